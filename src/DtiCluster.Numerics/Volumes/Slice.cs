@@ -1,0 +1,55 @@
+using System.Runtime.InteropServices;
+
+namespace DtiCluster.Numerics.Volumes;
+
+/// <summary>
+/// One slice of a volume, stored as one plane per channel. Each plane is padded with zeros to whole vectors of the
+/// widest kind, so that no kernel has a tail.
+/// </summary>
+internal sealed class Slice
+{
+    private const int WidestVector = 16;
+
+    /// <summary>A slice of zeros.</summary>
+    public Slice(int width, int height, int channels)
+        : this(width, height, channels, new float[Floats(width, height, channels)])
+    {
+    }
+
+    /// <summary>A slice in memory that the caller supplies, of at least <see cref="Floats"/> values.</summary>
+    public Slice(int width, int height, int channels, Memory<float> memory)
+    {
+        (Width, Height, Channels, Stride) = (width, height, channels, Padded(width * height));
+        Memory = memory[..(Stride * channels)];
+    }
+
+    public int Width { get; }
+
+    public int Height { get; }
+
+    public int Channels { get; }
+
+    public int Voxels => Width * Height;
+
+    /// <summary>The distance from one plane to the next.</summary>
+    public int Stride { get; }
+
+    /// <summary>Every plane, with the padding.</summary>
+    public Memory<float> Memory { get; }
+
+    public Span<float> All => Memory.Span;
+
+    public Span<byte> Bytes => MemoryMarshal.AsBytes(All);
+
+    /// <summary>One channel's plane, without the padding: voxel (x, y) is at y · Width + x.</summary>
+    public Span<float> this[int channel] => All.Slice(channel * Stride, Voxels);
+
+    public static int Padded(int count) => (count + WidestVector - 1) / WidestVector * WidestVector;
+
+    public static int Floats(int width, int height, int channels) => checked(Padded(width * height) * channels);
+
+    public Span<float> Row(int channel, int y) => All.Slice(channel * Stride + y * Width, Width);
+
+    /// <summary>Some of the channels, in the same memory.</summary>
+    public Slice Part(int firstChannel, int count) => new(Width, Height, count, Memory[(firstChannel * Stride)..]);
+}
