@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using DtiCluster.Numerics.Lanes;
 
 namespace DtiCluster.Numerics.Volumes;
 
@@ -8,7 +10,8 @@ namespace DtiCluster.Numerics.Volumes;
 /// </summary>
 internal sealed class Slice
 {
-    private const int WidestVector = 16;
+    private readonly float[] array;
+    private readonly int start;
 
     /// <summary>A slice of zeros.</summary>
     public Slice(int width, int height, int channels)
@@ -17,10 +20,11 @@ internal sealed class Slice
     }
 
     /// <summary>A slice in memory that the caller supplies, of at least <see cref="Floats"/> values.</summary>
-    public Slice(int width, int height, int channels, Memory<float> memory)
+    public Slice(int width, int height, int channels, ArraySegment<float> memory)
     {
         (Width, Height, Channels, Stride) = (width, height, channels, Padded(width * height));
-        Memory = memory[..(Stride * channels)];
+        ArgumentOutOfRangeException.ThrowIfLessThan(memory.Count, Stride * channels);
+        (array, start) = (memory.Array!, memory.Offset);
     }
 
     public int Width { get; }
@@ -35,21 +39,28 @@ internal sealed class Slice
     public int Stride { get; }
 
     /// <summary>Every plane, with the padding.</summary>
-    public Memory<float> Memory { get; }
-
-    public Span<float> All => Memory.Span;
+    public Span<float> All => array.AsSpan(start, Stride * Channels);
 
     public Span<byte> Bytes => MemoryMarshal.AsBytes(All);
 
     /// <summary>One channel's plane, without the padding: voxel (x, y) is at y · Width + x.</summary>
     public Span<float> this[int channel] => All.Slice(channel * Stride, Voxels);
 
-    public static int Padded(int count) => (count + WidestVector - 1) / WidestVector * WidestVector;
+    public static int Padded(int count) => (count + Simd.MostLanes - 1) / Simd.MostLanes * Simd.MostLanes;
 
     public static int Floats(int width, int height, int channels) => checked(Padded(width * height) * channels);
 
     public Span<float> Row(int channel, int y) => All.Slice(channel * Stride + y * Width, Width);
 
     /// <summary>Some of the channels, in the same memory.</summary>
-    public Slice Part(int firstChannel, int count) => new(Width, Height, count, Memory[(firstChannel * Stride)..]);
+    public Slice Part(int firstChannel, int count) =>
+        new(Width, Height, count, new ArraySegment<float>(array, start, Stride * Channels)[(firstChannel * Stride)..]);
+
+    /// <summary>One vector of a plane, from that voxel on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Load<T>(int channel, int voxel) where T : struct, ILanes<T> => T.Load(array.AsSpan(start + channel * Stride + voxel, T.Count));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Store<T>(int channel, int voxel, T value) where T : struct, ILanes<T> =>
+        value.Store(array.AsSpan(start + channel * Stride + voxel, T.Count));
 }

@@ -1,0 +1,53 @@
+using System.Runtime.CompilerServices;
+using DtiCluster.Numerics.Lanes;
+
+namespace DtiCluster.Numerics.Fitting;
+
+/// <summary>Small symmetric positive-definite systems, one per lane.</summary>
+internal static class PositiveDefinite
+{
+    // A pivot that has lost all but this share of its diagonal entry is rounding error.
+    private const float LeastPivot = 1e-6f;
+
+    /// <summary>
+    /// Solves A x = b by Cholesky's A = L Lᵀ. <paramref name="a"/> is the lower triangle, row by row, and becomes L with its
+    /// diagonal inverted; <paramref name="b"/> becomes x. Returns the lanes in which A was definite.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static T Solve<T>(Span<T> a, Span<T> b) where T : struct, ILanes<T>
+    {
+        T definite = LaneMath.IsFinite<T>(0f);
+        for (int i = 0; i < b.Length; i++)
+        {
+            Span<T> row = Row(a, i);
+            for (int j = 0; j < i; j++)
+                row[j] = Less(row[j], row[..j], Row(a, j)) * Row(a, j)[j];
+            T pivot = Less(row[i], row[..i], row);
+            definite &= pivot > LeastPivot * row[i];
+            row[i] = 1f / T.Sqrt(pivot);
+            b[i] = Less(b[i], row[..i], b) * row[i];
+        }
+
+        for (int i = b.Length - 1; i >= 0; i--)
+        {
+            Span<T> row = Row(a, i);
+            T x = b[i] *= row[i];
+            for (int j = 0; j < i; j++)
+                b[j] = T.MultiplyAdd(-x, row[j], b[j]);
+        }
+
+        return definite;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Span<T> Row<T>(Span<T> triangle, int i) => triangle.Slice(i * (i + 1) >> 1, i + 1);
+
+    /// <summary>value − u · v, over the length of u.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Less<T>(T value, Span<T> u, Span<T> v) where T : struct, ILanes<T>
+    {
+        for (int k = 0; k < u.Length; k++)
+            value = T.MultiplyAdd(-u[k], v[k], value);
+        return value;
+    }
+}

@@ -1,0 +1,137 @@
+using System.Runtime.CompilerServices;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+using static DtiCluster.Numerics.Fitting.FitDesign;
+using static DtiCluster.Numerics.Lanes.LaneMath;
+
+namespace DtiCluster.Numerics.Fitting;
+
+/// <summary>
+/// Log-linear least squares (Basser et al. 1994), reweighted so many times with the squared predicted signal (Veraart et
+/// al. 2013). One voxel per lane.
+/// </summary>
+internal sealed class TensorFit(FitDesign design, int reweightings)
+{
+    /// <summary>After the tensor's six channels: 1 where there is a fit, the fitted S0, and the mean squared residual of the signal.</summary>
+    public const int Valid = 6, S0 = 7, SquaredResidual = 8, Channels = 9;
+
+    /// <summary>Fits the first voxels of a slice that has a channel per measurement.</summary>
+    public void Fit(Slice signal, int voxels, Slice result) => Simd.Run(new Kernel(design, reweightings, signal, voxels, result));
+
+    /// <summary>sums[k] = Σᵢ values[i] · table[i, k].</summary>
+    private static void Project<T>(ReadOnlySpan<T> values, ReadOnlySpan<float> table, Span<T> sums) where T : struct, ILanes<T>
+    {
+        T s0 = 0f, s1 = 0f, s2 = 0f, s3 = 0f, s4 = 0f, s5 = 0f, s6 = 0f;
+        for (int i = 0; i < values.Length; i++)
+        {
+            ReadOnlySpan<float> row = table.Slice(i * Unknowns, Unknowns);
+            T v = values[i];
+            s0 = T.MultiplyAdd(v, row[0], s0);
+            s1 = T.MultiplyAdd(v, row[1], s1);
+            s2 = T.MultiplyAdd(v, row[2], s2);
+            s3 = T.MultiplyAdd(v, row[3], s3);
+            s4 = T.MultiplyAdd(v, row[4], s4);
+            s5 = T.MultiplyAdd(v, row[5], s5);
+            s6 = T.MultiplyAdd(v, row[6], s6);
+        }
+
+        (sums[6], sums[5], sums[4], sums[3], sums[2], sums[1], sums[0]) = (s6, s5, s4, s3, s2, s1, s0);
+    }
+
+    /// <summary>predicted = X β; returns its largest entry.</summary>
+    private static T Predict<T>(ReadOnlySpan<float> rows, ReadOnlySpan<T> beta, Span<T> predicted) where T : struct, ILanes<T>
+    {
+        T xx = beta[0], xy = beta[1], xz = beta[2], yy = beta[3], yz = beta[4], zz = beta[5], logS0 = beta[6], largest = float.MinValue;
+        for (int i = 0; i < predicted.Length; i++)
+        {
+            ReadOnlySpan<float> x = rows.Slice(i * Unknowns, Unknowns);
+            T sum = T.MultiplyAdd(x[0], xx, T.MultiplyAdd(x[1], xy, T.MultiplyAdd(x[2], xz, logS0)));
+            predicted[i] = sum = T.MultiplyAdd(x[3], yy, T.MultiplyAdd(x[4], yz, T.MultiplyAdd(x[5], zz, sum)));
+            largest = T.Max(largest, sum);
+        }
+
+        return largest;
+    }
+
+    private readonly struct Kernel(FitDesign design, int reweightings, Slice signal, int voxels, Slice result) : ILaneKernel
+    {
+        private const int Triangle = Unknowns * (Unknowns + 1) / 2;
+
+        public void Run<T>() where T : struct, ILanes<T>
+        {
+            int n = design.Measurements;
+            using var scratch = new LaneScratch<T>(3 * n + 2 * Unknowns + Triangle);
+            Span<T> y = scratch.All[..n], beta = scratch.All.Slice(n, Unknowns), work = scratch.All[(n + Unknowns)..];
+            for (int first = 0; first < voxels; first += T.Count)
+            {
+                T valid = TakeLogarithms(first, y, out T largest);
+                Project<T>(y, design.PseudoInverse, beta);
+                for (int pass = 0; pass < reweightings; pass++)
+                    Reweight(y, beta, work);
+                Store(first, valid, largest, beta, work[..n]);
+            }
+        }
+
+        /// <summary>y = ln(S / largest S), a sample ≤ 0 being raised to the smallest positive one. Returns which voxels can be fitted.</summary>
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private T TakeLogarithms<T>(int first, Span<T> y, out T largest) where T : struct, ILanes<T>
+        {
+            T smallest = float.MaxValue, most = 0f, valid = IsFinite<T>(0f);
+            for (int i = 0; i < y.Length; i++)
+            {
+                T s = y[i] = signal.Load<T>(i, first);
+                valid &= IsFinite(s);
+                smallest = T.Min(smallest, T.Select(s > 0f, s, smallest));
+                most = T.Max(most, s);
+            }
+
+            valid &= most > 0f;
+            for (int i = 0; i < y.Length; i++)
+                y[i] = valid & Log(T.Max(T.Max(y[i], smallest) / most, 1e-37f));
+            largest = most;
+            return valid;
+        }
+
+        /// <summary>β += (XᵀWX)⁻¹ XᵀW (y − Xβ). Solving for the change, not for β, keeps single precision accurate.</summary>
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private void Reweight<T>(Span<T> y, Span<T> beta, Span<T> work) where T : struct, ILanes<T>
+        {
+            int n = y.Length;
+            Span<T> weights = work[..n], residuals = work.Slice(n, n), change = work.Slice(2 * n, Unknowns), normal = work[^Triangle..];
+            T largest = Predict<T>(design.Rows, beta, residuals);
+            for (int i = 0; i < n; i++)
+            {
+                weights[i] = Exp(2f * (residuals[i] - largest));
+                residuals[i] = weights[i] * (y[i] - residuals[i]);
+            }
+
+            Project<T>(residuals, design.Rows, change);
+            for (int part = 0; part < design.Products.Length; part++)
+                Project<T>(weights, design.Products[part], normal[(part * Unknowns)..]);
+
+            // Where the weights leave too few measurements to count, the last estimate stands.
+            T solved = PositiveDefinite.Solve(normal, change);
+            for (int k = 0; k < Unknowns; k++)
+                beta[k] += solved & change[k];
+        }
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private void Store<T>(int first, T valid, T largest, Span<T> beta, Span<T> predicted) where T : struct, ILanes<T>
+        {
+            Predict<T>(design.Rows, beta, predicted);
+            T squares = 0f;
+            for (int i = 0; i < predicted.Length; i++)
+            {
+                T residual = signal.Load<T>(i, first) - largest * Exp(predicted[i]);
+                squares = T.MultiplyAdd(residual, residual, squares);
+            }
+
+            for (int k = 0; k < 6; k++)
+                result.Store(k, first, valid & (LogDomain.DiffusionUnit * beta[k]));
+            result.Store(Valid, first, valid & 1f);
+            result.Store(S0, first, valid & (largest * Exp(beta[6])));
+            result.Store(SquaredResidual, first, valid & (squares / predicted.Length));
+        }
+    }
+}

@@ -1,0 +1,42 @@
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Tensors;
+
+/// <summary>
+/// L = log(D / unit) as a six-vector, in which tensors form a vector space (Arsigny et al., Log-Euclidean metrics for fast
+/// and simple calculus on diffusion tensors, 2006). Either direction may work in place.
+/// </summary>
+internal static class LogDomain
+{
+    /// <summary>The unit of diffusion fields, in mm²/s: L = 0 is then an isotropic tensor of tissue-like size.</summary>
+    public const float DiffusionUnit = 1e-3f;
+
+    /// <summary>Eigenvalues are first raised to this multiple of the unit.</summary>
+    public const float Floor = 0.01f;
+
+    /// <returns>How many voxels had an eigenvalue raised.</returns>
+    public static int ToLog(Slice tensors, Slice mask, float unit, Slice logs) =>
+        Voxelwise.Apply(mask, new Logarithm(tensors, unit, logs)).Raised;
+
+    public static void FromLog(Slice logs, Slice mask, float unit, Slice tensors) =>
+        Voxelwise.Apply(mask, new Exponential(logs, unit, tensors));
+
+    private struct Logarithm(Slice tensors, float unit, Slice logs) : IVoxelKernel
+    {
+        public int Raised { get; private set; }
+
+        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        {
+            var eigen = new Eigensystem<T>(1 / unit * at.ReadTensor(tensors));
+            Raised += at.Count(eigen.L3 < Floor);
+            at.Write(logs, eigen.Log(Floor).ToSixVector);
+        }
+    }
+
+    private readonly struct Exponential(Slice logs, float unit, Slice tensors) : IVoxelKernel
+    {
+        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T> =>
+            at.Write(tensors, unit * new Eigensystem<T>(at.ReadTensor(logs).FromSixVector).Exp());
+    }
+}

@@ -1,0 +1,45 @@
+using System.Runtime.CompilerServices;
+using DtiCluster.Numerics.Lanes;
+
+namespace DtiCluster.Numerics.Tensors;
+
+/// <summary>A symmetric 3×3 tensor, one per lane. Slices store its components in this order.</summary>
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+internal struct Symmetric3<T>(T xx, T xy, T xz, T yy, T yz, T zz) where T : struct, ILanes<T>
+{
+    private const float Root2 = 1.41421356f;
+
+    public T XX = xx, XY = xy, XZ = xz, YY = yy, YZ = yz, ZZ = zz;
+
+    public readonly T Trace => XX + YY + ZZ;
+
+    public readonly T LargestMagnitude =>
+        T.Max(T.Max(T.Max(T.Abs(XX), T.Abs(XY)), T.Max(T.Abs(XZ), T.Abs(YY))), T.Max(T.Abs(YZ), T.Abs(ZZ)));
+
+    /// <summary>(xx, √2 xy, √2 xz, yy, √2 yz, zz): its length is the tensor's norm, which no rotation changes.</summary>
+    public readonly Symmetric3<T> ToSixVector => new(XX, Root2 * XY, Root2 * XZ, YY, Root2 * YZ, ZZ);
+
+    public readonly Symmetric3<T> FromSixVector => new(XX, Root2 / 2 * XY, Root2 / 2 * XZ, YY, Root2 / 2 * YZ, ZZ);
+
+    /// <summary>The matrix times itself.</summary>
+    public readonly Symmetric3<T> Squared => new(
+        XX * XX + XY * XY + XZ * XZ,
+        XX * XY + XY * YY + XZ * YZ,
+        XX * XZ + XY * YZ + XZ * ZZ,
+        XY * XY + YY * YY + YZ * YZ,
+        XY * XZ + YY * YZ + YZ * ZZ,
+        XZ * XZ + YZ * YZ + ZZ * ZZ);
+
+    public static Symmetric3<T> operator +(in Symmetric3<T> a, in Symmetric3<T> b) =>
+        new(a.XX + b.XX, a.XY + b.XY, a.XZ + b.XZ, a.YY + b.YY, a.YZ + b.YZ, a.ZZ + b.ZZ);
+
+    public static Symmetric3<T> operator *(T scale, in Symmetric3<T> a) =>
+        new(scale * a.XX, scale * a.XY, scale * a.XZ, scale * a.YY, scale * a.YZ, scale * a.ZZ);
+
+    /// <summary>weight · v vᵀ.</summary>
+    public static Symmetric3<T> Outer(T weight, in Vector3<T> v)
+    {
+        Vector3<T> w = weight * v;
+        return new(w.X * v.X, w.X * v.Y, w.X * v.Z, w.Y * v.Y, w.Y * v.Z, w.Z * v.Z);
+    }
+}

@@ -1,0 +1,21 @@
+using System.Buffers;
+using DtiCluster.Numerics.Lanes;
+
+namespace DtiCluster.Numerics.Volumes;
+
+/// <summary>A slice of zeros for the length of one kernel.</summary>
+internal readonly struct BorrowedSlice : IDisposable
+{
+    private readonly float[] borrowed;
+
+    public BorrowedSlice(int width, int height, int channels)
+    {
+        borrowed = ArrayPool<float>.Shared.Rent(Slice.Floats(width, height, channels) + Simd.MostLanes);
+        Slice = new(width, height, channels, new ArraySegment<float>(borrowed)[Simd.FirstAligned(borrowed)..]);
+        Slice.All.Clear();
+    }
+
+    public Slice Slice { get; }
+
+    public void Dispose() => ArrayPool<float>.Shared.Return(borrowed);
+}
