@@ -1,0 +1,98 @@
+using DtiCluster.Formats.Storage;
+using DtiCluster.Formats.Text;
+
+namespace DtiCluster.Formats.Cohorts;
+
+/// <summary>The scans of a BIDS dataset, raw or derived.</summary>
+internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions options, ICollection<string> warnings)
+{
+    private static readonly string[] ScannerMaps = ["ADC", "FA", "colFA", "trace", "TRACEW", "sbref"];
+    private readonly Companions companions = new(storage);
+
+    public List<Scan> Scans()
+    {
+        // One subject's folder may be given in place of the dataset.
+        bool oneSubject = Path.GetFileName(root).StartsWith("sub-", StringComparison.Ordinal) && !Folders(root, "sub-").Any();
+        string top = oneSubject ? Path.GetDirectoryName(root)! : root;
+        Dictionary<string, Dictionary<string, string>> participants = Participants(Path.Combine(top, "participants.tsv"));
+        (List<Scan> scans, List<string> empty) = ([], []);
+        foreach (string folder in oneSubject ? [root] : Folders(root, "sub-"))
+        {
+            string subject = Label(folder);
+            if (!options.Wants(subject))
+                continue;
+            int before = scans.Count;
+            scans.AddRange(ScansOf(folder, subject, top).Select(scan => scan with { Attributes = participants.GetValueOrDefault(subject) ?? [] }));
+            if (scans.Count == before)
+                empty.Add($"sub-{subject}");
+        }
+        if (empty.Count > 0 && scans.Count > 0)
+            warnings.Add($"There is no {(options.Anatomical ? "T1w" : "diffusion")} image for {Prose.List(empty)}.");
+        return scans;
+    }
+
+    private static string Label(string folder) => Path.GetFileName(folder)[4..];
+
+    private List<Scan> ScansOf(string folder, string subject, string top)
+    {
+        try
+        {
+            return [..
+                from parent in Folders(folder, "ses-").Prepend(folder)
+                let session = parent == folder ? null : Label(parent)
+                from image in Images(Path.Combine(parent, options.Anatomical ? "anat" : "dwi"))
+                let output = Scan.FolderOf(subject, session, options.Anatomical)
+                select companions.Complete(new() { Source = image.Source, Folder = output, Subject = subject, Session = session, Image = image.Path }, top)];
+        }
+        catch (InputException unreadable)
+        {
+            string output = Scan.FolderOf(subject, null, options.Anatomical);
+            return [new() { Source = $"sub-{subject}", Folder = output, Subject = subject, Image = folder, Problem = unreadable.Message }];
+        }
+    }
+
+    private IEnumerable<string> Folders(string parent, string prefix) => InputFile.List(storage, parent).Where(path =>
+        Path.GetFileName(path).StartsWith(prefix, StringComparison.Ordinal) && path != options.Exclude && storage.Describe(path).Kind == EntryKind.Folder);
+
+    /// <summary>The folder's scans, or if it has none, the tensors that were fitted to them.</summary>
+    private BidsName[] Images(string folder)
+    {
+        BidsName[] images = [.. companions.In(folder).Where(file => file.IsImage && file["part"] is null or "mag")];
+        BidsName[] scans = [.. images.Where(image => image.Suffix == (options.Anatomical ? "T1w" : "dwi") && !IsScannerMap(image))];
+        return scans.Length > 0 ? scans : [.. images.Where(image => image.Suffix == "dwimap" && image["param"] is "diffusivity" or "tensor")];
+    }
+
+    /// <summary>Before BIDS had suffixes for them, converters named a scanner's own maps as scans, with a telling label.</summary>
+    private bool IsScannerMap(BidsName image)
+    {
+        bool labelled = !options.Anatomical
+            && new[] { image["acq"], image["rec"], image["desc"] }.Any(label => ScannerMaps.Contains(label, StringComparer.OrdinalIgnoreCase));
+        if (labelled)
+            warnings.Add($"{Path.GetFileName(image.Path)} is left out: by its name it is a map that the scanner made, not a scan.");
+        return labelled;
+    }
+
+    /// <summary>A faulty table costs the subjects their attributes, and stops no scan.</summary>
+    private Dictionary<string, Dictionary<string, string>> Participants(string path)
+    {
+        const string Key = "participant_id";
+        var participants = new Dictionary<string, Dictionary<string, string>>();
+        try
+        {
+            if (!InputFile.Exists(storage, path))
+                return participants;
+            var table = Spreadsheet.Read(storage, path, Key);
+            int column = table.Find(Key);
+            foreach (Spreadsheet.Row row in table.Rows)
+            {
+                if (row[column] is { } id && !participants.TryAdd(BidsName.Label("sub", id), table.Values(row, Key)))
+                    warnings.Add($"participants.tsv lists {Prose.Quote(id)} again in line {row.Line}; its first row is used.");
+            }
+        }
+        catch (InputException fault)
+        {
+            warnings.Add(fault.Message);
+        }
+        return participants;
+    }
+}

@@ -1,0 +1,44 @@
+using DtiCluster.Formats.Images;
+
+namespace DtiCluster.Formats.Cohorts;
+
+/// <summary>A file name read as BIDS does: key-value entities, a suffix and an extension. Other names have few entities or none.</summary>
+internal sealed class BidsName
+{
+    private readonly string[] parts;
+
+    public BidsName(string path)
+    {
+        (Path, Extension) = (path, ImageNames.Extension(path).ToLowerInvariant());
+        parts = System.IO.Path.GetFileName(path)[..^Extension.Length].Split('_');
+    }
+
+    public string Path { get; }
+
+    public string Extension { get; }
+
+    public string Suffix => parts[^1];
+
+    /// <summary>Whether it is an image, and not the data half of a pair.</summary>
+    public bool IsImage => ImageNames.Extensions.Contains(Extension) && Extension is not (".img" or ".img.gz");
+
+    /// <summary>Each as "key-value".</summary>
+    public IReadOnlyList<string> Entities => parts[..^1];
+
+    /// <summary>The name without its extension, its _dwi or _T1w and its desc; a derivative also loses its model and parameter.</summary>
+    public string Source
+    {
+        get
+        {
+            string[] dropped = Suffix == "dwimap" ? ["desc", "model", "param"] : ["desc"];
+            IEnumerable<string> kept = Suffix is "dwi" or "T1w" or "dwimap" ? Entities : parts;
+            string source = string.Join('_', kept.Where(part => !(part.Split('-') is [var key, _, ..] && dropped.Contains(key))));
+            return source.Length > 0 ? source : Suffix.Length > 0 ? Suffix : "image";
+        }
+    }
+
+    public string? this[string key] => parts.FirstOrDefault(part => part.StartsWith(key + "-", StringComparison.Ordinal))?[(key.Length + 1)..];
+
+    /// <summary>A label as users write it, with or without its "sub-" or "ses-".</summary>
+    public static string Label(string key, string text) => text.StartsWith(key + "-", StringComparison.OrdinalIgnoreCase) ? text[(key.Length + 1)..] : text;
+}

@@ -1,0 +1,105 @@
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Storage;
+
+namespace DtiCluster.Formats.Cohorts;
+
+/// <summary>Finds the gradient table and the mask of an image. Each folder is listed once, however many scans look into it.</summary>
+internal sealed class Companions(IStorage storage)
+{
+    private readonly Dictionary<string, Listing> listings = [];
+
+    /// <summary>The folder's entries, without hidden ones such as macOS's ._ files.</summary>
+    public IReadOnlyList<BidsName> In(string folder) => List(folder).All;
+
+    /// <summary>Fills in what the user did not name.</summary>
+    /// <param name="root">The top of the BIDS dataset, if it is known.</param>
+    public Scan Complete(Scan scan, string? root = null)
+    {
+        try
+        {
+            InputFile.Require(storage, scan.Image);
+            var image = new BidsName(scan.Image);
+            bool named = (scan.Bval ?? scan.Bvec ?? scan.Grad) is not null;
+            string? grad = named ? scan.Grad : Beside(image, ".b");
+            return scan with
+            {
+                GradientsNamed = named,
+                Grad = grad,
+                Bval = grad is null ? scan.Bval ?? Table(image, "bval", root) : null,
+                Bvec = grad is null ? scan.Bvec ?? Table(image, "bvec", root) : null,
+                Mask = scan.Mask ?? Mask(image),
+            };
+        }
+        catch (InputException problem)
+        {
+            return scan with { Problem = problem.Message };
+        }
+    }
+
+    /// <summary>The top of the dataset that an image lies in, by its place: root/sub-X/[ses-Y/]dwi/image.</summary>
+    public static string? RootOf(string image) =>
+        Path.GetDirectoryName(Ancestors(image).Take(3).FirstOrDefault(folder => Path.GetFileName(folder).StartsWith("sub-", StringComparison.Ordinal)));
+
+    private static IEnumerable<string> Ancestors(string path)
+    {
+        while (Path.GetDirectoryName(path) is { } parent)
+            yield return path = parent;
+    }
+
+    /// <summary>Of the files whose entities the image has too, the one with most.</summary>
+    private static string? MostSpecific(BidsName image, IEnumerable<BidsName> candidates, string? ignored = null)
+    {
+        BidsName[] fitting = [.. candidates
+            .Where(candidate => candidate.Entities.All(entity => entity == ignored || image.Entities.Contains(entity)))
+            .OrderByDescending(candidate => candidate.Entities.Count)];
+        if (fitting is [var one, var other, ..] && one.Entities.Count == other.Entities.Count && !one.Entities.SequenceEqual(other.Entities))
+            throw new InputException(image.Path, $"both {one.Path} and {other.Path} apply to it", "Give it a file of its own name.");
+        return fitting.FirstOrDefault()?.Path;
+    }
+
+    private string? Table(BidsName image, string kind, string? root) =>
+        Beside(image, $".{kind}", $".{kind}s") ?? Inherited(image, $".{kind}", root ?? RootOf(image.Path)) ?? InFolder(image, $"{kind}s", kind);
+
+    private string? Inherited(BidsName image, string extension, string? root) => image.Suffix != "dwi" ? null : Ancestors(image.Path)
+        .TakeWhile((folder, level) => level == 0 || folder.Length >= root?.Length)
+        .Select(folder => MostSpecific(image, List(folder).For(image).Where(file => file.Suffix == "dwi" && file.Extension == extension)))
+        .FirstOrDefault(found => found is not null);
+
+    private string? Mask(BidsName image)
+    {
+        // Saved tensors are zero outside their mask already, and may lie on another grid than the mask beside them.
+        if (image.Suffix == "dwimap")
+            return null;
+        IEnumerable<BidsName> masks = List(Path.GetDirectoryName(image.Path)!).For(image)
+            .Where(file => file is { IsImage: true, Suffix: "mask" } && file["desc"] == "brain" && file["space"] == image["space"]);
+        return InFolder(image, $"{image.Source}_desc-brain_mask.nii.gz", $"{image.Source}_desc-brain_mask.nii")
+            ?? (image["sub"] is null ? null : MostSpecific(image, masks, ignored: "desc-brain"))
+            ?? (image.Source == "data" ? InFolder(image, "nodif_brain_mask.nii.gz", "nodif_brain_mask.nii") : null);
+    }
+
+    private string? Beside(BidsName image, params string[] extensions) =>
+        InFolder(image, [.. extensions.Select(extension => Path.GetFileName(ImageNames.WithoutExtension(image.Path)) + extension)]);
+
+    private string? InFolder(BidsName image, params string[] names)
+    {
+        string folder = Path.GetDirectoryName(image.Path)!;
+        return names.Select(name => Path.Combine(folder, name)).FirstOrDefault(List(folder).Paths.Contains);
+    }
+
+    private Listing List(string folder) => listings.TryGetValue(folder, out Listing? known)
+        ? known
+        : listings[folder] = new([.. InputFile.List(storage, folder).Where(path => Path.GetFileName(path)[0] != '.').Select(path => new BidsName(path))]);
+
+    private sealed class Listing(BidsName[] files)
+    {
+        private readonly ILookup<string?, BidsName> bySubject = files.Where(file => file.Suffix is "dwi" or "mask" && file.Entities.All(e => e.Contains('-')))
+            .ToLookup(file => file["sub"]);
+
+        public BidsName[] All => files;
+
+        public HashSet<string> Paths { get; } = [.. files.Select(file => file.Path)];
+
+        /// <summary>The BIDS files that belong to the image's subject, or to all.</summary>
+        public IEnumerable<BidsName> For(BidsName image) => image["sub"] is { } subject ? bySubject[subject].Concat(bySubject[null]) : bySubject[null];
+    }
+}

@@ -1,0 +1,41 @@
+namespace DtiCluster.Formats.Cohorts;
+
+/// <summary>One image of a cohort and the files that go with it, by their full paths. None has been opened yet.</summary>
+internal sealed record Scan
+{
+    /// <summary>What the names of its results start with.</summary>
+    public required string Source { get; init; }
+
+    /// <summary>Where its results go within the output folder, such as "sub-01/ses-a/dwi"; empty for one image.</summary>
+    public string Folder { get; init; } = "";
+
+    /// <summary>The label, without "sub-".</summary>
+    public string? Subject { get; init; }
+
+    public string? Session { get; init; }
+
+    public required string Image { get; init; }
+
+    public string? Bval { get; init; }
+
+    public string? Bvec { get; init; }
+
+    public string? Grad { get; init; }
+
+    /// <summary>Whether the user named a gradient file, which then wins over a table in the image's header.</summary>
+    public bool GradientsNamed { get; init; }
+
+    public string? Mask { get; init; }
+
+    /// <summary>A whole error message, if it is known already that this scan must fail.</summary>
+    public string? Problem { get; init; }
+
+    /// <summary>From participants.tsv or the manifest's other columns, without the missing values.</summary>
+    public IReadOnlyDictionary<string, string> Attributes { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The value in a column of that name in any letter case, or null.</summary>
+    public string? Attribute(string name) => Attributes.FirstOrDefault(pair => pair.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Value;
+
+    public static string FolderOf(string subject, string? session, bool anatomical) =>
+        $"sub-{subject}/{(session is null ? "" : $"ses-{session}/")}{(anatomical ? "anat" : "dwi")}";
+}

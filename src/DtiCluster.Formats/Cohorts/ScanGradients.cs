@@ -1,0 +1,61 @@
+using DtiCluster.Formats.Gradients;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Formats.Text;
+
+namespace DtiCluster.Formats.Cohorts;
+
+/// <summary>The gradient table that holds for a scan: the one the user named, the header's, an MRtrix table, or else bval and bvec.</summary>
+/// <param name="Source">For people: where it came from, and in which axes it was read.</param>
+internal sealed record ScanGradients(GradientTable Table, string Source, IReadOnlyList<string> Files)
+{
+    public static ScanGradients Read(IStorage storage, Scan scan, Image image, ICollection<string> warnings)
+    {
+        GradientTable Checked(IReadOnlyList<Measurement> rows, string path)
+        {
+            GradientFiles.CheckCount(path, rows.Count, "gradient entries", image.Volumes);
+            return GradientTable.From(rows, path, warnings);
+        }
+
+        if (!scan.GradientsNamed && image.Header.EmbeddedGradients is { } embedded)
+            return new(Checked(embedded(), image.Path), "the image's header", []);
+        if (scan.Grad is { } grad)
+            return new(Checked(GradientFiles.ReadMrtrix(storage, grad), grad), $"{grad}, in world axes", [grad]);
+        if (scan is not { Bval: { } bval, Bvec: { } bvec })
+            throw Missing(scan, image);
+
+        bool voxelAxes = IsInVoxelAxes(storage, image, bvec, warnings);
+        var rows = GradientFiles.ReadFsl(storage, bval, bvec, image.Volumes, voxelAxes ? image.Grid.VoxelFrame : image.Grid.BvecFrame);
+        string source = $"{bval} and {bvec}, in {(voxelAxes ? "voxel axes" : "FSL's bvec frame")}";
+        return new(Checked(rows, ImageNames.WithoutExtension(bval) == ImageNames.WithoutExtension(bvec) ? $"{bval} and .bvec" : bval), source, [bval, bvec]);
+    }
+
+    /// <summary>QSIPrep writes its bvec along the voxel axes, without FSL's flip. That matters only for a positive determinant.</summary>
+    private static bool IsInVoxelAxes(IStorage storage, Image image, string bvec, ICollection<string> warnings)
+    {
+        var name = new BidsName(bvec);
+        if (image.Grid.ToWorld.Linear.Determinant < 0 || name["desc"] != "preproc" || name["space"] is null)
+            return false;
+        string? description = Companions.RootOf(bvec) is { } root ? Path.Combine(root, "dataset_description.json") : null;
+        bool qsiprep = description is not null && InputFile.Exists(storage, description)
+            && TextFile.Read(storage, description, Limits.HeaderBytes).Contains("qsiprep", StringComparison.OrdinalIgnoreCase);
+        warnings.Add($"{Path.GetFileName(bvec)}: " + (qsiprep
+            ? "read in voxel axes, as QSIPrep writes it. Put QSIPrep's .b table beside the image to be sure."
+            : "read in FSL's frame. If QSIPrep wrote it, its first axis is then flipped: put QSIPrep's .b table beside the image."));
+        return qsiprep;
+    }
+
+    private static InputException Missing(Scan scan, Image image)
+    {
+        string stem = Path.GetFileName(ImageNames.WithoutExtension(image.Path));
+        return (scan.Bval, scan.Bvec) switch
+        {
+            (null, null) => new(
+                image.Path,
+                $"it has {image.Volumes} volumes but no gradient table",
+                $"Put {stem}.bval and {stem}.bvec beside it, or name them with --bval and --bvec, or an MRtrix table with --grad."),
+            (null, _) => new(image.Path, "it has a bvec file but no bval file", $"Put {stem}.bval beside it, or give --bval."),
+            _ => new(image.Path, "it has a bval file but no bvec file", $"Put {stem}.bvec beside it, or give --bvec."),
+        };
+    }
+}

@@ -1,0 +1,128 @@
+using DtiCluster.Formats.Gradients;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Images.Headers;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Formats.Tensors;
+
+namespace DtiCluster.Formats.Cohorts;
+
+internal enum ScanKind
+{
+    Diffusion,
+    Tensors,
+    Anatomical,
+}
+
+/// <summary>A scan whose headers and tables have been read and checked against each other.</summary>
+internal sealed class ScanInput
+{
+    private readonly IStorage storage;
+    private readonly Scan scan;
+    private readonly List<string> files = [];
+    private readonly List<string> warnings = [];
+    private TensorFormat? flag;
+    private TensorSidecar? sidecar;
+
+    private ScanInput(IStorage storage, Scan scan)
+    {
+        (this.storage, this.scan) = (storage, scan);
+        Image = Use(Image.Open(storage, scan.Image));
+    }
+
+    public Image Image { get; }
+
+    public ScanKind Kind { get; private set; }
+
+    public GradientTable? Gradients { get; private set; }
+
+    /// <summary>For people: where the gradient table came from, and in which axes it was read.</summary>
+    public string? GradientSource { get; private set; }
+
+    /// <summary>On the image's grid, though perhaps in another axis order: read it with <see cref="AlignedImage"/>.</summary>
+    public Image? Mask { get; private set; }
+
+    /// <summary>Every file whose change must redo the scan.</summary>
+    public IReadOnlyList<string> Files => files;
+
+    public IReadOnlyList<string> Warnings => warnings;
+
+    /// <summary>Its refusal names a fault of the gradient table and one of the mask together.</summary>
+    public static ScanInput Open(IStorage storage, Scan scan, string? tensorFormat)
+    {
+        if (scan.Problem is not null)
+            throw new InputException(scan.Problem);
+        var input = new ScanInput(storage, scan);
+        string[] problems = [.. ProblemOf(() => input.OpenContent(tensorFormat)), .. ProblemOf(input.OpenMask)];
+        return problems.Length == 0 ? input : throw new InputException(string.Join(" Also, ", problems));
+    }
+
+    /// <summary>For tensors. It looks at a fixed sample of the voxels, so every node finds the same.</summary>
+    public TensorConvention ReadConvention() => ConventionFinder.Find(Image, flag, sidecar);
+
+    private static string[] ProblemOf(Action check)
+    {
+        try
+        {
+            check();
+            return [];
+        }
+        catch (InputException problem)
+        {
+            return [problem.Message];
+        }
+    }
+
+    private void OpenContent(string? tensorFormat)
+    {
+        flag = tensorFormat is null ? null : TensorFormats.Named(tensorFormat);
+        Kind = Classify();
+        if (Kind == ScanKind.Diffusion)
+        {
+            var table = ScanGradients.Read(storage, scan, Image, warnings);
+            (Gradients, GradientSource) = (table.Table, table.Source);
+            files.AddRange(table.Files);
+        }
+        else if (Kind == ScanKind.Tensors)
+        {
+            string json = ImageNames.WithoutExtension(Image.Path) + ".json";
+            if (InputFile.Exists(storage, json))
+            {
+                sidecar = TensorSidecar.Read(storage, json);
+                files.Add(json);
+            }
+            ConventionFinder.CheckLayout(Image, flag ?? sidecar?.Format);
+        }
+    }
+
+    /// <summary>Six volumes are too few for a fit, so they are tensors whatever gradient table lies around.</summary>
+    private ScanKind Classify()
+    {
+        bool hasTable = (scan.Bval ?? scan.Bvec ?? scan.Grad) is not null || Image.Header.EmbeddedGradients is not null;
+        bool namedAsScan = scan.GradientsNamed || (hasTable && new BidsName(scan.Image).Suffix == "dwi");
+        return (Image.Header.Content, Image.Volumes) switch
+        {
+            (Content.Colours, _) => throw new InputException(Image.Path, "it is a colour image", "Give the scan or the tensors that it was made from."),
+            (Content.ComplexNumbers, _) => throw new InputException(Image.Path, "it holds complex numbers", "Give their magnitude."),
+            (Content.Tensors, _) => ScanKind.Tensors,
+            _ when namedAsScan => ScanKind.Diffusion,
+            (_, 1) => ScanKind.Anatomical,
+            (_, 6) => ScanKind.Tensors,
+            _ => flag is not null && !hasTable ? ScanKind.Tensors : ScanKind.Diffusion,
+        };
+    }
+
+    private void OpenMask()
+    {
+        if (scan.Mask is null)
+            return;
+        Mask = Use(Image.Open(storage, scan.Mask));
+        AlignedImage.Check(Mask, Image.Grid, "mask");
+    }
+
+    private Image Use(Image image)
+    {
+        files.AddRange(image.Files);
+        warnings.AddRange(image.Warnings);
+        return image;
+    }
+}

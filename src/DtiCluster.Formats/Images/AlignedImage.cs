@@ -1,0 +1,63 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Formats.Images;
+
+/// <summary>A mask or label image for a scan. It must have the scan's voxels, but may store them in another axis order.</summary>
+internal static class AlignedImage
+{
+    /// <summary>How far voxel centres may lie apart, in voxels: far more than headers round by, and far less than any real shift.</summary>
+    private const double Tolerance = 0.05;
+
+    /// <param name="role">What the image is for, such as "mask".</param>
+    public static void Check(Image image, Grid grid, string role) => IndexMap(image, grid, role);
+
+    public static Volume Read(Image image, Grid grid, string role)
+    {
+        Affine map = IndexMap(image, grid, role);
+        Volume stored = image.ReadAll();
+        if (map == Affine.Identity)
+            return stored;
+
+        var aligned = new Volume(grid.Shape, 1);
+        for (int z = 0; z < grid.Shape.Depth; z++)
+        {
+            for (int y = 0; y < grid.Shape.Height; y++)
+            {
+                Vec3 at = map * new Vec3(0, y, z);
+                foreach (ref float value in aligned[z].Row(0, y))
+                    (value, at) = (stored[(int)at.X, (int)at.Y, (int)at.Z], at + map.Linear.X);
+            }
+        }
+        return aligned;
+    }
+
+    /// <summary>The farthest that two affines put one voxel apart, which is at a corner.</summary>
+    public static double Distance(Shape shape, Affine a, Affine b) => Enumerable.Range(0, 8)
+        .Select(corner => new Vec3((corner & 1) * (shape.Width - 1), (corner >> 1 & 1) * (shape.Height - 1), (corner >> 2) * (shape.Depth - 1)))
+        .Max(voxel => (a * voxel - b * voxel).Length);
+
+    /// <summary>From a voxel index of the grid to the image's: axes swapped and reversed, and nothing else.</summary>
+    private static Affine IndexMap(Image image, Grid grid, string role)
+    {
+        if (image.Volumes != 1)
+            throw new InputException(image.Path, $"the {role} has {image.Volumes} volumes", $"Give a 3D image as the {role}.");
+
+        Shape shape = image.Grid.Shape;
+        Matrix3 exact = image.Grid.ToWorld.Linear.Inverse * grid.ToWorld.Linear;
+        int[] axes = [.. Enumerable.Range(0, 3).Select(axis => Enumerable.Range(0, 3).MaxBy(row => Math.Abs(exact[row, axis])))];
+        if (axes.Distinct().Count() < 3 || Enumerable.Range(0, 3).Any(axis => shape[axes[axis]] != grid.Shape[axis]))
+            throw OtherGrid(image, role, $"it has {shape} voxels, and the scan {grid.Shape}");
+
+        Vec3 Step(int axis) => Math.Sign(exact[axes[axis], axis]) * Matrix3.Identity.Column(axes[axis]);
+        Vec3 First(int axis) => exact[axes[axis], axis] < 0 ? (1 - grid.Shape[axis]) * Step(axis) : default;
+        var map = new Affine(new(Step(0), Step(1), Step(2)), First(0) + First(1) + First(2));
+        double apart = Distance(grid.Shape, grid.ToWorld, image.Grid.ToWorld * map);
+        return apart <= Tolerance * grid.SmallestEdge ? map : throw OtherGrid(image, role, $"its voxels lie up to {apart:0.##} mm from the scan's");
+    }
+
+    private static InputException OtherGrid(Image image, string role, string how) => new(
+        image.Path,
+        $"the {role} is on another grid: {how}",
+        $"Check that it belongs to this scan. If it does, resample the {role} onto the scan's grid, with nearest-neighbour interpolation.");
+}

@@ -1,0 +1,73 @@
+using System.IO.Compression;
+using DtiCluster.Formats.Images.Headers;
+using DtiCluster.Formats.Storage;
+using ICSharpCode.SharpZipLib;
+using ICSharpCode.SharpZipLib.BZip2;
+
+namespace DtiCluster.Formats.Images.Decoding;
+
+/// <summary>The one place where compressed input is opened.</summary>
+internal static class DataStream
+{
+    public const string CopyAgain = "Copy, download or convert it again.";
+
+    public static Codec Sniff(IStorage storage, string path) => Start(storage, path, Codec.None, 2) is [0x1F, 0x8B] ? Codec.Gzip : Codec.None;
+
+    /// <summary>Up to <paramref name="count"/> of the first bytes.</summary>
+    public static byte[] Start(IStorage storage, string path, Codec codec, int count)
+    {
+        using Stream stream = Open(storage, path, codec);
+        var start = new byte[count];
+        return start[..stream.ReadAtLeast(start, count, throwOnEndOfStream: false)];
+    }
+
+    /// <summary>
+    /// Checksums are verified once the stream is read to its end. GZipStream reports a missing end only under the runtime option
+    /// UseStrictValidation, which Directory.Build.props sets.
+    /// </summary>
+    public static Stream Open(IStorage storage, string path, Codec codec, long start = 0)
+    {
+        Stream file = InputFile.Open(storage, path);
+        file.Position = start;
+        return codec switch
+        {
+            Codec.Gzip => new GZipStream(new BufferedStream(file, 1 << 16), CompressionMode.Decompress),
+            Codec.Bzip2 => Bunzip(file),
+            _ => file,
+        };
+    }
+
+    /// <summary>Runs something that reads such a stream, and blames the file for a damaged one.</summary>
+    public static T Guarded<T>(string path, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (InvalidDataException)
+        {
+            throw new InputException(path, "its compressed data are truncated or corrupt", CopyAgain);
+        }
+        catch (EndOfStreamException)
+        {
+            throw new InputException(path, "it is truncated: it ends before the last voxel that its header promises", CopyAgain);
+        }
+    }
+
+    // bzip2 is rare and slow, so it is unpacked whole. That keeps the library's many kinds of exception in this one place.
+    private static MemoryStream Bunzip(Stream file)
+    {
+        using var packed = new BufferedStream(file);
+        var plain = new MemoryStream();
+        try
+        {
+            BZip2.Decompress(packed, plain, isStreamOwner: false);
+        }
+        catch (Exception fault) when (fault is SharpZipBaseException or IndexOutOfRangeException or ArgumentException or IOException)
+        {
+            throw new InvalidDataException(fault.Message, fault);
+        }
+        plain.Position = 0;
+        return plain;
+    }
+}

@@ -1,0 +1,55 @@
+using System.Collections.Concurrent;
+
+namespace DtiCluster.Formats.Images.Decoding;
+
+/// <summary>
+/// Planes in blocks of one size, which pass from scan to scan because fresh pages cost the kernel as much as filling them. A block
+/// is taken only when there are data for it, so a header that overstates its image allocates nothing.
+/// </summary>
+internal sealed class MemoryPlanes(int planeBytes) : IPlanes
+{
+    private const int BlockBytes = 4 << 20;
+    private const int IdleBlocks = 48;
+    private static readonly ConcurrentQueue<byte[]> Idle = new();
+
+    private readonly int planesPerBlock = Math.Max(1, BlockBytes / planeBytes);
+    private readonly List<byte[]> blocks = [];
+    private long count;
+
+    public int PlaneBytes => planeBytes;
+
+    /// <summary>Room for at least one more plane, and at most <paramref name="planes"/>.</summary>
+    public Span<byte> Append(int planes)
+    {
+        (int block, int used) = Locate(count);
+        if (block == blocks.Count)
+        {
+            bool pooled = planeBytes <= BlockBytes;
+            blocks.Add(pooled && Idle.TryDequeue(out byte[]? idle) ? idle : GC.AllocateUninitializedArray<byte>(pooled ? BlockBytes : planeBytes));
+        }
+        planes = Math.Min(planes, planesPerBlock - used);
+        count += planes;
+        return blocks[block].AsSpan(used * planeBytes, planes * planeBytes);
+    }
+
+    /// <summary>Forgets the planes and keeps their memory.</summary>
+    public void Rewind() => count = 0;
+
+    public ReadOnlySpan<byte> Get(long index, ref byte[]? rented)
+    {
+        (int block, int plane) = Locate(index);
+        return blocks[block].AsSpan(plane * planeBytes, planeBytes);
+    }
+
+    public void Dispose()
+    {
+        foreach (byte[] block in blocks)
+        {
+            if (block.Length == BlockBytes && Idle.Count < IdleBlocks)
+                Idle.Enqueue(block);
+        }
+        blocks.Clear();
+    }
+
+    private (int Block, int Plane) Locate(long index) => ((int)(index / planesPerBlock), (int)(index % planesPerBlock));
+}

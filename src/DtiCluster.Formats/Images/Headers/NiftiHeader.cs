@@ -1,0 +1,170 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using DtiCluster.Formats.Images.Decoding;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Numerics.Geometry;
+
+namespace DtiCluster.Formats.Images.Headers;
+
+/// <summary>NIfTI-1 and -2, and the Analyze header that they grew from. Each field is given by its offset in version 1 and in 2.</summary>
+internal sealed class NiftiHeader
+{
+    public const int Size1 = 348;
+    public const int Size2 = 540;
+    private const int SymmetricMatrixIntent = 1005;
+
+    private readonly string path;
+    private readonly byte[] bytes;
+    private readonly bool bigEndian;
+    private readonly bool version2;
+    private readonly List<string> warnings = [];
+
+    private NiftiHeader(string path, byte[] bytes)
+    {
+        (this.path, this.bytes, bigEndian) = (path, bytes, bytes[0] == 0);
+        version2 = Field<int>(0) == Size2;
+    }
+
+    private int Size => version2 ? Size2 : Size1;
+
+    private ReadOnlySpan<byte> Magic => bytes.AsSpan(version2 ? 4 : 344, 4);
+
+    private bool IsAnalyze => Magic is not [(byte)'n', (byte)'+' or (byte)'i', (byte)'1' or (byte)'2', 0];
+
+    /// <summary>A header starts with its own size, in either byte order.</summary>
+    public static bool Starts(ReadOnlySpan<byte> start) => start is [0x5C, 1, 0, 0, ..] or [0, 0, 1, 0x5C, ..] or [0x1C, 2, 0, 0, ..] or [0, 0, 2, 0x1C, ..];
+
+    public static ImageHeader Read(IStorage storage, string path, byte[] start, Codec codec) => new NiftiHeader(path, start).Read(storage, codec);
+
+    private ImageHeader Read(IStorage storage, Codec codec)
+    {
+        if (bytes.Length < Size)
+            throw Fault($"the file ends after {bytes.Length} bytes, inside its header");
+        int intent = IsAnalyze ? 0 : Code(68, 504);
+        if (intent is >= 3000 and < 3100)
+            throw new InputException(path, "this is a CIFTI file, which holds a matrix and no image", "Give a volume image.");
+
+        long rank = Dimension(0);
+        if (rank is < 1 or > 7)
+            throw Fault($"the header gives {rank} dimensions");
+        (SampleType type, int parts) = DataType();
+        long[] sizes = [.. Enumerable.Range(1, Math.Max((int)rank, 3)).Select(axis => axis <= rank ? Dimension(axis) : 1)];
+        (Shape shape, int volumes) = HeaderChecks.Dimensions(path, parts > 1 ? [.. sizes, parts] : sizes);
+
+        (Affine affine, string source) = Orientation(shape);
+        double millimetres = IsAnalyze ? 1 : ((version2 ? Field<int>(500) : bytes[123]) & 7) switch { 1 => 1000, 3 => 0.001, _ => 1 };
+        Grid grid = HeaderChecks.Grid(path, shape, new(millimetres * affine.Linear, millimetres * affine.Offset));
+
+        (double slope, double intercept) = (Real(112, 176), Real(116, 184));
+        bool scaled = slope != 0 && double.IsFinite(slope) && parts < 3;
+        return new(ImageFormat.Nifti, grid, volumes, type, Data(storage, codec))
+        {
+            FormatName = IsAnalyze ? "Analyze 7.5" : version2 ? "NIfTI-2" : "NIfTI-1",
+            GridSource = millimetres == 1 ? source : $"{source}, converted from {(millimetres > 1 ? "metres" : "micrometres")}",
+            Interleaving = new(parts, 1),
+            Slope = scaled ? slope : 1,
+            Intercept = scaled && double.IsFinite(intercept) ? intercept : 0,
+            Content = parts switch
+            {
+                1 => intent == SymmetricMatrixIntent ? Content.Tensors : Content.Unstated,
+                2 => Content.ComplexNumbers,
+                _ => Content.Colours,
+            },
+            Warnings = warnings,
+        };
+    }
+
+    private (SampleType Type, int Parts) DataType() => Field<short>(version2 ? 12 : 70) switch
+    {
+        2 => (SampleType.UInt8, 1),
+        4 => (SampleType.Int16, 1),
+        8 => (SampleType.Int32, 1),
+        16 => (SampleType.Float32, 1),
+        32 => (SampleType.Float32, 2),
+        64 => (SampleType.Float64, 1),
+        128 => (SampleType.UInt8, 3),
+        256 => (SampleType.Int8, 1),
+        512 => (SampleType.UInt16, 1),
+        768 => (SampleType.UInt32, 1),
+        1024 => (SampleType.Int64, 1),
+        1280 => (SampleType.UInt64, 1),
+        1792 => (SampleType.Float64, 2),
+        2304 => (SampleType.UInt8, 4),
+        var code => throw new InputException(
+            path, $"its data type, code {code}, is not an integer or float of 8 to 64 bits", "Convert the image to float32."),
+    };
+
+    private StoredData Data(IStorage storage, Codec codec)
+    {
+        double offset = version2 ? Field<long>(168) : Field<float>(108);
+        if (offset is not (>= 0 and < 1e15))
+            throw Fault($"the header puts the voxels at byte {offset}");
+        if (!ImageNames.Extension(path).StartsWith(".hdr", StringComparison.OrdinalIgnoreCase))
+            return new(path, codec, 0, Math.Max((long)offset, Size + 4), bigEndian);
+
+        string data = ImageNames.OtherOfPair(storage, path, ".img")
+            ?? throw new InputException(path, "this is a header without its .img file", "Put the .img file of the same name beside it.");
+        return new(data, data.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? DataStream.Sniff(storage, data) : Codec.None, 0, (long)offset, bigEndian);
+    }
+
+    private (Affine Affine, string Source) Orientation(Shape shape)
+    {
+        Affine? sform = !IsAnalyze && Code(254, 348) > 0 ? Sform() : null;
+        Affine? qform = !IsAnalyze && Code(252, 344) > 0 ? Qform() : null;
+        if (sform is { } s && qform is { } q && HeaderChecks.IsUsable(q))
+        {
+            if (!HeaderChecks.IsUsable(s))
+            {
+                warnings.Add("its sform is singular, so the qform is used");
+                return (q, "qform");
+            }
+            double apart = AlignedImage.Distance(shape, s, q);
+            if (apart > 0.25 * new Grid(shape, s).SmallestEdge)
+                warnings.Add($"its sform and qform disagree by up to {apart:G3} mm; the sform is used");
+        }
+        if ((sform ?? qform) is { } stated)
+            return (stated, sform is null ? "qform" : "sform");
+
+        // Analyze's convention, which FSL and nibabel follow: x runs to the left, and the origin is the centre.
+        warnings.Add("its header gives no orientation, so left and right may be swapped; the axes are taken to run left, anterior and superior");
+        Matrix3 linear = Matrix3.Diagonal(-Edge(1), Edge(2), Edge(3));
+        return (new(linear, -(linear * new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1)) / 2), "voxel sizes alone");
+    }
+
+    private Affine Sform()
+    {
+        Vec3 Column(int i) => new(Real(280, 400, i), Real(280, 400, 4 + i), Real(280, 400, 8 + i));
+        return new(new(Column(0), Column(1), Column(2)), Column(3));
+    }
+
+    /// <summary>The header holds a unit quaternion's vector part, and in pixdim[0] the sign of the third axis.</summary>
+    private Affine Qform()
+    {
+        Vec3 Triple(int first) => new(Real(256, 352, first), Real(256, 352, first + 1), Real(256, 352, first + 2));
+        Vec3 axis = Triple(0);
+        double cosineSquared = 1 - axis.Dot(axis), roundOff = version2 ? 1e-15 : 3e-7;
+        Matrix3 rotation = Matrix3.Rotation(axis, 2 * Math.Atan2(axis.Length, cosineSquared < roundOff ? 0 : Math.Sqrt(cosineSquared)));
+        return new(rotation * Matrix3.Diagonal(Edge(1), Edge(2), Real(76, 104) < 0 ? -Edge(3) : Edge(3)), Triple(3));
+    }
+
+    private double Edge(int axis) => Real(76, 104, axis) is var edge and not 0 ? Math.Abs(edge) : 1;
+
+    private long Dimension(int index) => version2 ? Field<long>(16 + 8 * index) : Field<short>(40 + 2 * index);
+
+    private int Code(int offset1, int offset2) => version2 ? Field<int>(offset2) : Field<short>(offset1);
+
+    private double Real(int offset1, int offset2, int index = 0) => version2 ? Field<double>(offset2 + 8 * index) : Field<float>(offset1 + 4 * index);
+
+    private T Field<T>(int offset)
+        where T : unmanaged, INumber<T>
+    {
+        Span<byte> field = stackalloc byte[Unsafe.SizeOf<T>()];
+        bytes.AsSpan(offset, field.Length).CopyTo(field);
+        if (bigEndian)
+            field.Reverse();
+        return MemoryMarshal.Read<T>(field);
+    }
+
+    private InputException Fault(string cause) => new(path, cause, HeaderChecks.ConvertAgain);
+}

@@ -1,0 +1,24 @@
+using DtiCluster.Formats.Storage;
+
+namespace DtiCluster.Formats.Images;
+
+/// <summary>The file names of images.</summary>
+internal static class ImageNames
+{
+    public static IReadOnlyList<string> Extensions { get; } =
+        [".nii.gz", ".nii", ".mif.gz", ".mif", ".mih", ".nrrd", ".nhdr", ".hdr", ".hdr.gz", ".img", ".img.gz", ".dtiq"];
+
+    /// <summary>An image's whole extension, such as ".nii.gz", or else whatever follows the last dot.</summary>
+    public static string Extension(string path) =>
+        Extensions.FirstOrDefault(known => path.EndsWith(known, StringComparison.OrdinalIgnoreCase)) is { } found
+            ? path[^found.Length..]
+            : Path.GetExtension(path);
+
+    public static string WithoutExtension(string path) => path[..^Extension(path).Length];
+
+    /// <summary>The .hdr of an .img or the other way round, compressed or not, or null.</summary>
+    public static string? OtherOfPair(IStorage storage, string path, string extension) =>
+        new[] { extension, extension + ".gz", extension.ToUpperInvariant() }
+            .Select(ending => WithoutExtension(path) + ending)
+            .FirstOrDefault(other => InputFile.Exists(storage, other));
+}

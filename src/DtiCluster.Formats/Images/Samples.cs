@@ -1,0 +1,98 @@
+using System.Buffers;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using DtiCluster.Formats.Images.Decoding;
+using DtiCluster.Formats.Images.Headers;
+using DtiCluster.Numerics.Geometry;
+
+namespace DtiCluster.Formats.Images;
+
+/// <summary>Loaded slices of an image, which any number of threads may read as scaled floats.</summary>
+internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes planes) : IDisposable
+{
+    private readonly Converter converter = Converter.For(header);
+
+    /// <summary>One slice of one volume.</summary>
+    public void Read(int volume, int z, Span<float> plane)
+    {
+        byte[]? rented = null;
+        converter.Convert(planes.Get(Index(volume, z), ref rented), plane);
+        Return(rented);
+    }
+
+    /// <summary>Some voxels of that slice, each given as y · width + x.</summary>
+    public void Gather(int volume, int z, ReadOnlySpan<int> voxels, Span<float> values)
+    {
+        byte[]? rented = null;
+        converter.Gather(planes.Get(Index(volume, z), ref rented), voxels, values);
+        Return(rented);
+    }
+
+    public void Dispose() => planes.Dispose();
+
+    private static void Return(byte[]? rented)
+    {
+        if (rented is not null)
+            ArrayPool<byte>.Shared.Return(rented);
+    }
+
+    /// <summary>Planes are kept in the file's order: by series, then by slice, then by interleaved volume.</summary>
+    private long Index(int volume, int z)
+    {
+        if (!slices.Contains(z) || (uint)volume >= header.Volumes)
+            throw new ArgumentOutOfRangeException(nameof(z), $"Slice {z} of volume {volume} is not among the loaded slices {slices}.");
+        (int woven, _, bool reversed) = header.Interleaving;
+        (int series, int turn) = Math.DivRem(reversed ? header.Volumes - 1 - volume : volume, woven);
+        return ((long)series * slices.Count + z - slices.Start) * woven + turn;
+    }
+
+    private abstract class Converter
+    {
+        public static Converter For(ImageHeader header)
+        {
+            (float slope, float intercept) = ((float)header.Slope, (float)header.Intercept);
+            return header.Type switch
+            {
+                SampleType.Int8 => new Converter<sbyte>(slope, intercept),
+                SampleType.UInt8 => new Converter<byte>(slope, intercept),
+                SampleType.Int16 => new Converter<short>(slope, intercept),
+                SampleType.UInt16 => new Converter<ushort>(slope, intercept),
+                SampleType.Int32 => new Converter<int>(slope, intercept),
+                SampleType.UInt32 => new Converter<uint>(slope, intercept),
+                SampleType.Int64 => new Converter<long>(slope, intercept),
+                SampleType.UInt64 => new Converter<ulong>(slope, intercept),
+                SampleType.Float32 => new Converter<float>(slope, intercept),
+                _ => new Converter<double>(slope, intercept),
+            };
+        }
+
+        public abstract void Convert(ReadOnlySpan<byte> plane, Span<float> values);
+
+        public abstract void Gather(ReadOnlySpan<byte> plane, ReadOnlySpan<int> voxels, Span<float> values);
+    }
+
+    private sealed class Converter<T>(float slope, float intercept) : Converter
+        where T : unmanaged, INumber<T>
+    {
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Convert(ReadOnlySpan<byte> plane, Span<float> values)
+        {
+            ReadOnlySpan<T> stored = MemoryMarshal.Cast<byte, T>(plane);
+            (float a, float b) = (slope, intercept);
+            values = values[..stored.Length];
+            for (int i = 0; i < values.Length; i++)
+                values[i] = a * float.CreateTruncating(stored[i]) + b;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Gather(ReadOnlySpan<byte> plane, ReadOnlySpan<int> voxels, Span<float> values)
+        {
+            ReadOnlySpan<T> stored = MemoryMarshal.Cast<byte, T>(plane);
+            (float a, float b) = (slope, intercept);
+            values = values[..voxels.Length];
+            for (int i = 0; i < voxels.Length; i++)
+                values[i] = a * float.CreateTruncating(stored[voxels[i]]) + b;
+        }
+    }
+}

@@ -1,0 +1,54 @@
+using DtiCluster.Formats.Storage;
+
+namespace DtiCluster.Formats;
+
+/// <summary>Opens a file that the user named, and says in the user's terms why it cannot be opened.</summary>
+internal static class InputFile
+{
+    /// <summary>The file's length in bytes, which is more than zero.</summary>
+    public static long Require(IStorage storage, string path)
+    {
+        Entry entry = Permitted(path, () => storage.Describe(path));
+        return entry.Kind switch
+        {
+            EntryKind.File when entry.Length > 0 => entry.Length,
+            EntryKind.File => throw new InputException(path, "the file is empty", "Copy or export it again."),
+            EntryKind.Folder => throw new InputException(path, "this is a folder, not a file", "Name the file itself."),
+            EntryKind.BrokenLink => throw new InputException(
+                path, "this is a link to a file that is not there", "Restore its target; in a DataLad dataset, run `datalad get` on it."),
+            _ => throw new InputException(path, "there is no such file", "Check the path."),
+        };
+    }
+
+    public static Stream Open(IStorage storage, string path)
+    {
+        Require(storage, path);
+        return Permitted(path, () => storage.OpenRead(path));
+    }
+
+    /// <summary>Whether anything has this name. A broken link counts, so that it is reported and not passed over.</summary>
+    public static bool Exists(IStorage storage, string path) => Permitted(path, () => storage.Describe(path)).Kind != EntryKind.Missing;
+
+    public static IReadOnlyList<string> List(IStorage storage, string folder) => Permitted(folder, () => storage.List(folder));
+
+    /// <summary>The full path of a file that another file names, as Windows or Unix writes it.</summary>
+    public static string NamedIn(string file, string name) => name.Length < 4096 && !name.Any(char.IsControl)
+        ? Path.GetFullPath(name.Replace('\\', '/'), Path.GetDirectoryName(file)!)
+        : throw new InputException(file, $"{Text.Prose.Quote(name)} cannot be the name of a file", "Correct it.");
+
+    private static T Permitted<T>(string path, Func<T> access)
+    {
+        try
+        {
+            return access();
+        }
+        catch (UnauthorizedAccessException)
+        {
+            throw new InputException(path, "permission to read it is denied", "Change its permissions, or run as a user who may read it.");
+        }
+        catch (PathTooLongException)
+        {
+            throw new InputException(path, "the name is too long for a file", "Check the path.");
+        }
+    }
+}

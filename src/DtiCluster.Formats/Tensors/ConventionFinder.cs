@@ -1,0 +1,119 @@
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Images.Headers;
+
+namespace DtiCluster.Formats.Tensors;
+
+/// <summary>Decides how a tensor file is read: by the flag, then the sidecar, then the header, then the data.</summary>
+internal sealed class ConventionFinder
+{
+    private readonly Image image;
+    private readonly TensorEvidence evidence;
+    private readonly int leading;
+    private readonly List<string> warnings = [];
+
+    private ConventionFinder(Image image)
+    {
+        (this.image, leading) = (image, image.Volumes is 7 or 10 ? 1 : 0);
+        evidence = TensorEvidence.Sample(image, leading);
+    }
+
+    private bool PositiveDeterminant => image.Grid.ToWorld.Linear.Determinant > 0;
+
+    /// <summary>Refuses from the header alone what cannot be tensors in the named format.</summary>
+    public static void CheckLayout(Image image, TensorFormat? named)
+    {
+        bool nrrd = image.Header.Format == ImageFormat.Nrrd;
+        if (named == TensorFormats.Nrrd && !nrrd)
+            throw new InputException(image.Path, "it is not a NRRD file, but its tensor format is given as nrrd", "Name the tool that wrote it.");
+        if (image.Volumes != 6 && !(nrrd && image.Volumes is 7 or 9 or 10 && (named ?? TensorFormats.Nrrd) == TensorFormats.Nrrd))
+        {
+            throw new InputException(
+                image.Path,
+                $"it has {image.Volumes} values per voxel, and a tensor{(named is null ? "" : $" in {named.Name} format")} has 6",
+                "Give a tensor file, or a diffusion-weighted image with its gradient table.");
+        }
+    }
+
+    public static TensorConvention Find(Image image, TensorFormat? flag, TensorSidecar? sidecar) => new ConventionFinder(image).Find(flag, sidecar);
+
+    private TensorConvention Find(TensorFormat? flag, TensorSidecar? sidecar)
+    {
+        if (evidence.IsEmpty)
+            throw new InputException(image.Path, "it holds no tensor that is finite and not zero", "Check the fit that made it.");
+
+        TensorFormat? seen = image.Volumes == 6 ? evidence.ClearlyBest(TensorFormats.Fsl, TensorFormats.Mrtrix, TensorFormats.Ants) : null;
+        (TensorFormat format, string why) = (flag, sidecar?.Format) switch
+        {
+            ({ } named, _) => (named, "named by --tensor-format"),
+            (_, { } stated) => (stated, "stated in the sidecar"),
+            _ => Infer(seen),
+        };
+        if (seen is not null && seen.Order != format.Order)
+        {
+            string doubt = $"the data contradict {format.Name} format ({why}): {evidence.PositiveShare(format):P0} of the tensors are positive "
+                + $"definite in its order, and {evidence.PositiveShare(seen):P0} in the order {seen.Order} of {seen.Name}";
+            if (flag is null)
+                throw AskForFlag(doubt);
+            Warn(doubt);
+        }
+        if (flag is not null && sidecar?.Format is { } other && (other.Order, other.Frame) != (flag.Order, flag.Frame))
+            Warn($"its sidecar gives {other.Order} in {other.FrameName}, but --tensor-format {flag.Name} is followed");
+
+        format = image.Volumes >= 9 ? format with { Order = TensorFormats.Full } : format;
+        (DiffusivityUnit unit, string whyUnit) = Unit(format, sidecar?.Unit, stated: (flag ?? sidecar?.Format) is not null);
+        float[] map = TensorConvention.Map(
+            format.Components, TensorFormats.Fsl.Components, format.Axes(image.Grid, image.Header.MeasurementFrame), unit.Factor, leading);
+        string explanation = $"Read as {format.Name} tensors ({why}): {format.Order} in {format.FrameName}, in {unit.Name} ({whyUnit}).";
+        return new(format.Name, map, leading == 1 ? 0 : null, explanation, warnings);
+    }
+
+    private (TensorFormat Format, string Why) Infer(TensorFormat? seen) => image.Header switch
+    {
+        { Format: ImageFormat.Nrrd } => (TensorFormats.Nrrd, "inferred from the NRRD header"),
+        { Format: ImageFormat.Mrtrix } => (TensorFormats.Mrtrix, "inferred from the MRtrix header"),
+        { Content: Content.Tensors } => LowerOrder("inferred from the header's intent 1005"),
+        _ when seen is null => throw new InputException(
+            image.Path,
+            "its six volumes are not positive definite tensors in any one known order",
+            "If they are tensors, name their convention with --tensor-format. A diffusion-weighted scan needs seven volumes or more."),
+        _ when seen.Order == TensorFormats.Lower => LowerOrder(FromData(seen)),
+        _ => (seen, FromData(seen)),
+    };
+
+    private string FromData(TensorFormat seen) => $"inferred from the data, {evidence.PositiveShare(seen):P0} positive definite in this order";
+
+    /// <summary>Three tools share this order. DTI-TK shows by its unit; the other two differ only for a positive determinant.</summary>
+    private (TensorFormat Format, string Why) LowerOrder(string why)
+    {
+        if (evidence.TypicalDiffusivity(TensorFormats.Dtitk) is { } typical && DiffusivityUnit.Likeliest(typical) == TensorFormats.Dtitk.Unit)
+        {
+            if (PositiveDeterminant)
+                Warn("taken for DTI-TK's tensors by their unit; if DIPY wrote them, give --tensor-format dipy, or the first axis is flipped");
+            return (TensorFormats.Dtitk, $"{why}, and the unit");
+        }
+        return PositiveDeterminant
+            ? throw new InputException(
+                image.Path,
+                "its tensors may be in ants or dipy format, which differ by a flip of the first axis when the affine's determinant is positive",
+                "Give --tensor-format ants or --tensor-format dipy.")
+            : (TensorFormats.Ants, $"{why}; dipy is the same on this grid");
+    }
+
+    private (DiffusivityUnit Unit, string Why) Unit(TensorFormat format, DiffusivityUnit? given, bool stated)
+    {
+        double? typical = evidence.TypicalDiffusivity(format);
+        DiffusivityUnit usual = format.Unit ?? DiffusivityUnit.Standard;
+        DiffusivityUnit unit = given ?? (typical is null ? usual : DiffusivityUnit.Likeliest(typical.Value));
+        if (typical is { } value && unit.Name != TensorSidecar.Arbitrary && unit.DecadesFromTissue(value) > 1.2)
+            Warn($"read in {unit.Name}, its diffusivities are about {value * unit.Factor:G2} mm²/s, far from tissue's 0.001; set Units in its sidecar");
+        if (given is not null)
+            return (given, "stated in the sidecar");
+        if (stated && format.Unit is not null && unit != usual)
+            Warn($"{format.Name} format is in {usual.Name}, but values of about {typical:G2} are {unit.Name}, and are read so");
+        return (unit, typical is null ? "assumed" : $"inferred from diffusivities of about {typical:G2}");
+    }
+
+    private void Warn(string doubt) => warnings.Add($"{Path.GetFileName(image.Path)}: {doubt}.");
+
+    private InputException AskForFlag(string cause) => new(image.Path, cause, "Name its convention with --tensor-format.");
+}

@@ -1,0 +1,28 @@
+namespace DtiCluster.Formats.Tensors;
+
+/// <param name="Factor">One of this unit, in mm²/s.</param>
+internal sealed record DiffusivityUnit(string Name, double Factor)
+{
+    /// <summary>The diffusivity of tissue, in mm²/s.</summary>
+    private const double Tissue = 0.001;
+
+    public static DiffusivityUnit Standard { get; } = new("mm²/s", 1);
+
+    public static DiffusivityUnit Thousandth { get; } = new("µm²/ms", 1e-3);
+
+    private static DiffusivityUnit[] All => [Standard, Thousandth, new("µm²/s", 1e-6), new("m²/s", 1e6)];
+
+    /// <summary>The unit in which a value is most like tissue.</summary>
+    public static DiffusivityUnit Likeliest(double value) => All.MinBy(unit => unit.DecadesFromTissue(value))!;
+
+    /// <summary>Reads "mm^2/s", "um2/ms", "10^-3 mm²/s" and the like.</summary>
+    public static DiffusivityUnit? Parse(string text) => Plain(text) is "10-3mm2/s" or "1e-3mm2/s" or "0.001mm2/s"
+        ? Thousandth
+        : All.FirstOrDefault(unit => Plain(unit.Name) == Plain(text));
+
+    public double DecadesFromTissue(double value) => Math.Abs(Math.Log10(value * Factor / Tissue));
+
+    private static string Plain(string text) => string.Concat(text
+        .Where(c => c is not (' ' or '^' or '*' or '{' or '}'))
+        .Select(c => c switch { '²' => '2', '³' => '3', '⁻' => '-', 'µ' or 'μ' => 'u', _ => char.ToLowerInvariant(c) }));
+}

@@ -1,0 +1,70 @@
+using DtiCluster.Formats.Images;
+using DtiCluster.Numerics.Geometry;
+
+namespace DtiCluster.Formats.Tensors;
+
+/// <summary>A fixed sample of a tensor file's voxels, and what it shows of their order and unit.</summary>
+internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
+{
+    private const int SlabSlices = 12;
+    private const int Enough = 500;
+    private const int VoxelsPerSlice = 2048;
+
+    public bool IsEmpty => voxels.Count == 0;
+
+    /// <summary>From the middle slices, or from all if those are nearly empty.</summary>
+    /// <param name="leading">1 if the first volume is a confidence.</param>
+    public static TensorEvidence Sample(Image image, int leading)
+    {
+        int depth = image.Grid.Shape.Depth;
+        SliceRange middle = new SliceRange(depth / 2, depth / 2 + 1).Widened(SlabSlices / 2, depth);
+        List<float[]> found = Sample(image, leading, middle);
+        return new(found.Count >= Enough || middle.Count == depth ? found : Sample(image, leading, new(0, depth)));
+    }
+
+    /// <summary>The share of the sample that is positive definite when it is read in this order.</summary>
+    public double PositiveShare(TensorFormat format) => Diffusivities(format).Count() / (double)Math.Max(voxels.Count, 1);
+
+    /// <summary>The one of these whose order fits far better than any other's, or null.</summary>
+    public TensorFormat? ClearlyBest(params TensorFormat[] formats)
+    {
+        (TensorFormat Format, double Share)[] ranked = [.. formats.Select(f => (f, PositiveShare(f))).OrderByDescending(rank => rank.Item2)];
+        return ranked[0].Share > Math.Max(0.1, 2 * ranked[1].Share) ? ranked[0].Format : null;
+    }
+
+    /// <summary>A mean diffusivity in the file's unit. It is an upper quantile, since an unmasked background may be nearly zero.</summary>
+    public double? TypicalDiffusivity(TensorFormat format) =>
+        Diffusivities(format).Order().ToArray() is { Length: > 0 } sorted ? sorted[(int)(0.8 * sorted.Length)] : null;
+
+    private static List<float[]> Sample(Image image, int leading, SliceRange slices)
+    {
+        using Samples samples = image.Load(slices);
+        float[][] planes = [.. Enumerable.Range(0, image.Volumes).Select(_ => new float[image.Grid.Shape.SliceVoxels])];
+        var found = new List<float[]>();
+        foreach (int z in slices.Indices)
+        {
+            for (int volume = 0; volume < planes.Length; volume++)
+                samples.Read(volume, z, planes[volume]);
+            int[] filled = [.. Enumerable.Range(0, planes[0].Length).Where(i => planes[leading][i] != 0 && (leading == 0 || planes[0][i] >= 0.5f))];
+            for (int i = 0; i < filled.Length; i += 1 + filled.Length / VoxelsPerSlice)
+            {
+                float[] values = Array.ConvertAll(planes[leading..], plane => plane[filled[i]]);
+                if (Array.TrueForAll(values, float.IsFinite))
+                    found.Add(values);
+            }
+        }
+        return found;
+    }
+
+    /// <summary>The mean diffusivity of each voxel that is positive definite, by Sylvester's criterion.</summary>
+    private IEnumerable<double> Diffusivities(TensorFormat format)
+    {
+        int[] at = [.. TensorFormats.Fsl.Components.Select(component => Array.IndexOf(format.Components, component))];
+        foreach (float[] v in voxels)
+        {
+            (double xx, double xy, double xz, double yy, double yz, double zz) = (v[at[0]], v[at[1]], v[at[2]], v[at[3]], v[at[4]], v[at[5]]);
+            if (xx > 0 && xx * yy > xy * xy && new Matrix3(new(xx, xy, xz), new(xy, yy, yz), new(xz, yz, zz)).Determinant > 0)
+                yield return (xx + yy + zz) / 3;
+        }
+    }
+}

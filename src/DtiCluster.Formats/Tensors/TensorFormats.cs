@@ -1,0 +1,73 @@
+using DtiCluster.Formats.Text;
+using DtiCluster.Numerics.Geometry;
+
+namespace DtiCluster.Formats.Tensors;
+
+/// <summary>The axes in which a file gives its tensors.</summary>
+internal enum TensorFrame
+{
+    Bvec,
+    Voxel,
+    World,
+    Measurement,
+}
+
+/// <summary>How one tool stores tensors.</summary>
+/// <param name="Order">The stored components, such as "xx xy xz yy yz zz".</param>
+/// <param name="Unit">Null where the tool keeps whatever unit the fit had.</param>
+/// <param name="MatrixIntent">Stored along the fifth dimension of a NIfTI file, with intent 1005.</param>
+internal sealed record TensorFormat(string Name, string Order, TensorFrame Frame, DiffusivityUnit? Unit, bool MatrixIntent = false)
+{
+    public string FrameName => Frame switch
+    {
+        TensorFrame.Bvec => "the bvec frame",
+        TensorFrame.Voxel => "voxel axes",
+        TensorFrame.World => "world axes",
+        _ => "the header's measurement frame",
+    };
+
+    /// <summary>The row and column of each stored component.</summary>
+    public (int Row, int Column)[] Components => [.. Order.Split(' ').Select(name => (name[0] - 'x', name[1] - 'x'))];
+
+    /// <summary>What turns the format's axes into world axes.</summary>
+    public Matrix3 Axes(Grid grid, Matrix3 measurementFrame) => Frame switch
+    {
+        TensorFrame.Bvec => grid.BvecFrame,
+        TensorFrame.Voxel => grid.VoxelFrame,
+        TensorFrame.World => Matrix3.Identity,
+        _ => measurementFrame,
+    };
+}
+
+/// <summary>The conventions that are read and written.</summary>
+internal static class TensorFormats
+{
+    public const string Upper = "xx xy xz yy yz zz";
+    public const string Lower = "xx xy yy xz yz zz";
+    public const string Diagonal = "xx yy zz xy xz yz";
+    public const string Full = "xx xy xz yx yy yz zx zy zz";
+
+    public static TensorFormat Fsl { get; } = new("fsl", Upper, TensorFrame.Bvec, DiffusivityUnit.Standard);
+
+    public static TensorFormat Mrtrix { get; } = new("mrtrix", Diagonal, TensorFrame.World, DiffusivityUnit.Standard);
+
+    public static TensorFormat Ants { get; } = new("ants", Lower, TensorFrame.Voxel, null, MatrixIntent: true);
+
+    public static TensorFormat Dipy { get; } = new("dipy", Lower, TensorFrame.Bvec, DiffusivityUnit.Standard, MatrixIntent: true);
+
+    public static TensorFormat Dtitk { get; } = new("dtitk", Lower, TensorFrame.Voxel, DiffusivityUnit.Thousandth, MatrixIntent: true);
+
+    public static TensorFormat Nrrd { get; } = new("nrrd", Upper, TensorFrame.Measurement, null);
+
+    public static IReadOnlyList<TensorFormat> All { get; } = [Fsl, Mrtrix, Ants, Dipy, Dtitk, Nrrd];
+
+    public static string[] Names => [.. All.Select(format => format.Name)];
+
+    public static void Check(string name) => Named(name);
+
+    public static TensorFormat Named(string name, string subject = "--tensor-format") =>
+        All.FirstOrDefault(format => format.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw new InputException(
+            subject,
+            $"there is no tensor format {Prose.Quote(name)}",
+            Spelling.Nearest(name, Names) is { } meant ? $"Did you mean {meant}?" : $"Use one of {string.Join(", ", Names)}.");
+}

@@ -1,0 +1,57 @@
+using System.Globalization;
+using DtiCluster.Formats.Storage;
+
+namespace DtiCluster.Formats.Text;
+
+/// <summary>Rows of numbers in a text file, such as a gradient table or a matrix. Blank lines and # comments are passed over.</summary>
+internal static class NumberTable
+{
+    private static readonly char[] Gaps = [' ', '\t', ';', '"', '\u00A0'];
+    private static readonly char[] GapsAndComma = [.. Gaps, ','];
+
+    public static double[][] Read(IStorage storage, string path) => Parse(TextFile.Read(storage, path, Limits.HeaderBytes), path);
+
+    public static double[][] Parse(string text, string path)
+    {
+        string[] lines = [.. text.Replace('\u2212', '-').Split('\n').Select(line => line.Split('#', 2)[0])];
+        bool decimalCommas = HasDecimalCommas(lines, path);
+        var rows = new List<double[]>();
+        foreach ((int index, string line) in lines.Index())
+        {
+            string[] words = decimalCommas ? Words(line.Replace(',', '.'), Gaps) : Words(line, GapsAndComma);
+            if (words.Length > 0)
+                rows.Add([.. words.Select(word => Number(word) ?? throw NotANumber(path, index + 1, word))]);
+        }
+        return rows.Count > 0 ? [.. rows] : throw new InputException(path, "it holds no numbers", "Export it again.");
+    }
+
+    /// <summary>One number as C, Python or MATLAB print it, or null.</summary>
+    public static double? Number(ReadOnlySpan<char> word)
+    {
+        if (double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
+            return value;
+        if (word.TrimStart("+-").Equals("inf", StringComparison.OrdinalIgnoreCase))
+            return word[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity;
+        return null;
+    }
+
+    /// <summary>Commas are decimal marks when something else parts the numbers, and each stands alone between digits.</summary>
+    private static bool HasDecimalCommas(string[] lines, string path)
+    {
+        string[][] rows = [.. lines.Where(line => line.Contains(',')).Select(line => Words(line, Gaps))];
+        string[][] split = [.. rows.SelectMany(row => row).Where(word => word.Contains(',')).Select(word => word.Split(','))];
+        if (!rows.Any(row => row.Length > 1) || !split.All(parts => parts is [[.., >= '0' and <= '9'], [>= '0' and <= '9', ..]]))
+            return false;
+        if (split.All(parts => parts[1].Length == 3 && parts[0].TrimStart('-') is not "0"))
+        {
+            string word = Prose.Quote(string.Join(',', split[0]));
+            throw new InputException(path, $"the comma in {word} may mark decimals or thousands", "Write numbers as 1000 or 1.5.");
+        }
+        return true;
+    }
+
+    private static string[] Words(string line, char[] gaps) => line.Split(gaps, StringSplitOptions.RemoveEmptyEntries);
+
+    private static InputException NotANumber(string path, int line, string word) =>
+        new(path, $"{Prose.Quote(word)} in line {line} is not a number", "Keep only numbers in the file, or start such a line with #.");
+}
