@@ -68,3 +68,6 @@ internal enum ItemStatus
 }
 
 internal sealed record Outcome(ItemStatus Status, string? Error, IReadOnlyList<string> Warnings);
+
+/// <summary>A later attempt or another job has fenced this attempt off. That says nothing of the item itself.</summary>
+internal sealed class StaleAttemptException() : Exception("The attempt was given up in favour of a later one.");

@@ -1,0 +1,8 @@
+# yaml-language-server: $schema=../pipeline.schema.json
+description: The usual maps before and after log-Euclidean smoothing.
+steps:
+  - fit
+  - maps
+  - smooth: {fwhm: 4}
+  - save: {desc: smoothed}
+  - maps: {desc: smoothed}

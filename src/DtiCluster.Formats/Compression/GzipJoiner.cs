@@ -1,0 +1,55 @@
+using System.Buffers.Binary;
+
+namespace DtiCluster.Formats.Compression;
+
+/// <summary>Writes deflated blocks as one gzip member (RFC 1952) with no name and no time, so equal data give equal files.</summary>
+internal sealed class GzipJoiner
+{
+    // Polynomials over GF(2) are stored with x⁰ in the top bit, as CRC-32 has them.
+    private const uint Polynomial = 0xEDB88320, One = 1u << 31, XToThe8 = One >> 8;
+
+    private readonly Stream stream;
+    private (int Length, uint Factor) shift = (0, One);
+    private uint crc;
+    private uint length;
+
+    public GzipJoiner(Stream stream)
+    {
+        this.stream = stream;
+        stream.Write([0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 0xFF]);
+    }
+
+    public void Append(DeflatedBlock block)
+    {
+        // crc(A B) = crc(A) · x^(8 |B|) + crc(B)
+        if (shift.Length != block.PlainLength)
+            shift = (block.PlainLength, Power(XToThe8, block.PlainLength));
+        crc = Multiply(crc, shift.Factor) ^ block.Crc;
+        length += (uint)block.PlainLength;
+        stream.Write(block.Deflated);
+    }
+
+    public void Finish()
+    {
+        // An empty final block, then the trailer.
+        Span<byte> end = [3, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+        BinaryPrimitives.WriteUInt32LittleEndian(end[2..], crc);
+        BinaryPrimitives.WriteUInt32LittleEndian(end[6..], length);
+        stream.Write(end);
+    }
+
+    private static uint Power(uint factor, int exponent) =>
+        exponent == 0 ? One : Multiply(Power(Multiply(factor, factor), exponent / 2), exponent % 2 == 1 ? factor : One);
+
+    private static uint Multiply(uint a, uint b)
+    {
+        uint product = 0;
+        for (; a != 0; a <<= 1)
+        {
+            product ^= (a & One) != 0 ? b : 0;
+            b = (b >> 1) ^ ((b & 1) != 0 ? Polynomial : 0);
+        }
+
+        return product;
+    }
+}

@@ -1,0 +1,50 @@
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Masking;
+
+/// <summary>Tells an MR image's object from its background by intensity.</summary>
+internal static class Foreground
+{
+    // An image whose darker class has this much of the brighter's root intensity is all object: a crop, or a plain phantom.
+    private const double NoBackground = 0.6;
+
+    private const int MostSamples = 20_000;
+
+    /// <summary>Otsu's threshold on the intensity's square root, which keeps bright fluid from forming a class of its own.</summary>
+    public static float Threshold(IVolume image)
+    {
+        float[] sorted = Sample(image, null);
+        double[] roots = [.. sorted.Select(value => Math.Sqrt(Math.Clamp(value, 0, Math.Max(sorted[sorted.Length * 99 / 100], 0))))];
+        double total = roots.Sum(), below = 0;
+        (double Separation, float Threshold) best = (0, 0);
+        for (int dark = 1; dark < roots.Length; dark++)
+        {
+            below += roots[dark - 1];
+            (double darkMean, double brightMean) = (below / dark, (total - below) / (roots.Length - dark));
+            double separation = (double)dark * (roots.Length - dark) * (brightMean - darkMean) * (brightMean - darkMean);
+            if (separation > best.Separation && roots[dark] > roots[dark - 1])
+                best = (separation, darkMean > NoBackground * brightMean ? 0 : (sorted[dark - 1] + sorted[dark]) / 2);
+        }
+
+        return best.Threshold;
+    }
+
+    /// <summary>The finite values of evenly spread voxels, of the whole image or of those in a set, sorted.</summary>
+    public static float[] Sample(IVolume image, BitVolume? within)
+    {
+        // Steps of the golden ratio fall into no pattern with rows or slices.
+        var values = new List<float>();
+        (long voxels, int width) = (image.Shape.Voxels, image.Shape.Width);
+        for (int i = 0; i < Math.Min(voxels, MostSamples); i++)
+        {
+            long index = voxels <= MostSamples ? i : (long)(i * 0.6180339887498949 % 1 * voxels);
+            (int z, int y, int x) = ((int)(index / image.Shape.SliceVoxels), (int)(index % image.Shape.SliceVoxels / width), (int)(index % width));
+            float value = image[z].Row(0, y)[x];
+            if (float.IsFinite(value) && (within is null || within[x, y, z]))
+                values.Add(value);
+        }
+
+        values.Sort();
+        return [.. values];
+    }
+}

@@ -1,0 +1,127 @@
+using System.Numerics;
+using DtiCluster.Numerics.Geometry;
+
+namespace DtiCluster.Numerics.Masking;
+
+/// <summary>Shapes of voxel sets. Radii are in mm, and voxels are connected through their faces.</summary>
+internal static class Morphology
+{
+    /// <summary>The voxels within a radius of the set.</summary>
+    public static BitVolume Dilated(this BitVolume set, double radius, Vec3 spacing)
+    {
+        // A ball is a bundle of runs along x, and runs of one length share the work of widening.
+        int Reach(int axis) => (int)Math.Min(radius / spacing[axis], set.Shape[axis]);
+        var result = new BitVolume(set.Shape);
+        for (int run = 0; run <= Reach(0); run++)
+        {
+            set = run == 0 ? set : set.WidenedAlongX();
+            for (int dz = -Reach(2); dz <= Reach(2); dz++)
+            {
+                for (int dy = -Reach(1); dy <= Reach(1); dy++)
+                {
+                    double left = radius * radius - Math.Pow(dy * spacing.Y, 2) - Math.Pow(dz * spacing.Z, 2);
+                    if (left >= 0 && Math.Min((int)(Math.Sqrt(left) / spacing.X), Reach(0)) == run)
+                        result.AddMoved(set, dy, dz);
+                }
+            }
+        }
+
+        return result;
+    }
+
+    /// <summary>The volume's border wears nothing away, since a scan may cut through the head.</summary>
+    public static BitVolume Eroded(this BitVolume set, double radius, Vec3 spacing) => ~(~set).Dilated(radius, spacing);
+
+    public static BitVolume LargestPiece(this BitVolume set)
+    {
+        var unvisited = new Flood(set, alongY: true, alongZ: true);
+        (long size, int row, int x) best = (0, 0, 0);
+        for (int row = 0; row < set.Rows; row++)
+        {
+            while (unvisited.FirstDry(row) is >= 0 and var x)
+                best = unvisited.From(row, x) is var size && size > best.size ? (size, row, x) : best;
+        }
+
+        var piece = new Flood(set, alongY: true, alongZ: true);
+        piece.From(best.row, best.x);
+        return set & ~piece.Dry;
+    }
+
+    /// <summary>With whatever the set encloses within a plane of constant z, or of constant y: a hole may be open to a cut face.</summary>
+    public static BitVolume Filled(this BitVolume set)
+    {
+        (int width, int height, int depth) = set.Shape;
+        Flood withinZ = new(~set, alongY: true, alongZ: false), withinY = new(~set, alongY: false, alongZ: true);
+        for (int row = 0; row < set.Rows; row++)
+        {
+            (int z, int y) = Math.DivRem(row, height);
+            foreach ((Flood outside, bool border) in (ReadOnlySpan<(Flood, bool)>)[(withinZ, y == 0 || y == height - 1), (withinY, z == 0 || z == depth - 1)])
+            {
+                outside.From(row, 0);
+                outside.From(row, width - 1);
+                while (border && outside.FirstDry(row) is >= 0 and var x)
+                    outside.From(row, x);
+            }
+        }
+
+        return set | withinZ.Dry | withinY.Dry;
+    }
+
+    /// <summary>Takes connected pieces out of a copy of a set, a run along x at a time.</summary>
+    private sealed class Flood(BitVolume set, bool alongY, bool alongZ)
+    {
+        private readonly Stack<(int Row, int Start, int End)> pending = new();
+
+        public BitVolume Dry { get; } = set | set;
+
+        public int FirstDry(int row) => Next(Dry.Row(row), 0, 0) is var x && x < Dry.Shape.Width ? x : -1;
+
+        /// <returns>The size of the piece that held this voxel, or 0.</returns>
+        public long From(int row, int x)
+        {
+            long size = 0;
+            pending.Push((row, x, x + 1));
+            while (pending.TryPop(out (int Row, int Start, int End) wet))
+            {
+                Span<ulong> bits = Dry.Row(wet.Row);
+                for (int start = Next(bits, wet.Start, 0); start < wet.End; start = Next(bits, start, 0))
+                {
+                    int end = Next(bits, start, ulong.MaxValue);
+                    while (start > 0 && (bits[start - 1 >> 6] >> start - 1 & 1) != 0)
+                        start--;
+                    for (int word = start >> 6; word <= end - 1 >> 6; word++)
+                        bits[word] &= ~(ulong.MaxValue << Math.Max(start - word * 64, 0) & ulong.MaxValue >> Math.Max(word * 64 + 64 - end, 0));
+                    size += end - start;
+                    WetNeighbours(wet.Row, start, end);
+                }
+            }
+
+            return size;
+        }
+
+        /// <summary>The first bit from x on that differs from the given pattern's, or the end of the row's words.</summary>
+        private static int Next(ReadOnlySpan<ulong> bits, int x, ulong unlike)
+        {
+            for (; x >> 6 < bits.Length; x = (x | 63) + 1)
+            {
+                if ((bits[x >> 6] ^ unlike) >> x is not 0 and var ahead)
+                    return x + BitOperations.TrailingZeroCount(ahead);
+            }
+
+            return x;
+        }
+
+        private void WetNeighbours(int row, int start, int end)
+        {
+            int height = Dry.Shape.Height, y = row % height;
+            if (alongY && y > 0)
+                pending.Push((row - 1, start, end));
+            if (alongY && y < height - 1)
+                pending.Push((row + 1, start, end));
+            if (alongZ && row >= height)
+                pending.Push((row - height, start, end));
+            if (alongZ && row + height < Dry.Rows)
+                pending.Push((row + height, start, end));
+        }
+    }
+}

@@ -1,0 +1,21 @@
+namespace DtiCluster.Pipelines.Declaration;
+
+/// <summary>The names of a BIDS derivative's files, as patterns in which the scan's source and the field's model are still open.</summary>
+internal static class OutputName
+{
+    public const string Mask = "{source}_desc-brain_mask.nii.gz";
+
+    /// <summary>A map of the current field. A hyphen in its name is left out.</summary>
+    public static string Map(string name, string? desc, string extension = ".nii.gz") =>
+        $"{{source}}_model-{{model}}{Entity(desc)}_param-{name.Replace("-", "", StringComparison.Ordinal)}_dwimap{extension}";
+
+    /// <summary>Any other file, by its suffix and extension: "tractogram.tck".</summary>
+    public static string Other(string ending, string? desc) => $"{{source}}{Entity(desc)}_{ending}";
+
+    public static string Resolve(string pattern, string source, string model) =>
+        pattern.Replace("{model}", model, StringComparison.Ordinal).Replace("{source}", source, StringComparison.Ordinal);
+
+    public static string SidecarOf(string pattern) => pattern[..pattern.IndexOf('.', StringComparison.Ordinal)] + ".json";
+
+    private static string Entity(string? desc) => desc is null ? "" : $"_desc-{desc}";
+}

@@ -1,0 +1,113 @@
+using System.Globalization;
+using System.Text.Json;
+using System.Text.RegularExpressions;
+using DtiCluster.Formats.Text;
+
+namespace DtiCluster.Pipelines.Declaration;
+
+/// <summary>One parameter of a step. Parsing, help, the pipeline schema and the reference page all come from this.</summary>
+/// <param name="Accepts">The values that it takes, as a phrase: "a number from 1 to 50".</param>
+/// <param name="Default">As a user would write it. Null if there is none, or it depends on the scan: the help then says so.</param>
+internal abstract partial record Parameter(string Name, string Accepts, string? Default, string Help)
+{
+    public bool Required { get; init; }
+
+    public ParameterKind Kind { get; init; }
+
+    public IReadOnlyList<string> Choices { get; init; } = [];
+
+    public (double Least, double Most)? Range { get; init; }
+
+    public static Parameter<double> Number(string name, double? @default, double least, double most, string help) =>
+        new(name, $"a number from {least} to {most}", @default?.ToString(CultureInfo.InvariantCulture), help, text => ParseNumber(text, least, most))
+        {
+            Kind = ParameterKind.Number,
+            Range = (least, most),
+        };
+
+    public static Parameter<int> Whole(string name, int? @default, int least, int most, string help) =>
+        new(name, $"a whole number from {least} to {most}", @default?.ToString(CultureInfo.InvariantCulture), help, text =>
+            ParseNumber(text, least, most) is var value && double.IsInteger(value) ? (int)value : throw new FormatException())
+        {
+            Kind = ParameterKind.Whole,
+            Range = (least, most),
+        };
+
+    public static Parameter<bool> Flag(string name, bool @default, string help) =>
+        new(name, "true or false", @default ? "true" : "false", help, bool.Parse) { Kind = ParameterKind.Flag };
+
+    /// <summary>One member of an enumeration, written in lower case with hyphens. The first is the default.</summary>
+    public static Parameter<T> Choice<T>(string name, string help) where T : struct, Enum
+    {
+        string[] words = Words<T>();
+        return new(name, string.Join(", ", words), words[0], help, text => ParseChoice<T>(text, words))
+        {
+            Kind = ParameterKind.Choice,
+            Choices = words,
+        };
+    }
+
+    /// <summary>Several members of an enumeration, with commas between them.</summary>
+    public static Parameter<T[]> Several<T>(string name, string @default, string help) where T : struct, Enum
+    {
+        string[] words = Words<T>();
+        T[] Parse(string text) => [.. text.Split(',').Select(word => ParseChoice<T>(word.Trim(), words)).Distinct()];
+        return new(name, $"any of {string.Join(", ", words)}", @default, help, Parse) { Kind = ParameterKind.List, Choices = words };
+    }
+
+    /// <summary>Letters and digits, as BIDS allows in a file name.</summary>
+    public static Parameter<string> Label(string name, string help) =>
+        new(name, "up to 40 letters and digits", null, help, text => LabelPattern().IsMatch(text) ? text : throw new FormatException());
+
+    /// <summary>A file that the step reads, or one of these words. Its change redoes the scan.</summary>
+    public static Parameter<string> File(string name, string help, params string[] words) =>
+        new(name, string.Join(" or ", [.. words, "a file"]), words.FirstOrDefault(), help, text => text)
+        {
+            Kind = ParameterKind.File,
+            Choices = words,
+        };
+
+    /// <summary>How a member of an enumeration is written: RgbL1 is rgb-l1.</summary>
+    public static string Word<T>(T member) where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(member.ToString());
+
+    /// <exception cref="FormatException">It is no number in that range.</exception>
+    public static double ParseNumber(string text, double least, double most) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= least && value <= most
+            ? value
+            : throw new FormatException();
+
+    /// <exception cref="FormatException">The text is not a value of this parameter.</exception>
+    public abstract object Parse(string text);
+
+    /// <summary>The valid word that a wrong value was probably meant to be.</summary>
+    public string? Nearest(string text) => text.Split(',', StringSplitOptions.TrimEntries)
+        .Where(word => !Choices.Contains(word))
+        .Select(word => Spelling.Nearest(word, Choices))
+        .FirstOrDefault();
+
+    private static string[] Words<T>() where T : struct, Enum => [.. Enum.GetValues<T>().Select(Word)];
+
+    private static T ParseChoice<T>(string text, string[] words) where T : struct, Enum =>
+        Array.IndexOf(words, text.ToLowerInvariant()) is >= 0 and var index ? Enum.GetValues<T>()[index] : throw new FormatException();
+
+    [GeneratedRegex(@"\A[A-Za-z0-9]{1,40}\z")]
+    private static partial Regex LabelPattern();
+}
+
+/// <param name="Reader">Throws <see cref="FormatException"/> for a text that is no value.</param>
+internal sealed record Parameter<T>(string Name, string Accepts, string? Default, string Help, Func<string, T> Reader)
+    : Parameter(Name, Accepts, Default, Help) where T : notnull
+{
+    public override object Parse(string text) => Reader(text);
+}
+
+internal enum ParameterKind
+{
+    Text,
+    Number,
+    Whole,
+    Flag,
+    Choice,
+    List,
+    File,
+}

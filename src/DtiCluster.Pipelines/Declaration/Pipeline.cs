@@ -1,0 +1,75 @@
+using DtiCluster.Formats;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Text;
+
+namespace DtiCluster.Pipelines.Declaration;
+
+/// <summary>Steps in order, checked as a whole.</summary>
+internal sealed class Pipeline
+{
+    public const int MostSteps = 100;
+
+    public Pipeline(IReadOnlyList<StepCall> calls)
+    {
+        if (calls.Count is 0 or > MostSteps)
+            throw new InputException("the pipeline", $"it has {calls.Count} steps", $"Give it between 1 and {MostSteps}.");
+        Calls = calls;
+        for (int i = 0; i < calls.Count; i++)
+        {
+            StepCall[] earlier = [.. calls.Take(i)];
+            CheckNames(calls[i], earlier);
+            CheckSource(calls[i]);
+            calls[i].Step.Check(calls[i], earlier);
+        }
+
+        CheckOutputs();
+    }
+
+    public IReadOnlyList<StepCall> Calls { get; }
+
+    /// <summary>Whether it starts from a 3D image such as a T1, and not from diffusion data.</summary>
+    public bool IsAnatomical => Calls[0].Step.Reads == ScanKind.Anatomical;
+
+    /// <summary>The form that travels with a job and stands in records.</summary>
+    public IReadOnlyList<string> Texts => [.. Calls.Select(call => call.ToString())];
+
+    public static Pipeline Parse(IEnumerable<string> steps, string folder) => new([.. steps.Select(step => StepCall.Parse(step, folder))]);
+
+    private static void CheckNames(StepCall call, StepCall[] earlier)
+    {
+        string[] names = [.. earlier.Select(other => other.Optional(Step.As)).OfType<string>()];
+        if (call.Optional(Step.From) is { } from && !names.Contains(from))
+        {
+            throw call.Refusal(
+                $"no earlier step names a field '{from}'",
+                $"{StepCatalogue.Suggest(Spelling.Nearest(from, names))}Add as={from} to the step that makes it.");
+        }
+
+        if (call.Optional(Step.As) is { } name && names.Contains(name))
+            throw call.Refusal($"an earlier step already names a field '{name}'", "Choose another name.");
+    }
+
+    private void CheckSource(StepCall call)
+    {
+        if (call.Step.Reads is { } kind && kind == ScanKind.Anatomical != IsAnatomical)
+        {
+            throw call.Refusal(
+                "it reads another kind of image than the pipeline starts from", "Make it the first step of a pipeline of its own.");
+        }
+    }
+
+    private void CheckOutputs()
+    {
+        // Many file systems ignore letter case.
+        var writers = new Dictionary<string, StepCall>(StringComparer.OrdinalIgnoreCase) { [OutputName.Mask] = Calls[0] };
+        foreach (StepCall call in Calls)
+        {
+            foreach (string name in call.Step.Writes(call).Where(name => !writers.TryAdd(name, call)))
+            {
+                throw call.Refusal(
+                    $"it would write {OutputName.Resolve(name, "<source>", "tensor")}, and so would '{writers[name]}'",
+                    "Tell them apart with desc=.");
+            }
+        }
+    }
+}

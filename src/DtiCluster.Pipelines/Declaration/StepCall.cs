@@ -1,0 +1,101 @@
+using System.Text.RegularExpressions;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Text;
+
+namespace DtiCluster.Pipelines.Declaration;
+
+/// <summary>A step with checked values for its parameters.</summary>
+internal sealed partial class StepCall
+{
+    private readonly Dictionary<string, string> texts = [];
+    private readonly Dictionary<string, object> values = [];
+
+    /// <param name="folder">What relative paths start from.</param>
+    public StepCall(string name, IEnumerable<KeyValuePair<string, string>> given, string folder)
+    {
+        Step = StepCatalogue.Find(name);
+        foreach ((string key, string text) in given)
+            Set(Find(key), text, folder);
+        foreach (Parameter parameter in Step.AllParameters.Where(parameter => !Has(parameter)))
+        {
+            if (parameter.Required)
+                throw Refusal($"{parameter.Name}= is missing", $"Write it like this: {Step.Example}");
+            if (parameter.Default is not null)
+                Set(parameter, parameter.Default, folder);
+        }
+    }
+
+    public Step Step { get; }
+
+    public string? Desc => Optional(Step.Desc);
+
+    /// <summary>The files that the parameters name, perhaps with {subject}, {session} or {source} in them.</summary>
+    public IEnumerable<string> Files => Step.AllParameters.Where(p => Has(p) && IsPath(p, texts[p.Name])).Select(p => texts[p.Name]);
+
+    /// <summary>Reads "smooth fwhm=6". A value with spaces goes in quotes, and a quote in it is doubled.</summary>
+    public static StepCall Parse(string text, string folder)
+    {
+        Match match = Syntax().Match(text);
+        if (!match.Success)
+        {
+            throw new InputException(
+                $"step '{text}'",
+                "it is not a name followed by parameter=value pairs",
+                "Write it like \"maps names=fa,md desc=raw\", with quotes around a value that has spaces.");
+        }
+
+        static string Unquote(string value) =>
+            value[0] is '"' or '\'' ? value[1..^1].Replace($"{value[0]}{value[0]}", $"{value[0]}", StringComparison.Ordinal) : value;
+        var pairs = match.Groups["key"].Captures.Zip(match.Groups["value"].Captures, (k, v) => KeyValuePair.Create(k.Value, Unquote(v.Value)));
+        return new(match.Groups["name"].Value, pairs, folder);
+    }
+
+    public bool Has(Parameter parameter) => values.ContainsKey(parameter.Name);
+
+    public T Get<T>(Parameter<T> parameter) where T : notnull => (T)values[parameter.Name];
+
+    /// <summary>For a parameter whose default depends on the scan.</summary>
+    public T Get<T>(Parameter<T> parameter, T otherwise) where T : notnull => Has(parameter) ? Get(parameter) : otherwise;
+
+    public string? Optional(Parameter<string> parameter) => Has(parameter) ? Get(parameter) : null;
+
+    public InputException Refusal(string cause, string cure) => new($"step '{Step.Name}'", cause, cure);
+
+    /// <summary>The call with every default written out. Parsing it gives the same call.</summary>
+    public override string ToString()
+    {
+        static string Quote(string value) => value.Any(c => char.IsWhiteSpace(c) || c is '"' or '\'')
+            ? $"\"{value.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : value;
+        return string.Join(' ', [Step.Name, .. Step.AllParameters.Where(Has).Select(p => $"{p.Name}={Quote(texts[p.Name])}")]);
+    }
+
+    private static bool IsPath(Parameter parameter, string text) => parameter.Kind == ParameterKind.File && !parameter.Choices.Contains(text);
+
+    [GeneratedRegex("""\A\s*(?<name>[^\s=]+)(?:\s+(?<key>[^\s=]+)=(?<value>"(?>[^"]|"")*"|'(?>[^']|'')*'|[^\s"']\S*))*\s*\z""")]
+    private static partial Regex Syntax();
+
+    private Parameter Find(string name)
+    {
+        string[] names = [.. Step.AllParameters.Select(parameter => parameter.Name)];
+        return Step.AllParameters.FirstOrDefault(parameter => parameter.Name == name) ?? throw Refusal(
+            $"it has no parameter '{name}'", $"{StepCatalogue.Suggest(Spelling.Nearest(name, names))}It takes {string.Join(", ", names)}.");
+    }
+
+    private void Set(Parameter parameter, string text, string folder)
+    {
+        if (Has(parameter))
+            throw Refusal($"{parameter.Name}= is given twice", "Keep one of them.");
+        try
+        {
+            if (text.Length == 0 || text.Contains('\0', StringComparison.Ordinal))
+                throw new FormatException();
+            texts[parameter.Name] = IsPath(parameter, text) ? Path.GetFullPath(text, folder) : text;
+            values[parameter.Name] = parameter.Parse(texts[parameter.Name]);
+        }
+        catch (FormatException)
+        {
+            throw Refusal($"{parameter.Name}={text} is not valid", $"{StepCatalogue.Suggest(parameter.Nearest(text))}It takes {parameter.Accepts}.");
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Tensors;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Reading;
+
+/// <summary>A scan in one of the field's image formats.</summary>
+internal sealed class ImageSource(ScanInput input) : Source
+{
+    public override Grid Grid => input.Image.Grid;
+
+    public override ScanKind Kind => input.Kind;
+
+    public override IReadOnlyList<string> Files => input.Files;
+
+    public override IReadOnlyList<string> Warnings => input.Warnings;
+
+    public override ScanInput Input => input;
+
+    public override Footprint PlanTensors(StepPlan plan) =>
+        new(ImageTiles.BytesToLoad(input.Image) + plan.Channels(7), input.Mask is null ? 0 : plan.Channels(1));
+
+    /// <summary>The mask is the finite, non-zero tensors within the user's mask.</summary>
+    public override TensorField ReadTensors(StepContext context)
+    {
+        TensorConvention convention = context.Tiles.Compute(input.ReadConvention);
+        foreach (string warning in convention.Warnings)
+            context.Findings.Warn(warning);
+
+        Field mask = input.Mask is null
+            ? context.Tiles.Map(Grid.Shape, 1, (_, slice) => slice[0].Fill(1))
+            : ImageTiles.ReadMask(context, input.Mask, Grid);
+        using Samples samples = ImageTiles.Load(context, input.Image);
+        Field tensors = context.Tiles.Map(Grid.Shape, 6, (z, slice) =>
+        {
+            using var stored = new BorrowedSlice(slice.Width, slice.Height, input.Image.Volumes);
+            for (int volume = 0; volume < input.Image.Volumes; volume++)
+                samples.Read(volume, z, stored.Slice[volume]);
+            if (convention.ConfidenceVolume is { } confidence)
+                ExcludeDoubtful(stored.Slice[confidence], mask[z][0]);
+            Planes.Mix(stored.Slice, mask[z], convention.ToWorld, slice);
+            Masks.OfValues(slice, mask[z]);
+            Masks.Clear(slice, mask[z]);
+        });
+        return new(Grid, tensors, mask) { Interpretation = convention.Explanation };
+    }
+
+    /// <summary>Teem's convention: a tensor counts if its confidence is at least one half.</summary>
+    private static void ExcludeDoubtful(ReadOnlySpan<float> confidence, Span<float> mask)
+    {
+        for (int voxel = 0; voxel < mask.Length; voxel++)
+            mask[voxel] = confidence[voxel] >= 0.5f ? mask[voxel] : 0;
+    }
+}

@@ -1,0 +1,19 @@
+using System.Text.Json.Nodes;
+using DtiCluster.Formats.Writing;
+
+namespace DtiCluster.Pipelines.Running;
+
+/// <summary>An image to write, with its sidecar.</summary>
+/// <param name="Name">A pattern from <see cref="Declaration.OutputName"/>.</param>
+internal sealed record OutputImage(string Name, string Description, NiftiLayout Layout)
+{
+    public OutputImage(string name, string description, int volumes = 1)
+        : this(name, description, new NiftiLayout(volumes))
+    {
+    }
+
+    public string? Units { get; init; }
+
+    /// <summary>More entries for the sidecar.</summary>
+    public JsonObject Details { get; init; } = [];
+}

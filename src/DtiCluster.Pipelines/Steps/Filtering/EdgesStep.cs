@@ -1,0 +1,46 @@
+using DtiCluster.Numerics.Neighbourhoods;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Steps.Filtering;
+
+internal sealed class EdgesStep : Step
+{
+    private static readonly Parameter<Quantity> Of = Parameter.Choice<Quantity>(
+        "of", "The whole log tensor, whose edges also show where only the orientation changes, or FA alone.");
+
+    private enum Quantity
+    {
+        Tensor,
+        Fa,
+    }
+
+    public override string Name => "edges";
+
+    public override string Summary => "Writes the norm of the field's gradient, per mm.";
+
+    public override string Example => "edges of=fa desc=fa";
+
+    public override StepEffects Effects => StepEffects.Writes;
+
+    public override IReadOnlyList<string> Citations => [Literature.Biquaternions];
+
+    protected override IReadOnlyList<Parameter> Parameters => [Of];
+
+    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map("edges", call.Desc)];
+
+    public override Footprint Plan(StepPlan plan) => new(plan.Channels(7), plan.Halo(1, 7));
+
+    public override void Run(StepContext context)
+    {
+        (Tiles tiles, TensorField field) = (context.Tiles, context.Tensors);
+        (Field quantity, string name) = context.Call.Get(Of) == Quantity.Tensor
+            ? (context.Logs(), "the log tensor")
+            : (tiles.Map(field.Shape, 1, (z, fa) => new TensorMaps(Measure.Fa).Compute(field.Values[z], field.Mask[z], fa)), "FA");
+        Field values = tiles.ExchangeHalos(quantity, 1), mask = tiles.ExchangeHalos(field.Mask, 1);
+        var image = new OutputImage(Writes(context.Call).Single(), $"The norm of the gradient of {name}.") { Units = "1/mm" };
+        context.Output.Write([image], (z, slice) => GradientNorm.Compute(values, mask, field.Grid.Spacing, z, slice));
+    }
+}

@@ -1,0 +1,26 @@
+namespace DtiCluster.Pipelines.Steps;
+
+/// <summary>The works that steps cite, in their help and in the report's methods.</summary>
+internal static class Literature
+{
+    public const string TensorEstimation =
+        "Basser, Mattiello and Le Bihan (1994). Estimation of the effective self-diffusion tensor from the NMR spin echo.";
+
+    public const string WeightedFit =
+        "Veraart, Sijbers, Sunaert, Leemans and Jeurissen (2013). Weighted linear least squares estimation of diffusion MRI parameters.";
+
+    public const string Anisotropy =
+        "Basser and Pierpaoli (1996). Microstructural and physiological features of tissues elucidated by quantitative-diffusion-tensor MRI.";
+
+    public const string LogEuclidean =
+        "Arsigny, Fillard, Pennec and Ayache (2006). Log-Euclidean metrics for fast and simple calculus on diffusion tensors.";
+
+    public const string Biquaternions = "Nand, Hamarneh and Abugharbieh. Diffusion tensor image processing using biquaternions.";
+
+    public const string Homomorphic = "Castaño Moraga, Westin and Ruiz-Alzola. Homomorphic filtering of DT-MRI fields.";
+
+    public const string DiffusionMap =
+        "Aarabi and Saligheh Rad. Diffusion-Map: a novel visualizing biomarker for diffusion tensor imaging of human brain white matter.";
+
+    public const string StructuralTensors = "Jung, Frye and Prasad. Structural tensor imaging.";
+}

@@ -1,0 +1,95 @@
+using DtiCluster.Formats;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Gradients;
+using DtiCluster.Formats.Images;
+using DtiCluster.Numerics.Fitting;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Reading;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Steps.Tensors.Fitting;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Steps.Tensors;
+
+internal sealed class FitStep : Step
+{
+    // Above this b-value the signal no longer falls as one exponential.
+    private const double HighB = 1500;
+
+    private static readonly Parameter<FitMethod> Method = Parameter.Choice<FitMethod>(
+        "method", "wls reweights once with the squared predicted signal, as DIPY does; iwls three times, as MRtrix3 does; ols never.");
+
+    private static readonly Parameter<double> MaxB = Parameter.Number(
+        "max-b", null, 1, 100_000, "Leave out the volumes above this b-value, in s/mm². By default all are used.");
+
+    private static readonly Parameter<double> B0Threshold = Parameter.Number(
+        "b0-threshold", 50, 0, 1000, "Volumes up to this b-value serve for the mask and the quality measures. The fit uses b-values as given.");
+
+    private enum FitMethod
+    {
+        Wls,
+        Ols,
+        Iwls,
+    }
+
+    public override string Name => "fit";
+
+    public override string Summary => "Fits tensors to diffusion-weighted images, within a brain mask of its own where none is given.";
+
+    public override string Example => "fit method=iwls max-b=1200";
+
+    public override StepEffects Effects => StepEffects.MakesTensors;
+
+    public override ScanKind? Reads => ScanKind.Diffusion;
+
+    public override IReadOnlyList<string> Citations => [Literature.TensorEstimation, Literature.WeightedFit];
+
+    protected override IReadOnlyList<Parameter> Parameters => [Method, MaxB, B0Threshold];
+
+    public override Footprint Plan(StepPlan plan)
+    {
+        ScanInput input = plan.Setting.Source.Input;
+        Measurement[] used = Used(plan.Call, input);
+        Design(plan.Call, input, used);
+
+        double[] weighted = [.. used.Select(m => m.B).Where(b => b > plan.Call.Get(B0Threshold))];
+        if (weighted.Any(b => b > HighB && b > 1.2 * weighted.Min()) && weighted.Min() <= HighB)
+        {
+            plan.Warn(
+                $"The fit mixes b-values from {weighted.Min():0} to {weighted.Max():0}, and a tensor describes those above {HighB} poorly. "
+                + $"Leave them out with \"fit max-b={HighB}\".");
+        }
+
+        return new(ImageTiles.BytesToLoad(input.Image) + plan.Channels(8), plan.Channels(input.Mask is null ? OwnMask.Channels : 1));
+    }
+
+    public override void Run(StepContext context)
+    {
+        ScanInput input = context.Setting.Source.Input;
+        Grid grid = input.Image.Grid;
+        Measurement[] used = Used(context.Call, input);
+        int reweightings = context.Call.Get(Method) switch { FitMethod.Ols => 0, FitMethod.Wls => 1, _ => 3 };
+        var fit = new TensorFit(Design(context.Call, input, used), reweightings);
+
+        using Samples samples = ImageTiles.Load(context, input.Image);
+        context.Progress(0.7);
+        Field mask = input.Mask is null
+            ? OwnMask.Make(context, samples, used, context.Call.Get(B0Threshold))
+            : ImageTiles.ReadMask(context, input.Mask, grid);
+
+        var tallies = new FitTally[grid.Shape.Depth];
+        Field tensors = context.Tiles.Map(grid.Shape, 6, (z, slice) => tallies[z] = SliceFit.Run(fit, samples, used, z, mask[z], slice));
+        context.Replace(new(grid, tensors, mask));
+        FitQuality.Record(context, tallies, used, context.Call.Get(B0Threshold));
+    }
+
+    private static Measurement[] Used(StepCall call, ScanInput input) =>
+        [.. input.Gradients!.Measurements.Where(m => m.B <= call.Get(MaxB, double.MaxValue))];
+
+    private static FitDesign Design(StepCall call, ScanInput input, Measurement[] used) =>
+        FitDesign.For([.. used.Select(m => (m.B, m.Direction))]) ?? throw new InputException(
+            input.Image.Path,
+            $"its gradient table ({used.Length} volumes{(call.Has(MaxB) ? $" up to max-b={call.Get(MaxB)}" : "")}) cannot determine a tensor",
+            "A fit needs two different b-values, such as 0 and 1000, and six directions that lie neither in a plane nor on a cone.");
+}

@@ -1,0 +1,71 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Pipelines.Tiling;
+
+/// <summary>
+/// A volume as one crew member has it: the slices of its own tiles and, after a gather, some of the others'. Dispose it to
+/// free its memory early; whatever a step leaves behind is freed when the step ends.
+/// </summary>
+internal sealed class Field : IVolume, IDisposable
+{
+    private readonly MemoryLedger ledger;
+    private readonly Slice?[] slices;
+    private readonly float[]?[] rented;
+    private readonly Field? lender;
+
+    /// <param name="lender">A field whose slices this one shows too, for as long as that one lives.</param>
+    public Field(Shape shape, int channels, MemoryLedger ledger, Field? lender = null)
+    {
+        (Shape, Channels, this.ledger, this.lender) = (shape, channels, ledger, lender);
+        (slices, rented) = (new Slice?[shape.Depth], new float[]?[shape.Depth]);
+    }
+
+    public Shape Shape { get; }
+
+    public int Channels { get; }
+
+    public Slice this[int z] =>
+        slices[z] ?? lender?[z] ?? throw new InvalidOperationException($"Slice {z} is not here: it was not gathered, or has been freed.");
+
+    public static long BytesOf(Shape shape, int channels) =>
+        sizeof(float) * ((long)Slice.Padded(shape.SliceVoxels) * channels + Simd.MostLanes) * shape.Depth;
+
+    /// <summary>Makes slice z, as zeros.</summary>
+    public Slice Allocate(int z)
+    {
+        ArraySegment<float> memory = SlicePool.Rent(Slice.Floats(Shape.Width, Shape.Height, Channels));
+        memory.AsSpan().Clear();
+        rented[z] = memory.Array;
+        ledger.Add(sizeof(float) * (long)memory.Array!.Length);
+        return slices[z] = new Slice(Shape.Width, Shape.Height, Channels, memory);
+    }
+
+    public void Dispose()
+    {
+        for (int z = 0; z < slices.Length; z++)
+        {
+            if (rented[z] is not { } array)
+                continue;
+            (slices[z], rented[z]) = (null, null);
+            ledger.Add(-sizeof(float) * (long)array.Length);
+            SlicePool.Return(array);
+        }
+    }
+}
+
+/// <summary>Counts a share's bytes in fields, so that each step's declared footprint can be held to the truth.</summary>
+internal sealed class MemoryLedger
+{
+    private readonly Lock gate = new();
+    private long current;
+
+    public long Peak { get; private set; }
+
+    public void Add(long bytes)
+    {
+        lock (gate)
+            Peak = Math.Max(Peak, current += bytes);
+    }
+}

@@ -1,0 +1,183 @@
+using System.Runtime.InteropServices;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Pipelines.Tiling;
+
+/// <summary>
+/// The operations that steps are written in: map, exchange halos, transpose, gather and reduce. Every crew member makes the
+/// same calls in the same order, and a kernel sees one slice at a time. Since sums too are combined slice by slice, no
+/// result depends on the tiling, the threads or the crew.
+/// </summary>
+/// <remarks>A depth need not be a volume's: anything that comes in numbered blocks can be mapped and reduced as slices.</remarks>
+internal sealed class Tiles(Share share, int? tileSlices) : IDisposable
+{
+    private readonly List<Field> fields = [];
+
+    public MemoryLedger Memory { get; } = new();
+
+    /// <summary>Whether this member writes the files.</summary>
+    public bool IsLead => Crew.Rank == 0;
+
+    private ICrew Crew => share.Crew;
+
+    /// <summary>This member's slices of any field of that depth.</summary>
+    public SliceRange Own(int depth) => Layout(depth).SlicesOf(Crew.Rank);
+
+    /// <summary>Map: a new field, each of whose slices the kernel fills. They start as zeros.</summary>
+    public Field Map(Shape shape, int channels, Action<int, Slice> kernel)
+    {
+        Field result = NewField(shape, channels);
+        ForEach(shape.Depth, z => kernel(z, result.Allocate(z)));
+        return result;
+    }
+
+    /// <summary>Map in place.</summary>
+    public void ForEach(int depth, Action<int> kernel)
+    {
+        SliceRange[] tiles = Layout(depth).TilesOf(Crew.Rank);
+        share.Threads.Run(tiles.Length, tile =>
+        {
+            for (int z = tiles[tile].Start; z < tiles[tile].End; z++)
+            {
+                share.Cancellation.ThrowIfCancellationRequested();
+                kernel(z);
+            }
+
+            share.Observer.TileDone();
+        });
+    }
+
+    /// <summary>Work that has no tiles, on a compute thread. Each member does it for itself, which serves as the broadcast.</summary>
+    public T Compute<T>(Func<T> work)
+    {
+        T result = default!;
+        share.Threads.Run(1, _ => result = work());
+        return result;
+    }
+
+    /// <summary>The field with so many slices beyond each end of this member's own.</summary>
+    public Field ExchangeHalos(Field field, int reach) => Gather(field, Own(field.Shape.Depth).Widened(reach, field.Shape.Depth).Indices);
+
+    /// <summary>The whole field, on every member.</summary>
+    public Field GatherAll(Field field) => Gather(field, Enumerable.Range(0, field.Shape.Depth));
+
+    /// <summary>
+    /// The field with these slices too, which may differ from member to member. Its own slices are not copied, so the result
+    /// is good while the field lives and stays unchanged.
+    /// </summary>
+    public Field Gather(Field field, IEnumerable<int> slices)
+    {
+        Field result = NewField(field.Shape, field.Channels, lender: field);
+        (TileLayout layout, SliceRange own) = (Layout(field.Shape.Depth), Own(field.Shape.Depth));
+        Want Fetch(int z) => new(layout.HolderOf(z), z, bytes => bytes.CopyTo(result.Allocate(z).Bytes));
+        Exchange(z => field[z].Bytes.ToArray(), slices.Distinct().Where(z => !own.Contains(z)).Select(Fetch));
+        return result;
+    }
+
+    /// <summary>Swaps y and z, so that lines along z come to lie within one slice. Twice gives the field back.</summary>
+    public Field Transpose(Field field)
+    {
+        (int width, int height, int depth) = field.Shape;
+        SliceRange own = Own(depth);
+        Field result = Map(new Shape(width, depth, height), field.Channels, (y, slice) =>
+        {
+            for (int channel = 0; channel < field.Channels; channel++)
+                CopyRows(y, channel, slice[channel][(own.Start * width)..]);
+        });
+
+        Exchange(
+            y =>
+            {
+                byte[] rows = new byte[sizeof(float) * field.Channels * own.Count * width];
+                for (int channel = 0; channel < field.Channels; channel++)
+                    CopyRows(y, channel, MemoryMarshal.Cast<byte, float>(rows.AsSpan())[(channel * own.Count * width)..]);
+                return rows;
+            },
+            from peer in Peers(depth)
+            from y in Own(height).Indices
+            select new Want(peer.Member, y, bytes => PlaceRows(MemoryMarshal.Cast<byte, float>(bytes), peer.Slices, result[y])));
+        return result;
+
+        void CopyRows(int y, int channel, Span<float> rows)
+        {
+            for (int z = own.Start; z < own.End; z++)
+                field[z].Row(channel, y).CopyTo(rows[((z - own.Start) * width)..]);
+        }
+
+        void PlaceRows(ReadOnlySpan<float> rows, SliceRange from, Slice slice)
+        {
+            for (int channel = 0; channel < slice.Channels; channel++)
+                rows.Slice(channel * from.Count * width, from.Count * width).CopyTo(slice[channel][(from.Start * width)..]);
+        }
+    }
+
+    /// <summary>Reduce: the values that the kernel gives for each slice, in slice order, on every member.</summary>
+    public T[][] Collect<T>(int depth, Func<int, T[]> kernel) where T : unmanaged
+    {
+        var parts = new T[depth][];
+        ForEach(depth, z => parts[z] = kernel(z));
+        Complete(parts, everywhere: true);
+        return parts;
+    }
+
+    /// <summary>Reduce: one value per slice, combined from the first slice to the last, on every member.</summary>
+    public T Reduce<T>(int depth, Func<int, T> kernel, Func<T, T, T> combine) where T : unmanaged =>
+        Collect<T>(depth, z => [kernel(z)]).Select(part => part[0]).Aggregate(combine);
+
+    /// <summary>Reduce: the sum of the slices' arrays, which have one length.</summary>
+    public double[] Sum(int depth, Func<int, double[]> kernel)
+    {
+        double[][] parts = Collect(depth, kernel);
+        double[] total = new double[parts[0].Length];
+        foreach (double[] part in parts)
+        {
+            for (int i = 0; i < total.Length; i++)
+                total[i] += part[i];
+        }
+
+        return total;
+    }
+
+    /// <summary>Given this member's entries of an array with one per slice, fetches the rest: on every member, or on the lead only.</summary>
+    public void Complete<T>(T[][] parts, bool everywhere) where T : unmanaged => Exchange(
+        _ => Bundle.Pack(parts, Own(parts.Length)),
+        from peer in Peers(parts.Length)
+        where everywhere || IsLead
+        select new Want(peer.Member, 0, bytes => Bundle.Unpack(bytes, parts, peer.Slices)));
+
+    /// <summary>A field whose slices the caller allocates.</summary>
+    public Field NewField(Shape shape, int channels, Field? lender = null)
+    {
+        var field = new Field(shape, channels, Memory, lender);
+        fields.Add(field);
+        return field;
+    }
+
+    public void FreeAllBut(IEnumerable<Field> needed)
+    {
+        foreach (Field field in fields.Except(needed).ToList())
+        {
+            field.Dispose();
+            fields.Remove(field);
+        }
+    }
+
+    public void Dispose() => FreeAllBut([]);
+
+    private TileLayout Layout(int depth) => new(depth, tileSlices, Crew.Size);
+
+    /// <summary>The other members that hold any slices.</summary>
+    private IEnumerable<Peer> Peers(int depth) => Enumerable.Range(0, Crew.Size)
+        .Select(member => new Peer(member, Layout(depth).SlicesOf(member)))
+        .Where(peer => peer.Member != Crew.Rank && peer.Slices.Count > 0);
+
+    private void Exchange(Func<int, ReadOnlyMemory<byte>> offer, IEnumerable<Want> wants)
+    {
+        if (Crew.Size > 1)
+            Crew.Exchange(offer, [.. wants]);
+    }
+
+    private sealed record Peer(int Member, SliceRange Slices);
+}

@@ -1,0 +1,50 @@
+using DtiCluster.Formats;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Pipelines.Tests.Support;
+
+/// <summary>Runs whole jobs without actors, in a folder of its own.</summary>
+internal sealed class Bench : IDisposable
+{
+    public TempFolder Folder { get; } = new();
+
+    public IStorage Storage { get; set; } = LocalStorage.Instance;
+
+    /// <summary>A request without a report, into a fresh output folder. Paths are relative to the bench's folder.</summary>
+    public JobRequest Request(string input, params string[] steps) =>
+        new(Folder[input], Folder[$"out-{Guid.NewGuid():N}"], Pipeline.Parse(steps, Folder.Root).Texts) { NoReport = true };
+
+    /// <summary>Runs the steps on a crew of one, and expects every item to succeed.</summary>
+    public Results Run(string input, params string[] steps) => Run(Request(input, steps)).Succeeded();
+
+    public Results Run(JobRequest request, int members = 1)
+    {
+        var workload = new Workload(Storage);
+        var job = new Job(Guid.NewGuid().ToString("N"), request);
+        using IOpenJob open = workload.Open(job);
+        Outcome[] outcomes = [.. open.Stages.SelectMany(stage => stage).Select(item => Process(workload, job, item, members))];
+        open.Finish();
+        return new(request.Output, outcomes);
+    }
+
+    public void Dispose() => Folder.Dispose();
+
+    private static Outcome Process(Workload workload, Job job, WorkItem item, int members)
+    {
+        if (workload.Prepare(job, item).Settled is { } settled)
+            return settled;
+        try
+        {
+            string attempt = workload.BeginAttempt(job, item);
+            TestCrew.Run(members, share => workload.Run(job, item, attempt, share));
+            return workload.Commit(job, item, attempt);
+        }
+        catch (Exception fault) when (fault is InputException or IOException)
+        {
+            return workload.Fail(job, item, fault.Message);
+        }
+    }
+}

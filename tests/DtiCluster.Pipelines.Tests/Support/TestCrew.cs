@@ -1,0 +1,69 @@
+using System.Runtime.ExceptionServices;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Pipelines.Tests.Support;
+
+/// <summary>A crew of threads that share nothing but copies of what they offer each other.</summary>
+internal sealed class TestCrew(int rank, Func<int, ReadOnlyMemory<byte>>[] offers, Barrier barrier, CancellationToken cancellation)
+    : ICrew, IComputeThreads, IShareObserver
+{
+    public int Size => offers.Length;
+
+    public int Rank => rank;
+
+    public int Count => 1;
+
+    /// <summary>Runs the work once per member, and rethrows the first fault.</summary>
+    public static void Run(int members, Action<Share> work)
+    {
+        var offers = new Func<int, ReadOnlyMemory<byte>>[members];
+        using var barrier = new Barrier(members);
+        using var stop = new CancellationTokenSource();
+        Exception? first = null;
+        Thread[] threads = [.. Enumerable.Range(0, members).Select(rank => new Thread(() =>
+        {
+            try
+            {
+                var member = new TestCrew(rank, offers, barrier, stop.Token);
+                work(new Share(member, member, member, stop.Token));
+            }
+            catch (Exception fault)
+            {
+                Interlocked.CompareExchange(ref first, fault, null);
+                stop.Cancel();
+            }
+        }))];
+        Array.ForEach(threads, thread => thread.Start());
+        Array.ForEach(threads, thread => thread.Join());
+        if (first is not null)
+            ExceptionDispatchInfo.Throw(first);
+    }
+
+    public void Exchange(Func<int, ReadOnlyMemory<byte>> offer, IReadOnlyList<Want> wants)
+    {
+        offers[rank] = offer;
+        Meet();
+        foreach (Want want in wants)
+        {
+            Assert.NotEqual(rank, want.Member);
+            want.Receive(offers[want.Member](want.Part).ToArray());
+        }
+
+        Meet();
+    }
+
+    /// <summary>Backwards, so that a kernel which counts on the order of tiles shows itself.</summary>
+    public void Run(int count, Action<int> task)
+    {
+        for (int i = count - 1; i >= 0; i--)
+            task(i);
+    }
+
+    public void Reached(string step, double fraction) => Assert.InRange(fraction, 0, 1);
+
+    public void TileDone()
+    {
+    }
+
+    private void Meet() => Assert.True(barrier.SignalAndWait(TimeSpan.FromMinutes(2), cancellation), "the members are out of step");
+}
