@@ -104,7 +104,7 @@ internal sealed class ConventionFinder
         double? typical = evidence.TypicalDiffusivity(format);
         DiffusivityUnit usual = format.Unit ?? DiffusivityUnit.Standard;
         DiffusivityUnit unit = given ?? (typical is null ? usual : DiffusivityUnit.Likeliest(typical.Value));
-        if (typical is { } value && unit.Name != TensorSidecar.Arbitrary && unit.DecadesFromTissue(value) > 1.2)
+        if (typical is { } value && unit != DiffusivityUnit.Arbitrary && unit.DecadesFromTissue(value) > 1.2)
             Warn($"read in {unit.Name}, its diffusivities are about {value * unit.Factor:G2} mm²/s, far from tissue's 0.001; set Units in its sidecar");
         if (given is not null)
             return (given, "stated in the sidecar");

@@ -10,6 +10,12 @@ internal sealed record DiffusivityUnit(string Name, double Factor)
 
     public static DiffusivityUnit Thousandth { get; } = new("µm²/ms", 1e-3);
 
+    /// <summary>The unit of tensors that are not diffusivities, and are never rescaled.</summary>
+    public static DiffusivityUnit Arbitrary { get; } = new("arbitrary", 1);
+
+    /// <summary>As sidecars write it.</summary>
+    public string Ascii => Name.Replace('µ', 'u').Replace("²", "^2", StringComparison.Ordinal);
+
     private static DiffusivityUnit[] All => [Standard, Thousandth, new("µm²/s", 1e-6), new("m²/s", 1e6)];
 
     /// <summary>The unit in which a value is most like tissue.</summary>
@@ -18,7 +24,7 @@ internal sealed record DiffusivityUnit(string Name, double Factor)
     /// <summary>Reads "mm^2/s", "um2/ms", "10^-3 mm²/s" and the like.</summary>
     public static DiffusivityUnit? Parse(string text) => Plain(text) is "10-3mm2/s" or "1e-3mm2/s" or "0.001mm2/s"
         ? Thousandth
-        : All.FirstOrDefault(unit => Plain(unit.Name) == Plain(text));
+        : All.Append(Arbitrary).FirstOrDefault(unit => Plain(unit.Name) == Plain(text));
 
     public double DecadesFromTissue(double value) => Math.Abs(Math.Log10(value * Factor / Tissue));
 

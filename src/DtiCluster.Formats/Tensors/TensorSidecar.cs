@@ -9,9 +9,6 @@ internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit
 {
     public const string FormatKey = "TensorFormat";
 
-    /// <summary>The unit of tensors that are not diffusivities, and are never rescaled.</summary>
-    public const string Arbitrary = "arbitrary";
-
     public static TensorSidecar Read(IStorage storage, string path)
     {
         JsonElement json = JsonFile.Read(storage, path);
@@ -29,7 +26,6 @@ internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit
         return new(format, json.TextAt("Units") switch
         {
             null => null,
-            Arbitrary => new(Arbitrary, 1),
             var text => DiffusivityUnit.Parse(text) ?? throw new InputException(
                 path, $"Units is {Prose.Quote(text)}, which is no known unit of diffusivity", "Make it mm^2/s, um^2/ms, um^2/s or m^2/s."),
         });

@@ -2,11 +2,12 @@ using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using DtiCluster.Formats.Compression;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Formats.Writing;
 
 /// <summary>How an image is stored as little-endian NIfTI-1: this header, then each volume's slices in order.</summary>
-internal sealed record NiftiLayout(int Volumes)
+internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
 {
     private const int HeaderBytes = 348, DataOffset = 352;
     private const short UInt8 = 2, Float32 = 16, ScannerSpace = 1, SymmetricMatrixIntent = 1005;
@@ -20,6 +21,8 @@ internal sealed record NiftiLayout(int Volumes)
     /// <summary>The volumes lie along the fifth dimension, marked as a symmetric 3×3 matrix.</summary>
     public bool SymmetricMatrix { get; init; }
 
+    public override int Series => Volumes;
+
     /// <summary>One volume's slice, ready for the file.</summary>
     public DeflatedBlock Encode(ReadOnlySpan<float> plane)
     {
@@ -31,15 +34,10 @@ internal sealed record NiftiLayout(int Volumes)
         return DeflatedBlock.Of(bytes);
     }
 
-    /// <summary>Writes a whole .nii.gz from its encoded slices.</summary>
-    public void Write(Stream stream, Grid grid, IEnumerable<DeflatedBlock> slices)
-    {
-        var gzip = new GzipJoiner(stream);
-        gzip.Append(DeflatedBlock.Of(Header(grid)));
-        foreach (DeflatedBlock slice in slices)
-            gzip.Append(slice);
-        gzip.Finish();
-    }
+    public override DeflatedBlock Encode(Slice volumes, int series) => Encode(volumes[series]);
+
+    public override void Write(Stream stream, Grid grid, IEnumerable<DeflatedBlock> slices) =>
+        WriteGzip(stream, slices.Prepend(DeflatedBlock.Of(Header(grid))));
 
     private byte[] Header(Grid grid)
     {

@@ -5,7 +5,7 @@ namespace DtiCluster.Pipelines.Running;
 
 /// <summary>An image to write, with its sidecar.</summary>
 /// <param name="Name">A pattern from <see cref="Declaration.OutputName"/>.</param>
-internal sealed record OutputImage(string Name, string Description, NiftiLayout Layout)
+internal sealed record OutputImage(string Name, string Description, ImageLayout Layout)
 {
     public OutputImage(string name, string description, int volumes = 1)
         : this(name, description, new NiftiLayout(volumes))

@@ -23,21 +23,27 @@ internal sealed class StepOutput(ScanRun run, StepCall call)
     public void Write(IReadOnlyList<OutputImage> images, Action<int, Slice> kernel)
     {
         Grid grid = Tensors.Grid;
-        NiftiLayout[] layouts = [.. images.SelectMany(image => Enumerable.Repeat(image.Layout, image.Layout.Volumes))];
-        byte[][][] blocks = [.. layouts.Select(_ => new byte[grid.Shape.Depth][])];
+        ImageLayout[] layouts = [.. images.Select(image => image.Layout)];
+        int channels = layouts.Sum(layout => layout.Volumes);
+        byte[][][] blocks = [.. Enumerable.Range(0, layouts.Sum(layout => layout.Series)).Select(_ => new byte[grid.Shape.Depth][])];
         run.Tiles.ForEach(grid.Shape.Depth, z =>
         {
-            using var scratch = new BorrowedSlice(grid.Shape.Width, grid.Shape.Height, layouts.Length);
+            using var scratch = new BorrowedSlice(grid.Shape.Width, grid.Shape.Height, channels);
             kernel(z, scratch.Slice);
-            for (int channel = 0; channel < layouts.Length; channel++)
-                blocks[channel][z] = layouts[channel].Encode(scratch.Slice[channel]).Stored;
+            (int channel, int block) = (0, 0);
+            foreach (ImageLayout layout in layouts)
+            {
+                for (int series = 0; series < layout.Series; series++)
+                    blocks[block++][z] = layout.Encode(scratch.Slice.Part(channel, layout.Volumes), series).Stored;
+                channel += layout.Volumes;
+            }
         });
 
         int next = 0;
         foreach (OutputImage image in images)
         {
-            IEnumerable<DeflatedBlock> slices = blocks.Skip(next).Take(image.Layout.Volumes).SelectMany(FetchVolume);
-            next += image.Layout.Volumes;
+            IEnumerable<DeflatedBlock> slices = blocks.Skip(next).Take(image.Layout.Series).SelectMany(FetchVolume);
+            next += image.Layout.Series;
             if (run.Tiles.IsLead)
                 WriteFile(image.Name, stream => image.Layout.Write(stream, grid, slices));
             else

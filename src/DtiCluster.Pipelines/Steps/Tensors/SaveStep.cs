@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
+using DtiCluster.Formats.Tensors;
+using DtiCluster.Formats.Writing;
+using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Lanes;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
 
@@ -8,26 +10,63 @@ namespace DtiCluster.Pipelines.Steps.Tensors;
 
 internal sealed class SaveStep : Step
 {
+    private static readonly Parameter<Tool> Format = Parameter.Choice<Tool>(
+        "format", "Whose order of components, axes and unit to write. nrrd is for Slicer and Teem; the others are NIfTI.");
+
+    private enum Tool
+    {
+        Fsl,
+        Mrtrix,
+        Ants,
+        Dipy,
+        Dtitk,
+        Nrrd,
+    }
+
     public override string Name => "save";
 
-    public override string Summary => "Writes the tensors.";
+    public override string Summary => "Writes the tensors, in the convention of the tool that is to read them.";
 
-    public override string Example => "save desc=raw";
+    public override string Example => "save format=mrtrix desc=raw";
 
     public override StepEffects Effects => StepEffects.Writes;
 
-    protected override IReadOnlyList<Parameter> Parameters => [];
+    protected override IReadOnlyList<Parameter> Parameters => [Format];
 
-    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map("diffusivity", call.Desc)];
+    /// <summary>A NRRD and a NIfTI file of one name would share their sidecar, which could then describe only one.</summary>
+    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    {
+        if (earlier.FirstOrDefault(other => other.Step == this && string.Equals(other.Desc, call.Desc, StringComparison.OrdinalIgnoreCase)) is { } twin)
+            throw call.Refusal($"it would write the same diffusivity file as '{twin}'", "Tell them apart with desc=.");
+    }
 
-    public override Footprint Plan(StepPlan plan) => new(plan.Channels(6));
+    public override IEnumerable<string> Writes(StepCall call) =>
+        [OutputName.Map("diffusivity", call.Desc, call.Get(Format) == Tool.Nrrd ? ".nrrd" : ".nii.gz")];
+
+    public override Footprint Plan(StepPlan plan) => new(plan.Channels(7));
 
     public override void Run(StepContext context)
     {
         TensorField field = context.Tensors;
-        float[] toStored = TensorFrames.Congruence(field.Grid.BvecFrame.Transposed);
-        var image = new OutputImage(Writes(context.Call).Single(), "Tensors as xx xy xz yy yz zz.", 6) { Units = field.Units() };
-        image.Details["OrientationEncoding"] = new JsonObject { ["Type"] = "tensor", ["Reference"] = "bvec", ["EncodingAxis"] = 3 };
-        context.Output.Write([image], (z, slice) => Planes.Mix(field.Values[z], field.Mask[z], toStored, slice));
+        TensorFormat format = TensorFormats.Named(Parameter.Word(context.Call.Get(Format)));
+        DiffusivityUnit unit = field.Model == TensorModel.Structure ? DiffusivityUnit.Arbitrary : format.Unit ?? DiffusivityUnit.Standard;
+        Matrix3 fromWorld = format.Axes(field.Grid, NrrdTensorLayout.Frame).Transposed;
+        float[] toStored = TensorConvention.Map(TensorFormats.Fsl.Components, format.Components, fromWorld, 1 / unit.Factor);
+
+        ImageLayout layout = format == TensorFormats.Nrrd ? new NrrdTensorLayout() : new NiftiLayout(6) { SymmetricMatrix = format.MatrixIntent };
+        var image = new OutputImage(Writes(context.Call).Single(), $"Tensors as {format.Order} in {format.FrameName}.", layout) { Units = unit.Ascii };
+        image.Details[TensorSidecar.FormatKey] = format.Name;
+
+        // BIDS knows one order only, so its key would make a reader misread any other.
+        if (format == TensorFormats.Fsl)
+            image.Details["OrientationEncoding"] = new JsonObject { ["Type"] = "tensor", ["Reference"] = "bvec", ["EncodingAxis"] = 3 };
+
+        int leading = layout.Volumes - 6;
+        context.Output.Write([image], (z, slice) =>
+        {
+            if (leading == 1)
+                field.Mask[z][0].CopyTo(slice[0]);
+            Planes.Mix(field.Values[z], field.Mask[z], toStored, slice.Part(leading, 6));
+        });
     }
 }
