@@ -1,0 +1,57 @@
+using DtiCluster.Rendering.Fonts;
+using ScottPlot;
+using SkiaSharp;
+
+namespace DtiCluster.Rendering.Charts;
+
+/// <summary>A plot in the product's style. Curves take the palette's colours in turn, and a legend appears once one has a name.</summary>
+internal sealed class Chart : IDisposable
+{
+    private const int Width = 640, Height = 420, PixelsPerPoint = 2;
+
+    // Okabe and Ito's colours, which stay apart under colour blindness.
+    private static readonly string[] Palette = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+
+    static Chart()
+    {
+        ScottPlot.Fonts.FontResolvers.Clear();
+        ScottPlot.Fonts.FontResolvers.Add(new BuiltInFont());
+        ScottPlot.Fonts.Default = Typefaces.Regular.FamilyName;
+    }
+
+    public Chart(string title, string xLabel, string yLabel)
+    {
+        Plot = new Plot { ScaleFactor = PixelsPerPoint };
+        Plot.Add.Palette = ScottPlot.Palette.FromColors(Palette);
+        Plot.Title(title, 15);
+        Plot.XLabel(xLabel, 13);
+        Plot.YLabel(yLabel, 13);
+        Plot.Axes.Bottom.Label.Bold = Plot.Axes.Left.Label.Bold = false;
+        Plot.Axes.Top.FrameLineStyle.Width = Plot.Axes.Right.FrameLineStyle.Width = 0;
+        Plot.Legend.Alignment = Alignment.UpperLeft;
+        Plot.Legend.ShadowColor = Colors.Transparent;
+        Plot.Legend.OutlineColor = Colors.LightGray;
+    }
+
+    /// <summary>For whatever this class has no word for.</summary>
+    public Plot Plot { get; }
+
+    public Chart Curve(double[] x, double[] y, string name = "", bool markers = false)
+    {
+        ScottPlot.Plottables.Scatter curve = Plot.Add.Scatter(x, y);
+        (curve.LegendText, curve.LineWidth, curve.MarkerSize) = (name, 2, markers ? 6 : 0);
+        return this;
+    }
+
+    public void WritePng(Stream stream) => stream.Write(Plot.GetImageBytes(Width * PixelsPerPoint, Height * PixelsPerPoint, ImageFormat.Png));
+
+    public void Dispose() => Plot.Dispose();
+
+    private sealed class BuiltInFont : IFontResolver
+    {
+        public SKTypeface CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing spacing) =>
+            CreateTypeface(fontName, weight >= FontWeight.SemiBold, italic: false);
+
+        public SKTypeface CreateTypeface(string fontName, bool bold, bool italic) => bold ? Typefaces.Bold : Typefaces.Regular;
+    }
+}
