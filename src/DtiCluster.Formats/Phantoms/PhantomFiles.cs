@@ -1,0 +1,120 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json.Nodes;
+using DtiCluster.Formats.Compression;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Formats.Text;
+using DtiCluster.Formats.Writing;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Formats.Phantoms;
+
+/// <summary>Writes phantoms as the files that a user would bring. Paths are full, and each file appears by rename.</summary>
+internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellation = default)
+{
+    /// <summary>A cohort's last file: where it is, the cohort is whole.</summary>
+    public const string Participants = "participants.tsv";
+
+    /// <summary>
+    /// A BIDS folder of sub-01 onwards. Even subjects are in the group "patient" and have the lesion, odd ones are "control";
+    /// beyond that they differ in their noise alone. Both groups' true tensors go into derivatives/truth.
+    /// </summary>
+    public void WriteCohort(string folder, DiffusionPhantom phantom, int subjects, bool withMasks = false)
+    {
+        string Name(int number) => "sub-" + number.ToString($"D{Math.Max(2, $"{subjects}".Length)}", CultureInfo.InvariantCulture);
+        string Group(int number) => number % 2 == 0 ? "patient" : "control";
+        for (int first = 1; first <= Math.Min(subjects, 2); first++)
+        {
+            DiffusionPhantom group = phantom with { HasLesion = first == 2 };
+            Volume truth = group.Truth();
+            WriteTensors(Path.Combine(folder, "derivatives", "truth", $"{Group(first)}_tensor.nii.gz"), group.Grid, truth);
+            for (int number = first; number <= subjects; number += 2)
+            {
+                DiffusionPhantom subject = group with { Seed = unchecked(phantom.Seed * 1_000_003 + number) };
+                WriteScan(Path.Combine(folder, Name(number), "dwi", Name(number)), subject, truth, withMasks);
+            }
+        }
+
+        var description = new JsonObject { ["Name"] = "DtiCluster phantoms", ["BIDSVersion"] = "1.10.0", ["DatasetType"] = "raw" };
+        Write(Path.Combine(folder, "dataset_description.json"), stream => JsonOutput.Write(stream, description));
+        Write(Path.Combine(folder, Participants), stream =>
+            Tsv.Write(stream, ["participant_id", "group"], Enumerable.Range(1, subjects).Select(number => new[] { Name(number), Group(number) })));
+    }
+
+    /// <summary>‹stem›_dwi.nii.gz with its bval and bvec, and perhaps ‹stem›_desc-brain_mask.nii.gz.</summary>
+    /// <returns>The image's path.</returns>
+    public string WriteScan(string stem, DiffusionPhantom phantom, bool withMask = false) => WriteScan(stem, phantom, phantom.Truth(), withMask);
+
+    /// <summary>The first six channels, in world axes, as an FSL tensor file with a sidecar that says so. The path ends in .nii.gz.</summary>
+    public string WriteTensors(string path, Grid grid, Volume tensors)
+    {
+        float[] toStored = TensorFrames.Congruence(grid.BvecFrame.Transposed);
+        var sidecar = new JsonObject
+        {
+            ["Units"] = "mm^2/s",
+            ["OrientationEncoding"] = new JsonObject { ["Type"] = "tensor", ["Reference"] = "bvec", ["EncodingAxis"] = 3 },
+        };
+        Write(path[..^".nii.gz".Length] + ".json", stream => JsonOutput.Write(stream, sidecar));
+        return WriteImage(path, grid, new(6), (component, z, plane) =>
+        {
+            for (int source = 0; source < 6; source++)
+                Planes.AddScaled(tensors[z][source], toStored[6 * component + source], plane[0]);
+        });
+    }
+
+    public string WriteImage(string path, Grid grid, Volume image) =>
+        WriteImage(path, grid, new(image.Channels), (channel, z, plane) => image[z][channel].CopyTo(plane[0]));
+
+    private string WriteScan(string stem, DiffusionPhantom phantom, Volume truth, bool withMask)
+    {
+        Matrix3 toBvec = phantom.Grid.BvecFrame.Transposed;
+        string Row(Func<(double B, Vec3 Direction), double> entry) =>
+            string.Join(' ', Enumerable.Range(0, phantom.Volumes).Select(volume => Math.Round(entry(phantom.Weighting(volume)), 8) + 0)) + "\n";
+        string bvec = string.Concat(Enumerable.Range(0, 3).Select(axis => Row(weighting => (toBvec * weighting.Direction)[axis])));
+        Write(stem + "_dwi.bval", stream => stream.Write(Encoding.ASCII.GetBytes(Row(weighting => weighting.B))));
+        Write(stem + "_dwi.bvec", stream => stream.Write(Encoding.ASCII.GetBytes(bvec)));
+        if (withMask)
+            WriteImage(stem + "_desc-brain_mask.nii.gz", phantom.Grid, NiftiLayout.Mask, (_, z, plane) => Masks.OfValues(truth[z], plane));
+        return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, new(phantom.Volumes), (volume, z, plane) => phantom.Measure(truth, volume, z, plane));
+    }
+
+    /// <summary>No more than one volume is held at a time.</summary>
+    /// <param name="fill">Given a volume's number and z, it fills a slice of zeros.</param>
+    private string WriteImage(string path, Grid grid, NiftiLayout layout, Action<int, int, Slice> fill)
+    {
+        DeflatedBlock[] Encode(int volume)
+        {
+            var blocks = new DeflatedBlock[grid.Shape.Depth];
+            Parallel.For(0, blocks.Length, new() { CancellationToken = cancellation }, z =>
+            {
+                using var plane = new BorrowedSlice(grid.Shape.Width, grid.Shape.Height, 1);
+                fill(volume, z, plane.Slice);
+                blocks[z] = layout.Encode(plane.Slice[0]);
+            });
+            return blocks;
+        }
+
+        Write(path, stream => layout.Write(stream, grid, Enumerable.Range(0, layout.Volumes).SelectMany(Encode)));
+        return path;
+    }
+
+    private void Write(string path, Action<Stream> write)
+    {
+        string unfinished = path + ".unfinished";
+        storage.CreateFolder(Path.GetDirectoryName(path)!);
+        try
+        {
+            using (Stream stream = storage.Create(unfinished))
+                write(stream);
+            storage.Move(unfinished, path);
+        }
+        finally
+        {
+            storage.Delete(unfinished);
+        }
+    }
+}

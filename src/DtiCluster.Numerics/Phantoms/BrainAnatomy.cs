@@ -1,0 +1,122 @@
+using DtiCluster.Numerics.Geometry;
+using static DtiCluster.Numerics.Phantoms.Tube;
+
+namespace DtiCluster.Numerics.Phantoms;
+
+/// <summary>
+/// A made-up brain around the world's origin, in RAS+ mm: a folded cortex, ventricles, and bundles that curve and cross. Its
+/// halves mirror each other, apart from the folds and a mark on the left.
+/// </summary>
+internal static class BrainAnatomy
+{
+    public const double MarkRadius = 7, LesionRadius = 10;
+
+    private const double FluidRim = 2, Cortex = 3, SulcusDepth = 15;
+
+    private static readonly Vec3 FieldOfView = new(156, 192, 138);
+    private static readonly Waves Folds = new(seed: 3, wavelength: 42);
+
+    // These describe the right half. The tubes of one bundle merge; different bundles cross.
+    private static readonly Tube[] Ventricle =
+    [
+        new(5, new(11, 27, -1), new(1, 18, 15), new(6, -18, 18), new(19, -27, 2)),
+        new(4.5, new(19, -27, 2), new(22, -32, -2), new(22, -38, -2), new(21, -44, -2)),
+    ];
+
+    private static readonly Tube[] Nuclei =
+    [
+        new(8, new(8, -4, -3), new(9, -8, -3), new(10, -12, -2), new(11, -16, -2)),
+        new(5, new(27, 21, -3), new(31, 17, -3), new(33, 13, -3), new(34, 9, -3)),
+    ];
+
+    private static readonly Tube[][] Bundles =
+    [
+        [.. Fan(19, Callosal)],
+        [.. Fan(7, Corticospinal)],
+        [new(7, new(36, 48, 14), new(36, 8, 34), new(40, -66, 36), new(46, -30, -14))], // arcuate
+        [new(3.5, new(8, 48, 4), new(8, 38, 44), new(8, -42, 44), new(9, -50, 6))], // cingulum
+        [new(6, new(26, 58, -6), new(48, 16, -26), new(44, -32, -2), new(26, -68, 0))], // fronto-occipital
+    ];
+
+    /// <summary>The centre of a ball of fluid that only the left half has. The middle axial and coronal slices cut it.</summary>
+    public static Vec3 Mark => new(-44, 0, 0);
+
+    /// <summary>The centre of the ball in which patients' fibres are disordered, in the right corticospinal bundle.</summary>
+    public static Vec3 Lesion => new(23, -3, 2);
+
+    /// <summary>A grid of that shape which holds the whole head, with its first axis running to the left as scanners have it.</summary>
+    public static Grid GridOf(Shape shape)
+    {
+        var edges = Matrix3.Diagonal(-FieldOfView.X / shape.Width, FieldOfView.Y / shape.Height, FieldOfView.Z / shape.Depth);
+        return new(shape, new(edges, -0.5 * (edges * new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1))));
+    }
+
+    public static Tissue At(Vec3 place)
+    {
+        // An egg: narrower at the front, and flatter below.
+        double radius = new Vec3(place.X / (67 - 0.09 * place.Y), place.Y / 86, place.Z / (place.Z > 0 ? 62 : 50)).Length;
+        double depth = 68 * (1 - radius);
+        if (depth <= 0)
+            return default;
+
+        Vec3 right = place with { X = Math.Abs(place.X) };
+        double belowPia = Math.Min(depth - FluidRim, Math.Min(FromSulci(place, radius, depth), FromFissure(right)));
+        double cavity = Math.Max(Merge(Ventricle, right).Share, Within(MarkRadius - (place - Mark).Length));
+        double solid = Within(belowPia) * (1 - cavity);
+        double white = solid * Within(belowPia - Cortex) * (1 - 0.85 * Merge(Nuclei, right).Share);
+        (Matrix3 fibres, Vec3 direction) = white > 0 ? FibresAt(right, Matrix3.Diagonal(place.X < 0 ? -1 : 1, 1, 1)) : default;
+        return new(1 - solid, solid - white, white, fibres, direction);
+    }
+
+    /// <summary>The sulci go down from the lines on the surface where the folds' pattern is zero.</summary>
+    private static double FromSulci(Vec3 place, double radius, double depth) => depth > 2 * SulcusDepth
+        ? depth
+        : double.Hypot(9 * Folds.At(place / radius), Math.Max(depth - SulcusDepth, 0)) - 0.5;
+
+    /// <summary>The fissure parts the halves outside the corpus callosum's arch.</summary>
+    private static double FromFissure(Vec3 right) =>
+        double.Hypot(right.X, Math.Max(36 * (1 - double.Hypot(right.Y / 49, Math.Max(right.Z, 0) / 34)), 0)) - 1;
+
+    private static (Matrix3 Fibres, Vec3 Direction) FibresAt(Vec3 right, Matrix3 toSide)
+    {
+        (Matrix3 sum, double total) = (default(Matrix3), 0);
+        Vec3 outward = toSide * new Vec3(right.X - 8, 0.7 * right.Y, right.Z + 6).Unit;
+        (double Share, Vec3 Direction) strongest = (0.3, outward);
+        foreach (Tube[] bundle in Bundles)
+        {
+            (double share, Vec3 direction) = Merge(bundle, right);
+            (sum, total) = (sum + share * Tissue.Along(toSide * direction), total + share);
+            strongest = share > strongest.Share ? (share, toSide * direction) : strongest;
+        }
+
+        // Between the bundles, loosely ordered fibres run out to the cortex.
+        Matrix3 loose = 0.42 * Tissue.Along(outward) + 0.58 / 3 * Matrix3.Identity;
+        return (1 / Math.Max(total, 1) * sum + Math.Max(1 - total, 0) * loose, strongest.Direction);
+    }
+
+    private static (double Share, Vec3 Direction) Merge(Tube[] tubes, Vec3 place)
+    {
+        (double most, Vec3 sum) = (0, default(Vec3));
+        foreach (Tube tube in tubes)
+        {
+            (double share, Vec3 direction) = tube.At(place);
+            (most, sum) = (Math.Max(most, share), sum + share * direction);
+        }
+
+        return (most, sum.Unit);
+    }
+
+    /// <summary>Tubes for positions from −1 at the back to 1 at the front.</summary>
+    private static IEnumerable<Tube> Fan(int count, Func<double, Tube> tube) => Enumerable.Range(0, count).Select(i => tube(2.0 * i / (count - 1) - 1));
+
+    /// <summary>It crosses the midline on an arch, and then bends away from the arch's centre.</summary>
+    private static Tube Callosal(double position)
+    {
+        (double sin, double cos) = Math.SinCos(1.65 * position);
+        Vec3 On(double x, double scale) => new(x, 37 * scale * sin, 24 * scale * cos);
+        return new(5.5, On(0, 1), On(16, 1), On(24, 1.3), On(22, 2.05));
+    }
+
+    private static Tube Corticospinal(double position) =>
+        new(6, new(7, 3 * position - 8, -44), new(26, 4 * position - 4, -12), new(20, 14 * position - 2, 14), new(36, 32 * position - 4, 46));
+}

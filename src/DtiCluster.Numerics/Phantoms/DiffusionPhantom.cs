@@ -1,0 +1,80 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Phantoms;
+
+/// <summary>
+/// A diffusion-weighted scan of the <see cref="BrainAnatomy"/>, on any grid. The signal is S₀ exp(−b gᵀ D g) with one tensor
+/// per voxel, so a fit without noise gives the truth back.
+/// </summary>
+internal sealed record DiffusionPhantom(Grid Grid)
+{
+    public const int FewestVolumes = 7;
+
+    private const float WhiteMatterSignal = 1000;
+    private const double B = 1000, LesionDisorder = 0.7;
+    private const int VolumesPerB0 = 16;
+
+    public DiffusionPhantom(Shape shape)
+        : this(BrainAnatomy.GridOf(shape))
+    {
+    }
+
+    public int Volumes { get; init; } = 32;
+
+    /// <summary>The deviation of the Rician noise, as a share of white matter's signal at b = 0.</summary>
+    public double Noise { get; init; } = 0.025;
+
+    public int Seed { get; init; }
+
+    /// <summary>Whether the fibres around <see cref="BrainAnatomy.Lesion"/> are disordered.</summary>
+    public bool HasLesion { get; init; }
+
+    /// <summary>Every sixteenth volume has b = 0. The others' directions, in world axes, lie on a spiral over half the sphere.</summary>
+    public (double B, Vec3 Direction) Weighting(int volume)
+    {
+        if (volume % VolumesPerB0 == 0)
+            return default;
+        int index = volume - volume / VolumesPerB0 - 1, count = Volumes - (Volumes - 1) / VolumesPerB0 - 1;
+        double z = (index + 0.5) / count, ring = Math.Sqrt(1 - z * z);
+        (double sin, double cos) = Math.SinCos(index * Math.PI * (3 - Math.Sqrt(5)));
+        return (B, new(ring * cos, ring * sin, z));
+    }
+
+    /// <summary>Seven channels: the tensor in world axes and mm²/s, then S₀. All are zero outside the brain.</summary>
+    public Volume Truth() => Painter.Paint(Grid, 7, (place, values) =>
+    {
+        Tissue tissue = BrainAnatomy.At(place);
+        if (HasLesion)
+            tissue = tissue.Disordered(LesionDisorder * Tube.Within(BrainAnatomy.LesionRadius - (place - BrainAnatomy.Lesion).Length));
+        Painter.Put(tissue.Tensor, values);
+        values[6] = WhiteMatterSignal * (float)tissue.T2Signal;
+    });
+
+    /// <summary>One slice of one volume. Noisy samples are whole numbers, as a scanner's are.</summary>
+    public void Measure(Volume truth, int volume, int z, Slice signal)
+    {
+        (double b, Vec3 direction) = Weighting(volume);
+        float[] exponent = [.. TensorFrames.QuadraticTerms(direction).Select(term => (float)(-b * term))];
+        signal.All.Clear();
+        Voxelwise.Apply(truth[z].Part(6, 1), new Attenuation(truth[z], exponent, signal));
+        if (Noise == 0)
+            return;
+        var random = new SeededRandom(Seed, (long)volume * Grid.Shape.Depth + z);
+        foreach (ref float sample in signal[0])
+            sample = MathF.Round(random.Rician(sample, (float)Noise * WhiteMatterSignal));
+    }
+
+    private readonly struct Attenuation(Slice truth, float[] exponent, Slice signal) : IVoxelKernel
+    {
+        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        {
+            T sum = 0f;
+            for (int component = 0; component < 6; component++)
+                sum = T.MultiplyAdd(exponent[component], at.Read(truth, component), sum);
+            at.Write(signal, 0, at.Read(truth, 6) * LaneMath.Exp(sum));
+        }
+    }
+}

@@ -1,0 +1,82 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Phantoms;
+
+/// <summary>The first six are the fields of figure 1 in Nand, Hamarneh and Abugharbieh. None changes from slice to slice.</summary>
+internal enum TensorPattern
+{
+    /// <summary>Linear in the left half, spherical in the right.</summary>
+    ShapeEdge,
+
+    /// <summary>Between linear and spherical, in waves along the diagonal.</summary>
+    Diagonal,
+
+    /// <summary>Along x in the back half and along y in the front half, with one FA everywhere.</summary>
+    OrientationEdge,
+
+    /// <summary>Between linear and spherical, twice along x.</summary>
+    LowFrequency,
+
+    /// <summary>The same, every four voxels.</summary>
+    HighFrequency,
+
+    /// <summary>Along x inside a central square and along y around it, with one FA everywhere.</summary>
+    Square,
+
+    /// <summary>Along y everywhere.</summary>
+    Constant,
+
+    /// <summary>Four quarters: linear, planar, spherical, and fluid.</summary>
+    Quarters,
+}
+
+/// <summary>A simple field of tensors that fills a grid of 1 mm voxels, in world axes and mm²/s.</summary>
+internal sealed record TensorPhantom(TensorPattern Pattern, Shape Shape)
+{
+    private static readonly Matrix3 AlongX = Matrix3.Diagonal(1.7, 0.3, 0.3), AlongY = Matrix3.Diagonal(0.3, 1.7, 0.3);
+    private static readonly Matrix3 Planar = Matrix3.Diagonal(1, 1, 0.3), Spherical = 2.3 / 3 * Matrix3.Identity;
+
+    public Grid Grid => Painter.PlainGrid(Shape);
+
+    /// <summary>The deviation of white normal noise on each component, in 0.001 mm²/s. It can make eigenvalues negative.</summary>
+    public double Noise { get; init; }
+
+    public int Seed { get; init; }
+
+    public Volume Tensors()
+    {
+        Volume tensors = Painter.Paint(Grid, 6, (place, values) => Painter.Put(LogDomain.DiffusionUnit * At(place.X, place.Y), values));
+        var random = new SeededRandom(Seed);
+        for (int plane = 0; Noise > 0 && plane < 6 * Shape.Depth; plane++)
+        {
+            foreach (ref float component in tensors[plane / 6][plane % 6])
+                component += (float)Noise * LogDomain.DiffusionUnit * random.Normal();
+        }
+
+        return tensors;
+    }
+
+    private static Matrix3 Wave(double cycles)
+    {
+        double linear = 0.5 + 0.5 * Math.Cos(Math.Tau * cycles);
+        return linear * AlongX + (1 - linear) * Spherical;
+    }
+
+    private Matrix3 At(double x, double y)
+    {
+        (double u, double v) = ((x + 0.5) / Shape.Width, (y + 0.5) / Shape.Height);
+        return Pattern switch
+        {
+            TensorPattern.ShapeEdge => u < 0.5 ? AlongX : Spherical,
+            TensorPattern.Diagonal => Wave(3 * (u + v)),
+            TensorPattern.OrientationEdge => v < 0.5 ? AlongX : AlongY,
+            TensorPattern.LowFrequency => Wave(2 * u),
+            TensorPattern.HighFrequency => Wave(x / 4),
+            TensorPattern.Square => Math.Max(Math.Abs(u - 0.5), Math.Abs(v - 0.5)) < 0.25 ? AlongX : AlongY,
+            TensorPattern.Quarters => v < 0.5 ? (u < 0.5 ? AlongX : Planar) : (u < 0.5 ? Spherical : 3 * Matrix3.Identity),
+            _ => AlongY,
+        };
+    }
+}

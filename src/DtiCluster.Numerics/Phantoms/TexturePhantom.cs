@@ -1,0 +1,100 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Phantoms;
+
+/// <summary>T1-like images with streaks whose direction is known.</summary>
+internal sealed record TexturePhantom(Grid Grid)
+{
+    private const float WhiteMatterSignal = 100, Contrast = 0.1f;
+    private const int StreakSteps = 10;
+
+    /// <summary>The direction of <see cref="Straight"/> unless another is given. It is none of the variance method's thirteen.</summary>
+    public static Vec3 UsualDirection => new Vec3(6, 3, 2).Unit;
+
+    /// <summary>The deviation of the Rician noise, as a share of white matter's signal. The streaks' is 0.1.</summary>
+    public double Noise { get; init; } = 0.01;
+
+    /// <summary>It decides the noise alone, so that an image can be held against its clean twin.</summary>
+    public int Seed { get; init; }
+
+    /// <summary>The whole grid, constant along one direction in world axes.</summary>
+    public Volume Straight(Vec3 direction)
+    {
+        var streaks = new Waves(seed: 1, 6 * Grid.SmallestEdge, direction.Unit);
+        return Noisy(Painter.Paint(Grid, 1, (place, value) => value[0] = WhiteMatterSignal * (1 + Contrast * (float)streaks.At(place))));
+    }
+
+    /// <summary>The <see cref="BrainAnatomy"/>, its white matter streaked along the fibres: the pair of a <see cref="DiffusionPhantom"/>.</summary>
+    public Volume Brain()
+    {
+        Affine toVoxels = Grid.ToWorld.Inverse;
+        Volume tissues = Painter.Paint(Grid, 5, (place, values) =>
+        {
+            Tissue tissue = BrainAnatomy.At(place);
+            Vec3 step = (toVoxels.Linear * tissue.Direction).Unit;
+            (values[0], values[1], values[2]) = ((float)step.X, (float)step.Y, (float)step.Z);
+            (values[3], values[4]) = ((float)tissue.T1Signal, (float)tissue.White);
+        });
+        return Noisy(Painter.Paint(Grid, 1, (place, value) =>
+        {
+            Vec3 voxel = toVoxels * place;
+            float white = Nearest(tissues, voxel, 4);
+            value[0] = WhiteMatterSignal * (Nearest(tissues, voxel, 3) + (white > 0 ? white * Contrast * Streak(tissues, voxel) : 0));
+        }));
+    }
+
+    /// <summary>Cabral and Leedom's line integral convolution: a random pattern, summed along the fibre through the voxel.</summary>
+    private static float Streak(Volume steps, Vec3 voxel)
+    {
+        double sum = Speckle(voxel);
+        foreach (int sign in (ReadOnlySpan<int>)[-1, 1])
+        {
+            (Vec3 place, Vec3 heading) = (voxel, sign * StepAt(steps, voxel));
+            for (int i = 1; i < StreakSteps; i++)
+            {
+                place += heading;
+                sum += (1 - (double)i / StreakSteps) * Speckle(place);
+                Vec3 next = StepAt(steps, place);
+                heading = Math.Abs(next.Dot(heading)) > 0.8 ? Math.Sign(next.Dot(heading)) * next : heading;
+            }
+        }
+
+        // The divisor brings the deviation to about 1.
+        return (float)(sum / 0.7);
+    }
+
+    /// <summary>Uniform random numbers on a lattice of two voxels, interpolated.</summary>
+    private static double Speckle(Vec3 voxel)
+    {
+        (Vec3 place, double sum) = (0.5 * voxel, 0);
+        for (int corner = 0; corner < 8; corner++)
+        {
+            Vec3 knot = new(Math.Floor(place.X) + (corner & 1), Math.Floor(place.Y) + (corner >> 1 & 1), Math.Floor(place.Z) + (corner >> 2));
+            double weight = (1 - Math.Abs(place.X - knot.X)) * (1 - Math.Abs(place.Y - knot.Y)) * (1 - Math.Abs(place.Z - knot.Z));
+            sum += weight * (new SeededRandom(0, (long)(knot.X + 4096 * (knot.Y + 4096 * knot.Z))).Uniform() - 0.5);
+        }
+
+        return sum;
+    }
+
+    private static Vec3 StepAt(Volume steps, Vec3 voxel) => new(Nearest(steps, voxel, 0), Nearest(steps, voxel, 1), Nearest(steps, voxel, 2));
+
+    private static float Nearest(Volume volume, Vec3 voxel, int channel)
+    {
+        int Index(int axis) => Math.Clamp((int)(voxel[axis] + 0.5), 0, volume.Shape[axis] - 1);
+        return volume[Index(0), Index(1), Index(2), channel];
+    }
+
+    private Volume Noisy(Volume image)
+    {
+        var random = new SeededRandom(Seed, stream: -1);
+        for (int z = 0; Noise > 0 && z < image.Shape.Depth; z++)
+        {
+            foreach (ref float sample in image[z][0])
+                sample = random.Rician(sample, (float)Noise * WhiteMatterSignal);
+        }
+
+        return image;
+    }
+}

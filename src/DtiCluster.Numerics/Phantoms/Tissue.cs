@@ -1,0 +1,29 @@
+using DtiCluster.Numerics.Geometry;
+
+namespace DtiCluster.Numerics.Phantoms;
+
+/// <summary>What lies at one place of the phantom brain. The three shares add up to 1 inside it, and are 0 outside.</summary>
+/// <param name="Fibres">The mean of d dᵀ over the directions d of the white matter's fibres, so its trace is 1.</param>
+/// <param name="Direction">That of the strongest bundle.</param>
+internal readonly record struct Tissue(double Fluid, double Grey, double White, Matrix3 Fibres, Vec3 Direction)
+{
+    // In mm²/s.
+    private const double FluidDiffusivity = 3e-3, GreyDiffusivity = 0.85e-3, AlongFibres = 1.7e-3, AcrossFibres = 0.28e-3;
+
+    public bool IsInside => Fluid + Grey + White > 0;
+
+    /// <summary>The signal without diffusion weighting. White matter has 1.</summary>
+    public double T2Signal => 2.2 * Fluid + 1.3 * Grey + White;
+
+    public double T1Signal => 0.2 * Fluid + 0.62 * Grey + White;
+
+    /// <summary>The mean of the three tissues' tensors, so it is planar where two bundles cross.</summary>
+    public Matrix3 Tensor =>
+        (FluidDiffusivity * Fluid + GreyDiffusivity * Grey + AcrossFibres * White) * Matrix3.Identity + (AlongFibres - AcrossFibres) * White * Fibres;
+
+    /// <summary>d dᵀ.</summary>
+    public static Matrix3 Along(Vec3 d) => new(d.X * d, d.Y * d, d.Z * d);
+
+    /// <summary>With that share of the fibres turned every way.</summary>
+    public Tissue Disordered(double share) => this with { Fibres = (1 - share) * Fibres + share / 3 * Matrix3.Identity };
+}

@@ -1,0 +1,51 @@
+using DtiCluster.Numerics.Geometry;
+
+namespace DtiCluster.Numerics.Phantoms;
+
+/// <summary>A round tube along a cubic Bézier curve, in mm.</summary>
+internal sealed class Tube
+{
+    private const int Segments = 10;
+    private const double SoftEdge = 2;
+
+    private readonly (Vec3 Point, Vec3 Tangent)[] knots = new (Vec3, Vec3)[Segments + 1];
+    private readonly Vec3 middle;
+    private readonly double radius, reach;
+
+    public Tube(double radius, Vec3 a, Vec3 b, Vec3 c, Vec3 d)
+    {
+        for (int i = 0; i <= Segments; i++)
+        {
+            double t = (double)i / Segments, s = 1 - t;
+            knots[i] = (s * s * s * a + 3 * s * s * t * b + 3 * s * t * t * c + t * t * t * d, (s * s * (b - a) + 2 * s * t * (c - b) + t * t * (d - c)).Unit);
+        }
+
+        (this.radius, middle) = (radius, knots[Segments / 2].Point);
+        reach = knots.Max(knot => (knot.Point - middle).Length) + radius + SoftEdge;
+    }
+
+    /// <summary>1 for a depth well above 0 mm, 0 for one well below, and smooth between.</summary>
+    public static double Within(double depth)
+    {
+        double t = Math.Clamp(0.5 + depth / SoftEdge, 0, 1);
+        return t * t * (3 - 2 * t);
+    }
+
+    /// <summary>How much of the place lies in the tube, from 0 to 1, and which way the tube runs there.</summary>
+    public (double Share, Vec3 Direction) At(Vec3 place)
+    {
+        if ((place - middle).Length > reach)
+            return default;
+        (double nearest, Vec3 tangent) = (double.MaxValue, default(Vec3));
+        for (int i = 0; i < Segments; i++)
+        {
+            (Vec3 chord, Vec3 offset) = (knots[i + 1].Point - knots[i].Point, place - knots[i].Point);
+            double t = Math.Clamp(offset.Dot(chord) / chord.Dot(chord), 0, 1);
+            Vec3 gap = offset - t * chord;
+            if (gap.Dot(gap) < nearest)
+                (nearest, tangent) = (gap.Dot(gap), (1 - t) * knots[i].Tangent + t * knots[i + 1].Tangent);
+        }
+
+        return (Within(radius - Math.Sqrt(nearest)), tangent.Unit);
+    }
+}
