@@ -1,0 +1,63 @@
+using DtiCluster.Formats;
+using DtiCluster.Formats.Storage;
+
+namespace DtiCluster.Server.Guards;
+
+/// <summary>
+/// Storage that ends at the data roots. It checks each access and not each job, so paths that turn up later, in a manifest's
+/// row, a step's parameter or an image's header, are confined too.
+/// </summary>
+internal sealed class ConfinedStorage : IStorage
+{
+    private readonly IStorage inner;
+    private readonly string[] roots;
+
+    public ConfinedStorage(IStorage inner, IEnumerable<string> roots)
+    {
+        this.inner = inner;
+        this.roots = [.. roots.Select(root => RealPath.Of(Path.GetFullPath(root))).Distinct()];
+        if (this.roots.FirstOrDefault(root => inner.Describe(root).Kind != EntryKind.Folder) is { } missing)
+            throw new InputException(missing, "this data root is not a folder", "Make it, or correct --data-root.");
+    }
+
+    public Entry Describe(string path) => inner.Describe(Confine(path));
+
+    public IReadOnlyList<string> List(string folder) => inner.List(Confine(folder));
+
+    public Stream OpenRead(string path) => inner.OpenRead(Confine(path));
+
+    public Stream Create(string path) => inner.Create(Confine(path));
+
+    public void CreateFolder(string path) => inner.CreateFolder(Confine(path));
+
+    public void Move(string source, string destination) => inner.Move(ConfineEntry(source), ConfineEntry(destination));
+
+    public void Delete(string path) => inner.Delete(ConfineEntry(path));
+
+    public IDisposable? TryLock(string path) => inner.TryLock(Confine(path));
+
+    /// <summary>The path without . and .., if it leads into a root. A refusal does not tell whether anything is there.</summary>
+    public string Confine(string path)
+    {
+        if (!Path.IsPathFullyQualified(path) || path.Contains('\0', StringComparison.Ordinal))
+            throw new InputException(path, "this is not a full path", "Give the path from the top of the file system.");
+        string full = Path.GetFullPath(path), real = RealPath.Of(full);
+        return roots.Any(root => Holds(root, real))
+            ? full
+            : throw new InputException(
+                path,
+                $"it leads outside the node's data roots ({string.Join(", ", roots)})",
+                "Move it into one, or start every node with a --data-root that holds it and whatever it links to.");
+    }
+
+    private static bool Holds(string root, string path) =>
+        path == root || path.StartsWith(Path.EndsInDirectorySeparator(root) ? root : root + Path.DirectorySeparatorChar, StringComparison.Ordinal);
+
+    /// <summary>Renaming and deleting change the folder that holds the name, so that must lie in a root as well.</summary>
+    private string ConfineEntry(string path)
+    {
+        string full = Confine(path);
+        Confine(Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(full)) ?? full);
+        return full;
+    }
+}

@@ -1,0 +1,82 @@
+using DtiCluster.Server.Hosting;
+
+namespace DtiCluster.Server.Guards;
+
+/// <summary>Who may ask a node for what. Each guard gives its refusal, or null to let the request pass.</summary>
+internal static class RequestGuards
+{
+    private const string Bearer = "Bearer ";
+
+    /// <summary>Keeps web pages from other origins away from every route, and tells browsers to take answers for what they say they are.</summary>
+    public static void UseNodeGuards(this WebApplication app)
+    {
+        WebSettings settings = app.Services.GetRequiredService<WebSettings>();
+        app.Use((context, next) =>
+        {
+            context.Response.Headers.XContentTypeOptions = "nosniff";
+            context.Response.Headers.CacheControl = "no-store";
+            context.Response.Headers["Referrer-Policy"] = "no-referrer";
+            return (CheckHost(context.Request, settings) ?? CheckOrigin(context.Request))?.ExecuteAsync(context) ?? next(context);
+        });
+    }
+
+    /// <summary>Routes for users. With a token set, a request without it is refused before its body is read.</summary>
+    public static RouteGroupBuilder MapTokenGroup(this WebApplication app, string prefix)
+    {
+        WebSettings settings = app.Services.GetRequiredService<WebSettings>();
+        settings.CheckApiIsClosed();
+        return settings.Token is { } token ? app.Guard(prefix, context => Task.FromResult(CheckToken(context, token))) : app.MapGroup(prefix);
+    }
+
+    /// <summary>Routes for other nodes. Only here is a client asked for its certificate, which TLS can do only before a request's body.</summary>
+    public static RouteGroupBuilder MapPeerGroup(this WebApplication app, string prefix)
+    {
+        bool secured = app.Services.GetRequiredService<WebSettings>().Certificates is not null;
+        return (secured ? app.Guard(prefix, CheckPeer) : app.MapGroup(prefix)).ExcludeFromDescription();
+    }
+
+    private static RouteGroupBuilder Guard(this WebApplication app, string prefix, Func<HttpContext, Task<IResult?>> check)
+    {
+        RouteGroupBuilder group = app.MapGroup(prefix);
+
+        // An endpoint filter would run after the body has been parsed.
+        ((IEndpointConventionBuilder)group).Finally(endpoint =>
+        {
+            RequestDelegate handle = endpoint.RequestDelegate!;
+            endpoint.RequestDelegate = async context => await (await check(context) is { } refusal ? refusal.ExecuteAsync(context) : handle(context));
+        });
+        return group;
+    }
+
+    /// <summary>A page can point its own domain at 127.0.0.1, and is then of the same origin. The Host header gives it away.</summary>
+    private static IResult? CheckHost(HttpRequest request, WebSettings settings) =>
+        settings is { IsLoopback: true, Token: null } && !WebSettings.NamesLoopback(request.Host.Host)
+            ? Refuse(StatusCodes.Status403Forbidden, "A node without a token answers only as localhost. Use that name, or give the node a token.")
+            : null;
+
+    /// <summary>The scheme is left out of the comparison because a proxy in front may end TLS.</summary>
+    private static IResult? CheckOrigin(HttpRequest request) =>
+        request.Headers.Origin is [] || (Uri.TryCreate(request.Headers.Origin, UriKind.Absolute, out Uri? origin)
+            && origin.Authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase))
+            ? null
+            : Refuse(StatusCodes.Status403Forbidden, "Pages from other origins may not call this node.");
+
+    private static IResult? CheckToken(HttpContext context, AccessToken token)
+    {
+        string offered = context.Request.Headers.Authorization.ToString();
+        if (offered.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase) && token.Matches(offered[Bearer.Length..]))
+            return null;
+        context.Response.Headers.WWWAuthenticate = Bearer.Trim();
+        return Refuse(
+            StatusCodes.Status401Unauthorized,
+            $"{(offered.Length == 0 ? "This cluster needs its token" : "That is not this cluster's token")}. Set {AccessToken.Variable}, or give --token-file.");
+    }
+
+    /// <summary>A certificate that the authority has not signed ends the connection before this sees it.</summary>
+    private static async Task<IResult?> CheckPeer(HttpContext context) =>
+        await context.Connection.GetClientCertificateAsync(context.RequestAborted) is null
+            ? Refuse(StatusCodes.Status403Forbidden, "This route is for the cluster's nodes, which show their certificate.")
+            : null;
+
+    private static IResult Refuse(int status, string why) => Results.Problem(why, statusCode: status);
+}

@@ -1,0 +1,25 @@
+using System.Text;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Storage;
+
+namespace DtiCluster.Server.Guards;
+
+/// <summary>Tokens, keys and certificates on disk. No message quotes what they hold.</summary>
+internal static class SecretFile
+{
+    public static string Read(string path)
+    {
+        using var reader = new StreamReader(InputFile.Open(LocalStorage.Instance, Path.GetFullPath(path)));
+        return reader.ReadToEnd();
+    }
+
+    /// <summary>Makes a new file that nobody but its owner can read, at any moment.</summary>
+    public static void Write(string path, string text)
+    {
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
+        if (!OperatingSystem.IsWindows())
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        using var file = new FileStream(path, options);
+        file.Write(Encoding.ASCII.GetBytes(text));
+    }
+}

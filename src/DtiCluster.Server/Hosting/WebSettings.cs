@@ -1,0 +1,48 @@
+using System.Net;
+using DtiCluster.Formats;
+using DtiCluster.Server.Guards;
+
+namespace DtiCluster.Server.Hosting;
+
+/// <summary>Where a node serves HTTP, and how it is closed.</summary>
+/// <param name="Host">The name or address by which other nodes reach it.</param>
+internal sealed record WebSettings(string Host, int Port)
+{
+    private const string OrInsecure = "or pass --insecure if everyone who can reach the node may read and write its data roots.";
+
+    public AccessToken? Token { get; init; }
+
+    public NodeCertificates? Certificates { get; init; }
+
+    /// <summary>Allows an address beyond loopback without a token or certificates.</summary>
+    public bool Insecure { get; init; }
+
+    public bool JsonLogs { get; init; }
+
+    public bool IsLoopback => NamesLoopback(Host);
+
+    public string Scheme => Certificates is null ? Uri.UriSchemeHttp : Uri.UriSchemeHttps;
+
+    /// <summary>An address is bound as given. A name may not resolve yet, as a starting pod's does not, so it binds them all.</summary>
+    public IPAddress BindAddress => IPAddress.TryParse(Host, out IPAddress? address) ? address : IsLoopback ? IPAddress.Loopback : IPAddress.Any;
+
+    public static bool NamesLoopback(string host) =>
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
+
+    public void CheckPeersAreClosed()
+    {
+        if (!IsLoopback && !Insecure && Certificates is null)
+        {
+            throw new InputException(
+                $"--host {Host}",
+                "a node beyond loopback needs certificates",
+                $"Make them with `dticluster certificates DIR` and pass --certificates DIR, {OrInsecure}");
+        }
+    }
+
+    public void CheckApiIsClosed()
+    {
+        if (!IsLoopback && !Insecure && Token is null)
+            throw new InputException($"--host {Host}", "a coordinator beyond loopback needs a token", $"Give --token-file or {AccessToken.Variable}, {OrInsecure}");
+    }
+}
