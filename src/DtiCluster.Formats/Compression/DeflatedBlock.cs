@@ -1,6 +1,8 @@
+using System.Buffers;
 using System.Buffers.Binary;
 using System.IO.Compression;
 using System.IO.Hashing;
+using System.Runtime.InteropServices;
 
 namespace DtiCluster.Formats.Compression;
 
@@ -27,6 +29,34 @@ internal readonly struct DeflatedBlock(byte[] stored)
         deflater.Write(plain);
         deflater.Flush();
         return Frame(plain, memory.GetBuffer().AsSpan(0, (int)memory.Length));
+    }
+
+    public static DeflatedBlock OfFloats(ReadOnlySpan<float> values)
+    {
+        ReadOnlySpan<byte> plain = MemoryMarshal.AsBytes(values);
+        byte[] scratch = ArrayPool<byte>.Shared.Rent(NoiseDeflater.MostBytes(values.Length));
+        DeflatedBlock block = NoiseDeflater.TryDeflate(MemoryMarshal.Cast<float, uint>(values), scratch, out int length)
+            ? Frame(plain, scratch.AsSpan(0, length))
+            : Of(plain);
+        ArrayPool<byte>.Shared.Return(scratch);
+        return block;
+    }
+
+    /// <summary>The same bytes, compressed as one block.</summary>
+    public static DeflatedBlock Merge(IReadOnlyList<DeflatedBlock> blocks)
+    {
+        using var joined = new MemoryStream();
+        foreach (DeflatedBlock block in blocks)
+            joined.Write(block.Deflated);
+        joined.Position = 0;
+
+        int length = blocks.Sum(block => block.PlainLength);
+        byte[] plain = ArrayPool<byte>.Shared.Rent(length);
+        using (var inflater = new DeflateStream(joined, CompressionMode.Decompress))
+            inflater.ReadExactly(plain, 0, length);
+        DeflatedBlock merged = Of(plain.AsSpan(0, length));
+        ArrayPool<byte>.Shared.Return(plain);
+        return merged;
     }
 
     private static DeflatedBlock Frame(ReadOnlySpan<byte> plain, ReadOnlySpan<byte> deflated)

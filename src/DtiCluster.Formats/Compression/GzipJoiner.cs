@@ -8,7 +8,12 @@ internal sealed class GzipJoiner
     // Polynomials over GF(2) are stored with x⁰ in the top bit, as CRC-32 has them.
     private const uint Polynomial = 0xEDB88320, One = 1u << 31, XToThe8 = One >> 8;
 
+    // Each block starts afresh, which costs about a hundred bytes. Batches of blocks too small to bear that are compressed again as one.
+    private const int BatchBytes = 2 << 20, SmallBlockBytes = 2000;
+
     private readonly Stream stream;
+    private readonly List<DeflatedBlock> batch = [];
+    private (long Plain, long Deflated) batched;
     private (int Length, uint Factor) shift = (0, One);
     private uint crc;
     private uint length;
@@ -21,21 +26,37 @@ internal sealed class GzipJoiner
 
     public void Append(DeflatedBlock block)
     {
-        // crc(A B) = crc(A) · x^(8 |B|) + crc(B)
-        if (shift.Length != block.PlainLength)
-            shift = (block.PlainLength, Power(XToThe8, block.PlainLength));
-        crc = Multiply(crc, shift.Factor) ^ block.Crc;
-        length += (uint)block.PlainLength;
-        stream.Write(block.Deflated);
+        batch.Add(block);
+        batched = (batched.Plain + block.PlainLength, batched.Deflated + block.Deflated.Length);
+        if (batched.Plain >= BatchBytes)
+            WriteBatch();
     }
 
     public void Finish()
     {
+        WriteBatch();
+
         // An empty final block, then the trailer.
         Span<byte> end = [3, 0, 0, 0, 0, 0, 0, 0, 0, 0];
         BinaryPrimitives.WriteUInt32LittleEndian(end[2..], crc);
         BinaryPrimitives.WriteUInt32LittleEndian(end[6..], length);
         stream.Write(end);
+    }
+
+    private void WriteBatch()
+    {
+        foreach (DeflatedBlock block in batch.Count > 1 && batched.Deflated < batch.Count * SmallBlockBytes ? [DeflatedBlock.Merge(batch)] : batch)
+        {
+            // crc(A B) = crc(A) · x^(8 |B|) + crc(B)
+            if (shift.Length != block.PlainLength)
+                shift = (block.PlainLength, Power(XToThe8, block.PlainLength));
+            crc = Multiply(crc, shift.Factor) ^ block.Crc;
+            length += (uint)block.PlainLength;
+            stream.Write(block.Deflated);
+        }
+
+        batch.Clear();
+        batched = default;
     }
 
     private static uint Power(uint factor, int exponent) =>

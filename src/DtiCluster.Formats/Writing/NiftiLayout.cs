@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Runtime.InteropServices;
 using DtiCluster.Formats.Compression;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
@@ -27,7 +26,7 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
     public DeflatedBlock Encode(ReadOnlySpan<float> plane)
     {
         if (!AsBytes)
-            return DeflatedBlock.Of(MemoryMarshal.AsBytes(plane));
+            return DeflatedBlock.OfFloats(plane);
         byte[] bytes = new byte[plane.Length];
         for (int i = 0; i < bytes.Length; i++)
             bytes[i] = (byte)plane[i];
