@@ -1,0 +1,104 @@
+using DtiCluster.Numerics.Fitting;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Volumes;
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace DtiCluster.Numerics.Tests.Fitting;
+
+public sealed class TensorFitTests
+{
+    private static readonly (double B, Vec3 Direction)[] Table =
+    [
+        (0, default),
+        (5, new(1, 0, 0)),
+        .. Enumerable.Range(0, 30).Select(i => (i % 3 == 0 ? 2000.0 : 1000, new Vec3(Math.Cos(2.4 * i), Math.Sin(2.4 * i), i / 15.0).Unit)),
+    ];
+
+    private static readonly Matrix3[] Truth = SampleTensors.Tissue(7)[..203];
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(3)]
+    public void Noisy_signals_give_the_tensors_of_the_twin(int reweightings)
+    {
+        Slice signal = Signals(noise: 30), result = Fit(signal, reweightings);
+        Assert.Contains(signal.All.ToArray(), sample => sample < 0);
+        for (int voxel = 0; voxel < Truth.Length; voxel++)
+        {
+            Vector<double> expected = PlainFit([.. Enumerable.Range(0, Table.Length).Select(i => (double)signal[i][voxel])], reweightings);
+            Assert.All(Enumerable.Range(0, 6), k => Assert.Equal(expected[k], result[k][voxel], 1e-8));
+            Assert.Equal(1, result[TensorFit.S0][voxel] / Math.Exp(expected[6]), 1e-4);
+        }
+    }
+
+    [Fact]
+    public void Clean_signals_give_the_truth_and_no_residual()
+    {
+        Slice result = Fit(Signals(noise: 0), reweightings: 1);
+        Assert.All(Truth, (tensor, i) => Assert.InRange(PlainTensor.Distance(tensor, PlainTensor.Unpack(result, i)), 0, 1e-8));
+        Assert.All(result[TensorFit.SquaredResidual].ToArray(), square => Assert.InRange(square, 0, 1e-4));
+    }
+
+    [Fact]
+    public void A_voxel_with_a_non_finite_sample_or_no_positive_one_is_left_out_alone()
+    {
+        Slice signal = Signals(noise: 0);
+        (signal[3][0], signal[4][1]) = (float.NaN, float.PositiveInfinity);
+        for (int i = 0; i < Table.Length; i++)
+            signal[i][2] = -i;
+        Slice result = Fit(signal, reweightings: 3);
+
+        Assert.Equal([0, 0, 0, 1, 1], result[TensorFit.Valid][..5].ToArray());
+        Assert.All(Enumerable.Range(0, 3), voxel => Assert.Equal(default, PlainTensor.Unpack(result, voxel)));
+        Assert.InRange(PlainTensor.Distance(Truth[3], PlainTensor.Unpack(result, 3)), 0, 1e-8);
+    }
+
+    [Fact]
+    public void Tables_that_cannot_determine_a_tensor_have_no_design()
+    {
+        Assert.Null(FitDesign.For(Table[..6]));
+        Assert.Null(FitDesign.For([.. Table.Where(m => m.B == 1000)]));
+        Assert.Null(FitDesign.For([.. Table.Select(m => (m.B, (m.Direction with { Z = 0 }).Unit))]));
+        Assert.Null(FitDesign.For([.. Table.Select(m => (0.0, m.Direction))]));
+    }
+
+    private static Slice Signals(double noise)
+    {
+        var random = new Random(8);
+        var signal = new Slice(Truth.Length, 1, Table.Length);
+        for (int i = 0; i < Table.Length; i++)
+        {
+            (double b, Vec3 g) = Table[i];
+            for (int voxel = 0; voxel < Truth.Length; voxel++)
+                signal[i][voxel] = (float)(1000 * Math.Exp(-b * g.Dot(Truth[voxel] * g)) + Normal.Sample(random, 0, noise));
+        }
+
+        return signal;
+    }
+
+    private static Slice Fit(Slice signal, int reweightings)
+    {
+        var result = new Slice(signal.Voxels, 1, TensorFit.Channels);
+        new TensorFit(FitDesign.For(Table)!, reweightings).Fit(signal, signal.Voxels, result);
+        return result;
+    }
+
+    private static Vector<double> PlainFit(double[] samples, int reweightings)
+    {
+        var x = Matrix<double>.Build.DenseOfRowArrays(Table.Select(m => TensorFrames.QuadraticTerms(m.Direction).Select(t => -m.B * t).Append(1).ToArray()));
+        double smallest = samples.Where(sample => sample > 0).Min();
+        var y = Vector<double>.Build.DenseOfEnumerable(samples.Select(sample => Math.Log(Math.Max(sample, smallest))));
+        Vector<double> beta = x.QR().Solve(y);
+        for (int pass = 0; pass < reweightings; pass++)
+        {
+            var rootWeights = Matrix<double>.Build.DiagonalOfDiagonalVector((x * beta).PointwiseExp());
+            beta = (rootWeights * x).QR().Solve(rootWeights * y);
+        }
+
+        return beta;
+    }
+}
