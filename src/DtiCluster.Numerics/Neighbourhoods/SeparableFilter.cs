@@ -45,6 +45,16 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
         Masks.Clear(result, mask[z]);
     }
 
+    /// <summary>The same for a whole field, as a new one.</summary>
+    public TField ApplyWithin<TField>(ITiles<TField> tiles, TField field, TField mask) where TField : class, IVolume
+    {
+        TField values = tiles.ExchangeHalos(field, Reach), inside = tiles.ExchangeHalos(mask, Reach);
+        TField result = tiles.Map(field.Shape, field.Channels, (z, slice) => ApplyWithin(values, inside, z, slice));
+        tiles.Free(values);
+        tiles.Free(inside);
+        return result;
+    }
+
     private readonly struct Kernel(IVolume volume, int z, Slice result, float[] alongX, float[] alongY, float[] alongZ) : ILaneKernel
     {
         public void Run<T>() where T : struct, ILanes<T>

@@ -32,6 +32,10 @@ internal sealed class Field : IVolume, IDisposable
     public static long BytesOf(Shape shape, int channels) =>
         sizeof(float) * ((long)Slice.Padded(shape.SliceVoxels) * channels + Simd.MostLanes) * shape.Depth;
 
+    /// <summary>A field and its transpose, which exist together for a moment.</summary>
+    public static long BytesToTranspose(Shape shape, int channels) =>
+        channels * (BytesOf(shape, 1) + BytesOf(new(shape.Width, shape.Depth, shape.Height), 1));
+
     /// <summary>Makes slice z, as zeros.</summary>
     public Slice Allocate(int z)
     {

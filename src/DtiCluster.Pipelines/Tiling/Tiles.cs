@@ -11,7 +11,7 @@ namespace DtiCluster.Pipelines.Tiling;
 /// result depends on the tiling, the threads or the crew.
 /// </summary>
 /// <remarks>A depth need not be a volume's: anything that comes in numbered blocks can be mapped and reduced as slices.</remarks>
-internal sealed class Tiles(Share share, int? tileSlices) : IDisposable
+internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IDisposable
 {
     private readonly List<Field> fields = [];
 
@@ -154,6 +154,8 @@ internal sealed class Tiles(Share share, int? tileSlices) : IDisposable
         fields.Add(field);
         return field;
     }
+
+    public void Free(Field field) => field.Dispose();
 
     public void FreeAllBut(IEnumerable<Field> needed)
     {

@@ -1,7 +1,6 @@
 using DtiCluster.Numerics.Neighbourhoods;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
-using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Steps.Filtering;
 
@@ -26,10 +25,7 @@ internal sealed class SmoothStep : Step
 
     public override void Run(StepContext context)
     {
-        (Tiles tiles, TensorField field) = (context.Tiles, context.Tensors);
-        var gaussian = SeparableFilter.Gaussian(context.Call.Get(Fwhm), field.Grid);
-        Field logs = tiles.ExchangeHalos(context.Logs(), gaussian.Reach);
-        Field mask = tiles.ExchangeHalos(field.Mask, gaussian.Reach);
-        context.ReplaceFromLogs(tiles.Map(field.Shape, 6, (z, slice) => gaussian.ApplyWithin(logs, mask, z, slice)));
+        var gaussian = SeparableFilter.Gaussian(context.Call.Get(Fwhm), context.Tensors.Grid);
+        context.ReplaceFromLogs(gaussian.ApplyWithin(context.Tiles, context.Logs(), context.Tensors.Mask));
     }
 }

@@ -1,0 +1,73 @@
+using System.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Biquaternions;
+
+/// <summary>What dropping every coefficient whose norm is at most the threshold comes to. Energy is the sum of squared norms.</summary>
+internal readonly record struct Truncation(float Threshold, long Dropped, double EnergyLost)
+{
+    /// <summary>Sets the dropped coefficients of a slice to zero.</summary>
+    public void Apply(Slice spectrum)
+    {
+        using var kept = new BorrowedSlice(spectrum.Width, spectrum.Height, 1);
+        Magnitudes.Of(spectrum, kept.Slice);
+        TensorPrimitives.Subtract(kept.Slice[0], Threshold, kept.Slice[0]);
+        Masks.Clear(spectrum, kept.Slice);
+    }
+}
+
+/// <summary>Finds the weakest coefficients of a tiled spectrum, exactly, without bringing them together.</summary>
+internal static class EnergyCurve
+{
+    /// <summary>For each share of the coefficients, the truncation at that quantile of their norms. Equal norms go together.</summary>
+    public static Truncation[] Of<TField>(ITiles<TField> tiles, TField spectrum, double[] shares) where TField : class, IVolume
+    {
+        int depth = spectrum.Shape.Depth;
+        TField sorted = tiles.Map(spectrum.Shape, 1, (z, norms) =>
+        {
+            Magnitudes.Of(spectrum[z], norms);
+            norms[0].Sort();
+        });
+
+        // Positive floats are ordered as their bits are. From the highest bit down, each is set if too few norms lie below it.
+        int[] bits = new int[shares.Length];
+        for (int bit = 1 << 30; bit > 0; bit >>= 1)
+        {
+            double[] below = tiles.Sum(depth, z => [.. bits.Select(known => (double)CountUpTo(sorted[z][0], (known | bit) - 1))]);
+            for (int i = 0; i < bits.Length; i++)
+                bits[i] |= below[i] <= Math.Floor(shares[i] * (spectrum.Shape.Voxels - 1)) ? bit : 0;
+        }
+
+        // A share of 0 keeps even the weakest.
+        int[] thresholds = [.. bits.Select((known, i) => shares[i] > 0 ? known : BitConverter.SingleToInt32Bits(-1))];
+        double[] totals = tiles.Sum(depth, z => CountsAndEnergies(sorted[z][0], thresholds));
+        tiles.Free(sorted);
+        return [.. thresholds.Select((known, i) => new Truncation(BitConverter.Int32BitsToSingle(known), (long)totals[2 * i], totals[2 * i + 1]))];
+    }
+
+    private static double[] CountsAndEnergies(ReadOnlySpan<float> sorted, int[] thresholds)
+    {
+        double[] energyOfFirst = new double[sorted.Length + 1], result = new double[2 * thresholds.Length];
+        for (int i = 0; i < sorted.Length; i++)
+            energyOfFirst[i + 1] = energyOfFirst[i] + (double)sorted[i] * sorted[i];
+        for (int i = 0; i < thresholds.Length; i++)
+        {
+            int count = CountUpTo(sorted, thresholds[i]);
+            (result[2 * i], result[2 * i + 1]) = (count, energyOfFirst[count]);
+        }
+
+        return result;
+    }
+
+    private static int CountUpTo(ReadOnlySpan<float> sorted, int bits)
+    {
+        (int least, int most) = (0, sorted.Length);
+        while (least < most)
+        {
+            int middle = (least + most) / 2;
+            (least, most) = BitConverter.SingleToInt32Bits(sorted[middle]) <= bits ? (middle + 1, most) : (least, middle);
+        }
+
+        return least;
+    }
+}

@@ -1,0 +1,117 @@
+using System.Runtime.InteropServices;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+
+namespace DtiCluster.Numerics.Fourier;
+
+/// <summary>
+/// The complex Fourier transform of any size, in place, on separate real and imaginary parts. Exchanging the two arguments gives
+/// the inverse, since exchanging the parts of z gives I · z̄. Each lane takes one line, and none depends on another.
+/// </summary>
+internal static class Fft
+{
+    /// <summary>scale · Σ q(x) exp(−2πI f·x) over all three axes, on one thread.</summary>
+    public static void Forward(Span<float> re, Span<float> im, Shape shape, float scale = 1)
+    {
+        for (int z = 0, voxels = shape.SliceVoxels; z < shape.Depth; z++)
+        {
+            Span<float> sliceRe = re.Slice(z * voxels, voxels), sliceIm = im.Slice(z * voxels, voxels);
+            Simd.Run(new Rows(sliceRe, sliceIm, shape.Width));
+            AlongColumns(sliceRe, sliceIm, shape.Width, scale);
+        }
+
+        if (shape.Depth > 1)
+            AlongColumns(re, im, shape.SliceVoxels);
+    }
+
+    /// <summary>The same down each column of a matrix of that width.</summary>
+    public static void AlongColumns(Span<float> re, Span<float> im, int width, float scale = 1) => Simd.Run(new Columns(re, im, width, scale));
+
+    /// <summary>A vector of rows is transposed into the lanes, transformed there, and transposed back.</summary>
+    private readonly ref struct Rows(Span<float> re, Span<float> im, int width) : ILaneKernel
+    {
+        private readonly Span<float> re = re, im = im;
+
+        public void Run<T>() where T : struct, ILanes<T>
+        {
+            var transform = LineTransform.Of(width);
+            using var memory = new LaneScratch<T>(2 * (width + transform.Scratch));
+            Span<Complex<T>> work = MemoryMarshal.Cast<T, Complex<T>>(memory.All);
+            Span<float> lanes = MemoryMarshal.Cast<T, float>(memory.All);
+            int[] before = new int[width], after = new int[width], rows = new int[T.Count];
+            for (int x = 0; x < width; x++)
+                (before[x], after[x]) = (2 * T.Count * transform.Places[x], 2 * T.Count * x);
+
+            for (int first = 0, height = re.Length / width; first < height; first += T.Count)
+            {
+                // Spare lanes repeat the last row.
+                for (int lane = 0; lane < rows.Length; lane++)
+                    rows[lane] = Math.Min(first + lane, height - 1) * width;
+                Transposition.Copy(re, rows, lanes, before);
+                Transposition.Copy(im, rows, lanes[T.Count..], before);
+                transform.Apply(work[..width], work[width..]);
+                Transposition.Copy(lanes, after, re, rows);
+                Transposition.Copy(lanes[T.Count..], after, im, rows);
+            }
+        }
+    }
+
+    /// <summary>Neighbouring columns are lanes already. They are fetched in strips, since rows may lie far apart in memory.</summary>
+    private readonly ref struct Columns(Span<float> re, Span<float> im, int width, float scale) : ILaneKernel
+    {
+        private const int Strip = 64;
+
+        private readonly Span<float> re = re, im = im;
+
+        public void Run<T>() where T : struct, ILanes<T>
+        {
+            // One spare number after each line keeps lines of 2ⁿ numbers from competing for the same sets of the cache.
+            int height = re.Length / width, pitch = height + 1, lines = Strip / T.Count;
+            var transform = LineTransform.Of(height);
+            using var memory = new LaneScratch<T>(2 * (lines * pitch + transform.Scratch));
+            Span<Complex<T>> work = MemoryMarshal.Cast<T, Complex<T>>(memory.All);
+            for (int first = 0; first < width; first += Strip)
+            {
+                int count = Math.Min(Strip, width - first);
+                for (int y = 0; y < height; y++)
+                    Fetch(re.Slice(y * width + first, count), im.Slice(y * width + first, count), work[transform.Places[y]..], pitch);
+                for (int line = 0; line * T.Count < count; line++)
+                    transform.Apply(work.Slice(line * pitch, height), work[(lines * pitch)..]);
+                for (int y = 0; y < height; y++)
+                    Return(work[y..], pitch, scale, re.Slice(y * width + first, count), im.Slice(y * width + first, count));
+            }
+        }
+
+        private static void Fetch<T>(Span<float> re, Span<float> im, Span<Complex<T>> work, int pitch) where T : struct, ILanes<T>
+        {
+            (int x, int at) = (0, 0);
+            for (; x <= re.Length - T.Count; x += T.Count, at += pitch)
+                work[at] = new(T.Load(re.Slice(x, T.Count)), T.Load(im.Slice(x, T.Count)));
+            if (x == re.Length)
+                return;
+
+            work[at] = default;
+            Span<float> lanes = MemoryMarshal.Cast<Complex<T>, float>(work.Slice(at, 1));
+            for (int lane = 0; x < re.Length; x++, lane++)
+                (lanes[lane], lanes[T.Count + lane]) = (re[x], im[x]);
+        }
+
+        private static void Return<T>(Span<Complex<T>> work, int pitch, float scale, Span<float> re, Span<float> im) where T : struct, ILanes<T>
+        {
+            (int x, int at) = (0, 0);
+            for (T factor = scale; x <= re.Length - T.Count; x += T.Count, at += pitch)
+            {
+                Complex<T> value = factor * work[at];
+                value.Re.Store(re.Slice(x, T.Count));
+                value.Im.Store(im.Slice(x, T.Count));
+            }
+
+            if (x == re.Length)
+                return;
+
+            ReadOnlySpan<float> lanes = MemoryMarshal.Cast<Complex<T>, float>(work.Slice(at, 1));
+            for (int lane = 0; x < re.Length; x++, lane++)
+                (re[x], im[x]) = (scale * lanes[lane], scale * lanes[T.Count + lane]);
+        }
+    }
+}

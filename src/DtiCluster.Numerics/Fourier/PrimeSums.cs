@@ -1,0 +1,54 @@
+using DtiCluster.Numerics.Lanes;
+
+namespace DtiCluster.Numerics.Fourier;
+
+/// <summary>
+/// The transform of an odd length p by its sums, folded in half both ways:
+/// X[±k] = x[0] + Σⱼ (x[j] + x[−j]) cos θ ∓ I Σⱼ (x[j] − x[−j]) sin θ, with θ = 2π jk / p.
+/// </summary>
+internal sealed class PrimeSums(int length)
+{
+    // Two outputs are summed at a time, so that each loaded sample serves eight multiplications.
+    private readonly (Phasor First, Phasor Second)[] turns =
+    [
+        .. from pair in Enumerable.Range(0, (length / 2 + 1) / 2)
+           from j in Enumerable.Range(1, length / 2)
+           select (Phasor.Turn(j * (2 * pair + 1), length), Phasor.Turn(j * (2 * pair + 2), length)),
+    ];
+
+    /// <summary>Transforms x[0], x[step] and so on, in place.</summary>
+    public void Apply<T>(Span<Complex<T>> x, int step, Span<Complex<T>> scratch) where T : struct, ILanes<T>
+    {
+        int half = length / 2;
+        Span<Complex<T>> sums = scratch[..half], gaps = scratch.Slice(half, half);
+        Complex<T> first = x[0], total = first;
+        for (int j = 1; j <= half; j++)
+        {
+            Complex<T> a = x[j * step], b = x[(length - j) * step];
+            total += sums[j - 1] = a + b;
+            gaps[j - 1] = a - b;
+        }
+
+        // Where half is odd, the last pair is X[half] and X[−half], and each is written twice.
+        for (int k = 1; k <= half; k += 2)
+        {
+            ReadOnlySpan<(Phasor First, Phasor Second)> w = turns.AsSpan(k / 2 * half, half);
+            Complex<T> even1 = first, odd1 = default, even2 = first, odd2 = default;
+            for (int j = 0; j < w.Length; j++)
+            {
+                Complex<T> sum = sums[j], gap = gaps[j];
+                even1 = even1.Plus(w[j].First.Re, sum);
+                odd1 = odd1.Plus(w[j].First.Im, gap);
+                even2 = even2.Plus(w[j].Second.Re, sum);
+                odd2 = odd2.Plus(w[j].Second.Im, gap);
+            }
+
+            x[k * step] = even1.PlusI(odd1);
+            x[(length - k) * step] = even1.MinusI(odd1);
+            x[(k + 1) * step] = even2.PlusI(odd2);
+            x[(length - k - 1) * step] = even2.MinusI(odd2);
+        }
+
+        x[0] = total;
+    }
+}

@@ -1,0 +1,47 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Neighbourhoods;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Running;
+
+namespace DtiCluster.Pipelines.Steps.Filtering;
+
+internal sealed class HomomorphicStep : Step
+{
+    private static readonly Parameter<double> Presmooth = Parameter.Number(
+        "presmooth", null, 0, 1000, "The FWHM, in mm, of a Gaussian applied first; 0 for none. By default the smallest voxel edge, or 0 with cascade=false.");
+
+    private static readonly Parameter<int> Window = Parameter.Whole("window", 3, 1, 99, "The edge of the Wiener filter's cube, an odd number of voxels.");
+
+    private static readonly Parameter<bool> Cascade = Parameter.Flag(
+        "cascade", true, "false gives the paper's baseline: the Wiener filter on the tensors themselves, then negative eigenvalues set to 0.");
+
+    public override string Name => "homomorphic";
+
+    public override string Summary => "Denoises the tensors' square roots with an adaptive Wiener filter, so that no eigenvalue is negative.";
+
+    public override string Example => "homomorphic window=5";
+
+    public override StepEffects Effects => StepEffects.MakesTensors;
+
+    public override IReadOnlyList<string> Citations => [Literature.Homomorphic];
+
+    protected override IReadOnlyList<Parameter> Parameters => [Presmooth, Window, Cascade];
+
+    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    {
+        int window = call.Get(Window);
+        if (window % 2 == 0)
+            throw call.Refusal($"window={window} has no middle voxel", $"Use {window - 1} or {window + 1}.");
+    }
+
+    public override Footprint Plan(StepPlan plan) => new(plan.Channels(18), plan.Halo(Filter(plan.Call, plan.Grid).Reach, 7));
+
+    public override void Run(StepContext context)
+    {
+        TensorField field = context.Tensors;
+        context.Replace(field with { Values = Filter(context.Call, field.Grid).Apply(context.Tiles, field.Values, field.Mask) });
+    }
+
+    private static HomomorphicFilter Filter(StepCall call, Grid grid) =>
+        new(grid, call.Get(Presmooth, call.Get(Cascade) ? grid.SmallestEdge : 0), call.Get(Window), call.Get(Cascade));
+}

@@ -1,0 +1,73 @@
+using DtiCluster.Formats;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Images;
+using DtiCluster.Numerics.Biquaternions;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Reading;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Steps.Frequencies;
+
+internal sealed class ConvolveStep : Step
+{
+    private const string Self = "self";
+
+    private static readonly Parameter<string> With = Parameter.File(
+        "with", "The right-hand field: the current one, or a tensor file with the same voxels. --tensor-format applies to it too.", Self);
+
+    public override string Name => "convolve";
+
+    public override string Summary => "Writes the norm of the periodic biquaternion convolution of the field with itself or with another.";
+
+    public override string Example => "convolve with=self";
+
+    public override StepEffects Effects => StepEffects.Writes;
+
+    public override IReadOnlyList<string> Citations => [Literature.Biquaternions];
+
+    protected override IReadOnlyList<Parameter> Parameters => [With];
+
+    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map("convolution", call.Desc)];
+
+    public override Footprint Plan(StepPlan plan)
+    {
+        long transforms = Field.BytesToTranspose(plan.Grid.Shape, 11);
+        if (Other(plan.Call, plan.Setting, plan.Grid) is not { } other)
+            return new(transforms);
+        plan.DependsOn(other.Files);
+        foreach (string warning in other.Warnings)
+            plan.Warn(warning);
+        Footprint reading = other.PlanTensors(plan);
+        return reading with { Divided = reading.Divided + transforms };
+    }
+
+    public override void Run(StepContext context)
+    {
+        Field left = context.Logs();
+        Field right = Other(context.Call, context.Setting, context.Tensors.Grid) is { } other ? context.Logs(other.ReadTensors(context)) : left;
+        Field convolution = Convolution.Of(context.Tiles, left, right);
+        var image = new OutputImage(Writes(context.Call).Single(), "The norm of the periodic biquaternion convolution of the log tensors.");
+        context.Output.Write([image], (z, slice) => Magnitudes.Of(convolution[z], slice));
+    }
+
+    /// <summary>A convolution adds offsets, so the other field's voxels must have the same size and axes, but may lie elsewhere.</summary>
+    private static Source? Other(StepCall call, ScanSetting setting, Grid grid)
+    {
+        if (call.Get(With) == Self)
+            return null;
+        string path = setting.Expand(call.Get(With));
+        var other = Source.Open(setting.Storage, new Scan { Source = setting.Scan.Source, Image = path }, setting.Request.TensorFormat);
+        if (other.Kind != ScanKind.Tensors)
+            throw new InputException(path, "it holds no tensors", "Give convolve a tensor file, such as the save step writes.");
+
+        double apart = AlignedImage.Distance(grid.Shape, grid.ToWorld, other.Grid.ToWorld with { Offset = grid.ToWorld.Offset });
+        if (other.Grid.Shape == grid.Shape && apart < 0.05 * grid.SmallestEdge)
+            return other;
+        throw new InputException(
+            path,
+            other.Grid.Shape == grid.Shape ? "its voxels have another size or direction than the field's" : $"it has {other.Grid.Shape} voxels, and the field {grid.Shape}",
+            "Put it on the field's grid first, with the steps \"transform reference=<the scan>\" and save.");
+    }
+}

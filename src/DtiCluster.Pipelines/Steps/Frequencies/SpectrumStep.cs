@@ -1,0 +1,71 @@
+using System.Text.Json.Nodes;
+using DtiCluster.Numerics;
+using DtiCluster.Numerics.Biquaternions;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Steps.Frequencies;
+
+internal sealed class SpectrumStep : Step
+{
+    private static readonly Parameter<Root> Axis = Parameter.Choice<Root>(
+        "axis", "The root of -1: the paper's i + (1+I)j + (1-I)k, or (i+j+k)/√3, which preserves energy.");
+
+    private static readonly Parameter<TransformSide> Side = Parameter.Choice<TransformSide>("side", "The side on which the exponential stands.");
+
+    private static readonly Parameter<int> Dims = Parameter.Whole("dims", 3, 2, 3, "3 transforms the volume, and 2 each slice.");
+
+    private enum Root
+    {
+        Complex,
+        Real,
+    }
+
+    public override string Name => "spectrum";
+
+    public override string Summary => "Writes the magnitude of the field's biquaternion Fourier transform, with zero frequency in the middle.";
+
+    public override string Example => "spectrum axis=real";
+
+    public override StepEffects Effects => StepEffects.Writes;
+
+    public override IReadOnlyList<string> Citations => [Literature.Biquaternions];
+
+    protected override IReadOnlyList<Parameter> Parameters => [Axis, Side, Dims];
+
+    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map("spectrum", call.Desc)];
+
+    public override Footprint Plan(StepPlan plan) => new(Field.BytesToTranspose(plan.Grid.Shape, 6) + plan.Channels(8));
+
+    public override void Run(StepContext context)
+    {
+        (Tiles tiles, StepCall call, Grid grid) = (context.Tiles, context.Call, context.Tensors.Grid);
+        (int dims, int depth) = (call.Get(Dims), grid.Shape.Depth);
+        Biquaternion axis = call.Get(Axis) == Root.Complex ? Biquaternion.ComplexAxis : Biquaternion.RealAxis;
+        Field spectrum = new BiquaternionTransform(axis, call.Get(Side), SliceBySlice: dims == 2).Apply(tiles, context.Logs());
+        Field norms = tiles.Map(grid.Shape, 1, (z, slice) => Magnitudes.Of(spectrum[z], slice));
+
+        int SourceOf(int z) => dims == 2 ? z : Uncentred(z, depth);
+        Field gathered = tiles.Gather(norms, tiles.Own(depth).Indices.Select(SourceOf));
+        var image = new OutputImage(Writes(call).Single(), "The magnitude of the biquaternion Fourier transform of the log tensors.");
+        image.Details["ZeroFrequencyIndex"] = new JsonArray([.. Enumerable.Range(0, dims).Select(a => (JsonNode)(grid.Shape[a] / 2))]);
+        image.Details["CyclesPerMmPerVoxel"] = new JsonArray([.. Enumerable.Range(0, dims).Select(a => (JsonNode)(1 / (grid.Shape[a] * grid.Spacing[a])))]);
+        context.Output.Write([image], (z, slice) => Centre(gathered[SourceOf(z)], slice));
+    }
+
+    /// <summary>The frequency index that is shown at this one.</summary>
+    private static int Uncentred(int index, int length) => (index + length - length / 2) % length;
+
+    private static void Centre(Slice norms, Slice centred)
+    {
+        for (int y = 0, first = Uncentred(0, norms.Width); y < norms.Height; y++)
+        {
+            Span<float> from = norms.Row(0, Uncentred(y, norms.Height)), to = centred.Row(0, y);
+            from[first..].CopyTo(to);
+            from[..first].CopyTo(to[^first..]);
+        }
+    }
+}
