@@ -1,0 +1,18 @@
+apiVersion: monitoring.coreos.com/v1
+kind: ServiceMonitor
+metadata:
+  name: dticluster
+spec:
+  jobLabel: app.kubernetes.io/name
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: dticluster
+  endpoints:
+    - port: https
+      path: /metrics
+      scheme: https
+      interval: 10s
+      tlsConfig:
+        serverName: dticluster
+        ca:
+          secret: { name: dticluster-tls, key: ca.crt }

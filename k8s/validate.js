@@ -1,0 +1,40 @@
+// Checks manifests against the schemas of Kubernetes, KEDA and the Prometheus operator:
+//   kubectl kustomize k8s/overlays/production | node k8s/validate.js
+import { text } from "node:stream/consumers";
+import process from "node:process";
+import { parseAllDocuments } from "yaml";
+
+const packages = { "keda.sh": "@kubernetes-models/keda", "monitoring.coreos.com": "@kubernetes-models/prometheus-operator" };
+
+// The schemas allow unknown fields, but a misspelt one is the commonest fault. It is a field that the validator never reads.
+function watch(value, path, unread) {
+  if (value === null || typeof value !== "object") return value;
+  if (Array.isArray(value)) return value.map((item, index) => watch(item, `${path}[${index}]`, unread));
+  const watched = {};
+  for (const [key, child] of Object.entries(value)) {
+    const field = `${path}.${key}`;
+    const inner = watch(child, field, unread);
+    unread.add(field);
+    Object.defineProperty(watched, key, { enumerable: true, get: () => (unread.delete(field), inner) });
+  }
+  return watched;
+}
+
+async function faultsOf(manifest) {
+  const { apiVersion, kind, metadata } = manifest;
+  const models = await import(`${packages[apiVersion.split("/")[0]] ?? "kubernetes-models"}/${apiVersion}/${kind}`);
+  const name = `${kind}/${metadata.name}`;
+  const unread = new Set();
+  try {
+    models[kind].prototype.validate.call(watch(manifest, name, unread));
+  } catch (fault) {
+    return [`${name}: ${fault.message}`];
+  }
+  // The schemas of custom resources leave the metadata open.
+  return [...unread].filter((field) => !field.startsWith(`${name}.metadata.`)).map((field) => `${field}: unknown field`);
+}
+
+const manifests = parseAllDocuments(await text(process.stdin)).map((document) => document.toJS());
+const faults = (await Promise.all(manifests.map(faultsOf))).flat();
+console.log([...faults, `${manifests.length} manifests, ${faults.length} faults`].join("\n"));
+process.exitCode = manifests.length > 0 && faults.length === 0 ? 0 : 1;
