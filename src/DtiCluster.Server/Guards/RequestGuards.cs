@@ -72,11 +72,22 @@ internal static class RequestGuards
             $"{(offered.Length == 0 ? "This cluster needs its token" : "That is not this cluster's token")}. Set {AccessToken.Variable}, or give --token-file.");
     }
 
-    /// <summary>A certificate that the authority has not signed ends the connection before this sees it.</summary>
-    private static async Task<IResult?> CheckPeer(HttpContext context) =>
-        await context.Connection.GetClientCertificateAsync(context.RequestAborted) is null
-            ? Refuse(StatusCodes.Status403Forbidden, "This route is for the cluster's nodes, which show their certificate.")
-            : null;
+    /// <summary>The web server hands over a certificate only if the cluster's authority has signed it.</summary>
+    private static async Task<IResult?> CheckPeer(HttpContext context)
+    {
+        try
+        {
+            if (await context.Connection.GetClientCertificateAsync(context.RequestAborted) is not null)
+                return null;
+        }
+        catch (Exception fault) when (fault is not OperationCanceledException)
+        {
+            // A client that cannot be asked fails with an exception of the platform's TLS library, whose type is not public.
+        }
+
+        context.Response.Headers.Connection = "close";
+        return Refuse(StatusCodes.Status403Forbidden, "This route is for the cluster's nodes, which show their certificate.");
+    }
 
     private static IResult Refuse(int status, string why) => Results.Problem(why, statusCode: status);
 }

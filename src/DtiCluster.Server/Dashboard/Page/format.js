@@ -1,0 +1,16 @@
+/** @type {(value: number) => string} */
+export const count = (value) => Math.round(value).toLocaleString("en");
+
+/** @type {(value: number) => string} */
+export const rate = (value) => (value > 0 && value < 10 ? value.toFixed(1) : count(value));
+
+/** @type {(used: number, total: number) => string} */
+export const memory = (used, total) => `${(used / 2 ** 30).toFixed(1)} of ${(total / 2 ** 30).toFixed(1)} GiB`;
+
+/** @param {number} seconds */
+export function duration(seconds) {
+  const whole = Math.round(seconds);
+  if (whole < 60) return `${whole} s`;
+  const minutes = Math.floor(whole / 60);
+  return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}

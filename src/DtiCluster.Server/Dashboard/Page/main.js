@@ -1,0 +1,101 @@
+/** @import { ClusterNode, Job, Scan } from "./api.js" */
+import { getJobs, getNodes, getScans, getTimeline, hasToken, Refusal, rememberToken } from "./api.js";
+import { find, showState, write } from "./dom.js";
+import { count, rate } from "./format.js";
+import { nameOf, settled, showJobs } from "./jobs.js";
+import { showNodes } from "./nodes.js";
+import { showFailures, showGrid } from "./scans.js";
+import { showTimeline } from "./timeline.js";
+
+const pauseMilliseconds = 1000;
+
+/** The job that the user clicked. Until then the page follows the newest. */
+let chosenId = "";
+
+/** The longest answer by far, so it is asked for again only when the job's counts have moved. */
+let known = { version: "", scans: /** @type {Scan[]} */ ([]) };
+
+/** Ends the pause before the next refresh. */
+let wake = () => {};
+
+/** @param {Job} job */
+async function scansOf(job) {
+  const version = JSON.stringify([job.id, job.state, job.scans]);
+  if (version !== known.version) known = { version, scans: await getScans(job.id) };
+  return known.scans;
+}
+
+/** @type {(jobs: Job[], workers: ClusterNode[]) => void} */
+function showFigures(jobs, workers) {
+  /** @type {<T>(items: T[], value: (item: T) => number) => number} */
+  const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
+  const active = jobs.filter((job) => job.ended === null);
+  write(find("#figure-workers"), count(workers.length));
+  write(find("#figure-threads"), `${count(sum(workers, (node) => node.busyThreads))} of ${count(sum(workers, (node) => node.threads))}`);
+  write(find("#figure-backlog"), count(sum(active, (job) => job.scans.total - settled(job))));
+  write(find("#figure-rate"), rate(sum(active, (job) => job.scansPerMinute ?? 0)));
+}
+
+async function refresh() {
+  const seconds = Number(/** @type {HTMLSelectElement} */ (find("#window")).value);
+  const [jobs, nodes, timeline] = await Promise.all([getJobs(), getNodes(), getTimeline(seconds)]);
+  const chosen = jobs.find((job) => job.id === chosenId) ?? jobs.find((job) => job.ended === null) ?? jobs.at(0);
+  const scans = chosen ? await scansOf(chosen) : [];
+  const workers = nodes.filter((node) => node.role === "worker" && node.status !== "unreachable");
+
+  find("main").hidden = false;
+  find("#chosen").hidden = !chosen;
+  showFigures(jobs, workers);
+  showJobs(jobs, chosen, (id) => {
+    chosenId = id;
+    wake();
+  });
+  showNodes(nodes);
+  showTimeline(timeline, workers.map((worker) => worker.address), seconds);
+  if (!chosen) return;
+  write(find("#chosen-name"), `of ${nameOf(chosen)}`);
+  showGrid(scans);
+  showFailures(chosen, scans);
+}
+
+async function askForToken() {
+  const form = find("#sign-in");
+  /** @type {HTMLInputElement} */
+  const field = find("#token");
+  showState(find("#connection"), "locked", "Locked");
+  if (hasToken()) write(find("#sign-in-hint"), "That is not its token.");
+  [form.hidden, find("main").hidden] = [false, true];
+  field.focus();
+  await new Promise((submitted) => {
+    form.onsubmit = (event) => submitted(event.preventDefault());
+  });
+  rememberToken(field.value);
+  [form.hidden, field.value] = [true, ""];
+}
+
+/** @param {string | null} trouble */
+function showConnection(trouble) {
+  find("main").classList.toggle("stale", trouble !== null);
+  showState(find("#connection"), trouble === null ? "up" : "unreachable", trouble === null ? "Live" : "Reconnecting");
+  find("#connection").title = trouble ?? "";
+}
+
+find("#window").onchange = document.onvisibilitychange = () => wake();
+
+// The page holds no state of the cluster's, so after a coordinator's restart the next answer mends it.
+for (;;) {
+  try {
+    if (!document.hidden) await refresh();
+    showConnection(null);
+  } catch (fault) {
+    if (fault instanceof Refusal && fault.status === 401) {
+      await askForToken();
+      continue;
+    }
+    showConnection(String(fault));
+  }
+  await new Promise((resume) => {
+    wake = () => resume(undefined);
+    setTimeout(wake, pauseMilliseconds);
+  });
+}
