@@ -1,0 +1,86 @@
+using System.Diagnostics.Metrics;
+using DtiCluster.Engine.Workers;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Engine.Monitoring;
+
+/// <param name="Items">Scans and cohort steps without an outcome, running or not.</param>
+/// <param name="Workers">Those that take work.</param>
+internal sealed record Backlog(int Jobs, int Items, int Workers);
+
+/// <summary>One node's instruments. Every label has a small, fixed set of values, and every counter starts at zero for each.</summary>
+internal sealed class EngineMetrics : IDisposable
+{
+    public const string MeterName = "DtiCluster";
+
+    private readonly Meter meter = new(MeterName);
+    private readonly Histogram<double> stepDuration;
+    private readonly long[] finished = new long[Enum.GetValues<ItemStatus>().Length];
+    private readonly long[] retries = new long[Enum.GetValues<Ending>().Length];
+    private Backlog? backlog;
+    private long movedBytes;
+    private long reservedBytes;
+    private int tasks;
+
+    /// <param name="shop">None on a coordinator.</param>
+    /// <param name="members">Each cluster member's role and status, as this node sees them.</param>
+    public EngineMetrics(Workshop? shop, Func<IEnumerable<(string Role, string Status)>> members)
+    {
+        stepDuration = meter.CreateHistogram<double>(
+            "dticluster.step.duration", "s", "Time that a worker's share of a scan spent in a step.", null,
+            new() { HistogramBucketBoundaries = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000] });
+        meter.CreateObservableGauge("dticluster.resident_memory", () => Environment.WorkingSet, "By", "Memory of the node's process.");
+        meter.CreateObservableGauge("dticluster.members", () => members().CountBy(member => member).Select(
+            group => new Measurement<int>(group.Value, Tag("role", group.Key.Role), Tag("status", group.Key.Status))), null, "Cluster members.");
+        if (shop is null)
+            ObserveCoordinator();
+        else
+            ObserveWorker(shop);
+    }
+
+    /// <summary>Null when the scheduler is on another node, which then reports it alone.</summary>
+    public void Scheduling(Backlog? current) => backlog = current;
+
+    public void WorkerHolds(int running, long bytes) => (tasks, reservedBytes) = (running, bytes);
+
+    public void StepTook(string step, TimeSpan time) => stepDuration.Record(time.TotalSeconds, Tag("step", step));
+
+    public void Moved(long bytes) => Interlocked.Add(ref movedBytes, bytes);
+
+    public void Finished(ItemStatus status) => Interlocked.Increment(ref finished[(int)status]);
+
+    public void Retried(Ending ending) => Interlocked.Increment(ref retries[(int)ending]);
+
+    public void Dispose() => meter.Dispose();
+
+    private static KeyValuePair<string, object?> Tag(string name, string value) => new(name, value);
+
+    private static IEnumerable<Measurement<long>> ByLabel<T>(string label, long[] counts, params T[] values) where T : Enum =>
+        values.Select(value => new Measurement<long>(counts[(int)(object)value], Tag(label, value.ToString().ToLowerInvariant())));
+
+    private void ObserveCoordinator()
+    {
+        ObserveBacklog("dticluster.backlog", "Scans and cohort steps without an outcome, running or not.", current => current.Items);
+        ObserveBacklog("dticluster.unfinished_jobs", "Jobs that have been accepted and have not ended.", current => current.Jobs);
+        ObserveBacklog("dticluster.workers", "Workers that take work.", current => current.Workers);
+        meter.CreateObservableCounter(
+            "dticluster.scans", () => ByLabel("status", finished, Enum.GetValues<ItemStatus>()), null, "Scans and cohort steps by outcome.");
+        meter.CreateObservableCounter(
+            "dticluster.retries",
+            () => ByLabel("cause", retries, Ending.Stopped, Ending.Faulted, Ending.HandedBack, Ending.Lost),
+            null,
+            "Attempts that were made again.");
+    }
+
+    private void ObserveBacklog(string name, string description, Func<Backlog, int> read) =>
+        meter.CreateObservableGauge<int>(name, () => backlog is { } current ? [new(read(current))] : [], null, description);
+
+    private void ObserveWorker(Workshop shop)
+    {
+        meter.CreateObservableGauge("dticluster.running_tasks", () => tasks, null, "Shares of scans in progress on this worker.");
+        meter.CreateObservableGauge("dticluster.reserved_memory", () => reservedBytes, "By", "Memory promised to running tasks.");
+        meter.CreateObservableGauge("dticluster.memory_budget", () => shop.Resources.MemoryBytes, "By", "The worker's --memory.");
+        meter.CreateObservableCounter("dticluster.tiles", () => shop.TilesDone, null, "Tiles that a kernel has been run on.");
+        meter.CreateObservableCounter("dticluster.transferred", () => movedBytes, "By", "Voxel data fetched from other workers.");
+    }
+}

@@ -1,0 +1,46 @@
+using System.Collections.Immutable;
+using DtiCluster.Engine.Actors;
+
+namespace DtiCluster.Engine.Scheduling;
+
+/// <summary>Something that is forgotten unless it is said again.</summary>
+internal sealed record Heard<T>(T Value, long Tick);
+
+/// <summary>The workers, and the claims on them. All of it is repeated at every tick, so none of it needs the journal.</summary>
+/// <param name="Workers">By address.</param>
+/// <param name="Now">In ticks.</param>
+/// <param name="WorkersChanged">When one last came or went.</param>
+internal sealed record Allocation(
+    ImmutableDictionary<string, Heard<Heartbeat>> Workers, ImmutableDictionary<string, Heard<Claim>> Claims, long Now, long WorkersChanged)
+{
+    public static Allocation Empty { get; } = new([], [], 0, 0);
+
+    /// <summary>The workers that take work.</summary>
+    public IEnumerable<Heartbeat> Willing => Workers.Values.Select(worker => worker.Value).Where(worker => !worker.Draining);
+
+    /// <summary>How many items each job should keep in hand: enough to fill every slot, and as many prepared behind them.</summary>
+    public int Window => Math.Max(2 * Willing.Sum(worker => worker.Resources.Slots), 4);
+
+    public Allocation With(Heartbeat beat)
+    {
+        Heartbeat? last = Workers.GetValueOrDefault(beat.Worker.Address)?.Value;
+        bool same = last?.Worker == beat.Worker && last.Draining == beat.Draining;
+        return this with { Workers = Workers.SetItem(beat.Worker.Address, new(beat, Now)), WorkersChanged = same ? WorkersChanged : Now };
+    }
+
+    /// <summary>A lease stands even if the claimant has not heard of it yet.</summary>
+    public Allocation With(Claim claim) => this with
+    {
+        Claims = Claims.SetItem(claim.Id, new(claim with { Held = claim.Held ?? Claims.GetValueOrDefault(claim.Id)?.Value.Held }, Now)),
+    };
+
+    public Allocation Without(string claimId) => this with { Claims = Claims.Remove(claimId) };
+
+    /// <summary>A silent worker is dropped before its items give up on it, so that they are not sent back to it.</summary>
+    public Allocation Ticked(Pace pace)
+    {
+        string[] gone = [.. Workers.Where(worker => Now - worker.Value.Tick >= pace.Patience - 2).Select(worker => worker.Key)];
+        string[] lapsed = [.. Claims.Where(claim => Now - claim.Value.Tick >= pace.Patience).Select(claim => claim.Key)];
+        return new(Workers.RemoveRange(gone), Claims.RemoveRange(lapsed), Now + 1, gone.Length > 0 ? Now : WorkersChanged);
+    }
+}

@@ -1,0 +1,119 @@
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Engine.Scheduling;
+
+/// <summary>Decides which claim is served next, and by which workers.</summary>
+internal static class Placement
+{
+    /// <summary>Every member of a crew calls on every other, so only a lack of memory justifies a larger one.</summary>
+    private const int LargestCrewForSpeed = 16;
+
+    /// <summary>
+    /// The next claim with its lease, or null. The job that holds the fewest workers' slots goes first. If its item does not
+    /// fit yet, nothing overtakes it: otherwise small items would keep a large one out for ever.
+    /// </summary>
+    /// <param name="ready">For each job that has reported, how many items could run now if there were workers.</param>
+    public static Claim? Next(Allocation allocation, IReadOnlyDictionary<string, int> ready)
+    {
+        Dictionary<string, Seat> seats = allocation.Willing.ToDictionary(worker => worker.Worker.Incarnation, worker => new Seat(worker));
+        Dictionary<string, int> held = [];
+        List<Claim> waiting = [];
+        int running = 0;
+        foreach ((_, (Claim claim, _)) in allocation.Claims)
+        {
+            if (claim.Held is { } lease)
+            {
+                running++;
+                held[claim.JobId] = held.GetValueOrDefault(claim.JobId) + lease.Crew.Count;
+                foreach (WorkerId member in lease.Crew)
+                    seats.GetValueOrDefault(member.Incarnation)?.Take(claim, lease);
+            }
+            else if (ready.ContainsKey(claim.JobId))
+            {
+                waiting.Add(claim);
+            }
+        }
+
+        if (seats.Values.All(seat => seat.IsFull))
+            return null;
+        waiting.Sort((a, b) => a.JobId == b.JobId ? a.Order.CompareTo(b.Order) : CompareJobs(a.JobId, b.JobId));
+        long[] budgets = Budgets(allocation);
+        return waiting.Find(claim => SmallestCrew(claim.Demand, budgets) is not null) is { } next
+            ? Place(next, [.. seats.Values], rivals: Math.Max(ready.Values.Sum() - running, 1))
+            : null;
+
+        int CompareJobs(string a, string b) =>
+            held.GetValueOrDefault(a).CompareTo(held.GetValueOrDefault(b)) is not 0 and var order ? order : string.CompareOrdinal(b, a);
+    }
+
+    /// <summary>The waiting claims that the present workers could not hold even if they were idle, each with the reason.</summary>
+    public static IEnumerable<ClaimRefused> TooLarge(Allocation allocation, IEnumerable<Claim> claims)
+    {
+        long[] budgets = Budgets(allocation);
+        return claims.Where(claim => budgets.Length > 0 && claim.Held is null && SmallestCrew(claim.Demand, budgets) is null)
+            .Select(claim => new ClaimRefused(claim.Id, Shortfall(claim.Demand, budgets)));
+    }
+
+    private static Claim? Place(Claim claim, Seat[] seats, int rivals)
+    {
+        Demand demand = claim.Demand;
+        Seat[] open = [.. seats.Where(seat => claim.Alone ? seat.IsIdle : !seat.IsFull).OrderBy(seat => seat.Load).ThenByDescending(seat => seat.FreeBytes)];
+        if (SmallestCrew(demand, [.. open.Select(seat => seat.FreeBytes).OrderDescending()]) is not { } needed)
+            return null;
+
+        int spare = demand.WorthSpreading ? Math.Min(Math.Min(open.Count(seat => seat.IsIdle) / rivals, demand.Tiles), LargestCrewForSpeed) : 0;
+        for (int size = Math.Max(spare, needed); ; size--)
+        {
+            long bytes = demand.BytesPerMember(size);
+            WorkerId[] crew = [.. open.Where(seat => seat.FreeBytes >= bytes).Take(size).Select(seat => seat.Worker)];
+            if (crew.Length == size)
+                return claim with { Held = new(claim.Id, crew, bytes) };
+        }
+    }
+
+    /// <param name="freeBytes">Of each worker, the largest first.</param>
+    private static int? SmallestCrew(Demand demand, long[] freeBytes)
+    {
+        for (int size = 1; size <= Math.Min(demand.Tiles, freeBytes.Length); size++)
+        {
+            if (freeBytes[size - 1] >= demand.BytesPerMember(size))
+                return size;
+        }
+
+        return null;
+    }
+
+    private static long[] Budgets(Allocation allocation) => [.. allocation.Willing.Select(worker => worker.Resources.MemoryBytes).OrderDescending()];
+
+    private static string Shortfall(Demand demand, long[] budgets)
+    {
+        string alone = Resources.FormatSize(demand.BytesPerMember(1)), most = Resources.FormatSize(budgets[0]);
+        int crew = Math.Min(demand.Tiles, budgets.Length);
+        return crew == 1
+            ? $"it needs {alone} of memory, and the budget is {most}. Give --memory {alone} or more."
+            : $"it needs {alone} of memory on one worker, or {Resources.FormatSize(demand.BytesPerMember(crew))} on each of {crew}, "
+                + $"and the largest budget is {most}. Give the workers more --memory.";
+    }
+
+    /// <summary>What is left of one worker.</summary>
+    private sealed class Seat(Heartbeat worker)
+    {
+        private int taken;
+
+        public WorkerId Worker => worker.Worker;
+
+        public long FreeBytes { get; private set; } = worker.Resources.MemoryBytes;
+
+        public bool IsIdle => taken == 0;
+
+        public bool IsFull => taken >= worker.Resources.Slots;
+
+        public double Load => (double)taken / worker.Resources.Threads;
+
+        public void Take(Claim claim, Lease lease)
+        {
+            taken += claim.Alone ? worker.Resources.Slots : 1;
+            FreeBytes -= lease.BytesEach;
+        }
+    }
+}

@@ -1,0 +1,13 @@
+namespace DtiCluster.Engine.Tiles;
+
+/// <summary>Carries voxels from another worker's <see cref="TileStore"/>.</summary>
+internal interface ITileTransport
+{
+    /// <summary>Hands over each part's checked bytes, in the order of the request, or throws a <see cref="TransferException"/>.</summary>
+    Task Fetch(string tileUrl, TileRequest request, Action<int, ReadOnlyMemory<byte>> receive, CancellationToken cancellation);
+}
+
+/// <summary>All that one crew member wants of another in one round, which may be nothing.</summary>
+internal sealed record TileRequest(string LeaseId, int Round, IReadOnlyList<int> Parts);
+
+internal sealed class TransferException(string message, Exception? cause = null) : Exception(message, cause);

@@ -1,0 +1,105 @@
+namespace DtiCluster.Engine.Tiles;
+
+/// <summary>What this worker's shares offer to the rest of their crews. It holds no copies: a part is made when it is asked for.</summary>
+internal sealed class TileStore
+{
+    private readonly Dictionary<string, Round> rounds = [];
+    private TaskCompletionSource changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    /// <summary>Opens a share's next round. The task ends when that many visitors have been served.</summary>
+    public Task Offer(string leaseId, int round, int visitors, Func<int, ReadOnlyMemory<byte>> offer)
+    {
+        var opened = new Round(round, visitors, offer);
+        Replace(leaseId, opened);
+        return opened.Served;
+    }
+
+    /// <summary>Ends a share's offers. On return nobody reads its fields any more, so they may be freed.</summary>
+    public void Withdraw(string leaseId) => Replace(leaseId, null);
+
+    /// <summary>Forgets a share whose crew has ended.</summary>
+    public void Remove(string leaseId)
+    {
+        lock (rounds)
+            rounds.Remove(leaseId);
+    }
+
+    /// <summary>Waits until the share has reached the round, and sends the parts. The next is made only when the last has gone.</summary>
+    public async Task Serve(TileRequest request, Func<ReadOnlyMemory<byte>, Task> send, CancellationToken cancellation)
+    {
+        Round round = await Reach(request, cancellation);
+        try
+        {
+            foreach (int part in request.Parts)
+                await send(round.Make(part));
+            round.VisitorLeft();
+        }
+        catch (Exception fault)
+        {
+            round.Fail(fault);
+            throw;
+        }
+    }
+
+    private async Task<Round> Reach(TileRequest request, CancellationToken cancellation)
+    {
+        while (true)
+        {
+            Task next;
+            lock (rounds)
+            {
+                if (rounds.TryGetValue(request.LeaseId, out Round? round) && round.Number >= request.Round)
+                    return round.Number == request.Round ? round : throw Round.Over();
+                next = changed.Task;
+            }
+
+            await next.WaitAsync(cancellation);
+        }
+    }
+
+    private void Replace(string leaseId, Round? round)
+    {
+        Round? last;
+        lock (rounds)
+        {
+            last = rounds.GetValueOrDefault(leaseId);
+            rounds[leaseId] = round ?? new Round(int.MaxValue, 0, null);
+            changed.SetResult();
+            changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        }
+
+        last?.Close();
+    }
+
+    private sealed class Round(int number, int visitors, Func<int, ReadOnlyMemory<byte>>? offer)
+    {
+        private readonly TaskCompletionSource served = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        private readonly Lock gate = new();
+
+        public int Number => number;
+
+        public Task Served => served.Task;
+
+        public static TransferException Over() => new("a worker has stopped offering tiles that another still wants");
+
+        public ReadOnlyMemory<byte> Make(int part)
+        {
+            lock (gate)
+                return offer is null ? throw Over() : offer(part);
+        }
+
+        public void VisitorLeft()
+        {
+            if (Interlocked.Decrement(ref visitors) == 0)
+                served.TrySetResult();
+        }
+
+        public void Fail(Exception fault) => served.TrySetException(new TransferException($"tiles could not be sent ({fault.Message})", fault));
+
+        public void Close()
+        {
+            lock (gate)
+                offer = null;
+        }
+    }
+}
