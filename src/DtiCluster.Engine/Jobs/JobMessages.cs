@@ -19,7 +19,7 @@ internal sealed record JobEnded(
     string JobId, DateTimeOffset At, JobTally Tally, bool Cancelled, string? Error, IReadOnlyList<string> Warnings, IReadOnlyList<SubjectView> Failures)
     : IWireMessage;
 
-/// <summary>Answered with a <see cref="SubjectPage"/>, or with <see cref="NotFound"/> if the job's items are not in memory.</summary>
+/// <summary>Answered with a <see cref="SubjectPage"/>, or with <see cref="Scheduling.NotFound"/> if the job's items are not in memory.</summary>
 internal sealed record GetSubjects(string EntityId, int Offset, int Limit, SubjectState? Only) : IEntityMessage;
 
 /// <summary>From a job coordinator to its aggregator.</summary>

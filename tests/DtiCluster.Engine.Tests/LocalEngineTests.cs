@@ -1,0 +1,124 @@
+using DtiCluster.Engine.Subjects;
+using DtiCluster.Engine.Tests.Support;
+using DtiCluster.Formats;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Engine.Tests;
+
+public sealed class LocalEngineTests
+{
+    private static readonly TimeSpan Deadline = TimeSpan.FromSeconds(60);
+
+    private readonly List<JobEvent> events = [];
+
+    [Fact]
+    public async Task Every_item_is_done_once_and_reported()
+    {
+        var workload = new FakeWorkload(FakeWorkload.Names(200));
+        workload.Records["sub-7"] = new(ItemStatus.Skipped, null, ["old"]);
+
+        Assert.Equal(new JobSummary(199, 1, 0, 1, false, null), await Run(workload));
+        Assert.Equal(199, workload.Attempts.Count);
+        Assert.Equal(200, Assert.IsType<JobStarted>(events[0]).Scans);
+        Assert.Equal(FakeWorkload.Names(200).Order(), events.OfType<ItemFinished>().Select(item => item.Item.Name).Order());
+        Assert.True(workload.Finished);
+        Assert.False(workload.IsHeld);
+    }
+
+    [Fact]
+    public async Task A_stage_waits_for_the_one_before()
+    {
+        var workload = new FakeWorkload(FakeWorkload.Names(20), [], ["template"], ["second"]);
+
+        Assert.Equal(20, (await Run(workload)).Done);
+        Assert.Equal(["template", "second"], workload.Attempts.TakeLast(2));
+    }
+
+    [Fact]
+    public async Task Bad_input_fails_at_once_and_other_faults_after_retries()
+    {
+        var workload = new FakeWorkload(["good", "bad", "disk"])
+        {
+            Work = (name, share) => share.Threads.Run(3, _ =>
+            {
+                if (name != "good")
+                    throw name == "bad" ? new InputException("bad.nii", "it is cut short", "Copy it again.") : new IOException("No space");
+            }),
+        };
+
+        Assert.Equal(new JobSummary(1, 0, 2, 0, false, null), await Run(workload));
+        Assert.Single(workload.Attempts, "bad");
+        Assert.Equal(Setbacks.MostFaults, workload.Attempts.Count(name => name == "disk"));
+        Assert.Equal("bad.nii: it is cut short. Copy it again.", workload.Records["bad"].Error);
+        Assert.StartsWith("disk: No space", workload.Records["disk"].Error);
+    }
+
+    [Fact]
+    public async Task As_many_items_run_at_once_as_memory_allows_and_no_more()
+    {
+        using var pair = new Barrier(2);
+        int running = 0, crowded = 0;
+        var workload = new FakeWorkload(FakeWorkload.Names(10))
+        {
+            Work = (_, share) =>
+            {
+                Interlocked.Add(ref crowded, Interlocked.Increment(ref running) > 2 ? 1 : 0);
+                share.Threads.Run(1, _ => Assert.True(pair.SignalAndWait(Deadline)));
+                Interlocked.Decrement(ref running);
+            },
+        };
+
+        Assert.Equal(10, (await Run(workload, new(8, 2999))).Done);
+        Assert.Equal(0, crowded);
+    }
+
+    [Fact]
+    public async Task An_item_that_cannot_fit_is_refused_with_the_size_that_it_needs()
+    {
+        var workload = new FakeWorkload(["huge"]) { Demand = new(3L << 30, 0, 8, false) };
+
+        Assert.Equal(1, (await Run(workload, new(1, 1 << 30))).Failed);
+        Assert.Contains("--memory 3072M", workload.Records["huge"].Error);
+        Assert.Empty(workload.Attempts);
+    }
+
+    [Fact]
+    public async Task A_job_that_cannot_start_says_why() =>
+        Assert.Equal("no scans", (await Run(new FakeWorkload { OpenFault = new InputException("no scans") })).Error);
+
+    [Fact]
+    public async Task Cancelling_stops_running_items_and_lets_go_of_the_folder()
+    {
+        using var cancel = new CancellationTokenSource();
+        var workload = new FakeWorkload(FakeWorkload.Names(50))
+        {
+            Work = (_, share) =>
+            {
+                cancel.Cancel();
+                share.Cancellation.WaitHandle.WaitOne();
+                share.Cancellation.ThrowIfCancellationRequested();
+            },
+        };
+
+        Assert.Equal(new JobSummary(0, 0, 0, 0, true, null), await Run(workload, cancellation: cancel.Token));
+        Assert.Empty(workload.Records);
+        Assert.False(workload.Finished || workload.IsHeld);
+    }
+
+    [Theory]
+    [InlineData("512M", 512L << 20)]
+    [InlineData("1.5GB", 3L << 29)]
+    [InlineData("4Gi", 4L << 30)]
+    [InlineData("2 gib", 2L << 30)]
+    [InlineData("1000", 1000)]
+    [InlineData("", 0)]
+    [InlineData("-1G", 0)]
+    [InlineData("NaN", 0)]
+    [InlineData("1e30T", 0)]
+    [InlineData("lots", 0)]
+    public void Sizes_are_read_in_powers_of_1024(string text, long expected) =>
+        Assert.Equal((expected > 0, expected), (Resources.TryParseSize(text, out long bytes), bytes));
+
+    private Task<JobSummary> Run(FakeWorkload workload, Resources? resources = null, CancellationToken cancellation = default) =>
+        LocalEngine.Run(workload, FakeWorkload.Request, resources ?? new(2, 1 << 20), events.Add, cancellation).WaitAsync(Deadline, CancellationToken.None);
+}

@@ -1,0 +1,59 @@
+using System.Collections.Concurrent;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Engine.Tests.Support;
+
+/// <summary>Items without any imaging, whose records and fencing live in memory.</summary>
+internal sealed class FakeWorkload(params string[][] stages) : IWorkload, IOpenJob
+{
+    private readonly ConcurrentDictionary<string, string> latest = [];
+    private int holders;
+
+    public static JobRequest Request { get; } = new("/in", "/out", ["maps"]);
+
+    public Demand Demand { get; init; } = new(800, 200, 8, false);
+
+    public Action<string, Share> Work { get; init; } = (_, _) => { };
+
+    public Exception? OpenFault { get; init; }
+
+    public ConcurrentDictionary<string, Outcome> Records { get; } = [];
+
+    public ConcurrentQueue<string> Attempts { get; } = [];
+
+    public bool Finished { get; private set; }
+
+    public bool IsHeld => holders > 0;
+
+    public IReadOnlyList<IReadOnlyList<WorkItem>> Stages =>
+        [.. stages.Select((names, stage) => names.Select(name => new WorkItem(name, "", IsScan: stage == 0)).ToArray())];
+
+    public IReadOnlyList<string> Warnings => [];
+
+    public static string[] Names(int count) => [.. Enumerable.Range(0, count).Select(number => $"sub-{number}")];
+
+    public IOpenJob Open(Job job)
+    {
+        holders = OpenFault is null ? 1 : throw OpenFault;
+        return this;
+    }
+
+    public Preparation Prepare(Job job, WorkItem item) => Records.TryGetValue(item.Name, out Outcome? known) ? new(known, null) : new(null, Demand);
+
+    public string BeginAttempt(Job job, WorkItem item)
+    {
+        Attempts.Enqueue(item.Name);
+        return latest[item.Name] = Guid.NewGuid().ToString();
+    }
+
+    public void Run(Job job, WorkItem item, string attempt, Share share) => Work(item.Name, share);
+
+    public Outcome Commit(Job job, WorkItem item, string attempt) =>
+        Records[item.Name] = latest[item.Name] == attempt ? new(ItemStatus.Done, null, []) : throw new StaleAttemptException();
+
+    public Outcome Fail(Job job, WorkItem item, string error) => Records[item.Name] = new(ItemStatus.Failed, error, []);
+
+    public void Finish() => Finished = true;
+
+    public void Dispose() => holders = 0;
+}
