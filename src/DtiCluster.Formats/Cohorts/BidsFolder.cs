@@ -6,7 +6,7 @@ namespace DtiCluster.Formats.Cohorts;
 /// <summary>The scans of a BIDS dataset, raw or derived.</summary>
 internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions options, ICollection<string> warnings)
 {
-    private static readonly string[] ScannerMaps = ["ADC", "FA", "colFA", "trace", "TRACEW", "sbref"];
+    private static readonly string[] ScannerMaps = ["ADC", "expADC", "FA", "colFA", "trace", "TRACEW", "sbref"];
     private readonly Companions companions = new(storage);
 
     public List<Scan> Scans()
@@ -52,11 +52,17 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
     }
 
     private IEnumerable<string> Folders(string parent, string prefix) => InputFile.List(storage, parent).Where(path =>
-        Path.GetFileName(path).StartsWith(prefix, StringComparison.Ordinal) && path != options.Exclude && storage.Describe(path).Kind == EntryKind.Folder);
+        Path.GetFileName(path).StartsWith(prefix, StringComparison.Ordinal) && path != options.Exclude && IsFolder(path));
+
+    /// <summary>A broken link counts if it is named as a folder, so that its subject fails and does not go missing.</summary>
+    private bool IsFolder(string path) => storage.Describe(path).Kind is var kind
+        && (kind == EntryKind.Folder || (kind == EntryKind.BrokenLink && !Path.HasExtension(path)));
 
     /// <summary>The folder's scans, or if it has none, the tensors that were fitted to them.</summary>
     private BidsName[] Images(string folder)
     {
+        foreach (string link in new[] { Path.GetDirectoryName(folder)!, folder }.Where(path => storage.Describe(path).Kind == EntryKind.BrokenLink))
+            InputFile.Require(storage, link);
         BidsName[] images = [.. companions.In(folder).Where(file => file.IsImage && file["part"] is null or "mag")];
         BidsName[] scans = [.. images.Where(image => image.Suffix == (options.Anatomical ? "T1w" : "dwi") && !IsScannerMap(image))];
         return scans.Length > 0 ? scans : [.. images.Where(image => image.Suffix == "dwimap" && image["param"] is "diffusivity" or "tensor")];
@@ -81,11 +87,11 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
         {
             if (!InputFile.Exists(storage, path))
                 return participants;
-            var table = Spreadsheet.Read(storage, path, Key);
+            var table = Spreadsheet.Parse(TextFile.Read(storage, path, Limits.TableBytes), path, Key);
             int column = table.Find(Key);
             foreach (Spreadsheet.Row row in table.Rows)
             {
-                if (row[column] is { } id && !participants.TryAdd(BidsName.Label("sub", id), table.Values(row, Key)))
+                if (row[column] is { } id && !participants.TryAdd(BidsName.Label("sub", id), table.Values(row, [column])))
                     warnings.Add($"participants.tsv lists {Prose.Quote(id)} again in line {row.Line}; its first row is used.");
             }
         }

@@ -33,7 +33,9 @@ internal sealed class BidsName
             string[] dropped = Suffix == "dwimap" ? ["desc", "model", "param"] : ["desc"];
             IEnumerable<string> kept = Suffix is "dwi" or "T1w" or "dwimap" ? Entities : parts;
             string source = string.Join('_', kept.Where(part => !(part.Split('-') is [var key, _, ..] && dropped.Contains(key))));
-            return source.Length > 0 ? source : Suffix.Length > 0 ? Suffix : "image";
+
+            // A source names a working folder too, so it must never be "..".
+            return new[] { source, Suffix }.Select(name => name.TrimStart('.')).FirstOrDefault(name => name.Length > 0) ?? "image";
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Text;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 
@@ -28,22 +29,33 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
             throw new InputException(input, $"it has no scan of participant {Prose.List(absent)}", "Check --participant-label.");
         if (scans.Count == 0)
             throw NoScans(storage, input, options);
-        if (scans.GroupBy(scan => scan.Source, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is { } twins)
-        {
-            throw new InputException(
-                input,
-                $"{twins.First().Image} and {twins.ElementAt(1).Image} would both be written as {twins.Key}",
-                "Tell them apart by session, acq or run, or leave one out.");
-        }
-        return new([.. scans.OrderBy(scan => scan.Source, StringComparer.Ordinal)], warnings);
+        CheckTwins(input, scans);
+        return new([.. scans.Select(CheckName).OrderBy(scan => scan.Source, StringComparer.Ordinal)], warnings);
     }
+
+    /// <summary>Many file systems ignore letter case.</summary>
+    private static void CheckTwins(string input, List<Scan> scans)
+    {
+        string[] twins = [.. scans.GroupBy(scan => scan.Source, StringComparer.OrdinalIgnoreCase)
+            .Where(same => same.Count() > 1)
+            .Select(same => $"{same.First().Image} and {same.ElementAt(1).Image} would both be written as {same.Key}")];
+        if (twins.Length > 0)
+            throw new InputException(input, Prose.List(twins), "Tell them apart by session, acq or run, or leave one out.");
+    }
+
+    private static Scan CheckName(Scan scan, int index) => Encoding.UTF8.GetByteCount(scan.Source) <= Limits.SourceBytes ? scan : scan with
+    {
+        Source = $"scan-{index + 1}",
+        Problem = new InputException(
+            scan.Image, $"its results would have names past the limit of {Limits.SourceBytes} bytes", "Give it a shorter name.").Message,
+    };
 
     private static List<Scan> Find(IStorage storage, string input, DiscoveryOptions options, List<string> warnings)
     {
         if (storage.Describe(input).Kind == EntryKind.Folder)
         {
             List<Scan> scans = new BidsFolder(storage, input, options, warnings).Scans();
-            return scans.Count > 0 || options.Anatomical ? scans : HcpFolder.Scans(storage, input, options);
+            return scans.Count > 0 || options.Anatomical ? scans : HcpFolder.Scans(storage, input, options, warnings);
         }
         return Path.GetExtension(input).ToUpperInvariant() switch
         {

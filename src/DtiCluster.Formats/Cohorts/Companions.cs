@@ -57,8 +57,11 @@ internal sealed class Companions(IStorage storage)
         return fitting.FirstOrDefault()?.Path;
     }
 
+    /// <summary>The directions that FSL's eddy has turned with the head belong to its output, whatever else lies in the folder.</summary>
     private string? Table(BidsName image, string kind, string? root) =>
-        Beside(image, $".{kind}", $".{kind}s") ?? Inherited(image, $".{kind}", root ?? RootOf(image.Path)) ?? InFolder(image, $"{kind}s", kind);
+        Beside(image, $".{kind}", $".{kind}s", $".{kind}.txt", $".eddy_rotated_{kind}s")
+        ?? Inherited(image, $".{kind}", root ?? RootOf(image.Path))
+        ?? InFolder(image, $"{kind}s", kind, $"{kind}s.txt", $"{kind}.txt");
 
     private string? Inherited(BidsName image, string extension, string? root) => image.Suffix != "dwi" ? null : Ancestors(image.Path)
         .TakeWhile((folder, level) => level == 0 || folder.Length >= root?.Length)
@@ -72,7 +75,7 @@ internal sealed class Companions(IStorage storage)
             return null;
         IEnumerable<BidsName> masks = List(Path.GetDirectoryName(image.Path)!).For(image)
             .Where(file => file is { IsImage: true, Suffix: "mask" } && file["desc"] == "brain" && file["space"] == image["space"]);
-        return InFolder(image, $"{image.Source}_desc-brain_mask.nii.gz", $"{image.Source}_desc-brain_mask.nii")
+        return InFolder(image, [.. ImageNames.Extensions.Select(extension => $"{image.Source}_desc-brain_mask{extension}")])
             ?? (image["sub"] is null ? null : MostSpecific(image, masks, ignored: "desc-brain"))
             ?? (image.Source == "data" ? InFolder(image, "nodif_brain_mask.nii.gz", "nodif_brain_mask.nii") : null);
     }

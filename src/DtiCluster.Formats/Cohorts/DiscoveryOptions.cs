@@ -12,7 +12,13 @@ internal sealed record DiscoveryOptions
     public string? Grad { get; init; }
 
     /// <summary>The subjects to keep, with or without "sub-". None means all.</summary>
-    public IReadOnlyList<string>? Participants { get; init; }
+    public IReadOnlyList<string>? Participants
+    {
+        init => Labels = (value ?? []).Select(participant => BidsName.Label("sub", participant)).ToHashSet();
+    }
+
+    /// <summary>The same subjects, without "sub-".</summary>
+    public IReadOnlySet<string> Labels { get; private init; } = new HashSet<string>();
 
     /// <summary>Take T1-weighted images in place of diffusion scans.</summary>
     public bool Anatomical { get; init; }
@@ -20,9 +26,7 @@ internal sealed record DiscoveryOptions
     /// <summary>The output folder, which is never searched.</summary>
     public string? Exclude { get; init; }
 
-    public IEnumerable<string> Labels => (Participants ?? []).Select(participant => BidsName.Label("sub", participant));
-
-    public bool Wants(string subject) => Participants is null or [] || Labels.Contains(subject);
+    public bool Wants(string subject) => Labels.Count == 0 || Labels.Contains(subject);
 
     public Scan OneImage(string path)
     {

@@ -1,4 +1,5 @@
 using DtiCluster.Formats.Storage;
+using DtiCluster.Formats.Text;
 
 namespace DtiCluster.Formats.Cohorts;
 
@@ -9,18 +10,26 @@ internal static class HcpFolder
     private static readonly string[] Names = ["data.nii.gz", "data.nii"];
 
     /// <summary>The folder's own scan, or else one for each subfolder that has one, named after it.</summary>
-    public static List<Scan> Scans(IStorage storage, string folder, DiscoveryOptions options)
+    public static List<Scan> Scans(IStorage storage, string folder, DiscoveryOptions options, ICollection<string> warnings)
     {
         var companions = new Companions(storage);
         if (ImageIn(storage, folder) is { } only)
             return [companions.Complete(options.OneImage(only))];
-        return [..
-            from subfolder in InputFile.List(storage, folder)
-            let subject = BidsName.Label("sub", Path.GetFileName(subfolder))
-            where subfolder != options.Exclude && options.Wants(subject)
-            let image = ImageIn(storage, subfolder)
-            where image is not null
-            select companions.Complete(new() { Source = $"sub-{subject}", Folder = Scan.FolderOf(subject, null, false), Subject = subject, Image = image })];
+
+        (List<Scan> scans, List<string> others) = ([], []);
+        foreach (string subfolder in InputFile.List(storage, folder).Where(path => path != options.Exclude && Path.GetFileName(path)[0] != '.'))
+        {
+            string subject = BidsName.Label("sub", Path.GetFileName(subfolder));
+            if (!options.Wants(subject) || storage.Describe(subfolder).Kind == EntryKind.File)
+                continue;
+            if (ImageIn(storage, subfolder) is { } image)
+                scans.Add(companions.Complete(new() { Source = $"sub-{subject}", Folder = Scan.FolderOf(subject, null, false), Subject = subject, Image = image }));
+            else
+                others.Add(Path.GetFileName(subfolder));
+        }
+        if (others.Count > 0 && scans.Count > 0)
+            warnings.Add($"There is no data.nii.gz in {Prose.List(others)}.");
+        return scans;
     }
 
     private static string? ImageIn(IStorage storage, string folder) =>

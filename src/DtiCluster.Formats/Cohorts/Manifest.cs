@@ -1,3 +1,4 @@
+using System.Text;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 
@@ -7,36 +8,79 @@ namespace DtiCluster.Formats.Cohorts;
 internal sealed class Manifest
 {
     private const int LongestLabel = 64;
-    private static readonly string[] Known = ["subject", "image", "session", "acq", "run", "bval", "bvec", "grad", "mask"];
+    private static readonly string[] FileColumns = ["image", "bval", "bvec", "grad", "mask"];
+    private static readonly string[] Known = ["subject", "session", "acq", "run", .. FileColumns];
 
+    private readonly IStorage storage;
     private readonly string path;
     private readonly Spreadsheet table;
     private readonly Dictionary<string, int> columns;
     private readonly Companions companions;
 
-    private Manifest(IStorage storage, string path)
+    private Manifest(IStorage storage, string path, string text)
     {
-        (this.path, table, companions) = (path, Spreadsheet.Read(storage, path, "subject", "image"), new(storage));
-        columns = Known.ToDictionary(name => name, table.Find);
+        (this.storage, this.path, table, companions) = (storage, path, Spreadsheet.Parse(text, path, "subject", "image"), new(storage));
+        columns = Known.ToDictionary(name => name, name => table.Find(name) is var index && index < 0 && name is "bval" or "bvec" ? table.Find(name + "s") : index);
     }
 
     public static List<Scan> Scans(IStorage storage, string path, DiscoveryOptions options, ICollection<string> warnings)
     {
-        var manifest = new Manifest(storage, path);
-        string[] absent = [.. Known.Where(name => manifest.columns[name] < 0 && name.Length > 3)];
-        foreach (string column in manifest.table.Columns)
-        {
-            if (Spelling.Nearest(column, absent) is { } meant && manifest.table.Find(column) is var index && !manifest.columns.ContainsValue(index))
-                warnings.Add($"{Path.GetFileName(path)}: the column {Prose.Quote(column)} only describes the subject. Did you mean {meant}?");
-        }
+        Manifest manifest = Read(storage, path, warnings);
+        manifest.CheckSpelling(warnings);
         return [.. manifest.table.Rows
             .Where(row => options.Wants(BidsName.Label("sub", row[manifest.columns["subject"]] ?? "")))
             .Select(row => manifest.ScanOf(row, options.Anatomical))];
     }
 
+    /// <summary>A legacy file does not say what its code page is, but only in the right one does it name files that exist.</summary>
+    private static Manifest Read(IStorage storage, string path, ICollection<string> warnings)
+    {
+        Manifest? likeliest = null;
+        foreach ((string text, bool guessed) in TextFile.Readings(storage, path, Limits.TableBytes))
+        {
+            var manifest = new Manifest(storage, path, text);
+            likeliest ??= manifest;
+            string[] telling = guessed ? [.. manifest.NamesBeyondAscii().Take(10)] : [];
+            if (!guessed || telling.Any(manifest.Exists))
+                return manifest;
+            if (telling.Length == 0)
+                break;
+        }
+        warnings.Add($"{Path.GetFileName(path)} is not in Unicode, and was read as Western European (Windows-1252). "
+            + "If letters come out wrong, save it as CSV UTF-8.");
+        return likeliest!;
+    }
+
+    private IEnumerable<string> NamesBeyondAscii() =>
+        from row in table.Rows from column in FileColumns let name = row[columns[column]] where name is not null && !Ascii.IsValid(name) select name;
+
+    private bool Exists(string name)
+    {
+        try
+        {
+            return InputFile.Exists(storage, InputFile.NamedIn(path, name));
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>A misspelt mask column would silently leave the masks unused. "task" and "grade" hold no file names, and are let be.</summary>
+    private void CheckSpelling(ICollection<string> warnings)
+    {
+        string[] absent = [.. FileColumns.Append("session").Where(name => columns[name] < 0)];
+        foreach ((int index, string column) in table.Columns.Index().Where(column => !columns.ContainsValue(column.Index)))
+        {
+            string? meant = Spelling.Nearest(column, absent) ?? absent.FirstOrDefault(name => column.Contains(name, StringComparison.OrdinalIgnoreCase));
+            if (meant == "session" || (meant is not null && table.Rows.Any(row => Path.GetExtension(row[index]) is [_, >= 'A', ..])))
+                warnings.Add($"{Path.GetFileName(path)}: the column {Prose.Quote(column)} only describes the subject. Did you mean {meant}?");
+        }
+    }
+
     private Scan ScanOf(Spreadsheet.Row row, bool anatomical)
     {
-        var scan = new Scan { Source = $"line-{row.Line}", Image = path, Attributes = table.Values(row, Known) };
+        var scan = new Scan { Source = $"line-{row.Line}", Image = path, Attributes = table.Values(row, columns.Values) };
         try
         {
             string subject = Label(row, "subject", "sub") ?? throw Lacks(row, "subject");
@@ -62,10 +106,11 @@ internal sealed class Manifest
     /// <summary>A label becomes part of file names, so it may hold nothing that a path gives a meaning to.</summary>
     private string? Label(Spreadsheet.Row row, string column, string key)
     {
-        if (row[columns[column]] is not { } cell)
+        if (row[columns[column]] is not { } cell || (cell == Spreadsheet.MissingInR && column != "subject"))
             return null;
         string label = BidsName.Label(key, cell);
-        return label.Length is > 0 and <= LongestLabel && label[^1] != '.' && label.All(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.')
+        bool plain = label is [.., not '.'] && label.All(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.');
+        return plain && Encoding.UTF8.GetByteCount(label) <= LongestLabel
             ? label
             : throw new InputException(
                 path,
@@ -73,9 +118,10 @@ internal sealed class Manifest
                 $"Use up to {LongestLabel} letters, digits, hyphens and underscores.");
     }
 
-    private string? File(Spreadsheet.Row row, string column) => row[columns[column]] switch
+    /// <summary>Windows' "Copy as path" puts quotation marks around it.</summary>
+    private string? File(Spreadsheet.Row row, string column) => row[columns[column]]?.Trim('"') switch
     {
-        null => null,
+        null or "" or Spreadsheet.MissingInR => null,
         [_, ':', '\\' or '/', ..] and var cell when !OperatingSystem.IsWindows() => throw new InputException(
             path, $"the {column} {Prose.Quote(cell)} in line {row.Line} is on a Windows drive", "Give its path relative to the manifest."),
         var cell => InputFile.NamedIn(path, cell),

@@ -1,13 +1,16 @@
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Images.Headers;
 using DtiCluster.Formats.Storage;
+using DtiCluster.Formats.Tensors;
 using DtiCluster.Formats.Text;
 
 namespace DtiCluster.Formats.Cohorts;
 
 /// <summary>The gradient table that holds for a scan: the one the user named, the header's, an MRtrix table, or else bval and bvec.</summary>
 /// <param name="Source">For people: where it came from, and in which axes it was read.</param>
-internal sealed record ScanGradients(GradientTable Table, string Source, IReadOnlyList<string> Files)
+/// <param name="Frame">The axes in which it was written.</param>
+internal sealed record ScanGradients(GradientTable Table, string Source, TensorFrame Frame, IReadOnlyList<string> Files)
 {
     public static ScanGradients Read(IStorage storage, Scan scan, Image image, ICollection<string> warnings)
     {
@@ -18,16 +21,20 @@ internal sealed record ScanGradients(GradientTable Table, string Source, IReadOn
         }
 
         if (!scan.GradientsNamed && image.Header.EmbeddedGradients is { } embedded)
-            return new(Checked(embedded(), image.Path), "the image's header", []);
+        {
+            if ((scan.Grad ?? scan.Bvec) is { } ignored)
+                warnings.Add($"{Path.GetFileName(ignored)} is not used, as the image's header has a gradient table. Name it to use it instead.");
+            return new(Checked(embedded(), image.Path), "the image's header", image.Header.Format == ImageFormat.Nrrd ? TensorFrame.Measurement : TensorFrame.World, []);
+        }
         if (scan.Grad is { } grad)
-            return new(Checked(GradientFiles.ReadMrtrix(storage, grad), grad), $"{grad}, in world axes", [grad]);
+            return new(Checked(GradientFiles.ReadMrtrix(storage, grad), grad), $"{grad}, in world axes", TensorFrame.World, [grad]);
         if (scan is not { Bval: { } bval, Bvec: { } bvec })
             throw Missing(scan, image);
 
         bool voxelAxes = IsInVoxelAxes(storage, image, bvec, warnings);
         var rows = GradientFiles.ReadFsl(storage, bval, bvec, image.Volumes, voxelAxes ? image.Grid.VoxelFrame : image.Grid.BvecFrame);
         string source = $"{bval} and {bvec}, in {(voxelAxes ? "voxel axes" : "FSL's bvec frame")}";
-        return new(Checked(rows, ImageNames.WithoutExtension(bval) == ImageNames.WithoutExtension(bvec) ? $"{bval} and .bvec" : bval), source, [bval, bvec]);
+        return new(Checked(rows, $"{bval} with {Path.GetFileName(bvec)}"), source, voxelAxes ? TensorFrame.Voxel : TensorFrame.Bvec, [bval, bvec]);
     }
 
     /// <summary>QSIPrep writes its bvec along the voxel axes, without FSL's flip. That matters only for a positive determinant.</summary>
@@ -37,8 +44,11 @@ internal sealed record ScanGradients(GradientTable Table, string Source, IReadOn
         if (image.Grid.ToWorld.Linear.Determinant < 0 || name["desc"] != "preproc" || name["space"] is null)
             return false;
         string? description = Companions.RootOf(bvec) is { } root ? Path.Combine(root, "dataset_description.json") : null;
-        bool qsiprep = description is not null && InputFile.Exists(storage, description)
-            && TextFile.Read(storage, description, Limits.HeaderBytes).Contains("qsiprep", StringComparison.OrdinalIgnoreCase);
+
+        // Files that were copied out of their dataset still show QSIPrep's own spaces, and its axes: left, posterior, superior.
+        string maker = description is not null && InputFile.Exists(storage, description) ? TextFile.Read(storage, description, Limits.HeaderBytes) : "";
+        bool qsiprep = maker.Contains("qsiprep", StringComparison.OrdinalIgnoreCase)
+            || (!maker.Contains("GeneratedBy", StringComparison.Ordinal) && name["space"] is "ACPC" or "T1w" && Orientation.Letters(image.Grid) == "LPS");
         warnings.Add($"{Path.GetFileName(bvec)}: " + (qsiprep
             ? "read in voxel axes, as QSIPrep writes it. Put QSIPrep's .b table beside the image to be sure."
             : "read in FSL's frame. If QSIPrep wrote it, its first axis is then flipped: put QSIPrep's .b table beside the image."));
@@ -53,7 +63,8 @@ internal sealed record ScanGradients(GradientTable Table, string Source, IReadOn
             (null, null) => new(
                 image.Path,
                 $"it has {image.Volumes} volumes but no gradient table",
-                $"Put {stem}.bval and {stem}.bvec beside it, or name them with --bval and --bvec, or an MRtrix table with --grad."),
+                $"Put {stem}.bval and {stem}.bvec beside it, or name them with --bval and --bvec, or an MRtrix table with --grad."
+                + (image.Header.Format == ImageFormat.Nrrd ? " If it holds tensors, give --tensor-format nrrd." : "")),
             (null, _) => new(image.Path, "it has a bvec file but no bval file", $"Put {stem}.bval beside it, or give --bval."),
             _ => new(image.Path, "it has a bval file but no bvec file", $"Put {stem}.bvec beside it, or give --bvec."),
         };

@@ -38,6 +38,9 @@ internal sealed class ScanInput
     /// <summary>For people: where the gradient table came from, and in which axes it was read.</summary>
     public string? GradientSource { get; private set; }
 
+    /// <summary>The axes in which the gradient table was written.</summary>
+    public TensorFrame GradientFrame { get; private set; }
+
     /// <summary>On the image's grid, though perhaps in another axis order: read it with <see cref="AlignedImage"/>.</summary>
     public Image? Mask { get; private set; }
 
@@ -79,7 +82,7 @@ internal sealed class ScanInput
         if (Kind == ScanKind.Diffusion)
         {
             var table = ScanGradients.Read(storage, scan, Image, warnings);
-            (Gradients, GradientSource) = (table.Table, table.Source);
+            (Gradients, GradientSource, GradientFrame) = (table.Table, table.Source, table.Frame);
             files.AddRange(table.Files);
         }
         else if (Kind == ScanKind.Tensors)
@@ -94,7 +97,7 @@ internal sealed class ScanInput
         }
     }
 
-    /// <summary>Six volumes are too few for a fit, so they are tensors whatever gradient table lies around.</summary>
+    /// <summary>Six volumes are too few for a fit, so they are tensors, unless a gradient table describes just these six.</summary>
     private ScanKind Classify()
     {
         bool hasTable = (scan.Bval ?? scan.Bvec ?? scan.Grad) is not null || Image.Header.EmbeddedGradients is not null;
@@ -104,8 +107,10 @@ internal sealed class ScanInput
             (Content.Colours, _) => throw new InputException(Image.Path, "it is a colour image", "Give the scan or the tensors that it was made from."),
             (Content.ComplexNumbers, _) => throw new InputException(Image.Path, "it holds complex numbers", "Give their magnitude."),
             (Content.Tensors, _) => ScanKind.Tensors,
+            (_, 6) when flag is not null && !scan.GradientsNamed => ScanKind.Tensors,
             _ when namedAsScan => ScanKind.Diffusion,
             (_, 1) => ScanKind.Anatomical,
+            (_, 6) when hasTable && ProblemOf(() => ScanGradients.Read(storage, scan, Image, [])) is [] => ScanKind.Diffusion,
             (_, 6) => ScanKind.Tensors,
             _ => flag is not null && !hasTable ? ScanKind.Tensors : ScanKind.Diffusion,
         };

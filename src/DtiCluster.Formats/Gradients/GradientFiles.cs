@@ -17,7 +17,7 @@ internal static class GradientFiles
         CheckCount(bval, b.Length, "b-values", volumes);
 
         double[][] directions = InRowsOf(3, NumberTable.Read(storage, bvec), columnsFirst: true)
-            ?? throw new InputException(bvec, "it has neither three rows of equal length nor three columns", "Give x, y and z for each volume.");
+            ?? throw new InputException(bvec, "it has neither three rows of equal length nor three columns", "Give x, y and z for each volume; x y z b goes to --grad.");
         CheckCount(bvec, directions.Length, "directions", volumes);
         return [.. directions.Select((row, volume) => new Measurement(volume, b[volume], toWorld * new Vec3(row[0], row[1], row[2])))];
     }
@@ -31,6 +31,8 @@ internal static class GradientFiles
         rows = rows is [[var count], .. var rest] && count == rest.Length ? rest : rows;
         double[][] table = InRowsOf(4, rows, columnsFirst: false)
             ?? throw new InputException(path, "its gradient table does not have four numbers in each row", "Give x y z b for each volume.");
+        if (table.Any(row => row[0] > 50) && table.All(row => Math.Abs(row[3]) < 2))
+            throw new InputException(path, "its b-values come first, as in DSI Studio's b-table, whose axes are its own", "Give the bval and bvec files.");
         return [.. table.Select((row, volume) => new Measurement(volume, row[3], new(row[0], row[1], row[2])))];
     }
 

@@ -54,6 +54,12 @@ internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
 
         if (kept.Count > 0 && kept.Max(measurement => measurement.B) is > 0 and < 20 and var largest)
             throw new InputException(path, $"its largest b-value is {largest:G4}", "Give b-values in s/mm²: multiply ms/µm² by 1000.");
+        if (traces.Count > 0 && kept.Count > 0 && kept.Max(m => m.B) - kept.Min(m => m.B) <= ShellGap && kept[0].B > Unweighted)
+        {
+            throw new InputException(
+                path, $"it has no b = 0 volume, and volume {traces[0]} has a high b and no direction", "If that is the unweighted image, give it b = 0.");
+        }
+
         string name = Path.GetFileName(path);
         if (traces.Count > 0)
             warnings.Add($"{name}: left out as a scanner's trace image, having a high b and no direction: volume {Prose.List(traces)} (from 0).");

@@ -46,7 +46,9 @@ internal static class AlignedImage
         Shape shape = image.Grid.Shape;
         Matrix3 exact = image.Grid.ToWorld.Linear.Inverse * grid.ToWorld.Linear;
         int[] axes = [.. Enumerable.Range(0, 3).Select(axis => Enumerable.Range(0, 3).MaxBy(row => Math.Abs(exact[row, axis])))];
-        if (axes.Distinct().Count() < 3 || Enumerable.Range(0, 3).Any(axis => shape[axes[axis]] != grid.Shape[axis]))
+        if (axes.Distinct().Count() < 3)
+            throw OtherGrid(image, role, "its axes are turned against the scan's");
+        if (Enumerable.Range(0, 3).Any(axis => shape[axes[axis]] != grid.Shape[axis]))
             throw OtherGrid(image, role, $"it has {shape} voxels, and the scan {grid.Shape}");
 
         Vec3 Step(int axis) => Math.Sign(exact[axes[axis], axis]) * Matrix3.Identity.Column(axes[axis]);
@@ -58,6 +60,6 @@ internal static class AlignedImage
 
     private static InputException OtherGrid(Image image, string role, string how) => new(
         image.Path,
-        $"the {role} is on another grid: {how}",
+        $"the {role} is on another grid: {how}{string.Concat(image.Header.Warnings.Select(doubt => $" ({doubt})"))}",
         $"Check that it belongs to this scan. If it does, resample the {role} onto the scan's grid, with nearest-neighbour interpolation.");
 }

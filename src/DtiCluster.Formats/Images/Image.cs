@@ -50,6 +50,8 @@ internal sealed class Image
         }
         ImageHeader header = DataStream.Guarded(path, () => ReadHeader(storage, path));
         SampleReader.CheckLength(storage, header);
+        if (SampleReader.SurplusVolumes(storage, header) > 0)
+            header = header with { Warnings = [.. header.Warnings, "it holds more data than its header describes; check the size and data type"] };
         return new(storage, path, header);
     }
 
@@ -67,6 +69,9 @@ internal sealed class Image
         }
         return new(Header, slices, DataStream.Guarded(Header.Data.Path, () => Unpacker.Unpack(storage, Header, slices, spillFile)));
     }
+
+    /// <summary>Reads the file to its end and keeps nothing, to find out whether it is whole.</summary>
+    public void Verify() => Load(default).Dispose();
 
     /// <summary>The whole image as floats, one channel per volume.</summary>
     public Volume ReadAll()

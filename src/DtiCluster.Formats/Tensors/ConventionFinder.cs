@@ -56,15 +56,22 @@ internal sealed class ConventionFinder
                 throw AskForFlag(doubt);
             Warn(doubt);
         }
+        else if (image.Volumes < 9 && evidence.PositiveShare(format) is < 0.1 and var share)
+            Warn($"only {share:P0} of its tensors are positive definite in {format.Name} format; check that it holds diffusion tensors");
         if (flag is not null && sidecar?.Format is { } other && (other.Order, other.Frame) != (flag.Order, flag.Frame))
             Warn($"its sidecar gives {other.Order} in {other.FrameName}, but --tensor-format {flag.Name} is followed");
 
         format = image.Volumes >= 9 ? format with { Order = TensorFormats.Full } : format;
         (DiffusivityUnit unit, string whyUnit) = Unit(format, sidecar?.Unit, stated: (flag ?? sidecar?.Format) is not null);
         float[] map = TensorConvention.Map(
-            format.Components, TensorFormats.Fsl.Components, format.Axes(image.Grid, image.Header.MeasurementFrame), unit.Factor, leading);
+            format.Components, TensorFormats.Fsl.Components, format.Frame.Axes(image.Grid, image.Header.MeasurementFrame), unit.Factor, leading);
         string explanation = $"Read as {format.Name} tensors ({why}): {format.Order} in {format.FrameName}, in {unit.Name} ({whyUnit}).";
-        return new(format.Name, map, leading == 1 ? 0 : null, explanation, warnings);
+        return new(format.Name, map, leading == 1 ? 0 : null, explanation, warnings)
+        {
+            Frame = format.Frame,
+            Inferred = (flag ?? sidecar?.Format) is null || (sidecar?.Unit is null && unit != (format.Unit ?? DiffusivityUnit.Standard)),
+            StructureUnit = sidecar?.StructureUnit,
+        };
     }
 
     private (TensorFormat Format, string Why) Infer(TensorFormat? seen) => image.Header switch
@@ -72,9 +79,9 @@ internal sealed class ConventionFinder
         { Format: ImageFormat.Nrrd } => (TensorFormats.Nrrd, "inferred from the NRRD header"),
         { Format: ImageFormat.Mrtrix } => (TensorFormats.Mrtrix, "inferred from the MRtrix header"),
         { Content: Content.Tensors } => LowerOrder("inferred from the header's intent 1005"),
-        _ when seen is null => throw new InputException(
+        _ when seen is null || evidence.LooksLikeSignal => throw new InputException(
             image.Path,
-            "its six volumes are not positive definite tensors in any one known order",
+            "its six volumes do not look like tensors in any one known order",
             "If they are tensors, name their convention with --tensor-format. A diffusion-weighted scan needs seven volumes or more."),
         _ when seen.Order == TensorFormats.Lower => LowerOrder(FromData(seen)),
         _ => (seen, FromData(seen)),

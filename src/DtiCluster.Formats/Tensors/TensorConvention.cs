@@ -8,6 +8,15 @@ namespace DtiCluster.Formats.Tensors;
 /// <param name="Explanation">What was given, and what was inferred and why.</param>
 internal sealed record TensorConvention(string Name, float[] ToWorld, int? ConfidenceVolume, string Explanation, IReadOnlyList<string> Warnings)
 {
+    /// <summary>The axes in which the file has them.</summary>
+    public TensorFrame Frame { get; init; }
+
+    /// <summary>Whether the format or an unusual unit had to be inferred, which the user is then told.</summary>
+    public bool Inferred { get; init; }
+
+    /// <summary>Set for our own structure tensors: the size of a typical eigenvalue.</summary>
+    public float? StructureUnit { get; init; }
+
     /// <summary>The matrix of D ↦ scale · R D Rᵀ, between two lists of components. A full matrix is made symmetric on the way.</summary>
     /// <param name="leading">How many volumes come before the first component.</param>
     public static float[] Map((int Row, int Column)[] from, (int Row, int Column)[] to, Matrix3 r, double scale, int leading = 0)

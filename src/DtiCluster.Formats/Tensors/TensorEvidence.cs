@@ -12,6 +12,9 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
 
     public bool IsEmpty => voxels.Count == 0;
 
+    /// <summary>Tensors have components of both signs. Six weighted images have none, and may still pass for positive definite.</summary>
+    public bool LooksLikeSignal => voxels.All(values => values.Min() >= 0) && voxels.Count(values => values.Min() >= 1) > voxels.Count / 2;
+
     /// <summary>From the middle slices, or from all if those are nearly empty.</summary>
     /// <param name="leading">1 if the first volume is a confidence.</param>
     public static TensorEvidence Sample(Image image, int leading)

@@ -1,16 +1,6 @@
 using DtiCluster.Formats.Text;
-using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Tensors;
-
-/// <summary>The axes in which a file gives its tensors.</summary>
-internal enum TensorFrame
-{
-    Bvec,
-    Voxel,
-    World,
-    Measurement,
-}
 
 /// <summary>How one tool stores tensors.</summary>
 /// <param name="Order">The stored components, such as "xx xy xz yy yz zz".</param>
@@ -18,25 +8,10 @@ internal enum TensorFrame
 /// <param name="MatrixIntent">Stored along the fifth dimension of a NIfTI file, with intent 1005.</param>
 internal sealed record TensorFormat(string Name, string Order, TensorFrame Frame, DiffusivityUnit? Unit, bool MatrixIntent = false)
 {
-    public string FrameName => Frame switch
-    {
-        TensorFrame.Bvec => "the bvec frame",
-        TensorFrame.Voxel => "voxel axes",
-        TensorFrame.World => "world axes",
-        _ => "the header's measurement frame",
-    };
+    public string FrameName => Frame.Name();
 
     /// <summary>The row and column of each stored component.</summary>
     public (int Row, int Column)[] Components => [.. Order.Split(' ').Select(name => (name[0] - 'x', name[1] - 'x'))];
-
-    /// <summary>What turns the format's axes into world axes.</summary>
-    public Matrix3 Axes(Grid grid, Matrix3 measurementFrame) => Frame switch
-    {
-        TensorFrame.Bvec => grid.BvecFrame,
-        TensorFrame.Voxel => grid.VoxelFrame,
-        TensorFrame.World => Matrix3.Identity,
-        _ => measurementFrame,
-    };
 }
 
 /// <summary>The conventions that are read and written.</summary>

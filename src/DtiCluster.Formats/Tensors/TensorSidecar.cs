@@ -4,32 +4,40 @@ using DtiCluster.Formats.Text;
 
 namespace DtiCluster.Formats.Tensors;
 
-/// <summary>What the JSON file beside a tensor image says of it: our own "TensorFormat", or the keys of the BEP016 draft.</summary>
-internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit)
+/// <summary>What the JSON file beside a tensor image says of it: our own keys, or those of the BEP016 draft.</summary>
+/// <param name="StructureUnit">For structure tensors: the size of a typical eigenvalue.</param>
+internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit, float? StructureUnit)
 {
     public const string FormatKey = "TensorFormat";
 
     public static TensorSidecar Read(IStorage storage, string path)
     {
         JsonElement json = JsonFile.Read(storage, path);
-        TensorFormat? format = json.TextAt(FormatKey) is { } name
-            ? TensorFormats.Named(name, path)
-            : json.TextAt("OrientationEncoding", "Reference") switch
-            {
-                null => null,
-                "bvec" => Bids(TensorFrame.Bvec),
-                "ijk" => Bids(TensorFrame.Voxel),
-                "xyz" => Bids(TensorFrame.World),
-                var other => throw new InputException(
-                    path, $"OrientationEncoding.Reference is {Prose.Quote(other)}", "Make it bvec, ijk or xyz."),
-            };
-        return new(format, json.TextAt("Units") switch
-        {
-            null => null,
-            var text => DiffusivityUnit.Parse(text) ?? throw new InputException(
-                path, $"Units is {Prose.Quote(text)}, which is no known unit of diffusivity", "Make it mm^2/s, um^2/ms, um^2/s or m^2/s."),
-        });
+        if (json.TextAt("OrientationEncoding", "Type") is { } type && !type.Equals("tensor", StringComparison.OrdinalIgnoreCase))
+            throw new InputException(path, $"it says that the image holds {Prose.Quote(type)}, and not tensors", "Give the file of tensors.");
+
+        DiffusivityUnit? unit = UnitIn(json, path);
+        float? typical = unit == DiffusivityUnit.Arbitrary && json.NumberAt("TensorUnit") is > 1e-30 and < 1e30 and var size ? (float)size : null;
+        return new(json.TextAt(FormatKey) is { } name ? TensorFormats.Named(name, path) : BidsFormat(json, path), unit, typical);
     }
 
-    private static TensorFormat Bids(TensorFrame frame) => new("bids", TensorFormats.Upper, frame, null);
+    /// <summary>Earlier drafts called the key ReferenceAxes.</summary>
+    private static TensorFormat? BidsFormat(JsonElement json, string path)
+    {
+        if ((json.TextAt("OrientationEncoding", "Reference") ?? json.TextAt("ReferenceAxes")) is not { } reference)
+            return null;
+        TensorFrame frame = reference.ToUpperInvariant() switch
+        {
+            "BVEC" => TensorFrame.Bvec,
+            "IJK" => TensorFrame.Voxel,
+            "XYZ" => TensorFrame.World,
+            _ => throw new InputException(path, $"OrientationEncoding.Reference is {Prose.Quote(reference)}", "Make it bvec, ijk or xyz."),
+        };
+        return new("bids", TensorFormats.Upper, frame, null);
+    }
+
+    private static DiffusivityUnit? UnitIn(JsonElement json, string path) => json.TextAt("Units") is { } text and not ("" or "n/a")
+        ? DiffusivityUnit.Parse(text) ?? throw new InputException(
+            path, $"Units is {Prose.Quote(text)}, which is no known unit of diffusivity", "Make it mm^2/s, um^2/ms, um^2/s or m^2/s.")
+        : null;
 }

@@ -20,14 +20,23 @@ internal static class JsonFile
         }
     }
 
-    /// <summary>The text under a chain of keys, as the file spells it, or null.</summary>
-    public static string? TextAt(this JsonElement element, params ReadOnlySpan<string> keys)
+    /// <summary>The text under a chain of keys, or null.</summary>
+    public static string? TextAt(this JsonElement element, params string[] keys) =>
+        At(element, keys, value => value.ValueKind == JsonValueKind.String ? value.GetString() : null);
+
+    public static double? NumberAt(this JsonElement element, params string[] keys) =>
+        At(element, keys, value => value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) ? number : (double?)null);
+
+    private static T? At<T>(JsonElement element, string[] keys, Func<JsonElement, T?> read)
     {
-        foreach (string key in keys)
+        try
         {
-            if (element.ValueKind != JsonValueKind.Object || !element.TryGetProperty(key, out element))
-                return null;
+            return keys.All(key => element.ValueKind == JsonValueKind.Object && element.TryGetProperty(key, out element)) ? read(element) : default;
         }
-        return element.ValueKind == JsonValueKind.String ? element.GetString() : null;
+        catch (InvalidOperationException)
+        {
+            // An escape that stands for half a character is found only now.
+            return default;
+        }
     }
 }

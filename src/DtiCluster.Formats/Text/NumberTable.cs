@@ -1,19 +1,21 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using DtiCluster.Formats.Storage;
 
 namespace DtiCluster.Formats.Text;
 
-/// <summary>Rows of numbers in a text file, such as a gradient table or a matrix. Blank lines and # comments are passed over.</summary>
-internal static class NumberTable
+/// <summary>Rows of numbers in a text file, such as a gradient table or a matrix. Blank lines and comments are passed over.</summary>
+internal static partial class NumberTable
 {
-    private static readonly char[] Gaps = [' ', '\t', ';', '"', '\u00A0'];
+    // The brackets are those of a matrix that was pasted from Python or MATLAB.
+    private static readonly char[] Gaps = [' ', '\t', '\f', ';', '|', '"', '[', ']', '\u00A0', '\u202F', '\u3000'];
     private static readonly char[] GapsAndComma = [.. Gaps, ','];
 
     public static double[][] Read(IStorage storage, string path) => Parse(TextFile.Read(storage, path, Limits.HeaderBytes), path);
 
     public static double[][] Parse(string text, string path)
     {
-        string[] lines = [.. text.Replace('\u2212', '-').Split('\n').Select(line => line.Split('#', 2)[0])];
+        string[] lines = [.. text.Replace('\u2212', '-').Split('\n').Select(WithoutComment)];
         bool decimalCommas = HasDecimalCommas(lines, path);
         var rows = new List<double[]>();
         foreach ((int index, string line) in lines.Index())
@@ -25,14 +27,30 @@ internal static class NumberTable
         return rows.Count > 0 ? [.. rows] : throw new InputException(path, "it holds no numbers", "Export it again.");
     }
 
-    /// <summary>One number as C, Python or MATLAB print it, or null.</summary>
+    /// <summary>One number as C, Python, R, Fortran or MATLAB print it, or null.</summary>
     public static double? Number(ReadOnlySpan<char> word)
     {
         if (double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
             return value;
         if (word.TrimStart("+-").Equals("inf", StringComparison.OrdinalIgnoreCase))
             return word[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity;
-        return null;
+        if (OtherNaN().IsMatch(word))
+            return double.NaN;
+        return word.ContainsAny('D', 'd') ? Number(word.ToString().ToUpperInvariant().Replace('D', 'E')) : null;
+    }
+
+    /// <summary>R's, and those of Microsoft's C libraries.</summary>
+    [GeneratedRegex(@"\A(NA|-?nan\(\w*\)|-?1\.#(IND|QNAN)0*)\z")]
+    private static partial Regex OtherNaN();
+
+    private static string WithoutComment(string line)
+    {
+        for (int i = 0; i < line.Length; i++)
+        {
+            if (line[i] is '#' or '%' && (i == 0 || GapsAndComma.Contains(line[i - 1])))
+                return line[..i];
+        }
+        return line;
     }
 
     /// <summary>Commas are decimal marks when something else parts the numbers, and each stands alone between digits.</summary>

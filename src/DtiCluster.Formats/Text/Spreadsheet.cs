@@ -1,5 +1,4 @@
 using System.Text;
-using DtiCluster.Formats.Storage;
 
 namespace DtiCluster.Formats.Text;
 
@@ -9,17 +8,24 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
     private const string Delimiters = "\t,;|";
     private const int RowsAboveHeader = 50;
 
+    /// <summary>How R writes a missing value. It may also be a subject's initials.</summary>
+    public const string MissingInR = "NA";
+
     /// <summary>The header is the first row that has every one of the <paramref name="required"/> columns, in any letter case.</summary>
-    public static Spreadsheet Read(IStorage storage, string path, params string[] required)
+    public static Spreadsheet Parse(string text, string path, params string[] required)
     {
-        string text = TextFile.Read(storage, path, Limits.TableBytes);
         bool IsHeader(Row row) => required.All(name => row.Cells.Contains(name, StringComparer.OrdinalIgnoreCase));
         foreach (char delimiter in Delimiters)
         {
             if (Split(text, delimiter).Take(RowsAboveHeader).FirstOrDefault(IsHeader) is not { } header)
                 continue;
-            Row[] rows = [.. Split(text, delimiter).SkipWhile(row => row.Line <= header.Line).Take(Limits.TableRows + 1)];
+
+            // Tables that were joined repeat their header.
+            Row[] rows = [.. Split(text, delimiter)
+                .Where(row => row.Line > header.Line && !row.Cells.SequenceEqual(header.Cells) && !row.IsComment)
+                .Take(Limits.TableRows + 1)];
             Check(path, header, rows);
+            CheckQuotes(path, rows, delimiter, header.Cells.Count);
             return new(header.Cells, rows);
         }
 
@@ -35,8 +41,8 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
         Columns.Index().FirstOrDefault(column => column.Item.Equals(name, StringComparison.OrdinalIgnoreCase), (Index: -1, Item: "")).Index;
 
     /// <summary>A row's values by column name, without the missing ones and those in the columns <paramref name="except"/>.</summary>
-    public Dictionary<string, string> Values(Row row, params string[] except) => Enumerable.Range(0, row.Cells.Count)
-        .Where(i => row[i] is not null && Columns[i].Length > 0 && !except.Contains(Columns[i], StringComparer.OrdinalIgnoreCase))
+    public Dictionary<string, string> Values(Row row, IEnumerable<int> except) => Enumerable.Range(0, row.Cells.Count)
+        .Where(i => row[i] is not (null or MissingInR) && Columns[i].Length > 0 && !except.Contains(i))
         .ToDictionary(i => Columns[i], i => row[i]!);
 
     private static void Check(string path, Row header, Row[] rows)
@@ -49,14 +55,23 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
         var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         if (header.Cells.FirstOrDefault(name => name.Length > 0 && !names.Add(name)) is { } twice)
             throw new InputException(path, $"two columns are named {Prose.Quote(twice)}", "Rename or remove one.");
-        if (rows is [.., { Unclosed: true } last])
-            throw new InputException(path, $"a quotation mark in line {last.Line} is never closed", "Close it, or remove it.");
         if (rows.FirstOrDefault(row => row.Cells.Count > header.Cells.Count) is { } wide)
         {
             throw new InputException(
                 path, $"line {wide.Line} has more cells than the header", "Name every column, and quote cells that hold the delimiter.");
         }
     }
+
+    /// <summary>A stray quotation mark swallows the rows up to the next one, or to the end.</summary>
+    private static void CheckQuotes(string path, Row[] rows, char delimiter, int columns)
+    {
+        bool HoldsARow(string cell) => cell.Split('\n').Skip(1).Any(line => line.Count(c => c == delimiter) >= Math.Max(columns - 1, 1));
+        if (rows.FirstOrDefault(row => row.Unclosed || row.Cells.Any(cell => cell.Contains('\n') && HoldsARow(cell))) is { } open)
+            throw new InputException(path, $"a quotation mark in line {open.Line} is not closed in that row", "Close it, or remove it.");
+    }
+
+    /// <summary>="007" is how people stop a spreadsheet from dropping the zeros.</summary>
+    private static string Plain(string cell) => cell.Trim() switch { ['=', '"', .. var text, '"'] => text, var text => text };
 
     /// <summary>The rows that are not empty, by RFC 4180, with trimmed cells and no empty cells at their ends.</summary>
     private static IEnumerable<Row> Split(string text, char delimiter)
@@ -76,7 +91,7 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
             else
             {
                 if (cells.Count <= Limits.TableColumns)
-                    cells.Add(cell.ToString().Trim().Trim('\u200B', '\uFEFF'));
+                    cells.Add(Plain(cell.ToString()));
                 (_, blank) = (cell.Clear(), true);
                 if (c != '\n')
                     continue;
@@ -91,6 +106,8 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
 
     internal sealed record Row(int Line, IReadOnlyList<string> Cells, bool Unclosed)
     {
+        public bool IsComment => Cells is [['#', ..]] or [['#', ' ', ..], ..];
+
         /// <summary>Null where the cell is absent, empty or "n/a".</summary>
         public string? this[int column] =>
             column >= 0 && column < Cells.Count && Cells[column] is not ("" or "n/a" or "N/A" or "#N/A") ? Cells[column] : null;

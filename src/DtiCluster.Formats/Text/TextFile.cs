@@ -7,8 +7,25 @@ namespace DtiCluster.Formats.Text;
 /// <summary>The one place where users' text is decoded, however their editor or spreadsheet saved it.</summary>
 internal static class TextFile
 {
+    /// <summary>What spreadsheets write in place of Unicode: Western Windows first, then macOS, DOS, and Windows elsewhere.</summary>
+    private static readonly int[] CodePages = [1252, 10000, 850, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950];
+
     /// <summary>The file's text, without a byte-order mark and with every line ending as "\n".</summary>
-    public static string Read(IStorage storage, string path, int maxBytes)
+    public static string Read(IStorage storage, string path, int maxBytes) => Readings(storage, path, maxBytes).First().Text;
+
+    /// <summary>A file in Unicode has one reading. Any other has one for each code page, the likeliest first.</summary>
+    public static IEnumerable<(string Text, bool Guessed)> Readings(IStorage storage, string path, int maxBytes)
+    {
+        byte[] bytes = Bytes(storage, path, maxBytes);
+        return Unicode(bytes) is { } known
+            ? [(Tidied(known.GetString(bytes), path), false)]
+            : CodePages.Select(page => (Tidied(Legacy(page).GetString(bytes), path), true));
+    }
+
+    /// <summary>A line of an image's header.</summary>
+    public static string Decode(ReadOnlySpan<byte> bytes) => (Utf8.IsValid(bytes) ? Encoding.UTF8 : Legacy(CodePages[0])).GetString(bytes);
+
+    private static byte[] Bytes(IStorage storage, string path, int maxBytes)
     {
         long length = InputFile.Require(storage, path);
         if (length > maxBytes)
@@ -19,22 +36,28 @@ internal static class TextFile
 
         using Stream file = InputFile.Open(storage, path);
         var bytes = new byte[length];
-        string text = Decode(bytes.AsSpan(0, file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)));
-        if (text.Contains('\0') || text.StartsWith(@"{\rtf", StringComparison.Ordinal))
-            throw new InputException(path, "it is not plain text", "Save it as plain text (from a spreadsheet, as CSV) in UTF-8.");
-        return text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').TrimEnd('\u001a');
+        Array.Resize(ref bytes, file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false));
+        return bytes;
     }
 
-    /// <summary>What is neither marked nor valid UTF-8 is taken as Windows-1252, which Western spreadsheets write.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes) => (bytes switch
+    private static Encoding? Unicode(ReadOnlySpan<byte> bytes) => bytes switch
     {
         [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
         [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
         [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252(),
-    }).GetString(bytes).TrimStart('\uFEFF');
+        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
+    };
 
     // A method of its own, so that the code pages are loaded only when they are needed.
-    private static Encoding Windows1252() => CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+    private static Encoding Legacy(int page) => CodePagesEncodingProvider.Instance.GetEncoding(page)!;
+
+    /// <summary>Joining files leaves byte-order marks inside, and pasting leaves zero-width spaces. DOS ends a file with Ctrl-Z.</summary>
+    private static string Tidied(string text, string path)
+    {
+        text = text.TrimEnd('\u001a', '\0');
+        if (text.Contains('\0') || text.StartsWith(@"{\rtf", StringComparison.Ordinal))
+            throw new InputException(path, "it is not plain text", "Save it as plain text (from a spreadsheet, as CSV) in UTF-8.");
+        return text.Replace("\r\n", "\n").Replace('\r', '\n').Replace("\uFEFF", "").Replace("\u200B", "");
+    }
 }

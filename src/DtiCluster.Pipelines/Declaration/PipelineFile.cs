@@ -1,7 +1,6 @@
 using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
-using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 
 namespace DtiCluster.Pipelines.Declaration;
@@ -38,21 +37,15 @@ internal static class PipelineFile
 
     public static Pipeline Parse(string text, string path)
     {
-        var yaml = new YamlStream();
-        try
+        YamlNode root = YamlText.Parse(text, path, Shape);
+        if (root is YamlMappingNode keys)
         {
-            yaml.Load(new StringReader(text));
-        }
-        catch (YamlException fault)
-        {
-            throw new InputException($"{path}, line {fault.Start.Line}", $"it is not valid YAML: {fault.Message.TrimEnd('.')}", Shape);
+            foreach (YamlNode key in keys.Children.Keys.Where(key => key is not YamlScalarNode { Value: "steps" or "description" }))
+                throw new InputException($"{path}, line {key.Start.Line}", $"{Prose.Quote($"{key}")} is neither 'steps' nor 'description'", Shape);
+            root = keys.Children.TryGetValue("steps", out YamlNode? list) ? list : root;
         }
 
-        if (yaml.Documents is not [{ RootNode: YamlMappingNode root }])
-            throw new InputException(path, "it is not one YAML document with a list of steps", Shape);
-        foreach (YamlNode key in root.Children.Keys.Where(key => key is not YamlScalarNode { Value: "steps" or "description" }))
-            throw new InputException($"{path}, line {key.Start.Line}", $"'{key}' is neither 'steps' nor 'description'", Shape);
-        return root.Children.TryGetValue("steps", out YamlNode? list) && list is YamlSequenceNode steps
+        return root is YamlSequenceNode steps
             ? new([.. steps.Select(step => ReadStep(step, path))])
             : throw new InputException(path, "it has no list of steps", Shape);
     }
@@ -72,7 +65,8 @@ internal static class PipelineFile
             return node switch
             {
                 YamlScalarNode line => StepCall.Parse(Text(line), folder),
-                YamlMappingNode { Children: [{ Value: YamlScalarNode { Value: null or "" } } entry] } => new(Text(entry.Key), [], folder),
+                YamlMappingNode { Children: [{ Value: YamlScalarNode { Value: null or "null" or "~" } } entry] } => new(Text(entry.Key), [], folder),
+                YamlMappingNode { Children: [{ Value: YamlScalarNode rest } entry] } => StepCall.Parse($"{Text(entry.Key)} {rest.Value}", folder),
                 YamlMappingNode { Children: [{ Value: YamlMappingNode given } entry] } =>
                     new(Text(entry.Key), given.Select(pair => KeyValuePair.Create(Text(pair.Key), Text(pair.Value))), folder),
                 _ => throw new InputException("a step", "it is not a name with its parameters indented below it", Shape),

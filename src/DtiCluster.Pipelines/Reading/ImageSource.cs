@@ -6,6 +6,7 @@ using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Steps.Tensors.Fitting;
 using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Reading;
@@ -23,14 +24,16 @@ internal sealed class ImageSource(ScanInput input) : Source
 
     public override ScanInput Input => input;
 
+    public override IEnumerable<string> Inspect() => Kind == ScanKind.Tensors ? Remarks(input.ReadConvention()) : [];
+
     public override Footprint PlanTensors(StepPlan plan) =>
-        new(ImageTiles.BytesToLoad(input.Image) + plan.Channels(7), input.Mask is null ? 0 : plan.Channels(1));
+        new(ImageTiles.BytesToLoad(input.Image) + plan.Channels(7), (input.Mask is null ? 0 : plan.Channels(1)) + GradientCheck.Bytes(plan));
 
     /// <summary>The mask is the finite, non-zero tensors within the user's mask.</summary>
     public override TensorField ReadTensors(StepContext context)
     {
         TensorConvention convention = context.Tiles.Compute(input.ReadConvention);
-        foreach (string warning in convention.Warnings)
+        foreach (string warning in Remarks(convention))
             context.Findings.Warn(warning);
 
         Field mask = input.Mask is null
@@ -48,8 +51,14 @@ internal sealed class ImageSource(ScanInput input) : Source
             Masks.OfValues(slice, mask[z]);
             Masks.Clear(slice, mask[z]);
         });
-        return new(Grid, tensors, mask) { Interpretation = convention.Explanation };
+        var field = new TensorField(Grid, tensors, mask) { Interpretation = convention.Explanation };
+        return convention.StructureUnit is { } unit
+            ? field with { Model = TensorModel.Structure, Unit = unit }
+            : GradientCheck.Run(context, field, convention.Frame, "Check --tensor-format and the gradient table of the fit");
     }
+
+    private static IEnumerable<string> Remarks(TensorConvention convention) =>
+        convention.Inferred ? convention.Warnings.Prepend(convention.Explanation) : convention.Warnings;
 
     /// <summary>Teem's convention: a tensor counts if its confidence is at least one half.</summary>
     private static void ExcludeDoubtful(ReadOnlySpan<float> confidence, Span<float> mask)

@@ -22,6 +22,9 @@ internal abstract class Source
 
     public static Source Open(IStorage storage, Scan scan, string? tensorFormat) => new ImageSource(ScanInput.Open(storage, scan, tensorFormat));
 
+    /// <summary>For a dry run: what a few voxels show beyond the headers. It refuses what the run would refuse.</summary>
+    public virtual IEnumerable<string> Inspect() => [];
+
     public abstract Footprint PlanTensors(StepPlan plan);
 
     /// <summary>For a source of the kind <see cref="ScanKind.Tensors"/>.</summary>

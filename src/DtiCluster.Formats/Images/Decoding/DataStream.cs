@@ -1,8 +1,6 @@
 using System.IO.Compression;
 using DtiCluster.Formats.Images.Headers;
 using DtiCluster.Formats.Storage;
-using ICSharpCode.SharpZipLib;
-using ICSharpCode.SharpZipLib.BZip2;
 
 namespace DtiCluster.Formats.Images.Decoding;
 
@@ -32,7 +30,7 @@ internal static class DataStream
         return codec switch
         {
             Codec.Gzip => new GZipStream(new BufferedStream(file, 1 << 16), CompressionMode.Decompress),
-            Codec.Bzip2 => Bunzip(file),
+            Codec.Bzip2 => new Bzip2Stream(file),
             _ => file,
         };
     }
@@ -52,22 +50,5 @@ internal static class DataStream
         {
             throw new InputException(path, "it is truncated: it ends before the last voxel that its header promises", CopyAgain);
         }
-    }
-
-    // bzip2 is rare and slow, so it is unpacked whole. That keeps the library's many kinds of exception in this one place.
-    private static MemoryStream Bunzip(Stream file)
-    {
-        using var packed = new BufferedStream(file);
-        var plain = new MemoryStream();
-        try
-        {
-            BZip2.Decompress(packed, plain, isStreamOwner: false);
-        }
-        catch (Exception fault) when (fault is SharpZipBaseException or IndexOutOfRangeException or ArgumentException or IOException)
-        {
-            throw new InvalidDataException(fault.Message, fault);
-        }
-        plain.Position = 0;
-        return plain;
     }
 }

@@ -35,6 +35,12 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
         }
     }
 
+    /// <summary>For a plain file: how many whole volumes lie beyond those that its header counts.</summary>
+    public static long SurplusVolumes(IStorage storage, ImageHeader header) =>
+        header.Data is { Codec: Codec.None, Packing: Packing.Binary, Skip: >= 0 } data
+            ? (InputFile.Require(storage, data.Path) - data.Start - data.Skip) / (StoredBytes(header) / header.Volumes) - header.Volumes
+            : 0;
+
     public static SampleReader Open(IStorage storage, ImageHeader header)
     {
         StoredData data = header.Data;
@@ -84,11 +90,12 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
     /// <summary>Reads on to the end, where the checksum is. NIfTI files may be padded; in NRRD a surplus means a wrong header.</summary>
     public void Finish()
     {
-        if (header.Data.Codec != Codec.None && Discard(stream, long.MaxValue) is > 0 and var surplus && header.Format == ImageFormat.Nrrd)
-        {
-            throw new InputException(
-                header.Data.Path, $"it holds {surplus:N0} bytes more than its header describes", "Check the header's type, sizes and byte skip.");
-        }
+        if (header.Data.Codec == Codec.None)
+            return;
+        if (header.Format != ImageFormat.Nrrd)
+            Discard(stream, long.MaxValue);
+        else if (Discard(stream, 1) > 0)
+            throw new InputException(header.Data.Path, "it holds more data than its header describes", "Check the header's type, sizes and byte skip.");
     }
 
     public void Dispose() => stream.Dispose();

@@ -53,7 +53,7 @@ internal sealed class NiftiHeader
         (Shape shape, int volumes) = HeaderChecks.Dimensions(path, parts > 1 ? [.. sizes, parts] : sizes);
 
         (Affine affine, string source) = Orientation(shape);
-        double millimetres = IsAnalyze ? 1 : ((version2 ? Field<int>(500) : bytes[123]) & 7) switch { 1 => 1000, 3 => 0.001, _ => 1 };
+        double millimetres = IsAnalyze ? 1 : Millimetres(new(shape, affine));
         Grid grid = HeaderChecks.Grid(path, shape, new(millimetres * affine.Linear, millimetres * affine.Offset));
 
         (double slope, double intercept) = (Real(112, 176), Real(116, 184));
@@ -73,6 +73,17 @@ internal sealed class NiftiHeader
             },
             Warnings = warnings,
         };
+    }
+
+    /// <summary>The spatial unit. Some converters state metres and write millimetres.</summary>
+    private double Millimetres(Grid stated)
+    {
+        const int Metres = 1, Micrometres = 3;
+        int unit = (version2 ? Field<int>(500) : bytes[123]) & 7;
+        if (unit != Metres || stated.SmallestEdge < 0.05)
+            return unit switch { Metres => 1000, Micrometres => 0.001, _ => 1 };
+        warnings.Add($"its header gives voxels of {stated.SmallestEdge:G3} metres, which are read as millimetres");
+        return 1;
     }
 
     private (SampleType Type, int Parts) DataType() => Field<short>(version2 ? 12 : 70) switch

@@ -16,7 +16,7 @@ internal static class NrrdHeader
         if (sizes.Length > 4)
             throw new InputException(path, $"it has {sizes.Length} dimensions, and at most 4 are read", "Extract one series with `unu slice`.");
 
-        string[] kinds = text["kinds"] is null ? [.. sizes.Select(_ => "???")] : Words(text, "kinds", sizes.Length);
+        string[] kinds = text["kinds"] is null ? [.. sizes.Select(_ => "???")] : Kinds(text, sizes.Length);
         Vec3?[] steps = Steps(text, kinds);
         int[] spatial = [.. Enumerable.Range(0, sizes.Length).Where(axis => steps[axis] is not null)];
         int other = Array.IndexOf(steps, null);
@@ -46,10 +46,13 @@ internal static class NrrdHeader
 
     private static string Squeezed(string words) => string.Concat(words.ToLowerInvariant().Where(c => c is not (' ' or '-')));
 
-    private static string[] Words(TextHeader text, string key, int count) =>
-        text.Required(key).Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is var words && words.Length == count ? words : throw text.Invalid(key);
+    private static string[] Kinds(TextHeader text, int axes)
+    {
+        string[] kinds = [.. text.Required("kinds").Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries).Select(Squeezed)];
+        return kinds.Length == axes ? kinds : throw text.Invalid("kinds");
+    }
 
-    private static Content ContentOf(string kind) => Squeezed(kind) switch
+    private static Content ContentOf(string kind) => kind switch
     {
         "3dsymmetricmatrix" or "3dmaskedsymmetricmatrix" or "3dmatrix" or "3dmaskedmatrix" => Content.Tensors,
         "complex" => Content.ComplexNumbers,
@@ -61,7 +64,8 @@ internal static class NrrdHeader
     {
         if (text["spacedirections"] is { } directions)
         {
-            string[] parts = directions.Replace("none", "none)", StringComparison.Ordinal)
+            // pynrrd has written NaN in place of none.
+            string[] parts = directions.ToLowerInvariant().Replace("(nan,nan,nan)", "none").Replace("none", "none)")
                 .Split(')', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
             return parts.Length == kinds.Length
                 ? [.. parts.Select(part => part == "none" ? (Vec3?)null : Vector(text, "spacedirections", part))]
@@ -166,7 +170,7 @@ internal static class NrrdHeader
         string file = detached is null ? text.Path : InputFile.NamedIn(text.Path, detached);
 
         long skip = text["byteskip"] is null ? 0 : text.Integers("byteskip", 1)[0];
-        if (skip < (packing == Packing.Text ? 0 : StoredData.AtEnd))
+        if (skip < (packing == Packing.Text || codec == Codec.Bzip2 ? 0 : StoredData.AtEnd))
             throw text.Invalid("byteskip");
         return new(file, codec, AfterSkippedLines(storage, text, file, detached is null ? text.Length : 0), skip, bigEndian, packing);
     }

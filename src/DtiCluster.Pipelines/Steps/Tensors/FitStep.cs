@@ -45,7 +45,7 @@ internal sealed class FitStep : Step
 
     public override IReadOnlyList<string> Citations => [Literature.TensorEstimation, Literature.WeightedFit];
 
-    protected override IReadOnlyList<Parameter> Parameters => [Method, MaxB, B0Threshold];
+    protected override IReadOnlyList<Parameter> Parameters => [Method, MaxB, B0Threshold, GradientCheck.Option];
 
     public override Footprint Plan(StepPlan plan)
     {
@@ -61,7 +61,8 @@ internal sealed class FitStep : Step
                 + $"Leave them out with \"fit max-b={HighB}\".");
         }
 
-        return new(ImageTiles.BytesToLoad(input.Image) + plan.Channels(8), plan.Channels(input.Mask is null ? OwnMask.Channels : 1));
+        long each = plan.Channels(input.Mask is null ? OwnMask.Channels : 1) + GradientCheck.Bytes(plan);
+        return new(ImageTiles.BytesToLoad(input.Image) + plan.Channels(8), each);
     }
 
     public override void Run(StepContext context)
@@ -80,7 +81,7 @@ internal sealed class FitStep : Step
 
         var tallies = new FitTally[grid.Shape.Depth];
         Field tensors = context.Tiles.Map(grid.Shape, 6, (z, slice) => tallies[z] = SliceFit.Run(fit, samples, used, z, mask[z], slice));
-        context.Replace(new(grid, tensors, mask));
+        context.Replace(GradientCheck.Run(context, new(grid, tensors, mask), input.GradientFrame, "Correct the gradient table"));
         FitQuality.Record(context, tallies, used, context.Call.Get(B0Threshold));
     }
 

@@ -50,7 +50,7 @@ internal sealed class SaveStep : Step
         TensorField field = context.Tensors;
         TensorFormat format = TensorFormats.Named(Parameter.Word(context.Call.Get(Format)));
         DiffusivityUnit unit = field.Model == TensorModel.Structure ? DiffusivityUnit.Arbitrary : format.Unit ?? DiffusivityUnit.Standard;
-        Matrix3 fromWorld = format.Axes(field.Grid, NrrdTensorLayout.Frame).Transposed;
+        Matrix3 fromWorld = format.Frame.Axes(field.Grid, NrrdTensorLayout.Frame).Transposed;
         float[] toStored = TensorConvention.Map(TensorFormats.Fsl.Components, format.Components, fromWorld, 1 / unit.Factor);
 
         ImageLayout layout = format == TensorFormats.Nrrd ? new NrrdTensorLayout() : new NiftiLayout(6) { SymmetricMatrix = format.MatrixIntent };
@@ -59,7 +59,7 @@ internal sealed class SaveStep : Step
 
         // BIDS knows one order only, so its key would make a reader misread any other.
         if (format == TensorFormats.Fsl)
-            image.Details["OrientationEncoding"] = new JsonObject { ["Type"] = "tensor", ["Reference"] = "bvec", ["EncodingAxis"] = 3 };
+            image.Details["OrientationEncoding"] = new JsonObject { ["Type"] = "tensor", ["Reference"] = "bvec", ["EncodingAxis"] = 3, ["TensorRank"] = 2 };
 
         int leading = layout.Volumes - 6;
         context.Output.Write([image], (z, slice) =>

@@ -1,0 +1,99 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Tensors;
+
+namespace DtiCluster.Numerics.Fitting;
+
+/// <summary>
+/// How well tensors line up with their neighbours after any turn R: the correlation of R A Rᵀ with C over the samples of
+/// <see cref="Continuity"/>. It is linear in R A Rᵀ, so one 6×6 matrix of products scores every turn.
+/// </summary>
+internal sealed class Alignment
+{
+    private const int Length = Continuity.SampleLength;
+
+    private readonly float[] samples;
+    private readonly double[] products = new double[36];
+    private readonly double spread;
+
+    /// <param name="samples">They are changed in place.</param>
+    public Alignment(float[] samples)
+    {
+        this.samples = samples;
+        RemoveBias();
+        (double own, double continuity) = (0, 0);
+        for (int at = 0; at < samples.Length; at += Length)
+        {
+            for (int i = 0; i < 6; i++)
+            {
+                (float a, float c) = (samples[at + i], samples[at + 6 + i]);
+                (own, continuity) = (own + a * a, continuity + c * c);
+                for (int j = 0; j < 6; j++)
+                    products[6 * i + j] += c * samples[at + j];
+            }
+        }
+        spread = Math.Sqrt(own * continuity);
+        Contrast = Math.Sqrt(continuity / Math.Max(Count, 1));
+    }
+
+    public int Count => samples.Length / Length;
+
+    /// <summary>How much the likeness of neighbours depends on their direction. A uniform or very smooth field has next to none.</summary>
+    public double Contrast { get; }
+
+    /// <summary>From −1 to 1.</summary>
+    public double Score(Matrix3 turn) => spread > 0 ? OnSixVectors(turn).Zip(products, (r, product) => r * product).Sum() / spread : 0;
+
+    /// <summary>By how many standard errors one turn scores above another.</summary>
+    public double Lead(Matrix3 turn, Matrix3 other)
+    {
+        double[] difference = [.. OnSixVectors(turn).Zip(OnSixVectors(other), (a, b) => a - b)];
+        (double sum, double squares) = (0, 0);
+        for (int at = 0; at < samples.Length; at += Length)
+        {
+            double gain = 0;
+            for (int i = 0; i < 6; i++)
+            {
+                for (int j = 0; j < 6; j++)
+                    gain += samples[at + 6 + i] * difference[6 * i + j] * samples[at + j];
+            }
+            (sum, squares) = (sum + gain, squares + gain * gain);
+        }
+        return sum / Math.Sqrt(squares - sum * sum / Count + 1e-12);
+    }
+
+    /// <summary>The matrix, row by row, that takes A to R A Rᵀ when both are six-vectors.</summary>
+    private static IEnumerable<double> OnSixVectors(Matrix3 turn)
+    {
+        static double Weight(int component) => component is 0 or 3 or 5 ? 1 : Math.Sqrt(2);
+        return TensorFrames.Congruence(turn).Select((entry, index) => entry * Weight(index / 6) / Weight(index % 6));
+    }
+
+    /// <summary>
+    /// Neighbours are more alike along the voxel's short edges whatever the fibres do. That share of C grows with its trace,
+    /// so regressing on the trace removes it, and the trace with it. Then both matrices lose their means.
+    /// </summary>
+    private void RemoveBias()
+    {
+        double[] slopes = new double[6], means = new double[Length];
+        (double traces, double squares) = (0, 1e-12);
+        for (int at = 0; at < samples.Length; at += Length)
+        {
+            double trace = Trace(at);
+            (traces, squares) = (traces + trace, squares + trace * trace);
+            for (int i = 0; i < 6; i++)
+                (slopes[i], means[i], means[6 + i]) = (slopes[i] + trace * samples[at + 6 + i], means[i] + samples[at + i], means[6 + i] + samples[at + 6 + i]);
+        }
+
+        for (int at = 0; at < samples.Length; at += Length)
+        {
+            double excess = (Trace(at) - traces / Count) / squares;
+            for (int i = 0; i < 6; i++)
+            {
+                samples[at + i] -= (float)(means[i] / Count);
+                samples[at + 6 + i] -= (float)(means[6 + i] / Count + excess * slopes[i]);
+            }
+        }
+    }
+
+    private double Trace(int at) => samples[at + 6] + samples[at + 9] + samples[at + 11];
+}

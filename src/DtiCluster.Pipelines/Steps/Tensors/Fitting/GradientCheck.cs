@@ -1,0 +1,123 @@
+using DtiCluster.Formats.Tensors;
+using DtiCluster.Numerics.Fitting;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
+
+/// <summary>
+/// Looks for flipped and swapped axes. Turning every gradient by R turns every fitted tensor into R D Rᵀ, so the tensors of one
+/// fit serve to try all 24 tables, and to correct them. A tensor file is checked in the same way.
+/// </summary>
+internal static class GradientCheck
+{
+    public static readonly Parameter<Mode> Option = Parameter.Choice<Mode>(
+        "gradient-check", "Whether to warn when a flip or swap of the axes lines the directions up clearly better, to apply it too, or not to look.");
+
+    private const string Measure = "gradient_check";
+
+    // With so many samples the right table leads a wrong one by 10 to 25 standard errors in a brain.
+    private const int Samples = 6000;
+    private const int FewestSamples = 200;
+    private const double ClearLead = 5;
+    private const double ClearRatio = 1.25;
+
+    // Brains have a contrast of 0.1 to 0.3, and score 0.1 to 0.4.
+    private const double LeastContrast = 0.02;
+    private const double LeastScore = 0.05;
+
+    internal enum Mode
+    {
+        Warn,
+        Apply,
+        Off,
+    }
+
+    /// <summary>What each member needs for it.</summary>
+    public static long Bytes(StepPlan plan) => plan.Halo(1, 6);
+
+    /// <param name="field">Nothing else has it yet, so a correction changes it in place.</param>
+    /// <param name="frame">The axes in which the table or the tensors were written.</param>
+    /// <param name="cure">What else the user can do about a fault, as a clause.</param>
+    public static TensorField Run(StepContext context, TensorField field, TensorFrame frame, string cure)
+    {
+        Mode mode = context.Call.Get(Option, Mode.Warn);
+        if (mode == Mode.Off)
+            return field;
+
+        Alignment alignment = Sample(context.Tiles, field);
+        Candidate[] ranked = Candidates(context, alignment, field.Grid, frame);
+        Candidate best = ranked[0];
+        double given = alignment.Score(Matrix3.Identity);
+        bool telling = alignment.Count >= FewestSamples && alignment.Contrast > LeastContrast && best.Score > LeastScore;
+        if (!telling || best.Score < ClearRatio * given || alignment.Lead(best.Turn, Matrix3.Identity) < ClearLead)
+        {
+            bool confirmed = telling && best.Change == AxisChange.All[0] && alignment.Lead(best.Turn, ranked[1].Turn) > 2;
+            context.Findings.Measure(Measure, confirmed ? "ok" : "unclear");
+            return field;
+        }
+
+        string finding = $"neighbouring directions line up better (score {best.Score:0.00} against {given:0.00}) "
+            + $"if you {best.Change} in {best.Frame.Name()}";
+        context.Findings.Measure(Measure, mode == Mode.Apply ? $"{best.Change} (applied)" : $"{best.Change}");
+        if (mode == Mode.Warn)
+        {
+            context.Findings.Warn(
+                $"The axes look wrong: {finding}. FA and MD hold, but directions and tracts do not. {cure}, or use \"fit {Option.Name}=apply\".");
+            return field;
+        }
+
+        string done = $"The axes were corrected as asked: {finding}.";
+        context.Findings.Warn(done);
+        Turn(context.Tiles, field, best.Turn);
+        return field with { Interpretation = $"{field.Interpretation} {done}".TrimStart() };
+    }
+
+    private static Alignment Sample(Tiles tiles, TensorField field)
+    {
+        double voxels = tiles.Reduce(field.Shape.Depth, z => Planes.Sum(field.Mask[z][0]), (a, b) => a + b);
+        int stride = Math.Max((int)(voxels / Samples), 1);
+        var continuity = new Continuity(field.Grid);
+        using Field near = tiles.ExchangeHalos(field.Values, 1);
+        float[][] slices = tiles.Collect(field.Shape.Depth, z => continuity.Sample(near, z, stride));
+        return tiles.Compute(() => new Alignment([.. slices.SelectMany(slice => slice)]));
+    }
+
+    /// <summary>The best first. A table in world axes was often made from a bvec file, and then has its fault in that frame.</summary>
+    private static Candidate[] Candidates(StepContext context, Alignment alignment, Grid grid, TensorFrame frame)
+    {
+        Candidate[] own = In(context, alignment, grid, frame);
+        Candidate[] inherited = frame is TensorFrame.Bvec or TensorFrame.Voxel ? own : In(context, alignment, grid, TensorFrame.Bvec);
+        return inherited[0].Score > 1.02 * own[0].Score ? inherited : own;
+    }
+
+    private static Candidate[] In(StepContext context, Alignment alignment, Grid grid, TensorFrame frame)
+    {
+        Matrix3 axes = frame.Axes(grid, context.Setting.Source.Input.Image.Header.MeasurementFrame);
+        return [..
+            from change in AxisChange.All
+            let turn = axes * change.Matrix * axes.Inverse
+            let score = alignment.Score(turn)
+            orderby score descending
+            select new Candidate(change, frame, turn, score)];
+    }
+
+    private static void Turn(Tiles tiles, TensorField field, Matrix3 turn)
+    {
+        float[] congruence = TensorFrames.Congruence(turn);
+        tiles.ForEach(field.Shape.Depth, z =>
+        {
+            using var before = new BorrowedSlice(field.Shape.Width, field.Shape.Height, 6);
+            field.Values[z].All.CopyTo(before.Slice.All);
+            Planes.Mix(before.Slice, field.Mask[z], congruence, field.Values[z]);
+        });
+    }
+
+    /// <param name="Turn">The change, in world axes.</param>
+    private sealed record Candidate(AxisChange Change, TensorFrame Frame, Matrix3 Turn, double Score);
+}
