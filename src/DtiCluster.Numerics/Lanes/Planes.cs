@@ -10,6 +10,9 @@ internal static class Planes
 {
     public static double Sum(ReadOnlySpan<float> values) => Simd.Run(new Summing(values)).Total;
 
+    /// <summary>Σ a · b. Short runs are summed in single precision and those sums in double, so length costs no accuracy.</summary>
+    public static double Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b) => Simd.Run(new Multiplying(a, b)).Total;
+
     /// <summary>sum += weight · values.</summary>
     public static void AddScaled(ReadOnlySpan<float> values, float weight, Span<float> sum) => Simd.Run(new Adding(values, weight, sum));
 
@@ -35,6 +38,30 @@ internal static class Planes
             Total = T.Sum(sum);
             foreach (float value in values[i..])
                 Total += value;
+        }
+    }
+
+    private ref struct Multiplying(ReadOnlySpan<float> a, ReadOnlySpan<float> b) : ILaneKernel
+    {
+        private const int RunLength = 256;
+
+        private readonly ReadOnlySpan<float> a = a, b = b;
+
+        public double Total { get; private set; }
+
+        public void Run<T>() where T : struct, ILanes<T>
+        {
+            int i = 0;
+            while (i <= a.Length - T.Count)
+            {
+                T sum = 0f;
+                for (int last = Math.Min(i + RunLength, a.Length) - T.Count; i <= last; i += T.Count)
+                    sum = T.MultiplyAdd(T.Load(a.Slice(i, T.Count)), T.Load(b.Slice(i, T.Count)), sum);
+                Total += T.Sum(sum);
+            }
+
+            for (; i < a.Length; i++)
+                Total += (double)a[i] * b[i];
         }
     }
 

@@ -1,0 +1,91 @@
+using System.Numerics.Tensors;
+using System.Runtime.Intrinsics;
+
+namespace DtiCluster.Numerics.Embedding;
+
+/// <summary>
+/// The slowest modes of the random walk on a graph (Coifman and Lafon, Diffusion maps, 2006). With weights m and row sums
+/// D = W m, they are ψ = u / √(m D / Σ m D) for the eigenvectors u of A = √(m/D) W √(m/D).
+/// </summary>
+/// <param name="Modes">Three times ψ at each point, of either sign.</param>
+internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Modes)
+{
+    public const int Count = 3, MostPasses = 200;
+
+    /// <summary>Besides the points: the eigensolver's basis and its images, and the blocks in use.</summary>
+    public const int BytesPerPoint = sizeof(float) * (2 * BlockLanczos.MostVectors + 12 * BlockLanczos.Block);
+
+    /// <param name="progress">Hears how much is done, from 0 to 1.</param>
+    public static DiffusionModes Of(Graph graph, Action<double>? progress = null, int mostPasses = MostPasses)
+    {
+        GraphPoint[] points = graph.Points;
+        if (graph.IsOnePlace)
+            return From([], new float[points.Length], 0, null);
+
+        float[] degree = graph.Multiply([Array.ConvertAll(points, point => point.Weight)])[0];
+        (float[] trivial, float[] scale, double total) = (new float[points.Length], new float[points.Length], 0);
+        for (int i = 0; i < points.Length; i++)
+            total += (double)points[i].Weight * degree[i];
+        for (int i = 0; i < points.Length; i++)
+            (trivial[i], scale[i]) = ((float)Math.Sqrt(points[i].Weight / total * degree[i]), MathF.Sqrt(points[i].Weight / degree[i]));
+
+        float[][] Scaled(IEnumerable<float[]> vectors) => [.. vectors.Select(vector => Times(vector, scale))];
+        var solver = new BlockLanczos(vectors => Scaled(graph.Multiply(Scaled(vectors))), trivial);
+        IEnumerable<float[]> directions = FirstGuesses(points, trivial);
+        for ((int passes, double done) = (1, 0); ; passes++)
+        {
+            RitzPair[] pairs = solver.Pass(directions);
+            DiffusionModes best = From(pairs, trivial, passes, graph.Epsilon);
+            if (best.Spectrum.Converged || passes >= mostPasses)
+                return best;
+
+            // The residual falls by about the same factor in each pass.
+            progress?.Invoke(done = Math.Max(done, Math.Log(best.Spectrum.Residual) / Math.Log(DiffusionSpectrum.Tolerance)));
+            directions = pairs.Select(pair => pair.Residual);
+        }
+    }
+
+    /// <summary>λ^time ψ: what is left of each mode after so many steps.</summary>
+    public float[][] After(double time) => [.. Modes.Select((mode, k) =>
+    {
+        float factor = Spectrum.Eigenvalues[k] > 0 ? (float)Math.Pow(Spectrum.Eigenvalues[k], time) : 0;
+        return Array.ConvertAll(mode, value => factor * value);
+    })];
+
+    private static DiffusionModes From(RitzPair[] pairs, float[] trivial, int passes, double? epsilon)
+    {
+        double[] values = new double[Count + 1];
+        float[][] modes = [.. Enumerable.Range(0, Count).Select(_ => new float[trivial.Length])];
+        for (int k = 0; k < Math.Min(values.Length, pairs.Length) && pairs[k].Value > DiffusionSpectrum.Tolerance; k++)
+        {
+            values[k] = Math.Min(pairs[k].Value, 1);
+            if (k < Count)
+                TensorPrimitives.Divide(pairs[k].Vector, trivial, modes[k]);
+        }
+
+        return new(new(values, pairs.Take(Count).Select(pair => pair.Error).DefaultIfEmpty().Max(), passes, epsilon), modes);
+    }
+
+    /// <summary>The slow modes are smooth, so polynomials of the points come near. Noise has a share of any mode that they miss.</summary>
+    private static float[][] FirstGuesses(GraphPoint[] points, float[] trivial)
+    {
+        var random = new SeededRandom(0);
+        Vector256<float> origin = points[0].Numbers;
+        float[] Smooth(Func<Vector256<float>, float> function) => Times(Array.ConvertAll(points, point => function(point.From(origin))), trivial);
+        float[] Noise() => Array.ConvertAll(trivial, _ => (float)random.Uniform() - 0.5f);
+        float[][] guesses =
+        [
+            .. Enumerable.Range(0, GraphPoint.Dimensions).Select(axis => Smooth(x => x[axis])),
+            Smooth(x => Vector256.Dot(x, x)),
+            Noise(),
+        ];
+        return [.. guesses.Select(guess => guess.Any(value => value != 0) ? guess : Noise())];
+    }
+
+    private static float[] Times(float[] a, float[] b)
+    {
+        float[] product = new float[a.Length];
+        TensorPrimitives.Multiply(a, b, product);
+        return product;
+    }
+}

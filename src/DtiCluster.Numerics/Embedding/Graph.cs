@@ -1,0 +1,129 @@
+using System.Numerics;
+using DtiCluster.Numerics.Lanes;
+
+namespace DtiCluster.Numerics.Embedding;
+
+/// <summary>How ε is chosen in W = exp(−d² / ε).</summary>
+/// <param name="Epsilon">For <see cref="BandwidthRule.Fixed"/>.</param>
+internal readonly record struct Bandwidth(BandwidthRule Rule, double Epsilon = 0);
+
+internal enum BandwidthRule
+{
+    /// <summary>εᵢⱼ = σᵢσⱼ with σᵢ⁻² = meanⱼ 1 / (d²ᵢⱼ + 0.01 · mean d²).</summary>
+    Local,
+
+    /// <summary>The mean of each point's smallest non-zero d².</summary>
+    Lafon,
+    Fixed,
+}
+
+/// <summary>The complete graph with weights Wᵢⱼ = exp(−d²ᵢⱼ / σᵢσⱼ). Its matrix is never stored: each product builds it again.</summary>
+internal sealed class Graph
+{
+    /// <summary>Points this close, squared, differ by rounding alone.</summary>
+    public const float SamePlace = 1e-10f;
+
+    private const double SofteningShare = 0.01;
+
+    private readonly RowBlocks blocks;
+
+    // 1 / σ, with room for a whole vector at the last row.
+    private readonly float[] sharpness;
+
+    public Graph(GraphPoint[] points, Bandwidth bandwidth, BlockRunner runner)
+    {
+        (Points, blocks, sharpness) = (points, new(points.Length, runner), new float[points.Length + Simd.MostLanes]);
+        (double total, double meanSquare) = Spread(points);
+        IsOnePlace = meanSquare <= SamePlace;
+        if (bandwidth.Rule == BandwidthRule.Local || IsOnePlace)
+        {
+            Softening = (float)(SofteningShare * Math.Max(meanSquare, SamePlace));
+            float[] closeness = IsOnePlace ? [] : blocks.Compute(1, rows => Walk(rows, 1, new Closeness(points, Softening)))[0];
+            for (int i = 0; i < closeness.Length; i++)
+                sharpness[i] = (float)Math.Sqrt(closeness[i] / total);
+        }
+        else
+        {
+            Epsilon = bandwidth.Rule == BandwidthRule.Fixed ? bandwidth.Epsilon : Lafon(total);
+            Array.Fill(sharpness, (float)(1 / Math.Sqrt(Epsilon.Value)));
+        }
+    }
+
+    public GraphPoint[] Points { get; }
+
+    /// <summary>Whether the field is constant.</summary>
+    public bool IsOnePlace { get; }
+
+    /// <summary>Null where each point has its own σ.</summary>
+    public double? Epsilon { get; }
+
+    /// <summary>0.01 · mean d², for the local bandwidth.</summary>
+    public float Softening { get; }
+
+    /// <summary>1 / σ of each point.</summary>
+    public ReadOnlySpan<float> Sharpness => sharpness.AsSpan(0, Points.Length);
+
+    /// <summary>W times each vector, in one pass over the matrix.</summary>
+    public float[][] Multiply(IReadOnlyList<float[]> vectors)
+    {
+        var fours = new Vector4[(vectors.Count + 3) / 4][];
+        for (int k = 0; k < vectors.Count; k++)
+        {
+            Vector4[] four = fours[k / 4] ??= new Vector4[Points.Length];
+            for (int i = 0; i < four.Length; i++)
+                four[i][k % 4] = vectors[k][i];
+        }
+
+        int count = 4 * fours.Length;
+        return blocks.Compute(count, rows => Walk(rows, count, new Product(sharpness, rows.Start.Value, fours)))[..vectors.Count];
+    }
+
+    /// <summary>The total weight, and the mean d² over all pairs, which is twice the variance.</summary>
+    private static (double Total, double MeanSquare) Spread(GraphPoint[] points)
+    {
+        (double total, double squares, double[] sums) = (0, 0, new double[GraphPoint.Dimensions]);
+        foreach (ref readonly GraphPoint point in points.AsSpan())
+        {
+            total += point.Weight;
+            for (int axis = 0; axis < sums.Length; axis++)
+            {
+                double offset = point[axis] - points[0][axis];
+                sums[axis] += point.Weight * offset;
+                squares += point.Weight * offset * offset;
+            }
+        }
+
+        return (total, 2 * (squares - sums.Sum(sum => sum * sum) / total) / total);
+    }
+
+    private double Lafon(double total)
+    {
+        float[] inverse = blocks.Compute(1, rows => Walk(rows, 1, default(InverseNearest)))[0];
+        return Points.Select((point, i) => point.Weight * (inverse[i] > 1e-30 ? 1.0 / inverse[i] : SamePlace)).Sum() / total;
+    }
+
+    private float[] Walk<TKernel>(Range rows, int results, TKernel kernel) where TKernel : struct, IRowKernel =>
+        RowWalk.Run(Points.AsSpan(rows), Points, RowWalk.ShortRun, results, kernel);
+
+    private readonly struct Closeness(GraphPoint[] points, float softening) : IRowKernel
+    {
+        public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results) where T : struct, ILanes<T> =>
+            results[0] += GraphRows<T>.Closeness(squares, points.AsSpan(columns), softening);
+    }
+
+    private readonly struct InverseNearest : IRowKernel
+    {
+        public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results) where T : struct, ILanes<T> =>
+            results[0] = T.Max(results[0], 1f / GraphRows<T>.Nearest(squares, SamePlace));
+    }
+
+    private readonly struct Product(float[] sharpness, int blockStart, Vector4[][] fours) : IRowKernel
+    {
+        public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results) where T : struct, ILanes<T>
+        {
+            GraphRows<T>.Weigh(squares, 0f, T.Load(sharpness.AsSpan(blockStart + firstRow)), sharpness.AsSpan(columns));
+            for (int k = 0; k < fours.Length; k++)
+                GraphRows<T>.Accumulate(squares, fours[k].AsSpan(columns), results[(4 * k)..]);
+        }
+    }
+}

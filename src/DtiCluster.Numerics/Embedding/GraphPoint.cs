@@ -1,0 +1,26 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace DtiCluster.Numerics.Embedding;
+
+/// <summary>A vertex of the diffusion map's graph: six coordinates, the mean diffusivity, and how many voxels it stands for.</summary>
+[InlineArray(8)]
+internal struct GraphPoint
+{
+    public const int Dimensions = 6, DiffusivityIndex = 6, WeightIndex = 7;
+
+    private float first;
+
+    public readonly float Diffusivity => this[DiffusivityIndex];
+
+    public readonly float Weight => this[WeightIndex];
+
+    /// <summary>All eight numbers, for arithmetic on whole points.</summary>
+    public readonly Vector256<float> Numbers => Unsafe.BitCast<GraphPoint, Vector256<float>>(this);
+
+    public static GraphPoint Of(Vector256<float> numbers, float weight) =>
+        Unsafe.BitCast<Vector256<float>, GraphPoint>(numbers.WithElement(WeightIndex, weight));
+
+    /// <summary>The way from there to this point, in the coordinates alone.</summary>
+    public readonly Vector256<float> From(Vector256<float> origin) => (Numbers - origin) * Vector256.Create(1f, 1, 1, 1, 1, 1, 0, 0);
+}

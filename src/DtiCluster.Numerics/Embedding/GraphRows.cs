@@ -1,0 +1,119 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using DtiCluster.Numerics.Lanes;
+
+namespace DtiCluster.Numerics.Embedding;
+
+/// <summary>
+/// The loops over pairs of points, in which the diffusion map spends its time. Each lane is one row of the graph's matrix, and
+/// a span of vectors is a run of its columns. No lane's result depends on another lane. The loops stand apart so that each
+/// keeps its values in sixteen registers.
+/// </summary>
+internal static class GraphRows<T> where T : struct, ILanes<T>
+{
+    /// <summary>d² from the point of each row to the point of each column.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void SquaredDistances(ReadOnlySpan<T> rows, ReadOnlySpan<GraphPoint> columns, Span<T> squares)
+    {
+        (T x0, T x1, T x2, T x3, T x4, T x5) = (rows[0], rows[1], rows[2], rows[3], rows[4], rows[5]);
+        squares = squares[..columns.Length];
+        for (int j = 0; j < columns.Length; j++)
+        {
+            ref readonly GraphPoint y = ref columns[j];
+            T d = x0 - y[0];
+            squares[j] = PlusSquare(PlusSquare(PlusSquare(PlusSquare(PlusSquare(d * d, x1 - y[1]), x2 - y[2]), x3 - y[3]), x4 - y[4]), x5 - y[5]);
+        }
+    }
+
+    /// <summary>Puts the first points into the lanes, one vector per coordinate. Spare lanes repeat the last point.</summary>
+    public static void Load(ReadOnlySpan<GraphPoint> points, Span<T> rows)
+    {
+        Span<float> lanes = MemoryMarshal.Cast<T, float>(rows);
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            for (int axis = 0; axis < GraphPoint.Dimensions; axis++)
+                lanes[axis * T.Count + lane] = points[Math.Min(lane, points.Length - 1)][axis];
+        }
+    }
+
+    /// <summary>Σ weight / (d² + softening), two columns to a division.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static T Closeness(ReadOnlySpan<T> squares, ReadOnlySpan<GraphPoint> columns, float softening)
+    {
+        (T sum, T soft) = (0f, softening);
+        for (int j = 1; j < columns.Length; j += 2)
+        {
+            T a = squares[j - 1] + soft, b = squares[j] + soft;
+            sum += T.MultiplyAdd(b, columns[j - 1].Weight, a * columns[j].Weight) / (a * b);
+        }
+
+        return columns.Length % 2 == 0 ? sum : sum + columns[^1].Weight / (squares[columns.Length - 1] + soft);
+    }
+
+    /// <summary>The smallest d² above a bound, or the largest float if there is none.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static T Nearest(ReadOnlySpan<T> squares, float above)
+    {
+        T least = float.MaxValue;
+        foreach (T square in squares)
+            least = T.Min(least, T.Select(square > above, square, float.MaxValue));
+        return least;
+    }
+
+    /// <summary>Turns each d² into exp(−(d² − shift) / σᵢσⱼ), given 1 / σ of the rows and of the columns.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void Weigh(Span<T> squares, T shift, T sharpness, ReadOnlySpan<float> columnSharpness)
+    {
+        T slope = 1.44269504f * sharpness;
+        squares = squares[..columnSharpness.Length];
+        for (int j = 0; j < columnSharpness.Length; j++)
+            squares[j] = PowerOfTwo((shift - squares[j]) * slope * columnSharpness[j]);
+    }
+
+    /// <summary>Adds Σ weight · value to four sums. Even and odd columns are summed apart, so that no addition waits for the last.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void Accumulate(ReadOnlySpan<T> weights, ReadOnlySpan<Vector4> values, Span<T> sums)
+    {
+        T a0 = 0f, a1 = 0f, a2 = 0f, a3 = 0f, b0 = 0f, b1 = 0f, b2 = 0f, b3 = 0f;
+        weights = weights[..values.Length];
+        for (int j = 1; j < values.Length; j += 2)
+        {
+            Add(weights[j - 1], in values[j - 1], ref a0, ref a1, ref a2, ref a3);
+            Add(weights[j], in values[j], ref b0, ref b1, ref b2, ref b3);
+        }
+
+        if (values.Length % 2 == 1)
+            Add(weights[^1], in values[^1], ref a0, ref a1, ref a2, ref a3);
+        sums[0] += a0 + b0;
+        sums[1] += a1 + b1;
+        sums[2] += a2 + b2;
+        sums[3] += a3 + b3;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Add(T weight, in Vector4 value, ref T x, ref T y, ref T z, ref T w)
+    {
+        x = T.MultiplyAdd(weight, value.X, x);
+        y = T.MultiplyAdd(weight, value.Y, y);
+        z = T.MultiplyAdd(weight, value.Z, z);
+        w = T.MultiplyAdd(weight, value.W, w);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T PlusSquare(T sum, T d) => T.MultiplyAdd(d, d, sum);
+
+    /// <summary>
+    /// 2ˣ to 3·10⁻⁶, in half the operations of <see cref="LaneMath.Exp"/>. It stops at 2⁻⁹⁰, so that no product with it is a
+    /// subnormal number, which some processors take a hundred cycles over.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T PowerOfTwo(T x)
+    {
+        const float RounderAndBias = 12582912f + 127;
+        x = T.Max(x, -90f);
+        T biased = x + RounderAndBias, r = x - (biased - RounderAndBias);
+        T series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(r, 0.009570102f, 0.05591786f), r, 0.24024744f), r, 0.6931218f);
+        return T.MultiplyAdd(series, r, 0.99999926f) * T.ToExponentField(biased);
+    }
+}
