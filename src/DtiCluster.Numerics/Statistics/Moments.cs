@@ -1,0 +1,34 @@
+namespace DtiCluster.Numerics.Statistics;
+
+/// <summary>The count, mean, scatter and range of some numbers. Parts combine without cancellation (Chan, Golub and LeVeque 1979).</summary>
+/// <param name="Scatter">The sum of squared deviations from the mean.</param>
+internal readonly record struct Moments(long Count, double Mean, double Scatter, double Least, double Most)
+{
+    /// <summary>The sample's, with n − 1. NaN for fewer than two numbers.</summary>
+    public double StandardDeviation => Count < 2 ? double.NaN : Math.Sqrt(Scatter / (Count - 1));
+
+    public static Moments operator +(Moments a, Moments b)
+    {
+        if (a.Count == 0 || b.Count == 0)
+            return a.Count == 0 ? b : a;
+        (double step, double share) = (b.Mean - a.Mean, (double)b.Count / (a.Count + b.Count));
+        return new(
+            a.Count + b.Count,
+            a.Mean + share * step,
+            a.Scatter + b.Scatter + a.Count * share * step * step,
+            Math.Min(a.Least, b.Least),
+            Math.Max(a.Most, b.Most));
+    }
+
+    /// <summary>Of the plane's values at those voxels.</summary>
+    public static Moments Of(ReadOnlySpan<float> plane, ReadOnlySpan<int> voxels)
+    {
+        (double sum, double scatter, double least, double most) = (0, 0, double.PositiveInfinity, double.NegativeInfinity);
+        foreach (int voxel in voxels)
+            (sum, least, most) = (sum + plane[voxel], Math.Min(least, plane[voxel]), Math.Max(most, plane[voxel]));
+        double mean = sum / voxels.Length;
+        foreach (int voxel in voxels)
+            scatter += (plane[voxel] - mean) * (plane[voxel] - mean);
+        return new(voxels.Length, mean, scatter, least, most);
+    }
+}

@@ -1,0 +1,56 @@
+using System.Text.Json.Nodes;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Writing;
+using DtiCluster.Numerics.Embedding;
+using DtiCluster.Pipelines.Running;
+
+namespace DtiCluster.Pipelines.Steps.Embedding;
+
+/// <summary>Tells users how a diffusion map's eigenproblem came out.</summary>
+internal static class SpectrumNotes
+{
+    /// <summary>Warns of a map that may mislead, and refuses one that has not converged.</summary>
+    /// <param name="subject">What an error names.</param>
+    public static void Judge(DiffusionSpectrum spectrum, string subject, Findings findings)
+    {
+        string cure = spectrum.Epsilon is { } epsilon
+            ? $"Use bandwidth=local, or a bandwidth well above {epsilon:G2}."
+            : "Check the tensors and the mask for a few values far from the rest, or give a fixed bandwidth.";
+        if (!spectrum.Converged)
+        {
+            throw new InputException(
+                subject, $"the diffusion map did not converge: its residual is {spectrum.Residual:G2} after {spectrum.Passes} passes", cure);
+        }
+
+        if (spectrum.FallsApart)
+        {
+            findings.Warn(
+                $"The diffusion map's second eigenvalue is {spectrum.Eigenvalues[0]:F5}, nearly 1: the graph is disconnected, "
+                + $"so the map may show no more than a few outlying voxels. {cure}");
+        }
+        else if (spectrum.NearTies.FirstOrDefault() is > 0 and var k)
+        {
+            string effect = k < DiffusionModes.Count
+                ? $"coordinates {k} and {k + 1} may mix or swap"
+                : $"coordinate {k} may mix with the next, which is left out";
+            findings.Warn(
+                $"Two of the diffusion map's eigenvalues nearly tie ({spectrum.Eigenvalues[k - 1]:F4} and {spectrum.Eigenvalues[k]:F4}), "
+                + $"so {effect}. To compare scans, give them one map with scope=cohort.");
+        }
+    }
+
+    /// <summary>The entries of a sidecar.</summary>
+    public static JsonObject Describe(DiffusionSpectrum spectrum)
+    {
+        var details = new JsonObject
+        {
+            ["Eigenvalues"] = JsonOutput.Numbers(spectrum.Eigenvalues[..DiffusionModes.Count]),
+            ["NextEigenvalue"] = spectrum.Eigenvalues[DiffusionModes.Count],
+            ["Residual"] = spectrum.Residual,
+            ["Passes"] = spectrum.Passes,
+        };
+        if (spectrum.Epsilon is { } epsilon)
+            details["Epsilon"] = epsilon;
+        return details;
+    }
+}

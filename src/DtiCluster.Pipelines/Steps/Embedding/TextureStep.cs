@@ -1,0 +1,72 @@
+using DtiCluster.Numerics.Statistics;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Steps.Embedding;
+
+internal sealed class TextureStep : Step
+{
+    private static readonly Parameter<string> Prefix = Parameter.Label("desc", "Start the names of the columns with <this>_.");
+
+    private static readonly string[] Images = ["dm", "fa", "md"];
+
+    public override string Name => "texture";
+
+    public override string Summary =>
+        $"Adds to cohort.tsv the entropy ({Texture.Levels} grey levels), contrast and correlation ({Texture.PairLevels} levels, "
+        + "neighbours along each axis) of the diffusion map, FA and MD, and Pearson's r of the first with the others.";
+
+    public override string Example => "texture";
+
+    public override StepEffects Effects => StepEffects.None;
+
+    public override IReadOnlyList<string> Citations => [Literature.DiffusionMap];
+
+    protected override IReadOnlyList<Parameter> Parameters => [Prefix];
+
+    public override bool NeedsDiffusionMap(StepCall call) => true;
+
+    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    {
+        DiffusionMapStep.CheckJustBefore(call, earlier);
+        if (earlier.Any(other => other.Step == this && other.Optional(Prefix) == call.Optional(Prefix)))
+            throw call.Refusal("an earlier texture step fills the same columns", "Tell them apart with desc=.");
+    }
+
+    public override Footprint Plan(StepPlan plan) => new(plan.Channels(3), plan.Halo(1, 4));
+
+    public override void Run(StepContext context)
+    {
+        (Tiles tiles, TensorField field, int depth) = (context.Tiles, context.Tensors, context.Tensors.Shape.Depth);
+        string prefix = context.Call.Optional(Prefix) is { } label ? $"{label}_" : "";
+        void Note(string column, double value) => context.Findings.Measure(prefix + column, value);
+
+        Field maps = tiles.Map(field.Shape, Images.Length, (z, slice) =>
+        {
+            context.Kept[DiffusionMapStep.Mean][z][0].CopyTo(slice[0]);
+            new TensorMaps(Measure.Fa, Measure.Md).Compute(field.Values[z], field.Mask[z], slice.Part(1, 2));
+        });
+        Field images = tiles.ExchangeHalos(maps, 1), mask = tiles.ExchangeHalos(field.Mask, 1);
+        Moments[] moments = [.. Images.Select((_, k) => tiles.Reduce(depth, z => Moments.Of(maps[z][k], Masks.Indices(mask[z])), (a, b) => a + b))];
+        foreach ((int k, string name) in Images.Index())
+        {
+            var texture = Texture.Of(tiles.Sum(depth, z => Texture.Count(images, k, mask, z, moments[k])));
+            Note($"{name}_entropy", texture.Entropy);
+            Note($"{name}_contrast", texture.Contrast);
+            Note($"{name}_correlation", texture.Correlation);
+        }
+
+        foreach ((int k, string name) in Images.Index().Skip(1))
+        {
+            double CoScatter(int z) => Masks.Indices(mask[z]).Sum(i => (maps[z][0][i] - moments[0].Mean) * (maps[z][k][i] - moments[k].Mean));
+            var pearson = Correlation.Of(tiles.Reduce(depth, CoScatter, (a, b) => a + b), moments[0], moments[k]);
+            Note($"dm_{name}_r", pearson.R);
+            Note($"dm_{name}_p", pearson.P);
+            Note($"dm_{name}_r_low", pearson.Interval.Low);
+            Note($"dm_{name}_r_high", pearson.Interval.High);
+        }
+    }
+}
