@@ -5,3 +5,4 @@ steps:
   - save
   - maps
   - edges
+  - diffusion-map

@@ -12,9 +12,10 @@ internal static class Landmarks
     private const int PoolPerLandmark = 32;
 
     /// <summary>The share of so many voxels from which that many landmarks are chosen.</summary>
-    public static double PoolShare(long voxels, int landmarks) => Math.Min(1, (double)PoolSize(landmarks) / voxels);
+    public static double PoolShare(long voxels, int landmarks) => Math.Min(1, (double)PoolPerLandmark * landmarks / voxels);
 
-    public static int PoolSize(int landmarks) => PoolPerLandmark * landmarks;
+    /// <summary>The pool, in its parts and joined.</summary>
+    public static long BytesToChoose(int landmarks) => 2L * PoolPerLandmark * landmarks * Vector256<byte>.Count;
 
     /// <summary>That share of the points, evenly spread. Multiples of the golden ratio keep step with no pattern in an image.</summary>
     /// <param name="before">How many points of the whole come before these.</param>

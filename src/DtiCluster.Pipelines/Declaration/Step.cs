@@ -42,6 +42,9 @@ internal abstract class Step
     {
     }
 
+    /// <summary>Whether it uses the last diffusion map. If that is the cohort's, the step waits for the scan's second pass.</summary>
+    public virtual bool NeedsDiffusionMap(StepCall call) => false;
+
     /// <summary>Every file that the step may write, apart from sidecars: see <see cref="OutputName"/>.</summary>
     public virtual IEnumerable<string> Writes(StepCall call) => [];
 

@@ -12,6 +12,8 @@ internal static class StepSamples
         string dwi = bench.Folder["scan_dwi.nii.gz"];
         if (!File.Exists(dwi))
             TestScans.WriteDwi(bench.Folder["scan"], withMask: name != "fit");
+        if (name == "texture")
+            return bench.Request(dwi, "diffusion-map method=exact", step.Example);
         return step.Effects.HasFlag(StepEffects.MakesTensors) ? bench.Request(dwi, step.Example, "save") : bench.Request(dwi, step.Example);
     }
 }
