@@ -2,6 +2,7 @@ using System.Text.Json;
 using DtiCluster.Formats;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
+using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Work;
 
@@ -29,6 +30,7 @@ internal sealed class Workload(IStorage storage) : IWorkload
             ScanPlan plan = JobPlan.PlanScan(storage, job.Request, scan);
             bool ours = record?.JobId == job.Id;
             return record is not null && (ours || !job.Request.Force) && record.Holds(storage, folder.Root, Recipe(job), Stamps(plan))
+                && Overview.Suffices(job.Request, record)
                 ? new(new(ours ? ItemStatus.Done : ItemStatus.Skipped, null, record.Warnings), null)
                 : new(null, plan.Demand);
         }

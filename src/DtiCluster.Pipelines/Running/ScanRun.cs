@@ -2,6 +2,7 @@ using DtiCluster.Formats;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Work;
 
@@ -12,6 +13,7 @@ namespace DtiCluster.Pipelines.Running;
 internal sealed class ScanRun(ScanPlan plan, Share share, string staging) : IDisposable
 {
     private readonly Dictionary<string, TensorField> named = [];
+    private Overview? overview;
     private int position;
 
     public ScanSetting Setting => plan.Setting;
@@ -26,6 +28,9 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging) : IDis
 
     /// <summary>Fields other than tensors that steps have left for later ones.</summary>
     public Dictionary<string, Field> Kept { get; } = [];
+
+    /// <summary>Null if no report is wanted.</summary>
+    public Overview? Overview => Setting.Request.NoReport ? null : overview ??= new(this);
 
     /// <summary>A file of this member's own, which goes with the staging folder.</summary>
     public string ScratchFile(string name) => Path.Combine(staging, $".scratch-{share.Crew.Rank}-{name}");
@@ -48,7 +53,10 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging) : IDis
             Tiles.FreeAllBut([.. named.Values.Append(Current!).SelectMany(field => new[] { field.Values, field.Mask }), .. Kept.Values]);
             if (position == 0)
                 DescribeFirstField(context);
+            Overview?.AfterStep();
         }
+
+        Overview?.Write();
     }
 
     public void Report(double shareOfStep) => share.Observer.Reached(plan.Calls[position].Step.Name, (position + shareOfStep) / plan.Calls.Count);

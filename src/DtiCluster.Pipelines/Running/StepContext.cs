@@ -1,5 +1,6 @@
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Running;
@@ -16,6 +17,8 @@ internal sealed class StepContext(ScanRun run, StepCall call)
     public Findings Findings => run.Findings;
 
     public StepOutput Output => new(run, call);
+
+    public Overview? Overview => run.Overview;
 
     /// <summary>The current field.</summary>
     public TensorField Tensors => run.Current ?? throw new InvalidOperationException("No step has made tensors yet.");

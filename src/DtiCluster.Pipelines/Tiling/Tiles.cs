@@ -57,6 +57,8 @@ internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IDisp
         return result;
     }
 
+    public void Compute(Action work) => share.Threads.Run(1, _ => work());
+
     /// <summary>The field with so many slices beyond each end of this member's own.</summary>
     public Field ExchangeHalos(Field field, int reach) => Gather(field, Own(field.Shape.Depth).Widened(reach, field.Shape.Depth).Indices);
 

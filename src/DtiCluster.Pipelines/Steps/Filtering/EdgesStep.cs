@@ -1,6 +1,7 @@
 using DtiCluster.Numerics.Neighbourhoods;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
 
@@ -31,7 +32,7 @@ internal sealed class EdgesStep : Step
 
     public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map("edges", call.Desc)];
 
-    public override Footprint Plan(StepPlan plan) => new(plan.Channels(7), plan.Halo(1, 7));
+    public override Footprint Plan(StepPlan plan) => new(plan.Channels(8), plan.Halo(1, 7), Kept: plan.Channels(1));
 
     public override void Run(StepContext context)
     {
@@ -41,6 +42,7 @@ internal sealed class EdgesStep : Step
             : (tiles.Map(field.Shape, 1, (z, fa) => new TensorMaps(Measure.Fa).Compute(field.Values[z], field.Mask[z], fa)), "FA");
         Field values = tiles.ExchangeHalos(quantity, 1), mask = tiles.ExchangeHalos(field.Mask, 1);
         var image = new OutputImage(Writes(context.Call).Single(), $"The norm of the gradient of {name}.") { Units = "1/mm" };
-        context.Output.Write([image], (z, slice) => GradientNorm.Compute(values, mask, field.Grid.Spacing, z, slice));
+        Field edges = tiles.Map(field.Shape, 1, (z, slice) => GradientNorm.Compute(values, mask, field.Grid.Spacing, z, slice));
+        context.Output.Write(image, context.Kept[MapColumns.Edges] = edges);
     }
 }

@@ -83,6 +83,8 @@ internal sealed class FitStep : Step
         Field tensors = context.Tiles.Map(grid.Shape, 6, (z, slice) => tallies[z] = SliceFit.Run(fit, samples, used, z, mask[z], slice));
         context.Replace(GradientCheck.Run(context, new(grid, tensors, mask), input.GradientFrame, "Correct the gradient table"));
         FitQuality.Record(context, tallies, used, context.Call.Get(B0Threshold));
+        Measurement plainest = used.MinBy(m => m.B);
+        context.Overview?.ShowMaskOn($"b = {plainest.B:0}", grid, mask, (z, slice) => samples.Read(plainest.Volume, z, slice[0]));
     }
 
     private static Measurement[] Used(StepCall call, ScanInput input) =>

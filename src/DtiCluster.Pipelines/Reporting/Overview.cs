@@ -1,0 +1,92 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Work;
+using DtiCluster.Rendering.Figures;
+using DtiCluster.Rendering.Sections;
+
+namespace DtiCluster.Pipelines.Reporting;
+
+/// <summary>The pictures of a scan's page in the report. Three planes of each map are set aside as the steps go by, and drawn at the end.</summary>
+internal sealed class Overview(ScanRun run)
+{
+    public const string SheetEnding = "_overview.jpg", ThumbnailEnding = "_thumbnail.jpg";
+
+    private readonly List<Column> columns = [];
+    private readonly List<string> awaited = [MapColumns.Edges, MapColumns.DiffusionMap];
+    private Cut[]? cuts;
+    private TensorField? first;
+    private Panel? thumbnail;
+
+    /// <summary>A scan that was finished under --no-report is done again for its pictures.</summary>
+    public static bool Suffices(JobRequest request, ItemRecord record) =>
+        request.NoReport || record.Outputs.Any(output => output.Path.EndsWith(SheetEnding, StringComparison.Ordinal));
+
+    /// <summary>For the step that reads the scan: an image on which to show the edge of the mask.</summary>
+    public void ShowMaskOn(string name, Grid grid, Field mask, Action<int, Slice> image)
+    {
+        if (columns.Count > 0)
+            return;
+        using Field values = run.Tiles.Map(grid.Shape, 1, image);
+        columns.Add(Columns.Mask($"Mask on {name}", Sections(grid, values, mask)));
+    }
+
+    public void AfterStep()
+    {
+        TensorField field = run.Current!;
+        if (first is null)
+            ShowFirst(first = field);
+        foreach (string name in awaited.Where(run.Kept.ContainsKey).ToList())
+        {
+            awaited.Remove(name);
+            columns.Add(MapColumns.Of(name, Sections(field.Grid, run.Kept[name], field.Mask)));
+        }
+    }
+
+    public void Write()
+    {
+        if (run.Current is { } last && last.Values != first!.Values)
+        {
+            Column colour = MapColumns.Of(Measure.Rgb, last, Sections(last.Grid, last.Values, last.Mask));
+            columns.Add(colour with { Title = $"{colour.Title} after {last.History[^1].Split(' ')[0]}" });
+        }
+
+        if (!run.Tiles.IsLead)
+            return;
+        Stage(SheetEnding, stream => Figure.WriteSheet(stream, columns));
+        Stage(ThumbnailEnding, stream => Figure.WriteThumbnail(stream, thumbnail!));
+    }
+
+    private void ShowFirst(TensorField field)
+    {
+        Section[] tensors = Sections(field.Grid, field.Values, field.Mask);
+        if (columns.Count == 0)
+            columns.Add(Columns.Mask("Mask on the tensors' norm", [.. tensors.Select(section => section.Maps(Measure.Norm))]));
+        Column colour = MapColumns.Of(Measure.Rgb, field, tensors);
+        columns.AddRange(MapColumns.Of(Measure.Fa, field, tensors), colour, MapColumns.Of(Measure.Md, field, tensors));
+        thumbnail = colour.Panels[0];
+    }
+
+    /// <summary>Through the mask's centre. All maps on one grid show the same slices.</summary>
+    private Section[] Sections(Grid grid, Field values, Field mask)
+    {
+        if (cuts?[0].Grid != grid)
+        {
+            Extent extent = run.Tiles.ExtentOf(mask);
+            cuts = Cut.ThreePlanes(grid, extent.Centre, extent);
+        }
+
+        return [.. cuts.Select(cut => run.Tiles.SectionOf(cut, values, mask))];
+    }
+
+    private void Stage(string ending, Action<Stream> draw)
+    {
+        string file = run.Setting.Scan.Source + ending;
+        using Stream stream = run.Setting.Storage.Create(Path.Combine(run.Staging, file));
+        run.Tiles.Compute(() => draw(stream));
+        run.Findings.Files.Add(file);
+    }
+}

@@ -1,0 +1,69 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Rendering.Layers;
+using DtiCluster.Rendering.Sections;
+using SkiaSharp;
+
+namespace DtiCluster.Rendering.Figures;
+
+/// <summary>Every kind of picture, as a column of a figure.</summary>
+internal static class Columns
+{
+    // Few voxels have a higher FA, so a scale up to 1 would leave most of the white matter dark.
+    private const double FullFa = 0.7;
+
+    public static ColourBar Share => new(Palettes.Grey, 0, 1, "");
+
+    public static Column Map(string title, Section[] values, ColourBar bar) => Each(title, bar, values, section => [Raster.Of(section, bar)]);
+
+    /// <summary>The mask's edge on an image, which also shows outside it.</summary>
+    public static Column Mask(string title, Section[] image)
+    {
+        var bar = new ColourBar(Palettes.Grey, 0, Math.Max(Section.Range(image).High, float.Epsilon), "");
+        var key = new ColourKey("", (Outline.Colour, "Edge of the mask"));
+        return Each(title, key, image, section => [new Raster(cell => bar[section.Values[0][cell]]), new Outline(section.Mask)]);
+    }
+
+    /// <param name="rgb">FA times the first eigenvector's absolute components.</param>
+    public static Column ColourFa(string title, Section[] rgb) => Direction(title, rgb, FullFa, $"Brightest at FA {FullFa}");
+
+    public static Column Direction(string title, Section[] rgb, double brightest, string note) =>
+        Each(title, ColourKey.Directions(note), rgb, section => [Raster.OfChannels(section, [(0, brightest), (0, brightest), (0, brightest)])]);
+
+    /// <summary>Three channels as red, green and blue, each stretched over its own range.</summary>
+    public static Column Coordinates(string title, Section[] three)
+    {
+        (double, double)[] ranges = [Section.Range(three, 0), Section.Range(three, 1), Section.Range(three, 2)];
+        var key = ColourKey.Channels("Each from its 1st to its 99th percentile", "First", "Second", "Third");
+        return Each(title, key, three, section => [Raster.OfChannels(section, ranges)]);
+    }
+
+    /// <summary>The values inside their mask, voxel by voxel, over a map of FA.</summary>
+    public static Column Overlay(string title, Section[] fa, Section[] values, ColourBar bar) => new(
+        title, bar, [.. fa.Zip(values, (under, over) => new Panel(under.Cut, Raster.Of(under, Share), Raster.Of(over, bar) with { Smooth = false }))]);
+
+    public static Column Ellipsoids(string title, Section tensors, bool byDirection) => Each(
+        title,
+        byDirection ? ColourKey.Directions("Grey where FA is low") : Layers.Ellipsoids.ShapeKey,
+        [tensors],
+        section => [Backdrop(section), new Ellipsoids(new Glyphs(section), byDirection)]);
+
+    public static Column Arrows(string title, Section tensors)
+    {
+        var (glyphs, bar) = (new Glyphs(tensors), new ColourBar(Palettes.GreenToRed, 0, 1, "Through the plane: linear share × |e₁ · n|"));
+        SKColor Through(int cell) => glyphs[cell] is { } glyph ? bar[Math.Abs(glyph.Arrow(tensors.Cut).Z)] : SKColors.Empty;
+        return Each(title, bar, [tensors], _ => [new Raster(Through) { Smooth = false }, new Arrows(glyphs)]);
+    }
+
+    /// <param name="reach">How far from the cut, in mm, a tract is still drawn.</param>
+    public static Column Tracts(string title, Section tensors, IEnumerable<IReadOnlyList<Vec3>> streamlines, double reach) => Each(
+        title,
+        ColourKey.Directions(double.IsFinite(reach) ? $"Within {reach} mm of the slice" : "Seen through the whole volume"),
+        [tensors],
+        section => [Backdrop(section), new Tubes(streamlines, reach)]);
+
+    private static Raster Backdrop(Section tensors) => Raster.Of(tensors.Maps(Measure.Fa), Share with { Palette = Palettes.Dim });
+
+    private static Column Each(string title, ILegend legend, Section[] sections, Func<Section, ILayer[]> layers) =>
+        new(title, legend, [.. sections.Select(section => new Panel(section.Cut, layers(section)))]);
+}

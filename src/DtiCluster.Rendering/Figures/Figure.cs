@@ -1,0 +1,135 @@
+using DtiCluster.Rendering.Layers;
+using DtiCluster.Rendering.Sections;
+using SkiaSharp;
+
+namespace DtiCluster.Rendering.Figures;
+
+/// <summary>A cut, and what is drawn on it from the back to the front.</summary>
+internal sealed record Panel(Cut Cut, params ILayer[] Layers);
+
+/// <summary>One quantity, in one or more cuts.</summary>
+internal sealed record Column(string Title, ILegend Legend, Panel[] Panels);
+
+/// <summary>
+/// Columns side by side, each with its title and legend. All panels have one scale in both directions, and letters at their
+/// edges. Lengths are in points.
+/// </summary>
+internal sealed class Figure
+{
+    private const float TitleHeight = 34, FootHeight = 26, Gutter = 14;
+
+    private readonly IReadOnlyList<Column> columns;
+    private readonly float side, pixelsPerPoint, pointsPerMm;
+    private readonly float[] rowHeights;
+
+    /// <param name="side">The longest side of any panel.</param>
+    private Figure(IReadOnlyList<Column> columns, float side, float pixelsPerPoint)
+    {
+        (this.columns, this.side, this.pixelsPerPoint) = (columns, side, pixelsPerPoint);
+        pointsPerMm = side / (float)columns.SelectMany(c => c.Panels).Max(panel => Math.Max(panel.Cut.Window.Width, panel.Cut.Window.Height));
+        rowHeights = new float[columns[0].Panels.Length];
+        for (int row = 0; row < rowHeights.Length; row++)
+            rowHeights[row] = pointsPerMm * columns.Max(column => (float)column.Panels[row].Cut.Window.Height) + 2 * Gutter;
+    }
+
+    /// <summary>One large panel, for print.</summary>
+    public static void WritePicture(Stream png, Column column)
+    {
+        using SKBitmap bitmap = new Figure([column], 500, 3).Render();
+        using SKPixmap pixels = bitmap.PeekPixels();
+        using SKData data = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.Sub, zLibLevel: 4))!;
+        data.SaveTo(png);
+    }
+
+    /// <summary>Many small panels, for the screen. A JPEG takes a fraction of a PNG's time, which counts for every scan of a job.</summary>
+    public static void WriteSheet(Stream jpeg, IReadOnlyList<Column> columns)
+    {
+        using SKBitmap bitmap = new Figure(columns, 270, 1).Render();
+        WriteJpeg(jpeg, bitmap);
+    }
+
+    /// <summary>A panel alone, in a small square.</summary>
+    public static void WriteThumbnail(Stream jpeg, Panel panel)
+    {
+        const int Side = 160;
+        using SKBitmap bitmap = Blank(Side, Side);
+        using (var canvas = new SKCanvas(bitmap))
+            Place(canvas, panel, new(Side / 2f, Side / 2f), Side / (float)Math.Max(panel.Cut.Window.Width, panel.Cut.Window.Height));
+        WriteJpeg(jpeg, bitmap);
+    }
+
+    private static SKBitmap Blank(float width, float height)
+    {
+        var bitmap = new SKBitmap((int)Math.Ceiling(width), (int)Math.Ceiling(height), isOpaque: true);
+        bitmap.Erase(SKColors.Black);
+        return bitmap;
+    }
+
+    private static void WriteJpeg(Stream stream, SKBitmap bitmap)
+    {
+        using SKPixmap pixels = bitmap.PeekPixels();
+        using SKData data = pixels.Encode(new SKJpegEncoderOptions(92, SKJpegEncoderDownsample.Downsample444, SKJpegEncoderAlphaOption.Ignore))!;
+        data.SaveTo(stream);
+    }
+
+    /// <summary>Draws the layers around a centre, and says where.</summary>
+    private static SKRect Place(SKCanvas canvas, Panel panel, SKPoint centre, float perMm)
+    {
+        Window window = panel.Cut.Window;
+        (float width, float height) = (perMm * (float)window.Width, perMm * (float)window.Height);
+        var area = SKRect.Create(centre.X - width / 2, centre.Y - height / 2, width, height);
+        canvas.Save();
+        canvas.ClipRect(area);
+        canvas.Translate(area.Left, area.Top);
+        canvas.Scale(perMm);
+        canvas.Translate((float)-window.Left, (float)-window.Top);
+        foreach (ILayer layer in panel.Layers)
+            layer.Draw(canvas, panel.Cut, canvas.TotalMatrix.ScaleX);
+        canvas.Restore();
+        return area;
+    }
+
+    private static void Letter(Pen pen, SKRect area, Plane plane)
+    {
+        string letters = Orientation.Letters(plane);
+        area.Inflate(Gutter / 2, Gutter / 2);
+        pen.Label(letters[..1], area.Left, area.MidY);
+        pen.Label(letters[1..2], area.Right, area.MidY);
+        pen.Label(letters[2..3], area.MidX, area.Top);
+        pen.Label(letters[3..], area.MidX, area.Bottom);
+    }
+
+    private SKBitmap Render()
+    {
+        float pitch = side + 2 * Gutter + 8, width = columns.Count * pitch, height = TitleHeight + rowHeights.Sum() + ILegend.Height + FootHeight;
+        SKBitmap bitmap = Blank(width * pixelsPerPoint, height * pixelsPerPoint);
+        using var canvas = new SKCanvas(bitmap);
+        using var pen = new Pen(canvas);
+        canvas.Scale(pixelsPerPoint);
+        for (int i = 0; i < columns.Count; i++)
+        {
+            (float middle, float top) = ((i + 0.5f) * pitch, TitleHeight);
+            pen.Title(columns[i].Title, middle, TitleHeight / 2 + 1, side);
+            for (int row = 0; row < rowHeights.Length; top += rowHeights[row++])
+            {
+                Panel panel = columns[i].Panels[row];
+                Letter(pen, Place(canvas, panel, new(middle, top + rowHeights[row] / 2), pointsPerMm), panel.Cut.Plane);
+            }
+
+            columns[i].Legend.Draw(pen, middle, top + 2);
+        }
+
+        DrawFoot(pen, width, height - FootHeight / 2 - 2);
+        return bitmap;
+    }
+
+    /// <summary>Which slices these are, and a scale bar.</summary>
+    private void DrawFoot(Pen pen, float width, float y)
+    {
+        pen.Label(string.Join(", ", columns[0].Panels.Select(panel => $"{panel.Cut.Plane} {panel.Cut.Index}")), Gutter, y, SKTextAlign.Left);
+        double mm = ColourBar.RoundStep(35 / pointsPerMm);
+        var bar = new SKRect(width - Gutter - (float)mm * pointsPerMm, y - 1, width - Gutter, y + 1);
+        pen.Box(bar);
+        pen.Label($"{mm:G3} mm", bar.Left - 7, y, SKTextAlign.Right);
+    }
+}

@@ -1,0 +1,49 @@
+using DtiCluster.Numerics.Geometry;
+using SkiaSharp;
+
+namespace DtiCluster.Rendering.Figures;
+
+/// <summary>Colours for values, in 256 levels from low to high, and for directions.</summary>
+internal static class Palettes
+{
+    public const int Levels = 256;
+
+    public static SKColor[] Grey { get; } = Blend(SKColors.Black, SKColors.White);
+
+    /// <summary>For anatomy behind something more important.</summary>
+    public static SKColor[] Dim { get; } = Blend(new(22, 22, 22), new(120, 120, 120));
+
+    public static SKColor[] Heat { get; } = Blend(new(200, 30, 30), new(255, 150, 0), new(255, 250, 160));
+
+    public static SKColor[] GreenToRed { get; } = Blend(new(120, 200, 120), new(255, 235, 90), new(225, 40, 30));
+
+    public static SKColor[] Inferno { get; } = Sample(new ScottPlot.Colormaps.Inferno());
+
+    public static SKColor[] Viridis { get; } = Sample(new ScottPlot.Colormaps.Viridis());
+
+    /// <summary>Red, green and blue from 0 to 1.</summary>
+    public static SKColor Rgb(Vec3 colour) => new(Level(colour.X), Level(colour.Y), Level(colour.Z));
+
+    /// <summary>Red for left–right, green for front–back and blue for up–down. A little white keeps blue visible on black.</summary>
+    public static Vec3 OfDirection(Vec3 unit) => 0.88 * new Vec3(Math.Abs(unit.X), Math.Abs(unit.Y), Math.Abs(unit.Z)) + new Vec3(0.12, 0.12, 0.12);
+
+    /// <summary>What is not a number counts as 0.</summary>
+    public static byte Level(double share) => share > 0 ? (byte)(Math.Min(share, 1) * (Levels - 1) + 0.5) : (byte)0;
+
+    private static SKColor[] Sample(ScottPlot.IColormap map) => Table(share => new(map.GetColor(share).ARGB));
+
+    private static SKColor[] Blend(params SKColor[] stops) => Table(share =>
+    {
+        int before = Math.Min((int)(share * (stops.Length - 1)), stops.Length - 2);
+        (SKColor a, SKColor b, double t) = (stops[before], stops[before + 1], share * (stops.Length - 1) - before);
+        return Rgb(((1 - t) * new Vec3(a.Red, a.Green, a.Blue) + t * new Vec3(b.Red, b.Green, b.Blue)) / 255);
+    });
+
+    private static SKColor[] Table(Func<double, SKColor> colourAt)
+    {
+        var table = new SKColor[Levels];
+        for (int level = 0; level < Levels; level++)
+            table[level] = colourAt(level / (Levels - 1.0));
+        return table;
+    }
+}

@@ -1,0 +1,28 @@
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Rendering.Sections;
+using SkiaSharp;
+
+namespace DtiCluster.Rendering.Layers;
+
+/// <summary>A line along every voxel's face that parts the mask from the rest.</summary>
+internal sealed class Outline(Slice mask) : ILayer
+{
+    public static SKColor Colour => new(255, 110, 50);
+
+    public void Draw(SKCanvas canvas, Cut cut, double pixelsPerMm)
+    {
+        bool Inside(int x, int y) => (uint)x < cut.Columns && (uint)y < cut.Rows && mask[0][y * cut.Columns + x] > 0;
+        using var paint = new SKPaint { Color = Colour, StrokeWidth = (float)(1 / pixelsPerMm), StrokeCap = SKStrokeCap.Square };
+        (float width, float height) = ((float)cut.Cell.X, (float)cut.Cell.Y);
+        for (int y = 0; y <= cut.Rows; y++)
+        {
+            for (int x = 0; x <= cut.Columns; x++)
+            {
+                if (Inside(x, y) != Inside(x - 1, y))
+                    canvas.DrawLine(x * width, y * height, x * width, (y + 1) * height, paint);
+                if (Inside(x, y) != Inside(x, y - 1))
+                    canvas.DrawLine(x * width, y * height, (x + 1) * width, y * height, paint);
+            }
+        }
+    }
+}

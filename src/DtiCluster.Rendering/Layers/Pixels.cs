@@ -1,0 +1,28 @@
+using System.Runtime.InteropServices;
+using DtiCluster.Rendering.Sections;
+using SkiaSharp;
+
+namespace DtiCluster.Rendering.Layers;
+
+/// <summary>An image that is painted pixel by pixel, row after row.</summary>
+internal sealed record Pixels(int Width, int Height, SKColor[] Colours)
+{
+    /// <summary>A transparent image that covers a window.</summary>
+    public static Pixels Over(Window window, double perMm)
+    {
+        (int width, int height) = ((int)Math.Ceiling(window.Width * perMm), (int)Math.Ceiling(window.Height * perMm));
+        return new(width, height, new SKColor[width * height]);
+    }
+
+    /// <summary>Draws an image that <see cref="Over"/> made.</summary>
+    public void Draw(SKCanvas canvas, Window window, double perMm) =>
+        Draw(canvas, SKRect.Create((float)window.Left, (float)window.Top, (float)(Width / perMm), (float)(Height / perMm)), smooth: true);
+
+    public void Draw(SKCanvas canvas, SKRect area, bool smooth)
+    {
+        // Every pixel is opaque or zero, unless its painter has multiplied it by its alpha.
+        var info = new SKImageInfo(Width, Height, SKColorType.Bgra8888, SKAlphaType.Premul);
+        using var image = SKImage.FromPixelCopy(info, MemoryMarshal.AsBytes(Colours.AsSpan()));
+        canvas.DrawImage(image, area, new SKSamplingOptions(smooth ? SKFilterMode.Linear : SKFilterMode.Nearest));
+    }
+}

@@ -1,0 +1,72 @@
+import { counted, report, stateOf } from "./data.js";
+import { fileList, html, note, sheet } from "./dom.js";
+import { qualityCards } from "./plot.js";
+import { scanTable } from "./table.js";
+
+/** @import { Result } from "./data.js" */
+
+function summary() {
+  const words = { failed: "failed", check: "to check", done: "done with no remark" };
+  return Object.entries(words).map(([state, word]) => {
+    const count = report.scans.filter((scan) => stateOf(scan) === state).length;
+    return count > 0 && html("span", { class: `badge ${state}` }, `${count.toLocaleString("en")} ${word}`);
+  });
+}
+
+/** @param {Result} result */
+function resultCard(result) {
+  const [head, ...rows] = result.table;
+  const line = (/** @type {"th" | "td"} */ tag, /** @type {string[]} */ cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
+  return html(
+    "div",
+    { class: "card wide" },
+    html("h3", {}, result.title),
+    result.error && note("failed", result.error),
+    ...result.warnings.map((warning) => note("check", warning)),
+    html("p", {}, result.summary),
+    ...result.files.filter((path) => path.endsWith(".jpg")).map((path) => sheet(path, result.title)),
+    head && html("div", { class: "scroll" }, html("table", {}, line("th", head), ...rows.map((row) => line("td", row)))),
+    fileList(result.files.filter((path) => !path.endsWith(".jpg"))),
+  );
+}
+
+function methodsCard() {
+  const { paragraph, references, steps } = report.methods;
+  return html(
+    "div",
+    { class: "card" },
+    html("p", {}, paragraph),
+    html("ol", { class: "soft" }, ...references.map((reference) => html("li", {}, reference))),
+    html("details", {}, html("summary", {}, "The steps, as they ran"), ...steps.map((step) => html("div", {}, html("code", {}, step)))),
+  );
+}
+
+/** The first page: the whole cohort. */
+export function cohortPage() {
+  /** @type {[string, HTMLElement[]][]} */
+  const all = [
+    ["Scans", [scanTable()]],
+    ["Quality", report.measures.length > 0 ? [qualityCards()] : []],
+    ["Cohort", report.results.map(resultCard)],
+    ["Methods", [methodsCard()]],
+  ];
+  const sections = all.filter(([, content]) => content.length > 0);
+  return html(
+    "div",
+    {},
+    html(
+      "header",
+      {},
+      html("h1", {}, report.title),
+      html("span", { class: "soft" }, `${counted(report.scans.length)} · ${report.product}`),
+      ...summary(),
+      html("nav", {}, ...sections.map(([name]) => html("a", { href: `#${name.toLowerCase()}` }, name))),
+    ),
+    html(
+      "main",
+      {},
+      ...report.warnings.map((warning) => note("check", warning)),
+      ...sections.map(([name, content]) => html("section", { id: name.toLowerCase() }, html("h2", {}, name), ...content)),
+    ),
+  );
+}

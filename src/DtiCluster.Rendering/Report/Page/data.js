@@ -1,0 +1,53 @@
+// The types of ReportData.cs.
+/** @typedef {{column: string, label: string, unit: string, factor: number, decimals: number, help: string}} Measure */
+/**
+ * @typedef {object} Scan
+ * @property {string} source
+ * @property {string | null} error
+ * @property {string[]} warnings
+ * @property {{column: string, reason: string | null}[]} flags
+ * @property {Record<string, string>} measures
+ * @property {Record<string, string>} attributes
+ * @property {string[]} files
+ */
+/** @typedef {{title: string, error: string | null, warnings: string[], summary: string, table: string[][], files: string[]}} Result */
+/**
+ * @typedef {object} Report
+ * @property {string} title
+ * @property {string} product
+ * @property {string[]} warnings
+ * @property {Measure[]} measures
+ * @property {Scan[]} scans
+ * @property {Result[]} results
+ * @property {{paragraph: string, references: string[], steps: string[]}} methods
+ */
+
+/** @type {Report} */
+export const report = JSON.parse(document.getElementById("data")?.textContent ?? "");
+
+/** From the most to the least urgent. */
+export const states = /** @type {const} */ (["failed", "check", "done"]);
+
+/** @param {Scan} scan */
+export const stateOf = (scan) => (scan.error !== null ? "failed" : scan.warnings.length + scan.flags.length > 0 ? "check" : "done");
+
+/** Why a scan wants a look. @param {Scan} scan */
+export const causesOf = (scan) => [...scan.flags.flatMap((flag) => flag.reason ?? []), ...scan.warnings];
+
+/** @param {Scan} scan @param {Measure} measure */
+export const isFlagged = (scan, measure) => scan.flags.some((flag) => flag.column === measure.column);
+
+/** In the measure's unit; NaN if the scan has no number for it. @param {Scan} scan @param {Measure} measure */
+export const valueOf = (scan, measure) => Number(scan.measures[measure.column]) * measure.factor;
+
+/** @param {Scan} scan @param {Measure} measure */
+export function textOf(scan, measure) {
+  const value = valueOf(scan, measure);
+  return Number.isNaN(value) ? (scan.measures[measure.column] ?? "") : value.toFixed(measure.decimals);
+}
+
+/** @param {Scan} scan */
+export const pageOf = (scan) => `#scan=${encodeURIComponent(scan.source)}`;
+
+/** @param {number} count */
+export const counted = (count) => `${count.toLocaleString("en")} ${count === 1 ? "scan" : "scans"}`;

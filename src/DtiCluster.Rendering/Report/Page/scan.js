@@ -1,0 +1,45 @@
+import { causesOf, pageOf, report } from "./data.js";
+import { fileList, html, note, sheet } from "./dom.js";
+import { qualityCards } from "./plot.js";
+import { badge, listedScans } from "./table.js";
+
+/** @import { Scan } from "./data.js" */
+
+/** @param {string} title @param {HTMLElement} content */
+const section = (title, content) => html("section", {}, html("h2", {}, title), content);
+
+/** One scan's page. Its neighbours are those in the table, as that is sorted and searched. @param {Scan} scan */
+export function scanPage(scan) {
+  const listed = listedScans(), place = listed.indexOf(scan), [before, after] = [listed[place - 1], listed[place + 1]];
+  const sheets = scan.files.filter((path) => path.endsWith("_overview.jpg")), pictures = scan.files.filter((path) => path.endsWith(".png"));
+  const others = Object.entries({ ...scan.attributes, ...scan.measures }).filter(([name]) => !report.measures.some((m) => m.column === name));
+  const facts = others.map(([name, value]) => html("li", {}, html("span", { class: "soft" }, `${name} `), value));
+  return html(
+    "div",
+    {},
+    html(
+      "header",
+      {},
+      html("h1", {}, scan.source),
+      badge(scan),
+      html(
+        "nav",
+        {},
+        before && html("a", { href: pageOf(before), rel: "prev", title: "Left arrow key" }, "← Previous"),
+        html("a", { href: "#" }, "All scans"),
+        after && html("a", { href: pageOf(after), rel: "next", title: "Right arrow key" }, "Next →"),
+      ),
+    ),
+    html(
+      "main",
+      {},
+      scan.error && note("failed", scan.error),
+      ...causesOf(scan).map((cause) => note("check", cause)),
+      ...sheets.map((path) => sheet(path, `The maps of ${scan.source} in three planes`)),
+      pictures.length > 0 && section("Pictures", html("div", { class: "pictures" }, ...pictures.map((path) => sheet(path, path)))),
+      scan.error === null && section("Quality, among the cohort", qualityCards(scan)),
+      facts.length > 0 && section("Other values", html("div", { class: "card" }, html("ul", { class: "facts" }, ...facts))),
+      scan.files.length > 0 && section("Files", html("div", { class: "card" }, fileList(scan.files.filter((path) => !path.endsWith(".jpg"))))),
+    ),
+  );
+}

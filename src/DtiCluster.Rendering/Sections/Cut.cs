@@ -1,0 +1,134 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Rendering.Sections;
+
+/// <summary>
+/// One plane of a grid's voxels, laid out in columns and rows as it is shown. Places in it are in mm from the top left corner.
+/// Every picture and the viewer go through this, so it alone decides what is left and what is right.
+/// </summary>
+internal sealed record Cut
+{
+    // Around the mask, as a share of its box's diagonal: enough to show what the mask has left out, and to hold the letters.
+    private const double Margin = 0.06;
+
+    private readonly Affine toCell;
+
+    /// <param name="index">Along the voxel axis that crosses the plane, as the file stores it.</param>
+    public Cut(Grid grid, Plane plane, int index)
+    {
+        (Vec3 right, Vec3 down, Vec3 nearer) = Orientation.Of(grid, plane);
+        (Grid, Plane, Index) = (grid, plane, index);
+        var size = new Vec3(grid.Shape.Width, grid.Shape.Height, grid.Shape.Depth);
+        (Columns, Rows) = ((int)Math.Abs(right.Dot(size)), (int)Math.Abs(down.Dot(size)));
+        Cell = new(Math.Abs(right.Dot(grid.Spacing)), Math.Abs(down.Dot(grid.Spacing)), Math.Abs(nearer.Dot(grid.Spacing)));
+
+        // An axis that runs against the screen's starts from its last voxel.
+        static Vec3 From(Vec3 axis, int count) => axis.X + axis.Y + axis.Z < 0 ? (1 - count) * axis : default;
+        ToVoxel = new(new(right, down, nearer), From(right, Columns) + From(down, Rows) + index * (nearer.X + nearer.Y + nearer.Z) * nearer);
+        toCell = (grid.ToWorld * ToVoxel).Inverse;
+        ToScreen = (grid.VoxelFrame * ToVoxel.Linear).Transposed;
+        Window = new(0, 0, Columns * Cell.X, Rows * Cell.Y);
+    }
+
+    public Grid Grid { get; }
+
+    public Plane Plane { get; }
+
+    public int Index { get; }
+
+    public int Columns { get; }
+
+    public int Rows { get; }
+
+    /// <summary>A voxel's width, height and thickness, in mm.</summary>
+    public Vec3 Cell { get; }
+
+    /// <summary>Takes (column, row, 0) to the voxel's index.</summary>
+    public Affine ToVoxel { get; }
+
+    /// <summary>Turns a direction in world axes into one to the right, down, and towards the eye.</summary>
+    public Matrix3 ToScreen { get; }
+
+    /// <summary>The part that a picture shows.</summary>
+    public Window Window { get; init; }
+
+    /// <summary>The cut through a point of the grid, with its window around the mask.</summary>
+    public static Cut Through(Grid grid, Plane plane, Vec3 voxel, Extent mask)
+    {
+        // Rounding along the anatomical direction picks the same slice of two equally near ones in any storage order.
+        Orientation axes = Orientation.Of(grid, plane);
+        var cut = new Cut(grid, plane, (int)Math.Abs(Math.Floor(axes.Nearer.Dot(voxel) + 0.5)));
+        (Vec3 a, Vec3 b) = (cut.Project(grid.ToWorld * mask.Least), cut.Project(grid.ToWorld * mask.Most));
+        var box = new Window(Math.Min(a.X, b.X), Math.Min(a.Y, b.Y), Math.Max(a.X, b.X), Math.Max(a.Y, b.Y));
+        return cut with { Window = box.Widened(Math.Max(cut.Cell.X, cut.Cell.Y) / 2 + Margin * (a - b).Length) };
+    }
+
+    public static Cut[] ThreePlanes(Grid grid, Vec3 voxel, Extent mask) =>
+        [Through(grid, Plane.Axial, voxel, mask), Through(grid, Plane.Coronal, voxel, mask), Through(grid, Plane.Sagittal, voxel, mask)];
+
+    /// <summary>Where a world point lies in the cut, and how far in front of it.</summary>
+    public Vec3 Project(Vec3 world)
+    {
+        Vec3 cell = toCell * world;
+        return new((cell.X + 0.5) * Cell.X, (cell.Y + 0.5) * Cell.Y, cell.Z * Cell.Z);
+    }
+
+    /// <summary>Whether any of this cut lies in the grid's slice z.</summary>
+    public bool Touches(int z) => ToVoxel.Linear.Z.Z == 0 || z == Index;
+
+    /// <summary>What the grid's slice z gives to this cut: a row, a column, everything or nothing.</summary>
+    public float[] Piece(int z, Slice slice)
+    {
+        (int[] cells, int[] voxels) = Match(z);
+        float[] piece = new float[cells.Length * slice.Channels];
+        for (int channel = 0, next = 0; channel < slice.Channels; channel++)
+        {
+            ReadOnlySpan<float> plane = slice[channel];
+            foreach (int voxel in voxels)
+                piece[next++] = plane[voxel];
+        }
+
+        return piece;
+    }
+
+    /// <summary>Puts together the pieces of all the grid's slices.</summary>
+    public Slice Join(float[][] pieces)
+    {
+        var joined = new Slice(Columns, Rows, pieces.Sum(piece => piece.Length) / (Columns * Rows));
+        for (int z = 0; z < pieces.Length; z++)
+        {
+            int[] cells = Match(z).Cells;
+            for (int channel = 0, next = 0; channel < joined.Channels; channel++)
+            {
+                Span<float> plane = joined[channel];
+                foreach (int cell in cells)
+                    plane[cell] = pieces[z][next++];
+            }
+        }
+
+        return joined;
+    }
+
+    public Slice Take(IVolume volume) => Join([.. Enumerable.Range(0, volume.Shape.Depth).Select(z => Piece(z, volume[z]))]);
+
+    /// <summary>The cells that lie in slice z, and the place of each in that slice.</summary>
+    private (int[] Cells, int[] Voxels) Match(int z)
+    {
+        (Vec3 right, Vec3 down, Vec3 corner) = (ToVoxel.Linear.X, ToVoxel.Linear.Y, ToVoxel.Offset);
+        int line = (int)Math.Abs(z - corner.Z);
+        (int firstColumn, int columns) = right.Z != 0 ? (line, 1) : (0, Touches(z) ? Columns : 0);
+        (int firstRow, int rows) = down.Z != 0 ? (line, 1) : (0, Rows);
+        int InSlice(Vec3 voxel) => (int)voxel.X + (int)voxel.Y * Grid.Shape.Width;
+        (int start, int perColumn, int perRow) = (InSlice(corner), InSlice(right), InSlice(down));
+
+        int[] cells = new int[columns * rows], voxels = new int[cells.Length];
+        for (int i = 0; i < cells.Length; i++)
+        {
+            (int column, int row) = (firstColumn + i % columns, firstRow + i / columns);
+            (cells[i], voxels[i]) = (row * Columns + column, start + column * perColumn + row * perRow);
+        }
+
+        return (cells, voxels);
+    }
+}

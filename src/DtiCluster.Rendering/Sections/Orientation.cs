@@ -1,0 +1,40 @@
+using DtiCluster.Numerics.Geometry;
+
+namespace DtiCluster.Rendering.Sections;
+
+internal enum Plane
+{
+    Axial,
+    Coronal,
+    Sagittal,
+}
+
+/// <summary>
+/// How a grid's axes lie on the screen when one looks at a plane as radiologists do: axial from the feet, coronal from the
+/// front, and sagittal from the patient's left. Each is a direction among the voxel axes, such as (0, −1, 0).
+/// </summary>
+internal readonly record struct Orientation(Vec3 Right, Vec3 Down, Vec3 Nearer)
+{
+    private static readonly int[][] AxisOrders = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
+
+    /// <summary>The voxel axis that crosses the plane.</summary>
+    public int SliceAxis => Nearer.X != 0 ? 0 : Nearer.Y != 0 ? 1 : 2;
+
+    /// <summary>An oblique grid is not resampled: each anatomical direction gets the voxel axis that is nearest to it.</summary>
+    public static Orientation Of(Grid grid, Plane plane)
+    {
+        Matrix3 frame = grid.VoxelFrame;
+        int[] order = AxisOrders.MaxBy(axes => Math.Abs(frame[0, axes[0]]) + Math.Abs(frame[1, axes[1]]) + Math.Abs(frame[2, axes[2]]))!;
+        Vec3 Along(int world) => (frame[world, order[world]] < 0 ? -1 : 1) * Matrix3.Identity.Column(order[world]);
+        (Vec3 right, Vec3 anterior, Vec3 superior) = (Along(0), Along(1), Along(2));
+        return plane switch
+        {
+            Plane.Axial => new(-right, -anterior, -superior),
+            Plane.Coronal => new(-right, -superior, anterior),
+            _ => new(-anterior, -superior, -right),
+        };
+    }
+
+    /// <summary>The letters for a picture's left, right, top and bottom edges.</summary>
+    public static string Letters(Plane plane) => plane switch { Plane.Axial => "RLAP", Plane.Coronal => "RLSI", _ => "APSI" };
+}

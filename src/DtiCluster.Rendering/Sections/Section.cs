@@ -1,0 +1,43 @@
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Rendering.Sections;
+
+/// <summary>A field's values and mask in one cut.</summary>
+internal sealed record Section(Cut Cut, Slice Values, Slice Mask)
+{
+    /// <summary>The section of an image that is zero outside its mask.</summary>
+    public static Section OfNonZero(Cut cut, Slice values)
+    {
+        var mask = new Slice(cut.Columns, cut.Rows, 1);
+        Masks.OfValues(values, mask);
+        return new(cut, values, mask);
+    }
+
+    /// <summary>Maps of a section of tensors, channel after channel. Vectors stay in world axes.</summary>
+    public Section Maps(params Measure[] measures) => Maps(new TensorMaps(measures), measures.Sum(TensorMaps.ChannelsOf));
+
+    public Section Maps(TensorMaps maps, int channels)
+    {
+        var result = new Slice(Cut.Columns, Cut.Rows, channels);
+        maps.Compute(Values, Mask, result);
+        return this with { Values = result };
+    }
+
+    public Section Channels(int first, int count = 1) => this with { Values = Values.Part(first, count) };
+
+    /// <summary>The range of a channel's values inside the masks, without the hundredth at each end.</summary>
+    public static (double Low, double High) Range(IEnumerable<Section> sections, int channel = 0)
+    {
+        List<float> values = [];
+        foreach (Section section in sections)
+        {
+            foreach (int cell in Masks.Indices(section.Mask))
+                values.Add(section.Values[channel][cell]);
+        }
+
+        values.RemoveAll(value => !float.IsFinite(value));
+        values.Sort();
+        return values.Count == 0 ? (0, 1) : (values[values.Count / 100], values[^(1 + values.Count / 100)]);
+    }
+}

@@ -1,0 +1,15 @@
+namespace DtiCluster.Rendering.Sections;
+
+/// <summary>A rectangle, with y running down.</summary>
+internal readonly record struct Window(double Left, double Top, double Right, double Bottom)
+{
+    public double Width => Right - Left;
+
+    public double Height => Bottom - Top;
+
+    public Window Widened(double margin) => new(Left - margin, Top - margin, Right + margin, Bottom + margin);
+
+    /// <summary>The part of this window that another marks out, in shares of its width and height.</summary>
+    public Window Part(Window shares) =>
+        new(Left + shares.Left * Width, Top + shares.Top * Height, Left + shares.Right * Width, Top + shares.Bottom * Height);
+}
