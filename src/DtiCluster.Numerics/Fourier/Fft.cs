@@ -59,14 +59,14 @@ internal static class Fft
     /// <summary>Neighbouring columns are lanes already. They are fetched in strips, since rows may lie far apart in memory.</summary>
     private readonly ref struct Columns(Span<float> re, Span<float> im, int width, float scale) : ILaneKernel
     {
-        private const int Strip = 64;
+        private const int Strip = 256;
 
         private readonly Span<float> re = re, im = im;
 
         public void Run<T>() where T : struct, ILanes<T>
         {
             // One spare number after each line keeps lines of 2ⁿ numbers from competing for the same sets of the cache.
-            int height = re.Length / width, pitch = height + 1, lines = Strip / T.Count;
+            int height = re.Length / width, pitch = height + 1, lines = (Math.Min(Strip, width) + T.Count - 1) / T.Count;
             var transform = LineTransform.Of(height);
             using var memory = new LaneScratch<T>(2 * (lines * pitch + transform.Scratch));
             Span<Complex<T>> work = MemoryMarshal.Cast<T, Complex<T>>(memory.All);
@@ -84,33 +84,33 @@ internal static class Fft
 
         private static void Fetch<T>(Span<float> re, Span<float> im, Span<Complex<T>> work, int pitch) where T : struct, ILanes<T>
         {
-            (int x, int at) = (0, 0);
-            for (; x <= re.Length - T.Count; x += T.Count, at += pitch)
-                work[at] = new(T.Load(re.Slice(x, T.Count)), T.Load(im.Slice(x, T.Count)));
-            if (x == re.Length)
+            Span<T> wholeRe = MemoryMarshal.Cast<float, T>(re), wholeIm = MemoryMarshal.Cast<float, T>(im)[..wholeRe.Length];
+            for (int line = 0; line < wholeRe.Length; line++)
+                work[line * pitch] = new(wholeRe[line], wholeIm[line]);
+            if (re.Length % T.Count == 0)
                 return;
 
-            work[at] = default;
-            Span<float> lanes = MemoryMarshal.Cast<Complex<T>, float>(work.Slice(at, 1));
-            for (int lane = 0; x < re.Length; x++, lane++)
+            work[wholeRe.Length * pitch] = default;
+            Span<float> lanes = MemoryMarshal.Cast<Complex<T>, float>(work.Slice(wholeRe.Length * pitch, 1));
+            for (int lane = 0, x = wholeRe.Length * T.Count; x < re.Length; x++, lane++)
                 (lanes[lane], lanes[T.Count + lane]) = (re[x], im[x]);
         }
 
         private static void Return<T>(Span<Complex<T>> work, int pitch, float scale, Span<float> re, Span<float> im) where T : struct, ILanes<T>
         {
-            (int x, int at) = (0, 0);
-            for (T factor = scale; x <= re.Length - T.Count; x += T.Count, at += pitch)
+            Span<T> wholeRe = MemoryMarshal.Cast<float, T>(re), wholeIm = MemoryMarshal.Cast<float, T>(im)[..wholeRe.Length];
+            T factor = scale;
+            for (int line = 0; line < wholeRe.Length; line++)
             {
-                Complex<T> value = factor * work[at];
-                value.Re.Store(re.Slice(x, T.Count));
-                value.Im.Store(im.Slice(x, T.Count));
+                Complex<T> value = factor * work[line * pitch];
+                (wholeRe[line], wholeIm[line]) = (value.Re, value.Im);
             }
 
-            if (x == re.Length)
+            if (re.Length % T.Count == 0)
                 return;
 
-            ReadOnlySpan<float> lanes = MemoryMarshal.Cast<Complex<T>, float>(work.Slice(at, 1));
-            for (int lane = 0; x < re.Length; x++, lane++)
+            ReadOnlySpan<float> lanes = MemoryMarshal.Cast<Complex<T>, float>(work.Slice(wholeRe.Length * pitch, 1));
+            for (int lane = 0, x = wholeRe.Length * T.Count; x < re.Length; x++, lane++)
                 (re[x], im[x]) = (scale * lanes[lane], scale * lanes[T.Count + lane]);
         }
     }
