@@ -17,6 +17,9 @@ public readonly record struct Biquaternion(Complex W, Complex X, Complex Y, Comp
     /// <summary>The root of the sum of squares of the eight real parts.</summary>
     public double Norm => Math.Sqrt((W * Complex.Conjugate(W) + X * Complex.Conjugate(X) + Y * Complex.Conjugate(Y) + Z * Complex.Conjugate(Z)).Real);
 
+    /// <summary>Whether its square is −1, as nearly as single precision can tell. Only such a number can be a transform's axis.</summary>
+    public bool IsRootOfMinusOne => (this * this + new Biquaternion(1, 0, 0, 0)).Norm < 1e-5;
+
     /// <summary>The sum, part by part.</summary>
     public static Biquaternion operator +(Biquaternion p, Biquaternion q) => new(p.W + q.W, p.X + q.X, p.Y + q.Y, p.Z + q.Z);
 

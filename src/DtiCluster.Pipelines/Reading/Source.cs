@@ -1,3 +1,4 @@
+using DtiCluster.Formats.Coefficients;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
@@ -20,7 +21,9 @@ internal abstract class Source
     /// <summary>The image with its gradients and mask, for the steps that turn an image into tensors.</summary>
     public virtual ScanInput Input => throw new InvalidOperationException("This source is no image.");
 
-    public static Source Open(IStorage storage, Scan scan, string? tensorFormat) => new ImageSource(ScanInput.Open(storage, scan, tensorFormat));
+    public static Source Open(IStorage storage, Scan scan, string? tensorFormat) => scan.Problem is null && CoefficientFile.IsNamedSo(scan.Image)
+        ? new CoefficientSource(storage, scan)
+        : new ImageSource(ScanInput.Open(storage, scan, tensorFormat));
 
     /// <summary>For a dry run: what a few voxels show beyond the headers. It refuses what the run would refuse.</summary>
     public virtual IEnumerable<string> Inspect() => [];

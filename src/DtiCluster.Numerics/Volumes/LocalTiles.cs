@@ -1,0 +1,45 @@
+using DtiCluster.Numerics.Geometry;
+
+namespace DtiCluster.Numerics.Volumes;
+
+/// <summary>Whole volumes in this process, their slices shared among the thread pool. Every slice is here, so nothing is exchanged.</summary>
+internal sealed class LocalTiles : ITiles<Volume>
+{
+    public static LocalTiles Instance { get; } = new();
+
+    public SliceRange Own(int depth) => new(0, depth);
+
+    public Volume Map(Shape shape, int channels, Action<int, Slice> kernel)
+    {
+        var result = new Volume(shape, channels);
+        ForEach(shape.Depth, z => kernel(z, result[z]));
+        return result;
+    }
+
+    public void ForEach(int depth, Action<int> kernel) => Parallel.For(0, depth, kernel);
+
+    public Volume ExchangeHalos(Volume field, int reach) => field;
+
+    public Volume Gather(Volume field, IEnumerable<int> slices) => field;
+
+    public Volume Transpose(Volume field) => Map(new(field.Shape.Width, field.Shape.Depth, field.Shape.Height), field.Channels, (y, slice) =>
+    {
+        for (int channel = 0; channel < field.Channels; channel++)
+        {
+            for (int z = 0; z < slice.Height; z++)
+                field[z].Row(channel, y).CopyTo(slice.Row(channel, z));
+        }
+    });
+
+    public double[] Sum(int depth, Func<int, double[]> kernel)
+    {
+        double[][] parts = new double[depth][];
+        ForEach(depth, z => parts[z] = kernel(z));
+        return parts.Aggregate((total, part) => [.. total.Zip(part, (a, b) => a + b)]);
+    }
+
+    public void Free(Volume field)
+    {
+        // The collector does it.
+    }
+}

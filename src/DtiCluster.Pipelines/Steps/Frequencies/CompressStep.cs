@@ -1,0 +1,132 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using DtiCluster.Formats.Coefficients;
+using DtiCluster.Formats.Text;
+using DtiCluster.Formats.Writing;
+using DtiCluster.Numerics;
+using DtiCluster.Numerics.Biquaternions;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Steps.Frequencies;
+
+internal sealed class CompressStep : Step
+{
+    // The error that rounding adds to the stored coefficients, as a share of their norm.
+    private const double RoundingError = 0.003;
+
+    private static readonly Parameter<double> Drop = Parameter.Number("drop", 0.6, 0, 1, "The share of the coefficients to drop, weakest first.");
+
+    private static readonly Parameter<Root> Axis = Parameter.Choice<Root>(
+        "axis", "The root of -1: (i+j+k)/√3, with which the energy lost bounds the error, or the paper's i + (1+I)j + (1-I)k.");
+
+    private static readonly double[] CurveShares = [.. Enumerable.Range(0, 101).Select(percent => percent / 100.0)];
+
+    private enum Root
+    {
+        Real,
+        Complex,
+    }
+
+    public override string Name => "compress";
+
+    public override string Summary =>
+        "Rebuilds the tensors without their weakest Fourier coefficients, and writes the rest as a .dtiq file, which run reads.";
+
+    public override string Example => "compress drop=0.8";
+
+    public override StepEffects Effects => StepEffects.MakesTensors | StepEffects.Writes;
+
+    public override IReadOnlyList<string> Citations => [Literature.Biquaternions];
+
+    protected override IReadOnlyList<Parameter> Parameters => [Drop, Axis];
+
+    public override IEnumerable<string> Writes(StepCall call) => [CoefficientsName(call), CurveName(call)];
+
+    /// <summary>The lead holds the whole file, which takes up to about two bytes for each part of a kept coefficient.</summary>
+    public override Footprint Plan(StepPlan plan) => new(
+        Field.BytesToTranspose(plan.Grid.Shape, BiquaternionTransform.Channels) + plan.Channels(6),
+        (long)(plan.Channels(4) * (1 - plan.Call.Get(Drop))));
+
+    public override void Run(StepContext context)
+    {
+        (Tiles tiles, TensorField field, StepCall call) = (context.Tiles, context.Tensors, context.Call);
+        var transform = new BiquaternionTransform(call.Get(Axis) == Root.Real ? Biquaternion.RealAxis : Biquaternion.ComplexAxis);
+        Field spectrum = transform.Apply(tiles, context.Logs());
+        Truncation[] found = EnergyCurve.Of(tiles, spectrum, [.. CurveShares, call.Get(Drop)]);
+        (Truncation all, Truncation cut) = (found[^2], found[^1]);
+
+        var header = new CoefficientHeader(field.Grid, transform.Axis, Quantum(all, cut), field.Unit, field.Model == TensorModel.Structure);
+        byte[][] blocks = new byte[field.Shape.Depth][];
+        double[] bytes = tiles.Sum(field.Shape.Depth, z =>
+        {
+            cut.Apply(spectrum[z]);
+            blocks[z] = CoefficientBlock.Encode(spectrum[z], field.Mask[z], header.Quantum);
+            return [blocks[z].Length, SavedBytes(field, z)];
+        });
+        tiles.Complete(blocks, everywhere: false);
+        context.Output.WriteFile(CoefficientsName(call), stream => CoefficientFile.Write(stream, header, blocks));
+
+        Field logs = transform.Inverse.Apply(tiles, spectrum, channels: 6);
+        tiles.ForEach(field.Shape.Depth, z => Masks.Clear(logs[z], field.Mask[z]));
+        context.ReplaceFromLogs(logs);
+        WriteCurve(context, found[..^1]);
+        Report(context, all, cut, CoefficientFile.Length(field.Shape.Depth, (long)bytes[0]), (long)bytes[1]);
+    }
+
+    private static string CoefficientsName(StepCall call) => OutputName.Map("coefficients", call.Desc, CoefficientFile.Extension);
+
+    private static string CurveName(StepCall call) => OutputName.Map("energy", call.Desc, ".tsv");
+
+    private static double ShareLost(Truncation all, Truncation cut) => all.EnergyLost > 0 ? cut.EnergyLost / all.EnergyLost : 0;
+
+    /// <summary>Rounding to multiples of Δ adds an error of Δ² / 12 to each part.</summary>
+    private static float Quantum(Truncation all, Truncation cut)
+    {
+        double meanSquare = (all.EnergyLost - cut.EnergyLost) / (BiquaternionTransform.Channels * Math.Max(all.Dropped - cut.Dropped, 1));
+        return (float)Math.Max(RoundingError * Math.Sqrt(12 * meanSquare), 1e-9);
+    }
+
+    /// <summary>What this slice would add to the .nii.gz that save writes.</summary>
+    private static double SavedBytes(TensorField field, int z)
+    {
+        var layout = new NiftiLayout(6);
+        using var stored = new BorrowedSlice(field.Shape.Width, field.Shape.Height, layout.Volumes);
+        Planes.Mix(field.Values[z], field.Mask[z], TensorFrames.Congruence(field.Grid.BvecFrame.Transposed), stored.Slice);
+        return Enumerable.Range(0, layout.Series).Sum(series => layout.Encode(stored.Slice, series).Deflated.Length);
+    }
+
+    private static void WriteCurve(StepContext context, Truncation[] curve)
+    {
+        static string Text(double value) => value.ToString("G6", CultureInfo.InvariantCulture);
+        IEnumerable<string[]> rows = curve.Select((cut, i) => new[] { Text(CurveShares[i]), Text(ShareLost(curve[^1], cut)) });
+        context.Output.WriteFile(CurveName(context.Call), stream => Tsv.Write(stream, ["dropped", "energy_lost"], rows));
+        context.Output.WriteSidecar(CurveName(context.Call), "The share of the spectrum's energy in each share of its weakest coefficients.", null, []);
+    }
+
+    private static void Report(StepContext context, Truncation all, Truncation cut, long bytes, long niftiBytes)
+    {
+        var details = new JsonObject
+        {
+            ["FormatVersion"] = CoefficientFile.Version,
+            ["Coefficients"] = all.Dropped,
+            ["CoefficientsDropped"] = cut.Dropped,
+            ["EnergyLost"] = ShareLost(all, cut),
+            ["Bytes"] = bytes,
+            ["BytesAsNiftiGz"] = niftiBytes,
+        };
+        context.Output.WriteSidecar(CoefficientsName(context.Call), "The kept biquaternion Fourier coefficients of the log tensors, quantised.", null, details);
+        context.Findings.Measure("energy_lost", ShareLost(all, cut));
+        context.Findings.Measure("compressed_bytes", bytes);
+        context.Findings.Measure("compressed_over_nifti", (double)bytes / niftiBytes);
+        if (bytes > niftiBytes)
+        {
+            context.Findings.Warn(
+                $"The compressed file has {bytes:N0} bytes, more than the {niftiBytes:N0} of the same tensors as .nii.gz, which loses nothing. Raise drop=, or use save.");
+        }
+    }
+}
