@@ -61,7 +61,7 @@ public sealed class CompressStepTests : IDisposable
         Assert.Equal(lost.Order(), lost);
         Assert.Equal(["0.6", results.Table[0]["energy_lost"]], rows[60]);
         Assert.Equal(new FileInfo(results.Find("*.dtiq")).Length, (long)results.Sidecar("coefficients")["Bytes"]!);
-        Assert.InRange(new FileInfo(results.Find("*diffusivity*.nii.gz")).Length - (long)results.Sidecar("coefficients")["BytesAsNiftiGz"]!, 0, 400);
+        Assert.Equal(new FileInfo(results.Find("*diffusivity*.nii.gz")).Length, (long)results.Sidecar("coefficients")["BytesAsNiftiGz"]!);
         Assert.DoesNotContain("more than", results.Warnings, StringComparison.Ordinal);
     }
 

@@ -2,11 +2,8 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using DtiCluster.Formats.Coefficients;
 using DtiCluster.Formats.Text;
-using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Biquaternions;
-using DtiCluster.Numerics.Lanes;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
@@ -50,7 +47,7 @@ internal sealed class CompressStep : Step
     /// <summary>The lead holds the whole file, which takes up to about two bytes for each part of a kept coefficient.</summary>
     public override Footprint Plan(StepPlan plan) => new(
         Field.BytesToTranspose(plan.Grid.Shape, BiquaternionTransform.Channels) + plan.Channels(6),
-        (long)(plan.Channels(4) * (1 - plan.Call.Get(Drop))));
+        plan.Channels(1) + (long)(plan.Channels(4) * (1 - plan.Call.Get(Drop))));
 
     public override void Run(StepContext context)
     {
@@ -62,12 +59,12 @@ internal sealed class CompressStep : Step
 
         var header = new CoefficientHeader(field.Grid, transform.Axis, Quantum(all, cut), field.Unit, field.Model == TensorModel.Structure);
         byte[][] blocks = new byte[field.Shape.Depth][];
-        double[] bytes = tiles.Sum(field.Shape.Depth, z =>
+        long blockBytes = tiles.Reduce<long>(field.Shape.Depth, z =>
         {
             cut.Apply(spectrum[z]);
             blocks[z] = CoefficientBlock.Encode(spectrum[z], field.Mask[z], header.Quantum);
-            return [blocks[z].Length, SavedBytes(field, z)];
-        });
+            return blocks[z].Length;
+        }, (a, b) => a + b);
         tiles.Complete(blocks, everywhere: false);
         context.Output.WriteFile(CoefficientsName(call), stream => CoefficientFile.Write(stream, header, blocks));
 
@@ -75,7 +72,7 @@ internal sealed class CompressStep : Step
         tiles.ForEach(field.Shape.Depth, z => Masks.Clear(logs[z], field.Mask[z]));
         context.ReplaceFromLogs(logs);
         WriteCurve(context, found[..^1]);
-        Report(context, all, cut, CoefficientFile.Length(field.Shape.Depth, (long)bytes[0]), (long)bytes[1]);
+        Report(context, all, cut, CoefficientFile.Length(field.Shape.Depth, blockBytes), SavedSize.Of(tiles, field));
     }
 
     private static string CoefficientsName(StepCall call) => OutputName.Map("coefficients", call.Desc, CoefficientFile.Extension);
@@ -89,15 +86,6 @@ internal sealed class CompressStep : Step
     {
         double meanSquare = (all.EnergyLost - cut.EnergyLost) / (BiquaternionTransform.Channels * Math.Max(all.Dropped - cut.Dropped, 1));
         return (float)Math.Max(RoundingError * Math.Sqrt(12 * meanSquare), 1e-9);
-    }
-
-    /// <summary>What this slice would add to the .nii.gz that save writes.</summary>
-    private static double SavedBytes(TensorField field, int z)
-    {
-        var layout = new NiftiLayout(6);
-        using var stored = new BorrowedSlice(field.Shape.Width, field.Shape.Height, layout.Volumes);
-        Planes.Mix(field.Values[z], field.Mask[z], TensorFrames.Congruence(field.Grid.BvecFrame.Transposed), stored.Slice);
-        return Enumerable.Range(0, layout.Series).Sum(series => layout.Encode(stored.Slice, series).Deflated.Length);
     }
 
     private static void WriteCurve(StepContext context, Truncation[] curve)
