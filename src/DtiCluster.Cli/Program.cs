@@ -1,4 +1,9 @@
-using System.CommandLine;
+using DtiCluster.Cli.Commands;
+using DtiCluster.Cli.Terminal;
 
-var root = new RootCommand("Processes cohorts of diffusion-tensor MRI scans.");
-return await root.Parse(args).InvokeAsync();
+return await CommandLine.Invoke(
+    args,
+    [
+        RunCommand.Create(),
+        StepsCommand.Create(),
+    ]);

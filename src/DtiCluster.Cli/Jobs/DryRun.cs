@@ -1,0 +1,56 @@
+using DtiCluster.Cli.Terminal;
+using DtiCluster.Engine;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Cli.Jobs;
+
+/// <summary>Prints what a job would do, and every problem that headers and tables show. It writes no file.</summary>
+internal static class DryRun
+{
+    /// <param name="memory">The budget that each scan must fit, if it is known.</param>
+    /// <returns>The exit status that these problems would give the job.</returns>
+    public static int Print(JobRequest request, long? memory)
+    {
+        var plan = new JobPlan(LocalStorage.Instance, request);
+        Say("Pipeline:");
+        foreach (string step in plan.Pipeline.Texts)
+            Say($"  {step}");
+        foreach (string warning in plan.Cohort.Warnings)
+            Say($"warning: {warning}");
+
+        Say("Scans:");
+        int failing = plan.Cohort.Scans.Count(scan => !Check(request, scan, memory));
+        Say($"{plan.Cohort.Scans.Count - failing} ready, {failing} would fail. Results would go to {request.Output}; nothing was written.");
+        return failing == 0 ? ExitStatus.AllDone : ExitStatus.SomeFailed;
+    }
+
+    private static bool Check(JobRequest request, Scan scan, long? memory)
+    {
+        try
+        {
+            ScanPlan plan = scan.Problem is null ? JobPlan.PlanScan(LocalStorage.Instance, request, scan) : throw new InputException(scan.Problem);
+            long need = plan.Demand.BytesPerMember(1);
+            if (need > memory)
+                throw new InputException(scan.Image, $"it needs {Resources.FormatSize(need)} of memory", "Give at least that with --memory.");
+
+            (int width, int height, int depth) = plan.Setting.Source.Grid.Shape;
+            string kind = plan.Setting.Source.Kind switch { ScanKind.Diffusion => "diffusion-weighted", ScanKind.Tensors => "tensors", _ => "anatomical" };
+            Say($"  {scan.Source}: {kind}, {width}×{height}×{depth}, mask {Path.GetFileName(scan.Mask) ?? "to be found"}, {Resources.FormatSize(need)} of memory");
+            foreach (string warning in plan.Warnings)
+                Say($"    warning: {warning}");
+            return true;
+        }
+        catch (Exception fault) when (fault is InputException or IOException or UnauthorizedAccessException)
+        {
+            Say($"  {scan.Source} would fail: {fault.Message}");
+            return false;
+        }
+    }
+
+    private static void Say(string line) => Console.WriteLine(Words.Printable(line));
+}

@@ -1,0 +1,79 @@
+using System.Diagnostics;
+using DtiCluster.Cli.Terminal;
+using DtiCluster.Engine;
+using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Cli.Jobs;
+
+/// <summary>Shows a job's events, under a progress bar on a terminal and as plain lines in a log, and then its summary.</summary>
+internal sealed class JobDisplay(IProgressView view)
+{
+    private int scans;
+    private int finished;
+
+    /// <param name="job">Runs the job, and reports its events one at a time.</param>
+    /// <returns>The exit status.</returns>
+    public static async Task<int> Show(JobRequest request, Func<Action<JobEvent>, Task<JobSummary>> job)
+    {
+        long start = Stopwatch.GetTimestamp();
+        Task<JobSummary> Watch(IProgressView view) => job(new JobDisplay(view).Report);
+        JobSummary summary = await (Console.IsOutputRedirected ? Watch(new LogLines(Console.Out)) : ProgressBar.During(Watch));
+        return Conclude(summary, request, Stopwatch.GetElapsedTime(start));
+    }
+
+    public void Report(JobEvent news)
+    {
+        switch (news)
+        {
+            case JobStarted started:
+                scans = started.Scans;
+                view.Say(Tone.Plain, $"{Words.Count(scans, "scan")} to process.");
+                Warn("", started.Warnings);
+                break;
+            case JobAdvanced advanced:
+                view.Advance(advanced.Fraction, $"{finished}/{scans} {advanced.Activity}");
+                break;
+            case ItemFinished { Item: var item, Outcome: var outcome }:
+                string count = item.IsScan ? $"[{++finished}/{scans}] " : "";
+                if (outcome.Status == ItemStatus.Failed)
+                    view.Say(Tone.Failure, $"{count}{item.Name} failed: {outcome.Error}");
+                else
+                    view.Say(Tone.Routine, $"{count}{item.Name} {(outcome.Status == ItemStatus.Done ? "done" : "skipped: it is up to date")}");
+                Warn($"{item.Name}: ", outcome.Warnings);
+                break;
+        }
+    }
+
+    private static int Conclude(JobSummary summary, JobRequest request, TimeSpan elapsed)
+    {
+        if (summary.Error is not null)
+            Console.Error.WriteLine($"error: {Words.Printable(summary.Error)}");
+        if (summary is { Error: not null, Done: 0, Skipped: 0, Failed: 0 })
+            return ExitStatus.NothingStarted;
+
+        Console.WriteLine(
+            $"{summary.Done} done, {summary.Skipped} skipped, {summary.Failed} failed, {Words.Count(summary.Warnings, "warning")}, "
+            + $"in {Words.Duration(elapsed)}.");
+        if (summary.Cancelled)
+        {
+            Console.WriteLine("Stopped early. The same command does what is left.");
+            return ExitStatus.Interrupted;
+        }
+
+        Console.WriteLine($"Results: {Words.Printable(request.Output)}");
+        if (summary.Error is null)
+        {
+            (string label, string file) = request.NoReport ? ("Table:  ", CohortTable.FileName) : ("Report: ", "report.html");
+            Console.WriteLine($"{label} {Words.Printable(Path.Combine(request.Output, file))}");
+        }
+
+        return summary is { Failed: 0, Error: null } ? ExitStatus.AllDone : ExitStatus.SomeFailed;
+    }
+
+    private void Warn(string about, IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings)
+            view.Say(Tone.Warning, $"warning: {about}{warning}");
+    }
+}

@@ -1,0 +1,95 @@
+using System.CommandLine;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Formats.Tensors;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Cli.Jobs;
+
+/// <summary>The arguments and options that describe a job, wherever it runs.</summary>
+internal sealed class JobOptions
+{
+    private readonly Argument<string> input = new("input") { Description = "A BIDS folder, a manifest (CSV or TSV), or one image." };
+    private readonly Argument<string> output = new("output") { Description = "The folder for the results." };
+
+    private readonly Option<string> pipeline = Text(
+        "--pipeline", "name|file", $"A YAML file, or a preset: {string.Join(", ", PipelineFile.Presets)}. Default: {PipelineFile.DefaultPreset}.");
+
+    private readonly Option<string[]> steps = new("--step")
+    {
+        HelpName = "step",
+        Description = "The pipeline's next step, such as \"smooth fwhm=6\". Repeat it for each. `dticluster steps` lists them.",
+    };
+
+    private readonly Option<string> mask = Text("--mask", "image", "For one image: its mask, if it does not lie beside it.");
+    private readonly Option<string> bval = Text("--bval", "file", "For one image: its b-values, if they do not lie beside it.");
+    private readonly Option<string> bvec = Text("--bvec", "file", "For one image: its directions, in FSL's convention.");
+    private readonly Option<string> grad = Text("--grad", "file", "For one image: its gradient table, in MRtrix3's convention.");
+
+    private readonly Option<string> tensorFormat = Text(
+        "--tensor-format", "name", $"The convention of a tensor input, where it cannot be inferred: {string.Join(", ", TensorFormats.Names)}.");
+
+    private readonly Option<string[]> participants = new("--participant-label")
+    {
+        HelpName = "label",
+        Description = "Process only these subjects.",
+        AllowMultipleArgumentsPerToken = true,
+    };
+
+    private readonly Option<int?> tileSlices = new("--tile-slices")
+    {
+        HelpName = "count",
+        Description = "Slices per tile. It changes how work is shared out, and no result.",
+    };
+
+    private readonly Option<bool> force = new("--force") { Description = "Redo the scans that are finished already." };
+    private readonly Option<bool> dryRun = new("--dry-run") { Description = "Check headers and tables, print the plan, and write nothing." };
+    private readonly Option<bool> noReport = new("--no-report") { Description = "Leave out report.html and its pictures." };
+
+    public JobOptions(Command command)
+    {
+        command.Arguments.Add(input);
+        command.Arguments.Add(output);
+        foreach (Option option in (Option[])[pipeline, steps, mask, bval, bvec, grad, tensorFormat, participants, tileSlices, force, dryRun, noReport])
+            command.Options.Add(option);
+    }
+
+    public bool IsDryRun(ParseResult parsed) => parsed.GetValue(dryRun);
+
+    /// <summary>The request, with its pipeline checked and every path absolute.</summary>
+    public JobRequest Read(ParseResult parsed)
+    {
+        string? PathOf(Option<string> option) => parsed.GetValue(option) is { } path ? FullPath(option.Name, path) : null;
+        return new(FullPath("<input>", parsed.GetRequiredValue(input)), FullPath("<output>", parsed.GetRequiredValue(output)), ReadPipeline(parsed).Texts)
+        {
+            Mask = PathOf(mask),
+            Bval = PathOf(bval),
+            Bvec = PathOf(bvec),
+            Grad = PathOf(grad),
+            TensorFormat = parsed.GetValue(tensorFormat),
+            Participants = parsed.GetValue(participants) ?? [],
+            TileSlices = parsed.GetValue(tileSlices),
+            Force = parsed.GetValue(force),
+            NoReport = parsed.GetValue(noReport),
+        };
+    }
+
+    /// <param name="name">The argument or option that gave the path.</param>
+    public static string FullPath(string name, string path) => path switch
+    {
+        "" => throw new InputException(name, "the path is empty", "Check that the shell variable behind it is set."),
+        ['-', '-', ..] => throw new InputException(name, $"'{path}' looks like an option, and a path belongs here", $"If it is a path, write ./{path}."),
+        _ => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)),
+    };
+
+    private static Option<string> Text(string name, string value, string help) => new(name) { HelpName = value, Description = help };
+
+    private Pipeline ReadPipeline(ParseResult parsed) => (parsed.GetValue(pipeline), parsed.GetValue(steps)) switch
+    {
+        (not null, [_, ..]) => throw new InputException("--pipeline and --step", "each gives a whole pipeline", "Use one of the two."),
+        ("", _) => throw new InputException("--pipeline", "the name is empty", "Name a preset or a file."),
+        (_, [_, ..] texts) => Pipeline.Parse(texts, Environment.CurrentDirectory),
+        (var name, _) => PipelineFile.Load(LocalStorage.Instance, name ?? PipelineFile.DefaultPreset),
+    };
+}

@@ -1,0 +1,19 @@
+using DtiCluster.Cli.Terminal;
+using DtiCluster.Engine;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Cli.Jobs;
+
+/// <summary>A job on this machine, shown as it runs.</summary>
+internal static class LocalJob
+{
+    /// <returns>The exit status.</returns>
+    public static async Task<int> Run(JobRequest request, Resources resources)
+    {
+        using var interrupt = new Interrupt();
+        return await JobDisplay.Show(
+            request, report => LocalEngine.Run(new Workload(LocalStorage.Instance), request, resources, report, interrupt.Token));
+    }
+}

@@ -1,0 +1,41 @@
+using System.CommandLine;
+using DtiCluster.Engine;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Text;
+
+namespace DtiCluster.Cli.Jobs;
+
+/// <summary>How much of this machine a command may use.</summary>
+internal sealed class ResourceOptions
+{
+    private const int MostThreads = 1024;
+
+    private readonly Option<int?> threads = new("--threads")
+    {
+        HelpName = "count",
+        Description = "Threads to compute on. Default: one per processor, within a container's limit.",
+    };
+
+    private readonly Option<string> memory = new("--memory")
+    {
+        HelpName = "size",
+        Description = "Memory for scans in progress, such as 500M or 8G. Default: most of the machine's, within a container's limit.",
+    };
+
+    public ResourceOptions(Command command)
+    {
+        command.Options.Add(threads);
+        command.Options.Add(memory);
+    }
+
+    public Resources Read(ParseResult parsed)
+    {
+        Resources usual = Resources.Default;
+        (int count, long bytes) = (parsed.GetValue(threads) ?? usual.Threads, usual.MemoryBytes);
+        if (count is < 1 or > MostThreads)
+            throw new InputException("--threads", $"{count} is not between 1 and {MostThreads}", "Leave it out to use every processor.");
+        if (parsed.GetValue(memory) is { } size && !Resources.TryParseSize(size, out bytes))
+            throw new InputException("--memory", $"{Prose.Quote(size)} is not a size", "Write it like 500M or 8G.");
+        return new(count, bytes);
+    }
+}

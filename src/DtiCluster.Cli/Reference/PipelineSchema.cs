@@ -1,0 +1,68 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using DtiCluster.Formats.Writing;
+using DtiCluster.Pipelines.Declaration;
+
+namespace DtiCluster.Cli.Reference;
+
+/// <summary>The JSON schema of pipeline files, with which editors complete and check them.</summary>
+internal static class PipelineSchema
+{
+    public static string Json()
+    {
+        string names = string.Join('|', StepCatalogue.All.Select(step => step.Name));
+        JsonObject asLine = new() { ["type"] = "string", ["pattern"] = $"^({names})( |$)" };
+        JsonObject asMapping = Mapping("object", StepCatalogue.All.Select(step => (step.Name, Of(step))));
+        (asMapping["minProperties"], asMapping["maxProperties"]) = (1, 1);
+        var steps = new JsonObject
+        {
+            ["type"] = "array",
+            ["minItems"] = 1,
+            ["maxItems"] = Pipeline.MostSteps,
+            ["items"] = new JsonObject { ["anyOf"] = new JsonArray(asLine, asMapping) },
+        };
+        JsonObject file = Mapping("object", [("description", new JsonObject { ["type"] = "string" }), ("steps", steps)]);
+        file["required"] = JsonOutput.Strings(["steps"]);
+        file.Insert(0, "$schema", "http://json-schema.org/draft-07/schema#");
+        file.Insert(1, "title", "DtiCluster pipeline");
+
+        using var text = new MemoryStream();
+        JsonOutput.Write(text, file);
+        return Encoding.UTF8.GetString(text.ToArray());
+    }
+
+    private static JsonObject Of(Step step)
+    {
+        JsonObject schema = Mapping(JsonOutput.Strings(["object", "null"]), step.AllParameters.Select(parameter => (parameter.Name, Of(parameter))));
+        schema.Insert(0, "description", step.Summary);
+        if (step.AllParameters.Where(parameter => parameter.Required).ToArray() is [_, ..] required)
+            schema["required"] = JsonOutput.Strings(required.Select(parameter => parameter.Name));
+        return schema;
+    }
+
+    private static JsonObject Of(Parameter parameter)
+    {
+        // YAML reads a choice such as 13 as a number.
+        JsonArray Choices() => [.. parameter.Choices.Select(word => int.TryParse(word, out int number) ? (JsonNode)number : word)];
+        JsonObject schema = parameter.Kind switch
+        {
+            ParameterKind.Number => new() { ["type"] = "number" },
+            ParameterKind.Whole => new() { ["type"] = "integer" },
+            ParameterKind.Flag => new() { ["type"] = "boolean" },
+            ParameterKind.Choice => new() { ["enum"] = Choices() },
+            ParameterKind.List => new() { ["type"] = JsonOutput.Strings(["string", "array"]), ["items"] = new JsonObject { ["enum"] = Choices() } },
+            _ => [],
+        };
+        if (parameter.Range is var (least, most))
+            (schema["minimum"], schema["maximum"]) = (least, most);
+        schema.Insert(0, "description", parameter.Default is null ? parameter.Help : $"{parameter.Help} Default: {parameter.Default}.");
+        return schema;
+    }
+
+    private static JsonObject Mapping(JsonNode type, IEnumerable<(string Key, JsonObject Value)> entries) => new()
+    {
+        ["type"] = type,
+        ["additionalProperties"] = false,
+        ["properties"] = new JsonObject(entries.Select(entry => KeyValuePair.Create(entry.Key, (JsonNode?)entry.Value))),
+    };
+}

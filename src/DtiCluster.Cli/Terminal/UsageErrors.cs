@@ -1,0 +1,27 @@
+using System.CommandLine;
+using DtiCluster.Formats.Text;
+using DtiCluster.Pipelines.Declaration;
+
+namespace DtiCluster.Cli.Terminal;
+
+/// <summary>Says briefly what is wrong with a command line, and what was probably meant.</summary>
+internal static class UsageErrors
+{
+    public static string Explain(ParseResult parsed)
+    {
+        Command command = parsed.CommandResult.Command;
+        string name = command is RootCommand ? "dticluster" : $"dticluster {command.Name}", help = $"`{name} --help` has examples.";
+        if (parsed.UnmatchedTokens is not [var first, ..])
+            return $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} {help}";
+
+        // An unknown option that comes early is taken for an argument, and pushes a good word out.
+        string[] known = [.. command.Options.Select(option => option.Name), .. command.Subcommands.Select(sub => sub.Name)];
+        string word = parsed.Tokens.Select(token => token.Value).FirstOrDefault(value => IsOption(value) && !known.Contains(value)) ?? first;
+        string cure = word.Contains('=', StringComparison.Ordinal) && !IsOption(word)
+            ? "Put a step and its parameters in quotes: --step \"smooth fwhm=6\". "
+            : StepCatalogue.Suggest(Spelling.Nearest(word.Split('=')[0], known));
+        return $"{name} does not take {Prose.Quote(word)}. {cure}{help}";
+    }
+
+    private static bool IsOption(string word) => word.StartsWith("--", StringComparison.Ordinal);
+}
