@@ -1,0 +1,109 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Runtime.InteropServices;
+using DtiCluster.Formats.Phantoms;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Phantoms;
+
+namespace DtiCluster.Benchmarks.Harness;
+
+/// <summary>What benchmarks share: the published program, one scan with its mask, a scratch folder, and the clock.</summary>
+internal sealed class Lab : IDisposable
+{
+    private readonly DirectoryInfo scratch = Directory.CreateTempSubdirectory("dticluster-benchmarks-");
+    private readonly int runs;
+    private int folders;
+
+    public Lab(string? scan, string? program, int runs)
+    {
+        this.runs = runs;
+        Program = program ?? Publish();
+        Scan = scan ?? new PhantomFiles(LocalStorage.Instance).WriteScan(
+            Path.Combine(NewFolder(), "phantom"), new DiffusionPhantom(new Shape(128, 128, 60)) { Volumes = 33 });
+        string fitted = Run(Scan, ["save format=mrtrix"]);
+        (Mask, Tensors) = (Find(fitted, "*_mask.nii.gz"), Find(fitted, "*_param-diffusivity_dwimap.nii.gz"));
+    }
+
+    public string Program { get; }
+
+    public string Scan { get; }
+
+    public string Bval => Scan.Replace(".nii.gz", ".bval", StringComparison.Ordinal);
+
+    public string Bvec => Scan.Replace(".nii.gz", ".bvec", StringComparison.Ordinal);
+
+    /// <summary>Ours, which both sides are given.</summary>
+    public string Mask { get; }
+
+    /// <summary>The scan's tensors, in MRtrix3's convention.</summary>
+    public string Tensors { get; }
+
+    public static string Find(string folder, string pattern) => Directory.GetFiles(folder, pattern, SearchOption.AllDirectories).Min()!;
+
+    public static double Time(Action work)
+    {
+        long start = Stopwatch.GetTimestamp();
+        work();
+        return Stopwatch.GetElapsedTime(start).TotalSeconds;
+    }
+
+    public string NewFolder() => scratch.CreateSubdirectory($"{folders++}").FullName;
+
+    /// <summary>A BIDS folder of links to the scan and its mask.</summary>
+    public string Cohort(int copies)
+    {
+        string root = NewFolder();
+        foreach (string subject in Enumerable.Range(1, copies).Select(number => $"sub-{number:000}"))
+        {
+            string stem = Path.Combine(Directory.CreateDirectory(Path.Combine(root, subject, "dwi")).FullName, subject);
+            foreach ((string ending, string file) in new[] { ("dwi.nii.gz", Scan), ("dwi.bval", Bval), ("dwi.bvec", Bvec), ("desc-brain_mask.nii.gz", Mask) })
+                File.CreateSymbolicLink($"{stem}_{ending}", file);
+        }
+
+        return root;
+    }
+
+    /// <summary>The command line of a job without a report. No steps mean the standard pipeline.</summary>
+    public static string[] Job(string input, string output, string[] steps, int threads = 2) =>
+        ["run", input, output, "--no-report", "--force", "--threads", $"{threads}", .. steps.SelectMany(step => new[] { "--step", step })];
+
+    /// <returns>The output folder.</returns>
+    public string Run(string input, string[] steps, params string[] options)
+    {
+        string output = NewFolder();
+        Programs.Run(Program, [.. Job(input, output, steps), .. options]);
+        return output;
+    }
+
+    public double Median(Func<double> measure) => Enumerable.Range(0, runs).Select(_ => measure()).Order().ElementAt(runs / 2);
+
+    /// <summary>The median time of a whole program.</summary>
+    public double Seconds(string program, params IEnumerable<string> arguments) => Median(() => Time(() => Programs.Run(program, arguments)));
+
+    /// <summary>The median time of a kernel in this process, once it has been compiled.</summary>
+    public double KernelSeconds(Action kernel)
+    {
+        for (var warming = Stopwatch.StartNew(); warming.Elapsed.TotalSeconds < 1;)
+            kernel();
+        return Median(() => Time(kernel));
+    }
+
+    /// <summary>Has Peers/kernels.py time a kernel on an array, which it gets and gives as raw floats.</summary>
+    public (double Seconds, float[] Result) PeerKernel(string kernel, float[] input, params double[] parameters)
+    {
+        string file = Path.Combine(NewFolder(), "array");
+        File.WriteAllBytes(file, MemoryMarshal.AsBytes(input.AsSpan()));
+        string printed = Programs.Python("kernels.py", [kernel, file, $"{runs}", .. parameters.Select(value => $"{value}")]);
+        return (double.Parse(printed, CultureInfo.InvariantCulture), MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(file)).ToArray());
+    }
+
+    public void Dispose() => scratch.Delete(recursive: true);
+
+    private string Publish()
+    {
+        string folder = NewFolder();
+        Programs.Run("dotnet", "publish", Path.Combine("src", "DtiCluster.Cli"), "--output", folder);
+        return Path.Combine(folder, "dticluster");
+    }
+}

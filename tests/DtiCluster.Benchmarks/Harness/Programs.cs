@@ -1,0 +1,34 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Runtime.Intrinsics.X86;
+
+namespace DtiCluster.Benchmarks.Harness;
+
+/// <summary>Runs outside programs to their end.</summary>
+internal static class Programs
+{
+    /// <returns>What it printed.</returns>
+    public static string Run(string program, params IEnumerable<string> arguments)
+    {
+        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true };
+
+        // Debian's OpenBLAS falls back to its slowest kernel on a processor that is newer than itself.
+        start.Environment["OPENBLAS_NUM_THREADS"] = "1";
+        if (Avx2.IsSupported)
+            start.Environment["OPENBLAS_CORETYPE"] = Avx512F.IsSupported ? "SkylakeX" : "Haswell";
+        using Process process = Process.Start(start)!;
+        string printed = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return process.ExitCode == 0
+            ? printed
+            : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} ended with status {process.ExitCode}:\n{printed}");
+    }
+
+    /// <summary>A script in Peers/, on one thread, with Debian's Python.</summary>
+    public static string Python(string script, params IEnumerable<string> arguments) =>
+        Run("/usr/bin/python3", [Path.Combine(AppContext.BaseDirectory, "Peers", script), .. arguments]);
+
+    /// <summary>The most memory that the program had resident, by GNU time.</summary>
+    public static long PeakBytes(string program, IEnumerable<string> arguments) => 1024 * long.Parse(
+        Run("/usr/bin/time", ["-f", "%M", "-a", "-o", "/dev/stdout", program, .. arguments]).TrimEnd().Split('\n')[^1], CultureInfo.InvariantCulture);
+}

@@ -1,0 +1,73 @@
+"""Times a kernel on a file of raw floats, replaces the file with the result, and prints the median seconds.
+
+Each kernel lays its data out as NumPy likes it, untimed, and returns the work and a way to lay the result out as ours.
+"""
+
+import statistics
+import sys
+import time
+
+import numpy as np
+import scipy.ndimage
+
+UNIT = 1e-3
+FULL = [[0, 1, 2], [1, 3, 4], [2, 4, 5]]
+ROWS, COLUMNS = np.triu_indices(3)
+SIX_VECTOR = np.where(ROWS == COLUMNS, 1, np.sqrt(2))
+
+
+def matrix_function(matrices, function):
+    values, vectors = np.linalg.eigh(matrices)
+    return ((vectors * function(values)[:, None]) @ vectors.swapaxes(1, 2))[:, ROWS, COLUMNS]
+
+
+def log_of(matrices):
+    return matrix_function(matrices, lambda values: np.log(np.maximum(values / UNIT, 0.01)))
+
+
+def masked(data):
+    """The mask, the matrices in it, and a function that puts their six components back into planes."""
+    planes = data.reshape(6, -1)
+    mask = planes.any(0)
+
+    def spread(components):
+        result = np.zeros_like(planes)
+        result[:, mask] = components.T
+        return result
+
+    return mask, planes.T[mask][:, FULL], spread
+
+
+def logarithm(data):
+    _, matrices, spread = masked(data)
+    return lambda: log_of(matrices), lambda logs: spread(logs * SIX_VECTOR)
+
+
+def smooth(data, depth, height, width, dz, dy, dx, fwhm):
+    mask, matrices, spread = masked(data)
+    sigmas = fwhm / np.sqrt(8 * np.log(2)) / np.array([dz, dy, dx])
+
+    def blur(plane):
+        volume = plane.reshape(int(depth), int(height), int(width))
+        radii = np.ceil(3 * sigmas).astype(int)
+        return scipy.ndimage.gaussian_filter(volume, sigmas, mode="constant", radius=radii).ravel()[mask]
+
+    def work():
+        logs = np.stack([blur(plane) for plane in spread(log_of(matrices))], 1) / blur(mask.astype(np.float32))[:, None]
+        return UNIT * matrix_function(logs[:, FULL], np.exp)
+
+    return work, spread
+
+
+def main(kernel, file, runs, *parameters):
+    work, as_ours = globals()[kernel](np.fromfile(file, np.float32), *map(float, parameters))
+    times = []
+    for _ in range(int(runs) + 1):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    as_ours(result).astype(np.float32).tofile(file)
+    print(statistics.median(times[1:]))
+
+
+main(*sys.argv[1:])

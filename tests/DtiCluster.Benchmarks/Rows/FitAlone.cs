@@ -1,0 +1,41 @@
+using DtiCluster.Benchmarks.Harness;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Gradients;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Numerics.Fitting;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Steps.Tensors.Fitting;
+
+namespace DtiCluster.Benchmarks.Rows;
+
+internal sealed class FitAlone : Benchmark
+{
+    public override string Name => "fit";
+
+    public override IEnumerable<Figure> Measure(Lab lab)
+    {
+        var input = ScanInput.Open(LocalStorage.Instance, new Scan { Source = "scan", Image = lab.Scan, Bval = lab.Bval, Bvec = lab.Bvec }, null);
+        Measurement[] used = [.. input.Gradients!.Measurements];
+        var fit = new TensorFit(FitDesign.For([.. used.Select(m => (m.B, m.Direction))])!, reweightings: 3);
+        Volume mask = Agreement.Read(lab.Mask), tensors = new(mask.Shape, 6);
+        using Samples samples = input.Image.Load(new(0, mask.Shape.Depth));
+        double ours = lab.KernelSeconds(() =>
+        {
+            for (int z = 0; z < mask.Shape.Depth; z++)
+                SliceFit.Run(fit, samples, used, z, mask[z], tensors[z]);
+        });
+
+        // With an empty mask, MRtrix3 only reads and writes.
+        string folder = lab.NewFolder(), plain = Path.Combine(folder, "dwi.nii"), empty = Path.Combine(folder, "empty.nii.gz");
+        string theirs = Path.Combine(folder, "tensor.nii");
+        Programs.Run("mrconvert", "-quiet", lab.Scan, plain);
+        Programs.Run("mrcalc", "-quiet", lab.Mask, "0", "-mult", empty, "-datatype", "uint8");
+        double Mrtrix(string within) => lab.Seconds(
+            "dwi2tensor", "-quiet", "-force", "-nthreads", "0", "-ols", "-iter", "3", "-mask", within, "-fslgrad", lab.Bvec, lab.Bval, plain, theirs);
+        double filesAlone = Mrtrix(empty), whole = Mrtrix(lab.Mask);
+
+        Agreement.Values("the tensors", Agreement.Flat(tensors), Agreement.Flat(MrtrixTensors.Read(theirs)), 1e-7, share: 0.97);
+        yield return Figure.Race("The fit alone, three reweightings, one thread", ours, "MRtrix3, less its reading and writing", whole - filesAlone, 20);
+    }
+}

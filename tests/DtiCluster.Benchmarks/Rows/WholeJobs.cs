@@ -1,0 +1,30 @@
+using DtiCluster.Benchmarks.Harness;
+
+namespace DtiCluster.Benchmarks.Rows;
+
+/// <summary>Fit, save and five maps, gzip in and out, from the start of a process to its end.</summary>
+internal static class WholeJobs
+{
+    public const int Copies = 16;
+
+    public static string[] Steps(string method) => [$"fit method={method}", "save", "maps names=fa,md,ad,rd,v1"];
+
+    /// <summary>The time of so many single-threaded runs, two at a time.</summary>
+    public static double InPairs(Lab lab, Action<int> run) =>
+        lab.Median(() => Lab.Time(() => Parallel.For(0, Copies, new() { MaxDegreeOfParallelism = 2 }, run)));
+
+    /// <param name="threads">0 is MRtrix3's word for one thread that also reads and writes.</param>
+    public static void Mrtrix(Lab lab, string stem, int threads)
+    {
+        string[] common = ["-quiet", "-force", "-nthreads", $"{threads}", "-mask", lab.Mask];
+        Programs.Run("dwi2tensor", [.. common, "-ols", "-iter", "3", "-fslgrad", lab.Bvec, lab.Bval, lab.Scan, $"{stem}tensor.nii.gz"]);
+        string[] maps = [.. ((string[])["fa", "adc", "ad", "rd", "vector"]).SelectMany(map => new[] { $"-{map}", $"{stem}{map}.nii.gz" })];
+        Programs.Run("tensor2metric", [.. common, $"{stem}tensor.nii.gz", "-modulate", "none", .. maps]);
+    }
+
+    public static void Compare(string ours, string theirFa, string theirMd)
+    {
+        Agreement.Maps(Lab.Find(ours, "*_param-fa_dwimap.nii.gz"), theirFa, 1e-3);
+        Agreement.Maps(Lab.Find(ours, "*_param-md_dwimap.nii.gz"), theirMd, 1e-6);
+    }
+}
