@@ -68,4 +68,8 @@ internal enum StepEffects
 /// <param name="Divided">What divides among the crew with the tiles, compressed output included.</param>
 /// <param name="Each">What every member needs besides: halos, and gathered fields.</param>
 /// <param name="Kept">The part of the divided bytes that is kept for later steps, apart from the new tensors.</param>
-internal readonly record struct Footprint(long Divided, long Each = 0, long Kept = 0);
+internal readonly record struct Footprint(long Divided, long Each = 0, long Kept = 0)
+{
+    /// <summary>Fields that every member gathers whole. A crew of one needs nothing more for them.</summary>
+    public long Gathered { get; init; }
+}

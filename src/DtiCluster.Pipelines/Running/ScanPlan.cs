@@ -23,7 +23,7 @@ internal sealed class ScanPlan
         List<string> files = [.. setting.Source.Files, .. Calls.SelectMany(call => call.Files).Select(setting.Expand)];
         var grids = new Dictionary<string, Grid>();
         Grid grid = setting.Source.Grid;
-        long current = 0, kept = 0, divided = 0, each = 0;
+        long current = 0, kept = 0, divided = 0, each = 0, gathered = 0;
         foreach (StepCall call in Calls)
         {
             var plan = new StepPlan(call, setting, call.Optional(Step.From) is { } from ? grids[from] : grid, warnings, files);
@@ -31,6 +31,7 @@ internal sealed class ScanPlan
             grid = plan.Grid;
             divided = Math.Max(divided, current + kept + need.Divided);
             each = Math.Max(each, need.Each + Allowance(grid));
+            gathered = Math.Max(gathered, need.Gathered);
             (current, kept) = (plan.Channels(7), kept + need.Kept);
             if (call.Optional(Step.As) is { } name)
                 (grids[name], kept) = (grid, kept + current);
@@ -39,7 +40,7 @@ internal sealed class ScanPlan
         Shape shape = setting.Source.Grid.Shape;
         int? tileSlices = setting.Request.TileSlices;
         bool spread = tileSlices is not null || shape.Voxels >= VoxelsWorthSpreading;
-        Demand = new(divided, each, new TileLayout(shape.Depth, tileSlices, 1).Tiles, spread);
+        Demand = new(divided, each, new TileLayout(shape.Depth, tileSlices, 1).Tiles, spread) { GatheredBytes = gathered };
         (Warnings, Files) = ([.. warnings.Distinct()], [.. files.Distinct()]);
     }
 

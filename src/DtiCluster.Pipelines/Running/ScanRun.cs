@@ -1,6 +1,7 @@
 using DtiCluster.Formats;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Tracking;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Tiling;
@@ -25,6 +26,8 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging) : IDis
     public Findings Findings { get; } = new(plan.Warnings);
 
     public TensorField? Current { get; set; }
+
+    public Tractogram? Tractogram { get; set; }
 
     /// <summary>Fields other than tensors that steps have left for later ones.</summary>
     public Dictionary<string, Field> Kept { get; } = [];

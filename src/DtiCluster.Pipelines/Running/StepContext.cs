@@ -1,4 +1,5 @@
 using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Tracking;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Tiling;
@@ -25,6 +26,9 @@ internal sealed class StepContext(ScanRun run, StepCall call)
 
     /// <summary>Fields that outlive their step, by a name that a later step knows. They count in <see cref="Footprint.Kept"/>.</summary>
     public IDictionary<string, Field> Kept => run.Kept;
+
+    /// <summary>The streamlines of the last track step, whole on every member.</summary>
+    public Tractogram? Tractogram { get => run.Tractogram; set => run.Tractogram = value; }
 
     /// <summary>Makes these the current tensors.</summary>
     public void Replace(TensorField tensors) => run.Current = tensors with { History = [.. tensors.History, call.ToString()] };

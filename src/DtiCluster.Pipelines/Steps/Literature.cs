@@ -15,6 +15,11 @@ internal static class Literature
     public const string LogEuclidean =
         "Arsigny, Fillard, Pennec and Ayache (2006). Log-Euclidean metrics for fast and simple calculus on diffusion tensors.";
 
+    public const string Tractography = "Basser, Pajevic, Pierpaoli, Duda and Aldroubi (2000). In vivo fiber tractography using DT-MRI data.";
+
+    public const string Reorientation =
+        "Alexander, Pierpaoli, Basser and Gee (2001). Spatial transformations of diffusion tensor magnetic resonance images.";
+
     public const string Biquaternions = "Nand, Hamarneh and Abugharbieh. Diffusion tensor image processing using biquaternions.";
 
     public const string Homomorphic = "Castaño Moraga, Westin and Ruiz-Alzola. Homomorphic filtering of DT-MRI fields.";

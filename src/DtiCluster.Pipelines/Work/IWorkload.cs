@@ -54,8 +54,12 @@ internal sealed record Preparation(Outcome? Settled, Demand? Demand);
 /// <param name="WorthSpreading">Whether idle workers would speed it up.</param>
 internal sealed record Demand(long DividedBytes, long BytesEach, int Tiles, bool WorthSpreading)
 {
+    /// <summary>Divided memory that every member gathers whole, so that it needs the others' parts too.</summary>
+    public long GatheredBytes { get; init; }
+
     /// <summary>What the member with the most tiles needs, in a crew of that size.</summary>
-    public long BytesPerMember(int crewSize) => BytesEach + DividedBytes / Tiles * ((Tiles + crewSize - 1) / crewSize);
+    public long BytesPerMember(int crewSize) =>
+        BytesEach + DividedBytes / Tiles * ((Tiles + crewSize - 1) / crewSize) + GatheredBytes / crewSize * (crewSize - 1);
 }
 
 internal enum ItemStatus

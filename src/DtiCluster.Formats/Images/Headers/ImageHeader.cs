@@ -41,6 +41,10 @@ internal enum Content
 {
     Unstated,
     Tensors,
+    Vectors,
+
+    /// <summary>Vectors that NIfTI's intent 1006 puts in world axes.</summary>
+    Displacements,
     Colours,
     ComplexNumbers,
 }

@@ -12,7 +12,7 @@ internal sealed class NiftiHeader
 {
     public const int Size1 = 348;
     public const int Size2 = 540;
-    private const int SymmetricMatrixIntent = 1005;
+    private const int SymmetricMatrixIntent = 1005, DisplacementIntent = 1006;
 
     private readonly string path;
     private readonly byte[] bytes;
@@ -67,6 +67,7 @@ internal sealed class NiftiHeader
             Intercept = scaled && double.IsFinite(intercept) ? intercept : 0,
             Content = parts switch
             {
+                1 when sizes is [_, _, _, 1, 3] && !IsNiftyReg => intent == DisplacementIntent ? Content.Displacements : Content.Vectors,
                 1 => intent == SymmetricMatrixIntent ? Content.Tensors : Content.Unstated,
                 2 => Content.ComplexNumbers,
                 _ => Content.Colours,
@@ -85,6 +86,9 @@ internal sealed class NiftiHeader
         warnings.Add($"its header gives voxels of {stated.SmallestEdge:G3} metres, which are read as millimetres");
         return 1;
     }
+
+    /// <summary>NiftyReg's fields look like ITK's and mean something else. They say so in intent_name.</summary>
+    private bool IsNiftyReg => bytes.AsSpan(version2 ? 508 : 328).StartsWith("NREG"u8);
 
     private (SampleType Type, int Parts) DataType() => Field<short>(version2 ? 12 : 70) switch
     {

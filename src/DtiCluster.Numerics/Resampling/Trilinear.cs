@@ -1,0 +1,105 @@
+using System.Runtime.InteropServices;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Resampling;
+
+/// <summary>
+/// Interpolates a volume at one place per lane. It keeps the eight corners of each lane's cell, and reads the volume again only
+/// for lanes that have left theirs. Outside the mask and beyond the volume there are zeros.
+/// </summary>
+internal readonly ref struct Trilinear<T> where T : struct, ILanes<T>
+{
+    private const int Corners = 8;
+
+    private readonly IVolume values;
+    private readonly IVolume? mask;
+    private readonly LaneScratch<T> scratch;
+    private readonly Span<T> cell, weights, corners;
+
+    /// <param name="mask">Null if every voxel is inside.</param>
+    public Trilinear(IVolume values, IVolume? mask)
+    {
+        (this.values, this.mask) = (values, mask);
+        scratch = new(3 + Corners + Corners * (1 + values.Channels));
+        cell = scratch.All[..3];
+        weights = scratch.All.Slice(3, Corners);
+        corners = scratch.All[(3 + Corners)..];
+        cell.Fill(float.MinValue);
+    }
+
+    /// <summary>The interpolated mask.</summary>
+    public T Weight => Blend(corners);
+
+    public Symmetric3<T> Tensor => new(this[0], this[1], this[2], this[3], this[4], this[5]);
+
+    /// <summary>Over <see cref="Weight"/>, this is the mask-normalised value.</summary>
+    public T this[int channel] => Blend(corners[(Corners * (1 + channel))..]);
+
+    /// <param name="voxel">In voxel indices.</param>
+    public void MoveTo(in Vector3<T> voxel)
+    {
+        (T x, T y, T z) = (Near(voxel.X, values.Shape.Width), Near(voxel.Y, values.Shape.Height), Near(voxel.Z, values.Shape.Depth));
+        (T i, T j, T k) = (T.Floor(x), T.Floor(y), T.Floor(z));
+        SetWeights(x - i, y - j, z - k);
+        T moved = T.Abs(i - cell[0]) + T.Abs(j - cell[1]) + T.Abs(k - cell[2]) > 0f;
+        (cell[0], cell[1], cell[2]) = (i, j, k);
+        if (T.Any(moved))
+            Load(moved);
+    }
+
+    public void Dispose() => scratch.Dispose();
+
+    /// <summary>Places far outside, and NaN, come to rest just outside.</summary>
+    private static T Near(T index, int size) => T.Select(index > -1f, T.Min(index, size), -1f);
+
+    private void SetWeights(T x, T y, T z)
+    {
+        for (int row = 0; row < 4; row++)
+        {
+            T across = (row % 2 == 0 ? 1f - y : y) * (row < 2 ? 1f - z : z);
+            (weights[2 * row], weights[2 * row + 1]) = (across * (1f - x), across * x);
+        }
+    }
+
+    private T Blend(ReadOnlySpan<T> c)
+    {
+        ReadOnlySpan<T> w = weights[..Corners];
+        c = c[..Corners];
+        return T.MultiplyAdd(w[0], c[0], T.MultiplyAdd(w[1], c[1], T.MultiplyAdd(w[2], c[2], w[3] * c[3])))
+            + T.MultiplyAdd(w[4], c[4], T.MultiplyAdd(w[5], c[5], T.MultiplyAdd(w[6], c[6], w[7] * c[7])));
+    }
+
+    private void Load(T moved)
+    {
+        ReadOnlySpan<int> flags = MemoryMarshal.Cast<T, int>(new ReadOnlySpan<T>(in moved));
+        ReadOnlySpan<float> index = MemoryMarshal.Cast<T, float>(cell);
+        Span<float> kept = MemoryMarshal.Cast<T, float>(corners);
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            if (flags[lane] == 0)
+                continue;
+            (int x, int y, int z) = ((int)index[lane], (int)index[T.Count + lane], (int)index[2 * T.Count + lane]);
+            LoadFace(x, y, z, kept[lane..]);
+            LoadFace(x, y, z + 1, kept[(4 * T.Count + lane)..]);
+        }
+    }
+
+    /// <summary>The four corners from (x, y) on in slice z: first the mask's, then each channel's.</summary>
+    private void LoadFace(int x, int y, int z, Span<float> kept)
+    {
+        Slice? slice = (uint)z < (uint)values.Shape.Depth ? values[z] : null;
+        ReadOnlySpan<float> planes = slice is null ? [] : slice.All, inside = slice is null || mask is null ? [] : mask[z].All;
+        (int width, int height, int stride) = slice is null ? (0, 0, 0) : (slice.Width, slice.Height, slice.Stride);
+        for (int corner = 0; corner < 4; corner++)
+        {
+            (int column, int row, int to) = (x + (corner & 1), y + (corner >> 1), corner * T.Count);
+            int from = row * width + column;
+            bool present = (uint)column < (uint)width && (uint)row < (uint)height && (inside.IsEmpty || inside[from] > 0);
+            kept[to] = present ? 1 : 0;
+            for (to += Corners * T.Count; (uint)to < (uint)kept.Length; to += Corners * T.Count, from += stride)
+                kept[to] = present ? planes[from] : 0;
+        }
+    }
+}

@@ -1,0 +1,154 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Resampling;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Tracking;
+
+/// <summary>
+/// Follows e1 of the interpolated tensors by the classical Runge-Kutta method (Basser et al. 2000). Each lane traces one
+/// streamline, first backwards from its seed and then forwards, and takes the next seed as soon as it is free.
+/// </summary>
+internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
+{
+    private readonly Affine toVoxels = grid.ToWorld.Inverse;
+    private readonly float step = (float)rules.Step, threshold = (float)rules.Threshold;
+    private readonly float leastCosine = (float)double.CosPi(rules.Angle / 180);
+    private readonly int mostSteps = rules.MostSteps(grid), fewestSteps = (int)Math.Max(Math.Ceiling(rules.MinLength / rules.Step - 1e-6), 1);
+
+    /// <returns>The lines that are long enough, in the order of their seeds, each followed by <see cref="Tractogram.EndOfLine"/>.</returns>
+    public Vector3[] Follow(Vector3[] seeds)
+    {
+        var lines = new Vector3[]?[seeds.Length];
+        Simd.Run(new Kernel(this, tensors, mask, seeds, lines));
+        (var joined, int next) = (new Vector3[lines.Sum(line => line?.Length ?? 0)], 0);
+        foreach (Vector3[] line in lines.OfType<Vector3[]>())
+        {
+            line.CopyTo(joined, next);
+            next += line.Length;
+        }
+
+        return joined;
+    }
+
+    /// <summary>Moves each lane one step on.</summary>
+    /// <param name="heading">The last step's direction; zero at a seed, where <paramref name="way"/> is the sign of e1 to take.</param>
+    /// <returns>Where the place left behind belongs to its line, and where the step from it turned little enough.</returns>
+    private (T Belongs, T GoesOn) Advance<T>(in Trilinear<T> field, ref Vector3<T> place, ref Vector3<T> heading, T way) where T : struct, ILanes<T>
+    {
+        Eigensystem<T> here = At(field, place);
+        T belongs = (field.Weight > 0.5f) & (new Eigenvalues<T>(here).FractionalAnisotropy >= threshold);
+        T atSeed = heading.Dot(heading) < 0.5f;
+        Vector3<T> k1 = Towards(heading + (atSeed & way) * here.V1, here.V1);
+        Vector3<T> k2 = Towards(k1, At(field, place + step / 2 * k1).V1);
+        Vector3<T> k3 = Towards(k2, At(field, place + step / 2 * k2).V1);
+        Vector3<T> k4 = Towards(k3, At(field, place + step * k3).V1);
+        Vector3<T> direction = Mean(k1, k2, k3, k4);
+        T goesOn = atSeed | (direction.Dot(heading) >= leastCosine);
+        (place, heading) = (place + step * direction, direction);
+        return (belongs, goesOn);
+    }
+
+    private Eigensystem<T> At<T>(in Trilinear<T> field, in Vector3<T> place) where T : struct, ILanes<T>
+    {
+        // Neither e1 nor FA depends on the tensor's size, so there is no need to divide by the mask.
+        field.MoveTo(toVoxels * place);
+        return new(field.Tensor);
+    }
+
+    /// <summary>An eigenvector has no sign of its own: this gives it the one that continues a direction.</summary>
+    private static Vector3<T> Towards<T>(in Vector3<T> direction, in Vector3<T> axis) where T : struct, ILanes<T> =>
+        T.Select(axis.Dot(direction) < 0f, -1f, 1f) * axis;
+
+    private static Vector3<T> Mean<T>(in Vector3<T> k1, in Vector3<T> k2, in Vector3<T> k3, in Vector3<T> k4) where T : struct, ILanes<T> =>
+        (k1 + 2f * (k2 + k3) + k4).Unit;
+
+    private readonly struct Kernel(Tracker tracker, IVolume tensors, IVolume mask, Vector3[] seeds, Vector3[]?[] lines) : ILaneKernel
+    {
+        public void Run<T>() where T : struct, ILanes<T>
+        {
+            using var field = new Trilinear<T>(tensors, mask);
+            Trace[] traces = [.. Enumerable.Range(0, T.Count).Select(_ => new Trace())];
+            (Vector3<T> place, Vector3<T> heading, T way) = (default, default, default);
+            (T belongs, T goesOn, Vector3<T> last) = (default, default, default);
+            for (int nextSeed = 0, busy = 1; busy > 0;)
+            {
+                busy = 0;
+                for (int lane = 0; lane < T.Count; lane++)
+                {
+                    Trace trace = traces[lane];
+                    if (trace.Seed >= 0 && Lane(ref belongs, lane) != 0)
+                    {
+                        trace.Add(new(Lane(ref last.X, lane), Lane(ref last.Y, lane), Lane(ref last.Z, lane)));
+                        if (Lane(ref goesOn, lane) != 0 && trace.Steps < tracker.mostSteps)
+                        {
+                            busy++;
+                            continue;
+                        }
+                    }
+
+                    if (!trace.TurnRound())
+                    {
+                        if (trace.Points.Count > tracker.fewestSteps)
+                            lines[trace.Seed] = [.. trace.Points, Tractogram.EndOfLine];
+                        trace.Begin(nextSeed < seeds.Length ? nextSeed++ : -1);
+                    }
+
+                    busy += trace.Seed >= 0 ? 1 : 0;
+                    Put(ref place, lane, trace.Seed >= 0 ? seeds[trace.Seed] : default);
+                    Put(ref heading, lane, default);
+                    Lane(ref way, lane) = trace.IsForwards ? 1 : -1;
+                }
+
+                last = place;
+                (belongs, goesOn) = tracker.Advance(field, ref place, ref heading, way);
+            }
+        }
+
+        private static ref float Lane<T>(ref T lanes, int lane) where T : struct, ILanes<T> => ref MemoryMarshal.Cast<T, float>(new Span<T>(ref lanes))[lane];
+
+        private static void Put<T>(ref Vector3<T> lanes, int lane, Vector3 value) where T : struct, ILanes<T> =>
+            (Lane(ref lanes.X, lane), Lane(ref lanes.Y, lane), Lane(ref lanes.Z, lane)) = (value.X, value.Y, value.Z);
+    }
+
+    /// <summary>The line that one lane is working on.</summary>
+    private sealed class Trace
+    {
+        public List<Vector3> Points { get; } = [];
+
+        /// <summary>−1 if the lane is idle.</summary>
+        public int Seed { get; private set; } = -1;
+
+        public bool IsForwards { get; private set; }
+
+        /// <summary>Since the seed.</summary>
+        public int Steps { get; private set; }
+
+        public void Begin(int seed)
+        {
+            (Seed, IsForwards, Steps) = (seed, false, 0);
+            Points.Clear();
+        }
+
+        public void Add(Vector3 point)
+        {
+            Points.Add(point);
+            Steps++;
+        }
+
+        /// <summary>Ends the backward half. The forward half will start with the seed again.</summary>
+        /// <returns>False if there is no more to do.</returns>
+        public bool TurnRound()
+        {
+            if (IsForwards || Points.Count == 0)
+                return false;
+            Points.Reverse();
+            Points.RemoveAt(Points.Count - 1);
+            (IsForwards, Steps) = (true, 0);
+            return true;
+        }
+    }
+}

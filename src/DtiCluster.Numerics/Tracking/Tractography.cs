@@ -1,0 +1,85 @@
+using System.Numerics;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Tracking;
+
+/// <summary>Tries seeds until enough streamlines are kept. Seed n depends on n and the seed number alone, and lines come in that order.</summary>
+internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
+{
+    private const int SeedsPerBlock = 256, MostBlocksAtOnce = 256;
+
+    // Beyond the first seeds, one in so many must give a line for the search to go on.
+    private const int FreeSeeds = 10_000, SeedsPerLine = 200;
+
+    /// <summary>Where seeds may lie, if not everywhere.</summary>
+    public IVolume? SeedMask { get; init; }
+
+    public IBlockRunner Runner { get; init; } = new OnThisThread();
+
+    /// <summary>Hears what share of the lines has been found.</summary>
+    public Action<double>? Progress { get; init; }
+
+    /// <summary>How many seeds the last run tried: 0 if no voxel could hold one.</summary>
+    public long SeedsTried { get; private set; }
+
+    /// <summary>So many lines, or fewer if hardly any seed gives one.</summary>
+    public Tractogram Run(int count, int seedNumber = 0)
+    {
+        var seeds = new Seeds(Runner.Collect(grid.Shape.Depth, Seedable), grid, seedNumber);
+        var tracker = new Tracker(tensors, mask, grid, rules);
+        var lines = new List<ReadOnlyMemory<Vector3>>();
+        for (SeedsTried = 0; seeds.Voxels > 0 && lines.Count < count && SeedsTried < FreeSeeds + (long)SeedsPerLine * lines.Count;)
+        {
+            double seedsPerLine = (SeedsTried + 1.0) / (lines.Count + 1);
+            double wanted = Math.Min((count - lines.Count) * seedsPerLine, FreeSeeds + 4 * SeedsTried);
+            (long first, int blocks) = (SeedsTried, (int)Math.Min(Math.Ceiling(wanted / SeedsPerBlock), MostBlocksAtOnce));
+            Vector3[][] found = Runner.Collect(blocks, block => tracker.Follow(seeds.Range(first + block * SeedsPerBlock, SeedsPerBlock)));
+            lines.AddRange(found.SelectMany(Tractogram.Split).Take(count - lines.Count));
+            SeedsTried += blocks * SeedsPerBlock;
+            Progress?.Invoke((double)lines.Count / count);
+        }
+
+        return new(lines);
+    }
+
+    private int[] Seedable(int z)
+    {
+        using var seedable = new BorrowedSlice(grid.Shape.Width, grid.Shape.Height, 1);
+        Voxelwise.Apply(mask[z], new Anisotropic(tensors[z], (float)rules.Threshold, seedable.Slice));
+        if (SeedMask is not null)
+            Masks.Clear(seedable.Slice, SeedMask[z]);
+        return Masks.Indices(seedable.Slice);
+    }
+
+    private readonly struct Anisotropic(Slice tensors, float threshold, Slice marks) : IVoxelKernel
+    {
+        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T> =>
+            at.Write(marks, 0, (new Eigenvalues<T>(new(at.ReadTensor(tensors))).FractionalAnisotropy >= threshold) & 1f);
+    }
+
+    /// <summary>World points, uniform over the given voxels of each slice.</summary>
+    private sealed class Seeds(int[][] voxels, Grid grid, int seedNumber)
+    {
+        public long Voxels { get; } = voxels.Sum(slice => (long)slice.Length);
+
+        public Vector3[] Range(long first, int count) => [.. Enumerable.Range(0, count).Select(i => Draw(new(seedNumber, first + i)))];
+
+        private Vector3 Draw(SeededRandom random)
+        {
+            (long index, int z) = ((long)(random.Uniform() * Voxels), 0);
+            for (; index >= voxels[z].Length; z++)
+                index -= voxels[z].Length;
+            (int y, int x) = Math.DivRem(voxels[z][index], grid.Shape.Width);
+            Vec3 point = grid.ToWorld * new Vec3(x + random.Uniform() - 0.5, y + random.Uniform() - 0.5, z + random.Uniform() - 0.5);
+            return new((float)point.X, (float)point.Y, (float)point.Z);
+        }
+    }
+
+    private sealed class OnThisThread : IBlockRunner
+    {
+        public T[][] Collect<T>(int count, Func<int, T[]> kernel) where T : unmanaged => [.. Enumerable.Range(0, count).Select(kernel)];
+    }
+}

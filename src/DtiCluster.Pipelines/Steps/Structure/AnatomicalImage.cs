@@ -1,0 +1,41 @@
+using DtiCluster.Formats.Images;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Reading;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Steps.Structure;
+
+/// <summary>The scan's 3D image as a field. Each step reads it anew, which costs less than the memory to keep it.</summary>
+internal static class AnatomicalImage
+{
+    public static long Bytes(StepPlan plan) => ImageTiles.BytesToLoad(plan.Setting.Source.Input.Image) + plan.Channels(1);
+
+    /// <summary>Samples that are not finite become 0, with a warning.</summary>
+    public static Field Read(StepContext context)
+    {
+        Image image = context.Setting.Source.Input.Image;
+        using Samples samples = ImageTiles.Load(context, image);
+        long[] lost = new long[image.Grid.Shape.Depth];
+        Field field = context.Tiles.Map(image.Grid.Shape, 1, (z, slice) =>
+        {
+            samples.Read(0, z, slice[0]);
+            lost[z] = ZeroNonFinite(slice);
+        });
+        if (context.Tiles.Reduce(lost.Length, z => lost[z], (a, b) => a + b) is > 0 and var count)
+            context.Findings.Warn($"{count} voxels of the image are not finite, and were taken as 0.");
+        return field;
+    }
+
+    private static int ZeroNonFinite(Slice slice)
+    {
+        int count = 0;
+        foreach (ref float sample in slice[0])
+        {
+            if (!float.IsFinite(sample))
+                (sample, count) = (0, count + 1);
+        }
+
+        return count;
+    }
+}

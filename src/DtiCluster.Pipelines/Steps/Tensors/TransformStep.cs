@@ -1,0 +1,114 @@
+using DtiCluster.Formats;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Transforms;
+using DtiCluster.Formats.Writing;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Resampling;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Steps.Tensors;
+
+internal sealed class TransformStep : Step
+{
+    private static readonly Parameter<string> Reference = Parameter.File(
+        "reference", "An image whose grid the result takes. Default: the field's own. Paths may hold {subject}, {session} and {source}.");
+
+    private static readonly Parameter<string> Matrix = Parameter.File("matrix", "An affine transform from the field to the reference.");
+
+    private static readonly Parameter<MatrixFormat> Format = Parameter.Choice<MatrixFormat>(
+        "matrix-format", "world is a 4×4 table that takes the field's RAS+ points to the result's; flirt is FSL's; itk is ANTs' and ITK's, text or .mat.");
+
+    private static readonly Parameter<string> Warp = Parameter.File(
+        "warp", "An ITK displacement field, such as ANTs' 1Warp.nii.gz. The field goes through the matrix first.");
+
+    private static readonly Parameter<Reorientation> Reorient = Parameter.Choice<Reorientation>(
+        "reorient", "With the local Jacobian J: its rotation; ppd, which preserves the principal directions; full, J D Jᵀ; or none.");
+
+    public override string Name => "transform";
+
+    public override string Summary => "Moves the tensors onto another grid, through a matrix and a warp, and turns them with the image.";
+
+    public override string Example => "transform reference=template.nii.gz matrix=sub-{subject}_affine.txt reorient=ppd";
+
+    public override StepEffects Effects => StepEffects.MakesTensors | StepEffects.Writes;
+
+    public override IReadOnlyList<string> Citations => [Literature.Reorientation, Literature.LogEuclidean];
+
+    protected override IReadOnlyList<Parameter> Parameters => [Reference, Matrix, Format, Warp, Reorient];
+
+    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    {
+        if (call.Get(Format) != MatrixFormat.World && !call.Has(Matrix))
+            throw call.Refusal("matrix-format= is given, and matrix= is not", "Name the matrix's file.");
+    }
+
+    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Other("mask.nii.gz", call.Desc ?? "transformed")];
+
+    public override Footprint Plan(StepPlan plan)
+    {
+        (StepCall call, long input) = (plan.Call, plan.Channels(7));
+        (Image? reference, Image? warp) = (ReferenceImage(call, plan.Setting), OpenWarp(call, plan.Setting)?.Image);
+        plan.Grid = WithoutWarp(call, plan.Setting, plan.Grid, plan.Warn).To;
+        foreach (Image image in new[] { reference, warp }.OfType<Image>())
+        {
+            plan.DependsOn(image.Files);
+            image.Warnings.ToList().ForEach(plan.Warn);
+        }
+
+        if (reference is null && call.Get(Format) == MatrixFormat.Flirt)
+            plan.Warn("A FLIRT matrix depends on its reference's grid, and the scan's own was taken. If flirt's -ref was another, give it as reference=.");
+        if (warp is not null && !Covers(warp.Grid, plan.Grid))
+            plan.Warn($"{Path.GetFileName(warp.Path)} does not cover the result's grid, and moves nothing beyond its own. Give the registration's fixed image as reference=.");
+        return new(input + plan.Channels(7), warp is null ? 0 : Field.BytesOf(warp.Grid.Shape, 6)) { Gathered = input };
+    }
+
+    public override void Run(StepContext context)
+    {
+        (Tiles tiles, TensorField field) = (context.Tiles, context.Tensors);
+        TensorTransform transform = WithoutWarp(context.Call, context.Setting, field.Grid, context.Findings.Warn) with
+        {
+            Warp = OpenWarp(context.Call, context.Setting) is { } warp ? tiles.Compute(warp.Read) : null,
+            Unit = field.Unit,
+        };
+        (Field logs, Field oldMask, Shape shape) = (tiles.GatherAll(context.Logs()), tiles.GatherAll(field.Mask), transform.To.Shape);
+        (Field mask, int[] folded) = (tiles.NewField(shape, 1), new int[shape.Depth]);
+        Field tensors = tiles.Map(shape, 6, (z, slice) => folded[z] = transform.Apply(logs, oldMask, z, slice, mask.Allocate(z)));
+
+        double[] counts = tiles.Sum(shape.Depth, z => [Planes.Sum(mask[z][0]), folded[z]]);
+        if (counts[0] == 0)
+        {
+            throw new InputException(
+                context.Setting.Scan.Image, "transform leaves no voxel of it on the new grid", "Check the reference, and the matrix's direction and matrix-format.");
+        }
+
+        if (counts[1] > 0)
+            context.Findings.Warn($"The warp folds or collapses in {counts[1]} voxels, whose tensors it therefore did not turn. Check the registration.");
+        context.Replace(field with { Grid = transform.To, Values = tensors, Mask = mask });
+        context.Output.Write(new OutputImage(Writes(context.Call).Single(), "The voxels of the transformed field.", NiftiLayout.Mask), mask);
+    }
+
+    private static Image? ReferenceImage(StepCall call, ScanSetting setting) =>
+        call.Optional(Reference) is { } path ? Image.Open(setting.Storage, setting.Expand(path)) : null;
+
+    private static WarpFile? OpenWarp(StepCall call, ScanSetting setting) =>
+        call.Optional(Warp) is { } path ? new(setting.Storage, setting.Expand(path)) : null;
+
+    private static TensorTransform WithoutWarp(StepCall call, ScanSetting setting, Grid from, Action<string> warn)
+    {
+        Grid to = ReferenceImage(call, setting)?.Grid ?? from;
+        return new(from, to)
+        {
+            Matrix = call.Optional(Matrix) is { } path ? MatrixFile.Read(setting.Storage, setting.Expand(path), call.Get(Format), from, to, warn) : Affine.Identity,
+            Reorientation = call.Get(Reorient),
+        };
+    }
+
+    /// <summary>Whether each corner of the inner grid lies within a voxel of the outer one.</summary>
+    private static bool Covers(Grid outer, Grid inner) => Enumerable.Range(0, 8)
+        .Select(corner => new Vec3((corner & 1) * (inner.Shape.Width - 1), (corner >> 1 & 1) * (inner.Shape.Height - 1), (corner >> 2) * (inner.Shape.Depth - 1)))
+        .Select(corner => outer.ToWorld.Inverse * inner.ToWorld * corner)
+        .All(voxel => Enumerable.Range(0, 3).All(axis => voxel[axis] >= -0.501 && voxel[axis] <= outer.Shape[axis] - 0.499));
+}

@@ -1,0 +1,128 @@
+using System.Text.Json.Nodes;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Streamlines;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Tracking;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Reading;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Steps.Tracking;
+
+internal sealed class TrackStep : Step
+{
+    // For the plan's estimate of memory: a line's length in mm, and a point's bytes, twice over since members trade copies.
+    private const double LongLine = 100, PointBytes = 24;
+
+    private static readonly Parameter<int> Count = Parameter.Whole("count", 10_000, 1, 10_000_000, "How many streamlines to keep.");
+
+    private static readonly Parameter<double> Threshold = Parameter.Number(
+        "threshold",
+        null,
+        0.001,
+        1,
+        $"The least FA along a streamline. Default: {TrackingRules.DiffusionThreshold} for diffusion, {TrackingRules.StructureThreshold} for structure tensors.");
+
+    private static readonly Parameter<double> Angle = Parameter.Number(
+        "angle", TrackingRules.UsualAngle, 0.1, 90, "The largest turn from one step to the next, in degrees.");
+
+    private static readonly Parameter<double> StepLength = Parameter.Number(
+        "step", null, 0.001, 100, "The distance between points, in mm. Default: half the smallest voxel edge.");
+
+    private static readonly Parameter<double> MinLength = Parameter.Number(
+        "min-length", null, 0, 10_000, "Shorter streamlines are dropped, in mm. Default: five times the smallest voxel edge.");
+
+    private static readonly Parameter<string> Seeds = Parameter.File(
+        "seeds", "An image on the field's grid: streamlines start only in its non-zero voxels. Default: the whole mask.");
+
+    private static readonly Parameter<int> Seed = Parameter.Whole("seed", 0, 0, int.MaxValue, "Another number gives other starting points.");
+
+    private static readonly Parameter<FileFormat> Format = Parameter.Choice<FileFormat>("format", "MRtrix3's format, or TrackVis's.");
+
+    private enum FileFormat
+    {
+        Tck,
+        Trk,
+    }
+
+    public override string Name => "track";
+
+    public override string Summary => "Traces deterministic streamlines along the first eigenvector.";
+
+    public override string Example => "track count=2000 min-length=20";
+
+    public override StepEffects Effects => StepEffects.Writes;
+
+    public override IReadOnlyList<string> Citations => [Literature.Tractography];
+
+    protected override IReadOnlyList<Parameter> Parameters => [Count, Threshold, Angle, StepLength, MinLength, Seeds, Seed, Format];
+
+    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Other($"tractogram.{Parameter.Word(call.Get(Format))}", call.Desc)];
+
+    public override Footprint Plan(StepPlan plan)
+    {
+        if (SeedImage(plan.Call, plan.Setting) is { } seeds)
+        {
+            AlignedImage.Check(seeds, plan.Grid, "seed image");
+            plan.DependsOn(seeds.Files);
+        }
+
+        double points = plan.Call.Get(Count) * LongLine / Rules(plan.Call, plan.Grid, default).Step;
+        return new(0, (long)(PointBytes * points) + plan.Channels(plan.Call.Has(Seeds) ? 3 : 1)) { Gathered = plan.Channels(7) };
+    }
+
+    public override void Run(StepContext context)
+    {
+        (Tiles tiles, TensorField field, StepCall call) = (context.Tiles, context.Tensors, context.Call);
+        TrackingRules rules = Rules(call, field.Grid, field.Model);
+        var tractography = new Tractography(tiles.GatherAll(field.Values), tiles.GatherAll(field.Mask), field.Grid, rules)
+        {
+            SeedMask = SeedImage(call, context.Setting) is { } seeds ? ImageTiles.ReadMask(context, seeds, field.Grid) : null,
+            Runner = tiles,
+            Progress = context.Progress,
+        };
+        Tractogram tractogram = context.Tractogram = tractography.Run(call.Get(Count), call.Get(Seed));
+        context.Findings.Measure("streamlines", tractogram.Lines.Count);
+        if (tractogram.Lines.Count < call.Get(Count))
+            context.Findings.Warn(Shortfall(call, rules, tractogram.Lines.Count, tractography.SeedsTried));
+
+        string name = Writes(call).Single();
+        context.Output.WriteFile(name, stream =>
+        {
+            if (call.Get(Format) == FileFormat.Tck)
+                TckFormat.Write(stream, tractogram, rules.Step);
+            else
+                TrkFormat.Write(stream, tractogram, field.Grid);
+        });
+        context.Output.WriteSidecar(name, "Streamlines along the first eigenvector.", "mm", Details(rules, tractogram));
+    }
+
+    private static Image? SeedImage(StepCall call, ScanSetting setting) =>
+        call.Optional(Seeds) is { } path ? Image.Open(setting.Storage, setting.Expand(path)) : null;
+
+    private static TrackingRules Rules(StepCall call, Grid grid, TensorModel model)
+    {
+        var usual = TrackingRules.For(grid);
+        return new(call.Get(StepLength, usual.Step), call.Get(MinLength, usual.MinLength))
+        {
+            Threshold = call.Get(Threshold, model == TensorModel.Structure ? TrackingRules.StructureThreshold : usual.Threshold),
+            Angle = call.Get(Angle),
+        };
+    }
+
+    private static string Shortfall(StepCall call, TrackingRules rules, int kept, long tried) => tried == 0
+        ? $"No streamlines were found: no voxel of the mask{(call.Has(Seeds) ? " and the seed image" : "")} has an FA of {rules.Threshold} or more. "
+            + "Lower track's threshold."
+        : $"{(kept == 0 ? "No streamlines" : $"Only {kept} of {call.Get(Count)} streamlines")} were found: {tried} seeds gave no more of "
+            + $"{rules.MinLength:0.##} mm or longer. Lower track's threshold or min-length, or raise its angle.";
+
+    private static JsonObject Details(TrackingRules rules, Tractogram tractogram) => new()
+    {
+        ["Count"] = tractogram.Lines.Count,
+        ["StepSize"] = rules.Step,
+        ["MinimumLength"] = rules.MinLength,
+        ["MaximumAngle"] = rules.Angle,
+        ["AnisotropyThreshold"] = rules.Threshold,
+    };
+}
