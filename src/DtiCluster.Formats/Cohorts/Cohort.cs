@@ -33,6 +33,8 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
         return new([.. scans.Select(CheckName).OrderBy(scan => scan.Source, StringComparer.Ordinal)], warnings);
     }
 
+    public static bool IsManifest(string path) => Path.GetExtension(path).ToUpperInvariant() is ".CSV" or ".TSV" or ".TXT";
+
     /// <summary>Many file systems ignore letter case.</summary>
     private static void CheckTwins(string input, List<Scan> scans)
     {
@@ -59,7 +61,7 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
         }
         return Path.GetExtension(input).ToUpperInvariant() switch
         {
-            ".CSV" or ".TSV" or ".TXT" => Manifest.Scans(storage, input, options, warnings),
+            _ when IsManifest(input) => Manifest.Scans(storage, input, options, warnings),
             ".XLSX" or ".XLS" or ".ODS" or ".NUMBERS" => throw new InputException(input, "workbooks are not read", "Save the sheet as CSV."),
             _ => [new Companions(storage).Complete(options.OneImage(input))],
         };

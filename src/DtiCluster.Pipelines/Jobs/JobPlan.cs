@@ -24,22 +24,23 @@ internal sealed class JobPlan
                 throw new InputException(file, "a step names this file, but it is not there", "Check the path.");
         }
 
-        Cohort = Cohort.Discover(storage, request.Input, new DiscoveryOptions
-        {
-            Mask = request.Mask,
-            Bval = request.Bval,
-            Bvec = request.Bvec,
-            Grad = request.Grad,
-            Participants = request.Participants,
-            Anatomical = Pipeline.IsAnatomical,
-            Exclude = request.Output,
-        });
+        Cohort = Cohort.Discover(storage, request.Input, Discovery(request) with { Anatomical = Pipeline.IsAnatomical });
         DatasetDescription.CheckReplaceable(storage, request.Output);
     }
 
     public Pipeline Pipeline { get; }
 
     public Cohort Cohort { get; }
+
+    public static DiscoveryOptions Discovery(JobRequest request) => new()
+    {
+        Mask = request.Mask,
+        Bval = request.Bval,
+        Bvec = request.Bvec,
+        Grad = request.Grad,
+        Participants = request.Participants,
+        Exclude = request.Output,
+    };
 
     public static ScanPlan PlanScan(IStorage storage, JobRequest request, Scan scan) =>
         new(Pipeline.Parse(request.Steps, request.Output), new ScanSetting(storage, request, scan));

@@ -17,10 +17,10 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
     /// <summary>Refuses a header that promises more than its file can hold, before anything is allocated for it.</summary>
     public static void CheckLength(IStorage storage, ImageHeader header)
     {
-        // Deflate cannot shrink anything by more than 1032 to 1, nor bzip2 by more than some millions.
+        // Deflate cannot shrink anything by more than 1032 to 1, and bzip2 passes a million to 1 only on a blank image.
         StoredData data = header.Data;
         long length = InputFile.Require(storage, data.Path), promised = Math.Max(data.Skip, 0) + StoredBytes(header);
-        double capacity = (length - data.Start) * data.Codec switch { Codec.Gzip => 1032.0, Codec.Bzip2 => 5e7, _ => 1 };
+        double capacity = (length - data.Start) * data.Codec switch { Codec.Gzip => 1032.0, Codec.Bzip2 => 1e6, _ => 1 };
         if (promised > capacity)
         {
             throw new InputException(
