@@ -5,5 +5,9 @@ return await CommandLine.Invoke(
     args,
     [
         RunCommand.Create(),
+        SubmitCommand.Create(),
+        StatusCommand.Create(),
+        CancelCommand.Create(),
+        CertificatesCommand.Create(),
         StepsCommand.Create(),
     ]);

@@ -13,8 +13,6 @@ internal sealed class AccessToken
     private const int Shortest = 16;
     private const int Longest = 1024;
 
-    private readonly byte[] digest;
-
     /// <param name="source">Where it came from, for the message if it is no token.</param>
     public AccessToken(string text, string source)
     {
@@ -24,8 +22,6 @@ internal sealed class AccessToken
             throw new InputException(
                 source, $"a token has {Shortest} to {Longest} ASCII characters and no spaces", "Use the one that `dticluster certificates` makes.");
         }
-
-        digest = Digest(Secret);
     }
 
     public string Secret { get; }
@@ -39,10 +35,10 @@ internal sealed class AccessToken
         : null;
 
     /// <summary>Takes the same time however much of the guess is right.</summary>
-    public bool Matches(string guess) => CryptographicOperations.FixedTimeEquals(digest, Digest(guess));
+    public static bool AreEqual(string guess, string secret) => CryptographicOperations.FixedTimeEquals(Digest(guess), Digest(secret));
 
     /// <summary>Shows that a holder of the token wrote the text, without giving the token away.</summary>
-    public string Sign(string text) => Base64Url.EncodeToString(HMACSHA256.HashData(digest, Encoding.UTF8.GetBytes(text)));
+    public string Sign(string text) => Base64Url.EncodeToString(HMACSHA256.HashData(Digest(Secret), Encoding.UTF8.GetBytes(text)));
 
     public override string ToString() => "(secret)";
 

@@ -64,7 +64,7 @@ internal static class RequestGuards
     private static IResult? CheckToken(HttpContext context, AccessToken token)
     {
         string offered = context.Request.Headers.Authorization.ToString();
-        if (offered.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase) && token.Matches(offered[Bearer.Length..]))
+        if (offered.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase) && AccessToken.AreEqual(offered[Bearer.Length..], token.Secret))
             return null;
         context.Response.Headers.WWWAuthenticate = Bearer.Trim();
         return Refuse(

@@ -1,14 +1,15 @@
 /**
  * The API's answers, as api/v1/openapi.json describes them.
- * @typedef {{ total: number, done: number, skipped: number, failed: number, running: number }} Counts
- * @typedef {{ id: string, state: string, input: string, output: string, submitted: string, ended: string | null, scans: Counts,
- *   waitingFor: string | null, error: string | null, scansPerMinute: number | null, secondsLeft: number | null,
+ * @typedef {{ scans: number, done: number, skipped: number, failed: number, running: number, unfinished: number }} Tally
+ * @typedef {{ id: string, state: string, input: string, output: string, submitted: string, ended: string | null, tally: Tally,
+ *   waiting: string | null, error: string | null, scansPerMinute: number | null, secondsLeft: number | null,
  *   report: string | null }} Job
- * @typedef {{ name: string, state: string, error: string | null }} Scan
- * @typedef {{ address: string, role: string, status: string, threads: number, busyThreads: number, memory: number,
- *   memoryUsed: number, tilesDone: number, shards: number }} ClusterNode
- * @typedef {{ worker: string, job: string, scan: string, step: string, start: string, end: string }} Span
- * @typedef {{ now: string, spans: Span[] }} Timeline
+ * @typedef {{ name: string, state: string, step: string | null, error: string | null }} Subject
+ * @typedef {{ total: number, subjects: Subject[], grid: string }} SubjectPage
+ * @typedef {{ address: string, role: string, status: string, threads: number, tasks: number, memoryBytes: number,
+ *   reservedBytes: number, residentBytes: number, tilesDone: number, shards: number, hasScheduler: boolean }} ClusterNode
+ * @typedef {{ jobId: string, subject: string, step: string, start: string, end: string }} Span
+ * @typedef {{ now: string, workers: { address: string, spans: Span[] }[] }} Timeline
  */
 
 const tokenKey = "dticluster-token";
@@ -45,10 +46,10 @@ async function call(path, method = "GET") {
 }
 
 /** @type {() => Promise<Job[]>} */
-export const getJobs = () => call("jobs");
+export const getJobs = async () => (await call("jobs")).jobs;
 
-/** @type {(job: string) => Promise<Scan[]>} */
-export const getScans = (job) => call(`jobs/${job}/scans`);
+/** @type {(job: string, query: string) => Promise<SubjectPage>} */
+export const getSubjects = (job, query) => call(`jobs/${job}/subjects?${query}`);
 
 /** @type {() => Promise<ClusterNode[]>} */
 export const getNodes = () => call("nodes");
@@ -56,5 +57,5 @@ export const getNodes = () => call("nodes");
 /** @type {(seconds: number) => Promise<Timeline>} */
 export const getTimeline = (seconds) => call(`timeline?seconds=${seconds}`);
 
-/** @type {(job: string) => Promise<Job>} */
+/** @type {(job: string) => Promise<unknown>} */
 export const cancelJob = (job) => call(`jobs/${job}/cancel`, "POST");

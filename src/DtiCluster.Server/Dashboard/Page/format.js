@@ -4,8 +4,11 @@ export const count = (value) => Math.round(value).toLocaleString("en");
 /** @type {(value: number) => string} */
 export const rate = (value) => (value > 0 && value < 10 ? value.toFixed(1) : count(value));
 
-/** @type {(used: number, total: number) => string} */
-export const memory = (used, total) => `${(used / 2 ** 30).toFixed(1)} of ${(total / 2 ** 30).toFixed(1)} GiB`;
+/** @type {(value: number, noun: string) => string} */
+export const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+
+/** @type {(bytes: number) => string} */
+export const size = (bytes) => (bytes < 2 ** 30 ? `${Math.round(bytes / 2 ** 20)} MiB` : `${(bytes / 2 ** 30).toFixed(1)} GiB`);
 
 /** @param {number} seconds */
 export function duration(seconds) {

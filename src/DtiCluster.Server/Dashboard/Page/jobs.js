@@ -3,9 +3,6 @@ import { cancelJob } from "./api.js";
 import { find, part, showState, syncRows, write } from "./dom.js";
 import { count, duration, rate } from "./format.js";
 
-/** @type {(job: Job) => number} */
-export const settled = ({ scans }) => scans.done + scans.skipped + scans.failed;
-
 /** @type {(job: Job) => string} */
 export const nameOf = (job) => job.output.split(/[\\/]/).findLast(Boolean) ?? job.id;
 
@@ -18,8 +15,9 @@ export function showJobs(jobs, chosen, choose) {
     write(part(row, "name"), nameOf(job));
     write(part(row, "paths"), `${job.id} · ${job.input}`);
     part(row, "paths").title = `${job.input} → ${job.output}`;
-    showState(part(row, "state"), job.state);
-    write(part(row, "reason"), job.waitingFor ?? "");
+    const flawed = job.state === "done" && job.tally.failed > 0;
+    showState(part(row, "state"), flawed ? "flawed" : job.state, flawed ? `done, ${count(job.tally.failed)} failed` : job.state);
+    write(part(row, "reason"), job.waiting ?? "");
     showProgress(row, job);
     showActions(row, job);
   });
@@ -28,8 +26,8 @@ export function showJobs(jobs, chosen, choose) {
 /** @type {(row: HTMLElement, job: Job) => void} */
 function showProgress(row, job) {
   for (const state of /** @type {const} */ (["done", "skipped", "failed", "running"]))
-    find(`i[data-state="${state}"]`, row).style.width = `${(100 * job.scans[state]) / Math.max(1, job.scans.total)}%`;
-  write(part(row, "count"), `${count(settled(job))} of ${count(job.scans.total)}`);
+    find(`i[data-state="${state}"]`, row).style.width = `${(100 * job.tally[state]) / Math.max(1, job.tally.scans)}%`;
+  write(part(row, "count"), `${count(job.tally.done + job.tally.skipped)} of ${count(job.tally.scans)}`);
   write(part(row, "rate"), job.scansPerMinute === null ? "" : rate(job.scansPerMinute));
   const left = job.secondsLeft === null ? "" : `${duration(job.secondsLeft)} left`;
   write(part(row, "time"), job.ended === null ? left : duration((Date.parse(job.ended) - Date.parse(job.submitted)) / 1000));
@@ -39,7 +37,7 @@ function showProgress(row, job) {
 function showActions(row, job) {
   part(row, "report").hidden = job.report === null;
   part(row, "report").setAttribute("href", job.report ?? "");
-  part(row, "cancel").hidden = job.ended !== null;
+  part(row, "cancel").hidden = job.ended !== null || job.state === "cancelling";
   part(row, "cancel").onclick = ({ currentTarget }) => cancelOnSecondClick(/** @type {HTMLElement} */ (currentTarget), job);
 }
 

@@ -1,8 +1,8 @@
-/** @import { ClusterNode, Job, Scan } from "./api.js" */
-import { getJobs, getNodes, getScans, getTimeline, hasToken, Refusal, rememberToken } from "./api.js";
+/** @import { ClusterNode, Job } from "./api.js" */
+import { getJobs, getNodes, getSubjects, getTimeline, hasToken, Refusal, rememberToken } from "./api.js";
 import { find, showState, write } from "./dom.js";
 import { count, rate } from "./format.js";
-import { nameOf, settled, showJobs } from "./jobs.js";
+import { nameOf, showJobs } from "./jobs.js";
 import { showNodes } from "./nodes.js";
 import { showFailures, showGrid } from "./scans.js";
 import { showTimeline } from "./timeline.js";
@@ -12,18 +12,8 @@ const pauseMilliseconds = 1000;
 /** The job that the user clicked. Until then the page follows the newest. */
 let chosenId = "";
 
-/** The longest answer by far, so it is asked for again only when the job's counts have moved. */
-let known = { version: "", scans: /** @type {Scan[]} */ ([]) };
-
 /** Ends the pause before the next refresh. */
 let wake = () => {};
-
-/** @param {Job} job */
-async function scansOf(job) {
-  const version = JSON.stringify([job.id, job.state, job.scans]);
-  if (version !== known.version) known = { version, scans: await getScans(job.id) };
-  return known.scans;
-}
 
 /** @type {(jobs: Job[], workers: ClusterNode[]) => void} */
 function showFigures(jobs, workers) {
@@ -31,8 +21,8 @@ function showFigures(jobs, workers) {
   const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
   const active = jobs.filter((job) => job.ended === null);
   write(find("#figure-workers"), count(workers.length));
-  write(find("#figure-threads"), `${count(sum(workers, (node) => node.busyThreads))} of ${count(sum(workers, (node) => node.threads))}`);
-  write(find("#figure-backlog"), count(sum(active, (job) => job.scans.total - settled(job))));
+  write(find("#figure-tasks"), count(sum(workers, (node) => node.tasks)));
+  write(find("#figure-backlog"), count(sum(active, (job) => job.tally.unfinished)));
   write(find("#figure-rate"), rate(sum(active, (job) => job.scansPerMinute ?? 0)));
 }
 
@@ -40,22 +30,21 @@ async function refresh() {
   const seconds = Number(/** @type {HTMLSelectElement} */ (find("#window")).value);
   const [jobs, nodes, timeline] = await Promise.all([getJobs(), getNodes(), getTimeline(seconds)]);
   const chosen = jobs.find((job) => job.id === chosenId) ?? jobs.find((job) => job.ended === null) ?? jobs.at(0);
-  const scans = chosen ? await scansOf(chosen) : [];
-  const workers = nodes.filter((node) => node.role === "worker" && node.status !== "unreachable");
+  const failed = chosen && (await getSubjects(chosen.id, "state=failed&limit=100"));
 
   find("main").hidden = false;
   find("#chosen").hidden = !chosen;
-  showFigures(jobs, workers);
+  showFigures(jobs, nodes.filter((node) => node.role === "worker" && node.status === "up"));
   showJobs(jobs, chosen, (id) => {
     chosenId = id;
     wake();
   });
   showNodes(nodes);
-  showTimeline(timeline, workers.map((worker) => worker.address), seconds);
-  if (!chosen) return;
+  showTimeline(timeline, seconds);
+  if (!chosen || !failed) return;
   write(find("#chosen-name"), `of ${nameOf(chosen)}`);
-  showGrid(scans);
-  showFailures(chosen, scans);
+  showGrid(chosen, failed.grid);
+  showFailures(chosen, failed);
 }
 
 async function askForToken() {

@@ -1,16 +1,17 @@
 /** @import { ClusterNode } from "./api.js" */
 import { find, part, showState, syncRows, write } from "./dom.js";
-import { count, memory } from "./format.js";
+import { count, counted, size } from "./format.js";
 
 /** @param {ClusterNode[]} nodes */
 export function showNodes(nodes) {
   syncRows(find("#nodes"), find("#node-row"), nodes, (node) => node.address, (row, node) => {
     const works = node.role === "worker";
     write(part(row, "address"), node.address);
-    write(part(row, "role"), node.role);
+    write(part(row, "role"), node.hasScheduler ? `${node.role}, scheduler` : node.role);
     showState(part(row, "state"), node.status);
-    showGauge(part(row, "load"), node.busyThreads, node.threads, `${node.busyThreads} of ${node.threads} threads`);
-    showGauge(part(row, "memory"), node.memoryUsed, node.memory, memory(node.memoryUsed, node.memory));
+    showGauge(part(row, "load"), node.tasks, node.threads, `${counted(node.tasks, "task")}, ${counted(node.threads, "thread")}`);
+    showGauge(part(row, "memory"), node.reservedBytes, node.memoryBytes, `${size(node.reservedBytes)} of ${size(node.memoryBytes)}`);
+    write(part(row, "resident"), node.residentBytes > 0 ? size(node.residentBytes) : "");
     write(part(row, "tiles"), works ? count(node.tilesDone) : "");
     write(part(row, "shards"), works ? "" : count(node.shards));
   });

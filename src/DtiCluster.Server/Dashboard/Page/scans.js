@@ -1,44 +1,57 @@
-/** @import { Job, Scan } from "./api.js" */
+/** @import { Job, SubjectPage } from "./api.js" */
+import { getSubjects } from "./api.js";
 import { element, find, freshCanvas, showLegend, themeColour, write } from "./dom.js";
 import { count } from "./format.js";
 
+/** The API's grid has the first letter of each scan's state. */
 const states = ["done", "skipped", "running", "waiting", "failed"];
-const mostFailures = 100;
-const gridArea = { height: 170, largestCell: 22, smallestCell: 4 };
+const gridArea = { height: 170, largestCell: 22, smallestCell: 3 };
 
 /**
  * A square per scan. One canvas serves where ten thousand elements would be slow.
- * @param {Scan[]} scans
+ * @param {Job} job
+ * @param {string} grid
  */
-export function showGrid(scans) {
+export function showGrid(job, grid) {
   /** @type {HTMLCanvasElement} */
   const canvas = find("#scans");
-  const fitting = Math.floor(Math.sqrt((canvas.clientWidth * gridArea.height) / Math.max(1, scans.length)));
+  const fitting = Math.floor(Math.sqrt((canvas.clientWidth * gridArea.height) / Math.max(1, grid.length)));
   const cell = Math.max(gridArea.smallestCell, Math.min(gridArea.largestCell, fitting));
   const columns = Math.max(1, Math.floor(canvas.clientWidth / cell));
   const side = cell - Math.ceil(cell / 8);
-  const pen = freshCanvas(canvas, Math.ceil(scans.length / columns) * cell);
-  const colours = new Map(states.map((state) => [state, themeColour(state)]));
-  scans.forEach((scan, index) => {
-    pen.fillStyle = colours.get(scan.state) ?? "grey";
-    pen.fillRect((index % columns) * cell, Math.floor(index / columns) * cell, side, side);
-  });
-  canvas.onmousemove = ({ offsetX, offsetY }) => {
-    const scan = offsetX < columns * cell ? scans[Math.floor(offsetY / cell) * columns + Math.floor(offsetX / cell)] : undefined;
-    canvas.title = scan ? `${scan.name}: ${scan.error ?? scan.state}` : "";
-  };
-  showLegend(
-    find("#scan-legend"),
-    [...colours].map(([state, colour]) => [`${count(scans.filter((scan) => scan.state === state).length)} ${state}`, colour]),
-  );
+  const pen = freshCanvas(canvas, Math.ceil(grid.length / columns) * cell);
+  for (const state of states) {
+    pen.fillStyle = themeColour(state);
+    for (let index = grid.indexOf(state[0]); index >= 0; index = grid.indexOf(state[0], index + 1))
+      pen.fillRect((index % columns) * cell, Math.floor(index / columns) * cell, side, side);
+  }
+
+  canvas.onmousemove = ({ offsetX, offsetY }) =>
+    describeSoon(canvas, job, offsetX < columns * cell ? Math.floor(offsetY / cell) * columns + Math.floor(offsetX / cell) : grid.length);
+  showLegend(find("#scan-legend"), states.map((state) => [`${count(grid.split(state[0]).length - 1)} ${state}`, themeColour(state)]));
 }
 
-/** @type {(job: Job, scans: Scan[]) => void} */
-export function showFailures(job, scans) {
-  const failures = [{ name: "The job", error: job.error }, ...scans].filter(({ error }) => error !== null);
-  const entries = failures.slice(0, mostFailures).flatMap(({ name, error }) => [element("dt", name), element("dd", error ?? "")]);
+let pointerRest = 0;
+
+/**
+ * The grid comes without names, so one is fetched where the pointer comes to rest.
+ * @type {(canvas: HTMLElement, job: Job, index: number) => void}
+ */
+function describeSoon(canvas, job, index) {
+  clearTimeout(pointerRest);
+  pointerRest = setTimeout(async () => {
+    const page = await getSubjects(job.id, `offset=${Math.max(0, index)}&limit=1`).catch(() => null);
+    const subject = page?.subjects.at(0);
+    canvas.title = subject ? `${subject.name}: ${subject.error ?? subject.step ?? subject.state}` : "";
+  }, 100);
+}
+
+/** @type {(job: Job, failed: SubjectPage) => void} */
+export function showFailures(job, failed) {
+  const failures = [...(job.error === null ? [] : [{ name: "The job", error: job.error }]), ...failed.subjects];
+  const entries = failures.flatMap(({ name, error }) => [element("dt", name), element("dd", error ?? "")]);
   const list = find("#failures");
   if (list.textContent !== entries.map((entry) => entry.textContent).join("")) list.replaceChildren(...entries);
-  const more = failures.length > mostFailures ? `And ${count(failures.length - mostFailures)} more, which dticluster status lists.` : "";
-  write(find("#failures-note"), failures.length === 0 ? "None." : more);
+  const more = job.tally.failed - failed.subjects.length;
+  write(find("#failures-note"), more > 0 ? `And ${count(more)} more, which cohort.tsv lists at the end.` : failures.length === 0 ? "None." : "");
 }

@@ -25,10 +25,10 @@ function colourOf(step) {
  */
 function inLanes(spans) {
   const bars = spans.map((span) => ({ span, start: Date.parse(span.start), end: Date.parse(span.end), lane: 0 }));
-  bars.sort((one, other) => one.start - other.start);
+  bars.sort((one, other) => one.start - other.start || other.end - one.end);
   /** @type {number[]} */
   const freeFrom = [];
-  for (const ofScan of groupBy(bars, ({ span }) => `${span.job}/${span.scan}`).values()) {
+  for (const ofScan of Map.groupBy(bars, ({ span }) => `${span.jobId}/${span.subject}`).values()) {
     const free = freeFrom.findIndex((time) => time <= ofScan[0].start);
     const lane = free < 0 ? freeFrom.length : free;
     freeFrom[lane] = Math.max(...ofScan.map((bar) => bar.end));
@@ -37,38 +37,21 @@ function inLanes(spans) {
   return bars;
 }
 
-/**
- * @template T
- * @param {T[]} items
- * @param {(item: T) => string} keyOf
- */
-function groupBy(items, keyOf) {
-  /** @type {Map<string, T[]>} */
-  const groups = new Map();
-  for (const item of items) {
-    if (!groups.has(keyOf(item))) groups.set(keyOf(item), []);
-    groups.get(keyOf(item))?.push(item);
-  }
-  return groups;
-}
-
-/** @type {(spans: Span[], workers: string[]) => Band[]} */
-function layOut(spans, workers) {
-  const byWorker = groupBy(spans, (span) => span.worker);
-  const all = [...new Set([...workers, ...byWorker.keys()])].sort();
-  const height = all.length > 12 ? 16 : 34;
-  return all.map((worker, index) => {
-    const bars = inLanes(byWorker.get(worker) ?? []);
+/** @type {(workers: Timeline["workers"]) => Band[]} */
+function layOut(workers) {
+  const height = workers.length > 12 ? 16 : 34;
+  return workers.map(({ address, spans }, index) => {
+    const bars = inLanes(spans);
     const lanes = bars.reduce((most, bar) => Math.max(most, bar.lane + 1), 1);
-    return { worker, bars, top: axisHeight + index * (height + 4), height, laneHeight: height / lanes };
+    return { worker: address, bars, top: axisHeight + index * (height + 4), height, laneHeight: height / lanes };
   });
 }
 
-/** @type {(timeline: Timeline, workers: string[], seconds: number) => void} */
-export function showTimeline({ now, spans }, workers, seconds) {
+/** @type {(timeline: Timeline, seconds: number) => void} */
+export function showTimeline({ now, workers }, seconds) {
   /** @type {HTMLCanvasElement} */
   const canvas = find("#timeline");
-  const bands = layOut(spans, workers);
+  const bands = layOut(workers);
   const last = bands.at(-1);
   const pen = freshCanvas(canvas, last ? last.top + last.height : axisHeight);
   const width = canvas.clientWidth - labelWidth;
@@ -77,10 +60,11 @@ export function showTimeline({ now, spans }, workers, seconds) {
   const x = (time) => labelWidth + (Math.max(0, time - from) / (seconds * 1000)) * width;
 
   drawFrame(pen, bands, width, seconds);
-  const steps = new Map([...new Set(spans.map((span) => span.step))].map((step) => [step, colourOf(step)]));
+  const seen = new Set(workers.flatMap(({ spans }) => spans.map((span) => span.step)));
+  const steps = new Map([...seen].map((step) => [step, colourOf(step)]));
   for (const { bars, top, laneHeight } of bands) {
-    // Transfers happen during a step, so they go on top of it.
-    for (const { span, start, end, lane } of bars.toSorted((one, other) => Number(one.span.step === transfer) - Number(other.span.step === transfer))) {
+    for (const { span, start, end, lane } of bars) {
+      // A transfer is a stripe on top of its step.
       const inset = span.step === transfer ? laneHeight / 3 : 0;
       pen.fillStyle = steps.get(span.step) ?? "";
       pen.fillRect(x(start), top + lane * laneHeight + inset, Math.max(0.75, x(end) - x(start)), Math.max(1, laneHeight - 2 * inset - 1));
@@ -91,7 +75,7 @@ export function showTimeline({ now, spans }, workers, seconds) {
     const band = bands.findLast(({ top }) => top <= offsetY);
     const lane = band && Math.floor((offsetY - band.top) / band.laneHeight);
     const bar = band?.bars.findLast((bar) => bar.lane === lane && x(bar.start) <= offsetX && offsetX <= x(bar.end) + 1);
-    canvas.title = bar ? `${bar.span.scan}: ${bar.span.step}, ${bar.end - bar.start} ms` : "";
+    canvas.title = bar ? `${bar.span.subject}: ${bar.span.step}, ${bar.end - bar.start} ms` : "";
   };
   showLegend(find("#step-legend"), [...steps].sort());
 }

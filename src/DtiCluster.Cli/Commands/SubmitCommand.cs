@@ -1,0 +1,58 @@
+using System.CommandLine;
+using DtiCluster.Cli.Jobs;
+using DtiCluster.Cli.Remote;
+using DtiCluster.Cli.Terminal;
+using DtiCluster.Pipelines.Work;
+using DtiCluster.Server.Api;
+
+namespace DtiCluster.Cli.Commands;
+
+internal static class SubmitCommand
+{
+    private static readonly TimeSpan PatienceToSubmit = TimeSpan.FromSeconds(30);
+
+    public static Command Create()
+    {
+        Command command = new Command("submit", "Process scans on a cluster. Its nodes must see the files under the same paths.").WithExamples(
+            "dticluster submit /data/bids /data/results --server http://127.0.0.1:8080 --wait",
+            "job=$(dticluster submit /data/bids /data/results --server https://dticluster:8443 --token-file token --ca-file ca.crt)");
+        var wait = new Option<bool>("--wait") { Description = "Follow the job to its end, and exit as `run` would. Otherwise print its id." };
+        (JobOptions job, ServerOptions server) = (new(command), new(command));
+        command.Options.Add(wait);
+        command.SetAction(async (parsed, _) =>
+        {
+            JobRequest request = job.Read(parsed);
+            if (job.IsDryRun(parsed))
+                return DryRun.Print(request, memory: null);
+            using ClusterClient client = server.Connect(parsed);
+            return await Submit(client, request, parsed.GetValue(wait));
+        });
+        return command;
+    }
+
+    private static async Task<int> Submit(ClusterClient client, JobRequest request, bool wait)
+    {
+        client.Patience = PatienceToSubmit;
+        client.OnOutage = trouble => Console.Error.WriteLine($"{Words.Printable(trouble)} Trying again.");
+        Receipt receipt = await client.Submit(request, CancellationToken.None);
+        string id = Words.Printable(receipt.Id);
+        if (!receipt.IsNew)
+            Console.Error.WriteLine("The cluster has this job already.");
+        Console.WriteLine(wait ? $"Job {id}, on {client.Server}" : id);
+        if (!wait)
+            return ExitStatus.AllDone;
+
+        // The job is in the journal, so it goes on however long the coordinators are away.
+        client.Patience = TimeSpan.MaxValue;
+        using var interrupt = new Interrupt();
+        try
+        {
+            return await JobDisplay.Show(request, report => new RemoteJob(client, receipt.Id, report).Follow(interrupt.Token));
+        }
+        catch (Exception) when (interrupt.Token.IsCancellationRequested)
+        {
+            Console.WriteLine($"The job goes on. The same command follows it again, and `dticluster cancel {id}` stops it.");
+            return ExitStatus.Interrupted;
+        }
+    }
+}

@@ -1,0 +1,37 @@
+using DtiCluster.Formats;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Work;
+using DtiCluster.Server.Guards;
+
+namespace DtiCluster.Server.Api;
+
+/// <summary>The checks that are quick enough to make while the client waits, so that a plain mistake never becomes a job.</summary>
+internal sealed class Admission(ConfinedStorage storage)
+{
+    /// <summary>The request with its paths and steps in their normal form, in which equal requests are equal.</summary>
+    public JobRequest Check(JobRequest request)
+    {
+        if (request.Steps.Concat(request.Participants).Any(string.IsNullOrWhiteSpace))
+            throw new InputException("the request", "a step or a participant is empty", "Leave it out.");
+        (string input, string output) = (Confine(request.Input), Confine(request.Output));
+        Pipeline pipeline = request.Steps.Count > 0 ? Pipeline.Parse(request.Steps, output) : PipelineFile.Load(storage, PipelineFile.DefaultPreset);
+        foreach (string file in pipeline.Calls.SelectMany(call => call.Files))
+            storage.Confine(file);
+        if (!InputFile.Exists(storage, input))
+            throw new InputException(input, "the coordinator sees nothing there", "Check the path, which must be the same on every node.");
+
+        string? Optional(string? path) => path is null ? null : Confine(path);
+        return request with
+        {
+            Input = input,
+            Output = output,
+            Steps = pipeline.Texts,
+            Mask = Optional(request.Mask),
+            Bval = Optional(request.Bval),
+            Bvec = Optional(request.Bvec),
+            Grad = Optional(request.Grad),
+        };
+    }
+
+    private string Confine(string path) => Path.TrimEndingDirectorySeparator(storage.Confine(path));
+}

@@ -1,0 +1,80 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Nodes;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Server.Api;
+
+// What the API answers. All of it is promised to clients: a test holds it against docs/openapi.json.
+
+/// <param name="IsNew">False if this submission had made the job before.</param>
+internal sealed record Receipt(string Id, bool IsNew);
+
+/// <param name="Waiting">Why nothing of it runs.</param>
+/// <param name="Report">A link to its report, relative to the server's address. It needs no token, and expires.</param>
+internal sealed record JobStatus(
+    string Id,
+    JobState State,
+    string Input,
+    string Output,
+    DateTimeOffset Submitted,
+    DateTimeOffset? Ended,
+    JobTally Tally,
+    string? Waiting,
+    string? Error,
+    double? ScansPerMinute,
+    double? SecondsLeft,
+    string? Report)
+{
+    public static JobStatus Of(JobView job, string? report) => new(
+        job.Id, job.State, job.Input, job.Output, job.Submitted, job.Ended, job.Tally, job.Waiting, job.Error, job.ScansPerMinute, job.SecondsLeft, report);
+}
+
+/// <param name="Jobs">The unfinished ones first, and the newest first.</param>
+internal sealed record JobPage(int Total, IReadOnlyList<JobStatus> Jobs);
+
+/// <param name="Warnings">On the job as a whole.</param>
+internal sealed record JobDescription(JobStatus Job, JobRequest Request, IReadOnlyList<string> Warnings);
+
+/// <summary>A member of the cluster. Threads, tasks, memory and tiles are a worker's; shards and the scheduler are a coordinator's.</summary>
+/// <param name="MemoryBytes">Its budget for scans in progress, of which <paramref name="ReservedBytes"/> are taken.</param>
+/// <param name="ResidentBytes">The memory of its whole process.</param>
+internal sealed record Node(
+    string Address,
+    NodeRole Role,
+    NodeStatus Status,
+    int Threads,
+    int Tasks,
+    long MemoryBytes,
+    long ReservedBytes,
+    long ResidentBytes,
+    long TilesDone,
+    int Shards,
+    bool HasScheduler)
+{
+    public static Node Of(NodeView node)
+    {
+        (int threads, long memory) = node.Resources ?? new(0, 0);
+        (int tasks, long reserved, long resident, long tiles) = node.Load ?? new(0, 0, 0, 0);
+        return new(node.Address, node.Role, node.Status, threads, tasks, memory, reserved, resident, tiles, node.Shards, node.HasScheduler);
+    }
+}
+
+/// <param name="Now">By the coordinator's clock, so that a client's own does not matter.</param>
+internal sealed record RecentWork(DateTimeOffset Now, IReadOnlyList<WorkerTimeline> Workers);
+
+internal static class ApiJson
+{
+    /// <summary>A client passes over fields that a later server has added.</summary>
+    public static JsonSerializerOptions ForClients { get; } = Configure(new(JsonSerializerDefaults.Web) { WriteIndented = true });
+
+    public static JsonSerializerOptions Configure(JsonSerializerOptions options)
+    {
+        options.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.CamelCase, allowIntegerValues: false));
+        options.NumberHandling = JsonNumberHandling.Strict;
+        options.RespectNullableAnnotations = true;
+        options.RespectRequiredConstructorParameters = true;
+        return options;
+    }
+}

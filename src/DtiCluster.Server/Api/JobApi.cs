@@ -1,0 +1,88 @@
+using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Nodes;
+using DtiCluster.Engine.Scheduling;
+using DtiCluster.Formats;
+using DtiCluster.Pipelines.Work;
+using DtiCluster.Server.Dashboard;
+using Microsoft.AspNetCore.Http.HttpResults;
+using Microsoft.AspNetCore.Mvc;
+
+namespace DtiCluster.Server.Api;
+
+/// <summary>The routes of /api/v1. Every one of them may be repeated safely.</summary>
+internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks reports)
+{
+    public const string Prefix = "/api/v1";
+    public const string KeyHeader = "Idempotency-Key";
+
+    private const int LongestKey = 200;
+    private const int LongestTimeline = 3600;
+
+    public void Map(RouteGroupBuilder api)
+    {
+        api.ProducesProblem(StatusCodes.Status400BadRequest)
+            .ProducesProblem(StatusCodes.Status401Unauthorized)
+            .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
+        RouteGroupBuilder jobs = api.MapGroup("/jobs").WithTags("Jobs");
+        jobs.MapPost("", Submit).WithName("submit").WithSummary("Submit a job. The same key, or the same request while it runs, gives the same job.")
+            .ProducesProblem(StatusCodes.Status409Conflict)
+            .ProducesProblem(StatusCodes.Status413PayloadTooLarge);
+        jobs.MapGet("", List).WithName("listJobs").WithSummary("List the jobs.");
+
+        RouteGroupBuilder job = jobs.MapGroup("/{id}").ProducesProblem(StatusCodes.Status404NotFound);
+        job.MapGet("", Describe).WithName("getJob").WithSummary("Describe a job.");
+        job.MapGet("/subjects", Subjects).WithName("listSubjects").WithSummary("List a job's scans and cohort steps.");
+        job.MapPost("/cancel", Cancel).WithName("cancel").WithSummary("Cancel a job. Finished scans stay.");
+
+        RouteGroupBuilder nodes = api.MapGroup("").WithTags("Cluster");
+        nodes.MapGet("/nodes", Nodes).WithName("listNodes").WithSummary("List the cluster's members.");
+        nodes.MapGet("/timeline", Timeline).WithName("getTimeline").WithSummary("What each worker did lately.");
+    }
+
+    private static int Within(int value, string name, int least, int most = int.MaxValue) => value >= least && value <= most
+        ? value
+        : throw new InputException(name, $"{value} is out of range", $"Give a number from {least} to {most}.");
+
+    private static SubjectState? ParseState(string? state) =>
+        state is null ? null
+        : Enum.TryParse(state, ignoreCase: true, out SubjectState parsed) && Enum.IsDefined(parsed) ? parsed
+        : throw new InputException("state", "there is no such state", "Give waiting, running, done, skipped or failed.");
+
+    private async Task<Results<Created<Receipt>, Ok<Receipt>>> Submit(
+        JobRequest request, [FromHeader(Name = KeyHeader)] string? key, CancellationToken cancellation)
+    {
+        if (key?.Length > LongestKey)
+            throw new InputException(KeyHeader, $"it is longer than {LongestKey} characters", "Use a UUID.");
+        Submitted answer = await cluster.Submit(key is null or "" ? Guid.NewGuid().ToString() : key, admission.Check(request), cancellation);
+        var receipt = new Receipt(answer.JobId ?? throw new BadHttpRequestException(answer.Refusal!, StatusCodes.Status409Conflict), answer.IsNew);
+        return receipt.IsNew ? TypedResults.Created($"{Prefix}/jobs/{receipt.Id}", receipt) : TypedResults.Ok(receipt);
+    }
+
+    private async Task<JobPage> List(CancellationToken cancellation, int offset = 0, int limit = JobList.MostJobs)
+    {
+        JobList list = await cluster.Jobs(Within(offset, nameof(offset), 0), Within(limit, nameof(limit), 0, JobList.MostJobs), cancellation);
+        return new(list.Total, [.. list.Jobs.Select(StatusOf)]);
+    }
+
+    private async Task<JobDescription> Describe(string id, CancellationToken cancellation) => DescriptionOf(id, await cluster.Job(id, cancellation));
+
+    private async Task<JobDescription> Cancel(string id, CancellationToken cancellation) => DescriptionOf(id, await cluster.Cancel(id, cancellation));
+
+    private async Task<SubjectPage> Subjects(string id, string? state, CancellationToken cancellation, int offset = 0, int limit = SubjectPage.MostSubjects) =>
+        await cluster.Subjects(
+            id, Within(offset, nameof(offset), 0), Within(limit, nameof(limit), 0, SubjectPage.MostSubjects), ParseState(state), cancellation)
+        ?? throw Problems.NoSuchJob(id);
+
+    private async Task<Node[]> Nodes(CancellationToken cancellation) => [.. (await cluster.Nodes(cancellation)).Select(Node.Of)];
+
+    private async Task<RecentWork> Timeline(CancellationToken cancellation, int seconds = 60)
+    {
+        DateTimeOffset now = DateTimeOffset.UtcNow;
+        return new(now, (await cluster.Timeline(now.AddSeconds(-Within(seconds, nameof(seconds), 1, LongestTimeline)), cancellation)).Workers);
+    }
+
+    private JobStatus StatusOf(JobView job) => JobStatus.Of(job, reports.To(job));
+
+    private JobDescription DescriptionOf(string id, JobDetail? detail) =>
+        detail is null ? throw Problems.NoSuchJob(id) : new(StatusOf(detail.Job), detail.Request, detail.Warnings);
+}

@@ -1,0 +1,31 @@
+using System.Text.Json.Serialization;
+using DtiCluster.Server.Api;
+using DtiCluster.Server.Dashboard;
+using DtiCluster.Server.Guards;
+
+namespace DtiCluster.Server.Hosting;
+
+/// <summary>What a coordinator serves besides: the API, the dashboard and jobs' reports.</summary>
+internal static class CoordinatorWeb
+{
+    /// <summary>These need the cluster and the confined storage among the services.</summary>
+    public static void AddCoordinatorWeb(this IServiceCollection services) => services
+        .AddSingleton<JobApi>()
+        .AddSingleton<Admission>()
+        .AddSingleton<ReportLinks>()
+        .AddOpenApi(ApiDescription.Configure)
+        .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true)
+        .ConfigureHttpJsonOptions(json => ApiJson.Configure(json.SerializerOptions).UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow);
+
+    public static void MapCoordinator(this WebApplication app)
+    {
+        app.Use(Problems.Explain);
+        RouteGroupBuilder api = app.MapTokenGroup(JobApi.Prefix);
+        api.MapOpenApi("/openapi.json");
+        app.Services.GetRequiredService<JobApi>().Map(api);
+
+        RouteGroupBuilder pages = app.MapGroup("").ExcludeFromDescription();
+        DashboardPage.Map(pages);
+        app.Services.GetRequiredService<ReportLinks>().Map(pages);
+    }
+}
