@@ -10,4 +10,5 @@ return await CommandLine.Invoke(
         CancelCommand.Create(),
         CertificatesCommand.Create(),
         StepsCommand.Create(),
+        ViewCommand.Create(),
     ]);

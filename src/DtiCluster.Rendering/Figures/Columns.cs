@@ -1,5 +1,5 @@
-using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Tracking;
 using DtiCluster.Rendering.Layers;
 using DtiCluster.Rendering.Sections;
 using SkiaSharp;
@@ -56,11 +56,11 @@ internal static class Columns
     }
 
     /// <param name="reach">How far from the cut, in mm, a tract is still drawn.</param>
-    public static Column Tracts(string title, Section tensors, IEnumerable<IReadOnlyList<Vec3>> streamlines, double reach) => Each(
+    public static Column Tracts(string title, Section tensors, Tractogram tractogram, double reach) => Each(
         title,
         ColourKey.Directions(double.IsFinite(reach) ? $"Within {reach} mm of the slice" : "Seen through the whole volume"),
         [tensors],
-        section => [Backdrop(section), new Tubes(streamlines, reach)]);
+        section => [Backdrop(section), new Tubes(tractogram, reach)]);
 
     private static Raster Backdrop(Section tensors) => Raster.Of(tensors.Maps(Measure.Fa), Share with { Palette = Palettes.Dim });
 

@@ -1,4 +1,6 @@
+using System.Numerics;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Tracking;
 using DtiCluster.Rendering.Figures;
 using DtiCluster.Rendering.Sections;
 using SkiaSharp;
@@ -6,8 +8,7 @@ using SkiaSharp;
 namespace DtiCluster.Rendering.Layers;
 
 /// <summary>Streamlines as thin lit tubes in the colour of their direction, the nearer ones hiding the farther.</summary>
-/// <param name="streamlines">In world mm.</param>
-internal sealed class Tubes(IEnumerable<IReadOnlyList<Vec3>> streamlines, double reach) : ILayer
+internal sealed class Tubes(Tractogram tractogram, double reach) : ILayer
 {
     private const double Oversampling = 2;
 
@@ -21,9 +22,10 @@ internal sealed class Tubes(IEnumerable<IReadOnlyList<Vec3>> streamlines, double
         float[] nearest = new float[pixels.Colours.Length];
         Array.Fill(nearest, float.MinValue);
         var corner = new Vec3(cut.Window.Left, cut.Window.Top, 0);
-        foreach (IReadOnlyList<Vec3> line in streamlines)
+        foreach (ReadOnlyMemory<Vector3> points in tractogram.Lines)
         {
-            for (int i = 1; i < line.Count; i++)
+            Vec3[] line = Array.ConvertAll(points.ToArray(), point => new Vec3(point.X, point.Y, point.Z));
+            for (int i = 1; i < line.Length; i++)
             {
                 (Vec3 from, Vec3 to) = (cut.Project(line[i - 1]) - corner, cut.Project(line[i]) - corner);
                 if (Math.Abs(from.Z + to.Z) / 2 <= reach)

@@ -1,0 +1,179 @@
+using DtiCluster.Formats;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Reporting;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Rendering.Figures;
+using DtiCluster.Rendering.Sections;
+
+namespace DtiCluster.Pipelines.Steps.Pictures;
+
+internal sealed class PictureStep : Step
+{
+    private const string Tracker = "track", Embedder = "diffusion-map";
+
+    // With slice=, tracts are drawn so many mm to either side of it.
+    private const double SlabReach = 5;
+
+    // The picture, and for ellipsoids and tubes an oversampled layer with its depths and Skia's copy of it.
+    private const long FlatBytes = 24 << 20, LitBytes = 128 << 20;
+
+    /// <summary>The values of of= that suit each kind. The first is the default.</summary>
+    private static readonly Dictionary<PictureKind, string[]> Subjects = new()
+    {
+        [PictureKind.Map] =
+        [
+            .. Enum.GetValues<Measure>().Where(measure => TensorMaps.ChannelsOf(measure) == 1).Select(Parameter.Word),
+            MapColumns.Edges,
+            MapColumns.DiffusionMap,
+        ],
+        [PictureKind.Colour] = ["rgb", "rgb-l1", MapColumns.Embedding],
+        [PictureKind.Ellipsoids] = ["shape", "direction"],
+        [PictureKind.Arrows] = [],
+        [PictureKind.Tracts] = [],
+    };
+
+    private static readonly Parameter<PictureKind> Kind = Parameter.Choice<PictureKind>(
+        "kind", "A scalar map, a colour map, lit ellipsoids, headless arrows, or the last track step's streamlines.");
+
+    private static readonly Parameter<string> Of = OneOf(
+        "of",
+        [.. Subjects.Values.SelectMany(words => words)],
+        "For a map, any scalar of the maps step (by default fa), edges or dm. For colour, rgb (the default), rgb-l1 or embedding. "
+        + "For ellipsoids, what colours them: shape (the default) or direction.");
+
+    private static readonly Parameter<Plane[]> Planes = Parameter.Several<Plane>(
+        "plane", "axial", "A picture for each, seen as radiologists do: with the patient's right on the left.");
+
+    private static readonly Parameter<int> Slice = Parameter.Whole(
+        "slice", null, 0, 100_000, "Counted from 0, as the file stores them. By default the one through the mask's centre, and all the tracts.");
+
+    private static readonly Parameter<Window> Region = new(
+        "region", "left,top,right,bottom, each from 0 to 100", null, "The part to enlarge, in percent of the whole picture.", ParseRegion);
+
+    private static readonly Parameter<(double, double)> Range = new(
+        "range", "low,high", null, "The ends of a map's colour bar. By default the measure's usual range, or else its percentiles.", ParseRange);
+
+    private enum PictureKind
+    {
+        Map,
+        Colour,
+        Ellipsoids,
+        Arrows,
+        Tracts,
+    }
+
+    public override string Name => "picture";
+
+    public override string Summary => "Draws a slice as a PNG, with its sides marked, a scale bar and a legend.";
+
+    public override string Example => "picture kind=ellipsoids plane=coronal region=25,10,75,60";
+
+    public override StepEffects Effects => StepEffects.Writes;
+
+    protected override IReadOnlyList<Parameter> Parameters => [Kind, Of, Planes, Slice, Region, Range];
+
+    public override bool NeedsDiffusionMap(StepCall call) => MakerOf(call) == Embedder;
+
+    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    {
+        if (call.Optional(Of) is { } of && !Subjects[call.Get(Kind)].Contains(of))
+        {
+            PictureKind fitting = Subjects.First(kind => kind.Value.Contains(of)).Key;
+            throw call.Refusal($"kind={Parameter.Word(call.Get(Kind))} cannot show of={of}", $"Use kind={Parameter.Word(fitting)}.");
+        }
+
+        if (call.Has(Range) && call.Get(Kind) != PictureKind.Map)
+            throw call.Refusal("range= sets a map's colour bar", "Leave it out, or use kind=map.");
+
+        // What a step has left for pictures belongs to the field that it ran on, so that must still be the current one.
+        StepCall? last = earlier.Append(call).LastOrDefault(other =>
+            other.Step.Name == MakerOf(call) || other.Has(From) || other.Step.Effects.HasFlag(StepEffects.MakesTensors));
+        if (MakerOf(call) is { } maker && last?.Step.Name != maker)
+            throw call.Refusal($"it shows what '{maker}' makes, and that has not run on the current field", $"Put '{maker}' just before it.");
+    }
+
+    public override IEnumerable<string> Writes(StepCall call) => call.Get(Planes).Select(plane => NameOf(call, plane));
+
+    public override Footprint Plan(StepPlan plan)
+    {
+        foreach (Plane plane in plan.Call.Get(Planes))
+        {
+            int slices = plan.Grid.Shape[Orientation.Of(plan.Grid, plane).SliceAxis];
+            if (plan.Call.Get(Slice, 0) >= slices)
+            {
+                throw new InputException(
+                    plan.Setting.Scan.Image,
+                    $"a picture is to show {Parameter.Word(plane)} slice {plan.Call.Get(Slice)}, but there are only {slices}",
+                    $"Choose one from 0 to {slices - 1}.");
+            }
+        }
+
+        return new(0, plan.Call.Get(Kind) is PictureKind.Ellipsoids or PictureKind.Tracts ? LitBytes : FlatBytes);
+    }
+
+    public override void Run(StepContext context)
+    {
+        (StepCall call, Tiles tiles, TensorField field) = (context.Call, context.Tiles, context.Tensors);
+        Field values = MakerOf(call) is null or Tracker ? field.Values : context.Kept[SubjectOf(call)!];
+        Extent extent = tiles.ExtentOf(field.Mask);
+        Vec3 voxel = call.Has(Slice) ? call.Get(Slice) * new Vec3(1, 1, 1) : extent.Centre;
+        foreach (Plane plane in call.Get(Planes))
+        {
+            var cut = Cut.Through(field.Grid, plane, voxel, extent);
+            Section section = tiles.SectionOf(cut with { Window = cut.Window.Part(call.Get(Region, new(0, 0, 1, 1))) }, values, field.Mask);
+            context.Output.WriteFile(NameOf(call, plane), stream => tiles.Compute(() => Figure.WritePicture(stream, ColumnOf(context, section))));
+        }
+    }
+
+    private static Column ColumnOf(StepContext context, Section section)
+    {
+        (StepCall call, string? subject) = (context.Call, SubjectOf(context.Call));
+        (double, double)? range = call.Has(Range) ? call.Get(Range) : null;
+        return call.Get(Kind) switch
+        {
+            PictureKind.Ellipsoids => Columns.Ellipsoids($"Tensors, coloured by {subject}", section, byDirection: subject == "direction"),
+            PictureKind.Arrows => Columns.Arrows("Principal direction", section),
+            PictureKind.Tracts => Columns.Tracts("Tracts", section, context.Tractogram!, call.Has(Slice) ? SlabReach : double.PositiveInfinity),
+            _ when MakerOf(call) is not null => MapColumns.Of(subject!, [section], range),
+            _ => MapColumns.Of(Enum.GetValues<Measure>().First(measure => Parameter.Word(measure) == subject), context.Tensors, [section], range),
+        };
+    }
+
+    private static string? SubjectOf(StepCall call) => call.Optional(Of) ?? Subjects[call.Get(Kind)].FirstOrDefault();
+
+    /// <summary>The step whose result is shown, unless that is the tensors themselves.</summary>
+    private static string? MakerOf(StepCall call) => SubjectOf(call) switch
+    {
+        MapColumns.Edges => "edges",
+        MapColumns.DiffusionMap or MapColumns.Embedding => Embedder,
+        _ => call.Get(Kind) == PictureKind.Tracts ? Tracker : null,
+    };
+
+    private static string NameOf(StepCall call, Plane plane)
+    {
+        string slice = call.Has(Slice) ? $"_slice-{call.Get(Slice)}" : "";
+        string subject = SubjectOf(call) is { } of ? $"_param-{of.Replace("-", "", StringComparison.Ordinal)}" : "";
+        return OutputName.Other($"plane-{Parameter.Word(plane)}{slice}{subject}_{Parameter.Word(call.Get(Kind))}.png", call.Desc);
+    }
+
+    private static Parameter<string> OneOf(string name, string[] words, string help) =>
+        new(name, string.Join(", ", words), null, help, text => Array.Find(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase)) ?? throw new FormatException())
+        {
+            Kind = ParameterKind.Choice,
+            Choices = words,
+        };
+
+    private static Window ParseRegion(string text) =>
+        Numbers(text, 0, 100) is [var left, var top, var right, var bottom] && right - left >= 1 && bottom - top >= 1
+            ? new(left / 100, top / 100, right / 100, bottom / 100)
+            : throw new FormatException();
+
+    private static (double, double) ParseRange(string text) =>
+        Numbers(text, -1e30, 1e30) is [var low, var high] && (float)low < (float)high ? (low, high) : throw new FormatException();
+
+    private static double[] Numbers(string text, double least, double most) =>
+        [.. text.Split(',').Select(part => Parameter.ParseNumber(part, least, most))];
+}

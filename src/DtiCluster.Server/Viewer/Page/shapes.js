@@ -1,0 +1,73 @@
+import * as three from "./vendor/three.min.js";
+import { paint } from "./slices.js";
+
+/** @import { Section, Tensor } from "./field.js" */
+
+const mostGlyphs = 40_000, thinnestAxis = 0.08;
+
+/** As in the pictures. Spherical tensors are dark here, not translucent. @type {Record<string, (tensor: Tensor) => number[]>} */
+const colourings = {
+  direction: ({ fa, vectors }) => vectors[0].toArray().map((part) => 0.55 + Math.min(1, 2 * fa) * (0.88 * Math.abs(part) - 0.43)),
+  shape: ({ values: [l1, l2, l3] }) => (l1 - l2 >= Math.max(l2 - l3, l3) ? [0.16, 0.42, 1] : l2 - l3 >= l3 ? [1, 0.84, 0.1] : [0.6, 0.5, 0.06]),
+};
+
+/** An ellipsoid for each voxel of a section, scaled to its largest eigenvalue. @param {Section} section @param {string} colouring */
+export function ellipsoids(section, colouring) {
+  const { columns, rows, cell } = section.layout, stride = Math.ceil(Math.sqrt((columns * rows) / mostGlyphs));
+  const radius = (stride * Math.min(cell[0], cell[1])) / 2, colour = new three.Color();
+  const glyphs = [];
+  for (let row = 0; row < rows; row += stride) {
+    for (let column = 0; column < columns; column += stride) {
+      const tensor = section.tensorAt(column, row);
+      if (tensor && tensor.values[0] > 0) glyphs.push({ tensor, centre: new three.Vector3(column, row, 0).applyMatrix4(section.toWorld) });
+    }
+  }
+
+  const material = new three.MeshPhongMaterial({ shininess: 40, specular: 0x404040 });
+  const mesh = new three.InstancedMesh(new three.SphereGeometry(radius, 16, 10), material, glyphs.length);
+  glyphs.forEach(({ tensor, centre }, i) => {
+    // The third axis is made right-handed, since a mirrored mesh would be lit from within.
+    const [first, second] = tensor.vectors, [red, green, blue] = colourings[colouring](tensor);
+    const lengths = new three.Vector3(...tensor.values.map((value) => Math.max(value / tensor.values[0], thinnestAxis)));
+    mesh.setMatrixAt(i, new three.Matrix4().makeBasis(first, second, first.clone().cross(second)).scale(lengths).setPosition(centre));
+    mesh.setColorAt(i, colour.setRGB(red, green, blue, three.SRGBColorSpace));
+  });
+  return mesh;
+}
+
+/** The section as a picture in space. It hides nothing. @param {Section} section @param {string} map @param {boolean} dim */
+export function sheet(section, map, dim) {
+  const { columns, rows } = section.layout, texture = new three.CanvasTexture(paint(section, map));
+  Object.assign(texture, { colorSpace: three.SRGBColorSpace, flipY: false, premultiplyAlpha: true });
+  const geometry = new three.PlaneGeometry(columns, rows).translate((columns - 1) / 2, (rows - 1) / 2, 0).applyMatrix4(section.toWorld);
+  const look = { map: texture, color: dim ? 0x606060 : 0xffffff, side: three.DoubleSide, depthWrite: false };
+  const mesh = new three.Mesh(geometry, new three.MeshBasicMaterial(look));
+  mesh.renderOrder = -1;
+  return mesh;
+}
+
+/** A frame around the chosen voxel. @param {Section} section @param {three.Vector3} cursor */
+export function frame(section, cursor) {
+  const { x, y } = section.cellOf(cursor);
+  const corners = [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(([dx, dy]) => new three.Vector3(x + dx / 2, y + dy / 2, 0).applyMatrix4(section.toWorld));
+  return new three.LineLoop(new three.BufferGeometry().setFromPoints(corners), new three.LineBasicMaterial({ depthTest: false, transparent: true }));
+}
+
+/** Streamlines in the colour of their direction. @param {Float32Array} points With three NaNs after each line. */
+export function streamlines(points) {
+  const positions = points.map((value) => value || 0), colours = new Float32Array(points.length), segments = [];
+  const direction = new three.Vector3(), previous = new three.Vector3();
+  for (let at = 3; at < points.length; at += 3) {
+    direction.fromArray(points, at).sub(previous.fromArray(points, at - 3));
+    if (Number.isNaN(direction.x)) continue;
+    // Vertex colours are linear, so squaring gives about the brightness of the maps.
+    direction.normalize().multiply(direction).addScalar(0.02);
+    direction.toArray(colours, at - 3);
+    direction.toArray(colours, at);
+    segments.push(at / 3 - 1, at / 3);
+  }
+
+  const geometry = new three.BufferGeometry().setIndex(segments);
+  geometry.setAttribute("position", new three.BufferAttribute(positions, 3)).setAttribute("color", new three.BufferAttribute(colours, 3));
+  return new three.LineSegments(geometry, new three.LineBasicMaterial({ vertexColors: true }));
+}

@@ -1,0 +1,113 @@
+using System.Net;
+using System.Numerics;
+using System.Runtime.InteropServices;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Formats.Streamlines;
+using DtiCluster.Numerics.Tracking;
+using DtiCluster.Server.Guards;
+using DtiCluster.Server.Hosting;
+using Microsoft.AspNetCore.StaticFiles;
+using Microsoft.Extensions.Logging;
+using Plane = DtiCluster.Rendering.Sections.Plane;
+
+namespace DtiCluster.Server.Viewer;
+
+/// <summary>Serves the viewer's page and one output folder, on loopback. No request names a path: it picks from a list.</summary>
+internal sealed class ViewerHost
+{
+    private const string Policy = "default-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'none'";
+
+    // Two are on the screen at once.
+    private const int FieldsKept = 3;
+
+    // More would make turning the scene slow, and add nothing that one can see.
+    private const long MostPoints = 1_500_000;
+
+    private readonly IStorage storage;
+    private readonly ResultFolder folder;
+    private readonly List<(string Path, Entry Stamp, SavedField Field)> recent = [];
+
+    private ViewerHost(IStorage storage, string root) => (this.storage, folder) = (storage, new(storage, root));
+
+    /// <param name="port">0 for any free one.</param>
+    public static async Task<WebApplication> Start(IStorage storage, string root, int port)
+    {
+        if (storage.Describe(root).Kind != EntryKind.Folder)
+            throw new InputException(root, "there is no such folder", "Give the output folder of a run.");
+        var host = new ViewerHost(new ConfinedStorage(storage, [root]), root);
+        WebApplicationBuilder builder = NodeHost.CreateBuilder(new WebSettings(IPAddress.Loopback.ToString(), port));
+        builder.Logging.AddFilter("Microsoft.Extensions.Hosting", LogLevel.None);
+        WebApplication app = builder.Build();
+        app.UseNodeGuards();
+        host.Map(app);
+        try
+        {
+            await app.StartAsync();
+            return app;
+        }
+        catch (Exception fault) when (fault is IOException or System.Net.Sockets.SocketException)
+        {
+            await app.DisposeAsync();
+            throw new InputException($"--port {port}", "it is in use, or not open to you", "Choose another, or leave the option out.");
+        }
+    }
+
+    private static IResult PageFile(HttpResponse response, string name)
+    {
+        response.Headers.ContentSecurityPolicy = Policy;
+        Stream? content = typeof(ViewerHost).Assembly.GetManifestResourceStream($"viewer/{Path.GetFileName(name)}");
+        return content is not null && new FileExtensionContentTypeProvider().TryGetContentType(name, out string? type)
+            ? Results.Stream(content, type)
+            : Results.NotFound();
+    }
+
+    private static async ValueTask<object?> Explain(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
+    {
+        try
+        {
+            return await next(context);
+        }
+        catch (Exception fault) when (fault is InputException or IOException or UnauthorizedAccessException)
+        {
+            return Results.Text(fault.Message, statusCode: fault is FileNotFoundException ? StatusCodes.Status404NotFound : StatusCodes.Status422UnprocessableEntity);
+        }
+    }
+
+    private void Map(WebApplication app)
+    {
+        app.MapGet("/", (HttpResponse response) => PageFile(response, "index.html"));
+        app.MapGet("/page/{*name}", PageFile);
+        RouteGroupBuilder data = app.MapGroup("/data").AddEndpointFilter(Explain);
+        data.MapGet("/scans", () => folder.Scans);
+        data.MapGet("/layout", (string file) => Field(file).Layout);
+        data.MapGet("/section", (string file, string plane, int index) =>
+            Enum.TryParse(plane, ignoreCase: true, out Plane parsed) && Field(file).SectionBytes(parsed, index) is { } bytes
+                ? Results.Bytes(bytes)
+                : Results.NotFound());
+        data.MapGet("/tracts", (string file) => Results.Bytes(Points(TractogramFile.Read(storage, folder.FullPath(file)))));
+
+        // The points of evenly chosen lines, with a NaN after each line.
+        static byte[] Points(Tractogram tractogram)
+        {
+            long stride = 1 + tractogram.Points / MostPoints;
+            Vector3[] points = [.. tractogram.Lines.Where((_, i) => i % stride == 0).SelectMany(line => line.ToArray().Append(Tractogram.EndOfLine))];
+            return MemoryMarshal.AsBytes(points.AsSpan()).ToArray();
+        }
+    }
+
+    /// <summary>From memory, unless a run has replaced the file since.</summary>
+    private SavedField Field(string file)
+    {
+        string path = folder.FullPath(file);
+        Entry stamp = storage.Describe(path);
+        lock (recent)
+        {
+            SavedField field = recent.Find(kept => kept.Path == path && kept.Stamp == stamp).Field ?? new(storage, path);
+            recent.RemoveAll(kept => kept.Path == path);
+            recent.Add((path, stamp, field));
+            recent.RemoveRange(0, Math.Max(recent.Count - FieldsKept, 0));
+            return field;
+        }
+    }
+}
