@@ -11,7 +11,7 @@ internal sealed class Admission(ConfinedStorage storage)
     /// <summary>The request with its paths and steps in their normal form, in which equal requests are equal.</summary>
     public JobRequest Check(JobRequest request)
     {
-        if (request.Steps.Concat(request.Participants).Any(string.IsNullOrWhiteSpace))
+        if (request.Participants is null || request.Steps.Concat(request.Participants).Any(string.IsNullOrWhiteSpace))
             throw new InputException("the request", "a step or a participant is empty", "Leave it out.");
         (string input, string output) = (Confine(request.Input), Confine(request.Output));
         Pipeline pipeline = request.Steps.Count > 0 ? Pipeline.Parse(request.Steps, output) : PipelineFile.Load(storage, PipelineFile.DefaultPreset);
