@@ -9,6 +9,7 @@ return await CommandLine.Invoke(
         StatusCommand.Create(),
         CancelCommand.Create(),
         CertificatesCommand.Create(),
+        InfoCommand.Create(),
         StepsCommand.Create(),
         ViewCommand.Create(),
     ]);

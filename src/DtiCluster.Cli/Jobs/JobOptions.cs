@@ -1,7 +1,6 @@
 using System.CommandLine;
 using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
-using DtiCluster.Formats.Tensors;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Work;
 
@@ -22,13 +21,7 @@ internal sealed class JobOptions
         Description = "The pipeline's next step, such as \"smooth fwhm=6\". Repeat it for each. `dticluster steps` lists them.",
     };
 
-    private readonly Option<string> mask = Text("--mask", "image", "For one image: its mask, if it does not lie beside it.");
-    private readonly Option<string> bval = Text("--bval", "file", "For one image: its b-values, if they do not lie beside it.");
-    private readonly Option<string> bvec = Text("--bvec", "file", "For one image: its directions, in FSL's convention.");
-    private readonly Option<string> grad = Text("--grad", "file", "For one image: its gradient table, in MRtrix3's convention.");
-
-    private readonly Option<string> tensorFormat = Text(
-        "--tensor-format", "name", $"The convention of a tensor input, where it cannot be inferred: {string.Join(", ", TensorFormats.Names)}.");
+    private readonly ReadingOptions reading;
 
     private readonly Option<string[]> participants = new("--participant-label")
     {
@@ -51,7 +44,10 @@ internal sealed class JobOptions
     {
         command.Arguments.Add(input);
         command.Arguments.Add(output);
-        foreach (Option option in (Option[])[pipeline, steps, mask, bval, bvec, grad, tensorFormat, participants, tileSlices, force, dryRun, noReport])
+        command.Options.Add(pipeline);
+        command.Options.Add(steps);
+        reading = new(command);
+        foreach (Option option in (Option[])[participants, tileSlices, force, dryRun, noReport])
             command.Options.Add(option);
     }
 
@@ -60,14 +56,9 @@ internal sealed class JobOptions
     /// <summary>The request, with its pipeline checked and every path absolute.</summary>
     public JobRequest Read(ParseResult parsed)
     {
-        string? PathOf(Option<string> option) => parsed.GetValue(option) is { } path ? FullPath(option.Name, path) : null;
-        return new(FullPath("<input>", parsed.GetRequiredValue(input)), FullPath("<output>", parsed.GetRequiredValue(output)), ReadPipeline(parsed).Texts)
+        (string from, string to) = (FullPath("<input>", parsed.GetRequiredValue(input)), FullPath("<output>", parsed.GetRequiredValue(output)));
+        return reading.Read(parsed, new(from, to, ReadPipeline(parsed).Texts)) with
         {
-            Mask = PathOf(mask),
-            Bval = PathOf(bval),
-            Bvec = PathOf(bvec),
-            Grad = PathOf(grad),
-            TensorFormat = parsed.GetValue(tensorFormat),
             Participants = parsed.GetValue(participants) ?? [],
             TileSlices = parsed.GetValue(tileSlices),
             Force = parsed.GetValue(force),
@@ -83,7 +74,7 @@ internal sealed class JobOptions
         _ => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)),
     };
 
-    private static Option<string> Text(string name, string value, string help) => new(name) { HelpName = value, Description = help };
+    public static Option<string> Text(string name, string value, string help) => new(name) { HelpName = value, Description = help };
 
     private Pipeline ReadPipeline(ParseResult parsed) => (parsed.GetValue(pipeline), parsed.GetValue(steps)) switch
     {

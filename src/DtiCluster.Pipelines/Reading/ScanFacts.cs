@@ -1,8 +1,10 @@
 using DtiCluster.Formats;
+using DtiCluster.Formats.Coefficients;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Tensors;
+using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Work;
 
@@ -16,6 +18,12 @@ internal static class ScanFacts
     {
         if (storage.Describe(request.Input).Kind == EntryKind.Folder || Cohort.IsManifest(request.Input))
             throw new InputException(request.Input, "this is not one image", "To check a whole cohort, use `dticluster run` with --dry-run.");
+        if (CoefficientFile.IsNamedSo(request.Input))
+        {
+            Grid grid = CoefficientFile.Open(storage, request.Input).Header.Grid;
+            return [new("File", request.Input), new("Holds", "tensors, as the step compress has stored them"), .. ImageFacts.Of(grid)];
+        }
+
         var image = Image.Open(storage, request.Input);
         image.Verify();
 
