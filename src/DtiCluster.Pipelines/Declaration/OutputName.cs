@@ -12,6 +12,11 @@ internal static class OutputName
     /// <summary>Any other file, by its suffix and extension: "tractogram.tck".</summary>
     public static string Other(string ending, string? desc) => $"{{source}}{Entity(desc)}_{ending}";
 
+    /// <summary>The same name for the whole cohort's result.</summary>
+    public static string OfGroup(string pattern) => pattern.Replace("{source}", Cohorts.CohortPlan.Group, StringComparison.Ordinal);
+
+    public static bool IsOfGroup(string pattern) => !pattern.Contains("{source}", StringComparison.Ordinal);
+
     public static string Resolve(string pattern, string source, string model) =>
         pattern.Replace("{model}", model, StringComparison.Ordinal).Replace("{source}", source, StringComparison.Ordinal);
 

@@ -40,7 +40,7 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
     public static Parameter<T> Choice<T>(string name, string help) where T : struct, Enum
     {
         string[] words = Words<T>();
-        return new(name, string.Join(", ", words), words[0], help, text => ParseChoice<T>(text, words))
+        return new(name, string.Join(", ", words), words[0], help, text => Enum.GetValues<T>()[IndexOf(text, words)])
         {
             Kind = ParameterKind.Choice,
             Choices = words,
@@ -48,10 +48,13 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
     }
 
     /// <summary>Several members of an enumeration, with commas between them.</summary>
-    public static Parameter<T[]> Several<T>(string name, string @default, string help) where T : struct, Enum
+    public static Parameter<T[]> Several<T>(string name, string @default, string help) where T : struct, Enum =>
+        Several(name, @default, help, Words<T>(), Enum.GetValues<T>());
+
+    /// <summary>Several of these words, each of which stands for the value in its place.</summary>
+    public static Parameter<T[]> Several<T>(string name, string @default, string help, string[] words, T[] values)
     {
-        string[] words = Words<T>();
-        T[] Parse(string text) => [.. text.Split(',').Select(word => ParseChoice<T>(word.Trim(), words)).Distinct()];
+        T[] Parse(string text) => [.. text.Split(',').Select(word => values[IndexOf(word.Trim(), words)]).Distinct()];
         return new(name, $"any of {string.Join(", ", words)}", @default, help, Parse) { Kind = ParameterKind.List, Choices = words };
     }
 
@@ -87,8 +90,8 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
 
     private static string[] Words<T>() where T : struct, Enum => [.. Enum.GetValues<T>().Select(Word)];
 
-    private static T ParseChoice<T>(string text, string[] words) where T : struct, Enum =>
-        Array.IndexOf(words, text.ToLowerInvariant()) is >= 0 and var index ? Enum.GetValues<T>()[index] : throw new FormatException();
+    private static int IndexOf(string text, string[] words) =>
+        Array.IndexOf(words, text.ToLowerInvariant()) is >= 0 and var index ? index : throw new FormatException();
 
     [GeneratedRegex(@"\A[A-Za-z0-9]{1,40}\z")]
     private static partial Regex LabelPattern();

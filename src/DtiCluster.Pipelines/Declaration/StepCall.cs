@@ -52,6 +52,8 @@ internal sealed partial class StepCall
 
     public bool Has(Parameter parameter) => values.ContainsKey(parameter.Name);
 
+    public bool HasDefault(Parameter parameter) => Equals(values[parameter.Name], parameter.Parse(parameter.Default!));
+
     public T Get<T>(Parameter<T> parameter) where T : notnull => (T)values[parameter.Name];
 
     /// <summary>For a parameter whose default depends on the scan.</summary>

@@ -1,8 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
+using DtiCluster.Pipelines.Jobs.Items;
 
 namespace DtiCluster.Pipelines.Jobs;
 
@@ -29,6 +29,8 @@ internal sealed record ItemRecord(
     /// <summary>Files of earlier runs that this one did not make again.</summary>
     public IReadOnlyList<string> Leftovers { get; set; } = [];
 
+    public static ItemRecord Failure(string jobId, string error) => new(jobId, [], [], [], [], []) { Error = error };
+
     /// <summary>Null if there is none, or it is damaged: the item is then done again.</summary>
     public static ItemRecord? Read(IStorage storage, string path)
     {
@@ -41,8 +43,7 @@ internal sealed record ItemRecord(
             int format = json.RootElement.GetProperty(nameof(Format)).GetInt32();
             return format <= CurrentFormat
                 ? json.Deserialize(JobJson.Default.ItemRecord)
-                : throw new InputException(
-                    path, $"a newer {Product.Name} wrote it, in format {format}", "Use that version, or choose another output folder.");
+                : throw Product.FromNewerVersion(path, format, "Use that version, or choose another output folder.");
         }
         catch (Exception fault) when (fault is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
@@ -57,20 +58,24 @@ internal sealed record ItemRecord(
         ProductVersion == Product.Version
         && Recipe.SequenceEqual(recipe)
         && Inputs.SequenceEqual(inputs)
-        && Outputs.All(output => FileStamp.Of(storage, Path.Combine(root, output.Path)) with { Path = output.Path } == output);
+        && Outputs.All(output => output.IsCurrent(storage, root));
 }
 
 /// <summary>A file's fingerprint: its size and its time of change, after symbolic links.</summary>
 internal sealed record FileStamp(string Path, long Length, long ModifiedTicks)
 {
-    public static FileStamp Of(IStorage storage, string path)
+    /// <param name="root">Where a relative path starts.</param>
+    public static FileStamp Of(IStorage storage, string root, string path)
     {
-        Entry entry = storage.Describe(path);
+        Entry entry = storage.Describe(System.IO.Path.Combine(root, path));
         return new(path, entry.Length, entry.Modified.Ticks);
     }
+
+    public bool IsCurrent(IStorage storage, string root) => Of(storage, root, Path) == this;
 }
 
 [JsonSourceGenerationOptions(RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(ItemRecord))]
-[JsonSerializable(typeof(Scan))]
+[JsonSerializable(typeof(Assignment))]
+[JsonSerializable(typeof(IReadOnlyList<Scan>), TypeInfoPropertyName = "Scans")]
 internal sealed partial class JobJson : JsonSerializerContext;

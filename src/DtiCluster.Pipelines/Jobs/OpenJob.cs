@@ -1,6 +1,8 @@
 using System.Text.Json;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Jobs.Items;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Work;
 
@@ -9,7 +11,6 @@ namespace DtiCluster.Pipelines.Jobs;
 /// <summary>A job for as long as it holds its output folder.</summary>
 internal sealed class OpenJob : IOpenJob
 {
-    private readonly IStorage storage;
     private readonly JobRequest request;
     private readonly JobPlan plan;
     private readonly OutputFolder folder;
@@ -17,15 +18,31 @@ internal sealed class OpenJob : IOpenJob
 
     public OpenJob(IStorage storage, Job job, JobPlan plan)
     {
-        (this.storage, request, this.plan, folder) = (storage, job.Request, plan, new OutputFolder(storage, job));
-        Stages = [[.. plan.Cohort.Scans.Select(scan => new WorkItem(scan.Source, JsonSerializer.Serialize(scan, JobJson.Default.Scan)))]];
+        (request, this.plan, folder) = (job.Request, plan, new OutputFolder(storage, job));
+        Stages = Assignment.Stages(plan.Schedule, plan.Cohort.Scans);
         Warnings = [.. plan.Cohort.Warnings, .. JobReport.Leftover(storage, request)];
         hold = folder.Take();
+        try
+        {
+            if (plan.Schedule.Barriers.Count > 0)
+                folder.Publish(folder.Roster, stream => JsonSerializer.Serialize(stream, plan.Cohort.Scans, JobJson.Default.Scans));
+        }
+        catch (IOException fault)
+        {
+            hold.Dispose();
+            throw folder.Unwritable(fault);
+        }
     }
 
     public IReadOnlyList<IReadOnlyList<WorkItem>> Stages { get; }
 
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>How each of the cohort's steps has ended, once the stages have.</summary>
+    public IEnumerable<GroupRow> GroupRows =>
+        from turn in plan.Schedule.Barriers
+        let record = ResultOf(Assignment.NameOf(turn), Assignment.NameOf(turn))
+        select new GroupRow(turn.Call, record.Error, [.. record.Outputs.Select(output => output.Path)], record.Warnings);
 
     public void Finish()
     {
@@ -40,11 +57,25 @@ internal sealed class OpenJob : IOpenJob
 
     public void Dispose() => hold.Dispose();
 
+    /// <summary>Of both passes together.</summary>
     private ScanRow RowOf(Scan scan)
     {
-        ItemRecord? record = ItemRecord.Read(storage, folder.FailureOf(scan.Source)) ?? ItemRecord.Read(storage, folder.RecordOf(scan.Source));
-        return record is null
-            ? new(scan, $"{scan.Image}: neither its results nor its error could be written. Make room on the disk and run again.", [], [])
-            : new(scan, record.Error, record.Measures, record.Warnings) { Files = [.. record.Outputs.Select(output => output.Path)] };
+        ItemRecord first = ResultOf(scan.Source, scan.Image);
+        ItemRecord[] passes = first.Error is null && plan.Schedule.Late.Count > 0 ? [first, ResultOf(Assignment.SecondPassOf(scan), scan.Image)] : [first];
+        return new(
+            scan,
+            passes[^1].Error,
+            new(passes.SelectMany(pass => pass.Measures).DistinctBy(measure => measure.Key)),
+            [.. passes.SelectMany(pass => pass.Warnings)])
+        {
+            Files = [.. passes.SelectMany(pass => pass.Outputs).Select(output => output.Path)],
+        };
     }
+
+    private ItemRecord ResultOf(string item, string subject) => folder.ResultOf(item)
+        ?? ItemRecord.Failure("", $"{subject}: neither its results nor its error could be written. Make room on the disk and run again.");
 }
+
+/// <summary>How one of the cohort's steps ended.</summary>
+/// <param name="Files">Relative to the output folder.</param>
+internal sealed record GroupRow(StepCall Call, string? Error, IReadOnlyList<string> Files, IReadOnlyList<string> Warnings);

@@ -5,9 +5,9 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Pipelines.Jobs;
 
 /// <summary>
-/// A job's output folder, and its bookkeeping in .dticluster: a record per finished item in records/, and in work/‹job›/ the
-/// job's locks, its failures and the files of its attempts. Files reach their place only by a rename out of an attempt's
-/// folder, so deleting that folder fences off whoever still works on it.
+/// A job's output folder, and its bookkeeping in .dticluster: a record per finished item in records/, what the scans leave for
+/// the cohort's steps in cache/, and in work/‹job›/ the job's locks, its failures and the files of its attempts. Files reach their
+/// place only by a rename out of an attempt's folder, so deleting that folder fences off whoever still works on it.
 /// </summary>
 internal sealed class OutputFolder(IStorage storage, Job job)
 {
@@ -17,6 +17,9 @@ internal sealed class OutputFolder(IStorage storage, Job job)
 
     public string Root => job.Request.Output;
 
+    /// <summary>The job's scans, for its cohort steps: the list is too long for a message.</summary>
+    public string Roster => Path.Combine(Work, "scans.json");
+
     private string AllWork => Path.Combine(Root, Hidden, "work");
 
     private string Work => Path.Combine(AllWork, job.Id);
@@ -24,6 +27,11 @@ internal sealed class OutputFolder(IStorage storage, Job job)
     public string RecordOf(string item) => Path.Combine(Root, Hidden, "records", item + ".json");
 
     public string FailureOf(string item) => Path.Combine(Work, "failures", item + ".json");
+
+    /// <summary>How an item of a finished stage has ended. Null if even that could not be written.</summary>
+    public ItemRecord? ResultOf(string item) => ItemRecord.Read(storage, FailureOf(item)) ?? ItemRecord.Read(storage, RecordOf(item));
+
+    public bool HasSucceeded(string item) => ResultOf(item) is { Error: null };
 
     public string Staging(string item, string attempt) => Path.Combine(Attempts(item), attempt);
 
@@ -47,14 +55,16 @@ internal sealed class OutputFolder(IStorage storage, Job job)
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
             held?.Dispose();
-            throw new InputException(
-                Root, $"results cannot be written there ({fault.Message.TrimEnd('.')})", "Choose a folder that you may write to, on a disk with room.");
+            throw Unwritable(fault);
         }
 
         held?.Dispose();
         storage.Delete(Work);
         throw new InputException(Root, "another job is writing to this folder", "Wait for it to end, or choose another output folder.");
     }
+
+    public InputException Unwritable(Exception fault) =>
+        new(Root, $"results cannot be written there ({fault.Message.TrimEnd('.')})", "Choose a folder that you may write to, on a disk with room.");
 
     public string BeginAttempt(string item)
     {
@@ -87,6 +97,19 @@ internal sealed class OutputFolder(IStorage storage, Job job)
             write(stream);
         storage.CreateFolder(Path.GetDirectoryName(path)!);
         storage.Move(unfinished, path);
+    }
+
+    /// <summary>For an item whose failure finds no room on the disk: an earlier run's record must not pass for its result.</summary>
+    public void Forget(string item)
+    {
+        try
+        {
+            storage.Delete(RecordOf(item));
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            // Where nothing can be changed, no table will be written either.
+        }
     }
 
     public void RemoveWork() => storage.Delete(Work);

@@ -1,7 +1,7 @@
-using System.Text.Json;
 using DtiCluster.Formats;
-using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
+using DtiCluster.Pipelines.Cohorts;
+using DtiCluster.Pipelines.Jobs.Items;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Work;
@@ -20,17 +20,16 @@ internal sealed class Workload(IStorage storage) : IWorkload
         var folder = new OutputFolder(storage, job);
         if (ItemRecord.Read(storage, folder.FailureOf(item.Name)) is { } failure)
             return new(new(ItemStatus.Failed, failure.Error, []), null);
-        Scan scan = ScanOf(item);
-        if (scan.Problem is not null)
-            return new(Fail(job, item, scan.Problem), null);
-
+        (var planner, var work) = (new ItemPlanner(storage, job), Assignment.Of(item));
         try
         {
+            if (planner.IsMoot(work))
+                return new(new(ItemStatus.Skipped, null, []), null);
+            Item plan = planner.Plan(work);
             ItemRecord? record = ItemRecord.Read(storage, folder.RecordOf(item.Name));
-            ScanPlan plan = JobPlan.PlanScan(storage, job.Request, scan);
             bool ours = record?.JobId == job.Id;
-            return record is not null && (ours || !job.Request.Force) && record.Holds(storage, folder.Root, Recipe(job), Stamps(plan))
-                && Overview.Suffices(job.Request, record)
+            return record is not null && (ours || !job.Request.Force) && record.Holds(storage, folder.Root, plan.Recipe, Stamps(folder, plan))
+                && (!item.IsScan || Overview.Suffices(job.Request, record))
                 ? new(new(ours ? ItemStatus.Done : ItemStatus.Skipped, null, record.Warnings), null)
                 : new(null, plan.Demand);
         }
@@ -44,10 +43,10 @@ internal sealed class Workload(IStorage storage) : IWorkload
 
     public void Run(Job job, WorkItem item, string attempt, Share share)
     {
-        Scan scan = ScanOf(item);
-        ScanPlan plan = JobPlan.PlanScan(storage, job.Request, scan);
-        FileStamp[] inputs = Stamps(plan);
-        using var run = new ScanRun(plan, share, new OutputFolder(storage, job).Staging(item.Name, attempt));
+        (var folder, var work) = (new OutputFolder(storage, job), Assignment.Of(item));
+        Item plan = new ItemPlanner(storage, job).Plan(work);
+        FileStamp[] inputs = Stamps(folder, plan);
+        using ItemRun run = plan.Start(share, folder.Staging(item.Name, attempt));
         run.Execute();
         if (!run.Tiles.IsLead)
             return;
@@ -55,10 +54,11 @@ internal sealed class Workload(IStorage storage) : IWorkload
         // A rename keeps a file's size and time, so the stamps hold for its final place too.
         FileStamp[] outputs =
         [
-            .. run.Findings.Files.Select(file => FileStamp.Of(storage, Path.Combine(run.Staging, file)) with { Path = Path.Combine(scan.Folder, file) }),
+            .. run.Findings.Files.Select(file => FileStamp.Of(storage, run.Staging, file) with { Path = work.PlaceOf(file) }),
+            .. run.Findings.Caches.Select(file => FileStamp.Of(storage, run.Staging, file) with { Path = CacheFile.PathOf(work.Scan!, file) }),
         ];
         using Stream stream = storage.Create(Path.Combine(run.Staging, StagedRecord));
-        new ItemRecord(job.Id, Recipe(job), inputs, outputs, run.Findings.Measures, run.Findings.Warnings).Write(stream);
+        new ItemRecord(job.Id, plan.Recipe, inputs, outputs, run.Findings.Measures, run.Findings.Warnings).Write(stream);
     }
 
     public Outcome Commit(Job job, WorkItem item, string attempt)
@@ -70,7 +70,8 @@ internal sealed class Workload(IStorage storage) : IWorkload
         if (destinations.Intersect(record.Inputs.Select(input => input.Path)).FirstOrDefault() is { } input)
             throw new InputException(input, "a result would replace this input", "Choose another output folder.");
 
-        if (Leftovers(folder, item, record) is [var first, ..] leftovers)
+        ItemRecord? earlier = ItemRecord.Read(storage, folder.RecordOf(item.Name));
+        if (earlier is not null && Leftovers(job, item, earlier, record) is [var first, ..] leftovers)
         {
             string warning = $"{leftovers.Length} files of an earlier run, such as {Path.GetFileName(first)}, are no part of this pipeline "
                 + "and were left as they were. Delete them if you do not need them.";
@@ -79,6 +80,9 @@ internal sealed class Workload(IStorage storage) : IWorkload
             record.Write(stream);
         }
 
+        // Caches that no step needs any more would only fill the disk.
+        foreach (FileStamp cache in earlier?.Outputs.Where(output => IsHidden(output.Path) && output.IsCurrent(storage, folder.Root)) ?? [])
+            storage.Delete(Path.Combine(folder.Root, cache.Path));
         foreach (string parent in destinations.Select(path => Path.GetDirectoryName(path)!).Distinct())
             storage.CreateFolder(parent);
         foreach (string destination in destinations)
@@ -95,30 +99,29 @@ internal sealed class Workload(IStorage storage) : IWorkload
         try
         {
             folder.DiscardAttempts(item.Name);
-            folder.Publish(folder.FailureOf(item.Name), new ItemRecord(job.Id, [], [], [], [], []) { Error = error }.Write);
+            folder.Publish(folder.FailureOf(item.Name), ItemRecord.Failure(job.Id, error).Write);
         }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or InputException)
+        catch (InputException)
         {
-            // With the disk full or the folder lost the job's summary must still get the first cause.
+            // The folder is another job's now. This job's summary must still get the first cause.
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            folder.Forget(item.Name);
         }
 
         return new(ItemStatus.Failed, error, []);
     }
 
-    private static Scan ScanOf(WorkItem item) => JsonSerializer.Deserialize(item.Description, JobJson.Default.Scan)!;
+    private static bool IsHidden(string path) => path.StartsWith(OutputFolder.Hidden, StringComparison.Ordinal);
 
-    private static string[] Recipe(Job job) =>
-        [.. job.Request.TensorFormat is { } format ? [$"--tensor-format {format}"] : Array.Empty<string>(), .. job.Request.Steps];
+    private FileStamp[] Stamps(OutputFolder folder, Item plan) => [.. plan.Files.Select(file => FileStamp.Of(storage, folder.Root, file))];
 
-    private FileStamp[] Stamps(ScanPlan plan) => [.. plan.Files.Select(file => FileStamp.Of(storage, file))];
-
-    private string[] Leftovers(OutputFolder folder, WorkItem item, ItemRecord record) =>
-        ItemRecord.Read(storage, folder.RecordOf(item.Name)) is { } earlier
-            ? [
-                .. earlier.Outputs.Select(output => output.Path).Concat(earlier.Leftovers)
-                    .Except(record.Outputs.Select(output => output.Path))
-                    .Where(path => !path.StartsWith(OutputFolder.Hidden, StringComparison.Ordinal))
-                    .Where(path => storage.Describe(Path.Combine(folder.Root, path)).Kind == EntryKind.File),
-            ]
-            : [];
+    private string[] Leftovers(Job job, WorkItem item, ItemRecord earlier, ItemRecord record) =>
+    [
+        .. earlier.Outputs.Select(output => output.Path).Concat(earlier.Leftovers)
+            .Except(record.Outputs.Select(output => output.Path))
+            .Except(new ItemPlanner(storage, job).WrittenLater(Assignment.Of(item)))
+            .Where(path => !IsHidden(path) && storage.Describe(Path.Combine(job.Request.Output, path)).Kind == EntryKind.File),
+    ];
 }

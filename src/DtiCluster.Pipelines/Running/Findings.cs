@@ -14,6 +14,12 @@ internal sealed class Findings(IEnumerable<string> warnings)
     /// <summary>Names in the staging folder.</summary>
     public List<string> Files { get; } = [];
 
+    /// <summary>Names in the staging folder of what the scan leaves for the cohort's steps.</summary>
+    public List<string> Caches { get; } = [];
+
+    /// <summary>A number as the tables have it.</summary>
+    public static string Cell(double value) => double.IsFinite(value) ? value.ToString("G6", CultureInfo.InvariantCulture) : "n/a";
+
     /// <param name="warning">Whole sentences: what was found, and what to do about it.</param>
     public void Warn(string warning)
     {
@@ -26,6 +32,5 @@ internal sealed class Findings(IEnumerable<string> warnings)
 
     public void Measure(string column, long value) => Measure(column, value.ToString(CultureInfo.InvariantCulture));
 
-    public void Measure(string column, double value) =>
-        Measure(column, double.IsFinite(value) ? value.ToString("G6", CultureInfo.InvariantCulture) : "n/a");
+    public void Measure(string column, double value) => Measure(column, Cell(value));
 }

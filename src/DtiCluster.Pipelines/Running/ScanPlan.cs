@@ -1,6 +1,7 @@
 using DtiCluster.Formats;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Work;
@@ -13,41 +14,49 @@ internal sealed class ScanPlan
     // Below this the trade between workers costs more than their threads gain.
     private const long VoxelsWorthSpreading = 2_000_000;
 
-    public ScanPlan(Pipeline pipeline, ScanSetting setting)
+    private readonly Dictionary<int, Grid> grids = [];
+
+    /// <param name="secondPass">Whether it is for the steps that wait for the cohort's model, which start from the scan's cache.</param>
+    public ScanPlan(Pipeline pipeline, ScanSetting setting, bool secondPass = false)
     {
-        Setting = setting;
-        Calls = pipeline.Calls[0].Step.Reads is null ? [StepCall.Parse("fit", ""), .. pipeline.Calls] : pipeline.Calls;
+        var schedule = new Schedule(pipeline);
+        (Setting, IsSecondPass, Turns) = (setting, secondPass, secondPass ? schedule.Late : schedule.Turns);
         CheckKind(pipeline);
 
         List<string> warnings = [.. setting.Source.Warnings];
-        List<string> files = [.. setting.Source.Files, .. Calls.SelectMany(call => call.Files).Select(setting.Expand)];
-        var grids = new Dictionary<string, Grid>();
-        Grid grid = setting.Source.Grid;
+        List<string> files = [.. setting.Source.Files, .. pipeline.Calls.SelectMany(call => call.Files).Select(setting.Expand)];
+        grids[0] = setting.Source.Grid;
         long current = 0, kept = 0, divided = 0, each = 0, gathered = 0;
-        foreach (StepCall call in Calls)
+        foreach (Turn turn in schedule.Turns)
         {
-            var plan = new StepPlan(call, setting, call.Optional(Step.From) is { } from ? grids[from] : grid, warnings, files);
-            Footprint need = OnlyReads(call) ? setting.Source.PlanTensors(plan) : call.Step.Plan(plan);
-            grid = plan.Grid;
+            var plan = new StepPlan(turn.Call, setting, grids[turn.Field], warnings, files);
+            Footprint need = OnlyReads(turn.Call) ? setting.Source.PlanTensors(plan) : turn.Call.Step.Plan(plan);
+            if (turn.Call.Step.Effects.HasFlag(StepEffects.MakesTensors))
+                grids[grids.Count] = plan.Grid;
+            if (secondPass && !turn.Late)
+                need = default;
+            else if (!secondPass && turn.OnlyCaches)
+                need = new(0, TensorCache.BytesInFlight(plan.Grid.Shape));
             divided = Math.Max(divided, current + kept + need.Divided);
-            each = Math.Max(each, need.Each + Allowance(grid));
+            each = Math.Max(each, need.Each + Allowance(plan.Grid));
             gathered = Math.Max(gathered, need.Gathered);
-            (current, kept) = (plan.Channels(7), kept + need.Kept);
-            if (call.Optional(Step.As) is { } name)
-                (grids[name], kept) = (grid, kept + current);
+            current = plan.Channels(7);
+            kept += need.Kept + (turn.Call.Has(Step.As) ? current : 0);
         }
 
         Shape shape = setting.Source.Grid.Shape;
         int? tileSlices = setting.Request.TileSlices;
         bool spread = tileSlices is not null || shape.Voxels >= VoxelsWorthSpreading;
         Demand = new(divided, each, new TileLayout(shape.Depth, tileSlices, 1).Tiles, spread) { GatheredBytes = gathered };
-        (Warnings, Files) = ([.. warnings.Distinct()], [.. files.Distinct()]);
+        (Warnings, Files) = (secondPass ? [] : [.. warnings.Distinct()], [.. files.Distinct()]);
     }
 
     public ScanSetting Setting { get; }
 
-    /// <summary>The pipeline, after a fit if it has no first step that reads the image.</summary>
-    public IReadOnlyList<StepCall> Calls { get; }
+    public bool IsSecondPass { get; }
+
+    /// <summary>The steps of this pass.</summary>
+    public IReadOnlyList<Turn> Turns { get; }
 
     public IReadOnlyList<string> Warnings { get; }
 
@@ -59,6 +68,9 @@ internal sealed class ScanPlan
     /// <summary>What no step declares: kernels borrow some slices' worth of scratch, and files pass through buffers.</summary>
     public static long Allowance(Grid grid) => Field.BytesOf(grid.Shape with { Depth = 32 }, 1) + (4 << 20);
 
+    /// <summary>The grid of the tensors that the step starts from.</summary>
+    public Grid GridAt(Turn turn) => grids[turn.Field];
+
     /// <summary>Whether this is a fit of an input that holds tensors already.</summary>
     public bool OnlyReads(StepCall call) => call.Step.Reads == ScanKind.Diffusion && Setting.Source.Kind == ScanKind.Tensors;
 
@@ -67,7 +79,7 @@ internal sealed class ScanPlan
         if (pipeline.IsAnatomical == (Setting.Source.Kind == ScanKind.Anatomical))
             return;
         throw pipeline.IsAnatomical
-            ? new InputException(Setting.Scan.Image, $"{Calls[0].Step.Name} needs one 3D image, and this has several volumes", "Give it a T1.")
+            ? new InputException(Setting.Scan.Image, $"{pipeline.Calls[0].Step.Name} needs one 3D image, and this has several volumes", "Give it a T1.")
             : new InputException(
                 Setting.Scan.Image,
                 "it is a single 3D image, so it holds neither diffusion-weighted volumes nor tensors",

@@ -1,7 +1,9 @@
+using System.Text.Json.Nodes;
 using DtiCluster.Formats;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Tracking;
+using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Tiling;
@@ -10,22 +12,17 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Pipelines.Running;
 
 /// <summary>One crew member's way through a scan's steps, and the fields that it holds between them.</summary>
-/// <param name="staging">The folder in which the attempt's files wait to be committed.</param>
-internal sealed class ScanRun(ScanPlan plan, Share share, string staging) : IDisposable
+internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
+    : ItemRun(plan.Setting.Storage, new Tiles(share, plan.Setting.Request.TileSlices), new Findings(plan.Warnings), staging)
 {
     private readonly Dictionary<string, TensorField> named = [];
+    private readonly HashSet<int> cached = [];
     private Overview? overview;
     private int position;
 
     public ScanSetting Setting => plan.Setting;
 
-    public string Staging => staging;
-
-    public Tiles Tiles { get; } = new(share, plan.Setting.Request.TileSlices);
-
-    public Findings Findings { get; } = new(plan.Warnings);
-
-    public TensorField? Current { get; set; }
+    public override string Source => Setting.Scan.Source;
 
     public Tractogram? Tractogram { get; set; }
 
@@ -33,28 +30,24 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging) : IDis
     public Dictionary<string, Field> Kept { get; } = [];
 
     /// <summary>Null if no report is wanted.</summary>
-    public Overview? Overview => Setting.Request.NoReport ? null : overview ??= new(this);
+    public Overview? Overview => Setting.Request.NoReport || plan.IsSecondPass ? null : overview ??= new(this);
 
     /// <summary>A file of this member's own, which goes with the staging folder.</summary>
-    public string ScratchFile(string name) => Path.Combine(staging, $".scratch-{share.Crew.Rank}-{name}");
+    public string ScratchFile(string name) => Path.Combine(Staging, $".scratch-{share.Crew.Rank}-{name}");
 
-    public void Execute()
+    public override void Execute()
     {
-        for (position = 0; position < plan.Calls.Count; position++)
+        for (position = 0; position < plan.Turns.Count; position++)
         {
-            StepCall call = plan.Calls[position];
-            var context = new StepContext(this, call);
+            Turn turn = plan.Turns[position];
+            var context = new StepContext(this, turn.Call);
             Report(0);
-            if (call.Optional(Step.From) is { } from)
-                Current = named[from];
-            if (plan.OnlyReads(call))
-                Current = Setting.Source.ReadTensors(context);
+            if (plan.IsSecondPass)
+                Resume(turn, context);
             else
-                call.Step.Run(context);
-            if (call.Optional(Step.As) is { } name)
-                named[name] = Current!;
+                Advance(turn, context);
             Tiles.FreeAllBut([.. named.Values.Append(Current!).SelectMany(field => new[] { field.Values, field.Mask }), .. Kept.Values]);
-            if (position == 0)
+            if (turn.Field == 0)
                 DescribeFirstField(context);
             Overview?.AfterStep();
         }
@@ -62,9 +55,39 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging) : IDis
         Overview?.Write();
     }
 
-    public void Report(double shareOfStep) => share.Observer.Reached(plan.Calls[position].Step.Name, (position + shareOfStep) / plan.Calls.Count);
+    public override void NameSources(JsonObject sidecar) =>
+        sidecar["Sources"] = JsonOutput.Strings(Setting.Source.Files.Select(file => Path.GetFileName(file)));
 
-    public void Dispose() => Tiles.Dispose();
+    public void Report(double shareOfStep) =>
+        share.Observer.Reached(plan.Turns[position].Call.Step.Name, (position + shareOfStep) / plan.Turns.Count);
+
+    private void Advance(Turn turn, StepContext context)
+    {
+        StepCall call = turn.Call;
+        if (call.Optional(Step.From) is { } from)
+            Current = named[from];
+        if (plan.OnlyReads(call))
+            Current = Setting.Source.ReadTensors(context);
+        else if (!turn.OnlyCaches)
+            call.Step.Run(context);
+        else if (cached.Add(turn.Field))
+            TensorCache.Write(this, TensorCache.NameOf(turn.Field), Current!);
+        if (call.Optional(Step.As) is { } name)
+            named[name] = Current!;
+    }
+
+    /// <summary>Runs a step of the second pass on the tensors that it would have had in the first.</summary>
+    private void Resume(Turn turn, StepContext context)
+    {
+        if (position == 0 || plan.Turns[position - 1].Field != turn.Field)
+        {
+            Tiles.FreeAllBut(Kept.Values);
+            string cache = CacheFile.PathOf(Setting.Scan, TensorCache.NameOf(turn.Field));
+            Current = new TensorCache(Storage, Path.Combine(Setting.Request.Output, cache)).Load(Tiles);
+        }
+
+        turn.Call.Step.Run(context);
+    }
 
     /// <summary>The cohort's table speaks of the tensors as they were fitted or read, whatever later steps do to them.</summary>
     private void DescribeFirstField(StepContext context)

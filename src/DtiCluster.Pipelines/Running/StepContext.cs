@@ -1,5 +1,6 @@
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Tracking;
+using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Tiling;
@@ -54,6 +55,9 @@ internal sealed class StepContext(ScanRun run, StepCall call)
 
     /// <summary>For a long step: how much of it is done, from 0 to 1.</summary>
     public void Progress(double share) => run.Report(share);
+
+    /// <summary>This scan's rows of the table that the step makes for the whole cohort.</summary>
+    public void LeaveRows(string[][] rows) => TableCache.Write(run, call, rows);
 
     public string ScratchFile(string name) => run.ScratchFile(name);
 }

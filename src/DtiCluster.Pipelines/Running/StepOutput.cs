@@ -9,7 +9,7 @@ using DtiCluster.Pipelines.Tiling;
 namespace DtiCluster.Pipelines.Running;
 
 /// <summary>Writes a step's files into the staging folder. Every member compresses its own slices, and the lead joins them.</summary>
-internal sealed class StepOutput(ScanRun run, StepCall call)
+internal sealed class StepOutput(ItemRun run, StepCall call)
 {
     private TensorField Tensors => run.Current!;
 
@@ -72,7 +72,7 @@ internal sealed class StepOutput(ScanRun run, StepCall call)
             sidecar[key] = value?.DeepClone();
         if (Tensors.Model == TensorModel.Structure)
             sidecar["TensorUnit"] = Tensors.Unit;
-        sidecar["Sources"] = JsonOutput.Strings(run.Setting.Source.Files.Select(file => Path.GetFileName(file)));
+        run.NameSources(sidecar);
         if (Tensors.Interpretation is not null)
             sidecar["SourceInterpretation"] = Tensors.Interpretation;
         sidecar["Steps"] = JsonOutput.Strings(steps);
@@ -93,8 +93,8 @@ internal sealed class StepOutput(ScanRun run, StepCall call)
     {
         if (!run.Tiles.IsLead)
             return;
-        string file = OutputName.Resolve(name, run.Setting.Scan.Source, Parameter.Word(Tensors.Model));
-        using (Stream stream = run.Setting.Storage.Create(Path.Combine(run.Staging, file)))
+        string file = OutputName.Resolve(name, run.Source, Parameter.Word(run.Current?.Model ?? default));
+        using (Stream stream = run.Storage.Create(Path.Combine(run.Staging, file)))
             write(stream);
         run.Findings.Files.Add(file);
     }

@@ -20,6 +20,9 @@ internal static class Literature
     public const string Reorientation =
         "Alexander, Pierpaoli, Basser and Gee (2001). Spatial transformations of diffusion tensor magnetic resonance images.";
 
+    public const string PermutationTests =
+        "Nichols and Holmes (2002). Nonparametric permutation tests for functional neuroimaging: a primer with examples.";
+
     public const string Biquaternions = "Nand, Hamarneh and Abugharbieh. Diffusion tensor image processing using biquaternions.";
 
     public const string Homomorphic = "Castaño Moraga, Westin and Ruiz-Alzola. Homomorphic filtering of DT-MRI fields.";

@@ -15,6 +15,8 @@ internal static class StepSamples
             TestScans.WriteDwi(bench.Folder["scan"], withMask: name != "fit");
         if (name == "texture")
             return bench.Request(dwi, "diffusion-map method=exact", step.Example);
+        if (name is "regions" or "template" or "compare")
+            return bench.Request(TestStudy.Write(bench, subjects: 8), name == "compare" ? "compare by=group permutations=50" : step.Example);
         if (step.Reads == ScanKind.Anatomical)
             return bench.Request(WriteT1(bench), step.Example, "save");
         if (name == "enhance")

@@ -1,33 +1,48 @@
 using System.Text.Json.Nodes;
+using DtiCluster.Formats;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Lanes;
+using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-internal sealed class DiffusionMapStep : Step
+internal sealed class DiffusionMapStep : CohortStep
 {
     /// <summary>The names of the results, as files and in <see cref="StepContext.Kept"/>.</summary>
     public const string Coordinates = "embedding", Mean = "dm";
 
-    public static readonly Parameter<int> LandmarkCount = Parameter.Whole("landmarks", 2048, 16, 65536, "How many weighted points stand for the voxels.");
+    private static readonly Parameter<int> LandmarkCount = Parameter.Whole("landmarks", 2048, 16, 65536, "How many weighted points stand for the voxels.");
 
-    public static readonly Parameter<Bandwidth> Width = new(
+    private static readonly Parameter<Bandwidth> Width = new(
         "bandwidth",
         "local, lafon or a number from 1E-06 to 1000000",
         "local",
         "The ε in the weights exp(−d²/ε): adapted to each point, the paper's rule (which fails on real brains), or a number.",
         ParseBandwidth) { Choices = ["local", "lafon"] };
 
-    public static readonly Parameter<TensorMetric> Metric = Parameter.Choice<TensorMetric>(
+    private static readonly Parameter<TensorMetric> Metric = Parameter.Choice<TensorMetric>(
         "metric", "Measure distances between the tensors, their logarithms, or their log eigenvalues, which ignores orientation.");
 
-    public static readonly Parameter<double> Time = Parameter.Number("time", 1, 0, 1000, "Steps of the random walk. More favour the first coordinate.");
+    private static readonly Parameter<double> Time = Parameter.Number("time", 1, 0, 1000, "Steps of the random walk. More favour the first coordinate.");
 
     private static readonly Parameter<Approach> Method = Parameter.Choice<Approach>(
         "method", "Solve on landmarks and extend to each voxel, or on the graph of all voxels, which takes minutes for a brain.");
+
+    private static readonly Parameter<Extent> Scope = Parameter.Choice<Extent>(
+        "scope", "A map for each scan, or one for the cohort, in which a value means the same tissue in every scan. That one is saved as a model.");
+
+    private static readonly Parameter<string> Model = Parameter.File(
+        "model", "Apply the group_diffusionmap.json of an earlier run with scope=cohort, with its settings.");
+
+    private enum Extent
+    {
+        Subject,
+        Cohort,
+    }
 
     private enum Approach
     {
@@ -41,11 +56,9 @@ internal sealed class DiffusionMapStep : Step
 
     public override string Example => "diffusion-map landmarks=512 metric=shape";
 
-    public override StepEffects Effects => StepEffects.Writes;
-
     public override IReadOnlyList<string> Citations => [Literature.DiffusionMap];
 
-    protected override IReadOnlyList<Parameter> Parameters => [Method, LandmarkCount, Width, Metric, Time];
+    protected override IReadOnlyList<Parameter> Parameters => [Method, LandmarkCount, Width, Metric, Time, Scope, Model];
 
     /// <summary>Refuses a step that sets the diffusion map beside the current tensors, unless it was made from those.</summary>
     public static void CheckJustBefore(StepCall call, IReadOnlyList<StepCall> earlier)
@@ -59,12 +72,29 @@ internal sealed class DiffusionMapStep : Step
         }
     }
 
-    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map(Coordinates, call.Desc), OutputName.Map(Mean, call.Desc)];
+    public override CohortNeed Needs(StepCall call) => call.Get(Scope) == Extent.Cohort && !call.Has(Model) ? CohortNeed.TensorsForModel : CohortNeed.None;
+
+    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    {
+        if (call.Get(Scope) == Extent.Cohort && call.Get(Method) == Approach.Exact)
+            throw call.Refusal("a map for the cohort is made from landmarks, so it cannot be exact", "Leave out method=, and raise landmarks= instead.");
+        if (call.Has(Model) && new Parameter[] { Method, LandmarkCount, Width, Metric, Time }.FirstOrDefault(setting => !call.HasDefault(setting)) is { } given)
+            throw call.Refusal($"the model has its own settings, so {given.Name}= would have no effect", "Leave it out, or make a new model with scope=cohort.");
+    }
+
+    public override IEnumerable<string> Writes(StepCall call) =>
+    [
+        OutputName.Map(Coordinates, call.Desc),
+        OutputName.Map(Mean, call.Desc),
+        .. Needs(call) == CohortNeed.None ? Array.Empty<string>() : [ModelName(call)],
+    ];
 
     public override Footprint Plan(StepPlan plan)
     {
         // The mask is not known yet. A brain fills less than half of its grid, and the exact method would take days on more than this.
         const int MostExactPoints = 2_000_000;
+        if (plan.Call.Optional(Model) is { } model)
+            _ = SavedModel.Read(plan.Setting.Storage, plan.Setting.Expand(model));
         int landmarks = plan.Call.Get(LandmarkCount);
         long graph = plan.Call.Get(Method) == Approach.Exact ? Math.Min(plan.Grid.Shape.Voxels / 2, MostExactPoints) : landmarks;
         return new(plan.Channels(8 + 3 + 4), graph * DiffusionModes.BytesPerPoint + Landmarks.BytesToChoose(landmarks), plan.Channels(4));
@@ -73,8 +103,14 @@ internal sealed class DiffusionMapStep : Step
     public override void Run(StepContext context)
     {
         (Tiles tiles, TensorField field) = (context.Tiles, context.Tensors);
-        (Field coordinates, DiffusionSpectrum spectrum) = context.Call.Get(Method) == Approach.Exact ? Exact(context) : ByLandmarks(context);
-        SpectrumNotes.Judge(spectrum, context.Setting.Scan.Image, context.Findings);
+        (Field coordinates, DiffusionSpectrum spectrum) = context.Call switch
+        {
+            var call when call.Optional(Model) is { } path => ByModel(context, context.Setting.Expand(path)),
+            var call when Needs(call) != CohortNeed.None => ByModel(context, Path.Combine(context.Setting.Request.Output, CohortPlan.Group, ModelName(call))),
+            var call => call.Get(Method) == Approach.Exact ? Exact(context) : ByLandmarks(context),
+        };
+        if (Needs(context.Call) == CohortNeed.None)
+            SpectrumNotes.Judge(spectrum, context.Setting.Scan.Image, context.Findings);
         Field mean = tiles.Map(field.Shape, 1, (z, slice) => Planes.Mix(coordinates[z], field.Mask[z], [1f / 3, 1f / 3, 1f / 3], slice));
         (context.Kept[Coordinates], context.Kept[Mean]) = (coordinates, mean);
 
@@ -84,13 +120,40 @@ internal sealed class DiffusionMapStep : Step
         context.Output.Write(new(names[1], "The mean of the diffusion map's first three coordinates.") { Details = details }, mean);
     }
 
+    public override Demand PlanCohort(CohortPlan plan)
+    {
+        int landmarks = plan.Call.Get(LandmarkCount);
+        long each = (long)landmarks * DiffusionModes.BytesPerPoint + 2 * Landmarks.BytesToChoose(landmarks);
+        return plan.Demand(plan.Scans.Count, 0, each + 3 * TensorCache.BytesInFlight(plan.Grid.Shape));
+    }
+
+    public override void RunCohort(CohortRun run)
+    {
+        (StepCall call, TensorCache[] scans) = (run.Call, run.Plan.Tensors(run.Plan.Scans));
+        GraphPoint[] pool = CohortPoints.Pool(run, scans, call.Get(Metric), call.Get(LandmarkCount));
+        LandmarkModel model = Fit(run.Tiles, call, pool);
+        SpectrumNotes.Judge(model.Spectrum, $"step '{Name}'", run.Findings);
+        ModeSigns.Apply(ModeSigns.Moments(pool, model.Place(pool, run.Tiles.Collect)), model.Values);
+        run.Output.WriteFile(ModelName(call), SavedModel.Of(model, scans[0].Model, call.Get(Metric), call.Get(Time), scans.Length).Write);
+    }
+
+    private static string ModelName(StepCall call) => OutputName.OfGroup(OutputName.Other("diffusionmap.json", call.Desc));
+
+    private static LandmarkModel Fit(Tiles tiles, StepCall call, GraphPoint[] pool) =>
+        LandmarkModel.Fit(tiles.Compute(() => Landmarks.Choose(pool, call.Get(LandmarkCount))), call.Get(Width), call.Get(Time), tiles.Collect);
+
+    private static (Field, DiffusionSpectrum) ByModel(StepContext context, string path)
+    {
+        var saved = SavedModel.Read(context.Setting.Storage, path);
+        return saved.Tensors == context.Tensors.Model
+            ? (new VoxelPoints(context.Tiles, context.Tensors, saved.Metric).Place(saved.ToModel(), sign: false), saved.Spectrum)
+            : throw new InputException(path, "of this model and this scan, one is of structure tensors and the other of diffusion", "Give a model of the scan's kind.");
+    }
+
     private static (Field, DiffusionSpectrum) ByLandmarks(StepContext context)
     {
-        (Tiles tiles, StepCall call) = (context.Tiles, context.Call);
-        var points = new VoxelPoints(tiles, context.Tensors, call.Get(Metric));
-        GraphPoint[] pool = points.Pool(call.Get(LandmarkCount));
-        GraphPoint[] landmarks = tiles.Compute(() => Landmarks.Choose(pool, call.Get(LandmarkCount)));
-        var model = LandmarkModel.Fit(landmarks, call.Get(Width), call.Get(Time), tiles.Collect);
+        var points = new VoxelPoints(context.Tiles, context.Tensors, context.Call.Get(Metric));
+        LandmarkModel model = Fit(context.Tiles, context.Call, points.Pool(context.Call.Get(LandmarkCount)));
         return (points.Place(model, sign: true), model.Spectrum);
     }
 

@@ -35,7 +35,7 @@ internal static class SpectrumNotes
                 : $"coordinate {k} may mix with the next, which is left out";
             findings.Warn(
                 $"Two of the diffusion map's eigenvalues nearly tie ({spectrum.Eigenvalues[k - 1]:F4} and {spectrum.Eigenvalues[k]:F4}), "
-                + $"so {effect}. To compare scans, give them one map with scope=cohort.");
+                + $"so {effect}. Compare scans only within one map: see scope= and model=.");
         }
     }
 

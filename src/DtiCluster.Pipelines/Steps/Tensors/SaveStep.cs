@@ -45,16 +45,17 @@ internal sealed class SaveStep : Step
 
     public override Footprint Plan(StepPlan plan) => new(plan.Channels(7));
 
-    public override void Run(StepContext context)
+    public override void Run(StepContext context) =>
+        Write(context.Output, context.Tensors, TensorFormats.Named(Parameter.Word(context.Call.Get(Format))), Writes(context.Call).Single());
+
+    public static void Write(StepOutput output, TensorField field, TensorFormat format, string name)
     {
-        TensorField field = context.Tensors;
-        TensorFormat format = TensorFormats.Named(Parameter.Word(context.Call.Get(Format)));
         DiffusivityUnit unit = field.Model == TensorModel.Structure ? DiffusivityUnit.Arbitrary : format.Unit ?? DiffusivityUnit.Standard;
         Matrix3 fromWorld = format.Frame.Axes(field.Grid, NrrdTensorLayout.Frame).Transposed;
         float[] toStored = TensorConvention.Map(TensorFormats.Fsl.Components, format.Components, fromWorld, 1 / unit.Factor);
 
         ImageLayout layout = format == TensorFormats.Nrrd ? new NrrdTensorLayout() : new NiftiLayout(6) { SymmetricMatrix = format.MatrixIntent };
-        var image = new OutputImage(Writes(context.Call).Single(), $"Tensors as {format.Order} in {format.FrameName}.", layout) { Units = unit.Ascii };
+        var image = new OutputImage(name, $"Tensors as {format.Order} in {format.FrameName}.", layout) { Units = unit.Ascii };
         image.Details[TensorSidecar.FormatKey] = format.Name;
 
         // BIDS knows one order only, so its key would make a reader misread any other.
@@ -62,7 +63,7 @@ internal sealed class SaveStep : Step
             image.Details["OrientationEncoding"] = new JsonObject { ["Type"] = "tensor", ["Reference"] = "bvec", ["EncodingAxis"] = 3, ["TensorRank"] = 2 };
 
         int leading = layout.Volumes - 6;
-        context.Output.Write([image], (z, slice) =>
+        output.Write([image], (z, slice) =>
         {
             if (leading == 1)
                 field.Mask[z][0].CopyTo(slice[0]);

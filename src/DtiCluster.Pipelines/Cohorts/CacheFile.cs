@@ -1,0 +1,72 @@
+using System.Buffers.Binary;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Running;
+
+namespace DtiCluster.Pipelines.Cohorts;
+
+/// <summary>What a scan leaves for the cohort's steps: a signature, the format's number, a JSON header after its length, then any data.</summary>
+internal static class CacheFile
+{
+    public const int CurrentFormat = 1;
+
+    private const int FormatAt = 8, LengthAt = 12, HeaderAt = 16;
+
+    private static ReadOnlySpan<byte> Signature => "DTICACHE"u8;
+
+    /// <summary>Relative to the output folder.</summary>
+    public static string PathOf(Scan scan, string name) => Path.Combine(OutputFolder.Hidden, "cache", scan.Source, name);
+
+    /// <summary>Starts a cache in the staging folder. For the lead only.</summary>
+    public static Stream Create<T>(ItemRun run, string name, T header, JsonTypeInfo<T> type)
+    {
+        byte[] bytes = [.. Signature, .. new byte[HeaderAt - FormatAt], .. JsonSerializer.SerializeToUtf8Bytes(header, type)];
+        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(FormatAt), CurrentFormat);
+        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(LengthAt), bytes.Length - HeaderAt);
+        Stream stream = run.Storage.Create(Path.Combine(run.Staging, name));
+        try
+        {
+            stream.Write(bytes);
+        }
+        catch (IOException)
+        {
+            stream.Dispose();
+            throw;
+        }
+
+        run.Findings.Caches.Add(name);
+        return stream;
+    }
+
+    /// <summary>Leaves the stream at the start of the data.</summary>
+    public static T ReadHeader<T>(Stream stream, string path, JsonTypeInfo<T> type)
+    {
+        Span<byte> start = stackalloc byte[HeaderAt];
+        if (stream.ReadAtLeast(start, HeaderAt, throwOnEndOfStream: false) < HeaderAt || !start.StartsWith(Signature))
+            throw Damaged(path);
+        if (BinaryPrimitives.ReadInt32LittleEndian(start[FormatAt..]) is > CurrentFormat and var format)
+            throw Product.FromNewerVersion(path, format, "Use that version, or choose another output folder.");
+        uint length = BinaryPrimitives.ReadUInt32LittleEndian(start[LengthAt..]);
+        byte[] json = length <= stream.Length - HeaderAt ? new byte[length] : throw Damaged(path);
+        stream.ReadExactly(json);
+        try
+        {
+            return JsonSerializer.Deserialize(json, type) ?? throw Damaged(path);
+        }
+        catch (JsonException)
+        {
+            throw Damaged(path);
+        }
+    }
+
+    public static InputException Damaged(string path) => new(path, "this cache is damaged", "Delete it and run again, which redoes its scan.");
+}
+
+[JsonSourceGenerationOptions(RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true, UseStringEnumConverter = true)]
+[JsonSerializable(typeof(TensorCache.Header))]
+[JsonSerializable(typeof(string[][]), TypeInfoPropertyName = "Rows")]
+internal sealed partial class CacheJson : JsonSerializerContext;

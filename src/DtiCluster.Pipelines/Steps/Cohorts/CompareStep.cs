@@ -1,0 +1,143 @@
+using System.Text.Json.Nodes;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Text;
+using DtiCluster.Formats.Writing;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Statistics;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Cohorts;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Pipelines.Steps.Cohorts;
+
+internal sealed class CompareStep : CohortStep
+{
+    private const double Level = 0.05;
+
+    // A thread holds every subject's tensors for as many rows of a slice as fit in this. Memory is asked for so many threads.
+    private const int BandBytes = 16 << 20, UsualThreads = 16;
+
+    private static readonly Parameter<string> By = new(
+        "by", "the name of a column", null, "The column of participants.tsv, or of the manifest, that puts each subject in one of two groups.", text => text)
+    {
+        Required = true,
+    };
+
+    private static readonly Parameter<int> Permutations = Parameter.Whole(
+        "permutations", 1000, 20, 100_000, "How often the groups are dealt anew. The smallest p is 1 over this plus 1.");
+
+    public override string Name => "compare";
+
+    public override string Summary =>
+        "Tests in each voxel whether two groups' tensors differ, corrected for the number of voxels. The scans must be on one grid.";
+
+    public override string Example => "compare by=group permutations=5000";
+
+    public override IReadOnlyList<string> Citations => [Literature.LogEuclidean, Literature.PermutationTests];
+
+    protected override IReadOnlyList<Parameter> Parameters => [By, Permutations];
+
+    public override CohortNeed Needs(StepCall call) => CohortNeed.AlignedTensors;
+
+    public override IEnumerable<string> Writes(StepCall call) => new[]
+    {
+        OutputName.Map("t2", call.Desc), OutputName.Map("pfwe", call.Desc), OutputName.Other("mask.nii.gz", $"compared{call.Desc}"),
+    }.Select(OutputName.OfGroup);
+
+    public override void CheckCohort(StepCall call, IReadOnlyList<Scan> scans) => _ = new StudyGroups(call, call.Get(By), scans);
+
+    public override IEnumerable<string> Premises(StepCall call, IReadOnlyList<Scan> scans) =>
+        scans.Select(scan => $"{scan.Source} in {scan.Attribute(call.Get(By))}");
+
+    public override Demand PlanCohort(CohortPlan plan)
+    {
+        (Shape shape, int subjects, long permutations) = (plan.Grid.Shape, plan.Scans.Count, plan.Call.Get(Permutations));
+        long band = Field.BytesOf(shape with { Height = RowsPerBand(shape, subjects), Depth = subjects + 2 }, 6);
+        long perThread = band + Simd.MostLanes * sizeof(float) * (permutations + 6 * subjects);
+        long divided = Field.BytesOf(shape, 3 + 2) + perThread * Math.Min(shape.Depth, UsualThreads);
+        return plan.Demand(shape.Depth, divided, perThread + sizeof(int) * permutations * (subjects / 2 + shape.Depth));
+    }
+
+    public override void RunCohort(CohortRun run)
+    {
+        var groups = new StudyGroups(run.Call, run.Call.Get(By), run.Plan.Scans);
+        run.LeaveOut(groups.Unassigned, $"they have no value in the column {Prose.Quote(run.Call.Get(By))}");
+        var scans = new Queue<TensorCache>(run.Plan.Tensors([.. groups.Subjects.SelectMany(own => own)]));
+        TensorCache[][] subjects = [.. groups.Subjects.Select(own => Array.ConvertAll(own, _ => scans.Dequeue()))];
+        (Tiles tiles, Shape shape) = (run.Tiles, subjects[0][0].Grid.Shape);
+
+        var test = new Hotelling(groups.Sizes[0].Size, subjects.Length, run.Call.Get(Permutations));
+        Field mask = tiles.Map(shape, 1, (_, slice) => slice[0].Fill(1)), statistics = tiles.Map(shape, Hotelling.Channels, (_, _) => { });
+        var nulls = new NullDistribution(tiles.Collect(shape.Depth, z =>
+        {
+            float[] maxima = TestSlice(test, subjects, z, mask[z], statistics[z]);
+            run.BlockDone(shape.Depth);
+            return maxima;
+        }));
+        Field p = tiles.Map(shape, 1, (z, slice) => nulls.CorrectedP(statistics[z][Hotelling.Explained], slice[0]));
+
+        double[] counts = tiles.Sum(shape.Depth, z => [Planes.Sum(mask[z][0]), p[z][0].ToArray().Count(value => value < Level)]);
+        if (counts[0] == 0)
+            throw run.Call.Refusal("no voxel lies in the mask of every scan", "Check each scan's registration and mask; the template step counts the scans per voxel.");
+        var details = new JsonObject
+        {
+            ["Column"] = run.Call.Get(By),
+            ["Groups"] = new JsonObject(groups.Sizes.Select(group => KeyValuePair.Create<string, JsonNode?>(group.Name, group.Size))),
+            ["Permutations"] = run.Call.Get(Permutations),
+            ["Voxels"] = counts[0],
+            ["Level"] = Level,
+            ["SignificantVoxels"] = counts[1],
+            ["SmallestP"] = tiles.Reduce(shape.Depth, z => p[z][0].ToArray().Min(), Math.Min),
+        };
+        if (nulls.LeastPossibleP >= Level)
+        {
+            run.Findings.Warn(
+                $"With these groups no corrected p can fall below {nulls.LeastPossibleP:0.###}, however large the difference. Add subjects or permutations.");
+        }
+
+        run.Current = subjects[0][0].Describe(statistics, mask);
+        string[] names = [.. Writes(run.Call)];
+        var t2 = new OutputImage(names[0], "Hotelling's two-sample T² of the log tensors.") { Details = details };
+        run.Output.Write([t2], (z, slice) => statistics[z][Hotelling.TSquared].CopyTo(slice[0]));
+        run.Output.Write(new(names[1], "p, corrected for the family-wise error by the largest statistic; 1 outside the mask.") { Details = details }, p);
+        run.Output.Write(new(names[2], "The voxels that every scan has.", NiftiLayout.Mask), mask);
+    }
+
+    private static int RowsPerBand(Shape shape, int subjects) =>
+        (int)Math.Clamp(BandBytes / (6L * sizeof(float) * subjects * shape.Width), 1, shape.Height);
+
+    /// <summary>Narrows the mask to the voxels that every scan has, and tests those.</summary>
+    /// <returns>Each permutation's largest statistic.</returns>
+    private static float[] TestSlice(Hotelling test, TensorCache[][] subjects, int z, Slice mask, Slice statistics)
+    {
+        float[] maxima = new float[test.Permutations];
+        int rowsPerBand = RowsPerBand(subjects[0][0].Grid.Shape, subjects.Length);
+        for (int row = 0; row < mask.Height; row += rowsPerBand)
+        {
+            (int width, int rows) = (mask.Width, Math.Min(rowsPerBand, mask.Height - row));
+            using BorrowedSlice all = new(width, rows, 6 * subjects.Length), logs = new(width, rows, 6);
+            using BorrowedSlice common = new(width, rows, 1), has = new(width, rows, 1), result = new(width, rows, Hotelling.Channels);
+            common.Slice[0].Fill(1);
+            for (int subject = 0; subject < subjects.Length && common.Slice[0].Contains(1); subject++)
+            {
+                foreach (TensorCache scan in subjects[subject])
+                {
+                    scan.ReadLogs(z, row, subjects[0][0].Unit, logs.Slice, has.Slice);
+                    Planes.AddScaled(logs.Slice.All, 1f / subjects[subject].Length, all.Slice.Part(6 * subject, 6).All);
+                    Masks.Clear(common.Slice, has.Slice);
+                }
+            }
+
+            test.Apply(all.Slice, common.Slice, result.Slice, maxima);
+            common.Slice[0].CopyTo(mask[0][(row * width)..]);
+            for (int channel = 0; channel < Hotelling.Channels; channel++)
+                result.Slice[channel].CopyTo(statistics[channel][(row * width)..]);
+        }
+
+        return maxima;
+    }
+}

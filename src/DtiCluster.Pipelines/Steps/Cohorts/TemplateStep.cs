@@ -1,0 +1,67 @@
+using DtiCluster.Formats.Tensors;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Statistics;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Cohorts;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Steps.Tensors;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Pipelines.Steps.Cohorts;
+
+internal sealed class TemplateStep : CohortStep
+{
+    private static readonly string[] Results = ["diffusivity", "variance", "count", "fa"];
+
+    public override string Name => "template";
+
+    public override string Summary => "Writes the cohort's mean tensors, with their FA, variance and count. The scans must be on one grid.";
+
+    public override string Example => "template";
+
+    public override IReadOnlyList<string> Citations => [Literature.LogEuclidean];
+
+    protected override IReadOnlyList<Parameter> Parameters => [];
+
+    public override CohortNeed Needs(StepCall call) => CohortNeed.AlignedTensors;
+
+    public override IEnumerable<string> Writes(StepCall call) => Results.Select(name => OutputName.OfGroup(OutputName.Map(name, call.Desc)));
+
+    public override Demand PlanCohort(CohortPlan plan)
+    {
+        Shape shape = plan.Grid.Shape;
+        return plan.Demand(shape.Depth, Field.BytesOf(shape, 9 + 6), 2 * TensorCache.BytesInFlight(shape));
+    }
+
+    public override void RunCohort(CohortRun run)
+    {
+        TensorCache[] scans = run.Plan.Tensors(run.Plan.Scans);
+        (Tiles tiles, Shape shape, float unit) = (run.Tiles, scans[0].Grid.Shape, (float)scans.Average(scan => (double)scan.Unit));
+        Field count = tiles.Map(shape, 1, (_, _) => { }), variance = tiles.Map(shape, 1, (_, _) => { }), mask = tiles.Map(shape, 1, (_, _) => { });
+        Field mean = tiles.Map(shape, 6, (z, slice) =>
+        {
+            var running = new RunningMean(slice, variance[z], count[z]);
+            using BorrowedSlice logs = new(shape.Width, shape.Height, 6), has = new(shape.Width, shape.Height, 1);
+            foreach (TensorCache scan in scans)
+            {
+                scan.ReadLogs(z, 0, unit, logs.Slice, has.Slice);
+                running.Add(logs.Slice, has.Slice);
+            }
+
+            Masks.OfValues(count[z], mask[z]);
+            LogDomain.FromLog(slice, mask[z], unit, slice);
+            run.BlockDone(shape.Depth);
+        });
+
+        run.Current = scans[0].Describe(mean, mask) with { Unit = unit };
+        string[] names = [.. Writes(run.Call)];
+        SaveStep.Write(run.Output, run.Current, TensorFormats.Fsl, names[0]);
+        run.Output.Write(new(names[1], "The sum of the scans' squared log-Euclidean distances from their mean, over their count less 1."), variance);
+        run.Output.Write(new(names[2], "How many scans have this voxel."), count);
+        run.Output.Write(
+            [new OutputImage(names[3], "Fractional anisotropy of the mean tensors.")], (z, fa) => new TensorMaps(Measure.Fa).Compute(mean[z], mask[z], fa));
+    }
+}

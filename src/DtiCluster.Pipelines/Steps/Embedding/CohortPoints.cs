@@ -1,0 +1,40 @@
+using DtiCluster.Numerics.Embedding;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Cohorts;
+
+namespace DtiCluster.Pipelines.Steps.Embedding;
+
+/// <summary>The voxels of all scans as one row of points, of which no more than a slice per thread is ever in memory.</summary>
+internal static class CohortPoints
+{
+    /// <summary>The points from which so many landmarks are chosen: the same share of every scan's, on every member.</summary>
+    public static GraphPoint[] Pool(CohortRun run, TensorCache[] scans, TensorMetric metric, int landmarks)
+    {
+        long[] before = new long[scans.Length + 1];
+        for (int scan = 0; scan < scans.Length; scan++)
+            before[scan + 1] = before[scan] + scans[scan].Voxels;
+        double share = Landmarks.PoolShare(before[^1], landmarks);
+        return [.. run.Tiles.Collect(scans.Length, scan =>
+        {
+            GraphPoint[] points = Sample(scans[scan], metric, before[scan], share);
+            run.BlockDone(scans.Length);
+            return points;
+        }).SelectMany(points => points)];
+    }
+
+    private static GraphPoint[] Sample(TensorCache scan, TensorMetric metric, long before, double share)
+    {
+        (Shape shape, List<GraphPoint> sample) = (scan.Grid.Shape, []);
+        using BorrowedSlice tensors = new(shape.Width, shape.Height, 6), mask = new(shape.Width, shape.Height, 1);
+        for (int z = 0; z < shape.Depth; z++)
+        {
+            scan.Read(z, 0, tensors.Slice, mask.Slice);
+            GraphPoint[] points = TensorPoints.Of(tensors.Slice, mask.Slice, scan.Unit, metric);
+            sample.AddRange(Landmarks.Thin(points, before, share));
+            before += points.Length;
+        }
+
+        return [.. sample];
+    }
+}
