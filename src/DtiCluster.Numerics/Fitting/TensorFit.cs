@@ -87,8 +87,9 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
             }
 
             valid &= most > 0f;
+            T scale = 1f / T.Max(most, 1e-37f);
             for (int i = 0; i < y.Length; i++)
-                y[i] = valid & Log(T.Max(T.Max(y[i], smallest) / most, 1e-37f));
+                y[i] = valid & Log(T.Max(scale * T.Max(y[i], smallest), 1e-37f));
             largest = most;
             return valid;
         }

@@ -14,12 +14,15 @@ internal static class Simd
 {
     public const int MostLanes = 16;
 
-    public static int Lanes => Avx512F.IsSupported ? WideLanes.Count : PortableLanes.Count;
+    // With the variable set, the runtime emulates sixteen lanes, so that the tests of that width run on any processor.
+    private static readonly bool Wide = Avx512F.IsSupported || Environment.GetEnvironmentVariable("DTICLUSTER_EMULATE_AVX512") == "1";
+
+    public static int Lanes => Wide ? WideLanes.Count : PortableLanes.Count;
 
     /// <summary>Runs a kernel at the widest width that this processor has, and returns it with whatever it gathered.</summary>
     public static TKernel Run<TKernel>(TKernel kernel) where TKernel : ILaneKernel, allows ref struct
     {
-        if (Avx512F.IsSupported)
+        if (Wide)
             kernel.Run<WideLanes>();
         else
             kernel.Run<PortableLanes>();

@@ -36,7 +36,10 @@ internal static class LogDomain
 
     private readonly struct Exponential(Slice logs, float unit, Slice tensors) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T> =>
-            at.Write(tensors, unit * new Eigensystem<T>(at.ReadTensor(logs).FromSixVector).Exp());
+        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        {
+            var eigen = new Eigensystem<T>(at.ReadTensor(logs).FromSixVector);
+            at.Write(tensors, unit * eigen.Exp());
+        }
     }
 }

@@ -13,13 +13,36 @@ internal struct Symmetric3<T>(T xx, T xy, T xz, T yy, T yz, T zz) where T : stru
 
     public readonly T Trace => XX + YY + ZZ;
 
-    public readonly T LargestMagnitude =>
-        T.Max(T.Max(T.Max(T.Abs(XX), T.Abs(XY)), T.Max(T.Abs(XZ), T.Abs(YY))), T.Max(T.Abs(YZ), T.Abs(ZZ)));
+    public readonly T Determinant
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => XX * (YY * ZZ - YZ * YZ) + XY * (XZ * YZ - XY * ZZ) + XZ * (XY * YZ - XZ * YY);
+    }
+
+    public readonly T SquaredNorm
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => XX * XX + YY * YY + ZZ * ZZ + 2f * (XY * XY + XZ * XZ + YZ * YZ);
+    }
+
+    public readonly T LargestMagnitude
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => T.Max(T.Max(T.Max(T.Abs(XX), T.Abs(XY)), T.Max(T.Abs(XZ), T.Abs(YY))), T.Max(T.Abs(YZ), T.Abs(ZZ)));
+    }
 
     /// <summary>(xx, √2 xy, √2 xz, yy, √2 yz, zz): its length is the tensor's norm, which no rotation changes.</summary>
-    public readonly Symmetric3<T> ToSixVector => new(XX, Root2 * XY, Root2 * XZ, YY, Root2 * YZ, ZZ);
+    public readonly Symmetric3<T> ToSixVector
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(XX, Root2 * XY, Root2 * XZ, YY, Root2 * YZ, ZZ);
+    }
 
-    public readonly Symmetric3<T> FromSixVector => new(XX, Root2 / 2 * XY, Root2 / 2 * XZ, YY, Root2 / 2 * YZ, ZZ);
+    public readonly Symmetric3<T> FromSixVector
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(XX, Root2 / 2 * XY, Root2 / 2 * XZ, YY, Root2 / 2 * YZ, ZZ);
+    }
 
     /// <summary>The matrix times itself.</summary>
     public readonly Symmetric3<T> Squared => new(
@@ -30,13 +53,27 @@ internal struct Symmetric3<T>(T xx, T xy, T xz, T yy, T yz, T zz) where T : stru
         XY * XZ + YY * YZ + YZ * ZZ,
         XZ * XZ + YZ * YZ + ZZ * ZZ);
 
+    /// <summary>The matrix of cofactors: the inverse times the determinant.</summary>
+    public readonly Symmetric3<T> Adjugate
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(YY * ZZ - YZ * YZ, XZ * YZ - XY * ZZ, XY * YZ - XZ * YY, XX * ZZ - XZ * XZ, XY * XZ - XX * YZ, XX * YY - XY * XY);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector3<T> operator *(in Symmetric3<T> a, in Vector3<T> v) =>
+        new(v.Dot(new(a.XX, a.XY, a.XZ)), v.Dot(new(a.XY, a.YY, a.YZ)), v.Dot(new(a.XZ, a.YZ, a.ZZ)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Symmetric3<T> operator +(in Symmetric3<T> a, in Symmetric3<T> b) =>
         new(a.XX + b.XX, a.XY + b.XY, a.XZ + b.XZ, a.YY + b.YY, a.YZ + b.YZ, a.ZZ + b.ZZ);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Symmetric3<T> operator *(T scale, in Symmetric3<T> a) =>
         new(scale * a.XX, scale * a.XY, scale * a.XZ, scale * a.YY, scale * a.YZ, scale * a.ZZ);
 
     /// <summary>weight · v vᵀ.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Symmetric3<T> Outer(T weight, in Vector3<T> v)
     {
         Vector3<T> w = weight * v;

@@ -12,7 +12,8 @@ public sealed class LaneTests
     public void The_widest_vectors_that_are_switched_on_are_used()
     {
         static bool Off(string feature) => Environment.GetEnvironmentVariable($"DOTNET_Enable{feature}") == "0";
-        Assert.Equal(Avx512F.IsSupported ? 16 : Vector<float>.Count, Simd.Lanes);
+        bool emulated = Environment.GetEnvironmentVariable("DTICLUSTER_EMULATE_AVX512") == "1";
+        Assert.Equal(Avx512F.IsSupported || emulated ? 16 : Vector<float>.Count, Simd.Lanes);
         Assert.False(Off("AVX512") && Avx512F.IsSupported);
         Assert.False(Off("HWIntrinsic") && Vector.IsHardwareAccelerated);
     }
