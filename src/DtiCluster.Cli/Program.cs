@@ -4,6 +4,7 @@ using DtiCluster.Cli.Terminal;
 return await CommandLine.Invoke(
     args,
     [
+        DemoCommand.Create(),
         RunCommand.Create(),
         SubmitCommand.Create(),
         StatusCommand.Create(),
@@ -12,4 +13,5 @@ return await CommandLine.Invoke(
         InfoCommand.Create(),
         StepsCommand.Create(),
         ViewCommand.Create(),
+        PhantomCommand.Create(),
     ]);

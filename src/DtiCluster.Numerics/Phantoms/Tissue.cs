@@ -10,8 +10,6 @@ internal readonly record struct Tissue(double Fluid, double Grey, double White, 
     // In mm²/s.
     private const double FluidDiffusivity = 3e-3, GreyDiffusivity = 0.85e-3, AlongFibres = 1.7e-3, AcrossFibres = 0.28e-3;
 
-    public bool IsInside => Fluid + Grey + White > 0;
-
     /// <summary>The signal without diffusion weighting. White matter has 1.</summary>
     public double T2Signal => 2.2 * Fluid + 1.3 * Grey + White;
 

@@ -1,5 +1,5 @@
 using DtiCluster.Formats.Cohorts;
-using DtiCluster.Numerics.Structure;
+using DtiCluster.Numerics.StructureTensors;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;

@@ -4,7 +4,7 @@ using DtiCluster.Formats.Cohorts;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Masking;
-using DtiCluster.Numerics.Structure;
+using DtiCluster.Numerics.StructureTensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Reading;

@@ -4,7 +4,7 @@ using DtiCluster.Numerics.Neighbourhoods;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 
-namespace DtiCluster.Numerics.Structure;
+namespace DtiCluster.Numerics.StructureTensors;
 
 /// <summary>
 /// The mean of ∇I ∇Iᵀ over a cube of voxels, with each eigenvalue μ replaced by 1 / (1 + √μ). The gradient is by central

@@ -1,6 +1,6 @@
 using DtiCluster.Numerics.Volumes;
 
-namespace DtiCluster.Numerics.Structure;
+namespace DtiCluster.Numerics.StructureTensors;
 
 /// <summary>Lines each voxel's neighbour up with it, so that a kernel finds both at one index.</summary>
 internal static class ShiftedPlane

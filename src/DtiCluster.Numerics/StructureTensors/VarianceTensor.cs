@@ -5,7 +5,7 @@ using DtiCluster.Numerics.Volumes;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Double;
 
-namespace DtiCluster.Numerics.Structure;
+namespace DtiCluster.Numerics.StructureTensors;
 
 /// <summary>Makes tensors whose e1 runs along the texture of a 3D image.</summary>
 internal interface IStructureTensor

@@ -4,7 +4,7 @@ using DtiCluster.Numerics.Resampling;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 
-namespace DtiCluster.Numerics.Structure;
+namespace DtiCluster.Numerics.StructureTensors;
 
 /// <summary>Averages an image along e1, which takes away noise and leaves the texture. It is mask-normalised.</summary>
 /// <param name="length">How many trilinear samples, one smallest voxel edge apart and centred on the voxel.</param>

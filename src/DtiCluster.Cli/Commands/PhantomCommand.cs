@@ -1,0 +1,162 @@
+using System.CommandLine;
+using System.Globalization;
+using DtiCluster.Cli.Jobs;
+using DtiCluster.Cli.Terminal;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Phantoms;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Formats.Text;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Pipelines.Declaration;
+
+namespace DtiCluster.Cli.Commands;
+
+internal sealed class PhantomCommand
+{
+    private const int LongestAxis = 512;
+    private const long MostVoxels = 64 << 20;
+
+    private static readonly string[] Patterns = [.. Enum.GetValues<TensorPattern>().Select(Parameter.Word)];
+    private static readonly string[] Kinds = ["brain", "cohort", "paired", "texture", .. Patterns];
+
+    private readonly Argument<string> kind = new("kind")
+    {
+        Description = "brain: one diffusion-weighted scan. cohort: controls, and patients with a lesion. paired: a brain with a T1 at twice its "
+            + $"resolution. texture: a 3D image with straight streaks. Or a field of tensors: {string.Join(", ", Patterns)}.",
+    };
+
+    private readonly Argument<string> output = new("output") { Description = "A new or empty folder." };
+
+    private readonly Option<string> size = new("--size")
+    {
+        HelpName = "XxYxZ",
+        Description = "The voxels along each axis. Default: 78x96x69 for a brain, 64x64x64 for a texture, 64x64x8 for tensors.",
+    };
+
+    private readonly Option<int?> volumes = new("--volumes") { HelpName = "count", Description = "A brain's volumes: b = 1000, and 0 in every 16th. Default: 32." };
+    private readonly Option<int?> subjects = new("--subjects") { HelpName = "count", Description = "The size of a cohort. Default: 16." };
+
+    private readonly Option<double?> noise = new("--noise")
+    {
+        HelpName = "share",
+        Description = "The noise's deviation, as a share of white matter's signal or of 0.001 mm²/s. Default: 0.025 for a brain, 0.01 for a T1, 0 for tensors.",
+    };
+
+    private readonly Option<int> seed = new("--seed") { HelpName = "number", Description = "Another number gives other noise. Default: 0." };
+
+    public static Command Create()
+    {
+        var phantom = new PhantomCommand();
+        var command = new Command("phantom", "Write made-up scans whose truth is known.")
+        {
+            phantom.kind, phantom.output, phantom.size, phantom.volumes, phantom.subjects, phantom.noise, phantom.seed,
+        };
+        command.SetAction(phantom.Run);
+        return command.WithExamples(
+            "dticluster phantom cohort study --subjects 40",
+            "dticluster phantom brain large --size 145x174x145 --volumes 288",
+            "dticluster phantom square noisy-square --noise 0.2");
+    }
+
+    /// <returns>False if the user stopped it.</returns>
+    public static bool TryWrite(Action<PhantomFiles> write)
+    {
+        using var interrupt = new Interrupt();
+        try
+        {
+            write(new(LocalStorage.Instance, interrupt.Token));
+            return true;
+        }
+        catch (OperationCanceledException)
+        {
+            Console.WriteLine("Stopped early.");
+            return false;
+        }
+    }
+
+    private static T? Within<T>(ParseResult parsed, Option<T?> option, T least, T most) where T : struct, IComparable<T> =>
+        parsed.GetValue(option) is { } value && (value.CompareTo(least) < 0 || value.CompareTo(most) > 0)
+            ? throw new InputException(option.Name, $"{value} is out of range", $"Give a number from {least} to {most}.")
+            : parsed.GetValue(option);
+
+    private int Run(ParseResult parsed)
+    {
+        (string name, string folder) = (parsed.GetRequiredValue(kind), JobOptions.FullPath("<output>", parsed.GetRequiredValue(output)));
+        if (!Kinds.Contains(name))
+        {
+            string hint = StepCatalogue.Suggest(Spelling.Nearest(name, Kinds));
+            throw new InputException("<kind>", $"there is no phantom {Prose.Quote(name)}", $"{hint}There are {string.Join(", ", Kinds)}.");
+        }
+
+        bool isBrain = name is "brain" or "cohort" or "paired";
+        foreach ((Option option, bool applies) in new (Option, bool)[] { (volumes, isBrain), (subjects, name == "cohort") })
+        {
+            if (!applies && parsed.GetResult(option) is not null)
+                throw new InputException(option.Name, $"it means nothing for the phantom '{name}'", "Leave it out.");
+        }
+
+        if (LocalStorage.Instance.List(folder).Count > 0)
+            throw new InputException(folder, "this folder is not empty", "Name a new one, so that no scan is overwritten.");
+
+        string input = folder;
+        void Write(PhantomFiles files) => input =
+            isBrain ? Brains(parsed, files, name, folder) : name == "texture" ? Texture(parsed, files, folder) : Tensors(parsed, files, name, folder);
+        if (!TryWrite(Write))
+            return ExitStatus.Interrupted;
+        Console.WriteLine($"Wrote {Words.Printable(input)}");
+        return ExitStatus.AllDone;
+    }
+
+    private string Brains(ParseResult parsed, PhantomFiles files, string name, string folder)
+    {
+        Shape shape = Size(parsed, new(78, 96, 69), name == "paired" ? MostVoxels / 8 : MostVoxels);
+        var usual = new DiffusionPhantom(shape) { Seed = parsed.GetValue(seed) };
+        DiffusionPhantom phantom = usual with
+        {
+            Volumes = Within(parsed, volumes, DiffusionPhantom.FewestVolumes, 1000) ?? usual.Volumes,
+            Noise = Noise(parsed) ?? usual.Noise,
+        };
+        files.WriteCohort(folder, phantom, name == "cohort" ? Within(parsed, subjects, 1, 100_000) ?? 16 : 1);
+        if (name == "paired")
+        {
+            TexturePhantom t1 = T1(parsed, BrainAnatomy.GridOf(new(2 * shape.Width, 2 * shape.Height, 2 * shape.Depth)));
+            files.WriteImage(Path.Combine(folder, "sub-01", "anat", "sub-01_T1w.nii.gz"), t1.Grid, t1.Brain());
+        }
+
+        return folder;
+    }
+
+    private string Texture(ParseResult parsed, PhantomFiles files, string folder)
+    {
+        TexturePhantom t1 = T1(parsed, Painter.PlainGrid(Size(parsed, new(64, 64, 64), MostVoxels)));
+        Console.WriteLine($"The streaks run along {TexturePhantom.UsualDirection} in world axes.");
+        return files.WriteImage(Path.Combine(folder, "texture_T1w.nii.gz"), t1.Grid, t1.Straight(TexturePhantom.UsualDirection));
+    }
+
+    private string Tensors(ParseResult parsed, PhantomFiles files, string name, string folder)
+    {
+        TensorPattern pattern = Enum.GetValues<TensorPattern>()[Array.IndexOf(Patterns, name)];
+        var phantom = new TensorPhantom(pattern, Size(parsed, new(64, 64, 8), MostVoxels)) { Noise = Noise(parsed) ?? 0, Seed = parsed.GetValue(seed) };
+        return files.WriteTensors(Path.Combine(folder, $"{name}_tensor.nii.gz"), phantom.Grid, phantom.Tensors());
+    }
+
+    private TexturePhantom T1(ParseResult parsed, Grid grid)
+    {
+        var usual = new TexturePhantom(grid) { Seed = parsed.GetValue(seed) };
+        return usual with { Noise = Noise(parsed) ?? usual.Noise };
+    }
+
+    private double? Noise(ParseResult parsed) => Within(parsed, noise, 0, 10);
+
+    private Shape Size(ParseResult parsed, Shape usual, long mostVoxels)
+    {
+        if (parsed.GetValue(size) is not { } text)
+            return usual;
+        int[] axes = [.. text.Split('x', 'X', '×', ',').Select(word => int.TryParse(word, CultureInfo.InvariantCulture, out int count) ? count : 0)];
+        return axes is [var x, var y, var z] && axes.All(count => count is > 0 and <= LongestAxis) && (long)x * y * z <= mostVoxels
+            ? new(x, y, z)
+            : throw new InputException(
+                size.Name, $"{Prose.Quote(text)} is not a size that it takes", $"Write it like 96x96x60: up to {LongestAxis} each, and {mostVoxels:N0} in all.");
+    }
+}

@@ -1,0 +1,18 @@
+using System.Diagnostics;
+
+namespace DtiCluster.Pipelines.Tests.Support;
+
+/// <summary>MRtrix3's commands, as a second opinion. A test that calls one is skipped where it is absent.</summary>
+internal static class Mrtrix
+{
+    /// <returns>What it printed.</returns>
+    public static string Run(string command, params string[] arguments)
+    {
+        var start = new ProcessStartInfo(Surroundings.Require(command), [.. arguments, "-quiet"]) { RedirectStandardOutput = true };
+        using Process process = Process.Start(start)!;
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        Assert.Equal(0, process.ExitCode);
+        return output;
+    }
+}
