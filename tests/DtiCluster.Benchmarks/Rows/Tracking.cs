@@ -1,0 +1,50 @@
+using System.Numerics;
+using DtiCluster.Benchmarks.Harness;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Formats.Streamlines;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Tracking;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Benchmarks.Rows;
+
+/// <summary>Neither side drops a short line or a point, so the points that they give count the steps that they took.</summary>
+internal sealed class Tracking : Benchmark
+{
+    private const int Lines = 20_000, StepsCompared = 10;
+
+    public override string Name => "tracking";
+
+    public override IEnumerable<Figure> Measure(Lab lab)
+    {
+        Grid grid = Image.Open(LocalStorage.Instance, lab.Mask).Grid;
+        (Volume mask, Volume tensors, TrackingRules rules) = (Agreement.Read(lab.Mask), MrtrixTensors.Read(lab.Tensors), TrackingRules.For(grid) with { MinLength = 0 });
+        long ourPoints = 0;
+        double ours = lab.KernelSeconds(() => ourPoints = new Tractography(tensors, mask, grid, rules).Run(Lines).Points);
+
+        // Asked for one line, MRtrix3 only reads the scan.
+        string folder = lab.NewFolder(), seeds = Path.Combine(folder, "seeds.nii"), tck = Path.Combine(folder, "theirs.tck");
+        Programs.Run("mrcalc", "-quiet", Lab.Find(lab.Run(lab.Scan, ["maps names=fa"]), "*param-fa_*.nii.gz"), $"{rules.Threshold}", "-ge", seeds, "-datatype", "uint8");
+        double Mrtrix(int lines) => lab.Seconds(
+            "tckgen", "-quiet", "-force", "-nthreads", "0", "-algorithm", "Tensor_Det", "-rk4", "-fslgrad", lab.Bvec, lab.Bval, "-mask", lab.Mask,
+            "-seed_image", seeds, "-select", $"{lines}", "-step", $"{rules.Step}", "-angle", $"{rules.Angle}", "-cutoff", $"{rules.Threshold}",
+            "-minlength", "0", "-downsample", "1", lab.Scan, tck);
+        double reading = Mrtrix(1), whole = Mrtrix(Lines);
+        Tractogram theirs = TractogramFile.Read(LocalStorage.Instance, tck);
+
+        double apart = MedianDistance(new Tracker(tensors, mask, grid, rules), theirs);
+        Agreement.Require(apart < rules.Step / 2, $"after {StepsCompared} steps from one point, the lines lie {apart:0.##} mm apart");
+        yield return Figure.Race(
+            "Tracking, per step taken, one thread", ours / ourPoints, "MRtrix3's `tckgen -algorithm Tensor_Det -rk4`", (whole - reading) / theirs.Points, 5);
+    }
+
+    /// <summary>Starts in the middle of their lines, and sees how near ours pass to their point some steps on.</summary>
+    private static double MedianDistance(Tracker tracker, Tractogram theirs)
+    {
+        double Distance(Vector3[] line) => tracker.Follow([line[line.Length / 2]]).SkipLast(1)
+            .Select(point => Vector3.Distance(point, line[line.Length / 2 + StepsCompared])).DefaultIfEmpty(float.MaxValue).Min();
+        double[] distances = [.. theirs.Lines.Where(line => line.Length > 4 * StepsCompared).Take(500).Select(line => Distance(line.ToArray())).Order()];
+        return distances[distances.Length / 2];
+    }
+}
