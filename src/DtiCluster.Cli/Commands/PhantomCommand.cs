@@ -147,7 +147,7 @@ internal sealed class PhantomCommand
         return usual with { Noise = Noise(parsed) ?? usual.Noise };
     }
 
-    private double? Noise(ParseResult parsed) => Within(parsed, noise, 0, 10);
+    private double? Noise(ParseResult parsed) => Within(parsed, noise, 0, 2);
 
     private Shape Size(ParseResult parsed, Shape usual, long mostVoxels)
     {

@@ -22,10 +22,10 @@ internal readonly struct DeflatedBlock(byte[] stored)
 
     public ReadOnlySpan<byte> Deflated => stored.AsSpan(HeaderBytes);
 
-    public static DeflatedBlock Of(ReadOnlySpan<byte> plain)
+    public static DeflatedBlock Of(ReadOnlySpan<byte> plain, ZLibCompressionStrategy strategy = ZLibCompressionStrategy.Default)
     {
         using var memory = new MemoryStream();
-        using var deflater = new DeflateStream(memory, CompressionLevel.Optimal);
+        using var deflater = new DeflateStream(memory, new ZLibCompressionOptions { CompressionStrategy = strategy });
         deflater.Write(plain);
         deflater.Flush();
         return Frame(plain, memory.GetBuffer().AsSpan(0, (int)memory.Length));

@@ -79,7 +79,8 @@ internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellat
         Write(stem + "_dwi.bvec", stream => stream.Write(Encoding.ASCII.GetBytes(bvec)));
         if (withMask)
             WriteImage(stem + "_desc-brain_mask.nii.gz", phantom.Grid, NiftiLayout.Mask, (_, z, plane) => Masks.OfValues(truth[z], plane));
-        return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, new(phantom.Volumes), (volume, z, plane) => phantom.Measure(truth, volume, z, plane));
+        var layout = new NiftiLayout(phantom.Volumes) { AsShorts = phantom.Noise > 0 };
+        return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, layout, (volume, z, plane) => phantom.Measure(truth, volume, z, plane));
     }
 
     /// <summary>No more than one volume is held at a time.</summary>

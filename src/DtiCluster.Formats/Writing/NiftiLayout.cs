@@ -1,4 +1,6 @@
 using System.Buffers.Binary;
+using System.IO.Compression;
+using System.Runtime.InteropServices;
 using DtiCluster.Formats.Compression;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
@@ -9,13 +11,16 @@ namespace DtiCluster.Formats.Writing;
 internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
 {
     private const int HeaderBytes = 348, DataOffset = 352;
-    private const short UInt8 = 2, Float32 = 16, ScannerSpace = 1, SymmetricMatrixIntent = 1005;
+    private const short UInt8 = 2, Int16 = 4, Float32 = 16, ScannerSpace = 1, SymmetricMatrixIntent = 1005;
     private const byte Millimetres = 2;
 
     public static NiftiLayout Mask { get; } = new(1) { AsBytes = true };
 
     /// <summary>Unsigned bytes, not float32.</summary>
     public bool AsBytes { get; init; }
+
+    /// <summary>Rounded to 16-bit integers, as scanners store their samples.</summary>
+    public bool AsShorts { get; init; }
 
     /// <summary>The volumes lie along the fifth dimension, marked as a symmetric 3×3 matrix.</summary>
     public bool SymmetricMatrix { get; init; }
@@ -25,6 +30,14 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
     /// <summary>One volume's slice, ready for the file.</summary>
     public DeflatedBlock Encode(ReadOnlySpan<float> plane)
     {
+        if (AsShorts)
+        {
+            short[] shorts = new short[plane.Length];
+            for (int i = 0; i < shorts.Length; i++)
+                shorts[i] = short.CreateSaturating(MathF.Round(plane[i]));
+            return DeflatedBlock.Of(MemoryMarshal.AsBytes(shorts.AsSpan()), ZLibCompressionStrategy.HuffmanOnly);
+        }
+
         if (!AsBytes)
             return DeflatedBlock.OfFloats(plane);
         byte[] bytes = new byte[plane.Length];
@@ -56,6 +69,7 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
         (Matrix3 linear, Vec3 origin) = grid.ToWorld;
         int handedness = Math.Sign(linear.Determinant), dimensions = SymmetricMatrix ? 5 : Volumes > 1 ? 4 : 3;
         (int fourth, int fifth) = SymmetricMatrix ? (1, Volumes) : (Volumes, 1);
+        (int type, int bits) = AsBytes ? (UInt8, 8) : AsShorts ? (Int16, 16) : (Float32, 32);
         Vec3 quaternion = QuaternionOf(grid.VoxelFrame * Matrix3.Diagonal(1, 1, handedness));
 
         // A qform cannot hold a shear. It is then left out, so that no reader finds two answers.
@@ -65,7 +79,7 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
         BinaryPrimitives.WriteInt32LittleEndian(header, HeaderBytes);
         Shorts(40, dimensions, grid.Shape.Width, grid.Shape.Height, grid.Shape.Depth, fourth, fifth, 1, 1); // dim
         Floats(56, SymmetricMatrix ? 3 : 0); // intent_p1
-        Shorts(68, SymmetricMatrix ? SymmetricMatrixIntent : 0, AsBytes ? UInt8 : Float32, AsBytes ? 8 : 32); // intent, datatype, bitpix
+        Shorts(68, SymmetricMatrix ? SymmetricMatrixIntent : 0, type, bits); // intent, datatype, bitpix
         Floats(76, handedness, grid.Spacing.X, grid.Spacing.Y, grid.Spacing.Z, 1, 1, 1, 1); // pixdim
         Floats(108, DataOffset, 1, 0); // vox_offset, scl_slope, scl_inter
         header[123] = Millimetres; // xyzt_units

@@ -11,10 +11,10 @@ internal static class BrainAnatomy
 {
     public const double MarkRadius = 7, LesionRadius = 10;
 
-    private const double FluidRim = 2, Cortex = 3, SulcusDepth = 15;
+    private const double FluidRim = 2, Cortex = 3, SulcusDepth = 13;
 
     private static readonly Vec3 FieldOfView = new(156, 192, 138);
-    private static readonly Waves Folds = new(seed: 3, wavelength: 42);
+    private static readonly Waves Folds = new(seed: 3, wavelength: 36);
 
     // These describe the right half. The tubes of one bundle merge; different bundles cross.
     private static readonly Tube[] Ventricle =
@@ -69,9 +69,13 @@ internal static class BrainAnatomy
     }
 
     /// <summary>The sulci go down from the lines on the surface where the folds' pattern is zero.</summary>
-    private static double FromSulci(Vec3 place, double radius, double depth) => depth > 2 * SulcusDepth
-        ? depth
-        : double.Hypot(9 * Folds.At(place / radius), Math.Max(depth - SulcusDepth, 0)) - 0.5;
+    private static double FromSulci(Vec3 place, double radius, double depth)
+    {
+        if (depth > SulcusDepth + 2 * Cortex)
+            return depth;
+        double slope = Folds.GradientAt(place / radius).Cross(place.Unit).Length;
+        return double.Hypot(Folds.At(place / radius) / (slope + 0.005), Math.Max(depth - SulcusDepth, 0)) - 0.5;
+    }
 
     /// <summary>The fissure parts the halves outside the corpus callosum's arch.</summary>
     private static double FromFissure(Vec3 right) =>

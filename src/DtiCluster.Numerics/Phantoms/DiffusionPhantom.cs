@@ -53,7 +53,7 @@ internal sealed record DiffusionPhantom(Grid Grid)
         values[6] = WhiteMatterSignal * (float)tissue.T2Signal;
     });
 
-    /// <summary>One slice of one volume. Noisy samples are whole numbers, as a scanner's are.</summary>
+    /// <summary>One slice of one volume.</summary>
     public void Measure(Volume truth, int volume, int z, Slice signal)
     {
         (double b, Vec3 direction) = Weighting(volume);
@@ -62,9 +62,10 @@ internal sealed record DiffusionPhantom(Grid Grid)
         Voxelwise.Apply(truth[z].Part(6, 1), new Attenuation(truth[z], exponent, signal));
         if (Noise == 0)
             return;
+        float sigma = (float)Noise * WhiteMatterSignal;
         var random = new SeededRandom(Seed, (long)volume * Grid.Shape.Depth + z);
         foreach (ref float sample in signal[0])
-            sample = MathF.Round(random.Rician(sample, (float)Noise * WhiteMatterSignal));
+            sample = random.Rician(sample, sigma);
     }
 
     private readonly struct Attenuation(Slice truth, float[] exponent, Slice signal) : IVoxelKernel

@@ -27,4 +27,12 @@ internal sealed class Waves
             sum += MathF.Cos((float)(vector.Dot(place) + phase));
         return sum * Math.Sqrt(2.0 / Count);
     }
+
+    public Vec3 GradientAt(Vec3 place)
+    {
+        Vec3 sum = default;
+        foreach ((Vec3 vector, double phase) in waves)
+            sum -= MathF.Sin((float)(vector.Dot(place) + phase)) * vector;
+        return Math.Sqrt(2.0 / Count) * sum;
+    }
 }

@@ -20,7 +20,9 @@ internal static class OutputName
     public static string Resolve(string pattern, string source, string model) =>
         pattern.Replace("{model}", model, StringComparison.Ordinal).Replace("{source}", source, StringComparison.Ordinal);
 
-    public static string SidecarOf(string pattern) => pattern[..pattern.IndexOf('.', StringComparison.Ordinal)] + ".json";
+    /// <summary>A .trk keeps its extension, since a .tck of the same name may lie beside it.</summary>
+    public static string SidecarOf(string pattern) =>
+        (pattern.EndsWith(".trk", StringComparison.Ordinal) ? pattern : pattern[..pattern.IndexOf('.', StringComparison.Ordinal)]) + ".json";
 
     private static string Entity(string? desc) => desc is null ? "" : $"_desc-{desc}";
 }

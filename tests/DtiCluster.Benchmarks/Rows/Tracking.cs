@@ -12,7 +12,7 @@ namespace DtiCluster.Benchmarks.Rows;
 /// <summary>Neither side drops a short line or a point, so the points that they give count the steps that they took.</summary>
 internal sealed class Tracking : Benchmark
 {
-    private const int Lines = 20_000, StepsCompared = 10;
+    private const int Lines = 10_000, StepsCompared = 10;
 
     public override string Name => "tracking";
 
@@ -20,8 +20,6 @@ internal sealed class Tracking : Benchmark
     {
         Grid grid = Image.Open(LocalStorage.Instance, lab.Mask).Grid;
         (Volume mask, Volume tensors, TrackingRules rules) = (Agreement.Read(lab.Mask), MrtrixTensors.Read(lab.Tensors), TrackingRules.For(grid) with { MinLength = 0 });
-        long ourPoints = 0;
-        double ours = lab.KernelSeconds(() => ourPoints = new Tractography(tensors, mask, grid, rules).Run(Lines).Points);
 
         // Asked for one line, MRtrix3 only reads the scan.
         string folder = lab.NewFolder(), seeds = Path.Combine(folder, "seeds.nii"), tck = Path.Combine(folder, "theirs.tck");
@@ -33,7 +31,12 @@ internal sealed class Tracking : Benchmark
         double reading = Mrtrix(1), whole = Mrtrix(Lines);
         Tractogram theirs = TractogramFile.Read(LocalStorage.Instance, tck);
 
-        double apart = MedianDistance(new Tracker(tensors, mask, grid, rules), theirs);
+        var tracker = new Tracker(tensors, mask, grid, rules);
+        (Vector3[] middles, Vector3[] joined) = ([.. theirs.Lines.Select(line => line.Span[line.Length / 2])], []);
+        double ours = lab.KernelSeconds(() => joined = tracker.Follow(middles));
+        long ourPoints = new Tractogram([.. Tractogram.Split(joined)]).Points;
+
+        double apart = MedianDistance(tracker, theirs);
         Agreement.Require(apart < rules.Step / 2, $"after {StepsCompared} steps from one point, the lines lie {apart:0.##} mm apart");
         yield return Figure.Race(
             "Tracking, per step taken, one thread", ours / ourPoints, "MRtrix3's `tckgen -algorithm Tensor_Det -rk4`", (whole - reading) / theirs.Points, 5);
