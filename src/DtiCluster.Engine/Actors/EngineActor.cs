@@ -18,8 +18,8 @@ internal abstract class EngineActor(EngineContext engine) : UntypedActor, IWithT
     /// <summary>Goes on inside the actor once the task has ended. Other messages are handled meanwhile.</summary>
     protected void When<T>(Task<T> task, Action<T> succeeded, Action<Exception> failed) => task.PipeTo(
         Self,
-        success: result => new Continuation(() => succeeded(result)),
-        failure: fault => new Continuation(() => failed(fault)));
+        success: result => new Continuation(this, () => succeeded(result)),
+        failure: fault => new Continuation(this, () => failed(fault)));
 
     protected override void PreStart() => WindClock();
 
@@ -32,7 +32,9 @@ internal abstract class EngineActor(EngineContext engine) : UntypedActor, IWithT
         }
         else if (message is Continuation continuation)
         {
-            continuation.Run();
+            // After a restart the mailbox may hold what the last instance was waiting for.
+            if (continuation.Owner == this)
+                continuation.Run();
         }
         else
         {
@@ -46,7 +48,7 @@ internal abstract class EngineActor(EngineContext engine) : UntypedActor, IWithT
     // One tick at a time: a periodic timer would make up for a pause with a burst of them.
     private void WindClock() => Timers.StartSingleTimer(nameof(Tick), new Tick(), engine.Pace.Tick);
 
-    private sealed record Continuation(Action Run);
+    private sealed record Continuation(EngineActor Owner, Action Run);
 }
 
 internal sealed record Tick;

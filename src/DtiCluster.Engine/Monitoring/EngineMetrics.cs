@@ -1,4 +1,5 @@
 using System.Diagnostics.Metrics;
+using DtiCluster.Engine.Nodes;
 using DtiCluster.Engine.Workers;
 using DtiCluster.Pipelines.Work;
 
@@ -23,15 +24,14 @@ internal sealed class EngineMetrics : IDisposable
     private int tasks;
 
     /// <param name="shop">None on a coordinator.</param>
-    /// <param name="members">Each cluster member's role and status, as this node sees them.</param>
-    public EngineMetrics(Workshop? shop, Func<IEnumerable<(string Role, string Status)>> members)
+    /// <param name="members">As this node sees them.</param>
+    public EngineMetrics(Workshop? shop, Func<IReadOnlyList<NodeView>> members)
     {
         stepDuration = meter.CreateHistogram<double>(
             "dticluster.step.duration", "s", "Time that a worker's share of a scan spent in a step.", null,
             new() { HistogramBucketBoundaries = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000] });
         meter.CreateObservableGauge("dticluster.resident_memory", () => Environment.WorkingSet, "By", "Memory of the node's process.");
-        meter.CreateObservableGauge("dticluster.members", () => members().CountBy(member => member).Select(
-            group => new Measurement<int>(group.Value, Tag("role", group.Key.Role), Tag("status", group.Key.Status))), null, "Cluster members.");
+        meter.CreateObservableGauge("dticluster.members", () => Census(members()), null, "Cluster members.");
         if (shop is null)
             ObserveCoordinator();
         else
@@ -55,8 +55,15 @@ internal sealed class EngineMetrics : IDisposable
 
     private static KeyValuePair<string, object?> Tag(string name, string value) => new(name, value);
 
+    private static KeyValuePair<string, object?> Tag(string name, Enum value) => new(name, value.ToString().ToLowerInvariant());
+
+    private static IEnumerable<Measurement<int>> Census(IReadOnlyList<NodeView> members) =>
+        from role in Enum.GetValues<NodeRole>()
+        from status in Enum.GetValues<NodeStatus>()
+        select new Measurement<int>(members.Count(node => node.Role == role && node.Status == status), Tag("role", role), Tag("status", status));
+
     private static IEnumerable<Measurement<long>> ByLabel<T>(string label, long[] counts, params T[] values) where T : Enum =>
-        values.Select(value => new Measurement<long>(counts[(int)(object)value], Tag(label, value.ToString().ToLowerInvariant())));
+        values.Select(value => new Measurement<long>(counts[(int)(object)value], Tag(label, value)));
 
     private void ObserveCoordinator()
     {

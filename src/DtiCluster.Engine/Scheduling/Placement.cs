@@ -2,6 +2,10 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Scheduling;
 
+/// <param name="Ready">How many of a job's items could run now, if there were workers.</param>
+/// <param name="LastServed">The number of the last lease that it was given.</param>
+internal readonly record struct JobTurn(int Ready, long LastServed);
+
 /// <summary>Decides which claim is served next, and by which workers.</summary>
 internal static class Placement
 {
@@ -9,11 +13,11 @@ internal static class Placement
     private const int LargestCrewForSpeed = 16;
 
     /// <summary>
-    /// The next claim with its lease, or null. The job that holds the fewest workers' slots goes first. If its item does not
-    /// fit yet, nothing overtakes it: otherwise small items would keep a large one out for ever.
+    /// The next claim with its lease, or null. The job that holds the fewest slots goes first, and equals take turns. If its item
+    /// does not fit yet, nothing overtakes it: otherwise small items would keep a large one out for ever.
     /// </summary>
-    /// <param name="ready">For each job that has reported, how many items could run now if there were workers.</param>
-    public static Claim? Next(Allocation allocation, IReadOnlyDictionary<string, int> ready)
+    /// <param name="jobs">Those that have reported. The claims of others wait.</param>
+    public static Claim? Next(Allocation allocation, IReadOnlyDictionary<string, JobTurn> jobs)
     {
         Dictionary<string, Seat> seats = allocation.Willing.ToDictionary(worker => worker.Worker.Incarnation, worker => new Seat(worker));
         Dictionary<string, int> held = [];
@@ -28,7 +32,7 @@ internal static class Placement
                 foreach (WorkerId member in lease.Crew)
                     seats.GetValueOrDefault(member.Incarnation)?.Take(claim, lease);
             }
-            else if (ready.ContainsKey(claim.JobId))
+            else if (jobs.ContainsKey(claim.JobId))
             {
                 waiting.Add(claim);
             }
@@ -36,14 +40,10 @@ internal static class Placement
 
         if (seats.Values.All(seat => seat.IsFull))
             return null;
-        waiting.Sort((a, b) => a.JobId == b.JobId ? a.Order.CompareTo(b.Order) : CompareJobs(a.JobId, b.JobId));
         long[] budgets = Budgets(allocation);
-        return waiting.Find(claim => SmallestCrew(claim.Demand, budgets) is not null) is { } next
-            ? Place(next, [.. seats.Values], rivals: Math.Max(ready.Values.Sum() - running, 1))
-            : null;
-
-        int CompareJobs(string a, string b) =>
-            held.GetValueOrDefault(a).CompareTo(held.GetValueOrDefault(b)) is not 0 and var order ? order : string.CompareOrdinal(b, a);
+        Claim? next = waiting.Where(claim => SmallestCrew(claim.Demand, budgets) is not null)
+            .MinBy(claim => (held.GetValueOrDefault(claim.JobId), jobs[claim.JobId].LastServed, claim.Order));
+        return next is null ? null : Place(next, [.. seats.Values], rivals: Math.Max(jobs.Values.Sum(job => job.Ready) - running, 1));
     }
 
     /// <summary>The waiting claims that the present workers could not hold even if they were idle, each with the reason.</summary>

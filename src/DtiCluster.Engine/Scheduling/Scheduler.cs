@@ -12,11 +12,12 @@ namespace DtiCluster.Engine.Scheduling;
 internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> keeperFor, Func<IActorRef> jobs) : EngineActor(engine)
 {
     private readonly Dictionary<string, IActorRef> claimants = [];
-    private readonly Dictionary<string, int> ready = [];
+    private readonly Dictionary<string, JobTurn> turns = [];
     private readonly Overview overview = new();
     private Allocation allocation = Allocation.Empty;
     private IActorRef keeper = ActorRefs.Nobody;
     private JobLedger? ledger;
+    private long leases;
 
     protected override void PreStart()
     {
@@ -75,8 +76,8 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> kee
         foreach (LedgerEntry entry in news)
             Wake(entry);
         ledger = changed;
-        foreach (string ended in ready.Keys.Except(changed.Unfinished.Select(entry => entry.Job.Id)).ToList())
-            ready.Remove(ended);
+        foreach (string ended in turns.Keys.Except(changed.Unfinished.Select(entry => entry.Job.Id)).ToList())
+            turns.Remove(ended);
     }
 
     private void Hear(Heartbeat beat)
@@ -92,8 +93,8 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> kee
 
     private void Hear(JobReport report)
     {
-        bool first = !ready.ContainsKey(report.JobId);
-        ready[report.JobId] = report.Ready;
+        bool first = !turns.ContainsKey(report.JobId);
+        turns[report.JobId] = turns.GetValueOrDefault(report.JobId) with { Ready = report.Ready };
         overview.Hear(report);
         if (first)
             Grant();
@@ -113,9 +114,10 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> kee
 
     private void Grant()
     {
-        while (Placement.Next(allocation, ready) is { } granted)
+        while (Placement.Next(allocation, turns) is { } granted)
         {
             allocation = allocation.With(granted);
+            turns[granted.JobId] = turns[granted.JobId] with { LastServed = ++leases };
             claimants[granted.Id].Tell(granted.Held);
         }
     }

@@ -45,6 +45,12 @@ internal sealed class SubjectAggregator(EngineContext engine, Job job, WorkItem 
         Poll();
     }
 
+    protected override void PostStop()
+    {
+        foreach (CrewMember member in crew.Members)
+            WorkerAt(member.Rank).Tell(new ForgetShare(lease.Id));
+    }
+
     private void Begin(string begun)
     {
         attempt = begun;
@@ -75,8 +81,6 @@ internal sealed class SubjectAggregator(EngineContext engine, Job job, WorkItem 
 
         disbanded = true;
         Context.Parent.Tell(new CrewDisbanded());
-        foreach (CrewMember member in crew.Members)
-            WorkerAt(member.Rank).Tell(new ForgetShare(lease.Id));
         if (result.Ending == Ending.Finished)
             When(Engine.Files.Run(() => Engine.Workload.Commit(job, item, attempt)), outcome => End(new(Ending.Finished, null, outcome)), Fail);
         else

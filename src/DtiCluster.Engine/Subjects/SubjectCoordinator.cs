@@ -127,7 +127,7 @@ internal sealed class SubjectCoordinator(EngineContext engine, IActorRef schedul
         }
         else
         {
-            Engine.Log.Retrying(order.Job.Id, order.Item.Name, ended.Ending, ended.Error);
+            Engine.Log.Retrying(order.Job.Id, order.Item.Name, ended.Ending, ended.Error ?? "");
             Engine.Metrics?.Retried(ended.Ending);
             job.Tell(new ItemProgress(order.Index, null, 0));
             Enter(new Resting());

@@ -57,7 +57,7 @@ internal sealed class Crew(Lease lease, int rank, Workshop shop, Action<DateTime
         {
             int member = (rank + distance) % Size;
             Want[] list = [.. wants[member]];
-            var request = new TileRequest(lease.Id, round, [.. list.Select(want => want.Part)]);
+            var request = new TileRequest(lease.Id, round, rank, [.. list.Select(want => want.Part)]);
             await shop.Transport.Fetch(lease.Crew[member].TileUrl, request, Receive, stop);
 
             void Receive(int index, ReadOnlyMemory<byte> part)

@@ -8,6 +8,7 @@ internal interface ITileTransport
 }
 
 /// <summary>All that one crew member wants of another in one round, which may be nothing.</summary>
-internal sealed record TileRequest(string LeaseId, int Round, IReadOnlyList<int> Parts);
+/// <param name="Visitor">The rank of the member that asks.</param>
+internal sealed record TileRequest(string LeaseId, int Round, int Visitor, IReadOnlyList<int> Parts);
 
 internal sealed class TransferException(string message, Exception? cause = null) : Exception(message, cause);

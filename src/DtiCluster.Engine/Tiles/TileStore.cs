@@ -32,7 +32,7 @@ internal sealed class TileStore
         {
             foreach (int part in request.Parts)
                 await send(round.Make(part));
-            round.VisitorLeft();
+            round.Left(request.Visitor);
         }
         catch (Exception fault)
         {
@@ -74,6 +74,7 @@ internal sealed class TileStore
     private sealed class Round(int number, int visitors, Func<int, ReadOnlyMemory<byte>>? offer)
     {
         private readonly TaskCompletionSource served = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        private readonly HashSet<int> gone = [];
         private readonly Lock gate = new();
 
         public int Number => number;
@@ -88,10 +89,17 @@ internal sealed class TileStore
                 return offer is null ? throw Over() : offer(part);
         }
 
-        public void VisitorLeft()
+        /// <summary>Counted by rank, since an HTTP client may repeat a request. After the last, the step may change its fields.</summary>
+        public void Left(int visitor)
         {
-            if (Interlocked.Decrement(ref visitors) == 0)
-                served.TrySetResult();
+            lock (gate)
+            {
+                if (!gone.Add(visitor) || gone.Count < visitors)
+                    return;
+                offer = null;
+            }
+
+            served.TrySetResult();
         }
 
         public void Fail(Exception fault) => served.TrySetException(new TransferException($"tiles could not be sent ({fault.Message})", fault));

@@ -10,7 +10,7 @@ internal sealed record StartShare(Lease Lease, int Rank, Job Job, WorkItem Item,
 /// <summary>Asks after a share, and keeps it alive: one that nobody asks after is stopped.</summary>
 internal sealed record PollShare(string LeaseId, int Rank, bool Stop) : IWireMessage;
 
-/// <summary>The share's ending has been heard.</summary>
+/// <summary>Nobody will ask after the share again. If it still runs, it is stopped.</summary>
 internal sealed record ForgetShare(string LeaseId) : IWireMessage;
 
 internal sealed record ShareRunning(int Rank, string Step, double Fraction) : IWireMessage;

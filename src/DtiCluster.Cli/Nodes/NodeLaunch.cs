@@ -1,0 +1,86 @@
+using System.Globalization;
+using System.Net;
+using DtiCluster.Engine;
+using DtiCluster.Engine.Nodes;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Text;
+using DtiCluster.Server.Guards;
+using DtiCluster.Server.Hosting;
+
+namespace DtiCluster.Cli.Nodes;
+
+/// <summary>A node's settings, checked.</summary>
+internal sealed class NodeLaunch
+{
+    public NodeLaunch(IReadOnlyDictionary<string, Setting> settings)
+    {
+        Setting role = settings.GetValueOrDefault("role")
+            ?? throw new InputException("--role", "a node needs one", "Give --role coordinator or --role worker.");
+        bool isWorker = Choice(role, NodeSettings.CoordinatorRole, NodeSettings.WorkerRole) == NodeSettings.WorkerRole;
+        string host = Host(settings["host"]);
+
+        // So that any number of workers can start beside a coordinator without being told ports.
+        int Port(string name) => isWorker && settings[name].IsDefault && WebSettings.NamesLoopback(host)
+            ? NodeProgram.Probe(IPAddress.Parse(host), 0, name)
+            : Number(settings[name], 1, IPEndPoint.MaxPort);
+
+        var address = new NodeAddress(host, Port("port"));
+        NodeAddress[] seeds = settings.GetValueOrDefault("seed") is { Values.Count: > 0 } given
+            ? [.. given.Values.Select(seed => Seed(seed, given.Source)).Distinct()]
+            : [isWorker ? address with { Port = NodeAddress.UsualPort } : address];
+        Node = new(isWorker ? NodeRole.Worker : NodeRole.Coordinator, address, seeds)
+        {
+            Resources = new(
+                settings.GetValueOrDefault("threads") is { } threads ? Number(threads, 1, Resources.MostThreads) : Resources.Default.Threads,
+                settings.GetValueOrDefault("memory") is { } memory ? Size(memory) : Resources.Default.MemoryBytes),
+            DrainTime = TimeSpan.FromSeconds(Number(settings["drain-seconds"], 0, (int)TimeSpan.SecondsPerDay)),
+            Journal = isWorker ? null : JournalPlace.Parse(settings["state"].Value),
+        };
+        Web = new(host, Port("http-port"))
+        {
+            Token = AccessToken.Find(settings.GetValueOrDefault("token-file")?.Value),
+            Certificates = settings.GetValueOrDefault("certificates") is { } folder ? NodeCertificates.Load(folder.Value) : null,
+            Insecure = Choice(settings["insecure"], "true", "false") == "true",
+            JsonLogs = Choice(settings["log-format"], "text", "json") == "json",
+        };
+        DataRoots = settings["data-root"] is { Values.Count: > 0 } roots && !roots.Values.Contains("")
+            ? roots.Values
+            : throw new InputException(settings["data-root"].Source, "it names no folder", "Name one, or leave the setting out.");
+        if (Web.Port == address.Port)
+            throw new InputException("--port and --http-port", $"both are {Web.Port}", "Give each its own.");
+    }
+
+    public NodeSettings Node { get; }
+
+    public WebSettings Web { get; }
+
+    public IReadOnlyList<string> DataRoots { get; }
+
+    public Task Run() => NodeProgram.Run(Node, Web, DataRoots);
+
+    private static string Host(Setting setting)
+    {
+        string host = NodeAddress.Spelled(setting.Value);
+        return Uri.CheckHostName(host) == UriHostNameType.Unknown || host is "0.0.0.0" or "::"
+            ? throw new InputException(setting.Source, $"other nodes cannot reach this one as {Prose.Quote(host)}", "Give this machine's name or address.")
+            : host;
+    }
+
+    private static NodeAddress Seed(string text, string source) =>
+        Uri.TryCreate($"seed://{text}", UriKind.Absolute, out Uri? uri) && uri is { Port: > 0, PathAndQuery: "/", UserInfo: "" }
+            ? new(NodeAddress.Spelled(uri.Host), uri.Port)
+            : throw new InputException(source, $"{Prose.Quote(text)} is not a host and a port", $"Write it like alpha:{NodeAddress.UsualPort}.");
+
+    private static string Choice(Setting setting, params string[] choices) =>
+        choices.FirstOrDefault(choice => choice.Equals(setting.Value, StringComparison.OrdinalIgnoreCase))
+        ?? throw new InputException(setting.Source, $"{Prose.Quote(setting.Value)} is not one of its values", $"Give {string.Join(" or ", choices)}.");
+
+    private static int Number(Setting setting, int least, int most) =>
+        int.TryParse(setting.Value, CultureInfo.InvariantCulture, out int number) && number >= least && number <= most
+            ? number
+            : throw new InputException(setting.Source, $"{Prose.Quote(setting.Value)} is out of place", $"Give a whole number from {least} to {most}.");
+
+    private static long Size(Setting setting) => Resources.TryParseSize(setting.Value, out long bytes)
+        ? bytes
+        : throw new InputException(setting.Source, $"{Prose.Quote(setting.Value)} is not a size", "Write it like 500M or 8G.");
+}

@@ -1,0 +1,105 @@
+using Akka.Actor;
+using Akka.Cluster.Sharding;
+using DtiCluster.Engine.Jobs;
+using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Scheduling;
+using DtiCluster.Engine.Subjects;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Engine.Nodes;
+
+/// <summary>Puts questions to the scheduler and the job coordinators, wherever they are at the moment.</summary>
+internal sealed class ClusterGateway(ClusterNode node) : ICluster
+{
+    /// <summary>How long to wait before asking again: the question may have been lost, or its answer may be slow.</summary>
+    private static readonly TimeSpan[] Waits = [TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(4)];
+
+    private static readonly TimeSpan Glance = TimeSpan.FromSeconds(2);
+
+    public bool IsReady => node.IsReady;
+
+    public async Task<Submitted> Submit(string key, JobRequest request, CancellationToken cancellation) =>
+        (Submitted)await Ask<Scheduler>(new SubmitJob(key, request), cancellation);
+
+    public async Task<JobDetail?> Cancel(string jobId, CancellationToken cancellation) =>
+        await Ask<Scheduler>(new CancelJob(jobId), cancellation) as JobDetail;
+
+    public async Task<JobList> Jobs(int offset, int limit, CancellationToken cancellation) =>
+        (JobList)await Ask<Scheduler>(new GetJobs(offset, limit), cancellation);
+
+    public async Task<JobDetail?> Job(string jobId, CancellationToken cancellation) =>
+        await Ask<Scheduler>(new GetJob(jobId), cancellation) as JobDetail;
+
+    public async Task<SubjectPage?> Subjects(string jobId, int offset, int limit, SubjectState? only, CancellationToken cancellation)
+    {
+        // Asked first, because any id at all would start a job coordinator.
+        if (await Job(jobId, cancellation) is not { } job)
+            return null;
+        IReadOnlyList<SubjectView> failures = only is null or SubjectState.Failed ? job.Failures : [];
+        return await Ask<JobCoordinator>(new GetSubjects(jobId, offset, limit, only), cancellation) as SubjectPage
+            ?? new(failures.Count, [.. failures.Skip(offset).Take(limit)], "");
+    }
+
+    public async Task<IReadOnlyList<NodeView>> Nodes(CancellationToken cancellation)
+    {
+        var census = new GetClusterShardingStats(Glance / 2);
+        object?[] answers = await Task.WhenAll(
+            TryAsk<Scheduler>(new GetWorkers(), Glance, cancellation),
+            TryAsk<JobCoordinator>(census, Glance, cancellation),
+            TryAsk<SubjectCoordinator>(census, Glance, cancellation));
+        Dictionary<string, WorkerView> workers =
+            answers.OfType<WorkerList>().SelectMany(list => list.Workers).ToDictionary(worker => NodeAddress.Plain(worker.Address));
+        ILookup<string, int> shards = answers.OfType<ClusterShardingStats>().SelectMany(stats => stats.Regions)
+            .ToLookup(region => NodeAddress.Plain(region.Key.ToString()), region => region.Value.Stats.Count);
+        return
+        [
+            .. node.Members.Select(member => member.Role == NodeRole.Coordinator
+                ? member with { Shards = shards[member.Address].Sum() }
+                : AsWorker(member, workers.GetValueOrDefault(member.Address))),
+        ];
+    }
+
+    public async Task<Timeline> Timeline(DateTimeOffset since, CancellationToken cancellation)
+    {
+        var timeline = (Timeline)await Ask<Scheduler>(new GetTimeline(since), cancellation);
+        return new([.. timeline.Workers.Select(worker => worker with { Address = NodeAddress.Plain(worker.Address) })]);
+    }
+
+    /// <summary>A worker is given work as soon as the scheduler hears it, which may be before the cluster has agreed on it.</summary>
+    private static NodeView AsWorker(NodeView member, WorkerView? heard) => member with
+    {
+        Resources = heard?.Resources,
+        Load = heard?.Load,
+        Status = (member.Status, heard) switch
+        {
+            (NodeStatus.Unreachable or NodeStatus.Leaving, _) => member.Status,
+            (_, null) => NodeStatus.Joining,
+            _ => heard.Draining ? NodeStatus.Leaving : NodeStatus.Up,
+        },
+    };
+
+    private async Task<object> Ask<TActor>(object question, CancellationToken cancellation)
+    {
+        foreach (TimeSpan wait in Waits)
+        {
+            if (await TryAsk<TActor>(question, wait, cancellation) is { } answer)
+                return answer;
+        }
+
+        throw new ClusterUnavailableException();
+    }
+
+    private async Task<object?> TryAsk<TActor>(object question, TimeSpan wait, CancellationToken cancellation)
+    {
+        if (node.Current is not { Status: not null } incarnation || !incarnation.Actors.TryGet<TActor>(out IActorRef actor))
+            return null;
+        try
+        {
+            return await actor.Ask(question, wait, cancellation);
+        }
+        catch (AskTimeoutException)
+        {
+            return null;
+        }
+    }
+}

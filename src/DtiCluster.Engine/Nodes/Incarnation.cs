@@ -1,0 +1,65 @@
+using Akka.Actor;
+using Akka.Cluster;
+using Akka.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace DtiCluster.Engine.Nodes;
+
+/// <summary>One actor system, from joining to leaving or being downed. It has a host of its own, because Akka.Hosting ends the host with it.</summary>
+internal sealed class Incarnation : IAsyncDisposable
+{
+    private readonly IHost host;
+
+    private Incarnation(IHost host)
+    {
+        this.host = host;
+        System = host.Services.GetRequiredService<ActorSystem>();
+        Actors = host.Services.GetRequiredService<ActorRegistry>();
+        Cluster = Cluster.Get(System);
+    }
+
+    public ActorSystem System { get; }
+
+    public IActorRegistry Actors { get; }
+
+    public Cluster Cluster { get; }
+
+    /// <summary>This node's status, or null while it is in no cluster.</summary>
+    public MemberStatus? Status => Cluster.State.Members.FirstOrDefault(member => member.UniqueAddress == Cluster.SelfUniqueAddress)?.Status;
+
+    public IEnumerable<Member> Coordinators => Cluster.State.Members.Where(member => member.HasRole(NodeSettings.CoordinatorRole));
+
+    public static async Task<Incarnation> Start(ILoggerFactory logs, Action<AkkaConfigurationBuilder> wire)
+    {
+        HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new());
+        builder.Services.AddSingleton(logs).AddSingleton<IHostLifetime, NoSignals>().AddAkka(NodeAddress.SystemName, wire);
+        IHost host = builder.Build();
+        try
+        {
+            await host.StartAsync();
+            return new(host);
+        }
+        catch
+        {
+            host.Dispose();
+            throw;
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await host.StopAsync();
+        await System.WhenTerminated;
+        host.Dispose();
+    }
+
+    /// <summary>Signals belong to the process, which drains first.</summary>
+    private sealed class NoSignals : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

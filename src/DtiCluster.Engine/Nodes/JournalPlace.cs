@@ -1,0 +1,57 @@
+using DtiCluster.Formats;
+using DtiCluster.Formats.Storage;
+using LinqToDB;
+using Microsoft.Data.Sqlite;
+using Npgsql;
+
+namespace DtiCluster.Engine.Nodes;
+
+/// <summary>Where accepted jobs are kept. It is no record, so that printing it shows no password.</summary>
+internal sealed class JournalPlace
+{
+    private const string Example = "Write it like Host=db;Database=dticluster;Username=dticluster;Password=secret.";
+
+    private JournalPlace(string? folder, string connection) => (Folder, Connection) = (folder, connection);
+
+    /// <summary>Of an SQLite journal; null for PostgreSQL.</summary>
+    public string? Folder { get; }
+
+    public string Connection { get; }
+
+    public string Provider => Folder is null ? ProviderName.PostgreSQL95 : ProviderName.SQLiteMS;
+
+    /// <param name="state">A folder, or a PostgreSQL connection string. No message repeats the latter.</param>
+    public static JournalPlace Parse(string state)
+    {
+        if (state.Contains("://", StringComparison.Ordinal) && !state.Contains(';', StringComparison.Ordinal))
+            throw new InputException("--state", "a URL is not a connection string", Example);
+        if (!state.Contains('=', StringComparison.Ordinal))
+        {
+            string folder = Path.GetFullPath(state);
+            return new(folder, new SqliteConnectionStringBuilder { DataSource = Path.Combine(folder, "journal.db") }.ConnectionString);
+        }
+
+        try
+        {
+            // Unless told otherwise, Npgsql looks for Kerberos, and complains on every machine that has none.
+            var connection = new NpgsqlConnectionStringBuilder($"GSS Encryption Mode=Disable;Timeout=5;{state}");
+            return connection.Host is null
+                ? throw new InputException("--state", "the connection string names no host", Example)
+                : new(null, connection.ConnectionString);
+        }
+        catch (Exception fault) when (fault is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
+        {
+            throw new InputException("--state", "it is not a valid PostgreSQL connection string", Example);
+        }
+    }
+
+    /// <summary>Makes the folder, and keeps other coordinators out of it.</summary>
+    public IDisposable? Take()
+    {
+        if (Folder is null)
+            return null;
+        Directory.CreateDirectory(Folder);
+        return LocalStorage.Instance.TryLock(Path.Combine(Folder, "journal.lock"))
+            ?? throw new InputException(Folder, "another coordinator keeps its jobs here", "Stop it, or give this one another --state.");
+    }
+}

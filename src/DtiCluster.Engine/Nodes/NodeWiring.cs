@@ -1,0 +1,100 @@
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using Akka.Actor;
+using Akka.Cluster.Hosting;
+using Akka.Cluster.Sharding;
+using Akka.Hosting;
+using Akka.Pattern;
+using Akka.Persistence.Hosting;
+using Akka.Persistence.Sql.Hosting;
+using Akka.Remote.Hosting;
+using Akka.Remote.Transport.DotNetty;
+using DtiCluster.Engine.Actors;
+using DtiCluster.Engine.Jobs;
+using DtiCluster.Engine.Scheduling;
+using DtiCluster.Engine.Subjects;
+using DtiCluster.Engine.Workers;
+
+namespace DtiCluster.Engine.Nodes;
+
+/// <summary>How a node's actors listen.</summary>
+/// <param name="Certificate">With one, both ends of every connection show theirs.</param>
+/// <param name="Trusts">Judges the other end's.</param>
+internal sealed record Remoting(IPAddress BindAddress, X509Certificate2? Certificate, Func<X509Certificate2?, bool> Trusts);
+
+/// <summary>What runs where. The rest of the configuration is config/akka.conf.</summary>
+internal static class NodeWiring
+{
+    /// <summary>Ten for each of three coordinators. Nodes that disagree on it cannot share a cluster.</summary>
+    private const int Shards = 30;
+
+    private const string SchedulerName = "scheduler";
+
+    public static string Hocon
+    {
+        get
+        {
+            using var reader = new StreamReader(typeof(NodeWiring).Assembly.GetManifestResourceStream("akka.conf")!);
+            return reader.ReadToEnd();
+        }
+    }
+
+    public static AkkaConfigurationBuilder WithMembership(this AkkaConfigurationBuilder akka, NodeSettings settings, Remoting remoting)
+    {
+        if (remoting.Certificate is { } certificate)
+        {
+            akka.AddHocon("akka.remote.dot-netty.tcp.enable-ssl = on", HoconAddMode.Prepend).AddSetup(new DotNettySslSetup(
+                certificate, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) => remoting.Trusts(peer)));
+        }
+
+        string scheme = remoting.Certificate is null ? "akka.tcp" : "akka.ssl.tcp";
+        return akka
+            .ConfigureLoggers(loggers => loggers.ClearLoggers().AddLoggerFactory())
+            .WithRemoting(new RemoteOptions
+            {
+                HostName = remoting.BindAddress.ToString(),
+                PublicHostName = settings.Address.Host,
+                Port = settings.Address.Port,
+            })
+            .WithClustering(new ClusterOptions
+            {
+                Roles = [settings.RoleName],
+                SeedNodes = [.. settings.Seeds.Select(seed => $"{scheme}://{NodeAddress.SystemName}@{seed}")],
+                MinimumNumberOfMembersPerRole = new() { [NodeSettings.CoordinatorRole] = settings.Quorum },
+            })
+            .AddHocon(Hocon, HoconAddMode.Prepend)
+            .WithSingletonProxy<Scheduler>(SchedulerName, OnCoordinators());
+    }
+
+    public static AkkaConfigurationBuilder WithCoordinator(this AkkaConfigurationBuilder akka, EngineContext engine, JournalPlace journal) => akka
+        .WithSqlPersistence(journal.Connection, journal.Provider, PersistenceMode.Journal)
+        .AddHocon("akka.persistence.snapshot-store.plugin = akka.persistence.no-snapshot-store", HoconAddMode.Prepend)
+        .WithEntities("subjects", actors => new SubjectCoordinator(engine, actors.Get<Scheduler>()))
+        .WithEntities("jobs", actors => new JobCoordinator(engine, actors.Get<Scheduler>(), actors.Get<SubjectCoordinator>()))
+        .WithSingleton<Scheduler>(
+            SchedulerName,
+            (_, actors, _) => Recipe.For(() => new Scheduler(engine, scheduler => Journal(engine, scheduler), actors.Get<JobCoordinator>)),
+            OnCoordinators(),
+            createProxyToo: false);
+
+    public static AkkaConfigurationBuilder WithWorker(this AkkaConfigurationBuilder akka, EngineContext engine, Workshop shop) =>
+        akka.WithActors((system, actors) =>
+        {
+            string address = Akka.Cluster.Cluster.Get(system).SelfAddress.ToString();
+            actors.Register<Worker>(system.ActorOf(Recipe.For(() => new Worker(engine, shop, address, actors.Get<Scheduler>())), Worker.Name));
+        });
+
+    private static AkkaConfigurationBuilder WithEntities<T>(this AkkaConfigurationBuilder akka, string name, Func<IActorRegistry, T> make)
+        where T : ActorBase =>
+        akka.WithShardRegion<T>(
+            name,
+            (_, actors) => _ => Recipe.For(() => make(actors)),
+            HashCodeMessageExtractor.Create(Shards, message => (message as IEntityMessage)?.EntityId),
+            new ShardOptions { Role = NodeSettings.CoordinatorRole, StateStoreMode = StateStoreMode.DData, ShouldPassivateIdleEntities = false });
+
+    private static Props Journal(EngineContext engine, IActorRef scheduler) => BackoffSupervisor.Props(Backoff.OnStop(
+        Recipe.For(() => new JobJournal(scheduler, engine.Log)), "journal", TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(4), 0.2, maxNrOfRetries: -1));
+
+    /// <summary>Whatever is sent to the scheduler is sent again, so a buffer would only deliver stale copies.</summary>
+    private static ClusterSingletonOptions OnCoordinators() => new() { Role = NodeSettings.CoordinatorRole, BufferSize = 0 };
+}

@@ -1,0 +1,68 @@
+using System.Net;
+using System.Net.Sockets;
+using DtiCluster.Engine.Nodes;
+using DtiCluster.Engine.Workers;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Server.Guards;
+using DtiCluster.Server.Tiles;
+using Microsoft.Extensions.Logging;
+
+namespace DtiCluster.Server.Hosting;
+
+/// <summary>A whole node, from its start until SIGTERM or Ctrl-C.</summary>
+internal static class NodeProgram
+{
+    private static readonly TimeSpan LastRequests = TimeSpan.FromSeconds(2);
+
+    public static async Task Run(NodeSettings settings, WebSettings web, IEnumerable<string> dataRoots)
+    {
+        settings.Check();
+        WebApplicationBuilder builder = NodeHost.CreateBuilder(web);
+        if (settings.Role == NodeRole.Coordinator)
+            web.CheckApiIsClosed();
+        var storage = new ConfinedStorage(LocalStorage.Instance, dataRoots);
+        Probe(web.BindAddress, settings.Address.Port, "--port");
+        Probe(web.BindAddress, web.Port, "--http-port");
+        using IDisposable? journal = settings.Journal?.Take();
+        using var transport = new TileClient(web.Certificates);
+        string tileUrl = $"{web.Scheme}://{settings.Address with { Port = web.Port }}{TileRoutes.Prefix}";
+        using Workshop? shop = settings.Role == NodeRole.Worker ? new(settings.Resources, tileUrl, transport) : null;
+        var remoting = new Remoting(web.BindAddress, web.Certificates?.Certificate, peer => web.Certificates!.Trusts(peer));
+
+        builder.Logging.AddFilter("Akka", LogLevel.Warning);
+        builder.Services.AddSingleton(storage)
+            .AddSingleton(services => new ClusterNode(settings, remoting, new Workload(storage), shop, services.GetRequiredService<ILoggerFactory>()))
+            .AddSingleton<ICluster, ClusterGateway>();
+        await using WebApplication app = builder.Build();
+        ClusterNode node = app.Services.GetRequiredService<ClusterNode>();
+        app.UseNodeGuards();
+        app.MapProbes(() => node.IsReady);
+        if (shop is not null)
+            app.MapTiles(shop.Store);
+
+        // The web server outlasts the node, since a draining worker still owes tiles to its crews.
+        await app.StartAsync();
+        await node.Run(app.Lifetime.ApplicationStopping);
+        using var deadline = new CancellationTokenSource(LastRequests);
+        await app.StopAsync(deadline.Token);
+    }
+
+    /// <summary>Tries a port out, since the servers would refuse it with a stack trace. Port 0 finds a free one.</summary>
+    public static int Probe(IPAddress address, int port, string flag)
+    {
+        try
+        {
+            using var listener = new TcpListener(address, port);
+            listener.Start();
+            return ((IPEndPoint)listener.LocalEndpoint).Port;
+        }
+        catch (SocketException fault)
+        {
+            throw fault.SocketErrorCode == SocketError.AddressNotAvailable
+                ? new InputException($"--host {address}", "this machine has no such address", "Give one of its own, or its name.")
+                : new InputException($"{flag} {port}", $"the port cannot be opened ({fault.Message})", "Choose another, or stop what uses it.");
+        }
+    }
+}
