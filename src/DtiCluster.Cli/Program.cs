@@ -11,6 +11,7 @@ return await CommandLine.Invoke(
         CancelCommand.Create(),
         CertificatesCommand.Create(),
         InfoCommand.Create(),
+        NodeCommand.Create(),
         StepsCommand.Create(),
         ViewCommand.Create(),
         PhantomCommand.Create(),

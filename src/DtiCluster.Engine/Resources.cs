@@ -6,6 +6,8 @@ namespace DtiCluster.Engine;
 /// <param name="MemoryBytes">The budget for scans in progress. The process itself comes on top.</param>
 internal sealed record Resources(int Threads, long MemoryBytes)
 {
+    public const int MostThreads = 1024;
+
     private const string Prefixes = "KMGT";
 
     /// <summary>Every processor, and most of the memory. The runtime reports both within a container's limits.</summary>

@@ -8,8 +8,6 @@ namespace DtiCluster.Cli.Jobs;
 /// <summary>How much of this machine a command may use.</summary>
 internal sealed class ResourceOptions
 {
-    private const int MostThreads = 1024;
-
     private readonly Option<int?> threads = new("--threads")
     {
         HelpName = "count",
@@ -32,8 +30,8 @@ internal sealed class ResourceOptions
     {
         Resources usual = Resources.Default;
         (int count, long bytes) = (parsed.GetValue(threads) ?? usual.Threads, usual.MemoryBytes);
-        if (count is < 1 or > MostThreads)
-            throw new InputException("--threads", $"{count} is not between 1 and {MostThreads}", "Leave it out to use every processor.");
+        if (count is < 1 or > Resources.MostThreads)
+            throw new InputException("--threads", $"{count} is not between 1 and {Resources.MostThreads}", "Leave it out to use every processor.");
         if (parsed.GetValue(memory) is { } size && !Resources.TryParseSize(size, out bytes))
             throw new InputException("--memory", $"{Prose.Quote(size)} is not a size", "Write it like 500M or 8G.");
         return new(count, bytes);

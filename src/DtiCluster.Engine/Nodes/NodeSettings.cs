@@ -6,10 +6,11 @@ namespace DtiCluster.Engine.Nodes;
 internal sealed record NodeAddress(string Host, int Port)
 {
     public const string SystemName = "dticluster";
+    public const int UsualPort = 4053;
 
-    /// <summary>Akka compares addresses as text, so each is brought to one spelling.</summary>
-    public static NodeAddress Of(string host, int port) =>
-        new(host.Equals("localhost", StringComparison.OrdinalIgnoreCase) ? "127.0.0.1" : host.Trim('[', ']').ToLowerInvariant(), port);
+    /// <summary>Akka compares addresses as text, so each host is brought to one spelling.</summary>
+    public static string Spelled(string host) =>
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) ? "127.0.0.1" : host.Trim('[', ']').ToLowerInvariant();
 
     /// <summary>host:port, from an address as Akka writes it.</summary>
     public static string Plain(string akkaAddress) => akkaAddress[(akkaAddress.IndexOf('@', StringComparison.Ordinal) + 1)..];
