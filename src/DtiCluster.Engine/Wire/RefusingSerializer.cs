@@ -1,5 +1,6 @@
 using System.Runtime.Serialization;
 using Akka.Actor;
+using Akka.Configuration;
 using Akka.Serialization;
 
 namespace DtiCluster.Engine.Wire;
@@ -16,6 +17,13 @@ internal abstract class RefusingSerializer(ExtendedActorSystem system, int id) :
     public override object FromBinary(byte[] bytes, Type type) => throw new SerializationException($"Messages for serializer {id} are refused.");
 }
 
-internal sealed class RefusedJson(ExtendedActorSystem system) : RefusingSerializer(system, 1);
+/// <remarks>Akka passes the settings of the serializer that this one replaces.</remarks>
+internal sealed class RefusedJson : RefusingSerializer
+{
+    public RefusedJson(ExtendedActorSystem system, Config _)
+        : base(system, 1)
+    {
+    }
+}
 
 internal sealed class RefusedDeployment(ExtendedActorSystem system) : RefusingSerializer(system, 3);

@@ -35,11 +35,15 @@ internal static class NodeProgram
         builder.Services.AddSingleton(storage)
             .AddSingleton(services => new ClusterNode(settings, remoting, new Workload(storage), shop, services.GetRequiredService<ILoggerFactory>()))
             .AddSingleton<ICluster, ClusterGateway>();
+        if (shop is null)
+            builder.Services.AddCoordinatorWeb();
         await using WebApplication app = builder.Build();
         ClusterNode node = app.Services.GetRequiredService<ClusterNode>();
         app.UseNodeGuards();
         app.MapProbes(() => node.IsReady);
-        if (shop is not null)
+        if (shop is null)
+            app.MapCoordinator();
+        else
             app.MapTiles(shop.Store);
 
         // The web server outlasts the node, since a draining worker still owes tiles to its crews.
