@@ -27,7 +27,7 @@ spec:
               valueFrom:
                 resourceFieldRef: { resource: requests.cpu }
             - name: MEMORY
-              value: 5GiB
+              value: 5Gi
           resources:
             requests: { cpu: "4", memory: 8Gi }
             limits: { cpu: "5", memory: 8Gi }

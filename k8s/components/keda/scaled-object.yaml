@@ -18,9 +18,9 @@ spec:
     - type: prometheus
       metadata:
         serverAddress: http://prometheus-operated.monitoring:9090
-        # Running tasks count too, so the last worker stays until its work is done.
-        query: max(dticluster_backlog_tasks) + max(dticluster_running_tasks)
-        # Tasks per worker: each of its four threads gets two, which repays the start of a pod.
+        # The backlog includes running scans, so the last worker stays until its work is done.
+        query: max(dticluster_backlog{namespace="dticluster"})
+        # Scans per worker: each of its four threads gets two, which repays the start of a pod.
         threshold: "8"
         # While the scheduler moves there is no figure. That must keep the workers, not count as an empty backlog.
         ignoreNullValues: "false"

@@ -21,7 +21,7 @@ spec:
       containers:
         - name: node
           env:
-            - { name: MEMORY, value: 1GiB }
+            - { name: MEMORY, value: 1Gi }
           resources:
             requests: { cpu: "1", memory: 2Gi }
             limits: { cpu: "2", memory: 2Gi }

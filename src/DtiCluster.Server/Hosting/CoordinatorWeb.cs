@@ -1,4 +1,6 @@
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+using DtiCluster.Pipelines.Work;
 using DtiCluster.Server.Api;
 using DtiCluster.Server.Dashboard;
 using DtiCluster.Server.Guards;
@@ -15,7 +17,8 @@ internal static class CoordinatorWeb
         .AddSingleton<ReportLinks>()
         .AddOpenApi(ApiDescription.Configure)
         .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true)
-        .ConfigureHttpJsonOptions(json => ApiJson.Configure(json.SerializerOptions).UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow);
+        .ConfigureHttpJsonOptions(json => ApiJson.Configure(json.SerializerOptions).TypeInfoResolver =
+            new DefaultJsonTypeInfoResolver().WithAddedModifier(RefuseMisspeltFields));
 
     public static void MapCoordinator(this WebApplication app)
     {
@@ -27,5 +30,11 @@ internal static class CoordinatorWeb
         RouteGroupBuilder pages = app.MapGroup("").ExcludeFromDescription();
         DashboardPage.Map(pages);
         app.Services.GetRequiredService<ReportLinks>().Map(pages);
+    }
+
+    private static void RefuseMisspeltFields(JsonTypeInfo type)
+    {
+        if (type.Type == typeof(JobRequest))
+            type.UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow;
     }
 }
