@@ -9,7 +9,7 @@ using DtiCluster.Server.Tests.Support;
 namespace DtiCluster.Cli.Tests.Remote;
 
 /// <summary>The real program, against the real API with TLS and the token on, in front of a fake cluster.</summary>
-public sealed class ClientCommandTests : IAsyncLifetime
+public sealed class ClientCommandTests : IAsyncLifetime, IDisposable
 {
     private readonly TempFolder folder = new();
     private readonly FakeCluster cluster = new();
@@ -28,11 +28,9 @@ public sealed class ClientCommandTests : IAsyncLifetime
         host = await cluster.Serve(settings, folder.Root);
     }
 
-    public async Task DisposeAsync()
-    {
-        await host.DisposeAsync();
-        folder.Dispose();
-    }
+    public async Task DisposeAsync() => await host.DisposeAsync();
+
+    public void Dispose() => folder.Dispose();
 
     [Fact]
     public void A_job_is_submitted_once_though_answers_are_lost_and_can_be_seen_and_cancelled()

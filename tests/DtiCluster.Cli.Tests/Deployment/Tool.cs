@@ -1,0 +1,25 @@
+using System.Diagnostics;
+
+namespace DtiCluster.Cli.Tests.Deployment;
+
+/// <summary>Runs an outside program at the top of the checkout. The test is skipped where it is not installed.</summary>
+internal static class Tool
+{
+    /// <returns>Its standard output.</returns>
+    public static string Run(string program, IEnumerable<string> arguments, string input = "", int status = 0)
+    {
+        using Process process = Process.Start(new ProcessStartInfo(Surroundings.Require(program), arguments)
+        {
+            WorkingDirectory = Surroundings.Checkout,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        })!;
+        (Task<string> output, Task<string> errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        process.StandardInput.Write(input);
+        process.StandardInput.Close();
+        process.WaitForExit();
+        Assert.True(process.ExitCode == status, $"{program} ended with {process.ExitCode}:\n{output.Result}{errors.Result}");
+        return output.Result;
+    }
+}
