@@ -4,16 +4,6 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>What the distance between two tensors is measured on.</summary>
-internal enum TensorMetric
-{
-    Euclidean,
-    LogEuclidean,
-
-    /// <summary>The three log eigenvalues, whatever the orientation.</summary>
-    Shape,
-}
-
 /// <summary>Turns tensors into the points of a graph.</summary>
 internal static class TensorPoints
 {

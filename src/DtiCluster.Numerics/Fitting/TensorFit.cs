@@ -16,6 +16,8 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
     /// <summary>After the tensor's six channels: 1 where there is a fit, the fitted S0, and the mean squared residual of the signal.</summary>
     public const int Valid = 6, S0 = 7, SquaredResidual = 8, Channels = 9;
 
+    public static int Reweightings(FitMethod method) => method switch { FitMethod.Ols => 0, FitMethod.Wls => 1, _ => 3 };
+
     /// <summary>Fits the first voxels of a slice that has a channel per measurement.</summary>
     public void Fit(Slice signal, int voxels, Slice result) => Simd.Run(new Kernel(design, reweightings, signal, voxels, result));
 

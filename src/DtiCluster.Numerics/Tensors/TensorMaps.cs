@@ -4,13 +4,6 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tensors;
 
-/// <summary>A map of a tensor field. Those from <see cref="V1"/> on have three channels.</summary>
-internal enum Measure
-{
-    Fa, Md, Ad, Rd, L1, L2, L3, Trace, I2, Det, Norm, Mode, Ra, Vr, Ga, Cl, Cp, Cs, Ca, Class,
-    V1, V2, V3, Rgb, RgbL1,
-}
-
 /// <summary>Computes several maps from one eigensystem per voxel. Their channels follow each other in the result.</summary>
 internal sealed class TensorMaps(params Measure[] measures)
 {

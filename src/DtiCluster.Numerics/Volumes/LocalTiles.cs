@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>Whole volumes in this process, their slices shared among the thread pool. Every slice is here, so nothing is exchanged.</summary>
-internal sealed class LocalTiles : ITiles<Volume>
+internal sealed class LocalTiles : ITiles<Volume>, IBlockRunner
 {
     public static LocalTiles Instance { get; } = new();
 
@@ -31,12 +31,15 @@ internal sealed class LocalTiles : ITiles<Volume>
         }
     });
 
-    public double[] Sum(int depth, Func<int, double[]> kernel)
+    public T[][] Collect<T>(int count, Func<int, T[]> kernel) where T : unmanaged
     {
-        double[][] parts = new double[depth][];
-        ForEach(depth, z => parts[z] = kernel(z));
-        return parts.Aggregate((total, part) => [.. total.Zip(part, (a, b) => a + b)]);
+        var parts = new T[count][];
+        ForEach(count, block => parts[block] = kernel(block));
+        return parts;
     }
+
+    public double[] Sum(int depth, Func<int, double[]> kernel) =>
+        Collect(depth, kernel).Aggregate((total, part) => [.. total.Zip(part, (a, b) => a + b)]);
 
     public void Free(Volume field)
     {

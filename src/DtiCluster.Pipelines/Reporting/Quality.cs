@@ -1,4 +1,5 @@
 using System.Globalization;
+using DtiCluster.Numerics;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Rendering.Report;
 

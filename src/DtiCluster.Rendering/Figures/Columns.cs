@@ -1,4 +1,4 @@
-using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Tracking;
 using DtiCluster.Rendering.Layers;
 using DtiCluster.Rendering.Sections;

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using DtiCluster.Formats;
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Lanes;
 using DtiCluster.Pipelines.Cohorts;

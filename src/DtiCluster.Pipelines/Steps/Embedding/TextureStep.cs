@@ -1,3 +1,4 @@
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;

@@ -1,3 +1,4 @@
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Running;

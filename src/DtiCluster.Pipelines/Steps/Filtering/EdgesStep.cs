@@ -1,3 +1,4 @@
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Neighbourhoods;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;

@@ -1,11 +1,10 @@
 using System.Globalization;
 using DtiCluster.Formats;
 using DtiCluster.Formats.Cohorts;
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Masking;
 using DtiCluster.Numerics.StructureTensors;
-using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Running;
@@ -15,9 +14,7 @@ namespace DtiCluster.Pipelines.Steps.Structure;
 
 internal sealed class StructureTensorStep : Step
 {
-    private const double UsualMean = 100;
-
-    private static readonly Parameter<Estimator> Method = Parameter.Choice<Estimator>(
+    private static readonly Parameter<StructureMethod> Method = Parameter.Choice<StructureMethod>(
         "method", "variance is the paper's fit to the variance along a few lines. gradient finds directions far more exactly.");
 
     private static readonly Parameter<int> Directions = new("directions", "13, 6, 4", "13", DirectionsHelp, text =>
@@ -31,13 +28,7 @@ internal sealed class StructureTensorStep : Step
         "window", 5, 3, 31, "The odd number of samples on each line, or of voxels along the edge of the cube that gradient averages over.");
 
     private static readonly Parameter<double> Scale = Parameter.Number(
-        "scale", null, 1e-12, 1e12, $"What the image is multiplied by first. Default: whatever makes its mean in the mask {UsualMean}.");
-
-    private enum Estimator
-    {
-        Variance,
-        Gradient,
-    }
+        "scale", null, 1e-12, 1e12, $"What the image is multiplied by first. Default: whatever makes its mean in the mask {TextureScale.UsualMean}.");
 
     public override string Name => "structure-tensor";
 
@@ -59,7 +50,7 @@ internal sealed class StructureTensorStep : Step
     {
         if (call.Get(Window) % 2 == 0)
             throw call.Refusal($"window={call.Get(Window)} has no middle", "Give an odd number.");
-        if (call.Get(Method) == Estimator.Gradient && call.Get(Directions) != 13)
+        if (call.Get(Method) == StructureMethod.Gradient && call.Get(Directions) != 13)
             throw call.Refusal("method=gradient has no directions to choose", "Leave directions= out, or use method=variance.");
     }
 
@@ -78,7 +69,7 @@ internal sealed class StructureTensorStep : Step
         Field mask = input.Mask is null ? Head(tiles, image, grid) : ImageTiles.ReadMask(context, input.Mask, grid);
         context.Progress(0.3);
 
-        double scale = context.Call.Has(Scale) ? context.Call.Get(Scale) : UsualMean / Math.Abs(Mean(tiles, image, mask, 0));
+        double scale = context.Call.Has(Scale) ? context.Call.Get(Scale) : TextureScale.UsualMean / Math.Abs(TextureScale.Mean(tiles, image, mask, 0));
         if (!float.IsFinite((float)scale))
             throw new InputException(input.Image.Path, "the mask is empty, or the image's mean in it is 0", "Check the image and its mask, or give scale=.");
         context.Findings.Measure("intensity_scale", scale);
@@ -86,10 +77,10 @@ internal sealed class StructureTensorStep : Step
         IStructureTensor kernel = Kernel(context.Call, grid);
         Field around = tiles.ExchangeHalos(image, kernel.Reach);
         Field tensors = tiles.Map(grid.Shape, 6, (z, slice) => kernel.Compute(around, (float)scale, mask[z], z, slice));
-        context.Replace(new(grid, tensors, mask) { Model = TensorModel.Structure, Unit = (float)Mean(tiles, tensors, mask, 0, 3, 5) });
+        context.Replace(new(grid, tensors, mask) { Model = TensorModel.Structure, Unit = (float)TextureScale.Mean(tiles, tensors, mask, 0, 3, 5) });
     }
 
-    private static IStructureTensor Kernel(StepCall call, Grid grid) => call.Get(Method) == Estimator.Variance
+    private static IStructureTensor Kernel(StepCall call, Grid grid) => call.Get(Method) == StructureMethod.Variance
         ? new VarianceTensor(grid, call.Get(Directions), call.Get(Window))
         : new GradientTensor(grid, call.Get(Window));
 
@@ -97,19 +88,5 @@ internal sealed class StructureTensorStep : Step
     {
         using Field whole = tiles.GatherAll(image);
         return tiles.Map(grid.Shape, 1, tiles.Compute(() => HeadMask.Find(whole, grid)).CopyTo);
-    }
-
-    /// <summary>Of those channels, over the mask.</summary>
-    private static double Mean(Tiles tiles, Field field, Field mask, params int[] channels)
-    {
-        double[] sums = tiles.Sum(field.Shape.Depth, z =>
-        {
-            using var sum = new BorrowedSlice(field.Shape.Width, field.Shape.Height, 1);
-            foreach (int channel in channels)
-                Planes.AddScaled(field[z][channel], 1f / channels.Length, sum.Slice[0]);
-            Masks.Clear(sum.Slice, mask[z]);
-            return [Planes.Sum(sum.Slice[0]), Planes.Sum(mask[z][0])];
-        });
-        return sums[0] / sums[1];
     }
 }

@@ -2,6 +2,7 @@ using DtiCluster.Formats;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Images;
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Declaration;
@@ -25,13 +26,6 @@ internal sealed class FitStep : Step
 
     private static readonly Parameter<double> B0Threshold = Parameter.Number(
         "b0-threshold", 50, 0, 1000, "Volumes up to this b-value serve for the mask and the quality measures. The fit uses b-values as given.");
-
-    private enum FitMethod
-    {
-        Wls,
-        Ols,
-        Iwls,
-    }
 
     public override string Name => "fit";
 
@@ -70,8 +64,7 @@ internal sealed class FitStep : Step
         ScanInput input = context.Setting.Source.Input;
         Grid grid = input.Image.Grid;
         Measurement[] used = Used(context.Call, input);
-        int reweightings = context.Call.Get(Method) switch { FitMethod.Ols => 0, FitMethod.Wls => 1, _ => 3 };
-        var fit = new TensorFit(Design(context.Call, input, used), reweightings);
+        var fit = new TensorFit(Design(context.Call, input, used), TensorFit.Reweightings(context.Call.Get(Method)));
 
         using Samples samples = ImageTiles.Load(context, input.Image);
         context.Progress(0.7);

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;

@@ -1,0 +1,81 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using DtiCluster.Numerics.Fitting;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.StructureTensors;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics;
+
+public sealed partial class TensorImage
+{
+    /// <summary>Copies tensors that you have. Those that are zero or not finite leave the mask.</summary>
+    /// <param name="components">Six volumes, in mm²/s: xx, xy, xz, yy, yz and zz.</param>
+    /// <param name="mask">One volume; null for all voxels.</param>
+    public static TensorImage FromArray(VoxelGrid grid, float[] components, bool[]? mask = null)
+    {
+        Require.Length(components.Length, Components * grid.Voxels, nameof(components));
+        Volume inside = grid.ToMask(mask);
+        Volume tensors = Tiles.Map(grid.Shape, Components, (z, slice) =>
+        {
+            grid.CopySlice(components, z, slice);
+            Masks.Clear(slice, inside[z]);
+            Masks.OfValues(slice, inside[z]);
+            Masks.Clear(slice, inside[z]);
+        });
+        return new(grid, tensors, inside);
+    }
+
+    /// <summary>Fits diffusion tensors, in mm²/s. A voxel with a sample that is not finite, or with no positive one, leaves the mask.</summary>
+    /// <param name="signal">One volume per b-value.</param>
+    /// <param name="bValues">In s/mm².</param>
+    /// <param name="directions">One per b-value, along the grid's axes. Their lengths do not matter.</param>
+    /// <param name="mask">One volume; null for all voxels.</param>
+    /// <exception cref="ArgumentException">The b-values and directions cannot determine a tensor.</exception>
+    public static TensorImage Fit(
+        VoxelGrid grid, float[] signal, double[] bValues, Vector3[] directions, bool[]? mask = null, FitMethod method = FitMethod.Wls)
+    {
+        Require.Length(directions.Length, bValues.Length, nameof(directions));
+        Require.Length(signal.Length, (long)bValues.Length * grid.Voxels, nameof(signal));
+        (double B, Vec3 Direction)[] table =
+            [.. bValues.Zip(directions, (b, g) => (Require.Within(b, 0, 1e6, nameof(bValues)), new Vec3(g.X, g.Y, g.Z).Unit))];
+        FitDesign design = (table.All(row => double.IsFinite(row.Direction.Length)) ? FitDesign.For(table) : null) ?? throw new ArgumentException(
+            "A fit needs two different b-values, and six finite directions that lie neither in a plane nor on a cone.", nameof(directions));
+
+        (var fit, Volume inside) = (new TensorFit(design, TensorFit.Reweightings(Require.Defined(method))), grid.ToMask(mask));
+        Volume tensors = Tiles.Map(grid.Shape, Components, (z, slice) =>
+        {
+            using BorrowedSlice samples = new(grid.Width, grid.Height, table.Length), fitted = new(grid.Width, grid.Height, TensorFit.Channels);
+            grid.CopySlice(signal, z, samples.Slice);
+            fit.Fit(samples.Slice, slice.Voxels, fitted.Slice);
+            fitted.Slice.Part(0, Components).All.CopyTo(slice.All);
+            Masks.Clear(inside[z], fitted.Slice.Part(TensorFit.Valid, 1));
+            Masks.Clear(slice, inside[z]);
+        });
+        return new(grid, tensors, inside);
+    }
+
+    /// <summary>
+    /// Structure tensors, whose first eigenvector runs along the texture of an image such as a T1. The image's unit does not
+    /// matter. Where diffusion tensors have 0.001 mm²/s as the unit of their logarithm, these have their mean eigenvalue.
+    /// </summary>
+    /// <param name="image">One volume of finite values.</param>
+    /// <param name="mask">One volume; null for all voxels.</param>
+    /// <param name="window">The odd number of voxels along each axis that a tensor is made from.</param>
+    public static TensorImage FromTexture(
+        VoxelGrid grid, float[] image, bool[]? mask = null, StructureMethod method = StructureMethod.Variance, int window = 5)
+    {
+        Require.Length(image.Length, grid.Voxels, nameof(image));
+        Require.Odd(window, 3, 31);
+        Volume inside = grid.ToMask(mask), intensities = Tiles.Map(grid.Shape, 1, (z, slice) => grid.CopySlice(image, z, slice));
+        float scale = (float)(TextureScale.UsualMean / Math.Abs(TextureScale.Mean(Tiles, intensities, inside, 0)));
+        if (!float.IsFinite(scale) || !TensorPrimitives.IsFiniteAll<float>(image))
+            throw new ArgumentException("Its values must be finite, and their mean in the mask other than 0.", nameof(image));
+
+        IStructureTensor kernel = Require.Defined(method) == StructureMethod.Variance
+            ? new VarianceTensor(grid.Placed, 13, window)
+            : new GradientTensor(grid.Placed, window);
+        Volume tensors = Tiles.Map(grid.Shape, Components, (z, slice) => kernel.Compute(intensities, scale, inside[z], z, slice));
+        return new(grid, tensors, inside, (float)TextureScale.Mean(Tiles, tensors, inside, 0, 3, 5), isStructure: true);
+    }
+}
