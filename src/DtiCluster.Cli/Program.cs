@@ -13,6 +13,7 @@ return await CommandLine.Invoke(
         InfoCommand.Create(),
         NodeCommand.Create(),
         StepsCommand.Create(),
+        ExperimentsCommand.Create(),
         ViewCommand.Create(),
         PhantomCommand.Create(),
     ]);

@@ -103,7 +103,8 @@ internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellat
         return path;
     }
 
-    private void Write(string path, Action<Stream> write)
+    /// <summary>Any other file.</summary>
+    public void Write(string path, Action<Stream> write)
     {
         string unfinished = path + ".unfinished";
         storage.CreateFolder(Path.GetDirectoryName(path)!);

@@ -1,0 +1,86 @@
+using System.Text;
+using DtiCluster.Engine;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Phantoms;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Work;
+
+namespace DtiCluster.Cli.Experiments;
+
+/// <summary>The tensors of the phantom brain or of a user's scan.</summary>
+/// <param name="Key">What its runs' folders are named after.</param>
+/// <param name="Name">What its rows in the tables are called.</param>
+internal sealed record Brain(string Key, string Name, string Tensors, Grid Grid);
+
+/// <summary>Where experiments are done. Phantoms become files, and every result comes from a job such as <c>run</c> would start.</summary>
+internal sealed class Lab
+{
+    private readonly List<Brain> brains = [];
+    private readonly string folder;
+    private readonly Resources resources;
+    private readonly CancellationToken cancellation;
+
+    public Lab(string folder, Resources resources, CancellationToken cancellation)
+    {
+        (this.folder, this.resources, this.cancellation) = (folder, resources, cancellation);
+        Files = new(Storage, cancellation);
+        Notebook = new(folder, Files.Write);
+    }
+
+    public static IStorage Storage => LocalStorage.Instance;
+
+    public PhantomFiles Files { get; }
+
+    public Notebook Notebook { get; }
+
+    /// <summary>The phantom, then the user's scans.</summary>
+    public IReadOnlyList<Brain> Brains => brains;
+
+    /// <summary>Fits them all first, so that a bad scan ends the command before any experiment.</summary>
+    public async Task AddBrains(string[] scans)
+    {
+        foreach ((int number, string scan) in scans.Index())
+        {
+            Trial fitted = await Run($"scan{number + 1}", scan, "save");
+            brains.Add(new($"scan{number + 1}", fitted.Cell("source"), fitted.File("diffusivity"), fitted.Grid));
+        }
+
+        Trial phantom = await Run("brain", Files.WriteScan(Input("brain"), new DiffusionPhantom(new Shape(36, 44, 32)), withMask: true), "save");
+        brains.Insert(0, new("brain", "phantom", phantom.File("diffusivity"), phantom.Grid));
+    }
+
+    /// <summary>The path for a file that a job is to read.</summary>
+    public string Input(string name) => Path.Combine(folder, "inputs", name);
+
+    public string Write(string name, Grid grid, Volume tensors) => Files.WriteTensors(Input($"{name}.nii.gz"), grid, tensors);
+
+    /// <summary>Writes a transform's matrix, and returns the name by which a step finds it.</summary>
+    public string Write(string name, Affine matrix)
+    {
+        string Row(int row) => $"{matrix.Linear[row, 0]} {matrix.Linear[row, 1]} {matrix.Linear[row, 2]} {matrix.Offset[row]}\n";
+        Files.Write(Input($"{name}.txt"), stream => stream.Write(Encoding.ASCII.GetBytes($"{Row(0)}{Row(1)}{Row(2)}0 0 0 1\n")));
+        return $"{name}.txt";
+    }
+
+    public Task<Trial> Run(string name, TensorPhantom phantom, params string[] steps) => Run(name, Write(name, phantom.Grid, phantom.Tensors()), steps);
+
+    /// <summary>Files that the steps name are looked for among the inputs.</summary>
+    /// <exception cref="InputException">The job or its scan failed.</exception>
+    public async Task<Trial> Run(string name, string image, params string[] steps)
+    {
+        var request = new JobRequest(image, Path.Combine(folder, "runs", name), Pipeline.Parse(steps, Input("")).Texts) { NoReport = true };
+
+        // An earlier command may have left the results of another scan there.
+        Storage.Delete(request.Output);
+        string? error = null;
+        JobSummary summary = await LocalEngine.Run(
+            new Workload(Storage), request, resources, news => error ??= (news as ItemFinished)?.Outcome.Error, cancellation);
+        cancellation.ThrowIfCancellationRequested();
+        return (summary.Error ?? error) is { } message ? throw new InputException(message) : new(request.Output);
+    }
+}

@@ -1,0 +1,119 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Rendering.Charts;
+using static DtiCluster.Cli.Experiments.Scores;
+
+namespace DtiCluster.Cli.Experiments.Papers;
+
+/// <summary>Nand, Hamarneh and Abugharbieh's figures 1 and 2, on synthetic slices. <see cref="BiquaternionBrains"/> has the rest.</summary>
+internal static class BiquaternionPaper
+{
+    private const int Edge = 32, Middle = Edge / 2;
+    private const double LargestEigenvalue = 1.8e-3;
+    private const string Periodic = "boundary=periodic";
+
+    private static readonly Shape Slice = new(Edge, Edge, 1);
+
+    // Each field, the line of its spectrum that should hold all that varies, and that line's name.
+    private static readonly (TensorPattern Pattern, string Name, Func<int, int, bool> Expected, string Where)[] Fields =
+    [
+        (TensorPattern.ShapeEdge, "shape edge", (_, fy) => fy == 0, "the x axis"),
+        (TensorPattern.Diagonal, "diagonal", (fx, fy) => fx == fy, "the diagonal"),
+        (TensorPattern.OrientationEdge, "orientation edge", (fx, _) => fx == 0, "the y axis"),
+        (TensorPattern.LowFrequency, "low frequency", (fx, fy) => fy == 0 && Math.Abs(fx) == 2, "its own frequency"),
+        (TensorPattern.HighFrequency, "high frequency", (fx, fy) => fy == 0 && Math.Abs(fx) == 8, "its own frequency"),
+        (TensorPattern.Square, "square", (fx, fy) => (fx == 0 || fx % 2 != 0) && (fy == 0 || fy % 2 != 0), "the lobes of a sinc"),
+    ];
+
+    public static async Task Repeat(Lab lab)
+    {
+        lab.Notebook.Paper("Biquaternions");
+        await Spectra(lab);
+        await Square(lab);
+        await Denoising(lab);
+        await BiquaternionBrains.Repeat(lab);
+    }
+
+    private static async Task Spectra(Lab lab)
+    {
+        lab.Notebook.Table(
+            "Spectra of six fields",
+            "32×32 voxels, about the paper's axis. Zero frequency is left out.",
+            "Field", "Strongest frequency, in cycles per image", "Expected on", "Share of the energy there");
+        var sheet = new Sheet(Fields.Length, 160);
+        var spectra = new List<double[]>();
+        foreach ((TensorPattern pattern, string name, Func<int, int, bool> expected, string where) in Fields)
+        {
+            Trial trial = await lab.Run(name.Replace(' ', '-'), new TensorPhantom(pattern, Slice), "save", "spectrum dims=2");
+            double[] spectrum = trial.Map("spectrum"), energy = [.. spectrum.Select((norm, i) => i == Middle * Edge + Middle ? 0 : norm * norm)];
+            (int y, int x) = Math.DivRem(Array.IndexOf(energy, energy.Max()), Edge);
+            double there = energy.At(Slice.Where((fx, fy, _) => expected(fx - Middle, fy - Middle))).Sum();
+            lab.Notebook.Row(name, $"{Math.Abs(x - Middle)}, {Math.Abs(y - Middle)}", where, there / energy.Sum());
+            sheet.Ellipses(name, trial.Tensors(), LargestEigenvalue);
+            spectra.Add([.. spectrum.Select(norm => Math.Log(1 + norm))]);
+        }
+
+        spectra.ForEach(spectrum => sheet.Image("log(1 + spectrum)", spectrum, spectrum.Max()));
+        lab.Notebook.Picture("spectra", "Six synthetic fields above their spectra", sheet.WritePng);
+    }
+
+    private static async Task Square(Lab lab)
+    {
+        (string Name, string Step)[] fields =
+            [("square", "fit"), ("all-stop", "filter type=allstop"), ("low-pass", $"filter {Periodic}"), ("high-pass", $"filter type=highpass {Periodic}")];
+        static string Desc(string name) => name.Replace("-", "", StringComparison.Ordinal);
+        string[] Steps(string name, string step) =>
+            [$"{step} {(step == "fit" ? "as" : "from")}=square", $"save desc={Desc(name)}", $"maps names=fa desc={Desc(name)}", $"edges desc={Desc(name)}"];
+        Trial trial = await lab.Run(
+            "filters", new TensorPhantom(TensorPattern.Square, Slice), [.. fields.SelectMany(f => Steps(f.Name, f.Step)), "convolve from=square", "edges of=fa desc=fa"]);
+
+        static double FromBorder(int x, int y) => Math.Abs(Math.Max(Math.Abs(x + 0.5 - Middle), Math.Abs(y + 0.5 - Middle)) - Edge / 4);
+        (int[] border, int[] away) = (Slice.Where((x, y, _) => FromBorder(x, y) < 1), Slice.Where((x, y, _) => FromBorder(x, y) > 5));
+        lab.Notebook.Table(
+            "Filters on the square",
+            "Only the orientation changes at the square's border. Gaussian gain, cutoff 0.1 cycles per voxel, periodic.",
+            "Field", "FA at the border", "FA over 5 voxels from it", "Tensor edge at the border", "Tensor edge over 5 voxels from it");
+        var sheet = new Sheet(4);
+        foreach ((string name, _) in fields)
+        {
+            (double[] fa, double[] edges) = (trial.Map("fa", Desc(name)), trial.Map("edges", Desc(name)));
+            lab.Notebook.Row(name, fa.At(border).Average(), fa.At(away).Average(), edges.At(border).Average(), edges.At(away).Average());
+            sheet.Ellipses(name, trial.Tensors(Desc(name)), LargestEigenvalue);
+        }
+
+        // The square's middle added to itself is the last voxel. Half a period further, the picture has it where the paper's does.
+        (double[] periodic, double[] tensorEdges, double[] faEdges) = (trial.Map("convolution"), trial.Map("edges", "square"), trial.Map("edges", "fa"));
+        double[] centred = periodic.At(Enumerable.Range(0, Edge * Edge).Select(i => (i / Edge + Middle) % Edge * Edge + (i + Middle) % Edge));
+        (int peakY, int peakX) = Math.DivRem(Array.IndexOf(periodic, periodic.Max()), Edge);
+        lab.Notebook.Table("Convolution and edges of the square", "Voxels count from 0.", "Measure", "Value");
+        lab.Notebook.Row("Voxel of the self-convolution's peak", $"{peakX}, {peakY}");
+        lab.Notebook.Row("Peak over the least value", periodic.Max() / periodic.Min());
+        lab.Notebook.Row("Strongest tensor edge, per mm", tensorEdges.Max());
+        lab.Notebook.Row("Strongest FA edge, per mm", faEdges.Max());
+        sheet.Image("self-convolution", periodic, periodic.Max()).Image("the same, shifted by half", centred, periodic.Max())
+            .Image("tensor edges", tensorEdges, tensorEdges.Max()).Image("FA edges", faEdges, tensorEdges.Max());
+        lab.Notebook.Picture("square", "The square, filtered and convolved, and its edges", sheet.WritePng);
+    }
+
+    private static async Task Denoising(Lab lab)
+    {
+        lab.Notebook.Table(
+            "Denoising by low-pass",
+            "Noise of 0.15 on each component; mean squared error. The unit is 0.001 mm²/s, and cutoffs are cycles per voxel.",
+            "Field", "Noisy", "Cutoff 0.3", "Cutoff 0.2", "Cutoff 0.1");
+        var sheet = new Sheet(4);
+        foreach ((TensorPattern pattern, string name) in new[] { (TensorPattern.Constant, "constant"), (TensorPattern.Square, "square") })
+        {
+            var clean = new TensorPhantom(pattern, Slice);
+            string[] tenths = ["3", "2", "1"];
+            Trial trial = await lab.Run(
+                $"noisy-{name}",
+                clean with { Noise = 0.15 },
+                ["fit as=noisy", "save desc=noisy", .. tenths.SelectMany(n => new[] { $"filter from=noisy cutoff=0.{n} {Periodic}", $"save desc={n}" })]);
+            lab.Notebook.Row([name, .. tenths.Prepend("noisy").Select(desc => MeanSquaredError(trial.Tensors(desc), Trial.Matrices(clean.Tensors())))]);
+            sheet.Ellipses($"noisy {name}", trial.Tensors("noisy"), LargestEigenvalue).Ellipses("cutoff 0.1", trial.Tensors("1"), LargestEigenvalue);
+        }
+
+        lab.Notebook.Picture("denoising", "Two noisy fields, before and after a low-pass", sheet.WritePng);
+    }
+}
