@@ -1,6 +1,5 @@
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Running;

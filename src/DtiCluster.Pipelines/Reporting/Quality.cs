@@ -1,5 +1,4 @@
 using System.Globalization;
-using DtiCluster.Numerics;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Rendering.Report;
 

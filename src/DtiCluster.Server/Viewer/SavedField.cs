@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Tensors;
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Tensors;

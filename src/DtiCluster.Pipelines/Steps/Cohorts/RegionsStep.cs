@@ -2,6 +2,7 @@ using System.Globalization;
 using DtiCluster.Formats;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Text;
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;

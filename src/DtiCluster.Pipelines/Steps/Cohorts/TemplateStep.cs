@@ -1,4 +1,5 @@
 using DtiCluster.Formats.Tensors;
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Tensors;

@@ -4,6 +4,7 @@ using System.Text.Json.Serialization;
 using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Pipelines.Running;
 

@@ -1,4 +1,5 @@
 using DtiCluster.Formats;
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
