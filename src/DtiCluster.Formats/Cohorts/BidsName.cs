@@ -11,6 +11,7 @@ internal sealed class BidsName
     {
         (Path, Extension) = (path, ImageNames.Extension(path).ToLowerInvariant());
         parts = System.IO.Path.GetFileName(path)[..^Extension.Length].Split('_');
+        Entities = parts[..^1];
     }
 
     public string Path { get; }
@@ -23,7 +24,7 @@ internal sealed class BidsName
     public bool IsImage => ImageNames.Extensions.Contains(Extension) && Extension is not (".img" or ".img.gz");
 
     /// <summary>Each as "key-value".</summary>
-    public IReadOnlyList<string> Entities => parts[..^1];
+    public IReadOnlyList<string> Entities { get; }
 
     /// <summary>The name without its extension, its _dwi or _T1w and its desc; a derivative also loses its model and parameter.</summary>
     public string Source

@@ -95,14 +95,14 @@ internal sealed class Companions(IStorage storage)
 
     private sealed class Listing(BidsName[] files)
     {
-        private readonly ILookup<string?, BidsName> bySubject = files.Where(file => file.Suffix is "dwi" or "mask" && file.Entities.All(e => e.Contains('-')))
-            .ToLookup(file => file["sub"]);
+        private readonly ILookup<string, BidsName> byFirstEntity =
+            files.Where(file => file.Suffix is "dwi" or "mask").ToLookup(file => file.Entities is [var first, ..] ? first : "");
 
         public BidsName[] All => files;
 
         public HashSet<string> Paths { get; } = [.. files.Select(file => file.Path)];
 
-        /// <summary>The BIDS files that belong to the image's subject, or to all.</summary>
-        public IEnumerable<BidsName> For(BidsName image) => image["sub"] is { } subject ? bySubject[subject].Concat(bySubject[null]) : bySubject[null];
+        /// <summary>The files that may apply to the image, found without going through those of the other subjects.</summary>
+        public IEnumerable<BidsName> For(BidsName image) => image.Entities.Union(["", "desc-brain"]).SelectMany(entity => byFirstEntity[entity]);
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
@@ -109,7 +110,8 @@ internal sealed class Manifest
         if (row[columns[column]] is not { } cell || (cell == Spreadsheet.MissingInR && column != "subject"))
             return null;
         string label = BidsName.Label(key, cell);
-        bool plain = label is [.., not '.'] && label.All(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.');
+        bool plain = label is [.., not '.']
+            && label.All(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark);
         return plain && Encoding.UTF8.GetByteCount(label) <= LongestLabel
             ? label
             : throw new InputException(

@@ -1,30 +1,32 @@
+using System.Runtime.CompilerServices;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Fitting;
 
 /// <summary>
 /// Along a fibre a tensor is more like its neighbours than across it. So each sampled voxel gives two symmetric matrices: its
-/// own anisotropy A = dev D / |D|, and C = Σ (Â : A′) u uᵀ over its 26 neighbours A′, which lie in the directions u. Turning
-/// every tensor changes A, and leaves C as it is.
+/// own anisotropy A = dev D / |D|, and C = Σ (A : A′) u uᵀ / |A| over its 26 neighbours A′, which lie in the directions u.
+/// Turning every tensor changes A, and leaves C as it is.
 /// </summary>
 internal sealed class Continuity(Grid grid)
 {
-    /// <summary>A and C as six-vectors, each in the order xx xy xz yy yz zz.</summary>
+    /// <summary>A and C, as six-vectors.</summary>
     public const int SampleLength = 12;
 
-    private const float Root2 = 1.41421356f;
+    /// <summary>Of a run, every second voxel is kept: the one between would tell little more.</summary>
+    public const int Spacing = 2;
 
-    private readonly (int X, int Y, int Z, float[] Outer)[] neighbours =
+    private const int RunVoxels = Simd.MostLanes;
+
+    private readonly Neighbour[] neighbours =
     [
-        .. from index in Enumerable.Range(0, 27)
-           where index != 13
-           let step = (X: index % 3 - 1, Y: index / 3 % 3 - 1, Z: index / 9 - 1)
-           let u = (grid.ToWorld.Linear * new Vec3(step.X, step.Y, step.Z)).Unit
-           select (step.X, step.Y, step.Z, Array.ConvertAll([u.X * u.X, Root2 * u.X * u.Y, Root2 * u.X * u.Z, u.Y * u.Y, Root2 * u.Y * u.Z, u.Z * u.Z], v => (float)v)),
+        .. Enumerable.Range(0, 27).Where(index => index != 13).Select(index => Neighbour.At(index % 3 - 1, index / 3 % 3 - 1, index / 9 - 1, grid)),
     ];
 
-    /// <summary>The samples at every <paramref name="stride"/>-th voxel of a slice, as far as they lie within tissue.</summary>
+    /// <summary>The samples in every <paramref name="stride"/>-th run of a slice's voxels, as far as they lie within tissue.</summary>
     public float[] Sample(IVolume tensors, int z, int stride)
     {
         (int width, int height, int depth) = grid.Shape;
@@ -32,49 +34,72 @@ internal sealed class Continuity(Grid grid)
             return [];
 
         Slice[] slab = [tensors[z - 1], tensors[z], tensors[z + 1]];
-        var samples = new List<float>();
-        Span<float> sample = stackalloc float[SampleLength];
-        for (int voxel = width + (int)(7919L * z % stride); voxel < (height - 1) * width; voxel += stride)
+        (Slice run, List<float> samples) = (new(RunVoxels, 1, SampleLength + 1), []);
+
+        // Each slice starts elsewhere, or the runs might line up in columns.
+        int start = width + 1 + RunVoxels * (int)(7919L * z % stride), end = (height - 1) * width - RunVoxels;
+        for (int first = start; first < end; first += RunVoxels * stride)
         {
-            if (voxel % width is > 0 and var x && x < width - 1 && TrySample(slab, voxel, sample[..6], sample[6..]))
-                samples.AddRange(sample);
+            Simd.Run(new Kernel(slab, neighbours, first, run));
+            for (int i = z % Spacing; i < RunVoxels; i += Spacing)
+            {
+                bool whole = run[SampleLength][i] > 0 && (first + i + 1) % width > 1;
+                for (int channel = 0; whole && channel < SampleLength; channel++)
+                    samples.Add(run[channel][i]);
+            }
         }
         return [.. samples];
     }
 
-    /// <summary>Fails for what is no tissue: the zeros outside the mask, and noise whose FA would exceed 1.</summary>
-    private static bool TryAnisotropy(Slice slice, int voxel, Span<float> a)
+    /// <summary>1 / |D|, or zero for what is no tissue: the zeros outside the mask, and noise whose FA would exceed 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Scale<T>(in Symmetric3<T> d) where T : struct, ILanes<T>
     {
-        ReadOnlySpan<float> d = slice.All[voxel..];
-        int next = slice.Stride;
-        (float xx, float xy, float xz, float yy, float yz, float zz) = (d[0], d[next], d[2 * next], d[3 * next], d[4 * next], d[5 * next]);
-        float mean = (xx + yy + zz) / 3, scale = 1 / MathF.Sqrt(xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz));
-        (a[0], a[3], a[5]) = (scale * (xx - mean), scale * (yy - mean), scale * (zz - mean));
-        (a[1], a[2], a[4]) = (Root2 * scale * xy, Root2 * scale * xz, Root2 * scale * yz);
-        return mean * scale is > 1f / 3 and < 1;
+        T scale = 1f / T.Sqrt(d.SquaredNorm), size = scale * d.Trace;
+        return (size > 1f) & (size < 3f) & scale;
     }
 
-    private static float Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b) =>
-        a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4] + a[5] * b[5];
-
-    private bool TrySample(Slice[] slab, int voxel, Span<float> own, Span<float> continuity)
+    /// <summary>A : A′. As A has no trace, that of the neighbour need not be taken off.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static T Likeness<T>(in Symmetric3<T> a, Slice slice, int voxel, out T scale) where T : struct, ILanes<T>
     {
-        if (!TryAnisotropy(slab[1], voxel, own))
-            return false;
-        float perLength = 1 / MathF.Sqrt(Dot(own, own) + 1e-12f);
-        Span<float> other = stackalloc float[6];
-        continuity.Clear();
-        foreach ((int x, int y, int z, float[] outer) in neighbours)
+        Symmetric3<T> d = new Voxels<T>(voxel, 0f).ReadTensor(slice);
+        scale = Scale(d);
+        return scale * (a.XX * d.XX + a.YY * d.YY + a.ZZ * d.ZZ + 2f * (a.XY * d.XY + a.XZ * d.XZ + a.YZ * d.YZ));
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void Add<T>(ref Symmetric3<T> sum, T weight, in Vec3 direction) where T : struct, ILanes<T> =>
+        sum += Symmetric3<T>.Outer(weight, Vector3<T>.Of(direction));
+
+    /// <param name="Offset">Within its slice.</param>
+    private readonly record struct Neighbour(int Z, int Offset, bool SharesAFace, Vec3 Direction)
+    {
+        public static Neighbour At(int x, int y, int z, Grid grid) =>
+            new(z, y * grid.Shape.Width + x, x * x + y * y + z * z == 1, (grid.ToWorld.Linear * new Vec3(x, y, z)).Unit);
+    }
+
+    /// <summary>Fills a run with A, C, and whether the voxel and the six that share its faces are tissue.</summary>
+    private readonly struct Kernel(Slice[] slab, Neighbour[] neighbours, int first, Slice run) : ILaneKernel
+    {
+        public void Run<T>() where T : struct, ILanes<T>
         {
-            if (TryAnisotropy(slab[1 + z], voxel + y * grid.Shape.Width + x, other))
+            for (int lane = 0; lane < run.Voxels; lane += T.Count)
             {
-                float likeness = perLength * Dot(own, other);
-                for (int i = 0; i < 6; i++)
-                    continuity[i] += likeness * outer[i];
+                Symmetric3<T> d = new Voxels<T>(first + lane, 0f).ReadTensor(slab[1]), sum = default;
+                T scale = Scale(d), mean = 1f / 3 * d.Trace, whole = scale > 0f;
+                Symmetric3<T> own = scale * new Symmetric3<T>(d.XX - mean, d.XY, d.XZ, d.YY - mean, d.YZ, d.ZZ - mean);
+                foreach (Neighbour neighbour in T.Any(whole) ? neighbours : [])
+                {
+                    Add(ref sum, Likeness(own, slab[1 + neighbour.Z], first + lane + neighbour.Offset, out scale), neighbour.Direction);
+                    whole = neighbour.SharesAFace ? whole & (scale > 0f) : whole;
+                }
+
+                var at = new Voxels<T>(lane, whole);
+                at.Write(run, own.ToSixVector);
+                at.Write(run.Part(6, 6), (1f / T.Sqrt(own.SquaredNorm + 1e-12f) * sum).ToSixVector);
+                at.Write(run, SampleLength, 1f);
             }
-            else if (x * x + y * y + z * z == 1)
-                return false;
         }
-        return true;
     }
 }

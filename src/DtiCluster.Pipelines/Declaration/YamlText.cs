@@ -17,8 +17,7 @@ internal static partial class YamlText
     /// <param name="cure">How the file should look.</param>
     public static YamlNode Parse(string text, string path, string cure)
     {
-        // YAML allows only plain spaces as indentation. Editors put in tabs, and web pages no-break spaces.
-        text = Indentation().Replace(text.Replace('\u00A0', ' '), tabs => tabs.Value.Replace("\t", "    "));
+        text = WithPlainIndentation(text, path);
         var yaml = new YamlStream();
         try
         {
@@ -39,7 +38,21 @@ internal static partial class YamlText
             : throw new InputException(path, "it is not one YAML document", cure);
     }
 
-    [GeneratedRegex(@"^[ \t]+", RegexOptions.Multiline)]
+    /// <summary>YAML allows only spaces. Editors put in tabs, and web pages no-break spaces.</summary>
+    private static string WithPlainIndentation(string text, string path)
+    {
+        text = text.Replace('\u00A0', ' ');
+        MatchCollection indents = Indentation().Matches(text);
+        if (indents.FirstOrDefault(indent => indent.Value.Contains('\t')) is { } tabbed && indents.Any(indent => indent.Value[0] == ' '))
+        {
+            throw new InputException(
+                $"{path}, line {1 + text.AsSpan(0, tabbed.Index).Count('\n')}", "it is indented with a tab, and others with spaces", "Use spaces.");
+        }
+
+        return Indentation().Replace(text, tabs => tabs.Value.Replace("\t", "    "));
+    }
+
+    [GeneratedRegex(@"^(?>[ \t]+)(?=[^#\n])", RegexOptions.Multiline)]
     private static partial Regex Indentation();
 
     /// <summary>The library builds its tree by recursion, so the events are counted first.</summary>

@@ -27,8 +27,8 @@ internal static class GradientCheck
     private const double ClearLead = 5;
     private const double ClearRatio = 1.25;
 
-    // Brains have a contrast of 0.1 to 0.3, and score 0.1 to 0.4.
-    private const double LeastContrast = 0.02;
+    // Brains have a contrast of 0.3 to 0.7, and score 0.1 to 0.4.
+    private const double LeastContrast = 0.05;
     private const double LeastScore = 0.05;
 
     internal enum Mode
@@ -81,7 +81,7 @@ internal static class GradientCheck
     private static Alignment Sample(Tiles tiles, TensorField field)
     {
         double voxels = tiles.Reduce(field.Shape.Depth, z => Planes.Sum(field.Mask[z][0]), (a, b) => a + b);
-        int stride = Math.Max((int)(voxels / Samples), 1);
+        int stride = Math.Max((int)Math.Round(voxels / Continuity.Spacing / Samples), 1);
         var continuity = new Continuity(field.Grid);
         using Field near = tiles.ExchangeHalos(field.Values, 1);
         float[][] slices = tiles.Collect(field.Shape.Depth, z => continuity.Sample(near, z, stride));
