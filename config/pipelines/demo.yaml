@@ -1,9 +1,15 @@
 # yaml-language-server: $schema=../pipeline.schema.json
-description: What `dticluster demo` runs. It needs scans on one grid, and a column named group with two values.
+description: What the demo runs. It needs scans on one grid, and a participants' column named group that has two values.
 steps:
   - fit
   - save
   - maps
   - edges
+  - diffusion-map: {landmarks: 256}
   - smooth: {fwhm: 4}
-  - track: {count: 2000, min-length: 40}
+  - save: {desc: smoothed}
+  - track: {count: 1000, min-length: 40}
+  - picture: {kind: tracts, plane: coronal}
+  - picture: {kind: ellipsoids, plane: coronal}
+  - template
+  - compare: {by: group}

@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=../pipeline.schema.json
-description: From a T1 to structure tensors, their maps, an enhanced image and tracts.
+description: From a T1 to maps of its structure tensors, an enhanced image and tracts.
 steps:
-  - structure-tensor
+  - structure-tensor: {method: gradient}
   - maps: {names: "fa,rgb"}
   - enhance
-  - track
+  - track: {min-length: 10}

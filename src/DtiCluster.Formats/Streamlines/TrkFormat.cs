@@ -56,7 +56,7 @@ internal static class TrkFormat
             bytes = bytes[(sizeof(int) + points * PointBytes)..];
         }
 
-        return lines.Count == count ? new(lines) : null;
+        return lines.Count == count && bytes.IsEmpty ? new(lines) : null;
     }
 
     private static Affine ToWorld(ReadOnlySpan<byte> header)

@@ -31,8 +31,8 @@ internal sealed class Enhancement(Grid grid, int length)
                 if (!T.Any(inside))
                     continue;
                 var at = new Voxels<T>(first, inside);
-                Vector3<T> step = toSteps * new Eigensystem<T>(at.ReadTensor(tensors)).V1;
-                at.Write(result, 0, MeanAlong(sampler, VoxelIndices.Of<T>(result, first, z), step));
+                var eigen = new Eigensystem<T>(at.ReadTensor(tensors));
+                at.Write(result, 0, MeanAlong(sampler, VoxelIndices.Of<T>(result, first, z), toSteps * eigen.V1));
             }
         }
 

@@ -56,8 +56,11 @@ internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, Tra
 
     private readonly struct Anisotropic(Slice tensors, float threshold, Slice marks) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T> =>
-            at.Write(marks, 0, (new Eigenvalues<T>(new(at.ReadTensor(tensors))).FractionalAnisotropy >= threshold) & 1f);
+        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        {
+            var eigen = new Eigensystem<T>(at.ReadTensor(tensors));
+            at.Write(marks, 0, (new Eigenvalues<T>(eigen).FractionalAnisotropy >= threshold) & 1f);
+        }
     }
 
     /// <summary>World points, uniform over the given voxels of each slice.</summary>

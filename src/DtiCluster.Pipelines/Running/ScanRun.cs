@@ -15,6 +15,9 @@ namespace DtiCluster.Pipelines.Running;
 internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
     : ItemRun(plan.Setting.Storage, new Tiles(share, plan.Setting.Request.TileSlices), new Findings(plan.Warnings), staging)
 {
+    // With a heap this large, the collector lets hundreds of megabytes of written files lie until long after their step.
+    private const long LargeScanBytes = 512 << 20;
+
     private readonly Dictionary<string, TensorField> named = [];
     private readonly HashSet<int> cached = [];
     private Overview? overview;
@@ -50,6 +53,8 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
             if (turn.Field == 0)
                 DescribeFirstField(context);
             Overview?.AfterStep();
+            if (Tiles.Memory.Peak > LargeScanBytes)
+                GC.Collect();
         }
 
         Overview?.Write();

@@ -9,7 +9,7 @@ public sealed class PhantomCommandTests : IDisposable
     [Theory]
     [InlineData("cohort --subjects 3 --volumes 7", "in", "fit", 3)]
     [InlineData("paired", "in", "structure-tensor", 1)]
-    [InlineData("texture --noise 0", "in/texture_T1w.nii.gz", "structure-tensor", 1)]
+    [InlineData("texture --noise 0", "in/texture_T1w.nii.gz", "structure-tensor directions=6", 1)]
     [InlineData("orientation-edge --noise 0.1 --seed 2", "in/orientation-edge_tensor.nii.gz", "edges", 1)]
     public void Run_takes_what_phantom_writes(string arguments, string input, string step, int scans)
     {

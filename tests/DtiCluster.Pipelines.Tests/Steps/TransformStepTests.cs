@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using System.Runtime.InteropServices;
-using System.Text;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Transforms;
@@ -14,8 +13,6 @@ public sealed class TransformStepTests : IDisposable
 {
     private const string ItkHead = "#Insight Transform File V1.0\n#Transform 0\nTransform: ";
     private const string ItkAffine = ItkHead + "AffineTransform_double_3_3\nParameters: 0 -1 0 1 0 0 0 0 1 2 3 4\nFixedParameters: 1 0 0\n";
-
-    // By hand: in LPS that file takes (x, y, z) to (3 − y, x + 2, z + 4), so in RAS to (−3 − y, x − 2, z + 4). This undoes it.
     private const string ItkAsWorld = "0 1 0 2\n-1 0 0 -3\n0 0 1 -4\n0 0 0 1";
 
     private static readonly Grid Reference = new(new(23, 21, 15), new(Matrix3.Diagonal(-2, 2.2, 3), new(19, -17, -19)));
@@ -39,15 +36,14 @@ public sealed class TransformStepTests : IDisposable
     }
 
     [Fact]
-    public void An_itk_transform_is_the_same_as_text_and_as_matlab()
+    public void Each_scan_finds_its_own_matrix()
     {
-        static byte[] Variable(string name, params float[] values) =>
-            [.. MemoryMarshal.AsBytes([10, values.Length, 1, 0, name.Length + 1]), .. Encoding.ASCII.GetBytes(name), 0, .. MemoryMarshal.AsBytes(values.AsSpan())];
-        File.WriteAllBytes(bench.Folder["scan.mat"], [.. Variable("AffineTransform_float_3_3", 0, -1, 0, 1, 0, 0, 0, 0, 1, 2, 3, 4), .. Variable("fixed", 1, 0, 0)]);
-        Volume expected = Moved($"matrix={bench.Folder.Write("world.txt", ItkAsWorld)}");
+        bench.Folder.Write("007-pre-sub-007_ses-pre.txt", ItkAffine);
+        string manifest = bench.Folder.Write("scans.csv", $"subject,session,image,mask\n007,pre,{scan},scan_desc-brain_mask.nii.gz");
 
-        AssertClose(expected, Moved($"matrix={bench.Folder.Write("itk.txt", ItkAffine)} matrix-format=itk"));
-        AssertClose(expected, Moved("matrix={source}.mat matrix-format=itk"));
+        Results results = bench.Run(manifest, $"transform reference={reference} matrix={{subject}}-{{session}}-{{source}}.txt matrix-format=itk", "save");
+
+        AssertClose(Moved($"matrix={bench.Folder.Write("world.txt", ItkAsWorld)}"), results.Map("diffusivity"));
     }
 
     [Theory]

@@ -69,7 +69,8 @@ internal sealed class TrackStep : Step
         }
 
         double points = plan.Call.Get(Count) * LongLine / Rules(plan.Call, plan.Grid, default).Step;
-        return new(0, (long)(PointBytes * points) + plan.Channels(plan.Call.Has(Seeds) ? 3 : 1)) { Gathered = plan.Channels(7) };
+        long seedImage = plan.Call.Has(Seeds) ? plan.Channels(2) : 0;
+        return new(plan.Channels(1) + seedImage, (long)(PointBytes * points) + seedImage) { Gathered = plan.Channels(8) };
     }
 
     public override void Run(StepContext context)

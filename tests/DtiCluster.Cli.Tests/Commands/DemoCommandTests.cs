@@ -1,0 +1,34 @@
+using DtiCluster.Cli.Tests.Support;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Cli.Tests.Commands;
+
+public sealed class DemoCommandTests
+{
+    [Fact]
+    public void The_demo_finds_the_planted_difference_and_a_second_one_has_nothing_to_do()
+    {
+        using var folder = new TempFolder();
+
+        string printed = Shell.Expect(0, folder.Root, "demo", "out");
+
+        Assert.Contains("0 failed, 0 warnings", printed, StringComparison.Ordinal);
+        Assert.Contains("report.html", printed, StringComparison.Ordinal);
+        var image = Image.Open(LocalStorage.Instance, folder["out/group/group_model-tensor_param-pfwe_dwimap.nii.gz"]);
+        (Volume p, Shape shape) = (image.ReadAll(), image.Grid.Shape);
+        double[] fromLesion =
+        [
+            .. from z in Enumerable.Range(0, shape.Depth)
+               from voxel in Enumerable.Range(0, shape.SliceVoxels)
+               where p[z][0][voxel] < 0.05
+               select (image.Grid.ToWorld * new Vec3(voxel % shape.Width, voxel / shape.Width, z) - BrainAnatomy.Lesion).Length,
+        ];
+        Assert.InRange(fromLesion.Count(distance => distance < BrainAnatomy.LesionRadius), 100, 200);
+        Assert.InRange(fromLesion.Count(distance => distance > BrainAnatomy.LesionRadius + 6), 0, 2);
+        Assert.Contains("0 done, 16 skipped", Shell.Expect(0, folder.Root, "demo", "out"), StringComparison.Ordinal);
+    }
+}
