@@ -10,6 +10,5 @@ steps:
   - save: {desc: smoothed}
   - track: {count: 1000, min-length: 40}
   - picture: {kind: tracts, plane: coronal}
-  - picture: {kind: ellipsoids, plane: coronal}
   - template
   - compare: {by: group}

@@ -54,7 +54,7 @@ internal static class BrainAnatomy
     public static Tissue At(Vec3 place)
     {
         // An egg: narrower at the front, and flatter below.
-        double radius = new Vec3(place.X / (67 - 0.09 * place.Y), place.Y / 86, place.Z / (place.Z > 0 ? 62 : 50)).Length;
+        double radius = new Vec3(place.X / (67 - 0.09 * place.Y), place.Y / 86, place.Z / (place.Z > 0 ? 59 : 50)).Length;
         double depth = 68 * (1 - radius);
         if (depth <= 0)
             return default;
