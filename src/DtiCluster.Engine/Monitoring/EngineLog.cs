@@ -36,8 +36,14 @@ internal static partial class EngineLog
     [LoggerMessage(LogLevel.Information, "This {Role} at {Address} is looking for the cluster at {Seeds}")]
     public static partial void Joining(this ILogger log, string role, string address, string seeds);
 
-    [LoggerMessage(LogLevel.Information, "This node has joined the cluster")]
-    public static partial void Joined(this ILogger log);
+    [LoggerMessage(LogLevel.Information, "The {Role} at {Address} {Change}")]
+    public static partial void MemberChanged(this ILogger log, string role, string address, string change);
+
+    [LoggerMessage(LogLevel.Warning, "Akka: {Complaint}")]
+    public static partial void AkkaComplained(this ILogger log, string complaint);
+
+    [LoggerMessage(LogLevel.Error, "An actor has failed, and starts over")]
+    public static partial void ActorFailed(this ILogger log, Exception fault);
 
     [LoggerMessage(LogLevel.Warning, "This node starts over and joins again: {Cause}")]
     public static partial void Rejoining(this ILogger log, string cause);

@@ -11,7 +11,7 @@ namespace DtiCluster.Engine.Nodes;
 
 /// <summary>Keeps this process in the cluster until it is told to stop, with a new actor system whenever the last one is of no more use.</summary>
 /// <param name="shop">None on a coordinator.</param>
-internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWorkload workload, Workshop? shop, ILoggerFactory logs)
+internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWorkload workload, Workshop? shop, ILogger log)
 {
     private const int FileThreadCount = 8;
 
@@ -20,7 +20,6 @@ internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWor
 
     private static readonly TimeSpan BetweenLooks = TimeSpan.FromMilliseconds(250);
 
-    private readonly ILogger log = logs.CreateLogger("DtiCluster");
     private volatile Incarnation? current;
     private volatile bool leaving;
 
@@ -41,7 +40,7 @@ internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWor
         while (!stop.IsCancellationRequested)
         {
             log.Joining(settings.RoleName, address, seeds);
-            await using Incarnation incarnation = await Incarnation.Start(logs, akka => Wire(akka, engine));
+            await using Incarnation incarnation = await Incarnation.Start(akka => Wire(akka, engine));
             current = incarnation;
             if (await Watch(incarnation, stop) is { } cause)
             {
@@ -73,7 +72,7 @@ internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWor
 
     private void Wire(AkkaConfigurationBuilder akka, EngineContext engine)
     {
-        akka.WithMembership(settings, remoting);
+        akka.WithMembership(settings, remoting, log);
         if (shop is null)
             akka.WithCoordinator(engine, settings.Journal!);
         else
@@ -83,7 +82,7 @@ internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWor
     /// <summary>Why this actor system must be given up, or null once the node is to stop.</summary>
     private async Task<string?> Watch(Incarnation node, CancellationToken stop)
     {
-        (bool joined, int stranded) = (false, 0);
+        int stranded = 0;
         while (!stop.IsCancellationRequested)
         {
             if (node.Cluster.IsTerminated || node.Status == MemberStatus.Down)
@@ -96,9 +95,6 @@ internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWor
             stranded = complete || node.Status is null ? 0 : stranded + 1;
             if (stranded > LooksWithoutQuorum)
                 return $"a cluster needs {settings.Quorum} of the {settings.Seeds.Count} seeds, and this one has {node.Coordinators.Count()}";
-            if (complete && !joined)
-                log.Joined();
-            joined |= complete;
             await Task.Delay(BetweenLooks, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 

@@ -3,7 +3,6 @@ using Akka.Cluster;
 using Akka.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Engine.Nodes;
 
@@ -31,10 +30,10 @@ internal sealed class Incarnation : IAsyncDisposable
 
     public IEnumerable<Member> Coordinators => Cluster.State.Members.Where(member => member.HasRole(NodeSettings.CoordinatorRole));
 
-    public static async Task<Incarnation> Start(ILoggerFactory logs, Action<AkkaConfigurationBuilder> wire)
+    public static async Task<Incarnation> Start(Action<AkkaConfigurationBuilder> wire)
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new());
-        builder.Services.AddSingleton(logs).AddSingleton<IHostLifetime, NoSignals>().AddAkka(NodeAddress.SystemName, wire);
+        builder.Services.AddSingleton<IHostLifetime, NoSignals>().AddAkka(NodeAddress.SystemName, wire);
         IHost host = builder.Build();
         try
         {

@@ -14,6 +14,7 @@ using DtiCluster.Engine.Jobs;
 using DtiCluster.Engine.Scheduling;
 using DtiCluster.Engine.Subjects;
 using DtiCluster.Engine.Workers;
+using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Engine.Nodes;
 
@@ -39,7 +40,7 @@ internal static class NodeWiring
         }
     }
 
-    public static AkkaConfigurationBuilder WithMembership(this AkkaConfigurationBuilder akka, NodeSettings settings, Remoting remoting)
+    public static AkkaConfigurationBuilder WithMembership(this AkkaConfigurationBuilder akka, NodeSettings settings, Remoting remoting, ILogger log)
     {
         if (remoting.Certificate is { } certificate)
         {
@@ -49,7 +50,7 @@ internal static class NodeWiring
 
         string scheme = remoting.Certificate is null ? "akka.tcp" : "akka.ssl.tcp";
         return akka
-            .ConfigureLoggers(loggers => loggers.ClearLoggers().AddLoggerFactory())
+            .ConfigureLoggers(loggers => loggers.ClearLoggers().LogLevel = Akka.Event.LogLevel.WarningLevel)
             .WithRemoting(new RemoteOptions
             {
                 HostName = remoting.BindAddress.ToString(),
@@ -63,6 +64,7 @@ internal static class NodeWiring
                 MinimumNumberOfMembersPerRole = new() { [NodeSettings.CoordinatorRole] = settings.Quorum },
             })
             .AddHocon(Hocon, HoconAddMode.Prepend)
+            .WithActors((system, _) => system.ActorOf(Recipe.For(() => new NodeDiary(log)), "diary"))
             .WithSingletonProxy<Scheduler>(SchedulerName, OnCoordinators());
     }
 
@@ -96,5 +98,6 @@ internal static class NodeWiring
         Recipe.For(() => new JobJournal(scheduler, engine.Log)), "journal", TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(4), 0.2, maxNrOfRetries: -1));
 
     /// <summary>Whatever is sent to the scheduler is sent again, so a buffer would only deliver stale copies.</summary>
-    private static ClusterSingletonOptions OnCoordinators() => new() { Role = NodeSettings.CoordinatorRole, BufferSize = 0 };
+    private static ClusterSingletonOptions OnCoordinators() =>
+        new() { Role = NodeSettings.CoordinatorRole, BufferSize = 0, LogSingletonIdentificationFailure = false };
 }

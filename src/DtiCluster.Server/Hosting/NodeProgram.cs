@@ -4,6 +4,7 @@ using DtiCluster.Engine.Nodes;
 using DtiCluster.Engine.Workers;
 using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
+using DtiCluster.Pipelines;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Tiles;
@@ -31,9 +32,9 @@ internal static class NodeProgram
         using Workshop? shop = settings.Role == NodeRole.Worker ? new(settings.Resources, tileUrl, transport) : null;
         var remoting = new Remoting(web.BindAddress, web.Certificates?.Certificate, peer => web.Certificates!.Trusts(peer));
 
-        builder.Logging.AddFilter("Akka", LogLevel.Warning);
         builder.Services.AddSingleton(storage)
-            .AddSingleton(services => new ClusterNode(settings, remoting, new Workload(storage), shop, services.GetRequiredService<ILoggerFactory>()))
+            .AddSingleton(services => new ClusterNode(
+                settings, remoting, new Workload(storage), shop, services.GetRequiredService<ILoggerFactory>().CreateLogger(Product.Name)))
             .AddSingleton<ICluster, ClusterGateway>();
         if (shop is null)
             builder.Services.AddCoordinatorWeb();

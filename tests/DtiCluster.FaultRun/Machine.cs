@@ -1,0 +1,40 @@
+using DtiCluster.Engine.Nodes;
+using DtiCluster.Testing.Nodes;
+
+namespace DtiCluster.FaultRun;
+
+/// <summary>A host, and the node that is started on it again and again.</summary>
+internal sealed class Machine(string name, NetworkHost host, string[] command, string logFolder) : IDisposable
+{
+    private Child? node;
+
+    public NetworkHost Host => host;
+
+    public Child Node => node ?? throw new InvalidOperationException($"{name} is not running.");
+
+    public void Start() => node = new(host.Command([.. command, "--host", host.Address]));
+
+    public Task Joined() => Wait.Until($"{name} to join", () => Node.Output.Contains($"{host.Address}:{NodeAddress.UsualPort} is up", StringComparison.Ordinal));
+
+    /// <summary>SIGTERM, which must end in exit status 0.</summary>
+    public async Task Drain()
+    {
+        Node.Terminate();
+        if (await Node.Exit() is not 0 and var status)
+            throw new InvalidOperationException($"{name} answered SIGTERM with exit status {status}.");
+        Kill();
+    }
+
+    public void Kill()
+    {
+        if (node is null)
+            return;
+        node.Dispose();
+        File.AppendAllText(Path.Combine(logFolder, $"{name}.log"), $"{node.Output}\n\n");
+        node = null;
+    }
+
+    public void Dispose() => Kill();
+
+    public override string ToString() => name;
+}

@@ -1,0 +1,86 @@
+using System.Text.Json;
+using DtiCluster.Engine.Nodes;
+using DtiCluster.Server.Api;
+using DtiCluster.Testing.Nodes;
+
+namespace DtiCluster.FaultRun;
+
+/// <summary>Three coordinators, three workers, a spare worker and PostgreSQL, on a network of their own, with TLS and the token on.</summary>
+internal sealed class Site : IDisposable
+{
+    private const int HttpPort = 8080;
+
+    private readonly string program;
+    private readonly string secrets;
+    private readonly Machine[] machines;
+
+    public Site(string program, string folder, string memory)
+    {
+        (this.program, secrets) = (program, Path.Combine(folder, "secrets"));
+        Database = new(Network.Hub);
+        NetworkHost[] hosts = [.. Enumerable.Range(0, 7).Select(_ => Network.AddHost())];
+        Child.Run([program, "certificates", secrets, .. hosts[..3].SelectMany(host => new[] { "--name", host.Address })]);
+        string[] node =
+        [
+            program, "node", "--data-root", folder, "--certificates", secrets, "--token-file", Path.Combine(secrets, "token"),
+            "--seed", .. hosts[..3].Select(host => $"{host.Address}:{NodeAddress.UsualPort}"),
+        ];
+        string[] coordinator = [.. node, "--role", "coordinator", "--state", Database.Connection];
+        string[] worker = [.. node, "--role", "worker", "--threads", "1", "--memory", memory, "--drain-seconds", "2"];
+        machines =
+        [
+            .. hosts[..3].Select((host, i) => new Machine($"coordinator-{i}", host, coordinator, folder)),
+            .. hosts[3..].Select((host, i) => new Machine($"worker-{i}", host, worker, folder)),
+        ];
+    }
+
+    public PrivateNetwork Network { get; } = new();
+
+    public Postgres Database { get; }
+
+    public Machine[] Coordinators => machines[..3];
+
+    public Machine[] Workers => machines[3..6];
+
+    public Machine Spare => machines[6];
+
+    public async Task Start()
+    {
+        await Database.Start();
+        Array.ForEach(machines[..6], machine => machine.Start());
+    }
+
+    /// <summary>A client command, on the hub.</summary>
+    public Child Client(Machine server, params string[] words) => new(Network.Hub.Command(
+    [
+        program, .. words, "--server", $"https://{server.Host.Address}:{HttpPort}",
+        "--token-file", Path.Combine(secrets, "token"), "--ca-file", Path.Combine(secrets, "ca.crt"),
+    ]));
+
+    /// <summary>Waits until the six are one cluster again, and returns the coordinator that has the scheduler.</summary>
+    public async Task<Machine> Whole(CancellationToken cancellation)
+    {
+        Node[] nodes = [];
+        await Wait.Until("all six nodes to be up", async () =>
+        {
+            await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
+            if (Array.Find(machines[..6], machine => machine.Node.HasExited) is { } dead)
+                throw new InvalidOperationException($"{dead} has ended by itself.");
+            using Child status = Client(Coordinators[1], "status", "--json");
+            if (await status.Exit() != 0)
+                return false;
+            nodes = JsonSerializer.Deserialize<Members>(status.Output, ApiJson.ForClients)!.Nodes;
+            return nodes.Length == 6 && nodes.All(found => found.Status == NodeStatus.Up);
+        });
+        return Coordinators.First(machine => nodes.Any(found => found.HasScheduler && found.Address == $"{machine.Host.Address}:{NodeAddress.UsualPort}"));
+    }
+
+    public void Dispose()
+    {
+        Array.ForEach(machines, machine => machine.Dispose());
+        Database.Dispose();
+        Network.Dispose();
+    }
+
+    private sealed record Members(Node[] Nodes);
+}

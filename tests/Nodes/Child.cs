@@ -1,0 +1,86 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+
+namespace DtiCluster.Testing.Nodes;
+
+/// <summary>A process that a test has started, and that ends with it at the latest.</summary>
+internal sealed class Child : IDisposable
+{
+    private readonly ConcurrentQueue<string> lines = [];
+    private readonly Process process;
+
+    /// <param name="command">The program, then its arguments.</param>
+    public Child(IReadOnlyList<string> command, string? folder = null, IReadOnlyDictionary<string, string>? environment = null)
+    {
+        process = new() { StartInfo = new(command[0], command.Skip(1)) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true } };
+        foreach ((string name, string value) in environment ?? new Dictionary<string, string>())
+            process.StartInfo.Environment[name] = value;
+        process.OutputDataReceived += Keep;
+        process.ErrorDataReceived += Keep;
+        process.Start();
+        process.BeginOutputReadLine();
+        process.BeginErrorReadLine();
+    }
+
+    /// <summary>The dticluster that was built beside this assembly.</summary>
+    public static string Product { get; } = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "dticluster.exe" : "dticluster");
+
+    public string Output => string.Join('\n', lines);
+
+    public bool HasExited => process.HasExited;
+
+    public TimeSpan ProcessorTime => Refreshed.TotalProcessorTime;
+
+    public long PeakBytes => Refreshed.PeakWorkingSet64;
+
+    private Process Refreshed
+    {
+        get
+        {
+            process.Refresh();
+            return process;
+        }
+    }
+
+    /// <summary>Runs a command to its end, which must be a success, and returns what it printed.</summary>
+    public static string Run(params IReadOnlyList<string> command)
+    {
+        using var child = new Child(command);
+        child.process.WaitForExit();
+        return child.process.ExitCode == 0
+            ? child.Output
+            : throw new InvalidOperationException($"{string.Join(' ', command)} ended with status {child.process.ExitCode}:\n{child.Output}");
+    }
+
+    public async Task<int> Exit(TimeSpan? deadline = null)
+    {
+        await process.WaitForExitAsync().WaitAsync(deadline ?? Wait.Long);
+        return process.ExitCode;
+    }
+
+    public void Terminate() => Signal("TERM");
+
+    public void Freeze() => Signal("STOP");
+
+    public void Thaw() => Signal("CONT");
+
+    public void Kill()
+    {
+        process.Kill(entireProcessTree: true);
+        process.WaitForExit();
+    }
+
+    public void Signal(string name) => Run("sh", "-c", $"kill -s {name} {process.Id}");
+
+    public void Dispose()
+    {
+        Kill();
+        process.Dispose();
+    }
+
+    private void Keep(object sender, DataReceivedEventArgs line)
+    {
+        if (line.Data is not null)
+            lines.Enqueue(line.Data);
+    }
+}

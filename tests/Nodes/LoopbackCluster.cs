@@ -1,0 +1,72 @@
+using System.Net;
+using DtiCluster.Cli.Remote;
+using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Nodes;
+using DtiCluster.Pipelines.Work;
+using DtiCluster.Server.Api;
+using DtiCluster.Server.Hosting;
+
+namespace DtiCluster.Testing.Nodes;
+
+/// <summary>A coordinator and its workers as real processes on 127.0.0.1, and a client for them.</summary>
+internal sealed class LoopbackCluster : IDisposable
+{
+    private readonly DirectoryInfo state = Directory.CreateTempSubdirectory("dticluster-state-");
+    private readonly List<Child> children = [];
+    private readonly string[] node;
+    private readonly int port = FreePort();
+
+    /// <summary>Starts nothing yet.</summary>
+    public LoopbackCluster(string program, params string[] dataRoots)
+    {
+        node = [program, "node", "--seed", $"127.0.0.1:{port}", "--data-root", .. dataRoots];
+        Client = new(new Uri($"http://127.0.0.1:{FreePort()}/"), token: null, authorities: null) { Patience = Wait.Long };
+    }
+
+    /// <summary>It waits for a coordinator that does not answer yet.</summary>
+    public ClusterClient Client { get; }
+
+    public string Logs => string.Join("\n\n", children.Select(child => child.Output));
+
+    public static int FreePort() => NodeProgram.Probe(IPAddress.Loopback, 0, "");
+
+    public Child StartCoordinator(params string[] options) =>
+        Start(["--role", "coordinator", "--port", $"{port}", "--http-port", $"{Client.Server.Port}", "--state", state.FullName, .. options]);
+
+    /// <summary>With one thread.</summary>
+    public Child StartWorker(params string[] options) => Start(["--role", "worker", "--threads", "1", .. options]);
+
+    public async Task<Node[]> Workers() => [.. (await Client.Nodes(default)).Where(found => found is { Role: NodeRole.Worker, Status: NodeStatus.Up })];
+
+    public Task WaitForWorkers(int count) => Wait.Until($"{count} workers", async () => (await Workers()).Length == count);
+
+    public async Task<string> Submit(JobRequest request) => (await Client.Submit(request, default)).Id;
+
+    /// <summary>The job, once it is as described.</summary>
+    public async Task<JobStatus> WaitFor(string jobId, Func<JobStatus, bool> condition)
+    {
+        JobStatus job = null!;
+        await Wait.Until($"job {jobId}", async () => condition(job = (await Client.Job(jobId, default)).Job));
+        return job;
+    }
+
+    /// <summary>Runs a job, all of which must succeed.</summary>
+    public async Task<JobStatus> Complete(JobRequest request)
+    {
+        JobStatus job = await WaitFor(await Submit(request), job => job.Ended is not null);
+        return job is { State: JobState.Done, Tally.Failed: 0 } ? job : throw new InvalidOperationException($"{job}\n{Logs}");
+    }
+
+    public void Dispose()
+    {
+        children.ForEach(child => child.Dispose());
+        Client.Dispose();
+        state.Delete(recursive: true);
+    }
+
+    private Child Start(string[] options)
+    {
+        children.Add(new([.. node, .. options]));
+        return children[^1];
+    }
+}
