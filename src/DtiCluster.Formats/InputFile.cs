@@ -16,7 +16,7 @@ internal static class InputFile
             EntryKind.Folder => throw new InputException(path, "this is a folder, not a file", "Name the file itself."),
             EntryKind.BrokenLink => throw new InputException(
                 path, "this is a link to a file that is not there", "Restore its target; in a DataLad dataset, run `datalad get` on it."),
-            _ => throw new InputException(path, "there is no such file", "Check the path."),
+            _ => throw new InputException(path, "there is no such file", Namesake(storage, path) is { } meant ? $"Did you mean {meant}?" : "Check the path."),
         };
     }
 
@@ -35,6 +35,11 @@ internal static class InputFile
     public static string NamedIn(string file, string name) => name.Length < 4096 && !name.Any(char.IsControl)
         ? Path.GetFullPath(name.Replace('\\', '/'), Path.GetDirectoryName(file)!)
         : throw new InputException(file, $"{Text.Prose.Quote(name)} cannot be the name of a file", "Correct it.");
+
+    /// <summary>FSL lets people leave out the extension, and files are compressed or unpacked after their lists were written.</summary>
+    private static string? Namesake(IStorage storage, string path) => Path.GetFileName(
+        new[] { path + ".gz", path + ".nii.gz", path + ".nii", path.EndsWith(".gz", StringComparison.Ordinal) ? path[..^3] : path }
+            .FirstOrDefault(other => Permitted(path, () => storage.Describe(other)).Kind == EntryKind.File));
 
     private static T Permitted<T>(string path, Func<T> access)
     {

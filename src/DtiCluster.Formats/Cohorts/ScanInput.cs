@@ -60,7 +60,7 @@ internal sealed class ScanInput
     }
 
     /// <summary>For tensors. It looks at a fixed sample of the voxels, so every node finds the same.</summary>
-    public TensorConvention ReadConvention() => ConventionFinder.Find(Image, flag, sidecar);
+    public TensorConvention ReadConvention(Samples? loaded = null) => ConventionFinder.Find(Image, flag, sidecar, loaded);
 
     private static string[] ProblemOf(Action check)
     {

@@ -52,19 +52,29 @@ internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
                 kept.Add(new(volume, b, default));
         }
 
-        if (kept.Count > 0 && kept.Max(measurement => measurement.B) is > 0 and < 20 and var largest)
-            throw new InputException(path, $"its largest b-value is {largest:G4}", "Give b-values in s/mm²: multiply ms/µm² by 1000.");
-        if (traces.Count > 0 && kept.Count > 0 && kept.Max(m => m.B) - kept.Min(m => m.B) <= ShellGap && kept[0].B > Unweighted)
-        {
-            throw new InputException(
-                path, $"it has no b = 0 volume, and volume {traces[0]} has a high b and no direction", "If that is the unweighted image, give it b = 0.");
-        }
-
+        Check(kept, traces, path);
         string name = Path.GetFileName(path);
         if (traces.Count > 0)
             warnings.Add($"{name}: left out as a scanner's trace image, having a high b and no direction: volume {Prose.List(traces)} (from 0).");
         if (rescaled.Count > 0)
             warnings.Add($"{name}: {rescaled.Count} directions are not of unit length, so each scales its b-value by its length squared.");
         return new(kept);
+    }
+
+    /// <summary>Faults that would otherwise show only as a table that cannot determine a tensor, or as diffusivities 1000 times too large.</summary>
+    private static void Check(List<Measurement> kept, List<int> traces, string path)
+    {
+        (double least, double most) = kept.Count > 0 ? (kept.Min(m => m.B), kept.Max(m => m.B)) : (0, 0);
+        if (traces.Count > 0 && most <= Unweighted)
+            throw new InputException(path, "no weighted volume has a direction", "Convert the series again, or give its gradient table.");
+        if (most is > 0 and < 20)
+            throw new InputException(path, $"its largest b-value is {most:G4}", "Give b-values in s/mm²: multiply ms/µm² by 1000.");
+        if (traces.Count > 0 && least > Unweighted && most - least <= ShellGap)
+        {
+            throw new InputException(
+                path,
+                $"it has no b = 0 volume, and volume {traces[0]} has a high b and no direction",
+                "If that is the unweighted image, give it b = 0.");
+        }
     }
 }

@@ -13,6 +13,8 @@ internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes pla
 {
     private readonly Converter converter = Converter.For(header);
 
+    public SliceRange Slices => slices;
+
     /// <summary>One slice of one volume.</summary>
     public void Read(int volume, int z, Span<float> plane)
     {

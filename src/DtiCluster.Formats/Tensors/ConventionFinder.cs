@@ -11,10 +11,10 @@ internal sealed class ConventionFinder
     private readonly int leading;
     private readonly List<string> warnings = [];
 
-    private ConventionFinder(Image image)
+    private ConventionFinder(Image image, Samples? loaded)
     {
         (this.image, leading) = (image, image.Volumes is 7 or 10 ? 1 : 0);
-        evidence = TensorEvidence.Sample(image, leading);
+        evidence = TensorEvidence.Sample(image, leading, loaded);
     }
 
     private bool PositiveDeterminant => image.Grid.ToWorld.Linear.Determinant > 0;
@@ -34,7 +34,8 @@ internal sealed class ConventionFinder
         }
     }
 
-    public static TensorConvention Find(Image image, TensorFormat? flag, TensorSidecar? sidecar) => new ConventionFinder(image).Find(flag, sidecar);
+    public static TensorConvention Find(Image image, TensorFormat? flag, TensorSidecar? sidecar, Samples? loaded) =>
+        new ConventionFinder(image, loaded).Find(flag, sidecar);
 
     private TensorConvention Find(TensorFormat? flag, TensorSidecar? sidecar)
     {

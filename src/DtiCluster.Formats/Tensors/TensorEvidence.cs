@@ -8,7 +8,7 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
 {
     private const int SlabSlices = 12;
     private const int Enough = 500;
-    private const int VoxelsPerSlice = 2048;
+    private const int VoxelsPerSlice = 512;
 
     public bool IsEmpty => voxels.Count == 0;
 
@@ -17,12 +17,21 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
 
     /// <summary>From the middle slices, or from all if those are nearly empty.</summary>
     /// <param name="leading">1 if the first volume is a confidence.</param>
-    public static TensorEvidence Sample(Image image, int leading)
+    /// <param name="loaded">Used if it has those slices, which spares unpacking the file twice.</param>
+    public static TensorEvidence Sample(Image image, int leading, Samples? loaded)
     {
+        List<float[]> From(SliceRange slices)
+        {
+            if (loaded is not null && loaded.Slices.Start <= slices.Start && loaded.Slices.End >= slices.End)
+                return Sample(image, leading, loaded, slices);
+            using Samples samples = image.Load(slices);
+            return Sample(image, leading, samples, slices);
+        }
+
         int depth = image.Grid.Shape.Depth;
         SliceRange middle = new SliceRange(depth / 2, depth / 2 + 1).Widened(SlabSlices / 2, depth);
-        List<float[]> found = Sample(image, leading, middle);
-        return new(found.Count >= Enough || middle.Count == depth ? found : Sample(image, leading, new(0, depth)));
+        List<float[]> found = From(middle);
+        return new(found.Count >= Enough || middle.Count == depth ? found : From(new(0, depth)));
     }
 
     /// <summary>The share of the sample that is positive definite when it is read in this order.</summary>
@@ -39,17 +48,16 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
     public double? TypicalDiffusivity(TensorFormat format) =>
         Diffusivities(format).Order().ToArray() is { Length: > 0 } sorted ? sorted[(int)(0.8 * sorted.Length)] : null;
 
-    private static List<float[]> Sample(Image image, int leading, SliceRange slices)
+    private static List<float[]> Sample(Image image, int leading, Samples samples, SliceRange slices)
     {
-        using Samples samples = image.Load(slices);
         float[][] planes = [.. Enumerable.Range(0, image.Volumes).Select(_ => new float[image.Grid.Shape.SliceVoxels])];
         var found = new List<float[]>();
         foreach (int z in slices.Indices)
         {
             for (int volume = 0; volume < planes.Length; volume++)
                 samples.Read(volume, z, planes[volume]);
-            int[] filled = [.. Enumerable.Range(0, planes[0].Length).Where(i => planes[leading][i] != 0 && (leading == 0 || planes[0][i] >= 0.5f))];
-            for (int i = 0; i < filled.Length; i += 1 + filled.Length / VoxelsPerSlice)
+            List<int> filled = Filled(planes, leading);
+            for (int i = 0; i < filled.Count; i += 1 + filled.Count / VoxelsPerSlice)
             {
                 float[] values = Array.ConvertAll(planes[leading..], plane => plane[filled[i]]);
                 if (Array.TrueForAll(values, float.IsFinite))
@@ -57,6 +65,18 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
             }
         }
         return found;
+    }
+
+    /// <summary>MRtrix leaves NaN outside its mask, other tools zeros, and Teem a low confidence.</summary>
+    private static List<int> Filled(float[][] planes, int leading)
+    {
+        var filled = new List<int>();
+        for (int voxel = 0; voxel < planes[0].Length; voxel++)
+        {
+            if (Math.Abs(planes[leading][voxel]) > 0 && (leading == 0 || planes[0][voxel] >= 0.5f))
+                filled.Add(voxel);
+        }
+        return filled;
     }
 
     /// <summary>The mean diffusivity of each voxel that is positive definite, by Sylvester's criterion.</summary>

@@ -32,14 +32,14 @@ internal sealed class ImageSource(ScanInput input) : Source
     /// <summary>The mask is the finite, non-zero tensors within the user's mask.</summary>
     public override TensorField ReadTensors(StepContext context)
     {
-        TensorConvention convention = context.Tiles.Compute(input.ReadConvention);
+        using Samples samples = ImageTiles.Load(context, input.Image);
+        TensorConvention convention = context.Tiles.Compute(() => input.ReadConvention(samples));
         foreach (string warning in Remarks(convention))
             context.Findings.Warn(warning);
 
         Field mask = input.Mask is null
             ? context.Tiles.Map(Grid.Shape, 1, (_, slice) => slice[0].Fill(1))
             : ImageTiles.ReadMask(context, input.Mask, Grid);
-        using Samples samples = ImageTiles.Load(context, input.Image);
         Field tensors = context.Tiles.Map(Grid.Shape, 6, (z, slice) =>
         {
             using var stored = new BorrowedSlice(slice.Width, slice.Height, input.Image.Volumes);

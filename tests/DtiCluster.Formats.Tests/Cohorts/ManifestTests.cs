@@ -65,6 +65,7 @@ public sealed class ManifestTests : Desk
 
     [Theory]
     [InlineData("", "no image"), InlineData("gone.nii", "no such file"), InlineData("C:\\data\\a.nii", "Windows drive"), InlineData("raw", "folder")]
+    [InlineData("a", "Did you mean a.nii?"), InlineData("a.nii.gz", "Did you mean a.nii?")]
     public void A_faulty_path_fails_its_row(string image, string cause) =>
         Assert.Contains(cause, Read($"subject,image\n1,{image}").Scans[0].Problem, StringComparison.Ordinal);
 

@@ -118,6 +118,7 @@ public sealed class GradientTests : Desk
     [InlineData("x.bval", "0 1000 1000", "3 b-values, but the image has 8")]
     [InlineData("x.bvec", "0 1\n0 0\n0 0", "2 directions, but the image has 8")]
     [InlineData("x.bvec", "0 1\n0 0", "three rows")]
+    [InlineData("x.bvec", "0 0 0 0 0 0 0 0\n0 0 0 0 0 0 0 0\n0 0 0 0 0 0 0 0", "no weighted volume has a direction")]
     [InlineData("x.bval", "0 1 1 1 1 1 1 1", "ms/µm²")]
     [InlineData("x.bval", "0 1e9 1e9 1e9 1e9 1e9 1e9 1e9", "s/mm²")]
     [InlineData("x.bval", "0 -1000 1000 1000 1000 1000 1000 1000", "-1000")]

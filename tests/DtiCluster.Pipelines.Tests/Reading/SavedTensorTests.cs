@@ -1,6 +1,8 @@
 using DtiCluster.Formats;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Storage;
+using DtiCluster.Formats.Writing;
+using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Tests.Support;
 
 namespace DtiCluster.Pipelines.Tests.Reading;
@@ -49,6 +51,17 @@ public sealed class SavedTensorTests : IDisposable
         Results again = bench.Run(first.Find("*diffusivity_dwimap.nii.gz"), "save");
         Assert.Equal((double)first.Sidecar("diffusivity")["TensorUnit"]!, (double)again.Sidecar("diffusivity")["TensorUnit"]!);
         Assert.Contains("t1_model-structure_param-diffusivity_dwimap.nii.gz", again.Files);
+    }
+
+    [Fact]
+    public void A_NRRD_tensor_counts_from_a_confidence_of_one_half()
+    {
+        (NrrdTensorLayout layout, Slice slice) = (new(), new(4, 1, 7));
+        new[] { 0, 0.49f, 0.5f, 1 }.CopyTo(slice[0]);
+        Array.ForEach([1, 4, 6], diagonal => slice[diagonal].Fill(1e-3f));
+        using (FileStream file = File.Create(bench.Folder["t.nrrd"]))
+            layout.Write(file, TestScans.Grid with { Shape = new(4, 1, 1) }, [layout.Encode(slice, 0)]);
+        Assert.Equal([0, 0, 1, 1], bench.Run("t.nrrd", "fit").Read("*_mask.nii.gz")[0][0].ToArray());
     }
 
     [Fact]
