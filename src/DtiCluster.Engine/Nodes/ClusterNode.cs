@@ -74,7 +74,7 @@ internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWor
     {
         akka.WithMembership(settings, remoting, log);
         if (shop is null)
-            akka.WithCoordinator(engine, settings.Journal!);
+            akka.WithJournal(settings.Journal!).WithCoordinator(engine);
         else
             akka.WithWorker(engine, shop);
     }

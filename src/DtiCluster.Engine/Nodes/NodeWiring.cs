@@ -68,9 +68,11 @@ internal static class NodeWiring
             .WithSingletonProxy<Scheduler>(SchedulerName, OnCoordinators());
     }
 
-    public static AkkaConfigurationBuilder WithCoordinator(this AkkaConfigurationBuilder akka, EngineContext engine, JournalPlace journal) => akka
+    public static AkkaConfigurationBuilder WithJournal(this AkkaConfigurationBuilder akka, JournalPlace journal) => akka
         .WithSqlPersistence(journal.Connection, journal.Provider, PersistenceMode.Journal)
-        .AddHocon("akka.persistence.snapshot-store.plugin = akka.persistence.no-snapshot-store", HoconAddMode.Prepend)
+        .AddHocon("akka.persistence.snapshot-store.plugin = akka.persistence.no-snapshot-store", HoconAddMode.Prepend);
+
+    public static AkkaConfigurationBuilder WithCoordinator(this AkkaConfigurationBuilder akka, EngineContext engine) => akka
         .WithEntities("subjects", actors => new SubjectCoordinator(engine, actors.Get<Scheduler>()))
         .WithEntities("jobs", actors => new JobCoordinator(engine, actors.Get<Scheduler>(), actors.Get<SubjectCoordinator>()))
         .WithSingleton<Scheduler>(

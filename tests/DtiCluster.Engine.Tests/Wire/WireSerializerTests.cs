@@ -1,0 +1,82 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using System.Runtime.Serialization;
+using System.Text.Json;
+using Akka.Actor;
+using Akka.Configuration;
+using Akka.TestKit.Xunit2;
+using DtiCluster.Engine.Actors;
+using DtiCluster.Engine.Nodes;
+using DtiCluster.Engine.Wire;
+using DtiCluster.Engine.Wire.Generated;
+using Google.Protobuf.Reflection;
+
+namespace DtiCluster.Engine.Tests.Wire;
+
+public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseString(NodeWiring.Hocon))
+{
+    private static readonly Type[] Types = [.. typeof(IWireMessage).Assembly.GetTypes(), .. typeof(Pipelines.Product).Assembly.GetTypes()];
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Every_message_arrives_as_it_was_sent(bool sparse)
+    {
+        var random = new Random(1);
+        Assert.All(Types.Where(type => type.IsClass && type.IsAssignableTo(typeof(IWireMessage))), type =>
+        {
+            object sent = Sample(type, random, sparse);
+            var serializer = Assert.IsType<WireSerializer>(Sys.Serialization.FindSerializerFor(sent));
+            object received = Sys.Serialization.Deserialize(serializer.ToBinary(sent), WireSerializer.Id, serializer.Manifest(sent));
+            Assert.Equal(JsonSerializer.Serialize(sent), JsonSerializer.Serialize(received));
+        });
+    }
+
+    [Fact]
+    public void Enums_keep_the_numbers_that_the_schema_gives_them() => Assert.All(MessagesReflection.Descriptor.EnumTypes, (EnumDescriptor wire) =>
+        Assert.Equal(Enum.GetNames(wire.ClrType), Enum.GetNames(Types.Single(type => type.Name == wire.Name && type != wire.ClrType))));
+
+    [Fact]
+    public void A_record_that_has_outgrown_its_schema_is_noticed() =>
+        Assert.Throws<InvalidOperationException>(() => new RecordMap(typeof(Engine.Scheduling.SubmitJob), Engine.Wire.Generated.GetJob.Descriptor));
+
+    [Fact]
+    public void The_json_fallback_is_refused_on_receipt_and_on_sending()
+    {
+        Assert.Throws<SerializationException>(() => Sys.Serialization.Deserialize("""{"$type":"System.Version"}"""u8.ToArray(), 1, ""));
+        Assert.Throws<SerializationException>(() => Sys.Serialization.Serialize(new Version(1, 2)));
+    }
+
+    [Fact]
+    public void A_later_version_is_refused_clearly() => Assert.Contains(
+        "later version",
+        Assert.Throws<SerializationException>(() => new WireSerializer((ExtendedActorSystem)Sys).FromBinary([], "dticluster.v2.JobAccepted")).Message);
+
+    /// <param name="sparse">Leaves out whatever may be left out.</param>
+    private static object Sample(Type type, Random random, bool sparse)
+    {
+        type = Nullable.GetUnderlyingType(type) ?? type;
+        if (type.IsEnum)
+            return Enum.ToObject(type, 1);
+        if (type == typeof(DateTimeOffset))
+            return DateTimeOffset.UnixEpoch.AddSeconds(random.Next());
+        if (type.IsPrimitive || type == typeof(string))
+            return Convert.ChangeType(sparse ? 0 : random.Next(), type, null);
+        if (type.GenericTypeArguments is [var element])
+        {
+            var list = Array.CreateInstance(element, sparse ? 0 : 2);
+            for (int i = 0; i < list.Length; i++)
+                list.SetValue(Sample(element, random, sparse), i);
+            return list;
+        }
+
+        object record = RuntimeHelpers.GetUninitializedObject(type);
+        foreach (PropertyInfo property in type.GetProperties(BindingFlags.Public | BindingFlags.Instance).Where(property => property.CanWrite))
+        {
+            if (!sparse || new NullabilityInfoContext().Create(property).ReadState != NullabilityState.Nullable)
+                property.SetValue(record, Sample(property.PropertyType, random, sparse));
+        }
+
+        return record;
+    }
+}
