@@ -42,7 +42,7 @@ internal static class MapColumns
     public static Column Of(string name, Section[] values, (double, double)? range = null) => name switch
     {
         Edges => Map("Edges", values, range, ColourBar.Covering(Palettes.Inferno, (0, Section.Range(values).High), "1/mm")),
-        DiffusionMap => Map("Diffusion map", values, range, ColourBar.Covering(Palettes.Viridis, Section.Range(values), "")),
+        DiffusionMap => Map("Diffusion map", values, range, ColourBar.Covering(Palettes.SteepViridis, Section.Range(values), "")),
         _ => Columns.Coordinates("Coordinates of the diffusion map", values),
     };
 

@@ -16,7 +16,7 @@ internal sealed record Column(string Title, ILegend Legend, Panel[] Panels);
 /// </summary>
 internal sealed class Figure
 {
-    private const float TitleHeight = 34, FootHeight = 26, Gutter = 14;
+    private const float TitleHeight = 34, FootHeight = 26, Gutter = 18;
 
     private readonly IReadOnlyList<Column> columns;
     private readonly float side, pixelsPerPoint, pointsPerMm;
@@ -29,7 +29,7 @@ internal sealed class Figure
         pointsPerMm = side / (float)columns.SelectMany(c => c.Panels).Max(panel => Math.Max(panel.Cut.Window.Width, panel.Cut.Window.Height));
         rowHeights = new float[columns[0].Panels.Length];
         for (int row = 0; row < rowHeights.Length; row++)
-            rowHeights[row] = pointsPerMm * columns.Max(column => (float)column.Panels[row].Cut.Window.Height) + 2 * Gutter;
+            rowHeights[row] = pointsPerMm * columns.Max(column => (float)column.Panels[row].Cut.Window.Height) + 1.5f * Gutter;
     }
 
     /// <summary>One large panel, for print.</summary>
@@ -44,7 +44,7 @@ internal sealed class Figure
     /// <summary>Many small panels, for the screen. A JPEG takes a fraction of a PNG's time, which counts for every scan of a job.</summary>
     public static void WriteSheet(Stream jpeg, IReadOnlyList<Column> columns)
     {
-        using SKBitmap bitmap = new Figure(columns, 270, 1).Render();
+        using SKBitmap bitmap = new Figure(columns, 260, 1).Render();
         WriteJpeg(jpeg, bitmap);
     }
 
@@ -95,13 +95,12 @@ internal sealed class Figure
         area.Inflate(Gutter / 2, Gutter / 2);
         pen.Label(letters[..1], area.Left, area.MidY);
         pen.Label(letters[1..2], area.Right, area.MidY);
-        pen.Label(letters[2..3], area.MidX, area.Top);
-        pen.Label(letters[3..], area.MidX, area.Bottom);
+        pen.Label(letters[2..], area.MidX, area.Top);
     }
 
     private SKBitmap Render()
     {
-        float pitch = side + 2 * Gutter + 8, width = columns.Count * pitch, height = TitleHeight + rowHeights.Sum() + ILegend.Height + FootHeight;
+        float pitch = side + 2 * Gutter + 14, width = columns.Count * pitch, height = TitleHeight + rowHeights.Sum() + ILegend.Height + FootHeight;
         SKBitmap bitmap = Blank(width * pixelsPerPoint, height * pixelsPerPoint);
         using var canvas = new SKCanvas(bitmap);
         using var pen = new Pen(canvas);
@@ -113,7 +112,7 @@ internal sealed class Figure
             for (int row = 0; row < rowHeights.Length; top += rowHeights[row++])
             {
                 Panel panel = columns[i].Panels[row];
-                Letter(pen, Place(canvas, panel, new(middle, top + rowHeights[row] / 2), pointsPerMm), panel.Cut.Plane);
+                Letter(pen, Place(canvas, panel, new(middle, top + rowHeights[row] / 2 + Gutter / 4), pointsPerMm), panel.Cut.Plane);
             }
 
             columns[i].Legend.Draw(pen, middle, top + 2);

@@ -11,7 +11,7 @@ internal static class Palettes
     public static SKColor[] Grey { get; } = Blend(SKColors.Black, SKColors.White);
 
     /// <summary>For anatomy behind something more important.</summary>
-    public static SKColor[] Dim { get; } = Blend(new(22, 22, 22), new(120, 120, 120));
+    public static SKColor[] Dim { get; } = Blend(new(16, 16, 16), new(72, 72, 72));
 
     public static SKColor[] Heat { get; } = Blend(new(200, 30, 30), new(255, 150, 0), new(255, 250, 160));
 
@@ -20,6 +20,9 @@ internal static class Palettes
     public static SKColor[] Inferno { get; } = Sample(new ScottPlot.Colormaps.Inferno());
 
     public static SKColor[] Viridis { get; } = Sample(new ScottPlot.Colormaps.Viridis());
+
+    /// <summary>Viridis with most of its colours at the low end, where tissue lies when fluid takes up the rest of the range.</summary>
+    public static SKColor[] SteepViridis { get; } = Table(share => Viridis[Level(Math.Sqrt(share))]);
 
     /// <summary>Red, green and blue from 0 to 1.</summary>
     public static SKColor Rgb(Vec3 colour) => new(Level(colour.X), Level(colour.Y), Level(colour.Z));

@@ -8,12 +8,12 @@ namespace DtiCluster.Rendering.Layers;
 /// <summary>A lit ellipsoid for each tensor, with axes in the ratio of its eigenvalues. Each pixel is one exact ray.</summary>
 internal sealed class Ellipsoids(Glyphs glyphs, bool byDirection) : ILayer
 {
-    private const double SphereOpacity = 0.6, ThinnestAxis = 0.08, Oversampling = 2;
+    private const double SphereOpacity = 0.6, ThinnestAxis = 0.12, Oversampling = 2;
 
-    private static readonly Vec3 Blue = new(0.16, 0.42, 1), Yellow = new(1, 0.84, 0.1), Grey = new(0.55, 0.55, 0.55);
+    private static readonly Vec3 Blue = new(0.2, 0.5, 1), Yellow = new(1, 0.84, 0.1), Grey = new(0.55, 0.55, 0.55);
 
     public static ColourKey ShapeKey => new(
-        "Each is scaled to its largest eigenvalue",
+        "Axes in the ratio of the eigenvalues; size has no meaning",
         (Palettes.Rgb(Blue), "Linear"),
         (Palettes.Rgb(Yellow), "Planar"),
         (Palettes.Rgb(SphereOpacity * Yellow), "Spherical (translucent)"));
@@ -23,7 +23,7 @@ internal sealed class Ellipsoids(Glyphs glyphs, bool byDirection) : ILayer
         double perMm = Oversampling * pixelsPerMm;
         var pixels = Pixels.Over(cut.Window, perMm);
         foreach ((Glyph glyph, Vec3 centre, double room) in glyphs.Placed(pixelsPerMm))
-            Cast(pixels, glyph, cut, perMm * (centre - new Vec3(cut.Window.Left, cut.Window.Top, 0)), perMm * room / 2);
+            Cast(pixels, glyph, cut, perMm * (centre - new Vec3(cut.Window.Left, cut.Window.Top, 0)), perMm * room * glyph.Length / 2);
         pixels.Draw(canvas, cut.Window, perMm);
     }
 

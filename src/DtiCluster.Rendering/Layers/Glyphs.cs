@@ -17,6 +17,9 @@ internal sealed record Glyph(Vec3 Ratios, Matrix3 Axes, double Fa)
 
     public double Spherical => Ratios.Z;
 
+    /// <summary>An ellipsoid's longest axis, in cells. Thin ones may reach past their own, or the round ones would drown them.</summary>
+    public double Length => 0.8 + 0.7 * Linear;
+
     /// <summary>The first eigenvector times the linear share: to the right, down, and towards the eye.</summary>
     public Vec3 Arrow(Cut cut) => Linear * (cut.ToScreen * Axes.X);
 }

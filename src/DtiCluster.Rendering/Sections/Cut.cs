@@ -9,8 +9,8 @@ namespace DtiCluster.Rendering.Sections;
 /// </summary>
 internal sealed record Cut
 {
-    // Around the mask, as a share of its box's diagonal: enough to show what the mask has left out, and to hold the letters.
-    private const double Margin = 0.06;
+    // Around the mask, as a share of its box's diagonal: enough to show what the mask has left out.
+    private const double Margin = 0.04;
 
     private readonly Affine toCell;
 

@@ -35,6 +35,6 @@ internal readonly record struct Orientation(Vec3 Right, Vec3 Down, Vec3 Nearer)
         };
     }
 
-    /// <summary>The letters for a picture's left, right, top and bottom edges.</summary>
-    public static string Letters(Plane plane) => plane switch { Plane.Axial => "RLAP", Plane.Coronal => "RLSI", _ => "APSI" };
+    /// <summary>The letters for a picture's left, right and top edges.</summary>
+    public static string Letters(Plane plane) => plane switch { Plane.Axial => "RLA", Plane.Coronal => "RLS", _ => "APS" };
 }

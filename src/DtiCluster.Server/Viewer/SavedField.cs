@@ -19,7 +19,7 @@ internal sealed record FieldLayout(int[] Shape, double[] ToWorld, double[] Centr
 
 /// <param name="Axis">The voxel axis that crosses the plane.</param>
 /// <param name="ToVoxel">Takes (column, row, 0) to a voxel of slice 0.</param>
-/// <param name="Letters">For the left, right, top and bottom.</param>
+/// <param name="Letters">For the left, right and top.</param>
 internal sealed record PlaneLayout(int Axis, int Columns, int Rows, double[] Cell, double[] ToVoxel, Window Window, string Letters);
 
 /// <summary>A tensor file in memory, in world axes. The page gets it a slice at a time with the eigensystems, and so does no algebra.</summary>

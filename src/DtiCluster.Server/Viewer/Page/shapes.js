@@ -3,15 +3,15 @@ import { paint } from "./slices.js";
 
 /** @import { Section, Tensor } from "./field.js" */
 
-const mostGlyphs = 40_000, thinnestAxis = 0.08;
+const mostGlyphs = 40_000, thinnestAxis = 0.12;
 
 /** As in the pictures. Spherical tensors are dark here, not translucent. @type {Record<string, (tensor: Tensor) => number[]>} */
 const colourings = {
   direction: ({ fa, vectors }) => vectors[0].toArray().map((part) => 0.55 + Math.min(1, 2 * fa) * (0.88 * Math.abs(part) - 0.43)),
-  shape: ({ values: [l1, l2, l3] }) => (l1 - l2 >= Math.max(l2 - l3, l3) ? [0.16, 0.42, 1] : l2 - l3 >= l3 ? [1, 0.84, 0.1] : [0.6, 0.5, 0.06]),
+  shape: ({ values: [l1, l2, l3] }) => (l1 - l2 >= Math.max(l2 - l3, l3) ? [0.2, 0.5, 1] : l2 - l3 >= l3 ? [1, 0.84, 0.1] : [0.6, 0.5, 0.06]),
 };
 
-/** An ellipsoid for each voxel of a section, scaled to its largest eigenvalue. @param {Section} section @param {string} colouring */
+/** An ellipsoid for each voxel of a section, sized as in the pictures. @param {Section} section @param {string} colouring */
 export function ellipsoids(section, colouring) {
   const { columns, rows, cell } = section.layout, stride = Math.ceil(Math.sqrt((columns * rows) / mostGlyphs));
   const radius = (stride * Math.min(cell[0], cell[1])) / 2, colour = new three.Color();
@@ -29,6 +29,7 @@ export function ellipsoids(section, colouring) {
     // The third axis is made right-handed, since a mirrored mesh would be lit from within.
     const [first, second] = tensor.vectors, [red, green, blue] = colourings[colouring](tensor);
     const lengths = new three.Vector3(...tensor.values.map((value) => Math.max(value / tensor.values[0], thinnestAxis)));
+    lengths.multiplyScalar(0.8 + 0.7 * (1 - lengths.y));
     mesh.setMatrixAt(i, new three.Matrix4().makeBasis(first, second, first.clone().cross(second)).scale(lengths).setPosition(centre));
     mesh.setColorAt(i, colour.setRGB(red, green, blue, three.SRGBColorSpace));
   });

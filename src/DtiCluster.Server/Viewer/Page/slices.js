@@ -76,7 +76,7 @@ export class SliceView {
     pen.fillRect(x - 1, 0, 2, side);
     pen.fillRect(0, y - 1, side, 2);
     Object.assign(pen, { fillStyle: "#fff", font: "bold 24px sans-serif", textAlign: "center", textBaseline: "middle" });
-    const edges = [[inset, side / 2], [side - inset, side / 2], [side / 2, inset], [side / 2, side - inset]];
+    const edges = [[inset, side / 2], [side - inset, side / 2], [side / 2, inset]];
     edges.forEach(([left, top], edge) => pen.fillText(letters[edge], left, top));
   }
 
