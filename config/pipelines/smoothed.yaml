@@ -2,6 +2,7 @@
 description: The usual maps before and after log-Euclidean smoothing.
 steps:
   - fit
+  - save
   - maps
   - smooth: {fwhm: 4}
   - save: {desc: smoothed}

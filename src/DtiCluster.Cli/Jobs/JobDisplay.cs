@@ -2,6 +2,7 @@ using System.Diagnostics;
 using DtiCluster.Cli.Terminal;
 using DtiCluster.Engine;
 using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Cli.Jobs;
@@ -64,7 +65,7 @@ internal sealed class JobDisplay(IProgressView view)
         Console.WriteLine($"Results: {Words.Printable(request.Output)}");
         if (summary.Error is null)
         {
-            (string label, string file) = request.NoReport ? ("Table:  ", CohortTable.FileName) : ("Report: ", "report.html");
+            (string label, string file) = request.NoReport ? ("Table:  ", CohortTable.FileName) : ("Report: ", JobReport.FileName);
             Console.WriteLine($"{label} {Words.Printable(Path.Combine(request.Output, file))}");
         }
 

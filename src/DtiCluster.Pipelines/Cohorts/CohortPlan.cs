@@ -19,6 +19,8 @@ internal sealed class CohortPlan(IStorage storage, JobRequest request, Turn turn
 
     public int? TileSlices => request.TileSlices;
 
+    public bool Reported => !request.NoReport;
+
     public StepCall Call => turn.Call;
 
     public CohortStep Step => (CohortStep)turn.Call.Step;

@@ -15,6 +15,9 @@ internal abstract class Step
     /// <summary>One sentence.</summary>
     public abstract string Summary { get; }
 
+    /// <summary>What was done, as a paper's methods would say it, without a full stop. Null for a step that only stores or draws.</summary>
+    public abstract string? Account { get; }
+
     /// <summary>A use of the step, as on the command line.</summary>
     public abstract string Example { get; }
 
@@ -52,6 +55,18 @@ internal abstract class Step
     public abstract Footprint Plan(StepPlan plan);
 
     public abstract void Run(StepContext context);
+
+    /// <summary>For a step that uses what another has left: that belongs to the field it was made from, which must still be the current one.</summary>
+    protected static void CheckFollows(string maker, StepCall call, IReadOnlyList<StepCall> earlier)
+    {
+        if (!earlier.Any(other => other.Step.Name == maker))
+            throw call.Refusal($"it needs the result of {maker}", $"Put the step {maker} before it.");
+        if (earlier.Append(call).Reverse().TakeWhile(other => other.Step.Name != maker)
+            .FirstOrDefault(other => other.Has(From) || other.Step.Effects.HasFlag(StepEffects.MakesTensors)) is { } change)
+        {
+            throw call.Refusal($"'{change}' changes the tensors after {maker} has run on them", $"Put it right after {maker}.");
+        }
+    }
 }
 
 [Flags]

@@ -11,6 +11,7 @@ namespace DtiCluster.Pipelines.Jobs;
 /// <summary>A job for as long as it holds its output folder.</summary>
 internal sealed class OpenJob : IOpenJob
 {
+    private readonly IStorage storage;
     private readonly JobRequest request;
     private readonly JobPlan plan;
     private readonly OutputFolder folder;
@@ -18,7 +19,7 @@ internal sealed class OpenJob : IOpenJob
 
     public OpenJob(IStorage storage, Job job, JobPlan plan)
     {
-        (request, this.plan, folder) = (job.Request, plan, new OutputFolder(storage, job));
+        (this.storage, request, this.plan, folder) = (storage, job.Request, plan, new OutputFolder(storage, job));
         Stages = Assignment.Stages(plan.Schedule, plan.Cohort.Scans);
         Warnings = [.. plan.Cohort.Warnings, .. JobReport.Leftover(storage, request)];
         hold = folder.Take();
@@ -42,7 +43,7 @@ internal sealed class OpenJob : IOpenJob
     public IEnumerable<GroupRow> GroupRows =>
         from turn in plan.Schedule.Barriers
         let record = ResultOf(Assignment.NameOf(turn), Assignment.NameOf(turn))
-        select new GroupRow(turn.Call, record.Error, [.. record.Outputs.Select(output => output.Path)], record.Warnings);
+        select new GroupRow(turn.Call, record.Error, [.. record.Outputs.Select(output => output.Path)], record.Warnings, record.Measures);
 
     public void Finish()
     {
@@ -50,7 +51,7 @@ internal sealed class OpenJob : IOpenJob
         DatasetDescription.Write(folder, plan.Pipeline.Texts);
         folder.Publish(Path.Combine(folder.Root, CohortTable.FileName), stream => CohortTable.Write(stream, rows));
         if (!request.NoReport)
-            JobReport.Write(folder, request.Input, plan, rows);
+            folder.Publish(Path.Combine(folder.Root, JobReport.FileName), new JobReport(storage, request, plan, rows, [.. GroupRows]).Write);
         hold.Dispose();
         folder.RemoveWork();
     }
@@ -78,4 +79,5 @@ internal sealed class OpenJob : IOpenJob
 
 /// <summary>How one of the cohort's steps ended.</summary>
 /// <param name="Files">Relative to the output folder.</param>
-internal sealed record GroupRow(StepCall Call, string? Error, IReadOnlyList<string> Files, IReadOnlyList<string> Warnings);
+internal sealed record GroupRow(
+    StepCall Call, string? Error, IReadOnlyList<string> Files, IReadOnlyList<string> Warnings, OrderedDictionary<string, string> Measures);

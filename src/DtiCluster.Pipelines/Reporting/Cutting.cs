@@ -14,4 +14,7 @@ internal static class Cutting
         Slice Take(Field field) => cut.Join(tiles.Collect(field.Shape.Depth, z => cut.Piece(z, field[z])));
         return new(cut, Take(values), Take(mask));
     }
+
+    public static Section[] SectionsOf(this Tiles tiles, Cut[] cuts, Field values, Field mask) =>
+        [.. cuts.Select(cut => tiles.SectionOf(cut, values, mask))];
 }

@@ -1,6 +1,8 @@
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Steps.Embedding;
+using DtiCluster.Pipelines.Steps.Filtering;
 using DtiCluster.Pipelines.Steps.Tensors;
 using DtiCluster.Rendering.Figures;
 using DtiCluster.Rendering.Sections;
@@ -10,8 +12,8 @@ namespace DtiCluster.Pipelines.Reporting;
 /// <summary>How each map looks, in the report and in pictures alike. Where its range is known, every scan has the same scale.</summary>
 internal static class MapColumns
 {
-    /// <summary>The names under which steps keep their maps for pictures.</summary>
-    public const string Edges = "edges", DiffusionMap = "dm", Embedding = "embedding";
+    // Fluid takes up most of the diffusion map's range, and would leave one colour for all tissue.
+    private const double FluidShare = 0.12;
 
     // Free water at body temperature, in mm²/s.
     private const double FreeWater = 3e-3;
@@ -41,8 +43,8 @@ internal static class MapColumns
     /// <summary>A map that a step has kept.</summary>
     public static Column Of(string name, Section[] values, (double, double)? range = null) => name switch
     {
-        Edges => Map("Edges", values, range, ColourBar.Covering(Palettes.Inferno, (0, Section.Range(values).High), "1/mm")),
-        DiffusionMap => Map("Diffusion map", values, range, ColourBar.Covering(Palettes.SteepViridis, Section.Range(values), "")),
+        EdgesStep.Map => Map("Edges", values, range, ColourBar.Covering(Palettes.Inferno, (0, Section.Range(values).High), "1/mm")),
+        DiffusionMapStep.Mean => Map("Diffusion map", values, range, ColourBar.Covering(Palettes.Viridis, Section.Range(values, top: FluidShare), "")),
         _ => Columns.Coordinates("Coordinates of the diffusion map", values),
     };
 

@@ -1,4 +1,3 @@
-using System.Text;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
@@ -9,32 +8,39 @@ namespace DtiCluster.Pipelines.Reporting;
 /// <summary>The methods paragraph, from what the steps declare of themselves.</summary>
 internal static class MethodsText
 {
-    public static ReportMethods Of(Pipeline pipeline, IReadOnlyList<ScanRow> rows)
+    /// <param name="failed">The cohort's steps that gave no result, and so are not told of.</param>
+    public static ReportMethods Of(Pipeline pipeline, IReadOnlyList<ScanRow> rows, IEnumerable<StepCall> failed)
     {
         // A fit is implied for diffusion-weighted scans and skipped for tensors, and only a fit leaves a residual.
-        int done = rows.Count(row => row.Error is null), fitted = rows.Count(row => row.Measures.ContainsKey("fit_residual"));
+        ScanRow[] done = [.. rows.Where(row => row.Error is null)];
+        int fitted = done.Count(row => row.Measures.ContainsKey("fit_residual")), given = pipeline.IsAnatomical ? 0 : done.Length - fitted;
+        if (done.Length == 0)
+            return new("No scan could be processed.", [], pipeline.Texts);
         IEnumerable<StepCall> stated = pipeline.Calls[0].Step.Reads is null ? pipeline.Calls.Prepend(StepCall.Parse("fit", "")) : pipeline.Calls;
-        StepCall[] calls = [.. stated.Where(call => call.Step.Reads != ScanKind.Diffusion || fitted > 0)];
-        List<string> references = [.. calls.SelectMany(call => call.Step.Citations).Distinct()];
+        StepCall[] ran = [.. stated.Except(failed).Where(call => call.Step.Reads != ScanKind.Diffusion || fitted > 0)];
+        List<string> references = [.. ran.Where(call => call.Step.Account is not null).SelectMany(call => call.Step.Citations).Distinct()];
 
-        var text = new StringBuilder($"{Were(done)} processed with {Product.Name} {Product.Version}");
-        text.Append(done < rows.Count ? $"; {rows.Count - done} more could not be. " : ". ");
-        if (!pipeline.IsAnatomical && fitted < done)
-            text.Append(fitted == 0 ? "The tensors were read from files. " : $"{Were(done - fitted)} given as tensors, and not fitted. ");
-        text.AppendJoin(' ', calls.Select((call, index) => Sentence(index == 0 ? "First" : index == calls.Length - 1 ? "Last" : "Then", call, references)));
-        if (fitted > 0)
-            text.Append($" {Product.Name} applied no correction for motion, eddy currents or susceptibility.");
-        return new(text.ToString(), references, [.. calls.Select(call => call.ToString())]);
+        string?[] sentences =
+        [
+            $"{Were(done.Length)} processed with {Product.Name} {Product.Version}.",
+            done.Length < rows.Count ? $"{Were(rows.Count - done.Length)} left out after an error." : null,
+            given > 0 ? $"{Were(given)} given as tensors." : null,
+            .. ran.Select(call => Sentence(call, references)),
+            fitted > 0 ? $"{Product.Name} applied no correction for motion, eddy currents or susceptibility." : null,
+        ];
+        return new(string.Join(' ', sentences.OfType<string>()), references, [.. ran.Select(call => call.ToString())]);
     }
+
+    /// <summary>The call, with files by their names alone.</summary>
+    public static string Brief(StepCall call) =>
+        call.Files.Aggregate(call.ToString(), (text, file) => text.Replace(file, Path.GetFileName(file), StringComparison.Ordinal));
 
     private static string Were(int scans) => scans == 1 ? "One scan was" : $"{scans} scans were";
 
-    private static string Sentence(string when, StepCall call, List<string> references)
+    private static string? Sentence(StepCall call, List<string> references)
     {
-        string settings = call.Files.Aggregate(
-            call.ToString()[call.Step.Name.Length..].Trim(), (text, file) => text.Replace(file, Path.GetFileName(file), StringComparison.Ordinal));
+        string settings = Brief(call)[call.Step.Name.Length..].Trim();
         string cited = string.Join(", ", call.Step.Citations.Select(work => references.IndexOf(work) + 1).Order());
-        string summary = char.ToLowerInvariant(call.Step.Summary[0]) + call.Step.Summary[1..].TrimEnd('.');
-        return $"{when}, “{call.Step.Name}” {summary}{(settings == "" ? "" : $" ({settings})")}{(cited == "" ? "" : $" [{cited}]")}.";
+        return call.Step.Account is { } account ? $"{account}{(cited == "" ? "" : $" [{cited}]")}{(settings == "" ? "" : $" ({settings})")}." : null;
     }
 }

@@ -1,8 +1,11 @@
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Steps.Embedding;
+using DtiCluster.Pipelines.Steps.Filtering;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Work;
 using DtiCluster.Rendering.Figures;
@@ -11,12 +14,13 @@ using DtiCluster.Rendering.Sections;
 namespace DtiCluster.Pipelines.Reporting;
 
 /// <summary>The pictures of a scan's page in the report. Three planes of each map are set aside as the steps go by, and drawn at the end.</summary>
-internal sealed class Overview(ScanRun run)
+/// <param name="secondPass">The second pass has only the cohort's diffusion map to add, on a sheet of its own.</param>
+internal sealed class Overview(ScanRun run, bool secondPass)
 {
-    public const string SheetEnding = "_overview.jpg", ThumbnailEnding = "_thumbnail.jpg";
+    private const string SheetEnding = "overview.jpg", ThumbnailEnding = "thumbnail.jpg";
 
     private readonly List<Column> columns = [];
-    private readonly List<string> awaited = [MapColumns.Edges, MapColumns.DiffusionMap];
+    private readonly List<string> awaited = [secondPass ? DiffusionMapStep.Coordinates : EdgesStep.Map, DiffusionMapStep.Mean];
     private Cut[]? cuts;
     private TensorField? first;
     private Panel? thumbnail;
@@ -37,7 +41,7 @@ internal sealed class Overview(ScanRun run)
     public void AfterStep()
     {
         TensorField field = run.Current!;
-        if (first is null)
+        if (first is null && !secondPass)
             ShowFirst(first = field);
         foreach (string name in awaited.Where(run.Kept.ContainsKey).ToList())
         {
@@ -48,16 +52,15 @@ internal sealed class Overview(ScanRun run)
 
     public void Write()
     {
-        if (run.Current is { } last && last.Values != first!.Values)
+        if (first is not null && run.Current is { } last && last.Values != first.Values)
         {
             Column colour = MapColumns.Of(Measure.Rgb, last, Sections(last.Grid, last.Values, last.Mask));
             columns.Add(colour with { Title = $"{colour.Title} after {last.History[^1].Split(' ')[0]}" });
         }
 
-        if (!run.Tiles.IsLead)
-            return;
-        Stage(SheetEnding, stream => Figure.WriteSheet(stream, columns));
-        Stage(ThumbnailEnding, stream => Figure.WriteThumbnail(stream, thumbnail!));
+        run.Draw(OutputName.Other(SheetEnding, secondPass ? "cohort" : null), stream => Figure.WriteSheet(stream, columns));
+        if (thumbnail is not null)
+            run.Draw(OutputName.Other(ThumbnailEnding, null), stream => Figure.WriteThumbnail(stream, thumbnail));
     }
 
     private void ShowFirst(TensorField field)
@@ -79,14 +82,6 @@ internal sealed class Overview(ScanRun run)
             cuts = Cut.ThreePlanes(grid, extent.Centre, extent);
         }
 
-        return [.. cuts.Select(cut => run.Tiles.SectionOf(cut, values, mask))];
-    }
-
-    private void Stage(string ending, Action<Stream> draw)
-    {
-        string file = run.Setting.Scan.Source + ending;
-        using Stream stream = run.Setting.Storage.Create(Path.Combine(run.Staging, file));
-        run.Tiles.Compute(() => draw(stream));
-        run.Findings.Files.Add(file);
+        return run.Tiles.SectionsOf(cuts, values, mask);
     }
 }

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using DtiCluster.Formats.Storage;
+using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Running;
@@ -26,6 +27,18 @@ internal abstract class ItemRun(IStorage storage, Tiles tiles, Findings findings
 
     /// <summary>Says in a sidecar what the item was made from.</summary>
     public abstract void NameSources(JsonObject sidecar);
+
+    /// <summary>Has the lead draw one of the report's pictures.</summary>
+    /// <param name="name">A pattern from <see cref="OutputName"/>.</param>
+    public void Draw(string name, Action<Stream> draw)
+    {
+        if (!tiles.IsLead)
+            return;
+        string file = OutputName.Resolve(name, Source, model: "");
+        using Stream stream = storage.Create(Path.Combine(staging, file));
+        tiles.Compute(() => draw(stream));
+        findings.Files.Add(file);
+    }
 
     public void Dispose() => tiles.Dispose();
 }

@@ -33,7 +33,7 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
     public Dictionary<string, Field> Kept { get; } = [];
 
     /// <summary>Null if no report is wanted.</summary>
-    public Overview? Overview => Setting.Request.NoReport || plan.IsSecondPass ? null : overview ??= new(this);
+    public Overview? Overview => Setting.Request.NoReport ? null : overview ??= new(this, plan.IsSecondPass);
 
     /// <summary>A file of this member's own, which goes with the staging folder.</summary>
     public string ScratchFile(string name) => Path.Combine(Staging, $".scratch-{share.Crew.Rank}-{name}");

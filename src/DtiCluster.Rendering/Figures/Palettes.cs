@@ -21,9 +21,6 @@ internal static class Palettes
 
     public static SKColor[] Viridis { get; } = Sample(new ScottPlot.Colormaps.Viridis());
 
-    /// <summary>Viridis with most of its colours at the low end, where tissue lies when fluid takes up the rest of the range.</summary>
-    public static SKColor[] SteepViridis { get; } = Table(share => Viridis[Level(Math.Sqrt(share))]);
-
     /// <summary>Red, green and blue from 0 to 1.</summary>
     public static SKColor Rgb(Vec3 colour) => new(Level(colour.X), Level(colour.Y), Level(colour.Z));
 

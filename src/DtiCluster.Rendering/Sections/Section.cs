@@ -27,8 +27,8 @@ internal sealed record Section(Cut Cut, Slice Values, Slice Mask)
 
     public Section Channels(int first, int count = 1) => this with { Values = Values.Part(first, count) };
 
-    /// <summary>The range of a channel's values inside the masks, without the hundredth at each end.</summary>
-    public static (double Low, double High) Range(IEnumerable<Section> sections, int channel = 0)
+    /// <summary>The range of a channel's values inside the masks, without the lowest hundredth and that share at the top.</summary>
+    public static (double Low, double High) Range(IEnumerable<Section> sections, int channel = 0, double top = 0.01)
     {
         List<float> values = [];
         foreach (Section section in sections)
@@ -39,6 +39,6 @@ internal sealed record Section(Cut Cut, Slice Values, Slice Mask)
 
         values.RemoveAll(value => !float.IsFinite(value));
         values.Sort();
-        return values.Count == 0 ? (0, 1) : (values[values.Count / 100], values[^(1 + values.Count / 100)]);
+        return values.Count == 0 ? (0, 1) : (values[values.Count / 100], values[^(1 + (int)(top * values.Count))]);
     }
 }

@@ -3,7 +3,7 @@ using DtiCluster.Engine.Monitoring;
 using DtiCluster.Engine.Nodes;
 using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
-using DtiCluster.Rendering.Report;
+using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Server.Api;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Hosting;
@@ -25,7 +25,7 @@ internal sealed class ReportLinks(ICluster cluster, ConfinedStorage storage, Web
 
     public void Map(RouteGroupBuilder pages) => pages.MapGet("/reports/{id}/{key}/{**file}", Serve);
 
-    public string? To(JobView job) => job.State == JobState.Done ? $"reports/{job.Id}/{Key(job.Id, Today)}/{ReportPage.FileName}" : null;
+    public string? To(JobView job) => job.State == JobState.Done ? $"reports/{job.Id}/{Key(job.Id, Today)}/{JobReport.FileName}" : null;
 
     private string Key(string id, int day) => settings.Token?.Sign(string.Create(CultureInfo.InvariantCulture, $"report {id} {day}")) ?? "open";
 

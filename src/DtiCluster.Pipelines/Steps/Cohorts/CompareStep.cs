@@ -8,6 +8,7 @@ using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Work;
@@ -34,6 +35,9 @@ internal sealed class CompareStep : CohortStep
 
     public override string Summary =>
         "Tests in each voxel whether two groups' tensors differ, corrected for the number of voxels. The scans must be on one grid.";
+
+    public override string Account =>
+        "The two groups' log tensors were compared in each voxel by Hotelling's T², with the family-wise error controlled by permutation";
 
     public override string Example => "compare by=group permutations=5000";
 
@@ -105,6 +109,12 @@ internal sealed class CompareStep : CohortStep
         run.Output.Write([t2], (z, slice) => statistics[z][Hotelling.TSquared].CopyTo(slice[0]));
         run.Output.Write(new(names[1], "p, corrected for the family-wise error by the largest statistic; 1 outside the mask.") { Details = details }, p);
         run.Output.Write(new(names[2], "The voxels that every scan has.", NiftiLayout.Mask), mask);
+        if (run.Plan.Reported)
+        {
+            string sides = string.Join(" and ", groups.Sizes.Select(group => $"{group.Name} ({group.Size} subjects)"));
+            string finding = $"Between {sides}, {counts[1]:N0} of {counts[0]:N0} voxels differ at a corrected p below {Level}.";
+            GroupSheets.Comparison(run, finding, z => statistics[z].Part(Hotelling.TSquared, 1), p, Level, subjects[0][0]);
+        }
     }
 
     private static int RowsPerBand(Shape shape, int subjects) =>

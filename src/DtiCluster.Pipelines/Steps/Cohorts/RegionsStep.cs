@@ -36,6 +36,8 @@ internal sealed class RegionsStep : CohortStep
 
     public override string Summary => "Writes a table of each map's mean and standard deviation in each labelled region of each scan.";
 
+    public override string Account => "The mean and the standard deviation of each map were taken in labelled regions";
+
     public override string Example => "regions labels=atlas.nii.gz names=fa,md,rd";
 
     protected override IReadOnlyList<Parameter> Parameters => [Labels, Names];
@@ -47,7 +49,7 @@ internal sealed class RegionsStep : CohortStep
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
         if (NeedsDiffusionMap(call))
-            DiffusionMapStep.CheckJustBefore(call, earlier);
+            CheckFollows(DiffusionMapStep.Word, call, earlier);
     }
 
     public override IEnumerable<string> Writes(StepCall call) => [call.Desc is { } desc ? $"desc-{desc}_regions.tsv" : "regions.tsv"];

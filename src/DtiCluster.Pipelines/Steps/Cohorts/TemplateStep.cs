@@ -6,6 +6,7 @@ using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Steps.Tensors;
 using DtiCluster.Pipelines.Tiling;
@@ -20,6 +21,8 @@ internal sealed class TemplateStep : CohortStep
     public override string Name => "template";
 
     public override string Summary => "Writes the cohort's mean tensors, with their FA, variance and count. The scans must be on one grid.";
+
+    public override string Account => "A template was made as the log-Euclidean mean of the scans";
 
     public override string Example => "template";
 
@@ -64,5 +67,7 @@ internal sealed class TemplateStep : CohortStep
         run.Output.Write(new(names[2], "How many scans have this voxel."), count);
         run.Output.Write(
             [new OutputImage(names[3], "Fractional anisotropy of the mean tensors.")], (z, fa) => new TensorMaps(Measure.Fa).Compute(mean[z], mask[z], fa));
+        if (run.Plan.Reported)
+            GroupSheets.Template(run, variance, count);
     }
 }

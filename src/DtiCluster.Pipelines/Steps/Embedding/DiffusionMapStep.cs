@@ -13,6 +13,8 @@ namespace DtiCluster.Pipelines.Steps.Embedding;
 
 internal sealed class DiffusionMapStep : CohortStep
 {
+    public const string Word = "diffusion-map";
+
     /// <summary>The names of the results, as files and in <see cref="StepContext.Kept"/>.</summary>
     public const string Coordinates = "embedding", Mean = "dm";
 
@@ -51,27 +53,17 @@ internal sealed class DiffusionMapStep : CohortStep
         Exact,
     }
 
-    public override string Name => "diffusion-map";
+    public override string Name => Word;
 
     public override string Summary => "Writes three coordinates in which similar tensors lie close together, and their mean.";
+
+    public override string Account => "The tensors were embedded in three dimensions by a diffusion map";
 
     public override string Example => "diffusion-map landmarks=512 metric=shape";
 
     public override IReadOnlyList<string> Citations => [Literature.DiffusionMap];
 
     protected override IReadOnlyList<Parameter> Parameters => [Method, LandmarkCount, Width, Metric, Time, Scope, Model];
-
-    /// <summary>Refuses a step that sets the diffusion map beside the current tensors, unless it was made from those.</summary>
-    public static void CheckJustBefore(StepCall call, IReadOnlyList<StepCall> earlier)
-    {
-        if (!earlier.Any(other => other.Step is DiffusionMapStep))
-            throw call.Refusal("it needs a diffusion map", "Put a diffusion-map step before it.");
-        if (earlier.Append(call).Reverse().TakeWhile(other => other.Step is not DiffusionMapStep)
-            .FirstOrDefault(other => other.Has(From) || other.Step.Effects.HasFlag(StepEffects.MakesTensors)) is { } change)
-        {
-            throw call.Refusal($"'{change}' changes the tensors after their diffusion map was made", "Put it right after the diffusion-map step.");
-        }
-    }
 
     public override CohortNeed Needs(StepCall call) => call.Get(Scope) == Extent.Cohort && !call.Has(Model) ? CohortNeed.TensorsForModel : CohortNeed.None;
 

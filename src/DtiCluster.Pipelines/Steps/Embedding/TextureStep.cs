@@ -20,6 +20,8 @@ internal sealed class TextureStep : Step
         $"Adds to cohort.tsv the entropy ({Texture.Levels} grey levels), contrast and correlation ({Texture.PairLevels} levels, "
         + "neighbours along each axis) of the diffusion map, FA and MD, and Pearson's r of the first with the others.";
 
+    public override string Account => "The maps' texture was described by their entropy and their co-occurrence statistics";
+
     public override string Example => "texture";
 
     public override StepEffects Effects => StepEffects.None;
@@ -32,7 +34,7 @@ internal sealed class TextureStep : Step
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
-        DiffusionMapStep.CheckJustBefore(call, earlier);
+        CheckFollows(DiffusionMapStep.Word, call, earlier);
         if (earlier.Any(other => other.Step == this && other.Optional(Prefix) == call.Optional(Prefix)))
             throw call.Refusal("an earlier texture step fills the same columns", "Tell them apart with desc=.");
     }

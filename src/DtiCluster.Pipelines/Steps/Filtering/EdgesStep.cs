@@ -2,7 +2,6 @@ using DtiCluster.Numerics;
 using DtiCluster.Numerics.Neighbourhoods;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
 
@@ -10,6 +9,9 @@ namespace DtiCluster.Pipelines.Steps.Filtering;
 
 internal sealed class EdgesStep : Step
 {
+    /// <summary>The name of its result, in the file and among the kept fields.</summary>
+    public const string Map = "edges";
+
     private static readonly Parameter<Quantity> Of = Parameter.Choice<Quantity>(
         "of", "The whole log tensor, whose edges also show where only the orientation changes, or FA alone.");
 
@@ -23,6 +25,8 @@ internal sealed class EdgesStep : Step
 
     public override string Summary => "Writes the norm of the field's gradient, per mm.";
 
+    public override string Account => "Edges were measured as the norm of the spatial gradient, by central differences";
+
     public override string Example => "edges of=fa desc=fa";
 
     public override StepEffects Effects => StepEffects.Writes;
@@ -31,7 +35,7 @@ internal sealed class EdgesStep : Step
 
     protected override IReadOnlyList<Parameter> Parameters => [Of];
 
-    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map("edges", call.Desc)];
+    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map(Map, call.Desc)];
 
     public override Footprint Plan(StepPlan plan) => new(plan.Channels(8), plan.Halo(1, 7), Kept: plan.Channels(1));
 
@@ -44,6 +48,6 @@ internal sealed class EdgesStep : Step
         Field values = tiles.ExchangeHalos(quantity, 1), mask = tiles.ExchangeHalos(field.Mask, 1);
         var image = new OutputImage(Writes(context.Call).Single(), $"The norm of the gradient of {name}.") { Units = "1/mm" };
         Field edges = tiles.Map(field.Shape, 1, (z, slice) => GradientNorm.Compute(values, mask, field.Grid.Spacing, z, slice));
-        context.Output.Write(image, context.Kept[MapColumns.Edges] = edges);
+        context.Output.Write(image, context.Kept[Map] = edges);
     }
 }

@@ -19,6 +19,8 @@ internal sealed class HomomorphicStep : Step
 
     public override string Summary => "Denoises the tensors' square roots with an adaptive Wiener filter, so that no eigenvalue is negative.";
 
+    public override string Account => "The tensors were denoised with an adaptive Wiener filter";
+
     public override string Example => "homomorphic window=5";
 
     public override StepEffects Effects => StepEffects.MakesTensors;

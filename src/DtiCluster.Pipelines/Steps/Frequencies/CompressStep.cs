@@ -34,6 +34,8 @@ internal sealed class CompressStep : Step
     public override string Summary =>
         "Rebuilds the tensors without their weakest Fourier coefficients, and writes the rest as a .dtiq file, which run reads.";
 
+    public override string Account => "The tensors were rebuilt without their weakest biquaternion Fourier coefficients";
+
     public override string Example => "compress drop=0.8";
 
     public override StepEffects Effects => StepEffects.MakesTensors | StepEffects.Writes;

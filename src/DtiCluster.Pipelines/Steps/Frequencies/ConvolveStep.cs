@@ -21,6 +21,8 @@ internal sealed class ConvolveStep : Step
 
     public override string Summary => "Writes the norm of the periodic biquaternion convolution of the field with itself or with another.";
 
+    public override string Account => "The log tensors were convolved as biquaternions";
+
     public override string Example => "convolve with=self";
 
     public override StepEffects Effects => StepEffects.Writes;

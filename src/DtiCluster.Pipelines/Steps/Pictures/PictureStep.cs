@@ -5,6 +5,8 @@ using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Steps.Embedding;
+using DtiCluster.Pipelines.Steps.Filtering;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Rendering.Figures;
 using DtiCluster.Rendering.Sections;
@@ -13,7 +15,7 @@ namespace DtiCluster.Pipelines.Steps.Pictures;
 
 internal sealed class PictureStep : Step
 {
-    private const string Tracker = "track", Embedder = "diffusion-map";
+    private const string Tracker = "track";
 
     // With slice=, tracts are drawn so many mm to either side of it.
     private const double SlabReach = 5;
@@ -27,10 +29,10 @@ internal sealed class PictureStep : Step
         [PictureKind.Map] =
         [
             .. Enum.GetValues<Measure>().Where(measure => TensorMaps.ChannelsOf(measure) == 1).Select(Parameter.Word),
-            MapColumns.Edges,
-            MapColumns.DiffusionMap,
+            EdgesStep.Map,
+            DiffusionMapStep.Mean,
         ],
-        [PictureKind.Colour] = ["rgb", "rgb-l1", MapColumns.Embedding],
+        [PictureKind.Colour] = ["rgb", "rgb-l1", DiffusionMapStep.Coordinates],
         [PictureKind.Ellipsoids] = ["shape", "direction"],
         [PictureKind.Arrows] = [],
         [PictureKind.Tracts] = [],
@@ -70,13 +72,15 @@ internal sealed class PictureStep : Step
 
     public override string Summary => "Draws a slice as a PNG, with its sides marked, a scale bar and a legend.";
 
+    public override string? Account => null;
+
     public override string Example => "picture kind=ellipsoids plane=coronal region=25,10,75,60";
 
     public override StepEffects Effects => StepEffects.Writes;
 
     protected override IReadOnlyList<Parameter> Parameters => [Kind, Of, Planes, Slice, Region, Range];
 
-    public override bool NeedsDiffusionMap(StepCall call) => MakerOf(call) == Embedder;
+    public override bool NeedsDiffusionMap(StepCall call) => MakerOf(call) == DiffusionMapStep.Word;
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
@@ -88,12 +92,8 @@ internal sealed class PictureStep : Step
 
         if (call.Has(Range) && call.Get(Kind) != PictureKind.Map)
             throw call.Refusal("range= sets a map's colour bar", "Leave it out, or use kind=map.");
-
-        // What a step has left for pictures belongs to the field that it ran on, so that must still be the current one.
-        StepCall? last = earlier.Append(call).LastOrDefault(other =>
-            other.Step.Name == MakerOf(call) || other.Has(From) || other.Step.Effects.HasFlag(StepEffects.MakesTensors));
-        if (MakerOf(call) is { } maker && last?.Step.Name != maker)
-            throw call.Refusal($"it shows what '{maker}' makes, and that has not run on the current field", $"Put '{maker}' just before it.");
+        if (MakerOf(call) is { } maker)
+            CheckFollows(maker, call, earlier);
     }
 
     public override IEnumerable<string> Writes(StepCall call) => call.Get(Planes).Select(plane => NameOf(call, plane));
@@ -148,8 +148,8 @@ internal sealed class PictureStep : Step
     /// <summary>The step whose result is shown, unless that is the tensors themselves.</summary>
     private static string? MakerOf(StepCall call) => SubjectOf(call) switch
     {
-        MapColumns.Edges => "edges",
-        MapColumns.DiffusionMap or MapColumns.Embedding => Embedder,
+        EdgesStep.Map => "edges",
+        DiffusionMapStep.Mean or DiffusionMapStep.Coordinates => DiffusionMapStep.Word,
         _ => call.Get(Kind) == PictureKind.Tracts ? Tracker : null,
     };
 
@@ -160,12 +160,11 @@ internal sealed class PictureStep : Step
         return OutputName.Other($"plane-{Parameter.Word(plane)}{slice}{subject}_{Parameter.Word(call.Get(Kind))}.png", call.Desc);
     }
 
-    private static Parameter<string> OneOf(string name, string[] words, string help) =>
-        new(name, string.Join(", ", words), null, help, text => Array.Find(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase)) ?? throw new FormatException())
-        {
-            Kind = ParameterKind.Choice,
-            Choices = words,
-        };
+    private static Parameter<string> OneOf(string name, string[] words, string help)
+    {
+        string Parse(string text) => Array.Find(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase)) ?? throw new FormatException();
+        return new(name, string.Join(", ", words), null, help, Parse) { Kind = ParameterKind.Choice, Choices = words };
+    }
 
     private static Window ParseRegion(string text) =>
         Numbers(text, 0, 100) is [var left, var top, var right, var bottom] && right - left >= 1 && bottom - top >= 1

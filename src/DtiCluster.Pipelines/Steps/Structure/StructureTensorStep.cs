@@ -34,6 +34,8 @@ internal sealed class StructureTensorStep : Step
 
     public override string Summary => "Makes tensors that run along the texture of a 3D image such as a T1, within the head where no mask is given.";
 
+    public override string Account => "Structure tensors were estimated from the texture of the anatomical image";
+
     public override string Example => "structure-tensor method=gradient window=7";
 
     public override StepEffects Effects => StepEffects.MakesTensors;
@@ -67,6 +69,7 @@ internal sealed class StructureTensorStep : Step
         Grid grid = input.Image.Grid;
         Field image = AnatomicalImage.Read(context);
         Field mask = input.Mask is null ? Head(tiles, image, grid) : ImageTiles.ReadMask(context, input.Mask, grid);
+        context.Overview?.ShowMaskOn("the image", grid, mask, (z, slice) => image[z].All.CopyTo(slice.All));
         context.Progress(0.3);
 
         double scale = context.Call.Has(Scale) ? context.Call.Get(Scale) : TextureScale.UsualMean / Math.Abs(TextureScale.Mean(tiles, image, mask, 0));

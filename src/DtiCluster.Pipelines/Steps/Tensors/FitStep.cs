@@ -31,6 +31,8 @@ internal sealed class FitStep : Step
 
     public override string Summary => "Fits tensors to diffusion-weighted images, within a brain mask of its own where none is given.";
 
+    public override string Account => "Diffusion tensors were fitted by log-linear least squares within a brain mask";
+
     public override string Example => "fit method=iwls max-b=1200";
 
     public override StepEffects Effects => StepEffects.MakesTensors;

@@ -24,6 +24,8 @@ internal sealed class MapsStep : Step
 
     public override string Summary => "Writes maps of the tensors, one image per name.";
 
+    public override string Account => "Maps were derived from the tensors' eigensystems, with negative eigenvalues set to 0";
+
     public override string Example => "maps names=fa,md,cl";
 
     public override StepEffects Effects => StepEffects.Writes;

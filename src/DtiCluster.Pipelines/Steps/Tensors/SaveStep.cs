@@ -27,6 +27,8 @@ internal sealed class SaveStep : Step
 
     public override string Summary => "Writes the tensors, in the convention of the tool that is to read them.";
 
+    public override string? Account => null;
+
     public override string Example => "save format=mrtrix desc=raw";
 
     public override StepEffects Effects => StepEffects.Writes;

@@ -50,6 +50,8 @@ internal sealed class TrackStep : Step
 
     public override string Summary => "Traces deterministic streamlines along the first eigenvector.";
 
+    public override string Account => "Deterministic streamlines were traced along the first eigenvector";
+
     public override string Example => "track count=2000 min-length=20";
 
     public override StepEffects Effects => StepEffects.Writes;

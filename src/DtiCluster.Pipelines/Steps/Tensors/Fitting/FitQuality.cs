@@ -7,22 +7,13 @@ namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 /// <summary>The quality measures that only the fit can give, since only it sees the signal.</summary>
 internal static class FitQuality
 {
-    // A slice has dropped out when its signal is below this share of the median over its shell.
-    private const double DropoutLevel = 0.6;
-
-    // In a slice with less than this share of the largest one's voxels, one bundle can sway the mean as much.
-    private const double SmallSlice = 0.25;
-
-    // b-values within a tenth of each other form one shell.
-    private const double ShellWidth = 0.1;
-
     public static void Record(StepContext context, FitTally[] own, Measurement[] used, double b0Threshold)
     {
         FitTally[] slices = [.. context.Tiles.Collect(own.Length, z => own[z].Totals).Select(totals => new FitTally(totals))];
         double fitted = slices.Sum(slice => slice.Fitted), s0 = slices.Sum(slice => slice.S0) / fitted;
         double residual = Math.Sqrt(slices.Sum(slice => slice.SquaredResidual) / fitted);
         long unfitted = (long)slices.Sum(slice => slice.Unfitted);
-        List<(int Slice, int Volume)> dropouts = Dropouts(slices, used, b0Threshold);
+        List<(int Slice, int Volume)> dropouts = Dropouts.Find(slices, used, b0Threshold);
 
         // The residual has lost seven degrees of freedom; with no more measurements than that it tells nothing of the noise.
         int freedom = used.Length - FitDesign.Unknowns;
@@ -43,23 +34,5 @@ internal static class FitQuality
                 $"The signal drops out in {places}{(dropouts.Count > 3 ? $" and {dropouts.Count - 3} more" : "")} (counted from 0). "
                 + "The tensors there are biased: correct for motion first, or remove those volumes.");
         }
-    }
-
-    private static List<(int Slice, int Volume)> Dropouts(FitTally[] slices, Measurement[] used, double b0Threshold)
-    {
-        double ShellOf(int i) => used[i].B <= b0Threshold ? 0 : used.First(m => Math.Abs(m.B - used[i].B) <= ShellWidth * used[i].B).B;
-        int[][] shells = [.. Enumerable.Range(0, used.Length).GroupBy(ShellOf).Select(shell => shell.ToArray()).Where(shell => shell.Length > 2)];
-        double least = SmallSlice * slices.Max(slice => slice.Fitted);
-        var dropouts = new List<(int, int)>();
-        for (int z = 0; z < slices.Length; z++)
-        {
-            foreach (int[] shell in slices[z].Fitted > least ? shells : [])
-            {
-                double median = shell.Select(slices[z].Signal).Order().ElementAt(shell.Length / 2);
-                dropouts.AddRange(shell.Where(i => slices[z].Signal(i) < DropoutLevel * median).Select(i => (z, used[i].Volume)));
-            }
-        }
-
-        return dropouts;
     }
 }
