@@ -1,3 +1,4 @@
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;

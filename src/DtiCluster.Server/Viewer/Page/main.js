@@ -1,6 +1,6 @@
 import { Field, request } from "./field.js";
 import { readout } from "./readout.js";
-import { ellipsoids, frame, sheet, streamlines } from "./shapes.js";
+import { ellipsoids, frame, sheet, slab, streamlines } from "./shapes.js";
 import { SliceView } from "./slices.js";
 import { Theatre } from "./theatre.js";
 
@@ -92,6 +92,7 @@ async function show() {
     stage.set("sheet", [section, map, glyphs, tracts], () => sheet(section, map, Boolean(glyphs || tracts)));
     stage.set("ellipsoids", [section, glyphs], () => (glyphs ? ellipsoids(section, glyphs) : null));
     stage.set("tracts", [state.tracts], () => (tracts ? streamlines(state.tracts.points) : null));
+    stage.clip("tracts", byId("slab").matches(":checked") ? slab(section) : null);
     stage.set("frame", [section, cursor], () => frame(section, cursor));
   });
   if (state.faceSection) theatre?.face(sections[0]);

@@ -3,7 +3,7 @@ import { paint } from "./slices.js";
 
 /** @import { Section, Tensor } from "./field.js" */
 
-const mostGlyphs = 40_000, thinnestAxis = 0.12;
+const mostGlyphs = 40_000, thinnestAxis = 0.12, slabReach = 5;
 
 /** As in the pictures. Spherical tensors are dark here, not translucent. @type {Record<string, (tensor: Tensor) => number[]>} */
 const colourings = {
@@ -52,6 +52,13 @@ export function frame(section, cursor) {
   const { x, y } = section.cellOf(cursor);
   const corners = [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(([dx, dy]) => new three.Vector3(x + dx / 2, y + dy / 2, 0).applyMatrix4(section.toWorld));
   return new three.LineLoop(new three.BufferGeometry().setFromPoints(corners), new three.LineBasicMaterial({ depthTest: false, transparent: true }));
+}
+
+/** The two planes between which tracts are near a section. @param {Section} section */
+export function slab(section) {
+  const normal = new three.Vector3().setFromMatrixColumn(section.toWorld, 2).normalize();
+  const height = normal.dot(new three.Vector3().setFromMatrixPosition(section.toWorld));
+  return [new three.Plane(normal, slabReach - height), new three.Plane(normal.clone().negate(), slabReach + height)];
 }
 
 /** Streamlines in the colour of their direction. @param {Float32Array} points With three NaNs after each line. */

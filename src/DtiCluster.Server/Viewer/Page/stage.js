@@ -1,6 +1,8 @@
 import * as three from "./vendor/three.min.js";
 
-/** @typedef {three.Mesh<three.BufferGeometry, three.MeshBasicMaterial | three.MeshPhongMaterial> | three.LineSegments<three.BufferGeometry, three.LineBasicMaterial> | three.LineLoop<three.BufferGeometry, three.LineBasicMaterial>} Shape */
+/** @import { Object3D } from "three" */
+/** @typedef {three.MeshBasicMaterial | three.MeshPhongMaterial | three.LineBasicMaterial} Material */
+/** @typedef {Object3D & {geometry: three.BufferGeometry, material: Material}} Shape */
 
 /** In the order of the stage's letters. */
 const directions = [[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]].map((axis) => new three.Vector3(...axis));
@@ -21,6 +23,7 @@ export class Stage {
     this.caption = /** @type {HTMLElement} */ (figure.querySelector("figcaption"));
     this.renderer = new three.WebGLRenderer({ canvas, antialias: true });
     this.renderer.setPixelRatio(devicePixelRatio);
+    this.renderer.localClippingEnabled = true;
     this.#scene.add(this.#light);
   }
 
@@ -36,6 +39,12 @@ export class Stage {
     const shape = make();
     if (shape) this.#scene.add(shape);
     this.#parts.set(name, { inputs, shape });
+  }
+
+  /** @param {string} name @param {three.Plane[] | null} planes */
+  clip(name, planes) {
+    const shape = this.#parts.get(name)?.shape;
+    if (shape) shape.material.clippingPlanes = planes;
   }
 
   /** Picks the ellipsoid under the pointer, or else the place in the slice. @param {PointerEvent} event */
