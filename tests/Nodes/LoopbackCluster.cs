@@ -30,11 +30,24 @@ internal sealed class LoopbackCluster : IDisposable
 
     public static int FreePort() => NodeProgram.Probe(IPAddress.Loopback, 0, "");
 
-    public Child StartCoordinator(params string[] options) =>
-        Start(["--role", "coordinator", "--port", $"{port}", "--http-port", $"{Client.Server.Port}", "--state", state.FullName, .. options]);
+    /// <param name="database">A connection string; by default the journal is in a folder.</param>
+    public Child StartCoordinator(string? database = null, params string[] options) =>
+        Start(["--role", "coordinator", "--port", $"{port}", "--http-port", $"{Client.Server.Port}", "--state", database ?? state.FullName, .. options]);
 
     /// <summary>With one thread.</summary>
     public Child StartWorker(params string[] options) => Start(["--role", "worker", "--threads", "1", .. options]);
+
+    /// <returns>The coordinator, once the workers are up.</returns>
+    public async Task<Child> Form(int workers)
+    {
+        Child coordinator = StartCoordinator();
+        for (int i = 0; i < workers; i++)
+            StartWorker();
+        await WaitForWorkers(workers);
+        return coordinator;
+    }
+
+    public void KillAll() => children.ForEach(child => child.Kill());
 
     public async Task<Node[]> Workers() => [.. (await Client.Nodes(default)).Where(found => found is { Role: NodeRole.Worker, Status: NodeStatus.Up })];
 

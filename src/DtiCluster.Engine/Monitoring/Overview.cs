@@ -1,6 +1,7 @@
 using DtiCluster.Engine.Actors;
 using DtiCluster.Engine.Jobs;
 using DtiCluster.Engine.Scheduling;
+using DtiCluster.Pipelines;
 
 namespace DtiCluster.Engine.Monitoring;
 
@@ -94,6 +95,8 @@ internal sealed class Overview
         Claim[] claims = [.. allocation.Claims.Values.Select(claim => claim.Value).Where(claim => claim.JobId == jobId)];
         if (tally is { Unfinished: 0 } || claims.Any(claim => claim.Held?.Crew.All(member => allocation.Workers.ContainsKey(member.Address)) == true))
             return null;
+        if (!allocation.Willing.Any() && Beats(allocation).FirstOrDefault(beat => !beat.IsOfThisRelease) is { } other)
+            return $"The workers run version {other.Version}, and the scheduler {Product.Version}. Give every node the same.";
         if (!allocation.Willing.Any())
             return "No worker is up. Start one with 'dticluster node --role worker'.";
         if (Placement.TooLarge(allocation, claims).FirstOrDefault() is { } refusal)

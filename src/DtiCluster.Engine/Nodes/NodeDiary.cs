@@ -61,3 +61,11 @@ internal sealed class NodeDiary(ILogger log) : UntypedActor
             log.AkkaComplained(cause is null || complaint.Contains(cause, StringComparison.Ordinal) ? complaint : $"{complaint} ({cause})");
     }
 }
+
+/// <summary>Without a logger actor Akka would print everything too, with stack traces and not as JSON.</summary>
+internal sealed class SilentLogger : MinimalLogger
+{
+    protected override void Log(object message)
+    {
+    }
+}

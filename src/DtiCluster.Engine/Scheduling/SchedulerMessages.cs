@@ -1,5 +1,6 @@
 using DtiCluster.Engine.Actors;
 using DtiCluster.Engine.Monitoring;
+using DtiCluster.Pipelines;
 using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Scheduling;
@@ -11,7 +12,13 @@ internal sealed record WorkerId(string Incarnation, string Address, string TileU
 /// <param name="Open">Spans that go on.</param>
 internal sealed record Heartbeat(
     WorkerId Worker, Resources Resources, bool Draining, WorkerLoad Load, IReadOnlyList<TaskSpan> Ended, IReadOnlyList<TaskSpan> Open)
-    : IWireMessage;
+    : IWireMessage
+{
+    public string Version { get; init; } = Product.Version;
+
+    /// <summary>Another release may compute other bits, or trade other parts under the same numbers.</summary>
+    public bool IsOfThisRelease => Version == Product.Version;
+}
 
 /// <summary>An item's wish for workers. It is repeated until it is released, so a new scheduler soon knows what the old one knew.</summary>
 /// <param name="Order">Within a job, the lowest is served first.</param>

@@ -36,7 +36,8 @@ public sealed class PlacementTests
         Assert.Equal(["a"], Crews([Make.Beat("a", threads: 8)], Make.Claim("j", 0, alone: true), Make.Claim("j", 1)));
 
     [Fact]
-    public void A_draining_worker_gets_nothing() => Assert.Empty(Crews([Make.Beat("a", draining: true)], Make.Claim("j", 0)));
+    public void A_worker_that_is_draining_or_of_another_release_gets_nothing() =>
+        Assert.Empty(Crews([Make.Beat("a", draining: true), Make.Beat("b") with { Version = "0.0.1" }], Make.Claim("j", 0)));
 
     [Fact]
     public void Jobs_get_equal_shares_whatever_their_size()

@@ -1,0 +1,72 @@
+using DtiCluster.Benchmarks.Harness;
+using DtiCluster.Formats.Phantoms;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Pipelines.Work;
+using DtiCluster.Server.Api;
+using DtiCluster.Testing.Nodes;
+
+namespace DtiCluster.Benchmarks.Rows;
+
+/// <summary>What a subject costs the coordinator, in cohorts of tiny scans, while a client keeps asking for the status.</summary>
+internal sealed class CoordinatorLoad : Benchmark
+{
+    private const int WarmUp = 300;
+
+    public override string Name => "coordinator";
+
+    public override IEnumerable<Figure> Measure(Lab lab)
+    {
+        string folder = lab.NewFolder();
+        string scan = new PhantomFiles(LocalStorage.Instance).WriteScan(
+            Path.Combine(folder, "tiny"), new DiffusionPhantom(new Shape(8, 8, 4)) { Volumes = 7 }, withMask: true);
+        (Cost small, Cost large) = (Process(lab, scan, 1000).Result, Process(lab, scan, 10_000).Result);
+
+        const string Against = "1,000 subjects";
+        yield return Figure.Race("Coordinator's processor time per subject, of 10,000", large.Seconds, Against, small.Seconds, 1);
+        yield return new("Coordinator's peak memory per subject, of 10,000", $"{large.Bytes / 1e3:0} kB", Against, $"{small.Bytes / 1e3:0} kB");
+        yield return new("Slowest answer to `status`, during 10,000 subjects", Figure.Time(large.SlowestStatus), Against, Figure.Time(small.SlowestStatus));
+    }
+
+    private static async Task<Cost> Process(Lab lab, string scan, int subjects)
+    {
+        using var cluster = new LoopbackCluster(lab.Program, Path.GetDirectoryName(lab.NewFolder())!);
+        Child coordinator = await cluster.Form(workers: 2);
+        await cluster.Complete(Request(lab, scan, WarmUp));
+        JobRequest request = Request(lab, scan, subjects);
+        TimeSpan before = coordinator.ProcessorTime;
+
+        // From here on, one question without an answer is a failure.
+        cluster.Client.Patience = TimeSpan.Zero;
+        string id = await cluster.Submit(request);
+        JobStatus job = null!;
+        double slowest = 0;
+        do
+        {
+            await Task.Delay(TimeSpan.FromSeconds(0.5));
+            slowest = Math.Max(slowest, Lab.Time(() => job = cluster.Client.Job(id, default).Result.Job));
+        }
+        while (job.Ended is null);
+
+        return job.Tally.Done == subjects
+            ? new((coordinator.ProcessorTime - before).TotalSeconds / subjects, (double)coordinator.PeakBytes / subjects, slowest)
+            : throw new InvalidOperationException($"{job}");
+    }
+
+    private static JobRequest Request(Lab lab, string scan, int subjects)
+    {
+        string root = lab.NewFolder();
+        string[] files = Directory.GetFiles(Path.GetDirectoryName(scan)!);
+        foreach (string subject in Enumerable.Range(1, subjects).Select(number => $"sub-{number:00000}"))
+        {
+            string dwi = Directory.CreateDirectory(Path.Combine(root, subject, "dwi")).FullName;
+            foreach (string file in files)
+                File.CreateSymbolicLink(Path.Combine(dwi, Path.GetFileName(file).Replace("tiny", subject, StringComparison.Ordinal)), file);
+        }
+
+        return new(root, lab.NewFolder(), ["maps names=fa"]) { NoReport = true };
+    }
+
+    private sealed record Cost(double Seconds, double Bytes, double SlowestStatus);
+}

@@ -1,0 +1,44 @@
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Tests.Support;
+using DtiCluster.Pipelines.Work;
+using DtiCluster.Testing.Nodes;
+
+namespace DtiCluster.Cli.Tests.Cluster;
+
+/// <summary>Each step of the catalogue on three worker processes. A new step joins by itself.</summary>
+[Collection(nameof(Cluster))]
+public sealed class EveryStepOnWorkersTests(EveryStepOnWorkersTests.ThreeWorkers nodes) : IClassFixture<EveryStepOnWorkersTests.ThreeWorkers>
+{
+    public static TheoryData<string> Names => [.. StepCatalogue.All.Select(step => step.Name)];
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public async Task Tiled_across_processes_it_gives_the_bits_of_run(string name)
+    {
+        JobRequest request = StepSamples.Request(nodes.Bench, name) with { TileSlices = 2 };
+        Dictionary<string, long> before = (await nodes.Cluster.Workers()).ToDictionary(worker => worker.Address, worker => worker.TilesDone);
+
+        await nodes.Cluster.Complete(request);
+
+        await Local.AssertSameOutput(request);
+        await Wait.Until("tiles on every worker", async () => (await nodes.Cluster.Workers()).All(worker => worker.TilesDone > before[worker.Address]));
+    }
+
+    public sealed class ThreeWorkers : IAsyncLifetime
+    {
+        public ThreeWorkers() => Cluster = new(Child.Product, Bench.Folder.Root);
+
+        internal Bench Bench { get; } = new();
+
+        internal LoopbackCluster Cluster { get; }
+
+        public Task InitializeAsync() => Cluster.Form(workers: 3);
+
+        public Task DisposeAsync()
+        {
+            Cluster.Dispose();
+            Bench.Dispose();
+            return Task.CompletedTask;
+        }
+    }
+}

@@ -1,0 +1,18 @@
+using DtiCluster.Engine;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Work;
+using DtiCluster.Testing.Nodes;
+
+namespace DtiCluster.Cli.Tests.Cluster;
+
+internal static class Local
+{
+    /// <summary>Does the job again as `run` would, with its own tiling, and compares every file.</summary>
+    public static async Task AssertSameOutput(JobRequest request)
+    {
+        JobRequest local = request with { Output = $"{request.Output}-local", TileSlices = null };
+        await LocalEngine.Run(new Workload(LocalStorage.Instance), local, Resources.Default, _ => { }, CancellationToken.None);
+        Assert.Empty(OutputFolders.Differences(local.Output, request.Output));
+    }
+}
