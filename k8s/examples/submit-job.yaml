@@ -27,7 +27,7 @@ spec:
       initContainers:
         - name: phantoms
           image: dticluster:0.1.0
-          args: [phantom, cohort, /data/phantoms]
+          args: [phantom, cohort, /data/phantoms, --subjects, "8", --size, 52x64x46]
           securityContext: &restricted
             allowPrivilegeEscalation: false
             capabilities:
