@@ -36,9 +36,7 @@ internal static class SubmitCommand
         client.OnOutage = trouble => Console.Error.WriteLine($"{Words.Printable(trouble)} Trying again.");
         Receipt receipt = await client.Submit(request, CancellationToken.None);
         string id = Words.Printable(receipt.Id);
-        if (!receipt.IsNew)
-            Console.Error.WriteLine("The cluster has this job already.");
-        Console.WriteLine(wait ? $"Job {id}, on {client.Server}" : id);
+        Console.WriteLine(wait ? $"Job {id} {(receipt.IsNew ? "is" : "was already")} on {client.Server}" : id);
         if (!wait)
             return ExitStatus.AllDone;
 

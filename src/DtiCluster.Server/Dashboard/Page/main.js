@@ -26,20 +26,26 @@ function showFigures(jobs, workers) {
   write(find("#figure-rate"), rate(sum(active, (job) => job.scansPerMinute ?? 0)));
 }
 
+/** The nodes are known even while the scheduler is away, which is when they tell most. */
+async function refreshNodes() {
+  const nodes = await getNodes();
+  find("main").hidden = false;
+  showNodes(nodes);
+  return nodes;
+}
+
 async function refresh() {
   const seconds = Number(/** @type {HTMLSelectElement} */ (find("#window")).value);
-  const [jobs, nodes, timeline] = await Promise.all([getJobs(), getNodes(), getTimeline(seconds)]);
+  const [jobs, nodes, timeline] = await Promise.all([getJobs(), refreshNodes(), getTimeline(seconds)]);
   const chosen = jobs.find((job) => job.id === chosenId) ?? jobs.find((job) => job.ended === null) ?? jobs.at(0);
   const failed = chosen && (await getSubjects(chosen.id, "state=failed&limit=100"));
 
-  find("main").hidden = false;
   find("#chosen").hidden = !chosen;
   showFigures(jobs, nodes.filter((node) => node.role === "worker" && node.status === "up"));
   showJobs(jobs, chosen, (id) => {
     chosenId = id;
     wake();
   });
-  showNodes(nodes);
   showTimeline(timeline, seconds);
   if (!chosen || !failed) return;
   write(find("#chosen-name"), `of ${nameOf(chosen)}`);
@@ -66,7 +72,7 @@ async function askForToken() {
 function showConnection(trouble) {
   find("main").classList.toggle("stale", trouble !== null);
   showState(find("#connection"), trouble === null ? "up" : "unreachable", trouble === null ? "Live" : "Reconnecting");
-  find("#connection").title = trouble ?? "";
+  write(find("#trouble"), trouble ?? "");
 }
 
 find("#window").onchange = document.onvisibilitychange = () => wake();
@@ -81,7 +87,7 @@ for (;;) {
       await askForToken();
       continue;
     }
-    showConnection(String(fault));
+    showConnection(fault instanceof Refusal ? fault.message : "The coordinator does not answer. This is what it last showed.");
   }
   await new Promise((resume) => {
     wake = () => resume(undefined);
