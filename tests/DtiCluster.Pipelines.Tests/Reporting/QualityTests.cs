@@ -1,0 +1,66 @@
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Phantoms;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Reporting;
+using DtiCluster.Pipelines.Tests.Support;
+
+namespace DtiCluster.Pipelines.Tests.Reporting;
+
+public sealed class QualityTests : IDisposable
+{
+    private readonly Bench bench = new();
+
+    [Fact]
+    public void Spoilt_scans_are_flagged_among_sound_ones()
+    {
+        var phantom = new DiffusionPhantom(new Shape(40, 48, 36)) { Volumes = 16 };
+        var files = new PhantomFiles(bench.Storage);
+        string Stem(int subject) => bench.Folder[$"in/sub-0{subject}/dwi/sub-0{subject}"];
+        void Dim(int subject, float factor, params int[] volumes)
+        {
+            Volume signal = Image.Open(bench.Storage, $"{Stem(subject)}_dwi.nii.gz").ReadAll();
+            foreach (int volume in volumes)
+                signal[18][volume].ToArray().Select(sample => factor * sample).ToArray().CopyTo(signal[18][volume]);
+            files.WriteImage($"{Stem(subject)}_dwi.nii.gz", phantom.Grid, signal);
+        }
+
+        files.WriteCohort(bench.Folder["in"], phantom, subjects: 9, withMasks: true);
+        Dim(1, 0.5f, 7);
+        Dim(2, 0.5f, 0);
+        Dim(3, 0, [.. Enumerable.Range(0, phantom.Volumes)]);
+        string[] bvec = File.ReadAllLines($"{Stem(4)}_dwi.bvec");
+        File.WriteAllLines($"{Stem(4)}_dwi.bvec", [bvec[0], string.Join(' ', bvec[1].Split(' ').Select(y => $"-{y}".Replace("--", ""))), bvec[2]]);
+        files.WriteScan(Stem(5), phantom with { Noise = 4 * phantom.Noise });
+
+        Dictionary<string, string>[] rows = bench.Run("in", "fit").Table;
+
+        Assert.Equal(["1", "1", "16"], rows[..3].Select(row => row["dropout_slices"]));
+        Assert.All(rows[..3], row => Assert.Contains("dropout_slices", row["flags"]));
+        Assert.Contains("slice 18 of volume 7", rows[0]["warnings"]);
+        Assert.Equal(("gradient_check", "flip y"), (rows[3]["flags"], rows[3]["gradient_check"]));
+        Assert.Contains("snr,fit_residual", rows[4]["flags"]);
+        Assert.All(rows[5..], row => Assert.Equal("", row["flags"] + row["warnings"]));
+    }
+
+    [Theory]
+    [InlineData("30 31 29 30 12", "SNR 12.0 is far below the cohort's median of 30.0. Noise inflates FA and scatters the directions.")]
+    [InlineData("4", "SNR 4.0 is below 5.0. Noise inflates FA and scatters the directions.")]
+    [InlineData("30 31 29 12", null)] // Too few to tell.
+    [InlineData("30 30 30 30 29", null)] // Infinitely many deviations, but a trifle.
+    [InlineData("20 30 40 50 12", null)] // Within the cohort's spread.
+    [InlineData("30 31 29 30 90", null)] // No fault.
+    [InlineData("30 31 29 30 30 n/a", null)]
+    public void An_outlier_lies_far_from_the_others_on_the_bad_side(string values, string? reason)
+    {
+        ScanRow[] rows = Quality.Flag([.. values.Split(' ').Select(snr => new ScanRow(new Scan { Source = "", Image = "" }, null, new() { ["snr"] = snr }, []))]);
+
+        Assert.Equal(reason, rows[^1].Flags.SingleOrDefault()?.Reason);
+        Assert.All(rows[..^1], row => Assert.Empty(row.Flags));
+    }
+
+    public void Dispose() => bench.Dispose();
+}
