@@ -51,28 +51,25 @@ public sealed class CoefficientFileTests : IDisposable
     [Fact]
     public void A_mutated_file_is_refused_or_reads_as_before()
     {
-        var random = new Random(1);
-        (_, Volume original, _) = Read(Bytes(Header, Blocks()));
-        int refused = Enumerable.Range(0, 1000).Count(_ => IsRefused(Mutate(Bytes(Header, Blocks()), random), spectrum =>
-            Assert.All([0, 1], z => Assert.Equal(original[z].All.ToArray(), spectrum[z].All.ToArray()))));
+        float[] original = Values(Bytes(Header, Blocks()));
 
-        Assert.InRange(refused, 950, 1000);
+        Mutations.Run<InputException>([Bytes(Header, Blocks())], bytes => Assert.Equal(original, Values(bytes)));
     }
 
     [Fact]
-    public void Mutations_under_correct_checksums_are_refused_or_give_finite_numbers()
+    public void A_mutated_header_with_a_correct_checksum_is_refused_or_gives_finite_numbers()
     {
-        var random = new Random(2);
-        int refused = Enumerable.Range(0, 1000).Count(round =>
-        {
-            byte[] bytes = Bytes(Header, [.. Blocks().Select(block => round % 2 == 0 ? Repack(block, plain => Mutate(plain, random)) : block)]);
-            if (round % 2 == 1)
-                Mutate(bytes[..ChecksumAt], random).CopyTo(bytes, 0);
-            BitConverter.GetBytes(Crc32.HashToUInt32(bytes.AsSpan(0, ChecksumAt))).CopyTo(bytes, ChecksumAt);
-            return IsRefused(bytes, spectrum => Assert.All(spectrum[0].All.ToArray(), value => Assert.True(float.IsFinite(value))));
-        });
+        byte[] sound = Bytes(Header, Blocks()), blocks = sound[(ChecksumAt + sizeof(uint))..];
 
-        Assert.InRange(refused, 300, 990);
+        Mutations.Run<InputException>([sound[..ChecksumAt]], lead => AssertFinite([.. lead, .. BitConverter.GetBytes(Crc32.HashToUInt32(lead)), .. blocks]));
+    }
+
+    [Fact]
+    public void A_mutated_block_with_a_correct_checksum_is_refused_or_gives_finite_numbers()
+    {
+        byte[][] blocks = Blocks();
+
+        Mutations.Run<InputException>([Inflate(blocks[0])], plain => AssertFinite(Bytes(Header, [Deflate(plain), blocks[1]])));
     }
 
     [Theory]
@@ -90,7 +87,7 @@ public sealed class CoefficientFileTests : IDisposable
 
     [Fact]
     public void A_block_that_unpacks_to_more_than_its_slice_is_refused() =>
-        Assert.Throws<InputException>(() => Read(Bytes(Header, [.. Blocks().Select(block => Repack(block, plain => [.. plain, .. new byte[1 << 20]]))])));
+        Assert.Throws<InputException>(() => Read(Bytes(Header, [.. Blocks().Select(block => Deflate([.. Inflate(block), .. new byte[1 << 20]]))])));
 
     public void Dispose() => folder.Dispose();
 
@@ -112,34 +109,28 @@ public sealed class CoefficientFileTests : IDisposable
         return stream.ToArray();
     }
 
-    private static byte[] Mutate(byte[] bytes, Random random)
+    private static byte[] Inflate(byte[] block)
     {
-        for (int left = random.Next(1, 4); left > 0; left--)
-            bytes[random.Next(bytes.Length)] = (byte)random.Next(256);
-        return bytes;
+        using var plain = new MemoryStream();
+        using var inflater = new ZLibStream(new MemoryStream(block), CompressionMode.Decompress);
+        inflater.CopyTo(plain);
+        return plain.ToArray();
     }
 
-    private static byte[] Repack(byte[] block, Func<byte[], byte[]> change)
+    private static byte[] Deflate(byte[] plain)
     {
-        using MemoryStream plain = new(), packed = new();
-        using (var inflater = new ZLibStream(new MemoryStream(block), CompressionMode.Decompress))
-            inflater.CopyTo(plain);
-        using (var deflater = new ZLibStream(packed, CompressionLevel.Fastest, leaveOpen: true))
-            deflater.Write(change(plain.ToArray()));
-        return packed.ToArray();
+        using var block = new MemoryStream();
+        using (var deflater = new ZLibStream(block, CompressionLevel.Fastest, leaveOpen: true))
+            deflater.Write(plain);
+        return block.ToArray();
     }
 
-    private bool IsRefused(byte[] bytes, Action<Volume> otherwise)
+    private void AssertFinite(byte[] bytes) => Assert.True(Values(bytes).All(float.IsFinite));
+
+    private float[] Values(byte[] bytes)
     {
-        try
-        {
-            otherwise(Read(bytes).Spectrum);
-            return false;
-        }
-        catch (InputException)
-        {
-            return true;
-        }
+        Volume spectrum = Read(bytes).Spectrum;
+        return [.. Enumerable.Range(0, spectrum.Shape.Depth).SelectMany(z => spectrum[z].All.ToArray())];
     }
 
     private (CoefficientHeader Header, Volume Spectrum, Volume Mask) Read(byte[] bytes)

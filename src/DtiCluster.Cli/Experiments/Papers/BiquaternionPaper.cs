@@ -1,5 +1,6 @@
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Numerics.Volumes;
 using DtiCluster.Rendering.Charts;
 using static DtiCluster.Cli.Experiments.Scores;
 
@@ -65,7 +66,7 @@ internal static class BiquaternionPaper
         string[] Steps(string name, string step) =>
             [$"{step} {(step == "fit" ? "as" : "from")}=square", $"save desc={Desc(name)}", $"maps names=fa desc={Desc(name)}", $"edges desc={Desc(name)}"];
         Trial trial = await lab.Run(
-            "filters", new TensorPhantom(TensorPattern.Square, Slice), [.. fields.SelectMany(f => Steps(f.Name, f.Step)), "convolve from=square", "edges of=fa desc=fa"]);
+            "filters", new TensorPhantom(TensorPattern.Square, Slice), [.. fields.SelectMany(f => Steps(f.Name, f.Step)), "edges from=square of=fa desc=fa"]);
 
         static double FromBorder(int x, int y) => Math.Abs(Math.Max(Math.Abs(x + 0.5 - Middle), Math.Abs(y + 0.5 - Middle)) - Edge / 4);
         (int[] border, int[] away) = (Slice.Where((x, y, _) => FromBorder(x, y) < 1), Slice.Where((x, y, _) => FromBorder(x, y) > 5));
@@ -81,18 +82,35 @@ internal static class BiquaternionPaper
             sheet.Ellipses(name, trial.Tensors(Desc(name)), LargestEigenvalue);
         }
 
-        // The square's middle added to itself is the last voxel. Half a period further, the picture has it where the paper's does.
-        (double[] periodic, double[] tensorEdges, double[] faEdges) = (trial.Map("convolution"), trial.Map("edges", "square"), trial.Map("edges", "fa"));
-        double[] centred = periodic.At(Enumerable.Range(0, Edge * Edge).Select(i => (i / Edge + Middle) % Edge * Edge + (i + Middle) % Edge));
-        (int peakY, int peakX) = Math.DivRem(Array.IndexOf(periodic, periodic.Max()), Edge);
-        lab.Notebook.Table("Convolution and edges of the square", "Voxels count from 0.", "Measure", "Value");
-        lab.Notebook.Row("Voxel of the self-convolution's peak", $"{peakX}, {peakY}");
-        lab.Notebook.Row("Peak over the least value", periodic.Max() / periodic.Min());
-        lab.Notebook.Row("Strongest tensor edge, per mm", tensorEdges.Max());
-        lab.Notebook.Row("Strongest FA edge, per mm", faEdges.Max());
-        sheet.Image("self-convolution", periodic, periodic.Max()).Image("the same, shifted by half", centred, periodic.Max())
-            .Image("tensor edges", tensorEdges, tensorEdges.Max()).Image("FA edges", faEdges, tensorEdges.Max());
-        lab.Notebook.Picture("square", "The square, filtered and convolved, and its edges", sheet.WritePng);
+        (double[] tensorEdges, double[] faEdges) = (trial.Map("edges", "square"), trial.Map("edges", "fa"));
+        lab.Notebook.Table("Edges of the square", "The largest value of each map, per mm.", "Map", "Strongest edge");
+        lab.Notebook.Row("tensor edges", tensorEdges.Max());
+        lab.Notebook.Row("FA edges", faEdges.Max());
+        sheet.Image("tensor edges", tensorEdges, tensorEdges.Max()).Image("FA edges", faEdges, tensorEdges.Max());
+        await SelfConvolution(lab, sheet);
+        lab.Notebook.Picture("square", "The square, filtered, with its edges and its self-convolution", sheet.WritePng);
+    }
+
+    private static async Task SelfConvolution(Lab lab, Sheet sheet)
+    {
+        lab.Notebook.Table(
+            "Self-convolution of the square",
+            "The norm where the square lies on itself, over the norm where it misses itself.",
+            "Tensors", "Response");
+        var square = new TensorPhantom(TensorPattern.Square, Slice);
+        Matrix3[] upright = Trial.Matrices(square.Tensors());
+        foreach (int degrees in new[] { 0, 45 })
+        {
+            var turn = Matrix3.Rotation(new(0, 0, 1), double.DegreesToRadians(degrees));
+            Volume tensors = Painter.Paint(square.Grid, 6, (p, values) => Painter.Put(turn * upright[(int)(p.Y * Edge + p.X)] * turn.Transposed, values));
+            Trial trial = await lab.Run($"convolution-{degrees}", lab.Write($"square-{degrees}", square.Grid, tensors), "convolve");
+
+            // The square's middle added to itself is the last voxel. The shift brings that to the picture's middle, as the paper has it.
+            double[] norms = trial.Map("convolution");
+            double[] centred = norms.At(norms.Select((_, i) => (i / Edge + Middle) % Edge * Edge + (i + Middle) % Edge));
+            lab.Notebook.Row($"turned by {degrees}°", norms[^1] / centred[^1]);
+            sheet.Image($"convolution, tensors at {degrees}°", centred, centred.Max());
+        }
     }
 
     private static async Task Denoising(Lab lab)

@@ -46,11 +46,9 @@ internal static class HomomorphicPaper
             lab.Notebook.Row([power, .. errors[^1]]);
         }
 
-        using var chart = new Chart($"Denoising {field}", "Noise power", "Mean squared error over noise power");
+        using var chart = new Chart($"Denoising {field}", "Noise power", "Mean squared error");
         foreach ((int i, (string method, _)) in Methods.Index())
-            chart.Curve(NoisePowers, [.. errors.Zip(NoisePowers, (row, power) => row[i] / power)], method, markers: true);
-        chart.Plot.Legend.Alignment = ScottPlot.Alignment.UpperRight;
-        chart.Plot.Axes.SetLimitsY(0, 1.5 * chart.Plot.Axes.GetDataLimits().Top);
+            chart.Curve(NoisePowers, [.. errors.Select(row => row[i])], method, markers: true);
         lab.Notebook.Picture($"homomorphic-{name}", $"Error against noise power on {field}", chart.WritePng);
     }
 

@@ -71,7 +71,7 @@ internal static class StructurePaper
     private static async Task Tracts(Lab lab)
     {
         const string Track = "track count=3000";
-        Grid grid = BrainAnatomy.GridOf(new(65, 80, 58));
+        var grid = new Grid(new(112, 28, 96), new(Matrix3.Identity, new(-55.5, -18, -44)));
         string t1 = Write(lab, "paired", grid, new TexturePhantom(grid).Brain(), place => BrainAnatomy.At(place).White > 0.9);
         string dwi = lab.Files.WriteScan(lab.Input("paired"), new DiffusionPhantom(grid) { Volumes = 13 });
         (string Name, string Image, string Step)[] sources =
@@ -79,22 +79,24 @@ internal static class StructurePaper
 
         lab.Notebook.Table(
             "Tracts from structure and from diffusion",
-            "One anatomy at 2.4 mm, tracked within its white matter. The angle is between each step and the strongest true bundle there.",
+            "A coronal slab of the phantom brain, 28 mm thick in voxels of 1 mm, tracked within its white matter. The angle is between each step and the strongest true bundle there.",
             "Tensors", "Streamlines", "Median length (mm)", "Median angle", "Share of steps within 20°");
         var sheet = new Sheet(sources.Length, 300);
         foreach ((string name, string image, string step) in sources)
         {
             Trial trial = await lab.Run($"tracts-{name}", image, step, Track);
             Vector3[][] lines = [.. TractogramFile.Read(Lab.Storage, trial.Named("tractogram.tck")).Lines.Select(line => line.ToArray())];
-            (Vector3 From, Vector3 To)[] steps = [.. lines.SelectMany(line => line.Zip(line.Skip(1)))];
+            (Vector3 From, Vector3 To)[] steps = [.. lines.SelectMany(Steps)];
             double[] angles = [.. steps.AsParallel().Select(s => Angle(Point(s.To - s.From), BrainAnatomy.At(Point(s.From)).Direction))];
-            double length = Median(lines.Select(line => line.Zip(line.Skip(1), (a, b) => (double)Vector3.Distance(a, b)).Sum()));
+            double length = Median(lines.Select(line => Steps(line).Sum(s => Point(s.To - s.From).Length)));
             lab.Notebook.Row(name, lines.Length, length, Median(angles), angles.Share(angle => angle < 20));
-            sheet.Segments(name, steps.Where(s => Math.Abs(s.From.Y + 4) < 8), 140);
+            sheet.Segments(name, lines.Take(400).SelectMany(Steps), 116);
         }
 
-        lab.Notebook.Picture("tracts", "Streamlines in a coronal slab, from diffusion and from structure", sheet.WritePng);
+        lab.Notebook.Picture("tracts", "400 streamlines each, from diffusion and from structure", sheet.WritePng);
     }
+
+    private static IEnumerable<(Vector3 From, Vector3 To)> Steps(Vector3[] line) => line.Zip(line.Skip(1));
 
     private static Vec3 Point(Vector3 v) => new(v.X, v.Y, v.Z);
 
