@@ -5,6 +5,8 @@ namespace DtiCluster.Formats;
 /// <summary>Opens a file that the user named, and says in the user's terms why it cannot be opened.</summary>
 internal static class InputFile
 {
+    private const string Absent = "there is no such file";
+
     /// <summary>The file's length in bytes, which is more than zero.</summary>
     public static long Require(IStorage storage, string path)
     {
@@ -16,7 +18,8 @@ internal static class InputFile
             EntryKind.Folder => throw new InputException(path, "this is a folder, not a file", "Name the file itself."),
             EntryKind.BrokenLink => throw new InputException(
                 path, "this is a link to a file that is not there", "Restore its target; in a DataLad dataset, run `datalad get` on it."),
-            _ => throw new InputException(path, "there is no such file", Namesake(storage, path) is { } meant ? $"Did you mean {meant}?" : "Check the path."),
+            _ when Namesake(storage, path) is { } meant => throw new InputException(path, Absent, $"Did you mean {meant}?"),
+            _ => throw new InputException(path, Absent, "Check the path."),
         };
     }
 

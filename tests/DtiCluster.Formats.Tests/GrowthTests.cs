@@ -3,7 +3,10 @@ using Xunit.Abstractions;
 
 namespace DtiCluster.Formats.Tests;
 
-/// <summary>Ten times the usual input may allocate about ten times as much. Processor time is printed, and means something when these run alone.</summary>
+/// <summary>
+/// Ten times the usual input may allocate about ten times as much. Processor time is printed, and means something when these run
+/// alone.
+/// </summary>
 public sealed class GrowthTests(ITestOutputHelper output) : Desk
 {
     [Fact]
@@ -12,7 +15,9 @@ public sealed class GrowthTests(ITestOutputHelper output) : Desk
         Put($"{rows}/dwi.bval", "x");
         for (int row = 0; row < rows; row++)
             Put($"{rows}/id-{row}_dwi.nii", "x");
-        Put($"{rows}/list.csv", "subject,image,age\n" + string.Concat(Enumerable.Range(0, rows).Select(row => $"{row},id-{row}_dwi.nii,30\n")));
+        Put(
+            $"{rows}/list.csv",
+            "subject,image,age\n" + string.Concat(Enumerable.Range(0, rows).Select(row => $"{row},id-{row}_dwi.nii,30\n")));
         return () => Assert.Equal(rows, Discover($"{rows}/list.csv").Scans.Count(scan => scan.Bval is not null));
     });
 
@@ -23,7 +28,8 @@ public sealed class GrowthTests(ITestOutputHelper output) : Desk
         Array.ForEach(names, name => Put($"{subjects}/{name}/dwi/{name}_dwi.nii", "x"));
         Put($"{subjects}/dwi.bval", "x");
         Put($"{subjects}/participants.tsv", "participant_id\tage\n" + string.Concat(names.Select(name => $"{name}\t30\n")));
-        return () => Assert.Equal(subjects, Discover($"{subjects}", new() { Participants = names }).Scans.Count(scan => scan.Bval is not null));
+        return () =>
+            Assert.Equal(subjects, Discover($"{subjects}", new() { Participants = names }).Scans.Count(scan => scan.Bval is not null));
     });
 
     [Fact]

@@ -11,11 +11,13 @@ namespace DtiCluster.Formats.Tests;
 /// <summary>Each damaged file goes the whole way of a job's input, from discovery to its voxels.</summary>
 public sealed class MutationTests(ITestOutputHelper output) : Desk
 {
-    private static readonly NiftiFile Tensors = NiftiFile.Of(6) with { Values = ConventionTests.Values("xx xy xz yy yz zz", Pattern.Grid.BvecFrame) };
+    private static readonly NiftiFile Tensors =
+        NiftiFile.Of(6) with { Values = ConventionTests.Values("xx xy xz yy yz zz", Pattern.Grid.BvecFrame) };
     private static readonly NiftiFile Plain = NiftiFile.Of(1) with { Type = "i2", Quaternion = new(0, 0.1, 0), Scaling = (2, 1) };
 
     [Fact]
-    public void Nifti() => Run("x.nii", ReadImage, Tensors.Bytes, Plain.Bytes, (Plain with { Version = 2, BigEndian = true, Sform = null }).Bytes);
+    public void Nifti() =>
+        Run("x.nii", ReadImage, Tensors.Bytes, Plain.Bytes, (Plain with { Version = 2, BigEndian = true, Sform = null }).Bytes);
 
     [Fact]
     public void Nifti_inside_gzip() => Run("x.nii.gz", ReadImage, Tensors.Bytes, (Plain with { Version = 2, ExtensionBytes = 32 }).Bytes);
@@ -39,7 +41,10 @@ public sealed class MutationTests(ITestOutputHelper output) : Desk
             .. TextImages.NrrdHeader(3, 0, more: [$"encoding: {encoding}", "line skip: 0", "byte skip: 0", .. table]),
             .. NrrdTests.Encoded(encoding, NiftiFile.Of(3).Data, Pattern.Values(3)),
         ];
-        byte[] tensors = [.. TextImages.NrrdHeader(6, 3, "3D-symmetric-matrix", more: "measurement frame: (1,0,0) (0,1,0) (0,0,1)"), .. Tensors.Data];
+        byte[] tensors =
+        [
+            .. TextImages.NrrdHeader(6, 3, "3D-symmetric-matrix", more: "measurement frame: (1,0,0) (0,1,0) (0,0,1)"), .. Tensors.Data,
+        ];
         Run("x.nrrd", ReadImage, tensors, Weighted("raw"), Weighted("gzip"), Weighted("bzip2"), Weighted("text"));
     }
 
@@ -66,11 +71,14 @@ public sealed class MutationTests(ITestOutputHelper output) : Desk
     [Fact]
     public void Manifest()
     {
-        const string Sheet = "Study;;\r\nSubject;Session;Image;mask;notes\r\n007;pre;Zürich\\a.nii;m.nii;\"a; \"\"b\"\"\"\r\nB;;b.nii;n/a;\r\n";
+        const string Sheet =
+            "Study;;\r\nSubject;Session;Image;mask;notes\r\n007;pre;Zürich\\a.nii;m.nii;\"a; \"\"b\"\"\"\r\nB;;b.nii;n/a;\r\n";
         Put("Zürich/a.nii", "x");
         Run(
             "list.csv",
-            path => Assert.All(Discover(path).Scans, scan => Assert.Matches(@"\A(sub-[^/\\]*[^/\\.]/(ses-[^/\\]*[^/\\.]/)?dwi)?\z", scan.Folder)),
+            path =>
+                Assert.All(
+                    Discover(path).Scans, scan => Assert.Matches(@"\A(sub-[^/\\]*[^/\\.]/(ses-[^/\\]*[^/\\.]/)?dwi)?\z", scan.Folder)),
             Bytes(Sheet),
             Encoding.Latin1.GetBytes(Sheet.Replace(';', ',')),
             Encoding.Unicode.GetBytes("\uFEFF" + Sheet.Replace(';', '\t')));
@@ -90,7 +98,10 @@ public sealed class MutationTests(ITestOutputHelper output) : Desk
         Put("x.nii", NiftiFile.Of(Scheme.Volumes).Bytes);
         Put("x.bval", Scheme.Bval);
         Put("x.bvec", Scheme.Bvec);
-        Run(name, _ => Assert.All(Input("x.nii").Gradients!.Measurements, m => Assert.True(double.IsFinite(m.B + m.Direction.Length))), sound);
+        Run(
+            name,
+            _ => Assert.All(Input("x.nii").Gradients!.Measurements, m => Assert.True(double.IsFinite(m.B + m.Direction.Length))),
+            sound);
     }
 
     private void Run(string name, Action<string> read, params byte[][] sound) =>

@@ -12,16 +12,19 @@ internal static class Mutations
 
     private static readonly string[] Words =
     [
-        "0", "-0", "-1", "1", "2", "7", "4096", "16384", "2147483647", "2147483648", "1e308", "1e-320", "nan", "inf", "", " ", "\n", "\t", "\0",
-        "none", ",", ";", ":", "\"", "'", "(", ")", "[", "]", "{", "}", "#", "..", "/", "\\", "&a ", "*a", "\\ud800", "é", "=", "- ", "? ", "!",
+        "0", "-0", "-1", "1", "2", "7", "4096", "16384", "2147483647", "2147483648", "1e308", "1e-320", "nan", "inf", "", " ", "\n", "\t",
+        "\0", "none", ",", ";", ":", "\"", "'", "(", ")", "[", "]", "{", "}", "#", "..", "/", "\\", "&a ", "*a", "\\ud800", "é", "=", "- ",
+        "? ", "!",
     ];
 
     private static readonly byte[][] Numbers =
     [
-        [0, 0, 0, 0], [0xFF, 0xFF, 0xFF, 0xFF], [0xFF, 0x7F], [0, 0x80], [0, 0x10], [1, 0], [0, 0, 0x80, 0x7F], [0, 0, 0xC0, 0x7F], [1, 0, 0, 0],
+        [0, 0, 0, 0], [0xFF, 0xFF, 0xFF, 0xFF], [0xFF, 0x7F], [0, 0x80], [0, 0x10], [1, 0], [0, 0, 0x80, 0x7F], [0, 0, 0xC0, 0x7F],
+        [1, 0, 0, 0],
     ];
 
-    private static int Count => int.Parse(Environment.GetEnvironmentVariable("DTICLUSTER_MUTATIONS") ?? "1000", CultureInfo.InvariantCulture);
+    private static int Count =>
+        int.Parse(Environment.GetEnvironmentVariable("DTICLUSTER_MUTATIONS") ?? "1000", CultureInfo.InvariantCulture);
 
     /// <summary>Each input must end in a result or a <typeparamref name="TRefusal"/>, within the caps, and both ends must occur.</summary>
     /// <returns>A summary for the test's output.</returns>
@@ -39,12 +42,17 @@ internal static class Mutations
             largest = Math.Max(largest, GC.GetAllocatedBytesForCurrentThread() - before);
             refused += fault is null ? 0 : 1;
             if (fault is not (null or TRefusal) || largest > MostBytes || Stopwatch.GetElapsedTime(start) > MostTime)
-                Assert.Fail($"Seed {seed} took {largest:N0} bytes and {Stopwatch.GetElapsedTime(start)}: {fault}\n{Convert.ToBase64String(input)}");
+            {
+                Assert.Fail(
+                    $"Seed {seed} took {largest:N0} bytes and {Stopwatch.GetElapsedTime(start)}: {fault}\n{Convert.ToBase64String(input)}");
+            }
         }
 
         Assert.InRange(refused, 1, Count - 1);
         return $"{Count} inputs, {refused} refused, at most {largest:N0} bytes allocated for one";
     }
+
+    private static int WordLength(List<byte> bytes, int at) => bytes.Skip(at).TakeWhile(b => char.IsAsciiLetterOrDigit((char)b)).Count();
 
     private static byte[] Mutate(byte[] sound, Random random)
     {
@@ -59,7 +67,7 @@ internal static class Mutations
                 < 3 => (1, [(byte)(bytes[at] ^ (1 << random.Next(8)))]),
                 < 5 => (1, [(byte)random.Next(256)]),
                 < 8 when Numbers[random.Next(Numbers.Length)] is var number => (Math.Min(number.Length, bytes.Count - at), number),
-                < 12 => (bytes.Skip(at).TakeWhile(b => char.IsAsciiLetterOrDigit((char)b)).Count(), Encoding.UTF8.GetBytes(Words[random.Next(Words.Length)])),
+                < 12 => (WordLength(bytes, at), Encoding.UTF8.GetBytes(Words[random.Next(Words.Length)])),
                 12 => (length, []),
                 13 => (0, [.. bytes.GetRange(at, length)]),
                 14 => (0, [.. Enumerable.Repeat(bytes.GetRange(at, length), random.Next(300)).SelectMany(run => run)]),

@@ -22,7 +22,8 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
             if (!options.Wants(subject))
                 continue;
             int before = scans.Count;
-            scans.AddRange(ScansOf(folder, subject, top).Select(scan => scan with { Attributes = participants.GetValueOrDefault(subject) ?? [] }));
+            scans.AddRange(
+                ScansOf(folder, subject, top).Select(scan => scan with { Attributes = participants.GetValueOrDefault(subject) ?? [] }));
             if (scans.Count == before)
                 empty.Add($"sub-{subject}");
         }
@@ -42,7 +43,8 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
                 let session = parent == folder ? null : Label(parent)
                 from image in Images(Path.Combine(parent, options.Anatomical ? "anat" : "dwi"))
                 let output = Scan.FolderOf(subject, session, options.Anatomical)
-                select companions.Complete(new() { Source = image.Source, Folder = output, Subject = subject, Session = session, Image = image.Path }, top)];
+                let scan = new Scan { Source = image.Source, Folder = output, Subject = subject, Session = session, Image = image.Path }
+                select companions.Complete(scan, top)];
         }
         catch (InputException unreadable)
         {
@@ -61,18 +63,21 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
     /// <summary>The folder's scans, or if it has none, the tensors that were fitted to them.</summary>
     private BidsName[] Images(string folder)
     {
-        foreach (string link in new[] { Path.GetDirectoryName(folder)!, folder }.Where(path => storage.Describe(path).Kind == EntryKind.BrokenLink))
+        string[] way = [Path.GetDirectoryName(folder)!, folder];
+        if (way.FirstOrDefault(path => storage.Describe(path).Kind == EntryKind.BrokenLink) is { } link)
             InputFile.Require(storage, link);
         BidsName[] images = [.. companions.In(folder).Where(file => file.IsImage && file["part"] is null or "mag")];
         BidsName[] scans = [.. images.Where(image => image.Suffix == (options.Anatomical ? "T1w" : "dwi") && !IsScannerMap(image))];
-        return scans.Length > 0 ? scans : [.. images.Where(image => image.Suffix == "dwimap" && image["param"] is "diffusivity" or "tensor")];
+        return scans.Length > 0
+            ? scans
+            : [.. images.Where(image => image.Suffix == "dwimap" && image["param"] is "diffusivity" or "tensor")];
     }
 
     /// <summary>Before BIDS had suffixes for them, converters named a scanner's own maps as scans, with a telling label.</summary>
     private bool IsScannerMap(BidsName image)
     {
-        bool labelled = !options.Anatomical
-            && new[] { image["acq"], image["rec"], image["desc"] }.Any(label => ScannerMaps.Contains(label, StringComparer.OrdinalIgnoreCase));
+        string?[] labels = [image["acq"], image["rec"], image["desc"]];
+        bool labelled = !options.Anatomical && labels.Intersect(ScannerMaps, StringComparer.OrdinalIgnoreCase).Any();
         if (labelled)
             warnings.Add($"{Path.GetFileName(image.Path)} is left out: by its name it is a map that the scanner made, not a scan.");
         return labelled;

@@ -40,8 +40,10 @@ internal sealed class BidsName
         }
     }
 
-    public string? this[string key] => parts.FirstOrDefault(part => part.StartsWith(key + "-", StringComparison.Ordinal))?[(key.Length + 1)..];
+    public string? this[string key] =>
+        parts.FirstOrDefault(part => part.StartsWith(key + "-", StringComparison.Ordinal))?[(key.Length + 1)..];
 
     /// <summary>A label as users write it, with or without its "sub-" or "ses-".</summary>
-    public static string Label(string key, string text) => text.StartsWith(key + "-", StringComparison.OrdinalIgnoreCase) ? text[(key.Length + 1)..] : text;
+    public static string Label(string key, string text) =>
+        text.StartsWith(key + "-", StringComparison.OrdinalIgnoreCase) ? text[(key.Length + 1)..] : text;
 }

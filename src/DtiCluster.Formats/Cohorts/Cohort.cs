@@ -21,14 +21,16 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
         if (scans.Any(scan => scan.Folder != "") && (options.Mask ?? options.Bval ?? options.Bvec ?? options.Grad) is not null)
         {
             throw new InputException(
-                input, "--mask, --bval, --bvec and --grad are for one image, and this is a cohort", "Put such files beside each scan, or in a manifest.");
+                input,
+                "--mask, --bval, --bvec and --grad are for one image, and this is a cohort",
+                "Put such files beside each scan, or in a manifest.");
         }
 
         string[] absent = [.. options.Labels.Except(scans.Select(scan => scan.Subject ?? "")).Select(Prose.Quote)];
         if (absent.Length > 0)
             throw new InputException(input, $"it has no scan of participant {Prose.List(absent)}", "Check --participant-label.");
         if (scans.Count == 0)
-            throw NoScans(storage, input, options);
+            throw NoScans(input, !IsManifest(input), options.Anatomical);
         CheckTwins(input, scans);
         return new([.. scans.Select(CheckName).OrderBy(scan => scan.Source, StringComparer.Ordinal)], warnings);
     }
@@ -62,15 +64,16 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
         return Path.GetExtension(input).ToUpperInvariant() switch
         {
             _ when IsManifest(input) => Manifest.Scans(storage, input, options, warnings),
-            ".XLSX" or ".XLS" or ".ODS" or ".NUMBERS" => throw new InputException(input, "workbooks are not read", "Save the sheet as CSV."),
+            ".XLSX" or ".XLS" or ".ODS" or ".NUMBERS" =>
+                throw new InputException(input, "workbooks are not read", "Save the sheet as CSV."),
             _ => [new Companions(storage).Complete(options.OneImage(input))],
         };
     }
 
-    private static InputException NoScans(IStorage storage, string input, DiscoveryOptions options) => storage.Describe(input).Kind == EntryKind.Folder
+    private static InputException NoScans(string input, bool isFolder, bool anatomical) => isFolder
         ? new(
             input,
-            $"it has no scans named sub-*/[ses-*/]{(options.Anatomical ? "anat/*_T1w" : "dwi/*_dwi")}.nii[.gz]",
+            $"it has no scans named sub-*/[ses-*/]{(anatomical ? "anat/*_T1w" : "dwi/*_dwi")}.nii[.gz]",
             "Give the top folder of a BIDS dataset, one image, or a manifest: a CSV file with the columns subject and image.")
         : new(input, "it lists no scans", "Add a row for each scan below the header.");
 }

@@ -38,7 +38,8 @@ internal sealed class Companions(IStorage storage)
 
     /// <summary>The top of the dataset that an image lies in, by its place: root/sub-X/[ses-Y/]dwi/image.</summary>
     public static string? RootOf(string image) =>
-        Path.GetDirectoryName(Ancestors(image).Take(3).FirstOrDefault(folder => Path.GetFileName(folder).StartsWith("sub-", StringComparison.Ordinal)));
+        Path.GetDirectoryName(
+            Ancestors(image).Take(3).FirstOrDefault(folder => Path.GetFileName(folder).StartsWith("sub-", StringComparison.Ordinal)));
 
     private static IEnumerable<string> Ancestors(string path)
     {
@@ -52,7 +53,8 @@ internal sealed class Companions(IStorage storage)
         BidsName[] fitting = [.. candidates
             .Where(candidate => candidate.Entities.All(entity => entity == ignored || image.Entities.Contains(entity)))
             .OrderByDescending(candidate => candidate.Entities.Count)];
-        if (fitting is [var one, var other, ..] && one.Entities.Count == other.Entities.Count && !one.Entities.SequenceEqual(other.Entities))
+        if (fitting is [var one, var other, ..] && one.Entities.Count == other.Entities.Count
+            && !one.Entities.SequenceEqual(other.Entities))
             throw new InputException(image.Path, $"both {one.Path} and {other.Path} apply to it", "Give it a file of its own name.");
         return fitting.FirstOrDefault()?.Path;
     }
@@ -89,9 +91,13 @@ internal sealed class Companions(IStorage storage)
         return names.Select(name => Path.Combine(folder, name)).FirstOrDefault(List(folder).Paths.Contains);
     }
 
-    private Listing List(string folder) => listings.TryGetValue(folder, out Listing? known)
-        ? known
-        : listings[folder] = new([.. InputFile.List(storage, folder).Where(path => Path.GetFileName(path)[0] != '.').Select(path => new BidsName(path))]);
+    private Listing List(string folder)
+    {
+        if (listings.TryGetValue(folder, out Listing? known))
+            return known;
+        IEnumerable<string> visible = InputFile.List(storage, folder).Where(path => Path.GetFileName(path)[0] != '.');
+        return listings[folder] = new([.. visible.Select(path => new BidsName(path))]);
+    }
 
     private sealed class Listing(BidsName[] files)
     {
@@ -103,6 +109,7 @@ internal sealed class Companions(IStorage storage)
         public HashSet<string> Paths { get; } = [.. files.Select(file => file.Path)];
 
         /// <summary>The files that may apply to the image, found without going through those of the other subjects.</summary>
-        public IEnumerable<BidsName> For(BidsName image) => image.Entities.Union(["", "desc-brain"]).SelectMany(entity => byFirstEntity[entity]);
+        public IEnumerable<BidsName> For(BidsName image) =>
+            image.Entities.Union(["", "desc-brain"]).SelectMany(entity => byFirstEntity[entity]);
     }
 }

@@ -31,6 +31,7 @@ internal sealed record DiscoveryOptions
     public Scan OneImage(string path)
     {
         var name = new BidsName(path);
-        return new() { Source = name.Source, Subject = name["sub"], Session = name["ses"], Image = path, Bval = Bval, Bvec = Bvec, Grad = Grad, Mask = Mask };
+        var scan = new Scan { Source = name.Source, Subject = name["sub"], Session = name["ses"], Image = path };
+        return scan with { Bval = Bval, Bvec = Bvec, Grad = Grad, Mask = Mask };
     }
 }

@@ -17,13 +17,14 @@ internal static class HcpFolder
             return [companions.Complete(options.OneImage(only))];
 
         (List<Scan> scans, List<string> others) = ([], []);
-        foreach (string subfolder in InputFile.List(storage, folder).Where(path => path != options.Exclude && Path.GetFileName(path)[0] != '.'))
+        foreach (string subfolder in InputFile.List(storage, folder).Where(path => Path.GetFileName(path)[0] != '.'))
         {
             string subject = BidsName.Label("sub", Path.GetFileName(subfolder));
-            if (!options.Wants(subject) || storage.Describe(subfolder).Kind == EntryKind.File)
+            if (subfolder == options.Exclude || !options.Wants(subject) || storage.Describe(subfolder).Kind == EntryKind.File)
                 continue;
+            string output = Scan.FolderOf(subject, null, anatomical: false);
             if (ImageIn(storage, subfolder) is { } image)
-                scans.Add(companions.Complete(new() { Source = $"sub-{subject}", Folder = Scan.FolderOf(subject, null, false), Subject = subject, Image = image }));
+                scans.Add(companions.Complete(new() { Source = $"sub-{subject}", Folder = output, Subject = subject, Image = image }));
             else
                 others.Add(Path.GetFileName(subfolder));
         }
@@ -33,5 +34,6 @@ internal static class HcpFolder
     }
 
     private static string? ImageIn(IStorage storage, string folder) =>
-        Places.SelectMany(place => Names.Select(name => Path.Combine(folder, place, name))).FirstOrDefault(path => InputFile.Exists(storage, path));
+        Places.SelectMany(place => Names.Select(name => Path.Combine(folder, place, name)))
+            .FirstOrDefault(path => InputFile.Exists(storage, path));
 }

@@ -21,7 +21,8 @@ internal sealed class Manifest
     private Manifest(IStorage storage, string path, string text)
     {
         (this.storage, this.path, table, companions) = (storage, path, Spreadsheet.Parse(text, path, "subject", "image"), new(storage));
-        columns = Known.ToDictionary(name => name, name => table.Find(name) is var index && index < 0 && name is "bval" or "bvec" ? table.Find(name + "s") : index);
+        int Plural(string name) => name is "bval" or "bvec" ? table.Find(name + "s") : -1;
+        columns = Known.ToDictionary(name => name, name => table.Find(name) is >= 0 and var index ? index : Plural(name));
     }
 
     public static List<Scan> Scans(IStorage storage, string path, DiscoveryOptions options, ICollection<string> warnings)
@@ -53,7 +54,7 @@ internal sealed class Manifest
     }
 
     private IEnumerable<string> NamesBeyondAscii() =>
-        from row in table.Rows from column in FileColumns let name = row[columns[column]] where name is not null && !Ascii.IsValid(name) select name;
+        table.Rows.SelectMany(row => FileColumns.Select(column => row[columns[column]] ?? "")).Where(name => !Ascii.IsValid(name));
 
     private bool Exists(string name)
     {
@@ -67,15 +68,21 @@ internal sealed class Manifest
         }
     }
 
-    /// <summary>A misspelt mask column would silently leave the masks unused. "task" and "grade" hold no file names, and are let be.</summary>
+    /// <summary>
+    /// A misspelt mask column would silently leave the masks unused. "task" and "grade" hold no file names, and are let be.
+    /// </summary>
     private void CheckSpelling(ICollection<string> warnings)
     {
         string[] absent = [.. FileColumns.Append("session").Where(name => columns[name] < 0)];
         foreach ((int index, string column) in table.Columns.Index().Where(column => !columns.ContainsValue(column.Index)))
         {
-            string? meant = Spelling.Nearest(column, absent) ?? absent.FirstOrDefault(name => column.Contains(name, StringComparison.OrdinalIgnoreCase));
+            string? meant = Spelling.Nearest(column, absent)
+                ?? absent.FirstOrDefault(name => column.Contains(name, StringComparison.OrdinalIgnoreCase));
             if (meant == "session" || (meant is not null && table.Rows.Any(row => Path.GetExtension(row[index]) is [_, >= 'A', ..])))
-                warnings.Add($"{Path.GetFileName(path)}: the column {Prose.Quote(column)} only describes the subject. Did you mean {meant}?");
+            {
+                warnings.Add(
+                    $"{Path.GetFileName(path)}: the column {Prose.Quote(column)} only describes the subject. Did you mean {meant}?");
+            }
         }
     }
 
@@ -86,9 +93,14 @@ internal sealed class Manifest
         {
             string subject = Label(row, "subject", "sub") ?? throw Lacks(row, "subject");
             string? session = Label(row, "session", "ses");
-            (string Key, string? Label)[] entities = [("sub", subject), ("ses", session), ("acq", Label(row, "acq", "acq")), ("run", Label(row, "run", "run"))];
-            string source = string.Join('_', entities.Where(entity => entity.Label is not null).Select(entity => $"{entity.Key}-{entity.Label}"));
-            scan = scan with { Source = source, Folder = Scan.FolderOf(subject, session, anatomical), Subject = subject, Session = session };
+            (string Key, string? Label)[] entities =
+            [
+                ("sub", subject), ("ses", session), ("acq", Label(row, "acq", "acq")), ("run", Label(row, "run", "run")),
+            ];
+            string source =
+                string.Join('_', entities.Where(entity => entity.Label is not null).Select(entity => $"{entity.Key}-{entity.Label}"));
+            string folder = Scan.FolderOf(subject, session, anatomical);
+            scan = scan with { Source = source, Folder = folder, Subject = subject, Session = session };
             return companions.Complete(scan with
             {
                 Image = File(row, "image") ?? throw Lacks(row, "image"),
@@ -110,8 +122,7 @@ internal sealed class Manifest
         if (row[columns[column]] is not { } cell || (cell == Spreadsheet.MissingInR && column != "subject"))
             return null;
         string label = BidsName.Label(key, cell);
-        bool plain = label is [.., not '.']
-            && label.All(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark);
+        bool plain = label is [.., not '.'] && label.All(IsAllowed);
         return plain && Encoding.UTF8.GetByteCount(label) <= LongestLabel
             ? label
             : throw new InputException(
@@ -119,6 +130,10 @@ internal sealed class Manifest
                 $"the {column} {Prose.Quote(cell)} in line {row.Line} cannot be part of a file name",
                 $"Use up to {LongestLabel} letters, digits, hyphens and underscores.");
     }
+
+    /// <summary>macOS writes an accent as a mark of its own.</summary>
+    private static bool IsAllowed(char c) =>
+        char.IsLetterOrDigit(c) || c is '-' or '_' or '.' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
 
     /// <summary>Windows' "Copy as path" puts quotation marks around it.</summary>
     private string? File(Spreadsheet.Row row, string column) => row[columns[column]]?.Trim('"') switch
@@ -129,5 +144,6 @@ internal sealed class Manifest
         var cell => InputFile.NamedIn(path, cell),
     };
 
-    private InputException Lacks(Spreadsheet.Row row, string column) => new(path, $"line {row.Line} has no {column}", "Fill it in, or remove the row.");
+    private InputException Lacks(Spreadsheet.Row row, string column) =>
+        new(path, $"line {row.Line} has no {column}", "Fill it in, or remove the row.");
 }

@@ -34,7 +34,8 @@ internal sealed record Scan
     public IReadOnlyDictionary<string, string> Attributes { get; init; } = new Dictionary<string, string>();
 
     /// <summary>The value in a column of that name in any letter case, or null.</summary>
-    public string? Attribute(string name) => Attributes.FirstOrDefault(pair => pair.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Value;
+    public string? Attribute(string name) =>
+        Attributes.FirstOrDefault(pair => pair.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Value;
 
     public static string FolderOf(string subject, string? session, bool anatomical) =>
         $"sub-{subject}/{(session is null ? "" : $"ses-{session}/")}{(anatomical ? "anat" : "dwi")}";

@@ -7,7 +7,9 @@ using DtiCluster.Formats.Text;
 
 namespace DtiCluster.Formats.Cohorts;
 
-/// <summary>The gradient table that holds for a scan: the one the user named, the header's, an MRtrix table, or else bval and bvec.</summary>
+/// <summary>
+/// The gradient table that holds for a scan: the one the user named, the header's, an MRtrix table, or else bval and bvec.
+/// </summary>
 /// <param name="Source">For people: where it came from, and in which axes it was read.</param>
 /// <param name="Frame">The axes in which it was written.</param>
 internal sealed record ScanGradients(GradientTable Table, string Source, TensorFrame Frame, IReadOnlyList<string> Files)
@@ -23,18 +25,22 @@ internal sealed record ScanGradients(GradientTable Table, string Source, TensorF
         if (!scan.GradientsNamed && image.Header.EmbeddedGradients is { } embedded)
         {
             if ((scan.Grad ?? scan.Bvec) is { } ignored)
-                warnings.Add($"{Path.GetFileName(ignored)} is not used, as the image's header has a gradient table. Name it to use it instead.");
-            return new(Checked(embedded(), image.Path), "the image's header", image.Header.Format == ImageFormat.Nrrd ? TensorFrame.Measurement : TensorFrame.World, []);
+            {
+                warnings.Add(
+                    $"{Path.GetFileName(ignored)} is not used, as the image's header has a gradient table. Name it to use it instead.");
+            }
+            TensorFrame frame = image.Header.Format == ImageFormat.Nrrd ? TensorFrame.Measurement : TensorFrame.World;
+            return new(Checked(embedded(), image.Path), "the image's header", frame, []);
         }
         if (scan.Grad is { } grad)
             return new(Checked(GradientFiles.ReadMrtrix(storage, grad), grad), $"{grad}, in world axes", TensorFrame.World, [grad]);
         if (scan is not { Bval: { } bval, Bvec: { } bvec })
             throw Missing(scan, image);
 
-        bool voxelAxes = IsInVoxelAxes(storage, image, bvec, warnings);
-        var rows = GradientFiles.ReadFsl(storage, bval, bvec, image.Volumes, voxelAxes ? image.Grid.VoxelFrame : image.Grid.BvecFrame);
-        string source = $"{bval} and {bvec}, in {(voxelAxes ? "voxel axes" : "FSL's bvec frame")}";
-        return new(Checked(rows, $"{bval} with {Path.GetFileName(bvec)}"), source, voxelAxes ? TensorFrame.Voxel : TensorFrame.Bvec, [bval, bvec]);
+        TensorFrame axes = IsInVoxelAxes(storage, image, bvec, warnings) ? TensorFrame.Voxel : TensorFrame.Bvec;
+        var rows = GradientFiles.ReadFsl(storage, bval, bvec, image.Volumes, axes.Axes(image.Grid, image.Header.MeasurementFrame));
+        string both = $"{bval} with {(Path.GetDirectoryName(bval) == Path.GetDirectoryName(bvec) ? Path.GetFileName(bvec) : bvec)}";
+        return new(Checked(rows, both), $"{both}, in {axes.Name()}", axes, [bval, bvec]);
     }
 
     /// <summary>QSIPrep writes its bvec along the voxel axes, without FSL's flip. That matters only for a positive determinant.</summary>
@@ -46,9 +52,11 @@ internal sealed record ScanGradients(GradientTable Table, string Source, TensorF
         string? description = Companions.RootOf(bvec) is { } root ? Path.Combine(root, "dataset_description.json") : null;
 
         // Files that were copied out of their dataset still show QSIPrep's own spaces, and its axes: left, posterior, superior.
-        string maker = description is not null && InputFile.Exists(storage, description) ? TextFile.Read(storage, description, Limits.HeaderBytes) : "";
-        bool qsiprep = maker.Contains("qsiprep", StringComparison.OrdinalIgnoreCase)
-            || (!maker.Contains("GeneratedBy", StringComparison.Ordinal) && name["space"] is "ACPC" or "T1w" && Orientation.Letters(image.Grid) == "LPS");
+        string maker = description is not null && InputFile.Exists(storage, description)
+            ? TextFile.Read(storage, description, Limits.HeaderBytes)
+            : "";
+        bool typical = name["space"] is "ACPC" or "T1w" && Orientation.Letters(image.Grid) == "LPS";
+        bool qsiprep = maker.Contains("qsiprep", StringComparison.OrdinalIgnoreCase) || (typical && !maker.Contains("GeneratedBy"));
         warnings.Add($"{Path.GetFileName(bvec)}: " + (qsiprep
             ? "read in voxel axes, as QSIPrep writes it. Put QSIPrep's .b table beside the image to be sure."
             : "read in FSL's frame. If QSIPrep wrote it, its first axis is then flipped: put QSIPrep's .b table beside the image."));

@@ -104,7 +104,8 @@ internal sealed class ScanInput
         bool namedAsScan = scan.GradientsNamed || (hasTable && new BidsName(scan.Image).Suffix == "dwi");
         return (Image.Header.Content, Image.Volumes) switch
         {
-            (Content.Colours, _) => throw new InputException(Image.Path, "it is a colour image", "Give the scan or the tensors that it was made from."),
+            (Content.Colours, _) =>
+                throw new InputException(Image.Path, "it is a colour image", "Give the scan or the tensors that it was made from."),
             (Content.ComplexNumbers, _) => throw new InputException(Image.Path, "it holds complex numbers", "Give their magnitude."),
             (Content.Tensors, _) => ScanKind.Tensors,
             (_, 6) when flag is not null && !scan.GradientsNamed => ScanKind.Tensors,

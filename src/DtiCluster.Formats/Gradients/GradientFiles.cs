@@ -4,7 +4,9 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Gradients;
 
-/// <summary>Reads gradient tables as they are written, but in world axes. <see cref="GradientTable.From"/> makes them fit for use.</summary>
+/// <summary>
+/// Reads gradient tables as they are written, but in world axes. <see cref="GradientTable.From"/> makes them fit for use.
+/// </summary>
 internal static class GradientFiles
 {
     /// <summary>FSL's pair of files, each in rows or in columns.</summary>
@@ -12,17 +14,24 @@ internal static class GradientFiles
     {
         double[][] values = NumberTable.Read(storage, bval);
         if (values.Length > 1 && values.All(row => row.Length == volumes))
-            throw new InputException(bval, $"it has {values.Length} rows of b-values, not one", "Check that bval and bvec are not swapped.");
+        {
+            throw new InputException(
+                bval, $"it has {values.Length} rows of b-values, not one", "Check that bval and bvec are not swapped.");
+        }
         double[] b = [.. values.SelectMany(row => row)];
         CheckCount(bval, b.Length, "b-values", volumes);
 
         double[][] directions = InRowsOf(3, NumberTable.Read(storage, bvec), columnsFirst: true)
-            ?? throw new InputException(bvec, "it has neither three rows of equal length nor three columns", "Give x, y and z for each volume; x y z b goes to --grad.");
+            ?? throw new InputException(
+                bvec,
+                "it has neither three rows of equal length nor three columns",
+                "Give x, y and z for each volume; x y z b goes to --grad.");
         CheckCount(bvec, directions.Length, "directions", volumes);
         return [.. directions.Select((row, volume) => new Measurement(volume, b[volume], toWorld * new Vec3(row[0], row[1], row[2])))];
     }
 
-    public static IReadOnlyList<Measurement> ReadMrtrix(IStorage storage, string path) => FromMrtrixRows(NumberTable.Read(storage, path), path);
+    public static IReadOnlyList<Measurement> ReadMrtrix(IStorage storage, string path) =>
+        FromMrtrixRows(NumberTable.Read(storage, path), path);
 
     /// <summary>MRtrix's rows of x y z b, which are in world axes already.</summary>
     public static IReadOnlyList<Measurement> FromMrtrixRows(double[][] rows, string path)
@@ -32,7 +41,10 @@ internal static class GradientFiles
         double[][] table = InRowsOf(4, rows, columnsFirst: false)
             ?? throw new InputException(path, "its gradient table does not have four numbers in each row", "Give x y z b for each volume.");
         if (table.Any(row => row[0] > 50) && table.All(row => Math.Abs(row[3]) < 2))
-            throw new InputException(path, "its b-values come first, as in DSI Studio's b-table, whose axes are its own", "Give the bval and bvec files.");
+        {
+            throw new InputException(
+                path, "its b-values come first, as in DSI Studio's b-table, whose axes are its own", "Give the bval and bvec files.");
+        }
         return [.. table.Select((row, volume) => new Measurement(volume, row[3], new(row[0], row[1], row[2])))];
     }
 

@@ -55,13 +55,16 @@ internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
         Check(kept, traces, path);
         string name = Path.GetFileName(path);
         if (traces.Count > 0)
-            warnings.Add($"{name}: left out as a scanner's trace image, having a high b and no direction: volume {Prose.List(traces)} (from 0).");
+        {
+            warnings.Add(
+                $"{name}: left out as a scanner's trace image, having a high b and no direction: volume {Prose.List(traces)} (from 0).");
+        }
         if (rescaled.Count > 0)
             warnings.Add($"{name}: {rescaled.Count} directions are not of unit length, so each scales its b-value by its length squared.");
         return new(kept);
     }
 
-    /// <summary>Faults that would otherwise show only as a table that cannot determine a tensor, or as diffusivities 1000 times too large.</summary>
+    /// <summary>Faults that would otherwise show only as a failed fit, or as diffusivities 1000 times too large.</summary>
     private static void Check(List<Measurement> kept, List<int> traces, string path)
     {
         (double least, double most) = kept.Count > 0 ? (kept.Min(m => m.B), kept.Max(m => m.B)) : (0, 0);

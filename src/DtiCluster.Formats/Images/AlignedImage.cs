@@ -34,7 +34,7 @@ internal static class AlignedImage
 
     /// <summary>The farthest that two affines put one voxel apart, which is at a corner.</summary>
     public static double Distance(Shape shape, Affine a, Affine b) => Enumerable.Range(0, 8)
-        .Select(corner => new Vec3((corner & 1) * (shape.Width - 1), (corner >> 1 & 1) * (shape.Height - 1), (corner >> 2) * (shape.Depth - 1)))
+        .Select(i => Matrix3.Diagonal(i & 1, i >> 1 & 1, i >> 2) * new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1))
         .Max(voxel => (a * voxel - b * voxel).Length);
 
     /// <summary>From a voxel index of the grid to the image's: axes swapped and reversed, and nothing else.</summary>
@@ -55,7 +55,9 @@ internal static class AlignedImage
         Vec3 First(int axis) => exact[axes[axis], axis] < 0 ? (1 - grid.Shape[axis]) * Step(axis) : default;
         var map = new Affine(new(Step(0), Step(1), Step(2)), First(0) + First(1) + First(2));
         double apart = Distance(grid.Shape, grid.ToWorld, image.Grid.ToWorld * map);
-        return apart <= Tolerance * grid.SmallestEdge ? map : throw OtherGrid(image, role, $"its voxels lie up to {apart:0.##} mm from the scan's");
+        return apart <= Tolerance * grid.SmallestEdge
+            ? map
+            : throw OtherGrid(image, role, $"its voxels lie up to {apart:0.##} mm from the scan's");
     }
 
     private static InputException OtherGrid(Image image, string role, string how) => new(

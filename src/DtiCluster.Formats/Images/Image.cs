@@ -28,7 +28,9 @@ internal sealed class Image
 
     public int BytesPerSample => Header.Type.Bytes();
 
-    /// <summary>Whether <see cref="Load"/> must unpack the samples, because they are compressed, interleaved, byte-swapped or text.</summary>
+    /// <summary>
+    /// Whether <see cref="Load"/> must unpack the samples, because they are compressed, interleaved, byte-swapped or text.
+    /// </summary>
     public bool IsCompressed => Header is not
     {
         Data: { Codec: Codec.None, Packing: Packing.Binary, BigEndian: false, Skip: >= 0 },
@@ -46,12 +48,13 @@ internal sealed class Image
         if (ImageNames.Extension(path).StartsWith(".img", StringComparison.OrdinalIgnoreCase) && InputFile.Exists(storage, path))
         {
             path = ImageNames.OtherOfPair(storage, path, ".hdr")
-                ?? throw new InputException(path, "these are voxels without their .hdr file", "Put the .hdr file of the same name beside it.");
+                ?? throw new InputException(
+                    path, "these are voxels without their .hdr file", "Put the .hdr file of the same name beside it.");
         }
         ImageHeader header = DataStream.Guarded(path, () => ReadHeader(storage, path));
         SampleReader.CheckLength(storage, header);
         if (SampleReader.SurplusVolumes(storage, header) > 0)
-            header = header with { Warnings = [.. header.Warnings, "it holds more data than its header describes; check the size and data type"] };
+            header = header with { Warnings = [.. header.Warnings, "it holds more data than its header's size and type describe"] };
         return new(storage, path, header);
     }
 
@@ -105,8 +108,10 @@ internal sealed class Image
     {
         [0x1F, 0x8B, ..] => new(path, "it has been compressed twice", "Unpack it once with gunzip."),
         _ when start.StartsWith("NRRD"u8) => new(path, "it is a NRRD file that was compressed as a whole", "Unpack it with gunzip."),
-        _ when start.Length > 128 && start[128..].StartsWith("DICM"u8) => new(path, "this is a DICOM file", "Convert the series with dcm2niix."),
-        _ when start.StartsWith("version https://git-lfs"u8) => new(path, "this is a Git LFS pointer, not the image", "Run `git lfs pull`."),
+        _ when start.Length > 128 && start[128..].StartsWith("DICM"u8) =>
+            new(path, "this is a DICOM file", "Convert the series with dcm2niix."),
+        _ when start.StartsWith("version https://git-lfs"u8) =>
+            new(path, "this is a Git LFS pointer, not the image", "Run `git lfs pull`."),
         _ when start.StartsWith("/annex/objects/"u8) => new(path, "this is a git-annex pointer, not the image", "Run `datalad get` on it."),
         _ => new(path, "it is not a NIfTI, MRtrix or NRRD image", "Check that this is the right file, and that it was copied whole."),
     };

@@ -40,7 +40,8 @@ internal static class ImageFacts
         {
             // Adding zero turns −0 into 0.
             double[] entries = [linear[row, 0], linear[row, 1], linear[row, 2], origin[row]];
-            yield return new(row == 0 ? "To RAS mm" : "", string.Join(' ', entries.Select(entry => $"{Math.Round(entry, 4) + 0.0,9:0.0000}")));
+            yield return new(
+                row == 0 ? "To RAS mm" : "", string.Join(' ', entries.Select(entry => $"{Math.Round(entry, 4) + 0.0,9:0.0000}")));
         }
     }
 }

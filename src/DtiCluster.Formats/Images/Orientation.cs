@@ -16,7 +16,8 @@ internal static class Orientation
     public static double ObliqueDegrees(Grid grid)
     {
         Matrix3 frame = grid.VoxelFrame;
-        return NearestAxes(frame).Select((world, axis) => double.RadiansToDegrees(Math.Acos(Math.Min(Math.Abs(frame[world, axis]), 1)))).Max();
+        return NearestAxes(frame).Select((world, axis) => double.RadiansToDegrees(Math.Acos(Math.Min(Math.Abs(frame[world, axis]), 1))))
+            .Max();
     }
 
     /// <summary>A different world axis for each voxel axis, even at 45°.</summary>

@@ -1,5 +1,6 @@
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Images.Headers;
+using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Tensors;
 
@@ -24,7 +25,10 @@ internal sealed class ConventionFinder
     {
         bool nrrd = image.Header.Format == ImageFormat.Nrrd;
         if (named == TensorFormats.Nrrd && !nrrd)
-            throw new InputException(image.Path, "it is not a NRRD file, but its tensor format is given as nrrd", "Name the tool that wrote it.");
+        {
+            throw new InputException(
+                image.Path, "it is not a NRRD file, but its tensor format is given as nrrd", "Name the tool that wrote it.");
+        }
         if (image.Volumes != 6 && !(nrrd && image.Volumes is 7 or 9 or 10 && (named ?? TensorFormats.Nrrd) == TensorFormats.Nrrd))
         {
             throw new InputException(
@@ -51,8 +55,8 @@ internal sealed class ConventionFinder
         };
         if (seen is not null && seen.Order != format.Order)
         {
-            string doubt = $"the data contradict {format.Name} format ({why}): {evidence.PositiveShare(format):P0} of the tensors are positive "
-                + $"definite in its order, and {evidence.PositiveShare(seen):P0} in the order {seen.Order} of {seen.Name}";
+            string doubt = $"the data contradict {format.Name} format ({why}): {evidence.PositiveShare(format):P0} of the tensors are "
+                + $"positive definite in its order, and {evidence.PositiveShare(seen):P0} in {seen.Name}'s, {seen.Order}";
             if (flag is null)
                 throw AskForFlag(doubt);
             Warn(doubt);
@@ -64,8 +68,8 @@ internal sealed class ConventionFinder
 
         format = image.Volumes >= 9 ? format with { Order = TensorFormats.Full } : format;
         (DiffusivityUnit unit, string whyUnit) = Unit(format, sidecar?.Unit, stated: (flag ?? sidecar?.Format) is not null);
-        float[] map = TensorConvention.Map(
-            format.Components, TensorFormats.Fsl.Components, format.Frame.Axes(image.Grid, image.Header.MeasurementFrame), unit.Factor, leading);
+        Matrix3 toWorld = format.Frame.Axes(image.Grid, image.Header.MeasurementFrame);
+        float[] map = TensorConvention.Map(format.Components, TensorFormats.Fsl.Components, toWorld, unit.Factor, leading);
         string explanation = $"Read as {format.Name} tensors ({why}): {format.Order} in {format.FrameName}, in {unit.Name} ({whyUnit}).";
         return new(format.Name, map, leading == 1 ? 0 : null, explanation, warnings)
         {
@@ -88,21 +92,23 @@ internal sealed class ConventionFinder
         _ => (seen, FromData(seen)),
     };
 
-    private string FromData(TensorFormat seen) => $"inferred from the data, {evidence.PositiveShare(seen):P0} positive definite in this order";
+    private string FromData(TensorFormat seen) =>
+        $"inferred from the data, {evidence.PositiveShare(seen):P0} positive definite in this order";
 
     /// <summary>Three tools share this order. DTI-TK shows by its unit; the other two differ only for a positive determinant.</summary>
     private (TensorFormat Format, string Why) LowerOrder(string why)
     {
-        if (evidence.TypicalDiffusivity(TensorFormats.Dtitk) is { } typical && DiffusivityUnit.Likeliest(typical) == TensorFormats.Dtitk.Unit)
+        if (evidence.TypicalDiffusivity(TensorFormats.Dtitk) is { } typical
+            && DiffusivityUnit.Likeliest(typical) == TensorFormats.Dtitk.Unit)
         {
             if (PositiveDeterminant)
-                Warn("taken for DTI-TK's tensors by their unit; if DIPY wrote them, give --tensor-format dipy, or the first axis is flipped");
+                Warn("taken for DTI-TK's tensors by their unit; if DIPY wrote them, give --tensor-format dipy, or x is flipped");
             return (TensorFormats.Dtitk, $"{why}, and the unit");
         }
         return PositiveDeterminant
             ? throw new InputException(
                 image.Path,
-                "its tensors may be in ants or dipy format, which differ by a flip of the first axis when the affine's determinant is positive",
+                "its tensors may be in ants or dipy format, which differ by a flip of x as the affine's determinant is positive",
                 "Give --tensor-format ants or --tensor-format dipy.")
             : (TensorFormats.Ants, $"{why}; dipy is the same on this grid");
     }
@@ -113,7 +119,7 @@ internal sealed class ConventionFinder
         DiffusivityUnit usual = format.Unit ?? DiffusivityUnit.Standard;
         DiffusivityUnit unit = given ?? (typical is null ? usual : DiffusivityUnit.Likeliest(typical.Value));
         if (typical is { } value && unit != DiffusivityUnit.Arbitrary && unit.DecadesFromTissue(value) > 1.2)
-            Warn($"read in {unit.Name}, its diffusivities are about {value * unit.Factor:G2} mm²/s, far from tissue's 0.001; set Units in its sidecar");
+            Warn($"read in {unit.Name}, it has about {value * unit.Factor:G2} mm²/s, far from tissue's 0.001; set Units in its sidecar");
         if (given is not null)
             return (given, "stated in the sidecar");
         if (stated && format.Unit is not null && unit != usual)

@@ -6,7 +6,8 @@ namespace DtiCluster.Formats.Tensors;
 /// <param name="ToWorld">Order, frame and unit as one linear map: a row for each of xx xy xz yy yz zz, and a column per volume.</param>
 /// <param name="ConfidenceVolume">Where this volume is below one half, the voxel holds no tensor.</param>
 /// <param name="Explanation">What was given, and what was inferred and why.</param>
-internal sealed record TensorConvention(string Name, float[] ToWorld, int? ConfidenceVolume, string Explanation, IReadOnlyList<string> Warnings)
+internal sealed record TensorConvention(
+    string Name, float[] ToWorld, int? ConfidenceVolume, string Explanation, IReadOnlyList<string> Warnings)
 {
     /// <summary>The axes in which the file has them.</summary>
     public TensorFrame Frame { get; init; }

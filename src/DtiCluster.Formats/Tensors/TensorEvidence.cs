@@ -40,7 +40,10 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
     /// <summary>The one of these whose order fits far better than any other's, or null.</summary>
     public TensorFormat? ClearlyBest(params TensorFormat[] formats)
     {
-        (TensorFormat Format, double Share)[] ranked = [.. formats.Select(f => (f, PositiveShare(f))).OrderByDescending(rank => rank.Item2)];
+        (TensorFormat Format, double Share)[] ranked =
+        [
+            .. formats.Select(f => (f, PositiveShare(f))).OrderByDescending(rank => rank.Item2),
+        ];
         return ranked[0].Share > Math.Max(0.1, 2 * ranked[1].Share) ? ranked[0].Format : null;
     }
 
@@ -85,7 +88,8 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
         int[] at = [.. TensorFormats.Fsl.Components.Select(component => Array.IndexOf(format.Components, component))];
         foreach (float[] v in voxels)
         {
-            (double xx, double xy, double xz, double yy, double yz, double zz) = (v[at[0]], v[at[1]], v[at[2]], v[at[3]], v[at[4]], v[at[5]]);
+            (double xx, double xy, double xz, double yy, double yz, double zz) =
+                (v[at[0]], v[at[1]], v[at[2]], v[at[3]], v[at[4]], v[at[5]]);
             if (xx > 0 && xx * yy > xy * xy && new Matrix3(new(xx, xy, xz), new(xy, yy, yz), new(xz, yz, zz)).Determinant > 0)
                 yield return (xx + yy + zz) / 3;
         }

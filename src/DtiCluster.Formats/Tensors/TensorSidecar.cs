@@ -14,10 +14,15 @@ internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit
     {
         JsonElement json = JsonFile.Read(storage, path);
         if (json.TextAt("OrientationEncoding", "Type") is { } type && !type.Equals("tensor", StringComparison.OrdinalIgnoreCase))
-            throw new InputException(path, $"it says that the image holds {Prose.Quote(type)}, and not tensors", "Give the file of tensors.");
+        {
+            throw new InputException(
+                path, $"it says that the image holds {Prose.Quote(type)}, and not tensors", "Give the file of tensors.");
+        }
 
         DiffusivityUnit? unit = UnitIn(json, path);
-        float? typical = unit == DiffusivityUnit.Arbitrary && json.NumberAt("TensorUnit") is > 1e-30 and < 1e30 and var size ? (float)size : null;
+        float? typical = unit == DiffusivityUnit.Arbitrary && json.NumberAt("TensorUnit") is > 1e-30 and < 1e30 and var size
+            ? (float)size
+            : null;
         return new(json.TextAt(FormatKey) is { } name ? TensorFormats.Named(name, path) : BidsFormat(json, path), unit, typical);
     }
 

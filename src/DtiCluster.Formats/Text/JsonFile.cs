@@ -25,13 +25,15 @@ internal static class JsonFile
         At(element, keys, value => value.ValueKind == JsonValueKind.String ? value.GetString() : null);
 
     public static double? NumberAt(this JsonElement element, params string[] keys) =>
-        At(element, keys, value => value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) ? number : (double?)null);
+        At<double?>(element, keys, value => value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double x) ? x : null);
 
     private static T? At<T>(JsonElement element, string[] keys, Func<JsonElement, T?> read)
     {
         try
         {
-            return keys.All(key => element.ValueKind == JsonValueKind.Object && element.TryGetProperty(key, out element)) ? read(element) : default;
+            return keys.All(key => element.ValueKind == JsonValueKind.Object && element.TryGetProperty(key, out element))
+                ? read(element)
+                : default;
         }
         catch (InvalidOperationException)
         {

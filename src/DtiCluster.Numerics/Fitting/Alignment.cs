@@ -81,7 +81,11 @@ internal sealed class Alignment
             double trace = Trace(at);
             (traces, squares) = (traces + trace, squares + trace * trace);
             for (int i = 0; i < 6; i++)
-                (slopes[i], means[i], means[6 + i]) = (slopes[i] + trace * samples[at + 6 + i], means[i] + samples[at + i], means[6 + i] + samples[at + 6 + i]);
+            {
+                slopes[i] += trace * samples[at + 6 + i];
+                means[i] += samples[at + i];
+                means[6 + i] += samples[at + 6 + i];
+            }
         }
 
         for (int at = 0; at < samples.Length; at += Length)

@@ -23,7 +23,7 @@ internal sealed class Continuity(Grid grid)
 
     private readonly Neighbour[] neighbours =
     [
-        .. Enumerable.Range(0, 27).Where(index => index != 13).Select(index => Neighbour.At(index % 3 - 1, index / 3 % 3 - 1, index / 9 - 1, grid)),
+        .. Enumerable.Range(0, 27).Where(i => i != 13).Select(i => Neighbour.At(i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1, grid)),
     ];
 
     /// <summary>The samples in every <paramref name="stride"/>-th run of a slice's voxels, as far as they lie within tissue.</summary>

@@ -41,7 +41,10 @@ internal static class PipelineFile
         if (root is YamlMappingNode keys)
         {
             foreach (YamlNode key in keys.Children.Keys.Where(key => key is not YamlScalarNode { Value: "steps" or "description" }))
-                throw new InputException($"{path}, line {key.Start.Line}", $"{Prose.Quote($"{key}")} is neither 'steps' nor 'description'", Shape);
+            {
+                throw new InputException(
+                    $"{path}, line {key.Start.Line}", $"{Prose.Quote($"{key}")} is neither 'steps' nor 'description'", Shape);
+            }
             root = keys.Children.TryGetValue("steps", out YamlNode? list) ? list : root;
         }
 
@@ -65,8 +68,10 @@ internal static class PipelineFile
             return node switch
             {
                 YamlScalarNode line => StepCall.Parse(Text(line), folder),
-                YamlMappingNode { Children: [{ Value: YamlScalarNode { Value: null or "null" or "~" } } entry] } => new(Text(entry.Key), [], folder),
-                YamlMappingNode { Children: [{ Value: YamlScalarNode rest } entry] } => StepCall.Parse($"{Text(entry.Key)} {rest.Value}", folder),
+                YamlMappingNode { Children: [{ Value: YamlScalarNode { Value: null or "null" or "~" } } entry] } =>
+                    new(Text(entry.Key), [], folder),
+                YamlMappingNode { Children: [{ Value: YamlScalarNode rest } entry] } =>
+                    StepCall.Parse($"{Text(entry.Key)} {rest.Value}", folder),
                 YamlMappingNode { Children: [{ Value: YamlMappingNode given } entry] } =>
                     new(Text(entry.Key), given.Select(pair => KeyValuePair.Create(Text(pair.Key), Text(pair.Value))), folder),
                 _ => throw new InputException("a step", "it is not a name with its parameters indented below it", Shape),

@@ -33,9 +33,8 @@ internal static partial class YamlText
             throw new InputException(path, "it is not valid YAML; a bracket or a quotation mark may be missing", cure);
         }
 
-        return yaml.Documents.Select(document => document.RootNode).Where(root => root is not YamlScalarNode { Value: "" }).ToArray() is [var only]
-            ? only
-            : throw new InputException(path, "it is not one YAML document", cure);
+        YamlNode[] roots = [.. yaml.Documents.Select(part => part.RootNode).Where(root => root is not YamlScalarNode { Value: "" })];
+        return roots is [var only] ? only : throw new InputException(path, "it is not one YAML document", cure);
     }
 
     /// <summary>YAML allows only spaces. Editors put in tabs, and web pages no-break spaces.</summary>
@@ -45,8 +44,8 @@ internal static partial class YamlText
         MatchCollection indents = Indentation().Matches(text);
         if (indents.FirstOrDefault(indent => indent.Value.Contains('\t')) is { } tabbed && indents.Any(indent => indent.Value[0] == ' '))
         {
-            throw new InputException(
-                $"{path}, line {1 + text.AsSpan(0, tabbed.Index).Count('\n')}", "it is indented with a tab, and others with spaces", "Use spaces.");
+            int line = 1 + text.AsSpan(0, tabbed.Index).Count('\n');
+            throw new InputException($"{path}, line {line}", "it is indented with a tab, and others with spaces", "Use spaces.");
         }
 
         return Indentation().Replace(text, tabs => tabs.Value.Replace("\t", "    "));
@@ -74,7 +73,9 @@ internal static partial class YamlText
             if (open.Count > MostLevels || values > MostValues)
             {
                 throw new InputException(
-                    $"{path}, line {parser.Current!.Start.Line}", $"it is past the limit of {MostLevels} levels or {MostValues:N0} values", cure);
+                    $"{path}, line {parser.Current!.Start.Line}",
+                    $"it is past the limit of {MostLevels} levels or {MostValues:N0} values",
+                    cure);
             }
         }
     }

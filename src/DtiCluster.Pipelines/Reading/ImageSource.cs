@@ -27,7 +27,9 @@ internal sealed class ImageSource(ScanInput input) : Source
     public override IEnumerable<string> Inspect() => Kind == ScanKind.Tensors ? Remarks(input.ReadConvention()) : [];
 
     public override Footprint PlanTensors(StepPlan plan) =>
-        new(ImageTiles.BytesToLoad(input.Image) + plan.Channels(7), (input.Mask is null ? 0 : plan.Channels(1)) + GradientCheck.Bytes(plan));
+        new(
+            ImageTiles.BytesToLoad(input.Image) + plan.Channels(7),
+            (input.Mask is null ? 0 : plan.Channels(1)) + GradientCheck.Bytes(plan));
 
     /// <summary>The mask is the finite, non-zero tensors within the user's mask.</summary>
     public override TensorField ReadTensors(StepContext context)

@@ -17,7 +17,10 @@ internal static class ScanFacts
     public static List<Fact> Of(IStorage storage, JobRequest request)
     {
         if (storage.Describe(request.Input).Kind == EntryKind.Folder || Cohort.IsManifest(request.Input))
-            throw new InputException(request.Input, "this is not one image", "To check a whole cohort, use `dticluster run` with --dry-run.");
+        {
+            throw new InputException(
+                request.Input, "this is not one image", "To check a whole cohort, use `dticluster run` with --dry-run.");
+        }
         if (CoefficientFile.IsNamedSo(request.Input))
         {
             Grid grid = CoefficientFile.Open(storage, request.Input).Header.Grid;

@@ -21,7 +21,8 @@ internal abstract class Source
     /// <summary>The image with its gradients and mask, for the steps that turn an image into tensors.</summary>
     public virtual ScanInput Input => throw new InvalidOperationException("This source is no image.");
 
-    public static Source Open(IStorage storage, Scan scan, string? tensorFormat) => scan.Problem is null && CoefficientFile.IsNamedSo(scan.Image)
+    public static Source Open(IStorage storage, Scan scan, string? tensorFormat) =>
+        scan.Problem is null && CoefficientFile.IsNamedSo(scan.Image)
         ? new CoefficientSource(storage, scan)
         : new ImageSource(ScanInput.Open(storage, scan, tensorFormat));
 

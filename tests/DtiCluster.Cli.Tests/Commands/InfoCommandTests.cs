@@ -20,7 +20,8 @@ public sealed class InfoCommandTests : IDisposable
     {
         string scan = files.WriteScan(folder["x"], Phantom, withMask: true);
         folder.Write("x_dwi.bval", "0 995 1000 1005 1000 1000 1000 3000 3000 3000 3000 3000 3000");
-        Assert.Matches("(?s)NIfTI-1.*12×14×10.*LAS.*bvec frame.*1 at b = 0, 6 at b = 1000, 6 at b = 3000.*brain_mask.*Warning.*max-b", Info(0, scan));
+        Assert.Matches(
+            "(?s)NIfTI-1.*12×14×10.*LAS.*bvec frame.*1 at b = 0, 6 at b = 1000, 6 at b = 3000.*brain_mask.*Warning.*max-b", Info(0, scan));
         Assert.Matches("(?s)12×14×10.*Cannot run.*2 b-values.*13 volumes", Info(0, scan, "--bval", folder.Write("short.bval", "0 1000")));
 
         File.WriteAllBytes(scan, File.ReadAllBytes(scan)[..^50]);

@@ -11,7 +11,13 @@ public sealed class BidsTests : Desk
     {
         Touch("sub-2/dwi/sub-2_", "dwi.nii", "sbref.nii.gz", "ADC.nii.gz", "FA.nii.gz", "trace.nii.gz", "acq-ADC_dwi.nii.gz", "dwi.json");
         Touch("sub-1/ses-a/dwi/sub-1_ses-a_", "acq-x_dir-AP_run-1_dwi.nii.gz", "part-mag_dwi.nii.gz", "part-phase_dwi.nii.gz");
-        Touch("", "sub-2/dwi/._sub-2_dwi.nii", "sub-2/anat/sub-2_T1w.nii", "sub-3/anat/sub-3_T1w.nii", "sub-1.html", "derivatives/x/sub-1/dwi/sub-1_dwi.nii");
+        Touch(
+            "",
+            "sub-2/dwi/._sub-2_dwi.nii",
+            "sub-2/anat/sub-2_T1w.nii",
+            "sub-3/anat/sub-3_T1w.nii",
+            "sub-1.html",
+            "derivatives/x/sub-1/dwi/sub-1_dwi.nii");
         Cohort cohort = Discover("set");
         Assert.Equal(
             [("sub-1_ses-a_acq-x_dir-AP_run-1", "sub-1/ses-a/dwi"), ("sub-1_ses-a_part-mag", "sub-1/ses-a/dwi"), ("sub-2", "sub-2/dwi")],
@@ -44,7 +50,13 @@ public sealed class BidsTests : Desk
     [Fact]
     public void QSIPreps_scan_comes_with_its_table_and_the_mask_of_its_space()
     {
-        Touch("sub-1/dwi/sub-1_space-T1w_", "desc-preproc_dwi.nii.gz", "desc-preproc_dwi.b", "desc-preproc_dwi.bvec", "desc-brain_mask.nii.gz", "dwiref.nii.gz");
+        Touch(
+            "sub-1/dwi/sub-1_space-T1w_",
+            "desc-preproc_dwi.nii.gz",
+            "desc-preproc_dwi.b",
+            "desc-preproc_dwi.bvec",
+            "desc-brain_mask.nii.gz",
+            "dwiref.nii.gz");
         Touch("sub-1/dwi/sub-1_", "space-MNI_desc-brain_mask.nii.gz", "desc-brain_mask.nii.gz");
         Scan scan = Assert.Single(Discover("set").Scans);
         Assert.Equal(
@@ -55,7 +67,11 @@ public sealed class BidsTests : Desk
     [Fact]
     public void A_derivative_gives_its_tensors_and_none_of_its_maps()
     {
-        Touch("sub-1/dwi/sub-1_", "model-tensor_param-diffusivity_dwimap.nii.gz", "model-tensor_param-fa_dwimap.nii.gz", "desc-brain_mask.nii.gz");
+        Touch(
+            "sub-1/dwi/sub-1_",
+            "model-tensor_param-diffusivity_dwimap.nii.gz",
+            "model-tensor_param-fa_dwimap.nii.gz",
+            "desc-brain_mask.nii.gz");
         Assert.Equal("sub-1", Assert.Single(Discover("set").Scans).Source);
     }
 
@@ -75,7 +91,8 @@ public sealed class BidsTests : Desk
     {
         Touch("", "sub-1/dwi/sub-1_dwi.nii", "sub-2/dwi/sub-2_dwi.nii");
         Put("set/participants.tsv", "\uFEFFparticipant_id\tage\tgroup\r\nsub-1\tn/a\tcontrol\r\n2\t30\tpatient\r\n");
-        Assert.Equal([(null, "control"), ("30", "patient")], Discover("set").Scans.Select(scan => (scan.Attribute("age"), scan.Attribute("Group"))));
+        Assert.Equal(
+            [(null, "control"), ("30", "patient")], Discover("set").Scans.Select(scan => (scan.Attribute("age"), scan.Attribute("Group"))));
         Assert.Equal("sub-2", Assert.Single(Discover("set", new() { Participants = ["sub-2"] }).Scans).Source);
         Assert.Equal("patient", Assert.Single(Discover("set/sub-2").Scans).Attribute("group"));
         AssertRefused(() => Discover("set", new() { Participants = ["2", "9"] }), "set", "'9'");
@@ -100,8 +117,10 @@ public sealed class BidsTests : Desk
     }
 
     [Theory]
-    [InlineData("sub-1_desc-preproc_dwi.nii.gz", "sub-1"), InlineData("my scan.v2.MIF", "my scan.v2"), InlineData("dwi.nii", "dwi"), InlineData("...nii", "image")]
-    public void One_image_is_named_after_its_file(string file, string source) => Assert.Equal(source, Discover(Put(file, "x")).Scans[0].Source);
+    [InlineData("sub-1_desc-preproc_dwi.nii.gz", "sub-1"), InlineData("my scan.v2.MIF", "my scan.v2"), InlineData("dwi.nii", "dwi")]
+    [InlineData("...nii", "image")]
+    public void One_image_is_named_after_its_file(string file, string source) =>
+        Assert.Equal(source, Discover(Put(file, "x")).Scans[0].Source);
 
     [Fact]
     public void What_is_no_cohort_is_refused_with_what_would_be()

@@ -13,7 +13,8 @@ public sealed class ManifestTests : Desk
     [InlineData("\uFEFFSubject;IMAGE ;Group\r\n007; a.nii ;x\r\nB;raw\\b.nii;n/a\r\n")]
     [InlineData("Pilot study, 2024\t\t\n\t\t\nsubject\timage\tgroup\n\nB\t./raw/b.nii\n007\ta.nii\tx\t\t\n\t\t\n")]
     [InlineData("sep=;\r\"group\";\"image\";\"subject\"\r\"x\";\"a.nii\";\"sub-007\"\r\"\";\"raw/b.nii\";\"B\"")]
-    [InlineData(",subject,image,group,mask\n0,=\"007\",a.nii,x,NA\n# the second batch\n,subject,image,group,mask\n1,B,\"\"\"raw\\b.nii\"\"\",NA,")]
+    [InlineData(",subject,image,group,mask\n0,=\"007\",a.nii,x,NA\n# the second batch\n"
+        + ",subject,image,group,mask\n1,B,\"\"\"raw\\b.nii\"\"\",NA,")]
     [InlineData("subject,image,group,notes\n007\u00A0,a.nii,x,\"moved, twice\nand said \"\"ow\"\"\"\nB,raw/b.nii,,5'11\"")]
     public void Each_way_to_save_a_sheet_gives_the_same_scans(string text)
     {
@@ -28,7 +29,8 @@ public sealed class ManifestTests : Desk
     }
 
     [Theory]
-    [InlineData(1252, "Zürich"), InlineData(10000, "Zürich"), InlineData(850, "Zürich"), InlineData(1250, "Łódź"), InlineData(1251, "Тверь"), InlineData(932, "東京表")]
+    [InlineData(1252, "Zürich"), InlineData(10000, "Zürich"), InlineData(850, "Zürich"), InlineData(1250, "Łódź")]
+    [InlineData(1251, "Тверь"), InlineData(932, "東京表")]
     public void A_legacy_code_page_is_found_by_the_files_that_it_names(int page, string place)
     {
         string image = Put($"{place}/a.nii", "x");
@@ -56,15 +58,19 @@ public sealed class ManifestTests : Desk
     }
 
     [Theory]
-    [InlineData("../../x"), InlineData("a/b"), InlineData("a\\b"), InlineData(".."), InlineData("=1+1"), InlineData("\"a\tb\""), InlineData("\"a\nb\""), InlineData("")]
+    [InlineData("../../x"), InlineData("a/b"), InlineData("a\\b"), InlineData(".."), InlineData("=1+1"), InlineData("\"a\tb\"")]
+    [InlineData("\"a\nb\""), InlineData("")]
     public void An_id_that_is_no_plain_label_fails_its_row_and_names_no_folder(string id)
     {
         Cohort cohort = Read($"subject,image\n{id},a.nii\nB,raw/b.nii");
-        Assert.Equal([("line-2", "", true), ("sub-B", "sub-B/dwi", null)], cohort.Scans.Select(s => (s.Source, s.Folder, s.Problem?.Contains("line 2"))));
+        Assert.Equal(
+            [("line-2", "", true), ("sub-B", "sub-B/dwi", null)],
+            cohort.Scans.Select(s => (s.Source, s.Folder, s.Problem?.Contains("line 2"))));
     }
 
     [Theory]
-    [InlineData("", "no image"), InlineData("gone.nii", "no such file"), InlineData("C:\\data\\a.nii", "Windows drive"), InlineData("raw", "folder")]
+    [InlineData("", "no image"), InlineData("gone.nii", "no such file"), InlineData("C:\\data\\a.nii", "Windows drive")]
+    [InlineData("raw", "folder")]
     [InlineData("a", "Did you mean a.nii?"), InlineData("a.nii.gz", "Did you mean a.nii?")]
     public void A_faulty_path_fails_its_row(string image, string cause) =>
         Assert.Contains(cause, Read($"subject,image\n1,{image}").Scans[0].Problem, StringComparison.Ordinal);
@@ -77,9 +83,11 @@ public sealed class ManifestTests : Desk
     }
 
     [Theory]
-    [InlineData("id,file\n1,a.nii", "subject and image"), InlineData("subject,image\n", "no scans"), InlineData("subject,image,Image\n1,a.nii", "two columns")]
+    [InlineData("id,file\n1,a.nii", "subject and image"), InlineData("subject,image\n", "no scans")]
+    [InlineData("subject,image,Image\n1,a.nii", "two columns")]
     [InlineData("subject,image\n1,a.nii,extra", "line 2"), InlineData("subject,image\nb,a.nii\nB,raw/b.nii", "both be written")]
-    [InlineData("subject,image,notes\n1,a.nii,\"tall\n2,raw/b.nii,6'2\"", "quotation mark in line 2"), InlineData("subject,image\n1,\"a.nii", "quotation")]
+    [InlineData("subject,image,notes\n1,a.nii,\"tall\n2,raw/b.nii,6'2\"", "quotation mark in line 2")]
+    [InlineData("subject,image\n1,\"a.nii", "quotation")]
     public void A_faulty_table_is_refused_with_its_cause(string text, string cause) => AssertRefused(() => Read(text), "list.csv", cause);
 
     [Fact]

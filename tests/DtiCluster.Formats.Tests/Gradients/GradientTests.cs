@@ -56,7 +56,8 @@ public sealed class GradientTests : Desk
     }
 
     [Theory]
-    [InlineData("x.bvals", "x.bvecs"), InlineData("bvals", "bvecs"), InlineData("bvals.txt", "x.bvec.txt"), InlineData("bvals", "x.eddy_rotated_bvecs")]
+    [InlineData("x.bvals", "x.bvecs"), InlineData("bvals", "bvecs"), InlineData("bvals.txt", "x.bvec.txt")]
+    [InlineData("bvals", "x.eddy_rotated_bvecs")]
     public void Other_names_are_found(string bval, string bvec)
     {
         Put("bvecs", "an older table, which must not be taken");
@@ -101,7 +102,8 @@ public sealed class GradientTests : Desk
     }
 
     [Theory]
-    [InlineData("""{"GeneratedBy": [{"Name": "qsiprep"}]}""", true), InlineData(null, true), InlineData("""{"GeneratedBy": [{"Name": "FSL"}]}""", false)]
+    [InlineData("""{"GeneratedBy": [{"Name": "qsiprep"}]}""", true), InlineData(null, true)]
+    [InlineData("""{"GeneratedBy": [{"Name": "FSL"}]}""", false)]
     public void QSIPreps_bvec_is_in_voxel_axes(string? description, bool qsiprep)
     {
         const string Stem = "set/sub-1/dwi/sub-1_space-ACPC_desc-preproc_dwi";

@@ -16,7 +16,8 @@ public sealed class AlignedImageTests : Desk
             {
                 string layout = string.Join(',', ranks.Zip(signs, (rank, sign) => $"{"+-"[sign]}{rank}")) + ",+3";
                 Volume read = AlignedImage.Read(Open(Put("m.mif", TextImages.Mif(layout, volumes: 1))), Pattern.Grid, "mask");
-                Assert.Equal(Pattern.Values(1), Enumerable.Range(0, 3).SelectMany(z => read[z][0].ToArray()).Select(value => (double)value));
+                Assert.Equal(
+                    Pattern.Values(1), Enumerable.Range(0, 3).SelectMany(z => read[z][0].ToArray()).Select(value => (double)value));
             }
         }
     }

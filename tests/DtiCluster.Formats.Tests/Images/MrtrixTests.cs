@@ -22,17 +22,20 @@ public sealed class MrtrixTests : Desk
     }
 
     [Theory]
-    [InlineData("UInt8", "u1"), InlineData("Int16BE", "i2"), InlineData("UInt32LE", "u4"), InlineData("float64be", "f8"), InlineData("Float32", "f4")]
+    [InlineData("UInt8", "u1"), InlineData("Int16BE", "i2"), InlineData("UInt32LE", "u4"), InlineData("float64be", "f8")]
+    [InlineData("Float32", "f4")]
     public void Types_and_scaling_are_followed(string name, string type)
     {
-        byte[] data = Pattern.Encode(Pattern.Values().Select(value => 2 * (value + 3)), type, name.EndsWith("BE", StringComparison.OrdinalIgnoreCase));
+        byte[] data = Pattern.Encode(
+            Pattern.Values().Select(value => 2 * (value + 3)), type, name.EndsWith("BE", StringComparison.OrdinalIgnoreCase));
         Pattern.AssertHeldBy(Open(Put("x.mif", TextImages.Mif(data, [.. Shape, $"datatype: {name}", "scaling: -3,0.5"]))));
     }
 
     [Fact]
     public void A_mask_of_bits_starts_at_the_highest()
     {
-        var mask = Open(Put("m.mif", TextImages.Mif([0x80, 0, 0, 0, 0, 0, 0, 0x10], "dim: 5,4,3", "layout: +0,+1,+2", "datatype: Bit"))).ReadAll();
+        var mask =
+            Open(Put("m.mif", TextImages.Mif([0x80, 0, 0, 0, 0, 0, 0, 0x10], "dim: 5,4,3", "layout: +0,+1,+2", "datatype: Bit"))).ReadAll();
         Assert.Equal((1, 1, 2), (mask[0, 0, 0], mask[4, 3, 2], Enumerable.Range(0, 3).Sum(z => mask[z][0].ToArray().Sum())));
     }
 
@@ -59,9 +62,11 @@ public sealed class MrtrixTests : Desk
     }
 
     [Theory]
-    [InlineData("layout: +0,+0,+1,+2", "layout"), InlineData("datatype: CFloat32LE", "CFloat32LE"), InlineData("dim: 5,4,3,2,2", "5 dimensions")]
+    [InlineData("layout: +0,+0,+1,+2", "layout"), InlineData("datatype: CFloat32LE", "CFloat32LE")]
+    [InlineData("dim: 5,4,3,2,2", "5 dimensions")]
     [InlineData("dim: 5,4,3,9", "truncated"), InlineData("vox: 2,x,3", "vox"), InlineData("file: . 10", "file")]
-    public void A_faulty_field_is_named(string field, string cause) => AssertRefused(() => Open(Put("x.mif", TextImages.Mif(more: field))), "x.mif", cause);
+    public void A_faulty_field_is_named(string field, string cause) =>
+        AssertRefused(() => Open(Put("x.mif", TextImages.Mif(more: field))), "x.mif", cause);
 
     [Fact]
     public void A_header_without_an_end_is_given_up() =>

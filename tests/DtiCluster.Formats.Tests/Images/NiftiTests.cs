@@ -15,11 +15,15 @@ public sealed class NiftiTests : Desk
     public void Every_type_is_read_in_both_versions_and_byte_orders_plain_and_compressed(string type)
     {
         foreach (int[] form in Pattern.Indices([2, 2, 2], 0, 1, 2))
-            Pattern.AssertHeldBy(Read(new() { Type = type, Version = 1 + form[0], BigEndian = form[1] == 1 }, form[2] == 0 ? "x.nii" : "x.nii.gz"));
+        {
+            Pattern.AssertHeldBy(
+                Read(new() { Type = type, Version = 1 + form[0], BigEndian = form[1] == 1 }, form[2] == 0 ? "x.nii" : "x.nii.gz"));
+        }
     }
 
     [Theory]
-    [InlineData("i1", -100), InlineData("u1", 200), InlineData("i2", -30_000), InlineData("u2", 60_000), InlineData("u4", 4e9), InlineData("i8", -4e12)]
+    [InlineData("i1", -100), InlineData("u1", 200), InlineData("i2", -30_000), InlineData("u2", 60_000), InlineData("u4", 4e9)]
+    [InlineData("i8", -4e12)]
     public void Signs_and_high_bits_survive(string type, double value) =>
         Assert.Equal((float)value, Read(new() { Type = type, Sizes = [1, 1, 1], Values = [value] }).ReadAll()[0, 0, 0]);
 
@@ -38,7 +42,10 @@ public sealed class NiftiTests : Desk
     public void Gzip_is_told_from_the_content_and_may_have_several_members_or_padding()
     {
         byte[] plain = new NiftiFile().Bytes;
-        byte[][] forms = [plain, [.. Gzip(plain[..100]), .. Gzip(plain[100..501]), .. Gzip(plain[501..])], [.. Gzip(plain), .. new byte[512]]];
+        byte[][] forms =
+        [
+            plain, [.. Gzip(plain[..100]), .. Gzip(plain[100..501]), .. Gzip(plain[501..])], [.. Gzip(plain), .. new byte[512]],
+        ];
         Assert.All(forms, form => Pattern.AssertHeldBy(Open(PutAsIs("x.nii.gz", form))));
         Pattern.AssertHeldBy(Open(PutAsIs("x.nii", Gzip(plain))));
     }
@@ -46,7 +53,7 @@ public sealed class NiftiTests : Desk
     [Theory]
     [InlineData(0.5, -3, true), InlineData(-2, 0, true), InlineData(0, 7, false), InlineData(double.NaN, double.NaN, false)]
     public void Values_are_scaled_unless_the_slope_is_zero_or_NaN(double slope, double intercept, bool scaled) => Pattern.AssertHeldBy(
-        Read(new() { Scaling = (slope, intercept), Values = [.. Pattern.Values().Select(value => scaled ? (value - intercept) / slope : value)] }));
+        Read(new() { Scaling = (slope, intercept), Values = [.. Pattern.Values().Select(v => scaled ? (v - intercept) / slope : v)] }));
 
     [Theory]
     [InlineData(1, "x.nii"), InlineData(2, "x.nii.gz")]
@@ -71,7 +78,8 @@ public sealed class NiftiTests : Desk
         Pattern.AssertHeldBy(Read(new() { Sform = null, Quaternion = Quaternion }));
         Pattern.AssertHeldBy(Read(new() { Sform = default(Affine), Quaternion = Quaternion }));
         Image leftHanded = Read(new() { Sform = null, Quaternion = new(0, 1, 0), Qform = (default, -1) });
-        Assert.InRange(AlignedImage.Distance(Pattern.Grid.Shape, leftHanded.Grid.ToWorld, new(Matrix3.Diagonal(-2, 2.5, 3), default)), 0, 1e-6);
+        Assert.InRange(
+            AlignedImage.Distance(Pattern.Grid.Shape, leftHanded.Grid.ToWorld, new(Matrix3.Diagonal(-2, 2.5, 3), default)), 0, 1e-6);
     }
 
     [Fact]

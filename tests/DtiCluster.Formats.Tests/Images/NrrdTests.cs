@@ -25,26 +25,37 @@ public sealed class NrrdTests : Desk
         foreach (int axis in Enumerable.Range(0, 4))
         {
             int[] spatial = [0, 1, 2];
-            double[] values = [.. Pattern.Indices([5, 4, 3, 2], [.. spatial[..axis], 3, .. spatial[axis..]]).Select(i => Pattern.Value(i[0], i[1], i[2], i[3]))];
+            double[] values =
+            [
+                .. Pattern.Indices([5, 4, 3, 2], [.. spatial[..axis], 3, .. spatial[axis..]]).Select(
+                    i => Pattern.Value(i[0], i[1], i[2], i[3])),
+            ];
             byte[] data = Encoded(encoding, Pattern.Encode(values, "f4"), values);
             Pattern.AssertHeldBy(Open(Put("x.nrrd", [.. TextImages.NrrdHeader(listAxis: axis, more: $"encoding: {encoding}"), .. data])));
 
             Put("data/x y.raw", data);
-            Pattern.AssertHeldBy(Open(Put("x.nhdr", TextImages.NrrdHeader(listAxis: axis, more: [$"encoding: {encoding}", @"data file: data\x y.raw"]))));
+            Pattern.AssertHeldBy(
+                Open(Put("x.nhdr", TextImages.NrrdHeader(listAxis: axis, more: [$"encoding: {encoding}", @"data file: data\x y.raw"]))));
         }
     }
 
     [Theory]
-    [InlineData("left-posterior-superior", -1, -1), InlineData("LPS", -1, -1), InlineData("left-anterior-superior", -1, 1), InlineData("RAS", 1, 1)]
+    [InlineData("left-posterior-superior", -1, -1), InlineData("LPS", -1, -1), InlineData("left-anterior-superior", -1, 1)]
+    [InlineData("RAS", 1, 1)]
     public void Each_space_becomes_RAS(string space, int x, int y) =>
-        Pattern.AssertHeldBy(Open(Put("x.nrrd", [.. TextImages.NrrdHeader(toSpace: Matrix3.Diagonal(x, y, 1), more: $"space: {space}"), .. Raw])));
+        Pattern.AssertHeldBy(
+            Open(Put("x.nrrd", [.. TextImages.NrrdHeader(toSpace: Matrix3.Diagonal(x, y, 1), more: $"space: {space}"), .. Raw])));
 
     [Fact]
-    public void Space_units_become_millimetres() => Pattern.AssertHeldBy(
-        Open(Put("x.nrrd", [.. TextImages.NrrdHeader(toSpace: 0.1 * Matrix3.Identity, more: "space units: \"cm\" \"cm\" \"cm\""), .. Raw])));
+    public void Space_units_become_millimetres()
+    {
+        byte[] header = TextImages.NrrdHeader(toSpace: 0.1 * Matrix3.Identity, more: "space units: \"cm\" \"cm\" \"cm\"");
+        Pattern.AssertHeldBy(Open(Put("x.nrrd", [.. header, .. Raw])));
+    }
 
     [Theory]
-    [InlineData("unsigned char", "u1"), InlineData("short", "i2"), InlineData("uint16_t", "u2"), InlineData("long long", "i8"), InlineData("double", "f8")]
+    [InlineData("unsigned char", "u1"), InlineData("short", "i2"), InlineData("uint16_t", "u2"), InlineData("long long", "i8")]
+    [InlineData("double", "f8")]
     public void Types_are_read_big_endian_too(string name, string type) =>
         Pattern.AssertHeldBy(Read(Pattern.Encode(Pattern.Values(), type, bigEndian: true), $"type: {name}", "endian: big"));
 
@@ -81,14 +92,20 @@ public sealed class NrrdTests : Desk
     [Fact]
     public void Slicers_shorter_gradients_have_lower_b_values_and_may_repeat()
     {
-        string[] more = ["DWMRI_b-value:=2000", "DWMRI_gradient_0000:=0 0 0", "DWMRI_NEX_0000:=2", "DWMRI_gradient_0002:=0.5 0.5 0", "DWMRI_gradient_0003:=0 1 0"];
+        string[] more =
+        [
+            "DWMRI_b-value:=2000", "DWMRI_gradient_0000:=0 0 0", "DWMRI_NEX_0000:=2", "DWMRI_gradient_0002:=0.5 0.5 0",
+            "DWMRI_gradient_0003:=0 1 0",
+        ];
         Put("x.nrrd", [.. TextImages.NrrdHeader(4, more: more), .. NiftiFile.Of(4).Data]);
         Assert.Equal([0, 0, 1000, 2000], Input("x.nrrd").Gradients!.Measurements.Select(m => Math.Round(m.B, 6)));
     }
 
     [Theory]
-    [InlineData("encoding: hex", "hex"), InlineData("byte skip: -5", "byteskip"), InlineData("sizes: 5 4 3 9", "truncated"), InlineData("type: block", "block")]
-    [InlineData("data file: x%03d.raw 1 9 1", "several files"), InlineData("data file: gone.raw", "no such file"), InlineData("space: polar", "polar")]
+    [InlineData("encoding: hex", "hex"), InlineData("byte skip: -5", "byteskip"), InlineData("sizes: 5 4 3 9", "truncated")]
+    [InlineData("type: block", "block")]
+    [InlineData("data file: x%03d.raw 1 9 1", "several files"), InlineData("data file: gone.raw", "no such file")]
+    [InlineData("space: polar", "polar")]
     [InlineData("measurement frame: (1,0,0) (1,0,0) (0,0,1)", "measurementframe"), InlineData("dimension: 3", "dimension")]
     public void A_faulty_field_is_named(string field, string cause) => AssertRefused(() => Read(Raw, field), Folder.Root, cause);
 

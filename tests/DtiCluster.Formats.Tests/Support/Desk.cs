@@ -35,7 +35,8 @@ public abstract class Desk : IDisposable
     }
 
     /// <summary>A name that ends in .gz is compressed.</summary>
-    protected string Put(string name, byte[] content) => PutAsIs(name, name.EndsWith(".gz", StringComparison.Ordinal) ? Gzip(content) : content);
+    protected string Put(string name, byte[] content) =>
+        PutAsIs(name, name.EndsWith(".gz", StringComparison.Ordinal) ? Gzip(content) : content);
 
     protected string Put(string name, string text) => Put(name, Bytes(text));
 
@@ -47,7 +48,8 @@ public abstract class Desk : IDisposable
 
     private protected Image Open(string name) => Image.Open(LocalStorage.Instance, Folder[name]);
 
-    private protected Cohort Discover(string name, DiscoveryOptions? options = null) => Cohort.Discover(LocalStorage.Instance, Folder[name], options ?? new());
+    private protected Cohort Discover(string name, DiscoveryOptions? options = null) =>
+        Cohort.Discover(LocalStorage.Instance, Folder[name], options ?? new());
 
     private protected ScanInput Input(string name, string? tensorFormat = null, DiscoveryOptions? options = null) =>
         ScanInput.Open(LocalStorage.Instance, Assert.Single(Discover(name, options).Scans), tensorFormat);

@@ -10,7 +10,8 @@ internal static class Pattern
     public const int Volumes = 2;
 
     /// <summary>Oblique, with unequal edges and a positive determinant.</summary>
-    public static Grid Grid { get; } = new(new(5, 4, 3), new(Matrix3.Rotation(new(1, 2, 3), 0.4) * Matrix3.Diagonal(2, 2.5, 3), new(-7, 11, 4)));
+    public static Grid Grid { get; } =
+        new(new(5, 4, 3), new(Matrix3.Rotation(new(1, 2, 3), 0.4) * Matrix3.Diagonal(2, 2.5, 3), new(-7, 11, 4)));
 
     public static Grid Mirrored { get; } = Grid with { ToWorld = Grid.ToWorld * new Affine(Matrix3.Diagonal(-1, 1, 1), new(4, 0, 0)) };
 
@@ -26,7 +27,8 @@ internal static class Pattern
             return index;
         });
 
-    public static double[] Values(int volumes = Volumes) => [.. Indices([5, 4, 3, volumes], 0, 1, 2, 3).Select(i => Value(i[0], i[1], i[2], i[3]))];
+    public static double[] Values(int volumes = Volumes) =>
+        [.. Indices([5, 4, 3, volumes], 0, 1, 2, 3).Select(i => Value(i[0], i[1], i[2], i[3]))];
 
     /// <summary>Each value must lie at its place in the world, in whatever order the image stores its axes.</summary>
     public static void AssertHeldBy(Image image, int volumes = Volumes)

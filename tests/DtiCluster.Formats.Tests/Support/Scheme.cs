@@ -10,7 +10,10 @@ internal static class Scheme
 
     public static double[] B { get; } = [0, .. Enumerable.Repeat(1000.0, 7)];
 
-    public static Vec3[] World { get; } = [default, .. Enumerable.Range(1, 7).Select(i => new Vec3(Math.Cos(2.4 * i), Math.Sin(2.4 * i), 0.3 * i).Unit)];
+    public static Vec3[] World { get; } =
+    [
+        default, .. Enumerable.Range(1, 7).Select(i => new Vec3(Math.Cos(2.4 * i), Math.Sin(2.4 * i), 0.3 * i).Unit),
+    ];
 
     public static string Bval => Text([B]);
 
@@ -20,7 +23,8 @@ internal static class Scheme
     public static string[] MrtrixRows => [.. World.Zip(B, (g, b) => $"{g.X},{g.Y},{g.Z},{b}")];
 
     /// <summary>x, y and z of each direction, in these axes.</summary>
-    public static double[][] Rows(Matrix3 frame) => [.. Enumerable.Range(0, 3).Select(axis => World.Select(g => g.Dot(frame.Column(axis))).ToArray())];
+    public static double[][] Rows(Matrix3 frame) =>
+        [.. Enumerable.Range(0, 3).Select(axis => World.Select(g => g.Dot(frame.Column(axis))).ToArray())];
 
     public static string Text(IEnumerable<double[]> rows) => string.Concat(rows.Select(row => string.Join(' ', row) + "\n"));
 

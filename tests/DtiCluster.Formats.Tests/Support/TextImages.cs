@@ -20,7 +20,8 @@ internal static class TextImages
     public static byte[] Mif(byte[] data, params string[] fields)
     {
         (Matrix3 m, Vec3 origin) = (Pattern.Grid.VoxelFrame, Pattern.Grid.ToWorld.Offset);
-        IEnumerable<string> transform = Enumerable.Range(0, 3).Select(row => $"transform: {m[row, 0]}, {m[row, 1]}, {m[row, 2]}, {origin[row]}");
+        IEnumerable<string> transform =
+            Enumerable.Range(0, 3).Select(row => $"transform: {m[row, 0]}, {m[row, 1]}, {m[row, 2]}, {origin[row]}");
         string[] file = fields.Any(field => field.StartsWith("file:", StringComparison.Ordinal)) ? [] : ["file: . 1024"];
         string header = string.Join('\n', ["mrtrix image", "vox: 2,2.5,3,nan", .. transform, .. fields, .. file, "END\n"]);
         return [.. Encoding.UTF8.GetBytes(header.PadRight(1024, '\0')), .. data];
@@ -28,7 +29,8 @@ internal static class TextImages
 
     /// <param name="listAxis">Where the volumes lie among the four axes.</param>
     /// <param name="toSpace">From RAS to the space that <paramref name="more"/> names.</param>
-    public static byte[] NrrdHeader(int volumes = Pattern.Volumes, int listAxis = 3, string kind = "list", Matrix3? toSpace = null, params string[] more)
+    public static byte[] NrrdHeader(
+        int volumes = Pattern.Volumes, int listAxis = 3, string kind = "list", Matrix3? toSpace = null, params string[] more)
     {
         (Matrix3 m, Vec3 origin) = new Affine(toSpace ?? Matrix3.Identity, default) * Pattern.Grid.ToWorld;
         string Axes(string other, params string[] spatial) => string.Join(' ', [.. spatial[..listAxis], other, .. spatial[listAxis..]]);

@@ -14,7 +14,8 @@ public sealed class ConventionTests : Desk
     private static readonly Matrix3 VoxelAxes = Matrix3.Rotation(new(1, 2, 3), 0.4), BvecAxes = VoxelAxes * Matrix3.Diagonal(-1, 1, 1);
 
     [Theory]
-    [InlineData("fsl", Upper, 1), InlineData("mrtrix", Diagonal, 1), InlineData("ants", Lower, 1), InlineData("dipy", Lower, 1), InlineData("dtitk", Lower, 1000)]
+    [InlineData("fsl", Upper, 1), InlineData("mrtrix", Diagonal, 1), InlineData("ants", Lower, 1), InlineData("dipy", Lower, 1)]
+    [InlineData("dtitk", Lower, 1000)]
     public void Each_format_is_read_when_named_and_inferred_where_it_can_be(string format, string order, double scale)
     {
         Write(order, format switch { "mrtrix" => Matrix3.Identity, "fsl" or "dipy" => BvecAxes, _ => VoxelAxes }, scale);
@@ -41,7 +42,8 @@ public sealed class ConventionTests : Desk
     }
 
     [Theory]
-    [InlineData("bvec", "mm^2/s", 1), InlineData("ijk", "um^2/ms", 1e3), InlineData("xyz", "m²/s", 1e-6), InlineData("xyz", "10^-6 mm^2.s^-1", 1e6)]
+    [InlineData("bvec", "mm^2/s", 1), InlineData("ijk", "um^2/ms", 1e3), InlineData("xyz", "m²/s", 1e-6)]
+    [InlineData("xyz", "10^-6 mm^2.s^-1", 1e6)]
     public void A_BIDS_sidecar_gives_the_frame_and_the_unit(string reference, string units, double scale)
     {
         Write(Upper, reference switch { "bvec" => BvecAxes, "ijk" => VoxelAxes, _ => Matrix3.Identity }, scale);
@@ -54,14 +56,19 @@ public sealed class ConventionTests : Desk
     public void The_flag_wins_over_the_sidecar_and_the_data_with_a_warning()
     {
         Write(Upper, BvecAxes);
-        Assert.Contains("contradict", Assert.Single(Input("t.nii", "mrtrix").ReadConvention().Warnings, w => w.Contains("order")), StringComparison.Ordinal);
+        Assert.Contains(
+            "contradict",
+            Assert.Single(Input("t.nii", "mrtrix").ReadConvention().Warnings, w => w.Contains("order")),
+            StringComparison.Ordinal);
         Put("t.json", """{"OrientationEncoding": {"Reference": "xyz"}}""");
         Assert.Contains("sidecar", Assert.Single(AssertRead("fsl").Warnings), StringComparison.Ordinal);
     }
 
     [Theory]
-    [InlineData("""{"TensorFormat": "mrtrix"}""", "contradict"), InlineData("""{"Units": "furlongs"}""", "furlongs"), InlineData("{", "JSON")]
-    [InlineData("""{"OrientationEncoding": {"Type": "sh"}}""", "not tensors"), InlineData("""{"OrientationEncoding": {"Reference": "lps"}}""", "lps")]
+    [InlineData("""{"TensorFormat": "mrtrix"}""", "contradict"), InlineData("""{"Units": "furlongs"}""", "furlongs")]
+    [InlineData("{", "JSON")]
+    [InlineData("""{"OrientationEncoding": {"Type": "sh"}}""", "not tensors")]
+    [InlineData("""{"OrientationEncoding": {"Reference": "lps"}}""", "lps")]
     public void A_sidecar_that_cannot_be_right_is_refused(string json, string cause)
     {
         Write(Upper, BvecAxes);
@@ -70,21 +77,28 @@ public sealed class ConventionTests : Desk
     }
 
     [Theory]
-    [InlineData("3D-symmetric-matrix", Upper), InlineData("3D-masked-symmetric-matrix", "c " + Upper), InlineData("3D-matrix", "xx xy xz yx yy yz zx zy zz")]
+    [InlineData("3D-symmetric-matrix", Upper), InlineData("3D-masked-symmetric-matrix", "c " + Upper)]
+    [InlineData("3D-matrix", "xx xy xz yx yy yz zx zy zz")]
     public void NRRD_tensors_go_through_the_measurement_frame_and_the_space(string kind, string order)
     {
         (Matrix3 toLps, Matrix3 frame) = (Matrix3.Diagonal(-1, -1, 1), Matrix3.Rotation(new(3, 1, 2), 1));
         string[] components = order.Split(' ');
-        string[] more = ["space: LPS", $"measurement frame: {TextImages.Vector(frame.X)} {TextImages.Vector(frame.Y)} {TextImages.Vector(frame.Z)}"];
-        IEnumerable<double> values = from voxel in Enumerable.Range(0, 60) from name in components select Stored(voxel, name, toLps * frame);
-        Put("t.nrrd", [.. TextImages.NrrdHeader(components.Length, 0, kind, toLps, [.. more, "DWMRI_b-value:=1000"]), .. Pattern.Encode(values, "f4")]);
+        string[] more =
+        [
+            "space: LPS", $"measurement frame: {TextImages.Vector(frame.X)} {TextImages.Vector(frame.Y)} {TextImages.Vector(frame.Z)}",
+        ];
+        IEnumerable<double> values =
+            from voxel in Enumerable.Range(0, 60) from name in components select Stored(voxel, name, toLps * frame);
+        byte[] header = TextImages.NrrdHeader(components.Length, 0, kind, toLps, [.. more, "DWMRI_b-value:=1000"]);
+        Put("t.nrrd", [.. header, .. Pattern.Encode(values, "f4")]);
         Assert.Equal(components.Length == 7 ? 0 : null, AssertRead(name: "t.nrrd").ConfidenceVolume);
     }
 
     [Fact]
     public void A_mif_is_taken_for_MRtrixs()
     {
-        Put("t.mif", TextImages.Mif(Pattern.Encode(Values(Diagonal, Matrix3.Identity), "f4"), "dim: 5,4,3,6", "layout: +0,+1,+2,+3", "datatype: Float32LE"));
+        byte[] data = Pattern.Encode(Values(Diagonal, Matrix3.Identity), "f4");
+        Put("t.mif", TextImages.Mif(data, "dim: 5,4,3,6", "layout: +0,+1,+2,+3", "datatype: Float32LE"));
         Assert.Equal("mrtrix", AssertRead(name: "t.mif").Name);
     }
 
@@ -114,7 +128,8 @@ public sealed class ConventionTests : Desk
         AssertRefused(() => Input(Put("t.nii", NiftiFile.Of(3).Bytes), "fsl"), "t.nii", "3 values");
         AssertRefused(() => Input(Put("t.nii", NiftiFile.Of(6).Bytes), "nrrd"), "t.nii", "not a NRRD");
         AssertRefused(() => Input("t.nii", "mrtix"), "--tensor-format", "Did you mean mrtrix?");
-        AssertRefused(() => Input(Put("t.nii", (NiftiFile.Of(6) with { Values = new double[360] }).Bytes)).ReadConvention(), "t.nii", "no tensor");
+        AssertRefused(
+            () => Input(Put("t.nii", (NiftiFile.Of(6) with { Values = new double[360] }).Bytes)).ReadConvention(), "t.nii", "no tensor");
     }
 
     /// <summary>In world axes and mm²/s.</summary>
@@ -144,7 +159,8 @@ public sealed class ConventionTests : Desk
         foreach (int[] at in Pattern.Indices([60, 6], 0, 1))
         {
             (int voxel, int row) = (at[0], at[1]);
-            double value = Enumerable.Range(0, stored.Channels).Sum(v => convention.ToWorld[row * stored.Channels + v] * stored[voxel / 20][v][voxel % 20]);
+            double value = Enumerable.Range(0, stored.Channels).Sum(
+                v => convention.ToWorld[row * stored.Channels + v] * stored[voxel / 20][v][voxel % 20]);
             Assert.Equal(expected[60 * row + voxel], value, 5e-9);
         }
         return convention;

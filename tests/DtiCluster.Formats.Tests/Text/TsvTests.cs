@@ -6,7 +6,8 @@ namespace DtiCluster.Formats.Tests.Text;
 public sealed class TsvTests
 {
     [Theory]
-    [InlineData("=HYPERLINK(A1)", "'=HYPERLINK(A1)"), InlineData(" @SUM(1)", "' @SUM(1)"), InlineData("-1+2", "'-1+2"), InlineData("-1.5E-05", "-1.5E-05")]
+    [InlineData("=HYPERLINK(A1)", "'=HYPERLINK(A1)"), InlineData(" @SUM(1)", "' @SUM(1)"), InlineData("-1+2", "'-1+2")]
+    [InlineData("-1.5E-05", "-1.5E-05")]
     [InlineData("a\tb\r\nc\u2028d", "a b  c d"), InlineData("\"a", "\"\"\"a\""), InlineData("\t=1", "' =1")]
     public void No_cell_breaks_a_row_or_becomes_a_formula(string cell, string written)
     {

@@ -92,7 +92,8 @@ public sealed class OtherToolsTests : IDisposable
             $"sizes: {width} {height} {depth} {TestScans.Gradients.Length}", $"space directions: {Vectors(steps.X, steps.Y, steps.Z)} none",
             $"space origin: {Vectors(origin)}", $"measurement frame: {Vectors(frame.X, frame.Y, frame.Z)}",
             "endian: little", "encoding: gzip", "byte skip: 352", $"data file: {Scan}", "modality:=DWMRI", "DWMRI_b-value:=1000",
-            .. TestScans.Gradients.Select(m => frame.Transposed * m.Direction).Select((g, i) => $"DWMRI_gradient_{i:D4}:={g.X} {g.Y} {g.Z}"),
+            .. TestScans.Gradients.Select(m => frame.Transposed * m.Direction).Select(
+                (g, i) => $"DWMRI_gradient_{i:D4}:={g.X} {g.Y} {g.Z}"),
         ]);
     }
 
@@ -114,7 +115,8 @@ public sealed class OtherToolsTests : IDisposable
         Volume vectors = image.ReadAll();
         foreach ((int x, int y, int z) in TestScans.Voxels(grid.Shape).Where(at => TestScans.Inside(at.X, at.Y, at.Z)))
         {
-            Vec3 v = toWorld * new Vec3(vectors[x, y, z, 0], vectors[x, y, z, 1], vectors[x, y, z, 2]), stretched = TestScans.Tensor(x, y, z) * v;
+            Vec3 v = toWorld * new Vec3(vectors[x, y, z, 0], vectors[x, y, z, 1], vectors[x, y, z, 2]);
+            Vec3 stretched = TestScans.Tensor(x, y, z) * v;
             Assert.InRange(stretched.Unit.Cross(v).Length, 0, 1e-3);
             Assert.InRange(stretched.Length, 1.1e-3, 1);
         }
@@ -122,7 +124,11 @@ public sealed class OtherToolsTests : IDisposable
 
     private void Call(string program, params string[] arguments)
     {
-        var start = new ProcessStartInfo(Surroundings.Require(program), arguments) { WorkingDirectory = bench.Folder.Root, RedirectStandardError = true };
+        var start = new ProcessStartInfo(Surroundings.Require(program), arguments)
+        {
+            WorkingDirectory = bench.Folder.Root,
+            RedirectStandardError = true,
+        };
         using Process process = Process.Start(start)!;
         string errors = process.StandardError.ReadToEnd();
         process.WaitForExit();

@@ -22,7 +22,10 @@ public sealed class SavedTensorTests : IDisposable
         Results first = bench.Run("t.nii.gz", $"save format={format}");
         first.AssertSameBytes(bench.Run(bench.Request("t.nii.gz", $"save format={format}") with { TileSlices = 2 }, members: 3));
         string saved = first.Find("*diffusivity_dwimap.n*");
-        Assert.InRange(AlignedImage.Distance(TestScans.Grid.Shape, TestScans.Grid.ToWorld, Image.Open(LocalStorage.Instance, saved).Grid.ToWorld), 0, 1e-4);
+        Assert.InRange(
+            AlignedImage.Distance(TestScans.Grid.Shape, TestScans.Grid.ToWorld, Image.Open(LocalStorage.Instance, saved).Grid.ToWorld),
+            0,
+            1e-4);
 
         Results bySidecar = bench.Run(saved, "save");
         File.Delete(first.Find("*diffusivity_dwimap.json"));
@@ -66,5 +69,8 @@ public sealed class SavedTensorTests : IDisposable
 
     [Fact]
     public void Two_formats_need_two_names() =>
-        Assert.Contains("desc=", Assert.Throws<InputException>(() => bench.Request("t.nii.gz", "save", "save format=nrrd")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "desc=",
+            Assert.Throws<InputException>(() => bench.Request("t.nii.gz", "save", "save format=nrrd")).Message,
+            StringComparison.Ordinal);
 }

@@ -78,7 +78,8 @@ public sealed class GradientCheckTests : IDisposable
     {
         var flip = Matrix3.Diagonal(1, -1, 1);
         Matrix3 toWorld = inherited ? Grid.BvecFrame * flip : flip * Grid.BvecFrame;
-        File.WriteAllLines(bench.Folder["head_dwi.b"], sound.Select(g => toWorld * g).Select((g, i) => $"{g.X} {g.Y} {g.Z} {Phantom.Weighting(i).B}"));
+        File.WriteAllLines(
+            bench.Folder["head_dwi.b"], sound.Select(g => toWorld * g).Select((g, i) => $"{g.X} {g.Y} {g.Z} {Phantom.Weighting(i).B}"));
         Assert.Contains(finding, bench.Run(Scan, "fit").Warnings, StringComparison.Ordinal);
     }
 
@@ -86,7 +87,8 @@ public sealed class GradientCheckTests : IDisposable
     public void Tensors_under_the_wrong_flag_are_noticed()
     {
         File.Copy(bench.Run(Scan, "save format=ants").Find("*diffusivity*.nii.gz"), bench.Folder["t.nii.gz"]);
-        string Verdict(string format) => bench.Run(bench.Request("t.nii.gz", "fit") with { TensorFormat = format }).Table[0]["gradient_check"];
+        string Verdict(string format) =>
+            bench.Run(bench.Request("t.nii.gz", "fit") with { TensorFormat = format }).Table[0]["gradient_check"];
         Assert.Equal(("ok", "flip x"), (Verdict("ants"), Verdict("dipy")));
     }
 
@@ -95,7 +97,8 @@ public sealed class GradientCheckTests : IDisposable
     {
         var random = new Random(1);
         TestScans.WriteTensors(bench.Folder["smooth.nii.gz"]);
-        TestScans.WriteTensors(bench.Folder["noise.nii.gz"], Grid, (_, _, _) => TestScans.Tensor(random.Next(60), random.Next(20), random.Next(20)));
+        TestScans.WriteTensors(
+            bench.Folder["noise.nii.gz"], Grid, (_, _, _) => TestScans.Tensor(random.Next(60), random.Next(20), random.Next(20)));
         Assert.All(["smooth.nii.gz", "noise.nii.gz"], file => Assert.Equal("unclear", bench.Run(file, "fit").Table[0]["gradient_check"]));
     }
 

@@ -30,7 +30,8 @@ internal sealed class Bzip2Stream(Stream packed) : Stream
             plain ??= new(new BufferedStream(packed));
             return plain.Read(buffer, offset, count);
         }
-        catch (Exception fault) when (fault is SharpZipBaseException or IndexOutOfRangeException or ArgumentException or NullReferenceException)
+        catch (Exception fault)
+            when (fault is SharpZipBaseException or IndexOutOfRangeException or ArgumentException or NullReferenceException)
         {
             throw new InvalidDataException(fault.Message, fault);
         }

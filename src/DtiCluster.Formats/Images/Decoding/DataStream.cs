@@ -9,7 +9,8 @@ internal static class DataStream
 {
     public const string CopyAgain = "Copy, download or convert it again.";
 
-    public static Codec Sniff(IStorage storage, string path) => Start(storage, path, Codec.None, 2) is [0x1F, 0x8B] ? Codec.Gzip : Codec.None;
+    public static Codec Sniff(IStorage storage, string path) =>
+        Start(storage, path, Codec.None, 2) is [0x1F, 0x8B] ? Codec.Gzip : Codec.None;
 
     /// <summary>Up to <paramref name="count"/> of the first bytes.</summary>
     public static byte[] Start(IStorage storage, string path, Codec codec, int count)

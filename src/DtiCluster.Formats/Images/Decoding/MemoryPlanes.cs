@@ -25,7 +25,8 @@ internal sealed class MemoryPlanes(int planeBytes) : IPlanes
         if (block == blocks.Count)
         {
             bool pooled = planeBytes <= BlockBytes;
-            blocks.Add(pooled && Idle.TryDequeue(out byte[]? idle) ? idle : GC.AllocateUninitializedArray<byte>(pooled ? BlockBytes : planeBytes));
+            blocks.Add(
+                pooled && Idle.TryDequeue(out byte[]? idle) ? idle : GC.AllocateUninitializedArray<byte>(pooled ? BlockBytes : planeBytes));
         }
         planes = Math.Min(planes, planesPerBlock - used);
         count += planes;

@@ -25,7 +25,7 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
         {
             throw new InputException(
                 data.Path,
-                $"it is truncated: the header promises {header.Grid.Shape}×{header.Volumes} values, which cannot fit in its {length:N0} bytes",
+                $"it is truncated: the header promises {header.Grid.Shape}×{header.Volumes} values, too many for its {length:N0} bytes",
                 DataStream.CopyAgain);
         }
         if ((long)header.Grid.Shape.SliceVoxels * header.Interleaving.Volumes * header.Type.Bytes() > Limits.StoredSliceBytes)
@@ -95,7 +95,10 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
         if (header.Format != ImageFormat.Nrrd)
             Discard(stream, long.MaxValue);
         else if (Discard(stream, 1) > 0)
-            throw new InputException(header.Data.Path, "it holds more data than its header describes", "Check the header's type, sizes and byte skip.");
+        {
+            throw new InputException(
+                header.Data.Path, "it holds more data than its header describes", "Check the header's type, sizes and byte skip.");
+        }
     }
 
     public void Dispose() => stream.Dispose();
@@ -104,7 +107,12 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
     private static long StoredBytes(ImageHeader header)
     {
         long samples = header.Grid.Shape.Voxels * header.Volumes;
-        return header.Data.Packing switch { Packing.Bits => (samples + 7) / 8, Packing.Text => 2 * samples - 1, _ => samples * header.Type.Bytes() };
+        return header.Data.Packing switch
+        {
+            Packing.Bits => (samples + 7) / 8,
+            Packing.Text => 2 * samples - 1,
+            _ => samples * header.Type.Bytes(),
+        };
     }
 
     private static long UnpackedLength(IStorage storage, StoredData data)

@@ -19,7 +19,8 @@ internal static class HeaderChecks
         {
             throw new InputException(
                 path,
-                $"{stated}, past the limit of {Limits.AxisVoxels} voxels per axis, {Limits.VolumeVoxels:N0} per volume, or {Limits.Volumes} volumes",
+                $"{stated}, past the limit of {Limits.AxisVoxels} voxels per axis, "
+                + $"{Limits.VolumeVoxels:N0} per volume, or {Limits.Volumes} volumes",
                 "If that size is wrong the header is damaged: convert the image again. If it is right, crop the image.");
         }
         return (new((int)grid[0], (int)grid[1], (int)grid[2]), (int)volumes);

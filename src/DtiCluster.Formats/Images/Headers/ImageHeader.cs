@@ -77,7 +77,9 @@ internal readonly record struct Interleaving(int Volumes, int Run, bool Reversed
     };
 }
 
-/// <summary>Where the samples lie: seek to <paramref name="Start"/>, decompress from there, and pass over <paramref name="Skip"/> bytes.</summary>
+/// <summary>
+/// Where the samples lie: seek to <paramref name="Start"/>, decompress from there, and pass over <paramref name="Skip"/> bytes.
+/// </summary>
 internal sealed record StoredData(string Path, Codec Codec, long Start, long Skip, bool BigEndian, Packing Packing = Packing.Binary)
 {
     /// <summary>As <see cref="Skip"/>: the samples are the last bytes.</summary>

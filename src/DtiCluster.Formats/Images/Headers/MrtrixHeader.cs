@@ -36,13 +36,17 @@ internal static class MrtrixHeader
         {
             FormatName = "MRtrix",
             GridSource = "transform and strides",
-            Interleaving = volumes == 1 ? new(1, 1) : Interleaving.Of(shape, volumes, Array.IndexOf(stored, 3)) with { Reversed = backwards[3] },
+            Interleaving = volumes == 1
+                ? new(1, 1)
+                : Interleaving.Of(shape, volumes, Array.IndexOf(stored, 3)) with { Reversed = backwards[3] },
             Intercept = scaling[0],
             Slope = scaling.All(double.IsFinite) ? scaling[1] : throw text.Invalid("scaling"),
             EmbeddedGradients = text["dw_scheme"] is null
                 ? null
                 : () => GradientFiles.FromMrtrixRows([.. text.All("dw_scheme").Select(row => text.Numbers("dw_scheme", row))], path),
-            Warnings = text["transform"] is null ? ["its header gives no orientation; the axes are taken to run right, anterior and superior"] : [],
+            Warnings = text["transform"] is null
+                ? ["its header gives no orientation; the axes are taken to run right, anterior and superior"]
+                : [],
         };
     }
 
@@ -69,7 +73,9 @@ internal static class MrtrixHeader
         return bare is [>= 'A', ..] && !bare.Contains(',') && Enum.TryParse(bare, ignoreCase: true, out SampleType type)
             ? (type, name.EndsWith("BE", StringComparison.Ordinal), Packing.Binary)
             : throw new InputException(
-                text.Path, $"its data type {Prose.Quote(text.Required("datatype"))} is not read", "Convert it with `mrconvert -datatype float32`.");
+                text.Path,
+                $"its data type {Prose.Quote(text.Required("datatype"))} is not read",
+                "Convert it with `mrconvert -datatype float32`.");
     }
 
     private static (string Path, long Offset) DataFile(TextHeader text)
@@ -78,7 +84,9 @@ internal static class MrtrixHeader
         if (text.All("file").Count() > 1)
             throw new InputException(text.Path, "its voxels are spread over several files", "Convert it to one .mif file with mrconvert.");
         int gap = entry.LastIndexOf(' ');
-        (string name, long offset) = gap > 0 && uint.TryParse(entry.AsSpan(gap), out uint stated) ? (entry[..gap].Trim(), stated) : (entry, 0);
+        (string name, long offset) = gap > 0 && uint.TryParse(entry.AsSpan(gap), out uint stated)
+            ? (entry[..gap].Trim(), stated)
+            : (entry, 0);
         if (name != ".")
             return (InputFile.NamedIn(text.Path, name), offset);
         return offset >= text.Length - 1 ? (text.Path, offset) : throw text.Invalid("file");

@@ -33,9 +33,11 @@ internal sealed class NiftiHeader
     private bool IsAnalyze => Magic is not [(byte)'n', (byte)'+' or (byte)'i', (byte)'1' or (byte)'2', 0];
 
     /// <summary>A header starts with its own size, in either byte order.</summary>
-    public static bool Starts(ReadOnlySpan<byte> start) => start is [0x5C, 1, 0, 0, ..] or [0, 0, 1, 0x5C, ..] or [0x1C, 2, 0, 0, ..] or [0, 0, 2, 0x1C, ..];
+    public static bool Starts(ReadOnlySpan<byte> start) =>
+        start is [0x5C, 1, 0, 0, ..] or [0, 0, 1, 0x5C, ..] or [0x1C, 2, 0, 0, ..] or [0, 0, 2, 0x1C, ..];
 
-    public static ImageHeader Read(IStorage storage, string path, byte[] start, Codec codec) => new NiftiHeader(path, start).Read(storage, codec);
+    public static ImageHeader Read(IStorage storage, string path, byte[] start, Codec codec) =>
+        new NiftiHeader(path, start).Read(storage, codec);
 
     private ImageHeader Read(IStorage storage, Codec codec)
     {
@@ -120,7 +122,8 @@ internal sealed class NiftiHeader
 
         string data = ImageNames.OtherOfPair(storage, path, ".img")
             ?? throw new InputException(path, "this is a header without its .img file", "Put the .img file of the same name beside it.");
-        return new(data, data.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? DataStream.Sniff(storage, data) : Codec.None, 0, (long)offset, bigEndian);
+        Codec packed = data.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? DataStream.Sniff(storage, data) : Codec.None;
+        return new(data, packed, 0, (long)offset, bigEndian);
     }
 
     private (Affine Affine, string Source) Orientation(Shape shape)
@@ -142,7 +145,8 @@ internal sealed class NiftiHeader
             return (stated, sform is null ? "qform" : "sform");
 
         // Analyze's convention, which FSL and nibabel follow: x runs to the left, and the origin is the centre.
-        warnings.Add("its header gives no orientation, so left and right may be swapped; the axes are taken to run left, anterior and superior");
+        warnings.Add(
+            "its header gives no orientation, so left and right may be swapped; the axes are taken to run left, anterior and superior");
         Matrix3 linear = Matrix3.Diagonal(-Edge(1), Edge(2), Edge(3));
         return (new(linear, -(linear * new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1)) / 2), "voxel sizes alone");
     }
@@ -169,7 +173,8 @@ internal sealed class NiftiHeader
 
     private int Code(int offset1, int offset2) => version2 ? Field<int>(offset2) : Field<short>(offset1);
 
-    private double Real(int offset1, int offset2, int index = 0) => version2 ? Field<double>(offset2 + 8 * index) : Field<float>(offset1 + 4 * index);
+    private double Real(int offset1, int offset2, int index = 0) =>
+        version2 ? Field<double>(offset2 + 8 * index) : Field<float>(offset1 + 4 * index);
 
     private T Field<T>(int offset)
         where T : unmanaged, INumber<T>

@@ -14,7 +14,10 @@ internal static class NrrdHeader
         if (text.Integers("dimension", 1)[0] != sizes.Length)
             throw text.Invalid("dimension");
         if (sizes.Length > 4)
-            throw new InputException(path, $"it has {sizes.Length} dimensions, and at most 4 are read", "Extract one series with `unu slice`.");
+        {
+            throw new InputException(
+                path, $"it has {sizes.Length} dimensions, and at most 4 are read", "Extract one series with `unu slice`.");
+        }
 
         string[] kinds = text["kinds"] is null ? [.. sizes.Select(_ => "???")] : Kinds(text, sizes.Length);
         Vec3?[] steps = Steps(text, kinds);
@@ -32,7 +35,8 @@ internal static class NrrdHeader
         Matrix3 frame = toRas * MeasurementFrame(text);
 
         StoredData data = Data(storage, text);
-        return new(ImageFormat.Nrrd, HeaderChecks.Grid(path, shape, affine), volumes, data.Packing == Packing.Text ? SampleType.Float64 : DataType(text), data)
+        SampleType type = data.Packing == Packing.Text ? SampleType.Float64 : DataType(text);
+        return new(ImageFormat.Nrrd, HeaderChecks.Grid(path, shape, affine), volumes, type, data)
         {
             FormatName = "NRRD",
             GridSource = text["space"] is { } space ? $"space directions in {space}" : "spacings alone",
@@ -135,7 +139,7 @@ internal static class NrrdHeader
         return Math.Abs(frame.Determinant) > 0.9 ? frame : throw text.Invalid("measurementframe");
     }
 
-    private static SampleType DataType(TextHeader text) => Squeezed(text.Required("type")).Replace("_t", "", StringComparison.Ordinal) switch
+    private static SampleType DataType(TextHeader text) => Squeezed(text.Required("type")).Replace("_t", "") switch
     {
         "signedchar" or "int8" => SampleType.Int8,
         "uchar" or "unsignedchar" or "uint8" => SampleType.UInt8,
@@ -165,7 +169,8 @@ internal static class NrrdHeader
             && Squeezed(text.Required("endian")) switch { "big" => true, "little" => false, _ => throw text.Invalid("endian") };
 
         string? detached = text["datafile"];
-        if (detached?.Split(' ') is ["LIST", ..] or [_, _, _, _, ..] && (detached.Contains('%') || detached.StartsWith("LIST", StringComparison.Ordinal)))
+        if (detached?.Split(' ') is ["LIST", ..] or [_, _, _, _, ..]
+            && (detached.Contains('%') || detached.StartsWith("LIST", StringComparison.Ordinal)))
             throw new InputException(text.Path, "its voxels are spread over several files", Resave);
         string file = detached is null ? text.Path : InputFile.NamedIn(text.Path, detached);
 

@@ -18,7 +18,8 @@ internal static class SlicerGradients
         {
             string repeatsKey = $"DWMRI_NEX_{gradients.Count:D4}=";
             long repeats = text[repeatsKey] is null ? 1 : text.Integers(repeatsKey, 1)[0];
-            gradients.AddRange(Enumerable.Repeat(gradient, repeats is >= 1 and <= Limits.Volumes ? (int)repeats : throw text.Invalid(repeatsKey)));
+            gradients.AddRange(
+                Enumerable.Repeat(gradient, repeats is >= 1 and <= Limits.Volumes ? (int)repeats : throw text.Invalid(repeatsKey)));
         }
 
         double longest = gradients.Select(gradient => gradient.Length).DefaultIfEmpty().Max(), b = text.Numbers(BValueKey, 1)[0];

@@ -37,7 +37,10 @@ internal sealed class TextHeader
 
     public double[] Numbers(string key, string value, int? count = null)
     {
-        double?[] numbers = [.. value.Split([' ', '\t', ',', '(', ')'], StringSplitOptions.RemoveEmptyEntries).Select(word => NumberTable.Number(word))];
+        double?[] numbers =
+        [
+            .. value.Split([' ', '\t', ',', '(', ')'], StringSplitOptions.RemoveEmptyEntries).Select(word => NumberTable.Number(word)),
+        ];
         return numbers.Length > 0 && numbers.Length == (count ?? numbers.Length) && !numbers.Contains(null)
             ? [.. numbers.Select(number => number!.Value)]
             : throw Invalid(key, value);

@@ -17,7 +17,8 @@ namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 internal static class GradientCheck
 {
     public static readonly Parameter<Mode> Option = Parameter.Choice<Mode>(
-        "gradient-check", "Whether to warn when a flip or swap of the axes lines the directions up clearly better, to apply it too, or not to look.");
+        "gradient-check",
+        "When a flip or swap of the axes lines the directions up clearly better: warn, apply it too, or (off) do not look.");
 
     private const string Measure = "gradient_check";
 
@@ -68,7 +69,8 @@ internal static class GradientCheck
         if (mode == Mode.Warn)
         {
             context.Findings.Warn(
-                $"The axes look wrong: {finding}. FA and MD hold, but directions and tracts do not. {cure}, or use \"fit {Option.Name}=apply\".");
+                $"The axes look wrong: {finding}. FA and MD hold, but directions and tracts do not. "
+                + $"{cure}, or use \"fit {Option.Name}=apply\".");
             return field;
         }
 
