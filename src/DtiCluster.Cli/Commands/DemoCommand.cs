@@ -20,7 +20,7 @@ internal static class DemoCommand
     public static Command Create()
     {
         var output = new Argument<string>("output") { Description = "The folder for the phantoms and their results." };
-        Command command = new Command("demo", "Make a cohort of phantom brains in two groups, process it, and find how the groups differ.") { output }
+        Command command = new Command("demo", "Make two groups of phantom brains, process them, and find how they differ.") { output }
             .WithExamples("dticluster demo demo-results");
         var resources = new ResourceOptions(command);
         command.SetAction((parsed, _) => Run(JobOptions.FullPath("<output>", parsed.GetRequiredValue(output)), resources.Read(parsed)));

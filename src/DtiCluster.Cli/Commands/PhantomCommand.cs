@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
 using DtiCluster.Formats;
@@ -34,13 +33,19 @@ internal sealed class PhantomCommand
         Description = "The voxels along each axis. Default: 78x96x69 for a brain, 64x64x64 for a texture, 64x64x8 for tensors.",
     };
 
-    private readonly Option<int?> volumes = new("--volumes") { HelpName = "count", Description = "A brain's volumes: b = 1000, and 0 in every 16th. Default: 32." };
+    private readonly Option<int?> volumes = new("--volumes")
+    {
+        HelpName = "count",
+        Description = "A brain's volumes: b = 1000, and 0 in every 16th. Default: 32.",
+    };
+
     private readonly Option<int?> subjects = new("--subjects") { HelpName = "count", Description = "The size of a cohort. Default: 16." };
 
     private readonly Option<double?> noise = new("--noise")
     {
         HelpName = "share",
-        Description = "The noise's deviation, as a share of white matter's signal or of 0.001 mm²/s. Default: 0.025 for a brain, 0.01 for a T1, 0 for tensors.",
+        Description = "The noise's deviation, as a share of white matter's signal or of 0.001 mm²/s. "
+            + "Default: 0.025 for a brain, 0.01 for a T1, 0 for tensors.",
     };
 
     private readonly Option<int> seed = new("--seed") { HelpName = "number", Description = "Another number gives other noise. Default: 0." };
@@ -100,8 +105,12 @@ internal sealed class PhantomCommand
             throw new InputException(folder, "this folder is not empty", "Name a new one, so that no scan is overwritten.");
 
         string input = folder;
-        void Write(PhantomFiles files) => input =
-            isBrain ? Brains(parsed, files, name, folder) : name == "texture" ? Texture(parsed, files, folder) : Tensors(parsed, files, name, folder);
+        void Write(PhantomFiles files) => input = name switch
+        {
+            _ when isBrain => Brains(parsed, files, name, folder),
+            "texture" => Texture(parsed, files, folder),
+            _ => Tensors(parsed, files, name, folder),
+        };
         if (!TryWrite(Write))
             return ExitStatus.Interrupted;
         Console.WriteLine($"Wrote {Words.Printable(input)}");
@@ -137,7 +146,8 @@ internal sealed class PhantomCommand
     private string Tensors(ParseResult parsed, PhantomFiles files, string name, string folder)
     {
         TensorPattern pattern = Enum.GetValues<TensorPattern>()[Array.IndexOf(Patterns, name)];
-        var phantom = new TensorPhantom(pattern, Size(parsed, new(64, 64, 8), MostVoxels)) { Noise = Noise(parsed) ?? 0, Seed = parsed.GetValue(seed) };
+        Shape shape = Size(parsed, new(64, 64, 8), MostVoxels);
+        var phantom = new TensorPhantom(pattern, shape) { Noise = Noise(parsed) ?? 0, Seed = parsed.GetValue(seed) };
         return files.WriteTensors(Path.Combine(folder, $"{name}_tensor.nii.gz"), phantom.Grid, phantom.Tensors());
     }
 
@@ -153,10 +163,12 @@ internal sealed class PhantomCommand
     {
         if (parsed.GetValue(size) is not { } text)
             return usual;
-        int[] axes = [.. text.Split('x', 'X', '×', ',').Select(word => int.TryParse(word, CultureInfo.InvariantCulture, out int count) ? count : 0)];
+        int[] axes = [.. text.Split('x', 'X', '×', ',').Select(word => int.TryParse(word, out int count) ? count : 0)];
         return axes is [var x, var y, var z] && axes.All(count => count is > 0 and <= LongestAxis) && (long)x * y * z <= mostVoxels
             ? new(x, y, z)
             : throw new InputException(
-                size.Name, $"{Prose.Quote(text)} is not a size that it takes", $"Write it like 96x96x60: up to {LongestAxis} each, and {mostVoxels:N0} in all.");
+                size.Name,
+                $"{Prose.Quote(text)} is not a size that it takes",
+                $"Write it like 96x96x60: up to {LongestAxis} each, and {mostVoxels:N0} in all.");
     }
 }

@@ -33,8 +33,7 @@ internal static class AlignedImage
     }
 
     /// <summary>The farthest that two affines put one voxel apart, which is at a corner.</summary>
-    public static double Distance(Shape shape, Affine a, Affine b) => Enumerable.Range(0, 8)
-        .Select(i => Matrix3.Diagonal(i & 1, i >> 1 & 1, i >> 2) * new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1))
+    public static double Distance(Shape shape, Affine a, Affine b) => shape.Corners()
         .Max(voxel => (a * voxel - b * voxel).Length);
 
     /// <summary>From a voxel index of the grid to the image's: axes swapped and reversed, and nothing else.</summary>

@@ -41,8 +41,8 @@ internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellat
 
         var description = new JsonObject { ["Name"] = "DtiCluster phantoms", ["BIDSVersion"] = "1.10.0", ["DatasetType"] = "raw" };
         Write(Path.Combine(folder, "dataset_description.json"), stream => JsonOutput.Write(stream, description));
-        Write(Path.Combine(folder, Participants), stream =>
-            Tsv.Write(stream, ["participant_id", "group"], Enumerable.Range(1, subjects).Select(number => new[] { Name(number), Group(number) })));
+        IEnumerable<string[]> rows = Enumerable.Range(1, subjects).Select(number => new[] { Name(number), Group(number) });
+        Write(Path.Combine(folder, Participants), stream => Tsv.Write(stream, ["participant_id", "group"], rows));
     }
 
     /// <summary>‹stem›_dwi.nii.gz with its bval and bvec, and perhaps ‹stem›_desc-brain_mask.nii.gz.</summary>

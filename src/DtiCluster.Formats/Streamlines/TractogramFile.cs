@@ -14,7 +14,7 @@ internal static class TractogramFile
         byte[] bytes = new byte[length];
         using (Stream stream = InputFile.Open(storage, path))
             stream.ReadExactly(bytes);
-        return TckFormat.Parse(bytes) ?? TrkFormat.Parse(bytes)
-            ?? throw new InputException(path, "it is not a whole, little-endian .tck or .trk file of points alone", "Make it again with the track step.");
+        return TckFormat.Parse(bytes) ?? TrkFormat.Parse(bytes) ?? throw new InputException(
+            path, "it is not a whole, little-endian .tck or .trk file of points alone", "Make it again with the track step.");
     }
 }

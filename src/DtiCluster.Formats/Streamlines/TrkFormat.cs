@@ -17,7 +17,8 @@ internal static class TrkFormat
     public static void Write(Stream stream, Tractogram tractogram, Grid grid)
     {
         byte[] header = new byte[HeaderBytes];
-        void Put<T>(int offset, params ReadOnlySpan<T> values) where T : unmanaged => MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
+        void Put<T>(int offset, params ReadOnlySpan<T> values) where T : unmanaged =>
+            MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
         (Matrix3 linear, Vec3 origin) = grid.ToWorld;
         Put(0, "TRACK"u8);
         Put(SizeAt, (short)grid.Shape.Width, (short)grid.Shape.Height, (short)grid.Shape.Depth);

@@ -20,7 +20,11 @@ internal static partial class ItkTransform
     {
         byte[] start = Start(storage, path);
         if (start.AsSpan().StartsWith((ReadOnlySpan<byte>)[0x89, (byte)'H', (byte)'D', (byte)'F']))
-            throw new InputException(path, "this is an HDF5 transform", "Split it with ANTs' `CompositeTransformUtil --disassemble`, and give matrix= and warp=.");
+        {
+            throw new InputException(
+                path, "this is an HDF5 transform", "Split it with ANTs' `CompositeTransformUtil --disassemble`, and give matrix= and warp=.");
+        }
+
         return IsMatlab(start) || TextFile.Decode(start).Contains("Insight Transform File", StringComparison.Ordinal);
     }
 
@@ -28,11 +32,16 @@ internal static partial class ItkTransform
     public static Affine Read(IStorage storage, string path)
     {
         byte[] start = Start(storage, path);
-        (string kind, double[] p, double[] c) = IsMatlab(start) ? FromMatlab(start, path) : FromText(TextFile.Read(storage, path, Limits.HeaderBytes), path);
+        (string kind, double[] p, double[] c) =
+            IsMatlab(start) ? FromMatlab(start, path) : FromText(TextFile.Read(storage, path, Limits.HeaderBytes), path);
         if (!AffineKind().IsMatch(kind))
             throw new InputException(path, $"it holds a {Prose.Quote(kind)}", Convert);
         if (p.Length != 12 || c.Length != 3)
-            throw new InputException(path, $"it has {p.Length} parameters and {c.Length} fixed ones, and not 12 and 3", "Copy or export it again.");
+        {
+            throw new InputException(
+                path, $"it has {p.Length} parameters and {c.Length} fixed ones, and not 12 and 3", "Copy or export it again.");
+        }
+
         var a = new Matrix3(new(p[0], p[3], p[6]), new(p[1], p[4], p[7]), new(p[2], p[5], p[8]));
         (Vec3 centre, Affine flip) = (new(c[0], c[1], c[2]), new(LpsToRas, default));
         return flip * new Affine(a, new Vec3(p[9], p[10], p[11]) + centre - a * centre) * flip;
@@ -45,8 +54,9 @@ internal static partial class ItkTransform
         return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
     }
 
-    /// <summary>A variable starts with five integers: its type (0 double, 10 single), rows, columns, 0 for real, and its name's length.</summary>
-    private static bool IsMatlab(ReadOnlySpan<byte> bytes) => MemoryMarshal.Cast<byte, int>(bytes) is [0 or 10, >= 0 and < 100, 1, 0, > 0 and < 100, ..];
+    /// <summary>A variable starts with its type (0 double, 10 single), rows, columns, 0 for real, and its name's length.</summary>
+    private static bool IsMatlab(ReadOnlySpan<byte> bytes) =>
+        MemoryMarshal.Cast<byte, int>(bytes) is [0 or 10, >= 0 and < 100, 1, 0, > 0 and < 100, ..];
 
     private static (string Kind, double[] Parameters, double[] Fixed) FromMatlab(ReadOnlySpan<byte> bytes, string path)
     {
@@ -77,7 +87,8 @@ internal static partial class ItkTransform
         double[] Numbers(string key) => [.. entries[key].Where(line => line.Length > 0).SelectMany(line => NumberTable.Parse(line, path)[0])];
         return kinds is [var only]
             ? (only, Numbers("Parameters"), Numbers("FixedParameters"))
-            : throw new InputException(path, $"it holds {kinds.Length} transforms", "Join them with ANTs' `antsApplyTransforms -o Linear[out.mat]`.");
+            : throw new InputException(
+                path, $"it holds {kinds.Length} transforms", "Join them with `antsApplyTransforms -o Linear[out.mat]`.");
     }
 
     [GeneratedRegex(@"\A(AffineTransform|MatrixOffsetTransformBase|Rigid3DTransform)_(double|float)_3_3\z")]

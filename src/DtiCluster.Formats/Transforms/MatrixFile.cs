@@ -38,13 +38,13 @@ internal static class MatrixFile
 
         string name = Path.GetFileName(path);
         if (text.Contains("command_history", StringComparison.Ordinal))
-            warn($"{name} comes from MRtrix3, whose matrices lead from the output back to the input. Unless you have, invert it with `transformcalc`.");
+            warn($"{name} comes from MRtrix3, whose matrices lead from output to input. Unless you have, invert it with `transformcalc`.");
         else if (name.EndsWith(".mat", StringComparison.OrdinalIgnoreCase))
             warn($"{name} was read as a map of world points. If FSL made it, add matrix-format=flirt.");
         return table;
     }
 
-    /// <summary>FLIRT's coordinates are voxel indices times the voxel's edges, with x counted from the far end if the determinant is positive.</summary>
+    /// <summary>FLIRT has voxel indices times voxel edges, with x counted from the far end if the determinant is positive.</summary>
     private static Affine FlirtToWorld(Grid grid)
     {
         bool flipped = grid.ToWorld.Linear.Determinant > 0;
@@ -55,7 +55,11 @@ internal static class MatrixFile
     private static Affine Table(double[][] rows, string path)
     {
         if (rows.Length is not (3 or 4) || rows.Any(row => row.Length != 4))
-            throw new InputException(path, $"it has {rows.Sum(row => row.Length)} numbers in {rows.Length} rows", "Give four rows of four numbers.");
+        {
+            throw new InputException(
+                path, $"it has {rows.Sum(row => row.Length)} numbers in {rows.Length} rows", "Give four rows of four numbers.");
+        }
+
         if (rows.Length == 4 && !rows[3].Zip([0, 0, 0, 1]).All(pair => Math.Abs(pair.First - pair.Second) < 1e-6))
             throw new InputException(path, "its last row is not 0 0 0 1", "If the shift stands in that row, transpose the matrix.");
         Vec3 Column(int index) => new(rows[0][index], rows[1][index], rows[2][index]);
@@ -67,6 +71,8 @@ internal static class MatrixFile
         (Vec3 x, Vec3 y, Vec3 z) = map.Linear;
         bool sound = new[] { x, y, z }.All(axis => axis.Length is > 1e-3 and < 1e3) && double.IsFinite(map.Offset.Length)
             && Math.Abs(new Matrix3(x.Unit, y.Unit, z.Unit).Determinant) > 1e-3;
-        return sound ? map : throw new InputException(path, "the matrix has no usable inverse, or is not finite", "Check the registration that made it.");
+        return sound
+            ? map
+            : throw new InputException(path, "the matrix has no usable inverse, or is not finite", "Check the registration that made it.");
     }
 }

@@ -20,7 +20,11 @@ internal sealed class WarpFile
     {
         Image = Image.Open(storage, path);
         if (Image.Volumes != 3)
-            throw new InputException(path, $"a displacement field has 3 values per voxel, and this has {Image.Volumes}", "Give ANTs' 1Warp.nii.gz.");
+        {
+            throw new InputException(
+                path, $"a displacement field has 3 values per voxel, and this has {Image.Volumes}", "Give ANTs' 1Warp.nii.gz.");
+        }
+
         toWorld = Image.Header switch
         {
             { Content: Content.Vectors } => ItkTransform.LpsToRas,

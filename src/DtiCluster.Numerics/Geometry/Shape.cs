@@ -10,5 +10,12 @@ internal readonly record struct Shape(int Width, int Height, int Depth)
     public int this[int axis] =>
         axis switch { 0 => Width, 1 => Height, 2 => Depth, _ => throw new ArgumentOutOfRangeException(nameof(axis)) };
 
+    /// <summary>The indices of the eight outermost voxels.</summary>
+    public IEnumerable<Vec3> Corners()
+    {
+        for (int corner = 0; corner < 8; corner++)
+            yield return new((corner & 1) * (Width - 1), (corner >> 1 & 1) * (Height - 1), (corner >> 2) * (Depth - 1));
+    }
+
     public override string ToString() => $"{Width}×{Height}×{Depth}";
 }

@@ -111,7 +111,8 @@ internal static class BrainAnatomy
     }
 
     /// <summary>Tubes for positions from −1 at the back to 1 at the front.</summary>
-    private static IEnumerable<Tube> Fan(int count, Func<double, Tube> tube) => Enumerable.Range(0, count).Select(i => tube(2.0 * i / (count - 1) - 1));
+    private static IEnumerable<Tube> Fan(int count, Func<double, Tube> tube) =>
+        Enumerable.Range(0, count).Select(i => tube(2.0 * i / (count - 1) - 1));
 
     /// <summary>It crosses the midline on an arch, and then bends away from the arch's centre.</summary>
     private static Tube Callosal(double position)

@@ -25,7 +25,7 @@ internal sealed record TexturePhantom(Grid Grid)
         return Noisy(Painter.Paint(Grid, 1, (place, value) => value[0] = WhiteMatterSignal * (1 + Contrast * (float)streaks.At(place))));
     }
 
-    /// <summary>The <see cref="BrainAnatomy"/>, its white matter streaked along the fibres: the pair of a <see cref="DiffusionPhantom"/>.</summary>
+    /// <summary>The <see cref="BrainAnatomy"/>, its white matter streaked along the fibres.</summary>
     public Volume Brain()
     {
         Affine toVoxels = Grid.ToWorld.Inverse;

@@ -17,7 +17,8 @@ internal readonly record struct Tissue(double Fluid, double Grey, double White, 
 
     /// <summary>The mean of the three tissues' tensors, so it is planar where two bundles cross.</summary>
     public Matrix3 Tensor =>
-        (FluidDiffusivity * Fluid + GreyDiffusivity * Grey + AcrossFibres * White) * Matrix3.Identity + (AlongFibres - AcrossFibres) * White * Fibres;
+        (FluidDiffusivity * Fluid + GreyDiffusivity * Grey + AcrossFibres * White) * Matrix3.Identity
+        + (AlongFibres - AcrossFibres) * White * Fibres;
 
     /// <summary>d dᵀ.</summary>
     public static Matrix3 Along(Vec3 d) => new(d.X * d, d.Y * d, d.Z * d);

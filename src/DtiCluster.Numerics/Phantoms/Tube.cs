@@ -17,7 +17,8 @@ internal sealed class Tube
         for (int i = 0; i <= Segments; i++)
         {
             double t = (double)i / Segments, s = 1 - t;
-            knots[i] = (s * s * s * a + 3 * s * s * t * b + 3 * s * t * t * c + t * t * t * d, (s * s * (b - a) + 2 * s * t * (c - b) + t * t * (d - c)).Unit);
+            knots[i].Point = s * s * s * a + 3 * s * s * t * b + 3 * s * t * t * c + t * t * t * d;
+            knots[i].Tangent = (s * s * (b - a) + 2 * s * t * (c - b) + t * t * (d - c)).Unit;
         }
 
         (this.radius, middle) = (radius, knots[Segments / 2].Point);

@@ -24,7 +24,8 @@ internal sealed class Warp(Grid grid, IVolume displacements, Matrix3 toWorld)
     public Matrix3<T> Jacobian<T>(in Trilinear<T> sampler, in Vector3<T> point) where T : struct, ILanes<T>
     {
         Vector3<T> voxel = toVoxels * point;
-        var slopes = new Matrix3<T>(Slope(sampler, voxel, new(1f, 0f, 0f)), Slope(sampler, voxel, new(0f, 1f, 0f)), Slope(sampler, voxel, new(0f, 0f, 1f)));
+        var slopes = new Matrix3<T>(
+            Slope(sampler, voxel, new(1f, 0f, 0f)), Slope(sampler, voxel, new(0f, 1f, 0f)), Slope(sampler, voxel, new(0f, 0f, 1f)));
         return (Matrix3<T>.Of(Matrix3.Identity) + slopes * Matrix3<T>.Of(toVoxels.Linear)).OnlyWhere(Covers(voxel));
     }
 
@@ -41,7 +42,9 @@ internal sealed class Warp(Grid grid, IVolume displacements, Matrix3 toWorld)
     }
 
     private Vector3<T> Clamped<T>(in Vector3<T> voxel) where T : struct, ILanes<T> => new(
-        LaneMath.Clamp(voxel.X, 0, grid.Shape.Width - 1), LaneMath.Clamp(voxel.Y, 0, grid.Shape.Height - 1), LaneMath.Clamp(voxel.Z, 0, grid.Shape.Depth - 1));
+        LaneMath.Clamp(voxel.X, 0, grid.Shape.Width - 1),
+        LaneMath.Clamp(voxel.Y, 0, grid.Shape.Height - 1),
+        LaneMath.Clamp(voxel.Z, 0, grid.Shape.Depth - 1));
 
     private T Covers<T>(in Vector3<T> voxel) where T : struct, ILanes<T>
     {

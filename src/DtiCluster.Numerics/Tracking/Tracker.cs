@@ -37,7 +37,8 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
     /// <summary>Moves each lane one step on.</summary>
     /// <param name="heading">The last step's direction; zero at a seed, where <paramref name="way"/> is the sign of e1 to take.</param>
     /// <returns>Where the place left behind belongs to its line, and where the step from it turned little enough.</returns>
-    private (T Belongs, T GoesOn) Advance<T>(in Trilinear<T> field, ref Vector3<T> place, ref Vector3<T> heading, T way) where T : struct, ILanes<T>
+    private (T Belongs, T GoesOn) Advance<T>(in Trilinear<T> field, ref Vector3<T> place, ref Vector3<T> heading, T way)
+        where T : struct, ILanes<T>
     {
         Eigensystem<T> here = At(field, place);
         T belongs = (field.Weight > 0.5f) & (new Eigenvalues<T>(here).FractionalAnisotropy >= threshold);
@@ -108,7 +109,8 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
             }
         }
 
-        private static ref float Lane<T>(ref T lanes, int lane) where T : struct, ILanes<T> => ref MemoryMarshal.Cast<T, float>(new Span<T>(ref lanes))[lane];
+        private static ref float Lane<T>(ref T lanes, int lane) where T : struct, ILanes<T> =>
+            ref MemoryMarshal.Cast<T, float>(new Span<T>(ref lanes))[lane];
 
         private static void Put<T>(ref Vector3<T> lanes, int lane, Vector3 value) where T : struct, ILanes<T> =>
             (Lane(ref lanes.X, lane), Lane(ref lanes.Y, lane), Lane(ref lanes.Z, lane)) = (value.X, value.Y, value.Z);

@@ -94,8 +94,9 @@ public sealed class StructureStepTests : IDisposable
     [InlineData("structure-tensor directions=5", "13, 6, 4")]
     [InlineData("structure-tensor method=gradient directions=6", "method=variance")]
     [InlineData("enhance", "Start the pipeline with structure-tensor")]
-    public void Parameters_that_cannot_work_are_refused_before_any_work(string step, string cure) =>
-        Assert.Contains(cure, Assert.Throws<InputException>(() => Pipeline.Parse([step], bench.Folder.Root)).Message, StringComparison.Ordinal);
+    [InlineData("structure-tensor;transform;enhance", "Put enhance before it")]
+    public void Parameters_that_cannot_work_are_refused_before_any_work(string steps, string cure) =>
+        Assert.Contains(cure, Assert.Throws<InputException>(() => Pipeline.Parse(steps.Split(';'), "/")).Message, StringComparison.Ordinal);
 
     public void Dispose() => bench.Dispose();
 

@@ -28,11 +28,12 @@ internal sealed class StructureTensorStep : Step
         "window", 5, 3, 31, "The odd number of samples on each line, or of voxels along the edge of the cube that gradient averages over.");
 
     private static readonly Parameter<double> Scale = Parameter.Number(
-        "scale", null, 1e-12, 1e12, $"What the image is multiplied by first. Default: whatever makes its mean in the mask {TextureScale.UsualMean}.");
+        "scale", null, 1e-12, 1e12, $"A factor for the image. Default: whatever makes its mean in the mask {TextureScale.UsualMean}.");
 
     public override string Name => "structure-tensor";
 
-    public override string Summary => "Makes tensors that run along the texture of a 3D image such as a T1, within the head where no mask is given.";
+    public override string Summary =>
+        "Makes tensors that run along the texture of a 3D image such as a T1, within the head where no mask is given.";
 
     public override string Account => "Structure tensors were estimated from the texture of the anatomical image";
 
@@ -72,15 +73,22 @@ internal sealed class StructureTensorStep : Step
         context.Overview?.ShowMaskOn("the image", grid, mask, (z, slice) => image[z].All.CopyTo(slice.All));
         context.Progress(0.3);
 
-        double scale = context.Call.Has(Scale) ? context.Call.Get(Scale) : TextureScale.UsualMean / Math.Abs(TextureScale.Mean(tiles, image, mask, 0));
+        double scale = context.Call.Has(Scale)
+            ? context.Call.Get(Scale)
+            : TextureScale.UsualMean / Math.Abs(TextureScale.Mean(tiles, image, mask, 0));
         if (!float.IsFinite((float)scale))
-            throw new InputException(input.Image.Path, "the mask is empty, or the image's mean in it is 0", "Check the image and its mask, or give scale=.");
+        {
+            throw new InputException(
+                input.Image.Path, "the mask is empty, or the image's mean in it is 0", "Check the image and its mask, or give scale=.");
+        }
+
         context.Findings.Measure("intensity_scale", scale);
 
         IStructureTensor kernel = Kernel(context.Call, grid);
         Field around = tiles.ExchangeHalos(image, kernel.Reach);
         Field tensors = tiles.Map(grid.Shape, 6, (z, slice) => kernel.Compute(around, (float)scale, mask[z], z, slice));
-        context.Replace(new(grid, tensors, mask) { Model = TensorModel.Structure, Unit = (float)TextureScale.Mean(tiles, tensors, mask, 0, 3, 5) });
+        float meanEigenvalue = (float)TextureScale.Mean(tiles, tensors, mask, 0, 3, 5);
+        context.Replace(new(grid, tensors, mask) { Model = TensorModel.Structure, Unit = meanEigenvalue });
     }
 
     private static IStructureTensor Kernel(StepCall call, Grid grid) => call.Get(Method) == StructureMethod.Variance

@@ -19,7 +19,8 @@ internal sealed class TransformStep : Step
     private static readonly Parameter<string> Matrix = Parameter.File("matrix", "An affine transform from the field to the reference.");
 
     private static readonly Parameter<MatrixFormat> Format = Parameter.Choice<MatrixFormat>(
-        "matrix-format", "world is a 4×4 table that takes the field's RAS+ points to the result's; flirt is FSL's; itk is ANTs' and ITK's, text or .mat.");
+        "matrix-format",
+        "world is a 4×4 table that takes the field's RAS+ points to the result's; flirt is FSL's; itk is ANTs' and ITK's, text or .mat.");
 
     private static readonly Parameter<string> Warp = Parameter.File(
         "warp", "An ITK displacement field, such as ANTs' 1Warp.nii.gz. The field goes through the matrix first.");
@@ -61,9 +62,14 @@ internal sealed class TransformStep : Step
         }
 
         if (reference is null && call.Get(Format) == MatrixFormat.Flirt)
-            plan.Warn("A FLIRT matrix depends on its reference's grid, and the scan's own was taken. If flirt's -ref was another, give it as reference=.");
+            plan.Warn("The FLIRT matrix was read for the scan's own grid. If flirt's -ref had another, give that image as reference=.");
         if (warp is not null && !Covers(warp.Grid, plan.Grid))
-            plan.Warn($"{Path.GetFileName(warp.Path)} does not cover the result's grid, and moves nothing beyond its own. Give the registration's fixed image as reference=.");
+        {
+            plan.Warn(
+                $"{Path.GetFileName(warp.Path)} does not cover the result's grid, and moves nothing beyond its own. "
+                + "Give the registration's fixed image as reference=.");
+        }
+
         return new(input + plan.Channels(7), warp is null ? 0 : Field.BytesOf(warp.Grid.Shape, 6)) { Gathered = input };
     }
 
@@ -83,11 +89,13 @@ internal sealed class TransformStep : Step
         if (counts[0] == 0)
         {
             throw new InputException(
-                context.Setting.Scan.Image, "transform leaves no voxel of it on the new grid", "Check the reference, and the matrix's direction and matrix-format.");
+                context.Setting.Scan.Image,
+                "transform leaves no voxel of it on the new grid",
+                "Check the reference, and the matrix's direction and matrix-format.");
         }
 
         if (counts[1] > 0)
-            context.Findings.Warn($"The warp folds or collapses in {counts[1]} voxels, whose tensors it therefore did not turn. Check the registration.");
+            context.Findings.Warn($"The warp folds in {counts[1]} voxels, and did not turn their tensors. Check the registration.");
         context.Replace(field with { Grid = transform.To, Values = tensors, Mask = mask });
         context.Output.Write(new OutputImage(Writes(context.Call).Single(), "The voxels of the transformed field.", NiftiLayout.Mask), mask);
     }
@@ -103,14 +111,15 @@ internal sealed class TransformStep : Step
         Grid to = ReferenceImage(call, setting)?.Grid ?? from;
         return new(from, to)
         {
-            Matrix = call.Optional(Matrix) is { } path ? MatrixFile.Read(setting.Storage, setting.Expand(path), call.Get(Format), from, to, warn) : Affine.Identity,
+            Matrix = call.Optional(Matrix) is { } path
+                ? MatrixFile.Read(setting.Storage, setting.Expand(path), call.Get(Format), from, to, warn)
+                : Affine.Identity,
             Reorientation = call.Get(Reorient),
         };
     }
 
     /// <summary>Whether each corner of the inner grid lies within a voxel of the outer one.</summary>
-    private static bool Covers(Grid outer, Grid inner) => Enumerable.Range(0, 8)
-        .Select(corner => new Vec3((corner & 1) * (inner.Shape.Width - 1), (corner >> 1 & 1) * (inner.Shape.Height - 1), (corner >> 2) * (inner.Shape.Depth - 1)))
+    private static bool Covers(Grid outer, Grid inner) => inner.Shape.Corners()
         .Select(corner => outer.ToWorld.Inverse * inner.ToWorld * corner)
         .All(voxel => Enumerable.Range(0, 3).All(axis => voxel[axis] >= -0.501 && voxel[axis] <= outer.Shape[axis] - 0.499));
 }

@@ -22,7 +22,8 @@ internal sealed class TrackStep : Step
         null,
         0.001,
         1,
-        $"The least FA along a streamline. Default: {TrackingRules.DiffusionThreshold} for diffusion, {TrackingRules.StructureThreshold} for structure tensors.");
+        $"The least FA along a streamline. Default: {TrackingRules.DiffusionThreshold} for diffusion, "
+        + $"{TrackingRules.StructureThreshold} for structure tensors.");
 
     private static readonly Parameter<double> Angle = Parameter.Number(
         "angle", TrackingRules.UsualAngle, 0.1, 90, "The largest turn from one step to the next, in degrees.");
@@ -82,10 +83,9 @@ internal sealed class TrackStep : Step
         var tractography = new Tractography(tiles.GatherAll(field.Values), tiles.GatherAll(field.Mask), field.Grid, rules)
         {
             SeedMask = SeedImage(call, context.Setting) is { } seeds ? ImageTiles.ReadMask(context, seeds, field.Grid) : null,
-            Runner = tiles,
             Progress = context.Progress,
         };
-        Tractogram tractogram = context.Tractogram = tractography.Run(call.Get(Count), call.Get(Seed));
+        Tractogram tractogram = context.Tractogram = tractography.Run(tiles, call.Get(Count), call.Get(Seed));
         context.Findings.Measure("streamlines", tractogram.Lines.Count);
         if (tractogram.Lines.Count < call.Get(Count))
             context.Findings.Warn(Shortfall(call, rules, tractogram.Lines.Count, tractography.SeedsTried));
@@ -115,8 +115,8 @@ internal sealed class TrackStep : Step
     }
 
     private static string Shortfall(StepCall call, TrackingRules rules, int kept, long tried) => tried == 0
-        ? $"No streamlines were found: no voxel of the mask{(call.Has(Seeds) ? " and the seed image" : "")} has an FA of {rules.Threshold} or more. "
-            + "Lower track's threshold."
+        ? $"No streamlines were found: no voxel of the mask{(call.Has(Seeds) ? " and the seed image" : "")} has an FA of "
+            + $"{rules.Threshold} or more. Lower track's threshold."
         : $"{(kept == 0 ? "No streamlines" : $"Only {kept} of {call.Get(Count)} streamlines")} were found: {tried} seeds gave no more of "
             + $"{rules.MinLength:0.##} mm or longer. Lower track's threshold or min-length, or raise its angle.";
 
