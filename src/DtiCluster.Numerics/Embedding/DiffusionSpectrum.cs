@@ -1,6 +1,6 @@
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>How a random walk's eigenproblem came out.</summary>
+/// <summary>How a random walk's eigenproblem came out. Saved models hold it under these names.</summary>
 /// <param name="Eigenvalues">The three after the trivial one, and the next. 0 where there is none above rounding error.</param>
 /// <param name="Residual">The largest |A u − λ u| of the three.</param>
 /// <param name="Passes">How many products with the graph's matrix the eigensolver took.</param>
@@ -21,5 +21,5 @@ internal sealed record DiffusionSpectrum(double[] Eigenvalues, double Residual, 
     public bool FallsApart => Eigenvalues[0] > NearlyOne;
 
     /// <summary>Each k, from 1, for which eigenvalues k and k + 1 lie within a hundredth, so that their coordinates may mix.</summary>
-    public IEnumerable<int> NearTies => Enumerable.Range(1, DiffusionModes.Count).Where(k => Eigenvalues[k] > 0.99 * Eigenvalues[k - 1]);
+    public IEnumerable<int> NearTies() => Enumerable.Range(1, DiffusionModes.Count).Where(k => Eigenvalues[k] > 0.99 * Eigenvalues[k - 1]);
 }

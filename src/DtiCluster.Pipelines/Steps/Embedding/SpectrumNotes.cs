@@ -28,7 +28,7 @@ internal static class SpectrumNotes
                 $"The diffusion map's second eigenvalue is {spectrum.Eigenvalues[0]:F5}, nearly 1: the graph is disconnected, "
                 + $"so the map may show no more than a few outlying voxels. {cure}");
         }
-        else if (spectrum.NearTies.FirstOrDefault() is > 0 and var k)
+        else if (spectrum.NearTies().FirstOrDefault() is > 0 and var k)
         {
             string effect = k < DiffusionModes.Count
                 ? $"coordinates {k} and {k + 1} may mix or swap"

@@ -1,0 +1,89 @@
+using System.Text;
+using DtiCluster.Formats;
+using DtiCluster.Formats.Storage;
+using DtiCluster.Numerics.Embedding;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Cohorts;
+using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Steps.Embedding;
+
+namespace DtiCluster.Pipelines.Tests.Jobs;
+
+/// <summary>
+/// Files that version 1 wrote for one 4×3×2 scan of isotropic tensors, whose diffusivity is (4 + x + 4y + 12z) · 10⁻⁴ mm²/s
+/// everywhere but at the origin. Every later version must read them.
+/// </summary>
+public sealed class StoredFormatTests : IDisposable
+{
+    private static readonly IStorage Disk = LocalStorage.Instance;
+
+    private readonly TempFolder folder = new();
+
+    public static TheoryData<string> Samples => ["version1-record.json", "version1-model.json", "version1-tensors.cache", "version1-regions.cache"];
+
+    [Fact]
+    public void A_record_of_version_1_is_read()
+    {
+        ItemRecord record = ItemRecord.Read(Disk, Sample("version1-record.json"))!;
+
+        Assert.Equal(("23", "tensors-1.cache"), (record.Measures["voxels"], record.Recipe[^1]));
+        Assert.Contains(record.Outputs, output => output.Path == "scan_desc-brain_mask.nii.gz" && output.Length > 0);
+    }
+
+    [Fact]
+    public void Caches_of_version_1_are_read()
+    {
+        var cache = new TensorCache(Disk, Sample("version1-tensors.cache"));
+        Slice tensors = new(4, 2, 6), mask = new(4, 2, 1);
+        cache.Read(z: 1, firstRow: 1, tensors, mask);
+
+        Assert.Equal((new Shape(4, 3, 2), new Vec3(2, 2, 2), 23), (cache.Grid.Shape, cache.Grid.Spacing, cache.Voxels));
+        Assert.All(Enumerable.Range(0, 8), voxel => Assert.Equal((20 + voxel) * 1e-4, tensors[5][voxel], 1e-9));
+        Assert.Equal(["1", "11", "0.001"], TableCache.Read(Disk, Sample("version1-regions.cache"))[0][..3]);
+    }
+
+    [Fact]
+    public void A_model_of_version_1_still_gives_the_same_coordinates()
+    {
+        GraphPoint point = default;
+        point[0] = point[3] = point[5] = 0.5f;
+
+        float[][] placed = SavedModel.Read(Disk, Sample("version1-model.json")).ToModel().Place([point]);
+
+        Assert.Equal([-1.36271, 1.22134, -1.05754], placed.Select(values => (double)values[0]), (a, b) => Math.Abs(a - b) < 1e-4);
+    }
+
+    [Theory]
+    [MemberData(nameof(Samples))]
+    public void A_later_format_is_refused_by_name(string name)
+    {
+        string text = Encoding.Latin1.GetString(File.ReadAllBytes(Sample(name)));
+        byte[] later = Encoding.Latin1.GetBytes(
+            text.Replace("Format\":1", "Format\":2", StringComparison.Ordinal).Replace("DTICACHE\u0001", "DTICACHE\u0002", StringComparison.Ordinal));
+
+        Assert.Contains("a newer DtiCluster wrote it, in format 2", Assert.Throws<InputException>(() => Read(name, later)).Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [MemberData(nameof(Samples))]
+    public void Damage_is_never_worse_than_an_input_error(string name) =>
+        Mutations.Run<InputException>([File.ReadAllBytes(Sample(name))], bytes => Read(name, bytes));
+
+    public void Dispose() => folder.Dispose();
+
+    private static string Sample(string name) => Path.Combine(Surroundings.Checkout, "tests", "DtiCluster.Pipelines.Tests", "Samples", name);
+
+    private void Read(string name, byte[] bytes)
+    {
+        string path = folder[name];
+        File.WriteAllBytes(path, bytes);
+        _ = name switch
+        {
+            "version1-record.json" => ItemRecord.Read(Disk, path) ?? throw new InputException("It is set aside, and its scan is redone."),
+            "version1-model.json" => SavedModel.Read(Disk, path).ToModel().Place([default]),
+            "version1-regions.cache" => TableCache.Read(Disk, path),
+            _ => (object)new TensorCache(Disk, path),
+        };
+    }
+}
