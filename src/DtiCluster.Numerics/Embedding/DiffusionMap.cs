@@ -5,14 +5,14 @@ namespace DtiCluster.Numerics.Embedding;
 internal sealed record DiffusionMap(DiffusionSpectrum Spectrum, float[][] Coordinates)
 {
     /// <summary>From the graph of all the points. Time is quadratic in their number, and memory linear.</summary>
-    public static DiffusionMap Exact(GraphPoint[] points, Bandwidth bandwidth, double time, BlockRunner runner, Action<double>? progress = null)
+    public static DiffusionMap Exact(GraphPoint[] points, Bandwidth bandwidth, double time, IBlockRunner runner, Action<double>? progress = null)
     {
         var solved = DiffusionModes.Of(new Graph(points, bandwidth, runner), progress);
         return Signed(solved.Spectrum, points, solved.After(time));
     }
 
     /// <summary>From the graph of so many landmarks.</summary>
-    public static DiffusionMap Approximate(GraphPoint[] points, int landmarks, Bandwidth bandwidth, double time, BlockRunner runner)
+    public static DiffusionMap Approximate(GraphPoint[] points, int landmarks, Bandwidth bandwidth, double time, IBlockRunner runner)
     {
         GraphPoint[] pool = Landmarks.Thin(points, 0, Landmarks.PoolShare(points.Length, landmarks));
         var model = LandmarkModel.Fit(Landmarks.Choose(pool, landmarks), bandwidth, time, runner);

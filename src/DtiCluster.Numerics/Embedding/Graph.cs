@@ -30,7 +30,7 @@ internal sealed class Graph
     // 1 / σ, with room for a whole vector at the last row.
     private readonly float[] sharpness;
 
-    public Graph(GraphPoint[] points, Bandwidth bandwidth, BlockRunner runner)
+    public Graph(GraphPoint[] points, Bandwidth bandwidth, IBlockRunner runner)
     {
         (Points, blocks, sharpness) = (points, new(points.Length, runner), new float[points.Length + Simd.MostLanes]);
         (double total, double meanSquare) = Spread(points);

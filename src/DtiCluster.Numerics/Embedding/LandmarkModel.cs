@@ -12,7 +12,7 @@ namespace DtiCluster.Numerics.Embedding;
 /// <param name="Softening">For the local bandwidth: see <see cref="Graph.Softening"/>.</param>
 internal sealed record LandmarkModel(GraphPoint[] Points, float[] Sharpness, float[][] Values, float Softening, DiffusionSpectrum Spectrum)
 {
-    public static LandmarkModel Fit(GraphPoint[] landmarks, Bandwidth bandwidth, double time, BlockRunner runner)
+    public static LandmarkModel Fit(GraphPoint[] landmarks, Bandwidth bandwidth, double time, IBlockRunner runner)
     {
         var graph = new Graph(landmarks, bandwidth, runner);
         var solved = DiffusionModes.Of(graph);
@@ -35,7 +35,7 @@ internal sealed record LandmarkModel(GraphPoint[] Points, float[] Sharpness, flo
     }
 
     /// <summary>The same, block by block.</summary>
-    public float[][] Place(GraphPoint[] points, BlockRunner runner) =>
+    public float[][] Place(GraphPoint[] points, IBlockRunner runner) =>
         new RowBlocks(points.Length, runner).Compute(DiffusionModes.Count, rows => [.. Place(points.AsSpan(rows)).SelectMany(values => values)]);
 
     private readonly struct Extension(LandmarkModel model, Vector4[] terms, float totalWeight) : IRowKernel

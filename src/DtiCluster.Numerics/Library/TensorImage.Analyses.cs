@@ -20,8 +20,8 @@ public sealed partial class TensorImage
 
         var local = new Bandwidth(BandwidthRule.Local);
         DiffusionMap map = landmarks is { } count
-            ? Embedding.DiffusionMap.Approximate(points, (int)Require.Within(count, 16, 65536, nameof(landmarks)), local, time: 1, Tiles.Collect)
-            : Embedding.DiffusionMap.Exact(points, local, time: 1, Tiles.Collect);
+            ? Embedding.DiffusionMap.Approximate(points, (int)Require.Within(count, 16, 65536, nameof(landmarks)), local, time: 1, Tiles)
+            : Embedding.DiffusionMap.Exact(points, local, time: 1, Tiles);
         if (!map.Spectrum.Converged)
             throw new InvalidOperationException($"The diffusion map did not converge: its residual is {map.Spectrum.Residual:G2}.");
 

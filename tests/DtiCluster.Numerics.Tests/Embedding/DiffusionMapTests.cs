@@ -9,7 +9,7 @@ namespace DtiCluster.Numerics.Tests.Embedding;
 
 public sealed class DiffusionMapTests
 {
-    private static readonly BlockRunner Runner = RowBlocks.OnThreads(2);
+    private static readonly LocalTiles Runner = LocalTiles.Instance;
     private static readonly Bandwidth Local = new(BandwidthRule.Local);
 
     [Theory]

@@ -126,14 +126,14 @@ internal sealed class DiffusionMapStep : CohortStep
         GraphPoint[] pool = CohortPoints.Pool(run, scans, call.Get(Metric), call.Get(LandmarkCount));
         LandmarkModel model = Fit(run.Tiles, call, pool);
         SpectrumNotes.Judge(model.Spectrum, $"step '{Name}'", run.Findings);
-        ModeSigns.Apply(ModeSigns.Moments(pool, model.Place(pool, run.Tiles.Collect)), model.Values);
+        ModeSigns.Apply(ModeSigns.Moments(pool, model.Place(pool, run.Tiles)), model.Values);
         run.Output.WriteFile(ModelName(call), SavedModel.Of(model, scans[0].Model, call.Get(Metric), call.Get(Time), scans.Length).Write);
     }
 
     private static string ModelName(StepCall call) => OutputName.OfGroup(OutputName.Other("diffusionmap.json", call.Desc));
 
     private static LandmarkModel Fit(Tiles tiles, StepCall call, GraphPoint[] pool) =>
-        LandmarkModel.Fit(tiles.Compute(() => Landmarks.Choose(pool, call.Get(LandmarkCount))), call.Get(Width), call.Get(Time), tiles.Collect);
+        LandmarkModel.Fit(tiles.Compute(() => Landmarks.Choose(pool, call.Get(LandmarkCount))), call.Get(Width), call.Get(Time), tiles);
 
     private static (Field, DiffusionSpectrum) ByModel(StepContext context, string path)
     {
@@ -153,7 +153,7 @@ internal sealed class DiffusionMapStep : CohortStep
     private static (Field, DiffusionSpectrum) Exact(StepContext context)
     {
         var points = new VoxelPoints(context.Tiles, context.Tensors, context.Call.Get(Metric));
-        var map = DiffusionMap.Exact(points.All(), context.Call.Get(Width), context.Call.Get(Time), context.Tiles.Collect, context.Progress);
+        var map = DiffusionMap.Exact(points.All(), context.Call.Get(Width), context.Call.Get(Time), context.Tiles, context.Progress);
         return (points.Spread(map.Coordinates), map.Spectrum);
     }
 
