@@ -9,6 +9,7 @@ import time
 
 import numpy as np
 import scipy.ndimage
+import scipy.sparse.linalg
 
 UNIT = 1e-3
 FULL = [[0, 1, 2], [1, 3, 4], [2, 4, 5]]
@@ -57,6 +58,28 @@ def smooth(data, depth, height, width, dz, dy, dx, fwhm):
         return UNIT * matrix_function(logs[:, FULL], np.exp)
 
     return work, spread
+
+
+def diffusion_map(data, itemsize):
+    x = data.reshape(-1, 6).astype(f"f{itemsize:.0f}")
+
+    def work():
+        square = (x * x).sum(1)
+        matrix = x @ (-2 * x.T)
+        matrix += square
+        matrix += square[:, None]
+        softened = matrix + 0.02 * x.var(0).sum()
+        sharpness = np.sqrt(np.reciprocal(softened, out=softened).mean(1))
+        matrix *= sharpness
+        matrix *= -sharpness[:, None]
+        degree = np.exp(matrix, out=matrix).sum(1)
+        matrix *= degree**-0.5
+        matrix *= degree[:, None] ** -0.5
+        values, vectors = scipy.sparse.linalg.eigsh(matrix, 4, which="LA", tol=1e-5)
+        return (values * vectors)[:, 2::-1].T / np.sqrt(degree / degree.sum())
+
+    trace = x[:, [0, 3, 5]].sum(1)
+    return work, lambda coordinates: coordinates * np.sign(coordinates @ (trace - trace.mean()))[:, None]
 
 
 def main(kernel, file, runs, *parameters):
