@@ -5,9 +5,9 @@ namespace DtiCluster.Numerics.Embedding;
 internal sealed record DiffusionMap(DiffusionSpectrum Spectrum, float[][] Coordinates)
 {
     /// <summary>From the graph of all the points. Time is quadratic in their number, and memory linear.</summary>
-    public static DiffusionMap Exact(GraphPoint[] points, Bandwidth bandwidth, double time, IBlockRunner runner, Action<double>? progress = null)
+    public static DiffusionMap Exact(GraphPoint[] points, Bandwidth bandwidth, double time, IBlockRunner runner)
     {
-        var solved = DiffusionModes.Of(new Graph(points, bandwidth, runner), progress);
+        var solved = DiffusionModes.Of(new Graph(points, bandwidth, runner));
         return Signed(solved.Spectrum, points, solved.After(time));
     }
 

@@ -15,8 +15,7 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
     /// <summary>Besides the points: the eigensolver's basis and its images, and the blocks in use.</summary>
     public const int BytesPerPoint = sizeof(float) * (2 * BlockLanczos.MostVectors + 12 * BlockLanczos.Block);
 
-    /// <param name="progress">Hears how much is done, from 0 to 1.</param>
-    public static DiffusionModes Of(Graph graph, Action<double>? progress = null, int mostPasses = MostPasses)
+    public static DiffusionModes Of(Graph graph, int mostPasses = MostPasses)
     {
         GraphPoint[] points = graph.Points;
         if (graph.IsOnePlace)
@@ -32,15 +31,12 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
         float[][] Scaled(IEnumerable<float[]> vectors) => [.. vectors.Select(vector => Times(vector, scale))];
         var solver = new BlockLanczos(vectors => Scaled(graph.Multiply(Scaled(vectors))), trivial);
         IEnumerable<float[]> directions = FirstGuesses(points, trivial);
-        for ((int passes, double done) = (1, 0); ; passes++)
+        for (int passes = 1; ; passes++)
         {
             RitzPair[] pairs = solver.Pass(directions);
             DiffusionModes best = From(pairs, trivial, passes, graph.Epsilon);
             if (best.Spectrum.Converged || passes >= mostPasses)
                 return best;
-
-            // The residual falls by about the same factor in each pass.
-            progress?.Invoke(done = Math.Max(done, Math.Log(best.Spectrum.Residual) / Math.Log(DiffusionSpectrum.Tolerance)));
             directions = pairs.Select(pair => pair.Residual);
         }
     }

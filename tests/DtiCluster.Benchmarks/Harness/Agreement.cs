@@ -17,7 +17,7 @@ internal static class Agreement
     public static void Values(string what, float[] ours, float[] theirs, double tolerance, double share = 1)
     {
         Require(ours.Length == theirs.Length, $"{what} has {ours.Length} values here and {theirs.Length} there");
-        double agreeing = ours.Zip(theirs).Where(pair => pair != (0, 0)).Average(pair => Math.Abs(pair.First - pair.Second) <= tolerance ? 1 : 0);
+        double agreeing = Enumerable.Range(0, ours.Length).Where(i => ours[i] != 0 || theirs[i] != 0).Average(i => Math.Abs(ours[i] - theirs[i]) <= tolerance ? 1 : 0);
         Require(agreeing >= share, $"{agreeing:P3} of {what} lie within {tolerance}");
     }
 

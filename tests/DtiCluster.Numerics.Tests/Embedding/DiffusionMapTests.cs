@@ -111,14 +111,12 @@ public sealed class DiffusionMapTests
     }
 
     [Fact]
-    public void The_solver_reports_progress_and_admits_when_it_has_not_converged()
+    public void The_solver_admits_when_it_has_not_converged()
     {
-        (var graph, List<double> heard) = (new Graph(Cloud(300), new(BandwidthRule.Fixed, 0.15), Runner), []);
+        var graph = new Graph(Cloud(300), new(BandwidthRule.Fixed, 0.15), Runner);
 
         Assert.False(DiffusionModes.Of(graph, mostPasses: 2).Spectrum.Converged);
-        Assert.Equal(DiffusionModes.Of(graph, heard.Add).Spectrum.Passes - 1, heard.Count);
-        Assert.Equal(heard.Order(), heard);
-        Assert.InRange(heard[^1], 0.5, 1);
+        Assert.InRange(DiffusionModes.Of(graph).Spectrum.Residual, 1e-9, DiffusionSpectrum.Tolerance);
     }
 
     [Theory]

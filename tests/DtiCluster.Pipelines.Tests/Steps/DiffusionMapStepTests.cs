@@ -6,6 +6,7 @@ using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Steps.Embedding;
 using DtiCluster.Pipelines.Tests.Support;
+using DtiCluster.Pipelines.Tiling;
 using MathNet.Numerics.Statistics;
 
 namespace DtiCluster.Pipelines.Tests.Steps;
@@ -95,6 +96,21 @@ public sealed class DiffusionMapStepTests : IDisposable
 
         Assert.Matches("scan.nii.*residual is 0.0002 after 200 passes.*bandwidth=local", fault.Message);
     }
+
+    [Fact]
+    public void Progress_rises_with_every_block_however_many_passes_it_takes() => TestCrew.Run(2, share =>
+    {
+        List<double> heard = [];
+        using var tiles = new Tiles(share, null);
+        var passes = new CountedPasses(tiles, heard.Add);
+
+        for (int pass = 0; pass < 30; pass++)
+            Assert.Equal(3, passes.Collect<int>(4, block => [block])[3][0]);
+
+        Assert.Equal(60, heard.Count);
+        Assert.Equal(heard.Distinct().Order(), heard);
+        Assert.InRange(heard[^1], 0.95, 1);
+    });
 
     [Fact]
     public void Texture_correlates_the_maps_that_were_written()

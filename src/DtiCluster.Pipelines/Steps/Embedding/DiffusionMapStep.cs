@@ -153,7 +153,7 @@ internal sealed class DiffusionMapStep : CohortStep
     private static (Field, DiffusionSpectrum) Exact(StepContext context)
     {
         var points = new VoxelPoints(context.Tiles, context.Tensors, context.Call.Get(Metric));
-        var map = DiffusionMap.Exact(points.All(), context.Call.Get(Width), context.Call.Get(Time), context.Tiles, context.Progress);
+        var map = DiffusionMap.Exact(points.All(), context.Call.Get(Width), context.Call.Get(Time), new CountedPasses(context.Tiles, context.Progress));
         return (points.Spread(map.Coordinates), map.Spectrum);
     }
 

@@ -1,0 +1,26 @@
+using DtiCluster.Numerics;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Steps.Embedding;
+
+/// <summary>Runs the passes over a graph on the tiles, and tells after each block how far the whole has probably come.</summary>
+/// <param name="progress">Hears a share from 0 to 1, on any thread.</param>
+internal sealed class CountedPasses(Tiles tiles, Action<double> progress) : IBlockRunner
+{
+    // A brain takes one for the bandwidths, one for the row sums, and five for the eigensolver. Any more share the last tenth.
+    private const double UsualPasses = 7, UsualShare = 0.9;
+
+    private int passes;
+
+    public T[][] Collect<T>(int count, Func<int, T[]> kernel) where T : unmanaged
+    {
+        (double before, double own, int blocks) = (passes++, tiles.Own(count).Count, 0);
+        return tiles.Collect(count, block =>
+        {
+            T[] result = kernel(block);
+            double done = (before + Interlocked.Increment(ref blocks) / own) / UsualPasses;
+            progress(done <= 1 ? UsualShare * done : 1 - (1 - UsualShare) / done);
+            return result;
+        });
+    }
+}
