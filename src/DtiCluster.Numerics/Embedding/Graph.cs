@@ -93,7 +93,7 @@ internal sealed class Graph
             }
         }
 
-        return (total, 2 * (squares - sums.Sum(sum => sum * sum) / total) / total);
+        return total == 0 ? default : (total, 2 * (squares - sums.Sum(sum => sum * sum) / total) / total);
     }
 
     private double Lafon(double total)

@@ -1,6 +1,8 @@
 using System.Text.Json;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
+using DtiCluster.Formats.Text;
+using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs.Items;
 using DtiCluster.Pipelines.Reporting;
@@ -21,7 +23,7 @@ internal sealed class OpenJob : IOpenJob
     {
         (this.storage, request, this.plan, folder) = (storage, job.Request, plan, new OutputFolder(storage, job));
         Stages = Assignment.Stages(plan.Schedule, plan.Cohort.Scans);
-        Warnings = [.. plan.Cohort.Warnings, .. JobReport.Leftover(storage, request)];
+        Warnings = [.. plan.Cohort.Warnings, .. JobReport.Leftover(storage, request), .. GroupLeftovers()];
         hold = folder.Take();
         try
         {
@@ -57,6 +59,20 @@ internal sealed class OpenJob : IOpenJob
     }
 
     public void Dispose() => hold.Dispose();
+
+    /// <summary>Results of a cohort step that the pipeline no longer has would pass for this job's.</summary>
+    private string[] GroupLeftovers()
+    {
+        IEnumerable<string> ours = plan.Schedule.Barriers.SelectMany(turn => turn.Files(CohortPlan.Group));
+        string[] others =
+        [
+            .. storage.List(Path.Combine(folder.Root, CohortPlan.Group))
+                .Except(plan.Pipeline.Calls.SelectMany(call => call.Files))
+                .Select(path => Path.GetFileName(path))
+                .Except(ours),
+        ];
+        return others.Length == 0 ? [] : [$"{CohortPlan.Group}/ holds files that this pipeline does not make: {Prose.List(others)}."];
+    }
 
     /// <summary>Of both passes together.</summary>
     private ScanRow RowOf(Scan scan)

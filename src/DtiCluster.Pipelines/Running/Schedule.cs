@@ -15,6 +15,13 @@ internal sealed record Turn(StepCall Call, int Field, bool Late)
 
     /// <summary>Whether its part for the whole cohort must wait for the second passes too.</summary>
     public bool EndsLast => Late && Need == CohortNeed.Rows;
+
+    /// <summary>The names of all files that it may write for that source, sidecars included.</summary>
+    public IEnumerable<string> Files(string source) =>
+        from name in Call.Step.Writes(Call)
+        from pattern in new[] { name, OutputName.SidecarOf(name) }
+        from model in Enum.GetValues<TensorModel>()
+        select OutputName.Resolve(pattern, source, Parameter.Word(model));
 }
 
 /// <summary>When each step of a pipeline runs. A scan's first pass does all that does not depend on the other scans.</summary>

@@ -66,7 +66,7 @@ internal static class PlainResampling
         IEnumerable<Vec3> Half(Vec3 heading)
         {
             double h = rules.Step;
-            for (Vec3 p = seed; At(p) is { Weight: > 0.5 } here && PlainTensor.MapOf(Numerics.Tensors.Measure.Fa, here.Mean, false) >= rules.Threshold;)
+            for (Vec3 p = seed; At(p) is { Weight: > 0.5 } here && PlainTensor.MapOf(Measure.Fa, here.Mean, false) >= rules.Threshold;)
             {
                 yield return p;
                 Vec3 k1 = Slope(p, heading), k2 = Slope(p + h / 2 * k1, k1), k3 = Slope(p + h / 2 * k2, k2), k4 = Slope(p + h * k3, k3);

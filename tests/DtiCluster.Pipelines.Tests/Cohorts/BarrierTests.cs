@@ -1,4 +1,5 @@
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Tests.Support;
 using DtiCluster.Pipelines.Work;
 
@@ -78,6 +79,17 @@ public sealed class BarrierTests : IDisposable
         bench.Run(request);
 
         Assert.DoesNotContain("earlier run", bench.Run(request with { Steps = Steps(CohortMap) }).Warnings, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Results_of_a_cohort_step_that_was_dropped_are_named()
+    {
+        JobRequest request = bench.Request(TestStudy.Write(bench, 2), "template", "regions labels=atlas.nii.gz");
+        bench.Run(request);
+
+        using IOpenJob open = new Workload(bench.Storage).Open(new("later", request with { Steps = Steps("template") }));
+
+        Assert.EndsWith("does not make: regions.tsv.", Assert.Single(open.Warnings), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -29,11 +29,7 @@ internal sealed class ItemPlanner(IStorage storage, Job job)
 
     /// <summary>The files that a scan's second pass may write, relative to the output folder.</summary>
     public IEnumerable<string> WrittenLater(Assignment work) =>
-        from turn in work is { Scan: not null, SecondPass: false } ? Schedule.Late : []
-        from name in turn.Call.Step.Writes(turn.Call)
-        from pattern in new[] { name, OutputName.SidecarOf(name) }
-        from model in Enum.GetValues<TensorModel>()
-        select work.PlaceOf(OutputName.Resolve(pattern, work.Scan!.Source, Parameter.Word(model)));
+        work is { Scan: { } scan, SecondPass: false } ? Schedule.Late.SelectMany(turn => turn.Files(scan.Source)).Select(work.PlaceOf) : [];
 
     /// <summary>What the cohort's steps make of the cached tensors is no part of the recipe, so changing them refits nobody.</summary>
     private Item FirstPass(Scan scan)
