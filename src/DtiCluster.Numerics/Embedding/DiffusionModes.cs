@@ -67,7 +67,8 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
     {
         var random = new SeededRandom(0);
         Vector256<float> origin = points[0].Numbers;
-        float[] Smooth(Func<Vector256<float>, float> function) => Times(Array.ConvertAll(points, point => function(point.From(origin))), trivial);
+        float[] Smooth(Func<Vector256<float>, float> function) =>
+            Times(Array.ConvertAll(points, point => function(point.From(origin))), trivial);
         float[] Noise() => Array.ConvertAll(trivial, _ => (float)random.Uniform() - 0.5f);
         float[][] guesses =
         [

@@ -21,8 +21,8 @@ internal static class GraphRows<T> where T : struct, ILanes<T>
         for (int j = 0; j < columns.Length; j++)
         {
             ref readonly GraphPoint y = ref columns[j];
-            T d = x0 - y[0];
-            squares[j] = PlusSquare(PlusSquare(PlusSquare(PlusSquare(PlusSquare(d * d, x1 - y[1]), x2 - y[2]), x3 - y[3]), x4 - y[4]), x5 - y[5]);
+            T d = x0 - y[0], half = PlusSquare(PlusSquare(d * d, x1 - y[1]), x2 - y[2]);
+            squares[j] = PlusSquare(PlusSquare(PlusSquare(half, x3 - y[3]), x4 - y[4]), x5 - y[5]);
         }
     }
 
@@ -71,7 +71,7 @@ internal static class GraphRows<T> where T : struct, ILanes<T>
             squares[j] = PowerOfTwo((shift - squares[j]) * slope * columnSharpness[j]);
     }
 
-    /// <summary>Adds Σ weight · value to four sums. Even and odd columns are summed apart, so that no addition waits for the last.</summary>
+    /// <summary>Adds Σ weight · value to four sums. Even and odd columns are summed apart, so that no addition has to wait.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Accumulate(ReadOnlySpan<T> weights, ReadOnlySpan<Vector4> values, Span<T> sums)
     {

@@ -36,17 +36,17 @@ internal sealed record LandmarkModel(GraphPoint[] Points, float[] Sharpness, flo
 
     /// <summary>The same, block by block.</summary>
     public float[][] Place(GraphPoint[] points, IBlockRunner runner) =>
-        new RowBlocks(points.Length, runner).Compute(DiffusionModes.Count, rows => [.. Place(points.AsSpan(rows)).SelectMany(values => values)]);
+        new RowBlocks(points.Length, runner).Compute(
+            DiffusionModes.Count, rows => [.. Place(points.AsSpan(rows)).SelectMany(values => values)]);
 
     private readonly struct Extension(LandmarkModel model, Vector4[] terms, float totalWeight) : IRowKernel
     {
         public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results) where T : struct, ILanes<T>
         {
             // With one ε, all weights of a far point would vanish. Measuring d² from its nearest landmark changes no ratio.
-            if (model.Spectrum.Epsilon is null)
-                GraphRows<T>.Weigh(squares, 0f, T.Sqrt(GraphRows<T>.Closeness(squares, model.Points, model.Softening) / totalWeight), model.Sharpness);
-            else
-                GraphRows<T>.Weigh(squares, GraphRows<T>.Nearest(squares, -1), model.Sharpness[0], model.Sharpness);
+            bool local = model.Spectrum.Epsilon is null;
+            T sharpness = local ? T.Sqrt(GraphRows<T>.Closeness(squares, model.Points, model.Softening) / totalWeight) : model.Sharpness[0];
+            GraphRows<T>.Weigh(squares, local ? 0f : GraphRows<T>.Nearest(squares, -1), sharpness, model.Sharpness);
             GraphRows<T>.Accumulate(squares, terms, results);
             for (int k = 0; k < DiffusionModes.Count; k++)
                 results[k] /= results[3];

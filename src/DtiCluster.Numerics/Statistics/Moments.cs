@@ -1,6 +1,6 @@
 namespace DtiCluster.Numerics.Statistics;
 
-/// <summary>The count, mean, scatter and range of some numbers. Parts combine without cancellation (Chan, Golub and LeVeque 1979).</summary>
+/// <summary>The count, mean, scatter and range of some numbers. Parts combine without cancellation.</summary>
 /// <param name="Scatter">The sum of squared deviations from the mean.</param>
 internal readonly record struct Moments(long Count, double Mean, double Scatter, double Least, double Most)
 {

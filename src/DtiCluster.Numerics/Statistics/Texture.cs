@@ -51,7 +51,8 @@ internal readonly record struct Texture(double Entropy, double Contrast, double 
     public static Texture Of(double[] counts)
     {
         (double voxels, double pairs) = (counts[..Levels].Sum(), counts[Levels..].Sum());
-        double Expect(Func<int, int, double> term) => counts[Levels..].Select((n, at) => n * term(at / PairLevels, at % PairLevels)).Sum() / pairs;
+        double Expect(Func<int, int, double> term) =>
+            counts[Levels..].Select((n, at) => n * term(at / PairLevels, at % PairLevels)).Sum() / pairs;
         double mean = Expect((i, _) => i);
         return new(
             counts[..Levels].Where(n => n > 0).Sum(n => n / voxels * Math.Log2(voxels / n)),

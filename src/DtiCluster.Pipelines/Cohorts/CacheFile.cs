@@ -9,7 +9,7 @@ using DtiCluster.Pipelines.Running;
 
 namespace DtiCluster.Pipelines.Cohorts;
 
-/// <summary>What a scan leaves for the cohort's steps: a signature, the format's number, a JSON header after its length, then any data.</summary>
+/// <summary>What a scan leaves for the cohort's steps: a signature, the format, a JSON header after its length, any data.</summary>
 internal static class CacheFile
 {
     public const int CurrentFormat = 1;
@@ -63,7 +63,8 @@ internal static class CacheFile
         }
     }
 
-    public static InputException Damaged(string path) => new(path, "this cache is damaged", "Delete it and run again, which redoes its scan.");
+    public static InputException Damaged(string path) =>
+        new(path, "this cache is damaged", "Delete it and run again, which redoes its scan.");
 }
 
 [JsonSourceGenerationOptions(RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true, UseStringEnumConverter = true)]

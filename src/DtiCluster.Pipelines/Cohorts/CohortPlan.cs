@@ -45,7 +45,8 @@ internal sealed class CohortPlan(IStorage storage, JobRequest request, Turn turn
         if (turn.Need == CohortNeed.AlignedTensors)
             CommonGrid.Check(Call, [.. chosen.Zip(caches, (scan, cache) => (scan.Source, cache.Grid))]);
         return Array.FindIndex(caches, cache => cache.Model != caches[0].Model) is >= 0 and var other
-            ? throw Call.Refusal($"of {chosen[0].Source} and {chosen[other].Source}, one holds structure tensors", "Process each kind by itself.")
+            ? throw Call.Refusal(
+                $"of {chosen[0].Source} and {chosen[other].Source}, one holds structure tensors", "Process each kind by itself.")
             : caches;
     }
 

@@ -24,6 +24,6 @@ internal static class CommonGrid
             : $"the voxels of {name} lie up to {Apart(unlike):0.##} mm from those of {source}";
         throw call.Refusal(
             $"it needs every scan on one grid, and {source} shares none with {Prose.List([.. others.Select(scan => scan.Source)])}: {how}",
-            "Register the scans to one image, and put a step such as \"transform reference=template.nii.gz matrix={source}.txt\" before this one.");
+            "Register the scans to one image, and first apply that: \"transform reference=template.nii.gz matrix={source}.txt\".");
     }
 }

@@ -55,7 +55,8 @@ internal sealed class TensorCache
     {
         (Tiles tiles, (int width, int height, int depth)) = (run.Tiles, field.Shape);
         List<int> before = [0];
-        foreach (int count in tiles.Collect<int>(depth, z => [.. Enumerable.Range(0, height).Select(y => width - field.Mask[z].Row(0, y).Count(0f))]).SelectMany(rows => rows))
+        int[] RowCounts(int z) => [.. Enumerable.Range(0, height).Select(y => width - field.Mask[z].Row(0, y).Count(0f))];
+        foreach (int count in tiles.Collect(depth, RowCounts).SelectMany(rows => rows))
             before.Add(before[^1] + count);
 
         (Matrix3 linear, Vec3 offset) = field.Grid.ToWorld;
@@ -77,11 +78,13 @@ internal sealed class TensorCache
     public TensorField Load(Tiles tiles)
     {
         Field mask = tiles.Map(Grid.Shape, 1, (_, _) => { });
-        return Describe(tiles.Map(Grid.Shape, 6, (z, tensors) => Read(z, 0, tensors, mask[z])), mask) with { Interpretation = header.Interpretation };
+        Field values = tiles.Map(Grid.Shape, 6, (z, tensors) => Read(z, 0, tensors, mask[z]));
+        return Describe(values, mask) with { Interpretation = header.Interpretation };
     }
 
     /// <summary>Other tensors of this kind, on this grid, and made by these steps.</summary>
-    public TensorField Describe(Field values, Field mask) => new(Grid, values, mask) { Model = Model, Unit = Unit, History = header.History };
+    public TensorField Describe(Field values, Field mask) =>
+        new(Grid, values, mask) { Model = Model, Unit = Unit, History = header.History };
 
     /// <summary>Fills the two with as many rows of slice z as they have, from that row on.</summary>
     public void Read(int z, int firstRow, Slice tensors, Slice mask)

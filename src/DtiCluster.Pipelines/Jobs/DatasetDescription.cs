@@ -15,10 +15,13 @@ internal static class DatasetDescription
     public static void CheckReplaceable(IStorage storage, string root)
     {
         string path = Path.Combine(root, FileName);
-        if (storage.Describe(path).Kind == EntryKind.File && !TextFile.Read(storage, path, 1 << 20).Contains(Product.Name, StringComparison.Ordinal))
+        if (storage.Describe(path).Kind == EntryKind.File
+            && !TextFile.Read(storage, path, 1 << 20).Contains(Product.Name, StringComparison.Ordinal))
         {
             throw new InputException(
-                root, "it holds another BIDS dataset", $"Choose an output folder of its own, such as {Path.Combine(root, "derivatives", "dticluster")}.");
+                root,
+                "it holds another BIDS dataset",
+                $"Choose an output folder of its own, such as {Path.Combine(root, "derivatives", "dticluster")}.");
         }
     }
 

@@ -19,7 +19,10 @@ internal sealed class JobPlan
         if (request.TensorFormat is not null)
             TensorFormats.Check(request.TensorFormat);
         if (request.TileSlices < 1)
-            throw new InputException("--tile-slices", "a tile needs at least one slice", "Give a positive number, or leave the option out.");
+        {
+            throw new InputException(
+                "--tile-slices", "a tile needs at least one slice", "Give a positive number, or leave the option out.");
+        }
         foreach (string file in Pipeline.Calls.SelectMany(call => call.Files).Where(file => !file.Contains('{', StringComparison.Ordinal)))
         {
             if (storage.Describe(file).Kind != EntryKind.File)
@@ -58,7 +61,9 @@ internal sealed class JobPlan
         foreach (Turn turn in scans.Length > 0 ? Schedule.Barriers : [])
             ((CohortStep)turn.Call.Step).CheckCohort(turn.Call, scans);
 
-        var grids = Schedule.Barriers.Where(turn => turn.Need == CohortNeed.AlignedTensors).ToDictionary(turn => turn, _ => new List<(string, Grid)>());
+        var grids = Schedule.Barriers
+            .Where(turn => turn.Need == CohortNeed.AlignedTensors)
+            .ToDictionary(turn => turn, _ => new List<(string, Grid)>());
         foreach (Scan scan in grids.Count > 0 ? scans : [])
         {
             try

@@ -53,7 +53,10 @@ internal sealed class OpenJob : IOpenJob
         DatasetDescription.Write(folder, plan.Pipeline.Texts);
         folder.Publish(Path.Combine(folder.Root, CohortTable.FileName), stream => CohortTable.Write(stream, rows));
         if (!request.NoReport)
-            folder.Publish(Path.Combine(folder.Root, JobReport.FileName), new JobReport(storage, request, plan, rows, [.. GroupRows]).Write);
+        {
+            folder.Publish(
+                Path.Combine(folder.Root, JobReport.FileName), new JobReport(storage, request, plan, rows, [.. GroupRows]).Write);
+        }
         hold.Dispose();
         folder.RemoveWork();
     }
@@ -78,7 +81,9 @@ internal sealed class OpenJob : IOpenJob
     private ScanRow RowOf(Scan scan)
     {
         ItemRecord first = ResultOf(scan.Source, scan.Image);
-        ItemRecord[] passes = first.Error is null && plan.Schedule.Late.Count > 0 ? [first, ResultOf(Assignment.SecondPassOf(scan), scan.Image)] : [first];
+        ItemRecord[] passes = first.Error is null && plan.Schedule.Late.Count > 0
+            ? [first, ResultOf(Assignment.SecondPassOf(scan), scan.Image)]
+            : [first];
         return new(
             scan,
             passes[^1].Error,

@@ -64,7 +64,10 @@ internal sealed class OutputFolder(IStorage storage, Job job)
     }
 
     public InputException Unwritable(Exception fault) =>
-        new(Root, $"results cannot be written there ({fault.Message.TrimEnd('.')})", "Choose a folder that you may write to, on a disk with room.");
+        new(
+            Root,
+            $"results cannot be written there ({fault.Message.TrimEnd('.')})",
+            "Choose a folder that you may write to, on a disk with room.");
 
     public string BeginAttempt(string item)
     {
@@ -121,7 +124,10 @@ internal sealed class OutputFolder(IStorage storage, Job job)
     private void CheckStillOurs()
     {
         if (storage.Describe(Work).Kind != EntryKind.Folder)
-            throw new InputException(Root, "this job's work folder is gone: another job took over, or it was deleted", "Run the job again.");
+        {
+            throw new InputException(
+                Root, "this job's work folder is gone: another job took over, or it was deleted", "Run the job again.");
+        }
     }
 
     private bool IsHeld(string path)

@@ -28,7 +28,9 @@ internal sealed class Workload(IStorage storage) : IWorkload
             Item plan = planner.Plan(work);
             ItemRecord? record = ItemRecord.Read(storage, folder.RecordOf(item.Name));
             bool ours = record?.JobId == job.Id;
-            return record is not null && (ours || !job.Request.Force) && record.Holds(storage, folder.Root, plan.Recipe, Stamps(folder, plan))
+            return record is not null
+                && (ours || !job.Request.Force)
+                && record.Holds(storage, folder.Root, plan.Recipe, Stamps(folder, plan))
                 && (!item.IsScan || Overview.Suffices(job.Request, record))
                 ? new(new(ours ? ItemStatus.Done : ItemStatus.Skipped, null, record.Warnings), null)
                 : new(null, plan.Demand);
@@ -52,10 +54,11 @@ internal sealed class Workload(IStorage storage) : IWorkload
             return;
 
         // A rename keeps a file's size and time, so the stamps hold for its final place too.
+        FileStamp Staged(string file, string place) => FileStamp.Of(storage, run.Staging, file) with { Path = place };
         FileStamp[] outputs =
         [
-            .. run.Findings.Files.Select(file => FileStamp.Of(storage, run.Staging, file) with { Path = work.PlaceOf(file) }),
-            .. run.Findings.Caches.Select(file => FileStamp.Of(storage, run.Staging, file) with { Path = CacheFile.PathOf(work.Scan!, file) }),
+            .. run.Findings.Files.Select(file => Staged(file, work.PlaceOf(file))),
+            .. run.Findings.Caches.Select(file => Staged(file, CacheFile.PathOf(work.Scan!, file))),
         ];
         using Stream stream = storage.Create(Path.Combine(run.Staging, StagedRecord));
         new ItemRecord(job.Id, plan.Recipe, inputs, outputs, run.Findings.Measures, run.Findings.Warnings).Write(stream);

@@ -79,7 +79,8 @@ internal sealed class ScanPlan
         if (pipeline.IsAnatomical == (Setting.Source.Kind == ScanKind.Anatomical))
             return;
         throw pipeline.IsAnatomical
-            ? new InputException(Setting.Scan.Image, $"{pipeline.Calls[0].Step.Name} needs one 3D image, and this has several volumes", "Give it a T1.")
+            ? new InputException(
+                Setting.Scan.Image, $"{pipeline.Calls[0].Step.Name} needs one 3D image, and this has several volumes", "Give it a T1.")
             : new InputException(
                 Setting.Scan.Image,
                 "it is a single 3D image, so it holds neither diffusion-weighted volumes nor tensors",

@@ -29,7 +29,9 @@ internal sealed class Schedule
 {
     public Schedule(Pipeline pipeline)
     {
-        IReadOnlyList<StepCall> calls = pipeline.Calls[0].Step.Reads is null ? [StepCall.Parse("fit", ""), .. pipeline.Calls] : pipeline.Calls;
+        IReadOnlyList<StepCall> calls = pipeline.Calls[0].Step.Reads is null
+            ? [StepCall.Parse("fit", ""), .. pipeline.Calls]
+            : pipeline.Calls;
         (List<Turn> turns, Dictionary<string, int> named) = ([], []);
         (int made, int current, bool mapIsLate) = (0, 0, false);
         foreach (StepCall call in calls)

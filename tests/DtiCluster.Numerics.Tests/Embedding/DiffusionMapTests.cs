@@ -24,7 +24,10 @@ public sealed class DiffusionMapTests
         float[][] products = new Graph(points, bandwidth, Runner).Multiply(vectors);
 
         foreach ((int i, var row) in PlainDiffusionMap.Weights(points, bandwidth).EnumerateRows().Index())
-            Assert.All(Enumerable.Range(0, 6), k => Assert.Equal(row.Select((w, j) => w * vectors[k][j]).Sum(), products[k][i], 2e-5 * row.Sum()));
+        {
+            Assert.All(
+                Enumerable.Range(0, 6), k => Assert.Equal(row.Select((w, j) => w * vectors[k][j]).Sum(), products[k][i], 2e-5 * row.Sum()));
+        }
     }
 
     [Theory]
@@ -39,7 +42,8 @@ public sealed class DiffusionMapTests
         (GraphPoint[] points, var bandwidth) = (Cloud(count), new Bandwidth(Enum.Parse<BandwidthRule>(rule), epsilon));
         (double[] values, double[][] coordinates) = PlainDiffusionMap.Of(points, bandwidth, time);
 
-        DiffusionMap[] maps = [DiffusionMap.Exact(points, bandwidth, time, Runner), DiffusionMap.Approximate(points, count, bandwidth, time, Runner)];
+        DiffusionMap[] maps =
+            [DiffusionMap.Exact(points, bandwidth, time, Runner), DiffusionMap.Approximate(points, count, bandwidth, time, Runner)];
 
         foreach (DiffusionMap map in maps)
         {
@@ -65,15 +69,19 @@ public sealed class DiffusionMapTests
     {
         GraphPoint[] points = Cloud(3000);
 
-        (DiffusionMap exact, DiffusionMap near) = (DiffusionMap.Exact(points, Local, 1, Runner), DiffusionMap.Approximate(points, 512, Local, 1, Runner));
+        (DiffusionMap exact, DiffusionMap near) =
+            (DiffusionMap.Exact(points, Local, 1, Runner), DiffusionMap.Approximate(points, 512, Local, 1, Runner));
 
-        Assert.All(Enumerable.Range(0, 3), k => Assert.InRange(RelativeError(near.Coordinates[k], [.. exact.Coordinates[k].Select(x => (double)x)]), 0, 0.06));
+        Assert.All(
+            Enumerable.Range(0, 3),
+            k => Assert.InRange(RelativeError(near.Coordinates[k], [.. exact.Coordinates[k].Select(x => (double)x)]), 0, 0.06));
     }
 
     [Fact]
     public void Landmarks_keep_the_weight_of_a_rare_tissue()
     {
-        GraphPoint[] points = [.. Cloud(5000).Select((point, i) => i % 1000 == 7 ? GraphPoint.Of(point.Numbers + Vector256.Create(9f), 1) : point)];
+        GraphPoint[] points =
+            [.. Cloud(5000).Select((point, i) => i % 1000 == 7 ? GraphPoint.Of(point.Numbers + Vector256.Create(9f), 1) : point)];
 
         GraphPoint[] landmarks = Landmarks.Choose(points, 64);
 
@@ -91,7 +99,9 @@ public sealed class DiffusionMapTests
     {
         GraphPoint[] kinds = Cloud(distinct), points = [.. Enumerable.Range(0, count).Select(i => kinds[i % distinct])];
 
-        foreach (DiffusionMap map in new[] { DiffusionMap.Exact(points, Local, 0, Runner), DiffusionMap.Approximate(points, 16, Local, 0, Runner) })
+        DiffusionMap[] maps = [DiffusionMap.Exact(points, Local, 0, Runner), DiffusionMap.Approximate(points, 16, Local, 0, Runner)];
+
+        foreach (DiffusionMap map in maps)
         {
             Assert.True(map.Spectrum.Converged);
             Assert.All(map.Coordinates[..(distinct - 1)], values => Assert.InRange(values.Max(), 0.1, 10));

@@ -13,7 +13,8 @@ public sealed class DescriptiveTests
         var random = new SeededRandom(1);
         float[] values = [.. Enumerable.Range(0, 100).Select(_ => 1e4f + random.Normal())];
 
-        Moments sum = Moments.Of(values, []) + Moments.Of(values, [.. Enumerable.Range(0, 7)]) + Moments.Of(values, [.. Enumerable.Range(7, 93)]);
+        Moments sum =
+            Moments.Of(values, []) + Moments.Of(values, [.. Enumerable.Range(0, 7)]) + Moments.Of(values, [.. Enumerable.Range(7, 93)]);
 
         Assert.Equal((100, values.Min(), values.Max()), (sum.Count, sum.Least, sum.Most));
         Assert.Equal(values.Average(value => (double)value), sum.Mean, 1e-9);
@@ -30,7 +31,8 @@ public sealed class DescriptiveTests
             Slice values = new(19, 1, 2), mask = new(19, 1, 1);
             for (int voxel = 0; voxel < 19; voxel++)
             {
-                (values[0][voxel], values[1][voxel], mask[0][voxel]) = (3 + random.Normal(), random.Normal(), subject >= 15 - voxel ? 1 : 0);
+                (values[0][voxel], values[1][voxel], mask[0][voxel]) =
+                    (3 + random.Normal(), random.Normal(), subject >= 15 - voxel ? 1 : 0);
                 if (mask[0][voxel] > 0)
                     seen[voxel].Add((values[0][voxel], values[1][voxel]));
             }
@@ -42,7 +44,10 @@ public sealed class DescriptiveTests
         {
             Assert.Equal(own.Count, count[0][voxel]);
             Assert.Equal(own.Select(value => value.X).DefaultIfEmpty().Average(), mean[0][voxel], 1e-5);
-            Assert.Equal(own.Count < 2 ? 0 : own.Select(value => value.X).Variance() + own.Select(value => value.Y).Variance(), variance[0][voxel], 1e-5);
+            Assert.Equal(
+                own.Count < 2 ? 0 : own.Select(value => value.X).Variance() + own.Select(value => value.Y).Variance(),
+                variance[0][voxel],
+                1e-5);
         }
     }
 
@@ -72,7 +77,7 @@ public sealed class DescriptiveTests
         }
 
         Moments values = Enumerable.Range(0, 6).Select(z => Moments.Of(image[z][0], Masks.Indices(mask[z]))).Aggregate((a, b) => a + b);
-        var texture = Texture.Of(Enumerable.Range(0, 6).Select(z => Texture.Count(image, 0, mask, z, values)).Aggregate((a, b) => [.. a.Zip(b, (x, y) => x + y)]));
+        var texture = Texture.Of(LocalTiles.Instance.Sum(6, z => Texture.Count(image, 0, mask, z, values)));
 
         Assert.Equal(1, texture.Entropy, 1e-12);
         Assert.Equal(contrast, texture.Contrast, 1e-12);

@@ -84,7 +84,10 @@ public sealed class HotellingTests
         {
             float own = 0.03f * random.Normal();
             for (int voxel = 0; voxel < voxels; voxel++)
-                values[channel][voxel] = own + 0.05f * MathF.Exp(0.5f * random.Normal()) + (channel % 6 == 0 ? -1 : 0.5f * values[channel - 1][voxel]);
+            {
+                values[channel][voxel] =
+                    own + 0.05f * MathF.Exp(0.5f * random.Normal()) + (channel % 6 == 0 ? -1 : 0.5f * values[channel - 1][voxel]);
+            }
         }
 
         return values;
@@ -97,6 +100,7 @@ public sealed class HotellingTests
         var all = Matrix<double>.Build.Dense(n, 6, (subject, k) => values[6 * subject + k][voxel]);
         Vector<double> a = all.SubMatrix(0, first, 0, 6).ColumnSums() / first, b = (all.ColumnSums() - first * a) / (n - first);
         Matrix<double> deviations = all.MapIndexed((subject, k, value) => value - (subject < first ? a : b)[k]);
-        return (double)first * (n - first) / n * (a - b) * ((deviations.TransposeThisAndMultiply(deviations) / (n - 2)).PseudoInverse() * (a - b));
+        Matrix<double> pooled = deviations.TransposeThisAndMultiply(deviations) / (n - 2);
+        return (double)first * (n - first) / n * (a - b) * (pooled.PseudoInverse() * (a - b));
     }
 }

@@ -9,8 +9,10 @@ internal static class PlainDiffusionMap
     public static Matrix<double> Weights(GraphPoint[] points, Bandwidth bandwidth)
     {
         int n = points.Length;
-        var squares = Matrix<double>.Build.Dense(n, n, (i, j) => Enumerable.Range(0, 6).Sum(k => Math.Pow((double)points[i][k] - points[j][k], 2)));
-        double softening = 0.01 * squares.Enumerate().Average(), lafon = squares.EnumerateRows().Average(row => row.Where(d => d > 0).Min());
+        var squares =
+            Matrix<double>.Build.Dense(n, n, (i, j) => Enumerable.Range(0, 6).Sum(k => Math.Pow((double)points[i][k] - points[j][k], 2)));
+        double softening = 0.01 * squares.Enumerate().Average();
+        double lafon = squares.EnumerateRows().Average(row => row.Where(d => d > 0).Min());
         double[] sigma = [.. squares.EnumerateRows().Select(row => 1 / Math.Sqrt(row.Average(d => 1 / (d + softening))))];
         return squares.MapIndexed(
             (i, j, d) => Math.Exp(-d / bandwidth.Rule switch

@@ -65,7 +65,8 @@ public sealed class BarrierTests : IDisposable
     {
         string list = TestStudy.Write(bench, 2);
 
-        Results plain = bench.Run(list, CohortMap, "texture"), between = bench.Run(list, "fit as=raw", "smooth", $"{CohortMap} from=raw", "texture", "smooth", "save");
+        Results plain = bench.Run(list, CohortMap, "texture");
+        Results between = bench.Run(list, "fit as=raw", "smooth", $"{CohortMap} from=raw", "texture", "smooth", "save");
 
         Assert.Equal(File.ReadAllBytes(plain.Find("sub-01*embedding*.gz")), File.ReadAllBytes(between.Find("sub-01*embedding*.gz")));
         Assert.Equal(plain.Table[1]["dm_fa_r"], between.Table[1]["dm_fa_r"]);

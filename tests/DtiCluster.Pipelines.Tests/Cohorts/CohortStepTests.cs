@@ -26,12 +26,16 @@ public sealed class CohortStepTests : IDisposable
         {
             Matrix3[] logs =
             [
-                .. Enumerable.Range(0, 3).Where(subject => TestStudy.Has(subject, x, y, z)).Select(subject => TestStudy.Truth(subject, x, y, z))
+                .. Enumerable.Range(0, 3).Where(subject => TestStudy.Has(subject, x, y, z))
+                    .Select(subject => TestStudy.Truth(subject, x, y, z))
                     .Select(truth => truth.Axes * Matrix3.Diagonal(truth.Logs.X, truth.Logs.Y, truth.Logs.Z) * truth.Axes.Transposed),
             ];
             Assert.Equal(logs.Length, count[x, y, z]);
             Assert.Equal(logs.Length == 0 ? 0 : Math.Exp(logs.Average(log => log[0, 0] + log[1, 1] + log[2, 2])), 1e9 * det[x, y, z], 1e-5);
-            Assert.Equal(logs.Length == 0 ? 0 : Enumerable.Range(0, 9).Sum(k => logs.Select(log => log[k / 3, k % 3]).Variance()), variance[x, y, z], 1e-5);
+            Assert.Equal(
+                logs.Length == 0 ? 0 : Enumerable.Range(0, 9).Sum(k => logs.Select(log => log[k / 3, k % 3]).Variance()),
+                variance[x, y, z],
+                1e-5);
             Assert.Equal(fa[x, y, z], ownFa[x, y, z], 1e-5);
         }
     }
@@ -75,7 +79,10 @@ public sealed class CohortStepTests : IDisposable
     public void Regions_has_a_row_for_each_scan_and_label()
     {
         Results results = bench.Run(
-            TestStudy.Write(bench, 2), "diffusion-map scope=cohort landmarks=64", "maps names=rd", "regions labels=atlas.nii.gz names=rd,dm desc=x");
+            TestStudy.Write(bench, 2),
+            "diffusion-map scope=cohort landmarks=64",
+            "maps names=rd",
+            "regions labels=atlas.nii.gz names=rd,dm desc=x");
         string[][] rows = [.. File.ReadAllLines(results.Find("desc-x_regions.tsv")).Select(line => line.Split('\t'))];
 
         Assert.Equal(["source", "label", "voxels", "rd_mean", "rd_sd", "dm_mean", "dm_sd"], rows[0]);
@@ -83,7 +90,8 @@ public sealed class CohortStepTests : IDisposable
         foreach ((string name, int column) in new[] { ("rd", 3), ("dm", 5) })
         {
             Volume map = results.Read($"sub-00*param-{name}_dwimap.nii.gz");
-            double[] values = [.. Voxels.Where(at => at.X < 6 && TestStudy.Has(0, at.X, at.Y, at.Z)).Select(at => (double)map[at.X, at.Y, at.Z])];
+            double[] values =
+                [.. Voxels.Where(at => at.X < 6 && TestStudy.Has(0, at.X, at.Y, at.Z)).Select(at => (double)map[at.X, at.Y, at.Z])];
             Assert.Equal($"{values.Length}", rows[1][2]);
             Assert.Equal(1, double.Parse(rows[1][column], CultureInfo.InvariantCulture) / values.Mean(), 1e-5);
             Assert.Equal(1, double.Parse(rows[1][column + 1], CultureInfo.InvariantCulture) / values.StandardDeviation(), 1e-5);
@@ -125,7 +133,8 @@ public sealed class CohortStepTests : IDisposable
         Grid shifted = TestScans.Grid with { ToWorld = TestScans.Grid.ToWorld with { Offset = new(-21, -20, -18) } };
         TestScans.WriteTensors(TestStudy.Image(bench, 2), shifted, (x, y, z) => TestScans.Tensor(x, y, z));
 
-        Assert.Matches("sub-02 lie up to 1 mm.*transform reference=", Assert.Throws<InputException>(() => bench.Run(list, "template")).Message);
+        Assert.Matches(
+            "sub-02 lie up to 1 mm.*transform reference=", Assert.Throws<InputException>(() => bench.Run(list, "template")).Message);
         Assert.Equal(3, bench.Run(list, "transform reference=atlas.nii.gz", "template").Map("count")[9, 8, 6]);
         bench.Run(list, "diffusion-map scope=cohort landmarks=16");
     }
@@ -136,7 +145,8 @@ public sealed class CohortStepTests : IDisposable
         string list = TestStudy.Write(bench, 10, subject => subject == 4 ? "n/a" : $"{subject % 2}");
         File.WriteAllText(TestStudy.Image(bench, 3), "no image");
 
-        Results results = bench.Run(bench.Request(list, "template", "compare by=group permutations=50", "diffusion-map scope=cohort landmarks=16"));
+        Results results =
+            bench.Run(bench.Request(list, "template", "compare by=group permutations=50", "diffusion-map scope=cohort landmarks=16"));
 
         Assert.Single(results.Outcomes, outcome => outcome.Status == ItemStatus.Failed);
         Assert.Equal(9, results.Map("count")[9, 8, 6]);

@@ -86,7 +86,8 @@ public sealed class JobTests : IDisposable
     public void Two_jobs_cannot_share_a_folder()
     {
         using (workload.Open(new Job("first", request)))
-            Assert.Contains("another job is writing", Assert.Throws<InputException>(() => bench.Run(request)).Message, StringComparison.Ordinal);
+            Assert.Contains(
+                "another job is writing", Assert.Throws<InputException>(() => bench.Run(request)).Message, StringComparison.Ordinal);
 
         Assert.Equal("DD", bench.Run(request).Statuses);
     }
@@ -129,7 +130,8 @@ public sealed class JobTests : IDisposable
     public void A_full_disk_leaves_nothing_half_written(string ending)
     {
         JobRequest study = request with { Steps = ["maps names=fa", "template"] };
-        bench.Storage = new FullDisk(path => path.Contains("sub-01", StringComparison.Ordinal) && path.EndsWith(ending, StringComparison.Ordinal));
+        bench.Storage =
+            new FullDisk(path => path.Contains("sub-01", StringComparison.Ordinal) && path.EndsWith(ending, StringComparison.Ordinal));
 
         Results full = bench.Run(study);
 

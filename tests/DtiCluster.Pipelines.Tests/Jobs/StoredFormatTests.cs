@@ -20,7 +20,8 @@ public sealed class StoredFormatTests : IDisposable
 
     private readonly TempFolder folder = new();
 
-    public static TheoryData<string> Samples => ["version1-record.json", "version1-model.json", "version1-tensors.cache", "version1-regions.cache"];
+    public static TheoryData<string> Samples =>
+        ["version1-record.json", "version1-model.json", "version1-tensors.cache", "version1-regions.cache"];
 
     [Fact]
     public void A_record_of_version_1_is_read()
@@ -59,10 +60,14 @@ public sealed class StoredFormatTests : IDisposable
     public void A_later_format_is_refused_by_name(string name)
     {
         string text = Encoding.Latin1.GetString(File.ReadAllBytes(Sample(name)));
-        byte[] later = Encoding.Latin1.GetBytes(
-            text.Replace("Format\":1", "Format\":2", StringComparison.Ordinal).Replace("DTICACHE\u0001", "DTICACHE\u0002", StringComparison.Ordinal));
+        byte[] later = Encoding.Latin1.GetBytes(text
+            .Replace("Format\":1", "Format\":2", StringComparison.Ordinal)
+            .Replace("DTICACHE\u0001", "DTICACHE\u0002", StringComparison.Ordinal));
 
-        Assert.Contains("a newer DtiCluster wrote it, in format 2", Assert.Throws<InputException>(() => Read(name, later)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "a newer DtiCluster wrote it, in format 2",
+            Assert.Throws<InputException>(() => Read(name, later)).Message,
+            StringComparison.Ordinal);
     }
 
     [Theory]
@@ -72,7 +77,8 @@ public sealed class StoredFormatTests : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    private static string Sample(string name) => Path.Combine(Surroundings.Checkout, "tests", "DtiCluster.Pipelines.Tests", "Samples", name);
+    private static string Sample(string name) =>
+        Path.Combine(Surroundings.Checkout, "tests", "DtiCluster.Pipelines.Tests", "Samples", name);
 
     private void Read(string name, byte[] bytes)
     {

@@ -22,8 +22,10 @@ public sealed class DiffusionMapStepTests : IDisposable
     [InlineData("bandwidth=0.5 time=2")]
     public void Landmarks_agree_with_the_exact_map_which_rises_with_diffusivity(string settings)
     {
-        Results results = Run($"diffusion-map landmarks=1024 {settings}", $"diffusion-map method=exact desc=exact {settings}", "maps names=md");
-        Volume near = results.Read("*tensor_param-embedding*.gz"), exact = results.Read("*exact_param-embedding*.gz"), mean = results.Read("*exact_param-dm*.gz");
+        Results results =
+            Run($"diffusion-map landmarks=1024 {settings}", $"diffusion-map method=exact desc=exact {settings}", "maps names=md");
+        Volume near = results.Read("*tensor_param-embedding*.gz"), exact = results.Read("*exact_param-embedding*.gz");
+        Volume mean = results.Read("*exact_param-dm*.gz");
 
         for (int k = 0; k < 3; k++)
         {
@@ -32,7 +34,9 @@ public sealed class DiffusionMapStepTests : IDisposable
         }
 
         Assert.All(TestScans.Voxels(mean.Shape), at => Assert.Equal(
-            TestScans.Inside(at.X, at.Y, at.Z) ? Enumerable.Range(0, 3).Average(k => exact[at.X, at.Y, at.Z, k]) : 0, mean[at.X, at.Y, at.Z], 1e-6));
+            TestScans.Inside(at.X, at.Y, at.Z) ? Enumerable.Range(0, 3).Average(k => exact[at.X, at.Y, at.Z, k]) : 0,
+            mean[at.X, at.Y, at.Z],
+            1e-6));
     }
 
     [Fact]
@@ -43,7 +47,10 @@ public sealed class DiffusionMapStepTests : IDisposable
         for (int k = 0; k < 3; k++)
         {
             double factor = Math.Pow((double)later.Sidecar("embedding")["Eigenvalues"]![k]!, 3);
-            Assert.Equal(Inside(start.Map("embedding"), k).Select(value => factor * value), Inside(later.Map("embedding"), k), (a, b) => Math.Abs(a - b) < 1e-5);
+            Assert.Equal(
+                Inside(start.Map("embedding"), k).Select(value => factor * value),
+                Inside(later.Map("embedding"), k),
+                (a, b) => Math.Abs(a - b) < 1e-5);
         }
     }
 
@@ -66,9 +73,12 @@ public sealed class DiffusionMapStepTests : IDisposable
     [InlineData("landmarks")]
     public void The_papers_bandwidth_lets_outliers_come_loose_and_the_warning_has_the_cure(string method)
     {
-        Matrix3 Tensor(int x, int y, int z) => (y, z) == (8, 6) && x % 3 == 0 ? 2e-4 * (x + 3) * Matrix3.Identity : TestScans.Tensor(x, y, z);
+        Matrix3 Tensor(int x, int y, int z) => (y, z) == (8, 6) && x % 3 == 0
+            ? 2e-4 * (x + 3) * Matrix3.Identity
+            : TestScans.Tensor(x, y, z);
 
-        Assert.Matches("second eigenvalue is .* nearly 1.*bandwidth=local", Run(Tensor, $"diffusion-map method={method} bandwidth=lafon").Warnings);
+        Assert.Matches(
+            "second eigenvalue is .* nearly 1.*bandwidth=local", Run(Tensor, $"diffusion-map method={method} bandwidth=lafon").Warnings);
         Assert.DoesNotContain("nearly 1", Run(Tensor, $"diffusion-map method={method}").Warnings, StringComparison.Ordinal);
     }
 
@@ -141,13 +151,16 @@ public sealed class DiffusionMapStepTests : IDisposable
     public void Dispose() => bench.Dispose();
 
     private static double[] Inside(Volume image, int channel = 0) =>
-        [.. TestScans.Voxels(image.Shape).Where(at => TestScans.Inside(at.X, at.Y, at.Z)).Select(at => (double)image[at.X, at.Y, at.Z, channel])];
+    [
+        .. TestScans.Voxels(image.Shape).Where(at => TestScans.Inside(at.X, at.Y, at.Z)).Select(at => image[at.X, at.Y, at.Z, channel]),
+    ];
 
     private Results Run(params string[] steps) => Run(TestScans.Tensor, steps);
 
     private Results Run(Func<int, int, int, Matrix3> tensor, params string[] steps)
     {
-        string path = TestScans.WriteTensors(bench.Folder["tensors.nii.gz"], TestScans.Grid, (x, y, z) => TestScans.Inside(x, y, z) ? tensor(x, y, z) : null);
+        string path = TestScans.WriteTensors(
+            bench.Folder["tensors.nii.gz"], TestScans.Grid, (x, y, z) => TestScans.Inside(x, y, z) ? tensor(x, y, z) : null);
         return bench.Run(bench.Request(path, steps) with { TensorFormat = "fsl" }).Succeeded();
     }
 }

@@ -19,7 +19,8 @@ internal static class TestStudy
         var random = new SeededRandom(subject, x + 100 * y + 10_000 * z);
         Matrix3 axes = Matrix3.Rotation(new(1, 0.2 * y, 0.3 * z), 0.1 * x) * Matrix3.Rotation(random.Direction(), 0.03);
         double lesion = subject % 2 == 1 && InLesion(x, y, z) ? 0.8 : 0;
-        return (axes, new Vec3(0.1 + 0.02 * x + lesion, -0.6 + 0.01 * y, -1.3 + 0.03 * z) + 0.02 * new Vec3(random.Normal(), random.Normal(), random.Normal()));
+        Vec3 noise = 0.02 * new Vec3(random.Normal(), random.Normal(), random.Normal());
+        return (axes, new Vec3(0.1 + 0.02 * x + lesion, -0.6 + 0.01 * y, -1.3 + 0.03 * z) + noise);
     }
 
     public static string Image(Bench bench, int subject) => bench.Folder[$"{subject:00}_tensor.nii.gz"];
@@ -32,14 +33,20 @@ internal static class TestStudy
             TestScans.WriteTensors(Image(bench, subject), TestScans.Grid, (x, y, z) =>
             {
                 (Matrix3 axes, Vec3 logs) = Truth(subject, x, y, z);
-                return Has(subject, x, y, z) ? 1e-3 * axes * Matrix3.Diagonal(Math.Exp(logs.X), Math.Exp(logs.Y), Math.Exp(logs.Z)) * axes.Transposed : null;
+                return Has(subject, x, y, z)
+                    ? 1e-3 * axes * Matrix3.Diagonal(Math.Exp(logs.X), Math.Exp(logs.Y), Math.Exp(logs.Z)) * axes.Transposed
+                    : null;
             });
         }
 
         if (!File.Exists(bench.Folder["atlas.nii.gz"]))
-            TestScans.WriteImage(bench.Folder["atlas.nii.gz"], TestScans.Grid, 1, (x, y, z, _) => InLesion(x, y, z) ? LesionLabel : x < 6 ? RestLabel : 0);
+        {
+            TestScans.WriteImage(
+                bench.Folder["atlas.nii.gz"], TestScans.Grid, 1, (x, y, z, _) => InLesion(x, y, z) ? LesionLabel : x < 6 ? RestLabel : 0);
+        }
         group ??= subject => subject % 2 == 1 ? "patient" : "control";
-        IEnumerable<string> rows = Enumerable.Range(0, subjects).Select(subject => $"{subject:00}\t{Image(bench, subject)}\t{group(subject)}");
+        IEnumerable<string> rows =
+            Enumerable.Range(0, subjects).Select(subject => $"{subject:00}\t{Image(bench, subject)}\t{group(subject)}");
         return bench.Folder.Write("list.tsv", string.Join('\n', rows.Prepend("subject\timage\tgroup")));
     }
 }

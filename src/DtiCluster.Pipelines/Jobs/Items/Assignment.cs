@@ -15,7 +15,11 @@ internal sealed record Assignment(Scan? Scan, bool SecondPass = false, int Barri
     public static IReadOnlyList<IReadOnlyList<WorkItem>> Stages(Schedule schedule, IReadOnlyList<Scan> scans)
     {
         WorkItem[] Barriers(bool last) =>
-            [.. schedule.Barriers.Index().Where(at => at.Item.EndsLast == last).Select(at => new Assignment(null, Barrier: at.Index).Named(NameOf(at.Item)))];
+        [
+            .. schedule.Barriers.Index()
+                .Where(at => at.Item.EndsLast == last)
+                .Select(at => new Assignment(null, Barrier: at.Index).Named(NameOf(at.Item))),
+        ];
         WorkItem[][] stages =
         [
             [.. scans.Select(scan => new Assignment(scan).Named(scan.Source))],
@@ -29,7 +33,8 @@ internal sealed record Assignment(Scan? Scan, bool SecondPass = false, int Barri
     public static string SecondPassOf(Scan scan) => $"{scan.Source} (second pass)";
 
     /// <summary>Two calls of a step would write the same files unless their desc differed, so this is unique.</summary>
-    public static string NameOf(Turn barrier) => $"{barrier.Call.Step.Name}{(barrier.Call.Desc is { } desc ? $" desc={desc}" : "")} (cohort)";
+    public static string NameOf(Turn barrier) =>
+        $"{barrier.Call.Step.Name}{(barrier.Call.Desc is { } desc ? $" desc={desc}" : "")} (cohort)";
 
     /// <summary>Where a file of this item belongs, relative to the output folder.</summary>
     public string PlaceOf(string file) => Path.Combine(Scan?.Folder ?? CohortPlan.Group, file);

@@ -50,7 +50,10 @@ internal sealed class ItemPlanner(IStorage storage, Job job)
     {
         Turn[] models = [.. Schedule.Barriers.Where(turn => turn.Need == CohortNeed.TensorsForModel)];
         if (models.FirstOrDefault(turn => !folder.HasSucceeded(Assignment.NameOf(turn))) is { } lost)
-            throw new InputException(scan.Image, $"'{Assignment.NameOf(lost)}' has failed, so its model cannot be applied", "Mend that, and run again.");
+        {
+            throw new InputException(
+                scan.Image, $"'{Assignment.NameOf(lost)}' has failed, so its model cannot be applied", "Mend that, and run again.");
+        }
 
         var plan = new ScanPlan(pipeline, new ScanSetting(storage, job.Request, scan), secondPass: true);
         IEnumerable<string> caches = plan.Turns.Select(turn => CacheFile.PathOf(scan, TensorCache.NameOf(turn.Field)));

@@ -23,7 +23,7 @@ internal sealed class CompareStep : CohortStep
     private const int BandBytes = 16 << 20, UsualThreads = 16;
 
     private static readonly Parameter<string> By = new(
-        "by", "the name of a column", null, "The column of participants.tsv, or of the manifest, that puts each subject in one of two groups.", text => text)
+        "by", "the name of a column", null, "The column of participants.tsv or the manifest that gives the two groups.", text => text)
     {
         Required = true,
     };
@@ -86,7 +86,11 @@ internal sealed class CompareStep : CohortStep
 
         double[] counts = tiles.Sum(shape.Depth, z => [Planes.Sum(mask[z][0]), p[z][0].ToArray().Count(value => value < Level)]);
         if (counts[0] == 0)
-            throw run.Call.Refusal("no voxel lies in the mask of every scan", "Check each scan's registration and mask; the template step counts the scans per voxel.");
+        {
+            throw run.Call.Refusal(
+                "no voxel lies in the mask of every scan",
+                "Check each scan's registration and mask; the template step counts the scans per voxel.");
+        }
         var details = new JsonObject
         {
             ["Column"] = run.Call.Get(By),
@@ -100,14 +104,15 @@ internal sealed class CompareStep : CohortStep
         if (nulls.LeastPossibleP >= Level)
         {
             run.Findings.Warn(
-                $"With these groups no corrected p can fall below {nulls.LeastPossibleP:0.###}, however large the difference. Add subjects or permutations.");
+                $"With these groups no corrected p can fall below {nulls.LeastPossibleP:0.###}. Add subjects or permutations.");
         }
 
         run.Current = subjects[0][0].Describe(statistics, mask);
         string[] names = [.. Writes(run.Call)];
         var t2 = new OutputImage(names[0], "Hotelling's two-sample T² of the log tensors.") { Details = details };
         run.Output.Write([t2], (z, slice) => statistics[z][Hotelling.TSquared].CopyTo(slice[0]));
-        run.Output.Write(new(names[1], "p, corrected for the family-wise error by the largest statistic; 1 outside the mask.") { Details = details }, p);
+        run.Output.Write(
+            new(names[1], "p, corrected for the family-wise error by the largest statistic; 1 outside the mask.") { Details = details }, p);
         run.Output.Write(new(names[2], "The voxels that every scan has.", NiftiLayout.Mask), mask);
         if (run.Plan.Reported)
         {

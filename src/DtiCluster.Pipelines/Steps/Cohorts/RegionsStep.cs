@@ -26,8 +26,11 @@ internal sealed class RegionsStep : CohortStep
 
     private static readonly string[] Words = [.. Scalars.Keys, DiffusionMapStep.Mean];
 
-    private static readonly Parameter<string> Labels =
-        Parameter.File("labels", "Whole numbers on the field's grid, 0 for no region. The path may hold {subject}, {session} or {source}.") with { Required = true };
+    private static readonly Parameter<string> Labels = Parameter.File(
+        "labels", "Whole numbers on the field's grid, 0 for no region. The path may hold {subject}, {session} or {source}.") with
+    {
+        Required = true,
+    };
 
     private static readonly Parameter<string[]> Names = Parameter.Several(
         "names", "fa,md", "The maps to measure. dm needs a diffusion-map step just before.", Words, Words);
@@ -84,7 +87,10 @@ internal sealed class RegionsStep : CohortStep
 
         string[][] rows = [.. tallies.SelectMany(slice => slice).GroupBy(tally => tally.Label).OrderBy(region => region.Key).Select(RowOf)];
         if (rows.All(row => row[1] == "0"))
-            context.Findings.Warn($"No region of {Path.GetFileName(image.Path)} has a voxel inside the mask. Check that it belongs to this scan.");
+        {
+            context.Findings.Warn(
+                $"No region of {Path.GetFileName(image.Path)} has a voxel inside the mask. Check that it belongs to this scan.");
+        }
         context.LeaveRows(rows);
     }
 
@@ -109,7 +115,9 @@ internal sealed class RegionsStep : CohortStep
             if (!float.IsInteger(label) || Math.Abs(label) > LargestLabel)
             {
                 throw new InputException(
-                    path, $"it holds {label}, and a label is a whole number up to {LargestLabel}", "Resample labels with nearest-neighbour interpolation, or renumber them.");
+                    path,
+                    $"it holds {label}, and a label is a whole number up to {LargestLabel}",
+                    "Resample labels with nearest-neighbour interpolation, or renumber them.");
             }
 
             if (!regions.TryGetValue((int)label, out List<int>? voxels))
@@ -123,7 +131,8 @@ internal sealed class RegionsStep : CohortStep
 
     private static string[] RowOf(IGrouping<int, Tally> region)
     {
-        Moments[] maps = [.. region.GroupBy(tally => tally.Map, (_, slices) => slices.Select(tally => tally.Values).Aggregate((a, b) => a + b))];
+        Moments[] maps =
+            [.. region.GroupBy(tally => tally.Map, (_, slices) => slices.Select(tally => tally.Values).Aggregate((a, b) => a + b))];
         return
         [
             region.Key.ToString(CultureInfo.InvariantCulture),

@@ -22,10 +22,14 @@ internal sealed class StudyGroups
             string known = columns.Length > 0 ? $"The columns are {Prose.List([.. columns.Select(Prose.Quote)])}. " : "";
             throw call.Refusal(
                 $"no scan has a value in the column {Prose.Quote(column)}",
-                $"{StepCatalogue.Suggest(Spelling.Nearest(column, columns))}{known}Groups come from participants.tsv, or from the manifest.");
+                $"{StepCatalogue.Suggest(Spelling.Nearest(column, columns))}{known}Groups come from participants.tsv or a manifest.");
         }
 
-        Scan[][] subjects = [.. scans.Where(scan => scan.Attribute(column) is not null).GroupBy(scan => scan.Subject ?? scan.Source).Select(own => own.ToArray())];
+        Scan[][] subjects =
+        [
+            .. scans.Where(scan => scan.Attribute(column) is not null).GroupBy(
+                scan => scan.Subject ?? scan.Source, (_, own) => own.ToArray()),
+        ];
         if (subjects.FirstOrDefault(own => own.DistinctBy(scan => scan.Attribute(column)).Count() > 1) is [var torn, ..])
         {
             throw call.Refusal(
@@ -33,7 +37,10 @@ internal sealed class StudyGroups
                 "List only one group's scans of each subject in a manifest.");
         }
 
-        var groups = subjects.GroupBy(own => own[0].Attribute(column)!).OrderBy(group => group.Count()).ThenBy(group => group.Key, StringComparer.Ordinal).ToList();
+        var groups = subjects.GroupBy(own => own[0].Attribute(column)!)
+            .OrderBy(group => group.Count())
+            .ThenBy(group => group.Key, StringComparer.Ordinal)
+            .ToList();
         Sizes = [.. groups.Select(group => (group.Key, group.Count()))];
         Subjects = [.. groups.SelectMany(group => group)];
         string found = Prose.List([.. Sizes.Select(group => $"{group.Size} in {Prose.Quote(group.Name)}")]);

@@ -32,7 +32,8 @@ internal sealed class TemplateStep : CohortStep
 
     public override CohortNeed Needs(StepCall call) => CohortNeed.AlignedTensors;
 
-    public override IEnumerable<string> Writes(StepCall call) => Results.Select(name => OutputName.OfGroup(OutputName.Map(name, call.Desc)));
+    public override IEnumerable<string> Writes(StepCall call) =>
+        Results.Select(name => OutputName.OfGroup(OutputName.Map(name, call.Desc)));
 
     public override Demand PlanCohort(CohortPlan plan)
     {
@@ -44,7 +45,8 @@ internal sealed class TemplateStep : CohortStep
     {
         TensorCache[] scans = run.Plan.Tensors(run.Plan.Scans);
         (Tiles tiles, Shape shape, float unit) = (run.Tiles, scans[0].Grid.Shape, (float)scans.Average(scan => (double)scan.Unit));
-        Field count = tiles.Map(shape, 1, (_, _) => { }), variance = tiles.Map(shape, 1, (_, _) => { }), mask = tiles.Map(shape, 1, (_, _) => { });
+        Field Zeros() => tiles.Map(shape, 1, (_, _) => { });
+        Field count = Zeros(), variance = Zeros(), mask = Zeros();
         Field mean = tiles.Map(shape, 6, (z, slice) =>
         {
             var running = new RunningMean(slice, variance[z], count[z]);
@@ -63,10 +65,12 @@ internal sealed class TemplateStep : CohortStep
         run.Current = scans[0].Describe(mean, mask) with { Unit = unit };
         string[] names = [.. Writes(run.Call)];
         SaveStep.Write(run.Output, run.Current, TensorFormats.Fsl, names[0]);
-        run.Output.Write(new(names[1], "The sum of the scans' squared log-Euclidean distances from their mean, over their count less 1."), variance);
+        run.Output.Write(
+            new(names[1], "The sum of the scans' squared log-Euclidean distances from their mean, over their count less 1."), variance);
         run.Output.Write(new(names[2], "How many scans have this voxel."), count);
         run.Output.Write(
-            [new OutputImage(names[3], "Fractional anisotropy of the mean tensors.")], (z, fa) => new TensorMaps(Measure.Fa).Compute(mean[z], mask[z], fa));
+            [new OutputImage(names[3], "Fractional anisotropy of the mean tensors.")],
+            (z, fa) => new TensorMaps(Measure.Fa).Compute(mean[z], mask[z], fa));
         if (run.Plan.Reported)
             GroupSheets.Template(run, variance, count);
     }

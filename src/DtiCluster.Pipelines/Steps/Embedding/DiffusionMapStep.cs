@@ -18,7 +18,8 @@ internal sealed class DiffusionMapStep : CohortStep
     /// <summary>The names of the results, as files and in <see cref="StepContext.Kept"/>.</summary>
     public const string Coordinates = "embedding", Mean = "dm";
 
-    private static readonly Parameter<int> LandmarkCount = Parameter.Whole("landmarks", 2048, 16, 65536, "How many weighted points stand for the voxels.");
+    private static readonly Parameter<int> LandmarkCount = Parameter.Whole(
+        "landmarks", 2048, 16, 65536, "How many weighted points stand for the voxels.");
 
     private static readonly Parameter<Bandwidth> Width = new(
         "bandwidth",
@@ -30,13 +31,14 @@ internal sealed class DiffusionMapStep : CohortStep
     private static readonly Parameter<TensorMetric> Metric = Parameter.Choice<TensorMetric>(
         "metric", "Measure distances between the tensors, their logarithms, or their log eigenvalues, which ignores orientation.");
 
-    private static readonly Parameter<double> Time = Parameter.Number("time", 1, 0, 1000, "Steps of the random walk. More favour the first coordinate.");
+    private static readonly Parameter<double> Time = Parameter.Number(
+        "time", 1, 0, 1000, "Steps of the random walk. More favour the first coordinate.");
 
     private static readonly Parameter<Approach> Method = Parameter.Choice<Approach>(
         "method", "Solve on landmarks and extend to each voxel, or on the graph of all voxels, which takes minutes for a brain.");
 
     private static readonly Parameter<Extent> Scope = Parameter.Choice<Extent>(
-        "scope", "A map for each scan, or one for the cohort, in which a value means the same tissue in every scan. That one is saved as a model.");
+        "scope", "A map for each scan, or one for the cohort, saved as a model, in which a value means the same tissue in every scan.");
 
     private static readonly Parameter<string> Model = Parameter.File(
         "model", "Apply the group_diffusionmap.json of an earlier run with scope=cohort, with its settings.");
@@ -65,14 +67,24 @@ internal sealed class DiffusionMapStep : CohortStep
 
     protected override IReadOnlyList<Parameter> Parameters => [Method, LandmarkCount, Width, Metric, Time, Scope, Model];
 
-    public override CohortNeed Needs(StepCall call) => call.Get(Scope) == Extent.Cohort && !call.Has(Model) ? CohortNeed.TensorsForModel : CohortNeed.None;
+    public override CohortNeed Needs(StepCall call) =>
+        call.Get(Scope) == Extent.Cohort && !call.Has(Model) ? CohortNeed.TensorsForModel : CohortNeed.None;
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
         if (call.Get(Scope) == Extent.Cohort && call.Get(Method) == Approach.Exact)
-            throw call.Refusal("a map for the cohort is made from landmarks, so it cannot be exact", "Leave out method=, and raise landmarks= instead.");
-        if (call.Has(Model) && new Parameter[] { Method, LandmarkCount, Width, Metric, Time }.FirstOrDefault(setting => !call.HasDefault(setting)) is { } given)
-            throw call.Refusal($"the model has its own settings, so {given.Name}= would have no effect", "Leave it out, or make a new model with scope=cohort.");
+        {
+            throw call.Refusal(
+                "a map for the cohort is made from landmarks, so it cannot be exact", "Leave out method=, and raise landmarks= instead.");
+        }
+
+        Parameter[] settings = [Method, LandmarkCount, Width, Metric, Time];
+        if (call.Has(Model) && settings.FirstOrDefault(setting => !call.HasDefault(setting)) is { } given)
+        {
+            throw call.Refusal(
+                $"the model has its own settings, so {given.Name}= would have no effect",
+                "Leave it out, or make a new model with scope=cohort.");
+        }
     }
 
     public override IEnumerable<string> Writes(StepCall call) =>
@@ -99,7 +111,8 @@ internal sealed class DiffusionMapStep : CohortStep
         (Field coordinates, DiffusionSpectrum spectrum) = context.Call switch
         {
             var call when call.Optional(Model) is { } path => ByModel(context, context.Setting.Expand(path)),
-            var call when Needs(call) != CohortNeed.None => ByModel(context, Path.Combine(context.Setting.Request.Output, CohortPlan.Group, ModelName(call))),
+            var call when Needs(call) != CohortNeed.None =>
+                ByModel(context, Path.Combine(context.Setting.Request.Output, CohortPlan.Group, ModelName(call))),
             var call => call.Get(Method) == Approach.Exact ? Exact(context) : ByLandmarks(context),
         };
         if (Needs(context.Call) == CohortNeed.None)
@@ -109,7 +122,8 @@ internal sealed class DiffusionMapStep : CohortStep
 
         JsonObject details = SpectrumNotes.Describe(spectrum);
         string[] names = [.. Writes(context.Call)];
-        context.Output.Write(new(names[0], "The first three coordinates of the diffusion map.", DiffusionModes.Count) { Details = details }, coordinates);
+        context.Output.Write(
+            new(names[0], "The first three coordinates of the diffusion map.", DiffusionModes.Count) { Details = details }, coordinates);
         context.Output.Write(new(names[1], "The mean of the diffusion map's first three coordinates.") { Details = details }, mean);
     }
 
@@ -140,7 +154,10 @@ internal sealed class DiffusionMapStep : CohortStep
         var saved = SavedModel.Read(context.Setting.Storage, path);
         return saved.Tensors == context.Tensors.Model
             ? (new VoxelPoints(context.Tiles, context.Tensors, saved.Metric).Place(saved.ToModel(), sign: false), saved.Spectrum)
-            : throw new InputException(path, "of this model and this scan, one is of structure tensors and the other of diffusion", "Give a model of the scan's kind.");
+            : throw new InputException(
+                path,
+                "of this model and this scan, one is of structure tensors and the other of diffusion",
+                "Give a model of the scan's kind.");
     }
 
     private static (Field, DiffusionSpectrum) ByLandmarks(StepContext context)
@@ -153,7 +170,8 @@ internal sealed class DiffusionMapStep : CohortStep
     private static (Field, DiffusionSpectrum) Exact(StepContext context)
     {
         var points = new VoxelPoints(context.Tiles, context.Tensors, context.Call.Get(Metric));
-        var map = DiffusionMap.Exact(points.All(), context.Call.Get(Width), context.Call.Get(Time), new CountedPasses(context.Tiles, context.Progress));
+        var map = DiffusionMap.Exact(
+            points.All(), context.Call.Get(Width), context.Call.Get(Time), new CountedPasses(context.Tiles, context.Progress));
         return (points.Spread(map.Coordinates), map.Spectrum);
     }
 

@@ -44,7 +44,9 @@ internal sealed record SavedModel(
         catch (Exception fault) when (fault is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             throw new InputException(
-                path, "it is not the model of a diffusion map, or it is damaged", "Give the group_diffusionmap.json that diffusion-map scope=cohort wrote.");
+                path,
+                "it is not the model of a diffusion map, or it is damaged",
+                "Give the group_diffusionmap.json that diffusion-map scope=cohort wrote.");
         }
     }
 
@@ -62,10 +64,14 @@ internal sealed record SavedModel(
         && Spectrum.Eigenvalues.Length == DiffusionModes.Count + 1
         && (Spectrum.Epsilon ?? Softening) > 0
         && Landmarks.Length > 0
-        && Landmarks.All(row => row?.Length == ValuesAt + DiffusionModes.Count && row.All(float.IsFinite) && row[GraphPoint.WeightIndex] > 0);
+        && Landmarks.All(
+            row => row?.Length == ValuesAt + DiffusionModes.Count && row.All(float.IsFinite) && row[GraphPoint.WeightIndex] > 0);
 }
 
 [JsonSourceGenerationOptions(
-    RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true, UseStringEnumConverter = true, IgnoreReadOnlyProperties = true)]
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true,
+    UseStringEnumConverter = true,
+    IgnoreReadOnlyProperties = true)]
 [JsonSerializable(typeof(SavedModel))]
 internal sealed partial class ModelJson : JsonSerializerContext;

@@ -19,7 +19,9 @@ internal static class SpectrumNotes
         if (!spectrum.Converged)
         {
             throw new InputException(
-                subject, $"the diffusion map did not converge: its residual is {spectrum.Residual:G2} after {spectrum.Passes} passes", cure);
+                subject,
+                $"the diffusion map did not converge: its residual is {spectrum.Residual:G2} after {spectrum.Passes} passes",
+                cure);
         }
 
         if (spectrum.FallsApart)

@@ -53,7 +53,8 @@ internal sealed class TextureStep : Step
             new TensorMaps(Measure.Fa, Measure.Md).Compute(field.Values[z], field.Mask[z], slice.Part(1, 2));
         });
         Field images = tiles.ExchangeHalos(maps, 1), mask = tiles.ExchangeHalos(field.Mask, 1);
-        Moments[] moments = [.. Images.Select((_, k) => tiles.Reduce(depth, z => Moments.Of(maps[z][k], Masks.Indices(mask[z])), (a, b) => a + b))];
+        Moments[] moments =
+            [.. Images.Select((_, k) => tiles.Reduce(depth, z => Moments.Of(maps[z][k], Masks.Indices(mask[z])), (a, b) => a + b))];
         foreach ((int k, string name) in Images.Index())
         {
             var texture = Texture.Of(tiles.Sum(depth, z => Texture.Count(images, k, mask, z, moments[k])));
@@ -64,7 +65,8 @@ internal sealed class TextureStep : Step
 
         foreach ((int k, string name) in Images.Index().Skip(1))
         {
-            double CoScatter(int z) => Masks.Indices(mask[z]).Sum(i => (maps[z][0][i] - moments[0].Mean) * (maps[z][k][i] - moments[k].Mean));
+            double CoScatter(int z) =>
+                Masks.Indices(mask[z]).Sum(i => (maps[z][0][i] - moments[0].Mean) * (maps[z][k][i] - moments[k].Mean));
             var pearson = Correlation.Of(tiles.Reduce(depth, CoScatter, (a, b) => a + b), moments[0], moments[k]);
             Note($"dm_{name}_r", pearson.R);
             Note($"dm_{name}_p", pearson.P);
