@@ -53,7 +53,7 @@ public sealed partial class TensorImage
             Threshold = Require.Within(leastFa, 0.001, 1, nameof(threshold)),
             Angle = Require.Within(angle, 0.1, 90),
         };
-        var tractography = new Tractography(values, mask, Grid.Placed, rules) { SeedMask = Grid.ToMask(seeds) };
+        var tractography = new Tractography(values, mask, Grid.Placed, rules) { SeedMask = Grid.ToMask(seeds), Runner = Tiles };
         return [.. tractography.Run(count).Lines.Select(line => line.ToArray())];
     }
 }

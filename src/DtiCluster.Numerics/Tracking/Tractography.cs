@@ -6,7 +6,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tracking;
 
-/// <summary>Tries seeds until enough streamlines are kept. Seed n depends on n and the seed number alone.</summary>
+/// <summary>Tries seeds until enough streamlines are kept. Seed n depends on n and the seed number alone, and lines come in that order.</summary>
 internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
 {
     private const int SeedsPerBlock = 256, MostBlocksAtOnce = 256;
@@ -17,18 +17,18 @@ internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, Tra
     /// <summary>Where seeds may lie, if not everywhere.</summary>
     public IVolume? SeedMask { get; init; }
 
+    public IBlockRunner Runner { get; init; } = new OnThisThread();
+
     /// <summary>Hears what share of the lines has been found.</summary>
     public Action<double>? Progress { get; init; }
 
     /// <summary>How many seeds the last run tried: 0 if no voxel could hold one.</summary>
     public long SeedsTried { get; private set; }
 
-    public Tractogram Run(int count, int seedNumber = 0) => Run(LocalTiles.Instance, count, seedNumber);
-
-    /// <summary>So many lines, or fewer if hardly any seed gives one. Blocks of seeds are shared out as slices are.</summary>
-    public Tractogram Run<TField>(ITiles<TField> tiles, int count, int seedNumber) where TField : class, IVolume
+    /// <summary>So many lines, or fewer if hardly any seed gives one.</summary>
+    public Tractogram Run(int count, int seedNumber = 0)
     {
-        var seeds = new Seeds(tiles.Collect(grid.Shape.Depth, Seedable), grid, seedNumber);
+        var seeds = new Seeds(Runner.Collect(grid.Shape.Depth, Seedable), grid, seedNumber);
         var tracker = new Tracker(tensors, mask, grid, rules);
         var lines = new List<ReadOnlyMemory<Vector3>>();
         for (SeedsTried = 0; seeds.Voxels > 0 && lines.Count < count && SeedsTried < FreeSeeds + (long)SeedsPerLine * lines.Count;)
@@ -36,7 +36,7 @@ internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, Tra
             double seedsPerLine = (SeedsTried + 1.0) / (lines.Count + 1);
             double wanted = Math.Min((count - lines.Count) * seedsPerLine, FreeSeeds + 4 * SeedsTried);
             (long first, int blocks) = (SeedsTried, (int)Math.Min(Math.Ceiling(wanted / SeedsPerBlock), MostBlocksAtOnce));
-            Vector3[][] found = tiles.Collect(blocks, block => tracker.Follow(seeds.Range(first + block * SeedsPerBlock, SeedsPerBlock)));
+            Vector3[][] found = Runner.Collect(blocks, block => tracker.Follow(seeds.Range(first + block * SeedsPerBlock, SeedsPerBlock)));
             lines.AddRange(found.SelectMany(Tractogram.Split).Take(count - lines.Count));
             SeedsTried += blocks * SeedsPerBlock;
             Progress?.Invoke((double)lines.Count / count);

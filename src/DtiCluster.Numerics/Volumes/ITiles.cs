@@ -25,9 +25,6 @@ internal interface ITiles<TField> where TField : class, IVolume
     /// <summary>A new field, with y and z swapped.</summary>
     TField Transpose(TField field);
 
-    /// <summary>The kernel's values for each slice, or for each of any numbered blocks, in order.</summary>
-    T[][] Collect<T>(int depth, Func<int, T[]> kernel) where T : unmanaged;
-
     /// <summary>The sum of the slices' arrays, in slice order.</summary>
     double[] Sum(int depth, Func<int, double[]> kernel);
 

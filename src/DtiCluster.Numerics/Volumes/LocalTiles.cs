@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>Whole volumes in this process, their slices shared among the thread pool. Every slice is here, so nothing is exchanged.</summary>
-internal sealed class LocalTiles : ITiles<Volume>
+internal sealed class LocalTiles : ITiles<Volume>, IBlockRunner
 {
     public static LocalTiles Instance { get; } = new();
 
@@ -31,10 +31,10 @@ internal sealed class LocalTiles : ITiles<Volume>
         }
     });
 
-    public T[][] Collect<T>(int depth, Func<int, T[]> kernel) where T : unmanaged
+    public T[][] Collect<T>(int count, Func<int, T[]> kernel) where T : unmanaged
     {
-        var parts = new T[depth][];
-        ForEach(depth, z => parts[z] = kernel(z));
+        var parts = new T[count][];
+        ForEach(count, block => parts[block] = kernel(block));
         return parts;
     }
 

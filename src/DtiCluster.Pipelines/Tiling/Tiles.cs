@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Work;
@@ -11,7 +12,7 @@ namespace DtiCluster.Pipelines.Tiling;
 /// result depends on the tiling, the threads or the crew.
 /// </summary>
 /// <remarks>A depth need not be a volume's: anything that comes in numbered blocks can be mapped and reduced as slices.</remarks>
-internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IDisposable
+internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBlockRunner, IDisposable
 {
     private readonly List<Field> fields = [];
 

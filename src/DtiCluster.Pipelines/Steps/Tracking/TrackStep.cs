@@ -83,9 +83,10 @@ internal sealed class TrackStep : Step
         var tractography = new Tractography(tiles.GatherAll(field.Values), tiles.GatherAll(field.Mask), field.Grid, rules)
         {
             SeedMask = SeedImage(call, context.Setting) is { } seeds ? ImageTiles.ReadMask(context, seeds, field.Grid) : null,
+            Runner = tiles,
             Progress = context.Progress,
         };
-        Tractogram tractogram = context.Tractogram = tractography.Run(tiles, call.Get(Count), call.Get(Seed));
+        Tractogram tractogram = context.Tractogram = tractography.Run(call.Get(Count), call.Get(Seed));
         context.Findings.Measure("streamlines", tractogram.Lines.Count);
         if (tractogram.Lines.Count < call.Get(Count))
             context.Findings.Warn(Shortfall(call, rules, tractogram.Lines.Count, tractography.SeedsTried));
