@@ -22,8 +22,9 @@ internal sealed class Child : IDisposable
         process.BeginErrorReadLine();
     }
 
-    /// <summary>The dticluster that was built beside this assembly.</summary>
-    public static string Product { get; } = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "dticluster.exe" : "dticluster");
+    /// <summary>The dticluster that DTICLUSTER names, such as the installed tool, or else the one built beside this assembly.</summary>
+    public static string Product { get; } = Environment.GetEnvironmentVariable("DTICLUSTER")
+        ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "dticluster.exe" : "dticluster");
 
     public string Output => string.Join('\n', lines);
 

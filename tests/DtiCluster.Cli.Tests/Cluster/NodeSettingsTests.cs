@@ -62,7 +62,7 @@ public sealed class NodeSettingsTests : IDisposable
     [InlineData("role: worker\nthraeds: 2", "line 2: there is no setting 'thraeds'. Did you mean 'threads'?")]
     [InlineData("role: [worker", "not valid YAML")]
     [InlineData("role: {a: b}", "nested")]
-    [InlineData("", "holds no settings")]
+    [InlineData("# role: worker", "holds no settings")]
     public void A_mistake_in_the_file_is_refused(string text, string expected) =>
         Assert.Contains(expected, Assert.Throws<InputException>(() => Read($"--config {folder.Write("node.yaml", text)}")).Message, StringComparison.Ordinal);
 

@@ -49,7 +49,7 @@ internal sealed class Kubelet : IDisposable
         [
             "bwrap", "--unshare-uts", "--hostname", podName, "--proc", "/proc", "--dev", "/dev",
             .. ((string[])["/usr", "/lib", "/lib64", "/bin"]).SelectMany(system => (string[])["--ro-bind-try", system, system]),
-            "--ro-bind", dotnet, "/dotnet", "--ro-bind", AppContext.BaseDirectory, "/app",
+            "--ro-bind", dotnet, "/dotnet", "--ro-bind", Path.GetDirectoryName(Child.Product)!, "/app",
             "--dir", "/etc", "--ro-bind", folder["etc/hosts"], "/etc/hosts", "--ro-bind", folder["etc/nsswitch.conf"], "/etc/nsswitch.conf",
             .. spec.Each("volumeMounts").SelectMany(mount => Mount(podName, pod, mount)),
             "--remount-ro", "/", "--chdir", "/", "--clearenv", "--setenv", "DOTNET_ROOT", "/dotnet", "--setenv", "HOME", "/home/app",

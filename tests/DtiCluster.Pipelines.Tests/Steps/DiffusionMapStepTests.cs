@@ -137,7 +137,7 @@ public sealed class DiffusionMapStepTests : IDisposable
     }
 
     [Theory]
-    [InlineData("needs a diffusion map", "texture")]
+    [InlineData("needs the result of diffusion-map", "texture")]
     [InlineData("changes the tensors", "diffusion-map", "smooth", "texture")]
     [InlineData("changes the tensors", "diffusion-map", "smooth", "regions labels=a.nii names=dm")]
     [InlineData("same columns", "diffusion-map", "texture", "texture")]
