@@ -13,17 +13,20 @@ internal static class Agreement
             throw new InvalidOperationException($"The two sides disagree: {what}.");
     }
 
-    /// <param name="share">Of the values that are not zero on both sides, how many must agree.</param>
-    public static void Values(string what, float[] ours, float[] theirs, double tolerance, double share = 1)
+    public static void Values(string what, float[] ours, float[] theirs, double tolerance)
     {
         Require(ours.Length == theirs.Length, $"{what} has {ours.Length} values here and {theirs.Length} there");
-        double agreeing = Enumerable.Range(0, ours.Length).Where(i => ours[i] != 0 || theirs[i] != 0).Average(i => Math.Abs(ours[i] - theirs[i]) <= tolerance ? 1 : 0);
-        Require(agreeing >= share, $"{agreeing:P3} of {what} lie within {tolerance}");
+        Require(ours.Any(value => value != 0), $"{what} is empty");
+        int apart = ours.Where((value, i) => !(Math.Abs(value - theirs[i]) <= tolerance)).Count();
+        Require(apart == 0, $"{apart} values of {what} lie more than {tolerance} apart");
     }
 
-    /// <summary>Tools differ on samples ≤ 0 and on negative eigenvalues, so a few voxels at the brain's rim may disagree.</summary>
-    public static void Maps(string ours, string theirs, double tolerance) =>
-        Values(Path.GetFileName(ours), Flat(Read(ours)), Flat(Read(theirs)), tolerance, share: 0.97);
+    /// <summary>In every channel of the chosen voxels.</summary>
+    public static void Within(bool[] voxels, string what, Volume ours, Volume theirs, double tolerance)
+    {
+        float[] Chosen(Volume volume) => [.. Flat(volume).Where((_, i) => voxels[i % voxels.Length])];
+        Values(what, Chosen(ours), Chosen(theirs), tolerance);
+    }
 
     public static Volume Read(string image) => Image.Open(LocalStorage.Instance, image).ReadAll();
 

@@ -23,6 +23,16 @@ internal sealed class Lab : IDisposable
             Path.Combine(NewFolder(), "phantom"), new DiffusionPhantom(new Shape(128, 128, 60)) { Volumes = 33 });
         string fitted = Run(Scan, ["save format=mrtrix"]);
         (Mask, Tensors) = (Find(fitted, "*_mask.nii.gz"), Find(fitted, "*_param-diffusivity_dwimap.nii.gz"));
+
+        Plain = [.. Agreement.Flat(Agreement.Read(Mask)).Select(value => value > 0)];
+        (string Image, double Least)[] bounds = [(Scan, 0), (SmallestEigenvalue("wls"), 1e-5), (SmallestEigenvalue("iwls"), 1e-5)];
+        foreach ((string image, double least) in bounds)
+        {
+            foreach ((int i, float value) in Agreement.Flat(Agreement.Read(image)).Index())
+                Plain[i % Plain.Length] &= value > least;
+        }
+
+        string SmallestEigenvalue(string method) => Find(Run(Scan, [$"fit method={method}", "maps names=l3"]), "*_param-l3_dwimap.nii.gz");
     }
 
     public string Program { get; }
@@ -38,6 +48,9 @@ internal sealed class Lab : IDisposable
 
     /// <summary>The scan's tensors, in MRtrix3's convention.</summary>
     public string Tensors { get; }
+
+    /// <summary>The voxels with no sample ≤ 0 and no eigenvalue near or below 0. Each tool has its own rule for the others.</summary>
+    public bool[] Plain { get; }
 
     public static string Find(string folder, string pattern) => Directory.GetFiles(folder, pattern, SearchOption.AllDirectories).Min()!;
 

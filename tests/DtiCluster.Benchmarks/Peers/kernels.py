@@ -8,6 +8,7 @@ import sys
 import time
 
 import numpy as np
+import scipy.fft
 import scipy.ndimage
 import scipy.sparse.linalg
 
@@ -58,6 +59,13 @@ def smooth(data, depth, height, width, dz, dy, dx, fwhm):
         return UNIT * matrix_function(logs[:, FULL], np.exp)
 
     return work, spread
+
+
+def fft(data, *shape):
+    real, imaginary = data.reshape(2, *map(int, shape))
+    volume = real + 1j * imaginary
+    first = scipy.fft.fftn(volume, norm="ortho")
+    return lambda: scipy.fft.fftn(volume, norm="ortho", overwrite_x=True), lambda _: np.stack([first.real, first.imag])
 
 
 def diffusion_map(data, itemsize):

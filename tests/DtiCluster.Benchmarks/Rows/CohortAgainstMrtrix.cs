@@ -15,7 +15,7 @@ internal sealed class CohortAgainstMrtrix : Benchmark
         (string ours, string theirs) = (lab.NewFolder(), lab.NewFolder());
         double ourTime = lab.Seconds(lab.Program, Lab.Job(lab.Cohort(WholeJobs.Copies), ours, WholeJobs.Steps("iwls")));
         double theirTime = WholeJobs.InPairs(lab, copy => WholeJobs.Mrtrix(lab, Path.Combine(theirs, $"{copy}"), threads: 0));
-        WholeJobs.Compare(ours, Path.Combine(theirs, "0fa.nii.gz"), Path.Combine(theirs, "0adc.nii.gz"));
+        WholeJobs.Compare(lab, ours, Path.Combine(theirs, "0fa.nii.gz"), Path.Combine(theirs, "0adc.nii.gz"));
         yield return Figure.Race("16 scans: `fit method=iwls`, `save`, five maps", ourTime, "MRtrix3, two at a time", theirTime, 5);
 
         string[] files = Directory.GetFiles(Path.Combine(ours, "sub-001", "dwi"), "*.nii.gz");

@@ -11,7 +11,7 @@ internal sealed class ColdStart : Benchmark
         (string ours, string theirs) = (lab.NewFolder(), lab.NewFolder() + Path.DirectorySeparatorChar);
         double ourTime = lab.Seconds(lab.Program, [.. Lab.Job(lab.Scan, ours, WholeJobs.Steps("iwls")), "--mask", lab.Mask]);
         double theirTime = lab.Median(() => Lab.Time(() => WholeJobs.Mrtrix(lab, theirs, threads: 2)));
-        WholeJobs.Compare(ours, theirs + "fa.nii.gz", theirs + "adc.nii.gz");
+        WholeJobs.Compare(lab, ours, theirs + "fa.nii.gz", theirs + "adc.nii.gz");
         yield return Figure.Race("One scan, from a cold start", ourTime, "MRtrix3, two threads", theirTime, 2);
     }
 }

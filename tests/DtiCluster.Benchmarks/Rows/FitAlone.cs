@@ -35,7 +35,7 @@ internal sealed class FitAlone : Benchmark
             "dwi2tensor", "-quiet", "-force", "-nthreads", "0", "-ols", "-iter", "3", "-mask", within, "-fslgrad", lab.Bvec, lab.Bval, plain, theirs);
         double filesAlone = Mrtrix(empty), whole = Mrtrix(lab.Mask);
 
-        Agreement.Values("the tensors", Agreement.Flat(tensors), Agreement.Flat(MrtrixTensors.Read(theirs)), 1e-7, share: 0.97);
+        Agreement.Within(lab.Plain, "the tensors", tensors, MrtrixTensors.Read(theirs), 1e-7);
         yield return Figure.Race("The fit alone, three reweightings, one thread", ours, "MRtrix3, less its reading and writing", whole - filesAlone, 20);
     }
 }

@@ -1,4 +1,5 @@
 using DtiCluster.Benchmarks.Harness;
+using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Benchmarks.Rows;
 
@@ -22,9 +23,10 @@ internal static class WholeJobs
         Programs.Run("tensor2metric", [.. common, $"{stem}tensor.nii.gz", "-modulate", "none", .. maps]);
     }
 
-    public static void Compare(string ours, string theirFa, string theirMd)
+    public static void Compare(Lab lab, string ours, string theirFa, string theirMd)
     {
-        Agreement.Maps(Lab.Find(ours, "*_param-fa_dwimap.nii.gz"), theirFa, 1e-3);
-        Agreement.Maps(Lab.Find(ours, "*_param-md_dwimap.nii.gz"), theirMd, 1e-6);
+        Volume Ours(string name) => Agreement.Read(Lab.Find(ours, $"*_param-{name}_dwimap.nii.gz"));
+        Agreement.Within(lab.Plain, "FA", Ours("fa"), Agreement.Read(theirFa), 1e-3);
+        Agreement.Within(lab.Plain, "MD", Ours("md"), Agreement.Read(theirMd), 1e-6);
     }
 }

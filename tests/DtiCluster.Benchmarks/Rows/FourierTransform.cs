@@ -1,0 +1,28 @@
+using DtiCluster.Benchmarks.Harness;
+using DtiCluster.Numerics;
+using DtiCluster.Numerics.Fourier;
+using DtiCluster.Numerics.Geometry;
+
+namespace DtiCluster.Benchmarks.Rows;
+
+/// <summary>Both sides work in place and keep the norm, so each run transforms the last one's result.</summary>
+internal sealed class FourierTransform : Benchmark
+{
+    public override string Name => "fft";
+
+    public override IEnumerable<Figure> Measure(Lab lab)
+    {
+        foreach (Shape shape in new Shape[] { new(128, 128, 60), new(145, 174, 145) })
+        {
+            (int voxels, var random) = ((int)shape.Voxels, new SeededRandom(0));
+            float[] parts = [.. Enumerable.Range(0, 2 * voxels).Select(_ => (float)random.Uniform() - 0.5f)];
+            void Transform() => Fft.Forward(parts.AsSpan(0, voxels), parts.AsSpan(voxels), shape, 1 / MathF.Sqrt(voxels));
+
+            (double theirs, float[] expected) = lab.PeerKernel("fft", parts, shape.Depth, shape.Height, shape.Width);
+            Transform();
+            Agreement.Values("the spectrum", parts, expected, 1e-5);
+            string work = $"Complex 3D FFT, {shape.Width}×{shape.Height}×{shape.Depth}, one thread";
+            yield return Figure.Race(work, lab.KernelSeconds(Transform), "`scipy.fft`, single precision", theirs, 2);
+        }
+    }
+}
