@@ -12,6 +12,7 @@ internal static class LocalJob
     /// <returns>The exit status.</returns>
     public static async Task<int> Run(JobRequest request, Resources resources)
     {
+        WarmUp.Start(request);
         using var interrupt = new Interrupt();
         return await JobDisplay.Show(
             request, report => LocalEngine.Run(new Workload(LocalStorage.Instance), request, resources, report, interrupt.Token));

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using DtiCluster.Numerics.Lanes;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
@@ -16,7 +17,7 @@ internal sealed record RitzPair(double Value, float[] Vector, float[] Residual)
 /// and takes the best pairs within it.
 /// </summary>
 /// <param name="multiply">The matrix times each vector.</param>
-/// <param name="excluded">A known eigenvector of length 1, which is left out.</param>
+/// <param name="excluded">A known eigenvector of length 1 and eigenvalue 1, which is left out.</param>
 internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multiply, float[] excluded)
 {
     public const int Block = 8, MostVectors = 6 * Block;
@@ -26,15 +27,30 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
     // A direction with no more than this share outside the basis is rounding error.
     private const double LeastNovelty = 1e-4;
 
+    // An image that is not computed afresh has its rounding errors divided by that share.
+    private const double LeastNoveltyWithImage = 0.1;
+
     private readonly Matrix<double> projected = Matrix<double>.Build.Dense(MostVectors, MostVectors);
     private List<float[]> basis = [], images = [];
 
+    public int Vectors => basis.Count;
+
+    /// <summary>Widens the basis by a direction whose product with the matrix is known already. It overwrites both.</summary>
+    public void Adopt(float[] direction, float[] image)
+    {
+        if (!Orthonormalise(direction, image))
+            return;
+        basis.Add(direction);
+        images.Add(image);
+        Project(basis.Count - 1);
+    }
+
     /// <summary>Widens the basis by up to a block of directions, which it overwrites.</summary>
-    /// <returns>Up to a block of pairs, the largest first.</returns>
-    public RitzPair[] Pass(IEnumerable<float[]> directions)
+    /// <returns>Up to so many pairs, the largest first.</returns>
+    public RitzPair[] Pass(IEnumerable<float[]> directions, int wanted)
     {
         int known = basis.Count;
-        foreach (float[] direction in directions.Where(Orthonormalise))
+        foreach (float[] direction in directions.Where(direction => Orthonormalise(direction, null)))
             basis.Add(direction);
         if (basis.Count == 0)
             return [];
@@ -44,7 +60,7 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
 
         Evd<double> eigen = projected.SubMatrix(0, basis.Count, 0, basis.Count).Evd(Symmetricity.Symmetric);
         int[] largest = [.. Enumerable.Range(0, basis.Count).Reverse()];
-        RitzPair[] pairs = [.. largest.Take(Block).Select(k => Pair(eigen.EigenValues[k].Real, eigen.EigenVectors.Column(k)))];
+        RitzPair[] pairs = [.. largest.Take(wanted).Select(k => Pair(eigen.EigenValues[k].Real, eigen.EigenVectors.Column(k)))];
         if (basis.Count + Block > MostVectors)
         {
             Vector<double>[] kept = [.. largest.Take(KeptAtRestart).Select(eigen.EigenVectors.Column)];
@@ -81,17 +97,25 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
     }
 
     /// <summary>Gram–Schmidt, twice, since once leaves the rounding errors of what it removed. False if nothing new is left.</summary>
-    private bool Orthonormalise(float[] direction)
+    private bool Orthonormalise(float[] direction, float[]? image)
     {
         for (int round = 0; round < 2; round++)
         {
             double before = Math.Sqrt(Planes.Dot(direction, direction));
-            foreach (float[] other in basis.Prepend(excluded))
-                Planes.AddScaled(other, (float)-Planes.Dot(other, direction), direction);
+            for (int k = -1; k < basis.Count; k++)
+            {
+                float[] other = k < 0 ? excluded : basis[k];
+                float overlap = (float)Planes.Dot(other, direction);
+                Planes.AddScaled(other, -overlap, direction);
+                if (image is not null)
+                    Planes.AddScaled(k < 0 ? excluded : images[k], -overlap, image);
+            }
+
             double after = Math.Sqrt(Planes.Dot(direction, direction));
-            if (after <= LeastNovelty * before)
+            if (after <= (image is null ? LeastNovelty : LeastNoveltyWithImage) * before)
                 return false;
-            System.Numerics.Tensors.TensorPrimitives.Multiply(direction, (float)(1 / after), direction);
+            TensorPrimitives.Multiply(direction, (float)(1 / after), direction);
+            TensorPrimitives.Multiply(image, (float)(1 / after), image);
         }
 
         return true;

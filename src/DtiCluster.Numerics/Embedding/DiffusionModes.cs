@@ -7,37 +7,50 @@ namespace DtiCluster.Numerics.Embedding;
 /// The slowest modes of the random walk on a graph (Coifman and Lafon, Diffusion maps, 2006). With weights m and row sums
 /// D = W m, they are ψ = u / √(m D / Σ m D) for the eigenvectors u of A = √(m/D) W √(m/D).
 /// </summary>
-/// <param name="Modes">Three times ψ at each point, of either sign.</param>
+/// <param name="Modes">Each ψ at each point, of either sign.</param>
 internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Modes)
 {
     public const int Count = 3, MostPasses = 200;
 
-    /// <summary>Besides the points: the eigensolver's basis and its images, and the blocks in use.</summary>
-    public const int BytesPerPoint = sizeof(float) * (2 * BlockLanczos.MostVectors + 12 * BlockLanczos.Block);
+    private const int WarmPasses = 4;
 
-    public static DiffusionModes Of(Graph graph, int mostPasses = MostPasses)
+    /// <summary>Besides the points: the eigensolver's basis and its images, and the blocks in use.</summary>
+    public const int BytesPerPoint = sizeof(float) * (2 * BlockLanczos.MostVectors + 16 * BlockLanczos.Block);
+
+    /// <param name="guesses">Values at the points, whose mixes come near the slow modes. They share the pass that finds D.</param>
+    /// <param name="count">Only the first three modes are held to the tolerance.</param>
+    public static DiffusionModes Of(Graph graph, float[][] guesses, int count = Count, int mostPasses = MostPasses)
     {
         GraphPoint[] points = graph.Points;
         if (graph.IsOnePlace)
-            return From([], new float[points.Length], 0, null);
+            return From([], count, new float[points.Length], 0, null);
 
-        float[] degree = graph.Multiply([Array.ConvertAll(points, point => point.Weight)])[0];
-        (float[] trivial, float[] scale, double total) = (new float[points.Length], new float[points.Length], 0);
+        float[] weights = Array.ConvertAll(points, point => point.Weight);
+        float[][] sums = graph.Multiply([weights, .. guesses.Select(guess => Times(guess, weights))]);
+        (float[] degree, float[] trivial, float[] scale) = (sums[0], new float[points.Length], new float[points.Length]);
+        double total = weights.Select((weight, i) => (double)weight * degree[i]).Sum();
         for (int i = 0; i < points.Length; i++)
-            total += (double)points[i].Weight * degree[i];
-        for (int i = 0; i < points.Length; i++)
-            (trivial[i], scale[i]) = ((float)Math.Sqrt(points[i].Weight / total * degree[i]), MathF.Sqrt(points[i].Weight / degree[i]));
+            (trivial[i], scale[i]) = ((float)Math.Sqrt(weights[i] / total * degree[i]), MathF.Sqrt(weights[i] / degree[i]));
 
         float[][] Scaled(IEnumerable<float[]> vectors) => [.. vectors.Select(vector => Times(vector, scale))];
         var solver = new BlockLanczos(vectors => Scaled(graph.Multiply(Scaled(vectors))), trivial);
-        IEnumerable<float[]> directions = FirstGuesses(points, trivial);
+        foreach ((float[] guess, float[] sum) in guesses.Zip(sums.Skip(1)))
+        {
+            // A (trivial · ψ) = trivial · W (m ψ) / D.
+            TensorPrimitives.Divide(sum, degree, sum);
+            solver.Adopt(Times(guess, trivial), Times(sum, trivial));
+        }
+
+        // After a good start, the wanted pairs' residuals are all that helps, and a narrow pass is the quicker.
+        bool warm = solver.Vectors >= BlockLanczos.Block;
+        IEnumerable<float[]> directions = warm ? [] : FirstGuesses(points, trivial);
         for (int passes = 1; ; passes++)
         {
-            RitzPair[] pairs = solver.Pass(directions);
-            DiffusionModes best = From(pairs, trivial, passes, graph.Epsilon);
+            RitzPair[] pairs = solver.Pass(directions, Math.Max(count, BlockLanczos.Block));
+            DiffusionModes best = From(pairs, count, trivial, passes, graph.Epsilon);
             if (best.Spectrum.Converged || passes >= mostPasses)
                 return best;
-            directions = pairs.Select(pair => pair.Residual);
+            directions = pairs.Take(warm && passes < WarmPasses ? Count + 1 : BlockLanczos.Block).Select(pair => pair.Residual);
         }
     }
 
@@ -48,14 +61,15 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
         return Array.ConvertAll(mode, value => factor * value);
     })];
 
-    private static DiffusionModes From(RitzPair[] pairs, float[] trivial, int passes, double? epsilon)
+    private static DiffusionModes From(RitzPair[] pairs, int count, float[] trivial, int passes, double? epsilon)
     {
         double[] values = new double[Count + 1];
-        float[][] modes = [.. Enumerable.Range(0, Count).Select(_ => new float[trivial.Length])];
-        for (int k = 0; k < Math.Min(values.Length, pairs.Length) && pairs[k].Value > DiffusionSpectrum.Tolerance; k++)
+        float[][] modes = [.. Enumerable.Range(0, count).Select(_ => new float[trivial.Length])];
+        for (int k = 0; k < pairs.Length && pairs[k].Value > DiffusionSpectrum.Tolerance; k++)
         {
-            values[k] = Math.Min(pairs[k].Value, 1);
-            if (k < Count)
+            if (k < values.Length)
+                values[k] = Math.Min(pairs[k].Value, 1);
+            if (k < count)
                 TensorPrimitives.Divide(pairs[k].Vector, trivial, modes[k]);
         }
 
@@ -79,7 +93,7 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
         return [.. guesses.Select(guess => guess.Any(value => value != 0) ? guess : Noise())];
     }
 
-    private static float[] Times(float[] a, float[] b)
+    public static float[] Times(float[] a, float[] b)
     {
         float[] product = new float[a.Length];
         TensorPrimitives.Multiply(a, b, product);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using DtiCluster.Numerics.Lanes;
 
 namespace DtiCluster.Numerics.Embedding;
@@ -63,17 +64,24 @@ internal sealed class Graph
     /// <summary>1 / σ of each point.</summary>
     public ReadOnlySpan<float> Sharpness => sharpness.AsSpan(0, Points.Length);
 
+    /// <summary>Interleaves each four vectors, as <see cref="GraphRows{T}.Accumulate"/> takes them.</summary>
+    public static Vector4[][] InFours(IReadOnlyList<float[]> vectors)
+    {
+        var fours = new Vector4[(vectors.Count + 3) / 4][];
+        foreach ((int k, float[] vector) in vectors.Index())
+        {
+            Span<float> four = MemoryMarshal.Cast<Vector4, float>((fours[k / 4] ??= new Vector4[vector.Length]).AsSpan());
+            for (int i = 0; i < vector.Length; i++)
+                four[4 * i + k % 4] = vector[i];
+        }
+
+        return fours;
+    }
+
     /// <summary>W times each vector, in one pass over the matrix.</summary>
     public float[][] Multiply(IReadOnlyList<float[]> vectors)
     {
-        var fours = new Vector4[(vectors.Count + 3) / 4][];
-        for (int k = 0; k < vectors.Count; k++)
-        {
-            Vector4[] four = fours[k / 4] ??= new Vector4[Points.Length];
-            for (int i = 0; i < four.Length; i++)
-                four[i][k % 4] = vectors[k][i];
-        }
-
+        Vector4[][] fours = InFours(vectors);
         int count = 4 * fours.Length;
         return blocks.Compute(count, rows => Walk(rows, count, new Product(sharpness, rows.Start.Value, fours)))[..vectors.Count];
     }

@@ -53,13 +53,13 @@ internal sealed class HomomorphicFilter(Grid grid, double presmooth, int window,
         public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
         {
             Symmetric3<T> tensor = at.ReadTensor(tensors);
-            at.Write(result, function switch
+            if (function is Function.Root or Function.Clamp)
             {
-                Function.Clamp => new Eigensystem<T>(tensor).Sqrt().Squared,
-                Function.Root => new Eigensystem<T>(tensor).Sqrt(),
-                Function.Square => tensor.Squared,
-                _ => tensor,
-            });
+                var eigen = new Eigensystem<T>(tensor);
+                tensor = eigen.Sqrt();
+            }
+
+            at.Write(result, function is Function.Square or Function.Clamp ? tensor.Squared : tensor);
         }
     }
 }

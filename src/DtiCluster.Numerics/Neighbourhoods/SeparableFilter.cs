@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Volumes;
@@ -7,8 +8,10 @@ namespace DtiCluster.Numerics.Neighbourhoods;
 /// <summary>A linear filter with an odd number of symmetric taps along each voxel axis. Beyond the volume there are zeros.</summary>
 internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] alongZ)
 {
+    private readonly (float[] X, float[] Y, float[] Z) taps = (alongX, alongY, alongZ);
+
     /// <summary>How many slices on each side a result depends on.</summary>
-    public int Reach => alongZ.Length / 2;
+    public int Reach => taps.Z.Length / 2;
 
     /// <summary>A Gaussian of that full width at half maximum, in mm, cut off at ceil(3σ) voxels. Its taps add up to 1.</summary>
     public static SeparableFilter Gaussian(double fwhm, Grid grid)
@@ -33,14 +36,14 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
     }
 
     /// <summary>Slice z of the filtered volume, for as many channels as the result has.</summary>
-    public void Apply(IVolume volume, int z, Slice result) => Simd.Run(new Kernel(volume, z, result, alongX, alongY, alongZ));
+    public void Apply(IVolume volume, int z, Slice result) => Simd.Run(new Kernel(this, volume, z, null, result));
 
     /// <summary>The mask-normalised F(mask · x) / F(mask) inside the mask, for a volume that is zero outside it.</summary>
     public void ApplyWithin(IVolume volume, IVolume mask, int z, Slice result)
     {
         using var weight = new BorrowedSlice(result.Width, result.Height, 1);
-        Apply(mask, z, weight.Slice);
-        Apply(volume, z, result);
+        Simd.Run(new Kernel(this, mask, z, mask[z], weight.Slice));
+        Simd.Run(new Kernel(this, volume, z, mask[z], result));
         Planes.Normalise(result, weight.Slice, mask[z], result);
         Masks.Clear(result, mask[z]);
     }
@@ -55,11 +58,31 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
         return result;
     }
 
-    private readonly struct Kernel(IVolume volume, int z, Slice result, float[] alongX, float[] alongY, float[] alongZ) : ILaneKernel
+    /// <summary>The rows of a slice that have any voxel of the mask, each from its first such voxel to its last.</summary>
+    private static List<(int Y, int Start, int Count)> Runs(Slice? mask, int width, int height)
+    {
+        var runs = new List<(int, int, int)>(height);
+        for (int y = 0; y < height; y++)
+        {
+            ReadOnlySpan<int> row = mask is null ? [] : MemoryMarshal.Cast<float, int>(mask.Row(0, y));
+            (int first, int last) = mask is null ? (0, width - 1) : (row.IndexOfAnyExcept(0), row.LastIndexOfAnyExcept(0));
+            if (first >= 0)
+                runs.Add((y, first, last + 1 - first));
+        }
+
+        return runs;
+    }
+
+    /// <param name="wanted">Where the result is needed, if not everywhere.</param>
+    private readonly struct Kernel(SeparableFilter filter, IVolume volume, int z, Slice? wanted, Slice result) : ILaneKernel
     {
         public void Run<T>() where T : struct, ILanes<T>
         {
+            (float[] alongX, float[] alongY, float[] alongZ) = filter.taps;
             int width = result.Width, marginX = alongX.Length / 2, margin = alongY.Length / 2 * width;
+            if (Runs(wanted, width, result.Height) is not [var top, ..] runs)
+                return;
+            Range needed = Math.Max(top.Y * width - margin, 0)..Math.Min((runs[^1].Y + 1) * width + margin, result.Voxels);
 
             // Zeros before and after a plane, and a row, stand for what lies beyond the volume.
             using var planeMemory = new BorrowedSlice(result.Stride + 2 * margin + 2 * Simd.MostLanes, 1, 1);
@@ -67,17 +90,18 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
             Span<float> plane = planeMemory.Slice[0], row = rowMemory.Slice[0], filtered = rowMemory.Slice[1];
             for (int channel = 0; channel < result.Channels; channel++)
             {
-                Span<float> across = plane.Slice(margin, result.Voxels);
+                Span<float> across = plane[margin..][needed];
                 across.Clear();
-                foreach (int other in new SliceRange(z, z + 1).Widened(alongZ.Length / 2, volume.Shape.Depth).Indices)
-                    Planes.AddScaled(volume[other][channel], alongZ[other - z + alongZ.Length / 2], across);
+                foreach (int other in new SliceRange(z, z + 1).Widened(filter.Reach, volume.Shape.Depth).Indices)
+                    Planes.AddScaled(volume[other][channel][needed], alongZ[other - z + filter.Reach], across);
 
-                for (int y = 0; y < result.Height; y++)
+                foreach ((int y, int start, int count) in runs)
                 {
-                    Correlate<T>(plane[(y * width)..], width, alongY, row[marginX..], width);
+                    int from = Math.Max(start - marginX, 0), to = Math.Min(start + count + marginX, width);
+                    Correlate<T>(plane[(y * width + from)..], width, alongY, row[(marginX + from)..], to - from);
                     row.Slice(marginX + width, T.Count).Clear();
-                    Correlate<T>(row, 1, alongX, filtered, width);
-                    filtered[..width].CopyTo(result.Row(channel, y));
+                    Correlate<T>(row[start..], 1, alongX, filtered, count);
+                    filtered[..count].CopyTo(result.Row(channel, y)[start..]);
                 }
             }
         }

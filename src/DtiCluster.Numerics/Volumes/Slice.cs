@@ -22,7 +22,7 @@ internal sealed class Slice
     /// <summary>A slice in memory that the caller supplies, of at least <see cref="Floats"/> values.</summary>
     public Slice(int width, int height, int channels, ArraySegment<float> memory)
     {
-        (Width, Height, Channels, Stride) = (width, height, channels, Padded(width * height));
+        (Width, Height, Channels, Stride) = (width, height, channels, StrideOf(width * height));
         ArgumentOutOfRangeException.ThrowIfLessThan(memory.Count, Stride * channels);
         (array, start) = (memory.Array!, memory.Offset);
     }
@@ -46,9 +46,15 @@ internal sealed class Slice
     /// <summary>One channel's plane, without the padding: voxel (x, y) is at y · Width + x.</summary>
     public Span<float> this[int channel] => All.Slice(channel * Stride, Voxels);
 
-    public static int Padded(int count) => (count + Simd.MostLanes - 1) / Simd.MostLanes * Simd.MostLanes;
+    /// <summary>The floats of a plane with its padding.</summary>
+    public static int StrideOf(int voxels)
+    {
+        // Planes that lie a whole number of pages apart would compete for the same sets of the cache.
+        int padded = (voxels + Simd.MostLanes - 1) / Simd.MostLanes * Simd.MostLanes;
+        return padded % 1024 == 0 ? padded + Simd.MostLanes : padded;
+    }
 
-    public static int Floats(int width, int height, int channels) => checked(Padded(width * height) * channels);
+    public static int Floats(int width, int height, int channels) => checked(StrideOf(width * height) * channels);
 
     public Span<float> Row(int channel, int y) => All.Slice(channel * Stride + y * Width, Width);
 

@@ -30,7 +30,7 @@ internal sealed class Field : IVolume, IDisposable
         slices[z] ?? lender?[z] ?? throw new InvalidOperationException($"Slice {z} is not here: it was not gathered, or has been freed.");
 
     public static long BytesOf(Shape shape, int channels) =>
-        sizeof(float) * ((long)Slice.Padded(shape.SliceVoxels) * channels + Simd.MostLanes) * shape.Depth;
+        sizeof(float) * ((long)Slice.StrideOf(shape.SliceVoxels) * channels + Simd.MostLanes) * shape.Depth;
 
     /// <summary>A field and its transpose, which exist together for a moment.</summary>
     public static long BytesToTranspose(Shape shape, int channels) =>

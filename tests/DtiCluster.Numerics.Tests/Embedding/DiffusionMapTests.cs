@@ -125,8 +125,8 @@ public sealed class DiffusionMapTests
     {
         var graph = new Graph(Cloud(300), new(BandwidthRule.Fixed, 0.15), Runner);
 
-        Assert.False(DiffusionModes.Of(graph, mostPasses: 2).Spectrum.Converged);
-        Assert.InRange(DiffusionModes.Of(graph).Spectrum.Residual, 1e-9, DiffusionSpectrum.Tolerance);
+        Assert.False(DiffusionModes.Of(graph, [], mostPasses: 2).Spectrum.Converged);
+        Assert.InRange(DiffusionModes.Of(graph, []).Spectrum.Residual, 1e-9, DiffusionSpectrum.Tolerance);
     }
 
     [Theory]

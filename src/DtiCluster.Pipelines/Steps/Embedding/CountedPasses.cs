@@ -7,8 +7,8 @@ namespace DtiCluster.Pipelines.Steps.Embedding;
 /// <param name="progress">Hears a share from 0 to 1, on any thread.</param>
 internal sealed class CountedPasses(Tiles tiles, Action<double> progress) : IBlockRunner
 {
-    // A brain takes one for the bandwidths, one for the row sums, and five for the eigensolver. Any more share the last tenth.
-    private const double UsualPasses = 7, UsualShare = 0.9;
+    // A brain takes one for the first guesses, one for the bandwidths, and three for the eigensolver. Any more share the last tenth.
+    private const double UsualPasses = 5, UsualShare = 0.9;
 
     private int passes;
 
