@@ -5,6 +5,7 @@ using DtiCluster.Formats.Phantoms;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
+using MathNet.Numerics.Statistics;
 
 namespace DtiCluster.Benchmarks.Harness;
 
@@ -89,17 +90,28 @@ internal sealed class Lab : IDisposable
         return output;
     }
 
-    public double Median(Func<double> measure) => Enumerable.Range(0, runs).Select(_ => measure()).Order().ElementAt(runs / 2);
+    public double Median(Func<double> measure) => Enumerable.Range(0, runs).Select(_ => measure()).ToArray().Median();
+
+    /// <summary>The median time of each. They take turns, so that a machine whose speed drifts favours none.</summary>
+    public double[] InTurns(params Action[] sides)
+    {
+        double[][] rounds = [.. Enumerable.Range(0, runs).Select(_ => sides.Select(Time).ToArray())];
+        return [.. sides.Select((_, side) => rounds.Select(round => round[side]).Median())];
+    }
+
+    public Action Command(IEnumerable<string> arguments) => () => Programs.Run(Program, arguments);
 
     /// <summary>The median time of a whole program.</summary>
-    public double Seconds(string program, params IEnumerable<string> arguments) => Median(() => Time(() => Programs.Run(program, arguments)));
+    public double Seconds(string program, params IEnumerable<string> arguments) => InTurns(() => Programs.Run(program, arguments))[0];
 
-    /// <summary>The median time of a kernel in this process, once it has been compiled.</summary>
+    /// <summary>The median time of a kernel in this process, once it has been compiled, over two seconds at least.</summary>
     public double KernelSeconds(Action kernel)
     {
-        for (var warming = Stopwatch.StartNew(); warming.Elapsed.TotalSeconds < 1;)
-            kernel();
-        return Median(() => Time(kernel));
+        kernel();
+        List<double> times = [];
+        while (times.Count < runs || times.Sum() < 2)
+            times.Add(Time(kernel));
+        return times.Median();
     }
 
     /// <summary>Has Peers/kernels.py time a kernel on an array, which it gets and gives as raw floats.</summary>

@@ -93,7 +93,7 @@ def diffusion_map(data, itemsize):
 def main(kernel, file, runs, *parameters):
     work, as_ours = globals()[kernel](np.fromfile(file, np.float32), *map(float, parameters))
     times = []
-    for _ in range(int(runs) + 1):
+    while len(times) <= int(runs) or sum(times[1:]) < 2:
         start = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - start)

@@ -12,30 +12,41 @@ internal sealed class CohortAgainstMrtrix : Benchmark
 
     public override IEnumerable<Figure> Measure(Lab lab)
     {
-        (string ours, string theirs) = (lab.NewFolder(), lab.NewFolder());
-        double ourTime = lab.Seconds(lab.Program, Lab.Job(lab.Cohort(WholeJobs.Copies), ours, WholeJobs.Steps("iwls")));
-        double theirTime = WholeJobs.InPairs(lab, copy => WholeJobs.Mrtrix(lab, Path.Combine(theirs, $"{copy}"), threads: 0));
-        WholeJobs.Compare(lab, ours, Path.Combine(theirs, "0fa.nii.gz"), Path.Combine(theirs, "0adc.nii.gz"));
-        yield return Figure.Race("16 scans: `fit method=iwls`, `save`, five maps", ourTime, "MRtrix3, two at a time", theirTime, 5);
-
-        string[] files = Directory.GetFiles(Path.Combine(ours, "sub-001", "dwi"), "*.nii.gz");
-        float[][] planes = [.. files.Where(file => file.Contains("dwimap", StringComparison.Ordinal)).Select(Agreement.Read).SelectMany(image => Agreement.Flat(image).Chunk(image.Shape.SliceVoxels))];
-        double limit = WholeJobs.InPairs(lab, _ =>
+        (string ours, string theirs, string[] steps) = (lab.NewFolder(), lab.NewFolder(), WholeJobs.Steps("iwls"));
+        string[] files = Directory.GetFiles(lab.Run(lab.Scan, steps), "*.nii.gz");
+        float[][] planes =
+        [
+            .. files.Where(file => file.Contains("dwimap", StringComparison.Ordinal))
+                .Select(Agreement.Read)
+                .SelectMany(image => Agreement.Flat(image).Chunk(image.Shape.SliceVoxels)),
+        ];
+        void Deflate() => Array.ForEach(planes, plane => DeflatedBlock.OfFloats(plane));
+        void GzipAlone(int copy)
         {
             using var input = new GZipStream(File.OpenRead(lab.Scan), CompressionMode.Decompress);
-            input.CopyTo(Stream.Null, 1 << 20);
-            Array.ForEach(planes, plane => DeflatedBlock.OfFloats(plane));
-        });
-        yield return Figure.Race("The same", ourTime, "The limit: inflating and deflating alone", limit);
+            input.CopyTo(Stream.Null, 1 << 19);
+            Deflate();
+        }
 
-        double DeflateAll(Action<float[]> deflate) => lab.KernelSeconds(() => Array.ForEach(planes, deflate));
-        double library = DeflateAll(plane =>
-        {
-            using var zlib = new DeflateStream(Stream.Null, new ZLibCompressionOptions { CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding });
-            zlib.Write(MemoryMarshal.AsBytes(plane.AsSpan()));
-        });
-        yield return Figure.Race("Deflating one scan's results", DeflateAll(plane => DeflatedBlock.OfFloats(plane)), "zlib-ng, run-length strategy", library);
-        yield return new("The worst file's size over that at `gzip -6`", $"{files.Max(file => new FileInfo(file).Length / AtLevel6(file)):0.000}", Goal: "1.1");
+        double[] times = lab.InTurns(
+            lab.Command(Lab.Job(lab.Cohort(WholeJobs.Copies), ours, steps)),
+            WholeJobs.InPairs(copy => WholeJobs.Mrtrix(lab, Path.Combine(theirs, $"{copy}"), threads: 0)),
+            WholeJobs.InPairs(GzipAlone));
+        WholeJobs.Compare(lab, ours, Path.Combine(theirs, "0fa.nii.gz"), Path.Combine(theirs, "0adc.nii.gz"));
+        yield return Figure.Race("16 scans: `fit method=iwls`, `save`, five maps", times[0], "MRtrix3, two at a time", times[1], 5);
+        yield return Figure.Race("The same", times[0], "The limit: inflating and deflating alone", times[2]);
+
+        double library = lab.KernelSeconds(() => Array.ForEach(planes, DeflateByZlib));
+        yield return Figure.Race("Deflating one scan's results", lab.KernelSeconds(Deflate), "zlib-ng, run-length strategy", library);
+        double worst = files.Max(file => new FileInfo(file).Length / AtLevel6(file));
+        yield return new("The worst file's size over that at `gzip -6`", $"{worst:0.000}", Goal: "1.1");
+    }
+
+    private static void DeflateByZlib(float[] plane)
+    {
+        var runsOnly = new ZLibCompressionOptions { CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding };
+        using var zlib = new DeflateStream(Stream.Null, runsOnly);
+        zlib.Write(MemoryMarshal.AsBytes(plane.AsSpan()));
     }
 
     private static double AtLevel6(string file) =>

@@ -11,19 +11,15 @@ internal sealed class StandardPipeline : Benchmark
 
     public override IEnumerable<Figure> Measure(Lab lab)
     {
-        string cohort = lab.Cohort(WholeJobs.Copies);
-        double PerScan(IEnumerable<string> job) => lab.Seconds(lab.Program, job) / WholeJobs.Copies;
+        (string cohort, string output) = (lab.Cohort(WholeJobs.Copies), lab.NewFolder());
+        IEnumerable<string[]> growing = Steps.Select((_, last) => Lab.Job(cohort, lab.NewFolder(), Steps[..(last + 1)]));
+        string[] reported = [.. Lab.Job(cohort, output, Steps).Where(word => word != "--no-report")];
+        double[] totals = [0, .. lab.InTurns([.. growing.Append(reported).Select(lab.Command)]).Select(time => time / WholeJobs.Copies)];
 
-        double before = 0;
-        for (int count = 1; count <= Steps.Length; count++)
-        {
-            double now = PerScan(Lab.Job(cohort, lab.NewFolder(), Steps[..count]));
-            string step = count == 1 ? "start-up, reading and `fit`" : $"`{Steps[count - 1]}`";
-            yield return new($"`standard`, per scan: {step}", Figure.Time(now - before));
-            before = now;
-        }
-
-        double report = PerScan(Lab.Job(cohort, lab.NewFolder(), Steps).Where(word => word != "--no-report")) - before;
-        yield return new("`standard`, per scan: the report", Figure.Time(report), "All the steps", Figure.Time(before), Goal: "A third");
+        string Added(int step) => $"{1000 * (totals[step + 1] - totals[step]):0} ms";
+        foreach ((int step, string name) in Steps.Index())
+            yield return new($"`standard`, per scan of 16: {(step == 0 ? "start-up, reading and " : "")}`{name}`", Added(step));
+        yield return new(
+            "`standard`, per scan of 16: the report", Added(Steps.Length), "All the steps", Figure.Time(totals[^2]), Goal: "A third");
     }
 }

@@ -10,9 +10,8 @@ internal static class WholeJobs
 
     public static string[] Steps(string method) => [$"fit method={method}", "save", "maps names=fa,md,ad,rd,v1"];
 
-    /// <summary>The time of so many single-threaded runs, two at a time.</summary>
-    public static double InPairs(Lab lab, Action<int> run) =>
-        lab.Median(() => Lab.Time(() => Parallel.For(0, Copies, new() { MaxDegreeOfParallelism = 2 }, run)));
+    /// <summary>So many single-threaded runs, two at a time.</summary>
+    public static Action InPairs(Action<int> run) => () => Parallel.For(0, Copies, new() { MaxDegreeOfParallelism = 2 }, run);
 
     /// <param name="threads">0 is MRtrix3's word for one thread that also reads and writes.</param>
     public static void Mrtrix(Lab lab, string stem, int threads)

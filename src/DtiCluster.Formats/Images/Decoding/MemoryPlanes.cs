@@ -18,19 +18,17 @@ internal sealed class MemoryPlanes(int planeBytes) : IPlanes
 
     public int PlaneBytes => planeBytes;
 
-    /// <summary>Room for at least one more plane, and at most <paramref name="planes"/>.</summary>
-    public Span<byte> Append(int planes)
+    /// <summary>Room for one more plane.</summary>
+    public Memory<byte> Append()
     {
-        (int block, int used) = Locate(count);
+        (int block, int used) = Locate(count++);
         if (block == blocks.Count)
         {
             bool pooled = planeBytes <= BlockBytes;
             blocks.Add(
                 pooled && Idle.TryDequeue(out byte[]? idle) ? idle : GC.AllocateUninitializedArray<byte>(pooled ? BlockBytes : planeBytes));
         }
-        planes = Math.Min(planes, planesPerBlock - used);
-        count += planes;
-        return blocks[block].AsSpan(used * planeBytes, planes * planeBytes);
+        return blocks[block].AsMemory(used * planeBytes, planeBytes);
     }
 
     /// <summary>Forgets the planes and keeps their memory.</summary>

@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using DtiCluster.Formats.Images.Headers;
 using DtiCluster.Formats.Storage;
@@ -7,10 +6,10 @@ using DtiCluster.Formats.Text;
 
 namespace DtiCluster.Formats.Images.Decoding;
 
-/// <summary>An image's samples from first to last, in this machine's byte order, however the file packs them.</summary>
+/// <summary>An image's samples from first to last, however the file packs them.</summary>
 internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposable
 {
-    private const int ScratchBytes = 1 << 18;
+    private const int ScratchBytes = 1 << 19;
     private int bits;
     private int bitsLeft;
 
@@ -59,46 +58,18 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
         }
     }
 
-    public void Read(Span<byte> samples)
+    /// <summary>A compressed file is read to its end, where the checksum is.</summary>
+    public void CopyTo(SliceSink sink)
     {
-        if (header.Data.Packing == Packing.Bits)
+        while (header.Data.Packing != Packing.Binary && !sink.IsComplete)
         {
-            foreach (ref byte sample in samples)
-                sample = NextBit();
+            if (header.Data.Packing == Packing.Bits)
+                sink.Write([NextBit()]);
+            else
+                sink.Write(MemoryMarshal.AsBytes([NextNumber()]));
         }
-        else if (header.Data.Packing == Packing.Text)
-        {
-            foreach (ref double sample in MemoryMarshal.Cast<byte, double>(samples))
-                sample = NextNumber();
-        }
-        else
-        {
-            stream.ReadExactly(samples);
-            if (header.Data.BigEndian)
-                Swap(samples, header.Type.Bytes());
-        }
-    }
 
-    public void Skip(long bytes)
-    {
-        byte[] scratch = ArrayPool<byte>.Shared.Rent(ScratchBytes);
-        for (; bytes > 0; bytes -= ScratchBytes)
-            Read(scratch.AsSpan(0, (int)Math.Min(bytes, ScratchBytes)));
-        ArrayPool<byte>.Shared.Return(scratch);
-    }
-
-    /// <summary>Reads on to the end, where the checksum is. NIfTI files may be padded; in NRRD a surplus means a wrong header.</summary>
-    public void Finish()
-    {
-        if (header.Data.Codec == Codec.None)
-            return;
-        if (header.Format != ImageFormat.Nrrd)
-            Discard(stream, long.MaxValue);
-        else if (Discard(stream, 1) > 0)
-        {
-            throw new InputException(
-                header.Data.Path, "it holds more data than its header describes", "Check the header's type, sizes and byte skip.");
-        }
+        stream.CopyTo(sink, ScratchBytes);
     }
 
     public void Dispose() => stream.Dispose();
@@ -130,16 +101,6 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
             done += read;
         ArrayPool<byte>.Shared.Return(scratch);
         return done;
-    }
-
-    private static void Swap(Span<byte> samples, int size)
-    {
-        if (size == 2)
-            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, short>(samples), MemoryMarshal.Cast<byte, short>(samples));
-        else if (size == 4)
-            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, int>(samples), MemoryMarshal.Cast<byte, int>(samples));
-        else if (size == 8)
-            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, long>(samples), MemoryMarshal.Cast<byte, long>(samples));
     }
 
     /// <summary>MRtrix packs eight voxels into a byte, the first in the highest bit.</summary>
