@@ -13,7 +13,9 @@ internal sealed record Resources(int Threads, long MemoryBytes)
     /// <summary>Every processor, and most of the memory. The runtime reports both within a container's limits.</summary>
     public static Resources Default => new(Environment.ProcessorCount, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3);
 
-    /// <summary>How many scans may be in progress: one more than threads, to fill the gaps while another waits for files or messages.</summary>
+    /// <summary>
+    /// How many scans may be in progress: one more than threads, to fill the gaps while another waits for files or messages.
+    /// </summary>
     public int Slots => Threads + 1;
 
     /// <summary>Reads sizes such as 512M, 1.5GB and 4Gi. Every prefix is a power of 1024.</summary>

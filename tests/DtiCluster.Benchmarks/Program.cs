@@ -2,8 +2,14 @@ using System.CommandLine;
 using DtiCluster.Benchmarks.Harness;
 
 Benchmark[] all = Benchmark.All();
-var names = new Argument<string[]>("names") { Description = "The benchmarks to run; all by default." }.AcceptOnlyFromAmong([.. all.Select(b => b.Name)]);
-var scan = new Option<FileInfo>("--scan") { Description = "A diffusion-weighted .nii.gz with its bval and bvec. Default: a phantom of clinical size." };
+var names = new Argument<string[]>("names")
+{
+    Description = "The benchmarks to run; all by default.",
+}.AcceptOnlyFromAmong([.. all.Select(b => b.Name)]);
+var scan = new Option<FileInfo>("--scan")
+{
+    Description = "A diffusion-weighted .nii.gz with its bval and bvec. Default: a phantom of clinical size.",
+};
 var program = new Option<FileInfo>("--program") { Description = "The dticluster to measure. Default: this checkout, freshly published." };
 var runs = new Option<int>("--runs") { Description = "Each figure is the median of so many.", DefaultValueFactory = _ => 3 };
 var root = new RootCommand("Measures DtiCluster beside its peers, and prints a Markdown table.") { names, scan, program, runs };

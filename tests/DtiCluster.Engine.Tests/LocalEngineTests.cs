@@ -120,5 +120,6 @@ public sealed class LocalEngineTests
         Assert.Equal((expected > 0, expected), (Resources.TryParseSize(text, out long bytes), bytes));
 
     private Task<JobSummary> Run(FakeWorkload workload, Resources? resources = null, CancellationToken cancellation = default) =>
-        LocalEngine.Run(workload, FakeWorkload.Request, resources ?? new(2, 1 << 20), events.Add, cancellation).WaitAsync(Deadline, CancellationToken.None);
+        LocalEngine.Run(workload, FakeWorkload.Request, resources ?? new(2, 1 << 20), events.Add, cancellation)
+            .WaitAsync(Deadline, CancellationToken.None);
 }

@@ -10,7 +10,9 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.FaultRun;
 
-/// <summary>One cohort, a series of faults while it is processed, and the verdict. The folder is kept, with every node's log, unless all was well.</summary>
+/// <summary>
+/// One cohort, a series of faults while it is processed, and the verdict. The folder is kept, with every node's log, unless all was well.
+/// </summary>
 internal sealed class Ordeal(string program, Random random, int subjects, int faults)
 {
     private const int LargeEvery = 5;
@@ -46,7 +48,9 @@ internal sealed class Ordeal(string program, Random random, int subjects, int fa
                     return false;
                 }
 
-                Say($"job {round} met {met} faults, and all its {OutputFolders.Visible(output).Length} files are those of `run`, bit for bit");
+                Say(
+                    $"job {round} met {met} faults, and all its "
+                    + $"{OutputFolders.Visible(output).Length} files are those of `run`, bit for bit");
             }
         }
 

@@ -5,7 +5,8 @@ using DtiCluster.Testing.Nodes;
 var seed = new Option<int>("--seed") { Description = "Chooses the faults, their order and their victims.", DefaultValueFactory = _ => 1 };
 var isShort = new Option<bool>("--short") { Description = "40 subjects and 4 faults, in place of 200 and 24." };
 var program = new Option<FileInfo>("--program") { Description = "The dticluster to try. Default: this checkout's." };
-var root = new RootCommand("Takes a cohort through a cluster that is being broken, and compares the output with that of `run`.") { seed, isShort, program };
+var root = new RootCommand(
+    "Takes a cohort through a cluster that is being broken, and compares the output with that of `run`.") { seed, isShort, program };
 root.SetAction(async (parsed, cancellation) =>
 {
     if (Postgres.Programs is null || !PrivateNetwork.IsPossible)

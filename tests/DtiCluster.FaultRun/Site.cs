@@ -5,7 +5,9 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.FaultRun;
 
-/// <summary>Three coordinators, three workers, a spare worker and PostgreSQL, on a network of their own, with TLS and the token on.</summary>
+/// <summary>
+/// Three coordinators, three workers, a spare worker and PostgreSQL, on a network of their own, with TLS and the token on.
+/// </summary>
 internal sealed class Site : IDisposable
 {
     private const int HttpPort = 8080;
@@ -72,7 +74,8 @@ internal sealed class Site : IDisposable
             nodes = JsonSerializer.Deserialize<Members>(status.Output, ApiJson.ForClients)!.Nodes;
             return nodes.Length == 6 && nodes.All(found => found.Status == NodeStatus.Up);
         });
-        return Coordinators.First(machine => nodes.Any(found => found.HasScheduler && found.Address == $"{machine.Host.Address}:{NodeAddress.UsualPort}"));
+        return Coordinators.First(
+            machine => nodes.Any(found => found.HasScheduler && found.Address == $"{machine.Host.Address}:{NodeAddress.UsualPort}"));
     }
 
     public void Dispose()

@@ -12,7 +12,8 @@ internal sealed class Child : IDisposable
     /// <param name="command">The program, then its arguments.</param>
     public Child(IReadOnlyList<string> command, string? folder = null, IReadOnlyDictionary<string, string>? environment = null)
     {
-        process = new() { StartInfo = new(command[0], command.Skip(1)) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true } };
+        process = new() { StartInfo = new(command[0], command.Skip(1)) { WorkingDirectory = folder } };
+        process.StartInfo.RedirectStandardOutput = process.StartInfo.RedirectStandardError = true;
         foreach ((string name, string value) in environment ?? new Dictionary<string, string>())
             process.StartInfo.Environment[name] = value;
         process.OutputDataReceived += Keep;
@@ -50,7 +51,8 @@ internal sealed class Child : IDisposable
         child.process.WaitForExit();
         return child.process.ExitCode == 0
             ? child.Output
-            : throw new InvalidOperationException($"{string.Join(' ', command)} ended with status {child.process.ExitCode}:\n{child.Output}");
+            : throw new InvalidOperationException(
+                $"{string.Join(' ', command)} ended with status {child.process.ExitCode}:\n{child.Output}");
     }
 
     public async Task<int> Exit(TimeSpan? deadline = null)

@@ -32,7 +32,8 @@ internal sealed class LoopbackCluster : IDisposable
 
     /// <param name="database">A connection string; by default the journal is in a folder.</param>
     public Child StartCoordinator(string? database = null, params string[] options) =>
-        Start(["--role", "coordinator", "--port", $"{port}", "--http-port", $"{Client.Server.Port}", "--state", database ?? state.FullName, .. options]);
+        Start(["--role", "coordinator", "--port", $"{port}", "--http-port", $"{Client.Server.Port}",
+            "--state", database ?? state.FullName, .. options]);
 
     /// <summary>With one thread.</summary>
     public Child StartWorker(params string[] options) => Start(["--role", "worker", "--threads", "1", .. options]);
@@ -49,7 +50,8 @@ internal sealed class LoopbackCluster : IDisposable
 
     public void KillAll() => children.ForEach(child => child.Kill());
 
-    public async Task<Node[]> Workers() => [.. (await Client.Nodes(default)).Where(found => found is { Role: NodeRole.Worker, Status: NodeStatus.Up })];
+    public async Task<Node[]> Workers() =>
+        [.. (await Client.Nodes(default)).Where(found => found is { Role: NodeRole.Worker, Status: NodeStatus.Up })];
 
     public Task WaitForWorkers(int count) => Wait.Until($"{count} workers", async () => (await Workers()).Length == count);
 

@@ -11,7 +11,8 @@ internal static class OutputFolders
             .. wanted.Length == 0 ? ["nothing was expected"] : Array.Empty<string>(),
             .. wanted.Except(found).Select(file => $"{file} is missing"),
             .. found.Except(wanted).Select(file => $"{file} is extra"),
-            .. wanted.Intersect(found).Where(file => !Bytes(expected, file).SequenceEqual(Bytes(actual, file))).Select(file => $"{file} differs"),
+            .. wanted.Intersect(found).Where(file => !Bytes(expected, file).SequenceEqual(Bytes(actual, file)))
+            .Select(file => $"{file} differs"),
         ];
     }
 

@@ -16,13 +16,16 @@ internal sealed class Postgres : IDisposable
         this.host = host;
         folder = Child.Run(Unprivileged("mktemp", "-d", "/tmp/dticluster-postgres-XXXXXX"));
         File.WriteAllText(Path.Combine(folder, "password"), Password);
-        Child.Run(Unprivileged(Tool("initdb"), "-D", Data, "-U", "dticluster", $"--pwfile={folder}/password", "--auth=scram-sha-256", "--no-sync"));
+        Child.Run(
+            Unprivileged(
+                Tool("initdb"), "-D", Data, "-U", "dticluster", $"--pwfile={folder}/password", "--auth=scram-sha-256", "--no-sync"));
         File.AppendAllText(Path.Combine(Data, "pg_hba.conf"), "host all all samenet scram-sha-256\n");
     }
 
     /// <summary>Where the server's programs are, or null if it is not installed.</summary>
     public static string? Programs { get; } = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-        .Concat(Directory.Exists(DebianFolder) ? Directory.GetDirectories(DebianFolder).Select(version => Path.Combine(version, "bin")) : [])
+        .Concat(
+            Directory.Exists(DebianFolder) ? Directory.GetDirectories(DebianFolder).Select(version => Path.Combine(version, "bin")) : [])
         .FirstOrDefault(candidate => File.Exists(Path.Combine(candidate, "initdb")));
 
     public string Password { get; } = Guid.NewGuid().ToString("N");
@@ -61,7 +64,8 @@ internal sealed class Postgres : IDisposable
         Directory.Delete(folder, recursive: true);
     }
 
-    private static string Tool(string name) => Path.Combine(Programs ?? throw new InvalidOperationException("PostgreSQL is not installed."), name);
+    private static string Tool(string name) =>
+        Path.Combine(Programs ?? throw new InvalidOperationException("PostgreSQL is not installed."), name);
 
     /// <summary>PostgreSQL refuses to run as root.</summary>
     private static string[] Unprivileged(params string[] command) =>

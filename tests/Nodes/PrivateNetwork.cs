@@ -7,7 +7,9 @@ internal sealed record NetworkHost(string Namespace, string Address)
     public string[] Command(params IEnumerable<string> words) => ["ip", "netns", "exec", Namespace, .. words];
 }
 
-/// <summary>Network namespaces around a bridge that lies in one more. Nothing connects them to this machine's own network. Needs root.</summary>
+/// <summary>
+/// Network namespaces around a bridge that lies in one more. Nothing connects them to this machine's own network. Needs root.
+/// </summary>
 internal sealed class PrivateNetwork : IDisposable
 {
     private const string Subnet = "10.77.0.";

@@ -16,12 +16,20 @@ internal static class CertificatesCommand
         var names = new Option<string[]>("--name")
         {
             HelpName = "host",
-            Description = $"A name or address by which clients reach a coordinator, besides {string.Join(", ", ClusterSecrets.UsualNames)}. Repeatable.",
+            Description = $"A name or address by which clients reach a coordinator, besides "
+                + $"{string.Join(", ", ClusterSecrets.UsualNames)}. Repeatable.",
         };
-        var days = new Option<int>("--days") { HelpName = "count", Description = "How long they are valid.", DefaultValueFactory = _ => 730 };
+        var days = new Option<int>("--days")
+        {
+            HelpName = "count",
+            Description = "How long they are valid.",
+            DefaultValueFactory = _ => 730,
+        };
         Command command = new Command("certificates", "Make the certificates and the token that close a cluster.") { folder, names, days }
             .WithExamples("dticluster certificates secrets --name head.example.org");
-        command.SetAction(parsed => Make(JobOptions.FullPath("<folder>", parsed.GetRequiredValue(folder)), parsed.GetValue(names) ?? [], parsed.GetValue(days)));
+        command.SetAction(
+            parsed => Make(
+                JobOptions.FullPath("<folder>", parsed.GetRequiredValue(folder)), parsed.GetValue(names) ?? [], parsed.GetValue(days)));
         return command;
     }
 
@@ -31,7 +39,8 @@ internal static class CertificatesCommand
             throw new InputException("--days", $"{days} is not between 1 and {MostDays}", "Leave it out for two years.");
         DateTimeOffset expiry = DateTimeOffset.UtcNow.AddDays(days);
         ClusterSecrets.Write(folder, names, expiry);
-        (string token, string authority) = (Path.Combine(folder, ClusterSecrets.TokenFile), Path.Combine(folder, NodeCertificates.AuthorityFile));
+        (string token, string authority) =
+            (Path.Combine(folder, ClusterSecrets.TokenFile), Path.Combine(folder, NodeCertificates.AuthorityFile));
         Console.WriteLine(Words.Printable(string.Join(
             '\n',
             $"Made certificates, valid until {expiry:yyyy-MM-dd}, and a token.",

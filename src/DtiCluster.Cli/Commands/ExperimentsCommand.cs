@@ -23,11 +23,13 @@ internal static class ExperimentsCommand
         var scans = new Option<string[]>("--scan")
         {
             HelpName = "image",
-            Description = "A diffusion-weighted or tensor image to measure beside the phantoms. Repeatable. Its exact diffusion map takes minutes.",
+            Description =
+                "A diffusion-weighted or tensor image to measure beside the phantoms. Repeatable. Its exact diffusion map takes minutes.",
         };
         var papers = new Option<string[]>("--paper") { Description = "Repeat only this paper's experiments. Repeatable." };
         papers.AcceptOnlyFromAmong([.. Papers.Keys]);
-        Command command = new Command("experiments", "Repeat the experiments of the five papers on phantoms, and on your scans.") { output, scans, papers }
+        Command command = new Command(
+            "experiments", "Repeat the experiments of the five papers on phantoms, and on your scans.") { output, scans, papers }
             .WithExamples("dticluster experiments trials", "dticluster experiments trials --scan dwi.nii.gz --paper biquaternions");
         var resources = new ResourceOptions(command);
         command.SetAction(async (parsed, _) =>

@@ -21,7 +21,8 @@ internal sealed class PhantomCommand
 
     private readonly Argument<string> kind = new("kind")
     {
-        Description = "brain: one diffusion-weighted scan. cohort: controls, and patients with a lesion. paired: a brain with a T1 at twice its "
+        Description =
+            "brain: one diffusion-weighted scan. cohort: controls, and patients with a lesion. paired: a brain with a T1 at twice its "
             + $"resolution. texture: a 3D image with straight streaks. Or a field of tensors: {string.Join(", ", Patterns)}.",
     };
 
@@ -48,7 +49,8 @@ internal sealed class PhantomCommand
             + "Default: 0.025 for a brain, 0.01 for a T1, 0 for tensors.",
     };
 
-    private readonly Option<int> seed = new("--seed") { HelpName = "number", Description = "Another number gives other noise. Default: 0." };
+    private readonly Option<int> seed =
+        new("--seed") { HelpName = "number", Description = "Another number gives other noise. Default: 0." };
 
     public static Command Create()
     {

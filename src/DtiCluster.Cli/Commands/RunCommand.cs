@@ -8,7 +8,8 @@ internal static class RunCommand
 {
     public static Command Create()
     {
-        Command command = new Command("run", "Process scans on this machine. Run again, it does only what is left or has changed.").WithExamples(
+        Command command = new Command(
+            "run", "Process scans on this machine. Run again, it does only what is left or has changed.").WithExamples(
             "dticluster run my-bids-folder results",
             "dticluster run scans.csv results --dry-run",
             "dticluster run dwi.nii.gz results --mask brain.nii.gz --step \"smooth fwhm=6\" --step \"maps names=fa,md\"");

@@ -11,7 +11,11 @@ internal static class StatusCommand
 {
     public static Command Create()
     {
-        var job = new Argument<string?>("job") { Description = "A job to show in full, with its failures.", Arity = ArgumentArity.ZeroOrOne };
+        var job = new Argument<string?>("job")
+        {
+            Description = "A job to show in full, with its failures.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         var json = new Option<bool>("--json") { Description = "Print JSON, with the fields of the API." };
         Command command = new Command("status", "Show a cluster's nodes and jobs, or one job.") { job, json }
             .WithExamples("dticluster status --server http://127.0.0.1:8080", "dticluster status \"$job\" --json");
@@ -19,8 +23,10 @@ internal static class StatusCommand
         command.SetAction(async (parsed, cancellation) =>
         {
             using ClusterClient client = server.Connect(parsed);
-            (object data, IEnumerable<string> lines) = await (parsed.GetValue(job) is { } id ? Job(client, id, cancellation) : Cluster(client, cancellation));
-            Console.WriteLine(parsed.GetValue(json) ? JsonSerializer.Serialize(data, ApiJson.ForClients) : Words.Printable(string.Join('\n', lines)));
+            (object data, IEnumerable<string> lines) =
+                await (parsed.GetValue(job) is { } id ? Job(client, id, cancellation) : Cluster(client, cancellation));
+            Console.WriteLine(
+                parsed.GetValue(json) ? JsonSerializer.Serialize(data, ApiJson.ForClients) : Words.Printable(string.Join('\n', lines)));
         });
         return command;
     }

@@ -13,10 +13,14 @@ internal static class SubmitCommand
 
     public static Command Create()
     {
-        Command command = new Command("submit", "Process scans on a cluster. Its nodes must see the files under the same paths.").WithExamples(
+        Command command = new Command(
+            "submit", "Process scans on a cluster. Its nodes must see the files under the same paths.").WithExamples(
             "dticluster submit /data/bids /data/results --server http://127.0.0.1:8080 --wait",
             "job=$(dticluster submit /data/bids /data/results --server https://dticluster:8443 --token-file token --ca-file ca.crt)");
-        var wait = new Option<bool>("--wait") { Description = "Follow the job to its end, and exit as `run` would. Otherwise print its id." };
+        var wait = new Option<bool>("--wait")
+        {
+            Description = "Follow the job to its end, and exit as `run` would. Otherwise print its id.",
+        };
         (JobOptions job, ServerOptions server) = (new(command), new(command));
         command.Options.Add(wait);
         command.SetAction(async (parsed, _) =>

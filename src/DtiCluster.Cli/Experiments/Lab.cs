@@ -50,7 +50,8 @@ internal sealed class Lab
             brains.Add(new($"scan{number + 1}", fitted.Cell("source"), fitted.File("diffusivity"), fitted.Grid));
         }
 
-        Trial phantom = await Run("brain", Files.WriteScan(Input("brain"), new DiffusionPhantom(new Shape(36, 44, 32)), withMask: true), "save");
+        Trial phantom = await Run(
+            "brain", Files.WriteScan(Input("brain"), new DiffusionPhantom(new Shape(36, 44, 32)), withMask: true), "save");
         brains.Insert(0, new("brain", "phantom", phantom.File("diffusivity"), phantom.Grid));
     }
 
@@ -67,7 +68,8 @@ internal sealed class Lab
         return $"{name}.txt";
     }
 
-    public Task<Trial> Run(string name, TensorPhantom phantom, params string[] steps) => Run(name, Write(name, phantom.Grid, phantom.Tensors()), steps);
+    public Task<Trial> Run(string name, TensorPhantom phantom, params string[] steps) =>
+        Run(name, Write(name, phantom.Grid, phantom.Tensors()), steps);
 
     /// <summary>Files that the steps name are looked for among the inputs.</summary>
     /// <exception cref="InputException">The job or its scan failed.</exception>

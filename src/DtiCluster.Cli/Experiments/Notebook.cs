@@ -6,7 +6,8 @@ namespace DtiCluster.Cli.Experiments;
 /// <param name="write">Makes a file that appears whole or not at all.</param>
 internal sealed class Notebook(string folder, Action<string, Action<Stream>> write)
 {
-    private readonly List<string> lines = ["# Experiments", "", "The jobs behind these numbers are in `runs`, and their phantoms in `inputs`."];
+    private readonly List<string> lines =
+        ["# Experiments", "", "The jobs behind these numbers are in `runs`, and their phantoms in `inputs`."];
 
     public string Path { get; } = System.IO.Path.Combine(folder, "experiments.md");
 
@@ -37,6 +38,7 @@ internal sealed class Notebook(string folder, Action<string, Action<Stream>> wri
         double number => Math.Abs(number) < 0.001 ? $"{number:0.00000}" : Math.Abs(number) < 100 ? $"{number:G3}" : $"{number:0}",
 
         // A scan's name is the user's text, and must not become markup.
-        _ => string.Concat($"{cell}".Select(c => char.IsControl(c) ? " " : @"\`*[]<>|&".Contains(c, StringComparison.Ordinal) ? $@"\{c}" : $"{c}")),
+        _ => string.Concat(
+            $"{cell}".Select(c => char.IsControl(c) ? " " : @"\`*[]<>|&".Contains(c, StringComparison.Ordinal) ? $@"\{c}" : $"{c}")),
     };
 }

@@ -9,13 +9,15 @@ internal static class Scores
 
     /// <summary>The voxels of a shape whose index meets a condition.</summary>
     public static int[] Where(this Shape shape, Func<int, int, int, bool> condition) =>
-        [.. Enumerable.Range(0, (int)shape.Voxels).Where(i => condition(i % shape.Width, i / shape.Width % shape.Height, i / shape.SliceVoxels))];
+        [.. Enumerable.Range(0, (int)shape.Voxels).Where(
+            i => condition(i % shape.Width, i / shape.Width % shape.Height, i / shape.SliceVoxels))];
 
     public static double Pearson(IEnumerable<double> a, IEnumerable<double> b) => MathNet.Numerics.Statistics.Correlation.Pearson(a, b);
 
     public static double Median(IEnumerable<double> values) => MathNet.Numerics.Statistics.Statistics.Median(values);
 
-    public static double Share<T>(this IReadOnlyCollection<T> values, Func<T, bool> condition) => (double)values.Count(condition) / values.Count;
+    public static double Share<T>(this IReadOnlyCollection<T> values, Func<T, bool> condition) =>
+        (double)values.Count(condition) / values.Count;
 
     public static double SquaredDistance(IEnumerable<double> a, IEnumerable<double> b) => a.Zip(b, (x, y) => (x - y) * (x - y)).Sum();
 

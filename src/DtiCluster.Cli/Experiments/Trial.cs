@@ -35,7 +35,8 @@ internal sealed class Trial
     public static Matrix3[] Matrices(Volume tensors)
     {
         double[][] c = [.. Enumerable.Range(0, 6).Select(channel => Flatten(tensors, channel))];
-        return [.. c[0].Select((xx, i) => new Matrix3(new(xx, c[1][i], c[2][i]), new(c[1][i], c[3][i], c[4][i]), new(c[2][i], c[4][i], c[5][i])))];
+        return [.. c[0].Select((xx, i) =>
+            new Matrix3(new(xx, c[1][i], c[2][i]), new(c[1][i], c[3][i], c[4][i]), new(c[2][i], c[4][i], c[5][i])))];
     }
 
     /// <summary>The scan's file with that ending.</summary>

@@ -33,15 +33,25 @@ internal static class DryRun
     {
         try
         {
-            ScanPlan plan = scan.Problem is null ? JobPlan.PlanScan(LocalStorage.Instance, request, scan) : throw new InputException(scan.Problem);
+            ScanPlan plan = scan.Problem is null
+                ? JobPlan.PlanScan(LocalStorage.Instance, request, scan)
+                : throw new InputException(scan.Problem);
             long need = plan.Demand.BytesPerMember(1);
             if (need > memory)
-                throw new InputException(scan.Image, $"it needs {Resources.FormatSize(need)} of memory", "Give at least that with --memory.");
+                throw new InputException(
+                    scan.Image, $"it needs {Resources.FormatSize(need)} of memory", "Give at least that with --memory.");
 
             string[] warnings = [.. plan.Warnings, .. plan.Setting.Source.Inspect()];
             (int width, int height, int depth) = plan.Setting.Source.Grid.Shape;
-            string kind = plan.Setting.Source.Kind switch { ScanKind.Diffusion => "diffusion-weighted", ScanKind.Tensors => "tensors", _ => "anatomical" };
-            Say($"  {scan.Source}: {kind}, {width}×{height}×{depth}, mask {Path.GetFileName(scan.Mask) ?? "to be found"}, {Resources.FormatSize(need)} of memory");
+            string kind = plan.Setting.Source.Kind switch
+            {
+                ScanKind.Diffusion => "diffusion-weighted",
+                ScanKind.Tensors => "tensors",
+                _ => "anatomical",
+            };
+            Say(
+                $"  {scan.Source}: {kind}, {width}×{height}×{depth}, mask {Path.GetFileName(scan.Mask) ?? "to be found"}, "
+                + $"{Resources.FormatSize(need)} of memory");
             foreach (string warning in warnings)
                 Say($"    warning: {warning}");
             return true;

@@ -40,7 +40,8 @@ internal sealed class JobDisplay(IProgressView view)
                 if (outcome.Status == ItemStatus.Failed)
                     view.Say(Tone.Failure, $"{count}{item.Name} failed: {outcome.Error}");
                 else
-                    view.Say(Tone.Routine, $"{count}{item.Name} {(outcome.Status == ItemStatus.Done ? "done" : "skipped: it is up to date")}");
+                    view.Say(
+                        Tone.Routine, $"{count}{item.Name} {(outcome.Status == ItemStatus.Done ? "done" : "skipped: it is up to date")}");
                 Warn($"{item.Name}: ", outcome.Warnings);
                 break;
         }

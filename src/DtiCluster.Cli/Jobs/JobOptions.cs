@@ -13,7 +13,8 @@ internal sealed class JobOptions
     private readonly Argument<string> output = new("output") { Description = "The folder for the results." };
 
     private readonly Option<string> pipeline = Text(
-        "--pipeline", "name|file", $"A YAML file, or a preset: {string.Join(", ", PipelineFile.Presets)}. Default: {PipelineFile.DefaultPreset}.");
+        "--pipeline", "name|file",
+        $"A YAML file, or a preset: {string.Join(", ", PipelineFile.Presets)}. Default: {PipelineFile.DefaultPreset}.");
 
     private readonly Option<string[]> steps = new("--step")
     {
@@ -37,7 +38,8 @@ internal sealed class JobOptions
     };
 
     private readonly Option<bool> force = new("--force") { Description = "Redo the scans that are finished already." };
-    private readonly Option<bool> dryRun = new("--dry-run") { Description = "Check headers and tables, print the plan, and write nothing." };
+    private readonly Option<bool> dryRun =
+        new("--dry-run") { Description = "Check headers and tables, print the plan, and write nothing." };
     private readonly Option<bool> noReport = new("--no-report") { Description = "Leave out report.html and its pictures." };
 
     public JobOptions(Command command)
@@ -56,7 +58,8 @@ internal sealed class JobOptions
     /// <summary>The request, with its pipeline checked and every path absolute.</summary>
     public JobRequest Read(ParseResult parsed)
     {
-        (string from, string to) = (FullPath("<input>", parsed.GetRequiredValue(input)), FullPath("<output>", parsed.GetRequiredValue(output)));
+        (string from, string to) =
+            (FullPath("<input>", parsed.GetRequiredValue(input)), FullPath("<output>", parsed.GetRequiredValue(output)));
         return reading.Read(parsed, new(from, to, ReadPipeline(parsed).Texts)) with
         {
             Participants = parsed.GetValue(participants) ?? [],
@@ -70,7 +73,8 @@ internal sealed class JobOptions
     public static string FullPath(string name, string path) => path switch
     {
         "" => throw new InputException(name, "the path is empty", "Check that the shell variable behind it is set."),
-        ['-', '-', ..] => throw new InputException(name, $"'{path}' looks like an option, and a path belongs here", $"If it is a path, write ./{path}."),
+        ['-', '-', ..] =>
+            throw new InputException(name, $"'{path}' looks like an option, and a path belongs here", $"If it is a path, write ./{path}."),
         _ => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)),
     };
 

@@ -13,7 +13,8 @@ internal sealed class ReadingOptions
     private readonly Option<string> grad = JobOptions.Text("--grad", "file", "For one image: its gradient table, in MRtrix3's convention.");
 
     private readonly Option<string> tensorFormat = JobOptions.Text(
-        "--tensor-format", "name", $"The convention of a tensor input, where it cannot be inferred: {string.Join(", ", TensorFormats.Names)}.");
+        "--tensor-format", "name",
+        $"The convention of a tensor input, where it cannot be inferred: {string.Join(", ", TensorFormats.Names)}.");
 
     public ReadingOptions(Command command)
     {

@@ -31,7 +31,8 @@ internal sealed class ResourceOptions
         Resources usual = Resources.Default;
         (int count, long bytes) = (parsed.GetValue(threads) ?? usual.Threads, usual.MemoryBytes);
         if (count is < 1 or > Resources.MostThreads)
-            throw new InputException("--threads", $"{count} is not between 1 and {Resources.MostThreads}", "Leave it out to use every processor.");
+            throw new InputException(
+                "--threads", $"{count} is not between 1 and {Resources.MostThreads}", "Leave it out to use every processor.");
         if (parsed.GetValue(memory) is { } size && !Resources.TryParseSize(size, out bytes))
             throw new InputException("--memory", $"{Prose.Quote(size)} is not a size", "Write it like 500M or 8G.");
         return new(count, bytes);

@@ -43,7 +43,8 @@ internal static class WarmUp
     private static void Compute(FitDesign design)
     {
         var grid = new Grid(new(4 * Simd.MostLanes, 3, 3), Affine.Identity);
-        (Volume fitted, Slice signal) = (new(grid.Shape, TensorFit.Channels), new(grid.Shape.Width, grid.Shape.Height, design.Measurements));
+        (Volume fitted, Slice signal) =
+            (new(grid.Shape, TensorFit.Channels), new(grid.Shape.Width, grid.Shape.Height, design.Measurements));
         signal.All.Fill(1);
         new TensorFit(design, reweightings: 1).Fit(signal, signal.Voxels, fitted[0]);
 

@@ -31,7 +31,9 @@ internal sealed class NodeLaunch
         Node = new(isWorker ? NodeRole.Worker : NodeRole.Coordinator, address, seeds)
         {
             Resources = new(
-                settings.GetValueOrDefault("threads") is { } threads ? Number(threads, 1, Resources.MostThreads) : Resources.Default.Threads,
+                settings.GetValueOrDefault("threads") is { } threads
+                    ? Number(threads, 1, Resources.MostThreads)
+                    : Resources.Default.Threads,
                 settings.GetValueOrDefault("memory") is { } memory ? Size(memory) : Resources.Default.MemoryBytes),
             DrainTime = TimeSpan.FromSeconds(Number(settings["drain-seconds"], 0, (int)TimeSpan.SecondsPerDay)),
             Journal = isWorker ? null : JournalPlace.Parse(settings["state"].Value),
@@ -62,23 +64,27 @@ internal sealed class NodeLaunch
     {
         string host = NodeAddress.Spelled(setting.Value);
         return Uri.CheckHostName(host) == UriHostNameType.Unknown || host is "0.0.0.0" or "::"
-            ? throw new InputException(setting.Source, $"other nodes cannot reach this one as {Prose.Quote(host)}", "Give this machine's name or address.")
+            ? throw new InputException(
+                setting.Source, $"other nodes cannot reach this one as {Prose.Quote(host)}", "Give this machine's name or address.")
             : host;
     }
 
     private static NodeAddress Seed(string text, string source) =>
         Uri.TryCreate($"seed://{text}", UriKind.Absolute, out Uri? uri) && uri is { Port: > 0, PathAndQuery: "/", UserInfo: "" }
             ? new(NodeAddress.Spelled(uri.Host), uri.Port)
-            : throw new InputException(source, $"{Prose.Quote(text)} is not a host and a port", $"Write it like alpha:{NodeAddress.UsualPort}.");
+            : throw new InputException(
+                source, $"{Prose.Quote(text)} is not a host and a port", $"Write it like alpha:{NodeAddress.UsualPort}.");
 
     private static string Choice(Setting setting, params string[] choices) =>
         choices.FirstOrDefault(choice => choice.Equals(setting.Value, StringComparison.OrdinalIgnoreCase))
-        ?? throw new InputException(setting.Source, $"{Prose.Quote(setting.Value)} is not one of its values", $"Give {string.Join(" or ", choices)}.");
+        ?? throw new InputException(
+            setting.Source, $"{Prose.Quote(setting.Value)} is not one of its values", $"Give {string.Join(" or ", choices)}.");
 
     private static int Number(Setting setting, int least, int most) =>
         int.TryParse(setting.Value, CultureInfo.InvariantCulture, out int number) && number >= least && number <= most
             ? number
-            : throw new InputException(setting.Source, $"{Prose.Quote(setting.Value)} is out of place", $"Give a whole number from {least} to {most}.");
+            : throw new InputException(
+                setting.Source, $"{Prose.Quote(setting.Value)} is out of place", $"Give a whole number from {least} to {most}.");
 
     private static long Size(Setting setting) => Resources.TryParseSize(setting.Value, out long bytes)
         ? bytes

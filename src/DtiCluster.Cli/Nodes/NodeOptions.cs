@@ -25,12 +25,21 @@ internal sealed class NodeOptions
         One("role", "coordinator|worker", "Coordinators accept jobs and share them out. Workers compute."),
         One("host", "name", "The name or address by which other nodes reach this one. Default: 127.0.0.1, this machine only."),
         One("port", "port", "For messages between nodes. Default: 4053; any free one for a worker on 127.0.0.1."),
-        One("http-port", "port", "For the API, the dashboard, tiles, probes and metrics. Default: 8080; any free one for a worker on 127.0.0.1."),
+        One(
+            "http-port",
+            "port",
+            "For the API, the dashboard, tiles, probes and metrics. Default: 8080; any free one for a worker on 127.0.0.1."),
         Many("seed", "host:port", "A coordinator. Name them all, in the same order on every node. Default: the one on this host."),
         Many("data-root", "folder", "A folder that jobs may read and write, at the same path on every node. Default: the working folder."),
-        One("state", "folder|connection", "Where a coordinator keeps its jobs: a folder, or a PostgreSQL connection string. Default: dticluster-state."),
+        One(
+            "state",
+            "folder|connection",
+            "Where a coordinator keeps its jobs: a folder, or a PostgreSQL connection string. Default: dticluster-state."),
         One("threads", "count", "A worker's threads. Default: one per processor, within a container's limit."),
-        One("memory", "size", "A worker's memory for scans in progress, such as 8G. Default: most of the machine's, within a container's limit."),
+        One(
+            "memory",
+            "size",
+            "A worker's memory for scans in progress, such as 8G. Default: most of the machine's, within a container's limit."),
         One("drain-seconds", "seconds", "How long a worker goes on with its scans after SIGTERM, before it hands them back. Default: 20."),
         One("certificates", "folder", "Turns on mutual TLS, with the folder that `dticluster certificates` made."),
         One("token-file", "file", "Holds the token that a coordinator's API asks for. Or set DTICLUSTER_TOKEN."),
@@ -72,7 +81,10 @@ internal sealed class NodeOptions
     {
         string name = $"DTICLUSTER_{Key(option).Replace('-', '_').ToUpperInvariant()}";
         return environment(name) is { Length: > 0 } text
-            ? new(name, option is Option<string[]> ? text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) : [text])
+            ? new(
+                name,
+                option is Option<string[]> ? text.Split(
+                    ',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) : [text])
             : null;
     }
 
@@ -102,7 +114,8 @@ internal sealed class NodeOptions
             }
 
             IEnumerable<YamlNode> values = value is YamlSequenceNode list ? list : [value];
-            string[] texts = [.. values.Select(node => (node as YamlScalarNode)?.Value ?? throw new InputException(source, "it is nested too deeply", Shape))];
+            string[] texts = [.. values.Select(node =>
+                (node as YamlScalarNode)?.Value ?? throw new InputException(source, "it is nested too deeply", Shape))];
             settings.TryAdd(key, new(source, texts, IsDefault: file is null));
         }
     }

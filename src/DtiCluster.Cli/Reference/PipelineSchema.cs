@@ -33,7 +33,8 @@ internal static class PipelineSchema
 
     private static JsonObject Of(Step step)
     {
-        JsonObject schema = Mapping(JsonOutput.Strings(["object", "null"]), step.AllParameters.Select(parameter => (parameter.Name, Of(parameter))));
+        JsonObject schema = Mapping(
+            JsonOutput.Strings(["object", "null"]), step.AllParameters.Select(parameter => (parameter.Name, Of(parameter))));
         schema.Insert(0, "description", step.Summary);
         if (step.AllParameters.Where(parameter => parameter.Required).ToArray() is [_, ..] required)
             schema["required"] = JsonOutput.Strings(required.Select(parameter => parameter.Name));
@@ -50,7 +51,8 @@ internal static class PipelineSchema
             ParameterKind.Whole => new() { ["type"] = "integer" },
             ParameterKind.Flag => new() { ["type"] = "boolean" },
             ParameterKind.Choice => new() { ["enum"] = Choices() },
-            ParameterKind.List => new() { ["type"] = JsonOutput.Strings(["string", "array"]), ["items"] = new JsonObject { ["enum"] = Choices() } },
+            ParameterKind.List =>
+                new() { ["type"] = JsonOutput.Strings(["string", "array"]), ["items"] = new JsonObject { ["enum"] = Choices() } },
             _ => [],
         };
         if (parameter.Range is var (least, most))

@@ -22,7 +22,8 @@ internal static class StepHelp
     [
         Wrap($"{step.Name}: {step.Summary}", "", 0),
         "\nParameters:\n",
-        .. step.AllParameters.Select(parameter => Entry(parameter.Name, $"{parameter.Help} Takes {parameter.Accepts}.{DefaultOf(parameter)}")),
+        .. step.AllParameters.Select(
+            parameter => Entry(parameter.Name, $"{parameter.Help} Takes {parameter.Accepts}.{DefaultOf(parameter)}")),
         $"\nExample:\n  dticluster run <input> <output> --step \"{step.Example}\"\n",
         step.Citations.Count > 0 ? "\nSources:\n" : "",
         .. step.Citations.Select(citation => Wrap(citation, "  ", 4)),

@@ -48,5 +48,6 @@ internal static class StepsPage
         return $"| `{parameter.Name}` | {Escape(parameter.Accepts)} | {usual} | {Escape(parameter.Help)} |";
     }
 
-    private static string Escape(string text) => text.Replace("|", "\\|", StringComparison.Ordinal).Replace("<", "\\<", StringComparison.Ordinal);
+    private static string Escape(string text) =>
+        text.Replace("|", "\\|", StringComparison.Ordinal).Replace("<", "\\<", StringComparison.Ordinal);
 }

@@ -23,7 +23,12 @@ internal sealed class ClusterClient : IDisposable
     /// <param name="authorities">Null for those that this machine trusts.</param>
     public ClusterClient(Uri server, AccessToken? token, X509Certificate2Collection? authorities)
     {
-        var handler = new SocketsHttpHandler { UseProxy = !server.IsLoopback, AllowAutoRedirect = false, ConnectTimeout = TimeSpan.FromSeconds(10) };
+        var handler = new SocketsHttpHandler
+        {
+            UseProxy = !server.IsLoopback,
+            AllowAutoRedirect = false,
+            ConnectTimeout = TimeSpan.FromSeconds(10),
+        };
         if (authorities is not null)
             handler.SslOptions.CertificateChainPolicy = NodeCertificates.Trusting(authorities);
         http = new(handler) { BaseAddress = server, Timeout = TimeSpan.FromSeconds(30) };
@@ -53,7 +58,8 @@ internal sealed class ClusterClient : IDisposable
 
     public Task<JobPage> Jobs(CancellationToken cancellation) => Call<JobPage>(HttpMethod.Get, "jobs", cancellation);
 
-    public Task<JobDescription> Job(string id, CancellationToken cancellation) => Call<JobDescription>(HttpMethod.Get, PathOf(id), cancellation);
+    public Task<JobDescription> Job(string id, CancellationToken cancellation) =>
+        Call<JobDescription>(HttpMethod.Get, PathOf(id), cancellation);
 
     public Task<JobDescription> Cancel(string id, CancellationToken cancellation) =>
         Call<JobDescription>(HttpMethod.Post, $"{PathOf(id)}/cancel", cancellation);
@@ -83,7 +89,8 @@ internal sealed class ClusterClient : IDisposable
                 if (response.IsSuccessStatusCode)
                     return await Read<T>(response, cancellation) ?? throw NoCoordinator(response);
                 string? detail = (await Read<ProblemDetails>(response, cancellation))?.Detail;
-                trouble = response.StatusCode is HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout
+                trouble =
+                    response.StatusCode is HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout
                     ? detail ?? $"{Server} answers {response.ReasonPhrase}."
                     : throw (detail is null ? NoCoordinator(response) : new(detail));
             }
@@ -92,9 +99,11 @@ internal sealed class ClusterClient : IDisposable
                 throw new InputException(
                     Server.ToString(),
                     $"no secure connection could be made ({cause.Message.TrimEnd('.')})",
-                    "Give the cluster's ca.crt with --ca-file, and use a name that is in its certificate. A node without certificates takes http://.");
+                    "Give the cluster's ca.crt with --ca-file, and use a name that is in its certificate. "
+                    + "A node without certificates takes http://.");
             }
-            catch (Exception fault) when (fault is HttpRequestException or OperationCanceledException && !cancellation.IsCancellationRequested)
+            catch (Exception fault)
+                when (fault is HttpRequestException or OperationCanceledException && !cancellation.IsCancellationRequested)
             {
                 trouble = $"{Server} does not answer ({fault.GetBaseException().Message.TrimEnd('.')}). "
                     + "Check that a coordinator runs there, and whether it takes http:// or https://.";
@@ -121,5 +130,6 @@ internal sealed class ClusterClient : IDisposable
     }
 
     private InputException NoCoordinator(HttpResponseMessage response) => new(
-        Server.ToString(), $"its answer (HTTP {(int)response.StatusCode}) is not a coordinator's", "Give a coordinator's --http-port, not a worker's.");
+        Server.ToString(), $"its answer (HTTP {(int)response.StatusCode}) is not a coordinator's",
+        "Give a coordinator's --http-port, not a worker's.");
 }

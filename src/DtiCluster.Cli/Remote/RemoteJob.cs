@@ -58,8 +58,10 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
                     report(new ItemFinished(new(item.Name, "", IsScan: item.Index < scans), new(status, item.Error, item.Warnings)));
             }
 
-            bool IsNews(int index) => !told.Contains(index) && OutcomeOf((SubjectState)SubjectPage.Letters.IndexOf(page.Grid[index])) is not null;
-            offset = Enumerable.Range(0, page.Grid.Length).Skip(from + SubjectPage.MostSubjects).Where(IsNews).Cast<int?>().FirstOrDefault();
+            bool IsNews(int index) =>
+                !told.Contains(index) && OutcomeOf((SubjectState)SubjectPage.Letters.IndexOf(page.Grid[index])) is not null;
+            offset = Enumerable.Range(0, page.Grid.Length).Skip(from + SubjectPage.MostSubjects).Where(IsNews)
+                .Cast<int?>().FirstOrDefault();
         }
     }
 }

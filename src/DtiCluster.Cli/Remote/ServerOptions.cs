@@ -10,7 +10,8 @@ internal sealed class ServerOptions
     private const string ServerVariable = "DTICLUSTER_SERVER";
     private const string AuthorityVariable = "DTICLUSTER_CA_FILE";
 
-    private readonly Option<string> server = new("--server") { HelpName = "url", Description = $"A coordinator's address. Default: {ServerVariable}." };
+    private readonly Option<string> server =
+        new("--server") { HelpName = "url", Description = $"A coordinator's address. Default: {ServerVariable}." };
 
     private readonly Option<string> tokenFile = new("--token-file")
     {

@@ -12,7 +12,8 @@ internal static class StatusText
     {
         Node[] up = [.. nodes.Where(node => node.Status == NodeStatus.Up)];
         string Up(NodeRole role) => Words.Count(up.Count(node => node.Role == role), Word(role));
-        yield return $"{Up(NodeRole.Coordinator)} and {Up(NodeRole.Worker)} up, with {Words.Count(up.Sum(node => node.Threads), "thread")}.";
+        string threads = Words.Count(up.Sum(node => node.Threads), "thread");
+        yield return $"{Up(NodeRole.Coordinator)} and {Up(NodeRole.Worker)} up, with {threads}.";
         foreach (Node node in nodes.Except(up))
             yield return $"The {Word(node.Role)} {node.Address} is {Word(node.Status)}.";
 
@@ -38,7 +39,8 @@ internal static class StatusText
                 ["Input:", job.Input],
                 ["Output:", job.Output],
                 ["Steps:", string.Join("; ", description.Request.Steps)],
-                ["Scans:", $"{tally.Scans} in all: {tally.Done} done, {tally.Skipped} skipped, {tally.Failed} failed, {tally.Running} running"],
+                ["Scans:",
+                 $"{tally.Scans} in all: {tally.Done} done, {tally.Skipped} skipped, {tally.Failed} failed, {tally.Running} running"],
                 ["Time:", $"submitted {job.Submitted:u}. {Time(job)}"],
             ]),
             .. description.Warnings.Select(warning => $"warning: {warning}"),

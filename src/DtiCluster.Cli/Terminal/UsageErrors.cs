@@ -16,7 +16,8 @@ internal static class UsageErrors
 
         // An unknown option that comes early is taken for an argument, and pushes a good word out.
         string[] known = [.. command.Options.Select(option => option.Name), .. command.Subcommands.Select(sub => sub.Name)];
-        string word = parsed.Tokens.Select(token => token.Value).FirstOrDefault(value => IsOption(value) && !known.Contains(value)) ?? first;
+        string word = parsed.Tokens.Select(token => token.Value).FirstOrDefault(value => IsOption(value) && !known.Contains(value))
+            ?? first;
         string cure = word.Contains('=', StringComparison.Ordinal) && !IsOption(word)
             ? "Put a step and its parameters in quotes: --step \"smooth fwhm=6\". "
             : StepCatalogue.Suggest(Spelling.Nearest(word.Split('=')[0], known));

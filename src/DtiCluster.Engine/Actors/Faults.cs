@@ -14,7 +14,8 @@ internal static class Faults
         {
             InputException => fault.Message,
             Tiles.TransferException => $"{subject}: {cause}. Check that the workers can reach each other's HTTP ports.",
-            IOException or UnauthorizedAccessException => $"{subject}: {cause}. Check the disk's free space and permissions, and run again.",
+            IOException or UnauthorizedAccessException =>
+                $"{subject}: {cause}. Check the disk's free space and permissions, and run again.",
             OutOfMemoryException => $"{subject}: memory ran out. Give a --memory that the machine really has free.",
             _ => $"{subject}: internal error, {fault.GetType().Name}: {cause}. Please report it.",
         };

@@ -69,7 +69,8 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         if (phase != Phase.Running)
             return;
         RemindSubjects();
-        if (Engine.Listener is { } listener && progress.Active.Values.Where(item => item.Step is not (null or "")).MinBy(item => item.Index) is { } first)
+        if (Engine.Listener is { } listener
+            && progress.Active.Values.Where(item => item.Step is not (null or "")).MinBy(item => item.Index) is { } first)
             listener(new JobAdvanced(progress.Tally.Fraction, $"{progress.Items[first.Index].Name}: {first.Step}"));
     }
 
@@ -147,8 +148,11 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
 
     private void End(string? error)
     {
-        IReadOnlyList<SubjectView> failures = progress.Counts.Failed == 0 ? [] : progress.Page(0, MostReported, SubjectState.Failed).Subjects;
-        (phase, ended) = (Phase.Ended, new JobEnded(order.Job.Id, DateTimeOffset.UtcNow, progress.Tally, gaveUp, error, warnings, failures));
+        IReadOnlyList<SubjectView> failures = progress.Counts.Failed == 0
+            ? []
+            : progress.Page(0, MostReported, SubjectState.Failed).Subjects;
+        (phase, ended) =
+            (Phase.Ended, new JobEnded(order.Job.Id, DateTimeOffset.UtcNow, progress.Tally, gaveUp, error, warnings, failures));
         scheduler.Tell(ended);
         aggregator.Tell(PoisonPill.Instance);
     }

@@ -16,10 +16,18 @@ internal sealed record JobReport(string JobId, JobTally Tally, int Ready, IReadO
 
 /// <param name="Failures">The first few. The cohort's table has them all.</param>
 internal sealed record JobEnded(
-    string JobId, DateTimeOffset At, JobTally Tally, bool Cancelled, string? Error, IReadOnlyList<string> Warnings, IReadOnlyList<SubjectView> Failures)
+    string JobId,
+    DateTimeOffset At,
+    JobTally Tally,
+    bool Cancelled,
+    string? Error,
+    IReadOnlyList<string> Warnings,
+    IReadOnlyList<SubjectView> Failures)
     : IWireMessage;
 
-/// <summary>Answered with a <see cref="SubjectPage"/>, or with <see cref="Scheduling.NotFound"/> if the job's items are not in memory.</summary>
+/// <summary>
+/// Answered with a <see cref="SubjectPage"/>, or with <see cref="Scheduling.NotFound"/> if the job's items are not in memory.
+/// </summary>
 internal sealed record GetSubjects(string EntityId, int Offset, int Limit, SubjectState? Only) : IEntityMessage;
 
 /// <summary>From a job coordinator to its aggregator.</summary>

@@ -5,7 +5,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Jobs;
 
-/// <summary>Where each of a job's items stands. No transition looks at more than the items in progress, whatever the cohort's size.</summary>
+/// <summary>
+/// Where each of a job's items stands. No transition looks at more than the items in progress, whatever the cohort's size.
+/// </summary>
 /// <param name="Items">Of all stages, in order.</param>
 /// <param name="StageEnds">For each stage, the index after its last item.</param>
 /// <param name="Outcomes">One for each item that has been handed out; null until it has one.</param>
@@ -47,15 +49,19 @@ internal sealed record JobProgress(
             ends.Add(items.Count);
         }
 
-        return new(items, ends, [], [], new JobTally { Scans = items.Count(item => item.IsScan), Unfinished = items.Count, Warnings = warnings });
+        return new(
+            items, ends, [], [], new JobTally { Scans = items.Count(item => item.IsScan), Unfinished = items.Count, Warnings = warnings });
     }
 
-    /// <summary>With one more item handed out, the last of <see cref="Outcomes"/>; or null if the window or the stage allows none.</summary>
+    /// <summary>
+    /// With one more item handed out, the last of <see cref="Outcomes"/>; or null if the window or the stage allows none.
+    /// </summary>
     public JobProgress? HandOut(int window) => Active.Count >= window || Outcomes.Count >= StageEnd
         ? null
         : this with { Outcomes = Outcomes.Add(null), Active = Active.Add(Outcomes.Count, new(Outcomes.Count, null, 0)) };
 
-    public JobProgress Heard(ItemProgress item) => Active.ContainsKey(item.Index) ? this with { Active = Active.SetItem(item.Index, item) } : this;
+    public JobProgress Heard(ItemProgress item) =>
+        Active.ContainsKey(item.Index) ? this with { Active = Active.SetItem(item.Index, item) } : this;
 
     public bool Awaits(ItemSettled item) => Active.ContainsKey(item.Index) && Items[item.Index].Name == item.Name;
 

@@ -21,7 +21,8 @@ internal static class SubjectPages
     }
 
     /// <summary>The first few, cut short.</summary>
-    public static IReadOnlyList<string> Abridge(IEnumerable<string> texts, int most) => [.. texts.Take(most).Select(text => Faults.Cut(text, LongestText))];
+    public static IReadOnlyList<string> Abridge(IEnumerable<string> texts, int most) =>
+        [.. texts.Take(most).Select(text => Faults.Cut(text, LongestText))];
 
     private static SubjectState[] States(this JobProgress job)
     {
@@ -44,6 +45,12 @@ internal static class SubjectPages
     {
         Outcome? outcome = index < job.Outcomes.Count ? job.Outcomes[index] : null;
         string? error = outcome?.Error is { } text ? Faults.Cut(text, LongestText) : null;
-        return new(index, job.Items[index].Name, state, job.Active.GetValueOrDefault(index)?.Step, error, Abridge(outcome?.Warnings ?? [], MostWarnings));
+        return new(
+            index,
+            job.Items[index].Name,
+            state,
+            job.Active.GetValueOrDefault(index)?.Step,
+            error,
+            Abridge(outcome?.Warnings ?? [], MostWarnings));
     }
 }

@@ -18,7 +18,8 @@ internal static partial class EngineLog
     [LoggerMessage(LogLevel.Information, "Job {Job} was accepted, from {Input} to {Output}")]
     public static partial void JobAccepted(this ILogger log, string job, string input, string output);
 
-    [LoggerMessage(LogLevel.Information, "Job {Job} has ended: {Done} done, {Skipped} skipped, {Failed} failed, {Unfinished} not run. {Error}")]
+    [LoggerMessage(
+        LogLevel.Information, "Job {Job} has ended: {Done} done, {Skipped} skipped, {Failed} failed, {Unfinished} not run. {Error}")]
     public static partial void JobEnded(this ILogger log, string job, int done, int skipped, int failed, int unfinished, string error);
 
     [LoggerMessage(LogLevel.Information, "Job {Job} has {Scans} scans")]

@@ -60,7 +60,8 @@ internal sealed class EngineMetrics : IDisposable
     private static IEnumerable<Measurement<int>> Census(IReadOnlyList<NodeView> members) =>
         from role in Enum.GetValues<NodeRole>()
         from status in Enum.GetValues<NodeStatus>()
-        select new Measurement<int>(members.Count(node => node.Role == role && node.Status == status), Tag("role", role), Tag("status", status));
+        select new Measurement<int>(
+            members.Count(node => node.Role == role && node.Status == status), Tag("role", role), Tag("status", status));
 
     private static IEnumerable<Measurement<long>> ByLabel<T>(string label, long[] counts, params T[] values) where T : Enum =>
         values.Select(value => new Measurement<long>(counts[(int)(object)value], Tag(label, value)));
@@ -71,7 +72,8 @@ internal sealed class EngineMetrics : IDisposable
         ObserveBacklog("dticluster.unfinished_jobs", "Jobs that have been accepted and have not ended.", current => current.Jobs);
         ObserveBacklog("dticluster.workers", "Workers that take work.", current => current.Workers);
         meter.CreateObservableCounter(
-            "dticluster.scans", () => ByLabel("status", finished, Enum.GetValues<ItemStatus>()), null, "Scans and cohort steps by outcome.");
+            "dticluster.scans", () => ByLabel(
+                "status", finished, Enum.GetValues<ItemStatus>()), null, "Scans and cohort steps by outcome.");
         meter.CreateObservableCounter(
             "dticluster.retries",
             () => ByLabel("cause", retries, Ending.Stopped, Ending.Faulted, Ending.HandedBack, Ending.Lost),

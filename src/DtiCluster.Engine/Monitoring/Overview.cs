@@ -51,7 +51,8 @@ internal sealed class Overview
     {
         GetJobs page => new JobList(
             ledger.Unfinished.Count + ledger.Finished.Count,
-            [.. ledger.NewestFirst.Skip(page.Offset).Take(Math.Min(page.Limit, JobList.MostJobs)).Select(entry => View(entry, allocation))]),
+            [.. ledger.NewestFirst.Skip(page.Offset).Take(Math.Min(page.Limit, JobList.MostJobs))
+                .Select(entry => View(entry, allocation))]),
         GetJob get => ledger.Find(get.JobId) is { } entry ? Detail(entry, allocation) : new NotFound(),
         GetWorkers => new WorkerList(
             [.. Beats(allocation).Select(beat => new WorkerView(beat.Worker.Address, beat.Resources, beat.Draining, beat.Load))]),
@@ -75,7 +76,8 @@ internal sealed class Overview
     private JobView View(LedgerEntry entry, Allocation allocation)
     {
         (string id, DateTimeOffset submitted) = (entry.Job.Id, entry.Accepted.At);
-        (string input, string output) = (Faults.Cut(entry.Job.Request.Input, LongestPath), Faults.Cut(entry.Job.Request.Output, LongestPath));
+        (string input, string output) =
+            (Faults.Cut(entry.Job.Request.Input, LongestPath), Faults.Cut(entry.Job.Request.Output, LongestPath));
         if (entry.Ended is { } ended)
         {
             JobState end = ended.Cancelled ? JobState.Cancelled : ended.Error is null ? JobState.Done : JobState.Failed;
@@ -93,7 +95,8 @@ internal sealed class Overview
     private static string? WhyWaiting(string jobId, JobTally? tally, Allocation allocation)
     {
         Claim[] claims = [.. allocation.Claims.Values.Select(claim => claim.Value).Where(claim => claim.JobId == jobId)];
-        if (tally is { Unfinished: 0 } || claims.Any(claim => claim.Held?.Crew.All(member => allocation.Workers.ContainsKey(member.Address)) == true))
+        if (tally is { Unfinished: 0 }
+            || claims.Any(claim => claim.Held?.Crew.All(member => allocation.Workers.ContainsKey(member.Address)) == true))
             return null;
         if (!allocation.Willing.Any() && Beats(allocation).FirstOrDefault(beat => !beat.IsOfThisRelease) is { } other)
             return $"The workers run version {other.Version}, and the scheduler {Product.Version}. Give every node the same.";

@@ -71,7 +71,8 @@ internal sealed record JobList(int Total, IReadOnlyList<JobView> Jobs) : IWireMe
 
 /// <param name="Warnings">The first few on the job as a whole.</param>
 /// <param name="Failures">The first few, once the job has ended.</param>
-internal sealed record JobDetail(JobView Job, JobRequest Request, IReadOnlyList<string> Warnings, IReadOnlyList<SubjectView> Failures) : IWireMessage;
+internal sealed record JobDetail(JobView Job, JobRequest Request, IReadOnlyList<string> Warnings, IReadOnlyList<SubjectView> Failures)
+    : IWireMessage;
 
 internal enum SubjectState
 {

@@ -9,7 +9,9 @@ using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Engine.Nodes;
 
-/// <summary>Keeps this process in the cluster until it is told to stop, with a new actor system whenever the last one is of no more use.</summary>
+/// <summary>
+/// Keeps this process in the cluster until it is told to stop, with a new actor system whenever the last one is of no more use.
+/// </summary>
 /// <param name="shop">None on a coordinator.</param>
 internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWorkload workload, Workshop? shop, ILogger log)
 {
@@ -29,7 +31,8 @@ internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWor
         && node.Coordinators.Except(node.Cluster.State.Unreachable).Count() >= settings.Quorum;
 
     /// <summary>The members as this node sees them, without asking any other.</summary>
-    public IReadOnlyList<NodeView> Members => current?.Cluster.State is { } state ? [.. state.Members.Select(member => View(member, state))] : [];
+    public IReadOnlyList<NodeView> Members =>
+        current?.Cluster.State is { } state ? [.. state.Members.Select(member => View(member, state))] : [];
 
     public async Task Run(CancellationToken stop)
     {
@@ -65,7 +68,8 @@ internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWor
             MemberStatus.Up => NodeStatus.Up,
             _ => NodeStatus.Leaving,
         };
-        Member? oldest = state.Members.Where(other => other.HasRole(NodeSettings.CoordinatorRole) && other.Status == MemberStatus.Up).Min(Member.AgeOrdering);
+        Member? oldest = state.Members.Where(other => other.HasRole(NodeSettings.CoordinatorRole) && other.Status == MemberStatus.Up)
+            .Min(Member.AgeOrdering);
         NodeRole role = member.HasRole(NodeSettings.CoordinatorRole) ? NodeRole.Coordinator : NodeRole.Worker;
         return new(NodeAddress.Plain(member.Address.ToString()), role, status, null, null, 0, member.Equals(oldest));
     }
@@ -94,7 +98,8 @@ internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWor
             bool complete = node.Status == MemberStatus.Up && node.Coordinators.Count() >= settings.Quorum;
             stranded = complete || node.Status is null ? 0 : stranded + 1;
             if (stranded > LooksWithoutQuorum)
-                return $"a cluster needs {settings.Quorum} of the {settings.Seeds.Count} seeds, and this one has {node.Coordinators.Count()}";
+                return $"a cluster needs {settings.Quorum} of the {settings.Seeds.Count} seeds, "
+                    + $"and this one has {node.Coordinators.Count()}";
             await Task.Delay(BetweenLooks, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 

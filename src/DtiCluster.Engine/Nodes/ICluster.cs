@@ -51,7 +51,9 @@ internal enum NodeStatus
 /// <param name="Address">host:port, as in the timeline.</param>
 /// <param name="Resources">Of a worker that the scheduler hears from.</param>
 /// <param name="Shards">Of jobs and subjects, on a coordinator.</param>
-internal sealed record NodeView(string Address, NodeRole Role, NodeStatus Status, Resources? Resources, WorkerLoad? Load, int Shards, bool HasScheduler);
+internal sealed record NodeView(
+    string Address, NodeRole Role, NodeStatus Status, Resources? Resources, WorkerLoad? Load, int Shards, bool HasScheduler);
 
 internal sealed class ClusterUnavailableException()
-    : Exception("The scheduler does not answer: the cluster is forming, a coordinator was lost, or the database is away. Try again shortly.");
+    : Exception(
+        "The scheduler does not answer: the cluster is forming, a coordinator was lost, or the database is away. Try again shortly.");

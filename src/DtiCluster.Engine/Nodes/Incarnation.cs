@@ -6,7 +6,9 @@ using Microsoft.Extensions.Hosting;
 
 namespace DtiCluster.Engine.Nodes;
 
-/// <summary>One actor system, from joining to leaving or being downed. It has a host of its own, because Akka.Hosting ends the host with it.</summary>
+/// <summary>
+/// One actor system, from joining to leaving or being downed. It has a host of its own, because Akka.Hosting ends the host with it.
+/// </summary>
 internal sealed class Incarnation : IAsyncDisposable
 {
     private readonly IHost host;
@@ -26,7 +28,8 @@ internal sealed class Incarnation : IAsyncDisposable
     public Cluster Cluster { get; }
 
     /// <summary>This node's status, or null while it is in no cluster.</summary>
-    public MemberStatus? Status => Cluster.State.Members.FirstOrDefault(member => member.UniqueAddress == Cluster.SelfUniqueAddress)?.Status;
+    public MemberStatus? Status =>
+        Cluster.State.Members.FirstOrDefault(member => member.UniqueAddress == Cluster.SelfUniqueAddress)?.Status;
 
     public IEnumerable<Member> Coordinators => Cluster.State.Members.Where(member => member.HasRole(NodeSettings.CoordinatorRole));
 

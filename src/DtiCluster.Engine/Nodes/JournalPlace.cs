@@ -28,7 +28,9 @@ internal sealed class JournalPlace
         if (!state.Contains('=', StringComparison.Ordinal))
         {
             string folder = Path.GetFullPath(state);
-            return new(folder, new SqliteConnectionStringBuilder { DataSource = Path.Combine(folder, "journal.db"), Pooling = false }.ConnectionString);
+            return new(
+                folder,
+                new SqliteConnectionStringBuilder { DataSource = Path.Combine(folder, "journal.db"), Pooling = false }.ConnectionString);
         }
 
         try

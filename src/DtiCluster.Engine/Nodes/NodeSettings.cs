@@ -42,7 +42,8 @@ internal sealed record NodeSettings(NodeRole Role, NodeAddress Address, IReadOnl
     public void Check()
     {
         if (Role == NodeRole.Worker && Seeds.Contains(Address))
-            throw new InputException($"--seed {Address}", "that is this worker's own address", "Name the coordinators, and give the worker another --port.");
+            throw new InputException(
+                $"--seed {Address}", "that is this worker's own address", "Name the coordinators, and give the worker another --port.");
         if (Journal is { Folder: not null } && !Seeds.SequenceEqual([Address]))
         {
             throw new InputException(

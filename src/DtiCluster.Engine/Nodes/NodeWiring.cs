@@ -40,7 +40,8 @@ internal static class NodeWiring
         }
     }
 
-    public static AkkaConfigurationBuilder WithMembership(this AkkaConfigurationBuilder akka, NodeSettings settings, Remoting remoting, ILogger log)
+    public static AkkaConfigurationBuilder WithMembership(
+        this AkkaConfigurationBuilder akka, NodeSettings settings, Remoting remoting, ILogger log)
     {
         if (remoting.Certificate is { } certificate)
         {
@@ -85,7 +86,8 @@ internal static class NodeWiring
         akka.WithActors((system, actors) =>
         {
             string address = Akka.Cluster.Cluster.Get(system).SelfAddress.ToString();
-            actors.Register<Worker>(system.ActorOf(Recipe.For(() => new Worker(engine, shop, address, actors.Get<Scheduler>())), Worker.Name));
+            actors.Register<Worker>(
+                system.ActorOf(Recipe.For(() => new Worker(engine, shop, address, actors.Get<Scheduler>())), Worker.Name));
         });
 
     private static AkkaConfigurationBuilder WithEntities<T>(this AkkaConfigurationBuilder akka, string name, Func<IActorRegistry, T> make)
@@ -94,10 +96,16 @@ internal static class NodeWiring
             name,
             (_, actors) => _ => Recipe.For(() => make(actors)),
             HashCodeMessageExtractor.Create(Shards, message => (message as IEntityMessage)?.EntityId),
-            new ShardOptions { Role = NodeSettings.CoordinatorRole, StateStoreMode = StateStoreMode.DData, ShouldPassivateIdleEntities = false });
+            new ShardOptions
+            {
+                Role = NodeSettings.CoordinatorRole,
+                StateStoreMode = StateStoreMode.DData,
+                ShouldPassivateIdleEntities = false,
+            });
 
     private static Props Journal(EngineContext engine, IActorRef scheduler) => BackoffSupervisor.Props(Backoff.OnStop(
-        Recipe.For(() => new JobJournal(scheduler, engine.Log)), "journal", TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(4), 0.2, maxNrOfRetries: -1));
+        Recipe.For(() => new JobJournal(scheduler, engine.Log)), "journal", TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(4), 0.2,
+        maxNrOfRetries: -1));
 
     /// <summary>Whatever is sent to the scheduler is sent again, so a buffer would only deliver stale copies.</summary>
     private static ClusterSingletonOptions OnCoordinators() =>

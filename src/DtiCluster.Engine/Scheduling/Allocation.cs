@@ -16,7 +16,8 @@ internal sealed record Allocation(
     public static Allocation Empty { get; } = new([], [], 0, 0);
 
     /// <summary>The workers that take work.</summary>
-    public IEnumerable<Heartbeat> Willing => Workers.Values.Select(worker => worker.Value).Where(worker => !worker.Draining && worker.IsOfThisRelease);
+    public IEnumerable<Heartbeat> Willing =>
+        Workers.Values.Select(worker => worker.Value).Where(worker => !worker.Draining && worker.IsOfThisRelease);
 
     /// <summary>How many items each job should keep in hand: enough to fill every slot, and as many prepared behind them.</summary>
     public int Window => Math.Max(2 * Willing.Sum(worker => worker.Resources.Slots), 4);

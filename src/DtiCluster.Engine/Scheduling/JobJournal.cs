@@ -49,14 +49,17 @@ internal sealed class JobJournal(IActorRef scheduler, ILogger log) : UntypedPers
                 break;
             case JobEnded ended when !ReferenceEquals(ledger.Apply(ended), ledger):
                 JobTally tally = ended.Tally;
-                Record(ended, () => log.JobEnded(ended.JobId, tally.Done, tally.Skipped, tally.Failed, tally.Unfinished, ended.Error ?? ""));
+                Record(
+                    ended, () => log.JobEnded(ended.JobId, tally.Done, tally.Skipped, tally.Failed, tally.Unfinished, ended.Error ?? ""));
                 break;
         }
     }
 
-    protected override void OnRecoveryFailure(Exception reason, object? message = null) => log.JournalFailed(reason.GetBaseException().Message);
+    protected override void OnRecoveryFailure(Exception reason, object? message = null) =>
+        log.JournalFailed(reason.GetBaseException().Message);
 
-    protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr) => log.JournalFailed(cause.GetBaseException().Message);
+    protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr) =>
+        log.JournalFailed(cause.GetBaseException().Message);
 
     protected override void OnPersistRejected(Exception cause, object @event, long sequenceNr)
     {

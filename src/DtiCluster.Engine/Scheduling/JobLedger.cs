@@ -12,7 +12,10 @@ internal sealed record LedgerEntry(JobAccepted Accepted, bool Cancelling = false
     public Job Job => Accepted.Job;
 }
 
-/// <summary>The jobs that have been accepted, oldest first. Its events are the journal: <see cref="JobAccepted"/>, <see cref="CancelJob"/> and <see cref="JobEnded"/>.</summary>
+/// <summary>
+/// The jobs that have been accepted, oldest first. Its events are the journal: <see cref="JobAccepted"/>, <see cref="CancelJob"/> and
+/// <see cref="JobEnded"/>.
+/// </summary>
 internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, ImmutableList<LedgerEntry> Finished)
 {
     public const int MostUnfinished = 1000;
@@ -39,7 +42,8 @@ internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, Immutabl
         {
             return !rival.Cancelling && AreSame(rival.Job.Request, request)
                 ? new(rival.Job.Id, false, null)
-                : Refusal($"{request.Output}: job {rival.Job.Id} is writing to this folder. Wait for it, cancel it, or choose another folder.");
+                : Refusal(
+                    $"{request.Output}: job {rival.Job.Id} is writing to this folder. Wait for it, cancel it, or choose another folder.");
         }
 
         return Unfinished.Count >= MostUnfinished ? Refusal($"{MostUnfinished} jobs are unfinished already. Submit this one later.") : null;
@@ -52,14 +56,17 @@ internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, Immutabl
         CancelJob cancel when Running(cancel.JobId) is { Cancelling: false } entry =>
             this with { Unfinished = Unfinished.Replace(entry, entry with { Cancelling = true }) },
         JobEnded ended when Running(ended.JobId) is { } entry =>
-            new(Unfinished.Remove(entry), (Finished.Count < MostFinished ? Finished : Finished.RemoveAt(0)).Add(entry with { Ended = ended })),
+            new(
+                Unfinished.Remove(entry),
+                (Finished.Count < MostFinished ? Finished : Finished.RemoveAt(0)).Add(entry with { Ended = ended })),
         _ => this,
     };
 
     private static Submitted Refusal(string reason) => new(null, false, reason);
 
     private static bool AreSame(JobRequest a, JobRequest b) =>
-        a.Steps.SequenceEqual(b.Steps) && a.Participants.SequenceEqual(b.Participants) && a with { Steps = b.Steps, Participants = b.Participants } == b;
+        a.Steps.SequenceEqual(b.Steps) && a.Participants.SequenceEqual(b.Participants)
+            && a with { Steps = b.Steps, Participants = b.Participants } == b;
 
     private LedgerEntry? Running(string jobId) => Unfinished.Find(entry => entry.Job.Id == jobId);
 }

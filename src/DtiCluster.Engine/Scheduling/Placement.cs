@@ -57,11 +57,15 @@ internal static class Placement
     private static Claim? Place(Claim claim, Seat[] seats, int rivals)
     {
         Demand demand = claim.Demand;
-        Seat[] open = [.. seats.Where(seat => claim.Alone ? seat.IsIdle : !seat.IsFull).OrderBy(seat => seat.Load).ThenByDescending(seat => seat.FreeBytes)];
+        Seat[] open = [.. seats.Where(seat => claim.Alone ? seat.IsIdle : !seat.IsFull)
+            .OrderBy(seat => seat.Load)
+            .ThenByDescending(seat => seat.FreeBytes)];
         if (SmallestCrew(demand, [.. open.Select(seat => seat.FreeBytes).OrderDescending()]) is not { } needed)
             return null;
 
-        int spare = demand.WorthSpreading ? Math.Min(Math.Min(open.Count(seat => seat.IsIdle) / rivals, demand.Tiles), LargestCrewForSpeed) : 0;
+        int spare = demand.WorthSpreading
+            ? Math.Min(Math.Min(open.Count(seat => seat.IsIdle) / rivals, demand.Tiles), LargestCrewForSpeed)
+            : 0;
         for (int size = Math.Max(spare, needed); ; size--)
         {
             long bytes = demand.BytesPerMember(size);
@@ -83,7 +87,8 @@ internal static class Placement
         return null;
     }
 
-    private static long[] Budgets(Allocation allocation) => [.. allocation.Willing.Select(worker => worker.Resources.MemoryBytes).OrderDescending()];
+    private static long[] Budgets(Allocation allocation) =>
+        [.. allocation.Willing.Select(worker => worker.Resources.MemoryBytes).OrderDescending()];
 
     private static string Shortfall(Demand demand, long[] budgets)
     {

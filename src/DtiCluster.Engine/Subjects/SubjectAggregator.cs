@@ -82,7 +82,10 @@ internal sealed class SubjectAggregator(EngineContext engine, Job job, WorkItem 
         disbanded = true;
         Context.Parent.Tell(new CrewDisbanded());
         if (result.Ending == Ending.Finished)
-            When(Engine.Files.Run(() => Engine.Workload.Commit(job, item, attempt)), outcome => End(new(Ending.Finished, null, outcome)), Fail);
+            When(
+                Engine.Files.Run(() => Engine.Workload.Commit(job, item, attempt)),
+                outcome => End(new(Ending.Finished, null, outcome)),
+                Fail);
         else
             End(new(result.Ending, result.Error));
     }

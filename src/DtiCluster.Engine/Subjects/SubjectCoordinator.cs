@@ -91,7 +91,10 @@ internal sealed class SubjectCoordinator(EngineContext engine, IActorRef schedul
     {
         Enter(new Busy());
         RunItem run = order;
-        When(Engine.Files.Run(() => Engine.Workload.Prepare(run.Job, run.Item)), ClaimWorkers, fault => Judge(AttemptEnded.By(fault, run.Item)));
+        When(
+            Engine.Files.Run(() => Engine.Workload.Prepare(run.Job, run.Item)),
+            ClaimWorkers,
+            fault => Judge(AttemptEnded.By(fault, run.Item)));
     }
 
     private void ClaimWorkers(Preparation preparation)
@@ -138,7 +141,8 @@ internal sealed class SubjectCoordinator(EngineContext engine, IActorRef schedul
     {
         Enter(new Busy());
         RunItem run = order;
-        When(Engine.Files.Run(() => Engine.Workload.Fail(run.Job, run.Item, error)), Settle, _ => Settle(new(ItemStatus.Failed, error, [])));
+        When(
+            Engine.Files.Run(() => Engine.Workload.Fail(run.Job, run.Item, error)), Settle, _ => Settle(new(ItemStatus.Failed, error, [])));
     }
 
     private void Settle(Outcome? outcome)

@@ -102,7 +102,8 @@ internal sealed class TileStore
             served.TrySetResult();
         }
 
-        public void Fail(Exception fault) => served.TrySetException(new TransferException($"tiles could not be sent ({fault.Message})", fault));
+        public void Fail(Exception fault) =>
+            served.TrySetException(new TransferException($"tiles could not be sent ({fault.Message})", fault));
 
         public void Close()
         {

@@ -19,7 +19,8 @@ internal sealed class RecordMap
     public RecordMap(Type type, MessageDescriptor descriptor)
     {
         (this.type, this.descriptor) = (type, descriptor);
-        PropertyInfo[] properties = [.. type.GetProperties(BindingFlags.Public | BindingFlags.Instance).Where(property => property.CanWrite)];
+        PropertyInfo[] properties =
+            [.. type.GetProperties(BindingFlags.Public | BindingFlags.Instance).Where(property => property.CanWrite)];
         IList<FieldDescriptor> fields = descriptor.Fields.InFieldNumberOrder();
         if (!properties.Select(property => property.Name).Order().SequenceEqual(fields.Select(field => field.PropertyName).Order()))
             throw new InvalidOperationException($"The properties of {type.Name} are not the fields that messages.proto gives it.");
@@ -102,7 +103,8 @@ internal sealed class RecordMap
 
         private object FromWire(object value) => value switch
         {
-            long micros when valueType == typeof(DateTimeOffset) => DateTimeOffset.UnixEpoch.AddTicks(micros * TimeSpan.TicksPerMicrosecond),
+            long micros when valueType == typeof(DateTimeOffset) =>
+                DateTimeOffset.UnixEpoch.AddTicks(micros * TimeSpan.TicksPerMicrosecond),
             Enum => Enum.ToObject(valueType, value),
             _ => nested?.ToRecord((IMessage)value) ?? value,
         };

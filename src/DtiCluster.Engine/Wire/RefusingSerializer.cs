@@ -14,7 +14,8 @@ internal abstract class RefusingSerializer(ExtendedActorSystem system, int id) :
 
     public override byte[] ToBinary(object obj) => throw new SerializationException($"{obj.GetType()} is not a message of DtiCluster.");
 
-    public override object FromBinary(byte[] bytes, Type type) => throw new SerializationException($"Messages for serializer {id} are refused.");
+    public override object FromBinary(byte[] bytes, Type type) =>
+        throw new SerializationException($"Messages for serializer {id} are refused.");
 }
 
 /// <remarks>Akka passes the settings of the serializer that this one replaces.</remarks>

@@ -20,7 +20,8 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : SerializerWit
             type => MessagesReflection.Descriptor.FindTypeByName<MessageDescriptor>(type.Name)
                 ?? throw new InvalidOperationException($"messages.proto has no {type.Name}."));
 
-    private readonly Dictionary<string, RecordMap> maps = Descriptors.ToDictionary(pair => pair.Value.FullName, pair => new RecordMap(pair.Key, pair.Value));
+    private readonly Dictionary<string, RecordMap> maps =
+        Descriptors.ToDictionary(pair => pair.Value.FullName, pair => new RecordMap(pair.Key, pair.Value));
 
     public override int Identifier => Id;
 

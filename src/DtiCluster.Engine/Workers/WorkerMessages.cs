@@ -4,7 +4,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Workers;
 
-/// <summary>Repeated until the worker answers. Like a poll, it is answered with <see cref="ShareRunning"/> or <see cref="ShareEnded"/>.</summary>
+/// <summary>
+/// Repeated until the worker answers. Like a poll, it is answered with <see cref="ShareRunning"/> or <see cref="ShareEnded"/>.
+/// </summary>
 internal sealed record StartShare(Lease Lease, int Rank, Job Job, WorkItem Item, string Attempt) : IWireMessage;
 
 /// <summary>Asks after a share, and keeps it alive: one that nobody asks after is stopped.</summary>

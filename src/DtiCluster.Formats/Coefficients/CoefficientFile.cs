@@ -39,12 +39,14 @@ internal sealed class CoefficientFile
         using Stream stream = InputFile.Open(storage, path);
         using var reader = new BinaryReader(stream);
         if (!Magic.SequenceEqual(reader.ReadBytes(Magic.Length)))
-            throw new InputException(path, "it does not start as a file of compressed tensors does", $"Give a {Extension} file that the compress step wrote.");
+            throw new InputException(
+                path, "it does not start as a file of compressed tensors does", $"Give a {Extension} file that the compress step wrote.");
         try
         {
             int version = reader.ReadInt32();
             if (version != Version)
-                throw new InputException(path, $"it has format version {version}, and this program reads version {Version}", "Use a newer DtiCluster.");
+                throw new InputException(
+                    path, $"it has format version {version}, and this program reads version {Version}", "Use a newer DtiCluster.");
             var header = CoefficientHeader.Read(path, reader);
             return new(storage, path, header, ReadStarts(path, reader, header));
         }
@@ -69,7 +71,8 @@ internal sealed class CoefficientFile
             stream.Write(block);
     }
 
-    public static InputException Damaged(string path, string how) => new(path, $"the file is damaged: {how}", "Copy it again, or compress the tensors again.");
+    public static InputException Damaged(string path, string how) =>
+        new(path, $"the file is damaged: {how}", "Copy it again, or compress the tensors again.");
 
     /// <summary>Fills slices of zeros: eight channels of coefficients, and the mask.</summary>
     public void Read(int z, Slice spectrum, Slice mask)

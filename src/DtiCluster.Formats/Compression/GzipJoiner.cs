@@ -45,7 +45,8 @@ internal sealed class GzipJoiner
 
     private void WriteBatch()
     {
-        foreach (DeflatedBlock block in batch.Count > 1 && batched.Deflated < batch.Count * SmallBlockBytes ? [DeflatedBlock.Merge(batch)] : batch)
+        bool merge = batch.Count > 1 && batched.Deflated < batch.Count * SmallBlockBytes;
+        foreach (DeflatedBlock block in merge ? [DeflatedBlock.Merge(batch)] : batch)
         {
             // crc(A B) = crc(A) · x^(8 |B|) + crc(B)
             if (shift.Length != block.PlainLength)

@@ -47,9 +47,12 @@ internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellat
 
     /// <summary>‹stem›_dwi.nii.gz with its bval and bvec, and perhaps ‹stem›_desc-brain_mask.nii.gz.</summary>
     /// <returns>The image's path.</returns>
-    public string WriteScan(string stem, DiffusionPhantom phantom, bool withMask = false) => WriteScan(stem, phantom, phantom.Truth(), withMask);
+    public string WriteScan(string stem, DiffusionPhantom phantom, bool withMask = false) =>
+        WriteScan(stem, phantom, phantom.Truth(), withMask);
 
-    /// <summary>The first six channels, in world axes, as an FSL tensor file with a sidecar that says so. The path ends in .nii.gz.</summary>
+    /// <summary>
+    /// The first six channels, in world axes, as an FSL tensor file with a sidecar that says so. The path ends in .nii.gz.
+    /// </summary>
     public string WriteTensors(string path, Grid grid, Volume tensors)
     {
         float[] toStored = TensorFrames.Congruence(grid.BvecFrame.Transposed);
@@ -73,7 +76,8 @@ internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellat
     {
         Matrix3 toBvec = phantom.Grid.BvecFrame.Transposed;
         string Row(Func<(double B, Vec3 Direction), double> entry) =>
-            string.Join(' ', Enumerable.Range(0, phantom.Volumes).Select(volume => Math.Round(entry(phantom.Weighting(volume)), 8) + 0)) + "\n";
+            string.Join(
+                ' ', Enumerable.Range(0, phantom.Volumes).Select(volume => Math.Round(entry(phantom.Weighting(volume)), 8) + 0)) + "\n";
         string bvec = string.Concat(Enumerable.Range(0, 3).Select(axis => Row(weighting => (toBvec * weighting.Direction)[axis])));
         Write(stem + "_dwi.bval", stream => stream.Write(Encoding.ASCII.GetBytes(Row(weighting => weighting.B))));
         Write(stem + "_dwi.bvec", stream => stream.Write(Encoding.ASCII.GetBytes(bvec)));

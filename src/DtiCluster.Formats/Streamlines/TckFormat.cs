@@ -33,7 +33,8 @@ internal static partial class TckFormat
         if (!bytes.StartsWith("mrtrix tracks"u8) || bytes.IndexOf("\nEND\n"u8) is not (> 0 and var end))
             return null;
         string header = Encoding.Latin1.GetString(bytes[..(end + 1)]);
-        if (!header.Contains("\ndatatype: Float32LE\n", StringComparison.Ordinal) || OffsetLine().Match(header) is not { Success: true } line)
+        if (!header.Contains("\ndatatype: Float32LE\n", StringComparison.Ordinal)
+            || OffsetLine().Match(header) is not { Success: true } line)
             return null;
         int offset = int.Parse(line.Groups[1].ValueSpan, CultureInfo.InvariantCulture);
         if (offset > bytes.Length - PointBytes)

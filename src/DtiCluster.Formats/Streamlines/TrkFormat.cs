@@ -62,7 +62,8 @@ internal static class TrkFormat
 
     private static Affine ToWorld(ReadOnlySpan<byte> header)
     {
-        ReadOnlySpan<float> m = MemoryMarshal.Cast<byte, float>(header[AffineAt..]), edge = MemoryMarshal.Cast<byte, float>(header[SpacingAt..]);
+        ReadOnlySpan<float> m =
+            MemoryMarshal.Cast<byte, float>(header[AffineAt..]), edge = MemoryMarshal.Cast<byte, float>(header[SpacingAt..]);
         var fromVoxels = new Affine(new(new(m[0], m[4], m[8]), new(m[1], m[5], m[9]), new(m[2], m[6], m[10])), new(m[3], m[7], m[11]));
         return fromVoxels * new Affine(Matrix3.Diagonal(edge[0], edge[1], edge[2]).Inverse, new(-0.5, -0.5, -0.5));
     }

@@ -11,7 +11,8 @@ namespace DtiCluster.Formats.Transforms;
 internal static partial class ItkTransform
 {
     private const int MatlabHeaderBytes = 20;
-    private const string Convert = "Write it as one affine transform, with ANTs' `ConvertTransformFile 3 in out.txt --convertToAffineType`.";
+    private const string Convert =
+        "Write it as one affine transform, with ANTs' `ConvertTransformFile 3 in out.txt --convertToAffineType`.";
 
     /// <summary>Turns ITK's axes into ours, and back.</summary>
     public static Matrix3 LpsToRas => Matrix3.Diagonal(-1, -1, 1);
@@ -22,7 +23,8 @@ internal static partial class ItkTransform
         if (start.AsSpan().StartsWith((ReadOnlySpan<byte>)[0x89, (byte)'H', (byte)'D', (byte)'F']))
         {
             throw new InputException(
-                path, "this is an HDF5 transform", "Split it with ANTs' `CompositeTransformUtil --disassemble`, and give matrix= and warp=.");
+                path, "this is an HDF5 transform",
+                "Split it with ANTs' `CompositeTransformUtil --disassemble`, and give matrix= and warp=.");
         }
 
         return IsMatlab(start) || TextFile.Decode(start).Contains("Insight Transform File", StringComparison.Ordinal);
@@ -84,7 +86,8 @@ internal static partial class ItkTransform
         ILookup<string, string> entries = text.Split('\n').Select(line => line.Split(':', 2, StringSplitOptions.TrimEntries))
             .Where(parts => parts.Length == 2).ToLookup(parts => parts[0], parts => parts[1]);
         string[] kinds = [.. entries["Transform"].Where(kind => !kind.StartsWith("CompositeTransform", StringComparison.Ordinal))];
-        double[] Numbers(string key) => [.. entries[key].Where(line => line.Length > 0).SelectMany(line => NumberTable.Parse(line, path)[0])];
+        double[] Numbers(string key) =>
+            [.. entries[key].Where(line => line.Length > 0).SelectMany(line => NumberTable.Parse(line, path)[0])];
         return kinds is [var only]
             ? (only, Numbers("Parameters"), Numbers("FixedParameters"))
             : throw new InputException(

@@ -43,7 +43,8 @@ internal readonly struct Biquaternion<T>(Complex<T> w, Complex<T> x, Complex<T> 
     private static Complex<T> Of(Complex value) => new((float)value.Real, (float)value.Imaginary);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Complex<T> Load(Slice slice, int channel, int voxel) => new(slice.Load<T>(channel, voxel), slice.Load<T>(channel + 1, voxel));
+    private static Complex<T> Load(Slice slice, int channel, int voxel) =>
+        new(slice.Load<T>(channel, voxel), slice.Load<T>(channel + 1, voxel));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Store(Slice slice, int channel, int voxel, Complex<T> value)

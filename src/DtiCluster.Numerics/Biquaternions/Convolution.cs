@@ -15,7 +15,8 @@ internal static class Convolution
     {
         float scale = (float)(1 / Math.Sqrt(p.Shape.Voxels));
         TField left = tiles.ToTransposedSpectrum(p, scale: scale), right = p == q ? left : tiles.ToTransposedSpectrum(q, scale: scale);
-        TField product = tiles.Map(left.Shape, BiquaternionTransform.Channels, (y, slice) => Simd.Run(new Product(left[y], right[y], slice)));
+        TField product = tiles.Map(
+            left.Shape, BiquaternionTransform.Channels, (y, slice) => Simd.Run(new Product(left[y], right[y], slice)));
         tiles.Free(left);
         tiles.Free(right);
         return tiles.ToTransposedSpectrum(product, inverse: true);

@@ -42,7 +42,8 @@ internal static class EnergyCurve
         int[] thresholds = [.. bits.Select((known, i) => shares[i] > 0 ? known : BitConverter.SingleToInt32Bits(-1))];
         double[] totals = tiles.Sum(depth, z => CountsAndEnergies(sorted[z][0], thresholds));
         tiles.Free(sorted);
-        return [.. thresholds.Select((known, i) => new Truncation(BitConverter.Int32BitsToSingle(known), (long)totals[2 * i], totals[2 * i + 1]))];
+        return [.. thresholds.Select((known, i) =>
+            new Truncation(BitConverter.Int32BitsToSingle(known), (long)totals[2 * i], totals[2 * i + 1]))];
     }
 
     private static double[] CountsAndEnergies(ReadOnlySpan<float> sorted, int[] thresholds)

@@ -13,7 +13,9 @@ namespace DtiCluster.Numerics.Fitting;
 /// </summary>
 internal sealed class TensorFit(FitDesign design, int reweightings)
 {
-    /// <summary>After the tensor's six channels: 1 where there is a fit, the fitted S0, and the mean squared residual of the signal.</summary>
+    /// <summary>
+    /// After the tensor's six channels: 1 where there is a fit, the fitted S0, and the mean squared residual of the signal.
+    /// </summary>
     public const int Valid = 6, S0 = 7, SquaredResidual = 8, Channels = 9;
 
     public static int Reweightings(FitMethod method) => method switch { FitMethod.Ols => 0, FitMethod.Wls => 1, _ => 3 };
@@ -75,7 +77,9 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
             }
         }
 
-        /// <summary>y = ln(S / largest S), a sample ≤ 0 being raised to the smallest positive one. Returns which voxels can be fitted.</summary>
+        /// <summary>
+        /// y = ln(S / largest S), a sample ≤ 0 being raised to the smallest positive one. Returns which voxels can be fitted.
+        /// </summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private T TakeLogarithms<T>(int first, Span<T> y, out T largest) where T : struct, ILanes<T>
         {

@@ -25,7 +25,8 @@ internal static class Fft
     }
 
     /// <summary>The same down each column of a matrix of that width.</summary>
-    public static void AlongColumns(Span<float> re, Span<float> im, int width, float scale = 1) => Simd.Run(new Columns(re, im, width, scale));
+    public static void AlongColumns(Span<float> re, Span<float> im, int width, float scale = 1) =>
+        Simd.Run(new Columns(re, im, width, scale));
 
     /// <summary>A vector of rows is transposed into the lanes, transformed there, and transposed back.</summary>
     private readonly ref struct Rows(Span<float> re, Span<float> im, int width) : ILaneKernel
@@ -96,7 +97,8 @@ internal static class Fft
                 (lanes[lane], lanes[T.Count + lane]) = (re[x], im[x]);
         }
 
-        private static void Return<T>(Span<Complex<T>> work, int pitch, float scale, Span<float> re, Span<float> im) where T : struct, ILanes<T>
+        private static void Return<T>(Span<Complex<T>> work, int pitch, float scale, Span<float> re, Span<float> im)
+            where T : struct, ILanes<T>
         {
             Span<T> wholeRe = MemoryMarshal.Cast<float, T>(re), wholeIm = MemoryMarshal.Cast<float, T>(im)[..wholeRe.Length];
             T factor = scale;

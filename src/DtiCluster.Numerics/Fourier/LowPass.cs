@@ -43,7 +43,8 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
     }
 
     /// <summary>An axis of one voxel has nothing that could wrap around.</summary>
-    private static int Pad(Grid grid, int axis, double cutoff, FilterBoundary boundary) => boundary == FilterBoundary.Periodic || grid.Shape[axis] == 1
+    private static int Pad(Grid grid, int axis, double cutoff, FilterBoundary boundary) =>
+        boundary == FilterBoundary.Periodic || grid.Shape[axis] == 1
         ? grid.Shape[axis]
         : LineTransform.FastLength((int)Math.Min(grid.Shape[axis] + Math.Ceiling(2 / cutoff / grid.Spacing[axis]), LongestAxis + 1));
 

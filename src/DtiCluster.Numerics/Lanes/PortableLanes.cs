@@ -51,13 +51,15 @@ internal readonly struct PortableLanes(Vector<float> value) : ILanes<PortableLan
     public static PortableLanes Load(ReadOnlySpan<float> source) => new(Vector.Create(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static PortableLanes Select(PortableLanes where, PortableLanes yes, PortableLanes no) => new(Vector.ConditionalSelect(where.v, yes.v, no.v));
+    public static PortableLanes Select(PortableLanes where, PortableLanes yes, PortableLanes no) =>
+        new(Vector.ConditionalSelect(where.v, yes.v, no.v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Any(PortableLanes where) => where.v.As<float, int>() != Vector<int>.Zero;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static PortableLanes MultiplyAdd(PortableLanes a, PortableLanes b, PortableLanes c) => new(Vector.MultiplyAddEstimate(a.v, b.v, c.v));
+    public static PortableLanes MultiplyAdd(PortableLanes a, PortableLanes b, PortableLanes c) =>
+        new(Vector.MultiplyAddEstimate(a.v, b.v, c.v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static PortableLanes Min(PortableLanes a, PortableLanes b) => new(Vector.MinNative(a.v, b.v));

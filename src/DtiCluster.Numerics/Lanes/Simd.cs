@@ -29,7 +29,9 @@ internal static class Simd
         return kernel;
     }
 
-    /// <summary>Where in an array the first cache line starts. It stays so only if the array is pinned, and matters only for speed.</summary>
+    /// <summary>
+    /// Where in an array the first cache line starts. It stays so only if the array is pinned, and matters only for speed.
+    /// </summary>
     public static int FirstAligned(float[] array) =>
         (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(array, 0) & (MostLanes * sizeof(float) - 1)) / sizeof(float);
 }

@@ -53,7 +53,8 @@ internal static class Transposition
     {
         Vector256<float> a = Join(in source, from[0], from[4]), b = Join(in source, from[1], from[5]);
         Vector256<float> c = Join(in source, from[2], from[6]), d = Join(in source, from[3], from[7]);
-        Vector256<float> lowAc = Avx.UnpackLow(a, c), lowBd = Avx.UnpackLow(b, d), highAc = Avx.UnpackHigh(a, c), highBd = Avx.UnpackHigh(b, d);
+        Vector256<float> lowAc =
+            Avx.UnpackLow(a, c), lowBd = Avx.UnpackLow(b, d), highAc = Avx.UnpackHigh(a, c), highBd = Avx.UnpackHigh(b, d);
         Avx.UnpackLow(lowAc, lowBd).StoreUnsafe(ref target, (uint)to[0]);
         Avx.UnpackHigh(lowAc, lowBd).StoreUnsafe(ref target, (uint)to[1]);
         Avx.UnpackLow(highAc, highBd).StoreUnsafe(ref target, (uint)to[2]);

@@ -15,7 +15,8 @@ public readonly record struct Biquaternion(Complex W, Complex X, Complex Y, Comp
     public static Biquaternion RealAxis => 1 / Math.Sqrt(3) * new Biquaternion(0, 1, 1, 1);
 
     /// <summary>The root of the sum of squares of the eight real parts.</summary>
-    public double Norm => Math.Sqrt((W * Complex.Conjugate(W) + X * Complex.Conjugate(X) + Y * Complex.Conjugate(Y) + Z * Complex.Conjugate(Z)).Real);
+    public double Norm =>
+        Math.Sqrt((W * Complex.Conjugate(W) + X * Complex.Conjugate(X) + Y * Complex.Conjugate(Y) + Z * Complex.Conjugate(Z)).Real);
 
     /// <summary>Whether its square is −1, as nearly as single precision can tell. Only such a number can be a transform's axis.</summary>
     public bool IsRootOfMinusOne => (this * this + new Biquaternion(1, 0, 0, 0)).Norm < 1e-5;

@@ -55,13 +55,15 @@ public sealed class BiquaternionImage
     /// </summary>
     /// <param name="axis">μ: any root of −1, such as <see cref="Biquaternion.RealAxis"/>.</param>
     /// <param name="sliceBySlice">True for the 2D transform of each slice.</param>
-    public BiquaternionImage Transform(Biquaternion axis, TransformSide side = TransformSide.Left, bool sliceBySlice = false) => axis.IsRootOfMinusOne
+    public BiquaternionImage Transform(Biquaternion axis, TransformSide side = TransformSide.Left, bool sliceBySlice = false) =>
+        axis.IsRootOfMinusOne
         ? new(Grid, new BiquaternionTransform(axis, Require.Defined(side), sliceBySlice).Apply(Tiles, Copy(parts)))
         : throw new ArgumentException("Its square must be −1.", nameof(axis));
 
     /// <summary>The periodic convolution Σ p(y) q(x − y), with this image as p. The order matters.</summary>
     /// <param name="other">q, on the same grid.</param>
-    public BiquaternionImage Convolve(BiquaternionImage other) => new(Grid, Convolution.Of(Tiles, Copy(parts), Copy(other.On(Grid, nameof(other)))));
+    public BiquaternionImage Convolve(BiquaternionImage other) =>
+        new(Grid, Convolution.Of(Tiles, Copy(parts), Copy(other.On(Grid, nameof(other)))));
 
     internal Volume On(VoxelGrid grid, string name) => Grid == grid ? parts : throw new ArgumentException("It lies on another grid.", name);
 

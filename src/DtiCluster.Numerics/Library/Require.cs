@@ -6,7 +6,9 @@ namespace DtiCluster.Numerics;
 internal static class Require
 {
     public static double Positive(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        value is > 0 and < double.PositiveInfinity ? value : throw new ArgumentOutOfRangeException(name, value, "It must be positive and finite.");
+        value is > 0 and < double.PositiveInfinity
+            ? value
+            : throw new ArgumentOutOfRangeException(name, value, "It must be positive and finite.");
 
     public static double Within(double value, double least, double most, [CallerArgumentExpression(nameof(value))] string name = "") =>
         value >= least && value <= most ? value : throw new ArgumentOutOfRangeException(name, value, $"It must be from {least} to {most}.");

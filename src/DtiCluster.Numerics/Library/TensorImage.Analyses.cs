@@ -8,7 +8,9 @@ namespace DtiCluster.Numerics;
 public sealed partial class TensorImage
 {
     /// <summary>Three volumes of coordinates, in which similar tensors lie close together. The bandwidth adapts to each tensor.</summary>
-    /// <param name="landmarks">How many weighted points stand for the voxels. Null uses every voxel, in a time that grows as their square.</param>
+    /// <param name="landmarks">
+    /// How many weighted points stand for the voxels. Null uses every voxel, in a time that grows as their square.
+    /// </param>
     /// <exception cref="InvalidOperationException">The mask is empty, or the eigensolver did not converge.</exception>
     public float[] DiffusionMap(TensorMetric metric = TensorMetric.Euclidean, int? landmarks = 2048)
     {

@@ -26,7 +26,9 @@ public sealed partial class TensorImage
         return new(grid, tensors, inside);
     }
 
-    /// <summary>Fits diffusion tensors, in mm²/s. A voxel with a sample that is not finite, or with no positive one, leaves the mask.</summary>
+    /// <summary>
+    /// Fits diffusion tensors, in mm²/s. A voxel with a sample that is not finite, or with no positive one, leaves the mask.
+    /// </summary>
     /// <param name="signal">One volume per b-value.</param>
     /// <param name="bValues">In s/mm².</param>
     /// <param name="directions">One per b-value, along the grid's axes. Their lengths do not matter.</param>
@@ -39,13 +41,15 @@ public sealed partial class TensorImage
         Require.Length(signal.Length, (long)bValues.Length * grid.Voxels, nameof(signal));
         (double B, Vec3 Direction)[] table =
             [.. bValues.Zip(directions, (b, g) => (Require.Within(b, 0, 1e6, nameof(bValues)), new Vec3(g.X, g.Y, g.Z).Unit))];
-        FitDesign design = (table.All(row => double.IsFinite(row.Direction.Length)) ? FitDesign.For(table) : null) ?? throw new ArgumentException(
+        bool finite = table.All(row => double.IsFinite(row.Direction.Length));
+        FitDesign design = (finite ? FitDesign.For(table) : null) ?? throw new ArgumentException(
             "A fit needs two different b-values, and six finite directions that lie neither in a plane nor on a cone.", nameof(directions));
 
         (var fit, Volume inside) = (new TensorFit(design, TensorFit.Reweightings(Require.Defined(method))), grid.ToMask(mask));
         Volume tensors = Tiles.Map(grid.Shape, Components, (z, slice) =>
         {
-            using BorrowedSlice samples = new(grid.Width, grid.Height, table.Length), fitted = new(grid.Width, grid.Height, TensorFit.Channels);
+            using BorrowedSlice samples =
+                new(grid.Width, grid.Height, table.Length), fitted = new(grid.Width, grid.Height, TensorFit.Channels);
             grid.CopySlice(signal, z, samples.Slice);
             fit.Fit(samples.Slice, slice.Voxels, fitted.Slice);
             fitted.Slice.Part(0, Components).All.CopyTo(slice.All);

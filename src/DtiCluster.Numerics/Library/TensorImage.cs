@@ -83,7 +83,9 @@ public sealed partial class TensorImage
     /// </summary>
     public BiquaternionImage ToBiquaternions() => new(Grid, Logs(BiquaternionTransform.Channels));
 
-    /// <summary>The way back from <see cref="ToBiquaternions"/>: the tensors that those numbers stand for, within this image's mask.</summary>
+    /// <summary>
+    /// The way back from <see cref="ToBiquaternions"/>: the tensors that those numbers stand for, within this image's mask.
+    /// </summary>
     /// <param name="image">On the same grid. Its scalar part is ignored.</param>
     public TensorImage WithBiquaternions(BiquaternionImage image)
     {

@@ -4,7 +4,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Masking;
 
-/// <summary>A set of voxels, one bit each, so that morphology handles 64 at a time. Row r is y = r mod Height of slice r div Height.</summary>
+/// <summary>
+/// A set of voxels, one bit each, so that morphology handles 64 at a time. Row r is y = r mod Height of slice r div Height.
+/// </summary>
 internal sealed class BitVolume
 {
     private readonly ulong[] words;

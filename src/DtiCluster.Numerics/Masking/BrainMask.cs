@@ -33,7 +33,9 @@ internal static class BrainMask
         return brain.Dilated(scale * Crevice, spacing).Eroded(scale * Crevice, spacing).Filled();
     }
 
-    /// <summary>The core's mean intensity around each cell of a coarse grid. Fluid is capped, and far from the core the median stands in.</summary>
+    /// <summary>
+    /// The core's mean intensity around each cell of a coarse grid. Fluid is capped, and far from the core the median stands in.
+    /// </summary>
     private sealed class LocalLevel
     {
         private readonly IVolume image;
@@ -46,7 +48,8 @@ internal static class BrainMask
             (this.image, cell) = (image, new Shape(Edge(0), Edge(1), Edge(2)));
             int Cells(int axis) => (grid.Shape[axis] + cell[axis] - 1) / cell[axis];
             var coarse = new Grid(
-                new(Cells(0), Cells(1), Cells(2)), grid.ToWorld * new Affine(Matrix3.Diagonal(cell.Width, cell.Height, cell.Depth), default));
+                new(Cells(0), Cells(1), Cells(2)), grid.ToWorld * new Affine(
+                    Matrix3.Diagonal(cell.Width, cell.Height, cell.Depth), default));
 
             // Each cell's first voxel speaks for it: the Gaussian averages hundreds of them.
             var samples = new Volume(coarse.Shape, 2);
@@ -61,7 +64,8 @@ internal static class BrainMask
             var gaussian = SeparableFilter.Gaussian(scale * CoilFwhm, coarse);
             for (int k = 0; k < coarse.Shape.Depth; k++)
                 gaussian.Apply(samples, k, levels[k]);
-            ForEachCell(coarse.Shape, (i, j, k) => levels[i, j, k] = levels[i, j, k, 1] > 1e-6f ? levels[i, j, k] / levels[i, j, k, 1] : median);
+            ForEachCell(
+                coarse.Shape, (i, j, k) => levels[i, j, k] = levels[i, j, k, 1] > 1e-6f ? levels[i, j, k] / levels[i, j, k, 1] : median);
         }
 
         public BitVolume Above(float share)

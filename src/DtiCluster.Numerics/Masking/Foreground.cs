@@ -38,7 +38,8 @@ internal static class Foreground
         for (int i = 0; i < Math.Min(voxels, MostSamples); i++)
         {
             long index = voxels <= MostSamples ? i : (long)(i * 0.6180339887498949 % 1 * voxels);
-            (int z, int y, int x) = ((int)(index / image.Shape.SliceVoxels), (int)(index % image.Shape.SliceVoxels / width), (int)(index % width));
+            (int z, int y, int x) =
+                ((int)(index / image.Shape.SliceVoxels), (int)(index % image.Shape.SliceVoxels / width), (int)(index % width));
             float value = image[z].Row(0, y)[x];
             if (float.IsFinite(value) && (within is null || within[x, y, z]))
                 values.Add(value);

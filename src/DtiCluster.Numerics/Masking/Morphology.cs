@@ -55,7 +55,8 @@ internal static class Morphology
         for (int row = 0; row < set.Rows; row++)
         {
             (int z, int y) = Math.DivRem(row, height);
-            foreach ((Flood outside, bool border) in (ReadOnlySpan<(Flood, bool)>)[(withinZ, y == 0 || y == height - 1), (withinY, z == 0 || z == depth - 1)])
+            foreach ((Flood outside, bool border) in
+                (ReadOnlySpan<(Flood, bool)>)[(withinZ, y == 0 || y == height - 1), (withinY, z == 0 || z == depth - 1)])
             {
                 outside.From(row, 0);
                 outside.From(row, width - 1);
@@ -90,7 +91,8 @@ internal static class Morphology
                     while (start > 0 && (bits[start - 1 >> 6] >> start - 1 & 1) != 0)
                         start--;
                     for (int word = start >> 6; word <= end - 1 >> 6; word++)
-                        bits[word] &= ~(ulong.MaxValue << Math.Max(start - word * 64, 0) & ulong.MaxValue >> Math.Max(word * 64 + 64 - end, 0));
+                        bits[word] &= ~(
+                            ulong.MaxValue << Math.Max(start - word * 64, 0) & ulong.MaxValue >> Math.Max(word * 64 + 64 - end, 0));
                     size += end - start;
                     WetNeighbours(wet.Row, start, end);
                 }

@@ -123,5 +123,10 @@ internal static class BrainAnatomy
     }
 
     private static Tube Corticospinal(double position) =>
-        new(6, new(7, 3 * position - 8, -44), new(26, 4 * position - 4, -12), new(20, 14 * position - 2, 14), new(36, 32 * position - 4, 46));
+        new(
+            6,
+            new(7, 3 * position - 8, -44),
+            new(26, 4 * position - 4, -12),
+            new(20, 14 * position - 2, 14),
+            new(36, 32 * position - 4, 46));
 }

@@ -70,7 +70,8 @@ internal sealed record TexturePhantom(Grid Grid)
         (Vec3 place, double sum) = (0.5 * voxel, 0);
         for (int corner = 0; corner < 8; corner++)
         {
-            Vec3 knot = new(Math.Floor(place.X) + (corner & 1), Math.Floor(place.Y) + (corner >> 1 & 1), Math.Floor(place.Z) + (corner >> 2));
+            Vec3 knot = new(
+                Math.Floor(place.X) + (corner & 1), Math.Floor(place.Y) + (corner >> 1 & 1), Math.Floor(place.Z) + (corner >> 2));
             double weight = (1 - Math.Abs(place.X - knot.X)) * (1 - Math.Abs(place.Y - knot.Y)) * (1 - Math.Abs(place.Z - knot.Z));
             sum += weight * (new SeededRandom(0, (long)(knot.X + 4096 * (knot.Y + 4096 * knot.Z))).Uniform() - 0.5);
         }
@@ -78,7 +79,8 @@ internal sealed record TexturePhantom(Grid Grid)
         return sum;
     }
 
-    private static Vec3 StepAt(Volume steps, Vec3 voxel) => new(Nearest(steps, voxel, 0), Nearest(steps, voxel, 1), Nearest(steps, voxel, 2));
+    private static Vec3 StepAt(Volume steps, Vec3 voxel) =>
+        new(Nearest(steps, voxel, 0), Nearest(steps, voxel, 1), Nearest(steps, voxel, 2));
 
     private static float Nearest(Volume volume, Vec3 voxel, int channel)
     {

@@ -19,7 +19,8 @@ internal sealed class Enhancement(Grid grid, int length)
     public void Apply(IVolume image, IVolume mask, Slice tensors, int z, Slice result) =>
         Simd.Run(new Kernel(image, mask, tensors, z, result, toSteps, length));
 
-    private readonly struct Kernel(IVolume image, IVolume mask, Slice tensors, int z, Slice result, Matrix3 toSteps, int length) : ILaneKernel
+    private readonly struct Kernel(IVolume image, IVolume mask, Slice tensors, int z, Slice result, Matrix3 toSteps, int length)
+        : ILaneKernel
     {
         public void Run<T>() where T : struct, ILanes<T>
         {

@@ -35,5 +35,6 @@ internal struct Vector3<T>(T x, T y, T z) where T : struct, ILanes<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly T Dot(in Vector3<T> other) => T.MultiplyAdd(X, other.X, T.MultiplyAdd(Y, other.Y, Z * other.Z));
 
-    public readonly Vector3<T> Cross(in Vector3<T> other) => new(Y * other.Z - Z * other.Y, Z * other.X - X * other.Z, X * other.Y - Y * other.X);
+    public readonly Vector3<T> Cross(in Vector3<T> other) =>
+        new(Y * other.Z - Z * other.Y, Z * other.X - X * other.Z, X * other.Y - Y * other.X);
 }

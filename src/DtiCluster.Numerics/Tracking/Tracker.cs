@@ -17,7 +17,8 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
     private readonly Affine toVoxels = grid.ToWorld.Inverse;
     private readonly float step = (float)rules.Step, threshold = (float)rules.Threshold;
     private readonly float leastCosine = (float)double.CosPi(rules.Angle / 180);
-    private readonly int mostSteps = rules.MostSteps(grid), fewestSteps = (int)Math.Max(Math.Ceiling(rules.MinLength / rules.Step - 1e-6), 1);
+    private readonly int mostSteps =
+        rules.MostSteps(grid), fewestSteps = (int)Math.Max(Math.Ceiling(rules.MinLength / rules.Step - 1e-6), 1);
 
     /// <returns>The lines that are long enough, in the order of their seeds, each followed by <see cref="Tractogram.EndOfLine"/>.</returns>
     public Vector3[] Follow(Vector3[] seeds)

@@ -6,7 +6,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tracking;
 
-/// <summary>Tries seeds until enough streamlines are kept. Seed n depends on n and the seed number alone, and lines come in that order.</summary>
+/// <summary>
+/// Tries seeds until enough streamlines are kept. Seed n depends on n and the seed number alone, and lines come in that order.
+/// </summary>
 internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
 {
     private const int SeedsPerBlock = 256, MostBlocksAtOnce = 256;

@@ -2,7 +2,9 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Numerics.Volumes;
 
-/// <summary>Whole volumes in this process, their slices shared among the thread pool. Every slice is here, so nothing is exchanged.</summary>
+/// <summary>
+/// Whole volumes in this process, their slices shared among the thread pool. Every slice is here, so nothing is exchanged.
+/// </summary>
 internal sealed class LocalTiles : ITiles<Volume>, IBlockRunner
 {
     public static LocalTiles Instance { get; } = new();
@@ -22,7 +24,8 @@ internal sealed class LocalTiles : ITiles<Volume>, IBlockRunner
 
     public Volume Gather(Volume field, IEnumerable<int> slices) => field;
 
-    public Volume Transpose(Volume field) => Map(new(field.Shape.Width, field.Shape.Depth, field.Shape.Height), field.Channels, (y, slice) =>
+    public Volume Transpose(Volume field) =>
+        Map(new(field.Shape.Width, field.Shape.Depth, field.Shape.Height), field.Channels, (y, slice) =>
     {
         for (int channel = 0; channel < field.Channels; channel++)
         {

@@ -22,7 +22,8 @@ internal static class OutputName
 
     /// <summary>A .trk keeps its extension, since a .tck of the same name may lie beside it.</summary>
     public static string SidecarOf(string pattern) =>
-        (pattern.EndsWith(".trk", StringComparison.Ordinal) ? pattern : pattern[..pattern.IndexOf('.', StringComparison.Ordinal)]) + ".json";
+        (pattern.EndsWith(".trk", StringComparison.Ordinal) ? pattern : pattern[..pattern.IndexOf('.', StringComparison.Ordinal)])
+        + ".json";
 
     private static string Entity(string? desc) => desc is null ? "" : $"_desc-{desc}";
 }

@@ -19,7 +19,12 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
     public (double Least, double Most)? Range { get; init; }
 
     public static Parameter<double> Number(string name, double? @default, double least, double most, string help) =>
-        new(name, $"a number from {least} to {most}", @default?.ToString(CultureInfo.InvariantCulture), help, text => ParseNumber(text, least, most))
+        new(
+            name,
+            $"a number from {least} to {most}",
+            @default?.ToString(CultureInfo.InvariantCulture),
+            help,
+            text => ParseNumber(text, least, most))
         {
             Kind = ParameterKind.Number,
             Range = (least, most),

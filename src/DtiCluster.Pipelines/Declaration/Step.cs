@@ -56,7 +56,9 @@ internal abstract class Step
 
     public abstract void Run(StepContext context);
 
-    /// <summary>For a step that uses what another has left: that belongs to the field it was made from, which must still be the current one.</summary>
+    /// <summary>
+    /// For a step that uses what another has left: that belongs to the field it was made from, which must still be the current one.
+    /// </summary>
     protected static void CheckFollows(string maker, StepCall call, IReadOnlyList<StepCall> earlier)
     {
         if (!earlier.Any(other => other.Step.Name == maker))

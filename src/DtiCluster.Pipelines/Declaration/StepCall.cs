@@ -46,7 +46,8 @@ internal sealed partial class StepCall
 
         static string Unquote(string value) =>
             value[0] is '"' or '\'' ? value[1..^1].Replace($"{value[0]}{value[0]}", $"{value[0]}", StringComparison.Ordinal) : value;
-        var pairs = match.Groups["key"].Captures.Zip(match.Groups["value"].Captures, (k, v) => KeyValuePair.Create(k.Value, Unquote(v.Value)));
+        var pairs = match.Groups["key"].Captures.Zip(
+            match.Groups["value"].Captures, (k, v) => KeyValuePair.Create(k.Value, Unquote(v.Value)));
         return new(match.Groups["name"].Value, pairs, folder);
     }
 
@@ -72,7 +73,8 @@ internal sealed partial class StepCall
         return string.Join(' ', [Step.Name, .. Step.AllParameters.Where(Has).Select(p => $"{p.Name}={Quote(texts[p.Name])}")]);
     }
 
-    private static bool IsPath(Parameter parameter, string text) => parameter.Kind == ParameterKind.File && !parameter.Choices.Contains(text);
+    private static bool IsPath(Parameter parameter, string text) =>
+        parameter.Kind == ParameterKind.File && !parameter.Choices.Contains(text);
 
     [GeneratedRegex("""\A\s*(?<name>[^\s=]+)(?:\s+(?<key>[^\s=]+)=(?<value>"(?>[^"]|"")*"|'(?>[^']|'')*'|[^\s"']\S*))*\s*\z""")]
     private static partial Regex Syntax();
@@ -97,7 +99,8 @@ internal sealed partial class StepCall
         }
         catch (FormatException)
         {
-            throw Refusal($"{parameter.Name}={text} is not valid", $"{StepCatalogue.Suggest(parameter.Nearest(text))}It takes {parameter.Accepts}.");
+            throw Refusal(
+                $"{parameter.Name}={text} is not valid", $"{StepCatalogue.Suggest(parameter.Nearest(text))}It takes {parameter.Accepts}.");
         }
     }
 }

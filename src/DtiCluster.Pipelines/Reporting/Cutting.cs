@@ -7,7 +7,8 @@ namespace DtiCluster.Pipelines.Reporting;
 /// <summary>Sections of tiled fields. Only the voxels of the cut travel, and every member gets them.</summary>
 internal static class Cutting
 {
-    public static Extent ExtentOf(this Tiles tiles, Field mask) => tiles.Reduce(mask.Shape.Depth, z => Extent.Of(mask[z], z), (a, b) => a + b);
+    public static Extent ExtentOf(this Tiles tiles, Field mask) =>
+        tiles.Reduce(mask.Shape.Depth, z => Extent.Of(mask[z], z), (a, b) => a + b);
 
     public static Section SectionOf(this Tiles tiles, Cut cut, Field values, Field mask)
     {

@@ -53,9 +53,12 @@ internal static class GroupSheets
         });
         var bar = new ColourBar(Palettes.Heat, -Math.Log10(level), Math.Max(Section.Range(found).High, 3), "−log₁₀ p");
         Vec3 world = grid.ToWorld * peak;
-        Write(run, $"{finding} The largest T² is {highest:0.#}, at ({world.X:0}, {world.Y:0}, {world.Z:0}) mm RAS, and the planes go through it.",
+        Write(
+            run,
+            $"{finding} The largest T² is {highest:0.#}, at ({world.X:0}, {world.Y:0}, {world.Z:0}) mm RAS, and the planes go through it.",
         [
-            Columns.Overlay($"Corrected p < {level}", fa, [.. found.Select(section => Section.OfNonZero(section.Cut, section.Values))], bar),
+            Columns.Overlay(
+                $"Corrected p < {level}", fa, [.. found.Select(section => Section.OfNonZero(section.Cut, section.Values))], bar),
             Columns.Map("Hotelling's T²", statistic, ColourBar.Covering(Palettes.Inferno, (0, Math.Min(highest, 1e30)), "")),
         ]);
     }

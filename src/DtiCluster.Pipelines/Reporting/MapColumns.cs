@@ -27,7 +27,8 @@ internal static class MapColumns
         if (measure == Measure.Rgb)
             return Columns.ColourFa("Colour FA", values);
         if (measure == Measure.RgbL1)
-            return Columns.Direction(title, values, Section.Range(tensors.Select(t => t.Maps(Measure.L1))).High, "Brightest at its 99th percentile");
+            return Columns.Direction(
+                title, values, Section.Range(tensors.Select(t => t.Maps(Measure.L1))).High, "Brightest at its 99th percentile");
 
         string units = power == 0 ? "" : field.Units(power);
         return Map(title, values, range, measure switch
@@ -44,7 +45,8 @@ internal static class MapColumns
     public static Column Of(string name, Section[] values, (double, double)? range = null) => name switch
     {
         EdgesStep.Map => Map("Edges", values, range, ColourBar.Covering(Palettes.Inferno, (0, Section.Range(values).High), "1/mm")),
-        DiffusionMapStep.Mean => Map("Diffusion map", values, range, ColourBar.Covering(Palettes.Viridis, Section.Range(values, top: FluidShare), "")),
+        DiffusionMapStep.Mean =>
+            Map("Diffusion map", values, range, ColourBar.Covering(Palettes.Viridis, Section.Range(values, top: FluidShare), "")),
         _ => Columns.Coordinates("Coordinates of the diffusion map", values),
     };
 

@@ -16,7 +16,9 @@ internal static class MethodsText
         int fitted = done.Count(row => row.Measures.ContainsKey("fit_residual")), given = pipeline.IsAnatomical ? 0 : done.Length - fitted;
         if (done.Length == 0)
             return new("No scan could be processed.", [], pipeline.Texts);
-        IEnumerable<StepCall> stated = pipeline.Calls[0].Step.Reads is null ? pipeline.Calls.Prepend(StepCall.Parse("fit", "")) : pipeline.Calls;
+        IEnumerable<StepCall> stated = pipeline.Calls[0].Step.Reads is null
+            ? pipeline.Calls.Prepend(StepCall.Parse("fit", ""))
+            : pipeline.Calls;
         StepCall[] ran = [.. stated.Except(failed).Where(call => call.Step.Reads != ScanKind.Diffusion || fitted > 0)];
         List<string> references = [.. ran.Where(call => call.Step.Account is not null).SelectMany(call => call.Step.Citations).Distinct()];
 
@@ -41,6 +43,8 @@ internal static class MethodsText
     {
         string settings = Brief(call)[call.Step.Name.Length..].Trim();
         string cited = string.Join(", ", call.Step.Citations.Select(work => references.IndexOf(work) + 1).Order());
-        return call.Step.Account is { } account ? $"{account}{(cited == "" ? "" : $" [{cited}]")}{(settings == "" ? "" : $" ({settings})")}." : null;
+        return call.Step.Account is { } account
+            ? $"{account}{(cited == "" ? "" : $" [{cited}]")}{(settings == "" ? "" : $" ({settings})")}."
+            : null;
     }
 }

@@ -27,12 +27,16 @@ internal static class Quality
             LeastShare = 0.3,
             Limit = (5, double.PositiveInfinity),
         },
-        new(new("fit_residual", "Residual", "%", 100, 1, "How far the measurements lie from the fit: their root mean square, over the signal at b = 0."))
+        new(new(
+            "fit_residual", "Residual", "%", 100, 1,
+            "How far the measurements lie from the fit: their root mean square, over the signal at b = 0."))
         {
             High = "Look for motion, distortion, noise or a wrong gradient table.",
             LeastShare = 0.4,
         },
-        new(new("dropout_slices", "Dropouts", "", 1, 0, "Slices of single volumes that lost much of their signal, as happens when the head moves."))
+        new(new(
+            "dropout_slices", "Dropouts", "", 1, 0,
+            "Slices of single volumes that lost much of their signal, as happens when the head moves."))
         {
             Warned = value => value != "0",
         },
@@ -42,7 +46,9 @@ internal static class Quality
             LeastDistance = 0.03,
             Limit = (0, 0.2),
         },
-        new(new("gradient_check", "Gradients", "", 1, 0, "Whether fibres run on more smoothly with the gradient table as given than with its axes flipped or swapped."))
+        new(new(
+            "gradient_check", "Gradients", "", 1, 0,
+            "Whether fibres run on more smoothly with the gradient table as given than with its axes flipped or swapped."))
         {
             Warned = value => value is not ("ok" or "unclear"),
         },
@@ -52,7 +58,9 @@ internal static class Quality
             High = "Noise or motion can raise it.",
             LeastShare = 0.2,
         },
-        new(new("md_mean", "MD", "µm²/ms", 1000, 2, "The mean diffusivity in the mask. 1 µm²/ms is 0.001 mm²/s. It falls as the b-value rises."))
+        new(new(
+            "md_mean", "MD", "µm²/ms", 1000, 2,
+            "The mean diffusivity in the mask. 1 µm²/ms is 0.001 mm²/s. It falls as the b-value rises."))
         {
             Low = "Check the b-values.",
             High = "Check the b-values and the mask.",

@@ -31,11 +31,13 @@ internal static class RegionSummary
             }
         }
 
-        static string Cell(Moments map) => map.Count switch { 0 => "n/a", 1 => $"{map.Mean:G4}", _ => $"{map.Mean:G4} ± {map.StandardDeviation:G2}" };
+        static string Cell(Moments map) =>
+            map.Count switch { 0 => "n/a", 1 => $"{map.Mean:G4}", _ => $"{map.Mean:G4} ± {map.StandardDeviation:G2}" };
         return
         [
             ["Label", "Scans", .. means.Select(column => header[column][..^Mean.Length])],
-            .. regions.Take(MostLabels).Select(string[] (region) => [$"{region.Key}", $"{region.Value[0].Count}", .. region.Value.Select(Cell)]),
+            .. regions.Take(MostLabels)
+            .Select(string[] (region) => [$"{region.Key}", $"{region.Value[0].Count}", .. region.Value.Select(Cell)]),
         ];
     }
 }

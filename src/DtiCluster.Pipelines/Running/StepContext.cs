@@ -40,7 +40,8 @@ internal sealed class StepContext(ScanRun run, StepCall call)
     public Field Logs(TensorField tensors)
     {
         int[] raised = new int[tensors.Shape.Depth];
-        Field logs = Tiles.Map(tensors.Shape, 6, (z, slice) => raised[z] = LogDomain.ToLog(tensors.Values[z], tensors.Mask[z], tensors.Unit, slice));
+        Field logs = Tiles.Map(
+            tensors.Shape, 6, (z, slice) => raised[z] = LogDomain.ToLog(tensors.Values[z], tensors.Mask[z], tensors.Unit, slice));
         Findings.Measure("floored_voxels", Tiles.Reduce<long>(raised.Length, z => raised[z], (a, b) => a + b));
         return logs;
     }

@@ -10,12 +10,14 @@ internal static class Literature
         "Veraart, Sijbers, Sunaert, Leemans and Jeurissen (2013). Weighted linear least squares estimation of diffusion MRI parameters.";
 
     public const string Anisotropy =
-        "Basser and Pierpaoli (1996). Microstructural and physiological features of tissues elucidated by quantitative-diffusion-tensor MRI.";
+        "Basser and Pierpaoli (1996). Microstructural and physiological features of tissues "
+        + "elucidated by quantitative-diffusion-tensor MRI.";
 
     public const string LogEuclidean =
         "Arsigny, Fillard, Pennec and Ayache (2006). Log-Euclidean metrics for fast and simple calculus on diffusion tensors.";
 
-    public const string Tractography = "Basser, Pajevic, Pierpaoli, Duda and Aldroubi (2000). In vivo fiber tractography using DT-MRI data.";
+    public const string Tractography =
+        "Basser, Pajevic, Pierpaoli, Duda and Aldroubi (2000). In vivo fiber tractography using DT-MRI data.";
 
     public const string Reorientation =
         "Alexander, Pierpaoli, Basser and Gee (2001). Spatial transformations of diffusion tensor magnetic resonance images.";

@@ -143,7 +143,9 @@ internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBloc
         return total;
     }
 
-    /// <summary>Given this member's entries of an array with one per slice, fetches the rest: on every member, or on the lead only.</summary>
+    /// <summary>
+    /// Given this member's entries of an array with one per slice, fetches the rest: on every member, or on the lead only.
+    /// </summary>
     public void Complete<T>(T[][] parts, bool everywhere) where T : unmanaged => Exchange(
         _ => Bundle.Pack(parts, Own(parts.Length)),
         from peer in Peers(parts.Length)

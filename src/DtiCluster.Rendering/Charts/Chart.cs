@@ -43,7 +43,8 @@ internal sealed class Chart : IDisposable
         return this;
     }
 
-    public void WritePng(Stream stream) => stream.Write(Plot.GetImageBytes(Width * PixelsPerPoint, Height * PixelsPerPoint, ImageFormat.Png));
+    public void WritePng(Stream stream) =>
+        stream.Write(Plot.GetImageBytes(Width * PixelsPerPoint, Height * PixelsPerPoint, ImageFormat.Png));
 
     public void Dispose() => Plot.Dispose();
 

@@ -19,14 +19,17 @@ internal sealed class Sheet(int columns, int edge = 192)
         canvas.DrawRect(-0.5f, -0.5f, 1, 1, paint);
     });
 
-    /// <summary>Every second tensor of a square image, as the ellipse of its part within the slice. Colour gives direction; grey is round.</summary>
+    /// <summary>
+    /// Every second tensor of a square image, as the ellipse of its part within the slice. Colour gives direction; grey is round.
+    /// </summary>
     /// <param name="largest">The eigenvalue whose ellipse touches its neighbours.</param>
     public Sheet Ellipses(string label, Matrix3[] tensors, double largest) => Cells(label, tensors.Length, 2, (i, canvas, paint) =>
     {
         Matrix3 d = 1 / largest * tensors[i];
         (double mean, double spread) = ((d.X.X + d.Y.Y) / 2, double.Hypot((d.X.X - d.Y.Y) / 2, d.X.Y));
         (double angle, double strength) = (Math.Atan2(2 * d.X.Y, d.X.X - d.Y.Y) / 2, Math.Min(1.5 * spread / Math.Abs(mean), 1));
-        paint.Color = Palettes.Rgb(strength * Palettes.OfDirection(new(Math.Cos(angle), Math.Sin(angle), 0)) + (1 - strength) * new Vec3(0.7, 0.7, 0.7));
+        paint.Color = Palettes.Rgb(
+            strength * Palettes.OfDirection(new(Math.Cos(angle), Math.Sin(angle), 0)) + (1 - strength) * new Vec3(0.7, 0.7, 0.7));
         canvas.RotateRadians((float)angle);
         canvas.DrawOval(0, 0, 0.5f * (float)(mean + spread), 0.5f * (float)Math.Abs(mean - spread), paint);
     });

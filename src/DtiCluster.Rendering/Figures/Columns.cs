@@ -14,7 +14,8 @@ internal static class Columns
 
     public static ColourBar Share => new(Palettes.Grey, 0, 1, "");
 
-    public static Column Map(string title, Section[] values, ColourBar bar) => Each(title, bar, values, section => [Raster.Of(section, bar)]);
+    public static Column Map(string title, Section[] values, ColourBar bar) =>
+        Each(title, bar, values, section => [Raster.Of(section, bar)]);
 
     /// <summary>The mask's edge on an image, which also shows outside it.</summary>
     public static Column Mask(string title, Section[] image)
@@ -28,7 +29,11 @@ internal static class Columns
     public static Column ColourFa(string title, Section[] rgb) => Direction(title, rgb, FullFa, $"Brightest at FA {FullFa}");
 
     public static Column Direction(string title, Section[] rgb, double brightest, string note) =>
-        Each(title, ColourKey.Directions(note), rgb, section => [Raster.OfChannels(section, [(0, brightest), (0, brightest), (0, brightest)])]);
+        Each(
+            title,
+            ColourKey.Directions(note),
+            rgb,
+            section => [Raster.OfChannels(section, [(0, brightest), (0, brightest), (0, brightest)])]);
 
     /// <summary>Three channels as red, green and blue, each stretched over its own range.</summary>
     public static Column Coordinates(string title, Section[] three)
@@ -40,7 +45,10 @@ internal static class Columns
 
     /// <summary>The values inside their mask, voxel by voxel, over a map of FA.</summary>
     public static Column Overlay(string title, Section[] fa, Section[] values, ColourBar bar) => new(
-        title, bar, [.. fa.Zip(values, (under, over) => new Panel(under.Cut, Raster.Of(under, Share), Raster.Of(over, bar) with { Smooth = false }))]);
+        title, bar,
+        [
+            .. fa.Zip(values, (under, over) => new Panel(under.Cut, Raster.Of(under, Share), Raster.Of(over, bar) with { Smooth = false })),
+        ]);
 
     public static Column Ellipsoids(string title, Section tensors, bool byDirection) => Each(
         title,

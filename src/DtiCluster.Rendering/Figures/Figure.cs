@@ -26,7 +26,8 @@ internal sealed class Figure
     private Figure(IReadOnlyList<Column> columns, float side, float pixelsPerPoint)
     {
         (this.columns, this.side, this.pixelsPerPoint) = (columns, side, pixelsPerPoint);
-        pointsPerMm = side / (float)columns.SelectMany(c => c.Panels).Max(panel => Math.Max(panel.Cut.Window.Width, panel.Cut.Window.Height));
+        pointsPerMm = side / (float)columns.SelectMany(c => c.Panels)
+            .Max(panel => Math.Max(panel.Cut.Window.Width, panel.Cut.Window.Height));
         rowHeights = new float[columns[0].Panels.Length];
         for (int row = 0; row < rowHeights.Length; row++)
             rowHeights[row] = pointsPerMm * columns.Max(column => (float)column.Panels[row].Cut.Window.Height) + 1.5f * Gutter;
@@ -68,7 +69,8 @@ internal sealed class Figure
     private static void WriteJpeg(Stream stream, SKBitmap bitmap)
     {
         using SKPixmap pixels = bitmap.PeekPixels();
-        using SKData data = pixels.Encode(new SKJpegEncoderOptions(92, SKJpegEncoderDownsample.Downsample444, SKJpegEncoderAlphaOption.Ignore))!;
+        using SKData data = pixels.Encode(
+            new SKJpegEncoderOptions(92, SKJpegEncoderDownsample.Downsample444, SKJpegEncoderAlphaOption.Ignore))!;
         data.SaveTo(stream);
     }
 
@@ -100,7 +102,8 @@ internal sealed class Figure
 
     private SKBitmap Render()
     {
-        float pitch = side + 2 * Gutter + 14, width = columns.Count * pitch, height = TitleHeight + rowHeights.Sum() + ILegend.Height + FootHeight;
+        float pitch =
+            side + 2 * Gutter + 14, width = columns.Count * pitch, height = TitleHeight + rowHeights.Sum() + ILegend.Height + FootHeight;
         SKBitmap bitmap = Blank(width * pixelsPerPoint, height * pixelsPerPoint);
         using var canvas = new SKCanvas(bitmap);
         using var pen = new Pen(canvas);
@@ -125,7 +128,8 @@ internal sealed class Figure
     /// <summary>Which slices these are, and a scale bar.</summary>
     private void DrawFoot(Pen pen, float width, float y)
     {
-        pen.Label(string.Join(", ", columns[0].Panels.Select(panel => $"{panel.Cut.Plane} {panel.Cut.Index}")), Gutter, y, SKTextAlign.Left);
+        pen.Label(
+            string.Join(", ", columns[0].Panels.Select(panel => $"{panel.Cut.Plane} {panel.Cut.Index}")), Gutter, y, SKTextAlign.Left);
         double mm = ColourBar.RoundStep(35 / pointsPerMm);
         var bar = new SKRect(width - Gutter - (float)mm * pointsPerMm, y - 1, width - Gutter, y + 1);
         pen.Box(bar);

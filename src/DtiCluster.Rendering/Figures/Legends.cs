@@ -48,7 +48,10 @@ internal sealed record ColourBar(SKColor[] Palette, double Low, double High, str
         {
             float x = bar.Left + (float)((tick * step - Low) / (High - Low)) * Width;
             pen.Box(SKRect.Create(x - 0.5f, bar.Bottom, 1, 4));
-            pen.Label((0 + tick * step / Math.Pow(10, exponent)).ToString("G6", CultureInfo.InvariantCulture).Replace('-', '−'), x, bar.Bottom + 14);
+            pen.Label(
+                (0 + tick * step / Math.Pow(10, exponent)).ToString("G6", CultureInfo.InvariantCulture).Replace('-', '−'),
+                x,
+                bar.Bottom + 14);
         }
 
         pen.Label(Raised(exponent == 0 ? Units : $"× 10^{exponent} {Units}".TrimEnd()), middle, bar.Bottom + 33);

@@ -25,7 +25,8 @@ internal static class Palettes
     public static SKColor Rgb(Vec3 colour) => new(Level(colour.X), Level(colour.Y), Level(colour.Z));
 
     /// <summary>Red for left–right, green for front–back and blue for up–down. A little white keeps blue visible on black.</summary>
-    public static Vec3 OfDirection(Vec3 unit) => 0.88 * new Vec3(Math.Abs(unit.X), Math.Abs(unit.Y), Math.Abs(unit.Z)) + new Vec3(0.12, 0.12, 0.12);
+    public static Vec3 OfDirection(Vec3 unit) =>
+        0.88 * new Vec3(Math.Abs(unit.X), Math.Abs(unit.Y), Math.Abs(unit.Z)) + new Vec3(0.12, 0.12, 0.12);
 
     /// <summary>What is not a number counts as 0.</summary>
     public static byte Level(double share) => share > 0 ? (byte)(Math.Min(share, 1) * (Levels - 1) + 0.5) : (byte)0;

@@ -2,7 +2,9 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Fonts;
 
-/// <summary>Inter 4.1, cut down to Latin, Greek and Cyrillic. It is built in, so a picture looks the same on a machine with no fonts.</summary>
+/// <summary>
+/// Inter 4.1, cut down to Latin, Greek and Cyrillic. It is built in, so a picture looks the same on a machine with no fonts.
+/// </summary>
 internal static class Typefaces
 {
     public static SKTypeface Regular { get; } = Load("Inter-Regular.ttf");

@@ -4,7 +4,9 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Layers;
 
-/// <summary>A blue segment for the part of each first eigenvector that lies in the plane. It has no head, since the vector has no sign.</summary>
+/// <summary>
+/// A blue segment for the part of each first eigenvector that lies in the plane. It has no head, since the vector has no sign.
+/// </summary>
 internal sealed class Arrows(Glyphs glyphs) : ILayer
 {
     // In cells. Segments of white matter, whose linear share is about 0.7, then just meet.

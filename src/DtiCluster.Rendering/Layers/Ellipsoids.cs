@@ -31,7 +31,8 @@ internal sealed class Ellipsoids(Glyphs glyphs, bool byDirection) : ILayer
     {
         // The surface is pᵀ Q p = 1, and its normal Q p. Along a ray in z that is a quadratic equation.
         double Term(double ratio) => Math.Pow(radius * Math.Max(ratio, ThinnestAxis), -2);
-        Matrix3 axes = cut.ToScreen * glyph.Axes, q = axes * Matrix3.Diagonal(Term(1), Term(glyph.Ratios.Y), Term(glyph.Ratios.Z)) * axes.Transposed;
+        Matrix3 axes = cut.ToScreen * glyph.Axes, q = axes * Matrix3.Diagonal(
+            Term(1), Term(glyph.Ratios.Y), Term(glyph.Ratios.Z)) * axes.Transposed;
         (Vec3 colour, double opacity) = LookOf(glyph);
         for (int y = Math.Max(0, (int)(centre.Y - radius)); y < Math.Min(pixels.Height, centre.Y + radius); y++)
         {

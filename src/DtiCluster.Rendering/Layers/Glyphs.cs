@@ -42,11 +42,14 @@ internal sealed class Glyphs(Section tensors)
         }
     }
 
-    /// <summary>Each glyph in the window with its centre and the width that it may take, in mm. Where voxels are too small, some are left out.</summary>
+    /// <summary>
+    /// Each glyph in the window with its centre and the width that it may take, in mm. Where voxels are too small, some are left out.
+    /// </summary>
     public IEnumerable<(Glyph Glyph, Vec3 Centre, double Room)> Placed(double pixelsPerMm)
     {
         (Cut cut, Vec3 cell) = (tensors.Cut, tensors.Cut.Cell);
-        (int across, int down) = ((int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.X), (int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.Y));
+        (int across, int down) =
+            ((int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.X), (int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.Y));
         double room = Math.Min(across * cell.X, down * cell.Y);
         Window reach = cut.Window.Widened(room);
         for (int row = 0; row < cut.Rows; row += down)

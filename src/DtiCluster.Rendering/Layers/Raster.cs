@@ -27,5 +27,6 @@ internal sealed record Raster(Func<int, SKColor> ColourOf) : ILayer
         pixels.Draw(canvas, SKRect.Create((float)(cut.Columns * cut.Cell.X), (float)(cut.Rows * cut.Cell.Y)), Smooth);
     }
 
-    private static Raster Masked(Section section, Func<int, SKColor> inside) => new(cell => section.Mask[0][cell] > 0 ? inside(cell) : default);
+    private static Raster Masked(Section section, Func<int, SKColor> inside) =>
+        new(cell => section.Mask[0][cell] > 0 ? inside(cell) : default);
 }

@@ -30,12 +30,14 @@ internal sealed record ReportFlag(string Column, string? Reason);
 
 /// <summary>What a cohort step found.</summary>
 internal sealed record ReportResult(
-    string Title, string? Error, IReadOnlyList<string> Warnings, string Summary, IReadOnlyList<string[]> Table, IReadOnlyList<string> Files);
+    string Title, string? Error, IReadOnlyList<string> Warnings, string Summary, IReadOnlyList<string[]> Table,
+    IReadOnlyList<string> Files);
 
 /// <param name="Steps">As they can be given to --step.</param>
 internal sealed record ReportMethods(string Paragraph, IReadOnlyList<string> References, IReadOnlyList<string> Steps);
 
 // The default encoder escapes <, > and &, so no text can end the script element that holds the data.
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, GenerationMode = JsonSourceGenerationMode.Serialization)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, GenerationMode = JsonSourceGenerationMode.Serialization)]
 [JsonSerializable(typeof(ReportData))]
 internal sealed partial class ReportJson : JsonSerializerContext;

@@ -3,7 +3,9 @@ using System.Text.Json;
 
 namespace DtiCluster.Rendering.Report;
 
-/// <summary>The report as one HTML file that holds its data, its style and its script, and refers to nothing but pictures beside it.</summary>
+/// <summary>
+/// The report as one HTML file that holds its data, its style and its script, and refers to nothing but pictures beside it.
+/// </summary>
 internal static class ReportPage
 {
     // A page that was opened from disk may not import modules, so they are joined into one, each after those that it needs.

@@ -25,7 +25,8 @@ internal sealed record Cut
 
         // An axis that runs against the screen's starts from its last voxel.
         static Vec3 From(Vec3 axis, int count) => axis.X + axis.Y + axis.Z < 0 ? (1 - count) * axis : default;
-        ToVoxel = new(new(right, down, nearer), From(right, Columns) + From(down, Rows) + index * (nearer.X + nearer.Y + nearer.Z) * nearer);
+        ToVoxel = new(
+            new(right, down, nearer), From(right, Columns) + From(down, Rows) + index * (nearer.X + nearer.Y + nearer.Z) * nearer);
         toCell = (grid.ToWorld * ToVoxel).Inverse;
         ToScreen = (grid.VoxelFrame * ToVoxel.Linear).Transposed;
         Window = new(0, 0, Columns * Cell.X, Rows * Cell.Y);

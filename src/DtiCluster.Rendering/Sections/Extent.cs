@@ -28,7 +28,8 @@ internal readonly record struct Extent(long Voxels, Vec3 Sum, Vec3 Least, Vec3 M
         return extent;
     }
 
-    public static Extent Of(IVolume mask) => Enumerable.Range(0, mask.Shape.Depth).Aggregate(default(Extent), (all, z) => all + Of(mask[z], z));
+    public static Extent Of(IVolume mask) =>
+        Enumerable.Range(0, mask.Shape.Depth).Aggregate(default(Extent), (all, z) => all + Of(mask[z], z));
 
     public static Extent operator +(Extent a, Extent b) => a.Voxels == 0 ? b : b.Voxels == 0 ? a : new(
         a.Voxels + b.Voxels,

@@ -28,7 +28,8 @@ internal sealed record JobStatus(
     string? Report)
 {
     public static JobStatus Of(JobView job, string? report) => new(
-        job.Id, job.State, job.Input, job.Output, job.Submitted, job.Ended, job.Tally, job.Waiting, job.Error, job.ScansPerMinute, job.SecondsLeft, report);
+        job.Id, job.State, job.Input, job.Output, job.Submitted, job.Ended, job.Tally, job.Waiting, job.Error, job.ScansPerMinute,
+        job.SecondsLeft, report);
 }
 
 /// <param name="Jobs">The unfinished ones first, and the newest first.</param>
@@ -37,7 +38,9 @@ internal sealed record JobPage(int Total, IReadOnlyList<JobStatus> Jobs);
 /// <param name="Warnings">On the job as a whole.</param>
 internal sealed record JobDescription(JobStatus Job, JobRequest Request, IReadOnlyList<string> Warnings);
 
-/// <summary>A member of the cluster. Threads, tasks, memory and tiles are a worker's; shards and the scheduler are a coordinator's.</summary>
+/// <summary>
+/// A member of the cluster. Threads, tasks, memory and tiles are a worker's; shards and the scheduler are a coordinator's.
+/// </summary>
 /// <param name="MemoryBytes">Its budget for scans in progress, of which <paramref name="ReservedBytes"/> are taken.</param>
 /// <param name="ResidentBytes">The memory of its whole process.</param>
 internal sealed record Node(

@@ -24,7 +24,8 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
             .ProducesProblem(StatusCodes.Status401Unauthorized)
             .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
         RouteGroupBuilder jobs = api.MapGroup("/jobs").WithTags("Jobs");
-        jobs.MapPost("", Submit).WithName("submit").WithSummary("Submit a job. The same key, or the same request while it runs, gives the same job.")
+        jobs.MapPost("", Submit).WithName("submit")
+            .WithSummary("Submit a job. The same key, or the same request while it runs, gives the same job.")
             .ProducesProblem(StatusCodes.Status409Conflict)
             .ProducesProblem(StatusCodes.Status413PayloadTooLarge);
         jobs.MapGet("", List).WithName("listJobs").WithSummary("List the jobs.");
@@ -53,24 +54,31 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
     {
         if (key?.Length > LongestKey)
             throw new InputException(KeyHeader, $"it is longer than {LongestKey} characters", "Use a UUID.");
-        Submitted answer = await cluster.Submit(key is null or "" ? Guid.NewGuid().ToString() : key, admission.Check(request), cancellation);
-        var receipt = new Receipt(answer.JobId ?? throw new BadHttpRequestException(answer.Refusal!, StatusCodes.Status409Conflict), answer.IsNew);
+        Submitted answer = await cluster.Submit(
+            key is null or "" ? Guid.NewGuid().ToString() : key, admission.Check(request), cancellation);
+        var receipt = new Receipt(
+            answer.JobId ?? throw new BadHttpRequestException(answer.Refusal!, StatusCodes.Status409Conflict), answer.IsNew);
         return receipt.IsNew ? TypedResults.Created($"{Prefix}/jobs/{receipt.Id}", receipt) : TypedResults.Ok(receipt);
     }
 
     private async Task<JobPage> List(CancellationToken cancellation, int offset = 0, int limit = JobList.MostJobs)
     {
-        JobList list = await cluster.Jobs(Within(offset, nameof(offset), 0), Within(limit, nameof(limit), 0, JobList.MostJobs), cancellation);
+        JobList list = await cluster.Jobs(
+            Within(offset, nameof(offset), 0), Within(limit, nameof(limit), 0, JobList.MostJobs), cancellation);
         return new(list.Total, [.. list.Jobs.Select(StatusOf)]);
     }
 
-    private async Task<JobDescription> Describe(string id, CancellationToken cancellation) => DescriptionOf(id, await cluster.Job(id, cancellation));
+    private async Task<JobDescription> Describe(string id, CancellationToken cancellation) =>
+        DescriptionOf(id, await cluster.Job(id, cancellation));
 
-    private async Task<JobDescription> Cancel(string id, CancellationToken cancellation) => DescriptionOf(id, await cluster.Cancel(id, cancellation));
+    private async Task<JobDescription> Cancel(string id, CancellationToken cancellation) =>
+        DescriptionOf(id, await cluster.Cancel(id, cancellation));
 
-    private async Task<SubjectPage> Subjects(string id, string? state, CancellationToken cancellation, int offset = 0, int limit = SubjectPage.MostSubjects) =>
+    private async Task<SubjectPage> Subjects(
+        string id, string? state, CancellationToken cancellation, int offset = 0, int limit = SubjectPage.MostSubjects) =>
         await cluster.Subjects(
-            id, Within(offset, nameof(offset), 0), Within(limit, nameof(limit), 0, SubjectPage.MostSubjects), ParseState(state), cancellation)
+            id, Within(offset, nameof(offset), 0), Within(
+                limit, nameof(limit), 0, SubjectPage.MostSubjects), ParseState(state), cancellation)
         ?? throw Problems.NoSuchJob(id);
 
     private async Task<Node[]> Nodes(CancellationToken cancellation) => [.. (await cluster.Nodes(cancellation)).Select(Node.Of)];
@@ -78,7 +86,8 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
     private async Task<RecentWork> Timeline(CancellationToken cancellation, int seconds = 60)
     {
         DateTimeOffset now = DateTimeOffset.UtcNow;
-        return new(now, (await cluster.Timeline(now.AddSeconds(-Within(seconds, nameof(seconds), 1, LongestTimeline)), cancellation)).Workers);
+        return new(
+            now, (await cluster.Timeline(now.AddSeconds(-Within(seconds, nameof(seconds), 1, LongestTimeline)), cancellation)).Workers);
     }
 
     private JobStatus StatusOf(JobView job) => JobStatus.Of(job, reports.To(job));

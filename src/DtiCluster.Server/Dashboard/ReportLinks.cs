@@ -27,7 +27,8 @@ internal sealed class ReportLinks(ICluster cluster, ConfinedStorage storage, Web
 
     public string? To(JobView job) => job.State == JobState.Done ? $"reports/{job.Id}/{Key(job.Id, Today)}/{JobReport.FileName}" : null;
 
-    private string Key(string id, int day) => settings.Token?.Sign(string.Create(CultureInfo.InvariantCulture, $"report {id} {day}")) ?? "open";
+    private string Key(string id, int day) =>
+        settings.Token?.Sign(string.Create(CultureInfo.InvariantCulture, $"report {id} {day}")) ?? "open";
 
     private async Task<IResult> Serve(string id, string key, string file, HttpResponse response, CancellationToken cancellation)
     {
@@ -38,11 +39,13 @@ internal sealed class ReportLinks(ICluster cluster, ConfinedStorage storage, Web
 
         var output = new ConfinedStorage(storage, [request.Output]);
         string path = Path.Join(request.Output, file);
-        bool isResult = Results.Any(ending => file.EndsWith(ending, StringComparison.Ordinal)) && !file.Split('/').Any(name => name.StartsWith('.'));
+        bool isResult = Results.Any(ending => file.EndsWith(ending, StringComparison.Ordinal))
+            && !file.Split('/').Any(name => name.StartsWith('.'));
         if (!isResult || output.Describe(path).Kind != EntryKind.File)
         {
             throw new BadHttpRequestException(
-                request.NoReport ? "This job was submitted with --no-report." : "The job has no such result.", StatusCodes.Status404NotFound);
+                request.NoReport ? "This job was submitted with --no-report." : "The job has no such result.",
+                StatusCodes.Status404NotFound);
         }
 
         response.Headers.ContentSecurityPolicy = Policy;

@@ -20,7 +20,8 @@ internal sealed class AccessToken
         if (Secret.Length is < Shortest or > Longest || Secret.AsSpan().ContainsAnyExceptInRange('!', '~'))
         {
             throw new InputException(
-                source, $"a token has {Shortest} to {Longest} ASCII characters and no spaces", "Use the one that `dticluster certificates` makes.");
+                source, $"a token has {Shortest} to {Longest} ASCII characters and no spaces",
+                "Use the one that `dticluster certificates` makes.");
         }
     }
 

@@ -16,7 +16,8 @@ internal static class ClusterSecrets
     /// <summary>Names that every certificate carries: this machine, and the Service in Compose and Kubernetes.</summary>
     public static readonly string[] UsualNames = ["localhost", "127.0.0.1", "::1", "dticluster"];
 
-    private static readonly string[] Files = [NodeCertificates.AuthorityFile, NodeCertificates.CertificateFile, NodeCertificates.KeyFile, TokenFile];
+    private static readonly string[] Files =
+        [NodeCertificates.AuthorityFile, NodeCertificates.CertificateFile, NodeCertificates.KeyFile, TokenFile];
     private static readonly Oid ServerAuthentication = new("1.3.6.1.5.5.7.3.1");
     private static readonly Oid ClientAuthentication = new("1.3.6.1.5.5.7.3.2");
 
@@ -51,7 +52,8 @@ internal static class ClusterSecrets
 
     private static CertificateRequest AuthorityRequest(ECDsa key)
     {
-        var request = new CertificateRequest($"CN=DtiCluster authority {RandomNumberGenerator.GetHexString(8)}", key, HashAlgorithmName.SHA256);
+        var request = new CertificateRequest(
+            $"CN=DtiCluster authority {RandomNumberGenerator.GetHexString(8)}", key, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority(pathLengthConstraint: 0));
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign, critical: true));
         request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, critical: false));
@@ -66,7 +68,8 @@ internal static class ClusterSecrets
             new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature | X509KeyUsageFlags.KeyEncipherment, critical: true));
         request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([ServerAuthentication, ClientAuthentication], critical: false));
         request.CertificateExtensions.Add(
-            X509AuthorityKeyIdentifierExtension.CreateFromCertificate(authority, includeKeyIdentifier: true, includeIssuerAndSerial: false));
+            X509AuthorityKeyIdentifierExtension.CreateFromCertificate(
+                authority, includeKeyIdentifier: true, includeIssuerAndSerial: false));
         request.CertificateExtensions.Add(AlternativeNames(names));
         return request;
     }
@@ -81,7 +84,8 @@ internal static class ClusterSecrets
             else if (Uri.CheckHostName(name.StartsWith("*.", StringComparison.Ordinal) ? name[2..] : name) == UriHostNameType.Dns)
                 builder.AddDnsName(name);
             else
-                throw new InputException($"--name {name}", "this is neither a host name nor an address", "Leave out the scheme and the port.");
+                throw new InputException(
+                    $"--name {name}", "this is neither a host name nor an address", "Leave out the scheme and the port.");
         }
 
         return builder.Build();

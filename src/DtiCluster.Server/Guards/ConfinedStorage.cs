@@ -51,7 +51,8 @@ internal sealed class ConfinedStorage : IStorage
     }
 
     private static bool Holds(string root, string path) =>
-        path == root || path.StartsWith(Path.EndsInDirectorySeparator(root) ? root : root + Path.DirectorySeparatorChar, StringComparison.Ordinal);
+        path == root
+            || path.StartsWith(Path.EndsInDirectorySeparator(root) ? root : root + Path.DirectorySeparatorChar, StringComparison.Ordinal);
 
     /// <summary>Renaming and deleting change the folder that holds the name, so that must lie in a root as well.</summary>
     private string ConfineEntry(string path)

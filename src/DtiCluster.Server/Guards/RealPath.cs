@@ -2,7 +2,9 @@ using DtiCluster.Formats;
 
 namespace DtiCluster.Server.Guards;
 
-/// <summary>Follows symbolic links as the operating system does. Unlike realpath(3), it also takes a path that does not exist yet.</summary>
+/// <summary>
+/// Follows symbolic links as the operating system does. Unlike realpath(3), it also takes a path that does not exist yet.
+/// </summary>
 internal static class RealPath
 {
     private const int MostLinks = 40;
@@ -31,7 +33,8 @@ internal static class RealPath
     private static string Enter(string path, string current, Stack<string> ahead)
     {
         string top = Path.GetPathRoot(path) ?? "";
-        foreach (string name in path[top.Length..].Split(Separators, StringSplitOptions.RemoveEmptyEntries).Where(name => name != ".").Reverse())
+        foreach (string name in path[top.Length..].Split(
+            Separators, StringSplitOptions.RemoveEmptyEntries).Where(name => name != ".").Reverse())
             ahead.Push(name);
         return top.Length > 0 ? top : current;
     }

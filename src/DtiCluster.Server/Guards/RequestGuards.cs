@@ -7,7 +7,9 @@ internal static class RequestGuards
 {
     private const string Bearer = "Bearer ";
 
-    /// <summary>Keeps web pages from other origins away from every route, and tells browsers to take answers for what they say they are.</summary>
+    /// <summary>
+    /// Keeps web pages from other origins away from every route, and tells browsers to take answers for what they say they are.
+    /// </summary>
     public static void UseNodeGuards(this WebApplication app)
     {
         WebSettings settings = app.Services.GetRequiredService<WebSettings>();
@@ -25,10 +27,14 @@ internal static class RequestGuards
     {
         WebSettings settings = app.Services.GetRequiredService<WebSettings>();
         settings.CheckApiIsClosed();
-        return settings.Token is { } token ? app.Guard(prefix, context => Task.FromResult(CheckToken(context, token))) : app.MapGroup(prefix);
+        return settings.Token is { } token
+            ? app.Guard(prefix, context => Task.FromResult(CheckToken(context, token)))
+            : app.MapGroup(prefix);
     }
 
-    /// <summary>Routes for other nodes. Only here is a client asked for its certificate, which TLS can do only before a request's body.</summary>
+    /// <summary>
+    /// Routes for other nodes. Only here is a client asked for its certificate, which TLS can do only before a request's body.
+    /// </summary>
     public static RouteGroupBuilder MapPeerGroup(this WebApplication app, string prefix)
     {
         bool secured = app.Services.GetRequiredService<WebSettings>().Certificates is not null;
@@ -43,7 +49,8 @@ internal static class RequestGuards
         ((IEndpointConventionBuilder)group).Finally(endpoint =>
         {
             RequestDelegate handle = endpoint.RequestDelegate!;
-            endpoint.RequestDelegate = async context => await (await check(context) is { } refusal ? refusal.ExecuteAsync(context) : handle(context));
+            endpoint.RequestDelegate = async context =>
+                await (await check(context) is { } refusal ? refusal.ExecuteAsync(context) : handle(context));
         });
         return group;
     }
@@ -51,7 +58,9 @@ internal static class RequestGuards
     /// <summary>A page can point its own domain at 127.0.0.1, and is then of the same origin. The Host header gives it away.</summary>
     private static IResult? CheckHost(HttpRequest request, WebSettings settings) =>
         settings is { IsLoopback: true, Token: null } && !WebSettings.NamesLoopback(request.Host.Host)
-            ? Refuse(StatusCodes.Status403Forbidden, "A node without a token answers only as localhost. Use that name, or give the node a token.")
+            ? Refuse(
+                StatusCodes.Status403Forbidden,
+                "A node without a token answers only as localhost. Use that name, or give the node a token.")
             : null;
 
     /// <summary>The scheme is left out of the comparison because a proxy in front may end TLS.</summary>
@@ -69,7 +78,8 @@ internal static class RequestGuards
         context.Response.Headers.WWWAuthenticate = Bearer.Trim();
         return Refuse(
             StatusCodes.Status401Unauthorized,
-            $"{(offered.Length == 0 ? "This cluster needs its token" : "That is not this cluster's token")}. Set {AccessToken.Variable}, or give --token-file.");
+            $"{(offered.Length == 0 ? "This cluster needs its token" : "That is not this cluster's token")}. Set {AccessToken.Variable}, "
+            + "or give --token-file.");
     }
 
     /// <summary>The web server hands over a certificate only if the cluster's authority has signed it.</summary>

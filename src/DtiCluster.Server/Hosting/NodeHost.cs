@@ -37,7 +37,9 @@ internal static class NodeHost
     {
         RouteGroupBuilder probes = app.MapGroup("").ExcludeFromDescription();
         probes.MapGet("/healthz/live", () => "live\n");
-        probes.MapGet("/healthz/ready", () => ready() ? Results.Text("ready\n") : Results.Text("not ready\n", statusCode: StatusCodes.Status503ServiceUnavailable));
+        probes.MapGet(
+            "/healthz/ready",
+            () => ready() ? Results.Text("ready\n") : Results.Text("not ready\n", statusCode: StatusCodes.Status503ServiceUnavailable));
         probes.MapPrometheusScrapingEndpoint("/metrics");
     }
 
@@ -73,6 +75,7 @@ internal static class NodeHost
         if (json)
             logging.AddJsonConsole(console => (console.UseUtcTimestamp, console.TimestampFormat) = (true, Time));
         else
-            logging.AddSimpleConsole(console => (console.UseUtcTimestamp, console.TimestampFormat, console.SingleLine) = (true, Time + " ", true));
+            logging.AddSimpleConsole(
+                console => (console.UseUtcTimestamp, console.TimestampFormat, console.SingleLine) = (true, Time + " ", true));
     }
 }

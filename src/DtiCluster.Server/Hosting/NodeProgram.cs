@@ -67,7 +67,8 @@ internal static class NodeProgram
         {
             throw fault.SocketErrorCode == SocketError.AddressNotAvailable
                 ? new InputException($"--host {address}", "this machine has no such address", "Give one of its own, or its name.")
-                : new InputException($"{flag} {port}", $"the port cannot be opened ({fault.Message})", "Choose another, or stop what uses it.");
+                : new InputException(
+                    $"{flag} {port}", $"the port cannot be opened ({fault.Message})", "Choose another, or stop what uses it.");
         }
     }
 }

@@ -24,10 +24,12 @@ internal sealed record WebSettings(string Host, int Port)
     public string Scheme => Certificates is null ? Uri.UriSchemeHttp : Uri.UriSchemeHttps;
 
     /// <summary>An address is bound as given. A name may not resolve yet, as a starting pod's does not, so it binds them all.</summary>
-    public IPAddress BindAddress => IPAddress.TryParse(Host, out IPAddress? address) ? address : IsLoopback ? IPAddress.Loopback : IPAddress.Any;
+    public IPAddress BindAddress =>
+        IPAddress.TryParse(Host, out IPAddress? address) ? address : IsLoopback ? IPAddress.Loopback : IPAddress.Any;
 
     public static bool NamesLoopback(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+            || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
 
     public void CheckPeersAreClosed()
     {
@@ -43,6 +45,9 @@ internal sealed record WebSettings(string Host, int Port)
     public void CheckApiIsClosed()
     {
         if (!IsLoopback && !Insecure && Token is null)
-            throw new InputException($"--host {Host}", "a coordinator beyond loopback needs a token", $"Give --token-file or {AccessToken.Variable}, {OrInsecure}");
+            throw new InputException(
+                $"--host {Host}",
+                "a coordinator beyond loopback needs a token",
+                $"Give --token-file or {AccessToken.Variable}, {OrInsecure}");
     }
 }

@@ -28,7 +28,8 @@ internal static class PartList
         List<int> parts = [];
         foreach (string[] ends in text.Split(',', StringSplitOptions.RemoveEmptyEntries).Select(run => run.Split('-', 2)))
         {
-            if (Number(ends[0]) is not { } first || Number(ends[^1]) is not { } last || last < first || last - first >= MostParts - parts.Count)
+            if (Number(ends[0]) is not { } first || Number(ends[^1]) is not { } last || last < first
+                || last - first >= MostParts - parts.Count)
                 return null;
             parts.AddRange(Enumerable.Range(first, last - first + 1));
         }
@@ -36,5 +37,6 @@ internal static class PartList
         return parts;
     }
 
-    private static int? Number(string text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : null;
+    private static int? Number(string text) =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : null;
 }

@@ -4,7 +4,10 @@ using DtiCluster.Server.Guards;
 
 namespace DtiCluster.Server.Tiles;
 
-/// <summary>Fetches tiles from other workers. It has no deadline, since a peer may compute for minutes: the coordinator stops a crew that has lost a member.</summary>
+/// <summary>
+/// Fetches tiles from other workers. It has no deadline, since a peer may compute for minutes: the coordinator stops a crew that has lost a
+/// member.
+/// </summary>
 internal sealed class TileClient(NodeCertificates? certificates) : ITileTransport, IDisposable
 {
     private readonly HttpClient http = new(new SocketsHttpHandler
@@ -30,9 +33,11 @@ internal sealed class TileClient(NodeCertificates? certificates) : ITileTranspor
             for (int i = 0; i < request.Parts.Count; i++)
                 await TileFrames.Read(body, part => receive(i, part), cancellation);
         }
-        catch (Exception fault) when (fault is HttpRequestException or IOException or OperationCanceledException && !cancellation.IsCancellationRequested)
+        catch (Exception fault)
+            when (fault is HttpRequestException or IOException or OperationCanceledException && !cancellation.IsCancellationRequested)
         {
-            throw new TransferException($"tiles could not be fetched from {tileUrl} ({fault.GetBaseException().Message.TrimEnd('.')})", fault);
+            throw new TransferException(
+                $"tiles could not be fetched from {tileUrl} ({fault.GetBaseException().Message.TrimEnd('.')})", fault);
         }
     }
 

@@ -10,7 +10,9 @@ internal static class TileFrames
 {
     private const int HeaderBytes = sizeof(int) + sizeof(ulong);
 
-    /// <summary>The server buffers whatever one write gives it, so a large part goes in pieces, each when the reader has made room.</summary>
+    /// <summary>
+    /// The server buffers whatever one write gives it, so a large part goes in pieces, each when the reader has made room.
+    /// </summary>
     private const int PieceBytes = 256 << 10;
 
     public static async Task Write(Stream stream, ReadOnlyMemory<byte> part, CancellationToken cancellation)

@@ -9,7 +9,8 @@ internal static class TileRoutes
     public const string Prefix = "/tiles";
 
     public static void MapTiles(this WebApplication app, TileStore store) =>
-        app.MapPeerGroup(Prefix).MapGet("/{lease}/{round:int}/{visitor:int}", async (string lease, int round, int visitor, HttpContext context) =>
+        app.MapPeerGroup(Prefix).MapGet(
+            "/{lease}/{round:int}/{visitor:int}", async (string lease, int round, int visitor, HttpContext context) =>
         {
             if (PartList.Parse(context.Request.Headers[PartList.Header].ToString()) is not { } parts)
             {

@@ -27,7 +27,8 @@ internal sealed partial class ResultFolder
         [
             .. from path in Files(root, 0)
                let name = ResultName().Match(Path.GetFileName(path))
-               let file = new ViewerFile(Path.GetRelativePath(root, path), name.Groups["desc"].Success ? name.Groups["desc"].Value : "default")
+               let file = new ViewerFile(
+                   Path.GetRelativePath(root, path), name.Groups["desc"].Success ? name.Groups["desc"].Value : "default")
                orderby name.Groups["desc"].Success
                group (File: file, IsField: name.Groups["tensors"].Success) by name.Groups["source"].Value into scan
                where scan.Any(entry => entry.IsField)
@@ -37,7 +38,8 @@ internal sealed partial class ResultFolder
         ];
         known = [.. Scans.SelectMany(scan => scan.Fields.Concat(scan.Tracts)).Select(file => file.Path)];
         if (Scans.Length == 0)
-            throw new InputException(root, "it holds no saved tensors", "Give the output folder of a pipeline that has a save step, as standard does.");
+            throw new InputException(
+                root, "it holds no saved tensors", "Give the output folder of a pipeline that has a save step, as standard does.");
     }
 
     public ViewerScan[] Scans { get; }
@@ -56,7 +58,8 @@ internal sealed partial class ResultFolder
     {
         ['.', ..] => [],
         var name when ResultName().IsMatch(name) => KindOf(path) == EntryKind.File ? [path] : [],
-        var name when depth < DeepestFolder && !name.Contains("_dwimap.", StringComparison.Ordinal) && KindOf(path) == EntryKind.Folder => Files(path, depth + 1),
+        var name when depth < DeepestFolder && !name.Contains("_dwimap.", StringComparison.Ordinal) && KindOf(path) == EntryKind.Folder =>
+            Files(path, depth + 1),
         _ => [],
     });
 

@@ -15,17 +15,21 @@ namespace DtiCluster.Server.Viewer;
 /// <param name="ToWorld">A 4×4 matrix, column after column.</param>
 /// <param name="Centre">The mask's, as a voxel index.</param>
 /// <param name="Unit">The size of a typical eigenvalue.</param>
-internal sealed record FieldLayout(int[] Shape, double[] ToWorld, double[] Centre, double Unit, bool Diffusion, Dictionary<string, PlaneLayout> Planes);
+internal sealed record FieldLayout(
+    int[] Shape, double[] ToWorld, double[] Centre, double Unit, bool Diffusion, Dictionary<string, PlaneLayout> Planes);
 
 /// <param name="Axis">The voxel axis that crosses the plane.</param>
 /// <param name="ToVoxel">Takes (column, row, 0) to a voxel of slice 0.</param>
 /// <param name="Letters">For the left, right and top.</param>
 internal sealed record PlaneLayout(int Axis, int Columns, int Rows, double[] Cell, double[] ToVoxel, Window Window, string Letters);
 
-/// <summary>A tensor file in memory, in world axes. The page gets it a slice at a time with the eigensystems, and so does no algebra.</summary>
+/// <summary>
+/// A tensor file in memory, in world axes. The page gets it a slice at a time with the eigensystems, and so does no algebra.
+/// </summary>
 internal sealed class SavedField
 {
-    private static readonly Measure[] Measures = [Measure.L1, Measure.L2, Measure.L3, Measure.V1, Measure.V2, Measure.V3, Measure.Fa, Measure.Md];
+    private static readonly Measure[] Measures =
+        [Measure.L1, Measure.L2, Measure.L3, Measure.V1, Measure.V2, Measure.V3, Measure.Fa, Measure.Md];
 
     private readonly Grid grid;
     private readonly Volume tensors;
@@ -56,7 +60,9 @@ internal sealed class SavedField
 
     public FieldLayout Layout { get; }
 
-    /// <summary>Planes of floats: the six components, then the maps in the order of <see cref="Measures"/>. Null if there is no such slice.</summary>
+    /// <summary>
+    /// Planes of floats: the six components, then the maps in the order of <see cref="Measures"/>. Null if there is no such slice.
+    /// </summary>
     public byte[]? SectionBytes(Plane plane, int index)
     {
         if (index < 0 || index >= grid.Shape[Orientation.Of(grid, plane).SliceAxis])
@@ -74,9 +80,11 @@ internal sealed class SavedField
     }
 
     private static PlaneLayout LayoutOf(Cut cut) => new(
-        Orientation.Of(cut.Grid, cut.Plane).SliceAxis, cut.Columns, cut.Rows, Numbers(cut.Cell), Numbers(cut.ToVoxel), cut.Window, Orientation.Letters(cut.Plane));
+        Orientation.Of(cut.Grid, cut.Plane).SliceAxis, cut.Columns, cut.Rows, Numbers(cut.Cell), Numbers(cut.ToVoxel), cut.Window,
+        Orientation.Letters(cut.Plane));
 
     private static double[] Numbers(Vec3 v) => [v.X, v.Y, v.Z];
 
-    private static double[] Numbers(Affine a) => [.. Numbers(a.Linear.X), 0, .. Numbers(a.Linear.Y), 0, .. Numbers(a.Linear.Z), 0, .. Numbers(a.Offset), 1];
+    private static double[] Numbers(Affine a) =>
+        [.. Numbers(a.Linear.X), 0, .. Numbers(a.Linear.Y), 0, .. Numbers(a.Linear.Z), 0, .. Numbers(a.Offset), 1];
 }

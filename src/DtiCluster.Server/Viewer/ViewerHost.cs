@@ -70,7 +70,9 @@ internal sealed class ViewerHost
         }
         catch (Exception fault) when (fault is InputException or IOException or UnauthorizedAccessException)
         {
-            return Results.Text(fault.Message, statusCode: fault is FileNotFoundException ? StatusCodes.Status404NotFound : StatusCodes.Status422UnprocessableEntity);
+            return Results.Text(
+                fault.Message,
+                statusCode: fault is FileNotFoundException ? StatusCodes.Status404NotFound : StatusCodes.Status422UnprocessableEntity);
         }
     }
 
@@ -91,7 +93,10 @@ internal sealed class ViewerHost
         static byte[] Points(Tractogram tractogram)
         {
             long stride = 1 + tractogram.Points / MostPoints;
-            Vector3[] points = [.. tractogram.Lines.Where((_, i) => i % stride == 0).SelectMany(line => line.ToArray().Append(Tractogram.EndOfLine))];
+            Vector3[] points =
+            [
+                .. tractogram.Lines.Where((_, i) => i % stride == 0).SelectMany(line => line.ToArray().Append(Tractogram.EndOfLine)),
+            ];
             return MemoryMarshal.AsBytes(points.AsSpan()).ToArray();
         }
     }

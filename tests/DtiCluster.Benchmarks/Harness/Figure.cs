@@ -6,7 +6,8 @@ internal sealed record Figure(string Work, string Ours, string Against = "", str
     public const string Heading = "| Work | Ours | Against | Theirs | Times as fast | Goal |\n|---|--:|---|--:|--:|--:|";
 
     public static Figure Race(string work, double ourSeconds, string against, double theirSeconds, double? goal = null) => new(
-        work, Time(ourSeconds), against, Time(theirSeconds), $"{theirSeconds / ourSeconds:0.0#}", $"{goal}{Verdict(theirSeconds / ourSeconds < goal)}");
+        work, Time(ourSeconds), against, Time(theirSeconds), $"{theirSeconds / ourSeconds:0.0#}",
+        $"{goal}{Verdict(theirSeconds / ourSeconds < goal)}");
 
     public static Figure Memory(string work, long bytes, long? most = null) =>
         new(work, $"{bytes / 1e6:0} MB", Goal: most is null ? "" : $"{most / 1e6:0} MB{Verdict(bytes > most)}");

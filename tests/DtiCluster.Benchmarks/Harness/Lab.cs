@@ -71,7 +71,8 @@ internal sealed class Lab : IDisposable
         foreach (string subject in Enumerable.Range(1, copies).Select(number => $"sub-{number:000}"))
         {
             string stem = Path.Combine(Directory.CreateDirectory(Path.Combine(root, subject, "dwi")).FullName, subject);
-            foreach ((string ending, string file) in new[] { ("dwi.nii.gz", Scan), ("dwi.bval", Bval), ("dwi.bvec", Bvec), ("desc-brain_mask.nii.gz", Mask) })
+            (string, string)[] links = [("dwi.nii.gz", Scan), ("dwi.bval", Bval), ("dwi.bvec", Bvec), ("desc-brain_mask.nii.gz", Mask)];
+            foreach ((string ending, string file) in links)
                 File.CreateSymbolicLink($"{stem}_{ending}", file);
         }
 

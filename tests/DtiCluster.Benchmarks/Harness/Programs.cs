@@ -21,7 +21,8 @@ internal static class Programs
         process.WaitForExit();
         return process.ExitCode == 0
             ? printed
-            : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} ended with status {process.ExitCode}:\n{printed}");
+            : throw new InvalidOperationException(
+                $"{program} {string.Join(' ', arguments)} ended with status {process.ExitCode}:\n{printed}");
     }
 
     /// <summary>A script in Peers/, on one thread, with Debian's Python.</summary>
@@ -30,5 +31,6 @@ internal static class Programs
 
     /// <summary>The most memory that the program had resident, by GNU time.</summary>
     public static long PeakBytes(string program, IEnumerable<string> arguments) => 1024 * long.Parse(
-        Run("/usr/bin/time", ["-f", "%M", "-a", "-o", "/dev/stdout", program, .. arguments]).TrimEnd().Split('\n')[^1], CultureInfo.InvariantCulture);
+        Run("/usr/bin/time", ["-f", "%M", "-a", "-o", "/dev/stdout", program, .. arguments]).TrimEnd().Split('\n')[^1],
+        CultureInfo.InvariantCulture);
 }

@@ -10,7 +10,10 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>What the network and the coordinator cost: two one-thread workers, from a job's acceptance to its end, against two threads in one process.</summary>
+/// <summary>
+/// What the network and the coordinator cost: two one-thread workers, from a job's acceptance to its end, against two threads in one
+/// process.
+/// </summary>
 internal sealed class ClusterAgainstRun : Benchmark
 {
     private const int Copies = 32;
@@ -24,11 +27,13 @@ internal sealed class ClusterAgainstRun : Benchmark
             Path.Combine(lab.NewFolder(), "large"), new DiffusionPhantom(new Shape(145, 174, 145)) { Volumes = 33 }, withMask: true);
         Programs.Run("gzip", "--decompress", large);
         string[] files = [lab.Scan, lab.Bval, lab.Bvec];
-        using var cluster = new LoopbackCluster(lab.Program, [Path.GetDirectoryName(cohort)!, .. files.Select(file => Path.GetDirectoryName(RealPath.Of(file))!)]);
+        using var cluster = new LoopbackCluster(
+            lab.Program, [Path.GetDirectoryName(cohort)!, .. files.Select(file => Path.GetDirectoryName(RealPath.Of(file))!)]);
 
         yield return Race(lab, cluster, $"Two workers: {Copies} scans through `standard`", cohort, [], 0.8);
         yield return Race(
-            lab, cluster, "Two workers: one 145×174×145×33 scan, smoothed, filtered and mapped", large[..^".gz".Length], ["smooth", "filter", "edges", "diffusion-map"], null);
+            lab, cluster, "Two workers: one 145×174×145×33 scan, smoothed, filtered and mapped", large[..^".gz".Length],
+            ["smooth", "filter", "edges", "diffusion-map"], null);
     }
 
     private static Figure Race(Lab lab, LoopbackCluster cluster, string work, string input, string[] steps, double? goal)

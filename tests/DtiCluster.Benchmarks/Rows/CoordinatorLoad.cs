@@ -25,8 +25,13 @@ internal sealed class CoordinatorLoad : Benchmark
 
         const string Against = "1,000 subjects";
         yield return Figure.Race("Coordinator's processor time per subject, of 10,000", large.Seconds, Against, small.Seconds, 1);
-        yield return new("Coordinator's peak memory per subject, of 10,000", $"{large.Bytes / 1e3:0} kB", Against, $"{small.Bytes / 1e3:0} kB");
-        yield return new("Slowest answer to `status`, during 10,000 subjects", Figure.Time(large.SlowestStatus), Against, Figure.Time(small.SlowestStatus));
+        yield return new(
+            "Coordinator's peak memory per subject, of 10,000", $"{large.Bytes / 1e3:0} kB", Against, $"{small.Bytes / 1e3:0} kB");
+        yield return new(
+            "Slowest answer to `status`, during 10,000 subjects",
+            Figure.Time(large.SlowestStatus),
+            Against,
+            Figure.Time(small.SlowestStatus));
     }
 
     private static async Task<Cost> Process(Lab lab, string scan, int subjects)

@@ -15,7 +15,8 @@ internal sealed class FitAlone : Benchmark
 
     public override IEnumerable<Figure> Measure(Lab lab)
     {
-        var input = ScanInput.Open(LocalStorage.Instance, new Scan { Source = "scan", Image = lab.Scan, Bval = lab.Bval, Bvec = lab.Bvec }, null);
+        var input = ScanInput.Open(
+            LocalStorage.Instance, new Scan { Source = "scan", Image = lab.Scan, Bval = lab.Bval, Bvec = lab.Bvec }, null);
         Measurement[] used = [.. input.Gradients!.Measurements];
         var fit = new TensorFit(FitDesign.For([.. used.Select(m => (m.B, m.Direction))])!, reweightings: 3);
         Volume mask = Agreement.Read(lab.Mask), tensors = new(mask.Shape, 6);
@@ -32,10 +33,12 @@ internal sealed class FitAlone : Benchmark
         Programs.Run("mrconvert", "-quiet", lab.Scan, plain);
         Programs.Run("mrcalc", "-quiet", lab.Mask, "0", "-mult", empty, "-datatype", "uint8");
         double Mrtrix(string within) => lab.Seconds(
-            "dwi2tensor", "-quiet", "-force", "-nthreads", "0", "-ols", "-iter", "3", "-mask", within, "-fslgrad", lab.Bvec, lab.Bval, plain, theirs);
+            "dwi2tensor", "-quiet", "-force", "-nthreads", "0", "-ols", "-iter", "3", "-mask", within, "-fslgrad", lab.Bvec, lab.Bval,
+            plain, theirs);
         double filesAlone = Mrtrix(empty), whole = Mrtrix(lab.Mask);
 
         Agreement.Within(lab.Plain, "the tensors", tensors, MrtrixTensors.Read(theirs), 1e-7);
-        yield return Figure.Race("The fit alone, three reweightings, one thread", ours, "MRtrix3, less its reading and writing", whole - filesAlone, 20);
+        yield return Figure.Race(
+            "The fit alone, three reweightings, one thread", ours, "MRtrix3, less its reading and writing", whole - filesAlone, 20);
     }
 }

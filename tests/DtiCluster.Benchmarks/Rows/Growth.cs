@@ -29,7 +29,8 @@ internal sealed class Growth : Benchmark
 
         string large = new PhantomFiles(LocalStorage.Instance).WriteScan(
             Path.Combine(lab.NewFolder(), "large"), new DiffusionPhantom(new Shape(145, 174, 145)) { Volumes = 288 });
-        yield return Figure.Memory("Peak memory, 145×174×145×288 through `standard`", Peak(["run", large, output, "--force", "--threads", "2"]), 1_500_000_000);
+        yield return Figure.Memory(
+            "Peak memory, 145×174×145×288 through `standard`", Peak(["run", large, output, "--force", "--threads", "2"]), 1_500_000_000);
         Programs.Run("gzip", "--decompress", large);
         yield return Threads("Two threads: that scan, uncompressed, through `standard`", large[..^".gz".Length], []);
     }

@@ -18,7 +18,8 @@ internal sealed class LogEuclidean : Benchmark
     {
         Grid grid = Image.Open(LocalStorage.Instance, lab.Mask).Grid;
         (int width, int height, int depth) = grid.Shape;
-        Volume mask = Agreement.Read(lab.Mask), tensors = MrtrixTensors.Read(lab.Tensors), logs = new(grid.Shape, 6), smoothed = new(grid.Shape, 6);
+        Volume mask =
+            Agreement.Read(lab.Mask), tensors = MrtrixTensors.Read(lab.Tensors), logs = new(grid.Shape, 6), smoothed = new(grid.Shape, 6);
         var gaussian = SeparableFilter.Gaussian(Fwhm, grid);
         void TakeLogarithms()
         {
@@ -40,8 +41,10 @@ internal sealed class LogEuclidean : Benchmark
                 LogDomain.FromLog(smoothed[z], mask[z], LogDomain.DiffusionUnit, smoothed[z]);
             }
         });
-        (theirs, expected) = lab.PeerKernel("smooth", Agreement.Flat(tensors), depth, height, width, grid.Spacing.Z, grid.Spacing.Y, grid.Spacing.X, Fwhm);
+        (theirs, expected) =
+            lab.PeerKernel("smooth", Agreement.Flat(tensors), depth, height, width, grid.Spacing.Z, grid.Spacing.Y, grid.Spacing.X, Fwhm);
         Agreement.Values("the smoothed tensors", Agreement.Flat(smoothed), expected, 1e-7);
-        yield return Figure.Race("Log-Euclidean smoothing, logarithm and exponential included, one thread", ours, "NumPy and SciPy", theirs, 15);
+        yield return Figure.Race(
+            "Log-Euclidean smoothing, logarithm and exponential included, one thread", ours, "NumPy and SciPy", theirs, 15);
     }
 }

@@ -19,14 +19,25 @@ internal sealed class Tracking : Benchmark
     public override IEnumerable<Figure> Measure(Lab lab)
     {
         Grid grid = Image.Open(LocalStorage.Instance, lab.Mask).Grid;
-        (Volume mask, Volume tensors, TrackingRules rules) = (Agreement.Read(lab.Mask), MrtrixTensors.Read(lab.Tensors), TrackingRules.For(grid) with { MinLength = 0 });
+        (Volume mask, Volume tensors, TrackingRules rules) =
+            (Agreement.Read(lab.Mask), MrtrixTensors.Read(lab.Tensors), TrackingRules.For(grid) with { MinLength = 0 });
 
         // Asked for one line, MRtrix3 only reads the scan.
         string folder = lab.NewFolder(), seeds = Path.Combine(folder, "seeds.nii"), tck = Path.Combine(folder, "theirs.tck");
-        Programs.Run("mrcalc", "-quiet", Lab.Find(lab.Run(lab.Scan, ["maps names=fa"]), "*param-fa_*.nii.gz"), $"{rules.Threshold}", "-ge", seeds, "-datatype", "uint8");
+        Programs.Run(
+            "mrcalc",
+            "-quiet",
+            Lab.Find(lab.Run(lab.Scan, ["maps names=fa"]), "*param-fa_*.nii.gz"),
+            $"{rules.Threshold}",
+            "-ge",
+            seeds,
+            "-datatype",
+            "uint8");
         double Mrtrix(int lines) => lab.Seconds(
-            "tckgen", "-quiet", "-force", "-nthreads", "0", "-algorithm", "Tensor_Det", "-rk4", "-fslgrad", lab.Bvec, lab.Bval, "-mask", lab.Mask,
-            "-seed_image", seeds, "-select", $"{lines}", "-step", $"{rules.Step}", "-angle", $"{rules.Angle}", "-cutoff", $"{rules.Threshold}",
+            "tckgen", "-quiet", "-force", "-nthreads", "0", "-algorithm", "Tensor_Det", "-rk4", "-fslgrad", lab.Bvec, lab.Bval, "-mask",
+            lab.Mask,
+            "-seed_image", seeds, "-select", $"{lines}", "-step", $"{rules.Step}", "-angle", $"{rules.Angle}", "-cutoff",
+            $"{rules.Threshold}",
             "-minlength", "0", "-downsample", "1", lab.Scan, tck);
         double reading = Mrtrix(1), whole = Mrtrix(Lines);
         Tractogram theirs = TractogramFile.Read(LocalStorage.Instance, tck);
@@ -39,7 +50,8 @@ internal sealed class Tracking : Benchmark
         double apart = MedianDistance(tracker, theirs);
         Agreement.Require(apart < rules.Step / 2, $"after {StepsCompared} steps from one point, the lines lie {apart:0.##} mm apart");
         yield return Figure.Race(
-            "Tracking, per step taken, one thread", ours / ourPoints, "MRtrix3's `tckgen -algorithm Tensor_Det -rk4`", (whole - reading) / theirs.Points, 5);
+            "Tracking, per step taken, one thread", ours / ourPoints, "MRtrix3's `tckgen -algorithm Tensor_Det -rk4`",
+            (whole - reading) / theirs.Points, 5);
     }
 
     /// <summary>Starts in the middle of their lines, and sees how near ours pass to their point some steps on.</summary>
@@ -47,7 +59,10 @@ internal sealed class Tracking : Benchmark
     {
         double Distance(Vector3[] line) => tracker.Follow([line[line.Length / 2]]).SkipLast(1)
             .Select(point => Vector3.Distance(point, line[line.Length / 2 + StepsCompared])).DefaultIfEmpty(float.MaxValue).Min();
-        double[] distances = [.. theirs.Lines.Where(line => line.Length > 4 * StepsCompared).Take(500).Select(line => Distance(line.ToArray())).Order()];
+        double[] distances =
+        [
+            .. theirs.Lines.Where(line => line.Length > 4 * StepsCompared).Take(500).Select(line => Distance(line.ToArray())).Order(),
+        ];
         return distances[distances.Length / 2];
     }
 }

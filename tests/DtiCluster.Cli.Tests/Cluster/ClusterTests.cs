@@ -23,7 +23,8 @@ public sealed class ClusterTests : IDisposable
         Surroundings.SkipUnless(Postgres.Programs is not null, "PostgreSQL is not installed");
         using var database = new Postgres();
         JobRequest request = StepSamples.Request(bench, "filter");
-        Demand demand = JobPlan.PlanScan(LocalStorage.Instance, request, new JobPlan(LocalStorage.Instance, request).Cohort.Scans[0]).Demand;
+        Demand demand = JobPlan.PlanScan(
+            LocalStorage.Instance, request, new JobPlan(LocalStorage.Instance, request).Cohort.Scans[0]).Demand;
 
         // The database comes late, as it may in a fresh deployment.
         Child coordinator = cluster.StartCoordinator(database.Connection);
@@ -55,7 +56,9 @@ public sealed class ClusterTests : IDisposable
         ClusterSecrets.Write(theirs, [], DateTimeOffset.UtcNow.AddDays(1));
 
         // The stranger trusts the cluster, so only the coordinator's own check can keep it out.
-        File.AppendAllText(Path.Combine(theirs, NodeCertificates.AuthorityFile), "\n" + File.ReadAllText(Path.Combine(ours, NodeCertificates.AuthorityFile)));
+        File.AppendAllText(
+            Path.Combine(theirs, NodeCertificates.AuthorityFile),
+            "\n" + File.ReadAllText(Path.Combine(ours, NodeCertificates.AuthorityFile)));
         Child coordinator = cluster.StartCoordinator(options: ["--certificates", ours]);
         Child stranger = cluster.StartWorker("--certificates", theirs);
         Child member = cluster.StartWorker("--certificates", ours);

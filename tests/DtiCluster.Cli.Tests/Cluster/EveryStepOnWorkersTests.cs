@@ -7,7 +7,8 @@ namespace DtiCluster.Cli.Tests.Cluster;
 
 /// <summary>Each step of the catalogue on three worker processes. A new step joins by itself.</summary>
 [Collection(nameof(Cluster))]
-public sealed class EveryStepOnWorkersTests(EveryStepOnWorkersTests.ThreeWorkers nodes) : IClassFixture<EveryStepOnWorkersTests.ThreeWorkers>
+public sealed class EveryStepOnWorkersTests(EveryStepOnWorkersTests.ThreeWorkers nodes)
+    : IClassFixture<EveryStepOnWorkersTests.ThreeWorkers>
 {
     public static TheoryData<string> Names => [.. StepCatalogue.All.Select(step => step.Name)];
 
@@ -16,12 +17,14 @@ public sealed class EveryStepOnWorkersTests(EveryStepOnWorkersTests.ThreeWorkers
     public async Task Tiled_across_processes_it_gives_the_bits_of_run(string name)
     {
         JobRequest request = StepSamples.Request(nodes.Bench, name) with { TileSlices = 2 };
-        Dictionary<string, long> before = (await nodes.Cluster.Workers()).ToDictionary(worker => worker.Address, worker => worker.TilesDone);
+        Dictionary<string, long> before =
+            (await nodes.Cluster.Workers()).ToDictionary(worker => worker.Address, worker => worker.TilesDone);
 
         await nodes.Cluster.Complete(request);
 
         await Local.AssertSameOutput(request);
-        await Wait.Until("tiles on every worker", async () => (await nodes.Cluster.Workers()).All(worker => worker.TilesDone > before[worker.Address]));
+        await Wait.Until(
+            "tiles on every worker", async () => (await nodes.Cluster.Workers()).All(worker => worker.TilesDone > before[worker.Address]));
     }
 
     public sealed class ThreeWorkers : IAsyncLifetime

@@ -30,7 +30,8 @@ public sealed class NodeSettingsTests : IDisposable
     public void Flags_override_variables_which_override_the_file()
     {
         string file = folder.Write("node.yaml", "role: worker\nthreads: 2\nmemory: 1G\ndrain-seconds: 5\nseed: [a:1]");
-        (environment["DTICLUSTER_THREADS"], environment["DTICLUSTER_MEMORY"], environment["DTICLUSTER_SEED"]) = ("3", "2G", "B:1, localhost:2,[::1]:3");
+        (environment["DTICLUSTER_THREADS"], environment["DTICLUSTER_MEMORY"], environment["DTICLUSTER_SEED"]) =
+            ("3", "2G", "B:1, localhost:2,[::1]:3");
 
         NodeSettings node = Read($"--config {file} --threads 4").Node;
 
@@ -64,7 +65,10 @@ public sealed class NodeSettingsTests : IDisposable
     [InlineData("role: {a: b}", "nested")]
     [InlineData("# role: worker", "holds no settings")]
     public void A_mistake_in_the_file_is_refused(string text, string expected) =>
-        Assert.Contains(expected, Assert.Throws<InputException>(() => Read($"--config {folder.Write("node.yaml", text)}")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            expected,
+            Assert.Throws<InputException>(() => Read($"--config {folder.Write("node.yaml", text)}")).Message,
+            StringComparison.Ordinal);
 
     [Fact]
     public void A_port_that_is_taken_is_refused_without_a_stack_trace()
@@ -73,7 +77,8 @@ public sealed class NodeSettingsTests : IDisposable
         taken.Start();
         string port = $"{((IPEndPoint)taken.LocalEndpoint).Port}";
 
-        Assert.Contains($"--port {port}", Shell.Expect(2, folder.Root, "node", "--role", "coordinator", "--port", port), StringComparison.Ordinal);
+        Assert.Contains(
+            $"--port {port}", Shell.Expect(2, folder.Root, "node", "--role", "coordinator", "--port", port), StringComparison.Ordinal);
     }
 
     public void Dispose() => folder.Dispose();

@@ -4,7 +4,9 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Cli.Tests.Deployment;
 
-/// <summary>Stands in for KEDA: starts and stops worker processes by a ScaledObject's own query, threshold and bounds, without its delays.</summary>
+/// <summary>
+/// Stands in for KEDA: starts and stops worker processes by a ScaledObject's own query, threshold and bounds, without its delays.
+/// </summary>
 internal sealed class Autoscaler(JsonNode scaledObject, Prometheus prometheus, LoopbackCluster cluster)
 {
     private readonly Stack<(Child Process, int Port)> workers = [];
@@ -20,7 +22,9 @@ internal sealed class Autoscaler(JsonNode scaledObject, Prometheus prometheus, L
     public async Task<int> Reconcile()
     {
         (int least, int most) = ((int)scaledObject.At("spec.minReplicaCount")!, (int)scaledObject.At("spec.maxReplicaCount")!);
-        int wanted = await prometheus.Value(Query) is { } backlog ? Math.Clamp((int)Math.Ceiling(backlog / Threshold), least, most) : workers.Count;
+        int wanted = await prometheus.Value(Query) is { } backlog
+            ? Math.Clamp((int)Math.Ceiling(backlog / Threshold), least, most)
+            : workers.Count;
         if (wanted == workers.Count)
             return wanted;
 

@@ -43,7 +43,8 @@ public sealed class DeploymentFileTests
         static long Bytes(string text) => Resources.TryParseSize(text, out long bytes) ? bytes : throw new FormatException(text);
 
         Assert.Equal(container.Text("resources.requests.cpu"), Flag("--threads"));
-        Assert.True(Number(container.Text("resources.limits.cpu")) > Number(Flag("--threads")), "heartbeats need room beside the compute threads");
+        Assert.True(
+            Number(container.Text("resources.limits.cpu")) > Number(Flag("--threads")), "heartbeats need room beside the compute threads");
 
         // In a container .NET holds its heap to three quarters of the limit.
         Assert.InRange(Bytes(Flag("--memory")), 0, Bytes(container.Text("resources.limits.memory")) * 3 / 4 - Bytes("512M"));
@@ -66,7 +67,8 @@ public sealed class DeploymentFileTests
         using var folder = new TempFolder();
         string variables = folder.Write("env", "RUN_AS=1000:1000\nDATA=/data\nPOSTGRES_PASSWORD=password\n");
 
-        JsonNode services = Manifests.Parse(Tool.Run("docker-compose", ["--env-file", variables, "-f", "deploy/compose.yaml", "config"])).Single()["services"]!;
+        JsonNode services = Manifests.Parse(Tool.Run("docker-compose", ["--env-file", variables, "-f", "deploy/compose.yaml", "config"]))
+            .Single()["services"]!;
 
         string[] sources = [.. services.AsObject().SelectMany(service => service.Value!.Each("volumes"))
             .Select(volume => volume is JsonObject ? volume.Text("source") : volume.ToString().Split(':')[0])
@@ -77,7 +79,8 @@ public sealed class DeploymentFileTests
     }
 
     [SkippableFact]
-    public void The_Dockerfile_passes_its_linter() => Assert.Equal("", Node(["node_modules/dockerfile-utils/bin/dockerfile-utils", "lint", "deploy/Dockerfile"]));
+    public void The_Dockerfile_passes_its_linter() =>
+        Assert.Equal("", Node(["node_modules/dockerfile-utils/bin/dockerfile-utils", "lint", "deploy/Dockerfile"]));
 
     private static string Validate(string yaml, int status) => Node(["k8s/validate.js"], yaml, status);
 
@@ -90,11 +93,15 @@ public sealed class DeploymentFileTests
     /// <summary>The restricted profile of the Pod Security Standards.</summary>
     private static void AssertRestricted(JsonNode pod)
     {
-        Assert.Equal(("true", "RuntimeDefault"), (pod.Text("spec.securityContext.runAsNonRoot"), pod.Text("spec.securityContext.seccompProfile.type")));
+        Assert.Equal(
+            ("true", "RuntimeDefault"),
+            (pod.Text("spec.securityContext.runAsNonRoot"), pod.Text("spec.securityContext.seccompProfile.type")));
         Assert.DoesNotMatch("\"(host(Network|PID|IPC|Path|Port)|privileged|add)\"", pod.ToJsonString());
         foreach (JsonNode container in pod.Each("spec.containers").Concat(pod.Each("spec.initContainers")))
         {
-            Assert.Equal(("false", "ALL"), (container.Text("securityContext.allowPrivilegeEscalation"), container.Text("securityContext.capabilities.drop.0")));
+            Assert.Equal(
+                ("false", "ALL"),
+                (container.Text("securityContext.allowPrivilegeEscalation"), container.Text("securityContext.capabilities.drop.0")));
             Assert.Matches($"^postgres:|dticluster:{Product.Version}$", container.Text("image"));
         }
     }

@@ -66,7 +66,8 @@ internal sealed class Kubelet : IDisposable
         JsonNode get = spec.At($"{probe}.httpGet")!;
         string port = spec.Each("ports").Single(port => port.Text("name") == get.Text("port")).Text("containerPort");
         using var curl = new Child(network.Hub.Command(
-            "curl", "--fail", "--silent", "--insecure", "--noproxy", "*", $"{get.Text("scheme")}://{host.Address}:{port}{get.Text("path")}"));
+            "curl", "--fail", "--silent", "--insecure", "--noproxy", "*",
+            $"{get.Text("scheme")}://{host.Address}:{port}{get.Text("path")}"));
         return await curl.Exit() == 0;
     }
 

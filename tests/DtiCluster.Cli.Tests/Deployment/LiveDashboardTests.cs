@@ -24,7 +24,8 @@ public sealed class LiveDashboardTests(Chromium chromium) : IClassFixture<Chromi
 
         await chromium.Visit(cluster.Client.Server.ToString(), async page =>
         {
-            Task Shows(string selector, string pattern) => Expect(page.Locator(selector)).ToContainTextAsync(new Regex(pattern), new() { Timeout = Patience });
+            Task Shows(string selector, string pattern) =>
+                Expect(page.Locator(selector)).ToContainTextAsync(new Regex(pattern), new() { Timeout = Patience });
             await Shows("#jobs", @"No worker is up[\s\S]*\b0 of 12");
 
             int port = LoopbackCluster.FreePort();
@@ -40,7 +41,8 @@ public sealed class LiveDashboardTests(Chromium chromium) : IClassFixture<Chromi
             await Shows("#jobs", @"done, 1 failed[\s\S]*11 of 12");
             await Shows("#failures", "sub-03.*bval");
 
-            IPage report = await page.Context.RunAndWaitForPageAsync(() => page.GetByRole(AriaRole.Link, new() { Name = "Report" }).ClickAsync());
+            IPage report = await page.Context.RunAndWaitForPageAsync(
+                () => page.GetByRole(AriaRole.Link, new() { Name = "Report" }).ClickAsync());
             await Expect(report.Locator("body")).ToContainTextAsync("sub-12");
             await Wait.Until("a picture", () => report.EvaluateAsync<bool>("[...document.images].some((image) => image.naturalWidth > 0)"));
         }, "503");

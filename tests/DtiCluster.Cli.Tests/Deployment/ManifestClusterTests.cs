@@ -34,9 +34,13 @@ public sealed class ManifestClusterTests(ITestOutputHelper log)
 
             string Fetch(Pod pod, string route) => FetchByServiceName(kubelet, manifests, network, pod, route);
             foreach (Pod coordinator in pods.Where(pod => IsCoordinator(pod.Name)))
-                Assert.Equal(pods.Length, JsonNode.Parse(Fetch(coordinator, "/api/v1/nodes"))!.AsArray().Count(node => node!.Text("status") == "up"));
+                Assert.Equal(
+                    pods.Length,
+                    JsonNode.Parse(Fetch(coordinator, "/api/v1/nodes"))!.AsArray().Count(node => node!.Text("status") == "up"));
             Assert.Single(pods, pod => Fetch(pod, "/metrics").Contains("\ndticluster_backlog"));
-            Assert.All(pods.Where(pod => !IsCoordinator(pod.Name)), worker => Assert.Matches(@"\ndticluster_transferred_bytes_total\S* [1-9]", Fetch(worker, "/metrics")));
+            Assert.All(
+                pods.Where(pod => !IsCoordinator(pod.Name)),
+                worker => Assert.Matches(@"\ndticluster_transferred_bytes_total\S* [1-9]", Fetch(worker, "/metrics")));
             foreach (Pod pod in pods)
                 Assert.True(await pod.Passes(kubelet, "livenessProbe"));
             AssertLogs(kubelet, pods, database);
@@ -72,7 +76,8 @@ public sealed class ManifestClusterTests(ITestOutputHelper log)
     private static async Task RunExampleJob(Kubelet kubelet, NetworkHost host)
     {
         JsonNode pod = Manifests.Read("k8s/examples/submit-job.yaml")["Job", "submit-cohort"].At("spec.template.spec")!;
-        async Task Run(string container, params string[] more) => Assert.Equal(0, await kubelet.Start("submit", host, pod, pod.At(container)!, more).Exit());
+        async Task Run(string container, params string[] more) =>
+            Assert.Equal(0, await kubelet.Start("submit", host, pod, pod.At(container)!, more).Exit());
 
         await Run("initContainers.0");
         await Run("containers.0");

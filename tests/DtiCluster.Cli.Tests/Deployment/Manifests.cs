@@ -40,7 +40,8 @@ internal static class JsonPaths
     public static JsonNode? At(this JsonNode node, string path) =>
         path.Split('.').Aggregate((JsonNode?)node, (at, step) => int.TryParse(step, out int index) ? at?[index] : at?[step]);
 
-    public static string Text(this JsonNode node, string path) => node.At(path)?.ToString() ?? throw new KeyNotFoundException($"{node.GetPath()}.{path}");
+    public static string Text(this JsonNode node, string path) =>
+        node.At(path)?.ToString() ?? throw new KeyNotFoundException($"{node.GetPath()}.{path}");
 
     public static IEnumerable<JsonNode> Each(this JsonNode node, string path) => node.At(path)?.AsArray().OfType<JsonNode>() ?? [];
 }

@@ -15,7 +15,8 @@ public sealed partial class MonitoringTests
         using var prometheus = new Prometheus(Surroundings.Require("prometheus"));
         using var folder = new TempFolder();
         using var cluster = new LoopbackCluster(Child.Product, folder.Root);
-        var autoscaler = new Autoscaler(Manifests.Read("k8s/components/keda/scaled-object.yaml")["ScaledObject", "worker"], prometheus, cluster);
+        var autoscaler = new Autoscaler(
+            Manifests.Read("k8s/components/keda/scaled-object.yaml")["ScaledObject", "worker"], prometheus, cluster);
         int scans = 3 * (int)autoscaler.Threshold;
         cluster.StartCoordinator();
         prometheus.Watch([cluster.Client.Server.Port]);
@@ -66,7 +67,10 @@ public sealed partial class MonitoringTests
         foreach (int port in ports)
         {
             string[] lines = (await http.GetStringAsync($"http://127.0.0.1:{port}/metrics")).Split('\n');
-            Tool.Run("promtool", ["check", "metrics"], string.Concat(lines.Where(line => line.Contains("dticluster_")).Select(line => line + "\n")));
+            Tool.Run(
+                "promtool",
+                ["check", "metrics"],
+                string.Concat(lines.Where(line => line.Contains("dticluster_")).Select(line => line + "\n")));
         }
     }
 

@@ -29,7 +29,9 @@ internal sealed class Prometheus : IDisposable
     public Task Ready() => Wait.Until("Prometheus", () => server.Output.Contains("ready to receive web requests"));
 
     public void Watch(IEnumerable<int> ports) => File.Move(
-        folder.Write("next", $"- {{ labels: {{ namespace: dticluster }}, targets: [{string.Join(", ", ports.Select(port => $"'127.0.0.1:{port}'"))}] }}"),
+        folder.Write(
+            "next",
+            $"- {{ labels: {{ namespace: dticluster }}, targets: [{string.Join(", ", ports.Select(port => $"'127.0.0.1:{port}'"))}] }}"),
         folder["targets.yml"],
         overwrite: true);
 

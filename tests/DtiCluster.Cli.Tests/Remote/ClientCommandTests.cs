@@ -24,7 +24,11 @@ public sealed class ClientCommandTests : IAsyncLifetime, IDisposable
     {
         folder.Write("scan.nii", "voxels");
         Shell.Expect(0, folder.Root, "certificates", "secrets");
-        settings = settings with { Token = AccessToken.Find(folder["secrets/token"]), Certificates = NodeCertificates.Load(folder["secrets"]) };
+        settings = settings with
+        {
+            Token = AccessToken.Find(folder["secrets/token"]),
+            Certificates = NodeCertificates.Load(folder["secrets"]),
+        };
         host = await cluster.Serve(settings, folder.Root);
     }
 

@@ -7,7 +7,12 @@ namespace DtiCluster.Cli.Tests.Support;
 internal static class Shell
 {
     public static Process Start(string folder, params IEnumerable<string> arguments) => Process.Start(
-        new ProcessStartInfo(Child.Product, arguments) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        new ProcessStartInfo(Child.Product, arguments)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        })!;
 
     /// <summary>Runs to the end, expects that exit status and no stack trace, and returns all that was printed.</summary>
     public static string Expect(int status, string folder, params IEnumerable<string> arguments)

@@ -39,7 +39,8 @@ public sealed class JobJournalTests : ActorTest
     public async Task A_journal_of_version_1_opens()
     {
         using var folder = new TempFolder();
-        File.Copy(Path.Combine(Surroundings.Checkout, "tests", "DtiCluster.Engine.Tests", "Samples", "journal-v1.db"), folder["journal.db"]);
+        File.Copy(
+            Path.Combine(Surroundings.Checkout, "tests", "DtiCluster.Engine.Tests", "Samples", "journal-v1.db"), folder["journal.db"]);
 
         await WithJournal(folder, (_, ledger) => AssertThreeJobs(ledger));
     }
@@ -57,11 +58,13 @@ public sealed class JobJournalTests : ActorTest
     private async Task WithJournal(TempFolder folder, Action<IActorRef, JobLedger> use)
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new());
-        builder.Services.AddAkka("journal", akka => akka.WithJournal(JournalPlace.Parse(folder.Root)).AddHocon(NodeWiring.Hocon, HoconAddMode.Prepend));
+        builder.Services.AddAkka(
+            "journal", akka => akka.WithJournal(JournalPlace.Parse(folder.Root)).AddHocon(NodeWiring.Hocon, HoconAddMode.Prepend));
         using IHost host = builder.Build();
         await host.StartAsync();
         TestProbe scheduler = CreateTestProbe();
-        IActorRef journal = host.Services.GetRequiredService<ActorSystem>().ActorOf(Recipe.For(() => new JobJournal(scheduler, NullLogger.Instance)));
+        IActorRef journal = host.Services.GetRequiredService<ActorSystem>()
+            .ActorOf(Recipe.For(() => new JobJournal(scheduler, NullLogger.Instance)));
         use(journal, await scheduler.ExpectMsgAsync<JobLedger>());
         await host.StopAsync();
     }

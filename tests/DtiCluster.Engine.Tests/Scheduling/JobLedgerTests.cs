@@ -26,7 +26,8 @@ public sealed class JobLedgerTests
     [Fact]
     public void Two_jobs_cannot_write_one_folder()
     {
-        Assert.Contains("job one is writing", Running.Forestall(new("other", Request() with { Output = "/out/", Steps = ["save"] }))!.Refusal);
+        Assert.Contains(
+            "job one is writing", Running.Forestall(new("other", Request() with { Output = "/out/", Steps = ["save"] }))!.Refusal);
         Assert.Null(Running.Forestall(new("other", Request() with { Output = "/out2" })));
     }
 

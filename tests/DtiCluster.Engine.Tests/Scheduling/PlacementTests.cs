@@ -11,7 +11,9 @@ public sealed class PlacementTests
 
     [Fact]
     public void Many_subjects_each_stay_on_one_worker_and_idle_workers_come_first() =>
-        Assert.Equal(["a", "b", "a", "b"], Crews([Make.Beat("a", memory: 20_000), Make.Beat("b")], [.. Enumerable.Range(0, 9).Select(i => Make.Claim("j", i, Large))]));
+        Assert.Equal(
+            ["a", "b", "a", "b"],
+            Crews([Make.Beat("a", memory: 20_000), Make.Beat("b")], [.. Enumerable.Range(0, 9).Select(i => Make.Claim("j", i, Large))]));
 
     [Fact]
     public void One_volume_spreads_over_idle_workers_if_that_is_worth_it()
@@ -25,7 +27,8 @@ public sealed class PlacementTests
 
     [Fact]
     public void A_volume_beyond_one_workers_memory_takes_the_fewest_that_hold_it() =>
-        Assert.Equal(["bc"], Crews([Make.Beat("a", memory: 599), Make.Beat("b", memory: 600), Make.Beat("c", memory: 999)], Make.Claim("j", 0)));
+        Assert.Equal(
+            ["bc"], Crews([Make.Beat("a", memory: 599), Make.Beat("b", memory: 600), Make.Beat("c", memory: 999)], Make.Claim("j", 0)));
 
     [Fact]
     public void Small_items_do_not_overtake_a_large_one_that_waits_for_room() => Assert.Single(
@@ -42,7 +45,11 @@ public sealed class PlacementTests
     [Fact]
     public void Jobs_get_equal_shares_whatever_their_size()
     {
-        Claim[] claims = [.. Enumerable.Range(0, 20).Select(i => Make.Claim("large", i)), .. Enumerable.Range(0, 3).Select(i => Make.Claim("small", 100 + i))];
+        Claim[] claims =
+        [
+            .. Enumerable.Range(0, 20).Select(i => Make.Claim("large", i)),
+            .. Enumerable.Range(0, 3).Select(i => Make.Claim("small", 100 + i)),
+        ];
 
         Assert.Equal(3, Grant([Make.Beat("a", threads: 5)], claims).Count(claim => claim.JobId == "small"));
     }
@@ -62,18 +69,21 @@ public sealed class PlacementTests
     [Fact]
     public void No_worker_is_ever_given_more_than_its_slots_or_its_memory()
     {
-        Gen<Demand> demand = Gen.Select(Gen.Long[0, 5000], Gen.Long[0, 500], Gen.Int[1, 9], Gen.Bool, Gen.Long[0, 900], (divided, each, tiles, spread, gathered) =>
+        Gen<Demand> demand = Gen.Select(
+            Gen.Long[0, 5000], Gen.Long[0, 500], Gen.Int[1, 9], Gen.Bool, Gen.Long[0, 900], (divided, each, tiles, spread, gathered) =>
             new Demand(divided, each, tiles, spread) { GatheredBytes = gathered });
         Gen.Select(Gen.Select(Gen.Int[1, 4], Gen.Long[100, 6000]).Array[1, 6], demand.Array[1, 12]).Sample(
             (sizes, demands) =>
             {
                 Heartbeat[] workers = [.. sizes.Select((size, i) => Make.Beat($"{i}", size.Item1, size.Item2))];
                 List<Claim> granted = Grant(workers, [.. demands.Select((wanted, i) => Make.Claim($"j{i % 3}-", i, wanted))]);
-                Assert.All(granted, claim => Assert.Equal(claim.Demand.BytesPerMember(claim.Held!.Crew.Distinct().Count()), claim.Held.BytesEach));
+                Assert.All(
+                    granted, claim => Assert.Equal(claim.Demand.BytesPerMember(claim.Held!.Crew.Distinct().Count()), claim.Held.BytesEach));
                 foreach (Heartbeat worker in workers)
                 {
                     Lease[] leases = [.. granted.Select(claim => claim.Held!).Where(lease => lease.Crew.Contains(worker.Worker))];
-                    Assert.True(leases.Length <= worker.Resources.Slots && leases.Sum(lease => lease.BytesEach) <= worker.Resources.MemoryBytes);
+                    Assert.True(
+                        leases.Length <= worker.Resources.Slots && leases.Sum(lease => lease.BytesEach) <= worker.Resources.MemoryBytes);
                 }
             },
             seed: "0000000000001",
@@ -87,7 +97,8 @@ public sealed class PlacementTests
     private static List<Claim> Grant(Heartbeat[] workers, Claim[] claims)
     {
         Allocation state = With(workers, claims);
-        Dictionary<string, JobTurn> jobs = claims.CountBy(claim => claim.JobId).ToDictionary(job => job.Key, job => new JobTurn(job.Value, 0));
+        Dictionary<string, JobTurn> jobs =
+            claims.CountBy(claim => claim.JobId).ToDictionary(job => job.Key, job => new JobTurn(job.Value, 0));
         List<Claim> granted = [];
         for (; Placement.Next(state, jobs) is { } next; state = state.With(next))
             granted.Add(next);

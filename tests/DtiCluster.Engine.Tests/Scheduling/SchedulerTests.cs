@@ -88,7 +88,8 @@ public sealed class SchedulerTests : ActorTest
     public void Two_jobs_take_turns_on_a_worker_with_room_for_one_item()
     {
         string[] ids = ["job", "late"];
-        scheduler.Tell(ids.Aggregate(JobLedger.Empty, (ledger, id) => ledger.Apply(new JobAccepted(Make.Job with { Id = id }, id, default))));
+        scheduler.Tell(
+            ids.Aggregate(JobLedger.Empty, (ledger, id) => ledger.Apply(new JobAccepted(Make.Job with { Id = id }, id, default))));
         Report("late");
         scheduler.Tell(Make.Beat("a", memory: 1000));
         foreach (Claim claim in ids.SelectMany(id => Enumerable.Range(0, 3).Select(order => Make.Claim(id, order))))

@@ -120,7 +120,9 @@ public sealed class SubjectCoordinatorTests : ActorTest
     private (Claim Claim, IActorRef Aggregator) Grant(int members)
     {
         Claim claim = scheduler.ExpectMsg<Claim>();
-        subject.Tell(new Lease(claim.Id, [.. Enumerable.Range(0, members).Select(rank => new WorkerId($"{rank}", $"{subject.Path.Address}", ""))], 1));
+        subject.Tell(
+            new Lease(
+                claim.Id, [.. Enumerable.Range(0, members).Select(rank => new WorkerId($"{rank}", $"{subject.Path.Address}", ""))], 1));
         workers.FishForMessage<StartShare>(order => order.Lease.Id == claim.Id && order.Rank == members - 1);
         return (claim, workers.LastSender);
     }

@@ -38,7 +38,8 @@ internal sealed class FakeWorkload(params string[][] stages) : IWorkload, IOpenJ
         return this;
     }
 
-    public Preparation Prepare(Job job, WorkItem item) => Records.TryGetValue(item.Name, out Outcome? known) ? new(known, null) : new(null, Demand);
+    public Preparation Prepare(Job job, WorkItem item) =>
+        Records.TryGetValue(item.Name, out Outcome? known) ? new(known, null) : new(null, Demand);
 
     public string BeginAttempt(Job job, WorkItem item)
     {

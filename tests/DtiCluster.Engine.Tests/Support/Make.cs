@@ -19,5 +19,6 @@ internal static class Make
     public static Heartbeat Beat(string name, int threads = 1, long memory = 10_000, bool draining = false) =>
         new(new(name, name, name), new(threads, memory), draining, new WorkerLoad(0, 0, 0, 0), [], []);
 
-    public static Claim Claim(string job, int order, Demand? demand = null, bool alone = false) => new($"{job}{order}", job, order, demand ?? Demand, alone);
+    public static Claim Claim(string job, int order, Demand? demand = null, bool alone = false) =>
+        new($"{job}{order}", job, order, demand ?? Demand, alone);
 }

@@ -33,12 +33,14 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
     }
 
     [Fact]
-    public void Enums_keep_the_numbers_that_the_schema_gives_them() => Assert.All(MessagesReflection.Descriptor.EnumTypes, (EnumDescriptor wire) =>
+    public void Enums_keep_the_numbers_that_the_schema_gives_them() =>
+        Assert.All(MessagesReflection.Descriptor.EnumTypes, (EnumDescriptor wire) =>
         Assert.Equal(Enum.GetNames(wire.ClrType), Enum.GetNames(Types.Single(type => type.Name == wire.Name && type != wire.ClrType))));
 
     [Fact]
     public void A_record_that_has_outgrown_its_schema_is_noticed() =>
-        Assert.Throws<InvalidOperationException>(() => new RecordMap(typeof(Engine.Scheduling.SubmitJob), Engine.Wire.Generated.GetJob.Descriptor));
+        Assert.Throws<InvalidOperationException>(
+            () => new RecordMap(typeof(Engine.Scheduling.SubmitJob), Engine.Wire.Generated.GetJob.Descriptor));
 
     [Fact]
     public void The_json_fallback_is_refused_on_receipt_and_on_sending()
@@ -50,7 +52,8 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
     [Fact]
     public void A_later_version_is_refused_clearly() => Assert.Contains(
         "later version",
-        Assert.Throws<SerializationException>(() => new WireSerializer((ExtendedActorSystem)Sys).FromBinary([], "dticluster.v2.JobAccepted")).Message);
+        Assert.Throws<SerializationException>(
+            () => new WireSerializer((ExtendedActorSystem)Sys).FromBinary([], "dticluster.v2.JobAccepted")).Message);
 
     /// <param name="sparse">Leaves out whatever may be left out.</param>
     private static object Sample(Type type, Random random, bool sparse)
@@ -71,7 +74,7 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
         }
 
         object record = RuntimeHelpers.GetUninitializedObject(type);
-        foreach (PropertyInfo property in type.GetProperties(BindingFlags.Public | BindingFlags.Instance).Where(property => property.CanWrite))
+        foreach (PropertyInfo property in type.GetProperties(BindingFlags.Public | BindingFlags.Instance).Where(found => found.CanWrite))
         {
             if (!sparse || new NullabilityInfoContext().Create(property).ReadState != NullabilityState.Nullable)
                 property.SetValue(record, Sample(property.PropertyType, random, sparse));

@@ -10,7 +10,8 @@ namespace DtiCluster.Formats.Tests.Coefficients;
 
 public sealed class CoefficientFileTests : IDisposable
 {
-    private static readonly Grid Grid = new(new(5, 3, 2), new(Matrix3.Rotation(new(1, 2, 3), 0.4) * Matrix3.Diagonal(2, 2.5, 3), new(1, 2, 3)));
+    private static readonly Grid Grid =
+        new(new(5, 3, 2), new(Matrix3.Rotation(new(1, 2, 3), 0.4) * Matrix3.Diagonal(2, 2.5, 3), new(1, 2, 3)));
     private static readonly CoefficientHeader Header = new(Grid, Biquaternion.ComplexAxis, 0.25f, 0.125f, IsStructure: true);
     private static readonly int ChecksumAt = (int)CoefficientFile.Length(Grid.Shape.Depth, 0) - sizeof(uint);
 
@@ -61,7 +62,8 @@ public sealed class CoefficientFileTests : IDisposable
     {
         byte[] sound = Bytes(Header, Blocks()), blocks = sound[(ChecksumAt + sizeof(uint))..];
 
-        Mutations.Run<InputException>([sound[..ChecksumAt]], lead => AssertFinite([.. lead, .. BitConverter.GetBytes(Crc32.HashToUInt32(lead)), .. blocks]));
+        Mutations.Run<InputException>(
+            [sound[..ChecksumAt]], lead => AssertFinite([.. lead, .. BitConverter.GetBytes(Crc32.HashToUInt32(lead)), .. blocks]));
     }
 
     [Fact]
@@ -87,12 +89,14 @@ public sealed class CoefficientFileTests : IDisposable
 
     [Fact]
     public void A_block_that_unpacks_to_more_than_its_slice_is_refused() =>
-        Assert.Throws<InputException>(() => Read(Bytes(Header, [.. Blocks().Select(block => Deflate([.. Inflate(block), .. new byte[1 << 20]]))])));
+        Assert.Throws<InputException>(
+            () => Read(Bytes(Header, [.. Blocks().Select(block => Deflate([.. Inflate(block), .. new byte[1 << 20]]))])));
 
     public void Dispose() => folder.Dispose();
 
     /// <summary>Both signs, one to four bytes long, and every third coefficient dropped.</summary>
-    private static float Value(int z, int voxel, int channel) => voxel % 3 == 0 ? 0 : MathF.Sin(z + voxel + channel) * MathF.Pow(7, channel);
+    private static float Value(int z, int voxel, int channel) =>
+        voxel % 3 == 0 ? 0 : MathF.Sin(z + voxel + channel) * MathF.Pow(7, channel);
 
     private static byte[][] Blocks() => [.. Enumerable.Range(0, Grid.Shape.Depth).Select(z =>
     {

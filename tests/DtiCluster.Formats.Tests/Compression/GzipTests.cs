@@ -25,7 +25,8 @@ public sealed class GzipTests
     public void Slices_join_into_a_stream_that_zlib_reads_and_hardly_beats(string kind)
     {
         var random = new Random(1);
-        float[][] slices = [.. Enumerable.Range(0, 40).Select(z => Enumerable.Range(0, 96 * 96).Select(i => Images[kind](random, i % 96, i / 96, z)).ToArray())];
+        float[][] slices = [.. Enumerable.Range(0, 40).Select(z =>
+            Enumerable.Range(0, 96 * 96).Select(i => Images[kind](random, i % 96, i / 96, z)).ToArray())];
         byte[] plain = MemoryMarshal.AsBytes([.. slices.SelectMany(slice => slice)]).ToArray(), ours = Join(slices);
 
         using var theirs = new MemoryStream();
@@ -41,7 +42,10 @@ public sealed class GzipTests
         var random = new Random(2);
         for (int zeros = 0; zeros < 400; zeros++)
         {
-            uint[] words = [.. new uint[zeros], .. Enumerable.Range(0, 600).Select(_ => (uint)random.NextInt64(1, 1L << 32)), .. new uint[zeros / 2]];
+            uint[] words =
+            [
+                .. new uint[zeros], .. Enumerable.Range(0, 600).Select(_ => (uint)random.NextInt64(1, 1L << 32)), .. new uint[zeros / 2],
+            ];
             byte[] deflated = new byte[NoiseDeflater.MostBytes(words.Length)];
             Assert.True(NoiseDeflater.TryDeflate(words, deflated, out int length));
 
@@ -61,10 +65,12 @@ public sealed class GzipTests
 
         Assert.All(codes, code => Assert.InRange(code.Count, 1, 7));
         Assert.Equal(1, codes.Sum(code => Math.Pow(2, -code.Count)));
-        Assert.All(codes, code => Assert.Single(codes, other => other.Count >= code.Count && other.Value % (1UL << code.Count) == code.Value));
+        Assert.All(
+            codes, code => Assert.Single(codes, other => other.Count >= code.Count && other.Value % (1UL << code.Count) == code.Value));
     }
 
-    private static bool InBall(int x, int y, int z, int radius) => (x - 48) * (x - 48) + (y - 48) * (y - 48) + 5 * (z - 20) * (z - 20) < radius * radius;
+    private static bool InBall(int x, int y, int z, int radius) =>
+        (x - 48) * (x - 48) + (y - 48) * (y - 48) + 5 * (z - 20) * (z - 20) < radius * radius;
 
     private static byte[] Join(float[][] slices)
     {

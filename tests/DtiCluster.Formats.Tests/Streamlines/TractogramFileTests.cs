@@ -12,7 +12,8 @@ public sealed class TractogramFileTests(ITestOutputHelper output) : IDisposable
 {
     // Sagittal slices: the axes run to the back, upwards, and to the left.
     private static readonly Grid Grid = new(new(10, 20, 30), new(new(new(0, -2, 0), new(0, 0, 3), new(-4, 0, 0)), new(5, 6, 7)));
-    private static readonly Tractogram Lines = new([new Vector3[] { new(5, 6, 7), new(1, 4, 10) }, new Vector3[] { new(0), new(1), new(2) }]);
+    private static readonly Tractogram Lines =
+        new([new Vector3[] { new(5, 6, 7), new(1, 4, 10) }, new Vector3[] { new(0), new(1), new(2) }]);
 
     private readonly TempFolder folder = new();
 

@@ -89,7 +89,8 @@ public sealed class TensorFitTests
 
     private static Vector<double> PlainFit(double[] samples, int reweightings)
     {
-        var x = Matrix<double>.Build.DenseOfRowArrays(Table.Select(m => TensorFrames.QuadraticTerms(m.Direction).Select(t => -m.B * t).Append(1).ToArray()));
+        var x = Matrix<double>.Build.DenseOfRowArrays(
+            Table.Select(m => TensorFrames.QuadraticTerms(m.Direction).Select(t => -m.B * t).Append(1).ToArray()));
         double smallest = samples.Where(sample => sample > 0).Min();
         var y = Vector<double>.Build.DenseOfEnumerable(samples.Select(sample => Math.Log(Math.Max(sample, smallest))));
         Vector<double> beta = x.QR().Solve(y);

@@ -28,7 +28,8 @@ public sealed class FftTests
     [InlineData(4093, 1, 1)]
     [InlineData(7 * 11 * 13, 2, 1)]
     [InlineData(131 * 137, 1, 1)]
-    public void Volumes_large_primes_and_their_products_match_MathNet(int width, int height, int depth) => AssertMatchesMathNet(new(width, height, depth));
+    public void Volumes_large_primes_and_their_products_match_MathNet(int width, int height, int depth) =>
+        AssertMatchesMathNet(new(width, height, depth));
 
     [Fact]
     public void Exchanging_the_parts_inverts_it()

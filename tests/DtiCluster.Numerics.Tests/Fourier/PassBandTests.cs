@@ -19,7 +19,8 @@ public sealed class PassBandTests
     public void Every_band_matches_a_convolution_with_the_gains_own_kernel(FilterShape shape, FilterBoundary boundary)
     {
         Volume values = Noise(Grid.Shape, 6, 1), mask = MaskSome(values);
-        Func<Vec3, int, double> narrow = PlainLowPass(values, mask, 0.12, shape, boundary), wide = PlainLowPass(values, mask, 0.21, shape, boundary);
+        Func<Vec3, int, double> narrow =
+            PlainLowPass(values, mask, 0.12, shape, boundary), wide = PlainLowPass(values, mask, 0.21, shape, boundary);
         void Check(double lowest, double highest, Func<Vec3, int, double> expected)
         {
             Volume result = new PassBand(Grid, lowest, highest, shape, boundary).Apply(LocalTiles.Instance, values, mask);
@@ -57,17 +58,24 @@ public sealed class PassBandTests
         Assert.Equal(1, result[0, 0, 0], 1e-5);
     }
 
-    private static Func<Vec3, int, double> PlainLowPass(Volume values, Volume mask, double cutoff, FilterShape shape, FilterBoundary boundary)
+    private static Func<Vec3, int, double> PlainLowPass(
+        Volume values, Volume mask, double cutoff, FilterShape shape, FilterBoundary boundary)
     {
         Shape size = new LowPass(Grid, cutoff, shape, boundary).Padded;
         double Gain(Vec3 index)
         {
             double Frequency(int axis) => Math.Min(index[axis], size[axis] - index[axis]) / size[axis] / Grid.Spacing[axis];
             double r = new Vec3(Frequency(0), Frequency(1), Frequency(2)).Length / cutoff;
-            return shape switch { FilterShape.Gaussian => Math.Pow(2, -r * r), FilterShape.Butterworth => 1 / (1 + Math.Pow(r, 8)), _ => r <= 1 ? 1 : 0 };
+            return shape switch
+            {
+                FilterShape.Gaussian => Math.Pow(2, -r * r),
+                FilterShape.Butterworth => 1 / (1 + Math.Pow(r, 8)),
+                _ => r <= 1 ? 1 : 0,
+            };
         }
 
-        (Vec3 Cycles, double Gain)[] waves = [.. Points(size).Select(f => (new Vec3(f.X / size.Width, f.Y / size.Height, f.Z / size.Depth), Gain(f)))];
+        (Vec3 Cycles, double Gain)[] waves =
+            [.. Points(size).Select(f => (new Vec3(f.X / size.Width, f.Y / size.Height, f.Z / size.Depth), Gain(f)))];
         Vec3[] points = Points(Grid.Shape);
         Dictionary<Vec3, double> kernel = points.ToDictionary(d => d, d => waves.Average(w => w.Gain * double.CosPi(2 * w.Cycles.Dot(d))));
         double Filtered(Volume volume, Vec3 p, int channel) =>

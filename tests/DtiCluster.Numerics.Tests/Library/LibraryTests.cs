@@ -14,7 +14,8 @@ public sealed class LibraryTests
     public void The_docs_show_the_example_and_what_it_prints()
     {
         string docs = File.ReadAllText(Path.Combine(Surroundings.Checkout, "docs/library.md"));
-        IEnumerable<string> body = File.ReadLines(Path.Combine(Folder, "Example.cs")).SkipWhile(line => line != "    {").Skip(1).SkipLast(2);
+        IEnumerable<string> body =
+            File.ReadLines(Path.Combine(Folder, "Example.cs")).SkipWhile(line => line != "    {").Skip(1).SkipLast(2);
         using var printed = new StringWriter { NewLine = "\n" };
 
         Example.Run(printed);
@@ -28,7 +29,8 @@ public sealed class LibraryTests
     public void What_is_public_is_what_was_promised()
     {
         const BindingFlags Declared = BindingFlags.Public | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
-        static string Describe(MemberInfo member) => member is FieldInfo { IsLiteral: true } field ? $"{field.Name} = {field.GetRawConstantValue()}" : $"{member}";
+        static string Describe(MemberInfo member) =>
+            member is FieldInfo { IsLiteral: true } field ? $"{field.Name} = {field.GetRawConstantValue()}" : $"{member}";
         IEnumerable<string> surface =
             from type in typeof(TensorImage).Assembly.GetExportedTypes()
             from member in type.GetMembers(Declared)
@@ -57,12 +59,18 @@ public sealed class LibraryTests
     [InlineData(FitMethod.Iwls)]
     public void A_fit_gives_back_the_tensors_that_made_the_signal(FitMethod method)
     {
-        Vector3[] directions = [.. Enumerable.Range(0, 12).Select(i => Vector3.Normalize(new(MathF.Cos(2.4f * i), MathF.Sin(2.4f * i), 0.2f * i)))];
+        Vector3[] directions =
+        [
+            .. Enumerable.Range(0, 12).Select(i => Vector3.Normalize(new(MathF.Cos(2.4f * i), MathF.Sin(2.4f * i), 0.2f * i))),
+        ];
         double[] bValues = [.. directions.Select((_, i) => i == 0 ? 0.0 : 1000)];
         float[] truth = Wave();
         float Along(Vector3 g, int voxel) => new[] { g.X * g.X, 2 * g.X * g.Y, 2 * g.X * g.Z, g.Y * g.Y, 2 * g.Y * g.Z, g.Z * g.Z }
             .Select((term, k) => term * truth[k * Grid.Voxels + voxel]).Sum();
-        float[] signal = [.. directions.SelectMany((g, i) => Enumerable.Range(0, Grid.Voxels).Select(v => MathF.Exp(-(float)bValues[i] * Along(g, v))))];
+        float[] signal =
+        [
+            .. directions.SelectMany((g, i) => Enumerable.Range(0, Grid.Voxels).Select(v => MathF.Exp(-(float)bValues[i] * Along(g, v)))),
+        ];
 
         var fitted = TensorImage.Fit(Grid, signal, bValues, [.. directions.Select(g => 3 * g)], Mask, method);
 
@@ -79,17 +87,22 @@ public sealed class LibraryTests
 
         var mean = BiquaternionImage.FromArray(Grid, spectrum).Transform(-Biquaternion.ComplexAxis, TransformSide.Right);
 
-        AssertClose(image.Filter(highest: 0.01, shape: FilterShape.Ideal, boundary: FilterBoundary.Periodic).ToArray(), image.WithBiquaternions(mean).ToArray(), 1e-8);
+        AssertClose(
+            image.Filter(highest: 0.01, shape: FilterShape.Ideal, boundary: FilterBoundary.Periodic).ToArray(),
+            image.WithBiquaternions(mean).ToArray(),
+            1e-8);
     }
 
     [Fact]
     public void Biquaternion_images_transform_and_convolve_by_the_sums_and_stay_as_they_were()
     {
-        Biquaternion[] p = PlainField.Numbers(PlainField.Noise(Grid.Shape, 8, 1)), q = PlainField.Numbers(PlainField.Noise(Grid.Shape, 8, 2));
+        Biquaternion[] p =
+            PlainField.Numbers(PlainField.Noise(Grid.Shape, 8, 1)), q = PlainField.Numbers(PlainField.Noise(Grid.Shape, 8, 2));
         var image = BiquaternionImage.FromArray(Grid, p);
         Biquaternion axis = new(0, 0.6, 0, 0.8);
 
-        PlainField.AssertClose(PlainField.Transform(p, Grid.Shape, axis, TransformSide.Left, true), image.Transform(axis, sliceBySlice: true).ToArray(), 3e-6);
+        PlainField.AssertClose(
+            PlainField.Transform(p, Grid.Shape, axis, TransformSide.Left, true), image.Transform(axis, sliceBySlice: true).ToArray(), 3e-6);
         PlainField.AssertClose(PlainField.Convolve(p, q, Grid.Shape), image.Convolve(BiquaternionImage.FromArray(Grid, q)).ToArray(), 1e-4);
         AssertClose([.. p.Select(number => (float)number.Norm)], image.Norms(), 1e-6);
         Assert.Equal(p, image.ToArray());
@@ -113,11 +126,13 @@ public sealed class LibraryTests
     {
         float[] sizes = [.. Enumerable.Range(0, Grid.Voxels).Select(i => 5e-4f + 5e-6f * i)], none = new float[Grid.Voxels];
 
-        float[] map = TensorImage.FromArray(Grid, [.. sizes, .. none, .. none, .. sizes, .. none, .. sizes], Mask).DiffusionMap(metric, landmarks);
+        float[] map = TensorImage.FromArray(Grid, [.. sizes, .. none, .. none, .. sizes, .. none, .. sizes], Mask)
+            .DiffusionMap(metric, landmarks);
 
         int[] inside = [.. Enumerable.Range(0, Grid.Voxels).Where(i => Mask[i])];
         Assert.Equal((3 * Grid.Voxels, 0), (map.Length, map[0]));
-        Assert.InRange(MathNet.Numerics.Statistics.Correlation.Pearson(inside.Select(i => (double)i), inside.Select(i => (double)map[i])), 0.95, 1);
+        Assert.InRange(
+            MathNet.Numerics.Statistics.Correlation.Pearson(inside.Select(i => (double)i), inside.Select(i => (double)map[i])), 0.95, 1);
     }
 
     [Theory]
@@ -144,14 +159,16 @@ public sealed class LibraryTests
         var elsewhere = BiquaternionImage.FromArray(new(1, 1, 1, Vector3.One), [default]);
         Func<object>[] calls =
         [
-            () => new VoxelGrid(0, 1, 1, Vector3.One), () => new VoxelGrid(2000, 2000, 2000, Vector3.One), () => new VoxelGrid(1, 1, 1, new(1, float.NaN, 1)),
+            () => new VoxelGrid(0, 1, 1, Vector3.One), () => new VoxelGrid(2000, 2000, 2000, Vector3.One),
+            () => new VoxelGrid(1, 1, 1, new(1, float.NaN, 1)),
             () => Grid.IndexOf(10, 0, 0), () => Grid.IndexOf(0, -1, 0),
             () => TensorImage.FromArray(Grid, new float[5]), () => TensorImage.FromArray(Grid, Wave(), []),
             () => TensorImage.Fit(Grid, new float[7 * Grid.Voxels], new double[7], new Vector3[7]),
             () => TensorImage.FromTexture(Grid, new float[Grid.Voxels]),
             () => image.Map((Measure)99), () => image.Smooth(double.NaN), () => image.Homomorphic(window: 4), () => image.Homomorphic(-1),
             () => image.Filter(0.2, 0.1), () => image.Filter(highest: 1e-9), () => image.DiffusionMap(landmarks: 1), () => image.Track(0),
-            () => image.WithBiquaternions(elsewhere), () => image.ToBiquaternions().Convolve(elsewhere), () => elsewhere.Transform(new(0, 1, 1, 1)),
+            () => image.WithBiquaternions(elsewhere), () => image.ToBiquaternions()
+                .Convolve(elsewhere), () => elsewhere.Transform(new(0, 1, 1, 1)),
         ];
 
         Assert.All(calls, call => Assert.ThrowsAny<ArgumentException>(call));
@@ -162,7 +179,13 @@ public sealed class LibraryTests
     [
         .. from component in Enumerable.Range(0, 6)
            from i in Enumerable.Range(0, Grid.Voxels)
-           select 1e-3f * component switch { 0 => 1.5f + 0.5f * MathF.Sin(i % 10 * 1.3f), 3 or 5 => 0.5f, 4 => 0.02f * (i / 70), _ => 0.05f },
+           select 1e-3f * component switch
+           {
+               0 => 1.5f + 0.5f * MathF.Sin(i % 10 * 1.3f),
+               3 or 5 => 0.5f,
+               4 => 0.02f * (i / 70),
+               _ => 0.05f,
+           },
     ];
 
     private static void AssertClose(float[] expected, float[] actual, double tolerance)

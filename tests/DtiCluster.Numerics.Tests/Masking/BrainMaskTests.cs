@@ -19,7 +19,9 @@ public sealed class BrainMaskTests
             set[(int)p.X, (int)p.Y, (int)p.Z] = true;
         BitVolume dilated = set.Dilated(8.2, Spacing);
 
-        ForEachVoxel(shape, (x, y, z) => Assert.Equal(points.Any(p => (Grid.ToWorld.Linear * (new Vec3(x, y, z) - p)).Length <= 8.2), dilated[x, y, z]));
+        ForEachVoxel(
+            shape,
+            (x, y, z) => Assert.Equal(points.Any(p => (Grid.ToWorld.Linear * (new Vec3(x, y, z) - p)).Length <= 8.2), dilated[x, y, z]));
     }
 
     [Fact]

@@ -39,7 +39,9 @@ public sealed class NeighbourhoodTests
         {
             Vec3 step = Matrix3.Identity.Column(axis);
             (Vec3 before, Vec3 after) = (inside.Contains(p - step) ? p - step : p, inside.Contains(p + step) ? p + step : p);
-            return before == after ? 0 : (At(values, after, channel) - At(values, before, channel)) / ((after - before).Length * Spacing[axis]);
+            return before == after
+                ? 0
+                : (At(values, after, channel) - At(values, before, channel)) / ((after - before).Length * Spacing[axis]);
         }
 
         AssertEverywhere(mask, 1, (z, slice) => GradientNorm.Compute(values, mask, Spacing, z, slice), (p, _) =>
@@ -49,7 +51,8 @@ public sealed class NeighbourhoodTests
     private static double At(Volume volume, Vec3 p, int channel = 0) => volume[(int)p.X, (int)p.Y, (int)p.Z, channel];
 
     private static IEnumerable<Vec3> Voxels(Shape shape) =>
-        Enumerable.Range(0, (int)shape.Voxels).Select(i => new Vec3(i % shape.Width, i / shape.Width % shape.Height, i / shape.SliceVoxels));
+        Enumerable.Range(0, (int)shape.Voxels)
+            .Select(i => new Vec3(i % shape.Width, i / shape.Width % shape.Height, i / shape.SliceVoxels));
 
     private static (Volume Values, Volume Mask, Vec3[] Inside) RandomField(Shape shape)
     {

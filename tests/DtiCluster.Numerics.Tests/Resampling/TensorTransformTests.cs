@@ -39,8 +39,10 @@ public sealed class TensorTransformTests
     public void A_warp_comes_after_the_matrix_and_its_jacobian_is_inverted(string reorientation, bool mirrored)
     {
         // The displacement is linear along each axis of the warp's grid, so that interpolation and differences are exact.
-        static Vec3 Back(Vec3 p) => WarpGrid.VoxelFrame.Transposed * p is var v ? p + new Vec3(0.02 * v.Y * v.Z + 1, 0.2 * v.X, -0.01 * v.X * v.Y) : default;
-        static Matrix3 Slopes(Vec3 p) => 50 * new Matrix3(Change(p, new(0.01, 0, 0)), Change(p, new(0, 0.01, 0)), Change(p, new(0, 0, 0.01)));
+        static Vec3 Back(Vec3 p) =>
+            WarpGrid.VoxelFrame.Transposed * p is var v ? p + new Vec3(0.02 * v.Y * v.Z + 1, 0.2 * v.X, -0.01 * v.X * v.Y) : default;
+        static Matrix3 Slopes(Vec3 p) =>
+            50 * new Matrix3(Change(p, new(0.01, 0, 0)), Change(p, new(0, 0.01, 0)), Change(p, new(0, 0, 0.01)));
         static Vec3 Change(Vec3 p, Vec3 step) => Back(p + step) - Back(p - step);
         var transform = new TensorTransform(From, To)
         {
@@ -63,11 +65,14 @@ public sealed class TensorTransformTests
     [Fact]
     public void A_collapsed_warp_is_counted_and_leaves_finite_tensors()
     {
-        (Volume tensors, Volume mask, int folded) = Apply(new(From, To) { Warp = WarpOf(WarpGrid, p => new(-p.X, 0, 0), Matrix3.Identity) });
+        (Volume tensors, Volume mask, int folded) =
+            Apply(new(From, To) { Warp = WarpOf(WarpGrid, p => new(-p.X, 0, 0), Matrix3.Identity) });
 
         Assert.Equal(PlainResampling.Voxels(To.Shape).Count(v => mask[v.X, v.Y, v.Z] > 0), folded);
         Assert.True(folded > 100);
-        Assert.All(PlainResampling.Voxels(To.Shape), v => Assert.InRange(PlainTensor.Norm(PlainResampling.TensorAt(tensors, v.X, v.Y, v.Z)), 0, 3e-3));
+        Assert.All(
+            PlainResampling.Voxels(To.Shape),
+            v => Assert.InRange(PlainTensor.Norm(PlainResampling.TensorAt(tensors, v.X, v.Y, v.Z)), 0, 3e-3));
     }
 
     private static Warp WarpOf(Grid grid, Func<Vec3, Vec3> displacement, Matrix3 storedAxes) => new(
@@ -95,8 +100,11 @@ public sealed class TensorTransformTests
         {
             Vec3 point = To.ToWorld * new Vec3(x, y, z);
             (Matrix3 log, double weight) =
-                PlainResampling.Interpolate(Input.Tensors, Input.Mask, From.ToWorld.Inverse * back(point), d => PlainTensor.Function(d, Math.Log));
-            Matrix3 expected = weight > 0.5 ? PlainResampling.Reorient(PlainTensor.Function(log, Math.Exp), jacobian(point), transform.Reorientation) : default;
+                PlainResampling.Interpolate(
+                    Input.Tensors, Input.Mask, From.ToWorld.Inverse * back(point), d => PlainTensor.Function(d, Math.Log));
+            Matrix3 expected = weight > 0.5
+                ? PlainResampling.Reorient(PlainTensor.Function(log, Math.Exp), jacobian(point), transform.Reorientation)
+                : default;
             Assert.Equal(weight > 0.5 ? 1 : 0, mask[x, y, z]);
             Assert.InRange(PlainTensor.Distance(expected, PlainResampling.TensorAt(tensors, x, y, z)), 0, tolerance);
             inside += weight > 0.5 ? 1 : 0;

@@ -25,7 +25,8 @@ public sealed class EigensystemTests
             double tolerance = 1e-6 * Norm(tensor);
             Assert.All(Enumerable.Range(0, 3), k => Assert.Equal(Eigen(tensor).Values[k], values[k], tolerance));
             Assert.InRange(Distance(vectors.Transposed * vectors, Matrix3.Identity), 0, 2e-6);
-            Assert.InRange(Distance(vectors * Matrix3.Diagonal(values.X, values.Y, values.Z) * vectors.Transposed, tensor), 0, 2 * tolerance);
+            Assert.InRange(
+                Distance(vectors * Matrix3.Diagonal(values.X, values.Y, values.Z) * vectors.Transposed, tensor), 0, 2 * tolerance);
         }
     }
 
@@ -91,6 +92,7 @@ public sealed class EigensystemTests
 
     private readonly struct SquaredRoot(Slice tensors, Slice result) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T> => at.Write(result, new Eigensystem<T>(at.ReadTensor(tensors)).Sqrt().Squared);
+        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T> =>
+            at.Write(result, new Eigensystem<T>(at.ReadTensor(tensors)).Sqrt().Squared);
     }
 }

@@ -18,7 +18,8 @@ public sealed class TensorMapsTests
     {
         var random = new Random(5);
         Matrix3[] tensors = [.. Tissue, Matrix3.Diagonal(2e-3, 5e-4, -3e-4)];
-        Slice maps = Compute(new(Scalars) { ShapesOverLargest = overLargest }, [.. tensors.Select(t => SampleTensors.Turned(random, t))], Scalars.Length);
+        Slice maps = Compute(
+            new(Scalars) { ShapesOverLargest = overLargest }, [.. tensors.Select(t => SampleTensors.Turned(random, t))], Scalars.Length);
         Assert.All(Scalars, (measure, channel) =>
         {
             double[] expected = [.. tensors.Select(tensor => MapOf(measure, tensor, overLargest))];

@@ -16,17 +16,23 @@ public sealed class TrackingTests
     public void Each_lane_traces_what_the_plain_twin_does()
     {
         // Helices, which grow isotropic towards the top.
-        (Volume tensors, Volume mask) = PlainResampling.Field(Grid, p => p.Length is > 5 and < 22 ? Fibre(new(-p.Y, p.X, 4), 0.5 - p.Z / 30) : null);
+        (Volume tensors, Volume mask) =
+            PlainResampling.Field(Grid, p => p.Length is > 5 and < 22 ? Fibre(new(-p.Y, p.X, 4), 0.5 - p.Z / 30) : null);
         var random = new SeededRandom(1);
         Vector3[] seeds = [.. Enumerable.Range(0, 45).Select(_ => Single(24 * random.Uniform() * random.Direction()))];
-        Vec3[][] expected = [.. seeds.Select(seed => PlainResampling.Track(tensors, mask, Grid, Rules, Double(seed))).Where(line => line.Length > 5)];
+        Vec3[][] expected =
+        [
+            .. seeds.Select(seed => PlainResampling.Track(tensors, mask, Grid, Rules, Double(seed))).Where(line => line.Length > 5),
+        ];
 
         Vec3[][] actual = Lines(new([.. Tractogram.Split(new Tracker(tensors, mask, Grid, Rules).Follow(seeds))]));
 
         Assert.InRange(expected.Length, 20, 44);
         Assert.Equal(expected.Select(line => line.Length), actual.Select(line => line.Length));
         static double Apart(IEnumerable<Vec3> a, Vec3[] b) => a.Zip(b, (p, q) => (p - q).Length).Max();
-        Assert.All(expected.Zip(actual), pair => Assert.InRange(Math.Min(Apart(pair.First, pair.Second), Apart(pair.First.Reverse(), pair.Second)), 0, 1e-3));
+        Assert.All(
+            expected.Zip(actual),
+            pair => Assert.InRange(Math.Min(Apart(pair.First, pair.Second), Apart(pair.First.Reverse(), pair.Second)), 0, 1e-3));
     }
 
     [Fact]
@@ -71,11 +77,13 @@ public sealed class TrackingTests
 
     private static Tractography Ring(TrackingRules rules)
     {
-        (Volume tensors, Volume mask) = PlainResampling.Field(Grid, p => Radius(p) is > 12 and < 22 && Math.Abs(p.Z) < 8 ? Fibre(new(-p.Y, p.X, 0), 1) : null);
+        (Volume tensors, Volume mask) =
+            PlainResampling.Field(Grid, p => Radius(p) is > 12 and < 22 && Math.Abs(p.Z) < 8 ? Fibre(new(-p.Y, p.X, 0), 1) : null);
         return new(tensors, mask, Grid, rules);
     }
 
-    private static Matrix3 Fibre(Vec3 along, double strength) => 3e-4 * Matrix3.Identity + 1e-3 * Math.Max(strength, 0.01) * Tissue.Along(along.Unit);
+    private static Matrix3 Fibre(Vec3 along, double strength) =>
+        3e-4 * Matrix3.Identity + 1e-3 * Math.Max(strength, 0.01) * Tissue.Along(along.Unit);
 
     private static double Radius(Vec3 point) => double.Hypot(point.X, point.Y);
 

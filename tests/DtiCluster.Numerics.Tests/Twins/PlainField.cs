@@ -8,7 +8,8 @@ namespace DtiCluster.Numerics.Tests.Twins;
 internal static class PlainField
 {
     public static Vec3[] Points(Shape shape) =>
-        [.. Enumerable.Range(0, (int)shape.Voxels).Select(i => new Vec3(i % shape.Width, i / shape.Width % shape.Height, i / shape.SliceVoxels))];
+        [.. Enumerable.Range(0, (int)shape.Voxels).Select(
+            i => new Vec3(i % shape.Width, i / shape.Width % shape.Height, i / shape.SliceVoxels))];
 
     /// <summary>Uniform between −1 and 1.</summary>
     public static Volume Noise(Shape shape, int channels, int seed) => LocalTiles.Instance.Map(shape, channels, (z, slice) =>
@@ -43,7 +44,8 @@ internal static class PlainField
         Vec3[] points = Points(shape);
         Biquaternion Term(Vec3 f, Vec3 x, Biquaternion value)
         {
-            double angle = 2 * Math.PI * (f.X * x.X / shape.Width + f.Y * x.Y / shape.Height + (sliceBySlice ? 0 : f.Z * x.Z / shape.Depth));
+            double angle =
+                2 * Math.PI * (f.X * x.X / shape.Width + f.Y * x.Y / shape.Height + (sliceBySlice ? 0 : f.Z * x.Z / shape.Depth));
             Biquaternion wave = new Biquaternion(Math.Cos(angle), 0, 0, 0) - Math.Sin(angle) * axis;
             return sliceBySlice && f.Z != x.Z ? default : side == TransformSide.Left ? wave * value : value * wave;
         }

@@ -43,7 +43,8 @@ internal static class PlainResampling
     {
         var corners = Corners(mask, voxel);
         double weight = corners.Sum(corner => corner.Weight);
-        return (corners.Aggregate(default(Matrix3), (sum, c) => sum + c.Weight / weight * function(TensorAt(tensors, c.X, c.Y, c.Z))), weight);
+        Matrix3 total = corners.Aggregate(default(Matrix3), (sum, c) => sum + c.Weight * function(TensorAt(tensors, c.X, c.Y, c.Z)));
+        return (weight > 0 ? 1 / weight * total : default, weight);
     }
 
     public static Matrix3 Reorient(Matrix3 tensor, Matrix3 jacobian, Reorientation how)
@@ -52,7 +53,12 @@ internal static class PlainResampling
         Vec3 first = (jacobian * e[0]).Unit, third = first.Cross(jacobian * e[1]).Unit;
         var svd = Matrix<double>.Build.Dense(3, 3, (i, j) => jacobian[i, j]).Svd();
         Vec3[] polar = [.. (svd.U * svd.VT).EnumerateColumns().Select(column => new Vec3(column[0], column[1], column[2]))];
-        Matrix3 turn = how switch { Reorientation.Rotation => new(polar[0], polar[1], polar[2]), Reorientation.Full => jacobian, _ => Matrix3.Identity };
+        Matrix3 turn = how switch
+        {
+            Reorientation.Rotation => new(polar[0], polar[1], polar[2]),
+            Reorientation.Full => jacobian,
+            _ => Matrix3.Identity,
+        };
         return how == Reorientation.Ppd
             ? l[0] * Tissue.Along(first) + l[1] * Tissue.Along(third.Cross(first)) + l[2] * Tissue.Along(third)
             : turn * tensor * turn.Transposed;

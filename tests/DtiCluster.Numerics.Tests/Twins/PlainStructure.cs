@@ -15,7 +15,8 @@ internal static class PlainStructure
         Vec3[] faces = [new(1, 1, 0), new(1, -1, 0), new(1, 0, 1), new(1, 0, -1), new(0, 1, 1), new(0, 1, -1)];
         Vec3[] corners = [new(1, 1, 1), new(1, 1, -1), new(1, -1, 1), new(1, -1, -1)];
         Vec3[] lines = directions switch { 4 => [.. axes[..2], .. faces[..2]], 6 => faces, _ => [.. axes, .. faces, .. corners] };
-        double Attenuation(Vec3 q) => 1 / (1 + Enumerable.Range(-window / 2, window).Select(t => Sample(image, voxel + t * q)).PopulationStandardDeviation());
+        double Attenuation(Vec3 q) =>
+            1 / (1 + Enumerable.Range(-window / 2, window).Select(t => Sample(image, voxel + t * q)).PopulationStandardDeviation());
 
         // The solution of least norm, over all nine entries, is symmetric and has nothing outside the span of the directions.
         Vec3[] units = [.. lines.Select(q => (grid.ToWorld.Linear * q).Unit)];
@@ -29,7 +30,8 @@ internal static class PlainStructure
     public static Matrix3 ByGradient(Volume image, Grid grid, Vec3 voxel, int window)
     {
         double Slope(Vec3 at, Vec3 axis) => (Sample(image, at + axis) - Sample(image, at - axis)) / 2;
-        Vec3 Gradient(Vec3 at) => grid.ToWorld.Linear.Inverse.Transposed * new Vec3(Slope(at, new(1, 0, 0)), Slope(at, new(0, 1, 0)), Slope(at, new(0, 0, 1)));
+        Vec3 Gradient(Vec3 at) =>
+            grid.ToWorld.Linear.Inverse.Transposed * new Vec3(Slope(at, new(1, 0, 0)), Slope(at, new(0, 1, 0)), Slope(at, new(0, 0, 1)));
         Vec3[] cube =
         [
             .. PlainResampling.Voxels(new(window, window, window))

@@ -23,7 +23,8 @@ public sealed class PipelineTests
     [InlineData("fit as=raw; maps from=rwa", "Did you mean 'raw'?")]
     [InlineData("fit as=one; smooth as=one", "already names")]
     public void A_faulty_pipeline_is_refused_with_its_cure(string steps, string cure) =>
-        Assert.Contains(cure, Assert.Throws<InputException>(() => Pipeline.Parse(steps.Split(';'), Folder)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cure, Assert.Throws<InputException>(() => Pipeline.Parse(steps.Split(';'), Folder)).Message, StringComparison.Ordinal);
 
     [Fact]
     public void Every_example_and_preset_survives_being_written_out()

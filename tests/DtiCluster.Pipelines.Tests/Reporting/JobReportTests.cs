@@ -24,7 +24,10 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
         new PhantomFiles(bench.Storage).WriteCohort(bench.Folder["in"], phantom, subjects: 13, withMasks: true);
         bench.Folder.Write("in/sub-13/dwi/sub-13_dwi.bval", "<b>0</b>");
         string labels = TestScans.WriteImage(bench.Folder["labels.nii.gz"], phantom.Grid, 1, (x, _, _, _) => x < 8 ? 3 : 4);
-        string[] steps = ["edges", "diffusion-map scope=cohort landmarks=64", $"regions labels={labels}", "template", "compare by=group permutations=200"];
+        string[] steps =
+        [
+            "edges", "diffusion-map scope=cohort landmarks=64", $"regions labels={labels}", "template", "compare by=group permutations=200",
+        ];
         Results results = bench.Run(bench.Request("in", steps) with { NoReport = false });
         results.AssertSameBytes(bench.Run(bench.Request("in", steps) with { NoReport = false, TileSlices = 3 }, members: 2));
 
@@ -70,9 +73,11 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
     public void The_methods_tell_of_the_steps_that_ran_and_cite_their_sources()
     {
         var pipeline = Pipeline.Parse(["smooth fwhm=6", "save", "template"], "/");
-        ScanRow given = new(new() { Source = "", Image = "" }, null, [], []), fitted = given with { Measures = new() { ["fit_residual"] = "0" } };
+        ScanRow given = new(
+            new() { Source = "", Image = "" }, null, [], []), fitted = given with { Measures = new() { ["fit_residual"] = "0" } };
 
-        ReportMethods fromScans = MethodsText.Of(pipeline, [fitted], []), fromTensors = MethodsText.Of(pipeline, [given], [pipeline.Calls[2]]);
+        ReportMethods fromScans =
+            MethodsText.Of(pipeline, [fitted], []), fromTensors = MethodsText.Of(pipeline, [given], [pipeline.Calls[2]]);
 
         Assert.Equal([Literature.TensorEstimation, Literature.WeightedFit, Literature.LogEuclidean], fromScans.References);
         Assert.Matches(@"fitted .* \[1, 2\] \(method=wls .* smoothed .* \[3\] \(fwhm=6\)\. A template .* \[3\]\.", fromScans.Paragraph);
@@ -85,6 +90,7 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
     private static async Task ExpectPictures(IPage page, string selector, int count)
     {
         await Expect(page.Locator(selector)).ToHaveCountAsync(count);
-        await page.Locator(selector).EvaluateAllAsync<object>("images => Promise.all(images.map((image) => Object.assign(image, {loading: 'eager'}).decode()))");
+        await page.Locator(selector)
+            .EvaluateAllAsync<object>("images => Promise.all(images.map((image) => Object.assign(image, {loading: 'eager'}).decode()))");
     }
 }

@@ -68,7 +68,8 @@ public sealed class CompressStepTests : IDisposable
     [Fact]
     public void A_file_larger_than_the_image_is_said_to_be_so()
     {
-        string sparse = TestScans.WriteTensors(bench.Folder["few.nii.gz"], TestScans.Grid, (x, y, z) => y == 8 && z == 6 ? TestScans.Tensor(x, y, z) : null);
+        string sparse = TestScans.WriteTensors(
+            bench.Folder["few.nii.gz"], TestScans.Grid, (x, y, z) => y == 8 && z == 6 ? TestScans.Tensor(x, y, z) : null);
 
         Results results = bench.Run(bench.Request(sparse, "compress") with { TensorFormat = "fsl" }).Succeeded();
 
@@ -81,7 +82,8 @@ public sealed class CompressStepTests : IDisposable
         // The test scan's tensors on a corner of its grid, through "compress drop=0".
         string sample = Path.Combine(Surroundings.Checkout, "tests/DtiCluster.Pipelines.Tests/Samples/version1.dtiq");
         string corner = TestScans.WriteTensors(
-            bench.Folder["corner.nii.gz"], TestScans.Grid with { Shape = new Shape(5, 4, 3) }, (x, y, z) => x + y > 0 ? TestScans.Tensor(x, y, z) : null);
+            bench.Folder["corner.nii.gz"], TestScans.Grid with { Shape = new Shape(5, 4, 3) },
+            (x, y, z) => x + y > 0 ? TestScans.Tensor(x, y, z) : null);
 
         Volume expected = bench.Run(bench.Request(corner, "save") with { TensorFormat = "fsl" }).Map("diffusivity");
 

@@ -39,7 +39,8 @@ public sealed class FrequencyStepTests : IDisposable
 
         double scale = Math.Sqrt(3.0 * (dims == 3 ? Grid.Shape.Voxels : Grid.Shape.SliceVoxels));
         Assert.All(TestScans.Voxels(Grid.Shape), v => Assert.Equal(
-            v.Y != 3 || (dims == 3 && v.Z != 2) ? 0 : v.X switch { 5 => Mean, 3 or 7 => Amplitude / 2, _ => 0 }, spectrum[v.X, v.Y, v.Z] / scale, 1e-6));
+            v.Y != 3 || (dims == 3 && v.Z != 2) ? 0 : v.X switch { 5 => Mean, 3 or 7 => Amplitude / 2, _ => 0 },
+            spectrum[v.X, v.Y, v.Z] / scale, 1e-6));
     }
 
     [Fact]
@@ -48,7 +49,8 @@ public sealed class FrequencyStepTests : IDisposable
         string tensors = TestScans.WriteTensors(bench.Folder["scan.nii.gz"]);
         string[] choices = ["axis=real side=left", "axis=real side=right", "axis=complex side=left", "axis=complex side=right"];
 
-        Assert.Equal(4, choices.Select(choice => Math.Round(Run(tensors, $"spectrum {choice}").Map("spectrum")[10, 9, 7], 3)).Distinct().Count());
+        Assert.Equal(
+            4, choices.Select(choice => Math.Round(Run(tensors, $"spectrum {choice}").Map("spectrum")[10, 9, 7], 3)).Distinct().Count());
     }
 
     [Fact]
@@ -100,7 +102,8 @@ public sealed class FrequencyStepTests : IDisposable
 
     private static double Logarithm(int x) => Mean + Amplitude * double.CosPi(0.4 * x);
 
-    private string Wave() => TestScans.WriteTensors(bench.Folder["wave.nii.gz"], Grid, (x, _, _) => 1e-3 * Math.Exp(Logarithm(x)) * Matrix3.Identity);
+    private string Wave() =>
+        TestScans.WriteTensors(bench.Folder["wave.nii.gz"], Grid, (x, _, _) => 1e-3 * Math.Exp(Logarithm(x)) * Matrix3.Identity);
 
     private Results Run(string input, params string[] steps) => bench.Run(bench.Request(input, steps) with { TensorFormat = "fsl" });
 }

@@ -28,7 +28,8 @@ public sealed class PhantomTests : IDisposable
         Volume fitted = bench.Run(files.WriteScan(bench.Folder["scan"], phantom, withMask: true), "save format=mrtrix").Map("diffusivity");
 
         int[] diagonalFirst = [0, 3, 5, 1, 2, 4];
-        double Error((int X, int Y, int Z) v) => diagonalFirst.Index().Max(c => Math.Abs(fitted[v.X, v.Y, v.Z, c.Index] - truth[v.X, v.Y, v.Z, c.Item]));
+        double Error((int X, int Y, int Z) v) =>
+            diagonalFirst.Index().Max(c => Math.Abs(fitted[v.X, v.Y, v.Z, c.Index] - truth[v.X, v.Y, v.Z, c.Item]));
         Assert.InRange(TestScans.Voxels(truth.Shape).Max(Error), 0, 1e-7);
     }
 
@@ -41,10 +42,13 @@ public sealed class PhantomTests : IDisposable
             ? results.Read(pattern)[(int)v.X, (int)v.Y, (int)v.Z]
             : 0;
 
-        Assert.Equal(["participant_id\tgroup", "sub-01\tcontrol", "sub-02\tpatient"], File.ReadAllLines(bench.Folder["study/participants.tsv"]));
+        Assert.Equal(
+            ["participant_id\tgroup", "sub-01\tcontrol", "sub-02\tpatient"], File.ReadAllLines(bench.Folder["study/participants.tsv"]));
         Assert.True(At("sub-01*fa_dwimap.nii.gz", BrainAnatomy.Lesion) > 2 * At("sub-02*fa_dwimap.nii.gz", BrainAnatomy.Lesion));
         Assert.Equal(At("sub-01*fa_dwimap.nii.gz", -BrainAnatomy.Lesion), At("sub-02*fa_dwimap.nii.gz", -BrainAnatomy.Lesion));
-        Assert.True(BrainAnatomy.Mark.X < 0 && At("sub-01*md_dwimap.nii.gz", BrainAnatomy.Mark) > 2 * At("sub-01*md_dwimap.nii.gz", -BrainAnatomy.Mark));
+        Assert.True(
+            BrainAnatomy.Mark.X < 0
+                && At("sub-01*md_dwimap.nii.gz", BrainAnatomy.Mark) > 2 * At("sub-01*md_dwimap.nii.gz", -BrainAnatomy.Mark));
     }
 
     [Fact]
@@ -67,7 +71,8 @@ public sealed class PhantomTests : IDisposable
     {
         var phantom = new TensorPhantom(Enum.Parse<TensorPattern>(pattern), new(16, 16, 1));
 
-        Results results = bench.Run(files.WriteTensors(bench.Folder["field.nii.gz"], phantom.Grid, phantom.Tensors()), "edges desc=whole", "edges of=fa desc=fa");
+        Results results = bench.Run(
+            files.WriteTensors(bench.Folder["field.nii.gz"], phantom.Grid, phantom.Tensors()), "edges desc=whole", "edges of=fa desc=fa");
 
         Assert.True(results.Read("*desc-whole*.nii.gz")[0][0].ToArray().Max() > 0.5);
         Assert.Equal(showsInFa, results.Read("*desc-fa*.nii.gz")[0][0].ToArray().Max() > 1e-5);

@@ -28,7 +28,10 @@ public sealed class PictureStepTests : IDisposable
 
         // Through the mark the phantom is otherwise symmetric. The letters are the outermost ink, and an L has less than an R.
         int middle = Enumerable.Range(picture.Height / 4, picture.Height / 2).First(y => Math.Abs(y - 0.46 * picture.Height) < 1);
-        int[] ink = [.. Enumerable.Range(0, picture.Width).Select(x => Enumerable.Range(middle - 90, 180).Sum(y => picture.GetPixel(x, y).Red))];
+        int[] ink =
+        [
+            .. Enumerable.Range(0, picture.Width).Select(x => Enumerable.Range(middle - 90, 180).Sum(y => picture.GetPixel(x, y).Red)),
+        ];
         static int FirstLetter(IEnumerable<int> columns) => columns.SkipWhile(sum => sum == 0).TakeWhile(sum => sum > 0).Sum();
         Assert.InRange(FirstLetter(Enumerable.Reverse(ink)), 1, 0.7 * FirstLetter(ink));
         Assert.True(ink[(ink.Length / 2)..].Sum() > 1.05 * ink[..(ink.Length / 2)].Sum());
@@ -39,7 +42,8 @@ public sealed class PictureStepTests : IDisposable
     {
         string[] steps =
         [
-            "edges", "picture of=edges range=0,0.1 plane=coronal,sagittal", "diffusion-map landmarks=64", "picture kind=colour of=embedding",
+            "edges", "picture of=edges range=0,0.1 plane=coronal,sagittal", "diffusion-map landmarks=64",
+            "picture kind=colour of=embedding",
             "picture kind=colour of=rgb-l1", "picture kind=arrows slice=3", "track count=20 min-length=5", "picture kind=tracts",
         ];
         string scan = TestScans.WriteDwi(bench.Folder["scan"]);
@@ -47,7 +51,8 @@ public sealed class PictureStepTests : IDisposable
 
         Assert.Equal(
             [
-                "scan_plane-axial_param-embedding_colour.png", "scan_plane-axial_param-rgbl1_colour.png", "scan_plane-axial_slice-3_arrows.png",
+                "scan_plane-axial_param-embedding_colour.png", "scan_plane-axial_param-rgbl1_colour.png",
+                "scan_plane-axial_slice-3_arrows.png",
                 "scan_plane-axial_tracts.png", "scan_plane-coronal_param-edges_map.png", "scan_plane-sagittal_param-edges_map.png",
             ],
             alone.Files.Where(file => file.EndsWith(".png", StringComparison.Ordinal)));
@@ -68,7 +73,8 @@ public sealed class PictureStepTests : IDisposable
 
     [Fact]
     public void A_slice_beyond_the_scan_fails_with_the_range() =>
-        Assert.Contains("from 0 to 12", bench.Run(bench.Request(TestScans.WriteDwi(bench.Folder["scan"]), "picture slice=13")).Outcomes[0].Error);
+        Assert.Contains(
+            "from 0 to 12", bench.Run(bench.Request(TestScans.WriteDwi(bench.Folder["scan"]), "picture slice=13")).Outcomes[0].Error);
 
     public void Dispose() => bench.Dispose();
 }

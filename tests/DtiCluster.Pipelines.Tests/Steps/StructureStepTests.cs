@@ -22,7 +22,8 @@ public sealed class StructureStepTests : IDisposable
     public void The_intensity_unit_matters_only_with_a_given_scale(string step)
     {
         Volume image = Texture.Straight(TexturePhantom.UsualDirection);
-        string dim = Write(image), bright = TestScans.WriteImage(bench.Folder["bright_T1w.nii.gz"], Texture.Grid, 1, (x, y, z, _) => 8 * image[x, y, z]);
+        string dim = Write(image), bright = TestScans.WriteImage(
+            bench.Folder["bright_T1w.nii.gz"], Texture.Grid, 1, (x, y, z, _) => 8 * image[x, y, z]);
         float Md(string path, string more) => bench.Run(path, $"{step} {more}", "maps names=md").Map("md")[9, 9, 9];
 
         Assert.Equal(Md(dim, ""), Md(bright, ""));
@@ -36,7 +37,8 @@ public sealed class StructureStepTests : IDisposable
         Results results = bench.Run(Write(Texture.Straight(new(1, 1, 0))), "structure-tensor directions=4 window=3", "save");
         Volume d = results.Read("*_model-structure_param-diffusivity_dwimap.nii.gz");
 
-        Assert.All(TestScans.Voxels(d.Shape), v => Assert.Equal((0, 0, 0), (d[v.X, v.Y, v.Z, 2], d[v.X, v.Y, v.Z, 4], d[v.X, v.Y, v.Z, 5])));
+        Assert.All(
+            TestScans.Voxels(d.Shape), v => Assert.Equal((0, 0, 0), (d[v.X, v.Y, v.Z, 2], d[v.X, v.Y, v.Z, 4], d[v.X, v.Y, v.Z, 5])));
         double mean = TestScans.Voxels(d.Shape).Average(v => (d[v.X, v.Y, v.Z, 0] + d[v.X, v.Y, v.Z, 3]) / 3.0);
         Assert.Equal(mean, (double)results.Sidecar("diffusivity")["TensorUnit"]!, 1e-6);
     }
@@ -44,8 +46,10 @@ public sealed class StructureStepTests : IDisposable
     [Fact]
     public void Enhancing_brings_the_image_nearer_to_its_clean_twin()
     {
-        Volume noisy = Texture.Straight(TexturePhantom.UsualDirection), clean = (Texture with { Noise = 0 }).Straight(TexturePhantom.UsualDirection);
-        double Error(Volume image) => Math.Sqrt(TestScans.Voxels(clean.Shape).Average(v => Math.Pow(image[v.X, v.Y, v.Z] - clean[v.X, v.Y, v.Z], 2)));
+        Volume noisy = Texture.Straight(TexturePhantom.UsualDirection), clean = (Texture with { Noise = 0 })
+            .Straight(TexturePhantom.UsualDirection);
+        double Error(Volume image) =>
+            Math.Sqrt(TestScans.Voxels(clean.Shape).Average(v => Math.Pow(image[v.X, v.Y, v.Z] - clean[v.X, v.Y, v.Z], 2)));
 
         Volume enhanced = bench.Run(Write(noisy), "structure-tensor method=gradient", "enhance").Read("texture_desc-enhanced_T1w.nii.gz");
 
@@ -100,5 +104,6 @@ public sealed class StructureStepTests : IDisposable
 
     public void Dispose() => bench.Dispose();
 
-    private string Write(Volume image) => new PhantomFiles(LocalStorage.Instance).WriteImage(bench.Folder["texture_T1w.nii.gz"], Texture.Grid, image);
+    private string Write(Volume image) =>
+        new PhantomFiles(LocalStorage.Instance).WriteImage(bench.Folder["texture_T1w.nii.gz"], Texture.Grid, image);
 }

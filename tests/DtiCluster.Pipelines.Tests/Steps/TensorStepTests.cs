@@ -32,7 +32,8 @@ public sealed class TensorStepTests : IDisposable
     [Fact]
     public void A_voxel_that_cannot_be_fitted_leaves_the_mask_and_is_counted()
     {
-        string scan = TestScans.WriteDwi(bench.Folder["scan"], spoil: (x, y, z, volume, s) => (x, y, z, volume) == (9, 8, 6, 3) ? double.NaN : s);
+        string scan = TestScans.WriteDwi(
+            bench.Folder["scan"], spoil: (x, y, z, volume, s) => (x, y, z, volume) == (9, 8, 6, 3) ? double.NaN : s);
         Results results = bench.Run(scan, "maps names=fa");
 
         Assert.Equal(0, results.Read("*_mask.nii.gz")[9, 8, 6]);
@@ -55,17 +56,21 @@ public sealed class TensorStepTests : IDisposable
     public void Smoothing_mixes_in_no_background_and_does_not_swell_tensors()
     {
         Matrix3 across = Matrix3.Diagonal(3e-4, 1.7e-3, 3e-4);
-        Results results = RunOnTensors((x, y, z) => !TestScans.Inside(x, y, z) ? null : x < 9 ? Needle : across, "smooth fwhm=10", "maps names=det,fa");
+        Results results = RunOnTensors(
+            (x, y, z) => !TestScans.Inside(x, y, z) ? null : x < 9 ? Needle : across, "smooth fwhm=10", "maps names=det,fa");
         Volume det = results.Map("det");
 
-        Assert.All(TestScans.Voxels(Grid.Shape), v => Assert.Equal(TestScans.Inside(v.X, v.Y, v.Z) ? 1 : 0, det[v.X, v.Y, v.Z] / Needle.Determinant, 1e-5));
+        Assert.All(
+            TestScans.Voxels(Grid.Shape),
+            v => Assert.Equal(TestScans.Inside(v.X, v.Y, v.Z) ? 1 : 0, det[v.X, v.Y, v.Z] / Needle.Determinant, 1e-5));
         Assert.InRange(results.Map("fa")[9, 8, 6], 0.3, 0.6);
     }
 
     [Fact]
     public void Tensor_edges_show_a_turn_that_fa_edges_miss()
     {
-        Results results = RunOnTensors((x, _, _) => x < 9 ? Needle : Matrix3.Diagonal(3e-4, 1.7e-3, 3e-4), "edges desc=whole", "edges of=fa desc=fa");
+        Results results = RunOnTensors(
+            (x, _, _) => x < 9 ? Needle : Matrix3.Diagonal(3e-4, 1.7e-3, 3e-4), "edges desc=whole", "edges of=fa desc=fa");
 
         Assert.Equal(Math.Sqrt(2) * Math.Log(17.0 / 3) / (2 * Grid.Spacing.X), results.Read("*desc-whole*.nii.gz")[9, 8, 6], 1e-5);
         Assert.Equal(0, results.Read("*desc-fa*.nii.gz")[9, 8, 6], 1e-5);
@@ -83,5 +88,7 @@ public sealed class TensorStepTests : IDisposable
     }
 
     private Results RunOnTensors(Func<int, int, int, Matrix3?> tensors, params string[] steps) =>
-        bench.Run(bench.Request(TestScans.WriteTensors(bench.Folder["tensor.nii.gz"], Grid, tensors), steps) with { TensorFormat = "fsl" }).Succeeded();
+        bench.Run(
+            bench.Request(
+                TestScans.WriteTensors(bench.Folder["tensor.nii.gz"], Grid, tensors), steps) with { TensorFormat = "fsl" }).Succeeded();
 }

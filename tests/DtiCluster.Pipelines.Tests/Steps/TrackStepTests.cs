@@ -24,7 +24,9 @@ public sealed class TrackStepTests : IDisposable
 
         Assert.Equal(50, tck.Length);
         Assert.Equal(tck.Select(line => line.Length), trk.Select(line => line.Length));
-        Assert.All(tck.SelectMany(line => line).Zip(trk.SelectMany(line => line)), pair => Assert.InRange(Vector3.Distance(pair.First, pair.Second), 0, 1e-4));
+        Assert.All(
+            tck.SelectMany(line => line).Zip(trk.SelectMany(line => line)),
+            pair => Assert.InRange(Vector3.Distance(pair.First, pair.Second), 0, 1e-4));
         Assert.All(tck, line => Assert.Equal(0.7, Vector3.Distance(line[0], line[1]), 1e-4));
         Assert.All(tck, line => Assert.True(0.7 * (line.Length - 1) >= 25));
         Assert.Equal("50", results.Table[0]["streamlines"]);
@@ -35,7 +37,8 @@ public sealed class TrackStepTests : IDisposable
     {
         TestScans.WriteImage(bench.Folder["scan_seeds.nii.gz"], TestScans.Grid, 1, (x, y, z, _) => (x, y, z) == (9, 5, 7) ? 3 : 0);
 
-        Results results = bench.Run(scan, "track count=20 seeds={source}_seeds.nii.gz", "track count=20 seeds={source}_seeds.nii.gz seed=5 desc=other");
+        Results results = bench.Run(
+            scan, "track count=20 seeds={source}_seeds.nii.gz", "track count=20 seeds={source}_seeds.nii.gz seed=5 desc=other");
 
         static bool InSeedVoxel(Vector3 point) => TestScans.Grid.ToWorld.Inverse * new Vec3(point.X, point.Y, point.Z) is var v
             && (Math.Round(v.X), Math.Round(v.Y), Math.Round(v.Z)) == (9, 5, 7);

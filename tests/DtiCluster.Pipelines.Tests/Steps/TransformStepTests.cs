@@ -41,7 +41,8 @@ public sealed class TransformStepTests : IDisposable
         bench.Folder.Write("007-pre-sub-007_ses-pre.txt", ItkAffine);
         string manifest = bench.Folder.Write("scans.csv", $"subject,session,image,mask\n007,pre,{scan},scan_desc-brain_mask.nii.gz");
 
-        Results results = bench.Run(manifest, $"transform reference={reference} matrix={{subject}}-{{session}}-{{source}}.txt matrix-format=itk", "save");
+        Results results = bench.Run(
+            manifest, $"transform reference={reference} matrix={{subject}}-{{session}}-{{source}}.txt matrix-format=itk", "save");
 
         AssertClose(Moved($"matrix={bench.Folder.Write("world.txt", ItkAsWorld)}"), results.Map("diffusivity"));
     }
@@ -64,14 +65,17 @@ public sealed class TransformStepTests : IDisposable
     [InlineData("itk", false)]
     public void Mrtrix_reads_a_matrix_as_we_do(string format, bool swapped)
     {
-        string text = format == "itk" ? ItkAffine.Replace("0 -1 0 1", "0.1 -1 0.3 1.2", StringComparison.Ordinal) : "1.1 0.2 0 3\n-0.1 0.9 0.3 -7\n0 -0.2 1 5\n0 0 0 1\n";
+        string text = format == "itk"
+            ? ItkAffine.Replace("0 -1 0 1", "0.1 -1 0.3 1.2", StringComparison.Ordinal)
+            : "1.1 0.2 0 3\n-0.1 0.9 0.3 -7\n0 -0.2 1 5\n0 0 0 1\n";
         (string path, string converted) = (bench.Folder.Write("matrix.txt", text), bench.Folder["mrtrix.txt"]);
         (string from, string to) = swapped ? (reference, scan) : (scan, reference);
         Mrtrix.Run("transformconvert", format == "itk" ? [path, "itk_import", converted] : [path, from, to, "flirt_import", converted]);
         (Grid input, Grid output) = (Image.Open(LocalStorage.Instance, from).Grid, Image.Open(LocalStorage.Instance, to).Grid);
         List<string> warnings = [];
 
-        Affine ours = MatrixFile.Read(LocalStorage.Instance, path, Enum.Parse<MatrixFormat>(format, ignoreCase: true), input, output, warnings.Add);
+        Affine ours = MatrixFile.Read(
+            LocalStorage.Instance, path, Enum.Parse<MatrixFormat>(format, ignoreCase: true), input, output, warnings.Add);
         Affine back = MatrixFile.Read(LocalStorage.Instance, converted, MatrixFormat.World, input, output, warnings.Add);
 
         Assert.InRange(AlignedImage.Distance(new(100, 100, 100), back * ours, Affine.Identity), 0, 1e-3);
@@ -89,7 +93,8 @@ public sealed class TransformStepTests : IDisposable
     [InlineData(ItkAffine + ItkAffine, "itk", "2 transforms")]
     [InlineData(ItkHead + "BSplineTransform_double_3_3\nParameters: 0\n", "itk", "BSpline")]
     public void A_matrix_that_cannot_be_right_fails_the_scan(string text, string format, string message) =>
-        Assert.Contains(message, Error($"matrix={bench.Folder.Write("matrix.txt", text)} matrix-format={format}"), StringComparison.Ordinal);
+        Assert.Contains(
+            message, Error($"matrix={bench.Folder.Write("matrix.txt", text)} matrix-format={format}"), StringComparison.Ordinal);
 
     [Fact]
     public void A_warp_in_another_convention_or_with_gaps_fails_the_scan()
@@ -109,13 +114,17 @@ public sealed class TransformStepTests : IDisposable
 
         Assert.Contains("matrix-format=flirt", Warnings("matrix=flirt.mat"), StringComparison.Ordinal);
         Assert.Contains("does not cover", Warnings($"warp={WriteWarp(1007, _ => default)}"), StringComparison.Ordinal);
-        Assert.Contains("folds", Warnings($"reference={reference} warp={WriteWarp(1006, point => new(-2 * point.X, 0, 0))}"), StringComparison.Ordinal);
+        Assert.Contains(
+            "folds", Warnings($"reference={reference} warp={WriteWarp(1006, point => new(-2 * point.X, 0, 0))}"), StringComparison.Ordinal);
     }
 
     [Fact]
     public void A_crew_gives_the_same_bytes_on_a_grid_of_another_depth()
     {
-        string[] steps = [$"transform reference={reference} warp={WriteWarp(1007, point => new(Math.Sin(point.Z / 5), 1, 0))}", "save", "track count=20"];
+        string[] steps =
+        [
+            $"transform reference={reference} warp={WriteWarp(1007, point => new(Math.Sin(point.Z / 5), 1, 0))}", "save", "track count=20",
+        ];
 
         bench.Run(scan, steps).AssertSameBytes(bench.Run(bench.Request(scan, steps) with { TileSlices = 2 }, members: 3).Succeeded());
     }
@@ -125,7 +134,9 @@ public sealed class TransformStepTests : IDisposable
     private static void AssertClose(Volume expected, Volume actual)
     {
         Assert.Equal(expected.Shape, actual.Shape);
-        Assert.All(Enumerable.Range(0, expected.Shape.Depth), z => Assert.Equal(expected[z].All.ToArray(), actual[z].All.ToArray(), (a, b) => Math.Abs(a - b) < 2e-8));
+        Assert.All(
+            Enumerable.Range(0, expected.Shape.Depth),
+            z => Assert.Equal(expected[z].All.ToArray(), actual[z].All.ToArray(), (a, b) => Math.Abs(a - b) < 2e-8));
     }
 
     private Volume Moved(string parameters) => bench.Run(scan, $"transform reference={reference} {parameters}", "save").Map("diffusivity");
@@ -135,7 +146,8 @@ public sealed class TransformStepTests : IDisposable
     /// <summary>A 4D image on the reference's grid, with its header changed to five dimensions and that intent.</summary>
     private string WriteWarp(short intent, Func<Vec3, Vec3> stored)
     {
-        string packed = TestScans.WriteImage(bench.Folder["warp.nii.gz"], Reference, 3, (x, y, z, axis) => stored(Reference.ToWorld * new Vec3(x, y, z))[axis]);
+        string packed = TestScans.WriteImage(
+            bench.Folder["warp.nii.gz"], Reference, 3, (x, y, z, axis) => stored(Reference.ToWorld * new Vec3(x, y, z))[axis]);
         using var plain = new MemoryStream();
         using (var gzip = new GZipStream(File.OpenRead(packed), CompressionMode.Decompress))
             gzip.CopyTo(plain);

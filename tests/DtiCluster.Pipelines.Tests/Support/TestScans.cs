@@ -16,7 +16,8 @@ internal static class TestScans
     public static (double B, Vec3 Direction)[] Gradients { get; } =
     [
         (0, default),
-        .. Enumerable.Range(0, 20).Select(i => (1000.0, new Vec3(Math.Cos(2.4 * i), Math.Sin(2.4 * i), Math.Tan(Math.Asin((i + 0.5) / 20))).Unit)),
+        .. Enumerable.Range(0, 20)
+        .Select(i => (1000.0, new Vec3(Math.Cos(2.4 * i), Math.Sin(2.4 * i), Math.Tan(Math.Asin((i + 0.5) / 20))).Unit)),
     ];
 
     public static bool Inside(int x, int y, int z) => new Vec3((x - 9) / 8.5, (y - 8) / 7.5, (z - 6) / 6.5).Length < 1;
@@ -40,7 +41,10 @@ internal static class TestScans
         }
 
         using FileStream stream = File.Create(path);
-        layout.Write(stream, grid, from v in Enumerable.Range(0, volumes) from z in Enumerable.Range(0, grid.Shape.Depth) select layout.Encode(Plane(v, z)[0]));
+        layout.Write(
+            stream,
+            grid,
+            from v in Enumerable.Range(0, volumes) from z in Enumerable.Range(0, grid.Shape.Depth) select layout.Encode(Plane(v, z)[0]));
         return path;
     }
 

@@ -18,7 +18,11 @@ public sealed class TilesTests
             (depth, tileSlices, members) =>
             {
                 var layout = new TileLayout(depth, tileSlices, members);
-                var held = from member in Enumerable.Range(0, members) from tile in layout.TilesOf(member) from z in tile.Indices select (z, member);
+                var held =
+                    from member in Enumerable.Range(0, members)
+                    from tile in layout.TilesOf(member)
+                    from z in tile.Indices
+                    select (z, member);
                 Assert.Equal(Enumerable.Range(0, depth).Select(z => (z, layout.HolderOf(z))), held);
             },
             seed: "0000000000001",
@@ -26,7 +30,8 @@ public sealed class TilesTests
 
     [Theory]
     [MemberData(nameof(Crews))]
-    public void Halos_wider_than_a_tile_arrive_and_nothing_beyond_them(int members, int? tileSlices) => OnCrew(members, tileSlices, (tiles, field) =>
+    public void Halos_wider_than_a_tile_arrive_and_nothing_beyond_them(int members, int? tileSlices) =>
+        OnCrew(members, tileSlices, (tiles, field) =>
     {
         Field wide = tiles.ExchangeHalos(field, 3);
         SliceRange own = tiles.Own(Shape.Depth);

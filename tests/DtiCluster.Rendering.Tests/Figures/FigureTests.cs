@@ -29,7 +29,8 @@ public sealed class FigureTests
     public void A_linear_tensor_is_a_blue_ellipsoid_along_its_first_eigenvector()
     {
         var turn = Matrix3.Rotation(new(0, 0, 1), Math.PI / 4);
-        SKPointI[] seen = Find(Columns.Ellipsoids("", Voxel(turn * Linear * turn.Transposed), byDirection: false), c => c.Blue > c.Red + 30);
+        SKPointI[] seen = Find(
+            Columns.Ellipsoids("", Voxel(turn * Linear * turn.Transposed), byDirection: false), c => c.Blue > c.Red + 30);
 
         // From the right front to the left back: on the screen, from the top left to the bottom right.
         Assert.Equal(4, (double)Span(seen, p => p.X + p.Y) / Span(seen, p => p.X - p.Y), 0.1);
@@ -100,7 +101,10 @@ public sealed class FigureTests
         Figure.WritePicture(png, column);
         using var bitmap = SKBitmap.Decode(png.ToArray());
         (SKColor[] pixels, int width) = (bitmap.Pixels, bitmap.Width);
-        return [.. Enumerable.Range(0, pixels.Length * 85 / 100).Where(i => wanted(pixels[i])).Select(i => new SKPointI(i % width, i / width))];
+        return
+        [
+            .. Enumerable.Range(0, pixels.Length * 85 / 100).Where(i => wanted(pixels[i])).Select(i => new SKPointI(i % width, i / width)),
+        ];
     }
 
     private static int Span(SKPointI[] points, Func<SKPointI, int> along) => points.Max(along) - points.Min(along);

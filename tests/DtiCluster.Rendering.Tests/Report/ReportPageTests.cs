@@ -46,7 +46,8 @@ public sealed class ReportPageTests(Chromium chromium) : IClassFixture<Chromium>
         var text = new Dictionary<string, string> { [Markup] = Markup, ["snr"] = Markup };
         ReportScan scan = new(Markup, Markup, [Markup], [new("snr", Markup)], text, text, [$"javascript:alert(1)//{Markup}"]);
         ReportResult result = new(Markup, Markup, [Markup], Markup, [[Markup], [Markup]], []);
-        return Open(Data([scan]) with { Title = Markup, Warnings = [Markup], Results = [result], Methods = new(Markup, [Markup], [Markup]) }, async page =>
+        ReportMethods methods = new(Markup, [Markup], [Markup]);
+        return Open(Data([scan]) with { Title = Markup, Warnings = [Markup], Results = [result], Methods = methods }, async page =>
         {
             await Expect(page.Locator("#table .name")).ToHaveTextAsync(Markup);
             await Expect(page.Locator("#table .causes p")).ToHaveTextAsync([Markup, Markup, Markup]);
@@ -75,9 +76,17 @@ public sealed class ReportPageTests(Chromium chromium) : IClassFixture<Chromium>
     public void Dispose() => folder.Dispose();
 
     private static ReportScan Scan(string source, int? snr) =>
-        new(source, null, [], [], snr is null ? [] : new Dictionary<string, string> { ["snr"] = $"{snr}" }, new Dictionary<string, string>(), []);
+        new(
+            source,
+            null,
+            [],
+            [],
+            snr is null ? [] : new Dictionary<string, string> { ["snr"] = $"{snr}" },
+            new Dictionary<string, string>(),
+            []);
 
-    private static ReportData Data(ReportScan[] scans) => new("study", "DtiCluster", [], [new("snr", "SNR", "", 1, 1, "")], scans, [], new("", [], []));
+    private static ReportData Data(ReportScan[] scans) =>
+        new("study", "DtiCluster", [], [new("snr", "SNR", "", 1, 1, "")], scans, [], new("", [], []));
 
     private Task Open(ReportScan[] scans, Func<IPage, Task> test) => Open(Data(scans), test);
 

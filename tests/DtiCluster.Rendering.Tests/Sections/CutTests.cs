@@ -72,7 +72,8 @@ public sealed class CutTests
         var volume = new Volume(grid.Shape, 3);
         for (int i = 0; i < 3 * grid.Shape.Voxels; i++)
         {
-            (int x, int y, int z) = (i / 3 % grid.Shape.Width, i / 3 / grid.Shape.Width % grid.Shape.Height, i / 3 / grid.Shape.SliceVoxels);
+            (int x, int y, int z) =
+                (i / 3 % grid.Shape.Width, i / 3 / grid.Shape.Width % grid.Shape.Height, i / 3 / grid.Shape.SliceVoxels);
             volume[x, y, z, i % 3] = (float)(grid.ToWorld * new Vec3(x, y, z))[i % 3];
         }
 
@@ -85,7 +86,8 @@ public sealed class CutTests
         from b in Enumerable.Range(0, 3).Except([a])
         from flips in Enumerable.Range(0, 8)
         let sign = new Vec3(1 - 2 * (flips & 1), 1 - (flips & 2), 1 - (flips & 4) / 2)
-        let corner = 0.5 * new Vec3((1 - sign.X) * (grid.Shape.Width - 1), (1 - sign.Y) * (grid.Shape.Height - 1), (1 - sign.Z) * (grid.Shape.Depth - 1))
+        let corner = 0.5 * new Vec3(
+            (1 - sign.X) * (grid.Shape.Width - 1), (1 - sign.Y) * (grid.Shape.Height - 1), (1 - sign.Z) * (grid.Shape.Depth - 1))
         let flipped = Matrix3.Diagonal(sign.X, sign.Y, sign.Z)
         select new Grid(
             new(grid.Shape[a], grid.Shape[b], grid.Shape[3 - a - b]),

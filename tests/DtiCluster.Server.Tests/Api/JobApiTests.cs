@@ -87,7 +87,8 @@ public sealed class JobApiTests : ApiFixture
     [Fact]
     public async Task The_API_is_the_one_that_docs_openapi_json_promises()
     {
-        string served = await Client.GetStringAsync("/api/v1/openapi.json"), promised = Path.Combine(Surroundings.Checkout, "docs", "openapi.json");
+        string served = await Client.GetStringAsync("/api/v1/openapi.json"), promised = Path.Combine(
+            Surroundings.Checkout, "docs", "openapi.json");
         string copy = Path.Combine(AppContext.BaseDirectory, "openapi.json");
         await File.WriteAllTextAsync(copy, served + "\n");
 

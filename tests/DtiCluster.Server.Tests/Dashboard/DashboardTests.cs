@@ -47,11 +47,14 @@ public sealed class DashboardTests(Chromium chromium) : ApiFixture, IClassFixtur
     }, "ERR_");
 
     [SkippableFact]
-    public Task Ten_thousand_scans_and_a_hundred_workers_make_a_small_page() => Watch(string.Concat(Enumerable.Repeat("dddddfrwww", 1000)), async page =>
+    public Task Ten_thousand_scans_and_a_hundred_workers_make_a_small_page() =>
+        Watch(string.Concat(Enumerable.Repeat("dddddfrwww", 1000)), async page =>
     {
         DateTimeOffset now = DateTimeOffset.UtcNow;
-        TaskSpan[] spans = [.. Enumerable.Range(0, 40).Select(i => new TaskSpan("job-1", $"sub-{i / 4}", $"step {i % 4}", now.AddSeconds(-i - 1), now.AddSeconds(-i)))];
-        Cluster.Members = [.. Enumerable.Range(0, 100).Select(i => new NodeView($"worker-{i}:4053", NodeRole.Worker, NodeStatus.Up, new(4, 1 << 30), new(3, 1 << 29, 1 << 30, i), 0, false))];
+        TaskSpan[] spans = [.. Enumerable.Range(0, 40).Select(i =>
+            new TaskSpan("job-1", $"sub-{i / 4}", $"step {i % 4}", now.AddSeconds(-i - 1), now.AddSeconds(-i)))];
+        Cluster.Members = [.. Enumerable.Range(0, 100).Select(i =>
+            new NodeView($"worker-{i}:4053", NodeRole.Worker, NodeStatus.Up, new(4, 1 << 30), new(3, 1 << 29, 1 << 30, i), 0, false))];
         Cluster.Work = [.. Cluster.Members.Select(worker => new WorkerTimeline(worker.Address, spans))];
 
         await Expect(page.Locator("#nodes tr")).ToHaveCountAsync(100);

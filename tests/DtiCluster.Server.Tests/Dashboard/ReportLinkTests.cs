@@ -15,7 +15,8 @@ public sealed class ReportLinkTests : ApiFixture
         using HttpResponseMessage report = await Client.GetAsync(link);
 
         Assert.Equal("the report", await report.Content.ReadAsStringAsync());
-        Assert.DoesNotContain("allow-same-origin", Assert.Single(report.Headers.GetValues("Content-Security-Policy"), policy => policy.Contains("sandbox")));
+        Assert.DoesNotContain(
+            "allow-same-origin", Assert.Single(report.Headers.GetValues("Content-Security-Policy"), policy => policy.Contains("sandbox")));
         Assert.Equal("picture", await Client.GetStringAsync(link.Replace("report.html", "sub-1/a%20b.png")));
     }
 

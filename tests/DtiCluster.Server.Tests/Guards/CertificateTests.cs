@@ -82,7 +82,8 @@ public sealed class CertificateTests : IDisposable
     }
 
     [Fact]
-    public void An_expired_certificate_is_named() => Assert.Contains("expired", Assert.Throws<InputException>(() => Make("old", days: -1)).Message);
+    public void An_expired_certificate_is_named() =>
+        Assert.Contains("expired", Assert.Throws<InputException>(() => Make("old", days: -1)).Message);
 
     [Fact]
     public void Secrets_are_private_and_never_replaced()
@@ -101,7 +102,8 @@ public sealed class CertificateTests : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    private static Task<TestHost> Start(NodeCertificates certificates) => TestHost.Start(TestHost.Loopback with { Certificates = certificates }, app =>
+    private static Task<TestHost> Start(NodeCertificates certificates) =>
+        TestHost.Start(TestHost.Loopback with { Certificates = certificates }, app =>
     {
         app.MapProbes(() => true);
         app.MapPeerGroup("/peers").MapGet("/part", () => "voxels");

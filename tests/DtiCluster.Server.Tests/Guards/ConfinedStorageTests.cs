@@ -82,13 +82,15 @@ public sealed class ConfinedStorageTests : IDisposable
     {
         Assert.Contains("circle", Assert.Throws<InputException>(() => storage.Describe(At("root/circle"))).Message);
         Assert.Contains("not a full path", Assert.Throws<InputException>(() => storage.Describe("inside.txt")).Message);
-        Assert.Contains("not a folder", Assert.Throws<InputException>(() => new ConfinedStorage(LocalStorage.Instance, [At("none")])).Message);
+        Assert.Contains(
+            "not a folder", Assert.Throws<InputException>(() => new ConfinedStorage(LocalStorage.Instance, [At("none")])).Message);
     }
 
     [Fact]
     public void A_manifest_row_that_points_outside_fails_its_scan()
     {
-        var job = new Job("job", new(folder.Write("root/list.csv", "subject,image\n01,../root-private/secret.txt\n"), At("root/out"), ["fit"]));
+        var job = new Job(
+            "job", new(folder.Write("root/list.csv", "subject,image\n01,../root-private/secret.txt\n"), At("root/out"), ["fit"]));
         var workload = new Workload(storage);
 
         using IOpenJob open = workload.Open(job);

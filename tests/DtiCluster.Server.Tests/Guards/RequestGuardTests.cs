@@ -22,7 +22,8 @@ public sealed class RequestGuardTests : ApiFixture
         foreach ((string path, JsonNode? methods) in routes)
         {
             foreach ((string method, _) in methods!.AsObject())
-                await AssertRefused(HttpStatusCode.Unauthorized, detail, Client.SendAsync(new(new(method), path.Replace("{id}", FakeCluster.JobId))));
+                await AssertRefused(
+                    HttpStatusCode.Unauthorized, detail, Client.SendAsync(new(new(method), path.Replace("{id}", FakeCluster.JobId))));
         }
     }
 
@@ -79,7 +80,8 @@ public sealed class RequestGuardTests : ApiFixture
 
     [Fact]
     public Task What_a_form_can_send_is_no_submission() => AssertRefused(
-        HttpStatusCode.UnsupportedMediaType, "application/json", Client.PostAsync("/api/v1/jobs", new StringContent(Submission().ToJsonString())));
+        HttpStatusCode.UnsupportedMediaType, "application/json", Client.PostAsync(
+            "/api/v1/jobs", new StringContent(Submission().ToJsonString())));
 
     [Theory]
     [InlineData("0.0.0.0")]

@@ -47,7 +47,8 @@ public abstract class ApiFixture : IAsyncLifetime
     private protected async Task Listen(int port) =>
         Host = await Cluster.Serve(TestHost.Loopback with { Port = port, Token = new AccessToken(Token, "the test") }, Folder["data"]);
 
-    private protected JsonObject Submission() => new() { ["input"] = Input, ["output"] = Output, ["steps"] = new JsonArray("smooth fwhm=6", "maps") };
+    private protected JsonObject Submission() =>
+        new() { ["input"] = Input, ["output"] = Output, ["steps"] = new JsonArray("smooth fwhm=6", "maps") };
 
     private protected Task<HttpResponseMessage> Submit(JsonObject body) => Client.PostAsJsonAsync("/api/v1/jobs", body);
 

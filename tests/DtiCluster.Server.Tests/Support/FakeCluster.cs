@@ -41,7 +41,9 @@ internal sealed class FakeCluster : ICluster
 
     public Task<Submitted> Submit(string key, JobRequest request, CancellationToken cancellation)
     {
-        Submitted answer = Request is null || Keys.Contains(key) ? new(JobId, Request is null, null) : new(null, false, "Another job has that folder.");
+        Submitted answer = Request is null || Keys.Contains(key)
+            ? new(JobId, Request is null, null)
+            : new(null, false, "Another job has that folder.");
         Request ??= request;
         Keys.Add(key);
         return Answer(answer);
@@ -83,8 +85,27 @@ internal sealed class FakeCluster : ICluster
     private JobView View(JobRequest request)
     {
         int Count(string letters) => Grid.Count(letters.Contains);
-        var tally = new JobTally { Scans = Grid.Length, Done = Count("d"), Skipped = Count("s"), Failed = Count("f"), Running = Count("r"), Unfinished = Count("wr") };
+        var tally = new JobTally
+        {
+            Scans = Grid.Length,
+            Done = Count("d"),
+            Skipped = Count("s"),
+            Failed = Count("f"),
+            Running = Count("r"),
+            Unfinished = Count("wr"),
+        };
         DateTimeOffset? ended = State is JobState.Done or JobState.Cancelled ? Submission.AddMinutes(2) : null;
-        return new(JobId, State, request.Input, request.Output, Submission, ended, tally, State == JobState.Waiting ? "No worker is up." : null, null, 12, 90);
+        return new(
+            JobId,
+            State,
+            request.Input,
+            request.Output,
+            Submission,
+            ended,
+            tally,
+            State == JobState.Waiting ? "No worker is up." : null,
+            null,
+            12,
+            90);
     }
 }

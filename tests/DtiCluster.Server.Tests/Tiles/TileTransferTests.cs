@@ -27,7 +27,8 @@ public sealed class TileTransferTests
         var lease = new Lease("lease", [.. hosts.Select(host => new WorkerId("", "", UrlOf(host)))], 0);
         int received = 0;
 
-        await Task.WhenAll(shops.Select((shop, rank) => Task.Factory.StartNew(() => Trade(shop, rank), TaskCreationOptions.LongRunning))).WaitAsync(Deadline);
+        await Task.WhenAll(shops.Select((shop, rank) => Task.Factory.StartNew(() => Trade(shop, rank), TaskCreationOptions.LongRunning)))
+            .WaitAsync(Deadline);
 
         Assert.Equal(Members * (Members - 1) * Enumerable.Range(0, Rounds).Sum(round => round % 4), received);
         await Task.WhenAll(hosts.Select(host => host.DisposeAsync().AsTask()));
@@ -45,7 +46,8 @@ public sealed class TileTransferTests
                 IEnumerable<Want> wants =
                     from member in Enumerable.Range(0, Members).Except([rank])
                     from part in Enumerable.Range(0, round % 4).Reverse()
-                    select new Want(member, part, bytes => Interlocked.Add(ref received, bytes.SequenceEqual(Part(member, round, part)) ? 1 : 0));
+                    select new Want(
+                        member, part, bytes => Interlocked.Add(ref received, bytes.SequenceEqual(Part(member, round, part)) ? 1 : 0));
                 crew.Exchange(part => Part(rank, round, part), [.. wants]);
             }
         }
@@ -100,7 +102,8 @@ public sealed class TileTransferTests
         await using TestHost host = await Serve(store, ours);
         using var stranger = new TileClient(Certificates(folder["theirs"]) with { Authorities = ours.Authorities });
 
-        await Assert.ThrowsAsync<TransferException>(() => stranger.Fetch(UrlOf(host), new("lease", 0, 1, [0]), (_, _) => { }, CancellationToken.None));
+        await Assert.ThrowsAsync<TransferException>(
+            () => stranger.Fetch(UrlOf(host), new("lease", 0, 1, [0]), (_, _) => { }, CancellationToken.None));
         using HttpClient anonymous = host.Client(new() { CertificateChainPolicy = NodeCertificates.Trusting(ours.Authorities) });
         Assert.Equal(HttpStatusCode.Forbidden, (await anonymous.GetAsync($"{TileRoutes.Prefix}/lease/0/1")).StatusCode);
     }

@@ -26,15 +26,18 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>, ID
     [SkippableFact]
     public async Task One_moves_through_slices_picks_a_voxel_turns_the_field_and_compares_two()
     {
-        string scan = new PhantomFiles(LocalStorage.Instance).WriteScan(folder["scan"], new(Grid) { Volumes = 7, Noise = 0 }, withMask: true);
+        string scan = new PhantomFiles(LocalStorage.Instance)
+            .WriteScan(folder["scan"], new(Grid) { Volumes = 7, Noise = 0 }, withMask: true);
         string[] steps = ["save format=nrrd", "track count=50 min-length=20", "smooth fwhm=25", "save format=ants desc=smoothed"];
         await LocalEngine.Run(
-            new Workload(LocalStorage.Instance), new(scan, folder["out"], Pipeline.Parse(steps, "/").Texts), new(2, 1L << 30), _ => { }, default);
+            new Workload(LocalStorage.Instance), new(
+                scan, folder["out"], Pipeline.Parse(steps, "/").Texts), new(2, 1L << 30), _ => { }, default);
         await using WebApplication viewer = await ViewerHost.Start(LocalStorage.Instance, folder["out"], 0);
 
         await chromium.Visit(viewer.Urls.Single(), async page =>
         {
-            ILocator stage = page.Locator("#stages figure").First, place = page.Locator("#readout tr", new() { HasText = "RAS" }).Locator("td");
+            ILocator stage =
+                page.Locator("#stages figure").First, place = page.Locator("#readout tr", new() { HasText = "RAS" }).Locator("td");
             ILocator md = page.Locator("#readout tr", new() { HasText = "MD" }).Locator("td");
             async Task<byte[]> Look()
             {
@@ -54,7 +57,8 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>, ID
             await Expect(md).ToHaveTextAsync($"{1000 * TrueMdOfMark():F3}");
 
             // The letter L stands at the right edge, and a click on that side picks a voxel on the patient's left.
-            (LocatorBoundingBoxResult box, float letter) = ((await stage.BoundingBoxAsync())!, (await stage.GetByText("L", new() { Exact = true }).BoundingBoxAsync())!.X);
+            (LocatorBoundingBoxResult box, float letter) =
+                ((await stage.BoundingBoxAsync())!, (await stage.GetByText("L", new() { Exact = true }).BoundingBoxAsync())!.X);
             (float x, float y) = (box.X + box.Width / 2, box.Y + box.Height / 2);
             Assert.True(letter > x);
             await page.Mouse.ClickAsync(x + 95, y);
@@ -114,7 +118,8 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>, ID
         Directory.CreateSymbolicLink(folder["out/sub-linked"], folder["secret"]);
         await using WebApplication viewer = await ViewerHost.Start(LocalStorage.Instance, folder["out"], 0);
         using var client = new HttpClient { BaseAddress = new(viewer.Urls.Single()) };
-        async Task<HttpStatusCode> Ask(string file) => (await client.GetAsync($"/data/layout?file={Uri.EscapeDataString(file)}")).StatusCode;
+        async Task<HttpStatusCode> Ask(string file) =>
+            (await client.GetAsync($"/data/layout?file={Uri.EscapeDataString(file)}")).StatusCode;
 
         Assert.Equal("127.0.0.1", client.BaseAddress.Host);
         Assert.Equal(HttpStatusCode.OK, await Ask($"in{Ending}"));
@@ -134,12 +139,14 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>, ID
     [Fact]
     public async Task A_folder_without_tensors_and_a_port_in_use_are_refused_with_the_cure()
     {
-        Assert.Contains("save step", (await Assert.ThrowsAsync<InputException>(() => ViewerHost.Start(LocalStorage.Instance, folder.Root, 0))).Message);
+        Assert.Contains(
+            "save step", (await Assert.ThrowsAsync<InputException>(() => ViewerHost.Start(LocalStorage.Instance, folder.Root, 0))).Message);
 
         WriteField("a");
         await using WebApplication first = await ViewerHost.Start(LocalStorage.Instance, folder.Root, 0);
         int port = new Uri(first.Urls.Single()).Port;
-        Assert.Contains("in use", (await Assert.ThrowsAsync<InputException>(() => ViewerHost.Start(LocalStorage.Instance, folder.Root, port))).Message);
+        Assert.Contains(
+            "in use", (await Assert.ThrowsAsync<InputException>(() => ViewerHost.Start(LocalStorage.Instance, folder.Root, port))).Message);
     }
 
     public void Dispose() => folder.Dispose();

@@ -24,13 +24,15 @@ internal static class BiquaternionBrains
     {
         lab.Notebook.Table(
             "Dropping 60% of the coefficients",
-            "The error is the squared error of the log tensors in the mask, over their squared norm. The angle is the median turn of e1 where FA > 0.3.",
+            "The error is the squared error of the log tensors in the mask, over their squared norm. "
+            + "The angle is the median turn of e1 where FA > 0.3.",
             "Brain", "Axis", "Energy lost", "Error", "Angle", "Mean change of FA", "Size over the .nii.gz");
         using var chart = new Chart("Compression of the phantom brain", "Coefficients dropped, weakest first (%)", "Energy lost (%)");
         foreach ((Brain brain, string axis) in lab.Brains.SelectMany(brain => Axes.Select(axis => (brain, axis))))
         {
             string[] Record(string desc) => [$"save desc={desc}", $"maps names=fa,v1 desc={desc}"];
-            Trial trial = await lab.Run($"{brain.Key}-compress-{axis}", brain.Tensors, [.. Record("whole"), $"compress axis={axis}", .. Record("rest")]);
+            Trial trial = await lab.Run(
+                $"{brain.Key}-compress-{axis}", brain.Tensors, [.. Record("whole"), $"compress axis={axis}", .. Record("rest")]);
             (double[] logs, double[] fa) = (Logs(trial, "whole"), trial.Map("fa", "whole"));
             int[] white = [.. trial.Inside.Where(voxel => fa[voxel] > 0.3)];
             lab.Notebook.Row(
@@ -78,7 +80,8 @@ internal static class BiquaternionBrains
             int Upright(int i) => (i / (width * height) * height + (2 * (height / 2) - i % height) % height) * width + i / height % width;
             double Mismatch(string desc, string axis)
             {
-                double[] expected = trial.Map("spectrum", $"upright{axis}").At(Enumerable.Range(0, (int)turned.Shape.Voxels).Select(Upright));
+                double[] expected = trial.Map("spectrum", $"upright{axis}")
+                    .At(Enumerable.Range(0, (int)turned.Shape.Voxels).Select(Upright));
                 return Math.Sqrt(SquaredDistance(expected, trial.Map("spectrum", desc + axis)) / expected.Sum(norm => norm * norm));
             }
 
@@ -102,7 +105,8 @@ internal static class BiquaternionBrains
             static double Missed(double[] strong, double[] weak)
             {
                 double median = Median(weak);
-                return weak.At(Enumerable.Range(0, strong.Length).OrderByDescending(i => strong[i]).Take(strong.Length / 4)).Share(edge => edge < median);
+                return weak.At(Enumerable.Range(0, strong.Length).OrderByDescending(i => strong[i]).Take(strong.Length / 4))
+                    .Share(edge => edge < median);
             }
 
             lab.Notebook.Row(brain.Name, Pearson(tensor, fa), Missed(tensor, fa), Missed(fa, tensor));

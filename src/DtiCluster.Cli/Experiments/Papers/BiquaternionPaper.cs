@@ -46,7 +46,10 @@ internal static class BiquaternionPaper
         foreach ((TensorPattern pattern, string name, Func<int, int, bool> expected, string where) in Fields)
         {
             Trial trial = await lab.Run(name.Replace(' ', '-'), new TensorPhantom(pattern, Slice), "save", "spectrum dims=2");
-            double[] spectrum = trial.Map("spectrum"), energy = [.. spectrum.Select((norm, i) => i == Middle * Edge + Middle ? 0 : norm * norm)];
+            double[] spectrum = trial.Map("spectrum"), energy =
+            [
+                .. spectrum.Select((norm, i) => i == Middle * Edge + Middle ? 0 : norm * norm),
+            ];
             (int y, int x) = Math.DivRem(Array.IndexOf(energy, energy.Max()), Edge);
             double there = energy.At(Slice.Where((fx, fy, _) => expected(fx - Middle, fy - Middle))).Sum();
             lab.Notebook.Row(name, $"{Math.Abs(x - Middle)}, {Math.Abs(y - Middle)}", where, there / energy.Sum());
@@ -61,12 +64,17 @@ internal static class BiquaternionPaper
     private static async Task Square(Lab lab)
     {
         (string Name, string Step)[] fields =
-            [("square", "fit"), ("all-stop", "filter type=allstop"), ("low-pass", $"filter {Periodic}"), ("high-pass", $"filter type=highpass {Periodic}")];
+            [("square", "fit"), ("all-stop", "filter type=allstop"),
+             ("low-pass", $"filter {Periodic}"), ("high-pass", $"filter type=highpass {Periodic}")];
         static string Desc(string name) => name.Replace("-", "", StringComparison.Ordinal);
         string[] Steps(string name, string step) =>
-            [$"{step} {(step == "fit" ? "as" : "from")}=square", $"save desc={Desc(name)}", $"maps names=fa desc={Desc(name)}", $"edges desc={Desc(name)}"];
+            [$"{step} {(step == "fit" ? "as" : "from")}=square",
+             $"save desc={Desc(name)}", $"maps names=fa desc={Desc(name)}", $"edges desc={Desc(name)}"];
         Trial trial = await lab.Run(
-            "filters", new TensorPhantom(TensorPattern.Square, Slice), [.. fields.SelectMany(f => Steps(f.Name, f.Step)), "edges from=square of=fa desc=fa"]);
+            "filters", new TensorPhantom(TensorPattern.Square, Slice),
+            [
+                .. fields.SelectMany(f => Steps(f.Name, f.Step)), "edges from=square of=fa desc=fa",
+            ]);
 
         static double FromBorder(int x, int y) => Math.Abs(Math.Max(Math.Abs(x + 0.5 - Middle), Math.Abs(y + 0.5 - Middle)) - Edge / 4);
         (int[] border, int[] away) = (Slice.Where((x, y, _) => FromBorder(x, y) < 1), Slice.Where((x, y, _) => FromBorder(x, y) > 5));
@@ -102,7 +110,8 @@ internal static class BiquaternionPaper
         foreach (int degrees in new[] { 0, 45 })
         {
             var turn = Matrix3.Rotation(new(0, 0, 1), double.DegreesToRadians(degrees));
-            Volume tensors = Painter.Paint(square.Grid, 6, (p, values) => Painter.Put(turn * upright[(int)(p.Y * Edge + p.X)] * turn.Transposed, values));
+            Volume tensors = Painter.Paint(
+                square.Grid, 6, (p, values) => Painter.Put(turn * upright[(int)(p.Y * Edge + p.X)] * turn.Transposed, values));
             Trial trial = await lab.Run($"convolution-{degrees}", lab.Write($"square-{degrees}", square.Grid, tensors), "convolve");
 
             // The square's middle added to itself is the last voxel. The shift brings that to the picture's middle, as the paper has it.
@@ -127,9 +136,12 @@ internal static class BiquaternionPaper
             Trial trial = await lab.Run(
                 $"noisy-{name}",
                 clean with { Noise = 0.15 },
-                ["fit as=noisy", "save desc=noisy", .. tenths.SelectMany(n => new[] { $"filter from=noisy cutoff=0.{n} {Periodic}", $"save desc={n}" })]);
-            lab.Notebook.Row([name, .. tenths.Prepend("noisy").Select(desc => MeanSquaredError(trial.Tensors(desc), Trial.Matrices(clean.Tensors())))]);
-            sheet.Ellipses($"noisy {name}", trial.Tensors("noisy"), LargestEigenvalue).Ellipses("cutoff 0.1", trial.Tensors("1"), LargestEigenvalue);
+                ["fit as=noisy", "save desc=noisy", .. tenths.SelectMany(
+                    n => new[] { $"filter from=noisy cutoff=0.{n} {Periodic}", $"save desc={n}" })]);
+            lab.Notebook.Row(
+                [name, .. tenths.Prepend("noisy").Select(desc => MeanSquaredError(trial.Tensors(desc), Trial.Matrices(clean.Tensors())))]);
+            sheet.Ellipses($"noisy {name}", trial.Tensors("noisy"), LargestEigenvalue)
+                .Ellipses("cutoff 0.1", trial.Tensors("1"), LargestEigenvalue);
         }
 
         lab.Notebook.Picture("denoising", "Two noisy fields, before and after a low-pass", sheet.WritePng);

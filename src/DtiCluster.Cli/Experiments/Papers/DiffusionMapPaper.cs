@@ -28,7 +28,10 @@ internal static class DiffusionMapPaper
     private static void Texture(Notebook notebook, List<(Brain, Trial)> trials)
     {
         notebook.Table(
-            "Texture", "As the `texture` step measures it.", ["Brain", .. Textures.SelectMany(texture => Maps.Select(map => $"{map.ToUpperInvariant()} {texture}"))]);
+            "Texture", "As the `texture` step measures it.",
+            [
+                "Brain", .. Textures.SelectMany(texture => Maps.Select(map => $"{map.ToUpperInvariant()} {texture}")),
+            ]);
         foreach ((Brain brain, Trial trial) in trials)
             notebook.Row([brain.Name, .. Textures.SelectMany(texture => Maps.Select(map => trial.Number($"{map}_{texture}")))]);
     }
@@ -43,7 +46,8 @@ internal static class DiffusionMapPaper
         {
             (double[] dm, double[] fa, double[] md) = (trial.Map("dm"), trial.Map("fa"), trial.Map("md"));
             IEnumerable<int[]> halves = trial.Inside.OrderBy(voxel => md[voxel]).Chunk((trial.Inside.Length + 1) / 2);
-            notebook.Row([brain.Name, trial.Number("dm_fa_r"), trial.Number("dm_md_r"), .. halves.Select(half => Pearson(dm.At(half), fa.At(half)))]);
+            IEnumerable<object> byHalf = halves.Select(half => (object)Pearson(dm.At(half), fa.At(half)));
+            notebook.Row([brain.Name, trial.Number("dm_fa_r"), trial.Number("dm_md_r"), .. byHalf]);
         }
     }
 
@@ -51,7 +55,10 @@ internal static class DiffusionMapPaper
     {
         // The line meets cortex, white matter and both ventricles.
         Vec3 through = trial.Grid.ToWorld.Inverse * new Vec3(0, 0, 13);
-        int[] line = [.. trial.Grid.Shape.Where((_, y, z) => y == (int)through.Y && z == (int)Math.Round(through.Z)).Intersect(trial.Inside)];
+        int[] line =
+        [
+            .. trial.Grid.Shape.Where((_, y, z) => y == (int)through.Y && z == (int)Math.Round(through.Z)).Intersect(trial.Inside),
+        ];
         double[] places = [.. line.Select(voxel => (trial.Grid.ToWorld * new Vec3(voxel % trial.Grid.Shape.Width, 0, 0)).X)];
         using var chart = new Chart("From left to right through the phantom's ventricles", "x (mm)", "Value");
         chart.Curve(places, trial.Map("dm").At(line), "DM", markers: true).Curve(places, trial.Map("fa").At(line), "FA", markers: true)
@@ -105,9 +112,11 @@ internal static class DiffusionMapPaper
         {
             Console.WriteLine($"  the exact map of {Words.Printable(brain.Name)}: {landmarks.Inside.Length:N0} voxels");
             Trial exact = await lab.Run($"{brain.Key}-exact", brain.Tensors, "diffusion-map method=exact");
-            double Agreement(string map, int channel) => Pearson(exact.Masked(map, channel: channel), landmarks.Masked(map, channel: channel));
+            double Agreement(string map, int channel) =>
+                Pearson(exact.Masked(map, channel: channel), landmarks.Masked(map, channel: channel));
             lab.Notebook.Row(
-                [brain.Name, exact.Inside.Length, .. Enumerable.Range(0, 3).Select(k => $"{Agreement("embedding", k):F4}"), $"{Agreement("dm", 0):F4}"]);
+                [brain.Name, exact.Inside.Length,
+                 .. Enumerable.Range(0, 3).Select(k => $"{Agreement("embedding", k):F4}"), $"{Agreement("dm", 0):F4}"]);
         }
     }
 }

@@ -61,10 +61,13 @@ internal static class HomomorphicPaper
         foreach (Brain brain in lab.Brains)
         {
             string[] Record(string desc) => [$"save desc={desc}", $"maps names=fa desc={desc}"];
-            Trial trial = await lab.Run($"{brain.Key}-homomorphic", brain.Tensors, [.. Record("before"), "homomorphic", .. Record("after")]);
-            int Negative(string desc) => trial.Tensors(desc).At(trial.Inside).Count(tensor => !IsPositive(tensor + 1e-9 * Matrix3.Identity));
+            Trial trial = await lab.Run(
+                $"{brain.Key}-homomorphic", brain.Tensors, [.. Record("before"), "homomorphic", .. Record("after")]);
+            int Negative(string desc) =>
+                trial.Tensors(desc).At(trial.Inside).Count(tensor => !IsPositive(tensor + 1e-9 * Matrix3.Identity));
             lab.Notebook.Row(
-                brain.Name, trial.Inside.Length, Negative("before"), Negative("after"), trial.Masked("fa", "before").Average(), trial.Masked("fa", "after").Average());
+                brain.Name, trial.Inside.Length, Negative("before"), Negative("after"), trial.Masked("fa", "before").Average(),
+                trial.Masked("fa", "after").Average());
         }
     }
 

@@ -6,7 +6,8 @@ namespace DtiCluster.Cli.Experiments.Papers;
 /// <summary>The thesis chapter on tensor measures and transformations.</summary>
 internal static class MeasuresPaper
 {
-    private static readonly string[] Measures = ["cl", "cp", "cs", "class", "fa", "ra", "vr", "mode"], Reorientations = ["none", "rotation", "ppd", "full"];
+    private static readonly string[] Measures =
+        ["cl", "cp", "cs", "class", "fa", "ra", "vr", "mode"], Reorientations = ["none", "rotation", "ppd", "full"];
 
     private static readonly (string Name, Vec3 Eigenvalues)[] Shapes =
     [
@@ -34,10 +35,14 @@ internal static class MeasuresPaper
     private static async Task ShapeMeasures(Lab lab)
     {
         lab.Notebook.Table(
-            "Shape measures", "Each tensor lies at an oblique angle. Eigenvalues are in 0.001 mm²/s.", ["Tensor", "Eigenvalues", .. Measures]);
+            "Shape measures", "Each tensor lies at an oblique angle. Eigenvalues are in 0.001 mm²/s.",
+            ["Tensor", "Eigenvalues", .. Measures]);
         Grid grid = Painter.PlainGrid(new(Shapes.Length, 1, 1));
         var oblique = Matrix3.Rotation(new(1, 2, 3), 1);
-        string path = lab.Write("shapes", grid, Painter.Paint(grid, 6, (place, values) => Painter.Put(Tensor(oblique, Shapes[(int)place.X].Eigenvalues), values)));
+        string path = lab.Write(
+            "shapes",
+            grid,
+            Painter.Paint(grid, 6, (place, values) => Painter.Put(Tensor(oblique, Shapes[(int)place.X].Eigenvalues), values)));
         Trial trial = await lab.Run("shapes", path, $"maps names={string.Join(',', Measures)}");
         foreach ((int i, (string name, Vec3 l)) in Shapes.Index())
         {
@@ -51,20 +56,24 @@ internal static class MeasuresPaper
     {
         lab.Notebook.Table(
             "Reorientations",
-            "Fibres along (1, 1, 0) under a rotation by 30° about z, a doubling of x, and the shear x + y / 2. The angle is between e1 and the moved fibres.",
+            "Fibres along (1, 1, 0) under a rotation by 30° about z, a doubling of x, and the shear x + y / 2. "
+            + "The angle is between e1 and the moved fibres.",
             "Transform", "Reorientation", "Angle", "FA over the original", "MD over the original");
         var grid = new Grid(new(5, 5, 5), new(Matrix3.Identity, new(-2, -2, -2)));
         (Matrix3 frame, int middle) = (Matrix3.Rotation(new(0, 0, 1), Math.PI / 4), (int)grid.Shape.Voxels / 2);
-        string path = lab.Write("fibres", grid, Painter.Paint(grid, 6, (_, values) => Painter.Put(Tensor(frame, new(1.7, 0.5, 0.2)), values)));
+        string path = lab.Write(
+            "fibres", grid, Painter.Paint(grid, 6, (_, values) => Painter.Put(Tensor(frame, new(1.7, 0.5, 0.2)), values)));
         foreach ((string name, Matrix3 jacobian) in Transforms)
         {
             string matrix = lab.Write(name, new Affine(jacobian, default));
-            string[] Steps(string way) => [$"transform from=still matrix={matrix} reorient={way} desc={way}", $"maps names=fa,md,v1 desc={way}"];
+            string[] Steps(string way) =>
+                [$"transform from=still matrix={matrix} reorient={way} desc={way}", $"maps names=fa,md,v1 desc={way}"];
             Trial trial = await lab.Run($"fibres-{name}", path, ["fit as=still", .. Reorientations.SelectMany(Steps)]);
             foreach (string way in Reorientations)
             {
                 double Ratio(string measure) => trial.Map(measure, way)[middle] / trial.Number($"{measure}_mean");
-                lab.Notebook.Row(name, way, Math.Round(Scores.Angle(trial.Directions(way)[middle], jacobian * frame.X), 2), Ratio("fa"), Ratio("md"));
+                lab.Notebook.Row(
+                    name, way, Math.Round(Scores.Angle(trial.Directions(way)[middle], jacobian * frame.X), 2), Ratio("fa"), Ratio("md"));
             }
         }
     }

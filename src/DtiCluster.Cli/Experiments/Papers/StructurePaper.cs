@@ -35,9 +35,11 @@ internal static class StructurePaper
     private static async Task Streaks(Lab lab)
     {
         var phantom = new TexturePhantom(Painter.PlainGrid(new(Edge, Edge, Edge)));
-        int[] inner = phantom.Grid.Shape.Where((x, y, z) => Math.Min(x, Math.Min(y, z)) >= Margin && Math.Max(x, Math.Max(y, z)) < Edge - Margin);
+        int[] inner = phantom.Grid.Shape.Where(
+            (x, y, z) => Math.Min(x, Math.Min(y, z)) >= Margin && Math.Max(x, Math.Max(y, z)) < Edge - Margin);
         double[] clean = Trial.Flatten((phantom with { Noise = 0 }).Straight(TexturePhantom.UsualDirection)).At(inner);
-        (double[][] angles, double[][] gains) = ([.. Noises.Select(_ => new double[Methods.Length])], [.. Noises.Select(_ => new double[Methods.Length])]);
+        (double[][] angles, double[][] gains) =
+            ([.. Noises.Select(_ => new double[Methods.Length])], [.. Noises.Select(_ => new double[Methods.Length])]);
         foreach ((int n, double noise) in Noises.Index())
         {
             Volume image = (phantom with { Noise = noise }).Straight(TexturePhantom.UsualDirection);
@@ -47,13 +49,16 @@ internal static class StructurePaper
                 Trial trial = await lab.Run($"streaks{n}-{m}", path, $"structure-tensor {arguments}", "maps names=v1", "enhance");
                 double[] enhanced = Trial.Flatten(Image.Open(Lab.Storage, trial.Named("desc-enhanced_T1w.nii.gz")).ReadAll());
                 angles[n][m] = Median(trial.Directions().At(inner).Select(e1 => Angle(e1, TexturePhantom.UsualDirection)));
-                gains[n][m] = Math.Sqrt(SquaredDistance(Trial.Flatten(image).At(inner), clean) / SquaredDistance(enhanced.At(inner), clean));
+                gains[n][m] = Math.Sqrt(
+                    SquaredDistance(Trial.Flatten(image).At(inner), clean) / SquaredDistance(enhanced.At(inner), clean));
             }
         }
 
         string[] columns = ["Noise", .. Methods.Select(method => method.Name)];
         lab.Notebook.Table(
-            "Angular error", "The median in degrees, on streaks along (6, 3, 2). Their deviation is 0.1 of the mean signal, and the noise is in that unit.", columns);
+            "Angular error",
+            "The median in degrees, on streaks along (6, 3, 2). Their deviation is 0.1 of the mean signal, and the noise is in that unit.",
+            columns);
         using var chart = new Chart("The direction of a texture", "Noise, as a share of the signal", "Median error (degrees)");
         foreach ((int n, double noise) in Noises.Index())
             lab.Notebook.Row([noise, .. angles[n]]);
@@ -63,7 +68,8 @@ internal static class StructurePaper
         lab.Notebook.Picture("directions", "Angular error against noise", chart.WritePng);
 
         lab.Notebook.Table(
-            "Gain in signal-to-noise ratio", "The RMS error against the clean image before `enhance`, over that after. Below 1, it does harm.", columns);
+            "Gain in signal-to-noise ratio",
+            "The RMS error against the clean image before `enhance`, over that after. Below 1, it does harm.", columns);
         foreach ((int n, double noise) in Noises.Index().Skip(1))
             lab.Notebook.Row([noise, .. gains[n]]);
     }
@@ -79,7 +85,8 @@ internal static class StructurePaper
 
         lab.Notebook.Table(
             "Tracts from structure and from diffusion",
-            "A coronal slab of the phantom brain, 28 mm thick in voxels of 1 mm, tracked within its white matter. The angle is between each step and the strongest true bundle there.",
+            "A coronal slab of the phantom brain, 28 mm thick in voxels of 1 mm, tracked within its white matter. "
+            + "The angle is between each step and the strongest true bundle there.",
             "Tensors", "Streamlines", "Median length (mm)", "Median angle", "Share of steps within 20°");
         var sheet = new Sheet(sources.Length, 300);
         foreach ((string name, string image, string step) in sources)
@@ -103,7 +110,8 @@ internal static class StructurePaper
     /// <summary>A T1 and, beside it, the mask of every image of that name.</summary>
     private static string Write(Lab lab, string name, Grid grid, Volume image, Func<Vec3, bool> inside)
     {
-        lab.Files.WriteImage(lab.Input($"{name}_desc-brain_mask.nii.gz"), grid, Painter.Paint(grid, 1, (place, value) => value[0] = inside(place) ? 1 : 0));
+        lab.Files.WriteImage(
+            lab.Input($"{name}_desc-brain_mask.nii.gz"), grid, Painter.Paint(grid, 1, (place, value) => value[0] = inside(place) ? 1 : 0));
         return lab.Files.WriteImage(lab.Input($"{name}_T1w.nii.gz"), grid, image);
     }
 }

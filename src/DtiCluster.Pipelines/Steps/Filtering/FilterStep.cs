@@ -55,7 +55,8 @@ internal sealed class FilterStep : Step
         if (call.Get(Type) != Band.Bandpass && cutoffs.Length > 1)
             throw call.Refusal($"type={Parameter.Word(call.Get(Type))} takes one cutoff", "Give one, or use type=bandpass.");
         if (call.Get(Type) == Band.Bandpass && !(cutoffs is [var lower, var upper] && lower < upper))
-            throw call.Refusal("type=bandpass takes two cutoffs, the lower first", "Write it like this: filter type=bandpass cutoff=0.03,0.1");
+            throw call.Refusal(
+                "type=bandpass takes two cutoffs, the lower first", "Write it like this: filter type=bandpass cutoff=0.03,0.1");
     }
 
     public override Footprint Plan(StepPlan plan)

@@ -8,16 +8,20 @@ namespace DtiCluster.Pipelines.Steps.Filtering;
 internal sealed class HomomorphicStep : Step
 {
     private static readonly Parameter<double> Presmooth = Parameter.Number(
-        "presmooth", null, 0, 1000, "The FWHM, in mm, of a Gaussian applied first; 0 for none. By default the smallest voxel edge, or 0 with cascade=false.");
+        "presmooth", null, 0, 1000,
+        "The FWHM, in mm, of a Gaussian applied first; 0 for none. By default the smallest voxel edge, or 0 with cascade=false.");
 
-    private static readonly Parameter<int> Window = Parameter.Whole("window", 3, 1, 99, "The edge of the Wiener filter's cube, an odd number of voxels.");
+    private static readonly Parameter<int> Window =
+        Parameter.Whole("window", 3, 1, 99, "The edge of the Wiener filter's cube, an odd number of voxels.");
 
     private static readonly Parameter<bool> Cascade = Parameter.Flag(
-        "cascade", true, "false gives the paper's baseline: the Wiener filter on the tensors themselves, then negative eigenvalues set to 0.");
+        "cascade", true,
+        "false gives the paper's baseline: the Wiener filter on the tensors themselves, then negative eigenvalues set to 0.");
 
     public override string Name => "homomorphic";
 
-    public override string Summary => "Denoises the tensors' square roots with an adaptive Wiener filter, so that no eigenvalue is negative.";
+    public override string Summary =>
+        "Denoises the tensors' square roots with an adaptive Wiener filter, so that no eigenvalue is negative.";
 
     public override string Account => "The tensors were denoised with an adaptive Wiener filter";
 

@@ -6,7 +6,8 @@ namespace DtiCluster.Pipelines.Steps.Filtering;
 
 internal sealed class SmoothStep : Step
 {
-    private static readonly Parameter<double> Fwhm = Parameter.Number("fwhm", 4, 0.001, 1000, "The Gaussian's full width at half maximum, in mm.");
+    private static readonly Parameter<double> Fwhm =
+        Parameter.Number("fwhm", 4, 0.001, 1000, "The Gaussian's full width at half maximum, in mm.");
 
     public override string Name => "smooth";
 

@@ -16,7 +16,8 @@ internal sealed class CompressStep : Step
     // The error that rounding adds to the stored coefficients, as a share of their norm.
     private const double RoundingError = 0.003;
 
-    private static readonly Parameter<double> Drop = Parameter.Number("drop", 0.6, 0, 1, "The share of the coefficients to drop, weakest first.");
+    private static readonly Parameter<double> Drop =
+        Parameter.Number("drop", 0.6, 0, 1, "The share of the coefficients to drop, weakest first.");
 
     private static readonly Parameter<Root> Axis = Parameter.Choice<Root>(
         "axis", "The root of -1: (i+j+k)/√3, with which the energy lost bounds the error, or the paper's i + (1+I)j + (1-I)k.");
@@ -95,7 +96,8 @@ internal sealed class CompressStep : Step
         static string Text(double value) => value.ToString("G6", CultureInfo.InvariantCulture);
         IEnumerable<string[]> rows = curve.Select((cut, i) => new[] { Text(CurveShares[i]), Text(ShareLost(curve[^1], cut)) });
         context.Output.WriteFile(CurveName(context.Call), stream => Tsv.Write(stream, ["dropped", "energy_lost"], rows));
-        context.Output.WriteSidecar(CurveName(context.Call), "The share of the spectrum's energy in each share of its weakest coefficients.", null, []);
+        context.Output.WriteSidecar(
+            CurveName(context.Call), "The share of the spectrum's energy in each share of its weakest coefficients.", null, []);
     }
 
     private static void Report(StepContext context, Truncation all, Truncation cut, long bytes, long niftiBytes)
@@ -109,14 +111,16 @@ internal sealed class CompressStep : Step
             ["Bytes"] = bytes,
             ["BytesAsNiftiGz"] = niftiBytes,
         };
-        context.Output.WriteSidecar(CoefficientsName(context.Call), "The kept biquaternion Fourier coefficients of the log tensors, quantised.", null, details);
+        context.Output.WriteSidecar(
+            CoefficientsName(context.Call), "The kept biquaternion Fourier coefficients of the log tensors, quantised.", null, details);
         context.Findings.Measure("energy_lost", ShareLost(all, cut));
         context.Findings.Measure("compressed_bytes", bytes);
         context.Findings.Measure("compressed_over_nifti", (double)bytes / niftiBytes);
         if (bytes > niftiBytes)
         {
             context.Findings.Warn(
-                $"The compressed file has {bytes:N0} bytes, more than the {niftiBytes:N0} of the same tensors as .nii.gz, which loses nothing. Raise drop=, or use save.");
+                $"The compressed file has {bytes:N0} bytes, more than the {niftiBytes:N0} of the same tensors as .nii.gz, "
+                + "which loses nothing. Raise drop=, or use save.");
         }
     }
 }

@@ -48,7 +48,9 @@ internal sealed class ConvolveStep : Step
     public override void Run(StepContext context)
     {
         Field left = context.Logs();
-        Field right = Other(context.Call, context.Setting, context.Tensors.Grid) is { } other ? context.Logs(other.ReadTensors(context)) : left;
+        Field right = Other(context.Call, context.Setting, context.Tensors.Grid) is { } other
+            ? context.Logs(other.ReadTensors(context))
+            : left;
         Field convolution = Convolution.Of(context.Tiles, left, right);
         var image = new OutputImage(Writes(context.Call).Single(), "The norm of the periodic biquaternion convolution of the log tensors.");
         context.Output.Write([image], (z, slice) => Magnitudes.Of(convolution[z], slice));
@@ -69,7 +71,9 @@ internal sealed class ConvolveStep : Step
             return other;
         throw new InputException(
             path,
-            other.Grid.Shape == grid.Shape ? "its voxels have another size or direction than the field's" : $"it has {other.Grid.Shape} voxels, and the field {grid.Shape}",
+            other.Grid.Shape == grid.Shape
+                ? "its voxels have another size or direction than the field's"
+                : $"it has {other.Grid.Shape} voxels, and the field {grid.Shape}",
             "Put it on the field's grid first, with the steps \"transform reference=<the scan>\" and save.");
     }
 }

@@ -14,7 +14,8 @@ internal sealed class SpectrumStep : Step
     private static readonly Parameter<Root> Axis = Parameter.Choice<Root>(
         "axis", "The root of -1: the paper's i + (1+I)j + (1-I)k, or (i+j+k)/√3, which preserves energy.");
 
-    private static readonly Parameter<TransformSide> Side = Parameter.Choice<TransformSide>("side", "The side on which the exponential stands.");
+    private static readonly Parameter<TransformSide> Side =
+        Parameter.Choice<TransformSide>("side", "The side on which the exponential stands.");
 
     private static readonly Parameter<int> Dims = Parameter.Whole("dims", 3, 2, 3, "3 transforms the volume, and 2 each slice.");
 
@@ -26,7 +27,8 @@ internal sealed class SpectrumStep : Step
 
     public override string Name => "spectrum";
 
-    public override string Summary => "Writes the magnitude of the field's biquaternion Fourier transform, with zero frequency in the middle.";
+    public override string Summary =>
+        "Writes the magnitude of the field's biquaternion Fourier transform, with zero frequency in the middle.";
 
     public override string Account => "The log tensors' biquaternion Fourier spectrum was computed";
 
@@ -54,7 +56,8 @@ internal sealed class SpectrumStep : Step
         Field gathered = tiles.Gather(norms, tiles.Own(depth).Indices.Select(SourceOf));
         var image = new OutputImage(Writes(call).Single(), "The magnitude of the biquaternion Fourier transform of the log tensors.");
         image.Details["ZeroFrequencyIndex"] = new JsonArray([.. Enumerable.Range(0, dims).Select(a => (JsonNode)(grid.Shape[a] / 2))]);
-        image.Details["CyclesPerMmPerVoxel"] = new JsonArray([.. Enumerable.Range(0, dims).Select(a => (JsonNode)(1 / (grid.Shape[a] * grid.Spacing[a])))]);
+        image.Details["CyclesPerMmPerVoxel"] =
+            new JsonArray([.. Enumerable.Range(0, dims).Select(a => (JsonNode)(1 / (grid.Shape[a] * grid.Spacing[a])))]);
         context.Output.Write([image], (z, slice) => Centre(gathered[SourceOf(z)], slice));
     }
 

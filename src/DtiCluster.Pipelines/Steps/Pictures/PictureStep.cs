@@ -51,13 +51,15 @@ internal sealed class PictureStep : Step
         "plane", "axial", "A picture for each, seen as radiologists do: with the patient's right on the left.");
 
     private static readonly Parameter<int> Slice = Parameter.Whole(
-        "slice", null, 0, 100_000, "Counted from 0, as the file stores them. By default the one through the mask's centre, and all the tracts.");
+        "slice", null, 0, 100_000,
+        "Counted from 0, as the file stores them. By default the one through the mask's centre, and all the tracts.");
 
     private static readonly Parameter<Window> Region = new(
         "region", "left,top,right,bottom, each from 0 to 100", null, "The part to enlarge, in percent of the whole picture.", ParseRegion);
 
     private static readonly Parameter<(double, double)> Range = new(
-        "range", "low,high", null, "The ends of a map's colour bar. By default the measure's usual range, or else its percentiles.", ParseRange);
+        "range", "low,high", null, "The ends of a map's colour bar. By default the measure's usual range, or else its percentiles.",
+        ParseRange);
 
     private enum PictureKind
     {
@@ -125,7 +127,8 @@ internal sealed class PictureStep : Step
         {
             var cut = Cut.Through(field.Grid, plane, voxel, extent);
             Section section = tiles.SectionOf(cut with { Window = cut.Window.Part(call.Get(Region, new(0, 0, 1, 1))) }, values, field.Mask);
-            context.Output.WriteFile(NameOf(call, plane), stream => tiles.Compute(() => Figure.WritePicture(stream, ColumnOf(context, section))));
+            context.Output.WriteFile(
+                NameOf(call, plane), stream => tiles.Compute(() => Figure.WritePicture(stream, ColumnOf(context, section))));
         }
     }
 
@@ -137,9 +140,11 @@ internal sealed class PictureStep : Step
         {
             PictureKind.Ellipsoids => Columns.Ellipsoids($"Tensors, coloured by {subject}", section, byDirection: subject == "direction"),
             PictureKind.Arrows => Columns.Arrows("Principal direction", section),
-            PictureKind.Tracts => Columns.Tracts("Tracts", section, context.Tractogram!, call.Has(Slice) ? SlabReach : double.PositiveInfinity),
+            PictureKind.Tracts =>
+                Columns.Tracts("Tracts", section, context.Tractogram!, call.Has(Slice) ? SlabReach : double.PositiveInfinity),
             _ when MakerOf(call) is not null => MapColumns.Of(subject!, [section], range),
-            _ => MapColumns.Of(Enum.GetValues<Measure>().First(measure => Parameter.Word(measure) == subject), context.Tensors, [section], range),
+            _ => MapColumns.Of(
+                Enum.GetValues<Measure>().First(measure => Parameter.Word(measure) == subject), context.Tensors, [section], range),
         };
     }
 
@@ -162,7 +167,8 @@ internal sealed class PictureStep : Step
 
     private static Parameter<string> OneOf(string name, string[] words, string help)
     {
-        string Parse(string text) => Array.Find(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase)) ?? throw new FormatException();
+        string Parse(string text) =>
+            Array.Find(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase)) ?? throw new FormatException();
         return new(name, string.Join(", ", words), null, help, Parse) { Kind = ParameterKind.Choice, Choices = words };
     }
 

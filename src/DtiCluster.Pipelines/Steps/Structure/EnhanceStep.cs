@@ -14,7 +14,8 @@ internal sealed class EnhanceStep : Step
 
     public override string Name => "enhance";
 
-    public override string Summary => "Writes the 3D image averaged along its structure tensors, which lessens noise and keeps the texture.";
+    public override string Summary =>
+        "Writes the 3D image averaged along its structure tensors, which lessens noise and keeps the texture.";
 
     public override string Account => "The image was averaged along its structure tensors' first eigenvector";
 
@@ -45,7 +46,8 @@ internal sealed class EnhanceStep : Step
         var enhancement = new Enhancement(field.Grid, context.Call.Get(Length));
         Field image = tiles.ExchangeHalos(AnatomicalImage.Read(context), enhancement.Reach);
         Field mask = tiles.ExchangeHalos(field.Mask, enhancement.Reach);
-        var output = new OutputImage(Writes(context.Call).Single(), "The image, averaged along the first eigenvector.") { Units = "arbitrary" };
+        var output = new OutputImage(
+            Writes(context.Call).Single(), "The image, averaged along the first eigenvector.") { Units = "arbitrary" };
         context.Output.Write([output], (z, slice) => enhancement.Apply(image, mask, field.Values[z], z, slice));
     }
 }

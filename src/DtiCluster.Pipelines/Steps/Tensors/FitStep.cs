@@ -25,7 +25,8 @@ internal sealed class FitStep : Step
         "max-b", null, 1, 100_000, "Leave out the volumes above this b-value, in s/mm². By default all are used.");
 
     private static readonly Parameter<double> B0Threshold = Parameter.Number(
-        "b0-threshold", 50, 0, 1000, "Volumes up to this b-value serve for the mask and the quality measures. The fit uses b-values as given.");
+        "b0-threshold", 50, 0, 1000,
+        "Volumes up to this b-value serve for the mask and the quality measures. The fit uses b-values as given.");
 
     public override string Name => "fit";
 
@@ -88,6 +89,7 @@ internal sealed class FitStep : Step
     private static FitDesign Design(StepCall call, ScanInput input, Measurement[] used) =>
         FitDesign.For([.. used.Select(m => (m.B, m.Direction))]) ?? throw new InputException(
             input.Image.Path,
-            $"its gradient table ({used.Length} volumes{(call.Has(MaxB) ? $" up to max-b={call.Get(MaxB)}" : "")}) cannot determine a tensor",
+            $"its gradient table ({used.Length} volumes{(call.Has(MaxB) ? $" up to max-b={call.Get(MaxB)}" : "")}) "
+            + "cannot determine a tensor",
             "A fit needs two different b-values, such as 0 and 1000, and six directions that lie neither in a plane nor on a cone.");
 }

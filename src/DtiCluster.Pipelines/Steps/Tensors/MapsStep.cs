@@ -9,7 +9,8 @@ namespace DtiCluster.Pipelines.Steps.Tensors;
 internal sealed class MapsStep : Step
 {
     private static readonly Parameter<Measure[]> Names = Parameter.Several<Measure>(
-        "names", "fa,md,ad,rd,v1,rgb", "The maps. Eigenvalues are clamped at 0 first. Vectors are in the bvec frame, colours in world axes.");
+        "names", "fa,md,ad,rd,v1,rgb",
+        "The maps. Eigenvalues are clamped at 0 first. Vectors are in the bvec frame, colours in world axes.");
 
     private static readonly Parameter<ShapeDivisor> Westin = Parameter.Choice<ShapeDivisor>(
         "westin", "What cl, cp, cs, ca and class divide by: the trace, as in DIPY and MRtrix3, or the largest eigenvalue.");

@@ -97,7 +97,8 @@ internal sealed class TransformStep : Step
         if (counts[1] > 0)
             context.Findings.Warn($"The warp folds in {counts[1]} voxels, and did not turn their tensors. Check the registration.");
         context.Replace(field with { Grid = transform.To, Values = tensors, Mask = mask });
-        context.Output.Write(new OutputImage(Writes(context.Call).Single(), "The voxels of the transformed field.", NiftiLayout.Mask), mask);
+        context.Output.Write(
+            new OutputImage(Writes(context.Call).Single(), "The voxels of the transformed field.", NiftiLayout.Mask), mask);
     }
 
     private static Image? ReferenceImage(StepCall call, ScanSetting setting) =>

@@ -37,7 +37,8 @@ internal sealed class TrackStep : Step
     private static readonly Parameter<string> Seeds = Parameter.File(
         "seeds", "An image on the field's grid: streamlines start only in its non-zero voxels. Default: the whole mask.");
 
-    private static readonly Parameter<int> Seed = Parameter.Whole("seed", 0, 0, int.MaxValue, "Another number gives other starting points.");
+    private static readonly Parameter<int> Seed =
+        Parameter.Whole("seed", 0, 0, int.MaxValue, "Another number gives other starting points.");
 
     private static readonly Parameter<FileFormat> Format = Parameter.Choice<FileFormat>("format", "MRtrix3's format, or TrackVis's.");
 
@@ -61,7 +62,8 @@ internal sealed class TrackStep : Step
 
     protected override IReadOnlyList<Parameter> Parameters => [Count, Threshold, Angle, StepLength, MinLength, Seeds, Seed, Format];
 
-    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Other($"tractogram.{Parameter.Word(call.Get(Format))}", call.Desc)];
+    public override IEnumerable<string> Writes(StepCall call) =>
+        [OutputName.Other($"tractogram.{Parameter.Word(call.Get(Format))}", call.Desc)];
 
     public override Footprint Plan(StepPlan plan)
     {

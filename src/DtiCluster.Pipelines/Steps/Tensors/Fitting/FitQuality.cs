@@ -24,7 +24,8 @@ internal static class FitQuality
         if (unfitted > 0.01 * fitted)
         {
             context.Findings.Warn(
-                $"{unfitted} voxels of the mask have a non-finite sample or no positive one, and were left out. Check the image and the mask.");
+                $"{unfitted} voxels of the mask have a non-finite sample or no positive one, and were left out. "
+                + "Check the image and the mask.");
         }
 
         if (dropouts.Count > 0)

@@ -9,7 +9,9 @@ using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
-/// <summary>The brain mask of a scan that came without one. What is connected to what is a global matter, so each member finds the whole mask.</summary>
+/// <summary>
+/// The brain mask of a scan that came without one. What is connected to what is a global matter, so each member finds the whole mask.
+/// </summary>
 internal static class OwnMask
 {
     /// <summary>The memory that this takes on each member, in channels: the gathered b0 image, and the work on it.</summary>
