@@ -21,7 +21,7 @@ internal sealed record TexturePhantom(Grid Grid)
     /// <summary>The whole grid, constant along one direction in world axes.</summary>
     public Volume Straight(Vec3 direction)
     {
-        var streaks = new Waves(seed: 1, 6 * Grid.SmallestEdge, direction.Unit);
+        var streaks = new Waves(seed: 1, 10 * Grid.SmallestEdge, direction.Unit);
         return Noisy(Painter.Paint(Grid, 1, (place, value) => value[0] = WhiteMatterSignal * (1 + Contrast * (float)streaks.At(place))));
     }
 

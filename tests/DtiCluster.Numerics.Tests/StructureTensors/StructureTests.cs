@@ -29,22 +29,23 @@ public sealed class StructureTests
     public void The_gradient_method_gives_what_the_plain_twin_does(int window) =>
         AssertAsTwin(new GradientTensor(Grid, window), voxel => PlainStructure.ByGradient(Image, Grid, voxel, window));
 
+    /// <summary>The variance method resolves only the directions that it samples; docs/experiments.md has its error between them.</summary>
     [Theory]
-    [InlineData(false, 25)]
-    [InlineData(true, 3)]
-    public void The_first_eigenvector_runs_along_the_texture(bool gradient, double medianDegrees)
+    [InlineData(false, 1, 1, 0, 25)]
+    [InlineData(true, 6, 3, 2, 3)]
+    public void The_first_eigenvector_runs_along_the_texture(bool gradient, int x, int y, int z, double medianDegrees)
     {
-        Grid grid = Painter.PlainGrid(new(20, 20, 20));
-        Volume image = new TexturePhantom(grid)
-            .Straight(TexturePhantom.UsualDirection), mask = Painter.Paint(grid, 1, (_, value) => value[0] = 1);
+        (Grid grid, Vec3 along) = (Painter.PlainGrid(new(20, 20, 20)), new Vec3(x, y, z).Unit);
+        Volume image = new TexturePhantom(grid).Straight(along), mask = Painter.Paint(grid, 1, (_, value) => value[0] = 1);
         var tensors = new Slice(20, 20, 6);
 
-        (gradient ? (IStructureTensor)new GradientTensor(grid, 5) : new VarianceTensor(grid, 13, 5))
-            .Compute(image, 1, mask[10], 10, tensors);
+        IStructureTensor method = gradient ? new GradientTensor(grid, 5) : new VarianceTensor(grid, 13, 5);
+        method.Compute(image, 1, mask[10], 10, tensors);
 
-        double Cosine(int voxel) =>
-            Math.Abs(PlainTensor.Eigen(PlainTensor.Unpack(tensors, voxel)).Vectors[0].Dot(TexturePhantom.UsualDirection));
-        Assert.InRange(180 * double.AcosPi(Enumerable.Range(0, 400).Select(Cosine).Order().ElementAt(200)), 0, medianDegrees);
+        // Near the border the window sees repeated voxels, and no texture.
+        int[] inner = [.. from row in Enumerable.Range(3, 14) from column in Enumerable.Range(3, 14) select 20 * row + column];
+        double Cosine(int voxel) => Math.Abs(PlainTensor.Eigen(PlainTensor.Unpack(tensors, voxel)).Vectors[0].Dot(along));
+        Assert.InRange(180 * double.AcosPi(inner.Select(Cosine).Order().ElementAt(inner.Length / 2)), 0, medianDegrees);
     }
 
     [Theory]
