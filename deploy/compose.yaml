@@ -36,7 +36,7 @@ services:
     <<: *node
     entrypoint: [sh, -c, 'exec dticluster node --role worker --host "$$(hostname)" --threads 2 --memory 2G --drain-seconds 60']
     environment: *settings
-    mem_limit: 3g
+    mem_limit: 4g
     stop_grace_period: 90s
     depends_on: [dticluster]
 

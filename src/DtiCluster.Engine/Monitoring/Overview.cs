@@ -55,7 +55,8 @@ internal sealed class Overview
                 .Select(entry => View(entry, allocation))]),
         GetJob get => ledger.Find(get.JobId) is { } entry ? Detail(entry, allocation) : new NotFound(),
         GetWorkers => new WorkerList(
-            [.. Beats(allocation).Select(beat => new WorkerView(beat.Worker.Address, beat.Resources, beat.Draining, beat.Load))]),
+            [.. Beats(allocation).Where(beat => beat.IsOfThisRelease)
+                .Select(beat => new WorkerView(beat.Worker.Address, beat.Resources, beat.Draining, beat.Load))]),
         GetTimeline get => new Timeline(
             [.. Beats(allocation).Select(beat => TimelineOf(beat, get.Since, Timeline.MostSpans / allocation.Workers.Count))]),
         _ => null,

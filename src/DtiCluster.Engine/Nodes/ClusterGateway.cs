@@ -16,8 +16,6 @@ internal sealed class ClusterGateway(ClusterNode node) : ICluster
 
     private static readonly TimeSpan Glance = TimeSpan.FromSeconds(2);
 
-    public bool IsReady => node.IsReady;
-
     public async Task<Submitted> Submit(string key, JobRequest request, CancellationToken cancellation) =>
         (Submitted)await Ask<Scheduler>(new SubmitJob(key, request), cancellation);
 

@@ -10,9 +10,6 @@ namespace DtiCluster.Engine.Nodes;
 /// </summary>
 internal interface ICluster
 {
-    /// <summary>A coordinator that is a full member, or a worker that has joined and takes work.</summary>
-    bool IsReady { get; }
-
     /// <param name="key">The same key makes the same job. So does the same request, for as long as its job is unfinished.</param>
     Task<Submitted> Submit(string key, JobRequest request, CancellationToken cancellation);
 

@@ -19,8 +19,18 @@ internal sealed record Allocation(
     public IEnumerable<Heartbeat> Willing =>
         Workers.Values.Select(worker => worker.Value).Where(worker => !worker.Draining && worker.IsOfThisRelease);
 
-    /// <summary>How many items each job should keep in hand: enough to fill every slot, and as many prepared behind them.</summary>
-    public int Window => Math.Max(2 * Willing.Sum(worker => worker.Resources.Slots), 4);
+    /// <summary>
+    /// How many items each job should keep in hand: between them, enough to fill every slot, and as many prepared behind them.
+    /// What a small job cannot use goes to the others.
+    /// </summary>
+    /// <param name="ready">How many items each job could run now.</param>
+    public int Window(IReadOnlyCollection<int> ready)
+    {
+        (int left, int jobs) = (2 * Willing.Sum(worker => worker.Resources.Slots), ready.Count);
+        foreach (int items in ready.Order().TakeWhile(items => jobs > 1 && items <= left / jobs))
+            (left, jobs) = (left - items, jobs - 1);
+        return Math.Max(left / Math.Max(jobs, 1), 4);
+    }
 
     public Allocation With(Heartbeat beat)
     {

@@ -65,16 +65,14 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> kee
         Grant();
         if (ledger is null)
             return;
-        ledger.Unfinished.ForEach(Wake);
+        Wake(ledger.Unfinished);
         overview.Tick(ledger, allocation);
         Engine.Metrics?.Scheduling(overview.Backlog(ledger, allocation));
     }
 
     private void Adopt(JobLedger changed)
     {
-        IEnumerable<LedgerEntry> news = changed.Unfinished.Where(entry => ledger?.Unfinished.Contains(entry) != true);
-        foreach (LedgerEntry entry in news)
-            Wake(entry);
+        Wake(changed.Unfinished.Where(entry => ledger?.Unfinished.Contains(entry) != true));
         ledger = changed;
         foreach (string ended in turns.Keys.Except(changed.Unfinished.Select(entry => entry.Job.Id)).ToList())
             turns.Remove(ended);
@@ -88,7 +86,7 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> kee
         if (!isNew)
             return;
         Grant();
-        ledger?.Unfinished.ForEach(Wake);
+        Wake(ledger?.Unfinished ?? []);
     }
 
     private void Hear(JobReport report)
@@ -139,5 +137,10 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> kee
         claimants.Remove(claimId);
     }
 
-    private void Wake(LedgerEntry entry) => jobs().Tell(new RunJob(entry.Job, allocation.Window, entry.Cancelling));
+    private void Wake(IEnumerable<LedgerEntry> entries)
+    {
+        int window = allocation.Window([.. turns.Values.Select(turn => turn.Ready)]);
+        foreach (LedgerEntry entry in entries)
+            jobs().Tell(new RunJob(entry.Job, window, entry.Cancelling));
+    }
 }

@@ -81,14 +81,16 @@ internal sealed class SubjectAggregator(EngineContext engine, Job job, WorkItem 
 
         disbanded = true;
         Context.Parent.Tell(new CrewDisbanded());
-        if (result.Ending == Ending.Finished)
-            When(
-                Engine.Files.Run(() => Engine.Workload.Commit(job, item, attempt)),
-                outcome => End(new(Ending.Finished, null, outcome)),
-                Fail);
-        else
-            End(new(result.Ending, result.Error));
+        When(Engine.Files.Run(() => Conclude(result, attempt)), End, Fail);
     }
+
+    /// <summary>An attempt that was fenced off fails for that reason, which must not count against the item.</summary>
+    private AttemptEnded Conclude(ShareEnded result, string begun) => result.Ending switch
+    {
+        Ending.Finished => new(Ending.Finished, null, Engine.Workload.Commit(job, item, begun)),
+        _ when Engine.Workload.IsLatest(job, item, begun) => new(result.Ending, result.Error),
+        _ => AttemptEnded.By(new StaleAttemptException(), item),
+    };
 
     private void Fail(Exception fault) => End(AttemptEnded.By(fault, item));
 

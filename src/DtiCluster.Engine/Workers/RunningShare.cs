@@ -80,7 +80,7 @@ internal sealed class RunningShare(StartShare order, EngineContext engine, Works
         {
             return new(order.Rank, Ending.BadInput, Faults.Describe(order.Item.Name, fault));
         }
-        catch (Exception fault) when (cancellation.IsCancellationRequested || fault is StaleAttemptException)
+        catch (Exception) when (cancellation.IsCancellationRequested)
         {
             return new(order.Rank, whenCancelled);
         }

@@ -7,7 +7,7 @@ namespace DtiCluster.Formats.Images;
 internal static class AlignedImage
 {
     /// <summary>How far voxel centres may lie apart, in voxels: far more than headers round by, and far less than any real shift.</summary>
-    private const double Tolerance = 0.05;
+    public const double Tolerance = 0.05;
 
     /// <param name="role">What the image is for, such as "mask".</param>
     public static void Check(Image image, Grid grid, string role) => IndexMap(image, grid, role);

@@ -8,22 +8,25 @@ namespace DtiCluster.Pipelines.Cohorts;
 /// <summary>A step that sets voxel beside voxel needs them in the same places.</summary>
 internal static class CommonGrid
 {
-    // In voxels: far more than headers round by, and far less than any real shift.
-    private const double Tolerance = 0.05;
-
     public static void Check(StepCall call, IReadOnlyList<(string Source, Grid Grid)> scans)
     {
-        if (scans is not [var (source, grid), ..])
+        List<(string Source, Grid Grid)> Unlike(Grid grid) =>
+            [.. scans.Where(scan => scan.Grid.Shape != grid.Shape || Apart(grid, scan.Grid) > AlignedImage.Tolerance * grid.SmallestEdge)];
+        if (scans.Count == 0 || Unlike(scans[0].Grid) is not [var second, ..] strangers)
             return;
-        double Apart(Grid other) => AlignedImage.Distance(grid.Shape, grid.ToWorld, other.ToWorld);
-        var others = scans.Where(scan => scan.Grid.Shape != grid.Shape || Apart(scan.Grid) > Tolerance * grid.SmallestEdge).ToList();
-        if (others is not [var (name, unlike), ..])
-            return;
-        string how = unlike.Shape != grid.Shape
-            ? $"{name} has {unlike.Shape} voxels, and {source} {grid.Shape}"
-            : $"the voxels of {name} lie up to {Apart(unlike):0.##} mm from those of {source}";
+
+        // The first scan may be the odd one.
+        (string source, Grid usual) = Unlike(second.Grid).Count < strangers.Count ? second : scans[0];
+        List<(string Source, Grid Grid)> others = Unlike(usual);
+        (string name, Grid unlike) = others[0];
+        string how = unlike.Shape != usual.Shape
+            ? $"{name} has {unlike.Shape} voxels, and {source} {usual.Shape}"
+            : $"the voxels of {name} lie up to {Apart(usual, unlike):0.##} mm from those of {source}";
         throw call.Refusal(
             $"it needs every scan on one grid, and {source} shares none with {Prose.List([.. others.Select(scan => scan.Source)])}: {how}",
-            "Register the scans to one image, and first apply that: \"transform reference=template.nii.gz matrix={source}.txt\".");
+            "Register the scans to one image, and first apply that: \"transform reference=template.nii.gz matrix={source}.txt\". "
+            + "Scans that are registered already, and only stored differently, need no matrix.");
     }
+
+    private static double Apart(Grid one, Grid other) => AlignedImage.Distance(one.Shape, one.ToWorld, other.ToWorld);
 }

@@ -115,7 +115,12 @@ internal sealed class OutputFolder(IStorage storage, Job job)
         }
     }
 
-    public void RemoveWork() => storage.Delete(Work);
+    /// <summary>Unless the job has moved to another node meanwhile, which then ends it again.</summary>
+    public void RemoveWork()
+    {
+        if (!storage.List(Work).Any(IsHeld))
+            storage.Delete(Work);
+    }
 
     private static string NewName() => Guid.NewGuid().ToString("N");
 

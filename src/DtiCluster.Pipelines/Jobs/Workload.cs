@@ -19,7 +19,7 @@ internal sealed class Workload(IStorage storage) : IWorkload
     {
         var folder = new OutputFolder(storage, job);
         if (ItemRecord.Read(storage, folder.FailureOf(item.Name)) is { } failure)
-            return new(new(ItemStatus.Failed, failure.Error, []), null);
+            return new(new(ItemStatus.Failed, failure.Error, failure.Warnings), null);
         (var planner, var work) = (new ItemPlanner(storage, job), Assignment.Of(item));
         try
         {
@@ -95,14 +95,21 @@ internal sealed class Workload(IStorage storage) : IWorkload
         return new(ItemStatus.Done, null, record.Warnings);
     }
 
+    public bool IsLatest(Job job, WorkItem item, string attempt) =>
+        storage.Describe(new OutputFolder(storage, job).Staging(item.Name, attempt)).Kind == EntryKind.Folder;
+
     /// <summary>An earlier run's files and record stay: they hold again if the input is put back.</summary>
     public Outcome Fail(Job job, WorkItem item, string error)
     {
         var folder = new OutputFolder(storage, job);
+        string[] warnings = [];
         try
         {
             folder.DiscardAttempts(item.Name);
-            folder.Publish(folder.FailureOf(item.Name), ItemRecord.Failure(job.Id, error).Write);
+            IEnumerable<FileStamp> earlier = ItemRecord.Read(storage, folder.RecordOf(item.Name))?.Outputs ?? [];
+            if (earlier.Any(output => !IsHidden(output.Path) && output.IsCurrent(storage, folder.Root)))
+                warnings = ["Its files in the output folder are those of an earlier run, and were left as they were."];
+            folder.Publish(folder.FailureOf(item.Name), (ItemRecord.Failure(job.Id, error) with { Warnings = warnings }).Write);
         }
         catch (InputException)
         {
@@ -113,7 +120,7 @@ internal sealed class Workload(IStorage storage) : IWorkload
             folder.Forget(item.Name);
         }
 
-        return new(ItemStatus.Failed, error, []);
+        return new(ItemStatus.Failed, error, warnings);
     }
 
     private static bool IsHidden(string path) => path.StartsWith(OutputFolder.Hidden, StringComparison.Ordinal);

@@ -22,6 +22,9 @@ internal interface IWorkload
     /// <summary>Once every share has run: moves the attempt's files into place, and its record last.</summary>
     Outcome Commit(Job job, WorkItem item, string attempt);
 
+    /// <summary>Whether no later attempt or other job has fenced this one off.</summary>
+    bool IsLatest(Job job, WorkItem item, string attempt);
+
     /// <summary>Records that an item has failed for good.</summary>
     Outcome Fail(Job job, WorkItem item, string error);
 }

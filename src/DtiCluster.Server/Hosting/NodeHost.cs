@@ -12,7 +12,7 @@ namespace DtiCluster.Server.Hosting;
 /// <summary>What every node has, whatever its role: a web server, logs, probes and metrics.</summary>
 internal static class NodeHost
 {
-    /// <summary>A job travels between nodes in one message, and Akka drops those over 128,000 bytes.</summary>
+    /// <summary>A job travels in every message about its scans, and must stay small.</summary>
     public const int LargestBody = 64 << 10;
 
     public const int LargestHeaders = 16 << 10;

@@ -26,7 +26,7 @@ internal sealed class CoordinatorLoad : Benchmark
         const string Against = "1,000 subjects";
         yield return Figure.Race("Coordinator's processor time per subject, of 10,000", large.Seconds, Against, small.Seconds, 1);
         yield return new(
-            "Coordinator's peak memory per subject, of 10,000", $"{large.Bytes / 1e3:0} kB", Against, $"{small.Bytes / 1e3:0} kB");
+            "Coordinator's added memory per subject, of 10,000", $"{large.Bytes / 1e3:0.0} kB", Against, $"{small.Bytes / 1e3:0.0} kB");
         yield return new(
             "Slowest answer to `status`, during 10,000 subjects",
             Figure.Time(large.SlowestStatus),
@@ -40,7 +40,7 @@ internal sealed class CoordinatorLoad : Benchmark
         Child coordinator = await cluster.Form(workers: 2);
         await cluster.Complete(Request(lab, scan, WarmUp));
         JobRequest request = Request(lab, scan, subjects);
-        TimeSpan before = coordinator.ProcessorTime;
+        (TimeSpan before, long warm) = (coordinator.ProcessorTime, coordinator.PeakBytes);
 
         // From here on, one question without an answer is a failure.
         cluster.Client.Patience = TimeSpan.Zero;
@@ -55,7 +55,7 @@ internal sealed class CoordinatorLoad : Benchmark
         while (job.Ended is null);
 
         return job.Tally.Done == subjects
-            ? new((coordinator.ProcessorTime - before).TotalSeconds / subjects, (double)coordinator.PeakBytes / subjects, slowest)
+            ? new((coordinator.ProcessorTime - before).TotalSeconds / subjects, (double)(coordinator.PeakBytes - warm) / subjects, slowest)
             : throw new InvalidOperationException($"{job}");
     }
 

@@ -15,6 +15,15 @@ public sealed class PlacementTests
             ["a", "b", "a", "b"],
             Crews([Make.Beat("a", memory: 20_000), Make.Beat("b")], [.. Enumerable.Range(0, 9).Select(i => Make.Claim("j", i, Large))]));
 
+    [Theory]
+    [InlineData(40)]
+    [InlineData(40, 1000)]
+    [InlineData(20, 1000, 1000)]
+    [InlineData(37, 1000, 1, 2)]
+    [InlineData(4, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99)]
+    public void Jobs_divide_twice_the_slots_among_them(int window, params int[] ready) =>
+        Assert.Equal(window, With([.. Enumerable.Range(0, 10).Select(worker => Make.Beat($"{worker}"))], []).Window(ready));
+
     [Fact]
     public void One_volume_spreads_over_idle_workers_if_that_is_worth_it()
     {

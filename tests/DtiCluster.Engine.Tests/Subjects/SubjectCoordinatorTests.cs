@@ -99,6 +99,20 @@ public sealed class SubjectCoordinatorTests : ActorTest
     }
 
     [Fact]
+    public void Faults_of_an_attempt_that_has_been_fenced_off_do_not_count()
+    {
+        for (int i = 0; i <= Setbacks.MostFaults; i++)
+        {
+            (_, IActorRef aggregator) = Grant(1);
+            workload.BeginAttempt(Make.Job, Make.Item);
+            aggregator.Tell(new ShareEnded(0, Ending.Faulted, "its folder is gone"));
+            Retry();
+        }
+
+        Assert.True(scheduler.ExpectMsg<Claim>().Demand.WorthSpreading);
+    }
+
+    [Fact]
     public void Cancelling_waits_for_the_worker_to_stop()
     {
         (_, IActorRef aggregator) = Grant(1);

@@ -52,6 +52,8 @@ internal sealed class FakeWorkload(params string[][] stages) : IWorkload, IOpenJ
     public Outcome Commit(Job job, WorkItem item, string attempt) =>
         Records[item.Name] = latest[item.Name] == attempt ? new(ItemStatus.Done, null, []) : throw new StaleAttemptException();
 
+    public bool IsLatest(Job job, WorkItem item, string attempt) => latest[item.Name] == attempt;
+
     public Outcome Fail(Job job, WorkItem item, string error) => Records[item.Name] = new(ItemStatus.Failed, error, []);
 
     public void Finish() => Finished = true;

@@ -83,6 +83,30 @@ public sealed class JobTests : IDisposable
     }
 
     [Fact]
+    public void A_job_that_moves_while_it_closes_is_closed_again_by_its_successor()
+    {
+        var job = new Job("moved", request);
+        using IOpenJob before = workload.Open(job), after = workload.Open(job);
+        workload.Commit(job, before.Stages[0][0], Attempt(job, before.Stages[0][0]));
+        workload.Fail(job, before.Stages[0][1], "the cause");
+
+        before.Finish();
+        after.Finish();
+
+        Assert.Contains("\tfailed\tthe cause", File.ReadAllText(Path.Combine(request.Output, CohortTable.FileName)));
+    }
+
+    [Fact]
+    public void A_scan_that_fails_after_an_earlier_success_is_said_to_have_old_files()
+    {
+        bench.Run(request).Succeeded();
+        var job = new Job("later", request);
+        using IOpenJob open = workload.Open(job);
+
+        Assert.Contains("earlier run", Assert.Single(workload.Fail(job, open.Stages[0][0], "cut short").Warnings));
+    }
+
+    [Fact]
     public void Two_jobs_cannot_share_a_folder()
     {
         using (workload.Open(new Job("first", request)))
@@ -100,6 +124,7 @@ public sealed class JobTests : IDisposable
         WorkItem item = open.Stages[0][0];
         string stale = Attempt(job, item), fresh = Attempt(job, item);
 
+        Assert.Equal((false, true), (workload.IsLatest(job, item, stale), workload.IsLatest(job, item, fresh)));
         Assert.Throws<StaleAttemptException>(() => workload.Commit(job, item, stale));
         Assert.ThrowsAny<IOException>(() => TestCrew.Run(1, share => workload.Run(job, item, stale, share)));
         Assert.Empty(new Results(request.Output, []).Files);

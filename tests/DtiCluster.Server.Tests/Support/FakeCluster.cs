@@ -16,8 +16,6 @@ internal sealed class FakeCluster : ICluster
 
     private static readonly DateTimeOffset Submission = new(2026, 1, 2, 3, 4, 5, TimeSpan.Zero);
 
-    public bool IsReady => true;
-
     public List<string> Keys { get; } = [];
 
     public JobRequest? Request { get; set; }

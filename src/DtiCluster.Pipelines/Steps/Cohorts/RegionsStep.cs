@@ -117,7 +117,7 @@ internal sealed class RegionsStep : CohortStep
                 throw new InputException(
                     path,
                     $"it holds {label}, and a label is a whole number up to {LargestLabel}",
-                    "Resample labels with nearest-neighbour interpolation, or renumber them.");
+                    float.IsInteger(label) ? "Renumber the labels from 1." : "Resample labels with nearest-neighbour interpolation.");
             }
 
             if (!regions.TryGetValue((int)label, out List<int>? voxels))

@@ -28,7 +28,8 @@ internal static class SpectrumNotes
         {
             findings.Warn(
                 $"The diffusion map's second eigenvalue is {spectrum.Eigenvalues[0]:F5}, nearly 1: the graph is disconnected, "
-                + $"so the map may show no more than a few outlying voxels. {cure}");
+                + $"so the map may show no more than a few outlying voxels. Such modes cannot be told apart, and the solver "
+                + $"stopped at a residual of {spectrum.Residual:G2}. {cure}");
         }
         else if (spectrum.NearTies().FirstOrDefault() is > 0 and var k)
         {
