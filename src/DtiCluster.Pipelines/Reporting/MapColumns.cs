@@ -23,7 +23,7 @@ internal static class MapColumns
     {
         var maps = new TensorMaps(measure) { Unit = field.Unit };
         Section[] values = [.. tensors.Select(section => section.Maps(maps, TensorMaps.ChannelsOf(measure)))];
-        (string title, int power) = MapsStep.Describe(measure);
+        (string title, int power) = MapsStep.Describe(measure, field.Model);
         if (measure == Measure.Rgb)
             return Columns.ColourFa("Colour FA", values);
         if (measure == Measure.RgbL1)

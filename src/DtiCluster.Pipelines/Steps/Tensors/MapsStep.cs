@@ -36,8 +36,9 @@ internal sealed class MapsStep : Step
     protected override IReadOnlyList<Parameter> Parameters => [Names, Westin];
 
     /// <summary>What a map shows, and the power of an eigenvalue's unit that it has.</summary>
-    public static (string Description, int Power) Describe(Measure measure) => measure switch
+    public static (string Description, int Power) Describe(Measure measure, TensorModel model) => measure switch
     {
+        Measure.Md when model == TensorModel.Structure => ("Mean eigenvalue", 1),
         Measure.Fa => ("Fractional anisotropy", 0),
         Measure.Md => ("Mean diffusivity", 1),
         Measure.Ad => ("Axial diffusivity", 1),
@@ -87,7 +88,7 @@ internal sealed class MapsStep : Step
 
     private static OutputImage ImageOf(Measure measure, StepContext context)
     {
-        (string description, int power) = Describe(measure);
+        (string description, int power) = Describe(measure, context.Tensors.Model);
         var image = new OutputImage(NameOf(measure, context.Call), $"{description}.", TensorMaps.ChannelsOf(measure))
         {
             Units = power == 0 ? null : context.Tensors.Units(power),
