@@ -65,10 +65,10 @@ internal static class GraphRows<T> where T : struct, ILanes<T>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Weigh(Span<T> squares, T shift, T sharpness, ReadOnlySpan<float> columnSharpness)
     {
-        T slope = 1.44269504f * sharpness;
+        T slope = LaneMath.Log2OfE * sharpness;
         squares = squares[..columnSharpness.Length];
         for (int j = 0; j < columnSharpness.Length; j++)
-            squares[j] = PowerOfTwo((shift - squares[j]) * slope * columnSharpness[j]);
+            squares[j] = LaneMath.PowerOfTwo((shift - squares[j]) * slope * columnSharpness[j]);
     }
 
     /// <summary>Adds Σ weight · value to four sums. Even and odd columns are summed apart, so that no addition has to wait.</summary>
@@ -102,18 +102,4 @@ internal static class GraphRows<T> where T : struct, ILanes<T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T PlusSquare(T sum, T d) => T.MultiplyAdd(d, d, sum);
-
-    /// <summary>
-    /// 2ˣ to 3·10⁻⁶, in half the operations of <see cref="LaneMath.Exp"/>. It stops at 2⁻⁹⁰, so that no product with it is a
-    /// subnormal number, which some processors take a hundred cycles over.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T PowerOfTwo(T x)
-    {
-        const float RounderAndBias = 12582912f + 127;
-        x = T.Max(x, -90f);
-        T biased = x + RounderAndBias, r = x - (biased - RounderAndBias);
-        T series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(r, 0.009570102f, 0.05591786f), r, 0.24024744f), r, 0.6931218f);
-        return T.MultiplyAdd(series, r, 0.99999926f) * T.ToExponentField(biased);
-    }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
@@ -36,13 +37,13 @@ internal sealed class FitDesign
     public int Measurements { get; }
 
     /// <summary>X.</summary>
-    public float[] Rows { get; }
+    public DesignRow[] Rows { get; }
 
     /// <summary>X (XᵀX)⁻¹.</summary>
-    public float[] PseudoInverse { get; }
+    public DesignRow[] PseudoInverse { get; }
 
     /// <summary>The 28 products xᵢⱼ xᵢₖ of the lower triangle of XᵀX, row by row, in four tables.</summary>
-    public float[][] Products { get; }
+    public DesignRow[][] Products { get; }
 
     /// <summary>Null if these b-values (s/mm²) and unit directions cannot determine a tensor.</summary>
     public static FitDesign? For(IReadOnlyList<(double B, Vec3 Direction)> measurements)
@@ -59,6 +60,18 @@ internal sealed class FitDesign
         return largest > 0 && Math.Sqrt(scaled.TransposeThisAndMultiply(scaled).ConditionNumber()) < WorstCondition ? new(x) : null;
     }
 
-    private float[] Table(Func<int, int, double> entry) =>
-        [.. Enumerable.Range(0, Measurements * Unknowns).Select(n => (float)entry(n / Unknowns, n % Unknowns))];
+    private DesignRow[] Table(Func<int, int, double> entry)
+    {
+        var table = new DesignRow[Measurements];
+        for (int n = 0; n < Measurements * Unknowns; n++)
+            table[n / Unknowns][n % Unknowns] = (float)entry(n / Unknowns, n % Unknowns);
+        return table;
+    }
+}
+
+/// <summary>One measurement's numbers in a table of the design.</summary>
+[InlineArray(FitDesign.Unknowns)]
+internal struct DesignRow
+{
+    private float first;
 }

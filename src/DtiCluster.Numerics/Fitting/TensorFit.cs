@@ -24,12 +24,13 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
     public void Fit(Slice signal, int voxels, Slice result) => Simd.Run(new Kernel(design, reweightings, signal, voxels, result));
 
     /// <summary>sums[k] = Σᵢ values[i] · table[i, k].</summary>
-    private static void Project<T>(ReadOnlySpan<T> values, ReadOnlySpan<float> table, Span<T> sums) where T : struct, ILanes<T>
+    private static void Project<T>(ReadOnlySpan<T> values, ReadOnlySpan<DesignRow> table, Span<T> sums) where T : struct, ILanes<T>
     {
         T s0 = 0f, s1 = 0f, s2 = 0f, s3 = 0f, s4 = 0f, s5 = 0f, s6 = 0f;
+        table = table[..values.Length];
         for (int i = 0; i < values.Length; i++)
         {
-            ReadOnlySpan<float> row = table.Slice(i * Unknowns, Unknowns);
+            ref readonly DesignRow row = ref table[i];
             T v = values[i];
             s0 = T.MultiplyAdd(v, row[0], s0);
             s1 = T.MultiplyAdd(v, row[1], s1);
@@ -44,12 +45,12 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
     }
 
     /// <summary>predicted = X β; returns its largest entry.</summary>
-    private static T Predict<T>(ReadOnlySpan<float> rows, ReadOnlySpan<T> beta, Span<T> predicted) where T : struct, ILanes<T>
+    private static T Predict<T>(ReadOnlySpan<DesignRow> rows, ReadOnlySpan<T> beta, Span<T> predicted) where T : struct, ILanes<T>
     {
         T xx = beta[0], xy = beta[1], xz = beta[2], yy = beta[3], yz = beta[4], zz = beta[5], logS0 = beta[6], largest = float.MinValue;
         for (int i = 0; i < predicted.Length; i++)
         {
-            ReadOnlySpan<float> x = rows.Slice(i * Unknowns, Unknowns);
+            ref readonly DesignRow x = ref rows[i];
             T sum = T.MultiplyAdd(x[0], xx, T.MultiplyAdd(x[1], xy, T.MultiplyAdd(x[2], xz, logS0)));
             predicted[i] = sum = T.MultiplyAdd(x[3], yy, T.MultiplyAdd(x[4], yz, T.MultiplyAdd(x[5], zz, sum)));
             largest = T.Max(largest, sum);
@@ -109,7 +110,7 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
             T largest = Predict<T>(design.Rows, beta, residuals);
             for (int i = 0; i < n; i++)
             {
-                weights[i] = Exp(2f * (residuals[i] - largest));
+                weights[i] = PowerOfTwo(2 * Log2OfE * (residuals[i] - largest));
                 residuals[i] = weights[i] * (y[i] - residuals[i]);
             }
 

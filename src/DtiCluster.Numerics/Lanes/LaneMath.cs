@@ -5,6 +5,8 @@ namespace DtiCluster.Numerics.Lanes;
 /// <summary>Elementary functions in single precision throughout, without the runtime's care for special values.</summary>
 internal static class LaneMath
 {
+    public const float Log2OfE = 1.44269504f;
+
     // ln 2 in two parts, the first so short that its multiples are exact.
     private const float Ln2High = 0.693359375f, Ln2Low = -2.12194440e-4f;
 
@@ -16,12 +18,25 @@ internal static class LaneMath
     public static T Exp<T>(T x) where T : struct, ILanes<T>
     {
         x = Clamp(x, -87f, 87f);
-        T biased = T.MultiplyAdd(x, 1.44269504f, Rounder + ExponentBias);
+        T biased = T.MultiplyAdd(x, Log2OfE, Rounder + ExponentBias);
         T k = biased - (Rounder + ExponentBias);
         T r = T.MultiplyAdd(k, -Ln2Low, T.MultiplyAdd(k, -Ln2High, x));
         T series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(r, 1f / 720, 1f / 120), r, 1f / 24), r, 1f / 6);
         series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(series, r, 0.5f), r, 1f), r, 1f);
         return series * T.ToExponentField(biased);
+    }
+
+    /// <summary>
+    /// A weight 2ˣ for x ≤ 0, to 3·10⁻⁶, in half the operations of <see cref="Exp"/>. It stops at 2⁻⁹⁰, so that no
+    /// product with it is a subnormal number, which some processors take a hundred cycles over.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T PowerOfTwo<T>(T x) where T : struct, ILanes<T>
+    {
+        x = T.Max(x, -90f);
+        T biased = x + (Rounder + ExponentBias), r = x - (biased - (Rounder + ExponentBias));
+        T series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(r, 0.009570102f, 0.05591786f), r, 0.24024744f), r, 0.6931218f);
+        return T.MultiplyAdd(series, r, 0.99999926f) * T.ToExponentField(biased);
     }
 
     /// <summary>ln x = k ln 2 + 2 artanh((m − 1) / (m + 1)) with x = 2ᵏ m and m within √2 of 1. For x from 10⁻³⁷ to 10³⁷.</summary>

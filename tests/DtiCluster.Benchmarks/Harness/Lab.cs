@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Globalization;
-using System.Runtime.InteropServices;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
@@ -93,36 +91,24 @@ internal sealed class Lab : IDisposable
 
     public double Median(Func<double> measure) => Enumerable.Range(0, runs).Select(_ => measure()).ToArray().Median();
 
-    /// <summary>The median time of each. They take turns, so that a machine whose speed drifts favours none.</summary>
+    /// <summary>
+    /// The median time of each, over ten seconds at least. They take turns, so that a machine whose speed drifts favours none.
+    /// </summary>
     public double[] InTurns(params Action[] sides)
     {
-        double[][] rounds = [.. Enumerable.Range(0, runs).Select(_ => sides.Select(Time).ToArray())];
+        List<double[]> rounds = [];
+        while (rounds.Count < runs || rounds.Sum(round => round.Sum()) < 10)
+            rounds.Add([.. sides.Select(Time)]);
         return [.. sides.Select((_, side) => rounds.Select(round => round[side]).Median())];
     }
 
+    public Figure Race(string work, Action ours, string against, Action theirs, double? goal = null)
+    {
+        double[] times = InTurns(ours, theirs);
+        return Figure.Race(work, times[0], against, times[1], goal);
+    }
+
     public Action Command(IEnumerable<string> arguments) => () => Programs.Run(Program, arguments);
-
-    /// <summary>The median time of a whole program.</summary>
-    public double Seconds(string program, params IEnumerable<string> arguments) => InTurns(() => Programs.Run(program, arguments))[0];
-
-    /// <summary>The median time of a kernel in this process, once it has been compiled, over two seconds at least.</summary>
-    public double KernelSeconds(Action kernel)
-    {
-        kernel();
-        List<double> times = [];
-        while (times.Count < runs || times.Sum() < 2)
-            times.Add(Time(kernel));
-        return times.Median();
-    }
-
-    /// <summary>Has Peers/kernels.py time a kernel on an array, which it gets and gives as raw floats.</summary>
-    public (double Seconds, float[] Result) PeerKernel(string kernel, float[] input, params double[] parameters)
-    {
-        string file = Path.Combine(NewFolder(), "array");
-        File.WriteAllBytes(file, MemoryMarshal.AsBytes(input.AsSpan()));
-        string printed = Programs.Python("kernels.py", [kernel, file, $"{runs}", .. parameters.Select(value => $"{value}")]);
-        return (double.Parse(printed, CultureInfo.InvariantCulture), MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(file)).ToArray());
-    }
 
     public void Dispose() => scratch.Delete(recursive: true);
 

@@ -4,19 +4,29 @@ using System.Runtime.Intrinsics.X86;
 
 namespace DtiCluster.Benchmarks.Harness;
 
-/// <summary>Runs outside programs to their end.</summary>
+/// <summary>Runs outside programs.</summary>
 internal static class Programs
 {
-    /// <returns>What it printed.</returns>
-    public static string Run(string program, params IEnumerable<string> arguments)
+    /// <summary>Debian's, for which its packages are installed.</summary>
+    public const string Python = "/usr/bin/python3";
+
+    public static string Peer(string script) => Path.Combine(AppContext.BaseDirectory, "Peers", script);
+
+    public static Process Start(string program, IEnumerable<string> arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true };
+        var start = new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true };
 
         // Debian's OpenBLAS falls back to its slowest kernel on a processor that is newer than itself.
         start.Environment["OPENBLAS_NUM_THREADS"] = "1";
         if (Avx2.IsSupported)
             start.Environment["OPENBLAS_CORETYPE"] = Avx512F.IsSupported ? "SkylakeX" : "Haswell";
-        using Process process = Process.Start(start)!;
+        return Process.Start(start)!;
+    }
+
+    /// <returns>What it printed.</returns>
+    public static string Run(string program, params IEnumerable<string> arguments)
+    {
+        using Process process = Start(program, arguments);
         string printed = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         return process.ExitCode == 0
@@ -24,10 +34,6 @@ internal static class Programs
             : throw new InvalidOperationException(
                 $"{program} {string.Join(' ', arguments)} ended with status {process.ExitCode}:\n{printed}");
     }
-
-    /// <summary>A script in Peers/, on one thread, with Debian's Python.</summary>
-    public static string Python(string script, params IEnumerable<string> arguments) =>
-        Run("/usr/bin/python3", [Path.Combine(AppContext.BaseDirectory, "Peers", script), .. arguments]);
 
     /// <summary>The most memory that the program had resident, by GNU time.</summary>
     public static long PeakBytes(string program, IEnumerable<string> arguments) => 1024 * long.Parse(

@@ -1,11 +1,9 @@
-"""Times a kernel on a file of raw floats, replaces the file with the result, and prints the median seconds.
+"""Runs a kernel on a file of raw floats and replaces the file with the result. Then runs it again for each line of input.
 
 Each kernel lays its data out as NumPy likes it, untimed, and returns the work and a way to lay the result out as ours.
 """
 
-import statistics
 import sys
-import time
 
 import numpy as np
 import scipy.fft
@@ -90,15 +88,13 @@ def diffusion_map(data, itemsize):
     return work, lambda coordinates: coordinates * np.sign(coordinates @ (trace - trace.mean()))[:, None]
 
 
-def main(kernel, file, runs, *parameters):
+def main(kernel, file, *parameters):
     work, as_ours = globals()[kernel](np.fromfile(file, np.float32), *map(float, parameters))
-    times = []
-    while len(times) <= int(runs) or sum(times[1:]) < 2:
-        start = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - start)
-    as_ours(result).astype(np.float32).tofile(file)
-    print(statistics.median(times[1:]))
+    as_ours(work()).astype(np.float32).tofile(file)
+    print(flush=True)
+    for _ in sys.stdin:
+        work()
+        print(flush=True)
 
 
 main(*sys.argv[1:])

@@ -39,7 +39,7 @@ internal sealed class ClusterAgainstRun : Benchmark
     private static Figure Race(Lab lab, LoopbackCluster cluster, string work, string input, string[] steps, double? goal)
     {
         (string theirs, string ours) = (lab.NewFolder(), lab.NewFolder());
-        double alone = lab.Seconds(lab.Program, Lab.Job(input, theirs, steps));
+        double alone = lab.InTurns(lab.Command(Lab.Job(input, theirs, steps)))[0];
         cluster.Form(workers: 2).Wait();
         var request = new JobRequest(input, ours, steps) { NoReport = true, Force = true };
         double Seconds()

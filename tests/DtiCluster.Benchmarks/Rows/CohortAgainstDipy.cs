@@ -11,8 +11,9 @@ internal sealed class CohortAgainstDipy : Benchmark
         (string ours, string theirs) = (lab.NewFolder(), lab.NewFolder());
 
         // Two processes with half the cohort each, so that Python starts only twice.
-        void Half(int half) => Programs.Python(
-            "dipy_fit.py", lab.Scan, lab.Bval, lab.Bvec, lab.Mask, Path.Combine(theirs, $"{half}"), $"{WholeJobs.Copies / 2}");
+        void Half(int half) => Programs.Run(
+            Programs.Python,
+            [Programs.Peer("dipy_fit.py"), lab.Scan, lab.Bval, lab.Bvec, lab.Mask, $"{theirs}/{half}", $"{WholeJobs.Copies / 2}"]);
         double[] times = lab.InTurns(
             lab.Command(Lab.Job(lab.Cohort(WholeJobs.Copies), ours, WholeJobs.Steps("wls"))),
             () => Parallel.Invoke(() => Half(0), () => Half(1)));

@@ -36,8 +36,8 @@ internal sealed class CohortAgainstMrtrix : Benchmark
         yield return Figure.Race("16 scans: `fit method=iwls`, `save`, five maps", times[0], "MRtrix3, two at a time", times[1], 5);
         yield return Figure.Race("The same", times[0], "The limit: inflating and deflating alone", times[2]);
 
-        double library = lab.KernelSeconds(() => Array.ForEach(planes, DeflateByZlib));
-        yield return Figure.Race("Deflating one scan's results", lab.KernelSeconds(Deflate), "zlib-ng, run-length strategy", library);
+        yield return lab.Race(
+            "Deflating one scan's results", Deflate, "zlib-ng, run-length strategy", () => Array.ForEach(planes, DeflateByZlib));
         double worst = files.Max(file => new FileInfo(file).Length / AtLevel6(file));
         yield return new("The worst file's size over that at `gzip -6`", $"{worst:0.000}", Goal: "1.1");
     }

@@ -20,14 +20,13 @@ internal sealed class ExactDiffusionMap : Benchmark
         GraphPoint[] points = [.. Enumerable.Range(0, Voxels).Select(i => all[(long)i * all.Length / Voxels])];
         DiffusionMap Solve() => DiffusionMap.Exact(points, new(BandwidthRule.Local), time: 1, new OnThisThread());
 
-        double ours = lab.KernelSeconds(() => Solve());
+        float[] coordinates = [.. points.SelectMany(point => point[..GraphPoint.Dimensions].ToArray())];
         foreach ((int bytes, string precision) in new[] { (8, "double"), (4, "single") })
         {
-            (double theirs, float[] expected) =
-                lab.PeerKernel("diffusion_map", [.. points.SelectMany(point => point[..GraphPoint.Dimensions].ToArray())], bytes);
-            Agreement.Values("the coordinates", [.. Solve().Coordinates.SelectMany(values => values)], expected, 5e-3);
-            yield return Figure.Race(
-                $"Exact diffusion map, {Voxels:N0} voxels, one thread", ours, $"NumPy and `eigsh`, {precision} precision", theirs, 8);
+            using var peer = new PeerKernel(lab, "diffusion_map", coordinates, bytes);
+            Agreement.Values("the coordinates", [.. Solve().Coordinates.SelectMany(values => values)], peer.Result, 5e-3);
+            string work = $"Exact diffusion map, {Voxels:N0} voxels, one thread";
+            yield return lab.Race(work, () => Solve(), $"NumPy and `eigsh`, {precision} precision", peer.Run, 8);
         }
     }
 }

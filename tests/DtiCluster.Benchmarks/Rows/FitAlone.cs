@@ -21,24 +21,24 @@ internal sealed class FitAlone : Benchmark
         var fit = new TensorFit(FitDesign.For([.. used.Select(m => (m.B, m.Direction))])!, reweightings: 3);
         Volume mask = Agreement.Read(lab.Mask), tensors = new(mask.Shape, 6);
         using Samples samples = input.Image.Load(new(0, mask.Shape.Depth));
-        double ours = lab.KernelSeconds(() =>
+        void Fit()
         {
             for (int z = 0; z < mask.Shape.Depth; z++)
                 SliceFit.Run(fit, samples, used, z, mask[z], tensors[z]);
-        });
+        }
 
         // With an empty mask, MRtrix3 only reads and writes.
         string folder = lab.NewFolder(), plain = Path.Combine(folder, "dwi.nii"), empty = Path.Combine(folder, "empty.nii.gz");
         string theirs = Path.Combine(folder, "tensor.nii");
         Programs.Run("mrconvert", "-quiet", lab.Scan, plain);
         Programs.Run("mrcalc", "-quiet", lab.Mask, "0", "-mult", empty, "-datatype", "uint8");
-        double Mrtrix(string within) => lab.Seconds(
-            "dwi2tensor", "-quiet", "-force", "-nthreads", "0", "-ols", "-iter", "3", "-mask", within, "-fslgrad", lab.Bvec, lab.Bval,
-            plain, theirs);
-        double filesAlone = Mrtrix(empty), whole = Mrtrix(lab.Mask);
+        string[] options = ["-quiet", "-force", "-nthreads", "0", "-ols", "-iter", "3", "-fslgrad", lab.Bvec, lab.Bval];
+        Action Mrtrix(string within) => () => Programs.Run("dwi2tensor", [.. options, "-mask", within, plain, theirs]);
+        Fit();
+        double[] times = lab.InTurns(Mrtrix(empty), Fit, Mrtrix(lab.Mask));
 
         Agreement.Within(lab.Plain, "the tensors", tensors, MrtrixTensors.Read(theirs), 1e-7);
         yield return Figure.Race(
-            "The fit alone, three reweightings, one thread", ours, "MRtrix3, less its reading and writing", whole - filesAlone, 20);
+            "The fit alone, three reweightings, one thread", times[1], "MRtrix3, less its reading and writing", times[2] - times[0], 20);
     }
 }

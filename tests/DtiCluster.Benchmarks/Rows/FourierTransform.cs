@@ -18,11 +18,11 @@ internal sealed class FourierTransform : Benchmark
             float[] parts = [.. Enumerable.Range(0, 2 * voxels).Select(_ => (float)random.Uniform() - 0.5f)];
             void Transform() => Fft.Forward(parts.AsSpan(0, voxels), parts.AsSpan(voxels), shape, 1 / MathF.Sqrt(voxels));
 
-            (double theirs, float[] expected) = lab.PeerKernel("fft", parts, shape.Depth, shape.Height, shape.Width);
+            using var peer = new PeerKernel(lab, "fft", parts, shape.Depth, shape.Height, shape.Width);
             Transform();
-            Agreement.Values("the spectrum", parts, expected, 1e-5);
+            Agreement.Values("the spectrum", parts, peer.Result, 1e-5);
             string work = $"Complex 3D FFT, {shape.Width}×{shape.Height}×{shape.Depth}, one thread";
-            yield return Figure.Race(work, lab.KernelSeconds(Transform), "`scipy.fft`, single precision", theirs, 2);
+            yield return lab.Race(work, Transform, "`scipy.fft`, single precision", peer.Run, 2);
         }
     }
 }

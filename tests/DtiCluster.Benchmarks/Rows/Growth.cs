@@ -15,13 +15,9 @@ internal sealed class Growth : Benchmark
     {
         string output = lab.NewFolder();
         string[] steps = WholeJobs.Steps("iwls");
-        long Peak(string[] job) => (long)lab.Median(() => Programs.PeakBytes(lab.Program, job));
-        Figure Threads(string work, string input, string[] pipeline)
-        {
-            double[] times = lab.InTurns(
-                lab.Command(Lab.Job(input, output, pipeline)), lab.Command(Lab.Job(input, output, pipeline, threads: 1)));
-            return Figure.Race(work, times[0], "One thread", times[1], 1.7);
-        }
+        long Peak(string[] job) => Programs.PeakBytes(lab.Program, job);
+        Figure Threads(string work, string input, string[] pipeline) => lab.Race(
+            work, lab.Command(Lab.Job(input, output, pipeline)), "One thread", lab.Command(Lab.Job(input, output, pipeline, 1)), 1.7);
 
         yield return Figure.Memory("Peak memory, 16 scans", Peak(Lab.Job(lab.Cohort(16), output, steps)), 1_000_000_000);
         yield return Figure.Memory("Peak memory, 160 scans", Peak(Lab.Job(lab.Cohort(160), output, steps)));

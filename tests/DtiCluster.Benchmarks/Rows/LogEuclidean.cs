@@ -27,12 +27,7 @@ internal sealed class LogEuclidean : Benchmark
                 LogDomain.ToLog(tensors[z], mask[z], LogDomain.DiffusionUnit, logs[z]);
         }
 
-        double ours = lab.KernelSeconds(TakeLogarithms);
-        (double theirs, float[] expected) = lab.PeerKernel("logarithm", Agreement.Flat(tensors));
-        Agreement.Values("the logarithms", Agreement.Flat(logs), expected, 1e-3);
-        yield return Figure.Race("Matrix logarithm, one thread", ours, "NumPy `eigh`", theirs, 50);
-
-        ours = lab.KernelSeconds(() =>
+        void Smooth()
         {
             TakeLogarithms();
             for (int z = 0; z < depth; z++)
@@ -40,11 +35,16 @@ internal sealed class LogEuclidean : Benchmark
                 gaussian.ApplyWithin(logs, mask, z, smoothed[z]);
                 LogDomain.FromLog(smoothed[z], mask[z], LogDomain.DiffusionUnit, smoothed[z]);
             }
-        });
-        (theirs, expected) =
-            lab.PeerKernel("smooth", Agreement.Flat(tensors), depth, height, width, grid.Spacing.Z, grid.Spacing.Y, grid.Spacing.X, Fwhm);
-        Agreement.Values("the smoothed tensors", Agreement.Flat(smoothed), expected, 1e-7);
-        yield return Figure.Race(
-            "Log-Euclidean smoothing, logarithm and exponential included, one thread", ours, "NumPy and SciPy", theirs, 15);
+        }
+
+        (float[] flat, Vec3 edge) = (Agreement.Flat(tensors), grid.Spacing);
+        using PeerKernel logarithm = new(lab, "logarithm", flat);
+        using PeerKernel smoothing = new(lab, "smooth", flat, depth, height, width, edge.Z, edge.Y, edge.X, Fwhm);
+        Smooth();
+        Agreement.Values("the logarithms", Agreement.Flat(logs), logarithm.Result, 1e-3);
+        Agreement.Values("the smoothed tensors", Agreement.Flat(smoothed), smoothing.Result, 1e-7);
+        yield return lab.Race("Matrix logarithm, one thread", TakeLogarithms, "NumPy `eigh`", logarithm.Run, 50);
+        yield return lab.Race(
+            "Log-Euclidean smoothing, logarithm and exponential included, one thread", Smooth, "NumPy and SciPy", smoothing.Run, 15);
     }
 }

@@ -33,25 +33,26 @@ internal sealed class Tracking : Benchmark
             seeds,
             "-datatype",
             "uint8");
-        double Mrtrix(int lines) => lab.Seconds(
+        Action Mrtrix(int lines) => () => Programs.Run(
             "tckgen", "-quiet", "-force", "-nthreads", "0", "-algorithm", "Tensor_Det", "-rk4", "-fslgrad", lab.Bvec, lab.Bval, "-mask",
             lab.Mask,
             "-seed_image", seeds, "-select", $"{lines}", "-step", $"{rules.Step}", "-angle", $"{rules.Angle}", "-cutoff",
             $"{rules.Threshold}",
             "-minlength", "0", "-downsample", "1", lab.Scan, tck);
-        double reading = Mrtrix(1), whole = Mrtrix(Lines);
+        Mrtrix(Lines)();
         Tractogram theirs = TractogramFile.Read(LocalStorage.Instance, tck);
 
         var tracker = new Tracker(tensors, mask, grid, rules);
         (Vector3[] middles, Vector3[] joined) = ([.. theirs.Lines.Select(line => line.Span[line.Length / 2])], []);
-        double ours = lab.KernelSeconds(() => joined = tracker.Follow(middles));
+        double[] times = lab.InTurns(Mrtrix(1), () => joined = tracker.Follow(middles), Mrtrix(Lines));
+        theirs = TractogramFile.Read(LocalStorage.Instance, tck);
         long ourPoints = new Tractogram([.. Tractogram.Split(joined)]).Points;
 
         double apart = MedianDistance(tracker, theirs);
         Agreement.Require(apart < rules.Step / 2, $"after {StepsCompared} steps from one point, the lines lie {apart:0.##} mm apart");
         yield return Figure.Race(
-            "Tracking, per step taken, one thread", ours / ourPoints, "MRtrix3's `tckgen -algorithm Tensor_Det -rk4`",
-            (whole - reading) / theirs.Points, 5);
+            "Tracking, per step taken, one thread", times[1] / ourPoints, "MRtrix3's `tckgen -algorithm Tensor_Det -rk4`",
+            (times[2] - times[0]) / theirs.Points, 5);
     }
 
     /// <summary>Starts in the middle of their lines, and sees how near ours pass to their point some steps on.</summary>
