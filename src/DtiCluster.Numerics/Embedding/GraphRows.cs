@@ -94,10 +94,10 @@ internal static class GraphRows<T> where T : struct, ILanes<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Add(T weight, in Vector4 value, ref T x, ref T y, ref T z, ref T w)
     {
-        x = T.MultiplyAdd(weight, value.X, x);
-        y = T.MultiplyAdd(weight, value.Y, y);
-        z = T.MultiplyAdd(weight, value.Z, z);
-        w = T.MultiplyAdd(weight, value.W, w);
+        T.AddProduct(ref x, weight, value.X);
+        T.AddProduct(ref y, weight, value.Y);
+        T.AddProduct(ref z, weight, value.Z);
+        T.AddProduct(ref w, weight, value.W);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

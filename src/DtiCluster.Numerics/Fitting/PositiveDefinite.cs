@@ -21,7 +21,11 @@ internal static class PositiveDefinite
         {
             Span<T> row = Row(a, i);
             for (int j = 0; j < i; j++)
-                row[j] = Less(row[j], row[..j], Row(a, j)) * Row(a, j)[j];
+            {
+                Span<T> above = Row(a, j);
+                row[j] = Less(row[j], above[..j], row) * above[j];
+            }
+
             T pivot = Less(row[i], row[..i], row);
             definite &= pivot > LeastPivot * row[i];
             row[i] = 1f / T.Sqrt(pivot);
@@ -47,7 +51,7 @@ internal static class PositiveDefinite
     private static T Less<T>(T value, Span<T> u, Span<T> v) where T : struct, ILanes<T>
     {
         for (int k = 0; k < u.Length; k++)
-            value = T.MultiplyAdd(-u[k], v[k], value);
+            T.AddProduct(ref value, -u[k], v[k]);
         return value;
     }
 }

@@ -32,13 +32,13 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
         {
             ref readonly DesignRow row = ref table[i];
             T v = values[i];
-            s0 = T.MultiplyAdd(v, row[0], s0);
-            s1 = T.MultiplyAdd(v, row[1], s1);
-            s2 = T.MultiplyAdd(v, row[2], s2);
-            s3 = T.MultiplyAdd(v, row[3], s3);
-            s4 = T.MultiplyAdd(v, row[4], s4);
-            s5 = T.MultiplyAdd(v, row[5], s5);
-            s6 = T.MultiplyAdd(v, row[6], s6);
+            T.AddProduct(ref s0, v, row[0]);
+            T.AddProduct(ref s1, v, row[1]);
+            T.AddProduct(ref s2, v, row[2]);
+            T.AddProduct(ref s3, v, row[3]);
+            T.AddProduct(ref s4, v, row[4]);
+            T.AddProduct(ref s5, v, row[5]);
+            T.AddProduct(ref s6, v, row[6]);
         }
 
         (sums[6], sums[5], sums[4], sums[3], sums[2], sums[1], sums[0]) = (s6, s5, s4, s3, s2, s1, s0);
@@ -132,7 +132,7 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
             for (int i = 0; i < predicted.Length; i++)
             {
                 T residual = signal.Load<T>(i, first) - largest * Exp(predicted[i]);
-                squares = T.MultiplyAdd(residual, residual, squares);
+                T.AddProduct(ref squares, residual, residual);
             }
 
             for (int k = 0; k < 6; k++)

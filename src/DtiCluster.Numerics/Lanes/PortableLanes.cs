@@ -62,6 +62,10 @@ internal readonly struct PortableLanes(Vector<float> value) : ILanes<PortableLan
         new(Vector.MultiplyAddEstimate(a.v, b.v, c.v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddProduct(ref PortableLanes sum, PortableLanes a, PortableLanes b) =>
+        Unsafe.AsRef(in sum.v) = Vector.MultiplyAddEstimate(a.v, b.v, sum.v);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static PortableLanes Min(PortableLanes a, PortableLanes b) => new(Vector.MinNative(a.v, b.v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

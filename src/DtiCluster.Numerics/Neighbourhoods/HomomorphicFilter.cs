@@ -55,7 +55,7 @@ internal sealed class HomomorphicFilter(Grid grid, double presmooth, int window,
             Symmetric3<T> tensor = at.ReadTensor(tensors);
             if (function is Function.Root or Function.Clamp)
             {
-                var eigen = new Eigensystem<T>(tensor);
+                var eigen = new Eigensystem<T>(tensor, ordered: false);
                 tensor = eigen.Sqrt();
             }
 

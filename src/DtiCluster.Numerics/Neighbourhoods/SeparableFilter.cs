@@ -114,7 +114,7 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
             {
                 T sum = 0f;
                 for (int k = 0; k < taps.Length; k++)
-                    sum = T.MultiplyAdd(taps[k], T.Load(source.Slice(i + k * step, T.Count)), sum);
+                    T.AddProduct(ref sum, taps[k], T.Load(source.Slice(i + k * step, T.Count)));
                 sum.Store(target.Slice(i, T.Count));
             }
         }

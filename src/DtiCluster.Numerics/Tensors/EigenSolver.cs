@@ -13,7 +13,7 @@ internal static class EigenSolver<T> where T : struct, ILanes<T>
     // As a share of the largest component. Below it a rotation would change nothing in single precision.
     private const float Negligible = 1e-9f;
 
-    /// <summary>The eigenvalues, largest first, and their vectors.</summary>
+    /// <summary>The eigenvalues, in no order, and their vectors.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Solve(in Symmetric3<T> tensor, out T l1, out T l2, out T l3, out Vector3<T> v1, out Vector3<T> v2, out Vector3<T> v3)
     {
@@ -24,7 +24,6 @@ internal static class EigenSolver<T> where T : struct, ILanes<T>
         Across(v1, out v2, out v3);
         Rotate(a, ref v2, ref v3, out l2, out l3);
         (l1, l2, l3) = (size * (a * v1).Dot(v1), size * l2, size * l3);
-        Sort(ref l1, ref l2, ref l3, ref v1, ref v2, ref v3);
     }
 
     /// <summary>A multiple of A − λ I for the lone λ, whose other two eigenvalues then have one sign and are at least √3 in size.</summary>
@@ -97,8 +96,9 @@ internal static class EigenSolver<T> where T : struct, ILanes<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Turn(ref T p, ref T q, T cos, T sin) => (p, q) = (T.MultiplyAdd(cos, p, -sin * q), T.MultiplyAdd(cos, q, sin * p));
 
+    /// <summary>Puts the largest first.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void Sort(ref T l1, ref T l2, ref T l3, ref Vector3<T> v1, ref Vector3<T> v2, ref Vector3<T> v3)
+    public static void Sort(ref T l1, ref T l2, ref T l3, ref Vector3<T> v1, ref Vector3<T> v2, ref Vector3<T> v3)
     {
         Order(ref l1, ref l2, ref v1, ref v2);
         Order(ref l2, ref l3, ref v2, ref v3);

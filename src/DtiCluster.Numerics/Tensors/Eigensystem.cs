@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Lanes;
 
 namespace DtiCluster.Numerics.Tensors;
 
-/// <summary>D = Σ λᵢ vᵢ vᵢᵀ with λ1 ≥ λ2 ≥ λ3 and orthonormal vᵢ, one tensor per lane.</summary>
+/// <summary>D = Σ λᵢ vᵢ vᵢᵀ with orthonormal vᵢ, one tensor per lane. λ1 ≥ λ2 ≥ λ3 if ordered, which no matrix function needs.</summary>
 internal struct Eigensystem<T> where T : struct, ILanes<T>
 {
     public T L1, L2, L3;
@@ -11,7 +11,12 @@ internal struct Eigensystem<T> where T : struct, ILanes<T>
 
     // Not "in": C# would then build the result elsewhere and copy it, which costs a third more.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Eigensystem(Symmetric3<T> tensor) => EigenSolver<T>.Solve(tensor, out L1, out L2, out L3, out V1, out V2, out V3);
+    public Eigensystem(Symmetric3<T> tensor, bool ordered = true)
+    {
+        EigenSolver<T>.Solve(tensor, out L1, out L2, out L3, out V1, out V2, out V3);
+        if (ordered)
+            EigenSolver<T>.Sort(ref L1, ref L2, ref L3, ref V1, ref V2, ref V3);
+    }
 
     /// <summary>The tensor with these eigenvectors and other eigenvalues: any matrix function is one of these.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]

@@ -28,8 +28,8 @@ internal static class LogDomain
 
         public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
         {
-            var eigen = new Eigensystem<T>(1 / unit * at.ReadTensor(tensors));
-            Raised += at.Count(eigen.L3 < Floor);
+            var eigen = new Eigensystem<T>(1 / unit * at.ReadTensor(tensors), ordered: false);
+            Raised += at.Count(T.Min(T.Min(eigen.L1, eigen.L2), eigen.L3) < Floor);
             at.Write(logs, eigen.Log(Floor).ToSixVector);
         }
     }
@@ -38,7 +38,7 @@ internal static class LogDomain
     {
         public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
         {
-            var eigen = new Eigensystem<T>(at.ReadTensor(logs).FromSixVector);
+            var eigen = new Eigensystem<T>(at.ReadTensor(logs).FromSixVector, ordered: false);
             at.Write(tensors, unit * eigen.Exp());
         }
     }
