@@ -25,14 +25,16 @@ internal sealed class CoordinatorLoad : Benchmark
 
         const string Against = "1,000 subjects";
         yield return Figure.Race("Coordinator's processor time per subject, of 10,000", large.Seconds, Against, small.Seconds, 1);
-        yield return new(
-            "Coordinator's added memory per subject, of 10,000", $"{large.Bytes / 1e3:0.0} kB", Against, $"{small.Bytes / 1e3:0.0} kB");
+        yield return new("Coordinator's peak memory per subject, of 10,000", Size(large.Bytes), Against, Size(small.Bytes));
+        yield return new("Of that, added since a warm-up job", Size(large.AddedBytes), Against, Size(small.AddedBytes));
         yield return new(
             "Slowest answer to `status`, during 10,000 subjects",
             Figure.Time(large.SlowestStatus),
             Against,
             Figure.Time(small.SlowestStatus));
     }
+
+    private static string Size(double bytes) => $"{bytes / 1e3:0.0} kB";
 
     private static async Task<Cost> Process(Lab lab, string scan, int subjects)
     {
@@ -54,8 +56,9 @@ internal sealed class CoordinatorLoad : Benchmark
         }
         while (job.Ended is null);
 
+        double peak = coordinator.PeakBytes;
         return job.Tally.Done == subjects
-            ? new((coordinator.ProcessorTime - before).TotalSeconds / subjects, (double)(coordinator.PeakBytes - warm) / subjects, slowest)
+            ? new((coordinator.ProcessorTime - before).TotalSeconds / subjects, peak / subjects, (peak - warm) / subjects, slowest)
             : throw new InvalidOperationException($"{job}");
     }
 
@@ -73,5 +76,5 @@ internal sealed class CoordinatorLoad : Benchmark
         return new(root, lab.NewFolder(), ["maps names=fa"]) { NoReport = true };
     }
 
-    private sealed record Cost(double Seconds, double Bytes, double SlowestStatus);
+    private sealed record Cost(double Seconds, double Bytes, double AddedBytes, double SlowestStatus);
 }
