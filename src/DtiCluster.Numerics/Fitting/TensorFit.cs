@@ -110,7 +110,7 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
             T largest = Predict<T>(design.Rows, beta, residuals);
             for (int i = 0; i < n; i++)
             {
-                weights[i] = PowerOfTwo(2 * Log2OfE * (residuals[i] - largest));
+                weights[i] = Exp(2f * (residuals[i] - largest));
                 residuals[i] = weights[i] * (y[i] - residuals[i]);
             }
 
