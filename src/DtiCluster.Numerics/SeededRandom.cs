@@ -21,7 +21,8 @@ internal struct SeededRandom(long seed, long stream = 0)
         while (true)
         {
             ulong bits = Mix(state += Golden);
-            (float u, float v) = ((int)bits * (1f / int.MaxValue), (int)(bits >> 32) * (1f / int.MaxValue));
+            float u = (int)bits * (1f / int.MaxValue);
+float v = (int)(bits >> 32) * (1f / int.MaxValue);
             float square = u * u + v * v;
             if (square is not (> 0 and < 1))
                 continue;
@@ -39,7 +40,8 @@ internal struct SeededRandom(long seed, long stream = 0)
     public float Rician(float signal, float sigma)
     {
         (float real, float imaginary) = NormalPair();
-        (real, imaginary) = (signal + sigma * real, sigma * imaginary);
+        real = signal + sigma * real;
+imaginary = sigma * imaginary;
         return MathF.Sqrt(real * real + imaginary * imaginary);
     }
 

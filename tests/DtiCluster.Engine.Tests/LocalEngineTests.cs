@@ -57,7 +57,8 @@ public sealed class LocalEngineTests
     public async Task As_many_items_run_at_once_as_memory_allows_and_no_more()
     {
         using var pair = new Barrier(2);
-        int running = 0, crowded = 0;
+        int running = 0;
+int crowded = 0;
         var workload = new FakeWorkload(FakeWorkload.Names(10))
         {
             Work = (_, share) =>

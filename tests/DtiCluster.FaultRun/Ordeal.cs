@@ -64,7 +64,8 @@ internal sealed class Ordeal(string program, Random random, int subjects, int fa
         var files = new PhantomFiles(LocalStorage.Instance);
         for (int number = 0; number < subjects; number++)
         {
-            string subject = $"sub-{number:000}", dwi = Directory.CreateDirectory(Path.Combine(Input, subject, "dwi")).FullName;
+            string subject = $"sub-{number:000}";
+string dwi = Directory.CreateDirectory(Path.Combine(Input, subject, "dwi")).FullName;
             Shape shape = number % LargeEvery == 0 ? new(60, 72, 48) : new(40, 48, 32);
             files.WriteScan(Path.Combine(dwi, subject), new DiffusionPhantom(shape) { Volumes = 13, Seed = number }, withMask: true);
         }

@@ -18,7 +18,8 @@ internal sealed class Site : IDisposable
 
     public Site(string program, string folder, string memory)
     {
-        (this.program, secrets) = (program, Path.Combine(folder, "secrets"));
+        this.program = program;
+secrets = Path.Combine(folder, "secrets");
         Database = new(Network.Hub);
         NetworkHost[] hosts = [.. Enumerable.Range(0, 7).Select(_ => Network.AddHost())];
         Child.Run([program, "certificates", secrets, .. hosts[..3].SelectMany(host => new[] { "--name", host.Address })]);

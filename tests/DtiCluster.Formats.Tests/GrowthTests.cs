@@ -65,7 +65,8 @@ public sealed class GrowthTests(ITestOutputHelper output) : Desk
         {
             Action read = prepare(size);
             read();
-            (long before, TimeSpan start) = (GC.GetAllocatedBytesForCurrentThread(), Environment.CpuUsage.TotalTime);
+            long before = GC.GetAllocatedBytesForCurrentThread();
+TimeSpan start = Environment.CpuUsage.TotalTime;
             read();
             long bytes = GC.GetAllocatedBytesForCurrentThread() - before;
             output.WriteLine($"{size}: {(Environment.CpuUsage.TotalTime - start).TotalMilliseconds:0.0} ms, {bytes / 1e6:0.00} MB");

@@ -5,7 +5,8 @@ internal static class OutputFolders
     /// <summary>What is missing, extra or different in any byte, bookkeeping aside.</summary>
     public static IReadOnlyList<string> Differences(string expected, string actual)
     {
-        (string[] wanted, string[] found) = (Visible(expected), Visible(actual));
+        string[] wanted = Visible(expected);
+string[] found = Visible(actual);
         return
         [
             .. wanted.Length == 0 ? ["nothing was expected"] : Array.Empty<string>(),

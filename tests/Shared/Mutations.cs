@@ -33,11 +33,13 @@ internal static class Mutations
         foreach (byte[] input in sound)
             parse(input);
 
-        (int refused, long largest) = (0, 0);
+        int refused = 0;
+long largest = 0;
         for (int seed = 0; seed < Count; seed++)
         {
             byte[] input = Mutate(sound[seed % sound.Count], new Random(seed));
-            (long start, long before) = (Stopwatch.GetTimestamp(), GC.GetAllocatedBytesForCurrentThread());
+            long start = Stopwatch.GetTimestamp();
+long before = GC.GetAllocatedBytesForCurrentThread();
             Exception? fault = Record.Exception(() => parse(input));
             largest = Math.Max(largest, GC.GetAllocatedBytesForCurrentThread() - before);
             refused += fault is null ? 0 : 1;

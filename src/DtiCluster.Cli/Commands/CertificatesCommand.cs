@@ -39,8 +39,8 @@ internal static class CertificatesCommand
             throw new InputException("--days", $"{days} is not between 1 and {MostDays}", "Leave it out for two years.");
         DateTimeOffset expiry = DateTimeOffset.UtcNow.AddDays(days);
         ClusterSecrets.Write(folder, names, expiry);
-        (string token, string authority) =
-            (Path.Combine(folder, ClusterSecrets.TokenFile), Path.Combine(folder, NodeCertificates.AuthorityFile));
+        string token = Path.Combine(folder, ClusterSecrets.TokenFile);
+string authority = Path.Combine(folder, NodeCertificates.AuthorityFile);
         Console.WriteLine(Words.Printable(string.Join(
             '\n',
             $"Made certificates, valid until {expiry:yyyy-MM-dd}, and a token.",

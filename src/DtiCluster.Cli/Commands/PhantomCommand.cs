@@ -89,7 +89,8 @@ internal sealed class PhantomCommand
 
     private int Run(ParseResult parsed)
     {
-        (string name, string folder) = (parsed.GetRequiredValue(kind), JobOptions.FullPath("<output>", parsed.GetRequiredValue(output)));
+        string name = parsed.GetRequiredValue(kind);
+string folder = JobOptions.FullPath("<output>", parsed.GetRequiredValue(output));
         if (!Kinds.Contains(name))
         {
             string hint = StepCatalogue.Suggest(Spelling.Nearest(name, Kinds));

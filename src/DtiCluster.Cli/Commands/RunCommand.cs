@@ -13,7 +13,8 @@ internal static class RunCommand
             "dticluster run my-bids-folder results",
             "dticluster run scans.csv results --dry-run",
             "dticluster run dwi.nii.gz results --mask brain.nii.gz --step \"smooth fwhm=6\" --step \"maps names=fa,md\"");
-        (JobOptions job, ResourceOptions resources) = (new(command), new(command));
+        JobOptions job = new(command);
+ResourceOptions resources = new(command);
         command.SetAction((parsed, _) => job.IsDryRun(parsed)
             ? Task.FromResult(DryRun.Print(job.Read(parsed), resources.Read(parsed).MemoryBytes))
             : LocalJob.Run(job.Read(parsed), resources.Read(parsed)));

@@ -33,7 +33,8 @@ internal static class StatusCommand
 
     private static async Task<(object, IEnumerable<string>)> Cluster(ClusterClient client, CancellationToken cancellation)
     {
-        (Node[] nodes, JobPage page) = (await client.Nodes(cancellation), await client.Jobs(cancellation));
+        Node[] nodes = await client.Nodes(cancellation);
+JobPage page = await client.Jobs(cancellation);
         return (new { nodes, page.Jobs }, StatusText.OfCluster(nodes, page));
     }
 

@@ -21,7 +21,8 @@ internal static class SubmitCommand
         {
             Description = "Follow the job to its end, and exit as `run` would. Otherwise print its id.",
         };
-        (JobOptions job, ServerOptions server) = (new(command), new(command));
+        JobOptions job = new(command);
+ServerOptions server = new(command);
         command.Options.Add(wait);
         command.SetAction(async (parsed, _) =>
         {

@@ -27,7 +27,9 @@ internal sealed class Lab
 
     public Lab(string folder, Resources resources, CancellationToken cancellation)
     {
-        (this.folder, this.resources, this.cancellation) = (folder, resources, cancellation);
+        this.folder = folder;
+this.resources = resources;
+this.cancellation = cancellation;
         Files = new(Storage, cancellation);
         Notebook = new(folder, Files.Write);
     }

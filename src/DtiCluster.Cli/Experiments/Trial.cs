@@ -20,7 +20,8 @@ internal sealed class Trial
         string path = Path.Combine(folder, "cohort.tsv");
         table = Spreadsheet.Parse(TextFile.Read(Lab.Storage, path, Limits.TableBytes), path, "source");
         var mask = Image.Open(Lab.Storage, Named("desc-brain_mask.nii.gz"));
-        (Grid, Inside) = (mask.Grid, [.. Flatten(mask.ReadAll()).Index().Where(voxel => voxel.Item > 0).Select(voxel => voxel.Index)]);
+        Grid = mask.Grid;
+Inside = [.. Flatten(mask.ReadAll()).Index().Where(voxel => voxel.Item > 0).Select(voxel => voxel.Index)];
     }
 
     /// <summary>The input's.</summary>
@@ -61,7 +62,8 @@ internal sealed class Trial
     /// <summary>The first eigenvectors, in world axes.</summary>
     public Vec3[] Directions(string? desc = null)
     {
-        (Matrix3 frame, Volume v1) = (Grid.BvecFrame, Read("v1", desc));
+        Matrix3 frame = Grid.BvecFrame;
+Volume v1 = Read("v1", desc);
         return [.. Flatten(v1, 0).Zip(Flatten(v1, 1), Flatten(v1, 2)).Select(v => frame * new Vec3(v.First, v.Second, v.Third))];
     }
 

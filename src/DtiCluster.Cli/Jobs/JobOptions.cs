@@ -58,8 +58,8 @@ internal sealed class JobOptions
     /// <summary>The request, with its pipeline checked and every path absolute.</summary>
     public JobRequest Read(ParseResult parsed)
     {
-        (string from, string to) =
-            (FullPath("<input>", parsed.GetRequiredValue(input)), FullPath("<output>", parsed.GetRequiredValue(output)));
+        string from = FullPath("<input>", parsed.GetRequiredValue(input));
+string to = FullPath("<output>", parsed.GetRequiredValue(output));
         return reading.Read(parsed, new(from, to, ReadPipeline(parsed).Texts)) with
         {
             Participants = parsed.GetValue(participants) ?? [],

@@ -29,7 +29,8 @@ internal sealed class ResourceOptions
     public Resources Read(ParseResult parsed)
     {
         Resources usual = Resources.Default;
-        (int count, long bytes) = (parsed.GetValue(threads) ?? usual.Threads, usual.MemoryBytes);
+        int count = parsed.GetValue(threads) ?? usual.Threads;
+long bytes = usual.MemoryBytes;
         if (count is < 1 or > Resources.MostThreads)
             throw new InputException(
                 "--threads", $"{count} is not between 1 and {Resources.MostThreads}", "Leave it out to use every processor.");

@@ -43,12 +43,13 @@ internal static class WarmUp
     private static void Compute(FitDesign design)
     {
         var grid = new Grid(new(4 * Simd.MostLanes, 3, 3), Affine.Identity);
-        (Volume fitted, Slice signal) =
-            (new(grid.Shape, TensorFit.Channels), new(grid.Shape.Width, grid.Shape.Height, design.Measurements));
+        Volume fitted = new(grid.Shape, TensorFit.Channels);
+Slice signal = new(grid.Shape.Width, grid.Shape.Height, design.Measurements);
         signal.All.Fill(1);
         new TensorFit(design, reweightings: 1).Fit(signal, signal.Voxels, fitted[0]);
 
-        (Slice tensors, Slice mask) = (fitted[0].Part(0, 6), fitted[0].Part(TensorFit.Valid, 1));
+        Slice tensors = fitted[0].Part(0, 6);
+Slice mask = fitted[0].Part(TensorFit.Valid, 1);
         _ = new Alignment(new Continuity(grid).Sample(fitted, z: 1, stride: 1)).Lead(Matrix3.Identity, Matrix3.Identity);
         _ = TensorCensus.Of(tensors, mask);
         new TensorMaps(Measure.Fa, Measure.V1).Compute(tensors, mask, fitted[1]);

@@ -106,7 +106,8 @@ internal sealed class NodeOptions
         string[] known = [.. options.Select(Key).Except(["config"])];
         foreach ((YamlNode name, YamlNode value) in root)
         {
-            string key = name.ToString(), source = file is null ? $"--{key}" : $"{file}, line {name.Start.Line}";
+            string key = name.ToString();
+string source = file is null ? $"--{key}" : $"{file}, line {name.Start.Line}";
             if (!known.Contains(key))
             {
                 string cure = Spelling.Nearest(key, known) is { } nearest ? $"Did you mean '{nearest}'?" : "See `dticluster node --help`.";

@@ -13,7 +13,8 @@ internal static class PipelineSchema
         string names = string.Join('|', StepCatalogue.All.Select(step => step.Name));
         JsonObject asLine = new() { ["type"] = "string", ["pattern"] = $"^({names})( |$)" };
         JsonObject asMapping = Mapping("object", StepCatalogue.All.Select(step => (step.Name, Of(step))));
-        (asMapping["minProperties"], asMapping["maxProperties"]) = (1, 1);
+        asMapping["minProperties"] = 1;
+asMapping["maxProperties"] = 1;
         var steps = new JsonObject
         {
             ["type"] = "array",
@@ -56,7 +57,10 @@ internal static class PipelineSchema
             _ => [],
         };
         if (parameter.Range is var (least, most))
-            (schema["minimum"], schema["maximum"]) = (least, most);
+            {
+schema["minimum"] = least;
+schema["maximum"] = most;
+}
         schema.Insert(0, "description", parameter.Default is null ? parameter.Help : $"{parameter.Help} Default: {parameter.Default}.");
         return schema;
     }

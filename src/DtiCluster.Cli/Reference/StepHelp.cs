@@ -7,7 +7,8 @@ namespace DtiCluster.Cli.Reference;
 /// <summary>The steps as the terminal describes them.</summary>
 internal static class StepHelp
 {
-    private const int Width = 100, NameWidth = 20;
+    private const int Width = 100;
+private const int NameWidth = 20;
 
     public static string Overview() => string.Concat(
     [

@@ -29,7 +29,8 @@ internal static class StatusText
 
     public static IEnumerable<string> OfJob(JobDescription description, IEnumerable<SubjectView> failures)
     {
-        (JobStatus job, JobTally tally) = (description.Job, description.Job.Tally);
+        JobStatus job = description.Job;
+JobTally tally = description.Job.Tally;
         return
         [
             .. Columns(

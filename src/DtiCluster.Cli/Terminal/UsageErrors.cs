@@ -10,7 +10,8 @@ internal static class UsageErrors
     public static string Explain(ParseResult parsed)
     {
         Command command = parsed.CommandResult.Command;
-        string name = command is RootCommand ? "dticluster" : $"dticluster {command.Name}", help = $"`{name} --help` has examples.";
+        string name = command is RootCommand ? "dticluster" : $"dticluster {command.Name}";
+string help = $"`{name} --help` has examples.";
         if (parsed.UnmatchedTokens is not [var first, ..])
             return $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} {help}";
 

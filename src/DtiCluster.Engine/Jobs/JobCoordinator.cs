@@ -77,7 +77,8 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
     private void Obey(RunJob run)
     {
         bool cancelNow = run.Cancel && order is { Cancel: false };
-        (order, silence) = (run, 0);
+        order = run;
+silence = 0;
         switch (phase)
         {
             case Phase.Idle when run.Cancel:
@@ -104,7 +105,8 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
 
     private void Begin(CohortOpened opened)
     {
-        (phase, progress) = (Phase.Running, JobProgress.Of(opened.Stages, opened.Warnings.Count));
+        phase = Phase.Running;
+progress = JobProgress.Of(opened.Stages, opened.Warnings.Count);
         warnings = SubjectPages.Abridge(opened.Warnings, MostReported);
         Engine.Log.JobOpened(order.Job.Id, progress.Counts.Scans);
         Engine.Listener?.Invoke(new JobStarted(progress.Counts.Scans, opened.Warnings));
@@ -140,7 +142,8 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         if (!progress.Active.IsEmpty || !(order.Cancel || progress.IsComplete))
             return;
 
-        (phase, gaveUp) = (Phase.Closing, progress.Counts.Unfinished > 0);
+        phase = Phase.Closing;
+gaveUp = progress.Counts.Unfinished > 0;
         if (!gaveUp)
             Engine.Listener?.Invoke(new JobAdvanced(1, "summing up the cohort"));
         aggregator.Tell(new CloseCohort(Finish: !gaveUp));
@@ -151,8 +154,8 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         IReadOnlyList<SubjectView> failures = progress.Counts.Failed == 0
             ? []
             : progress.Page(0, MostReported, SubjectState.Failed).Subjects;
-        (phase, ended) =
-            (Phase.Ended, new JobEnded(order.Job.Id, DateTimeOffset.UtcNow, progress.Tally, gaveUp, error, warnings, failures));
+        phase = Phase.Ended;
+ended = new JobEnded(order.Job.Id, DateTimeOffset.UtcNow, progress.Tally, gaveUp, error, warnings, failures);
         scheduler.Tell(ended);
         aggregator.Tell(PoisonPill.Instance);
     }

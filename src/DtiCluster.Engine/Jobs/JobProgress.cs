@@ -29,9 +29,13 @@ internal sealed record JobProgress(
     {
         get
         {
-            (int running, double partial) = (0, 0);
+            int running = 0;
+double partial = 0;
             foreach ((_, ItemProgress item) in Active)
-                (running, partial) = (running + (item.Step is null ? 0 : 1), partial + item.Fraction);
+                {
+running = running + (item.Step is null ? 0 : 1);
+partial = partial + item.Fraction;
+}
             return Counts with { Running = running, Fraction = (Items.Count - Counts.Unfinished + partial) / Math.Max(Items.Count, 1) };
         }
     }

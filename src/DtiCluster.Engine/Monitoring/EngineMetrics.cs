@@ -41,7 +41,10 @@ internal sealed class EngineMetrics : IDisposable
     /// <summary>Null when the scheduler is on another node, which then reports it alone.</summary>
     public void Scheduling(Backlog? current) => backlog = current;
 
-    public void WorkerHolds(int running, long bytes) => (tasks, reservedBytes) = (running, bytes);
+    public void WorkerHolds(int running, long bytes) {
+tasks = running;
+reservedBytes = bytes;
+}
 
     public void StepTook(string step, TimeSpan time) => stepDuration.Record(time.TotalSeconds, Tag("step", step));
 

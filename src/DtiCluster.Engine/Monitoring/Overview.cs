@@ -76,9 +76,10 @@ internal sealed class Overview
 
     private JobView View(LedgerEntry entry, Allocation allocation)
     {
-        (string id, DateTimeOffset submitted) = (entry.Job.Id, entry.Accepted.At);
-        (string input, string output) =
-            (Faults.Cut(entry.Job.Request.Input, LongestPath), Faults.Cut(entry.Job.Request.Output, LongestPath));
+        string id = entry.Job.Id;
+DateTimeOffset submitted = entry.Accepted.At;
+        string input = Faults.Cut(entry.Job.Request.Input, LongestPath);
+string output = Faults.Cut(entry.Job.Request.Output, LongestPath);
         if (entry.Ended is { } ended)
         {
             JobState end = ended.Cancelled ? JobState.Cancelled : ended.Error is null ? JobState.Done : JobState.Failed;

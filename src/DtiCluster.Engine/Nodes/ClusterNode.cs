@@ -39,7 +39,8 @@ internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWor
         using var files = new FileThreads(shop is null ? FileThreadCount : 0);
         using var metrics = new EngineMetrics(shop, () => Members);
         var engine = new EngineContext(workload, Pace.Cluster, files) { Log = log, Metrics = metrics };
-        (string address, string seeds) = (settings.Address.ToString(), string.Join(", ", settings.Seeds));
+        string address = settings.Address.ToString();
+string seeds = string.Join(", ", settings.Seeds);
         while (!stop.IsCancellationRequested)
         {
             log.Joining(settings.RoleName, address, seeds);

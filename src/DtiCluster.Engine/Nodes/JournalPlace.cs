@@ -11,7 +11,10 @@ internal sealed class JournalPlace
 {
     private const string Example = "Write it like Host=db;Database=dticluster;Username=dticluster;Password=secret.";
 
-    private JournalPlace(string? folder, string connection) => (Folder, Connection) = (folder, connection);
+    private JournalPlace(string? folder, string connection) {
+Folder = folder;
+Connection = connection;
+}
 
     /// <summary>Of an SQLite journal; null for PostgreSQL.</summary>
     public string? Folder { get; }

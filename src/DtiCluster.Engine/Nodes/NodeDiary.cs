@@ -47,7 +47,8 @@ internal sealed class NodeDiary(ILogger log) : UntypedActor
 
     private void Note(Member member, string change)
     {
-        (string role, string address) = (member.Roles.FirstOrDefault("node"), NodeAddress.Plain(member.Address.ToString()));
+        string role = member.Roles.FirstOrDefault("node");
+string address = NodeAddress.Plain(member.Address.ToString());
         log.MemberChanged(role, address, change);
     }
 

@@ -26,9 +26,13 @@ internal sealed record Allocation(
     /// <param name="ready">How many items each job could run now.</param>
     public int Window(IReadOnlyCollection<int> ready)
     {
-        (int left, int jobs) = (2 * Willing.Sum(worker => worker.Resources.Slots), ready.Count);
+        int left = 2 * Willing.Sum(worker => worker.Resources.Slots);
+int jobs = ready.Count;
         foreach (int items in ready.Order().TakeWhile(items => jobs > 1 && items <= left / jobs))
-            (left, jobs) = (left - items, jobs - 1);
+            {
+left = left - items;
+jobs = jobs - 1;
+}
         return Math.Max(left / Math.Max(jobs, 1), 4);
     }
 

@@ -92,7 +92,8 @@ internal static class Placement
 
     private static string Shortfall(Demand demand, long[] budgets)
     {
-        string alone = Resources.FormatSize(demand.BytesPerMember(1)), most = Resources.FormatSize(budgets[0]);
+        string alone = Resources.FormatSize(demand.BytesPerMember(1));
+string most = Resources.FormatSize(budgets[0]);
         int crew = Math.Min(demand.Tiles, budgets.Length);
         return crew == 1
             ? $"it needs {alone} of memory, and the budget is {most}. Give --memory {alone} or more."

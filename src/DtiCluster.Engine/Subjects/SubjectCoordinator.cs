@@ -69,7 +69,9 @@ internal sealed class SubjectCoordinator(EngineContext engine, IActorRef schedul
             return;
         }
 
-        (order, job, jobSilence) = (run, Sender, 0);
+        order = run;
+job = Sender;
+jobSilence = 0;
         switch (phase)
         {
             case Settled settled:

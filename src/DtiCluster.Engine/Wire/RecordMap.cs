@@ -18,7 +18,8 @@ internal sealed class RecordMap
 
     public RecordMap(Type type, MessageDescriptor descriptor)
     {
-        (this.type, this.descriptor) = (type, descriptor);
+        this.type = type;
+this.descriptor = descriptor;
         PropertyInfo[] properties =
             [.. type.GetProperties(BindingFlags.Public | BindingFlags.Instance).Where(property => property.CanWrite)];
         IList<FieldDescriptor> fields = descriptor.Fields.InFieldNumberOrder();
@@ -56,7 +57,8 @@ internal sealed class RecordMap
 
         public Pair(PropertyInfo property, FieldDescriptor field)
         {
-            (this.property, this.field) = (property, field);
+            this.property = property;
+this.field = field;
 
             // The element of a list, or what a nullable holds.
             valueType = property.PropertyType.GenericTypeArguments is [var inner] ? inner : property.PropertyType;

@@ -60,7 +60,8 @@ internal sealed class RunningShare(StartShare order, EngineContext engine, Works
                 engine.Metrics?.StepTook(finished.Step, finished.End - finished.Start);
             }
 
-            (this.step, stepStart) = (step, DateTimeOffset.UtcNow);
+            this.step = step;
+stepStart = DateTimeOffset.UtcNow;
         }
     }
 

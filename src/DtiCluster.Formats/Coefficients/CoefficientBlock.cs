@@ -9,7 +9,8 @@ namespace DtiCluster.Formats.Coefficients;
 /// </summary>
 internal static class CoefficientBlock
 {
-    private const int Inside = 1, Kept = 2;
+    private const int Inside = 1;
+private const int Kept = 2;
 
     // Deflate cannot do better than 258 bytes for two bits.
     private const int BestRatio = 1032;
@@ -23,7 +24,8 @@ internal static class CoefficientBlock
         using var numbers = new MemoryStream();
         using var writer = new BinaryWriter(numbers);
         Span<int> parts = stackalloc int[spectrum.Channels];
-        ReadOnlySpan<float> values = spectrum.All, inside = mask[0];
+        ReadOnlySpan<float> values = spectrum.All;
+ReadOnlySpan<float> inside = mask[0];
         for (int voxel = 0; voxel < flags.Length; voxel++)
         {
             for (int channel = 0; channel < parts.Length; channel++)
@@ -53,7 +55,8 @@ internal static class CoefficientBlock
         using var plain = new BufferedStream(new ZLibStream(new MemoryStream(block), CompressionMode.Decompress));
         using var reader = new BinaryReader(plain);
         byte[] flags = new byte[mask.Voxels];
-        Span<float> values = spectrum.All, inside = mask[0];
+        Span<float> values = spectrum.All;
+Span<float> inside = mask[0];
         try
         {
             plain.ReadExactly(flags);

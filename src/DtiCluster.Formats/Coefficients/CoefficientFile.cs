@@ -18,8 +18,12 @@ internal sealed class CoefficientFile
     private readonly IStorage storage;
     private readonly long[] starts;
 
-    private CoefficientFile(IStorage storage, string path, CoefficientHeader header, long[] starts) =>
-        (this.storage, Path, Header, this.starts) = (storage, path, header, starts);
+    private CoefficientFile(IStorage storage, string path, CoefficientHeader header, long[] starts) {
+this.storage = storage;
+Path = path;
+Header = header;
+this.starts = starts;
+}
 
     public string Path { get; }
 

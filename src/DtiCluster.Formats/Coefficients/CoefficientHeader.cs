@@ -21,7 +21,9 @@ internal sealed record CoefficientHeader(Grid Grid, Biquaternion Axis, float Qua
         Shape shape = HeaderChecks.Dimensions(path, [reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32()]).Shape;
         Grid grid = HeaderChecks.Grid(path, shape, new(new(Vector(), Vector(), Vector()), Vector()));
         var axis = new Biquaternion(Number(), Number(), Number(), Number());
-        (float quantum, float unit, int model) = (reader.ReadSingle(), reader.ReadSingle(), reader.ReadInt32());
+        float quantum = reader.ReadSingle();
+float unit = reader.ReadSingle();
+int model = reader.ReadInt32();
 
         // Within these bounds no stored number can overflow on its way back.
         return axis.IsRootOfMinusOne && axis.Norm < 100 && quantum is > 0 and < 1e6f && unit is > 1e-30f and < 1e3f && model is 0 or 1

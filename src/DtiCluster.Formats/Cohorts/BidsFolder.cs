@@ -15,7 +15,8 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
         bool oneSubject = Path.GetFileName(root).StartsWith("sub-", StringComparison.Ordinal) && !Folders(root, "sub-").Any();
         string top = oneSubject ? Path.GetDirectoryName(root)! : root;
         Dictionary<string, Dictionary<string, string>> participants = Participants(Path.Combine(top, "participants.tsv"));
-        (List<Scan> scans, List<string> empty) = ([], []);
+        List<Scan> scans = [];
+List<string> empty = [];
         foreach (string folder in oneSubject ? [root] : Folders(root, "sub-"))
         {
             string subject = Label(folder);

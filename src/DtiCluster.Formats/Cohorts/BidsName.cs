@@ -9,7 +9,8 @@ internal sealed class BidsName
 
     public BidsName(string path)
     {
-        (Path, Extension) = (path, ImageNames.Extension(path).ToLowerInvariant());
+        Path = path;
+Extension = ImageNames.Extension(path).ToLowerInvariant();
         parts = System.IO.Path.GetFileName(path)[..^Extension.Length].Split('_');
         Entities = parts[..^1];
     }

@@ -16,7 +16,8 @@ internal static class HcpFolder
         if (ImageIn(storage, folder) is { } only)
             return [companions.Complete(options.OneImage(only))];
 
-        (List<Scan> scans, List<string> others) = ([], []);
+        List<Scan> scans = [];
+List<string> others = [];
         foreach (string subfolder in InputFile.List(storage, folder).Where(path => Path.GetFileName(path)[0] != '.'))
         {
             string subject = BidsName.Label("sub", Path.GetFileName(subfolder));

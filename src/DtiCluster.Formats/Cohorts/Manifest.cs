@@ -20,7 +20,10 @@ internal sealed class Manifest
 
     private Manifest(IStorage storage, string path, string text)
     {
-        (this.storage, this.path, table, companions) = (storage, path, Spreadsheet.Parse(text, path, "subject", "image"), new(storage));
+        this.storage = storage;
+this.path = path;
+table = Spreadsheet.Parse(text, path, "subject", "image");
+companions = new(storage);
         int Plural(string name) => name is "bval" or "bvec" ? table.Find(name + "s") : -1;
         columns = Known.ToDictionary(name => name, name => table.Find(name) is >= 0 and var index ? index : Plural(name));
     }

@@ -25,7 +25,8 @@ internal sealed class ScanInput
 
     private ScanInput(IStorage storage, Scan scan)
     {
-        (this.storage, this.scan) = (storage, scan);
+        this.storage = storage;
+this.scan = scan;
         Image = Use(Image.Open(storage, scan.Image));
     }
 
@@ -82,7 +83,9 @@ internal sealed class ScanInput
         if (Kind == ScanKind.Diffusion)
         {
             var table = ScanGradients.Read(storage, scan, Image, warnings);
-            (Gradients, GradientSource, GradientFrame) = (table.Table, table.Source, table.Frame);
+            Gradients = table.Table;
+GradientSource = table.Source;
+GradientFrame = table.Frame;
             files.AddRange(table.Files);
         }
         else if (Kind == ScanKind.Tensors)

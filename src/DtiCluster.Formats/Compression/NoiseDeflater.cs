@@ -9,7 +9,10 @@ namespace DtiCluster.Formats.Compression;
 /// </summary>
 internal static class NoiseDeflater
 {
-    private const int EndOfBlock = 256, Symbols = 286, ShortestMatch = 3, LongestMatch = 258;
+    private const int EndOfBlock = 256;
+private const int Symbols = 286;
+private const int ShortestMatch = 3;
+private const int LongestMatch = 258;
 
     // Four codes of this length go out in one write.
     private const int LongestCode = 14;
@@ -65,11 +68,13 @@ internal static class NoiseDeflater
             }
         }
 
-        (double total, double squares) = (0, 0);
+        double total = 0;
+double squares = 0;
         for (int value = 0; value < 256; value++)
         {
             counts[value] += secondBytes[value];
-            (total, squares) = (total + secondBytes[value], squares + (double)secondBytes[value] * secondBytes[value]);
+            total = total + secondBytes[value];
+squares = squares + (double)secondBytes[value] * secondBytes[value];
         }
 
         // A byte from the middle of the fraction is uniform: its χ² is 255 ± 23, and r times that if each value comes r times.
@@ -124,7 +129,8 @@ internal static class NoiseDeflater
     {
         int length = bytes <= LongestMatch ? bytes : Math.Min(LongestMatch, bytes - ShortestMatch);
         bytes -= length;
-        int beyond = length - ShortestMatch, extra = Math.Max(BitOperations.Log2((uint)beyond) - 2, 0);
+        int beyond = length - ShortestMatch;
+int extra = Math.Max(BitOperations.Log2((uint)beyond) - 2, 0);
         return length == LongestMatch
             ? (Symbols - 1, default)
             : (EndOfBlock + 1 + 4 * extra + (beyond >> extra), new((uint)beyond & ((1u << extra) - 1), extra));

@@ -30,7 +30,9 @@ internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
     /// <summary>Applies the rules that hold for a table in any format to its rows as they were written.</summary>
     public static GradientTable From(IReadOnlyList<Measurement> rows, string path, ICollection<string> warnings)
     {
-        (List<Measurement> kept, List<int> traces, List<int> rescaled) = ([], [], []);
+        List<Measurement> kept = [];
+List<int> traces = [];
+List<int> rescaled = [];
         foreach ((int volume, double b, Vec3 direction) in rows)
         {
             double length = direction.Length;

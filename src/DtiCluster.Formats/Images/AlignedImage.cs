@@ -26,7 +26,10 @@ internal static class AlignedImage
             {
                 Vec3 at = map * new Vec3(0, y, z);
                 foreach (ref float value in aligned[z].Row(0, y))
-                    (value, at) = (stored[(int)at.X, (int)at.Y, (int)at.Z], at + map.Linear.X);
+                    {
+value = stored[(int)at.X, (int)at.Y, (int)at.Z];
+at = at + map.Linear.X;
+}
             }
         }
         return aligned;

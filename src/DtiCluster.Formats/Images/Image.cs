@@ -13,7 +13,9 @@ internal sealed class Image
 
     private Image(IStorage storage, string path, ImageHeader header)
     {
-        (this.storage, Path, Header) = (storage, path, header);
+        this.storage = storage;
+Path = path;
+Header = header;
         Warnings = [.. header.Warnings.Select(warning => $"{System.IO.Path.GetFileName(path)}: {warning}.")];
     }
 

@@ -30,7 +30,9 @@ internal static class ImageFacts
 
     public static IEnumerable<Fact> Of(Grid grid)
     {
-        ((Matrix3 linear, Vec3 origin), Vec3 edges, double tilt) = (grid.ToWorld, grid.Spacing, Orientation.ObliqueDegrees(grid));
+        (Matrix3 linear, Vec3 origin) = grid.ToWorld;
+Vec3 edges = grid.Spacing;
+double tilt = Orientation.ObliqueDegrees(grid);
         yield return new("Grid", $"{grid.Shape} voxels of {edges.X:G4}×{edges.Y:G4}×{edges.Z:G4} mm");
         yield return new(
             "Orientation",

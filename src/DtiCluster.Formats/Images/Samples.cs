@@ -53,7 +53,8 @@ internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes pla
     {
         public static Converter For(ImageHeader header)
         {
-            (float slope, float intercept) = ((float)header.Slope, (float)header.Intercept);
+            float slope = (float)header.Slope;
+float intercept = (float)header.Intercept;
             return header.Type switch
             {
                 SampleType.Int8 => new Converter<sbyte>(slope, intercept),
@@ -81,7 +82,8 @@ internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes pla
         public override void Convert(ReadOnlySpan<byte> plane, Span<float> values)
         {
             ReadOnlySpan<T> stored = MemoryMarshal.Cast<byte, T>(plane);
-            (float a, float b) = (slope, intercept);
+            float a = slope;
+float b = intercept;
             values = values[..stored.Length];
             for (int i = 0; i < values.Length; i++)
                 values[i] = a * float.CreateTruncating(stored[i]) + b;
@@ -91,7 +93,8 @@ internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes pla
         public override void Gather(ReadOnlySpan<byte> plane, ReadOnlySpan<int> voxels, Span<float> values)
         {
             ReadOnlySpan<T> stored = MemoryMarshal.Cast<byte, T>(plane);
-            (float a, float b) = (slope, intercept);
+            float a = slope;
+float b = intercept;
             values = values[..voxels.Length];
             for (int i = 0; i < voxels.Length; i++)
                 values[i] = a * float.CreateTruncating(stored[voxels[i]]) + b;

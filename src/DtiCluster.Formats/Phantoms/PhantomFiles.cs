@@ -6,7 +6,6 @@ using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;

@@ -10,7 +10,8 @@ namespace DtiCluster.Formats.Streamlines;
 /// <summary>MRtrix3's tracks: a text header, then world points as floats, with NaN after each line and infinity at the end.</summary>
 internal static partial class TckFormat
 {
-    private const int DataOffset = 256, PointBytes = 12;
+    private const int DataOffset = 256;
+private const int PointBytes = 12;
 
     /// <param name="step">The distance between points, in mm.</param>
     public static void Write(Stream stream, Tractogram tractogram, double step)

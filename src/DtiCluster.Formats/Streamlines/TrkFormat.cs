@@ -11,8 +11,16 @@ namespace DtiCluster.Formats.Streamlines;
 /// </summary>
 internal static class TrkFormat
 {
-    private const int HeaderBytes = 1000, Version = 2, PointBytes = 12;
-    private const int SizeAt = 6, SpacingAt = 12, ScalarsAt = 36, PropertiesAt = 238, AffineAt = 440, OrderAt = 948, CountAt = 988;
+    private const int HeaderBytes = 1000;
+private const int Version = 2;
+private const int PointBytes = 12;
+    private const int SizeAt = 6;
+private const int SpacingAt = 12;
+private const int ScalarsAt = 36;
+private const int PropertiesAt = 238;
+private const int AffineAt = 440;
+private const int OrderAt = 948;
+private const int CountAt = 988;
 
     public static void Write(Stream stream, Tractogram tractogram, Grid grid)
     {
@@ -47,7 +55,9 @@ internal static class TrkFormat
             return null;
         }
 
-        (Affine toWorld, int count, List<ReadOnlyMemory<Vector3>> lines) = (ToWorld(bytes), BitConverter.ToInt32(bytes[CountAt..]), []);
+        Affine toWorld = ToWorld(bytes);
+int count = BitConverter.ToInt32(bytes[CountAt..]);
+List<ReadOnlyMemory<Vector3>> lines = [];
         for (bytes = bytes[HeaderBytes..]; bytes.Length >= sizeof(int);)
         {
             int points = BitConverter.ToInt32(bytes);
@@ -63,7 +73,8 @@ internal static class TrkFormat
     private static Affine ToWorld(ReadOnlySpan<byte> header)
     {
         ReadOnlySpan<float> m =
-            MemoryMarshal.Cast<byte, float>(header[AffineAt..]), edge = MemoryMarshal.Cast<byte, float>(header[SpacingAt..]);
+            MemoryMarshal.Cast<byte, float>(header[AffineAt..]);
+ReadOnlySpan<float> edge = MemoryMarshal.Cast<byte, float>(header[SpacingAt..]);
         var fromVoxels = new Affine(new(new(m[0], m[4], m[8]), new(m[1], m[5], m[9]), new(m[2], m[6], m[10])), new(m[3], m[7], m[11]));
         return fromVoxels * new Affine(Matrix3.Diagonal(edge[0], edge[1], edge[2]).Inverse, new(-0.5, -0.5, -0.5));
     }
@@ -71,7 +82,8 @@ internal static class TrkFormat
     /// <summary>Such as "LAS". Readers flip the points where this differs from what they make of the affine, axis by axis.</summary>
     private static byte[] VoxelOrder(Matrix3 frame)
     {
-        (List<int> free, byte[] order) = ([0, 1, 2], new byte[3]);
+        List<int> free = [0, 1, 2];
+byte[] order = new byte[3];
         for (int axis = 0; axis < 3; axis++)
         {
             Vec3 column = frame.Column(axis);

@@ -14,7 +14,8 @@ internal sealed class ConventionFinder
 
     private ConventionFinder(Image image, Samples? loaded)
     {
-        (this.image, leading) = (image, image.Volumes is 7 or 10 ? 1 : 0);
+        this.image = image;
+leading = image.Volumes is 7 or 10 ? 1 : 0;
         evidence = TensorEvidence.Sample(image, leading, loaded);
     }
 

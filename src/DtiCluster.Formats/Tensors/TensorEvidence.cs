@@ -88,8 +88,12 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
         int[] at = [.. TensorFormats.Fsl.Components.Select(component => Array.IndexOf(format.Components, component))];
         foreach (float[] v in voxels)
         {
-            (double xx, double xy, double xz, double yy, double yz, double zz) =
-                (v[at[0]], v[at[1]], v[at[2]], v[at[3]], v[at[4]], v[at[5]]);
+            double xx = v[at[0]];
+double xy = v[at[1]];
+double xz = v[at[2]];
+double yy = v[at[3]];
+double yz = v[at[4]];
+double zz = v[at[5]];
             if (xx > 0 && xx * yy > xy * xy && new Matrix3(new(xx, xy, xz), new(xy, yy, yz), new(xz, yz, zz)).Determinant > 0)
                 yield return (xx + yy + zz) / 3;
         }

@@ -76,8 +76,12 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
     /// <summary>The rows that are not empty, by RFC 4180, with trimmed cells and no empty cells at their ends.</summary>
     private static IEnumerable<Row> Split(string text, char delimiter)
     {
-        (List<string> cells, StringBuilder cell) = ([], new());
-        (int line, int firstLine, bool quoted, bool blank) = (1, 1, false, true);
+        List<string> cells = [];
+StringBuilder cell = new();
+        int line = 1;
+int firstLine = 1;
+bool quoted = false;
+bool blank = true;
         for (int i = 0; i <= text.Length; i++)
         {
             char c = i < text.Length ? text[i] : '\n';
@@ -85,14 +89,21 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
             if (c == '"' && quoted && i + 1 < text.Length && text[i + 1] == '"')
                 cell.Append(text[++i]);
             else if (c == '"' && (quoted || blank))
-                (quoted, blank) = (!quoted, false);
+                {
+quoted = !quoted;
+blank = false;
+}
             else if ((quoted && i < text.Length) || (c != delimiter && c != '\n'))
-                (_, blank) = (cell.Append(c), blank && char.IsWhiteSpace(c));
+                {
+cell.Append(c);
+blank = blank && char.IsWhiteSpace(c);
+}
             else
             {
                 if (cells.Count <= Limits.TableColumns)
                     cells.Add(Plain(cell.ToString()));
-                (_, blank) = (cell.Clear(), true);
+                cell.Clear();
+blank = true;
                 if (c != '\n')
                     continue;
                 int used = cells.FindLastIndex(value => value.Length > 0) + 1;

@@ -45,7 +45,8 @@ internal static partial class ItkTransform
         }
 
         var a = new Matrix3(new(p[0], p[3], p[6]), new(p[1], p[4], p[7]), new(p[2], p[5], p[8]));
-        (Vec3 centre, Affine flip) = (new(c[0], c[1], c[2]), new(LpsToRas, default));
+        Vec3 centre = new(c[0], c[1], c[2]);
+Affine flip = new(LpsToRas, default);
         return flip * new Affine(a, new Vec3(p[9], p[10], p[11]) + centre - a * centre) * flip;
     }
 
@@ -66,7 +67,8 @@ internal static partial class ItkTransform
         while (IsMatlab(bytes))
         {
             ReadOnlySpan<int> header = MemoryMarshal.Cast<byte, int>(bytes);
-            int data = MatlabHeaderBytes + header[4], end = data + header[1] * (header[0] == 0 ? sizeof(double) : sizeof(float));
+            int data = MatlabHeaderBytes + header[4];
+int end = data + header[1] * (header[0] == 0 ? sizeof(double) : sizeof(float));
             if (end > bytes.Length)
                 break;
             double[] values = header[0] == 0

@@ -2,7 +2,6 @@ using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Images.Headers;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Resampling;
 using DtiCluster.Numerics.Volumes;
 

@@ -11,7 +11,10 @@ namespace DtiCluster.Numerics.Biquaternions;
 /// </summary>
 internal readonly struct Biquaternion<T>(Complex<T> w, Complex<T> x, Complex<T> y, Complex<T> z) where T : struct, ILanes<T>
 {
-    public readonly Complex<T> W = w, X = x, Y = y, Z = z;
+    public readonly Complex<T> W = w;
+public readonly Complex<T> X = x;
+public readonly Complex<T> Y = y;
+public readonly Complex<T> Z = z;
 
     public static Biquaternion<T> operator +(in Biquaternion<T> p, in Biquaternion<T> q) => new(p.W + q.W, p.X + q.X, p.Y + q.Y, p.Z + q.Z);
 

@@ -60,7 +60,8 @@ internal sealed record BiquaternionTransform(Biquaternion Axis, TransformSide Si
             var p = Biquaternion<T>.Of(0.5 * (new Biquaternion(1, 0, 0, 0) - Complex.ImaginaryOne * transform.Axis));
             for (int first = 0; first < result.Stride; first += T.Count)
             {
-                Biquaternion<T> minus = Biquaternion<T>.Load(opposite, first), odd = Biquaternion<T>.Load(here, first) - minus;
+                Biquaternion<T> minus = Biquaternion<T>.Load(opposite, first);
+Biquaternion<T> odd = Biquaternion<T>.Load(here, first) - minus;
                 (minus + (transform.Side == TransformSide.Left ? p * odd : odd * p)).Store(result, first);
             }
         }

@@ -14,7 +14,8 @@ internal static class Convolution
     public static TField Of<TField>(ITiles<TField> tiles, TField p, TField q) where TField : class, IVolume
     {
         float scale = (float)(1 / Math.Sqrt(p.Shape.Voxels));
-        TField left = tiles.ToTransposedSpectrum(p, scale: scale), right = p == q ? left : tiles.ToTransposedSpectrum(q, scale: scale);
+        TField left = tiles.ToTransposedSpectrum(p, scale: scale);
+TField right = p == q ? left : tiles.ToTransposedSpectrum(q, scale: scale);
         TField product = tiles.Map(
             left.Shape, BiquaternionTransform.Channels, (y, slice) => Simd.Run(new Product(left[y], right[y], slice)));
         tiles.Free(left);

@@ -48,13 +48,15 @@ internal static class EnergyCurve
 
     private static double[] CountsAndEnergies(ReadOnlySpan<float> sorted, int[] thresholds)
     {
-        double[] energyOfFirst = new double[sorted.Length + 1], result = new double[2 * thresholds.Length];
+        double[] energyOfFirst = new double[sorted.Length + 1];
+double[] result = new double[2 * thresholds.Length];
         for (int i = 0; i < sorted.Length; i++)
             energyOfFirst[i + 1] = energyOfFirst[i] + (double)sorted[i] * sorted[i];
         for (int i = 0; i < thresholds.Length; i++)
         {
             int count = CountUpTo(sorted, thresholds[i]);
-            (result[2 * i], result[2 * i + 1]) = (count, energyOfFirst[count]);
+            result[2 * i] = count;
+result[2 * i + 1] = energyOfFirst[count];
         }
 
         return result;
@@ -62,7 +64,8 @@ internal static class EnergyCurve
 
     private static int CountUpTo(ReadOnlySpan<float> sorted, int bits)
     {
-        (int least, int most) = (0, sorted.Length);
+        int least = 0;
+int most = sorted.Length;
         while (least < most)
         {
             int middle = (least + most) / 2;

@@ -1,5 +1,5 @@
 using System.Numerics.Tensors;
-using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Volumes;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 
@@ -20,7 +20,8 @@ internal sealed record RitzPair(double Value, float[] Vector, float[] Residual)
 /// <param name="excluded">A known eigenvector of length 1 and eigenvalue 1, which is left out.</param>
 internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multiply, float[] excluded)
 {
-    public const int Block = 8, MostVectors = 6 * Block;
+    public const int Block = 8;
+public const int MostVectors = 6 * Block;
 
     private const int KeptAtRestart = 2 * Block;
 
@@ -31,7 +32,8 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
     private const double LeastNoveltyWithImage = 0.1;
 
     private readonly Matrix<double> projected = Matrix<double>.Build.Dense(MostVectors, MostVectors);
-    private List<float[]> basis = [], images = [];
+    private List<float[]> basis = [];
+private List<float[]> images = [];
 
     public int Vectors => basis.Count;
 
@@ -64,7 +66,8 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
         if (basis.Count + Block > MostVectors)
         {
             Vector<double>[] kept = [.. largest.Take(KeptAtRestart).Select(eigen.EigenVectors.Column)];
-            (basis, images) = ([.. kept.Select(mix => Combine(basis, mix))], [.. kept.Select(mix => Combine(images, mix))]);
+            basis = [.. kept.Select(mix => Combine(basis, mix))];
+images = [.. kept.Select(mix => Combine(images, mix))];
             Project(0);
         }
 
@@ -81,7 +84,8 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
 
     private RitzPair Pair(double value, Vector<double> mix)
     {
-        float[] vector = Combine(basis, mix), residual = Combine(images, mix);
+        float[] vector = Combine(basis, mix);
+float[] residual = Combine(images, mix);
         Planes.AddScaled(vector, (float)-value, residual);
         return new(value, vector, residual);
     }

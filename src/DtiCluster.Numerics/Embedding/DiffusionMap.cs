@@ -5,7 +5,8 @@ namespace DtiCluster.Numerics.Embedding;
 internal sealed record DiffusionMap(DiffusionSpectrum Spectrum, float[][] Coordinates)
 {
     // With so many modes of so many landmarks to start from, a brain takes three passes in place of six.
-    private const int RoughLandmarks = 256, RoughModes = 15;
+    private const int RoughLandmarks = 256;
+private const int RoughModes = 15;
 
     /// <summary>From the graph of all the points. Time is quadratic in their number, and memory linear.</summary>
     public static DiffusionMap Exact(GraphPoint[] points, Bandwidth bandwidth, double time, IBlockRunner runner)

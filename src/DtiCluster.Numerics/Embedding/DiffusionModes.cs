@@ -10,7 +10,8 @@ namespace DtiCluster.Numerics.Embedding;
 /// <param name="Modes">Each ψ at each point, of either sign.</param>
 internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Modes)
 {
-    public const int Count = 3, MostPasses = 200;
+    public const int Count = 3;
+public const int MostPasses = 200;
 
     private const int WarmPasses = 4;
 
@@ -27,10 +28,15 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
 
         float[] weights = Array.ConvertAll(points, point => point.Weight);
         float[][] sums = graph.Multiply([weights, .. guesses.Select(guess => Times(guess, weights))]);
-        (float[] degree, float[] trivial, float[] scale) = (sums[0], new float[points.Length], new float[points.Length]);
+        float[] degree = sums[0];
+float[] trivial = new float[points.Length];
+float[] scale = new float[points.Length];
         double total = weights.Select((weight, i) => (double)weight * degree[i]).Sum();
         for (int i = 0; i < points.Length; i++)
-            (trivial[i], scale[i]) = ((float)Math.Sqrt(weights[i] / total * degree[i]), MathF.Sqrt(weights[i] / degree[i]));
+            {
+trivial[i] = (float)Math.Sqrt(weights[i] / total * degree[i]);
+scale[i] = MathF.Sqrt(weights[i] / degree[i]);
+}
 
         float[][] Scaled(IEnumerable<float[]> vectors) => [.. vectors.Select(vector => Times(vector, scale))];
         var solver = new BlockLanczos(vectors => Scaled(graph.Multiply(Scaled(vectors))), trivial);

@@ -33,7 +33,9 @@ internal sealed class Graph
 
     public Graph(GraphPoint[] points, Bandwidth bandwidth, IBlockRunner runner)
     {
-        (Points, blocks, sharpness) = (points, new(points.Length, runner), new float[points.Length + Simd.MostLanes]);
+        Points = points;
+blocks = new(points.Length, runner);
+sharpness = new float[points.Length + Simd.MostLanes];
         (double total, double meanSquare) = Spread(points);
         IsOnePlace = meanSquare <= SamePlace;
         if (bandwidth.Rule == BandwidthRule.Local || IsOnePlace)
@@ -89,7 +91,9 @@ internal sealed class Graph
     /// <summary>The total weight, and the mean d² over all pairs, which is twice the variance.</summary>
     private static (double Total, double MeanSquare) Spread(GraphPoint[] points)
     {
-        (double total, double squares, double[] sums) = (0, 0, new double[GraphPoint.Dimensions]);
+        double total = 0;
+double squares = 0;
+double[] sums = new double[GraphPoint.Dimensions];
         foreach (ref readonly GraphPoint point in points.AsSpan())
         {
             total += point.Weight;

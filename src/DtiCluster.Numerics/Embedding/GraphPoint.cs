@@ -7,7 +7,9 @@ namespace DtiCluster.Numerics.Embedding;
 [InlineArray(8)]
 internal struct GraphPoint
 {
-    public const int Dimensions = 6, DiffusivityIndex = 6, WeightIndex = 7;
+    public const int Dimensions = 6;
+public const int DiffusivityIndex = 6;
+public const int WeightIndex = 7;
 
     private float first;
 

@@ -22,7 +22,8 @@ internal sealed record LandmarkModel(GraphPoint[] Points, float[] Sharpness, flo
     /// <summary>The coordinates of each point. They depend on that point alone.</summary>
     public float[][] Place(ReadOnlySpan<GraphPoint> points)
     {
-        (int count, float[] all) = (points.Length, Extend(points, Terms()));
+        int count = points.Length;
+float[] all = Extend(points, Terms());
         return [.. Values.Select((_, k) => all[(k * count)..((k + 1) * count)])];
     }
 

@@ -45,27 +45,34 @@ internal static class Landmarks
     private sealed class Cell
     {
         private readonly Memory<GraphPoint> points;
-        private readonly Vector256<float> centre, farthest;
+        private readonly Vector256<float> centre;
+private readonly Vector256<float> farthest;
 
         public Cell(Memory<GraphPoint> points)
         {
             // Summing offsets from one member keeps the centre of equal points exact.
-            (Vector256<float> origin, Vector256<float> sum) = (points.Span[0].Numbers, Vector256<float>.Zero);
+            Vector256<float> origin = points.Span[0].Numbers;
+Vector256<float> sum = Vector256<float>.Zero;
             foreach (ref readonly GraphPoint point in points.Span)
                 sum += point.Numbers - origin;
             centre = origin + sum / points.Length;
 
-            (float scatter, float most) = (0, 0);
+            float scatter = 0;
+float most = 0;
             foreach (ref readonly GraphPoint point in points.Span)
             {
                 Vector256<float> offset = point.From(centre);
                 float square = Vector256.Dot(offset, offset);
                 scatter += square;
                 if (square > most)
-                    (most, farthest) = (square, offset);
+                    {
+most = square;
+farthest = offset;
+}
             }
 
-            (this.points, Scatter) = (points, most > Graph.SamePlace ? scatter : 0);
+            this.points = points;
+Scatter = most > Graph.SamePlace ? scatter : 0;
         }
 
         /// <summary>The sum of squared distances from the centre.</summary>
@@ -94,7 +101,8 @@ internal static class Landmarks
             for (int i = 0; i < members.Length; i++)
             {
                 GraphPoint point = members[i];
-                (members[i], members[behind]) = (members[behind], point);
+                members[i] = members[behind];
+members[behind] = point;
                 behind += Vector256.Dot(point.From(centre), direction) < 0 ? 1 : 0;
             }
 

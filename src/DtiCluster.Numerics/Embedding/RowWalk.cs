@@ -36,7 +36,8 @@ internal static class RowWalk
         public void Run<T>() where T : struct, ILanes<T>
         {
             using var scratch = new LaneScratch<T>(GraphPoint.Dimensions + count + run);
-            Span<T> points = scratch.All[..GraphPoint.Dimensions], results = scratch.All.Slice(GraphPoint.Dimensions, count);
+            Span<T> points = scratch.All[..GraphPoint.Dimensions];
+Span<T> results = scratch.All.Slice(GraphPoint.Dimensions, count);
             for (int row = 0; row < rows.Length; row += T.Count)
             {
                 GraphRows<T>.Load(rows[row..], points);

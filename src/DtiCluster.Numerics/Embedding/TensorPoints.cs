@@ -8,7 +8,8 @@ namespace DtiCluster.Numerics.Embedding;
 internal static class TensorPoints
 {
     // In multiples of the unit. Beyond them lie failed fits, which would come loose from the graph.
-    private const float LeastEigenvalue = 0.1f, MostEigenvalue = 3.5f;
+    private const float LeastEigenvalue = 0.1f;
+private const float MostEigenvalue = 3.5f;
 
     /// <summary>One point per voxel of the mask, in the voxels' order.</summary>
     public static GraphPoint[] Of(Slice tensors, Slice mask, float unit, TensorMetric metric)

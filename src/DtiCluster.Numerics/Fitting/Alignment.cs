@@ -20,13 +20,16 @@ internal sealed class Alignment
     {
         this.samples = samples;
         RemoveBias();
-        (double own, double continuity) = (0, 0);
+        double own = 0;
+double continuity = 0;
         for (int at = 0; at < samples.Length; at += Length)
         {
             for (int i = 0; i < 6; i++)
             {
-                (float a, float c) = (samples[at + i], samples[at + 6 + i]);
-                (own, continuity) = (own + a * a, continuity + c * c);
+                float a = samples[at + i];
+float c = samples[at + 6 + i];
+                own = own + a * a;
+continuity = continuity + c * c;
                 for (int j = 0; j < 6; j++)
                     products[6 * i + j] += c * samples[at + j];
             }
@@ -47,7 +50,8 @@ internal sealed class Alignment
     public double Lead(Matrix3 turn, Matrix3 other)
     {
         double[] difference = [.. OnSixVectors(turn).Zip(OnSixVectors(other), (a, b) => a - b)];
-        (double sum, double squares) = (0, 0);
+        double sum = 0;
+double squares = 0;
         for (int at = 0; at < samples.Length; at += Length)
         {
             double gain = 0;
@@ -56,7 +60,8 @@ internal sealed class Alignment
                 for (int j = 0; j < 6; j++)
                     gain += samples[at + 6 + i] * difference[6 * i + j] * samples[at + j];
             }
-            (sum, squares) = (sum + gain, squares + gain * gain);
+            sum = sum + gain;
+squares = squares + gain * gain;
         }
         return sum / Math.Sqrt(squares - sum * sum / Count + 1e-12);
     }
@@ -74,12 +79,15 @@ internal sealed class Alignment
     /// </summary>
     private void RemoveBias()
     {
-        double[] slopes = new double[6], means = new double[Length];
-        (double traces, double squares) = (0, 1e-12);
+        double[] slopes = new double[6];
+double[] means = new double[Length];
+        double traces = 0;
+double squares = 1e-12;
         for (int at = 0; at < samples.Length; at += Length)
         {
             double trace = Trace(at);
-            (traces, squares) = (traces + trace, squares + trace * trace);
+            traces = traces + trace;
+squares = squares + trace * trace;
             for (int i = 0; i < 6; i++)
             {
                 slopes[i] += trace * samples[at + 6 + i];

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Lanes;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Fitting;
@@ -34,10 +33,12 @@ internal sealed class Continuity(Grid grid)
             return [];
 
         Slice[] slab = [tensors[z - 1], tensors[z], tensors[z + 1]];
-        (Slice run, List<float> samples) = (new(RunVoxels, 1, SampleLength + 1), []);
+        Slice run = new(RunVoxels, 1, SampleLength + 1);
+List<float> samples = [];
 
         // Each slice starts elsewhere, or the runs might line up in columns.
-        int start = width + 1 + RunVoxels * (int)(7919L * z % stride), end = (height - 1) * width - RunVoxels;
+        int start = width + 1 + RunVoxels * (int)(7919L * z % stride);
+int end = (height - 1) * width - RunVoxels;
         for (int first = start; first < end; first += RunVoxels * stride)
         {
             Simd.Run(new Kernel(slab, neighbours, first, run));
@@ -55,7 +56,8 @@ internal sealed class Continuity(Grid grid)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Scale<T>(in Symmetric3<T> d) where T : struct, ILanes<T>
     {
-        T scale = 1f / T.Sqrt(d.SquaredNorm), size = scale * d.Trace;
+        T scale = 1f / T.Sqrt(d.SquaredNorm);
+T size = scale * d.Trace;
         return (size > 1f) & (size < 3f) & scale;
     }
 
@@ -86,8 +88,11 @@ internal sealed class Continuity(Grid grid)
         {
             for (int lane = 0; lane < run.Voxels; lane += T.Count)
             {
-                Symmetric3<T> d = new Voxels<T>(first + lane, 0f).ReadTensor(slab[1]), sum = default;
-                T scale = Scale(d), mean = 1f / 3 * d.Trace, whole = scale > 0f;
+                Symmetric3<T> d = new Voxels<T>(first + lane, 0f).ReadTensor(slab[1]);
+Symmetric3<T> sum = default;
+                T scale = Scale(d);
+T mean = 1f / 3 * d.Trace;
+T whole = scale > 0f;
                 Symmetric3<T> own = scale * new Symmetric3<T>(d.XX - mean, d.XY, d.XZ, d.YY - mean, d.YZ, d.ZZ - mean);
                 foreach (Neighbour neighbour in T.Any(whole) ? neighbours : [])
                 {

@@ -13,10 +13,14 @@ namespace DtiCluster.Numerics.Fitting;
 /// </summary>
 internal sealed class TensorFit(FitDesign design, int reweightings)
 {
-    /// <summary>
-    /// After the tensor's six channels: 1 where there is a fit, the fitted S0, and the mean squared residual of the signal.
-    /// </summary>
-    public const int Valid = 6, S0 = 7, SquaredResidual = 8, Channels = 9;
+    /// <summary>The channel after the tensor's six: 1 where there is a fit.</summary>
+public const int Valid = 6;
+
+public const int S0 = 7;
+
+/// <summary>The mean over the measurements, of the signal itself and not its logarithm.</summary>
+public const int SquaredResidual = 8;
+public const int Channels = 9;
 
     public static int Reweightings(FitMethod method) => method switch { FitMethod.Ols => 0, FitMethod.Wls => 1, _ => 3 };
 
@@ -26,7 +30,13 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
     /// <summary>sums[k] = Σᵢ values[i] · table[i, k].</summary>
     private static void Project<T>(ReadOnlySpan<T> values, ReadOnlySpan<DesignRow> table, Span<T> sums) where T : struct, ILanes<T>
     {
-        T s0 = 0f, s1 = 0f, s2 = 0f, s3 = 0f, s4 = 0f, s5 = 0f, s6 = 0f;
+        T s0 = 0f;
+T s1 = 0f;
+T s2 = 0f;
+T s3 = 0f;
+T s4 = 0f;
+T s5 = 0f;
+T s6 = 0f;
         table = table[..values.Length];
         for (int i = 0; i < values.Length; i++)
         {
@@ -41,13 +51,26 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
             T.AddProduct(ref s6, v, row[6]);
         }
 
-        (sums[6], sums[5], sums[4], sums[3], sums[2], sums[1], sums[0]) = (s6, s5, s4, s3, s2, s1, s0);
+        sums[6] = s6;
+sums[5] = s5;
+sums[4] = s4;
+sums[3] = s3;
+sums[2] = s2;
+sums[1] = s1;
+sums[0] = s0;
     }
 
     /// <summary>predicted = X β; returns its largest entry.</summary>
     private static T Predict<T>(ReadOnlySpan<DesignRow> rows, ReadOnlySpan<T> beta, Span<T> predicted) where T : struct, ILanes<T>
     {
-        T xx = beta[0], xy = beta[1], xz = beta[2], yy = beta[3], yz = beta[4], zz = beta[5], logS0 = beta[6], largest = float.MinValue;
+        T xx = beta[0];
+T xy = beta[1];
+T xz = beta[2];
+T yy = beta[3];
+T yz = beta[4];
+T zz = beta[5];
+T logS0 = beta[6];
+T largest = float.MinValue;
         for (int i = 0; i < predicted.Length; i++)
         {
             ref readonly DesignRow x = ref rows[i];
@@ -67,7 +90,9 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
         {
             int n = design.Measurements;
             using var scratch = new LaneScratch<T>(3 * n + 2 * Unknowns + Triangle);
-            Span<T> y = scratch.All[..n], beta = scratch.All.Slice(n, Unknowns), work = scratch.All[(n + Unknowns)..];
+            Span<T> y = scratch.All[..n];
+Span<T> beta = scratch.All.Slice(n, Unknowns);
+Span<T> work = scratch.All[(n + Unknowns)..];
             for (int first = 0; first < voxels; first += T.Count)
             {
                 T valid = TakeLogarithms(first, y, out T largest);
@@ -84,7 +109,9 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
         [MethodImpl(MethodImplOptions.NoInlining)]
         private T TakeLogarithms<T>(int first, Span<T> y, out T largest) where T : struct, ILanes<T>
         {
-            T smallest = float.MaxValue, most = 0f, valid = IsFinite<T>(0f);
+            T smallest = float.MaxValue;
+T most = 0f;
+T valid = IsFinite<T>(0f);
             for (int i = 0; i < y.Length; i++)
             {
                 T s = y[i] = signal.Load<T>(i, first);
@@ -106,7 +133,10 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
         private void Reweight<T>(Span<T> y, Span<T> beta, Span<T> work) where T : struct, ILanes<T>
         {
             int n = y.Length;
-            Span<T> weights = work[..n], residuals = work.Slice(n, n), change = work.Slice(2 * n, Unknowns), normal = work[^Triangle..];
+            Span<T> weights = work[..n];
+Span<T> residuals = work.Slice(n, n);
+Span<T> change = work.Slice(2 * n, Unknowns);
+Span<T> normal = work[^Triangle..];
             T largest = Predict<T>(design.Rows, beta, residuals);
             for (int i = 0; i < n; i++)
             {

@@ -9,7 +9,8 @@ namespace DtiCluster.Numerics.Fourier;
 /// </summary>
 internal sealed class Chirp
 {
-    private readonly Phasor[] chirp, response;
+    private readonly Phasor[] chirp;
+private readonly Phasor[] response;
     private readonly LineTransform padded;
 
     public Chirp(int length)
@@ -18,9 +19,13 @@ internal sealed class Chirp
         padded = LineTransform.Of(size);
         chirp = [.. Enumerable.Range(0, length).Select(j => Phasor.Turn((long)j * j, 2L * length))];
 
-        float[] re = new float[size], im = new float[size];
+        float[] re = new float[size];
+float[] im = new float[size];
         for (int j = 1 - length; j < length; j++)
-            (re[(j + size) % size], im[(j + size) % size]) = (chirp[Math.Abs(j)].Re, -chirp[Math.Abs(j)].Im);
+            {
+re[(j + size) % size] = chirp[Math.Abs(j)].Re;
+im[(j + size) % size] = -chirp[Math.Abs(j)].Im;
+}
         Fft.Forward(re, im, new Shape(size, 1, 1), 1f / size);
         response = [.. re.Zip(im, (a, b) => new Phasor(a, b))];
     }
@@ -30,7 +35,8 @@ internal sealed class Chirp
     /// <summary>Transforms x[0], x[step] and so on, in place.</summary>
     public void Apply<T>(Span<Complex<T>> x, int step, Span<Complex<T>> scratch) where T : struct, ILanes<T>
     {
-        Span<Complex<T>> there = scratch[..response.Length], back = scratch.Slice(response.Length, response.Length);
+        Span<Complex<T>> there = scratch[..response.Length];
+Span<Complex<T>> back = scratch.Slice(response.Length, response.Length);
         there.Clear();
         for (int j = 0; j < chirp.Length; j++)
             there[padded.Places[j]] = chirp[j].Times(x[j * step]);

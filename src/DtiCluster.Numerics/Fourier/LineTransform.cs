@@ -23,7 +23,8 @@ internal sealed class LineTransform
             places = [.. Enumerable.Range(0, places.Length * radix).Select(n => n % radix * places.Length + places[n / radix])];
         }
 
-        (passes, Places) = ([.. found], places);
+        passes = [.. found];
+Places = places;
         Scratch = passes.Select(pass => pass.Scratch).DefaultIfEmpty().Max();
     }
 

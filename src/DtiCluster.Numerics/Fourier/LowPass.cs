@@ -117,7 +117,9 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
         {
             for (int first = 0; first < values.Stride; first += T.Count)
             {
-                T excess = values.Load<T>(0, first), r2 = excess + 1f, r4 = r2 * r2;
+                T excess = values.Load<T>(0, first);
+T r2 = excess + 1f;
+T r4 = r2 * r2;
                 values.Store(0, first, shape switch
                 {
                     FilterShape.Gaussian => LaneMath.Exp(T.Max(-0.693147181f * r2, Faintest)),

@@ -72,7 +72,8 @@ internal sealed class Pass(int radix, int part)
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w) where T : struct, ILanes<T>
         {
-            Complex<T> a = x[at], b = w[0].Times(x[at + step]);
+            Complex<T> a = x[at];
+Complex<T> b = w[0].Times(x[at + step]);
             x[at] = a + b;
             x[at + step] = a - b;
         }
@@ -87,8 +88,12 @@ internal sealed class Pass(int radix, int part)
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w) where T : struct, ILanes<T>
         {
-            Complex<T> a = x[at], b = w[0].Times(x[at + step]), c = w[1].Times(x[at + 2 * step]);
-            Complex<T> sum = b + c, even = a.Plus(-0.5f, sum), odd = Sin * (b - c);
+            Complex<T> a = x[at];
+Complex<T> b = w[0].Times(x[at + step]);
+Complex<T> c = w[1].Times(x[at + 2 * step]);
+            Complex<T> sum = b + c;
+Complex<T> even = a.Plus(-0.5f, sum);
+Complex<T> odd = Sin * (b - c);
             x[at] = a + sum;
             x[at + step] = even.MinusI(odd);
             x[at + 2 * step] = even.PlusI(odd);
@@ -102,8 +107,14 @@ internal sealed class Pass(int radix, int part)
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w) where T : struct, ILanes<T>
         {
-            Complex<T> a = x[at], b = w[0].Times(x[at + step]), c = w[1].Times(x[at + 2 * step]), d = w[2].Times(x[at + 3 * step]);
-            Complex<T> ac = a + c, bd = b + d, even = a - c, odd = b - d;
+            Complex<T> a = x[at];
+Complex<T> b = w[0].Times(x[at + step]);
+Complex<T> c = w[1].Times(x[at + 2 * step]);
+Complex<T> d = w[2].Times(x[at + 3 * step]);
+            Complex<T> ac = a + c;
+Complex<T> bd = b + d;
+Complex<T> even = a - c;
+Complex<T> odd = b - d;
             x[at] = ac + bd;
             x[at + step] = even.MinusI(odd);
             x[at + 2 * step] = ac - bd;
@@ -114,17 +125,29 @@ internal sealed class Pass(int radix, int part)
     private readonly struct Five : IButterfly
     {
         // Of one fifth of a turn, and of two.
-        private const float Cos1 = 0.309016994f, Sin1 = 0.951056516f, Cos2 = -0.809016994f, Sin2 = 0.587785252f;
+        private const float Cos1 = 0.309016994f;
+private const float Sin1 = 0.951056516f;
+private const float Cos2 = -0.809016994f;
+private const float Sin2 = 0.587785252f;
 
         public static int Radix => 5;
 
         [MethodImpl(MethodImplOptions.NoInlining)]
         public static void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w) where T : struct, ILanes<T>
         {
-            Complex<T> a = x[at], b = w[0].Times(x[at + step]), e = w[3].Times(x[at + 4 * step]), sum1 = b + e, gap1 = b - e;
-            Complex<T> c = w[1].Times(x[at + 2 * step]), d = w[2].Times(x[at + 3 * step]), sum2 = c + d, gap2 = c - d;
-            Complex<T> even1 = a.Plus(Cos1, sum1).Plus(Cos2, sum2), odd1 = (Sin1 * gap1).Plus(Sin2, gap2);
-            Complex<T> even2 = a.Plus(Cos2, sum1).Plus(Cos1, sum2), odd2 = (Sin2 * gap1).Plus(-Sin1, gap2);
+            Complex<T> a = x[at];
+Complex<T> b = w[0].Times(x[at + step]);
+Complex<T> e = w[3].Times(x[at + 4 * step]);
+Complex<T> sum1 = b + e;
+Complex<T> gap1 = b - e;
+            Complex<T> c = w[1].Times(x[at + 2 * step]);
+Complex<T> d = w[2].Times(x[at + 3 * step]);
+Complex<T> sum2 = c + d;
+Complex<T> gap2 = c - d;
+            Complex<T> even1 = a.Plus(Cos1, sum1).Plus(Cos2, sum2);
+Complex<T> odd1 = (Sin1 * gap1).Plus(Sin2, gap2);
+            Complex<T> even2 = a.Plus(Cos2, sum1).Plus(Cos1, sum2);
+Complex<T> odd2 = (Sin2 * gap1).Plus(-Sin1, gap2);
             x[at] = a + sum1 + sum2;
             x[at + step] = even1.MinusI(odd1);
             x[at + 2 * step] = even2.MinusI(odd2);

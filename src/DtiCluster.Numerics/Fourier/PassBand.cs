@@ -1,5 +1,4 @@
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Fourier;

@@ -20,11 +20,14 @@ internal sealed class PrimeSums(int length)
     public void Apply<T>(Span<Complex<T>> x, int step, Span<Complex<T>> scratch) where T : struct, ILanes<T>
     {
         int half = length / 2;
-        Span<Complex<T>> sums = scratch[..half], gaps = scratch.Slice(half, half);
-        Complex<T> first = x[0], total = first;
+        Span<Complex<T>> sums = scratch[..half];
+Span<Complex<T>> gaps = scratch.Slice(half, half);
+        Complex<T> first = x[0];
+Complex<T> total = first;
         for (int j = 1; j <= half; j++)
         {
-            Complex<T> a = x[j * step], b = x[(length - j) * step];
+            Complex<T> a = x[j * step];
+Complex<T> b = x[(length - j) * step];
             total += sums[j - 1] = a + b;
             gaps[j - 1] = a - b;
         }
@@ -33,10 +36,14 @@ internal sealed class PrimeSums(int length)
         for (int k = 1; k <= half; k += 2)
         {
             ReadOnlySpan<(Phasor First, Phasor Second)> w = turns.AsSpan(k / 2 * half, half);
-            Complex<T> even1 = first, odd1 = default, even2 = first, odd2 = default;
+            Complex<T> even1 = first;
+Complex<T> odd1 = default;
+Complex<T> even2 = first;
+Complex<T> odd2 = default;
             for (int j = 0; j < w.Length; j++)
             {
-                Complex<T> sum = sums[j], gap = gaps[j];
+                Complex<T> sum = sums[j];
+Complex<T> gap = gaps[j];
                 even1 = even1.Plus(w[j].First.Re, sum);
                 odd1 = odd1.Plus(w[j].First.Im, gap);
                 even2 = even2.Plus(w[j].Second.Re, sum);

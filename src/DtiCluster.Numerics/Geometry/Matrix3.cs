@@ -31,7 +31,8 @@ internal readonly record struct Matrix3(Vec3 X, Vec3 Y, Vec3 Z)
     /// <summary>The right-handed rotation about an axis, by Rodrigues' formula.</summary>
     public static Matrix3 Rotation(Vec3 axis, double radians)
     {
-        (Vec3 k, (double sin, double cos)) = (axis.Unit, Math.SinCos(radians));
+        Vec3 k = axis.Unit;
+(double sin, double cos) = Math.SinCos(radians);
         Vec3 Turn(Vec3 v) => cos * v + sin * k.Cross(v) + (1 - cos) * k.Dot(v) * k;
         return new(Turn(new(1, 0, 0)), Turn(new(0, 1, 0)), Turn(new(0, 0, 1)));
     }

@@ -6,7 +6,8 @@ namespace DtiCluster.Numerics.Lanes;
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly struct Complex<T>(T re, T im) where T : struct, ILanes<T>
 {
-    public readonly T Re = re, Im = im;
+    public readonly T Re = re;
+public readonly T Im = im;
 
     /// <summary>The parts exchanged. Done before and after a Fourier transform, that inverts it.</summary>
     public Complex<T> Swapped => new(Im, Re);

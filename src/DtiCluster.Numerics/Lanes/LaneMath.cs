@@ -8,10 +8,12 @@ internal static class LaneMath
     public const float Log2OfE = 1.44269504f;
 
     // ln 2 in two parts, the first so short that its multiples are exact.
-    private const float Ln2High = 0.693359375f, Ln2Low = -2.12194440e-4f;
+    private const float Ln2High = 0.693359375f;
+private const float Ln2Low = -2.12194440e-4f;
 
     // Adding 1.5 · 2²³ rounds a float to a whole number, which then stands in the low bits of the sum.
-    private const float Rounder = 12582912f, ExponentBias = 127;
+    private const float Rounder = 12582912f;
+private const float ExponentBias = 127;
 
     /// <summary>eˣ = 2ᵏ eʳ with |r| ≤ ½ ln 2, to 3·10⁻⁷. x is held within ±87, so the result is a normal number.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -34,7 +36,8 @@ internal static class LaneMath
     public static T PowerOfTwo<T>(T x) where T : struct, ILanes<T>
     {
         x = T.Max(x, -90f);
-        T biased = x + (Rounder + ExponentBias), r = x - (biased - (Rounder + ExponentBias));
+        T biased = x + (Rounder + ExponentBias);
+T r = x - (biased - (Rounder + ExponentBias));
         T series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(r, 0.009570102f, 0.05591786f), r, 0.24024744f), r, 0.6931218f);
         return T.MultiplyAdd(series, r, 0.99999926f) * T.ToExponentField(biased);
     }
@@ -45,7 +48,8 @@ internal static class LaneMath
     {
         T k = T.FromExponentField(x * 1.41421356f) - ExponentBias;
         T m = x * T.ToExponentField(Rounder + ExponentBias - k);
-        T s = (m - 1f) / (m + 1f), s2 = s * s;
+        T s = (m - 1f) / (m + 1f);
+T s2 = s * s;
         T series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(s2, 2f / 9, 2f / 7), s2, 2f / 5), s2, 2f / 3), s2, 2f);
         return T.MultiplyAdd(k, 0.693147181f, s * series);
     }

@@ -11,7 +11,10 @@ public sealed class BiquaternionImage
 
     private readonly Volume parts;
 
-    internal BiquaternionImage(VoxelGrid grid, Volume parts) => (Grid, this.parts) = (grid, parts);
+    internal BiquaternionImage(VoxelGrid grid, Volume parts) {
+Grid = grid;
+this.parts = parts;
+}
 
     /// <summary>The voxels that the numbers lie on. A spectrum keeps the grid of its image.</summary>
     public VoxelGrid Grid { get; }
@@ -27,7 +30,10 @@ public sealed class BiquaternionImage
                 Biquaternion q = values[z * slice.Voxels + voxel];
                 ReadOnlySpan<Complex> stored = [q.X, q.Y, q.Z, q.W];
                 for (int k = 0; k < stored.Length; k++)
-                    (slice[2 * k][voxel], slice[2 * k + 1][voxel]) = ((float)stored[k].Real, (float)stored[k].Imaginary);
+                    {
+slice[2 * k][voxel] = (float)stored[k].Real;
+slice[2 * k + 1][voxel] = (float)stored[k].Imaginary;
+}
             }
         }));
     }

@@ -45,11 +45,13 @@ public sealed partial class TensorImage
         FitDesign design = (finite ? FitDesign.For(table) : null) ?? throw new ArgumentException(
             "A fit needs two different b-values, and six finite directions that lie neither in a plane nor on a cone.", nameof(directions));
 
-        (var fit, Volume inside) = (new TensorFit(design, TensorFit.Reweightings(Require.Defined(method))), grid.ToMask(mask));
+        var fit = new TensorFit(design, TensorFit.Reweightings(Require.Defined(method)));
+Volume inside = grid.ToMask(mask);
         Volume tensors = Tiles.Map(grid.Shape, Components, (z, slice) =>
         {
-            using BorrowedSlice samples =
-                new(grid.Width, grid.Height, table.Length), fitted = new(grid.Width, grid.Height, TensorFit.Channels);
+            using  BorrowedSlice samples =
+                new(grid.Width, grid.Height, table.Length);
+using  BorrowedSlice fitted = new(grid.Width, grid.Height, TensorFit.Channels);
             grid.CopySlice(signal, z, samples.Slice);
             fit.Fit(samples.Slice, slice.Voxels, fitted.Slice);
             fitted.Slice.Part(0, Components).All.CopyTo(slice.All);
@@ -71,7 +73,8 @@ public sealed partial class TensorImage
     {
         Require.Length(image.Length, grid.Voxels, nameof(image));
         Require.Odd(window, 3, 31);
-        Volume inside = grid.ToMask(mask), intensities = Tiles.Map(grid.Shape, 1, (z, slice) => grid.CopySlice(image, z, slice));
+        Volume inside = grid.ToMask(mask);
+Volume intensities = Tiles.Map(grid.Shape, 1, (z, slice) => grid.CopySlice(image, z, slice));
         float scale = (float)(TextureScale.UsualMean / Math.Abs(TextureScale.Mean(Tiles, intensities, inside, 0)));
         if (!float.IsFinite(scale) || !TensorPrimitives.IsFiniteAll<float>(image))
             throw new ArgumentException("Its values must be finite, and their mean in the mask other than 0.", nameof(image));

@@ -16,12 +16,18 @@ public sealed partial class TensorImage
 
     private static readonly LocalTiles Tiles = LocalTiles.Instance;
 
-    private readonly Volume values, mask;
+    private readonly Volume values;
+private readonly Volume mask;
     private readonly float unit;
     private readonly bool isStructure;
 
-    private TensorImage(VoxelGrid grid, Volume values, Volume mask, float unit = LogDomain.DiffusionUnit, bool isStructure = false) =>
-        (Grid, this.values, this.mask, this.unit, this.isStructure) = (grid, values, mask, unit, isStructure);
+    private TensorImage(VoxelGrid grid, Volume values, Volume mask, float unit = LogDomain.DiffusionUnit, bool isStructure = false) {
+Grid = grid;
+this.values = values;
+this.mask = mask;
+this.unit = unit;
+this.isStructure = isStructure;
+}
 
     /// <summary>The voxels that the tensors lie on.</summary>
     public VoxelGrid Grid { get; }

@@ -18,7 +18,10 @@ public sealed record VoxelGrid
             throw new ArgumentException($"A grid has from 1 to {Array.MaxLength / 8:N0} voxels, and cannot be {width}×{height}×{depth}.");
         for (int axis = 0; axis < 3; axis++)
             Require.Positive(voxelSize[axis], nameof(voxelSize));
-        (Width, Height, Depth, VoxelSize) = (width, height, depth, voxelSize);
+        Width = width;
+Height = height;
+Depth = depth;
+VoxelSize = voxelSize;
     }
 
     /// <summary>The number of voxels along x.</summary>

@@ -14,7 +14,8 @@ internal sealed class BitVolume
 
     public BitVolume(Shape shape)
     {
-        (Shape, rowWords) = (shape, (shape.Width + 63) / 64);
+        Shape = shape;
+rowWords = (shape.Width + 63) / 64;
         words = new ulong[rowWords * Rows];
     }
 
@@ -43,7 +44,8 @@ internal sealed class BitVolume
         for (int row = 0; row < set.Rows; row++)
         {
             (int z, int y) = Math.DivRem(row, image.Shape.Height);
-            ReadOnlySpan<float> values = image[z].Row(0, y), level = levels(y, z);
+            ReadOnlySpan<float> values = image[z].Row(0, y);
+ReadOnlySpan<float> level = levels(y, z);
             Span<ulong> bits = set.Row(row);
             for (int word = 0; word < bits.Length; word++)
             {

@@ -11,10 +11,15 @@ namespace DtiCluster.Numerics.Masking;
 internal static class BrainMask
 {
     // Lengths are mm for a brain of this volume, and shrink with a smaller one.
-    private const double AdultVolume = 1.3e6, Neck = 7, Crevice = 6, Cell = 8, CoilFwhm = 47;
+    private const double AdultVolume = 1.3e6;
+private const double Neck = 7;
+private const double Crevice = 6;
+private const double Cell = 8;
+private const double CoilFwhm = 47;
 
     // Shares of the local level: what is surely tissue, and what may be partly tissue at the rim.
-    private const float Tissue = 0.45f, Rim = 0.3f;
+    private const float Tissue = 0.45f;
+private const float Rim = 0.3f;
 
     public static BitVolume Find(IVolume b0, Grid grid)
     {
@@ -45,7 +50,8 @@ internal static class BrainMask
         public LocalLevel(IVolume image, BitVolume core, Grid grid, double scale, float median)
         {
             int Edge(int axis) => (int)Math.Clamp(Math.Round(scale * Cell / grid.Spacing[axis]), 1, grid.Shape[axis]);
-            (this.image, cell) = (image, new Shape(Edge(0), Edge(1), Edge(2)));
+            this.image = image;
+cell = new Shape(Edge(0), Edge(1), Edge(2));
             int Cells(int axis) => (grid.Shape[axis] + cell[axis] - 1) / cell[axis];
             var coarse = new Grid(
                 new(Cells(0), Cells(1), Cells(2)), grid.ToWorld * new Affine(
@@ -55,9 +61,14 @@ internal static class BrainMask
             var samples = new Volume(coarse.Shape, 2);
             ForEachCell(coarse.Shape, (i, j, k) =>
             {
-                (int x, int y, int z) = (i * cell.Width, j * cell.Height, k * cell.Depth);
+                int x = i * cell.Width;
+int y = j * cell.Height;
+int z = k * cell.Depth;
                 if (core[x, y, z])
-                    (samples[i, j, k, 0], samples[i, j, k, 1]) = (Math.Min(image[z].Row(0, y)[x], 1.5f * median), 1);
+                    {
+samples[i, j, k, 0] = Math.Min(image[z].Row(0, y)[x], 1.5f * median);
+samples[i, j, k, 1] = 1;
+}
             });
 
             levels = new Volume(coarse.Shape, 2);

@@ -15,12 +15,14 @@ internal static class Foreground
     {
         float[] sorted = Sample(image, null);
         double[] roots = [.. sorted.Select(value => Math.Sqrt(Math.Clamp(value, 0, Math.Max(sorted[sorted.Length * 99 / 100], 0))))];
-        double total = roots.Sum(), below = 0;
+        double total = roots.Sum();
+double below = 0;
         (double Separation, float Threshold) best = (0, 0);
         for (int dark = 1; dark < roots.Length; dark++)
         {
             below += roots[dark - 1];
-            (double darkMean, double brightMean) = (below / dark, (total - below) / (roots.Length - dark));
+            double darkMean = below / dark;
+double brightMean = (total - below) / (roots.Length - dark);
             double separation = (double)dark * (roots.Length - dark) * (brightMean - darkMean) * (brightMean - darkMean);
             if (separation > best.Separation && roots[dark] > roots[dark - 1])
                 best = (separation, darkMean > NoBackground * brightMean ? 0 : (sorted[dark - 1] + sorted[dark]) / 2);
@@ -34,12 +36,14 @@ internal static class Foreground
     {
         // Steps of the golden ratio fall into no pattern with rows or slices.
         var values = new List<float>();
-        (long voxels, int width) = (image.Shape.Voxels, image.Shape.Width);
+        long voxels = image.Shape.Voxels;
+int width = image.Shape.Width;
         for (int i = 0; i < Math.Min(voxels, MostSamples); i++)
         {
             long index = voxels <= MostSamples ? i : (long)(i * 0.6180339887498949 % 1 * voxels);
-            (int z, int y, int x) =
-                ((int)(index / image.Shape.SliceVoxels), (int)(index % image.Shape.SliceVoxels / width), (int)(index % width));
+            int z = (int)(index / image.Shape.SliceVoxels);
+int y = (int)(index % image.Shape.SliceVoxels / width);
+int x = (int)(index % width);
             float value = image[z].Row(0, y)[x];
             if (float.IsFinite(value) && (within is null || within[x, y, z]))
                 values.Add(value);

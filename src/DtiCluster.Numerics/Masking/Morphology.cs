@@ -51,7 +51,8 @@ internal static class Morphology
     public static BitVolume Filled(this BitVolume set)
     {
         (int width, int height, int depth) = set.Shape;
-        Flood withinZ = new(~set, alongY: true, alongZ: false), withinY = new(~set, alongY: false, alongZ: true);
+        Flood withinZ = new(~set, alongY: true, alongZ: false);
+Flood withinY = new(~set, alongY: false, alongZ: true);
         for (int row = 0; row < set.Rows; row++)
         {
             (int z, int y) = Math.DivRem(row, height);
@@ -115,7 +116,8 @@ internal static class Morphology
 
         private void WetNeighbours(int row, int start, int end)
         {
-            int height = Dry.Shape.Height, y = row % height;
+            int height = Dry.Shape.Height;
+int y = row % height;
             if (alongY && y > 0)
                 pending.Push((row - 1, start, end));
             if (alongY && y < height - 1)

@@ -29,11 +29,14 @@ internal static class GradientNorm
     {
         Span<float> inside = neighbours[volume.Channels];
         inside.Clear();
-        int source = axis == 2 ? z + direction : z, shift = direction * axis switch { 0 => 1, 1 => neighbours.Width, _ => 0 };
+        int source = axis == 2 ? z + direction : z;
+int shift = direction * axis switch { 0 => 1, 1 => neighbours.Width, _ => 0 };
         if (source < 0 || source == volume.Shape.Depth)
             return;
 
-        (int from, int to, int count) = (Math.Max(shift, 0), Math.Max(-shift, 0), neighbours.Voxels - Math.Abs(shift));
+        int from = Math.Max(shift, 0);
+int to = Math.Max(-shift, 0);
+int count = neighbours.Voxels - Math.Abs(shift);
         for (int channel = 0; channel < volume.Channels; channel++)
             volume[source][channel].Slice(from, count).CopyTo(neighbours[channel][to..]);
         mask[source][0].Slice(from, count).CopyTo(inside[to..]);
@@ -47,7 +50,9 @@ internal static class GradientNorm
     {
         public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
         {
-            T hasBefore = at.Read(before, here.Channels), hasAfter = at.Read(after, here.Channels), squares = 0f;
+            T hasBefore = at.Read(before, here.Channels);
+T hasAfter = at.Read(after, here.Channels);
+T squares = 0f;
             for (int channel = 0; channel < here.Channels; channel++)
             {
                 T centre = at.Read(here, channel);

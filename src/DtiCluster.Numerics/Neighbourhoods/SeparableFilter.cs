@@ -51,7 +51,8 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
     /// <summary>The same for a whole field, as a new one.</summary>
     public TField ApplyWithin<TField>(ITiles<TField> tiles, TField field, TField mask) where TField : class, IVolume
     {
-        TField values = tiles.ExchangeHalos(field, Reach), inside = tiles.ExchangeHalos(mask, Reach);
+        TField values = tiles.ExchangeHalos(field, Reach);
+TField inside = tiles.ExchangeHalos(mask, Reach);
         TField result = tiles.Map(field.Shape, field.Channels, (z, slice) => ApplyWithin(values, inside, z, slice));
         tiles.Free(values);
         tiles.Free(inside);
@@ -79,7 +80,9 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
         public void Run<T>() where T : struct, ILanes<T>
         {
             (float[] alongX, float[] alongY, float[] alongZ) = filter.taps;
-            int width = result.Width, marginX = alongX.Length / 2, margin = alongY.Length / 2 * width;
+            int width = result.Width;
+int marginX = alongX.Length / 2;
+int margin = alongY.Length / 2 * width;
             if (Runs(wanted, width, result.Height) is not [var top, ..] runs)
                 return;
             Range needed = Math.Max(top.Y * width - margin, 0)..Math.Min((runs[^1].Y + 1) * width + margin, result.Voxels);
@@ -87,7 +90,9 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
             // Zeros before and after a plane, and a row, stand for what lies beyond the volume.
             using var planeMemory = new BorrowedSlice(result.Stride + 2 * margin + 2 * Simd.MostLanes, 1, 1);
             using var rowMemory = new BorrowedSlice(width + 2 * marginX + 2 * Simd.MostLanes, 1, 2);
-            Span<float> plane = planeMemory.Slice[0], row = rowMemory.Slice[0], filtered = rowMemory.Slice[1];
+            Span<float> plane = planeMemory.Slice[0];
+Span<float> row = rowMemory.Slice[0];
+Span<float> filtered = rowMemory.Slice[1];
             for (int channel = 0; channel < result.Channels; channel++)
             {
                 Span<float> across = plane[margin..][needed];
@@ -97,7 +102,8 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
 
                 foreach ((int y, int start, int count) in runs)
                 {
-                    int from = Math.Max(start - marginX, 0), to = Math.Min(start + count + marginX, width);
+                    int from = Math.Max(start - marginX, 0);
+int to = Math.Min(start + count + marginX, width);
                     Correlate<T>(plane[(y * width + from)..], width, alongY, row[(marginX + from)..], to - from);
                     row.Slice(marginX + width, T.Count).Clear();
                     Correlate<T>(row[start..], 1, alongX, filtered, count);

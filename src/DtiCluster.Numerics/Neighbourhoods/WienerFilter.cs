@@ -13,7 +13,8 @@ internal static class WienerFilter
     /// <summary>Works in place, on a field that is zero outside the mask.</summary>
     public static void Apply<TField>(ITiles<TField> tiles, TField field, TField mask, int window) where TField : class, IVolume
     {
-        (var box, int channels) = (SeparableFilter.Box(window), field.Channels);
+        var box = SeparableFilter.Box(window);
+int channels = field.Channels;
         TField squares = tiles.Map(field.Shape, channels, (z, slice) => TensorPrimitives.Multiply(field[z].All, field[z].All, slice.All));
         TField variance = box.ApplyWithin(tiles, squares, mask);
         tiles.Free(squares);
@@ -49,7 +50,10 @@ internal static class WienerFilter
         {
             for (int channel = 0; channel < values.Channels; channel++)
             {
-                T x = at.Read(values, channel), m = at.Read(mean, channel), v = at.Read(variance, channel), n = noise[channel];
+                T x = at.Read(values, channel);
+T m = at.Read(mean, channel);
+T v = at.Read(variance, channel);
+T n = noise[channel];
                 at.Write(values, channel, m + (x - m) * LaneMath.Over(T.Max(v - n, 0f), T.Max(v, n)));
             }
         }

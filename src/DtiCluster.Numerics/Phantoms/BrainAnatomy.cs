@@ -9,9 +9,12 @@ namespace DtiCluster.Numerics.Phantoms;
 /// </summary>
 internal static class BrainAnatomy
 {
-    public const double MarkRadius = 7, LesionRadius = 10;
+    public const double MarkRadius = 7;
+public const double LesionRadius = 10;
 
-    private const double FluidRim = 2, Cortex = 3, SulcusDepth = 13;
+    private const double FluidRim = 2;
+private const double Cortex = 3;
+private const double SulcusDepth = 13;
 
     private static readonly Vec3 FieldOfView = new(156, 192, 138);
     private static readonly Waves Folds = new(seed: 3, wavelength: 36);
@@ -83,13 +86,15 @@ internal static class BrainAnatomy
 
     private static (Matrix3 Fibres, Vec3 Direction) FibresAt(Vec3 right, Matrix3 toSide)
     {
-        (Matrix3 sum, double total) = (default(Matrix3), 0);
+        Matrix3 sum = default(Matrix3);
+double total = 0;
         Vec3 outward = toSide * new Vec3(right.X - 8, 0.7 * right.Y, right.Z + 6).Unit;
         (double Share, Vec3 Direction) strongest = (0.3, outward);
         foreach (Tube[] bundle in Bundles)
         {
             (double share, Vec3 direction) = Merge(bundle, right);
-            (sum, total) = (sum + share * Tissue.Along(toSide * direction), total + share);
+            sum = sum + share * Tissue.Along(toSide * direction);
+total = total + share;
             strongest = share > strongest.Share ? (share, toSide * direction) : strongest;
         }
 
@@ -100,11 +105,13 @@ internal static class BrainAnatomy
 
     private static (double Share, Vec3 Direction) Merge(Tube[] tubes, Vec3 place)
     {
-        (double most, Vec3 sum) = (0, default(Vec3));
+        double most = 0;
+Vec3 sum = default(Vec3);
         foreach (Tube tube in tubes)
         {
             (double share, Vec3 direction) = tube.At(place);
-            (most, sum) = (Math.Max(most, share), sum + share * direction);
+            most = Math.Max(most, share);
+sum = sum + share * direction;
         }
 
         return (most, sum.Unit);

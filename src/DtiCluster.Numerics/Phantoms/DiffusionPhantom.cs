@@ -14,7 +14,8 @@ internal sealed record DiffusionPhantom(Grid Grid)
     public const int FewestVolumes = 7;
 
     private const float WhiteMatterSignal = 1000;
-    private const double B = 1000, LesionDisorder = 0.7;
+    private const double B = 1000;
+private const double LesionDisorder = 0.7;
     private const int VolumesPerB0 = 16;
 
     public DiffusionPhantom(Shape shape)
@@ -37,8 +38,10 @@ internal sealed record DiffusionPhantom(Grid Grid)
     {
         if (volume % VolumesPerB0 == 0)
             return default;
-        int index = volume - volume / VolumesPerB0 - 1, count = Volumes - (Volumes - 1) / VolumesPerB0 - 1;
-        double z = (index + 0.5) / count, ring = Math.Sqrt(1 - z * z);
+        int index = volume - volume / VolumesPerB0 - 1;
+int count = Volumes - (Volumes - 1) / VolumesPerB0 - 1;
+        double z = (index + 0.5) / count;
+double ring = Math.Sqrt(1 - z * z);
         (double sin, double cos) = Math.SinCos(index * Math.PI * (3 - Math.Sqrt(5)));
         return (B, new(ring * cos, ring * sin, z));
     }

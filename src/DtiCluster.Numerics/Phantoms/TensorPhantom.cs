@@ -35,8 +35,10 @@ internal enum TensorPattern
 /// <summary>A simple field of tensors that fills a grid of 1 mm voxels, in world axes and mm²/s.</summary>
 internal sealed record TensorPhantom(TensorPattern Pattern, Shape Shape)
 {
-    private static readonly Matrix3 AlongX = Matrix3.Diagonal(1.7, 0.3, 0.3), AlongY = Matrix3.Diagonal(0.3, 1.7, 0.3);
-    private static readonly Matrix3 Planar = Matrix3.Diagonal(1, 1, 0.3), Spherical = 2.3 / 3 * Matrix3.Identity;
+    private static readonly Matrix3 AlongX = Matrix3.Diagonal(1.7, 0.3, 0.3);
+private static readonly Matrix3 AlongY = Matrix3.Diagonal(0.3, 1.7, 0.3);
+    private static readonly Matrix3 Planar = Matrix3.Diagonal(1, 1, 0.3);
+private static readonly Matrix3 Spherical = 2.3 / 3 * Matrix3.Identity;
 
     public Grid Grid => Painter.PlainGrid(Shape);
 
@@ -66,7 +68,8 @@ internal sealed record TensorPhantom(TensorPattern Pattern, Shape Shape)
 
     private Matrix3 At(double x, double y)
     {
-        (double u, double v) = ((x + 0.5) / Shape.Width, (y + 0.5) / Shape.Height);
+        double u = (x + 0.5) / Shape.Width;
+double v = (y + 0.5) / Shape.Height;
         return Pattern switch
         {
             TensorPattern.ShapeEdge => u < 0.5 ? AlongX : Spherical,

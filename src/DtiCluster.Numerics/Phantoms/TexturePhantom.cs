@@ -6,7 +6,8 @@ namespace DtiCluster.Numerics.Phantoms;
 /// <summary>T1-like images with streaks whose direction is known.</summary>
 internal sealed record TexturePhantom(Grid Grid)
 {
-    private const float WhiteMatterSignal = 100, Contrast = 0.1f;
+    private const float WhiteMatterSignal = 100;
+private const float Contrast = 0.1f;
     private const int StreakSteps = 10;
 
     /// <summary>The direction of <see cref="Straight"/> unless another is given. It is none of the variance method's thirteen.</summary>
@@ -33,8 +34,11 @@ internal sealed record TexturePhantom(Grid Grid)
         {
             Tissue tissue = BrainAnatomy.At(place);
             Vec3 step = (toVoxels.Linear * tissue.Direction).Unit;
-            (values[0], values[1], values[2]) = ((float)step.X, (float)step.Y, (float)step.Z);
-            (values[3], values[4]) = ((float)tissue.T1Signal, (float)tissue.White);
+            values[0] = (float)step.X;
+values[1] = (float)step.Y;
+values[2] = (float)step.Z;
+            values[3] = (float)tissue.T1Signal;
+values[4] = (float)tissue.White;
         });
         return Noisy(Painter.Paint(Grid, 1, (place, value) =>
         {
@@ -50,7 +54,8 @@ internal sealed record TexturePhantom(Grid Grid)
         double sum = Speckle(voxel);
         foreach (int sign in (ReadOnlySpan<int>)[-1, 1])
         {
-            (Vec3 place, Vec3 heading) = (voxel, sign * StepAt(steps, voxel));
+            Vec3 place = voxel;
+Vec3 heading = sign * StepAt(steps, voxel);
             for (int i = 1; i < StreakSteps; i++)
             {
                 place += heading;
@@ -67,7 +72,8 @@ internal sealed record TexturePhantom(Grid Grid)
     /// <summary>Uniform random numbers on a lattice of two voxels, interpolated.</summary>
     private static double Speckle(Vec3 voxel)
     {
-        (Vec3 place, double sum) = (0.5 * voxel, 0);
+        Vec3 place = 0.5 * voxel;
+double sum = 0;
         for (int corner = 0; corner < 8; corner++)
         {
             Vec3 knot = new(

@@ -8,7 +8,10 @@ namespace DtiCluster.Numerics.Phantoms;
 internal readonly record struct Tissue(double Fluid, double Grey, double White, Matrix3 Fibres, Vec3 Direction)
 {
     // In mm²/s.
-    private const double FluidDiffusivity = 3e-3, GreyDiffusivity = 0.85e-3, AlongFibres = 1.7e-3, AcrossFibres = 0.28e-3;
+    private const double FluidDiffusivity = 3e-3;
+private const double GreyDiffusivity = 0.85e-3;
+private const double AlongFibres = 1.7e-3;
+private const double AcrossFibres = 0.28e-3;
 
     /// <summary>The signal without diffusion weighting. White matter has 1.</summary>
     public double T2Signal => 2.2 * Fluid + 1.3 * Grey + White;

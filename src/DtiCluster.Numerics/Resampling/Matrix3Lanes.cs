@@ -7,7 +7,9 @@ namespace DtiCluster.Numerics.Resampling;
 /// <summary>A 3×3 matrix per lane, given by its columns.</summary>
 internal readonly struct Matrix3<T>(in Vector3<T> x, in Vector3<T> y, in Vector3<T> z) where T : struct, ILanes<T>
 {
-    public readonly Vector3<T> X = x, Y = y, Z = z;
+    public readonly Vector3<T> X = x;
+public readonly Vector3<T> Y = y;
+public readonly Vector3<T> Z = z;
 
     public T Determinant => X.Dot(Y.Cross(Z));
 
@@ -39,7 +41,9 @@ internal readonly struct Matrix3<T>(in Vector3<T> x, in Vector3<T> y, in Vector3
     {
         get
         {
-            Vector3<T> first = X.Unit, second = (Y - Y.Dot(first) * first).Unit, normal = first.Cross(second);
+            Vector3<T> first = X.Unit;
+Vector3<T> second = (Y - Y.Dot(first) * first).Unit;
+Vector3<T> normal = first.Cross(second);
             return new(first, second, T.Select(normal.Dot(Z) < 0f, -1f, 1f) * normal);
         }
     }

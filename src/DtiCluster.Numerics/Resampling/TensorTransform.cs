@@ -51,7 +51,9 @@ internal sealed record TensorTransform(Grid From, Grid To)
             Reorientation.Full => jacobian * axes,
             _ => axes,
         };
-        (eigen.V1, eigen.V2, eigen.V3) = (axes.X, axes.Y, axes.Z);
+        eigen.V1 = axes.X;
+eigen.V2 = axes.Y;
+eigen.V3 = axes.Z;
         return Unit * eigen.Exp();
     }
 
@@ -62,15 +64,19 @@ internal sealed record TensorTransform(Grid From, Grid To)
         public void Run<T>() where T : struct, ILanes<T>
         {
             Warp? warp = transform.Warp;
-            using Trilinear<T> input = new(logs, mask), displacements = new(warp?.Displacements ?? logs, null);
+            using  Trilinear<T> input = new(logs, mask);
+using  Trilinear<T> displacements = new(warp?.Displacements ?? logs, null);
 
             // Without a warp the matrices are joined in double precision, so that equal grids meet exactly.
-            Affine fromWorld = (transform.Matrix * transform.From.ToWorld).Inverse, fromIndices = fromWorld * transform.To.ToWorld;
+            Affine fromWorld = (transform.Matrix * transform.From.ToWorld).Inverse;
+Affine fromIndices = fromWorld * transform.To.ToWorld;
             for (int first = 0; first < tensors.Voxels; first += T.Count)
             {
-                Vector3<T> voxel = VoxelIndices.Of<T>(tensors, first, z), point = transform.To.ToWorld * voxel;
+                Vector3<T> voxel = VoxelIndices.Of<T>(tensors, first, z);
+Vector3<T> point = transform.To.ToWorld * voxel;
                 input.MoveTo(warp is null ? fromIndices * voxel : fromWorld * warp.Move(displacements, point));
-                T weight = input.Weight, inside = (weight > 0.5f) & (voxel.Y < tensors.Height);
+                T weight = input.Weight;
+T inside = (weight > 0.5f) & (voxel.Y < tensors.Height);
                 if (!T.Any(inside))
                     continue;
                 var at = new Voxels<T>(first, inside);

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using DtiCluster.Numerics.Lanes;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Resampling;
@@ -16,12 +15,15 @@ internal readonly ref struct Trilinear<T> where T : struct, ILanes<T>
     private readonly IVolume values;
     private readonly IVolume? mask;
     private readonly LaneScratch<T> scratch;
-    private readonly Span<T> cell, weights, corners;
+    private readonly Span<T> cell;
+private readonly Span<T> weights;
+private readonly Span<T> corners;
 
     /// <param name="mask">Null if every voxel is inside.</param>
     public Trilinear(IVolume values, IVolume? mask)
     {
-        (this.values, this.mask) = (values, mask);
+        this.values = values;
+this.mask = mask;
         scratch = new(3 + Corners + Corners * (1 + values.Channels));
         cell = scratch.All[..3];
         weights = scratch.All.Slice(3, Corners);
@@ -40,11 +42,17 @@ internal readonly ref struct Trilinear<T> where T : struct, ILanes<T>
     /// <param name="voxel">In voxel indices.</param>
     public void MoveTo(in Vector3<T> voxel)
     {
-        (T x, T y, T z) = (Near(voxel.X, values.Shape.Width), Near(voxel.Y, values.Shape.Height), Near(voxel.Z, values.Shape.Depth));
-        (T i, T j, T k) = (T.Floor(x), T.Floor(y), T.Floor(z));
+        T x = Near(voxel.X, values.Shape.Width);
+T y = Near(voxel.Y, values.Shape.Height);
+T z = Near(voxel.Z, values.Shape.Depth);
+        T i = T.Floor(x);
+T j = T.Floor(y);
+T k = T.Floor(z);
         SetWeights(x - i, y - j, z - k);
         T moved = T.Abs(i - cell[0]) + T.Abs(j - cell[1]) + T.Abs(k - cell[2]) > 0f;
-        (cell[0], cell[1], cell[2]) = (i, j, k);
+        cell[0] = i;
+cell[1] = j;
+cell[2] = k;
         if (T.Any(moved))
             Load(moved);
     }
@@ -59,7 +67,8 @@ internal readonly ref struct Trilinear<T> where T : struct, ILanes<T>
         for (int row = 0; row < 4; row++)
         {
             T across = (row % 2 == 0 ? 1f - y : y) * (row < 2 ? 1f - z : z);
-            (weights[2 * row], weights[2 * row + 1]) = (across * (1f - x), across * x);
+            weights[2 * row] = across * (1f - x);
+weights[2 * row + 1] = across * x;
         }
     }
 
@@ -80,7 +89,9 @@ internal readonly ref struct Trilinear<T> where T : struct, ILanes<T>
         {
             if (flags[lane] == 0)
                 continue;
-            (int x, int y, int z) = ((int)index[lane], (int)index[T.Count + lane], (int)index[2 * T.Count + lane]);
+            int x = (int)index[lane];
+int y = (int)index[T.Count + lane];
+int z = (int)index[2 * T.Count + lane];
             LoadFace(x, y, z, kept[lane..]);
             LoadFace(x, y, z + 1, kept[(4 * T.Count + lane)..]);
         }
@@ -90,11 +101,14 @@ internal readonly ref struct Trilinear<T> where T : struct, ILanes<T>
     private void LoadFace(int x, int y, int z, Span<float> kept)
     {
         Slice? slice = (uint)z < (uint)values.Shape.Depth ? values[z] : null;
-        ReadOnlySpan<float> planes = slice is null ? [] : slice.All, inside = slice is null || mask is null ? [] : mask[z].All;
+        ReadOnlySpan<float> planes = slice is null ? [] : slice.All;
+ReadOnlySpan<float> inside = slice is null || mask is null ? [] : mask[z].All;
         (int width, int height, int stride) = slice is null ? (0, 0, 0) : (slice.Width, slice.Height, slice.Stride);
         for (int corner = 0; corner < 4; corner++)
         {
-            (int column, int row, int to) = (x + (corner & 1), y + (corner >> 1), corner * T.Count);
+            int column = x + (corner & 1);
+int row = y + (corner >> 1);
+int to = corner * T.Count;
             int from = row * width + column;
             bool present = (uint)column < (uint)width && (uint)row < (uint)height && (inside.IsEmpty || inside[from] > 0);
             kept[to] = present ? 1 : 0;

@@ -1,5 +1,4 @@
 using DtiCluster.Numerics.Lanes;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Resampling;

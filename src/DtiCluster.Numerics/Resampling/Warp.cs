@@ -1,6 +1,5 @@
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Lanes;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Resampling;
@@ -31,7 +30,8 @@ internal sealed class Warp(Grid grid, IVolume displacements, Matrix3 toWorld)
 
     private Vector3<T> Slope<T>(in Trilinear<T> sampler, in Vector3<T> voxel, in Vector3<T> axis) where T : struct, ILanes<T>
     {
-        Vector3<T> ahead = Clamped(voxel + axis), behind = Clamped(voxel - axis);
+        Vector3<T> ahead = Clamped(voxel + axis);
+Vector3<T> behind = Clamped(voxel - axis);
         return LaneMath.Over(1f, axis.Dot(ahead - behind)) * (At(sampler, ahead) - At(sampler, behind));
     }
 

@@ -13,7 +13,9 @@ namespace DtiCluster.Numerics.Statistics;
 internal sealed class Hotelling
 {
     /// <summary>The channels of a result: T², and V.</summary>
-    public const int TSquared = 0, Explained = 1, Channels = 2;
+    public const int TSquared = 0;
+public const int Explained = 1;
+public const int Channels = 2;
 
     /// <summary>With fewer, the pooled covariance is singular.</summary>
     public const int LeastSubjects = Components + 2;
@@ -23,7 +25,8 @@ internal sealed class Hotelling
     // Where the subjects vary by less than this along a direction, they do so by rounding, and the direction is left out.
     private const float LeastDeviation = 1e-5f;
 
-    private readonly int first, subjects;
+    private readonly int first;
+private readonly int subjects;
 
     // The first group's members in each permutation, after the true ones. They are sorted, so equal groups give equal bits.
     private readonly int[] members;
@@ -31,8 +34,12 @@ internal sealed class Hotelling
     /// <param name="first">How many of the subjects, from the start, make up the first group. The smaller group is the quicker.</param>
     public Hotelling(int first, int subjects, int permutations)
     {
-        (this.first, this.subjects, Permutations, members) = (first, subjects, permutations, new int[first * (permutations + 1)]);
-        (int[] order, var random) = ([.. Enumerable.Range(0, subjects)], new SeededRandom(0));
+        this.first = first;
+this.subjects = subjects;
+Permutations = permutations;
+members = new int[first * (permutations + 1)];
+        int[] order = [.. Enumerable.Range(0, subjects)];
+var random = new SeededRandom(0);
         for (int permutation = 0; permutation <= permutations; permutation++)
         {
             Array.Copy(order, 0, members, permutation * first, first);
@@ -68,7 +75,8 @@ internal sealed class Hotelling
                 }
             }
 
-            T square = Dot(rows, k, k), scale = (square > rows.Length * LeastDeviation * LeastDeviation) & (1f / T.Sqrt(square));
+            T square = Dot(rows, k, k);
+T scale = (square > rows.Length * LeastDeviation * LeastDeviation) & (1f / T.Sqrt(square));
             foreach (ref Six<T> row in rows)
                 row[k] *= scale;
         }
@@ -100,21 +108,38 @@ internal sealed class Hotelling
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Sum<T>(Span<Six<T>> rows, int labelling, ref Six<T> sum) where T : struct, ILanes<T>
     {
-        T a0 = 0f, a1 = 0f, a2 = 0f, a3 = 0f, a4 = 0f, a5 = 0f;
+        T a0 = 0f;
+T a1 = 0f;
+T a2 = 0f;
+T a3 = 0f;
+T a4 = 0f;
+T a5 = 0f;
         foreach (int member in members.AsSpan(labelling * first, first))
         {
             ref Six<T> row = ref rows[member];
-            (a0, a1, a2, a3, a4, a5) = (a0 + row[0], a1 + row[1], a2 + row[2], a3 + row[3], a4 + row[4], a5 + row[5]);
+            a0 = a0 + row[0];
+a1 = a1 + row[1];
+a2 = a2 + row[2];
+a3 = a3 + row[3];
+a4 = a4 + row[4];
+a5 = a5 + row[5];
         }
 
-        (sum[0], sum[1], sum[2], sum[3], sum[4], sum[5]) = (a0, a1, a2, a3, a4, a5);
+        sum[0] = a0;
+sum[1] = a1;
+sum[2] = a2;
+sum[3] = a3;
+sum[4] = a4;
+sum[5] = a5;
     }
 
     /// <summary>1 − V comes from the labels' residuals, since for a large difference the subtraction would leave no digits.</summary>
     private (T TSquared, T Explained) Test<T>(Span<Six<T>> rows, Span<T> maxima) where T : struct, ILanes<T>
     {
-        (Six<T> a, float share) = (default, (float)first / subjects);
-        T scale = 1 / (first * (1 - share)), residual = 1e-12f;
+        Six<T> a = default;
+float share = (float)first / subjects;
+        T scale = 1 / (first * (1 - share));
+T residual = 1e-12f;
         for (int permutation = 0; permutation < maxima.Length; permutation++)
         {
             Sum(rows, permutation + 1, ref a);
@@ -142,7 +167,8 @@ internal sealed class Hotelling
     {
         public void Run<T>() where T : struct, ILanes<T>
         {
-            using LaneScratch<T> columns = new(values.Channels), largest = new(maxima.Length);
+            using  LaneScratch<T> columns = new(values.Channels);
+using  LaneScratch<T> largest = new(maxima.Length);
             Span<Six<T>> rows = MemoryMarshal.Cast<T, Six<T>>(columns.All);
             largest.All.Clear();
             for (int at = 0; at < mask.Voxels; at += T.Count)

@@ -21,7 +21,8 @@ internal sealed class NullDistribution
     /// <summary>The share of labellings whose maximum is at least as large, the true one among them.</summary>
     public float P(float explained)
     {
-        (int below, int end) = (0, maxima.Length);
+        int below = 0;
+int end = maxima.Length;
         while (below < end)
         {
             int middle = (below + end) / 2;

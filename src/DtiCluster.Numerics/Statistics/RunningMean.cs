@@ -18,10 +18,13 @@ internal sealed class RunningMean(Slice mean, Slice variance, Slice count)
                 T inside = mask.Load<T>(0, at) > 0f;
                 if (!T.Any(inside))
                     continue;
-                T n = count.Load<T>(0, at) + (inside & 1f), share = LaneMath.Over(1f, n), square = 0f;
+                T n = count.Load<T>(0, at) + (inside & 1f);
+T share = LaneMath.Over(1f, n);
+T square = 0f;
                 for (int channel = 0; channel < mean.Channels; channel++)
                 {
-                    T old = mean.Load<T>(channel, at), step = inside & (values.Load<T>(channel, at) - old);
+                    T old = mean.Load<T>(channel, at);
+T step = inside & (values.Load<T>(channel, at) - old);
                     mean.Store(channel, at, T.MultiplyAdd(share, step, old));
                     square = T.MultiplyAdd(step, step, square);
                 }

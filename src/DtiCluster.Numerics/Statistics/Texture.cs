@@ -8,7 +8,8 @@ namespace DtiCluster.Numerics.Statistics;
 /// </summary>
 internal readonly record struct Texture(double Entropy, double Contrast, double Correlation)
 {
-    public const int Levels = 256, PairLevels = 8;
+    public const int Levels = 256;
+public const int PairLevels = 8;
 
     // The levels span the values, but no more than so many standard deviations from the mean: one failed fit would take them all.
     private const double Reach = 3;
@@ -17,7 +18,8 @@ internal readonly record struct Texture(double Entropy, double Contrast, double 
     public static double[] Count(IVolume image, int channel, IVolume mask, int z, Moments values)
     {
         double spread = values.Count > 1 ? Reach * values.StandardDeviation : 0;
-        (double low, double high) = (Math.Max(values.Least, values.Mean - spread), Math.Min(values.Most, values.Mean + spread));
+        double low = Math.Max(values.Least, values.Mean - spread);
+double high = Math.Min(values.Most, values.Mean + spread);
         int Level(int slice, int voxel) =>
             high > low ? (int)Math.Clamp((image[slice][channel][voxel] - low) / (high - low) * Levels, 0, Levels - 1) : 0;
 
@@ -26,7 +28,8 @@ internal readonly record struct Texture(double Entropy, double Contrast, double 
         {
             if (mask[slice][0][voxel] == 0)
                 return;
-            (int i, int j) = (level * PairLevels / Levels, Level(slice, voxel) * PairLevels / Levels);
+            int i = level * PairLevels / Levels;
+int j = Level(slice, voxel) * PairLevels / Levels;
             counts[Levels + i * PairLevels + j]++;
             counts[Levels + j * PairLevels + i]++;
         }
@@ -50,7 +53,8 @@ internal readonly record struct Texture(double Entropy, double Contrast, double 
     /// <summary>−Σ p log₂ p, Σ (i − j)² p(i, j), and Σ (i − μ)(j − μ) p(i, j) / σ².</summary>
     public static Texture Of(double[] counts)
     {
-        (double voxels, double pairs) = (counts[..Levels].Sum(), counts[Levels..].Sum());
+        double voxels = counts[..Levels].Sum();
+double pairs = counts[Levels..].Sum();
         double Expect(Func<int, int, double> term) =>
             counts[Levels..].Select((n, at) => n * term(at / PairLevels, at % PairLevels)).Sum() / pairs;
         double mean = Expect((i, _) => i);

@@ -39,11 +39,13 @@ internal sealed class Enhancement(Grid grid, int length)
 
         private T MeanAlong<T>(in Trilinear<T> sampler, in Vector3<T> voxel, in Vector3<T> step) where T : struct, ILanes<T>
         {
-            (T sum, T weight) = (0f, 0f);
+            T sum = 0f;
+T weight = 0f;
             for (int i = 0; i < length; i++)
             {
                 sampler.MoveTo(voxel + (i - (length - 1) / 2f) * step);
-                (sum, weight) = (sum + sampler[0], weight + sampler.Weight);
+                sum = sum + sampler[0];
+weight = weight + sampler.Weight;
             }
 
             return LaneMath.Over(sum, weight);

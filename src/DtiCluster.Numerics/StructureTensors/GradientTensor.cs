@@ -19,7 +19,8 @@ internal sealed class GradientTensor(Grid grid, int window) : IStructureTensor
     {
         // The products are made afresh for each slice: as a field they would double the memory that a T1 takes.
         using BorrowedSlice neighbours = new(mask.Width, mask.Height, 6);
-        using BorrowedSlice columns = new(mask.Width, mask.Height, 7), cubes = new(mask.Width, mask.Height, 7);
+        using  BorrowedSlice columns = new(mask.Width, mask.Height, 7);
+using  BorrowedSlice cubes = new(mask.Width, mask.Height, 7);
         Slice counts = columns.Slice.Part(6, 1);
         SliceRange slices = new SliceRange(z, z + 1).Widened(window / 2, image.Shape.Depth);
         counts[0].Fill(slices.Count);

@@ -1,4 +1,3 @@
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.StructureTensors;

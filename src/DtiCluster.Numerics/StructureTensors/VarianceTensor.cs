@@ -39,7 +39,8 @@ internal sealed class VarianceTensor : IStructureTensor
 
         // The fit is made in a frame whose third axis is the slice's normal, so that four directions fit xx, xy and yy alone.
         Matrix3 axes = grid.ToWorld.Linear;
-        Vec3 first = axes.X.Unit, normal = axes.X.Cross(axes.Y).Unit;
+        Vec3 first = axes.X.Unit;
+Vec3 normal = axes.X.Cross(axes.Y).Unit;
         var frame = new Matrix3(first, normal.Cross(first), normal);
         int[] fitted = directions == 4 ? [0, 1, 3] : [0, 1, 2, 3, 4, 5];
         double[][] terms = [.. lines.Select(q => TensorFrames.QuadraticTerms(frame.Transposed * (axes * new Vec3(q.X, q.Y, q.Z)).Unit))];
@@ -54,7 +55,8 @@ internal sealed class VarianceTensor : IStructureTensor
 
     public void Compute(IVolume image, float scale, Slice mask, int z, Slice tensors)
     {
-        using BorrowedSlice samples = new(mask.Width, mask.Height, window), attenuations = new(mask.Width, mask.Height, lines.Length);
+        using  BorrowedSlice samples = new(mask.Width, mask.Height, window);
+using  BorrowedSlice attenuations = new(mask.Width, mask.Height, lines.Length);
         foreach ((int line, (int dx, int dy, int dz)) in lines.Index())
         {
             for (int t = -Reach; t <= Reach; t++)
@@ -70,11 +72,14 @@ internal sealed class VarianceTensor : IStructureTensor
         public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
         {
             // Differences from the middle sample keep the digits that a bright image would cost.
-            (T middle, T sum, T squares) = (at.Read(samples, samples.Channels / 2), 0f, 0f);
+            T middle = at.Read(samples, samples.Channels / 2);
+T sum = 0f;
+T squares = 0f;
             for (int i = 0; i < samples.Channels; i++)
             {
                 T difference = scale * (at.Read(samples, i) - middle);
-                (sum, squares) = (sum + difference, T.MultiplyAdd(difference, difference, squares));
+                sum = sum + difference;
+squares = T.MultiplyAdd(difference, difference, squares);
             }
 
             T variance = (squares - sum * sum / samples.Channels) / samples.Channels;

@@ -23,7 +23,9 @@ internal static class EigenSolver<T> where T : struct, ILanes<T>
         v1 = KernelOf(LessLoneEigenvalue(a));
         Across(v1, out v2, out v3);
         Rotate(a, ref v2, ref v3, out l2, out l3);
-        (l1, l2, l3) = (size * (a * v1).Dot(v1), size * l2, size * l3);
+        l1 = size * (a * v1).Dot(v1);
+l2 = size * l2;
+l3 = size * l3;
     }
 
     /// <summary>A multiple of A − λ I for the lone λ, whose other two eigenvalues then have one sign and are at least √3 in size.</summary>
@@ -31,7 +33,8 @@ internal static class EigenSolver<T> where T : struct, ILanes<T>
     private static Symmetric3<T> LessLoneEigenvalue(in Symmetric3<T> a)
     {
         // The traceless part is taken from differences, which are exact where the tensor is nearly isotropic.
-        T upper = (a.XX - a.YY) * (1f / 3), lower = (a.YY - a.ZZ) * (1f / 3);
+        T upper = (a.XX - a.YY) * (1f / 3);
+T lower = (a.YY - a.ZZ) * (1f / 3);
         var b = new Symmetric3<T>(upper + upper + lower, a.XY, a.XZ, lower - upper, a.YZ, -(upper + lower + lower));
         T squares = b.SquaredNorm;
         b = ((squares > Negligible * Negligible) & T.Sqrt(6f / squares)) * b;
@@ -46,7 +49,8 @@ internal static class EigenSolver<T> where T : struct, ILanes<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T LoneRoot(T det)
     {
-        T size = T.Abs(det), s = 0.5f * size;
+        T size = T.Abs(det);
+T s = 0.5f * size;
         T x = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(s, 0.01863937f, -0.08138239f), s, 0.3306607f), s, 1.73213266f);
         return WithSignOf(det, x - (x * (x * x - 3f) - size) / (3f * x * x - 3f));
     }
@@ -56,7 +60,8 @@ internal static class EigenSolver<T> where T : struct, ILanes<T>
     private static Vector3<T> KernelOf(in Symmetric3<T> m)
     {
         Symmetric3<T> c = m.Adjugate;
-        T first = c.XX >= T.Max(c.YY, c.ZZ), second = c.YY >= c.ZZ;
+        T first = c.XX >= T.Max(c.YY, c.ZZ);
+T second = c.YY >= c.ZZ;
         T x = T.Select(first, c.XX, T.Select(second, c.XY, c.XZ));
         T y = T.Select(first, c.XY, T.Select(second, c.YY, c.YZ));
         T z = T.Select(first, c.XZ, T.Select(second, c.YZ, c.ZZ));
@@ -71,7 +76,9 @@ internal static class EigenSolver<T> where T : struct, ILanes<T>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Across(in Vector3<T> n, out Vector3<T> p, out Vector3<T> q)
     {
-        T scale = 1f / (1f + T.Abs(n.Z)), sign = WithSignOf(n.Z, 1f), xy = -scale * n.X * n.Y;
+        T scale = 1f / (1f + T.Abs(n.Z));
+T sign = WithSignOf(n.Z, 1f);
+T xy = -scale * n.X * n.Y;
         p = new(1f - scale * n.X * n.X, xy, -sign * n.X);
         q = new(xy, 1f - scale * n.Y * n.Y, -sign * n.Y);
     }
@@ -81,13 +88,17 @@ internal static class EigenSolver<T> where T : struct, ILanes<T>
     private static void Rotate(in Symmetric3<T> a, ref Vector3<T> p, ref Vector3<T> q, out T alongP, out T alongQ)
     {
         Vector3<T> image = a * p;
-        T pp = image.Dot(p), pq = image.Dot(q), qq = (a * q).Dot(q);
+        T pp = image.Dot(p);
+T pq = image.Dot(q);
+T qq = (a * q).Dot(q);
 
         // tan θ is the smaller root of t² + 2 t h / pq − 1 = 0, with h = (qq − pp) / 2.
         T h = 0.5f * (qq - pp);
         T tan = (T.Abs(pq) > Negligible) & (pq / (h + WithSignOf(h, T.Sqrt(T.MultiplyAdd(h, h, pq * pq)))));
-        T cos = 1f / T.Sqrt(T.MultiplyAdd(tan, tan, 1f)), sin = tan * cos;
-        (alongP, alongQ) = (pp - tan * pq, qq + tan * pq);
+        T cos = 1f / T.Sqrt(T.MultiplyAdd(tan, tan, 1f));
+T sin = tan * cos;
+        alongP = pp - tan * pq;
+alongQ = qq + tan * pq;
         Turn(ref p.X, ref q.X, cos, sin);
         Turn(ref p.Y, ref q.Y, cos, sin);
         Turn(ref p.Z, ref q.Z, cos, sin);

@@ -9,7 +9,9 @@ namespace DtiCluster.Numerics.Tensors;
 /// </summary>
 internal readonly struct Eigenvalues<T>(in Eigensystem<T> eigen) where T : struct, ILanes<T>
 {
-    public readonly T L1 = T.Max(eigen.L1, 0f), L2 = T.Max(eigen.L2, 0f), L3 = T.Max(eigen.L3, 0f);
+    public readonly T L1 = T.Max(eigen.L1, 0f);
+public readonly T L2 = T.Max(eigen.L2, 0f);
+public readonly T L3 = T.Max(eigen.L3, 0f);
 
     public T Trace => L1 + L2 + L3;
 
@@ -38,7 +40,9 @@ internal readonly struct Eigenvalues<T>(in Eigensystem<T> eigen) where T : struc
         get
         {
             // Each λ − MD is taken from the gaps, which are exact where the eigenvalues nearly tie.
-            T scale = Over(1f / 3, Deviation(L1, L2, L3)), upper = scale * (L1 - L2), lower = scale * (L2 - L3);
+            T scale = Over(1f / 3, Deviation(L1, L2, L3));
+T upper = scale * (L1 - L2);
+T lower = scale * (L2 - L3);
             return Clamp(7.34846923f * (2f * upper + lower) * (upper - lower) * (upper + 2f * lower), -1, 1);
         }
     }

@@ -14,7 +14,8 @@ internal static class TensorFrames
         float[] matrix = new float[36];
         for (int entry = 0; entry < matrix.Length; entry++)
         {
-            ((int i, int j), (int k, int l)) = (Components[entry / 6], Components[entry % 6]);
+            (int i, int j) = Components[entry / 6];
+(int k, int l) = Components[entry % 6];
             matrix[entry] = (float)(m[i, k] * m[j, l] + (k == l ? 0 : m[i, l] * m[j, k]));
         }
 

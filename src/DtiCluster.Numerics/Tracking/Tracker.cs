@@ -15,17 +15,20 @@ namespace DtiCluster.Numerics.Tracking;
 internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
 {
     private readonly Affine toVoxels = grid.ToWorld.Inverse;
-    private readonly float step = (float)rules.Step, threshold = (float)rules.Threshold;
+    private readonly float step = (float)rules.Step;
+private readonly float threshold = (float)rules.Threshold;
     private readonly float leastCosine = (float)double.CosPi(rules.Angle / 180);
     private readonly int mostSteps =
-        rules.MostSteps(grid), fewestSteps = (int)Math.Max(Math.Ceiling(rules.MinLength / rules.Step - 1e-6), 1);
+        rules.MostSteps(grid);
+private readonly int fewestSteps = (int)Math.Max(Math.Ceiling(rules.MinLength / rules.Step - 1e-6), 1);
 
     /// <returns>The lines that are long enough, in the order of their seeds, each followed by <see cref="Tractogram.EndOfLine"/>.</returns>
     public Vector3[] Follow(Vector3[] seeds)
     {
         var lines = new Vector3[]?[seeds.Length];
         Simd.Run(new Kernel(this, tensors, mask, seeds, lines));
-        (var joined, int next) = (new Vector3[lines.Sum(line => line?.Length ?? 0)], 0);
+        var joined = new Vector3[lines.Sum(line => line?.Length ?? 0)];
+int next = 0;
         foreach (Vector3[] line in lines.OfType<Vector3[]>())
         {
             line.CopyTo(joined, next);
@@ -50,7 +53,8 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
         Vector3<T> k4 = Towards(k3, At(field, place + step * k3).V1);
         Vector3<T> direction = Mean(k1, k2, k3, k4);
         T goesOn = atSeed | (direction.Dot(heading) >= leastCosine);
-        (place, heading) = (place + step * direction, direction);
+        place = place + step * direction;
+heading = direction;
         return (belongs, goesOn);
     }
 
@@ -74,8 +78,12 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
         {
             using var field = new Trilinear<T>(tensors, mask);
             Trace[] traces = [.. Enumerable.Range(0, T.Count).Select(_ => new Trace())];
-            (Vector3<T> place, Vector3<T> heading, T way) = (default, default, default);
-            (T belongs, T goesOn, Vector3<T> last) = (default, default, default);
+            Vector3<T> place = default;
+Vector3<T> heading = default;
+T way = default;
+            T belongs = default;
+T goesOn = default;
+Vector3<T> last = default;
             for (int nextSeed = 0, busy = 1; busy > 0;)
             {
                 busy = 0;
@@ -113,8 +121,11 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
         private static ref float Lane<T>(ref T lanes, int lane) where T : struct, ILanes<T> =>
             ref MemoryMarshal.Cast<T, float>(new Span<T>(ref lanes))[lane];
 
-        private static void Put<T>(ref Vector3<T> lanes, int lane, Vector3 value) where T : struct, ILanes<T> =>
-            (Lane(ref lanes.X, lane), Lane(ref lanes.Y, lane), Lane(ref lanes.Z, lane)) = (value.X, value.Y, value.Z);
+        private static void Put<T>(ref Vector3<T> lanes, int lane, Vector3 value) where T : struct, ILanes<T> {
+Lane(ref lanes.X, lane) = value.X;
+Lane(ref lanes.Y, lane) = value.Y;
+Lane(ref lanes.Z, lane) = value.Z;
+}
     }
 
     /// <summary>The line that one lane is working on.</summary>
@@ -132,7 +143,9 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
 
         public void Begin(int seed)
         {
-            (Seed, IsForwards, Steps) = (seed, false, 0);
+            Seed = seed;
+IsForwards = false;
+Steps = 0;
             Points.Clear();
         }
 
@@ -150,7 +163,8 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
                 return false;
             Points.Reverse();
             Points.RemoveAt(Points.Count - 1);
-            (IsForwards, Steps) = (true, 0);
+            IsForwards = true;
+Steps = 0;
             return true;
         }
     }

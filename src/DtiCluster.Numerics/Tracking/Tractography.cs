@@ -11,10 +11,12 @@ namespace DtiCluster.Numerics.Tracking;
 /// </summary>
 internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
 {
-    private const int SeedsPerBlock = 256, MostBlocksAtOnce = 256;
+    private const int SeedsPerBlock = 256;
+private const int MostBlocksAtOnce = 256;
 
     // Beyond the first seeds, one in so many must give a line for the search to go on.
-    private const int FreeSeeds = 10_000, SeedsPerLine = 200;
+    private const int FreeSeeds = 10_000;
+private const int SeedsPerLine = 200;
 
     /// <summary>Where seeds may lie, if not everywhere.</summary>
     public IVolume? SeedMask { get; init; }
@@ -37,7 +39,8 @@ internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, Tra
         {
             double seedsPerLine = (SeedsTried + 1.0) / (lines.Count + 1);
             double wanted = Math.Min((count - lines.Count) * seedsPerLine, FreeSeeds + 4 * SeedsTried);
-            (long first, int blocks) = (SeedsTried, (int)Math.Min(Math.Ceiling(wanted / SeedsPerBlock), MostBlocksAtOnce));
+            long first = SeedsTried;
+int blocks = (int)Math.Min(Math.Ceiling(wanted / SeedsPerBlock), MostBlocksAtOnce);
             Vector3[][] found = Runner.Collect(blocks, block => tracker.Follow(seeds.Range(first + block * SeedsPerBlock, SeedsPerBlock)));
             lines.AddRange(found.SelectMany(Tractogram.Split).Take(count - lines.Count));
             SeedsTried += blocks * SeedsPerBlock;
@@ -74,7 +77,8 @@ internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, Tra
 
         private Vector3 Draw(SeededRandom random)
         {
-            (long index, int z) = ((long)(random.Uniform() * Voxels), 0);
+            long index = (long)(random.Uniform() * Voxels);
+int z = 0;
             for (; index >= voxels[z].Length; z++)
                 index -= voxels[z].Length;
             (int y, int x) = Math.DivRem(voxels[z][index], grid.Shape.Width);

@@ -43,7 +43,8 @@ internal static class Masks
         {
             for (int first = 0; first < values.Stride; first += T.Count)
             {
-                T marked = 1f, nonZero = 0f;
+                T marked = 1f;
+T nonZero = 0f;
                 for (int channel = 0; channel < values.Channels; channel++)
                 {
                     T value = values.Load<T>(channel, first);

@@ -22,9 +22,13 @@ internal sealed class Slice
     /// <summary>A slice in memory that the caller supplies, of at least <see cref="Floats"/> values.</summary>
     public Slice(int width, int height, int channels, ArraySegment<float> memory)
     {
-        (Width, Height, Channels, Stride) = (width, height, channels, StrideOf(width * height));
+        Width = width;
+Height = height;
+Channels = channels;
+Stride = StrideOf(width * height);
         ArgumentOutOfRangeException.ThrowIfLessThan(memory.Count, Stride * channels);
-        (array, start) = (memory.Array!, memory.Offset);
+        array = memory.Array!;
+start = memory.Offset;
     }
 
     public int Width { get; }

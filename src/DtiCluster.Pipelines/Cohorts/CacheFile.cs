@@ -14,7 +14,9 @@ internal static class CacheFile
 {
     public const int CurrentFormat = 1;
 
-    private const int FormatAt = 8, LengthAt = 12, HeaderAt = 16;
+    private const int FormatAt = 8;
+private const int LengthAt = 12;
+private const int HeaderAt = 16;
 
     private static ReadOnlySpan<byte> Signature => "DTICACHE"u8;
 

@@ -23,17 +23,21 @@ internal sealed class TensorCache
     private readonly IStorage storage;
     private readonly string path;
     private readonly Header header;
-    private readonly long tableAt, voxelsAt;
+    private readonly long tableAt;
+private readonly long voxelsAt;
 
     public TensorCache(IStorage storage, string path)
     {
         using Stream stream = storage.OpenRead(path);
-        (this.storage, this.path, header) = (storage, path, CacheFile.ReadHeader(stream, path, CacheJson.Default.Header));
+        this.storage = storage;
+this.path = path;
+header = CacheFile.ReadHeader(stream, path, CacheJson.Default.Header);
         if (header is not { Shape: [> 0 and var width, > 0 and var height, > 0 and var depth], ToWorld.Length: 12 })
             throw CacheFile.Damaged(path);
         Vec3 Column(int k) => new(header.ToWorld[3 * k], header.ToWorld[3 * k + 1], header.ToWorld[3 * k + 2]);
         Grid = new(new(width, height, depth), new(new(Column(0), Column(1), Column(2)), Column(3)));
-        (tableAt, voxelsAt) = (stream.Position, stream.Position + sizeof(int) * (height * depth + 1L));
+        tableAt = stream.Position;
+voxelsAt = stream.Position + sizeof(int) * (height * depth + 1L);
         if (stream.Length != voxelsAt + (long)Voxels * Unsafe.SizeOf<Voxel>())
             throw CacheFile.Damaged(path);
     }
@@ -53,7 +57,8 @@ internal sealed class TensorCache
 
     public static void Write(ItemRun run, string name, TensorField field)
     {
-        (Tiles tiles, (int width, int height, int depth)) = (run.Tiles, field.Shape);
+        Tiles tiles = run.Tiles;
+(int width, int height, int depth) = field.Shape;
         List<int> before = [0];
         int[] RowCounts(int z) => [.. Enumerable.Range(0, height).Select(y => width - field.Mask[z].Row(0, y).Count(0f))];
         foreach (int count in tiles.Collect(depth, RowCounts).SelectMany(rows => rows))
@@ -121,7 +126,8 @@ internal sealed class TensorCache
 
     private void Unpack(ReadOnlySpan<Voxel> voxels, int firstIndex, Slice tensors, Slice mask)
     {
-        Span<float> planes = tensors.All, inside = mask[0];
+        Span<float> planes = tensors.All;
+Span<float> inside = mask[0];
         planes.Clear();
         inside.Clear();
         foreach (ref readonly Voxel voxel in voxels)

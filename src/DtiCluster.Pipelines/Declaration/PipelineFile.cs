@@ -55,7 +55,8 @@ internal static class PipelineFile
 
     private static StepCall ReadStep(YamlNode node, string path)
     {
-        string folder = Path.GetDirectoryName(path)!, place = $"{path}, line {node.Start.Line}";
+        string folder = Path.GetDirectoryName(path)!;
+string place = $"{path}, line {node.Start.Line}";
         string Text(YamlNode value) => value switch
         {
             YamlScalarNode scalar => scalar.Value ?? "",

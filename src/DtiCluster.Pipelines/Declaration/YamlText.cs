@@ -57,7 +57,9 @@ internal static partial class YamlText
     /// <summary>The library builds its tree by recursion, so the events are counted first.</summary>
     private static void CheckSize(Parser parser, string path, string cure)
     {
-        (Stack<(AnchorName Anchor, int First)> open, Dictionary<AnchorName, int> sizes, int values) = ([], [], 0);
+        Stack<(AnchorName Anchor, int First)> open = [];
+Dictionary<AnchorName, int> sizes = [];
+int values = 0;
         while (parser.MoveNext())
         {
             // An alias within its own anchor has no end, and so counts as too large.

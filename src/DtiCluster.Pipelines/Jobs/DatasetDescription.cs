@@ -9,7 +9,8 @@ namespace DtiCluster.Pipelines.Jobs;
 /// <summary>The file that makes the output folder a BIDS derivative.</summary>
 internal static class DatasetDescription
 {
-    private const string FileName = "dataset_description.json", Title = $"{Product.Name} results";
+    private const string FileName = "dataset_description.json";
+private const string Title = $"{Product.Name} results";
 
     /// <summary>Refuses a folder that is somebody else's dataset, such as the input itself.</summary>
     public static void CheckReplaceable(IStorage storage, string root)

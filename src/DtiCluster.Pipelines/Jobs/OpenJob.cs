@@ -21,7 +21,10 @@ internal sealed class OpenJob : IOpenJob
 
     public OpenJob(IStorage storage, Job job, JobPlan plan)
     {
-        (this.storage, request, this.plan, folder) = (storage, job.Request, plan, new OutputFolder(storage, job));
+        this.storage = storage;
+request = job.Request;
+this.plan = plan;
+folder = new OutputFolder(storage, job);
         Stages = Assignment.Stages(plan.Schedule, plan.Cohort.Scans);
         Warnings = [.. plan.Cohort.Warnings, .. JobReport.Leftover(storage, request), .. GroupLeftovers()];
         hold = folder.Take();

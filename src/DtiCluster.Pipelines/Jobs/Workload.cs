@@ -20,7 +20,8 @@ internal sealed class Workload(IStorage storage) : IWorkload
         var folder = new OutputFolder(storage, job);
         if (ItemRecord.Read(storage, folder.FailureOf(item.Name)) is { } failure)
             return new(new(ItemStatus.Failed, failure.Error, failure.Warnings), null);
-        (var planner, var work) = (new ItemPlanner(storage, job), Assignment.Of(item));
+        var planner = new ItemPlanner(storage, job);
+var work = Assignment.Of(item);
         try
         {
             if (planner.IsMoot(work))
@@ -45,7 +46,8 @@ internal sealed class Workload(IStorage storage) : IWorkload
 
     public void Run(Job job, WorkItem item, string attempt, Share share)
     {
-        (var folder, var work) = (new OutputFolder(storage, job), Assignment.Of(item));
+        var folder = new OutputFolder(storage, job);
+var work = Assignment.Of(item);
         Item plan = new ItemPlanner(storage, job).Plan(work);
         FileStamp[] inputs = Stamps(folder, plan);
         using ItemRun run = plan.Start(share, folder.Staging(item.Name, attempt));
@@ -67,7 +69,8 @@ internal sealed class Workload(IStorage storage) : IWorkload
     public Outcome Commit(Job job, WorkItem item, string attempt)
     {
         var folder = new OutputFolder(storage, job);
-        string staging = folder.Staging(item.Name, attempt), staged = Path.Combine(staging, StagedRecord);
+        string staging = folder.Staging(item.Name, attempt);
+string staged = Path.Combine(staging, StagedRecord);
         ItemRecord record = ItemRecord.Read(storage, staged) ?? throw new StaleAttemptException();
         string[] destinations = [.. record.Outputs.Select(output => Path.Combine(folder.Root, output.Path))];
         if (destinations.Intersect(record.Inputs.Select(input => input.Path)).FirstOrDefault() is { } input)

@@ -41,7 +41,8 @@ internal sealed class CoefficientSource : Source
 
     public override TensorField ReadTensors(StepContext context)
     {
-        (Tiles tiles, CoefficientHeader header) = (context.Tiles, file.Header);
+        Tiles tiles = context.Tiles;
+CoefficientHeader header = file.Header;
         Field mask = tiles.NewField(Grid.Shape, 1);
         Field spectrum = tiles.Map(Grid.Shape, BiquaternionTransform.Channels, (z, slice) => file.Read(z, slice, mask.Allocate(z)));
         Field values = new BiquaternionTransform(header.Axis).Inverse.Apply(tiles, spectrum, channels: 6);

@@ -2,7 +2,6 @@ using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;

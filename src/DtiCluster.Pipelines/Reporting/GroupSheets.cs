@@ -19,10 +19,13 @@ internal static class GroupSheets
 
     public static void Template(CohortRun run, Field variance, Field count)
     {
-        (Tiles tiles, TensorField mean, int scans) = (run.Tiles, run.Current!, run.Plan.Scans.Count);
+        Tiles tiles = run.Tiles;
+TensorField mean = run.Current!;
+int scans = run.Plan.Scans.Count;
         Extent extent = tiles.ExtentOf(mean.Mask);
         Cut[] cuts = Cut.ThreePlanes(mean.Grid, extent.Centre, extent);
-        Section[] tensors = tiles.SectionsOf(cuts, mean.Values, mean.Mask), variances = tiles.SectionsOf(cuts, variance, mean.Mask);
+        Section[] tensors = tiles.SectionsOf(cuts, mean.Values, mean.Mask);
+Section[] variances = tiles.SectionsOf(cuts, variance, mean.Mask);
         Write(run, $"The log-Euclidean mean of {scans} scans. Where their variance is high, the scans differ or are not well aligned.",
         [
             MapColumns.Of(Measure.Fa, mean, tensors),
@@ -36,7 +39,9 @@ internal static class GroupSheets
     /// <summary>The planes go through the largest T², and the voxels below the level are shown on one subject's FA.</summary>
     public static void Comparison(CohortRun run, string finding, Func<int, Slice> t2, Field p, double level, TensorCache anatomy)
     {
-        (Tiles tiles, Grid grid, Field mask) = (run.Tiles, run.Current!.Grid, run.Current.Mask);
+        Tiles tiles = run.Tiles;
+Grid grid = run.Current!.Grid;
+Field mask = run.Current.Mask;
         (float highest, Vec3 peak) = tiles.Reduce(grid.Shape.Depth, z => PeakOf(t2(z), z), (a, b) => b.Value > a.Value ? b : a);
         Cut[] cuts = Cut.ThreePlanes(grid, peak, tiles.ExtentOf(mask));
         Section[] Sections(Action<int, Slice> kernel)
@@ -45,7 +50,8 @@ internal static class GroupSheets
             return tiles.SectionsOf(cuts, field, mask);
         }
 
-        Section[] statistic = Sections((z, slice) => t2(z)[0].CopyTo(slice[0])), fa = Sections((z, slice) => ReadFa(anatomy, z, slice));
+        Section[] statistic = Sections((z, slice) => t2(z)[0].CopyTo(slice[0]));
+Section[] fa = Sections((z, slice) => ReadFa(anatomy, z, slice));
         Section[] found = Sections((z, slice) =>
         {
             for (int voxel = 0; voxel < slice.Voxels; voxel++)
@@ -73,7 +79,8 @@ internal static class GroupSheets
 
     private static void ReadFa(TensorCache scan, int z, Slice fa)
     {
-        using BorrowedSlice tensors = new(fa.Width, fa.Height, 6), mask = new(fa.Width, fa.Height, 1);
+        using  BorrowedSlice tensors = new(fa.Width, fa.Height, 6);
+using  BorrowedSlice mask = new(fa.Width, fa.Height, 1);
         scan.Read(z, 0, tensors.Slice, mask.Slice);
         new TensorMaps(Measure.Fa).Compute(tensors.Slice, mask.Slice, fa);
     }

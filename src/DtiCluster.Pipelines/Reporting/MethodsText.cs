@@ -13,7 +13,8 @@ internal static class MethodsText
     {
         // A fit is implied for diffusion-weighted scans and skipped for tensors, and only a fit leaves a residual.
         ScanRow[] done = [.. rows.Where(row => row.Error is null)];
-        int fitted = done.Count(row => row.Measures.ContainsKey("fit_residual")), given = pipeline.IsAnatomical ? 0 : done.Length - fitted;
+        int fitted = done.Count(row => row.Measures.ContainsKey("fit_residual"));
+int given = pipeline.IsAnatomical ? 0 : done.Length - fitted;
         if (done.Length == 0)
             return new("No scan could be processed.", [], pipeline.Texts);
         IEnumerable<StepCall> stated = pipeline.Calls[0].Step.Reads is null

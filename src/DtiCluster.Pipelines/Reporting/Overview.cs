@@ -19,7 +19,8 @@ namespace DtiCluster.Pipelines.Reporting;
 /// <param name="secondPass">The second pass has only the cohort's diffusion map to add, on a sheet of its own.</param>
 internal sealed class Overview(ScanRun run, bool secondPass)
 {
-    private const string SheetEnding = "overview.jpg", ThumbnailEnding = "thumbnail.jpg";
+    private const string SheetEnding = "overview.jpg";
+private const string ThumbnailEnding = "thumbnail.jpg";
 
     private readonly List<Column> columns = [];
     private readonly List<string> awaited = [secondPass ? DiffusionMapStep.Coordinates : EdgesStep.Map, DiffusionMapStep.Mean];

@@ -20,13 +20,19 @@ internal sealed class ScanPlan
     public ScanPlan(Pipeline pipeline, ScanSetting setting, bool secondPass = false)
     {
         var schedule = new Schedule(pipeline);
-        (Setting, IsSecondPass, Turns) = (setting, secondPass, secondPass ? schedule.Late : schedule.Turns);
+        Setting = setting;
+IsSecondPass = secondPass;
+Turns = secondPass ? schedule.Late : schedule.Turns;
         CheckKind(pipeline);
 
         List<string> warnings = [.. setting.Source.Warnings];
         List<string> files = [.. setting.Source.Files, .. pipeline.Calls.SelectMany(call => call.Files).Select(setting.Expand)];
         grids[0] = setting.Source.Grid;
-        long current = 0, kept = 0, divided = 0, each = 0, gathered = 0;
+        long current = 0;
+long kept = 0;
+long divided = 0;
+long each = 0;
+long gathered = 0;
         foreach (Turn turn in schedule.Turns)
         {
             var plan = new StepPlan(turn.Call, setting, grids[turn.Field], warnings, files);
@@ -48,7 +54,8 @@ internal sealed class ScanPlan
         int? tileSlices = setting.Request.TileSlices;
         bool spread = tileSlices is not null || shape.Voxels >= VoxelsWorthSpreading;
         Demand = new(divided, each, new TileLayout(shape.Depth, tileSlices, 1).Tiles, spread) { GatheredBytes = gathered };
-        (Warnings, Files) = (secondPass ? [] : [.. warnings.Distinct()], [.. files.Distinct()]);
+        Warnings = secondPass ? [] : [.. warnings.Distinct()];
+Files = [.. files.Distinct()];
     }
 
     public ScanSetting Setting { get; }

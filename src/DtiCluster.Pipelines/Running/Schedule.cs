@@ -32,8 +32,11 @@ internal sealed class Schedule
         IReadOnlyList<StepCall> calls = pipeline.Calls[0].Step.Reads is null
             ? [StepCall.Parse("fit", ""), .. pipeline.Calls]
             : pipeline.Calls;
-        (List<Turn> turns, Dictionary<string, int> named) = ([], []);
-        (int made, int current, bool mapIsLate) = (0, 0, false);
+        List<Turn> turns = [];
+Dictionary<string, int> named = [];
+        int made = 0;
+int current = 0;
+bool mapIsLate = false;
         foreach (StepCall call in calls)
         {
             current = call.Optional(Step.From) is { } from ? named[from] : current;

@@ -30,7 +30,8 @@ internal sealed class StepOutput(ItemRun run, StepCall call)
         {
             using var scratch = new BorrowedSlice(grid.Shape.Width, grid.Shape.Height, channels);
             kernel(z, scratch.Slice);
-            (int channel, int block) = (0, 0);
+            int channel = 0;
+int block = 0;
             foreach (ImageLayout layout in layouts)
             {
                 for (int series = 0; series < layout.Series; series++)

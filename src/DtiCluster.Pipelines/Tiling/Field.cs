@@ -18,8 +18,12 @@ internal sealed class Field : IVolume, IDisposable
     /// <param name="lender">A field whose slices this one shows too, for as long as that one lives.</param>
     public Field(Shape shape, int channels, MemoryLedger ledger, Field? lender = null)
     {
-        (Shape, Channels, this.ledger, this.lender) = (shape, channels, ledger, lender);
-        (slices, rented) = (new Slice?[shape.Depth], new float[]?[shape.Depth]);
+        Shape = shape;
+Channels = channels;
+this.ledger = ledger;
+this.lender = lender;
+        slices = new Slice?[shape.Depth];
+rented = new float[]?[shape.Depth];
     }
 
     public Shape Shape { get; }
@@ -52,7 +56,8 @@ internal sealed class Field : IVolume, IDisposable
         {
             if (rented[z] is not { } array)
                 continue;
-            (slices[z], rented[z]) = (null, null);
+            slices[z] = null;
+rented[z] = null;
             ledger.Add(-sizeof(float) * (long)array.Length);
             SlicePool.Return(array);
         }

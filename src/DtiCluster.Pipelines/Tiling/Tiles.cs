@@ -73,7 +73,8 @@ internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBloc
     public Field Gather(Field field, IEnumerable<int> slices)
     {
         Field result = NewField(field.Shape, field.Channels, lender: field);
-        (TileLayout layout, SliceRange own) = (Layout(field.Shape.Depth), Own(field.Shape.Depth));
+        TileLayout layout = Layout(field.Shape.Depth);
+SliceRange own = Own(field.Shape.Depth);
         Want Fetch(int z) => new(layout.HolderOf(z), z, bytes => bytes.CopyTo(result.Allocate(z).Bytes));
         Exchange(z => field[z].Bytes.ToArray(), slices.Distinct().Where(z => !own.Contains(z)).Select(Fetch));
         return result;

@@ -7,7 +7,9 @@ namespace DtiCluster.Rendering.Charts;
 /// <summary>A plot in the product's style. Curves take the palette's colours in turn, and a legend appears once one has a name.</summary>
 internal sealed class Chart : IDisposable
 {
-    private const int Width = 640, Height = 420, PixelsPerPoint = 2;
+    private const int Width = 640;
+private const int Height = 420;
+private const int PixelsPerPoint = 2;
 
     // Okabe and Ito's colours, which stay apart under colour blindness.
     private static readonly string[] Palette = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
@@ -39,7 +41,9 @@ internal sealed class Chart : IDisposable
     public Chart Curve(double[] x, double[] y, string name = "", bool markers = false)
     {
         ScottPlot.Plottables.Scatter curve = Plot.Add.Scatter(x, y);
-        (curve.LegendText, curve.LineWidth, curve.MarkerSize) = (name, 2, markers ? 6 : 0);
+        curve.LegendText = name;
+curve.LineWidth = 2;
+curve.MarkerSize = markers ? 6 : 0;
         return this;
     }
 

@@ -8,14 +8,16 @@ namespace DtiCluster.Rendering.Charts;
 /// <summary>Small labelled squares in rows, for setting phantoms and their results side by side. In each, y runs upwards.</summary>
 internal sealed class Sheet(int columns, int edge = 192)
 {
-    private const int Gap = 10, Caption = 26;
+    private const int Gap = 10;
+private const int Caption = 26;
 
     private readonly List<(string Label, Action<SKCanvas, SKPaint> Draw)> squares = [];
 
     /// <summary>A square image, row by row, from black at 0 to the brightest colour at <paramref name="most"/>.</summary>
     public Sheet Image(string label, double[] values, double most) => Cells(label, values.Length, 1, (i, canvas, paint) =>
     {
-        (paint.Color, paint.IsAntialias) = (Palettes.Inferno[Palettes.Level(values[i] / most)], false);
+        paint.Color = Palettes.Inferno[Palettes.Level(values[i] / most)];
+paint.IsAntialias = false;
         canvas.DrawRect(-0.5f, -0.5f, 1, 1, paint);
     });
 
@@ -26,8 +28,10 @@ internal sealed class Sheet(int columns, int edge = 192)
     public Sheet Ellipses(string label, Matrix3[] tensors, double largest) => Cells(label, tensors.Length, 2, (i, canvas, paint) =>
     {
         Matrix3 d = 1 / largest * tensors[i];
-        (double mean, double spread) = ((d.X.X + d.Y.Y) / 2, double.Hypot((d.X.X - d.Y.Y) / 2, d.X.Y));
-        (double angle, double strength) = (Math.Atan2(2 * d.X.Y, d.X.X - d.Y.Y) / 2, Math.Min(1.5 * spread / Math.Abs(mean), 1));
+        double mean = (d.X.X + d.Y.Y) / 2;
+double spread = double.Hypot((d.X.X - d.Y.Y) / 2, d.X.Y);
+        double angle = Math.Atan2(2 * d.X.Y, d.X.X - d.Y.Y) / 2;
+double strength = Math.Min(1.5 * spread / Math.Abs(mean), 1);
         paint.Color = Palettes.Rgb(
             strength * Palettes.OfDirection(new(Math.Cos(angle), Math.Sin(angle), 0)) + (1 - strength) * new Vec3(0.7, 0.7, 0.7));
         canvas.RotateRadians((float)angle);
@@ -73,7 +77,8 @@ internal sealed class Sheet(int columns, int edge = 192)
     /// <summary>Draws one voxel in so many along each axis, each on a canvas whose unit square lies around the origin.</summary>
     private Sheet Cells(string label, int voxels, int every, Action<int, SKCanvas, SKPaint> draw) => Add(label, (canvas, paint) =>
     {
-        int width = (int)Math.Sqrt(voxels), cells = width / every;
+        int width = (int)Math.Sqrt(voxels);
+int cells = width / every;
         canvas.Scale((float)edge / cells);
         for (int cell = 0; cell < cells * cells; cell++)
         {

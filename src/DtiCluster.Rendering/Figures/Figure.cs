@@ -16,16 +16,22 @@ internal sealed record Column(string Title, ILegend Legend, Panel[] Panels);
 /// </summary>
 internal sealed class Figure
 {
-    private const float TitleHeight = 34, FootHeight = 26, Gutter = 18;
+    private const float TitleHeight = 34;
+private const float FootHeight = 26;
+private const float Gutter = 18;
 
     private readonly IReadOnlyList<Column> columns;
-    private readonly float side, pixelsPerPoint, pointsPerMm;
+    private readonly float side;
+private readonly float pixelsPerPoint;
+private readonly float pointsPerMm;
     private readonly float[] rowHeights;
 
     /// <param name="side">The longest side of any panel.</param>
     private Figure(IReadOnlyList<Column> columns, float side, float pixelsPerPoint)
     {
-        (this.columns, this.side, this.pixelsPerPoint) = (columns, side, pixelsPerPoint);
+        this.columns = columns;
+this.side = side;
+this.pixelsPerPoint = pixelsPerPoint;
         pointsPerMm = side / (float)columns.SelectMany(c => c.Panels)
             .Max(panel => Math.Max(panel.Cut.Window.Width, panel.Cut.Window.Height));
         rowHeights = new float[columns[0].Panels.Length];
@@ -78,7 +84,8 @@ internal sealed class Figure
     private static SKRect Place(SKCanvas canvas, Panel panel, SKPoint centre, float perMm)
     {
         Window window = panel.Cut.Window;
-        (float width, float height) = (perMm * (float)window.Width, perMm * (float)window.Height);
+        float width = perMm * (float)window.Width;
+float height = perMm * (float)window.Height;
         var area = SKRect.Create(centre.X - width / 2, centre.Y - height / 2, width, height);
         canvas.Save();
         canvas.ClipRect(area);
@@ -103,14 +110,17 @@ internal sealed class Figure
     private SKBitmap Render()
     {
         float pitch =
-            side + 2 * Gutter + 14, width = columns.Count * pitch, height = TitleHeight + rowHeights.Sum() + ILegend.Height + FootHeight;
+            side + 2 * Gutter + 14;
+float width = columns.Count * pitch;
+float height = TitleHeight + rowHeights.Sum() + ILegend.Height + FootHeight;
         SKBitmap bitmap = Blank(width * pixelsPerPoint, height * pixelsPerPoint);
         using var canvas = new SKCanvas(bitmap);
         using var pen = new Pen(canvas);
         canvas.Scale(pixelsPerPoint);
         for (int i = 0; i < columns.Count; i++)
         {
-            (float middle, float top) = ((i + 0.5f) * pitch, TitleHeight);
+            float middle = (i + 0.5f) * pitch;
+float top = TitleHeight;
             pen.Title(columns[i].Title, middle, TitleHeight / 2 + 1, side);
             for (int row = 0; row < rowHeights.Length; top += rowHeights[row++])
             {

@@ -16,7 +16,8 @@ internal interface ILegend
 /// <param name="Units">As a sidecar states them, such as mm^2/s.</param>
 internal sealed record ColourBar(SKColor[] Palette, double Low, double High, string Units) : ILegend
 {
-    private const float Width = 220, Thickness = 10;
+    private const float Width = 220;
+private const float Thickness = 10;
 
     /// <summary>A bar with round ends that covers a range, even one with no width.</summary>
     public static ColourBar Covering(SKColor[] palette, (double Low, double High) range, string units)
@@ -42,7 +43,8 @@ internal sealed record ColourBar(SKColor[] Palette, double Low, double High, str
         var bar = SKRect.Create(middle - Width / 2, top + 6, Width, Thickness);
         new Pixels(Palette.Length, 1, Palette).Draw(pen.Canvas, bar, smooth: true);
 
-        double size = Math.Max(Math.Abs(Low), Math.Abs(High)), step = RoundStep((High - Low) / 5);
+        double size = Math.Max(Math.Abs(Low), Math.Abs(High));
+double step = RoundStep((High - Low) / 5);
         int exponent = size is >= 0.05 and < 10_000 ? 0 : 3 * (int)Math.Floor(Math.Log10(2 * size) / 3);
         for (double tick = Math.Ceiling(Low / step - 1e-6); tick <= High / step + 1e-6; tick++)
         {
@@ -60,7 +62,8 @@ internal sealed record ColourBar(SKColor[] Palette, double Low, double High, str
     /// <summary>Writes ^-3 as ⁻³.</summary>
     private static string Raised(string text)
     {
-        const string Plain = "-0123456789", High = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹";
+        const string Plain = "-0123456789";
+const string High = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹";
         return string.Concat(text.Split('^').Select((part, index) =>
         {
             int digits = index == 0 ? 0 : part.TakeWhile(Plain.Contains).Count();
@@ -72,7 +75,9 @@ internal sealed record ColourBar(SKColor[] Palette, double Low, double High, str
 /// <summary>Named colours in a row, with a note below them.</summary>
 internal sealed record ColourKey(string Note, params (SKColor Colour, string Name)[] Entries) : ILegend
 {
-    private const float Swatch = 11, AfterSwatch = 5, Gap = 14;
+    private const float Swatch = 11;
+private const float AfterSwatch = 5;
+private const float Gap = 14;
 
     public static ColourKey Channels(string note, string red, string green, string blue) =>
         new(note, (new(255, 40, 40), red), (new(40, 220, 40), green), (new(60, 80, 255), blue));
@@ -81,7 +86,8 @@ internal sealed record ColourKey(string Note, params (SKColor Colour, string Nam
 
     public void Draw(Pen pen, float middle, float top)
     {
-        float x = middle - (Entries.Sum(entry => Swatch + AfterSwatch + pen.WidthOf(entry.Name) + Gap) - Gap) / 2, y = top + 11;
+        float x = middle - (Entries.Sum(entry => Swatch + AfterSwatch + pen.WidthOf(entry.Name) + Gap) - Gap) / 2;
+float y = top + 11;
         foreach ((SKColor colour, string name) in Entries)
         {
             pen.Box(SKRect.Create(x, y - Swatch / 2, Swatch, Swatch), colour);

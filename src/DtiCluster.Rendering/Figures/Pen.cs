@@ -9,7 +9,8 @@ internal sealed class Pen(SKCanvas canvas) : IDisposable
     private static readonly SKColor Ink = new(0xd4, 0xd8, 0xde);
 
     private readonly SKPaint paint = new() { IsAntialias = true };
-    private readonly SKFont regular = FontOf(Typefaces.Regular, 13), bold = FontOf(Typefaces.Bold, 16);
+    private readonly SKFont regular = FontOf(Typefaces.Regular, 13);
+private readonly SKFont bold = FontOf(Typefaces.Bold, 16);
 
     public SKCanvas Canvas => canvas;
 

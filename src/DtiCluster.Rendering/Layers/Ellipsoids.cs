@@ -8,9 +8,13 @@ namespace DtiCluster.Rendering.Layers;
 /// <summary>A lit ellipsoid for each tensor, with axes in the ratio of its eigenvalues. Each pixel is one exact ray.</summary>
 internal sealed class Ellipsoids(Glyphs glyphs, bool byDirection) : ILayer
 {
-    private const double SphereOpacity = 0.6, ThinnestAxis = 0.12, Oversampling = 2;
+    private const double SphereOpacity = 0.6;
+private const double ThinnestAxis = 0.12;
+private const double Oversampling = 2;
 
-    private static readonly Vec3 Blue = new(0.2, 0.5, 1), Yellow = new(1, 0.84, 0.1), Grey = new(0.55, 0.55, 0.55);
+    private static readonly Vec3 Blue = new(0.2, 0.5, 1);
+private static readonly Vec3 Yellow = new(1, 0.84, 0.1);
+private static readonly Vec3 Grey = new(0.55, 0.55, 0.55);
 
     public static ColourKey ShapeKey => new(
         "Axes in the ratio of the eigenvalues; size has no meaning",
@@ -31,7 +35,8 @@ internal sealed class Ellipsoids(Glyphs glyphs, bool byDirection) : ILayer
     {
         // The surface is pᵀ Q p = 1, and its normal Q p. Along a ray in z that is a quadratic equation.
         double Term(double ratio) => Math.Pow(radius * Math.Max(ratio, ThinnestAxis), -2);
-        Matrix3 axes = cut.ToScreen * glyph.Axes, q = axes * Matrix3.Diagonal(
+        Matrix3 axes = cut.ToScreen * glyph.Axes;
+Matrix3 q = axes * Matrix3.Diagonal(
             Term(1), Term(glyph.Ratios.Y), Term(glyph.Ratios.Z)) * axes.Transposed;
         (Vec3 colour, double opacity) = LookOf(glyph);
         for (int y = Math.Max(0, (int)(centre.Y - radius)); y < Math.Min(pixels.Height, centre.Y + radius); y++)

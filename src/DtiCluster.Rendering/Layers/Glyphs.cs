@@ -47,9 +47,10 @@ internal sealed class Glyphs(Section tensors)
     /// </summary>
     public IEnumerable<(Glyph Glyph, Vec3 Centre, double Room)> Placed(double pixelsPerMm)
     {
-        (Cut cut, Vec3 cell) = (tensors.Cut, tensors.Cut.Cell);
-        (int across, int down) =
-            ((int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.X), (int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.Y));
+        Cut cut = tensors.Cut;
+Vec3 cell = tensors.Cut.Cell;
+        int across = (int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.X);
+int down = (int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.Y);
         double room = Math.Min(across * cell.X, down * cell.Y);
         Window reach = cut.Window.Widened(room);
         for (int row = 0; row < cut.Rows; row += down)

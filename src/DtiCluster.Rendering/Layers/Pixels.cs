@@ -10,7 +10,8 @@ internal sealed record Pixels(int Width, int Height, SKColor[] Colours)
     /// <summary>A transparent image that covers a window.</summary>
     public static Pixels Over(Window window, double perMm)
     {
-        (int width, int height) = ((int)Math.Ceiling(window.Width * perMm), (int)Math.Ceiling(window.Height * perMm));
+        int width = (int)Math.Ceiling(window.Width * perMm);
+int height = (int)Math.Ceiling(window.Height * perMm);
         return new(width, height, new SKColor[width * height]);
     }
 

@@ -27,7 +27,8 @@ internal sealed class Tubes(Tractogram tractogram, double reach) : ILayer
             Vec3[] line = Array.ConvertAll(points.ToArray(), point => new Vec3(point.X, point.Y, point.Z));
             for (int i = 1; i < line.Length; i++)
             {
-                (Vec3 from, Vec3 to) = (cut.Project(line[i - 1]) - corner, cut.Project(line[i]) - corner);
+                Vec3 from = cut.Project(line[i - 1]) - corner;
+Vec3 to = cut.Project(line[i]) - corner;
                 if (Math.Abs(from.Z + to.Z) / 2 <= reach)
                     Segment(pixels, nearest, perMm * from, perMm * to, Palettes.OfDirection((line[i] - line[i - 1]).Unit));
             }
@@ -39,7 +40,9 @@ internal sealed class Tubes(Tractogram tractogram, double reach) : ILayer
     /// <summary>Walks along the screen axis in which the segment runs farther, and paints the tube's cross-section at each pixel.</summary>
     private static void Segment(Pixels pixels, float[] nearest, Vec3 from, Vec3 to, Vec3 colour)
     {
-        Vec3 run = to - from, side = new Vec3(-run.Y, run.X, 0).Unit, front = run.Unit.Cross(side);
+        Vec3 run = to - from;
+Vec3 side = new Vec3(-run.Y, run.X, 0).Unit;
+Vec3 front = run.Unit.Cross(side);
         bool steep = Math.Abs(run.Y) > Math.Abs(run.X);
         (int along, int across) = steep ? (1, 0) : (0, 1);
         if (run[along] == 0)
@@ -53,7 +56,8 @@ internal sealed class Tubes(Tractogram tractogram, double reach) : ILayer
         }
 
         (int length, int breadth) = steep ? (pixels.Height, pixels.Width) : (pixels.Width, pixels.Height);
-        double lean = side[across], half = Radius / Math.Abs(lean);
+        double lean = side[across];
+double half = Radius / Math.Abs(lean);
         for (int u = (int)Math.Max(0, Math.Min(from[along], to[along])); u < Math.Min(length, Math.Max(from[along], to[along])); u++)
         {
             Vec3 axis = from + Math.Clamp((u + 0.5 - from[along]) / run[along], 0, 1) * run;
@@ -64,7 +68,10 @@ internal sealed class Tubes(Tractogram tractogram, double reach) : ILayer
                 double offset = (v + 0.5 - middle) * lean;
                 float depth = (float)(axis.Z - Math.Abs(offset));
                 if (depth > nearest[pixel])
-                    (nearest[pixel], pixels.Colours[pixel]) = (depth, shades[Math.Clamp((int)(offset + Radius + 0.5), 0, 2 * Radius)]);
+                    {
+nearest[pixel] = depth;
+pixels.Colours[pixel] = shades[Math.Clamp((int)(offset + Radius + 0.5), 0, 2 * Radius)];
+}
             }
         }
     }

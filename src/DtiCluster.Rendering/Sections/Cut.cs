@@ -18,9 +18,12 @@ internal sealed record Cut
     public Cut(Grid grid, Plane plane, int index)
     {
         (Vec3 right, Vec3 down, Vec3 nearer) = Orientation.Of(grid, plane);
-        (Grid, Plane, Index) = (grid, plane, index);
+        Grid = grid;
+Plane = plane;
+Index = index;
         var size = new Vec3(grid.Shape.Width, grid.Shape.Height, grid.Shape.Depth);
-        (Columns, Rows) = ((int)Math.Abs(right.Dot(size)), (int)Math.Abs(down.Dot(size)));
+        Columns = (int)Math.Abs(right.Dot(size));
+Rows = (int)Math.Abs(down.Dot(size));
         Cell = new(Math.Abs(right.Dot(grid.Spacing)), Math.Abs(down.Dot(grid.Spacing)), Math.Abs(nearer.Dot(grid.Spacing)));
 
         // An axis that runs against the screen's starts from its last voxel.
@@ -60,7 +63,8 @@ internal sealed record Cut
         // Rounding along the anatomical direction picks the same slice of two equally near ones in any storage order.
         Orientation axes = Orientation.Of(grid, plane);
         var cut = new Cut(grid, plane, (int)Math.Abs(Math.Floor(axes.Nearer.Dot(voxel) + 0.5)));
-        (Vec3 a, Vec3 b) = (cut.Project(grid.ToWorld * mask.Least), cut.Project(grid.ToWorld * mask.Most));
+        Vec3 a = cut.Project(grid.ToWorld * mask.Least);
+Vec3 b = cut.Project(grid.ToWorld * mask.Most);
         var box = new Window(Math.Min(a.X, b.X), Math.Min(a.Y, b.Y), Math.Max(a.X, b.X), Math.Max(a.Y, b.Y));
         return cut with { Window = box.Widened(Math.Max(cut.Cell.X, cut.Cell.Y) / 2 + Margin * (a - b).Length) };
     }
@@ -116,18 +120,25 @@ internal sealed record Cut
     /// <summary>The cells that lie in slice z, and the place of each in that slice.</summary>
     private (int[] Cells, int[] Voxels) Match(int z)
     {
-        (Vec3 right, Vec3 down, Vec3 corner) = (ToVoxel.Linear.X, ToVoxel.Linear.Y, ToVoxel.Offset);
+        Vec3 right = ToVoxel.Linear.X;
+Vec3 down = ToVoxel.Linear.Y;
+Vec3 corner = ToVoxel.Offset;
         int line = (int)Math.Abs(z - corner.Z);
         (int firstColumn, int columns) = right.Z != 0 ? (line, 1) : (0, Touches(z) ? Columns : 0);
         (int firstRow, int rows) = down.Z != 0 ? (line, 1) : (0, Rows);
         int InSlice(Vec3 voxel) => (int)voxel.X + (int)voxel.Y * Grid.Shape.Width;
-        (int start, int perColumn, int perRow) = (InSlice(corner), InSlice(right), InSlice(down));
+        int start = InSlice(corner);
+int perColumn = InSlice(right);
+int perRow = InSlice(down);
 
-        int[] cells = new int[columns * rows], voxels = new int[cells.Length];
+        int[] cells = new int[columns * rows];
+int[] voxels = new int[cells.Length];
         for (int i = 0; i < cells.Length; i++)
         {
-            (int column, int row) = (firstColumn + i % columns, firstRow + i / columns);
-            (cells[i], voxels[i]) = (row * Columns + column, start + column * perColumn + row * perRow);
+            int column = firstColumn + i % columns;
+int row = firstRow + i / columns;
+            cells[i] = row * Columns + column;
+voxels[i] = start + column * perColumn + row * perRow;
         }
 
         return (cells, voxels);

@@ -15,11 +15,19 @@ internal readonly record struct Extent(long Voxels, Vec3 Sum, Vec3 Least, Vec3 M
         for (int y = 0; y < mask.Height; y++)
         {
             ReadOnlySpan<float> row = mask.Row(0, y);
-            (int first, int last, int count, long sum) = (0, 0, 0, 0);
+            int first = 0;
+int last = 0;
+int count = 0;
+long sum = 0;
             for (int x = 0; x < row.Length; x++)
             {
                 if (row[x] != 0)
-                    (first, last, count, sum) = (count == 0 ? x : first, x, count + 1, sum + x);
+                    {
+first = count == 0 ? x : first;
+last = x;
+count = count + 1;
+sum = sum + x;
+}
             }
 
             extent += new Extent(count, new(sum, (double)count * y, (double)count * z), new(first, y, z), new(last, y, z));

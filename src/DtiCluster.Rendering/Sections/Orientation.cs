@@ -26,7 +26,9 @@ internal readonly record struct Orientation(Vec3 Right, Vec3 Down, Vec3 Nearer)
         Matrix3 frame = grid.VoxelFrame;
         int[] order = AxisOrders.MaxBy(axes => Math.Abs(frame[0, axes[0]]) + Math.Abs(frame[1, axes[1]]) + Math.Abs(frame[2, axes[2]]))!;
         Vec3 Along(int world) => (frame[world, order[world]] < 0 ? -1 : 1) * Matrix3.Identity.Column(order[world]);
-        (Vec3 right, Vec3 anterior, Vec3 superior) = (Along(0), Along(1), Along(2));
+        Vec3 right = Along(0);
+Vec3 anterior = Along(1);
+Vec3 superior = Along(2);
         return plane switch
         {
             Plane.Axial => new(-right, -anterior, -superior),

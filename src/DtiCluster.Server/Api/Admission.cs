@@ -13,7 +13,8 @@ internal sealed class Admission(ConfinedStorage storage)
     {
         if (request.Participants is null || request.Steps.Concat(request.Participants).Any(string.IsNullOrWhiteSpace))
             throw new InputException("the request", "a step or a participant is empty", "Leave it out.");
-        (string input, string output) = (Confine(request.Input), Confine(request.Output));
+        string input = Confine(request.Input);
+string output = Confine(request.Output);
         Pipeline pipeline = request.Steps.Count > 0
             ? Pipeline.Parse(request.Steps, output)
             : PipelineFile.Load(storage, PipelineFile.DefaultPreset);

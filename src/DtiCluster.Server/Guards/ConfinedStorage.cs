@@ -41,7 +41,8 @@ internal sealed class ConfinedStorage : IStorage
     {
         if (!Path.IsPathFullyQualified(path) || path.Contains('\0', StringComparison.Ordinal))
             throw new InputException(path, "this is not a full path", "Give the path from the top of the file system.");
-        string full = Path.GetFullPath(path), real = RealPath.Of(full);
+        string full = Path.GetFullPath(path);
+string real = RealPath.Of(full);
         return roots.Any(root => Holds(root, real))
             ? full
             : throw new InputException(

@@ -22,7 +22,8 @@ internal sealed partial class ResultFolder
     /// <param name="storage">It must end at the folder, so that links which lead out of it are refused.</param>
     public ResultFolder(IStorage storage, string root)
     {
-        (this.storage, this.root) = (storage, root);
+        this.storage = storage;
+this.root = root;
         Scans =
         [
             .. from path in Files(root, 0)

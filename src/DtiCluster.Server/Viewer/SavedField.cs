@@ -4,7 +4,6 @@ using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Rendering.Sections;
@@ -38,7 +37,8 @@ internal sealed class SavedField
     {
         var input = ScanInput.Open(storage, new Scan { Source = "", Image = path }, tensorFormat: null);
         TensorConvention convention = input.ReadConvention();
-        (grid, Volume stored) = (input.Image.Grid, input.Image.ReadAll());
+        grid = input.Image.Grid;
+Volume stored = input.Image.ReadAll();
         tensors = new(grid.Shape, 6);
         var mask = new Slice(grid.Shape.Width, grid.Shape.Height, 1);
         Extent extent = default;

@@ -28,7 +28,10 @@ internal sealed class ViewerHost
     private readonly ResultFolder folder;
     private readonly List<(string Path, Entry Stamp, SavedField Field)> recent = [];
 
-    private ViewerHost(IStorage storage, string root) => (this.storage, folder) = (storage, new(storage, root));
+    private ViewerHost(IStorage storage, string root) {
+this.storage = storage;
+folder = new(storage, root);
+}
 
     /// <param name="port">0 for any free one.</param>
     public static async Task<WebApplication> Start(IStorage storage, string root, int port)

@@ -21,7 +21,8 @@ internal sealed class Lab : IDisposable
         Scan = scan ?? new PhantomFiles(LocalStorage.Instance).WriteScan(
             Path.Combine(NewFolder(), "phantom"), new DiffusionPhantom(new Shape(128, 128, 60)) { Volumes = 33 });
         string fitted = Run(Scan, ["save format=mrtrix"]);
-        (Mask, Tensors) = (Find(fitted, "*_mask.nii.gz"), Find(fitted, "*_param-diffusivity_dwimap.nii.gz"));
+        Mask = Find(fitted, "*_mask.nii.gz");
+Tensors = Find(fitted, "*_param-diffusivity_dwimap.nii.gz");
 
         Plain = [.. Agreement.Flat(Agreement.Read(Mask)).Select(value => value > 0)];
         (string Image, double Least)[] bounds = [(Scan, 0), (SmallestEigenvalue("wls"), 1e-5), (SmallestEigenvalue("iwls"), 1e-5)];

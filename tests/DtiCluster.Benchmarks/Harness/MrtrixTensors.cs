@@ -9,7 +9,8 @@ internal static class MrtrixTensors
 
     public static Volume Read(string path)
     {
-        Volume stored = Agreement.Read(path), tensors = new(stored.Shape, 6);
+        Volume stored = Agreement.Read(path);
+Volume tensors = new(stored.Shape, 6);
         for (int z = 0; z < stored.Shape.Depth; z++)
         {
             for (int component = 0; component < 6; component++)

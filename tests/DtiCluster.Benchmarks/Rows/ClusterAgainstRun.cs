@@ -38,7 +38,8 @@ internal sealed class ClusterAgainstRun : Benchmark
 
     private static Figure Race(Lab lab, LoopbackCluster cluster, string work, string input, string[] steps, double? goal)
     {
-        (string theirs, string ours) = (lab.NewFolder(), lab.NewFolder());
+        string theirs = lab.NewFolder();
+string ours = lab.NewFolder();
         double alone = lab.InTurns(lab.Command(Lab.Job(input, theirs, steps)))[0];
         cluster.Form(workers: 2).Wait();
         var request = new JobRequest(input, ours, steps) { NoReport = true, Force = true };

@@ -8,7 +8,8 @@ internal sealed class CohortAgainstDipy : Benchmark
 
     public override IEnumerable<Figure> Measure(Lab lab)
     {
-        (string ours, string theirs) = (lab.NewFolder(), lab.NewFolder());
+        string ours = lab.NewFolder();
+string theirs = lab.NewFolder();
 
         // Two processes with half the cohort each, so that Python starts only twice.
         void Half(int half) => Programs.Run(

@@ -12,7 +12,9 @@ internal sealed class CohortAgainstMrtrix : Benchmark
 
     public override IEnumerable<Figure> Measure(Lab lab)
     {
-        (string ours, string theirs, string[] steps) = (lab.NewFolder(), lab.NewFolder(), WholeJobs.Steps("iwls"));
+        string ours = lab.NewFolder();
+string theirs = lab.NewFolder();
+string[] steps = WholeJobs.Steps("iwls");
         string[] files = Directory.GetFiles(lab.Run(lab.Scan, steps), "*.nii.gz");
         float[][] planes =
         [

@@ -8,7 +8,8 @@ internal sealed class ColdStart : Benchmark
 
     public override IEnumerable<Figure> Measure(Lab lab)
     {
-        (string ours, string theirs) = (lab.NewFolder(), lab.NewFolder() + Path.DirectorySeparatorChar);
+        string ours = lab.NewFolder();
+string theirs = lab.NewFolder() + Path.DirectorySeparatorChar;
         double[] times = lab.InTurns(
             lab.Command([.. Lab.Job(lab.Scan, ours, WholeJobs.Steps("iwls")), "--mask", lab.Mask]),
             () => WholeJobs.Mrtrix(lab, theirs, threads: 2));

@@ -21,7 +21,8 @@ internal sealed class CoordinatorLoad : Benchmark
         string folder = lab.NewFolder();
         string scan = new PhantomFiles(LocalStorage.Instance).WriteScan(
             Path.Combine(folder, "tiny"), new DiffusionPhantom(new Shape(8, 8, 4)) { Volumes = 7 }, withMask: true);
-        (Cost small, Cost large) = (Process(lab, scan, 1000).Result, Process(lab, scan, 10_000).Result);
+        Cost small = Process(lab, scan, 1000).Result;
+Cost large = Process(lab, scan, 10_000).Result;
 
         const string Against = "1,000 subjects";
         yield return Figure.Race("Coordinator's processor time per subject, of 10,000", large.Seconds, Against, small.Seconds, 1);
@@ -42,7 +43,8 @@ internal sealed class CoordinatorLoad : Benchmark
         Child coordinator = await cluster.Form(workers: 2);
         await cluster.Complete(Request(lab, scan, WarmUp));
         JobRequest request = Request(lab, scan, subjects);
-        (TimeSpan before, long warm) = (coordinator.ProcessorTime, coordinator.PeakBytes);
+        TimeSpan before = coordinator.ProcessorTime;
+long warm = coordinator.PeakBytes;
 
         // From here on, one question without an answer is a failure.
         cluster.Client.Patience = TimeSpan.Zero;

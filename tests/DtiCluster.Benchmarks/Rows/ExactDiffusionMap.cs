@@ -14,7 +14,8 @@ internal sealed class ExactDiffusionMap : Benchmark
 
     public override IEnumerable<Figure> Measure(Lab lab)
     {
-        Volume mask = Agreement.Read(lab.Mask), tensors = MrtrixTensors.Read(lab.Tensors);
+        Volume mask = Agreement.Read(lab.Mask);
+Volume tensors = MrtrixTensors.Read(lab.Tensors);
         GraphPoint[] PointsOf(int z) => TensorPoints.Of(tensors[z], mask[z], LogDomain.DiffusionUnit, TensorMetric.Euclidean);
         GraphPoint[] all = [.. Enumerable.Range(0, mask.Shape.Depth).SelectMany(PointsOf)];
         GraphPoint[] points = [.. Enumerable.Range(0, Voxels).Select(i => all[(long)i * all.Length / Voxels])];

@@ -19,7 +19,8 @@ internal sealed class FitAlone : Benchmark
             LocalStorage.Instance, new Scan { Source = "scan", Image = lab.Scan, Bval = lab.Bval, Bvec = lab.Bvec }, null);
         Measurement[] used = [.. input.Gradients!.Measurements];
         var fit = new TensorFit(FitDesign.For([.. used.Select(m => (m.B, m.Direction))])!, reweightings: 3);
-        Volume mask = Agreement.Read(lab.Mask), tensors = new(mask.Shape, 6);
+        Volume mask = Agreement.Read(lab.Mask);
+Volume tensors = new(mask.Shape, 6);
         using Samples samples = input.Image.Load(new(0, mask.Shape.Depth));
         void Fit()
         {
@@ -28,7 +29,9 @@ internal sealed class FitAlone : Benchmark
         }
 
         // With an empty mask, MRtrix3 only reads and writes.
-        string folder = lab.NewFolder(), plain = Path.Combine(folder, "dwi.nii"), empty = Path.Combine(folder, "empty.nii.gz");
+        string folder = lab.NewFolder();
+string plain = Path.Combine(folder, "dwi.nii");
+string empty = Path.Combine(folder, "empty.nii.gz");
         string theirs = Path.Combine(folder, "tensor.nii");
         Programs.Run("mrconvert", "-quiet", lab.Scan, plain);
         Programs.Run("mrcalc", "-quiet", lab.Mask, "0", "-mult", empty, "-datatype", "uint8");

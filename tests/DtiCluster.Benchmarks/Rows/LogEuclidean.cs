@@ -19,7 +19,10 @@ internal sealed class LogEuclidean : Benchmark
         Grid grid = Image.Open(LocalStorage.Instance, lab.Mask).Grid;
         (int width, int height, int depth) = grid.Shape;
         Volume mask =
-            Agreement.Read(lab.Mask), tensors = MrtrixTensors.Read(lab.Tensors), logs = new(grid.Shape, 6), smoothed = new(grid.Shape, 6);
+            Agreement.Read(lab.Mask);
+Volume tensors = MrtrixTensors.Read(lab.Tensors);
+Volume logs = new(grid.Shape, 6);
+Volume smoothed = new(grid.Shape, 6);
         var gaussian = SeparableFilter.Gaussian(Fwhm, grid);
         void TakeLogarithms()
         {
@@ -37,7 +40,8 @@ internal sealed class LogEuclidean : Benchmark
             }
         }
 
-        (float[] flat, Vec3 edge) = (Agreement.Flat(tensors), grid.Spacing);
+        float[] flat = Agreement.Flat(tensors);
+Vec3 edge = grid.Spacing;
         using PeerKernel logarithm = new(lab, "logarithm", flat);
         using PeerKernel smoothing = new(lab, "smooth", flat, depth, height, width, edge.Z, edge.Y, edge.X, Fwhm);
         Smooth();
@@ -45,7 +49,8 @@ internal sealed class LogEuclidean : Benchmark
         Agreement.Values("the smoothed tensors", Agreement.Flat(smoothed), smoothing.Result, 1e-7);
 
         // NumPy is given the mask's voxels packed together, so one row gives ours the same.
-        (Slice packed, Slice all) = (Packed(tensors, mask), Packed(mask, mask));
+        Slice packed = Packed(tensors, mask);
+Slice all = Packed(mask, mask);
         var result = new Slice(packed.Width, 1, 6);
         void TakePacked() => LogDomain.ToLog(packed, all, LogDomain.DiffusionUnit, result);
         yield return lab.Race("Matrix logarithm of the mask's voxels, one thread", TakePacked, "NumPy `eigh`", logarithm.Run, 50);
@@ -57,7 +62,8 @@ internal sealed class LogEuclidean : Benchmark
 
     private static Slice Packed(Volume volume, Volume mask)
     {
-        float[] inside = Agreement.Flat(mask), values = [.. Agreement.Flat(volume).Where((_, i) => inside[i % inside.Length] > 0)];
+        float[] inside = Agreement.Flat(mask);
+float[] values = [.. Agreement.Flat(volume).Where((_, i) => inside[i % inside.Length] > 0)];
         var packed = new Slice(values.Length / volume.Channels, 1, volume.Channels);
         for (int channel = 0; channel < packed.Channels; channel++)
             values.AsSpan(channel * packed.Voxels, packed.Voxels).CopyTo(packed[channel]);

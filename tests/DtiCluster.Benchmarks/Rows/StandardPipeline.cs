@@ -11,7 +11,8 @@ internal sealed class StandardPipeline : Benchmark
 
     public override IEnumerable<Figure> Measure(Lab lab)
     {
-        (string cohort, string output) = (lab.Cohort(WholeJobs.Copies), lab.NewFolder());
+        string cohort = lab.Cohort(WholeJobs.Copies);
+string output = lab.NewFolder();
         IEnumerable<string[]> growing = Steps.Select((_, last) => Lab.Job(cohort, lab.NewFolder(), Steps[..(last + 1)]));
         string[] reported = [.. Lab.Job(cohort, output, Steps).Where(word => word != "--no-report")];
         double[] totals = [0, .. lab.InTurns([.. growing.Append(reported).Select(lab.Command)]).Select(time => time / WholeJobs.Copies)];

@@ -12,18 +12,22 @@ namespace DtiCluster.Benchmarks.Rows;
 /// <summary>Neither side drops a short line or a point, so the points that they give count the steps that they took.</summary>
 internal sealed class Tracking : Benchmark
 {
-    private const int Lines = 10_000, StepsCompared = 10;
+    private const int Lines = 10_000;
+private const int StepsCompared = 10;
 
     public override string Name => "tracking";
 
     public override IEnumerable<Figure> Measure(Lab lab)
     {
         Grid grid = Image.Open(LocalStorage.Instance, lab.Mask).Grid;
-        (Volume mask, Volume tensors, TrackingRules rules) =
-            (Agreement.Read(lab.Mask), MrtrixTensors.Read(lab.Tensors), TrackingRules.For(grid) with { MinLength = 0 });
+        Volume mask = Agreement.Read(lab.Mask);
+Volume tensors = MrtrixTensors.Read(lab.Tensors);
+TrackingRules rules = TrackingRules.For(grid) with { MinLength = 0 };
 
         // Asked for one line, MRtrix3 only reads the scan.
-        string folder = lab.NewFolder(), seeds = Path.Combine(folder, "seeds.nii"), tck = Path.Combine(folder, "theirs.tck");
+        string folder = lab.NewFolder();
+string seeds = Path.Combine(folder, "seeds.nii");
+string tck = Path.Combine(folder, "theirs.tck");
         Programs.Run(
             "mrcalc",
             "-quiet",
@@ -43,7 +47,8 @@ internal sealed class Tracking : Benchmark
         Tractogram theirs = TractogramFile.Read(LocalStorage.Instance, tck);
 
         var tracker = new Tracker(tensors, mask, grid, rules);
-        (Vector3[] middles, Vector3[] joined) = ([.. theirs.Lines.Select(line => line.Span[line.Length / 2])], []);
+        Vector3[] middles = [.. theirs.Lines.Select(line => line.Span[line.Length / 2])];
+Vector3[] joined = [];
         double[] times = lab.InTurns(Mrtrix(1), () => joined = tracker.Follow(middles), Mrtrix(Lines));
         theirs = TractogramFile.Read(LocalStorage.Instance, tck);
         long ourPoints = new Tractogram([.. Tractogram.Split(joined)]).Points;

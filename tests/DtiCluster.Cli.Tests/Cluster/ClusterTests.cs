@@ -30,7 +30,8 @@ public sealed class ClusterTests : IDisposable
         Child coordinator = cluster.StartCoordinator(database.Connection);
         await Wait.Until("a complaint", () => coordinator.Output.Contains("The journal cannot be used", StringComparison.Ordinal));
         await database.Start();
-        (string kept, string cancelled) = (await cluster.Submit(request), await cluster.Submit(StepSamples.Request(bench, "edges")));
+        string kept = await cluster.Submit(request);
+string cancelled = await cluster.Submit(StepSamples.Request(bench, "edges"));
         Assert.Equal(kept, await cluster.Submit(request));
         await cluster.Client.Cancel(cancelled, default);
         await cluster.WaitFor(kept, job => job.Waiting?.StartsWith("No worker is up", StringComparison.Ordinal) == true);
@@ -51,7 +52,8 @@ public sealed class ClusterTests : IDisposable
     [Fact]
     public async Task Only_a_node_with_the_clusters_certificate_can_join()
     {
-        (string ours, string theirs) = (bench.Folder["ours"], bench.Folder["theirs"]);
+        string ours = bench.Folder["ours"];
+string theirs = bench.Folder["theirs"];
         ClusterSecrets.Write(ours, [], DateTimeOffset.UtcNow.AddDays(1));
         ClusterSecrets.Write(theirs, [], DateTimeOffset.UtcNow.AddDays(1));
 

@@ -17,7 +17,8 @@ public sealed class NodeSettingsTests : IDisposable
     [Fact]
     public void With_no_settings_a_coordinator_and_a_worker_find_each_other_on_loopback()
     {
-        (NodeLaunch coordinator, NodeLaunch worker) = (Read("--role coordinator"), Read("--role worker"));
+        NodeLaunch coordinator = Read("--role coordinator");
+NodeLaunch worker = Read("--role worker");
 
         Assert.Equal([coordinator.Node.Address], worker.Node.Seeds);
         Assert.Equal(coordinator.Node.Seeds, worker.Node.Seeds);
@@ -30,8 +31,9 @@ public sealed class NodeSettingsTests : IDisposable
     public void Flags_override_variables_which_override_the_file()
     {
         string file = folder.Write("node.yaml", "role: worker\nthreads: 2\nmemory: 1G\ndrain-seconds: 5\nseed: [a:1]");
-        (environment["DTICLUSTER_THREADS"], environment["DTICLUSTER_MEMORY"], environment["DTICLUSTER_SEED"]) =
-            ("3", "2G", "B:1, localhost:2,[::1]:3");
+        environment["DTICLUSTER_THREADS"] = "3";
+environment["DTICLUSTER_MEMORY"] = "2G";
+environment["DTICLUSTER_SEED"] = "B:1, localhost:2,[::1]:3";
 
         NodeSettings node = Read($"--config {file} --threads 4").Node;
 

@@ -19,7 +19,8 @@ public sealed class DemoCommandTests
         Assert.Contains("0 failed, 0 warnings", printed, StringComparison.Ordinal);
         Assert.Contains("report.html", printed, StringComparison.Ordinal);
         var image = Image.Open(LocalStorage.Instance, folder["out/group/group_model-tensor_param-pfwe_dwimap.nii.gz"]);
-        (Volume p, Shape shape) = (image.ReadAll(), image.Grid.Shape);
+        Volume p = image.ReadAll();
+Shape shape = image.Grid.Shape;
         double[] fromLesion =
         [
             .. from z in Enumerable.Range(0, shape.Depth)

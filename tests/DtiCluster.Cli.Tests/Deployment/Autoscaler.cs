@@ -21,7 +21,8 @@ internal sealed class Autoscaler(JsonNode scaledObject, Prometheus prometheus, L
     /// <returns>The number of workers.</returns>
     public async Task<int> Reconcile()
     {
-        (int least, int most) = ((int)scaledObject.At("spec.minReplicaCount")!, (int)scaledObject.At("spec.maxReplicaCount")!);
+        int least = (int)scaledObject.At("spec.minReplicaCount")!;
+int most = (int)scaledObject.At("spec.maxReplicaCount")!;
         int wanted = await prometheus.Value(Query) is { } backlog
             ? Math.Clamp((int)Math.Ceiling(backlog / Threshold), least, most)
             : workers.Count;

@@ -36,7 +36,8 @@ public sealed class DeploymentFileTests
     public void A_workers_limits_cover_its_budget_and_its_drain(string overlay)
     {
         Manifests manifests = Manifests.Render(overlay);
-        JsonNode pod = manifests["Deployment", "worker"].At("spec.template.spec")!, container = pod.At("containers.0")!;
+        JsonNode pod = manifests["Deployment", "worker"].At("spec.template.spec")!;
+JsonNode container = pod.At("containers.0")!;
         string[] arguments = new Container(manifests, container, "worker", "127.0.0.1", _ => "").Arguments;
         string Flag(string name) => arguments[Array.IndexOf(arguments, name) + 1];
         static long Number(string text) => long.Parse(text, CultureInfo.InvariantCulture);

@@ -18,7 +18,8 @@ internal sealed class Kubelet : IDisposable
 
     public Kubelet(Manifests manifests, PrivateNetwork network, string database)
     {
-        (this.manifests, this.network) = (manifests, network);
+        this.manifests = manifests;
+this.network = network;
         Shell.Expect(0, folder.Root, "certificates", "secrets");
         foreach (string key in (string[])["ca.crt", "tls.crt", "tls.key"])
             File.Copy(folder[$"secrets/{key}"], SecretFile($"dticluster-tls/{key}"));
@@ -43,7 +44,8 @@ internal sealed class Kubelet : IDisposable
     public Child Start(string podName, NetworkHost host, JsonNode pod, JsonNode spec, params string[] moreArguments)
     {
         var container = new Container(manifests, spec, podName, host.Address, secret => File.ReadAllText(SecretFile(secret)));
-        (string user, string group) = (pod.Text("securityContext.runAsUser"), pod.Text("securityContext.runAsGroup"));
+        string user = pod.Text("securityContext.runAsUser");
+string group = pod.Text("securityContext.runAsGroup");
         string dotnet = Path.GetFullPath("../../..", RuntimeEnvironment.GetRuntimeDirectory());
         containers.Add(new(host.Command(
         [
@@ -87,7 +89,8 @@ internal sealed class Kubelet : IDisposable
         {
             foreach (string file in Directory.GetFiles(SecretFile(secret.Text("secretName"))))
             {
-                string key = Path.GetFileName(file), copy = Path.Combine(source, key);
+                string key = Path.GetFileName(file);
+string copy = Path.Combine(source, key);
                 if (secret["items"] is not null && !secret.Each("items").Any(item => item.Text("key") == key))
                     continue;
                 File.Copy(file, copy, overwrite: true);

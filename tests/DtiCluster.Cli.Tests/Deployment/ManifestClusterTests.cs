@@ -60,7 +60,8 @@ public sealed class ManifestClusterTests(ITestOutputHelper log)
         foreach (string name in names)
         {
             JsonNode owner = IsCoordinator(name) ? manifests["StatefulSet", "coordinator"] : manifests["Deployment", "worker"];
-            (JsonNode spec, NetworkHost host) = (owner.At("spec.template.spec")!, network.AddHost());
+            JsonNode spec = owner.At("spec.template.spec")!;
+NetworkHost host = network.AddHost();
             var pod = new Pod(name, host, spec.At("containers.0")!, kubelet.Start(name, host, spec, spec.At("containers.0")!));
             await Wait.Until($"{name} to start", () => pod.Passes(kubelet, "startupProbe"));
             if (pods.Count == 0 && !IsCoordinator(name))

@@ -39,7 +39,9 @@ public sealed class ClientCommandTests : IAsyncLifetime, IDisposable
     [Fact]
     public void A_job_is_submitted_once_though_answers_are_lost_and_can_be_seen_and_cancelled()
     {
-        (cluster.AnswersToLose, cluster.State, cluster.Grid) = (2, JobState.Waiting, new string('f', 250) + "w");
+        cluster.AnswersToLose = 2;
+cluster.State = JobState.Waiting;
+cluster.Grid = new string('f', 250) + "w";
         Assert.StartsWith(FakeCluster.JobId + Environment.NewLine, Run(0, ["submit", "scan.nii", "out", .. Access]));
         Assert.Equal((3, 1), (cluster.Keys.Count, cluster.Keys.Distinct().Count()));
 
@@ -59,7 +61,8 @@ public sealed class ClientCommandTests : IAsyncLifetime, IDisposable
 
         await host.DisposeAsync();
         Assert.Contains("Trying again", await submit.StandardError.ReadLineAsync());
-        (cluster.Grid, cluster.State) = (new string('d', 499) + "f", JobState.Done);
+        cluster.Grid = new string('d', 499) + "f";
+cluster.State = JobState.Done;
         host = await cluster.Serve(settings with { Port = host.Address.Port }, folder.Root);
 
         string rest = submit.Expect(1);

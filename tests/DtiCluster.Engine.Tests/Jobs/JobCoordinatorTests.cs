@@ -18,7 +18,8 @@ public sealed class JobCoordinatorTests : ActorTest
 
     public JobCoordinatorTests()
     {
-        (scheduler, subjects) = (CreateTestProbe(), CreateTestProbe());
+        scheduler = CreateTestProbe();
+subjects = CreateTestProbe();
         scheduler.IgnoreMessages<JobReport>();
         subjects.IgnoreMessages<DismissItem>();
         job = Sys.ActorOf(Recipe.For(() => new JobCoordinator(EngineFor(workload), scheduler, subjects)));

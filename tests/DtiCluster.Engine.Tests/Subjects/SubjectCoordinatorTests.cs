@@ -20,7 +20,8 @@ public sealed class SubjectCoordinatorTests : ActorTest
 
     public SubjectCoordinatorTests()
     {
-        (scheduler, workers) = (CreateTestProbe(), CreateTestProbe());
+        scheduler = CreateTestProbe();
+workers = CreateTestProbe();
         scheduler.IgnoreMessages<ReleaseClaim>();
         workers.IgnoreMessages<ForgetShare>();
         Sys.ActorOf(ForwardActor.Props(workers), Worker.Name);

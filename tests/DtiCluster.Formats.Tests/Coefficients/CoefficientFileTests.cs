@@ -25,7 +25,9 @@ public sealed class CoefficientFileTests : IDisposable
         Assert.Equal(Header, header);
         for (int i = 0; i < 8 * 30; i++)
         {
-            (int z, int voxel, int channel) = (i / 120, i / 8 % 15, i % 8);
+            int z = i / 120;
+int voxel = i / 8 % 15;
+int channel = i % 8;
             Assert.Equal(MathF.Round(4 * Value(z, voxel, channel)) / 4, spectrum[z][channel][voxel]);
             Assert.Equal(voxel % 2, mask[z][0][voxel]);
         }
@@ -60,7 +62,8 @@ public sealed class CoefficientFileTests : IDisposable
     [Fact]
     public void A_mutated_header_with_a_correct_checksum_is_refused_or_gives_finite_numbers()
     {
-        byte[] sound = Bytes(Header, Blocks()), blocks = sound[(ChecksumAt + sizeof(uint))..];
+        byte[] sound = Bytes(Header, Blocks());
+byte[] blocks = sound[(ChecksumAt + sizeof(uint))..];
 
         Mutations.Run<InputException>(
             [sound[..ChecksumAt]], lead => AssertFinite([.. lead, .. BitConverter.GetBytes(Crc32.HashToUInt32(lead)), .. blocks]));
@@ -100,9 +103,13 @@ public sealed class CoefficientFileTests : IDisposable
 
     private static byte[][] Blocks() => [.. Enumerable.Range(0, Grid.Shape.Depth).Select(z =>
     {
-        Slice spectrum = new(5, 3, 8), mask = new(5, 3, 1);
+        Slice spectrum = new(5, 3, 8);
+Slice mask = new(5, 3, 1);
         for (int i = 0; i < 8 * 15; i++)
-            (spectrum[i % 8][i / 8], mask[0][i / 8]) = (Value(z, i / 8, i % 8), i / 8 % 2);
+            {
+spectrum[i % 8][i / 8] = Value(z, i / 8, i % 8);
+mask[0][i / 8] = i / 8 % 2;
+}
         return CoefficientBlock.Encode(spectrum, mask, Header.Quantum);
     })];
 
@@ -141,7 +148,8 @@ public sealed class CoefficientFileTests : IDisposable
     {
         File.WriteAllBytes(folder["a.dtiq"], bytes);
         var file = CoefficientFile.Open(LocalStorage.Instance, folder["a.dtiq"]);
-        Volume spectrum = new(file.Header.Grid.Shape, 8), mask = new(file.Header.Grid.Shape, 1);
+        Volume spectrum = new(file.Header.Grid.Shape, 8);
+Volume mask = new(file.Header.Grid.Shape, 1);
         for (int z = 0; z < spectrum.Shape.Depth; z++)
             file.Read(z, spectrum[z], mask[z]);
         return (file.Header, spectrum, mask);

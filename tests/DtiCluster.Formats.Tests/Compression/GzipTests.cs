@@ -27,7 +27,8 @@ public sealed class GzipTests
         var random = new Random(1);
         float[][] slices = [.. Enumerable.Range(0, 40).Select(z =>
             Enumerable.Range(0, 96 * 96).Select(i => Images[kind](random, i % 96, i / 96, z)).ToArray())];
-        byte[] plain = MemoryMarshal.AsBytes([.. slices.SelectMany(slice => slice)]).ToArray(), ours = Join(slices);
+        byte[] plain = MemoryMarshal.AsBytes([.. slices.SelectMany(slice => slice)]).ToArray();
+byte[] ours = Join(slices);
 
         using var theirs = new MemoryStream();
         using (var gzip = new GZipStream(theirs, new ZLibCompressionOptions { CompressionLevel = 6 }, leaveOpen: true))

@@ -117,7 +117,8 @@ public sealed class NiftiTests : Desk
     [Fact]
     public void A_cut_or_corrupt_gzip_is_refused_even_when_every_voxel_is_there()
     {
-        byte[] whole = Gzip(new NiftiFile().Bytes), wrongSum = [.. whole];
+        byte[] whole = Gzip(new NiftiFile().Bytes);
+byte[] wrongSum = [.. whole];
         wrongSum[^6] ^= 1;
         Assert.All(new[] { whole[..^40], whole[..^4], wrongSum, Gzip(new NiftiFile().Bytes[..^4]) }, damaged =>
             AssertRefused(() => Open(PutAsIs("x.nii.gz", damaged)).ReadAll(), "x.nii.gz", "truncated"));

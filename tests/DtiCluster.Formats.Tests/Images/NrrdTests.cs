@@ -76,7 +76,8 @@ public sealed class NrrdTests : Desk
     [InlineData(false), InlineData(true)]
     public void Slicers_gradients_go_through_the_measurement_frame_and_the_space(bool asMatrices)
     {
-        (Matrix3 toLps, Matrix3 frame) = (Matrix3.Diagonal(-1, -1, 1), Matrix3.Rotation(new(3, 1, 2), 1));
+        Matrix3 toLps = Matrix3.Diagonal(-1, -1, 1);
+Matrix3 frame = Matrix3.Rotation(new(3, 1, 2), 1);
         IEnumerable<string> keys = Scheme.World.Select(world => 1.5 * (frame.Transposed * (toLps * world))).Select((g, i) => asMatrices
             ? $"DWMRI_B-matrix_{i:D4}:={g.X * g.X} {g.X * g.Y} {g.X * g.Z} {g.Y * g.Y} {g.Y * g.Z} {g.Z * g.Z}"
             : $"DWMRI_gradient_{i:D4}:= {g.X}   {g.Y}   {g.Z}");

@@ -38,7 +38,9 @@ internal static class Pattern
         foreach (int[] i in Indices([5, 4, 3, volumes], 0, 1, 2, 3))
         {
             Vec3 at = image.Grid.ToWorld.Inverse * (Grid.ToWorld * new Vec3(i[0], i[1], i[2]));
-            (int x, int y, int z) = ((int)Math.Round(at.X), (int)Math.Round(at.Y), (int)Math.Round(at.Z));
+            int x = (int)Math.Round(at.X);
+int y = (int)Math.Round(at.Y);
+int z = (int)Math.Round(at.Z);
             Assert.InRange((at - new Vec3(x, y, z)).Length, 0, 1e-4);
             Assert.Equal(Value(i[0], i[1], i[2], i[3]), read[x, y, z, i[3]], 1e-4);
         }

@@ -19,7 +19,8 @@ internal static class TextImages
 
     public static byte[] Mif(byte[] data, params string[] fields)
     {
-        (Matrix3 m, Vec3 origin) = (Pattern.Grid.VoxelFrame, Pattern.Grid.ToWorld.Offset);
+        Matrix3 m = Pattern.Grid.VoxelFrame;
+Vec3 origin = Pattern.Grid.ToWorld.Offset;
         IEnumerable<string> transform =
             Enumerable.Range(0, 3).Select(row => $"transform: {m[row, 0]}, {m[row, 1]}, {m[row, 2]}, {origin[row]}");
         string[] file = fields.Any(field => field.StartsWith("file:", StringComparison.Ordinal)) ? [] : ["file: . 1024"];

@@ -8,10 +8,13 @@ namespace DtiCluster.Formats.Tests.Tensors;
 
 public sealed class ConventionTests : Desk
 {
-    private const string Upper = "xx xy xz yy yz zz", Lower = "xx xy yy xz yz zz", Diagonal = "xx yy zz xy xz yz";
+    private const string Upper = "xx xy xz yy yz zz";
+private const string Lower = "xx xy yy xz yz zz";
+private const string Diagonal = "xx yy zz xy xz yz";
 
     // The pattern's grid has a positive determinant, and its mirror image has the bvec frame as its voxel axes.
-    private static readonly Matrix3 VoxelAxes = Matrix3.Rotation(new(1, 2, 3), 0.4), BvecAxes = VoxelAxes * Matrix3.Diagonal(-1, 1, 1);
+    private static readonly Matrix3 VoxelAxes = Matrix3.Rotation(new(1, 2, 3), 0.4);
+private static readonly Matrix3 BvecAxes = VoxelAxes * Matrix3.Diagonal(-1, 1, 1);
 
     [Theory]
     [InlineData("fsl", Upper, 1), InlineData("mrtrix", Diagonal, 1), InlineData("ants", Lower, 1), InlineData("dipy", Lower, 1)]
@@ -81,7 +84,8 @@ public sealed class ConventionTests : Desk
     [InlineData("3D-matrix", "xx xy xz yx yy yz zx zy zz")]
     public void NRRD_tensors_go_through_the_measurement_frame_and_the_space(string kind, string order)
     {
-        (Matrix3 toLps, Matrix3 frame) = (Matrix3.Diagonal(-1, -1, 1), Matrix3.Rotation(new(3, 1, 2), 1));
+        Matrix3 toLps = Matrix3.Diagonal(-1, -1, 1);
+Matrix3 frame = Matrix3.Rotation(new(3, 1, 2), 1);
         string[] components = order.Split(' ');
         string[] more =
         [
@@ -154,11 +158,13 @@ public sealed class ConventionTests : Desk
     private TensorConvention AssertRead(string? flag = null, string name = "t.nii", double times = 1)
     {
         ScanInput input = Input(name, flag);
-        (TensorConvention convention, Volume stored) = (input.ReadConvention(), input.Image.ReadAll());
+        TensorConvention convention = input.ReadConvention();
+Volume stored = input.Image.ReadAll();
         double[] expected = Values(Upper, Matrix3.Identity, times);
         foreach (int[] at in Pattern.Indices([60, 6], 0, 1))
         {
-            (int voxel, int row) = (at[0], at[1]);
+            int voxel = at[0];
+int row = at[1];
             double value = Enumerable.Range(0, stored.Channels).Sum(
                 v => convention.ToWorld[row * stored.Channels + v] * stored[voxel / 20][v][voxel % 20]);
             Assert.Equal(expected[60 * row + voxel], value, 5e-9);

@@ -35,7 +35,10 @@ public sealed class BiquaternionTests
     [Fact]
     public void The_units_obey_Hamiltons_rules()
     {
-        Biquaternion one = new(1, 0, 0, 0), i = new(0, 1, 0, 0), j = new(0, 0, 1, 0), k = new(0, 0, 0, 1);
+        Biquaternion one = new(1, 0, 0, 0);
+Biquaternion i = new(0, 1, 0, 0);
+Biquaternion j = new(0, 0, 1, 0);
+Biquaternion k = new(0, 0, 0, 1);
 
         Assert.All([i * i, j * j, k * k, i * j * k], square => Assert.Equal(-one, square));
         Assert.Equal([k, i, j, -k, -i, -j], [i * j, j * k, k * i, j * i, k * j, i * k]);
@@ -76,7 +79,8 @@ public sealed class BiquaternionTests
     [InlineData(8)]
     public void The_convolution_matches_its_defining_sum_in_that_order(int channels)
     {
-        (Biquaternion[] p, Biquaternion[] q) = (Numbers(Noise(Shape, channels, 1)), Numbers(Noise(Shape, channels, 2)));
+        Biquaternion[] p = Numbers(Noise(Shape, channels, 1));
+Biquaternion[] q = Numbers(Noise(Shape, channels, 2));
         Volume same = Noise(Shape, channels, 1);
 
         AssertClose(Convolve(p, q, Shape), Numbers(Convolution.Of(Tiles, Noise(Shape, channels, 1), Noise(Shape, channels, 2))), 1e-4);
@@ -91,7 +95,8 @@ public sealed class BiquaternionTests
     public void A_truncation_drops_the_weakest_coefficients_and_counts_their_energy(double share, int dropped)
     {
         Volume spectrum = Noise(Shape, 8, 3);
-        Biquaternion[] before = Numbers(spectrum), weakest = [.. before.OrderBy(q => q.Norm).Take(dropped)];
+        Biquaternion[] before = Numbers(spectrum);
+Biquaternion[] weakest = [.. before.OrderBy(q => q.Norm).Take(dropped)];
 
         Truncation cut = EnergyCurve.Of(Tiles, spectrum, [share]).Single();
         Tiles.ForEach(Shape.Depth, z => cut.Apply(spectrum[z]));

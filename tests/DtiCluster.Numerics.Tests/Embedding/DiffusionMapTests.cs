@@ -18,7 +18,8 @@ public sealed class DiffusionMapTests
     [InlineData("Fixed", 0.7)]
     public void A_product_is_that_of_the_stored_matrix(string rule, double epsilon)
     {
-        (GraphPoint[] points, var bandwidth) = (Cloud(301), new Bandwidth(Enum.Parse<BandwidthRule>(rule), epsilon));
+        GraphPoint[] points = Cloud(301);
+var bandwidth = new Bandwidth(Enum.Parse<BandwidthRule>(rule), epsilon);
         float[][] vectors = [.. Enumerable.Range(0, 6).Select(k => points.Select(point => point[k]).ToArray())];
 
         float[][] products = new Graph(points, bandwidth, Runner).Multiply(vectors);
@@ -39,7 +40,8 @@ public sealed class DiffusionMapTests
     [InlineData(203, "Fixed", 4, 1)]
     public void Both_methods_give_the_defined_map_when_every_point_is_a_landmark(int count, string rule, double epsilon, double time)
     {
-        (GraphPoint[] points, var bandwidth) = (Cloud(count), new Bandwidth(Enum.Parse<BandwidthRule>(rule), epsilon));
+        GraphPoint[] points = Cloud(count);
+var bandwidth = new Bandwidth(Enum.Parse<BandwidthRule>(rule), epsilon);
         (double[] values, double[][] coordinates) = PlainDiffusionMap.Of(points, bandwidth, time);
 
         DiffusionMap[] maps =
@@ -69,8 +71,8 @@ public sealed class DiffusionMapTests
     {
         GraphPoint[] points = Cloud(3000);
 
-        (DiffusionMap exact, DiffusionMap near) =
-            (DiffusionMap.Exact(points, Local, 1, Runner), DiffusionMap.Approximate(points, 512, Local, 1, Runner));
+        DiffusionMap exact = DiffusionMap.Exact(points, Local, 1, Runner);
+DiffusionMap near = DiffusionMap.Approximate(points, 512, Local, 1, Runner);
 
         Assert.All(
             Enumerable.Range(0, 3),
@@ -97,7 +99,8 @@ public sealed class DiffusionMapTests
     [InlineData(3, 3)]
     public void Too_few_distinct_points_leave_the_other_coordinates_zero(int distinct, int count)
     {
-        GraphPoint[] kinds = Cloud(distinct), points = [.. Enumerable.Range(0, count).Select(i => kinds[i % distinct])];
+        GraphPoint[] kinds = Cloud(distinct);
+GraphPoint[] points = [.. Enumerable.Range(0, count).Select(i => kinds[i % distinct])];
 
         DiffusionMap[] maps = [DiffusionMap.Exact(points, Local, 0, Runner), DiffusionMap.Approximate(points, 16, Local, 0, Runner)];
 
@@ -135,10 +138,12 @@ public sealed class DiffusionMapTests
     [InlineData("Shape")]
     public void A_point_is_made_from_the_clipped_eigenvalues(string name)
     {
-        (var turn, var metric) = (Matrix3.Rotation(new(1, 2, 3), 0.7), Enum.Parse<TensorMetric>(name));
+        var turn = Matrix3.Rotation(new(1, 2, 3), 0.7);
+var metric = Enum.Parse<TensorMetric>(name);
         double[] SixOf(double a, double b, double c, double offDiagonal) => [.. TensorFrames.Components.Select(at =>
             (turn * Matrix3.Diagonal(a, b, c) * turn.Transposed)[at.Row, at.Column] * (at.Row == at.Column ? 1 : offDiagonal))];
-        (var tensors, var mask) = (new Slice(3, 1, 6), new Slice(3, 1, 1));
+        var tensors = new Slice(3, 1, 6);
+var mask = new Slice(3, 1, 1);
         mask[0][1] = 1;
         foreach ((int channel, double value) in SixOf(5e-3, 1.2e-3, -1e-4, 1).Index())
             tensors[channel][1] = (float)value;

@@ -25,7 +25,8 @@ public sealed class TensorFitTests
     [InlineData(3)]
     public void Noisy_signals_give_the_tensors_of_the_twin(int reweightings)
     {
-        Slice signal = Signals(noise: 30), result = Fit(signal, reweightings);
+        Slice signal = Signals(noise: 30);
+Slice result = Fit(signal, reweightings);
         Assert.Contains(signal.All.ToArray(), sample => sample < 0);
         for (int voxel = 0; voxel < Truth.Length; voxel++)
         {
@@ -47,7 +48,8 @@ public sealed class TensorFitTests
     public void A_voxel_with_a_non_finite_sample_or_no_positive_one_is_left_out_alone()
     {
         Slice signal = Signals(noise: 0);
-        (signal[3][0], signal[4][1]) = (float.NaN, float.PositiveInfinity);
+        signal[3][0] = float.NaN;
+signal[4][1] = float.PositiveInfinity;
         for (int i = 0; i < Table.Length; i++)
             signal[i][2] = -i;
         Slice result = Fit(signal, reweightings: 3);

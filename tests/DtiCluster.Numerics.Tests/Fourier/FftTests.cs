@@ -35,7 +35,8 @@ public sealed class FftTests
     public void Exchanging_the_parts_inverts_it()
     {
         var shape = new Shape(21, 131, 10);
-        (float[] re, float[] im) = (Noise(shape, 1), Noise(shape, 2));
+        float[] re = Noise(shape, 1);
+float[] im = Noise(shape, 2);
 
         Fft.Forward(re, im, shape);
         Fft.Forward(im, re, shape, 1f / shape.Voxels);
@@ -56,7 +57,8 @@ public sealed class FftTests
     [InlineData(57)]
     public void A_transposition_refuses_a_row_outside_its_matrix(int last)
     {
-        int[] good = [0, 8, 16, 24, 32, 40, 48, 56], bad = [.. good[..^1], last];
+        int[] good = [0, 8, 16, 24, 32, 40, 48, 56];
+int[] bad = [.. good[..^1], last];
 
         Assert.ThrowsAny<SystemException>(() => Transposition.Copy(new float[64], bad, new float[64], good));
         Assert.ThrowsAny<SystemException>(() => Transposition.Copy(new float[64], good, new float[64], bad));
@@ -70,7 +72,8 @@ public sealed class FftTests
 
     private static void AssertMatchesMathNet(Shape shape)
     {
-        (float[] re, float[] im) = (Noise(shape, 1), Noise(shape, 2));
+        float[] re = Noise(shape, 1);
+float[] im = Noise(shape, 2);
         Complex[] expected = [.. re.Zip(im, (a, b) => new Complex(a, b))];
         for (int axis = 0, step = 1; axis < 3; step *= shape[axis++])
         {

@@ -18,9 +18,11 @@ public sealed class PassBandTests
     [InlineData(FilterShape.Ideal, FilterBoundary.Pad)]
     public void Every_band_matches_a_convolution_with_the_gains_own_kernel(FilterShape shape, FilterBoundary boundary)
     {
-        Volume values = Noise(Grid.Shape, 6, 1), mask = MaskSome(values);
+        Volume values = Noise(Grid.Shape, 6, 1);
+Volume mask = MaskSome(values);
         Func<Vec3, int, double> narrow =
-            PlainLowPass(values, mask, 0.12, shape, boundary), wide = PlainLowPass(values, mask, 0.21, shape, boundary);
+            PlainLowPass(values, mask, 0.12, shape, boundary);
+Func<Vec3, int, double> wide = PlainLowPass(values, mask, 0.21, shape, boundary);
         void Check(double lowest, double highest, Func<Vec3, int, double> expected)
         {
             Volume result = new PassBand(Grid, lowest, highest, shape, boundary).Apply(LocalTiles.Instance, values, mask);
@@ -49,9 +51,13 @@ public sealed class PassBandTests
     public void The_ideal_filter_passes_a_wave_at_exactly_its_cutoff()
     {
         var grid = new Grid(new(30, 1, 1), Affine.Identity);
-        Volume wave = new(grid.Shape, 6), mask = new(grid.Shape, 1);
+        Volume wave = new(grid.Shape, 6);
+Volume mask = new(grid.Shape, 1);
         for (int x = 0; x < 30; x++)
-            (wave[x, 0, 0], mask[x, 0, 0]) = (MathF.Cos(2 * MathF.PI * 0.3f * x), 1);
+            {
+wave[x, 0, 0] = MathF.Cos(2 * MathF.PI * 0.3f * x);
+mask[x, 0, 0] = 1;
+}
 
         Volume result = new LowPass(grid, 0.3, FilterShape.Ideal, FilterBoundary.Periodic).Apply(LocalTiles.Instance, wave, mask);
 

@@ -24,7 +24,10 @@ public sealed class LaneTests
         const int Count = 20_001;
         var values = new Slice(Count, 1, 4);
         for (int i = 0; i < Count; i++)
-            (values[0][i], values[1][i]) = (-85 + 170f * i / Count, (float)Math.Exp(-85 + 170.0 * i / Count));
+            {
+values[0][i] = -85 + 170f * i / Count;
+values[1][i] = (float)Math.Exp(-85 + 170.0 * i / Count);
+}
         Voxelwise.Apply(PlainTensor.FullMask(Count), new ExpAndLog(values));
 
         for (int i = 0; i < Count; i++)
@@ -39,7 +42,8 @@ public sealed class LaneTests
     {
         for (int length = 0; length < 50; length++)
         {
-            float[] values = [.. Enumerable.Range(1, length).Select(i => (float)i)], sum = [.. values];
+            float[] values = [.. Enumerable.Range(1, length).Select(i => (float)i)];
+float[] sum = [.. values];
             Planes.AddScaled(values, 2, sum);
             Assert.Equal(values.Select(value => 3 * value), sum);
             Assert.Equal(length * (length + 1) / 2, Planes.Sum(values));
@@ -49,7 +53,8 @@ public sealed class LaneTests
     [Fact]
     public void A_mask_marks_finite_values_that_are_not_all_zero()
     {
-        (Slice values, Slice mask) = (new(6, 1, 2), new(6, 1, 1));
+        Slice values = new(6, 1, 2);
+Slice mask = new(6, 1, 1);
         new[] { 0, 1, float.NaN, 1, 0, -0f }.CopyTo(values[0]);
         new[] { 0, 0, 1, float.PositiveInfinity, -1e-30f, 0 }.CopyTo(values[1]);
         Masks.OfValues(values, mask);

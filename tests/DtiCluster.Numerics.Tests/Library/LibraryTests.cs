@@ -97,7 +97,8 @@ public sealed class LibraryTests
     public void Biquaternion_images_transform_and_convolve_by_the_sums_and_stay_as_they_were()
     {
         Biquaternion[] p =
-            PlainField.Numbers(PlainField.Noise(Grid.Shape, 8, 1)), q = PlainField.Numbers(PlainField.Noise(Grid.Shape, 8, 2));
+            PlainField.Numbers(PlainField.Noise(Grid.Shape, 8, 1));
+Biquaternion[] q = PlainField.Numbers(PlainField.Noise(Grid.Shape, 8, 2));
         var image = BiquaternionImage.FromArray(Grid, p);
         Biquaternion axis = new(0, 0.6, 0, 0.8);
 
@@ -124,7 +125,8 @@ public sealed class LibraryTests
     [InlineData(TensorMetric.Shape, 64)]
     public void The_first_coordinate_of_a_diffusion_map_follows_the_one_thing_that_changes(TensorMetric metric, int? landmarks)
     {
-        float[] sizes = [.. Enumerable.Range(0, Grid.Voxels).Select(i => 5e-4f + 5e-6f * i)], none = new float[Grid.Voxels];
+        float[] sizes = [.. Enumerable.Range(0, Grid.Voxels).Select(i => 5e-4f + 5e-6f * i)];
+float[] none = new float[Grid.Voxels];
 
         float[] map = TensorImage.FromArray(Grid, [.. sizes, .. none, .. none, .. sizes, .. none, .. sizes], Mask)
             .DiffusionMap(metric, landmarks);

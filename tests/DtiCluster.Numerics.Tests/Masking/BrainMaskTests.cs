@@ -34,7 +34,8 @@ public sealed class BrainMaskTests
         ForEachVoxel(Grid.Shape, (x, y, z) =>
         {
             Vec3 p = Place(x, y, z);
-            bool eye = (p - new Vec3(30, 103, -20)).Length < 12, nerve = new Vec3(p.X - 30, 0, p.Z + 20).Length < 3 && p.Y is > 0 and < 100;
+            bool eye = (p - new Vec3(30, 103, -20)).Length < 12;
+bool nerve = new Vec3(p.X - 30, 0, p.Z + 20).Length < 3 && p.Y is > 0 and < 100;
             double tissue = Radius(p) switch { < 0.15 => 3000, < 1 => 1000, > 1.15 and < 1.22 => 800, _ => 0 };
             b0[x, y, z] = (float)((eye ? 3000 : nerve ? 1000 : tissue) * (0.5 + 0.5 * Radius(p) + p.Y / 500) + 40 * random.NextDouble());
         });

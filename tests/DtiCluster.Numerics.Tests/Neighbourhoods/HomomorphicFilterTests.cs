@@ -19,7 +19,8 @@ public sealed class HomomorphicFilterTests
     [InlineData(3, 13, false)]
     public void It_matches_its_plain_twin_on_indefinite_tensors_and_leaves_none(double presmooth, int window, bool cascade)
     {
-        Volume tensors = Noise(Grid.Shape, 6, 1), mask = MaskSome(tensors);
+        Volume tensors = Noise(Grid.Shape, 6, 1);
+Volume mask = MaskSome(tensors);
         Vec3[] inside = [.. Points(Grid.Shape).Where(p => mask.At(p) > 0)];
         Matrix3[] field = [.. inside.Select(p => TensorAt(tensors, p))];
         Matrix3[] Each(Func<double, double> function) =>
@@ -57,7 +58,8 @@ public sealed class HomomorphicFilterTests
             [
                 .. inside.Select(p => field.Where((_, i) => Steps(inside[i] - p) <= reach).Select(t => t[row, column]).ToArray()),
             ];
-            double[] m = [.. windows.Select(w => w.Average())], v = [.. windows.Select((w, i) => w.Average(x => Math.Pow(x - m[i], 2)))];
+            double[] m = [.. windows.Select(w => w.Average())];
+double[] v = [.. windows.Select((w, i) => w.Average(x => Math.Pow(x - m[i], 2)))];
             double n = v.Average();
             return [.. field.Select((t, i) => m[i] + (v[i] > n ? (t[row, column] - m[i]) * (v[i] - n) / v[i] : 0))];
         }

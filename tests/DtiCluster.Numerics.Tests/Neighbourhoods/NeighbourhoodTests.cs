@@ -38,7 +38,8 @@ public sealed class NeighbourhoodTests
         double Derivative(Vec3 p, int axis, int channel)
         {
             Vec3 step = Matrix3.Identity.Column(axis);
-            (Vec3 before, Vec3 after) = (inside.Contains(p - step) ? p - step : p, inside.Contains(p + step) ? p + step : p);
+            Vec3 before = inside.Contains(p - step) ? p - step : p;
+Vec3 after = inside.Contains(p + step) ? p + step : p;
             return before == after
                 ? 0
                 : (At(values, after, channel) - At(values, before, channel)) / ((after - before).Length * Spacing[axis]);
@@ -57,10 +58,15 @@ public sealed class NeighbourhoodTests
     private static (Volume Values, Volume Mask, Vec3[] Inside) RandomField(Shape shape)
     {
         var random = new Random(9);
-        (Volume values, Volume mask) = (new(shape, 2), new(shape, 1));
+        Volume values = new(shape, 2);
+Volume mask = new(shape, 1);
         Vec3[] inside = [.. Voxels(shape).Where(_ => random.NextDouble() < 0.7)];
         foreach ((int x, int y, int z) in inside.Select(p => ((int)p.X, (int)p.Y, (int)p.Z)))
-            (mask[x, y, z], values[x, y, z, 0], values[x, y, z, 1]) = (1, random.NextSingle(), random.NextSingle() - 3);
+            {
+mask[x, y, z] = 1;
+values[x, y, z, 0] = random.NextSingle();
+values[x, y, z, 1] = random.NextSingle() - 3;
+}
         return (values, mask, inside);
     }
 

@@ -80,13 +80,17 @@ public sealed class TensorTransformTests
         Painter.Paint(grid, 3, (place, u) =>
         {
             Vec3 stored = storedAxes * displacement(place);
-            (u[0], u[1], u[2]) = ((float)stored.X, (float)stored.Y, (float)stored.Z);
+            u[0] = (float)stored.X;
+u[1] = (float)stored.Y;
+u[2] = (float)stored.Z;
         }),
         storedAxes);
 
     private static (Volume Tensors, Volume Mask, int Folded) Apply(TensorTransform transform)
     {
-        (Volume logs, Volume tensors, Volume mask) = (new(From.Shape, 6), new(To.Shape, 6), new(To.Shape, 1));
+        Volume logs = new(From.Shape, 6);
+Volume tensors = new(To.Shape, 6);
+Volume mask = new(To.Shape, 1);
         for (int z = 0; z < From.Shape.Depth; z++)
             LogDomain.ToLog(Input.Tensors[z], Input.Mask[z], LogDomain.DiffusionUnit, logs[z]);
         return (tensors, mask, Enumerable.Range(0, To.Shape.Depth).Sum(z => transform.Apply(logs, Input.Mask, z, tensors[z], mask[z])));

@@ -24,15 +24,20 @@ public sealed class DescriptiveTests
     [Fact]
     public void A_running_mean_counts_only_those_who_have_the_voxel()
     {
-        (var random, Slice mean, Slice variance, Slice count) = (new SeededRandom(2), new(19, 1, 2), new(19, 1, 1), new(19, 1, 1));
+        var random = new SeededRandom(2);
+Slice mean = new(19, 1, 2);
+Slice variance = new(19, 1, 1);
+Slice count = new(19, 1, 1);
         List<(double X, double Y)>[] seen = [.. Enumerable.Range(0, 19).Select(_ => new List<(double, double)>())];
         for (int subject = 0; subject < 15; subject++)
         {
-            Slice values = new(19, 1, 2), mask = new(19, 1, 1);
+            Slice values = new(19, 1, 2);
+Slice mask = new(19, 1, 1);
             for (int voxel = 0; voxel < 19; voxel++)
             {
-                (values[0][voxel], values[1][voxel], mask[0][voxel]) =
-                    (3 + random.Normal(), random.Normal(), subject >= 15 - voxel ? 1 : 0);
+                values[0][voxel] = 3 + random.Normal();
+values[1][voxel] = random.Normal();
+mask[0][voxel] = subject >= 15 - voxel ? 1 : 0;
                 if (mask[0][voxel] > 0)
                     seen[voxel].Add((values[0][voxel], values[1][voxel]));
             }
@@ -68,10 +73,13 @@ public sealed class DescriptiveTests
     public void A_chessboard_and_stripes_have_their_known_textures(int alongX, int alongY, int alongZ, double contrast, double correlation)
     {
         // The image has a rim of other values outside its mask.
-        Volume image = new(new(6, 6, 6), 1), mask = new(new(6, 6, 6), 1);
+        Volume image = new(new(6, 6, 6), 1);
+Volume mask = new(new(6, 6, 6), 1);
         for (int i = 0; i < 216; i++)
         {
-            (int x, int y, int z) = (i % 6, i / 6 % 6, i / 36);
+            int x = i % 6;
+int y = i / 6 % 6;
+int z = i / 36;
             mask[x, y, z] = new[] { x, y, z }.All(at => at is > 0 and < 5) ? 1 : 0;
             image[x, y, z] = mask[x, y, z] > 0 ? (alongX * x + alongY * y + alongZ * z) % 2 : 9;
         }

@@ -13,7 +13,8 @@ public sealed class HotellingTests
     [InlineData(7, 20, 300)]
     public void T_squared_is_that_of_the_pooled_covariance(int first, int subjects, float difference)
     {
-        Slice values = Study(seed: 1, subjects, voxels: 21), mask = PlainTensor.FullMask(21);
+        Slice values = Study(seed: 1, subjects, voxels: 21);
+Slice mask = PlainTensor.FullMask(21);
         mask[0][5] = 0;
         foreach ((int subject, int voxel) in Enumerable.Range(0, first).SelectMany(_ => Enumerable.Range(0, 21), (s, v) => (s, v)))
             values[6 * subject + 2][voxel] += 0.05f * difference;
@@ -43,7 +44,8 @@ public sealed class HotellingTests
     [Fact]
     public void Of_200_studies_with_no_difference_about_one_in_twenty_finds_one()
     {
-        (var test, Slice mask) = (new Hotelling(8, 18, 1000), PlainTensor.FullMask(64));
+        var test = new Hotelling(8, 18, 1000);
+Slice mask = PlainTensor.FullMask(64);
         float SmallestP(int seed)
         {
             (Slice result, NullDistribution nulls) = Apply(test, Study(seed, 18, 64), mask);
@@ -71,7 +73,8 @@ public sealed class HotellingTests
 
     private static (Slice Result, NullDistribution Nulls) Apply(Hotelling test, Slice values, Slice mask)
     {
-        (var result, float[] maxima) = (new Slice(mask.Width, 1, Hotelling.Channels), new float[test.Permutations]);
+        var result = new Slice(mask.Width, 1, Hotelling.Channels);
+float[] maxima = new float[test.Permutations];
         test.Apply(values, mask, result, maxima);
         return (result, new([maxima]));
     }
@@ -79,7 +82,8 @@ public sealed class HotellingTests
     /// <summary>Skewed noise that is correlated between components, and between the voxels of a subject.</summary>
     private static Slice Study(int seed, int subjects, int voxels)
     {
-        (var random, var values) = (new SeededRandom(seed), new Slice(voxels, 1, 6 * subjects));
+        var random = new SeededRandom(seed);
+var values = new Slice(voxels, 1, 6 * subjects);
         for (int channel = 0; channel < values.Channels; channel++)
         {
             float own = 0.03f * random.Normal();
@@ -98,7 +102,8 @@ public sealed class HotellingTests
     {
         int n = values.Channels / 6;
         var all = Matrix<double>.Build.Dense(n, 6, (subject, k) => values[6 * subject + k][voxel]);
-        Vector<double> a = all.SubMatrix(0, first, 0, 6).ColumnSums() / first, b = (all.ColumnSums() - first * a) / (n - first);
+        Vector<double> a = all.SubMatrix(0, first, 0, 6).ColumnSums() / first;
+Vector<double> b = (all.ColumnSums() - first * a) / (n - first);
         Matrix<double> deviations = all.MapIndexed((subject, k, value) => value - (subject < first ? a : b)[k]);
         Matrix<double> pooled = deviations.TransposeThisAndMultiply(deviations) / (n - 2);
         return (double)first * (n - first) / n * (a - b) * (pooled.PseudoInverse() * (a - b));

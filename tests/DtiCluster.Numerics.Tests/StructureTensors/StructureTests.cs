@@ -35,8 +35,10 @@ public sealed class StructureTests
     [InlineData(true, 6, 3, 2, 3)]
     public void The_first_eigenvector_runs_along_the_texture(bool gradient, int x, int y, int z, double medianDegrees)
     {
-        (Grid grid, Vec3 along) = (Painter.PlainGrid(new(20, 20, 20)), new Vec3(x, y, z).Unit);
-        Volume image = new TexturePhantom(grid).Straight(along), mask = Painter.Paint(grid, 1, (_, value) => value[0] = 1);
+        Grid grid = Painter.PlainGrid(new(20, 20, 20));
+Vec3 along = new Vec3(x, y, z).Unit;
+        Volume image = new TexturePhantom(grid).Straight(along);
+Volume mask = Painter.Paint(grid, 1, (_, value) => value[0] = 1);
         var tensors = new Slice(20, 20, 6);
 
         IStructureTensor method = gradient ? new GradientTensor(grid, 5) : new VarianceTensor(grid, 13, 5);
@@ -56,7 +58,8 @@ public sealed class StructureTests
     {
         static Vec3 Along(Vec3 place) => new Vec3(3, place.X, place.Y).Unit;
         Volume tensors = PlainResampling.Field(
-            Grid, place => Matrix3.Identity + Tissue.Along(Along(place))).Tensors, result = new(Grid.Shape, 1);
+            Grid, place => Matrix3.Identity + Tissue.Along(Along(place))).Tensors;
+Volume result = new(Grid.Shape, 1);
         for (int z = 0; z < Grid.Shape.Depth; z++)
             new Enhancement(Grid, length).Apply(Image, Mask, tensors[z], z, result[z]);
 

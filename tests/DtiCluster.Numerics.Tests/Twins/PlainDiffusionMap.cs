@@ -30,7 +30,8 @@ internal static class PlainDiffusionMap
         Vector<double> degree = weights.RowSums();
         var eigen = weights.MapIndexed((i, j, w) => w / Math.Sqrt(degree[i] * degree[j])).Evd(Symmetricity.Symmetric);
         double[] values = [.. Enumerable.Range(2, 3).Select(k => eigen.EigenValues[^k].Real)];
-        double meanDiffusivity = points.Average(point => point.Diffusivity), total = degree.Sum();
+        double meanDiffusivity = points.Average(point => point.Diffusivity);
+double total = degree.Sum();
         double[] Coordinate(int k)
         {
             double[] psi = [.. eigen.EigenVectors.Column(points.Length - 2 - k).Select((u, i) => u / Math.Sqrt(degree[i] / total))];

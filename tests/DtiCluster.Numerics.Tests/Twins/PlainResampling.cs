@@ -50,7 +50,8 @@ internal static class PlainResampling
     public static Matrix3 Reorient(Matrix3 tensor, Matrix3 jacobian, Reorientation how)
     {
         (double[] l, Vec3[] e) = PlainTensor.Eigen(tensor);
-        Vec3 first = (jacobian * e[0]).Unit, third = first.Cross(jacobian * e[1]).Unit;
+        Vec3 first = (jacobian * e[0]).Unit;
+Vec3 third = first.Cross(jacobian * e[1]).Unit;
         var svd = Matrix<double>.Build.Dense(3, 3, (i, j) => jacobian[i, j]).Svd();
         Vec3[] polar = [.. (svd.U * svd.VT).EnumerateColumns().Select(column => new Vec3(column[0], column[1], column[2]))];
         Matrix3 turn = how switch
@@ -75,11 +76,15 @@ internal static class PlainResampling
             for (Vec3 p = seed; At(p) is { Weight: > 0.5 } here && PlainTensor.MapOf(Measure.Fa, here.Mean, false) >= rules.Threshold;)
             {
                 yield return p;
-                Vec3 k1 = Slope(p, heading), k2 = Slope(p + h / 2 * k1, k1), k3 = Slope(p + h / 2 * k2, k2), k4 = Slope(p + h * k3, k3);
+                Vec3 k1 = Slope(p, heading);
+Vec3 k2 = Slope(p + h / 2 * k1, k1);
+Vec3 k3 = Slope(p + h / 2 * k2, k2);
+Vec3 k4 = Slope(p + h * k3, k3);
                 Vec3 direction = (k1 + 2 * k2 + 2 * k3 + k4).Unit;
                 if (p != seed && direction.Dot(heading) < double.CosPi(rules.Angle / 180))
                     break;
-                (p, heading) = (p + h * direction, direction);
+                p = p + h * direction;
+heading = direction;
             }
         }
 

@@ -27,8 +27,11 @@ internal static class PlainTensor
     public static double MapOf(Measure measure, Matrix3 tensor, bool overLargest)
     {
         double[] l = [.. Eigen(tensor).Values.Select(value => Math.Max(value, 0))];
-        double trace = l.Sum(), md = trace / 3, norm = Length(l);
-        double[] deviations = [.. l.Select(value => value - md)], logs = [.. l.Select(value => Math.Log(Math.Max(value, 1e-5)))];
+        double trace = l.Sum();
+double md = trace / 3;
+double norm = Length(l);
+        double[] deviations = [.. l.Select(value => value - md)];
+double[] logs = [.. l.Select(value => Math.Log(Math.Max(value, 1e-5)))];
         double[] shape = overLargest
             ? [(l[0] - l[1]) / l[0], (l[1] - l[2]) / l[0], l[2] / l[0]]
             : [(l[0] - l[1]) / trace, 2 * (l[1] - l[2]) / trace, 3 * l[2] / trace];
@@ -73,7 +76,9 @@ internal static class PlainTensor
     /// <param name="offDiagonal">The factor that undoes the √2 of a six-vector.</param>
     public static Matrix3 Unpack(Slice slice, int voxel, double offDiagonal = 1)
     {
-        (double xy, double xz, double yz) = (offDiagonal * slice[1][voxel], offDiagonal * slice[2][voxel], offDiagonal * slice[4][voxel]);
+        double xy = offDiagonal * slice[1][voxel];
+double xz = offDiagonal * slice[2][voxel];
+double yz = offDiagonal * slice[4][voxel];
         return new(new(slice[0][voxel], xy, xz), new(xy, slice[3][voxel], yz), new(xz, yz, slice[5][voxel]));
     }
 

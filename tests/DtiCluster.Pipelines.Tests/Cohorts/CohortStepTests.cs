@@ -18,9 +18,12 @@ public sealed class CohortStepTests : IDisposable
     public void The_template_is_the_mean_of_the_scans_that_have_the_voxel()
     {
         Results results = bench.Run(TestStudy.Write(bench, 3), "template");
-        Volume count = results.Map("count"), variance = results.Map("variance");
+        Volume count = results.Map("count");
+Volume variance = results.Map("variance");
         Results again = bench.Run(results.Find("group_*diffusivity_dwimap.nii.gz"), "maps names=det,fa");
-        (Volume det, Volume fa, Volume ownFa) = (again.Map("det"), again.Map("fa"), results.Map("fa"));
+        Volume det = again.Map("det");
+Volume fa = again.Map("fa");
+Volume ownFa = results.Map("fa");
 
         foreach ((int x, int y, int z) in Voxels)
         {
@@ -44,7 +47,9 @@ public sealed class CohortStepTests : IDisposable
     public void Compare_finds_the_lesion_in_the_voxels_that_every_scan_has()
     {
         Results results = bench.Run(TestStudy.Write(bench, 16), "compare by=Group permutations=400");
-        (Volume p, Volume t2, Volume mask) = (results.Map("pfwe"), results.Map("t2"), results.Read("group_desc-compared_mask.nii.gz"));
+        Volume p = results.Map("pfwe");
+Volume t2 = results.Map("t2");
+Volume mask = results.Read("group_desc-compared_mask.nii.gz");
 
         foreach ((int x, int y, int z) in Voxels)
         {

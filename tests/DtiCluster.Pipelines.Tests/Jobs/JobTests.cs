@@ -86,7 +86,8 @@ public sealed class JobTests : IDisposable
     public void A_job_that_moves_while_it_closes_is_closed_again_by_its_successor()
     {
         var job = new Job("moved", request);
-        using IOpenJob before = workload.Open(job), after = workload.Open(job);
+        using  IOpenJob before = workload.Open(job);
+using  IOpenJob after = workload.Open(job);
         workload.Commit(job, before.Stages[0][0], Attempt(job, before.Stages[0][0]));
         workload.Fail(job, before.Stages[0][1], "the cause");
 
@@ -122,7 +123,8 @@ public sealed class JobTests : IDisposable
         var job = new Job("job", request);
         using IOpenJob open = workload.Open(job);
         WorkItem item = open.Stages[0][0];
-        string stale = Attempt(job, item), fresh = Attempt(job, item);
+        string stale = Attempt(job, item);
+string fresh = Attempt(job, item);
 
         Assert.Equal((false, true), (workload.IsLatest(job, item, stale), workload.IsLatest(job, item, fresh)));
         Assert.Throws<StaleAttemptException>(() => workload.Commit(job, item, stale));

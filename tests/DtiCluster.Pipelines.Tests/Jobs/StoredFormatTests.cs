@@ -36,7 +36,8 @@ public sealed class StoredFormatTests : IDisposable
     public void Caches_of_version_1_are_read()
     {
         var cache = new TensorCache(Disk, Sample("version1-tensors.cache"));
-        Slice tensors = new(4, 2, 6), mask = new(4, 2, 1);
+        Slice tensors = new(4, 2, 6);
+Slice mask = new(4, 2, 1);
         cache.Read(z: 1, firstRow: 1, tensors, mask);
 
         Assert.Equal((new Shape(4, 3, 2), new Vec3(2, 2, 2), 23), (cache.Grid.Shape, cache.Grid.Spacing, cache.Voxels));

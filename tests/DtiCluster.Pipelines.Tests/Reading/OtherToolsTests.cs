@@ -10,7 +10,8 @@ namespace DtiCluster.Pipelines.Tests.Reading;
 /// <summary>Round trips through MRtrix3, DIPY and Teem, on an oblique scan with either sign of the determinant.</summary>
 public sealed class OtherToolsTests : IDisposable
 {
-    private const string Scan = "x_dwi.nii.gz", Mask = "x_desc-brain_mask.nii.gz";
+    private const string Scan = "x_dwi.nii.gz";
+private const string Mask = "x_desc-brain_mask.nii.gz";
 
     // Debian installs DIPY for its own interpreter, which need not be the first on the path.
     private const string Python = "/usr/bin/python3";

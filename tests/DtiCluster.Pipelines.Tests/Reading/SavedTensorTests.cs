@@ -59,7 +59,8 @@ public sealed class SavedTensorTests : IDisposable
     [Fact]
     public void A_NRRD_tensor_counts_from_a_confidence_of_one_half()
     {
-        (NrrdTensorLayout layout, Slice slice) = (new(), new(4, 1, 7));
+        NrrdTensorLayout layout = new();
+Slice slice = new(4, 1, 7);
         new[] { 0, 0.49f, 0.5f, 1 }.CopyTo(slice[0]);
         Array.ForEach([1, 4, 6], diagonal => slice[diagonal].Fill(1e-3f));
         using (FileStream file = File.Create(bench.Folder["t.nrrd"]))

@@ -60,7 +60,8 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
     [Fact]
     public void A_rerun_adds_the_pictures_that_no_report_left_out_and_then_does_nothing()
     {
-        JobRequest without = bench.Request(TestScans.WriteDwi(bench.Folder["scan"]), "maps"), with = without with { NoReport = false };
+        JobRequest without = bench.Request(TestScans.WriteDwi(bench.Folder["scan"]), "maps");
+JobRequest with = without with { NoReport = false };
 
         Assert.DoesNotContain(bench.Run(without).Files, file => Path.GetExtension(file) is ".jpg" or ".html");
         Assert.Contains("scan_overview.jpg", bench.Run(with).Files);
@@ -74,10 +75,12 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
     {
         var pipeline = Pipeline.Parse(["smooth fwhm=6", "save", "template"], "/");
         ScanRow given = new(
-            new() { Source = "", Image = "" }, null, [], []), fitted = given with { Measures = new() { ["fit_residual"] = "0" } };
+            new() { Source = "", Image = "" }, null, [], []);
+ScanRow fitted = given with { Measures = new() { ["fit_residual"] = "0" } };
 
         ReportMethods fromScans =
-            MethodsText.Of(pipeline, [fitted], []), fromTensors = MethodsText.Of(pipeline, [given], [pipeline.Calls[2]]);
+            MethodsText.Of(pipeline, [fitted], []);
+ReportMethods fromTensors = MethodsText.Of(pipeline, [given], [pipeline.Calls[2]]);
 
         Assert.Equal([Literature.TensorEstimation, Literature.WeightedFit, Literature.LogEuclidean], fromScans.References);
         Assert.Matches(@"fitted .* \[1, 2\] \(method=wls .* smoothed .* \[3\] \(fwhm=6\)\. A template .* \[3\]\.", fromScans.Paragraph);

@@ -24,7 +24,8 @@ public sealed class DiffusionMapStepTests : IDisposable
     {
         Results results =
             Run($"diffusion-map landmarks=1024 {settings}", $"diffusion-map method=exact desc=exact {settings}", "maps names=md");
-        Volume near = results.Read("*tensor_param-embedding*.gz"), exact = results.Read("*exact_param-embedding*.gz");
+        Volume near = results.Read("*tensor_param-embedding*.gz");
+Volume exact = results.Read("*exact_param-embedding*.gz");
         Volume mean = results.Read("*exact_param-dm*.gz");
 
         for (int k = 0; k < 3; k++)
@@ -42,7 +43,8 @@ public sealed class DiffusionMapStepTests : IDisposable
     [Fact]
     public void Each_step_of_time_multiplies_a_coordinate_by_its_eigenvalue()
     {
-        Results start = Run("diffusion-map landmarks=64 time=0"), later = Run("diffusion-map landmarks=64 time=3");
+        Results start = Run("diffusion-map landmarks=64 time=0");
+Results later = Run("diffusion-map landmarks=64 time=3");
 
         for (int k = 0; k < 3; k++)
         {

@@ -9,7 +9,8 @@ namespace DtiCluster.Pipelines.Tests.Steps;
 public sealed class FrequencyStepTests : IDisposable
 {
     // The wave has two periods along x, so its frequency is 0.1 cycles per mm.
-    private const double Mean = 0.3, Amplitude = 0.5;
+    private const double Mean = 0.3;
+private const double Amplitude = 0.5;
     private static readonly Grid Grid = new(new(10, 7, 5), new(Matrix3.Diagonal(-2, 2, 2), default));
 
     private readonly Bench bench = new();

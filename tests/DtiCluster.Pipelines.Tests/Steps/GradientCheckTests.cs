@@ -61,7 +61,8 @@ public sealed class GradientCheckTests : IDisposable
     {
         Volume expected = bench.Run(Scan, "save").Map("diffusivity");
         Plant(AxisChange.All[^1].Matrix);
-        Results off = bench.Run(Scan, "fit gradient-check=off", "save"), applied = bench.Run(Scan, "fit gradient-check=apply", "save");
+        Results off = bench.Run(Scan, "fit gradient-check=off", "save");
+Results applied = bench.Run(Scan, "fit gradient-check=apply", "save");
         Assert.Equal(0, Farthest(off.Map("diffusivity"), bench.Run(Scan, "save").Map("diffusivity")));
         Assert.DoesNotContain("axes", off.Warnings, StringComparison.Ordinal);
         Assert.InRange(Farthest(expected, off.Map("diffusivity")), 1e-4, 1);

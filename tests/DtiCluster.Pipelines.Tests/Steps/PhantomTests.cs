@@ -55,7 +55,8 @@ public sealed class PhantomTests : IDisposable
     public void The_noise_is_rician_and_follows_from_the_seed()
     {
         string Write(string name, int seed) => files.WriteScan(bench.Folder[name], Brain with { Noise = 0.05, Seed = seed });
-        Volume scan = Image.Open(LocalStorage.Instance, Write("a", 1)).ReadAll(), truth = Brain.Truth();
+        Volume scan = Image.Open(LocalStorage.Instance, Write("a", 1)).ReadAll();
+Volume truth = Brain.Truth();
 
         double background = TestScans.Voxels(scan.Shape).Where(v => truth[v.X, v.Y, v.Z, 6] == 0).Average(v => scan[v.X, v.Y, v.Z]);
         Assert.Equal(50 * Math.Sqrt(Math.PI / 2), background, 1.0);

@@ -22,7 +22,8 @@ public sealed class StructureStepTests : IDisposable
     public void The_intensity_unit_matters_only_with_a_given_scale(string step)
     {
         Volume image = Texture.Straight(TexturePhantom.UsualDirection);
-        string dim = Write(image), bright = TestScans.WriteImage(
+        string dim = Write(image);
+string bright = TestScans.WriteImage(
             bench.Folder["bright_T1w.nii.gz"], Texture.Grid, 1, (x, y, z, _) => 8 * image[x, y, z]);
         float Md(string path, string more) => bench.Run(path, $"{step} {more}", "maps names=md").Map("md")[9, 9, 9];
 
@@ -46,7 +47,8 @@ public sealed class StructureStepTests : IDisposable
     [Fact]
     public void Enhancing_brings_the_image_nearer_to_its_clean_twin()
     {
-        Volume noisy = Texture.Straight(TexturePhantom.UsualDirection), clean = (Texture with { Noise = 0 })
+        Volume noisy = Texture.Straight(TexturePhantom.UsualDirection);
+Volume clean = (Texture with { Noise = 0 })
             .Straight(TexturePhantom.UsualDirection);
         double Error(Volume image) =>
             Math.Sqrt(TestScans.Voxels(clean.Shape).Average(v => Math.Pow(image[v.X, v.Y, v.Z] - clean[v.X, v.Y, v.Z], 2)));
@@ -77,7 +79,8 @@ public sealed class StructureStepTests : IDisposable
     public void Samples_that_are_not_finite_are_named_and_do_not_spread()
     {
         Volume image = Texture.Straight(TexturePhantom.UsualDirection);
-        (image[5, 5, 5], image[9, 9, 9]) = (float.NaN, float.PositiveInfinity);
+        image[5, 5, 5] = float.NaN;
+image[9, 9, 9] = float.PositiveInfinity;
 
         Results results = bench.Run(Write(image), "structure-tensor", "maps names=md");
 

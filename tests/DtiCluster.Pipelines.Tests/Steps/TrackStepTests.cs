@@ -20,7 +20,8 @@ public sealed class TrackStepTests : IDisposable
     public void Both_formats_hold_the_same_lines_with_the_step_and_length_asked_for()
     {
         Results results = bench.Run(scan, "track count=50 step=0.7 min-length=25", "track count=50 step=0.7 min-length=25 format=trk");
-        Vector3[][] tck = Lines(results, "*_tractogram.tck"), trk = Lines(results, "*_tractogram.trk");
+        Vector3[][] tck = Lines(results, "*_tractogram.tck");
+Vector3[][] trk = Lines(results, "*_tractogram.trk");
 
         Assert.Equal(50, tck.Length);
         Assert.Equal(tck.Select(line => line.Length), trk.Select(line => line.Length));
@@ -78,7 +79,8 @@ public sealed class TrackStepTests : IDisposable
     public void Mrtrix_counts_our_lines_and_finds_them_in_the_mask()
     {
         Results results = bench.Run(scan, "track count=40");
-        string tck = results.Find("*.tck"), means = bench.Folder["means.txt"];
+        string tck = results.Find("*.tck");
+string means = bench.Folder["means.txt"];
 
         Assert.Contains("actual count in file: 40", Mrtrix.Run("tckinfo", tck, "-count"), StringComparison.Ordinal);
         Mrtrix.Run("tcksample", tck, results.Find("*_mask.nii.gz"), means, "-stat_tck", "min");

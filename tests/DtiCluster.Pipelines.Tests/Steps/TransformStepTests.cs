@@ -18,7 +18,8 @@ public sealed class TransformStepTests : IDisposable
     private static readonly Grid Reference = new(new(23, 21, 15), new(Matrix3.Diagonal(-2, 2.2, 3), new(19, -17, -19)));
 
     private readonly Bench bench = new();
-    private readonly string scan, reference;
+    private readonly string scan;
+private readonly string reference;
 
     public TransformStepTests()
     {
@@ -68,10 +69,12 @@ public sealed class TransformStepTests : IDisposable
         string text = format == "itk"
             ? ItkAffine.Replace("0 -1 0 1", "0.1 -1 0.3 1.2", StringComparison.Ordinal)
             : "1.1 0.2 0 3\n-0.1 0.9 0.3 -7\n0 -0.2 1 5\n0 0 0 1\n";
-        (string path, string converted) = (bench.Folder.Write("matrix.txt", text), bench.Folder["mrtrix.txt"]);
+        string path = bench.Folder.Write("matrix.txt", text);
+string converted = bench.Folder["mrtrix.txt"];
         (string from, string to) = swapped ? (reference, scan) : (scan, reference);
         Mrtrix.Run("transformconvert", format == "itk" ? [path, "itk_import", converted] : [path, from, to, "flirt_import", converted]);
-        (Grid input, Grid output) = (Image.Open(LocalStorage.Instance, from).Grid, Image.Open(LocalStorage.Instance, to).Grid);
+        Grid input = Image.Open(LocalStorage.Instance, from).Grid;
+Grid output = Image.Open(LocalStorage.Instance, to).Grid;
         List<string> warnings = [];
 
         Affine ours = MatrixFile.Read(
@@ -153,7 +156,10 @@ public sealed class TransformStepTests : IDisposable
             gzip.CopyTo(plain);
         byte[] bytes = plain.ToArray();
         Span<short> header = MemoryMarshal.Cast<byte, short>(bytes.AsSpan());
-        (header[20], header[24], header[25], header[34]) = (5, 1, 3, intent);
+        header[20] = 5;
+header[24] = 1;
+header[25] = 3;
+header[34] = intent;
         File.WriteAllBytes(bench.Folder["warp.nii"], bytes);
         return bench.Folder["warp.nii"];
     }

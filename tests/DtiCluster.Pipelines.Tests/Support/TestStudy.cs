@@ -6,7 +6,8 @@ namespace DtiCluster.Pipelines.Tests.Support;
 /// <summary>A manifest of tensor files on one grid. Every second subject is a patient, whose tensors are larger in a lesion.</summary>
 internal static class TestStudy
 {
-    public const int LesionLabel = 7, RestLabel = 2;
+    public const int LesionLabel = 7;
+public const int RestLabel = 2;
 
     public static bool InLesion(int x, int y, int z) => x is >= 8 and < 11 && y is >= 7 and < 10 && z is >= 5 and < 8;
 

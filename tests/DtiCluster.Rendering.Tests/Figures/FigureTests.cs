@@ -52,7 +52,8 @@ public sealed class FigureTests
     public void Arrows_show_the_part_in_the_plane_and_their_ground_the_rest()
     {
         static bool Blue(SKColor c) => c.Blue > 150 && c.Green < 60;
-        Column within = Columns.Arrows("", Voxel(Linear)), through = Columns.Arrows("", Voxel(Matrix3.Diagonal(0, 0, 1)));
+        Column within = Columns.Arrows("", Voxel(Linear));
+Column through = Columns.Arrows("", Voxel(Matrix3.Diagonal(0, 0, 1)));
         SKPointI[] arrow = Find(within, Blue);
 
         Assert.True(Span(arrow, p => p.X) > 5 * Span(arrow, p => p.Y));
@@ -68,7 +69,8 @@ public sealed class FigureTests
         var tracts = new Tractogram([new Vector3[] { new(-1, 0, -8), new(1, 0, -8) }, new Vector3[] { new(0, -1, 8), new(0, 1, 8) }]);
         static bool Red(SKColor c) => c.Red > c.Green + 40;
         Column all = Columns.Tracts("", Voxel(Linear), tracts, double.PositiveInfinity);
-        SKPointI[] red = Find(all, Red), green = Find(all, c => c.Green > c.Red + 40);
+        SKPointI[] red = Find(all, Red);
+SKPointI[] green = Find(all, c => c.Green > c.Red + 40);
 
         Assert.Equal(Span(red, p => p.X) + 1, red.DistinctBy(p => p.X).Count());
         Assert.True(green.DistinctBy(p => p.Y).Count() <= Span(green, p => p.Y));
@@ -100,7 +102,8 @@ public sealed class FigureTests
         using var png = new MemoryStream();
         Figure.WritePicture(png, column);
         using var bitmap = SKBitmap.Decode(png.ToArray());
-        (SKColor[] pixels, int width) = (bitmap.Pixels, bitmap.Width);
+        SKColor[] pixels = bitmap.Pixels;
+int width = bitmap.Width;
         return
         [
             .. Enumerable.Range(0, pixels.Length * 85 / 100).Where(i => wanted(pixels[i])).Select(i => new SKPointI(i % width, i / width)),

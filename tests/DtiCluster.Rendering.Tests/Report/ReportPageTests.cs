@@ -20,7 +20,8 @@ public sealed class ReportPageTests(Chromium chromium) : IClassFixture<Chromium>
         ],
         async page =>
         {
-            ILocator names = page.Locator("#table .name"), snr = page.GetByRole(AriaRole.Button, new() { Name = "SNR" });
+            ILocator names = page.Locator("#table .name");
+ILocator snr = page.GetByRole(AriaRole.Button, new() { Name = "SNR" });
             await Expect(names).ToHaveTextAsync(["sub-4", "sub-2", "sub-1", "sub-3"]);
             await Expect(page.Locator("#table .causes")).ToHaveTextAsync(["It is cut short.", "It is noisy.", "", ""]);
             await Expect(page.Locator(".plot circle")).ToHaveCountAsync(3);

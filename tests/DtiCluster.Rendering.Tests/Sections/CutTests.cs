@@ -31,7 +31,8 @@ public sealed class CutTests
             var cut = Cut.Through(grid, plane, Extent.Of(places).Centre, Extent.Of(places));
             Slice seen = cut.Take(places);
             Vec3 At(int column, int row) => new(seen.Row(0, row)[column], seen.Row(1, row)[column], seen.Row(2, row)[column]);
-            Vec3 right = At(3, 2) - At(2, 2), up = At(2, 1) - At(2, 2);
+            Vec3 right = At(3, 2) - At(2, 2);
+Vec3 up = At(2, 1) - At(2, 2);
 
             Assert.Equal(Orientation.Letters(plane), $"{Letter(-right)}{Letter(right)}{Letter(up)}");
             Assert.Equal(right.Length, cut.Cell.X, 1e-3);
@@ -72,8 +73,9 @@ public sealed class CutTests
         var volume = new Volume(grid.Shape, 3);
         for (int i = 0; i < 3 * grid.Shape.Voxels; i++)
         {
-            (int x, int y, int z) =
-                (i / 3 % grid.Shape.Width, i / 3 / grid.Shape.Width % grid.Shape.Height, i / 3 / grid.Shape.SliceVoxels);
+            int x = i / 3 % grid.Shape.Width;
+int y = i / 3 / grid.Shape.Width % grid.Shape.Height;
+int z = i / 3 / grid.Shape.SliceVoxels;
             volume[x, y, z, i % 3] = (float)(grid.ToWorld * new Vec3(x, y, z))[i % 3];
         }
 

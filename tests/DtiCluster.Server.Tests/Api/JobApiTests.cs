@@ -13,7 +13,8 @@ public sealed class JobApiTests : ApiFixture
     {
         Client.DefaultRequestHeaders.Add("Idempotency-Key", "mine");
 
-        using HttpResponseMessage first = await Submit(Submission()), second = await Submit(Submission());
+        using  HttpResponseMessage first = await Submit(Submission());
+using  HttpResponseMessage second = await Submit(Submission());
 
         Assert.Equal((HttpStatusCode.Created, HttpStatusCode.OK), (first.StatusCode, second.StatusCode));
         Assert.Equal(["mine", "mine"], Cluster.Keys);
@@ -87,7 +88,8 @@ public sealed class JobApiTests : ApiFixture
     [Fact]
     public async Task The_API_is_the_one_that_docs_openapi_json_promises()
     {
-        string served = await Client.GetStringAsync("/api/v1/openapi.json"), promised = Path.Combine(
+        string served = await Client.GetStringAsync("/api/v1/openapi.json");
+string promised = Path.Combine(
             Surroundings.Checkout, "docs", "openapi.json");
         string copy = Path.Combine(AppContext.BaseDirectory, "openapi.json");
         await File.WriteAllTextAsync(copy, served + "\n");

@@ -75,7 +75,8 @@ public sealed class DashboardTests(Chromium chromium) : ApiFixture, IClassFixtur
 
     private Task Watch(string grid, Func<IPage, Task> test, params string[] expectedErrors)
     {
-        (Cluster.Request, Cluster.Grid) = (new(Input, Output, ["maps"]), grid);
+        Cluster.Request = new(Input, Output, ["maps"]);
+Cluster.Grid = grid;
         return chromium.Visit(Host.Address.ToString(), async page =>
         {
             await SignIn(page, Token);

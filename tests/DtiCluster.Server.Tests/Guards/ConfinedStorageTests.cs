@@ -52,7 +52,8 @@ public sealed class ConfinedStorageTests : IDisposable
     [InlineData("root/to-nothing")]
     public void Every_access_that_ends_outside_is_refused(string relative)
     {
-        string path = At(relative), inside = At("root/inside.txt");
+        string path = At(relative);
+string inside = At("root/inside.txt");
         Action[] accesses =
         [
             () => storage.Describe(path), () => storage.List(path), () => storage.OpenRead(path), () => storage.Create(path),

@@ -18,7 +18,8 @@ public sealed class TileTransferTests
     [InlineData(true)]
     public async Task A_crew_trades_round_after_round_and_nobody_gets_another_rounds_parts(bool tls)
     {
-        const int Members = 3, Rounds = 12;
+        const int Members = 3;
+const int Rounds = 12;
         using var folder = new TempFolder();
         NodeCertificates? certificates = tls ? Certificates(folder["ours"]) : null;
         using var transport = new TileClient(certificates);
@@ -58,7 +59,9 @@ public sealed class TileTransferTests
     {
         const int Parts = 200;
         var store = new TileStore();
-        (byte[] part, int made, int lead) = (new byte[1 << 20], 0, 0);
+        byte[] part = new byte[1 << 20];
+int made = 0;
+int lead = 0;
         Task served = store.Offer("lease", 0, 1, _ =>
         {
             Interlocked.Increment(ref made);

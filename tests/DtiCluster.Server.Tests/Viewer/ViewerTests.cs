@@ -37,7 +37,8 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>, ID
         await chromium.Visit(viewer.Urls.Single(), async page =>
         {
             ILocator stage =
-                page.Locator("#stages figure").First, place = page.Locator("#readout tr", new() { HasText = "RAS" }).Locator("td");
+                page.Locator("#stages figure").First;
+ILocator place = page.Locator("#readout tr", new() { HasText = "RAS" }).Locator("td");
             ILocator md = page.Locator("#readout tr", new() { HasText = "MD" }).Locator("td");
             async Task<byte[]> Look()
             {
@@ -57,9 +58,10 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>, ID
             await Expect(md).ToHaveTextAsync($"{1000 * TrueMdOfMark():F3}");
 
             // The letter L stands at the right edge, and a click on that side picks a voxel on the patient's left.
-            (LocatorBoundingBoxResult box, float letter) =
-                ((await stage.BoundingBoxAsync())!, (await stage.GetByText("L", new() { Exact = true }).BoundingBoxAsync())!.X);
-            (float x, float y) = (box.X + box.Width / 2, box.Y + box.Height / 2);
+            LocatorBoundingBoxResult box = (await stage.BoundingBoxAsync())!;
+float letter = (await stage.GetByText("L", new() { Exact = true }).BoundingBoxAsync())!.X;
+            float x = box.X + box.Width / 2;
+float y = box.Y + box.Height / 2;
             Assert.True(letter > x);
             await page.Mouse.ClickAsync(x + 95, y);
             await Expect(place.First).ToHaveTextAsync("−22.0");
@@ -113,7 +115,8 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>, ID
     [Fact]
     public async Task Nothing_outside_the_folder_is_served()
     {
-        (string inside, string outside) = (WriteField("out/in"), WriteField("secret/out"));
+        string inside = WriteField("out/in");
+string outside = WriteField("secret/out");
         File.CreateSymbolicLink(folder[$"out/link{Ending}"], outside);
         Directory.CreateSymbolicLink(folder["out/sub-linked"], folder["secret"]);
         await using WebApplication viewer = await ViewerHost.Start(LocalStorage.Instance, folder["out"], 0);

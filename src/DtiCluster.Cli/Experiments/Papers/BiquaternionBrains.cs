@@ -33,7 +33,8 @@ internal static class BiquaternionBrains
             string[] Record(string desc) => [$"save desc={desc}", $"maps names=fa,v1 desc={desc}"];
             Trial trial = await lab.Run(
                 $"{brain.Key}-compress-{axis}", brain.Tensors, [.. Record("whole"), $"compress axis={axis}", .. Record("rest")]);
-            (double[] logs, double[] fa) = (Logs(trial, "whole"), trial.Map("fa", "whole"));
+            double[] logs = Logs(trial, "whole");
+double[] fa = trial.Map("fa", "whole");
             int[] white = [.. trial.Inside.Where(voxel => fa[voxel] > 0.3)];
             lab.Notebook.Row(
                 brain.Name,
@@ -101,7 +102,8 @@ internal static class BiquaternionBrains
             Trial trial = await lab.Run($"{brain.Key}-edges", brain.Tensors, "maps names=fa", "edges desc=tensor", "edges of=fa desc=fa");
             double[] anisotropy = trial.Map("fa");
             int[] white = [.. trial.Inside.Where(voxel => anisotropy[voxel] > 0.3)];
-            (double[] tensor, double[] fa) = (trial.Map("edges", "tensor").At(white), trial.Map("edges", "fa").At(white));
+            double[] tensor = trial.Map("edges", "tensor").At(white);
+double[] fa = trial.Map("edges", "fa").At(white);
             static double Missed(double[] strong, double[] weak)
             {
                 double median = Median(weak);

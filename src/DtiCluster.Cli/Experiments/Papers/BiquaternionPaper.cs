@@ -9,7 +9,8 @@ namespace DtiCluster.Cli.Experiments.Papers;
 /// <summary>Nand, Hamarneh and Abugharbieh's figures 1 and 2, on synthetic slices. <see cref="BiquaternionBrains"/> has the rest.</summary>
 internal static class BiquaternionPaper
 {
-    private const int Edge = 32, Middle = Edge / 2;
+    private const int Edge = 32;
+private const int Middle = Edge / 2;
     private const double LargestEigenvalue = 1.8e-3;
     private const string Periodic = "boundary=periodic";
 
@@ -46,7 +47,8 @@ internal static class BiquaternionPaper
         foreach ((TensorPattern pattern, string name, Func<int, int, bool> expected, string where) in Fields)
         {
             Trial trial = await lab.Run(name.Replace(' ', '-'), new TensorPhantom(pattern, Slice), "save", "spectrum dims=2");
-            double[] spectrum = trial.Map("spectrum"), energy =
+            double[] spectrum = trial.Map("spectrum");
+double[] energy =
             [
                 .. spectrum.Select((norm, i) => i == Middle * Edge + Middle ? 0 : norm * norm),
             ];
@@ -77,7 +79,8 @@ internal static class BiquaternionPaper
             ]);
 
         static double FromBorder(int x, int y) => Math.Abs(Math.Max(Math.Abs(x + 0.5 - Middle), Math.Abs(y + 0.5 - Middle)) - Edge / 4);
-        (int[] border, int[] away) = (Slice.Where((x, y, _) => FromBorder(x, y) < 1), Slice.Where((x, y, _) => FromBorder(x, y) > 5));
+        int[] border = Slice.Where((x, y, _) => FromBorder(x, y) < 1);
+int[] away = Slice.Where((x, y, _) => FromBorder(x, y) > 5);
         lab.Notebook.Table(
             "Filters on the square",
             "Only the orientation changes at the square's border. Gaussian gain, cutoff 0.1 cycles per voxel, periodic.",
@@ -85,12 +88,14 @@ internal static class BiquaternionPaper
         var sheet = new Sheet(4);
         foreach ((string name, _) in fields)
         {
-            (double[] fa, double[] edges) = (trial.Map("fa", Desc(name)), trial.Map("edges", Desc(name)));
+            double[] fa = trial.Map("fa", Desc(name));
+double[] edges = trial.Map("edges", Desc(name));
             lab.Notebook.Row(name, fa.At(border).Average(), fa.At(away).Average(), edges.At(border).Average(), edges.At(away).Average());
             sheet.Ellipses(name, trial.Tensors(Desc(name)), LargestEigenvalue);
         }
 
-        (double[] tensorEdges, double[] faEdges) = (trial.Map("edges", "square"), trial.Map("edges", "fa"));
+        double[] tensorEdges = trial.Map("edges", "square");
+double[] faEdges = trial.Map("edges", "fa");
         lab.Notebook.Table("Edges of the square", "The largest value of each map, per mm.", "Map", "Strongest edge");
         lab.Notebook.Row("tensor edges", tensorEdges.Max());
         lab.Notebook.Row("FA edges", faEdges.Max());

@@ -10,7 +10,8 @@ namespace DtiCluster.Cli.Experiments.Papers;
 /// <summary>Aarabi and Saligheh Rad's tables 1 to 3 and figure 4, and the two places where the product departs from them.</summary>
 internal static class DiffusionMapPaper
 {
-    private static readonly string[] Maps = ["dm", "fa", "md"], Textures = ["entropy", "contrast", "correlation"];
+    private static readonly string[] Maps = ["dm", "fa", "md"];
+private static readonly string[] Textures = ["entropy", "contrast", "correlation"];
 
     public static async Task Repeat(Lab lab)
     {
@@ -44,7 +45,9 @@ internal static class DiffusionMapPaper
             "Brain", "With FA", "With MD", "With FA where MD is low", "With FA where MD is high");
         foreach ((Brain brain, Trial trial) in trials)
         {
-            (double[] dm, double[] fa, double[] md) = (trial.Map("dm"), trial.Map("fa"), trial.Map("md"));
+            double[] dm = trial.Map("dm");
+double[] fa = trial.Map("fa");
+double[] md = trial.Map("md");
             IEnumerable<int[]> halves = trial.Inside.OrderBy(voxel => md[voxel]).Chunk((trial.Inside.Length + 1) / 2);
             IEnumerable<object> byHalf = halves.Select(half => (object)Pearson(dm.At(half), fa.At(half)));
             notebook.Row([brain.Name, trial.Number("dm_fa_r"), trial.Number("dm_md_r"), .. byHalf]);
@@ -78,7 +81,8 @@ internal static class DiffusionMapPaper
         {
             void Row(string bandwidth, Trial trial)
             {
-                (double[] dm, JsonElement eigenvalues) = (trial.Masked("dm"), trial.Sidecar("dm").GetProperty("Eigenvalues"));
+                double[] dm = trial.Masked("dm");
+JsonElement eigenvalues = trial.Sidecar("dm").GetProperty("Eigenvalues");
                 double mean = dm.Average();
                 double[] squares = [.. dm.Select(value => (value - mean) * (value - mean)).OrderDescending()];
                 lab.Notebook.Row(

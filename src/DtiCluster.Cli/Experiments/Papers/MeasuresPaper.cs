@@ -7,7 +7,8 @@ namespace DtiCluster.Cli.Experiments.Papers;
 internal static class MeasuresPaper
 {
     private static readonly string[] Measures =
-        ["cl", "cp", "cs", "class", "fa", "ra", "vr", "mode"], Reorientations = ["none", "rotation", "ppd", "full"];
+        ["cl", "cp", "cs", "class", "fa", "ra", "vr", "mode"];
+private static readonly string[] Reorientations = ["none", "rotation", "ppd", "full"];
 
     private static readonly (string Name, Vec3 Eigenvalues)[] Shapes =
     [
@@ -60,7 +61,8 @@ internal static class MeasuresPaper
             + "The angle is between e1 and the moved fibres.",
             "Transform", "Reorientation", "Angle", "FA over the original", "MD over the original");
         var grid = new Grid(new(5, 5, 5), new(Matrix3.Identity, new(-2, -2, -2)));
-        (Matrix3 frame, int middle) = (Matrix3.Rotation(new(0, 0, 1), Math.PI / 4), (int)grid.Shape.Voxels / 2);
+        Matrix3 frame = Matrix3.Rotation(new(0, 0, 1), Math.PI / 4);
+int middle = (int)grid.Shape.Voxels / 2;
         string path = lab.Write(
             "fibres", grid, Painter.Paint(grid, 6, (_, values) => Painter.Put(Tensor(frame, new(1.7, 0.5, 0.2)), values)));
         foreach ((string name, Matrix3 jacobian) in Transforms)

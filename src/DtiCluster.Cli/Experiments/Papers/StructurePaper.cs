@@ -12,7 +12,8 @@ namespace DtiCluster.Cli.Experiments.Papers;
 /// <summary>Jung, Frye and Prasad show pictures only. These phantoms have a truth to measure their claims against.</summary>
 internal static class StructurePaper
 {
-    private const int Edge = 32, Margin = 4;
+    private const int Edge = 32;
+private const int Margin = 4;
 
     // As shares of the mean signal, of which the streaks' deviation is 0.1.
     private static readonly double[] Noises = [0, 0.01, 0.03, 0.06, 0.1];
@@ -38,8 +39,8 @@ internal static class StructurePaper
         int[] inner = phantom.Grid.Shape.Where(
             (x, y, z) => Math.Min(x, Math.Min(y, z)) >= Margin && Math.Max(x, Math.Max(y, z)) < Edge - Margin);
         double[] clean = Trial.Flatten((phantom with { Noise = 0 }).Straight(TexturePhantom.UsualDirection)).At(inner);
-        (double[][] angles, double[][] gains) =
-            ([.. Noises.Select(_ => new double[Methods.Length])], [.. Noises.Select(_ => new double[Methods.Length])]);
+        double[][] angles = [.. Noises.Select(_ => new double[Methods.Length])];
+double[][] gains = [.. Noises.Select(_ => new double[Methods.Length])];
         foreach ((int n, double noise) in Noises.Index())
         {
             Volume image = (phantom with { Noise = noise }).Straight(TexturePhantom.UsualDirection);

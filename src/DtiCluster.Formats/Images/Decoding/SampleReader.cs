@@ -18,7 +18,8 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
     {
         // Deflate cannot shrink anything by more than 1032 to 1, and bzip2 passes a million to 1 only on a blank image.
         StoredData data = header.Data;
-        long length = InputFile.Require(storage, data.Path), promised = Math.Max(data.Skip, 0) + StoredBytes(header);
+        long length = InputFile.Require(storage, data.Path);
+long promised = Math.Max(data.Skip, 0) + StoredBytes(header);
         double capacity = (length - data.Start) * data.Codec switch { Codec.Gzip => 1032.0, Codec.Bzip2 => 1e6, _ => 1 };
         if (promised > capacity)
         {
@@ -107,7 +108,10 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
     private byte NextBit()
     {
         if (bitsLeft == 0)
-            (bits, bitsLeft) = (stream.ReadByte(), 8);
+            {
+bits = stream.ReadByte();
+bitsLeft = 8;
+}
         return bits >= 0 ? (byte)((bits >> --bitsLeft) & 1) : throw new EndOfStreamException();
     }
 

@@ -46,7 +46,8 @@ internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPla
                 break;
             if (wanted)
                 Keep(target.Span);
-            (filled, slicesDone) = (0, slicesDone + 1);
+            filled = 0;
+slicesDone = slicesDone + 1;
         }
 
         // NIfTI files may be padded; in a packed NRRD a surplus means a wrong header.

@@ -12,7 +12,8 @@ internal sealed class NiftiHeader
 {
     public const int Size1 = 348;
     public const int Size2 = 540;
-    private const int SymmetricMatrixIntent = 1005, DisplacementIntent = 1006;
+    private const int SymmetricMatrixIntent = 1005;
+private const int DisplacementIntent = 1006;
 
     private readonly string path;
     private readonly byte[] bytes;
@@ -22,7 +23,9 @@ internal sealed class NiftiHeader
 
     private NiftiHeader(string path, byte[] bytes)
     {
-        (this.path, this.bytes, bigEndian) = (path, bytes, bytes[0] == 0);
+        this.path = path;
+this.bytes = bytes;
+bigEndian = bytes[0] == 0;
         version2 = Field<int>(0) == Size2;
     }
 
@@ -58,7 +61,8 @@ internal sealed class NiftiHeader
         double millimetres = IsAnalyze ? 1 : Millimetres(new(shape, affine));
         Grid grid = HeaderChecks.Grid(path, shape, new(millimetres * affine.Linear, millimetres * affine.Offset));
 
-        (double slope, double intercept) = (Real(112, 176), Real(116, 184));
+        double slope = Real(112, 176);
+double intercept = Real(116, 184);
         bool scaled = slope != 0 && double.IsFinite(slope) && parts < 3;
         return new(ImageFormat.Nifti, grid, volumes, type, Data(storage, codec))
         {
@@ -81,7 +85,8 @@ internal sealed class NiftiHeader
     /// <summary>The spatial unit. Some converters state metres and write millimetres.</summary>
     private double Millimetres(Grid stated)
     {
-        const int Metres = 1, Micrometres = 3;
+        const int Metres = 1;
+const int Micrometres = 3;
         int unit = (version2 ? Field<int>(500) : bytes[123]) & 7;
         if (unit != Metres || stated.SmallestEdge < 0.05)
             return unit switch { Metres => 1000, Micrometres => 0.001, _ => 1 };
@@ -162,7 +167,8 @@ internal sealed class NiftiHeader
     {
         Vec3 Triple(int first) => new(Real(256, 352, first), Real(256, 352, first + 1), Real(256, 352, first + 2));
         Vec3 axis = Triple(0);
-        double cosineSquared = 1 - axis.Dot(axis), roundOff = version2 ? 1e-15 : 3e-7;
+        double cosineSquared = 1 - axis.Dot(axis);
+double roundOff = version2 ? 1e-15 : 3e-7;
         Matrix3 rotation = Matrix3.Rotation(axis, 2 * Math.Atan2(axis.Length, cosineSquared < roundOff ? 0 : Math.Sqrt(cosineSquared)));
         return new(rotation * Matrix3.Diagonal(Edge(1), Edge(2), Real(76, 104) < 0 ? -Edge(3) : Edge(3)), Triple(3));
     }

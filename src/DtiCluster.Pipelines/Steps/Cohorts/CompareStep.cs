@@ -20,7 +20,8 @@ internal sealed class CompareStep : CohortStep
     private const double Level = 0.05;
 
     // A thread holds every subject's tensors for as many rows of a slice as fit in this. Memory is asked for so many threads.
-    private const int BandBytes = 16 << 20, UsualThreads = 16;
+    private const int BandBytes = 16 << 20;
+private const int UsualThreads = 16;
 
     private static readonly Parameter<string> By = new(
         "by", "the name of a column", null, "The column of participants.tsv or the manifest that gives the two groups.", text => text)
@@ -59,7 +60,9 @@ internal sealed class CompareStep : CohortStep
 
     public override Demand PlanCohort(CohortPlan plan)
     {
-        (Shape shape, int subjects, long permutations) = (plan.Grid.Shape, plan.Scans.Count, plan.Call.Get(Permutations));
+        Shape shape = plan.Grid.Shape;
+int subjects = plan.Scans.Count;
+long permutations = plan.Call.Get(Permutations);
         long band = Field.BytesOf(shape with { Height = RowsPerBand(shape, subjects), Depth = subjects + 2 }, 6);
         long perThread = band + Simd.MostLanes * sizeof(float) * (permutations + 6 * subjects);
         long divided = Field.BytesOf(shape, 3 + 2) + perThread * Math.Min(shape.Depth, UsualThreads);
@@ -72,10 +75,12 @@ internal sealed class CompareStep : CohortStep
         run.LeaveOut(groups.Unassigned, $"they have no value in the column {Prose.Quote(run.Call.Get(By))}");
         var scans = new Queue<TensorCache>(run.Plan.Tensors([.. groups.Subjects.SelectMany(own => own)]));
         TensorCache[][] subjects = [.. groups.Subjects.Select(own => Array.ConvertAll(own, _ => scans.Dequeue()))];
-        (Tiles tiles, Shape shape) = (run.Tiles, subjects[0][0].Grid.Shape);
+        Tiles tiles = run.Tiles;
+Shape shape = subjects[0][0].Grid.Shape;
 
         var test = new Hotelling(groups.Sizes[0].Size, subjects.Length, run.Call.Get(Permutations));
-        Field mask = tiles.Map(shape, 1, (_, slice) => slice[0].Fill(1)), statistics = tiles.Map(shape, Hotelling.Channels, (_, _) => { });
+        Field mask = tiles.Map(shape, 1, (_, slice) => slice[0].Fill(1));
+Field statistics = tiles.Map(shape, Hotelling.Channels, (_, _) => { });
         var nulls = new NullDistribution(tiles.Collect(shape.Depth, z =>
         {
             float[] maxima = TestSlice(test, subjects, z, mask[z], statistics[z]);
@@ -133,9 +138,13 @@ internal sealed class CompareStep : CohortStep
         int rowsPerBand = RowsPerBand(subjects[0][0].Grid.Shape, subjects.Length);
         for (int row = 0; row < mask.Height; row += rowsPerBand)
         {
-            (int width, int rows) = (mask.Width, Math.Min(rowsPerBand, mask.Height - row));
-            using BorrowedSlice all = new(width, rows, 6 * subjects.Length), logs = new(width, rows, 6);
-            using BorrowedSlice common = new(width, rows, 1), has = new(width, rows, 1), result = new(width, rows, Hotelling.Channels);
+            int width = mask.Width;
+int rows = Math.Min(rowsPerBand, mask.Height - row);
+            using  BorrowedSlice all = new(width, rows, 6 * subjects.Length);
+using  BorrowedSlice logs = new(width, rows, 6);
+            using  BorrowedSlice common = new(width, rows, 1);
+using  BorrowedSlice has = new(width, rows, 1);
+using  BorrowedSlice result = new(width, rows, Hotelling.Channels);
             common.Slice[0].Fill(1);
             for (int subject = 0; subject < subjects.Length && common.Slice[0].Contains(1); subject++)
             {

@@ -67,7 +67,9 @@ internal sealed class RegionsStep : CohortStep
 
     public override void Run(StepContext context)
     {
-        (TensorField field, string[] names, Image image) = (context.Tensors, context.Call.Get(Names), Open(context.Setting, context.Call));
+        TensorField field = context.Tensors;
+string[] names = context.Call.Get(Names);
+Image image = Open(context.Setting, context.Call);
         Volume labels = context.Tiles.Compute(() => AlignedImage.Read(image, field.Grid, Role));
         Tally[][] tallies = context.Tiles.Collect<Tally>(field.Shape.Depth, z =>
         {

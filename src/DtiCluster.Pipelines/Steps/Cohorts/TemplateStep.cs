@@ -44,13 +44,18 @@ internal sealed class TemplateStep : CohortStep
     public override void RunCohort(CohortRun run)
     {
         TensorCache[] scans = run.Plan.Tensors(run.Plan.Scans);
-        (Tiles tiles, Shape shape, float unit) = (run.Tiles, scans[0].Grid.Shape, (float)scans.Average(scan => (double)scan.Unit));
+        Tiles tiles = run.Tiles;
+Shape shape = scans[0].Grid.Shape;
+float unit = (float)scans.Average(scan => (double)scan.Unit);
         Field Zeros() => tiles.Map(shape, 1, (_, _) => { });
-        Field count = Zeros(), variance = Zeros(), mask = Zeros();
+        Field count = Zeros();
+Field variance = Zeros();
+Field mask = Zeros();
         Field mean = tiles.Map(shape, 6, (z, slice) =>
         {
             var running = new RunningMean(slice, variance[z], count[z]);
-            using BorrowedSlice logs = new(shape.Width, shape.Height, 6), has = new(shape.Width, shape.Height, 1);
+            using  BorrowedSlice logs = new(shape.Width, shape.Height, 6);
+using  BorrowedSlice has = new(shape.Width, shape.Height, 1);
             foreach (TensorCache scan in scans)
             {
                 scan.ReadLogs(z, 0, unit, logs.Slice, has.Slice);

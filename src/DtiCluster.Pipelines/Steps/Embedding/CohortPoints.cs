@@ -26,8 +26,10 @@ internal static class CohortPoints
 
     private static GraphPoint[] Sample(TensorCache scan, TensorMetric metric, long before, double share)
     {
-        (Shape shape, List<GraphPoint> sample) = (scan.Grid.Shape, []);
-        using BorrowedSlice tensors = new(shape.Width, shape.Height, 6), mask = new(shape.Width, shape.Height, 1);
+        Shape shape = scan.Grid.Shape;
+List<GraphPoint> sample = [];
+        using  BorrowedSlice tensors = new(shape.Width, shape.Height, 6);
+using  BorrowedSlice mask = new(shape.Width, shape.Height, 1);
         for (int z = 0; z < shape.Depth; z++)
         {
             scan.Read(z, 0, tensors.Slice, mask.Slice);

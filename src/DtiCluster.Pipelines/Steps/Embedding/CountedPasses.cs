@@ -8,13 +8,16 @@ namespace DtiCluster.Pipelines.Steps.Embedding;
 internal sealed class CountedPasses(Tiles tiles, Action<double> progress) : IBlockRunner
 {
     // A brain takes one for the first guesses, one for the bandwidths, and three for the eigensolver. Any more share the last tenth.
-    private const double UsualPasses = 5, UsualShare = 0.9;
+    private const double UsualPasses = 5;
+private const double UsualShare = 0.9;
 
     private int passes;
 
     public T[][] Collect<T>(int count, Func<int, T[]> kernel) where T : unmanaged
     {
-        (double before, double own, int blocks) = (passes++, tiles.Own(count).Count, 0);
+        double before = passes++;
+double own = tiles.Own(count).Count;
+int blocks = 0;
         return tiles.Collect(count, block =>
         {
             T[] result = kernel(block);

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using DtiCluster.Formats;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Embedding;
-using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
@@ -16,7 +16,8 @@ internal sealed class DiffusionMapStep : CohortStep
     public const string Word = "diffusion-map";
 
     /// <summary>The names of the results, as files and in <see cref="StepContext.Kept"/>.</summary>
-    public const string Coordinates = "embedding", Mean = "dm";
+    public const string Coordinates = "embedding";
+public const string Mean = "dm";
 
     private static readonly Parameter<int> LandmarkCount = Parameter.Whole(
         "landmarks", 2048, 16, 65536, "How many weighted points stand for the voxels.");
@@ -107,7 +108,8 @@ internal sealed class DiffusionMapStep : CohortStep
 
     public override void Run(StepContext context)
     {
-        (Tiles tiles, TensorField field) = (context.Tiles, context.Tensors);
+        Tiles tiles = context.Tiles;
+TensorField field = context.Tensors;
         (Field coordinates, DiffusionSpectrum spectrum) = context.Call switch
         {
             var call when call.Optional(Model) is { } path => ByModel(context, context.Setting.Expand(path)),
@@ -118,7 +120,8 @@ internal sealed class DiffusionMapStep : CohortStep
         if (Needs(context.Call) == CohortNeed.None)
             SpectrumNotes.Judge(spectrum, context.Setting.Scan.Image, context.Findings);
         Field mean = tiles.Map(field.Shape, 1, (z, slice) => Planes.Mix(coordinates[z], field.Mask[z], [1f / 3, 1f / 3, 1f / 3], slice));
-        (context.Kept[Coordinates], context.Kept[Mean]) = (coordinates, mean);
+        context.Kept[Coordinates] = coordinates;
+context.Kept[Mean] = mean;
 
         JsonObject details = SpectrumNotes.Describe(spectrum);
         string[] names = [.. Writes(context.Call)];
@@ -136,7 +139,8 @@ internal sealed class DiffusionMapStep : CohortStep
 
     public override void RunCohort(CohortRun run)
     {
-        (StepCall call, TensorCache[] scans) = (run.Call, run.Plan.Tensors(run.Plan.Scans));
+        StepCall call = run.Call;
+TensorCache[] scans = run.Plan.Tensors(run.Plan.Scans);
         GraphPoint[] pool = CohortPoints.Pool(run, scans, call.Get(Metric), call.Get(LandmarkCount));
         LandmarkModel model = Fit(run.Tiles, call, pool);
         SpectrumNotes.Judge(model.Spectrum, $"step '{Name}'", run.Findings);

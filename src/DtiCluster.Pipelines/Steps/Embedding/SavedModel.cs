@@ -24,7 +24,9 @@ internal sealed record SavedModel(
 {
     public const int CurrentFormat = 1;
 
-    private const int MostBytes = 32 << 20, SharpnessAt = 8, ValuesAt = 9;
+    private const int MostBytes = 32 << 20;
+private const int SharpnessAt = 8;
+private const int ValuesAt = 9;
 
     public static SavedModel Of(LandmarkModel model, TensorModel tensors, TensorMetric metric, double time, int scans)
     {

@@ -43,7 +43,9 @@ internal sealed class TextureStep : Step
 
     public override void Run(StepContext context)
     {
-        (Tiles tiles, TensorField field, int depth) = (context.Tiles, context.Tensors, context.Tensors.Shape.Depth);
+        Tiles tiles = context.Tiles;
+TensorField field = context.Tensors;
+int depth = context.Tensors.Shape.Depth;
         string prefix = context.Call.Optional(Prefix) is { } label ? $"{label}_" : "";
         void Note(string column, double value) => context.Findings.Measure(prefix + column, value);
 
@@ -52,7 +54,8 @@ internal sealed class TextureStep : Step
             context.Kept[DiffusionMapStep.Mean][z][0].CopyTo(slice[0]);
             new TensorMaps(Measure.Fa, Measure.Md).Compute(field.Values[z], field.Mask[z], slice.Part(1, 2));
         });
-        Field images = tiles.ExchangeHalos(maps, 1), mask = tiles.ExchangeHalos(field.Mask, 1);
+        Field images = tiles.ExchangeHalos(maps, 1);
+Field mask = tiles.ExchangeHalos(field.Mask, 1);
         Moments[] moments =
             [.. Images.Select((_, k) => tiles.Reduce(depth, z => Moments.Of(maps[z][k], Masks.Indices(mask[z])), (a, b) => a + b))];
         foreach ((int k, string name) in Images.Index())

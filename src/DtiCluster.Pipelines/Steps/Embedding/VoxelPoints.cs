@@ -16,7 +16,10 @@ internal sealed class VoxelPoints
 
     public VoxelPoints(Tiles tiles, TensorField field, TensorMetric metric)
     {
-        (this.tiles, this.field, slices, starts) = (tiles, field, new GraphPoint[field.Shape.Depth][], new int[field.Shape.Depth + 1]);
+        this.tiles = tiles;
+this.field = field;
+slices = new GraphPoint[field.Shape.Depth][];
+starts = new int[field.Shape.Depth + 1];
         tiles.ForEach(Depth, z => slices[z] = TensorPoints.Of(field.Values[z], field.Mask[z], field.Unit, metric));
         int[][] counts = tiles.Collect<int>(Depth, z => [slices[z].Length]);
         for (int z = 0; z < Depth; z++)

@@ -41,11 +41,13 @@ internal sealed class EdgesStep : Step
 
     public override void Run(StepContext context)
     {
-        (Tiles tiles, TensorField field) = (context.Tiles, context.Tensors);
+        Tiles tiles = context.Tiles;
+TensorField field = context.Tensors;
         (Field quantity, string name) = context.Call.Get(Of) == Quantity.Tensor
             ? (context.Logs(), "the log tensor")
             : (tiles.Map(field.Shape, 1, (z, fa) => new TensorMaps(Measure.Fa).Compute(field.Values[z], field.Mask[z], fa)), "FA");
-        Field values = tiles.ExchangeHalos(quantity, 1), mask = tiles.ExchangeHalos(field.Mask, 1);
+        Field values = tiles.ExchangeHalos(quantity, 1);
+Field mask = tiles.ExchangeHalos(field.Mask, 1);
         var image = new OutputImage(Writes(context.Call).Single(), $"The norm of the gradient of {name}.") { Units = "1/mm" };
         Field edges = tiles.Map(field.Shape, 1, (z, slice) => GradientNorm.Compute(values, mask, field.Grid.Spacing, z, slice));
         context.Output.Write(image, context.Kept[Map] = edges);

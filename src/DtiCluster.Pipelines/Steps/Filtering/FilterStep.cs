@@ -9,7 +9,8 @@ namespace DtiCluster.Pipelines.Steps.Filtering;
 
 internal sealed class FilterStep : Step
 {
-    private const double LowestCutoff = 0.001, HighestCutoff = 1000;
+    private const double LowestCutoff = 0.001;
+private const double HighestCutoff = 1000;
 
     private static readonly Parameter<Band> Type = Parameter.Choice<Band>(
         "type", "What is kept. All but lowpass remove the mean too, which leaves isotropic tensors of unit size where nothing changes.");

@@ -54,11 +54,14 @@ internal sealed class CompressStep : Step
 
     public override void Run(StepContext context)
     {
-        (Tiles tiles, TensorField field, StepCall call) = (context.Tiles, context.Tensors, context.Call);
+        Tiles tiles = context.Tiles;
+TensorField field = context.Tensors;
+StepCall call = context.Call;
         var transform = new BiquaternionTransform(call.Get(Axis) == Root.Real ? Biquaternion.RealAxis : Biquaternion.ComplexAxis);
         Field spectrum = transform.Apply(tiles, context.Logs());
         Truncation[] found = EnergyCurve.Of(tiles, spectrum, [.. CurveShares, call.Get(Drop)]);
-        (Truncation all, Truncation cut) = (found[^2], found[^1]);
+        Truncation all = found[^2];
+Truncation cut = found[^1];
 
         var header = new CoefficientHeader(field.Grid, transform.Axis, Quantum(all, cut), field.Unit, field.Model == TensorModel.Structure);
         byte[][] blocks = new byte[field.Shape.Depth][];

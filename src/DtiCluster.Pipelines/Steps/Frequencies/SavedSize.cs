@@ -1,7 +1,7 @@
 using DtiCluster.Formats.Compression;
 using DtiCluster.Formats.Writing;
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
 

@@ -46,8 +46,11 @@ internal sealed class SpectrumStep : Step
 
     public override void Run(StepContext context)
     {
-        (Tiles tiles, StepCall call, Grid grid) = (context.Tiles, context.Call, context.Tensors.Grid);
-        (int dims, int depth) = (call.Get(Dims), grid.Shape.Depth);
+        Tiles tiles = context.Tiles;
+StepCall call = context.Call;
+Grid grid = context.Tensors.Grid;
+        int dims = call.Get(Dims);
+int depth = grid.Shape.Depth;
         Biquaternion axis = call.Get(Axis) == Root.Complex ? Biquaternion.ComplexAxis : Biquaternion.RealAxis;
         Field spectrum = new BiquaternionTransform(axis, call.Get(Side), SliceBySlice: dims == 2).Apply(tiles, context.Logs());
         Field norms = tiles.Map(grid.Shape, 1, (z, slice) => Magnitudes.Of(spectrum[z], slice));
@@ -68,7 +71,8 @@ internal sealed class SpectrumStep : Step
     {
         for (int y = 0, first = Uncentred(0, norms.Width); y < norms.Height; y++)
         {
-            Span<float> from = norms.Row(0, Uncentred(y, norms.Height)), to = centred.Row(0, y);
+            Span<float> from = norms.Row(0, Uncentred(y, norms.Height));
+Span<float> to = centred.Row(0, y);
             from[first..].CopyTo(to);
             from[..first].CopyTo(to[^first..]);
         }

@@ -21,7 +21,8 @@ internal sealed class PictureStep : Step
     private const double SlabReach = 5;
 
     // The picture, and for ellipsoids and tubes an oversampled layer with its depths and Skia's copy of it.
-    private const long FlatBytes = 24 << 20, LitBytes = 128 << 20;
+    private const long FlatBytes = 24 << 20;
+private const long LitBytes = 128 << 20;
 
     /// <summary>The values of of= that suit each kind. The first is the default.</summary>
     private static readonly Dictionary<PictureKind, string[]> Subjects = new()
@@ -119,7 +120,9 @@ internal sealed class PictureStep : Step
 
     public override void Run(StepContext context)
     {
-        (StepCall call, Tiles tiles, TensorField field) = (context.Call, context.Tiles, context.Tensors);
+        StepCall call = context.Call;
+Tiles tiles = context.Tiles;
+TensorField field = context.Tensors;
         Field values = MakerOf(call) is null or Tracker ? field.Values : context.Kept[SubjectOf(call)!];
         Extent extent = tiles.ExtentOf(field.Mask);
         Vec3 voxel = call.Has(Slice) ? call.Get(Slice) * new Vec3(1, 1, 1) : extent.Centre;
@@ -134,7 +137,8 @@ internal sealed class PictureStep : Step
 
     private static Column ColumnOf(StepContext context, Section section)
     {
-        (StepCall call, string? subject) = (context.Call, SubjectOf(context.Call));
+        StepCall call = context.Call;
+string? subject = SubjectOf(context.Call);
         (double, double)? range = call.Has(Range) ? call.Get(Range) : null;
         return call.Get(Kind) switch
         {

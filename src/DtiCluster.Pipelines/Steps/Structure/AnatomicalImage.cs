@@ -33,7 +33,10 @@ internal static class AnatomicalImage
         foreach (ref float sample in slice[0])
         {
             if (!float.IsFinite(sample))
-                (sample, count) = (0, count + 1);
+                {
+sample = 0;
+count = count + 1;
+}
         }
 
         return count;

@@ -42,7 +42,8 @@ internal sealed class EnhanceStep : Step
 
     public override void Run(StepContext context)
     {
-        (Tiles tiles, TensorField field) = (context.Tiles, context.Tensors);
+        Tiles tiles = context.Tiles;
+TensorField field = context.Tensors;
         var enhancement = new Enhancement(field.Grid, context.Call.Get(Length));
         Field image = tiles.ExchangeHalos(AnatomicalImage.Read(context), enhancement.Reach);
         Field mask = tiles.ExchangeHalos(field.Mask, enhancement.Reach);

@@ -66,7 +66,8 @@ internal sealed class StructureTensorStep : Step
 
     public override void Run(StepContext context)
     {
-        (Tiles tiles, ScanInput input) = (context.Tiles, context.Setting.Source.Input);
+        Tiles tiles = context.Tiles;
+ScanInput input = context.Setting.Source.Input;
         Grid grid = input.Image.Grid;
         Field image = AnatomicalImage.Read(context);
         Field mask = input.Mask is null ? Head(tiles, image, grid) : ImageTiles.ReadMask(context, input.Mask, grid);

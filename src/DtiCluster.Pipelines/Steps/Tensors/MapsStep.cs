@@ -73,7 +73,8 @@ internal sealed class MapsStep : Step
 
     public override void Run(StepContext context)
     {
-        (TensorField field, Measure[] measures) = (context.Tensors, context.Call.Get(Names));
+        TensorField field = context.Tensors;
+Measure[] measures = context.Call.Get(Names);
         var maps = new TensorMaps(measures)
         {
             Unit = field.Unit,

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
 

@@ -3,8 +3,8 @@ using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Transforms;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Resampling;
+using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
@@ -52,8 +52,10 @@ internal sealed class TransformStep : Step
 
     public override Footprint Plan(StepPlan plan)
     {
-        (StepCall call, long input) = (plan.Call, plan.Channels(7));
-        (Image? reference, Image? warp) = (ReferenceImage(call, plan.Setting), OpenWarp(call, plan.Setting)?.Image);
+        StepCall call = plan.Call;
+long input = plan.Channels(7);
+        Image? reference = ReferenceImage(call, plan.Setting);
+Image? warp = OpenWarp(call, plan.Setting)?.Image;
         plan.Grid = WithoutWarp(call, plan.Setting, plan.Grid, plan.Warn).To;
         foreach (Image image in new[] { reference, warp }.OfType<Image>())
         {
@@ -75,14 +77,18 @@ internal sealed class TransformStep : Step
 
     public override void Run(StepContext context)
     {
-        (Tiles tiles, TensorField field) = (context.Tiles, context.Tensors);
+        Tiles tiles = context.Tiles;
+TensorField field = context.Tensors;
         TensorTransform transform = WithoutWarp(context.Call, context.Setting, field.Grid, context.Findings.Warn) with
         {
             Warp = OpenWarp(context.Call, context.Setting) is { } warp ? tiles.Compute(warp.Read) : null,
             Unit = field.Unit,
         };
-        (Field logs, Field oldMask, Shape shape) = (tiles.GatherAll(context.Logs()), tiles.GatherAll(field.Mask), transform.To.Shape);
-        (Field mask, int[] folded) = (tiles.NewField(shape, 1), new int[shape.Depth]);
+        Field logs = tiles.GatherAll(context.Logs());
+Field oldMask = tiles.GatherAll(field.Mask);
+Shape shape = transform.To.Shape;
+        Field mask = tiles.NewField(shape, 1);
+int[] folded = new int[shape.Depth];
         Field tensors = tiles.Map(shape, 6, (z, slice) => folded[z] = transform.Apply(logs, oldMask, z, slice, mask.Allocate(z)));
 
         double[] counts = tiles.Sum(shape.Depth, z => [Planes.Sum(mask[z][0]), folded[z]]);

@@ -13,7 +13,8 @@ namespace DtiCluster.Pipelines.Steps.Tracking;
 internal sealed class TrackStep : Step
 {
     // For the plan's estimate of memory: a line's length in mm, and a point's bytes, twice over since members trade copies.
-    private const double LongLine = 100, PointBytes = 24;
+    private const double LongLine = 100;
+private const double PointBytes = 24;
 
     private static readonly Parameter<int> Count = Parameter.Whole("count", 10_000, 1, 10_000_000, "How many streamlines to keep.");
 
@@ -80,7 +81,9 @@ internal sealed class TrackStep : Step
 
     public override void Run(StepContext context)
     {
-        (Tiles tiles, TensorField field, StepCall call) = (context.Tiles, context.Tensors, context.Call);
+        Tiles tiles = context.Tiles;
+TensorField field = context.Tensors;
+StepCall call = context.Call;
         TrackingRules rules = Rules(call, field.Grid, field.Model);
         var tractography = new Tractography(tiles.GatherAll(field.Values), tiles.GatherAll(field.Mask), field.Grid, rules)
         {

@@ -10,7 +10,8 @@ internal static class FitQuality
     public static void Record(StepContext context, FitTally[] own, Measurement[] used, double b0Threshold)
     {
         FitTally[] slices = [.. context.Tiles.Collect(own.Length, z => own[z].Totals).Select(totals => new FitTally(totals))];
-        double fitted = slices.Sum(slice => slice.Fitted), s0 = slices.Sum(slice => slice.S0) / fitted;
+        double fitted = slices.Sum(slice => slice.Fitted);
+double s0 = slices.Sum(slice => slice.S0) / fitted;
         double residual = Math.Sqrt(slices.Sum(slice => slice.SquaredResidual) / fitted);
         long unfitted = (long)slices.Sum(slice => slice.Unfitted);
         List<(int Slice, int Volume)> dropouts = Dropouts.Find(slices, used, b0Threshold);

@@ -1,7 +1,6 @@
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;

@@ -1,7 +1,6 @@
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Images;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Masking;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Running;

@@ -1,7 +1,6 @@
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Images;
 using DtiCluster.Numerics.Fitting;
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
@@ -17,7 +16,8 @@ internal static class SliceFit
     {
         using var signalMemory = new BorrowedSlice(BatchVoxels, 1, used.Length);
         using var resultMemory = new BorrowedSlice(BatchVoxels, 1, TensorFit.Channels);
-        (Slice signal, Slice result) = (signalMemory.Slice, resultMemory.Slice);
+        Slice signal = signalMemory.Slice;
+Slice result = resultMemory.Slice;
         var tally = new FitTally(used.Length);
         int[] voxels = Masks.Indices(mask);
         for (int first = 0; first < voxels.Length; first += BatchVoxels)

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
-using DtiCluster.Numerics.Lanes;
 
-namespace DtiCluster.Numerics.Tensors;
+namespace DtiCluster.Numerics.Lanes;
 
 /// <summary>A symmetric 3×3 tensor, one per lane. Slices store its components in this order.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -9,7 +8,12 @@ internal struct Symmetric3<T>(T xx, T xy, T xz, T yy, T yz, T zz) where T : stru
 {
     private const float Root2 = 1.41421356f;
 
-    public T XX = xx, XY = xy, XZ = xz, YY = yy, YZ = yz, ZZ = zz;
+    public T XX = xx;
+public T XY = xy;
+public T XZ = xz;
+public T YY = yy;
+public T YZ = yz;
+public T ZZ = zz;
 
     public readonly T Trace => XX + YY + ZZ;
 

@@ -1,8 +1,7 @@
 using System.Runtime.CompilerServices;
-using DtiCluster.Numerics.Tensors;
-using DtiCluster.Numerics.Volumes;
+using DtiCluster.Numerics.Lanes;
 
-namespace DtiCluster.Numerics.Lanes;
+namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>Mathematics of one voxel, applied to a vector of voxels at a time.</summary>
 internal interface IVoxelKernel

@@ -1,6 +1,6 @@
-using DtiCluster.Numerics.Volumes;
+using DtiCluster.Numerics.Lanes;
 
-namespace DtiCluster.Numerics.Lanes;
+namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>
 /// Linear arithmetic on whole planes. The runtime's TensorPrimitives split their work by the data's address, so their sums
@@ -32,7 +32,8 @@ internal static class Planes
 
         public void Run<T>() where T : struct, ILanes<T>
         {
-            (T sum, int i) = ((T)0f, 0);
+            T sum = (T)0f;
+int i = 0;
             for (; i <= values.Length - T.Count; i += T.Count)
                 sum += T.Load(values[i..]);
             Total = T.Sum(sum);
@@ -45,7 +46,8 @@ internal static class Planes
     {
         private const int RunLength = 256;
 
-        private readonly ReadOnlySpan<float> a = a, b = b;
+        private readonly ReadOnlySpan<float> a = a;
+private readonly ReadOnlySpan<float> b = b;
 
         public double Total { get; private set; }
 
