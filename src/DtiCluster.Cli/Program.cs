@@ -16,4 +16,5 @@ return await CommandLine.Invoke(
         ExperimentsCommand.Create(),
         ViewCommand.Create(),
         PhantomCommand.Create(),
-    ]);
+    ]
+);

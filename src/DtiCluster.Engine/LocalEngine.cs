@@ -26,7 +26,12 @@ internal static class LocalEngine
 
     /// <summary>Cancellation ends the job with a summary, once its threads have stopped.</summary>
     public static async Task<JobSummary> Run(
-        IWorkload workload, JobRequest request, Resources resources, Action<JobEvent> listener, CancellationToken cancellation)
+        IWorkload workload,
+        JobRequest request,
+        Resources resources,
+        Action<JobEvent> listener,
+        CancellationToken cancellation
+    )
     {
         var job = new Job(Guid.NewGuid().ToString("N"), request);
         var end = new TaskCompletionSource<JobEnded>(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -37,9 +42,18 @@ internal static class LocalEngine
         try
         {
             IActorRef scheduler = Start(system, engine, shop, job, end);
-            using CancellationTokenRegistration onCancel = cancellation.Register(() => scheduler.Tell(new CancelJob(job.Id)));
+            using CancellationTokenRegistration onCancel = cancellation.Register(() =>
+                scheduler.Tell(new CancelJob(job.Id))
+            );
             JobEnded ended = await end.Task;
-            return new(ended.Tally.Done, ended.Tally.Skipped, ended.Tally.Failed, ended.Tally.Warnings, ended.Cancelled, ended.Error);
+            return new(
+                ended.Tally.Done,
+                ended.Tally.Skipped,
+                ended.Tally.Failed,
+                ended.Tally.Warnings,
+                ended.Cancelled,
+                ended.Error
+            );
         }
         finally
         {
@@ -48,16 +62,29 @@ internal static class LocalEngine
         }
     }
 
-    private static IActorRef Start(ActorSystem system, EngineContext engine, Workshop shop, Job job, TaskCompletionSource<JobEnded> end)
+    private static IActorRef Start(
+        ActorSystem system,
+        EngineContext engine,
+        Workshop shop,
+        Job job,
+        TaskCompletionSource<JobEnded> end
+    )
     {
         var jobs = new TaskCompletionSource<IActorRef>();
-        IActorRef scheduler = system.ActorOf(Recipe.For(() => new Scheduler(engine, Keeper, () => jobs.Task.Result)), "scheduler");
+        IActorRef scheduler = system.ActorOf(
+            Recipe.For(() => new Scheduler(engine, Keeper, () => jobs.Task.Result)),
+            "scheduler"
+        );
         IActorRef subjects = Region("subjects", Recipe.For(() => new SubjectCoordinator(engine, scheduler)));
         jobs.SetResult(Region("jobs", Recipe.For(() => new JobCoordinator(engine, scheduler, subjects))));
-        system.ActorOf(Recipe.For(() => new Worker(engine, shop, scheduler.Path.Address.ToString(), scheduler)), Worker.Name);
+        system.ActorOf(
+            Recipe.For(() => new Worker(engine, shop, scheduler.Path.Address.ToString(), scheduler)),
+            Worker.Name
+        );
         return scheduler;
 
-        Props Keeper(IActorRef owner) => Recipe.For(() => new SoleJobKeeper(owner, job, ended => end.TrySetResult(ended)));
+        Props Keeper(IActorRef owner) =>
+            Recipe.For(() => new SoleJobKeeper(owner, job, ended => end.TrySetResult(ended)));
 
         IActorRef Region(string name, Props entity) =>
             system.ActorOf(Recipe.For(() => new EntityParent(entity, fault => end.TrySetException(fault))), name);

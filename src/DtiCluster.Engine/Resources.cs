@@ -11,7 +11,8 @@ internal sealed record Resources(int Threads, long MemoryBytes)
     private const string Prefixes = "KMGT";
 
     /// <summary>Every processor, and most of the memory. The runtime reports both within a container's limits.</summary>
-    public static Resources Default => new(Environment.ProcessorCount, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3);
+    public static Resources Default =>
+        new(Environment.ProcessorCount, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3);
 
     /// <summary>
     /// How many scans may be in progress: one more than threads, to fill the gaps while another waits for files or messages.
@@ -22,9 +23,17 @@ internal sealed record Resources(int Threads, long MemoryBytes)
     public static bool TryParseSize(string text, out long bytes)
     {
         ReadOnlySpan<char> number = text.Trim().ToUpperInvariant();
-        number = number is [.., 'I', 'B'] ? number[..^2] : number is [.., 'I' or 'B'] ? number[..^1] : number;
+        number =
+            number is [.., 'I', 'B'] ? number[..^2]
+            : number is [.., 'I' or 'B'] ? number[..^1]
+            : number;
         int power = number.IsEmpty ? 0 : Prefixes.IndexOf(number[^1], StringComparison.Ordinal) + 1;
-        bool valid = double.TryParse(power > 0 ? number[..^1] : number, NumberStyles.Float, CultureInfo.InvariantCulture, out double count);
+        bool valid = double.TryParse(
+            power > 0 ? number[..^1] : number,
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out double count
+        );
         double size = count * Math.Pow(1024, power);
         bytes = valid && size is >= 1 and < long.MaxValue ? (long)size : 0;
         return bytes > 0;

@@ -8,7 +8,5 @@ internal sealed class InputException(string message) : Exception(message)
     /// <param name="cause">What is wrong, as a clause without a full stop.</param>
     /// <param name="cure">What to do about it, as a sentence.</param>
     public InputException(string subject, string cause, string cure)
-        : this($"{subject}: {cause}. {cure}")
-    {
-    }
+        : this($"{subject}: {cause}. {cure}") { }
 }

@@ -17,8 +17,15 @@ internal static class InputFile
             EntryKind.File => throw new InputException(path, "the file is empty", "Copy or export it again."),
             EntryKind.Folder => throw new InputException(path, "this is a folder, not a file", "Name the file itself."),
             EntryKind.BrokenLink => throw new InputException(
-                path, "this is a link to a file that is not there", "Restore its target; in a DataLad dataset, run `datalad get` on it."),
-            _ when Namesake(storage, path) is { } meant => throw new InputException(path, Absent, $"Did you mean {meant}?"),
+                path,
+                "this is a link to a file that is not there",
+                "Restore its target; in a DataLad dataset, run `datalad get` on it."
+            ),
+            _ when Namesake(storage, path) is { } meant => throw new InputException(
+                path,
+                Absent,
+                $"Did you mean {meant}?"
+            ),
             _ => throw new InputException(path, Absent, "Check the path."),
         };
     }
@@ -30,19 +37,29 @@ internal static class InputFile
     }
 
     /// <summary>Whether anything has this name. A broken link counts, so that it is reported and not passed over.</summary>
-    public static bool Exists(IStorage storage, string path) => Permitted(path, () => storage.Describe(path)).Kind != EntryKind.Missing;
+    public static bool Exists(IStorage storage, string path) =>
+        Permitted(path, () => storage.Describe(path)).Kind != EntryKind.Missing;
 
-    public static IReadOnlyList<string> List(IStorage storage, string folder) => Permitted(folder, () => storage.List(folder));
+    public static IReadOnlyList<string> List(IStorage storage, string folder) =>
+        Permitted(folder, () => storage.List(folder));
 
     /// <summary>The full path of a file that another file names, as Windows or Unix writes it.</summary>
-    public static string NamedIn(string file, string name) => name.Length < 4096 && !name.Any(char.IsControl)
-        ? Path.GetFullPath(name.Replace('\\', '/'), Path.GetDirectoryName(file)!)
-        : throw new InputException(file, $"{Text.Prose.Quote(name)} cannot be the name of a file", "Correct it.");
+    public static string NamedIn(string file, string name) =>
+        name.Length < 4096 && !name.Any(char.IsControl)
+            ? Path.GetFullPath(name.Replace('\\', '/'), Path.GetDirectoryName(file)!)
+            : throw new InputException(file, $"{Text.Prose.Quote(name)} cannot be the name of a file", "Correct it.");
 
     /// <summary>FSL lets people leave out the extension, and files are compressed or unpacked after their lists were written.</summary>
-    private static string? Namesake(IStorage storage, string path) => Path.GetFileName(
-        new[] { path + ".gz", path + ".nii.gz", path + ".nii", path.EndsWith(".gz", StringComparison.Ordinal) ? path[..^3] : path }
-            .FirstOrDefault(other => Permitted(path, () => storage.Describe(other)).Kind == EntryKind.File));
+    private static string? Namesake(IStorage storage, string path) =>
+        Path.GetFileName(
+            new[]
+            {
+                path + ".gz",
+                path + ".nii.gz",
+                path + ".nii",
+                path.EndsWith(".gz", StringComparison.Ordinal) ? path[..^3] : path,
+            }.FirstOrDefault(other => Permitted(path, () => storage.Describe(other)).Kind == EntryKind.File)
+        );
 
     private static T Permitted<T>(string path, Func<T> access)
     {
@@ -52,7 +69,11 @@ internal static class InputFile
         }
         catch (UnauthorizedAccessException)
         {
-            throw new InputException(path, "permission to read it is denied", "Change its permissions, or run as a user who may read it.");
+            throw new InputException(
+                path,
+                "permission to read it is denied",
+                "Change its permissions, or run as a user who may read it."
+            );
         }
         catch (PathTooLongException)
         {

@@ -16,27 +16,39 @@ public readonly record struct Biquaternion(Complex W, Complex X, Complex Y, Comp
 
     /// <summary>The root of the sum of squares of the eight real parts.</summary>
     public double Norm =>
-        Math.Sqrt((W * Complex.Conjugate(W) + X * Complex.Conjugate(X) + Y * Complex.Conjugate(Y) + Z * Complex.Conjugate(Z)).Real);
+        Math.Sqrt(
+            (
+                W * Complex.Conjugate(W)
+                + X * Complex.Conjugate(X)
+                + Y * Complex.Conjugate(Y)
+                + Z * Complex.Conjugate(Z)
+            ).Real
+        );
 
     /// <summary>Whether its square is −1, as nearly as single precision can tell. Only such a number can be a transform's axis.</summary>
     public bool IsRootOfMinusOne => (this * this + new Biquaternion(1, 0, 0, 0)).Norm < 1e-5;
 
     /// <summary>The sum, part by part.</summary>
-    public static Biquaternion operator +(Biquaternion p, Biquaternion q) => new(p.W + q.W, p.X + q.X, p.Y + q.Y, p.Z + q.Z);
+    public static Biquaternion operator +(Biquaternion p, Biquaternion q) =>
+        new(p.W + q.W, p.X + q.X, p.Y + q.Y, p.Z + q.Z);
 
     /// <summary>The difference, part by part.</summary>
-    public static Biquaternion operator -(Biquaternion p, Biquaternion q) => new(p.W - q.W, p.X - q.X, p.Y - q.Y, p.Z - q.Z);
+    public static Biquaternion operator -(Biquaternion p, Biquaternion q) =>
+        new(p.W - q.W, p.X - q.X, p.Y - q.Y, p.Z - q.Z);
 
     /// <summary>Every part negated.</summary>
     public static Biquaternion operator -(Biquaternion q) => new(-q.W, -q.X, -q.Y, -q.Z);
 
     /// <summary>Every part multiplied by a number.</summary>
-    public static Biquaternion operator *(Complex scale, Biquaternion q) => new(scale * q.W, scale * q.X, scale * q.Y, scale * q.Z);
+    public static Biquaternion operator *(Complex scale, Biquaternion q) =>
+        new(scale * q.W, scale * q.X, scale * q.Y, scale * q.Z);
 
     /// <summary>Hamilton's product, which depends on the order.</summary>
-    public static Biquaternion operator *(Biquaternion p, Biquaternion q) => new(
-        p.W * q.W - p.X * q.X - p.Y * q.Y - p.Z * q.Z,
-        p.W * q.X + p.X * q.W + p.Y * q.Z - p.Z * q.Y,
-        p.W * q.Y - p.X * q.Z + p.Y * q.W + p.Z * q.X,
-        p.W * q.Z + p.X * q.Y - p.Y * q.X + p.Z * q.W);
+    public static Biquaternion operator *(Biquaternion p, Biquaternion q) =>
+        new(
+            p.W * q.W - p.X * q.X - p.Y * q.Y - p.Z * q.Z,
+            p.W * q.X + p.X * q.W + p.Y * q.Z - p.Z * q.Y,
+            p.W * q.Y - p.X * q.Z + p.Y * q.W + p.Z * q.X,
+            p.W * q.Z + p.X * q.Y - p.Y * q.X + p.Z * q.W
+        );
 }

@@ -22,7 +22,7 @@ internal struct SeededRandom(long seed, long stream = 0)
         {
             ulong bits = Mix(state += Golden);
             float u = (int)bits * (1f / int.MaxValue);
-float v = (int)(bits >> 32) * (1f / int.MaxValue);
+            float v = (int)(bits >> 32) * (1f / int.MaxValue);
             float square = u * u + v * v;
             if (square is not (> 0 and < 1))
                 continue;
@@ -41,7 +41,7 @@ float v = (int)(bits >> 32) * (1f / int.MaxValue);
     {
         (float real, float imaginary) = NormalPair();
         real = signal + sigma * real;
-imaginary = sigma * imaginary;
+        imaginary = sigma * imaginary;
         return MathF.Sqrt(real * real + imaginary * imaginary);
     }
 

@@ -25,12 +25,20 @@ public sealed class Chromium : IAsyncLifetime
 
         var start = new Uri(address);
         var faults = new ConcurrentQueue<string>();
-        await using IBrowserContext context = await browser.NewContextAsync(new() { ViewportSize = new() { Width = 1400, Height = 900 } });
-        await context.RouteAsync(url => IsOutside(new Uri(url), start), route =>
-        {
-            faults.Enqueue($"outside request: {route.Request.Url}");
-            return route.AbortAsync();
-        });
+        await using IBrowserContext context = await browser.NewContextAsync(
+            new()
+            {
+                ViewportSize = new() { Width = 1400, Height = 900 },
+            }
+        );
+        await context.RouteAsync(
+            url => IsOutside(new Uri(url), start),
+            route =>
+            {
+                faults.Enqueue($"outside request: {route.Request.Url}");
+                return route.AbortAsync();
+            }
+        );
 
         IPage page = await context.NewPageAsync();
         page.PageError += (_, error) => faults.Enqueue($"exception: {error}");
@@ -71,5 +79,6 @@ public sealed class Chromium : IAsyncLifetime
     }
 
     private static bool IsOutside(Uri request, Uri start) =>
-        request.Scheme is not ("data" or "blob") && (request.Scheme, request.Authority) != (start.Scheme, start.Authority);
+        request.Scheme is not ("data" or "blob")
+        && (request.Scheme, request.Authority) != (start.Scheme, start.Authority);
 }

@@ -10,15 +10,30 @@ var scan = new Option<FileInfo>("--scan")
 {
     Description = "A diffusion-weighted .nii.gz with its bval and bvec. Default: a phantom of clinical size.",
 };
-var program = new Option<FileInfo>("--program") { Description = "The dticluster to measure. Default: this checkout, freshly published." };
-var runs = new Option<int>("--runs") { Description = "Each figure is the median of so many.", DefaultValueFactory = _ => 3 };
-var root = new RootCommand("Measures DtiCluster beside its peers, and prints a Markdown table.") { names, scan, program, runs };
+var program = new Option<FileInfo>("--program")
+{
+    Description = "The dticluster to measure. Default: this checkout, freshly published.",
+};
+var runs = new Option<int>("--runs")
+{
+    Description = "Each figure is the median of so many.",
+    DefaultValueFactory = _ => 3,
+};
+var root = new RootCommand("Measures DtiCluster beside its peers, and prints a Markdown table.")
+{
+    names,
+    scan,
+    program,
+    runs,
+};
 root.SetAction(parsed =>
 {
     using var lab = new Lab(parsed.GetValue(scan)?.FullName, parsed.GetValue(program)?.FullName, parsed.GetValue(runs));
     string[] chosen = parsed.GetValue(names) ?? [];
     Console.WriteLine(Figure.Heading);
-    foreach (Figure figure in all.Where(b => chosen.Length == 0 || chosen.Contains(b.Name)).SelectMany(b => b.Measure(lab)))
+    foreach (
+        Figure figure in all.Where(b => chosen.Length == 0 || chosen.Contains(b.Name)).SelectMany(b => b.Measure(lab))
+    )
         Console.WriteLine(figure);
 });
 return root.Parse(args).Invoke();

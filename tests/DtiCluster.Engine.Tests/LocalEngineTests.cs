@@ -20,7 +20,10 @@ public sealed class LocalEngineTests
         Assert.Equal(new JobSummary(199, 1, 0, 1, false, null), await Run(workload));
         Assert.Equal(199, workload.Attempts.Count);
         Assert.Equal(200, Assert.IsType<JobStarted>(events[0]).Scans);
-        Assert.Equal(FakeWorkload.Names(200).Order(), events.OfType<ItemFinished>().Select(item => item.Item.Name).Order());
+        Assert.Equal(
+            FakeWorkload.Names(200).Order(),
+            events.OfType<ItemFinished>().Select(item => item.Item.Name).Order()
+        );
         Assert.True(workload.Finished);
         Assert.False(workload.IsHeld);
     }
@@ -37,14 +40,13 @@ public sealed class LocalEngineTests
     [Fact]
     public async Task Bad_input_fails_at_once_and_other_faults_after_retries()
     {
-        var workload = new FakeWorkload(["good", "bad", "disk"])
-        {
-            Work = (name, share) => share.Threads.Run(3, _ =>
-            {
-                if (name != "good")
-                    throw name == "bad" ? new InputException("bad.nii", "it is cut short", "Copy it again.") : new IOException("No space");
-            }),
-        };
+        var workload = new FakeWorkload(["good", "bad", "disk"]) { Work = (name, share) => share.Threads.Run(3, _ =>
+                {
+                    if (name != "good")
+                        throw name == "bad"
+                            ? new InputException("bad.nii", "it is cut short", "Copy it again.")
+                            : new IOException("No space");
+                }) };
 
         Assert.Equal(new JobSummary(1, 0, 2, 0, false, null), await Run(workload));
         Assert.Single(workload.Attempts, "bad");
@@ -58,7 +60,7 @@ public sealed class LocalEngineTests
     {
         using var pair = new Barrier(2);
         int running = 0;
-int crowded = 0;
+        int crowded = 0;
         var workload = new FakeWorkload(FakeWorkload.Names(10))
         {
             Work = (_, share) =>
@@ -120,7 +122,12 @@ int crowded = 0;
     public void Sizes_are_read_in_powers_of_1024(string text, long expected) =>
         Assert.Equal((expected > 0, expected), (Resources.TryParseSize(text, out long bytes), bytes));
 
-    private Task<JobSummary> Run(FakeWorkload workload, Resources? resources = null, CancellationToken cancellation = default) =>
-        LocalEngine.Run(workload, FakeWorkload.Request, resources ?? new(2, 1 << 20), events.Add, cancellation)
+    private Task<JobSummary> Run(
+        FakeWorkload workload,
+        Resources? resources = null,
+        CancellationToken cancellation = default
+    ) =>
+        LocalEngine
+            .Run(workload, FakeWorkload.Request, resources ?? new(2, 1 << 20), events.Add, cancellation)
             .WaitAsync(Deadline, CancellationToken.None);
 }

@@ -15,8 +15,14 @@ internal sealed class Faults(Site site, Random random)
         Fault[] first = [_ => Kill(Worker()), Kill, scheduler => CutOff(scheduler, Worker()), _ => CrashDatabase()];
         Fault[] others =
         [
-            _ => Freeze(Worker()), Freeze, _ => Drain(Worker()), Drain, _ => CutOff(Worker()), _ => JoinAndLeave(),
-            _ => Kill(random.GetItems(site.Coordinators, 1)[0]), scheduler => Together(CrashDatabase(), Kill(scheduler)),
+            _ => Freeze(Worker()),
+            Freeze,
+            _ => Drain(Worker()),
+            Drain,
+            _ => CutOff(Worker()),
+            _ => JoinAndLeave(),
+            _ => Kill(random.GetItems(site.Coordinators, 1)[0]),
+            scheduler => Together(CrashDatabase(), Kill(scheduler)),
         ];
         while (true)
         {
@@ -27,7 +33,8 @@ internal sealed class Faults(Site site, Random random)
         }
     }
 
-    private static async Task<string> Together(params Task<string>[] faults) => string.Join(", and ", await Task.WhenAll(faults));
+    private static async Task<string> Together(params Task<string>[] faults) =>
+        string.Join(", and ", await Task.WhenAll(faults));
 
     private static async Task<string> Drain(Machine machine)
     {

@@ -14,8 +14,10 @@ internal sealed class Machine(string name, NetworkHost host, string[] command, s
 
     public void Start() => node = new(host.Command([.. command, "--host", host.Address]));
 
-    public Task Joined() => Wait.Until(
-        $"{name} to join", () => Node.Output.Contains($"{host.Address}:{NodeAddress.UsualPort} is up", StringComparison.Ordinal));
+    public Task Joined() =>
+        Wait.Until($"{name} to join", () =>
+            Node.Output.Contains($"{host.Address}:{NodeAddress.UsualPort} is up", StringComparison.Ordinal)
+        );
 
     /// <summary>SIGTERM, which must end in exit status 0.</summary>
     public async Task Drain()

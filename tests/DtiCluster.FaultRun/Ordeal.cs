@@ -50,7 +50,8 @@ internal sealed class Ordeal(string program, Random random, int subjects, int fa
 
                 Say(
                     $"job {round} met {met} faults, and all its "
-                    + $"{OutputFolders.Visible(output).Length} files are those of `run`, bit for bit");
+                        + $"{OutputFolders.Visible(output).Length} files are those of `run`, bit for bit"
+                );
             }
         }
 
@@ -65,13 +66,19 @@ internal sealed class Ordeal(string program, Random random, int subjects, int fa
         for (int number = 0; number < subjects; number++)
         {
             string subject = $"sub-{number:000}";
-string dwi = Directory.CreateDirectory(Path.Combine(Input, subject, "dwi")).FullName;
+            string dwi = Directory.CreateDirectory(Path.Combine(Input, subject, "dwi")).FullName;
             Shape shape = number % LargeEvery == 0 ? new(60, 72, 48) : new(40, 48, 32);
-            files.WriteScan(Path.Combine(dwi, subject), new DiffusionPhantom(shape) { Volumes = 13, Seed = number }, withMask: true);
+            files.WriteScan(
+                Path.Combine(dwi, subject),
+                new DiffusionPhantom(shape) { Volumes = 13, Seed = number },
+                withMask: true
+            );
         }
 
         var request = new JobRequest(Input, Expected, Pipeline.Parse(Steps, folder).Texts) { NoReport = true };
-        Demand large = JobPlan.PlanScan(LocalStorage.Instance, request, new JobPlan(LocalStorage.Instance, request).Cohort.Scans[0]).Demand;
+        Demand large = JobPlan
+            .PlanScan(LocalStorage.Instance, request, new JobPlan(LocalStorage.Instance, request).Cohort.Scans[0])
+            .Demand;
         return $"{large.BytesPerMember(1) - 1}";
     }
 
@@ -83,16 +90,23 @@ string dwi = Directory.CreateDirectory(Path.Combine(Input, subject, "dwi")).Full
         int Started() => Directory.Exists(output) ? Directory.GetDirectories(output, "sub-*").Length : 0;
         await Wait.Until("the first subject", () => Started() > 0 || client.HasExited);
         int met = 0;
-        while (!client.HasExited && !File.Exists(Path.Combine(output, CohortTable.FileName)) && left.TryDequeue(out Faults.Fault? fault))
+        while (
+            !client.HasExited
+            && !File.Exists(Path.Combine(output, CohortTable.FileName))
+            && left.TryDequeue(out Faults.Fault? fault)
+        )
         {
             Say($"fault {++met}: {await fault(scheduler)}; {Started()} subjects have files");
             scheduler = await site.Whole(cancellation);
         }
 
-        return await client.Exit(5 * Wait.Long) == 0 ? met : throw new InvalidOperationException($"The job failed:\n{client.Output}");
+        return await client.Exit(5 * Wait.Long) == 0
+            ? met
+            : throw new InvalidOperationException($"The job failed:\n{client.Output}");
     }
 
-    private string[] Job(string output) => [Input, output, "--no-report", .. Steps.SelectMany(step => new[] { "--step", step })];
+    private string[] Job(string output) =>
+        [Input, output, "--no-report", .. Steps.SelectMany(step => new[] { "--step", step })];
 
     private void Say(string text) => Console.WriteLine($"{clock.Elapsed:mm\\:ss} {text}");
 }

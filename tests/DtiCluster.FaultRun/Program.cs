@@ -2,23 +2,40 @@ using System.CommandLine;
 using DtiCluster.FaultRun;
 using DtiCluster.Testing.Nodes;
 
-var seed = new Option<int>("--seed") { Description = "Chooses the faults, their order and their victims.", DefaultValueFactory = _ => 1 };
+var seed = new Option<int>("--seed")
+{
+    Description = "Chooses the faults, their order and their victims.",
+    DefaultValueFactory = _ => 1,
+};
 var isShort = new Option<bool>("--short") { Description = "40 subjects and 4 faults, in place of 200 and 24." };
 var program = new Option<FileInfo>("--program") { Description = "The dticluster to try. Default: this checkout's." };
 var root = new RootCommand(
-    "Takes a cohort through a cluster that is being broken, and compares the output with that of `run`.") { seed, isShort, program };
-root.SetAction(async (parsed, cancellation) =>
+    "Takes a cohort through a cluster that is being broken, and compares the output with that of `run`."
+)
 {
-    if (Postgres.Programs is null || !PrivateNetwork.IsPossible)
+    seed,
+    isShort,
+    program,
+};
+root.SetAction(
+    async (parsed, cancellation) =>
     {
-        Console.Error.WriteLine("The fault run needs Linux, root, iproute2 and PostgreSQL.");
-        return 2;
-    }
+        if (Postgres.Programs is null || !PrivateNetwork.IsPossible)
+        {
+            Console.Error.WriteLine("The fault run needs Linux, root, iproute2 and PostgreSQL.");
+            return 2;
+        }
 
-    (int subjects, int faults) = parsed.GetValue(isShort) ? (40, 4) : (200, 24);
-    var ordeal = new Ordeal(parsed.GetValue(program)?.FullName ?? Child.Product, new Random(parsed.GetValue(seed)), subjects, faults);
-    return await ordeal.Run(cancellation) ? 0 : 1;
-});
+        (int subjects, int faults) = parsed.GetValue(isShort) ? (40, 4) : (200, 24);
+        var ordeal = new Ordeal(
+            parsed.GetValue(program)?.FullName ?? Child.Product,
+            new Random(parsed.GetValue(seed)),
+            subjects,
+            faults
+        );
+        return await ordeal.Run(cancellation) ? 0 : 1;
+    }
+);
 
 // After Ctrl-C, time to take the processes and the namespaces down.
 return await root.Parse(args).InvokeAsync(new() { ProcessTerminationTimeout = TimeSpan.FromMinutes(1) });

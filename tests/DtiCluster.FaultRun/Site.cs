@@ -19,14 +19,27 @@ internal sealed class Site : IDisposable
     public Site(string program, string folder, string memory)
     {
         this.program = program;
-secrets = Path.Combine(folder, "secrets");
+        secrets = Path.Combine(folder, "secrets");
         Database = new(Network.Hub);
         NetworkHost[] hosts = [.. Enumerable.Range(0, 7).Select(_ => Network.AddHost())];
-        Child.Run([program, "certificates", secrets, .. hosts[..3].SelectMany(host => new[] { "--name", host.Address })]);
+        Child.Run([
+            program,
+            "certificates",
+            secrets,
+            .. hosts[..3].SelectMany(host => new[] { "--name", host.Address }),
+        ]);
         string[] node =
         [
-            program, "node", "--data-root", folder, "--certificates", secrets, "--token-file", Path.Combine(secrets, "token"),
-            "--seed", .. hosts[..3].Select(host => $"{host.Address}:{NodeAddress.UsualPort}"),
+            program,
+            "node",
+            "--data-root",
+            folder,
+            "--certificates",
+            secrets,
+            "--token-file",
+            Path.Combine(secrets, "token"),
+            "--seed",
+            .. hosts[..3].Select(host => $"{host.Address}:{NodeAddress.UsualPort}"),
         ];
         string[] coordinator = [.. node, "--role", "coordinator", "--state", Database.Connection];
         string[] worker = [.. node, "--role", "worker", "--threads", "1", "--memory", memory, "--drain-seconds", "2"];
@@ -54,11 +67,19 @@ secrets = Path.Combine(folder, "secrets");
     }
 
     /// <summary>A client command, on the hub.</summary>
-    public Child Client(Machine server, params string[] words) => new(Network.Hub.Command(
-    [
-        program, .. words, "--server", $"https://{server.Host.Address}:{HttpPort}",
-        "--token-file", Path.Combine(secrets, "token"), "--ca-file", Path.Combine(secrets, "ca.crt"),
-    ]));
+    public Child Client(Machine server, params string[] words) =>
+        new(
+            Network.Hub.Command([
+                program,
+                .. words,
+                "--server",
+                $"https://{server.Host.Address}:{HttpPort}",
+                "--token-file",
+                Path.Combine(secrets, "token"),
+                "--ca-file",
+                Path.Combine(secrets, "ca.crt"),
+            ])
+        );
 
     /// <summary>Waits until the six are one cluster again, and returns the coordinator that has the scheduler.</summary>
     public async Task<Machine> Whole(CancellationToken cancellation)
@@ -75,8 +96,9 @@ secrets = Path.Combine(folder, "secrets");
             nodes = JsonSerializer.Deserialize<Members>(status.Output, ApiJson.ForClients)!.Nodes;
             return nodes.Length == 6 && nodes.All(found => found.Status == NodeStatus.Up);
         });
-        return Coordinators.First(
-            machine => nodes.Any(found => found.HasScheduler && found.Address == $"{machine.Host.Address}:{NodeAddress.UsualPort}"));
+        return Coordinators.First(machine =>
+            nodes.Any(found => found.HasScheduler && found.Address == $"{machine.Host.Address}:{NodeAddress.UsualPort}")
+        );
     }
 
     public void Dispose()

@@ -11,45 +11,74 @@ namespace DtiCluster.Formats.Tests;
 /// <summary>Each damaged file goes the whole way of a job's input, from discovery to its voxels.</summary>
 public sealed class MutationTests(ITestOutputHelper output) : Desk
 {
-    private static readonly NiftiFile Tensors =
-        NiftiFile.Of(6) with { Values = ConventionTests.Values("xx xy xz yy yz zz", Pattern.Grid.BvecFrame) };
-    private static readonly NiftiFile Plain = NiftiFile.Of(1) with { Type = "i2", Quaternion = new(0, 0.1, 0), Scaling = (2, 1) };
+    private static readonly NiftiFile Tensors = NiftiFile.Of(6) with
+    {
+        Values = ConventionTests.Values("xx xy xz yy yz zz", Pattern.Grid.BvecFrame),
+    };
+    private static readonly NiftiFile Plain = NiftiFile.Of(1) with
+    {
+        Type = "i2",
+        Quaternion = new(0, 0.1, 0),
+        Scaling = (2, 1),
+    };
 
     [Fact]
     public void Nifti() =>
-        Run("x.nii", ReadImage, Tensors.Bytes, Plain.Bytes, (Plain with { Version = 2, BigEndian = true, Sform = null }).Bytes);
+        Run(
+            "x.nii",
+            ReadImage,
+            Tensors.Bytes,
+            Plain.Bytes,
+            (Plain with { Version = 2, BigEndian = true, Sform = null }).Bytes
+        );
 
     [Fact]
-    public void Nifti_inside_gzip() => Run("x.nii.gz", ReadImage, Tensors.Bytes, (Plain with { Version = 2, ExtensionBytes = 32 }).Bytes);
+    public void Nifti_inside_gzip() =>
+        Run("x.nii.gz", ReadImage, Tensors.Bytes, (Plain with { Version = 2, ExtensionBytes = 32 }).Bytes);
 
     [Fact]
-    public void Gzip_itself() => Run("x.nii", ReadImage, Gzip(Tensors.Bytes), [.. Gzip(Plain.Header), .. Gzip(Plain.Data)]);
+    public void Gzip_itself() =>
+        Run("x.nii", ReadImage, Gzip(Tensors.Bytes), [.. Gzip(Plain.Header), .. Gzip(Plain.Data)]);
 
     [Fact]
-    public void Mrtrix() => Run(
-        "x.mif",
-        ReadImage,
-        TextImages.Mif("-2,+3,-1,+0", Scheme.Volumes, [.. Scheme.MrtrixRows.Select(row => $"dw_scheme: {row}")]),
-        TextImages.Mif(new byte[8], "dim: 5,4,3", "layout: -0,+1,+2", "datatype: Bit", "scaling: 0,1"));
+    public void Mrtrix() =>
+        Run(
+            "x.mif",
+            ReadImage,
+            TextImages.Mif("-2,+3,-1,+0", Scheme.Volumes, [.. Scheme.MrtrixRows.Select(row => $"dw_scheme: {row}")]),
+            TextImages.Mif(new byte[8], "dim: 5,4,3", "layout: -0,+1,+2", "datatype: Bit", "scaling: 0,1")
+        );
 
     [Fact]
     public void Nrrd()
     {
-        string[] table = ["DWMRI_b-value:=1000", "DWMRI_gradient_0000:=0 0 0", "DWMRI_NEX_0000:=2", "DWMRI_B-matrix_0002:=1 0 0 0 0 0"];
-        byte[] Weighted(string encoding) =>
+        string[] table =
         [
-            .. TextImages.NrrdHeader(3, 0, more: [$"encoding: {encoding}", "line skip: 0", "byte skip: 0", .. table]),
-            .. NrrdTests.Encoded(encoding, NiftiFile.Of(3).Data, Pattern.Values(3)),
+            "DWMRI_b-value:=1000",
+            "DWMRI_gradient_0000:=0 0 0",
+            "DWMRI_NEX_0000:=2",
+            "DWMRI_B-matrix_0002:=1 0 0 0 0 0",
         ];
+        byte[] Weighted(string encoding) =>
+            [
+                .. TextImages.NrrdHeader(
+                    3,
+                    0,
+                    more: [$"encoding: {encoding}", "line skip: 0", "byte skip: 0", .. table]
+                ),
+                .. NrrdTests.Encoded(encoding, NiftiFile.Of(3).Data, Pattern.Values(3)),
+            ];
         byte[] tensors =
         [
-            .. TextImages.NrrdHeader(6, 3, "3D-symmetric-matrix", more: "measurement frame: (1,0,0) (0,1,0) (0,0,1)"), .. Tensors.Data,
+            .. TextImages.NrrdHeader(6, 3, "3D-symmetric-matrix", more: "measurement frame: (1,0,0) (0,1,0) (0,0,1)"),
+            .. Tensors.Data,
         ];
         Run("x.nrrd", ReadImage, tensors, Weighted("raw"), Weighted("gzip"), Weighted("bzip2"), Weighted("text"));
     }
 
     [Fact]
-    public void Bval() => RunTable("x.bval", Bytes(Scheme.Bval), Encoding.Unicode.GetBytes("\uFEFF" + Scheme.Bval.Replace(" ", "\r\n")));
+    public void Bval() =>
+        RunTable("x.bval", Bytes(Scheme.Bval), Encoding.Unicode.GetBytes("\uFEFF" + Scheme.Bval.Replace(" ", "\r\n")));
 
     [Fact]
     public void Bvec() => RunTable("x.bvec", Bytes(Scheme.Bvec), Bytes(Scheme.Bvec.Replace('.', ',')));
@@ -65,7 +94,8 @@ public sealed class MutationTests(ITestOutputHelper output) : Desk
             "x.json",
             _ => Input("x.nii").ReadConvention(),
             Bytes("""{"OrientationEncoding": {"Type": "tensor", "Reference": "bvec"}, "Units": "mm^2/s"}"""),
-            Bytes("""{"TensorFormat": "fsl", "Units": "arbitrary", "TensorUnit": 2.5}"""));
+            Bytes("""{"TensorFormat": "fsl", "Units": "arbitrary", "TensorUnit": 2.5}""")
+        );
     }
 
     [Fact]
@@ -77,11 +107,13 @@ public sealed class MutationTests(ITestOutputHelper output) : Desk
         Run(
             "list.csv",
             path =>
-                Assert.All(
-                    Discover(path).Scans, scan => Assert.Matches(@"\A(sub-[^/\\]*[^/\\.]/(ses-[^/\\]*[^/\\.]/)?dwi)?\z", scan.Folder)),
+                Assert.All(Discover(path).Scans, scan =>
+                    Assert.Matches(@"\A(sub-[^/\\]*[^/\\.]/(ses-[^/\\]*[^/\\.]/)?dwi)?\z", scan.Folder)
+                ),
             Bytes(Sheet),
             Encoding.Latin1.GetBytes(Sheet.Replace(';', ',')),
-            Encoding.Unicode.GetBytes("\uFEFF" + Sheet.Replace(';', '\t')));
+            Encoding.Unicode.GetBytes("\uFEFF" + Sheet.Replace(';', '\t'))
+        );
     }
 
     private void ReadImage(string path)
@@ -100,8 +132,12 @@ public sealed class MutationTests(ITestOutputHelper output) : Desk
         Put("x.bvec", Scheme.Bvec);
         Run(
             name,
-            _ => Assert.All(Input("x.nii").Gradients!.Measurements, m => Assert.True(double.IsFinite(m.B + m.Direction.Length))),
-            sound);
+            _ =>
+                Assert.All(Input("x.nii").Gradients!.Measurements, m =>
+                    Assert.True(double.IsFinite(m.B + m.Direction.Length))
+                ),
+            sound
+        );
     }
 
     private void Run(string name, Action<string> read, params byte[][] sound) =>

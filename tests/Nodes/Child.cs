@@ -10,7 +10,11 @@ internal sealed class Child : IDisposable
     private readonly Process process;
 
     /// <param name="command">The program, then its arguments.</param>
-    public Child(IReadOnlyList<string> command, string? folder = null, IReadOnlyDictionary<string, string>? environment = null)
+    public Child(
+        IReadOnlyList<string> command,
+        string? folder = null,
+        IReadOnlyDictionary<string, string>? environment = null
+    )
     {
         process = new() { StartInfo = new(command[0], command.Skip(1)) { WorkingDirectory = folder } };
         process.StartInfo.RedirectStandardOutput = process.StartInfo.RedirectStandardError = true;
@@ -24,7 +28,8 @@ internal sealed class Child : IDisposable
     }
 
     /// <summary>The dticluster that DTICLUSTER names, such as the installed tool, or else the one built beside this assembly.</summary>
-    public static string Product { get; } = Environment.GetEnvironmentVariable("DTICLUSTER")
+    public static string Product { get; } =
+        Environment.GetEnvironmentVariable("DTICLUSTER")
         ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "dticluster.exe" : "dticluster");
 
     public string Output => string.Join('\n', lines);
@@ -52,7 +57,8 @@ internal sealed class Child : IDisposable
         return child.process.ExitCode == 0
             ? child.Output
             : throw new InvalidOperationException(
-                $"{string.Join(' ', command)} ended with status {child.process.ExitCode}:\n{child.Output}");
+                $"{string.Join(' ', command)} ended with status {child.process.ExitCode}:\n{child.Output}"
+            );
     }
 
     public async Task<int> Exit(TimeSpan? deadline = null)

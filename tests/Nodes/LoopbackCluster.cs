@@ -20,7 +20,10 @@ internal sealed class LoopbackCluster : IDisposable
     public LoopbackCluster(string program, params string[] dataRoots)
     {
         node = [program, "node", "--seed", $"127.0.0.1:{port}", "--data-root", .. dataRoots];
-        Client = new(new Uri($"http://127.0.0.1:{FreePort()}/"), token: null, authorities: null) { Patience = Wait.Long };
+        Client = new(new Uri($"http://127.0.0.1:{FreePort()}/"), token: null, authorities: null)
+        {
+            Patience = Wait.Long,
+        };
     }
 
     /// <summary>It waits for a coordinator that does not answer yet.</summary>
@@ -32,8 +35,17 @@ internal sealed class LoopbackCluster : IDisposable
 
     /// <param name="database">A connection string; by default the journal is in a folder.</param>
     public Child StartCoordinator(string? database = null, params string[] options) =>
-        Start(["--role", "coordinator", "--port", $"{port}", "--http-port", $"{Client.Server.Port}",
-            "--state", database ?? state.FullName, .. options]);
+        Start([
+            "--role",
+            "coordinator",
+            "--port",
+            $"{port}",
+            "--http-port",
+            $"{Client.Server.Port}",
+            "--state",
+            database ?? state.FullName,
+            .. options,
+        ]);
 
     /// <summary>With one thread.</summary>
     public Child StartWorker(params string[] options) => Start(["--role", "worker", "--threads", "1", .. options]);
@@ -53,7 +65,8 @@ internal sealed class LoopbackCluster : IDisposable
     public async Task<Node[]> Workers() =>
         [.. (await Client.Nodes(default)).Where(found => found is { Role: NodeRole.Worker, Status: NodeStatus.Up })];
 
-    public Task WaitForWorkers(int count) => Wait.Until($"{count} workers", async () => (await Workers()).Length == count);
+    public Task WaitForWorkers(int count) =>
+        Wait.Until($"{count} workers", async () => (await Workers()).Length == count);
 
     public async Task<string> Submit(JobRequest request) => (await Client.Submit(request, default)).Id;
 
@@ -69,7 +82,9 @@ internal sealed class LoopbackCluster : IDisposable
     public async Task<JobStatus> Complete(JobRequest request)
     {
         JobStatus job = await WaitFor(await Submit(request), job => job.Ended is not null);
-        return job is { State: JobState.Done, Tally.Failed: 0 } ? job : throw new InvalidOperationException($"{job}\n{Logs}");
+        return job is { State: JobState.Done, Tally.Failed: 0 }
+            ? job
+            : throw new InvalidOperationException($"{job}\n{Logs}");
     }
 
     public void Dispose()

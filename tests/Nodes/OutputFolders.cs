@@ -6,23 +6,26 @@ internal static class OutputFolders
     public static IReadOnlyList<string> Differences(string expected, string actual)
     {
         string[] wanted = Visible(expected);
-string[] found = Visible(actual);
+        string[] found = Visible(actual);
         return
         [
             .. wanted.Length == 0 ? ["nothing was expected"] : Array.Empty<string>(),
             .. wanted.Except(found).Select(file => $"{file} is missing"),
             .. found.Except(wanted).Select(file => $"{file} is extra"),
-            .. wanted.Intersect(found).Where(file => !Bytes(expected, file).SequenceEqual(Bytes(actual, file)))
-            .Select(file => $"{file} differs"),
+            .. wanted
+                .Intersect(found)
+                .Where(file => !Bytes(expected, file).SequenceEqual(Bytes(actual, file)))
+                .Select(file => $"{file} differs"),
         ];
     }
 
     public static string[] Visible(string folder) =>
-    [
-        .. Directory.EnumerateFiles(folder, "*", SearchOption.AllDirectories)
-            .Select(file => Path.GetRelativePath(folder, file))
-            .Where(file => !file.StartsWith(".dticluster", StringComparison.Ordinal)),
-    ];
+        [
+            .. Directory
+                .EnumerateFiles(folder, "*", SearchOption.AllDirectories)
+                .Select(file => Path.GetRelativePath(folder, file))
+                .Where(file => !file.StartsWith(".dticluster", StringComparison.Ordinal)),
+        ];
 
     private static byte[] Bytes(string folder, string file) => File.ReadAllBytes(Path.Combine(folder, file));
 }

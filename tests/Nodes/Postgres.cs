@@ -18,15 +18,29 @@ internal sealed class Postgres : IDisposable
         File.WriteAllText(Path.Combine(folder, "password"), Password);
         Child.Run(
             Unprivileged(
-                Tool("initdb"), "-D", Data, "-U", "dticluster", $"--pwfile={folder}/password", "--auth=scram-sha-256", "--no-sync"));
+                Tool("initdb"),
+                "-D",
+                Data,
+                "-U",
+                "dticluster",
+                $"--pwfile={folder}/password",
+                "--auth=scram-sha-256",
+                "--no-sync"
+            )
+        );
         File.AppendAllText(Path.Combine(Data, "pg_hba.conf"), "host all all samenet scram-sha-256\n");
     }
 
     /// <summary>Where the server's programs are, or null if it is not installed.</summary>
-    public static string? Programs { get; } = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-        .Concat(
-            Directory.Exists(DebianFolder) ? Directory.GetDirectories(DebianFolder).Select(version => Path.Combine(version, "bin")) : [])
-        .FirstOrDefault(candidate => File.Exists(Path.Combine(candidate, "initdb")));
+    public static string? Programs { get; } =
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Concat(
+                Directory.Exists(DebianFolder)
+                    ? Directory.GetDirectories(DebianFolder).Select(version => Path.Combine(version, "bin"))
+                    : []
+            )
+            .FirstOrDefault(candidate => File.Exists(Path.Combine(candidate, "initdb")));
 
     public string Password { get; } = Guid.NewGuid().ToString("N");
 
@@ -38,11 +52,25 @@ internal sealed class Postgres : IDisposable
 
     public Task Start()
     {
-        string[] command = Unprivileged(Tool("postgres"), "-D", Data, "-h", Address, "-p", $"{port}", "-k", folder, "-c", "lc_messages=C");
+        string[] command = Unprivileged(
+            Tool("postgres"),
+            "-D",
+            Data,
+            "-h",
+            Address,
+            "-p",
+            $"{port}",
+            "-k",
+            folder,
+            "-c",
+            "lc_messages=C"
+        );
         Child started = server = new(host?.Command(command) ?? command, folder);
-        return Wait.Until("PostgreSQL", () => started.HasExited
-            ? throw new InvalidOperationException(started.Output)
-            : started.Output.Contains("ready to accept connections", StringComparison.Ordinal));
+        return Wait.Until("PostgreSQL", () =>
+            started.HasExited
+                ? throw new InvalidOperationException(started.Output)
+                : started.Output.Contains("ready to accept connections", StringComparison.Ordinal)
+        );
     }
 
     /// <summary>Without a checkpoint, as in a power cut.</summary>
@@ -69,5 +97,7 @@ internal sealed class Postgres : IDisposable
 
     /// <summary>PostgreSQL refuses to run as root.</summary>
     private static string[] Unprivileged(params string[] command) =>
-        Environment.IsPrivilegedProcess ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups", .. command] : command;
+        Environment.IsPrivilegedProcess
+            ? ["setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups", .. command]
+            : command;
 }

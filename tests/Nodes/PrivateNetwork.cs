@@ -63,7 +63,8 @@ internal sealed class PrivateNetwork : IDisposable
 
     public void Dispose() => hosts.ForEach(host => Child.Run("ip", "netns", "delete", host.Namespace));
 
-    private static void Ip(NetworkHost host, string words) => Child.Run(["ip", "-n", host.Namespace, .. words.Split(' ')]);
+    private static void Ip(NetworkHost host, string words) =>
+        Child.Run(["ip", "-n", host.Namespace, .. words.Split(' ')]);
 
     private static void Configure(NetworkHost host, string device)
     {

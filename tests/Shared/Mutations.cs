@@ -12,14 +12,61 @@ internal static class Mutations
 
     private static readonly string[] Words =
     [
-        "0", "-0", "-1", "1", "2", "7", "4096", "16384", "2147483647", "2147483648", "1e308", "1e-320", "nan", "inf", "", " ", "\n", "\t",
-        "\0", "none", ",", ";", ":", "\"", "'", "(", ")", "[", "]", "{", "}", "#", "..", "/", "\\", "&a ", "*a", "\\ud800", "é", "=", "- ",
-        "? ", "!",
+        "0",
+        "-0",
+        "-1",
+        "1",
+        "2",
+        "7",
+        "4096",
+        "16384",
+        "2147483647",
+        "2147483648",
+        "1e308",
+        "1e-320",
+        "nan",
+        "inf",
+        "",
+        " ",
+        "\n",
+        "\t",
+        "\0",
+        "none",
+        ",",
+        ";",
+        ":",
+        "\"",
+        "'",
+        "(",
+        ")",
+        "[",
+        "]",
+        "{",
+        "}",
+        "#",
+        "..",
+        "/",
+        "\\",
+        "&a ",
+        "*a",
+        "\\ud800",
+        "é",
+        "=",
+        "- ",
+        "? ",
+        "!",
     ];
 
     private static readonly byte[][] Numbers =
     [
-        [0, 0, 0, 0], [0xFF, 0xFF, 0xFF, 0xFF], [0xFF, 0x7F], [0, 0x80], [0, 0x10], [1, 0], [0, 0, 0x80, 0x7F], [0, 0, 0xC0, 0x7F],
+        [0, 0, 0, 0],
+        [0xFF, 0xFF, 0xFF, 0xFF],
+        [0xFF, 0x7F],
+        [0, 0x80],
+        [0, 0x10],
+        [1, 0],
+        [0, 0, 0x80, 0x7F],
+        [0, 0, 0xC0, 0x7F],
         [1, 0, 0, 0],
     ];
 
@@ -28,25 +75,27 @@ internal static class Mutations
 
     /// <summary>Each input must end in a result or a <typeparamref name="TRefusal"/>, within the caps, and both ends must occur.</summary>
     /// <returns>A summary for the test's output.</returns>
-    public static string Run<TRefusal>(IReadOnlyList<byte[]> sound, Action<byte[]> parse) where TRefusal : Exception
+    public static string Run<TRefusal>(IReadOnlyList<byte[]> sound, Action<byte[]> parse)
+        where TRefusal : Exception
     {
         foreach (byte[] input in sound)
             parse(input);
 
         int refused = 0;
-long largest = 0;
+        long largest = 0;
         for (int seed = 0; seed < Count; seed++)
         {
             byte[] input = Mutate(sound[seed % sound.Count], new Random(seed));
             long start = Stopwatch.GetTimestamp();
-long before = GC.GetAllocatedBytesForCurrentThread();
+            long before = GC.GetAllocatedBytesForCurrentThread();
             Exception? fault = Record.Exception(() => parse(input));
             largest = Math.Max(largest, GC.GetAllocatedBytesForCurrentThread() - before);
             refused += fault is null ? 0 : 1;
             if (fault is not (null or TRefusal) || largest > MostBytes || Stopwatch.GetElapsedTime(start) > MostTime)
             {
                 Assert.Fail(
-                    $"Seed {seed} took {largest:N0} bytes and {Stopwatch.GetElapsedTime(start)}: {fault}\n{Convert.ToBase64String(input)}");
+                    $"Seed {seed} took {largest:N0} bytes and {Stopwatch.GetElapsedTime(start)}: {fault}\n{Convert.ToBase64String(input)}"
+                );
             }
         }
 
@@ -54,7 +103,8 @@ long before = GC.GetAllocatedBytesForCurrentThread();
         return $"{Count} inputs, {refused} refused, at most {largest:N0} bytes allocated for one";
     }
 
-    private static int WordLength(List<byte> bytes, int at) => bytes.Skip(at).TakeWhile(b => char.IsAsciiLetterOrDigit((char)b)).Count();
+    private static int WordLength(List<byte> bytes, int at) =>
+        bytes.Skip(at).TakeWhile(b => char.IsAsciiLetterOrDigit((char)b)).Count();
 
     private static byte[] Mutate(byte[] sound, Random random)
     {
@@ -68,7 +118,10 @@ long before = GC.GetAllocatedBytesForCurrentThread();
             {
                 < 3 => (1, [(byte)(bytes[at] ^ (1 << random.Next(8)))]),
                 < 5 => (1, [(byte)random.Next(256)]),
-                < 8 when Numbers[random.Next(Numbers.Length)] is var number => (Math.Min(number.Length, bytes.Count - at), number),
+                < 8 when Numbers[random.Next(Numbers.Length)] is var number => (
+                    Math.Min(number.Length, bytes.Count - at),
+                    number
+                ),
                 < 12 => (WordLength(bytes, at), Encoding.UTF8.GetBytes(Words[random.Next(Words.Length)])),
                 12 => (length, []),
                 13 => (0, [.. bytes.GetRange(at, length)]),

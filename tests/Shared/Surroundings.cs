@@ -8,7 +8,11 @@ internal static class Surroundings
     /// <summary>The program's full path. Skips the test where it is absent; on CI, which installs it, that is a failure.</summary>
     public static string Require(string program, params string[] otherFolders)
     {
-        string[] folders = [.. (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator), .. otherFolders];
+        string[] folders =
+        [
+            .. (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator),
+            .. otherFolders,
+        ];
         string? found = folders.Select(folder => Path.Combine(folder, program)).FirstOrDefault(File.Exists);
         SkipUnless(found is not null, $"{program} is not installed");
         return found!;

@@ -11,17 +11,25 @@ internal static class CancelCommand
     public static Command Create()
     {
         var id = new Argument<string>("job") { Description = "The id that `submit` and `status` show." };
-        Command command = new Command("cancel", "Stop a job on a cluster. Its finished scans stay.") { id }
-            .WithExamples("dticluster cancel \"$job\" --server http://127.0.0.1:8080");
-        var server = new ServerOptions(command);
-        command.SetAction(async (parsed, cancellation) =>
+        Command command = new Command("cancel", "Stop a job on a cluster. Its finished scans stay.")
         {
-            using ClusterClient client = server.Connect(parsed);
-            JobStatus job = (await client.Cancel(parsed.GetRequiredValue(id), cancellation)).Job;
-            Console.WriteLine(Words.Printable(job.State is JobState.Cancelling or JobState.Cancelled
-                ? $"Job {job.Id} is {StatusText.Word(job.State)}. Submitted again, it does only what is left."
-                : $"Job {job.Id} had ended already."));
-        });
+            id,
+        }.WithExamples("dticluster cancel \"$job\" --server http://127.0.0.1:8080");
+        var server = new ServerOptions(command);
+        command.SetAction(
+            async (parsed, cancellation) =>
+            {
+                using ClusterClient client = server.Connect(parsed);
+                JobStatus job = (await client.Cancel(parsed.GetRequiredValue(id), cancellation)).Job;
+                Console.WriteLine(
+                    Words.Printable(
+                        job.State is JobState.Cancelling or JobState.Cancelled
+                            ? $"Job {job.Id} is {StatusText.Word(job.State)}. Submitted again, it does only what is left."
+                            : $"Job {job.Id} had ended already."
+                    )
+                );
+            }
+        );
         return command;
     }
 }

@@ -20,10 +20,17 @@ internal static class DemoCommand
     public static Command Create()
     {
         var output = new Argument<string>("output") { Description = "The folder for the phantoms and their results." };
-        Command command = new Command("demo", "Make two groups of phantom brains, process them, and find how they differ.") { output }
-            .WithExamples("dticluster demo demo-results");
+        Command command = new Command(
+            "demo",
+            "Make two groups of phantom brains, process them, and find how they differ."
+        )
+        {
+            output,
+        }.WithExamples("dticluster demo demo-results");
         var resources = new ResourceOptions(command);
-        command.SetAction((parsed, _) => Run(JobOptions.FullPath("<output>", parsed.GetRequiredValue(output)), resources.Read(parsed)));
+        command.SetAction(
+            (parsed, _) => Run(JobOptions.FullPath("<output>", parsed.GetRequiredValue(output)), resources.Read(parsed))
+        );
         return command;
     }
 
@@ -43,7 +50,9 @@ internal static class DemoCommand
         if (status == ExitStatus.AllDone)
         {
             Console.WriteLine();
-            Console.WriteLine("Half of the phantoms are patients, with a patch of disordered fibres deep in the right hemisphere.");
+            Console.WriteLine(
+                "Half of the phantoms are patients, with a patch of disordered fibres deep in the right hemisphere."
+            );
             Console.WriteLine("Open the report to see the group comparison find it.");
         }
 

@@ -19,34 +19,59 @@ internal static class ExperimentsCommand
 
     public static Command Create()
     {
-        var output = new Argument<string>("output") { Description = "The folder for the tables, the plots and the runs behind them." };
+        var output = new Argument<string>("output")
+        {
+            Description = "The folder for the tables, the plots and the runs behind them.",
+        };
         var scans = new Option<string[]>("--scan")
         {
             HelpName = "image",
             Description =
                 "A diffusion-weighted or tensor image to measure beside the phantoms. Repeatable. Its exact diffusion map takes minutes.",
         };
-        var papers = new Option<string[]>("--paper") { Description = "Repeat only this paper's experiments. Repeatable." };
+        var papers = new Option<string[]>("--paper")
+        {
+            Description = "Repeat only this paper's experiments. Repeatable.",
+        };
         papers.AcceptOnlyFromAmong([.. Papers.Keys]);
         Command command = new Command(
-            "experiments", "Repeat the experiments of the five papers on phantoms, and on your scans.") { output, scans, papers }
-            .WithExamples("dticluster experiments trials", "dticluster experiments trials --scan dwi.nii.gz --paper biquaternions");
-        var resources = new ResourceOptions(command);
-        command.SetAction(async (parsed, _) =>
+            "experiments",
+            "Repeat the experiments of the five papers on phantoms, and on your scans."
+        )
         {
-            using var interrupt = new Interrupt();
-            var lab = new Lab(JobOptions.FullPath("<output>", parsed.GetRequiredValue(output)), resources.Read(parsed), interrupt.Token);
-            try
+            output,
+            scans,
+            papers,
+        }.WithExamples(
+            "dticluster experiments trials",
+            "dticluster experiments trials --scan dwi.nii.gz --paper biquaternions"
+        );
+        var resources = new ResourceOptions(command);
+        command.SetAction(
+            async (parsed, _) =>
             {
-                await Run(lab, parsed.GetValue(scans) ?? [], parsed.GetValue(papers) is [_, ..] chosen ? chosen : [.. Papers.Keys]);
-                return ExitStatus.AllDone;
+                using var interrupt = new Interrupt();
+                var lab = new Lab(
+                    JobOptions.FullPath("<output>", parsed.GetRequiredValue(output)),
+                    resources.Read(parsed),
+                    interrupt.Token
+                );
+                try
+                {
+                    await Run(
+                        lab,
+                        parsed.GetValue(scans) ?? [],
+                        parsed.GetValue(papers) is [_, ..] chosen ? chosen : [.. Papers.Keys]
+                    );
+                    return ExitStatus.AllDone;
+                }
+                catch (OperationCanceledException)
+                {
+                    Console.Error.WriteLine("Interrupted.");
+                    return ExitStatus.Interrupted;
+                }
             }
-            catch (OperationCanceledException)
-            {
-                Console.Error.WriteLine("Interrupted.");
-                return ExitStatus.Interrupted;
-            }
-        });
+        );
         return command;
     }
 

@@ -12,14 +12,23 @@ internal static class InfoCommand
     public static Command Create()
     {
         var image = new Argument<string>("image") { Description = "A NIfTI, MRtrix or NRRD file." };
-        Command command = new Command("info", "Say what an image is, how it will be read and why, and what is doubtful about it.") { image }
-            .WithExamples("dticluster info sub-01_dwi.nii.gz", "dticluster info tensors.nii.gz --tensor-format ants");
+        Command command = new Command(
+            "info",
+            "Say what an image is, how it will be read and why, and what is doubtful about it."
+        )
+        {
+            image,
+        }.WithExamples("dticluster info sub-01_dwi.nii.gz", "dticluster info tensors.nii.gz --tensor-format ants");
         var reading = new ReadingOptions(command);
         command.SetAction(parsed =>
         {
-            var request = new JobRequest(JobOptions.FullPath("<image>", parsed.GetRequiredValue(image)), Output: "", Steps: []);
+            var request = new JobRequest(
+                JobOptions.FullPath("<image>", parsed.GetRequiredValue(image)),
+                Output: "",
+                Steps: []
+            );
             foreach ((string topic, string text) in ScanFacts.Of(LocalStorage.Instance, reading.Read(parsed, request)))
-                Console.WriteLine($"{topic,-13}{Words.Printable(text)}");
+                Console.WriteLine($"{topic, -13}{Words.Printable(text)}");
         });
         return command;
     }

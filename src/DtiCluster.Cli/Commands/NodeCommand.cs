@@ -10,17 +10,20 @@ internal static class NodeCommand
     {
         Command command = new Command(
             "node",
-            "Run one node of a cluster until SIGTERM or Ctrl-C. Each option may also be a variable, such as DTICLUSTER_HTTP_PORT.")
-            .WithExamples(
+            "Run one node of a cluster until SIGTERM or Ctrl-C. Each option may also be a variable, such as DTICLUSTER_HTTP_PORT."
+        ).WithExamples(
             "dticluster node --role coordinator --data-root /data",
             "dticluster node --role worker --data-root /data",
-            "dticluster node --role worker --host beta --seed alpha:4053 --certificates secrets --data-root /data");
+            "dticluster node --role worker --host beta --seed alpha:4053 --certificates secrets --data-root /data"
+        );
         var options = new NodeOptions(command);
-        command.SetAction(async (parsed, _) =>
-        {
-            await new NodeLaunch(options.Read(parsed, Environment.GetEnvironmentVariable)).Run();
-            return ExitStatus.AllDone;
-        });
+        command.SetAction(
+            async (parsed, _) =>
+            {
+                await new NodeLaunch(options.Read(parsed, Environment.GetEnvironmentVariable)).Run();
+                return ExitStatus.AllDone;
+            }
+        );
         return command;
     }
 }

@@ -31,7 +31,8 @@ internal sealed class PhantomCommand
     private readonly Option<string> size = new("--size")
     {
         HelpName = "XxYxZ",
-        Description = "The voxels along each axis. Default: 78x96x69 for a brain, 64x64x64 for a texture, 64x64x8 for tensors.",
+        Description =
+            "The voxels along each axis. Default: 78x96x69 for a brain, 64x64x64 for a texture, 64x64x8 for tensors.",
     };
 
     private readonly Option<int?> volumes = new("--volumes")
@@ -40,30 +41,45 @@ internal sealed class PhantomCommand
         Description = "A brain's volumes: b = 1000, and 0 in every 16th. Default: 32.",
     };
 
-    private readonly Option<int?> subjects = new("--subjects") { HelpName = "count", Description = "The size of a cohort. Default: 16." };
+    private readonly Option<int?> subjects = new("--subjects")
+    {
+        HelpName = "count",
+        Description = "The size of a cohort. Default: 16.",
+    };
 
     private readonly Option<double?> noise = new("--noise")
     {
         HelpName = "share",
-        Description = "The noise's deviation, as a share of white matter's signal or of 0.001 mm²/s. "
+        Description =
+            "The noise's deviation, as a share of white matter's signal or of 0.001 mm²/s. "
             + "Default: 0.025 for a brain, 0.01 for a T1, 0 for tensors.",
     };
 
-    private readonly Option<int> seed =
-        new("--seed") { HelpName = "number", Description = "Another number gives other noise. Default: 0." };
+    private readonly Option<int> seed = new("--seed")
+    {
+        HelpName = "number",
+        Description = "Another number gives other noise. Default: 0.",
+    };
 
     public static Command Create()
     {
         var phantom = new PhantomCommand();
         var command = new Command("phantom", "Write made-up scans whose truth is known.")
         {
-            phantom.kind, phantom.output, phantom.size, phantom.volumes, phantom.subjects, phantom.noise, phantom.seed,
+            phantom.kind,
+            phantom.output,
+            phantom.size,
+            phantom.volumes,
+            phantom.subjects,
+            phantom.noise,
+            phantom.seed,
         };
         command.SetAction(phantom.Run);
         return command.WithExamples(
             "dticluster phantom cohort study --subjects 40",
             "dticluster phantom brain large --size 145x174x145 --volumes 288",
-            "dticluster phantom square noisy-square --noise 0.2");
+            "dticluster phantom square noisy-square --noise 0.2"
+        );
     }
 
     /// <returns>False if the user stopped it.</returns>
@@ -82,38 +98,54 @@ internal sealed class PhantomCommand
         }
     }
 
-    private static T? Within<T>(ParseResult parsed, Option<T?> option, T least, T most) where T : struct, IComparable<T> =>
+    private static T? Within<T>(ParseResult parsed, Option<T?> option, T least, T most)
+        where T : struct, IComparable<T> =>
         parsed.GetValue(option) is { } value && (value.CompareTo(least) < 0 || value.CompareTo(most) > 0)
-            ? throw new InputException(option.Name, $"{value} is out of range", $"Give a number from {least} to {most}.")
+            ? throw new InputException(
+                option.Name,
+                $"{value} is out of range",
+                $"Give a number from {least} to {most}."
+            )
             : parsed.GetValue(option);
 
     private int Run(ParseResult parsed)
     {
         string name = parsed.GetRequiredValue(kind);
-string folder = JobOptions.FullPath("<output>", parsed.GetRequiredValue(output));
+        string folder = JobOptions.FullPath("<output>", parsed.GetRequiredValue(output));
         if (!Kinds.Contains(name))
         {
             string hint = StepCatalogue.Suggest(Spelling.Nearest(name, Kinds));
-            throw new InputException("<kind>", $"there is no phantom {Prose.Quote(name)}", $"{hint}There are {string.Join(", ", Kinds)}.");
+            throw new InputException(
+                "<kind>",
+                $"there is no phantom {Prose.Quote(name)}",
+                $"{hint}There are {string.Join(", ", Kinds)}."
+            );
         }
 
         bool isBrain = name is "brain" or "cohort" or "paired";
-        foreach ((Option option, bool applies) in new (Option, bool)[] { (volumes, isBrain), (subjects, name == "cohort") })
+        foreach (
+            (Option option, bool applies) in new (Option, bool)[] { (volumes, isBrain), (subjects, name == "cohort") }
+        )
         {
             if (!applies && parsed.GetResult(option) is not null)
                 throw new InputException(option.Name, $"it means nothing for the phantom '{name}'", "Leave it out.");
         }
 
         if (LocalStorage.Instance.List(folder).Count > 0)
-            throw new InputException(folder, "this folder is not empty", "Name a new one, so that no scan is overwritten.");
+            throw new InputException(
+                folder,
+                "this folder is not empty",
+                "Name a new one, so that no scan is overwritten."
+            );
 
         string input = folder;
-        void Write(PhantomFiles files) => input = name switch
-        {
-            _ when isBrain => Brains(parsed, files, name, folder),
-            "texture" => Texture(parsed, files, folder),
-            _ => Tensors(parsed, files, name, folder),
-        };
+        void Write(PhantomFiles files) =>
+            input = name switch
+            {
+                _ when isBrain => Brains(parsed, files, name, folder),
+                "texture" => Texture(parsed, files, folder),
+                _ => Tensors(parsed, files, name, folder),
+            };
         if (!TryWrite(Write))
             return ExitStatus.Interrupted;
         Console.WriteLine($"Wrote {Words.Printable(input)}");
@@ -132,7 +164,10 @@ string folder = JobOptions.FullPath("<output>", parsed.GetRequiredValue(output))
         files.WriteCohort(folder, phantom, name == "cohort" ? Within(parsed, subjects, 1, 100_000) ?? 16 : 1);
         if (name == "paired")
         {
-            TexturePhantom t1 = T1(parsed, BrainAnatomy.GridOf(new(2 * shape.Width, 2 * shape.Height, 2 * shape.Depth)));
+            TexturePhantom t1 = T1(
+                parsed,
+                BrainAnatomy.GridOf(new(2 * shape.Width, 2 * shape.Height, 2 * shape.Depth))
+            );
             files.WriteImage(Path.Combine(folder, "sub-01", "anat", "sub-01_T1w.nii.gz"), t1.Grid, t1.Brain());
         }
 
@@ -143,7 +178,11 @@ string folder = JobOptions.FullPath("<output>", parsed.GetRequiredValue(output))
     {
         TexturePhantom t1 = T1(parsed, Painter.PlainGrid(Size(parsed, new(64, 64, 64), MostVoxels)));
         Console.WriteLine($"The streaks run along {TexturePhantom.UsualDirection} in world axes.");
-        return files.WriteImage(Path.Combine(folder, "texture_T1w.nii.gz"), t1.Grid, t1.Straight(TexturePhantom.UsualDirection));
+        return files.WriteImage(
+            Path.Combine(folder, "texture_T1w.nii.gz"),
+            t1.Grid,
+            t1.Straight(TexturePhantom.UsualDirection)
+        );
     }
 
     private string Tensors(ParseResult parsed, PhantomFiles files, string name, string folder)
@@ -167,11 +206,15 @@ string folder = JobOptions.FullPath("<output>", parsed.GetRequiredValue(output))
         if (parsed.GetValue(size) is not { } text)
             return usual;
         int[] axes = [.. text.Split('x', 'X', '×', ',').Select(word => int.TryParse(word, out int count) ? count : 0)];
-        return axes is [var x, var y, var z] && axes.All(count => count is > 0 and <= LongestAxis) && (long)x * y * z <= mostVoxels
+        return
+            axes is [var x, var y, var z]
+            && axes.All(count => count is > 0 and <= LongestAxis)
+            && (long)x * y * z <= mostVoxels
             ? new(x, y, z)
             : throw new InputException(
                 size.Name,
                 $"{Prose.Quote(text)} is not a size that it takes",
-                $"Write it like 96x96x60: up to {LongestAxis} each, and {mostVoxels:N0} in all.");
+                $"Write it like 96x96x60: up to {LongestAxis} each, and {mostVoxels:N0} in all."
+            );
     }
 }

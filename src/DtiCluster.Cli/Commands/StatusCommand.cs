@@ -17,37 +17,65 @@ internal static class StatusCommand
             Arity = ArgumentArity.ZeroOrOne,
         };
         var json = new Option<bool>("--json") { Description = "Print JSON, with the fields of the API." };
-        Command command = new Command("status", "Show a cluster's nodes and jobs, or one job.") { job, json }
-            .WithExamples("dticluster status --server http://127.0.0.1:8080", "dticluster status \"$job\" --json");
-        var server = new ServerOptions(command);
-        command.SetAction(async (parsed, cancellation) =>
+        Command command = new Command("status", "Show a cluster's nodes and jobs, or one job.")
         {
-            using ClusterClient client = server.Connect(parsed);
-            (object data, IEnumerable<string> lines) =
-                await (parsed.GetValue(job) is { } id ? Job(client, id, cancellation) : Cluster(client, cancellation));
-            Console.WriteLine(
-                parsed.GetValue(json) ? JsonSerializer.Serialize(data, ApiJson.ForClients) : Words.Printable(string.Join('\n', lines)));
-        });
+            job,
+            json,
+        }.WithExamples("dticluster status --server http://127.0.0.1:8080", "dticluster status \"$job\" --json");
+        var server = new ServerOptions(command);
+        command.SetAction(
+            async (parsed, cancellation) =>
+            {
+                using ClusterClient client = server.Connect(parsed);
+                (object data, IEnumerable<string> lines) = await (
+                    parsed.GetValue(job) is { } id ? Job(client, id, cancellation) : Cluster(client, cancellation)
+                );
+                Console.WriteLine(
+                    parsed.GetValue(json)
+                        ? JsonSerializer.Serialize(data, ApiJson.ForClients)
+                        : Words.Printable(string.Join('\n', lines))
+                );
+            }
+        );
         return command;
     }
 
-    private static async Task<(object, IEnumerable<string>)> Cluster(ClusterClient client, CancellationToken cancellation)
+    private static async Task<(object, IEnumerable<string>)> Cluster(
+        ClusterClient client,
+        CancellationToken cancellation
+    )
     {
         Node[] nodes = await client.Nodes(cancellation);
-JobPage page = await client.Jobs(cancellation);
+        JobPage page = await client.Jobs(cancellation);
         return (new { nodes, page.Jobs }, StatusText.OfCluster(nodes, page));
     }
 
-    private static async Task<(object, IEnumerable<string>)> Job(ClusterClient client, string id, CancellationToken cancellation)
+    private static async Task<(object, IEnumerable<string>)> Job(
+        ClusterClient client,
+        string id,
+        CancellationToken cancellation
+    )
     {
         JobDescription description = await client.Job(id, cancellation);
         List<SubjectView> failures = [];
-        while (failures.Count < description.Job.Tally.Failed
-            && await client.Subjects(id, failures.Count, SubjectState.Failed, cancellation) is { Subjects: [_, ..] more })
+        while (
+            failures.Count < description.Job.Tally.Failed
+            && await client.Subjects(id, failures.Count, SubjectState.Failed, cancellation)
+                is { Subjects: [_, ..] more }
+        )
         {
             failures.AddRange(more);
         }
 
-        return (new { description.Job, description.Request, description.Warnings, failures }, StatusText.OfJob(description, failures));
+        return (
+            new
+            {
+                description.Job,
+                description.Request,
+                description.Warnings,
+                failures,
+            },
+            StatusText.OfJob(description, failures)
+        );
     }
 }

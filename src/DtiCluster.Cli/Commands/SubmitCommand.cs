@@ -14,24 +14,29 @@ internal static class SubmitCommand
     public static Command Create()
     {
         Command command = new Command(
-            "submit", "Process scans on a cluster. Its nodes must see the files under the same paths.").WithExamples(
+            "submit",
+            "Process scans on a cluster. Its nodes must see the files under the same paths."
+        ).WithExamples(
             "dticluster submit /data/bids /data/results --server http://127.0.0.1:8080 --wait",
-            "job=$(dticluster submit /data/bids /data/results --server https://dticluster:8443 --token-file token --ca-file ca.crt)");
+            "job=$(dticluster submit /data/bids /data/results --server https://dticluster:8443 --token-file token --ca-file ca.crt)"
+        );
         var wait = new Option<bool>("--wait")
         {
             Description = "Follow the job to its end, and exit as `run` would. Otherwise print its id.",
         };
         JobOptions job = new(command);
-ServerOptions server = new(command);
+        ServerOptions server = new(command);
         command.Options.Add(wait);
-        command.SetAction(async (parsed, _) =>
-        {
-            JobRequest request = job.Read(parsed);
-            if (job.IsDryRun(parsed))
-                return DryRun.Print(request, memory: null);
-            using ClusterClient client = server.Connect(parsed);
-            return await Submit(client, request, parsed.GetValue(wait));
-        });
+        command.SetAction(
+            async (parsed, _) =>
+            {
+                JobRequest request = job.Read(parsed);
+                if (job.IsDryRun(parsed))
+                    return DryRun.Print(request, memory: null);
+                using ClusterClient client = server.Connect(parsed);
+                return await Submit(client, request, parsed.GetValue(wait));
+            }
+        );
         return command;
     }
 
@@ -50,11 +55,15 @@ ServerOptions server = new(command);
         using var interrupt = new Interrupt();
         try
         {
-            return await JobDisplay.Show(request, report => new RemoteJob(client, receipt.Id, report).Follow(interrupt.Token));
+            return await JobDisplay.Show(request, report =>
+                new RemoteJob(client, receipt.Id, report).Follow(interrupt.Token)
+            );
         }
         catch (Exception) when (interrupt.Token.IsCancellationRequested)
         {
-            Console.WriteLine($"The job goes on. The same command follows it again, and `dticluster cancel {id}` stops it.");
+            Console.WriteLine(
+                $"The job goes on. The same command follows it again, and `dticluster cancel {id}` stops it."
+            );
             return ExitStatus.Interrupted;
         }
     }

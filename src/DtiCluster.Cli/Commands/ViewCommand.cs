@@ -14,17 +14,30 @@ internal static class ViewCommand
     public static Command Create()
     {
         var output = new Argument<string>("output") { Description = "The output folder of a run." };
-        var port = new Option<int>("--port") { Description = "The port on 127.0.0.1. By default any free one.", HelpName = "P" };
-        Command command = new Command("view", "Look at the tensors and tracts of an output folder in 3D, in a browser.") { output, port }
-            .WithExamples("dticluster view results", "dticluster view results --port 8090");
-        command.SetAction(parsed => Serve(JobOptions.FullPath("<output>", parsed.GetRequiredValue(output)), parsed.GetValue(port)));
+        var port = new Option<int>("--port")
+        {
+            Description = "The port on 127.0.0.1. By default any free one.",
+            HelpName = "P",
+        };
+        Command command = new Command("view", "Look at the tensors and tracts of an output folder in 3D, in a browser.")
+        {
+            output,
+            port,
+        }.WithExamples("dticluster view results", "dticluster view results --port 8090");
+        command.SetAction(parsed =>
+            Serve(JobOptions.FullPath("<output>", parsed.GetRequiredValue(output)), parsed.GetValue(port))
+        );
         return command;
     }
 
     private static async Task Serve(string folder, int port)
     {
         if (port is < 0 or > ushort.MaxValue)
-            throw new InputException($"--port {port}", "there is no such port", $"Give a number up to {ushort.MaxValue}.");
+            throw new InputException(
+                $"--port {port}",
+                "there is no such port",
+                $"Give a number up to {ushort.MaxValue}."
+            );
         await using WebApplication viewer = await ViewerHost.Start(LocalStorage.Instance, folder, port);
         Console.WriteLine($"Open {viewer.Urls.Single()}/ in a browser. Ctrl-C ends the viewer.");
         await viewer.WaitForShutdownAsync();

@@ -28,8 +28,8 @@ internal sealed class Lab
     public Lab(string folder, Resources resources, CancellationToken cancellation)
     {
         this.folder = folder;
-this.resources = resources;
-this.cancellation = cancellation;
+        this.resources = resources;
+        this.cancellation = cancellation;
         Files = new(Storage, cancellation);
         Notebook = new(folder, Files.Write);
     }
@@ -53,20 +53,27 @@ this.cancellation = cancellation;
         }
 
         Trial phantom = await Run(
-            "brain", Files.WriteScan(Input("brain"), new DiffusionPhantom(new Shape(36, 44, 32)), withMask: true), "save");
+            "brain",
+            Files.WriteScan(Input("brain"), new DiffusionPhantom(new Shape(36, 44, 32)), withMask: true),
+            "save"
+        );
         brains.Insert(0, new("brain", "phantom", phantom.File("diffusivity"), phantom.Grid));
     }
 
     /// <summary>The path for a file that a job is to read.</summary>
     public string Input(string name) => Path.Combine(folder, "inputs", name);
 
-    public string Write(string name, Grid grid, Volume tensors) => Files.WriteTensors(Input($"{name}.nii.gz"), grid, tensors);
+    public string Write(string name, Grid grid, Volume tensors) =>
+        Files.WriteTensors(Input($"{name}.nii.gz"), grid, tensors);
 
     /// <summary>Writes a transform's matrix, and returns the name by which a step finds it.</summary>
     public string Write(string name, Affine matrix)
     {
-        string Row(int row) => $"{matrix.Linear[row, 0]} {matrix.Linear[row, 1]} {matrix.Linear[row, 2]} {matrix.Offset[row]}\n";
-        Files.Write(Input($"{name}.txt"), stream => stream.Write(Encoding.ASCII.GetBytes($"{Row(0)}{Row(1)}{Row(2)}0 0 0 1\n")));
+        string Row(int row) =>
+            $"{matrix.Linear[row, 0]} {matrix.Linear[row, 1]} {matrix.Linear[row, 2]} {matrix.Offset[row]}\n";
+        Files.Write(Input($"{name}.txt"), stream =>
+            stream.Write(Encoding.ASCII.GetBytes($"{Row(0)}{Row(1)}{Row(2)}0 0 0 1\n"))
+        );
         return $"{name}.txt";
     }
 
@@ -77,13 +84,21 @@ this.cancellation = cancellation;
     /// <exception cref="InputException">The job or its scan failed.</exception>
     public async Task<Trial> Run(string name, string image, params string[] steps)
     {
-        var request = new JobRequest(image, Path.Combine(folder, "runs", name), Pipeline.Parse(steps, Input("")).Texts) { NoReport = true };
+        var request = new JobRequest(image, Path.Combine(folder, "runs", name), Pipeline.Parse(steps, Input("")).Texts)
+        {
+            NoReport = true,
+        };
 
         // An earlier command may have left the results of another scan there.
         Storage.Delete(request.Output);
         string? error = null;
         JobSummary summary = await LocalEngine.Run(
-            new Workload(Storage), request, resources, news => error ??= (news as ItemFinished)?.Outcome.Error, cancellation);
+            new Workload(Storage),
+            request,
+            resources,
+            news => error ??= (news as ItemFinished)?.Outcome.Error,
+            cancellation
+        );
         cancellation.ThrowIfCancellationRequested();
         return (summary.Error ?? error) is { } message ? throw new InputException(message) : new(request.Output);
     }

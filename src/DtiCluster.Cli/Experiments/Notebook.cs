@@ -7,7 +7,11 @@ namespace DtiCluster.Cli.Experiments;
 internal sealed class Notebook(string folder, Action<string, Action<Stream>> write)
 {
     private readonly List<string> lines =
-        ["# Experiments", "", "The jobs behind these numbers are in `runs`, and their phantoms in `inputs`."];
+    [
+        "# Experiments",
+        "",
+        "The jobs behind these numbers are in `runs`, and their phantoms in `inputs`.",
+    ];
 
     public string Path { get; } = System.IO.Path.Combine(folder, "experiments.md");
 
@@ -31,14 +35,22 @@ internal sealed class Notebook(string folder, Action<string, Action<Stream>> wri
 
     public void Save() => write(Path, stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', lines) + "\n")));
 
-    private static string Cell(object cell) => cell switch
-    {
-        double number when !double.IsFinite(number) => "n/a",
-        double number when Math.Abs(number) < 1e-5 => "0",
-        double number => Math.Abs(number) < 0.001 ? $"{number:0.00000}" : Math.Abs(number) < 100 ? $"{number:G3}" : $"{number:0}",
+    private static string Cell(object cell) =>
+        cell switch
+        {
+            double number when !double.IsFinite(number) => "n/a",
+            double number when Math.Abs(number) < 1e-5 => "0",
+            double number => Math.Abs(number) < 0.001 ? $"{number:0.00000}"
+            : Math.Abs(number) < 100 ? $"{number:G3}"
+            : $"{number:0}",
 
-        // A scan's name is the user's text, and must not become markup.
-        _ => string.Concat(
-            $"{cell}".Select(c => char.IsControl(c) ? " " : @"\`*[]<>|&".Contains(c, StringComparison.Ordinal) ? $@"\{c}" : $"{c}")),
-    };
+            // A scan's name is the user's text, and must not become markup.
+            _ => string.Concat(
+                $"{cell}".Select(c =>
+                    char.IsControl(c) ? " "
+                    : @"\`*[]<>|&".Contains(c, StringComparison.Ordinal) ? $@"\{c}"
+                    : $"{c}"
+                )
+            ),
+        };
 }

@@ -21,7 +21,7 @@ internal sealed class Trial
         table = Spreadsheet.Parse(TextFile.Read(Lab.Storage, path, Limits.TableBytes), path, "source");
         var mask = Image.Open(Lab.Storage, Named("desc-brain_mask.nii.gz"));
         Grid = mask.Grid;
-Inside = [.. Flatten(mask.ReadAll()).Index().Where(voxel => voxel.Item > 0).Select(voxel => voxel.Index)];
+        Inside = [.. Flatten(mask.ReadAll()).Index().Where(voxel => voxel.Item > 0).Select(voxel => voxel.Index)];
     }
 
     /// <summary>The input's.</summary>
@@ -31,17 +31,33 @@ Inside = [.. Flatten(mask.ReadAll()).Index().Where(voxel => voxel.Item > 0).Sele
     public int[] Inside { get; }
 
     public static double[] Flatten(Volume volume, int channel = 0) =>
-        [.. Enumerable.Range(0, volume.Shape.Depth).SelectMany(z => volume[z][channel].ToArray()).Select(value => (double)value)];
+        [
+            .. Enumerable
+                .Range(0, volume.Shape.Depth)
+                .SelectMany(z => volume[z][channel].ToArray())
+                .Select(value => (double)value),
+        ];
 
     public static Matrix3[] Matrices(Volume tensors)
     {
         double[][] c = [.. Enumerable.Range(0, 6).Select(channel => Flatten(tensors, channel))];
-        return [.. c[0].Select((xx, i) =>
-            new Matrix3(new(xx, c[1][i], c[2][i]), new(c[1][i], c[3][i], c[4][i]), new(c[2][i], c[4][i], c[5][i])))];
+        return
+        [
+            .. c[0]
+                .Select(
+                    (xx, i) =>
+                        new Matrix3(
+                            new(xx, c[1][i], c[2][i]),
+                            new(c[1][i], c[3][i], c[4][i]),
+                            new(c[2][i], c[4][i], c[5][i])
+                        )
+                ),
+        ];
     }
 
     /// <summary>The scan's file with that ending.</summary>
-    public string Named(string ending) => Lab.Storage.List(folder).Single(path => path.EndsWith($"_{ending}", StringComparison.Ordinal));
+    public string Named(string ending) =>
+        Lab.Storage.List(folder).Single(path => path.EndsWith($"_{ending}", StringComparison.Ordinal));
 
     /// <summary>A job that writes a map more than once must give each a desc.</summary>
     public string File(string param, string? desc = null, string extension = ".nii.gz") =>
@@ -63,11 +79,17 @@ Inside = [.. Flatten(mask.ReadAll()).Index().Where(voxel => voxel.Item > 0).Sele
     public Vec3[] Directions(string? desc = null)
     {
         Matrix3 frame = Grid.BvecFrame;
-Volume v1 = Read("v1", desc);
-        return [.. Flatten(v1, 0).Zip(Flatten(v1, 1), Flatten(v1, 2)).Select(v => frame * new Vec3(v.First, v.Second, v.Third))];
+        Volume v1 = Read("v1", desc);
+        return
+        [
+            .. Flatten(v1, 0)
+                .Zip(Flatten(v1, 1), Flatten(v1, 2))
+                .Select(v => frame * new Vec3(v.First, v.Second, v.Third)),
+        ];
     }
 
-    public JsonElement Sidecar(string param, string? desc = null) => JsonFile.Read(Lab.Storage, File(param, desc, ".json"));
+    public JsonElement Sidecar(string param, string? desc = null) =>
+        JsonFile.Read(Lab.Storage, File(param, desc, ".json"));
 
     /// <summary>From cohort.tsv.</summary>
     public string Cell(string column) => table.Rows[0][table.Find(column)] ?? "NaN";

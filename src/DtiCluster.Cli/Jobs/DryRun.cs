@@ -25,7 +25,9 @@ internal static class DryRun
 
         Say("Scans:");
         int failing = plan.Cohort.Scans.Count(scan => !Check(request, scan, memory));
-        Say($"{plan.Cohort.Scans.Count - failing} ready, {failing} would fail. Results would go to {request.Output}; nothing was written.");
+        Say(
+            $"{plan.Cohort.Scans.Count - failing} ready, {failing} would fail. Results would go to {request.Output}; nothing was written."
+        );
         return failing == 0 ? ExitStatus.AllDone : ExitStatus.SomeFailed;
     }
 
@@ -39,7 +41,10 @@ internal static class DryRun
             long need = plan.Demand.BytesPerMember(1);
             if (need > memory)
                 throw new InputException(
-                    scan.Image, $"it needs {Resources.FormatSize(need)} of memory", "Give at least that with --memory.");
+                    scan.Image,
+                    $"it needs {Resources.FormatSize(need)} of memory",
+                    "Give at least that with --memory."
+                );
 
             string[] warnings = [.. plan.Warnings, .. plan.Setting.Source.Inspect()];
             (int width, int height, int depth) = plan.Setting.Source.Grid.Shape;
@@ -51,7 +56,8 @@ internal static class DryRun
             };
             Say(
                 $"  {scan.Source}: {kind}, {width}×{height}×{depth}, mask {Path.GetFileName(scan.Mask) ?? "to be found"}, "
-                + $"{Resources.FormatSize(need)} of memory");
+                    + $"{Resources.FormatSize(need)} of memory"
+            );
             foreach (string warning in warnings)
                 Say($"    warning: {warning}");
             return true;

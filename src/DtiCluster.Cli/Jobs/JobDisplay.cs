@@ -19,7 +19,9 @@ internal sealed class JobDisplay(IProgressView view)
     {
         long start = Stopwatch.GetTimestamp();
         Task<JobSummary> Watch(IProgressView view) => job(new JobDisplay(view).Report);
-        JobSummary summary = await (Console.IsOutputRedirected ? Watch(new LogLines(Console.Out)) : ProgressBar.During(Watch));
+        JobSummary summary = await (
+            Console.IsOutputRedirected ? Watch(new LogLines(Console.Out)) : ProgressBar.During(Watch)
+        );
         return Conclude(summary, request, Stopwatch.GetElapsedTime(start));
     }
 
@@ -41,7 +43,9 @@ internal sealed class JobDisplay(IProgressView view)
                     view.Say(Tone.Failure, $"{count}{item.Name} failed: {outcome.Error}");
                 else
                     view.Say(
-                        Tone.Routine, $"{count}{item.Name} {(outcome.Status == ItemStatus.Done ? "done" : "skipped: it is up to date")}");
+                        Tone.Routine,
+                        $"{count}{item.Name} {(outcome.Status == ItemStatus.Done ? "done" : "skipped: it is up to date")}"
+                    );
                 Warn($"{item.Name}: ", outcome.Warnings);
                 break;
         }
@@ -56,7 +60,8 @@ internal sealed class JobDisplay(IProgressView view)
 
         Console.WriteLine(
             $"{summary.Done} done, {summary.Skipped} skipped, {summary.Failed} failed, {Words.Count(summary.Warnings, "warning")}, "
-            + $"in {Words.Duration(elapsed)}.");
+                + $"in {Words.Duration(elapsed)}."
+        );
         if (summary.Cancelled)
         {
             Console.WriteLine("Stopped early. The same command does what is left.");
@@ -66,7 +71,9 @@ internal sealed class JobDisplay(IProgressView view)
         Console.WriteLine($"Results: {Words.Printable(request.Output)}");
         if (summary.Error is null)
         {
-            (string label, string file) = request.NoReport ? ("Table:  ", CohortTable.FileName) : ("Report: ", JobReport.FileName);
+            (string label, string file) = request.NoReport
+                ? ("Table:  ", CohortTable.FileName)
+                : ("Report: ", JobReport.FileName);
             Console.WriteLine($"{label} {Words.Printable(Path.Combine(request.Output, file))}");
         }
 

@@ -9,17 +9,23 @@ namespace DtiCluster.Cli.Jobs;
 /// <summary>The arguments and options that describe a job, wherever it runs.</summary>
 internal sealed class JobOptions
 {
-    private readonly Argument<string> input = new("input") { Description = "A BIDS folder, a manifest (CSV or TSV), or one image." };
+    private readonly Argument<string> input = new("input")
+    {
+        Description = "A BIDS folder, a manifest (CSV or TSV), or one image.",
+    };
     private readonly Argument<string> output = new("output") { Description = "The folder for the results." };
 
     private readonly Option<string> pipeline = Text(
-        "--pipeline", "name|file",
-        $"A YAML file, or a preset: {string.Join(", ", PipelineFile.Presets)}. Default: {PipelineFile.DefaultPreset}.");
+        "--pipeline",
+        "name|file",
+        $"A YAML file, or a preset: {string.Join(", ", PipelineFile.Presets)}. Default: {PipelineFile.DefaultPreset}."
+    );
 
     private readonly Option<string[]> steps = new("--step")
     {
         HelpName = "step",
-        Description = "The pipeline's next step, such as \"smooth fwhm=6\". Repeat it for each. `dticluster steps` lists them.",
+        Description =
+            "The pipeline's next step, such as \"smooth fwhm=6\". Repeat it for each. `dticluster steps` lists them.",
     };
 
     private readonly ReadingOptions reading;
@@ -38,9 +44,14 @@ internal sealed class JobOptions
     };
 
     private readonly Option<bool> force = new("--force") { Description = "Redo the scans that are finished already." };
-    private readonly Option<bool> dryRun =
-        new("--dry-run") { Description = "Check headers and tables, print the plan, and write nothing." };
-    private readonly Option<bool> noReport = new("--no-report") { Description = "Leave out report.html and its pictures." };
+    private readonly Option<bool> dryRun = new("--dry-run")
+    {
+        Description = "Check headers and tables, print the plan, and write nothing.",
+    };
+    private readonly Option<bool> noReport = new("--no-report")
+    {
+        Description = "Leave out report.html and its pictures.",
+    };
 
     public JobOptions(Command command)
     {
@@ -59,7 +70,7 @@ internal sealed class JobOptions
     public JobRequest Read(ParseResult parsed)
     {
         string from = FullPath("<input>", parsed.GetRequiredValue(input));
-string to = FullPath("<output>", parsed.GetRequiredValue(output));
+        string to = FullPath("<output>", parsed.GetRequiredValue(output));
         return reading.Read(parsed, new(from, to, ReadPipeline(parsed).Texts)) with
         {
             Participants = parsed.GetValue(participants) ?? [],
@@ -70,21 +81,35 @@ string to = FullPath("<output>", parsed.GetRequiredValue(output));
     }
 
     /// <param name="name">The argument or option that gave the path.</param>
-    public static string FullPath(string name, string path) => path switch
-    {
-        "" => throw new InputException(name, "the path is empty", "Check that the shell variable behind it is set."),
-        ['-', '-', ..] =>
-            throw new InputException(name, $"'{path}' looks like an option, and a path belongs here", $"If it is a path, write ./{path}."),
-        _ => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)),
-    };
+    public static string FullPath(string name, string path) =>
+        path switch
+        {
+            "" => throw new InputException(
+                name,
+                "the path is empty",
+                "Check that the shell variable behind it is set."
+            ),
+            ['-', '-', ..] => throw new InputException(
+                name,
+                $"'{path}' looks like an option, and a path belongs here",
+                $"If it is a path, write ./{path}."
+            ),
+            _ => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)),
+        };
 
-    public static Option<string> Text(string name, string value, string help) => new(name) { HelpName = value, Description = help };
+    public static Option<string> Text(string name, string value, string help) =>
+        new(name) { HelpName = value, Description = help };
 
-    private Pipeline ReadPipeline(ParseResult parsed) => (parsed.GetValue(pipeline), parsed.GetValue(steps)) switch
-    {
-        (not null, [_, ..]) => throw new InputException("--pipeline and --step", "each gives a whole pipeline", "Use one of the two."),
-        ("", _) => throw new InputException("--pipeline", "the name is empty", "Name a preset or a file."),
-        (_, [_, ..] texts) => Pipeline.Parse(texts, Environment.CurrentDirectory),
-        (var name, _) => PipelineFile.Load(LocalStorage.Instance, name ?? PipelineFile.DefaultPreset),
-    };
+    private Pipeline ReadPipeline(ParseResult parsed) =>
+        (parsed.GetValue(pipeline), parsed.GetValue(steps)) switch
+        {
+            (not null, [_, ..]) => throw new InputException(
+                "--pipeline and --step",
+                "each gives a whole pipeline",
+                "Use one of the two."
+            ),
+            ("", _) => throw new InputException("--pipeline", "the name is empty", "Name a preset or a file."),
+            (_, [_, ..] texts) => Pipeline.Parse(texts, Environment.CurrentDirectory),
+            (var name, _) => PipelineFile.Load(LocalStorage.Instance, name ?? PipelineFile.DefaultPreset),
+        };
 }

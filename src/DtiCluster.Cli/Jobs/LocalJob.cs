@@ -14,7 +14,8 @@ internal static class LocalJob
     {
         WarmUp.Start(request);
         using var interrupt = new Interrupt();
-        return await JobDisplay.Show(
-            request, report => LocalEngine.Run(new Workload(LocalStorage.Instance), request, resources, report, interrupt.Token));
+        return await JobDisplay.Show(request, report =>
+            LocalEngine.Run(new Workload(LocalStorage.Instance), request, resources, report, interrupt.Token)
+        );
     }
 }

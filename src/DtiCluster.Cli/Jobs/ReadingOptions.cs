@@ -7,14 +7,32 @@ namespace DtiCluster.Cli.Jobs;
 /// <summary>The options that say how an image is read.</summary>
 internal sealed class ReadingOptions
 {
-    private readonly Option<string> mask = JobOptions.Text("--mask", "image", "For one image: its mask, if it does not lie beside it.");
-    private readonly Option<string> bval = JobOptions.Text("--bval", "file", "For one image: its b-values, if they do not lie beside it.");
-    private readonly Option<string> bvec = JobOptions.Text("--bvec", "file", "For one image: its directions, in FSL's convention.");
-    private readonly Option<string> grad = JobOptions.Text("--grad", "file", "For one image: its gradient table, in MRtrix3's convention.");
+    private readonly Option<string> mask = JobOptions.Text(
+        "--mask",
+        "image",
+        "For one image: its mask, if it does not lie beside it."
+    );
+    private readonly Option<string> bval = JobOptions.Text(
+        "--bval",
+        "file",
+        "For one image: its b-values, if they do not lie beside it."
+    );
+    private readonly Option<string> bvec = JobOptions.Text(
+        "--bvec",
+        "file",
+        "For one image: its directions, in FSL's convention."
+    );
+    private readonly Option<string> grad = JobOptions.Text(
+        "--grad",
+        "file",
+        "For one image: its gradient table, in MRtrix3's convention."
+    );
 
     private readonly Option<string> tensorFormat = JobOptions.Text(
-        "--tensor-format", "name",
-        $"The convention of a tensor input, where it cannot be inferred: {string.Join(", ", TensorFormats.Names)}.");
+        "--tensor-format",
+        "name",
+        $"The convention of a tensor input, where it cannot be inferred: {string.Join(", ", TensorFormats.Names)}."
+    );
 
     public ReadingOptions(Command command)
     {
@@ -25,7 +43,8 @@ internal sealed class ReadingOptions
     /// <summary>The request with these options, and every path absolute.</summary>
     public JobRequest Read(ParseResult parsed, JobRequest request)
     {
-        string? PathOf(Option<string> option) => parsed.GetValue(option) is { } path ? JobOptions.FullPath(option.Name, path) : null;
+        string? PathOf(Option<string> option) =>
+            parsed.GetValue(option) is { } path ? JobOptions.FullPath(option.Name, path) : null;
         return request with
         {
             Mask = PathOf(mask),

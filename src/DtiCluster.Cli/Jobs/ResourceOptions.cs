@@ -17,7 +17,8 @@ internal sealed class ResourceOptions
     private readonly Option<string> memory = new("--memory")
     {
         HelpName = "size",
-        Description = "Memory for scans in progress, such as 500M or 8G. Default: most of the machine's, within a container's limit.",
+        Description =
+            "Memory for scans in progress, such as 500M or 8G. Default: most of the machine's, within a container's limit.",
     };
 
     public ResourceOptions(Command command)
@@ -30,10 +31,13 @@ internal sealed class ResourceOptions
     {
         Resources usual = Resources.Default;
         int count = parsed.GetValue(threads) ?? usual.Threads;
-long bytes = usual.MemoryBytes;
+        long bytes = usual.MemoryBytes;
         if (count is < 1 or > Resources.MostThreads)
             throw new InputException(
-                "--threads", $"{count} is not between 1 and {Resources.MostThreads}", "Leave it out to use every processor.");
+                "--threads",
+                $"{count} is not between 1 and {Resources.MostThreads}",
+                "Leave it out to use every processor."
+            );
         if (parsed.GetValue(memory) is { } size && !Resources.TryParseSize(size, out bytes))
             throw new InputException("--memory", $"{Prose.Quote(size)} is not a size", "Write it like 500M or 8G.");
         return new(count, bytes);

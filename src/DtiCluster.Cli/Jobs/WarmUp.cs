@@ -28,8 +28,11 @@ internal static class WarmUp
         try
         {
             JobPlan job = new(LocalStorage.Instance, request);
-            if (JobPlan.PlanScan(LocalStorage.Instance, request, job.Cohort.Scans[0]).Setting.Source.Input.Gradients is { } table
-                && FitDesign.For([.. table.Measurements.Select(m => (m.B, m.Direction))]) is { } design)
+            if (
+                JobPlan.PlanScan(LocalStorage.Instance, request, job.Cohort.Scans[0]).Setting.Source.Input.Gradients
+                    is { } table
+                && FitDesign.For([.. table.Measurements.Select(m => (m.B, m.Direction))]) is { } design
+            )
             {
                 Compute(design);
             }
@@ -44,13 +47,16 @@ internal static class WarmUp
     {
         var grid = new Grid(new(4 * Simd.MostLanes, 3, 3), Affine.Identity);
         Volume fitted = new(grid.Shape, TensorFit.Channels);
-Slice signal = new(grid.Shape.Width, grid.Shape.Height, design.Measurements);
+        Slice signal = new(grid.Shape.Width, grid.Shape.Height, design.Measurements);
         signal.All.Fill(1);
         new TensorFit(design, reweightings: 1).Fit(signal, signal.Voxels, fitted[0]);
 
         Slice tensors = fitted[0].Part(0, 6);
-Slice mask = fitted[0].Part(TensorFit.Valid, 1);
-        _ = new Alignment(new Continuity(grid).Sample(fitted, z: 1, stride: 1)).Lead(Matrix3.Identity, Matrix3.Identity);
+        Slice mask = fitted[0].Part(TensorFit.Valid, 1);
+        _ = new Alignment(new Continuity(grid).Sample(fitted, z: 1, stride: 1)).Lead(
+            Matrix3.Identity,
+            Matrix3.Identity
+        );
         _ = TensorCensus.Of(tensors, mask);
         new TensorMaps(Measure.Fa, Measure.V1).Compute(tensors, mask, fitted[1]);
         _ = DeflatedBlock.OfFloats(fitted[0].All);

@@ -20,9 +20,10 @@ internal sealed class NodeLaunch
         string host = Host(settings["host"]);
 
         // So that any number of workers can start beside a coordinator without being told ports.
-        int Port(string name) => isWorker && settings[name].IsDefault && WebSettings.NamesLoopback(host)
-            ? NodeProgram.Probe(IPAddress.Parse(host), 0, name)
-            : Number(settings[name], 1, IPEndPoint.MaxPort);
+        int Port(string name) =>
+            isWorker && settings[name].IsDefault && WebSettings.NamesLoopback(host)
+                ? NodeProgram.Probe(IPAddress.Parse(host), 0, name)
+                : Number(settings[name], 1, IPEndPoint.MaxPort);
 
         var address = new NodeAddress(host, Port("port"));
         NodeAddress[] seeds = settings.GetValueOrDefault("seed") is { Values.Count: > 0 } given
@@ -34,20 +35,28 @@ internal sealed class NodeLaunch
                 settings.GetValueOrDefault("threads") is { } threads
                     ? Number(threads, 1, Resources.MostThreads)
                     : Resources.Default.Threads,
-                settings.GetValueOrDefault("memory") is { } memory ? Size(memory) : Resources.Default.MemoryBytes),
+                settings.GetValueOrDefault("memory") is { } memory ? Size(memory) : Resources.Default.MemoryBytes
+            ),
             DrainTime = TimeSpan.FromSeconds(Number(settings["drain-seconds"], 0, (int)TimeSpan.SecondsPerDay)),
             Journal = isWorker ? null : JournalPlace.Parse(settings["state"].Value),
         };
         Web = new(host, Port("http-port"))
         {
             Token = AccessToken.Find(settings.GetValueOrDefault("token-file")?.Value),
-            Certificates = settings.GetValueOrDefault("certificates") is { } folder ? NodeCertificates.Load(folder.Value) : null,
+            Certificates = settings.GetValueOrDefault("certificates") is { } folder
+                ? NodeCertificates.Load(folder.Value)
+                : null,
             Insecure = Choice(settings["insecure"], "true", "false") == "true",
             JsonLogs = Choice(settings["log-format"], "text", "json") == "json",
         };
-        DataRoots = settings["data-root"] is { Values.Count: > 0 } roots && !roots.Values.Contains("")
-            ? roots.Values
-            : throw new InputException(settings["data-root"].Source, "it names no folder", "Name one, or leave the setting out.");
+        DataRoots =
+            settings["data-root"] is { Values.Count: > 0 } roots && !roots.Values.Contains("")
+                ? roots.Values
+                : throw new InputException(
+                    settings["data-root"].Source,
+                    "it names no folder",
+                    "Name one, or leave the setting out."
+                );
         if (Web.Port == address.Port)
             throw new InputException("--port and --http-port", $"both are {Web.Port}", "Give each its own.");
     }
@@ -65,28 +74,46 @@ internal sealed class NodeLaunch
         string host = NodeAddress.Spelled(setting.Value);
         return Uri.CheckHostName(host) == UriHostNameType.Unknown || host is "0.0.0.0" or "::"
             ? throw new InputException(
-                setting.Source, $"other nodes cannot reach this one as {Prose.Quote(host)}", "Give this machine's name or address.")
+                setting.Source,
+                $"other nodes cannot reach this one as {Prose.Quote(host)}",
+                "Give this machine's name or address."
+            )
             : host;
     }
 
     private static NodeAddress Seed(string text, string source) =>
-        Uri.TryCreate($"seed://{text}", UriKind.Absolute, out Uri? uri) && uri is { Port: > 0, PathAndQuery: "/", UserInfo: "" }
+        Uri.TryCreate($"seed://{text}", UriKind.Absolute, out Uri? uri)
+        && uri is { Port: > 0, PathAndQuery: "/", UserInfo: "" }
             ? new(NodeAddress.Spelled(uri.Host), uri.Port)
             : throw new InputException(
-                source, $"{Prose.Quote(text)} is not a host and a port", $"Write it like alpha:{NodeAddress.UsualPort}.");
+                source,
+                $"{Prose.Quote(text)} is not a host and a port",
+                $"Write it like alpha:{NodeAddress.UsualPort}."
+            );
 
     private static string Choice(Setting setting, params string[] choices) =>
         choices.FirstOrDefault(choice => choice.Equals(setting.Value, StringComparison.OrdinalIgnoreCase))
         ?? throw new InputException(
-            setting.Source, $"{Prose.Quote(setting.Value)} is not one of its values", $"Give {string.Join(" or ", choices)}.");
+            setting.Source,
+            $"{Prose.Quote(setting.Value)} is not one of its values",
+            $"Give {string.Join(" or ", choices)}."
+        );
 
     private static int Number(Setting setting, int least, int most) =>
         int.TryParse(setting.Value, CultureInfo.InvariantCulture, out int number) && number >= least && number <= most
             ? number
             : throw new InputException(
-                setting.Source, $"{Prose.Quote(setting.Value)} is out of place", $"Give a whole number from {least} to {most}.");
+                setting.Source,
+                $"{Prose.Quote(setting.Value)} is out of place",
+                $"Give a whole number from {least} to {most}."
+            );
 
-    private static long Size(Setting setting) => Resources.TryParseSize(setting.Value, out long bytes)
-        ? bytes
-        : throw new InputException(setting.Source, $"{Prose.Quote(setting.Value)} is not a size", "Write it like 500M or 8G.");
+    private static long Size(Setting setting) =>
+        Resources.TryParseSize(setting.Value, out long bytes)
+            ? bytes
+            : throw new InputException(
+                setting.Source,
+                $"{Prose.Quote(setting.Value)} is not a size",
+                "Write it like 500M or 8G."
+            );
 }

@@ -11,7 +11,8 @@ namespace DtiCluster.Cli.Nodes;
 /// <param name="Source">The flag, variable or line that gave it, for messages.</param>
 internal sealed record Setting(string Source, IReadOnlyList<string> Values, bool IsDefault = false)
 {
-    public string Value => Values is [{ Length: > 0 } one] ? one : throw new InputException(Source, "it takes one value", "Give it once.");
+    public string Value =>
+        Values is [{ Length: > 0 } one] ? one : throw new InputException(Source, "it takes one value", "Give it once.");
 }
 
 /// <summary>A node's settings, from config/node.yaml, then --config, then the environment, then the flags.</summary>
@@ -23,29 +24,55 @@ internal sealed class NodeOptions
     private readonly Option[] options =
     [
         One("role", "coordinator|worker", "Coordinators accept jobs and share them out. Workers compute."),
-        One("host", "name", "The name or address by which other nodes reach this one. Default: 127.0.0.1, this machine only."),
+        One(
+            "host",
+            "name",
+            "The name or address by which other nodes reach this one. Default: 127.0.0.1, this machine only."
+        ),
         One("port", "port", "For messages between nodes. Default: 4053; any free one for a worker on 127.0.0.1."),
         One(
             "http-port",
             "port",
-            "For the API, the dashboard, tiles, probes and metrics. Default: 8080; any free one for a worker on 127.0.0.1."),
-        Many("seed", "host:port", "A coordinator. Name them all, in the same order on every node. Default: the one on this host."),
-        Many("data-root", "folder", "A folder that jobs may read and write, at the same path on every node. Default: the working folder."),
+            "For the API, the dashboard, tiles, probes and metrics. Default: 8080; any free one for a worker on 127.0.0.1."
+        ),
+        Many(
+            "seed",
+            "host:port",
+            "A coordinator. Name them all, in the same order on every node. Default: the one on this host."
+        ),
+        Many(
+            "data-root",
+            "folder",
+            "A folder that jobs may read and write, at the same path on every node. Default: the working folder."
+        ),
         One(
             "state",
             "folder|connection",
-            "Where a coordinator keeps its jobs: a folder, or a PostgreSQL connection string. Default: dticluster-state."),
+            "Where a coordinator keeps its jobs: a folder, or a PostgreSQL connection string. Default: dticluster-state."
+        ),
         One("threads", "count", "A worker's threads. Default: one per processor, within a container's limit."),
         One(
             "memory",
             "size",
-            "A worker's memory for scans in progress, such as 8G. Default: most of the machine's, within a container's limit."),
-        One("drain-seconds", "seconds", "How long a worker goes on with its scans after SIGTERM, before it hands them back. Default: 20."),
+            "A worker's memory for scans in progress, such as 8G. Default: most of the machine's, within a container's limit."
+        ),
+        One(
+            "drain-seconds",
+            "seconds",
+            "How long a worker goes on with its scans after SIGTERM, before it hands them back. Default: 20."
+        ),
         One("certificates", "folder", "Turns on mutual TLS, with the folder that `dticluster certificates` made."),
         One("token-file", "file", "Holds the token that a coordinator's API asks for. Or set DTICLUSTER_TOKEN."),
-        new Option<bool>("--insecure") { Description = "Allow an address beyond 127.0.0.1 without certificates or a token." },
+        new Option<bool>("--insecure")
+        {
+            Description = "Allow an address beyond 127.0.0.1 without certificates or a token.",
+        },
         One("log-format", "text|json", "Default: text."),
-        One("config", "file", "A YAML file of these options, such as \"role: worker\". Variables and flags override it."),
+        One(
+            "config",
+            "file",
+            "A YAML file of these options, such as \"role: worker\". Variables and flags override it."
+        ),
     ];
 
     public NodeOptions(Command command) => Array.ForEach(options, command.Options.Add);
@@ -60,22 +87,36 @@ internal sealed class NodeOptions
         }
 
         if (given.Remove("config", out Setting? file))
-            AddMissing(given, TextFile.Read(LocalStorage.Instance, Path.GetFullPath(file.Value), MostBytes), file.Value);
+            AddMissing(
+                given,
+                TextFile.Read(LocalStorage.Instance, Path.GetFullPath(file.Value), MostBytes),
+                file.Value
+            );
         using var defaults = new StreamReader(typeof(NodeOptions).Assembly.GetManifestResourceStream("node.yaml")!);
         AddMissing(given, defaults.ReadToEnd(), file: null);
         return given;
     }
 
-    private static Option<string> One(string name, string value, string help) => new($"--{name}") { HelpName = value, Description = help };
+    private static Option<string> One(string name, string value, string help) =>
+        new($"--{name}") { HelpName = value, Description = help };
 
     private static Option<string[]> Many(string name, string value, string help) =>
-        new($"--{name}") { HelpName = value, Description = $"{help} Repeatable.", AllowMultipleArgumentsPerToken = true };
+        new($"--{name}")
+        {
+            HelpName = value,
+            Description = $"{help} Repeatable.",
+            AllowMultipleArgumentsPerToken = true,
+        };
 
     private static string Key(Option option) => option.Name.TrimStart('-');
 
-    private static Setting? FromFlag(Option option, ParseResult parsed) => parsed.GetResult(option) is { Implicit: false } result
-        ? new(option.Name, result.Tokens.Count == 0 ? [bool.TrueString] : [.. result.Tokens.Select(token => token.Value)])
-        : null;
+    private static Setting? FromFlag(Option option, ParseResult parsed) =>
+        parsed.GetResult(option) is { Implicit: false } result
+            ? new(
+                option.Name,
+                result.Tokens.Count == 0 ? [bool.TrueString] : [.. result.Tokens.Select(token => token.Value)]
+            )
+            : null;
 
     private static Setting? FromVariable(Option option, Func<string, string?> environment)
     {
@@ -83,8 +124,10 @@ internal sealed class NodeOptions
         return environment(name) is { Length: > 0 } text
             ? new(
                 name,
-                option is Option<string[]> ? text.Split(
-                    ',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) : [text])
+                option is Option<string[]>
+                    ? text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+                    : [text]
+            )
             : null;
     }
 
@@ -98,7 +141,11 @@ internal sealed class NodeOptions
         catch (Exception fault) when (fault is YamlException or InvalidOperationException)
         {
             // The parser's own message may quote a password.
-            throw new InputException(fault is YamlException at ? $"{file}, line {at.Start.Line}" : file!, "it is not valid YAML", Shape);
+            throw new InputException(
+                fault is YamlException at ? $"{file}, line {at.Start.Line}" : file!,
+                "it is not valid YAML",
+                Shape
+            );
         }
 
         if (yaml.Documents is not [{ RootNode: YamlMappingNode root }])
@@ -107,16 +154,23 @@ internal sealed class NodeOptions
         foreach ((YamlNode name, YamlNode value) in root)
         {
             string key = name.ToString();
-string source = file is null ? $"--{key}" : $"{file}, line {name.Start.Line}";
+            string source = file is null ? $"--{key}" : $"{file}, line {name.Start.Line}";
             if (!known.Contains(key))
             {
-                string cure = Spelling.Nearest(key, known) is { } nearest ? $"Did you mean '{nearest}'?" : "See `dticluster node --help`.";
+                string cure = Spelling.Nearest(key, known) is { } nearest
+                    ? $"Did you mean '{nearest}'?"
+                    : "See `dticluster node --help`.";
                 throw new InputException(source, $"there is no setting {Prose.Quote(key)}", cure);
             }
 
             IEnumerable<YamlNode> values = value is YamlSequenceNode list ? list : [value];
-            string[] texts = [.. values.Select(node =>
-                (node as YamlScalarNode)?.Value ?? throw new InputException(source, "it is nested too deeply", Shape))];
+            string[] texts =
+            [
+                .. values.Select(node =>
+                    (node as YamlScalarNode)?.Value
+                    ?? throw new InputException(source, "it is nested too deeply", Shape)
+                ),
+            ];
             settings.TryAdd(key, new(source, texts, IsDefault: file is null));
         }
     }

@@ -14,7 +14,7 @@ internal static class PipelineSchema
         JsonObject asLine = new() { ["type"] = "string", ["pattern"] = $"^({names})( |$)" };
         JsonObject asMapping = Mapping("object", StepCatalogue.All.Select(step => (step.Name, Of(step))));
         asMapping["minProperties"] = 1;
-asMapping["maxProperties"] = 1;
+        asMapping["maxProperties"] = 1;
         var steps = new JsonObject
         {
             ["type"] = "array",
@@ -22,7 +22,10 @@ asMapping["maxProperties"] = 1;
             ["maxItems"] = Pipeline.MostSteps,
             ["items"] = new JsonObject { ["anyOf"] = new JsonArray(asLine, asMapping) },
         };
-        JsonObject file = Mapping("object", [("description", new JsonObject { ["type"] = "string" }), ("steps", steps)]);
+        JsonObject file = Mapping(
+            "object",
+            [("description", new JsonObject { ["type"] = "string" }), ("steps", steps)]
+        );
         file["required"] = JsonOutput.Strings(["steps"]);
         file.Insert(0, "$schema", "http://json-schema.org/draft-07/schema#");
         file.Insert(1, "title", "DtiCluster pipeline");
@@ -35,7 +38,9 @@ asMapping["maxProperties"] = 1;
     private static JsonObject Of(Step step)
     {
         JsonObject schema = Mapping(
-            JsonOutput.Strings(["object", "null"]), step.AllParameters.Select(parameter => (parameter.Name, Of(parameter))));
+            JsonOutput.Strings(["object", "null"]),
+            step.AllParameters.Select(parameter => (parameter.Name, Of(parameter)))
+        );
         schema.Insert(0, "description", step.Summary);
         if (step.AllParameters.Where(parameter => parameter.Required).ToArray() is [_, ..] required)
             schema["required"] = JsonOutput.Strings(required.Select(parameter => parameter.Name));
@@ -45,30 +50,41 @@ asMapping["maxProperties"] = 1;
     private static JsonObject Of(Parameter parameter)
     {
         // YAML reads a choice such as 13 as a number.
-        JsonArray Choices() => [.. parameter.Choices.Select(word => int.TryParse(word, out int number) ? (JsonNode)number : word)];
+        JsonArray Choices() =>
+            [.. parameter.Choices.Select(word => int.TryParse(word, out int number) ? (JsonNode)number : word)];
         JsonObject schema = parameter.Kind switch
         {
             ParameterKind.Number => new() { ["type"] = "number" },
             ParameterKind.Whole => new() { ["type"] = "integer" },
             ParameterKind.Flag => new() { ["type"] = "boolean" },
             ParameterKind.Choice => new() { ["enum"] = Choices() },
-            ParameterKind.List =>
-                new() { ["type"] = JsonOutput.Strings(["string", "array"]), ["items"] = new JsonObject { ["enum"] = Choices() } },
+            ParameterKind.List => new()
+            {
+                ["type"] = JsonOutput.Strings(["string", "array"]),
+                ["items"] = new JsonObject { ["enum"] = Choices() },
+            },
             _ => [],
         };
         if (parameter.Range is var (least, most))
-            {
-schema["minimum"] = least;
-schema["maximum"] = most;
-}
-        schema.Insert(0, "description", parameter.Default is null ? parameter.Help : $"{parameter.Help} Default: {parameter.Default}.");
+        {
+            schema["minimum"] = least;
+            schema["maximum"] = most;
+        }
+        schema.Insert(
+            0,
+            "description",
+            parameter.Default is null ? parameter.Help : $"{parameter.Help} Default: {parameter.Default}."
+        );
         return schema;
     }
 
-    private static JsonObject Mapping(JsonNode type, IEnumerable<(string Key, JsonObject Value)> entries) => new()
-    {
-        ["type"] = type,
-        ["additionalProperties"] = false,
-        ["properties"] = new JsonObject(entries.Select(entry => KeyValuePair.Create(entry.Key, (JsonNode?)entry.Value))),
-    };
+    private static JsonObject Mapping(JsonNode type, IEnumerable<(string Key, JsonObject Value)> entries) =>
+        new()
+        {
+            ["type"] = type,
+            ["additionalProperties"] = false,
+            ["properties"] = new JsonObject(
+                entries.Select(entry => KeyValuePair.Create(entry.Key, (JsonNode?)entry.Value))
+            ),
+        };
 }

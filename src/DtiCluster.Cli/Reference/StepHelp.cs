@@ -8,33 +8,36 @@ namespace DtiCluster.Cli.Reference;
 internal static class StepHelp
 {
     private const int Width = 100;
-private const int NameWidth = 20;
+    private const int NameWidth = 20;
 
-    public static string Overview() => string.Concat(
-    [
-        "Steps:\n",
-        .. StepCatalogue.All.Select(step => Entry(step.Name, step.Summary)),
-        "\nPresets, for --pipeline:\n",
-        .. PipelineFile.Presets.Select(preset => Entry(preset, StepsOf(preset))),
-        "\n`dticluster steps <name>` gives a step's parameters.\n",
-    ]);
+    public static string Overview() =>
+        string.Concat([
+            "Steps:\n",
+            .. StepCatalogue.All.Select(step => Entry(step.Name, step.Summary)),
+            "\nPresets, for --pipeline:\n",
+            .. PipelineFile.Presets.Select(preset => Entry(preset, StepsOf(preset))),
+            "\n`dticluster steps <name>` gives a step's parameters.\n",
+        ]);
 
-    public static string Describe(Step step) => string.Concat(
-    [
-        Wrap($"{step.Name}: {step.Summary}", "", 0),
-        "\nParameters:\n",
-        .. step.AllParameters.Select(
-            parameter => Entry(parameter.Name, $"{parameter.Help} Takes {parameter.Accepts}.{DefaultOf(parameter)}")),
-        $"\nExample:\n  dticluster run <input> <output> --step \"{step.Example}\"\n",
-        step.Citations.Count > 0 ? "\nSources:\n" : "",
-        .. step.Citations.Select(citation => Wrap(citation, "  ", 4)),
-    ]);
+    public static string Describe(Step step) =>
+        string.Concat([
+            Wrap($"{step.Name}: {step.Summary}", "", 0),
+            "\nParameters:\n",
+            .. step.AllParameters.Select(parameter =>
+                Entry(parameter.Name, $"{parameter.Help} Takes {parameter.Accepts}.{DefaultOf(parameter)}")
+            ),
+            $"\nExample:\n  dticluster run <input> <output> --step \"{step.Example}\"\n",
+            step.Citations.Count > 0 ? "\nSources:\n" : "",
+            .. step.Citations.Select(citation => Wrap(citation, "  ", 4)),
+        ]);
 
     public static string StepsOf(string preset) =>
         string.Join(", ", PipelineFile.Load(LocalStorage.Instance, preset).Calls.Select(call => call.Step.Name));
 
     private static string DefaultOf(Parameter parameter) =>
-        parameter.Required ? " Required." : parameter.Default is null ? "" : $" Default: {parameter.Default}.";
+        parameter.Required ? " Required."
+        : parameter.Default is null ? ""
+        : $" Default: {parameter.Default}.";
 
     private static string Entry(string name, string text) => Wrap(text, $"  {name} ".PadRight(NameWidth), NameWidth);
 

@@ -5,24 +5,29 @@ namespace DtiCluster.Cli.Reference;
 /// <summary>The reference page of the steps.</summary>
 internal static class StepsPage
 {
-    public static string Markdown() => string.Join('\n',
-    [
-        "# Steps",
-        "",
-        "<!-- Generated from the steps' declarations by `dticluster steps --write-docs .` -->",
-        "",
-        "[Running jobs](running.md) shows how steps join into pipelines, and [Methods](methods.md) gives their formulas.",
-        "",
-        "| Preset | Steps |",
-        "|---|---|",
-        .. PipelineFile.Presets.Select(preset => $"| [`{preset}`](../config/pipelines/{preset}.yaml) | {StepHelp.StepsOf(preset)} |"),
-        "",
-        "| Shared parameter | Meaning |",
-        "|---|---|",
-        .. Shared.Select(parameter => $"| `{parameter.Name}` | {Escape(parameter.Help)} |"),
-        .. StepCatalogue.All.SelectMany(Section),
-        "",
-    ]);
+    public static string Markdown() =>
+        string.Join(
+            '\n',
+            [
+                "# Steps",
+                "",
+                "<!-- Generated from the steps' declarations by `dticluster steps --write-docs .` -->",
+                "",
+                "[Running jobs](running.md) shows how steps join into pipelines, and [Methods](methods.md) gives their formulas.",
+                "",
+                "| Preset | Steps |",
+                "|---|---|",
+                .. PipelineFile.Presets.Select(preset =>
+                    $"| [`{preset}`](../config/pipelines/{preset}.yaml) | {StepHelp.StepsOf(preset)} |"
+                ),
+                "",
+                "| Shared parameter | Meaning |",
+                "|---|---|",
+                .. Shared.Select(parameter => $"| `{parameter.Name}` | {Escape(parameter.Help)} |"),
+                .. StepCatalogue.All.SelectMany(Section),
+                "",
+            ]
+        );
 
     private static Parameter[] Shared => [Step.From, Step.As, Step.Desc];
 
@@ -38,13 +43,18 @@ internal static class StepsPage
             $"{Escape(step.Summary)}{(shared.Length > 0 ? $" Shared parameters: {string.Join(", ", shared)}." : "")}",
             "",
             $"    --step \"{step.Example}\"",
-            .. rows.Length > 0 ? ["", "| Parameter | Takes | Default | Meaning |", "|---|---|---|---|", .. rows] : Array.Empty<string>(),
+            .. rows.Length > 0
+                ? ["", "| Parameter | Takes | Default | Meaning |", "|---|---|---|---|", .. rows]
+                : Array.Empty<string>(),
         ];
     }
 
     private static string Row(Parameter parameter)
     {
-        string usual = parameter.Required ? "required" : parameter.Default is null ? "" : $"`{parameter.Default}`";
+        string usual =
+            parameter.Required ? "required"
+            : parameter.Default is null ? ""
+            : $"`{parameter.Default}`";
         return $"| `{parameter.Name}` | {Escape(parameter.Accepts)} | {usual} | {Escape(parameter.Help)} |";
     }
 

@@ -65,17 +65,27 @@ internal sealed class ClusterClient : IDisposable
         Call<JobDescription>(HttpMethod.Post, $"{PathOf(id)}/cancel", cancellation);
 
     public Task<SubjectPage> Subjects(string id, int offset, SubjectState? only, CancellationToken cancellation) =>
-        Call<SubjectPage>(HttpMethod.Get, $"{PathOf(id)}/subjects?offset={offset}{(only is null ? "" : $"&state={only}")}", cancellation);
+        Call<SubjectPage>(
+            HttpMethod.Get,
+            $"{PathOf(id)}/subjects?offset={offset}{(only is null ? "" : $"&state={only}")}",
+            cancellation
+        );
 
     public Task<Node[]> Nodes(CancellationToken cancellation) => Call<Node[]>(HttpMethod.Get, "nodes", cancellation);
 
     public void Dispose() => http.Dispose();
 
-    private static string PathOf(string id) => id.Trim('.').Length > 0
-        ? $"jobs/{Uri.EscapeDataString(id)}"
-        : throw new InputException("<job>", "this is no job's id", "`dticluster status` lists the jobs.");
+    private static string PathOf(string id) =>
+        id.Trim('.').Length > 0
+            ? $"jobs/{Uri.EscapeDataString(id)}"
+            : throw new InputException("<job>", "this is no job's id", "`dticluster status` lists the jobs.");
 
-    private async Task<T> Call<T>(HttpMethod method, string path, CancellationToken cancellation, Action<HttpRequestMessage>? fill = null)
+    private async Task<T> Call<T>(
+        HttpMethod method,
+        string path,
+        CancellationToken cancellation,
+        Action<HttpRequestMessage>? fill = null
+    )
     {
         var outage = Stopwatch.StartNew();
         for (bool first = true; ; first = false)
@@ -89,8 +99,10 @@ internal sealed class ClusterClient : IDisposable
                 if (response.IsSuccessStatusCode)
                     return await Read<T>(response, cancellation) ?? throw NoCoordinator(response);
                 string? detail = (await Read<ProblemDetails>(response, cancellation))?.Detail;
-                trouble =
-                    response.StatusCode is HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout
+                trouble = response.StatusCode
+                    is HttpStatusCode.BadGateway
+                        or HttpStatusCode.ServiceUnavailable
+                        or HttpStatusCode.GatewayTimeout
                     ? detail ?? $"{Server} answers {response.ReasonPhrase}."
                     : throw (detail is null ? NoCoordinator(response) : new(detail));
             }
@@ -100,12 +112,16 @@ internal sealed class ClusterClient : IDisposable
                     Server.ToString(),
                     $"no secure connection could be made ({cause.Message.TrimEnd('.')})",
                     "Give the cluster's ca.crt with --ca-file, and use a name that is in its certificate. "
-                    + "A node without certificates takes http://.");
+                        + "A node without certificates takes http://."
+                );
             }
             catch (Exception fault)
-                when (fault is HttpRequestException or OperationCanceledException && !cancellation.IsCancellationRequested)
+                when (fault is HttpRequestException or OperationCanceledException
+                    && !cancellation.IsCancellationRequested
+                )
             {
-                trouble = $"{Server} does not answer ({fault.GetBaseException().Message.TrimEnd('.')}). "
+                trouble =
+                    $"{Server} does not answer ({fault.GetBaseException().Message.TrimEnd('.')}). "
                     + "Check that a coordinator runs there, and whether it takes http:// or https://.";
             }
 
@@ -129,7 +145,10 @@ internal sealed class ClusterClient : IDisposable
         }
     }
 
-    private InputException NoCoordinator(HttpResponseMessage response) => new(
-        Server.ToString(), $"its answer (HTTP {(int)response.StatusCode}) is not a coordinator's",
-        "Give a coordinator's --http-port, not a worker's.");
+    private InputException NoCoordinator(HttpResponseMessage response) =>
+        new(
+            Server.ToString(),
+            $"its answer (HTTP {(int)response.StatusCode}) is not a coordinator's",
+            "Give a coordinator's --http-port, not a worker's."
+        );
 }

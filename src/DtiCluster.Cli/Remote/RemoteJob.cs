@@ -31,19 +31,27 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
                 await TellFinished(tally.Scans, cancellation);
             seen = (tally.Done, tally.Skipped, tally.Failed);
             if (job.Ended is not null)
-                return new(tally.Done, tally.Skipped, tally.Failed, tally.Warnings, job.State == JobState.Cancelled, job.Error);
+                return new(
+                    tally.Done,
+                    tally.Skipped,
+                    tally.Failed,
+                    tally.Warnings,
+                    job.State == JobState.Cancelled,
+                    job.Error
+                );
             report(new JobAdvanced(tally.Fraction, job.Waiting ?? $"{tally.Running} running"));
             await Task.Delay(Pause, cancellation);
         }
     }
 
-    private static ItemStatus? OutcomeOf(SubjectState state) => state switch
-    {
-        SubjectState.Done => ItemStatus.Done,
-        SubjectState.Skipped => ItemStatus.Skipped,
-        SubjectState.Failed => ItemStatus.Failed,
-        _ => null,
-    };
+    private static ItemStatus? OutcomeOf(SubjectState state) =>
+        state switch
+        {
+            SubjectState.Done => ItemStatus.Done,
+            SubjectState.Skipped => ItemStatus.Skipped,
+            SubjectState.Failed => ItemStatus.Failed,
+            _ => null,
+        };
 
     /// <summary>Each page comes with the state of every item, which says where the next news is.</summary>
     private async Task TellFinished(int scans, CancellationToken cancellation)
@@ -55,13 +63,23 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
             foreach (SubjectView item in page.Subjects)
             {
                 if (OutcomeOf(item.State) is { } status && told.Add(item.Index))
-                    report(new ItemFinished(new(item.Name, "", IsScan: item.Index < scans), new(status, item.Error, item.Warnings)));
+                    report(
+                        new ItemFinished(
+                            new(item.Name, "", IsScan: item.Index < scans),
+                            new(status, item.Error, item.Warnings)
+                        )
+                    );
             }
 
             bool IsNews(int index) =>
-                !told.Contains(index) && OutcomeOf((SubjectState)SubjectPage.Letters.IndexOf(page.Grid[index])) is not null;
-            offset = Enumerable.Range(0, page.Grid.Length).Skip(from + SubjectPage.MostSubjects).Where(IsNews)
-                .Cast<int?>().FirstOrDefault();
+                !told.Contains(index)
+                && OutcomeOf((SubjectState)SubjectPage.Letters.IndexOf(page.Grid[index])) is not null;
+            offset = Enumerable
+                .Range(0, page.Grid.Length)
+                .Skip(from + SubjectPage.MostSubjects)
+                .Where(IsNews)
+                .Cast<int?>()
+                .FirstOrDefault();
         }
     }
 }

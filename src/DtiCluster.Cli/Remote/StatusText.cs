@@ -18,8 +18,18 @@ internal static class StatusText
             yield return $"The {Word(node.Role)} {node.Address} is {Word(node.Status)}.";
 
         yield return "";
-        string[][] rows = [.. page.Jobs.Select(job => (string[])[job.Id, Word(job.State), Progress(job.Tally), Time(job), job.Output])];
-        foreach (string line in rows.Length > 0 ? Columns([["JOB", "STATE", "SCANS", "TIME", "OUTPUT"], .. rows]) : ["No jobs."])
+        string[][] rows =
+        [
+            .. page.Jobs.Select(job => (string[])[job.Id, Word(job.State), Progress(job.Tally), Time(job), job.Output]),
+        ];
+        foreach (
+            string line in rows.Length > 0
+                ? Columns([
+                    ["JOB", "STATE", "SCANS", "TIME", "OUTPUT"],
+                    .. rows,
+                ])
+                : ["No jobs."]
+        )
             yield return line;
         if (page.Total > rows.Length)
             yield return $"And {page.Total - rows.Length} older ones.";
@@ -30,18 +40,19 @@ internal static class StatusText
     public static IEnumerable<string> OfJob(JobDescription description, IEnumerable<SubjectView> failures)
     {
         JobStatus job = description.Job;
-JobTally tally = description.Job.Tally;
+        JobTally tally = description.Job.Tally;
         return
         [
-            .. Columns(
-            [
+            .. Columns([
                 ["Job:", job.Id],
                 ["State:", $"{Word(job.State)}. {job.Waiting ?? job.Error}"],
                 ["Input:", job.Input],
                 ["Output:", job.Output],
                 ["Steps:", string.Join("; ", description.Request.Steps)],
-                ["Scans:",
-                 $"{tally.Scans} in all: {tally.Done} done, {tally.Skipped} skipped, {tally.Failed} failed, {tally.Running} running"],
+                [
+                    "Scans:",
+                    $"{tally.Scans} in all: {tally.Done} done, {tally.Skipped} skipped, {tally.Failed} failed, {tally.Running} running",
+                ],
                 ["Time:", $"submitted {job.Submitted:u}. {Time(job)}"],
             ]),
             .. description.Warnings.Select(warning => $"warning: {warning}"),
@@ -49,7 +60,8 @@ JobTally tally = description.Job.Tally;
         ];
     }
 
-    public static string Word<T>(T member) where T : Enum => member.ToString().ToLowerInvariant();
+    public static string Word<T>(T member)
+        where T : Enum => member.ToString().ToLowerInvariant();
 
     private static string Progress(JobTally tally) =>
         $"{tally.Done + tally.Skipped}/{tally.Scans}{(tally.Failed > 0 ? $", {tally.Failed} failed" : "")}";

@@ -9,21 +9,29 @@ internal static class CommandLine
 {
     public static async Task<int> Invoke(string[] arguments, IEnumerable<Command> commands)
     {
-        var root = new RootCommand("Processes cohorts of diffusion-tensor MRI scans.")
-            .WithExamples("dticluster demo demo-results", "dticluster run my-bids-folder results", "dticluster run --help");
+        var root = new RootCommand("Processes cohorts of diffusion-tensor MRI scans.").WithExamples(
+            "dticluster demo demo-results",
+            "dticluster run my-bids-folder results",
+            "dticluster run --help"
+        );
         foreach (Command command in commands)
             root.Subcommands.Add(command);
         HelpOption help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
 
         // A path may start with @, so no argument names a file of arguments.
-        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            arguments.Length == 0 ? ["--help"] : arguments,
+            new() { ResponseFileTokenReplacer = null }
+        );
         if (parsed.Errors.Count > 0)
             return Refuse(UsageErrors.Explain(parsed));
         try
         {
             // Commands handle signals themselves: a drain may take longer than any timeout here.
-            return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return await parsed.InvokeAsync(
+                new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
+            );
         }
         catch (InputException fault)
         {

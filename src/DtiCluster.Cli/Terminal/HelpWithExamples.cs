@@ -14,7 +14,9 @@ internal sealed class HelpWithExamples(HelpAction usual) : SynchronousCommandLin
     {
         int status = usual.Invoke(parseResult);
         if (Examples.Of(parseResult.CommandResult.Command) is [_, ..] examples)
-            parseResult.InvocationConfiguration.Output.WriteLine(string.Join($"{Environment.NewLine}  ", ["Examples:", .. examples]));
+            parseResult.InvocationConfiguration.Output.WriteLine(
+                string.Join($"{Environment.NewLine}  ", ["Examples:", .. examples])
+            );
         return status;
     }
 }
@@ -23,7 +25,8 @@ internal static class Examples
 {
     private static readonly ConditionalWeakTable<Command, string[]> Lines = [];
 
-    public static T WithExamples<T>(this T command, params string[] examples) where T : Command
+    public static T WithExamples<T>(this T command, params string[] examples)
+        where T : Command
     {
         Lines.Add(command, examples);
         return command;

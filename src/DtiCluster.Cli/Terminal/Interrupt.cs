@@ -9,9 +9,9 @@ internal sealed class Interrupt : IDisposable
     private readonly PosixSignalRegistration[] registrations;
 
     public Interrupt() =>
-        registrations =
-        [
-            PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle),
+        registrations = [
+            PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle),
+            PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle),
         ];
 
     public CancellationToken Token => source.Token;

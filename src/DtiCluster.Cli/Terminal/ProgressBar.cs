@@ -6,10 +6,12 @@ namespace DtiCluster.Cli.Terminal;
 /// <summary>Progress for a terminal: a bar with the time left, and what needs attention above it.</summary>
 internal sealed class ProgressBar(ProgressTask bar) : IProgressView
 {
-    public static Task<T> During<T>(Func<IProgressView, Task<T>> work) => AnsiConsole.Progress()
-        .AutoClear(true)
-        .Columns(new ProgressBarColumn { Width = 24 }, new PercentageColumn(), new StatusColumn())
-        .StartAsync(context => work(new ProgressBar(context.AddTask("starting", maxValue: 1))));
+    public static Task<T> During<T>(Func<IProgressView, Task<T>> work) =>
+        AnsiConsole
+            .Progress()
+            .AutoClear(true)
+            .Columns(new ProgressBarColumn { Width = 24 }, new PercentageColumn(), new StatusColumn())
+            .StartAsync(context => work(new ProgressBar(context.AddTask("starting", maxValue: 1))));
 
     public void Advance(double fraction, string activity)
     {
@@ -20,7 +22,12 @@ internal sealed class ProgressBar(ProgressTask bar) : IProgressView
 
     public void Say(Tone tone, string line)
     {
-        Color colour = tone switch { Tone.Warning => Color.Yellow, Tone.Failure => Color.Red, _ => Color.Default };
+        Color colour = tone switch
+        {
+            Tone.Warning => Color.Yellow,
+            Tone.Failure => Color.Red,
+            _ => Color.Default,
+        };
         if (tone != Tone.Routine)
             AnsiConsole.Write(new Text(Words.Printable(line) + "\n", colour));
     }

@@ -11,17 +11,24 @@ internal static class UsageErrors
     {
         Command command = parsed.CommandResult.Command;
         string name = command is RootCommand ? "dticluster" : $"dticluster {command.Name}";
-string help = $"`{name} --help` has examples.";
+        string help = $"`{name} --help` has examples.";
         if (parsed.UnmatchedTokens is not [var first, ..])
             return $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} {help}";
 
         // An unknown option that comes early is taken for an argument, and pushes a good word out.
-        string[] known = [.. command.Options.Select(option => option.Name), .. command.Subcommands.Select(sub => sub.Name)];
-        string word = parsed.Tokens.Select(token => token.Value).FirstOrDefault(value => IsOption(value) && !known.Contains(value))
+        string[] known =
+        [
+            .. command.Options.Select(option => option.Name),
+            .. command.Subcommands.Select(sub => sub.Name),
+        ];
+        string word = parsed
+            .Tokens.Select(token => token.Value)
+            .FirstOrDefault(value => IsOption(value) && !known.Contains(value))
             ?? first;
-        string cure = word.Contains('=', StringComparison.Ordinal) && !IsOption(word)
-            ? "Put a step and its parameters in quotes: --step \"smooth fwhm=6\". "
-            : StepCatalogue.Suggest(Spelling.Nearest(word.Split('=')[0], known));
+        string cure =
+            word.Contains('=', StringComparison.Ordinal) && !IsOption(word)
+                ? "Put a step and its parameters in quotes: --step \"smooth fwhm=6\". "
+                : StepCatalogue.Suggest(Spelling.Nearest(word.Split('=')[0], known));
         return $"{name} does not take {Prose.Quote(word)}. {cure}{help}";
     }
 

@@ -11,15 +11,15 @@ internal abstract class EngineActor(EngineContext engine) : UntypedActor, IWithT
 
     protected abstract void OnMessage(object message);
 
-    protected virtual void OnTick()
-    {
-    }
+    protected virtual void OnTick() { }
 
     /// <summary>Goes on inside the actor once the task has ended. Other messages are handled meanwhile.</summary>
-    protected void When<T>(Task<T> task, Action<T> succeeded, Action<Exception> failed) => task.PipeTo(
-        Self,
-        success: result => new Continuation(this, () => succeeded(result)),
-        failure: fault => new Continuation(this, () => failed(fault)));
+    protected void When<T>(Task<T> task, Action<T> succeeded, Action<Exception> failed) =>
+        task.PipeTo(
+            Self,
+            success: result => new Continuation(this, () => succeeded(result)),
+            failure: fault => new Continuation(this, () => failed(fault))
+        );
 
     protected override void PreStart() => WindClock();
 

@@ -5,16 +5,16 @@ namespace DtiCluster.Engine.Actors;
 /// <summary>Props from a plain delegate. Akka's own take an expression tree, which costs tens of milliseconds at start-up.</summary>
 internal static class Recipe
 {
-    public static Props For<T>(Func<T> make) where T : ActorBase => Props.CreateBy(new Producer<T>(make));
+    public static Props For<T>(Func<T> make)
+        where T : ActorBase => Props.CreateBy(new Producer<T>(make));
 
-    private sealed class Producer<T>(Func<T> make) : IIndirectActorProducer where T : ActorBase
+    private sealed class Producer<T>(Func<T> make) : IIndirectActorProducer
+        where T : ActorBase
     {
         public Type ActorType => typeof(T);
 
         public ActorBase Produce() => make();
 
-        public void Release(ActorBase actor)
-        {
-        }
+        public void Release(ActorBase actor) { }
     }
 }

@@ -36,7 +36,12 @@ internal sealed class CohortAggregator(EngineContext engine, Job job) : EngineAc
     /// <summary>A job that moves to another node must not leave its lock behind, even if it is still being opened.</summary>
     protected override void PostStop() =>
         holding.ContinueWith(
-            held => held.Result.Dispose(), CancellationToken.None, TaskContinuationOptions.OnlyOnRanToCompletion, TaskScheduler.Default);
+            held => held.Result.Dispose(),
+            CancellationToken.None,
+            TaskContinuationOptions.OnlyOnRanToCompletion,
+            TaskScheduler.Default
+        );
 
-    private void Fail(Exception fault) => Context.Parent.Tell(new CohortClosed(Faults.Describe(job.Request.Output, fault)));
+    private void Fail(Exception fault) =>
+        Context.Parent.Tell(new CohortClosed(Faults.Describe(job.Request.Output, fault)));
 }

@@ -10,7 +10,8 @@ namespace DtiCluster.Engine.Jobs;
 /// Gets every item of one job an outcome, stage by stage, with only a window of them in progress. After a restart it hands
 /// them all out again, and the finished ones are settled at once from their records.
 /// </summary>
-internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, IActorRef subjects) : EngineActor(engine)
+internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, IActorRef subjects)
+    : EngineActor(engine)
 {
     private const int MostReported = 20;
 
@@ -56,7 +57,9 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
                 break;
             case GetSubjects query:
                 silence = phase == Phase.Ended ? 0 : silence;
-                Sender.Tell(progress.Items.Count == 0 ? new NotFound() : progress.Page(query.Offset, query.Limit, query.Only));
+                Sender.Tell(
+                    progress.Items.Count == 0 ? new NotFound() : progress.Page(query.Offset, query.Limit, query.Only)
+                );
                 break;
         }
     }
@@ -69,8 +72,11 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         if (phase != Phase.Running)
             return;
         RemindSubjects();
-        if (Engine.Listener is { } listener
-            && progress.Active.Values.Where(item => item.Step is not (null or "")).MinBy(item => item.Index) is { } first)
+        if (
+            Engine.Listener is { } listener
+            && progress.Active.Values.Where(item => item.Step is not (null or "")).MinBy(item => item.Index)
+                is { } first
+        )
             listener(new JobAdvanced(progress.Tally.Fraction, $"{progress.Items[first.Index].Name}: {first.Step}"));
     }
 
@@ -78,7 +84,7 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
     {
         bool cancelNow = run.Cancel && order is { Cancel: false };
         order = run;
-silence = 0;
+        silence = 0;
         switch (phase)
         {
             case Phase.Idle when run.Cancel:
@@ -106,7 +112,7 @@ silence = 0;
     private void Begin(CohortOpened opened)
     {
         phase = Phase.Running;
-progress = JobProgress.Of(opened.Stages, opened.Warnings.Count);
+        progress = JobProgress.Of(opened.Stages, opened.Warnings.Count);
         warnings = SubjectPages.Abridge(opened.Warnings, MostReported);
         Engine.Log.JobOpened(order.Job.Id, progress.Counts.Scans);
         Engine.Listener?.Invoke(new JobStarted(progress.Counts.Scans, opened.Warnings));
@@ -143,7 +149,7 @@ progress = JobProgress.Of(opened.Stages, opened.Warnings.Count);
             return;
 
         phase = Phase.Closing;
-gaveUp = progress.Counts.Unfinished > 0;
+        gaveUp = progress.Counts.Unfinished > 0;
         if (!gaveUp)
             Engine.Listener?.Invoke(new JobAdvanced(1, "summing up the cohort"));
         aggregator.Tell(new CloseCohort(Finish: !gaveUp));
@@ -151,11 +157,10 @@ gaveUp = progress.Counts.Unfinished > 0;
 
     private void End(string? error)
     {
-        IReadOnlyList<SubjectView> failures = progress.Counts.Failed == 0
-            ? []
-            : progress.Page(0, MostReported, SubjectState.Failed).Subjects;
+        IReadOnlyList<SubjectView> failures =
+            progress.Counts.Failed == 0 ? [] : progress.Page(0, MostReported, SubjectState.Failed).Subjects;
         phase = Phase.Ended;
-ended = new JobEnded(order.Job.Id, DateTimeOffset.UtcNow, progress.Tally, gaveUp, error, warnings, failures);
+        ended = new JobEnded(order.Job.Id, DateTimeOffset.UtcNow, progress.Tally, gaveUp, error, warnings, failures);
         scheduler.Tell(ended);
         aggregator.Tell(PoisonPill.Instance);
     }

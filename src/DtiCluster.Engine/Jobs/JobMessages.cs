@@ -12,7 +12,8 @@ internal sealed record RunJob(Job Job, int Window, bool Cancel) : IEntityMessage
 }
 
 /// <param name="Ready">Unfinished items of the current stage.</param>
-internal sealed record JobReport(string JobId, JobTally Tally, int Ready, IReadOnlyList<string> Warnings) : IWireMessage;
+internal sealed record JobReport(string JobId, JobTally Tally, int Ready, IReadOnlyList<string> Warnings)
+    : IWireMessage;
 
 /// <param name="Failures">The first few. The cohort's table has them all.</param>
 internal sealed record JobEnded(
@@ -22,8 +23,8 @@ internal sealed record JobEnded(
     bool Cancelled,
     string? Error,
     IReadOnlyList<string> Warnings,
-    IReadOnlyList<SubjectView> Failures)
-    : IWireMessage;
+    IReadOnlyList<SubjectView> Failures
+) : IWireMessage;
 
 /// <summary>
 /// Answered with a <see cref="SubjectPage"/>, or with <see cref="Scheduling.NotFound"/> if the job's items are not in memory.

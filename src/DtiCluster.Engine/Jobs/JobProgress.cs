@@ -16,7 +16,8 @@ internal sealed record JobProgress(
     IReadOnlyList<int> StageEnds,
     ImmutableList<Outcome?> Outcomes,
     ImmutableDictionary<int, ItemProgress> Active,
-    JobTally Counts)
+    JobTally Counts
+)
 {
     public static JobProgress Empty { get; } = Of([], 0);
 
@@ -30,18 +31,23 @@ internal sealed record JobProgress(
         get
         {
             int running = 0;
-double partial = 0;
+            double partial = 0;
             foreach ((_, ItemProgress item) in Active)
-                {
-running = running + (item.Step is null ? 0 : 1);
-partial = partial + item.Fraction;
-}
-            return Counts with { Running = running, Fraction = (Items.Count - Counts.Unfinished + partial) / Math.Max(Items.Count, 1) };
+            {
+                running = running + (item.Step is null ? 0 : 1);
+                partial = partial + item.Fraction;
+            }
+            return Counts with
+            {
+                Running = running,
+                Fraction = (Items.Count - Counts.Unfinished + partial) / Math.Max(Items.Count, 1),
+            };
         }
     }
 
     /// <summary>A stage ends only when its last item is settled.</summary>
-    private int StageEnd => StageEnds.FirstOrDefault(end => Active.IsEmpty ? end > Outcomes.Count : end >= Outcomes.Count, Items.Count);
+    private int StageEnd =>
+        StageEnds.FirstOrDefault(end => Active.IsEmpty ? end > Outcomes.Count : end >= Outcomes.Count, Items.Count);
 
     public static JobProgress Of(IReadOnlyList<IReadOnlyList<WorkItem>> stages, int warnings)
     {
@@ -54,25 +60,41 @@ partial = partial + item.Fraction;
         }
 
         return new(
-            items, ends, [], [], new JobTally { Scans = items.Count(item => item.IsScan), Unfinished = items.Count, Warnings = warnings });
+            items,
+            ends,
+            [],
+            [],
+            new JobTally
+            {
+                Scans = items.Count(item => item.IsScan),
+                Unfinished = items.Count,
+                Warnings = warnings,
+            }
+        );
     }
 
     /// <summary>
     /// With one more item handed out, the last of <see cref="Outcomes"/>; or null if the window or the stage allows none.
     /// </summary>
-    public JobProgress? HandOut(int window) => Active.Count >= window || Outcomes.Count >= StageEnd
-        ? null
-        : this with { Outcomes = Outcomes.Add(null), Active = Active.Add(Outcomes.Count, new(Outcomes.Count, null, 0)) };
+    public JobProgress? HandOut(int window) =>
+        Active.Count >= window || Outcomes.Count >= StageEnd
+            ? null
+            : this with
+            {
+                Outcomes = Outcomes.Add(null),
+                Active = Active.Add(Outcomes.Count, new(Outcomes.Count, null, 0)),
+            };
 
     public JobProgress Heard(ItemProgress item) =>
         Active.ContainsKey(item.Index) ? this with { Active = Active.SetItem(item.Index, item) } : this;
 
     public bool Awaits(ItemSettled item) => Active.ContainsKey(item.Index) && Items[item.Index].Name == item.Name;
 
-    public JobProgress Settled(ItemSettled item) => this with
-    {
-        Active = Active.Remove(item.Index),
-        Outcomes = Outcomes.SetItem(item.Index, item.Outcome),
-        Counts = item.Outcome is null ? Counts : Counts.With(item.Outcome, Items[item.Index].IsScan),
-    };
+    public JobProgress Settled(ItemSettled item) =>
+        this with
+        {
+            Active = Active.Remove(item.Index),
+            Outcomes = Outcomes.SetItem(item.Index, item.Outcome),
+            Counts = item.Outcome is null ? Counts : Counts.With(item.Outcome, Items[item.Index].IsScan),
+        };
 }

@@ -16,8 +16,14 @@ internal static class SubjectPages
         int[] matches = [.. Enumerable.Range(0, states.Length).Where(index => only is null || states[index] == only)];
         return new(
             matches.Length,
-            [.. matches.Skip(offset).Take(Math.Min(limit, SubjectPage.MostSubjects)).Select(index => job.View(index, states[index]))],
-            string.Concat(states.Take(SubjectPage.MostCells).Select(state => SubjectPage.Letters[(int)state])));
+            [
+                .. matches
+                    .Skip(offset)
+                    .Take(Math.Min(limit, SubjectPage.MostSubjects))
+                    .Select(index => job.View(index, states[index])),
+            ],
+            string.Concat(states.Take(SubjectPage.MostCells).Select(state => SubjectPage.Letters[(int)state]))
+        );
     }
 
     /// <summary>The first few, cut short.</summary>
@@ -51,6 +57,7 @@ internal static class SubjectPages
             state,
             job.Active.GetValueOrDefault(index)?.Step,
             error,
-            Abridge(outcome?.Warnings ?? [], MostWarnings));
+            Abridge(outcome?.Warnings ?? [], MostWarnings)
+        );
     }
 }

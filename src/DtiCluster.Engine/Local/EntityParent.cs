@@ -14,9 +14,10 @@ internal sealed class EntityParent(Props entity, Action<Exception> failed) : Unt
         (child.IsNobody() ? Context.ActorOf(entity, name) : child).Forward(message);
     }
 
-    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(fault =>
-    {
-        failed(fault);
-        return Directive.Stop;
-    });
+    protected override SupervisorStrategy SupervisorStrategy() =>
+        new OneForOneStrategy(fault =>
+        {
+            failed(fault);
+            return Directive.Stop;
+        });
 }

@@ -19,19 +19,35 @@ internal static partial class EngineLog
     public static partial void JobAccepted(this ILogger log, string job, string input, string output);
 
     [LoggerMessage(
-        LogLevel.Information, "Job {Job} has ended: {Done} done, {Skipped} skipped, {Failed} failed, {Unfinished} not run. {Error}")]
-    public static partial void JobEnded(this ILogger log, string job, int done, int skipped, int failed, int unfinished, string error);
+        LogLevel.Information,
+        "Job {Job} has ended: {Done} done, {Skipped} skipped, {Failed} failed, {Unfinished} not run. {Error}"
+    )]
+    public static partial void JobEnded(
+        this ILogger log,
+        string job,
+        int done,
+        int skipped,
+        int failed,
+        int unfinished,
+        string error
+    );
 
     [LoggerMessage(LogLevel.Information, "Job {Job} has {Scans} scans")]
     public static partial void JobOpened(this ILogger log, string job, int scans);
 
-    [LoggerMessage(LogLevel.Warning, "Job {Job}, {Subject}: the attempt ended as {Ending} and will be made again. {Error}")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Job {Job}, {Subject}: the attempt ended as {Ending} and will be made again. {Error}"
+    )]
     public static partial void Retrying(this ILogger log, string job, string subject, Ending ending, string error);
 
     [LoggerMessage(LogLevel.Warning, "Job {Job}, {Subject}: this worker's share faulted")]
     public static partial void ShareFaulted(this ILogger log, Exception fault, string job, string subject);
 
-    [LoggerMessage(LogLevel.Error, "The journal cannot be used, so no job can be accepted or closed. Trying again. {Cause}")]
+    [LoggerMessage(
+        LogLevel.Error,
+        "The journal cannot be used, so no job can be accepted or closed. Trying again. {Cause}"
+    )]
     public static partial void JournalFailed(this ILogger log, string cause);
 
     [LoggerMessage(LogLevel.Information, "This {Role} at {Address} is looking for the cluster at {Seeds}")]

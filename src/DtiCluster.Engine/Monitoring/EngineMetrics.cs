@@ -28,9 +28,18 @@ internal sealed class EngineMetrics : IDisposable
     public EngineMetrics(Workshop? shop, Func<IReadOnlyList<NodeView>> members)
     {
         stepDuration = meter.CreateHistogram<double>(
-            "dticluster.step.duration", "s", "Time that a worker's share of a scan spent in a step.", null,
-            new() { HistogramBucketBoundaries = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000] });
-        meter.CreateObservableGauge("dticluster.resident_memory", () => Environment.WorkingSet, "By", "Memory of the node's process.");
+            "dticluster.step.duration",
+            "s",
+            "Time that a worker's share of a scan spent in a step.",
+            null,
+            new() { HistogramBucketBoundaries = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000] }
+        );
+        meter.CreateObservableGauge(
+            "dticluster.resident_memory",
+            () => Environment.WorkingSet,
+            "By",
+            "Memory of the node's process."
+        );
         meter.CreateObservableGauge("dticluster.members", () => Census(members()), null, "Cluster members.");
         if (shop is null)
             ObserveCoordinator();
@@ -41,10 +50,11 @@ internal sealed class EngineMetrics : IDisposable
     /// <summary>Null when the scheduler is on another node, which then reports it alone.</summary>
     public void Scheduling(Backlog? current) => backlog = current;
 
-    public void WorkerHolds(int running, long bytes) {
-tasks = running;
-reservedBytes = bytes;
-}
+    public void WorkerHolds(int running, long bytes)
+    {
+        tasks = running;
+        reservedBytes = bytes;
+    }
 
     public void StepTook(string step, TimeSpan time) => stepDuration.Record(time.TotalSeconds, Tag("step", step));
 
@@ -58,41 +68,83 @@ reservedBytes = bytes;
 
     private static KeyValuePair<string, object?> Tag(string name, string value) => new(name, value);
 
-    private static KeyValuePair<string, object?> Tag(string name, Enum value) => new(name, value.ToString().ToLowerInvariant());
+    private static KeyValuePair<string, object?> Tag(string name, Enum value) =>
+        new(name, value.ToString().ToLowerInvariant());
 
     private static IEnumerable<Measurement<int>> Census(IReadOnlyList<NodeView> members) =>
         from role in Enum.GetValues<NodeRole>()
         from status in Enum.GetValues<NodeStatus>()
         select new Measurement<int>(
-            members.Count(node => node.Role == role && node.Status == status), Tag("role", role), Tag("status", status));
+            members.Count(node => node.Role == role && node.Status == status),
+            Tag("role", role),
+            Tag("status", status)
+        );
 
-    private static IEnumerable<Measurement<long>> ByLabel<T>(string label, long[] counts, params T[] values) where T : Enum =>
-        values.Select(value => new Measurement<long>(counts[(int)(object)value], Tag(label, value)));
+    private static IEnumerable<Measurement<long>> ByLabel<T>(string label, long[] counts, params T[] values)
+        where T : Enum => values.Select(value => new Measurement<long>(counts[(int)(object)value], Tag(label, value)));
 
     private void ObserveCoordinator()
     {
-        ObserveBacklog("dticluster.backlog", "Scans and cohort steps without an outcome, running or not.", current => current.Items);
-        ObserveBacklog("dticluster.unfinished_jobs", "Jobs that have been accepted and have not ended.", current => current.Jobs);
+        ObserveBacklog("dticluster.backlog", "Scans and cohort steps without an outcome, running or not.", current =>
+            current.Items
+        );
+        ObserveBacklog("dticluster.unfinished_jobs", "Jobs that have been accepted and have not ended.", current =>
+            current.Jobs
+        );
         ObserveBacklog("dticluster.workers", "Workers that take work.", current => current.Workers);
         meter.CreateObservableCounter(
-            "dticluster.scans", () => ByLabel(
-                "status", finished, Enum.GetValues<ItemStatus>()), null, "Scans and cohort steps by outcome.");
+            "dticluster.scans",
+            () => ByLabel("status", finished, Enum.GetValues<ItemStatus>()),
+            null,
+            "Scans and cohort steps by outcome."
+        );
         meter.CreateObservableCounter(
             "dticluster.retries",
             () => ByLabel("cause", retries, Ending.Stopped, Ending.Faulted, Ending.HandedBack, Ending.Lost),
             null,
-            "Attempts that were made again.");
+            "Attempts that were made again."
+        );
     }
 
     private void ObserveBacklog(string name, string description, Func<Backlog, int> read) =>
-        meter.CreateObservableGauge<int>(name, () => backlog is { } current ? [new(read(current))] : [], null, description);
+        meter.CreateObservableGauge<int>(
+            name,
+            () => backlog is { } current ? [new(read(current))] : [],
+            null,
+            description
+        );
 
     private void ObserveWorker(Workshop shop)
     {
-        meter.CreateObservableGauge("dticluster.running_tasks", () => tasks, null, "Shares of scans in progress on this worker.");
-        meter.CreateObservableGauge("dticluster.reserved_memory", () => reservedBytes, "By", "Memory promised to running tasks.");
-        meter.CreateObservableGauge("dticluster.memory_budget", () => shop.Resources.MemoryBytes, "By", "The worker's --memory.");
-        meter.CreateObservableCounter("dticluster.tiles", () => shop.TilesDone, null, "Tiles that a kernel has been run on.");
-        meter.CreateObservableCounter("dticluster.transferred", () => movedBytes, "By", "Voxel data fetched from other workers.");
+        meter.CreateObservableGauge(
+            "dticluster.running_tasks",
+            () => tasks,
+            null,
+            "Shares of scans in progress on this worker."
+        );
+        meter.CreateObservableGauge(
+            "dticluster.reserved_memory",
+            () => reservedBytes,
+            "By",
+            "Memory promised to running tasks."
+        );
+        meter.CreateObservableGauge(
+            "dticluster.memory_budget",
+            () => shop.Resources.MemoryBytes,
+            "By",
+            "The worker's --memory."
+        );
+        meter.CreateObservableCounter(
+            "dticluster.tiles",
+            () => shop.TilesDone,
+            null,
+            "Tiles that a kernel has been run on."
+        );
+        meter.CreateObservableCounter(
+            "dticluster.transferred",
+            () => movedBytes,
+            "By",
+            "Voxel data fetched from other workers."
+        );
     }
 }

@@ -11,7 +11,8 @@ internal sealed record Throughput(ImmutableList<(DateTimeOffset At, JobTally Tal
 
     public double? ScansPerMinute => 60 * PerSecond(tally => tally.Done);
 
-    public double? SecondsLeft => PerSecond(tally => tally.Fraction) is > 0 and var speed ? (1 - Samples[^1].Tally.Fraction) / speed : null;
+    public double? SecondsLeft =>
+        PerSecond(tally => tally.Fraction) is > 0 and var speed ? (1 - Samples[^1].Tally.Fraction) / speed : null;
 
     /// <summary>
     /// Measuring starts afresh after a wait at the start, after skipped scans, and when a new coordinator counts from zero.
@@ -21,7 +22,8 @@ internal sealed record Throughput(ImmutableList<(DateTimeOffset At, JobTally Tal
             ? new(Samples.RemoveAll(sample => now - sample.At > Window).Add((now, tally)))
             : new([(now, tally)]);
 
-    private double? PerSecond(Func<JobTally, double> measure) => Samples is [var first, .., var last] && last.At > first.At
-        ? (measure(last.Tally) - measure(first.Tally)) / (last.At - first.At).TotalSeconds
-        : null;
+    private double? PerSecond(Func<JobTally, double> measure) =>
+        Samples is [var first, .., var last] && last.At > first.At
+            ? (measure(last.Tally) - measure(first.Tally)) / (last.At - first.At).TotalSeconds
+            : null;
 }

@@ -38,14 +38,15 @@ internal sealed record JobTally
 
     public double Fraction { get; init; }
 
-    public JobTally With(Outcome outcome, bool isScan) => this with
-    {
-        Done = Done + (isScan && outcome.Status == ItemStatus.Done ? 1 : 0),
-        Skipped = Skipped + (isScan && outcome.Status == ItemStatus.Skipped ? 1 : 0),
-        Failed = Failed + (outcome.Status == ItemStatus.Failed ? 1 : 0),
-        Warnings = Warnings + outcome.Warnings.Count,
-        Unfinished = Unfinished - 1,
-    };
+    public JobTally With(Outcome outcome, bool isScan) =>
+        this with
+        {
+            Done = Done + (isScan && outcome.Status == ItemStatus.Done ? 1 : 0),
+            Skipped = Skipped + (isScan && outcome.Status == ItemStatus.Skipped ? 1 : 0),
+            Failed = Failed + (outcome.Status == ItemStatus.Failed ? 1 : 0),
+            Warnings = Warnings + outcome.Warnings.Count,
+            Unfinished = Unfinished - 1,
+        };
 }
 
 /// <param name="Waiting">Why nothing of it runs, as a sentence.</param>
@@ -61,7 +62,8 @@ internal sealed record JobView(
     string? Waiting,
     string? Error,
     double? ScansPerMinute,
-    double? SecondsLeft);
+    double? SecondsLeft
+);
 
 /// <param name="Jobs">The unfinished ones first, and the newest first.</param>
 internal sealed record JobList(int Total, IReadOnlyList<JobView> Jobs) : IWireMessage
@@ -71,8 +73,12 @@ internal sealed record JobList(int Total, IReadOnlyList<JobView> Jobs) : IWireMe
 
 /// <param name="Warnings">The first few on the job as a whole.</param>
 /// <param name="Failures">The first few, once the job has ended.</param>
-internal sealed record JobDetail(JobView Job, JobRequest Request, IReadOnlyList<string> Warnings, IReadOnlyList<SubjectView> Failures)
-    : IWireMessage;
+internal sealed record JobDetail(
+    JobView Job,
+    JobRequest Request,
+    IReadOnlyList<string> Warnings,
+    IReadOnlyList<SubjectView> Failures
+) : IWireMessage;
 
 internal enum SubjectState
 {
@@ -83,7 +89,14 @@ internal enum SubjectState
     Failed,
 }
 
-internal sealed record SubjectView(int Index, string Name, SubjectState State, string? Step, string? Error, IReadOnlyList<string> Warnings);
+internal sealed record SubjectView(
+    int Index,
+    string Name,
+    SubjectState State,
+    string? Step,
+    string? Error,
+    IReadOnlyList<string> Warnings
+);
 
 /// <param name="Total">How many match the query.</param>
 /// <param name="Grid">One of <see cref="Letters"/> for each item of the job, whatever the query.</param>

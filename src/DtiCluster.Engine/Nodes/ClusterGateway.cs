@@ -12,7 +12,12 @@ namespace DtiCluster.Engine.Nodes;
 internal sealed class ClusterGateway(ClusterNode node) : ICluster
 {
     /// <summary>How long to wait before asking again: the question may have been lost, or its answer may be slow.</summary>
-    private static readonly TimeSpan[] Waits = [TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(4)];
+    private static readonly TimeSpan[] Waits =
+    [
+        TimeSpan.FromSeconds(1),
+        TimeSpan.FromSeconds(2),
+        TimeSpan.FromSeconds(4),
+    ];
 
     private static readonly TimeSpan Glance = TimeSpan.FromSeconds(2);
 
@@ -28,7 +33,13 @@ internal sealed class ClusterGateway(ClusterNode node) : ICluster
     public async Task<JobDetail?> Job(string jobId, CancellationToken cancellation) =>
         await Ask<Scheduler>(new GetJob(jobId), cancellation) as JobDetail;
 
-    public async Task<SubjectPage?> Subjects(string jobId, int offset, int limit, SubjectState? only, CancellationToken cancellation)
+    public async Task<SubjectPage?> Subjects(
+        string jobId,
+        int offset,
+        int limit,
+        SubjectState? only,
+        CancellationToken cancellation
+    )
     {
         // Asked first, because any id at all would start a job coordinator.
         if (await Job(jobId, cancellation) is not { } job)
@@ -44,16 +55,26 @@ internal sealed class ClusterGateway(ClusterNode node) : ICluster
         object?[] answers = await Task.WhenAll(
             TryAsk<Scheduler>(new GetWorkers(), Glance, cancellation),
             TryAsk<JobCoordinator>(census, Glance, cancellation),
-            TryAsk<SubjectCoordinator>(census, Glance, cancellation));
-        Dictionary<string, WorkerView> workers =
-            answers.OfType<WorkerList>().SelectMany(list => list.Workers).ToDictionary(worker => NodeAddress.Plain(worker.Address));
-        ILookup<string, int> shards = answers.OfType<ClusterShardingStats>().SelectMany(stats => stats.Regions)
+            TryAsk<SubjectCoordinator>(census, Glance, cancellation)
+        );
+        Dictionary<string, WorkerView> workers = answers
+            .OfType<WorkerList>()
+            .SelectMany(list => list.Workers)
+            .ToDictionary(worker => NodeAddress.Plain(worker.Address));
+        ILookup<string, int> shards = answers
+            .OfType<ClusterShardingStats>()
+            .SelectMany(stats => stats.Regions)
             .ToLookup(region => NodeAddress.Plain(region.Key.ToString()), region => region.Value.Stats.Count);
         return
         [
-            .. node.Members.Select(member => member.Role == NodeRole.Coordinator
-                ? member with { Shards = shards[member.Address].Sum() }
-                : AsWorker(member, workers.GetValueOrDefault(member.Address))),
+            .. node.Members.Select(member =>
+                member.Role == NodeRole.Coordinator
+                    ? member with
+                    {
+                        Shards = shards[member.Address].Sum(),
+                    }
+                    : AsWorker(member, workers.GetValueOrDefault(member.Address))
+            ),
         ];
     }
 
@@ -64,17 +85,18 @@ internal sealed class ClusterGateway(ClusterNode node) : ICluster
     }
 
     /// <summary>A worker is given work as soon as the scheduler hears it, which may be before the cluster has agreed on it.</summary>
-    private static NodeView AsWorker(NodeView member, WorkerView? heard) => member with
-    {
-        Resources = heard?.Resources,
-        Load = heard?.Load,
-        Status = (member.Status, heard) switch
+    private static NodeView AsWorker(NodeView member, WorkerView? heard) =>
+        member with
         {
-            (NodeStatus.Unreachable or NodeStatus.Leaving, _) => member.Status,
-            (_, null) => NodeStatus.Joining,
-            _ => heard.Draining ? NodeStatus.Leaving : NodeStatus.Up,
-        },
-    };
+            Resources = heard?.Resources,
+            Load = heard?.Load,
+            Status = (member.Status, heard) switch
+            {
+                (NodeStatus.Unreachable or NodeStatus.Leaving, _) => member.Status,
+                (_, null) => NodeStatus.Joining,
+                _ => heard.Draining ? NodeStatus.Leaving : NodeStatus.Up,
+            },
+        };
 
     private async Task<object> Ask<TActor>(object question, CancellationToken cancellation)
     {
@@ -89,7 +111,10 @@ internal sealed class ClusterGateway(ClusterNode node) : ICluster
 
     private async Task<object?> TryAsk<TActor>(object question, TimeSpan wait, CancellationToken cancellation)
     {
-        if (node.Current is not { Status: not null } incarnation || !incarnation.Actors.TryGet<TActor>(out IActorRef actor))
+        if (
+            node.Current is not { Status: not null } incarnation
+            || !incarnation.Actors.TryGet<TActor>(out IActorRef actor)
+        )
             return null;
         try
         {

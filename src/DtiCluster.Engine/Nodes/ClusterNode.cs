@@ -13,7 +13,13 @@ namespace DtiCluster.Engine.Nodes;
 /// Keeps this process in the cluster until it is told to stop, with a new actor system whenever the last one is of no more use.
 /// </summary>
 /// <param name="shop">None on a coordinator.</param>
-internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWorkload workload, Workshop? shop, ILogger log)
+internal sealed class ClusterNode(
+    NodeSettings settings,
+    Remoting remoting,
+    IWorkload workload,
+    Workshop? shop,
+    ILogger log
+)
 {
     private const int FileThreadCount = 8;
 
@@ -27,7 +33,9 @@ internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWor
 
     public Incarnation? Current => current;
 
-    public bool IsReady => !leaving && current is { Status: MemberStatus.Up } node
+    public bool IsReady =>
+        !leaving
+        && current is { Status: MemberStatus.Up } node
         && node.Coordinators.Except(node.Cluster.State.Unreachable).Count() >= settings.Quorum;
 
     /// <summary>The members as this node sees them, without asking any other.</summary>
@@ -40,7 +48,7 @@ internal sealed class ClusterNode(NodeSettings settings, Remoting remoting, IWor
         using var metrics = new EngineMetrics(shop, () => Members);
         var engine = new EngineContext(workload, Pace.Cluster, files) { Log = log, Metrics = metrics };
         string address = settings.Address.ToString();
-string seeds = string.Join(", ", settings.Seeds);
+        string seeds = string.Join(", ", settings.Seeds);
         while (!stop.IsCancellationRequested)
         {
             log.Joining(settings.RoleName, address, seeds);
@@ -63,13 +71,16 @@ string seeds = string.Join(", ", settings.Seeds);
 
     private static NodeView View(Member member, ClusterEvent.CurrentClusterState state)
     {
-        NodeStatus status = state.Unreachable.Contains(member) ? NodeStatus.Unreachable : member.Status switch
-        {
-            MemberStatus.Joining => NodeStatus.Joining,
-            MemberStatus.Up => NodeStatus.Up,
-            _ => NodeStatus.Leaving,
-        };
-        Member? oldest = state.Members.Where(other => other.HasRole(NodeSettings.CoordinatorRole) && other.Status == MemberStatus.Up)
+        NodeStatus status = state.Unreachable.Contains(member)
+            ? NodeStatus.Unreachable
+            : member.Status switch
+            {
+                MemberStatus.Joining => NodeStatus.Joining,
+                MemberStatus.Up => NodeStatus.Up,
+                _ => NodeStatus.Leaving,
+            };
+        Member? oldest = state
+            .Members.Where(other => other.HasRole(NodeSettings.CoordinatorRole) && other.Status == MemberStatus.Up)
             .Min(Member.AgeOrdering);
         NodeRole role = member.HasRole(NodeSettings.CoordinatorRole) ? NodeRole.Coordinator : NodeRole.Worker;
         return new(NodeAddress.Plain(member.Address.ToString()), role, status, null, null, 0, member.Equals(oldest));

@@ -21,7 +21,13 @@ internal interface ICluster
     Task<JobDetail?> Job(string jobId, CancellationToken cancellation);
 
     /// <summary>Null if there is no such job. Some time after a job's end only its first failures are left to show.</summary>
-    Task<SubjectPage?> Subjects(string jobId, int offset, int limit, SubjectState? only, CancellationToken cancellation);
+    Task<SubjectPage?> Subjects(
+        string jobId,
+        int offset,
+        int limit,
+        SubjectState? only,
+        CancellationToken cancellation
+    );
 
     /// <summary>Answers even without a scheduler, from what this node knows of the members.</summary>
     Task<IReadOnlyList<NodeView>> Nodes(CancellationToken cancellation);
@@ -49,8 +55,16 @@ internal enum NodeStatus
 /// <param name="Resources">Of a worker that the scheduler hears from.</param>
 /// <param name="Shards">Of jobs and subjects, on a coordinator.</param>
 internal sealed record NodeView(
-    string Address, NodeRole Role, NodeStatus Status, Resources? Resources, WorkerLoad? Load, int Shards, bool HasScheduler);
+    string Address,
+    NodeRole Role,
+    NodeStatus Status,
+    Resources? Resources,
+    WorkerLoad? Load,
+    int Shards,
+    bool HasScheduler
+);
 
 internal sealed class ClusterUnavailableException()
     : Exception(
-        "The scheduler does not answer: the cluster is forming, a coordinator was lost, or the database is away. Try again shortly.");
+        "The scheduler does not answer: the cluster is forming, a coordinator was lost, or the database is away. Try again shortly."
+    );

@@ -31,7 +31,8 @@ internal sealed class Incarnation : IAsyncDisposable
     public MemberStatus? Status =>
         Cluster.State.Members.FirstOrDefault(member => member.UniqueAddress == Cluster.SelfUniqueAddress)?.Status;
 
-    public IEnumerable<Member> Coordinators => Cluster.State.Members.Where(member => member.HasRole(NodeSettings.CoordinatorRole));
+    public IEnumerable<Member> Coordinators =>
+        Cluster.State.Members.Where(member => member.HasRole(NodeSettings.CoordinatorRole));
 
     public static async Task<Incarnation> Start(Action<AkkaConfigurationBuilder> wire)
     {

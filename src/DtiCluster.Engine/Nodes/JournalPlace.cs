@@ -11,10 +11,11 @@ internal sealed class JournalPlace
 {
     private const string Example = "Write it like Host=db;Database=dticluster;Username=dticluster;Password=secret.";
 
-    private JournalPlace(string? folder, string connection) {
-Folder = folder;
-Connection = connection;
-}
+    private JournalPlace(string? folder, string connection)
+    {
+        Folder = folder;
+        Connection = connection;
+    }
 
     /// <summary>Of an SQLite journal; null for PostgreSQL.</summary>
     public string? Folder { get; }
@@ -33,7 +34,12 @@ Connection = connection;
             string folder = Path.GetFullPath(state);
             return new(
                 folder,
-                new SqliteConnectionStringBuilder { DataSource = Path.Combine(folder, "journal.db"), Pooling = false }.ConnectionString);
+                new SqliteConnectionStringBuilder
+                {
+                    DataSource = Path.Combine(folder, "journal.db"),
+                    Pooling = false,
+                }.ConnectionString
+            );
         }
 
         try
@@ -44,7 +50,8 @@ Connection = connection;
                 ? throw new InputException("--state", "the connection string names no host", Example)
                 : new(null, connection.ConnectionString);
         }
-        catch (Exception fault) when (fault is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
+        catch (Exception fault)
+            when (fault is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
         {
             throw new InputException("--state", "it is not a valid PostgreSQL connection string", Example);
         }
@@ -57,6 +64,10 @@ Connection = connection;
             return null;
         Directory.CreateDirectory(Folder);
         return LocalStorage.Instance.TryLock(Path.Combine(Folder, "journal.lock"))
-            ?? throw new InputException(Folder, "another coordinator keeps its jobs here", "Stop it, or give this one another --state.");
+            ?? throw new InputException(
+                Folder,
+                "another coordinator keeps its jobs here",
+                "Stop it, or give this one another --state."
+            );
     }
 }

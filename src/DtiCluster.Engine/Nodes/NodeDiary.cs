@@ -20,7 +20,9 @@ internal sealed class NodeDiary(ILogger log) : UntypedActor
     {
         Context.System.EventStream.Subscribe(Self, typeof(Warning));
         Context.System.EventStream.Subscribe(Self, typeof(Error));
-        Cluster.Get(Context.System).Subscribe(Self, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.IReachabilityEvent));
+        Cluster
+            .Get(Context.System)
+            .Subscribe(Self, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.IReachabilityEvent));
     }
 
     protected override void OnReceive(object message)
@@ -36,7 +38,8 @@ internal sealed class NodeDiary(ILogger log) : UntypedActor
             case ClusterEvent.ReachabilityEvent change:
                 Note(change.Member, change is ClusterEvent.UnreachableMember ? "is unreachable" : "is reachable again");
                 break;
-            case Error { Cause: { } fault } when fault.StackTrace?.Contains(nameof(DtiCluster), StringComparison.Ordinal) == true:
+            case Error { Cause: { } fault }
+                when fault.StackTrace?.Contains(nameof(DtiCluster), StringComparison.Ordinal) == true:
                 log.ActorFailed(fault);
                 break;
             case LogEvent complaint:
@@ -48,7 +51,7 @@ internal sealed class NodeDiary(ILogger log) : UntypedActor
     private void Note(Member member, string change)
     {
         string role = member.Roles.FirstOrDefault("node");
-string address = NodeAddress.Plain(member.Address.ToString());
+        string address = NodeAddress.Plain(member.Address.ToString());
         log.MemberChanged(role, address, change);
     }
 
@@ -61,14 +64,16 @@ string address = NodeAddress.Plain(member.Address.ToString());
         }
 
         if (said.Add(string.Concat(complaint.Where(letter => !char.IsDigit(letter)))))
-            log.AkkaComplained(cause is null || complaint.Contains(cause, StringComparison.Ordinal) ? complaint : $"{complaint} ({cause})");
+            log.AkkaComplained(
+                cause is null || complaint.Contains(cause, StringComparison.Ordinal)
+                    ? complaint
+                    : $"{complaint} ({cause})"
+            );
     }
 }
 
 /// <summary>Without a logger actor Akka would print everything too, with stack traces and not as JSON.</summary>
 internal sealed class SilentLogger : MinimalLogger
 {
-    protected override void Log(object message)
-    {
-    }
+    protected override void Log(object message) { }
 }

@@ -10,12 +10,16 @@ internal sealed record NodeAddress(string Host, int Port)
 
     /// <summary>Akka compares addresses as text, so each host is brought to one spelling.</summary>
     public static string Spelled(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) ? "127.0.0.1" : host.Trim('[', ']').ToLowerInvariant();
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+            ? "127.0.0.1"
+            : host.Trim('[', ']').ToLowerInvariant();
 
     /// <summary>host:port, from an address as Akka writes it.</summary>
-    public static string Plain(string akkaAddress) => akkaAddress[(akkaAddress.IndexOf('@', StringComparison.Ordinal) + 1)..];
+    public static string Plain(string akkaAddress) =>
+        akkaAddress[(akkaAddress.IndexOf('@', StringComparison.Ordinal) + 1)..];
 
-    public override string ToString() => Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
+    public override string ToString() =>
+        Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
 }
 
 /// <summary>A node's place in the cluster.</summary>
@@ -43,13 +47,17 @@ internal sealed record NodeSettings(NodeRole Role, NodeAddress Address, IReadOnl
     {
         if (Role == NodeRole.Worker && Seeds.Contains(Address))
             throw new InputException(
-                $"--seed {Address}", "that is this worker's own address", "Name the coordinators, and give the worker another --port.");
+                $"--seed {Address}",
+                "that is this worker's own address",
+                "Name the coordinators, and give the worker another --port."
+            );
         if (Journal is { Folder: not null } && !Seeds.SequenceEqual([Address]))
         {
             throw new InputException(
                 "--seed",
                 $"a coordinator that keeps its jobs in a folder must be its own only seed, {Address}",
-                "Correct --seed or --host; or, for several coordinators, give each the same PostgreSQL connection string as --state.");
+                "Correct --seed or --host; or, for several coordinators, give each the same PostgreSQL connection string as --state."
+            );
         }
     }
 }

@@ -21,7 +21,11 @@ namespace DtiCluster.Engine.Nodes;
 /// <summary>How a node's actors listen.</summary>
 /// <param name="Certificate">With one, both ends of every connection show theirs.</param>
 /// <param name="Trusts">Judges the other end's.</param>
-internal sealed record Remoting(IPAddress BindAddress, X509Certificate2? Certificate, Func<X509Certificate2?, bool> Trusts);
+internal sealed record Remoting(
+    IPAddress BindAddress,
+    X509Certificate2? Certificate,
+    Func<X509Certificate2?, bool> Trusts
+);
 
 /// <summary>What runs where. The rest of the configuration is config/akka.conf.</summary>
 internal static class NodeWiring
@@ -41,56 +45,95 @@ internal static class NodeWiring
     }
 
     public static AkkaConfigurationBuilder WithMembership(
-        this AkkaConfigurationBuilder akka, NodeSettings settings, Remoting remoting, ILogger log)
+        this AkkaConfigurationBuilder akka,
+        NodeSettings settings,
+        Remoting remoting,
+        ILogger log
+    )
     {
         if (remoting.Certificate is { } certificate)
         {
-            akka.AddHocon("akka.remote.dot-netty.tcp.enable-ssl = on", HoconAddMode.Prepend).AddSetup(new DotNettySslSetup(
-                certificate, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) => remoting.Trusts(peer)));
+            akka.AddHocon("akka.remote.dot-netty.tcp.enable-ssl = on", HoconAddMode.Prepend)
+                .AddSetup(
+                    new DotNettySslSetup(
+                        certificate,
+                        suppressValidation: false,
+                        requireMutualAuthentication: true,
+                        (peer, _, _, _, _) => remoting.Trusts(peer)
+                    )
+                );
         }
 
         string scheme = remoting.Certificate is null ? "akka.tcp" : "akka.ssl.tcp";
-        return akka
-            .ConfigureLoggers(loggers => loggers.ClearLoggers().LogLevel = Akka.Event.LogLevel.WarningLevel)
-            .WithRemoting(new RemoteOptions
-            {
-                HostName = remoting.BindAddress.ToString(),
-                PublicHostName = settings.Address.Host,
-                Port = settings.Address.Port,
-            })
-            .WithClustering(new ClusterOptions
-            {
-                Roles = [settings.RoleName],
-                SeedNodes = [.. settings.Seeds.Select(seed => $"{scheme}://{NodeAddress.SystemName}@{seed}")],
-                MinimumNumberOfMembersPerRole = new() { [NodeSettings.CoordinatorRole] = settings.Quorum },
-            })
+        return akka.ConfigureLoggers(loggers => loggers.ClearLoggers().LogLevel = Akka.Event.LogLevel.WarningLevel)
+            .WithRemoting(
+                new RemoteOptions
+                {
+                    HostName = remoting.BindAddress.ToString(),
+                    PublicHostName = settings.Address.Host,
+                    Port = settings.Address.Port,
+                }
+            )
+            .WithClustering(
+                new ClusterOptions
+                {
+                    Roles = [settings.RoleName],
+                    SeedNodes = [.. settings.Seeds.Select(seed => $"{scheme}://{NodeAddress.SystemName}@{seed}")],
+                    MinimumNumberOfMembersPerRole = new() { [NodeSettings.CoordinatorRole] = settings.Quorum },
+                }
+            )
             .AddHocon(Hocon, HoconAddMode.Prepend)
             .WithActors((system, _) => system.ActorOf(Recipe.For(() => new NodeDiary(log)), "diary"))
             .WithSingletonProxy<Scheduler>(SchedulerName, OnCoordinators());
     }
 
-    public static AkkaConfigurationBuilder WithJournal(this AkkaConfigurationBuilder akka, JournalPlace journal) => akka
-        .WithSqlPersistence(journal.Connection, journal.Provider, PersistenceMode.Journal)
-        .AddHocon("akka.persistence.snapshot-store.plugin = akka.persistence.no-snapshot-store", HoconAddMode.Prepend);
+    public static AkkaConfigurationBuilder WithJournal(this AkkaConfigurationBuilder akka, JournalPlace journal) =>
+        akka.WithSqlPersistence(journal.Connection, journal.Provider, PersistenceMode.Journal)
+            .AddHocon(
+                "akka.persistence.snapshot-store.plugin = akka.persistence.no-snapshot-store",
+                HoconAddMode.Prepend
+            );
 
-    public static AkkaConfigurationBuilder WithCoordinator(this AkkaConfigurationBuilder akka, EngineContext engine) => akka
-        .WithEntities("subjects", actors => new SubjectCoordinator(engine, actors.Get<Scheduler>()))
-        .WithEntities("jobs", actors => new JobCoordinator(engine, actors.Get<Scheduler>(), actors.Get<SubjectCoordinator>()))
-        .WithSingleton<Scheduler>(
-            SchedulerName,
-            (_, actors, _) => Recipe.For(() => new Scheduler(engine, scheduler => Journal(engine, scheduler), actors.Get<JobCoordinator>)),
-            OnCoordinators(),
-            createProxyToo: false);
+    public static AkkaConfigurationBuilder WithCoordinator(this AkkaConfigurationBuilder akka, EngineContext engine) =>
+        akka.WithEntities("subjects", actors => new SubjectCoordinator(engine, actors.Get<Scheduler>()))
+            .WithEntities("jobs", actors => new JobCoordinator(
+                engine,
+                actors.Get<Scheduler>(),
+                actors.Get<SubjectCoordinator>()
+            ))
+            .WithSingleton<Scheduler>(
+                SchedulerName,
+                (_, actors, _) =>
+                    Recipe.For(() =>
+                        new Scheduler(engine, scheduler => Journal(engine, scheduler), actors.Get<JobCoordinator>)
+                    ),
+                OnCoordinators(),
+                createProxyToo: false
+            );
 
-    public static AkkaConfigurationBuilder WithWorker(this AkkaConfigurationBuilder akka, EngineContext engine, Workshop shop) =>
-        akka.WithActors((system, actors) =>
-        {
-            string address = Akka.Cluster.Cluster.Get(system).SelfAddress.ToString();
-            actors.Register<Worker>(
-                system.ActorOf(Recipe.For(() => new Worker(engine, shop, address, actors.Get<Scheduler>())), Worker.Name));
-        });
+    public static AkkaConfigurationBuilder WithWorker(
+        this AkkaConfigurationBuilder akka,
+        EngineContext engine,
+        Workshop shop
+    ) =>
+        akka.WithActors(
+            (system, actors) =>
+            {
+                string address = Akka.Cluster.Cluster.Get(system).SelfAddress.ToString();
+                actors.Register<Worker>(
+                    system.ActorOf(
+                        Recipe.For(() => new Worker(engine, shop, address, actors.Get<Scheduler>())),
+                        Worker.Name
+                    )
+                );
+            }
+        );
 
-    private static AkkaConfigurationBuilder WithEntities<T>(this AkkaConfigurationBuilder akka, string name, Func<IActorRegistry, T> make)
+    private static AkkaConfigurationBuilder WithEntities<T>(
+        this AkkaConfigurationBuilder akka,
+        string name,
+        Func<IActorRegistry, T> make
+    )
         where T : ActorBase =>
         akka.WithShardRegion<T>(
             name,
@@ -101,13 +144,27 @@ internal static class NodeWiring
                 Role = NodeSettings.CoordinatorRole,
                 StateStoreMode = StateStoreMode.DData,
                 ShouldPassivateIdleEntities = false,
-            });
+            }
+        );
 
-    private static Props Journal(EngineContext engine, IActorRef scheduler) => BackoffSupervisor.Props(Backoff.OnStop(
-        Recipe.For(() => new JobJournal(scheduler, engine.Log)), "journal", TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(4), 0.2,
-        maxNrOfRetries: -1));
+    private static Props Journal(EngineContext engine, IActorRef scheduler) =>
+        BackoffSupervisor.Props(
+            Backoff.OnStop(
+                Recipe.For(() => new JobJournal(scheduler, engine.Log)),
+                "journal",
+                TimeSpan.FromSeconds(1),
+                TimeSpan.FromSeconds(4),
+                0.2,
+                maxNrOfRetries: -1
+            )
+        );
 
     /// <summary>Whatever is sent to the scheduler is sent again, so a buffer would only deliver stale copies.</summary>
     private static ClusterSingletonOptions OnCoordinators() =>
-        new() { Role = NodeSettings.CoordinatorRole, BufferSize = 0, LogSingletonIdentificationFailure = false };
+        new()
+        {
+            Role = NodeSettings.CoordinatorRole,
+            BufferSize = 0,
+            LogSingletonIdentificationFailure = false,
+        };
 }

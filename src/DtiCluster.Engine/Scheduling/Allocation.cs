@@ -11,7 +11,11 @@ internal sealed record Heard<T>(T Value, long Tick);
 /// <param name="Now">In ticks.</param>
 /// <param name="WorkersChanged">When one last came or went.</param>
 internal sealed record Allocation(
-    ImmutableDictionary<string, Heard<Heartbeat>> Workers, ImmutableDictionary<string, Heard<Claim>> Claims, long Now, long WorkersChanged)
+    ImmutableDictionary<string, Heard<Heartbeat>> Workers,
+    ImmutableDictionary<string, Heard<Claim>> Claims,
+    long Now,
+    long WorkersChanged
+)
 {
     public static Allocation Empty { get; } = new([], [], 0, 0);
 
@@ -27,12 +31,12 @@ internal sealed record Allocation(
     public int Window(IReadOnlyCollection<int> ready)
     {
         int left = 2 * Willing.Sum(worker => worker.Resources.Slots);
-int jobs = ready.Count;
+        int jobs = ready.Count;
         foreach (int items in ready.Order().TakeWhile(items => jobs > 1 && items <= left / jobs))
-            {
-left = left - items;
-jobs = jobs - 1;
-}
+        {
+            left = left - items;
+            jobs = jobs - 1;
+        }
         return Math.Max(left / Math.Max(jobs, 1), 4);
     }
 
@@ -40,22 +44,41 @@ jobs = jobs - 1;
     {
         Heartbeat? last = Workers.GetValueOrDefault(beat.Worker.Address)?.Value;
         bool same = last?.Worker == beat.Worker && last.Draining == beat.Draining;
-        return this with { Workers = Workers.SetItem(beat.Worker.Address, new(beat, Now)), WorkersChanged = same ? WorkersChanged : Now };
+        return this with
+        {
+            Workers = Workers.SetItem(beat.Worker.Address, new(beat, Now)),
+            WorkersChanged = same ? WorkersChanged : Now,
+        };
     }
 
     /// <summary>A lease stands even if the claimant has not heard of it yet.</summary>
-    public Allocation With(Claim claim) => this with
-    {
-        Claims = Claims.SetItem(claim.Id, new(claim with { Held = claim.Held ?? Claims.GetValueOrDefault(claim.Id)?.Value.Held }, Now)),
-    };
+    public Allocation With(Claim claim) =>
+        this with
+        {
+            Claims = Claims.SetItem(
+                claim.Id,
+                new(claim with { Held = claim.Held ?? Claims.GetValueOrDefault(claim.Id)?.Value.Held }, Now)
+            ),
+        };
 
     public Allocation Without(string claimId) => this with { Claims = Claims.Remove(claimId) };
 
     /// <summary>A silent worker is dropped before its items give up on it, so that they are not sent back to it.</summary>
     public Allocation Ticked(Pace pace)
     {
-        string[] gone = [.. Workers.Where(worker => Now - worker.Value.Tick >= pace.Patience - 2).Select(worker => worker.Key)];
-        string[] lapsed = [.. Claims.Where(claim => Now - claim.Value.Tick >= pace.Patience).Select(claim => claim.Key)];
-        return new(Workers.RemoveRange(gone), Claims.RemoveRange(lapsed), Now + 1, gone.Length > 0 ? Now : WorkersChanged);
+        string[] gone =
+        [
+            .. Workers.Where(worker => Now - worker.Value.Tick >= pace.Patience - 2).Select(worker => worker.Key),
+        ];
+        string[] lapsed =
+        [
+            .. Claims.Where(claim => Now - claim.Value.Tick >= pace.Patience).Select(claim => claim.Key),
+        ];
+        return new(
+            Workers.RemoveRange(gone),
+            Claims.RemoveRange(lapsed),
+            Now + 1,
+            gone.Length > 0 ? Now : WorkersChanged
+        );
     }
 }

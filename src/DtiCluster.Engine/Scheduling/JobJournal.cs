@@ -39,7 +39,10 @@ internal sealed class JobJournal(IActorRef scheduler, ILogger log) : UntypedPers
                 Sender.Tell(answer);
                 break;
             case SubmitJob submit:
-                Accept(new Job(RandomNumberGenerator.GetHexString(IdLength, lowercase: true), submit.Request), submit.Key);
+                Accept(
+                    new Job(RandomNumberGenerator.GetHexString(IdLength, lowercase: true), submit.Request),
+                    submit.Key
+                );
                 break;
             case CancelJob cancel when ReferenceEquals(ledger.Apply(cancel), ledger):
                 scheduler.Forward(new GetJob(cancel.JobId));
@@ -49,8 +52,16 @@ internal sealed class JobJournal(IActorRef scheduler, ILogger log) : UntypedPers
                 break;
             case JobEnded ended when !ReferenceEquals(ledger.Apply(ended), ledger):
                 JobTally tally = ended.Tally;
-                Record(
-                    ended, () => log.JobEnded(ended.JobId, tally.Done, tally.Skipped, tally.Failed, tally.Unfinished, ended.Error ?? ""));
+                Record(ended, () =>
+                    log.JobEnded(
+                        ended.JobId,
+                        tally.Done,
+                        tally.Skipped,
+                        tally.Failed,
+                        tally.Unfinished,
+                        ended.Error ?? ""
+                    )
+                );
                 break;
         }
     }
@@ -68,15 +79,15 @@ internal sealed class JobJournal(IActorRef scheduler, ILogger log) : UntypedPers
     }
 
     private void Accept(Job job, string key) => Record(new JobAccepted(job, key, DateTimeOffset.UtcNow), () =>
-    {
-        log.JobAccepted(job.Id, job.Request.Input, job.Request.Output);
-        Sender.Tell(new Submitted(job.Id, true, null));
-    });
+        {
+            log.JobAccepted(job.Id, job.Request.Input, job.Request.Output);
+            Sender.Tell(new Submitted(job.Id, true, null));
+        });
 
     private void Record(object change, Action then) => Persist(change, stored =>
-    {
-        ledger = ledger.Apply(stored);
-        scheduler.Tell(ledger);
-        then();
-    });
+        {
+            ledger = ledger.Apply(stored);
+            scheduler.Tell(ledger);
+            then();
+        });
 }

@@ -19,7 +19,10 @@ internal static class Placement
     /// <param name="jobs">Those that have reported. The claims of others wait.</param>
     public static Claim? Next(Allocation allocation, IReadOnlyDictionary<string, JobTurn> jobs)
     {
-        Dictionary<string, Seat> seats = allocation.Willing.ToDictionary(worker => worker.Worker.Incarnation, worker => new Seat(worker));
+        Dictionary<string, Seat> seats = allocation.Willing.ToDictionary(
+            worker => worker.Worker.Incarnation,
+            worker => new Seat(worker)
+        );
         Dictionary<string, int> held = [];
         List<Claim> waiting = [];
         int running = 0;
@@ -41,25 +44,33 @@ internal static class Placement
         if (seats.Values.All(seat => seat.IsFull))
             return null;
         long[] budgets = Budgets(allocation);
-        Claim? next = waiting.Where(claim => SmallestCrew(claim.Demand, budgets) is not null)
+        Claim? next = waiting
+            .Where(claim => SmallestCrew(claim.Demand, budgets) is not null)
             .MinBy(claim => (held.GetValueOrDefault(claim.JobId), jobs[claim.JobId].LastServed, claim.Order));
-        return next is null ? null : Place(next, [.. seats.Values], rivals: Math.Max(jobs.Values.Sum(job => job.Ready) - running, 1));
+        return next is null
+            ? null
+            : Place(next, [.. seats.Values], rivals: Math.Max(jobs.Values.Sum(job => job.Ready) - running, 1));
     }
 
     /// <summary>The waiting claims that the present workers could not hold even if they were idle, each with the reason.</summary>
     public static IEnumerable<ClaimRefused> TooLarge(Allocation allocation, IEnumerable<Claim> claims)
     {
         long[] budgets = Budgets(allocation);
-        return claims.Where(claim => budgets.Length > 0 && claim.Held is null && SmallestCrew(claim.Demand, budgets) is null)
+        return claims
+            .Where(claim => budgets.Length > 0 && claim.Held is null && SmallestCrew(claim.Demand, budgets) is null)
             .Select(claim => new ClaimRefused(claim.Id, Shortfall(claim.Demand, budgets)));
     }
 
     private static Claim? Place(Claim claim, Seat[] seats, int rivals)
     {
         Demand demand = claim.Demand;
-        Seat[] open = [.. seats.Where(seat => claim.Alone ? seat.IsIdle : !seat.IsFull)
-            .OrderBy(seat => seat.Load)
-            .ThenByDescending(seat => seat.FreeBytes)];
+        Seat[] open =
+        [
+            .. seats
+                .Where(seat => claim.Alone ? seat.IsIdle : !seat.IsFull)
+                .OrderBy(seat => seat.Load)
+                .ThenByDescending(seat => seat.FreeBytes),
+        ];
         if (SmallestCrew(demand, [.. open.Select(seat => seat.FreeBytes).OrderDescending()]) is not { } needed)
             return null;
 
@@ -93,7 +104,7 @@ internal static class Placement
     private static string Shortfall(Demand demand, long[] budgets)
     {
         string alone = Resources.FormatSize(demand.BytesPerMember(1));
-string most = Resources.FormatSize(budgets[0]);
+        string most = Resources.FormatSize(budgets[0]);
         int crew = Math.Min(demand.Tiles, budgets.Length);
         return crew == 1
             ? $"it needs {alone} of memory, and the budget is {most}. Give --memory {alone} or more."

@@ -9,7 +9,8 @@ namespace DtiCluster.Engine.Scheduling;
 /// Keeps every unfinished job awake, and shares out the workers among them. The list of jobs belongs to its child, the
 /// keeper, which sends a <see cref="JobLedger"/> after each change: so work goes on while the database is away.
 /// </summary>
-internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> keeperFor, Func<IActorRef> jobs) : EngineActor(engine)
+internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> keeperFor, Func<IActorRef> jobs)
+    : EngineActor(engine)
 {
     private readonly Dictionary<string, IActorRef> claimants = [];
     private readonly Dictionary<string, JobTurn> turns = [];

@@ -11,8 +11,13 @@ internal sealed record WorkerId(string Incarnation, string Address, string TileU
 /// <param name="Ended">Spans since the last heartbeat.</param>
 /// <param name="Open">Spans that go on.</param>
 internal sealed record Heartbeat(
-    WorkerId Worker, Resources Resources, bool Draining, WorkerLoad Load, IReadOnlyList<TaskSpan> Ended, IReadOnlyList<TaskSpan> Open)
-    : IWireMessage
+    WorkerId Worker,
+    Resources Resources,
+    bool Draining,
+    WorkerLoad Load,
+    IReadOnlyList<TaskSpan> Ended,
+    IReadOnlyList<TaskSpan> Open
+) : IWireMessage
 {
     public string Version { get; init; } = Product.Version;
 
@@ -24,7 +29,8 @@ internal sealed record Heartbeat(
 /// <param name="Order">Within a job, the lowest is served first.</param>
 /// <param name="Alone">Whether it must have its workers to itself.</param>
 /// <param name="Held">The workers that it has been given.</param>
-internal sealed record Claim(string Id, string JobId, int Order, Demand Demand, bool Alone, Lease? Held = null) : IWireMessage;
+internal sealed record Claim(string Id, string JobId, int Order, Demand Demand, bool Alone, Lease? Held = null)
+    : IWireMessage;
 
 /// <param name="Id">That of the claim.</param>
 internal sealed record Lease(string Id, IReadOnlyList<WorkerId> Crew, long BytesEach) : IWireMessage;

@@ -14,17 +14,19 @@ internal sealed record Setbacks(int Faults = 0, int Losses = 0)
     /// <summary>After any trouble the smallest crew is the safest.</summary>
     public bool MaySpread => Faults + Losses == 0;
 
-    public Setbacks After(Ending ending) => ending switch
-    {
-        Ending.Faulted => this with { Faults = Faults + 1 },
-        Ending.Lost => this with { Losses = Losses + 1 },
-        _ => this,
-    };
+    public Setbacks After(Ending ending) =>
+        ending switch
+        {
+            Ending.Faulted => this with { Faults = Faults + 1 },
+            Ending.Lost => this with { Losses = Losses + 1 },
+            _ => this,
+        };
 
     /// <summary>Why the item fails for good, or null if it deserves another attempt.</summary>
     public string? Verdict(string item, AttemptEnded last) =>
         last.Ending == Ending.BadInput || Faults >= MostFaults ? last.Error
-        : Losses >= MostLosses ? $"{item}: {Losses} workers were lost while they worked on it. See their logs; if the system killed "
-            + "them, give them a --memory further below their limit."
+        : Losses >= MostLosses
+            ? $"{item}: {Losses} workers were lost while they worked on it. See their logs; if the system killed "
+                + "them, give them a --memory further below their limit."
         : null;
 }

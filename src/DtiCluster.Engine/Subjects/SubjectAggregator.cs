@@ -85,12 +85,13 @@ internal sealed class SubjectAggregator(EngineContext engine, Job job, WorkItem 
     }
 
     /// <summary>An attempt that was fenced off fails for that reason, which must not count against the item.</summary>
-    private AttemptEnded Conclude(ShareEnded result, string begun) => result.Ending switch
-    {
-        Ending.Finished => new(Ending.Finished, null, Engine.Workload.Commit(job, item, begun)),
-        _ when Engine.Workload.IsLatest(job, item, begun) => new(result.Ending, result.Error),
-        _ => AttemptEnded.By(new StaleAttemptException(), item),
-    };
+    private AttemptEnded Conclude(ShareEnded result, string begun) =>
+        result.Ending switch
+        {
+            Ending.Finished => new(Ending.Finished, null, Engine.Workload.Commit(job, item, begun)),
+            _ when Engine.Workload.IsLatest(job, item, begun) => new(result.Ending, result.Error),
+            _ => AttemptEnded.By(new StaleAttemptException(), item),
+        };
 
     private void Fail(Exception fault) => End(AttemptEnded.By(fault, item));
 
@@ -100,5 +101,6 @@ internal sealed class SubjectAggregator(EngineContext engine, Job job, WorkItem 
         Context.Stop(Self);
     }
 
-    private ActorSelection WorkerAt(int rank) => Context.ActorSelection($"{lease.Crew[rank].Address}/user/{Worker.Name}");
+    private ActorSelection WorkerAt(int rank) =>
+        Context.ActorSelection($"{lease.Crew[rank].Address}/user/{Worker.Name}");
 }

@@ -70,8 +70,8 @@ internal sealed class SubjectCoordinator(EngineContext engine, IActorRef schedul
         }
 
         order = run;
-job = Sender;
-jobSilence = 0;
+        job = Sender;
+        jobSilence = 0;
         switch (phase)
         {
             case Settled settled:
@@ -93,10 +93,9 @@ jobSilence = 0;
     {
         Enter(new Busy());
         RunItem run = order;
-        When(
-            Engine.Files.Run(() => Engine.Workload.Prepare(run.Job, run.Item)),
-            ClaimWorkers,
-            fault => Judge(AttemptEnded.By(fault, run.Item)));
+        When(Engine.Files.Run(() => Engine.Workload.Prepare(run.Job, run.Item)), ClaimWorkers, fault =>
+            Judge(AttemptEnded.By(fault, run.Item))
+        );
     }
 
     private void ClaimWorkers(Preparation preparation)
@@ -116,7 +115,10 @@ jobSilence = 0;
     private void Attempt(Claim claim, Lease lease)
     {
         RunItem run = order;
-        phase = new Running(claim, Context.ActorOf(Recipe.For(() => new SubjectAggregator(Engine, run.Job, run.Item, lease))));
+        phase = new Running(
+            claim,
+            Context.ActorOf(Recipe.For(() => new SubjectAggregator(Engine, run.Job, run.Item, lease)))
+        );
     }
 
     private void Judge(AttemptEnded ended)
@@ -143,8 +145,9 @@ jobSilence = 0;
     {
         Enter(new Busy());
         RunItem run = order;
-        When(
-            Engine.Files.Run(() => Engine.Workload.Fail(run.Job, run.Item, error)), Settle, _ => Settle(new(ItemStatus.Failed, error, [])));
+        When(Engine.Files.Run(() => Engine.Workload.Fail(run.Job, run.Item, error)), Settle, _ =>
+            Settle(new(ItemStatus.Failed, error, []))
+        );
     }
 
     private void Settle(Outcome? outcome)

@@ -33,7 +33,14 @@ internal sealed record CrewDisbanded;
 /// <param name="Outcome">Of an attempt that was committed.</param>
 internal sealed record AttemptEnded(Ending Ending, string? Error, Outcome? Outcome = null)
 {
-    public static AttemptEnded By(Exception fault, WorkItem item) => new(
-        fault switch { InputException => Ending.BadInput, StaleAttemptException => Ending.Stopped, _ => Ending.Faulted },
-        Faults.Describe(item.Name, fault));
+    public static AttemptEnded By(Exception fault, WorkItem item) =>
+        new(
+            fault switch
+            {
+                InputException => Ending.BadInput,
+                StaleAttemptException => Ending.Stopped,
+                _ => Ending.Faulted,
+            },
+            Faults.Describe(item.Name, fault)
+        );
 }

@@ -9,8 +9,13 @@ namespace DtiCluster.Engine.Tiles;
 /// visited by them all, nobody will ask it for more. A transfer that fails ends the attempt.
 /// </summary>
 /// <param name="transferred">Hears when each round began, and how many bytes it brought.</param>
-internal sealed class Crew(Lease lease, int rank, Workshop shop, Action<DateTimeOffset, long> transferred, CancellationToken cancellation)
-    : ICrew, IDisposable
+internal sealed class Crew(
+    Lease lease,
+    int rank,
+    Workshop shop,
+    Action<DateTimeOffset, long> transferred,
+    CancellationToken cancellation
+) : ICrew, IDisposable
 {
     private const int VisitsAtOnce = 4;
 

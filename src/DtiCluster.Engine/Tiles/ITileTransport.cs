@@ -4,7 +4,12 @@ namespace DtiCluster.Engine.Tiles;
 internal interface ITileTransport
 {
     /// <summary>Hands over each part's checked bytes, in the order of the request, or throws a <see cref="TransferException"/>.</summary>
-    Task Fetch(string tileUrl, TileRequest request, Action<int, ReadOnlyMemory<byte>> receive, CancellationToken cancellation);
+    Task Fetch(
+        string tileUrl,
+        TileRequest request,
+        Action<int, ReadOnlyMemory<byte>> receive,
+        CancellationToken cancellation
+    );
 }
 
 /// <summary>All that one crew member wants of another in one round, which may be nothing.</summary>

@@ -19,12 +19,21 @@ internal sealed class RecordMap
     public RecordMap(Type type, MessageDescriptor descriptor)
     {
         this.type = type;
-this.descriptor = descriptor;
+        this.descriptor = descriptor;
         PropertyInfo[] properties =
-            [.. type.GetProperties(BindingFlags.Public | BindingFlags.Instance).Where(property => property.CanWrite)];
+        [
+            .. type.GetProperties(BindingFlags.Public | BindingFlags.Instance).Where(property => property.CanWrite),
+        ];
         IList<FieldDescriptor> fields = descriptor.Fields.InFieldNumberOrder();
-        if (!properties.Select(property => property.Name).Order().SequenceEqual(fields.Select(field => field.PropertyName).Order()))
-            throw new InvalidOperationException($"The properties of {type.Name} are not the fields that messages.proto gives it.");
+        if (
+            !properties
+                .Select(property => property.Name)
+                .Order()
+                .SequenceEqual(fields.Select(field => field.PropertyName).Order())
+        )
+            throw new InvalidOperationException(
+                $"The properties of {type.Name} are not the fields that messages.proto gives it."
+            );
         pairs = [.. fields.Select(field => new Pair(type.GetProperty(field.PropertyName)!, field))];
     }
 
@@ -58,7 +67,7 @@ this.descriptor = descriptor;
         public Pair(PropertyInfo property, FieldDescriptor field)
         {
             this.property = property;
-this.field = field;
+            this.field = field;
 
             // The element of a list, or what a nullable holds.
             valueType = property.PropertyType.GenericTypeArguments is [var inner] ? inner : property.PropertyType;
@@ -96,19 +105,22 @@ this.field = field;
             }
         }
 
-        private object ToWire(object value) => value switch
-        {
-            DateTimeOffset time => (time - DateTimeOffset.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond,
-            Enum => Enum.ToObject(field.EnumType.ClrType, value),
-            _ => nested?.ToMessage(value) ?? value,
-        };
+        private object ToWire(object value) =>
+            value switch
+            {
+                DateTimeOffset time => (time - DateTimeOffset.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond,
+                Enum => Enum.ToObject(field.EnumType.ClrType, value),
+                _ => nested?.ToMessage(value) ?? value,
+            };
 
-        private object FromWire(object value) => value switch
-        {
-            long micros when valueType == typeof(DateTimeOffset) =>
-                DateTimeOffset.UnixEpoch.AddTicks(micros * TimeSpan.TicksPerMicrosecond),
-            Enum => Enum.ToObject(valueType, value),
-            _ => nested?.ToRecord((IMessage)value) ?? value,
-        };
+        private object FromWire(object value) =>
+            value switch
+            {
+                long micros when valueType == typeof(DateTimeOffset) => DateTimeOffset.UnixEpoch.AddTicks(
+                    micros * TimeSpan.TicksPerMicrosecond
+                ),
+                Enum => Enum.ToObject(valueType, value),
+                _ => nested?.ToRecord((IMessage)value) ?? value,
+            };
     }
 }

@@ -12,7 +12,8 @@ internal abstract class RefusingSerializer(ExtendedActorSystem system, int id) :
 
     public override bool IncludeManifest => false;
 
-    public override byte[] ToBinary(object obj) => throw new SerializationException($"{obj.GetType()} is not a message of DtiCluster.");
+    public override byte[] ToBinary(object obj) =>
+        throw new SerializationException($"{obj.GetType()} is not a message of DtiCluster.");
 
     public override object FromBinary(byte[] bytes, Type type) =>
         throw new SerializationException($"Messages for serializer {id} are refused.");
@@ -22,9 +23,7 @@ internal abstract class RefusingSerializer(ExtendedActorSystem system, int id) :
 internal sealed class RefusedJson : RefusingSerializer
 {
     public RefusedJson(ExtendedActorSystem system, Config _)
-        : base(system, 1)
-    {
-    }
+        : base(system, 1) { }
 }
 
 internal sealed class RefusedDeployment(ExtendedActorSystem system) : RefusingSerializer(system, 3);

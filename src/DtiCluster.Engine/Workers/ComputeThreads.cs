@@ -59,9 +59,7 @@ internal sealed class ComputeThreads : IComputeThreads, IDisposable
     private void Serve()
     {
         onComputeThread = true;
-        while (RunNext())
-        {
-        }
+        while (RunNext()) { }
     }
 
     // Apart from the loop, so that an idle thread keeps no finished scan's memory alive.

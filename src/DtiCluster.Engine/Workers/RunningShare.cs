@@ -7,7 +7,9 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Engine.Workers;
 
 /// <summary>One share of an item, on a thread of its own that mostly waits for the compute threads and for the crew.</summary>
-internal sealed class RunningShare(StartShare order, EngineContext engine, Workshop shop, SpanLog spans) : IShareObserver, IDisposable
+internal sealed class RunningShare(StartShare order, EngineContext engine, Workshop shop, SpanLog spans)
+    : IShareObserver,
+        IDisposable
 {
     private readonly CancellationTokenSource cancellation = new();
     private readonly Lock gate = new();
@@ -61,7 +63,7 @@ internal sealed class RunningShare(StartShare order, EngineContext engine, Works
             }
 
             this.step = step;
-stepStart = DateTimeOffset.UtcNow;
+            stepStart = DateTimeOffset.UtcNow;
         }
     }
 
@@ -74,7 +76,12 @@ stepStart = DateTimeOffset.UtcNow;
         try
         {
             using var crew = new Crew(order.Lease, order.Rank, shop, Transferred, cancellation.Token);
-            engine.Workload.Run(order.Job, order.Item, order.Attempt, new Share(crew, shop.Threads, this, cancellation.Token));
+            engine.Workload.Run(
+                order.Job,
+                order.Item,
+                order.Attempt,
+                new Share(crew, shop.Threads, this, cancellation.Token)
+            );
             return new(order.Rank, Ending.Finished);
         }
         catch (InputException fault)
@@ -102,5 +109,6 @@ stepStart = DateTimeOffset.UtcNow;
         engine.Metrics?.Moved(bytes);
     }
 
-    private TaskSpan SpanOf(string what, DateTimeOffset start) => new(order.Job.Id, order.Item.Name, what, start, DateTimeOffset.UtcNow);
+    private TaskSpan SpanOf(string what, DateTimeOffset start) =>
+        new(order.Job.Id, order.Item.Name, what, start, DateTimeOffset.UtcNow);
 }

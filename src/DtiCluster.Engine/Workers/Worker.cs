@@ -7,7 +7,8 @@ namespace DtiCluster.Engine.Workers;
 
 /// <summary>Runs shares of items, never more than its threads and memory allow, and none that nobody waits for.</summary>
 /// <param name="address">Of this actor system, as other nodes write it.</param>
-internal sealed class Worker(EngineContext engine, Workshop shop, string address, IActorRef scheduler) : EngineActor(engine)
+internal sealed class Worker(EngineContext engine, Workshop shop, string address, IActorRef scheduler)
+    : EngineActor(engine)
 {
     public const string Name = "worker";
 
@@ -16,7 +17,8 @@ internal sealed class Worker(EngineContext engine, Workshop shop, string address
     private readonly SpanLog spans = new();
     private int? ticksToDrain;
 
-    private List<RunningShare> Running => [.. tenants.Values.Where(tenant => tenant.Ended is null).Select(tenant => tenant.Share)];
+    private List<RunningShare> Running =>
+        [.. tenants.Values.Where(tenant => tenant.Ended is null).Select(tenant => tenant.Share)];
 
     protected override void PreStart()
     {
@@ -80,18 +82,26 @@ internal sealed class Worker(EngineContext engine, Workshop shop, string address
     private void Admit(StartShare order)
     {
         List<RunningShare> running = Running;
-        if (ticksToDrain is not null || order.Lease.Crew[order.Rank] != id || running.Count >= shop.Resources.Slots
-            || BytesOf(running) + order.Lease.BytesEach > shop.Resources.MemoryBytes)
+        if (
+            ticksToDrain is not null
+            || order.Lease.Crew[order.Rank] != id
+            || running.Count >= shop.Resources.Slots
+            || BytesOf(running) + order.Lease.BytesEach > shop.Resources.MemoryBytes
+        )
         {
             // An order for an earlier worker at this address may be what ended it.
-            Sender.Tell(new ShareEnded(order.Rank, order.Lease.Crew[order.Rank] == id ? Ending.HandedBack : Ending.Lost));
+            Sender.Tell(
+                new ShareEnded(order.Rank, order.Lease.Crew[order.Rank] == id ? Ending.HandedBack : Ending.Lost)
+            );
             return;
         }
 
         var tenant = new Tenant(new RunningShare(order, Engine, shop, spans), Sender);
         tenants.Add(order.Lease.Id, tenant);
         Sender.Tell(tenant.Share.Progress);
-        When(tenant.Share.Start(), End, fault => End(new(order.Rank, Ending.Faulted, Faults.Describe(order.Item.Name, fault))));
+        When(tenant.Share.Start(), End, fault =>
+            End(new(order.Rank, Ending.Faulted, Faults.Describe(order.Item.Name, fault)))
+        );
 
         void End(ShareEnded ended)
         {

@@ -13,7 +13,8 @@ internal sealed class Workshop(Resources resources, string tileUrl = "", ITileTr
 
     public string TileUrl => tileUrl;
 
-    public ITileTransport Transport => transport ?? throw new InvalidOperationException("This worker has no others to trade with.");
+    public ITileTransport Transport =>
+        transport ?? throw new InvalidOperationException("This worker has no others to trade with.");
 
     public ComputeThreads Threads { get; } = new(resources.Threads);
 

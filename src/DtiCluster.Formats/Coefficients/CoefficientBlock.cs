@@ -10,7 +10,7 @@ namespace DtiCluster.Formats.Coefficients;
 internal static class CoefficientBlock
 {
     private const int Inside = 1;
-private const int Kept = 2;
+    private const int Kept = 2;
 
     // Deflate cannot do better than 258 bytes for two bits.
     private const int BestRatio = 1032;
@@ -25,7 +25,7 @@ private const int Kept = 2;
         using var writer = new BinaryWriter(numbers);
         Span<int> parts = stackalloc int[spectrum.Channels];
         ReadOnlySpan<float> values = spectrum.All;
-ReadOnlySpan<float> inside = mask[0];
+        ReadOnlySpan<float> inside = mask[0];
         for (int voxel = 0; voxel < flags.Length; voxel++)
         {
             for (int channel = 0; channel < parts.Length; channel++)
@@ -56,7 +56,7 @@ ReadOnlySpan<float> inside = mask[0];
         using var reader = new BinaryReader(plain);
         byte[] flags = new byte[mask.Voxels];
         Span<float> values = spectrum.All;
-Span<float> inside = mask[0];
+        Span<float> inside = mask[0];
         try
         {
             plain.ReadExactly(flags);

@@ -18,12 +18,13 @@ internal sealed class CoefficientFile
     private readonly IStorage storage;
     private readonly long[] starts;
 
-    private CoefficientFile(IStorage storage, string path, CoefficientHeader header, long[] starts) {
-this.storage = storage;
-Path = path;
-Header = header;
-this.starts = starts;
-}
+    private CoefficientFile(IStorage storage, string path, CoefficientHeader header, long[] starts)
+    {
+        this.storage = storage;
+        Path = path;
+        Header = header;
+        this.starts = starts;
+    }
 
     public string Path { get; }
 
@@ -44,13 +45,19 @@ this.starts = starts;
         using var reader = new BinaryReader(stream);
         if (!Magic.SequenceEqual(reader.ReadBytes(Magic.Length)))
             throw new InputException(
-                path, "it does not start as a file of compressed tensors does", $"Give a {Extension} file that the compress step wrote.");
+                path,
+                "it does not start as a file of compressed tensors does",
+                $"Give a {Extension} file that the compress step wrote."
+            );
         try
         {
             int version = reader.ReadInt32();
             if (version != Version)
                 throw new InputException(
-                    path, $"it has format version {version}, and this program reads version {Version}", "Use a newer DtiCluster.");
+                    path,
+                    $"it has format version {version}, and this program reads version {Version}",
+                    "Use a newer DtiCluster."
+                );
             var header = CoefficientHeader.Read(path, reader);
             return new(storage, path, header, ReadStarts(path, reader, header));
         }
@@ -98,11 +105,17 @@ this.starts = starts;
         stream.Position = 0;
         if (Crc32.HashToUInt32(reader.ReadBytes(checkedBytes)) != reader.ReadUInt32())
             throw Damaged(path, "its header fails its checksum");
-        if (lengths.Any(length => length < CoefficientBlock.LeastBytes(header.Grid.Shape.SliceVoxels) || length > Limits.StoredSliceBytes))
+        if (
+            lengths.Any(length =>
+                length < CoefficientBlock.LeastBytes(header.Grid.Shape.SliceVoxels) || length > Limits.StoredSliceBytes
+            )
+        )
             throw Damaged(path, $"its blocks cannot be those of {header.Grid.Shape} voxels");
 
         long end = stream.Position;
         long[] starts = [end, .. lengths.Select(length => end += length)];
-        return end == stream.Length ? starts : throw Damaged(path, $"it has {stream.Length:N0} bytes, and its header counts {end:N0}");
+        return end == stream.Length
+            ? starts
+            : throw Damaged(path, $"it has {stream.Length:N0} bytes, and its header counts {end:N0}");
     }
 }

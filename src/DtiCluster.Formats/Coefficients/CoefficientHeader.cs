@@ -22,11 +22,16 @@ internal sealed record CoefficientHeader(Grid Grid, Biquaternion Axis, float Qua
         Grid grid = HeaderChecks.Grid(path, shape, new(new(Vector(), Vector(), Vector()), Vector()));
         var axis = new Biquaternion(Number(), Number(), Number(), Number());
         float quantum = reader.ReadSingle();
-float unit = reader.ReadSingle();
-int model = reader.ReadInt32();
+        float unit = reader.ReadSingle();
+        int model = reader.ReadInt32();
 
         // Within these bounds no stored number can overflow on its way back.
-        return axis.IsRootOfMinusOne && axis.Norm < 100 && quantum is > 0 and < 1e6f && unit is > 1e-30f and < 1e3f && model is 0 or 1
+        return
+            axis.IsRootOfMinusOne
+            && axis.Norm < 100
+            && quantum is > 0 and < 1e6f
+            && unit is > 1e-30f and < 1e3f
+            && model is 0 or 1
             ? new(grid, axis, quantum, unit, model == 1)
             : throw CoefficientFile.Damaged(path, "its header holds impossible values");
     }
@@ -36,9 +41,13 @@ int model = reader.ReadInt32();
         (Matrix3 linear, Vec3 offset) = Grid.ToWorld;
         for (int axis = 0; axis < 3; axis++)
             writer.Write(Grid.Shape[axis]);
-        foreach (double value in new[] { linear.X, linear.Y, linear.Z, offset }.SelectMany(v => new[] { v.X, v.Y, v.Z }))
+        foreach (
+            double value in new[] { linear.X, linear.Y, linear.Z, offset }.SelectMany(v => new[] { v.X, v.Y, v.Z })
+        )
             writer.Write(value);
-        foreach (double value in new[] { Axis.W, Axis.X, Axis.Y, Axis.Z }.SelectMany(c => new[] { c.Real, c.Imaginary }))
+        foreach (
+            double value in new[] { Axis.W, Axis.X, Axis.Y, Axis.Z }.SelectMany(c => new[] { c.Real, c.Imaginary })
+        )
             writer.Write(value);
         writer.Write(Quantum);
         writer.Write(Unit);

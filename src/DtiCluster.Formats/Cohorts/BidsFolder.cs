@@ -12,11 +12,14 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
     public List<Scan> Scans()
     {
         // One subject's folder may be given in place of the dataset.
-        bool oneSubject = Path.GetFileName(root).StartsWith("sub-", StringComparison.Ordinal) && !Folders(root, "sub-").Any();
+        bool oneSubject =
+            Path.GetFileName(root).StartsWith("sub-", StringComparison.Ordinal) && !Folders(root, "sub-").Any();
         string top = oneSubject ? Path.GetDirectoryName(root)! : root;
-        Dictionary<string, Dictionary<string, string>> participants = Participants(Path.Combine(top, "participants.tsv"));
+        Dictionary<string, Dictionary<string, string>> participants = Participants(
+            Path.Combine(top, "participants.tsv")
+        );
         List<Scan> scans = [];
-List<string> empty = [];
+        List<string> empty = [];
         foreach (string folder in oneSubject ? [root] : Folders(root, "sub-"))
         {
             string subject = Label(folder);
@@ -24,7 +27,9 @@ List<string> empty = [];
                 continue;
             int before = scans.Count;
             scans.AddRange(
-                ScansOf(folder, subject, top).Select(scan => scan with { Attributes = participants.GetValueOrDefault(subject) ?? [] }));
+                ScansOf(folder, subject, top)
+                    .Select(scan => scan with { Attributes = participants.GetValueOrDefault(subject) ?? [] })
+            );
             if (scans.Count == before)
                 empty.Add($"sub-{subject}");
         }
@@ -39,26 +44,52 @@ List<string> empty = [];
     {
         try
         {
-            return [..
-                from parent in Folders(folder, "ses-").Prepend(folder)
+            return
+            [
+                .. from parent in Folders(folder, "ses-").Prepend(folder)
                 let session = parent == folder ? null : Label(parent)
                 from image in Images(Path.Combine(parent, options.Anatomical ? "anat" : "dwi"))
                 let output = Scan.FolderOf(subject, session, options.Anatomical)
-                let scan = new Scan { Source = image.Source, Folder = output, Subject = subject, Session = session, Image = image.Path }
-                select companions.Complete(scan, top)];
+                let scan = new Scan
+                {
+                    Source = image.Source,
+                    Folder = output,
+                    Subject = subject,
+                    Session = session,
+                    Image = image.Path,
+                }
+                select companions.Complete(scan, top),
+            ];
         }
         catch (InputException unreadable)
         {
             string output = Scan.FolderOf(subject, null, options.Anatomical);
-            return [new() { Source = $"sub-{subject}", Folder = output, Subject = subject, Image = folder, Problem = unreadable.Message }];
+            return
+            [
+                new()
+                {
+                    Source = $"sub-{subject}",
+                    Folder = output,
+                    Subject = subject,
+                    Image = folder,
+                    Problem = unreadable.Message,
+                },
+            ];
         }
     }
 
-    private IEnumerable<string> Folders(string parent, string prefix) => InputFile.List(storage, parent).Where(path =>
-        Path.GetFileName(path).StartsWith(prefix, StringComparison.Ordinal) && path != options.Exclude && IsFolder(path));
+    private IEnumerable<string> Folders(string parent, string prefix) =>
+        InputFile
+            .List(storage, parent)
+            .Where(path =>
+                Path.GetFileName(path).StartsWith(prefix, StringComparison.Ordinal)
+                && path != options.Exclude
+                && IsFolder(path)
+            );
 
     /// <summary>A broken link counts if it is named as a folder, so that its subject fails and does not go missing.</summary>
-    private bool IsFolder(string path) => storage.Describe(path).Kind is var kind
+    private bool IsFolder(string path) =>
+        storage.Describe(path).Kind is var kind
         && (kind == EntryKind.Folder || (kind == EntryKind.BrokenLink && !Path.HasExtension(path)));
 
     /// <summary>The folder's scans, or if it has none, the tensors that were fitted to them.</summary>
@@ -68,7 +99,10 @@ List<string> empty = [];
         if (way.FirstOrDefault(path => storage.Describe(path).Kind == EntryKind.BrokenLink) is { } link)
             InputFile.Require(storage, link);
         BidsName[] images = [.. companions.In(folder).Where(file => file.IsImage && file["part"] is null or "mag")];
-        BidsName[] scans = [.. images.Where(image => image.Suffix == (options.Anatomical ? "T1w" : "dwi") && !IsScannerMap(image))];
+        BidsName[] scans =
+        [
+            .. images.Where(image => image.Suffix == (options.Anatomical ? "T1w" : "dwi") && !IsScannerMap(image)),
+        ];
         return scans.Length > 0
             ? scans
             : [.. images.Where(image => image.Suffix == "dwimap" && image["param"] is "diffusivity" or "tensor")];
@@ -80,7 +114,9 @@ List<string> empty = [];
         string?[] labels = [image["acq"], image["rec"], image["desc"]];
         bool labelled = !options.Anatomical && labels.Intersect(ScannerMaps, StringComparer.OrdinalIgnoreCase).Any();
         if (labelled)
-            warnings.Add($"{Path.GetFileName(image.Path)} is left out: by its name it is a map that the scanner made, not a scan.");
+            warnings.Add(
+                $"{Path.GetFileName(image.Path)} is left out: by its name it is a map that the scanner made, not a scan."
+            );
         return labelled;
     }
 
@@ -97,8 +133,13 @@ List<string> empty = [];
             int column = table.Find(Key);
             foreach (Spreadsheet.Row row in table.Rows)
             {
-                if (row[column] is { } id && !participants.TryAdd(BidsName.Label("sub", id), table.Values(row, [column])))
-                    warnings.Add($"participants.tsv lists {Prose.Quote(id)} again in line {row.Line}; its first row is used.");
+                if (
+                    row[column] is { } id
+                    && !participants.TryAdd(BidsName.Label("sub", id), table.Values(row, [column]))
+                )
+                    warnings.Add(
+                        $"participants.tsv lists {Prose.Quote(id)} again in line {row.Line}; its first row is used."
+                    );
             }
         }
         catch (InputException fault)

@@ -10,7 +10,7 @@ internal sealed class BidsName
     public BidsName(string path)
     {
         Path = path;
-Extension = ImageNames.Extension(path).ToLowerInvariant();
+        Extension = ImageNames.Extension(path).ToLowerInvariant();
         parts = System.IO.Path.GetFileName(path)[..^Extension.Length].Split('_');
         Entities = parts[..^1];
     }
@@ -34,10 +34,14 @@ Extension = ImageNames.Extension(path).ToLowerInvariant();
         {
             string[] dropped = Suffix == "dwimap" ? ["desc", "model", "param"] : ["desc"];
             IEnumerable<string> kept = Suffix is "dwi" or "T1w" or "dwimap" ? Entities : parts;
-            string source = string.Join('_', kept.Where(part => !(part.Split('-') is [var key, _, ..] && dropped.Contains(key))));
+            string source = string.Join(
+                '_',
+                kept.Where(part => !(part.Split('-') is [var key, _, ..] && dropped.Contains(key)))
+            );
 
             // A source names a working folder too, so it must never be "..".
-            return new[] { source, Suffix }.Select(name => name.TrimStart('.')).FirstOrDefault(name => name.Length > 0) ?? "image";
+            return new[] { source, Suffix }.Select(name => name.TrimStart('.')).FirstOrDefault(name => name.Length > 0)
+                ?? "image";
         }
     }
 

@@ -39,7 +39,10 @@ internal sealed class Companions(IStorage storage)
     /// <summary>The top of the dataset that an image lies in, by its place: root/sub-X/[ses-Y/]dwi/image.</summary>
     public static string? RootOf(string image) =>
         Path.GetDirectoryName(
-            Ancestors(image).Take(3).FirstOrDefault(folder => Path.GetFileName(folder).StartsWith("sub-", StringComparison.Ordinal)));
+            Ancestors(image)
+                .Take(3)
+                .FirstOrDefault(folder => Path.GetFileName(folder).StartsWith("sub-", StringComparison.Ordinal))
+        );
 
     private static IEnumerable<string> Ancestors(string path)
     {
@@ -50,12 +53,24 @@ internal sealed class Companions(IStorage storage)
     /// <summary>Of the files whose entities the image has too, the one with most.</summary>
     private static string? MostSpecific(BidsName image, IEnumerable<BidsName> candidates, string? ignored = null)
     {
-        BidsName[] fitting = [.. candidates
-            .Where(candidate => candidate.Entities.All(entity => entity == ignored || image.Entities.Contains(entity)))
-            .OrderByDescending(candidate => candidate.Entities.Count)];
-        if (fitting is [var one, var other, ..] && one.Entities.Count == other.Entities.Count
-            && !one.Entities.SequenceEqual(other.Entities))
-            throw new InputException(image.Path, $"both {one.Path} and {other.Path} apply to it", "Give it a file of its own name.");
+        BidsName[] fitting =
+        [
+            .. candidates
+                .Where(candidate =>
+                    candidate.Entities.All(entity => entity == ignored || image.Entities.Contains(entity))
+                )
+                .OrderByDescending(candidate => candidate.Entities.Count),
+        ];
+        if (
+            fitting is [var one, var other, ..]
+            && one.Entities.Count == other.Entities.Count
+            && !one.Entities.SequenceEqual(other.Entities)
+        )
+            throw new InputException(
+                image.Path,
+                $"both {one.Path} and {other.Path} apply to it",
+                "Give it a file of its own name."
+            );
         return fitting.FirstOrDefault()?.Path;
     }
 
@@ -65,25 +80,42 @@ internal sealed class Companions(IStorage storage)
         ?? Inherited(image, $".{kind}", root ?? RootOf(image.Path))
         ?? InFolder(image, $"{kind}s", kind, $"{kind}s.txt", $"{kind}.txt");
 
-    private string? Inherited(BidsName image, string extension, string? root) => image.Suffix != "dwi" ? null : Ancestors(image.Path)
-        .TakeWhile((folder, level) => level == 0 || folder.Length >= root?.Length)
-        .Select(folder => MostSpecific(image, List(folder).For(image).Where(file => file.Suffix == "dwi" && file.Extension == extension)))
-        .FirstOrDefault(found => found is not null);
+    private string? Inherited(BidsName image, string extension, string? root) =>
+        image.Suffix != "dwi"
+            ? null
+            : Ancestors(image.Path)
+                .TakeWhile((folder, level) => level == 0 || folder.Length >= root?.Length)
+                .Select(folder =>
+                    MostSpecific(
+                        image,
+                        List(folder).For(image).Where(file => file.Suffix == "dwi" && file.Extension == extension)
+                    )
+                )
+                .FirstOrDefault(found => found is not null);
 
     private string? Mask(BidsName image)
     {
         // Saved tensors are zero outside their mask already, and may lie on another grid than the mask beside them.
         if (image.Suffix == "dwimap")
             return null;
-        IEnumerable<BidsName> masks = List(Path.GetDirectoryName(image.Path)!).For(image)
-            .Where(file => file is { IsImage: true, Suffix: "mask" } && file["desc"] == "brain" && file["space"] == image["space"]);
-        return InFolder(image, [.. ImageNames.Extensions.Select(extension => $"{image.Source}_desc-brain_mask{extension}")])
+        IEnumerable<BidsName> masks = List(Path.GetDirectoryName(image.Path)!)
+            .For(image)
+            .Where(file =>
+                file is { IsImage: true, Suffix: "mask" } && file["desc"] == "brain" && file["space"] == image["space"]
+            );
+        return InFolder(
+            image,
+            [.. ImageNames.Extensions.Select(extension => $"{image.Source}_desc-brain_mask{extension}")]
+        )
             ?? (image["sub"] is null ? null : MostSpecific(image, masks, ignored: "desc-brain"))
             ?? (image.Source == "data" ? InFolder(image, "nodif_brain_mask.nii.gz", "nodif_brain_mask.nii") : null);
     }
 
     private string? Beside(BidsName image, params string[] extensions) =>
-        InFolder(image, [.. extensions.Select(extension => Path.GetFileName(ImageNames.WithoutExtension(image.Path)) + extension)]);
+        InFolder(
+            image,
+            [.. extensions.Select(extension => Path.GetFileName(ImageNames.WithoutExtension(image.Path)) + extension)]
+        );
 
     private string? InFolder(BidsName image, params string[] names)
     {
@@ -101,8 +133,9 @@ internal sealed class Companions(IStorage storage)
 
     private sealed class Listing(BidsName[] files)
     {
-        private readonly ILookup<string, BidsName> byFirstEntity =
-            files.Where(file => file.Suffix is "dwi" or "mask").ToLookup(file => file.Entities is [var first, ..] ? first : "");
+        private readonly ILookup<string, BidsName> byFirstEntity = files
+            .Where(file => file.Suffix is "dwi" or "mask")
+            .ToLookup(file => file.Entities is [var first, ..] ? first : "");
 
         public BidsName[] All => files;
 

@@ -31,7 +31,13 @@ internal sealed record DiscoveryOptions
     public Scan OneImage(string path)
     {
         var name = new BidsName(path);
-        var scan = new Scan { Source = name.Source, Subject = name["sub"], Session = name["ses"], Image = path };
+        var scan = new Scan
+        {
+            Source = name.Source,
+            Subject = name["sub"],
+            Session = name["ses"],
+            Image = path,
+        };
         return scan with { Bval = Bval, Bvec = Bvec, Grad = Grad, Mask = Mask };
     }
 }

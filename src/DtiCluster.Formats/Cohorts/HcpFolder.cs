@@ -10,22 +10,41 @@ internal static class HcpFolder
     private static readonly string[] Names = ["data.nii.gz", "data.nii"];
 
     /// <summary>The folder's own scan, or else one for each subfolder that has one, named after it.</summary>
-    public static List<Scan> Scans(IStorage storage, string folder, DiscoveryOptions options, ICollection<string> warnings)
+    public static List<Scan> Scans(
+        IStorage storage,
+        string folder,
+        DiscoveryOptions options,
+        ICollection<string> warnings
+    )
     {
         var companions = new Companions(storage);
         if (ImageIn(storage, folder) is { } only)
             return [companions.Complete(options.OneImage(only))];
 
         List<Scan> scans = [];
-List<string> others = [];
+        List<string> others = [];
         foreach (string subfolder in InputFile.List(storage, folder).Where(path => Path.GetFileName(path)[0] != '.'))
         {
             string subject = BidsName.Label("sub", Path.GetFileName(subfolder));
-            if (subfolder == options.Exclude || !options.Wants(subject) || storage.Describe(subfolder).Kind == EntryKind.File)
+            if (
+                subfolder == options.Exclude
+                || !options.Wants(subject)
+                || storage.Describe(subfolder).Kind == EntryKind.File
+            )
                 continue;
             string output = Scan.FolderOf(subject, null, anatomical: false);
             if (ImageIn(storage, subfolder) is { } image)
-                scans.Add(companions.Complete(new() { Source = $"sub-{subject}", Folder = output, Subject = subject, Image = image }));
+                scans.Add(
+                    companions.Complete(
+                        new()
+                        {
+                            Source = $"sub-{subject}",
+                            Folder = output,
+                            Subject = subject,
+                            Image = image,
+                        }
+                    )
+                );
             else
                 others.Add(Path.GetFileName(subfolder));
         }
@@ -35,6 +54,7 @@ List<string> others = [];
     }
 
     private static string? ImageIn(IStorage storage, string folder) =>
-        Places.SelectMany(place => Names.Select(name => Path.Combine(folder, place, name)))
+        Places
+            .SelectMany(place => Names.Select(name => Path.Combine(folder, place, name)))
             .FirstOrDefault(path => InputFile.Exists(storage, path));
 }

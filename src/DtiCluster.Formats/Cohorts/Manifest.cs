@@ -21,20 +21,31 @@ internal sealed class Manifest
     private Manifest(IStorage storage, string path, string text)
     {
         this.storage = storage;
-this.path = path;
-table = Spreadsheet.Parse(text, path, "subject", "image");
-companions = new(storage);
+        this.path = path;
+        table = Spreadsheet.Parse(text, path, "subject", "image");
+        companions = new(storage);
         int Plural(string name) => name is "bval" or "bvec" ? table.Find(name + "s") : -1;
-        columns = Known.ToDictionary(name => name, name => table.Find(name) is >= 0 and var index ? index : Plural(name));
+        columns = Known.ToDictionary(
+            name => name,
+            name => table.Find(name) is >= 0 and var index ? index : Plural(name)
+        );
     }
 
-    public static List<Scan> Scans(IStorage storage, string path, DiscoveryOptions options, ICollection<string> warnings)
+    public static List<Scan> Scans(
+        IStorage storage,
+        string path,
+        DiscoveryOptions options,
+        ICollection<string> warnings
+    )
     {
         Manifest manifest = Read(storage, path, warnings);
         manifest.CheckSpelling(warnings);
-        return [.. manifest.table.Rows
-            .Where(row => options.Wants(BidsName.Label("sub", row[manifest.columns["subject"]] ?? "")))
-            .Select(row => manifest.ScanOf(row, options.Anatomical))];
+        return
+        [
+            .. manifest
+                .table.Rows.Where(row => options.Wants(BidsName.Label("sub", row[manifest.columns["subject"]] ?? "")))
+                .Select(row => manifest.ScanOf(row, options.Anatomical)),
+        ];
     }
 
     /// <summary>A legacy file does not say what its code page is, but only in the right one does it name files that exist.</summary>
@@ -51,13 +62,17 @@ companions = new(storage);
             if (telling.Length == 0)
                 break;
         }
-        warnings.Add($"{Path.GetFileName(path)} is not in Unicode, and was read as Western European (Windows-1252). "
-            + "If letters come out wrong, save it as CSV UTF-8.");
+        warnings.Add(
+            $"{Path.GetFileName(path)} is not in Unicode, and was read as Western European (Windows-1252). "
+                + "If letters come out wrong, save it as CSV UTF-8."
+        );
         return likeliest!;
     }
 
     private IEnumerable<string> NamesBeyondAscii() =>
-        table.Rows.SelectMany(row => FileColumns.Select(column => row[columns[column]] ?? "")).Where(name => !Ascii.IsValid(name));
+        table
+            .Rows.SelectMany(row => FileColumns.Select(column => row[columns[column]] ?? ""))
+            .Where(name => !Ascii.IsValid(name));
 
     private bool Exists(string name)
     {
@@ -77,41 +92,59 @@ companions = new(storage);
     private void CheckSpelling(ICollection<string> warnings)
     {
         string[] absent = [.. FileColumns.Append("session").Where(name => columns[name] < 0)];
-        foreach ((int index, string column) in table.Columns.Index().Where(column => !columns.ContainsValue(column.Index)))
+        foreach (
+            (int index, string column) in table.Columns.Index().Where(column => !columns.ContainsValue(column.Index))
+        )
         {
             string? meant = Spelling.Nearest(column, absent)
                 ?? absent.FirstOrDefault(name => column.Contains(name, StringComparison.OrdinalIgnoreCase));
-            if (meant == "session" || (meant is not null && table.Rows.Any(row => Path.GetExtension(row[index]) is [_, >= 'A', ..])))
+            if (
+                meant == "session"
+                || (meant is not null && table.Rows.Any(row => Path.GetExtension(row[index]) is [_, >= 'A', ..]))
+            )
             {
                 warnings.Add(
-                    $"{Path.GetFileName(path)}: the column {Prose.Quote(column)} only describes the subject. Did you mean {meant}?");
+                    $"{Path.GetFileName(path)}: the column {Prose.Quote(column)} only describes the subject. Did you mean {meant}?"
+                );
             }
         }
     }
 
     private Scan ScanOf(Spreadsheet.Row row, bool anatomical)
     {
-        var scan = new Scan { Source = $"line-{row.Line}", Image = path, Attributes = table.Values(row, columns.Values) };
+        var scan = new Scan
+        {
+            Source = $"line-{row.Line}",
+            Image = path,
+            Attributes = table.Values(row, columns.Values),
+        };
         try
         {
             string subject = Label(row, "subject", "sub") ?? throw Lacks(row, "subject");
             string? session = Label(row, "session", "ses");
             (string Key, string? Label)[] entities =
             [
-                ("sub", subject), ("ses", session), ("acq", Label(row, "acq", "acq")), ("run", Label(row, "run", "run")),
+                ("sub", subject),
+                ("ses", session),
+                ("acq", Label(row, "acq", "acq")),
+                ("run", Label(row, "run", "run")),
             ];
-            string source =
-                string.Join('_', entities.Where(entity => entity.Label is not null).Select(entity => $"{entity.Key}-{entity.Label}"));
+            string source = string.Join(
+                '_',
+                entities.Where(entity => entity.Label is not null).Select(entity => $"{entity.Key}-{entity.Label}")
+            );
             string folder = Scan.FolderOf(subject, session, anatomical);
             scan = scan with { Source = source, Folder = folder, Subject = subject, Session = session };
-            return companions.Complete(scan with
-            {
-                Image = File(row, "image") ?? throw Lacks(row, "image"),
-                Bval = File(row, "bval"),
-                Bvec = File(row, "bvec"),
-                Grad = File(row, "grad"),
-                Mask = File(row, "mask"),
-            });
+            return companions.Complete(
+                scan with
+                {
+                    Image = File(row, "image") ?? throw Lacks(row, "image"),
+                    Bval = File(row, "bval"),
+                    Bvec = File(row, "bvec"),
+                    Grad = File(row, "grad"),
+                    Mask = File(row, "mask"),
+                }
+            );
         }
         catch (InputException problem)
         {
@@ -131,21 +164,28 @@ companions = new(storage);
             : throw new InputException(
                 path,
                 $"the {column} {Prose.Quote(cell)} in line {row.Line} cannot be part of a file name",
-                $"Use up to {LongestLabel} letters, digits, hyphens and underscores.");
+                $"Use up to {LongestLabel} letters, digits, hyphens and underscores."
+            );
     }
 
     /// <summary>macOS writes an accent as a mark of its own.</summary>
     private static bool IsAllowed(char c) =>
-        char.IsLetterOrDigit(c) || c is '-' or '_' or '.' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
+        char.IsLetterOrDigit(c)
+        || c is '-' or '_' or '.'
+        || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
 
     /// <summary>Windows' "Copy as path" puts quotation marks around it.</summary>
-    private string? File(Spreadsheet.Row row, string column) => row[columns[column]]?.Trim('"') switch
-    {
-        null or "" or Spreadsheet.MissingInR => null,
-        [_, ':', '\\' or '/', ..] and var cell when !OperatingSystem.IsWindows() => throw new InputException(
-            path, $"the {column} {Prose.Quote(cell)} in line {row.Line} is on a Windows drive", "Give its path relative to the manifest."),
-        var cell => InputFile.NamedIn(path, cell),
-    };
+    private string? File(Spreadsheet.Row row, string column) =>
+        row[columns[column]]?.Trim('"') switch
+        {
+            null or "" or Spreadsheet.MissingInR => null,
+            [_, ':', '\\' or '/', ..] and var cell when !OperatingSystem.IsWindows() => throw new InputException(
+                path,
+                $"the {column} {Prose.Quote(cell)} in line {row.Line} is on a Windows drive",
+                "Give its path relative to the manifest."
+            ),
+            var cell => InputFile.NamedIn(path, cell),
+        };
 
     private InputException Lacks(Spreadsheet.Row row, string column) =>
         new(path, $"line {row.Line} has no {column}", "Fill it in, or remove the row.");

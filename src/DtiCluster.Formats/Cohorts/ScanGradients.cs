@@ -27,19 +27,32 @@ internal sealed record ScanGradients(GradientTable Table, string Source, TensorF
             if ((scan.Grad ?? scan.Bvec) is { } ignored)
             {
                 warnings.Add(
-                    $"{Path.GetFileName(ignored)} is not used, as the image's header has a gradient table. Name it to use it instead.");
+                    $"{Path.GetFileName(ignored)} is not used, as the image's header has a gradient table. Name it to use it instead."
+                );
             }
             TensorFrame frame = image.Header.Format == ImageFormat.Nrrd ? TensorFrame.Measurement : TensorFrame.World;
             return new(Checked(embedded(), image.Path), "the image's header", frame, []);
         }
         if (scan.Grad is { } grad)
-            return new(Checked(GradientFiles.ReadMrtrix(storage, grad), grad), $"{grad}, in world axes", TensorFrame.World, [grad]);
+            return new(
+                Checked(GradientFiles.ReadMrtrix(storage, grad), grad),
+                $"{grad}, in world axes",
+                TensorFrame.World,
+                [grad]
+            );
         if (scan is not { Bval: { } bval, Bvec: { } bvec })
             throw Missing(scan, image);
 
         TensorFrame axes = IsInVoxelAxes(storage, image, bvec, warnings) ? TensorFrame.Voxel : TensorFrame.Bvec;
-        var rows = GradientFiles.ReadFsl(storage, bval, bvec, image.Volumes, axes.Axes(image.Grid, image.Header.MeasurementFrame));
-        string both = $"{bval} with {(Path.GetDirectoryName(bval) == Path.GetDirectoryName(bvec) ? Path.GetFileName(bvec) : bvec)}";
+        var rows = GradientFiles.ReadFsl(
+            storage,
+            bval,
+            bvec,
+            image.Volumes,
+            axes.Axes(image.Grid, image.Header.MeasurementFrame)
+        );
+        string both =
+            $"{bval} with {(Path.GetDirectoryName(bval) == Path.GetDirectoryName(bvec) ? Path.GetFileName(bvec) : bvec)}";
         return new(Checked(rows, both), $"{both}, in {axes.Name()}", axes, [bval, bvec]);
     }
 
@@ -49,17 +62,27 @@ internal sealed record ScanGradients(GradientTable Table, string Source, TensorF
         var name = new BidsName(bvec);
         if (image.Grid.ToWorld.Linear.Determinant < 0 || name["desc"] != "preproc" || name["space"] is null)
             return false;
-        string? description = Companions.RootOf(bvec) is { } root ? Path.Combine(root, "dataset_description.json") : null;
+        string? description = Companions.RootOf(bvec) is { } root
+            ? Path.Combine(root, "dataset_description.json")
+            : null;
 
         // Files that were copied out of their dataset still show QSIPrep's own spaces, and its axes: left, posterior, superior.
-        string maker = description is not null && InputFile.Exists(storage, description)
-            ? TextFile.Read(storage, description, Limits.HeaderBytes)
-            : "";
+        string maker =
+            description is not null && InputFile.Exists(storage, description)
+                ? TextFile.Read(storage, description, Limits.HeaderBytes)
+                : "";
         bool typical = name["space"] is "ACPC" or "T1w" && Orientation.Letters(image.Grid) == "LPS";
-        bool qsiprep = maker.Contains("qsiprep", StringComparison.OrdinalIgnoreCase) || (typical && !maker.Contains("GeneratedBy"));
-        warnings.Add($"{Path.GetFileName(bvec)}: " + (qsiprep
-            ? "read in voxel axes, as QSIPrep writes it. Put QSIPrep's .b table beside the image to be sure."
-            : "read in FSL's frame. If QSIPrep wrote it, its first axis is then flipped: put QSIPrep's .b table beside the image."));
+        bool qsiprep =
+            maker.Contains("qsiprep", StringComparison.OrdinalIgnoreCase)
+            || (typical && !maker.Contains("GeneratedBy"));
+        warnings.Add(
+            $"{Path.GetFileName(bvec)}: "
+                + (
+                    qsiprep
+                        ? "read in voxel axes, as QSIPrep writes it. Put QSIPrep's .b table beside the image to be sure."
+                        : "read in FSL's frame. If QSIPrep wrote it, its first axis is then flipped: put QSIPrep's .b table beside the image."
+                )
+        );
         return qsiprep;
     }
 
@@ -72,8 +95,17 @@ internal sealed record ScanGradients(GradientTable Table, string Source, TensorF
                 image.Path,
                 $"it has {image.Volumes} volumes but no gradient table",
                 $"Put {stem}.bval and {stem}.bvec beside it, or name them with --bval and --bvec, or an MRtrix table with --grad."
-                + (image.Header.Format == ImageFormat.Nrrd ? " If it holds tensors, give --tensor-format nrrd." : "")),
-            (null, _) => new(image.Path, "it has a bvec file but no bval file", $"Put {stem}.bval beside it, or give --bval."),
+                    + (
+                        image.Header.Format == ImageFormat.Nrrd
+                            ? " If it holds tensors, give --tensor-format nrrd."
+                            : ""
+                    )
+            ),
+            (null, _) => new(
+                image.Path,
+                "it has a bvec file but no bval file",
+                $"Put {stem}.bval beside it, or give --bval."
+            ),
             _ => new(image.Path, "it has a bval file but no bvec file", $"Put {stem}.bvec beside it, or give --bvec."),
         };
     }

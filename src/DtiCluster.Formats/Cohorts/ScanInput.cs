@@ -26,7 +26,7 @@ internal sealed class ScanInput
     private ScanInput(IStorage storage, Scan scan)
     {
         this.storage = storage;
-this.scan = scan;
+        this.scan = scan;
         Image = Use(Image.Open(storage, scan.Image));
     }
 
@@ -61,7 +61,8 @@ this.scan = scan;
     }
 
     /// <summary>For tensors. It looks at a fixed sample of the voxels, so every node finds the same.</summary>
-    public TensorConvention ReadConvention(Samples? loaded = null) => ConventionFinder.Find(Image, flag, sidecar, loaded);
+    public TensorConvention ReadConvention(Samples? loaded = null) =>
+        ConventionFinder.Find(Image, flag, sidecar, loaded);
 
     private static string[] ProblemOf(Action check)
     {
@@ -84,8 +85,8 @@ this.scan = scan;
         {
             var table = ScanGradients.Read(storage, scan, Image, warnings);
             Gradients = table.Table;
-GradientSource = table.Source;
-GradientFrame = table.Frame;
+            GradientSource = table.Source;
+            GradientFrame = table.Frame;
             files.AddRange(table.Files);
         }
         else if (Kind == ScanKind.Tensors)
@@ -107,14 +108,22 @@ GradientFrame = table.Frame;
         bool namedAsScan = scan.GradientsNamed || (hasTable && new BidsName(scan.Image).Suffix == "dwi");
         return (Image.Header.Content, Image.Volumes) switch
         {
-            (Content.Colours, _) =>
-                throw new InputException(Image.Path, "it is a colour image", "Give the scan or the tensors that it was made from."),
-            (Content.ComplexNumbers, _) => throw new InputException(Image.Path, "it holds complex numbers", "Give their magnitude."),
+            (Content.Colours, _) => throw new InputException(
+                Image.Path,
+                "it is a colour image",
+                "Give the scan or the tensors that it was made from."
+            ),
+            (Content.ComplexNumbers, _) => throw new InputException(
+                Image.Path,
+                "it holds complex numbers",
+                "Give their magnitude."
+            ),
             (Content.Tensors, _) => ScanKind.Tensors,
             (_, 6) when flag is not null && !scan.GradientsNamed => ScanKind.Tensors,
             _ when namedAsScan => ScanKind.Diffusion,
             (_, 1) => ScanKind.Anatomical,
-            (_, 6) when hasTable && ProblemOf(() => ScanGradients.Read(storage, scan, Image, [])) is [] => ScanKind.Diffusion,
+            (_, 6) when hasTable && ProblemOf(() => ScanGradients.Read(storage, scan, Image, [])) is [] =>
+                ScanKind.Diffusion,
             (_, 6) => ScanKind.Tensors,
             _ => flag is not null && !hasTable ? ScanKind.Tensors : ScanKind.Diffusion,
         };

@@ -32,5 +32,6 @@ internal ref struct BitWriter(Span<byte> output)
 internal readonly record struct Bits(ulong Value, int Count)
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Bits operator +(Bits first, Bits second) => new(first.Value | second.Value << first.Count, first.Count + second.Count);
+    public static Bits operator +(Bits first, Bits second) =>
+        new(first.Value | second.Value << first.Count, first.Count + second.Count);
 }

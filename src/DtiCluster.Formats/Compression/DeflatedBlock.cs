@@ -22,7 +22,10 @@ internal readonly struct DeflatedBlock(byte[] stored)
 
     public ReadOnlySpan<byte> Deflated => stored.AsSpan(HeaderBytes);
 
-    public static DeflatedBlock Of(ReadOnlySpan<byte> plain, ZLibCompressionStrategy strategy = ZLibCompressionStrategy.Default)
+    public static DeflatedBlock Of(
+        ReadOnlySpan<byte> plain,
+        ZLibCompressionStrategy strategy = ZLibCompressionStrategy.Default
+    )
     {
         using var memory = new MemoryStream();
         using var deflater = new DeflateStream(memory, new ZLibCompressionOptions { CompressionStrategy = strategy });

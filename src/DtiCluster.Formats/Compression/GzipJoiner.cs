@@ -7,12 +7,12 @@ internal sealed class GzipJoiner
 {
     // Polynomials over GF(2) are stored with x⁰ in the top bit, as CRC-32 has them.
     private const uint Polynomial = 0xEDB88320;
-private const uint One = 1u << 31;
-private const uint XToThe8 = One >> 8;
+    private const uint One = 1u << 31;
+    private const uint XToThe8 = One >> 8;
 
     // Each block starts afresh, which costs about a hundred bytes. Batches of blocks too small to bear that are compressed again as one.
     private const int BatchBytes = 2 << 20;
-private const int SmallBlockBytes = 2000;
+    private const int SmallBlockBytes = 2000;
 
     private readonly Stream stream;
     private readonly List<DeflatedBlock> batch = [];

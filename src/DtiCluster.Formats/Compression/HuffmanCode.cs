@@ -21,7 +21,7 @@ internal static class HuffmanCode
 
         // Counting the rarest symbols as more frequent than they are makes the tree shallower.
         Span<int> depths = stackalloc int[2 * used - 1];
-        for (long least = 1; Grow(byCount, least, depths) > longest;)
+        for (long least = 1; Grow(byCount, least, depths) > longest; )
             least *= 2;
 
         codes.Clear();
@@ -43,7 +43,8 @@ internal static class HuffmanCode
         {
             for (int child = 0; child < 2; child++)
             {
-                int lightest = leaf < leaves.Length && (union == made || weights[leaf] <= weights[union]) ? leaf++ : union++;
+                int lightest =
+                    leaf < leaves.Length && (union == made || weights[leaf] <= weights[union]) ? leaf++ : union++;
                 parents[lightest] = made;
                 weights[made] += weights[lightest];
             }

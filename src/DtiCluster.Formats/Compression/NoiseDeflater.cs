@@ -10,14 +10,15 @@ namespace DtiCluster.Formats.Compression;
 internal static class NoiseDeflater
 {
     private const int EndOfBlock = 256;
-private const int Symbols = 286;
-private const int ShortestMatch = 3;
-private const int LongestMatch = 258;
+    private const int Symbols = 286;
+    private const int ShortestMatch = 3;
+    private const int LongestMatch = 258;
 
     // Four codes of this length go out in one write.
     private const int LongestCode = 14;
 
-    private static ReadOnlySpan<byte> LengthCodeOrder => [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
+    private static ReadOnlySpan<byte> LengthCodeOrder =>
+        [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
     public static int MostBytes(int words) => words * 4 * LongestCode / 8 + 512;
 
@@ -57,7 +58,7 @@ private const int LongestMatch = 258;
         {
             int zeros = TakeZeros(ref words);
             counts[0] += Math.Sign(zeros);
-            for (zeros--; zeros > 0;)
+            for (zeros--; zeros > 0; )
                 counts[TakeMatch(ref zeros).Symbol]++;
             foreach (uint word in TakeOthers(ref words))
             {
@@ -69,12 +70,12 @@ private const int LongestMatch = 258;
         }
 
         double total = 0;
-double squares = 0;
+        double squares = 0;
         for (int value = 0; value < 256; value++)
         {
             counts[value] += secondBytes[value];
             total = total + secondBytes[value];
-squares = squares + (double)secondBytes[value] * secondBytes[value];
+            squares = squares + (double)secondBytes[value] * secondBytes[value];
         }
 
         // A byte from the middle of the fraction is uniform: its χ² is 255 ± 23, and r times that if each value comes r times.
@@ -92,7 +93,9 @@ squares = squares + (double)secondBytes[value] * secondBytes[value];
         HuffmanCode.Build(counts, 7, lengthCodes);
 
         // Not the last block; dynamic codes; how many literals, distances and length codes follow.
-        writer.Write(new Bits(0, 1) + new Bits(2, 2) + new Bits(Symbols - 257, 5) + new Bits(2 - 1, 5) + new Bits(19 - 4, 4));
+        writer.Write(
+            new Bits(0, 1) + new Bits(2, 2) + new Bits(Symbols - 257, 5) + new Bits(2 - 1, 5) + new Bits(19 - 4, 4)
+        );
         foreach (byte length in LengthCodeOrder)
             writer.Write(new((ulong)lengthCodes[length].Count, 3));
         foreach (Bits code in codes)
@@ -113,13 +116,19 @@ squares = squares + (double)secondBytes[value] * secondBytes[value];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void WriteLiterals(ref BitWriter writer, scoped ReadOnlySpan<uint> words, scoped ReadOnlySpan<Bits> codes)
+    private static void WriteLiterals(
+        ref BitWriter writer,
+        scoped ReadOnlySpan<uint> words,
+        scoped ReadOnlySpan<Bits> codes
+    )
     {
         // A copy stays in registers.
         BitWriter local = writer;
         codes = codes[..256];
         foreach (uint word in words)
-            local.Write(codes[(byte)word] + codes[(byte)(word >> 8)] + (codes[(byte)(word >> 16)] + codes[(byte)(word >> 24)]));
+            local.Write(
+                codes[(byte)word] + codes[(byte)(word >> 8)] + (codes[(byte)(word >> 16)] + codes[(byte)(word >> 24)])
+            );
         writer = local;
     }
 
@@ -130,16 +139,18 @@ squares = squares + (double)secondBytes[value] * secondBytes[value];
         int length = bytes <= LongestMatch ? bytes : Math.Min(LongestMatch, bytes - ShortestMatch);
         bytes -= length;
         int beyond = length - ShortestMatch;
-int extra = Math.Max(BitOperations.Log2((uint)beyond) - 2, 0);
+        int extra = Math.Max(BitOperations.Log2((uint)beyond) - 2, 0);
         return length == LongestMatch
             ? (Symbols - 1, default)
             : (EndOfBlock + 1 + 4 * extra + (beyond >> extra), new((uint)beyond & ((1u << extra) - 1), extra));
     }
 
     /// <returns>Their length in bytes.</returns>
-    private static int TakeZeros(scoped ref ReadOnlySpan<uint> words) => sizeof(uint) * Take(ref words, words.IndexOfAnyExcept(0u)).Length;
+    private static int TakeZeros(scoped ref ReadOnlySpan<uint> words) =>
+        sizeof(uint) * Take(ref words, words.IndexOfAnyExcept(0u)).Length;
 
-    private static ReadOnlySpan<uint> TakeOthers(scoped ref ReadOnlySpan<uint> words) => Take(ref words, words.IndexOf(0u));
+    private static ReadOnlySpan<uint> TakeOthers(scoped ref ReadOnlySpan<uint> words) =>
+        Take(ref words, words.IndexOf(0u));
 
     private static ReadOnlySpan<uint> Take(scoped ref ReadOnlySpan<uint> words, int end)
     {

@@ -10,13 +10,22 @@ namespace DtiCluster.Formats.Gradients;
 internal static class GradientFiles
 {
     /// <summary>FSL's pair of files, each in rows or in columns.</summary>
-    public static IReadOnlyList<Measurement> ReadFsl(IStorage storage, string bval, string bvec, int volumes, Matrix3 toWorld)
+    public static IReadOnlyList<Measurement> ReadFsl(
+        IStorage storage,
+        string bval,
+        string bvec,
+        int volumes,
+        Matrix3 toWorld
+    )
     {
         double[][] values = NumberTable.Read(storage, bval);
         if (values.Length > 1 && values.All(row => row.Length == volumes))
         {
             throw new InputException(
-                bval, $"it has {values.Length} rows of b-values, not one", "Check that bval and bvec are not swapped.");
+                bval,
+                $"it has {values.Length} rows of b-values, not one",
+                "Check that bval and bvec are not swapped."
+            );
         }
         double[] b = [.. values.SelectMany(row => row)];
         CheckCount(bval, b.Length, "b-values", volumes);
@@ -25,9 +34,15 @@ internal static class GradientFiles
             ?? throw new InputException(
                 bvec,
                 "it has neither three rows of equal length nor three columns",
-                "Give x, y and z for each volume; x y z b goes to --grad.");
+                "Give x, y and z for each volume; x y z b goes to --grad."
+            );
         CheckCount(bvec, directions.Length, "directions", volumes);
-        return [.. directions.Select((row, volume) => new Measurement(volume, b[volume], toWorld * new Vec3(row[0], row[1], row[2])))];
+        return
+        [
+            .. directions.Select(
+                (row, volume) => new Measurement(volume, b[volume], toWorld * new Vec3(row[0], row[1], row[2]))
+            ),
+        ];
     }
 
     public static IReadOnlyList<Measurement> ReadMrtrix(IStorage storage, string path) =>
@@ -39,11 +54,18 @@ internal static class GradientFiles
         // Old tables start with a line that counts the rows.
         rows = rows is [[var count], .. var rest] && count == rest.Length ? rest : rows;
         double[][] table = InRowsOf(4, rows, columnsFirst: false)
-            ?? throw new InputException(path, "its gradient table does not have four numbers in each row", "Give x y z b for each volume.");
+            ?? throw new InputException(
+                path,
+                "its gradient table does not have four numbers in each row",
+                "Give x y z b for each volume."
+            );
         if (table.Any(row => row[0] > 50) && table.All(row => Math.Abs(row[3]) < 2))
         {
             throw new InputException(
-                path, "its b-values come first, as in DSI Studio's b-table, whose axes are its own", "Give the bval and bvec files.");
+                path,
+                "its b-values come first, as in DSI Studio's b-table, whose axes are its own",
+                "Give the bval and bvec files."
+            );
         }
         return [.. table.Select((row, volume) => new Measurement(volume, row[3], new(row[0], row[1], row[2])))];
     }
@@ -53,7 +75,10 @@ internal static class GradientFiles
         if (count != volumes)
         {
             throw new InputException(
-                path, $"it has {count} {what}, but the image has {volumes} volumes", "Use the table that was converted with this image.");
+                path,
+                $"it has {count} {what}, but the image has {volumes} volumes",
+                "Use the table that was converted with this image."
+            );
         }
     }
 
@@ -63,7 +88,10 @@ internal static class GradientFiles
         bool inRows = table.All(row => row.Length == width);
         bool inColumns = table.Length == width && table.All(row => row.Length == table[0].Length);
         if (inColumns && (columnsFirst || !inRows))
-            return [.. Enumerable.Range(0, table[0].Length).Select(volume => table.Select(row => row[volume]).ToArray())];
+            return
+            [
+                .. Enumerable.Range(0, table[0].Length).Select(volume => table.Select(row => row[volume]).ToArray()),
+            ];
         return inRows ? table : null;
     }
 }

@@ -31,15 +31,23 @@ internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
     public static GradientTable From(IReadOnlyList<Measurement> rows, string path, ICollection<string> warnings)
     {
         List<Measurement> kept = [];
-List<int> traces = [];
-List<int> rescaled = [];
+        List<int> traces = [];
+        List<int> rescaled = [];
         foreach ((int volume, double b, Vec3 direction) in rows)
         {
             double length = direction.Length;
             if (b is not (>= 0 and <= LargestB))
-                throw new InputException(path, $"volume {volume} has a b-value of {b}", "Give b-values in s/mm², such as 1000.");
+                throw new InputException(
+                    path,
+                    $"volume {volume} has a b-value of {b}",
+                    "Give b-values in s/mm², such as 1000."
+                );
             if (b > Unweighted && !(length < 10))
-                throw new InputException(path, $"volume {volume} has b = {b} and the direction {direction}", "Give a unit vector for it.");
+                throw new InputException(
+                    path,
+                    $"volume {volume} has b = {b} and the direction {direction}",
+                    "Give a unit vector for it."
+                );
 
             if (length is > 1e-6 and < 10)
             {
@@ -59,10 +67,13 @@ List<int> rescaled = [];
         if (traces.Count > 0)
         {
             warnings.Add(
-                $"{name}: left out as a scanner's trace image, having a high b and no direction: volume {Prose.List(traces)} (from 0).");
+                $"{name}: left out as a scanner's trace image, having a high b and no direction: volume {Prose.List(traces)} (from 0)."
+            );
         }
         if (rescaled.Count > 0)
-            warnings.Add($"{name}: {rescaled.Count} directions are not of unit length, so each scales its b-value by its length squared.");
+            warnings.Add(
+                $"{name}: {rescaled.Count} directions are not of unit length, so each scales its b-value by its length squared."
+            );
         return new(kept);
     }
 
@@ -71,15 +82,24 @@ List<int> rescaled = [];
     {
         (double least, double most) = kept.Count > 0 ? (kept.Min(m => m.B), kept.Max(m => m.B)) : (0, 0);
         if (traces.Count > 0 && most <= Unweighted)
-            throw new InputException(path, "no weighted volume has a direction", "Convert the series again, or give its gradient table.");
+            throw new InputException(
+                path,
+                "no weighted volume has a direction",
+                "Convert the series again, or give its gradient table."
+            );
         if (most is > 0 and < 20)
-            throw new InputException(path, $"its largest b-value is {most:G4}", "Give b-values in s/mm²: multiply ms/µm² by 1000.");
+            throw new InputException(
+                path,
+                $"its largest b-value is {most:G4}",
+                "Give b-values in s/mm²: multiply ms/µm² by 1000."
+            );
         if (traces.Count > 0 && least > Unweighted && most - least <= ShellGap)
         {
             throw new InputException(
                 path,
                 $"it has no b = 0 volume, and volume {traces[0]} has a high b and no direction",
-                "If that is the unweighted image, give it b = 0.");
+                "If that is the unweighted image, give it b = 0."
+            );
         }
     }
 }

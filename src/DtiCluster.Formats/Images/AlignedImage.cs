@@ -26,28 +26,35 @@ internal static class AlignedImage
             {
                 Vec3 at = map * new Vec3(0, y, z);
                 foreach (ref float value in aligned[z].Row(0, y))
-                    {
-value = stored[(int)at.X, (int)at.Y, (int)at.Z];
-at = at + map.Linear.X;
-}
+                {
+                    value = stored[(int)at.X, (int)at.Y, (int)at.Z];
+                    at = at + map.Linear.X;
+                }
             }
         }
         return aligned;
     }
 
     /// <summary>The farthest that two affines put one voxel apart, which is at a corner.</summary>
-    public static double Distance(Shape shape, Affine a, Affine b) => shape.Corners()
-        .Max(voxel => (a * voxel - b * voxel).Length);
+    public static double Distance(Shape shape, Affine a, Affine b) =>
+        shape.Corners().Max(voxel => (a * voxel - b * voxel).Length);
 
     /// <summary>From a voxel index of the grid to the image's: axes swapped and reversed, and nothing else.</summary>
     private static Affine IndexMap(Image image, Grid grid, string role)
     {
         if (image.Volumes != 1)
-            throw new InputException(image.Path, $"the {role} has {image.Volumes} volumes", $"Give a 3D image as the {role}.");
+            throw new InputException(
+                image.Path,
+                $"the {role} has {image.Volumes} volumes",
+                $"Give a 3D image as the {role}."
+            );
 
         Shape shape = image.Grid.Shape;
         Matrix3 exact = image.Grid.ToWorld.Linear.Inverse * grid.ToWorld.Linear;
-        int[] axes = [.. Enumerable.Range(0, 3).Select(axis => Enumerable.Range(0, 3).MaxBy(row => Math.Abs(exact[row, axis])))];
+        int[] axes =
+        [
+            .. Enumerable.Range(0, 3).Select(axis => Enumerable.Range(0, 3).MaxBy(row => Math.Abs(exact[row, axis]))),
+        ];
         if (axes.Distinct().Count() < 3)
             throw OtherGrid(image, role, "its axes are turned against the scan's");
         if (Enumerable.Range(0, 3).Any(axis => shape[axes[axis]] != grid.Shape[axis]))
@@ -62,8 +69,10 @@ at = at + map.Linear.X;
             : throw OtherGrid(image, role, $"its voxels lie up to {apart:0.##} mm from the scan's");
     }
 
-    private static InputException OtherGrid(Image image, string role, string how) => new(
-        image.Path,
-        $"the {role} is on another grid: {how}{string.Concat(image.Header.Warnings.Select(doubt => $" ({doubt})"))}",
-        $"Check that it belongs to this scan. If it does, resample the {role} onto the scan's grid, with nearest-neighbour interpolation.");
+    private static InputException OtherGrid(Image image, string role, string how) =>
+        new(
+            image.Path,
+            $"the {role} is on another grid: {how}{string.Concat(image.Header.Warnings.Select(doubt => $" ({doubt})"))}",
+            $"Check that it belongs to this scan. If it does, resample the {role} onto the scan's grid, with nearest-neighbour interpolation."
+        );
 }

@@ -14,8 +14,8 @@ internal sealed class Image
     private Image(IStorage storage, string path, ImageHeader header)
     {
         this.storage = storage;
-Path = path;
-Header = header;
+        Path = path;
+        Header = header;
         Warnings = [.. header.Warnings.Select(warning => $"{System.IO.Path.GetFileName(path)}: {warning}.")];
     }
 
@@ -33,11 +33,12 @@ Header = header;
     /// <summary>
     /// Whether <see cref="Load"/> must unpack the samples, because they are compressed, interleaved, byte-swapped or text.
     /// </summary>
-    public bool IsCompressed => Header is not
-    {
-        Data: { Codec: Codec.None, Packing: Packing.Binary, BigEndian: false, Skip: >= 0 },
-        Interleaving: { Volumes: 1, Reversed: false },
-    };
+    public bool IsCompressed =>
+        Header
+            is not {
+                Data: { Codec: Codec.None, Packing: Packing.Binary, BigEndian: false, Skip: >= 0 },
+                Interleaving: { Volumes: 1, Reversed: false },
+            };
 
     /// <summary>The header's file, and the data's if that is another.</summary>
     public IReadOnlyList<string> Files => Header.Data.Path == Path ? [Path] : [Path, Header.Data.Path];
@@ -47,16 +48,25 @@ Header = header;
     /// <summary>Reads the header. The format is told from the file's first bytes, not from its name.</summary>
     public static Image Open(IStorage storage, string path)
     {
-        if (ImageNames.Extension(path).StartsWith(".img", StringComparison.OrdinalIgnoreCase) && InputFile.Exists(storage, path))
+        if (
+            ImageNames.Extension(path).StartsWith(".img", StringComparison.OrdinalIgnoreCase)
+            && InputFile.Exists(storage, path)
+        )
         {
             path = ImageNames.OtherOfPair(storage, path, ".hdr")
                 ?? throw new InputException(
-                    path, "these are voxels without their .hdr file", "Put the .hdr file of the same name beside it.");
+                    path,
+                    "these are voxels without their .hdr file",
+                    "Put the .hdr file of the same name beside it."
+                );
         }
         ImageHeader header = DataStream.Guarded(path, () => ReadHeader(storage, path));
         SampleReader.CheckLength(storage, header);
         if (SampleReader.SurplusVolumes(storage, header) > 0)
-            header = header with { Warnings = [.. header.Warnings, "it holds more data than its header's size and type describe"] };
+            header = header with
+            {
+                Warnings = [.. header.Warnings, "it holds more data than its header's size and type describe"],
+            };
         return new(storage, path, header);
     }
 
@@ -72,7 +82,11 @@ Header = header;
             var inPlace = new FilePlanes(storage, Header.Data.Path, Header.Data.Start + Header.Data.Skip, planeBytes);
             return new(Header, new(0, Grid.Shape.Depth), inPlace);
         }
-        return new(Header, slices, DataStream.Guarded(Header.Data.Path, () => Unpacker.Unpack(storage, Header, slices, spillFile)));
+        return new(
+            Header,
+            slices,
+            DataStream.Guarded(Header.Data.Path, () => Unpacker.Unpack(storage, Header, slices, spillFile))
+        );
     }
 
     /// <summary>Reads the file to its end and keeps nothing, to find out whether it is whole.</summary>
@@ -106,15 +120,34 @@ Header = header;
         throw NoImage(path, start);
     }
 
-    private static InputException NoImage(string path, ReadOnlySpan<byte> start) => start switch
-    {
-        [0x1F, 0x8B, ..] => new(path, "it has been compressed twice", "Unpack it once with gunzip."),
-        _ when start.StartsWith("NRRD"u8) => new(path, "it is a NRRD file that was compressed as a whole", "Unpack it with gunzip."),
-        _ when start.Length > 128 && start[128..].StartsWith("DICM"u8) =>
-            new(path, "this is a DICOM file", "Convert the series with dcm2niix."),
-        _ when start.StartsWith("version https://git-lfs"u8) =>
-            new(path, "this is a Git LFS pointer, not the image", "Run `git lfs pull`."),
-        _ when start.StartsWith("/annex/objects/"u8) => new(path, "this is a git-annex pointer, not the image", "Run `datalad get` on it."),
-        _ => new(path, "it is not a NIfTI, MRtrix or NRRD image", "Check that this is the right file, and that it was copied whole."),
-    };
+    private static InputException NoImage(string path, ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [0x1F, 0x8B, ..] => new(path, "it has been compressed twice", "Unpack it once with gunzip."),
+            _ when start.StartsWith("NRRD"u8) => new(
+                path,
+                "it is a NRRD file that was compressed as a whole",
+                "Unpack it with gunzip."
+            ),
+            _ when start.Length > 128 && start[128..].StartsWith("DICM"u8) => new(
+                path,
+                "this is a DICOM file",
+                "Convert the series with dcm2niix."
+            ),
+            _ when start.StartsWith("version https://git-lfs"u8) => new(
+                path,
+                "this is a Git LFS pointer, not the image",
+                "Run `git lfs pull`."
+            ),
+            _ when start.StartsWith("/annex/objects/"u8) => new(
+                path,
+                "this is a git-annex pointer, not the image",
+                "Run `datalad get` on it."
+            ),
+            _ => new(
+                path,
+                "it is not a NIfTI, MRtrix or NRRD image",
+                "Check that this is the right file, and that it was copied whole."
+            ),
+        };
 }

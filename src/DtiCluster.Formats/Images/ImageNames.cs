@@ -6,7 +6,7 @@ namespace DtiCluster.Formats.Images;
 internal static class ImageNames
 {
     public static IReadOnlyList<string> Extensions { get; } =
-        [".nii.gz", ".nii", ".mif.gz", ".mif", ".mih", ".nrrd", ".nhdr", ".hdr", ".hdr.gz", ".img", ".img.gz", ".dtiq"];
+    [".nii.gz", ".nii", ".mif.gz", ".mif", ".mih", ".nrrd", ".nhdr", ".hdr", ".hdr.gz", ".img", ".img.gz", ".dtiq"];
 
     /// <summary>An image's whole extension, such as ".nii.gz", or else whatever follows the last dot.</summary>
     public static string Extension(string path) =>

@@ -9,14 +9,17 @@ internal static class Orientation
     public static string Letters(Grid grid)
     {
         Matrix3 frame = grid.VoxelFrame;
-        return string.Concat(NearestAxes(frame).Select((world, axis) => (frame[world, axis] > 0 ? "RAS" : "LPI")[world]));
+        return string.Concat(
+            NearestAxes(frame).Select((world, axis) => (frame[world, axis] > 0 ? "RAS" : "LPI")[world])
+        );
     }
 
     /// <summary>The largest angle between a voxel axis and the world axis that it is nearest to.</summary>
     public static double ObliqueDegrees(Grid grid)
     {
         Matrix3 frame = grid.VoxelFrame;
-        return NearestAxes(frame).Select((world, axis) => double.RadiansToDegrees(Math.Acos(Math.Min(Math.Abs(frame[world, axis]), 1))))
+        return NearestAxes(frame)
+            .Select((world, axis) => double.RadiansToDegrees(Math.Acos(Math.Min(Math.Abs(frame[world, axis]), 1))))
             .Max();
     }
 

@@ -43,7 +43,10 @@ internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes pla
     private long Index(int volume, int z)
     {
         if (!slices.Contains(z) || (uint)volume >= header.Volumes)
-            throw new ArgumentOutOfRangeException(nameof(z), $"Slice {z} of volume {volume} is not among the loaded slices {slices}.");
+            throw new ArgumentOutOfRangeException(
+                nameof(z),
+                $"Slice {z} of volume {volume} is not among the loaded slices {slices}."
+            );
         (int woven, _, bool reversed) = header.Interleaving;
         (int series, int turn) = Math.DivRem(reversed ? header.Volumes - 1 - volume : volume, woven);
         return ((long)series * slices.Count + z - slices.Start) * woven + turn;
@@ -54,7 +57,7 @@ internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes pla
         public static Converter For(ImageHeader header)
         {
             float slope = (float)header.Slope;
-float intercept = (float)header.Intercept;
+            float intercept = (float)header.Intercept;
             return header.Type switch
             {
                 SampleType.Int8 => new Converter<sbyte>(slope, intercept),
@@ -83,7 +86,7 @@ float intercept = (float)header.Intercept;
         {
             ReadOnlySpan<T> stored = MemoryMarshal.Cast<byte, T>(plane);
             float a = slope;
-float b = intercept;
+            float b = intercept;
             values = values[..stored.Length];
             for (int i = 0; i < values.Length; i++)
                 values[i] = a * float.CreateTruncating(stored[i]) + b;
@@ -94,7 +97,7 @@ float b = intercept;
         {
             ReadOnlySpan<T> stored = MemoryMarshal.Cast<byte, T>(plane);
             float a = slope;
-float b = intercept;
+            float b = intercept;
             values = values[..voxels.Length];
             for (int i = 0; i < voxels.Length; i++)
                 values[i] = a * float.CreateTruncating(stored[voxels[i]]) + b;

@@ -24,13 +24,18 @@ internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellat
     /// </summary>
     public void WriteCohort(string folder, DiffusionPhantom phantom, int subjects, bool withMasks = false)
     {
-        string Name(int number) => "sub-" + number.ToString($"D{Math.Max(2, $"{subjects}".Length)}", CultureInfo.InvariantCulture);
+        string Name(int number) =>
+            "sub-" + number.ToString($"D{Math.Max(2, $"{subjects}".Length)}", CultureInfo.InvariantCulture);
         string Group(int number) => number % 2 == 0 ? "patient" : "control";
         for (int first = 1; first <= Math.Min(subjects, 2); first++)
         {
             DiffusionPhantom group = phantom with { HasLesion = first == 2 };
             Volume truth = group.Truth();
-            WriteTensors(Path.Combine(folder, "derivatives", "truth", $"{Group(first)}_tensor.nii.gz"), group.Grid, truth);
+            WriteTensors(
+                Path.Combine(folder, "derivatives", "truth", $"{Group(first)}_tensor.nii.gz"),
+                group.Grid,
+                truth
+            );
             for (int number = first; number <= subjects; number += 2)
             {
                 DiffusionPhantom subject = group with { Seed = unchecked(phantom.Seed * 1_000_003 + number) };
@@ -38,9 +43,16 @@ internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellat
             }
         }
 
-        var description = new JsonObject { ["Name"] = "DtiCluster phantoms", ["BIDSVersion"] = "1.10.0", ["DatasetType"] = "raw" };
+        var description = new JsonObject
+        {
+            ["Name"] = "DtiCluster phantoms",
+            ["BIDSVersion"] = "1.10.0",
+            ["DatasetType"] = "raw",
+        };
         Write(Path.Combine(folder, "dataset_description.json"), stream => JsonOutput.Write(stream, description));
-        IEnumerable<string[]> rows = Enumerable.Range(1, subjects).Select(number => new[] { Name(number), Group(number) });
+        IEnumerable<string[]> rows = Enumerable
+            .Range(1, subjects)
+            .Select(number => new[] { Name(number), Group(number) });
         Write(Path.Combine(folder, Participants), stream => Tsv.Write(stream, ["participant_id", "group"], rows));
     }
 
@@ -58,7 +70,12 @@ internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellat
         var sidecar = new JsonObject
         {
             ["Units"] = "mm^2/s",
-            ["OrientationEncoding"] = new JsonObject { ["Type"] = "tensor", ["Reference"] = "bvec", ["EncodingAxis"] = 3 },
+            ["OrientationEncoding"] = new JsonObject
+            {
+                ["Type"] = "tensor",
+                ["Reference"] = "bvec",
+                ["EncodingAxis"] = 3,
+            },
         };
         Write(path[..^".nii.gz".Length] + ".json", stream => JsonOutput.Write(stream, sidecar));
         return WriteImage(path, grid, new(6), (component, z, plane) =>
@@ -76,14 +93,24 @@ internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellat
         Matrix3 toBvec = phantom.Grid.BvecFrame.Transposed;
         string Row(Func<(double B, Vec3 Direction), double> entry) =>
             string.Join(
-                ' ', Enumerable.Range(0, phantom.Volumes).Select(volume => Math.Round(entry(phantom.Weighting(volume)), 8) + 0)) + "\n";
-        string bvec = string.Concat(Enumerable.Range(0, 3).Select(axis => Row(weighting => (toBvec * weighting.Direction)[axis])));
+                ' ',
+                Enumerable
+                    .Range(0, phantom.Volumes)
+                    .Select(volume => Math.Round(entry(phantom.Weighting(volume)), 8) + 0)
+            ) + "\n";
+        string bvec = string.Concat(
+            Enumerable.Range(0, 3).Select(axis => Row(weighting => (toBvec * weighting.Direction)[axis]))
+        );
         Write(stem + "_dwi.bval", stream => stream.Write(Encoding.ASCII.GetBytes(Row(weighting => weighting.B))));
         Write(stem + "_dwi.bvec", stream => stream.Write(Encoding.ASCII.GetBytes(bvec)));
         if (withMask)
-            WriteImage(stem + "_desc-brain_mask.nii.gz", phantom.Grid, NiftiLayout.Mask, (_, z, plane) => Masks.OfValues(truth[z], plane));
+            WriteImage(stem + "_desc-brain_mask.nii.gz", phantom.Grid, NiftiLayout.Mask, (_, z, plane) =>
+                Masks.OfValues(truth[z], plane)
+            );
         var layout = new NiftiLayout(phantom.Volumes) { AsShorts = phantom.Noise > 0 };
-        return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, layout, (volume, z, plane) => phantom.Measure(truth, volume, z, plane));
+        return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, layout, (volume, z, plane) =>
+            phantom.Measure(truth, volume, z, plane)
+        );
     }
 
     /// <summary>No more than one volume is held at a time.</summary>

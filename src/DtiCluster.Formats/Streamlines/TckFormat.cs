@@ -11,13 +11,14 @@ namespace DtiCluster.Formats.Streamlines;
 internal static partial class TckFormat
 {
     private const int DataOffset = 256;
-private const int PointBytes = 12;
+    private const int PointBytes = 12;
 
     /// <param name="step">The distance between points, in mm.</param>
     public static void Write(Stream stream, Tractogram tractogram, double step)
     {
         string text = FormattableString.Invariant(
-            $"mrtrix tracks\ncount: {tractogram.Lines.Count}\nstep_size: {step:G7}\ndatatype: Float32LE\nfile: . {DataOffset}\nEND\n");
+            $"mrtrix tracks\ncount: {tractogram.Lines.Count}\nstep_size: {step:G7}\ndatatype: Float32LE\nfile: . {DataOffset}\nEND\n"
+        );
         stream.Write(Encoding.ASCII.GetBytes(text.PadRight(DataOffset, '\0')));
         foreach (ReadOnlyMemory<Vector3> line in tractogram.Lines)
         {
@@ -34,8 +35,10 @@ private const int PointBytes = 12;
         if (!bytes.StartsWith("mrtrix tracks"u8) || bytes.IndexOf("\nEND\n"u8) is not (> 0 and var end))
             return null;
         string header = Encoding.Latin1.GetString(bytes[..(end + 1)]);
-        if (!header.Contains("\ndatatype: Float32LE\n", StringComparison.Ordinal)
-            || OffsetLine().Match(header) is not { Success: true } line)
+        if (
+            !header.Contains("\ndatatype: Float32LE\n", StringComparison.Ordinal)
+            || OffsetLine().Match(header) is not { Success: true } line
+        )
             return null;
         int offset = int.Parse(line.Groups[1].ValueSpan, CultureInfo.InvariantCulture);
         if (offset > bytes.Length - PointBytes)

@@ -10,11 +10,20 @@ internal static class TractogramFile
     {
         long length = InputFile.Require(storage, path);
         if (length > Array.MaxLength)
-            throw new InputException(path, $"it has {length:N0} bytes, which is too many to show", "Track again with a smaller count.");
+            throw new InputException(
+                path,
+                $"it has {length:N0} bytes, which is too many to show",
+                "Track again with a smaller count."
+            );
         byte[] bytes = new byte[length];
         using (Stream stream = InputFile.Open(storage, path))
             stream.ReadExactly(bytes);
-        return TckFormat.Parse(bytes) ?? TrkFormat.Parse(bytes) ?? throw new InputException(
-            path, "it is not a whole, little-endian .tck or .trk file of points alone", "Make it again with the track step.");
+        return TckFormat.Parse(bytes)
+            ?? TrkFormat.Parse(bytes)
+            ?? throw new InputException(
+                path,
+                "it is not a whole, little-endian .tck or .trk file of points alone",
+                "Make it again with the track step."
+            );
     }
 }

@@ -12,27 +12,33 @@ namespace DtiCluster.Formats.Streamlines;
 internal static class TrkFormat
 {
     private const int HeaderBytes = 1000;
-private const int Version = 2;
-private const int PointBytes = 12;
+    private const int Version = 2;
+    private const int PointBytes = 12;
     private const int SizeAt = 6;
-private const int SpacingAt = 12;
-private const int ScalarsAt = 36;
-private const int PropertiesAt = 238;
-private const int AffineAt = 440;
-private const int OrderAt = 948;
-private const int CountAt = 988;
+    private const int SpacingAt = 12;
+    private const int ScalarsAt = 36;
+    private const int PropertiesAt = 238;
+    private const int AffineAt = 440;
+    private const int OrderAt = 948;
+    private const int CountAt = 988;
 
     public static void Write(Stream stream, Tractogram tractogram, Grid grid)
     {
         byte[] header = new byte[HeaderBytes];
-        void Put<T>(int offset, params ReadOnlySpan<T> values) where T : unmanaged =>
-            MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
+        void Put<T>(int offset, params ReadOnlySpan<T> values)
+            where T : unmanaged => MemoryMarshal.AsBytes(values).CopyTo(header.AsSpan(offset));
         (Matrix3 linear, Vec3 origin) = grid.ToWorld;
         Put(0, "TRACK"u8);
         Put(SizeAt, (short)grid.Shape.Width, (short)grid.Shape.Height, (short)grid.Shape.Depth);
         Put(SpacingAt, (float)grid.Spacing.X, (float)grid.Spacing.Y, (float)grid.Spacing.Z);
         for (int row = 0; row < 3; row++)
-            Put(AffineAt + 16 * row, (float)linear[row, 0], (float)linear[row, 1], (float)linear[row, 2], (float)origin[row]);
+            Put(
+                AffineAt + 16 * row,
+                (float)linear[row, 0],
+                (float)linear[row, 1],
+                (float)linear[row, 2],
+                (float)origin[row]
+            );
         Put(AffineAt + 60, 1f);
         Put<byte>(OrderAt, VoxelOrder(grid.VoxelFrame));
         Put(CountAt, tractogram.Lines.Count, Version, HeaderBytes);
@@ -49,16 +55,21 @@ private const int CountAt = 988;
     /// <summary>Null if the bytes are no whole file of this kind.</summary>
     public static Tractogram? Parse(ReadOnlySpan<byte> bytes)
     {
-        if (bytes.Length < HeaderBytes || !bytes.StartsWith("TRACK"u8) || BitConverter.ToInt32(bytes[(CountAt + 4)..]) != Version
-            || BitConverter.ToInt16(bytes[ScalarsAt..]) != 0 || BitConverter.ToInt16(bytes[PropertiesAt..]) != 0)
+        if (
+            bytes.Length < HeaderBytes
+            || !bytes.StartsWith("TRACK"u8)
+            || BitConverter.ToInt32(bytes[(CountAt + 4)..]) != Version
+            || BitConverter.ToInt16(bytes[ScalarsAt..]) != 0
+            || BitConverter.ToInt16(bytes[PropertiesAt..]) != 0
+        )
         {
             return null;
         }
 
         Affine toWorld = ToWorld(bytes);
-int count = BitConverter.ToInt32(bytes[CountAt..]);
-List<ReadOnlyMemory<Vector3>> lines = [];
-        for (bytes = bytes[HeaderBytes..]; bytes.Length >= sizeof(int);)
+        int count = BitConverter.ToInt32(bytes[CountAt..]);
+        List<ReadOnlyMemory<Vector3>> lines = [];
+        for (bytes = bytes[HeaderBytes..]; bytes.Length >= sizeof(int); )
         {
             int points = BitConverter.ToInt32(bytes);
             if (points < 0 || points > (bytes.Length - sizeof(int)) / PointBytes)
@@ -72,10 +83,12 @@ List<ReadOnlyMemory<Vector3>> lines = [];
 
     private static Affine ToWorld(ReadOnlySpan<byte> header)
     {
-        ReadOnlySpan<float> m =
-            MemoryMarshal.Cast<byte, float>(header[AffineAt..]);
-ReadOnlySpan<float> edge = MemoryMarshal.Cast<byte, float>(header[SpacingAt..]);
-        var fromVoxels = new Affine(new(new(m[0], m[4], m[8]), new(m[1], m[5], m[9]), new(m[2], m[6], m[10])), new(m[3], m[7], m[11]));
+        ReadOnlySpan<float> m = MemoryMarshal.Cast<byte, float>(header[AffineAt..]);
+        ReadOnlySpan<float> edge = MemoryMarshal.Cast<byte, float>(header[SpacingAt..]);
+        var fromVoxels = new Affine(
+            new(new(m[0], m[4], m[8]), new(m[1], m[5], m[9]), new(m[2], m[6], m[10])),
+            new(m[3], m[7], m[11])
+        );
         return fromVoxels * new Affine(Matrix3.Diagonal(edge[0], edge[1], edge[2]).Inverse, new(-0.5, -0.5, -0.5));
     }
 
@@ -83,7 +96,7 @@ ReadOnlySpan<float> edge = MemoryMarshal.Cast<byte, float>(header[SpacingAt..]);
     private static byte[] VoxelOrder(Matrix3 frame)
     {
         List<int> free = [0, 1, 2];
-byte[] order = new byte[3];
+        byte[] order = new byte[3];
         for (int axis = 0; axis < 3; axis++)
         {
             Vec3 column = frame.Column(axis);

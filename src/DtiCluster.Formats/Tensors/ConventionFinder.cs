@@ -15,7 +15,7 @@ internal sealed class ConventionFinder
     private ConventionFinder(Image image, Samples? loaded)
     {
         this.image = image;
-leading = image.Volumes is 7 or 10 ? 1 : 0;
+        leading = image.Volumes is 7 or 10 ? 1 : 0;
         evidence = TensorEvidence.Sample(image, leading, loaded);
     }
 
@@ -28,14 +28,21 @@ leading = image.Volumes is 7 or 10 ? 1 : 0;
         if (named == TensorFormats.Nrrd && !nrrd)
         {
             throw new InputException(
-                image.Path, "it is not a NRRD file, but its tensor format is given as nrrd", "Name the tool that wrote it.");
+                image.Path,
+                "it is not a NRRD file, but its tensor format is given as nrrd",
+                "Name the tool that wrote it."
+            );
         }
-        if (image.Volumes != 6 && !(nrrd && image.Volumes is 7 or 9 or 10 && (named ?? TensorFormats.Nrrd) == TensorFormats.Nrrd))
+        if (
+            image.Volumes != 6
+            && !(nrrd && image.Volumes is 7 or 9 or 10 && (named ?? TensorFormats.Nrrd) == TensorFormats.Nrrd)
+        )
         {
             throw new InputException(
                 image.Path,
                 $"it has {image.Volumes} values per voxel, and a tensor{(named is null ? "" : $" in {named.Name} format")} has 6",
-                "Give a tensor file, or a diffusion-weighted image with its gradient table.");
+                "Give a tensor file, or a diffusion-weighted image with its gradient table."
+            );
         }
     }
 
@@ -45,9 +52,16 @@ leading = image.Volumes is 7 or 10 ? 1 : 0;
     private TensorConvention Find(TensorFormat? flag, TensorSidecar? sidecar)
     {
         if (evidence.IsEmpty)
-            throw new InputException(image.Path, "it holds no tensor that is finite and not zero", "Check the fit that made it.");
+            throw new InputException(
+                image.Path,
+                "it holds no tensor that is finite and not zero",
+                "Check the fit that made it."
+            );
 
-        TensorFormat? seen = image.Volumes == 6 ? evidence.ClearlyBest(TensorFormats.Fsl, TensorFormats.Mrtrix, TensorFormats.Ants) : null;
+        TensorFormat? seen =
+            image.Volumes == 6
+                ? evidence.ClearlyBest(TensorFormats.Fsl, TensorFormats.Mrtrix, TensorFormats.Ants)
+                : null;
         (TensorFormat format, string why) = (flag, sidecar?.Format) switch
         {
             ({ } named, _) => (named, "named by --tensor-format"),
@@ -56,42 +70,60 @@ leading = image.Volumes is 7 or 10 ? 1 : 0;
         };
         if (seen is not null && seen.Order != format.Order)
         {
-            string doubt = $"the data contradict {format.Name} format ({why}): {evidence.PositiveShare(format):P0} of the tensors are "
+            string doubt =
+                $"the data contradict {format.Name} format ({why}): {evidence.PositiveShare(format):P0} of the tensors are "
                 + $"positive definite in its order, and {evidence.PositiveShare(seen):P0} in {seen.Name}'s, {seen.Order}";
             if (flag is null)
                 throw AskForFlag(doubt);
             Warn(doubt);
         }
         else if (image.Volumes < 9 && evidence.PositiveShare(format) is < 0.1 and var share)
-            Warn($"only {share:P0} of its tensors are positive definite in {format.Name} format; check that it holds diffusion tensors");
+            Warn(
+                $"only {share:P0} of its tensors are positive definite in {format.Name} format; check that it holds diffusion tensors"
+            );
         if (flag is not null && sidecar?.Format is { } other && (other.Order, other.Frame) != (flag.Order, flag.Frame))
             Warn($"its sidecar gives {other.Order} in {other.FrameName}, but --tensor-format {flag.Name} is followed");
 
         format = image.Volumes >= 9 ? format with { Order = TensorFormats.Full } : format;
-        (DiffusivityUnit unit, string whyUnit) = Unit(format, sidecar?.Unit, stated: (flag ?? sidecar?.Format) is not null);
+        (DiffusivityUnit unit, string whyUnit) = Unit(
+            format,
+            sidecar?.Unit,
+            stated: (flag ?? sidecar?.Format) is not null
+        );
         Matrix3 toWorld = format.Frame.Axes(image.Grid, image.Header.MeasurementFrame);
-        float[] map = TensorConvention.Map(format.Components, TensorFormats.Fsl.Components, toWorld, unit.Factor, leading);
-        string explanation = $"Read as {format.Name} tensors ({why}): {format.Order} in {format.FrameName}, in {unit.Name} ({whyUnit}).";
+        float[] map = TensorConvention.Map(
+            format.Components,
+            TensorFormats.Fsl.Components,
+            toWorld,
+            unit.Factor,
+            leading
+        );
+        string explanation =
+            $"Read as {format.Name} tensors ({why}): {format.Order} in {format.FrameName}, in {unit.Name} ({whyUnit}).";
         return new(format.Name, map, leading == 1 ? 0 : null, explanation, warnings)
         {
             Frame = format.Frame,
-            Inferred = (flag ?? sidecar?.Format) is null || (sidecar?.Unit is null && unit != (format.Unit ?? DiffusivityUnit.Standard)),
+            Inferred =
+                (flag ?? sidecar?.Format) is null
+                || (sidecar?.Unit is null && unit != (format.Unit ?? DiffusivityUnit.Standard)),
             StructureUnit = sidecar?.StructureUnit,
         };
     }
 
-    private (TensorFormat Format, string Why) Infer(TensorFormat? seen) => image.Header switch
-    {
-        { Format: ImageFormat.Nrrd } => (TensorFormats.Nrrd, "inferred from the NRRD header"),
-        { Format: ImageFormat.Mrtrix } => (TensorFormats.Mrtrix, "inferred from the MRtrix header"),
-        { Content: Content.Tensors } => LowerOrder("inferred from the header's intent 1005"),
-        _ when seen is null || evidence.LooksLikeSignal => throw new InputException(
-            image.Path,
-            "its six volumes do not look like tensors in any one known order",
-            "If they are tensors, name their convention with --tensor-format. A diffusion-weighted scan needs seven volumes or more."),
-        _ when seen.Order == TensorFormats.Lower => LowerOrder(FromData(seen)),
-        _ => (seen, FromData(seen)),
-    };
+    private (TensorFormat Format, string Why) Infer(TensorFormat? seen) =>
+        image.Header switch
+        {
+            { Format: ImageFormat.Nrrd } => (TensorFormats.Nrrd, "inferred from the NRRD header"),
+            { Format: ImageFormat.Mrtrix } => (TensorFormats.Mrtrix, "inferred from the MRtrix header"),
+            { Content: Content.Tensors } => LowerOrder("inferred from the header's intent 1005"),
+            _ when seen is null || evidence.LooksLikeSignal => throw new InputException(
+                image.Path,
+                "its six volumes do not look like tensors in any one known order",
+                "If they are tensors, name their convention with --tensor-format. A diffusion-weighted scan needs seven volumes or more."
+            ),
+            _ when seen.Order == TensorFormats.Lower => LowerOrder(FromData(seen)),
+            _ => (seen, FromData(seen)),
+        };
 
     private string FromData(TensorFormat seen) =>
         $"inferred from the data, {evidence.PositiveShare(seen):P0} positive definite in this order";
@@ -99,18 +131,23 @@ leading = image.Volumes is 7 or 10 ? 1 : 0;
     /// <summary>Three tools share this order. DTI-TK shows by its unit; the other two differ only for a positive determinant.</summary>
     private (TensorFormat Format, string Why) LowerOrder(string why)
     {
-        if (evidence.TypicalDiffusivity(TensorFormats.Dtitk) is { } typical
-            && DiffusivityUnit.Likeliest(typical) == TensorFormats.Dtitk.Unit)
+        if (
+            evidence.TypicalDiffusivity(TensorFormats.Dtitk) is { } typical
+            && DiffusivityUnit.Likeliest(typical) == TensorFormats.Dtitk.Unit
+        )
         {
             if (PositiveDeterminant)
-                Warn("taken for DTI-TK's tensors by their unit; if DIPY wrote them, give --tensor-format dipy, or x is flipped");
+                Warn(
+                    "taken for DTI-TK's tensors by their unit; if DIPY wrote them, give --tensor-format dipy, or x is flipped"
+                );
             return (TensorFormats.Dtitk, $"{why}, and the unit");
         }
         return PositiveDeterminant
             ? throw new InputException(
                 image.Path,
                 "its tensors may be in ants or dipy format, which differ by a flip of x as the affine's determinant is positive",
-                "Give --tensor-format ants or --tensor-format dipy.")
+                "Give --tensor-format ants or --tensor-format dipy."
+            )
             : (TensorFormats.Ants, $"{why}; dipy is the same on this grid");
     }
 
@@ -120,15 +157,20 @@ leading = image.Volumes is 7 or 10 ? 1 : 0;
         DiffusivityUnit usual = format.Unit ?? DiffusivityUnit.Standard;
         DiffusivityUnit unit = given ?? (typical is null ? usual : DiffusivityUnit.Likeliest(typical.Value));
         if (typical is { } value && unit != DiffusivityUnit.Arbitrary && unit.DecadesFromTissue(value) > 1.2)
-            Warn($"read in {unit.Name}, it has about {value * unit.Factor:G2} mm²/s, far from tissue's 0.001; set Units in its sidecar");
+            Warn(
+                $"read in {unit.Name}, it has about {value * unit.Factor:G2} mm²/s, far from tissue's 0.001; set Units in its sidecar"
+            );
         if (given is not null)
             return (given, "stated in the sidecar");
         if (stated && format.Unit is not null && unit != usual)
-            Warn($"{format.Name} format is in {usual.Name}, but values of about {typical:G2} are {unit.Name}, and are read so");
+            Warn(
+                $"{format.Name} format is in {usual.Name}, but values of about {typical:G2} are {unit.Name}, and are read so"
+            );
         return (unit, typical is null ? "assumed" : $"inferred from diffusivities of about {typical:G2}");
     }
 
     private void Warn(string doubt) => warnings.Add($"{Path.GetFileName(image.Path)}: {doubt}.");
 
-    private InputException AskForFlag(string cause) => new(image.Path, cause, "Name its convention with --tensor-format.");
+    private InputException AskForFlag(string cause) =>
+        new(image.Path, cause, "Name its convention with --tensor-format.");
 }

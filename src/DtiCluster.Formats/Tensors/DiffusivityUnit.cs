@@ -22,17 +22,32 @@ internal sealed record DiffusivityUnit(string Name, double Factor)
     public static DiffusivityUnit Likeliest(double value) => All.MinBy(unit => unit.DecadesFromTissue(value))!;
 
     /// <summary>Reads "mm^2/s", "um2/ms", "10^-3 mm²/s" and the like.</summary>
-    public static DiffusivityUnit? Parse(string text) => Plain(text).TrimStart('x', '×') switch
-    {
-        "10-3mm2/s" or "1e-3mm2/s" or "0.001mm2/s" or "10-9m2/s" or "1e-9m2/s" => Thousandth,
-        "10-6mm2/s" or "1e-6mm2/s" => Parse("µm²/s"),
-        var plain => All.Append(Arbitrary).FirstOrDefault(unit => Plain(unit.Name) == plain),
-    };
+    public static DiffusivityUnit? Parse(string text) =>
+        Plain(text).TrimStart('x', '×') switch
+        {
+            "10-3mm2/s" or "1e-3mm2/s" or "0.001mm2/s" or "10-9m2/s" or "1e-9m2/s" => Thousandth,
+            "10-6mm2/s" or "1e-6mm2/s" => Parse("µm²/s"),
+            var plain => All.Append(Arbitrary).FirstOrDefault(unit => Plain(unit.Name) == plain),
+        };
 
     public double DecadesFromTissue(double value) => Math.Abs(Math.Log10(value * Factor / Tissue));
 
-    private static string Plain(string text) => string.Concat(text
-        .Where(c => c is not (' ' or '^' or '*' or '{' or '}'))
-        .Select(c => c switch { '²' => '2', '³' => '3', '⁻' => '-', 'µ' or 'μ' => 'u', _ => char.ToLowerInvariant(c) }))
-        .Replace("sec", "s").Replace(".s-1", "/s").Replace("2s-1", "2/s").Replace("2ms-1", "2/ms");
+    private static string Plain(string text) =>
+        string.Concat(
+                text.Where(c => c is not (' ' or '^' or '*' or '{' or '}'))
+                    .Select(c =>
+                        c switch
+                        {
+                            '²' => '2',
+                            '³' => '3',
+                            '⁻' => '-',
+                            'µ' or 'μ' => 'u',
+                            _ => char.ToLowerInvariant(c),
+                        }
+                    )
+            )
+            .Replace("sec", "s")
+            .Replace(".s-1", "/s")
+            .Replace("2s-1", "2/s")
+            .Replace("2ms-1", "2/ms");
 }

@@ -7,7 +7,12 @@ namespace DtiCluster.Formats.Tensors;
 /// <param name="ConfidenceVolume">Where this volume is below one half, the voxel holds no tensor.</param>
 /// <param name="Explanation">What was given, and what was inferred and why.</param>
 internal sealed record TensorConvention(
-    string Name, float[] ToWorld, int? ConfidenceVolume, string Explanation, IReadOnlyList<string> Warnings)
+    string Name,
+    float[] ToWorld,
+    int? ConfidenceVolume,
+    string Explanation,
+    IReadOnlyList<string> Warnings
+)
 {
     /// <summary>The axes in which the file has them.</summary>
     public TensorFrame Frame { get; init; }
@@ -20,7 +25,13 @@ internal sealed record TensorConvention(
 
     /// <summary>The matrix of D ↦ scale · R D Rᵀ, between two lists of components. A full matrix is made symmetric on the way.</summary>
     /// <param name="leading">How many volumes come before the first component.</param>
-    public static float[] Map((int Row, int Column)[] from, (int Row, int Column)[] to, Matrix3 r, double scale, int leading = 0)
+    public static float[] Map(
+        (int Row, int Column)[] from,
+        (int Row, int Column)[] to,
+        Matrix3 r,
+        double scale,
+        int leading = 0
+    )
     {
         int width = leading + from.Length;
         var map = new float[to.Length * width];

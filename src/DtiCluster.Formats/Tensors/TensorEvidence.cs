@@ -13,7 +13,8 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
     public bool IsEmpty => voxels.Count == 0;
 
     /// <summary>Tensors have components of both signs. Six weighted images have none, and may still pass for positive definite.</summary>
-    public bool LooksLikeSignal => voxels.All(values => values.Min() >= 0) && voxels.Count(values => values.Min() >= 1) > voxels.Count / 2;
+    public bool LooksLikeSignal =>
+        voxels.All(values => values.Min() >= 0) && voxels.Count(values => values.Min() >= 1) > voxels.Count / 2;
 
     /// <summary>From the middle slices, or from all if those are nearly empty.</summary>
     /// <param name="leading">1 if the first volume is a confidence.</param>
@@ -35,7 +36,8 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
     }
 
     /// <summary>The share of the sample that is positive definite when it is read in this order.</summary>
-    public double PositiveShare(TensorFormat format) => Diffusivities(format).Count() / (double)Math.Max(voxels.Count, 1);
+    public double PositiveShare(TensorFormat format) =>
+        Diffusivities(format).Count() / (double)Math.Max(voxels.Count, 1);
 
     /// <summary>The one of these whose order fits far better than any other's, or null.</summary>
     public TensorFormat? ClearlyBest(params TensorFormat[] formats)
@@ -89,12 +91,16 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
         foreach (float[] v in voxels)
         {
             double xx = v[at[0]];
-double xy = v[at[1]];
-double xz = v[at[2]];
-double yy = v[at[3]];
-double yz = v[at[4]];
-double zz = v[at[5]];
-            if (xx > 0 && xx * yy > xy * xy && new Matrix3(new(xx, xy, xz), new(xy, yy, yz), new(xz, yz, zz)).Determinant > 0)
+            double xy = v[at[1]];
+            double xz = v[at[2]];
+            double yy = v[at[3]];
+            double yz = v[at[4]];
+            double zz = v[at[5]];
+            if (
+                xx > 0
+                && xx * yy > xy * xy
+                && new Matrix3(new(xx, xy, xz), new(xy, yy, yz), new(xz, yz, zz)).Determinant > 0
+            )
                 yield return (xx + yy + zz) / 3;
         }
     }

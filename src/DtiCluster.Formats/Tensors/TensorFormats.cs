@@ -6,7 +6,13 @@ namespace DtiCluster.Formats.Tensors;
 /// <param name="Order">The stored components, such as "xx xy xz yy yz zz".</param>
 /// <param name="Unit">Null where the tool keeps whatever unit the fit had.</param>
 /// <param name="MatrixIntent">Stored along the fifth dimension of a NIfTI file, with intent 1005.</param>
-internal sealed record TensorFormat(string Name, string Order, TensorFrame Frame, DiffusivityUnit? Unit, bool MatrixIntent = false)
+internal sealed record TensorFormat(
+    string Name,
+    string Order,
+    TensorFrame Frame,
+    DiffusivityUnit? Unit,
+    bool MatrixIntent = false
+)
 {
     public string FrameName => Frame.Name();
 
@@ -28,9 +34,11 @@ internal static class TensorFormats
 
     public static TensorFormat Ants { get; } = new("ants", Lower, TensorFrame.Voxel, null, MatrixIntent: true);
 
-    public static TensorFormat Dipy { get; } = new("dipy", Lower, TensorFrame.Bvec, DiffusivityUnit.Standard, MatrixIntent: true);
+    public static TensorFormat Dipy { get; } =
+        new("dipy", Lower, TensorFrame.Bvec, DiffusivityUnit.Standard, MatrixIntent: true);
 
-    public static TensorFormat Dtitk { get; } = new("dtitk", Lower, TensorFrame.Voxel, DiffusivityUnit.Thousandth, MatrixIntent: true);
+    public static TensorFormat Dtitk { get; } =
+        new("dtitk", Lower, TensorFrame.Voxel, DiffusivityUnit.Thousandth, MatrixIntent: true);
 
     public static TensorFormat Nrrd { get; } = new("nrrd", Upper, TensorFrame.Measurement, null);
 
@@ -41,8 +49,12 @@ internal static class TensorFormats
     public static void Check(string name) => Named(name);
 
     public static TensorFormat Named(string name, string subject = "--tensor-format") =>
-        All.FirstOrDefault(format => format.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw new InputException(
+        All.FirstOrDefault(format => format.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        ?? throw new InputException(
             subject,
             $"there is no tensor format {Prose.Quote(name)}",
-            Spelling.Nearest(name, Names) is { } meant ? $"Did you mean {meant}?" : $"Use one of {string.Join(", ", Names)}.");
+            Spelling.Nearest(name, Names) is { } meant
+                ? $"Did you mean {meant}?"
+                : $"Use one of {string.Join(", ", Names)}."
+        );
 }

@@ -13,20 +13,22 @@ internal enum TensorFrame
 
 internal static class TensorFrameExtensions
 {
-    public static string Name(this TensorFrame frame) => frame switch
-    {
-        TensorFrame.Bvec => "the bvec frame",
-        TensorFrame.Voxel => "voxel axes",
-        TensorFrame.World => "world axes",
-        _ => "the header's measurement frame",
-    };
+    public static string Name(this TensorFrame frame) =>
+        frame switch
+        {
+            TensorFrame.Bvec => "the bvec frame",
+            TensorFrame.Voxel => "voxel axes",
+            TensorFrame.World => "world axes",
+            _ => "the header's measurement frame",
+        };
 
     /// <summary>What turns these axes into world axes.</summary>
-    public static Matrix3 Axes(this TensorFrame frame, Grid grid, Matrix3 measurementFrame) => frame switch
-    {
-        TensorFrame.Bvec => grid.BvecFrame,
-        TensorFrame.Voxel => grid.VoxelFrame,
-        TensorFrame.World => Matrix3.Identity,
-        _ => measurementFrame,
-    };
+    public static Matrix3 Axes(this TensorFrame frame, Grid grid, Matrix3 measurementFrame) =>
+        frame switch
+        {
+            TensorFrame.Bvec => grid.BvecFrame,
+            TensorFrame.Voxel => grid.VoxelFrame,
+            TensorFrame.World => Matrix3.Identity,
+            _ => measurementFrame,
+        };
 }

@@ -13,17 +13,28 @@ internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit
     public static TensorSidecar Read(IStorage storage, string path)
     {
         JsonElement json = JsonFile.Read(storage, path);
-        if (json.TextAt("OrientationEncoding", "Type") is { } type && !type.Equals("tensor", StringComparison.OrdinalIgnoreCase))
+        if (
+            json.TextAt("OrientationEncoding", "Type") is { } type
+            && !type.Equals("tensor", StringComparison.OrdinalIgnoreCase)
+        )
         {
             throw new InputException(
-                path, $"it says that the image holds {Prose.Quote(type)}, and not tensors", "Give the file of tensors.");
+                path,
+                $"it says that the image holds {Prose.Quote(type)}, and not tensors",
+                "Give the file of tensors."
+            );
         }
 
         DiffusivityUnit? unit = UnitIn(json, path);
-        float? typical = unit == DiffusivityUnit.Arbitrary && json.NumberAt("TensorUnit") is > 1e-30 and < 1e30 and var size
-            ? (float)size
-            : null;
-        return new(json.TextAt(FormatKey) is { } name ? TensorFormats.Named(name, path) : BidsFormat(json, path), unit, typical);
+        float? typical =
+            unit == DiffusivityUnit.Arbitrary && json.NumberAt("TensorUnit") is > 1e-30 and < 1e30 and var size
+                ? (float)size
+                : null;
+        return new(
+            json.TextAt(FormatKey) is { } name ? TensorFormats.Named(name, path) : BidsFormat(json, path),
+            unit,
+            typical
+        );
     }
 
     /// <summary>Earlier drafts called the key ReferenceAxes.</summary>
@@ -36,13 +47,22 @@ internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit
             "BVEC" => TensorFrame.Bvec,
             "IJK" => TensorFrame.Voxel,
             "XYZ" => TensorFrame.World,
-            _ => throw new InputException(path, $"OrientationEncoding.Reference is {Prose.Quote(reference)}", "Make it bvec, ijk or xyz."),
+            _ => throw new InputException(
+                path,
+                $"OrientationEncoding.Reference is {Prose.Quote(reference)}",
+                "Make it bvec, ijk or xyz."
+            ),
         };
         return new("bids", TensorFormats.Upper, frame, null);
     }
 
-    private static DiffusivityUnit? UnitIn(JsonElement json, string path) => json.TextAt("Units") is { } text and not ("" or "n/a")
-        ? DiffusivityUnit.Parse(text) ?? throw new InputException(
-            path, $"Units is {Prose.Quote(text)}, which is no known unit of diffusivity", "Make it mm^2/s, um^2/ms, um^2/s or m^2/s.")
-        : null;
+    private static DiffusivityUnit? UnitIn(JsonElement json, string path) =>
+        json.TextAt("Units") is { } text and not ("" or "n/a")
+            ? DiffusivityUnit.Parse(text)
+                ?? throw new InputException(
+                    path,
+                    $"Units is {Prose.Quote(text)}, which is no known unit of diffusivity",
+                    "Make it mm^2/s, um^2/ms, um^2/s or m^2/s."
+                )
+            : null;
 }

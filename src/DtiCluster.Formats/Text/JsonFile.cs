@@ -8,7 +8,11 @@ internal static class JsonFile
 {
     public static JsonElement Read(IStorage storage, string path)
     {
-        var lenient = new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+        var lenient = new JsonDocumentOptions
+        {
+            AllowTrailingCommas = true,
+            CommentHandling = JsonCommentHandling.Skip,
+        };
         try
         {
             using var document = JsonDocument.Parse(TextFile.Read(storage, path, Limits.HeaderBytes), lenient);
@@ -16,7 +20,11 @@ internal static class JsonFile
         }
         catch (JsonException fault)
         {
-            throw new InputException(path, $"line {fault.LineNumber + 1} is not valid JSON", "Correct the file, or remove it.");
+            throw new InputException(
+                path,
+                $"line {fault.LineNumber + 1} is not valid JSON",
+                "Correct the file, or remove it."
+            );
         }
     }
 
@@ -25,13 +33,17 @@ internal static class JsonFile
         At(element, keys, value => value.ValueKind == JsonValueKind.String ? value.GetString() : null);
 
     public static double? NumberAt(this JsonElement element, params string[] keys) =>
-        At<double?>(element, keys, value => value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double x) ? x : null);
+        At<double?>(element, keys, value =>
+            value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double x) ? x : null
+        );
 
     private static T? At<T>(JsonElement element, string[] keys, Func<JsonElement, T?> read)
     {
         try
         {
-            return keys.All(key => element.ValueKind == JsonValueKind.Object && element.TryGetProperty(key, out element))
+            return keys.All(key =>
+                element.ValueKind == JsonValueKind.Object && element.TryGetProperty(key, out element)
+            )
                 ? read(element)
                 : default;
         }

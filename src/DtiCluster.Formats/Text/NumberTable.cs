@@ -11,7 +11,8 @@ internal static partial class NumberTable
     private static readonly char[] Gaps = [' ', '\t', '\f', ';', '|', '"', '[', ']', '\u00A0', '\u202F', '\u3000'];
     private static readonly char[] GapsAndComma = [.. Gaps, ','];
 
-    public static double[][] Read(IStorage storage, string path) => Parse(TextFile.Read(storage, path, Limits.HeaderBytes), path);
+    public static double[][] Read(IStorage storage, string path) =>
+        Parse(TextFile.Read(storage, path, Limits.HeaderBytes), path);
 
     public static double[][] Parse(string text, string path)
     {
@@ -57,13 +58,23 @@ internal static partial class NumberTable
     private static bool HasDecimalCommas(string[] lines, string path)
     {
         string[][] rows = [.. lines.Where(line => line.Contains(',')).Select(line => Words(line, Gaps))];
-        string[][] split = [.. rows.SelectMany(row => row).Where(word => word.Contains(',')).Select(word => word.Split(','))];
-        if (!rows.Any(row => row.Length > 1) || !split.All(parts => parts is [[.., >= '0' and <= '9'], [>= '0' and <= '9', ..]]))
+        string[][] split =
+        [
+            .. rows.SelectMany(row => row).Where(word => word.Contains(',')).Select(word => word.Split(',')),
+        ];
+        if (
+            !rows.Any(row => row.Length > 1)
+            || !split.All(parts => parts is [[.., >= '0' and <= '9'], [>= '0' and <= '9', ..]])
+        )
             return false;
         if (split.All(parts => parts[1].Length == 3 && parts[0].TrimStart('-') is not "0"))
         {
             string word = Prose.Quote(string.Join(',', split[0]));
-            throw new InputException(path, $"the comma in {word} may mark decimals or thousands", "Write numbers as 1000 or 1.5.");
+            throw new InputException(
+                path,
+                $"the comma in {word} may mark decimals or thousands",
+                "Write numbers as 1000 or 1.5."
+            );
         }
         return true;
     }
@@ -71,5 +82,9 @@ internal static partial class NumberTable
     private static string[] Words(string line, char[] gaps) => line.Split(gaps, StringSplitOptions.RemoveEmptyEntries);
 
     private static InputException NotANumber(string path, int line, string word) =>
-        new(path, $"{Prose.Quote(word)} in line {line} is not a number", "Keep only numbers in the file, or start such a line with #.");
+        new(
+            path,
+            $"{Prose.Quote(word)} in line {line} is not a number",
+            "Keep only numbers in the file, or start such a line with #."
+        );
 }

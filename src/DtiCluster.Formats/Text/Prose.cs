@@ -11,5 +11,6 @@ internal static class Prose
         $"'{string.Concat(text.Take(LongestQuote).Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > LongestQuote ? "…" : "")}'";
 
     public static string List<T>(IReadOnlyCollection<T> items) =>
-        string.Join(", ", items.Take(LongestList)) + (items.Count > LongestList ? $" and {items.Count - LongestList} more" : "");
+        string.Join(", ", items.Take(LongestList))
+        + (items.Count > LongestList ? $" and {items.Count - LongestList} more" : "");
 }

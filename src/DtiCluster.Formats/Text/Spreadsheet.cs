@@ -21,9 +21,12 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
                 continue;
 
             // Tables that were joined repeat their header.
-            Row[] rows = [.. Split(text, delimiter)
-                .Where(row => row.Line > header.Line && !row.Cells.SequenceEqual(header.Cells) && !row.IsComment)
-                .Take(Limits.TableRows + 1)];
+            Row[] rows =
+            [
+                .. Split(text, delimiter)
+                    .Where(row => row.Line > header.Line && !row.Cells.SequenceEqual(header.Cells) && !row.IsComment)
+                    .Take(Limits.TableRows + 1),
+            ];
             Check(path, header, rows);
             CheckQuotes(path, rows, delimiter, header.Cells.Count);
             return new(header.Cells, rows);
@@ -33,24 +36,36 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
         throw new InputException(
             path,
             $"no row names the columns {string.Join(" and ", required)}; the first row is {first}",
-            "Add such a header row, with commas, semicolons or tabs between the columns.");
+            "Add such a header row, with commas, semicolons or tabs between the columns."
+        );
     }
 
     /// <summary>The index of a column, in any letter case, or -1.</summary>
     public int Find(string name) =>
-        Columns.Index().FirstOrDefault(column => column.Item.Equals(name, StringComparison.OrdinalIgnoreCase), (Index: -1, Item: "")).Index;
+        Columns
+            .Index()
+            .FirstOrDefault(
+                column => column.Item.Equals(name, StringComparison.OrdinalIgnoreCase),
+                (Index: -1, Item: "")
+            )
+            .Index;
 
     /// <summary>A row's values by column name, without the missing ones and those in the columns <paramref name="except"/>.</summary>
-    public Dictionary<string, string> Values(Row row, IEnumerable<int> except) => Enumerable.Range(0, row.Cells.Count)
-        .Where(i => row[i] is not (null or MissingInR) && Columns[i].Length > 0 && !except.Contains(i))
-        .ToDictionary(i => Columns[i], i => row[i]!);
+    public Dictionary<string, string> Values(Row row, IEnumerable<int> except) =>
+        Enumerable
+            .Range(0, row.Cells.Count)
+            .Where(i => row[i] is not (null or MissingInR) && Columns[i].Length > 0 && !except.Contains(i))
+            .ToDictionary(i => Columns[i], i => row[i]!);
 
     private static void Check(string path, Row header, Row[] rows)
     {
         if (rows.Length > Limits.TableRows || header.Cells.Count > Limits.TableColumns)
         {
             throw new InputException(
-                path, $"it has more than the limit of {Limits.TableRows:N0} rows or {Limits.TableColumns:N0} columns", "Split the table.");
+                path,
+                $"it has more than the limit of {Limits.TableRows:N0} rows or {Limits.TableColumns:N0} columns",
+                "Split the table."
+            );
         }
         var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         if (header.Cells.FirstOrDefault(name => name.Length > 0 && !names.Add(name)) is { } twice)
@@ -58,30 +73,46 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
         if (rows.FirstOrDefault(row => row.Cells.Count > header.Cells.Count) is { } wide)
         {
             throw new InputException(
-                path, $"line {wide.Line} has more cells than the header", "Name every column, and quote cells that hold the delimiter.");
+                path,
+                $"line {wide.Line} has more cells than the header",
+                "Name every column, and quote cells that hold the delimiter."
+            );
         }
     }
 
     /// <summary>A stray quotation mark swallows the rows up to the next one, or to the end.</summary>
     private static void CheckQuotes(string path, Row[] rows, char delimiter, int columns)
     {
-        bool HoldsARow(string cell) => cell.Split('\n').Skip(1).Any(line => line.Count(c => c == delimiter) >= Math.Max(columns - 1, 1));
-        if (rows.FirstOrDefault(row => row.Unclosed || row.Cells.Any(cell => cell.Contains('\n') && HoldsARow(cell))) is { } open)
-            throw new InputException(path, $"a quotation mark in line {open.Line} is not closed in that row", "Close it, or remove it.");
+        bool HoldsARow(string cell) =>
+            cell.Split('\n').Skip(1).Any(line => line.Count(c => c == delimiter) >= Math.Max(columns - 1, 1));
+        if (
+            rows.FirstOrDefault(row => row.Unclosed || row.Cells.Any(cell => cell.Contains('\n') && HoldsARow(cell))) is
+            { } open
+        )
+            throw new InputException(
+                path,
+                $"a quotation mark in line {open.Line} is not closed in that row",
+                "Close it, or remove it."
+            );
     }
 
     /// <summary>="007" is how people stop a spreadsheet from dropping the zeros.</summary>
-    private static string Plain(string cell) => cell.Trim() switch { ['=', '"', .. var text, '"'] => text, var text => text };
+    private static string Plain(string cell) =>
+        cell.Trim() switch
+        {
+            ['=', '"', .. var text, '"'] => text,
+            var text => text,
+        };
 
     /// <summary>The rows that are not empty, by RFC 4180, with trimmed cells and no empty cells at their ends.</summary>
     private static IEnumerable<Row> Split(string text, char delimiter)
     {
         List<string> cells = [];
-StringBuilder cell = new();
+        StringBuilder cell = new();
         int line = 1;
-int firstLine = 1;
-bool quoted = false;
-bool blank = true;
+        int firstLine = 1;
+        bool quoted = false;
+        bool blank = true;
         for (int i = 0; i <= text.Length; i++)
         {
             char c = i < text.Length ? text[i] : '\n';
@@ -89,21 +120,21 @@ bool blank = true;
             if (c == '"' && quoted && i + 1 < text.Length && text[i + 1] == '"')
                 cell.Append(text[++i]);
             else if (c == '"' && (quoted || blank))
-                {
-quoted = !quoted;
-blank = false;
-}
+            {
+                quoted = !quoted;
+                blank = false;
+            }
             else if ((quoted && i < text.Length) || (c != delimiter && c != '\n'))
-                {
-cell.Append(c);
-blank = blank && char.IsWhiteSpace(c);
-}
+            {
+                cell.Append(c);
+                blank = blank && char.IsWhiteSpace(c);
+            }
             else
             {
                 if (cells.Count <= Limits.TableColumns)
                     cells.Add(Plain(cell.ToString()));
                 cell.Clear();
-blank = true;
+                blank = true;
                 if (c != '\n')
                     continue;
                 int used = cells.FindLastIndex(value => value.Length > 0) + 1;
@@ -121,6 +152,8 @@ blank = true;
 
         /// <summary>Null where the cell is absent, empty or "n/a".</summary>
         public string? this[int column] =>
-            column >= 0 && column < Cells.Count && Cells[column] is not ("" or "n/a" or "N/A" or "#N/A") ? Cells[column] : null;
+            column >= 0 && column < Cells.Count && Cells[column] is not ("" or "n/a" or "N/A" or "#N/A")
+                ? Cells[column]
+                : null;
     }
 }

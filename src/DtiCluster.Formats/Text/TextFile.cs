@@ -8,10 +8,27 @@ namespace DtiCluster.Formats.Text;
 internal static class TextFile
 {
     /// <summary>What spreadsheets write in place of Unicode: Western Windows first, then macOS, DOS, and Windows elsewhere.</summary>
-    private static readonly int[] CodePages = [1252, 10000, 850, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950];
+    private static readonly int[] CodePages =
+    [
+        1252,
+        10000,
+        850,
+        1250,
+        1251,
+        1253,
+        1254,
+        1255,
+        1256,
+        1257,
+        932,
+        936,
+        949,
+        950,
+    ];
 
     /// <summary>The file's text, without a byte-order mark and with every line ending as "\n".</summary>
-    public static string Read(IStorage storage, string path, int maxBytes) => Readings(storage, path, maxBytes).First().Text;
+    public static string Read(IStorage storage, string path, int maxBytes) =>
+        Readings(storage, path, maxBytes).First().Text;
 
     /// <summary>A file in Unicode has one reading. Any other has one for each code page, the likeliest first.</summary>
     public static IEnumerable<(string Text, bool Guessed)> Readings(IStorage storage, string path, int maxBytes)
@@ -23,7 +40,8 @@ internal static class TextFile
     }
 
     /// <summary>A line of an image's header.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes) => (Utf8.IsValid(bytes) ? Encoding.UTF8 : Legacy(CodePages[0])).GetString(bytes);
+    public static string Decode(ReadOnlySpan<byte> bytes) =>
+        (Utf8.IsValid(bytes) ? Encoding.UTF8 : Legacy(CodePages[0])).GetString(bytes);
 
     private static byte[] Bytes(IStorage storage, string path, int maxBytes)
     {
@@ -31,7 +49,10 @@ internal static class TextFile
         if (length > maxBytes)
         {
             throw new InputException(
-                path, $"it has {length:N0} bytes, and the limit for such a file is {maxBytes:N0}", "Check that this is the right file.");
+                path,
+                $"it has {length:N0} bytes, and the limit for such a file is {maxBytes:N0}",
+                "Check that this is the right file."
+            );
         }
 
         using Stream file = InputFile.Open(storage, path);
@@ -40,14 +61,15 @@ internal static class TextFile
         return bytes;
     }
 
-    private static Encoding? Unicode(ReadOnlySpan<byte> bytes) => bytes switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-        [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-        [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
-    };
+    private static Encoding? Unicode(ReadOnlySpan<byte> bytes) =>
+        bytes switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
+            [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
+            _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
+        };
 
     // A method of its own, so that the code pages are loaded only when they are needed.
     private static Encoding Legacy(int page) => CodePagesEncodingProvider.Instance.GetEncoding(page)!;
@@ -57,7 +79,11 @@ internal static class TextFile
     {
         text = text.TrimEnd('\u001a', '\0');
         if (text.Contains('\0') || text.StartsWith(@"{\rtf", StringComparison.Ordinal))
-            throw new InputException(path, "it is not plain text", "Save it as plain text (from a spreadsheet, as CSV) in UTF-8.");
+            throw new InputException(
+                path,
+                "it is not plain text",
+                "Save it as plain text (from a spreadsheet, as CSV) in UTF-8."
+            );
         return text.Replace("\r\n", "\n").Replace('\r', '\n').Replace("\uFEFF", "").Replace("\u200B", "");
     }
 }

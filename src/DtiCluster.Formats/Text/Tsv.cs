@@ -22,5 +22,6 @@ internal static class Tsv
     }
 
     private static bool IsNumber(string cell) =>
-        double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value);
+        double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value);
 }

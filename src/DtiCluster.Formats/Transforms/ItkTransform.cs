@@ -23,8 +23,10 @@ internal static partial class ItkTransform
         if (start.AsSpan().StartsWith((ReadOnlySpan<byte>)[0x89, (byte)'H', (byte)'D', (byte)'F']))
         {
             throw new InputException(
-                path, "this is an HDF5 transform",
-                "Split it with ANTs' `CompositeTransformUtil --disassemble`, and give matrix= and warp=.");
+                path,
+                "this is an HDF5 transform",
+                "Split it with ANTs' `CompositeTransformUtil --disassemble`, and give matrix= and warp=."
+            );
         }
 
         return IsMatlab(start) || TextFile.Decode(start).Contains("Insight Transform File", StringComparison.Ordinal);
@@ -34,19 +36,23 @@ internal static partial class ItkTransform
     public static Affine Read(IStorage storage, string path)
     {
         byte[] start = Start(storage, path);
-        (string kind, double[] p, double[] c) =
-            IsMatlab(start) ? FromMatlab(start, path) : FromText(TextFile.Read(storage, path, Limits.HeaderBytes), path);
+        (string kind, double[] p, double[] c) = IsMatlab(start)
+            ? FromMatlab(start, path)
+            : FromText(TextFile.Read(storage, path, Limits.HeaderBytes), path);
         if (!AffineKind().IsMatch(kind))
             throw new InputException(path, $"it holds a {Prose.Quote(kind)}", Convert);
         if (p.Length != 12 || c.Length != 3)
         {
             throw new InputException(
-                path, $"it has {p.Length} parameters and {c.Length} fixed ones, and not 12 and 3", "Copy or export it again.");
+                path,
+                $"it has {p.Length} parameters and {c.Length} fixed ones, and not 12 and 3",
+                "Copy or export it again."
+            );
         }
 
         var a = new Matrix3(new(p[0], p[3], p[6]), new(p[1], p[4], p[7]), new(p[2], p[5], p[8]));
         Vec3 centre = new(c[0], c[1], c[2]);
-Affine flip = new(LpsToRas, default);
+        Affine flip = new(LpsToRas, default);
         return flip * new Affine(a, new Vec3(p[9], p[10], p[11]) + centre - a * centre) * flip;
     }
 
@@ -68,12 +74,15 @@ Affine flip = new(LpsToRas, default);
         {
             ReadOnlySpan<int> header = MemoryMarshal.Cast<byte, int>(bytes);
             int data = MatlabHeaderBytes + header[4];
-int end = data + header[1] * (header[0] == 0 ? sizeof(double) : sizeof(float));
+            int end = data + header[1] * (header[0] == 0 ? sizeof(double) : sizeof(float));
             if (end > bytes.Length)
                 break;
-            double[] values = header[0] == 0
-                ? [.. MemoryMarshal.Cast<byte, double>(bytes[data..end])]
-                : Array.ConvertAll(MemoryMarshal.Cast<byte, float>(bytes[data..end]).ToArray(), value => (double)value);
+            double[] values =
+                header[0] == 0
+                    ? [.. MemoryMarshal.Cast<byte, double>(bytes[data..end])]
+                    : Array.ConvertAll(MemoryMarshal.Cast<byte, float>(bytes[data..end]).ToArray(), value =>
+                        (double)value
+                    );
             variables.Add((Encoding.ASCII.GetString(bytes[MatlabHeaderBytes..(data - 1)]), values));
             bytes = bytes[end..];
         }
@@ -85,15 +94,23 @@ int end = data + header[1] * (header[0] == 0 ? sizeof(double) : sizeof(float));
 
     private static (string Kind, double[] Parameters, double[] Fixed) FromText(string text, string path)
     {
-        ILookup<string, string> entries = text.Split('\n').Select(line => line.Split(':', 2, StringSplitOptions.TrimEntries))
-            .Where(parts => parts.Length == 2).ToLookup(parts => parts[0], parts => parts[1]);
-        string[] kinds = [.. entries["Transform"].Where(kind => !kind.StartsWith("CompositeTransform", StringComparison.Ordinal))];
+        ILookup<string, string> entries = text.Split('\n')
+            .Select(line => line.Split(':', 2, StringSplitOptions.TrimEntries))
+            .Where(parts => parts.Length == 2)
+            .ToLookup(parts => parts[0], parts => parts[1]);
+        string[] kinds =
+        [
+            .. entries["Transform"].Where(kind => !kind.StartsWith("CompositeTransform", StringComparison.Ordinal)),
+        ];
         double[] Numbers(string key) =>
             [.. entries[key].Where(line => line.Length > 0).SelectMany(line => NumberTable.Parse(line, path)[0])];
         return kinds is [var only]
             ? (only, Numbers("Parameters"), Numbers("FixedParameters"))
             : throw new InputException(
-                path, $"it holds {kinds.Length} transforms", "Join them with `antsApplyTransforms -o Linear[out.mat]`.");
+                path,
+                $"it holds {kinds.Length} transforms",
+                "Join them with `antsApplyTransforms -o Linear[out.mat]`."
+            );
     }
 
     [GeneratedRegex(@"\A(AffineTransform|MatrixOffsetTransformBase|Rigid3DTransform)_(double|float)_3_3\z")]

@@ -19,14 +19,25 @@ internal enum MatrixFormat
 /// <summary>Reads a registration's matrix as the map of the input's world points to the output's.</summary>
 internal static class MatrixFile
 {
-    public static Affine Read(IStorage storage, string path, MatrixFormat format, Grid input, Grid reference, Action<string> warn)
+    public static Affine Read(
+        IStorage storage,
+        string path,
+        MatrixFormat format,
+        Grid input,
+        Grid reference,
+        Action<string> warn
+    )
     {
         bool isItk = ItkTransform.Recognises(storage, path);
         if (isItk != (format == MatrixFormat.Itk))
         {
             throw isItk
                 ? new InputException(path, "this is an ITK transform", "Add matrix-format=itk.")
-                : new InputException(path, "it is not an ITK transform", "For a 4×4 table of numbers, use matrix-format=world or flirt.");
+                : new InputException(
+                    path,
+                    "it is not an ITK transform",
+                    "For a 4×4 table of numbers, use matrix-format=world or flirt."
+                );
         }
 
         if (isItk)
@@ -38,7 +49,9 @@ internal static class MatrixFile
 
         string name = Path.GetFileName(path);
         if (text.Contains("command_history", StringComparison.Ordinal))
-            warn($"{name} comes from MRtrix3, whose matrices lead from output to input. Unless you have, invert it with `transformcalc`.");
+            warn(
+                $"{name} comes from MRtrix3, whose matrices lead from output to input. Unless you have, invert it with `transformcalc`."
+            );
         else if (name.EndsWith(".mat", StringComparison.OrdinalIgnoreCase))
             warn($"{name} was read as a map of world points. If FSL made it, add matrix-format=flirt.");
         return table;
@@ -57,11 +70,18 @@ internal static class MatrixFile
         if (rows.Length is not (3 or 4) || rows.Any(row => row.Length != 4))
         {
             throw new InputException(
-                path, $"it has {rows.Sum(row => row.Length)} numbers in {rows.Length} rows", "Give four rows of four numbers.");
+                path,
+                $"it has {rows.Sum(row => row.Length)} numbers in {rows.Length} rows",
+                "Give four rows of four numbers."
+            );
         }
 
         if (rows.Length == 4 && !rows[3].Zip([0, 0, 0, 1]).All(pair => Math.Abs(pair.First - pair.Second) < 1e-6))
-            throw new InputException(path, "its last row is not 0 0 0 1", "If the shift stands in that row, transpose the matrix.");
+            throw new InputException(
+                path,
+                "its last row is not 0 0 0 1",
+                "If the shift stands in that row, transpose the matrix."
+            );
         Vec3 Column(int index) => new(rows[0][index], rows[1][index], rows[2][index]);
         return new(new(Column(0), Column(1), Column(2)), Column(3));
     }
@@ -69,10 +89,16 @@ internal static class MatrixFile
     private static Affine Invertible(Affine map, string path)
     {
         (Vec3 x, Vec3 y, Vec3 z) = map.Linear;
-        bool sound = new[] { x, y, z }.All(axis => axis.Length is > 1e-3 and < 1e3) && double.IsFinite(map.Offset.Length)
+        bool sound =
+            new[] { x, y, z }.All(axis => axis.Length is > 1e-3 and < 1e3)
+            && double.IsFinite(map.Offset.Length)
             && Math.Abs(new Matrix3(x.Unit, y.Unit, z.Unit).Determinant) > 1e-3;
         return sound
             ? map
-            : throw new InputException(path, "the matrix has no usable inverse, or is not finite", "Check the registration that made it.");
+            : throw new InputException(
+                path,
+                "the matrix has no usable inverse, or is not finite",
+                "Check the registration that made it."
+            );
     }
 }

@@ -21,7 +21,10 @@ internal sealed class WarpFile
         if (Image.Volumes != 3)
         {
             throw new InputException(
-                path, $"a displacement field has 3 values per voxel, and this has {Image.Volumes}", "Give ANTs' 1Warp.nii.gz.");
+                path,
+                $"a displacement field has 3 values per voxel, and this has {Image.Volumes}",
+                "Give ANTs' 1Warp.nii.gz."
+            );
         }
 
         toWorld = Image.Header switch
@@ -32,7 +35,8 @@ internal sealed class WarpFile
             _ => throw new InputException(
                 path,
                 "it is not an ITK displacement field, which is a 5D NIfTI image of vectors or a NRRD file",
-                "Convert a warp from FSL or MRtrix3 first, with `wb_command -convert-warpfield … -to-itk` for instance."),
+                "Convert a warp from FSL or MRtrix3 first, with `wb_command -convert-warpfield … -to-itk` for instance."
+            ),
         };
     }
 
@@ -42,7 +46,11 @@ internal sealed class WarpFile
     {
         Volume displacements = Image.ReadAll();
         if (Enumerable.Range(0, displacements.Shape.Depth).Any(z => !double.IsFinite(Planes.Sum(displacements[z].All))))
-            throw new InputException(Image.Path, "some displacements are not finite", "Check the registration that made it.");
+            throw new InputException(
+                Image.Path,
+                "some displacements are not finite",
+                "Check the registration that made it."
+            );
         return new(Image.Grid, displacements, toWorld);
     }
 }

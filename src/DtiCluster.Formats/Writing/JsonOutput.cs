@@ -13,7 +13,12 @@ internal static class JsonOutput
 
     public static void Write(Stream stream, JsonNode content)
     {
-        var options = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        var options = new JsonWriterOptions
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
         using (var writer = new Utf8JsonWriter(stream, options))
             content.WriteTo(writer);
         stream.WriteByte((byte)'\n');

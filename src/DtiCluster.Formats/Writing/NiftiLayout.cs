@@ -11,12 +11,12 @@ namespace DtiCluster.Formats.Writing;
 internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
 {
     private const int HeaderBytes = 348;
-private const int DataOffset = 352;
+    private const int DataOffset = 352;
     private const short UInt8 = 2;
-private const short Int16 = 4;
-private const short Float32 = 16;
-private const short ScannerSpace = 1;
-private const short SymmetricMatrixIntent = 1005;
+    private const short Int16 = 4;
+    private const short Float32 = 16;
+    private const short ScannerSpace = 1;
+    private const short SymmetricMatrixIntent = 1005;
     private const byte Millimetres = 2;
 
     public static NiftiLayout Mask { get; } = new(1) { AsBytes = true };
@@ -73,9 +73,15 @@ private const short SymmetricMatrixIntent = 1005;
 
         (Matrix3 linear, Vec3 origin) = grid.ToWorld;
         int handedness = Math.Sign(linear.Determinant);
-int dimensions = SymmetricMatrix ? 5 : Volumes > 1 ? 4 : 3;
+        int dimensions =
+            SymmetricMatrix ? 5
+            : Volumes > 1 ? 4
+            : 3;
         (int fourth, int fifth) = SymmetricMatrix ? (1, Volumes) : (Volumes, 1);
-        (int type, int bits) = AsBytes ? (UInt8, 8) : AsShorts ? (Int16, 16) : (Float32, 32);
+        (int type, int bits) =
+            AsBytes ? (UInt8, 8)
+            : AsShorts ? (Int16, 16)
+            : (Float32, 32);
         Vec3 quaternion = QuaternionOf(grid.VoxelFrame * Matrix3.Diagonal(1, 1, handedness));
 
         // A qform cannot hold a shear. It is then left out, so that no reader finds two answers.
@@ -103,11 +109,11 @@ int dimensions = SymmetricMatrix ? 5 : Volumes > 1 ? 4 : 3;
     {
         // These are the rows of 4 q qᵀ. Each is a multiple of q, and the one with the largest diagonal is the most exact.
         double ab = r[2, 1] - r[1, 2];
-double ac = r[0, 2] - r[2, 0];
-double ad = r[1, 0] - r[0, 1];
+        double ac = r[0, 2] - r[2, 0];
+        double ad = r[1, 0] - r[0, 1];
         double bc = r[0, 1] + r[1, 0];
-double bd = r[0, 2] + r[2, 0];
-double cd = r[1, 2] + r[2, 1];
+        double bd = r[0, 2] + r[2, 0];
+        double cd = r[1, 2] + r[2, 1];
         double[][] rows =
         [
             [1 + r[0, 0] + r[1, 1] + r[2, 2], ab, ac, ad],

@@ -9,29 +9,39 @@ namespace DtiCluster.Numerics.Biquaternions;
 /// A <see cref="Biquaternion"/>, one per lane. A slice stores X, Y, Z and then W, each as two channels, so a slice of log
 /// six-vectors is the pure biquaternion (L0 + I·L1) i + (L2 + I·L3) j + (L4 + I·L5) k as it stands (Nand et al., equation 2).
 /// </summary>
-internal readonly struct Biquaternion<T>(Complex<T> w, Complex<T> x, Complex<T> y, Complex<T> z) where T : struct, ILanes<T>
+internal readonly struct Biquaternion<T>(Complex<T> w, Complex<T> x, Complex<T> y, Complex<T> z)
+    where T : struct, ILanes<T>
 {
     public readonly Complex<T> W = w;
-public readonly Complex<T> X = x;
-public readonly Complex<T> Y = y;
-public readonly Complex<T> Z = z;
+    public readonly Complex<T> X = x;
+    public readonly Complex<T> Y = y;
+    public readonly Complex<T> Z = z;
 
-    public static Biquaternion<T> operator +(in Biquaternion<T> p, in Biquaternion<T> q) => new(p.W + q.W, p.X + q.X, p.Y + q.Y, p.Z + q.Z);
+    public static Biquaternion<T> operator +(in Biquaternion<T> p, in Biquaternion<T> q) =>
+        new(p.W + q.W, p.X + q.X, p.Y + q.Y, p.Z + q.Z);
 
-    public static Biquaternion<T> operator -(in Biquaternion<T> p, in Biquaternion<T> q) => new(p.W - q.W, p.X - q.X, p.Y - q.Y, p.Z - q.Z);
+    public static Biquaternion<T> operator -(in Biquaternion<T> p, in Biquaternion<T> q) =>
+        new(p.W - q.W, p.X - q.X, p.Y - q.Y, p.Z - q.Z);
 
-    public static Biquaternion<T> operator *(in Biquaternion<T> p, in Biquaternion<T> q) => new(
-        p.Dot(q.W, -q.X, -q.Y, -q.Z),
-        p.Dot(q.X, q.W, q.Z, -q.Y),
-        p.Dot(q.Y, -q.Z, q.W, q.X),
-        p.Dot(q.Z, q.Y, -q.X, q.W));
+    public static Biquaternion<T> operator *(in Biquaternion<T> p, in Biquaternion<T> q) =>
+        new(
+            p.Dot(q.W, -q.X, -q.Y, -q.Z),
+            p.Dot(q.X, q.W, q.Z, -q.Y),
+            p.Dot(q.Y, -q.Z, q.W, q.X),
+            p.Dot(q.Z, q.Y, -q.X, q.W)
+        );
 
     /// <summary>The same number in every lane.</summary>
     public static Biquaternion<T> Of(Biquaternion q) => new(Of(q.W), Of(q.X), Of(q.Y), Of(q.Z));
 
     /// <summary>A slice of six channels has no scalar part.</summary>
     public static Biquaternion<T> Load(Slice slice, int voxel) =>
-        new(slice.Channels > 6 ? Load(slice, 6, voxel) : default, Load(slice, 0, voxel), Load(slice, 2, voxel), Load(slice, 4, voxel));
+        new(
+            slice.Channels > 6 ? Load(slice, 6, voxel) : default,
+            Load(slice, 0, voxel),
+            Load(slice, 2, voxel),
+            Load(slice, 4, voxel)
+        );
 
     /// <summary>A slice of six channels loses the scalar part.</summary>
     public void Store(Slice slice, int voxel)
@@ -57,5 +67,6 @@ public readonly Complex<T> Z = z;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private Complex<T> Dot(in Complex<T> a, in Complex<T> b, in Complex<T> c, in Complex<T> d) => W * a + X * b + (Y * c + Z * d);
+    private Complex<T> Dot(in Complex<T> a, in Complex<T> b, in Complex<T> c, in Complex<T> d) =>
+        W * a + X * b + (Y * c + Z * d);
 }

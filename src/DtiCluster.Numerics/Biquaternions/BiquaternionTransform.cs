@@ -10,7 +10,11 @@ namespace DtiCluster.Numerics.Biquaternions;
 /// P e^(−Iθ) + (1 − P) e^(Iθ), so q̂(f) = F(−f) + P (F(f) − F(−f)), where F is the complex transform of each component.
 /// </summary>
 /// <param name="SliceBySlice">Whether it is the 2D transform of each slice.</param>
-internal sealed record BiquaternionTransform(Biquaternion Axis, TransformSide Side = TransformSide.Left, bool SliceBySlice = false)
+internal sealed record BiquaternionTransform(
+    Biquaternion Axis,
+    TransformSide Side = TransformSide.Left,
+    bool SliceBySlice = false
+)
 {
     /// <summary>Of a field with a scalar part.</summary>
     public const int Channels = 8;
@@ -18,7 +22,8 @@ internal sealed record BiquaternionTransform(Biquaternion Axis, TransformSide Si
     public BiquaternionTransform Inverse => this with { Axis = -Axis };
 
     /// <summary>Uses up the field. A result of six channels is without its scalar part.</summary>
-    public TField Apply<TField>(ITiles<TField> tiles, TField field, int channels = Channels) where TField : class, IVolume
+    public TField Apply<TField>(ITiles<TField> tiles, TField field, int channels = Channels)
+        where TField : class, IVolume
     {
         int depth = field.Shape.Depth;
         float scale = (float)(1 / Math.Sqrt(SliceBySlice ? field.Shape.SliceVoxels : field.Shape.Voxels));
@@ -53,15 +58,17 @@ internal sealed record BiquaternionTransform(Biquaternion Axis, TransformSide Si
         }
     }
 
-    private readonly struct Joining(BiquaternionTransform transform, Slice here, Slice opposite, Slice result) : ILaneKernel
+    private readonly struct Joining(BiquaternionTransform transform, Slice here, Slice opposite, Slice result)
+        : ILaneKernel
     {
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             var p = Biquaternion<T>.Of(0.5 * (new Biquaternion(1, 0, 0, 0) - Complex.ImaginaryOne * transform.Axis));
             for (int first = 0; first < result.Stride; first += T.Count)
             {
                 Biquaternion<T> minus = Biquaternion<T>.Load(opposite, first);
-Biquaternion<T> odd = Biquaternion<T>.Load(here, first) - minus;
+                Biquaternion<T> odd = Biquaternion<T>.Load(here, first) - minus;
                 (minus + (transform.Side == TransformSide.Left ? p * odd : odd * p)).Store(result, first);
             }
         }

@@ -11,13 +11,15 @@ namespace DtiCluster.Numerics.Biquaternions;
 internal static class Convolution
 {
     /// <summary>Uses up both fields, which may be the same one.</summary>
-    public static TField Of<TField>(ITiles<TField> tiles, TField p, TField q) where TField : class, IVolume
+    public static TField Of<TField>(ITiles<TField> tiles, TField p, TField q)
+        where TField : class, IVolume
     {
         float scale = (float)(1 / Math.Sqrt(p.Shape.Voxels));
         TField left = tiles.ToTransposedSpectrum(p, scale: scale);
-TField right = p == q ? left : tiles.ToTransposedSpectrum(q, scale: scale);
-        TField product = tiles.Map(
-            left.Shape, BiquaternionTransform.Channels, (y, slice) => Simd.Run(new Product(left[y], right[y], slice)));
+        TField right = p == q ? left : tiles.ToTransposedSpectrum(q, scale: scale);
+        TField product = tiles.Map(left.Shape, BiquaternionTransform.Channels, (y, slice) =>
+            Simd.Run(new Product(left[y], right[y], slice))
+        );
         tiles.Free(left);
         tiles.Free(right);
         return tiles.ToTransposedSpectrum(product, inverse: true);
@@ -25,7 +27,8 @@ TField right = p == q ? left : tiles.ToTransposedSpectrum(q, scale: scale);
 
     private readonly struct Product(Slice left, Slice right, Slice result) : ILaneKernel
     {
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             for (int first = 0; first < result.Stride; first += T.Count)
                 (Biquaternion<T>.Load(left, first) * Biquaternion<T>.Load(right, first)).Store(result, first);

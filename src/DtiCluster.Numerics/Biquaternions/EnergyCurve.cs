@@ -20,7 +20,8 @@ internal readonly record struct Truncation(float Threshold, long Dropped, double
 internal static class EnergyCurve
 {
     /// <summary>For each share of the coefficients, the truncation at that quantile of their norms. Equal norms go together.</summary>
-    public static Truncation[] Of<TField>(ITiles<TField> tiles, TField spectrum, double[] shares) where TField : class, IVolume
+    public static Truncation[] Of<TField>(ITiles<TField> tiles, TField spectrum, double[] shares)
+        where TField : class, IVolume
     {
         int depth = spectrum.Shape.Depth;
         TField sorted = tiles.Map(spectrum.Shape, 1, (z, norms) =>
@@ -33,7 +34,9 @@ internal static class EnergyCurve
         int[] bits = new int[shares.Length];
         for (int bit = 1 << 30; bit > 0; bit >>= 1)
         {
-            double[] below = tiles.Sum(depth, z => [.. bits.Select(known => (double)CountUpTo(sorted[z][0], (known | bit) - 1))]);
+            double[] below = tiles.Sum(depth, z =>
+                [.. bits.Select(known => (double)CountUpTo(sorted[z][0], (known | bit) - 1))]
+            );
             for (int i = 0; i < bits.Length; i++)
                 bits[i] |= below[i] <= Math.Floor(shares[i] * (spectrum.Shape.Voxels - 1)) ? bit : 0;
         }
@@ -42,21 +45,26 @@ internal static class EnergyCurve
         int[] thresholds = [.. bits.Select((known, i) => shares[i] > 0 ? known : BitConverter.SingleToInt32Bits(-1))];
         double[] totals = tiles.Sum(depth, z => CountsAndEnergies(sorted[z][0], thresholds));
         tiles.Free(sorted);
-        return [.. thresholds.Select((known, i) =>
-            new Truncation(BitConverter.Int32BitsToSingle(known), (long)totals[2 * i], totals[2 * i + 1]))];
+        return
+        [
+            .. thresholds.Select(
+                (known, i) =>
+                    new Truncation(BitConverter.Int32BitsToSingle(known), (long)totals[2 * i], totals[2 * i + 1])
+            ),
+        ];
     }
 
     private static double[] CountsAndEnergies(ReadOnlySpan<float> sorted, int[] thresholds)
     {
         double[] energyOfFirst = new double[sorted.Length + 1];
-double[] result = new double[2 * thresholds.Length];
+        double[] result = new double[2 * thresholds.Length];
         for (int i = 0; i < sorted.Length; i++)
             energyOfFirst[i + 1] = energyOfFirst[i] + (double)sorted[i] * sorted[i];
         for (int i = 0; i < thresholds.Length; i++)
         {
             int count = CountUpTo(sorted, thresholds[i]);
             result[2 * i] = count;
-result[2 * i + 1] = energyOfFirst[count];
+            result[2 * i + 1] = energyOfFirst[count];
         }
 
         return result;
@@ -65,11 +73,12 @@ result[2 * i + 1] = energyOfFirst[count];
     private static int CountUpTo(ReadOnlySpan<float> sorted, int bits)
     {
         int least = 0;
-int most = sorted.Length;
+        int most = sorted.Length;
         while (least < most)
         {
             int middle = (least + most) / 2;
-            (least, most) = BitConverter.SingleToInt32Bits(sorted[middle]) <= bits ? (middle + 1, most) : (least, middle);
+            (least, most) =
+                BitConverter.SingleToInt32Bits(sorted[middle]) <= bits ? (middle + 1, most) : (least, middle);
         }
 
         return least;

@@ -10,7 +10,8 @@ internal static class Magnitudes
 
     private readonly struct Kernel(Slice values, Slice norms) : ILaneKernel
     {
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             for (int first = 0; first < values.Stride; first += T.Count)
             {

@@ -21,7 +21,7 @@ internal sealed record RitzPair(double Value, float[] Vector, float[] Residual)
 internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multiply, float[] excluded)
 {
     public const int Block = 8;
-public const int MostVectors = 6 * Block;
+    public const int MostVectors = 6 * Block;
 
     private const int KeptAtRestart = 2 * Block;
 
@@ -33,7 +33,7 @@ public const int MostVectors = 6 * Block;
 
     private readonly Matrix<double> projected = Matrix<double>.Build.Dense(MostVectors, MostVectors);
     private List<float[]> basis = [];
-private List<float[]> images = [];
+    private List<float[]> images = [];
 
     public int Vectors => basis.Count;
 
@@ -62,12 +62,15 @@ private List<float[]> images = [];
 
         Evd<double> eigen = projected.SubMatrix(0, basis.Count, 0, basis.Count).Evd(Symmetricity.Symmetric);
         int[] largest = [.. Enumerable.Range(0, basis.Count).Reverse()];
-        RitzPair[] pairs = [.. largest.Take(wanted).Select(k => Pair(eigen.EigenValues[k].Real, eigen.EigenVectors.Column(k)))];
+        RitzPair[] pairs =
+        [
+            .. largest.Take(wanted).Select(k => Pair(eigen.EigenValues[k].Real, eigen.EigenVectors.Column(k))),
+        ];
         if (basis.Count + Block > MostVectors)
         {
             Vector<double>[] kept = [.. largest.Take(KeptAtRestart).Select(eigen.EigenVectors.Column)];
             basis = [.. kept.Select(mix => Combine(basis, mix))];
-images = [.. kept.Select(mix => Combine(images, mix))];
+            images = [.. kept.Select(mix => Combine(images, mix))];
             Project(0);
         }
 
@@ -85,7 +88,7 @@ images = [.. kept.Select(mix => Combine(images, mix))];
     private RitzPair Pair(double value, Vector<double> mix)
     {
         float[] vector = Combine(basis, mix);
-float[] residual = Combine(images, mix);
+        float[] residual = Combine(images, mix);
         Planes.AddScaled(vector, (float)-value, residual);
         return new(value, vector, residual);
     }

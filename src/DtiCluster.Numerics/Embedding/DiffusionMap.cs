@@ -6,7 +6,7 @@ internal sealed record DiffusionMap(DiffusionSpectrum Spectrum, float[][] Coordi
 {
     // With so many modes of so many landmarks to start from, a brain takes three passes in place of six.
     private const int RoughLandmarks = 256;
-private const int RoughModes = 15;
+    private const int RoughModes = 15;
 
     /// <summary>From the graph of all the points. Time is quadratic in their number, and memory linear.</summary>
     public static DiffusionMap Exact(GraphPoint[] points, Bandwidth bandwidth, double time, IBlockRunner runner)
@@ -18,7 +18,13 @@ private const int RoughModes = 15;
     }
 
     /// <summary>From the graph of so many landmarks.</summary>
-    public static DiffusionMap Approximate(GraphPoint[] points, int landmarks, Bandwidth bandwidth, double time, IBlockRunner runner)
+    public static DiffusionMap Approximate(
+        GraphPoint[] points,
+        int landmarks,
+        Bandwidth bandwidth,
+        double time,
+        IBlockRunner runner
+    )
     {
         var model = LandmarkModel.Fit(LandmarksOf(points, landmarks), bandwidth, time, runner);
         return Signed(model.Spectrum, points, model.Place(points, runner));

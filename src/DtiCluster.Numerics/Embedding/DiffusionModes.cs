@@ -11,7 +11,7 @@ namespace DtiCluster.Numerics.Embedding;
 internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Modes)
 {
     public const int Count = 3;
-public const int MostPasses = 200;
+    public const int MostPasses = 200;
 
     private const int WarmPasses = 4;
 
@@ -29,14 +29,14 @@ public const int MostPasses = 200;
         float[] weights = Array.ConvertAll(points, point => point.Weight);
         float[][] sums = graph.Multiply([weights, .. guesses.Select(guess => Times(guess, weights))]);
         float[] degree = sums[0];
-float[] trivial = new float[points.Length];
-float[] scale = new float[points.Length];
+        float[] trivial = new float[points.Length];
+        float[] scale = new float[points.Length];
         double total = weights.Select((weight, i) => (double)weight * degree[i]).Sum();
         for (int i = 0; i < points.Length; i++)
-            {
-trivial[i] = (float)Math.Sqrt(weights[i] / total * degree[i]);
-scale[i] = MathF.Sqrt(weights[i] / degree[i]);
-}
+        {
+            trivial[i] = (float)Math.Sqrt(weights[i] / total * degree[i]);
+            scale[i] = MathF.Sqrt(weights[i] / degree[i]);
+        }
 
         float[][] Scaled(IEnumerable<float[]> vectors) => [.. vectors.Select(vector => Times(vector, scale))];
         var solver = new BlockLanczos(vectors => Scaled(graph.Multiply(Scaled(vectors))), trivial);
@@ -56,16 +56,23 @@ scale[i] = MathF.Sqrt(weights[i] / degree[i]);
             DiffusionModes best = From(pairs, count, trivial, passes, graph.Epsilon);
             if (best.Spectrum.Converged || passes >= mostPasses)
                 return best;
-            directions = pairs.Take(warm && passes < WarmPasses ? Count + 1 : BlockLanczos.Block).Select(pair => pair.Residual);
+            directions = pairs
+                .Take(warm && passes < WarmPasses ? Count + 1 : BlockLanczos.Block)
+                .Select(pair => pair.Residual);
         }
     }
 
     /// <summary>λ^time ψ: what is left of each mode after so many steps.</summary>
-    public float[][] After(double time) => [.. Modes.Select((mode, k) =>
-    {
-        float factor = Spectrum.Eigenvalues[k] > 0 ? (float)Math.Pow(Spectrum.Eigenvalues[k], time) : 0;
-        return Array.ConvertAll(mode, value => factor * value);
-    })];
+    public float[][] After(double time) =>
+        [
+            .. Modes.Select(
+                (mode, k) =>
+                {
+                    float factor = Spectrum.Eigenvalues[k] > 0 ? (float)Math.Pow(Spectrum.Eigenvalues[k], time) : 0;
+                    return Array.ConvertAll(mode, value => factor * value);
+                }
+            ),
+        ];
 
     private static DiffusionModes From(RitzPair[] pairs, int count, float[] trivial, int passes, double? epsilon)
     {
@@ -79,7 +86,10 @@ scale[i] = MathF.Sqrt(weights[i] / degree[i]);
                 TensorPrimitives.Divide(pairs[k].Vector, trivial, modes[k]);
         }
 
-        return new(new(values, pairs.Take(Count).Select(pair => pair.Error).DefaultIfEmpty().Max(), passes, epsilon), modes);
+        return new(
+            new(values, pairs.Take(Count).Select(pair => pair.Error).DefaultIfEmpty().Max(), passes, epsilon),
+            modes
+        );
     }
 
     /// <summary>The slow modes are smooth, so polynomials of the points come near. Noise has a share of any mode that they miss.</summary>

@@ -15,11 +15,13 @@ internal sealed record DiffusionSpectrum(double[] Eigenvalues, double Residual, 
     /// Where all three eigenvalues are nearly 1, so are many more, and any mix of their vectors is as good as another. It is then
     /// enough to have found that cluster.
     /// </summary>
-    public bool Converged => Residual <= (Eigenvalues[DiffusionModes.Count - 1] > NearlyOne ? 1 - NearlyOne : Tolerance);
+    public bool Converged =>
+        Residual <= (Eigenvalues[DiffusionModes.Count - 1] > NearlyOne ? 1 - NearlyOne : Tolerance);
 
     /// <summary>Whether the walk all but never leaves some of the points.</summary>
     public bool FallsApart => Eigenvalues[0] > NearlyOne;
 
     /// <summary>Each k, from 1, for which eigenvalues k and k + 1 lie within a hundredth, so that their coordinates may mix.</summary>
-    public IEnumerable<int> NearTies() => Enumerable.Range(1, DiffusionModes.Count).Where(k => Eigenvalues[k] > 0.99 * Eigenvalues[k - 1]);
+    public IEnumerable<int> NearTies() =>
+        Enumerable.Range(1, DiffusionModes.Count).Where(k => Eigenvalues[k] > 0.99 * Eigenvalues[k - 1]);
 }

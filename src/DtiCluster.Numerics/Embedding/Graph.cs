@@ -34,14 +34,16 @@ internal sealed class Graph
     public Graph(GraphPoint[] points, Bandwidth bandwidth, IBlockRunner runner)
     {
         Points = points;
-blocks = new(points.Length, runner);
-sharpness = new float[points.Length + Simd.MostLanes];
+        blocks = new(points.Length, runner);
+        sharpness = new float[points.Length + Simd.MostLanes];
         (double total, double meanSquare) = Spread(points);
         IsOnePlace = meanSquare <= SamePlace;
         if (bandwidth.Rule == BandwidthRule.Local || IsOnePlace)
         {
             Softening = (float)(SofteningShare * Math.Max(meanSquare, SamePlace));
-            float[] closeness = IsOnePlace ? [] : blocks.Compute(1, rows => Walk(rows, 1, new Closeness(points, Softening)))[0];
+            float[] closeness = IsOnePlace
+                ? []
+                : blocks.Compute(1, rows => Walk(rows, 1, new Closeness(points, Softening)))[0];
             for (int i = 0; i < closeness.Length; i++)
                 sharpness[i] = (float)Math.Sqrt(closeness[i] / total);
         }
@@ -72,7 +74,9 @@ sharpness = new float[points.Length + Simd.MostLanes];
         var fours = new Vector4[(vectors.Count + 3) / 4][];
         foreach ((int k, float[] vector) in vectors.Index())
         {
-            Span<float> four = MemoryMarshal.Cast<Vector4, float>((fours[k / 4] ??= new Vector4[vector.Length]).AsSpan());
+            Span<float> four = MemoryMarshal.Cast<Vector4, float>(
+                (fours[k / 4] ??= new Vector4[vector.Length]).AsSpan()
+            );
             for (int i = 0; i < vector.Length; i++)
                 four[4 * i + k % 4] = vector[i];
         }
@@ -85,15 +89,17 @@ sharpness = new float[points.Length + Simd.MostLanes];
     {
         Vector4[][] fours = InFours(vectors);
         int count = 4 * fours.Length;
-        return blocks.Compute(count, rows => Walk(rows, count, new Product(sharpness, rows.Start.Value, fours)))[..vectors.Count];
+        return blocks.Compute(count, rows => Walk(rows, count, new Product(sharpness, rows.Start.Value, fours)))[
+            ..vectors.Count
+        ];
     }
 
     /// <summary>The total weight, and the mean d² over all pairs, which is twice the variance.</summary>
     private static (double Total, double MeanSquare) Spread(GraphPoint[] points)
     {
         double total = 0;
-double squares = 0;
-double[] sums = new double[GraphPoint.Dimensions];
+        double squares = 0;
+        double[] sums = new double[GraphPoint.Dimensions];
         foreach (ref readonly GraphPoint point in points.AsSpan())
         {
             total += point.Weight;
@@ -111,27 +117,32 @@ double[] sums = new double[GraphPoint.Dimensions];
     private double Lafon(double total)
     {
         float[] inverse = blocks.Compute(1, rows => Walk(rows, 1, default(InverseNearest)))[0];
-        return Points.Select((point, i) => point.Weight * (inverse[i] > 1e-30 ? 1.0 / inverse[i] : SamePlace)).Sum() / total;
+        return Points.Select((point, i) => point.Weight * (inverse[i] > 1e-30 ? 1.0 / inverse[i] : SamePlace)).Sum()
+            / total;
     }
 
-    private float[] Walk<TKernel>(Range rows, int results, TKernel kernel) where TKernel : struct, IRowKernel =>
+    private float[] Walk<TKernel>(Range rows, int results, TKernel kernel)
+        where TKernel : struct, IRowKernel =>
         RowWalk.Run(Points.AsSpan(rows), Points, RowWalk.ShortRun, results, kernel);
 
     private readonly struct Closeness(GraphPoint[] points, float softening) : IRowKernel
     {
-        public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results) where T : struct, ILanes<T> =>
+        public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results)
+            where T : struct, ILanes<T> =>
             results[0] += GraphRows<T>.Closeness(squares, points.AsSpan(columns), softening);
     }
 
     private readonly struct InverseNearest : IRowKernel
     {
-        public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results) where T : struct, ILanes<T> =>
+        public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results)
+            where T : struct, ILanes<T> =>
             results[0] = T.Max(results[0], 1f / GraphRows<T>.Nearest(squares, SamePlace));
     }
 
     private readonly struct Product(float[] sharpness, int blockStart, Vector4[][] fours) : IRowKernel
     {
-        public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results) where T : struct, ILanes<T>
+        public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results)
+            where T : struct, ILanes<T>
         {
             GraphRows<T>.Weigh(squares, 0f, T.Load(sharpness.AsSpan(blockStart + firstRow)), sharpness.AsSpan(columns));
             for (int k = 0; k < fours.Length; k++)

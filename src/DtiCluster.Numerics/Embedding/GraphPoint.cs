@@ -8,8 +8,8 @@ namespace DtiCluster.Numerics.Embedding;
 internal struct GraphPoint
 {
     public const int Dimensions = 6;
-public const int DiffusivityIndex = 6;
-public const int WeightIndex = 7;
+    public const int DiffusivityIndex = 6;
+    public const int WeightIndex = 7;
 
     private float first;
 
@@ -24,5 +24,6 @@ public const int WeightIndex = 7;
         Unsafe.BitCast<Vector256<float>, GraphPoint>(numbers.WithElement(WeightIndex, weight));
 
     /// <summary>The way from there to this point, in the coordinates alone.</summary>
-    public readonly Vector256<float> From(Vector256<float> origin) => (Numbers - origin) * Vector256.Create(1f, 1, 1, 1, 1, 1, 0, 0);
+    public readonly Vector256<float> From(Vector256<float> origin) =>
+        (Numbers - origin) * Vector256.Create(1f, 1, 1, 1, 1, 1, 0, 0);
 }

@@ -10,24 +10,25 @@ namespace DtiCluster.Numerics.Embedding;
 /// a span of vectors is a run of its columns. No lane's result depends on another lane. The loops stand apart so that each
 /// keeps its values in sixteen registers.
 /// </summary>
-internal static class GraphRows<T> where T : struct, ILanes<T>
+internal static class GraphRows<T>
+    where T : struct, ILanes<T>
 {
     /// <summary>d² from the point of each row to the point of each column.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void SquaredDistances(ReadOnlySpan<T> rows, ReadOnlySpan<GraphPoint> columns, Span<T> squares)
     {
         T x0 = rows[0];
-T x1 = rows[1];
-T x2 = rows[2];
-T x3 = rows[3];
-T x4 = rows[4];
-T x5 = rows[5];
+        T x1 = rows[1];
+        T x2 = rows[2];
+        T x3 = rows[3];
+        T x4 = rows[4];
+        T x5 = rows[5];
         squares = squares[..columns.Length];
         for (int j = 0; j < columns.Length; j++)
         {
             ref readonly GraphPoint y = ref columns[j];
             T d = x0 - y[0];
-T half = PlusSquare(PlusSquare(d * d, x1 - y[1]), x2 - y[2]);
+            T half = PlusSquare(PlusSquare(d * d, x1 - y[1]), x2 - y[2]);
             squares[j] = PlusSquare(PlusSquare(PlusSquare(half, x3 - y[3]), x4 - y[4]), x5 - y[5]);
         }
     }
@@ -48,11 +49,11 @@ T half = PlusSquare(PlusSquare(d * d, x1 - y[1]), x2 - y[2]);
     public static T Closeness(ReadOnlySpan<T> squares, ReadOnlySpan<GraphPoint> columns, float softening)
     {
         T sum = 0f;
-T soft = softening;
+        T soft = softening;
         for (int j = 1; j < columns.Length; j += 2)
         {
             T a = squares[j - 1] + soft;
-T b = squares[j] + soft;
+            T b = squares[j] + soft;
             sum += T.MultiplyAdd(b, columns[j - 1].Weight, a * columns[j].Weight) / (a * b);
         }
 
@@ -84,13 +85,13 @@ T b = squares[j] + soft;
     public static void Accumulate(ReadOnlySpan<T> weights, ReadOnlySpan<Vector4> values, Span<T> sums)
     {
         T a0 = 0f;
-T a1 = 0f;
-T a2 = 0f;
-T a3 = 0f;
-T b0 = 0f;
-T b1 = 0f;
-T b2 = 0f;
-T b3 = 0f;
+        T a1 = 0f;
+        T a2 = 0f;
+        T a3 = 0f;
+        T b0 = 0f;
+        T b1 = 0f;
+        T b2 = 0f;
+        T b3 = 0f;
         weights = weights[..values.Length];
         for (int j = 1; j < values.Length; j += 2)
         {

@@ -10,7 +10,13 @@ namespace DtiCluster.Numerics.Embedding;
 /// <param name="Sharpness">1 / σ of each landmark.</param>
 /// <param name="Values">Each λ^(time − 1) ψ at each landmark. With a last row of ones, they come in fours.</param>
 /// <param name="Softening">For the local bandwidth: see <see cref="Graph.Softening"/>.</param>
-internal sealed record LandmarkModel(GraphPoint[] Points, float[] Sharpness, float[][] Values, float Softening, DiffusionSpectrum Spectrum)
+internal sealed record LandmarkModel(
+    GraphPoint[] Points,
+    float[] Sharpness,
+    float[][] Values,
+    float Softening,
+    DiffusionSpectrum Spectrum
+)
 {
     public static LandmarkModel Fit(GraphPoint[] landmarks, Bandwidth bandwidth, double time, IBlockRunner runner)
     {
@@ -23,7 +29,7 @@ internal sealed record LandmarkModel(GraphPoint[] Points, float[] Sharpness, flo
     public float[][] Place(ReadOnlySpan<GraphPoint> points)
     {
         int count = points.Length;
-float[] all = Extend(points, Terms());
+        float[] all = Extend(points, Terms());
         return [.. Values.Select((_, k) => all[(k * count)..((k + 1) * count)])];
     }
 
@@ -31,7 +37,9 @@ float[] all = Extend(points, Terms());
     public float[][] Place(GraphPoint[] points, IBlockRunner runner)
     {
         Vector4[][] terms = Terms();
-        return new RowBlocks(points.Length, runner).Compute(Values.Length + 1, rows => Extend(points.AsSpan(rows), terms))[..^1];
+        return new RowBlocks(points.Length, runner).Compute(Values.Length + 1, rows =>
+            Extend(points.AsSpan(rows), terms)
+        )[..^1];
     }
 
     private Vector4[][] Terms()
@@ -41,15 +49,24 @@ float[] all = Extend(points, Terms());
     }
 
     private float[] Extend(ReadOnlySpan<GraphPoint> points, Vector4[][] terms) =>
-        RowWalk.Run(points, Points, Points.Length, Values.Length + 1, new Extension(this, terms, (float)Points.Sum(p => (double)p.Weight)));
+        RowWalk.Run(
+            points,
+            Points,
+            Points.Length,
+            Values.Length + 1,
+            new Extension(this, terms, (float)Points.Sum(p => (double)p.Weight))
+        );
 
     private readonly struct Extension(LandmarkModel model, Vector4[][] terms, float totalWeight) : IRowKernel
     {
-        public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results) where T : struct, ILanes<T>
+        public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results)
+            where T : struct, ILanes<T>
         {
             // With one ε, all weights of a far point would vanish. Measuring d² from its nearest landmark changes no ratio.
             bool local = model.Spectrum.Epsilon is null;
-            T sharpness = local ? T.Sqrt(GraphRows<T>.Closeness(squares, model.Points, model.Softening) / totalWeight) : model.Sharpness[0];
+            T sharpness = local
+                ? T.Sqrt(GraphRows<T>.Closeness(squares, model.Points, model.Softening) / totalWeight)
+                : model.Sharpness[0];
             GraphRows<T>.Weigh(squares, local ? 0f : GraphRows<T>.Nearest(squares, -1), sharpness, model.Sharpness);
             for (int k = 0; k < terms.Length; k++)
                 GraphRows<T>.Accumulate(squares, terms[k], results[(4 * k)..]);

@@ -12,7 +12,8 @@ internal static class Landmarks
     private const int PoolPerLandmark = 32;
 
     /// <summary>The share of so many voxels from which that many landmarks are chosen.</summary>
-    public static double PoolShare(long voxels, int landmarks) => Math.Min(1, (double)PoolPerLandmark * landmarks / voxels);
+    public static double PoolShare(long voxels, int landmarks) =>
+        Math.Min(1, (double)PoolPerLandmark * landmarks / voxels);
 
     /// <summary>The pool, in its parts and joined.</summary>
     public static long BytesToChoose(int landmarks) => 2L * PoolPerLandmark * landmarks * Vector256<byte>.Count;
@@ -39,40 +40,45 @@ internal static class Landmarks
         var cells = new PriorityQueue<Cell, float>([(new Cell(pool), 0)]);
         while (cells.Count < count / 2 && cells.Peek().Scatter > 0)
             cells.EnqueueRange(cells.Dequeue().Halves().Select(half => (half, -half.Scatter)));
-        return [.. cells.UnorderedItems.SelectMany((item, number) => item.Element.StandIns(new SeededRandom(number).Uniform()))];
+        return
+        [
+            .. cells.UnorderedItems.SelectMany(
+                (item, number) => item.Element.StandIns(new SeededRandom(number).Uniform())
+            ),
+        ];
     }
 
     private sealed class Cell
     {
         private readonly Memory<GraphPoint> points;
         private readonly Vector256<float> centre;
-private readonly Vector256<float> farthest;
+        private readonly Vector256<float> farthest;
 
         public Cell(Memory<GraphPoint> points)
         {
             // Summing offsets from one member keeps the centre of equal points exact.
             Vector256<float> origin = points.Span[0].Numbers;
-Vector256<float> sum = Vector256<float>.Zero;
+            Vector256<float> sum = Vector256<float>.Zero;
             foreach (ref readonly GraphPoint point in points.Span)
                 sum += point.Numbers - origin;
             centre = origin + sum / points.Length;
 
             float scatter = 0;
-float most = 0;
+            float most = 0;
             foreach (ref readonly GraphPoint point in points.Span)
             {
                 Vector256<float> offset = point.From(centre);
                 float square = Vector256.Dot(offset, offset);
                 scatter += square;
                 if (square > most)
-                    {
-most = square;
-farthest = offset;
-}
+                {
+                    most = square;
+                    farthest = offset;
+                }
             }
 
             this.points = points;
-Scatter = most > Graph.SamePlace ? scatter : 0;
+            Scatter = most > Graph.SamePlace ? scatter : 0;
         }
 
         /// <summary>The sum of squared distances from the centre.</summary>
@@ -102,7 +108,7 @@ Scatter = most > Graph.SamePlace ? scatter : 0;
             {
                 GraphPoint point = members[i];
                 members[i] = members[behind];
-members[behind] = point;
+                members[behind] = point;
                 behind += Vector256.Dot(point.From(centre), direction) < 0 ? 1 : 0;
             }
 

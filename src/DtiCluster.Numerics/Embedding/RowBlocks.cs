@@ -8,8 +8,9 @@ internal sealed class RowBlocks(int rows, IBlockRunner runner)
     /// <summary>Columns with a number for every row. For a block of rows the kernel gives one column after the other.</summary>
     public float[][] Compute(int columns, Func<Range, float[]> kernel)
     {
-        float[][] blocks = runner.Collect(
-            (rows + RowsPerBlock - 1) / RowsPerBlock, block => kernel((block * RowsPerBlock)..Math.Min((block + 1) * RowsPerBlock, rows)));
+        float[][] blocks = runner.Collect((rows + RowsPerBlock - 1) / RowsPerBlock, block =>
+            kernel((block * RowsPerBlock)..Math.Min((block + 1) * RowsPerBlock, rows))
+        );
         float[][] result = new float[columns][];
         for (int column = 0; column < columns; column++)
         {

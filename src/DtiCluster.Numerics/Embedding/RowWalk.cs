@@ -9,7 +9,8 @@ internal interface IRowKernel
     /// <param name="firstRow">Counted from the first point of the walk.</param>
     /// <param name="squares">The kernel may overwrite them.</param>
     /// <param name="results">They start as zeros, and last from one run of columns to the next.</param>
-    void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results) where T : struct, ILanes<T>;
+    void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results)
+        where T : struct, ILanes<T>;
 }
 
 /// <summary>Builds the matrix of squared distances piece by piece, and keeps none of it.</summary>
@@ -19,7 +20,13 @@ internal static class RowWalk
     public const int ShortRun = 256;
 
     /// <returns>The first result of every row, then the second, and so on.</returns>
-    public static float[] Run<TKernel>(ReadOnlySpan<GraphPoint> rows, GraphPoint[] columns, int run, int results, TKernel kernel)
+    public static float[] Run<TKernel>(
+        ReadOnlySpan<GraphPoint> rows,
+        GraphPoint[] columns,
+        int run,
+        int results,
+        TKernel kernel
+    )
         where TKernel : struct, IRowKernel
     {
         float[] all = new float[rows.Length * results];
@@ -28,16 +35,23 @@ internal static class RowWalk
     }
 
     private readonly ref struct Walk<TKernel>(
-        ReadOnlySpan<GraphPoint> rows, GraphPoint[] columns, int run, int count, TKernel kernel, float[] all) : ILaneKernel
+        ReadOnlySpan<GraphPoint> rows,
+        GraphPoint[] columns,
+        int run,
+        int count,
+        TKernel kernel,
+        float[] all
+    ) : ILaneKernel
         where TKernel : struct, IRowKernel
     {
         private readonly ReadOnlySpan<GraphPoint> rows = rows;
 
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             using var scratch = new LaneScratch<T>(GraphPoint.Dimensions + count + run);
             Span<T> points = scratch.All[..GraphPoint.Dimensions];
-Span<T> results = scratch.All.Slice(GraphPoint.Dimensions, count);
+            Span<T> results = scratch.All.Slice(GraphPoint.Dimensions, count);
             for (int row = 0; row < rows.Length; row += T.Count)
             {
                 GraphRows<T>.Load(rows[row..], points);
@@ -52,7 +66,9 @@ Span<T> results = scratch.All.Slice(GraphPoint.Dimensions, count);
 
                 Span<float> lanes = MemoryMarshal.Cast<T, float>(results);
                 for (int result = 0; result < count; result++)
-                    lanes.Slice(result * T.Count, Math.Min(T.Count, rows.Length - row)).CopyTo(all.AsSpan(result * rows.Length + row));
+                    lanes
+                        .Slice(result * T.Count, Math.Min(T.Count, rows.Length - row))
+                        .CopyTo(all.AsSpan(result * rows.Length + row));
             }
         }
     }

@@ -9,7 +9,7 @@ internal static class TensorPoints
 {
     // In multiples of the unit. Beyond them lie failed fits, which would come loose from the graph.
     private const float LeastEigenvalue = 0.1f;
-private const float MostEigenvalue = 3.5f;
+    private const float MostEigenvalue = 3.5f;
 
     /// <summary>One point per voxel of the mask, in the voxels' order.</summary>
     public static GraphPoint[] Of(Slice tensors, Slice mask, float unit, TensorMetric metric)
@@ -31,7 +31,8 @@ private const float MostEigenvalue = 3.5f;
 
     private readonly struct Clipping(Slice tensors, float unit, TensorMetric metric, Slice planes) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             var eigen = new Eigensystem<T>(1 / unit * at.ReadTensor(tensors));
             var values = new Vector3<T>(Clip(eigen.L1), Clip(eigen.L2), Clip(eigen.L3));
@@ -44,9 +45,10 @@ private const float MostEigenvalue = 3.5f;
                 at.Write(planes, eigen.With(values.X, values.Y, values.Z).ToSixVector);
         }
 
-        private static T Clip<T>(T value) where T : struct, ILanes<T> => LaneMath.Clamp(value, LeastEigenvalue, MostEigenvalue);
+        private static T Clip<T>(T value)
+            where T : struct, ILanes<T> => LaneMath.Clamp(value, LeastEigenvalue, MostEigenvalue);
 
-        private static Vector3<T> Log<T>(in Vector3<T> v) where T : struct, ILanes<T> =>
-            new(LaneMath.Log(v.X), LaneMath.Log(v.Y), LaneMath.Log(v.Z));
+        private static Vector3<T> Log<T>(in Vector3<T> v)
+            where T : struct, ILanes<T> => new(LaneMath.Log(v.X), LaneMath.Log(v.Y), LaneMath.Log(v.Z));
     }
 }

@@ -21,15 +21,15 @@ internal sealed class Alignment
         this.samples = samples;
         RemoveBias();
         double own = 0;
-double continuity = 0;
+        double continuity = 0;
         for (int at = 0; at < samples.Length; at += Length)
         {
             for (int i = 0; i < 6; i++)
             {
                 float a = samples[at + i];
-float c = samples[at + 6 + i];
+                float c = samples[at + 6 + i];
                 own = own + a * a;
-continuity = continuity + c * c;
+                continuity = continuity + c * c;
                 for (int j = 0; j < 6; j++)
                     products[6 * i + j] += c * samples[at + j];
             }
@@ -44,14 +44,15 @@ continuity = continuity + c * c;
     public double Contrast { get; }
 
     /// <summary>From −1 to 1.</summary>
-    public double Score(Matrix3 turn) => spread > 0 ? OnSixVectors(turn).Zip(products, (r, product) => r * product).Sum() / spread : 0;
+    public double Score(Matrix3 turn) =>
+        spread > 0 ? OnSixVectors(turn).Zip(products, (r, product) => r * product).Sum() / spread : 0;
 
     /// <summary>By how many standard errors one turn scores above another.</summary>
     public double Lead(Matrix3 turn, Matrix3 other)
     {
         double[] difference = [.. OnSixVectors(turn).Zip(OnSixVectors(other), (a, b) => a - b)];
         double sum = 0;
-double squares = 0;
+        double squares = 0;
         for (int at = 0; at < samples.Length; at += Length)
         {
             double gain = 0;
@@ -61,7 +62,7 @@ double squares = 0;
                     gain += samples[at + 6 + i] * difference[6 * i + j] * samples[at + j];
             }
             sum = sum + gain;
-squares = squares + gain * gain;
+            squares = squares + gain * gain;
         }
         return sum / Math.Sqrt(squares - sum * sum / Count + 1e-12);
     }
@@ -80,14 +81,14 @@ squares = squares + gain * gain;
     private void RemoveBias()
     {
         double[] slopes = new double[6];
-double[] means = new double[Length];
+        double[] means = new double[Length];
         double traces = 0;
-double squares = 1e-12;
+        double squares = 1e-12;
         for (int at = 0; at < samples.Length; at += Length)
         {
             double trace = Trace(at);
             traces = traces + trace;
-squares = squares + trace * trace;
+            squares = squares + trace * trace;
             for (int i = 0; i < 6; i++)
             {
                 slopes[i] += trace * samples[at + 6 + i];

@@ -22,7 +22,10 @@ internal sealed class Continuity(Grid grid)
 
     private readonly Neighbour[] neighbours =
     [
-        .. Enumerable.Range(0, 27).Where(i => i != 13).Select(i => Neighbour.At(i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1, grid)),
+        .. Enumerable
+            .Range(0, 27)
+            .Where(i => i != 13)
+            .Select(i => Neighbour.At(i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1, grid)),
     ];
 
     /// <summary>The samples in every <paramref name="stride"/>-th run of a slice's voxels, as far as they lie within tissue.</summary>
@@ -34,11 +37,11 @@ internal sealed class Continuity(Grid grid)
 
         Slice[] slab = [tensors[z - 1], tensors[z], tensors[z + 1]];
         Slice run = new(RunVoxels, 1, SampleLength + 1);
-List<float> samples = [];
+        List<float> samples = [];
 
         // Each slice starts elsewhere, or the runs might line up in columns.
         int start = width + 1 + RunVoxels * (int)(7919L * z % stride);
-int end = (height - 1) * width - RunVoxels;
+        int end = (height - 1) * width - RunVoxels;
         for (int first = start; first < end; first += RunVoxels * stride)
         {
             Simd.Run(new Kernel(slab, neighbours, first, run));
@@ -54,16 +57,18 @@ int end = (height - 1) * width - RunVoxels;
 
     /// <summary>1 / |D|, or zero for what is no tissue: the zeros outside the mask, and noise whose FA would exceed 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Scale<T>(in Symmetric3<T> d) where T : struct, ILanes<T>
+    private static T Scale<T>(in Symmetric3<T> d)
+        where T : struct, ILanes<T>
     {
         T scale = 1f / T.Sqrt(d.SquaredNorm);
-T size = scale * d.Trace;
+        T size = scale * d.Trace;
         return (size > 1f) & (size < 3f) & scale;
     }
 
     /// <summary>A : A′. As A has no trace, that of the neighbour need not be taken off.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static T Likeness<T>(in Symmetric3<T> a, Slice slice, int voxel, out T scale) where T : struct, ILanes<T>
+    private static T Likeness<T>(in Symmetric3<T> a, Slice slice, int voxel, out T scale)
+        where T : struct, ILanes<T>
     {
         Symmetric3<T> d = new Voxels<T>(voxel, 0f).ReadTensor(slice);
         scale = Scale(d);
@@ -71,32 +76,42 @@ T size = scale * d.Trace;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void Add<T>(ref Symmetric3<T> sum, T weight, in Vec3 direction) where T : struct, ILanes<T> =>
-        sum += Symmetric3<T>.Outer(weight, Vector3<T>.Of(direction));
+    private static void Add<T>(ref Symmetric3<T> sum, T weight, in Vec3 direction)
+        where T : struct, ILanes<T> => sum += Symmetric3<T>.Outer(weight, Vector3<T>.Of(direction));
 
     /// <param name="Offset">Within its slice.</param>
     private readonly record struct Neighbour(int Z, int Offset, bool SharesAFace, Vec3 Direction)
     {
         public static Neighbour At(int x, int y, int z, Grid grid) =>
-            new(z, y * grid.Shape.Width + x, x * x + y * y + z * z == 1, (grid.ToWorld.Linear * new Vec3(x, y, z)).Unit);
+            new(
+                z,
+                y * grid.Shape.Width + x,
+                x * x + y * y + z * z == 1,
+                (grid.ToWorld.Linear * new Vec3(x, y, z)).Unit
+            );
     }
 
     /// <summary>Fills a run with A, C, and whether the voxel and the six that share its faces are tissue.</summary>
     private readonly struct Kernel(Slice[] slab, Neighbour[] neighbours, int first, Slice run) : ILaneKernel
     {
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             for (int lane = 0; lane < run.Voxels; lane += T.Count)
             {
                 Symmetric3<T> d = new Voxels<T>(first + lane, 0f).ReadTensor(slab[1]);
-Symmetric3<T> sum = default;
+                Symmetric3<T> sum = default;
                 T scale = Scale(d);
-T mean = 1f / 3 * d.Trace;
-T whole = scale > 0f;
+                T mean = 1f / 3 * d.Trace;
+                T whole = scale > 0f;
                 Symmetric3<T> own = scale * new Symmetric3<T>(d.XX - mean, d.XY, d.XZ, d.YY - mean, d.YZ, d.ZZ - mean);
                 foreach (Neighbour neighbour in T.Any(whole) ? neighbours : [])
                 {
-                    Add(ref sum, Likeness(own, slab[1 + neighbour.Z], first + lane + neighbour.Offset, out scale), neighbour.Direction);
+                    Add(
+                        ref sum,
+                        Likeness(own, slab[1 + neighbour.Z], first + lane + neighbour.Offset, out scale),
+                        neighbour.Direction
+                    );
                     whole = neighbour.SharesAFace ? whole & (scale > 0f) : whole;
                 }
 

@@ -31,7 +31,12 @@ internal sealed class FitDesign
                 lowerTriangle.Add((row, column));
         }
 
-        Products = [.. lowerTriangle.Chunk(Unknowns).Select(pairs => Table((i, k) => x[i, pairs[k].Row] * x[i, pairs[k].Column]))];
+        Products =
+        [
+            .. lowerTriangle
+                .Chunk(Unknowns)
+                .Select(pairs => Table((i, k) => x[i, pairs[k].Row] * x[i, pairs[k].Column])),
+        ];
     }
 
     public int Measurements { get; }
@@ -57,7 +62,9 @@ internal sealed class FitDesign
         // The condition is judged with the largest b taken as 1, so that it speaks of the table and not of the unit.
         double largest = measurements.Max(m => m.B) * 1e-3;
         Matrix<double> scaled = x.MapIndexed((_, column, value) => column < 6 ? value / largest : value);
-        return largest > 0 && Math.Sqrt(scaled.TransposeThisAndMultiply(scaled).ConditionNumber()) < WorstCondition ? new(x) : null;
+        return largest > 0 && Math.Sqrt(scaled.TransposeThisAndMultiply(scaled).ConditionNumber()) < WorstCondition
+            ? new(x)
+            : null;
     }
 
     private DesignRow[] Table(Func<int, int, double> entry)

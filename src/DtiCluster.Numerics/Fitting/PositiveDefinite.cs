@@ -14,7 +14,8 @@ internal static class PositiveDefinite
     /// diagonal inverted; <paramref name="b"/> becomes x. Returns the lanes in which A was definite.
     /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static T Solve<T>(Span<T> a, Span<T> b) where T : struct, ILanes<T>
+    public static T Solve<T>(Span<T> a, Span<T> b)
+        where T : struct, ILanes<T>
     {
         T definite = LaneMath.IsFinite<T>(0f);
         for (int i = 0; i < b.Length; i++)
@@ -48,7 +49,8 @@ internal static class PositiveDefinite
 
     /// <summary>value − u · v, over the length of u.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Less<T>(T value, Span<T> u, Span<T> v) where T : struct, ILanes<T>
+    private static T Less<T>(T value, Span<T> u, Span<T> v)
+        where T : struct, ILanes<T>
     {
         for (int k = 0; k < u.Length; k++)
             T.AddProduct(ref value, -u[k], v[k]);

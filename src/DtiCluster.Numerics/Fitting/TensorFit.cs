@@ -14,29 +14,37 @@ namespace DtiCluster.Numerics.Fitting;
 internal sealed class TensorFit(FitDesign design, int reweightings)
 {
     /// <summary>The channel after the tensor's six: 1 where there is a fit.</summary>
-public const int Valid = 6;
+    public const int Valid = 6;
 
-public const int S0 = 7;
+    public const int S0 = 7;
 
-/// <summary>The mean over the measurements, of the signal itself and not its logarithm.</summary>
-public const int SquaredResidual = 8;
-public const int Channels = 9;
+    /// <summary>The mean over the measurements, of the signal itself and not its logarithm.</summary>
+    public const int SquaredResidual = 8;
+    public const int Channels = 9;
 
-    public static int Reweightings(FitMethod method) => method switch { FitMethod.Ols => 0, FitMethod.Wls => 1, _ => 3 };
+    public static int Reweightings(FitMethod method) =>
+        method switch
+        {
+            FitMethod.Ols => 0,
+            FitMethod.Wls => 1,
+            _ => 3,
+        };
 
     /// <summary>Fits the first voxels of a slice that has a channel per measurement.</summary>
-    public void Fit(Slice signal, int voxels, Slice result) => Simd.Run(new Kernel(design, reweightings, signal, voxels, result));
+    public void Fit(Slice signal, int voxels, Slice result) =>
+        Simd.Run(new Kernel(design, reweightings, signal, voxels, result));
 
     /// <summary>sums[k] = Σᵢ values[i] · table[i, k].</summary>
-    private static void Project<T>(ReadOnlySpan<T> values, ReadOnlySpan<DesignRow> table, Span<T> sums) where T : struct, ILanes<T>
+    private static void Project<T>(ReadOnlySpan<T> values, ReadOnlySpan<DesignRow> table, Span<T> sums)
+        where T : struct, ILanes<T>
     {
         T s0 = 0f;
-T s1 = 0f;
-T s2 = 0f;
-T s3 = 0f;
-T s4 = 0f;
-T s5 = 0f;
-T s6 = 0f;
+        T s1 = 0f;
+        T s2 = 0f;
+        T s3 = 0f;
+        T s4 = 0f;
+        T s5 = 0f;
+        T s6 = 0f;
         table = table[..values.Length];
         for (int i = 0; i < values.Length; i++)
         {
@@ -52,25 +60,26 @@ T s6 = 0f;
         }
 
         sums[6] = s6;
-sums[5] = s5;
-sums[4] = s4;
-sums[3] = s3;
-sums[2] = s2;
-sums[1] = s1;
-sums[0] = s0;
+        sums[5] = s5;
+        sums[4] = s4;
+        sums[3] = s3;
+        sums[2] = s2;
+        sums[1] = s1;
+        sums[0] = s0;
     }
 
     /// <summary>predicted = X β; returns its largest entry.</summary>
-    private static T Predict<T>(ReadOnlySpan<DesignRow> rows, ReadOnlySpan<T> beta, Span<T> predicted) where T : struct, ILanes<T>
+    private static T Predict<T>(ReadOnlySpan<DesignRow> rows, ReadOnlySpan<T> beta, Span<T> predicted)
+        where T : struct, ILanes<T>
     {
         T xx = beta[0];
-T xy = beta[1];
-T xz = beta[2];
-T yy = beta[3];
-T yz = beta[4];
-T zz = beta[5];
-T logS0 = beta[6];
-T largest = float.MinValue;
+        T xy = beta[1];
+        T xz = beta[2];
+        T yy = beta[3];
+        T yz = beta[4];
+        T zz = beta[5];
+        T logS0 = beta[6];
+        T largest = float.MinValue;
         for (int i = 0; i < predicted.Length; i++)
         {
             ref readonly DesignRow x = ref rows[i];
@@ -82,17 +91,19 @@ T largest = float.MinValue;
         return largest;
     }
 
-    private readonly struct Kernel(FitDesign design, int reweightings, Slice signal, int voxels, Slice result) : ILaneKernel
+    private readonly struct Kernel(FitDesign design, int reweightings, Slice signal, int voxels, Slice result)
+        : ILaneKernel
     {
         private const int Triangle = Unknowns * (Unknowns + 1) / 2;
 
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             int n = design.Measurements;
             using var scratch = new LaneScratch<T>(3 * n + 2 * Unknowns + Triangle);
             Span<T> y = scratch.All[..n];
-Span<T> beta = scratch.All.Slice(n, Unknowns);
-Span<T> work = scratch.All[(n + Unknowns)..];
+            Span<T> beta = scratch.All.Slice(n, Unknowns);
+            Span<T> work = scratch.All[(n + Unknowns)..];
             for (int first = 0; first < voxels; first += T.Count)
             {
                 T valid = TakeLogarithms(first, y, out T largest);
@@ -107,11 +118,12 @@ Span<T> work = scratch.All[(n + Unknowns)..];
         /// y = ln(S / largest S), a sample ≤ 0 being raised to the smallest positive one. Returns which voxels can be fitted.
         /// </summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
-        private T TakeLogarithms<T>(int first, Span<T> y, out T largest) where T : struct, ILanes<T>
+        private T TakeLogarithms<T>(int first, Span<T> y, out T largest)
+            where T : struct, ILanes<T>
         {
             T smallest = float.MaxValue;
-T most = 0f;
-T valid = IsFinite<T>(0f);
+            T most = 0f;
+            T valid = IsFinite<T>(0f);
             for (int i = 0; i < y.Length; i++)
             {
                 T s = y[i] = signal.Load<T>(i, first);
@@ -130,13 +142,14 @@ T valid = IsFinite<T>(0f);
 
         /// <summary>β += (XᵀWX)⁻¹ XᵀW (y − Xβ). Solving for the change, not for β, keeps single precision accurate.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
-        private void Reweight<T>(Span<T> y, Span<T> beta, Span<T> work) where T : struct, ILanes<T>
+        private void Reweight<T>(Span<T> y, Span<T> beta, Span<T> work)
+            where T : struct, ILanes<T>
         {
             int n = y.Length;
             Span<T> weights = work[..n];
-Span<T> residuals = work.Slice(n, n);
-Span<T> change = work.Slice(2 * n, Unknowns);
-Span<T> normal = work[^Triangle..];
+            Span<T> residuals = work.Slice(n, n);
+            Span<T> change = work.Slice(2 * n, Unknowns);
+            Span<T> normal = work[^Triangle..];
             T largest = Predict<T>(design.Rows, beta, residuals);
             for (int i = 0; i < n; i++)
             {
@@ -155,7 +168,8 @@ Span<T> normal = work[^Triangle..];
         }
 
         [MethodImpl(MethodImplOptions.NoInlining)]
-        private void Store<T>(int first, T valid, T largest, Span<T> beta, Span<T> predicted) where T : struct, ILanes<T>
+        private void Store<T>(int first, T valid, T largest, Span<T> beta, Span<T> predicted)
+            where T : struct, ILanes<T>
         {
             Predict<T>(design.Rows, beta, predicted);
             T squares = 0f;

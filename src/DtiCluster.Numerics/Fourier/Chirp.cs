@@ -10,7 +10,7 @@ namespace DtiCluster.Numerics.Fourier;
 internal sealed class Chirp
 {
     private readonly Phasor[] chirp;
-private readonly Phasor[] response;
+    private readonly Phasor[] response;
     private readonly LineTransform padded;
 
     public Chirp(int length)
@@ -20,12 +20,12 @@ private readonly Phasor[] response;
         chirp = [.. Enumerable.Range(0, length).Select(j => Phasor.Turn((long)j * j, 2L * length))];
 
         float[] re = new float[size];
-float[] im = new float[size];
+        float[] im = new float[size];
         for (int j = 1 - length; j < length; j++)
-            {
-re[(j + size) % size] = chirp[Math.Abs(j)].Re;
-im[(j + size) % size] = -chirp[Math.Abs(j)].Im;
-}
+        {
+            re[(j + size) % size] = chirp[Math.Abs(j)].Re;
+            im[(j + size) % size] = -chirp[Math.Abs(j)].Im;
+        }
         Fft.Forward(re, im, new Shape(size, 1, 1), 1f / size);
         response = [.. re.Zip(im, (a, b) => new Phasor(a, b))];
     }
@@ -33,10 +33,11 @@ im[(j + size) % size] = -chirp[Math.Abs(j)].Im;
     public int Scratch => 2 * response.Length;
 
     /// <summary>Transforms x[0], x[step] and so on, in place.</summary>
-    public void Apply<T>(Span<Complex<T>> x, int step, Span<Complex<T>> scratch) where T : struct, ILanes<T>
+    public void Apply<T>(Span<Complex<T>> x, int step, Span<Complex<T>> scratch)
+        where T : struct, ILanes<T>
     {
         Span<Complex<T>> there = scratch[..response.Length];
-Span<Complex<T>> back = scratch.Slice(response.Length, response.Length);
+        Span<Complex<T>> back = scratch.Slice(response.Length, response.Length);
         there.Clear();
         for (int j = 0; j < chirp.Length; j++)
             there[padded.Places[j]] = chirp[j].Times(x[j * step]);

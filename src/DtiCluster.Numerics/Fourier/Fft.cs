@@ -16,7 +16,7 @@ internal static class Fft
         for (int z = 0, voxels = shape.SliceVoxels; z < shape.Depth; z++)
         {
             Span<float> sliceRe = re.Slice(z * voxels, voxels);
-Span<float> sliceIm = im.Slice(z * voxels, voxels);
+            Span<float> sliceIm = im.Slice(z * voxels, voxels);
             Simd.Run(new Rows(sliceRe, sliceIm, shape.Width));
             AlongColumns(sliceRe, sliceIm, shape.Width, scale);
         }
@@ -33,22 +33,23 @@ Span<float> sliceIm = im.Slice(z * voxels, voxels);
     private readonly ref struct Rows(Span<float> re, Span<float> im, int width) : ILaneKernel
     {
         private readonly Span<float> re = re;
-private readonly Span<float> im = im;
+        private readonly Span<float> im = im;
 
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             var transform = LineTransform.Of(width);
             using var memory = new LaneScratch<T>(2 * (width + transform.Scratch));
             Span<Complex<T>> work = MemoryMarshal.Cast<T, Complex<T>>(memory.All);
             Span<float> lanes = MemoryMarshal.Cast<T, float>(memory.All);
             int[] before = new int[width];
-int[] after = new int[width];
-int[] rows = new int[T.Count];
+            int[] after = new int[width];
+            int[] rows = new int[T.Count];
             for (int x = 0; x < width; x++)
-                {
-before[x] = 2 * T.Count * transform.Places[x];
-after[x] = 2 * T.Count * x;
-}
+            {
+                before[x] = 2 * T.Count * transform.Places[x];
+                after[x] = 2 * T.Count * x;
+            }
 
             for (int first = 0, height = re.Length / width; first < height; first += T.Count)
             {
@@ -70,14 +71,15 @@ after[x] = 2 * T.Count * x;
         private const int Strip = 256;
 
         private readonly Span<float> re = re;
-private readonly Span<float> im = im;
+        private readonly Span<float> im = im;
 
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             // One spare number after each line keeps lines of 2ⁿ numbers from competing for the same sets of the cache.
             int height = re.Length / width;
-int pitch = height + 1;
-int lines = (Math.Min(Strip, width) + T.Count - 1) / T.Count;
+            int pitch = height + 1;
+            int lines = (Math.Min(Strip, width) + T.Count - 1) / T.Count;
             var transform = LineTransform.Of(height);
             using var memory = new LaneScratch<T>(2 * (lines * pitch + transform.Scratch));
             Span<Complex<T>> work = MemoryMarshal.Cast<T, Complex<T>>(memory.All);
@@ -85,18 +87,30 @@ int lines = (Math.Min(Strip, width) + T.Count - 1) / T.Count;
             {
                 int count = Math.Min(Strip, width - first);
                 for (int y = 0; y < height; y++)
-                    Fetch(re.Slice(y * width + first, count), im.Slice(y * width + first, count), work[transform.Places[y]..], pitch);
+                    Fetch(
+                        re.Slice(y * width + first, count),
+                        im.Slice(y * width + first, count),
+                        work[transform.Places[y]..],
+                        pitch
+                    );
                 for (int line = 0; line * T.Count < count; line++)
                     transform.Apply(work.Slice(line * pitch, height), work[(lines * pitch)..]);
                 for (int y = 0; y < height; y++)
-                    Return(work[y..], pitch, scale, re.Slice(y * width + first, count), im.Slice(y * width + first, count));
+                    Return(
+                        work[y..],
+                        pitch,
+                        scale,
+                        re.Slice(y * width + first, count),
+                        im.Slice(y * width + first, count)
+                    );
             }
         }
 
-        private static void Fetch<T>(Span<float> re, Span<float> im, Span<Complex<T>> work, int pitch) where T : struct, ILanes<T>
+        private static void Fetch<T>(Span<float> re, Span<float> im, Span<Complex<T>> work, int pitch)
+            where T : struct, ILanes<T>
         {
             Span<T> wholeRe = MemoryMarshal.Cast<float, T>(re);
-Span<T> wholeIm = MemoryMarshal.Cast<float, T>(im)[..wholeRe.Length];
+            Span<T> wholeIm = MemoryMarshal.Cast<float, T>(im)[..wholeRe.Length];
             for (int line = 0; line < wholeRe.Length; line++)
                 work[line * pitch] = new(wholeRe[line], wholeIm[line]);
             if (re.Length % T.Count == 0)
@@ -105,23 +119,23 @@ Span<T> wholeIm = MemoryMarshal.Cast<float, T>(im)[..wholeRe.Length];
             work[wholeRe.Length * pitch] = default;
             Span<float> lanes = MemoryMarshal.Cast<Complex<T>, float>(work.Slice(wholeRe.Length * pitch, 1));
             for (int lane = 0, x = wholeRe.Length * T.Count; x < re.Length; x++, lane++)
-                {
-lanes[lane] = re[x];
-lanes[T.Count + lane] = im[x];
-}
+            {
+                lanes[lane] = re[x];
+                lanes[T.Count + lane] = im[x];
+            }
         }
 
         private static void Return<T>(Span<Complex<T>> work, int pitch, float scale, Span<float> re, Span<float> im)
             where T : struct, ILanes<T>
         {
             Span<T> wholeRe = MemoryMarshal.Cast<float, T>(re);
-Span<T> wholeIm = MemoryMarshal.Cast<float, T>(im)[..wholeRe.Length];
+            Span<T> wholeIm = MemoryMarshal.Cast<float, T>(im)[..wholeRe.Length];
             T factor = scale;
             for (int line = 0; line < wholeRe.Length; line++)
             {
                 Complex<T> value = factor * work[line * pitch];
                 wholeRe[line] = value.Re;
-wholeIm[line] = value.Im;
+                wholeIm[line] = value.Im;
             }
 
             if (re.Length % T.Count == 0)
@@ -129,10 +143,10 @@ wholeIm[line] = value.Im;
 
             ReadOnlySpan<float> lanes = MemoryMarshal.Cast<Complex<T>, float>(work.Slice(wholeRe.Length * pitch, 1));
             for (int lane = 0, x = wholeRe.Length * T.Count; x < re.Length; x++, lane++)
-                {
-re[x] = scale * lanes[lane];
-im[x] = scale * lanes[T.Count + lane];
-}
+            {
+                re[x] = scale * lanes[lane];
+                im[x] = scale * lanes[T.Count + lane];
+            }
         }
     }
 }

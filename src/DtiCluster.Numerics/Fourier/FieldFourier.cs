@@ -7,12 +7,21 @@ namespace DtiCluster.Numerics.Fourier;
 internal static class FieldFourier
 {
     /// <summary>Transforms each slice in place, along x and y.</summary>
-    public static void WithinSlices<TField>(this ITiles<TField> tiles, TField field, bool inverse = false, float scale = 1)
-        where TField : class, IVolume =>
-        tiles.ForEach(field.Shape.Depth, z => WithinSlice(field[z], inverse, scale));
+    public static void WithinSlices<TField>(
+        this ITiles<TField> tiles,
+        TField field,
+        bool inverse = false,
+        float scale = 1
+    )
+        where TField : class, IVolume => tiles.ForEach(field.Shape.Depth, z => WithinSlice(field[z], inverse, scale));
 
     /// <summary>Transforms along all three axes. It uses up the field, and the result stands with y and z swapped.</summary>
-    public static TField ToTransposedSpectrum<TField>(this ITiles<TField> tiles, TField field, bool inverse = false, float scale = 1)
+    public static TField ToTransposedSpectrum<TField>(
+        this ITiles<TField> tiles,
+        TField field,
+        bool inverse = false,
+        float scale = 1
+    )
         where TField : class, IVolume
     {
         tiles.WithinSlices(field, inverse, scale);
@@ -22,7 +31,8 @@ internal static class FieldFourier
     }
 
     /// <summary>Swaps y and z, and uses up the field.</summary>
-    public static TField Turn<TField>(this ITiles<TField> tiles, TField field) where TField : class, IVolume
+    public static TField Turn<TField>(this ITiles<TField> tiles, TField field)
+        where TField : class, IVolume
     {
         TField turned = tiles.Transpose(field);
         tiles.Free(field);

@@ -20,11 +20,16 @@ internal sealed class LineTransform
         foreach (int radix in Radices(length))
         {
             found.Add(new(radix, places.Length));
-            places = [.. Enumerable.Range(0, places.Length * radix).Select(n => n % radix * places.Length + places[n / radix])];
+            places =
+            [
+                .. Enumerable
+                    .Range(0, places.Length * radix)
+                    .Select(n => n % radix * places.Length + places[n / radix]),
+            ];
         }
 
         passes = [.. found];
-Places = places;
+        Places = places;
         Scratch = passes.Select(pass => pass.Scratch).DefaultIfEmpty().Max();
     }
 
@@ -37,9 +42,11 @@ Places = places;
     public static LineTransform Of(int length) => Known.GetOrAdd(length, n => new(n));
 
     /// <summary>The first length from this one on that has no prime factor above 5.</summary>
-    public static int FastLength(int least) => Enumerable.Range(least, least).First(length => Radices(length).All(radix => radix <= 5));
+    public static int FastLength(int least) =>
+        Enumerable.Range(least, least).First(length => Radices(length).All(radix => radix <= 5));
 
-    public void Apply<T>(Span<Complex<T>> line, Span<Complex<T>> scratch) where T : struct, ILanes<T>
+    public void Apply<T>(Span<Complex<T>> line, Span<Complex<T>> scratch)
+        where T : struct, ILanes<T>
     {
         foreach (Pass pass in passes)
             pass.Apply(line, scratch);

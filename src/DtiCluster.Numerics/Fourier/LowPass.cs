@@ -17,7 +17,8 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
     private const int Components = 6;
 
     /// <summary>The size of the transform.</summary>
-    public Shape Padded { get; } = new(Pad(grid, 0, cutoff, boundary), Pad(grid, 1, cutoff, boundary), Pad(grid, 2, cutoff, boundary));
+    public Shape Padded { get; } =
+        new(Pad(grid, 0, cutoff, boundary), Pad(grid, 1, cutoff, boundary), Pad(grid, 2, cutoff, boundary));
 
     public bool Fits => Math.Max(Padded.Width, Math.Max(Padded.Height, Padded.Depth)) <= LongestAxis;
 
@@ -25,7 +26,8 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
     public int Channels => shape == FilterShape.Gaussian ? Components + 2 : Components;
 
     /// <summary>A new field, zero outside the mask. The padding along z is never stored: it exists in one slice at a time.</summary>
-    public TField Apply<TField>(ITiles<TField> tiles, TField logs, TField mask) where TField : class, IVolume
+    public TField Apply<TField>(ITiles<TField> tiles, TField logs, TField mask)
+        where TField : class, IVolume
     {
         TField planes = tiles.Map(Padded with { Depth = grid.Shape.Depth }, Channels, (z, slice) =>
         {
@@ -45,8 +47,10 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
     /// <summary>An axis of one voxel has nothing that could wrap around.</summary>
     private static int Pad(Grid grid, int axis, double cutoff, FilterBoundary boundary) =>
         boundary == FilterBoundary.Periodic || grid.Shape[axis] == 1
-        ? grid.Shape[axis]
-        : LineTransform.FastLength((int)Math.Min(grid.Shape[axis] + Math.Ceiling(2 / cutoff / grid.Spacing[axis]), LongestAxis + 1));
+            ? grid.Shape[axis]
+            : LineTransform.FastLength(
+                (int)Math.Min(grid.Shape[axis] + Math.Ceiling(2 / cutoff / grid.Spacing[axis]), LongestAxis + 1)
+            );
 
     /// <summary>Copies as much as both slices have of each axis and of the channels.</summary>
     private static void CopyCorner(Slice from, Slice to)
@@ -113,19 +117,24 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
         // A gain below e⁻⁴⁰ changes nothing, but the subnormal products that it leads to are slow.
         private const float Faintest = -40;
 
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             for (int first = 0; first < values.Stride; first += T.Count)
             {
                 T excess = values.Load<T>(0, first);
-T r2 = excess + 1f;
-T r4 = r2 * r2;
-                values.Store(0, first, shape switch
-                {
-                    FilterShape.Gaussian => LaneMath.Exp(T.Max(-0.693147181f * r2, Faintest)),
-                    FilterShape.Butterworth => 1f / T.MultiplyAdd(r4, r4, 1f),
-                    _ => (excess <= Rounding) & 1f,
-                });
+                T r2 = excess + 1f;
+                T r4 = r2 * r2;
+                values.Store(
+                    0,
+                    first,
+                    shape switch
+                    {
+                        FilterShape.Gaussian => LaneMath.Exp(T.Max(-0.693147181f * r2, Faintest)),
+                        FilterShape.Butterworth => 1f / T.MultiplyAdd(r4, r4, 1f),
+                        _ => (excess <= Rounding) & 1f,
+                    }
+                );
             }
         }
     }

@@ -13,7 +13,11 @@ internal sealed class Pass(int radix, int part)
     private const int LargestSummedPrime = 127;
 
     private readonly Phasor[] twiddles =
-        [.. from k in Enumerable.Range(0, part) from j in Enumerable.Range(1, radix - 1) select Phasor.Turn((long)j * k, radix * part)];
+    [
+        .. from k in Enumerable.Range(0, part)
+        from j in Enumerable.Range(1, radix - 1)
+        select Phasor.Turn((long)j * k, radix * part),
+    ];
 
     private readonly PrimeSums? sums = radix is > 5 and <= LargestSummedPrime ? new(radix) : null;
     private readonly Chirp? chirp = radix > LargestSummedPrime ? new(radix) : null;
@@ -23,25 +27,39 @@ internal sealed class Pass(int radix, int part)
         static abstract int Radix { get; }
 
         /// <summary>Transforms x[at], x[at + step] and so on, all but the first multiplied by their twiddles w.</summary>
-        static abstract void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w) where T : struct, ILanes<T>;
+        static abstract void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w)
+            where T : struct, ILanes<T>;
     }
 
     public int Scratch => chirp?.Scratch ?? radix;
 
-    public void Apply<T>(Span<Complex<T>> line, Span<Complex<T>> scratch) where T : struct, ILanes<T>
+    public void Apply<T>(Span<Complex<T>> line, Span<Complex<T>> scratch)
+        where T : struct, ILanes<T>
     {
         switch (radix)
         {
-            case 2: Sweep<Two, T>(line); break;
-            case 3: Sweep<Three, T>(line); break;
-            case 4: Sweep<Four, T>(line); break;
-            case 5: Sweep<Five, T>(line); break;
-            default: SweepPrime(line, scratch); break;
+            case 2:
+                Sweep<Two, T>(line);
+                break;
+            case 3:
+                Sweep<Three, T>(line);
+                break;
+            case 4:
+                Sweep<Four, T>(line);
+                break;
+            case 5:
+                Sweep<Five, T>(line);
+                break;
+            default:
+                SweepPrime(line, scratch);
+                break;
         }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Sweep<TButterfly, T>(Span<Complex<T>> line) where TButterfly : struct, IButterfly where T : struct, ILanes<T>
+    private void Sweep<TButterfly, T>(Span<Complex<T>> line)
+        where TButterfly : struct, IButterfly
+        where T : struct, ILanes<T>
     {
         for (int k = 0, step = part; k < step; k++)
         {
@@ -51,7 +69,8 @@ internal sealed class Pass(int radix, int part)
         }
     }
 
-    private void SweepPrime<T>(Span<Complex<T>> line, Span<Complex<T>> scratch) where T : struct, ILanes<T>
+    private void SweepPrime<T>(Span<Complex<T>> line, Span<Complex<T>> scratch)
+        where T : struct, ILanes<T>
     {
         for (int k = 0; k < part; k++)
         {
@@ -70,10 +89,11 @@ internal sealed class Pass(int radix, int part)
         public static int Radix => 2;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w) where T : struct, ILanes<T>
+        public static void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w)
+            where T : struct, ILanes<T>
         {
             Complex<T> a = x[at];
-Complex<T> b = w[0].Times(x[at + step]);
+            Complex<T> b = w[0].Times(x[at + step]);
             x[at] = a + b;
             x[at + step] = a - b;
         }
@@ -86,14 +106,15 @@ Complex<T> b = w[0].Times(x[at + step]);
         public static int Radix => 3;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w) where T : struct, ILanes<T>
+        public static void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w)
+            where T : struct, ILanes<T>
         {
             Complex<T> a = x[at];
-Complex<T> b = w[0].Times(x[at + step]);
-Complex<T> c = w[1].Times(x[at + 2 * step]);
+            Complex<T> b = w[0].Times(x[at + step]);
+            Complex<T> c = w[1].Times(x[at + 2 * step]);
             Complex<T> sum = b + c;
-Complex<T> even = a.Plus(-0.5f, sum);
-Complex<T> odd = Sin * (b - c);
+            Complex<T> even = a.Plus(-0.5f, sum);
+            Complex<T> odd = Sin * (b - c);
             x[at] = a + sum;
             x[at + step] = even.MinusI(odd);
             x[at + 2 * step] = even.PlusI(odd);
@@ -105,16 +126,17 @@ Complex<T> odd = Sin * (b - c);
         public static int Radix => 4;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w) where T : struct, ILanes<T>
+        public static void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w)
+            where T : struct, ILanes<T>
         {
             Complex<T> a = x[at];
-Complex<T> b = w[0].Times(x[at + step]);
-Complex<T> c = w[1].Times(x[at + 2 * step]);
-Complex<T> d = w[2].Times(x[at + 3 * step]);
+            Complex<T> b = w[0].Times(x[at + step]);
+            Complex<T> c = w[1].Times(x[at + 2 * step]);
+            Complex<T> d = w[2].Times(x[at + 3 * step]);
             Complex<T> ac = a + c;
-Complex<T> bd = b + d;
-Complex<T> even = a - c;
-Complex<T> odd = b - d;
+            Complex<T> bd = b + d;
+            Complex<T> even = a - c;
+            Complex<T> odd = b - d;
             x[at] = ac + bd;
             x[at + step] = even.MinusI(odd);
             x[at + 2 * step] = ac - bd;
@@ -126,28 +148,29 @@ Complex<T> odd = b - d;
     {
         // Of one fifth of a turn, and of two.
         private const float Cos1 = 0.309016994f;
-private const float Sin1 = 0.951056516f;
-private const float Cos2 = -0.809016994f;
-private const float Sin2 = 0.587785252f;
+        private const float Sin1 = 0.951056516f;
+        private const float Cos2 = -0.809016994f;
+        private const float Sin2 = 0.587785252f;
 
         public static int Radix => 5;
 
         [MethodImpl(MethodImplOptions.NoInlining)]
-        public static void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w) where T : struct, ILanes<T>
+        public static void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w)
+            where T : struct, ILanes<T>
         {
             Complex<T> a = x[at];
-Complex<T> b = w[0].Times(x[at + step]);
-Complex<T> e = w[3].Times(x[at + 4 * step]);
-Complex<T> sum1 = b + e;
-Complex<T> gap1 = b - e;
+            Complex<T> b = w[0].Times(x[at + step]);
+            Complex<T> e = w[3].Times(x[at + 4 * step]);
+            Complex<T> sum1 = b + e;
+            Complex<T> gap1 = b - e;
             Complex<T> c = w[1].Times(x[at + 2 * step]);
-Complex<T> d = w[2].Times(x[at + 3 * step]);
-Complex<T> sum2 = c + d;
-Complex<T> gap2 = c - d;
+            Complex<T> d = w[2].Times(x[at + 3 * step]);
+            Complex<T> sum2 = c + d;
+            Complex<T> gap2 = c - d;
             Complex<T> even1 = a.Plus(Cos1, sum1).Plus(Cos2, sum2);
-Complex<T> odd1 = (Sin1 * gap1).Plus(Sin2, gap2);
+            Complex<T> odd1 = (Sin1 * gap1).Plus(Sin2, gap2);
             Complex<T> even2 = a.Plus(Cos2, sum1).Plus(Cos1, sum2);
-Complex<T> odd2 = (Sin2 * gap1).Plus(-Sin1, gap2);
+            Complex<T> odd2 = (Sin2 * gap1).Plus(-Sin1, gap2);
             x[at] = a + sum1 + sum2;
             x[at + step] = even1.MinusI(odd1);
             x[at + 2 * step] = even2.MinusI(odd2);

@@ -13,13 +13,14 @@ internal sealed class PassBand(Grid grid, double lowest, double highest, FilterS
     public LowPass? Widest => At(lowest) ?? At(highest);
 
     /// <summary>A new field of log six-vectors, zero outside the mask.</summary>
-    public TField Apply<TField>(ITiles<TField> tiles, TField logs, TField mask) where TField : class, IVolume
+    public TField Apply<TField>(ITiles<TField> tiles, TField logs, TField mask)
+        where TField : class, IVolume
     {
         TField result = At(highest)?.Apply(tiles, logs, mask) ?? tiles.Map(logs.Shape, logs.Channels, (z, slice) =>
-        {
-            if (highest > 0)
-                logs[z].All.CopyTo(slice.All);
-        });
+            {
+                if (highest > 0)
+                    logs[z].All.CopyTo(slice.All);
+            });
         if (At(lowest)?.Apply(tiles, logs, mask) is { } below)
         {
             tiles.ForEach(logs.Shape.Depth, z => Planes.AddScaled(below[z].All, -1, result[z].All));
@@ -29,5 +30,6 @@ internal sealed class PassBand(Grid grid, double lowest, double highest, FilterS
         return result;
     }
 
-    private LowPass? At(double cutoff) => cutoff is > 0 and < double.PositiveInfinity ? new(grid, cutoff, shape, boundary) : null;
+    private LowPass? At(double cutoff) =>
+        cutoff is > 0 and < double.PositiveInfinity ? new(grid, cutoff, shape, boundary) : null;
 }

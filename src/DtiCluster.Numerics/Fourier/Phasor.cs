@@ -14,5 +14,6 @@ internal readonly record struct Phasor(float Re, float Im)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Complex<T> Times<T>(Complex<T> value) where T : struct, ILanes<T> => value * new Complex<T>(Re, Im);
+    public Complex<T> Times<T>(Complex<T> value)
+        where T : struct, ILanes<T> => value * new Complex<T>(Re, Im);
 }

@@ -12,22 +12,23 @@ internal sealed class PrimeSums(int length)
     private readonly (Phasor First, Phasor Second)[] turns =
     [
         .. from pair in Enumerable.Range(0, (length / 2 + 1) / 2)
-           from j in Enumerable.Range(1, length / 2)
-           select (Phasor.Turn(j * (2 * pair + 1), length), Phasor.Turn(j * (2 * pair + 2), length)),
+        from j in Enumerable.Range(1, length / 2)
+        select (Phasor.Turn(j * (2 * pair + 1), length), Phasor.Turn(j * (2 * pair + 2), length)),
     ];
 
     /// <summary>Transforms x[0], x[step] and so on, in place.</summary>
-    public void Apply<T>(Span<Complex<T>> x, int step, Span<Complex<T>> scratch) where T : struct, ILanes<T>
+    public void Apply<T>(Span<Complex<T>> x, int step, Span<Complex<T>> scratch)
+        where T : struct, ILanes<T>
     {
         int half = length / 2;
         Span<Complex<T>> sums = scratch[..half];
-Span<Complex<T>> gaps = scratch.Slice(half, half);
+        Span<Complex<T>> gaps = scratch.Slice(half, half);
         Complex<T> first = x[0];
-Complex<T> total = first;
+        Complex<T> total = first;
         for (int j = 1; j <= half; j++)
         {
             Complex<T> a = x[j * step];
-Complex<T> b = x[(length - j) * step];
+            Complex<T> b = x[(length - j) * step];
             total += sums[j - 1] = a + b;
             gaps[j - 1] = a - b;
         }
@@ -37,13 +38,13 @@ Complex<T> b = x[(length - j) * step];
         {
             ReadOnlySpan<(Phasor First, Phasor Second)> w = turns.AsSpan(k / 2 * half, half);
             Complex<T> even1 = first;
-Complex<T> odd1 = default;
-Complex<T> even2 = first;
-Complex<T> odd2 = default;
+            Complex<T> odd1 = default;
+            Complex<T> even2 = first;
+            Complex<T> odd2 = default;
             for (int j = 0; j < w.Length; j++)
             {
                 Complex<T> sum = sums[j];
-Complex<T> gap = gaps[j];
+                Complex<T> gap = gaps[j];
                 even1 = even1.Plus(w[j].First.Re, sum);
                 odd1 = odd1.Plus(w[j].First.Im, gap);
                 even2 = even2.Plus(w[j].Second.Re, sum);

@@ -8,25 +8,38 @@ namespace DtiCluster.Numerics.Geometry;
 /// <param name="Flipped">The new axis that is negated, if any.</param>
 internal sealed record AxisChange(int[] Order, int? Flipped)
 {
-    public static IReadOnlyList<int[]> Orders { get; } = [[0, 1, 2], [1, 0, 2], [2, 1, 0], [0, 2, 1], [1, 2, 0], [2, 0, 1]];
+    public static IReadOnlyList<int[]> Orders { get; } =
+    [
+        [0, 1, 2],
+        [1, 0, 2],
+        [2, 1, 0],
+        [0, 2, 1],
+        [1, 2, 0],
+        [2, 0, 1],
+    ];
 
     /// <summary>The first changes nothing.</summary>
     public static IReadOnlyList<AxisChange> All { get; } =
-        [.. from order in Orders from flipped in new int?[] { null, 0, 1, 2 } select new AxisChange(order, flipped)];
+    [.. from order in Orders from flipped in new int?[] { null, 0, 1, 2 } select new AxisChange(order, flipped)];
 
     public Matrix3 Matrix => new Matrix3(Row(0), Row(1), Row(2)).Transposed;
 
     /// <summary>As an instruction: "flip x", "swap y and z", "swap x and y, then flip z".</summary>
     public override string ToString()
     {
-        string moved = string.Concat(Enumerable.Range(0, 3).Where(axis => Order[axis] != axis).Select(axis => "xyz"[Order[axis]]));
+        string moved = string.Concat(
+            Enumerable.Range(0, 3).Where(axis => Order[axis] != axis).Select(axis => "xyz"[Order[axis]])
+        );
         string? reorder = moved switch
         {
             [var second, var first] => $"swap {first} and {second}",
             [var x, var y, var z] => $"reorder to {x} {y} {z}",
             _ => null,
         };
-        return string.Join(", then ", new[] { reorder, Flipped is { } flipped ? $"flip {"xyz"[flipped]}" : null }.OfType<string>());
+        return string.Join(
+            ", then ",
+            new[] { reorder, Flipped is { } flipped ? $"flip {"xyz"[flipped]}" : null }.OfType<string>()
+        );
     }
 
     private Vec3 Row(int axis) => (axis == Flipped ? -1 : 1) * Matrix3.Identity.Column(Order[axis]);

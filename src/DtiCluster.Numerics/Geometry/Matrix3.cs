@@ -32,7 +32,7 @@ internal readonly record struct Matrix3(Vec3 X, Vec3 Y, Vec3 Z)
     public static Matrix3 Rotation(Vec3 axis, double radians)
     {
         Vec3 k = axis.Unit;
-(double sin, double cos) = Math.SinCos(radians);
+        (double sin, double cos) = Math.SinCos(radians);
         Vec3 Turn(Vec3 v) => cos * v + sin * k.Cross(v) + (1 - cos) * k.Dot(v) * k;
         return new(Turn(new(1, 0, 0)), Turn(new(0, 1, 0)), Turn(new(0, 0, 1)));
     }
@@ -45,7 +45,14 @@ internal readonly record struct Matrix3(Vec3 X, Vec3 Y, Vec3 Z)
 
     public static Matrix3 operator +(Matrix3 a, Matrix3 b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 
-    public Vec3 Column(int index) => index switch { 0 => X, 1 => Y, 2 => Z, _ => throw new ArgumentOutOfRangeException(nameof(index)) };
+    public Vec3 Column(int index) =>
+        index switch
+        {
+            0 => X,
+            1 => Y,
+            2 => Z,
+            _ => throw new ArgumentOutOfRangeException(nameof(index)),
+        };
 
     public override string ToString() => $"columns {X} {Y} {Z}";
 }

@@ -8,7 +8,13 @@ internal readonly record struct Shape(int Width, int Height, int Depth)
     public long Voxels => (long)SliceVoxels * Depth;
 
     public int this[int axis] =>
-        axis switch { 0 => Width, 1 => Height, 2 => Depth, _ => throw new ArgumentOutOfRangeException(nameof(axis)) };
+        axis switch
+        {
+            0 => Width,
+            1 => Height,
+            2 => Depth,
+            _ => throw new ArgumentOutOfRangeException(nameof(axis)),
+        };
 
     /// <summary>The indices of the eight outermost voxels.</summary>
     public IEnumerable<Vec3> Corners()

@@ -8,7 +8,14 @@ internal readonly record struct Vec3(double X, double Y, double Z)
     /// <summary>This direction at length 1; zero stays zero.</summary>
     public Vec3 Unit => Length > 0 ? this / Length : this;
 
-    public double this[int axis] => axis switch { 0 => X, 1 => Y, 2 => Z, _ => throw new ArgumentOutOfRangeException(nameof(axis)) };
+    public double this[int axis] =>
+        axis switch
+        {
+            0 => X,
+            1 => Y,
+            2 => Z,
+            _ => throw new ArgumentOutOfRangeException(nameof(axis)),
+        };
 
     public static Vec3 operator +(Vec3 a, Vec3 b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 
@@ -22,7 +29,8 @@ internal readonly record struct Vec3(double X, double Y, double Z)
 
     public double Dot(Vec3 other) => X * other.X + Y * other.Y + Z * other.Z;
 
-    public Vec3 Cross(Vec3 other) => new(Y * other.Z - Z * other.Y, Z * other.X - X * other.Z, X * other.Y - Y * other.X);
+    public Vec3 Cross(Vec3 other) =>
+        new(Y * other.Z - Z * other.Y, Z * other.X - X * other.Z, X * other.Y - Y * other.X);
 
     public override string ToString() => FormattableString.Invariant($"({X:G6}, {Y:G6}, {Z:G6})");
 }

@@ -4,10 +4,11 @@ namespace DtiCluster.Numerics.Lanes;
 
 /// <summary>A complex number, one per lane.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly struct Complex<T>(T re, T im) where T : struct, ILanes<T>
+internal readonly struct Complex<T>(T re, T im)
+    where T : struct, ILanes<T>
 {
     public readonly T Re = re;
-public readonly T Im = im;
+    public readonly T Im = im;
 
     /// <summary>The parts exchanged. Done before and after a Fourier transform, that inverts it.</summary>
     public Complex<T> Swapped => new(Im, Re);
@@ -30,7 +31,8 @@ public readonly T Im = im;
 
     /// <summary>This + scale · a.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Complex<T> Plus(T scale, Complex<T> a) => new(T.MultiplyAdd(scale, a.Re, Re), T.MultiplyAdd(scale, a.Im, Im));
+    public Complex<T> Plus(T scale, Complex<T> a) =>
+        new(T.MultiplyAdd(scale, a.Re, Re), T.MultiplyAdd(scale, a.Im, Im));
 
     /// <summary>This + I · a.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -8,7 +8,8 @@ namespace DtiCluster.Numerics.Lanes;
 /// The compiler stops inlining in a method of more than about a hundred operations, which costs a factor of ten. Keep a
 /// kernel's parts below that.
 /// </remarks>
-internal interface ILanes<T> where T : struct, ILanes<T>
+internal interface ILanes<T>
+    where T : struct, ILanes<T>
 {
     static abstract int Count { get; }
 

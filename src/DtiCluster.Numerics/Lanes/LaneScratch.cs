@@ -4,7 +4,8 @@ using System.Runtime.InteropServices;
 namespace DtiCluster.Numerics.Lanes;
 
 /// <summary>Working memory for a kernel: so many vectors, of any content, borrowed until disposed.</summary>
-internal readonly ref struct LaneScratch<T> where T : struct, ILanes<T>
+internal readonly ref struct LaneScratch<T>
+    where T : struct, ILanes<T>
 {
     private readonly float[] borrowed;
 

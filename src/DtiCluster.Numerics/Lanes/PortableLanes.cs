@@ -39,13 +39,16 @@ internal readonly struct PortableLanes(Vector<float> value) : ILanes<PortableLan
     public static PortableLanes operator <(PortableLanes a, PortableLanes b) => new(Vector.LessThan<float>(a.v, b.v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static PortableLanes operator >(PortableLanes a, PortableLanes b) => new(Vector.GreaterThan<float>(a.v, b.v));
+    public static PortableLanes operator >(PortableLanes a, PortableLanes b) =>
+        new(Vector.GreaterThan<float>(a.v, b.v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static PortableLanes operator <=(PortableLanes a, PortableLanes b) => new(Vector.LessThanOrEqual<float>(a.v, b.v));
+    public static PortableLanes operator <=(PortableLanes a, PortableLanes b) =>
+        new(Vector.LessThanOrEqual<float>(a.v, b.v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static PortableLanes operator >=(PortableLanes a, PortableLanes b) => new(Vector.GreaterThanOrEqual<float>(a.v, b.v));
+    public static PortableLanes operator >=(PortableLanes a, PortableLanes b) =>
+        new(Vector.GreaterThanOrEqual<float>(a.v, b.v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static PortableLanes Load(ReadOnlySpan<float> source) => new(Vector.Create(source));
@@ -87,7 +90,8 @@ internal readonly struct PortableLanes(Vector<float> value) : ILanes<PortableLan
     public static PortableLanes ToExponentField(PortableLanes a) => new((a.v.As<float, int>() << 23).As<int, float>());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static PortableLanes FromExponentField(PortableLanes a) => new(Vector.ConvertToSingle(a.v.As<float, int>() >>> 23));
+    public static PortableLanes FromExponentField(PortableLanes a) =>
+        new(Vector.ConvertToSingle(a.v.As<float, int>() >>> 23));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(Span<float> destination) => v.CopyTo(destination);

@@ -4,16 +4,17 @@ namespace DtiCluster.Numerics.Lanes;
 
 /// <summary>A symmetric 3×3 tensor, one per lane. Slices store its components in this order.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal struct Symmetric3<T>(T xx, T xy, T xz, T yy, T yz, T zz) where T : struct, ILanes<T>
+internal struct Symmetric3<T>(T xx, T xy, T xz, T yy, T yz, T zz)
+    where T : struct, ILanes<T>
 {
     private const float Root2 = 1.41421356f;
 
     public T XX = xx;
-public T XY = xy;
-public T XZ = xz;
-public T YY = yy;
-public T YZ = yz;
-public T ZZ = zz;
+    public T XY = xy;
+    public T XZ = xz;
+    public T YY = yy;
+    public T YZ = yz;
+    public T ZZ = zz;
 
     public readonly T Trace => XX + YY + ZZ;
 
@@ -49,19 +50,29 @@ public T ZZ = zz;
     }
 
     /// <summary>The matrix times itself.</summary>
-    public readonly Symmetric3<T> Squared => new(
-        XX * XX + XY * XY + XZ * XZ,
-        XX * XY + XY * YY + XZ * YZ,
-        XX * XZ + XY * YZ + XZ * ZZ,
-        XY * XY + YY * YY + YZ * YZ,
-        XY * XZ + YY * YZ + YZ * ZZ,
-        XZ * XZ + YZ * YZ + ZZ * ZZ);
+    public readonly Symmetric3<T> Squared =>
+        new(
+            XX * XX + XY * XY + XZ * XZ,
+            XX * XY + XY * YY + XZ * YZ,
+            XX * XZ + XY * YZ + XZ * ZZ,
+            XY * XY + YY * YY + YZ * YZ,
+            XY * XZ + YY * YZ + YZ * ZZ,
+            XZ * XZ + YZ * YZ + ZZ * ZZ
+        );
 
     /// <summary>The matrix of cofactors: the inverse times the determinant.</summary>
     public readonly Symmetric3<T> Adjugate
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => new(YY * ZZ - YZ * YZ, XZ * YZ - XY * ZZ, XY * YZ - XZ * YY, XX * ZZ - XZ * XZ, XY * XZ - XX * YZ, XX * YY - XY * XY);
+        get =>
+            new(
+                YY * ZZ - YZ * YZ,
+                XZ * YZ - XY * ZZ,
+                XY * YZ - XZ * YY,
+                XX * ZZ - XZ * XZ,
+                XY * XZ - XX * YZ,
+                XX * YY - XY * XY
+            );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

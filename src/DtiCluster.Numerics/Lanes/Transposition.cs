@@ -12,7 +12,12 @@ internal static class Transposition
     private const int Edge = 8;
 
     /// <summary>target[targetRows[j] + i] = source[sourceRows[i] + j].</summary>
-    public static void Copy(ReadOnlySpan<float> source, ReadOnlySpan<int> sourceRows, Span<float> target, ReadOnlySpan<int> targetRows)
+    public static void Copy(
+        ReadOnlySpan<float> source,
+        ReadOnlySpan<int> sourceRows,
+        Span<float> target,
+        ReadOnlySpan<int> targetRows
+    )
     {
         if (!Avx.IsSupported || sourceRows.Length < Edge || targetRows.Length < Edge)
         {
@@ -52,14 +57,13 @@ internal static class Transposition
     private static void CopyHalfSquare(in float source, ReadOnlySpan<int> from, ref float target, ReadOnlySpan<int> to)
     {
         Vector256<float> a = Join(in source, from[0], from[4]);
-Vector256<float> b = Join(in source, from[1], from[5]);
+        Vector256<float> b = Join(in source, from[1], from[5]);
         Vector256<float> c = Join(in source, from[2], from[6]);
-Vector256<float> d = Join(in source, from[3], from[7]);
-        Vector256<float> lowAc =
-            Avx.UnpackLow(a, c);
-Vector256<float> lowBd = Avx.UnpackLow(b, d);
-Vector256<float> highAc = Avx.UnpackHigh(a, c);
-Vector256<float> highBd = Avx.UnpackHigh(b, d);
+        Vector256<float> d = Join(in source, from[3], from[7]);
+        Vector256<float> lowAc = Avx.UnpackLow(a, c);
+        Vector256<float> lowBd = Avx.UnpackLow(b, d);
+        Vector256<float> highAc = Avx.UnpackHigh(a, c);
+        Vector256<float> highBd = Avx.UnpackHigh(b, d);
         Avx.UnpackLow(lowAc, lowBd).StoreUnsafe(ref target, (uint)to[0]);
         Avx.UnpackHigh(lowAc, lowBd).StoreUnsafe(ref target, (uint)to[1]);
         Avx.UnpackLow(highAc, highBd).StoreUnsafe(ref target, (uint)to[2]);

@@ -5,11 +5,12 @@ namespace DtiCluster.Numerics.Lanes;
 
 /// <summary>A vector in space, one per lane.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal struct Vector3<T>(T x, T y, T z) where T : struct, ILanes<T>
+internal struct Vector3<T>(T x, T y, T z)
+    where T : struct, ILanes<T>
 {
     public T X = x;
-public T Y = y;
-public T Z = z;
+    public T Y = y;
+    public T Z = z;
 
     public readonly Vector3<T> Abs => new(T.Abs(X), T.Abs(Y), T.Abs(Z));
 

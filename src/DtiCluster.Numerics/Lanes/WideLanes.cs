@@ -51,13 +51,15 @@ internal readonly struct WideLanes(Vector512<float> value) : ILanes<WideLanes>
     public static WideLanes Load(ReadOnlySpan<float> source) => new(Vector512.Create(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static WideLanes Select(WideLanes where, WideLanes yes, WideLanes no) => new(Vector512.ConditionalSelect(where.v, yes.v, no.v));
+    public static WideLanes Select(WideLanes where, WideLanes yes, WideLanes no) =>
+        new(Vector512.ConditionalSelect(where.v, yes.v, no.v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Any(WideLanes where) => where.v.AsInt32() != Vector512<int>.Zero;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static WideLanes MultiplyAdd(WideLanes a, WideLanes b, WideLanes c) => new(Vector512.MultiplyAddEstimate(a.v, b.v, c.v));
+    public static WideLanes MultiplyAdd(WideLanes a, WideLanes b, WideLanes c) =>
+        new(Vector512.MultiplyAddEstimate(a.v, b.v, c.v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddProduct(ref WideLanes sum, WideLanes a, WideLanes b) =>

@@ -11,10 +11,11 @@ public sealed class BiquaternionImage
 
     private readonly Volume parts;
 
-    internal BiquaternionImage(VoxelGrid grid, Volume parts) {
-Grid = grid;
-this.parts = parts;
-}
+    internal BiquaternionImage(VoxelGrid grid, Volume parts)
+    {
+        Grid = grid;
+        this.parts = parts;
+    }
 
     /// <summary>The voxels that the numbers lie on. A spectrum keeps the grid of its image.</summary>
     public VoxelGrid Grid { get; }
@@ -24,18 +25,18 @@ this.parts = parts;
     {
         Require.Length(values.Length, grid.Voxels, nameof(values));
         return new(grid, Tiles.Map(grid.Shape, BiquaternionTransform.Channels, (z, slice) =>
-        {
-            for (int voxel = 0; voxel < slice.Voxels; voxel++)
             {
-                Biquaternion q = values[z * slice.Voxels + voxel];
-                ReadOnlySpan<Complex> stored = [q.X, q.Y, q.Z, q.W];
-                for (int k = 0; k < stored.Length; k++)
+                for (int voxel = 0; voxel < slice.Voxels; voxel++)
+                {
+                    Biquaternion q = values[z * slice.Voxels + voxel];
+                    ReadOnlySpan<Complex> stored = [q.X, q.Y, q.Z, q.W];
+                    for (int k = 0; k < stored.Length; k++)
                     {
-slice[2 * k][voxel] = (float)stored[k].Real;
-slice[2 * k + 1][voxel] = (float)stored[k].Imaginary;
-}
-            }
-        }));
+                        slice[2 * k][voxel] = (float)stored[k].Real;
+                        slice[2 * k + 1][voxel] = (float)stored[k].Imaginary;
+                    }
+                }
+            }));
     }
 
     /// <summary>One volume of numbers.</summary>
@@ -47,7 +48,12 @@ slice[2 * k + 1][voxel] = (float)stored[k].Imaginary;
             Slice slice = parts[z];
             Complex Stored(int k, int voxel) => new(slice[2 * k][voxel], slice[2 * k + 1][voxel]);
             for (int voxel = 0; voxel < slice.Voxels; voxel++)
-                values[z * slice.Voxels + voxel] = new(Stored(3, voxel), Stored(0, voxel), Stored(1, voxel), Stored(2, voxel));
+                values[z * slice.Voxels + voxel] = new(
+                    Stored(3, voxel),
+                    Stored(0, voxel),
+                    Stored(1, voxel),
+                    Stored(2, voxel)
+                );
         });
         return values;
     }
@@ -61,17 +67,23 @@ slice[2 * k + 1][voxel] = (float)stored[k].Imaginary;
     /// </summary>
     /// <param name="axis">μ: any root of −1, such as <see cref="Biquaternion.RealAxis"/>.</param>
     /// <param name="sliceBySlice">True for the 2D transform of each slice.</param>
-    public BiquaternionImage Transform(Biquaternion axis, TransformSide side = TransformSide.Left, bool sliceBySlice = false) =>
+    public BiquaternionImage Transform(
+        Biquaternion axis,
+        TransformSide side = TransformSide.Left,
+        bool sliceBySlice = false
+    ) =>
         axis.IsRootOfMinusOne
-        ? new(Grid, new BiquaternionTransform(axis, Require.Defined(side), sliceBySlice).Apply(Tiles, Copy(parts)))
-        : throw new ArgumentException("Its square must be −1.", nameof(axis));
+            ? new(Grid, new BiquaternionTransform(axis, Require.Defined(side), sliceBySlice).Apply(Tiles, Copy(parts)))
+            : throw new ArgumentException("Its square must be −1.", nameof(axis));
 
     /// <summary>The periodic convolution Σ p(y) q(x − y), with this image as p. The order matters.</summary>
     /// <param name="other">q, on the same grid.</param>
     public BiquaternionImage Convolve(BiquaternionImage other) =>
         new(Grid, Convolution.Of(Tiles, Copy(parts), Copy(other.On(Grid, nameof(other)))));
 
-    internal Volume On(VoxelGrid grid, string name) => Grid == grid ? parts : throw new ArgumentException("It lies on another grid.", name);
+    internal Volume On(VoxelGrid grid, string name) =>
+        Grid == grid ? parts : throw new ArgumentException("It lies on another grid.", name);
 
-    private static Volume Copy(Volume volume) => Tiles.Map(volume.Shape, volume.Channels, (z, slice) => volume[z].All.CopyTo(slice.All));
+    private static Volume Copy(Volume volume) =>
+        Tiles.Map(volume.Shape, volume.Channels, (z, slice) => volume[z].All.CopyTo(slice.All));
 }

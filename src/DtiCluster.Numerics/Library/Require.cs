@@ -10,14 +10,26 @@ internal static class Require
             ? value
             : throw new ArgumentOutOfRangeException(name, value, "It must be positive and finite.");
 
-    public static double Within(double value, double least, double most, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        value >= least && value <= most ? value : throw new ArgumentOutOfRangeException(name, value, $"It must be from {least} to {most}.");
+    public static double Within(
+        double value,
+        double least,
+        double most,
+        [CallerArgumentExpression(nameof(value))] string name = ""
+    ) =>
+        value >= least && value <= most
+            ? value
+            : throw new ArgumentOutOfRangeException(name, value, $"It must be from {least} to {most}.");
 
     public static int Odd(int value, int least, int most, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        Within(value, least, most, name) % 2 == 1 ? value : throw new ArgumentOutOfRangeException(name, value, "It must be odd.");
+        Within(value, least, most, name) % 2 == 1
+            ? value
+            : throw new ArgumentOutOfRangeException(name, value, "It must be odd.");
 
-    public static T Defined<T>(T value, [CallerArgumentExpression(nameof(value))] string name = "") where T : struct, Enum =>
-        Enum.IsDefined(value) ? value : throw new ArgumentOutOfRangeException(name, value, $"It is no {typeof(T).Name}.");
+    public static T Defined<T>(T value, [CallerArgumentExpression(nameof(value))] string name = "")
+        where T : struct, Enum =>
+        Enum.IsDefined(value)
+            ? value
+            : throw new ArgumentOutOfRangeException(name, value, $"It is no {typeof(T).Name}.");
 
     public static void Length(int length, long expected, string name)
     {

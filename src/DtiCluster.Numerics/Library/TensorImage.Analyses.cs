@@ -22,10 +22,18 @@ public sealed partial class TensorImage
 
         var local = new Bandwidth(BandwidthRule.Local);
         DiffusionMap map = landmarks is { } count
-            ? Embedding.DiffusionMap.Approximate(points, (int)Require.Within(count, 16, 65536, nameof(landmarks)), local, time: 1, Tiles)
+            ? Embedding.DiffusionMap.Approximate(
+                points,
+                (int)Require.Within(count, 16, 65536, nameof(landmarks)),
+                local,
+                time: 1,
+                Tiles
+            )
             : Embedding.DiffusionMap.Exact(points, local, time: 1, Tiles);
         if (!map.Spectrum.Converged)
-            throw new InvalidOperationException($"The diffusion map did not converge: its residual is {map.Spectrum.Residual:G2}.");
+            throw new InvalidOperationException(
+                $"The diffusion map did not converge: its residual is {map.Spectrum.Residual:G2}."
+            );
 
         return Grid.ToArray(map.Coordinates.Length, (z, slice) =>
         {
@@ -46,16 +54,26 @@ public sealed partial class TensorImage
     /// <param name="angle">The largest turn from one step to the next, in degrees.</param>
     /// <param name="seeds">One volume that says where lines may start; null for the whole mask.</param>
     /// <returns>Each line's points, in mm from the centre of the first voxel.</returns>
-    public Vector3[][] Track(int count, double? threshold = null, double angle = TrackingRules.UsualAngle, bool[]? seeds = null)
+    public Vector3[][] Track(
+        int count,
+        double? threshold = null,
+        double angle = TrackingRules.UsualAngle,
+        bool[]? seeds = null
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
-        double leastFa = threshold ?? (isStructure ? TrackingRules.StructureThreshold : TrackingRules.DiffusionThreshold);
+        double leastFa = threshold
+            ?? (isStructure ? TrackingRules.StructureThreshold : TrackingRules.DiffusionThreshold);
         TrackingRules rules = TrackingRules.For(Grid.Placed) with
         {
             Threshold = Require.Within(leastFa, 0.001, 1, nameof(threshold)),
             Angle = Require.Within(angle, 0.1, 90),
         };
-        var tractography = new Tractography(values, mask, Grid.Placed, rules) { SeedMask = Grid.ToMask(seeds), Runner = Tiles };
+        var tractography = new Tractography(values, mask, Grid.Placed, rules)
+        {
+            SeedMask = Grid.ToMask(seeds),
+            Runner = Tiles,
+        };
         return [.. tractography.Run(count).Lines.Select(line => line.ToArray())];
     }
 }

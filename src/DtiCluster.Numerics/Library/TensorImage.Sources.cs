@@ -35,23 +35,35 @@ public sealed partial class TensorImage
     /// <param name="mask">One volume; null for all voxels.</param>
     /// <exception cref="ArgumentException">The b-values and directions cannot determine a tensor.</exception>
     public static TensorImage Fit(
-        VoxelGrid grid, float[] signal, double[] bValues, Vector3[] directions, bool[]? mask = null, FitMethod method = FitMethod.Wls)
+        VoxelGrid grid,
+        float[] signal,
+        double[] bValues,
+        Vector3[] directions,
+        bool[]? mask = null,
+        FitMethod method = FitMethod.Wls
+    )
     {
         Require.Length(directions.Length, bValues.Length, nameof(directions));
         Require.Length(signal.Length, (long)bValues.Length * grid.Voxels, nameof(signal));
         (double B, Vec3 Direction)[] table =
-            [.. bValues.Zip(directions, (b, g) => (Require.Within(b, 0, 1e6, nameof(bValues)), new Vec3(g.X, g.Y, g.Z).Unit))];
+        [
+            .. bValues.Zip(directions, (b, g) =>
+                (Require.Within(b, 0, 1e6, nameof(bValues)), new Vec3(g.X, g.Y, g.Z).Unit)
+            ),
+        ];
         bool finite = table.All(row => double.IsFinite(row.Direction.Length));
-        FitDesign design = (finite ? FitDesign.For(table) : null) ?? throw new ArgumentException(
-            "A fit needs two different b-values, and six finite directions that lie neither in a plane nor on a cone.", nameof(directions));
+        FitDesign design = (finite ? FitDesign.For(table) : null)
+            ?? throw new ArgumentException(
+                "A fit needs two different b-values, and six finite directions that lie neither in a plane nor on a cone.",
+                nameof(directions)
+            );
 
         var fit = new TensorFit(design, TensorFit.Reweightings(Require.Defined(method)));
-Volume inside = grid.ToMask(mask);
+        Volume inside = grid.ToMask(mask);
         Volume tensors = Tiles.Map(grid.Shape, Components, (z, slice) =>
         {
-            using  BorrowedSlice samples =
-                new(grid.Width, grid.Height, table.Length);
-using  BorrowedSlice fitted = new(grid.Width, grid.Height, TensorFit.Channels);
+            using BorrowedSlice samples = new(grid.Width, grid.Height, table.Length);
+            using BorrowedSlice fitted = new(grid.Width, grid.Height, TensorFit.Channels);
             grid.CopySlice(signal, z, samples.Slice);
             fit.Fit(samples.Slice, slice.Voxels, fitted.Slice);
             fitted.Slice.Part(0, Components).All.CopyTo(slice.All);
@@ -69,20 +81,31 @@ using  BorrowedSlice fitted = new(grid.Width, grid.Height, TensorFit.Channels);
     /// <param name="mask">One volume; null for all voxels.</param>
     /// <param name="window">The odd number of voxels along each axis that a tensor is made from.</param>
     public static TensorImage FromTexture(
-        VoxelGrid grid, float[] image, bool[]? mask = null, StructureMethod method = StructureMethod.Variance, int window = 5)
+        VoxelGrid grid,
+        float[] image,
+        bool[]? mask = null,
+        StructureMethod method = StructureMethod.Variance,
+        int window = 5
+    )
     {
         Require.Length(image.Length, grid.Voxels, nameof(image));
         Require.Odd(window, 3, 31);
         Volume inside = grid.ToMask(mask);
-Volume intensities = Tiles.Map(grid.Shape, 1, (z, slice) => grid.CopySlice(image, z, slice));
+        Volume intensities = Tiles.Map(grid.Shape, 1, (z, slice) => grid.CopySlice(image, z, slice));
         float scale = (float)(TextureScale.UsualMean / Math.Abs(TextureScale.Mean(Tiles, intensities, inside, 0)));
         if (!float.IsFinite(scale) || !TensorPrimitives.IsFiniteAll<float>(image))
-            throw new ArgumentException("Its values must be finite, and their mean in the mask other than 0.", nameof(image));
+            throw new ArgumentException(
+                "Its values must be finite, and their mean in the mask other than 0.",
+                nameof(image)
+            );
 
-        IStructureTensor kernel = Require.Defined(method) == StructureMethod.Variance
-            ? new VarianceTensor(grid.Placed, 13, window)
-            : new GradientTensor(grid.Placed, window);
-        Volume tensors = Tiles.Map(grid.Shape, Components, (z, slice) => kernel.Compute(intensities, scale, inside[z], z, slice));
+        IStructureTensor kernel =
+            Require.Defined(method) == StructureMethod.Variance
+                ? new VarianceTensor(grid.Placed, 13, window)
+                : new GradientTensor(grid.Placed, window);
+        Volume tensors = Tiles.Map(grid.Shape, Components, (z, slice) =>
+            kernel.Compute(intensities, scale, inside[z], z, slice)
+        );
         return new(grid, tensors, inside, (float)TextureScale.Mean(Tiles, tensors, inside, 0, 3, 5), isStructure: true);
     }
 }

@@ -17,17 +17,24 @@ public sealed partial class TensorImage
     private static readonly LocalTiles Tiles = LocalTiles.Instance;
 
     private readonly Volume values;
-private readonly Volume mask;
+    private readonly Volume mask;
     private readonly float unit;
     private readonly bool isStructure;
 
-    private TensorImage(VoxelGrid grid, Volume values, Volume mask, float unit = LogDomain.DiffusionUnit, bool isStructure = false) {
-Grid = grid;
-this.values = values;
-this.mask = mask;
-this.unit = unit;
-this.isStructure = isStructure;
-}
+    private TensorImage(
+        VoxelGrid grid,
+        Volume values,
+        Volume mask,
+        float unit = LogDomain.DiffusionUnit,
+        bool isStructure = false
+    )
+    {
+        Grid = grid;
+        this.values = values;
+        this.mask = mask;
+        this.unit = unit;
+        this.isStructure = isStructure;
+    }
 
     /// <summary>The voxels that the tensors lie on.</summary>
     public VoxelGrid Grid { get; }
@@ -36,7 +43,8 @@ this.isStructure = isStructure;
     public float[] ToArray() => Grid.ToArray(Components, (z, slice) => values[z].All.CopyTo(slice.All));
 
     /// <summary>Which voxels have a tensor.</summary>
-    public bool[] GetMask() => Array.ConvertAll(Grid.ToArray(1, (z, slice) => mask[z].All.CopyTo(slice.All)), inside => inside > 0);
+    public bool[] GetMask() =>
+        Array.ConvertAll(Grid.ToArray(1, (z, slice) => mask[z].All.CopyTo(slice.All)), inside => inside > 0);
 
     /// <summary>One volume of a scalar measure, or three of a vector or a colour. It is 0 outside the mask.</summary>
     public float[] Map(Measure measure)
@@ -55,7 +63,9 @@ this.isStructure = isStructure;
     /// <summary>Log-Euclidean smoothing, which keeps the background out.</summary>
     /// <param name="fwhm">The Gaussian's full width at half maximum, in mm.</param>
     public TensorImage Smooth(double fwhm) =>
-        FromLogs(SeparableFilter.Gaussian(Require.Positive(fwhm), Grid.Placed).ApplyWithin(Tiles, Logs(Components), mask));
+        FromLogs(
+            SeparableFilter.Gaussian(Require.Positive(fwhm), Grid.Placed).ApplyWithin(Tiles, Logs(Components), mask)
+        );
 
     /// <summary>Keeps the log tensors' spatial frequencies between two cutoffs, in cycles per mm.</summary>
     /// <param name="lowest">0 for a low-pass. Any other value removes the mean too.</param>
@@ -64,13 +74,16 @@ this.isStructure = isStructure;
         double lowest = 0,
         double highest = double.PositiveInfinity,
         FilterShape shape = FilterShape.Gaussian,
-        FilterBoundary boundary = FilterBoundary.Pad)
+        FilterBoundary boundary = FilterBoundary.Pad
+    )
     {
         Require.Within(lowest, 0, double.MaxValue);
         Require.Within(highest, lowest, double.PositiveInfinity);
         var band = new PassBand(Grid.Placed, lowest, highest, Require.Defined(shape), Require.Defined(boundary));
         return band.Widest is { Fits: false }
-            ? throw new ArgumentException($"A cutoff this low needs a padded axis of more than {LowPass.LongestAxis} voxels.")
+            ? throw new ArgumentException(
+                $"A cutoff this low needs a padded axis of more than {LowPass.LongestAxis} voxels."
+            )
             : FromLogs(band.Apply(Tiles, Logs(Components), mask));
     }
 
@@ -80,7 +93,13 @@ this.isStructure = isStructure;
     public TensorImage Homomorphic(double? presmooth = null, int window = 3)
     {
         double fwhm = Require.Within(presmooth ?? Grid.Placed.SmallestEdge, 0, double.MaxValue, nameof(presmooth));
-        return With(new HomomorphicFilter(Grid.Placed, fwhm, Require.Odd(window, 1, 99), cascade: true).Apply(Tiles, values, mask));
+        return With(
+            new HomomorphicFilter(Grid.Placed, fwhm, Require.Odd(window, 1, 99), cascade: true).Apply(
+                Tiles,
+                values,
+                mask
+            )
+        );
     }
 
     /// <summary>
@@ -97,13 +116,14 @@ this.isStructure = isStructure;
     {
         Volume numbers = image.On(Grid, nameof(image));
         return FromLogs(Tiles.Map(Grid.Shape, Components, (z, slice) =>
-        {
-            numbers[z].Part(0, Components).All.CopyTo(slice.All);
-            Masks.Clear(slice, mask[z]);
-        }));
+            {
+                numbers[z].Part(0, Components).All.CopyTo(slice.All);
+                Masks.Clear(slice, mask[z]);
+            }));
     }
 
-    private Volume Logs(int channels) => Tiles.Map(Grid.Shape, channels, (z, slice) => LogDomain.ToLog(values[z], mask[z], unit, slice));
+    private Volume Logs(int channels) =>
+        Tiles.Map(Grid.Shape, channels, (z, slice) => LogDomain.ToLog(values[z], mask[z], unit, slice));
 
     private TensorImage FromLogs(Volume logs)
     {

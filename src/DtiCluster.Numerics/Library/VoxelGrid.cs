@@ -15,13 +15,15 @@ public sealed record VoxelGrid
     {
         // Eight numbers per voxel must fit into one array.
         if (Math.Min(width, Math.Min(height, depth)) < 1 || 8.0 * width * height * depth > Array.MaxLength)
-            throw new ArgumentException($"A grid has from 1 to {Array.MaxLength / 8:N0} voxels, and cannot be {width}×{height}×{depth}.");
+            throw new ArgumentException(
+                $"A grid has from 1 to {Array.MaxLength / 8:N0} voxels, and cannot be {width}×{height}×{depth}."
+            );
         for (int axis = 0; axis < 3; axis++)
             Require.Positive(voxelSize[axis], nameof(voxelSize));
         Width = width;
-Height = height;
-Depth = depth;
-VoxelSize = voxelSize;
+        Height = height;
+        Depth = depth;
+        VoxelSize = voxelSize;
     }
 
     /// <summary>The number of voxels along x.</summary>
@@ -44,9 +46,10 @@ VoxelSize = voxelSize;
     internal Grid Placed => new(Shape, new(Matrix3.Diagonal(VoxelSize.X, VoxelSize.Y, VoxelSize.Z), default));
 
     /// <summary>Where a voxel lies within a volume.</summary>
-    public int IndexOf(int x, int y, int z) => (uint)x < Width && (uint)y < Height && (uint)z < Depth
-        ? (z * Height + y) * Width + x
-        : throw new ArgumentOutOfRangeException(null, $"({x}, {y}, {z}) is outside the grid of {Shape} voxels.");
+    public int IndexOf(int x, int y, int z) =>
+        (uint)x < Width && (uint)y < Height && (uint)z < Depth
+            ? (z * Height + y) * Width + x
+            : throw new ArgumentOutOfRangeException(null, $"({x}, {y}, {z}) is outside the grid of {Shape} voxels.");
 
     internal void CopySlice(float[] volumes, int z, Slice slice)
     {

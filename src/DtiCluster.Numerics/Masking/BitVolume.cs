@@ -15,7 +15,7 @@ internal sealed class BitVolume
     public BitVolume(Shape shape)
     {
         Shape = shape;
-rowWords = (shape.Width + 63) / 64;
+        rowWords = (shape.Width + 63) / 64;
         words = new ulong[rowWords * Rows];
     }
 
@@ -28,7 +28,9 @@ rowWords = (shape.Width + 63) / 64;
     public bool this[int x, int y, int z]
     {
         get => (Row(z * Shape.Height + y)[x >> 6] >> x & 1) != 0;
-        set => Row(z * Shape.Height + y)[x >> 6] = Row(z * Shape.Height + y)[x >> 6] & ~(1UL << x) | (value ? 1UL << x : 0);
+        set =>
+            Row(z * Shape.Height + y)[x >> 6] =
+                Row(z * Shape.Height + y)[x >> 6] & ~(1UL << x) | (value ? 1UL << x : 0);
     }
 
     public static BitVolume operator |(BitVolume a, BitVolume b) => a.With(i => a.words[i] | b.words[i]);
@@ -45,7 +47,7 @@ rowWords = (shape.Width + 63) / 64;
         {
             (int z, int y) = Math.DivRem(row, image.Shape.Height);
             ReadOnlySpan<float> values = image[z].Row(0, y);
-ReadOnlySpan<float> level = levels(y, z);
+            ReadOnlySpan<float> level = levels(y, z);
             Span<ulong> bits = set.Row(row);
             for (int word = 0; word < bits.Length; word++)
             {
@@ -83,9 +85,14 @@ ReadOnlySpan<float> level = levels(y, z);
     }
 
     /// <summary>With each voxel's two neighbours along x.</summary>
-    public BitVolume WidenedAlongX() => With(i =>
-        words[i] | words[i] << 1 | words[i] >> 1
-        | (i % rowWords > 0 ? words[i - 1] >> 63 : 0) | ((i + 1) % rowWords > 0 ? words[i + 1] << 63 : 0));
+    public BitVolume WidenedAlongX() =>
+        With(i =>
+            words[i]
+            | words[i] << 1
+            | words[i] >> 1
+            | (i % rowWords > 0 ? words[i - 1] >> 63 : 0)
+            | ((i + 1) % rowWords > 0 ? words[i + 1] << 63 : 0)
+        );
 
     /// <summary>Adds another set, moved by (0, dy, dz).</summary>
     public void AddMoved(BitVolume other, int dy, int dz)
@@ -94,7 +101,10 @@ ReadOnlySpan<float> level = levels(y, z);
         for (int z = Math.Max(dz, 0); z < Shape.Depth + Math.Min(dz, 0) && count > 0; z++)
         {
             Span<ulong> target = words.AsSpan((z * Shape.Height + Math.Max(dy, 0)) * rowWords, count);
-            ReadOnlySpan<ulong> source = other.words.AsSpan(((z - dz) * Shape.Height + Math.Max(-dy, 0)) * rowWords, count);
+            ReadOnlySpan<ulong> source = other.words.AsSpan(
+                ((z - dz) * Shape.Height + Math.Max(-dy, 0)) * rowWords,
+                count
+            );
             for (int i = 0; i < target.Length; i++)
                 target[i] |= source[i];
         }

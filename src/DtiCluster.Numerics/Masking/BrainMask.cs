@@ -12,14 +12,14 @@ internal static class BrainMask
 {
     // Lengths are mm for a brain of this volume, and shrink with a smaller one.
     private const double AdultVolume = 1.3e6;
-private const double Neck = 7;
-private const double Crevice = 6;
-private const double Cell = 8;
-private const double CoilFwhm = 47;
+    private const double Neck = 7;
+    private const double Crevice = 6;
+    private const double Cell = 8;
+    private const double CoilFwhm = 47;
 
     // Shares of the local level: what is surely tissue, and what may be partly tissue at the rim.
     private const float Tissue = 0.45f;
-private const float Rim = 0.3f;
+    private const float Rim = 0.3f;
 
     public static BitVolume Find(IVolume b0, Grid grid)
     {
@@ -51,32 +51,34 @@ private const float Rim = 0.3f;
         {
             int Edge(int axis) => (int)Math.Clamp(Math.Round(scale * Cell / grid.Spacing[axis]), 1, grid.Shape[axis]);
             this.image = image;
-cell = new Shape(Edge(0), Edge(1), Edge(2));
+            cell = new Shape(Edge(0), Edge(1), Edge(2));
             int Cells(int axis) => (grid.Shape[axis] + cell[axis] - 1) / cell[axis];
             var coarse = new Grid(
-                new(Cells(0), Cells(1), Cells(2)), grid.ToWorld * new Affine(
-                    Matrix3.Diagonal(cell.Width, cell.Height, cell.Depth), default));
+                new(Cells(0), Cells(1), Cells(2)),
+                grid.ToWorld * new Affine(Matrix3.Diagonal(cell.Width, cell.Height, cell.Depth), default)
+            );
 
             // Each cell's first voxel speaks for it: the Gaussian averages hundreds of them.
             var samples = new Volume(coarse.Shape, 2);
             ForEachCell(coarse.Shape, (i, j, k) =>
             {
                 int x = i * cell.Width;
-int y = j * cell.Height;
-int z = k * cell.Depth;
+                int y = j * cell.Height;
+                int z = k * cell.Depth;
                 if (core[x, y, z])
-                    {
-samples[i, j, k, 0] = Math.Min(image[z].Row(0, y)[x], 1.5f * median);
-samples[i, j, k, 1] = 1;
-}
+                {
+                    samples[i, j, k, 0] = Math.Min(image[z].Row(0, y)[x], 1.5f * median);
+                    samples[i, j, k, 1] = 1;
+                }
             });
 
             levels = new Volume(coarse.Shape, 2);
             var gaussian = SeparableFilter.Gaussian(scale * CoilFwhm, coarse);
             for (int k = 0; k < coarse.Shape.Depth; k++)
                 gaussian.Apply(samples, k, levels[k]);
-            ForEachCell(
-                coarse.Shape, (i, j, k) => levels[i, j, k] = levels[i, j, k, 1] > 1e-6f ? levels[i, j, k] / levels[i, j, k, 1] : median);
+            ForEachCell(coarse.Shape, (i, j, k) =>
+                levels[i, j, k] = levels[i, j, k, 1] > 1e-6f ? levels[i, j, k] / levels[i, j, k, 1] : median
+            );
         }
 
         public BitVolume Above(float share)
@@ -90,7 +92,9 @@ samples[i, j, k, 1] = 1;
                 return row;
             }
 
-            return BitVolume.Above(image, (y, z) => rows[y / cell.Height, z / cell.Depth] ??= Row(y / cell.Height, z / cell.Depth));
+            return BitVolume.Above(image, (y, z) =>
+                rows[y / cell.Height, z / cell.Depth] ??= Row(y / cell.Height, z / cell.Depth)
+            );
         }
 
         private static void ForEachCell(Shape shape, Action<int, int, int> visit)

@@ -14,16 +14,20 @@ internal static class Foreground
     public static float Threshold(IVolume image)
     {
         float[] sorted = Sample(image, null);
-        double[] roots = [.. sorted.Select(value => Math.Sqrt(Math.Clamp(value, 0, Math.Max(sorted[sorted.Length * 99 / 100], 0))))];
+        double[] roots =
+        [
+            .. sorted.Select(value => Math.Sqrt(Math.Clamp(value, 0, Math.Max(sorted[sorted.Length * 99 / 100], 0)))),
+        ];
         double total = roots.Sum();
-double below = 0;
+        double below = 0;
         (double Separation, float Threshold) best = (0, 0);
         for (int dark = 1; dark < roots.Length; dark++)
         {
             below += roots[dark - 1];
             double darkMean = below / dark;
-double brightMean = (total - below) / (roots.Length - dark);
-            double separation = (double)dark * (roots.Length - dark) * (brightMean - darkMean) * (brightMean - darkMean);
+            double brightMean = (total - below) / (roots.Length - dark);
+            double separation =
+                (double)dark * (roots.Length - dark) * (brightMean - darkMean) * (brightMean - darkMean);
             if (separation > best.Separation && roots[dark] > roots[dark - 1])
                 best = (separation, darkMean > NoBackground * brightMean ? 0 : (sorted[dark - 1] + sorted[dark]) / 2);
         }
@@ -37,13 +41,13 @@ double brightMean = (total - below) / (roots.Length - dark);
         // Steps of the golden ratio fall into no pattern with rows or slices.
         var values = new List<float>();
         long voxels = image.Shape.Voxels;
-int width = image.Shape.Width;
+        int width = image.Shape.Width;
         for (int i = 0; i < Math.Min(voxels, MostSamples); i++)
         {
             long index = voxels <= MostSamples ? i : (long)(i * 0.6180339887498949 % 1 * voxels);
             int z = (int)(index / image.Shape.SliceVoxels);
-int y = (int)(index % image.Shape.SliceVoxels / width);
-int x = (int)(index % width);
+            int y = (int)(index % image.Shape.SliceVoxels / width);
+            int x = (int)(index % width);
             float value = image[z].Row(0, y)[x];
             if (float.IsFinite(value) && (within is null || within[x, y, z]))
                 values.Add(value);

@@ -17,6 +17,8 @@ internal static class HeadMask
 
         // Very small voxels belong to a small head.
         double gap = Math.Min(Gap, 8 * grid.SmallestEdge);
-        return solid.Count == 0 ? bright : solid.Dilated(gap, grid.Spacing).LargestPiece().Filled().Eroded(gap, grid.Spacing);
+        return solid.Count == 0
+            ? bright
+            : solid.Dilated(gap, grid.Spacing).LargestPiece().Filled().Eroded(gap, grid.Spacing);
     }
 }

@@ -52,12 +52,14 @@ internal static class Morphology
     {
         (int width, int height, int depth) = set.Shape;
         Flood withinZ = new(~set, alongY: true, alongZ: false);
-Flood withinY = new(~set, alongY: false, alongZ: true);
+        Flood withinY = new(~set, alongY: false, alongZ: true);
         for (int row = 0; row < set.Rows; row++)
         {
             (int z, int y) = Math.DivRem(row, height);
-            foreach ((Flood outside, bool border) in
-                (ReadOnlySpan<(Flood, bool)>)[(withinZ, y == 0 || y == height - 1), (withinY, z == 0 || z == depth - 1)])
+            foreach (
+                (Flood outside, bool border) in (ReadOnlySpan<(Flood, bool)>)
+                    [(withinZ, y == 0 || y == height - 1), (withinY, z == 0 || z == depth - 1)]
+            )
             {
                 outside.From(row, 0);
                 outside.From(row, width - 1);
@@ -93,7 +95,9 @@ Flood withinY = new(~set, alongY: false, alongZ: true);
                         start--;
                     for (int word = start >> 6; word <= end - 1 >> 6; word++)
                         bits[word] &= ~(
-                            ulong.MaxValue << Math.Max(start - word * 64, 0) & ulong.MaxValue >> Math.Max(word * 64 + 64 - end, 0));
+                            ulong.MaxValue << Math.Max(start - word * 64, 0)
+                            & ulong.MaxValue >> Math.Max(word * 64 + 64 - end, 0)
+                        );
                     size += end - start;
                     WetNeighbours(wet.Row, start, end);
                 }
@@ -117,7 +121,7 @@ Flood withinY = new(~set, alongY: false, alongZ: true);
         private void WetNeighbours(int row, int start, int end)
         {
             int height = Dry.Shape.Height;
-int y = row % height;
+            int y = row % height;
             if (alongY && y > 0)
                 pending.Push((row - 1, start, end));
             if (alongY && y < height - 1)

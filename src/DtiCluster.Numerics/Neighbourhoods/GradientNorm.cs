@@ -18,7 +18,10 @@ internal static class GradientNorm
         {
             CopyNeighbours(volume, mask, z, axis, -1, before.Slice);
             CopyNeighbours(volume, mask, z, axis, 1, after.Slice);
-            Voxelwise.Apply(mask[z], new AddSquaredDerivative(before.Slice, volume[z], after.Slice, (float)spacing[axis], result));
+            Voxelwise.Apply(
+                mask[z],
+                new AddSquaredDerivative(before.Slice, volume[z], after.Slice, (float)spacing[axis], result)
+            );
         }
 
         Voxelwise.Apply(mask[z], new Root(result));
@@ -30,13 +33,20 @@ internal static class GradientNorm
         Span<float> inside = neighbours[volume.Channels];
         inside.Clear();
         int source = axis == 2 ? z + direction : z;
-int shift = direction * axis switch { 0 => 1, 1 => neighbours.Width, _ => 0 };
+        int shift =
+            direction
+            * axis switch
+            {
+                0 => 1,
+                1 => neighbours.Width,
+                _ => 0,
+            };
         if (source < 0 || source == volume.Shape.Depth)
             return;
 
         int from = Math.Max(shift, 0);
-int to = Math.Max(-shift, 0);
-int count = neighbours.Voxels - Math.Abs(shift);
+        int to = Math.Max(-shift, 0);
+        int count = neighbours.Voxels - Math.Abs(shift);
         for (int channel = 0; channel < volume.Channels; channel++)
             volume[source][channel].Slice(from, count).CopyTo(neighbours[channel][to..]);
         mask[source][0].Slice(from, count).CopyTo(inside[to..]);
@@ -46,17 +56,20 @@ int count = neighbours.Voxels - Math.Abs(shift);
             inside[y * neighbours.Width + (direction < 0 ? 0 : neighbours.Width - 1)] = 0;
     }
 
-    private readonly struct AddSquaredDerivative(Slice before, Slice here, Slice after, float spacing, Slice total) : IVoxelKernel
+    private readonly struct AddSquaredDerivative(Slice before, Slice here, Slice after, float spacing, Slice total)
+        : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             T hasBefore = at.Read(before, here.Channels);
-T hasAfter = at.Read(after, here.Channels);
-T squares = 0f;
+            T hasAfter = at.Read(after, here.Channels);
+            T squares = 0f;
             for (int channel = 0; channel < here.Channels; channel++)
             {
                 T centre = at.Read(here, channel);
-                T difference = T.Select(hasAfter > 0f, at.Read(after, channel), centre)
+                T difference =
+                    T.Select(hasAfter > 0f, at.Read(after, channel), centre)
                     - T.Select(hasBefore > 0f, at.Read(before, channel), centre);
                 squares = T.MultiplyAdd(difference, difference, squares);
             }
@@ -68,6 +81,7 @@ T squares = 0f;
 
     private readonly struct Root(Slice values) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T> => at.Write(values, 0, T.Sqrt(at.Read(values)));
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T> => at.Write(values, 0, T.Sqrt(at.Read(values)));
     }
 }

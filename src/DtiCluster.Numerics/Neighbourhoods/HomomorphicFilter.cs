@@ -26,7 +26,8 @@ internal sealed class HomomorphicFilter(Grid grid, double presmooth, int window,
     public int Reach => Math.Max(gaussian?.Reach ?? 0, window / 2);
 
     /// <summary>A new field.</summary>
-    public TField Apply<TField>(ITiles<TField> tiles, TField tensors, TField mask) where TField : class, IVolume
+    public TField Apply<TField>(ITiles<TField> tiles, TField tensors, TField mask)
+        where TField : class, IVolume
     {
         TField Map(Function function, TField from) =>
             tiles.Map(from.Shape, 6, (z, slice) => Voxelwise.Apply(mask[z], new Kernel(function, from[z], slice)));
@@ -50,7 +51,8 @@ internal sealed class HomomorphicFilter(Grid grid, double presmooth, int window,
 
     private readonly struct Kernel(Function function, Slice tensors, Slice result) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             Symmetric3<T> tensor = at.ReadTensor(tensors);
             if (function is Function.Root or Function.Clamp)

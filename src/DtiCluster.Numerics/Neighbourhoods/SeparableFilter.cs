@@ -20,7 +20,10 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
         {
             double sigma = fwhm / Math.Sqrt(8 * Math.Log(2)) / grid.Spacing[axis];
             int radius = (int)Math.Min(Math.Ceiling(3 * sigma), grid.Shape[axis] - 1);
-            double[] taps = [.. Enumerable.Range(-radius, 2 * radius + 1).Select(i => Math.Exp(-0.5 * (i / sigma) * (i / sigma)))];
+            double[] taps =
+            [
+                .. Enumerable.Range(-radius, 2 * radius + 1).Select(i => Math.Exp(-0.5 * (i / sigma) * (i / sigma))),
+            ];
             double total = taps.Sum();
             return [.. taps.Select(tap => (float)(tap / total))];
         }
@@ -49,10 +52,11 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
     }
 
     /// <summary>The same for a whole field, as a new one.</summary>
-    public TField ApplyWithin<TField>(ITiles<TField> tiles, TField field, TField mask) where TField : class, IVolume
+    public TField ApplyWithin<TField>(ITiles<TField> tiles, TField field, TField mask)
+        where TField : class, IVolume
     {
         TField values = tiles.ExchangeHalos(field, Reach);
-TField inside = tiles.ExchangeHalos(mask, Reach);
+        TField inside = tiles.ExchangeHalos(mask, Reach);
         TField result = tiles.Map(field.Shape, field.Channels, (z, slice) => ApplyWithin(values, inside, z, slice));
         tiles.Free(values);
         tiles.Free(inside);
@@ -66,7 +70,9 @@ TField inside = tiles.ExchangeHalos(mask, Reach);
         for (int y = 0; y < height; y++)
         {
             ReadOnlySpan<int> row = mask is null ? [] : MemoryMarshal.Cast<float, int>(mask.Row(0, y));
-            (int first, int last) = mask is null ? (0, width - 1) : (row.IndexOfAnyExcept(0), row.LastIndexOfAnyExcept(0));
+            (int first, int last) = mask is null
+                ? (0, width - 1)
+                : (row.IndexOfAnyExcept(0), row.LastIndexOfAnyExcept(0));
             if (first >= 0)
                 runs.Add((y, first, last + 1 - first));
         }
@@ -75,24 +81,29 @@ TField inside = tiles.ExchangeHalos(mask, Reach);
     }
 
     /// <param name="wanted">Where the result is needed, if not everywhere.</param>
-    private readonly struct Kernel(SeparableFilter filter, IVolume volume, int z, Slice? wanted, Slice result) : ILaneKernel
+    private readonly struct Kernel(SeparableFilter filter, IVolume volume, int z, Slice? wanted, Slice result)
+        : ILaneKernel
     {
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             (float[] alongX, float[] alongY, float[] alongZ) = filter.taps;
             int width = result.Width;
-int marginX = alongX.Length / 2;
-int margin = alongY.Length / 2 * width;
+            int marginX = alongX.Length / 2;
+            int margin = alongY.Length / 2 * width;
             if (Runs(wanted, width, result.Height) is not [var top, ..] runs)
                 return;
-            Range needed = Math.Max(top.Y * width - margin, 0)..Math.Min((runs[^1].Y + 1) * width + margin, result.Voxels);
+            Range needed = Math.Max(top.Y * width - margin, 0)..Math.Min(
+                (runs[^1].Y + 1) * width + margin,
+                result.Voxels
+            );
 
             // Zeros before and after a plane, and a row, stand for what lies beyond the volume.
             using var planeMemory = new BorrowedSlice(result.Stride + 2 * margin + 2 * Simd.MostLanes, 1, 1);
             using var rowMemory = new BorrowedSlice(width + 2 * marginX + 2 * Simd.MostLanes, 1, 2);
             Span<float> plane = planeMemory.Slice[0];
-Span<float> row = rowMemory.Slice[0];
-Span<float> filtered = rowMemory.Slice[1];
+            Span<float> row = rowMemory.Slice[0];
+            Span<float> filtered = rowMemory.Slice[1];
             for (int channel = 0; channel < result.Channels; channel++)
             {
                 Span<float> across = plane[margin..][needed];
@@ -103,7 +114,7 @@ Span<float> filtered = rowMemory.Slice[1];
                 foreach ((int y, int start, int count) in runs)
                 {
                     int from = Math.Max(start - marginX, 0);
-int to = Math.Min(start + count + marginX, width);
+                    int to = Math.Min(start + count + marginX, width);
                     Correlate<T>(plane[(y * width + from)..], width, alongY, row[(marginX + from)..], to - from);
                     row.Slice(marginX + width, T.Count).Clear();
                     Correlate<T>(row[start..], 1, alongX, filtered, count);
@@ -113,7 +124,13 @@ int to = Math.Min(start + count + marginX, width);
         }
 
         /// <summary>target[i] = Σₖ taps[k] · source[i + k · step], for i below the count rounded up to whole vectors.</summary>
-        private static void Correlate<T>(ReadOnlySpan<float> source, int step, float[] taps, Span<float> target, int count)
+        private static void Correlate<T>(
+            ReadOnlySpan<float> source,
+            int step,
+            float[] taps,
+            Span<float> target,
+            int count
+        )
             where T : struct, ILanes<T>
         {
             for (int i = 0; i < count; i += T.Count)

@@ -10,11 +10,11 @@ namespace DtiCluster.Numerics.Phantoms;
 internal static class BrainAnatomy
 {
     public const double MarkRadius = 7;
-public const double LesionRadius = 10;
+    public const double LesionRadius = 10;
 
     private const double FluidRim = 2;
-private const double Cortex = 3;
-private const double SulcusDepth = 13;
+    private const double Cortex = 3;
+    private const double SulcusDepth = 13;
 
     private static readonly Vec3 FieldOfView = new(156, 192, 138);
     private static readonly Waves Folds = new(seed: 3, wavelength: 36);
@@ -50,14 +50,22 @@ private const double SulcusDepth = 13;
     /// <summary>A grid of that shape which holds the whole head, with its first axis running to the left as scanners have it.</summary>
     public static Grid GridOf(Shape shape)
     {
-        var edges = Matrix3.Diagonal(-FieldOfView.X / shape.Width, FieldOfView.Y / shape.Height, FieldOfView.Z / shape.Depth);
+        var edges = Matrix3.Diagonal(
+            -FieldOfView.X / shape.Width,
+            FieldOfView.Y / shape.Height,
+            FieldOfView.Z / shape.Depth
+        );
         return new(shape, new(edges, -0.5 * (edges * new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1))));
     }
 
     public static Tissue At(Vec3 place)
     {
         // An egg: narrower at the front, and flatter below.
-        double radius = new Vec3(place.X / (67 - 0.09 * place.Y), place.Y / 86, place.Z / (place.Z > 0 ? 59 : 50)).Length;
+        double radius = new Vec3(
+            place.X / (67 - 0.09 * place.Y),
+            place.Y / 86,
+            place.Z / (place.Z > 0 ? 59 : 50)
+        ).Length;
         double depth = 68 * (1 - radius);
         if (depth <= 0)
             return default;
@@ -67,7 +75,8 @@ private const double SulcusDepth = 13;
         double cavity = Math.Max(Merge(Ventricle, right).Share, Within(MarkRadius - (place - Mark).Length));
         double solid = Within(belowPia) * (1 - cavity);
         double white = solid * Within(belowPia - Cortex) * (1 - 0.85 * Merge(Nuclei, right).Share);
-        (Matrix3 fibres, Vec3 direction) = white > 0 ? FibresAt(right, Matrix3.Diagonal(place.X < 0 ? -1 : 1, 1, 1)) : default;
+        (Matrix3 fibres, Vec3 direction) =
+            white > 0 ? FibresAt(right, Matrix3.Diagonal(place.X < 0 ? -1 : 1, 1, 1)) : default;
         return new(1 - solid, solid - white, white, fibres, direction);
     }
 
@@ -87,14 +96,14 @@ private const double SulcusDepth = 13;
     private static (Matrix3 Fibres, Vec3 Direction) FibresAt(Vec3 right, Matrix3 toSide)
     {
         Matrix3 sum = default(Matrix3);
-double total = 0;
+        double total = 0;
         Vec3 outward = toSide * new Vec3(right.X - 8, 0.7 * right.Y, right.Z + 6).Unit;
         (double Share, Vec3 Direction) strongest = (0.3, outward);
         foreach (Tube[] bundle in Bundles)
         {
             (double share, Vec3 direction) = Merge(bundle, right);
             sum = sum + share * Tissue.Along(toSide * direction);
-total = total + share;
+            total = total + share;
             strongest = share > strongest.Share ? (share, toSide * direction) : strongest;
         }
 
@@ -106,12 +115,12 @@ total = total + share;
     private static (double Share, Vec3 Direction) Merge(Tube[] tubes, Vec3 place)
     {
         double most = 0;
-Vec3 sum = default(Vec3);
+        Vec3 sum = default(Vec3);
         foreach (Tube tube in tubes)
         {
             (double share, Vec3 direction) = tube.At(place);
             most = Math.Max(most, share);
-sum = sum + share * direction;
+            sum = sum + share * direction;
         }
 
         return (most, sum.Unit);
@@ -135,5 +144,6 @@ sum = sum + share * direction;
             new(7, 3 * position - 8, -44),
             new(26, 4 * position - 4, -12),
             new(20, 14 * position - 2, 14),
-            new(36, 32 * position - 4, 46));
+            new(36, 32 * position - 4, 46)
+        );
 }

@@ -15,13 +15,11 @@ internal sealed record DiffusionPhantom(Grid Grid)
 
     private const float WhiteMatterSignal = 1000;
     private const double B = 1000;
-private const double LesionDisorder = 0.7;
+    private const double LesionDisorder = 0.7;
     private const int VolumesPerB0 = 16;
 
     public DiffusionPhantom(Shape shape)
-        : this(BrainAnatomy.GridOf(shape))
-    {
-    }
+        : this(BrainAnatomy.GridOf(shape)) { }
 
     public int Volumes { get; init; } = 32;
 
@@ -39,22 +37,24 @@ private const double LesionDisorder = 0.7;
         if (volume % VolumesPerB0 == 0)
             return default;
         int index = volume - volume / VolumesPerB0 - 1;
-int count = Volumes - (Volumes - 1) / VolumesPerB0 - 1;
+        int count = Volumes - (Volumes - 1) / VolumesPerB0 - 1;
         double z = (index + 0.5) / count;
-double ring = Math.Sqrt(1 - z * z);
+        double ring = Math.Sqrt(1 - z * z);
         (double sin, double cos) = Math.SinCos(index * Math.PI * (3 - Math.Sqrt(5)));
         return (B, new(ring * cos, ring * sin, z));
     }
 
     /// <summary>Seven channels: the tensor in world axes and mm²/s, then S₀. All are zero outside the brain.</summary>
     public Volume Truth() => Painter.Paint(Grid, 7, (place, values) =>
-    {
-        Tissue tissue = BrainAnatomy.At(place);
-        if (HasLesion)
-            tissue = tissue.Disordered(LesionDisorder * Tube.Within(BrainAnatomy.LesionRadius - (place - BrainAnatomy.Lesion).Length));
-        Painter.Put(tissue.Tensor, values);
-        values[6] = WhiteMatterSignal * (float)tissue.T2Signal;
-    });
+        {
+            Tissue tissue = BrainAnatomy.At(place);
+            if (HasLesion)
+                tissue = tissue.Disordered(
+                    LesionDisorder * Tube.Within(BrainAnatomy.LesionRadius - (place - BrainAnatomy.Lesion).Length)
+                );
+            Painter.Put(tissue.Tensor, values);
+            values[6] = WhiteMatterSignal * (float)tissue.T2Signal;
+        });
 
     /// <summary>One slice of one volume.</summary>
     public void Measure(Volume truth, int volume, int z, Slice signal)
@@ -73,7 +73,8 @@ double ring = Math.Sqrt(1 - z * z);
 
     private readonly struct Attenuation(Slice truth, float[] exponent, Slice signal) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             T sum = 0f;
             for (int component = 0; component < 6; component++)

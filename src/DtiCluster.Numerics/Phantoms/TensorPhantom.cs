@@ -36,9 +36,9 @@ internal enum TensorPattern
 internal sealed record TensorPhantom(TensorPattern Pattern, Shape Shape)
 {
     private static readonly Matrix3 AlongX = Matrix3.Diagonal(1.7, 0.3, 0.3);
-private static readonly Matrix3 AlongY = Matrix3.Diagonal(0.3, 1.7, 0.3);
+    private static readonly Matrix3 AlongY = Matrix3.Diagonal(0.3, 1.7, 0.3);
     private static readonly Matrix3 Planar = Matrix3.Diagonal(1, 1, 0.3);
-private static readonly Matrix3 Spherical = 2.3 / 3 * Matrix3.Identity;
+    private static readonly Matrix3 Spherical = 2.3 / 3 * Matrix3.Identity;
 
     public Grid Grid => Painter.PlainGrid(Shape);
 
@@ -49,7 +49,9 @@ private static readonly Matrix3 Spherical = 2.3 / 3 * Matrix3.Identity;
 
     public Volume Tensors()
     {
-        Volume tensors = Painter.Paint(Grid, 6, (place, values) => Painter.Put(LogDomain.DiffusionUnit * At(place.X, place.Y), values));
+        Volume tensors = Painter.Paint(Grid, 6, (place, values) =>
+            Painter.Put(LogDomain.DiffusionUnit * At(place.X, place.Y), values)
+        );
         var random = new SeededRandom(Seed);
         for (int plane = 0; Noise > 0 && plane < 6 * Shape.Depth; plane++)
         {
@@ -69,7 +71,7 @@ private static readonly Matrix3 Spherical = 2.3 / 3 * Matrix3.Identity;
     private Matrix3 At(double x, double y)
     {
         double u = (x + 0.5) / Shape.Width;
-double v = (y + 0.5) / Shape.Height;
+        double v = (y + 0.5) / Shape.Height;
         return Pattern switch
         {
             TensorPattern.ShapeEdge => u < 0.5 ? AlongX : Spherical,
@@ -78,7 +80,9 @@ double v = (y + 0.5) / Shape.Height;
             TensorPattern.LowFrequency => Wave(2 * u),
             TensorPattern.HighFrequency => Wave(x / 4),
             TensorPattern.Square => Math.Max(Math.Abs(u - 0.5), Math.Abs(v - 0.5)) < 0.25 ? AlongX : AlongY,
-            TensorPattern.Quarters => v < 0.5 ? (u < 0.5 ? AlongX : Planar) : (u < 0.5 ? Spherical : 3 * Matrix3.Identity),
+            TensorPattern.Quarters => v < 0.5
+                ? (u < 0.5 ? AlongX : Planar)
+                : (u < 0.5 ? Spherical : 3 * Matrix3.Identity),
             _ => AlongY,
         };
     }

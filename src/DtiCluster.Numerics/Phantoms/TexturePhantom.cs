@@ -7,7 +7,7 @@ namespace DtiCluster.Numerics.Phantoms;
 internal sealed record TexturePhantom(Grid Grid)
 {
     private const float WhiteMatterSignal = 100;
-private const float Contrast = 0.1f;
+    private const float Contrast = 0.1f;
     private const int StreakSteps = 10;
 
     /// <summary>The direction of <see cref="Straight"/> unless another is given. It is none of the variance method's thirteen.</summary>
@@ -23,7 +23,11 @@ private const float Contrast = 0.1f;
     public Volume Straight(Vec3 direction)
     {
         var streaks = new Waves(seed: 1, 10 * Grid.SmallestEdge, direction.Unit);
-        return Noisy(Painter.Paint(Grid, 1, (place, value) => value[0] = WhiteMatterSignal * (1 + Contrast * (float)streaks.At(place))));
+        return Noisy(
+            Painter.Paint(Grid, 1, (place, value) =>
+                value[0] = WhiteMatterSignal * (1 + Contrast * (float)streaks.At(place))
+            )
+        );
     }
 
     /// <summary>The <see cref="BrainAnatomy"/>, its white matter streaked along the fibres.</summary>
@@ -35,17 +39,19 @@ private const float Contrast = 0.1f;
             Tissue tissue = BrainAnatomy.At(place);
             Vec3 step = (toVoxels.Linear * tissue.Direction).Unit;
             values[0] = (float)step.X;
-values[1] = (float)step.Y;
-values[2] = (float)step.Z;
+            values[1] = (float)step.Y;
+            values[2] = (float)step.Z;
             values[3] = (float)tissue.T1Signal;
-values[4] = (float)tissue.White;
+            values[4] = (float)tissue.White;
         });
         return Noisy(Painter.Paint(Grid, 1, (place, value) =>
-        {
-            Vec3 voxel = toVoxels * place;
-            float white = Nearest(tissues, voxel, 4);
-            value[0] = WhiteMatterSignal * (Nearest(tissues, voxel, 3) + (white > 0 ? white * Contrast * Streak(tissues, voxel) : 0));
-        }));
+            {
+                Vec3 voxel = toVoxels * place;
+                float white = Nearest(tissues, voxel, 4);
+                value[0] =
+                    WhiteMatterSignal
+                    * (Nearest(tissues, voxel, 3) + (white > 0 ? white * Contrast * Streak(tissues, voxel) : 0));
+            }));
     }
 
     /// <summary>Cabral and Leedom's line integral convolution: a random pattern, summed along the fibre through the voxel.</summary>
@@ -55,7 +61,7 @@ values[4] = (float)tissue.White;
         foreach (int sign in (ReadOnlySpan<int>)[-1, 1])
         {
             Vec3 place = voxel;
-Vec3 heading = sign * StepAt(steps, voxel);
+            Vec3 heading = sign * StepAt(steps, voxel);
             for (int i = 1; i < StreakSteps; i++)
             {
                 place += heading;
@@ -73,12 +79,16 @@ Vec3 heading = sign * StepAt(steps, voxel);
     private static double Speckle(Vec3 voxel)
     {
         Vec3 place = 0.5 * voxel;
-double sum = 0;
+        double sum = 0;
         for (int corner = 0; corner < 8; corner++)
         {
             Vec3 knot = new(
-                Math.Floor(place.X) + (corner & 1), Math.Floor(place.Y) + (corner >> 1 & 1), Math.Floor(place.Z) + (corner >> 2));
-            double weight = (1 - Math.Abs(place.X - knot.X)) * (1 - Math.Abs(place.Y - knot.Y)) * (1 - Math.Abs(place.Z - knot.Z));
+                Math.Floor(place.X) + (corner & 1),
+                Math.Floor(place.Y) + (corner >> 1 & 1),
+                Math.Floor(place.Z) + (corner >> 2)
+            );
+            double weight =
+                (1 - Math.Abs(place.X - knot.X)) * (1 - Math.Abs(place.Y - knot.Y)) * (1 - Math.Abs(place.Z - knot.Z));
             sum += weight * (new SeededRandom(0, (long)(knot.X + 4096 * (knot.Y + 4096 * knot.Z))).Uniform() - 0.5);
         }
 

@@ -9,9 +9,9 @@ internal readonly record struct Tissue(double Fluid, double Grey, double White, 
 {
     // In mm²/s.
     private const double FluidDiffusivity = 3e-3;
-private const double GreyDiffusivity = 0.85e-3;
-private const double AlongFibres = 1.7e-3;
-private const double AcrossFibres = 0.28e-3;
+    private const double GreyDiffusivity = 0.85e-3;
+    private const double AlongFibres = 1.7e-3;
+    private const double AcrossFibres = 0.28e-3;
 
     /// <summary>The signal without diffusion weighting. White matter has 1.</summary>
     public double T2Signal => 2.2 * Fluid + 1.3 * Grey + White;
@@ -27,5 +27,9 @@ private const double AcrossFibres = 0.28e-3;
     public static Matrix3 Along(Vec3 d) => new(d.X * d, d.Y * d, d.Z * d);
 
     /// <summary>With that share of the fibres turned every way.</summary>
-    public Tissue Disordered(double share) => this with { Fibres = (1 - share) * Fibres + share / 3 * Matrix3.Identity };
+    public Tissue Disordered(double share) =>
+        this with
+        {
+            Fibres = (1 - share) * Fibres + share / 3 * Matrix3.Identity,
+        };
 }

@@ -11,20 +11,20 @@ internal sealed class Tube
     private readonly (Vec3 Point, Vec3 Tangent)[] knots = new (Vec3, Vec3)[Segments + 1];
     private readonly Vec3 middle;
     private readonly double radius;
-private readonly double reach;
+    private readonly double reach;
 
     public Tube(double radius, Vec3 a, Vec3 b, Vec3 c, Vec3 d)
     {
         for (int i = 0; i <= Segments; i++)
         {
             double t = (double)i / Segments;
-double s = 1 - t;
+            double s = 1 - t;
             knots[i].Point = s * s * s * a + 3 * s * s * t * b + 3 * s * t * t * c + t * t * t * d;
             knots[i].Tangent = (s * s * (b - a) + 2 * s * t * (c - b) + t * t * (d - c)).Unit;
         }
 
         this.radius = radius;
-middle = knots[Segments / 2].Point;
+        middle = knots[Segments / 2].Point;
         reach = knots.Max(knot => (knot.Point - middle).Length) + radius + SoftEdge;
     }
 
@@ -41,18 +41,18 @@ middle = knots[Segments / 2].Point;
         if ((place - middle).Length > reach)
             return default;
         double nearest = double.MaxValue;
-Vec3 tangent = default(Vec3);
+        Vec3 tangent = default(Vec3);
         for (int i = 0; i < Segments; i++)
         {
             Vec3 chord = knots[i + 1].Point - knots[i].Point;
-Vec3 offset = place - knots[i].Point;
+            Vec3 offset = place - knots[i].Point;
             double t = Math.Clamp(offset.Dot(chord) / chord.Dot(chord), 0, 1);
             Vec3 gap = offset - t * chord;
             if (gap.Dot(gap) < nearest)
-                {
-nearest = gap.Dot(gap);
-tangent = (1 - t) * knots[i].Tangent + t * knots[i + 1].Tangent;
-}
+            {
+                nearest = gap.Dot(gap);
+                tangent = (1 - t) * knots[i].Tangent + t * knots[i + 1].Tangent;
+            }
         }
 
         return (Within(radius - Math.Sqrt(nearest)), tangent.Unit);

@@ -16,7 +16,7 @@ internal sealed class Waves
         for (int i = 0; i < Count; i++)
         {
             Vec3 any = random.Direction();
-Vec3 across = (any - any.Dot(constantAlong) * constantAlong).Unit;
+            Vec3 across = (any - any.Dot(constantAlong) * constantAlong).Unit;
             waves[i] = (Math.Tau / wavelength * (0.8 + 0.4 * random.Uniform()) * across, Math.Tau * random.Uniform());
         }
     }

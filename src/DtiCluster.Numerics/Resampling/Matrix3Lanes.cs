@@ -5,11 +5,12 @@ using DtiCluster.Numerics.Tensors;
 namespace DtiCluster.Numerics.Resampling;
 
 /// <summary>A 3×3 matrix per lane, given by its columns.</summary>
-internal readonly struct Matrix3<T>(in Vector3<T> x, in Vector3<T> y, in Vector3<T> z) where T : struct, ILanes<T>
+internal readonly struct Matrix3<T>(in Vector3<T> x, in Vector3<T> y, in Vector3<T> z)
+    where T : struct, ILanes<T>
 {
     public readonly Vector3<T> X = x;
-public readonly Vector3<T> Y = y;
-public readonly Vector3<T> Z = z;
+    public readonly Vector3<T> Y = y;
+    public readonly Vector3<T> Z = z;
 
     public T Determinant => X.Dot(Y.Cross(Z));
 
@@ -42,8 +43,8 @@ public readonly Vector3<T> Z = z;
         get
         {
             Vector3<T> first = X.Unit;
-Vector3<T> second = (Y - Y.Dot(first) * first).Unit;
-Vector3<T> normal = first.Cross(second);
+            Vector3<T> second = (Y - Y.Dot(first) * first).Unit;
+            Vector3<T> normal = first.Cross(second);
             return new(first, second, T.Select(normal.Dot(Z) < 0f, -1f, 1f) * normal);
         }
     }
@@ -61,7 +62,11 @@ Vector3<T> normal = first.Cross(second);
     public Matrix3<T> OnlyWhere(T condition)
     {
         Vector3<T> Column(in Vector3<T> own, in Vector3<T> other) =>
-            new(T.Select(condition, own.X, other.X), T.Select(condition, own.Y, other.Y), T.Select(condition, own.Z, other.Z));
+            new(
+                T.Select(condition, own.X, other.X),
+                T.Select(condition, own.Y, other.Y),
+                T.Select(condition, own.Z, other.Z)
+            );
         return new(Column(X, new(1f, 0f, 0f)), Column(Y, new(0f, 1f, 0f)), Column(Z, new(0f, 0f, 1f)));
     }
 }

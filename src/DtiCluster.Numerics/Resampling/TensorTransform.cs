@@ -40,7 +40,8 @@ internal sealed record TensorTransform(Grid From, Grid To)
     public int Apply(IVolume logs, IVolume mask, int z, Slice tensors, Slice newMask) =>
         Simd.Run(new Kernel(this, logs, mask, z, tensors, newMask)).Folded;
 
-    private Symmetric3<T> Reoriented<T>(in Symmetric3<T> log, in Matrix3<T> jacobian) where T : struct, ILanes<T>
+    private Symmetric3<T> Reoriented<T>(in Symmetric3<T> log, in Matrix3<T> jacobian)
+        where T : struct, ILanes<T>
     {
         var eigen = new Eigensystem<T>(log);
         var axes = new Matrix3<T>(eigen.V1, eigen.V2, eigen.V3);
@@ -52,43 +53,49 @@ internal sealed record TensorTransform(Grid From, Grid To)
             _ => axes,
         };
         eigen.V1 = axes.X;
-eigen.V2 = axes.Y;
-eigen.V3 = axes.Z;
+        eigen.V2 = axes.Y;
+        eigen.V3 = axes.Z;
         return Unit * eigen.Exp();
     }
 
-    private struct Kernel(TensorTransform transform, IVolume logs, IVolume mask, int z, Slice tensors, Slice newMask) : ILaneKernel
+    private struct Kernel(TensorTransform transform, IVolume logs, IVolume mask, int z, Slice tensors, Slice newMask)
+        : ILaneKernel
     {
         public int Folded { get; private set; }
 
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             Warp? warp = transform.Warp;
-            using  Trilinear<T> input = new(logs, mask);
-using  Trilinear<T> displacements = new(warp?.Displacements ?? logs, null);
+            using Trilinear<T> input = new(logs, mask);
+            using Trilinear<T> displacements = new(warp?.Displacements ?? logs, null);
 
             // Without a warp the matrices are joined in double precision, so that equal grids meet exactly.
             Affine fromWorld = (transform.Matrix * transform.From.ToWorld).Inverse;
-Affine fromIndices = fromWorld * transform.To.ToWorld;
+            Affine fromIndices = fromWorld * transform.To.ToWorld;
             for (int first = 0; first < tensors.Voxels; first += T.Count)
             {
                 Vector3<T> voxel = VoxelIndices.Of<T>(tensors, first, z);
-Vector3<T> point = transform.To.ToWorld * voxel;
+                Vector3<T> point = transform.To.ToWorld * voxel;
                 input.MoveTo(warp is null ? fromIndices * voxel : fromWorld * warp.Move(displacements, point));
                 T weight = input.Weight;
-T inside = (weight > 0.5f) & (voxel.Y < tensors.Height);
+                T inside = (weight > 0.5f) & (voxel.Y < tensors.Height);
                 if (!T.Any(inside))
                     continue;
                 var at = new Voxels<T>(first, inside);
                 var jacobian = Matrix3<T>.Of(transform.Matrix.Linear);
                 if (warp is not null)
                     jacobian = Undone(warp.Jacobian(displacements, point), at) * jacobian;
-                at.Write(tensors, transform.Reoriented((LaneMath.Over(1f, weight) * input.Tensor).FromSixVector, jacobian));
+                at.Write(
+                    tensors,
+                    transform.Reoriented((LaneMath.Over(1f, weight) * input.Tensor).FromSixVector, jacobian)
+                );
                 at.Write(newMask, 0, 1f);
             }
         }
 
-        private Matrix3<T> Undone<T>(in Matrix3<T> backwards, in Voxels<T> at) where T : struct, ILanes<T>
+        private Matrix3<T> Undone<T>(in Matrix3<T> backwards, in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             Folded += at.Count(backwards.Determinant <= Collapsed);
             return backwards.OnlyWhere(backwards.Determinant > Collapsed).Inverse;

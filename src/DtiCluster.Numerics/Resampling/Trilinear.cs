@@ -8,7 +8,8 @@ namespace DtiCluster.Numerics.Resampling;
 /// Interpolates a volume at one place per lane. It keeps the eight corners of each lane's cell, and reads the volume again only
 /// for lanes that have left theirs. Outside the mask and beyond the volume there are zeros.
 /// </summary>
-internal readonly ref struct Trilinear<T> where T : struct, ILanes<T>
+internal readonly ref struct Trilinear<T>
+    where T : struct, ILanes<T>
 {
     private const int Corners = 8;
 
@@ -16,14 +17,14 @@ internal readonly ref struct Trilinear<T> where T : struct, ILanes<T>
     private readonly IVolume? mask;
     private readonly LaneScratch<T> scratch;
     private readonly Span<T> cell;
-private readonly Span<T> weights;
-private readonly Span<T> corners;
+    private readonly Span<T> weights;
+    private readonly Span<T> corners;
 
     /// <param name="mask">Null if every voxel is inside.</param>
     public Trilinear(IVolume values, IVolume? mask)
     {
         this.values = values;
-this.mask = mask;
+        this.mask = mask;
         scratch = new(3 + Corners + Corners * (1 + values.Channels));
         cell = scratch.All[..3];
         weights = scratch.All.Slice(3, Corners);
@@ -43,16 +44,16 @@ this.mask = mask;
     public void MoveTo(in Vector3<T> voxel)
     {
         T x = Near(voxel.X, values.Shape.Width);
-T y = Near(voxel.Y, values.Shape.Height);
-T z = Near(voxel.Z, values.Shape.Depth);
+        T y = Near(voxel.Y, values.Shape.Height);
+        T z = Near(voxel.Z, values.Shape.Depth);
         T i = T.Floor(x);
-T j = T.Floor(y);
-T k = T.Floor(z);
+        T j = T.Floor(y);
+        T k = T.Floor(z);
         SetWeights(x - i, y - j, z - k);
         T moved = T.Abs(i - cell[0]) + T.Abs(j - cell[1]) + T.Abs(k - cell[2]) > 0f;
         cell[0] = i;
-cell[1] = j;
-cell[2] = k;
+        cell[1] = j;
+        cell[2] = k;
         if (T.Any(moved))
             Load(moved);
     }
@@ -68,7 +69,7 @@ cell[2] = k;
         {
             T across = (row % 2 == 0 ? 1f - y : y) * (row < 2 ? 1f - z : z);
             weights[2 * row] = across * (1f - x);
-weights[2 * row + 1] = across * x;
+            weights[2 * row + 1] = across * x;
         }
     }
 
@@ -90,8 +91,8 @@ weights[2 * row + 1] = across * x;
             if (flags[lane] == 0)
                 continue;
             int x = (int)index[lane];
-int y = (int)index[T.Count + lane];
-int z = (int)index[2 * T.Count + lane];
+            int y = (int)index[T.Count + lane];
+            int z = (int)index[2 * T.Count + lane];
             LoadFace(x, y, z, kept[lane..]);
             LoadFace(x, y, z + 1, kept[(4 * T.Count + lane)..]);
         }
@@ -102,15 +103,16 @@ int z = (int)index[2 * T.Count + lane];
     {
         Slice? slice = (uint)z < (uint)values.Shape.Depth ? values[z] : null;
         ReadOnlySpan<float> planes = slice is null ? [] : slice.All;
-ReadOnlySpan<float> inside = slice is null || mask is null ? [] : mask[z].All;
+        ReadOnlySpan<float> inside = slice is null || mask is null ? [] : mask[z].All;
         (int width, int height, int stride) = slice is null ? (0, 0, 0) : (slice.Width, slice.Height, slice.Stride);
         for (int corner = 0; corner < 4; corner++)
         {
             int column = x + (corner & 1);
-int row = y + (corner >> 1);
-int to = corner * T.Count;
+            int row = y + (corner >> 1);
+            int to = corner * T.Count;
             int from = row * width + column;
-            bool present = (uint)column < (uint)width && (uint)row < (uint)height && (inside.IsEmpty || inside[from] > 0);
+            bool present =
+                (uint)column < (uint)width && (uint)row < (uint)height && (inside.IsEmpty || inside[from] > 0);
             kept[to] = present ? 1 : 0;
             for (to += Corners * T.Count; (uint)to < (uint)kept.Length; to += Corners * T.Count, from += stride)
                 kept[to] = present ? planes[from] : 0;

@@ -8,7 +8,10 @@ internal readonly record struct Correlation(double R, long Count)
     private const double NormalQuantile = 1.959963984540054;
 
     /// <summary>Two-sided, from Student's t with n − 2 degrees of freedom.</summary>
-    public double P => Count > 2 && double.IsFinite(R) ? SpecialFunctions.BetaRegularized((Count - 2) / 2.0, 0.5, 1 - R * R) : double.NaN;
+    public double P =>
+        Count > 2 && double.IsFinite(R)
+            ? SpecialFunctions.BetaRegularized((Count - 2) / 2.0, 0.5, 1 - R * R)
+            : double.NaN;
 
     /// <summary>The 95% interval, by Fisher's z.</summary>
     public (double Low, double High) Interval => (Bound(-1), Bound(1));
@@ -17,5 +20,6 @@ internal readonly record struct Correlation(double R, long Count)
     public static Correlation Of(double coScatter, Moments a, Moments b) =>
         new(Math.Clamp(coScatter / Math.Sqrt(a.Scatter * b.Scatter), -1, 1), a.Count);
 
-    private double Bound(int side) => Count > 3 ? Math.Tanh(Math.Atanh(R) + side * NormalQuantile / Math.Sqrt(Count - 3)) : double.NaN;
+    private double Bound(int side) =>
+        Count > 3 ? Math.Tanh(Math.Atanh(R) + side * NormalQuantile / Math.Sqrt(Count - 3)) : double.NaN;
 }

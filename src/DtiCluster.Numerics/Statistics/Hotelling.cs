@@ -14,8 +14,8 @@ internal sealed class Hotelling
 {
     /// <summary>The channels of a result: T², and V.</summary>
     public const int TSquared = 0;
-public const int Explained = 1;
-public const int Channels = 2;
+    public const int Explained = 1;
+    public const int Channels = 2;
 
     /// <summary>With fewer, the pooled covariance is singular.</summary>
     public const int LeastSubjects = Components + 2;
@@ -26,7 +26,7 @@ public const int Channels = 2;
     private const float LeastDeviation = 1e-5f;
 
     private readonly int first;
-private readonly int subjects;
+    private readonly int subjects;
 
     // The first group's members in each permutation, after the true ones. They are sorted, so equal groups give equal bits.
     private readonly int[] members;
@@ -35,11 +35,11 @@ private readonly int subjects;
     public Hotelling(int first, int subjects, int permutations)
     {
         this.first = first;
-this.subjects = subjects;
-Permutations = permutations;
-members = new int[first * (permutations + 1)];
+        this.subjects = subjects;
+        Permutations = permutations;
+        members = new int[first * (permutations + 1)];
         int[] order = [.. Enumerable.Range(0, subjects)];
-var random = new SeededRandom(0);
+        var random = new SeededRandom(0);
         for (int permutation = 0; permutation <= permutations; permutation++)
         {
             Array.Copy(order, 0, members, permutation * first, first);
@@ -57,10 +57,12 @@ var random = new SeededRandom(0);
     /// <param name="values">Six channels for each subject.</param>
     /// <param name="result">Zeros, at first.</param>
     /// <param name="maxima">For each permutation, raised to its largest V in the mask.</param>
-    public void Apply(Slice values, Slice mask, Slice result, float[] maxima) => Simd.Run(new Kernel(this, values, mask, result, maxima));
+    public void Apply(Slice values, Slice mask, Slice result, float[] maxima) =>
+        Simd.Run(new Kernel(this, values, mask, result, maxima));
 
     /// <summary>Makes the six columns orthonormal and centred, by Gram–Schmidt, twice over for accuracy.</summary>
-    private static void Whiten<T>(Span<Six<T>> rows) where T : struct, ILanes<T>
+    private static void Whiten<T>(Span<Six<T>> rows)
+        where T : struct, ILanes<T>
     {
         for (int k = 0; k < Components; k++)
         {
@@ -76,13 +78,14 @@ var random = new SeededRandom(0);
             }
 
             T square = Dot(rows, k, k);
-T scale = (square > rows.Length * LeastDeviation * LeastDeviation) & (1f / T.Sqrt(square));
+            T scale = (square > rows.Length * LeastDeviation * LeastDeviation) & (1f / T.Sqrt(square));
             foreach (ref Six<T> row in rows)
                 row[k] *= scale;
         }
     }
 
-    private static void Centre<T>(Span<Six<T>> rows, int k) where T : struct, ILanes<T>
+    private static void Centre<T>(Span<Six<T>> rows, int k)
+        where T : struct, ILanes<T>
     {
         T sum = 0f;
         foreach (ref Six<T> row in rows)
@@ -92,7 +95,8 @@ T scale = (square > rows.Length * LeastDeviation * LeastDeviation) & (1f / T.Sqr
             row[k] -= mean;
     }
 
-    private static T Dot<T>(Span<Six<T>> rows, int j, int k) where T : struct, ILanes<T>
+    private static T Dot<T>(Span<Six<T>> rows, int j, int k)
+        where T : struct, ILanes<T>
     {
         T sum = 0f;
         foreach (ref Six<T> row in rows)
@@ -101,45 +105,48 @@ T scale = (square > rows.Length * LeastDeviation * LeastDeviation) & (1f / T.Sqr
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Dot<T>(in Six<T> a, in Six<T> b) where T : struct, ILanes<T> =>
+    private static T Dot<T>(in Six<T> a, in Six<T> b)
+        where T : struct, ILanes<T> =>
         a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4] + a[5] * b[5];
 
     /// <summary>a, for the true groups (0) or a permutation.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Sum<T>(Span<Six<T>> rows, int labelling, ref Six<T> sum) where T : struct, ILanes<T>
+    private void Sum<T>(Span<Six<T>> rows, int labelling, ref Six<T> sum)
+        where T : struct, ILanes<T>
     {
         T a0 = 0f;
-T a1 = 0f;
-T a2 = 0f;
-T a3 = 0f;
-T a4 = 0f;
-T a5 = 0f;
+        T a1 = 0f;
+        T a2 = 0f;
+        T a3 = 0f;
+        T a4 = 0f;
+        T a5 = 0f;
         foreach (int member in members.AsSpan(labelling * first, first))
         {
             ref Six<T> row = ref rows[member];
             a0 = a0 + row[0];
-a1 = a1 + row[1];
-a2 = a2 + row[2];
-a3 = a3 + row[3];
-a4 = a4 + row[4];
-a5 = a5 + row[5];
+            a1 = a1 + row[1];
+            a2 = a2 + row[2];
+            a3 = a3 + row[3];
+            a4 = a4 + row[4];
+            a5 = a5 + row[5];
         }
 
         sum[0] = a0;
-sum[1] = a1;
-sum[2] = a2;
-sum[3] = a3;
-sum[4] = a4;
-sum[5] = a5;
+        sum[1] = a1;
+        sum[2] = a2;
+        sum[3] = a3;
+        sum[4] = a4;
+        sum[5] = a5;
     }
 
     /// <summary>1 − V comes from the labels' residuals, since for a large difference the subtraction would leave no digits.</summary>
-    private (T TSquared, T Explained) Test<T>(Span<Six<T>> rows, Span<T> maxima) where T : struct, ILanes<T>
+    private (T TSquared, T Explained) Test<T>(Span<Six<T>> rows, Span<T> maxima)
+        where T : struct, ILanes<T>
     {
         Six<T> a = default;
-float share = (float)first / subjects;
+        float share = (float)first / subjects;
         T scale = 1 / (first * (1 - share));
-T residual = 1e-12f;
+        T residual = 1e-12f;
         for (int permutation = 0; permutation < maxima.Length; permutation++)
         {
             Sum(rows, permutation + 1, ref a);
@@ -165,10 +172,11 @@ T residual = 1e-12f;
 
     private readonly struct Kernel(Hotelling test, Slice values, Slice mask, Slice result, float[] maxima) : ILaneKernel
     {
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
-            using  LaneScratch<T> columns = new(values.Channels);
-using  LaneScratch<T> largest = new(maxima.Length);
+            using LaneScratch<T> columns = new(values.Channels);
+            using LaneScratch<T> largest = new(maxima.Length);
             Span<Six<T>> rows = MemoryMarshal.Cast<T, Six<T>>(columns.All);
             largest.All.Clear();
             for (int at = 0; at < mask.Voxels; at += T.Count)

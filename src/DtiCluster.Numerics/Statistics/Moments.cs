@@ -12,28 +12,29 @@ internal readonly record struct Moments(long Count, double Mean, double Scatter,
         if (a.Count == 0 || b.Count == 0)
             return a.Count == 0 ? b : a;
         double step = b.Mean - a.Mean;
-double share = (double)b.Count / (a.Count + b.Count);
+        double share = (double)b.Count / (a.Count + b.Count);
         return new(
             a.Count + b.Count,
             a.Mean + share * step,
             a.Scatter + b.Scatter + a.Count * share * step * step,
             Math.Min(a.Least, b.Least),
-            Math.Max(a.Most, b.Most));
+            Math.Max(a.Most, b.Most)
+        );
     }
 
     /// <summary>Of the plane's values at those voxels.</summary>
     public static Moments Of(ReadOnlySpan<float> plane, ReadOnlySpan<int> voxels)
     {
         double sum = 0;
-double scatter = 0;
-double least = double.PositiveInfinity;
-double most = double.NegativeInfinity;
+        double scatter = 0;
+        double least = double.PositiveInfinity;
+        double most = double.NegativeInfinity;
         foreach (int voxel in voxels)
-            {
-sum = sum + plane[voxel];
-least = Math.Min(least, plane[voxel]);
-most = Math.Max(most, plane[voxel]);
-}
+        {
+            sum = sum + plane[voxel];
+            least = Math.Min(least, plane[voxel]);
+            most = Math.Max(most, plane[voxel]);
+        }
         double mean = sum / voxels.Length;
         foreach (int voxel in voxels)
             scatter += (plane[voxel] - mean) * (plane[voxel] - mean);

@@ -13,7 +13,9 @@ internal sealed class NullDistribution
 
     /// <param name="parts">The maxima of each part of the mask.</param>
     public NullDistribution(float[][] parts) =>
-        maxima = [.. Enumerable.Range(0, parts[0].Length).Select(permutation => parts.Max(part => part[permutation])).Order()];
+        maxima = [
+            .. Enumerable.Range(0, parts[0].Length).Select(permutation => parts.Max(part => part[permutation])).Order(),
+        ];
 
     /// <summary>The p of groups that do not overlap at all.</summary>
     public float LeastPossibleP => P(1);
@@ -22,7 +24,7 @@ internal sealed class NullDistribution
     public float P(float explained)
     {
         int below = 0;
-int end = maxima.Length;
+        int end = maxima.Length;
         while (below < end)
         {
             int middle = (below + end) / 2;

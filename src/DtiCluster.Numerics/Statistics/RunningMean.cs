@@ -11,7 +11,8 @@ internal sealed class RunningMean(Slice mean, Slice variance, Slice count)
 
     private readonly struct Update(Slice values, Slice mask, Slice mean, Slice variance, Slice count) : ILaneKernel
     {
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             for (int at = 0; at < mask.Voxels; at += T.Count)
             {
@@ -19,12 +20,12 @@ internal sealed class RunningMean(Slice mean, Slice variance, Slice count)
                 if (!T.Any(inside))
                     continue;
                 T n = count.Load<T>(0, at) + (inside & 1f);
-T share = LaneMath.Over(1f, n);
-T square = 0f;
+                T share = LaneMath.Over(1f, n);
+                T square = 0f;
                 for (int channel = 0; channel < mean.Channels; channel++)
                 {
                     T old = mean.Load<T>(channel, at);
-T step = inside & (values.Load<T>(channel, at) - old);
+                    T step = inside & (values.Load<T>(channel, at) - old);
                     mean.Store(channel, at, T.MultiplyAdd(share, step, old));
                     square = T.MultiplyAdd(step, step, square);
                 }

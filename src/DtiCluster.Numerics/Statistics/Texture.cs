@@ -9,7 +9,7 @@ namespace DtiCluster.Numerics.Statistics;
 internal readonly record struct Texture(double Entropy, double Contrast, double Correlation)
 {
     public const int Levels = 256;
-public const int PairLevels = 8;
+    public const int PairLevels = 8;
 
     // The levels span the values, but no more than so many standard deviations from the mean: one failed fit would take them all.
     private const double Reach = 3;
@@ -19,9 +19,11 @@ public const int PairLevels = 8;
     {
         double spread = values.Count > 1 ? Reach * values.StandardDeviation : 0;
         double low = Math.Max(values.Least, values.Mean - spread);
-double high = Math.Min(values.Most, values.Mean + spread);
+        double high = Math.Min(values.Most, values.Mean + spread);
         int Level(int slice, int voxel) =>
-            high > low ? (int)Math.Clamp((image[slice][channel][voxel] - low) / (high - low) * Levels, 0, Levels - 1) : 0;
+            high > low
+                ? (int)Math.Clamp((image[slice][channel][voxel] - low) / (high - low) * Levels, 0, Levels - 1)
+                : 0;
 
         double[] counts = new double[Levels + PairLevels * PairLevels];
         void Pair(int level, int slice, int voxel)
@@ -29,7 +31,7 @@ double high = Math.Min(values.Most, values.Mean + spread);
             if (mask[slice][0][voxel] == 0)
                 return;
             int i = level * PairLevels / Levels;
-int j = Level(slice, voxel) * PairLevels / Levels;
+            int j = Level(slice, voxel) * PairLevels / Levels;
             counts[Levels + i * PairLevels + j]++;
             counts[Levels + j * PairLevels + i]++;
         }
@@ -54,13 +56,14 @@ int j = Level(slice, voxel) * PairLevels / Levels;
     public static Texture Of(double[] counts)
     {
         double voxels = counts[..Levels].Sum();
-double pairs = counts[Levels..].Sum();
+        double pairs = counts[Levels..].Sum();
         double Expect(Func<int, int, double> term) =>
             counts[Levels..].Select((n, at) => n * term(at / PairLevels, at % PairLevels)).Sum() / pairs;
         double mean = Expect((i, _) => i);
         return new(
             counts[..Levels].Where(n => n > 0).Sum(n => n / voxels * Math.Log2(voxels / n)),
             Expect((i, j) => (i - j) * (i - j)),
-            Expect((i, j) => (i - mean) * (j - mean)) / Expect((i, _) => (i - mean) * (i - mean)));
+            Expect((i, j) => (i - mean) * (j - mean)) / Expect((i, _) => (i - mean) * (i - mean))
+        );
     }
 }

@@ -19,10 +19,18 @@ internal sealed class Enhancement(Grid grid, int length)
     public void Apply(IVolume image, IVolume mask, Slice tensors, int z, Slice result) =>
         Simd.Run(new Kernel(image, mask, tensors, z, result, toSteps, length));
 
-    private readonly struct Kernel(IVolume image, IVolume mask, Slice tensors, int z, Slice result, Matrix3 toSteps, int length)
-        : ILaneKernel
+    private readonly struct Kernel(
+        IVolume image,
+        IVolume mask,
+        Slice tensors,
+        int z,
+        Slice result,
+        Matrix3 toSteps,
+        int length
+    ) : ILaneKernel
     {
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             using var sampler = new Trilinear<T>(image, mask);
             Slice own = mask[z];
@@ -37,15 +45,16 @@ internal sealed class Enhancement(Grid grid, int length)
             }
         }
 
-        private T MeanAlong<T>(in Trilinear<T> sampler, in Vector3<T> voxel, in Vector3<T> step) where T : struct, ILanes<T>
+        private T MeanAlong<T>(in Trilinear<T> sampler, in Vector3<T> voxel, in Vector3<T> step)
+            where T : struct, ILanes<T>
         {
             T sum = 0f;
-T weight = 0f;
+            T weight = 0f;
             for (int i = 0; i < length; i++)
             {
                 sampler.MoveTo(voxel + (i - (length - 1) / 2f) * step);
                 sum = sum + sampler[0];
-weight = weight + sampler.Weight;
+                weight = weight + sampler.Weight;
             }
 
             return LaneMath.Over(sum, weight);

@@ -19,8 +19,8 @@ internal sealed class GradientTensor(Grid grid, int window) : IStructureTensor
     {
         // The products are made afresh for each slice: as a field they would double the memory that a T1 takes.
         using BorrowedSlice neighbours = new(mask.Width, mask.Height, 6);
-        using  BorrowedSlice columns = new(mask.Width, mask.Height, 7);
-using  BorrowedSlice cubes = new(mask.Width, mask.Height, 7);
+        using BorrowedSlice columns = new(mask.Width, mask.Height, 7);
+        using BorrowedSlice cubes = new(mask.Width, mask.Height, 7);
         Slice counts = columns.Slice.Part(6, 1);
         SliceRange slices = new SliceRange(z, z + 1).Widened(window / 2, image.Shape.Depth);
         counts[0].Fill(slices.Count);
@@ -33,7 +33,10 @@ using  BorrowedSlice cubes = new(mask.Width, mask.Height, 7);
                 ShiftedPlane.Copy(image, 0, 0, other + sign, neighbours.Slice[3 * side + 2]);
             }
 
-            Voxelwise.Apply(counts, new AddProduct(neighbours.Slice, scale / 2 * grid.ToWorld.Linear.Inverse.Transposed, columns.Slice));
+            Voxelwise.Apply(
+                counts,
+                new AddProduct(neighbours.Slice, scale / 2 * grid.ToWorld.Linear.Inverse.Transposed, columns.Slice)
+            );
         }
 
         float[] ones = [.. Enumerable.Repeat(1f, window)];
@@ -43,7 +46,8 @@ using  BorrowedSlice cubes = new(mask.Width, mask.Height, 7);
 
     private readonly struct AddProduct(Slice neighbours, Matrix3 toGradient, Slice sums) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             Vector3<T> behind = new(at.Read(neighbours, 0), at.Read(neighbours, 1), at.Read(neighbours, 2));
             Vector3<T> ahead = new(at.Read(neighbours, 3), at.Read(neighbours, 4), at.Read(neighbours, 5));
@@ -54,7 +58,8 @@ using  BorrowedSlice cubes = new(mask.Width, mask.Height, 7);
 
     private readonly struct Invert(Slice sums, Slice tensors) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             static T Inverted(T mu) => 1f / (1f + T.Sqrt(T.Max(mu, 0f)));
             var eigen = new Eigensystem<T>(LaneMath.Over(1f, at.Read(sums, 6)) * at.ReadTensor(sums));

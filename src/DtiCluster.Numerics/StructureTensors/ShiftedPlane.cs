@@ -11,7 +11,7 @@ internal static class ShiftedPlane
         (int width, int height, int depth) = image.Shape;
         ReadOnlySpan<float> source = image[Math.Clamp(z, 0, depth - 1)][0];
         int before = Math.Clamp(-dx, 0, width);
-int after = Math.Clamp(dx, 0, width);
+        int after = Math.Clamp(dx, 0, width);
         for (int y = 0; y < height; y++)
         {
             ReadOnlySpan<float> from = source.Slice(Math.Clamp(y + dy, 0, height - 1) * width, width);

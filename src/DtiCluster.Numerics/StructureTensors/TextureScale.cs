@@ -9,7 +9,8 @@ internal static class TextureScale
     public const double UsualMean = 100;
 
     /// <summary>Of those channels, over the mask.</summary>
-    public static double Mean<TField>(ITiles<TField> tiles, TField field, TField mask, params int[] channels) where TField : class, IVolume
+    public static double Mean<TField>(ITiles<TField> tiles, TField field, TField mask, params int[] channels)
+        where TField : class, IVolume
     {
         double[] sums = tiles.Sum(field.Shape.Depth, z =>
         {

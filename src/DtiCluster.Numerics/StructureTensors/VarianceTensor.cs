@@ -33,20 +33,36 @@ internal sealed class VarianceTensor : IStructureTensor
     public VarianceTensor(Grid grid, int directions, int window)
     {
         // The second half of a cube's 27 offsets holds one of each opposite pair.
-        IEnumerable<(int X, int Y, int Z)> all = Enumerable.Range(14, 13).Select(i => (i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1));
-        lines = [.. all.Where(q => directions switch { 4 => q.Z == 0, 6 => q.X * q.X + q.Y * q.Y + q.Z * q.Z == 2, _ => true })];
+        IEnumerable<(int X, int Y, int Z)> all = Enumerable
+            .Range(14, 13)
+            .Select(i => (i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1));
+        lines =
+        [
+            .. all.Where(q =>
+                directions switch
+                {
+                    4 => q.Z == 0,
+                    6 => q.X * q.X + q.Y * q.Y + q.Z * q.Z == 2,
+                    _ => true,
+                }
+            ),
+        ];
         this.window = window;
 
         // The fit is made in a frame whose third axis is the slice's normal, so that four directions fit xx, xy and yy alone.
         Matrix3 axes = grid.ToWorld.Linear;
         Vec3 first = axes.X.Unit;
-Vec3 normal = axes.X.Cross(axes.Y).Unit;
+        Vec3 normal = axes.X.Cross(axes.Y).Unit;
         var frame = new Matrix3(first, normal.Cross(first), normal);
         int[] fitted = directions == 4 ? [0, 1, 3] : [0, 1, 2, 3, 4, 5];
-        double[][] terms = [.. lines.Select(q => TensorFrames.QuadraticTerms(frame.Transposed * (axes * new Vec3(q.X, q.Y, q.Z)).Unit))];
+        double[][] terms =
+        [
+            .. lines.Select(q => TensorFrames.QuadraticTerms(frame.Transposed * (axes * new Vec3(q.X, q.Y, q.Z)).Unit)),
+        ];
         Matrix<double> design = DenseMatrix.Create(lines.Length, fitted.Length, (line, i) => terms[line][fitted[i]]);
         float[] toWorld = TensorFrames.Congruence(frame);
-        Matrix<double> solution = DenseMatrix.Create(6, fitted.Length, (row, i) => toWorld[6 * row + fitted[i]])
+        Matrix<double> solution =
+            DenseMatrix.Create(6, fitted.Length, (row, i) => toWorld[6 * row + fitted[i]])
             * design.TransposeThisAndMultiply(design).Solve(design.Transpose());
         fit = [.. solution.ToRowMajorArray().Select(entry => (float)entry)];
     }
@@ -55,8 +71,8 @@ Vec3 normal = axes.X.Cross(axes.Y).Unit;
 
     public void Compute(IVolume image, float scale, Slice mask, int z, Slice tensors)
     {
-        using  BorrowedSlice samples = new(mask.Width, mask.Height, window);
-using  BorrowedSlice attenuations = new(mask.Width, mask.Height, lines.Length);
+        using BorrowedSlice samples = new(mask.Width, mask.Height, window);
+        using BorrowedSlice attenuations = new(mask.Width, mask.Height, lines.Length);
         foreach ((int line, (int dx, int dy, int dz)) in lines.Index())
         {
             for (int t = -Reach; t <= Reach; t++)
@@ -69,17 +85,18 @@ using  BorrowedSlice attenuations = new(mask.Width, mask.Height, lines.Length);
 
     private readonly struct Attenuation(Slice samples, float scale, Slice attenuations, int line) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             // Differences from the middle sample keep the digits that a bright image would cost.
             T middle = at.Read(samples, samples.Channels / 2);
-T sum = 0f;
-T squares = 0f;
+            T sum = 0f;
+            T squares = 0f;
             for (int i = 0; i < samples.Channels; i++)
             {
                 T difference = scale * (at.Read(samples, i) - middle);
                 sum = sum + difference;
-squares = T.MultiplyAdd(difference, difference, squares);
+                squares = T.MultiplyAdd(difference, difference, squares);
             }
 
             T variance = (squares - sum * sum / samples.Channels) / samples.Channels;

@@ -8,14 +8,23 @@ namespace DtiCluster.Numerics.Tensors;
 /// the plane across its vector, so the vectors stay orthonormal for equal eigenvalues, and for zero and indefinite tensors. No
 /// lane's result depends on another lane.
 /// </summary>
-internal static class EigenSolver<T> where T : struct, ILanes<T>
+internal static class EigenSolver<T>
+    where T : struct, ILanes<T>
 {
     // As a share of the largest component. Below it a rotation would change nothing in single precision.
     private const float Negligible = 1e-9f;
 
     /// <summary>The eigenvalues, in no order, and their vectors.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static void Solve(in Symmetric3<T> tensor, out T l1, out T l2, out T l3, out Vector3<T> v1, out Vector3<T> v2, out Vector3<T> v3)
+    public static void Solve(
+        in Symmetric3<T> tensor,
+        out T l1,
+        out T l2,
+        out T l3,
+        out Vector3<T> v1,
+        out Vector3<T> v2,
+        out Vector3<T> v3
+    )
     {
         // At a size near 1, no square can overflow or vanish.
         T size = T.Max(tensor.LargestMagnitude, 1e-30f);
@@ -24,8 +33,8 @@ internal static class EigenSolver<T> where T : struct, ILanes<T>
         Across(v1, out v2, out v3);
         Rotate(a, ref v2, ref v3, out l2, out l3);
         l1 = size * (a * v1).Dot(v1);
-l2 = size * l2;
-l3 = size * l3;
+        l2 = size * l2;
+        l3 = size * l3;
     }
 
     /// <summary>A multiple of A − λ I for the lone λ, whose other two eigenvalues then have one sign and are at least √3 in size.</summary>
@@ -34,7 +43,7 @@ l3 = size * l3;
     {
         // The traceless part is taken from differences, which are exact where the tensor is nearly isotropic.
         T upper = (a.XX - a.YY) * (1f / 3);
-T lower = (a.YY - a.ZZ) * (1f / 3);
+        T lower = (a.YY - a.ZZ) * (1f / 3);
         var b = new Symmetric3<T>(upper + upper + lower, a.XY, a.XZ, lower - upper, a.YZ, -(upper + lower + lower));
         T squares = b.SquaredNorm;
         b = ((squares > Negligible * Negligible) & T.Sqrt(6f / squares)) * b;
@@ -50,7 +59,7 @@ T lower = (a.YY - a.ZZ) * (1f / 3);
     private static T LoneRoot(T det)
     {
         T size = T.Abs(det);
-T s = 0.5f * size;
+        T s = 0.5f * size;
         T x = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(s, 0.01863937f, -0.08138239f), s, 0.3306607f), s, 1.73213266f);
         return WithSignOf(det, x - (x * (x * x - 3f) - size) / (3f * x * x - 3f));
     }
@@ -61,7 +70,7 @@ T s = 0.5f * size;
     {
         Symmetric3<T> c = m.Adjugate;
         T first = c.XX >= T.Max(c.YY, c.ZZ);
-T second = c.YY >= c.ZZ;
+        T second = c.YY >= c.ZZ;
         T x = T.Select(first, c.XX, T.Select(second, c.XY, c.XZ));
         T y = T.Select(first, c.XY, T.Select(second, c.YY, c.YZ));
         T z = T.Select(first, c.XZ, T.Select(second, c.YZ, c.ZZ));
@@ -77,8 +86,8 @@ T second = c.YY >= c.ZZ;
     private static void Across(in Vector3<T> n, out Vector3<T> p, out Vector3<T> q)
     {
         T scale = 1f / (1f + T.Abs(n.Z));
-T sign = WithSignOf(n.Z, 1f);
-T xy = -scale * n.X * n.Y;
+        T sign = WithSignOf(n.Z, 1f);
+        T xy = -scale * n.X * n.Y;
         p = new(1f - scale * n.X * n.X, xy, -sign * n.X);
         q = new(xy, 1f - scale * n.Y * n.Y, -sign * n.Y);
     }
@@ -89,23 +98,24 @@ T xy = -scale * n.X * n.Y;
     {
         Vector3<T> image = a * p;
         T pp = image.Dot(p);
-T pq = image.Dot(q);
-T qq = (a * q).Dot(q);
+        T pq = image.Dot(q);
+        T qq = (a * q).Dot(q);
 
         // tan θ is the smaller root of t² + 2 t h / pq − 1 = 0, with h = (qq − pp) / 2.
         T h = 0.5f * (qq - pp);
         T tan = (T.Abs(pq) > Negligible) & (pq / (h + WithSignOf(h, T.Sqrt(T.MultiplyAdd(h, h, pq * pq)))));
         T cos = 1f / T.Sqrt(T.MultiplyAdd(tan, tan, 1f));
-T sin = tan * cos;
+        T sin = tan * cos;
         alongP = pp - tan * pq;
-alongQ = qq + tan * pq;
+        alongQ = qq + tan * pq;
         Turn(ref p.X, ref q.X, cos, sin);
         Turn(ref p.Y, ref q.Y, cos, sin);
         Turn(ref p.Z, ref q.Z, cos, sin);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Turn(ref T p, ref T q, T cos, T sin) => (p, q) = (T.MultiplyAdd(cos, p, -sin * q), T.MultiplyAdd(cos, q, sin * p));
+    private static void Turn(ref T p, ref T q, T cos, T sin) =>
+        (p, q) = (T.MultiplyAdd(cos, p, -sin * q), T.MultiplyAdd(cos, q, sin * p));
 
     /// <summary>Puts the largest first.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]

@@ -4,14 +4,15 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Tensors;
 
 /// <summary>D = Σ λᵢ vᵢ vᵢᵀ with orthonormal vᵢ, one tensor per lane. λ1 ≥ λ2 ≥ λ3 if ordered, which no matrix function needs.</summary>
-internal struct Eigensystem<T> where T : struct, ILanes<T>
+internal struct Eigensystem<T>
+    where T : struct, ILanes<T>
 {
     public T L1;
-public T L2;
-public T L3;
+    public T L2;
+    public T L3;
     public Vector3<T> V1;
-public Vector3<T> V2;
-public Vector3<T> V3;
+    public Vector3<T> V2;
+    public Vector3<T> V3;
 
     // Not "in": C# would then build the result elsewhere and copy it, which costs a third more.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

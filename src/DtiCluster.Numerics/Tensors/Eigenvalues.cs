@@ -7,11 +7,12 @@ namespace DtiCluster.Numerics.Tensors;
 /// The measures of a tensor that no rotation changes. Eigenvalues are clamped at 0 first, so FA never exceeds 1; a ratio
 /// whose denominator is then 0 is 0.
 /// </summary>
-internal readonly struct Eigenvalues<T>(in Eigensystem<T> eigen) where T : struct, ILanes<T>
+internal readonly struct Eigenvalues<T>(in Eigensystem<T> eigen)
+    where T : struct, ILanes<T>
 {
     public readonly T L1 = T.Max(eigen.L1, 0f);
-public readonly T L2 = T.Max(eigen.L2, 0f);
-public readonly T L3 = T.Max(eigen.L3, 0f);
+    public readonly T L2 = T.Max(eigen.L2, 0f);
+    public readonly T L3 = T.Max(eigen.L3, 0f);
 
     public T Trace => L1 + L2 + L3;
 
@@ -41,8 +42,8 @@ public readonly T L3 = T.Max(eigen.L3, 0f);
         {
             // Each λ − MD is taken from the gaps, which are exact where the eigenvalues nearly tie.
             T scale = Over(1f / 3, Deviation(L1, L2, L3));
-T upper = scale * (L1 - L2);
-T lower = scale * (L2 - L3);
+            T upper = scale * (L1 - L2);
+            T lower = scale * (L2 - L3);
             return Clamp(7.34846923f * (2f * upper + lower) * (upper - lower) * (upper + 2f * lower), -1, 1);
         }
     }
@@ -52,9 +53,10 @@ T lower = scale * (L2 - L3);
         Deviation(Log(T.Max(L1 / floor, 1f)), Log(T.Max(L2 / floor, 1f)), Log(T.Max(L3 / floor, 1f)));
 
     /// <summary>Westin's linear, planar and spherical shares, which add up to 1: over the trace (1997), or over λ1 (2002).</summary>
-    public Vector3<T> Shape(bool overLargest) => overLargest
-        ? Over(1f, L1) * new Vector3<T>(L1 - L2, L2 - L3, L3)
-        : Over(1f, Trace) * new Vector3<T>(L1 - L2, 2f * (L2 - L3), 3f * L3);
+    public Vector3<T> Shape(bool overLargest) =>
+        overLargest
+            ? Over(1f, L1) * new Vector3<T>(L1 - L2, L2 - L3, L3)
+            : Over(1f, Trace) * new Vector3<T>(L1 - L2, 2f * (L2 - L3), 3f * L3);
 
     /// <summary>1, 2 or 3 for the largest of those shares.</summary>
     public T ShapeClass(bool overLargest)
@@ -64,5 +66,6 @@ T lower = scale * (L2 - L3);
     }
 
     /// <summary>The length of (a, b, c) less its mean.</summary>
-    private static T Deviation(T a, T b, T c) => T.Sqrt(((a - b) * (a - b) + (b - c) * (b - c) + (c - a) * (c - a)) / 3f);
+    private static T Deviation(T a, T b, T c) =>
+        T.Sqrt(((a - b) * (a - b) + (b - c) * (b - c) + (c - a) * (c - a)) / 3f);
 }

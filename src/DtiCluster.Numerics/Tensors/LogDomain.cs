@@ -26,7 +26,8 @@ internal static class LogDomain
     {
         public int Raised { get; private set; }
 
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             var eigen = new Eigensystem<T>(1 / unit * at.ReadTensor(tensors), ordered: false);
             Raised += at.Count(T.Min(T.Min(eigen.L1, eigen.L2), eigen.L3) < Floor);
@@ -36,7 +37,8 @@ internal static class LogDomain
 
     private readonly struct Exponential(Slice logs, float unit, Slice tensors) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             var eigen = new Eigensystem<T>(at.ReadTensor(logs).FromSixVector, ordered: false);
             at.Write(tensors, unit * eigen.Exp());

@@ -15,11 +15,17 @@ internal readonly record struct TensorCensus(long Voxels, double FaSum, double M
     {
         public TensorCensus Total { get; private set; }
 
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             var eigen = new Eigensystem<T>(at.ReadTensor(tensors));
             var values = new Eigenvalues<T>(eigen);
-            Total += new TensorCensus((int)at.Sum(1f), at.Sum(values.FractionalAnisotropy), at.Sum(values.Mean), at.Count(eigen.L3 < 0f));
+            Total += new TensorCensus(
+                (int)at.Sum(1f),
+                at.Sum(values.FractionalAnisotropy),
+                at.Sum(values.Mean),
+                at.Count(eigen.L3 < 0f)
+            );
         }
     }
 }

@@ -16,11 +16,10 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
 {
     private readonly Affine toVoxels = grid.ToWorld.Inverse;
     private readonly float step = (float)rules.Step;
-private readonly float threshold = (float)rules.Threshold;
+    private readonly float threshold = (float)rules.Threshold;
     private readonly float leastCosine = (float)double.CosPi(rules.Angle / 180);
-    private readonly int mostSteps =
-        rules.MostSteps(grid);
-private readonly int fewestSteps = (int)Math.Max(Math.Ceiling(rules.MinLength / rules.Step - 1e-6), 1);
+    private readonly int mostSteps = rules.MostSteps(grid);
+    private readonly int fewestSteps = (int)Math.Max(Math.Ceiling(rules.MinLength / rules.Step - 1e-6), 1);
 
     /// <returns>The lines that are long enough, in the order of their seeds, each followed by <see cref="Tractogram.EndOfLine"/>.</returns>
     public Vector3[] Follow(Vector3[] seeds)
@@ -28,7 +27,7 @@ private readonly int fewestSteps = (int)Math.Max(Math.Ceiling(rules.MinLength / 
         var lines = new Vector3[]?[seeds.Length];
         Simd.Run(new Kernel(this, tensors, mask, seeds, lines));
         var joined = new Vector3[lines.Sum(line => line?.Length ?? 0)];
-int next = 0;
+        int next = 0;
         foreach (Vector3[] line in lines.OfType<Vector3[]>())
         {
             line.CopyTo(joined, next);
@@ -54,11 +53,12 @@ int next = 0;
         Vector3<T> direction = Mean(k1, k2, k3, k4);
         T goesOn = atSeed | (direction.Dot(heading) >= leastCosine);
         place = place + step * direction;
-heading = direction;
+        heading = direction;
         return (belongs, goesOn);
     }
 
-    private Eigensystem<T> At<T>(in Trilinear<T> field, in Vector3<T> place) where T : struct, ILanes<T>
+    private Eigensystem<T> At<T>(in Trilinear<T> field, in Vector3<T> place)
+        where T : struct, ILanes<T>
     {
         // Neither e1 nor FA depends on the tensor's size, so there is no need to divide by the mask.
         field.MoveTo(toVoxels * place);
@@ -66,25 +66,27 @@ heading = direction;
     }
 
     /// <summary>An eigenvector has no sign of its own: this gives it the one that continues a direction.</summary>
-    private static Vector3<T> Towards<T>(in Vector3<T> direction, in Vector3<T> axis) where T : struct, ILanes<T> =>
-        T.Select(axis.Dot(direction) < 0f, -1f, 1f) * axis;
+    private static Vector3<T> Towards<T>(in Vector3<T> direction, in Vector3<T> axis)
+        where T : struct, ILanes<T> => T.Select(axis.Dot(direction) < 0f, -1f, 1f) * axis;
 
-    private static Vector3<T> Mean<T>(in Vector3<T> k1, in Vector3<T> k2, in Vector3<T> k3, in Vector3<T> k4) where T : struct, ILanes<T> =>
-        (k1 + 2f * (k2 + k3) + k4).Unit;
+    private static Vector3<T> Mean<T>(in Vector3<T> k1, in Vector3<T> k2, in Vector3<T> k3, in Vector3<T> k4)
+        where T : struct, ILanes<T> => (k1 + 2f * (k2 + k3) + k4).Unit;
 
-    private readonly struct Kernel(Tracker tracker, IVolume tensors, IVolume mask, Vector3[] seeds, Vector3[]?[] lines) : ILaneKernel
+    private readonly struct Kernel(Tracker tracker, IVolume tensors, IVolume mask, Vector3[] seeds, Vector3[]?[] lines)
+        : ILaneKernel
     {
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             using var field = new Trilinear<T>(tensors, mask);
             Trace[] traces = [.. Enumerable.Range(0, T.Count).Select(_ => new Trace())];
             Vector3<T> place = default;
-Vector3<T> heading = default;
-T way = default;
+            Vector3<T> heading = default;
+            T way = default;
             T belongs = default;
-T goesOn = default;
-Vector3<T> last = default;
-            for (int nextSeed = 0, busy = 1; busy > 0;)
+            T goesOn = default;
+            Vector3<T> last = default;
+            for (int nextSeed = 0, busy = 1; busy > 0; )
             {
                 busy = 0;
                 for (int lane = 0; lane < T.Count; lane++)
@@ -118,14 +120,16 @@ Vector3<T> last = default;
             }
         }
 
-        private static ref float Lane<T>(ref T lanes, int lane) where T : struct, ILanes<T> =>
-            ref MemoryMarshal.Cast<T, float>(new Span<T>(ref lanes))[lane];
+        private static ref float Lane<T>(ref T lanes, int lane)
+            where T : struct, ILanes<T> => ref MemoryMarshal.Cast<T, float>(new Span<T>(ref lanes))[lane];
 
-        private static void Put<T>(ref Vector3<T> lanes, int lane, Vector3 value) where T : struct, ILanes<T> {
-Lane(ref lanes.X, lane) = value.X;
-Lane(ref lanes.Y, lane) = value.Y;
-Lane(ref lanes.Z, lane) = value.Z;
-}
+        private static void Put<T>(ref Vector3<T> lanes, int lane, Vector3 value)
+            where T : struct, ILanes<T>
+        {
+            Lane(ref lanes.X, lane) = value.X;
+            Lane(ref lanes.Y, lane) = value.Y;
+            Lane(ref lanes.Z, lane) = value.Z;
+        }
     }
 
     /// <summary>The line that one lane is working on.</summary>
@@ -144,8 +148,8 @@ Lane(ref lanes.Z, lane) = value.Z;
         public void Begin(int seed)
         {
             Seed = seed;
-IsForwards = false;
-Steps = 0;
+            IsForwards = false;
+            Steps = 0;
             Points.Clear();
         }
 
@@ -164,7 +168,7 @@ Steps = 0;
             Points.Reverse();
             Points.RemoveAt(Points.Count - 1);
             IsForwards = true;
-Steps = 0;
+            Steps = 0;
             return true;
         }
     }

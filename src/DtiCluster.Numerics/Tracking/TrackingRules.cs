@@ -6,8 +6,8 @@ namespace DtiCluster.Numerics.Tracking;
 internal sealed record TrackingRules(double Step, double MinLength)
 {
     public const double DiffusionThreshold = 0.2;
-public const double StructureThreshold = 0.15;
-public const double UsualAngle = 30;
+    public const double StructureThreshold = 0.15;
+    public const double UsualAngle = 30;
 
     /// <summary>The least FA.</summary>
     public double Threshold { get; init; } = DiffusionThreshold;

@@ -12,11 +12,11 @@ namespace DtiCluster.Numerics.Tracking;
 internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
 {
     private const int SeedsPerBlock = 256;
-private const int MostBlocksAtOnce = 256;
+    private const int MostBlocksAtOnce = 256;
 
     // Beyond the first seeds, one in so many must give a line for the search to go on.
     private const int FreeSeeds = 10_000;
-private const int SeedsPerLine = 200;
+    private const int SeedsPerLine = 200;
 
     /// <summary>Where seeds may lie, if not everywhere.</summary>
     public IVolume? SeedMask { get; init; }
@@ -35,13 +35,19 @@ private const int SeedsPerLine = 200;
         var seeds = new Seeds(Runner.Collect(grid.Shape.Depth, Seedable), grid, seedNumber);
         var tracker = new Tracker(tensors, mask, grid, rules);
         var lines = new List<ReadOnlyMemory<Vector3>>();
-        for (SeedsTried = 0; seeds.Voxels > 0 && lines.Count < count && SeedsTried < FreeSeeds + (long)SeedsPerLine * lines.Count;)
+        for (
+            SeedsTried = 0;
+            seeds.Voxels > 0 && lines.Count < count && SeedsTried < FreeSeeds + (long)SeedsPerLine * lines.Count;
+
+        )
         {
             double seedsPerLine = (SeedsTried + 1.0) / (lines.Count + 1);
             double wanted = Math.Min((count - lines.Count) * seedsPerLine, FreeSeeds + 4 * SeedsTried);
             long first = SeedsTried;
-int blocks = (int)Math.Min(Math.Ceiling(wanted / SeedsPerBlock), MostBlocksAtOnce);
-            Vector3[][] found = Runner.Collect(blocks, block => tracker.Follow(seeds.Range(first + block * SeedsPerBlock, SeedsPerBlock)));
+            int blocks = (int)Math.Min(Math.Ceiling(wanted / SeedsPerBlock), MostBlocksAtOnce);
+            Vector3[][] found = Runner.Collect(blocks, block =>
+                tracker.Follow(seeds.Range(first + block * SeedsPerBlock, SeedsPerBlock))
+            );
             lines.AddRange(found.SelectMany(Tractogram.Split).Take(count - lines.Count));
             SeedsTried += blocks * SeedsPerBlock;
             Progress?.Invoke((double)lines.Count / count);
@@ -61,7 +67,8 @@ int blocks = (int)Math.Min(Math.Ceiling(wanted / SeedsPerBlock), MostBlocksAtOnc
 
     private readonly struct Anisotropic(Slice tensors, float threshold, Slice marks) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             var eigen = new Eigensystem<T>(at.ReadTensor(tensors));
             at.Write(marks, 0, (new Eigenvalues<T>(eigen).FractionalAnisotropy >= threshold) & 1f);
@@ -73,16 +80,19 @@ int blocks = (int)Math.Min(Math.Ceiling(wanted / SeedsPerBlock), MostBlocksAtOnc
     {
         public long Voxels { get; } = voxels.Sum(slice => (long)slice.Length);
 
-        public Vector3[] Range(long first, int count) => [.. Enumerable.Range(0, count).Select(i => Draw(new(seedNumber, first + i)))];
+        public Vector3[] Range(long first, int count) =>
+            [.. Enumerable.Range(0, count).Select(i => Draw(new(seedNumber, first + i)))];
 
         private Vector3 Draw(SeededRandom random)
         {
             long index = (long)(random.Uniform() * Voxels);
-int z = 0;
+            int z = 0;
             for (; index >= voxels[z].Length; z++)
                 index -= voxels[z].Length;
             (int y, int x) = Math.DivRem(voxels[z][index], grid.Shape.Width);
-            Vec3 point = grid.ToWorld * new Vec3(x + random.Uniform() - 0.5, y + random.Uniform() - 0.5, z + random.Uniform() - 0.5);
+            Vec3 point =
+                grid.ToWorld
+                * new Vec3(x + random.Uniform() - 0.5, y + random.Uniform() - 0.5, z + random.Uniform() - 0.5);
             return new((float)point.X, (float)point.Y, (float)point.Z);
         }
     }

@@ -6,7 +6,8 @@ namespace DtiCluster.Numerics.Volumes;
 /// The operations on whole fields that a method of several stages is written in, so that one source serves a pipeline, whose
 /// slices may lie on many workers, and the library, whose slices are all here.
 /// </summary>
-internal interface ITiles<TField> where TField : class, IVolume
+internal interface ITiles<TField>
+    where TField : class, IVolume
 {
     /// <summary>The slices that are here, of any field of that depth.</summary>
     SliceRange Own(int depth);

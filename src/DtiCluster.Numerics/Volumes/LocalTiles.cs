@@ -26,15 +26,16 @@ internal sealed class LocalTiles : ITiles<Volume>, IBlockRunner
 
     public Volume Transpose(Volume field) =>
         Map(new(field.Shape.Width, field.Shape.Depth, field.Shape.Height), field.Channels, (y, slice) =>
-    {
-        for (int channel = 0; channel < field.Channels; channel++)
         {
-            for (int z = 0; z < slice.Height; z++)
-                field[z].Row(channel, y).CopyTo(slice.Row(channel, z));
-        }
-    });
+            for (int channel = 0; channel < field.Channels; channel++)
+            {
+                for (int z = 0; z < slice.Height; z++)
+                    field[z].Row(channel, y).CopyTo(slice.Row(channel, z));
+            }
+        });
 
-    public T[][] Collect<T>(int count, Func<int, T[]> kernel) where T : unmanaged
+    public T[][] Collect<T>(int count, Func<int, T[]> kernel)
+        where T : unmanaged
     {
         var parts = new T[count][];
         ForEach(count, block => parts[block] = kernel(block));

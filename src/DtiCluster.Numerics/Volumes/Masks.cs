@@ -27,7 +27,8 @@ internal static class Masks
 
     private readonly struct Clearing(Slice values, Slice mask) : ILaneKernel
     {
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             for (int channel = 0; channel < values.Channels; channel++)
             {
@@ -39,12 +40,13 @@ internal static class Masks
 
     private readonly struct Marking(Slice values, Slice mask) : ILaneKernel
     {
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             for (int first = 0; first < values.Stride; first += T.Count)
             {
                 T marked = 1f;
-T nonZero = 0f;
+                T nonZero = 0f;
                 for (int channel = 0; channel < values.Channels; channel++)
                 {
                     T value = values.Load<T>(channel, first);

@@ -14,7 +14,8 @@ internal static class Planes
     public static double Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b) => Simd.Run(new Multiplying(a, b)).Total;
 
     /// <summary>sum += weight · values.</summary>
-    public static void AddScaled(ReadOnlySpan<float> values, float weight, Span<float> sum) => Simd.Run(new Adding(values, weight, sum));
+    public static void AddScaled(ReadOnlySpan<float> values, float weight, Span<float> sum) =>
+        Simd.Run(new Adding(values, weight, sum));
 
     /// <summary>result = matrix · source in each voxel of the mask, with a row of the matrix per channel of the result.</summary>
     public static void Mix(Slice source, Slice mask, float[] matrix, Slice result) =>
@@ -30,10 +31,11 @@ internal static class Planes
 
         public double Total { get; private set; }
 
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             T sum = (T)0f;
-int i = 0;
+            int i = 0;
             for (; i <= values.Length - T.Count; i += T.Count)
                 sum += T.Load(values[i..]);
             Total = T.Sum(sum);
@@ -47,11 +49,12 @@ int i = 0;
         private const int RunLength = 256;
 
         private readonly ReadOnlySpan<float> a = a;
-private readonly ReadOnlySpan<float> b = b;
+        private readonly ReadOnlySpan<float> b = b;
 
         public double Total { get; private set; }
 
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             int i = 0;
             while (i <= a.Length - T.Count)
@@ -72,11 +75,13 @@ private readonly ReadOnlySpan<float> b = b;
         private readonly ReadOnlySpan<float> values = values;
         private readonly Span<float> sum = sum;
 
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             int i = 0;
             for (T w = weight; i <= values.Length - T.Count; i += T.Count)
-                T.MultiplyAdd(w, T.Load(values.Slice(i, T.Count)), T.Load(sum.Slice(i, T.Count))).Store(sum.Slice(i, T.Count));
+                T.MultiplyAdd(w, T.Load(values.Slice(i, T.Count)), T.Load(sum.Slice(i, T.Count)))
+                    .Store(sum.Slice(i, T.Count));
             for (; i < values.Length; i++)
                 sum[i] = float.MultiplyAddEstimate(weight, values[i], sum[i]);
         }
@@ -84,7 +89,8 @@ private readonly ReadOnlySpan<float> b = b;
 
     private readonly struct Mixing(Slice source, float[] matrix, Slice result) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             for (int row = 0; row < result.Channels; row++)
             {
@@ -98,7 +104,8 @@ private readonly ReadOnlySpan<float> b = b;
 
     private readonly struct Normalising(Slice values, Slice weight, Slice result) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             T scale = LaneMath.Over(1f, at.Read(weight));
             for (int channel = 0; channel < result.Channels; channel++)

@@ -15,20 +15,18 @@ internal sealed class Slice
 
     /// <summary>A slice of zeros.</summary>
     public Slice(int width, int height, int channels)
-        : this(width, height, channels, new float[Floats(width, height, channels)])
-    {
-    }
+        : this(width, height, channels, new float[Floats(width, height, channels)]) { }
 
     /// <summary>A slice in memory that the caller supplies, of at least <see cref="Floats"/> values.</summary>
     public Slice(int width, int height, int channels, ArraySegment<float> memory)
     {
         Width = width;
-Height = height;
-Channels = channels;
-Stride = StrideOf(width * height);
+        Height = height;
+        Channels = channels;
+        Stride = StrideOf(width * height);
         ArgumentOutOfRangeException.ThrowIfLessThan(memory.Count, Stride * channels);
         array = memory.Array!;
-start = memory.Offset;
+        start = memory.Offset;
     }
 
     public int Width { get; }
@@ -68,9 +66,10 @@ start = memory.Offset;
 
     /// <summary>One vector of a plane, from that voxel on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T Load<T>(int channel, int voxel) where T : struct, ILanes<T> => T.Load(array.AsSpan(start + channel * Stride + voxel, T.Count));
+    public T Load<T>(int channel, int voxel)
+        where T : struct, ILanes<T> => T.Load(array.AsSpan(start + channel * Stride + voxel, T.Count));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Store<T>(int channel, int voxel, T value) where T : struct, ILanes<T> =>
-        value.Store(array.AsSpan(start + channel * Stride + voxel, T.Count));
+    public void Store<T>(int channel, int voxel, T value)
+        where T : struct, ILanes<T> => value.Store(array.AsSpan(start + channel * Stride + voxel, T.Count));
 }

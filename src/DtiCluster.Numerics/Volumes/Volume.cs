@@ -5,7 +5,10 @@ namespace DtiCluster.Numerics.Volumes;
 /// <summary>A whole volume in this process's memory, zero at first.</summary>
 internal sealed class Volume(Shape shape, int channels) : IVolume
 {
-    private readonly Slice[] slices = [.. Enumerable.Range(0, shape.Depth).Select(_ => new Slice(shape.Width, shape.Height, channels))];
+    private readonly Slice[] slices =
+    [
+        .. Enumerable.Range(0, shape.Depth).Select(_ => new Slice(shape.Width, shape.Height, channels)),
+    ];
 
     public Shape Shape => shape;
 

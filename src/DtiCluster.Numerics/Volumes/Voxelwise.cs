@@ -6,21 +6,24 @@ namespace DtiCluster.Numerics.Volumes;
 /// <summary>Mathematics of one voxel, applied to a vector of voxels at a time.</summary>
 internal interface IVoxelKernel
 {
-    void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>;
+    void Apply<T>(in Voxels<T> at)
+        where T : struct, ILanes<T>;
 }
 
 /// <summary>Walks a slice's mask. Vectors that lie wholly outside it are passed over, so results must start as zero.</summary>
 internal static class Voxelwise
 {
     /// <returns>The kernel, with whatever it gathered.</returns>
-    public static TKernel Apply<TKernel>(Slice mask, TKernel kernel) where TKernel : struct, IVoxelKernel =>
-        Simd.Run(new Walk<TKernel>(mask, kernel)).Kernel;
+    public static TKernel Apply<TKernel>(Slice mask, TKernel kernel)
+        where TKernel : struct, IVoxelKernel => Simd.Run(new Walk<TKernel>(mask, kernel)).Kernel;
 
-    private struct Walk<TKernel>(Slice mask, TKernel kernel) : ILaneKernel where TKernel : struct, IVoxelKernel
+    private struct Walk<TKernel>(Slice mask, TKernel kernel) : ILaneKernel
+        where TKernel : struct, IVoxelKernel
     {
         public TKernel Kernel = kernel;
 
-        public void Run<T>() where T : struct, ILanes<T>
+        public void Run<T>()
+            where T : struct, ILanes<T>
         {
             for (int first = 0; first < mask.Voxels; first += T.Count)
             {
@@ -33,7 +36,8 @@ internal static class Voxelwise
 }
 
 /// <summary>A vector of consecutive voxels. What is written to those outside the mask becomes zero.</summary>
-internal readonly struct Voxels<T>(int first, T inside) where T : struct, ILanes<T>
+internal readonly struct Voxels<T>(int first, T inside)
+    where T : struct, ILanes<T>
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Read(Slice slice, int channel = 0) => slice.Load<T>(channel, first);

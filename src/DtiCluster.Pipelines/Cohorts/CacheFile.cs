@@ -15,18 +15,24 @@ internal static class CacheFile
     public const int CurrentFormat = 1;
 
     private const int FormatAt = 8;
-private const int LengthAt = 12;
-private const int HeaderAt = 16;
+    private const int LengthAt = 12;
+    private const int HeaderAt = 16;
 
     private static ReadOnlySpan<byte> Signature => "DTICACHE"u8;
 
     /// <summary>Relative to the output folder.</summary>
-    public static string PathOf(Scan scan, string name) => Path.Combine(OutputFolder.Hidden, "cache", scan.Source, name);
+    public static string PathOf(Scan scan, string name) =>
+        Path.Combine(OutputFolder.Hidden, "cache", scan.Source, name);
 
     /// <summary>Starts a cache in the staging folder. For the lead only.</summary>
     public static Stream Create<T>(ItemRun run, string name, T header, JsonTypeInfo<T> type)
     {
-        byte[] bytes = [.. Signature, .. new byte[HeaderAt - FormatAt], .. JsonSerializer.SerializeToUtf8Bytes(header, type)];
+        byte[] bytes =
+        [
+            .. Signature,
+            .. new byte[HeaderAt - FormatAt],
+            .. JsonSerializer.SerializeToUtf8Bytes(header, type),
+        ];
         BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(FormatAt), CurrentFormat);
         BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(LengthAt), bytes.Length - HeaderAt);
         Stream stream = run.Storage.Create(Path.Combine(run.Staging, name));
@@ -69,7 +75,11 @@ private const int HeaderAt = 16;
         new(path, "this cache is damaged", "Delete it and run again, which redoes its scan.");
 }
 
-[JsonSourceGenerationOptions(RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true, UseStringEnumConverter = true)]
+[JsonSourceGenerationOptions(
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true,
+    UseStringEnumConverter = true
+)]
 [JsonSerializable(typeof(TensorCache.Header))]
 [JsonSerializable(typeof(string[][]), TypeInfoPropertyName = "Rows")]
 internal sealed partial class CacheJson : JsonSerializerContext;

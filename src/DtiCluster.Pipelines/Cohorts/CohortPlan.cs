@@ -10,7 +10,13 @@ namespace DtiCluster.Pipelines.Cohorts;
 
 /// <summary>A cohort step with the scans that have reached it.</summary>
 /// <param name="leftOut">The sources of those that have failed.</param>
-internal sealed class CohortPlan(IStorage storage, JobRequest request, Turn turn, IReadOnlyList<Scan> scans, IReadOnlyList<string> leftOut)
+internal sealed class CohortPlan(
+    IStorage storage,
+    JobRequest request,
+    Turn turn,
+    IReadOnlyList<Scan> scans,
+    IReadOnlyList<string> leftOut
+)
 {
     /// <summary>Where the results go, within the output folder, and what their names start with.</summary>
     public const string Group = "group";
@@ -46,7 +52,9 @@ internal sealed class CohortPlan(IStorage storage, JobRequest request, Turn turn
             CommonGrid.Check(Call, [.. chosen.Zip(caches, (scan, cache) => (scan.Source, cache.Grid))]);
         return Array.FindIndex(caches, cache => cache.Model != caches[0].Model) is >= 0 and var other
             ? throw Call.Refusal(
-                $"of {chosen[0].Source} and {chosen[other].Source}, one holds structure tensors", "Process each kind by itself.")
+                $"of {chosen[0].Source} and {chosen[other].Source}, one holds structure tensors",
+                "Process each kind by itself."
+            )
             : caches;
     }
 

@@ -40,7 +40,10 @@ internal sealed class CohortRun(CohortPlan plan, Share share, string staging)
 
     /// <summary>Tells the observer that one of so many blocks is done. Called on any thread.</summary>
     public void BlockDone(int blocks) =>
-        share.Observer.Reached(plan.Step.Name, Math.Min(1, (double)Interlocked.Increment(ref blocksDone) / Tiles.Own(blocks).Count));
+        share.Observer.Reached(
+            plan.Step.Name,
+            Math.Min(1, (double)Interlocked.Increment(ref blocksDone) / Tiles.Own(blocks).Count)
+        );
 
     public override void NameSources(JsonObject sidecar)
     {

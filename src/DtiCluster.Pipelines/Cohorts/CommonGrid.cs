@@ -11,7 +11,11 @@ internal static class CommonGrid
     public static void Check(StepCall call, IReadOnlyList<(string Source, Grid Grid)> scans)
     {
         List<(string Source, Grid Grid)> Unlike(Grid grid) =>
-            [.. scans.Where(scan => scan.Grid.Shape != grid.Shape || Apart(grid, scan.Grid) > AlignedImage.Tolerance * grid.SmallestEdge)];
+            [
+                .. scans.Where(scan =>
+                    scan.Grid.Shape != grid.Shape || Apart(grid, scan.Grid) > AlignedImage.Tolerance * grid.SmallestEdge
+                ),
+            ];
         if (scans.Count == 0 || Unlike(scans[0].Grid) is not [var second, ..] strangers)
             return;
 
@@ -19,13 +23,15 @@ internal static class CommonGrid
         (string source, Grid usual) = Unlike(second.Grid).Count < strangers.Count ? second : scans[0];
         List<(string Source, Grid Grid)> others = Unlike(usual);
         (string name, Grid unlike) = others[0];
-        string how = unlike.Shape != usual.Shape
-            ? $"{name} has {unlike.Shape} voxels, and {source} {usual.Shape}"
-            : $"the voxels of {name} lie up to {Apart(usual, unlike):0.##} mm from those of {source}";
+        string how =
+            unlike.Shape != usual.Shape
+                ? $"{name} has {unlike.Shape} voxels, and {source} {usual.Shape}"
+                : $"the voxels of {name} lie up to {Apart(usual, unlike):0.##} mm from those of {source}";
         throw call.Refusal(
             $"it needs every scan on one grid, and {source} shares none with {Prose.List([.. others.Select(scan => scan.Source)])}: {how}",
             "Register the scans to one image, and first apply that: \"transform reference=template.nii.gz matrix={source}.txt\". "
-            + "Scans that are registered already, and only stored differently, need no matrix.");
+                + "Scans that are registered already, and only stored differently, need no matrix."
+        );
     }
 
     private static double Apart(Grid one, Grid other) => AlignedImage.Distance(one.Shape, one.ToWorld, other.ToWorld);

@@ -24,20 +24,20 @@ internal sealed class TensorCache
     private readonly string path;
     private readonly Header header;
     private readonly long tableAt;
-private readonly long voxelsAt;
+    private readonly long voxelsAt;
 
     public TensorCache(IStorage storage, string path)
     {
         using Stream stream = storage.OpenRead(path);
         this.storage = storage;
-this.path = path;
-header = CacheFile.ReadHeader(stream, path, CacheJson.Default.Header);
+        this.path = path;
+        header = CacheFile.ReadHeader(stream, path, CacheJson.Default.Header);
         if (header is not { Shape: [> 0 and var width, > 0 and var height, > 0 and var depth], ToWorld.Length: 12 })
             throw CacheFile.Damaged(path);
         Vec3 Column(int k) => new(header.ToWorld[3 * k], header.ToWorld[3 * k + 1], header.ToWorld[3 * k + 2]);
         Grid = new(new(width, height, depth), new(new(Column(0), Column(1), Column(2)), Column(3)));
         tableAt = stream.Position;
-voxelsAt = stream.Position + sizeof(int) * (height * depth + 1L);
+        voxelsAt = stream.Position + sizeof(int) * (height * depth + 1L);
         if (stream.Length != voxelsAt + (long)Voxels * Unsafe.SizeOf<Voxel>())
             throw CacheFile.Damaged(path);
     }
@@ -53,26 +53,45 @@ voxelsAt = stream.Position + sizeof(int) * (height * depth + 1L);
     public static string NameOf(int field) => $"tensors-{field}.cache";
 
     /// <summary>What writing needs on the lead, and reading on each thread.</summary>
-    public static long BytesInFlight(Shape shape) => Field.BytesOf(shape with { Depth = Math.Min(shape.Depth, SlicesPerRound) }, 7);
+    public static long BytesInFlight(Shape shape) =>
+        Field.BytesOf(shape with { Depth = Math.Min(shape.Depth, SlicesPerRound) }, 7);
 
     public static void Write(ItemRun run, string name, TensorField field)
     {
         Tiles tiles = run.Tiles;
-(int width, int height, int depth) = field.Shape;
+        (int width, int height, int depth) = field.Shape;
         List<int> before = [0];
-        int[] RowCounts(int z) => [.. Enumerable.Range(0, height).Select(y => width - field.Mask[z].Row(0, y).Count(0f))];
+        int[] RowCounts(int z) =>
+            [.. Enumerable.Range(0, height).Select(y => width - field.Mask[z].Row(0, y).Count(0f))];
         foreach (int count in tiles.Collect(depth, RowCounts).SelectMany(rows => rows))
             before.Add(before[^1] + count);
 
         (Matrix3 linear, Vec3 offset) = field.Grid.ToWorld;
-        double[] toWorld = [.. new[] { linear.X, linear.Y, linear.Z, offset }.SelectMany(column => new[] { column.X, column.Y, column.Z })];
-        var header = new Header([width, height, depth], toWorld, before[^1], field.Model, field.Unit, field.History, field.Interpretation);
-        using Stream stream = tiles.IsLead ? CacheFile.Create(run, name, header, CacheJson.Default.Header) : Stream.Null;
+        double[] toWorld =
+        [
+            .. new[] { linear.X, linear.Y, linear.Z, offset }.SelectMany(column =>
+                new[] { column.X, column.Y, column.Z }
+            ),
+        ];
+        var header = new Header(
+            [width, height, depth],
+            toWorld,
+            before[^1],
+            field.Model,
+            field.Unit,
+            field.History,
+            field.Interpretation
+        );
+        using Stream stream = tiles.IsLead
+            ? CacheFile.Create(run, name, header, CacheJson.Default.Header)
+            : Stream.Null;
         stream.Write(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(before)));
         for (int round = 0; round * SlicesPerRound < depth; round++)
         {
             var slices = new Voxel[depth][];
-            tiles.ForEach(depth, z => slices[z] = z / SlicesPerRound == round ? Pack(field.Values[z], field.Mask[z]) : []);
+            tiles.ForEach(depth, z =>
+                slices[z] = z / SlicesPerRound == round ? Pack(field.Values[z], field.Mask[z]) : []
+            );
             tiles.Complete(slices, everywhere: false);
             foreach (Voxel[] slice in slices)
                 stream.Write(MemoryMarshal.AsBytes(slice.AsSpan()));
@@ -89,7 +108,12 @@ voxelsAt = stream.Position + sizeof(int) * (height * depth + 1L);
 
     /// <summary>Other tensors of this kind, on this grid, and made by these steps.</summary>
     public TensorField Describe(Field values, Field mask) =>
-        new(Grid, values, mask) { Model = Model, Unit = Unit, History = header.History };
+        new(Grid, values, mask)
+        {
+            Model = Model,
+            Unit = Unit,
+            History = header.History,
+        };
 
     /// <summary>Fills the two with as many rows of slice z as they have, from that row on.</summary>
     public void Read(int z, int firstRow, Slice tensors, Slice mask)
@@ -117,17 +141,17 @@ voxelsAt = stream.Position + sizeof(int) * (height * depth + 1L);
     }
 
     private static Voxel[] Pack(Slice tensors, Slice mask) => Array.ConvertAll(Masks.Indices(mask), index =>
-    {
-        var voxel = new Voxel { Index = index };
-        for (int channel = 0; channel < 6; channel++)
-            voxel.Tensor[channel] = tensors[channel][index];
-        return voxel;
-    });
+        {
+            var voxel = new Voxel { Index = index };
+            for (int channel = 0; channel < 6; channel++)
+                voxel.Tensor[channel] = tensors[channel][index];
+            return voxel;
+        });
 
     private void Unpack(ReadOnlySpan<Voxel> voxels, int firstIndex, Slice tensors, Slice mask)
     {
         Span<float> planes = tensors.All;
-Span<float> inside = mask[0];
+        Span<float> inside = mask[0];
         planes.Clear();
         inside.Clear();
         foreach (ref readonly Voxel voxel in voxels)
@@ -141,7 +165,14 @@ Span<float> inside = mask[0];
 
     /// <param name="ToWorld">The affine's four columns.</param>
     internal sealed record Header(
-        int[] Shape, double[] ToWorld, int Voxels, TensorModel Model, float Unit, IReadOnlyList<string> History, string? Interpretation);
+        int[] Shape,
+        double[] ToWorld,
+        int Voxels,
+        TensorModel Model,
+        float Unit,
+        IReadOnlyList<string> History,
+        string? Interpretation
+    );
 
     private struct Voxel
     {

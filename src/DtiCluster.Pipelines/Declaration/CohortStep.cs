@@ -16,18 +16,14 @@ internal abstract class CohortStep : Step
     public abstract CohortNeed Needs(StepCall call);
 
     /// <summary>Refuses a cohort that cannot serve. Called before any work, and again without the scans that have failed.</summary>
-    public virtual void CheckCohort(StepCall call, IReadOnlyList<Scan> scans)
-    {
-    }
+    public virtual void CheckCohort(StepCall call, IReadOnlyList<Scan> scans) { }
 
     /// <summary>What the result depends on besides the caches, such as each scan's group.</summary>
     public virtual IEnumerable<string> Premises(StepCall call, IReadOnlyList<Scan> scans) => [];
 
     public override Footprint Plan(StepPlan plan) => default;
 
-    public override void Run(StepContext context)
-    {
-    }
+    public override void Run(StepContext context) { }
 
     public abstract Demand PlanCohort(CohortPlan plan);
 

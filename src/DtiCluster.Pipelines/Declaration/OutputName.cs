@@ -13,17 +13,23 @@ internal static class OutputName
     public static string Other(string ending, string? desc) => $"{{source}}{Entity(desc)}_{ending}";
 
     /// <summary>The same name for the whole cohort's result.</summary>
-    public static string OfGroup(string pattern) => pattern.Replace("{source}", Cohorts.CohortPlan.Group, StringComparison.Ordinal);
+    public static string OfGroup(string pattern) =>
+        pattern.Replace("{source}", Cohorts.CohortPlan.Group, StringComparison.Ordinal);
 
     public static bool IsOfGroup(string pattern) => !pattern.Contains("{source}", StringComparison.Ordinal);
 
     public static string Resolve(string pattern, string source, string model) =>
-        pattern.Replace("{model}", model, StringComparison.Ordinal).Replace("{source}", source, StringComparison.Ordinal);
+        pattern
+            .Replace("{model}", model, StringComparison.Ordinal)
+            .Replace("{source}", source, StringComparison.Ordinal);
 
     /// <summary>A .trk keeps its extension, since a .tck of the same name may lie beside it.</summary>
     public static string SidecarOf(string pattern) =>
-        (pattern.EndsWith(".trk", StringComparison.Ordinal) ? pattern : pattern[..pattern.IndexOf('.', StringComparison.Ordinal)])
-        + ".json";
+        (
+            pattern.EndsWith(".trk", StringComparison.Ordinal)
+                ? pattern
+                : pattern[..pattern.IndexOf('.', StringComparison.Ordinal)]
+        ) + ".json";
 
     private static string Entity(string? desc) => desc is null ? "" : $"_desc-{desc}";
 }

@@ -19,20 +19,25 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
     public (double Least, double Most)? Range { get; init; }
 
     public static Parameter<double> Number(string name, double? @default, double least, double most, string help) =>
-        new(
-            name,
-            $"a number from {least} to {most}",
-            @default?.ToString(CultureInfo.InvariantCulture),
-            help,
-            text => ParseNumber(text, least, most))
+        new(name, $"a number from {least} to {most}", @default?.ToString(CultureInfo.InvariantCulture), help, text =>
+            ParseNumber(text, least, most)
+        )
         {
             Kind = ParameterKind.Number,
             Range = (least, most),
         };
 
     public static Parameter<int> Whole(string name, int? @default, int least, int most, string help) =>
-        new(name, $"a whole number from {least} to {most}", @default?.ToString(CultureInfo.InvariantCulture), help, text =>
-            ParseNumber(text, least, most) is var value && double.IsInteger(value) ? (int)value : throw new FormatException())
+        new(
+            name,
+            $"a whole number from {least} to {most}",
+            @default?.ToString(CultureInfo.InvariantCulture),
+            help,
+            text =>
+                ParseNumber(text, least, most) is var value && double.IsInteger(value)
+                    ? (int)value
+                    : throw new FormatException()
+        )
         {
             Kind = ParameterKind.Whole,
             Range = (least, most),
@@ -42,7 +47,8 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
         new(name, "true or false", @default ? "true" : "false", help, bool.Parse) { Kind = ParameterKind.Flag };
 
     /// <summary>One member of an enumeration, written in lower case with hyphens. The first is the default.</summary>
-    public static Parameter<T> Choice<T>(string name, string help) where T : struct, Enum
+    public static Parameter<T> Choice<T>(string name, string help)
+        where T : struct, Enum
     {
         string[] words = Words<T>();
         return new(name, string.Join(", ", words), words[0], help, text => Enum.GetValues<T>()[IndexOf(text, words)])
@@ -53,19 +59,25 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
     }
 
     /// <summary>Several members of an enumeration, with commas between them.</summary>
-    public static Parameter<T[]> Several<T>(string name, string @default, string help) where T : struct, Enum =>
-        Several(name, @default, help, Words<T>(), Enum.GetValues<T>());
+    public static Parameter<T[]> Several<T>(string name, string @default, string help)
+        where T : struct, Enum => Several(name, @default, help, Words<T>(), Enum.GetValues<T>());
 
     /// <summary>Several of these words, each of which stands for the value in its place.</summary>
     public static Parameter<T[]> Several<T>(string name, string @default, string help, string[] words, T[] values)
     {
         T[] Parse(string text) => [.. text.Split(',').Select(word => values[IndexOf(word.Trim(), words)]).Distinct()];
-        return new(name, $"any of {string.Join(", ", words)}", @default, help, Parse) { Kind = ParameterKind.List, Choices = words };
+        return new(name, $"any of {string.Join(", ", words)}", @default, help, Parse)
+        {
+            Kind = ParameterKind.List,
+            Choices = words,
+        };
     }
 
     /// <summary>Letters and digits, as BIDS allows in a file name.</summary>
     public static Parameter<string> Label(string name, string help) =>
-        new(name, "up to 40 letters and digits", null, help, text => LabelPattern().IsMatch(text) ? text : throw new FormatException());
+        new(name, "up to 40 letters and digits", null, help, text =>
+            LabelPattern().IsMatch(text) ? text : throw new FormatException()
+        );
 
     /// <summary>A file that the step reads, or one of these words. Its change redoes the scan.</summary>
     public static Parameter<string> File(string name, string help, params string[] words) =>
@@ -76,11 +88,14 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
         };
 
     /// <summary>How a member of an enumeration is written: RgbL1 is rgb-l1.</summary>
-    public static string Word<T>(T member) where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(member.ToString());
+    public static string Word<T>(T member)
+        where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(member.ToString());
 
     /// <exception cref="FormatException">It is no number in that range.</exception>
     public static double ParseNumber(string text, double least, double most) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value >= least && value <= most
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && value >= least
+        && value <= most
             ? value
             : throw new FormatException();
 
@@ -88,12 +103,14 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
     public abstract object Parse(string text);
 
     /// <summary>The valid word that a wrong value was probably meant to be.</summary>
-    public string? Nearest(string text) => text.Split(',', StringSplitOptions.TrimEntries)
-        .Where(word => !Choices.Contains(word))
-        .Select(word => Spelling.Nearest(word, Choices))
-        .FirstOrDefault();
+    public string? Nearest(string text) =>
+        text.Split(',', StringSplitOptions.TrimEntries)
+            .Where(word => !Choices.Contains(word))
+            .Select(word => Spelling.Nearest(word, Choices))
+            .FirstOrDefault();
 
-    private static string[] Words<T>() where T : struct, Enum => [.. Enum.GetValues<T>().Select(Word)];
+    private static string[] Words<T>()
+        where T : struct, Enum => [.. Enum.GetValues<T>().Select(Word)];
 
     private static int IndexOf(string text, string[] words) =>
         Array.IndexOf(words, text.ToLowerInvariant()) is >= 0 and var index ? index : throw new FormatException();
@@ -104,7 +121,8 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
 
 /// <param name="Reader">Throws <see cref="FormatException"/> for a text that is no value.</param>
 internal sealed record Parameter<T>(string Name, string Accepts, string? Default, string Help, Func<string, T> Reader)
-    : Parameter(Name, Accepts, Default, Help) where T : notnull
+    : Parameter(Name, Accepts, Default, Help)
+    where T : notnull
 {
     public override object Parse(string text) => Reader(text);
 }

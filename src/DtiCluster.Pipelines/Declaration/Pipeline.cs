@@ -12,7 +12,11 @@ internal sealed class Pipeline
     public Pipeline(IReadOnlyList<StepCall> calls)
     {
         if (calls.Count is 0 or > MostSteps)
-            throw new InputException("the pipeline", $"it has {calls.Count} steps", $"Give it between 1 and {MostSteps}.");
+            throw new InputException(
+                "the pipeline",
+                $"it has {calls.Count} steps",
+                $"Give it between 1 and {MostSteps}."
+            );
         Calls = calls;
         for (int i = 0; i < calls.Count; i++)
         {
@@ -33,7 +37,8 @@ internal sealed class Pipeline
     /// <summary>The form that travels with a job and stands in records.</summary>
     public IReadOnlyList<string> Texts => [.. Calls.Select(call => call.ToString())];
 
-    public static Pipeline Parse(IEnumerable<string> steps, string folder) => new([.. steps.Select(step => StepCall.Parse(step, folder))]);
+    public static Pipeline Parse(IEnumerable<string> steps, string folder) =>
+        new([.. steps.Select(step => StepCall.Parse(step, folder))]);
 
     private static void CheckNames(StepCall call, StepCall[] earlier)
     {
@@ -42,7 +47,8 @@ internal sealed class Pipeline
         {
             throw call.Refusal(
                 $"no earlier step names a field '{from}'",
-                $"{StepCatalogue.Suggest(Spelling.Nearest(from, names))}Add as={from} to the step that makes it.");
+                $"{StepCatalogue.Suggest(Spelling.Nearest(from, names))}Add as={from} to the step that makes it."
+            );
         }
 
         if (call.Optional(Step.As) is { } name && names.Contains(name))
@@ -54,21 +60,27 @@ internal sealed class Pipeline
         if (call.Step.Reads is { } kind && kind == ScanKind.Anatomical != IsAnatomical)
         {
             throw call.Refusal(
-                "it reads another kind of image than the pipeline starts from", "Make it the first step of a pipeline of its own.");
+                "it reads another kind of image than the pipeline starts from",
+                "Make it the first step of a pipeline of its own."
+            );
         }
     }
 
     private void CheckOutputs()
     {
         // Many file systems ignore letter case.
-        var writers = new Dictionary<string, StepCall>(StringComparer.OrdinalIgnoreCase) { [OutputName.Mask] = Calls[0] };
+        var writers = new Dictionary<string, StepCall>(StringComparer.OrdinalIgnoreCase)
+        {
+            [OutputName.Mask] = Calls[0],
+        };
         foreach (StepCall call in Calls)
         {
             foreach (string name in call.Step.Writes(call).Where(name => !writers.TryAdd(name, call)))
             {
                 throw call.Refusal(
                     $"it would write {OutputName.Resolve(name, "<source>", "tensor")}, and so would '{writers[name]}'",
-                    "Tell them apart with desc=.");
+                    "Tell them apart with desc=."
+                );
             }
         }
     }

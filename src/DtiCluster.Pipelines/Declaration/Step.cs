@@ -6,9 +6,18 @@ namespace DtiCluster.Pipelines.Declaration;
 /// <summary>A step of a pipeline. Every class that derives from this is in the <see cref="StepCatalogue"/>.</summary>
 internal abstract class Step
 {
-    public static readonly Parameter<string> From = Parameter.Label("from", "Go back to the field that an earlier step named with as=.");
-    public static readonly Parameter<string> As = Parameter.Label("as", "Name the result, so that a later step can go back to it.");
-    public static readonly Parameter<string> Desc = Parameter.Label("desc", "Put desc-<this> into the names of the files.");
+    public static readonly Parameter<string> From = Parameter.Label(
+        "from",
+        "Go back to the field that an earlier step named with as=."
+    );
+    public static readonly Parameter<string> As = Parameter.Label(
+        "as",
+        "Name the result, so that a later step can go back to it."
+    );
+    public static readonly Parameter<string> Desc = Parameter.Label(
+        "desc",
+        "Put desc-<this> into the names of the files."
+    );
 
     public abstract string Name { get; }
 
@@ -31,19 +40,17 @@ internal abstract class Step
 
     /// <summary>The step's own parameters, then those that follow from its effects.</summary>
     public IReadOnlyList<Parameter> AllParameters =>
-    [
-        .. Parameters,
-        .. Reads is null ? [From] : Array.Empty<Parameter>(),
-        .. Effects.HasFlag(StepEffects.MakesTensors) ? [As] : Array.Empty<Parameter>(),
-        .. Effects.HasFlag(StepEffects.Writes) ? [Desc] : Array.Empty<Parameter>(),
-    ];
+        [
+            .. Parameters,
+            .. Reads is null ? [From] : Array.Empty<Parameter>(),
+            .. Effects.HasFlag(StepEffects.MakesTensors) ? [As] : Array.Empty<Parameter>(),
+            .. Effects.HasFlag(StepEffects.Writes) ? [Desc] : Array.Empty<Parameter>(),
+        ];
 
     protected abstract IReadOnlyList<Parameter> Parameters { get; }
 
     /// <summary>Refuses, before any work, parameters that do not go together or a step that lacks an earlier one.</summary>
-    public virtual void Check(StepCall call, IReadOnlyList<StepCall> earlier)
-    {
-    }
+    public virtual void Check(StepCall call, IReadOnlyList<StepCall> earlier) { }
 
     /// <summary>Whether it uses the last diffusion map. If that is the cohort's, the step waits for the scan's second pass.</summary>
     public virtual bool NeedsDiffusionMap(StepCall call) => false;
@@ -63,10 +70,19 @@ internal abstract class Step
     {
         if (!earlier.Any(other => other.Step.Name == maker))
             throw call.Refusal($"it needs the result of {maker}", $"Put the step {maker} before it.");
-        if (earlier.Append(call).Reverse().TakeWhile(other => other.Step.Name != maker)
-            .FirstOrDefault(other => other.Has(From) || other.Step.Effects.HasFlag(StepEffects.MakesTensors)) is { } change)
+        if (
+            earlier
+                .Append(call)
+                .Reverse()
+                .TakeWhile(other => other.Step.Name != maker)
+                .FirstOrDefault(other => other.Has(From) || other.Step.Effects.HasFlag(StepEffects.MakesTensors)) is
+            { } change
+        )
         {
-            throw call.Refusal($"'{change}' changes the tensors after {maker} has run on them", $"Put it right after {maker}.");
+            throw call.Refusal(
+                $"'{change}' changes the tensors after {maker} has run on them",
+                $"Put it right after {maker}."
+            );
         }
     }
 }

@@ -30,7 +30,8 @@ internal sealed partial class StepCall
     public string? Desc => Optional(Step.Desc);
 
     /// <summary>The files that the parameters name, perhaps with {subject}, {session} or {source} in them.</summary>
-    public IEnumerable<string> Files => Step.AllParameters.Where(p => Has(p) && IsPath(p, texts[p.Name])).Select(p => texts[p.Name]);
+    public IEnumerable<string> Files =>
+        Step.AllParameters.Where(p => Has(p) && IsPath(p, texts[p.Name])).Select(p => texts[p.Name]);
 
     /// <summary>Reads "smooth fwhm=6". A value with spaces goes in quotes, and a quote in it is doubled.</summary>
     public static StepCall Parse(string text, string folder)
@@ -41,13 +42,17 @@ internal sealed partial class StepCall
             throw new InputException(
                 $"step '{text}'",
                 "it is not a name followed by parameter=value pairs",
-                "Write it like \"maps names=fa,md desc=raw\", with quotes around a value that has spaces.");
+                "Write it like \"maps names=fa,md desc=raw\", with quotes around a value that has spaces."
+            );
         }
 
         static string Unquote(string value) =>
-            value[0] is '"' or '\'' ? value[1..^1].Replace($"{value[0]}{value[0]}", $"{value[0]}", StringComparison.Ordinal) : value;
-        var pairs = match.Groups["key"].Captures.Zip(
-            match.Groups["value"].Captures, (k, v) => KeyValuePair.Create(k.Value, Unquote(v.Value)));
+            value[0] is '"' or '\''
+                ? value[1..^1].Replace($"{value[0]}{value[0]}", $"{value[0]}", StringComparison.Ordinal)
+                : value;
+        var pairs = match
+            .Groups["key"]
+            .Captures.Zip(match.Groups["value"].Captures, (k, v) => KeyValuePair.Create(k.Value, Unquote(v.Value)));
         return new(match.Groups["name"].Value, pairs, folder);
     }
 
@@ -55,10 +60,12 @@ internal sealed partial class StepCall
 
     public bool HasDefault(Parameter parameter) => Equals(values[parameter.Name], parameter.Parse(parameter.Default!));
 
-    public T Get<T>(Parameter<T> parameter) where T : notnull => (T)values[parameter.Name];
+    public T Get<T>(Parameter<T> parameter)
+        where T : notnull => (T)values[parameter.Name];
 
     /// <summary>For a parameter whose default depends on the scan.</summary>
-    public T Get<T>(Parameter<T> parameter, T otherwise) where T : notnull => Has(parameter) ? Get(parameter) : otherwise;
+    public T Get<T>(Parameter<T> parameter, T otherwise)
+        where T : notnull => Has(parameter) ? Get(parameter) : otherwise;
 
     public string? Optional(Parameter<string> parameter) => Has(parameter) ? Get(parameter) : null;
 
@@ -67,23 +74,32 @@ internal sealed partial class StepCall
     /// <summary>The call with every default written out. Parsing it gives the same call.</summary>
     public override string ToString()
     {
-        static string Quote(string value) => value.Any(c => char.IsWhiteSpace(c) || c is '"' or '\'')
-            ? $"\"{value.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-            : value;
-        return string.Join(' ', [Step.Name, .. Step.AllParameters.Where(Has).Select(p => $"{p.Name}={Quote(texts[p.Name])}")]);
+        static string Quote(string value) =>
+            value.Any(c => char.IsWhiteSpace(c) || c is '"' or '\'')
+                ? $"\"{value.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+                : value;
+        return string.Join(
+            ' ',
+            [Step.Name, .. Step.AllParameters.Where(Has).Select(p => $"{p.Name}={Quote(texts[p.Name])}")]
+        );
     }
 
     private static bool IsPath(Parameter parameter, string text) =>
         parameter.Kind == ParameterKind.File && !parameter.Choices.Contains(text);
 
-    [GeneratedRegex("""\A\s*(?<name>[^\s=]+)(?:\s+(?<key>[^\s=]+)=(?<value>"(?>[^"]|"")*"|'(?>[^']|'')*'|[^\s"']\S*))*\s*\z""")]
+    [GeneratedRegex(
+        """\A\s*(?<name>[^\s=]+)(?:\s+(?<key>[^\s=]+)=(?<value>"(?>[^"]|"")*"|'(?>[^']|'')*'|[^\s"']\S*))*\s*\z"""
+    )]
     private static partial Regex Syntax();
 
     private Parameter Find(string name)
     {
         string[] names = [.. Step.AllParameters.Select(parameter => parameter.Name)];
-        return Step.AllParameters.FirstOrDefault(parameter => parameter.Name == name) ?? throw Refusal(
-            $"it has no parameter '{name}'", $"{StepCatalogue.Suggest(Spelling.Nearest(name, names))}It takes {string.Join(", ", names)}.");
+        return Step.AllParameters.FirstOrDefault(parameter => parameter.Name == name)
+            ?? throw Refusal(
+                $"it has no parameter '{name}'",
+                $"{StepCatalogue.Suggest(Spelling.Nearest(name, names))}It takes {string.Join(", ", names)}."
+            );
     }
 
     private void Set(Parameter parameter, string text, string folder)
@@ -100,7 +116,9 @@ internal sealed partial class StepCall
         catch (FormatException)
         {
             throw Refusal(
-                $"{parameter.Name}={text} is not valid", $"{StepCatalogue.Suggest(parameter.Nearest(text))}It takes {parameter.Accepts}.");
+                $"{parameter.Name}={text} is not valid",
+                $"{StepCatalogue.Suggest(parameter.Nearest(text))}It takes {parameter.Accepts}."
+            );
         }
     }
 }

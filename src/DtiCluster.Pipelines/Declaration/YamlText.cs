@@ -26,14 +26,22 @@ internal static partial class YamlText
         }
         catch (YamlException fault)
         {
-            throw new InputException($"{path}, line {fault.Start.Line}", $"it is not valid YAML: {fault.Message.TrimEnd('.')}", cure);
+            throw new InputException(
+                $"{path}, line {fault.Start.Line}",
+                $"it is not valid YAML: {fault.Message.TrimEnd('.')}",
+                cure
+            );
         }
-        catch (Exception fault) when (fault is InvalidOperationException or ArgumentException or IndexOutOfRangeException)
+        catch (Exception fault)
+            when (fault is InvalidOperationException or ArgumentException or IndexOutOfRangeException)
         {
             throw new InputException(path, "it is not valid YAML; a bracket or a quotation mark may be missing", cure);
         }
 
-        YamlNode[] roots = [.. yaml.Documents.Select(part => part.RootNode).Where(root => root is not YamlScalarNode { Value: "" })];
+        YamlNode[] roots =
+        [
+            .. yaml.Documents.Select(part => part.RootNode).Where(root => root is not YamlScalarNode { Value: "" }),
+        ];
         return roots is [var only] ? only : throw new InputException(path, "it is not one YAML document", cure);
     }
 
@@ -42,10 +50,17 @@ internal static partial class YamlText
     {
         text = text.Replace('\u00A0', ' ');
         MatchCollection indents = Indentation().Matches(text);
-        if (indents.FirstOrDefault(indent => indent.Value.Contains('\t')) is { } tabbed && indents.Any(indent => indent.Value[0] == ' '))
+        if (
+            indents.FirstOrDefault(indent => indent.Value.Contains('\t')) is { } tabbed
+            && indents.Any(indent => indent.Value[0] == ' ')
+        )
         {
             int line = 1 + text.AsSpan(0, tabbed.Index).Count('\n');
-            throw new InputException($"{path}, line {line}", "it is indented with a tab, and others with spaces", "Use spaces.");
+            throw new InputException(
+                $"{path}, line {line}",
+                "it is indented with a tab, and others with spaces",
+                "Use spaces."
+            );
         }
 
         return Indentation().Replace(text, tabs => tabs.Value.Replace("\t", "    "));
@@ -58,18 +73,26 @@ internal static partial class YamlText
     private static void CheckSize(Parser parser, string path, string cure)
     {
         Stack<(AnchorName Anchor, int First)> open = [];
-Dictionary<AnchorName, int> sizes = [];
-int values = 0;
+        Dictionary<AnchorName, int> sizes = [];
+        int values = 0;
         while (parser.MoveNext())
         {
             // An alias within its own anchor has no end, and so counts as too large.
-            values += parser.Current switch { AnchorAlias alias => sizes.GetValueOrDefault(alias.Value, 1), NodeEvent => 1, _ => 0 };
+            values += parser.Current switch
+            {
+                AnchorAlias alias => sizes.GetValueOrDefault(alias.Value, 1),
+                NodeEvent => 1,
+                _ => 0,
+            };
             if (parser.Current is NodeEvent start and (SequenceStart or MappingStart))
             {
                 open.Push((start.Anchor, values - 1));
                 sizes[start.Anchor] = MostValues;
             }
-            else if (parser.Current is SequenceEnd or MappingEnd && open.TryPop(out (AnchorName Anchor, int First) closed))
+            else if (
+                parser.Current is SequenceEnd or MappingEnd
+                && open.TryPop(out (AnchorName Anchor, int First) closed)
+            )
                 sizes[closed.Anchor] = values - closed.First;
 
             if (open.Count > MostLevels || values > MostValues)
@@ -77,7 +100,8 @@ int values = 0;
                 throw new InputException(
                     $"{path}, line {parser.Current!.Start.Line}",
                     $"it is past the limit of {MostLevels} levels or {MostValues:N0} values",
-                    cure);
+                    cure
+                );
             }
         }
     }

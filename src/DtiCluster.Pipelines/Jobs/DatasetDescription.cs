@@ -10,30 +10,35 @@ namespace DtiCluster.Pipelines.Jobs;
 internal static class DatasetDescription
 {
     private const string FileName = "dataset_description.json";
-private const string Title = $"{Product.Name} results";
+    private const string Title = $"{Product.Name} results";
 
     /// <summary>Refuses a folder that is somebody else's dataset, such as the input itself.</summary>
     public static void CheckReplaceable(IStorage storage, string root)
     {
         string path = Path.Combine(root, FileName);
-        if (storage.Describe(path).Kind == EntryKind.File
-            && !TextFile.Read(storage, path, 1 << 20).Contains(Product.Name, StringComparison.Ordinal))
+        if (
+            storage.Describe(path).Kind == EntryKind.File
+            && !TextFile.Read(storage, path, 1 << 20).Contains(Product.Name, StringComparison.Ordinal)
+        )
         {
             throw new InputException(
                 root,
                 "it holds another BIDS dataset",
-                $"Choose an output folder of its own, such as {Path.Combine(root, "derivatives", "dticluster")}.");
+                $"Choose an output folder of its own, such as {Path.Combine(root, "derivatives", "dticluster")}."
+            );
         }
     }
 
-    public static void Write(OutputFolder folder, IEnumerable<string> steps) => folder.Publish(
-        Path.Combine(folder.Root, FileName),
-        stream => JsonOutput.Write(stream, new JsonObject
-        {
-            ["Name"] = Title,
-            ["BIDSVersion"] = "1.10.0",
-            ["DatasetType"] = "derivative",
-            ["GeneratedBy"] = Product.GeneratedBy(),
-            ["Steps"] = JsonOutput.Strings(steps),
-        }));
+    public static void Write(OutputFolder folder, IEnumerable<string> steps) =>
+        folder.Publish(Path.Combine(folder.Root, FileName), stream => JsonOutput.Write(
+                stream,
+                new JsonObject
+                {
+                    ["Name"] = Title,
+                    ["BIDSVersion"] = "1.10.0",
+                    ["DatasetType"] = "derivative",
+                    ["GeneratedBy"] = Product.GeneratedBy(),
+                    ["Steps"] = JsonOutput.Strings(steps),
+                }
+            ));
 }

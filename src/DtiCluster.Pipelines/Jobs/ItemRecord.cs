@@ -15,7 +15,8 @@ internal sealed record ItemRecord(
     IReadOnlyList<FileStamp> Inputs,
     IReadOnlyList<FileStamp> Outputs,
     OrderedDictionary<string, string> Measures,
-    IReadOnlyList<string> Warnings)
+    IReadOnlyList<string> Warnings
+)
 {
     public const int CurrentFormat = 1;
 
@@ -45,7 +46,8 @@ internal sealed record ItemRecord(
                 ? json.Deserialize(JobJson.Default.ItemRecord)
                 : throw Product.FromNewerVersion(path, format, "Use that version, or choose another output folder.");
         }
-        catch (Exception fault) when (fault is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        catch (Exception fault)
+            when (fault is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             return null;
         }

@@ -21,15 +21,29 @@ internal sealed class JobPlan
         if (request.TileSlices < 1)
         {
             throw new InputException(
-                "--tile-slices", "a tile needs at least one slice", "Give a positive number, or leave the option out.");
+                "--tile-slices",
+                "a tile needs at least one slice",
+                "Give a positive number, or leave the option out."
+            );
         }
-        foreach (string file in Pipeline.Calls.SelectMany(call => call.Files).Where(file => !file.Contains('{', StringComparison.Ordinal)))
+        foreach (
+            string file in Pipeline
+                .Calls.SelectMany(call => call.Files)
+                .Where(file => !file.Contains('{', StringComparison.Ordinal))
+        )
         {
             if (storage.Describe(file).Kind != EntryKind.File)
                 throw new InputException(file, "a step names this file, but it is not there", "Check the path.");
         }
 
-        Cohort = Cohort.Discover(storage, request.Input, Discovery(request) with { Anatomical = Pipeline.IsAnatomical });
+        Cohort = Cohort.Discover(
+            storage,
+            request.Input,
+            Discovery(request) with
+            {
+                Anatomical = Pipeline.IsAnatomical,
+            }
+        );
         DatasetDescription.CheckReplaceable(storage, request.Output);
         Schedule = new(Pipeline);
         CheckCohort(storage, request);
@@ -41,15 +55,16 @@ internal sealed class JobPlan
 
     public Cohort Cohort { get; }
 
-    public static DiscoveryOptions Discovery(JobRequest request) => new()
-    {
-        Mask = request.Mask,
-        Bval = request.Bval,
-        Bvec = request.Bvec,
-        Grad = request.Grad,
-        Participants = request.Participants,
-        Exclude = request.Output,
-    };
+    public static DiscoveryOptions Discovery(JobRequest request) =>
+        new()
+        {
+            Mask = request.Mask,
+            Bval = request.Bval,
+            Bvec = request.Bvec,
+            Grad = request.Grad,
+            Participants = request.Participants,
+            Exclude = request.Output,
+        };
 
     public static ScanPlan PlanScan(IStorage storage, JobRequest request, Scan scan) =>
         new(Pipeline.Parse(request.Steps, request.Output), new ScanSetting(storage, request, scan));
@@ -61,8 +76,8 @@ internal sealed class JobPlan
         foreach (Turn turn in scans.Length > 0 ? Schedule.Barriers : [])
             ((CohortStep)turn.Call.Step).CheckCohort(turn.Call, scans);
 
-        var grids = Schedule.Barriers
-            .Where(turn => turn.Need == CohortNeed.AlignedTensors)
+        var grids = Schedule
+            .Barriers.Where(turn => turn.Need == CohortNeed.AlignedTensors)
             .ToDictionary(turn => turn, _ => new List<(string, Grid)>());
         foreach (Scan scan in grids.Count > 0 ? scans : [])
         {

@@ -29,7 +29,8 @@ internal sealed class OutputFolder(IStorage storage, Job job)
     public string FailureOf(string item) => Path.Combine(Work, "failures", item + ".json");
 
     /// <summary>How an item of a finished stage has ended. Null if even that could not be written.</summary>
-    public ItemRecord? ResultOf(string item) => ItemRecord.Read(storage, FailureOf(item)) ?? ItemRecord.Read(storage, RecordOf(item));
+    public ItemRecord? ResultOf(string item) =>
+        ItemRecord.Read(storage, FailureOf(item)) ?? ItemRecord.Read(storage, RecordOf(item));
 
     public bool HasSucceeded(string item) => ResultOf(item) is { Error: null };
 
@@ -60,14 +61,19 @@ internal sealed class OutputFolder(IStorage storage, Job job)
 
         held?.Dispose();
         storage.Delete(Work);
-        throw new InputException(Root, "another job is writing to this folder", "Wait for it to end, or choose another output folder.");
+        throw new InputException(
+            Root,
+            "another job is writing to this folder",
+            "Wait for it to end, or choose another output folder."
+        );
     }
 
     public InputException Unwritable(Exception fault) =>
         new(
             Root,
             $"results cannot be written there ({fault.Message.TrimEnd('.')})",
-            "Choose a folder that you may write to, on a disk with room.");
+            "Choose a folder that you may write to, on a disk with room."
+        );
 
     public string BeginAttempt(string item)
     {
@@ -131,7 +137,10 @@ internal sealed class OutputFolder(IStorage storage, Job job)
         if (storage.Describe(Work).Kind != EntryKind.Folder)
         {
             throw new InputException(
-                Root, "this job's work folder is gone: another job took over, or it was deleted", "Run the job again.");
+                Root,
+                "this job's work folder is gone: another job took over, or it was deleted",
+                "Run the job again."
+            );
         }
     }
 

@@ -21,7 +21,7 @@ internal sealed class Workload(IStorage storage) : IWorkload
         if (ItemRecord.Read(storage, folder.FailureOf(item.Name)) is { } failure)
             return new(new(ItemStatus.Failed, failure.Error, failure.Warnings), null);
         var planner = new ItemPlanner(storage, job);
-var work = Assignment.Of(item);
+        var work = Assignment.Of(item);
         try
         {
             if (planner.IsMoot(work))
@@ -29,7 +29,8 @@ var work = Assignment.Of(item);
             Item plan = planner.Plan(work);
             ItemRecord? record = ItemRecord.Read(storage, folder.RecordOf(item.Name));
             bool ours = record?.JobId == job.Id;
-            return record is not null
+            return
+                record is not null
                 && (ours || !job.Request.Force)
                 && record.Holds(storage, folder.Root, plan.Recipe, Stamps(folder, plan))
                 && (!item.IsScan || Overview.Suffices(job.Request, record))
@@ -47,7 +48,7 @@ var work = Assignment.Of(item);
     public void Run(Job job, WorkItem item, string attempt, Share share)
     {
         var folder = new OutputFolder(storage, job);
-var work = Assignment.Of(item);
+        var work = Assignment.Of(item);
         Item plan = new ItemPlanner(storage, job).Plan(work);
         FileStamp[] inputs = Stamps(folder, plan);
         using ItemRun run = plan.Start(share, folder.Staging(item.Name, attempt));
@@ -63,14 +64,16 @@ var work = Assignment.Of(item);
             .. run.Findings.Caches.Select(file => Staged(file, CacheFile.PathOf(work.Scan!, file))),
         ];
         using Stream stream = storage.Create(Path.Combine(run.Staging, StagedRecord));
-        new ItemRecord(job.Id, plan.Recipe, inputs, outputs, run.Findings.Measures, run.Findings.Warnings).Write(stream);
+        new ItemRecord(job.Id, plan.Recipe, inputs, outputs, run.Findings.Measures, run.Findings.Warnings).Write(
+            stream
+        );
     }
 
     public Outcome Commit(Job job, WorkItem item, string attempt)
     {
         var folder = new OutputFolder(storage, job);
         string staging = folder.Staging(item.Name, attempt);
-string staged = Path.Combine(staging, StagedRecord);
+        string staged = Path.Combine(staging, StagedRecord);
         ItemRecord record = ItemRecord.Read(storage, staged) ?? throw new StaleAttemptException();
         string[] destinations = [.. record.Outputs.Select(output => Path.Combine(folder.Root, output.Path))];
         if (destinations.Intersect(record.Inputs.Select(input => input.Path)).FirstOrDefault() is { } input)
@@ -79,7 +82,8 @@ string staged = Path.Combine(staging, StagedRecord);
         ItemRecord? earlier = ItemRecord.Read(storage, folder.RecordOf(item.Name));
         if (earlier is not null && Leftovers(job, item, earlier, record) is [var first, ..] leftovers)
         {
-            string warning = $"{leftovers.Length} files of an earlier run, such as {Path.GetFileName(first)}, are no part of this pipeline "
+            string warning =
+                $"{leftovers.Length} files of an earlier run, such as {Path.GetFileName(first)}, are no part of this pipeline "
                 + "and were left as they were. Delete them if you do not need them.";
             record = record with { Leftovers = leftovers, Warnings = [.. record.Warnings, warning] };
             using Stream stream = storage.Create(staged);
@@ -87,7 +91,12 @@ string staged = Path.Combine(staging, StagedRecord);
         }
 
         // Caches that no step needs any more would only fill the disk.
-        foreach (FileStamp cache in earlier?.Outputs.Where(output => IsHidden(output.Path) && output.IsCurrent(storage, folder.Root)) ?? [])
+        foreach (
+            FileStamp cache in earlier?.Outputs.Where(output =>
+                IsHidden(output.Path) && output.IsCurrent(storage, folder.Root)
+            )
+                ?? []
+        )
             storage.Delete(Path.Combine(folder.Root, cache.Path));
         foreach (string parent in destinations.Select(path => Path.GetDirectoryName(path)!).Distinct())
             storage.CreateFolder(parent);
@@ -112,7 +121,10 @@ string staged = Path.Combine(staging, StagedRecord);
             IEnumerable<FileStamp> earlier = ItemRecord.Read(storage, folder.RecordOf(item.Name))?.Outputs ?? [];
             if (earlier.Any(output => !IsHidden(output.Path) && output.IsCurrent(storage, folder.Root)))
                 warnings = ["Its files in the output folder are those of an earlier run, and were left as they were."];
-            folder.Publish(folder.FailureOf(item.Name), (ItemRecord.Failure(job.Id, error) with { Warnings = warnings }).Write);
+            folder.Publish(
+                folder.FailureOf(item.Name),
+                (ItemRecord.Failure(job.Id, error) with { Warnings = warnings }).Write
+            );
         }
         catch (InputException)
         {
@@ -128,13 +140,18 @@ string staged = Path.Combine(staging, StagedRecord);
 
     private static bool IsHidden(string path) => path.StartsWith(OutputFolder.Hidden, StringComparison.Ordinal);
 
-    private FileStamp[] Stamps(OutputFolder folder, Item plan) => [.. plan.Files.Select(file => FileStamp.Of(storage, folder.Root, file))];
+    private FileStamp[] Stamps(OutputFolder folder, Item plan) =>
+        [.. plan.Files.Select(file => FileStamp.Of(storage, folder.Root, file))];
 
     private string[] Leftovers(Job job, WorkItem item, ItemRecord earlier, ItemRecord record) =>
-    [
-        .. earlier.Outputs.Select(output => output.Path).Concat(earlier.Leftovers)
-            .Except(record.Outputs.Select(output => output.Path))
-            .Except(new ItemPlanner(storage, job).WrittenLater(Assignment.Of(item)))
-            .Where(path => !IsHidden(path) && storage.Describe(Path.Combine(job.Request.Output, path)).Kind == EntryKind.File),
-    ];
+        [
+            .. earlier
+                .Outputs.Select(output => output.Path)
+                .Concat(earlier.Leftovers)
+                .Except(record.Outputs.Select(output => output.Path))
+                .Except(new ItemPlanner(storage, job).WrittenLater(Assignment.Of(item)))
+                .Where(path =>
+                    !IsHidden(path) && storage.Describe(Path.Combine(job.Request.Output, path)).Kind == EntryKind.File
+                ),
+        ];
 }

@@ -37,14 +37,19 @@ internal sealed class CoefficientSource : Source
     public override IReadOnlyList<string> Warnings => userMask?.Warnings ?? [];
 
     public override Footprint PlanTensors(StepPlan plan) =>
-        new(Field.BytesToTranspose(Grid.Shape, BiquaternionTransform.Channels) + plan.Channels(8), userMask is null ? 0 : plan.Channels(1));
+        new(
+            Field.BytesToTranspose(Grid.Shape, BiquaternionTransform.Channels) + plan.Channels(8),
+            userMask is null ? 0 : plan.Channels(1)
+        );
 
     public override TensorField ReadTensors(StepContext context)
     {
         Tiles tiles = context.Tiles;
-CoefficientHeader header = file.Header;
+        CoefficientHeader header = file.Header;
         Field mask = tiles.NewField(Grid.Shape, 1);
-        Field spectrum = tiles.Map(Grid.Shape, BiquaternionTransform.Channels, (z, slice) => file.Read(z, slice, mask.Allocate(z)));
+        Field spectrum = tiles.Map(Grid.Shape, BiquaternionTransform.Channels, (z, slice) =>
+            file.Read(z, slice, mask.Allocate(z))
+        );
         Field values = new BiquaternionTransform(header.Axis).Inverse.Apply(tiles, spectrum, channels: 6);
         Field? allowed = userMask is null ? null : ImageTiles.ReadMask(context, userMask, Grid);
         tiles.ForEach(Grid.Shape.Depth, z =>

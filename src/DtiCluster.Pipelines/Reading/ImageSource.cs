@@ -28,7 +28,8 @@ internal sealed class ImageSource(ScanInput input) : Source
     public override Footprint PlanTensors(StepPlan plan) =>
         new(
             ImageTiles.BytesToLoad(input.Image) + plan.Channels(7),
-            (input.Mask is null ? 0 : plan.Channels(1)) + GradientCheck.Bytes(plan));
+            (input.Mask is null ? 0 : plan.Channels(1)) + GradientCheck.Bytes(plan)
+        );
 
     /// <summary>The mask is the finite, non-zero tensors within the user's mask.</summary>
     public override TensorField ReadTensors(StepContext context)
@@ -54,8 +55,17 @@ internal sealed class ImageSource(ScanInput input) : Source
         });
         var field = new TensorField(Grid, tensors, mask) { Interpretation = convention.Explanation };
         return convention.StructureUnit is { } unit
-            ? field with { Model = TensorModel.Structure, Unit = unit }
-            : GradientCheck.Run(context, field, convention.Frame, "Check --tensor-format and the gradient table of the fit");
+            ? field with
+            {
+                Model = TensorModel.Structure,
+                Unit = unit,
+            }
+            : GradientCheck.Run(
+                context,
+                field,
+                convention.Frame,
+                "Check --tensor-format and the gradient table of the fit"
+            );
     }
 
     private static IEnumerable<string> Remarks(TensorConvention convention) =>

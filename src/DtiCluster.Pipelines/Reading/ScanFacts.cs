@@ -19,12 +19,20 @@ internal static class ScanFacts
         if (storage.Describe(request.Input).Kind == EntryKind.Folder || Cohort.IsManifest(request.Input))
         {
             throw new InputException(
-                request.Input, "this is not one image", "To check a whole cohort, use `dticluster run` with --dry-run.");
+                request.Input,
+                "this is not one image",
+                "To check a whole cohort, use `dticluster run` with --dry-run."
+            );
         }
         if (CoefficientFile.IsNamedSo(request.Input))
         {
             Grid grid = CoefficientFile.Open(storage, request.Input).Header.Grid;
-            return [new("File", request.Input), new("Holds", "tensors, as the step compress has stored them"), .. ImageFacts.Of(grid)];
+            return
+            [
+                new("File", request.Input),
+                new("Holds", "tensors, as the step compress has stored them"),
+                .. ImageFacts.Of(grid),
+            ];
         }
 
         var image = Image.Open(storage, request.Input);
@@ -57,7 +65,12 @@ internal static class ScanFacts
         {
             facts.Add(new("Holds", "diffusion-weighted volumes, as it has a gradient table"));
             facts.Add(new("Gradients", input.GradientSource!));
-            facts.Add(new("Shells", string.Join(", ", input.Gradients!.Shells().Select(shell => $"{shell.Volumes} at b = {shell.B:0}"))));
+            facts.Add(
+                new(
+                    "Shells",
+                    string.Join(", ", input.Gradients!.Shells().Select(shell => $"{shell.Volumes} at b = {shell.B:0}"))
+                )
+            );
         }
         else if (input.Kind == ScanKind.Tensors)
         {
@@ -69,13 +82,18 @@ internal static class ScanFacts
         else
             facts.Add(new("Holds", "one volume: a T1 for structure-tensor, or a mask, labels or a map"));
 
-        facts.Add(new("Mask", (input.Mask, input.Kind) switch
-        {
-            ({ } mask, _) when Orientation.Letters(mask.Grid) != Orientation.Letters(input.Image.Grid) =>
-                $"{mask.Path}, reordered from {Orientation.Letters(mask.Grid)}",
-            ({ } mask, _) => mask.Path,
-            (_, ScanKind.Tensors) => "the voxels that are finite and not zero",
-            _ => "none lies beside it, so a job makes its own",
-        }));
+        facts.Add(
+            new(
+                "Mask",
+                (input.Mask, input.Kind) switch
+                {
+                    ({ } mask, _) when Orientation.Letters(mask.Grid) != Orientation.Letters(input.Image.Grid) =>
+                        $"{mask.Path}, reordered from {Orientation.Letters(mask.Grid)}",
+                    ({ } mask, _) => mask.Path,
+                    (_, ScanKind.Tensors) => "the voxels that are finite and not zero",
+                    _ => "none lies beside it, so a job makes its own",
+                }
+            )
+        );
     }
 }

@@ -23,8 +23,8 @@ internal abstract class Source
 
     public static Source Open(IStorage storage, Scan scan, string? tensorFormat) =>
         scan.Problem is null && CoefficientFile.IsNamedSo(scan.Image)
-        ? new CoefficientSource(storage, scan)
-        : new ImageSource(ScanInput.Open(storage, scan, tensorFormat));
+            ? new CoefficientSource(storage, scan)
+            : new ImageSource(ScanInput.Open(storage, scan, tensorFormat));
 
     /// <summary>For a dry run: what a few voxels show beyond the headers. It refuses what the run would refuse.</summary>
     public virtual IEnumerable<string> Inspect() => [];

@@ -6,7 +6,13 @@ using DtiCluster.Rendering.Report;
 namespace DtiCluster.Pipelines.Reporting;
 
 /// <summary>report.html, from the records alone: the pictures that it shows were made by the workers.</summary>
-internal sealed class JobReport(IStorage storage, JobRequest request, JobPlan plan, ScanRow[] rows, GroupRow[] groupRows)
+internal sealed class JobReport(
+    IStorage storage,
+    JobRequest request,
+    JobPlan plan,
+    ScanRow[] rows,
+    GroupRow[] groupRows
+)
 {
     public const string FileName = "report.html";
 
@@ -16,36 +22,55 @@ internal sealed class JobReport(IStorage storage, JobRequest request, JobPlan pl
             ? [$"{FileName} is that of an earlier run. Run without --no-report to bring it up to date."]
             : [];
 
-    public void Write(Stream stream) => ReportPage.Write(stream, new(
-        Path.GetFileName(Path.TrimEndingDirectorySeparator(request.Input)),
-        $"{Product.Name} {Product.Version}",
-        plan.Cohort.Warnings,
-        Quality.MeasuresOf(rows),
-        [.. rows.Select(ScanOf)],
-        [.. groupRows.Select(ResultOf)],
-        MethodsText.Of(plan.Pipeline, rows, groupRows.Where(row => row.Error is not null).Select(row => row.Call))));
+    public void Write(Stream stream) =>
+        ReportPage.Write(
+            stream,
+            new(
+                Path.GetFileName(Path.TrimEndingDirectorySeparator(request.Input)),
+                $"{Product.Name} {Product.Version}",
+                plan.Cohort.Warnings,
+                Quality.MeasuresOf(rows),
+                [.. rows.Select(ScanOf)],
+                [.. groupRows.Select(ResultOf)],
+                MethodsText.Of(
+                    plan.Pipeline,
+                    rows,
+                    groupRows.Where(row => row.Error is not null).Select(row => row.Call)
+                )
+            )
+        );
 
     private static ReportScan ScanOf(ScanRow row) =>
         new(row.Scan.Source, row.Error, row.Warnings, row.Flags, row.Measures, row.Scan.Attributes, Listed(row.Files));
 
     /// <summary>Without caches and sidecars, and as a page addresses them.</summary>
     private static string[] Listed(IReadOnlyList<string> files) =>
-    [
-        .. from file in files
-           where !file.StartsWith(OutputFolder.Hidden, StringComparison.Ordinal)
-           where files.Count == 1 || !file.EndsWith(".json", StringComparison.Ordinal)
-           select file.Replace(Path.DirectorySeparatorChar, '/'),
-    ];
+        [
+            .. from file in files
+            where !file.StartsWith(OutputFolder.Hidden, StringComparison.Ordinal)
+            where files.Count == 1 || !file.EndsWith(".json", StringComparison.Ordinal)
+            select file.Replace(Path.DirectorySeparatorChar, '/'),
+        ];
 
     private ReportResult ResultOf(GroupRow row)
     {
-        string finding = row.Error is null ? row.Measures.GetValueOrDefault(GroupSheets.Finding, $"{row.Call.Step.Account}.") : "";
+        string finding = row.Error is null
+            ? row.Measures.GetValueOrDefault(GroupSheets.Finding, $"{row.Call.Step.Account}.")
+            : "";
         string[][] table = [];
-        if (row.Files.FirstOrDefault(file => file.EndsWith(RegionSummary.Ending, StringComparison.Ordinal)) is { } regions)
+        if (
+            row.Files.FirstOrDefault(file => file.EndsWith(RegionSummary.Ending, StringComparison.Ordinal)) is
+            { } regions
+        )
         {
             table = RegionSummary.Read(storage, Path.Combine(request.Output, regions));
-            finding = "Each region's mean, as the mean ± the standard deviation over the scans. Diffusivities are in mm²/s."
-                + (table.Length > RegionSummary.MostLabels ? $" Only the first {RegionSummary.MostLabels} labels are shown." : "");
+            finding =
+                "Each region's mean, as the mean ± the standard deviation over the scans. Diffusivities are in mm²/s."
+                + (
+                    table.Length > RegionSummary.MostLabels
+                        ? $" Only the first {RegionSummary.MostLabels} labels are shown."
+                        : ""
+                );
         }
 
         return new(MethodsText.Brief(row.Call), row.Error, row.Warnings, finding, table, Listed(row.Files));

@@ -28,27 +28,51 @@ internal static class MapColumns
             return Columns.ColourFa("Colour FA", values);
         if (measure == Measure.RgbL1)
             return Columns.Direction(
-                title, values, Section.Range(tensors.Select(t => t.Maps(Measure.L1))).High, "Brightest at its 99th percentile");
+                title,
+                values,
+                Section.Range(tensors.Select(t => t.Maps(Measure.L1))).High,
+                "Brightest at its 99th percentile"
+            );
 
         string units = power == 0 ? "" : field.Units(power);
-        return Map(title, values, range, measure switch
-        {
-            Measure.Fa or Measure.Vr or Measure.Cl or Measure.Cp or Measure.Cs or Measure.Ca => Columns.Share,
-            Measure.Mode => new(Palettes.Viridis, -1, 1, ""),
-            Measure.Class => new(Palettes.Viridis, 1, 3, ""),
-            >= Measure.Md and <= Measure.L3 when field.Model == TensorModel.Tensor => new(Palettes.Grey, 0, FreeWater, units),
-            _ => ColourBar.Covering(Palettes.Grey, (0, Section.Range(values).High), units),
-        });
+        return Map(
+            title,
+            values,
+            range,
+            measure switch
+            {
+                Measure.Fa or Measure.Vr or Measure.Cl or Measure.Cp or Measure.Cs or Measure.Ca => Columns.Share,
+                Measure.Mode => new(Palettes.Viridis, -1, 1, ""),
+                Measure.Class => new(Palettes.Viridis, 1, 3, ""),
+                >= Measure.Md and <= Measure.L3 when field.Model == TensorModel.Tensor => new(
+                    Palettes.Grey,
+                    0,
+                    FreeWater,
+                    units
+                ),
+                _ => ColourBar.Covering(Palettes.Grey, (0, Section.Range(values).High), units),
+            }
+        );
     }
 
     /// <summary>A map that a step has kept.</summary>
-    public static Column Of(string name, Section[] values, (double, double)? range = null) => name switch
-    {
-        EdgesStep.Map => Map("Edges", values, range, ColourBar.Covering(Palettes.Inferno, (0, Section.Range(values).High), "1/mm")),
-        DiffusionMapStep.Mean =>
-            Map("Diffusion map", values, range, ColourBar.Covering(Palettes.Viridis, Section.Range(values, top: FluidShare), "")),
-        _ => Columns.Coordinates("Coordinates of the diffusion map", values),
-    };
+    public static Column Of(string name, Section[] values, (double, double)? range = null) =>
+        name switch
+        {
+            EdgesStep.Map => Map(
+                "Edges",
+                values,
+                range,
+                ColourBar.Covering(Palettes.Inferno, (0, Section.Range(values).High), "1/mm")
+            ),
+            DiffusionMapStep.Mean => Map(
+                "Diffusion map",
+                values,
+                range,
+                ColourBar.Covering(Palettes.Viridis, Section.Range(values, top: FluidShare), "")
+            ),
+            _ => Columns.Coordinates("Coordinates of the diffusion map", values),
+        };
 
     private static Column Map(string title, Section[] values, (double Low, double High)? range, ColourBar usual) =>
         Columns.Map(title, values, range is { } ends ? usual with { Low = ends.Low, High = ends.High } : usual);

@@ -14,14 +14,17 @@ internal static class MethodsText
         // A fit is implied for diffusion-weighted scans and skipped for tensors, and only a fit leaves a residual.
         ScanRow[] done = [.. rows.Where(row => row.Error is null)];
         int fitted = done.Count(row => row.Measures.ContainsKey("fit_residual"));
-int given = pipeline.IsAnatomical ? 0 : done.Length - fitted;
+        int given = pipeline.IsAnatomical ? 0 : done.Length - fitted;
         if (done.Length == 0)
             return new("No scan could be processed.", [], pipeline.Texts);
         IEnumerable<StepCall> stated = pipeline.Calls[0].Step.Reads is null
             ? pipeline.Calls.Prepend(StepCall.Parse("fit", ""))
             : pipeline.Calls;
         StepCall[] ran = [.. stated.Except(failed).Where(call => call.Step.Reads != ScanKind.Diffusion || fitted > 0)];
-        List<string> references = [.. ran.Where(call => call.Step.Account is not null).SelectMany(call => call.Step.Citations).Distinct()];
+        List<string> references =
+        [
+            .. ran.Where(call => call.Step.Account is not null).SelectMany(call => call.Step.Citations).Distinct(),
+        ];
 
         string?[] sentences =
         [
@@ -36,7 +39,9 @@ int given = pipeline.IsAnatomical ? 0 : done.Length - fitted;
 
     /// <summary>The call, with files by their names alone.</summary>
     public static string Brief(StepCall call) =>
-        call.Files.Aggregate(call.ToString(), (text, file) => text.Replace(file, Path.GetFileName(file), StringComparison.Ordinal));
+        call.Files.Aggregate(call.ToString(), (text, file) =>
+            text.Replace(file, Path.GetFileName(file), StringComparison.Ordinal)
+        );
 
     private static string Were(int scans) => scans == 1 ? "One scan was" : $"{scans} scans were";
 

@@ -20,10 +20,14 @@ namespace DtiCluster.Pipelines.Reporting;
 internal sealed class Overview(ScanRun run, bool secondPass)
 {
     private const string SheetEnding = "overview.jpg";
-private const string ThumbnailEnding = "thumbnail.jpg";
+    private const string ThumbnailEnding = "thumbnail.jpg";
 
     private readonly List<Column> columns = [];
-    private readonly List<string> awaited = [secondPass ? DiffusionMapStep.Coordinates : EdgesStep.Map, DiffusionMapStep.Mean];
+    private readonly List<string> awaited =
+    [
+        secondPass ? DiffusionMapStep.Coordinates : EdgesStep.Map,
+        DiffusionMapStep.Mean,
+    ];
     private Cut[]? cuts;
     private TensorField? first;
     private Panel? thumbnail;
@@ -61,7 +65,9 @@ private const string ThumbnailEnding = "thumbnail.jpg";
             columns.Add(colour with { Title = $"{colour.Title} after {last.History[^1].Split(' ')[0]}" });
         }
 
-        run.Draw(OutputName.Other(SheetEnding, secondPass ? "cohort" : null), stream => Figure.WriteSheet(stream, columns));
+        run.Draw(OutputName.Other(SheetEnding, secondPass ? "cohort" : null), stream =>
+            Figure.WriteSheet(stream, columns)
+        );
         if (thumbnail is not null)
             run.Draw(OutputName.Other(ThumbnailEnding, null), stream => Figure.WriteThumbnail(stream, thumbnail));
     }
@@ -70,7 +76,9 @@ private const string ThumbnailEnding = "thumbnail.jpg";
     {
         Section[] tensors = Sections(field.Grid, field.Values, field.Mask);
         if (columns.Count == 0)
-            columns.Add(Columns.Mask("Mask on the tensors' norm", [.. tensors.Select(section => section.Maps(Measure.Norm))]));
+            columns.Add(
+                Columns.Mask("Mask on the tensors' norm", [.. tensors.Select(section => section.Maps(Measure.Norm))])
+            );
         Column colour = MapColumns.Of(Measure.Rgb, field, tensors);
         columns.AddRange(MapColumns.Of(Measure.Fa, field, tensors), colour, MapColumns.Of(Measure.Md, field, tensors));
         thumbnail = colour.Panels[0];

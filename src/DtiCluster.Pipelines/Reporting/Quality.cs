@@ -15,40 +15,88 @@ internal static class Quality
 
     private static readonly Rule[] Rules =
     [
-        new(new("mask_ml", "Mask", "ml", 1, 0, "The volume that was processed. An adult's brain has about 1,000 to 1,700 ml."))
+        new(
+            new(
+                "mask_ml",
+                "Mask",
+                "ml",
+                1,
+                0,
+                "The volume that was processed. An adult's brain has about 1,000 to 1,700 ml."
+            )
+        )
         {
             Low = "The mask may miss part of the brain, or the scan may not cover it.",
             High = "The mask may take in the scalp or the neck.",
             LeastShare = 0.25,
         },
-        new(new("snr", "SNR", "", 1, 1, "The mean fitted signal at b = 0 over the noise, which is estimated from the fit's residuals."))
+        new(
+            new(
+                "snr",
+                "SNR",
+                "",
+                1,
+                1,
+                "The mean fitted signal at b = 0 over the noise, which is estimated from the fit's residuals."
+            )
+        )
         {
             Low = "Noise inflates FA and scatters the directions.",
             LeastShare = 0.3,
             Limit = (5, double.PositiveInfinity),
         },
-        new(new(
-            "fit_residual", "Residual", "%", 100, 1,
-            "How far the measurements lie from the fit: their root mean square, over the signal at b = 0."))
+        new(
+            new(
+                "fit_residual",
+                "Residual",
+                "%",
+                100,
+                1,
+                "How far the measurements lie from the fit: their root mean square, over the signal at b = 0."
+            )
+        )
         {
             High = "Look for motion, distortion, noise or a wrong gradient table.",
             LeastShare = 0.4,
         },
-        new(new(
-            "dropout_slices", "Dropouts", "", 1, 0,
-            "Slices of single volumes that lost much of their signal, as happens when the head moves."))
+        new(
+            new(
+                "dropout_slices",
+                "Dropouts",
+                "",
+                1,
+                0,
+                "Slices of single volumes that lost much of their signal, as happens when the head moves."
+            )
+        )
         {
             Warned = value => value != "0",
         },
-        new(new("negative_share", "Negative", "%", 100, 1, "Voxels whose tensor has a negative eigenvalue, which diffusion cannot give."))
+        new(
+            new(
+                "negative_share",
+                "Negative",
+                "%",
+                100,
+                1,
+                "Voxels whose tensor has a negative eigenvalue, which diffusion cannot give."
+            )
+        )
         {
             High = "Noise or artefacts outweigh the diffusion signal in those voxels.",
             LeastDistance = 0.03,
             Limit = (0, 0.2),
         },
-        new(new(
-            "gradient_check", "Gradients", "", 1, 0,
-            "Whether fibres run on more smoothly with the gradient table as given than with its axes flipped or swapped."))
+        new(
+            new(
+                "gradient_check",
+                "Gradients",
+                "",
+                1,
+                0,
+                "Whether fibres run on more smoothly with the gradient table as given than with its axes flipped or swapped."
+            )
+        )
         {
             Warned = value => value is not ("ok" or "unclear"),
         },
@@ -58,9 +106,16 @@ internal static class Quality
             High = "Noise or motion can raise it.",
             LeastShare = 0.2,
         },
-        new(new(
-            "md_mean", "MD", "µm²/ms", 1000, 2,
-            "The mean diffusivity in the mask. 1 µm²/ms is 0.001 mm²/s. It falls as the b-value rises."))
+        new(
+            new(
+                "md_mean",
+                "MD",
+                "µm²/ms",
+                1000,
+                2,
+                "The mean diffusivity in the mask. 1 µm²/ms is 0.001 mm²/s. It falls as the b-value rises."
+            )
+        )
         {
             Low = "Check the b-values.",
             High = "Check the b-values and the mask.",
@@ -70,13 +125,20 @@ internal static class Quality
 
     /// <summary>Those that any scan has.</summary>
     public static ReportMeasure[] MeasuresOf(IReadOnlyList<ScanRow> rows) =>
-        [.. Rules.Select(rule => rule.Measure).Where(measure => rows.Any(row => row.Measures.ContainsKey(measure.Column)))];
+        [
+            .. Rules
+                .Select(rule => rule.Measure)
+                .Where(measure => rows.Any(row => row.Measures.ContainsKey(measure.Column))),
+        ];
 
     /// <summary>The rows with their flags.</summary>
     public static ScanRow[] Flag(IReadOnlyList<ScanRow> rows)
     {
         Func<ScanRow, ReportFlag?>[] judges = [.. Rules.Select(rule => Judge(rule, rows))];
-        return [.. rows.Select(row => row with { Flags = [.. judges.Select(judge => judge(row)).OfType<ReportFlag>()] })];
+        return
+        [
+            .. rows.Select(row => row with { Flags = [.. judges.Select(judge => judge(row)).OfType<ReportFlag>()] }),
+        ];
     }
 
     private static Func<ScanRow, ReportFlag?> Judge(Rule rule, IReadOnlyList<ScanRow> rows)
@@ -86,25 +148,39 @@ internal static class Quality
             return row => row.Measures.TryGetValue(column, out string? text) && warned(text) ? new(column, null) : null;
 
         double ValueOf(ScanRow row) =>
-            double.TryParse(row.Measures.GetValueOrDefault(column), CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+            double.TryParse(row.Measures.GetValueOrDefault(column), CultureInfo.InvariantCulture, out double value)
+                ? value
+                : double.NaN;
         double[] values = [.. rows.Select(ValueOf).Where(double.IsFinite)];
         double median = values.Length >= SmallestCohort ? Median(values) : double.NaN;
-        double spread = double.IsNaN(median) ? 0 : OutlierDeviations * Median([.. values.Select(value => Math.Abs(value - median))]);
+        double spread = double.IsNaN(median)
+            ? 0
+            : OutlierDeviations * Median([.. values.Select(value => Math.Abs(value - median))]);
         double usual = Math.Max(spread, Math.Max(rule.LeastShare * Math.Abs(median), rule.LeastDistance));
         ReportFlag? Say(double value, string finding, string? meaning) =>
             meaning is null ? null : new(column, $"{rule.Measure.Label} {rule.Text(value)} is {finding}. {meaning}");
 
-        return row => ValueOf(row) switch
-        {
-            var value when value < median - usual => Say(value, $"far below the cohort's median of {rule.Text(median)}", rule.Low),
-            var value when value > median + usual => Say(value, $"far above the cohort's median of {rule.Text(median)}", rule.High),
-            _ => null,
-        } ?? ValueOf(row) switch
-        {
-            var value when value < rule.Limit.Low => Say(value, $"below {rule.Text(rule.Limit.Low)}", rule.Low),
-            var value when value > rule.Limit.High => Say(value, $"above {rule.Text(rule.Limit.High)}", rule.High),
-            _ => null,
-        };
+        return row =>
+            ValueOf(row) switch
+            {
+                var value when value < median - usual => Say(
+                    value,
+                    $"far below the cohort's median of {rule.Text(median)}",
+                    rule.Low
+                ),
+                var value when value > median + usual => Say(
+                    value,
+                    $"far above the cohort's median of {rule.Text(median)}",
+                    rule.High
+                ),
+                _ => null,
+            }
+            ?? ValueOf(row) switch
+            {
+                var value when value < rule.Limit.Low => Say(value, $"below {rule.Text(rule.Limit.Low)}", rule.Low),
+                var value when value > rule.Limit.High => Say(value, $"above {rule.Text(rule.Limit.High)}", rule.High),
+                _ => null,
+            };
     }
 
     private static double Median(double[] values)

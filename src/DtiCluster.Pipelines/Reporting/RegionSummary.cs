@@ -17,7 +17,12 @@ internal static class RegionSummary
         const string Mean = "_mean";
         using var reader = new StreamReader(storage.OpenRead(path), bufferSize: 1 << 16);
         string[] header = reader.ReadLine()?.Split('\t') ?? [];
-        int[] means = [.. Enumerable.Range(0, header.Length).Where(column => header[column].EndsWith(Mean, StringComparison.Ordinal))];
+        int[] means =
+        [
+            .. Enumerable
+                .Range(0, header.Length)
+                .Where(column => header[column].EndsWith(Mean, StringComparison.Ordinal)),
+        ];
         int labelColumn = Array.IndexOf(header, "label");
         SortedDictionary<int, Moments[]> regions = [];
         while (reader.ReadLine()?.Split('\t') is { } cells)
@@ -32,12 +37,20 @@ internal static class RegionSummary
         }
 
         static string Cell(Moments map) =>
-            map.Count switch { 0 => "n/a", 1 => $"{map.Mean:G4}", _ => $"{map.Mean:G4} ± {map.StandardDeviation:G2}" };
+            map.Count switch
+            {
+                0 => "n/a",
+                1 => $"{map.Mean:G4}",
+                _ => $"{map.Mean:G4} ± {map.StandardDeviation:G2}",
+            };
         return
         [
             ["Label", "Scans", .. means.Select(column => header[column][..^Mean.Length])],
-            .. regions.Take(MostLabels)
-            .Select(string[] (region) => [$"{region.Key}", $"{region.Value[0].Count}", .. region.Value.Select(Cell)]),
+            .. regions
+                .Take(MostLabels)
+                .Select(
+                    string[] (region) => [$"{region.Key}", $"{region.Value[0].Count}", .. region.Value.Select(Cell)]
+                ),
         ];
     }
 }

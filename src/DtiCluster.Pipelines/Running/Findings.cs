@@ -18,7 +18,8 @@ internal sealed class Findings(IEnumerable<string> warnings)
     public List<string> Caches { get; } = [];
 
     /// <summary>A number as the tables have it.</summary>
-    public static string Cell(double value) => double.IsFinite(value) ? value.ToString("G6", CultureInfo.InvariantCulture) : "n/a";
+    public static string Cell(double value) =>
+        double.IsFinite(value) ? value.ToString("G6", CultureInfo.InvariantCulture) : "n/a";
 
     /// <param name="warning">Whole sentences: what was found, and what to do about it.</param>
     public void Warn(string warning)

@@ -8,9 +8,7 @@ namespace DtiCluster.Pipelines.Running;
 internal sealed record OutputImage(string Name, string Description, ImageLayout Layout)
 {
     public OutputImage(string name, string description, int volumes = 1)
-        : this(name, description, new NiftiLayout(volumes))
-    {
-    }
+        : this(name, description, new NiftiLayout(volumes)) { }
 
     public string? Units { get; init; }
 

@@ -21,18 +21,22 @@ internal sealed class ScanPlan
     {
         var schedule = new Schedule(pipeline);
         Setting = setting;
-IsSecondPass = secondPass;
-Turns = secondPass ? schedule.Late : schedule.Turns;
+        IsSecondPass = secondPass;
+        Turns = secondPass ? schedule.Late : schedule.Turns;
         CheckKind(pipeline);
 
         List<string> warnings = [.. setting.Source.Warnings];
-        List<string> files = [.. setting.Source.Files, .. pipeline.Calls.SelectMany(call => call.Files).Select(setting.Expand)];
+        List<string> files =
+        [
+            .. setting.Source.Files,
+            .. pipeline.Calls.SelectMany(call => call.Files).Select(setting.Expand),
+        ];
         grids[0] = setting.Source.Grid;
         long current = 0;
-long kept = 0;
-long divided = 0;
-long each = 0;
-long gathered = 0;
+        long kept = 0;
+        long divided = 0;
+        long each = 0;
+        long gathered = 0;
         foreach (Turn turn in schedule.Turns)
         {
             var plan = new StepPlan(turn.Call, setting, grids[turn.Field], warnings, files);
@@ -53,9 +57,12 @@ long gathered = 0;
         Shape shape = setting.Source.Grid.Shape;
         int? tileSlices = setting.Request.TileSlices;
         bool spread = tileSlices is not null || shape.Voxels >= VoxelsWorthSpreading;
-        Demand = new(divided, each, new TileLayout(shape.Depth, tileSlices, 1).Tiles, spread) { GatheredBytes = gathered };
+        Demand = new(divided, each, new TileLayout(shape.Depth, tileSlices, 1).Tiles, spread)
+        {
+            GatheredBytes = gathered,
+        };
         Warnings = secondPass ? [] : [.. warnings.Distinct()];
-Files = [.. files.Distinct()];
+        Files = [.. files.Distinct()];
     }
 
     public ScanSetting Setting { get; }
@@ -79,7 +86,8 @@ Files = [.. files.Distinct()];
     public Grid GridAt(Turn turn) => grids[turn.Field];
 
     /// <summary>Whether this is a fit of an input that holds tensors already.</summary>
-    public bool OnlyReads(StepCall call) => call.Step.Reads == ScanKind.Diffusion && Setting.Source.Kind == ScanKind.Tensors;
+    public bool OnlyReads(StepCall call) =>
+        call.Step.Reads == ScanKind.Diffusion && Setting.Source.Kind == ScanKind.Tensors;
 
     private void CheckKind(Pipeline pipeline)
     {
@@ -87,10 +95,14 @@ Files = [.. files.Distinct()];
             return;
         throw pipeline.IsAnatomical
             ? new InputException(
-                Setting.Scan.Image, $"{pipeline.Calls[0].Step.Name} needs one 3D image, and this has several volumes", "Give it a T1.")
+                Setting.Scan.Image,
+                $"{pipeline.Calls[0].Step.Name} needs one 3D image, and this has several volumes",
+                "Give it a T1."
+            )
             : new InputException(
                 Setting.Scan.Image,
                 "it is a single 3D image, so it holds neither diffusion-weighted volumes nor tensors",
-                "For a T1, use --pipeline structural.");
+                "For a T1, use --pipeline structural."
+            );
     }
 }

@@ -13,7 +13,12 @@ namespace DtiCluster.Pipelines.Running;
 
 /// <summary>One crew member's way through a scan's steps, and the fields that it holds between them.</summary>
 internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
-    : ItemRun(plan.Setting.Storage, new Tiles(share, plan.Setting.Request.TileSlices), new Findings(plan.Warnings), staging)
+    : ItemRun(
+        plan.Setting.Storage,
+        new Tiles(share, plan.Setting.Request.TileSlices),
+        new Findings(plan.Warnings),
+        staging
+    )
 {
     // With a heap this large, the collector lets hundreds of megabytes of written files lie until long after their step.
     private const long LargeScanBytes = 512 << 20;
@@ -49,7 +54,10 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
                 Resume(turn, context);
             else
                 Advance(turn, context);
-            Tiles.FreeAllBut([.. named.Values.Append(Current!).SelectMany(field => new[] { field.Values, field.Mask }), .. Kept.Values]);
+            Tiles.FreeAllBut([
+                .. named.Values.Append(Current!).SelectMany(field => new[] { field.Values, field.Mask }),
+                .. Kept.Values,
+            ]);
             if (turn.Field == 0)
                 DescribeFirstField(context);
             Overview?.AfterStep();
@@ -98,11 +106,18 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
     private void DescribeFirstField(StepContext context)
     {
         TensorField field = context.Tensors;
-        TensorCensus census = Tiles.Reduce(field.Shape.Depth, z => TensorCensus.Of(field.Values[z], field.Mask[z]), (a, b) => a + b);
+        TensorCensus census = Tiles.Reduce(
+            field.Shape.Depth,
+            z => TensorCensus.Of(field.Values[z], field.Mask[z]),
+            (a, b) => a + b
+        );
         if (census.Voxels == 0)
         {
             throw new InputException(
-                Setting.Scan.Image, "no voxel inside the mask holds usable values", "Check that the image and its mask are not empty.");
+                Setting.Scan.Image,
+                "no voxel inside the mask holds usable values",
+                "Check that the image and its mask are not empty."
+            );
         }
 
         Findings.Measure("voxels", census.Voxels);

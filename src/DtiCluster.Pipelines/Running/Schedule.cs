@@ -33,16 +33,18 @@ internal sealed class Schedule
             ? [StepCall.Parse("fit", ""), .. pipeline.Calls]
             : pipeline.Calls;
         List<Turn> turns = [];
-Dictionary<string, int> named = [];
+        Dictionary<string, int> named = [];
         int made = 0;
-int current = 0;
-bool mapIsLate = false;
+        int current = 0;
+        bool mapIsLate = false;
         foreach (StepCall call in calls)
         {
             current = call.Optional(Step.From) is { } from ? named[from] : current;
             if (call.Step is DiffusionMapStep map)
                 mapIsLate = map.Needs(call) == CohortNeed.TensorsForModel;
-            turns.Add(new(call, current, mapIsLate && (call.Step is DiffusionMapStep || call.Step.NeedsDiffusionMap(call))));
+            turns.Add(
+                new(call, current, mapIsLate && (call.Step is DiffusionMapStep || call.Step.NeedsDiffusionMap(call)))
+            );
             current = call.Step.Effects.HasFlag(StepEffects.MakesTensors) ? ++made : current;
             if (call.Optional(Step.As) is { } name)
                 named[name] = current;

@@ -29,10 +29,15 @@ internal sealed class StepContext(ScanRun run, StepCall call)
     public IDictionary<string, Field> Kept => run.Kept;
 
     /// <summary>The streamlines of the last track step, whole on every member.</summary>
-    public Tractogram? Tractogram { get => run.Tractogram; set => run.Tractogram = value; }
+    public Tractogram? Tractogram
+    {
+        get => run.Tractogram;
+        set => run.Tractogram = value;
+    }
 
     /// <summary>Makes these the current tensors.</summary>
-    public void Replace(TensorField tensors) => run.Current = tensors with { History = [.. tensors.History, call.ToString()] };
+    public void Replace(TensorField tensors) =>
+        run.Current = tensors with { History = [.. tensors.History, call.ToString()] };
 
     /// <summary>The current field in the log domain, as a new field of six-vectors.</summary>
     public Field Logs() => Logs(Tensors);
@@ -40,8 +45,9 @@ internal sealed class StepContext(ScanRun run, StepCall call)
     public Field Logs(TensorField tensors)
     {
         int[] raised = new int[tensors.Shape.Depth];
-        Field logs = Tiles.Map(
-            tensors.Shape, 6, (z, slice) => raised[z] = LogDomain.ToLog(tensors.Values[z], tensors.Mask[z], tensors.Unit, slice));
+        Field logs = Tiles.Map(tensors.Shape, 6, (z, slice) =>
+            raised[z] = LogDomain.ToLog(tensors.Values[z], tensors.Mask[z], tensors.Unit, slice)
+        );
         Findings.Measure("floored_voxels", Tiles.Reduce<long>(raised.Length, z => raised[z], (a, b) => a + b));
         return logs;
     }

@@ -25,13 +25,16 @@ internal sealed class StepOutput(ItemRun run, StepCall call)
         Grid grid = Tensors.Grid;
         ImageLayout[] layouts = [.. images.Select(image => image.Layout)];
         int channels = layouts.Sum(layout => layout.Volumes);
-        byte[][][] blocks = [.. Enumerable.Range(0, layouts.Sum(layout => layout.Series)).Select(_ => new byte[grid.Shape.Depth][])];
+        byte[][][] blocks =
+        [
+            .. Enumerable.Range(0, layouts.Sum(layout => layout.Series)).Select(_ => new byte[grid.Shape.Depth][]),
+        ];
         run.Tiles.ForEach(grid.Shape.Depth, z =>
         {
             using var scratch = new BorrowedSlice(grid.Shape.Width, grid.Shape.Height, channels);
             kernel(z, scratch.Slice);
             int channel = 0;
-int block = 0;
+            int block = 0;
             foreach (ImageLayout layout in layouts)
             {
                 for (int series = 0; series < layout.Series; series++)

@@ -23,7 +23,9 @@ internal sealed record TensorField(Grid Grid, Field Values, Field Mask)
 
     /// <summary>The unit of an eigenvalue to that power, as sidecars state it.</summary>
     public string Units(int power = 1) =>
-        Model == TensorModel.Structure ? "arbitrary" : power == 1 ? "mm^2/s" : $"mm^{2 * power}/s^{power}";
+        Model == TensorModel.Structure ? "arbitrary"
+        : power == 1 ? "mm^2/s"
+        : $"mm^{2 * power}/s^{power}";
 }
 
 /// <summary>What the tensors describe, as the file names have it.</summary>

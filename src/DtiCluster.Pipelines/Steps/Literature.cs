@@ -25,7 +25,8 @@ internal static class Literature
     public const string PermutationTests =
         "Nichols and Holmes (2002). Nonparametric permutation tests for functional neuroimaging: a primer with examples.";
 
-    public const string Biquaternions = "Nand, Hamarneh and Abugharbieh. Diffusion tensor image processing using biquaternions.";
+    public const string Biquaternions =
+        "Nand, Hamarneh and Abugharbieh. Diffusion tensor image processing using biquaternions.";
 
     public const string Homomorphic = "Castaño Moraga, Westin and Ruiz-Alzola. Homomorphic filtering of DT-MRI fields.";
 

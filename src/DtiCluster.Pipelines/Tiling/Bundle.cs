@@ -6,7 +6,8 @@ namespace DtiCluster.Pipelines.Tiling;
 /// <summary>A run of slices' arrays as one part: each array's length in bytes, then its bytes.</summary>
 internal static class Bundle
 {
-    public static ReadOnlyMemory<byte> Pack<T>(T[][] parts, SliceRange slices) where T : unmanaged
+    public static ReadOnlyMemory<byte> Pack<T>(T[][] parts, SliceRange slices)
+        where T : unmanaged
     {
         using var packed = new MemoryStream();
         foreach (int z in slices.Indices)
@@ -19,7 +20,8 @@ internal static class Bundle
         return packed.GetBuffer().AsMemory(0, (int)packed.Length);
     }
 
-    public static void Unpack<T>(ReadOnlySpan<byte> packed, T[][] parts, SliceRange slices) where T : unmanaged
+    public static void Unpack<T>(ReadOnlySpan<byte> packed, T[][] parts, SliceRange slices)
+        where T : unmanaged
     {
         foreach (int z in slices.Indices)
         {

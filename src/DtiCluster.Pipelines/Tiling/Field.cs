@@ -19,11 +19,11 @@ internal sealed class Field : IVolume, IDisposable
     public Field(Shape shape, int channels, MemoryLedger ledger, Field? lender = null)
     {
         Shape = shape;
-Channels = channels;
-this.ledger = ledger;
-this.lender = lender;
+        Channels = channels;
+        this.ledger = ledger;
+        this.lender = lender;
         slices = new Slice?[shape.Depth];
-rented = new float[]?[shape.Depth];
+        rented = new float[]?[shape.Depth];
     }
 
     public Shape Shape { get; }
@@ -31,7 +31,9 @@ rented = new float[]?[shape.Depth];
     public int Channels { get; }
 
     public Slice this[int z] =>
-        slices[z] ?? lender?[z] ?? throw new InvalidOperationException($"Slice {z} is not here: it was not gathered, or has been freed.");
+        slices[z]
+        ?? lender?[z]
+        ?? throw new InvalidOperationException($"Slice {z} is not here: it was not gathered, or has been freed.");
 
     public static long BytesOf(Shape shape, int channels) =>
         sizeof(float) * ((long)Slice.StrideOf(shape.SliceVoxels) * channels + Simd.MostLanes) * shape.Depth;
@@ -57,7 +59,7 @@ rented = new float[]?[shape.Depth];
             if (rented[z] is not { } array)
                 continue;
             slices[z] = null;
-rented[z] = null;
+            rented[z] = null;
             ledger.Add(-sizeof(float) * (long)array.Length);
             SlicePool.Return(array);
         }

@@ -11,7 +11,11 @@ internal readonly struct TileLayout(int depth, int? tileSlices, int members)
     // Enough for the threads of a large machine, and few enough that handing them out costs nothing.
     private const int UsualTiles = 64;
 
-    private readonly int slicesPerTile = Math.Clamp(tileSlices ?? (depth + UsualTiles - 1) / UsualTiles, 1, Math.Max(depth, 1));
+    private readonly int slicesPerTile = Math.Clamp(
+        tileSlices ?? (depth + UsualTiles - 1) / UsualTiles,
+        1,
+        Math.Max(depth, 1)
+    );
 
     public int Tiles => (depth + slicesPerTile - 1) / slicesPerTile;
 

@@ -61,7 +61,8 @@ internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBloc
     public void Compute(Action work) => share.Threads.Run(1, _ => work());
 
     /// <summary>The field with so many slices beyond each end of this member's own.</summary>
-    public Field ExchangeHalos(Field field, int reach) => Gather(field, Own(field.Shape.Depth).Widened(reach, field.Shape.Depth).Indices);
+    public Field ExchangeHalos(Field field, int reach) =>
+        Gather(field, Own(field.Shape.Depth).Widened(reach, field.Shape.Depth).Indices);
 
     /// <summary>The whole field, on every member.</summary>
     public Field GatherAll(Field field) => Gather(field, Enumerable.Range(0, field.Shape.Depth));
@@ -74,7 +75,7 @@ internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBloc
     {
         Field result = NewField(field.Shape, field.Channels, lender: field);
         TileLayout layout = Layout(field.Shape.Depth);
-SliceRange own = Own(field.Shape.Depth);
+        SliceRange own = Own(field.Shape.Depth);
         Want Fetch(int z) => new(layout.HolderOf(z), z, bytes => bytes.CopyTo(result.Allocate(z).Bytes));
         Exchange(z => field[z].Bytes.ToArray(), slices.Distinct().Where(z => !own.Contains(z)).Select(Fetch));
         return result;
@@ -96,12 +97,19 @@ SliceRange own = Own(field.Shape.Depth);
             {
                 byte[] rows = new byte[sizeof(float) * field.Channels * own.Count * width];
                 for (int channel = 0; channel < field.Channels; channel++)
-                    CopyRows(y, channel, MemoryMarshal.Cast<byte, float>(rows.AsSpan())[(channel * own.Count * width)..]);
+                    CopyRows(
+                        y,
+                        channel,
+                        MemoryMarshal.Cast<byte, float>(rows.AsSpan())[(channel * own.Count * width)..]
+                    );
                 return rows;
             },
             from peer in Peers(depth)
             from y in Own(height).Indices
-            select new Want(peer.Member, y, bytes => PlaceRows(MemoryMarshal.Cast<byte, float>(bytes), peer.Slices, result[y])));
+            select new Want(peer.Member, y, bytes =>
+                PlaceRows(MemoryMarshal.Cast<byte, float>(bytes), peer.Slices, result[y])
+            )
+        );
         return result;
 
         void CopyRows(int y, int channel, Span<float> rows)
@@ -113,12 +121,14 @@ SliceRange own = Own(field.Shape.Depth);
         void PlaceRows(ReadOnlySpan<float> rows, SliceRange from, Slice slice)
         {
             for (int channel = 0; channel < slice.Channels; channel++)
-                rows.Slice(channel * from.Count * width, from.Count * width).CopyTo(slice[channel][(from.Start * width)..]);
+                rows.Slice(channel * from.Count * width, from.Count * width)
+                    .CopyTo(slice[channel][(from.Start * width)..]);
         }
     }
 
     /// <summary>Reduce: the values that the kernel gives for each slice, in slice order, on every member.</summary>
-    public T[][] Collect<T>(int depth, Func<int, T[]> kernel) where T : unmanaged
+    public T[][] Collect<T>(int depth, Func<int, T[]> kernel)
+        where T : unmanaged
     {
         var parts = new T[depth][];
         ForEach(depth, z => parts[z] = kernel(z));
@@ -127,8 +137,8 @@ SliceRange own = Own(field.Shape.Depth);
     }
 
     /// <summary>Reduce: one value per slice, combined from the first slice to the last, on every member.</summary>
-    public T Reduce<T>(int depth, Func<int, T> kernel, Func<T, T, T> combine) where T : unmanaged =>
-        Collect<T>(depth, z => [kernel(z)]).Select(part => part[0]).Aggregate(combine);
+    public T Reduce<T>(int depth, Func<int, T> kernel, Func<T, T, T> combine)
+        where T : unmanaged => Collect<T>(depth, z => [kernel(z)]).Select(part => part[0]).Aggregate(combine);
 
     /// <summary>Reduce: the sum of the slices' arrays, which have one length.</summary>
     public double[] Sum(int depth, Func<int, double[]> kernel)
@@ -147,11 +157,14 @@ SliceRange own = Own(field.Shape.Depth);
     /// <summary>
     /// Given this member's entries of an array with one per slice, fetches the rest: on every member, or on the lead only.
     /// </summary>
-    public void Complete<T>(T[][] parts, bool everywhere) where T : unmanaged => Exchange(
-        _ => Bundle.Pack(parts, Own(parts.Length)),
-        from peer in Peers(parts.Length)
-        where everywhere || IsLead
-        select new Want(peer.Member, 0, bytes => Bundle.Unpack(bytes, parts, peer.Slices)));
+    public void Complete<T>(T[][] parts, bool everywhere)
+        where T : unmanaged =>
+        Exchange(
+            _ => Bundle.Pack(parts, Own(parts.Length)),
+            from peer in Peers(parts.Length)
+            where everywhere || IsLead
+            select new Want(peer.Member, 0, bytes => Bundle.Unpack(bytes, parts, peer.Slices))
+        );
 
     /// <summary>A field whose slices the caller allocates.</summary>
     public Field NewField(Shape shape, int channels, Field? lender = null)
@@ -177,9 +190,11 @@ SliceRange own = Own(field.Shape.Depth);
     private TileLayout Layout(int depth) => new(depth, tileSlices, Crew.Size);
 
     /// <summary>The other members that hold any slices.</summary>
-    private IEnumerable<Peer> Peers(int depth) => Enumerable.Range(0, Crew.Size)
-        .Select(member => new Peer(member, Layout(depth).SlicesOf(member)))
-        .Where(peer => peer.Member != Crew.Rank && peer.Slices.Count > 0);
+    private IEnumerable<Peer> Peers(int depth) =>
+        Enumerable
+            .Range(0, Crew.Size)
+            .Select(member => new Peer(member, Layout(depth).SlicesOf(member)))
+            .Where(peer => peer.Member != Crew.Rank && peer.Slices.Count > 0);
 
     private void Exchange(Func<int, ReadOnlyMemory<byte>> offer, IEnumerable<Want> wants)
     {

@@ -62,7 +62,9 @@ internal sealed record Demand(long DividedBytes, long BytesEach, int Tiles, bool
 
     /// <summary>What the member with the most tiles needs, in a crew of that size.</summary>
     public long BytesPerMember(int crewSize) =>
-        BytesEach + DividedBytes / Tiles * ((Tiles + crewSize - 1) / crewSize) + GatheredBytes / crewSize * (crewSize - 1);
+        BytesEach
+        + DividedBytes / Tiles * ((Tiles + crewSize - 1) / crewSize)
+        + GatheredBytes / crewSize * (crewSize - 1);
 }
 
 internal enum ItemStatus

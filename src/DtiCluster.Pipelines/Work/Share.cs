@@ -4,7 +4,12 @@ namespace DtiCluster.Pipelines.Work;
 /// What a worker lends to its share of an item. Every member of the crew runs the same steps in the same order, each on its
 /// own tiles.
 /// </summary>
-internal sealed record Share(ICrew Crew, IComputeThreads Threads, IShareObserver Observer, CancellationToken Cancellation);
+internal sealed record Share(
+    ICrew Crew,
+    IComputeThreads Threads,
+    IShareObserver Observer,
+    CancellationToken Cancellation
+);
 
 /// <summary>The workers that hold one item's tiles.</summary>
 internal interface ICrew

@@ -8,11 +8,20 @@ namespace DtiCluster.Rendering.Charts;
 internal sealed class Chart : IDisposable
 {
     private const int Width = 640;
-private const int Height = 420;
-private const int PixelsPerPoint = 2;
+    private const int Height = 420;
+    private const int PixelsPerPoint = 2;
 
     // Okabe and Ito's colours, which stay apart under colour blindness.
-    private static readonly string[] Palette = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+    private static readonly string[] Palette =
+    [
+        "#0072b2",
+        "#d55e00",
+        "#009e73",
+        "#cc79a7",
+        "#e69f00",
+        "#56b4e9",
+        "#000000",
+    ];
 
     static Chart()
     {
@@ -42,8 +51,8 @@ private const int PixelsPerPoint = 2;
     {
         ScottPlot.Plottables.Scatter curve = Plot.Add.Scatter(x, y);
         curve.LegendText = name;
-curve.LineWidth = 2;
-curve.MarkerSize = markers ? 6 : 0;
+        curve.LineWidth = 2;
+        curve.MarkerSize = markers ? 6 : 0;
         return this;
     }
 
@@ -57,6 +66,7 @@ curve.MarkerSize = markers ? 6 : 0;
         public SKTypeface CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing spacing) =>
             CreateTypeface(fontName, weight >= FontWeight.SemiBold, italic: false);
 
-        public SKTypeface CreateTypeface(string fontName, bool bold, bool italic) => bold ? Typefaces.Bold : Typefaces.Regular;
+        public SKTypeface CreateTypeface(string fontName, bool bold, bool italic) =>
+            bold ? Typefaces.Bold : Typefaces.Regular;
     }
 }

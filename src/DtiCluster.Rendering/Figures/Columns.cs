@@ -22,18 +22,19 @@ internal static class Columns
     {
         var bar = new ColourBar(Palettes.Grey, 0, Math.Max(Section.Range(image).High, float.Epsilon), "");
         var key = new ColourKey("", (Outline.Colour, "Edge of the mask"));
-        return Each(title, key, image, section => [new Raster(cell => bar[section.Values[0][cell]]), new Outline(section.Mask)]);
+        return Each(title, key, image, section =>
+            [new Raster(cell => bar[section.Values[0][cell]]), new Outline(section.Mask)]
+        );
     }
 
     /// <param name="rgb">FA times the first eigenvector's absolute components.</param>
-    public static Column ColourFa(string title, Section[] rgb) => Direction(title, rgb, FullFa, $"Brightest at FA {FullFa}");
+    public static Column ColourFa(string title, Section[] rgb) =>
+        Direction(title, rgb, FullFa, $"Brightest at FA {FullFa}");
 
     public static Column Direction(string title, Section[] rgb, double brightest, string note) =>
-        Each(
-            title,
-            ColourKey.Directions(note),
-            rgb,
-            section => [Raster.OfChannels(section, [(0, brightest), (0, brightest), (0, brightest)])]);
+        Each(title, ColourKey.Directions(note), rgb, section =>
+            [Raster.OfChannels(section, [(0, brightest), (0, brightest), (0, brightest)])]
+        );
 
     /// <summary>Three channels as red, green and blue, each stretched over its own range.</summary>
     public static Column Coordinates(string title, Section[] three)
@@ -44,33 +45,49 @@ internal static class Columns
     }
 
     /// <summary>The values inside their mask, voxel by voxel, over a map of FA.</summary>
-    public static Column Overlay(string title, Section[] fa, Section[] values, ColourBar bar) => new(
-        title, bar,
-        [
-            .. fa.Zip(values, (under, over) => new Panel(under.Cut, Raster.Of(under, Share), Raster.Of(over, bar) with { Smooth = false })),
-        ]);
+    public static Column Overlay(string title, Section[] fa, Section[] values, ColourBar bar) =>
+        new(
+            title,
+            bar,
+            [
+                .. fa.Zip(values, (under, over) =>
+                    new Panel(under.Cut, Raster.Of(under, Share), Raster.Of(over, bar) with { Smooth = false })
+                ),
+            ]
+        );
 
-    public static Column Ellipsoids(string title, Section tensors, bool byDirection) => Each(
-        title,
-        byDirection ? ColourKey.Directions("Grey where FA is low") : Layers.Ellipsoids.ShapeKey,
-        [tensors],
-        section => [Backdrop(section), new Ellipsoids(new Glyphs(section), byDirection)]);
+    public static Column Ellipsoids(string title, Section tensors, bool byDirection) =>
+        Each(
+            title,
+            byDirection ? ColourKey.Directions("Grey where FA is low") : Layers.Ellipsoids.ShapeKey,
+            [tensors],
+            section => [Backdrop(section), new Ellipsoids(new Glyphs(section), byDirection)]
+        );
 
     public static Column Arrows(string title, Section tensors)
     {
-        var (glyphs, bar) = (new Glyphs(tensors), new ColourBar(Palettes.GreenToRed, 0, 1, "Through the plane: linear share × |e₁ · n|"));
-        SKColor Through(int cell) => glyphs[cell] is { } glyph ? bar[Math.Abs(glyph.Arrow(tensors.Cut).Z)] : SKColors.Empty;
+        var (glyphs, bar) = (
+            new Glyphs(tensors),
+            new ColourBar(Palettes.GreenToRed, 0, 1, "Through the plane: linear share × |e₁ · n|")
+        );
+        SKColor Through(int cell) =>
+            glyphs[cell] is { } glyph ? bar[Math.Abs(glyph.Arrow(tensors.Cut).Z)] : SKColors.Empty;
         return Each(title, bar, [tensors], _ => [new Raster(Through) { Smooth = false }, new Arrows(glyphs)]);
     }
 
     /// <param name="reach">How far from the cut, in mm, a tract is still drawn.</param>
-    public static Column Tracts(string title, Section tensors, Tractogram tractogram, double reach) => Each(
-        title,
-        ColourKey.Directions(double.IsFinite(reach) ? $"Within {reach} mm of the slice" : "Seen through the whole volume"),
-        [tensors],
-        section => [Backdrop(section), new Tubes(tractogram, reach)]);
+    public static Column Tracts(string title, Section tensors, Tractogram tractogram, double reach) =>
+        Each(
+            title,
+            ColourKey.Directions(
+                double.IsFinite(reach) ? $"Within {reach} mm of the slice" : "Seen through the whole volume"
+            ),
+            [tensors],
+            section => [Backdrop(section), new Tubes(tractogram, reach)]
+        );
 
-    private static Raster Backdrop(Section tensors) => Raster.Of(tensors.Maps(Measure.Fa), Share with { Palette = Palettes.Dim });
+    private static Raster Backdrop(Section tensors) =>
+        Raster.Of(tensors.Maps(Measure.Fa), Share with { Palette = Palettes.Dim });
 
     private static Column Each(string title, ILegend legend, Section[] sections, Func<Section, ILayer[]> layers) =>
         new(title, legend, [.. sections.Select(section => new Panel(section.Cut, layers(section)))]);

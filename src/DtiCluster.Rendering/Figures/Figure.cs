@@ -17,26 +17,31 @@ internal sealed record Column(string Title, ILegend Legend, Panel[] Panels);
 internal sealed class Figure
 {
     private const float TitleHeight = 34;
-private const float FootHeight = 26;
-private const float Gutter = 18;
+    private const float FootHeight = 26;
+    private const float Gutter = 18;
 
     private readonly IReadOnlyList<Column> columns;
     private readonly float side;
-private readonly float pixelsPerPoint;
-private readonly float pointsPerMm;
+    private readonly float pixelsPerPoint;
+    private readonly float pointsPerMm;
     private readonly float[] rowHeights;
 
     /// <param name="side">The longest side of any panel.</param>
     private Figure(IReadOnlyList<Column> columns, float side, float pixelsPerPoint)
     {
         this.columns = columns;
-this.side = side;
-this.pixelsPerPoint = pixelsPerPoint;
-        pointsPerMm = side / (float)columns.SelectMany(c => c.Panels)
-            .Max(panel => Math.Max(panel.Cut.Window.Width, panel.Cut.Window.Height));
+        this.side = side;
+        this.pixelsPerPoint = pixelsPerPoint;
+        pointsPerMm =
+            side
+            / (float)
+                columns
+                    .SelectMany(c => c.Panels)
+                    .Max(panel => Math.Max(panel.Cut.Window.Width, panel.Cut.Window.Height));
         rowHeights = new float[columns[0].Panels.Length];
         for (int row = 0; row < rowHeights.Length; row++)
-            rowHeights[row] = pointsPerMm * columns.Max(column => (float)column.Panels[row].Cut.Window.Height) + 1.5f * Gutter;
+            rowHeights[row] =
+                pointsPerMm * columns.Max(column => (float)column.Panels[row].Cut.Window.Height) + 1.5f * Gutter;
     }
 
     /// <summary>One large panel, for print.</summary>
@@ -61,7 +66,12 @@ this.pixelsPerPoint = pixelsPerPoint;
         const int Side = 160;
         using SKBitmap bitmap = Blank(Side, Side);
         using (var canvas = new SKCanvas(bitmap))
-            Place(canvas, panel, new(Side / 2f, Side / 2f), Side / (float)Math.Max(panel.Cut.Window.Width, panel.Cut.Window.Height));
+            Place(
+                canvas,
+                panel,
+                new(Side / 2f, Side / 2f),
+                Side / (float)Math.Max(panel.Cut.Window.Width, panel.Cut.Window.Height)
+            );
         WriteJpeg(jpeg, bitmap);
     }
 
@@ -76,7 +86,8 @@ this.pixelsPerPoint = pixelsPerPoint;
     {
         using SKPixmap pixels = bitmap.PeekPixels();
         using SKData data = pixels.Encode(
-            new SKJpegEncoderOptions(92, SKJpegEncoderDownsample.Downsample444, SKJpegEncoderAlphaOption.Ignore))!;
+            new SKJpegEncoderOptions(92, SKJpegEncoderDownsample.Downsample444, SKJpegEncoderAlphaOption.Ignore)
+        )!;
         data.SaveTo(stream);
     }
 
@@ -85,7 +96,7 @@ this.pixelsPerPoint = pixelsPerPoint;
     {
         Window window = panel.Cut.Window;
         float width = perMm * (float)window.Width;
-float height = perMm * (float)window.Height;
+        float height = perMm * (float)window.Height;
         var area = SKRect.Create(centre.X - width / 2, centre.Y - height / 2, width, height);
         canvas.Save();
         canvas.ClipRect(area);
@@ -109,10 +120,9 @@ float height = perMm * (float)window.Height;
 
     private SKBitmap Render()
     {
-        float pitch =
-            side + 2 * Gutter + 14;
-float width = columns.Count * pitch;
-float height = TitleHeight + rowHeights.Sum() + ILegend.Height + FootHeight;
+        float pitch = side + 2 * Gutter + 14;
+        float width = columns.Count * pitch;
+        float height = TitleHeight + rowHeights.Sum() + ILegend.Height + FootHeight;
         SKBitmap bitmap = Blank(width * pixelsPerPoint, height * pixelsPerPoint);
         using var canvas = new SKCanvas(bitmap);
         using var pen = new Pen(canvas);
@@ -120,12 +130,16 @@ float height = TitleHeight + rowHeights.Sum() + ILegend.Height + FootHeight;
         for (int i = 0; i < columns.Count; i++)
         {
             float middle = (i + 0.5f) * pitch;
-float top = TitleHeight;
+            float top = TitleHeight;
             pen.Title(columns[i].Title, middle, TitleHeight / 2 + 1, side);
             for (int row = 0; row < rowHeights.Length; top += rowHeights[row++])
             {
                 Panel panel = columns[i].Panels[row];
-                Letter(pen, Place(canvas, panel, new(middle, top + rowHeights[row] / 2 + Gutter / 4), pointsPerMm), panel.Cut.Plane);
+                Letter(
+                    pen,
+                    Place(canvas, panel, new(middle, top + rowHeights[row] / 2 + Gutter / 4), pointsPerMm),
+                    panel.Cut.Plane
+                );
             }
 
             columns[i].Legend.Draw(pen, middle, top + 2);
@@ -139,7 +153,11 @@ float top = TitleHeight;
     private void DrawFoot(Pen pen, float width, float y)
     {
         pen.Label(
-            string.Join(", ", columns[0].Panels.Select(panel => $"{panel.Cut.Plane} {panel.Cut.Index}")), Gutter, y, SKTextAlign.Left);
+            string.Join(", ", columns[0].Panels.Select(panel => $"{panel.Cut.Plane} {panel.Cut.Index}")),
+            Gutter,
+            y,
+            SKTextAlign.Left
+        );
         double mm = ColourBar.RoundStep(35 / pointsPerMm);
         var bar = new SKRect(width - Gutter - (float)mm * pointsPerMm, y - 1, width - Gutter, y + 1);
         pen.Box(bar);

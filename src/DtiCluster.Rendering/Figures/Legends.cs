@@ -17,7 +17,7 @@ internal interface ILegend
 internal sealed record ColourBar(SKColor[] Palette, double Low, double High, string Units) : ILegend
 {
     private const float Width = 220;
-private const float Thickness = 10;
+    private const float Thickness = 10;
 
     /// <summary>A bar with round ends that covers a range, even one with no width.</summary>
     public static ColourBar Covering(SKColor[] palette, (double Low, double High) range, string units)
@@ -33,7 +33,14 @@ private const float Thickness = 10;
     public static double RoundStep(double least)
     {
         double power = Math.Pow(10, Math.Floor(Math.Log10(least)));
-        return power * (least / power) switch { < 1.001 => 1, < 2.001 => 2, < 5.001 => 5, _ => 10 };
+        return power
+            * (least / power) switch
+            {
+                < 1.001 => 1,
+                < 2.001 => 2,
+                < 5.001 => 5,
+                _ => 10,
+            };
     }
 
     public SKColor this[double value] => Palette[Palettes.Level((value - Low) / (High - Low))];
@@ -44,16 +51,19 @@ private const float Thickness = 10;
         new Pixels(Palette.Length, 1, Palette).Draw(pen.Canvas, bar, smooth: true);
 
         double size = Math.Max(Math.Abs(Low), Math.Abs(High));
-double step = RoundStep((High - Low) / 5);
+        double step = RoundStep((High - Low) / 5);
         int exponent = size is >= 0.05 and < 10_000 ? 0 : 3 * (int)Math.Floor(Math.Log10(2 * size) / 3);
         for (double tick = Math.Ceiling(Low / step - 1e-6); tick <= High / step + 1e-6; tick++)
         {
             float x = bar.Left + (float)((tick * step - Low) / (High - Low)) * Width;
             pen.Box(SKRect.Create(x - 0.5f, bar.Bottom, 1, 4));
             pen.Label(
-                (0 + tick * step / Math.Pow(10, exponent)).ToString("G6", CultureInfo.InvariantCulture).Replace('-', '−'),
+                (0 + tick * step / Math.Pow(10, exponent))
+                    .ToString("G6", CultureInfo.InvariantCulture)
+                    .Replace('-', '−'),
                 x,
-                bar.Bottom + 14);
+                bar.Bottom + 14
+            );
         }
 
         pen.Label(Raised(exponent == 0 ? Units : $"× 10^{exponent} {Units}".TrimEnd()), middle, bar.Bottom + 33);
@@ -63,12 +73,19 @@ double step = RoundStep((High - Low) / 5);
     private static string Raised(string text)
     {
         const string Plain = "-0123456789";
-const string High = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹";
-        return string.Concat(text.Split('^').Select((part, index) =>
-        {
-            int digits = index == 0 ? 0 : part.TakeWhile(Plain.Contains).Count();
-            return string.Concat(part[..digits].Select(c => High[Plain.IndexOf(c, StringComparison.Ordinal)])) + part[digits..];
-        }));
+        const string High = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹";
+        return string.Concat(
+            text.Split('^')
+                .Select(
+                    (part, index) =>
+                    {
+                        int digits = index == 0 ? 0 : part.TakeWhile(Plain.Contains).Count();
+                        return string.Concat(
+                                part[..digits].Select(c => High[Plain.IndexOf(c, StringComparison.Ordinal)])
+                            ) + part[digits..];
+                    }
+                )
+        );
     }
 }
 
@@ -76,8 +93,8 @@ const string High = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹";
 internal sealed record ColourKey(string Note, params (SKColor Colour, string Name)[] Entries) : ILegend
 {
     private const float Swatch = 11;
-private const float AfterSwatch = 5;
-private const float Gap = 14;
+    private const float AfterSwatch = 5;
+    private const float Gap = 14;
 
     public static ColourKey Channels(string note, string red, string green, string blue) =>
         new(note, (new(255, 40, 40), red), (new(40, 220, 40), green), (new(60, 80, 255), blue));
@@ -87,7 +104,7 @@ private const float Gap = 14;
     public void Draw(Pen pen, float middle, float top)
     {
         float x = middle - (Entries.Sum(entry => Swatch + AfterSwatch + pen.WidthOf(entry.Name) + Gap) - Gap) / 2;
-float y = top + 11;
+        float y = top + 11;
         foreach ((SKColor colour, string name) in Entries)
         {
             pen.Box(SKRect.Create(x, y - Swatch / 2, Swatch, Swatch), colour);

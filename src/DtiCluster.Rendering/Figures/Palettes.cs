@@ -33,14 +33,15 @@ internal static class Palettes
 
     private static SKColor[] Sample(ScottPlot.IColormap map) => Table(share => new(map.GetColor(share).ARGB));
 
-    private static SKColor[] Blend(params SKColor[] stops) => Table(share =>
-    {
-        int before = Math.Min((int)(share * (stops.Length - 1)), stops.Length - 2);
-        SKColor a = stops[before];
-SKColor b = stops[before + 1];
-double t = share * (stops.Length - 1) - before;
-        return Rgb(((1 - t) * new Vec3(a.Red, a.Green, a.Blue) + t * new Vec3(b.Red, b.Green, b.Blue)) / 255);
-    });
+    private static SKColor[] Blend(params SKColor[] stops) =>
+        Table(share =>
+        {
+            int before = Math.Min((int)(share * (stops.Length - 1)), stops.Length - 2);
+            SKColor a = stops[before];
+            SKColor b = stops[before + 1];
+            double t = share * (stops.Length - 1) - before;
+            return Rgb(((1 - t) * new Vec3(a.Red, a.Green, a.Blue) + t * new Vec3(b.Red, b.Green, b.Blue)) / 255);
+        });
 
     private static SKColor[] Table(Func<double, SKColor> colourAt)
     {

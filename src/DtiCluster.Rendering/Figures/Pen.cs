@@ -10,7 +10,7 @@ internal sealed class Pen(SKCanvas canvas) : IDisposable
 
     private readonly SKPaint paint = new() { IsAntialias = true };
     private readonly SKFont regular = FontOf(Typefaces.Regular, 13);
-private readonly SKFont bold = FontOf(Typefaces.Bold, 16);
+    private readonly SKFont bold = FontOf(Typefaces.Bold, 16);
 
     public SKCanvas Canvas => canvas;
 
@@ -22,7 +22,8 @@ private readonly SKFont bold = FontOf(Typefaces.Bold, 16);
     }
 
     /// <param name="y">The middle of the capitals.</param>
-    public void Label(string text, float x, float y, SKTextAlign align = SKTextAlign.Center) => Write(text, x, y, align, regular, Ink);
+    public void Label(string text, float x, float y, SKTextAlign align = SKTextAlign.Center) =>
+        Write(text, x, y, align, regular, Ink);
 
     public float WidthOf(string label) => regular.MeasureText(label);
 
@@ -40,7 +41,12 @@ private readonly SKFont bold = FontOf(Typefaces.Bold, 16);
     }
 
     private static SKFont FontOf(SKTypeface typeface, float size) =>
-        new(typeface, size) { Subpixel = true, LinearMetrics = true, Hinting = SKFontHinting.None };
+        new(typeface, size)
+        {
+            Subpixel = true,
+            LinearMetrics = true,
+            Hinting = SKFontHinting.None,
+        };
 
     private void Write(string text, float x, float y, SKTextAlign align, SKFont font, SKColor colour)
     {

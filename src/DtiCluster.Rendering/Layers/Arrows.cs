@@ -11,7 +11,7 @@ internal sealed class Arrows(Glyphs glyphs) : ILayer
 {
     // In cells. Segments of white matter, whose linear share is about 0.7, then just meet.
     private const double Longest = 1.4;
-private const double Thickness = 0.16;
+    private const double Thickness = 0.16;
 
     public void Draw(SKCanvas canvas, Cut cut, double pixelsPerMm)
     {
@@ -19,8 +19,8 @@ private const double Thickness = 0.16;
         foreach ((Glyph glyph, Vec3 centre, double room) in glyphs.Placed(pixelsPerMm))
         {
             Vec3 half = Longest * room / 2 * glyph.Arrow(cut);
-Vec3 from = centre - half;
-Vec3 to = centre + half;
+            Vec3 from = centre - half;
+            Vec3 to = centre + half;
             paint.StrokeWidth = (float)(Thickness * room);
             canvas.DrawLine((float)from.X, (float)from.Y, (float)to.X, (float)to.Y, paint);
         }

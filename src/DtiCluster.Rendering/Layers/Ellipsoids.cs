@@ -9,25 +9,33 @@ namespace DtiCluster.Rendering.Layers;
 internal sealed class Ellipsoids(Glyphs glyphs, bool byDirection) : ILayer
 {
     private const double SphereOpacity = 0.6;
-private const double ThinnestAxis = 0.12;
-private const double Oversampling = 2;
+    private const double ThinnestAxis = 0.12;
+    private const double Oversampling = 2;
 
     private static readonly Vec3 Blue = new(0.2, 0.5, 1);
-private static readonly Vec3 Yellow = new(1, 0.84, 0.1);
-private static readonly Vec3 Grey = new(0.55, 0.55, 0.55);
+    private static readonly Vec3 Yellow = new(1, 0.84, 0.1);
+    private static readonly Vec3 Grey = new(0.55, 0.55, 0.55);
 
-    public static ColourKey ShapeKey => new(
-        "Axes in the ratio of the eigenvalues; size has no meaning",
-        (Palettes.Rgb(Blue), "Linear"),
-        (Palettes.Rgb(Yellow), "Planar"),
-        (Palettes.Rgb(SphereOpacity * Yellow), "Spherical (translucent)"));
+    public static ColourKey ShapeKey =>
+        new(
+            "Axes in the ratio of the eigenvalues; size has no meaning",
+            (Palettes.Rgb(Blue), "Linear"),
+            (Palettes.Rgb(Yellow), "Planar"),
+            (Palettes.Rgb(SphereOpacity * Yellow), "Spherical (translucent)")
+        );
 
     public void Draw(SKCanvas canvas, Cut cut, double pixelsPerMm)
     {
         double perMm = Oversampling * pixelsPerMm;
         var pixels = Pixels.Over(cut.Window, perMm);
         foreach ((Glyph glyph, Vec3 centre, double room) in glyphs.Placed(pixelsPerMm))
-            Cast(pixels, glyph, cut, perMm * (centre - new Vec3(cut.Window.Left, cut.Window.Top, 0)), perMm * room * glyph.Length / 2);
+            Cast(
+                pixels,
+                glyph,
+                cut,
+                perMm * (centre - new Vec3(cut.Window.Left, cut.Window.Top, 0)),
+                perMm * room * glyph.Length / 2
+            );
         pixels.Draw(canvas, cut.Window, perMm);
     }
 
@@ -36,8 +44,7 @@ private static readonly Vec3 Grey = new(0.55, 0.55, 0.55);
         // The surface is pᵀ Q p = 1, and its normal Q p. Along a ray in z that is a quadratic equation.
         double Term(double ratio) => Math.Pow(radius * Math.Max(ratio, ThinnestAxis), -2);
         Matrix3 axes = cut.ToScreen * glyph.Axes;
-Matrix3 q = axes * Matrix3.Diagonal(
-            Term(1), Term(glyph.Ratios.Y), Term(glyph.Ratios.Z)) * axes.Transposed;
+        Matrix3 q = axes * Matrix3.Diagonal(Term(1), Term(glyph.Ratios.Y), Term(glyph.Ratios.Z)) * axes.Transposed;
         (Vec3 colour, double opacity) = LookOf(glyph);
         for (int y = Math.Max(0, (int)(centre.Y - radius)); y < Math.Min(pixels.Height, centre.Y + radius); y++)
         {

@@ -30,7 +30,9 @@ internal sealed class Glyphs(Section tensors)
     // In fewer pixels a glyph's shape cannot be made out.
     private const double LeastPixels = 12;
 
-    private readonly Slice maps = tensors.Maps(Measure.L1, Measure.L2, Measure.L3, Measure.V1, Measure.V2, Measure.V3, Measure.Fa).Values;
+    private readonly Slice maps = tensors
+        .Maps(Measure.L1, Measure.L2, Measure.L3, Measure.V1, Measure.V2, Measure.V3, Measure.Fa)
+        .Values;
 
     /// <summary>Null outside the mask, and where no eigenvalue is positive.</summary>
     public Glyph? this[int cell]
@@ -38,7 +40,9 @@ internal sealed class Glyphs(Section tensors)
         get
         {
             Vec3 Three(int first) => new(maps[first][cell], maps[first + 1][cell], maps[first + 2][cell]);
-            return maps[0][cell] > 0 ? new(Three(0) / maps[0][cell], new(Three(3), Three(6), Three(9)), maps[12][cell]) : null;
+            return maps[0][cell] > 0
+                ? new(Three(0) / maps[0][cell], new(Three(3), Three(6), Three(9)), maps[12][cell])
+                : null;
         }
     }
 
@@ -48,9 +52,9 @@ internal sealed class Glyphs(Section tensors)
     public IEnumerable<(Glyph Glyph, Vec3 Centre, double Room)> Placed(double pixelsPerMm)
     {
         Cut cut = tensors.Cut;
-Vec3 cell = tensors.Cut.Cell;
+        Vec3 cell = tensors.Cut.Cell;
         int across = (int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.X);
-int down = (int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.Y);
+        int down = (int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.Y);
         double room = Math.Min(across * cell.X, down * cell.Y);
         Window reach = cut.Window.Widened(room);
         for (int row = 0; row < cut.Rows; row += down)
@@ -58,7 +62,8 @@ int down = (int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.Y);
             for (int column = 0; column < cut.Columns; column += across)
             {
                 var centre = new Vec3((column + 0.5) * cell.X, (row + 0.5) * cell.Y, 0);
-                bool seen = centre.X > reach.Left && centre.X < reach.Right && centre.Y > reach.Top && centre.Y < reach.Bottom;
+                bool seen =
+                    centre.X > reach.Left && centre.X < reach.Right && centre.Y > reach.Top && centre.Y < reach.Bottom;
                 if (seen && this[row * cut.Columns + column] is { } glyph)
                     yield return (glyph, centre, room);
             }

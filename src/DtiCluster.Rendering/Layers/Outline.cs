@@ -12,9 +12,14 @@ internal sealed class Outline(Slice mask) : ILayer
     public void Draw(SKCanvas canvas, Cut cut, double pixelsPerMm)
     {
         bool Inside(int x, int y) => (uint)x < cut.Columns && (uint)y < cut.Rows && mask[0][y * cut.Columns + x] > 0;
-        using var paint = new SKPaint { Color = Colour, StrokeWidth = (float)(1 / pixelsPerMm), StrokeCap = SKStrokeCap.Square };
+        using var paint = new SKPaint
+        {
+            Color = Colour,
+            StrokeWidth = (float)(1 / pixelsPerMm),
+            StrokeCap = SKStrokeCap.Square,
+        };
         float width = (float)cut.Cell.X;
-float height = (float)cut.Cell.Y;
+        float height = (float)cut.Cell.Y;
         for (int y = 0; y <= cut.Rows; y++)
         {
             for (int x = 0; x <= cut.Columns; x++)

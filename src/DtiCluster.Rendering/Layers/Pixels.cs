@@ -11,13 +11,17 @@ internal sealed record Pixels(int Width, int Height, SKColor[] Colours)
     public static Pixels Over(Window window, double perMm)
     {
         int width = (int)Math.Ceiling(window.Width * perMm);
-int height = (int)Math.Ceiling(window.Height * perMm);
+        int height = (int)Math.Ceiling(window.Height * perMm);
         return new(width, height, new SKColor[width * height]);
     }
 
     /// <summary>Draws an image that <see cref="Over"/> made.</summary>
     public void Draw(SKCanvas canvas, Window window, double perMm) =>
-        Draw(canvas, SKRect.Create((float)window.Left, (float)window.Top, (float)(Width / perMm), (float)(Height / perMm)), smooth: true);
+        Draw(
+            canvas,
+            SKRect.Create((float)window.Left, (float)window.Top, (float)(Width / perMm), (float)(Height / perMm)),
+            smooth: true
+        );
 
     public void Draw(SKCanvas canvas, SKRect area, bool smooth)
     {

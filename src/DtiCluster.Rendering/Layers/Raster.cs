@@ -15,7 +15,9 @@ internal sealed record Raster(Func<int, SKColor> ColourOf) : ILayer
     public static Raster OfChannels(Section section, (double Low, double High)[] ranges)
     {
         byte Level(int channel, int cell) =>
-            Palettes.Level((section.Values[channel][cell] - ranges[channel].Low) / (ranges[channel].High - ranges[channel].Low));
+            Palettes.Level(
+                (section.Values[channel][cell] - ranges[channel].Low) / (ranges[channel].High - ranges[channel].Low)
+            );
         return Masked(section, cell => new(Level(0, cell), Level(1, cell), Level(2, cell)));
     }
 

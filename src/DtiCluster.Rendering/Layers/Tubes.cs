@@ -28,9 +28,15 @@ internal sealed class Tubes(Tractogram tractogram, double reach) : ILayer
             for (int i = 1; i < line.Length; i++)
             {
                 Vec3 from = cut.Project(line[i - 1]) - corner;
-Vec3 to = cut.Project(line[i]) - corner;
+                Vec3 to = cut.Project(line[i]) - corner;
                 if (Math.Abs(from.Z + to.Z) / 2 <= reach)
-                    Segment(pixels, nearest, perMm * from, perMm * to, Palettes.OfDirection((line[i] - line[i - 1]).Unit));
+                    Segment(
+                        pixels,
+                        nearest,
+                        perMm * from,
+                        perMm * to,
+                        Palettes.OfDirection((line[i] - line[i - 1]).Unit)
+                    );
             }
         }
 
@@ -41,8 +47,8 @@ Vec3 to = cut.Project(line[i]) - corner;
     private static void Segment(Pixels pixels, float[] nearest, Vec3 from, Vec3 to, Vec3 colour)
     {
         Vec3 run = to - from;
-Vec3 side = new Vec3(-run.Y, run.X, 0).Unit;
-Vec3 front = run.Unit.Cross(side);
+        Vec3 side = new Vec3(-run.Y, run.X, 0).Unit;
+        Vec3 front = run.Unit.Cross(side);
         bool steep = Math.Abs(run.Y) > Math.Abs(run.X);
         (int along, int across) = steep ? (1, 0) : (0, 1);
         if (run[along] == 0)
@@ -57,8 +63,12 @@ Vec3 front = run.Unit.Cross(side);
 
         (int length, int breadth) = steep ? (pixels.Height, pixels.Width) : (pixels.Width, pixels.Height);
         double lean = side[across];
-double half = Radius / Math.Abs(lean);
-        for (int u = (int)Math.Max(0, Math.Min(from[along], to[along])); u < Math.Min(length, Math.Max(from[along], to[along])); u++)
+        double half = Radius / Math.Abs(lean);
+        for (
+            int u = (int)Math.Max(0, Math.Min(from[along], to[along]));
+            u < Math.Min(length, Math.Max(from[along], to[along]));
+            u++
+        )
         {
             Vec3 axis = from + Math.Clamp((u + 0.5 - from[along]) / run[along], 0, 1) * run;
             double middle = axis[across];
@@ -68,10 +78,10 @@ double half = Radius / Math.Abs(lean);
                 double offset = (v + 0.5 - middle) * lean;
                 float depth = (float)(axis.Z - Math.Abs(offset));
                 if (depth > nearest[pixel])
-                    {
-nearest[pixel] = depth;
-pixels.Colours[pixel] = shades[Math.Clamp((int)(offset + Radius + 0.5), 0, 2 * Radius)];
-}
+                {
+                    nearest[pixel] = depth;
+                    pixels.Colours[pixel] = shades[Math.Clamp((int)(offset + Radius + 0.5), 0, 2 * Radius)];
+                }
             }
         }
     }

@@ -10,11 +10,19 @@ internal sealed record ReportData(
     IReadOnlyList<ReportMeasure> Measures,
     IReadOnlyList<ReportScan> Scans,
     IReadOnlyList<ReportResult> Results,
-    ReportMethods Methods);
+    ReportMethods Methods
+);
 
 /// <summary>A column of cohort.tsv that tells of a scan's quality.</summary>
 /// <param name="Factor">What its values are multiplied by to be in <paramref name="Unit"/>.</param>
-internal sealed record ReportMeasure(string Column, string Label, string Unit, double Factor, int Decimals, string Help);
+internal sealed record ReportMeasure(
+    string Column,
+    string Label,
+    string Unit,
+    double Factor,
+    int Decimals,
+    string Help
+);
 
 internal sealed record ReportScan(
     string Source,
@@ -23,21 +31,29 @@ internal sealed record ReportScan(
     IReadOnlyList<ReportFlag> Flags,
     IReadOnlyDictionary<string, string> Measures,
     IReadOnlyDictionary<string, string> Attributes,
-    IReadOnlyList<string> Files);
+    IReadOnlyList<string> Files
+);
 
 /// <param name="Reason">Null where one of the scan's warnings gives it.</param>
 internal sealed record ReportFlag(string Column, string? Reason);
 
 /// <summary>What a cohort step found.</summary>
 internal sealed record ReportResult(
-    string Title, string? Error, IReadOnlyList<string> Warnings, string Summary, IReadOnlyList<string[]> Table,
-    IReadOnlyList<string> Files);
+    string Title,
+    string? Error,
+    IReadOnlyList<string> Warnings,
+    string Summary,
+    IReadOnlyList<string[]> Table,
+    IReadOnlyList<string> Files
+);
 
 /// <param name="Steps">As they can be given to --step.</param>
 internal sealed record ReportMethods(string Paragraph, IReadOnlyList<string> References, IReadOnlyList<string> Steps);
 
 // The default encoder escapes <, > and &, so no text can end the script element that holds the data.
 [JsonSourceGenerationOptions(
-    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, GenerationMode = JsonSourceGenerationMode.Serialization)]
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    GenerationMode = JsonSourceGenerationMode.Serialization
+)]
 [JsonSerializable(typeof(ReportData))]
 internal sealed partial class ReportJson : JsonSerializerContext;

@@ -9,11 +9,23 @@ namespace DtiCluster.Rendering.Report;
 internal static class ReportPage
 {
     // A page that was opened from disk may not import modules, so they are joined into one, each after those that it needs.
-    private static readonly string[] Modules = ["dom.js", "data.js", "plot.js", "table.js", "cohort.js", "scan.js", "main.js"];
+    private static readonly string[] Modules =
+    [
+        "dom.js",
+        "data.js",
+        "plot.js",
+        "table.js",
+        "cohort.js",
+        "scan.js",
+        "main.js",
+    ];
 
     public static void Write(Stream stream, ReportData data)
     {
-        string script = string.Join('\n', Modules.SelectMany(Lines).Where(line => !line.StartsWith("import ", StringComparison.Ordinal)));
+        string script = string.Join(
+            '\n',
+            Modules.SelectMany(Lines).Where(line => !line.StartsWith("import ", StringComparison.Ordinal))
+        );
         string[] around = string.Join('\n', Lines("report.html"))
             .Replace("/* style */", string.Join('\n', Lines("report.css")), StringComparison.Ordinal)
             .Replace("/* script */", script, StringComparison.Ordinal)

@@ -19,17 +19,23 @@ internal sealed record Cut
     {
         (Vec3 right, Vec3 down, Vec3 nearer) = Orientation.Of(grid, plane);
         Grid = grid;
-Plane = plane;
-Index = index;
+        Plane = plane;
+        Index = index;
         var size = new Vec3(grid.Shape.Width, grid.Shape.Height, grid.Shape.Depth);
         Columns = (int)Math.Abs(right.Dot(size));
-Rows = (int)Math.Abs(down.Dot(size));
-        Cell = new(Math.Abs(right.Dot(grid.Spacing)), Math.Abs(down.Dot(grid.Spacing)), Math.Abs(nearer.Dot(grid.Spacing)));
+        Rows = (int)Math.Abs(down.Dot(size));
+        Cell = new(
+            Math.Abs(right.Dot(grid.Spacing)),
+            Math.Abs(down.Dot(grid.Spacing)),
+            Math.Abs(nearer.Dot(grid.Spacing))
+        );
 
         // An axis that runs against the screen's starts from its last voxel.
         static Vec3 From(Vec3 axis, int count) => axis.X + axis.Y + axis.Z < 0 ? (1 - count) * axis : default;
         ToVoxel = new(
-            new(right, down, nearer), From(right, Columns) + From(down, Rows) + index * (nearer.X + nearer.Y + nearer.Z) * nearer);
+            new(right, down, nearer),
+            From(right, Columns) + From(down, Rows) + index * (nearer.X + nearer.Y + nearer.Z) * nearer
+        );
         toCell = (grid.ToWorld * ToVoxel).Inverse;
         ToScreen = (grid.VoxelFrame * ToVoxel.Linear).Transposed;
         Window = new(0, 0, Columns * Cell.X, Rows * Cell.Y);
@@ -64,13 +70,17 @@ Rows = (int)Math.Abs(down.Dot(size));
         Orientation axes = Orientation.Of(grid, plane);
         var cut = new Cut(grid, plane, (int)Math.Abs(Math.Floor(axes.Nearer.Dot(voxel) + 0.5)));
         Vec3 a = cut.Project(grid.ToWorld * mask.Least);
-Vec3 b = cut.Project(grid.ToWorld * mask.Most);
+        Vec3 b = cut.Project(grid.ToWorld * mask.Most);
         var box = new Window(Math.Min(a.X, b.X), Math.Min(a.Y, b.Y), Math.Max(a.X, b.X), Math.Max(a.Y, b.Y));
         return cut with { Window = box.Widened(Math.Max(cut.Cell.X, cut.Cell.Y) / 2 + Margin * (a - b).Length) };
     }
 
     public static Cut[] ThreePlanes(Grid grid, Vec3 voxel, Extent mask) =>
-        [Through(grid, Plane.Axial, voxel, mask), Through(grid, Plane.Coronal, voxel, mask), Through(grid, Plane.Sagittal, voxel, mask)];
+        [
+            Through(grid, Plane.Axial, voxel, mask),
+            Through(grid, Plane.Coronal, voxel, mask),
+            Through(grid, Plane.Sagittal, voxel, mask),
+        ];
 
     /// <summary>Where a world point lies in the cut, and how far in front of it.</summary>
     public Vec3 Project(Vec3 world)
@@ -115,30 +125,31 @@ Vec3 b = cut.Project(grid.ToWorld * mask.Most);
         return joined;
     }
 
-    public Slice Take(IVolume volume) => Join([.. Enumerable.Range(0, volume.Shape.Depth).Select(z => Piece(z, volume[z]))]);
+    public Slice Take(IVolume volume) =>
+        Join([.. Enumerable.Range(0, volume.Shape.Depth).Select(z => Piece(z, volume[z]))]);
 
     /// <summary>The cells that lie in slice z, and the place of each in that slice.</summary>
     private (int[] Cells, int[] Voxels) Match(int z)
     {
         Vec3 right = ToVoxel.Linear.X;
-Vec3 down = ToVoxel.Linear.Y;
-Vec3 corner = ToVoxel.Offset;
+        Vec3 down = ToVoxel.Linear.Y;
+        Vec3 corner = ToVoxel.Offset;
         int line = (int)Math.Abs(z - corner.Z);
         (int firstColumn, int columns) = right.Z != 0 ? (line, 1) : (0, Touches(z) ? Columns : 0);
         (int firstRow, int rows) = down.Z != 0 ? (line, 1) : (0, Rows);
         int InSlice(Vec3 voxel) => (int)voxel.X + (int)voxel.Y * Grid.Shape.Width;
         int start = InSlice(corner);
-int perColumn = InSlice(right);
-int perRow = InSlice(down);
+        int perColumn = InSlice(right);
+        int perRow = InSlice(down);
 
         int[] cells = new int[columns * rows];
-int[] voxels = new int[cells.Length];
+        int[] voxels = new int[cells.Length];
         for (int i = 0; i < cells.Length; i++)
         {
             int column = firstColumn + i % columns;
-int row = firstRow + i / columns;
+            int row = firstRow + i / columns;
             cells[i] = row * Columns + column;
-voxels[i] = start + column * perColumn + row * perRow;
+            voxels[i] = start + column * perColumn + row * perRow;
         }
 
         return (cells, voxels);

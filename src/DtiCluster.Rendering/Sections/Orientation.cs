@@ -15,20 +15,33 @@ internal enum Plane
 /// </summary>
 internal readonly record struct Orientation(Vec3 Right, Vec3 Down, Vec3 Nearer)
 {
-    private static readonly int[][] AxisOrders = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
+    private static readonly int[][] AxisOrders =
+    [
+        [0, 1, 2],
+        [0, 2, 1],
+        [1, 0, 2],
+        [1, 2, 0],
+        [2, 0, 1],
+        [2, 1, 0],
+    ];
 
     /// <summary>The voxel axis that crosses the plane.</summary>
-    public int SliceAxis => Nearer.X != 0 ? 0 : Nearer.Y != 0 ? 1 : 2;
+    public int SliceAxis =>
+        Nearer.X != 0 ? 0
+        : Nearer.Y != 0 ? 1
+        : 2;
 
     /// <summary>An oblique grid is not resampled: each anatomical direction gets the voxel axis that is nearest to it.</summary>
     public static Orientation Of(Grid grid, Plane plane)
     {
         Matrix3 frame = grid.VoxelFrame;
-        int[] order = AxisOrders.MaxBy(axes => Math.Abs(frame[0, axes[0]]) + Math.Abs(frame[1, axes[1]]) + Math.Abs(frame[2, axes[2]]))!;
+        int[] order = AxisOrders.MaxBy(axes =>
+            Math.Abs(frame[0, axes[0]]) + Math.Abs(frame[1, axes[1]]) + Math.Abs(frame[2, axes[2]])
+        )!;
         Vec3 Along(int world) => (frame[world, order[world]] < 0 ? -1 : 1) * Matrix3.Identity.Column(order[world]);
         Vec3 right = Along(0);
-Vec3 anterior = Along(1);
-Vec3 superior = Along(2);
+        Vec3 anterior = Along(1);
+        Vec3 superior = Along(2);
         return plane switch
         {
             Plane.Axial => new(-right, -anterior, -superior),
@@ -38,5 +51,11 @@ Vec3 superior = Along(2);
     }
 
     /// <summary>The letters for a picture's left, right and top edges.</summary>
-    public static string Letters(Plane plane) => plane switch { Plane.Axial => "RLA", Plane.Coronal => "RLS", _ => "APS" };
+    public static string Letters(Plane plane) =>
+        plane switch
+        {
+            Plane.Axial => "RLA",
+            Plane.Coronal => "RLS",
+            _ => "APS",
+        };
 }

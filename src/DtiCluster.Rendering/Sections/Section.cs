@@ -16,7 +16,8 @@ internal sealed record Section(Cut Cut, Slice Values, Slice Mask)
     }
 
     /// <summary>Maps of a section of tensors, channel after channel. Vectors stay in world axes.</summary>
-    public Section Maps(params Measure[] measures) => Maps(new TensorMaps(measures), measures.Sum(TensorMaps.ChannelsOf));
+    public Section Maps(params Measure[] measures) =>
+        Maps(new TensorMaps(measures), measures.Sum(TensorMaps.ChannelsOf));
 
     public Section Maps(TensorMaps maps, int channels)
     {

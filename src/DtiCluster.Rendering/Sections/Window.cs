@@ -11,5 +11,10 @@ internal readonly record struct Window(double Left, double Top, double Right, do
 
     /// <summary>The part of this window that another marks out, in shares of its width and height.</summary>
     public Window Part(Window shares) =>
-        new(Left + shares.Left * Width, Top + shares.Top * Height, Left + shares.Right * Width, Top + shares.Bottom * Height);
+        new(
+            Left + shares.Left * Width,
+            Top + shares.Top * Height,
+            Left + shares.Right * Width,
+            Top + shares.Bottom * Height
+        );
 }

@@ -14,14 +14,19 @@ internal sealed class Admission(ConfinedStorage storage)
         if (request.Participants is null || request.Steps.Concat(request.Participants).Any(string.IsNullOrWhiteSpace))
             throw new InputException("the request", "a step or a participant is empty", "Leave it out.");
         string input = Confine(request.Input);
-string output = Confine(request.Output);
-        Pipeline pipeline = request.Steps.Count > 0
-            ? Pipeline.Parse(request.Steps, output)
-            : PipelineFile.Load(storage, PipelineFile.DefaultPreset);
+        string output = Confine(request.Output);
+        Pipeline pipeline =
+            request.Steps.Count > 0
+                ? Pipeline.Parse(request.Steps, output)
+                : PipelineFile.Load(storage, PipelineFile.DefaultPreset);
         foreach (string file in pipeline.Calls.SelectMany(call => call.Files))
             storage.Confine(file);
         if (!InputFile.Exists(storage, input))
-            throw new InputException(input, "the coordinator sees nothing there", "Check the path, which must be the same on every node.");
+            throw new InputException(
+                input,
+                "the coordinator sees nothing there",
+                "Check the path, which must be the same on every node."
+            );
 
         string? Optional(string? path) => path is null ? null : Confine(path);
         return request with

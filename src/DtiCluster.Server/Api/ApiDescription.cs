@@ -9,12 +9,18 @@ internal static class ApiDescription
 {
     private const string Scheme = "token";
 
-    public static void Configure(OpenApiOptions options) => options.AddDocumentTransformer((document, _, _) =>
-    {
-        document.Info = new() { Title = Product.Name, Version = "1" };
-        document.Servers = [];
-        document.AddComponent(Scheme, new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
-        document.Security = [new() { [new OpenApiSecuritySchemeReference(Scheme, document)] = [] }];
-        return Task.CompletedTask;
-    });
+    public static void Configure(OpenApiOptions options) =>
+        options.AddDocumentTransformer(
+            (document, _, _) =>
+            {
+                document.Info = new() { Title = Product.Name, Version = "1" };
+                document.Servers = [];
+                document.AddComponent(
+                    Scheme,
+                    new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" }
+                );
+                document.Security = [new() { [new OpenApiSecuritySchemeReference(Scheme, document)] = [] }];
+                return Task.CompletedTask;
+            }
+        );
 }

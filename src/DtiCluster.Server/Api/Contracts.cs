@@ -25,11 +25,24 @@ internal sealed record JobStatus(
     string? Error,
     double? ScansPerMinute,
     double? SecondsLeft,
-    string? Report)
+    string? Report
+)
 {
-    public static JobStatus Of(JobView job, string? report) => new(
-        job.Id, job.State, job.Input, job.Output, job.Submitted, job.Ended, job.Tally, job.Waiting, job.Error, job.ScansPerMinute,
-        job.SecondsLeft, report);
+    public static JobStatus Of(JobView job, string? report) =>
+        new(
+            job.Id,
+            job.State,
+            job.Input,
+            job.Output,
+            job.Submitted,
+            job.Ended,
+            job.Tally,
+            job.Waiting,
+            job.Error,
+            job.ScansPerMinute,
+            job.SecondsLeft,
+            report
+        );
 }
 
 /// <param name="Jobs">The unfinished ones first, and the newest first.</param>
@@ -54,13 +67,26 @@ internal sealed record Node(
     long ResidentBytes,
     long TilesDone,
     int Shards,
-    bool HasScheduler)
+    bool HasScheduler
+)
 {
     public static Node Of(NodeView node)
     {
         (int threads, long memory) = node.Resources ?? new(0, 0);
         (int tasks, long reserved, long resident, long tiles) = node.Load ?? new(0, 0, 0, 0);
-        return new(node.Address, node.Role, node.Status, threads, tasks, memory, reserved, resident, tiles, node.Shards, node.HasScheduler);
+        return new(
+            node.Address,
+            node.Role,
+            node.Status,
+            threads,
+            tasks,
+            memory,
+            reserved,
+            resident,
+            tiles,
+            node.Shards,
+            node.HasScheduler
+        );
     }
 }
 
@@ -70,7 +96,8 @@ internal sealed record RecentWork(DateTimeOffset Now, IReadOnlyList<WorkerTimeli
 internal static class ApiJson
 {
     /// <summary>A client passes over fields that a later server has added.</summary>
-    public static JsonSerializerOptions ForClients { get; } = Configure(new(JsonSerializerDefaults.Web) { WriteIndented = true });
+    public static JsonSerializerOptions ForClients { get; } =
+        Configure(new(JsonSerializerDefaults.Web) { WriteIndented = true });
 
     public static JsonSerializerOptions Configure(JsonSerializerOptions options)
     {

@@ -24,7 +24,8 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
             .ProducesProblem(StatusCodes.Status401Unauthorized)
             .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
         RouteGroupBuilder jobs = api.MapGroup("/jobs").WithTags("Jobs");
-        jobs.MapPost("", Submit).WithName("submit")
+        jobs.MapPost("", Submit)
+            .WithName("submit")
             .WithSummary("Submit a job. The same key, or the same request while it runs, gives the same job.")
             .ProducesProblem(StatusCodes.Status409Conflict)
             .ProducesProblem(StatusCodes.Status413PayloadTooLarge);
@@ -40,31 +41,47 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
         nodes.MapGet("/timeline", Timeline).WithName("getTimeline").WithSummary("What each worker did lately.");
     }
 
-    private static int Within(int value, string name, int least, int most = int.MaxValue) => value >= least && value <= most
-        ? value
-        : throw new InputException(name, $"{value} is out of range", $"Give a number from {least} to {most}.");
+    private static int Within(int value, string name, int least, int most = int.MaxValue) =>
+        value >= least && value <= most
+            ? value
+            : throw new InputException(name, $"{value} is out of range", $"Give a number from {least} to {most}.");
 
     private static SubjectState? ParseState(string? state) =>
         state is null ? null
         : Enum.TryParse(state, ignoreCase: true, out SubjectState parsed) && Enum.IsDefined(parsed) ? parsed
-        : throw new InputException("state", "there is no such state", "Give waiting, running, done, skipped or failed.");
+        : throw new InputException(
+            "state",
+            "there is no such state",
+            "Give waiting, running, done, skipped or failed."
+        );
 
     private async Task<Results<Created<Receipt>, Ok<Receipt>>> Submit(
-        JobRequest request, [FromHeader(Name = KeyHeader)] string? key, CancellationToken cancellation)
+        JobRequest request,
+        [FromHeader(Name = KeyHeader)] string? key,
+        CancellationToken cancellation
+    )
     {
         if (key?.Length > LongestKey)
             throw new InputException(KeyHeader, $"it is longer than {LongestKey} characters", "Use a UUID.");
         Submitted answer = await cluster.Submit(
-            key is null or "" ? Guid.NewGuid().ToString() : key, admission.Check(request), cancellation);
+            key is null or "" ? Guid.NewGuid().ToString() : key,
+            admission.Check(request),
+            cancellation
+        );
         var receipt = new Receipt(
-            answer.JobId ?? throw new BadHttpRequestException(answer.Refusal!, StatusCodes.Status409Conflict), answer.IsNew);
+            answer.JobId ?? throw new BadHttpRequestException(answer.Refusal!, StatusCodes.Status409Conflict),
+            answer.IsNew
+        );
         return receipt.IsNew ? TypedResults.Created($"{Prefix}/jobs/{receipt.Id}", receipt) : TypedResults.Ok(receipt);
     }
 
     private async Task<JobPage> List(CancellationToken cancellation, int offset = 0, int limit = JobList.MostJobs)
     {
         JobList list = await cluster.Jobs(
-            Within(offset, nameof(offset), 0), Within(limit, nameof(limit), 0, JobList.MostJobs), cancellation);
+            Within(offset, nameof(offset), 0),
+            Within(limit, nameof(limit), 0, JobList.MostJobs),
+            cancellation
+        );
         return new(list.Total, [.. list.Jobs.Select(StatusOf)]);
     }
 
@@ -75,19 +92,35 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
         DescriptionOf(id, await cluster.Cancel(id, cancellation));
 
     private async Task<SubjectPage> Subjects(
-        string id, string? state, CancellationToken cancellation, int offset = 0, int limit = SubjectPage.MostSubjects) =>
+        string id,
+        string? state,
+        CancellationToken cancellation,
+        int offset = 0,
+        int limit = SubjectPage.MostSubjects
+    ) =>
         await cluster.Subjects(
-            id, Within(offset, nameof(offset), 0), Within(
-                limit, nameof(limit), 0, SubjectPage.MostSubjects), ParseState(state), cancellation)
-        ?? throw Problems.NoSuchJob(id);
+            id,
+            Within(offset, nameof(offset), 0),
+            Within(limit, nameof(limit), 0, SubjectPage.MostSubjects),
+            ParseState(state),
+            cancellation
+        ) ?? throw Problems.NoSuchJob(id);
 
-    private async Task<Node[]> Nodes(CancellationToken cancellation) => [.. (await cluster.Nodes(cancellation)).Select(Node.Of)];
+    private async Task<Node[]> Nodes(CancellationToken cancellation) =>
+        [.. (await cluster.Nodes(cancellation)).Select(Node.Of)];
 
     private async Task<RecentWork> Timeline(CancellationToken cancellation, int seconds = 60)
     {
         DateTimeOffset now = DateTimeOffset.UtcNow;
         return new(
-            now, (await cluster.Timeline(now.AddSeconds(-Within(seconds, nameof(seconds), 1, LongestTimeline)), cancellation)).Workers);
+            now,
+            (
+                await cluster.Timeline(
+                    now.AddSeconds(-Within(seconds, nameof(seconds), 1, LongestTimeline)),
+                    cancellation
+                )
+            ).Workers
+        );
     }
 
     private JobStatus StatusOf(JobView job) => JobStatus.Of(job, reports.To(job));

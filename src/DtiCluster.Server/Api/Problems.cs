@@ -29,23 +29,31 @@ internal static class Problems
             await Results.Problem(detail, statusCode: status).ExecuteAsync(context);
     }
 
-    private static (int, string)? Of(Exception fault) => fault switch
-    {
-        InputException => (StatusCodes.Status400BadRequest, fault.Message),
-        ClusterUnavailableException => (StatusCodes.Status503ServiceUnavailable, fault.Message),
-        BadHttpRequestException { InnerException: JsonException json } =>
-            (StatusCodes.Status400BadRequest, $"The body is no job request, at {json.Path}: {json.Message}"),
-        BadHttpRequestException bad => (bad.StatusCode, bad.Message),
-        _ => null,
-    };
+    private static (int, string)? Of(Exception fault) =>
+        fault switch
+        {
+            InputException => (StatusCodes.Status400BadRequest, fault.Message),
+            ClusterUnavailableException => (StatusCodes.Status503ServiceUnavailable, fault.Message),
+            BadHttpRequestException { InnerException: JsonException json } => (
+                StatusCodes.Status400BadRequest,
+                $"The body is no job request, at {json.Path}: {json.Message}"
+            ),
+            BadHttpRequestException bad => (bad.StatusCode, bad.Message),
+            _ => null,
+        };
 
-    private static (int, string)? OfBareStatus(int status) => status switch
-    {
-        StatusCodes.Status413PayloadTooLarge =>
-            (status, $"A request may have {NodeHost.LargestBody >> 10} KiB. Name many subjects in a manifest instead."),
-        StatusCodes.Status415UnsupportedMediaType => (status, "Send the body as application/json."),
-        StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed =>
-            (status, $"There is no such route. {JobApi.Prefix}/openapi.json lists them."),
-        _ => null,
-    };
+    private static (int, string)? OfBareStatus(int status) =>
+        status switch
+        {
+            StatusCodes.Status413PayloadTooLarge => (
+                status,
+                $"A request may have {NodeHost.LargestBody >> 10} KiB. Name many subjects in a manifest instead."
+            ),
+            StatusCodes.Status415UnsupportedMediaType => (status, "Send the body as application/json."),
+            StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed => (
+                status,
+                $"There is no such route. {JobApi.Prefix}/openapi.json lists them."
+            ),
+            _ => null,
+        };
 }

@@ -15,7 +15,8 @@ internal static class DashboardPage
         pages.MapGet("/dashboard/{file}", Serve);
     }
 
-    public static string ContentTypeOf(string file) => Types.TryGetContentType(file, out string? type) ? type : "application/octet-stream";
+    public static string ContentTypeOf(string file) =>
+        Types.TryGetContentType(file, out string? type) ? type : "application/octet-stream";
 
     private static IResult Serve(string file, HttpResponse response)
     {

@@ -19,33 +19,56 @@ internal sealed class ReportLinks(ICluster cluster, ConfinedStorage storage, Web
     // Whoever can write to the output folder can write the page, so it gets an origin of its own, away from the dashboard's token.
     private const string Policy = "sandbox allow-scripts allow-downloads allow-popups";
 
-    private static readonly string[] Results = [".html", ".png", ".jpg", ".tsv", ".json", ".nii.gz", ".nrrd", ".tck", ".trk"];
+    private static readonly string[] Results =
+    [
+        ".html",
+        ".png",
+        ".jpg",
+        ".tsv",
+        ".json",
+        ".nii.gz",
+        ".nrrd",
+        ".tck",
+        ".trk",
+    ];
 
     private static int Today => DateOnly.FromDateTime(DateTime.UtcNow).DayNumber;
 
     public void Map(RouteGroupBuilder pages) => pages.MapGet("/reports/{id}/{key}/{**file}", Serve);
 
-    public string? To(JobView job) => job.State == JobState.Done ? $"reports/{job.Id}/{Key(job.Id, Today)}/{JobReport.FileName}" : null;
+    public string? To(JobView job) =>
+        job.State == JobState.Done ? $"reports/{job.Id}/{Key(job.Id, Today)}/{JobReport.FileName}" : null;
 
     private string Key(string id, int day) =>
         settings.Token?.Sign(string.Create(CultureInfo.InvariantCulture, $"report {id} {day}")) ?? "open";
 
-    private async Task<IResult> Serve(string id, string key, string file, HttpResponse response, CancellationToken cancellation)
+    private async Task<IResult> Serve(
+        string id,
+        string key,
+        string file,
+        HttpResponse response,
+        CancellationToken cancellation
+    )
     {
         if (!AccessToken.AreEqual(key, Key(id, Today)) && !AccessToken.AreEqual(key, Key(id, Today - 1)))
-            throw new BadHttpRequestException("This link has expired. Open the report from the dashboard.", StatusCodes.Status403Forbidden);
+            throw new BadHttpRequestException(
+                "This link has expired. Open the report from the dashboard.",
+                StatusCodes.Status403Forbidden
+            );
         if (await cluster.Job(id, cancellation) is not { Job.State: JobState.Done, Request: var request })
             throw Problems.NoSuchJob(id);
 
         var output = new ConfinedStorage(storage, [request.Output]);
         string path = Path.Join(request.Output, file);
-        bool isResult = Results.Any(ending => file.EndsWith(ending, StringComparison.Ordinal))
+        bool isResult =
+            Results.Any(ending => file.EndsWith(ending, StringComparison.Ordinal))
             && !file.Split('/').Any(name => name.StartsWith('.'));
         if (!isResult || output.Describe(path).Kind != EntryKind.File)
         {
             throw new BadHttpRequestException(
                 request.NoReport ? "This job was submitted with --no-report." : "The job has no such result.",
-                StatusCodes.Status404NotFound);
+                StatusCodes.Status404NotFound
+            );
         }
 
         response.Headers.ContentSecurityPolicy = Policy;

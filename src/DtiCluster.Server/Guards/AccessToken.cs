@@ -20,8 +20,10 @@ internal sealed class AccessToken
         if (Secret.Length is < Shortest or > Longest || Secret.AsSpan().ContainsAnyExceptInRange('!', '~'))
         {
             throw new InputException(
-                source, $"a token has {Shortest} to {Longest} ASCII characters and no spaces",
-                "Use the one that `dticluster certificates` makes.");
+                source,
+                $"a token has {Shortest} to {Longest} ASCII characters and no spaces",
+                "Use the one that `dticluster certificates` makes."
+            );
         }
     }
 
@@ -36,10 +38,12 @@ internal sealed class AccessToken
         : null;
 
     /// <summary>Takes the same time however much of the guess is right.</summary>
-    public static bool AreEqual(string guess, string secret) => CryptographicOperations.FixedTimeEquals(Digest(guess), Digest(secret));
+    public static bool AreEqual(string guess, string secret) =>
+        CryptographicOperations.FixedTimeEquals(Digest(guess), Digest(secret));
 
     /// <summary>Shows that a holder of the token wrote the text, without giving the token away.</summary>
-    public string Sign(string text) => Base64Url.EncodeToString(HMACSHA256.HashData(Digest(Secret), Encoding.UTF8.GetBytes(text)));
+    public string Sign(string text) =>
+        Base64Url.EncodeToString(HMACSHA256.HashData(Digest(Secret), Encoding.UTF8.GetBytes(text)));
 
     public override string ToString() => "(secret)";
 

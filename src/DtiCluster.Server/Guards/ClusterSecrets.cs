@@ -17,7 +17,12 @@ internal static class ClusterSecrets
     public static readonly string[] UsualNames = ["localhost", "127.0.0.1", "::1", "dticluster"];
 
     private static readonly string[] Files =
-        [NodeCertificates.AuthorityFile, NodeCertificates.CertificateFile, NodeCertificates.KeyFile, TokenFile];
+    [
+        NodeCertificates.AuthorityFile,
+        NodeCertificates.CertificateFile,
+        NodeCertificates.KeyFile,
+        TokenFile,
+    ];
     private static readonly Oid ServerAuthentication = new("1.3.6.1.5.5.7.3.1");
     private static readonly Oid ClientAuthentication = new("1.3.6.1.5.5.7.3.2");
 
@@ -25,7 +30,11 @@ internal static class ClusterSecrets
     public static void Write(string folder, IEnumerable<string> names, DateTimeOffset expiry)
     {
         if (Files.Select(file => Path.Combine(folder, file)).FirstOrDefault(Path.Exists) is { } existing)
-            throw new InputException(existing, "it is there already, and a cluster may depend on it", "Choose an empty folder.");
+            throw new InputException(
+                existing,
+                "it is there already, and a cluster may depend on it",
+                "Choose an empty folder."
+            );
 
         // The margin is for machines whose clocks run behind.
         DateTimeOffset start = (expiry < DateTimeOffset.UtcNow ? expiry : DateTimeOffset.UtcNow).AddDays(-1);
@@ -34,27 +43,48 @@ internal static class ClusterSecrets
 
         // RSA is the kind of key that every TLS client and Akka's remoting take.
         using RSA key = RSA.Create(2048);
-        using X509Certificate2 node = NodeRequest(key, authority, [.. UsualNames.Union(names)]).Create(
-            authority.SubjectName, X509SignatureGenerator.CreateForECDsa(authorityKey), start, expiry, RandomNumberGenerator.GetBytes(16));
+        using X509Certificate2 node = NodeRequest(key, authority, [.. UsualNames.Union(names)])
+            .Create(
+                authority.SubjectName,
+                X509SignatureGenerator.CreateForECDsa(authorityKey),
+                start,
+                expiry,
+                RandomNumberGenerator.GetBytes(16)
+            );
         try
         {
             Directory.CreateDirectory(folder);
             SecretFile.Write(Path.Combine(folder, NodeCertificates.KeyFile), key.ExportPkcs8PrivateKeyPem() + "\n");
             SecretFile.Write(Path.Combine(folder, TokenFile), AccessToken.Generate());
-            File.WriteAllText(Path.Combine(folder, NodeCertificates.CertificateFile), node.ExportCertificatePem() + "\n");
-            File.WriteAllText(Path.Combine(folder, NodeCertificates.AuthorityFile), authority.ExportCertificatePem() + "\n");
+            File.WriteAllText(
+                Path.Combine(folder, NodeCertificates.CertificateFile),
+                node.ExportCertificatePem() + "\n"
+            );
+            File.WriteAllText(
+                Path.Combine(folder, NodeCertificates.AuthorityFile),
+                authority.ExportCertificatePem() + "\n"
+            );
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
-            throw new InputException(folder, $"files cannot be written there ({fault.Message.TrimEnd('.')})", "Choose another folder.");
+            throw new InputException(
+                folder,
+                $"files cannot be written there ({fault.Message.TrimEnd('.')})",
+                "Choose another folder."
+            );
         }
     }
 
     private static CertificateRequest AuthorityRequest(ECDsa key)
     {
         var request = new CertificateRequest(
-            $"CN=DtiCluster authority {RandomNumberGenerator.GetHexString(8)}", key, HashAlgorithmName.SHA256);
-        request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority(pathLengthConstraint: 0));
+            $"CN=DtiCluster authority {RandomNumberGenerator.GetHexString(8)}",
+            key,
+            HashAlgorithmName.SHA256
+        );
+        request.CertificateExtensions.Add(
+            X509BasicConstraintsExtension.CreateForCertificateAuthority(pathLengthConstraint: 0)
+        );
         request.CertificateExtensions.Add(new X509KeyUsageExtension(X509KeyUsageFlags.KeyCertSign, critical: true));
         request.CertificateExtensions.Add(new X509SubjectKeyIdentifierExtension(request.PublicKey, critical: false));
         return request;
@@ -62,14 +92,29 @@ internal static class ClusterSecrets
 
     private static CertificateRequest NodeRequest(RSA key, X509Certificate2 authority, string[] names)
     {
-        var request = new CertificateRequest("CN=DtiCluster node", key, HashAlgorithmName.SHA256, RSASignaturePadding.Pkcs1);
+        var request = new CertificateRequest(
+            "CN=DtiCluster node",
+            key,
+            HashAlgorithmName.SHA256,
+            RSASignaturePadding.Pkcs1
+        );
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity());
         request.CertificateExtensions.Add(
-            new X509KeyUsageExtension(X509KeyUsageFlags.DigitalSignature | X509KeyUsageFlags.KeyEncipherment, critical: true));
-        request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([ServerAuthentication, ClientAuthentication], critical: false));
+            new X509KeyUsageExtension(
+                X509KeyUsageFlags.DigitalSignature | X509KeyUsageFlags.KeyEncipherment,
+                critical: true
+            )
+        );
+        request.CertificateExtensions.Add(
+            new X509EnhancedKeyUsageExtension([ServerAuthentication, ClientAuthentication], critical: false)
+        );
         request.CertificateExtensions.Add(
             X509AuthorityKeyIdentifierExtension.CreateFromCertificate(
-                authority, includeKeyIdentifier: true, includeIssuerAndSerial: false));
+                authority,
+                includeKeyIdentifier: true,
+                includeIssuerAndSerial: false
+            )
+        );
         request.CertificateExtensions.Add(AlternativeNames(names));
         return request;
     }
@@ -81,11 +126,17 @@ internal static class ClusterSecrets
         {
             if (IPAddress.TryParse(name, out IPAddress? address))
                 builder.AddIpAddress(address);
-            else if (Uri.CheckHostName(name.StartsWith("*.", StringComparison.Ordinal) ? name[2..] : name) == UriHostNameType.Dns)
+            else if (
+                Uri.CheckHostName(name.StartsWith("*.", StringComparison.Ordinal) ? name[2..] : name)
+                == UriHostNameType.Dns
+            )
                 builder.AddDnsName(name);
             else
                 throw new InputException(
-                    $"--name {name}", "this is neither a host name nor an address", "Leave out the scheme and the port.");
+                    $"--name {name}",
+                    "this is neither a host name nor an address",
+                    "Leave out the scheme and the port."
+                );
         }
 
         return builder.Build();

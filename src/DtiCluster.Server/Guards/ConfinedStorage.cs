@@ -42,18 +42,22 @@ internal sealed class ConfinedStorage : IStorage
         if (!Path.IsPathFullyQualified(path) || path.Contains('\0', StringComparison.Ordinal))
             throw new InputException(path, "this is not a full path", "Give the path from the top of the file system.");
         string full = Path.GetFullPath(path);
-string real = RealPath.Of(full);
+        string real = RealPath.Of(full);
         return roots.Any(root => Holds(root, real))
             ? full
             : throw new InputException(
                 path,
                 $"it leads outside the node's data roots ({string.Join(", ", roots)})",
-                "Move it into one, or start every node with a --data-root that holds it and whatever it links to.");
+                "Move it into one, or start every node with a --data-root that holds it and whatever it links to."
+            );
     }
 
     private static bool Holds(string root, string path) =>
         path == root
-            || path.StartsWith(Path.EndsInDirectorySeparator(root) ? root : root + Path.DirectorySeparatorChar, StringComparison.Ordinal);
+        || path.StartsWith(
+            Path.EndsInDirectorySeparator(root) ? root : root + Path.DirectorySeparatorChar,
+            StringComparison.Ordinal
+        );
 
     /// <summary>Renaming and deleting change the folder that holds the name, so that must lie in a root as well.</summary>
     private string ConfineEntry(string path)

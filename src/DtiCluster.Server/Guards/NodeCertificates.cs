@@ -22,7 +22,11 @@ internal sealed record NodeCertificates(X509Certificate2 Certificate, X509Certif
     {
         var loaded = new NodeCertificates(LoadPair(folder), LoadAuthorities(Path.Combine(folder, AuthorityFile)));
         if (loaded.Certificate.NotAfter < DateTime.Now)
-            throw new InputException(folder, $"{CertificateFile} expired on {loaded.Certificate.NotAfter:yyyy-MM-dd}", Cure);
+            throw new InputException(
+                folder,
+                $"{CertificateFile} expired on {loaded.Certificate.NotAfter:yyyy-MM-dd}",
+                Cure
+            );
         return loaded.Trusts(loaded.Certificate)
             ? loaded
             : throw new InputException(folder, $"{AuthorityFile} does not vouch for {CertificateFile} today", Cure);
@@ -42,7 +46,11 @@ internal sealed record NodeCertificates(X509Certificate2 Certificate, X509Certif
 
         return authorities.Count > 0
             ? authorities
-            : throw new InputException(file, "it holds no certificate in PEM form", $"Give the cluster's {AuthorityFile}.");
+            : throw new InputException(
+                file,
+                "it holds no certificate in PEM form",
+                $"Give the cluster's {AuthorityFile}."
+            );
     }
 
     /// <summary>Trusts these authorities alone, and fetches nothing that a certificate points to.</summary>
@@ -65,26 +73,37 @@ internal sealed record NodeCertificates(X509Certificate2 Certificate, X509Certif
     }
 
     /// <summary>For a node that calls another.</summary>
-    public SslClientAuthenticationOptions ClientOptions() => new()
-    {
-        ClientCertificateContext = SslStreamCertificateContext.Create(Certificate, additionalCertificates: null, offline: true),
-        CertificateChainPolicy = Trusting(Authorities),
-        RemoteCertificateValidationCallback = (_, peer, _, _) => Trusts(peer),
-    };
+    public SslClientAuthenticationOptions ClientOptions() =>
+        new()
+        {
+            ClientCertificateContext = SslStreamCertificateContext.Create(
+                Certificate,
+                additionalCertificates: null,
+                offline: true
+            ),
+            CertificateChainPolicy = Trusting(Authorities),
+            RemoteCertificateValidationCallback = (_, peer, _, _) => Trusts(peer),
+        };
 
     private static X509Certificate2 LoadPair(string folder)
     {
         try
         {
             using var pair = X509Certificate2.CreateFromPem(
-                SecretFile.Read(Path.Combine(folder, CertificateFile)), SecretFile.Read(Path.Combine(folder, KeyFile)));
+                SecretFile.Read(Path.Combine(folder, CertificateFile)),
+                SecretFile.Read(Path.Combine(folder, KeyFile))
+            );
 
             // TLS on Windows cannot use a key that was read from PEM.
             return X509CertificateLoader.LoadPkcs12(pair.Export(X509ContentType.Pkcs12), password: null);
         }
         catch (Exception fault) when (fault is CryptographicException or ArgumentException)
         {
-            throw new InputException(folder, $"{CertificateFile} and {KeyFile} are not a certificate and its key in PEM form", Cure);
+            throw new InputException(
+                folder,
+                $"{CertificateFile} and {KeyFile} are not a certificate and its key in PEM form",
+                Cure
+            );
         }
     }
 }

@@ -33,8 +33,12 @@ internal static class RealPath
     private static string Enter(string path, string current, Stack<string> ahead)
     {
         string top = Path.GetPathRoot(path) ?? "";
-        foreach (string name in path[top.Length..].Split(
-            Separators, StringSplitOptions.RemoveEmptyEntries).Where(name => name != ".").Reverse())
+        foreach (
+            string name in path[top.Length..]
+                .Split(Separators, StringSplitOptions.RemoveEmptyEntries)
+                .Where(name => name != ".")
+                .Reverse()
+        )
             ahead.Push(name);
         return top.Length > 0 ? top : current;
     }

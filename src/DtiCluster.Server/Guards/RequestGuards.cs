@@ -13,13 +13,16 @@ internal static class RequestGuards
     public static void UseNodeGuards(this WebApplication app)
     {
         WebSettings settings = app.Services.GetRequiredService<WebSettings>();
-        app.Use((context, next) =>
-        {
-            context.Response.Headers.XContentTypeOptions = "nosniff";
-            context.Response.Headers.CacheControl = "no-store";
-            context.Response.Headers["Referrer-Policy"] = "no-referrer";
-            return (CheckHost(context.Request, settings) ?? CheckOrigin(context.Request))?.ExecuteAsync(context) ?? next(context);
-        });
+        app.Use(
+            (context, next) =>
+            {
+                context.Response.Headers.XContentTypeOptions = "nosniff";
+                context.Response.Headers.CacheControl = "no-store";
+                context.Response.Headers["Referrer-Policy"] = "no-referrer";
+                return (CheckHost(context.Request, settings) ?? CheckOrigin(context.Request))?.ExecuteAsync(context)
+                    ?? next(context);
+            }
+        );
     }
 
     /// <summary>Routes for users. With a token set, a request without it is refused before its body is read.</summary>
@@ -41,7 +44,11 @@ internal static class RequestGuards
         return (secured ? app.Guard(prefix, CheckPeer) : app.MapGroup(prefix)).ExcludeFromDescription();
     }
 
-    private static RouteGroupBuilder Guard(this WebApplication app, string prefix, Func<HttpContext, Task<IResult?>> check)
+    private static RouteGroupBuilder Guard(
+        this WebApplication app,
+        string prefix,
+        Func<HttpContext, Task<IResult?>> check
+    )
     {
         RouteGroupBuilder group = app.MapGroup(prefix);
 
@@ -60,26 +67,34 @@ internal static class RequestGuards
         settings is { IsLoopback: true, Token: null } && !WebSettings.NamesLoopback(request.Host.Host)
             ? Refuse(
                 StatusCodes.Status403Forbidden,
-                "A node without a token answers only as localhost. Use that name, or give the node a token.")
+                "A node without a token answers only as localhost. Use that name, or give the node a token."
+            )
             : null;
 
     /// <summary>The scheme is left out of the comparison because a proxy in front may end TLS.</summary>
     private static IResult? CheckOrigin(HttpRequest request) =>
-        request.Headers.Origin is [] || (Uri.TryCreate(request.Headers.Origin, UriKind.Absolute, out Uri? origin)
-            && origin.Authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase))
+        request.Headers.Origin is []
+        || (
+            Uri.TryCreate(request.Headers.Origin, UriKind.Absolute, out Uri? origin)
+            && origin.Authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase)
+        )
             ? null
             : Refuse(StatusCodes.Status403Forbidden, "Pages from other origins may not call this node.");
 
     private static IResult? CheckToken(HttpContext context, AccessToken token)
     {
         string offered = context.Request.Headers.Authorization.ToString();
-        if (offered.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase) && AccessToken.AreEqual(offered[Bearer.Length..], token.Secret))
+        if (
+            offered.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase)
+            && AccessToken.AreEqual(offered[Bearer.Length..], token.Secret)
+        )
             return null;
         context.Response.Headers.WWWAuthenticate = Bearer.Trim();
         return Refuse(
             StatusCodes.Status401Unauthorized,
             $"{(offered.Length == 0 ? "This cluster needs its token" : "That is not this cluster's token")}. Set {AccessToken.Variable}, "
-            + "or give --token-file.");
+                + "or give --token-file."
+        );
     }
 
     /// <summary>The web server hands over a certificate only if the cluster's authority has signed it.</summary>
@@ -96,7 +111,10 @@ internal static class RequestGuards
         }
 
         context.Response.Headers.Connection = "close";
-        return Refuse(StatusCodes.Status403Forbidden, "This route is for the cluster's nodes, which show their certificate.");
+        return Refuse(
+            StatusCodes.Status403Forbidden,
+            "This route is for the cluster's nodes, which show their certificate."
+        );
     }
 
     private static IResult Refuse(int status, string why) => Results.Problem(why, statusCode: status);

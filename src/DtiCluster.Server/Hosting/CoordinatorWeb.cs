@@ -11,14 +11,17 @@ namespace DtiCluster.Server.Hosting;
 internal static class CoordinatorWeb
 {
     /// <summary>These need the cluster and the confined storage among the services.</summary>
-    public static void AddCoordinatorWeb(this IServiceCollection services) => services
-        .AddSingleton<JobApi>()
-        .AddSingleton<Admission>()
-        .AddSingleton<ReportLinks>()
-        .AddOpenApi(ApiDescription.Configure)
-        .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true)
-        .ConfigureHttpJsonOptions(json => ApiJson.Configure(json.SerializerOptions).TypeInfoResolver =
-            new DefaultJsonTypeInfoResolver().WithAddedModifier(RefuseMisspeltFields));
+    public static void AddCoordinatorWeb(this IServiceCollection services) =>
+        services
+            .AddSingleton<JobApi>()
+            .AddSingleton<Admission>()
+            .AddSingleton<ReportLinks>()
+            .AddOpenApi(ApiDescription.Configure)
+            .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true)
+            .ConfigureHttpJsonOptions(json =>
+                ApiJson.Configure(json.SerializerOptions).TypeInfoResolver =
+                    new DefaultJsonTypeInfoResolver().WithAddedModifier(RefuseMisspeltFields)
+            );
 
     public static void MapCoordinator(this WebApplication app)
     {

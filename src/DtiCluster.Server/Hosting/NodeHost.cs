@@ -24,7 +24,8 @@ internal static class NodeHost
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, settings));
         builder.Services.AddSingleton(settings).AddRoutingCore();
-        builder.Services.AddOpenTelemetry()
+        builder
+            .Services.AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService("dticluster", serviceVersion: Product.Version))
             .WithMetrics(metrics => metrics.AddMeter(Product.Name, "System.Runtime").AddPrometheusExporter());
         Log(builder.Logging, settings.JsonLogs);
@@ -37,9 +38,11 @@ internal static class NodeHost
     {
         RouteGroupBuilder probes = app.MapGroup("").ExcludeFromDescription();
         probes.MapGet("/healthz/live", () => "live\n");
-        probes.MapGet(
-            "/healthz/ready",
-            () => ready() ? Results.Text("ready\n") : Results.Text("not ready\n", statusCode: StatusCodes.Status503ServiceUnavailable));
+        probes.MapGet("/healthz/ready", () =>
+            ready()
+                ? Results.Text("ready\n")
+                : Results.Text("not ready\n", statusCode: StatusCodes.Status503ServiceUnavailable)
+        );
         probes.MapPrometheusScrapingEndpoint("/metrics");
     }
 
@@ -54,13 +57,16 @@ internal static class NodeHost
             listener.Protocols = HttpProtocols.Http1;
             if (settings.Certificates is { } certificates)
             {
-                listener.UseHttps(new HttpsConnectionAdapterOptions
-                {
-                    ServerCertificate = certificates.Certificate,
-                    ClientCertificateMode = ClientCertificateMode.DelayCertificate,
-                    ClientCertificateValidation = (peer, _, _) => certificates.Trusts(peer),
-                    OnAuthenticate = (_, tls) => tls.CertificateChainPolicy = NodeCertificates.Trusting(certificates.Authorities),
-                });
+                listener.UseHttps(
+                    new HttpsConnectionAdapterOptions
+                    {
+                        ServerCertificate = certificates.Certificate,
+                        ClientCertificateMode = ClientCertificateMode.DelayCertificate,
+                        ClientCertificateValidation = (peer, _, _) => certificates.Trusts(peer),
+                        OnAuthenticate = (_, tls) =>
+                            tls.CertificateChainPolicy = NodeCertificates.Trusting(certificates.Authorities),
+                    }
+                );
             }
         });
     }
@@ -75,7 +81,8 @@ internal static class NodeHost
         if (json)
             logging.AddJsonConsole(console => (console.UseUtcTimestamp, console.TimestampFormat) = (true, Time));
         else
-            logging.AddSimpleConsole(
-                console => (console.UseUtcTimestamp, console.TimestampFormat, console.SingleLine) = (true, Time + " ", true));
+            logging.AddSimpleConsole(console =>
+                (console.UseUtcTimestamp, console.TimestampFormat, console.SingleLine) = (true, Time + " ", true)
+            );
     }
 }

@@ -30,11 +30,19 @@ internal static class NodeProgram
         using var transport = new TileClient(web.Certificates);
         string tileUrl = $"{web.Scheme}://{settings.Address with { Port = web.Port }}{TileRoutes.Prefix}";
         using Workshop? shop = settings.Role == NodeRole.Worker ? new(settings.Resources, tileUrl, transport) : null;
-        var remoting = new Remoting(web.BindAddress, web.Certificates?.Certificate, peer => web.Certificates!.Trusts(peer));
+        var remoting = new Remoting(web.BindAddress, web.Certificates?.Certificate, peer =>
+            web.Certificates!.Trusts(peer)
+        );
 
-        builder.Services.AddSingleton(storage)
+        builder
+            .Services.AddSingleton(storage)
             .AddSingleton(services => new ClusterNode(
-                settings, remoting, new Workload(storage), shop, services.GetRequiredService<ILoggerFactory>().CreateLogger(Product.Name)))
+                settings,
+                remoting,
+                new Workload(storage),
+                shop,
+                services.GetRequiredService<ILoggerFactory>().CreateLogger(Product.Name)
+            ))
             .AddSingleton<ICluster, ClusterGateway>();
         if (shop is null)
             builder.Services.AddCoordinatorWeb();
@@ -66,9 +74,16 @@ internal static class NodeProgram
         catch (SocketException fault)
         {
             throw fault.SocketErrorCode == SocketError.AddressNotAvailable
-                ? new InputException($"--host {address}", "this machine has no such address", "Give one of its own, or its name.")
+                ? new InputException(
+                    $"--host {address}",
+                    "this machine has no such address",
+                    "Give one of its own, or its name."
+                )
                 : new InputException(
-                    $"{flag} {port}", $"the port cannot be opened ({fault.Message})", "Choose another, or stop what uses it.");
+                    $"{flag} {port}",
+                    $"the port cannot be opened ({fault.Message})",
+                    "Choose another, or stop what uses it."
+                );
         }
     }
 }

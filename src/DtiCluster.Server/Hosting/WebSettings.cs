@@ -8,7 +8,8 @@ namespace DtiCluster.Server.Hosting;
 /// <param name="Host">The name or address by which other nodes reach it.</param>
 internal sealed record WebSettings(string Host, int Port)
 {
-    private const string OrInsecure = "or pass --insecure if everyone who can reach the node may read and write its data roots.";
+    private const string OrInsecure =
+        "or pass --insecure if everyone who can reach the node may read and write its data roots.";
 
     public AccessToken? Token { get; init; }
 
@@ -25,11 +26,13 @@ internal sealed record WebSettings(string Host, int Port)
 
     /// <summary>An address is bound as given. A name may not resolve yet, as a starting pod's does not, so it binds them all.</summary>
     public IPAddress BindAddress =>
-        IPAddress.TryParse(Host, out IPAddress? address) ? address : IsLoopback ? IPAddress.Loopback : IPAddress.Any;
+        IPAddress.TryParse(Host, out IPAddress? address) ? address
+        : IsLoopback ? IPAddress.Loopback
+        : IPAddress.Any;
 
     public static bool NamesLoopback(string host) =>
         host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
-            || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
+        || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
 
     public void CheckPeersAreClosed()
     {
@@ -38,7 +41,8 @@ internal sealed record WebSettings(string Host, int Port)
             throw new InputException(
                 $"--host {Host}",
                 "a node beyond loopback needs certificates",
-                $"Make them with `dticluster certificates DIR` and pass --certificates DIR, {OrInsecure}");
+                $"Make them with `dticluster certificates DIR` and pass --certificates DIR, {OrInsecure}"
+            );
         }
     }
 
@@ -48,6 +52,7 @@ internal sealed record WebSettings(string Host, int Port)
             throw new InputException(
                 $"--host {Host}",
                 "a coordinator beyond loopback needs a token",
-                $"Give --token-file or {AccessToken.Variable}, {OrInsecure}");
+                $"Give --token-file or {AccessToken.Variable}, {OrInsecure}"
+            );
     }
 }

@@ -26,10 +26,16 @@ internal static class PartList
     public static List<int>? Parse(string text)
     {
         List<int> parts = [];
-        foreach (string[] ends in text.Split(',', StringSplitOptions.RemoveEmptyEntries).Select(run => run.Split('-', 2)))
+        foreach (
+            string[] ends in text.Split(',', StringSplitOptions.RemoveEmptyEntries).Select(run => run.Split('-', 2))
+        )
         {
-            if (Number(ends[0]) is not { } first || Number(ends[^1]) is not { } last || last < first
-                || last - first >= MostParts - parts.Count)
+            if (
+                Number(ends[0]) is not { } first
+                || Number(ends[^1]) is not { } last
+                || last < first
+                || last - first >= MostParts - parts.Count
+            )
                 return null;
             parts.AddRange(Enumerable.Range(first, last - first + 1));
         }

@@ -10,34 +10,52 @@ namespace DtiCluster.Server.Tiles;
 /// </summary>
 internal sealed class TileClient(NodeCertificates? certificates) : ITileTransport, IDisposable
 {
-    private readonly HttpClient http = new(new SocketsHttpHandler
-    {
-        UseProxy = false,
-        AllowAutoRedirect = false,
-        ConnectTimeout = TimeSpan.FromSeconds(10),
-        ConnectCallback = Connect,
-        SslOptions = certificates?.ClientOptions() ?? new(),
-    })
+    private readonly HttpClient http = new(
+        new SocketsHttpHandler
+        {
+            UseProxy = false,
+            AllowAutoRedirect = false,
+            ConnectTimeout = TimeSpan.FromSeconds(10),
+            ConnectCallback = Connect,
+            SslOptions = certificates?.ClientOptions() ?? new(),
+        }
+    )
     {
         Timeout = Timeout.InfiniteTimeSpan,
     };
 
-    public async Task Fetch(string tileUrl, TileRequest request, Action<int, ReadOnlyMemory<byte>> receive, CancellationToken cancellation)
+    public async Task Fetch(
+        string tileUrl,
+        TileRequest request,
+        Action<int, ReadOnlyMemory<byte>> receive,
+        CancellationToken cancellation
+    )
     {
-        using var message = new HttpRequestMessage(HttpMethod.Get, $"{tileUrl}/{request.LeaseId}/{request.Round}/{request.Visitor}");
+        using var message = new HttpRequestMessage(
+            HttpMethod.Get,
+            $"{tileUrl}/{request.LeaseId}/{request.Round}/{request.Visitor}"
+        );
         message.Headers.Add(PartList.Header, PartList.Format(request.Parts));
         try
         {
-            using HttpResponseMessage response = await http.SendAsync(message, HttpCompletionOption.ResponseHeadersRead, cancellation);
+            using HttpResponseMessage response = await http.SendAsync(
+                message,
+                HttpCompletionOption.ResponseHeadersRead,
+                cancellation
+            );
             await using Stream body = await response.EnsureSuccessStatusCode().Content.ReadAsStreamAsync(cancellation);
             for (int i = 0; i < request.Parts.Count; i++)
                 await TileFrames.Read(body, part => receive(i, part), cancellation);
         }
         catch (Exception fault)
-            when (fault is HttpRequestException or IOException or OperationCanceledException && !cancellation.IsCancellationRequested)
+            when (fault is HttpRequestException or IOException or OperationCanceledException
+                && !cancellation.IsCancellationRequested
+            )
         {
             throw new TransferException(
-                $"tiles could not be fetched from {tileUrl} ({fault.GetBaseException().Message.TrimEnd('.')})", fault);
+                $"tiles could not be fetched from {tileUrl} ({fault.GetBaseException().Message.TrimEnd('.')})",
+                fault
+            );
         }
     }
 

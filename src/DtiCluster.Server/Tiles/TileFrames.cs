@@ -35,7 +35,10 @@ internal static class TileFrames
         try
         {
             await stream.ReadExactlyAsync(buffer.AsMemory(0, length), cancellation);
-            if (XxHash3.HashToUInt64(buffer.AsSpan(0, length)) != BinaryPrimitives.ReadUInt64LittleEndian(header.AsSpan(sizeof(int))))
+            if (
+                XxHash3.HashToUInt64(buffer.AsSpan(0, length))
+                != BinaryPrimitives.ReadUInt64LittleEndian(header.AsSpan(sizeof(int)))
+            )
                 throw Damaged();
             receive(buffer.AsMemory(0, length));
         }

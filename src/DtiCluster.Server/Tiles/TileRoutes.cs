@@ -9,27 +9,34 @@ internal static class TileRoutes
     public const string Prefix = "/tiles";
 
     public static void MapTiles(this WebApplication app, TileStore store) =>
-        app.MapPeerGroup(Prefix).MapGet(
-            "/{lease}/{round:int}/{visitor:int}", async (string lease, int round, int visitor, HttpContext context) =>
-        {
-            if (PartList.Parse(context.Request.Headers[PartList.Header].ToString()) is not { } parts)
-            {
-                context.Response.StatusCode = StatusCodes.Status400BadRequest;
-                return;
-            }
+        app.MapPeerGroup(Prefix)
+            .MapGet(
+                "/{lease}/{round:int}/{visitor:int}",
+                async (string lease, int round, int visitor, HttpContext context) =>
+                {
+                    if (PartList.Parse(context.Request.Headers[PartList.Header].ToString()) is not { } parts)
+                    {
+                        context.Response.StatusCode = StatusCodes.Status400BadRequest;
+                        return;
+                    }
 
-            CancellationToken gone = context.RequestAborted;
-            try
-            {
-                await store.Serve(new(lease, round, visitor, parts), part => TileFrames.Write(context.Response.Body, part, gone), gone);
-            }
-            catch (TransferException) when (!context.Response.HasStarted)
-            {
-                context.Response.StatusCode = StatusCodes.Status410Gone;
-            }
-            catch (Exception fault) when (fault is TransferException or OperationCanceledException)
-            {
-                context.Abort();
-            }
-        });
+                    CancellationToken gone = context.RequestAborted;
+                    try
+                    {
+                        await store.Serve(
+                            new(lease, round, visitor, parts),
+                            part => TileFrames.Write(context.Response.Body, part, gone),
+                            gone
+                        );
+                    }
+                    catch (TransferException) when (!context.Response.HasStarted)
+                    {
+                        context.Response.StatusCode = StatusCodes.Status410Gone;
+                    }
+                    catch (Exception fault) when (fault is TransferException or OperationCanceledException)
+                    {
+                        context.Abort();
+                    }
+                }
+            );
 }

@@ -23,46 +23,65 @@ internal sealed partial class ResultFolder
     public ResultFolder(IStorage storage, string root)
     {
         this.storage = storage;
-this.root = root;
+        this.root = root;
         Scans =
         [
             .. from path in Files(root, 0)
-               let name = ResultName().Match(Path.GetFileName(path))
-               let file = new ViewerFile(
-                   Path.GetRelativePath(root, path), name.Groups["desc"].Success ? name.Groups["desc"].Value : "default")
-               orderby name.Groups["desc"].Success
-               group (File: file, IsField: name.Groups["tensors"].Success) by name.Groups["source"].Value into scan
-               where scan.Any(entry => entry.IsField)
-               orderby scan.Key == "group", scan.Key
-               select new ViewerScan(
-                   scan.Key, [.. scan.Where(e => e.IsField).Select(e => e.File)], [.. scan.Where(e => !e.IsField).Select(e => e.File)]),
+            let name = ResultName().Match(Path.GetFileName(path))
+            let file = new ViewerFile(
+                Path.GetRelativePath(root, path),
+                name.Groups["desc"].Success ? name.Groups["desc"].Value : "default"
+            )
+            orderby name.Groups["desc"].Success
+            group (File: file, IsField: name.Groups["tensors"].Success) by name.Groups["source"].Value into scan
+            where scan.Any(entry => entry.IsField)
+            orderby scan.Key == "group", scan.Key
+            select new ViewerScan(
+                scan.Key,
+                [.. scan.Where(e => e.IsField).Select(e => e.File)],
+                [.. scan.Where(e => !e.IsField).Select(e => e.File)]
+            ),
         ];
         known = [.. Scans.SelectMany(scan => scan.Fields.Concat(scan.Tracts)).Select(file => file.Path)];
         if (Scans.Length == 0)
             throw new InputException(
-                root, "it holds no saved tensors", "Give the output folder of a pipeline that has a save step, as standard does.");
+                root,
+                "it holds no saved tensors",
+                "Give the output folder of a pipeline that has a save step, as standard does."
+            );
     }
 
     public ViewerScan[] Scans { get; }
 
-    public string FullPath(string file) => known.Contains(file)
-        ? Path.Combine(root, file)
-        : throw new FileNotFoundException("This is none of the folder's tensor files and tractograms.");
+    public string FullPath(string file) =>
+        known.Contains(file)
+            ? Path.Combine(root, file)
+            : throw new FileNotFoundException("This is none of the folder's tensor files and tractograms.");
 
-    [GeneratedRegex("""
-        \A(?<source>.+?)(_model-[a-z]+)?(_desc-(?<desc>[A-Za-z0-9]+))?
-        _((?<tensors>param-diffusivity_dwimap\.(nii\.gz|nrrd))|tractogram\.(tck|trk))\z
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        """
+            \A(?<source>.+?)(_model-[a-z]+)?(_desc-(?<desc>[A-Za-z0-9]+))?
+            _((?<tensors>param-diffusivity_dwimap\.(nii\.gz|nrrd))|tractogram\.(tck|trk))\z
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex ResultName();
 
-    private IEnumerable<string> Files(string folder, int depth) => storage.List(folder).SelectMany(path => Path.GetFileName(path) switch
-    {
-        ['.', ..] => [],
-        var name when ResultName().IsMatch(name) => KindOf(path) == EntryKind.File ? [path] : [],
-        var name when depth < DeepestFolder && !name.Contains("_dwimap.", StringComparison.Ordinal) && KindOf(path) == EntryKind.Folder =>
-            Files(path, depth + 1),
-        _ => [],
-    });
+    private IEnumerable<string> Files(string folder, int depth) =>
+        storage
+            .List(folder)
+            .SelectMany(path =>
+                Path.GetFileName(path) switch
+                {
+                    ['.', ..] => [],
+                    var name when ResultName().IsMatch(name) => KindOf(path) == EntryKind.File ? [path] : [],
+                    var name
+                        when depth < DeepestFolder
+                            && !name.Contains("_dwimap.", StringComparison.Ordinal)
+                            && KindOf(path) == EntryKind.Folder => Files(path, depth + 1),
+                    _ => [],
+                }
+            );
 
     private EntryKind KindOf(string path)
     {

@@ -15,12 +15,26 @@ namespace DtiCluster.Server.Viewer;
 /// <param name="Centre">The mask's, as a voxel index.</param>
 /// <param name="Unit">The size of a typical eigenvalue.</param>
 internal sealed record FieldLayout(
-    int[] Shape, double[] ToWorld, double[] Centre, double Unit, bool Diffusion, Dictionary<string, PlaneLayout> Planes);
+    int[] Shape,
+    double[] ToWorld,
+    double[] Centre,
+    double Unit,
+    bool Diffusion,
+    Dictionary<string, PlaneLayout> Planes
+);
 
 /// <param name="Axis">The voxel axis that crosses the plane.</param>
 /// <param name="ToVoxel">Takes (column, row, 0) to a voxel of slice 0.</param>
 /// <param name="Letters">For the left, right and top.</param>
-internal sealed record PlaneLayout(int Axis, int Columns, int Rows, double[] Cell, double[] ToVoxel, Window Window, string Letters);
+internal sealed record PlaneLayout(
+    int Axis,
+    int Columns,
+    int Rows,
+    double[] Cell,
+    double[] ToVoxel,
+    Window Window,
+    string Letters
+);
 
 /// <summary>
 /// A tensor file in memory, in world axes. The page gets it a slice at a time with the eigensystems, and so does no algebra.
@@ -28,7 +42,16 @@ internal sealed record PlaneLayout(int Axis, int Columns, int Rows, double[] Cel
 internal sealed class SavedField
 {
     private static readonly Measure[] Measures =
-        [Measure.L1, Measure.L2, Measure.L3, Measure.V1, Measure.V2, Measure.V3, Measure.Fa, Measure.Md];
+    [
+        Measure.L1,
+        Measure.L2,
+        Measure.L3,
+        Measure.V1,
+        Measure.V2,
+        Measure.V3,
+        Measure.Fa,
+        Measure.Md,
+    ];
 
     private readonly Grid grid;
     private readonly Volume tensors;
@@ -38,7 +61,7 @@ internal sealed class SavedField
         var input = ScanInput.Open(storage, new Scan { Source = "", Image = path }, tensorFormat: null);
         TensorConvention convention = input.ReadConvention();
         grid = input.Image.Grid;
-Volume stored = input.Image.ReadAll();
+        Volume stored = input.Image.ReadAll();
         tensors = new(grid.Shape, 6);
         var mask = new Slice(grid.Shape.Width, grid.Shape.Height, 1);
         Extent extent = default;
@@ -55,7 +78,9 @@ Volume stored = input.Image.ReadAll();
             Numbers(extent.Centre),
             convention.StructureUnit ?? LogDomain.DiffusionUnit,
             convention.StructureUnit is null,
-            Cut.ThreePlanes(grid, default, extent).ToDictionary(cut => cut.Plane.ToString().ToLowerInvariant(), LayoutOf));
+            Cut.ThreePlanes(grid, default, extent)
+                .ToDictionary(cut => cut.Plane.ToString().ToLowerInvariant(), LayoutOf)
+        );
     }
 
     public FieldLayout Layout { get; }
@@ -79,9 +104,16 @@ Volume stored = input.Image.ReadAll();
         return bytes.ToArray();
     }
 
-    private static PlaneLayout LayoutOf(Cut cut) => new(
-        Orientation.Of(cut.Grid, cut.Plane).SliceAxis, cut.Columns, cut.Rows, Numbers(cut.Cell), Numbers(cut.ToVoxel), cut.Window,
-        Orientation.Letters(cut.Plane));
+    private static PlaneLayout LayoutOf(Cut cut) =>
+        new(
+            Orientation.Of(cut.Grid, cut.Plane).SliceAxis,
+            cut.Columns,
+            cut.Rows,
+            Numbers(cut.Cell),
+            Numbers(cut.ToVoxel),
+            cut.Window,
+            Orientation.Letters(cut.Plane)
+        );
 
     private static double[] Numbers(Vec3 v) => [v.X, v.Y, v.Z];
 

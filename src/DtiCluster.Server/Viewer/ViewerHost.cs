@@ -28,10 +28,11 @@ internal sealed class ViewerHost
     private readonly ResultFolder folder;
     private readonly List<(string Path, Entry Stamp, SavedField Field)> recent = [];
 
-    private ViewerHost(IStorage storage, string root) {
-this.storage = storage;
-folder = new(storage, root);
-}
+    private ViewerHost(IStorage storage, string root)
+    {
+        this.storage = storage;
+        folder = new(storage, root);
+    }
 
     /// <param name="port">0 for any free one.</param>
     public static async Task<WebApplication> Start(IStorage storage, string root, int port)
@@ -52,7 +53,11 @@ folder = new(storage, root);
         catch (Exception fault) when (fault is IOException or System.Net.Sockets.SocketException)
         {
             await app.DisposeAsync();
-            throw new InputException($"--port {port}", "it is in use, or not open to you", "Choose another, or leave the option out.");
+            throw new InputException(
+                $"--port {port}",
+                "it is in use, or not open to you",
+                "Choose another, or leave the option out."
+            );
         }
     }
 
@@ -65,7 +70,10 @@ folder = new(storage, root);
             : Results.NotFound();
     }
 
-    private static async ValueTask<object?> Explain(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
+    private static async ValueTask<object?> Explain(
+        EndpointFilterInvocationContext context,
+        EndpointFilterDelegate next
+    )
     {
         try
         {
@@ -75,7 +83,10 @@ folder = new(storage, root);
         {
             return Results.Text(
                 fault.Message,
-                statusCode: fault is FileNotFoundException ? StatusCodes.Status404NotFound : StatusCodes.Status422UnprocessableEntity);
+                statusCode: fault is FileNotFoundException
+                    ? StatusCodes.Status404NotFound
+                    : StatusCodes.Status422UnprocessableEntity
+            );
         }
     }
 
@@ -87,10 +98,14 @@ folder = new(storage, root);
         data.MapGet("/scans", () => folder.Scans);
         data.MapGet("/layout", (string file) => Field(file).Layout);
         data.MapGet("/section", (string file, string plane, int index) =>
-            Enum.TryParse(plane, ignoreCase: true, out Plane parsed) && Field(file).SectionBytes(parsed, index) is { } bytes
+            Enum.TryParse(plane, ignoreCase: true, out Plane parsed)
+            && Field(file).SectionBytes(parsed, index) is { } bytes
                 ? Results.Bytes(bytes)
-                : Results.NotFound());
-        data.MapGet("/tracts", (string file) => Results.Bytes(Points(TractogramFile.Read(storage, folder.FullPath(file)))));
+                : Results.NotFound()
+        );
+        data.MapGet("/tracts", (string file) =>
+            Results.Bytes(Points(TractogramFile.Read(storage, folder.FullPath(file))))
+        );
 
         // The points of evenly chosen lines, with a NaN after each line.
         static byte[] Points(Tractogram tractogram)
@@ -98,7 +113,9 @@ folder = new(storage, root);
             long stride = 1 + tractogram.Points / MostPoints;
             Vector3[] points =
             [
-                .. tractogram.Lines.Where((_, i) => i % stride == 0).SelectMany(line => line.ToArray().Append(Tractogram.EndOfLine)),
+                .. tractogram
+                    .Lines.Where((_, i) => i % stride == 0)
+                    .SelectMany(line => line.ToArray().Append(Tractogram.EndOfLine)),
             ];
             return MemoryMarshal.AsBytes(points.AsSpan()).ToArray();
         }
@@ -111,7 +128,8 @@ folder = new(storage, root);
         Entry stamp = storage.Describe(path);
         lock (recent)
         {
-            SavedField field = recent.Find(kept => kept.Path == path && kept.Stamp == stamp).Field ?? new(storage, path);
+            SavedField field = recent.Find(kept => kept.Path == path && kept.Stamp == stamp).Field
+                ?? new(storage, path);
             recent.RemoveAll(kept => kept.Path == path);
             recent.Add((path, stamp, field));
             recent.RemoveRange(0, Math.Max(recent.Count - FieldsKept, 0));

@@ -32,8 +32,10 @@ internal static class Agreement
 
     /// <summary>As NumPy's array of the shape (channels, depth, height, width).</summary>
     public static float[] Flat(Volume volume) =>
-        [.. from channel in Enumerable.Range(0, volume.Channels)
+        [
+            .. from channel in Enumerable.Range(0, volume.Channels)
             from z in Enumerable.Range(0, volume.Shape.Depth)
             from value in volume[z][channel].ToArray()
-            select value];
+            select value,
+        ];
 }

@@ -6,12 +6,13 @@ internal abstract class Benchmark
     public abstract string Name { get; }
 
     public static Benchmark[] All() =>
-    [
-        .. typeof(Benchmark).Assembly.GetTypes()
-            .Where(type => type.IsSubclassOf(typeof(Benchmark)))
-            .Select(type => (Benchmark)Activator.CreateInstance(type)!)
-            .OrderBy(benchmark => benchmark.Name, StringComparer.Ordinal),
-    ];
+        [
+            .. typeof(Benchmark)
+                .Assembly.GetTypes()
+                .Where(type => type.IsSubclassOf(typeof(Benchmark)))
+                .Select(type => (Benchmark)Activator.CreateInstance(type)!)
+                .OrderBy(benchmark => benchmark.Name, StringComparer.Ordinal),
+        ];
 
     public abstract IEnumerable<Figure> Measure(Lab lab);
 }

@@ -18,21 +18,30 @@ internal sealed class Lab : IDisposable
     {
         this.runs = runs;
         Program = program ?? Publish();
-        Scan = scan ?? new PhantomFiles(LocalStorage.Instance).WriteScan(
-            Path.Combine(NewFolder(), "phantom"), new DiffusionPhantom(new Shape(128, 128, 60)) { Volumes = 33 });
+        Scan = scan
+            ?? new PhantomFiles(LocalStorage.Instance).WriteScan(
+                Path.Combine(NewFolder(), "phantom"),
+                new DiffusionPhantom(new Shape(128, 128, 60)) { Volumes = 33 }
+            );
         string fitted = Run(Scan, ["save format=mrtrix"]);
         Mask = Find(fitted, "*_mask.nii.gz");
-Tensors = Find(fitted, "*_param-diffusivity_dwimap.nii.gz");
+        Tensors = Find(fitted, "*_param-diffusivity_dwimap.nii.gz");
 
         Plain = [.. Agreement.Flat(Agreement.Read(Mask)).Select(value => value > 0)];
-        (string Image, double Least)[] bounds = [(Scan, 0), (SmallestEigenvalue("wls"), 1e-5), (SmallestEigenvalue("iwls"), 1e-5)];
+        (string Image, double Least)[] bounds =
+        [
+            (Scan, 0),
+            (SmallestEigenvalue("wls"), 1e-5),
+            (SmallestEigenvalue("iwls"), 1e-5),
+        ];
         foreach ((string image, double least) in bounds)
         {
             foreach ((int i, float value) in Agreement.Flat(Agreement.Read(image)).Index())
                 Plain[i % Plain.Length] &= value > least;
         }
 
-        string SmallestEigenvalue(string method) => Find(Run(Scan, [$"fit method={method}", "maps names=l3"]), "*_param-l3_dwimap.nii.gz");
+        string SmallestEigenvalue(string method) =>
+            Find(Run(Scan, [$"fit method={method}", "maps names=l3"]), "*_param-l3_dwimap.nii.gz");
     }
 
     public string Program { get; }
@@ -52,7 +61,8 @@ Tensors = Find(fitted, "*_param-diffusivity_dwimap.nii.gz");
     /// <summary>The voxels with no sample ≤ 0 and no eigenvalue near or below 0. Each tool has its own rule for the others.</summary>
     public bool[] Plain { get; }
 
-    public static string Find(string folder, string pattern) => Directory.GetFiles(folder, pattern, SearchOption.AllDirectories).Min()!;
+    public static string Find(string folder, string pattern) =>
+        Directory.GetFiles(folder, pattern, SearchOption.AllDirectories).Min()!;
 
     public static double Time(Action work)
     {
@@ -70,7 +80,13 @@ Tensors = Find(fitted, "*_param-diffusivity_dwimap.nii.gz");
         foreach (string subject in Enumerable.Range(1, copies).Select(number => $"sub-{number:000}"))
         {
             string stem = Path.Combine(Directory.CreateDirectory(Path.Combine(root, subject, "dwi")).FullName, subject);
-            (string, string)[] links = [("dwi.nii.gz", Scan), ("dwi.bval", Bval), ("dwi.bvec", Bvec), ("desc-brain_mask.nii.gz", Mask)];
+            (string, string)[] links =
+            [
+                ("dwi.nii.gz", Scan),
+                ("dwi.bval", Bval),
+                ("dwi.bvec", Bvec),
+                ("desc-brain_mask.nii.gz", Mask),
+            ];
             foreach ((string ending, string file) in links)
                 File.CreateSymbolicLink($"{stem}_{ending}", file);
         }
@@ -80,7 +96,16 @@ Tensors = Find(fitted, "*_param-diffusivity_dwimap.nii.gz");
 
     /// <summary>The command line of a job without a report. No steps mean the standard pipeline.</summary>
     public static string[] Job(string input, string output, string[] steps, int threads = 2) =>
-        ["run", input, output, "--no-report", "--force", "--threads", $"{threads}", .. steps.SelectMany(step => new[] { "--step", step })];
+        [
+            "run",
+            input,
+            output,
+            "--no-report",
+            "--force",
+            "--threads",
+            $"{threads}",
+            .. steps.SelectMany(step => new[] { "--step", step }),
+        ];
 
     /// <returns>The output folder.</returns>
     public string Run(string input, string[] steps, params string[] options)

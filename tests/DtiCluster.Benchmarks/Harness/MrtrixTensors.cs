@@ -10,7 +10,7 @@ internal static class MrtrixTensors
     public static Volume Read(string path)
     {
         Volume stored = Agreement.Read(path);
-Volume tensors = new(stored.Shape, 6);
+        Volume tensors = new(stored.Shape, 6);
         for (int z = 0; z < stored.Shape.Depth; z++)
         {
             for (int component = 0; component < 6; component++)

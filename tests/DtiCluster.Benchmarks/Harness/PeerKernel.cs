@@ -12,7 +12,10 @@ internal sealed class PeerKernel : IDisposable
     {
         string file = Path.Combine(lab.NewFolder(), "array");
         File.WriteAllBytes(file, MemoryMarshal.AsBytes(input.AsSpan()));
-        python = Programs.Start(Programs.Python, [Programs.Peer("kernels.py"), kernel, file, .. parameters.Select(value => $"{value}")]);
+        python = Programs.Start(
+            Programs.Python,
+            [Programs.Peer("kernels.py"), kernel, file, .. parameters.Select(value => $"{value}")]
+        );
         AwaitAnswer();
         Result = MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(file)).ToArray();
     }
@@ -31,5 +34,6 @@ internal sealed class PeerKernel : IDisposable
         python.Dispose();
     }
 
-    private void AwaitAnswer() => _ = python.StandardOutput.ReadLine() ?? throw new InvalidOperationException("The peer has stopped.");
+    private void AwaitAnswer() =>
+        _ = python.StandardOutput.ReadLine() ?? throw new InvalidOperationException("The peer has stopped.");
 }

@@ -14,7 +14,11 @@ internal static class Programs
 
     public static Process Start(string program, IEnumerable<string> arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+        };
 
         // Debian's OpenBLAS falls back to its slowest kernel on a processor that is newer than itself.
         start.Environment["OPENBLAS_NUM_THREADS"] = "1";
@@ -32,11 +36,17 @@ internal static class Programs
         return process.ExitCode == 0
             ? printed
             : throw new InvalidOperationException(
-                $"{program} {string.Join(' ', arguments)} ended with status {process.ExitCode}:\n{printed}");
+                $"{program} {string.Join(' ', arguments)} ended with status {process.ExitCode}:\n{printed}"
+            );
     }
 
     /// <summary>The most memory that the program had resident, by GNU time.</summary>
-    public static long PeakBytes(string program, IEnumerable<string> arguments) => 1024 * long.Parse(
-        Run("/usr/bin/time", ["-f", "%M", "-a", "-o", "/dev/stdout", program, .. arguments]).TrimEnd().Split('\n')[^1],
-        CultureInfo.InvariantCulture);
+    public static long PeakBytes(string program, IEnumerable<string> arguments) =>
+        1024
+        * long.Parse(
+            Run("/usr/bin/time", ["-f", "%M", "-a", "-o", "/dev/stdout", program, .. arguments]).TrimEnd().Split('\n')[
+                ^1
+            ],
+            CultureInfo.InvariantCulture
+        );
 }

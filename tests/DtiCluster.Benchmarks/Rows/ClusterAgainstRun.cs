@@ -24,22 +24,39 @@ internal sealed class ClusterAgainstRun : Benchmark
     {
         string cohort = lab.Cohort(Copies);
         string large = new PhantomFiles(LocalStorage.Instance).WriteScan(
-            Path.Combine(lab.NewFolder(), "large"), new DiffusionPhantom(new Shape(145, 174, 145)) { Volumes = 33 }, withMask: true);
+            Path.Combine(lab.NewFolder(), "large"),
+            new DiffusionPhantom(new Shape(145, 174, 145)) { Volumes = 33 },
+            withMask: true
+        );
         Programs.Run("gzip", "--decompress", large);
         string[] files = [lab.Scan, lab.Bval, lab.Bvec];
         using var cluster = new LoopbackCluster(
-            lab.Program, [Path.GetDirectoryName(cohort)!, .. files.Select(file => Path.GetDirectoryName(RealPath.Of(file))!)]);
+            lab.Program,
+            [Path.GetDirectoryName(cohort)!, .. files.Select(file => Path.GetDirectoryName(RealPath.Of(file))!)]
+        );
 
         yield return Race(lab, cluster, $"Two workers: {Copies} scans through `standard`", cohort, [], 0.8);
         yield return Race(
-            lab, cluster, "Two workers: one 145×174×145×33 scan, smoothed, filtered and mapped", large[..^".gz".Length],
-            ["smooth", "filter", "edges", "diffusion-map"], null);
+            lab,
+            cluster,
+            "Two workers: one 145×174×145×33 scan, smoothed, filtered and mapped",
+            large[..^".gz".Length],
+            ["smooth", "filter", "edges", "diffusion-map"],
+            null
+        );
     }
 
-    private static Figure Race(Lab lab, LoopbackCluster cluster, string work, string input, string[] steps, double? goal)
+    private static Figure Race(
+        Lab lab,
+        LoopbackCluster cluster,
+        string work,
+        string input,
+        string[] steps,
+        double? goal
+    )
     {
         string theirs = lab.NewFolder();
-string ours = lab.NewFolder();
+        string ours = lab.NewFolder();
         double alone = lab.InTurns(lab.Command(Lab.Job(input, theirs, steps)))[0];
         cluster.Form(workers: 2).Wait();
         var request = new JobRequest(input, ours, steps) { NoReport = true, Force = true };

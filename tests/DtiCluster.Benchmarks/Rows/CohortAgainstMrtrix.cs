@@ -13,12 +13,13 @@ internal sealed class CohortAgainstMrtrix : Benchmark
     public override IEnumerable<Figure> Measure(Lab lab)
     {
         string ours = lab.NewFolder();
-string theirs = lab.NewFolder();
-string[] steps = WholeJobs.Steps("iwls");
+        string theirs = lab.NewFolder();
+        string[] steps = WholeJobs.Steps("iwls");
         string[] files = Directory.GetFiles(lab.Run(lab.Scan, steps), "*.nii.gz");
         float[][] planes =
         [
-            .. files.Where(file => file.Contains("dwimap", StringComparison.Ordinal))
+            .. files
+                .Where(file => file.Contains("dwimap", StringComparison.Ordinal))
                 .Select(Agreement.Read)
                 .SelectMany(image => Agreement.Flat(image).Chunk(image.Shape.SliceVoxels)),
         ];
@@ -33,13 +34,21 @@ string[] steps = WholeJobs.Steps("iwls");
         double[] times = lab.InTurns(
             lab.Command(Lab.Job(lab.Cohort(WholeJobs.Copies), ours, steps)),
             WholeJobs.InPairs(copy => WholeJobs.Mrtrix(lab, Path.Combine(theirs, $"{copy}"), threads: 0)),
-            WholeJobs.InPairs(GzipAlone));
+            WholeJobs.InPairs(GzipAlone)
+        );
         WholeJobs.Compare(lab, ours, Path.Combine(theirs, "0fa.nii.gz"), Path.Combine(theirs, "0adc.nii.gz"));
-        yield return Figure.Race("16 scans: `fit method=iwls`, `save`, five maps", times[0], "MRtrix3, two at a time", times[1], 5);
+        yield return Figure.Race(
+            "16 scans: `fit method=iwls`, `save`, five maps",
+            times[0],
+            "MRtrix3, two at a time",
+            times[1],
+            5
+        );
         yield return Figure.Race("The same", times[0], "The limit: inflating and deflating alone", times[2]);
 
-        yield return lab.Race(
-            "Deflating one scan's results", Deflate, "zlib-ng, run-length strategy", () => Array.ForEach(planes, DeflateByZlib));
+        yield return lab.Race("Deflating one scan's results", Deflate, "zlib-ng, run-length strategy", () =>
+            Array.ForEach(planes, DeflateByZlib)
+        );
         double worst = files.Max(file => new FileInfo(file).Length / AtLevel6(file));
         yield return new("The worst file's size over that at `gzip -6`", $"{worst:0.000}", Goal: "1.1");
     }

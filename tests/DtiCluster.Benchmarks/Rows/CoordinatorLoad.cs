@@ -20,19 +20,34 @@ internal sealed class CoordinatorLoad : Benchmark
     {
         string folder = lab.NewFolder();
         string scan = new PhantomFiles(LocalStorage.Instance).WriteScan(
-            Path.Combine(folder, "tiny"), new DiffusionPhantom(new Shape(8, 8, 4)) { Volumes = 7 }, withMask: true);
+            Path.Combine(folder, "tiny"),
+            new DiffusionPhantom(new Shape(8, 8, 4)) { Volumes = 7 },
+            withMask: true
+        );
         Cost small = Process(lab, scan, 1000).Result;
-Cost large = Process(lab, scan, 10_000).Result;
+        Cost large = Process(lab, scan, 10_000).Result;
 
         const string Against = "1,000 subjects";
-        yield return Figure.Race("Coordinator's processor time per subject, of 10,000", large.Seconds, Against, small.Seconds, 1);
-        yield return new("Coordinator's peak memory per subject, of 10,000", Size(large.Bytes), Against, Size(small.Bytes));
+        yield return Figure.Race(
+            "Coordinator's processor time per subject, of 10,000",
+            large.Seconds,
+            Against,
+            small.Seconds,
+            1
+        );
+        yield return new(
+            "Coordinator's peak memory per subject, of 10,000",
+            Size(large.Bytes),
+            Against,
+            Size(small.Bytes)
+        );
         yield return new("Of that, added since a warm-up job", Size(large.AddedBytes), Against, Size(small.AddedBytes));
         yield return new(
             "Slowest answer to `status`, during 10,000 subjects",
             Figure.Time(large.SlowestStatus),
             Against,
-            Figure.Time(small.SlowestStatus));
+            Figure.Time(small.SlowestStatus)
+        );
     }
 
     private static string Size(double bytes) => $"{bytes / 1e3:0.0} kB";
@@ -44,7 +59,7 @@ Cost large = Process(lab, scan, 10_000).Result;
         await cluster.Complete(Request(lab, scan, WarmUp));
         JobRequest request = Request(lab, scan, subjects);
         TimeSpan before = coordinator.ProcessorTime;
-long warm = coordinator.PeakBytes;
+        long warm = coordinator.PeakBytes;
 
         // From here on, one question without an answer is a failure.
         cluster.Client.Patience = TimeSpan.Zero;
@@ -55,12 +70,16 @@ long warm = coordinator.PeakBytes;
         {
             await Task.Delay(TimeSpan.FromSeconds(0.5));
             slowest = Math.Max(slowest, Lab.Time(() => job = cluster.Client.Job(id, default).Result.Job));
-        }
-        while (job.Ended is null);
+        } while (job.Ended is null);
 
         double peak = coordinator.PeakBytes;
         return job.Tally.Done == subjects
-            ? new((coordinator.ProcessorTime - before).TotalSeconds / subjects, peak / subjects, (peak - warm) / subjects, slowest)
+            ? new(
+                (coordinator.ProcessorTime - before).TotalSeconds / subjects,
+                peak / subjects,
+                (peak - warm) / subjects,
+                slowest
+            )
             : throw new InvalidOperationException($"{job}");
     }
 
@@ -72,7 +91,10 @@ long warm = coordinator.PeakBytes;
         {
             string dwi = Directory.CreateDirectory(Path.Combine(root, subject, "dwi")).FullName;
             foreach (string file in files)
-                File.CreateSymbolicLink(Path.Combine(dwi, Path.GetFileName(file).Replace("tiny", subject, StringComparison.Ordinal)), file);
+                File.CreateSymbolicLink(
+                    Path.Combine(dwi, Path.GetFileName(file).Replace("tiny", subject, StringComparison.Ordinal)),
+                    file
+                );
         }
 
         return new(root, lab.NewFolder(), ["maps names=fa"]) { NoReport = true };

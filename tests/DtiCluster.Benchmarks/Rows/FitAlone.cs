@@ -16,11 +16,20 @@ internal sealed class FitAlone : Benchmark
     public override IEnumerable<Figure> Measure(Lab lab)
     {
         var input = ScanInput.Open(
-            LocalStorage.Instance, new Scan { Source = "scan", Image = lab.Scan, Bval = lab.Bval, Bvec = lab.Bvec }, null);
+            LocalStorage.Instance,
+            new Scan
+            {
+                Source = "scan",
+                Image = lab.Scan,
+                Bval = lab.Bval,
+                Bvec = lab.Bvec,
+            },
+            null
+        );
         Measurement[] used = [.. input.Gradients!.Measurements];
         var fit = new TensorFit(FitDesign.For([.. used.Select(m => (m.B, m.Direction))])!, reweightings: 3);
         Volume mask = Agreement.Read(lab.Mask);
-Volume tensors = new(mask.Shape, 6);
+        Volume tensors = new(mask.Shape, 6);
         using Samples samples = input.Image.Load(new(0, mask.Shape.Depth));
         void Fit()
         {
@@ -30,8 +39,8 @@ Volume tensors = new(mask.Shape, 6);
 
         // With an empty mask, MRtrix3 only reads and writes.
         string folder = lab.NewFolder();
-string plain = Path.Combine(folder, "dwi.nii");
-string empty = Path.Combine(folder, "empty.nii.gz");
+        string plain = Path.Combine(folder, "dwi.nii");
+        string empty = Path.Combine(folder, "empty.nii.gz");
         string theirs = Path.Combine(folder, "tensor.nii");
         Programs.Run("mrconvert", "-quiet", lab.Scan, plain);
         Programs.Run("mrcalc", "-quiet", lab.Mask, "0", "-mult", empty, "-datatype", "uint8");
@@ -42,6 +51,11 @@ string empty = Path.Combine(folder, "empty.nii.gz");
 
         Agreement.Within(lab.Plain, "the tensors", tensors, MrtrixTensors.Read(theirs), 1e-7);
         yield return Figure.Race(
-            "The fit alone, three reweightings, one thread", times[1], "MRtrix3, less its reading and writing", times[2] - times[0], 20);
+            "The fit alone, three reweightings, one thread",
+            times[1],
+            "MRtrix3, less its reading and writing",
+            times[2] - times[0],
+            20
+        );
     }
 }

@@ -15,9 +15,10 @@ internal sealed class FourierTransform : Benchmark
         foreach (Shape shape in new Shape[] { new(128, 128, 60), new(145, 174, 145) })
         {
             int voxels = (int)shape.Voxels;
-var random = new SeededRandom(0);
+            var random = new SeededRandom(0);
             float[] parts = [.. Enumerable.Range(0, 2 * voxels).Select(_ => (float)random.Uniform() - 0.5f)];
-            void Transform() => Fft.Forward(parts.AsSpan(0, voxels), parts.AsSpan(voxels), shape, 1 / MathF.Sqrt(voxels));
+            void Transform() =>
+                Fft.Forward(parts.AsSpan(0, voxels), parts.AsSpan(voxels), shape, 1 / MathF.Sqrt(voxels));
 
             using var peer = new PeerKernel(lab, "fft", parts, shape.Depth, shape.Height, shape.Width);
             Transform();

@@ -18,11 +18,10 @@ internal sealed class LogEuclidean : Benchmark
     {
         Grid grid = Image.Open(LocalStorage.Instance, lab.Mask).Grid;
         (int width, int height, int depth) = grid.Shape;
-        Volume mask =
-            Agreement.Read(lab.Mask);
-Volume tensors = MrtrixTensors.Read(lab.Tensors);
-Volume logs = new(grid.Shape, 6);
-Volume smoothed = new(grid.Shape, 6);
+        Volume mask = Agreement.Read(lab.Mask);
+        Volume tensors = MrtrixTensors.Read(lab.Tensors);
+        Volume logs = new(grid.Shape, 6);
+        Volume smoothed = new(grid.Shape, 6);
         var gaussian = SeparableFilter.Gaussian(Fwhm, grid);
         void TakeLogarithms()
         {
@@ -41,7 +40,7 @@ Volume smoothed = new(grid.Shape, 6);
         }
 
         float[] flat = Agreement.Flat(tensors);
-Vec3 edge = grid.Spacing;
+        Vec3 edge = grid.Spacing;
         using PeerKernel logarithm = new(lab, "logarithm", flat);
         using PeerKernel smoothing = new(lab, "smooth", flat, depth, height, width, edge.Z, edge.Y, edge.X, Fwhm);
         Smooth();
@@ -50,20 +49,36 @@ Vec3 edge = grid.Spacing;
 
         // NumPy is given the mask's voxels packed together, so one row gives ours the same.
         Slice packed = Packed(tensors, mask);
-Slice all = Packed(mask, mask);
+        Slice all = Packed(mask, mask);
         var result = new Slice(packed.Width, 1, 6);
         void TakePacked() => LogDomain.ToLog(packed, all, LogDomain.DiffusionUnit, result);
-        yield return lab.Race("Matrix logarithm of the mask's voxels, one thread", TakePacked, "NumPy `eigh`", logarithm.Run, 50);
-        Agreement.Require(result.All.SequenceEqual(Packed(logs, mask).All), "the packed logarithms are others");
-        yield return lab.Race("The same, in place in the scan's grid", TakeLogarithms, "NumPy `eigh`, still packed", logarithm.Run);
         yield return lab.Race(
-            "Log-Euclidean smoothing, logarithm and exponential included, one thread", Smooth, "NumPy and SciPy", smoothing.Run, 15);
+            "Matrix logarithm of the mask's voxels, one thread",
+            TakePacked,
+            "NumPy `eigh`",
+            logarithm.Run,
+            50
+        );
+        Agreement.Require(result.All.SequenceEqual(Packed(logs, mask).All), "the packed logarithms are others");
+        yield return lab.Race(
+            "The same, in place in the scan's grid",
+            TakeLogarithms,
+            "NumPy `eigh`, still packed",
+            logarithm.Run
+        );
+        yield return lab.Race(
+            "Log-Euclidean smoothing, logarithm and exponential included, one thread",
+            Smooth,
+            "NumPy and SciPy",
+            smoothing.Run,
+            15
+        );
     }
 
     private static Slice Packed(Volume volume, Volume mask)
     {
         float[] inside = Agreement.Flat(mask);
-float[] values = [.. Agreement.Flat(volume).Where((_, i) => inside[i % inside.Length] > 0)];
+        float[] values = [.. Agreement.Flat(volume).Where((_, i) => inside[i % inside.Length] > 0)];
         var packed = new Slice(values.Length / volume.Channels, 1, volume.Channels);
         for (int channel = 0; channel < packed.Channels; channel++)
             values.AsSpan(channel * packed.Voxels, packed.Voxels).CopyTo(packed[channel]);

@@ -13,7 +13,7 @@ namespace DtiCluster.Benchmarks.Rows;
 internal sealed class Tracking : Benchmark
 {
     private const int Lines = 10_000;
-private const int StepsCompared = 10;
+    private const int StepsCompared = 10;
 
     public override string Name => "tracking";
 
@@ -21,13 +21,13 @@ private const int StepsCompared = 10;
     {
         Grid grid = Image.Open(LocalStorage.Instance, lab.Mask).Grid;
         Volume mask = Agreement.Read(lab.Mask);
-Volume tensors = MrtrixTensors.Read(lab.Tensors);
-TrackingRules rules = TrackingRules.For(grid) with { MinLength = 0 };
+        Volume tensors = MrtrixTensors.Read(lab.Tensors);
+        TrackingRules rules = TrackingRules.For(grid) with { MinLength = 0 };
 
         // Asked for one line, MRtrix3 only reads the scan.
         string folder = lab.NewFolder();
-string seeds = Path.Combine(folder, "seeds.nii");
-string tck = Path.Combine(folder, "theirs.tck");
+        string seeds = Path.Combine(folder, "seeds.nii");
+        string tck = Path.Combine(folder, "theirs.tck");
         Programs.Run(
             "mrcalc",
             "-quiet",
@@ -36,38 +36,82 @@ string tck = Path.Combine(folder, "theirs.tck");
             "-ge",
             seeds,
             "-datatype",
-            "uint8");
-        Action Mrtrix(int lines) => () => Programs.Run(
-            "tckgen", "-quiet", "-force", "-nthreads", "0", "-algorithm", "Tensor_Det", "-rk4", "-fslgrad", lab.Bvec, lab.Bval, "-mask",
-            lab.Mask,
-            "-seed_image", seeds, "-select", $"{lines}", "-step", $"{rules.Step}", "-angle", $"{rules.Angle}", "-cutoff",
-            $"{rules.Threshold}",
-            "-minlength", "0", "-downsample", "1", lab.Scan, tck);
+            "uint8"
+        );
+        Action Mrtrix(int lines) =>
+            () =>
+                Programs.Run(
+                    "tckgen",
+                    "-quiet",
+                    "-force",
+                    "-nthreads",
+                    "0",
+                    "-algorithm",
+                    "Tensor_Det",
+                    "-rk4",
+                    "-fslgrad",
+                    lab.Bvec,
+                    lab.Bval,
+                    "-mask",
+                    lab.Mask,
+                    "-seed_image",
+                    seeds,
+                    "-select",
+                    $"{lines}",
+                    "-step",
+                    $"{rules.Step}",
+                    "-angle",
+                    $"{rules.Angle}",
+                    "-cutoff",
+                    $"{rules.Threshold}",
+                    "-minlength",
+                    "0",
+                    "-downsample",
+                    "1",
+                    lab.Scan,
+                    tck
+                );
         Mrtrix(Lines)();
         Tractogram theirs = TractogramFile.Read(LocalStorage.Instance, tck);
 
         var tracker = new Tracker(tensors, mask, grid, rules);
         Vector3[] middles = [.. theirs.Lines.Select(line => line.Span[line.Length / 2])];
-Vector3[] joined = [];
+        Vector3[] joined = [];
         double[] times = lab.InTurns(Mrtrix(1), () => joined = tracker.Follow(middles), Mrtrix(Lines));
         theirs = TractogramFile.Read(LocalStorage.Instance, tck);
         long ourPoints = new Tractogram([.. Tractogram.Split(joined)]).Points;
 
         double apart = MedianDistance(tracker, theirs);
-        Agreement.Require(apart < rules.Step / 2, $"after {StepsCompared} steps from one point, the lines lie {apart:0.##} mm apart");
+        Agreement.Require(
+            apart < rules.Step / 2,
+            $"after {StepsCompared} steps from one point, the lines lie {apart:0.##} mm apart"
+        );
         yield return Figure.Race(
-            "Tracking, per step taken, one thread", times[1] / ourPoints, "MRtrix3's `tckgen -algorithm Tensor_Det -rk4`",
-            (times[2] - times[0]) / theirs.Points, 5);
+            "Tracking, per step taken, one thread",
+            times[1] / ourPoints,
+            "MRtrix3's `tckgen -algorithm Tensor_Det -rk4`",
+            (times[2] - times[0]) / theirs.Points,
+            5
+        );
     }
 
     /// <summary>Starts in the middle of their lines, and sees how near ours pass to their point some steps on.</summary>
     private static double MedianDistance(Tracker tracker, Tractogram theirs)
     {
-        double Distance(Vector3[] line) => tracker.Follow([line[line.Length / 2]]).SkipLast(1)
-            .Select(point => Vector3.Distance(point, line[line.Length / 2 + StepsCompared])).DefaultIfEmpty(float.MaxValue).Min();
+        double Distance(Vector3[] line) =>
+            tracker
+                .Follow([line[line.Length / 2]])
+                .SkipLast(1)
+                .Select(point => Vector3.Distance(point, line[line.Length / 2 + StepsCompared]))
+                .DefaultIfEmpty(float.MaxValue)
+                .Min();
         double[] distances =
         [
-            .. theirs.Lines.Where(line => line.Length > 4 * StepsCompared).Take(500).Select(line => Distance(line.ToArray())).Order(),
+            .. theirs
+                .Lines.Where(line => line.Length > 4 * StepsCompared)
+                .Take(500)
+                .Select(line => Distance(line.ToArray()))
+                .Order(),
         ];
         return distances[distances.Length / 2];
     }

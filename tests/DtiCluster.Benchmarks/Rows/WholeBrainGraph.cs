@@ -10,7 +10,12 @@ internal sealed class WholeBrainGraph : Benchmark
     public override IEnumerable<Figure> Measure(Lab lab)
     {
         string output = lab.NewFolder();
-        double seconds = Lab.Time(() => Programs.Run(lab.Program, Lab.Job(lab.Scan, output, ["diffusion-map method=exact"])));
-        yield return new("Exact diffusion map of the whole brain, with the fit, two threads, one run", Figure.Time(seconds));
+        double seconds = Lab.Time(() =>
+            Programs.Run(lab.Program, Lab.Job(lab.Scan, output, ["diffusion-map method=exact"]))
+        );
+        yield return new(
+            "Exact diffusion map of the whole brain, with the fit, two threads, one run",
+            Figure.Time(seconds)
+        );
     }
 }

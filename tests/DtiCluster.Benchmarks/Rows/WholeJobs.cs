@@ -11,14 +11,23 @@ internal static class WholeJobs
     public static string[] Steps(string method) => [$"fit method={method}", "save", "maps names=fa,md,ad,rd,v1"];
 
     /// <summary>So many single-threaded runs, two at a time.</summary>
-    public static Action InPairs(Action<int> run) => () => Parallel.For(0, Copies, new() { MaxDegreeOfParallelism = 2 }, run);
+    public static Action InPairs(Action<int> run) =>
+        () => Parallel.For(0, Copies, new() { MaxDegreeOfParallelism = 2 }, run);
 
     /// <param name="threads">0 is MRtrix3's word for one thread that also reads and writes.</param>
     public static void Mrtrix(Lab lab, string stem, int threads)
     {
         string[] common = ["-quiet", "-force", "-nthreads", $"{threads}", "-mask", lab.Mask];
-        Programs.Run("dwi2tensor", [.. common, "-ols", "-iter", "3", "-fslgrad", lab.Bvec, lab.Bval, lab.Scan, $"{stem}tensor.nii.gz"]);
-        string[] maps = [.. ((string[])["fa", "adc", "ad", "rd", "vector"]).SelectMany(map => new[] { $"-{map}", $"{stem}{map}.nii.gz" })];
+        Programs.Run(
+            "dwi2tensor",
+            [.. common, "-ols", "-iter", "3", "-fslgrad", lab.Bvec, lab.Bval, lab.Scan, $"{stem}tensor.nii.gz"]
+        );
+        string[] maps =
+        [
+            .. ((string[])["fa", "adc", "ad", "rd", "vector"]).SelectMany(map =>
+                new[] { $"-{map}", $"{stem}{map}.nii.gz" }
+            ),
+        ];
         Programs.Run("tensor2metric", [.. common, $"{stem}tensor.nii.gz", "-modulate", "none", .. maps]);
     }
 

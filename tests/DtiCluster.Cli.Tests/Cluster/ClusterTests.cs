@@ -23,22 +23,30 @@ public sealed class ClusterTests : IDisposable
         Surroundings.SkipUnless(Postgres.Programs is not null, "PostgreSQL is not installed");
         using var database = new Postgres();
         JobRequest request = StepSamples.Request(bench, "filter");
-        Demand demand = JobPlan.PlanScan(
-            LocalStorage.Instance, request, new JobPlan(LocalStorage.Instance, request).Cohort.Scans[0]).Demand;
+        Demand demand = JobPlan
+            .PlanScan(LocalStorage.Instance, request, new JobPlan(LocalStorage.Instance, request).Cohort.Scans[0])
+            .Demand;
 
         // The database comes late, as it may in a fresh deployment.
         Child coordinator = cluster.StartCoordinator(database.Connection);
-        await Wait.Until("a complaint", () => coordinator.Output.Contains("The journal cannot be used", StringComparison.Ordinal));
+        await Wait.Until("a complaint", () =>
+            coordinator.Output.Contains("The journal cannot be used", StringComparison.Ordinal)
+        );
         await database.Start();
         string kept = await cluster.Submit(request);
-string cancelled = await cluster.Submit(StepSamples.Request(bench, "edges"));
+        string cancelled = await cluster.Submit(StepSamples.Request(bench, "edges"));
         Assert.Equal(kept, await cluster.Submit(request));
         await cluster.Client.Cancel(cancelled, default);
-        await cluster.WaitFor(kept, job => job.Waiting?.StartsWith("No worker is up", StringComparison.Ordinal) == true);
+        await cluster.WaitFor(kept, job =>
+            job.Waiting?.StartsWith("No worker is up", StringComparison.Ordinal) == true
+        );
 
         coordinator.Kill();
         cluster.StartCoordinator(database.Connection);
-        Child[] workers = [.. Enumerable.Range(0, 2).Select(_ => cluster.StartWorker("--memory", $"{demand.BytesPerMember(2)}"))];
+        Child[] workers =
+        [
+            .. Enumerable.Range(0, 2).Select(_ => cluster.StartWorker("--memory", $"{demand.BytesPerMember(2)}")),
+        ];
 
         Assert.Equal(1, (await cluster.WaitFor(kept, job => job.Ended is not null)).Tally.Done);
         Assert.Equal(JobState.Cancelled, (await cluster.WaitFor(cancelled, job => job.Ended is not null)).State);
@@ -53,20 +61,23 @@ string cancelled = await cluster.Submit(StepSamples.Request(bench, "edges"));
     public async Task Only_a_node_with_the_clusters_certificate_can_join()
     {
         string ours = bench.Folder["ours"];
-string theirs = bench.Folder["theirs"];
+        string theirs = bench.Folder["theirs"];
         ClusterSecrets.Write(ours, [], DateTimeOffset.UtcNow.AddDays(1));
         ClusterSecrets.Write(theirs, [], DateTimeOffset.UtcNow.AddDays(1));
 
         // The stranger trusts the cluster, so only the coordinator's own check can keep it out.
         File.AppendAllText(
             Path.Combine(theirs, NodeCertificates.AuthorityFile),
-            "\n" + File.ReadAllText(Path.Combine(ours, NodeCertificates.AuthorityFile)));
+            "\n" + File.ReadAllText(Path.Combine(ours, NodeCertificates.AuthorityFile))
+        );
         Child coordinator = cluster.StartCoordinator(options: ["--certificates", ours]);
         Child stranger = cluster.StartWorker("--certificates", theirs);
         Child member = cluster.StartWorker("--certificates", ours);
 
         await Wait.Until("the member to join", () => member.Output.Contains("is up", StringComparison.Ordinal));
-        await Wait.Until("the stranger to be refused", () => coordinator.Output.Contains("TLS handshake failed", StringComparison.Ordinal));
+        await Wait.Until("the stranger to be refused", () =>
+            coordinator.Output.Contains("TLS handshake failed", StringComparison.Ordinal)
+        );
         Assert.DoesNotContain("is up", stranger.Output, StringComparison.Ordinal);
     }
 

@@ -17,14 +17,17 @@ public sealed class EveryStepOnWorkersTests(EveryStepOnWorkersTests.ThreeWorkers
     public async Task Tiled_across_processes_it_gives_the_bits_of_run(string name)
     {
         JobRequest request = StepSamples.Request(nodes.Bench, name) with { TileSlices = 2 };
-        Dictionary<string, long> before =
-            (await nodes.Cluster.Workers()).ToDictionary(worker => worker.Address, worker => worker.TilesDone);
+        Dictionary<string, long> before = (await nodes.Cluster.Workers()).ToDictionary(
+            worker => worker.Address,
+            worker => worker.TilesDone
+        );
 
         await nodes.Cluster.Complete(request);
 
         await Local.AssertSameOutput(request);
-        await Wait.Until(
-            "tiles on every worker", async () => (await nodes.Cluster.Workers()).All(worker => worker.TilesDone > before[worker.Address]));
+        await Wait.Until("tiles on every worker", async () =>
+            (await nodes.Cluster.Workers()).All(worker => worker.TilesDone > before[worker.Address])
+        );
     }
 
     public sealed class ThreeWorkers : IAsyncLifetime

@@ -12,7 +12,13 @@ internal static class Local
     public static async Task AssertSameOutput(JobRequest request)
     {
         JobRequest local = request with { Output = $"{request.Output}-local", TileSlices = null };
-        await LocalEngine.Run(new Workload(LocalStorage.Instance), local, Resources.Default, _ => { }, CancellationToken.None);
+        await LocalEngine.Run(
+            new Workload(LocalStorage.Instance),
+            local,
+            Resources.Default,
+            _ => { },
+            CancellationToken.None
+        );
         Assert.Empty(OutputFolders.Differences(local.Output, request.Output));
     }
 }

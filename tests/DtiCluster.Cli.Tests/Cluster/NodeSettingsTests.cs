@@ -18,7 +18,7 @@ public sealed class NodeSettingsTests : IDisposable
     public void With_no_settings_a_coordinator_and_a_worker_find_each_other_on_loopback()
     {
         NodeLaunch coordinator = Read("--role coordinator");
-NodeLaunch worker = Read("--role worker");
+        NodeLaunch worker = Read("--role worker");
 
         Assert.Equal([coordinator.Node.Address], worker.Node.Seeds);
         Assert.Equal(coordinator.Node.Seeds, worker.Node.Seeds);
@@ -32,12 +32,15 @@ NodeLaunch worker = Read("--role worker");
     {
         string file = folder.Write("node.yaml", "role: worker\nthreads: 2\nmemory: 1G\ndrain-seconds: 5\nseed: [a:1]");
         environment["DTICLUSTER_THREADS"] = "3";
-environment["DTICLUSTER_MEMORY"] = "2G";
-environment["DTICLUSTER_SEED"] = "B:1, localhost:2,[::1]:3";
+        environment["DTICLUSTER_MEMORY"] = "2G";
+        environment["DTICLUSTER_SEED"] = "B:1, localhost:2,[::1]:3";
 
         NodeSettings node = Read($"--config {file} --threads 4").Node;
 
-        Assert.Equal((NodeRole.Worker, new Resources(4, 2L << 30), TimeSpan.FromSeconds(5)), (node.Role, node.Resources, node.DrainTime));
+        Assert.Equal(
+            (NodeRole.Worker, new Resources(4, 2L << 30), TimeSpan.FromSeconds(5)),
+            (node.Role, node.Resources, node.DrainTime)
+        );
         Assert.Equal(("b:1 127.0.0.1:2 [::1]:3", 2), (string.Join(' ', node.Seeds), node.Quorum));
     }
 
@@ -70,7 +73,8 @@ environment["DTICLUSTER_SEED"] = "B:1, localhost:2,[::1]:3";
         Assert.Contains(
             expected,
             Assert.Throws<InputException>(() => Read($"--config {folder.Write("node.yaml", text)}")).Message,
-            StringComparison.Ordinal);
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void A_port_that_is_taken_is_refused_without_a_stack_trace()
@@ -80,7 +84,10 @@ environment["DTICLUSTER_SEED"] = "B:1, localhost:2,[::1]:3";
         string port = $"{((IPEndPoint)taken.LocalEndpoint).Port}";
 
         Assert.Contains(
-            $"--port {port}", Shell.Expect(2, folder.Root, "node", "--role", "coordinator", "--port", port), StringComparison.Ordinal);
+            $"--port {port}",
+            Shell.Expect(2, folder.Root, "node", "--role", "coordinator", "--port", port),
+            StringComparison.Ordinal
+        );
     }
 
     public void Dispose() => folder.Dispose();

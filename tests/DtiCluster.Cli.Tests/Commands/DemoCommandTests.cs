@@ -20,13 +20,15 @@ public sealed class DemoCommandTests
         Assert.Contains("report.html", printed, StringComparison.Ordinal);
         var image = Image.Open(LocalStorage.Instance, folder["out/group/group_model-tensor_param-pfwe_dwimap.nii.gz"]);
         Volume p = image.ReadAll();
-Shape shape = image.Grid.Shape;
+        Shape shape = image.Grid.Shape;
         double[] fromLesion =
         [
             .. from z in Enumerable.Range(0, shape.Depth)
-               from voxel in Enumerable.Range(0, shape.SliceVoxels)
-               where p[z][0][voxel] < 0.05
-               select (image.Grid.ToWorld * new Vec3(voxel % shape.Width, voxel / shape.Width, z) - BrainAnatomy.Lesion).Length,
+            from voxel in Enumerable.Range(0, shape.SliceVoxels)
+            where p[z][0][voxel] < 0.05
+            select (
+                image.Grid.ToWorld * new Vec3(voxel % shape.Width, voxel / shape.Width, z) - BrainAnatomy.Lesion
+            ).Length,
         ];
         Assert.InRange(fromLesion.Count(distance => distance < BrainAnatomy.LesionRadius), 100, 200);
         Assert.InRange(fromLesion.Count(distance => distance > BrainAnatomy.LesionRadius + 6), 0, 2);

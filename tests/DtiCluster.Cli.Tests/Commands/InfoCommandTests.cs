@@ -21,8 +21,13 @@ public sealed class InfoCommandTests : IDisposable
         string scan = files.WriteScan(folder["x"], Phantom, withMask: true);
         folder.Write("x_dwi.bval", "0 995 1000 1005 1000 1000 1000 3000 3000 3000 3000 3000 3000");
         Assert.Matches(
-            "(?s)NIfTI-1.*12×14×10.*LAS.*bvec frame.*1 at b = 0, 6 at b = 1000, 6 at b = 3000.*brain_mask.*Warning.*max-b", Info(0, scan));
-        Assert.Matches("(?s)12×14×10.*Cannot run.*2 b-values.*13 volumes", Info(0, scan, "--bval", folder.Write("short.bval", "0 1000")));
+            "(?s)NIfTI-1.*12×14×10.*LAS.*bvec frame.*1 at b = 0, 6 at b = 1000, 6 at b = 3000.*brain_mask.*Warning.*max-b",
+            Info(0, scan)
+        );
+        Assert.Matches(
+            "(?s)12×14×10.*Cannot run.*2 b-values.*13 volumes",
+            Info(0, scan, "--bval", folder.Write("short.bval", "0 1000"))
+        );
 
         File.WriteAllBytes(scan, File.ReadAllBytes(scan)[..^50]);
         Assert.Contains("truncated", Info(2, scan), StringComparison.Ordinal);
@@ -34,8 +39,12 @@ public sealed class InfoCommandTests : IDisposable
         string tensors = files.WriteTensors(folder["t.nii.gz"], Phantom.Grid, Phantom.Truth());
         File.Delete(folder["t.json"]);
         Assert.Matches("fsl tensors .inferred from the data.*mm²/s", Info(0, tensors));
-        Assert.Matches("contradict mrtrix", Shell.Expect(0, folder.Root, "run", tensors, "out", "--dry-run", "--tensor-format", "mrtrix"));
+        Assert.Matches(
+            "contradict mrtrix",
+            Shell.Expect(0, folder.Root, "run", tensors, "out", "--dry-run", "--tensor-format", "mrtrix")
+        );
     }
 
-    private string Info(int status, params string[] arguments) => Shell.Expect(status, folder.Root, ["info", .. arguments]);
+    private string Info(int status, params string[] arguments) =>
+        Shell.Expect(status, folder.Root, ["info", .. arguments]);
 }

@@ -32,7 +32,11 @@ public sealed class PhantomCommandTests : IDisposable
     {
         string scan = folder.Write("scan.nii", "mine");
 
-        Assert.Contains(message, Shell.Expect(2, folder.Root, ["phantom", .. arguments.Split(' ')]), StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Shell.Expect(2, folder.Root, ["phantom", .. arguments.Split(' ')]),
+            StringComparison.Ordinal
+        );
         Assert.Equal([scan], Directory.GetFileSystemEntries(folder.Root));
     }
 

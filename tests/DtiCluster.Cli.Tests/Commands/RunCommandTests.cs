@@ -39,7 +39,10 @@ public sealed class RunCommandTests : IDisposable
         folder.Write("bids/sub-03/dwi/sub-03_dwi.bval", "0 1000");
 
         string printed = Shell.Expect(1, folder.Root, [.. Job, "--dry-run"]);
-        Assert.Matches(@"(?s)sub-01 would fail.*bvec.*sub-02: diffusion-weighted.*sub-03 would fail.*1 ready, 2 would fail", printed);
+        Assert.Matches(
+            @"(?s)sub-01 would fail.*bvec.*sub-02: diffusion-weighted.*sub-03 would fail.*1 ready, 2 would fail",
+            printed
+        );
         Assert.False(Directory.Exists(folder["out"]));
     }
 
@@ -52,7 +55,11 @@ public sealed class RunCommandTests : IDisposable
     [InlineData("bids")]
     public void A_mistake_is_refused_before_any_work(string cure, params string[] options)
     {
-        Assert.Contains(cure, Shell.Expect(2, folder.Root, ["run", "bids", "out", .. options]), StringComparison.Ordinal);
+        Assert.Contains(
+            cure,
+            Shell.Expect(2, folder.Root, ["run", "bids", "out", .. options]),
+            StringComparison.Ordinal
+        );
         Assert.False(Directory.Exists(folder["out"]));
     }
 
@@ -71,7 +78,8 @@ public sealed class RunCommandTests : IDisposable
             run.Expect(status);
         }
 
-        var early = Directory.GetDirectories(folder["out"], "sub-*")
+        var early = Directory
+            .GetDirectories(folder["out"], "sub-*")
             .SelectMany(subject => Directory.GetFiles(subject, "*", SearchOption.AllDirectories))
             .ToDictionary(path => path, File.ReadAllBytes);
         Assert.Matches(@"\b[1-9]\d* done, [1-9]\d* skipped, 0 failed", Shell.Expect(0, folder.Root, Job));
@@ -79,6 +87,11 @@ public sealed class RunCommandTests : IDisposable
         Assert.Empty(Directory.GetFileSystemEntries(folder["out/.dticluster/work"]));
     }
 
-    private void WriteCohort(int subjects) => new PhantomFiles(LocalStorage.Instance).WriteCohort(
-        folder["bids"], new DiffusionPhantom(new Shape(20, 24, 16)) { Volumes = 13 }, subjects, withMasks: true);
+    private void WriteCohort(int subjects) =>
+        new PhantomFiles(LocalStorage.Instance).WriteCohort(
+            folder["bids"],
+            new DiffusionPhantom(new Shape(20, 24, 16)) { Volumes = 13 },
+            subjects,
+            withMasks: true
+        );
 }

@@ -13,7 +13,8 @@ internal sealed class Autoscaler(JsonNode scaledObject, Prometheus prometheus, L
 
     public string Query { get; } = scaledObject.Text("spec.triggers.0.metadata.query");
 
-    public double Threshold { get; } = double.Parse(scaledObject.Text("spec.triggers.0.metadata.threshold"), CultureInfo.InvariantCulture);
+    public double Threshold { get; } =
+        double.Parse(scaledObject.Text("spec.triggers.0.metadata.threshold"), CultureInfo.InvariantCulture);
 
     /// <summary>Each number of workers that the cluster has had.</summary>
     public List<int> History { get; } = [0];
@@ -22,7 +23,7 @@ internal sealed class Autoscaler(JsonNode scaledObject, Prometheus prometheus, L
     public async Task<int> Reconcile()
     {
         int least = (int)scaledObject.At("spec.minReplicaCount")!;
-int most = (int)scaledObject.At("spec.maxReplicaCount")!;
+        int most = (int)scaledObject.At("spec.maxReplicaCount")!;
         int wanted = await prometheus.Value(Query) is { } backlog
             ? Math.Clamp((int)Math.Ceiling(backlog / Threshold), least, most)
             : workers.Count;

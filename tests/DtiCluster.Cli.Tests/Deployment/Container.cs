@@ -11,7 +11,11 @@ internal sealed partial class Container
     {
         foreach (JsonNode source in spec.Each("envFrom"))
         {
-            foreach ((string name, JsonNode? value) in manifests["ConfigMap", source.Text("configMapRef.name")]["data"]!.AsObject())
+            foreach (
+                (string name, JsonNode? value) in manifests["ConfigMap", source.Text("configMapRef.name")][
+                    "data"
+                ]!.AsObject()
+            )
                 Environment[name] = value!.ToString();
         }
 

@@ -11,7 +11,11 @@ public sealed class DeploymentFileTests
     private const string ExampleJob = "k8s/examples/submit-job.yaml";
 
     public static TheoryData<string> Overlays =>
-        [.. Directory.GetDirectories(Path.Combine(Surroundings.Checkout, "k8s", "overlays")).Select(folder => Path.GetFileName(folder))];
+        [
+            .. Directory
+                .GetDirectories(Path.Combine(Surroundings.Checkout, "k8s", "overlays"))
+                .Select(folder => Path.GetFileName(folder)),
+        ];
 
     [SkippableTheory]
     [MemberData(nameof(Overlays))]
@@ -37,23 +41,31 @@ public sealed class DeploymentFileTests
     {
         Manifests manifests = Manifests.Render(overlay);
         JsonNode pod = manifests["Deployment", "worker"].At("spec.template.spec")!;
-JsonNode container = pod.At("containers.0")!;
+        JsonNode container = pod.At("containers.0")!;
         string[] arguments = new Container(manifests, container, "worker", "127.0.0.1", _ => "").Arguments;
         string Flag(string name) => arguments[Array.IndexOf(arguments, name) + 1];
         static long Number(string text) => long.Parse(text, CultureInfo.InvariantCulture);
-        static long Bytes(string text) => Resources.TryParseSize(text, out long bytes) ? bytes : throw new FormatException(text);
+        static long Bytes(string text) =>
+            Resources.TryParseSize(text, out long bytes) ? bytes : throw new FormatException(text);
 
         Assert.Equal(container.Text("resources.requests.cpu"), Flag("--threads"));
         Assert.True(
-            Number(container.Text("resources.limits.cpu")) > Number(Flag("--threads")), "heartbeats need room beside the compute threads");
+            Number(container.Text("resources.limits.cpu")) > Number(Flag("--threads")),
+            "heartbeats need room beside the compute threads"
+        );
 
         // In a container .NET holds its heap to three quarters of the limit.
-        Assert.InRange(Bytes(Flag("--memory")), 0, Bytes(container.Text("resources.limits.memory")) * 3 / 4 - Bytes("512M"));
+        Assert.InRange(
+            Bytes(Flag("--memory")),
+            0,
+            Bytes(container.Text("resources.limits.memory")) * 3 / 4 - Bytes("512M")
+        );
         Assert.InRange(Number(Flag("--drain-seconds")), 0, Number(pod.Text("terminationGracePeriodSeconds")) - 30);
     }
 
     [SkippableFact]
-    public void The_alert_rules_pass_their_unit_tests() => Tool.Run("promtool", ["test", "rules", "deploy/prometheus/rules.test.yml"]);
+    public void The_alert_rules_pass_their_unit_tests() =>
+        Tool.Run("promtool", ["test", "rules", "deploy/prometheus/rules.test.yml"]);
 
     [SkippableFact]
     public void Prometheus_accepts_its_settings_and_rules()
@@ -68,12 +80,20 @@ JsonNode container = pod.At("containers.0")!;
         using var folder = new TempFolder();
         string variables = folder.Write("env", "RUN_AS=1000:1000\nDATA=/data\nPOSTGRES_PASSWORD=password\n");
 
-        JsonNode services = Manifests.Parse(Tool.Run("docker-compose", ["--env-file", variables, "-f", "deploy/compose.yaml", "config"]))
+        JsonNode services = Manifests
+            .Parse(Tool.Run("docker-compose", ["--env-file", variables, "-f", "deploy/compose.yaml", "config"]))
             .Single()["services"]!;
 
-        string[] sources = [.. services.AsObject().SelectMany(service => service.Value!.Each("volumes"))
-            .Select(volume => volume is JsonObject ? volume.Text("source") : volume.ToString().Split(':')[0])
-            .Where(source => source.StartsWith(Surroundings.Checkout, StringComparison.Ordinal) && !source.Contains("/secrets"))];
+        string[] sources =
+        [
+            .. services
+                .AsObject()
+                .SelectMany(service => service.Value!.Each("volumes"))
+                .Select(volume => volume is JsonObject ? volume.Text("source") : volume.ToString().Split(':')[0])
+                .Where(source =>
+                    source.StartsWith(Surroundings.Checkout, StringComparison.Ordinal) && !source.Contains("/secrets")
+                ),
+        ];
         Assert.NotEmpty(sources);
         Assert.All(sources, source => Assert.True(File.Exists(source), source));
         Assert.Equal($"dticluster:{Product.Version}", services.Text("worker.image"));
@@ -87,7 +107,10 @@ JsonNode container = pod.At("containers.0")!;
 
     private static string Node(string[] arguments, string input = "", int status = 0)
     {
-        Surroundings.SkipUnless(Directory.Exists(Path.Combine(Surroundings.Checkout, "node_modules")), "npm ci has not been run");
+        Surroundings.SkipUnless(
+            Directory.Exists(Path.Combine(Surroundings.Checkout, "node_modules")),
+            "npm ci has not been run"
+        );
         return Tool.Run("node", arguments, input, status);
     }
 
@@ -96,13 +119,18 @@ JsonNode container = pod.At("containers.0")!;
     {
         Assert.Equal(
             ("true", "RuntimeDefault"),
-            (pod.Text("spec.securityContext.runAsNonRoot"), pod.Text("spec.securityContext.seccompProfile.type")));
+            (pod.Text("spec.securityContext.runAsNonRoot"), pod.Text("spec.securityContext.seccompProfile.type"))
+        );
         Assert.DoesNotMatch("\"(host(Network|PID|IPC|Path|Port)|privileged|add)\"", pod.ToJsonString());
         foreach (JsonNode container in pod.Each("spec.containers").Concat(pod.Each("spec.initContainers")))
         {
             Assert.Equal(
                 ("false", "ALL"),
-                (container.Text("securityContext.allowPrivilegeEscalation"), container.Text("securityContext.capabilities.drop.0")));
+                (
+                    container.Text("securityContext.allowPrivilegeEscalation"),
+                    container.Text("securityContext.capabilities.drop.0")
+                )
+            );
             Assert.Matches($"^postgres:|dticluster:{Product.Version}$", container.Text("image"));
         }
     }

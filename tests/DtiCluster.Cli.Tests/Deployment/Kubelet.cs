@@ -19,7 +19,7 @@ internal sealed class Kubelet : IDisposable
     public Kubelet(Manifests manifests, PrivateNetwork network, string database)
     {
         this.manifests = manifests;
-this.network = network;
+        this.network = network;
         Shell.Expect(0, folder.Root, "certificates", "secrets");
         foreach (string key in (string[])["ca.crt", "tls.crt", "tls.key"])
             File.Copy(folder[$"secrets/{key}"], SecretFile($"dticluster-tls/{key}"));
@@ -39,26 +39,71 @@ this.network = network;
     /// <param name="path">"name/key".</param>
     public string SecretFile(string path) => folder[$"api/{path}"];
 
-    public void Publish(string name, NetworkHost host) => File.AppendAllText(folder["etc/hosts"], $"{host.Address} {name}\n");
+    public void Publish(string name, NetworkHost host) =>
+        File.AppendAllText(folder["etc/hosts"], $"{host.Address} {name}\n");
 
     public Child Start(string podName, NetworkHost host, JsonNode pod, JsonNode spec, params string[] moreArguments)
     {
-        var container = new Container(manifests, spec, podName, host.Address, secret => File.ReadAllText(SecretFile(secret)));
+        var container = new Container(manifests, spec, podName, host.Address, secret =>
+            File.ReadAllText(SecretFile(secret))
+        );
         string user = pod.Text("securityContext.runAsUser");
-string group = pod.Text("securityContext.runAsGroup");
+        string group = pod.Text("securityContext.runAsGroup");
         string dotnet = Path.GetFullPath("../../..", RuntimeEnvironment.GetRuntimeDirectory());
-        containers.Add(new(host.Command(
-        [
-            "bwrap", "--unshare-uts", "--hostname", podName, "--proc", "/proc", "--dev", "/dev",
-            .. ((string[])["/usr", "/lib", "/lib64", "/bin"]).SelectMany(system => (string[])["--ro-bind-try", system, system]),
-            "--ro-bind", dotnet, "/dotnet", "--ro-bind", Path.GetDirectoryName(Child.Product)!, "/app",
-            "--dir", "/etc", "--ro-bind", folder["etc/hosts"], "/etc/hosts", "--ro-bind", folder["etc/nsswitch.conf"], "/etc/nsswitch.conf",
-            .. spec.Each("volumeMounts").SelectMany(mount => Mount(podName, pod, mount)),
-            "--remount-ro", "/", "--chdir", "/", "--clearenv", "--setenv", "DOTNET_ROOT", "/dotnet", "--setenv", "HOME", "/home/app",
-            .. container.Environment.SelectMany(variable => (string[])["--setenv", variable.Key, variable.Value]),
-            "setpriv", $"--reuid={user}", $"--regid={group}", "--clear-groups", "--no-new-privs",
-            "/app/dticluster", .. container.Arguments, .. moreArguments,
-        ])));
+        containers.Add(
+            new(
+                host.Command([
+                    "bwrap",
+                    "--unshare-uts",
+                    "--hostname",
+                    podName,
+                    "--proc",
+                    "/proc",
+                    "--dev",
+                    "/dev",
+                    .. ((string[])["/usr", "/lib", "/lib64", "/bin"]).SelectMany(system =>
+                        (string[])["--ro-bind-try", system, system]
+                    ),
+                    "--ro-bind",
+                    dotnet,
+                    "/dotnet",
+                    "--ro-bind",
+                    Path.GetDirectoryName(Child.Product)!,
+                    "/app",
+                    "--dir",
+                    "/etc",
+                    "--ro-bind",
+                    folder["etc/hosts"],
+                    "/etc/hosts",
+                    "--ro-bind",
+                    folder["etc/nsswitch.conf"],
+                    "/etc/nsswitch.conf",
+                    .. spec.Each("volumeMounts").SelectMany(mount => Mount(podName, pod, mount)),
+                    "--remount-ro",
+                    "/",
+                    "--chdir",
+                    "/",
+                    "--clearenv",
+                    "--setenv",
+                    "DOTNET_ROOT",
+                    "/dotnet",
+                    "--setenv",
+                    "HOME",
+                    "/home/app",
+                    .. container.Environment.SelectMany(variable =>
+                        (string[])["--setenv", variable.Key, variable.Value]
+                    ),
+                    "setpriv",
+                    $"--reuid={user}",
+                    $"--regid={group}",
+                    "--clear-groups",
+                    "--no-new-privs",
+                    "/app/dticluster",
+                    .. container.Arguments,
+                    .. moreArguments,
+                ])
+            )
+        );
         return containers[^1];
     }
 
@@ -67,9 +112,17 @@ string group = pod.Text("securityContext.runAsGroup");
     {
         JsonNode get = spec.At($"{probe}.httpGet")!;
         string port = spec.Each("ports").Single(port => port.Text("name") == get.Text("port")).Text("containerPort");
-        using var curl = new Child(network.Hub.Command(
-            "curl", "--fail", "--silent", "--insecure", "--noproxy", "*",
-            $"{get.Text("scheme")}://{host.Address}:{port}{get.Text("path")}"));
+        using var curl = new Child(
+            network.Hub.Command(
+                "curl",
+                "--fail",
+                "--silent",
+                "--insecure",
+                "--noproxy",
+                "*",
+                $"{get.Text("scheme")}://{host.Address}:{port}{get.Text("path")}"
+            )
+        );
         return await curl.Exit() == 0;
     }
 
@@ -90,7 +143,7 @@ string group = pod.Text("securityContext.runAsGroup");
             foreach (string file in Directory.GetFiles(SecretFile(secret.Text("secretName"))))
             {
                 string key = Path.GetFileName(file);
-string copy = Path.Combine(source, key);
+                string copy = Path.Combine(source, key);
                 if (secret["items"] is not null && !secret.Each("items").Any(item => item.Text("key") == key))
                     continue;
                 File.Copy(file, copy, overwrite: true);

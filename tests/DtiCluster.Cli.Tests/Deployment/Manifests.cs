@@ -13,12 +13,14 @@ internal sealed class Manifests(string yaml)
 
     public string Yaml => yaml;
 
-    public JsonNode this[string kind, string name] => OfKind(kind).Single(found => (string?)found["metadata"]!["name"] == name);
+    public JsonNode this[string kind, string name] =>
+        OfKind(kind).Single(found => (string?)found["metadata"]!["name"] == name);
 
     /// <summary>The pod template of everything that has one.</summary>
     public IEnumerable<JsonNode> Pods => objects.Select(found => found["spec"]?["template"]).OfType<JsonNode>();
 
-    public static Manifests Render(string overlay) => new(Tool.Run("kubectl", ["kustomize", $"k8s/overlays/{overlay}"]));
+    public static Manifests Render(string overlay) =>
+        new(Tool.Run("kubectl", ["kustomize", $"k8s/overlays/{overlay}"]));
 
     public static Manifests Read(string file) => new(File.ReadAllText(Path.Combine(Surroundings.Checkout, file)));
 
@@ -38,10 +40,12 @@ internal static class JsonPaths
 {
     /// <summary>What lies at a path such as "spec.containers.0.args", if anything does.</summary>
     public static JsonNode? At(this JsonNode node, string path) =>
-        path.Split('.').Aggregate((JsonNode?)node, (at, step) => int.TryParse(step, out int index) ? at?[index] : at?[step]);
+        path.Split('.')
+            .Aggregate((JsonNode?)node, (at, step) => int.TryParse(step, out int index) ? at?[index] : at?[step]);
 
     public static string Text(this JsonNode node, string path) =>
         node.At(path)?.ToString() ?? throw new KeyNotFoundException($"{node.GetPath()}.{path}");
 
-    public static IEnumerable<JsonNode> Each(this JsonNode node, string path) => node.At(path)?.AsArray().OfType<JsonNode>() ?? [];
+    public static IEnumerable<JsonNode> Each(this JsonNode node, string path) =>
+        node.At(path)?.AsArray().OfType<JsonNode>() ?? [];
 }

@@ -16,11 +16,26 @@ public sealed partial class MonitoringTests
         using var folder = new TempFolder();
         using var cluster = new LoopbackCluster(Child.Product, folder.Root);
         var autoscaler = new Autoscaler(
-            Manifests.Read("k8s/components/keda/scaled-object.yaml")["ScaledObject", "worker"], prometheus, cluster);
+            Manifests.Read("k8s/components/keda/scaled-object.yaml")["ScaledObject", "worker"],
+            prometheus,
+            cluster
+        );
         int scans = 3 * (int)autoscaler.Threshold;
         cluster.StartCoordinator();
         prometheus.Watch([cluster.Client.Server.Port]);
-        Shell.Expect(0, folder.Root, "phantom", "cohort", "scans", "--subjects", $"{scans}", "--size", "40x48x36", "--volumes", "13");
+        Shell.Expect(
+            0,
+            folder.Root,
+            "phantom",
+            "cohort",
+            "scans",
+            "--subjects",
+            $"{scans}",
+            "--size",
+            "40x48x36",
+            "--volumes",
+            "13"
+        );
         Shell.Expect(0, folder.Root, "run", "scans", "expected");
         await prometheus.Ready();
         await Wait.Until("an empty backlog", async () => await prometheus.Value(autoscaler.Query) == 0);
@@ -37,22 +52,32 @@ public sealed partial class MonitoringTests
     }
 
     /// <summary>The autoscaler's workers may have come and gone between two scrapes, so one more stays for a job of its own.</summary>
-    private static async Task AssertEveryQueryFindsItsSeries(LoopbackCluster cluster, Prometheus prometheus, TempFolder folder)
+    private static async Task AssertEveryQueryFindsItsSeries(
+        LoopbackCluster cluster,
+        Prometheus prometheus,
+        TempFolder folder
+    )
     {
         int[] ports = [cluster.Client.Server.Port, LoopbackCluster.FreePort()];
         cluster.StartWorker("--http-port", $"{ports[1]}");
         prometheus.Watch(ports);
         await cluster.Complete(new(folder["scans"], folder["again"], ["maps"]));
-        string steps = $"sum(rate(dticluster_step_duration_seconds_count{{instance='127.0.0.1:{ports[1]}'}}[1m] offset 2s))";
+        string steps =
+            $"sum(rate(dticluster_step_duration_seconds_count{{instance='127.0.0.1:{ports[1]}'}}[1m] offset 2s))";
         await Wait.Until("two scrapes of the worker", async () => await prometheus.Value(steps) is not null);
 
-        JsonNode[] panels = [.. Read("deploy/grafana/dashboard.json").Each("panels").SelectMany(panel => panel.Each("targets"))];
+        JsonNode[] panels =
+        [
+            .. Read("deploy/grafana/dashboard.json").Each("panels").SelectMany(panel => panel.Each("targets")),
+        ];
         Assert.NotEmpty(panels);
         foreach (JsonNode target in panels)
         {
             JsonNode[] series = await prometheus.History(GrafanaVariable().Replace(target.Text("expr"), "1m"));
             Assert.True(series.Length > 0, target.Text("expr"));
-            Assert.All(LegendLabel().Matches(target.Text("legendFormat")), label => Assert.NotNull(series[0][label.Groups[1].Value]));
+            Assert.All(LegendLabel().Matches(target.Text("legendFormat")), label =>
+                Assert.NotNull(series[0][label.Groups[1].Value])
+            );
         }
 
         // An alert that does not fire has no series, so its selectors are asked for one by one.
@@ -70,11 +95,13 @@ public sealed partial class MonitoringTests
             Tool.Run(
                 "promtool",
                 ["check", "metrics"],
-                string.Concat(lines.Where(line => line.Contains("dticluster_")).Select(line => line + "\n")));
+                string.Concat(lines.Where(line => line.Contains("dticluster_")).Select(line => line + "\n"))
+            );
         }
     }
 
-    private static JsonNode Read(string file) => Manifests.Parse(File.ReadAllText(Path.Combine(Surroundings.Checkout, file))).Single();
+    private static JsonNode Read(string file) =>
+        Manifests.Parse(File.ReadAllText(Path.Combine(Surroundings.Checkout, file))).Single();
 
     [GeneratedRegex(@"\$__\w+")]
     private static partial Regex GrafanaVariable();

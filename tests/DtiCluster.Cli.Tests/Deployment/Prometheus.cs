@@ -16,36 +16,52 @@ internal sealed class Prometheus : IDisposable
     {
         string address = $"127.0.0.1:{LoopbackCluster.FreePort()}";
         Watch([]);
-        string settings = folder.Write("prometheus.yml", """
+        string settings = folder.Write(
+            "prometheus.yml",
+            """
             global: { scrape_interval: 1s }
             scrape_configs:
               - job_name: dticluster
                 file_sd_configs: [{ files: [targets.yml] }]
-            """);
-        server = new([program, $"--config.file={settings}", $"--storage.tsdb.path={folder["series"]}", $"--web.listen-address={address}"]);
+            """
+        );
+        server = new([
+            program,
+            $"--config.file={settings}",
+            $"--storage.tsdb.path={folder["series"]}",
+            $"--web.listen-address={address}",
+        ]);
         http = new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new($"http://{address}/api/v1/") };
     }
 
     public Task Ready() => Wait.Until("Prometheus", () => server.Output.Contains("ready to receive web requests"));
 
-    public void Watch(IEnumerable<int> ports) => File.Move(
-        folder.Write(
-            "next",
-            $"- {{ labels: {{ namespace: dticluster }}, targets: [{string.Join(", ", ports.Select(port => $"'127.0.0.1:{port}'"))}] }}"),
-        folder["targets.yml"],
-        overwrite: true);
+    public void Watch(IEnumerable<int> ports) =>
+        File.Move(
+            folder.Write(
+                "next",
+                $"- {{ labels: {{ namespace: dticluster }}, targets: [{string.Join(", ", ports.Select(port => $"'127.0.0.1:{port}'"))}] }}"
+            ),
+            folder["targets.yml"],
+            overwrite: true
+        );
 
     /// <summary>The query's one value now, or null if it has none.</summary>
-    public async Task<double?> Value(string query) => (await Ask("query?", query)).SingleOrDefault() is { } sample
-        ? double.Parse(sample.Text("value.1"), CultureInfo.InvariantCulture)
-        : null;
+    public async Task<double?> Value(string query) =>
+        (await Ask("query?", query)).SingleOrDefault() is { } sample
+            ? double.Parse(sample.Text("value.1"), CultureInfo.InvariantCulture)
+            : null;
 
     /// <summary>The labels of every series that the query has had since the start.</summary>
     public async Task<JsonNode[]> History(string query) =>
-    [
-        .. (await Ask($"query_range?start={started.ToUnixTimeSeconds()}&end={DateTimeOffset.UtcNow.ToUnixTimeSeconds()}&step=1&", query))
-            .Select(series => series["metric"]!),
-    ];
+        [
+            .. (
+                await Ask(
+                    $"query_range?start={started.ToUnixTimeSeconds()}&end={DateTimeOffset.UtcNow.ToUnixTimeSeconds()}&step=1&",
+                    query
+                )
+            ).Select(series => series["metric"]!),
+        ];
 
     public void Dispose()
     {

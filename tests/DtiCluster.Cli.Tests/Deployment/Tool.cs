@@ -8,19 +8,24 @@ internal static class Tool
     /// <returns>Its standard output.</returns>
     public static string Run(string program, IEnumerable<string> arguments, string input = "", int status = 0)
     {
-        using Process process = Process.Start(new ProcessStartInfo(Surroundings.Require(program), arguments)
-        {
-            WorkingDirectory = Surroundings.Checkout,
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        })!;
+        using Process process = Process.Start(
+            new ProcessStartInfo(Surroundings.Require(program), arguments)
+            {
+                WorkingDirectory = Surroundings.Checkout,
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
         Task<string> output = process.StandardOutput.ReadToEndAsync();
-Task<string> errors = process.StandardError.ReadToEndAsync();
+        Task<string> errors = process.StandardError.ReadToEndAsync();
         process.StandardInput.Write(input);
         process.StandardInput.Close();
         process.WaitForExit();
-        Assert.True(process.ExitCode == status, $"{program} ended with {process.ExitCode}:\n{output.Result}{errors.Result}");
+        Assert.True(
+            process.ExitCode == status,
+            $"{program} ended with {process.ExitCode}:\n{output.Result}{errors.Result}"
+        );
         return output.Result;
     }
 }

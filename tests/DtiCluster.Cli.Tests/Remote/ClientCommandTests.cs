@@ -40,13 +40,16 @@ public sealed class ClientCommandTests : IAsyncLifetime, IDisposable
     public void A_job_is_submitted_once_though_answers_are_lost_and_can_be_seen_and_cancelled()
     {
         cluster.AnswersToLose = 2;
-cluster.State = JobState.Waiting;
-cluster.Grid = new string('f', 250) + "w";
+        cluster.State = JobState.Waiting;
+        cluster.Grid = new string('f', 250) + "w";
         Assert.StartsWith(FakeCluster.JobId + Environment.NewLine, Run(0, ["submit", "scan.nii", "out", .. Access]));
         Assert.Equal((3, 1), (cluster.Keys.Count, cluster.Keys.Distinct().Count()));
 
         Assert.Contains("Job job-1 waits. No worker is up.", Run(0, ["status", .. Access]));
-        Assert.Equal(250, JsonNode.Parse(Run(0, ["status", FakeCluster.JobId, "--json", .. Access]))!["failures"]!.AsArray().Count);
+        Assert.Equal(
+            250,
+            JsonNode.Parse(Run(0, ["status", FakeCluster.JobId, "--json", .. Access]))!["failures"]!.AsArray().Count
+        );
         Assert.Contains("is cancelled", Run(0, ["cancel", FakeCluster.JobId, .. Access]));
         Assert.Contains("no job", Run(2, ["cancel", "job-2", .. Access]));
     }
@@ -62,7 +65,7 @@ cluster.Grid = new string('f', 250) + "w";
         await host.DisposeAsync();
         Assert.Contains("Trying again", await submit.StandardError.ReadLineAsync());
         cluster.Grid = new string('d', 499) + "f";
-cluster.State = JobState.Done;
+        cluster.State = JobState.Done;
         host = await cluster.Serve(settings with { Port = host.Address.Port }, folder.Root);
 
         string rest = submit.Expect(1);

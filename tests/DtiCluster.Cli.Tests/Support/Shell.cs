@@ -6,13 +6,15 @@ namespace DtiCluster.Cli.Tests.Support;
 /// <summary>Runs the built program as a user's shell would.</summary>
 internal static class Shell
 {
-    public static Process Start(string folder, params IEnumerable<string> arguments) => Process.Start(
-        new ProcessStartInfo(Child.Product, arguments)
-        {
-            WorkingDirectory = folder,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        })!;
+    public static Process Start(string folder, params IEnumerable<string> arguments) =>
+        Process.Start(
+            new ProcessStartInfo(Child.Product, arguments)
+            {
+                WorkingDirectory = folder,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
 
     /// <summary>Runs to the end, expects that exit status and no stack trace, and returns all that was printed.</summary>
     public static string Expect(int status, string folder, params IEnumerable<string> arguments)

@@ -19,7 +19,7 @@ public sealed class JobCoordinatorTests : ActorTest
     public JobCoordinatorTests()
     {
         scheduler = CreateTestProbe();
-subjects = CreateTestProbe();
+        subjects = CreateTestProbe();
         scheduler.IgnoreMessages<JobReport>();
         subjects.IgnoreMessages<DismissItem>();
         job = Sys.ActorOf(Recipe.For(() => new JobCoordinator(EngineFor(workload), scheduler, subjects)));

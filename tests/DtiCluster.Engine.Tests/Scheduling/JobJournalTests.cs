@@ -40,14 +40,18 @@ public sealed class JobJournalTests : ActorTest
     {
         using var folder = new TempFolder();
         File.Copy(
-            Path.Combine(Surroundings.Checkout, "tests", "DtiCluster.Engine.Tests", "Samples", "journal-v1.db"), folder["journal.db"]);
+            Path.Combine(Surroundings.Checkout, "tests", "DtiCluster.Engine.Tests", "Samples", "journal-v1.db"),
+            folder["journal.db"]
+        );
 
         await WithJournal(folder, (_, ledger) => AssertThreeJobs(ledger));
     }
 
-    private static void AssertThreeJobs(JobLedger ledger) => Assert.Equal(
-        [("/three", false, null), ("/two", true, null), ("/one", false, 6)],
-        ledger.NewestFirst.Select(entry => (entry.Job.Request.Output, entry.Cancelling, entry.Ended?.Tally.Done)));
+    private static void AssertThreeJobs(JobLedger ledger) =>
+        Assert.Equal(
+            [("/three", false, null), ("/two", true, null), ("/one", false, 6)],
+            ledger.NewestFirst.Select(entry => (entry.Job.Request.Output, entry.Cancelling, entry.Ended?.Tally.Done))
+        );
 
     private string Submit(IActorRef journal, string key)
     {
@@ -58,12 +62,14 @@ public sealed class JobJournalTests : ActorTest
     private async Task WithJournal(TempFolder folder, Action<IActorRef, JobLedger> use)
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new());
-        builder.Services.AddAkka(
-            "journal", akka => akka.WithJournal(JournalPlace.Parse(folder.Root)).AddHocon(NodeWiring.Hocon, HoconAddMode.Prepend));
+        builder.Services.AddAkka("journal", akka =>
+            akka.WithJournal(JournalPlace.Parse(folder.Root)).AddHocon(NodeWiring.Hocon, HoconAddMode.Prepend)
+        );
         using IHost host = builder.Build();
         await host.StartAsync();
         TestProbe scheduler = CreateTestProbe();
-        IActorRef journal = host.Services.GetRequiredService<ActorSystem>()
+        IActorRef journal = host
+            .Services.GetRequiredService<ActorSystem>()
             .ActorOf(Recipe.For(() => new JobJournal(scheduler, NullLogger.Instance)));
         use(journal, await scheduler.ExpectMsgAsync<JobLedger>());
         await host.StopAsync();

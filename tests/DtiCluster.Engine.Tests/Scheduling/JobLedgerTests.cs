@@ -6,7 +6,9 @@ namespace DtiCluster.Engine.Tests.Scheduling;
 
 public sealed class JobLedgerTests
 {
-    private static readonly JobLedger Running = JobLedger.Empty.Apply(new JobAccepted(new("one", Request()), "key", default));
+    private static readonly JobLedger Running = JobLedger.Empty.Apply(
+        new JobAccepted(new("one", Request()), "key", default)
+    );
     private static readonly JobLedger Ended = Running.Apply(End("one"));
 
     [Fact]
@@ -27,7 +29,9 @@ public sealed class JobLedgerTests
     public void Two_jobs_cannot_write_one_folder()
     {
         Assert.Contains(
-            "job one is writing", Running.Forestall(new("other", Request() with { Output = "/out/", Steps = ["save"] }))!.Refusal);
+            "job one is writing",
+            Running.Forestall(new("other", Request() with { Output = "/out/", Steps = ["save"] }))!.Refusal
+        );
         Assert.Null(Running.Forestall(new("other", Request() with { Output = "/out2" })));
     }
 
@@ -44,8 +48,11 @@ public sealed class JobLedgerTests
     [Fact]
     public void Only_the_latest_finished_jobs_are_remembered()
     {
-        JobLedger ledger = Enumerable.Range(0, JobLedger.MostFinished)
-            .Aggregate(Ended, (state, i) => state.Apply(new JobAccepted(new($"{i}", Request()), $"{i}", default)).Apply(End($"{i}")));
+        JobLedger ledger = Enumerable
+            .Range(0, JobLedger.MostFinished)
+            .Aggregate(Ended, (state, i) =>
+                state.Apply(new JobAccepted(new($"{i}", Request()), $"{i}", default)).Apply(End($"{i}"))
+            );
 
         Assert.Null(ledger.Find("one"));
         Assert.NotNull(ledger.Find("0"));

@@ -13,7 +13,11 @@ public sealed class PlacementTests
     public void Many_subjects_each_stay_on_one_worker_and_idle_workers_come_first() =>
         Assert.Equal(
             ["a", "b", "a", "b"],
-            Crews([Make.Beat("a", memory: 20_000), Make.Beat("b")], [.. Enumerable.Range(0, 9).Select(i => Make.Claim("j", i, Large))]));
+            Crews(
+                [Make.Beat("a", memory: 20_000), Make.Beat("b")],
+                [.. Enumerable.Range(0, 9).Select(i => Make.Claim("j", i, Large))]
+            )
+        );
 
     [Theory]
     [InlineData(40)]
@@ -22,7 +26,10 @@ public sealed class PlacementTests
     [InlineData(37, 1000, 1, 2)]
     [InlineData(4, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99)]
     public void Jobs_divide_twice_the_slots_among_them(int window, params int[] ready) =>
-        Assert.Equal(window, With([.. Enumerable.Range(0, 10).Select(worker => Make.Beat($"{worker}"))], []).Window(ready));
+        Assert.Equal(
+            window,
+            With([.. Enumerable.Range(0, 10).Select(worker => Make.Beat($"{worker}"))], []).Window(ready)
+        );
 
     [Fact]
     public void One_volume_spreads_over_idle_workers_if_that_is_worth_it()
@@ -37,11 +44,23 @@ public sealed class PlacementTests
     [Fact]
     public void A_volume_beyond_one_workers_memory_takes_the_fewest_that_hold_it() =>
         Assert.Equal(
-            ["bc"], Crews([Make.Beat("a", memory: 599), Make.Beat("b", memory: 600), Make.Beat("c", memory: 999)], Make.Claim("j", 0)));
+            ["bc"],
+            Crews(
+                [Make.Beat("a", memory: 599), Make.Beat("b", memory: 600), Make.Beat("c", memory: 999)],
+                Make.Claim("j", 0)
+            )
+        );
 
     [Fact]
-    public void Small_items_do_not_overtake_a_large_one_that_waits_for_room() => Assert.Single(
-        Crews([Make.Beat("a", threads: 8, memory: 1500)], Make.Claim("j", 0), Make.Claim("j", 1), Make.Claim("j", 2, new(8, 0, 8, false))));
+    public void Small_items_do_not_overtake_a_large_one_that_waits_for_room() =>
+        Assert.Single(
+            Crews(
+                [Make.Beat("a", threads: 8, memory: 1500)],
+                Make.Claim("j", 0),
+                Make.Claim("j", 1),
+                Make.Claim("j", 2, new(8, 0, 8, false))
+            )
+        );
 
     [Fact]
     public void An_item_under_suspicion_shares_its_worker_with_none() =>
@@ -49,7 +68,9 @@ public sealed class PlacementTests
 
     [Fact]
     public void A_worker_that_is_draining_or_of_another_release_gets_nothing() =>
-        Assert.Empty(Crews([Make.Beat("a", draining: true), Make.Beat("b") with { Version = "0.0.1" }], Make.Claim("j", 0)));
+        Assert.Empty(
+            Crews([Make.Beat("a", draining: true), Make.Beat("b") with { Version = "0.0.1" }], Make.Claim("j", 0))
+        );
 
     [Fact]
     public void Jobs_get_equal_shares_whatever_their_size()
@@ -79,35 +100,58 @@ public sealed class PlacementTests
     public void No_worker_is_ever_given_more_than_its_slots_or_its_memory()
     {
         Gen<Demand> demand = Gen.Select(
-            Gen.Long[0, 5000], Gen.Long[0, 500], Gen.Int[1, 9], Gen.Bool, Gen.Long[0, 900], (divided, each, tiles, spread, gathered) =>
-            new Demand(divided, each, tiles, spread) { GatheredBytes = gathered });
-        Gen.Select(Gen.Select(Gen.Int[1, 4], Gen.Long[100, 6000]).Array[1, 6], demand.Array[1, 12]).Sample(
-            (sizes, demands) =>
-            {
-                Heartbeat[] workers = [.. sizes.Select((size, i) => Make.Beat($"{i}", size.Item1, size.Item2))];
-                List<Claim> granted = Grant(workers, [.. demands.Select((wanted, i) => Make.Claim($"j{i % 3}-", i, wanted))]);
-                Assert.All(
-                    granted, claim => Assert.Equal(claim.Demand.BytesPerMember(claim.Held!.Crew.Distinct().Count()), claim.Held.BytesEach));
-                foreach (Heartbeat worker in workers)
+            Gen.Long[0, 5000],
+            Gen.Long[0, 500],
+            Gen.Int[1, 9],
+            Gen.Bool,
+            Gen.Long[0, 900],
+            (divided, each, tiles, spread, gathered) =>
+                new Demand(divided, each, tiles, spread) { GatheredBytes = gathered }
+        );
+        Gen.Select(Gen.Select(Gen.Int[1, 4], Gen.Long[100, 6000]).Array[1, 6], demand.Array[1, 12])
+            .Sample(
+                (sizes, demands) =>
                 {
-                    Lease[] leases = [.. granted.Select(claim => claim.Held!).Where(lease => lease.Crew.Contains(worker.Worker))];
-                    Assert.True(
-                        leases.Length <= worker.Resources.Slots && leases.Sum(lease => lease.BytesEach) <= worker.Resources.MemoryBytes);
-                }
-            },
-            seed: "0000000000001",
-            iter: 1000,
-            threads: 1);
+                    Heartbeat[] workers = [.. sizes.Select((size, i) => Make.Beat($"{i}", size.Item1, size.Item2))];
+                    List<Claim> granted = Grant(
+                        workers,
+                        [.. demands.Select((wanted, i) => Make.Claim($"j{i % 3}-", i, wanted))]
+                    );
+                    Assert.All(granted, claim =>
+                        Assert.Equal(
+                            claim.Demand.BytesPerMember(claim.Held!.Crew.Distinct().Count()),
+                            claim.Held.BytesEach
+                        )
+                    );
+                    foreach (Heartbeat worker in workers)
+                    {
+                        Lease[] leases =
+                        [
+                            .. granted.Select(claim => claim.Held!).Where(lease => lease.Crew.Contains(worker.Worker)),
+                        ];
+                        Assert.True(
+                            leases.Length <= worker.Resources.Slots
+                                && leases.Sum(lease => lease.BytesEach) <= worker.Resources.MemoryBytes
+                        );
+                    }
+                },
+                seed: "0000000000001",
+                iter: 1000,
+                threads: 1
+            );
     }
 
     private static Allocation With(Heartbeat[] workers, Claim[] claims) =>
-        claims.Aggregate(workers.Aggregate(Allocation.Empty, (state, worker) => state.With(worker)), (state, claim) => state.With(claim));
+        claims.Aggregate(workers.Aggregate(Allocation.Empty, (state, worker) => state.With(worker)), (state, claim) =>
+            state.With(claim)
+        );
 
     private static List<Claim> Grant(Heartbeat[] workers, Claim[] claims)
     {
         Allocation state = With(workers, claims);
-        Dictionary<string, JobTurn> jobs =
-            claims.CountBy(claim => claim.JobId).ToDictionary(job => job.Key, job => new JobTurn(job.Value, 0));
+        Dictionary<string, JobTurn> jobs = claims
+            .CountBy(claim => claim.JobId)
+            .ToDictionary(job => job.Key, job => new JobTurn(job.Value, 0));
         List<Claim> granted = [];
         for (; Placement.Next(state, jobs) is { } next; state = state.With(next))
             granted.Add(next);
@@ -116,5 +160,8 @@ public sealed class PlacementTests
 
     /// <summary>Each lease, as the names of its workers.</summary>
     private static string[] Crews(Heartbeat[] workers, params Claim[] claims) =>
-        [.. Grant(workers, claims).Select(claim => string.Concat(claim.Held!.Crew.Select(member => member.Address).Order()))];
+        [
+            .. Grant(workers, claims)
+                .Select(claim => string.Concat(claim.Held!.Crew.Select(member => member.Address).Order())),
+        ];
 }

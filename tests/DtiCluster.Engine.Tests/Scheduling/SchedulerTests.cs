@@ -17,8 +17,15 @@ public sealed class SchedulerTests : ActorTest
     public SchedulerTests()
     {
         jobs = CreateTestProbe();
-        scheduler = Sys.ActorOf(Recipe.For(() => new Scheduler(
-            EngineFor(new FakeWorkload()), owner => Recipe.For(() => new SoleJobKeeper(owner, Make.Job, _ => { })), () => jobs)));
+        scheduler = Sys.ActorOf(
+            Recipe.For(() =>
+                new Scheduler(
+                    EngineFor(new FakeWorkload()),
+                    owner => Recipe.For(() => new SoleJobKeeper(owner, Make.Job, _ => { })),
+                    () => jobs
+                )
+            )
+        );
         jobs.ExpectMsg<RunJob>();
         Report("job");
     }
@@ -89,7 +96,10 @@ public sealed class SchedulerTests : ActorTest
     {
         string[] ids = ["job", "late"];
         scheduler.Tell(
-            ids.Aggregate(JobLedger.Empty, (ledger, id) => ledger.Apply(new JobAccepted(Make.Job with { Id = id }, id, default))));
+            ids.Aggregate(JobLedger.Empty, (ledger, id) =>
+                ledger.Apply(new JobAccepted(Make.Job with { Id = id }, id, default))
+            )
+        );
         Report("late");
         scheduler.Tell(Make.Beat("a", memory: 1000));
         foreach (Claim claim in ids.SelectMany(id => Enumerable.Range(0, 3).Select(order => Make.Claim(id, order))))

@@ -21,7 +21,7 @@ public sealed class SubjectCoordinatorTests : ActorTest
     public SubjectCoordinatorTests()
     {
         scheduler = CreateTestProbe();
-workers = CreateTestProbe();
+        workers = CreateTestProbe();
         scheduler.IgnoreMessages<ReleaseClaim>();
         workers.IgnoreMessages<ForgetShare>();
         Sys.ActorOf(ForwardActor.Props(workers), Worker.Name);
@@ -137,7 +137,15 @@ workers = CreateTestProbe();
         Claim claim = scheduler.ExpectMsg<Claim>();
         subject.Tell(
             new Lease(
-                claim.Id, [.. Enumerable.Range(0, members).Select(rank => new WorkerId($"{rank}", $"{subject.Path.Address}", ""))], 1));
+                claim.Id,
+                [
+                    .. Enumerable
+                        .Range(0, members)
+                        .Select(rank => new WorkerId($"{rank}", $"{subject.Path.Address}", "")),
+                ],
+                1
+            )
+        );
         workers.FishForMessage<StartShare>(order => order.Lease.Id == claim.Id && order.Rank == members - 1);
         return (claim, workers.LastSender);
     }

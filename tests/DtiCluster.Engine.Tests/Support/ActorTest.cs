@@ -6,14 +6,16 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Engine.Tests.Support;
 
 /// <summary>Actors whose clocks stand still: the test sends every tick, so no outcome depends on timing.</summary>
-public abstract class ActorTest() : TestKit("akka.test.single-expect-default = 60s, akka.loglevel = OFF, akka.stdout-loglevel = OFF")
+public abstract class ActorTest()
+    : TestKit("akka.test.single-expect-default = 60s, akka.loglevel = OFF, akka.stdout-loglevel = OFF")
 {
     private protected const int Patience = 4;
     private protected const int Settling = 2;
 
     private readonly FileThreads files = new(1);
 
-    private protected EngineContext EngineFor(IWorkload workload) => new(workload, new(TimeSpan.FromHours(1), Patience, Settling), files);
+    private protected EngineContext EngineFor(IWorkload workload) =>
+        new(workload, new(TimeSpan.FromHours(1), Patience, Settling), files);
 
     private protected static void Tick(ICanTell actor, int times = 1)
     {

@@ -26,7 +26,11 @@ internal sealed class FakeWorkload(params string[][] stages) : IWorkload, IOpenJ
     public bool IsHeld => holders > 0;
 
     public IReadOnlyList<IReadOnlyList<WorkItem>> Stages =>
-        [.. stages.Select((names, stage) => names.Select(name => new WorkItem(name, "", IsScan: stage == 0)).ToArray())];
+        [
+            .. stages.Select(
+                (names, stage) => names.Select(name => new WorkItem(name, "", IsScan: stage == 0)).ToArray()
+            ),
+        ];
 
     public IReadOnlyList<string> Warnings => [];
 
@@ -50,7 +54,8 @@ internal sealed class FakeWorkload(params string[][] stages) : IWorkload, IOpenJ
     public void Run(Job job, WorkItem item, string attempt, Share share) => Work(item.Name, share);
 
     public Outcome Commit(Job job, WorkItem item, string attempt) =>
-        Records[item.Name] = latest[item.Name] == attempt ? new(ItemStatus.Done, null, []) : throw new StaleAttemptException();
+        Records[item.Name] =
+            latest[item.Name] == attempt ? new(ItemStatus.Done, null, []) : throw new StaleAttemptException();
 
     public bool IsLatest(Job job, WorkItem item, string attempt) => latest[item.Name] == attempt;
 

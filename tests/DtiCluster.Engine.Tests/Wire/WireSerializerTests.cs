@@ -15,7 +15,11 @@ namespace DtiCluster.Engine.Tests.Wire;
 
 public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseString(NodeWiring.Hocon))
 {
-    private static readonly Type[] Types = [.. typeof(IWireMessage).Assembly.GetTypes(), .. typeof(Pipelines.Product).Assembly.GetTypes()];
+    private static readonly Type[] Types =
+    [
+        .. typeof(IWireMessage).Assembly.GetTypes(),
+        .. typeof(Pipelines.Product).Assembly.GetTypes(),
+    ];
 
     [Theory]
     [InlineData(false)]
@@ -27,7 +31,11 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
         {
             object sent = Sample(type, random, sparse);
             var serializer = Assert.IsType<WireSerializer>(Sys.Serialization.FindSerializerFor(sent));
-            object received = Sys.Serialization.Deserialize(serializer.ToBinary(sent), WireSerializer.Id, serializer.Manifest(sent));
+            object received = Sys.Serialization.Deserialize(
+                serializer.ToBinary(sent),
+                WireSerializer.Id,
+                serializer.Manifest(sent)
+            );
             Assert.Equal(JsonSerializer.Serialize(sent), JsonSerializer.Serialize(received));
         });
     }
@@ -35,25 +43,37 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
     [Fact]
     public void Enums_keep_the_numbers_that_the_schema_gives_them() =>
         Assert.All(MessagesReflection.Descriptor.EnumTypes, (EnumDescriptor wire) =>
-        Assert.Equal(Enum.GetNames(wire.ClrType), Enum.GetNames(Types.Single(type => type.Name == wire.Name && type != wire.ClrType))));
+            Assert.Equal(
+                Enum.GetNames(wire.ClrType),
+                Enum.GetNames(Types.Single(type => type.Name == wire.Name && type != wire.ClrType))
+            )
+        );
 
     [Fact]
     public void A_record_that_has_outgrown_its_schema_is_noticed() =>
-        Assert.Throws<InvalidOperationException>(
-            () => new RecordMap(typeof(Engine.Scheduling.SubmitJob), Engine.Wire.Generated.GetJob.Descriptor));
+        Assert.Throws<InvalidOperationException>(() =>
+            new RecordMap(typeof(Engine.Scheduling.SubmitJob), Engine.Wire.Generated.GetJob.Descriptor)
+        );
 
     [Fact]
     public void The_json_fallback_is_refused_on_receipt_and_on_sending()
     {
-        Assert.Throws<SerializationException>(() => Sys.Serialization.Deserialize("""{"$type":"System.Version"}"""u8.ToArray(), 1, ""));
+        Assert.Throws<SerializationException>(() =>
+            Sys.Serialization.Deserialize("""{"$type":"System.Version"}"""u8.ToArray(), 1, "")
+        );
         Assert.Throws<SerializationException>(() => Sys.Serialization.Serialize(new Version(1, 2)));
     }
 
     [Fact]
-    public void A_later_version_is_refused_clearly() => Assert.Contains(
-        "later version",
-        Assert.Throws<SerializationException>(
-            () => new WireSerializer((ExtendedActorSystem)Sys).FromBinary([], "dticluster.v2.JobAccepted")).Message);
+    public void A_later_version_is_refused_clearly() =>
+        Assert.Contains(
+            "later version",
+            Assert
+                .Throws<SerializationException>(() =>
+                    new WireSerializer((ExtendedActorSystem)Sys).FromBinary([], "dticluster.v2.JobAccepted")
+                )
+                .Message
+        );
 
     /// <param name="sparse">Leaves out whatever may be left out.</param>
     private static object Sample(Type type, Random random, bool sparse)
@@ -74,7 +94,10 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
         }
 
         object record = RuntimeHelpers.GetUninitializedObject(type);
-        foreach (PropertyInfo property in type.GetProperties(BindingFlags.Public | BindingFlags.Instance).Where(found => found.CanWrite))
+        foreach (
+            PropertyInfo property in type.GetProperties(BindingFlags.Public | BindingFlags.Instance)
+                .Where(found => found.CanWrite)
+        )
         {
             if (!sparse || new NullabilityInfoContext().Create(property).ReadState != NullabilityState.Nullable)
                 property.SetValue(record, Sample(property.PropertyType, random, sparse));

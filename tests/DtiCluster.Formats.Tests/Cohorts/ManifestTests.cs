@@ -13,9 +13,13 @@ public sealed class ManifestTests : Desk
     [InlineData("\uFEFFSubject;IMAGE ;Group\r\n007; a.nii ;x\r\nB;raw\\b.nii;n/a\r\n")]
     [InlineData("Pilot study, 2024\t\t\n\t\t\nsubject\timage\tgroup\n\nB\t./raw/b.nii\n007\ta.nii\tx\t\t\n\t\t\n")]
     [InlineData("sep=;\r\"group\";\"image\";\"subject\"\r\"x\";\"a.nii\";\"sub-007\"\r\"\";\"raw/b.nii\";\"B\"")]
-    [InlineData(",subject,image,group,mask\n0,=\"007\",a.nii,x,NA\n# the second batch\n"
-        + ",subject,image,group,mask\n1,B,\"\"\"raw\\b.nii\"\"\",NA,")]
-    [InlineData("subject,image,group,notes\n007\u00A0,a.nii,x,\"moved, twice\nand said \"\"ow\"\"\"\nB,raw/b.nii,,5'11\"")]
+    [InlineData(
+        ",subject,image,group,mask\n0,=\"007\",a.nii,x,NA\n# the second batch\n"
+            + ",subject,image,group,mask\n1,B,\"\"\"raw\\b.nii\"\"\",NA,"
+    )]
+    [InlineData(
+        "subject,image,group,notes\n007\u00A0,a.nii,x,\"moved, twice\nand said \"\"ow\"\"\"\nB,raw/b.nii,,5'11\""
+    )]
     public void Each_way_to_save_a_sheet_gives_the_same_scans(string text)
     {
         foreach (Encoding encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode })
@@ -23,7 +27,8 @@ public sealed class ManifestTests : Desk
             Cohort cohort = Discover(Put("list.csv", encoding.GetBytes(text)));
             Assert.Equal(
                 [("sub-007", Folder["a.nii"], "x", null, null), ("sub-B", Folder["raw/b.nii"], null, null, null)],
-                cohort.Scans.Select(scan => (scan.Source, scan.Image, scan.Attribute("group"), scan.Mask, scan.Problem)));
+                cohort.Scans.Select(scan => (scan.Source, scan.Image, scan.Attribute("group"), scan.Mask, scan.Problem))
+            );
             Assert.Empty(cohort.Warnings);
         }
     }
@@ -58,14 +63,22 @@ public sealed class ManifestTests : Desk
     }
 
     [Theory]
-    [InlineData("../../x"), InlineData("a/b"), InlineData("a\\b"), InlineData(".."), InlineData("=1+1"), InlineData("\"a\tb\"")]
+    [
+        InlineData("../../x"),
+        InlineData("a/b"),
+        InlineData("a\\b"),
+        InlineData(".."),
+        InlineData("=1+1"),
+        InlineData("\"a\tb\"")
+    ]
     [InlineData("\"a\nb\""), InlineData("")]
     public void An_id_that_is_no_plain_label_fails_its_row_and_names_no_folder(string id)
     {
         Cohort cohort = Read($"subject,image\n{id},a.nii\nB,raw/b.nii");
         Assert.Equal(
             [("line-2", "", true), ("sub-B", "sub-B/dwi", null)],
-            cohort.Scans.Select(s => (s.Source, s.Folder, s.Problem?.Contains("line 2"))));
+            cohort.Scans.Select(s => (s.Source, s.Folder, s.Problem?.Contains("line 2")))
+        );
     }
 
     [Theory]
@@ -85,21 +98,30 @@ public sealed class ManifestTests : Desk
     [Theory]
     [InlineData("id,file\n1,a.nii", "subject and image"), InlineData("subject,image\n", "no scans")]
     [InlineData("subject,image,Image\n1,a.nii", "two columns")]
-    [InlineData("subject,image\n1,a.nii,extra", "line 2"), InlineData("subject,image\nb,a.nii\nB,raw/b.nii", "both be written")]
+    [
+        InlineData("subject,image\n1,a.nii,extra", "line 2"),
+        InlineData("subject,image\nb,a.nii\nB,raw/b.nii", "both be written")
+    ]
     [InlineData("subject,image,notes\n1,a.nii,\"tall\n2,raw/b.nii,6'2\"", "quotation mark in line 2")]
     [InlineData("subject,image\n1,\"a.nii", "quotation")]
-    public void A_faulty_table_is_refused_with_its_cause(string text, string cause) => AssertRefused(() => Read(text), "list.csv", cause);
+    public void A_faulty_table_is_refused_with_its_cause(string text, string cause) =>
+        AssertRefused(() => Read(text), "list.csv", cause);
 
     [Fact]
     public void Tables_past_the_limits_are_refused()
     {
-        AssertRefused(() => Read("subject,image\n" + string.Concat(Enumerable.Repeat("1,a\n", Limits.TableRows + 1))), "list.csv", "limit");
+        AssertRefused(
+            () => Read("subject,image\n" + string.Concat(Enumerable.Repeat("1,a\n", Limits.TableRows + 1))),
+            "list.csv",
+            "limit"
+        );
         using (FileStream sparse = File.Create(Folder["list.csv"]))
             sparse.SetLength(Limits.TableBytes + 1);
         AssertRefused(() => Discover("list.csv"), "list.csv", "limit");
     }
 
-    private static byte[] Legacy(int page, string text) => CodePagesEncodingProvider.Instance.GetEncoding(page)!.GetBytes(text);
+    private static byte[] Legacy(int page, string text) =>
+        CodePagesEncodingProvider.Instance.GetEncoding(page)!.GetBytes(text);
 
     private Cohort Read(string text) => Discover(Put("list.csv", text));
 }

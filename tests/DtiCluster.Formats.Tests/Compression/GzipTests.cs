@@ -25,10 +25,16 @@ public sealed class GzipTests
     public void Slices_join_into_a_stream_that_zlib_reads_and_hardly_beats(string kind)
     {
         var random = new Random(1);
-        float[][] slices = [.. Enumerable.Range(0, 40).Select(z =>
-            Enumerable.Range(0, 96 * 96).Select(i => Images[kind](random, i % 96, i / 96, z)).ToArray())];
+        float[][] slices =
+        [
+            .. Enumerable
+                .Range(0, 40)
+                .Select(z =>
+                    Enumerable.Range(0, 96 * 96).Select(i => Images[kind](random, i % 96, i / 96, z)).ToArray()
+                ),
+        ];
         byte[] plain = MemoryMarshal.AsBytes([.. slices.SelectMany(slice => slice)]).ToArray();
-byte[] ours = Join(slices);
+        byte[] ours = Join(slices);
 
         using var theirs = new MemoryStream();
         using (var gzip = new GZipStream(theirs, new ZLibCompressionOptions { CompressionLevel = 6 }, leaveOpen: true))
@@ -45,12 +51,17 @@ byte[] ours = Join(slices);
         {
             uint[] words =
             [
-                .. new uint[zeros], .. Enumerable.Range(0, 600).Select(_ => (uint)random.NextInt64(1, 1L << 32)), .. new uint[zeros / 2],
+                .. new uint[zeros],
+                .. Enumerable.Range(0, 600).Select(_ => (uint)random.NextInt64(1, 1L << 32)),
+                .. new uint[zeros / 2],
             ];
             byte[] deflated = new byte[NoiseDeflater.MostBytes(words.Length)];
             Assert.True(NoiseDeflater.TryDeflate(words, deflated, out int length));
 
-            using var inflater = new DeflateStream(new MemoryStream([.. deflated[..length], 3, 0]), CompressionMode.Decompress);
+            using var inflater = new DeflateStream(
+                new MemoryStream([.. deflated[..length], 3, 0]),
+                CompressionMode.Decompress
+            );
             using var plain = new MemoryStream();
             inflater.CopyTo(plain);
             Assert.Equal(MemoryMarshal.AsBytes(words.AsSpan()).ToArray(), plain.ToArray());
@@ -66,8 +77,9 @@ byte[] ours = Join(slices);
 
         Assert.All(codes, code => Assert.InRange(code.Count, 1, 7));
         Assert.Equal(1, codes.Sum(code => Math.Pow(2, -code.Count)));
-        Assert.All(
-            codes, code => Assert.Single(codes, other => other.Count >= code.Count && other.Value % (1UL << code.Count) == code.Value));
+        Assert.All(codes, code =>
+            Assert.Single(codes, other => other.Count >= code.Count && other.Value % (1UL << code.Count) == code.Value)
+        );
     }
 
     private static bool InBall(int x, int y, int z, int radius) =>

@@ -67,7 +67,14 @@ public sealed class GradientTests : Desk
     }
 
     [Theory]
-    [InlineData("nan"), InlineData("NaN"), InlineData("-nan"), InlineData("NA"), InlineData("-1.#IND00"), InlineData("-nan(ind)")]
+    [
+        InlineData("nan"),
+        InlineData("NaN"),
+        InlineData("-nan"),
+        InlineData("NA"),
+        InlineData("-1.#IND00"),
+        InlineData("-nan(ind)")
+    ]
     public void An_unweighted_volume_needs_no_direction(string word)
     {
         Put("x.bvec", Regex.Replace(Scheme.Bvec, @"^\S+", word, RegexOptions.Multiline));
@@ -107,7 +114,10 @@ public sealed class GradientTests : Desk
     public void QSIPreps_bvec_is_in_voxel_axes(string? description, bool qsiprep)
     {
         const string Stem = "set/sub-1/dwi/sub-1_space-ACPC_desc-preproc_dwi";
-        Put(Stem + ".nii", (NiftiFile.Of(Scheme.Volumes) with { Sform = new(Matrix3.Diagonal(-2, -2, 2), default) }).Bytes);
+        Put(
+            Stem + ".nii",
+            (NiftiFile.Of(Scheme.Volumes) with { Sform = new(Matrix3.Diagonal(-2, -2, 2), default) }).Bytes
+        );
         Put(Stem + ".bval", Scheme.Bval);
         Put(Stem + ".bvec", Scheme.Text(Scheme.Rows(Matrix3.Diagonal(qsiprep ? -1 : 1, -1, 1))));
         if (description is not null)
@@ -138,7 +148,11 @@ public sealed class GradientTests : Desk
     [Fact]
     public void Swapped_or_missing_files_and_a_NaN_at_high_b_are_refused()
     {
-        AssertRefused(() => Input("x.nii", options: new() { Bval = Folder["x.bvec"], Bvec = Folder["x.bval"] }), "x.bvec", "swapped");
+        AssertRefused(
+            () => Input("x.nii", options: new() { Bval = Folder["x.bvec"], Bvec = Folder["x.bval"] }),
+            "x.bvec",
+            "swapped"
+        );
         AssertRefused(() => WithLastDirectionTimes(double.NaN), "x.bvec", "volume 7");
         File.Delete(Folder["x.bvec"]);
         AssertRefused(() => Input("x.nii"), "x.nii", "no bvec");
@@ -157,12 +171,17 @@ public sealed class GradientTests : Desk
         return string.Join('\n', rows[0].Select((_, column) => string.Join(' ', rows.Select(row => row[column]))));
     }
 
-    private static string Respelled(string text, string format) => Regex.Replace(
-        text, @"\S+", word => double.Parse(word.Value, CultureInfo.InvariantCulture).ToString(format, CultureInfo.InvariantCulture));
+    private static string Respelled(string text, string format) =>
+        Regex.Replace(text, @"\S+", word =>
+            double.Parse(word.Value, CultureInfo.InvariantCulture).ToString(format, CultureInfo.InvariantCulture)
+        );
 
     private ScanInput WithLastDirectionTimes(double factor)
     {
-        Put("x.bvec", Scheme.Text(Scheme.Rows(Pattern.Grid.BvecFrame).Select(row => (double[])[.. row[..^1], factor * row[^1]])));
+        Put(
+            "x.bvec",
+            Scheme.Text(Scheme.Rows(Pattern.Grid.BvecFrame).Select(row => (double[])[.. row[..^1], factor * row[^1]]))
+        );
         return Input("x.nii");
     }
 }

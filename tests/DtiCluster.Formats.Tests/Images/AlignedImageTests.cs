@@ -15,9 +15,15 @@ public sealed class AlignedImageTests : Desk
             foreach (int[] signs in Pattern.Indices([2, 2, 2], 0, 1, 2))
             {
                 string layout = string.Join(',', ranks.Zip(signs, (rank, sign) => $"{"+-"[sign]}{rank}")) + ",+3";
-                Volume read = AlignedImage.Read(Open(Put("m.mif", TextImages.Mif(layout, volumes: 1))), Pattern.Grid, "mask");
+                Volume read = AlignedImage.Read(
+                    Open(Put("m.mif", TextImages.Mif(layout, volumes: 1))),
+                    Pattern.Grid,
+                    "mask"
+                );
                 Assert.Equal(
-                    Pattern.Values(1), Enumerable.Range(0, 3).SelectMany(z => read[z][0].ToArray()).Select(value => (double)value));
+                    Pattern.Values(1),
+                    Enumerable.Range(0, 3).SelectMany(z => read[z][0].ToArray()).Select(value => (double)value)
+                );
             }
         }
     }
@@ -26,13 +32,17 @@ public sealed class AlignedImageTests : Desk
     [InlineData(40, 0, 1), InlineData(1, 0, 1), InlineData(0, 0.1, 1), InlineData(0, 0, 1.1)]
     public void A_shifted_turned_or_stretched_grid_is_refused(double shift, double turn, double stretch)
     {
-        Affine moved = new Affine(stretch * Matrix3.Rotation(new(0, 0, 1), turn), new(shift, 0, 0)) * Pattern.Grid.ToWorld;
+        Affine moved =
+            new Affine(stretch * Matrix3.Rotation(new(0, 0, 1), turn), new(shift, 0, 0)) * Pattern.Grid.ToWorld;
         AssertRefused(() => Align(NiftiFile.Of(1) with { Sform = moved }), "m.nii", "another grid", " mm ");
     }
 
     [Fact]
     public void Rounding_in_a_header_is_no_other_grid() =>
-        Assert.Equal(60, Align(NiftiFile.Of(1) with { Sform = Pattern.Grid.ToWorld with { Offset = new(-7.01, 11.01, 4) } })[4, 3, 2]);
+        Assert.Equal(
+            60,
+            Align(NiftiFile.Of(1) with { Sform = Pattern.Grid.ToWorld with { Offset = new(-7.01, 11.01, 4) } })[4, 3, 2]
+        );
 
     [Fact]
     public void Other_faults_are_named()

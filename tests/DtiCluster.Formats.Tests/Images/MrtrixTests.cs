@@ -22,28 +22,48 @@ public sealed class MrtrixTests : Desk
     }
 
     [Theory]
-    [InlineData("UInt8", "u1"), InlineData("Int16BE", "i2"), InlineData("UInt32LE", "u4"), InlineData("float64be", "f8")]
+    [
+        InlineData("UInt8", "u1"),
+        InlineData("Int16BE", "i2"),
+        InlineData("UInt32LE", "u4"),
+        InlineData("float64be", "f8")
+    ]
     [InlineData("Float32", "f4")]
     public void Types_and_scaling_are_followed(string name, string type)
     {
         byte[] data = Pattern.Encode(
-            Pattern.Values().Select(value => 2 * (value + 3)), type, name.EndsWith("BE", StringComparison.OrdinalIgnoreCase));
-        Pattern.AssertHeldBy(Open(Put("x.mif", TextImages.Mif(data, [.. Shape, $"datatype: {name}", "scaling: -3,0.5"]))));
+            Pattern.Values().Select(value => 2 * (value + 3)),
+            type,
+            name.EndsWith("BE", StringComparison.OrdinalIgnoreCase)
+        );
+        Pattern.AssertHeldBy(
+            Open(Put("x.mif", TextImages.Mif(data, [.. Shape, $"datatype: {name}", "scaling: -3,0.5"])))
+        );
     }
 
     [Fact]
     public void A_mask_of_bits_starts_at_the_highest()
     {
-        var mask =
-            Open(Put("m.mif", TextImages.Mif([0x80, 0, 0, 0, 0, 0, 0, 0x10], "dim: 5,4,3", "layout: +0,+1,+2", "datatype: Bit"))).ReadAll();
-        Assert.Equal((1, 1, 2), (mask[0, 0, 0], mask[4, 3, 2], Enumerable.Range(0, 3).Sum(z => mask[z][0].ToArray().Sum())));
+        var mask = Open(
+                Put(
+                    "m.mif",
+                    TextImages.Mif([0x80, 0, 0, 0, 0, 0, 0, 0x10], "dim: 5,4,3", "layout: +0,+1,+2", "datatype: Bit")
+                )
+            )
+            .ReadAll();
+        Assert.Equal(
+            (1, 1, 2),
+            (mask[0, 0, 0], mask[4, 3, 2], Enumerable.Range(0, 3).Sum(z => mask[z][0].ToArray().Sum()))
+        );
     }
 
     [Fact]
     public void The_voxels_may_lie_in_a_file_of_their_own()
     {
         Put("my data.dat", Pattern.Encode(Pattern.Values(), "f4"));
-        Pattern.AssertHeldBy(Open(Put("x.mih", TextImages.Mif([], [.. Shape, "datatype: Float32LE", "file: my data.dat 0"]))));
+        Pattern.AssertHeldBy(
+            Open(Put("x.mih", TextImages.Mif([], [.. Shape, "datatype: Float32LE", "file: my data.dat 0"])))
+        );
     }
 
     [Fact]
@@ -70,5 +90,9 @@ public sealed class MrtrixTests : Desk
 
     [Fact]
     public void A_header_without_an_end_is_given_up() =>
-        AssertRefused(() => Open(Put("x.mif.gz", "mrtrix image\n" + new string('a', 2 * Limits.HeaderBytes))), "x.mif.gz", "limit");
+        AssertRefused(
+            () => Open(Put("x.mif.gz", "mrtrix image\n" + new string('a', 2 * Limits.HeaderBytes))),
+            "x.mif.gz",
+            "limit"
+        );
 }

@@ -17,18 +17,48 @@ public sealed class NiftiTests : Desk
         foreach (int[] form in Pattern.Indices([2, 2, 2], 0, 1, 2))
         {
             Pattern.AssertHeldBy(
-                Read(new() { Type = type, Version = 1 + form[0], BigEndian = form[1] == 1 }, form[2] == 0 ? "x.nii" : "x.nii.gz"));
+                Read(
+                    new()
+                    {
+                        Type = type,
+                        Version = 1 + form[0],
+                        BigEndian = form[1] == 1,
+                    },
+                    form[2] == 0 ? "x.nii" : "x.nii.gz"
+                )
+            );
         }
     }
 
     [Theory]
-    [InlineData("i1", -100), InlineData("u1", 200), InlineData("i2", -30_000), InlineData("u2", 60_000), InlineData("u4", 4e9)]
+    [
+        InlineData("i1", -100),
+        InlineData("u1", 200),
+        InlineData("i2", -30_000),
+        InlineData("u2", 60_000),
+        InlineData("u4", 4e9)
+    ]
     [InlineData("i8", -4e12)]
     public void Signs_and_high_bits_survive(string type, double value) =>
-        Assert.Equal((float)value, Read(new() { Type = type, Sizes = [1, 1, 1], Values = [value] }).ReadAll()[0, 0, 0]);
+        Assert.Equal(
+            (float)value,
+            Read(
+                    new()
+                    {
+                        Type = type,
+                        Sizes = [1, 1, 1],
+                        Values = [value],
+                    }
+                )
+                .ReadAll()[0, 0, 0]
+        );
 
     [Theory]
-    [InlineData("x.hdr", "x.img", "x.hdr"), InlineData("x.hdr", "x.img", "x.img"), InlineData("x.hdr.gz", "x.img.gz", "x.img.gz")]
+    [
+        InlineData("x.hdr", "x.img", "x.hdr"),
+        InlineData("x.hdr", "x.img", "x.img"),
+        InlineData("x.hdr.gz", "x.img.gz", "x.img.gz")
+    ]
     [InlineData("x.hdr", "x.img.gz", "x.hdr"), InlineData("X.HDR", "X.IMG", "X.HDR")]
     public void A_pair_opens_by_either_name(string header, string data, string opened)
     {
@@ -44,16 +74,31 @@ public sealed class NiftiTests : Desk
         byte[] plain = new NiftiFile().Bytes;
         byte[][] forms =
         [
-            plain, [.. Gzip(plain[..100]), .. Gzip(plain[100..501]), .. Gzip(plain[501..])], [.. Gzip(plain), .. new byte[512]],
+            plain,
+            [.. Gzip(plain[..100]), .. Gzip(plain[100..501]), .. Gzip(plain[501..])],
+            [.. Gzip(plain), .. new byte[512]],
         ];
         Assert.All(forms, form => Pattern.AssertHeldBy(Open(PutAsIs("x.nii.gz", form))));
         Pattern.AssertHeldBy(Open(PutAsIs("x.nii", Gzip(plain))));
     }
 
     [Theory]
-    [InlineData(0.5, -3, true), InlineData(-2, 0, true), InlineData(0, 7, false), InlineData(double.NaN, double.NaN, false)]
-    public void Values_are_scaled_unless_the_slope_is_zero_or_NaN(double slope, double intercept, bool scaled) => Pattern.AssertHeldBy(
-        Read(new() { Scaling = (slope, intercept), Values = [.. Pattern.Values().Select(v => scaled ? (v - intercept) / slope : v)] }));
+    [
+        InlineData(0.5, -3, true),
+        InlineData(-2, 0, true),
+        InlineData(0, 7, false),
+        InlineData(double.NaN, double.NaN, false)
+    ]
+    public void Values_are_scaled_unless_the_slope_is_zero_or_NaN(double slope, double intercept, bool scaled) =>
+        Pattern.AssertHeldBy(
+            Read(
+                new()
+                {
+                    Scaling = (slope, intercept),
+                    Values = [.. Pattern.Values().Select(v => scaled ? (v - intercept) / slope : v)],
+                }
+            )
+        );
 
     [Theory]
     [InlineData(1, "x.nii"), InlineData(2, "x.nii.gz")]
@@ -61,13 +106,20 @@ public sealed class NiftiTests : Desk
         Pattern.AssertHeldBy(Read(new() { Version = version, ExtensionBytes = 4096 }, name));
 
     [Fact]
-    public void Volumes_may_lie_along_the_fifth_dimension() => Pattern.AssertHeldBy(Read(new() { Sizes = [5, 4, 3, 1, 2], Intent = 1007 }));
+    public void Volumes_may_lie_along_the_fifth_dimension() =>
+        Pattern.AssertHeldBy(Read(new() { Sizes = [5, 4, 3, 1, 2], Intent = 1007 }));
 
     [Theory]
     [InlineData(0, 1, 0), InlineData(1 + 8, 0.001, 0), InlineData(3, 1000, 0), InlineData(1, 1, 1)]
     public void Lengths_become_millimetres_unless_the_unit_is_absurd(int units, double perMillimetre, int warnings)
     {
-        Image image = Read(new() { Units = units, Sform = new Affine(perMillimetre * Matrix3.Identity, default) * Pattern.Grid.ToWorld });
+        Image image = Read(
+            new()
+            {
+                Units = units,
+                Sform = new Affine(perMillimetre * Matrix3.Identity, default) * Pattern.Grid.ToWorld,
+            }
+        );
         Pattern.AssertHeldBy(image);
         Assert.Equal(warnings, image.Warnings.Count);
     }
@@ -77,16 +129,32 @@ public sealed class NiftiTests : Desk
     {
         Pattern.AssertHeldBy(Read(new() { Sform = null, Quaternion = Quaternion }));
         Pattern.AssertHeldBy(Read(new() { Sform = default(Affine), Quaternion = Quaternion }));
-        Image leftHanded = Read(new() { Sform = null, Quaternion = new(0, 1, 0), Qform = (default, -1) });
+        Image leftHanded = Read(
+            new()
+            {
+                Sform = null,
+                Quaternion = new(0, 1, 0),
+                Qform = (default, -1),
+            }
+        );
         Assert.InRange(
-            AlignedImage.Distance(Pattern.Grid.Shape, leftHanded.Grid.ToWorld, new(Matrix3.Diagonal(-2, 2.5, 3), default)), 0, 1e-6);
+            AlignedImage.Distance(
+                Pattern.Grid.Shape,
+                leftHanded.Grid.ToWorld,
+                new(Matrix3.Diagonal(-2, 2.5, 3), default)
+            ),
+            0,
+            1e-6
+        );
     }
 
     [Fact]
     public void The_sform_wins_with_a_warning_when_the_qform_disagrees()
     {
         Assert.Empty(Read(new() { Quaternion = Quaternion }).Warnings);
-        Image image = Read(new() { Quaternion = Quaternion, Qform = (Pattern.Grid.ToWorld.Offset + new Vec3(10, 0, 0), 1) });
+        Image image = Read(
+            new() { Quaternion = Quaternion, Qform = (Pattern.Grid.ToWorld.Offset + new Vec3(10, 0, 0), 1) }
+        );
         Pattern.AssertHeldBy(image);
         Assert.Contains("disagree by up to 10 mm", Assert.Single(image.Warnings), StringComparison.Ordinal);
     }
@@ -101,7 +169,11 @@ public sealed class NiftiTests : Desk
 
     [Fact]
     public void Volumes_that_the_header_does_not_count_are_pointed_out() =>
-        Assert.Contains("more data", Assert.Single(Read(new() { Values = Pattern.Values(3) }).Warnings), StringComparison.Ordinal);
+        Assert.Contains(
+            "more data",
+            Assert.Single(Read(new() { Values = Pattern.Values(3) }).Warnings),
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [InlineData("x.nii"), InlineData("x.nii.gz")]
@@ -118,10 +190,11 @@ public sealed class NiftiTests : Desk
     public void A_cut_or_corrupt_gzip_is_refused_even_when_every_voxel_is_there()
     {
         byte[] whole = Gzip(new NiftiFile().Bytes);
-byte[] wrongSum = [.. whole];
+        byte[] wrongSum = [.. whole];
         wrongSum[^6] ^= 1;
         Assert.All(new[] { whole[..^40], whole[..^4], wrongSum, Gzip(new NiftiFile().Bytes[..^4]) }, damaged =>
-            AssertRefused(() => Open(PutAsIs("x.nii.gz", damaged)).ReadAll(), "x.nii.gz", "truncated"));
+            AssertRefused(() => Open(PutAsIs("x.nii.gz", damaged)).ReadAll(), "x.nii.gz", "truncated")
+        );
     }
 
     [Fact]

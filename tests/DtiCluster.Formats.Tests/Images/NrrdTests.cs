@@ -15,7 +15,13 @@ public sealed class NrrdTests : Desk
         using var packed = new MemoryStream();
         if (encoding == "bzip2")
             BZip2.Compress(new MemoryStream(raw), packed, isStreamOwner: false, level: 1);
-        return encoding switch { "raw" => raw, "gzip" => Gzip(raw), "bzip2" => packed.ToArray(), _ => Bytes(string.Join(" \r\n", values)) };
+        return encoding switch
+        {
+            "raw" => raw,
+            "gzip" => Gzip(raw),
+            "bzip2" => packed.ToArray(),
+            _ => Bytes(string.Join(" \r\n", values)),
+        };
     }
 
     [Theory]
@@ -27,66 +33,123 @@ public sealed class NrrdTests : Desk
             int[] spatial = [0, 1, 2];
             double[] values =
             [
-                .. Pattern.Indices([5, 4, 3, 2], [.. spatial[..axis], 3, .. spatial[axis..]]).Select(
-                    i => Pattern.Value(i[0], i[1], i[2], i[3])),
+                .. Pattern
+                    .Indices([5, 4, 3, 2], [.. spatial[..axis], 3, .. spatial[axis..]])
+                    .Select(i => Pattern.Value(i[0], i[1], i[2], i[3])),
             ];
             byte[] data = Encoded(encoding, Pattern.Encode(values, "f4"), values);
-            Pattern.AssertHeldBy(Open(Put("x.nrrd", [.. TextImages.NrrdHeader(listAxis: axis, more: $"encoding: {encoding}"), .. data])));
+            Pattern.AssertHeldBy(
+                Open(Put("x.nrrd", [.. TextImages.NrrdHeader(listAxis: axis, more: $"encoding: {encoding}"), .. data]))
+            );
 
             Put("data/x y.raw", data);
             Pattern.AssertHeldBy(
-                Open(Put("x.nhdr", TextImages.NrrdHeader(listAxis: axis, more: [$"encoding: {encoding}", @"data file: data\x y.raw"]))));
+                Open(
+                    Put(
+                        "x.nhdr",
+                        TextImages.NrrdHeader(
+                            listAxis: axis,
+                            more: [$"encoding: {encoding}", @"data file: data\x y.raw"]
+                        )
+                    )
+                )
+            );
         }
     }
 
     [Theory]
-    [InlineData("left-posterior-superior", -1, -1), InlineData("LPS", -1, -1), InlineData("left-anterior-superior", -1, 1)]
+    [
+        InlineData("left-posterior-superior", -1, -1),
+        InlineData("LPS", -1, -1),
+        InlineData("left-anterior-superior", -1, 1)
+    ]
     [InlineData("RAS", 1, 1)]
     public void Each_space_becomes_RAS(string space, int x, int y) =>
         Pattern.AssertHeldBy(
-            Open(Put("x.nrrd", [.. TextImages.NrrdHeader(toSpace: Matrix3.Diagonal(x, y, 1), more: $"space: {space}"), .. Raw])));
+            Open(
+                Put(
+                    "x.nrrd",
+                    [.. TextImages.NrrdHeader(toSpace: Matrix3.Diagonal(x, y, 1), more: $"space: {space}"), .. Raw]
+                )
+            )
+        );
 
     [Fact]
     public void Space_units_become_millimetres()
     {
-        byte[] header = TextImages.NrrdHeader(toSpace: 0.1 * Matrix3.Identity, more: "space units: \"cm\" \"cm\" \"cm\"");
+        byte[] header = TextImages.NrrdHeader(
+            toSpace: 0.1 * Matrix3.Identity,
+            more: "space units: \"cm\" \"cm\" \"cm\""
+        );
         Pattern.AssertHeldBy(Open(Put("x.nrrd", [.. header, .. Raw])));
     }
 
     [Theory]
-    [InlineData("unsigned char", "u1"), InlineData("short", "i2"), InlineData("uint16_t", "u2"), InlineData("long long", "i8")]
+    [
+        InlineData("unsigned char", "u1"),
+        InlineData("short", "i2"),
+        InlineData("uint16_t", "u2"),
+        InlineData("long long", "i8")
+    ]
     [InlineData("double", "f8")]
     public void Types_are_read_big_endian_too(string name, string type) =>
-        Pattern.AssertHeldBy(Read(Pattern.Encode(Pattern.Values(), type, bigEndian: true), $"type: {name}", "endian: big"));
+        Pattern.AssertHeldBy(
+            Read(Pattern.Encode(Pattern.Values(), type, bigEndian: true), $"type: {name}", "endian: big")
+        );
 
     [Fact]
     public void Lines_and_bytes_before_the_voxels_are_skipped()
     {
         Pattern.AssertHeldBy(Read([.. "one\ntwo\nabc"u8, .. Raw], "line skip: 2", "byte skip: 3"));
         Pattern.AssertHeldBy(Read([.. "another header"u8, .. Raw], "byte skip: -1"));
-        Pattern.AssertHeldBy(Read([.. "one\n"u8, .. Gzip([1, 2, .. Raw])], "encoding: gz", "lineskip: 1", "byte skip: 2"));
+        Pattern.AssertHeldBy(
+            Read([.. "one\n"u8, .. Gzip([1, 2, .. Raw])], "encoding: gz", "lineskip: 1", "byte skip: 2")
+        );
     }
 
     [Theory]
-    [InlineData("\n", "\r\n"), InlineData("none", "(nan,nan,nan)"), InlineData("domain", "Space"), InlineData(",", ", ")]
-    public void Other_spellings_of_the_header_are_read(string usual, string other) => Pattern.AssertHeldBy(
-        Open(Put("x.nrrd", [.. Bytes(Encoding.UTF8.GetString(TextImages.NrrdHeader()).Replace(usual, other)), .. Raw])));
+    [
+        InlineData("\n", "\r\n"),
+        InlineData("none", "(nan,nan,nan)"),
+        InlineData("domain", "Space"),
+        InlineData(",", ", ")
+    ]
+    public void Other_spellings_of_the_header_are_read(string usual, string other) =>
+        Pattern.AssertHeldBy(
+            Open(
+                Put(
+                    "x.nrrd",
+                    [.. Bytes(Encoding.UTF8.GetString(TextImages.NrrdHeader()).Replace(usual, other)), .. Raw]
+                )
+            )
+        );
 
     [Theory]
     [InlineData(false), InlineData(true)]
     public void Slicers_gradients_go_through_the_measurement_frame_and_the_space(bool asMatrices)
     {
         Matrix3 toLps = Matrix3.Diagonal(-1, -1, 1);
-Matrix3 frame = Matrix3.Rotation(new(3, 1, 2), 1);
-        IEnumerable<string> keys = Scheme.World.Select(world => 1.5 * (frame.Transposed * (toLps * world))).Select((g, i) => asMatrices
-            ? $"DWMRI_B-matrix_{i:D4}:={g.X * g.X} {g.X * g.Y} {g.X * g.Z} {g.Y * g.Y} {g.Y * g.Z} {g.Z * g.Z}"
-            : $"DWMRI_gradient_{i:D4}:= {g.X}   {g.Y}   {g.Z}");
+        Matrix3 frame = Matrix3.Rotation(new(3, 1, 2), 1);
+        IEnumerable<string> keys = Scheme
+            .World.Select(world => 1.5 * (frame.Transposed * (toLps * world)))
+            .Select(
+                (g, i) =>
+                    asMatrices
+                        ? $"DWMRI_B-matrix_{i:D4}:={g.X * g.X} {g.X * g.Y} {g.X * g.Z} {g.Y * g.Y} {g.Y * g.Z} {g.Z * g.Z}"
+                        : $"DWMRI_gradient_{i:D4}:= {g.X}   {g.Y}   {g.Z}"
+            );
         string[] more =
         [
-            "space: LPS", $"measurement frame: {TextImages.Vector(frame.X)} {TextImages.Vector(frame.Y)} {TextImages.Vector(frame.Z)}",
-            "modality:=DWMRI", "DWMRI_b-value:=1000", .. keys,
+            "space: LPS",
+            $"measurement frame: {TextImages.Vector(frame.X)} {TextImages.Vector(frame.Y)} {TextImages.Vector(frame.Z)}",
+            "modality:=DWMRI",
+            "DWMRI_b-value:=1000",
+            .. keys,
         ];
-        Put("x.nrrd", [.. TextImages.NrrdHeader(Scheme.Volumes, toSpace: toLps, more: more), .. NiftiFile.Of(Scheme.Volumes).Data]);
+        Put(
+            "x.nrrd",
+            [.. TextImages.NrrdHeader(Scheme.Volumes, toSpace: toLps, more: more), .. NiftiFile.Of(Scheme.Volumes).Data]
+        );
         Scheme.AssertHeldBy(Input("x.nrrd").Gradients);
     }
 
@@ -95,7 +158,10 @@ Matrix3 frame = Matrix3.Rotation(new(3, 1, 2), 1);
     {
         string[] more =
         [
-            "DWMRI_b-value:=2000", "DWMRI_gradient_0000:=0 0 0", "DWMRI_NEX_0000:=2", "DWMRI_gradient_0002:=0.5 0.5 0",
+            "DWMRI_b-value:=2000",
+            "DWMRI_gradient_0000:=0 0 0",
+            "DWMRI_NEX_0000:=2",
+            "DWMRI_gradient_0002:=0.5 0.5 0",
             "DWMRI_gradient_0003:=0 1 0",
         ];
         Put("x.nrrd", [.. TextImages.NrrdHeader(4, more: more), .. NiftiFile.Of(4).Data]);
@@ -103,16 +169,25 @@ Matrix3 frame = Matrix3.Rotation(new(3, 1, 2), 1);
     }
 
     [Theory]
-    [InlineData("encoding: hex", "hex"), InlineData("byte skip: -5", "byteskip"), InlineData("sizes: 5 4 3 9", "truncated")]
+    [
+        InlineData("encoding: hex", "hex"),
+        InlineData("byte skip: -5", "byteskip"),
+        InlineData("sizes: 5 4 3 9", "truncated")
+    ]
     [InlineData("type: block", "block")]
     [InlineData("data file: x%03d.raw 1 9 1", "several files"), InlineData("data file: gone.raw", "no such file")]
     [InlineData("space: polar", "polar")]
-    [InlineData("measurement frame: (1,0,0) (1,0,0) (0,0,1)", "measurementframe"), InlineData("dimension: 3", "dimension")]
-    public void A_faulty_field_is_named(string field, string cause) => AssertRefused(() => Read(Raw, field), Folder.Root, cause);
+    [
+        InlineData("measurement frame: (1,0,0) (1,0,0) (0,0,1)", "measurementframe"),
+        InlineData("dimension: 3", "dimension")
+    ]
+    public void A_faulty_field_is_named(string field, string cause) =>
+        AssertRefused(() => Read(Raw, field), Folder.Root, cause);
 
     [Fact]
     public void Compressed_data_beyond_the_header_show_that_it_is_wrong() =>
         AssertRefused(() => Read(Gzip(Raw), "encoding: gzip", "type: short").ReadAll(), "x.nrrd", "more data");
 
-    private Image Read(byte[] data, params string[] fields) => Open(Put("x.nrrd", [.. TextImages.NrrdHeader(more: fields), .. data]));
+    private Image Read(byte[] data, params string[] fields) =>
+        Open(Put("x.nrrd", [.. TextImages.NrrdHeader(more: fields), .. data]));
 }

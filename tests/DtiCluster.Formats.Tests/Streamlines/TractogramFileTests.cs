@@ -11,9 +11,14 @@ namespace DtiCluster.Formats.Tests.Streamlines;
 public sealed class TractogramFileTests(ITestOutputHelper output) : IDisposable
 {
     // Sagittal slices: the axes run to the back, upwards, and to the left.
-    private static readonly Grid Grid = new(new(10, 20, 30), new(new(new(0, -2, 0), new(0, 0, 3), new(-4, 0, 0)), new(5, 6, 7)));
-    private static readonly Tractogram Lines =
-        new([new Vector3[] { new(5, 6, 7), new(1, 4, 10) }, new Vector3[] { new(0), new(1), new(2) }]);
+    private static readonly Grid Grid = new(
+        new(10, 20, 30),
+        new(new(new(0, -2, 0), new(0, 0, 3), new(-4, 0, 0)), new(5, 6, 7))
+    );
+    private static readonly Tractogram Lines = new([
+        new Vector3[] { new(5, 6, 7), new(1, 4, 10) },
+        new Vector3[] { new(0), new(1), new(2) },
+    ]);
 
     private readonly TempFolder folder = new();
 
@@ -27,13 +32,20 @@ public sealed class TractogramFileTests(ITestOutputHelper output) : IDisposable
     }
 
     [Fact]
-    public void No_corruption_breaks_the_readers() => output.WriteLine(Mutations.Run<InputException>(
-        [Bytes(stream => TckFormat.Write(stream, Lines, 1)), Bytes(stream => TrkFormat.Write(stream, Lines, Grid))],
-        bytes =>
-        {
-            File.WriteAllBytes(folder["lines"], bytes);
-            TractogramFile.Read(LocalStorage.Instance, folder["lines"]);
-        }));
+    public void No_corruption_breaks_the_readers() =>
+        output.WriteLine(
+            Mutations.Run<InputException>(
+                [
+                    Bytes(stream => TckFormat.Write(stream, Lines, 1)),
+                    Bytes(stream => TrkFormat.Write(stream, Lines, Grid)),
+                ],
+                bytes =>
+                {
+                    File.WriteAllBytes(folder["lines"], bytes);
+                    TractogramFile.Read(LocalStorage.Instance, folder["lines"]);
+                }
+            )
+        );
 
     public void Dispose() => folder.Dispose();
 

@@ -10,8 +10,16 @@ internal sealed record NiftiFile
 {
     private static readonly Dictionary<string, int> TypeCodes = new()
     {
-        ["u1"] = 2, ["i2"] = 4, ["i4"] = 8, ["f4"] = 16, ["f8"] = 64, ["i1"] = 256, ["u2"] = 512,
-        ["u4"] = 768, ["i8"] = 1024, ["u8"] = 1280,
+        ["u1"] = 2,
+        ["i2"] = 4,
+        ["i4"] = 8,
+        ["f4"] = 16,
+        ["f8"] = 64,
+        ["i1"] = 256,
+        ["u2"] = 512,
+        ["u4"] = 768,
+        ["i8"] = 1024,
+        ["u8"] = 1280,
     };
 
     public int Version { get; init; } = 1;
@@ -54,8 +62,9 @@ internal sealed record NiftiFile
             int size = Version == 1 ? 348 : 540;
             byte[] header = new byte[size + 4 + ExtensionBytes];
             void Set((int Offset, string Type) one, (int Offset, string Type) two, params double[] values) =>
-                Pattern.Encode(values, Version == 1 ? one.Type : two.Type, BigEndian).CopyTo(
-                    header, Version == 1 ? one.Offset : two.Offset);
+                Pattern
+                    .Encode(values, Version == 1 ? one.Type : two.Type, BigEndian)
+                    .CopyTo(header, Version == 1 ? one.Offset : two.Offset);
 
             Set((0, "i4"), (0, "i4"), size);
             Set((40, "i2"), (16, "i8"), [Sizes.Length, .. Sizes]);
@@ -73,7 +82,12 @@ internal sealed record NiftiFile
                 Set(
                     (280, "f4"),
                     (400, "f8"),
-                    [.. Enumerable.Range(0, 3).SelectMany(row => new[] { m[row, 0], m[row, 1], m[row, 2], origin[row] })]);
+                    [
+                        .. Enumerable
+                            .Range(0, 3)
+                            .SelectMany(row => new[] { m[row, 0], m[row, 1], m[row, 2], origin[row] }),
+                    ]
+                );
             }
             Set((344, "u1"), (4, "u1"), 'n', Pair ? 'i' : '+', '0' + Version, 0);
             if (ExtensionBytes > 0)
@@ -87,5 +101,10 @@ internal sealed record NiftiFile
 
     /// <summary>The pattern with so many volumes, on its own grid or another of the same shape.</summary>
     public static NiftiFile Of(int volumes, Grid? grid = null) =>
-        new() { Sizes = [5, 4, 3, volumes], Values = Pattern.Values(volumes), Sform = (grid ?? Pattern.Grid).ToWorld };
+        new()
+        {
+            Sizes = [5, 4, 3, volumes],
+            Values = Pattern.Values(volumes),
+            Sform = (grid ?? Pattern.Grid).ToWorld,
+        };
 }

@@ -13,19 +13,25 @@ internal static class Pattern
     public static Grid Grid { get; } =
         new(new(5, 4, 3), new(Matrix3.Rotation(new(1, 2, 3), 0.4) * Matrix3.Diagonal(2, 2.5, 3), new(-7, 11, 4)));
 
-    public static Grid Mirrored { get; } = Grid with { ToWorld = Grid.ToWorld * new Affine(Matrix3.Diagonal(-1, 1, 1), new(4, 0, 0)) };
+    public static Grid Mirrored { get; } =
+        Grid with
+        {
+            ToWorld = Grid.ToWorld * new Affine(Matrix3.Diagonal(-1, 1, 1), new(4, 0, 0)),
+        };
 
     public static double Value(int x, int y, int z, int volume) => 1 + x + 5 * y + 20 * z + 60 * volume;
 
     /// <summary>Every index of an array whose axes are stored in this order, the fastest first.</summary>
     public static IEnumerable<int[]> Indices(int[] sizes, params int[] order) =>
-        Enumerable.Range(0, sizes.Aggregate((a, b) => a * b)).Select(position =>
-        {
-            int[] index = new int[sizes.Length];
-            foreach (int axis in order)
-                (position, index[axis]) = Math.DivRem(position, sizes[axis]);
-            return index;
-        });
+        Enumerable
+            .Range(0, sizes.Aggregate((a, b) => a * b))
+            .Select(position =>
+            {
+                int[] index = new int[sizes.Length];
+                foreach (int axis in order)
+                    (position, index[axis]) = Math.DivRem(position, sizes[axis]);
+                return index;
+            });
 
     public static double[] Values(int volumes = Volumes) =>
         [.. Indices([5, 4, 3, volumes], 0, 1, 2, 3).Select(i => Value(i[0], i[1], i[2], i[3]))];
@@ -39,8 +45,8 @@ internal static class Pattern
         {
             Vec3 at = image.Grid.ToWorld.Inverse * (Grid.ToWorld * new Vec3(i[0], i[1], i[2]));
             int x = (int)Math.Round(at.X);
-int y = (int)Math.Round(at.Y);
-int z = (int)Math.Round(at.Z);
+            int y = (int)Math.Round(at.Y);
+            int z = (int)Math.Round(at.Z);
             Assert.InRange((at - new Vec3(x, y, z)).Length, 0, 1e-4);
             Assert.Equal(Value(i[0], i[1], i[2], i[3]), read[x, y, z, i[3]], 1e-4);
         }
@@ -48,12 +54,16 @@ int z = (int)Math.Round(at.Z);
 
     /// <param name="type">As NumPy writes it: "i2", "u1", "f4".</param>
     public static byte[] Encode(IEnumerable<double> values, string type, bool bigEndian = false) =>
-    [
-        .. values.Select(value => type switch
-        {
-            "f4" => BitConverter.GetBytes((float)value),
-            "f8" => BitConverter.GetBytes(value),
-            _ => BitConverter.GetBytes((long)value)[..(type[1] - '0')],
-        }).SelectMany(bytes => bigEndian ? Enumerable.Reverse(bytes) : bytes),
-    ];
+        [
+            .. values
+                .Select(value =>
+                    type switch
+                    {
+                        "f4" => BitConverter.GetBytes((float)value),
+                        "f8" => BitConverter.GetBytes(value),
+                        _ => BitConverter.GetBytes((long)value)[..(type[1] - '0')],
+                    }
+                )
+                .SelectMany(bytes => bigEndian ? Enumerable.Reverse(bytes) : bytes),
+        ];
 }

@@ -11,9 +11,7 @@ internal static class Scheme
     public static double[] B { get; } = [0, .. Enumerable.Repeat(1000.0, 7)];
 
     public static Vec3[] World { get; } =
-    [
-        default, .. Enumerable.Range(1, 7).Select(i => new Vec3(Math.Cos(2.4 * i), Math.Sin(2.4 * i), 0.3 * i).Unit),
-    ];
+    [default, .. Enumerable.Range(1, 7).Select(i => new Vec3(Math.Cos(2.4 * i), Math.Sin(2.4 * i), 0.3 * i).Unit)];
 
     public static string Bval => Text([B]);
 
@@ -26,7 +24,8 @@ internal static class Scheme
     public static double[][] Rows(Matrix3 frame) =>
         [.. Enumerable.Range(0, 3).Select(axis => World.Select(g => g.Dot(frame.Column(axis))).ToArray())];
 
-    public static string Text(IEnumerable<double[]> rows) => string.Concat(rows.Select(row => string.Join(' ', row) + "\n"));
+    public static string Text(IEnumerable<double[]> rows) =>
+        string.Concat(rows.Select(row => string.Join(' ', row) + "\n"));
 
     public static void AssertHeldBy(GradientTable? table)
     {

@@ -11,37 +11,60 @@ internal static class TextImages
     {
         string[] strides = layout.Split(',');
         int[] sizes = [5, 4, 3, volumes];
-        IEnumerable<double> values = Pattern.Indices(sizes, [.. Enumerable.Range(0, 4).OrderBy(axis => strides[axis][1])])
+        IEnumerable<double> values = Pattern
+            .Indices(sizes, [.. Enumerable.Range(0, 4).OrderBy(axis => strides[axis][1])])
             .Select(index => index.Select((i, axis) => strides[axis][0] == '-' ? sizes[axis] - 1 - i : i).ToArray())
             .Select(i => Pattern.Value(i[0], i[1], i[2], i[3]));
-        return Mif(Pattern.Encode(values, "f4"), [$"dim: 5,4,3,{volumes}", $"layout: {layout}", "datatype: Float32LE", .. more]);
+        return Mif(
+            Pattern.Encode(values, "f4"),
+            [$"dim: 5,4,3,{volumes}", $"layout: {layout}", "datatype: Float32LE", .. more]
+        );
     }
 
     public static byte[] Mif(byte[] data, params string[] fields)
     {
         Matrix3 m = Pattern.Grid.VoxelFrame;
-Vec3 origin = Pattern.Grid.ToWorld.Offset;
-        IEnumerable<string> transform =
-            Enumerable.Range(0, 3).Select(row => $"transform: {m[row, 0]}, {m[row, 1]}, {m[row, 2]}, {origin[row]}");
-        string[] file = fields.Any(field => field.StartsWith("file:", StringComparison.Ordinal)) ? [] : ["file: . 1024"];
-        string header = string.Join('\n', ["mrtrix image", "vox: 2,2.5,3,nan", .. transform, .. fields, .. file, "END\n"]);
+        Vec3 origin = Pattern.Grid.ToWorld.Offset;
+        IEnumerable<string> transform = Enumerable
+            .Range(0, 3)
+            .Select(row => $"transform: {m[row, 0]}, {m[row, 1]}, {m[row, 2]}, {origin[row]}");
+        string[] file = fields.Any(field => field.StartsWith("file:", StringComparison.Ordinal))
+            ? []
+            : ["file: . 1024"];
+        string header = string.Join(
+            '\n',
+            ["mrtrix image", "vox: 2,2.5,3,nan", .. transform, .. fields, .. file, "END\n"]
+        );
         return [.. Encoding.UTF8.GetBytes(header.PadRight(1024, '\0')), .. data];
     }
 
     /// <param name="listAxis">Where the volumes lie among the four axes.</param>
     /// <param name="toSpace">From RAS to the space that <paramref name="more"/> names.</param>
     public static byte[] NrrdHeader(
-        int volumes = Pattern.Volumes, int listAxis = 3, string kind = "list", Matrix3? toSpace = null, params string[] more)
+        int volumes = Pattern.Volumes,
+        int listAxis = 3,
+        string kind = "list",
+        Matrix3? toSpace = null,
+        params string[] more
+    )
     {
         (Matrix3 m, Vec3 origin) = new Affine(toSpace ?? Matrix3.Identity, default) * Pattern.Grid.ToWorld;
-        string Axes(string other, params string[] spatial) => string.Join(' ', [.. spatial[..listAxis], other, .. spatial[listAxis..]]);
+        string Axes(string other, params string[] spatial) =>
+            string.Join(' ', [.. spatial[..listAxis], other, .. spatial[listAxis..]]);
         string[] lines =
         [
-            "NRRD0005", "# a comment: with a colon", "type: float", "dimension: 4", "space: right-anterior-superior",
+            "NRRD0005",
+            "# a comment: with a colon",
+            "type: float",
+            "dimension: 4",
+            "space: right-anterior-superior",
             $"sizes: {Axes($"{volumes}", "5", "4", "3")}",
             $"space directions: {Axes("none", Vector(m.X), Vector(m.Y), Vector(m.Z))}",
             $"kinds: {Axes(kind, "domain", "domain", "domain")}",
-            "endian: little", "encoding: raw", $"space origin: {Vector(origin)}", .. more,
+            "endian: little",
+            "encoding: raw",
+            $"space origin: {Vector(origin)}",
+            .. more,
         ];
         return Encoding.UTF8.GetBytes(string.Join('\n', lines) + "\n\n");
     }

@@ -9,19 +9,33 @@ namespace DtiCluster.Formats.Tests.Tensors;
 public sealed class ConventionTests : Desk
 {
     private const string Upper = "xx xy xz yy yz zz";
-private const string Lower = "xx xy yy xz yz zz";
-private const string Diagonal = "xx yy zz xy xz yz";
+    private const string Lower = "xx xy yy xz yz zz";
+    private const string Diagonal = "xx yy zz xy xz yz";
 
     // The pattern's grid has a positive determinant, and its mirror image has the bvec frame as its voxel axes.
     private static readonly Matrix3 VoxelAxes = Matrix3.Rotation(new(1, 2, 3), 0.4);
-private static readonly Matrix3 BvecAxes = VoxelAxes * Matrix3.Diagonal(-1, 1, 1);
+    private static readonly Matrix3 BvecAxes = VoxelAxes * Matrix3.Diagonal(-1, 1, 1);
 
     [Theory]
-    [InlineData("fsl", Upper, 1), InlineData("mrtrix", Diagonal, 1), InlineData("ants", Lower, 1), InlineData("dipy", Lower, 1)]
+    [
+        InlineData("fsl", Upper, 1),
+        InlineData("mrtrix", Diagonal, 1),
+        InlineData("ants", Lower, 1),
+        InlineData("dipy", Lower, 1)
+    ]
     [InlineData("dtitk", Lower, 1000)]
     public void Each_format_is_read_when_named_and_inferred_where_it_can_be(string format, string order, double scale)
     {
-        Write(order, format switch { "mrtrix" => Matrix3.Identity, "fsl" or "dipy" => BvecAxes, _ => VoxelAxes }, scale);
+        Write(
+            order,
+            format switch
+            {
+                "mrtrix" => Matrix3.Identity,
+                "fsl" or "dipy" => BvecAxes,
+                _ => VoxelAxes,
+            },
+            scale
+        );
         TensorConvention named = AssertRead(format);
         Assert.False(named.Inferred);
         Assert.Empty(named.Warnings);
@@ -33,11 +47,21 @@ private static readonly Matrix3 BvecAxes = VoxelAxes * Matrix3.Diagonal(-1, 1, 1
         Write(order, format == "mrtrix" ? Matrix3.Identity : BvecAxes, scale, Pattern.Mirrored);
         TensorConvention inferred = AssertRead();
         Assert.True(inferred.Inferred);
-        Assert.Contains($"inferred from the {(order == Lower ? "header" : "data")}", inferred.Explanation, StringComparison.Ordinal);
+        Assert.Contains(
+            $"inferred from the {(order == Lower ? "header" : "data")}",
+            inferred.Explanation,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
-    [InlineData(1e3, "µm²/ms"), InlineData(1e6, "µm²/s"), InlineData(1e-6, " m²/s"), InlineData(0.2, "mm²/s"), InlineData(3, "mm²/s")]
+    [
+        InlineData(1e3, "µm²/ms"),
+        InlineData(1e6, "µm²/s"),
+        InlineData(1e-6, " m²/s"),
+        InlineData(0.2, "mm²/s"),
+        InlineData(3, "mm²/s")
+    ]
     public void The_unit_shows_in_the_data(double scale, string unit)
     {
         Write(Upper, BvecAxes, scale);
@@ -49,8 +73,20 @@ private static readonly Matrix3 BvecAxes = VoxelAxes * Matrix3.Diagonal(-1, 1, 1
     [InlineData("xyz", "10^-6 mm^2.s^-1", 1e6)]
     public void A_BIDS_sidecar_gives_the_frame_and_the_unit(string reference, string units, double scale)
     {
-        Write(Upper, reference switch { "bvec" => BvecAxes, "ijk" => VoxelAxes, _ => Matrix3.Identity }, scale);
-        Put("t.json", $$"""{"OrientationEncoding": {"Type": "tensor", "Reference": "{{reference}}"}, "Units": "{{units}}"}""");
+        Write(
+            Upper,
+            reference switch
+            {
+                "bvec" => BvecAxes,
+                "ijk" => VoxelAxes,
+                _ => Matrix3.Identity,
+            },
+            scale
+        );
+        Put(
+            "t.json",
+            $$"""{"OrientationEncoding": {"Type": "tensor", "Reference": "{{reference}}"}, "Units": "{{units}}"}"""
+        );
         Assert.False(AssertRead().Inferred);
         Assert.Contains(Folder["t.json"], Input("t.nii").Files);
     }
@@ -62,7 +98,8 @@ private static readonly Matrix3 BvecAxes = VoxelAxes * Matrix3.Diagonal(-1, 1, 1
         Assert.Contains(
             "contradict",
             Assert.Single(Input("t.nii", "mrtrix").ReadConvention().Warnings, w => w.Contains("order")),
-            StringComparison.Ordinal);
+            StringComparison.Ordinal
+        );
         Put("t.json", """{"OrientationEncoding": {"Reference": "xyz"}}""");
         Assert.Contains("sidecar", Assert.Single(AssertRead("fsl").Warnings), StringComparison.Ordinal);
     }
@@ -85,14 +122,17 @@ private static readonly Matrix3 BvecAxes = VoxelAxes * Matrix3.Diagonal(-1, 1, 1
     public void NRRD_tensors_go_through_the_measurement_frame_and_the_space(string kind, string order)
     {
         Matrix3 toLps = Matrix3.Diagonal(-1, -1, 1);
-Matrix3 frame = Matrix3.Rotation(new(3, 1, 2), 1);
+        Matrix3 frame = Matrix3.Rotation(new(3, 1, 2), 1);
         string[] components = order.Split(' ');
         string[] more =
         [
-            "space: LPS", $"measurement frame: {TextImages.Vector(frame.X)} {TextImages.Vector(frame.Y)} {TextImages.Vector(frame.Z)}",
+            "space: LPS",
+            $"measurement frame: {TextImages.Vector(frame.X)} {TextImages.Vector(frame.Y)} {TextImages.Vector(frame.Z)}",
         ];
         IEnumerable<double> values =
-            from voxel in Enumerable.Range(0, 60) from name in components select Stored(voxel, name, toLps * frame);
+            from voxel in Enumerable.Range(0, 60)
+            from name in components
+            select Stored(voxel, name, toLps * frame);
         byte[] header = TextImages.NrrdHeader(components.Length, 0, kind, toLps, [.. more, "DWMRI_b-value:=1000"]);
         Put("t.nrrd", [.. header, .. Pattern.Encode(values, "f4")]);
         Assert.Equal(components.Length == 7 ? 0 : null, AssertRead(name: "t.nrrd").ConfidenceVolume);
@@ -110,7 +150,10 @@ Matrix3 frame = Matrix3.Rotation(new(3, 1, 2), 1);
     public void Six_weighted_images_are_not_mistaken_for_tensors()
     {
         double[] signal = [900, 300, 310, 500, 320, 520];
-        Put("t.nii", (NiftiFile.Of(6) with { Values = [.. signal.SelectMany(value => Enumerable.Repeat(value, 60))] }).Bytes);
+        Put(
+            "t.nii",
+            (NiftiFile.Of(6) with { Values = [.. signal.SelectMany(value => Enumerable.Repeat(value, 60))] }).Bytes
+        );
         AssertRefused(() => AssertRead(), "t.nii", "seven volumes");
 
         Put("t.b", string.Join('\n', Scheme.MrtrixRows[..6]));
@@ -133,7 +176,10 @@ Matrix3 frame = Matrix3.Rotation(new(3, 1, 2), 1);
         AssertRefused(() => Input(Put("t.nii", NiftiFile.Of(6).Bytes), "nrrd"), "t.nii", "not a NRRD");
         AssertRefused(() => Input("t.nii", "mrtix"), "--tensor-format", "Did you mean mrtrix?");
         AssertRefused(
-            () => Input(Put("t.nii", (NiftiFile.Of(6) with { Values = new double[360] }).Bytes)).ReadConvention(), "t.nii", "no tensor");
+            () => Input(Put("t.nii", (NiftiFile.Of(6) with { Values = new double[360] }).Bytes)).ReadConvention(),
+            "t.nii",
+            "no tensor"
+        );
     }
 
     /// <summary>In world axes and mm²/s.</summary>
@@ -144,7 +190,11 @@ Matrix3 frame = Matrix3.Rotation(new(3, 1, 2), 1);
     }
 
     internal static double[] Values(string order, Matrix3 axes, double scale = 1) =>
-        [.. from name in order.Split(' ') from voxel in Enumerable.Range(0, 60) select scale * Stored(voxel, name, axes)];
+        [
+            .. from name in order.Split(' ')
+            from voxel in Enumerable.Range(0, 60)
+            select scale * Stored(voxel, name, axes),
+        ];
 
     private static double Stored(int voxel, string name, Matrix3 axes) =>
         name == "c" ? 1 : axes.Column(name[0] - 'x').Dot(Tensor(voxel) * axes.Column(name[1] - 'x'));
@@ -159,14 +209,15 @@ Matrix3 frame = Matrix3.Rotation(new(3, 1, 2), 1);
     {
         ScanInput input = Input(name, flag);
         TensorConvention convention = input.ReadConvention();
-Volume stored = input.Image.ReadAll();
+        Volume stored = input.Image.ReadAll();
         double[] expected = Values(Upper, Matrix3.Identity, times);
         foreach (int[] at in Pattern.Indices([60, 6], 0, 1))
         {
             int voxel = at[0];
-int row = at[1];
-            double value = Enumerable.Range(0, stored.Channels).Sum(
-                v => convention.ToWorld[row * stored.Channels + v] * stored[voxel / 20][v][voxel % 20]);
+            int row = at[1];
+            double value = Enumerable
+                .Range(0, stored.Channels)
+                .Sum(v => convention.ToWorld[row * stored.Channels + v] * stored[voxel / 20][v][voxel % 20]);
             Assert.Equal(expected[60 * row + voxel], value, 5e-9);
         }
         return convention;

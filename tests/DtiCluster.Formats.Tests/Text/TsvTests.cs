@@ -12,7 +12,13 @@ public sealed class TsvTests
     public void No_cell_breaks_a_row_or_becomes_a_formula(string cell, string written)
     {
         using var stream = new MemoryStream();
-        Tsv.Write(stream, ["one", "two"], [[cell, "x"]]);
+        Tsv.Write(
+            stream,
+            ["one", "two"],
+            [
+                [cell, "x"],
+            ]
+        );
         Assert.Equal($"one\ttwo\n{written}\tx\n", Encoding.UTF8.GetString(stream.ToArray()));
     }
 }

@@ -15,8 +15,10 @@ public sealed class MatrixFileTests(ITestOutputHelper output) : IDisposable
 
     private static readonly byte[][] Itk =
     [
-        ("#Insight Transform File V1.0\nTransform: AffineTransform_double_3_3\n"u8
-            + "Parameters: 0 -1 0 1 0 0 0 0 1 2 3 4\nFixedParameters: 1 0 0\n"u8).ToArray(),
+        (
+            "#Insight Transform File V1.0\nTransform: AffineTransform_double_3_3\n"u8
+            + "Parameters: 0 -1 0 1 0 0 0 0 1 2 3 4\nFixedParameters: 1 0 0\n"u8
+        ).ToArray(),
         [.. Matlab("AffineTransform_float_3_3", 0, -1, 0, 1, 0, 0, 0, 0, 1, 2, 3, 4), .. Matlab("fixed", 1, 0, 0)],
     ];
 
@@ -40,15 +42,22 @@ public sealed class MatrixFileTests(ITestOutputHelper output) : IDisposable
     [Theory]
     [InlineData("Itk")]
     [InlineData("Flirt")]
-    public void No_corruption_breaks_the_readers(string format) => output.WriteLine(Mutations.Run<InputException>(
-        format == "Itk" ? Itk : [Table], bytes => Assert.True(
-            double.IsFinite(Read(bytes, Enum.Parse<MatrixFormat>(format)).Linear.Determinant))));
+    public void No_corruption_breaks_the_readers(string format) =>
+        output.WriteLine(
+            Mutations.Run<InputException>(format == "Itk" ? Itk : [Table], bytes =>
+                Assert.True(double.IsFinite(Read(bytes, Enum.Parse<MatrixFormat>(format)).Linear.Determinant))
+            )
+        );
 
     public void Dispose() => folder.Dispose();
 
     private static byte[] Matlab(string name, params float[] values) =>
-        [.. MemoryMarshal.AsBytes([10, values.Length, 1, 0, name.Length + 1]),
-         .. Encoding.ASCII.GetBytes(name), 0, .. MemoryMarshal.AsBytes(values.AsSpan())];
+        [
+            .. MemoryMarshal.AsBytes([10, values.Length, 1, 0, name.Length + 1]),
+            .. Encoding.ASCII.GetBytes(name),
+            0,
+            .. MemoryMarshal.AsBytes(values.AsSpan()),
+        ];
 
     private Affine Read(byte[] file, MatrixFormat format)
     {

@@ -36,9 +36,9 @@ public sealed class BiquaternionTests
     public void The_units_obey_Hamiltons_rules()
     {
         Biquaternion one = new(1, 0, 0, 0);
-Biquaternion i = new(0, 1, 0, 0);
-Biquaternion j = new(0, 0, 1, 0);
-Biquaternion k = new(0, 0, 0, 1);
+        Biquaternion i = new(0, 1, 0, 0);
+        Biquaternion j = new(0, 0, 1, 0);
+        Biquaternion k = new(0, 0, 0, 1);
 
         Assert.All([i * i, j * j, k * k, i * j * k], square => Assert.Equal(-one, square));
         Assert.Equal([k, i, j, -k, -i, -j], [i * j, j * k, k * i, j * i, k * j, i * k]);
@@ -49,7 +49,11 @@ Biquaternion k = new(0, 0, 0, 1);
 
     [Theory]
     [MemberData(nameof(Transforms))]
-    public void The_transform_matches_its_defining_sum_and_its_inverse_undoes_it(int root, TransformSide side, bool sliceBySlice)
+    public void The_transform_matches_its_defining_sum_and_its_inverse_undoes_it(
+        int root,
+        TransformSide side,
+        bool sliceBySlice
+    )
     {
         var transform = new BiquaternionTransform(Roots[root], side, sliceBySlice);
         foreach (int channels in new[] { 6, 8 })
@@ -68,7 +72,8 @@ Biquaternion k = new(0, 0, 0, 1);
     {
         static double Energy(Volume volume) => Numbers(volume).Sum(q => q.Norm * q.Norm);
         static double Gain(Biquaternion axis) =>
-            Energy(new BiquaternionTransform(axis).Apply(Tiles, Noise(new(24, 24, 24), 6, 1))) / Energy(Noise(new(24, 24, 24), 6, 1));
+            Energy(new BiquaternionTransform(axis).Apply(Tiles, Noise(new(24, 24, 24), 6, 1)))
+            / Energy(Noise(new(24, 24, 24), 6, 1));
 
         Assert.Equal(1, Gain(Biquaternion.RealAxis), 1e-6);
         Assert.Equal(3, Gain(Biquaternion.ComplexAxis), 0.1);
@@ -80,10 +85,14 @@ Biquaternion k = new(0, 0, 0, 1);
     public void The_convolution_matches_its_defining_sum_in_that_order(int channels)
     {
         Biquaternion[] p = Numbers(Noise(Shape, channels, 1));
-Biquaternion[] q = Numbers(Noise(Shape, channels, 2));
+        Biquaternion[] q = Numbers(Noise(Shape, channels, 2));
         Volume same = Noise(Shape, channels, 1);
 
-        AssertClose(Convolve(p, q, Shape), Numbers(Convolution.Of(Tiles, Noise(Shape, channels, 1), Noise(Shape, channels, 2))), 1e-4);
+        AssertClose(
+            Convolve(p, q, Shape),
+            Numbers(Convolution.Of(Tiles, Noise(Shape, channels, 1), Noise(Shape, channels, 2))),
+            1e-4
+        );
         AssertClose(Convolve(p, p, Shape), Numbers(Convolution.Of(Tiles, same, same)), 1e-4);
     }
 
@@ -96,7 +105,7 @@ Biquaternion[] q = Numbers(Noise(Shape, channels, 2));
     {
         Volume spectrum = Noise(Shape, 8, 3);
         Biquaternion[] before = Numbers(spectrum);
-Biquaternion[] weakest = [.. before.OrderBy(q => q.Norm).Take(dropped)];
+        Biquaternion[] weakest = [.. before.OrderBy(q => q.Norm).Take(dropped)];
 
         Truncation cut = EnergyCurve.Of(Tiles, spectrum, [share]).Single();
         Tiles.ForEach(Shape.Depth, z => cut.Apply(spectrum[z]));

@@ -19,15 +19,16 @@ public sealed class DiffusionMapTests
     public void A_product_is_that_of_the_stored_matrix(string rule, double epsilon)
     {
         GraphPoint[] points = Cloud(301);
-var bandwidth = new Bandwidth(Enum.Parse<BandwidthRule>(rule), epsilon);
+        var bandwidth = new Bandwidth(Enum.Parse<BandwidthRule>(rule), epsilon);
         float[][] vectors = [.. Enumerable.Range(0, 6).Select(k => points.Select(point => point[k]).ToArray())];
 
         float[][] products = new Graph(points, bandwidth, Runner).Multiply(vectors);
 
         foreach ((int i, var row) in PlainDiffusionMap.Weights(points, bandwidth).EnumerateRows().Index())
         {
-            Assert.All(
-                Enumerable.Range(0, 6), k => Assert.Equal(row.Select((w, j) => w * vectors[k][j]).Sum(), products[k][i], 2e-5 * row.Sum()));
+            Assert.All(Enumerable.Range(0, 6), k =>
+                Assert.Equal(row.Select((w, j) => w * vectors[k][j]).Sum(), products[k][i], 2e-5 * row.Sum())
+            );
         }
     }
 
@@ -38,20 +39,30 @@ var bandwidth = new Bandwidth(Enum.Parse<BandwidthRule>(rule), epsilon);
     [InlineData(203, "Local", 0, 2.5)]
     [InlineData(203, "Fixed", 0.15, 1)]
     [InlineData(203, "Fixed", 4, 1)]
-    public void Both_methods_give_the_defined_map_when_every_point_is_a_landmark(int count, string rule, double epsilon, double time)
+    public void Both_methods_give_the_defined_map_when_every_point_is_a_landmark(
+        int count,
+        string rule,
+        double epsilon,
+        double time
+    )
     {
         GraphPoint[] points = Cloud(count);
-var bandwidth = new Bandwidth(Enum.Parse<BandwidthRule>(rule), epsilon);
+        var bandwidth = new Bandwidth(Enum.Parse<BandwidthRule>(rule), epsilon);
         (double[] values, double[][] coordinates) = PlainDiffusionMap.Of(points, bandwidth, time);
 
         DiffusionMap[] maps =
-            [DiffusionMap.Exact(points, bandwidth, time, Runner), DiffusionMap.Approximate(points, count, bandwidth, time, Runner)];
+        [
+            DiffusionMap.Exact(points, bandwidth, time, Runner),
+            DiffusionMap.Approximate(points, count, bandwidth, time, Runner),
+        ];
 
         foreach (DiffusionMap map in maps)
         {
             Assert.True(map.Spectrum.Converged);
             Assert.Equal(values, map.Spectrum.Eigenvalues[..3], (a, b) => Math.Abs(a - b) < 1e-5);
-            Assert.All(Enumerable.Range(0, 3), k => Assert.InRange(RelativeError(map.Coordinates[k], coordinates[k]), 0, 1e-3));
+            Assert.All(Enumerable.Range(0, 3), k =>
+                Assert.InRange(RelativeError(map.Coordinates[k], coordinates[k]), 0, 1e-3)
+            );
         }
     }
 
@@ -59,11 +70,16 @@ var bandwidth = new Bandwidth(Enum.Parse<BandwidthRule>(rule), epsilon);
     public void A_weight_counts_as_so_many_equal_points()
     {
         GraphPoint[] weighted = [.. Cloud(60).Select((point, i) => GraphPoint.Of(point.Numbers, 1 + i % 4))];
-        GraphPoint[] repeated = [.. weighted.SelectMany(point => Enumerable.Repeat(GraphPoint.Of(point.Numbers, 1), (int)point.Weight))];
+        GraphPoint[] repeated =
+        [
+            .. weighted.SelectMany(point => Enumerable.Repeat(GraphPoint.Of(point.Numbers, 1), (int)point.Weight)),
+        ];
 
         double[] values = LandmarkModel.Fit(weighted, Local, 1, Runner).Spectrum.Eigenvalues;
 
-        Assert.Equal(PlainDiffusionMap.Of(repeated, Local, 1).Eigenvalues, values[..3], (a, b) => Math.Abs(a - b) < 1e-5);
+        Assert.Equal(PlainDiffusionMap.Of(repeated, Local, 1).Eigenvalues, values[..3], (a, b) =>
+            Math.Abs(a - b) < 1e-5
+        );
     }
 
     [Fact]
@@ -72,18 +88,25 @@ var bandwidth = new Bandwidth(Enum.Parse<BandwidthRule>(rule), epsilon);
         GraphPoint[] points = Cloud(3000);
 
         DiffusionMap exact = DiffusionMap.Exact(points, Local, 1, Runner);
-DiffusionMap near = DiffusionMap.Approximate(points, 512, Local, 1, Runner);
+        DiffusionMap near = DiffusionMap.Approximate(points, 512, Local, 1, Runner);
 
-        Assert.All(
-            Enumerable.Range(0, 3),
-            k => Assert.InRange(RelativeError(near.Coordinates[k], [.. exact.Coordinates[k].Select(x => (double)x)]), 0, 0.06));
+        Assert.All(Enumerable.Range(0, 3), k =>
+            Assert.InRange(
+                RelativeError(near.Coordinates[k], [.. exact.Coordinates[k].Select(x => (double)x)]),
+                0,
+                0.06
+            )
+        );
     }
 
     [Fact]
     public void Landmarks_keep_the_weight_of_a_rare_tissue()
     {
         GraphPoint[] points =
-            [.. Cloud(5000).Select((point, i) => i % 1000 == 7 ? GraphPoint.Of(point.Numbers + Vector256.Create(9f), 1) : point)];
+        [
+            .. Cloud(5000)
+                .Select((point, i) => i % 1000 == 7 ? GraphPoint.Of(point.Numbers + Vector256.Create(9f), 1) : point),
+        ];
 
         GraphPoint[] landmarks = Landmarks.Choose(points, 64);
 
@@ -100,9 +123,13 @@ DiffusionMap near = DiffusionMap.Approximate(points, 512, Local, 1, Runner);
     public void Too_few_distinct_points_leave_the_other_coordinates_zero(int distinct, int count)
     {
         GraphPoint[] kinds = Cloud(distinct);
-GraphPoint[] points = [.. Enumerable.Range(0, count).Select(i => kinds[i % distinct])];
+        GraphPoint[] points = [.. Enumerable.Range(0, count).Select(i => kinds[i % distinct])];
 
-        DiffusionMap[] maps = [DiffusionMap.Exact(points, Local, 0, Runner), DiffusionMap.Approximate(points, 16, Local, 0, Runner)];
+        DiffusionMap[] maps =
+        [
+            DiffusionMap.Exact(points, Local, 0, Runner),
+            DiffusionMap.Approximate(points, 16, Local, 0, Runner),
+        ];
 
         foreach (DiffusionMap map in maps)
         {
@@ -139,11 +166,16 @@ GraphPoint[] points = [.. Enumerable.Range(0, count).Select(i => kinds[i % disti
     public void A_point_is_made_from_the_clipped_eigenvalues(string name)
     {
         var turn = Matrix3.Rotation(new(1, 2, 3), 0.7);
-var metric = Enum.Parse<TensorMetric>(name);
-        double[] SixOf(double a, double b, double c, double offDiagonal) => [.. TensorFrames.Components.Select(at =>
-            (turn * Matrix3.Diagonal(a, b, c) * turn.Transposed)[at.Row, at.Column] * (at.Row == at.Column ? 1 : offDiagonal))];
+        var metric = Enum.Parse<TensorMetric>(name);
+        double[] SixOf(double a, double b, double c, double offDiagonal) =>
+            [
+                .. TensorFrames.Components.Select(at =>
+                    (turn * Matrix3.Diagonal(a, b, c) * turn.Transposed)[at.Row, at.Column]
+                    * (at.Row == at.Column ? 1 : offDiagonal)
+                ),
+            ];
         var tensors = new Slice(3, 1, 6);
-var mask = new Slice(3, 1, 1);
+        var mask = new Slice(3, 1, 1);
         mask[0][1] = 1;
         foreach ((int channel, double value) in SixOf(5e-3, 1.2e-3, -1e-4, 1).Index())
             tensors[channel][1] = (float)value;
@@ -156,7 +188,9 @@ var mask = new Slice(3, 1, 1);
             TensorMetric.LogEuclidean => SixOf(Math.Log(3.5), Math.Log(1.2), Math.Log(0.1), Math.Sqrt(2)),
             _ => [Math.Log(3.5), Math.Log(1.2), Math.Log(0.1), 0, 0, 0],
         };
-        Assert.All(expected.Append(1.6).Append(1).Index(), number => Assert.Equal(number.Item, point[number.Index], 1e-5));
+        Assert.All(expected.Append(1.6).Append(1).Index(), number =>
+            Assert.Equal(number.Item, point[number.Index], 1e-5)
+        );
     }
 
     /// <summary>Uniform in a box whose edges differ, so that no eigenvalues tie. The diffusivity rises along every edge.</summary>

@@ -14,7 +14,9 @@ public sealed class TensorFitTests
     [
         (0, default),
         (5, new(1, 0, 0)),
-        .. Enumerable.Range(0, 30).Select(i => (i % 3 == 0 ? 2000.0 : 1000, new Vec3(Math.Cos(2.4 * i), Math.Sin(2.4 * i), i / 15.0).Unit)),
+        .. Enumerable
+            .Range(0, 30)
+            .Select(i => (i % 3 == 0 ? 2000.0 : 1000, new Vec3(Math.Cos(2.4 * i), Math.Sin(2.4 * i), i / 15.0).Unit)),
     ];
 
     private static readonly Matrix3[] Truth = SampleTensors.Tissue(7)[..203];
@@ -26,11 +28,14 @@ public sealed class TensorFitTests
     public void Noisy_signals_give_the_tensors_of_the_twin(int reweightings)
     {
         Slice signal = Signals(noise: 30);
-Slice result = Fit(signal, reweightings);
+        Slice result = Fit(signal, reweightings);
         Assert.Contains(signal.All.ToArray(), sample => sample < 0);
         for (int voxel = 0; voxel < Truth.Length; voxel++)
         {
-            Vector<double> expected = PlainFit([.. Enumerable.Range(0, Table.Length).Select(i => (double)signal[i][voxel])], reweightings);
+            Vector<double> expected = PlainFit(
+                [.. Enumerable.Range(0, Table.Length).Select(i => (double)signal[i][voxel])],
+                reweightings
+            );
             Assert.All(Enumerable.Range(0, 6), k => Assert.Equal(expected[k], result[k][voxel], 1e-8));
             Assert.Equal(1, result[TensorFit.S0][voxel] / Math.Exp(expected[6]), 1e-4);
         }
@@ -40,7 +45,9 @@ Slice result = Fit(signal, reweightings);
     public void Clean_signals_give_the_truth_and_no_residual()
     {
         Slice result = Fit(Signals(noise: 0), reweightings: 1);
-        Assert.All(Truth, (tensor, i) => Assert.InRange(PlainTensor.Distance(tensor, PlainTensor.Unpack(result, i)), 0, 1e-8));
+        Assert.All(Truth, (tensor, i) =>
+            Assert.InRange(PlainTensor.Distance(tensor, PlainTensor.Unpack(result, i)), 0, 1e-8)
+        );
         Assert.All(result[TensorFit.SquaredResidual].ToArray(), square => Assert.InRange(square, 0, 1e-4));
     }
 
@@ -49,7 +56,7 @@ Slice result = Fit(signal, reweightings);
     {
         Slice signal = Signals(noise: 0);
         signal[3][0] = float.NaN;
-signal[4][1] = float.PositiveInfinity;
+        signal[4][1] = float.PositiveInfinity;
         for (int i = 0; i < Table.Length; i++)
             signal[i][2] = -i;
         Slice result = Fit(signal, reweightings: 3);
@@ -76,7 +83,9 @@ signal[4][1] = float.PositiveInfinity;
         {
             (double b, Vec3 g) = Table[i];
             for (int voxel = 0; voxel < Truth.Length; voxel++)
-                signal[i][voxel] = (float)(1000 * Math.Exp(-b * g.Dot(Truth[voxel] * g)) + Normal.Sample(random, 0, noise));
+                signal[i][voxel] = (float)(
+                    1000 * Math.Exp(-b * g.Dot(Truth[voxel] * g)) + Normal.Sample(random, 0, noise)
+                );
         }
 
         return signal;
@@ -92,7 +101,8 @@ signal[4][1] = float.PositiveInfinity;
     private static Vector<double> PlainFit(double[] samples, int reweightings)
     {
         var x = Matrix<double>.Build.DenseOfRowArrays(
-            Table.Select(m => TensorFrames.QuadraticTerms(m.Direction).Select(t => -m.B * t).Append(1).ToArray()));
+            Table.Select(m => TensorFrames.QuadraticTerms(m.Direction).Select(t => -m.B * t).Append(1).ToArray())
+        );
         double smallest = samples.Where(sample => sample > 0).Min();
         var y = Vector<double>.Build.DenseOfEnumerable(samples.Select(sample => Math.Log(Math.Max(sample, smallest))));
         Vector<double> beta = x.QR().Solve(y);

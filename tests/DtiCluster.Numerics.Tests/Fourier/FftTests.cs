@@ -36,12 +36,16 @@ public sealed class FftTests
     {
         var shape = new Shape(21, 131, 10);
         float[] re = Noise(shape, 1);
-float[] im = Noise(shape, 2);
+        float[] im = Noise(shape, 2);
 
         Fft.Forward(re, im, shape);
         Fft.Forward(im, re, shape, 1f / shape.Voxels);
 
-        Assert.InRange(re.Zip(Noise(shape, 1)).Concat(im.Zip(Noise(shape, 2))).Max(pair => Math.Abs(pair.First - pair.Second)), 0, 2e-6);
+        Assert.InRange(
+            re.Zip(Noise(shape, 1)).Concat(im.Zip(Noise(shape, 2))).Max(pair => Math.Abs(pair.First - pair.Second)),
+            0,
+            2e-6
+        );
     }
 
     [Theory]
@@ -50,7 +54,8 @@ float[] im = Noise(shape, 2);
     [InlineData(128, 128)]
     [InlineData(145, 150)]
     [InlineData(217, 225)]
-    public void A_fast_length_has_no_factor_above_five(int least, int fast) => Assert.Equal(fast, LineTransform.FastLength(least));
+    public void A_fast_length_has_no_factor_above_five(int least, int fast) =>
+        Assert.Equal(fast, LineTransform.FastLength(least));
 
     [Theory]
     [InlineData(-1)]
@@ -58,7 +63,7 @@ float[] im = Noise(shape, 2);
     public void A_transposition_refuses_a_row_outside_its_matrix(int last)
     {
         int[] good = [0, 8, 16, 24, 32, 40, 48, 56];
-int[] bad = [.. good[..^1], last];
+        int[] bad = [.. good[..^1], last];
 
         Assert.ThrowsAny<SystemException>(() => Transposition.Copy(new float[64], bad, new float[64], good));
         Assert.ThrowsAny<SystemException>(() => Transposition.Copy(new float[64], good, new float[64], bad));
@@ -73,7 +78,7 @@ int[] bad = [.. good[..^1], last];
     private static void AssertMatchesMathNet(Shape shape)
     {
         float[] re = Noise(shape, 1);
-float[] im = Noise(shape, 2);
+        float[] im = Noise(shape, 2);
         Complex[] expected = [.. re.Zip(im, (a, b) => new Complex(a, b))];
         for (int axis = 0, step = 1; axis < 3; step *= shape[axis++])
         {

@@ -24,10 +24,10 @@ public sealed class LaneTests
         const int Count = 20_001;
         var values = new Slice(Count, 1, 4);
         for (int i = 0; i < Count; i++)
-            {
-values[0][i] = -85 + 170f * i / Count;
-values[1][i] = (float)Math.Exp(-85 + 170.0 * i / Count);
-}
+        {
+            values[0][i] = -85 + 170f * i / Count;
+            values[1][i] = (float)Math.Exp(-85 + 170.0 * i / Count);
+        }
         Voxelwise.Apply(PlainTensor.FullMask(Count), new ExpAndLog(values));
 
         for (int i = 0; i < Count; i++)
@@ -43,7 +43,7 @@ values[1][i] = (float)Math.Exp(-85 + 170.0 * i / Count);
         for (int length = 0; length < 50; length++)
         {
             float[] values = [.. Enumerable.Range(1, length).Select(i => (float)i)];
-float[] sum = [.. values];
+            float[] sum = [.. values];
             Planes.AddScaled(values, 2, sum);
             Assert.Equal(values.Select(value => 3 * value), sum);
             Assert.Equal(length * (length + 1) / 2, Planes.Sum(values));
@@ -54,7 +54,7 @@ float[] sum = [.. values];
     public void A_mask_marks_finite_values_that_are_not_all_zero()
     {
         Slice values = new(6, 1, 2);
-Slice mask = new(6, 1, 1);
+        Slice mask = new(6, 1, 1);
         new[] { 0, 1, float.NaN, 1, 0, -0f }.CopyTo(values[0]);
         new[] { 0, 0, 1, float.PositiveInfinity, -1e-30f, 0 }.CopyTo(values[1]);
         Masks.OfValues(values, mask);
@@ -66,7 +66,8 @@ Slice mask = new(6, 1, 1);
 
     private readonly struct ExpAndLog(Slice values) : IVoxelKernel
     {
-        public void Apply<T>(in Voxels<T> at) where T : struct, ILanes<T>
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T>
         {
             at.Write(values, 2, LaneMath.Exp(at.Read(values, 0)));
             at.Write(values, 3, LaneMath.Log(at.Read(values, 1)));

@@ -7,7 +7,10 @@ namespace DtiCluster.Numerics.Tests.Masking;
 public sealed class BrainMaskTests
 {
     private static readonly Vec3 Spacing = new(2.5, 3, 4);
-    private static readonly Grid Grid = new(new(75, 80, 44), new(Matrix3.Diagonal(Spacing.X, Spacing.Y, Spacing.Z), new(-93, -110, -86)));
+    private static readonly Grid Grid = new(
+        new(75, 80, 44),
+        new(Matrix3.Diagonal(Spacing.X, Spacing.Y, Spacing.Z), new(-93, -110, -86))
+    );
 
     [Fact]
     public void Dilation_adds_exactly_the_voxels_within_the_radius()
@@ -19,9 +22,12 @@ public sealed class BrainMaskTests
             set[(int)p.X, (int)p.Y, (int)p.Z] = true;
         BitVolume dilated = set.Dilated(8.2, Spacing);
 
-        ForEachVoxel(
-            shape,
-            (x, y, z) => Assert.Equal(points.Any(p => (Grid.ToWorld.Linear * (new Vec3(x, y, z) - p)).Length <= 8.2), dilated[x, y, z]));
+        ForEachVoxel(shape, (x, y, z) =>
+            Assert.Equal(
+                points.Any(p => (Grid.ToWorld.Linear * (new Vec3(x, y, z) - p)).Length <= 8.2),
+                dilated[x, y, z]
+            )
+        );
     }
 
     [Fact]
@@ -35,9 +41,22 @@ public sealed class BrainMaskTests
         {
             Vec3 p = Place(x, y, z);
             bool eye = (p - new Vec3(30, 103, -20)).Length < 12;
-bool nerve = new Vec3(p.X - 30, 0, p.Z + 20).Length < 3 && p.Y is > 0 and < 100;
-            double tissue = Radius(p) switch { < 0.15 => 3000, < 1 => 1000, > 1.15 and < 1.22 => 800, _ => 0 };
-            b0[x, y, z] = (float)((eye ? 3000 : nerve ? 1000 : tissue) * (0.5 + 0.5 * Radius(p) + p.Y / 500) + 40 * random.NextDouble());
+            bool nerve = new Vec3(p.X - 30, 0, p.Z + 20).Length < 3 && p.Y is > 0 and < 100;
+            double tissue = Radius(p) switch
+            {
+                < 0.15 => 3000,
+                < 1 => 1000,
+                > 1.15 and < 1.22 => 800,
+                _ => 0,
+            };
+            b0[x, y, z] = (float)(
+                (
+                    eye ? 3000
+                    : nerve ? 1000
+                    : tissue
+                ) * (0.5 + 0.5 * Radius(p) + p.Y / 500)
+                + 40 * random.NextDouble()
+            );
         });
         BitVolume brain = BrainMask.Find(b0, Grid);
 

@@ -14,7 +14,9 @@ public sealed class DescriptiveTests
         float[] values = [.. Enumerable.Range(0, 100).Select(_ => 1e4f + random.Normal())];
 
         Moments sum =
-            Moments.Of(values, []) + Moments.Of(values, [.. Enumerable.Range(0, 7)]) + Moments.Of(values, [.. Enumerable.Range(7, 93)]);
+            Moments.Of(values, [])
+            + Moments.Of(values, [.. Enumerable.Range(0, 7)])
+            + Moments.Of(values, [.. Enumerable.Range(7, 93)]);
 
         Assert.Equal((100, values.Min(), values.Max()), (sum.Count, sum.Least, sum.Most));
         Assert.Equal(values.Average(value => (double)value), sum.Mean, 1e-9);
@@ -25,19 +27,19 @@ public sealed class DescriptiveTests
     public void A_running_mean_counts_only_those_who_have_the_voxel()
     {
         var random = new SeededRandom(2);
-Slice mean = new(19, 1, 2);
-Slice variance = new(19, 1, 1);
-Slice count = new(19, 1, 1);
+        Slice mean = new(19, 1, 2);
+        Slice variance = new(19, 1, 1);
+        Slice count = new(19, 1, 1);
         List<(double X, double Y)>[] seen = [.. Enumerable.Range(0, 19).Select(_ => new List<(double, double)>())];
         for (int subject = 0; subject < 15; subject++)
         {
             Slice values = new(19, 1, 2);
-Slice mask = new(19, 1, 1);
+            Slice mask = new(19, 1, 1);
             for (int voxel = 0; voxel < 19; voxel++)
             {
                 values[0][voxel] = 3 + random.Normal();
-values[1][voxel] = random.Normal();
-mask[0][voxel] = subject >= 15 - voxel ? 1 : 0;
+                values[1][voxel] = random.Normal();
+                mask[0][voxel] = subject >= 15 - voxel ? 1 : 0;
                 if (mask[0][voxel] > 0)
                     seen[voxel].Add((values[0][voxel], values[1][voxel]));
             }
@@ -52,7 +54,8 @@ mask[0][voxel] = subject >= 15 - voxel ? 1 : 0;
             Assert.Equal(
                 own.Count < 2 ? 0 : own.Select(value => value.X).Variance() + own.Select(value => value.Y).Variance(),
                 variance[0][voxel],
-                1e-5);
+                1e-5
+            );
         }
     }
 
@@ -70,21 +73,30 @@ mask[0][voxel] = subject >= 15 - voxel ? 1 : 0;
     [InlineData(1, 1, 1, 49, -1)]
     [InlineData(0, 0, 1, 49.0 / 3, 1.0 / 3)]
     [InlineData(1, 1, 0, 98.0 / 3, -1.0 / 3)]
-    public void A_chessboard_and_stripes_have_their_known_textures(int alongX, int alongY, int alongZ, double contrast, double correlation)
+    public void A_chessboard_and_stripes_have_their_known_textures(
+        int alongX,
+        int alongY,
+        int alongZ,
+        double contrast,
+        double correlation
+    )
     {
         // The image has a rim of other values outside its mask.
         Volume image = new(new(6, 6, 6), 1);
-Volume mask = new(new(6, 6, 6), 1);
+        Volume mask = new(new(6, 6, 6), 1);
         for (int i = 0; i < 216; i++)
         {
             int x = i % 6;
-int y = i / 6 % 6;
-int z = i / 36;
+            int y = i / 6 % 6;
+            int z = i / 36;
             mask[x, y, z] = new[] { x, y, z }.All(at => at is > 0 and < 5) ? 1 : 0;
             image[x, y, z] = mask[x, y, z] > 0 ? (alongX * x + alongY * y + alongZ * z) % 2 : 9;
         }
 
-        Moments values = Enumerable.Range(0, 6).Select(z => Moments.Of(image[z][0], Masks.Indices(mask[z]))).Aggregate((a, b) => a + b);
+        Moments values = Enumerable
+            .Range(0, 6)
+            .Select(z => Moments.Of(image[z][0], Masks.Indices(mask[z])))
+            .Aggregate((a, b) => a + b);
         var texture = Texture.Of(LocalTiles.Instance.Sum(6, z => Texture.Count(image, 0, mask, z, values)));
 
         Assert.Equal(1, texture.Entropy, 1e-12);

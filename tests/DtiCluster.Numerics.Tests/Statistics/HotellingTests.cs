@@ -14,15 +14,21 @@ public sealed class HotellingTests
     public void T_squared_is_that_of_the_pooled_covariance(int first, int subjects, float difference)
     {
         Slice values = Study(seed: 1, subjects, voxels: 21);
-Slice mask = PlainTensor.FullMask(21);
+        Slice mask = PlainTensor.FullMask(21);
         mask[0][5] = 0;
-        foreach ((int subject, int voxel) in Enumerable.Range(0, first).SelectMany(_ => Enumerable.Range(0, 21), (s, v) => (s, v)))
+        foreach (
+            (int subject, int voxel) in Enumerable
+                .Range(0, first)
+                .SelectMany(_ => Enumerable.Range(0, 21), (s, v) => (s, v))
+        )
             values[6 * subject + 2][voxel] += 0.05f * difference;
 
         (Slice result, _) = Apply(new(first, subjects, 20), values, mask);
 
         Assert.Equal(0, result[Hotelling.TSquared][5]);
-        Assert.All(Masks.Indices(mask), voxel => Assert.Equal(1, result[Hotelling.TSquared][voxel] / Plain(values, voxel, first), 1e-3));
+        Assert.All(Masks.Indices(mask), voxel =>
+            Assert.Equal(1, result[Hotelling.TSquared][voxel] / Plain(values, voxel, first), 1e-3)
+        );
     }
 
     [Fact]
@@ -45,7 +51,7 @@ Slice mask = PlainTensor.FullMask(21);
     public void Of_200_studies_with_no_difference_about_one_in_twenty_finds_one()
     {
         var test = new Hotelling(8, 18, 1000);
-Slice mask = PlainTensor.FullMask(64);
+        Slice mask = PlainTensor.FullMask(64);
         float SmallestP(int seed)
         {
             (Slice result, NullDistribution nulls) = Apply(test, Study(seed, 18, 64), mask);
@@ -74,7 +80,7 @@ Slice mask = PlainTensor.FullMask(64);
     private static (Slice Result, NullDistribution Nulls) Apply(Hotelling test, Slice values, Slice mask)
     {
         var result = new Slice(mask.Width, 1, Hotelling.Channels);
-float[] maxima = new float[test.Permutations];
+        float[] maxima = new float[test.Permutations];
         test.Apply(values, mask, result, maxima);
         return (result, new([maxima]));
     }
@@ -83,14 +89,16 @@ float[] maxima = new float[test.Permutations];
     private static Slice Study(int seed, int subjects, int voxels)
     {
         var random = new SeededRandom(seed);
-var values = new Slice(voxels, 1, 6 * subjects);
+        var values = new Slice(voxels, 1, 6 * subjects);
         for (int channel = 0; channel < values.Channels; channel++)
         {
             float own = 0.03f * random.Normal();
             for (int voxel = 0; voxel < voxels; voxel++)
             {
                 values[channel][voxel] =
-                    own + 0.05f * MathF.Exp(0.5f * random.Normal()) + (channel % 6 == 0 ? -1 : 0.5f * values[channel - 1][voxel]);
+                    own
+                    + 0.05f * MathF.Exp(0.5f * random.Normal())
+                    + (channel % 6 == 0 ? -1 : 0.5f * values[channel - 1][voxel]);
             }
         }
 
@@ -103,7 +111,7 @@ var values = new Slice(voxels, 1, 6 * subjects);
         int n = values.Channels / 6;
         var all = Matrix<double>.Build.Dense(n, 6, (subject, k) => values[6 * subject + k][voxel]);
         Vector<double> a = all.SubMatrix(0, first, 0, 6).ColumnSums() / first;
-Vector<double> b = (all.ColumnSums() - first * a) / (n - first);
+        Vector<double> b = (all.ColumnSums() - first * a) / (n - first);
         Matrix<double> deviations = all.MapIndexed((subject, k, value) => value - (subject < first ? a : b)[k]);
         Matrix<double> pooled = deviations.TransposeThisAndMultiply(deviations) / (n - 2);
         return (double)first * (n - first) / n * (a - b) * (pooled.PseudoInverse() * (a - b));

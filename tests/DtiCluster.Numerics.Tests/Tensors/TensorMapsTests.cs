@@ -8,7 +8,10 @@ namespace DtiCluster.Numerics.Tests.Tensors;
 
 public sealed class TensorMapsTests
 {
-    private static readonly Measure[] Scalars = [.. Enum.GetValues<Measure>().Where(measure => TensorMaps.ChannelsOf(measure) == 1)];
+    private static readonly Measure[] Scalars =
+    [
+        .. Enum.GetValues<Measure>().Where(measure => TensorMaps.ChannelsOf(measure) == 1),
+    ];
     private static readonly Matrix3[] Tissue = SampleTensors.Tissue(4);
 
     [Theory]
@@ -19,7 +22,10 @@ public sealed class TensorMapsTests
         var random = new Random(5);
         Matrix3[] tensors = [.. Tissue, Matrix3.Diagonal(2e-3, 5e-4, -3e-4)];
         Slice maps = Compute(
-            new(Scalars) { ShapesOverLargest = overLargest }, [.. tensors.Select(t => SampleTensors.Turned(random, t))], Scalars.Length);
+            new(Scalars) { ShapesOverLargest = overLargest },
+            [.. tensors.Select(t => SampleTensors.Turned(random, t))],
+            Scalars.Length
+        );
         Assert.All(Scalars, (measure, channel) =>
         {
             double[] expected = [.. tensors.Select(tensor => MapOf(measure, tensor, overLargest))];
@@ -40,7 +46,11 @@ public sealed class TensorMapsTests
     public void Vectors_are_in_the_frame_asked_for_and_colours_in_world_axes()
     {
         Matrix3 frame = Matrix3.Rotation(new(1, 2, 3), 1);
-        Slice maps = Compute(new(Measure.V1, Measure.V2, Measure.V3, Measure.Rgb, Measure.RgbL1) { ToVectorFrame = frame }, Tissue, 15);
+        Slice maps = Compute(
+            new(Measure.V1, Measure.V2, Measure.V3, Measure.Rgb, Measure.RgbL1) { ToVectorFrame = frame },
+            Tissue,
+            15
+        );
         Assert.All(Tissue, (tensor, i) =>
         {
             Vec3 At(int map) => new(maps[3 * map][i], maps[3 * map + 1][i], maps[3 * map + 2][i]);
@@ -58,7 +68,12 @@ public sealed class TensorMapsTests
     [Fact]
     public void The_census_counts_only_inside_the_mask()
     {
-        Matrix3[] tensors = [Matrix3.Diagonal(3e-3, 0, -1e-4), Matrix3.Diagonal(-1, -1, 5), Matrix3.Diagonal(2e-3, 2e-3, 2e-3)];
+        Matrix3[] tensors =
+        [
+            Matrix3.Diagonal(3e-3, 0, -1e-4),
+            Matrix3.Diagonal(-1, -1, 5),
+            Matrix3.Diagonal(2e-3, 2e-3, 2e-3),
+        ];
         Slice mask = FullMask(3);
         mask[0][1] = 0;
         TensorCensus census = TensorCensus.Of(Pack(tensors), mask);

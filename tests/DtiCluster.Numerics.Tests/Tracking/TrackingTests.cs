@@ -16,13 +16,16 @@ public sealed class TrackingTests
     public void Each_lane_traces_what_the_plain_twin_does()
     {
         // Helices, which grow isotropic towards the top.
-        (Volume tensors, Volume mask) =
-            PlainResampling.Field(Grid, p => p.Length is > 5 and < 22 ? Fibre(new(-p.Y, p.X, 4), 0.5 - p.Z / 30) : null);
+        (Volume tensors, Volume mask) = PlainResampling.Field(Grid, p =>
+            p.Length is > 5 and < 22 ? Fibre(new(-p.Y, p.X, 4), 0.5 - p.Z / 30) : null
+        );
         var random = new SeededRandom(1);
         Vector3[] seeds = [.. Enumerable.Range(0, 45).Select(_ => Single(24 * random.Uniform() * random.Direction()))];
         Vec3[][] expected =
         [
-            .. seeds.Select(seed => PlainResampling.Track(tensors, mask, Grid, Rules, Double(seed))).Where(line => line.Length > 5),
+            .. seeds
+                .Select(seed => PlainResampling.Track(tensors, mask, Grid, Rules, Double(seed)))
+                .Where(line => line.Length > 5),
         ];
 
         Vec3[][] actual = Lines(new([.. Tractogram.Split(new Tracker(tensors, mask, Grid, Rules).Follow(seeds))]));
@@ -30,9 +33,9 @@ public sealed class TrackingTests
         Assert.InRange(expected.Length, 20, 44);
         Assert.Equal(expected.Select(line => line.Length), actual.Select(line => line.Length));
         static double Apart(IEnumerable<Vec3> a, Vec3[] b) => a.Zip(b, (p, q) => (p - q).Length).Max();
-        Assert.All(
-            expected.Zip(actual),
-            pair => Assert.InRange(Math.Min(Apart(pair.First, pair.Second), Apart(pair.First.Reverse(), pair.Second)), 0, 1e-3));
+        Assert.All(expected.Zip(actual), pair =>
+            Assert.InRange(Math.Min(Apart(pair.First, pair.Second), Apart(pair.First.Reverse(), pair.Second)), 0, 1e-3)
+        );
     }
 
     [Fact]
@@ -43,7 +46,9 @@ public sealed class TrackingTests
         Assert.Equal(20, lines.Length);
         Assert.Equal(2 * Rules.MostSteps(Grid) - 1, lines.Max(line => line.Length));
         Assert.All(lines, line => Assert.InRange(line.Max(Radius) - line.Min(Radius), 0, 1.5));
-        Assert.All(lines, line => Assert.All(line.Zip(line.Skip(1)), pair => Assert.Equal(1, (pair.First - pair.Second).Length, 1e-4)));
+        Assert.All(lines, line =>
+            Assert.All(line.Zip(line.Skip(1)), pair => Assert.Equal(1, (pair.First - pair.Second).Length, 1e-4))
+        );
     }
 
     [Theory]
@@ -77,8 +82,9 @@ public sealed class TrackingTests
 
     private static Tractography Ring(TrackingRules rules)
     {
-        (Volume tensors, Volume mask) =
-            PlainResampling.Field(Grid, p => Radius(p) is > 12 and < 22 && Math.Abs(p.Z) < 8 ? Fibre(new(-p.Y, p.X, 0), 1) : null);
+        (Volume tensors, Volume mask) = PlainResampling.Field(Grid, p =>
+            Radius(p) is > 12 and < 22 && Math.Abs(p.Z) < 8 ? Fibre(new(-p.Y, p.X, 0), 1) : null
+        );
         return new(tensors, mask, Grid, rules);
     }
 
@@ -87,7 +93,8 @@ public sealed class TrackingTests
 
     private static double Radius(Vec3 point) => double.Hypot(point.X, point.Y);
 
-    private static Vec3[][] Lines(Tractogram tractogram) => [.. tractogram.Lines.Select(line => line.ToArray().Select(Double).ToArray())];
+    private static Vec3[][] Lines(Tractogram tractogram) =>
+        [.. tractogram.Lines.Select(line => line.ToArray().Select(Double).ToArray())];
 
     private static Vec3 Double(Vector3 point) => new(point.X, point.Y, point.Z);
 

@@ -8,16 +8,20 @@ namespace DtiCluster.Numerics.Tests.Twins;
 internal static class PlainField
 {
     public static Vec3[] Points(Shape shape) =>
-        [.. Enumerable.Range(0, (int)shape.Voxels).Select(
-            i => new Vec3(i % shape.Width, i / shape.Width % shape.Height, i / shape.SliceVoxels))];
+        [
+            .. Enumerable
+                .Range(0, (int)shape.Voxels)
+                .Select(i => new Vec3(i % shape.Width, i / shape.Width % shape.Height, i / shape.SliceVoxels)),
+        ];
 
     /// <summary>Uniform between −1 and 1.</summary>
-    public static Volume Noise(Shape shape, int channels, int seed) => LocalTiles.Instance.Map(shape, channels, (z, slice) =>
-    {
-        var random = new Random(1000 * seed + z);
-        for (int i = 0; i < channels * slice.Voxels; i++)
-            slice[i % channels][i / channels] = 2 * random.NextSingle() - 1;
-    });
+    public static Volume Noise(Shape shape, int channels, int seed) =>
+        LocalTiles.Instance.Map(shape, channels, (z, slice) =>
+        {
+            var random = new Random(1000 * seed + z);
+            for (int i = 0; i < channels * slice.Voxels; i++)
+                slice[i % channels][i / channels] = 2 * random.NextSingle() - 1;
+        });
 
     /// <summary>A mask of about four voxels in five. The values become zero outside it.</summary>
     public static Volume MaskSome(Volume values)
@@ -31,23 +35,35 @@ internal static class PlainField
         });
     }
 
-    public static double At(this Volume volume, Vec3 p, int channel = 0) => volume[(int)p.X, (int)p.Y, (int)p.Z, channel];
+    public static double At(this Volume volume, Vec3 p, int channel = 0) =>
+        volume[(int)p.X, (int)p.Y, (int)p.Z, channel];
 
     public static Biquaternion[] Numbers(Volume volume)
     {
-        Complex Part(Vec3 p, int channel) => channel < volume.Channels ? new Complex(volume.At(p, channel), volume.At(p, channel + 1)) : 0;
+        Complex Part(Vec3 p, int channel) =>
+            channel < volume.Channels ? new Complex(volume.At(p, channel), volume.At(p, channel + 1)) : 0;
         return [.. Points(volume.Shape).Select(p => new Biquaternion(Part(p, 6), Part(p, 0), Part(p, 2), Part(p, 4)))];
     }
 
-    public static Biquaternion[] Transform(Biquaternion[] q, Shape shape, Biquaternion axis, TransformSide side, bool sliceBySlice = false)
+    public static Biquaternion[] Transform(
+        Biquaternion[] q,
+        Shape shape,
+        Biquaternion axis,
+        TransformSide side,
+        bool sliceBySlice = false
+    )
     {
         Vec3[] points = Points(shape);
         Biquaternion Term(Vec3 f, Vec3 x, Biquaternion value)
         {
             double angle =
-                2 * Math.PI * (f.X * x.X / shape.Width + f.Y * x.Y / shape.Height + (sliceBySlice ? 0 : f.Z * x.Z / shape.Depth));
+                2
+                * Math.PI
+                * (f.X * x.X / shape.Width + f.Y * x.Y / shape.Height + (sliceBySlice ? 0 : f.Z * x.Z / shape.Depth));
             Biquaternion wave = new Biquaternion(Math.Cos(angle), 0, 0, 0) - Math.Sin(angle) * axis;
-            return sliceBySlice && f.Z != x.Z ? default : side == TransformSide.Left ? wave * value : value * wave;
+            return sliceBySlice && f.Z != x.Z ? default
+                : side == TransformSide.Left ? wave * value
+                : value * wave;
         }
 
         double scale = 1 / Math.Sqrt(sliceBySlice ? shape.SliceVoxels : shape.Voxels);

@@ -10,11 +10,14 @@ internal static class PlainTensor
 {
     public static (double[] Values, Vec3[] Vectors) Eigen(Matrix3 tensor)
     {
-        var evd = Matrix<double>.Build.Dense(3, 3, (i, j) => tensor[Math.Min(i, j), Math.Max(i, j)]).Evd(Symmetricity.Symmetric);
+        var evd = Matrix<double>
+            .Build.Dense(3, 3, (i, j) => tensor[Math.Min(i, j), Math.Max(i, j)])
+            .Evd(Symmetricity.Symmetric);
         int[] order = [.. Enumerable.Range(0, 3).OrderByDescending(k => evd.EigenValues[k].Real)];
         return (
             [.. order.Select(k => evd.EigenValues[k].Real)],
-            [.. order.Select(k => new Vec3(evd.EigenVectors[0, k], evd.EigenVectors[1, k], evd.EigenVectors[2, k]))]);
+            [.. order.Select(k => new Vec3(evd.EigenVectors[0, k], evd.EigenVectors[1, k], evd.EigenVectors[2, k]))]
+        );
     }
 
     public static Matrix3 Function(Matrix3 tensor, Func<double, double> function)
@@ -28,10 +31,10 @@ internal static class PlainTensor
     {
         double[] l = [.. Eigen(tensor).Values.Select(value => Math.Max(value, 0))];
         double trace = l.Sum();
-double md = trace / 3;
-double norm = Length(l);
+        double md = trace / 3;
+        double norm = Length(l);
         double[] deviations = [.. l.Select(value => value - md)];
-double[] logs = [.. l.Select(value => Math.Log(Math.Max(value, 1e-5)))];
+        double[] logs = [.. l.Select(value => Math.Log(Math.Max(value, 1e-5)))];
         double[] shape = overLargest
             ? [(l[0] - l[1]) / l[0], (l[1] - l[2]) / l[0], l[2] / l[0]]
             : [(l[0] - l[1]) / trace, 2 * (l[1] - l[2]) / trace, 3 * l[2] / trace];
@@ -47,7 +50,12 @@ double[] logs = [.. l.Select(value => Math.Log(Math.Max(value, 1e-5)))];
             Measure.I2 => l[0] * l[1] + l[1] * l[2] + l[0] * l[2],
             Measure.Det => l[0] * l[1] * l[2],
             Measure.Norm => norm,
-            Measure.Mode => 3 * Math.Sqrt(6) * deviations[0] * deviations[1] * deviations[2] / Math.Pow(Length(deviations), 3),
+            Measure.Mode => 3
+                * Math.Sqrt(6)
+                * deviations[0]
+                * deviations[1]
+                * deviations[2]
+                / Math.Pow(Length(deviations), 3),
             Measure.Ra => Length(deviations) / Math.Sqrt(3) / md,
             Measure.Vr => l[0] * l[1] * l[2] / Math.Pow(md, 3),
             Measure.Ga => Length([.. logs.Select(log => log - logs.Average())]),
@@ -69,7 +77,8 @@ double[] logs = [.. l.Select(value => Math.Log(Math.Max(value, 1e-5)))];
     {
         var slice = new Slice(tensors.Count, 1, 6);
         for (int i = 0; i < 6 * tensors.Count; i++)
-            slice[i % 6][i / 6] = (float)tensors[i / 6][TensorFrames.Components[i % 6].Row, TensorFrames.Components[i % 6].Column];
+            slice[i % 6][i / 6] = (float)
+                tensors[i / 6][TensorFrames.Components[i % 6].Row, TensorFrames.Components[i % 6].Column];
         return slice;
     }
 
@@ -77,8 +86,8 @@ double[] logs = [.. l.Select(value => Math.Log(Math.Max(value, 1e-5)))];
     public static Matrix3 Unpack(Slice slice, int voxel, double offDiagonal = 1)
     {
         double xy = offDiagonal * slice[1][voxel];
-double xz = offDiagonal * slice[2][voxel];
-double yz = offDiagonal * slice[4][voxel];
+        double xz = offDiagonal * slice[2][voxel];
+        double yz = offDiagonal * slice[4][voxel];
         return new(new(slice[0][voxel], xy, xz), new(xy, slice[3][voxel], yz), new(xz, yz, slice[5][voxel]));
     }
 

@@ -6,7 +6,10 @@ namespace DtiCluster.Numerics.Tests.Twins;
 internal static class SampleTensors
 {
     public static Matrix3 Rotation(Random random) =>
-        Matrix3.Rotation(new(random.NextDouble() - 0.5, random.NextDouble() - 0.5, random.NextDouble() - 0.5), 7 * random.NextDouble());
+        Matrix3.Rotation(
+            new(random.NextDouble() - 0.5, random.NextDouble() - 0.5, random.NextDouble() - 0.5),
+            7 * random.NextDouble()
+        );
 
     public static Matrix3 Turned(Random random, Matrix3 tensor)
     {

@@ -34,14 +34,22 @@ public sealed class BarrierTests : IDisposable
 
         TestStudy.Write(bench, 8, subject => $"{subject / 4}");
         Assert.Equal("SSSSSSSS SD", Statuses(bench.Run(request), 8, 2));
-        Assert.Equal("SSSSSSSS D", Statuses(bench.Run(request with { Steps = Steps("compare by=group permutations=30") }), 8, 1));
+        Assert.Equal(
+            "SSSSSSSS D",
+            Statuses(bench.Run(request with { Steps = Steps("compare by=group permutations=30") }), 8, 1)
+        );
     }
 
     [Fact]
     public void A_deleted_cache_redoes_its_scan_and_one_that_is_not_needed_goes()
     {
         JobRequest request = bench.Request(TestStudy.Write(bench, 2), "template");
-        string[] Caches() => [.. Directory.GetFiles(request.Output, "*.cache", SearchOption.AllDirectories).Order(StringComparer.Ordinal)];
+        string[] Caches() =>
+            [
+                .. Directory
+                    .GetFiles(request.Output, "*.cache", SearchOption.AllDirectories)
+                    .Order(StringComparer.Ordinal),
+            ];
         bench.Run(request);
 
         File.Delete(Caches()[1]);
@@ -68,7 +76,10 @@ public sealed class BarrierTests : IDisposable
         Results plain = bench.Run(list, CohortMap, "texture");
         Results between = bench.Run(list, "fit as=raw", "smooth", $"{CohortMap} from=raw", "texture", "smooth", "save");
 
-        Assert.Equal(File.ReadAllBytes(plain.Find("sub-01*embedding*.gz")), File.ReadAllBytes(between.Find("sub-01*embedding*.gz")));
+        Assert.Equal(
+            File.ReadAllBytes(plain.Find("sub-01*embedding*.gz")),
+            File.ReadAllBytes(between.Find("sub-01*embedding*.gz"))
+        );
         Assert.Equal(plain.Table[1]["dm_fa_r"], between.Table[1]["dm_fa_r"]);
         Assert.NotEqual("n/a", plain.Table[1]["dm_fa_r"]);
     }
@@ -79,7 +90,11 @@ public sealed class BarrierTests : IDisposable
         JobRequest request = bench.Request(TestStudy.Write(bench, 2), "diffusion-map landmarks=64");
         bench.Run(request);
 
-        Assert.DoesNotContain("earlier run", bench.Run(request with { Steps = Steps(CohortMap) }).Warnings, StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "earlier run",
+            bench.Run(request with { Steps = Steps(CohortMap) }).Warnings,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -88,7 +103,9 @@ public sealed class BarrierTests : IDisposable
         JobRequest request = bench.Request(TestStudy.Write(bench, 2), "template", "regions labels=atlas.nii.gz");
         bench.Run(request);
 
-        using IOpenJob open = new Workload(bench.Storage).Open(new("later", request with { Steps = Steps("template") }));
+        using IOpenJob open = new Workload(bench.Storage).Open(
+            new("later", request with { Steps = Steps("template") })
+        );
 
         Assert.EndsWith("does not make: regions.tsv.", Assert.Single(open.Warnings), StringComparison.Ordinal);
     }
@@ -100,7 +117,9 @@ public sealed class BarrierTests : IDisposable
 
         Results whole = bench.Run(request with { TileSlices = 1000 }).Succeeded();
 
-        whole.AssertSameBytes(bench.Run(request with { TileSlices = 1, Output = bench.Folder["spread"] }, members: 3).Succeeded());
+        whole.AssertSameBytes(
+            bench.Run(request with { TileSlices = 1, Output = bench.Folder["spread"] }, members: 3).Succeeded()
+        );
     }
 
     [Theory]
@@ -110,9 +129,15 @@ public sealed class BarrierTests : IDisposable
     {
         Results cohort = bench.Run(TestStudy.Write(bench, 3), $"{CohortMap} {settings}");
 
-        Results later = bench.Run(TestStudy.Image(bench, 1), $"diffusion-map model={cohort.Find("group_diffusionmap.json")}");
+        Results later = bench.Run(
+            TestStudy.Image(bench, 1),
+            $"diffusion-map model={cohort.Find("group_diffusionmap.json")}"
+        );
 
-        Assert.Equal(File.ReadAllBytes(cohort.Find("sub-01*embedding*.gz")), File.ReadAllBytes(later.Find("*embedding*.gz")));
+        Assert.Equal(
+            File.ReadAllBytes(cohort.Find("sub-01*embedding*.gz")),
+            File.ReadAllBytes(later.Find("*embedding*.gz"))
+        );
     }
 
     [Fact]
@@ -123,7 +148,9 @@ public sealed class BarrierTests : IDisposable
         Results results = bench.Run(bench.Request(TestStudy.Write(bench, 2), CohortMap));
 
         Assert.Equal("DD F FF", Statuses(results, 2, 1, 2));
-        Assert.All(results.Table, row => Assert.Contains("its model cannot be applied", row["error"], StringComparison.Ordinal));
+        Assert.All(results.Table, row =>
+            Assert.Contains("its model cannot be applied", row["error"], StringComparison.Ordinal)
+        );
     }
 
     public void Dispose() => bench.Dispose();
@@ -132,7 +159,10 @@ public sealed class BarrierTests : IDisposable
     private static string Statuses(Results results, params int[] stages)
     {
         Assert.Equal(stages.Sum(), results.Outcomes.Length);
-        return string.Join(' ', stages.Select((size, stage) => results.Statuses.Substring(stages[..stage].Sum(), size)));
+        return string.Join(
+            ' ',
+            stages.Select((size, stage) => results.Statuses.Substring(stages[..stage].Sum(), size))
+        );
     }
 
     private IReadOnlyList<string> Steps(params string[] steps) => Pipeline.Parse(steps, bench.Folder.Root).Texts;

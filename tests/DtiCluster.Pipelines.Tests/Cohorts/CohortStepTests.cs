@@ -19,26 +19,37 @@ public sealed class CohortStepTests : IDisposable
     {
         Results results = bench.Run(TestStudy.Write(bench, 3), "template");
         Volume count = results.Map("count");
-Volume variance = results.Map("variance");
+        Volume variance = results.Map("variance");
         Results again = bench.Run(results.Find("group_*diffusivity_dwimap.nii.gz"), "maps names=det,fa");
         Volume det = again.Map("det");
-Volume fa = again.Map("fa");
-Volume ownFa = results.Map("fa");
+        Volume fa = again.Map("fa");
+        Volume ownFa = results.Map("fa");
 
         foreach ((int x, int y, int z) in Voxels)
         {
             Matrix3[] logs =
             [
-                .. Enumerable.Range(0, 3).Where(subject => TestStudy.Has(subject, x, y, z))
+                .. Enumerable
+                    .Range(0, 3)
+                    .Where(subject => TestStudy.Has(subject, x, y, z))
                     .Select(subject => TestStudy.Truth(subject, x, y, z))
-                    .Select(truth => truth.Axes * Matrix3.Diagonal(truth.Logs.X, truth.Logs.Y, truth.Logs.Z) * truth.Axes.Transposed),
+                    .Select(truth =>
+                        truth.Axes * Matrix3.Diagonal(truth.Logs.X, truth.Logs.Y, truth.Logs.Z) * truth.Axes.Transposed
+                    ),
             ];
             Assert.Equal(logs.Length, count[x, y, z]);
-            Assert.Equal(logs.Length == 0 ? 0 : Math.Exp(logs.Average(log => log[0, 0] + log[1, 1] + log[2, 2])), 1e9 * det[x, y, z], 1e-5);
             Assert.Equal(
-                logs.Length == 0 ? 0 : Enumerable.Range(0, 9).Sum(k => logs.Select(log => log[k / 3, k % 3]).Variance()),
+                logs.Length == 0 ? 0 : Math.Exp(logs.Average(log => log[0, 0] + log[1, 1] + log[2, 2])),
+                1e9 * det[x, y, z],
+                1e-5
+            );
+            Assert.Equal(
+                logs.Length == 0
+                    ? 0
+                    : Enumerable.Range(0, 9).Sum(k => logs.Select(log => log[k / 3, k % 3]).Variance()),
                 variance[x, y, z],
-                1e-5);
+                1e-5
+            );
             Assert.Equal(fa[x, y, z], ownFa[x, y, z], 1e-5);
         }
     }
@@ -48,8 +59,8 @@ Volume ownFa = results.Map("fa");
     {
         Results results = bench.Run(TestStudy.Write(bench, 16), "compare by=Group permutations=400");
         Volume p = results.Map("pfwe");
-Volume t2 = results.Map("t2");
-Volume mask = results.Read("group_desc-compared_mask.nii.gz");
+        Volume t2 = results.Map("t2");
+        Volume mask = results.Read("group_desc-compared_mask.nii.gz");
 
         foreach ((int x, int y, int z) in Voxels)
         {
@@ -58,7 +69,10 @@ Volume mask = results.Read("group_desc-compared_mask.nii.gz");
             Assert.True(mask[x, y, z] > 0 || p[x, y, z] == 1);
         }
 
-        Assert.Equal((27, 8), ((int)results.Sidecar("pfwe")["SignificantVoxels"]!, (int)results.Sidecar("pfwe")["Groups"]!["patient"]!));
+        Assert.Equal(
+            (27, 8),
+            ((int)results.Sidecar("pfwe")["SignificantVoxels"]!, (int)results.Sidecar("pfwe")["Groups"]!["patient"]!)
+        );
     }
 
     [Fact]
@@ -67,7 +81,10 @@ Volume mask = results.Read("group_desc-compared_mask.nii.gz");
         string list = TestStudy.Write(bench, 10);
         Results once = bench.Run(list, "compare by=group permutations=50");
         string[] lines = File.ReadAllLines(list);
-        File.WriteAllLines(list, [$"{lines[0]}\tsession", .. lines[1..].SelectMany(line => new[] { $"{line}\ta", $"{line}\tb" })]);
+        File.WriteAllLines(
+            list,
+            [$"{lines[0]}\tsession", .. lines[1..].SelectMany(line => new[] { $"{line}\ta", $"{line}\tb" })]
+        );
 
         Results twice = bench.Run(list, "compare by=group permutations=50");
 
@@ -75,10 +92,12 @@ Volume mask = results.Read("group_desc-compared_mask.nii.gz");
     }
 
     [Fact]
-    public void Too_few_permutations_or_subjects_for_any_finding_are_a_warning() => Assert.Contains(
-        "no corrected p can fall below",
-        bench.Run(TestStudy.Write(bench, 8), "compare by=group permutations=200").Warnings,
-        StringComparison.Ordinal);
+    public void Too_few_permutations_or_subjects_for_any_finding_are_a_warning() =>
+        Assert.Contains(
+            "no corrected p can fall below",
+            bench.Run(TestStudy.Write(bench, 8), "compare by=group permutations=200").Warnings,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Regions_has_a_row_for_each_scan_and_label()
@@ -87,7 +106,8 @@ Volume mask = results.Read("group_desc-compared_mask.nii.gz");
             TestStudy.Write(bench, 2),
             "diffusion-map scope=cohort landmarks=64",
             "maps names=rd",
-            "regions labels=atlas.nii.gz names=rd,dm desc=x");
+            "regions labels=atlas.nii.gz names=rd,dm desc=x"
+        );
         string[][] rows = [.. File.ReadAllLines(results.Find("desc-x_regions.tsv")).Select(line => line.Split('\t'))];
 
         Assert.Equal(["source", "label", "voxels", "rd_mean", "rd_sd", "dm_mean", "dm_sd"], rows[0]);
@@ -96,10 +116,18 @@ Volume mask = results.Read("group_desc-compared_mask.nii.gz");
         {
             Volume map = results.Read($"sub-00*param-{name}_dwimap.nii.gz");
             double[] values =
-                [.. Voxels.Where(at => at.X < 6 && TestStudy.Has(0, at.X, at.Y, at.Z)).Select(at => (double)map[at.X, at.Y, at.Z])];
+            [
+                .. Voxels
+                    .Where(at => at.X < 6 && TestStudy.Has(0, at.X, at.Y, at.Z))
+                    .Select(at => (double)map[at.X, at.Y, at.Z]),
+            ];
             Assert.Equal($"{values.Length}", rows[1][2]);
             Assert.Equal(1, double.Parse(rows[1][column], CultureInfo.InvariantCulture) / values.Mean(), 1e-5);
-            Assert.Equal(1, double.Parse(rows[1][column + 1], CultureInfo.InvariantCulture) / values.StandardDeviation(), 1e-5);
+            Assert.Equal(
+                1,
+                double.Parse(rows[1][column + 1], CultureInfo.InvariantCulture) / values.StandardDeviation(),
+                1e-5
+            );
         }
     }
 
@@ -108,7 +136,9 @@ Volume mask = results.Read("group_desc-compared_mask.nii.gz");
     {
         string list = TestStudy.Write(bench, 2);
         TestScans.WriteImage(bench.Folder["labels-00.nii.gz"], TestScans.Grid, 1, (x, _, _, _) => x / 2.0);
-        TestScans.WriteImage(bench.Folder["labels-01.nii.gz"], TestScans.Grid, 1, (x, y, z, _) => x + y + z == 0 ? 3 : 0);
+        TestScans.WriteImage(bench.Folder["labels-01.nii.gz"], TestScans.Grid, 1, (x, y, z, _) =>
+            x + y + z == 0 ? 3 : 0
+        );
 
         Results results = bench.Run(bench.Request(list, "regions labels=labels-{subject}.nii.gz"));
 
@@ -125,7 +155,10 @@ Volume mask = results.Read("group_desc-compared_mask.nii.gz");
     [InlineData("aaaabbbb", "grup", "Did you mean 'group'")]
     public void Groups_that_cannot_be_compared_are_refused_before_any_work(string groups, string column, string message)
     {
-        JobRequest request = bench.Request(TestStudy.Write(bench, groups.Length, subject => $"{groups[subject]}"), $"compare by={column}");
+        JobRequest request = bench.Request(
+            TestStudy.Write(bench, groups.Length, subject => $"{groups[subject]}"),
+            $"compare by={column}"
+        );
 
         Assert.Matches(message, Assert.Throws<InputException>(() => bench.Run(request)).Message);
         Assert.False(Directory.Exists(request.Output));
@@ -139,7 +172,9 @@ Volume mask = results.Read("group_desc-compared_mask.nii.gz");
         TestScans.WriteTensors(TestStudy.Image(bench, 2), shifted, (x, y, z) => TestScans.Tensor(x, y, z));
 
         Assert.Matches(
-            "sub-02 lie up to 1 mm.*transform reference=", Assert.Throws<InputException>(() => bench.Run(list, "template")).Message);
+            "sub-02 lie up to 1 mm.*transform reference=",
+            Assert.Throws<InputException>(() => bench.Run(list, "template")).Message
+        );
         Assert.Equal(3, bench.Run(list, "transform reference=atlas.nii.gz", "template").Map("count")[9, 8, 6]);
         bench.Run(list, "diffusion-map scope=cohort landmarks=16");
     }
@@ -150,13 +185,22 @@ Volume mask = results.Read("group_desc-compared_mask.nii.gz");
         string list = TestStudy.Write(bench, 10, subject => subject == 4 ? "n/a" : $"{subject % 2}");
         File.WriteAllText(TestStudy.Image(bench, 3), "no image");
 
-        Results results =
-            bench.Run(bench.Request(list, "template", "compare by=group permutations=50", "diffusion-map scope=cohort landmarks=16"));
+        Results results = bench.Run(
+            bench.Request(
+                list,
+                "template",
+                "compare by=group permutations=50",
+                "diffusion-map scope=cohort landmarks=16"
+            )
+        );
 
         Assert.Single(results.Outcomes, outcome => outcome.Status == ItemStatus.Failed);
         Assert.Equal(9, results.Map("count")[9, 8, 6]);
         Assert.Equal(["sub-03", "sub-04"], results.Sidecar("t2")["LeftOut"]!.AsArray().GetValues<string>());
-        Assert.Matches("(?s)template leaves out .* failed: sub-03.*no value in the column 'group': sub-04", results.Warnings);
+        Assert.Matches(
+            "(?s)template leaves out .* failed: sub-03.*no value in the column 'group': sub-04",
+            results.Warnings
+        );
     }
 
     [Fact]

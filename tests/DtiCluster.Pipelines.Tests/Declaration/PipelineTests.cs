@@ -24,14 +24,19 @@ public sealed class PipelineTests
     [InlineData("fit as=one; smooth as=one", "already names")]
     public void A_faulty_pipeline_is_refused_with_its_cure(string steps, string cure) =>
         Assert.Contains(
-            cure, Assert.Throws<InputException>(() => Pipeline.Parse(steps.Split(';'), Folder)).Message, StringComparison.Ordinal);
+            cure,
+            Assert.Throws<InputException>(() => Pipeline.Parse(steps.Split(';'), Folder)).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Every_example_and_preset_survives_being_written_out()
     {
         StepCall[] calls =
         [
-            .. StepCatalogue.All.Select(step => StepCall.Parse(step.Example, Path.Combine(Folder, "it's a \"folder\""))),
+            .. StepCatalogue.All.Select(step =>
+                StepCall.Parse(step.Example, Path.Combine(Folder, "it's a \"folder\""))
+            ),
             .. PipelineFile.Presets.SelectMany(preset => PipelineFile.Load(LocalStorage.Instance, preset).Calls),
         ];
         Assert.All(calls, call => Assert.Equal(call.ToString(), StepCall.Parse(call.ToString(), Folder).ToString()));

@@ -64,7 +64,9 @@ public sealed class JobTests : IDisposable
             Attempt(job, open.Stages[0][1]);
         }
 
-        Assert.All(new Results(request.Output, []).Files, file => Assert.StartsWith("sub-00", file, StringComparison.Ordinal));
+        Assert.All(new Results(request.Output, []).Files, file =>
+            Assert.StartsWith("sub-00", file, StringComparison.Ordinal)
+        );
         Assert.Equal("SD", bench.Run(request).Statuses);
         Assert.Empty(Directory.GetFileSystemEntries(Path.Combine(request.Output, OutputFolder.Hidden, "work")));
     }
@@ -79,15 +81,18 @@ public sealed class JobTests : IDisposable
 
         using IOpenJob after = workload.Open(job);
 
-        Assert.Equal([ItemStatus.Done, ItemStatus.Failed], after.Stages[0].Select(item => workload.Prepare(job, item).Settled!.Status));
+        Assert.Equal(
+            [ItemStatus.Done, ItemStatus.Failed],
+            after.Stages[0].Select(item => workload.Prepare(job, item).Settled!.Status)
+        );
     }
 
     [Fact]
     public void A_job_that_moves_while_it_closes_is_closed_again_by_its_successor()
     {
         var job = new Job("moved", request);
-        using  IOpenJob before = workload.Open(job);
-using  IOpenJob after = workload.Open(job);
+        using IOpenJob before = workload.Open(job);
+        using IOpenJob after = workload.Open(job);
         workload.Commit(job, before.Stages[0][0], Attempt(job, before.Stages[0][0]));
         workload.Fail(job, before.Stages[0][1], "the cause");
 
@@ -112,7 +117,10 @@ using  IOpenJob after = workload.Open(job);
     {
         using (workload.Open(new Job("first", request)))
             Assert.Contains(
-                "another job is writing", Assert.Throws<InputException>(() => bench.Run(request)).Message, StringComparison.Ordinal);
+                "another job is writing",
+                Assert.Throws<InputException>(() => bench.Run(request)).Message,
+                StringComparison.Ordinal
+            );
 
         Assert.Equal("DD", bench.Run(request).Statuses);
     }
@@ -124,7 +132,7 @@ using  IOpenJob after = workload.Open(job);
         using IOpenJob open = workload.Open(job);
         WorkItem item = open.Stages[0][0];
         string stale = Attempt(job, item);
-string fresh = Attempt(job, item);
+        string fresh = Attempt(job, item);
 
         Assert.Equal((false, true), (workload.IsLatest(job, item, stale), workload.IsLatest(job, item, fresh)));
         Assert.Throws<StaleAttemptException>(() => workload.Commit(job, item, stale));
@@ -157,8 +165,9 @@ string fresh = Attempt(job, item);
     public void A_full_disk_leaves_nothing_half_written(string ending)
     {
         JobRequest study = request with { Steps = ["maps names=fa", "template"] };
-        bench.Storage =
-            new FullDisk(path => path.Contains("sub-01", StringComparison.Ordinal) && path.EndsWith(ending, StringComparison.Ordinal));
+        bench.Storage = new FullDisk(path =>
+            path.Contains("sub-01", StringComparison.Ordinal) && path.EndsWith(ending, StringComparison.Ordinal)
+        );
 
         Results full = bench.Run(study);
 
@@ -178,7 +187,11 @@ string fresh = Attempt(job, item);
         new Workload(new FullDisk(_ => true)).Fail(job, open.Stages[0][1], "No space left on device");
         open.Finish();
 
-        Assert.Contains("Make room on the disk", new Results(request.Output, []).Table[1]["error"], StringComparison.Ordinal);
+        Assert.Contains(
+            "Make room on the disk",
+            new Results(request.Output, []).Table[1]["error"],
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -186,7 +199,9 @@ string fresh = Attempt(job, item);
     {
         bench.Folder.Write("raw/dataset_description.json", "{\"Name\": \"A study\"}");
 
-        InputException fault = Assert.Throws<InputException>(() => bench.Run(request with { Output = bench.Folder["raw"] }));
+        InputException fault = Assert.Throws<InputException>(() =>
+            bench.Run(request with { Output = bench.Folder["raw"] })
+        );
 
         Assert.Contains("another BIDS dataset", fault.Message, StringComparison.Ordinal);
     }

@@ -37,7 +37,7 @@ public sealed class StoredFormatTests : IDisposable
     {
         var cache = new TensorCache(Disk, Sample("version1-tensors.cache"));
         Slice tensors = new(4, 2, 6);
-Slice mask = new(4, 2, 1);
+        Slice mask = new(4, 2, 1);
         cache.Read(z: 1, firstRow: 1, tensors, mask);
 
         Assert.Equal((new Shape(4, 3, 2), new Vec3(2, 2, 2), 23), (cache.Grid.Shape, cache.Grid.Spacing, cache.Voxels));
@@ -53,7 +53,9 @@ Slice mask = new(4, 2, 1);
 
         float[][] placed = SavedModel.Read(Disk, Sample("version1-model.json")).ToModel().Place([point]);
 
-        Assert.Equal([-1.36271, 1.22134, -1.05754], placed.Select(values => (double)values[0]), (a, b) => Math.Abs(a - b) < 1e-4);
+        Assert.Equal([-1.36271, 1.22134, -1.05754], placed.Select(values => (double)values[0]), (a, b) =>
+            Math.Abs(a - b) < 1e-4
+        );
     }
 
     [Theory]
@@ -61,14 +63,16 @@ Slice mask = new(4, 2, 1);
     public void A_later_format_is_refused_by_name(string name)
     {
         string text = Encoding.Latin1.GetString(File.ReadAllBytes(Sample(name)));
-        byte[] later = Encoding.Latin1.GetBytes(text
-            .Replace("Format\":1", "Format\":2", StringComparison.Ordinal)
-            .Replace("DTICACHE\u0001", "DTICACHE\u0002", StringComparison.Ordinal));
+        byte[] later = Encoding.Latin1.GetBytes(
+            text.Replace("Format\":1", "Format\":2", StringComparison.Ordinal)
+                .Replace("DTICACHE\u0001", "DTICACHE\u0002", StringComparison.Ordinal)
+        );
 
         Assert.Contains(
             "a newer DtiCluster wrote it, in format 2",
             Assert.Throws<InputException>(() => Read(name, later)).Message,
-            StringComparison.Ordinal);
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -87,7 +91,8 @@ Slice mask = new(4, 2, 1);
         File.WriteAllBytes(path, bytes);
         _ = name switch
         {
-            "version1-record.json" => ItemRecord.Read(Disk, path) ?? throw new InputException("It is set aside, and its scan is redone."),
+            "version1-record.json" => ItemRecord.Read(Disk, path)
+                ?? throw new InputException("It is set aside, and its scan is redone."),
             "version1-model.json" => SavedModel.Read(Disk, path).ToModel().Place([default]),
             "version1-regions.cache" => TableCache.Read(Disk, path),
             _ => (object)new TensorCache(Disk, path),

@@ -11,7 +11,7 @@ namespace DtiCluster.Pipelines.Tests.Reading;
 public sealed class OtherToolsTests : IDisposable
 {
     private const string Scan = "x_dwi.nii.gz";
-private const string Mask = "x_desc-brain_mask.nii.gz";
+    private const string Mask = "x_desc-brain_mask.nii.gz";
 
     // Debian installs DIPY for its own interpreter, which need not be the first on the path.
     private const string Python = "/usr/bin/python3";
@@ -87,15 +87,29 @@ private const string Mask = "x_desc-brain_mask.nii.gz";
     {
         static string Vectors(params Vec3[] vectors) => string.Join(' ', vectors.Select(v => $"({v.X},{v.Y},{v.Z})"));
         ((int width, int height, int depth), (Matrix3 steps, Vec3 origin)) = grid;
-        File.WriteAllLines(bench.Folder[name],
-        [
-            "NRRD0005", "type: float", "dimension: 4", "space: right-anterior-superior", "kinds: space space space list",
-            $"sizes: {width} {height} {depth} {TestScans.Gradients.Length}", $"space directions: {Vectors(steps.X, steps.Y, steps.Z)} none",
-            $"space origin: {Vectors(origin)}", $"measurement frame: {Vectors(frame.X, frame.Y, frame.Z)}",
-            "endian: little", "encoding: gzip", "byte skip: 352", $"data file: {Scan}", "modality:=DWMRI", "DWMRI_b-value:=1000",
-            .. TestScans.Gradients.Select(m => frame.Transposed * m.Direction).Select(
-                (g, i) => $"DWMRI_gradient_{i:D4}:={g.X} {g.Y} {g.Z}"),
-        ]);
+        File.WriteAllLines(
+            bench.Folder[name],
+            [
+                "NRRD0005",
+                "type: float",
+                "dimension: 4",
+                "space: right-anterior-superior",
+                "kinds: space space space list",
+                $"sizes: {width} {height} {depth} {TestScans.Gradients.Length}",
+                $"space directions: {Vectors(steps.X, steps.Y, steps.Z)} none",
+                $"space origin: {Vectors(origin)}",
+                $"measurement frame: {Vectors(frame.X, frame.Y, frame.Z)}",
+                "endian: little",
+                "encoding: gzip",
+                "byte skip: 352",
+                $"data file: {Scan}",
+                "modality:=DWMRI",
+                "DWMRI_b-value:=1000",
+                .. TestScans
+                    .Gradients.Select(m => frame.Transposed * m.Direction)
+                    .Select((g, i) => $"DWMRI_gradient_{i:D4}:={g.X} {g.Y} {g.Z}"),
+            ]
+        );
     }
 
     private Image Open(string name) => Image.Open(LocalStorage.Instance, bench.Folder[name]);
@@ -104,7 +118,9 @@ private const string Mask = "x_desc-brain_mask.nii.gz";
 
     private void AssertRead(string name, string? flag = null)
     {
-        Results results = bench.Run(bench.Request(name, "save") with { TensorFormat = flag, Mask = bench.Folder[Mask] }).Succeeded();
+        Results results = bench
+            .Run(bench.Request(name, "save") with { TensorFormat = flag, Mask = bench.Folder[Mask] })
+            .Succeeded();
         TensorAssert.AreTrue(results.Map("diffusivity"), grid.BvecFrame, 1e-7);
     }
 

@@ -16,16 +16,30 @@ public sealed class SavedTensorTests : IDisposable
     public void Dispose() => bench.Dispose();
 
     [Theory]
-    [InlineData("fsl"), InlineData("mrtrix"), InlineData("ants"), InlineData("dipy"), InlineData("dtitk"), InlineData("nrrd")]
+    [
+        InlineData("fsl"),
+        InlineData("mrtrix"),
+        InlineData("ants"),
+        InlineData("dipy"),
+        InlineData("dtitk"),
+        InlineData("nrrd")
+    ]
     public void What_is_saved_comes_back_by_its_sidecar_and_by_the_flag(string format)
     {
         Results first = bench.Run("t.nii.gz", $"save format={format}");
-        first.AssertSameBytes(bench.Run(bench.Request("t.nii.gz", $"save format={format}") with { TileSlices = 2 }, members: 3));
+        first.AssertSameBytes(
+            bench.Run(bench.Request("t.nii.gz", $"save format={format}") with { TileSlices = 2 }, members: 3)
+        );
         string saved = first.Find("*diffusivity_dwimap.n*");
         Assert.InRange(
-            AlignedImage.Distance(TestScans.Grid.Shape, TestScans.Grid.ToWorld, Image.Open(LocalStorage.Instance, saved).Grid.ToWorld),
+            AlignedImage.Distance(
+                TestScans.Grid.Shape,
+                TestScans.Grid.ToWorld,
+                Image.Open(LocalStorage.Instance, saved).Grid.ToWorld
+            ),
             0,
-            1e-4);
+            1e-4
+        );
 
         Results bySidecar = bench.Run(saved, "save");
         File.Delete(first.Find("*diffusivity_dwimap.json"));
@@ -48,11 +62,16 @@ public sealed class SavedTensorTests : IDisposable
     [Fact]
     public void Structure_tensors_come_back_as_such_with_their_own_unit()
     {
-        TestScans.WriteImage(bench.Folder["t1.nii.gz"], TestScans.Grid, 1, (x, y, z, _) => 500 + 90 * Math.Sin(x) * Math.Cos(y + 0.7 * z));
+        TestScans.WriteImage(bench.Folder["t1.nii.gz"], TestScans.Grid, 1, (x, y, z, _) =>
+            500 + 90 * Math.Sin(x) * Math.Cos(y + 0.7 * z)
+        );
         TestScans.WriteMask(bench.Folder["t1_desc-brain_mask.nii.gz"]);
         Results first = bench.Run("t1.nii.gz", "structure-tensor", "save format=dtitk", "edges");
         Results again = bench.Run(first.Find("*diffusivity_dwimap.nii.gz"), "save");
-        Assert.Equal((double)first.Sidecar("diffusivity")["TensorUnit"]!, (double)again.Sidecar("diffusivity")["TensorUnit"]!);
+        Assert.Equal(
+            (double)first.Sidecar("diffusivity")["TensorUnit"]!,
+            (double)again.Sidecar("diffusivity")["TensorUnit"]!
+        );
         Assert.Contains("t1_model-structure_param-diffusivity_dwimap.nii.gz", again.Files);
     }
 
@@ -60,7 +79,7 @@ public sealed class SavedTensorTests : IDisposable
     public void A_NRRD_tensor_counts_from_a_confidence_of_one_half()
     {
         NrrdTensorLayout layout = new();
-Slice slice = new(4, 1, 7);
+        Slice slice = new(4, 1, 7);
         new[] { 0, 0.49f, 0.5f, 1 }.CopyTo(slice[0]);
         Array.ForEach([1, 4, 6], diagonal => slice[diagonal].Fill(1e-3f));
         using (FileStream file = File.Create(bench.Folder["t.nrrd"]))
@@ -73,5 +92,6 @@ Slice slice = new(4, 1, 7);
         Assert.Contains(
             "desc=",
             Assert.Throws<InputException>(() => bench.Request("t.nii.gz", "save", "save format=nrrd")).Message,
-            StringComparison.Ordinal);
+            StringComparison.Ordinal
+        );
 }

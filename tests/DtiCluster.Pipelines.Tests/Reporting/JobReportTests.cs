@@ -23,18 +23,27 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
         var phantom = new DiffusionPhantom(new Shape(16, 20, 14)) { Volumes = 13 };
         new PhantomFiles(bench.Storage).WriteCohort(bench.Folder["in"], phantom, subjects: 13, withMasks: true);
         bench.Folder.Write("in/sub-13/dwi/sub-13_dwi.bval", "<b>0</b>");
-        string labels = TestScans.WriteImage(bench.Folder["labels.nii.gz"], phantom.Grid, 1, (x, _, _, _) => x < 8 ? 3 : 4);
+        string labels = TestScans.WriteImage(bench.Folder["labels.nii.gz"], phantom.Grid, 1, (x, _, _, _) =>
+            x < 8 ? 3 : 4
+        );
         string[] steps =
         [
-            "edges", "diffusion-map scope=cohort landmarks=64", $"regions labels={labels}", "template", "compare by=group permutations=200",
+            "edges",
+            "diffusion-map scope=cohort landmarks=64",
+            $"regions labels={labels}",
+            "template",
+            "compare by=group permutations=200",
         ];
         Results results = bench.Run(bench.Request("in", steps) with { NoReport = false });
-        results.AssertSameBytes(bench.Run(bench.Request("in", steps) with { NoReport = false, TileSlices = 3 }, members: 2));
+        results.AssertSameBytes(
+            bench.Run(bench.Request("in", steps) with { NoReport = false, TileSlices = 3 }, members: 2)
+        );
 
         await chromium.Visit(Path.Combine(results.Root, JobReport.FileName), async page =>
         {
             await Expect(page.Locator("#table tbody tr").First).ToContainTextAsync("<b>0</b>");
-            await Expect(page.Locator("#cohort")).ToContainTextAsync("Between control (6 subjects) and patient (6 subjects)");
+            await Expect(page.Locator("#cohort"))
+                .ToContainTextAsync("Between control (6 subjects) and patient (6 subjects)");
             await Expect(page.Locator("#cohort tr td:nth-child(-n+2)")).ToHaveTextAsync(["3", "12", "4", "12"]);
             await Expect(page.Locator("#methods")).ToContainTextAsync("12 scans were processed");
             await ExpectPictures(page, "#cohort img", 2);
@@ -48,7 +57,9 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
     public Task A_file_name_with_markup_stays_text_and_its_pictures_are_found()
     {
         const string Name = "<img src=x onerror=alert(1)> #1?%41";
-        Results results = bench.Run(bench.Request(TestScans.WriteDwi(bench.Folder[Name]), "maps") with { NoReport = false }).Succeeded();
+        Results results = bench
+            .Run(bench.Request(TestScans.WriteDwi(bench.Folder[Name]), "maps") with { NoReport = false })
+            .Succeeded();
         return chromium.Visit(Path.Combine(results.Root, JobReport.FileName), async page =>
         {
             await Expect(page.Locator("h1")).ToHaveTextAsync($"{Name}_dwi.nii.gz");
@@ -61,7 +72,7 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
     public void A_rerun_adds_the_pictures_that_no_report_left_out_and_then_does_nothing()
     {
         JobRequest without = bench.Request(TestScans.WriteDwi(bench.Folder["scan"]), "maps");
-JobRequest with = without with { NoReport = false };
+        JobRequest with = without with { NoReport = false };
 
         Assert.DoesNotContain(bench.Run(without).Files, file => Path.GetExtension(file) is ".jpg" or ".html");
         Assert.Contains("scan_overview.jpg", bench.Run(with).Files);
@@ -74,16 +85,20 @@ JobRequest with = without with { NoReport = false };
     public void The_methods_tell_of_the_steps_that_ran_and_cite_their_sources()
     {
         var pipeline = Pipeline.Parse(["smooth fwhm=6", "save", "template"], "/");
-        ScanRow given = new(
-            new() { Source = "", Image = "" }, null, [], []);
-ScanRow fitted = given with { Measures = new() { ["fit_residual"] = "0" } };
+        ScanRow given = new(new() { Source = "", Image = "" }, null, [], []);
+        ScanRow fitted = given with { Measures = new() { ["fit_residual"] = "0" } };
 
-        ReportMethods fromScans =
-            MethodsText.Of(pipeline, [fitted], []);
-ReportMethods fromTensors = MethodsText.Of(pipeline, [given], [pipeline.Calls[2]]);
+        ReportMethods fromScans = MethodsText.Of(pipeline, [fitted], []);
+        ReportMethods fromTensors = MethodsText.Of(pipeline, [given], [pipeline.Calls[2]]);
 
-        Assert.Equal([Literature.TensorEstimation, Literature.WeightedFit, Literature.LogEuclidean], fromScans.References);
-        Assert.Matches(@"fitted .* \[1, 2\] \(method=wls .* smoothed .* \[3\] \(fwhm=6\)\. A template .* \[3\]\.", fromScans.Paragraph);
+        Assert.Equal(
+            [Literature.TensorEstimation, Literature.WeightedFit, Literature.LogEuclidean],
+            fromScans.References
+        );
+        Assert.Matches(
+            @"fitted .* \[1, 2\] \(method=wls .* smoothed .* \[3\] \(fwhm=6\)\. A template .* \[3\]\.",
+            fromScans.Paragraph
+        );
         Assert.Equal([Literature.LogEuclidean], fromTensors.References);
         Assert.DoesNotMatch("fitted|template", fromTensors.Paragraph);
     }
@@ -94,6 +109,8 @@ ReportMethods fromTensors = MethodsText.Of(pipeline, [given], [pipeline.Calls[2]
     {
         await Expect(page.Locator(selector)).ToHaveCountAsync(count);
         await page.Locator(selector)
-            .EvaluateAllAsync<object>("images => Promise.all(images.map((image) => Object.assign(image, {loading: 'eager'}).decode()))");
+            .EvaluateAllAsync<object>(
+                "images => Promise.all(images.map((image) => Object.assign(image, {loading: 'eager'}).decode()))"
+            );
     }
 }

@@ -34,7 +34,9 @@ public sealed class QualityTests : IDisposable
         Dim(3, 0, [.. Enumerable.Range(0, phantom.Volumes)]);
         string[] bvec = File.ReadAllLines($"{Stem(4)}_dwi.bvec");
         File.WriteAllLines(
-            $"{Stem(4)}_dwi.bvec", [bvec[0], string.Join(' ', bvec[1].Split(' ').Select(y => $"-{y}".Replace("--", ""))), bvec[2]]);
+            $"{Stem(4)}_dwi.bvec",
+            [bvec[0], string.Join(' ', bvec[1].Split(' ').Select(y => $"-{y}".Replace("--", ""))), bvec[2]]
+        );
         files.WriteScan(Stem(5), phantom with { Noise = 4 * phantom.Noise });
 
         Dictionary<string, string>[] rows = bench.Run("in", "fit").Table;
@@ -48,7 +50,10 @@ public sealed class QualityTests : IDisposable
     }
 
     [Theory]
-    [InlineData("30 31 29 30 12", "SNR 12.0 is far below the cohort's median of 30.0. Noise inflates FA and scatters the directions.")]
+    [InlineData(
+        "30 31 29 30 12",
+        "SNR 12.0 is far below the cohort's median of 30.0. Noise inflates FA and scatters the directions."
+    )]
     [InlineData("4", "SNR 4.0 is below 5.0. Noise inflates FA and scatters the directions.")]
     [InlineData("30 31 29 12", null)] // Too few to tell.
     [InlineData("30 30 30 30 29", null)] // Infinitely many deviations, but a trifle.
@@ -57,8 +62,11 @@ public sealed class QualityTests : IDisposable
     [InlineData("30 31 29 30 30 n/a", null)]
     public void An_outlier_lies_far_from_the_others_on_the_bad_side(string values, string? reason)
     {
-        ScanRow[] rows = Quality.Flag(
-            [.. values.Split(' ').Select(snr => new ScanRow(new Scan { Source = "", Image = "" }, null, new() { ["snr"] = snr }, []))]);
+        ScanRow[] rows = Quality.Flag([
+            .. values
+                .Split(' ')
+                .Select(snr => new ScanRow(new Scan { Source = "", Image = "" }, null, new() { ["snr"] = snr }, [])),
+        ]);
 
         Assert.Equal(reason, rows[^1].Flags.SingleOrDefault()?.Reason);
         Assert.All(rows[..^1], row => Assert.Empty(row.Flags));

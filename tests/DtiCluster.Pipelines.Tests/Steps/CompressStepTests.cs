@@ -36,18 +36,24 @@ public sealed class CompressStepTests : IDisposable
         Assert.InRange(Difference(written.Map("diffusivity"), read.Map("diffusivity")), 0, 0.01);
         Assert.Equal(written.Table[0]["voxels"], read.Table[0]["voxels"]);
         Assert.Equal(written.Table[0]["source"], read.Table[0]["source"]);
-        read.AssertSameBytes(bench.Run(bench.Request(written.Find("*.dtiq"), "save") with { TileSlices = 2 }, members: 3));
+        read.AssertSameBytes(
+            bench.Run(bench.Request(written.Find("*.dtiq"), "save") with { TileSlices = 2 }, members: 3)
+        );
     }
 
     [Fact]
     public void A_mask_narrows_what_is_read_back()
     {
         string file = bench.Run(tensors, "compress").Find("*.dtiq");
-        string mask = TestScans.WriteImage(bench.Folder["half.nii.gz"], TestScans.Grid, 1, (x, _, _, _) => x < 9 ? 1 : 0);
+        string mask = TestScans.WriteImage(bench.Folder["half.nii.gz"], TestScans.Grid, 1, (x, _, _, _) =>
+            x < 9 ? 1 : 0
+        );
 
         Volume md = bench.Run(bench.Request(file, "maps names=md") with { Mask = mask }).Succeeded().Map("md");
 
-        Assert.All(TestScans.Voxels(md.Shape), v => Assert.Equal(v.X < 9 && TestScans.Inside(v.X, v.Y, v.Z), md[v.X, v.Y, v.Z] > 0));
+        Assert.All(TestScans.Voxels(md.Shape), v =>
+            Assert.Equal(v.X < 9 && TestScans.Inside(v.X, v.Y, v.Z), md[v.X, v.Y, v.Z] > 0)
+        );
     }
 
     [Fact]
@@ -61,15 +67,19 @@ public sealed class CompressStepTests : IDisposable
         Assert.Equal(lost.Order(), lost);
         Assert.Equal(["0.6", results.Table[0]["energy_lost"]], rows[60]);
         Assert.Equal(new FileInfo(results.Find("*.dtiq")).Length, (long)results.Sidecar("coefficients")["Bytes"]!);
-        Assert.Equal(new FileInfo(results.Find("*diffusivity*.nii.gz")).Length, (long)results.Sidecar("coefficients")["BytesAsNiftiGz"]!);
+        Assert.Equal(
+            new FileInfo(results.Find("*diffusivity*.nii.gz")).Length,
+            (long)results.Sidecar("coefficients")["BytesAsNiftiGz"]!
+        );
         Assert.DoesNotContain("more than", results.Warnings, StringComparison.Ordinal);
     }
 
     [Fact]
     public void A_file_larger_than_the_image_is_said_to_be_so()
     {
-        string sparse = TestScans.WriteTensors(
-            bench.Folder["few.nii.gz"], TestScans.Grid, (x, y, z) => y == 8 && z == 6 ? TestScans.Tensor(x, y, z) : null);
+        string sparse = TestScans.WriteTensors(bench.Folder["few.nii.gz"], TestScans.Grid, (x, y, z) =>
+            y == 8 && z == 6 ? TestScans.Tensor(x, y, z) : null
+        );
 
         Results results = bench.Run(bench.Request(sparse, "compress") with { TensorFormat = "fsl" }).Succeeded();
 
@@ -82,8 +92,13 @@ public sealed class CompressStepTests : IDisposable
         // The test scan's tensors on a corner of its grid, through "compress drop=0".
         string sample = Path.Combine(Surroundings.Checkout, "tests/DtiCluster.Pipelines.Tests/Samples/version1.dtiq");
         string corner = TestScans.WriteTensors(
-            bench.Folder["corner.nii.gz"], TestScans.Grid with { Shape = new Shape(5, 4, 3) },
-            (x, y, z) => x + y > 0 ? TestScans.Tensor(x, y, z) : null);
+            bench.Folder["corner.nii.gz"],
+            TestScans.Grid with
+            {
+                Shape = new Shape(5, 4, 3),
+            },
+            (x, y, z) => x + y > 0 ? TestScans.Tensor(x, y, z) : null
+        );
 
         Volume expected = bench.Run(bench.Request(corner, "save") with { TensorFormat = "fsl" }).Map("diffusivity");
 
@@ -95,7 +110,8 @@ public sealed class CompressStepTests : IDisposable
     /// <summary>The norm of the difference, as a share of the first one's norm.</summary>
     private static double Difference(Volume a, Volume b)
     {
-        static double[] Values(Volume volume) => [.. Enumerable.Range(0, volume.Shape.Depth).SelectMany(z => volume[z].All.ToArray())];
+        static double[] Values(Volume volume) =>
+            [.. Enumerable.Range(0, volume.Shape.Depth).SelectMany(z => volume[z].All.ToArray())];
         return Math.Sqrt(Values(a).Zip(Values(b), (x, y) => (x - y) * (x - y)).Sum() / Values(a).Sum(x => x * x));
     }
 }

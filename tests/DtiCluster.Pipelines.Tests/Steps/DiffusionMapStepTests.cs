@@ -22,10 +22,13 @@ public sealed class DiffusionMapStepTests : IDisposable
     [InlineData("bandwidth=0.5 time=2")]
     public void Landmarks_agree_with_the_exact_map_which_rises_with_diffusivity(string settings)
     {
-        Results results =
-            Run($"diffusion-map landmarks=1024 {settings}", $"diffusion-map method=exact desc=exact {settings}", "maps names=md");
+        Results results = Run(
+            $"diffusion-map landmarks=1024 {settings}",
+            $"diffusion-map method=exact desc=exact {settings}",
+            "maps names=md"
+        );
         Volume near = results.Read("*tensor_param-embedding*.gz");
-Volume exact = results.Read("*exact_param-embedding*.gz");
+        Volume exact = results.Read("*exact_param-embedding*.gz");
         Volume mean = results.Read("*exact_param-dm*.gz");
 
         for (int k = 0; k < 3; k++)
@@ -34,17 +37,22 @@ Volume exact = results.Read("*exact_param-embedding*.gz");
             Assert.True(Inside(exact, k).Covariance(Inside(results.Map("md"))) > 0);
         }
 
-        Assert.All(TestScans.Voxels(mean.Shape), at => Assert.Equal(
-            TestScans.Inside(at.X, at.Y, at.Z) ? Enumerable.Range(0, 3).Average(k => exact[at.X, at.Y, at.Z, k]) : 0,
-            mean[at.X, at.Y, at.Z],
-            1e-6));
+        Assert.All(TestScans.Voxels(mean.Shape), at =>
+            Assert.Equal(
+                TestScans.Inside(at.X, at.Y, at.Z)
+                    ? Enumerable.Range(0, 3).Average(k => exact[at.X, at.Y, at.Z, k])
+                    : 0,
+                mean[at.X, at.Y, at.Z],
+                1e-6
+            )
+        );
     }
 
     [Fact]
     public void Each_step_of_time_multiplies_a_coordinate_by_its_eigenvalue()
     {
         Results start = Run("diffusion-map landmarks=64 time=0");
-Results later = Run("diffusion-map landmarks=64 time=3");
+        Results later = Run("diffusion-map landmarks=64 time=3");
 
         for (int k = 0; k < 3; k++)
         {
@@ -52,7 +60,8 @@ Results later = Run("diffusion-map landmarks=64 time=3");
             Assert.Equal(
                 Inside(start.Map("embedding"), k).Select(value => factor * value),
                 Inside(later.Map("embedding"), k),
-                (a, b) => Math.Abs(a - b) < 1e-5);
+                (a, b) => Math.Abs(a - b) < 1e-5
+            );
         }
     }
 
@@ -75,13 +84,18 @@ Results later = Run("diffusion-map landmarks=64 time=3");
     [InlineData("landmarks")]
     public void The_papers_bandwidth_lets_outliers_come_loose_and_the_warning_has_the_cure(string method)
     {
-        Matrix3 Tensor(int x, int y, int z) => (y, z) == (8, 6) && x % 3 == 0
-            ? 2e-4 * (x + 3) * Matrix3.Identity
-            : TestScans.Tensor(x, y, z);
+        Matrix3 Tensor(int x, int y, int z) =>
+            (y, z) == (8, 6) && x % 3 == 0 ? 2e-4 * (x + 3) * Matrix3.Identity : TestScans.Tensor(x, y, z);
 
         Assert.Matches(
-            "second eigenvalue is .* nearly 1.*bandwidth=local", Run(Tensor, $"diffusion-map method={method} bandwidth=lafon").Warnings);
-        Assert.DoesNotContain("nearly 1", Run(Tensor, $"diffusion-map method={method}").Warnings, StringComparison.Ordinal);
+            "second eigenvalue is .* nearly 1.*bandwidth=local",
+            Run(Tensor, $"diffusion-map method={method} bandwidth=lafon").Warnings
+        );
+        Assert.DoesNotContain(
+            "nearly 1",
+            Run(Tensor, $"diffusion-map method={method}").Warnings,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -93,7 +107,9 @@ Results later = Run("diffusion-map landmarks=64 time=3");
             return turn * Matrix3.Diagonal(1.5e-3, 4e-4, 3e-4) * turn.Transposed;
         }
 
-        string tensors = TestScans.WriteTensors(bench.Folder["ring.nii.gz"], TestScans.Grid, (x, y, z) => Tensor(x, y, z));
+        string tensors = TestScans.WriteTensors(bench.Folder["ring.nii.gz"], TestScans.Grid, (x, y, z) =>
+            Tensor(x, y, z)
+        );
         Results results = bench.Run(bench.Request(tensors, "diffusion-map") with { TensorFormat = "fsl" }).Succeeded();
 
         Assert.Contains("coordinates 1 and 2 may mix", results.Warnings, StringComparison.Ordinal);
@@ -104,25 +120,27 @@ Results later = Run("diffusion-map landmarks=64 time=3");
     {
         var spectrum = new DiffusionSpectrum([0.99, 0.98, 0.97, 0.96], 2e-4, 200, 0.01);
 
-        InputException fault = Assert.Throws<InputException>(() => SpectrumNotes.Judge(spectrum, "scan.nii", new Findings([])));
+        InputException fault = Assert.Throws<InputException>(() =>
+            SpectrumNotes.Judge(spectrum, "scan.nii", new Findings([]))
+        );
 
         Assert.Matches("scan.nii.*residual is 0.0002 after 200 passes.*bandwidth=local", fault.Message);
     }
 
     [Fact]
     public void Progress_rises_with_every_block_however_many_passes_it_takes() => TestCrew.Run(2, share =>
-    {
-        List<double> heard = [];
-        using var tiles = new Tiles(share, null);
-        var passes = new CountedPasses(tiles, heard.Add);
+        {
+            List<double> heard = [];
+            using var tiles = new Tiles(share, null);
+            var passes = new CountedPasses(tiles, heard.Add);
 
-        for (int pass = 0; pass < 30; pass++)
-            Assert.Equal(3, passes.Collect<int>(4, block => [block])[3][0]);
+            for (int pass = 0; pass < 30; pass++)
+                Assert.Equal(3, passes.Collect<int>(4, block => [block])[3][0]);
 
-        Assert.Equal(60, heard.Count);
-        Assert.Equal(heard.Distinct().Order(), heard);
-        Assert.InRange(heard[^1], 0.95, 1);
-    });
+            Assert.Equal(60, heard.Count);
+            Assert.Equal(heard.Distinct().Order(), heard);
+            Assert.InRange(heard[^1], 0.95, 1);
+        });
 
     [Fact]
     public void Texture_correlates_the_maps_that_were_written()
@@ -132,7 +150,11 @@ Results later = Run("diffusion-map landmarks=64 time=3");
         double Cell(string column) => double.Parse(results.Table[0][column], CultureInfo.InvariantCulture);
         foreach (string name in new[] { "fa", "md" })
         {
-            Assert.Equal(Correlation.Pearson(Inside(results.Map("dm")), Inside(results.Map(name))), Cell($"dm_{name}_r"), 1e-5);
+            Assert.Equal(
+                Correlation.Pearson(Inside(results.Map("dm")), Inside(results.Map(name))),
+                Cell($"dm_{name}_r"),
+                1e-5
+            );
             Assert.InRange(Cell($"dm_{name}_r"), Cell($"dm_{name}_r_low"), Cell($"dm_{name}_r_high"));
             Assert.Equal(Cell($"{name}_contrast"), Cell($"again_{name}_contrast"));
         }
@@ -148,21 +170,29 @@ Results later = Run("diffusion-map landmarks=64 time=3");
     [InlineData("Did you mean 'lafon'", "diffusion-map bandwidth=laffon")]
     [InlineData("is not valid", "diffusion-map bandwidth=0")]
     public void What_cannot_work_is_refused_before_any_work(string cause, params string[] steps) =>
-        Assert.Contains(cause, Assert.Throws<InputException>(() => bench.Request("scan.nii", steps)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause,
+            Assert.Throws<InputException>(() => bench.Request("scan.nii", steps)).Message,
+            StringComparison.Ordinal
+        );
 
     public void Dispose() => bench.Dispose();
 
     private static double[] Inside(Volume image, int channel = 0) =>
-    [
-        .. TestScans.Voxels(image.Shape).Where(at => TestScans.Inside(at.X, at.Y, at.Z)).Select(at => image[at.X, at.Y, at.Z, channel]),
-    ];
+        [
+            .. TestScans
+                .Voxels(image.Shape)
+                .Where(at => TestScans.Inside(at.X, at.Y, at.Z))
+                .Select(at => image[at.X, at.Y, at.Z, channel]),
+        ];
 
     private Results Run(params string[] steps) => Run(TestScans.Tensor, steps);
 
     private Results Run(Func<int, int, int, Matrix3> tensor, params string[] steps)
     {
-        string path = TestScans.WriteTensors(
-            bench.Folder["tensors.nii.gz"], TestScans.Grid, (x, y, z) => TestScans.Inside(x, y, z) ? tensor(x, y, z) : null);
+        string path = TestScans.WriteTensors(bench.Folder["tensors.nii.gz"], TestScans.Grid, (x, y, z) =>
+            TestScans.Inside(x, y, z) ? tensor(x, y, z) : null
+        );
         return bench.Run(bench.Request(path, steps) with { TensorFormat = "fsl" }).Succeeded();
     }
 }

@@ -38,7 +38,11 @@ public sealed class EveryStepTests : IDisposable
             ScanPlan plan = JobPlan.PlanScan(LocalStorage.Instance, request, scan);
             using var run = new ScanRun(plan, share, Directory.CreateDirectory(bench.Folder["staging"]).FullName);
             run.Execute();
-            Assert.InRange(run.Tiles.Memory.Peak, 1, plan.Demand.BytesPerMember(2) - ScanPlan.Allowance(plan.Setting.Source.Grid));
+            Assert.InRange(
+                run.Tiles.Memory.Peak,
+                1,
+                plan.Demand.BytesPerMember(2) - ScanPlan.Allowance(plan.Setting.Source.Grid)
+            );
         });
     }
 

@@ -16,7 +16,8 @@ public sealed class GradientCheckTests : IDisposable
     private static readonly Grid Upright = BrainAnatomy.GridOf(new(36, 44, 30));
     private static readonly Grid Grid = Upright with
     {
-        ToWorld = new Affine(Matrix3.Rotation(new(1, 2, 3), 0.5) * Matrix3.Diagonal(-1, 1, 1), default) * Upright.ToWorld,
+        ToWorld =
+            new Affine(Matrix3.Rotation(new(1, 2, 3), 0.5) * Matrix3.Diagonal(-1, 1, 1), default) * Upright.ToWorld,
     };
 
     private static readonly DiffusionPhantom Phantom = new(Grid) { Volumes = 13, Seed = 1 };
@@ -50,7 +51,16 @@ public sealed class GradientCheckTests : IDisposable
     [Theory]
     [InlineData(1, 0, 2, null, "swap x and y", 2, 1, 3), InlineData(0, 2, 1, 0, "swap y and z, then flip x", -1, 3, 2)]
     [InlineData(0, 1, 2, 2, "flip z", 1, 2, -3), InlineData(1, 2, 0, 1, "reorder to y z x, then flip y", 2, -3, 1)]
-    public void A_change_does_what_its_name_says(int first, int second, int third, int? flipped, string name, int x, int y, int z)
+    public void A_change_does_what_its_name_says(
+        int first,
+        int second,
+        int third,
+        int? flipped,
+        string name,
+        int x,
+        int y,
+        int z
+    )
     {
         var change = new AxisChange([first, second, third], flipped);
         Assert.Equal((name, new Vec3(x, y, z)), ($"{change}", change.Matrix * new Vec3(1, 2, 3)));
@@ -62,15 +72,21 @@ public sealed class GradientCheckTests : IDisposable
         Volume expected = bench.Run(Scan, "save").Map("diffusivity");
         Plant(AxisChange.All[^1].Matrix);
         Results off = bench.Run(Scan, "fit gradient-check=off", "save");
-Results applied = bench.Run(Scan, "fit gradient-check=apply", "save");
+        Results applied = bench.Run(Scan, "fit gradient-check=apply", "save");
         Assert.Equal(0, Farthest(off.Map("diffusivity"), bench.Run(Scan, "save").Map("diffusivity")));
         Assert.DoesNotContain("axes", off.Warnings, StringComparison.Ordinal);
         Assert.InRange(Farthest(expected, off.Map("diffusivity")), 1e-4, 1);
 
         Assert.InRange(Farthest(expected, applied.Map("diffusivity")), 0, 1e-7);
         Assert.EndsWith("(applied)", applied.Table[0]["gradient_check"], StringComparison.Ordinal);
-        Assert.Contains("corrected", (string)applied.Sidecar("diffusivity")["SourceInterpretation"]!, StringComparison.Ordinal);
-        applied.AssertSameBytes(bench.Run(bench.Request(Scan, "fit gradient-check=apply", "save") with { TileSlices = 1 }, members: 3));
+        Assert.Contains(
+            "corrected",
+            (string)applied.Sidecar("diffusivity")["SourceInterpretation"]!,
+            StringComparison.Ordinal
+        );
+        applied.AssertSameBytes(
+            bench.Run(bench.Request(Scan, "fit gradient-check=apply", "save") with { TileSlices = 1 }, members: 3)
+        );
     }
 
     [Theory]
@@ -80,7 +96,9 @@ Results applied = bench.Run(Scan, "fit gradient-check=apply", "save");
         var flip = Matrix3.Diagonal(1, -1, 1);
         Matrix3 toWorld = inherited ? Grid.BvecFrame * flip : flip * Grid.BvecFrame;
         File.WriteAllLines(
-            bench.Folder["head_dwi.b"], sound.Select(g => toWorld * g).Select((g, i) => $"{g.X} {g.Y} {g.Z} {Phantom.Weighting(i).B}"));
+            bench.Folder["head_dwi.b"],
+            sound.Select(g => toWorld * g).Select((g, i) => $"{g.X} {g.Y} {g.Z} {Phantom.Weighting(i).B}")
+        );
         Assert.Contains(finding, bench.Run(Scan, "fit").Warnings, StringComparison.Ordinal);
     }
 
@@ -98,14 +116,22 @@ Results applied = bench.Run(Scan, "fit gradient-check=apply", "save");
     {
         var random = new Random(1);
         TestScans.WriteTensors(bench.Folder["smooth.nii.gz"]);
-        TestScans.WriteTensors(
-            bench.Folder["noise.nii.gz"], Grid, (_, _, _) => TestScans.Tensor(random.Next(60), random.Next(20), random.Next(20)));
-        Assert.All(["smooth.nii.gz", "noise.nii.gz"], file => Assert.Equal("unclear", bench.Run(file, "fit").Table[0]["gradient_check"]));
+        TestScans.WriteTensors(bench.Folder["noise.nii.gz"], Grid, (_, _, _) =>
+            TestScans.Tensor(random.Next(60), random.Next(20), random.Next(20))
+        );
+        Assert.All(["smooth.nii.gz", "noise.nii.gz"], file =>
+            Assert.Equal("unclear", bench.Run(file, "fit").Table[0]["gradient_check"])
+        );
     }
 
     private static double Farthest(Volume a, Volume b) =>
-        Enumerable.Range(0, a.Shape.Depth).Max(z => a[z].All.ToArray().Zip(b[z].All.ToArray(), (p, q) => Math.Abs(p - q)).Max());
+        Enumerable
+            .Range(0, a.Shape.Depth)
+            .Max(z => a[z].All.ToArray().Zip(b[z].All.ToArray(), (p, q) => Math.Abs(p - q)).Max());
 
     private void Plant(Matrix3 fault) =>
-        File.WriteAllLines(bench.Folder["head_dwi.bvec"], sound.Select(g => fault * g).Select(g => $"{g.X} {g.Y} {g.Z}"));
+        File.WriteAllLines(
+            bench.Folder["head_dwi.bvec"],
+            sound.Select(g => fault * g).Select(g => $"{g.X} {g.Y} {g.Z}")
+        );
 }

@@ -25,7 +25,9 @@ public sealed class PhantomTests : IDisposable
         DiffusionPhantom phantom = Brain with { Grid = Brain.Grid with { ToWorld = turn * Brain.Grid.ToWorld } };
         Volume truth = phantom.Truth();
 
-        Volume fitted = bench.Run(files.WriteScan(bench.Folder["scan"], phantom, withMask: true), "save format=mrtrix").Map("diffusivity");
+        Volume fitted = bench
+            .Run(files.WriteScan(bench.Folder["scan"], phantom, withMask: true), "save format=mrtrix")
+            .Map("diffusivity");
 
         int[] diagonalFirst = [0, 3, 5, 1, 2, 4];
         double Error((int X, int Y, int Z) v) =>
@@ -38,27 +40,41 @@ public sealed class PhantomTests : IDisposable
     {
         files.WriteCohort(bench.Folder["study"], Brain, subjects: 2, withMasks: true);
         Results results = bench.Run("study", "maps names=fa,md");
-        float At(string pattern, Vec3 place) => Brain.Grid.ToWorld.Inverse * place + new Vec3(0.5, 0.5, 0.5) is var v
-            ? results.Read(pattern)[(int)v.X, (int)v.Y, (int)v.Z]
-            : 0;
+        float At(string pattern, Vec3 place) =>
+            Brain.Grid.ToWorld.Inverse * place + new Vec3(0.5, 0.5, 0.5) is var v
+                ? results.Read(pattern)[(int)v.X, (int)v.Y, (int)v.Z]
+                : 0;
 
         Assert.Equal(
-            ["participant_id\tgroup", "sub-01\tcontrol", "sub-02\tpatient"], File.ReadAllLines(bench.Folder["study/participants.tsv"]));
-        Assert.True(At("sub-01*fa_dwimap.nii.gz", BrainAnatomy.Lesion) > 2 * At("sub-02*fa_dwimap.nii.gz", BrainAnatomy.Lesion));
-        Assert.Equal(At("sub-01*fa_dwimap.nii.gz", -BrainAnatomy.Lesion), At("sub-02*fa_dwimap.nii.gz", -BrainAnatomy.Lesion));
+            ["participant_id\tgroup", "sub-01\tcontrol", "sub-02\tpatient"],
+            File.ReadAllLines(bench.Folder["study/participants.tsv"])
+        );
+        Assert.True(
+            At("sub-01*fa_dwimap.nii.gz", BrainAnatomy.Lesion) > 2 * At("sub-02*fa_dwimap.nii.gz", BrainAnatomy.Lesion)
+        );
+        Assert.Equal(
+            At("sub-01*fa_dwimap.nii.gz", -BrainAnatomy.Lesion),
+            At("sub-02*fa_dwimap.nii.gz", -BrainAnatomy.Lesion)
+        );
         Assert.True(
             BrainAnatomy.Mark.X < 0
-                && At("sub-01*md_dwimap.nii.gz", BrainAnatomy.Mark) > 2 * At("sub-01*md_dwimap.nii.gz", -BrainAnatomy.Mark));
+                && At("sub-01*md_dwimap.nii.gz", BrainAnatomy.Mark)
+                    > 2 * At("sub-01*md_dwimap.nii.gz", -BrainAnatomy.Mark)
+        );
     }
 
     [Fact]
     public void The_noise_is_rician_and_follows_from_the_seed()
     {
-        string Write(string name, int seed) => files.WriteScan(bench.Folder[name], Brain with { Noise = 0.05, Seed = seed });
+        string Write(string name, int seed) =>
+            files.WriteScan(bench.Folder[name], Brain with { Noise = 0.05, Seed = seed });
         Volume scan = Image.Open(LocalStorage.Instance, Write("a", 1)).ReadAll();
-Volume truth = Brain.Truth();
+        Volume truth = Brain.Truth();
 
-        double background = TestScans.Voxels(scan.Shape).Where(v => truth[v.X, v.Y, v.Z, 6] == 0).Average(v => scan[v.X, v.Y, v.Z]);
+        double background = TestScans
+            .Voxels(scan.Shape)
+            .Where(v => truth[v.X, v.Y, v.Z, 6] == 0)
+            .Average(v => scan[v.X, v.Y, v.Z]);
         Assert.Equal(50 * Math.Sqrt(Math.PI / 2), background, 1.0);
         Assert.Equal(File.ReadAllBytes(Write("a", 1)), File.ReadAllBytes(Write("b", 1)));
         Assert.NotEqual(File.ReadAllBytes(Write("a", 1)), File.ReadAllBytes(Write("b", 2)));
@@ -73,7 +89,10 @@ Volume truth = Brain.Truth();
         var phantom = new TensorPhantom(Enum.Parse<TensorPattern>(pattern), new(16, 16, 1));
 
         Results results = bench.Run(
-            files.WriteTensors(bench.Folder["field.nii.gz"], phantom.Grid, phantom.Tensors()), "edges desc=whole", "edges of=fa desc=fa");
+            files.WriteTensors(bench.Folder["field.nii.gz"], phantom.Grid, phantom.Tensors()),
+            "edges desc=whole",
+            "edges of=fa desc=fa"
+        );
 
         Assert.True(results.Read("*desc-whole*.nii.gz")[0][0].ToArray().Max() > 0.5);
         Assert.Equal(showsInFa, results.Read("*desc-fa*.nii.gz")[0][0].ToArray().Max() > 1e-5);

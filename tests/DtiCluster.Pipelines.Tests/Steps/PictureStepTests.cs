@@ -19,20 +19,30 @@ public sealed class PictureStepTests : IDisposable
     [InlineData("SRP")]
     public void The_mark_on_a_phantoms_left_is_drawn_beside_the_letter_L(string order)
     {
-        Vec3 Axis(int i) => ("RAS".Contains(order[i]) ? 8 : -8) * Matrix3.Identity.Column("RASLPI".IndexOf(order[i]) % 3);
+        Vec3 Axis(int i) =>
+            ("RAS".Contains(order[i]) ? 8 : -8) * Matrix3.Identity.Column("RASLPI".IndexOf(order[i]) % 3);
         var axes = new Matrix3(Axis(0), Axis(1), Axis(2));
-        var phantom = new DiffusionPhantom(new Grid(new(23, 23, 23), new(axes, axes * new Vec3(-11, -11, -11)))) { Volumes = 7, Noise = 0 };
+        var phantom = new DiffusionPhantom(new Grid(new(23, 23, 23), new(axes, axes * new Vec3(-11, -11, -11))))
+        {
+            Volumes = 7,
+            Noise = 0,
+        };
         string scan = new PhantomFiles(bench.Storage).WriteScan(bench.Folder["scan"], phantom, withMask: true);
 
         using var picture = SKBitmap.Decode(bench.Run(scan, "picture of=md slice=11").Find("*.png"));
 
         // Through the mark the phantom is otherwise symmetric. The letters are the outermost ink, and an L has less than an R.
-        int middle = Enumerable.Range(picture.Height / 4, picture.Height / 2).First(y => Math.Abs(y - 0.46 * picture.Height) < 1);
+        int middle = Enumerable
+            .Range(picture.Height / 4, picture.Height / 2)
+            .First(y => Math.Abs(y - 0.46 * picture.Height) < 1);
         int[] ink =
         [
-            .. Enumerable.Range(0, picture.Width).Select(x => Enumerable.Range(middle - 90, 180).Sum(y => picture.GetPixel(x, y).Red)),
+            .. Enumerable
+                .Range(0, picture.Width)
+                .Select(x => Enumerable.Range(middle - 90, 180).Sum(y => picture.GetPixel(x, y).Red)),
         ];
-        static int FirstLetter(IEnumerable<int> columns) => columns.SkipWhile(sum => sum == 0).TakeWhile(sum => sum > 0).Sum();
+        static int FirstLetter(IEnumerable<int> columns) =>
+            columns.SkipWhile(sum => sum == 0).TakeWhile(sum => sum > 0).Sum();
         Assert.InRange(FirstLetter(Enumerable.Reverse(ink)), 1, 0.7 * FirstLetter(ink));
         Assert.True(ink[(ink.Length / 2)..].Sum() > 1.05 * ink[..(ink.Length / 2)].Sum());
     }
@@ -42,20 +52,29 @@ public sealed class PictureStepTests : IDisposable
     {
         string[] steps =
         [
-            "edges", "picture of=edges range=0,0.1 plane=coronal,sagittal", "diffusion-map landmarks=64",
+            "edges",
+            "picture of=edges range=0,0.1 plane=coronal,sagittal",
+            "diffusion-map landmarks=64",
             "picture kind=colour of=embedding",
-            "picture kind=colour of=rgb-l1", "picture kind=arrows slice=3", "track count=20 min-length=5", "picture kind=tracts",
+            "picture kind=colour of=rgb-l1",
+            "picture kind=arrows slice=3",
+            "track count=20 min-length=5",
+            "picture kind=tracts",
         ];
         string scan = TestScans.WriteDwi(bench.Folder["scan"]);
         Results alone = bench.Run(scan, steps);
 
         Assert.Equal(
             [
-                "scan_plane-axial_param-embedding_colour.png", "scan_plane-axial_param-rgbl1_colour.png",
+                "scan_plane-axial_param-embedding_colour.png",
+                "scan_plane-axial_param-rgbl1_colour.png",
                 "scan_plane-axial_slice-3_arrows.png",
-                "scan_plane-axial_tracts.png", "scan_plane-coronal_param-edges_map.png", "scan_plane-sagittal_param-edges_map.png",
+                "scan_plane-axial_tracts.png",
+                "scan_plane-coronal_param-edges_map.png",
+                "scan_plane-sagittal_param-edges_map.png",
             ],
-            alone.Files.Where(file => file.EndsWith(".png", StringComparison.Ordinal)));
+            alone.Files.Where(file => file.EndsWith(".png", StringComparison.Ordinal))
+        );
         alone.AssertSameBytes(bench.Run(bench.Request(scan, steps) with { TileSlices = 2 }, members: 3));
     }
 
@@ -74,7 +93,9 @@ public sealed class PictureStepTests : IDisposable
     [Fact]
     public void A_slice_beyond_the_scan_fails_with_the_range() =>
         Assert.Contains(
-            "from 0 to 12", bench.Run(bench.Request(TestScans.WriteDwi(bench.Folder["scan"]), "picture slice=13")).Outcomes[0].Error);
+            "from 0 to 12",
+            bench.Run(bench.Request(TestScans.WriteDwi(bench.Folder["scan"]), "picture slice=13")).Outcomes[0].Error
+        );
 
     public void Dispose() => bench.Dispose();
 }

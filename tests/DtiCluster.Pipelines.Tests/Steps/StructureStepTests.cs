@@ -23,8 +23,9 @@ public sealed class StructureStepTests : IDisposable
     {
         Volume image = Texture.Straight(TexturePhantom.UsualDirection);
         string dim = Write(image);
-string bright = TestScans.WriteImage(
-            bench.Folder["bright_T1w.nii.gz"], Texture.Grid, 1, (x, y, z, _) => 8 * image[x, y, z]);
+        string bright = TestScans.WriteImage(bench.Folder["bright_T1w.nii.gz"], Texture.Grid, 1, (x, y, z, _) =>
+            8 * image[x, y, z]
+        );
         float Md(string path, string more) => bench.Run(path, $"{step} {more}", "maps names=md").Map("md")[9, 9, 9];
 
         Assert.Equal(Md(dim, ""), Md(bright, ""));
@@ -35,11 +36,16 @@ string bright = TestScans.WriteImage(
     [Fact]
     public void Four_directions_leave_nothing_through_the_slice_and_the_unit_is_the_mean_eigenvalue()
     {
-        Results results = bench.Run(Write(Texture.Straight(new(1, 1, 0))), "structure-tensor directions=4 window=3", "save");
+        Results results = bench.Run(
+            Write(Texture.Straight(new(1, 1, 0))),
+            "structure-tensor directions=4 window=3",
+            "save"
+        );
         Volume d = results.Read("*_model-structure_param-diffusivity_dwimap.nii.gz");
 
-        Assert.All(
-            TestScans.Voxels(d.Shape), v => Assert.Equal((0, 0, 0), (d[v.X, v.Y, v.Z, 2], d[v.X, v.Y, v.Z, 4], d[v.X, v.Y, v.Z, 5])));
+        Assert.All(TestScans.Voxels(d.Shape), v =>
+            Assert.Equal((0, 0, 0), (d[v.X, v.Y, v.Z, 2], d[v.X, v.Y, v.Z, 4], d[v.X, v.Y, v.Z, 5]))
+        );
         double mean = TestScans.Voxels(d.Shape).Average(v => (d[v.X, v.Y, v.Z, 0] + d[v.X, v.Y, v.Z, 3]) / 3.0);
         Assert.Equal(mean, (double)results.Sidecar("diffusivity")["TensorUnit"]!, 1e-6);
     }
@@ -48,12 +54,15 @@ string bright = TestScans.WriteImage(
     public void Enhancing_brings_the_image_nearer_to_its_clean_twin()
     {
         Volume noisy = Texture.Straight(TexturePhantom.UsualDirection);
-Volume clean = (Texture with { Noise = 0 })
-            .Straight(TexturePhantom.UsualDirection);
+        Volume clean = (Texture with { Noise = 0 }).Straight(TexturePhantom.UsualDirection);
         double Error(Volume image) =>
-            Math.Sqrt(TestScans.Voxels(clean.Shape).Average(v => Math.Pow(image[v.X, v.Y, v.Z] - clean[v.X, v.Y, v.Z], 2)));
+            Math.Sqrt(
+                TestScans.Voxels(clean.Shape).Average(v => Math.Pow(image[v.X, v.Y, v.Z] - clean[v.X, v.Y, v.Z], 2))
+            );
 
-        Volume enhanced = bench.Run(Write(noisy), "structure-tensor method=gradient", "enhance").Read("texture_desc-enhanced_T1w.nii.gz");
+        Volume enhanced = bench
+            .Run(Write(noisy), "structure-tensor method=gradient", "enhance")
+            .Read("texture_desc-enhanced_T1w.nii.gz");
 
         Assert.InRange(Error(enhanced), 0, 0.75 * Error(noisy));
     }
@@ -67,9 +76,11 @@ Volume clean = (Texture with { Noise = 0 })
 
         double[] cosines =
         [
-            .. TractogramFile.Read(LocalStorage.Instance, results.Find("*.tck")).Lines
-                .Select(line => line.Span[^1] - line.Span[0])
-                .Select(chord => Math.Abs(new Vec3(chord.X, chord.Y, chord.Z).Unit.Dot(TexturePhantom.UsualDirection))).Order(),
+            .. TractogramFile
+                .Read(LocalStorage.Instance, results.Find("*.tck"))
+                .Lines.Select(line => line.Span[^1] - line.Span[0])
+                .Select(chord => Math.Abs(new Vec3(chord.X, chord.Y, chord.Z).Unit.Dot(TexturePhantom.UsualDirection)))
+                .Order(),
         ];
         Assert.InRange(cosines[cosines.Length / 2], 0.95, 1);
         Assert.Empty(results.Warnings);
@@ -80,7 +91,7 @@ Volume clean = (Texture with { Noise = 0 })
     {
         Volume image = Texture.Straight(TexturePhantom.UsualDirection);
         image[5, 5, 5] = float.NaN;
-image[9, 9, 9] = float.PositiveInfinity;
+        image[9, 9, 9] = float.PositiveInfinity;
 
         Results results = bench.Run(Write(image), "structure-tensor", "maps names=md");
 
@@ -103,7 +114,11 @@ image[9, 9, 9] = float.PositiveInfinity;
     [InlineData("enhance", "Start the pipeline with structure-tensor")]
     [InlineData("structure-tensor;transform;enhance", "Put enhance before it")]
     public void Parameters_that_cannot_work_are_refused_before_any_work(string steps, string cure) =>
-        Assert.Contains(cure, Assert.Throws<InputException>(() => Pipeline.Parse(steps.Split(';'), "/")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cure,
+            Assert.Throws<InputException>(() => Pipeline.Parse(steps.Split(';'), "/")).Message,
+            StringComparison.Ordinal
+        );
 
     public void Dispose() => bench.Dispose();
 

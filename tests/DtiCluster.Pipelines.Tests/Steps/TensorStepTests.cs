@@ -24,16 +24,21 @@ public sealed class TensorStepTests : IDisposable
         Volume saved = bench.Run(TestScans.WriteDwi(bench.Folder["scan"]), fit, "save").Map("diffusivity");
         foreach ((int x, int y, int z) in TestScans.Voxels(Grid.Shape))
         {
-            Matrix3 truth = TestScans.Inside(x, y, z) ? Grid.BvecFrame.Transposed * TestScans.Tensor(x, y, z) * Grid.BvecFrame : default;
-            Assert.All(Enumerable.Range(0, 6), k => Assert.Equal(TestScans.Component(truth, k), saved[x, y, z, k], 1e-8));
+            Matrix3 truth = TestScans.Inside(x, y, z)
+                ? Grid.BvecFrame.Transposed * TestScans.Tensor(x, y, z) * Grid.BvecFrame
+                : default;
+            Assert.All(Enumerable.Range(0, 6), k =>
+                Assert.Equal(TestScans.Component(truth, k), saved[x, y, z, k], 1e-8)
+            );
         }
     }
 
     [Fact]
     public void A_voxel_that_cannot_be_fitted_leaves_the_mask_and_is_counted()
     {
-        string scan = TestScans.WriteDwi(
-            bench.Folder["scan"], spoil: (x, y, z, volume, s) => (x, y, z, volume) == (9, 8, 6, 3) ? double.NaN : s);
+        string scan = TestScans.WriteDwi(bench.Folder["scan"], spoil: (x, y, z, volume, s) =>
+            (x, y, z, volume) == (9, 8, 6, 3) ? double.NaN : s
+        );
         Results results = bench.Run(scan, "maps names=fa");
 
         Assert.Equal(0, results.Read("*_mask.nii.gz")[9, 8, 6]);
@@ -46,7 +51,8 @@ public sealed class TensorStepTests : IDisposable
     public void Vectors_are_written_in_the_bvec_frame_and_colours_in_world_axes()
     {
         Results results = RunOnTensors((_, _, _) => Needle, "maps names=v1,rgb,fa");
-        Vec3 At(string map) => new(results.Map(map)[1, 2, 3, 0], results.Map(map)[1, 2, 3, 1], results.Map(map)[1, 2, 3, 2]);
+        Vec3 At(string map) =>
+            new(results.Map(map)[1, 2, 3, 0], results.Map(map)[1, 2, 3, 1], results.Map(map)[1, 2, 3, 2]);
 
         Assert.Equal(1, Math.Abs((Grid.BvecFrame * At("v1")).X), 1e-6);
         Assert.InRange((At("rgb") - new Vec3(results.Map("fa")[1, 2, 3], 0, 0)).Length, 0, 1e-6);
@@ -57,12 +63,18 @@ public sealed class TensorStepTests : IDisposable
     {
         Matrix3 across = Matrix3.Diagonal(3e-4, 1.7e-3, 3e-4);
         Results results = RunOnTensors(
-            (x, y, z) => !TestScans.Inside(x, y, z) ? null : x < 9 ? Needle : across, "smooth fwhm=10", "maps names=det,fa");
+            (x, y, z) =>
+                !TestScans.Inside(x, y, z) ? null
+                : x < 9 ? Needle
+                : across,
+            "smooth fwhm=10",
+            "maps names=det,fa"
+        );
         Volume det = results.Map("det");
 
-        Assert.All(
-            TestScans.Voxels(Grid.Shape),
-            v => Assert.Equal(TestScans.Inside(v.X, v.Y, v.Z) ? 1 : 0, det[v.X, v.Y, v.Z] / Needle.Determinant, 1e-5));
+        Assert.All(TestScans.Voxels(Grid.Shape), v =>
+            Assert.Equal(TestScans.Inside(v.X, v.Y, v.Z) ? 1 : 0, det[v.X, v.Y, v.Z] / Needle.Determinant, 1e-5)
+        );
         Assert.InRange(results.Map("fa")[9, 8, 6], 0.3, 0.6);
     }
 
@@ -70,9 +82,16 @@ public sealed class TensorStepTests : IDisposable
     public void Tensor_edges_show_a_turn_that_fa_edges_miss()
     {
         Results results = RunOnTensors(
-            (x, _, _) => x < 9 ? Needle : Matrix3.Diagonal(3e-4, 1.7e-3, 3e-4), "edges desc=whole", "edges of=fa desc=fa");
+            (x, _, _) => x < 9 ? Needle : Matrix3.Diagonal(3e-4, 1.7e-3, 3e-4),
+            "edges desc=whole",
+            "edges of=fa desc=fa"
+        );
 
-        Assert.Equal(Math.Sqrt(2) * Math.Log(17.0 / 3) / (2 * Grid.Spacing.X), results.Read("*desc-whole*.nii.gz")[9, 8, 6], 1e-5);
+        Assert.Equal(
+            Math.Sqrt(2) * Math.Log(17.0 / 3) / (2 * Grid.Spacing.X),
+            results.Read("*desc-whole*.nii.gz")[9, 8, 6],
+            1e-5
+        );
         Assert.Equal(0, results.Read("*desc-fa*.nii.gz")[9, 8, 6], 1e-5);
     }
 
@@ -88,7 +107,12 @@ public sealed class TensorStepTests : IDisposable
     }
 
     private Results RunOnTensors(Func<int, int, int, Matrix3?> tensors, params string[] steps) =>
-        bench.Run(
-            bench.Request(
-                TestScans.WriteTensors(bench.Folder["tensor.nii.gz"], Grid, tensors), steps) with { TensorFormat = "fsl" }).Succeeded();
+        bench
+            .Run(
+                bench.Request(TestScans.WriteTensors(bench.Folder["tensor.nii.gz"], Grid, tensors), steps) with
+                {
+                    TensorFormat = "fsl",
+                }
+            )
+            .Succeeded();
 }

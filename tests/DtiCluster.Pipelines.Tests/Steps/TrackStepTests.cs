@@ -19,15 +19,19 @@ public sealed class TrackStepTests : IDisposable
     [Fact]
     public void Both_formats_hold_the_same_lines_with_the_step_and_length_asked_for()
     {
-        Results results = bench.Run(scan, "track count=50 step=0.7 min-length=25", "track count=50 step=0.7 min-length=25 format=trk");
+        Results results = bench.Run(
+            scan,
+            "track count=50 step=0.7 min-length=25",
+            "track count=50 step=0.7 min-length=25 format=trk"
+        );
         Vector3[][] tck = Lines(results, "*_tractogram.tck");
-Vector3[][] trk = Lines(results, "*_tractogram.trk");
+        Vector3[][] trk = Lines(results, "*_tractogram.trk");
 
         Assert.Equal(50, tck.Length);
         Assert.Equal(tck.Select(line => line.Length), trk.Select(line => line.Length));
-        Assert.All(
-            tck.SelectMany(line => line).Zip(trk.SelectMany(line => line)),
-            pair => Assert.InRange(Vector3.Distance(pair.First, pair.Second), 0, 1e-4));
+        Assert.All(tck.SelectMany(line => line).Zip(trk.SelectMany(line => line)), pair =>
+            Assert.InRange(Vector3.Distance(pair.First, pair.Second), 0, 1e-4)
+        );
         Assert.All(tck, line => Assert.Equal(0.7, Vector3.Distance(line[0], line[1]), 1e-4));
         Assert.All(tck, line => Assert.True(0.7 * (line.Length - 1) >= 25));
         Assert.Equal("50", results.Table[0]["streamlines"]);
@@ -36,12 +40,18 @@ Vector3[][] trk = Lines(results, "*_tractogram.trk");
     [Fact]
     public void Every_line_passes_through_the_seed_image()
     {
-        TestScans.WriteImage(bench.Folder["scan_seeds.nii.gz"], TestScans.Grid, 1, (x, y, z, _) => (x, y, z) == (9, 5, 7) ? 3 : 0);
+        TestScans.WriteImage(bench.Folder["scan_seeds.nii.gz"], TestScans.Grid, 1, (x, y, z, _) =>
+            (x, y, z) == (9, 5, 7) ? 3 : 0
+        );
 
         Results results = bench.Run(
-            scan, "track count=20 seeds={source}_seeds.nii.gz", "track count=20 seeds={source}_seeds.nii.gz seed=5 desc=other");
+            scan,
+            "track count=20 seeds={source}_seeds.nii.gz",
+            "track count=20 seeds={source}_seeds.nii.gz seed=5 desc=other"
+        );
 
-        static bool InSeedVoxel(Vector3 point) => TestScans.Grid.ToWorld.Inverse * new Vec3(point.X, point.Y, point.Z) is var v
+        static bool InSeedVoxel(Vector3 point) =>
+            TestScans.Grid.ToWorld.Inverse * new Vec3(point.X, point.Y, point.Z) is var v
             && (Math.Round(v.X), Math.Round(v.Y), Math.Round(v.Z)) == (9, 5, 7);
         Vector3[][] lines = Lines(results, "scan_tractogram.tck");
         Assert.Equal(20, lines.Count(line => line.Any(InSeedVoxel)));
@@ -80,11 +90,14 @@ Vector3[][] trk = Lines(results, "*_tractogram.trk");
     {
         Results results = bench.Run(scan, "track count=40");
         string tck = results.Find("*.tck");
-string means = bench.Folder["means.txt"];
+        string means = bench.Folder["means.txt"];
 
         Assert.Contains("actual count in file: 40", Mrtrix.Run("tckinfo", tck, "-count"), StringComparison.Ordinal);
         Mrtrix.Run("tcksample", tck, results.Find("*_mask.nii.gz"), means, "-stat_tck", "min");
-        string[] least = [.. File.ReadLines(means).Where(line => !line.StartsWith('#')).SelectMany(line => line.Split(' ', ','))];
+        string[] least =
+        [
+            .. File.ReadLines(means).Where(line => !line.StartsWith('#')).SelectMany(line => line.Split(' ', ',')),
+        ];
         Assert.Equal(40, least.Count(value => double.Parse(value, CultureInfo.InvariantCulture) > 0.499));
     }
 

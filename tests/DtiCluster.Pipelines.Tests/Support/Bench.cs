@@ -15,7 +15,10 @@ internal sealed class Bench : IDisposable
 
     /// <summary>A request without a report, into a fresh output folder. Paths are relative to the bench's folder.</summary>
     public JobRequest Request(string input, params string[] steps) =>
-        new(Folder[input], Folder[$"out-{Guid.NewGuid():N}"], Pipeline.Parse(steps, Folder.Root).Texts) { NoReport = true };
+        new(Folder[input], Folder[$"out-{Guid.NewGuid():N}"], Pipeline.Parse(steps, Folder.Root).Texts)
+        {
+            NoReport = true,
+        };
 
     /// <summary>Runs the steps on a crew of one, and expects every item to succeed.</summary>
     public Results Run(string input, params string[] steps) => Run(Request(input, steps)).Succeeded();
@@ -25,7 +28,10 @@ internal sealed class Bench : IDisposable
         var workload = new Workload(Storage);
         var job = new Job(Guid.NewGuid().ToString("N"), request);
         using IOpenJob open = workload.Open(job);
-        Outcome[] outcomes = [.. open.Stages.SelectMany(stage => stage).Select(item => Process(workload, job, item, members))];
+        Outcome[] outcomes =
+        [
+            .. open.Stages.SelectMany(stage => stage).Select(item => Process(workload, job, item, members)),
+        ];
         open.Finish();
         return new(request.Output, outcomes);
     }

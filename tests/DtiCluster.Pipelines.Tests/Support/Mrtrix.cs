@@ -8,7 +8,10 @@ internal static class Mrtrix
     /// <returns>What it printed.</returns>
     public static string Run(string command, params string[] arguments)
     {
-        var start = new ProcessStartInfo(Surroundings.Require(command), [.. arguments, "-quiet"]) { RedirectStandardOutput = true };
+        var start = new ProcessStartInfo(Surroundings.Require(command), [.. arguments, "-quiet"])
+        {
+            RedirectStandardOutput = true,
+        };
         using Process process = Process.Start(start)!;
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();

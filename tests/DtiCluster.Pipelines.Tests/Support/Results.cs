@@ -16,12 +16,13 @@ internal sealed record Results(string Root, Outcome[] Outcomes)
 
     /// <summary>Relative paths, without the hidden bookkeeping.</summary>
     public string[] Files =>
-    [
-        .. Directory.GetFiles(Root, "*", SearchOption.AllDirectories)
-            .Select(path => Path.GetRelativePath(Root, path))
-            .Where(path => !path.StartsWith('.'))
-            .Order(StringComparer.Ordinal),
-    ];
+        [
+            .. Directory
+                .GetFiles(Root, "*", SearchOption.AllDirectories)
+                .Select(path => Path.GetRelativePath(Root, path))
+                .Where(path => !path.StartsWith('.'))
+                .Order(StringComparer.Ordinal),
+        ];
 
     public Dictionary<string, string>[] Table
     {
@@ -50,7 +51,13 @@ internal sealed record Results(string Root, Outcome[] Outcomes)
     public void AssertSameBytes(Results other)
     {
         Assert.Equal(Files, other.Files);
-        Assert.All(Files, file => Assert.True(
-            File.ReadAllBytes(Path.Combine(Root, file)).AsSpan().SequenceEqual(File.ReadAllBytes(Path.Combine(other.Root, file))), file));
+        Assert.All(Files, file =>
+            Assert.True(
+                File.ReadAllBytes(Path.Combine(Root, file))
+                    .AsSpan()
+                    .SequenceEqual(File.ReadAllBytes(Path.Combine(other.Root, file))),
+                file
+            )
+        );
     }
 }

@@ -17,18 +17,26 @@ internal static class StepSamples
             return bench.Request(dwi, "diffusion-map method=exact", step.Example);
         if (name is "regions" or "template" or "compare")
             return bench.Request(
-                TestStudy.Write(bench, subjects: 8), name == "compare" ? "compare by=group permutations=50" : step.Example);
+                TestStudy.Write(bench, subjects: 8),
+                name == "compare" ? "compare by=group permutations=50" : step.Example
+            );
         if (step.Reads == ScanKind.Anatomical)
             return bench.Request(WriteT1(bench), step.Example, "save");
         if (name == "enhance")
             return bench.Request(WriteT1(bench), "structure-tensor", step.Example);
         if (name == "transform")
             return bench.Request(
-                dwi, $"transform reorient=ppd matrix={bench.Folder.Write("shear.txt", "1 .2 0 1\n0 .9 .1 2\n-.3 0 1 -3")}", "save");
-        return step.Effects.HasFlag(StepEffects.MakesTensors) ? bench.Request(dwi, step.Example, "save") : bench.Request(dwi, step.Example);
+                dwi,
+                $"transform reorient=ppd matrix={bench.Folder.Write("shear.txt", "1 .2 0 1\n0 .9 .1 2\n-.3 0 1 -3")}",
+                "save"
+            );
+        return step.Effects.HasFlag(StepEffects.MakesTensors)
+            ? bench.Request(dwi, step.Example, "save")
+            : bench.Request(dwi, step.Example);
     }
 
-    private static string WriteT1(Bench bench) => TestScans.WriteImage(
-        bench.Folder["scan_T1w.nii.gz"], TestScans.Grid, 1,
-        (x, y, z, _) => TestScans.Inside(x, y, z) ? 100 + 10 * Math.Sin(x + 0.3 * y * z) : 1);
+    private static string WriteT1(Bench bench) =>
+        TestScans.WriteImage(bench.Folder["scan_T1w.nii.gz"], TestScans.Grid, 1, (x, y, z, _) =>
+            TestScans.Inside(x, y, z) ? 100 + 10 * Math.Sin(x + 0.3 * y * z) : 1
+        );
 }

@@ -4,8 +4,12 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Pipelines.Tests.Support;
 
 /// <summary>A crew of threads that share nothing but copies of what they offer each other.</summary>
-internal sealed class TestCrew(int rank, Func<int, ReadOnlyMemory<byte>>[] offers, Barrier barrier, CancellationToken cancellation)
-    : ICrew, IComputeThreads, IShareObserver
+internal sealed class TestCrew(
+    int rank,
+    Func<int, ReadOnlyMemory<byte>>[] offers,
+    Barrier barrier,
+    CancellationToken cancellation
+) : ICrew, IComputeThreads, IShareObserver
 {
     public int Size => offers.Length;
 
@@ -20,19 +24,24 @@ internal sealed class TestCrew(int rank, Func<int, ReadOnlyMemory<byte>>[] offer
         using var barrier = new Barrier(members);
         using var stop = new CancellationTokenSource();
         Exception? first = null;
-        Thread[] threads = [.. Enumerable.Range(0, members).Select(rank => new Thread(() =>
-        {
-            try
-            {
-                var member = new TestCrew(rank, offers, barrier, stop.Token);
-                work(new Share(member, member, member, stop.Token));
-            }
-            catch (Exception fault)
-            {
-                Interlocked.CompareExchange(ref first, fault, null);
-                stop.Cancel();
-            }
-        }))];
+        Thread[] threads =
+        [
+            .. Enumerable
+                .Range(0, members)
+                .Select(rank => new Thread(() =>
+                {
+                    try
+                    {
+                        var member = new TestCrew(rank, offers, barrier, stop.Token);
+                        work(new Share(member, member, member, stop.Token));
+                    }
+                    catch (Exception fault)
+                    {
+                        Interlocked.CompareExchange(ref first, fault, null);
+                        stop.Cancel();
+                    }
+                })),
+        ];
         Array.ForEach(threads, thread => thread.Start());
         Array.ForEach(threads, thread => thread.Join());
         if (first is not null)
@@ -61,9 +70,8 @@ internal sealed class TestCrew(int rank, Func<int, ReadOnlyMemory<byte>>[] offer
 
     public void Reached(string step, double fraction) => Assert.InRange(fraction, 0, 1);
 
-    public void TileDone()
-    {
-    }
+    public void TileDone() { }
 
-    private void Meet() => Assert.True(barrier.SignalAndWait(TimeSpan.FromMinutes(2), cancellation), "the members are out of step");
+    private void Meet() =>
+        Assert.True(barrier.SignalAndWait(TimeSpan.FromMinutes(2), cancellation), "the members are out of step");
 }

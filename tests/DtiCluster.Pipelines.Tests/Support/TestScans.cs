@@ -10,14 +10,20 @@ internal static class TestScans
 {
     /// <summary>Oblique, with unequal edges, a positive determinant and prime sizes.</summary>
     public static Grid Grid { get; } =
-        new(new(19, 17, 13), new(Matrix3.Rotation(new(1, 2, 3), 0.4) * Matrix3.Diagonal(2, 2.5, 3), new(-20, -20, -18)));
+        new(
+            new(19, 17, 13),
+            new(Matrix3.Rotation(new(1, 2, 3), 0.4) * Matrix3.Diagonal(2, 2.5, 3), new(-20, -20, -18))
+        );
 
     /// <summary>One b0, then twenty directions on a spiral, in world axes.</summary>
     public static (double B, Vec3 Direction)[] Gradients { get; } =
     [
         (0, default),
-        .. Enumerable.Range(0, 20)
-        .Select(i => (1000.0, new Vec3(Math.Cos(2.4 * i), Math.Sin(2.4 * i), Math.Tan(Math.Asin((i + 0.5) / 20))).Unit)),
+        .. Enumerable
+            .Range(0, 20)
+            .Select(i =>
+                (1000.0, new Vec3(Math.Cos(2.4 * i), Math.Sin(2.4 * i), Math.Tan(Math.Asin((i + 0.5) / 20))).Unit)
+            ),
     ];
 
     public static bool Inside(int x, int y, int z) => new Vec3((x - 9) / 8.5, (y - 8) / 7.5, (z - 6) / 6.5).Length < 1;
@@ -44,7 +50,10 @@ internal static class TestScans
         layout.Write(
             stream,
             grid,
-            from v in Enumerable.Range(0, volumes) from z in Enumerable.Range(0, grid.Shape.Depth) select layout.Encode(Plane(v, z)[0]));
+            from v in Enumerable.Range(0, volumes)
+            from z in Enumerable.Range(0, grid.Shape.Depth)
+            select layout.Encode(Plane(v, z)[0])
+        );
         return path;
     }
 
@@ -55,17 +64,26 @@ internal static class TestScans
     {
         Matrix3 frame = grid.BvecFrame;
         return WriteImage(path, grid, 6, (x, y, z, component) =>
-            world(x, y, z) is { } tensor ? Component(frame.Transposed * tensor * frame, component) : 0);
+            world(x, y, z) is { } tensor ? Component(frame.Transposed * tensor * frame, component) : 0
+        );
     }
 
-    public static string WriteTensors(string path) => WriteTensors(path, Grid, (x, y, z) => Inside(x, y, z) ? Tensor(x, y, z) : null);
+    public static string WriteTensors(string path) =>
+        WriteTensors(path, Grid, (x, y, z) => Inside(x, y, z) ? Tensor(x, y, z) : null);
 
     /// <summary>‹stem›_dwi.nii.gz without noise, with its bval and bvec, and with its mask unless told otherwise.</summary>
-    public static string WriteDwi(string stem, bool withMask = true, Func<int, int, int, int, double, double>? spoil = null)
+    public static string WriteDwi(
+        string stem,
+        bool withMask = true,
+        Func<int, int, int, int, double, double>? spoil = null
+    )
     {
         Vec3[] bvecs = [.. Gradients.Select(g => Grid.BvecFrame.Transposed * g.Direction)];
         File.WriteAllText(stem + "_dwi.bval", string.Join(' ', Gradients.Select(g => g.B)));
-        File.WriteAllLines(stem + "_dwi.bvec", Enumerable.Range(0, 3).Select(axis => string.Join(' ', bvecs.Select(g => g[axis]))));
+        File.WriteAllLines(
+            stem + "_dwi.bvec",
+            Enumerable.Range(0, 3).Select(axis => string.Join(' ', bvecs.Select(g => g[axis])))
+        );
         if (withMask)
             WriteMask(stem + "_desc-brain_mask.nii.gz");
         return WriteImage(stem + "_dwi.nii.gz", Grid, Gradients.Length, (x, y, z, volume) =>
@@ -81,5 +99,7 @@ internal static class TestScans
 
     /// <summary>Every voxel of a shape.</summary>
     public static IEnumerable<(int X, int Y, int Z)> Voxels(Shape shape) =>
-        Enumerable.Range(0, (int)shape.Voxels).Select(i => (i % shape.Width, i / shape.Width % shape.Height, i / shape.SliceVoxels));
+        Enumerable
+            .Range(0, (int)shape.Voxels)
+            .Select(i => (i % shape.Width, i / shape.Width % shape.Height, i / shape.SliceVoxels));
 }

@@ -7,7 +7,7 @@ namespace DtiCluster.Pipelines.Tests.Support;
 internal static class TestStudy
 {
     public const int LesionLabel = 7;
-public const int RestLabel = 2;
+    public const int RestLabel = 2;
 
     public static bool InLesion(int x, int y, int z) => x is >= 8 and < 11 && y is >= 7 and < 10 && z is >= 5 and < 8;
 
@@ -35,19 +35,25 @@ public const int RestLabel = 2;
             {
                 (Matrix3 axes, Vec3 logs) = Truth(subject, x, y, z);
                 return Has(subject, x, y, z)
-                    ? 1e-3 * axes * Matrix3.Diagonal(Math.Exp(logs.X), Math.Exp(logs.Y), Math.Exp(logs.Z)) * axes.Transposed
+                    ? 1e-3
+                        * axes
+                        * Matrix3.Diagonal(Math.Exp(logs.X), Math.Exp(logs.Y), Math.Exp(logs.Z))
+                        * axes.Transposed
                     : null;
             });
         }
 
         if (!File.Exists(bench.Folder["atlas.nii.gz"]))
         {
-            TestScans.WriteImage(
-                bench.Folder["atlas.nii.gz"], TestScans.Grid, 1, (x, y, z, _) => InLesion(x, y, z) ? LesionLabel : x < 6 ? RestLabel : 0);
+            TestScans.WriteImage(bench.Folder["atlas.nii.gz"], TestScans.Grid, 1, (x, y, z, _) => InLesion(x, y, z)
+                    ? LesionLabel
+                : x < 6 ? RestLabel
+                : 0);
         }
         group ??= subject => subject % 2 == 1 ? "patient" : "control";
-        IEnumerable<string> rows =
-            Enumerable.Range(0, subjects).Select(subject => $"{subject:00}\t{Image(bench, subject)}\t{group(subject)}");
+        IEnumerable<string> rows = Enumerable
+            .Range(0, subjects)
+            .Select(subject => $"{subject:00}\t{Image(bench, subject)}\t{group(subject)}");
         return bench.Folder.Write("list.tsv", string.Join('\n', rows.Prepend("subject\timage\tgroup")));
     }
 }

@@ -29,8 +29,9 @@ public sealed class FigureTests
     public void A_linear_tensor_is_a_blue_ellipsoid_along_its_first_eigenvector()
     {
         var turn = Matrix3.Rotation(new(0, 0, 1), Math.PI / 4);
-        SKPointI[] seen = Find(
-            Columns.Ellipsoids("", Voxel(turn * Linear * turn.Transposed), byDirection: false), c => c.Blue > c.Red + 30);
+        SKPointI[] seen = Find(Columns.Ellipsoids("", Voxel(turn * Linear * turn.Transposed), byDirection: false), c =>
+            c.Blue > c.Red + 30
+        );
 
         // From the right front to the left back: on the screen, from the top left to the bottom right.
         Assert.Equal(4, (double)Span(seen, p => p.X + p.Y) / Span(seen, p => p.X - p.Y), 0.1);
@@ -53,7 +54,7 @@ public sealed class FigureTests
     {
         static bool Blue(SKColor c) => c.Blue > 150 && c.Green < 60;
         Column within = Columns.Arrows("", Voxel(Linear));
-Column through = Columns.Arrows("", Voxel(Matrix3.Diagonal(0, 0, 1)));
+        Column through = Columns.Arrows("", Voxel(Matrix3.Diagonal(0, 0, 1)));
         SKPointI[] arrow = Find(within, Blue);
 
         Assert.True(Span(arrow, p => p.X) > 5 * Span(arrow, p => p.Y));
@@ -66,11 +67,14 @@ Column through = Columns.Arrows("", Voxel(Matrix3.Diagonal(0, 0, 1)));
     public void The_nearer_tract_hides_the_farther_and_a_slab_leaves_out_both()
     {
         // The axial view is from below, so the red line at z = −8 is the nearer, although it is drawn first.
-        var tracts = new Tractogram([new Vector3[] { new(-1, 0, -8), new(1, 0, -8) }, new Vector3[] { new(0, -1, 8), new(0, 1, 8) }]);
+        var tracts = new Tractogram([
+            new Vector3[] { new(-1, 0, -8), new(1, 0, -8) },
+            new Vector3[] { new(0, -1, 8), new(0, 1, 8) },
+        ]);
         static bool Red(SKColor c) => c.Red > c.Green + 40;
         Column all = Columns.Tracts("", Voxel(Linear), tracts, double.PositiveInfinity);
         SKPointI[] red = Find(all, Red);
-SKPointI[] green = Find(all, c => c.Green > c.Red + 40);
+        SKPointI[] green = Find(all, c => c.Green > c.Red + 40);
 
         Assert.Equal(Span(red, p => p.X) + 1, red.DistinctBy(p => p.X).Count());
         Assert.True(green.DistinctBy(p => p.Y).Count() <= Span(green, p => p.Y));
@@ -103,10 +107,13 @@ SKPointI[] green = Find(all, c => c.Green > c.Red + 40);
         Figure.WritePicture(png, column);
         using var bitmap = SKBitmap.Decode(png.ToArray());
         SKColor[] pixels = bitmap.Pixels;
-int width = bitmap.Width;
+        int width = bitmap.Width;
         return
         [
-            .. Enumerable.Range(0, pixels.Length * 85 / 100).Where(i => wanted(pixels[i])).Select(i => new SKPointI(i % width, i / width)),
+            .. Enumerable
+                .Range(0, pixels.Length * 85 / 100)
+                .Where(i => wanted(pixels[i]))
+                .Select(i => new SKPointI(i % width, i / width)),
         ];
     }
 

@@ -11,53 +11,89 @@ public sealed class ReportPageTests(Chromium chromium) : IClassFixture<Chromium>
     private readonly TempFolder folder = new();
 
     [SkippableFact]
-    public Task Failures_and_warnings_come_first_and_the_table_sorts_searches_and_leads_to_each_scan() => Open(
-        [
-            Scan("sub-1", snr: 30),
-            Scan("sub-2", snr: 9) with { Flags = [new("snr", "It is noisy.")] },
-            Scan("sub-3", snr: 100),
-            Scan("sub-4", snr: null) with { Error = "It is cut short." },
-        ],
-        async page =>
-        {
-            ILocator names = page.Locator("#table .name");
-ILocator snr = page.GetByRole(AriaRole.Button, new() { Name = "SNR" });
-            await Expect(names).ToHaveTextAsync(["sub-4", "sub-2", "sub-1", "sub-3"]);
-            await Expect(page.Locator("#table .causes")).ToHaveTextAsync(["It is cut short.", "It is noisy.", "", ""]);
-            await Expect(page.Locator(".plot circle")).ToHaveCountAsync(3);
-            await snr.ClickAsync();
-            await Expect(names).ToHaveTextAsync(["sub-2", "sub-1", "sub-3", "sub-4"]);
-            await snr.ClickAsync();
-            await Expect(names).ToHaveTextAsync(["sub-3", "sub-1", "sub-2", "sub-4"]);
+    public Task Failures_and_warnings_come_first_and_the_table_sorts_searches_and_leads_to_each_scan() =>
+        Open(
+            [
+                Scan("sub-1", snr: 30),
+                Scan("sub-2", snr: 9) with
+                {
+                    Flags = [new("snr", "It is noisy.")],
+                },
+                Scan("sub-3", snr: 100),
+                Scan("sub-4", snr: null) with
+                {
+                    Error = "It is cut short.",
+                },
+            ],
+            async page =>
+            {
+                ILocator names = page.Locator("#table .name");
+                ILocator snr = page.GetByRole(AriaRole.Button, new() { Name = "SNR" });
+                await Expect(names).ToHaveTextAsync(["sub-4", "sub-2", "sub-1", "sub-3"]);
+                await Expect(page.Locator("#table .causes"))
+                    .ToHaveTextAsync(["It is cut short.", "It is noisy.", "", ""]);
+                await Expect(page.Locator(".plot circle")).ToHaveCountAsync(3);
+                await snr.ClickAsync();
+                await Expect(names).ToHaveTextAsync(["sub-2", "sub-1", "sub-3", "sub-4"]);
+                await snr.ClickAsync();
+                await Expect(names).ToHaveTextAsync(["sub-3", "sub-1", "sub-2", "sub-4"]);
 
-            await page.Locator(".plot circle.check").ClickAsync();
-            await Expect(page.Locator("h1")).ToHaveTextAsync("sub-2");
-            await Expect(page.Locator(".note")).ToHaveTextAsync("It is noisy.");
-            await page.Keyboard.PressAsync("ArrowLeft");
-            await Expect(page.Locator("h1")).ToHaveTextAsync("sub-1");
+                await page.Locator(".plot circle.check").ClickAsync();
+                await Expect(page.Locator("h1")).ToHaveTextAsync("sub-2");
+                await Expect(page.Locator(".note")).ToHaveTextAsync("It is noisy.");
+                await page.Keyboard.PressAsync("ArrowLeft");
+                await Expect(page.Locator("h1")).ToHaveTextAsync("sub-1");
 
-            await page.GetByText("All scans").ClickAsync();
-            await page.GetByRole(AriaRole.Searchbox).FillAsync("NOISY");
-            await Expect(names).ToHaveTextAsync(["sub-2"]);
-        });
+                await page.GetByText("All scans").ClickAsync();
+                await page.GetByRole(AriaRole.Searchbox).FillAsync("NOISY");
+                await Expect(names).ToHaveTextAsync(["sub-2"]);
+            }
+        );
 
     [SkippableFact]
     public Task Markup_in_any_text_stays_text()
     {
         var text = new Dictionary<string, string> { [Markup] = Markup, ["snr"] = Markup };
-        ReportScan scan = new(Markup, Markup, [Markup], [new("snr", Markup)], text, text, [$"javascript:alert(1)//{Markup}"]);
-        ReportResult result = new(Markup, Markup, [Markup], Markup, [[Markup], [Markup]], []);
+        ReportScan scan = new(
+            Markup,
+            Markup,
+            [Markup],
+            [new("snr", Markup)],
+            text,
+            text,
+            [$"javascript:alert(1)//{Markup}"]
+        );
+        ReportResult result = new(
+            Markup,
+            Markup,
+            [Markup],
+            Markup,
+            [
+                [Markup],
+                [Markup],
+            ],
+            []
+        );
         ReportMethods methods = new(Markup, [Markup], [Markup]);
-        return Open(Data([scan]) with { Title = Markup, Warnings = [Markup], Results = [result], Methods = methods }, async page =>
-        {
-            await Expect(page.Locator("#table .name")).ToHaveTextAsync(Markup);
-            await Expect(page.Locator("#table .causes p")).ToHaveTextAsync([Markup, Markup, Markup]);
-            await Expect(page.Locator("b, img")).ToHaveCountAsync(0);
-            await page.Locator("#table .name a").ClickAsync();
-            await Expect(page.Locator(".note.failed")).ToHaveTextAsync(Markup);
-            await Expect(page.Locator("b, img")).ToHaveCountAsync(0);
-            Assert.Equal("file:", await page.Locator(".facts a").EvaluateAsync<string>("link => link.protocol"));
-        });
+        return Open(
+            Data([scan]) with
+            {
+                Title = Markup,
+                Warnings = [Markup],
+                Results = [result],
+                Methods = methods,
+            },
+            async page =>
+            {
+                await Expect(page.Locator("#table .name")).ToHaveTextAsync(Markup);
+                await Expect(page.Locator("#table .causes p")).ToHaveTextAsync([Markup, Markup, Markup]);
+                await Expect(page.Locator("b, img")).ToHaveCountAsync(0);
+                await page.Locator("#table .name a").ClickAsync();
+                await Expect(page.Locator(".note.failed")).ToHaveTextAsync(Markup);
+                await Expect(page.Locator("b, img")).ToHaveCountAsync(0);
+                Assert.Equal("file:", await page.Locator(".facts a").EvaluateAsync<string>("link => link.protocol"));
+            }
+        );
     }
 
     [SkippableFact]
@@ -84,7 +120,8 @@ ILocator snr = page.GetByRole(AriaRole.Button, new() { Name = "SNR" });
             [],
             snr is null ? [] : new Dictionary<string, string> { ["snr"] = $"{snr}" },
             new Dictionary<string, string>(),
-            []);
+            []
+        );
 
     private static ReportData Data(ReportScan[] scans) =>
         new("study", "DtiCluster", [], [new("snr", "SNR", "", 1, 1, "")], scans, [], new("", [], []));

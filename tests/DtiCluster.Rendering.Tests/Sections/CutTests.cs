@@ -20,7 +20,10 @@ public sealed class CutTests
     public void Each_letter_names_the_direction_of_its_edge_in_all_48_storage_orders(string name, double tilt)
     {
         Plane plane = Enum.Parse<Plane>(name);
-        Grid tilted = Plain with { ToWorld = new Affine(Matrix3.Rotation(new(1, 2, 3), tilt), default) * Plain.ToWorld };
+        Grid tilted = Plain with
+        {
+            ToWorld = new Affine(Matrix3.Rotation(new(1, 2, 3), tilt), default) * Plain.ToWorld,
+        };
         Grid[] grids = [.. StorageOrders(tilted)];
         Assert.Equal(48, grids.Distinct().Count());
 
@@ -30,9 +33,10 @@ public sealed class CutTests
             Volume places = WorldCoordinates(grid);
             var cut = Cut.Through(grid, plane, Extent.Of(places).Centre, Extent.Of(places));
             Slice seen = cut.Take(places);
-            Vec3 At(int column, int row) => new(seen.Row(0, row)[column], seen.Row(1, row)[column], seen.Row(2, row)[column]);
+            Vec3 At(int column, int row) =>
+                new(seen.Row(0, row)[column], seen.Row(1, row)[column], seen.Row(2, row)[column]);
             Vec3 right = At(3, 2) - At(2, 2);
-Vec3 up = At(2, 1) - At(2, 2);
+            Vec3 up = At(2, 1) - At(2, 2);
 
             Assert.Equal(Orientation.Letters(plane), $"{Letter(-right)}{Letter(right)}{Letter(up)}");
             Assert.Equal(right.Length, cut.Cell.X, 1e-3);
@@ -74,8 +78,8 @@ Vec3 up = At(2, 1) - At(2, 2);
         for (int i = 0; i < 3 * grid.Shape.Voxels; i++)
         {
             int x = i / 3 % grid.Shape.Width;
-int y = i / 3 / grid.Shape.Width % grid.Shape.Height;
-int z = i / 3 / grid.Shape.SliceVoxels;
+            int y = i / 3 / grid.Shape.Width % grid.Shape.Height;
+            int z = i / 3 / grid.Shape.SliceVoxels;
             volume[x, y, z, i % 3] = (float)(grid.ToWorld * new Vec3(x, y, z))[i % 3];
         }
 
@@ -88,10 +92,15 @@ int z = i / 3 / grid.Shape.SliceVoxels;
         from b in Enumerable.Range(0, 3).Except([a])
         from flips in Enumerable.Range(0, 8)
         let sign = new Vec3(1 - 2 * (flips & 1), 1 - (flips & 2), 1 - (flips & 4) / 2)
-        let corner = 0.5 * new Vec3(
-            (1 - sign.X) * (grid.Shape.Width - 1), (1 - sign.Y) * (grid.Shape.Height - 1), (1 - sign.Z) * (grid.Shape.Depth - 1))
+        let corner = 0.5
+            * new Vec3(
+                (1 - sign.X) * (grid.Shape.Width - 1),
+                (1 - sign.Y) * (grid.Shape.Height - 1),
+                (1 - sign.Z) * (grid.Shape.Depth - 1)
+            )
         let flipped = Matrix3.Diagonal(sign.X, sign.Y, sign.Z)
         select new Grid(
             new(grid.Shape[a], grid.Shape[b], grid.Shape[3 - a - b]),
-            grid.ToWorld * new Affine(new(flipped.Column(a), flipped.Column(b), flipped.Column(3 - a - b)), corner));
+            grid.ToWorld * new Affine(new(flipped.Column(a), flipped.Column(b), flipped.Column(3 - a - b)), corner)
+        );
 }

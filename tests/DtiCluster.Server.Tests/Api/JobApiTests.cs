@@ -13,8 +13,8 @@ public sealed class JobApiTests : ApiFixture
     {
         Client.DefaultRequestHeaders.Add("Idempotency-Key", "mine");
 
-        using  HttpResponseMessage first = await Submit(Submission());
-using  HttpResponseMessage second = await Submit(Submission());
+        using HttpResponseMessage first = await Submit(Submission());
+        using HttpResponseMessage second = await Submit(Submission());
 
         Assert.Equal((HttpStatusCode.Created, HttpStatusCode.OK), (first.StatusCode, second.StatusCode));
         Assert.Equal(["mine", "mine"], Cluster.Keys);
@@ -24,10 +24,20 @@ using  HttpResponseMessage second = await Submit(Submission());
     [Fact]
     public async Task The_cluster_gets_normal_paths_and_the_standard_pipeline_for_no_steps()
     {
-        await Submit(new() { ["input"] = Input, ["output"] = $"{Output}/x/../", ["steps"] = new JsonArray() });
+        await Submit(
+            new()
+            {
+                ["input"] = Input,
+                ["output"] = $"{Output}/x/../",
+                ["steps"] = new JsonArray(),
+            }
+        );
 
         Assert.Equal(Output, Cluster.Request!.Output);
-        Assert.Equal(["fit", "save", "maps", "edges", "diffusion-map"], Cluster.Request.Steps.Select(step => step.Split(' ')[0]));
+        Assert.Equal(
+            ["fit", "save", "maps", "edges", "diffusion-map"],
+            Cluster.Request.Steps.Select(step => step.Split(' ')[0])
+        );
     }
 
     [Theory]
@@ -57,7 +67,11 @@ using  HttpResponseMessage second = await Submit(Submission());
         await AssertRefused(HttpStatusCode.NotFound, "no job", Client.PostAsync("/api/v1/jobs/other/cancel", null));
         await AssertRefused(HttpStatusCode.NotFound, "openapi.json", Client.GetAsync("/api/v1/jbos"));
         await AssertRefused(HttpStatusCode.BadRequest, "out of range", Client.GetAsync("/api/v1/jobs?offset=-1"));
-        await AssertRefused(HttpStatusCode.BadRequest, "no such state", Client.GetAsync("/api/v1/jobs/job-1/subjects?state=9"));
+        await AssertRefused(
+            HttpStatusCode.BadRequest,
+            "no such state",
+            Client.GetAsync("/api/v1/jobs/job-1/subjects?state=9")
+        );
         File.Delete(Input);
         await AssertRefused(HttpStatusCode.BadRequest, "sees nothing there", Submit(Submission()));
         Cluster.AnswersToLose = 1;
@@ -78,7 +92,10 @@ using  HttpResponseMessage second = await Submit(Submission());
     [Fact]
     public async Task Nodes_have_their_role_and_status_in_lower_case()
     {
-        Cluster.Members = [new("a:1", NodeRole.Worker, NodeStatus.Up, new(2, 100), new WorkerLoad(1, 10, 20, TilesDone: 7), 0, false)];
+        Cluster.Members =
+        [
+            new("a:1", NodeRole.Worker, NodeStatus.Up, new(2, 100), new WorkerLoad(1, 10, 20, TilesDone: 7), 0, false),
+        ];
 
         JsonNode node = (await Get("nodes"))[0]!;
 
@@ -89,13 +106,13 @@ using  HttpResponseMessage second = await Submit(Submission());
     public async Task The_API_is_the_one_that_docs_openapi_json_promises()
     {
         string served = await Client.GetStringAsync("/api/v1/openapi.json");
-string promised = Path.Combine(
-            Surroundings.Checkout, "docs", "openapi.json");
+        string promised = Path.Combine(Surroundings.Checkout, "docs", "openapi.json");
         string copy = Path.Combine(AppContext.BaseDirectory, "openapi.json");
         await File.WriteAllTextAsync(copy, served + "\n");
 
         Assert.True(
             JsonNode.DeepEquals(JsonNode.Parse(served), JsonNode.Parse(await File.ReadAllTextAsync(promised))),
-            $"The API has changed. If old clients still work, copy {copy} to {promised}.");
+            $"The API has changed. If old clients still work, copy {copy} to {promised}."
+        );
     }
 }

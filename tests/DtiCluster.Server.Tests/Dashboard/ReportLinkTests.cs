@@ -16,7 +16,9 @@ public sealed class ReportLinkTests : ApiFixture
 
         Assert.Equal("the report", await report.Content.ReadAsStringAsync());
         Assert.DoesNotContain(
-            "allow-same-origin", Assert.Single(report.Headers.GetValues("Content-Security-Policy"), policy => policy.Contains("sandbox")));
+            "allow-same-origin",
+            Assert.Single(report.Headers.GetValues("Content-Security-Policy"), policy => policy.Contains("sandbox"))
+        );
         Assert.Equal("picture", await Client.GetStringAsync(link.Replace("report.html", "sub-1/a%20b.png")));
     }
 
@@ -29,7 +31,11 @@ public sealed class ReportLinkTests : ApiFixture
         File.CreateSymbolicLink(Folder["data/out/other.tsv"], Folder.Write("data/other.tsv", "another study"));
         Task<HttpResponseMessage> Open(string file) => Client.GetAsync(link.Replace("report.html", file));
 
-        await AssertRefused(HttpStatusCode.Forbidden, "expired", Client.GetAsync(link.Replace(FakeCluster.JobId, "job-2")));
+        await AssertRefused(
+            HttpStatusCode.Forbidden,
+            "expired",
+            Client.GetAsync(link.Replace(FakeCluster.JobId, "job-2"))
+        );
         await AssertRefused(HttpStatusCode.Forbidden, "expired", Client.GetAsync("reports/job-1/open/report.html"));
         await AssertRefused(HttpStatusCode.BadRequest, "outside", Open("other.tsv"));
         foreach (string file in (string[])[".dticluster/record.json", "tls.key", "..%2Fother.tsv"])

@@ -31,7 +31,9 @@ public sealed class CertificateTests : IDisposable
     public async Task Without_a_certificate_the_probes_answer_and_peer_routes_refuse()
     {
         await using TestHost host = await Start(ours);
-        using HttpClient client = host.Client(new() { CertificateChainPolicy = NodeCertificates.Trusting(ours.Authorities) });
+        using HttpClient client = host.Client(
+            new() { CertificateChainPolicy = NodeCertificates.Trusting(ours.Authorities) }
+        );
 
         Assert.Equal("live\n", await client.GetStringAsync("/healthz/live"));
         Assert.Equal(HttpStatusCode.Forbidden, (await client.GetAsync("/peers/part")).StatusCode);
@@ -41,7 +43,9 @@ public sealed class CertificateTests : IDisposable
     public async Task Another_clusters_certificate_is_refused()
     {
         await using TestHost host = await Start(ours);
-        using HttpClient stranger = host.Client((Make("theirs") with { Authorities = ours.Authorities }).ClientOptions());
+        using HttpClient stranger = host.Client(
+            (Make("theirs") with { Authorities = ours.Authorities }).ClientOptions()
+        );
 
         Assert.Equal("live\n", await stranger.GetStringAsync("/healthz/live"));
         for (int connection = 0; connection < 3; connection++)
@@ -97,17 +101,20 @@ public sealed class CertificateTests : IDisposable
         if (OperatingSystem.IsWindows())
             return;
         foreach (string secret in (string[])["token", "tls.key"])
-            Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(folder[$"ours/{secret}"]));
+            Assert.Equal(
+                UnixFileMode.UserRead | UnixFileMode.UserWrite,
+                File.GetUnixFileMode(folder[$"ours/{secret}"])
+            );
     }
 
     public void Dispose() => folder.Dispose();
 
     private static Task<TestHost> Start(NodeCertificates certificates) =>
         TestHost.Start(TestHost.Loopback with { Certificates = certificates }, app =>
-    {
-        app.MapProbes(() => true);
-        app.MapPeerGroup("/peers").MapGet("/part", () => "voxels");
-    });
+        {
+            app.MapProbes(() => true);
+            app.MapPeerGroup("/peers").MapGet("/part", () => "voxels");
+        });
 
     private NodeCertificates Make(string name, int days = 1)
     {

@@ -53,16 +53,25 @@ public sealed class ConfinedStorageTests : IDisposable
     public void Every_access_that_ends_outside_is_refused(string relative)
     {
         string path = At(relative);
-string inside = At("root/inside.txt");
+        string inside = At("root/inside.txt");
         Action[] accesses =
         [
-            () => storage.Describe(path), () => storage.List(path), () => storage.OpenRead(path), () => storage.Create(path),
-            () => storage.CreateFolder(path), () => storage.Move(inside, path), () => storage.Move(path, inside),
-            () => storage.Delete(path), () => storage.TryLock(path),
+            () => storage.Describe(path),
+            () => storage.List(path),
+            () => storage.OpenRead(path),
+            () => storage.Create(path),
+            () => storage.CreateFolder(path),
+            () => storage.Move(inside, path),
+            () => storage.Move(path, inside),
+            () => storage.Delete(path),
+            () => storage.TryLock(path),
         ];
 
         Assert.All(accesses, access => Assert.Contains(Outside, Assert.Throws<InputException>(access).Message));
-        Assert.Equal(["back-in", "secret.txt"], Directory.GetFileSystemEntries(At("root-private")).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["back-in", "secret.txt"],
+            Directory.GetFileSystemEntries(At("root-private")).Select(Path.GetFileName).Order()
+        );
         Assert.Equal("secret", File.ReadAllText(At("root-private/secret.txt")));
     }
 
@@ -84,14 +93,22 @@ string inside = At("root/inside.txt");
         Assert.Contains("circle", Assert.Throws<InputException>(() => storage.Describe(At("root/circle"))).Message);
         Assert.Contains("not a full path", Assert.Throws<InputException>(() => storage.Describe("inside.txt")).Message);
         Assert.Contains(
-            "not a folder", Assert.Throws<InputException>(() => new ConfinedStorage(LocalStorage.Instance, [At("none")])).Message);
+            "not a folder",
+            Assert.Throws<InputException>(() => new ConfinedStorage(LocalStorage.Instance, [At("none")])).Message
+        );
     }
 
     [Fact]
     public void A_manifest_row_that_points_outside_fails_its_scan()
     {
         var job = new Job(
-            "job", new(folder.Write("root/list.csv", "subject,image\n01,../root-private/secret.txt\n"), At("root/out"), ["fit"]));
+            "job",
+            new(
+                folder.Write("root/list.csv", "subject,image\n01,../root-private/secret.txt\n"),
+                At("root/out"),
+                ["fit"]
+            )
+        );
         var workload = new Workload(storage);
 
         using IOpenJob open = workload.Open(job);

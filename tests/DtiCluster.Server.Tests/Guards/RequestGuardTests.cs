@@ -23,7 +23,10 @@ public sealed class RequestGuardTests : ApiFixture
         {
             foreach ((string method, _) in methods!.AsObject())
                 await AssertRefused(
-                    HttpStatusCode.Unauthorized, detail, Client.SendAsync(new(new(method), path.Replace("{id}", FakeCluster.JobId))));
+                    HttpStatusCode.Unauthorized,
+                    detail,
+                    Client.SendAsync(new(new(method), path.Replace("{id}", FakeCluster.JobId)))
+                );
         }
     }
 
@@ -64,7 +67,11 @@ public sealed class RequestGuardTests : ApiFixture
     [InlineData("Origin", "http://127.0.0.1:1", "other origins")]
     [InlineData("Origin", "null", "other origins")]
     [InlineData("Host", "rebound.example", "only as localhost")]
-    public async Task A_page_from_elsewhere_cannot_submit_to_an_open_loopback_node(string header, string value, string detail)
+    public async Task A_page_from_elsewhere_cannot_submit_to_an_open_loopback_node(
+        string header,
+        string value,
+        string detail
+    )
     {
         await using TestHost open = await Cluster.Serve(TestHost.Loopback, Folder["data"]);
         using HttpClient page = open.Client();
@@ -79,9 +86,12 @@ public sealed class RequestGuardTests : ApiFixture
     }
 
     [Fact]
-    public Task What_a_form_can_send_is_no_submission() => AssertRefused(
-        HttpStatusCode.UnsupportedMediaType, "application/json", Client.PostAsync(
-            "/api/v1/jobs", new StringContent(Submission().ToJsonString())));
+    public Task What_a_form_can_send_is_no_submission() =>
+        AssertRefused(
+            HttpStatusCode.UnsupportedMediaType,
+            "application/json",
+            Client.PostAsync("/api/v1/jobs", new StringContent(Submission().ToJsonString()))
+        );
 
     [Theory]
     [InlineData("0.0.0.0")]
@@ -90,7 +100,10 @@ public sealed class RequestGuardTests : ApiFixture
     {
         var settings = new WebSettings(host, 0);
 
-        Assert.Contains("needs certificates", Assert.Throws<InputException>(() => NodeHost.CreateBuilder(settings)).Message);
+        Assert.Contains(
+            "needs certificates",
+            Assert.Throws<InputException>(() => NodeHost.CreateBuilder(settings)).Message
+        );
         Assert.Contains("needs a token", Assert.Throws<InputException>(settings.CheckApiIsClosed).Message);
         (settings with { Insecure = true }).CheckPeersAreClosed();
         (settings with { Insecure = true }).CheckApiIsClosed();
@@ -100,6 +113,9 @@ public sealed class RequestGuardTests : ApiFixture
     public void A_token_is_never_printed()
     {
         Assert.DoesNotContain(Token, (TestHost.Loopback with { Token = new(Token, "file") }).ToString());
-        Assert.DoesNotContain("guessable", Assert.Throws<InputException>(() => new AccessToken("guessable", "file")).Message);
+        Assert.DoesNotContain(
+            "guessable",
+            Assert.Throws<InputException>(() => new AccessToken("guessable", "file")).Message
+        );
     }
 }

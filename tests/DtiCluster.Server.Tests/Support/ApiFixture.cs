@@ -37,7 +37,11 @@ public abstract class ApiFixture : IAsyncLifetime
         Folder.Dispose();
     }
 
-    private protected static async Task AssertRefused(HttpStatusCode status, string detail, Task<HttpResponseMessage> call)
+    private protected static async Task AssertRefused(
+        HttpStatusCode status,
+        string detail,
+        Task<HttpResponseMessage> call
+    )
     {
         using HttpResponseMessage response = await call;
         Assert.Equal(status, response.StatusCode);
@@ -45,12 +49,25 @@ public abstract class ApiFixture : IAsyncLifetime
     }
 
     private protected async Task Listen(int port) =>
-        Host = await Cluster.Serve(TestHost.Loopback with { Port = port, Token = new AccessToken(Token, "the test") }, Folder["data"]);
+        Host = await Cluster.Serve(
+            TestHost.Loopback with
+            {
+                Port = port,
+                Token = new AccessToken(Token, "the test"),
+            },
+            Folder["data"]
+        );
 
     private protected JsonObject Submission() =>
-        new() { ["input"] = Input, ["output"] = Output, ["steps"] = new JsonArray("smooth fwhm=6", "maps") };
+        new()
+        {
+            ["input"] = Input,
+            ["output"] = Output,
+            ["steps"] = new JsonArray("smooth fwhm=6", "maps"),
+        };
 
     private protected Task<HttpResponseMessage> Submit(JsonObject body) => Client.PostAsJsonAsync("/api/v1/jobs", body);
 
-    private protected async Task<JsonNode> Get(string route) => (await Client.GetFromJsonAsync<JsonNode>($"/api/v1/{route}"))!;
+    private protected async Task<JsonNode> Get(string route) =>
+        (await Client.GetFromJsonAsync<JsonNode>($"/api/v1/{route}"))!;
 }

@@ -34,14 +34,23 @@ internal sealed class FakeCluster : ICluster
     /// <summary>How many of the next calls take effect and then lose their answer.</summary>
     public int AnswersToLose { get; set; }
 
-    public Task<TestHost> Serve(WebSettings settings, string dataRoot) => TestHost.Start(settings, app => app.MapCoordinator(), services =>
-        services.AddSingleton<ICluster>(this).AddSingleton(new ConfinedStorage(LocalStorage.Instance, [dataRoot])).AddCoordinatorWeb());
+    public Task<TestHost> Serve(WebSettings settings, string dataRoot) =>
+        TestHost.Start(
+            settings,
+            app => app.MapCoordinator(),
+            services =>
+                services
+                    .AddSingleton<ICluster>(this)
+                    .AddSingleton(new ConfinedStorage(LocalStorage.Instance, [dataRoot]))
+                    .AddCoordinatorWeb()
+        );
 
     public Task<Submitted> Submit(string key, JobRequest request, CancellationToken cancellation)
     {
-        Submitted answer = Request is null || Keys.Contains(key)
-            ? new(JobId, Request is null, null)
-            : new(null, false, "Another job has that folder.");
+        Submitted answer =
+            Request is null || Keys.Contains(key)
+                ? new(JobId, Request is null, null)
+                : new(null, false, "Another job has that folder.");
         Request ??= request;
         Keys.Add(key);
         return Answer(answer);
@@ -59,10 +68,18 @@ internal sealed class FakeCluster : ICluster
     public Task<JobDetail?> Job(string jobId, CancellationToken cancellation) =>
         Answer(jobId == JobId && Request is not null ? new JobDetail(View(Request), Request, [], []) : null);
 
-    public Task<SubjectPage?> Subjects(string jobId, int offset, int limit, SubjectState? only, CancellationToken cancellation)
+    public Task<SubjectPage?> Subjects(
+        string jobId,
+        int offset,
+        int limit,
+        SubjectState? only,
+        CancellationToken cancellation
+    )
     {
         SubjectView[] matches = [.. Grid.Select(Subject).Where(subject => only is null || subject.State == only)];
-        return Answer(jobId == JobId ? new SubjectPage(matches.Length, [.. matches.Skip(offset).Take(limit)], Grid) : null);
+        return Answer(
+            jobId == JobId ? new SubjectPage(matches.Length, [.. matches.Skip(offset).Take(limit)], Grid) : null
+        );
     }
 
     public Task<IReadOnlyList<NodeView>> Nodes(CancellationToken cancellation) => Answer(Members);
@@ -78,7 +95,14 @@ internal sealed class FakeCluster : ICluster
     }
 
     private SubjectView Subject(char letter, int index) =>
-        new(index, $"sub-{index}", (SubjectState)SubjectPage.Letters.IndexOf(letter), null, letter == 'f' ? Cause : null, []);
+        new(
+            index,
+            $"sub-{index}",
+            (SubjectState)SubjectPage.Letters.IndexOf(letter),
+            null,
+            letter == 'f' ? Cause : null,
+            []
+        );
 
     private JobView View(JobRequest request)
     {
@@ -104,6 +128,7 @@ internal sealed class FakeCluster : ICluster
             State == JobState.Waiting ? "No worker is up." : null,
             null,
             12,
-            90);
+            90
+        );
     }
 }

@@ -14,7 +14,11 @@ internal sealed class TestHost(WebApplication app) : IAsyncDisposable
 
     public Uri Address { get; } = new(app.Urls.Single());
 
-    public static async Task<TestHost> Start(WebSettings settings, Action<WebApplication> map, Action<IServiceCollection>? services = null)
+    public static async Task<TestHost> Start(
+        WebSettings settings,
+        Action<WebApplication> map,
+        Action<IServiceCollection>? services = null
+    )
     {
         WebApplicationBuilder builder = NodeHost.CreateBuilder(settings);
         builder.Logging.ClearProviders();

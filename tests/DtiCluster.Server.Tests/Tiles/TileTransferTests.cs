@@ -19,7 +19,7 @@ public sealed class TileTransferTests
     public async Task A_crew_trades_round_after_round_and_nobody_gets_another_rounds_parts(bool tls)
     {
         const int Members = 3;
-const int Rounds = 12;
+        const int Rounds = 12;
         using var folder = new TempFolder();
         NodeCertificates? certificates = tls ? Certificates(folder["ours"]) : null;
         using var transport = new TileClient(certificates);
@@ -28,14 +28,19 @@ const int Rounds = 12;
         var lease = new Lease("lease", [.. hosts.Select(host => new WorkerId("", "", UrlOf(host)))], 0);
         int received = 0;
 
-        await Task.WhenAll(shops.Select((shop, rank) => Task.Factory.StartNew(() => Trade(shop, rank), TaskCreationOptions.LongRunning)))
+        await Task.WhenAll(
+                shops.Select(
+                    (shop, rank) => Task.Factory.StartNew(() => Trade(shop, rank), TaskCreationOptions.LongRunning)
+                )
+            )
             .WaitAsync(Deadline);
 
         Assert.Equal(Members * (Members - 1) * Enumerable.Range(0, Rounds).Sum(round => round % 4), received);
         await Task.WhenAll(hosts.Select(host => host.DisposeAsync().AsTask()));
         Array.ForEach(shops, shop => shop.Dispose());
 
-        static byte[] Part(int member, int round, int part) => [.. Enumerable.Repeat((byte)(50 * member + round), 200_001 * part)];
+        static byte[] Part(int member, int round, int part) =>
+            [.. Enumerable.Repeat((byte)(50 * member + round), 200_001 * part)];
 
         void Trade(Workshop shop, int rank)
         {
@@ -47,8 +52,9 @@ const int Rounds = 12;
                 IEnumerable<Want> wants =
                     from member in Enumerable.Range(0, Members).Except([rank])
                     from part in Enumerable.Range(0, round % 4).Reverse()
-                    select new Want(
-                        member, part, bytes => Interlocked.Add(ref received, bytes.SequenceEqual(Part(member, round, part)) ? 1 : 0));
+                    select new Want(member, part, bytes =>
+                        Interlocked.Add(ref received, bytes.SequenceEqual(Part(member, round, part)) ? 1 : 0)
+                    );
                 crew.Exchange(part => Part(rank, round, part), [.. wants]);
             }
         }
@@ -60,8 +66,8 @@ const int Rounds = 12;
         const int Parts = 200;
         var store = new TileStore();
         byte[] part = new byte[1 << 20];
-int made = 0;
-int lead = 0;
+        int made = 0;
+        int lead = 0;
         Task served = store.Offer("lease", 0, 1, _ =>
         {
             Interlocked.Increment(ref made);
@@ -70,7 +76,12 @@ int lead = 0;
         await using TestHost host = await Serve(store);
         using var client = new TileClient(null);
 
-        await client.Fetch(UrlOf(host), new("lease", 0, 1, [.. Enumerable.Range(0, Parts)]), Slowly, CancellationToken.None);
+        await client.Fetch(
+            UrlOf(host),
+            new("lease", 0, 1, [.. Enumerable.Range(0, Parts)]),
+            Slowly,
+            CancellationToken.None
+        );
 
         await served.WaitAsync(Deadline);
         Assert.InRange(lead, 0, Parts / 4);
@@ -105,9 +116,12 @@ int lead = 0;
         await using TestHost host = await Serve(store, ours);
         using var stranger = new TileClient(Certificates(folder["theirs"]) with { Authorities = ours.Authorities });
 
-        await Assert.ThrowsAsync<TransferException>(
-            () => stranger.Fetch(UrlOf(host), new("lease", 0, 1, [0]), (_, _) => { }, CancellationToken.None));
-        using HttpClient anonymous = host.Client(new() { CertificateChainPolicy = NodeCertificates.Trusting(ours.Authorities) });
+        await Assert.ThrowsAsync<TransferException>(() =>
+            stranger.Fetch(UrlOf(host), new("lease", 0, 1, [0]), (_, _) => { }, CancellationToken.None)
+        );
+        using HttpClient anonymous = host.Client(
+            new() { CertificateChainPolicy = NodeCertificates.Trusting(ours.Authorities) }
+        );
         Assert.Equal(HttpStatusCode.Forbidden, (await anonymous.GetAsync($"{TileRoutes.Prefix}/lease/0/1")).StatusCode);
     }
 
@@ -119,7 +133,9 @@ int lead = 0;
         wire.GetBuffer()[500] ^= 1;
         wire.Position = 0;
 
-        await Assert.ThrowsAsync<TransferException>(() => TileFrames.Read(wire, _ => Assert.Fail("handed over"), CancellationToken.None));
+        await Assert.ThrowsAsync<TransferException>(() =>
+            TileFrames.Read(wire, _ => Assert.Fail("handed over"), CancellationToken.None)
+        );
     }
 
     [Theory]

@@ -19,36 +19,61 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>, ID
     private const string Ending = "_model-tensor_param-diffusivity_dwimap.nii.gz";
 
     // Stored from back to front, from the top down, and from right to left, with a voxel's centre at the phantom's mark.
-    private static readonly Grid Grid = new(new(17, 13, 15), new(new(new(0, 11, 0), new(0, 0, -11), new(-11, 0, 0)), new(77, -88, 66)));
+    private static readonly Grid Grid = new(
+        new(17, 13, 15),
+        new(new(new(0, 11, 0), new(0, 0, -11), new(-11, 0, 0)), new(77, -88, 66))
+    );
 
     private readonly TempFolder folder = new();
 
     [SkippableFact]
     public async Task One_moves_through_slices_picks_a_voxel_turns_the_field_and_compares_two()
     {
-        string scan = new PhantomFiles(LocalStorage.Instance)
-            .WriteScan(folder["scan"], new(Grid) { Volumes = 7, Noise = 0 }, withMask: true);
-        string[] steps = ["save format=nrrd", "track count=50 min-length=20", "smooth fwhm=25", "save format=ants desc=smoothed"];
+        string scan = new PhantomFiles(LocalStorage.Instance).WriteScan(
+            folder["scan"],
+            new(Grid) { Volumes = 7, Noise = 0 },
+            withMask: true
+        );
+        string[] steps =
+        [
+            "save format=nrrd",
+            "track count=50 min-length=20",
+            "smooth fwhm=25",
+            "save format=ants desc=smoothed",
+        ];
         await LocalEngine.Run(
-            new Workload(LocalStorage.Instance), new(
-                scan, folder["out"], Pipeline.Parse(steps, "/").Texts), new(2, 1L << 30), _ => { }, default);
+            new Workload(LocalStorage.Instance),
+            new(scan, folder["out"], Pipeline.Parse(steps, "/").Texts),
+            new(2, 1L << 30),
+            _ => { },
+            default
+        );
         await using WebApplication viewer = await ViewerHost.Start(LocalStorage.Instance, folder["out"], 0);
 
         await chromium.Visit(viewer.Urls.Single(), async page =>
         {
-            ILocator stage =
-                page.Locator("#stages figure").First;
-ILocator place = page.Locator("#readout tr", new() { HasText = "RAS" }).Locator("td");
+            ILocator stage = page.Locator("#stages figure").First;
+            ILocator place = page.Locator("#readout tr", new() { HasText = "RAS" }).Locator("td");
             ILocator md = page.Locator("#readout tr", new() { HasText = "MD" }).Locator("td");
             async Task<byte[]> Look()
             {
                 await Expect(page.Locator("body")).ToHaveAttributeAsync("aria-busy", "false");
-                await page.EvaluateAsync("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))");
+                await page.EvaluateAsync(
+                    "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+                );
                 return await stage.ScreenshotAsync();
             }
 
             await Look();
-            foreach ((string plane, string index) in new[] { ("coronal", "8"), ("sagittal", "11"), ("axial", "5"), ("axial", "6") })
+            foreach (
+                (string plane, string index) in new[]
+                {
+                    ("coronal", "8"),
+                    ("sagittal", "11"),
+                    ("axial", "5"),
+                    ("axial", "6"),
+                }
+            )
             {
                 await page.Locator($"[data-plane={plane}] input").FillAsync(index);
                 await Look();
@@ -59,13 +84,19 @@ ILocator place = page.Locator("#readout tr", new() { HasText = "RAS" }).Locator(
 
             // The letter L stands at the right edge, and a click on that side picks a voxel on the patient's left.
             LocatorBoundingBoxResult box = (await stage.BoundingBoxAsync())!;
-float letter = (await stage.GetByText("L", new() { Exact = true }).BoundingBoxAsync())!.X;
+            float letter = (await stage.GetByText("L", new() { Exact = true }).BoundingBoxAsync())!.X;
             float x = box.X + box.Width / 2;
-float y = box.Y + box.Height / 2;
+            float y = box.Y + box.Height / 2;
             Assert.True(letter > x);
             await page.Mouse.ClickAsync(x + 95, y);
             await Expect(place.First).ToHaveTextAsync("−22.0");
-            await page.Locator("[data-plane=axial] canvas").ClickAsync(new() { Position = new() { X = 70, Y = 110 } });
+            await page.Locator("[data-plane=axial] canvas")
+                .ClickAsync(
+                    new()
+                    {
+                        Position = new() { X = 70, Y = 110 },
+                    }
+                );
             await Expect(place.First).ToHaveTextAsync("33.0");
 
             List<byte[]> looks = [await Look()];
@@ -109,14 +140,15 @@ float y = box.Y + box.Height / 2;
                 await page.SelectOptionAsync("#scan", "a");
                 await Expect(page.Locator("#readout")).ToBeVisibleAsync();
             },
-            "422");
+            "422"
+        );
     }
 
     [Fact]
     public async Task Nothing_outside_the_folder_is_served()
     {
         string inside = WriteField("out/in");
-string outside = WriteField("secret/out");
+        string outside = WriteField("secret/out");
         File.CreateSymbolicLink(folder[$"out/link{Ending}"], outside);
         Directory.CreateSymbolicLink(folder["out/sub-linked"], folder["secret"]);
         await using WebApplication viewer = await ViewerHost.Start(LocalStorage.Instance, folder["out"], 0);
@@ -128,8 +160,14 @@ string outside = WriteField("secret/out");
         Assert.Equal(HttpStatusCode.OK, await Ask($"in{Ending}"));
         foreach (string file in new[] { outside, $"../secret/out{Ending}", $"link{Ending}", $"sub-linked/out{Ending}" })
             Assert.Equal(HttpStatusCode.NotFound, await Ask(file));
-        Assert.Equal(HttpStatusCode.NotFound, (await client.GetAsync($"/page/..%2F..%2Fsecret%2Fout{Ending}")).StatusCode);
-        Assert.Equal(HttpStatusCode.NotFound, (await client.GetAsync($"/data/section?file=in{Ending}&plane=axial&index=13")).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.NotFound,
+            (await client.GetAsync($"/page/..%2F..%2Fsecret%2Fout{Ending}")).StatusCode
+        );
+        Assert.Equal(
+            HttpStatusCode.NotFound,
+            (await client.GetAsync($"/data/section?file=in{Ending}&plane=axial&index=13")).StatusCode
+        );
 
         File.Delete(inside);
         File.CreateSymbolicLink(inside, outside);
@@ -143,13 +181,23 @@ string outside = WriteField("secret/out");
     public async Task A_folder_without_tensors_and_a_port_in_use_are_refused_with_the_cure()
     {
         Assert.Contains(
-            "save step", (await Assert.ThrowsAsync<InputException>(() => ViewerHost.Start(LocalStorage.Instance, folder.Root, 0))).Message);
+            "save step",
+            (
+                await Assert.ThrowsAsync<InputException>(() => ViewerHost.Start(LocalStorage.Instance, folder.Root, 0))
+            ).Message
+        );
 
         WriteField("a");
         await using WebApplication first = await ViewerHost.Start(LocalStorage.Instance, folder.Root, 0);
         int port = new Uri(first.Urls.Single()).Port;
         Assert.Contains(
-            "in use", (await Assert.ThrowsAsync<InputException>(() => ViewerHost.Start(LocalStorage.Instance, folder.Root, port))).Message);
+            "in use",
+            (
+                await Assert.ThrowsAsync<InputException>(() =>
+                    ViewerHost.Start(LocalStorage.Instance, folder.Root, port)
+                )
+            ).Message
+        );
     }
 
     public void Dispose() => folder.Dispose();
@@ -161,5 +209,9 @@ string outside = WriteField("secret/out");
     }
 
     private string WriteField(string stem) =>
-        new PhantomFiles(LocalStorage.Instance).WriteTensors(folder[stem + Ending], Grid, new DiffusionPhantom(Grid).Truth());
+        new PhantomFiles(LocalStorage.Instance).WriteTensors(
+            folder[stem + Ending],
+            Grid,
+            new DiffusionPhantom(Grid).Truth()
+        );
 }

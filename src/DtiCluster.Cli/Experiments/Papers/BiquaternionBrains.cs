@@ -25,16 +25,30 @@ internal static class BiquaternionBrains
         lab.Notebook.Table(
             "Dropping 60% of the coefficients",
             "The error is the squared error of the log tensors in the mask, over their squared norm. "
-            + "The angle is the median turn of e1 where FA > 0.3.",
-            "Brain", "Axis", "Energy lost", "Error", "Angle", "Mean change of FA", "Size over the .nii.gz");
-        using var chart = new Chart("Compression of the phantom brain", "Coefficients dropped, weakest first (%)", "Energy lost (%)");
+                + "The angle is the median turn of e1 where FA > 0.3.",
+            "Brain",
+            "Axis",
+            "Energy lost",
+            "Error",
+            "Angle",
+            "Mean change of FA",
+            "Size over the .nii.gz"
+        );
+        using var chart = new Chart(
+            "Compression of the phantom brain",
+            "Coefficients dropped, weakest first (%)",
+            "Energy lost (%)"
+        );
         foreach ((Brain brain, string axis) in lab.Brains.SelectMany(brain => Axes.Select(axis => (brain, axis))))
         {
             string[] Record(string desc) => [$"save desc={desc}", $"maps names=fa,v1 desc={desc}"];
             Trial trial = await lab.Run(
-                $"{brain.Key}-compress-{axis}", brain.Tensors, [.. Record("whole"), $"compress axis={axis}", .. Record("rest")]);
+                $"{brain.Key}-compress-{axis}",
+                brain.Tensors,
+                [.. Record("whole"), $"compress axis={axis}", .. Record("rest")]
+            );
             double[] logs = Logs(trial, "whole");
-double[] fa = trial.Map("fa", "whole");
+            double[] fa = trial.Map("fa", "whole");
             int[] white = [.. trial.Inside.Where(voxel => fa[voxel] > 0.3)];
             lab.Notebook.Row(
                 brain.Name,
@@ -42,12 +56,18 @@ double[] fa = trial.Map("fa", "whole");
                 trial.Number("energy_lost"),
                 SquaredDistance(logs, Logs(trial, "rest")) / logs.Sum(part => part * part),
                 Median(trial.Directions("whole").At(white).Zip(trial.Directions("rest").At(white), Angle)),
-                fa.At(trial.Inside).Zip(trial.Masked("fa", "rest"), (before, after) => Math.Abs(after - before)).Average(),
-                trial.Number("compressed_over_nifti"));
+                fa.At(trial.Inside)
+                    .Zip(trial.Masked("fa", "rest"), (before, after) => Math.Abs(after - before))
+                    .Average(),
+                trial.Number("compressed_over_nifti")
+            );
             if (brain != lab.Brains[0])
                 continue;
             string path = trial.File("energy", extension: ".tsv");
-            double[][] curve = NumberTable.Parse(TextFile.Read(Lab.Storage, path, Limits.TableBytes).Split('\n', 2)[1], path);
+            double[][] curve = NumberTable.Parse(
+                TextFile.Read(Lab.Storage, path, Limits.TableBytes).Split('\n', 2)[1],
+                path
+            );
             chart.Curve([.. curve.Select(row => 100 * row[0])], [.. curve.Select(row => 100 * row[1])], $"{axis} axis");
         }
 
@@ -59,31 +79,49 @@ double[] fa = trial.Map("fa", "whole");
         lab.Notebook.Table(
             "Turning the image by 90°",
             "The spectrum of the turned image against the turned spectrum: the norm of their difference over the norm of one.",
-            "Brain", "Tensors", "Complex axis", "Real axis");
+            "Brain",
+            "Tensors",
+            "Complex axis",
+            "Real axis"
+        );
         foreach (Brain brain in lab.Brains)
         {
             // Voxel (x, y) of the turned image is voxel (y, height − 1 − x) of the brain, so nothing is interpolated.
             (int width, int height, int depth) = brain.Grid.Shape;
             var source = new Affine(new(new(0, -1, 0), new(1, 0, 0), new(0, 0, 1)), new(0, height - 1, 0));
-            var turn = new Affine(brain.Grid.VoxelFrame * source.Linear.Transposed * brain.Grid.VoxelFrame.Transposed, default);
+            var turn = new Affine(
+                brain.Grid.VoxelFrame * source.Linear.Transposed * brain.Grid.VoxelFrame.Transposed,
+                default
+            );
             var turned = new Grid(new(height, width, depth), turn * brain.Grid.ToWorld * source);
             string name = $"{brain.Key}-turned";
             lab.Files.WriteImage(lab.Input($"{name}.nii.gz"), turned, new Volume(turned.Shape, 1));
             string transform = $"transform from=upright reference={name}.nii.gz matrix={lab.Write(name, turn)}";
             IEnumerable<string> Spectra(string desc) => Axes.Select(axis => $"spectrum axis={axis} desc={desc}{axis}");
-            Trial trial = await lab.Run(name, brain.Tensors, [
-                "fit as=upright", .. Spectra("upright"),
-                $"{transform} reorient=none desc=none", .. Spectra("none"),
-                $"{transform} reorient=rotation desc=rotation", .. Spectra("rotation"),
-            ]);
+            Trial trial = await lab.Run(
+                name,
+                brain.Tensors,
+                [
+                    "fit as=upright",
+                    .. Spectra("upright"),
+                    $"{transform} reorient=none desc=none",
+                    .. Spectra("none"),
+                    $"{transform} reorient=rotation desc=rotation",
+                    .. Spectra("rotation"),
+                ]
+            );
 
             // So its frequency (u, v) is the brain's (v, −u).
-            int Upright(int i) => (i / (width * height) * height + (2 * (height / 2) - i % height) % height) * width + i / height % width;
+            int Upright(int i) =>
+                (i / (width * height) * height + (2 * (height / 2) - i % height) % height) * width + i / height % width;
             double Mismatch(string desc, string axis)
             {
-                double[] expected = trial.Map("spectrum", $"upright{axis}")
+                double[] expected = trial
+                    .Map("spectrum", $"upright{axis}")
                     .At(Enumerable.Range(0, (int)turned.Shape.Voxels).Select(Upright));
-                return Math.Sqrt(SquaredDistance(expected, trial.Map("spectrum", desc + axis)) / expected.Sum(norm => norm * norm));
+                return Math.Sqrt(
+                    SquaredDistance(expected, trial.Map("spectrum", desc + axis)) / expected.Sum(norm => norm * norm)
+                );
             }
 
             lab.Notebook.Row([brain.Name, "moved only", .. Axes.Select(axis => Mismatch("none", axis))]);
@@ -96,18 +134,30 @@ double[] fa = trial.Map("fa", "whole");
         lab.Notebook.Table(
             "Tensor edges against FA edges",
             "Where FA > 0.3. An edge is strong in the top quarter of its map, and weak in the bottom half.",
-            "Brain", "Pearson's r", "Strong tensor edges that are weak in FA", "Strong FA edges that are weak in the tensor");
+            "Brain",
+            "Pearson's r",
+            "Strong tensor edges that are weak in FA",
+            "Strong FA edges that are weak in the tensor"
+        );
         foreach (Brain brain in lab.Brains)
         {
-            Trial trial = await lab.Run($"{brain.Key}-edges", brain.Tensors, "maps names=fa", "edges desc=tensor", "edges of=fa desc=fa");
+            Trial trial = await lab.Run(
+                $"{brain.Key}-edges",
+                brain.Tensors,
+                "maps names=fa",
+                "edges desc=tensor",
+                "edges of=fa desc=fa"
+            );
             double[] anisotropy = trial.Map("fa");
             int[] white = [.. trial.Inside.Where(voxel => anisotropy[voxel] > 0.3)];
             double[] tensor = trial.Map("edges", "tensor").At(white);
-double[] fa = trial.Map("edges", "fa").At(white);
+            double[] fa = trial.Map("edges", "fa").At(white);
             static double Missed(double[] strong, double[] weak)
             {
                 double median = Median(weak);
-                return weak.At(Enumerable.Range(0, strong.Length).OrderByDescending(i => strong[i]).Take(strong.Length / 4))
+                return weak.At(
+                        Enumerable.Range(0, strong.Length).OrderByDescending(i => strong[i]).Take(strong.Length / 4)
+                    )
                     .Share(edge => edge < median);
             }
 
@@ -125,6 +175,11 @@ double[] fa = trial.Map("edges", "fa").At(white);
             Masks.OfValues(tensors[z], mask);
             LogDomain.ToLog(tensors[z], mask, LogDomain.DiffusionUnit, tensors[z]);
         });
-        return [.. Enumerable.Range(0, tensors.Channels).SelectMany(channel => Trial.Flatten(tensors, channel).At(trial.Inside))];
+        return
+        [
+            .. Enumerable
+                .Range(0, tensors.Channels)
+                .SelectMany(channel => Trial.Flatten(tensors, channel).At(trial.Inside)),
+        ];
     }
 }

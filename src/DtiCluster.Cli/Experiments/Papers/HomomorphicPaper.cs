@@ -32,7 +32,8 @@ internal static class HomomorphicPaper
         lab.Notebook.Table(
             $"Error on {field}",
             "32×32×8 voxels with white noise on each component. Noise power and mean squared error are in (0.001 mm²/s)².",
-            ["Noise power", .. Methods.Select(method => method.Name)]);
+            ["Noise power", .. Methods.Select(method => method.Name)]
+        );
         var clean = new TensorPhantom(pattern, new Shape(32, 32, 8));
         Matrix3[] truth = Trial.Matrices(clean.Tensors());
         var errors = new List<double[]>();
@@ -40,8 +41,15 @@ internal static class HomomorphicPaper
         {
             Trial trial = await lab.Run(
                 $"homomorphic-{name}-{errors.Count}",
-                clean with { Noise = Math.Sqrt(power) },
-                ["fit as=noisy", .. Methods.SelectMany((method, i) => new[] { $"{method.Step} from=noisy", $"save desc={i}" })]);
+                clean with
+                {
+                    Noise = Math.Sqrt(power),
+                },
+                [
+                    "fit as=noisy",
+                    .. Methods.SelectMany((method, i) => new[] { $"{method.Step} from=noisy", $"save desc={i}" }),
+                ]
+            );
             errors.Add([.. Methods.Select((_, i) => Scores.MeanSquaredError(trial.Tensors($"{i}"), truth))]);
             lab.Notebook.Row([power, .. errors[^1]]);
         }
@@ -57,17 +65,31 @@ internal static class HomomorphicPaper
         lab.Notebook.Table(
             "The cascade on brains",
             "An eigenvalue counts as negative below −1e-9 mm²/s, which rounding does not reach.",
-            "Brain", "Voxels", "Negative before", "Negative after", "Mean FA before", "Mean FA after");
+            "Brain",
+            "Voxels",
+            "Negative before",
+            "Negative after",
+            "Mean FA before",
+            "Mean FA after"
+        );
         foreach (Brain brain in lab.Brains)
         {
             string[] Record(string desc) => [$"save desc={desc}", $"maps names=fa desc={desc}"];
             Trial trial = await lab.Run(
-                $"{brain.Key}-homomorphic", brain.Tensors, [.. Record("before"), "homomorphic", .. Record("after")]);
+                $"{brain.Key}-homomorphic",
+                brain.Tensors,
+                [.. Record("before"), "homomorphic", .. Record("after")]
+            );
             int Negative(string desc) =>
                 trial.Tensors(desc).At(trial.Inside).Count(tensor => !IsPositive(tensor + 1e-9 * Matrix3.Identity));
             lab.Notebook.Row(
-                brain.Name, trial.Inside.Length, Negative("before"), Negative("after"), trial.Masked("fa", "before").Average(),
-                trial.Masked("fa", "after").Average());
+                brain.Name,
+                trial.Inside.Length,
+                Negative("before"),
+                Negative("after"),
+                trial.Masked("fa", "before").Average(),
+                trial.Masked("fa", "after").Average()
+            );
         }
     }
 

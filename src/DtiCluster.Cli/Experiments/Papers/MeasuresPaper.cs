@@ -6,9 +6,8 @@ namespace DtiCluster.Cli.Experiments.Papers;
 /// <summary>The thesis chapter on tensor measures and transformations.</summary>
 internal static class MeasuresPaper
 {
-    private static readonly string[] Measures =
-        ["cl", "cp", "cs", "class", "fa", "ra", "vr", "mode"];
-private static readonly string[] Reorientations = ["none", "rotation", "ppd", "full"];
+    private static readonly string[] Measures = ["cl", "cp", "cs", "class", "fa", "ra", "vr", "mode"];
+    private static readonly string[] Reorientations = ["none", "rotation", "ppd", "full"];
 
     private static readonly (string Name, Vec3 Eigenvalues)[] Shapes =
     [
@@ -36,14 +35,19 @@ private static readonly string[] Reorientations = ["none", "rotation", "ppd", "f
     private static async Task ShapeMeasures(Lab lab)
     {
         lab.Notebook.Table(
-            "Shape measures", "Each tensor lies at an oblique angle. Eigenvalues are in 0.001 mm²/s.",
-            ["Tensor", "Eigenvalues", .. Measures]);
+            "Shape measures",
+            "Each tensor lies at an oblique angle. Eigenvalues are in 0.001 mm²/s.",
+            ["Tensor", "Eigenvalues", .. Measures]
+        );
         Grid grid = Painter.PlainGrid(new(Shapes.Length, 1, 1));
         var oblique = Matrix3.Rotation(new(1, 2, 3), 1);
         string path = lab.Write(
             "shapes",
             grid,
-            Painter.Paint(grid, 6, (place, values) => Painter.Put(Tensor(oblique, Shapes[(int)place.X].Eigenvalues), values)));
+            Painter.Paint(grid, 6, (place, values) =>
+                Painter.Put(Tensor(oblique, Shapes[(int)place.X].Eigenvalues), values)
+            )
+        );
         Trial trial = await lab.Run("shapes", path, $"maps names={string.Join(',', Measures)}");
         foreach ((int i, (string name, Vec3 l)) in Shapes.Index())
         {
@@ -58,13 +62,21 @@ private static readonly string[] Reorientations = ["none", "rotation", "ppd", "f
         lab.Notebook.Table(
             "Reorientations",
             "Fibres along (1, 1, 0) under a rotation by 30° about z, a doubling of x, and the shear x + y / 2. "
-            + "The angle is between e1 and the moved fibres.",
-            "Transform", "Reorientation", "Angle", "FA over the original", "MD over the original");
+                + "The angle is between e1 and the moved fibres.",
+            "Transform",
+            "Reorientation",
+            "Angle",
+            "FA over the original",
+            "MD over the original"
+        );
         var grid = new Grid(new(5, 5, 5), new(Matrix3.Identity, new(-2, -2, -2)));
         Matrix3 frame = Matrix3.Rotation(new(0, 0, 1), Math.PI / 4);
-int middle = (int)grid.Shape.Voxels / 2;
+        int middle = (int)grid.Shape.Voxels / 2;
         string path = lab.Write(
-            "fibres", grid, Painter.Paint(grid, 6, (_, values) => Painter.Put(Tensor(frame, new(1.7, 0.5, 0.2)), values)));
+            "fibres",
+            grid,
+            Painter.Paint(grid, 6, (_, values) => Painter.Put(Tensor(frame, new(1.7, 0.5, 0.2)), values))
+        );
         foreach ((string name, Matrix3 jacobian) in Transforms)
         {
             string matrix = lab.Write(name, new Affine(jacobian, default));
@@ -75,10 +87,16 @@ int middle = (int)grid.Shape.Voxels / 2;
             {
                 double Ratio(string measure) => trial.Map(measure, way)[middle] / trial.Number($"{measure}_mean");
                 lab.Notebook.Row(
-                    name, way, Math.Round(Scores.Angle(trial.Directions(way)[middle], jacobian * frame.X), 2), Ratio("fa"), Ratio("md"));
+                    name,
+                    way,
+                    Math.Round(Scores.Angle(trial.Directions(way)[middle], jacobian * frame.X), 2),
+                    Ratio("fa"),
+                    Ratio("md")
+                );
             }
         }
     }
 
-    private static Matrix3 Tensor(Matrix3 frame, Vec3 l) => frame * (1e-3 * Matrix3.Diagonal(l.X, l.Y, l.Z)) * frame.Transposed;
+    private static Matrix3 Tensor(Matrix3 frame, Vec3 l) =>
+        frame * (1e-3 * Matrix3.Diagonal(l.X, l.Y, l.Z)) * frame.Transposed;
 }

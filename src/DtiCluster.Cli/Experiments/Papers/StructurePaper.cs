@@ -13,7 +13,7 @@ namespace DtiCluster.Cli.Experiments.Papers;
 internal static class StructurePaper
 {
     private const int Edge = 32;
-private const int Margin = 4;
+    private const int Margin = 4;
 
     // As shares of the mean signal, of which the streaks' deviation is 0.1.
     private static readonly double[] Noises = [0, 0.01, 0.03, 0.06, 0.1];
@@ -37,21 +37,33 @@ private const int Margin = 4;
     {
         var phantom = new TexturePhantom(Painter.PlainGrid(new(Edge, Edge, Edge)));
         int[] inner = phantom.Grid.Shape.Where(
-            (x, y, z) => Math.Min(x, Math.Min(y, z)) >= Margin && Math.Max(x, Math.Max(y, z)) < Edge - Margin);
+            (x, y, z) => Math.Min(x, Math.Min(y, z)) >= Margin && Math.Max(x, Math.Max(y, z)) < Edge - Margin
+        );
         double[] clean = Trial.Flatten((phantom with { Noise = 0 }).Straight(TexturePhantom.UsualDirection)).At(inner);
         double[][] angles = [.. Noises.Select(_ => new double[Methods.Length])];
-double[][] gains = [.. Noises.Select(_ => new double[Methods.Length])];
+        double[][] gains = [.. Noises.Select(_ => new double[Methods.Length])];
         foreach ((int n, double noise) in Noises.Index())
         {
             Volume image = (phantom with { Noise = noise }).Straight(TexturePhantom.UsualDirection);
             string path = Write(lab, $"streaks{n}", phantom.Grid, image, _ => true);
             foreach ((int m, (_, string arguments)) in Methods.Index())
             {
-                Trial trial = await lab.Run($"streaks{n}-{m}", path, $"structure-tensor {arguments}", "maps names=v1", "enhance");
-                double[] enhanced = Trial.Flatten(Image.Open(Lab.Storage, trial.Named("desc-enhanced_T1w.nii.gz")).ReadAll());
-                angles[n][m] = Median(trial.Directions().At(inner).Select(e1 => Angle(e1, TexturePhantom.UsualDirection)));
+                Trial trial = await lab.Run(
+                    $"streaks{n}-{m}",
+                    path,
+                    $"structure-tensor {arguments}",
+                    "maps names=v1",
+                    "enhance"
+                );
+                double[] enhanced = Trial.Flatten(
+                    Image.Open(Lab.Storage, trial.Named("desc-enhanced_T1w.nii.gz")).ReadAll()
+                );
+                angles[n][m] = Median(
+                    trial.Directions().At(inner).Select(e1 => Angle(e1, TexturePhantom.UsualDirection))
+                );
                 gains[n][m] = Math.Sqrt(
-                    SquaredDistance(Trial.Flatten(image).At(inner), clean) / SquaredDistance(enhanced.At(inner), clean));
+                    SquaredDistance(Trial.Flatten(image).At(inner), clean) / SquaredDistance(enhanced.At(inner), clean)
+                );
             }
         }
 
@@ -59,8 +71,13 @@ double[][] gains = [.. Noises.Select(_ => new double[Methods.Length])];
         lab.Notebook.Table(
             "Angular error",
             "The median in degrees, on streaks along (6, 3, 2). Their deviation is 0.1 of the mean signal, and the noise is in that unit.",
-            columns);
-        using var chart = new Chart("The direction of a texture", "Noise, as a share of the signal", "Median error (degrees)");
+            columns
+        );
+        using var chart = new Chart(
+            "The direction of a texture",
+            "Noise, as a share of the signal",
+            "Median error (degrees)"
+        );
         foreach ((int n, double noise) in Noises.Index())
             lab.Notebook.Row([noise, .. angles[n]]);
         foreach ((int m, (string name, _)) in Methods.Index())
@@ -70,7 +87,9 @@ double[][] gains = [.. Noises.Select(_ => new double[Methods.Length])];
 
         lab.Notebook.Table(
             "Gain in signal-to-noise ratio",
-            "The RMS error against the clean image before `enhance`, over that after. Below 1, it does harm.", columns);
+            "The RMS error against the clean image before `enhance`, over that after. Below 1, it does harm.",
+            columns
+        );
         foreach ((int n, double noise) in Noises.Index().Skip(1))
             lab.Notebook.Row([noise, .. gains[n]]);
     }
@@ -79,23 +98,42 @@ double[][] gains = [.. Noises.Select(_ => new double[Methods.Length])];
     {
         const string Track = "track count=3000";
         var grid = new Grid(new(112, 28, 96), new(Matrix3.Identity, new(-55.5, -18, -44)));
-        string t1 = Write(lab, "paired", grid, new TexturePhantom(grid).Brain(), place => BrainAnatomy.At(place).White > 0.9);
+        string t1 = Write(lab, "paired", grid, new TexturePhantom(grid).Brain(), place =>
+            BrainAnatomy.At(place).White > 0.9
+        );
         string dwi = lab.Files.WriteScan(lab.Input("paired"), new DiffusionPhantom(grid) { Volumes = 13 });
         (string Name, string Image, string Step)[] sources =
-            [("diffusion", dwi, "fit"), ("variance", t1, "structure-tensor"), ("gradient", t1, "structure-tensor method=gradient")];
+        [
+            ("diffusion", dwi, "fit"),
+            ("variance", t1, "structure-tensor"),
+            ("gradient", t1, "structure-tensor method=gradient"),
+        ];
 
         lab.Notebook.Table(
             "Tracts from structure and from diffusion",
             "A coronal slab of the phantom brain, 28 mm thick in voxels of 1 mm, tracked within its white matter. "
-            + "The angle is between each step and the strongest true bundle there.",
-            "Tensors", "Streamlines", "Median length (mm)", "Median angle", "Share of steps within 20°");
+                + "The angle is between each step and the strongest true bundle there.",
+            "Tensors",
+            "Streamlines",
+            "Median length (mm)",
+            "Median angle",
+            "Share of steps within 20°"
+        );
         var sheet = new Sheet(sources.Length, 300);
         foreach ((string name, string image, string step) in sources)
         {
             Trial trial = await lab.Run($"tracts-{name}", image, step, Track);
-            Vector3[][] lines = [.. TractogramFile.Read(Lab.Storage, trial.Named("tractogram.tck")).Lines.Select(line => line.ToArray())];
+            Vector3[][] lines =
+            [
+                .. TractogramFile.Read(Lab.Storage, trial.Named("tractogram.tck")).Lines.Select(line => line.ToArray()),
+            ];
             (Vector3 From, Vector3 To)[] steps = [.. lines.SelectMany(Steps)];
-            double[] angles = [.. steps.AsParallel().Select(s => Angle(Point(s.To - s.From), BrainAnatomy.At(Point(s.From)).Direction))];
+            double[] angles =
+            [
+                .. steps
+                    .AsParallel()
+                    .Select(s => Angle(Point(s.To - s.From), BrainAnatomy.At(Point(s.From)).Direction)),
+            ];
             double length = Median(lines.Select(line => Steps(line).Sum(s => Point(s.To - s.From).Length)));
             lab.Notebook.Row(name, lines.Length, length, Median(angles), angles.Share(angle => angle < 20));
             sheet.Segments(name, lines.Take(400).SelectMany(Steps), 116);
@@ -112,7 +150,10 @@ double[][] gains = [.. Noises.Select(_ => new double[Methods.Length])];
     private static string Write(Lab lab, string name, Grid grid, Volume image, Func<Vec3, bool> inside)
     {
         lab.Files.WriteImage(
-            lab.Input($"{name}_desc-brain_mask.nii.gz"), grid, Painter.Paint(grid, 1, (place, value) => value[0] = inside(place) ? 1 : 0));
+            lab.Input($"{name}_desc-brain_mask.nii.gz"),
+            grid,
+            Painter.Paint(grid, 1, (place, value) => value[0] = inside(place) ? 1 : 0)
+        );
         return lab.Files.WriteImage(lab.Input($"{name}_T1w.nii.gz"), grid, image);
     }
 }

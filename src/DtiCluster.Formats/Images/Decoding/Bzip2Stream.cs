@@ -31,15 +31,18 @@ internal sealed class Bzip2Stream(Stream packed) : Stream
             return plain.Read(buffer, offset, count);
         }
         catch (Exception fault)
-            when (fault is SharpZipBaseException or IndexOutOfRangeException or ArgumentException or NullReferenceException)
+            when (fault
+                    is SharpZipBaseException
+                        or IndexOutOfRangeException
+                        or ArgumentException
+                        or NullReferenceException
+            )
         {
             throw new InvalidDataException(fault.Message, fault);
         }
     }
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 

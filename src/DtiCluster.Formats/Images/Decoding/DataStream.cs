@@ -49,7 +49,11 @@ internal static class DataStream
         }
         catch (EndOfStreamException)
         {
-            throw new InputException(path, "it is truncated: it ends before the last voxel that its header promises", CopyAgain);
+            throw new InputException(
+                path,
+                "it is truncated: it ends before the last voxel that its header promises",
+                CopyAgain
+            );
         }
     }
 }

@@ -6,7 +6,8 @@ namespace DtiCluster.Formats.Images.Decoding;
 
 /// <summary>Planes that lie one after another in a file, and are read when they are asked for.</summary>
 /// <param name="temporary">The file is deleted afterwards.</param>
-internal sealed class FilePlanes(IStorage storage, string path, long start, int planeBytes, bool temporary = false) : IPlanes
+internal sealed class FilePlanes(IStorage storage, string path, long start, int planeBytes, bool temporary = false)
+    : IPlanes
 {
     // Each reader borrows a stream, so that none waits for another.
     private readonly ConcurrentQueue<Stream> streams = new();
@@ -21,7 +22,11 @@ internal sealed class FilePlanes(IStorage storage, string path, long start, int 
             stream.Position = start + index * planeBytes;
             return stream.ReadAtLeast(plane, planeBytes, throwOnEndOfStream: false) == planeBytes
                 ? plane
-                : throw new InputException(path, "it became shorter while it was being read", "Run again once nothing is writing to it.");
+                : throw new InputException(
+                    path,
+                    "it became shorter while it was being read",
+                    "Run again once nothing is writing to it."
+                );
         }
         finally
         {

@@ -26,7 +26,10 @@ internal sealed class MemoryPlanes(int planeBytes) : IPlanes
         {
             bool pooled = planeBytes <= BlockBytes;
             blocks.Add(
-                pooled && Idle.TryDequeue(out byte[]? idle) ? idle : GC.AllocateUninitializedArray<byte>(pooled ? BlockBytes : planeBytes));
+                pooled && Idle.TryDequeue(out byte[]? idle)
+                    ? idle
+                    : GC.AllocateUninitializedArray<byte>(pooled ? BlockBytes : planeBytes)
+            );
         }
         return blocks[block].AsMemory(used * planeBytes, planeBytes);
     }

@@ -19,26 +19,41 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
         // Deflate cannot shrink anything by more than 1032 to 1, and bzip2 passes a million to 1 only on a blank image.
         StoredData data = header.Data;
         long length = InputFile.Require(storage, data.Path);
-long promised = Math.Max(data.Skip, 0) + StoredBytes(header);
-        double capacity = (length - data.Start) * data.Codec switch { Codec.Gzip => 1032.0, Codec.Bzip2 => 1e6, _ => 1 };
+        long promised = Math.Max(data.Skip, 0) + StoredBytes(header);
+        double capacity =
+            (length - data.Start)
+            * data.Codec switch
+            {
+                Codec.Gzip => 1032.0,
+                Codec.Bzip2 => 1e6,
+                _ => 1,
+            };
         if (promised > capacity)
         {
             throw new InputException(
                 data.Path,
                 $"it is truncated: the header promises {header.Grid.Shape}×{header.Volumes} values, too many for its {length:N0} bytes",
-                DataStream.CopyAgain);
+                DataStream.CopyAgain
+            );
         }
-        if ((long)header.Grid.Shape.SliceVoxels * header.Interleaving.Volumes * header.Type.Bytes() > Limits.StoredSliceBytes)
+        if (
+            (long)header.Grid.Shape.SliceVoxels * header.Interleaving.Volumes * header.Type.Bytes()
+            > Limits.StoredSliceBytes
+        )
         {
             throw new InputException(
-                data.Path, $"one slice of all its volumes is past the limit of {Limits.StoredSliceBytes:N0} bytes", "Convert it to NIfTI.");
+                data.Path,
+                $"one slice of all its volumes is past the limit of {Limits.StoredSliceBytes:N0} bytes",
+                "Convert it to NIfTI."
+            );
         }
     }
 
     /// <summary>For a plain file: how many whole volumes lie beyond those that its header counts.</summary>
     public static long SurplusVolumes(IStorage storage, ImageHeader header) =>
         header.Data is { Codec: Codec.None, Packing: Packing.Binary, Skip: >= 0 } data
-            ? (InputFile.Require(storage, data.Path) - data.Start - data.Skip) / (StoredBytes(header) / header.Volumes) - header.Volumes
+            ? (InputFile.Require(storage, data.Path) - data.Start - data.Skip) / (StoredBytes(header) / header.Volumes)
+                - header.Volumes
             : 0;
 
     public static SampleReader Open(IStorage storage, ImageHeader header)
@@ -108,10 +123,10 @@ long promised = Math.Max(data.Skip, 0) + StoredBytes(header);
     private byte NextBit()
     {
         if (bitsLeft == 0)
-            {
-bits = stream.ReadByte();
-bitsLeft = 8;
-}
+        {
+            bits = stream.ReadByte();
+            bitsLeft = 8;
+        }
         return bits >= 0 ? (byte)((bits >> --bitsLeft) & 1) : throw new EndOfStreamException();
     }
 
@@ -128,7 +143,11 @@ bitsLeft = 8;
         }
         if (length == 0)
             throw new EndOfStreamException();
-        return (length < word.Length ? NumberTable.Number(word[..length]) : null) ?? throw new InputException(
-            header.Data.Path, $"{Prose.Quote(new(word[..length]))} among its voxels is not a number", HeaderChecks.ConvertAgain);
+        return (length < word.Length ? NumberTable.Number(word[..length]) : null)
+            ?? throw new InputException(
+                header.Data.Path,
+                $"{Prose.Quote(new(word[..length]))} among its voxels is not a number",
+                HeaderChecks.ConvertAgain
+            );
     }
 }

@@ -29,15 +29,22 @@ internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPla
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {
-        for (int sliceBytes = woven * memory.PlaneBytes; !buffer.IsEmpty && !IsComplete;)
+        for (int sliceBytes = woven * memory.PlaneBytes; !buffer.IsEmpty && !IsComplete; )
         {
             bool wanted = slices.Contains((int)(slicesDone % header.Grid.Shape.Depth));
             if (wanted && filled == 0)
-                target = woven == 1 ? memory.Append() : (wovenSlice ??= ArrayPool<byte>.Shared.Rent(sliceBytes)).AsMemory(0, sliceBytes);
+                target =
+                    woven == 1
+                        ? memory.Append()
+                        : (wovenSlice ??= ArrayPool<byte>.Shared.Rent(sliceBytes)).AsMemory(0, sliceBytes);
             int taken = Math.Min(buffer.Length, sliceBytes - filled);
             if (wanted)
                 buffer[..taken].CopyTo(target.Span[filled..]);
@@ -47,22 +54,23 @@ internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPla
             if (wanted)
                 Keep(target.Span);
             filled = 0;
-slicesDone = slicesDone + 1;
+            slicesDone = slicesDone + 1;
         }
 
         // NIfTI files may be padded; in a packed NRRD a surplus means a wrong header.
         if (!buffer.IsEmpty && header is { Format: ImageFormat.Nrrd, Data.Codec: not Codec.None })
         {
             throw new InputException(
-                header.Data.Path, "it holds more data than its header describes", "Check the header's type, sizes and byte skip.");
+                header.Data.Path,
+                "it holds more data than its header describes",
+                "Check the header's type, sizes and byte skip."
+            );
         }
     }
 
     public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
@@ -80,11 +88,20 @@ slicesDone = slicesDone + 1;
     private static void Swap(Span<byte> samples, int size)
     {
         if (size == 2)
-            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, short>(samples), MemoryMarshal.Cast<byte, short>(samples));
+            BinaryPrimitives.ReverseEndianness(
+                MemoryMarshal.Cast<byte, short>(samples),
+                MemoryMarshal.Cast<byte, short>(samples)
+            );
         else if (size == 4)
-            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, int>(samples), MemoryMarshal.Cast<byte, int>(samples));
+            BinaryPrimitives.ReverseEndianness(
+                MemoryMarshal.Cast<byte, int>(samples),
+                MemoryMarshal.Cast<byte, int>(samples)
+            );
         else if (size == 8)
-            BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, long>(samples), MemoryMarshal.Cast<byte, long>(samples));
+            BinaryPrimitives.ReverseEndianness(
+                MemoryMarshal.Cast<byte, long>(samples),
+                MemoryMarshal.Cast<byte, long>(samples)
+            );
     }
 
     /// <summary>Copies every n-th run of bytes.</summary>

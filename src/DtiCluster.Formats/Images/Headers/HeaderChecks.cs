@@ -15,13 +15,18 @@ internal static class HeaderChecks
             throw new InputException(path, stated, ConvertAgain);
         long[] grid = [.. sizes.Concat([1, 1, 1]).Take(3)];
         double volumes = sizes.Skip(3).Aggregate(1.0, (product, size) => product * size);
-        if (grid.Max() > Limits.AxisVoxels || grid[0] * grid[1] * grid[2] > Limits.VolumeVoxels || volumes > Limits.Volumes)
+        if (
+            grid.Max() > Limits.AxisVoxels
+            || grid[0] * grid[1] * grid[2] > Limits.VolumeVoxels
+            || volumes > Limits.Volumes
+        )
         {
             throw new InputException(
                 path,
                 $"{stated}, past the limit of {Limits.AxisVoxels} voxels per axis, "
-                + $"{Limits.VolumeVoxels:N0} per volume, or {Limits.Volumes} volumes",
-                "If that size is wrong the header is damaged: convert the image again. If it is right, crop the image.");
+                    + $"{Limits.VolumeVoxels:N0} per volume, or {Limits.Volumes} volumes",
+                "If that size is wrong the header is damaged: convert the image again. If it is right, crop the image."
+            );
         }
         return (new((int)grid[0], (int)grid[1], (int)grid[2]), (int)volumes);
     }
@@ -35,15 +40,21 @@ internal static class HeaderChecks
             && affine.Offset.Length < 1e9;
     }
 
-    public static Grid Grid(string path, Shape shape, Affine affine) => IsUsable(affine)
-        ? new(shape, affine)
-        : throw new InputException(path, $"the header's voxel-to-world matrix is singular or not finite ({affine})", ConvertAgain);
+    public static Grid Grid(string path, Shape shape, Affine affine) =>
+        IsUsable(affine)
+            ? new(shape, affine)
+            : throw new InputException(
+                path,
+                $"the header's voxel-to-world matrix is singular or not finite ({affine})",
+                ConvertAgain
+            );
 
-    public static int Bytes(this SampleType type) => type switch
-    {
-        SampleType.Int8 or SampleType.UInt8 => 1,
-        SampleType.Int16 or SampleType.UInt16 => 2,
-        SampleType.Int32 or SampleType.UInt32 or SampleType.Float32 => 4,
-        _ => 8,
-    };
+    public static int Bytes(this SampleType type) =>
+        type switch
+        {
+            SampleType.Int8 or SampleType.UInt8 => 1,
+            SampleType.Int16 or SampleType.UInt16 => 2,
+            SampleType.Int32 or SampleType.UInt32 or SampleType.Float32 => 4,
+            _ => 8,
+        };
 }

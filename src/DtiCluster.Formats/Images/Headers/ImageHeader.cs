@@ -68,19 +68,27 @@ internal enum SampleType
 internal readonly record struct Interleaving(int Volumes, int Run, bool Reversed = false)
 {
     /// <summary>For a file whose volume axis comes after <paramref name="axesBefore"/> of the spatial ones.</summary>
-    public static Interleaving Of(Shape shape, int volumes, int axesBefore) => axesBefore switch
-    {
-        0 => new(volumes, 1),
-        1 => new(volumes, shape.Width),
-        2 => new(volumes, shape.SliceVoxels),
-        _ => new(1, 1),
-    };
+    public static Interleaving Of(Shape shape, int volumes, int axesBefore) =>
+        axesBefore switch
+        {
+            0 => new(volumes, 1),
+            1 => new(volumes, shape.Width),
+            2 => new(volumes, shape.SliceVoxels),
+            _ => new(1, 1),
+        };
 }
 
 /// <summary>
 /// Where the samples lie: seek to <paramref name="Start"/>, decompress from there, and pass over <paramref name="Skip"/> bytes.
 /// </summary>
-internal sealed record StoredData(string Path, Codec Codec, long Start, long Skip, bool BigEndian, Packing Packing = Packing.Binary)
+internal sealed record StoredData(
+    string Path,
+    Codec Codec,
+    long Start,
+    long Skip,
+    bool BigEndian,
+    Packing Packing = Packing.Binary
+)
 {
     /// <summary>As <see cref="Skip"/>: the samples are the last bytes.</summary>
     public const long AtEnd = -1;

@@ -12,7 +12,11 @@ internal static class MrtrixHeader
         var text = new TextHeader(path, stream, "END", key => key.ToLowerInvariant());
         long[] sizes = text.Integers("dim");
         if (sizes.Length is < 3 or > 16 || sizes.Skip(4).Any(size => size != 1))
-            throw new InputException(path, $"it has {sizes.Length} dimensions, not 3 or 4", "Extract one series with mrconvert.");
+            throw new InputException(
+                path,
+                $"it has {sizes.Length} dimensions, not 3 or 4",
+                "Extract one series with mrconvert."
+            );
         (Shape logical, int volumes) = HeaderChecks.Dimensions(path, sizes);
 
         // The layout gives each axis its rank among the strides, and a minus sign if it is stored backwards.
@@ -26,24 +30,41 @@ internal static class MrtrixHeader
 
         Vec3 Step(int axis) => (backwards[axis] ? -1 : 1) * Matrix3.Identity.Column(axis);
         double First(int axis) => backwards[axis] ? logical[axis] - 1 : 0;
-        var toLogical = new Affine(new(Step(spatial[0]), Step(spatial[1]), Step(spatial[2])), new(First(0), First(1), First(2)));
+        var toLogical = new Affine(
+            new(Step(spatial[0]), Step(spatial[1]), Step(spatial[2])),
+            new(First(0), First(1), First(2))
+        );
 
         (SampleType type, bool bigEndian, Packing packing) = DataType(text);
         (string file, long offset) = DataFile(text);
         double[] scaling = text["scaling"] is null ? [0, 1] : text.Numbers("scaling", 2);
         var data = new StoredData(file, file == path ? codec : Codec.None, 0, offset, bigEndian, packing);
-        return new(ImageFormat.Mrtrix, HeaderChecks.Grid(path, shape, Transform(text, logical) * toLogical), volumes, type, data)
+        return new(
+            ImageFormat.Mrtrix,
+            HeaderChecks.Grid(path, shape, Transform(text, logical) * toLogical),
+            volumes,
+            type,
+            data
+        )
         {
             FormatName = "MRtrix",
             GridSource = "transform and strides",
-            Interleaving = volumes == 1
-                ? new(1, 1)
-                : Interleaving.Of(shape, volumes, Array.IndexOf(stored, 3)) with { Reversed = backwards[3] },
+            Interleaving =
+                volumes == 1
+                    ? new(1, 1)
+                    : Interleaving.Of(shape, volumes, Array.IndexOf(stored, 3)) with
+                    {
+                        Reversed = backwards[3],
+                    },
             Intercept = scaling[0],
             Slope = scaling.All(double.IsFinite) ? scaling[1] : throw text.Invalid("scaling"),
             EmbeddedGradients = text["dw_scheme"] is null
                 ? null
-                : () => GradientFiles.FromMrtrixRows([.. text.All("dw_scheme").Select(row => text.Numbers("dw_scheme", row))], path),
+                : () =>
+                    GradientFiles.FromMrtrixRows(
+                        [.. text.All("dw_scheme").Select(row => text.Numbers("dw_scheme", row))],
+                        path
+                    ),
             Warnings = text["transform"] is null
                 ? ["its header gives no orientation; the axes are taken to run right, anterior and superior"]
                 : [],
@@ -75,18 +96,22 @@ internal static class MrtrixHeader
             : throw new InputException(
                 text.Path,
                 $"its data type {Prose.Quote(text.Required("datatype"))} is not read",
-                "Convert it with `mrconvert -datatype float32`.");
+                "Convert it with `mrconvert -datatype float32`."
+            );
     }
 
     private static (string Path, long Offset) DataFile(TextHeader text)
     {
         string entry = text.Required("file");
         if (text.All("file").Count() > 1)
-            throw new InputException(text.Path, "its voxels are spread over several files", "Convert it to one .mif file with mrconvert.");
+            throw new InputException(
+                text.Path,
+                "its voxels are spread over several files",
+                "Convert it to one .mif file with mrconvert."
+            );
         int gap = entry.LastIndexOf(' ');
-        (string name, long offset) = gap > 0 && uint.TryParse(entry.AsSpan(gap), out uint stated)
-            ? (entry[..gap].Trim(), stated)
-            : (entry, 0);
+        (string name, long offset) =
+            gap > 0 && uint.TryParse(entry.AsSpan(gap), out uint stated) ? (entry[..gap].Trim(), stated) : (entry, 0);
         if (name != ".")
             return (InputFile.NamedIn(text.Path, name), offset);
         return offset >= text.Length - 1 ? (text.Path, offset) : throw text.Invalid("file");

@@ -13,7 +13,7 @@ internal sealed class NiftiHeader
     public const int Size1 = 348;
     public const int Size2 = 540;
     private const int SymmetricMatrixIntent = 1005;
-private const int DisplacementIntent = 1006;
+    private const int DisplacementIntent = 1006;
 
     private readonly string path;
     private readonly byte[] bytes;
@@ -24,8 +24,8 @@ private const int DisplacementIntent = 1006;
     private NiftiHeader(string path, byte[] bytes)
     {
         this.path = path;
-this.bytes = bytes;
-bigEndian = bytes[0] == 0;
+        this.bytes = bytes;
+        bigEndian = bytes[0] == 0;
         version2 = Field<int>(0) == Size2;
     }
 
@@ -48,13 +48,20 @@ bigEndian = bytes[0] == 0;
             throw Fault($"the file ends after {bytes.Length} bytes, inside its header");
         int intent = IsAnalyze ? 0 : Code(68, 504);
         if (intent is >= 3000 and < 3100)
-            throw new InputException(path, "this is a CIFTI file, which holds a matrix and no image", "Give a volume image.");
+            throw new InputException(
+                path,
+                "this is a CIFTI file, which holds a matrix and no image",
+                "Give a volume image."
+            );
 
         long rank = Dimension(0);
         if (rank is < 1 or > 7)
             throw Fault($"the header gives {rank} dimensions");
         (SampleType type, int parts) = DataType();
-        long[] sizes = [.. Enumerable.Range(1, Math.Max((int)rank, 3)).Select(axis => axis <= rank ? Dimension(axis) : 1)];
+        long[] sizes =
+        [
+            .. Enumerable.Range(1, Math.Max((int)rank, 3)).Select(axis => axis <= rank ? Dimension(axis) : 1),
+        ];
         (Shape shape, int volumes) = HeaderChecks.Dimensions(path, parts > 1 ? [.. sizes, parts] : sizes);
 
         (Affine affine, string source) = Orientation(shape);
@@ -62,18 +69,24 @@ bigEndian = bytes[0] == 0;
         Grid grid = HeaderChecks.Grid(path, shape, new(millimetres * affine.Linear, millimetres * affine.Offset));
 
         double slope = Real(112, 176);
-double intercept = Real(116, 184);
+        double intercept = Real(116, 184);
         bool scaled = slope != 0 && double.IsFinite(slope) && parts < 3;
         return new(ImageFormat.Nifti, grid, volumes, type, Data(storage, codec))
         {
-            FormatName = IsAnalyze ? "Analyze 7.5" : version2 ? "NIfTI-2" : "NIfTI-1",
-            GridSource = millimetres == 1 ? source : $"{source}, converted from {(millimetres > 1 ? "metres" : "micrometres")}",
+            FormatName =
+                IsAnalyze ? "Analyze 7.5"
+                : version2 ? "NIfTI-2"
+                : "NIfTI-1",
+            GridSource =
+                millimetres == 1 ? source : $"{source}, converted from {(millimetres > 1 ? "metres" : "micrometres")}",
             Interleaving = new(parts, 1),
             Slope = scaled ? slope : 1,
             Intercept = scaled && double.IsFinite(intercept) ? intercept : 0,
             Content = parts switch
             {
-                1 when sizes is [_, _, _, 1, 3] && !IsNiftyReg => intent == DisplacementIntent ? Content.Displacements : Content.Vectors,
+                1 when sizes is [_, _, _, 1, 3] && !IsNiftyReg => intent == DisplacementIntent
+                    ? Content.Displacements
+                    : Content.Vectors,
                 1 => intent == SymmetricMatrixIntent ? Content.Tensors : Content.Unstated,
                 2 => Content.ComplexNumbers,
                 _ => Content.Colours,
@@ -86,10 +99,15 @@ double intercept = Real(116, 184);
     private double Millimetres(Grid stated)
     {
         const int Metres = 1;
-const int Micrometres = 3;
+        const int Micrometres = 3;
         int unit = (version2 ? Field<int>(500) : bytes[123]) & 7;
         if (unit != Metres || stated.SmallestEdge < 0.05)
-            return unit switch { Metres => 1000, Micrometres => 0.001, _ => 1 };
+            return unit switch
+            {
+                Metres => 1000,
+                Micrometres => 0.001,
+                _ => 1,
+            };
         warnings.Add($"its header gives voxels of {stated.SmallestEdge:G3} metres, which are read as millimetres");
         return 1;
     }
@@ -97,25 +115,29 @@ const int Micrometres = 3;
     /// <summary>NiftyReg's fields look like ITK's and mean something else. They say so in intent_name.</summary>
     private bool IsNiftyReg => bytes.AsSpan(version2 ? 508 : 328).StartsWith("NREG"u8);
 
-    private (SampleType Type, int Parts) DataType() => Field<short>(version2 ? 12 : 70) switch
-    {
-        2 => (SampleType.UInt8, 1),
-        4 => (SampleType.Int16, 1),
-        8 => (SampleType.Int32, 1),
-        16 => (SampleType.Float32, 1),
-        32 => (SampleType.Float32, 2),
-        64 => (SampleType.Float64, 1),
-        128 => (SampleType.UInt8, 3),
-        256 => (SampleType.Int8, 1),
-        512 => (SampleType.UInt16, 1),
-        768 => (SampleType.UInt32, 1),
-        1024 => (SampleType.Int64, 1),
-        1280 => (SampleType.UInt64, 1),
-        1792 => (SampleType.Float64, 2),
-        2304 => (SampleType.UInt8, 4),
-        var code => throw new InputException(
-            path, $"its data type, code {code}, is not an integer or float of 8 to 64 bits", "Convert the image to float32."),
-    };
+    private (SampleType Type, int Parts) DataType() =>
+        Field<short>(version2 ? 12 : 70) switch
+        {
+            2 => (SampleType.UInt8, 1),
+            4 => (SampleType.Int16, 1),
+            8 => (SampleType.Int32, 1),
+            16 => (SampleType.Float32, 1),
+            32 => (SampleType.Float32, 2),
+            64 => (SampleType.Float64, 1),
+            128 => (SampleType.UInt8, 3),
+            256 => (SampleType.Int8, 1),
+            512 => (SampleType.UInt16, 1),
+            768 => (SampleType.UInt32, 1),
+            1024 => (SampleType.Int64, 1),
+            1280 => (SampleType.UInt64, 1),
+            1792 => (SampleType.Float64, 2),
+            2304 => (SampleType.UInt8, 4),
+            var code => throw new InputException(
+                path,
+                $"its data type, code {code}, is not an integer or float of 8 to 64 bits",
+                "Convert the image to float32."
+            ),
+        };
 
     private StoredData Data(IStorage storage, Codec codec)
     {
@@ -126,8 +148,14 @@ const int Micrometres = 3;
             return new(path, codec, 0, Math.Max((long)offset, Size + 4), bigEndian);
 
         string data = ImageNames.OtherOfPair(storage, path, ".img")
-            ?? throw new InputException(path, "this is a header without its .img file", "Put the .img file of the same name beside it.");
-        Codec packed = data.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? DataStream.Sniff(storage, data) : Codec.None;
+            ?? throw new InputException(
+                path,
+                "this is a header without its .img file",
+                "Put the .img file of the same name beside it."
+            );
+        Codec packed = data.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
+            ? DataStream.Sniff(storage, data)
+            : Codec.None;
         return new(data, packed, 0, (long)offset, bigEndian);
     }
 
@@ -151,9 +179,13 @@ const int Micrometres = 3;
 
         // Analyze's convention, which FSL and nibabel follow: x runs to the left, and the origin is the centre.
         warnings.Add(
-            "its header gives no orientation, so left and right may be swapped; the axes are taken to run left, anterior and superior");
+            "its header gives no orientation, so left and right may be swapped; the axes are taken to run left, anterior and superior"
+        );
         Matrix3 linear = Matrix3.Diagonal(-Edge(1), Edge(2), Edge(3));
-        return (new(linear, -(linear * new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1)) / 2), "voxel sizes alone");
+        return (
+            new(linear, -(linear * new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1)) / 2),
+            "voxel sizes alone"
+        );
     }
 
     private Affine Sform()
@@ -168,8 +200,11 @@ const int Micrometres = 3;
         Vec3 Triple(int first) => new(Real(256, 352, first), Real(256, 352, first + 1), Real(256, 352, first + 2));
         Vec3 axis = Triple(0);
         double cosineSquared = 1 - axis.Dot(axis);
-double roundOff = version2 ? 1e-15 : 3e-7;
-        Matrix3 rotation = Matrix3.Rotation(axis, 2 * Math.Atan2(axis.Length, cosineSquared < roundOff ? 0 : Math.Sqrt(cosineSquared)));
+        double roundOff = version2 ? 1e-15 : 3e-7;
+        Matrix3 rotation = Matrix3.Rotation(
+            axis,
+            2 * Math.Atan2(axis.Length, cosineSquared < roundOff ? 0 : Math.Sqrt(cosineSquared))
+        );
         return new(rotation * Matrix3.Diagonal(Edge(1), Edge(2), Real(76, 104) < 0 ? -Edge(3) : Edge(3)), Triple(3));
     }
 

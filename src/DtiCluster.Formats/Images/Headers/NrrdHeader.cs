@@ -16,7 +16,10 @@ internal static class NrrdHeader
         if (sizes.Length > 4)
         {
             throw new InputException(
-                path, $"it has {sizes.Length} dimensions, and at most 4 are read", "Extract one series with `unu slice`.");
+                path,
+                $"it has {sizes.Length} dimensions, and at most 4 are read",
+                "Extract one series with `unu slice`."
+            );
         }
 
         string[] kinds = text["kinds"] is null ? [.. sizes.Select(_ => "???")] : Kinds(text, sizes.Length);
@@ -26,12 +29,15 @@ internal static class NrrdHeader
         if (spatial.Length is 0 or > 3 || sizes.Length - spatial.Length > 1)
             throw text.Fault("the header does not say which of its axes are those of space");
         (Shape shape, int volumes) = HeaderChecks.Dimensions(
-            path, [.. spatial.Select(axis => sizes[axis]).Concat([1, 1]).Take(3), other < 0 ? 1 : sizes[other]]);
+            path,
+            [.. spatial.Select(axis => sizes[axis]).Concat([1, 1]).Take(3), other < 0 ? 1 : sizes[other]]
+        );
 
         var warnings = new List<string>();
         Matrix3 toRas = Space(text, warnings);
         Vec3 origin = text["spaceorigin"] is null ? default : Vector(text, "spaceorigin", text.Required("spaceorigin"));
-        Affine affine = new Affine(Millimetres(text) * toRas, default) * new Affine(Completed([.. steps.OfType<Vec3>()]), origin);
+        Affine affine =
+            new Affine(Millimetres(text) * toRas, default) * new Affine(Completed([.. steps.OfType<Vec3>()]), origin);
         Matrix3 frame = toRas * MeasurementFrame(text);
 
         StoredData data = Data(storage, text);
@@ -43,25 +49,32 @@ internal static class NrrdHeader
             Interleaving = other < 0 ? new(1, 1) : Interleaving.Of(shape, volumes, other),
             Content = other < 0 ? Content.Unstated : ContentOf(kinds[other]),
             MeasurementFrame = frame,
-            EmbeddedGradients = text[SlicerGradients.BValueKey] is null ? null : () => SlicerGradients.Read(text, frame),
+            EmbeddedGradients = text[SlicerGradients.BValueKey] is null
+                ? null
+                : () => SlicerGradients.Read(text, frame),
             Warnings = warnings,
         };
     }
 
-    private static string Squeezed(string words) => string.Concat(words.ToLowerInvariant().Where(c => c is not (' ' or '-')));
+    private static string Squeezed(string words) =>
+        string.Concat(words.ToLowerInvariant().Where(c => c is not (' ' or '-')));
 
     private static string[] Kinds(TextHeader text, int axes)
     {
-        string[] kinds = [.. text.Required("kinds").Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries).Select(Squeezed)];
+        string[] kinds =
+        [
+            .. text.Required("kinds").Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries).Select(Squeezed),
+        ];
         return kinds.Length == axes ? kinds : throw text.Invalid("kinds");
     }
 
-    private static Content ContentOf(string kind) => kind switch
-    {
-        "3dsymmetricmatrix" or "3dmaskedsymmetricmatrix" or "3dmatrix" or "3dmaskedmatrix" => Content.Tensors,
-        "complex" => Content.ComplexNumbers,
-        var name => name.EndsWith("color", StringComparison.Ordinal) ? Content.Colours : Content.Unstated,
-    };
+    private static Content ContentOf(string kind) =>
+        kind switch
+        {
+            "3dsymmetricmatrix" or "3dmaskedsymmetricmatrix" or "3dmatrix" or "3dmaskedmatrix" => Content.Tensors,
+            "complex" => Content.ComplexNumbers,
+            var name => name.EndsWith("color", StringComparison.Ordinal) ? Content.Colours : Content.Unstated,
+        };
 
     /// <summary>The step through space along each axis, or null for an axis that is not spatial.</summary>
     private static Vec3?[] Steps(TextHeader text, string[] kinds)
@@ -69,37 +82,45 @@ internal static class NrrdHeader
         if (text["spacedirections"] is { } directions)
         {
             // pynrrd has written NaN in place of none.
-            string[] parts = directions.ToLowerInvariant().Replace("(nan,nan,nan)", "none").Replace("none", "none)")
+            string[] parts = directions
+                .ToLowerInvariant()
+                .Replace("(nan,nan,nan)", "none")
+                .Replace("none", "none)")
                 .Split(')', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
             return parts.Length == kinds.Length
                 ? [.. parts.Select(part => part == "none" ? (Vec3?)null : Vector(text, "spacedirections", part))]
                 : throw text.Invalid("spacedirections");
         }
 
-        double[] spacings = text["spacings"] is null ? [.. kinds.Select(_ => 1.0)] : text.Numbers("spacings", kinds.Length);
+        double[] spacings = text["spacings"] is null
+            ? [.. kinds.Select(_ => 1.0)]
+            : text.Numbers("spacings", kinds.Length);
         var steps = new Vec3?[kinds.Length];
         for (int axis = 0, found = 0; axis < kinds.Length; axis++)
         {
             if (kinds[axis] is "domain" or "space" || (kinds[axis] is "???" or "none" && !double.IsNaN(spacings[axis])))
-                steps[axis] = (double.IsNaN(spacings[axis]) ? 1 : spacings[axis]) * Matrix3.Identity.Column(found++ % 3);
+                steps[axis] =
+                    (double.IsNaN(spacings[axis]) ? 1 : spacings[axis]) * Matrix3.Identity.Column(found++ % 3);
         }
         return steps;
     }
 
     /// <summary>A line or a plane gets steps of 1 mm at right angles for the axes that it lacks.</summary>
-    private static Matrix3 Completed(Vec3[] steps) => steps switch
-    {
-        [var x] => Completed([x, (x.X == 0 && x.Y == 0 ? new Vec3(1, 0, 0) : new Vec3(0, 0, 1).Cross(x)).Unit]),
-        [var x, var y] => new(x, y, x.Cross(y).Unit),
-        _ => new(steps[0], steps[1], steps[2]),
-    };
+    private static Matrix3 Completed(Vec3[] steps) =>
+        steps switch
+        {
+            [var x] => Completed([x, (x.X == 0 && x.Y == 0 ? new Vec3(1, 0, 0) : new Vec3(0, 0, 1).Cross(x)).Unit]),
+            [var x, var y] => new(x, y, x.Cross(y).Unit),
+            _ => new(steps[0], steps[1], steps[2]),
+        };
 
-    private static Vec3 Vector(TextHeader text, string key, string value) => text.Numbers(key, value) switch
-    {
-        [var x, var y] => new(x, y, 0),
-        [var x, var y, var z] => new(x, y, z),
-        _ => throw text.Invalid(key, value),
-    };
+    private static Vec3 Vector(TextHeader text, string key, string value) =>
+        text.Numbers(key, value) switch
+        {
+            [var x, var y] => new(x, y, 0),
+            [var x, var y, var z] => new(x, y, z),
+            _ => throw text.Invalid(key, value),
+        };
 
     private static Matrix3 Space(TextHeader text, List<string> warnings)
     {
@@ -112,7 +133,9 @@ internal static class NrrdHeader
             case "leftposteriorsuperior" or "lps":
                 break;
             case "" or "scannerxyz" or "3drighthanded":
-                warnings.Add("its header names no anatomical space; left-posterior-superior is assumed, as ITK and Slicer do");
+                warnings.Add(
+                    "its header names no anatomical space; left-posterior-superior is assumed, as ITK and Slicer do"
+                );
                 break;
             default:
                 throw text.Invalid("space");
@@ -135,24 +158,29 @@ internal static class NrrdHeader
         if (text["measurementframe"] is null)
             return Matrix3.Identity;
         double[] m = text.Numbers("measurementframe", 9);
-        var frame = new Matrix3(new Vec3(m[0], m[1], m[2]).Unit, new Vec3(m[3], m[4], m[5]).Unit, new Vec3(m[6], m[7], m[8]).Unit);
+        var frame = new Matrix3(
+            new Vec3(m[0], m[1], m[2]).Unit,
+            new Vec3(m[3], m[4], m[5]).Unit,
+            new Vec3(m[6], m[7], m[8]).Unit
+        );
         return Math.Abs(frame.Determinant) > 0.9 ? frame : throw text.Invalid("measurementframe");
     }
 
-    private static SampleType DataType(TextHeader text) => Squeezed(text.Required("type")).Replace("_t", "") switch
-    {
-        "signedchar" or "int8" => SampleType.Int8,
-        "uchar" or "unsignedchar" or "uint8" => SampleType.UInt8,
-        "short" or "shortint" or "signedshort" or "signedshortint" or "int16" => SampleType.Int16,
-        "ushort" or "unsignedshort" or "unsignedshortint" or "uint16" => SampleType.UInt16,
-        "int" or "signedint" or "int32" => SampleType.Int32,
-        "uint" or "unsignedint" or "uint32" => SampleType.UInt32,
-        "longlong" or "longlongint" or "signedlonglong" or "signedlonglongint" or "int64" => SampleType.Int64,
-        "ulonglong" or "unsignedlonglong" or "unsignedlonglongint" or "uint64" => SampleType.UInt64,
-        "float" => SampleType.Float32,
-        "double" => SampleType.Float64,
-        _ => throw text.Invalid("type"),
-    };
+    private static SampleType DataType(TextHeader text) =>
+        Squeezed(text.Required("type")).Replace("_t", "") switch
+        {
+            "signedchar" or "int8" => SampleType.Int8,
+            "uchar" or "unsignedchar" or "uint8" => SampleType.UInt8,
+            "short" or "shortint" or "signedshort" or "signedshortint" or "int16" => SampleType.Int16,
+            "ushort" or "unsignedshort" or "unsignedshortint" or "uint16" => SampleType.UInt16,
+            "int" or "signedint" or "int32" => SampleType.Int32,
+            "uint" or "unsignedint" or "uint32" => SampleType.UInt32,
+            "longlong" or "longlongint" or "signedlonglong" or "signedlonglongint" or "int64" => SampleType.Int64,
+            "ulonglong" or "unsignedlonglong" or "unsignedlonglongint" or "uint64" => SampleType.UInt64,
+            "float" => SampleType.Float32,
+            "double" => SampleType.Float64,
+            _ => throw text.Invalid("type"),
+        };
 
     private static StoredData Data(IStorage storage, TextHeader text)
     {
@@ -165,19 +193,35 @@ internal static class NrrdHeader
             "ascii" or "text" or "txt" => (Codec.None, Packing.Text),
             var other => throw new InputException(text.Path, $"its encoding {Prose.Quote(other)} is not read", Resave),
         };
-        bool bigEndian = packing == Packing.Binary && DataType(text).Bytes() > 1
-            && Squeezed(text.Required("endian")) switch { "big" => true, "little" => false, _ => throw text.Invalid("endian") };
+        bool bigEndian =
+            packing == Packing.Binary
+            && DataType(text).Bytes() > 1
+            && Squeezed(text.Required("endian")) switch
+            {
+                "big" => true,
+                "little" => false,
+                _ => throw text.Invalid("endian"),
+            };
 
         string? detached = text["datafile"];
-        if (detached?.Split(' ') is ["LIST", ..] or [_, _, _, _, ..]
-            && (detached.Contains('%') || detached.StartsWith("LIST", StringComparison.Ordinal)))
+        if (
+            detached?.Split(' ') is ["LIST", ..] or [_, _, _, _, ..]
+            && (detached.Contains('%') || detached.StartsWith("LIST", StringComparison.Ordinal))
+        )
             throw new InputException(text.Path, "its voxels are spread over several files", Resave);
         string file = detached is null ? text.Path : InputFile.NamedIn(text.Path, detached);
 
         long skip = text["byteskip"] is null ? 0 : text.Integers("byteskip", 1)[0];
         if (skip < (packing == Packing.Text || codec == Codec.Bzip2 ? 0 : StoredData.AtEnd))
             throw text.Invalid("byteskip");
-        return new(file, codec, AfterSkippedLines(storage, text, file, detached is null ? text.Length : 0), skip, bigEndian, packing);
+        return new(
+            file,
+            codec,
+            AfterSkippedLines(storage, text, file, detached is null ? text.Length : 0),
+            skip,
+            bigEndian,
+            packing
+        );
     }
 
     private static long AfterSkippedLines(IStorage storage, TextHeader text, string file, long start)
@@ -185,7 +229,7 @@ internal static class NrrdHeader
         if (text["lineskip"] is null)
             return start;
         using var stream = new BufferedStream(InputFile.Open(storage, file)) { Position = start };
-        for (long lines = text.Integers("lineskip", 1)[0]; lines != 0;)
+        for (long lines = text.Integers("lineskip", 1)[0]; lines != 0; )
         {
             int next = stream.ReadByte();
             if (next < 0 || stream.Position - start > Limits.HeaderBytes)

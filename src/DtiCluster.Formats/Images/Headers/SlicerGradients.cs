@@ -19,19 +19,32 @@ internal static class SlicerGradients
             string repeatsKey = $"DWMRI_NEX_{gradients.Count:D4}=";
             long repeats = text[repeatsKey] is null ? 1 : text.Integers(repeatsKey, 1)[0];
             gradients.AddRange(
-                Enumerable.Repeat(gradient, repeats is >= 1 and <= Limits.Volumes ? (int)repeats : throw text.Invalid(repeatsKey)));
+                Enumerable.Repeat(
+                    gradient,
+                    repeats is >= 1 and <= Limits.Volumes ? (int)repeats : throw text.Invalid(repeatsKey)
+                )
+            );
         }
 
         double longest = gradients.Select(gradient => gradient.Length).DefaultIfEmpty().Max();
-double b = text.Numbers(BValueKey, 1)[0];
-        return [.. gradients.Select((gradient, volume) =>
-            new Measurement(volume, longest == 0 ? 0 : b * Math.Pow(gradient.Length / longest, 2), (toWorld * gradient).Unit))];
+        double b = text.Numbers(BValueKey, 1)[0];
+        return
+        [
+            .. gradients.Select(
+                (gradient, volume) =>
+                    new Measurement(
+                        volume,
+                        longest == 0 ? 0 : b * Math.Pow(gradient.Length / longest, 2),
+                        (toWorld * gradient).Unit
+                    )
+            ),
+        ];
     }
 
     private static Vec3? Gradient(TextHeader text, int volume)
     {
         string vectorKey = $"DWMRI_gradient_{volume:D4}=";
-string matrixKey = $"DWMRI_B-matrix_{volume:D4}=";
+        string matrixKey = $"DWMRI_B-matrix_{volume:D4}=";
         if (text[vectorKey] is not null && text.Numbers(vectorKey, 3) is [var x, var y, var z])
             return new(x, y, z);
         if (text[matrixKey] is null)

@@ -17,7 +17,9 @@ internal sealed class TextHeader
         {
             // NRRD's free-form pairs are written "key:=value", and keep the "=" in their key here.
             if (line.Split(':', 2) is [[not '#', ..] key, var value])
-                pairs.Add(value.StartsWith('=') ? (key + "=", value[1..].Trim()) : (normalise(key.Trim()), value.Trim()));
+                pairs.Add(
+                    value.StartsWith('=') ? (key + "=", value[1..].Trim()) : (normalise(key.Trim()), value.Trim())
+                );
         }
         fields = pairs.ToLookup(pair => pair.Key, pair => pair.Value);
     }
@@ -39,7 +41,9 @@ internal sealed class TextHeader
     {
         double?[] numbers =
         [
-            .. value.Split([' ', '\t', ',', '(', ')'], StringSplitOptions.RemoveEmptyEntries).Select(word => NumberTable.Number(word)),
+            .. value
+                .Split([' ', '\t', ',', '(', ')'], StringSplitOptions.RemoveEmptyEntries)
+                .Select(word => NumberTable.Number(word)),
         ];
         return numbers.Length > 0 && numbers.Length == (count ?? numbers.Length) && !numbers.Contains(null)
             ? [.. numbers.Select(number => number!.Value)]
@@ -47,7 +51,12 @@ internal sealed class TextHeader
     }
 
     public long[] Integers(string key, int? count = null) =>
-        [.. Numbers(key, count).Select(number => double.IsInteger(number) && Math.Abs(number) < 1e15 ? (long)number : throw Invalid(key))];
+        [
+            .. Numbers(key, count)
+                .Select(number =>
+                    double.IsInteger(number) && Math.Abs(number) < 1e15 ? (long)number : throw Invalid(key)
+                ),
+        ];
 
     public InputException Invalid(string key, string? value = null) =>
         Fault($"the header's '{key.TrimEnd('=')}' field cannot be {Prose.Quote(value ?? this[key] ?? "")}");

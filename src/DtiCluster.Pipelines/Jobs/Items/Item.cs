@@ -7,4 +7,9 @@ namespace DtiCluster.Pipelines.Jobs.Items;
 /// <param name="Recipe">The steps, and whatever else bears on the result.</param>
 /// <param name="Files">All that it reads: full paths, or relative ones in the output folder, which may be moved.</param>
 /// <param name="Start">Begins a member's share, given the staging folder.</param>
-internal sealed record Item(IReadOnlyList<string> Recipe, IReadOnlyList<string> Files, Demand Demand, Func<Share, string, ItemRun> Start);
+internal sealed record Item(
+    IReadOnlyList<string> Recipe,
+    IReadOnlyList<string> Files,
+    Demand Demand,
+    Func<Share, string, ItemRun> Start
+);

@@ -21,16 +21,26 @@ internal sealed class CompareStep : CohortStep
 
     // A thread holds every subject's tensors for as many rows of a slice as fit in this. Memory is asked for so many threads.
     private const int BandBytes = 16 << 20;
-private const int UsualThreads = 16;
+    private const int UsualThreads = 16;
 
     private static readonly Parameter<string> By = new(
-        "by", "the name of a column", null, "The column of participants.tsv or the manifest that gives the two groups.", text => text)
+        "by",
+        "the name of a column",
+        null,
+        "The column of participants.tsv or the manifest that gives the two groups.",
+        text => text
+    )
     {
         Required = true,
     };
 
     private static readonly Parameter<int> Permutations = Parameter.Whole(
-        "permutations", 1000, 20, 100_000, "How often the groups are dealt anew. The smallest p is 1 over this plus 1.");
+        "permutations",
+        1000,
+        20,
+        100_000,
+        "How often the groups are dealt anew. The smallest p is 1 over this plus 1."
+    );
 
     public override string Name => "compare";
 
@@ -48,12 +58,16 @@ private const int UsualThreads = 16;
 
     public override CohortNeed Needs(StepCall call) => CohortNeed.AlignedTensors;
 
-    public override IEnumerable<string> Writes(StepCall call) => new[]
-    {
-        OutputName.Map("t2", call.Desc), OutputName.Map("pfwe", call.Desc), OutputName.Other("mask.nii.gz", $"compared{call.Desc}"),
-    }.Select(OutputName.OfGroup);
+    public override IEnumerable<string> Writes(StepCall call) =>
+        new[]
+        {
+            OutputName.Map("t2", call.Desc),
+            OutputName.Map("pfwe", call.Desc),
+            OutputName.Other("mask.nii.gz", $"compared{call.Desc}"),
+        }.Select(OutputName.OfGroup);
 
-    public override void CheckCohort(StepCall call, IReadOnlyList<Scan> scans) => _ = new StudyGroups(call, call.Get(By), scans);
+    public override void CheckCohort(StepCall call, IReadOnlyList<Scan> scans) =>
+        _ = new StudyGroups(call, call.Get(By), scans);
 
     public override IEnumerable<string> Premises(StepCall call, IReadOnlyList<Scan> scans) =>
         scans.Select(scan => $"{scan.Source} in {scan.Attribute(call.Get(By))}");
@@ -61,8 +75,8 @@ private const int UsualThreads = 16;
     public override Demand PlanCohort(CohortPlan plan)
     {
         Shape shape = plan.Grid.Shape;
-int subjects = plan.Scans.Count;
-long permutations = plan.Call.Get(Permutations);
+        int subjects = plan.Scans.Count;
+        long permutations = plan.Call.Get(Permutations);
         long band = Field.BytesOf(shape with { Height = RowsPerBand(shape, subjects), Depth = subjects + 2 }, 6);
         long perThread = band + Simd.MostLanes * sizeof(float) * (permutations + 6 * subjects);
         long divided = Field.BytesOf(shape, 3 + 2) + perThread * Math.Min(shape.Depth, UsualThreads);
@@ -76,30 +90,35 @@ long permutations = plan.Call.Get(Permutations);
         var scans = new Queue<TensorCache>(run.Plan.Tensors([.. groups.Subjects.SelectMany(own => own)]));
         TensorCache[][] subjects = [.. groups.Subjects.Select(own => Array.ConvertAll(own, _ => scans.Dequeue()))];
         Tiles tiles = run.Tiles;
-Shape shape = subjects[0][0].Grid.Shape;
+        Shape shape = subjects[0][0].Grid.Shape;
 
         var test = new Hotelling(groups.Sizes[0].Size, subjects.Length, run.Call.Get(Permutations));
         Field mask = tiles.Map(shape, 1, (_, slice) => slice[0].Fill(1));
-Field statistics = tiles.Map(shape, Hotelling.Channels, (_, _) => { });
+        Field statistics = tiles.Map(shape, Hotelling.Channels, (_, _) => { });
         var nulls = new NullDistribution(tiles.Collect(shape.Depth, z =>
-        {
-            float[] maxima = TestSlice(test, subjects, z, mask[z], statistics[z]);
-            run.BlockDone(shape.Depth);
-            return maxima;
-        }));
+            {
+                float[] maxima = TestSlice(test, subjects, z, mask[z], statistics[z]);
+                run.BlockDone(shape.Depth);
+                return maxima;
+            }));
         Field p = tiles.Map(shape, 1, (z, slice) => nulls.CorrectedP(statistics[z][Hotelling.Explained], slice[0]));
 
-        double[] counts = tiles.Sum(shape.Depth, z => [Planes.Sum(mask[z][0]), p[z][0].ToArray().Count(value => value < Level)]);
+        double[] counts = tiles.Sum(shape.Depth, z =>
+            [Planes.Sum(mask[z][0]), p[z][0].ToArray().Count(value => value < Level)]
+        );
         if (counts[0] == 0)
         {
             throw run.Call.Refusal(
                 "no voxel lies in the mask of every scan",
-                "Check each scan's registration and mask; the template step counts the scans per voxel.");
+                "Check each scan's registration and mask; the template step counts the scans per voxel."
+            );
         }
         var details = new JsonObject
         {
             ["Column"] = run.Call.Get(By),
-            ["Groups"] = new JsonObject(groups.Sizes.Select(group => KeyValuePair.Create<string, JsonNode?>(group.Name, group.Size))),
+            ["Groups"] = new JsonObject(
+                groups.Sizes.Select(group => KeyValuePair.Create<string, JsonNode?>(group.Name, group.Size))
+            ),
             ["Permutations"] = run.Call.Get(Permutations),
             ["Voxels"] = counts[0],
             ["Level"] = Level,
@@ -109,7 +128,8 @@ Field statistics = tiles.Map(shape, Hotelling.Channels, (_, _) => { });
         if (nulls.LeastPossibleP >= Level)
         {
             run.Findings.Warn(
-                $"With these groups no corrected p can fall below {nulls.LeastPossibleP:0.###}. Add subjects or permutations.");
+                $"With these groups no corrected p can fall below {nulls.LeastPossibleP:0.###}. Add subjects or permutations."
+            );
         }
 
         run.Current = subjects[0][0].Describe(statistics, mask);
@@ -117,13 +137,26 @@ Field statistics = tiles.Map(shape, Hotelling.Channels, (_, _) => { });
         var t2 = new OutputImage(names[0], "Hotelling's two-sample T² of the log tensors.") { Details = details };
         run.Output.Write([t2], (z, slice) => statistics[z][Hotelling.TSquared].CopyTo(slice[0]));
         run.Output.Write(
-            new(names[1], "p, corrected for the family-wise error by the largest statistic; 1 outside the mask.") { Details = details }, p);
+            new(names[1], "p, corrected for the family-wise error by the largest statistic; 1 outside the mask.")
+            {
+                Details = details,
+            },
+            p
+        );
         run.Output.Write(new(names[2], "The voxels that every scan has.", NiftiLayout.Mask), mask);
         if (run.Plan.Reported)
         {
             string sides = string.Join(" and ", groups.Sizes.Select(group => $"{group.Name} ({group.Size} subjects)"));
-            string finding = $"Between {sides}, {counts[1]:N0} of {counts[0]:N0} voxels differ at a corrected p below {Level}.";
-            GroupSheets.Comparison(run, finding, z => statistics[z].Part(Hotelling.TSquared, 1), p, Level, subjects[0][0]);
+            string finding =
+                $"Between {sides}, {counts[1]:N0} of {counts[0]:N0} voxels differ at a corrected p below {Level}.";
+            GroupSheets.Comparison(
+                run,
+                finding,
+                z => statistics[z].Part(Hotelling.TSquared, 1),
+                p,
+                Level,
+                subjects[0][0]
+            );
         }
     }
 
@@ -139,12 +172,12 @@ Field statistics = tiles.Map(shape, Hotelling.Channels, (_, _) => { });
         for (int row = 0; row < mask.Height; row += rowsPerBand)
         {
             int width = mask.Width;
-int rows = Math.Min(rowsPerBand, mask.Height - row);
-            using  BorrowedSlice all = new(width, rows, 6 * subjects.Length);
-using  BorrowedSlice logs = new(width, rows, 6);
-            using  BorrowedSlice common = new(width, rows, 1);
-using  BorrowedSlice has = new(width, rows, 1);
-using  BorrowedSlice result = new(width, rows, Hotelling.Channels);
+            int rows = Math.Min(rowsPerBand, mask.Height - row);
+            using BorrowedSlice all = new(width, rows, 6 * subjects.Length);
+            using BorrowedSlice logs = new(width, rows, 6);
+            using BorrowedSlice common = new(width, rows, 1);
+            using BorrowedSlice has = new(width, rows, 1);
+            using BorrowedSlice result = new(width, rows, Hotelling.Channels);
             common.Slice[0].Fill(1);
             for (int subject = 0; subject < subjects.Length && common.Slice[0].Contains(1); subject++)
             {

@@ -21,23 +21,32 @@ internal sealed class RegionsStep : CohortStep
     // Beyond this, single precision would merge neighbouring labels.
     private const int LargestLabel = (1 << 24) - 1;
 
-    private static readonly Dictionary<string, Measure> Scalars =
-        Enum.GetValues<Measure>().Where(measure => TensorMaps.ChannelsOf(measure) == 1).ToDictionary(Parameter.Word);
+    private static readonly Dictionary<string, Measure> Scalars = Enum.GetValues<Measure>()
+        .Where(measure => TensorMaps.ChannelsOf(measure) == 1)
+        .ToDictionary(Parameter.Word);
 
     private static readonly string[] Words = [.. Scalars.Keys, DiffusionMapStep.Mean];
 
     private static readonly Parameter<string> Labels = Parameter.File(
-        "labels", "Whole numbers on the field's grid, 0 for no region. The path may hold {subject}, {session} or {source}.") with
+        "labels",
+        "Whole numbers on the field's grid, 0 for no region. The path may hold {subject}, {session} or {source}."
+    ) with
     {
         Required = true,
     };
 
     private static readonly Parameter<string[]> Names = Parameter.Several(
-        "names", "fa,md", "The maps to measure. dm needs a diffusion-map step just before.", Words, Words);
+        "names",
+        "fa,md",
+        "The maps to measure. dm needs a diffusion-map step just before.",
+        Words,
+        Words
+    );
 
     public override string Name => "regions";
 
-    public override string Summary => "Writes a table of each map's mean and standard deviation in each labelled region of each scan.";
+    public override string Summary =>
+        "Writes a table of each map's mean and standard deviation in each labelled region of each scan.";
 
     public override string Account => "The mean and the standard deviation of each map were taken in labelled regions";
 
@@ -55,7 +64,8 @@ internal sealed class RegionsStep : CohortStep
             CheckFollows(DiffusionMapStep.Word, call, earlier);
     }
 
-    public override IEnumerable<string> Writes(StepCall call) => [call.Desc is { } desc ? $"desc-{desc}_regions.tsv" : "regions.tsv"];
+    public override IEnumerable<string> Writes(StepCall call) =>
+        [call.Desc is { } desc ? $"desc-{desc}_regions.tsv" : "regions.tsv"];
 
     public override Footprint Plan(StepPlan plan)
     {
@@ -68,8 +78,8 @@ internal sealed class RegionsStep : CohortStep
     public override void Run(StepContext context)
     {
         TensorField field = context.Tensors;
-string[] names = context.Call.Get(Names);
-Image image = Open(context.Setting, context.Call);
+        string[] names = context.Call.Get(Names);
+        Image image = Open(context.Setting, context.Call);
         Volume labels = context.Tiles.Compute(() => AlignedImage.Read(image, field.Grid, Role));
         Tally[][] tallies = context.Tiles.Collect<Tally>(field.Shape.Depth, z =>
         {
@@ -83,27 +93,60 @@ Image image = Open(context.Setting, context.Call);
                 return map.Slice;
             }
 
-            return regions.Count == 0 ? [] : [.. names.Select(MapOf).SelectMany((values, k) =>
-                regions.Select(region => new Tally(region.Key, k, Moments.Of(values[0], [.. region.Value]))))];
+            return regions.Count == 0
+                ? []
+                :
+                [
+                    .. names
+                        .Select(MapOf)
+                        .SelectMany(
+                            (values, k) =>
+                                regions.Select(region => new Tally(
+                                    region.Key,
+                                    k,
+                                    Moments.Of(values[0], [.. region.Value])
+                                ))
+                        ),
+                ];
         });
 
-        string[][] rows = [.. tallies.SelectMany(slice => slice).GroupBy(tally => tally.Label).OrderBy(region => region.Key).Select(RowOf)];
+        string[][] rows =
+        [
+            .. tallies
+                .SelectMany(slice => slice)
+                .GroupBy(tally => tally.Label)
+                .OrderBy(region => region.Key)
+                .Select(RowOf),
+        ];
         if (rows.All(row => row[1] == "0"))
         {
             context.Findings.Warn(
-                $"No region of {Path.GetFileName(image.Path)} has a voxel inside the mask. Check that it belongs to this scan.");
+                $"No region of {Path.GetFileName(image.Path)} has a voxel inside the mask. Check that it belongs to this scan."
+            );
         }
         context.LeaveRows(rows);
     }
 
     public override Demand PlanCohort(CohortPlan plan) => plan.Demand(blocks: 1, 0, 0);
 
-    public override void RunCohort(CohortRun run) => run.Output.WriteFile(Writes(run.Call).Single(), stream => Tsv.Write(
-        stream,
-        ["source", "label", "voxels", .. run.Call.Get(Names).SelectMany(name => new[] { $"{name}_mean", $"{name}_sd" })],
-        run.Plan.Scans.SelectMany(scan => run.Plan.Rows(scan).Select(IReadOnlyList<string> (row) => [scan.Source, .. row]))));
+    public override void RunCohort(CohortRun run) =>
+        run.Output.WriteFile(Writes(run.Call).Single(), stream =>
+            Tsv.Write(
+                stream,
+                [
+                    "source",
+                    "label",
+                    "voxels",
+                    .. run.Call.Get(Names).SelectMany(name => new[] { $"{name}_mean", $"{name}_sd" }),
+                ],
+                run.Plan.Scans.SelectMany(scan =>
+                    run.Plan.Rows(scan).Select(IReadOnlyList<string> (row) => [scan.Source, .. row])
+                )
+            )
+        );
 
-    private static Image Open(ScanSetting setting, StepCall call) => Image.Open(setting.Storage, setting.Expand(call.Get(Labels)));
+    private static Image Open(ScanSetting setting, StepCall call) =>
+        Image.Open(setting.Storage, setting.Expand(call.Get(Labels)));
 
     /// <summary>Each label of the slice, with those of its voxels that lie in the mask.</summary>
     private static Dictionary<int, List<int>> Regions(Slice labels, Slice mask, string path)
@@ -119,7 +162,10 @@ Image image = Open(context.Setting, context.Call);
                 throw new InputException(
                     path,
                     $"it holds {label}, and a label is a whole number up to {LargestLabel}",
-                    float.IsInteger(label) ? "Renumber the labels from 1." : "Resample labels with nearest-neighbour interpolation.");
+                    float.IsInteger(label)
+                        ? "Renumber the labels from 1."
+                        : "Resample labels with nearest-neighbour interpolation."
+                );
             }
 
             if (!regions.TryGetValue((int)label, out List<int>? voxels))
@@ -134,7 +180,12 @@ Image image = Open(context.Setting, context.Call);
     private static string[] RowOf(IGrouping<int, Tally> region)
     {
         Moments[] maps =
-            [.. region.GroupBy(tally => tally.Map, (_, slices) => slices.Select(tally => tally.Values).Aggregate((a, b) => a + b))];
+        [
+            .. region.GroupBy(
+                tally => tally.Map,
+                (_, slices) => slices.Select(tally => tally.Values).Aggregate((a, b) => a + b)
+            ),
+        ];
         return
         [
             region.Key.ToString(CultureInfo.InvariantCulture),

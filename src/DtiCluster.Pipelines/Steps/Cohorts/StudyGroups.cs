@@ -19,25 +19,32 @@ internal sealed class StudyGroups
         if (Unassigned.Count == scans.Count)
         {
             string[] columns = [.. scans.SelectMany(scan => scan.Attributes.Keys).Distinct()];
-            string known = columns.Length > 0 ? $"The columns are {Prose.List([.. columns.Select(Prose.Quote)])}. " : "";
+            string known =
+                columns.Length > 0 ? $"The columns are {Prose.List([.. columns.Select(Prose.Quote)])}. " : "";
             throw call.Refusal(
                 $"no scan has a value in the column {Prose.Quote(column)}",
-                $"{StepCatalogue.Suggest(Spelling.Nearest(column, columns))}{known}Groups come from participants.tsv or a manifest.");
+                $"{StepCatalogue.Suggest(Spelling.Nearest(column, columns))}{known}Groups come from participants.tsv or a manifest."
+            );
         }
 
         Scan[][] subjects =
         [
-            .. scans.Where(scan => scan.Attribute(column) is not null).GroupBy(
-                scan => scan.Subject ?? scan.Source, (_, own) => own.ToArray()),
+            .. scans
+                .Where(scan => scan.Attribute(column) is not null)
+                .GroupBy(scan => scan.Subject ?? scan.Source, (_, own) => own.ToArray()),
         ];
-        if (subjects.FirstOrDefault(own => own.DistinctBy(scan => scan.Attribute(column)).Count() > 1) is [var torn, ..])
+        if (
+            subjects.FirstOrDefault(own => own.DistinctBy(scan => scan.Attribute(column)).Count() > 1) is [var torn, ..]
+        )
         {
             throw call.Refusal(
                 $"sub-{torn.Subject} has scans in more than one group, and the test is for independent groups",
-                "List only one group's scans of each subject in a manifest.");
+                "List only one group's scans of each subject in a manifest."
+            );
         }
 
-        var groups = subjects.GroupBy(own => own[0].Attribute(column)!)
+        var groups = subjects
+            .GroupBy(own => own[0].Attribute(column)!)
             .OrderBy(group => group.Count())
             .ThenBy(group => group.Key, StringComparer.Ordinal)
             .ToList();
@@ -48,7 +55,8 @@ internal sealed class StudyGroups
         {
             throw call.Refusal(
                 $"it compares two groups, and the column {Prose.Quote(column)} makes {groups.Count}: {found}",
-                "Choose a column with two values, and write n/a for subjects to leave out.");
+                "Choose a column with two values, and write n/a for subjects to leave out."
+            );
         }
 
         if (Subjects.Count < Hotelling.LeastSubjects || Sizes[0].Size < LeastPerGroup)
@@ -56,7 +64,8 @@ internal sealed class StudyGroups
             throw call.Refusal(
                 $"the groups are too small: {found}",
                 $"A test of six components needs at least {Hotelling.LeastSubjects} subjects, and {LeastPerGroup} in each group. "
-                + "Add subjects, or use the regions step.");
+                    + "Add subjects, or use the regions step."
+            );
         }
     }
 

@@ -20,7 +20,8 @@ internal sealed class TemplateStep : CohortStep
 
     public override string Name => "template";
 
-    public override string Summary => "Writes the cohort's mean tensors, with their FA, variance and count. The scans must be on one grid.";
+    public override string Summary =>
+        "Writes the cohort's mean tensors, with their FA, variance and count. The scans must be on one grid.";
 
     public override string Account => "A template was made as the log-Euclidean mean of the scans";
 
@@ -45,17 +46,17 @@ internal sealed class TemplateStep : CohortStep
     {
         TensorCache[] scans = run.Plan.Tensors(run.Plan.Scans);
         Tiles tiles = run.Tiles;
-Shape shape = scans[0].Grid.Shape;
-float unit = (float)scans.Average(scan => (double)scan.Unit);
+        Shape shape = scans[0].Grid.Shape;
+        float unit = (float)scans.Average(scan => (double)scan.Unit);
         Field Zeros() => tiles.Map(shape, 1, (_, _) => { });
         Field count = Zeros();
-Field variance = Zeros();
-Field mask = Zeros();
+        Field variance = Zeros();
+        Field mask = Zeros();
         Field mean = tiles.Map(shape, 6, (z, slice) =>
         {
             var running = new RunningMean(slice, variance[z], count[z]);
-            using  BorrowedSlice logs = new(shape.Width, shape.Height, 6);
-using  BorrowedSlice has = new(shape.Width, shape.Height, 1);
+            using BorrowedSlice logs = new(shape.Width, shape.Height, 6);
+            using BorrowedSlice has = new(shape.Width, shape.Height, 1);
             foreach (TensorCache scan in scans)
             {
                 scan.ReadLogs(z, 0, unit, logs.Slice, has.Slice);
@@ -71,11 +72,16 @@ using  BorrowedSlice has = new(shape.Width, shape.Height, 1);
         string[] names = [.. Writes(run.Call)];
         SaveStep.Write(run.Output, run.Current, TensorFormats.Fsl, names[0]);
         run.Output.Write(
-            new(names[1], "The sum of the scans' squared log-Euclidean distances from their mean, over their count less 1."), variance);
+            new(
+                names[1],
+                "The sum of the scans' squared log-Euclidean distances from their mean, over their count less 1."
+            ),
+            variance
+        );
         run.Output.Write(new(names[2], "How many scans have this voxel."), count);
-        run.Output.Write(
-            [new OutputImage(names[3], "Fractional anisotropy of the mean tensors.")],
-            (z, fa) => new TensorMaps(Measure.Fa).Compute(mean[z], mask[z], fa));
+        run.Output.Write([new OutputImage(names[3], "Fractional anisotropy of the mean tensors.")], (z, fa) =>
+            new TensorMaps(Measure.Fa).Compute(mean[z], mask[z], fa)
+        );
         if (run.Plan.Reported)
             GroupSheets.Template(run, variance, count);
     }

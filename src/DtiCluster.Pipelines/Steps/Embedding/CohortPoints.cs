@@ -16,20 +16,25 @@ internal static class CohortPoints
         for (int scan = 0; scan < scans.Length; scan++)
             before[scan + 1] = before[scan] + scans[scan].Voxels;
         double share = Landmarks.PoolShare(before[^1], landmarks);
-        return [.. run.Tiles.Collect(scans.Length, scan =>
-        {
-            GraphPoint[] points = Sample(scans[scan], metric, before[scan], share);
-            run.BlockDone(scans.Length);
-            return points;
-        }).SelectMany(points => points)];
+        return
+        [
+            .. run
+                .Tiles.Collect(scans.Length, scan =>
+                {
+                    GraphPoint[] points = Sample(scans[scan], metric, before[scan], share);
+                    run.BlockDone(scans.Length);
+                    return points;
+                })
+                .SelectMany(points => points),
+        ];
     }
 
     private static GraphPoint[] Sample(TensorCache scan, TensorMetric metric, long before, double share)
     {
         Shape shape = scan.Grid.Shape;
-List<GraphPoint> sample = [];
-        using  BorrowedSlice tensors = new(shape.Width, shape.Height, 6);
-using  BorrowedSlice mask = new(shape.Width, shape.Height, 1);
+        List<GraphPoint> sample = [];
+        using BorrowedSlice tensors = new(shape.Width, shape.Height, 6);
+        using BorrowedSlice mask = new(shape.Width, shape.Height, 1);
         for (int z = 0; z < shape.Depth; z++)
         {
             scan.Read(z, 0, tensors.Slice, mask.Slice);

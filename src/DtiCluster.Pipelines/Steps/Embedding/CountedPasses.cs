@@ -9,15 +9,16 @@ internal sealed class CountedPasses(Tiles tiles, Action<double> progress) : IBlo
 {
     // A brain takes one for the first guesses, one for the bandwidths, and three for the eigensolver. Any more share the last tenth.
     private const double UsualPasses = 5;
-private const double UsualShare = 0.9;
+    private const double UsualShare = 0.9;
 
     private int passes;
 
-    public T[][] Collect<T>(int count, Func<int, T[]> kernel) where T : unmanaged
+    public T[][] Collect<T>(int count, Func<int, T[]> kernel)
+        where T : unmanaged
     {
         double before = passes++;
-double own = tiles.Own(count).Count;
-int blocks = 0;
+        double own = tiles.Own(count).Count;
+        int blocks = 0;
         return tiles.Collect(count, block =>
         {
             T[] result = kernel(block);

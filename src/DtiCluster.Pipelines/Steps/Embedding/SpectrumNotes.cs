@@ -21,24 +21,28 @@ internal static class SpectrumNotes
             throw new InputException(
                 subject,
                 $"the diffusion map did not converge: its residual is {spectrum.Residual:G2} after {spectrum.Passes} passes",
-                cure);
+                cure
+            );
         }
 
         if (spectrum.FallsApart)
         {
             findings.Warn(
                 $"The diffusion map's second eigenvalue is {spectrum.Eigenvalues[0]:F5}, nearly 1: the graph is disconnected, "
-                + $"so the map may show no more than a few outlying voxels. Such modes cannot be told apart, and the solver "
-                + $"stopped at a residual of {spectrum.Residual:G2}. {cure}");
+                    + $"so the map may show no more than a few outlying voxels. Such modes cannot be told apart, and the solver "
+                    + $"stopped at a residual of {spectrum.Residual:G2}. {cure}"
+            );
         }
         else if (spectrum.NearTies().FirstOrDefault() is > 0 and var k)
         {
-            string effect = k < DiffusionModes.Count
-                ? $"coordinates {k} and {k + 1} may mix or swap"
-                : $"coordinate {k} may mix with the next, which is left out";
+            string effect =
+                k < DiffusionModes.Count
+                    ? $"coordinates {k} and {k + 1} may mix or swap"
+                    : $"coordinate {k} may mix with the next, which is left out";
             findings.Warn(
                 $"Two of the diffusion map's eigenvalues nearly tie ({spectrum.Eigenvalues[k - 1]:F4} and {spectrum.Eigenvalues[k]:F4}), "
-                + $"so {effect}. Compare scans only within one map: see scope= and model=.");
+                    + $"so {effect}. Compare scans only within one map: see scope= and model=."
+            );
         }
     }
 

@@ -10,7 +10,10 @@ namespace DtiCluster.Pipelines.Steps.Embedding;
 
 internal sealed class TextureStep : Step
 {
-    private static readonly Parameter<string> Prefix = Parameter.Label("desc", "Start the names of the columns with <this>_.");
+    private static readonly Parameter<string> Prefix = Parameter.Label(
+        "desc",
+        "Start the names of the columns with <this>_."
+    );
 
     private static readonly string[] Images = ["dm", "fa", "md"];
 
@@ -20,7 +23,8 @@ internal sealed class TextureStep : Step
         $"Adds to cohort.tsv the entropy ({Texture.Levels} grey levels), contrast and correlation ({Texture.PairLevels} levels, "
         + "neighbours along each axis) of the diffusion map, FA and MD, and Pearson's r of the first with the others.";
 
-    public override string Account => "The maps' texture was described by their entropy and their co-occurrence statistics";
+    public override string Account =>
+        "The maps' texture was described by their entropy and their co-occurrence statistics";
 
     public override string Example => "texture";
 
@@ -44,8 +48,8 @@ internal sealed class TextureStep : Step
     public override void Run(StepContext context)
     {
         Tiles tiles = context.Tiles;
-TensorField field = context.Tensors;
-int depth = context.Tensors.Shape.Depth;
+        TensorField field = context.Tensors;
+        int depth = context.Tensors.Shape.Depth;
         string prefix = context.Call.Optional(Prefix) is { } label ? $"{label}_" : "";
         void Note(string column, double value) => context.Findings.Measure(prefix + column, value);
 
@@ -55,9 +59,13 @@ int depth = context.Tensors.Shape.Depth;
             new TensorMaps(Measure.Fa, Measure.Md).Compute(field.Values[z], field.Mask[z], slice.Part(1, 2));
         });
         Field images = tiles.ExchangeHalos(maps, 1);
-Field mask = tiles.ExchangeHalos(field.Mask, 1);
+        Field mask = tiles.ExchangeHalos(field.Mask, 1);
         Moments[] moments =
-            [.. Images.Select((_, k) => tiles.Reduce(depth, z => Moments.Of(maps[z][k], Masks.Indices(mask[z])), (a, b) => a + b))];
+        [
+            .. Images.Select(
+                (_, k) => tiles.Reduce(depth, z => Moments.Of(maps[z][k], Masks.Indices(mask[z])), (a, b) => a + b)
+            ),
+        ];
         foreach ((int k, string name) in Images.Index())
         {
             var texture = Texture.Of(tiles.Sum(depth, z => Texture.Count(images, k, mask, z, moments[k])));

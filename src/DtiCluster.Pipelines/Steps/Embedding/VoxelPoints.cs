@@ -17,9 +17,9 @@ internal sealed class VoxelPoints
     public VoxelPoints(Tiles tiles, TensorField field, TensorMetric metric)
     {
         this.tiles = tiles;
-this.field = field;
-slices = new GraphPoint[field.Shape.Depth][];
-starts = new int[field.Shape.Depth + 1];
+        this.field = field;
+        slices = new GraphPoint[field.Shape.Depth][];
+        starts = new int[field.Shape.Depth + 1];
         tiles.ForEach(Depth, z => slices[z] = TensorPoints.Of(field.Values[z], field.Mask[z], field.Unit, metric));
         int[][] counts = tiles.Collect<int>(Depth, z => [slices[z].Length]);
         for (int z = 0; z < Depth; z++)
@@ -49,17 +49,19 @@ starts = new int[field.Shape.Depth + 1];
     /// <summary>The coordinates of <see cref="All"/>, back in their voxels.</summary>
     public Field Spread(float[][] coordinates) => Spread((z, k) => coordinates[k].AsMemory(starts[z]..starts[z + 1]));
 
-    private Field Spread(Func<int, int, ReadOnlyMemory<float>> coordinate) => tiles.Map(field.Shape, DiffusionModes.Count, (z, slice) =>
-    {
-        int[] voxels = Masks.Indices(field.Mask[z]);
-        for (int k = 0; k < slice.Channels; k++)
+    private Field Spread(Func<int, int, ReadOnlyMemory<float>> coordinate) =>
+        tiles.Map(field.Shape, DiffusionModes.Count, (z, slice) =>
         {
-            ReadOnlySpan<float> values = coordinate(z, k).Span;
-            Span<float> plane = slice[k];
-            for (int i = 0; i < voxels.Length; i++)
-                plane[voxels[i]] = values[i];
-        }
-    });
+            int[] voxels = Masks.Indices(field.Mask[z]);
+            for (int k = 0; k < slice.Channels; k++)
+            {
+                ReadOnlySpan<float> values = coordinate(z, k).Span;
+                Span<float> plane = slice[k];
+                for (int i = 0; i < voxels.Length; i++)
+                    plane[voxels[i]] = values[i];
+            }
+        });
 
-    private GraphPoint[] Joined(Func<int, GraphPoint[]> part) => [.. tiles.Collect(Depth, part).SelectMany(points => points)];
+    private GraphPoint[] Joined(Func<int, GraphPoint[]> part) =>
+        [.. tiles.Collect(Depth, part).SelectMany(points => points)];
 }

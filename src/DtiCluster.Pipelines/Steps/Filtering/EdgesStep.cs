@@ -13,7 +13,9 @@ internal sealed class EdgesStep : Step
     public const string Map = "edges";
 
     private static readonly Parameter<Quantity> Of = Parameter.Choice<Quantity>(
-        "of", "The whole log tensor, whose edges also show where only the orientation changes, or FA alone.");
+        "of",
+        "The whole log tensor, whose edges also show where only the orientation changes, or FA alone."
+    );
 
     private enum Quantity
     {
@@ -42,14 +44,25 @@ internal sealed class EdgesStep : Step
     public override void Run(StepContext context)
     {
         Tiles tiles = context.Tiles;
-TensorField field = context.Tensors;
-        (Field quantity, string name) = context.Call.Get(Of) == Quantity.Tensor
-            ? (context.Logs(), "the log tensor")
-            : (tiles.Map(field.Shape, 1, (z, fa) => new TensorMaps(Measure.Fa).Compute(field.Values[z], field.Mask[z], fa)), "FA");
+        TensorField field = context.Tensors;
+        (Field quantity, string name) =
+            context.Call.Get(Of) == Quantity.Tensor
+                ? (context.Logs(), "the log tensor")
+                : (
+                    tiles.Map(field.Shape, 1, (z, fa) =>
+                        new TensorMaps(Measure.Fa).Compute(field.Values[z], field.Mask[z], fa)
+                    ),
+                    "FA"
+                );
         Field values = tiles.ExchangeHalos(quantity, 1);
-Field mask = tiles.ExchangeHalos(field.Mask, 1);
-        var image = new OutputImage(Writes(context.Call).Single(), $"The norm of the gradient of {name}.") { Units = "1/mm" };
-        Field edges = tiles.Map(field.Shape, 1, (z, slice) => GradientNorm.Compute(values, mask, field.Grid.Spacing, z, slice));
+        Field mask = tiles.ExchangeHalos(field.Mask, 1);
+        var image = new OutputImage(Writes(context.Call).Single(), $"The norm of the gradient of {name}.")
+        {
+            Units = "1/mm",
+        };
+        Field edges = tiles.Map(field.Shape, 1, (z, slice) =>
+            GradientNorm.Compute(values, mask, field.Grid.Spacing, z, slice)
+        );
         context.Output.Write(image, context.Kept[Map] = edges);
     }
 }

@@ -10,23 +10,30 @@ namespace DtiCluster.Pipelines.Steps.Filtering;
 internal sealed class FilterStep : Step
 {
     private const double LowestCutoff = 0.001;
-private const double HighestCutoff = 1000;
+    private const double HighestCutoff = 1000;
 
     private static readonly Parameter<Band> Type = Parameter.Choice<Band>(
-        "type", "What is kept. All but lowpass remove the mean too, which leaves isotropic tensors of unit size where nothing changes.");
+        "type",
+        "What is kept. All but lowpass remove the mean too, which leaves isotropic tensors of unit size where nothing changes."
+    );
 
     private static readonly Parameter<double[]> Cutoff = new(
         "cutoff",
         $"a number from {LowestCutoff} to {HighestCutoff}, or two with a comma between them",
         "0.1",
         "The frequency, in cycles per mm, at which the gain is one half. A band-pass takes two, the lower first.",
-        text => [.. text.Split(',').Select(number => Parameter.ParseNumber(number, LowestCutoff, HighestCutoff))]);
+        text => [.. text.Split(',').Select(number => Parameter.ParseNumber(number, LowestCutoff, HighestCutoff))]
+    );
 
     private static readonly Parameter<FilterShape> Gain = Parameter.Choice<FilterShape>(
-        "shape", "How the gain falls. Only gaussian keeps the background out of the brain; the other two are sharper, and ring.");
+        "shape",
+        "How the gain falls. Only gaussian keeps the background out of the brain; the other two are sharper, and ring."
+    );
 
     private static readonly Parameter<FilterBoundary> Boundary = Parameter.Choice<FilterBoundary>(
-        "boundary", "pad adds background around the volume; periodic lets each face meet the opposite one.");
+        "boundary",
+        "pad adds background around the volume; periodic lets each face meet the opposite one."
+    );
 
     private enum Band
     {
@@ -54,10 +61,15 @@ private const double HighestCutoff = 1000;
     {
         double[] cutoffs = call.Get(Cutoff);
         if (call.Get(Type) != Band.Bandpass && cutoffs.Length > 1)
-            throw call.Refusal($"type={Parameter.Word(call.Get(Type))} takes one cutoff", "Give one, or use type=bandpass.");
+            throw call.Refusal(
+                $"type={Parameter.Word(call.Get(Type))} takes one cutoff",
+                "Give one, or use type=bandpass."
+            );
         if (call.Get(Type) == Band.Bandpass && !(cutoffs is [var lower, var upper] && lower < upper))
             throw call.Refusal(
-                "type=bandpass takes two cutoffs, the lower first", "Write it like this: filter type=bandpass cutoff=0.03,0.1");
+                "type=bandpass takes two cutoffs, the lower first",
+                "Write it like this: filter type=bandpass cutoff=0.03,0.1"
+            );
     }
 
     public override Footprint Plan(StepPlan plan)
@@ -68,7 +80,8 @@ private const double HighestCutoff = 1000;
         {
             throw plan.Call.Refusal(
                 $"with voxels of {plan.Grid.SmallestEdge:G3} mm, this cutoff needs a padded axis of more than {LowPass.LongestAxis} voxels",
-                "Raise the cutoff, which is in cycles per mm, or use boundary=periodic.");
+                "Raise the cutoff, which is in cycles per mm, or use boundary=periodic."
+            );
         }
 
         Shape planes = lowPass.Padded with { Depth = plan.Grid.Shape.Depth };
@@ -76,7 +89,9 @@ private const double HighestCutoff = 1000;
     }
 
     public override void Run(StepContext context) =>
-        context.ReplaceFromLogs(Filter(context.Call, context.Tensors.Grid).Apply(context.Tiles, context.Logs(), context.Tensors.Mask));
+        context.ReplaceFromLogs(
+            Filter(context.Call, context.Tensors.Grid).Apply(context.Tiles, context.Logs(), context.Tensors.Mask)
+        );
 
     private static PassBand Filter(StepCall call, Grid grid)
     {

@@ -8,15 +8,26 @@ namespace DtiCluster.Pipelines.Steps.Filtering;
 internal sealed class HomomorphicStep : Step
 {
     private static readonly Parameter<double> Presmooth = Parameter.Number(
-        "presmooth", null, 0, 1000,
-        "The FWHM, in mm, of a Gaussian applied first; 0 for none. By default the smallest voxel edge, or 0 with cascade=false.");
+        "presmooth",
+        null,
+        0,
+        1000,
+        "The FWHM, in mm, of a Gaussian applied first; 0 for none. By default the smallest voxel edge, or 0 with cascade=false."
+    );
 
-    private static readonly Parameter<int> Window =
-        Parameter.Whole("window", 3, 1, 99, "The edge of the Wiener filter's cube, an odd number of voxels.");
+    private static readonly Parameter<int> Window = Parameter.Whole(
+        "window",
+        3,
+        1,
+        99,
+        "The edge of the Wiener filter's cube, an odd number of voxels."
+    );
 
     private static readonly Parameter<bool> Cascade = Parameter.Flag(
-        "cascade", true,
-        "false gives the paper's baseline: the Wiener filter on the tensors themselves, then negative eigenvalues set to 0.");
+        "cascade",
+        true,
+        "false gives the paper's baseline: the Wiener filter on the tensors themselves, then negative eigenvalues set to 0."
+    );
 
     public override string Name => "homomorphic";
 
@@ -40,12 +51,18 @@ internal sealed class HomomorphicStep : Step
             throw call.Refusal($"window={window} has no middle voxel", $"Use {window - 1} or {window + 1}.");
     }
 
-    public override Footprint Plan(StepPlan plan) => new(plan.Channels(18), plan.Halo(Filter(plan.Call, plan.Grid).Reach, 7));
+    public override Footprint Plan(StepPlan plan) =>
+        new(plan.Channels(18), plan.Halo(Filter(plan.Call, plan.Grid).Reach, 7));
 
     public override void Run(StepContext context)
     {
         TensorField field = context.Tensors;
-        context.Replace(field with { Values = Filter(context.Call, field.Grid).Apply(context.Tiles, field.Values, field.Mask) });
+        context.Replace(
+            field with
+            {
+                Values = Filter(context.Call, field.Grid).Apply(context.Tiles, field.Values, field.Mask),
+            }
+        );
     }
 
     private static HomomorphicFilter Filter(StepCall call, Grid grid) =>

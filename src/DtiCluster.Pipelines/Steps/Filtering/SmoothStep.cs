@@ -6,12 +6,18 @@ namespace DtiCluster.Pipelines.Steps.Filtering;
 
 internal sealed class SmoothStep : Step
 {
-    private static readonly Parameter<double> Fwhm =
-        Parameter.Number("fwhm", 4, 0.001, 1000, "The Gaussian's full width at half maximum, in mm.");
+    private static readonly Parameter<double> Fwhm = Parameter.Number(
+        "fwhm",
+        4,
+        0.001,
+        1000,
+        "The Gaussian's full width at half maximum, in mm."
+    );
 
     public override string Name => "smooth";
 
-    public override string Summary => "Smooths whole tensors with a Gaussian in the log domain, without mixing in the background.";
+    public override string Summary =>
+        "Smooths whole tensors with a Gaussian in the log domain, without mixing in the background.";
 
     public override string Account =>
         "The tensors were smoothed in the log domain with a mask-normalised Gaussian, whose width is given in mm";

@@ -16,11 +16,18 @@ internal sealed class CompressStep : Step
     // The error that rounding adds to the stored coefficients, as a share of their norm.
     private const double RoundingError = 0.003;
 
-    private static readonly Parameter<double> Drop =
-        Parameter.Number("drop", 0.6, 0, 1, "The share of the coefficients to drop, weakest first.");
+    private static readonly Parameter<double> Drop = Parameter.Number(
+        "drop",
+        0.6,
+        0,
+        1,
+        "The share of the coefficients to drop, weakest first."
+    );
 
     private static readonly Parameter<Root> Axis = Parameter.Choice<Root>(
-        "axis", "The root of -1: (i+j+k)/√3, with which the energy lost bounds the error, or the paper's i + (1+I)j + (1-I)k.");
+        "axis",
+        "The root of -1: (i+j+k)/√3, with which the energy lost bounds the error, or the paper's i + (1+I)j + (1-I)k."
+    );
 
     private static readonly double[] CurveShares = [.. Enumerable.Range(0, 101).Select(percent => percent / 100.0)];
 
@@ -35,7 +42,8 @@ internal sealed class CompressStep : Step
     public override string Summary =>
         "Rebuilds the tensors without their weakest Fourier coefficients, and writes the rest as a .dtiq file, which run reads.";
 
-    public override string Account => "The tensors were rebuilt without their weakest biquaternion Fourier coefficients";
+    public override string Account =>
+        "The tensors were rebuilt without their weakest biquaternion Fourier coefficients";
 
     public override string Example => "compress drop=0.8";
 
@@ -48,29 +56,43 @@ internal sealed class CompressStep : Step
     public override IEnumerable<string> Writes(StepCall call) => [CoefficientsName(call), CurveName(call)];
 
     /// <summary>The lead holds the whole file, which takes up to about two bytes for each part of a kept coefficient.</summary>
-    public override Footprint Plan(StepPlan plan) => new(
-        Field.BytesToTranspose(plan.Grid.Shape, BiquaternionTransform.Channels) + plan.Channels(6),
-        plan.Channels(1) + (long)(plan.Channels(4) * (1 - plan.Call.Get(Drop))));
+    public override Footprint Plan(StepPlan plan) =>
+        new(
+            Field.BytesToTranspose(plan.Grid.Shape, BiquaternionTransform.Channels) + plan.Channels(6),
+            plan.Channels(1) + (long)(plan.Channels(4) * (1 - plan.Call.Get(Drop)))
+        );
 
     public override void Run(StepContext context)
     {
         Tiles tiles = context.Tiles;
-TensorField field = context.Tensors;
-StepCall call = context.Call;
-        var transform = new BiquaternionTransform(call.Get(Axis) == Root.Real ? Biquaternion.RealAxis : Biquaternion.ComplexAxis);
+        TensorField field = context.Tensors;
+        StepCall call = context.Call;
+        var transform = new BiquaternionTransform(
+            call.Get(Axis) == Root.Real ? Biquaternion.RealAxis : Biquaternion.ComplexAxis
+        );
         Field spectrum = transform.Apply(tiles, context.Logs());
         Truncation[] found = EnergyCurve.Of(tiles, spectrum, [.. CurveShares, call.Get(Drop)]);
         Truncation all = found[^2];
-Truncation cut = found[^1];
+        Truncation cut = found[^1];
 
-        var header = new CoefficientHeader(field.Grid, transform.Axis, Quantum(all, cut), field.Unit, field.Model == TensorModel.Structure);
+        var header = new CoefficientHeader(
+            field.Grid,
+            transform.Axis,
+            Quantum(all, cut),
+            field.Unit,
+            field.Model == TensorModel.Structure
+        );
         byte[][] blocks = new byte[field.Shape.Depth][];
-        long blockBytes = tiles.Reduce<long>(field.Shape.Depth, z =>
-        {
-            cut.Apply(spectrum[z]);
-            blocks[z] = CoefficientBlock.Encode(spectrum[z], field.Mask[z], header.Quantum);
-            return blocks[z].Length;
-        }, (a, b) => a + b);
+        long blockBytes = tiles.Reduce<long>(
+            field.Shape.Depth,
+            z =>
+            {
+                cut.Apply(spectrum[z]);
+                blocks[z] = CoefficientBlock.Encode(spectrum[z], field.Mask[z], header.Quantum);
+                return blocks[z].Length;
+            },
+            (a, b) => a + b
+        );
         tiles.Complete(blocks, everywhere: false);
         context.Output.WriteFile(CoefficientsName(call), stream => CoefficientFile.Write(stream, header, blocks));
 
@@ -81,26 +103,38 @@ Truncation cut = found[^1];
         Report(context, all, cut, CoefficientFile.Length(field.Shape.Depth, blockBytes), SavedSize.Of(tiles, field));
     }
 
-    private static string CoefficientsName(StepCall call) => OutputName.Map("coefficients", call.Desc, CoefficientFile.Extension);
+    private static string CoefficientsName(StepCall call) =>
+        OutputName.Map("coefficients", call.Desc, CoefficientFile.Extension);
 
     private static string CurveName(StepCall call) => OutputName.Map("energy", call.Desc, ".tsv");
 
-    private static double ShareLost(Truncation all, Truncation cut) => all.EnergyLost > 0 ? cut.EnergyLost / all.EnergyLost : 0;
+    private static double ShareLost(Truncation all, Truncation cut) =>
+        all.EnergyLost > 0 ? cut.EnergyLost / all.EnergyLost : 0;
 
     /// <summary>Rounding to multiples of Δ adds an error of Δ² / 12 to each part.</summary>
     private static float Quantum(Truncation all, Truncation cut)
     {
-        double meanSquare = (all.EnergyLost - cut.EnergyLost) / (BiquaternionTransform.Channels * Math.Max(all.Dropped - cut.Dropped, 1));
+        double meanSquare =
+            (all.EnergyLost - cut.EnergyLost)
+            / (BiquaternionTransform.Channels * Math.Max(all.Dropped - cut.Dropped, 1));
         return (float)Math.Max(RoundingError * Math.Sqrt(12 * meanSquare), 1e-9);
     }
 
     private static void WriteCurve(StepContext context, Truncation[] curve)
     {
         static string Text(double value) => value.ToString("G6", CultureInfo.InvariantCulture);
-        IEnumerable<string[]> rows = curve.Select((cut, i) => new[] { Text(CurveShares[i]), Text(ShareLost(curve[^1], cut)) });
-        context.Output.WriteFile(CurveName(context.Call), stream => Tsv.Write(stream, ["dropped", "energy_lost"], rows));
+        IEnumerable<string[]> rows = curve.Select(
+            (cut, i) => new[] { Text(CurveShares[i]), Text(ShareLost(curve[^1], cut)) }
+        );
+        context.Output.WriteFile(CurveName(context.Call), stream =>
+            Tsv.Write(stream, ["dropped", "energy_lost"], rows)
+        );
         context.Output.WriteSidecar(
-            CurveName(context.Call), "The share of the spectrum's energy in each share of its weakest coefficients.", null, []);
+            CurveName(context.Call),
+            "The share of the spectrum's energy in each share of its weakest coefficients.",
+            null,
+            []
+        );
     }
 
     private static void Report(StepContext context, Truncation all, Truncation cut, long bytes, long niftiBytes)
@@ -115,7 +149,11 @@ Truncation cut = found[^1];
             ["BytesAsNiftiGz"] = niftiBytes,
         };
         context.Output.WriteSidecar(
-            CoefficientsName(context.Call), "The kept biquaternion Fourier coefficients of the log tensors, quantised.", null, details);
+            CoefficientsName(context.Call),
+            "The kept biquaternion Fourier coefficients of the log tensors, quantised.",
+            null,
+            details
+        );
         context.Findings.Measure("energy_lost", ShareLost(all, cut));
         context.Findings.Measure("compressed_bytes", bytes);
         context.Findings.Measure("compressed_over_nifti", (double)bytes / niftiBytes);
@@ -123,7 +161,8 @@ Truncation cut = found[^1];
         {
             context.Findings.Warn(
                 $"The compressed file has {bytes:N0} bytes, more than the {niftiBytes:N0} of the same tensors as .nii.gz, "
-                + "which loses nothing. Raise drop=, or use save.");
+                    + "which loses nothing. Raise drop=, or use save."
+            );
         }
     }
 }

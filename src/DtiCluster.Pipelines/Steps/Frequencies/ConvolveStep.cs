@@ -15,11 +15,15 @@ internal sealed class ConvolveStep : Step
     private const string Self = "self";
 
     private static readonly Parameter<string> With = Parameter.File(
-        "with", "The right-hand field: the current one, or a tensor file with the same voxels. --tensor-format applies to it too.", Self);
+        "with",
+        "The right-hand field: the current one, or a tensor file with the same voxels. --tensor-format applies to it too.",
+        Self
+    );
 
     public override string Name => "convolve";
 
-    public override string Summary => "Writes the norm of the periodic biquaternion convolution of the field with itself or with another.";
+    public override string Summary =>
+        "Writes the norm of the periodic biquaternion convolution of the field with itself or with another.";
 
     public override string Account => "The log tensors were convolved as biquaternions";
 
@@ -52,7 +56,10 @@ internal sealed class ConvolveStep : Step
             ? context.Logs(other.ReadTensors(context))
             : left;
         Field convolution = Convolution.Of(context.Tiles, left, right);
-        var image = new OutputImage(Writes(context.Call).Single(), "The norm of the periodic biquaternion convolution of the log tensors.");
+        var image = new OutputImage(
+            Writes(context.Call).Single(),
+            "The norm of the periodic biquaternion convolution of the log tensors."
+        );
         context.Output.Write([image], (z, slice) => Magnitudes.Of(convolution[z], slice));
     }
 
@@ -62,11 +69,26 @@ internal sealed class ConvolveStep : Step
         if (call.Get(With) == Self)
             return null;
         string path = setting.Expand(call.Get(With));
-        var other = Source.Open(setting.Storage, new Scan { Source = setting.Scan.Source, Image = path }, setting.Request.TensorFormat);
+        var other = Source.Open(
+            setting.Storage,
+            new Scan { Source = setting.Scan.Source, Image = path },
+            setting.Request.TensorFormat
+        );
         if (other.Kind != ScanKind.Tensors)
-            throw new InputException(path, "it holds no tensors", "Give convolve a tensor file, such as the save step writes.");
+            throw new InputException(
+                path,
+                "it holds no tensors",
+                "Give convolve a tensor file, such as the save step writes."
+            );
 
-        double apart = AlignedImage.Distance(grid.Shape, grid.ToWorld, other.Grid.ToWorld with { Offset = grid.ToWorld.Offset });
+        double apart = AlignedImage.Distance(
+            grid.Shape,
+            grid.ToWorld,
+            other.Grid.ToWorld with
+            {
+                Offset = grid.ToWorld.Offset,
+            }
+        );
         if (other.Grid.Shape == grid.Shape && apart < 0.05 * grid.SmallestEdge)
             return other;
         throw new InputException(
@@ -74,6 +96,7 @@ internal sealed class ConvolveStep : Step
             other.Grid.Shape == grid.Shape
                 ? "its voxels have another size or direction than the field's"
                 : $"it has {other.Grid.Shape} voxels, and the field {grid.Shape}",
-            "Put it on the field's grid first, with the steps \"transform reference=<the scan>\" and save.");
+            "Put it on the field's grid first, with the steps \"transform reference=<the scan>\" and save."
+        );
     }
 }

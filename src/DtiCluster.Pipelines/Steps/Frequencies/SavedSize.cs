@@ -14,10 +14,13 @@ internal static class SavedSize
     {
         var layout = new NiftiLayout(6);
         float[] toStored = TensorFrames.Congruence(field.Grid.BvecFrame.Transposed);
-        using Field stored = tiles.Map(
-            field.Shape, layout.Volumes, (z, slice) => Planes.Mix(field.Values[z], field.Mask[z], toStored, slice));
+        using Field stored = tiles.Map(field.Shape, layout.Volumes, (z, slice) =>
+            Planes.Mix(field.Values[z], field.Mask[z], toStored, slice)
+        );
         IEnumerable<DeflatedBlock> Series(int series) =>
-            tiles.Collect(field.Shape.Depth, z => layout.Encode(stored[z], series).Stored).Select(block => new DeflatedBlock(block));
+            tiles
+                .Collect(field.Shape.Depth, z => layout.Encode(stored[z], series).Stored)
+                .Select(block => new DeflatedBlock(block));
 
         using var counter = new Counter();
         layout.Write(counter, field.Grid, Enumerable.Range(0, layout.Series).SelectMany(Series));

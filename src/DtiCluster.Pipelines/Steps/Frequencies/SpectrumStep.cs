@@ -12,12 +12,22 @@ namespace DtiCluster.Pipelines.Steps.Frequencies;
 internal sealed class SpectrumStep : Step
 {
     private static readonly Parameter<Root> Axis = Parameter.Choice<Root>(
-        "axis", "The root of -1: the paper's i + (1+I)j + (1-I)k, or (i+j+k)/√3, which preserves energy.");
+        "axis",
+        "The root of -1: the paper's i + (1+I)j + (1-I)k, or (i+j+k)/√3, which preserves energy."
+    );
 
-    private static readonly Parameter<TransformSide> Side =
-        Parameter.Choice<TransformSide>("side", "The side on which the exponential stands.");
+    private static readonly Parameter<TransformSide> Side = Parameter.Choice<TransformSide>(
+        "side",
+        "The side on which the exponential stands."
+    );
 
-    private static readonly Parameter<int> Dims = Parameter.Whole("dims", 3, 2, 3, "3 transforms the volume, and 2 each slice.");
+    private static readonly Parameter<int> Dims = Parameter.Whole(
+        "dims",
+        3,
+        2,
+        3,
+        "3 transforms the volume, and 2 each slice."
+    );
 
     private enum Root
     {
@@ -47,20 +57,29 @@ internal sealed class SpectrumStep : Step
     public override void Run(StepContext context)
     {
         Tiles tiles = context.Tiles;
-StepCall call = context.Call;
-Grid grid = context.Tensors.Grid;
+        StepCall call = context.Call;
+        Grid grid = context.Tensors.Grid;
         int dims = call.Get(Dims);
-int depth = grid.Shape.Depth;
+        int depth = grid.Shape.Depth;
         Biquaternion axis = call.Get(Axis) == Root.Complex ? Biquaternion.ComplexAxis : Biquaternion.RealAxis;
-        Field spectrum = new BiquaternionTransform(axis, call.Get(Side), SliceBySlice: dims == 2).Apply(tiles, context.Logs());
+        Field spectrum = new BiquaternionTransform(axis, call.Get(Side), SliceBySlice: dims == 2).Apply(
+            tiles,
+            context.Logs()
+        );
         Field norms = tiles.Map(grid.Shape, 1, (z, slice) => Magnitudes.Of(spectrum[z], slice));
 
         int SourceOf(int z) => dims == 2 ? z : Uncentred(z, depth);
         Field gathered = tiles.Gather(norms, tiles.Own(depth).Indices.Select(SourceOf));
-        var image = new OutputImage(Writes(call).Single(), "The magnitude of the biquaternion Fourier transform of the log tensors.");
-        image.Details["ZeroFrequencyIndex"] = new JsonArray([.. Enumerable.Range(0, dims).Select(a => (JsonNode)(grid.Shape[a] / 2))]);
-        image.Details["CyclesPerMmPerVoxel"] =
-            new JsonArray([.. Enumerable.Range(0, dims).Select(a => (JsonNode)(1 / (grid.Shape[a] * grid.Spacing[a])))]);
+        var image = new OutputImage(
+            Writes(call).Single(),
+            "The magnitude of the biquaternion Fourier transform of the log tensors."
+        );
+        image.Details["ZeroFrequencyIndex"] = new JsonArray([
+            .. Enumerable.Range(0, dims).Select(a => (JsonNode)(grid.Shape[a] / 2)),
+        ]);
+        image.Details["CyclesPerMmPerVoxel"] = new JsonArray([
+            .. Enumerable.Range(0, dims).Select(a => (JsonNode)(1 / (grid.Shape[a] * grid.Spacing[a]))),
+        ]);
         context.Output.Write([image], (z, slice) => Centre(gathered[SourceOf(z)], slice));
     }
 
@@ -72,7 +91,7 @@ int depth = grid.Shape.Depth;
         for (int y = 0, first = Uncentred(0, norms.Width); y < norms.Height; y++)
         {
             Span<float> from = norms.Row(0, Uncentred(y, norms.Height));
-Span<float> to = centred.Row(0, y);
+            Span<float> to = centred.Row(0, y);
             from[first..].CopyTo(to);
             from[..first].CopyTo(to[^first..]);
         }

@@ -22,7 +22,7 @@ internal sealed class PictureStep : Step
 
     // The picture, and for ellipsoids and tubes an oversampled layer with its depths and Skia's copy of it.
     private const long FlatBytes = 24 << 20;
-private const long LitBytes = 128 << 20;
+    private const long LitBytes = 128 << 20;
 
     /// <summary>The values of of= that suit each kind. The first is the default.</summary>
     private static readonly Dictionary<PictureKind, string[]> Subjects = new()
@@ -40,27 +40,46 @@ private const long LitBytes = 128 << 20;
     };
 
     private static readonly Parameter<PictureKind> Kind = Parameter.Choice<PictureKind>(
-        "kind", "A scalar map, a colour map, lit ellipsoids, headless arrows, or the last track step's streamlines.");
+        "kind",
+        "A scalar map, a colour map, lit ellipsoids, headless arrows, or the last track step's streamlines."
+    );
 
     private static readonly Parameter<string> Of = OneOf(
         "of",
         [.. Subjects.Values.SelectMany(words => words)],
         "For a map, any scalar of the maps step (by default fa), edges or dm. For colour, rgb (the default), rgb-l1 or embedding. "
-        + "For ellipsoids, what colours them: shape (the default) or direction.");
+            + "For ellipsoids, what colours them: shape (the default) or direction."
+    );
 
     private static readonly Parameter<Plane[]> Planes = Parameter.Several<Plane>(
-        "plane", "axial", "A picture for each, seen as radiologists do: with the patient's right on the left.");
+        "plane",
+        "axial",
+        "A picture for each, seen as radiologists do: with the patient's right on the left."
+    );
 
     private static readonly Parameter<int> Slice = Parameter.Whole(
-        "slice", null, 0, 100_000,
-        "Counted from 0, as the file stores them. By default the one through the mask's centre, and all the tracts.");
+        "slice",
+        null,
+        0,
+        100_000,
+        "Counted from 0, as the file stores them. By default the one through the mask's centre, and all the tracts."
+    );
 
     private static readonly Parameter<Window> Region = new(
-        "region", "left,top,right,bottom, each from 0 to 100", null, "The part to enlarge, in percent of the whole picture.", ParseRegion);
+        "region",
+        "left,top,right,bottom, each from 0 to 100",
+        null,
+        "The part to enlarge, in percent of the whole picture.",
+        ParseRegion
+    );
 
     private static readonly Parameter<(double, double)> Range = new(
-        "range", "low,high", null, "The ends of a map's colour bar. By default the measure's usual range, or else its percentiles.",
-        ParseRange);
+        "range",
+        "low,high",
+        null,
+        "The ends of a map's colour bar. By default the measure's usual range, or else its percentiles.",
+        ParseRange
+    );
 
     private enum PictureKind
     {
@@ -90,7 +109,10 @@ private const long LitBytes = 128 << 20;
         if (call.Optional(Of) is { } of && !Subjects[call.Get(Kind)].Contains(of))
         {
             PictureKind fitting = Subjects.First(kind => kind.Value.Contains(of)).Key;
-            throw call.Refusal($"kind={Parameter.Word(call.Get(Kind))} cannot show of={of}", $"Use kind={Parameter.Word(fitting)}.");
+            throw call.Refusal(
+                $"kind={Parameter.Word(call.Get(Kind))} cannot show of={of}",
+                $"Use kind={Parameter.Word(fitting)}."
+            );
         }
 
         if (call.Has(Range) && call.Get(Kind) != PictureKind.Map)
@@ -111,7 +133,8 @@ private const long LitBytes = 128 << 20;
                 throw new InputException(
                     plan.Setting.Scan.Image,
                     $"a picture is to show {Parameter.Word(plane)} slice {plan.Call.Get(Slice)}, but there are only {slices}",
-                    $"Choose one from 0 to {slices - 1}.");
+                    $"Choose one from 0 to {slices - 1}."
+                );
             }
         }
 
@@ -121,58 +144,83 @@ private const long LitBytes = 128 << 20;
     public override void Run(StepContext context)
     {
         StepCall call = context.Call;
-Tiles tiles = context.Tiles;
-TensorField field = context.Tensors;
+        Tiles tiles = context.Tiles;
+        TensorField field = context.Tensors;
         Field values = MakerOf(call) is null or Tracker ? field.Values : context.Kept[SubjectOf(call)!];
         Extent extent = tiles.ExtentOf(field.Mask);
         Vec3 voxel = call.Has(Slice) ? call.Get(Slice) * new Vec3(1, 1, 1) : extent.Centre;
         foreach (Plane plane in call.Get(Planes))
         {
             var cut = Cut.Through(field.Grid, plane, voxel, extent);
-            Section section = tiles.SectionOf(cut with { Window = cut.Window.Part(call.Get(Region, new(0, 0, 1, 1))) }, values, field.Mask);
-            context.Output.WriteFile(
-                NameOf(call, plane), stream => tiles.Compute(() => Figure.WritePicture(stream, ColumnOf(context, section))));
+            Section section = tiles.SectionOf(
+                cut with
+                {
+                    Window = cut.Window.Part(call.Get(Region, new(0, 0, 1, 1))),
+                },
+                values,
+                field.Mask
+            );
+            context.Output.WriteFile(NameOf(call, plane), stream =>
+                tiles.Compute(() => Figure.WritePicture(stream, ColumnOf(context, section)))
+            );
         }
     }
 
     private static Column ColumnOf(StepContext context, Section section)
     {
         StepCall call = context.Call;
-string? subject = SubjectOf(context.Call);
+        string? subject = SubjectOf(context.Call);
         (double, double)? range = call.Has(Range) ? call.Get(Range) : null;
         return call.Get(Kind) switch
         {
-            PictureKind.Ellipsoids => Columns.Ellipsoids($"Tensors, coloured by {subject}", section, byDirection: subject == "direction"),
+            PictureKind.Ellipsoids => Columns.Ellipsoids(
+                $"Tensors, coloured by {subject}",
+                section,
+                byDirection: subject == "direction"
+            ),
             PictureKind.Arrows => Columns.Arrows("Principal direction", section),
-            PictureKind.Tracts =>
-                Columns.Tracts("Tracts", section, context.Tractogram!, call.Has(Slice) ? SlabReach : double.PositiveInfinity),
+            PictureKind.Tracts => Columns.Tracts(
+                "Tracts",
+                section,
+                context.Tractogram!,
+                call.Has(Slice) ? SlabReach : double.PositiveInfinity
+            ),
             _ when MakerOf(call) is not null => MapColumns.Of(subject!, [section], range),
             _ => MapColumns.Of(
-                Enum.GetValues<Measure>().First(measure => Parameter.Word(measure) == subject), context.Tensors, [section], range),
+                Enum.GetValues<Measure>().First(measure => Parameter.Word(measure) == subject),
+                context.Tensors,
+                [section],
+                range
+            ),
         };
     }
 
     private static string? SubjectOf(StepCall call) => call.Optional(Of) ?? Subjects[call.Get(Kind)].FirstOrDefault();
 
     /// <summary>The step whose result is shown, unless that is the tensors themselves.</summary>
-    private static string? MakerOf(StepCall call) => SubjectOf(call) switch
-    {
-        EdgesStep.Map => "edges",
-        DiffusionMapStep.Mean or DiffusionMapStep.Coordinates => DiffusionMapStep.Word,
-        _ => call.Get(Kind) == PictureKind.Tracts ? Tracker : null,
-    };
+    private static string? MakerOf(StepCall call) =>
+        SubjectOf(call) switch
+        {
+            EdgesStep.Map => "edges",
+            DiffusionMapStep.Mean or DiffusionMapStep.Coordinates => DiffusionMapStep.Word,
+            _ => call.Get(Kind) == PictureKind.Tracts ? Tracker : null,
+        };
 
     private static string NameOf(StepCall call, Plane plane)
     {
         string slice = call.Has(Slice) ? $"_slice-{call.Get(Slice)}" : "";
         string subject = SubjectOf(call) is { } of ? $"_param-{of.Replace("-", "", StringComparison.Ordinal)}" : "";
-        return OutputName.Other($"plane-{Parameter.Word(plane)}{slice}{subject}_{Parameter.Word(call.Get(Kind))}.png", call.Desc);
+        return OutputName.Other(
+            $"plane-{Parameter.Word(plane)}{slice}{subject}_{Parameter.Word(call.Get(Kind))}.png",
+            call.Desc
+        );
     }
 
     private static Parameter<string> OneOf(string name, string[] words, string help)
     {
         string Parse(string text) =>
-            Array.Find(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase)) ?? throw new FormatException();
+            Array.Find(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase))
+            ?? throw new FormatException();
         return new(name, string.Join(", ", words), null, help, Parse) { Kind = ParameterKind.Choice, Choices = words };
     }
 
@@ -182,7 +230,9 @@ string? subject = SubjectOf(context.Call);
             : throw new FormatException();
 
     private static (double, double) ParseRange(string text) =>
-        Numbers(text, -1e30, 1e30) is [var low, var high] && (float)low < (float)high ? (low, high) : throw new FormatException();
+        Numbers(text, -1e30, 1e30) is [var low, var high] && (float)low < (float)high
+            ? (low, high)
+            : throw new FormatException();
 
     private static double[] Numbers(string text, double least, double most) =>
         [.. text.Split(',').Select(part => Parameter.ParseNumber(part, least, most))];

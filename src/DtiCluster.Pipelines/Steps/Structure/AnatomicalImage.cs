@@ -9,7 +9,8 @@ namespace DtiCluster.Pipelines.Steps.Structure;
 /// <summary>The scan's 3D image as a field. Each step reads it anew, which costs less than the memory to keep it.</summary>
 internal static class AnatomicalImage
 {
-    public static long Bytes(StepPlan plan) => ImageTiles.BytesToLoad(plan.Setting.Source.Input.Image) + plan.Channels(1);
+    public static long Bytes(StepPlan plan) =>
+        ImageTiles.BytesToLoad(plan.Setting.Source.Input.Image) + plan.Channels(1);
 
     /// <summary>Samples that are not finite become 0, with a warning.</summary>
     public static Field Read(StepContext context)
@@ -33,10 +34,10 @@ internal static class AnatomicalImage
         foreach (ref float sample in slice[0])
         {
             if (!float.IsFinite(sample))
-                {
-sample = 0;
-count = count + 1;
-}
+            {
+                sample = 0;
+                count = count + 1;
+            }
         }
 
         return count;

@@ -15,20 +15,33 @@ namespace DtiCluster.Pipelines.Steps.Structure;
 internal sealed class StructureTensorStep : Step
 {
     private static readonly Parameter<StructureMethod> Method = Parameter.Choice<StructureMethod>(
-        "method", "variance is the paper's fit to the variance along a few lines. gradient finds directions far more exactly.");
+        "method",
+        "variance is the paper's fit to the variance along a few lines. gradient finds directions far more exactly."
+    );
 
     private static readonly Parameter<int> Directions = new("directions", "13, 6, 4", "13", DirectionsHelp, text =>
-        text is "13" or "6" or "4" ? int.Parse(text, CultureInfo.InvariantCulture) : throw new FormatException())
+        text is "13" or "6" or "4" ? int.Parse(text, CultureInfo.InvariantCulture) : throw new FormatException()
+    )
     {
         Kind = ParameterKind.Whole,
         Range = (4, 13),
     };
 
     private static readonly Parameter<int> Window = Parameter.Whole(
-        "window", 5, 3, 31, "The odd number of samples on each line, or of voxels along the edge of the cube that gradient averages over.");
+        "window",
+        5,
+        3,
+        31,
+        "The odd number of samples on each line, or of voxels along the edge of the cube that gradient averages over."
+    );
 
     private static readonly Parameter<double> Scale = Parameter.Number(
-        "scale", null, 1e-12, 1e12, $"A factor for the image. Default: whatever makes its mean in the mask {TextureScale.UsualMean}.");
+        "scale",
+        null,
+        1e-12,
+        1e12,
+        $"A factor for the image. Default: whatever makes its mean in the mask {TextureScale.UsualMean}."
+    );
 
     public override string Name => "structure-tensor";
 
@@ -47,14 +60,18 @@ internal sealed class StructureTensorStep : Step
 
     protected override IReadOnlyList<Parameter> Parameters => [Method, Directions, Window, Scale];
 
-    private static string DirectionsHelp => "The lines of variance: 13 through a cube, its 6 face diagonals, or 4 within a slice.";
+    private static string DirectionsHelp =>
+        "The lines of variance: 13 through a cube, its 6 face diagonals, or 4 within a slice.";
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
         if (call.Get(Window) % 2 == 0)
             throw call.Refusal($"window={call.Get(Window)} has no middle", "Give an odd number.");
         if (call.Get(Method) == StructureMethod.Gradient && call.Get(Directions) != 13)
-            throw call.Refusal("method=gradient has no directions to choose", "Leave directions= out, or use method=variance.");
+            throw call.Refusal(
+                "method=gradient has no directions to choose",
+                "Leave directions= out, or use method=variance."
+            );
     }
 
     public override Footprint Plan(StepPlan plan)
@@ -67,7 +84,7 @@ internal sealed class StructureTensorStep : Step
     public override void Run(StepContext context)
     {
         Tiles tiles = context.Tiles;
-ScanInput input = context.Setting.Source.Input;
+        ScanInput input = context.Setting.Source.Input;
         Grid grid = input.Image.Grid;
         Field image = AnatomicalImage.Read(context);
         Field mask = input.Mask is null ? Head(tiles, image, grid) : ImageTiles.ReadMask(context, input.Mask, grid);
@@ -80,7 +97,10 @@ ScanInput input = context.Setting.Source.Input;
         if (!float.IsFinite((float)scale))
         {
             throw new InputException(
-                input.Image.Path, "the mask is empty, or the image's mean in it is 0", "Check the image and its mask, or give scale=.");
+                input.Image.Path,
+                "the mask is empty, or the image's mean in it is 0",
+                "Check the image and its mask, or give scale=."
+            );
         }
 
         context.Findings.Measure("intensity_scale", scale);
@@ -92,9 +112,10 @@ ScanInput input = context.Setting.Source.Input;
         context.Replace(new(grid, tensors, mask) { Model = TensorModel.Structure, Unit = meanEigenvalue });
     }
 
-    private static IStructureTensor Kernel(StepCall call, Grid grid) => call.Get(Method) == StructureMethod.Variance
-        ? new VarianceTensor(grid, call.Get(Directions), call.Get(Window))
-        : new GradientTensor(grid, call.Get(Window));
+    private static IStructureTensor Kernel(StepCall call, Grid grid) =>
+        call.Get(Method) == StructureMethod.Variance
+            ? new VarianceTensor(grid, call.Get(Directions), call.Get(Window))
+            : new GradientTensor(grid, call.Get(Window));
 
     private static Field Head(Tiles tiles, Field image, Grid grid)
     {

@@ -19,18 +19,30 @@ internal sealed class FitStep : Step
     private const double HighB = 1500;
 
     private static readonly Parameter<FitMethod> Method = Parameter.Choice<FitMethod>(
-        "method", "wls reweights once with the squared predicted signal, as DIPY does; iwls three times, as MRtrix3 does; ols never.");
+        "method",
+        "wls reweights once with the squared predicted signal, as DIPY does; iwls three times, as MRtrix3 does; ols never."
+    );
 
     private static readonly Parameter<double> MaxB = Parameter.Number(
-        "max-b", null, 1, 100_000, "Leave out the volumes above this b-value, in s/mm². By default all are used.");
+        "max-b",
+        null,
+        1,
+        100_000,
+        "Leave out the volumes above this b-value, in s/mm². By default all are used."
+    );
 
     private static readonly Parameter<double> B0Threshold = Parameter.Number(
-        "b0-threshold", 50, 0, 1000,
-        "Volumes up to this b-value serve for the mask and the quality measures. The fit uses b-values as given.");
+        "b0-threshold",
+        50,
+        0,
+        1000,
+        "Volumes up to this b-value serve for the mask and the quality measures. The fit uses b-values as given."
+    );
 
     public override string Name => "fit";
 
-    public override string Summary => "Fits tensors to diffusion-weighted images, within a brain mask of its own where none is given.";
+    public override string Summary =>
+        "Fits tensors to diffusion-weighted images, within a brain mask of its own where none is given.";
 
     public override string Account => "Diffusion tensors were fitted by log-linear least squares within a brain mask";
 
@@ -55,7 +67,8 @@ internal sealed class FitStep : Step
         {
             plan.Warn(
                 $"The fit mixes b-values from {weighted.Min():0} to {weighted.Max():0}, and a tensor describes those above {HighB} poorly. "
-                + $"Leave them out with \"fit max-b={HighB}\".");
+                    + $"Leave them out with \"fit max-b={HighB}\"."
+            );
         }
 
         long each = plan.Channels(input.Mask is null ? OwnMask.Channels : 1) + GradientCheck.Bytes(plan);
@@ -76,20 +89,28 @@ internal sealed class FitStep : Step
             : ImageTiles.ReadMask(context, input.Mask, grid);
 
         var tallies = new FitTally[grid.Shape.Depth];
-        Field tensors = context.Tiles.Map(grid.Shape, 6, (z, slice) => tallies[z] = SliceFit.Run(fit, samples, used, z, mask[z], slice));
-        context.Replace(GradientCheck.Run(context, new(grid, tensors, mask), input.GradientFrame, "Correct the gradient table"));
+        Field tensors = context.Tiles.Map(grid.Shape, 6, (z, slice) =>
+            tallies[z] = SliceFit.Run(fit, samples, used, z, mask[z], slice)
+        );
+        context.Replace(
+            GradientCheck.Run(context, new(grid, tensors, mask), input.GradientFrame, "Correct the gradient table")
+        );
         FitQuality.Record(context, tallies, used, context.Call.Get(B0Threshold));
         Measurement plainest = used.MinBy(m => m.B);
-        context.Overview?.ShowMaskOn($"b = {plainest.B:0}", grid, mask, (z, slice) => samples.Read(plainest.Volume, z, slice[0]));
+        context.Overview?.ShowMaskOn($"b = {plainest.B:0}", grid, mask, (z, slice) =>
+            samples.Read(plainest.Volume, z, slice[0])
+        );
     }
 
     private static Measurement[] Used(StepCall call, ScanInput input) =>
         [.. input.Gradients!.Measurements.Where(m => m.B <= call.Get(MaxB, double.MaxValue))];
 
     private static FitDesign Design(StepCall call, ScanInput input, Measurement[] used) =>
-        FitDesign.For([.. used.Select(m => (m.B, m.Direction))]) ?? throw new InputException(
+        FitDesign.For([.. used.Select(m => (m.B, m.Direction))])
+        ?? throw new InputException(
             input.Image.Path,
             $"its gradient table ({used.Length} volumes{(call.Has(MaxB) ? $" up to max-b={call.Get(MaxB)}" : "")}) "
-            + "cannot determine a tensor",
-            "A fit needs two different b-values, such as 0 and 1000, and six directions that lie neither in a plane nor on a cone.");
+                + "cannot determine a tensor",
+            "A fit needs two different b-values, such as 0 and 1000, and six directions that lie neither in a plane nor on a cone."
+        );
 }

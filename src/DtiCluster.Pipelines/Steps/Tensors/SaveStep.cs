@@ -11,7 +11,9 @@ namespace DtiCluster.Pipelines.Steps.Tensors;
 internal sealed class SaveStep : Step
 {
     private static readonly Parameter<Tool> Format = Parameter.Choice<Tool>(
-        "format", "Whose order of components, axes and unit to write. nrrd is for Slicer and Teem; the others are NIfTI.");
+        "format",
+        "Whose order of components, axes and unit to write. nrrd is for Slicer and Teem; the others are NIfTI."
+    );
 
     private enum Tool
     {
@@ -38,7 +40,8 @@ internal sealed class SaveStep : Step
     /// <summary>A NRRD and a NIfTI file of one name would share their sidecar, which could then describe only one.</summary>
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
-        bool Clashes(StepCall other) => other.Step == this && string.Equals(other.Desc, call.Desc, StringComparison.OrdinalIgnoreCase);
+        bool Clashes(StepCall other) =>
+            other.Step == this && string.Equals(other.Desc, call.Desc, StringComparison.OrdinalIgnoreCase);
         if (earlier.FirstOrDefault(Clashes) is { } twin)
             throw call.Refusal($"it would write the same diffusivity file as '{twin}'", "Tell them apart with desc=.");
     }
@@ -50,25 +53,44 @@ internal sealed class SaveStep : Step
 
     public override void Run(StepContext context) =>
         Write(
-            context.Output, context.Tensors, TensorFormats.Named(Parameter.Word(context.Call.Get(Format))), Writes(context.Call).Single());
+            context.Output,
+            context.Tensors,
+            TensorFormats.Named(Parameter.Word(context.Call.Get(Format))),
+            Writes(context.Call).Single()
+        );
 
     public static void Write(StepOutput output, TensorField field, TensorFormat format, string name)
     {
-        DiffusivityUnit unit = field.Model == TensorModel.Structure ? DiffusivityUnit.Arbitrary : format.Unit ?? DiffusivityUnit.Standard;
+        DiffusivityUnit unit =
+            field.Model == TensorModel.Structure ? DiffusivityUnit.Arbitrary : format.Unit ?? DiffusivityUnit.Standard;
         Matrix3 fromWorld = format.Frame.Axes(field.Grid, NrrdTensorLayout.Frame).Transposed;
-        float[] toStored = TensorConvention.Map(TensorFormats.Fsl.Components, format.Components, fromWorld, 1 / unit.Factor);
+        float[] toStored = TensorConvention.Map(
+            TensorFormats.Fsl.Components,
+            format.Components,
+            fromWorld,
+            1 / unit.Factor
+        );
 
-        ImageLayout layout = format == TensorFormats.Nrrd
-            ? new NrrdTensorLayout()
-            : new NiftiLayout(6) { SymmetricMatrix = format.MatrixIntent };
-        var image = new OutputImage(name, $"Tensors as {format.Order} in {format.FrameName}.", layout) { Units = unit.Ascii };
+        ImageLayout layout =
+            format == TensorFormats.Nrrd
+                ? new NrrdTensorLayout()
+                : new NiftiLayout(6) { SymmetricMatrix = format.MatrixIntent };
+        var image = new OutputImage(name, $"Tensors as {format.Order} in {format.FrameName}.", layout)
+        {
+            Units = unit.Ascii,
+        };
         image.Details[TensorSidecar.FormatKey] = format.Name;
 
         // BIDS knows one order only, so its key would make a reader misread any other.
         if (format == TensorFormats.Fsl)
         {
-            image.Details["OrientationEncoding"] =
-                new JsonObject { ["Type"] = "tensor", ["Reference"] = "bvec", ["EncodingAxis"] = 3, ["TensorRank"] = 2 };
+            image.Details["OrientationEncoding"] = new JsonObject
+            {
+                ["Type"] = "tensor",
+                ["Reference"] = "bvec",
+                ["EncodingAxis"] = 3,
+                ["TensorRank"] = 2,
+            };
         }
 
         int leading = layout.Volumes - 6;

@@ -14,27 +14,39 @@ namespace DtiCluster.Pipelines.Steps.Tensors;
 internal sealed class TransformStep : Step
 {
     private static readonly Parameter<string> Reference = Parameter.File(
-        "reference", "An image whose grid the result takes. Default: the field's own. Paths may hold {subject}, {session} and {source}.");
+        "reference",
+        "An image whose grid the result takes. Default: the field's own. Paths may hold {subject}, {session} and {source}."
+    );
 
-    private static readonly Parameter<string> Matrix = Parameter.File("matrix", "An affine transform from the field to the reference.");
+    private static readonly Parameter<string> Matrix = Parameter.File(
+        "matrix",
+        "An affine transform from the field to the reference."
+    );
 
     private static readonly Parameter<MatrixFormat> Format = Parameter.Choice<MatrixFormat>(
         "matrix-format",
-        "world is a 4×4 table that takes the field's RAS+ points to the result's; flirt is FSL's; itk is ANTs' and ITK's, text or .mat.");
+        "world is a 4×4 table that takes the field's RAS+ points to the result's; flirt is FSL's; itk is ANTs' and ITK's, text or .mat."
+    );
 
     private static readonly Parameter<string> Warp = Parameter.File(
-        "warp", "An ITK displacement field, such as ANTs' 1Warp.nii.gz. The field goes through the matrix first.");
+        "warp",
+        "An ITK displacement field, such as ANTs' 1Warp.nii.gz. The field goes through the matrix first."
+    );
 
     private static readonly Parameter<Reorientation> Reorient = Parameter.Choice<Reorientation>(
-        "reorient", "With the local Jacobian J: its rotation; ppd, which preserves the principal directions; full, J D Jᵀ; or none.");
+        "reorient",
+        "With the local Jacobian J: its rotation; ppd, which preserves the principal directions; full, J D Jᵀ; or none."
+    );
 
     public override string Name => "transform";
 
-    public override string Summary => "Moves the tensors onto another grid, through a matrix and a warp, and turns them with the image.";
+    public override string Summary =>
+        "Moves the tensors onto another grid, through a matrix and a warp, and turns them with the image.";
 
     public override string Account => "The tensors were resampled trilinearly in the log domain";
 
-    public override string Example => "transform reference=template.nii.gz matrix=sub-{subject}_affine.txt reorient=ppd";
+    public override string Example =>
+        "transform reference=template.nii.gz matrix=sub-{subject}_affine.txt reorient=ppd";
 
     public override StepEffects Effects => StepEffects.MakesTensors | StepEffects.Writes;
 
@@ -48,14 +60,15 @@ internal sealed class TransformStep : Step
             throw call.Refusal("matrix-format= is given, and matrix= is not", "Name the matrix's file.");
     }
 
-    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Other("mask.nii.gz", call.Desc ?? "transformed")];
+    public override IEnumerable<string> Writes(StepCall call) =>
+        [OutputName.Other("mask.nii.gz", call.Desc ?? "transformed")];
 
     public override Footprint Plan(StepPlan plan)
     {
         StepCall call = plan.Call;
-long input = plan.Channels(7);
+        long input = plan.Channels(7);
         Image? reference = ReferenceImage(call, plan.Setting);
-Image? warp = OpenWarp(call, plan.Setting)?.Image;
+        Image? warp = OpenWarp(call, plan.Setting)?.Image;
         plan.Grid = WithoutWarp(call, plan.Setting, plan.Grid, plan.Warn).To;
         foreach (Image image in new[] { reference, warp }.OfType<Image>())
         {
@@ -64,12 +77,15 @@ Image? warp = OpenWarp(call, plan.Setting)?.Image;
         }
 
         if (reference is null && call.Get(Format) == MatrixFormat.Flirt)
-            plan.Warn("The FLIRT matrix was read for the scan's own grid. If flirt's -ref had another, give that image as reference=.");
+            plan.Warn(
+                "The FLIRT matrix was read for the scan's own grid. If flirt's -ref had another, give that image as reference=."
+            );
         if (warp is not null && !Covers(warp.Grid, plan.Grid))
         {
             plan.Warn(
                 $"{Path.GetFileName(warp.Path)} does not cover the result's grid, and moves nothing beyond its own. "
-                + "Give the registration's fixed image as reference=.");
+                    + "Give the registration's fixed image as reference=."
+            );
         }
 
         return new(input + plan.Channels(7), warp is null ? 0 : Field.BytesOf(warp.Grid.Shape, 6)) { Gathered = input };
@@ -78,18 +94,20 @@ Image? warp = OpenWarp(call, plan.Setting)?.Image;
     public override void Run(StepContext context)
     {
         Tiles tiles = context.Tiles;
-TensorField field = context.Tensors;
+        TensorField field = context.Tensors;
         TensorTransform transform = WithoutWarp(context.Call, context.Setting, field.Grid, context.Findings.Warn) with
         {
             Warp = OpenWarp(context.Call, context.Setting) is { } warp ? tiles.Compute(warp.Read) : null,
             Unit = field.Unit,
         };
         Field logs = tiles.GatherAll(context.Logs());
-Field oldMask = tiles.GatherAll(field.Mask);
-Shape shape = transform.To.Shape;
+        Field oldMask = tiles.GatherAll(field.Mask);
+        Shape shape = transform.To.Shape;
         Field mask = tiles.NewField(shape, 1);
-int[] folded = new int[shape.Depth];
-        Field tensors = tiles.Map(shape, 6, (z, slice) => folded[z] = transform.Apply(logs, oldMask, z, slice, mask.Allocate(z)));
+        int[] folded = new int[shape.Depth];
+        Field tensors = tiles.Map(shape, 6, (z, slice) =>
+            folded[z] = transform.Apply(logs, oldMask, z, slice, mask.Allocate(z))
+        );
 
         double[] counts = tiles.Sum(shape.Depth, z => [Planes.Sum(mask[z][0]), folded[z]]);
         if (counts[0] == 0)
@@ -97,14 +115,19 @@ int[] folded = new int[shape.Depth];
             throw new InputException(
                 context.Setting.Scan.Image,
                 "transform leaves no voxel of it on the new grid",
-                "Check the reference, and the matrix's direction and matrix-format.");
+                "Check the reference, and the matrix's direction and matrix-format."
+            );
         }
 
         if (counts[1] > 0)
-            context.Findings.Warn($"The warp folds in {counts[1]} voxels, and did not turn their tensors. Check the registration.");
+            context.Findings.Warn(
+                $"The warp folds in {counts[1]} voxels, and did not turn their tensors. Check the registration."
+            );
         context.Replace(field with { Grid = transform.To, Values = tensors, Mask = mask });
         context.Output.Write(
-            new OutputImage(Writes(context.Call).Single(), "The voxels of the transformed field.", NiftiLayout.Mask), mask);
+            new OutputImage(Writes(context.Call).Single(), "The voxels of the transformed field.", NiftiLayout.Mask),
+            mask
+        );
     }
 
     private static Image? ReferenceImage(StepCall call, ScanSetting setting) =>
@@ -126,7 +149,11 @@ int[] folded = new int[shape.Depth];
     }
 
     /// <summary>Whether each corner of the inner grid lies within a voxel of the outer one.</summary>
-    private static bool Covers(Grid outer, Grid inner) => inner.Shape.Corners()
-        .Select(corner => outer.ToWorld.Inverse * inner.ToWorld * corner)
-        .All(voxel => Enumerable.Range(0, 3).All(axis => voxel[axis] >= -0.501 && voxel[axis] <= outer.Shape[axis] - 0.499));
+    private static bool Covers(Grid outer, Grid inner) =>
+        inner
+            .Shape.Corners()
+            .Select(corner => outer.ToWorld.Inverse * inner.ToWorld * corner)
+            .All(voxel =>
+                Enumerable.Range(0, 3).All(axis => voxel[axis] >= -0.501 && voxel[axis] <= outer.Shape[axis] - 0.499)
+            );
 }

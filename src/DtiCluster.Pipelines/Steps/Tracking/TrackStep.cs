@@ -14,9 +14,15 @@ internal sealed class TrackStep : Step
 {
     // For the plan's estimate of memory: a line's length in mm, and a point's bytes, twice over since members trade copies.
     private const double LongLine = 100;
-private const double PointBytes = 24;
+    private const double PointBytes = 24;
 
-    private static readonly Parameter<int> Count = Parameter.Whole("count", 10_000, 1, 10_000_000, "How many streamlines to keep.");
+    private static readonly Parameter<int> Count = Parameter.Whole(
+        "count",
+        10_000,
+        1,
+        10_000_000,
+        "How many streamlines to keep."
+    );
 
     private static readonly Parameter<double> Threshold = Parameter.Number(
         "threshold",
@@ -24,24 +30,50 @@ private const double PointBytes = 24;
         0.001,
         1,
         $"The least FA along a streamline. Default: {TrackingRules.DiffusionThreshold} for diffusion, "
-        + $"{TrackingRules.StructureThreshold} for structure tensors.");
+            + $"{TrackingRules.StructureThreshold} for structure tensors."
+    );
 
     private static readonly Parameter<double> Angle = Parameter.Number(
-        "angle", TrackingRules.UsualAngle, 0.1, 90, "The largest turn from one step to the next, in degrees.");
+        "angle",
+        TrackingRules.UsualAngle,
+        0.1,
+        90,
+        "The largest turn from one step to the next, in degrees."
+    );
 
     private static readonly Parameter<double> StepLength = Parameter.Number(
-        "step", null, 0.001, 100, "The distance between points, in mm. Default: half the smallest voxel edge.");
+        "step",
+        null,
+        0.001,
+        100,
+        "The distance between points, in mm. Default: half the smallest voxel edge."
+    );
 
     private static readonly Parameter<double> MinLength = Parameter.Number(
-        "min-length", null, 0, 10_000, "Shorter streamlines are dropped, in mm. Default: five times the smallest voxel edge.");
+        "min-length",
+        null,
+        0,
+        10_000,
+        "Shorter streamlines are dropped, in mm. Default: five times the smallest voxel edge."
+    );
 
     private static readonly Parameter<string> Seeds = Parameter.File(
-        "seeds", "An image on the field's grid: streamlines start only in its non-zero voxels. Default: the whole mask.");
+        "seeds",
+        "An image on the field's grid: streamlines start only in its non-zero voxels. Default: the whole mask."
+    );
 
-    private static readonly Parameter<int> Seed =
-        Parameter.Whole("seed", 0, 0, int.MaxValue, "Another number gives other starting points.");
+    private static readonly Parameter<int> Seed = Parameter.Whole(
+        "seed",
+        0,
+        0,
+        int.MaxValue,
+        "Another number gives other starting points."
+    );
 
-    private static readonly Parameter<FileFormat> Format = Parameter.Choice<FileFormat>("format", "MRtrix3's format, or TrackVis's.");
+    private static readonly Parameter<FileFormat> Format = Parameter.Choice<FileFormat>(
+        "format",
+        "MRtrix3's format, or TrackVis's."
+    );
 
     private enum FileFormat
     {
@@ -61,7 +93,8 @@ private const double PointBytes = 24;
 
     public override IReadOnlyList<string> Citations => [Literature.Tractography];
 
-    protected override IReadOnlyList<Parameter> Parameters => [Count, Threshold, Angle, StepLength, MinLength, Seeds, Seed, Format];
+    protected override IReadOnlyList<Parameter> Parameters =>
+        [Count, Threshold, Angle, StepLength, MinLength, Seeds, Seed, Format];
 
     public override IEnumerable<string> Writes(StepCall call) =>
         [OutputName.Other($"tractogram.{Parameter.Word(call.Get(Format))}", call.Desc)];
@@ -76,18 +109,28 @@ private const double PointBytes = 24;
 
         double points = plan.Call.Get(Count) * LongLine / Rules(plan.Call, plan.Grid, default).Step;
         long seedImage = plan.Call.Has(Seeds) ? plan.Channels(2) : 0;
-        return new(plan.Channels(1) + seedImage, (long)(PointBytes * points) + seedImage) { Gathered = plan.Channels(8) };
+        return new(plan.Channels(1) + seedImage, (long)(PointBytes * points) + seedImage)
+        {
+            Gathered = plan.Channels(8),
+        };
     }
 
     public override void Run(StepContext context)
     {
         Tiles tiles = context.Tiles;
-TensorField field = context.Tensors;
-StepCall call = context.Call;
+        TensorField field = context.Tensors;
+        StepCall call = context.Call;
         TrackingRules rules = Rules(call, field.Grid, field.Model);
-        var tractography = new Tractography(tiles.GatherAll(field.Values), tiles.GatherAll(field.Mask), field.Grid, rules)
+        var tractography = new Tractography(
+            tiles.GatherAll(field.Values),
+            tiles.GatherAll(field.Mask),
+            field.Grid,
+            rules
+        )
         {
-            SeedMask = SeedImage(call, context.Setting) is { } seeds ? ImageTiles.ReadMask(context, seeds, field.Grid) : null,
+            SeedMask = SeedImage(call, context.Setting) is { } seeds
+                ? ImageTiles.ReadMask(context, seeds, field.Grid)
+                : null,
             Runner = tiles,
             Progress = context.Progress,
         };
@@ -115,23 +158,28 @@ StepCall call = context.Call;
         var usual = TrackingRules.For(grid);
         return new(call.Get(StepLength, usual.Step), call.Get(MinLength, usual.MinLength))
         {
-            Threshold = call.Get(Threshold, model == TensorModel.Structure ? TrackingRules.StructureThreshold : usual.Threshold),
+            Threshold = call.Get(
+                Threshold,
+                model == TensorModel.Structure ? TrackingRules.StructureThreshold : usual.Threshold
+            ),
             Angle = call.Get(Angle),
         };
     }
 
-    private static string Shortfall(StepCall call, TrackingRules rules, int kept, long tried) => tried == 0
-        ? $"No streamlines were found: no voxel of the mask{(call.Has(Seeds) ? " and the seed image" : "")} has an FA of "
-            + $"{rules.Threshold} or more. Lower track's threshold."
-        : $"{(kept == 0 ? "No streamlines" : $"Only {kept} of {call.Get(Count)} streamlines")} were found: {tried} seeds gave no more of "
-            + $"{rules.MinLength:0.##} mm or longer. Lower track's threshold or min-length, or raise its angle.";
+    private static string Shortfall(StepCall call, TrackingRules rules, int kept, long tried) =>
+        tried == 0
+            ? $"No streamlines were found: no voxel of the mask{(call.Has(Seeds) ? " and the seed image" : "")} has an FA of "
+                + $"{rules.Threshold} or more. Lower track's threshold."
+            : $"{(kept == 0 ? "No streamlines" : $"Only {kept} of {call.Get(Count)} streamlines")} were found: {tried} seeds gave no more of "
+                + $"{rules.MinLength:0.##} mm or longer. Lower track's threshold or min-length, or raise its angle.";
 
-    private static JsonObject Details(TrackingRules rules, Tractogram tractogram) => new()
-    {
-        ["Count"] = tractogram.Lines.Count,
-        ["StepSize"] = rules.Step,
-        ["MinimumLength"] = rules.MinLength,
-        ["MaximumAngle"] = rules.Angle,
-        ["AnisotropyThreshold"] = rules.Threshold,
-    };
+    private static JsonObject Details(TrackingRules rules, Tractogram tractogram) =>
+        new()
+        {
+            ["Count"] = tractogram.Lines.Count,
+            ["StepSize"] = rules.Step,
+            ["MinimumLength"] = rules.MinLength,
+            ["MaximumAngle"] = rules.Angle,
+            ["AnisotropyThreshold"] = rules.Threshold,
+        };
 }

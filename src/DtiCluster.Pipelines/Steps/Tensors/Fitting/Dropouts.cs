@@ -22,7 +22,8 @@ internal static class Dropouts
 
     public static List<(int Slice, int Volume)> Find(FitTally[] slices, Measurement[] used, double b0Threshold)
     {
-        double ShellOf(int i) => used[i].B <= b0Threshold ? 0 : used.First(m => Math.Abs(m.B - used[i].B) <= ShellWidth * used[i].B).B;
+        double ShellOf(int i) =>
+            used[i].B <= b0Threshold ? 0 : used.First(m => Math.Abs(m.B - used[i].B) <= ShellWidth * used[i].B).B;
         int[][] shells = [.. Enumerable.Range(0, used.Length).GroupBy(ShellOf).Select(shell => shell.ToArray())];
         double least = SmallSlice * slices.Max(slice => slice.Fitted);
         bool Counts(int z) => z >= 0 && z < slices.Length && slices[z].Fitted + slices[z].Unfitted > least;
@@ -34,7 +35,8 @@ internal static class Dropouts
         {
             foreach (int[] shell in Counts(z) ? shells : [])
             {
-                double median = shell.Length > 2 ? shell.Select(i => Mean(z, i)).Order().ElementAt(shell.Length / 2) : 0;
+                double median =
+                    shell.Length > 2 ? shell.Select(i => Mean(z, i)).Order().ElementAt(shell.Length / 2) : 0;
                 foreach (int i in shell)
                 {
                     if (Mean(z, i) < Level * Math.Max(median, Math.Min(Beside(z, -1, i), Beside(z, 1, i))))

@@ -9,16 +9,22 @@ internal static class FitQuality
 {
     public static void Record(StepContext context, FitTally[] own, Measurement[] used, double b0Threshold)
     {
-        FitTally[] slices = [.. context.Tiles.Collect(own.Length, z => own[z].Totals).Select(totals => new FitTally(totals))];
+        FitTally[] slices =
+        [
+            .. context.Tiles.Collect(own.Length, z => own[z].Totals).Select(totals => new FitTally(totals)),
+        ];
         double fitted = slices.Sum(slice => slice.Fitted);
-double s0 = slices.Sum(slice => slice.S0) / fitted;
+        double s0 = slices.Sum(slice => slice.S0) / fitted;
         double residual = Math.Sqrt(slices.Sum(slice => slice.SquaredResidual) / fitted);
         long unfitted = (long)slices.Sum(slice => slice.Unfitted);
         List<(int Slice, int Volume)> dropouts = Dropouts.Find(slices, used, b0Threshold);
 
         // The residual has lost seven degrees of freedom; with no more measurements than that it tells nothing of the noise.
         int freedom = used.Length - FitDesign.Unknowns;
-        context.Findings.Measure("snr", freedom > 0 ? s0 / (residual * Math.Sqrt((double)used.Length / freedom)) : double.NaN);
+        context.Findings.Measure(
+            "snr",
+            freedom > 0 ? s0 / (residual * Math.Sqrt((double)used.Length / freedom)) : double.NaN
+        );
         context.Findings.Measure("fit_residual", residual / s0);
         context.Findings.Measure("dropout_slices", dropouts.Count);
         context.Findings.Measure("unfitted_voxels", unfitted);
@@ -26,7 +32,8 @@ double s0 = slices.Sum(slice => slice.S0) / fitted;
         {
             context.Findings.Warn(
                 $"{unfitted} voxels of the mask have a non-finite sample or no positive one, and were left out. "
-                + "Check the image and the mask.");
+                    + "Check the image and the mask."
+            );
         }
 
         if (dropouts.Count > 0)
@@ -34,7 +41,8 @@ double s0 = slices.Sum(slice => slice.S0) / fitted;
             string places = string.Join(", ", dropouts.Take(3).Select(at => $"slice {at.Slice} of volume {at.Volume}"));
             context.Findings.Warn(
                 $"The signal drops out in {places}{(dropouts.Count > 3 ? $" and {dropouts.Count - 3} more" : "")} (counted from 0). "
-                + "The tensors there are biased: correct for motion first, or remove those volumes.");
+                    + "The tensors there are biased: correct for motion first, or remove those volumes."
+            );
         }
     }
 }

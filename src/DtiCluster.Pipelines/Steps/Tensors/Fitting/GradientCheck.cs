@@ -17,7 +17,8 @@ internal static class GradientCheck
 {
     public static readonly Parameter<Mode> Option = Parameter.Choice<Mode>(
         "gradient-check",
-        "When a flip or swap of the axes lines the directions up clearly better: warn, apply it too, or (off) do not look.");
+        "When a flip or swap of the axes lines the directions up clearly better: warn, apply it too, or (off) do not look."
+    );
 
     private const string Measure = "gradient_check";
 
@@ -54,22 +55,26 @@ internal static class GradientCheck
         Candidate[] ranked = Candidates(context, alignment, field.Grid, frame);
         Candidate best = ranked[0];
         double given = alignment.Score(Matrix3.Identity);
-        bool telling = alignment.Count >= FewestSamples && alignment.Contrast > LeastContrast && best.Score > LeastScore;
+        bool telling =
+            alignment.Count >= FewestSamples && alignment.Contrast > LeastContrast && best.Score > LeastScore;
         if (!telling || best.Score < ClearRatio * given || alignment.Lead(best.Turn, Matrix3.Identity) < ClearLead)
         {
-            bool confirmed = telling && best.Change == AxisChange.All[0] && alignment.Lead(best.Turn, ranked[1].Turn) > 2;
+            bool confirmed =
+                telling && best.Change == AxisChange.All[0] && alignment.Lead(best.Turn, ranked[1].Turn) > 2;
             context.Findings.Measure(Measure, confirmed ? "ok" : "unclear");
             return field;
         }
 
-        string finding = $"neighbouring directions line up better (score {best.Score:0.00} against {given:0.00}) "
+        string finding =
+            $"neighbouring directions line up better (score {best.Score:0.00} against {given:0.00}) "
             + $"if you {best.Change} in {best.Frame.Name()}";
         context.Findings.Measure(Measure, mode == Mode.Apply ? $"{best.Change} (applied)" : $"{best.Change}");
         if (mode == Mode.Warn)
         {
             context.Findings.Warn(
                 $"The axes look wrong: {finding}. FA and MD hold, but directions and tracts do not. "
-                + $"{cure}, or use \"fit {Option.Name}=apply\".");
+                    + $"{cure}, or use \"fit {Option.Name}=apply\"."
+            );
             return field;
         }
 
@@ -93,19 +98,23 @@ internal static class GradientCheck
     private static Candidate[] Candidates(StepContext context, Alignment alignment, Grid grid, TensorFrame frame)
     {
         Candidate[] own = In(context, alignment, grid, frame);
-        Candidate[] inherited = frame is TensorFrame.Bvec or TensorFrame.Voxel ? own : In(context, alignment, grid, TensorFrame.Bvec);
+        Candidate[] inherited = frame is TensorFrame.Bvec or TensorFrame.Voxel
+            ? own
+            : In(context, alignment, grid, TensorFrame.Bvec);
         return inherited[0].Score > 1.02 * own[0].Score ? inherited : own;
     }
 
     private static Candidate[] In(StepContext context, Alignment alignment, Grid grid, TensorFrame frame)
     {
         Matrix3 axes = frame.Axes(grid, context.Setting.Source.Input.Image.Header.MeasurementFrame);
-        return [..
-            from change in AxisChange.All
+        return
+        [
+            .. from change in AxisChange.All
             let turn = axes * change.Matrix * axes.Inverse
             let score = alignment.Score(turn)
             orderby score descending
-            select new Candidate(change, frame, turn, score)];
+            select new Candidate(change, frame, turn, score),
+        ];
     }
 
     private static void Turn(Tiles tiles, TensorField field, Matrix3 turn)

@@ -22,7 +22,8 @@ internal static class OwnMask
         if (lowest > b0Threshold)
         {
             context.Findings.Warn(
-                $"No volume has b ≤ {b0Threshold}, so the mask was made from those at b = {lowest:0}. Look at it, or give a mask.");
+                $"No volume has b ≤ {b0Threshold}, so the mask was made from those at b = {lowest:0}. Look at it, or give a mask."
+            );
         }
 
         Grid grid = context.Setting.Source.Grid;
@@ -41,7 +42,8 @@ internal static class OwnMask
         if (brain.Count * grid.VoxelVolume / 1000 is (< 300 or > 2500) and var millilitres)
         {
             context.Findings.Warn(
-                $"The mask that was found holds {millilitres:0.#} ml, which is not the size of a human brain. Look at it, or give a mask.");
+                $"The mask that was found holds {millilitres:0.#} ml, which is not the size of a human brain. Look at it, or give a mask."
+            );
         }
 
         return context.Tiles.Map(grid.Shape, 1, brain.CopyTo);

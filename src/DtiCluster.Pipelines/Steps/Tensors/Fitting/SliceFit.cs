@@ -17,7 +17,7 @@ internal static class SliceFit
         using var signalMemory = new BorrowedSlice(BatchVoxels, 1, used.Length);
         using var resultMemory = new BorrowedSlice(BatchVoxels, 1, TensorFit.Channels);
         Slice signal = signalMemory.Slice;
-Slice result = resultMemory.Slice;
+        Slice result = resultMemory.Slice;
         var tally = new FitTally(used.Length);
         int[] voxels = Masks.Indices(mask);
         for (int first = 0; first < voxels.Length; first += BatchVoxels)
@@ -48,9 +48,7 @@ internal readonly struct FitTally(double[] totals)
     private const int FirstSignal = 4;
 
     public FitTally(int measurements)
-        : this(new double[FirstSignal + measurements])
-    {
-    }
+        : this(new double[FirstSignal + measurements]) { }
 
     public double[] Totals => totals;
 
