@@ -1,4 +1,4 @@
-# A closed cluster on one machine, with its monitoring. docs/kubernetes.md says how to start it.
+# A secured cluster on one machine, with its monitoring. docs/kubernetes.md says how to start it.
 x-node: &node
   image: dticluster:0.2.0
   # The owner of the data and of the secrets.

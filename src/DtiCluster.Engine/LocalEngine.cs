@@ -9,7 +9,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine;
 
-/// <summary>Runs one job on the cluster's actors in this process, with no cluster, no journal and no open port.</summary>
+/// <summary>
+/// Runs one job on the cluster's actors in this process, with no cluster, no journal and no open port.
+/// </summary>
 internal static class LocalEngine
 {
     private const string Settings = """

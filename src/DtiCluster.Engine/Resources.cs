@@ -10,12 +10,15 @@ internal sealed record Resources(int Threads, long MemoryBytes)
 
     private const string Prefixes = "KMGT";
 
-    /// <summary>Every processor, and most of the memory. The runtime reports both within a container's limits.</summary>
+    /// <summary>
+    /// Every processor, and most of the memory. The runtime reports both within a container's limits.
+    /// </summary>
     public static Resources Default =>
         new(Environment.ProcessorCount, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3);
 
     /// <summary>
-    /// How many scans may be in progress: one more than threads, to fill the gaps while another waits for files or messages.
+    /// How many scans may be in progress: one more than threads, to fill the gaps while another waits for files or
+    /// messages.
     /// </summary>
     public int Slots => Threads + 1;
 

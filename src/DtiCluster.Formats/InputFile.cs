@@ -36,7 +36,9 @@ internal static class InputFile
         return Permitted(path, () => storage.OpenRead(path));
     }
 
-    /// <summary>Whether anything has this name. A broken link counts, so that it is reported and not passed over.</summary>
+    /// <summary>
+    /// Whether anything has this name. A broken link counts, so that it is reported and not passed over.
+    /// </summary>
     public static bool Exists(IStorage storage, string path) =>
         Permitted(path, () => storage.Describe(path)).Kind != EntryKind.Missing;
 
@@ -49,7 +51,9 @@ internal static class InputFile
             ? Path.GetFullPath(name.Replace('\\', '/'), Path.GetDirectoryName(file)!)
             : throw new InputException(file, $"{Text.Prose.Quote(name)} cannot be the name of a file", "Correct it.");
 
-    /// <summary>FSL lets people leave out the extension, and files are compressed or unpacked after their lists were written.</summary>
+    /// <summary>
+    /// FSL lets people leave out the extension, and files are compressed or unpacked after their lists were written.
+    /// </summary>
     private static string? Namesake(IStorage storage, string path) =>
         Path.GetFileName(
             new[]

@@ -13,7 +13,9 @@ internal static class Limits
     /// <summary>A NRRD or MRtrix header, a gradient table or a sidecar.</summary>
     public const int HeaderBytes = 4 << 20;
 
-    /// <summary>What the names of a scan's results start with. Their endings take the rest of a file name's 255 bytes.</summary>
+    /// <summary>
+    /// What the names of a scan's results start with. Their endings take the rest of a file name's 255 bytes.
+    /// </summary>
     public const int SourceBytes = 150;
 
     public const int TableBytes = 64 << 20;

@@ -3,12 +3,14 @@ using System.Numerics;
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// W + X i + Y j + Z k with complex coefficients, where i² = j² = k² = ijk = −1. The complex unit I commutes with i, j and k;
-/// they do not commute with each other.
+/// W + X i + Y j + Z k with complex coefficients, where i² = j² = k² = ijk = −1. The complex unit I commutes with i, j
+/// and k; they do not commute with each other.
 /// </summary>
 public readonly record struct Biquaternion(Complex W, Complex X, Complex Y, Complex Z)
 {
-    /// <summary>i + (1 + I) j + (1 − I) k, the root of −1 that Nand et al. use. The transform about it does not preserve energy.</summary>
+    /// <summary>
+    /// i + (1 + I) j + (1 − I) k, the root of −1 that Nand et al. use. The transform about it does not preserve energy.
+    /// </summary>
     public static Biquaternion ComplexAxis => new(0, 1, new(1, 1), new(1, -1));
 
     /// <summary>(i + j + k) / √3, a root of −1 about which the transform preserves energy.</summary>
@@ -25,7 +27,9 @@ public readonly record struct Biquaternion(Complex W, Complex X, Complex Y, Comp
             ).Real
         );
 
-    /// <summary>Whether its square is −1, as nearly as single precision can tell. Only such a number can be a transform's axis.</summary>
+    /// <summary>
+    /// Whether its square is −1, as nearly as single precision can tell. Only such a number can be a transform's axis.
+    /// </summary>
     public bool IsRootOfMinusOne => (this * this + new Biquaternion(1, 0, 0, 0)).Norm < 1e-5;
 
     /// <summary>The sum, part by part.</summary>

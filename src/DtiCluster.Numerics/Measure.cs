@@ -1,8 +1,8 @@
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// A map of a tensor field, from its eigenvalues λ1 ≥ λ2 ≥ λ3, clamped at 0, and their unit eigenvectors. The last five have three
-/// values per voxel.
+/// A map of a tensor field, from its eigenvalues λ1 ≥ λ2 ≥ λ3, clamped at 0, and their unit eigenvectors. The last five
+/// have three values per voxel.
 /// </summary>
 public enum Measure
 {
@@ -51,19 +51,19 @@ public enum Measure
     /// <summary>Geodesic anisotropy: the norm of the log tensor's traceless part.</summary>
     Ga,
 
-    /// <summary>Westin's linear share, (λ1 − λ2) / trace.</summary>
+    /// <summary>Westin's linearity, (λ1 − λ2) / trace.</summary>
     Cl,
 
-    /// <summary>Westin's planar share, 2 (λ2 − λ3) / trace.</summary>
+    /// <summary>Westin's planarity, 2 (λ2 − λ3) / trace.</summary>
     Cp,
 
-    /// <summary>Westin's spherical share, 3 λ3 / trace.</summary>
+    /// <summary>Westin's sphericity, 3 λ3 / trace.</summary>
     Cs,
 
-    /// <summary>1 less the spherical share.</summary>
+    /// <summary>1 less the sphericity.</summary>
     Ca,
 
-    /// <summary>The largest share: 1 linear, 2 planar, 3 spherical.</summary>
+    /// <summary>The largest shape measure: 1 linear, 2 planar, 3 spherical.</summary>
     Class,
 
     /// <summary>The first eigenvector, of either sign.</summary>

@@ -3,8 +3,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// Steele, Lea and Flood's SplitMix64. It costs nothing to start, so each slice or streamline has a stream of its own, and no
-/// result depends on the order of the work.
+/// Steele, Lea and Flood's SplitMix64. It costs nothing to start, so each slice or streamline has a stream of its own,
+/// and no result depends on the order of the work.
 /// </summary>
 internal struct SeededRandom(long seed, long stream = 0)
 {
@@ -36,7 +36,9 @@ internal struct SeededRandom(long seed, long stream = 0)
     /// <summary>Uniform on the sphere.</summary>
     public Vec3 Direction() => new Vec3(Normal(), Normal(), Normal()).Unit;
 
-    /// <summary>The magnitude of a signal with normal noise in its real and its imaginary part, as a scanner records it.</summary>
+    /// <summary>
+    /// The magnitude of a signal with normal noise in its real and its imaginary part, as a scanner records it.
+    /// </summary>
     public float Rician(float signal, float sigma)
     {
         (float real, float imaginary) = NormalPair();

@@ -3,7 +3,9 @@ using Microsoft.Playwright;
 
 namespace DtiCluster.Testing;
 
-/// <summary>The installed Chromium, as a class fixture. It starts with the first visit, which skips its test if there is none.</summary>
+/// <summary>
+/// The installed Chromium, as a class fixture. It starts with the first visit, which skips its test if there is none.
+/// </summary>
 public sealed class Chromium : IAsyncLifetime
 {
     // WebGL is drawn in software, so that no graphics card is needed.
@@ -13,10 +15,12 @@ public sealed class Chromium : IAsyncLifetime
     private IBrowser? browser;
 
     /// <summary>
-    /// Opens an address or a file and runs the test on it. The test also fails if the page logs an error, throws, opens a
-    /// dialog, or asks any other origin for anything. Such a request is never sent.
+    /// Opens an address or a file and runs the test on it. The test also fails if the page logs an error, throws, opens
+    /// a dialog, or asks any other origin for anything. Such a request is never sent.
     /// </summary>
-    /// <param name="expectedErrors">Parts of the console errors that the test provokes on purpose, such as "401".</param>
+    /// <param name="expectedErrors">
+    /// Parts of the console errors that the test provokes on purpose, such as "401".
+    /// </param>
     public async Task Visit(string address, Func<IPage, Task> test, params string[] expectedErrors)
     {
         string program = Surroundings.Require("chromium");

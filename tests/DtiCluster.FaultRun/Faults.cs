@@ -1,6 +1,8 @@
 namespace DtiCluster.FaultRun;
 
-/// <summary>What can be done to a site. Each fault mends what it broke, but does not wait for the cluster to recover.</summary>
+/// <summary>
+/// What can be done to a site. Each fault mends what it broke, but does not wait for the cluster to recover.
+/// </summary>
 internal sealed class Faults(Site site, Random random)
 {
     /// <summary>The cluster sits out the shorter outages, and removes the node in the longer ones.</summary>

@@ -11,7 +11,8 @@ using DtiCluster.Testing.Nodes;
 namespace DtiCluster.FaultRun;
 
 /// <summary>
-/// One cohort, a series of faults while it is processed, and the verdict. The folder is kept, with every node's log, unless all was well.
+/// One cohort, a series of faults while it is processed, and the verdict. The folder is kept, with every node's log,
+/// unless all was well.
 /// </summary>
 internal sealed class Ordeal(string program, Random random, int subjects, int faults)
 {

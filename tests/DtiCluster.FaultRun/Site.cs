@@ -6,7 +6,8 @@ using DtiCluster.Testing.Nodes;
 namespace DtiCluster.FaultRun;
 
 /// <summary>
-/// Three coordinators, three workers, a spare worker and PostgreSQL, on a network of their own, with TLS and the token on.
+/// Three coordinators, three workers, a spare worker and PostgreSQL, on a network of their own, with TLS and the token
+/// on.
 /// </summary>
 internal sealed class Site : IDisposable
 {
@@ -81,7 +82,9 @@ internal sealed class Site : IDisposable
             ])
         );
 
-    /// <summary>Waits until the six are one cluster again, and returns the coordinator that has the scheduler.</summary>
+    /// <summary>
+    /// Waits until the six are one cluster again, and returns the coordinator that has the scheduler.
+    /// </summary>
     public async Task<Machine> Whole(CancellationToken cancellation)
     {
         Node[] nodes = [];

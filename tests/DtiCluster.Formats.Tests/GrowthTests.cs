@@ -4,8 +4,8 @@ using Xunit.Abstractions;
 namespace DtiCluster.Formats.Tests;
 
 /// <summary>
-/// Ten times the usual input may allocate about ten times as much. Processor time is printed, and means something when these run
-/// alone.
+/// Ten times the usual input may allocate about ten times as much. Processor time is printed, and means something when
+/// these run alone.
 /// </summary>
 public sealed class GrowthTests(ITestOutputHelper output) : Desk
 {

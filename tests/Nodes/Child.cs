@@ -27,7 +27,9 @@ internal sealed class Child : IDisposable
         process.BeginErrorReadLine();
     }
 
-    /// <summary>The dticluster that DTICLUSTER names, such as the installed tool, or else the one built beside this assembly.</summary>
+    /// <summary>
+    /// The dticluster that DTICLUSTER names, such as the installed tool, or else the one built beside this assembly.
+    /// </summary>
     public static string Product { get; } =
         Environment.GetEnvironmentVariable("DTICLUSTER")
         ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "dticluster.exe" : "dticluster");

@@ -8,7 +8,8 @@ internal sealed record NetworkHost(string Namespace, string Address)
 }
 
 /// <summary>
-/// Network namespaces around a bridge that lies in one more. Nothing connects them to this machine's own network. Needs root.
+/// Network namespaces around a bridge that lies in one more. Nothing connects them to this machine's own network. Needs
+/// root.
 /// </summary>
 internal sealed class PrivateNetwork : IDisposable
 {
@@ -56,7 +57,9 @@ internal sealed class PrivateNetwork : IDisposable
         return host;
     }
 
-    /// <summary>These hosts still reach each other, and nothing else. Packets across the cut vanish without an answer.</summary>
+    /// <summary>
+    /// These hosts still reach each other, and nothing else. Packets across the cut vanish without an answer.
+    /// </summary>
     public void CutOff(params IEnumerable<NetworkHost> side) => Plug(side, "bridge1");
 
     public void Heal() => Plug(hosts.Skip(1), "bridge0");

@@ -73,7 +73,9 @@ internal static class Mutations
     private static int Count =>
         int.Parse(Environment.GetEnvironmentVariable("DTICLUSTER_MUTATIONS") ?? "1000", CultureInfo.InvariantCulture);
 
-    /// <summary>Each input must end in a result or a <typeparamref name="TRefusal"/>, within the caps, and both ends must occur.</summary>
+    /// <summary>
+    /// Each input must end in a result or a <typeparamref name="TRefusal"/>, within the caps, and both ends must occur.
+    /// </summary>
     /// <returns>A summary for the test's output.</returns>
     public static string Run<TRefusal>(IReadOnlyList<byte[]> sound, Action<byte[]> parse)
         where TRefusal : Exception

@@ -5,7 +5,9 @@ internal static class Surroundings
 {
     public static string Checkout { get; } = FindCheckout(AppContext.BaseDirectory);
 
-    /// <summary>The program's full path. Skips the test where it is absent; on CI, which installs it, that is a failure.</summary>
+    /// <summary>
+    /// The program's full path. Skips the test where it is absent; on CI, which installs it, that is a failure.
+    /// </summary>
     public static string Require(string program, params string[] otherFolders)
     {
         string[] folders =

@@ -29,7 +29,7 @@ internal static class CertificatesCommand
             Description = "How long they are valid.",
             DefaultValueFactory = _ => 730,
         };
-        Command command = new Command("certificates", "Make the certificates and the token that close a cluster.")
+        Command command = new Command("certificates", "Make the certificates and the token that secure a cluster.")
         {
             folder,
             names,

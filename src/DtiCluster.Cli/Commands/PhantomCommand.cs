@@ -49,9 +49,9 @@ internal sealed class PhantomCommand
 
     private readonly Option<double?> noise = new("--noise")
     {
-        HelpName = "share",
+        HelpName = "fraction",
         Description =
-            "The noise's deviation, as a share of white matter's signal or of 0.001 mm²/s. "
+            "The noise's deviation, as a fraction of white matter's signal or of 0.001 mm²/s. "
             + "Default: 0.025 for a brain, 0.01 for a T1, 0 for tensors.",
     };
 

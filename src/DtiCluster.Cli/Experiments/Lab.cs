@@ -17,7 +17,9 @@ namespace DtiCluster.Cli.Experiments;
 /// <param name="Name">What its rows in the tables are called.</param>
 internal sealed record Brain(string Key, string Name, string Tensors, Grid Grid);
 
-/// <summary>Where experiments are done. Phantoms become files, and every result comes from a job such as <c>run</c> would start.</summary>
+/// <summary>
+/// Runs the experiments. Phantoms become files, and every result comes from a job such as <c>run</c> would start.
+/// </summary>
 internal sealed class Lab
 {
     private readonly List<Brain> brains = [];

@@ -20,7 +20,7 @@ internal static class Scores
 
     public static double Median(IEnumerable<double> values) => MathNet.Numerics.Statistics.Statistics.Median(values);
 
-    public static double Share<T>(this IReadOnlyCollection<T> values, Func<T, bool> condition) =>
+    public static double Fraction<T>(this IReadOnlyCollection<T> values, Func<T, bool> condition) =>
         (double)values.Count(condition) / values.Count;
 
     public static double SquaredDistance(IEnumerable<double> a, IEnumerable<double> b) =>

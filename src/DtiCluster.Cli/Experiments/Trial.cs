@@ -8,7 +8,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Cli.Experiments;
 
-/// <summary>What one job wrote, read back. An image comes as an array with an entry per voxel, x running fastest.</summary>
+/// <summary>
+/// What one job wrote, read back. An image comes as an array with an entry per voxel, x running fastest.
+/// </summary>
 internal sealed class Trial
 {
     private readonly string folder;

@@ -7,7 +7,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Cli.Jobs;
 
-/// <summary>Shows a job's events, under a progress bar on a terminal and as plain lines in a log, and then its summary.</summary>
+/// <summary>
+/// Shows a job's events, under a progress bar on a terminal and as plain lines in a log, and then its summary.
+/// </summary>
 internal sealed class JobDisplay(IProgressView view)
 {
     private int scans;

@@ -12,8 +12,8 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Cli.Jobs;
 
 /// <summary>
-/// While the actors start and the first scan is inflated, the other cores are idle. One of them plans that scan and fits a few
-/// voxels, and throws the results away, so that the job finds this code compiled.
+/// While the actors start and the first scan is inflated, the other cores are idle. One of them plans that scan and
+/// fits a few voxels, and throws the results away, so that the job finds this code compiled.
 /// </summary>
 internal static class WarmUp
 {
@@ -53,7 +53,7 @@ internal static class WarmUp
 
         Slice tensors = fitted[0].Part(0, 6);
         Slice mask = fitted[0].Part(TensorFit.Valid, 1);
-        _ = new Alignment(new Continuity(grid).Sample(fitted, z: 1, stride: 1)).Lead(
+        _ = new Alignment(new Continuity(grid).Sample(fitted, z: 1, stride: 1)).ZScore(
             Matrix3.Identity,
             Matrix3.Identity
         );

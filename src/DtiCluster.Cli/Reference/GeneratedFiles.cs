@@ -1,6 +1,8 @@
 namespace DtiCluster.Cli.Reference;
 
-/// <summary>The files of the checkout that come from the steps' declarations. A test fails when they are stale.</summary>
+/// <summary>
+/// The files of the checkout that come from the steps' declarations. A test fails when they are stale.
+/// </summary>
 internal static class GeneratedFiles
 {
     public static IEnumerable<(string Path, string Text)> All =>

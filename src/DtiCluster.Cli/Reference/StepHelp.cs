@@ -41,7 +41,9 @@ internal static class StepHelp
 
     private static string Entry(string name, string text) => Wrap(text, $"  {name} ".PadRight(NameWidth), NameWidth);
 
-    /// <summary>The text in lines of at most <see cref="Width"/>: the first after the lead, the others indented.</summary>
+    /// <summary>
+    /// The text in lines of at most <see cref="Width"/>: the first after the lead, the others indented.
+    /// </summary>
     private static string Wrap(string text, string lead, int indent)
     {
         var lines = new StringBuilder();

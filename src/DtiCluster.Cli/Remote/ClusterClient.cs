@@ -13,7 +13,10 @@ using Microsoft.AspNetCore.Mvc;
 
 namespace DtiCluster.Cli.Remote;
 
-/// <summary>The API from the other side. A refusal, and an outage that outlasts its patience, is an <see cref="InputException"/>.</summary>
+/// <summary>
+/// The API from the other side. A refusal, and an outage that outlasts its patience, is an
+/// <see cref="InputException"/>.
+/// </summary>
 internal sealed class ClusterClient : IDisposable
 {
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(0.5);
@@ -40,7 +43,7 @@ internal sealed class ClusterClient : IDisposable
     /// <summary>For how long a call is repeated while the cluster does not answer.</summary>
     public TimeSpan Patience { get; set; }
 
-    /// <summary>Hears why a call is about to be repeated, once per outage.</summary>
+    /// <summary>Is told why a call is about to be repeated, once per outage.</summary>
     public Action<string>? OnOutage { get; set; }
 
     /// <summary>Every repeat carries the same key, so an answer that is lost makes no second job.</summary>

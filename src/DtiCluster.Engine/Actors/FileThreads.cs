@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace DtiCluster.Engine.Actors;
 
-/// <summary>Threads for the coordinators' file operations. A slow disk must not hold up the pool that carries heartbeats.</summary>
+/// <summary>
+/// Threads for the coordinators' file operations. A slow disk must not hold up the pool that carries heartbeats.
+/// </summary>
 internal sealed class FileThreads : IDisposable
 {
     private readonly BlockingCollection<Action> queue = [];

@@ -2,7 +2,9 @@ using Akka.Actor;
 
 namespace DtiCluster.Engine.Actors;
 
-/// <summary>Props from a plain delegate. Akka's own take an expression tree, which costs tens of milliseconds at start-up.</summary>
+/// <summary>
+/// Props from a plain delegate. Akka's own take an expression tree, which costs tens of milliseconds at start-up.
+/// </summary>
 internal static class Recipe
 {
     public static Props For<T>(Func<T> make)

@@ -4,7 +4,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Jobs;
 
-/// <summary>Holds a job's output folder for as long as it lives, and at the end writes what describes the whole cohort.</summary>
+/// <summary>
+/// Holds a job's output folder for as long as it lives, and at the end writes what describes the whole cohort.
+/// </summary>
 internal sealed class CohortAggregator(EngineContext engine, Job job) : EngineActor(engine)
 {
     private Task<IOpenJob> holding = null!;
@@ -33,7 +35,9 @@ internal sealed class CohortAggregator(EngineContext engine, Job job) : EngineAc
         When(holding, _ => Context.Parent.Tell(new CohortClosed(null)), Fail);
     }
 
-    /// <summary>A job that moves to another node must not leave its lock behind, even if it is still being opened.</summary>
+    /// <summary>
+    /// A job that moves to another node must not leave its lock behind, even if it is still being opened.
+    /// </summary>
     protected override void PostStop() =>
         holding.ContinueWith(
             held => held.Result.Dispose(),

@@ -7,8 +7,8 @@ using DtiCluster.Engine.Subjects;
 namespace DtiCluster.Engine.Jobs;
 
 /// <summary>
-/// Gets every item of one job an outcome, stage by stage, with only a window of them in progress. After a restart it hands
-/// them all out again, and the finished ones are settled at once from their records.
+/// Gets every item of one job an outcome, stage by stage, with only a window of them in progress. After a restart it
+/// hands them all out again, and the finished ones are settled at once from their records.
 /// </summary>
 internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, IActorRef subjects)
     : EngineActor(engine)

@@ -4,7 +4,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Jobs;
 
-/// <summary>Repeated until the job's end is in the journal, and answered with <see cref="JobReport"/> or <see cref="JobEnded"/>.</summary>
+/// <summary>
+/// Repeated until the job's end is in the journal, and answered with <see cref="JobReport"/> or <see cref="JobEnded"/>.
+/// </summary>
 /// <param name="Window">How many items to keep in progress or ready for a worker.</param>
 internal sealed record RunJob(Job Job, int Window, bool Cancel) : IEntityMessage
 {
@@ -27,7 +29,8 @@ internal sealed record JobEnded(
 ) : IWireMessage;
 
 /// <summary>
-/// Answered with a <see cref="SubjectPage"/>, or with <see cref="Scheduling.NotFound"/> if the job's items are not in memory.
+/// Answered with a <see cref="SubjectPage"/>, or with <see cref="Scheduling.NotFound"/> if the job's items are not in
+/// memory.
 /// </summary>
 internal sealed record GetSubjects(string EntityId, int Offset, int Limit, SubjectState? Only) : IEntityMessage;
 

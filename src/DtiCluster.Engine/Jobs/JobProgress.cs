@@ -6,7 +6,8 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Engine.Jobs;
 
 /// <summary>
-/// Where each of a job's items stands. No transition looks at more than the items in progress, whatever the cohort's size.
+/// Where each of a job's items stands. No transition looks at more than the items in progress, whatever the cohort's
+/// size.
 /// </summary>
 /// <param name="Items">Of all stages, in order.</param>
 /// <param name="StageEnds">For each stage, the index after its last item.</param>
@@ -74,7 +75,8 @@ internal sealed record JobProgress(
     }
 
     /// <summary>
-    /// With one more item handed out, the last of <see cref="Outcomes"/>; or null if the window or the stage allows none.
+    /// With one more item handed out, the last of <see cref="Outcomes"/>; or null if the window or the stage allows
+    /// none.
     /// </summary>
     public JobProgress? HandOut(int window) =>
         Active.Count >= window || Outcomes.Count >= StageEnd

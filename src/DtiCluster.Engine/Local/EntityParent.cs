@@ -4,7 +4,7 @@ using DtiCluster.Engine.Actors;
 namespace DtiCluster.Engine.Local;
 
 /// <summary>Stands in for a shard region: a child for each entity, started by its first message.</summary>
-/// <param name="failed">Hears of an entity that has thrown.</param>
+/// <param name="failed">Is told of an entity that has thrown.</param>
 internal sealed class EntityParent(Props entity, Action<Exception> failed) : UntypedActor
 {
     protected override void OnReceive(object message)

@@ -4,7 +4,9 @@ using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Engine.Monitoring;
 
-/// <summary>Every line that the engine logs. Job and Subject are fields of each, so a structured log can be searched by them.</summary>
+/// <summary>
+/// Every line that the engine logs. Job and Subject are fields of each, so a structured log can be searched by them.
+/// </summary>
 internal static partial class EngineLog
 {
     public static void ItemFinished(this ILogger log, string job, string subject, Outcome outcome)

@@ -9,7 +9,9 @@ namespace DtiCluster.Engine.Monitoring;
 /// <param name="Workers">Those that take work.</param>
 internal sealed record Backlog(int Jobs, int Items, int Workers);
 
-/// <summary>One node's instruments. Every label has a small, fixed set of values, and every counter starts at zero for each.</summary>
+/// <summary>
+/// One node's instruments. Every label has a small, fixed set of values, and every counter starts at zero for each.
+/// </summary>
 internal sealed class EngineMetrics : IDisposable
 {
     public const string MeterName = "DtiCluster";

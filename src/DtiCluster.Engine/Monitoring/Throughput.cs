@@ -15,7 +15,8 @@ internal sealed record Throughput(ImmutableList<(DateTimeOffset At, JobTally Tal
         PerSecond(tally => tally.Fraction) is > 0 and var speed ? (1 - Samples[^1].Tally.Fraction) / speed : null;
 
     /// <summary>
-    /// Measuring starts afresh after a wait at the start, after skipped scans, and when a new coordinator counts from zero.
+    /// Measuring starts afresh after a wait at the start, after skipped scans, and when a new coordinator counts from
+    /// zero.
     /// </summary>
     public Throughput With(DateTimeOffset now, JobTally tally) =>
         Samples is [.., var (_, last)] && tally.Fraction > 0 && tally.Skipped == last.Skipped && tally.Done >= last.Done

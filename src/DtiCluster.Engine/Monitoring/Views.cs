@@ -117,7 +117,9 @@ internal sealed record WorkerView(string Address, Resources Resources, bool Drai
 
 internal sealed record WorkerList(IReadOnlyList<WorkerView> Workers) : IWireMessage;
 
-/// <summary>One step of one item on one worker, or a transfer within such a step. A worker runs several items at once.</summary>
+/// <summary>
+/// One step of one item on one worker, or a transfer within such a step. A worker runs several items at once.
+/// </summary>
 internal sealed record TaskSpan(string JobId, string Subject, string Step, DateTimeOffset Start, DateTimeOffset End)
 {
     public const string Transfer = "transfer";

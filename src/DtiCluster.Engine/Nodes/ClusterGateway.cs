@@ -11,7 +11,9 @@ namespace DtiCluster.Engine.Nodes;
 /// <summary>Puts questions to the scheduler and the job coordinators, wherever they are at the moment.</summary>
 internal sealed class ClusterGateway(ClusterNode node) : ICluster
 {
-    /// <summary>How long to wait before asking again: the question may have been lost, or its answer may be slow.</summary>
+    /// <summary>
+    /// How long to wait before asking again: the question may have been lost, or its answer may be slow.
+    /// </summary>
     private static readonly TimeSpan[] Waits =
     [
         TimeSpan.FromSeconds(1),
@@ -84,7 +86,9 @@ internal sealed class ClusterGateway(ClusterNode node) : ICluster
         return new([.. timeline.Workers.Select(worker => worker with { Address = NodeAddress.Plain(worker.Address) })]);
     }
 
-    /// <summary>A worker is given work as soon as the scheduler hears it, which may be before the cluster has agreed on it.</summary>
+    /// <summary>
+    /// A worker is given work as soon as the scheduler hears it, which may be before the cluster has agreed on it.
+    /// </summary>
     private static NodeView AsWorker(NodeView member, WorkerView? heard) =>
         member with
         {

@@ -10,7 +10,8 @@ using Microsoft.Extensions.Logging;
 namespace DtiCluster.Engine.Nodes;
 
 /// <summary>
-/// Keeps this process in the cluster until it is told to stop, with a new actor system whenever the last one is of no more use.
+/// Keeps this process in the cluster until it is told to stop, with a new actor system whenever the last one is of no
+/// more use.
 /// </summary>
 /// <param name="shop">None on a coordinator.</param>
 internal sealed class ClusterNode(

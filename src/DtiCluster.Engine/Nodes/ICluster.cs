@@ -10,7 +10,9 @@ namespace DtiCluster.Engine.Nodes;
 /// </summary>
 internal interface ICluster
 {
-    /// <param name="key">The same key makes the same job. So does the same request, for as long as its job is unfinished.</param>
+    /// <param name="key">
+    /// The same key makes the same job. So does the same request, for as long as its job is unfinished.
+    /// </param>
     Task<Submitted> Submit(string key, JobRequest request, CancellationToken cancellation);
 
     /// <summary>The job after the wish has been recorded, or null if there is no such job.</summary>
@@ -20,7 +22,9 @@ internal interface ICluster
 
     Task<JobDetail?> Job(string jobId, CancellationToken cancellation);
 
-    /// <summary>Null if there is no such job. Some time after a job's end only its first failures are left to show.</summary>
+    /// <summary>
+    /// Null if there is no such job. Some time after a job's end only its first failures are left to show.
+    /// </summary>
     Task<SubjectPage?> Subjects(
         string jobId,
         int offset,

@@ -7,7 +7,8 @@ using Microsoft.Extensions.Hosting;
 namespace DtiCluster.Engine.Nodes;
 
 /// <summary>
-/// One actor system, from joining to leaving or being downed. It has a host of its own, because Akka.Hosting ends the host with it.
+/// One actor system, from joining to leaving or being downed. It has a host of its own, because Akka.Hosting ends the
+/// host with it.
 /// </summary>
 internal sealed class Incarnation : IAsyncDisposable
 {

@@ -7,7 +7,8 @@ using Microsoft.Extensions.Logging;
 namespace DtiCluster.Engine.Nodes;
 
 /// <summary>
-/// Logs who comes and goes, and Akka's own complaints. Those repeat every second while a node is away, so each is logged once a minute.
+/// Logs who comes and goes, and Akka's own complaints. Those repeat every second while a node is away, so each is
+/// logged once a minute.
 /// </summary>
 internal sealed class NodeDiary(ILogger log) : UntypedActor
 {

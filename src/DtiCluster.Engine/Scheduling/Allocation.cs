@@ -6,7 +6,9 @@ namespace DtiCluster.Engine.Scheduling;
 /// <summary>Something that is forgotten unless it is said again.</summary>
 internal sealed record Heard<T>(T Value, long Tick);
 
-/// <summary>The workers, and the claims on them. All of it is repeated at every tick, so none of it needs the journal.</summary>
+/// <summary>
+/// The workers, and the claims on them. All of it is repeated at every tick, so none of it needs the journal.
+/// </summary>
 /// <param name="Workers">By address.</param>
 /// <param name="Now">In ticks.</param>
 /// <param name="WorkersChanged">When one last came or went.</param>
@@ -24,8 +26,8 @@ internal sealed record Allocation(
         Workers.Values.Select(worker => worker.Value).Where(worker => !worker.Draining && worker.IsOfThisRelease);
 
     /// <summary>
-    /// How many items each job should keep in hand: between them, enough to fill every slot, and as many prepared behind them.
-    /// What a small job cannot use goes to the others.
+    /// How many items each job should keep in hand: between them, enough to fill every slot, and as many prepared
+    /// behind them. What a small job cannot use goes to the others.
     /// </summary>
     /// <param name="ready">How many items each job could run now.</param>
     public int Window(IReadOnlyCollection<int> ready)
@@ -63,7 +65,9 @@ internal sealed record Allocation(
 
     public Allocation Without(string claimId) => this with { Claims = Claims.Remove(claimId) };
 
-    /// <summary>A silent worker is dropped before its items give up on it, so that they are not sent back to it.</summary>
+    /// <summary>
+    /// A silent worker is dropped before its items give up on it, so that they are not sent back to it.
+    /// </summary>
     public Allocation Ticked(Pace pace)
     {
         string[] gone =

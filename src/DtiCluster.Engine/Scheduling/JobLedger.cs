@@ -13,8 +13,8 @@ internal sealed record LedgerEntry(JobAccepted Accepted, bool Cancelling = false
 }
 
 /// <summary>
-/// The jobs that have been accepted, oldest first. Its events are the journal: <see cref="JobAccepted"/>, <see cref="CancelJob"/> and
-/// <see cref="JobEnded"/>.
+/// The jobs that have been accepted, oldest first. Its events are the journal: <see cref="JobAccepted"/>,
+/// <see cref="CancelJob"/> and <see cref="JobEnded"/>.
 /// </summary>
 internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, ImmutableList<LedgerEntry> Finished)
 {

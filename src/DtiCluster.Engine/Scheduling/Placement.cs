@@ -13,8 +13,8 @@ internal static class Placement
     private const int LargestCrewForSpeed = 16;
 
     /// <summary>
-    /// The next claim with its lease, or null. The job that holds the fewest slots goes first, and equals take turns. If its item
-    /// does not fit yet, nothing overtakes it: otherwise small items would keep a large one out for ever.
+    /// The next claim with its lease, or null. The job that holds the fewest slots goes first, and equals take turns.
+    /// If its item does not fit yet, nothing overtakes it: otherwise small items would keep a large one out for ever.
     /// </summary>
     /// <param name="jobs">Those that have reported. The claims of others wait.</param>
     public static Claim? Next(Allocation allocation, IReadOnlyDictionary<string, JobTurn> jobs)
@@ -52,7 +52,9 @@ internal static class Placement
             : Place(next, [.. seats.Values], rivals: Math.Max(jobs.Values.Sum(job => job.Ready) - running, 1));
     }
 
-    /// <summary>The waiting claims that the present workers could not hold even if they were idle, each with the reason.</summary>
+    /// <summary>
+    /// The waiting claims that the present workers could not hold even if they were idle, each with the reason.
+    /// </summary>
     public static IEnumerable<ClaimRefused> TooLarge(Allocation allocation, IEnumerable<Claim> claims)
     {
         long[] budgets = Budgets(allocation);

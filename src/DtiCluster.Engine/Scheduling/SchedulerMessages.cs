@@ -5,7 +5,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Scheduling;
 
-/// <param name="Incarnation">New at every start, so that a worker is not taken for the one that had its address before.</param>
+/// <param name="Incarnation">
+/// New at every start, so that a worker is not taken for the one that had its address before.
+/// </param>
 internal sealed record WorkerId(string Incarnation, string Address, string TileUrl);
 
 /// <param name="Ended">Spans since the last heartbeat.</param>
@@ -25,7 +27,10 @@ internal sealed record Heartbeat(
     public bool IsOfThisRelease => Version == Product.Version;
 }
 
-/// <summary>An item's wish for workers. It is repeated until it is released, so a new scheduler soon knows what the old one knew.</summary>
+/// <summary>
+/// An item's wish for workers. It is repeated until it is released, so a new scheduler soon knows what the old one
+/// knew.
+/// </summary>
 /// <param name="Order">Within a job, the lowest is served first.</param>
 /// <param name="Alone">Whether it must have its workers to itself.</param>
 /// <param name="Held">The workers that it has been given.</param>

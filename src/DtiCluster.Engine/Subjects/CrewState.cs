@@ -16,7 +16,9 @@ internal sealed record CrewState(ImmutableList<CrewMember> Members, bool Stoppin
 
     public CrewState Heard(ShareRunning running) => With(Members[running.Rank] with { Started = true, Silence = 0 });
 
-    /// <summary>The first word counts. No share can finish without the others, so any bad ending stops them all.</summary>
+    /// <summary>
+    /// The first word counts. No share can finish without the others, so any bad ending stops them all.
+    /// </summary>
     public CrewState Heard(ShareEnded ended) =>
         Members[ended.Rank].Ended is not null
             ? this

@@ -8,7 +8,9 @@ internal sealed record Setbacks(int Faults = 0, int Losses = 0)
     public const int MostFaults = 3;
     public const int MostLosses = 4;
 
-    /// <summary>A scan that kills its worker takes its neighbours with it. Run alone, only the guilty one goes on dying.</summary>
+    /// <summary>
+    /// A scan that kills its worker takes its neighbours with it. Run alone, only the guilty one goes on dying.
+    /// </summary>
     public bool MustRunAlone => Losses >= MostLosses / 2;
 
     /// <summary>After any trouble the smallest crew is the safest.</summary>

@@ -8,8 +8,8 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Engine.Subjects;
 
 /// <summary>
-/// Brings one item to an outcome, in as many attempts as it deserves. It keeps nothing that matters: each attempt starts
-/// from the item's record, so a successor on another node does the right thing.
+/// Brings one item to an outcome, in as many attempts as it deserves. It keeps nothing that matters: each attempt
+/// starts from the item's record, so a successor on another node does the right thing.
 /// </summary>
 internal sealed class SubjectCoordinator(EngineContext engine, IActorRef scheduler) : EngineActor(engine)
 {

@@ -5,10 +5,10 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Engine.Tiles;
 
 /// <summary>
-/// One member's side of the trade in tiles. In each round it visits every other member exactly once, so when it has been
-/// visited by them all, nobody will ask it for more. A transfer that fails ends the attempt.
+/// One member's side of the trade in tiles. In each round it visits every other member exactly once, so when it has
+/// been visited by them all, nobody will ask it for more. A transfer that fails ends the attempt.
 /// </summary>
-/// <param name="transferred">Hears when each round began, and how many bytes it brought.</param>
+/// <param name="transferred">Is told when each round began, and how many bytes it brought.</param>
 internal sealed class Crew(
     Lease lease,
     int rank,

@@ -3,7 +3,9 @@ namespace DtiCluster.Engine.Tiles;
 /// <summary>Carries voxels from another worker's <see cref="TileStore"/>.</summary>
 internal interface ITileTransport
 {
-    /// <summary>Hands over each part's checked bytes, in the order of the request, or throws a <see cref="TransferException"/>.</summary>
+    /// <summary>
+    /// Hands over each part's checked bytes, in the order of the request, or throws a <see cref="TransferException"/>.
+    /// </summary>
     Task Fetch(
         string tileUrl,
         TileRequest request,

@@ -1,6 +1,8 @@
 namespace DtiCluster.Engine.Tiles;
 
-/// <summary>What this worker's shares offer to the rest of their crews. It holds no copies: a part is made when it is asked for.</summary>
+/// <summary>
+/// What this worker's shares offer to the rest of their crews. It holds no copies: a part is made when it is asked for.
+/// </summary>
 internal sealed class TileStore
 {
     private readonly Dictionary<string, Round> rounds = [];
@@ -24,7 +26,9 @@ internal sealed class TileStore
             rounds.Remove(leaseId);
     }
 
-    /// <summary>Waits until the share has reached the round, and sends the parts. The next is made only when the last has gone.</summary>
+    /// <summary>
+    /// Waits until the share has reached the round, and sends the parts. The next is made only when the last has gone.
+    /// </summary>
     public async Task Serve(TileRequest request, Func<ReadOnlyMemory<byte>, Task> send, CancellationToken cancellation)
     {
         Round round = await Reach(request, cancellation);
@@ -89,7 +93,9 @@ internal sealed class TileStore
                 return offer is null ? throw Over() : offer(part);
         }
 
-        /// <summary>Counted by rank, since an HTTP client may repeat a request. After the last, the step may change its fields.</summary>
+        /// <summary>
+        /// Counted by rank, since an HTTP client may repeat a request. After the last, the step may change its fields.
+        /// </summary>
         public void Left(int visitor)
         {
             lock (gate)

@@ -7,8 +7,8 @@ using Google.Protobuf.Reflection;
 namespace DtiCluster.Engine.Wire;
 
 /// <summary>
-/// Copies between an immutable record and the Protobuf message of the same name, property by field. Making one fails unless
-/// the two agree, so nothing can be dropped on the way unnoticed.
+/// Copies between an immutable record and the Protobuf message of the same name, property by field. Making one fails
+/// unless the two agree, so nothing can be dropped on the way unnoticed.
 /// </summary>
 internal sealed class RecordMap
 {

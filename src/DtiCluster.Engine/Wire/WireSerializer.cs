@@ -7,7 +7,9 @@ using Google.Protobuf.Reflection;
 
 namespace DtiCluster.Engine.Wire;
 
-/// <summary>Protobuf for every <see cref="IWireMessage"/>. The manifest is the message's full name, which holds the version.</summary>
+/// <summary>
+/// Protobuf for every <see cref="IWireMessage"/>. The manifest is the message's full name, which holds the version.
+/// </summary>
 internal sealed class WireSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
 {
     /// <summary>Stored with every event in the journal.</summary>

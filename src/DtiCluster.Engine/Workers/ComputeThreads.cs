@@ -4,8 +4,8 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Engine.Workers;
 
 /// <summary>
-/// A worker's dedicated threads. All its shares queue their batches here, so while one scan is inflated on one thread the
-/// others' tiles keep the rest busy.
+/// A worker's dedicated threads. All its shares queue their batches here, so while one scan is inflated on one thread
+/// the others' tiles keep the rest busy.
 /// </summary>
 internal sealed class ComputeThreads : IComputeThreads, IDisposable
 {

@@ -6,7 +6,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Workers;
 
-/// <summary>One share of an item, on a thread of its own that mostly waits for the compute threads and for the crew.</summary>
+/// <summary>
+/// One share of an item, on a thread of its own that mostly waits for the compute threads and for the crew.
+/// </summary>
 internal sealed class RunningShare(StartShare order, EngineContext engine, Workshop shop, SpanLog spans)
     : IShareObserver,
         IDisposable

@@ -5,7 +5,9 @@ using DtiCluster.Engine.Scheduling;
 
 namespace DtiCluster.Engine.Workers;
 
-/// <summary>Runs shares of items, never more than its threads and memory allow, and none that nobody waits for.</summary>
+/// <summary>
+/// Runs shares of items, never more than its threads and memory allow, and none that nobody waits for.
+/// </summary>
 /// <param name="address">Of this actor system, as other nodes write it.</param>
 internal sealed class Worker(EngineContext engine, Workshop shop, string address, IActorRef scheduler)
     : EngineActor(engine)
@@ -78,7 +80,9 @@ internal sealed class Worker(EngineContext engine, Workshop shop, string address
         Announce();
     }
 
-    /// <summary>The scheduler counts too, but one that has just taken over does not yet know all that runs here.</summary>
+    /// <summary>
+    /// The scheduler counts too, but one that has just taken over does not yet know all that runs here.
+    /// </summary>
     private void Admit(StartShare order)
     {
         List<RunningShare> running = Running;

@@ -5,7 +5,8 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Engine.Workers;
 
 /// <summary>
-/// Repeated until the worker answers. Like a poll, it is answered with <see cref="ShareRunning"/> or <see cref="ShareEnded"/>.
+/// Repeated until the worker answers. Like a poll, it is answered with <see cref="ShareRunning"/> or
+/// <see cref="ShareEnded"/>.
 /// </summary>
 internal sealed record StartShare(Lease Lease, int Rank, Job Job, WorkItem Item, string Attempt) : IWireMessage;
 
@@ -19,7 +20,9 @@ internal sealed record ShareRunning(int Rank, string Step, double Fraction) : IW
 
 internal sealed record ShareEnded(int Rank, Ending Ending, string? Error = null) : IWireMessage;
 
-/// <summary>In rising order of what it explains: when one member of a crew is lost, the others' transfers fault too.</summary>
+/// <summary>
+/// In rising order of what it explains: when one member of a crew is lost, the others' transfers fault too.
+/// </summary>
 internal enum Ending
 {
     Finished,

@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Formats.Coefficients;
 
 /// <summary>
-/// One slice as a zlib stream: a byte per voxel, whose bit 0 is the mask and whose bit 1 says that the coefficient at that index
-/// is kept; then the eight parts of each kept one, in quanta, as zigzag base-128 numbers.
+/// One slice as a zlib stream: a byte per voxel, whose bit 0 is the mask and whose bit 1 says that the coefficient at
+/// that index is kept; then the eight parts of each kept one, in quanta, as zigzag base-128 numbers.
 /// </summary>
 internal static class CoefficientBlock
 {

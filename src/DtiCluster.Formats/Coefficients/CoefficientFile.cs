@@ -5,8 +5,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Formats.Coefficients;
 
 /// <summary>
-/// The kept biquaternion Fourier coefficients of a tensor field, little-endian: the magic, the version, the header, each block's
-/// length, a CRC-32 of all that, and a block per slice. Any slice can be read without the others.
+/// The kept biquaternion Fourier coefficients of a tensor field, little-endian: the magic, the version, the header,
+/// each block's length, a CRC-32 of all that, and a block per slice. Any slice can be read without the others.
 /// </summary>
 internal sealed class CoefficientFile
 {
@@ -69,15 +69,15 @@ internal sealed class CoefficientFile
 
     public static void Write(Stream stream, CoefficientHeader header, IReadOnlyList<byte[]> blocks)
     {
-        using var lead = new MemoryStream();
-        using var writer = new BinaryWriter(lead);
+        using var preamble = new MemoryStream();
+        using var writer = new BinaryWriter(preamble);
         writer.Write(Magic);
         writer.Write(Version);
         header.Write(writer);
         foreach (byte[] block in blocks)
             writer.Write(block.Length);
-        writer.Write(Crc32.HashToUInt32(lead.ToArray()));
-        lead.WriteTo(stream);
+        writer.Write(Crc32.HashToUInt32(preamble.ToArray()));
+        preamble.WriteTo(stream);
         foreach (byte[] block in blocks)
             stream.Write(block);
     }

@@ -87,7 +87,9 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
                 && IsFolder(path)
             );
 
-    /// <summary>A broken link counts if it is named as a folder, so that its subject fails and does not go missing.</summary>
+    /// <summary>
+    /// A broken link counts if it is named as a folder, so that its subject fails and does not go missing.
+    /// </summary>
     private bool IsFolder(string path) =>
         storage.Describe(path).Kind is var kind
         && (kind == EntryKind.Folder || (kind == EntryKind.BrokenLink && !Path.HasExtension(path)));
@@ -108,7 +110,9 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
             : [.. images.Where(image => image.Suffix == "dwimap" && image["param"] is "diffusivity" or "tensor")];
     }
 
-    /// <summary>Before BIDS had suffixes for them, converters named a scanner's own maps as scans, with a telling label.</summary>
+    /// <summary>
+    /// Before BIDS had suffixes for them, converters named a scanner's own maps as scans, with a telling label.
+    /// </summary>
     private bool IsScannerMap(BidsName image)
     {
         string?[] labels = [image["acq"], image["rec"], image["desc"]];

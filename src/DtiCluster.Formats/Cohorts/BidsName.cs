@@ -1,8 +1,10 @@
-using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Images.Headers;
 
 namespace DtiCluster.Formats.Cohorts;
 
-/// <summary>A file name read as BIDS does: key-value entities, a suffix and an extension. Other names have few entities or none.</summary>
+/// <summary>
+/// A file name read as BIDS does: key-value entities, a suffix and an extension. Other names have few entities or none.
+/// </summary>
 internal sealed class BidsName
 {
     private readonly string[] parts;
@@ -27,7 +29,9 @@ internal sealed class BidsName
     /// <summary>Each as "key-value".</summary>
     public IReadOnlyList<string> Entities { get; }
 
-    /// <summary>The name without its extension, its _dwi or _T1w and its desc; a derivative also loses its model and parameter.</summary>
+    /// <summary>
+    /// The name without its extension, its _dwi or _T1w and its desc; a derivative also loses its model and parameter.
+    /// </summary>
     public string Source
     {
         get

@@ -1,9 +1,11 @@
-using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Images.Headers;
 using DtiCluster.Formats.Storage;
 
 namespace DtiCluster.Formats.Cohorts;
 
-/// <summary>Finds the gradient table and the mask of an image. Each folder is listed once, however many scans look into it.</summary>
+/// <summary>
+/// Finds the gradient table and the mask of an image. Each folder is listed once, however many scans look into it.
+/// </summary>
 internal sealed class Companions(IStorage storage)
 {
     private readonly Dictionary<string, Listing> listings = [];
@@ -74,7 +76,9 @@ internal sealed class Companions(IStorage storage)
         return fitting.FirstOrDefault()?.Path;
     }
 
-    /// <summary>The directions that FSL's eddy has turned with the head belong to its output, whatever else lies in the folder.</summary>
+    /// <summary>
+    /// The directions that FSL's eddy has turned with the head belong to its output, whatever else lies in the folder.
+    /// </summary>
     private string? Table(BidsName image, string kind, string? root) =>
         Beside(image, $".{kind}", $".{kind}s", $".{kind}.txt", $".eddy_rotated_{kind}s")
         ?? Inherited(image, $".{kind}", root ?? RootOf(image.Path))
@@ -141,7 +145,9 @@ internal sealed class Companions(IStorage storage)
 
         public HashSet<string> Paths { get; } = [.. files.Select(file => file.Path)];
 
-        /// <summary>The files that may apply to the image, found without going through those of the other subjects.</summary>
+        /// <summary>
+        /// The files that may apply to the image, found without going through those of the other subjects.
+        /// </summary>
         public IEnumerable<BidsName> For(BidsName image) =>
             image.Entities.Union(["", "desc-brain"]).SelectMany(entity => byFirstEntity[entity]);
     }

@@ -3,7 +3,9 @@ using DtiCluster.Formats.Text;
 
 namespace DtiCluster.Formats.Cohorts;
 
-/// <summary>Data as the Human Connectome Project and FSL lay them out: data.nii.gz, bvals, bvecs and nodif_brain_mask.nii.gz.</summary>
+/// <summary>
+/// Data as the Human Connectome Project and FSL lay them out: data.nii.gz, bvals, bvecs and nodif_brain_mask.nii.gz.
+/// </summary>
 internal static class HcpFolder
 {
     private static readonly string[] Places = ["", "Diffusion", "T1w/Diffusion"];

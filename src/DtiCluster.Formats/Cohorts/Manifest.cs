@@ -48,7 +48,9 @@ internal sealed class Manifest
         ];
     }
 
-    /// <summary>A legacy file does not say what its code page is, but only in the right one does it name files that exist.</summary>
+    /// <summary>
+    /// A legacy file does not say what its code page is, but only in the right one does it name files that exist.
+    /// </summary>
     private static Manifest Read(IStorage storage, string path, ICollection<string> warnings)
     {
         Manifest? likeliest = null;
@@ -87,7 +89,8 @@ internal sealed class Manifest
     }
 
     /// <summary>
-    /// A misspelt mask column would silently leave the masks unused. "task" and "grade" hold no file names, and are let be.
+    /// A misspelt mask column would silently leave the masks unused. "task" and "grade" hold no file names, and are let
+    /// be.
     /// </summary>
     private void CheckSpelling(ICollection<string> warnings)
     {

@@ -1,12 +1,16 @@
 namespace DtiCluster.Formats.Cohorts;
 
-/// <summary>One image of a cohort and the files that go with it, by their full paths. None has been opened yet.</summary>
+/// <summary>
+/// One image of a cohort and the files that go with it, by their full paths. None has been opened yet.
+/// </summary>
 internal sealed record Scan
 {
     /// <summary>What the names of its results start with.</summary>
     public required string Source { get; init; }
 
-    /// <summary>Where its results go within the output folder, such as "sub-01/ses-a/dwi"; empty for one image.</summary>
+    /// <summary>
+    /// Where its results go within the output folder, such as "sub-01/ses-a/dwi"; empty for one image.
+    /// </summary>
     public string Folder { get; init; } = "";
 
     /// <summary>The label, without "sub-".</summary>

@@ -8,7 +8,8 @@ using DtiCluster.Formats.Text;
 namespace DtiCluster.Formats.Cohorts;
 
 /// <summary>
-/// The gradient table that holds for a scan: the one the user named, the header's, an MRtrix table, or else bval and bvec.
+/// The gradient table that holds for a scan: the one the user named, the header's, an MRtrix table, or else bval and
+/// bvec.
 /// </summary>
 /// <param name="Source">For people: where it came from, and in which axes it was read.</param>
 /// <param name="Frame">The axes in which it was written.</param>
@@ -56,7 +57,9 @@ internal sealed record ScanGradients(GradientTable Table, string Source, TensorF
         return new(Checked(rows, both), $"{both}, in {axes.Name()}", axes, [bval, bvec]);
     }
 
-    /// <summary>QSIPrep writes its bvec along the voxel axes, without FSL's flip. That matters only for a positive determinant.</summary>
+    /// <summary>
+    /// QSIPrep writes its bvec along the voxel axes, without FSL's flip. That matters only for a positive determinant.
+    /// </summary>
     private static bool IsInVoxelAxes(IStorage storage, Image image, string bvec, ICollection<string> warnings)
     {
         var name = new BidsName(bvec);
@@ -66,7 +69,8 @@ internal sealed record ScanGradients(GradientTable Table, string Source, TensorF
             ? Path.Combine(root, "dataset_description.json")
             : null;
 
-        // Files that were copied out of their dataset still show QSIPrep's own spaces, and its axes: left, posterior, superior.
+        // Files that were copied out of their dataset still show QSIPrep's own spaces, and its axes: left, posterior,
+        // superior.
         string maker =
             description is not null && InputFile.Exists(storage, description)
                 ? TextFile.Read(storage, description, Limits.HeaderBytes)

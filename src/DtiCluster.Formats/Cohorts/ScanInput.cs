@@ -42,7 +42,9 @@ internal sealed class ScanInput
     /// <summary>The axes in which the gradient table was written.</summary>
     public TensorFrame GradientFrame { get; private set; }
 
-    /// <summary>On the image's grid, though perhaps in another axis order: read it with <see cref="AlignedImage"/>.</summary>
+    /// <summary>
+    /// On the image's grid, though perhaps in another axis order: read it with <see cref="AlignedImage"/>.
+    /// </summary>
     public Image? Mask { get; private set; }
 
     /// <summary>Every file whose change must redo the scan.</summary>
@@ -101,7 +103,9 @@ internal sealed class ScanInput
         }
     }
 
-    /// <summary>Six volumes are too few for a fit, so they are tensors, unless a gradient table describes just these six.</summary>
+    /// <summary>
+    /// Six volumes are too few for a fit, so they are tensors, unless a gradient table describes just these six.
+    /// </summary>
     private ScanKind Classify()
     {
         bool hasTable = (scan.Bval ?? scan.Bvec ?? scan.Grad) is not null || Image.Header.EmbeddedGradients is not null;

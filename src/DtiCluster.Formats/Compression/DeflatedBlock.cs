@@ -7,8 +7,8 @@ using System.Runtime.InteropServices;
 namespace DtiCluster.Formats.Compression;
 
 /// <summary>
-/// Bytes compressed on their own and ending on a byte boundary, so that blocks made by any thread or node join into one gzip
-/// stream. It is stored as the plain bytes' CRC and count, then the deflate data.
+/// Bytes compressed on their own and ending on a byte boundary, so that blocks made by any thread or node join into one
+/// gzip stream. It is stored as the plain bytes' CRC and count, then the deflate data.
 /// </summary>
 internal readonly struct DeflatedBlock(byte[] stored)
 {

@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace DtiCluster.Formats.Compression;
 
-/// <summary>Writes deflated blocks as one gzip member (RFC 1952) with no name and no time, so equal data give equal files.</summary>
+/// <summary>
+/// Writes deflated blocks as one gzip member (RFC 1952) with no name and no time, so equal data give equal files.
+/// </summary>
 internal sealed class GzipJoiner
 {
     // Polynomials over GF(2) are stored with x⁰ in the top bit, as CRC-32 has them.
@@ -10,7 +12,8 @@ internal sealed class GzipJoiner
     private const uint One = 1u << 31;
     private const uint XToThe8 = One >> 8;
 
-    // Each block starts afresh, which costs about a hundred bytes. Batches of blocks too small to bear that are compressed again as one.
+    // Each block starts afresh, which costs about a hundred bytes. Batches of blocks too small to bear that are
+    // compressed again as one.
     private const int BatchBytes = 2 << 20;
     private const int SmallBlockBytes = 2000;
 

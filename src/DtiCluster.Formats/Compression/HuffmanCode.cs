@@ -5,7 +5,9 @@ internal static class HuffmanCode
 {
     private const int SymbolBits = 9;
 
-    /// <summary>Gives a code of at most <paramref name="longest"/> bits to each symbol that occurs. At least two must.</summary>
+    /// <summary>
+    /// Gives a code of at most <paramref name="longest"/> bits to each symbol that occurs. At least two must.
+    /// </summary>
     public static void Build(ReadOnlySpan<int> counts, int longest, Span<Bits> codes)
     {
         Span<long> byCount = stackalloc long[counts.Length];
@@ -30,7 +32,9 @@ internal static class HuffmanCode
         Number(codes, longest);
     }
 
-    /// <summary>Huffman's tree, whose nodes are the sorted leaves and then their unions as they are made. Returns its depth.</summary>
+    /// <summary>
+    /// Huffman's tree, whose nodes are the sorted leaves and then their unions as they are made. Returns its depth.
+    /// </summary>
     private static int Grow(ReadOnlySpan<long> leaves, long least, Span<int> depths)
     {
         Span<long> weights = stackalloc long[depths.Length];

@@ -4,8 +4,9 @@ using System.Runtime.CompilerServices;
 namespace DtiCluster.Formats.Compression;
 
 /// <summary>
-/// Deflates measured floats on a background of zeros (RFC 1951). Such floats never repeat, so the search for matches, on which
-/// zlib spends its time, finds only the background. Here a zero run is a match at distance 1, and all else is Huffman-coded.
+/// Deflates measured floats on a background of zeros (RFC 1951). Such floats never repeat, so the search for matches,
+/// on which zlib spends its time, finds only the background. Here a zero run is a match at distance 1, and all else is
+/// Huffman-coded.
 /// </summary>
 internal static class NoiseDeflater
 {
@@ -22,7 +23,9 @@ internal static class NoiseDeflater
 
     public static int MostBytes(int words) => words * 4 * LongestCode / 8 + 512;
 
-    /// <summary>Writes blocks that end on a byte boundary, unless the words repeat so that zlib would do better.</summary>
+    /// <summary>
+    /// Writes blocks that end on a byte boundary, unless the words repeat so that zlib would do better.
+    /// </summary>
     public static bool TryDeflate(ReadOnlySpan<uint> words, Span<byte> output, out int length)
     {
         Span<int> counts = stackalloc int[Symbols];
@@ -78,13 +81,15 @@ internal static class NoiseDeflater
             squares = squares + (double)secondBytes[value] * secondBytes[value];
         }
 
-        // A byte from the middle of the fraction is uniform: its χ² is 255 ± 23, and r times that if each value comes r times.
+        // A byte from the middle of the fraction is uniform: its χ² is 255 ± 23, and r times that if each value comes r
+        // times.
         return total == 0 || 256 * squares / total - total < 1.4 * 255;
     }
 
     private static void WriteHeader(ref BitWriter writer, scoped ReadOnlySpan<Bits> codes)
     {
-        // Only distance 1 is used, but some readers insist on a complete code, so there are two distances of one bit each.
+        // Only distance 1 is used, but some readers insist on a complete code, so there are two distances of one bit
+        // each.
         Span<int> counts = stackalloc int[LengthCodeOrder.Length];
         counts[1] = 2;
         foreach (Bits code in codes)

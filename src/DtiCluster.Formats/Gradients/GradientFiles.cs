@@ -5,7 +5,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Formats.Gradients;
 
 /// <summary>
-/// Reads gradient tables as they are written, but in world axes. <see cref="GradientTable.From"/> makes them fit for use.
+/// Reads gradient tables as they are written, but in world axes. <see cref="GradientTable.From"/> makes them fit for
+/// use.
 /// </summary>
 internal static class GradientFiles
 {

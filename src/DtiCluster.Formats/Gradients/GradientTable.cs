@@ -6,7 +6,9 @@ namespace DtiCluster.Formats.Gradients;
 /// <summary>How one volume was weighted: b in s/mm², and a direction in world axes.</summary>
 internal readonly record struct Measurement(int Volume, double B, Vec3 Direction);
 
-/// <summary>The volumes that a fit can use. Each direction has unit length, or is zero at b ≈ 0; trace images are left out.</summary>
+/// <summary>
+/// The volumes that a fit can use. Each direction has unit length, or is zero at b ≈ 0; trace images are left out.
+/// </summary>
 internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
 {
     /// <summary>Up to this b, a volume needs no direction.</summary>
@@ -77,7 +79,9 @@ internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
         return new(kept);
     }
 
-    /// <summary>Faults that would otherwise show only as a failed fit, or as diffusivities 1000 times too large.</summary>
+    /// <summary>
+    /// Faults that would otherwise show only as a failed fit, or as diffusivities 1000 times too large.
+    /// </summary>
     private static void Check(List<Measurement> kept, List<int> traces, string path)
     {
         (double least, double most) = kept.Count > 0 ? (kept.Min(m => m.B), kept.Max(m => m.B)) : (0, 0);

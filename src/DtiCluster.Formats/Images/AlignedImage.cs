@@ -3,10 +3,15 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Formats.Images;
 
-/// <summary>A mask or label image for a scan. It must have the scan's voxels, but may store them in another axis order.</summary>
+/// <summary>
+/// A mask or label image for a scan. It must have the scan's voxels, but may store them in another axis order.
+/// </summary>
 internal static class AlignedImage
 {
-    /// <summary>How far voxel centres may lie apart, in voxels: far more than headers round by, and far less than any real shift.</summary>
+    /// <summary>
+    /// How far voxel centres may lie apart, in voxels: far more than headers round by, and far less than any real
+    /// shift.
+    /// </summary>
     public const double Tolerance = 0.05;
 
     /// <param name="role">What the image is for, such as "mask".</param>
@@ -35,10 +40,6 @@ internal static class AlignedImage
         return aligned;
     }
 
-    /// <summary>The farthest that two affines put one voxel apart, which is at a corner.</summary>
-    public static double Distance(Shape shape, Affine a, Affine b) =>
-        shape.Corners().Max(voxel => (a * voxel - b * voxel).Length);
-
     /// <summary>From a voxel index of the grid to the image's: axes swapped and reversed, and nothing else.</summary>
     private static Affine IndexMap(Image image, Grid grid, string role)
     {
@@ -63,7 +64,7 @@ internal static class AlignedImage
         Vec3 Step(int axis) => Math.Sign(exact[axes[axis], axis]) * Matrix3.Identity.Column(axes[axis]);
         Vec3 First(int axis) => exact[axes[axis], axis] < 0 ? (1 - grid.Shape[axis]) * Step(axis) : default;
         var map = new Affine(new(Step(0), Step(1), Step(2)), First(0) + First(1) + First(2));
-        double apart = Distance(grid.Shape, grid.ToWorld, image.Grid.ToWorld * map);
+        double apart = grid.Shape.Distance(grid.ToWorld, image.Grid.ToWorld * map);
         return apart <= Tolerance * grid.SmallestEdge
             ? map
             : throw OtherGrid(image, role, $"its voxels lie up to {apart:0.##} mm from the scan's");

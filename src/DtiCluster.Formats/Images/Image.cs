@@ -31,7 +31,8 @@ internal sealed class Image
     public int BytesPerSample => Header.Type.Bytes();
 
     /// <summary>
-    /// Whether <see cref="Load"/> must unpack the samples, because they are compressed, interleaved, byte-swapped or text.
+    /// Whether <see cref="Load"/> must unpack the samples, because they are compressed, interleaved, byte-swapped or
+    /// text.
     /// </summary>
     public bool IsCompressed =>
         Header
@@ -71,8 +72,9 @@ internal sealed class Image
     }
 
     /// <summary>
-    /// Makes some slices of every volume ready to be read. A plain file is read in place. Any other is streamed once, and those
-    /// slices are kept in their stored type: in pooled memory, or in <paramref name="spillFile"/>, which goes when they are disposed.
+    /// Makes some slices of every volume ready to be read. A plain file is read in place. Any other is streamed once,
+    /// and those slices are kept in their stored type: in pooled memory, or in <paramref name="spillFile"/>, which goes
+    /// when they are disposed.
     /// </summary>
     public Samples Load(SliceRange slices, string? spillFile = null)
     {

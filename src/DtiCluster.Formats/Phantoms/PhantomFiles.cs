@@ -12,15 +12,17 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Formats.Phantoms;
 
-/// <summary>Writes phantoms as the files that a user would bring. Paths are full, and each file appears by rename.</summary>
+/// <summary>
+/// Writes phantoms as the files that a user would bring. Paths are full, and each file appears by rename.
+/// </summary>
 internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellation = default)
 {
     /// <summary>A cohort's last file: where it is, the cohort is whole.</summary>
     public const string Participants = "participants.tsv";
 
     /// <summary>
-    /// A BIDS folder of sub-01 onwards. Even subjects are in the group "patient" and have the lesion, odd ones are "control";
-    /// beyond that they differ in their noise alone. Both groups' true tensors go into derivatives/truth.
+    /// A BIDS folder of sub-01 onwards. Even subjects are in the group "patient" and have the lesion, odd ones are
+    /// "control"; beyond that they differ in their noise alone. Both groups' true tensors go into derivatives/truth.
     /// </summary>
     public void WriteCohort(string folder, DiffusionPhantom phantom, int subjects, bool withMasks = false)
     {
@@ -62,7 +64,8 @@ internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellat
         WriteScan(stem, phantom, phantom.Truth(), withMask);
 
     /// <summary>
-    /// The first six channels, in world axes, as an FSL tensor file with a sidecar that says so. The path ends in .nii.gz.
+    /// The first six channels, in world axes, as an FSL tensor file with a sidecar that says so. The path ends in
+    /// .nii.gz.
     /// </summary>
     public string WriteTensors(string path, Grid grid, Volume tensors)
     {

@@ -1,6 +1,8 @@
 namespace DtiCluster.Formats.Storage;
 
-/// <summary>The file system that all nodes share. Every input and output passes through here, by its full path.</summary>
+/// <summary>
+/// The file system that all nodes share. Every input and output passes through here, by its full path.
+/// </summary>
 internal interface IStorage
 {
     /// <summary>What lies at a path, after symbolic links.</summary>

@@ -16,7 +16,8 @@ internal sealed class LocalStorage : IStorage
             return new(EntryKind.File, file.Length, file.LastWriteTimeUtc);
         try
         {
-            // Opening lets the operating system follow the link, which may be relative to a folder that is a link itself.
+            // Opening lets the operating system follow the link, which may be relative to a folder that is a link
+            // itself.
             using var target = File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
             return new(EntryKind.File, RandomAccess.GetLength(target), File.GetLastWriteTimeUtc(target));
         }

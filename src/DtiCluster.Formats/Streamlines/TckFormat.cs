@@ -7,7 +7,9 @@ using DtiCluster.Numerics.Tracking;
 
 namespace DtiCluster.Formats.Streamlines;
 
-/// <summary>MRtrix3's tracks: a text header, then world points as floats, with NaN after each line and infinity at the end.</summary>
+/// <summary>
+/// MRtrix3's tracks: a text header, then world points as floats, with NaN after each line and infinity at the end.
+/// </summary>
 internal static partial class TckFormat
 {
     private const int DataOffset = 256;

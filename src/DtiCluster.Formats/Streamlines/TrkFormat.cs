@@ -6,8 +6,8 @@ using DtiCluster.Numerics.Tracking;
 namespace DtiCluster.Formats.Streamlines;
 
 /// <summary>
-/// TrackVis's tracks, version 2: a header with the image's grid, then each line's count and points. A point is in mm along
-/// the voxel axes, from the corner of the first voxel and not from its centre.
+/// TrackVis's tracks, version 2: a header with the image's grid, then each line's count and points. A point is in mm
+/// along the voxel axes, from the corner of the first voxel and not from its centre.
 /// </summary>
 internal static class TrkFormat
 {
@@ -92,7 +92,9 @@ internal static class TrkFormat
         return fromVoxels * new Affine(Matrix3.Diagonal(edge[0], edge[1], edge[2]).Inverse, new(-0.5, -0.5, -0.5));
     }
 
-    /// <summary>Such as "LAS". Readers flip the points where this differs from what they make of the affine, axis by axis.</summary>
+    /// <summary>
+    /// Such as "LAS". Readers flip the points where this differs from what they make of the affine, axis by axis.
+    /// </summary>
     private static byte[] VoxelOrder(Matrix3 frame)
     {
         List<int> free = [0, 1, 2];

@@ -71,15 +71,15 @@ internal sealed class ConventionFinder
         if (seen is not null && seen.Order != format.Order)
         {
             string doubt =
-                $"the data contradict {format.Name} format ({why}): {evidence.PositiveShare(format):P0} of the tensors are "
-                + $"positive definite in its order, and {evidence.PositiveShare(seen):P0} in {seen.Name}'s, {seen.Order}";
+                $"the data contradict {format.Name} format ({why}): {evidence.PositiveFraction(format):P0} of the tensors are "
+                + $"positive definite in its order, and {evidence.PositiveFraction(seen):P0} in {seen.Name}'s, {seen.Order}";
             if (flag is null)
                 throw AskForFlag(doubt);
             Warn(doubt);
         }
-        else if (image.Volumes < 9 && evidence.PositiveShare(format) is < 0.1 and var share)
+        else if (image.Volumes < 9 && evidence.PositiveFraction(format) is < 0.1 and var fraction)
             Warn(
-                $"only {share:P0} of its tensors are positive definite in {format.Name} format; check that it holds diffusion tensors"
+                $"only {fraction:P0} of its tensors are positive definite in {format.Name} format; check that it holds diffusion tensors"
             );
         if (flag is not null && sidecar?.Format is { } other && (other.Order, other.Frame) != (flag.Order, flag.Frame))
             Warn($"its sidecar gives {other.Order} in {other.FrameName}, but --tensor-format {flag.Name} is followed");
@@ -126,9 +126,11 @@ internal sealed class ConventionFinder
         };
 
     private string FromData(TensorFormat seen) =>
-        $"inferred from the data, {evidence.PositiveShare(seen):P0} positive definite in this order";
+        $"inferred from the data, {evidence.PositiveFraction(seen):P0} positive definite in this order";
 
-    /// <summary>Three tools share this order. DTI-TK shows by its unit; the other two differ only for a positive determinant.</summary>
+    /// <summary>
+    /// Three tools share this order. DTI-TK shows by its unit; the other two differ only for a positive determinant.
+    /// </summary>
     private (TensorFormat Format, string Why) LowerOrder(string why)
     {
         if (

@@ -12,7 +12,9 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
 
     public bool IsEmpty => voxels.Count == 0;
 
-    /// <summary>Tensors have components of both signs. Six weighted images have none, and may still pass for positive definite.</summary>
+    /// <summary>
+    /// Tensors have components of both signs. Six weighted images have none, and may still pass for positive definite.
+    /// </summary>
     public bool LooksLikeSignal =>
         voxels.All(values => values.Min() >= 0) && voxels.Count(values => values.Min() >= 1) > voxels.Count / 2;
 
@@ -35,21 +37,23 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
         return new(found.Count >= Enough || middle.Count == depth ? found : From(new(0, depth)));
     }
 
-    /// <summary>The share of the sample that is positive definite when it is read in this order.</summary>
-    public double PositiveShare(TensorFormat format) =>
+    /// <summary>The fraction of the sample that is positive definite when it is read in this order.</summary>
+    public double PositiveFraction(TensorFormat format) =>
         Diffusivities(format).Count() / (double)Math.Max(voxels.Count, 1);
 
     /// <summary>The one of these whose order fits far better than any other's, or null.</summary>
     public TensorFormat? ClearlyBest(params TensorFormat[] formats)
     {
-        (TensorFormat Format, double Share)[] ranked =
+        (TensorFormat Format, double Fraction)[] ranked =
         [
-            .. formats.Select(f => (f, PositiveShare(f))).OrderByDescending(rank => rank.Item2),
+            .. formats.Select(f => (f, PositiveFraction(f))).OrderByDescending(rank => rank.Item2),
         ];
-        return ranked[0].Share > Math.Max(0.1, 2 * ranked[1].Share) ? ranked[0].Format : null;
+        return ranked[0].Fraction > Math.Max(0.1, 2 * ranked[1].Fraction) ? ranked[0].Format : null;
     }
 
-    /// <summary>A mean diffusivity in the file's unit. It is an upper quantile, since an unmasked background may be nearly zero.</summary>
+    /// <summary>
+    /// A mean diffusivity in the file's unit. It is an upper quantile, since an unmasked background may be nearly zero.
+    /// </summary>
     public double? TypicalDiffusivity(TensorFormat format) =>
         Diffusivities(format).Order().ToArray() is { Length: > 0 } sorted ? sorted[(int)(0.8 * sorted.Length)] : null;
 

@@ -4,7 +4,9 @@ using DtiCluster.Formats.Storage;
 
 namespace DtiCluster.Formats.Text;
 
-/// <summary>Rows of numbers in a text file, such as a gradient table or a matrix. Blank lines and comments are passed over.</summary>
+/// <summary>
+/// Rows of numbers in a text file, such as a gradient table or a matrix. Blank lines and comments are passed over.
+/// </summary>
 internal static partial class NumberTable
 {
     // The brackets are those of a matrix that was pasted from Python or MATLAB.
@@ -54,7 +56,9 @@ internal static partial class NumberTable
         return line;
     }
 
-    /// <summary>Commas are decimal marks when something else parts the numbers, and each stands alone between digits.</summary>
+    /// <summary>
+    /// Commas are decimal marks when something else parts the numbers, and each stands alone between digits.
+    /// </summary>
     private static bool HasDecimalCommas(string[] lines, string path)
     {
         string[][] rows = [.. lines.Where(line => line.Contains(',')).Select(line => Words(line, Gaps))];

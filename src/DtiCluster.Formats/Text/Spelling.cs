@@ -16,7 +16,9 @@ internal static class Spelling
             .FirstOrDefault();
     }
 
-    /// <summary>How many letters must be added, dropped, changed or swapped with a neighbour to turn a into b.</summary>
+    /// <summary>
+    /// How many letters must be added, dropped, changed or swapped with a neighbour to turn a into b.
+    /// </summary>
     private static int Edits(string a, string b)
     {
         var edits = new int[a.Length + 1, b.Length + 1];

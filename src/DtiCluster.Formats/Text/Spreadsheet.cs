@@ -2,7 +2,9 @@ using System.Text;
 
 namespace DtiCluster.Formats.Text;
 
-/// <summary>A CSV or TSV table as spreadsheets save it: any delimiter, quoted cells, a title above the header, empty rows.</summary>
+/// <summary>
+/// A CSV or TSV table as spreadsheets save it: any delimiter, quoted cells, a title above the header, empty rows.
+/// </summary>
 internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<Spreadsheet.Row> Rows)
 {
     private const string Delimiters = "\t,;|";
@@ -11,7 +13,9 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
     /// <summary>How R writes a missing value. It may also be a subject's initials.</summary>
     public const string MissingInR = "NA";
 
-    /// <summary>The header is the first row that has every one of the <paramref name="required"/> columns, in any letter case.</summary>
+    /// <summary>
+    /// The header is the first row that has every one of the <paramref name="required"/> columns, in any letter case.
+    /// </summary>
     public static Spreadsheet Parse(string text, string path, params string[] required)
     {
         bool IsHeader(Row row) => required.All(name => row.Cells.Contains(name, StringComparer.OrdinalIgnoreCase));
@@ -50,7 +54,9 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
             )
             .Index;
 
-    /// <summary>A row's values by column name, without the missing ones and those in the columns <paramref name="except"/>.</summary>
+    /// <summary>
+    /// A row's values by column name, without the missing ones and those in the columns <paramref name="except"/>.
+    /// </summary>
     public Dictionary<string, string> Values(Row row, IEnumerable<int> except) =>
         Enumerable
             .Range(0, row.Cells.Count)
@@ -104,7 +110,9 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
             var text => text,
         };
 
-    /// <summary>The rows that are not empty, by RFC 4180, with trimmed cells and no empty cells at their ends.</summary>
+    /// <summary>
+    /// The rows that are not empty, by RFC 4180, with trimmed cells and no empty cells at their ends.
+    /// </summary>
     private static IEnumerable<Row> Split(string text, char delimiter)
     {
         List<string> cells = [];

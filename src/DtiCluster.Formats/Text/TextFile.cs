@@ -7,7 +7,9 @@ namespace DtiCluster.Formats.Text;
 /// <summary>The one place where users' text is decoded, however their editor or spreadsheet saved it.</summary>
 internal static class TextFile
 {
-    /// <summary>What spreadsheets write in place of Unicode: Western Windows first, then macOS, DOS, and Windows elsewhere.</summary>
+    /// <summary>
+    /// What spreadsheets write in place of Unicode: Western Windows first, then macOS, DOS, and Windows elsewhere.
+    /// </summary>
     private static readonly int[] CodePages =
     [
         1252,
@@ -74,7 +76,9 @@ internal static class TextFile
     // A method of its own, so that the code pages are loaded only when they are needed.
     private static Encoding Legacy(int page) => CodePagesEncodingProvider.Instance.GetEncoding(page)!;
 
-    /// <summary>Joining files leaves byte-order marks inside, and pasting leaves zero-width spaces. DOS ends a file with Ctrl-Z.</summary>
+    /// <summary>
+    /// Joining files leaves byte-order marks inside, and pasting leaves zero-width spaces. DOS ends a file with Ctrl-Z.
+    /// </summary>
     private static string Tidied(string text, string path)
     {
         text = text.TrimEnd('\u001a', '\0');

@@ -7,7 +7,9 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Transforms;
 
-/// <summary>One affine transform as ITK writes it: as text, or as the MATLAB level 4 file that ANTs calls 0GenericAffine.mat.</summary>
+/// <summary>
+/// One affine transform as ITK writes it: as text, or as the MATLAB level 4 file that ANTs calls 0GenericAffine.mat.
+/// </summary>
 internal static partial class ItkTransform
 {
     private const int MatlabHeaderBytes = 20;
@@ -32,7 +34,9 @@ internal static partial class ItkTransform
         return IsMatlab(start) || TextFile.Decode(start).Contains("Insight Transform File", StringComparison.Ordinal);
     }
 
-    /// <summary>T(p) = A (p − c) + c + t, from the fixed image's points to the moving image's, turned into world axes.</summary>
+    /// <summary>
+    /// T(p) = A (p − c) + c + t, from the fixed image's points to the moving image's, turned into world axes.
+    /// </summary>
     public static Affine Read(IStorage storage, string path)
     {
         byte[] start = Start(storage, path);
@@ -63,7 +67,9 @@ internal static partial class ItkTransform
         return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
     }
 
-    /// <summary>A variable starts with its type (0 double, 10 single), rows, columns, 0 for real, and its name's length.</summary>
+    /// <summary>
+    /// A variable starts with its type (0 double, 10 single), rows, columns, 0 for real, and its name's length.
+    /// </summary>
     private static bool IsMatlab(ReadOnlySpan<byte> bytes) =>
         MemoryMarshal.Cast<byte, int>(bytes) is [0 or 10, >= 0 and < 100, 1, 0, > 0 and < 100, ..];
 

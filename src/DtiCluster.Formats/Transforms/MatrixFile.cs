@@ -50,14 +50,16 @@ internal static class MatrixFile
         string name = Path.GetFileName(path);
         if (text.Contains("command_history", StringComparison.Ordinal))
             warn(
-                $"{name} comes from MRtrix3, whose matrices lead from output to input. Unless you have, invert it with `transformcalc`."
+                $"{name} comes from MRtrix3, whose matrices map from output to input. Unless you have, invert it with `transformcalc`."
             );
         else if (name.EndsWith(".mat", StringComparison.OrdinalIgnoreCase))
             warn($"{name} was read as a map of world points. If FSL made it, add matrix-format=flirt.");
         return table;
     }
 
-    /// <summary>FLIRT has voxel indices times voxel edges, with x counted from the far end if the determinant is positive.</summary>
+    /// <summary>
+    /// FLIRT has voxel indices times voxel edges, with x counted from the far end if the determinant is positive.
+    /// </summary>
     private static Affine FlirtToWorld(Grid grid)
     {
         bool flipped = grid.ToWorld.Linear.Determinant > 0;

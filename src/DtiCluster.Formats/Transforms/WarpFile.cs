@@ -8,8 +8,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Formats.Transforms;
 
 /// <summary>
-/// An ITK displacement field. FSL's and MRtrix3's warps are images of three volumes too, in other conventions, so a NIfTI
-/// file must declare its vectors as ITK does.
+/// An ITK displacement field. FSL's and MRtrix3's warps are images of three volumes too, in other conventions, so a
+/// NIfTI file must declare its vectors as ITK does.
 /// </summary>
 internal sealed class WarpFile
 {

@@ -4,7 +4,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Formats.Writing;
 
-/// <summary>How an image is stored: a header, then one or more series of slices, each slice compressed on its own.</summary>
+/// <summary>
+/// How an image is stored: a header, then one or more series of slices, each slice compressed on its own.
+/// </summary>
 internal abstract record ImageLayout(int Volumes)
 {
     /// <summary>How often the file runs through the slices.</summary>

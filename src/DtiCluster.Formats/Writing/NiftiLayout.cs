@@ -107,7 +107,8 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
     /// <summary>(b, c, d) of the rotation's unit quaternion with a ≥ 0.</summary>
     private static Vec3 QuaternionOf(Matrix3 r)
     {
-        // These are the rows of 4 q qᵀ. Each is a multiple of q, and the one with the largest diagonal is the most exact.
+        // These are the rows of 4 q qᵀ. Each is a multiple of q, and the one with the largest diagonal is the most
+        // exact.
         double ab = r[2, 1] - r[1, 2];
         double ac = r[0, 2] - r[2, 0];
         double ad = r[1, 0] - r[0, 1];

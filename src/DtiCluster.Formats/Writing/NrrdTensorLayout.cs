@@ -11,8 +11,8 @@ namespace DtiCluster.Formats.Writing;
 internal sealed record NrrdTensorLayout() : ImageLayout(7)
 {
     /// <summary>
-    /// The axes of both the grid and the tensors: left, posterior, superior. With ITK's own space and an identity as the
-    /// measurement frame, a reader that ignores either field is still right.
+    /// The axes of both the grid and the tensors: left, posterior, superior. With ITK's own space and an identity as
+    /// the measurement frame, a reader that ignores either field is still right.
     /// </summary>
     public static Matrix3 Frame => Matrix3.Diagonal(-1, -1, 1);
 

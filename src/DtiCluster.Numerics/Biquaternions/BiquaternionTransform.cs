@@ -6,8 +6,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Biquaternions;
 
 /// <summary>
-/// q̂(f) = N^−½ Σ exp(−μ 2π f·x) q(x) about any root μ of −1 (Nand et al., equation 3). With P = (1 − Iμ) / 2, the exponential is
-/// P e^(−Iθ) + (1 − P) e^(Iθ), so q̂(f) = F(−f) + P (F(f) − F(−f)), where F is the complex transform of each component.
+/// q̂(f) = N^−½ Σ exp(−μ 2π f·x) q(x) about any root μ of −1 (Nand et al., equation 3). With P = (1 − Iμ) / 2, the
+/// exponential is P e^(−Iθ) + (1 − P) e^(Iθ), so q̂(f) = F(−f) + P (F(f) − F(−f)), where F is the complex transform of
+/// each component.
 /// </summary>
 /// <param name="SliceBySlice">Whether it is the 2D transform of each slice.</param>
 internal sealed record BiquaternionTransform(
@@ -21,7 +22,7 @@ internal sealed record BiquaternionTransform(
 
     public BiquaternionTransform Inverse => this with { Axis = -Axis };
 
-    /// <summary>Uses up the field. A result of six channels is without its scalar part.</summary>
+    /// <summary>Frees the field. A result of six channels is without its scalar part.</summary>
     public TField Apply<TField>(ITiles<TField> tiles, TField field, int channels = Channels)
         where TField : class, IVolume
     {

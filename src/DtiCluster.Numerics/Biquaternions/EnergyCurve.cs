@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Biquaternions;
 
-/// <summary>What dropping every coefficient whose norm is at most the threshold comes to. Energy is the sum of squared norms.</summary>
+/// <summary>
+/// What dropping every coefficient whose norm is at most the threshold comes to. Energy is the sum of squared norms.
+/// </summary>
 internal readonly record struct Truncation(float Threshold, long Dropped, double EnergyLost)
 {
     /// <summary>Sets the dropped coefficients of a slice to zero.</summary>
@@ -19,8 +21,10 @@ internal readonly record struct Truncation(float Threshold, long Dropped, double
 /// <summary>Finds the weakest coefficients of a tiled spectrum, exactly, without bringing them together.</summary>
 internal static class EnergyCurve
 {
-    /// <summary>For each share of the coefficients, the truncation at that quantile of their norms. Equal norms go together.</summary>
-    public static Truncation[] Of<TField>(ITiles<TField> tiles, TField spectrum, double[] shares)
+    /// <summary>
+    /// For each fraction of the coefficients, the truncation at that quantile of their norms. Equal norms go together.
+    /// </summary>
+    public static Truncation[] Of<TField>(ITiles<TField> tiles, TField spectrum, double[] fractions)
         where TField : class, IVolume
     {
         int depth = spectrum.Shape.Depth;
@@ -30,19 +34,23 @@ internal static class EnergyCurve
             norms[0].Sort();
         });
 
-        // Positive floats are ordered as their bits are. From the highest bit down, each is set if too few norms lie below it.
-        int[] bits = new int[shares.Length];
+        // Positive floats are ordered as their bits are. From the highest bit down, each is set if too few norms lie
+        // below it.
+        int[] bits = new int[fractions.Length];
         for (int bit = 1 << 30; bit > 0; bit >>= 1)
         {
             double[] below = tiles.Sum(depth, z =>
                 [.. bits.Select(known => (double)CountUpTo(sorted[z][0], (known | bit) - 1))]
             );
             for (int i = 0; i < bits.Length; i++)
-                bits[i] |= below[i] <= Math.Floor(shares[i] * (spectrum.Shape.Voxels - 1)) ? bit : 0;
+                bits[i] |= below[i] <= Math.Floor(fractions[i] * (spectrum.Shape.Voxels - 1)) ? bit : 0;
         }
 
-        // A share of 0 keeps even the weakest.
-        int[] thresholds = [.. bits.Select((known, i) => shares[i] > 0 ? known : BitConverter.SingleToInt32Bits(-1))];
+        // A fraction of 0 keeps even the weakest.
+        int[] thresholds =
+        [
+            .. bits.Select((known, i) => fractions[i] > 0 ? known : BitConverter.SingleToInt32Bits(-1)),
+        ];
         double[] totals = tiles.Sum(depth, z => CountsAndEnergies(sorted[z][0], thresholds));
         tiles.Free(sorted);
         return

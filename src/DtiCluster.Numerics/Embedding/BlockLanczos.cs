@@ -12,9 +12,9 @@ internal sealed record RitzPair(double Value, float[] Vector, float[] Residual)
 }
 
 /// <summary>
-/// The largest eigenpairs of a symmetric matrix that is known only by its products, a block of vectors at a time: block Lanczos
-/// with full orthogonalisation and thick restarts (Wu and Simon 2000). Each pass adds the last residuals to an orthonormal basis
-/// and takes the best pairs within it.
+/// The largest eigenpairs of a symmetric matrix that is known only by its products, a block of vectors at a time: block
+/// Lanczos with full orthogonalisation and thick restarts (Wu and Simon 2000). Each pass adds the last residuals to an
+/// orthonormal basis and takes the best pairs within it.
 /// </summary>
 /// <param name="multiply">The matrix times each vector.</param>
 /// <param name="excluded">A known eigenvector of length 1 and eigenvalue 1, which is left out.</param>
@@ -25,10 +25,10 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
 
     private const int KeptAtRestart = 2 * Block;
 
-    // A direction with no more than this share outside the basis is rounding error.
+    // A direction with no more than this fraction outside the basis is rounding error.
     private const double LeastNovelty = 1e-4;
 
-    // An image that is not computed afresh has its rounding errors divided by that share.
+    // An image that is not computed afresh has its rounding errors divided by that fraction.
     private const double LeastNoveltyWithImage = 0.1;
 
     private readonly Matrix<double> projected = Matrix<double>.Build.Dense(MostVectors, MostVectors);
@@ -37,7 +37,9 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
 
     public int Vectors => basis.Count;
 
-    /// <summary>Widens the basis by a direction whose product with the matrix is known already. It overwrites both.</summary>
+    /// <summary>
+    /// Widens the basis by a direction whose product with the matrix is known already. It overwrites both.
+    /// </summary>
     public void Adopt(float[] direction, float[] image)
     {
         if (!Orthonormalise(direction, image))
@@ -103,7 +105,9 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
         }
     }
 
-    /// <summary>Gram–Schmidt, twice, since once leaves the rounding errors of what it removed. False if nothing new is left.</summary>
+    /// <summary>
+    /// Gram–Schmidt, twice, since once leaves the rounding errors of what it removed. False if nothing new is left.
+    /// </summary>
     private bool Orthonormalise(float[] direction, float[]? image)
     {
         for (int round = 0; round < 2; round++)

@@ -31,7 +31,7 @@ internal sealed record DiffusionMap(DiffusionSpectrum Spectrum, float[][] Coordi
     }
 
     private static GraphPoint[] LandmarksOf(GraphPoint[] points, int count) =>
-        Landmarks.Choose(Landmarks.Thin(points, 0, Landmarks.PoolShare(points.Length, count)), count);
+        Landmarks.Choose(Landmarks.Thin(points, 0, Landmarks.PoolFraction(points.Length, count)), count);
 
     private static LandmarkModel Rough(GraphPoint[] points, Bandwidth bandwidth)
     {

@@ -4,8 +4,8 @@ using System.Runtime.Intrinsics;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// The slowest modes of the random walk on a graph (Coifman and Lafon, Diffusion maps, 2006). With weights m and row sums
-/// D = W m, they are ψ = u / √(m D / Σ m D) for the eigenvectors u of A = √(m/D) W √(m/D).
+/// The slowest modes of the random walk on a graph (Coifman and Lafon, Diffusion maps, 2006). With weights m and row
+/// sums D = W m, they are ψ = u / √(m D / Σ m D) for the eigenvectors u of A = √(m/D) W √(m/D).
 /// </summary>
 /// <param name="Modes">Each ψ at each point, of either sign.</param>
 internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Modes)
@@ -18,7 +18,9 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
     /// <summary>Besides the points: the eigensolver's basis and its images, and the blocks in use.</summary>
     public const int BytesPerPoint = sizeof(float) * (2 * BlockLanczos.MostVectors + 16 * BlockLanczos.Block);
 
-    /// <param name="guesses">Values at the points, whose mixes come near the slow modes. They share the pass that finds D.</param>
+    /// <param name="guesses">
+    /// Values at the points, whose mixes come near the slow modes. They share the pass that finds D.
+    /// </param>
     /// <param name="count">Only the first three modes are held to the tolerance.</param>
     public static DiffusionModes Of(Graph graph, float[][] guesses, int count = Count, int mostPasses = MostPasses)
     {
@@ -92,7 +94,10 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
         );
     }
 
-    /// <summary>The slow modes are smooth, so polynomials of the points come near. Noise has a share of any mode that they miss.</summary>
+    /// <summary>
+    /// The slow modes are smooth, so polynomials of the points come near. Noise has a component along any mode that
+    /// they miss.
+    /// </summary>
     private static float[][] FirstGuesses(GraphPoint[] points, float[] trivial)
     {
         var random = new SeededRandom(0);

@@ -18,13 +18,15 @@ internal enum BandwidthRule
     Fixed,
 }
 
-/// <summary>The complete graph with weights Wᵢⱼ = exp(−d²ᵢⱼ / σᵢσⱼ). Its matrix is never stored: each product builds it again.</summary>
+/// <summary>
+/// The complete graph with weights Wᵢⱼ = exp(−d²ᵢⱼ / σᵢσⱼ). Its matrix is never stored: each product builds it again.
+/// </summary>
 internal sealed class Graph
 {
     /// <summary>Points this close, squared, differ by rounding alone.</summary>
     public const float SamePlace = 1e-10f;
 
-    private const double SofteningShare = 0.01;
+    private const double SofteningFraction = 0.01;
 
     private readonly RowBlocks blocks;
 
@@ -40,7 +42,7 @@ internal sealed class Graph
         IsOnePlace = meanSquare <= SamePlace;
         if (bandwidth.Rule == BandwidthRule.Local || IsOnePlace)
         {
-            Softening = (float)(SofteningShare * Math.Max(meanSquare, SamePlace));
+            Softening = (float)(SofteningFraction * Math.Max(meanSquare, SamePlace));
             float[] closeness = IsOnePlace
                 ? []
                 : blocks.Compute(1, rows => Walk(rows, 1, new Closeness(points, Softening)))[0];

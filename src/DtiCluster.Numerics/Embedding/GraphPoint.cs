@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics;
 
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>A vertex of the diffusion map's graph: six coordinates, the mean diffusivity, and how many voxels it stands for.</summary>
+/// <summary>
+/// A vertex of the diffusion map's graph: six coordinates, the mean diffusivity, and how many voxels it stands for.
+/// </summary>
 [InlineArray(8)]
 internal struct GraphPoint
 {

@@ -6,9 +6,9 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// The loops over pairs of points, in which the diffusion map spends its time. Each lane is one row of the graph's matrix, and
-/// a span of vectors is a run of its columns. No lane's result depends on another lane. The loops stand apart so that each
-/// keeps its values in sixteen registers.
+/// The loops over pairs of points, in which the diffusion map spends its time. Each lane is one row of the graph's
+/// matrix, and a span of vectors is a run of its columns. No lane's result depends on another lane. The loops stand
+/// apart so that each keeps its values in sixteen registers.
 /// </summary>
 internal static class GraphRows<T>
     where T : struct, ILanes<T>
@@ -33,7 +33,9 @@ internal static class GraphRows<T>
         }
     }
 
-    /// <summary>Puts the first points into the lanes, one vector per coordinate. Spare lanes repeat the last point.</summary>
+    /// <summary>
+    /// Puts the first points into the lanes, one vector per coordinate. Spare lanes repeat the last point.
+    /// </summary>
     public static void Load(ReadOnlySpan<GraphPoint> points, Span<T> rows)
     {
         Span<float> lanes = MemoryMarshal.Cast<T, float>(rows);
@@ -80,7 +82,9 @@ internal static class GraphRows<T>
             squares[j] = LaneMath.PowerOfTwo((shift - squares[j]) * slope * columnSharpness[j]);
     }
 
-    /// <summary>Adds Σ weight · value to four sums. Even and odd columns are summed apart, so that no addition has to wait.</summary>
+    /// <summary>
+    /// Adds Σ weight · value to four sums. Even and odd columns are summed apart, so that no addition has to wait.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Accumulate(ReadOnlySpan<T> weights, ReadOnlySpan<Vector4> values, Span<T> sums)
     {

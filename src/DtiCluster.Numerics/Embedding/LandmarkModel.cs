@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// A diffusion map of landmarks, which gives coordinates to any other point by Nyström's extension: one step of the walk from
-/// that point, ψ(x) = Σⱼ mⱼ W(x, j) ψⱼ / (λ Σⱼ mⱼ W(x, j)).
+/// A diffusion map of landmarks, which gives coordinates to any other point by Nyström's extension: one step of the
+/// walk from that point, ψ(x) = Σⱼ mⱼ W(x, j) ψⱼ / (λ Σⱼ mⱼ W(x, j)).
 /// </summary>
 /// <param name="Sharpness">1 / σ of each landmark.</param>
 /// <param name="Values">Each λ^(time − 1) ψ at each landmark. With a last row of ones, they come in fours.</param>
@@ -62,7 +62,8 @@ internal sealed record LandmarkModel(
         public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results)
             where T : struct, ILanes<T>
         {
-            // With one ε, all weights of a far point would vanish. Measuring d² from its nearest landmark changes no ratio.
+            // With one ε, all weights of a far point would vanish. Measuring d² from its nearest landmark changes no
+            // ratio.
             bool local = model.Spectrum.Epsilon is null;
             T sharpness = local
                 ? T.Sqrt(GraphRows<T>.Closeness(squares, model.Points, model.Softening) / totalWeight)

@@ -3,29 +3,31 @@ using System.Runtime.Intrinsics;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// A few weighted points that stand for many. The cloud is cut into cells, always halving the one with the most scatter across
-/// its longest direction, so a rare tissue far from the rest gets cells of its own. Two landmarks stand for each cell, with
-/// its weight, its centre and its scatter: centres alone would shrink the cloud, and raise every eigenvalue.
+/// A few weighted points that stand for many. The cloud is cut into cells, always halving the one with the most scatter
+/// across its longest direction, so a rare tissue far from the rest gets cells of its own. Two landmarks stand for each
+/// cell, with its weight, its centre and its scatter: centres alone would shrink the cloud, and raise every eigenvalue.
 /// </summary>
 internal static class Landmarks
 {
     private const int PoolPerLandmark = 32;
 
-    /// <summary>The share of so many voxels from which that many landmarks are chosen.</summary>
-    public static double PoolShare(long voxels, int landmarks) =>
+    /// <summary>The fraction of so many voxels from which that many landmarks are chosen.</summary>
+    public static double PoolFraction(long voxels, int landmarks) =>
         Math.Min(1, (double)PoolPerLandmark * landmarks / voxels);
 
     /// <summary>The pool, in its parts and joined.</summary>
     public static long BytesToChoose(int landmarks) => 2L * PoolPerLandmark * landmarks * Vector256<byte>.Count;
 
-    /// <summary>That share of the points, evenly spread. Multiples of the golden ratio keep step with no pattern in an image.</summary>
+    /// <summary>
+    /// That fraction of the points, evenly spread. Multiples of the golden ratio keep step with no pattern in an image.
+    /// </summary>
     /// <param name="before">How many points of the whole come before these.</param>
-    public static GraphPoint[] Thin(ReadOnlySpan<GraphPoint> points, long before, double share)
+    public static GraphPoint[] Thin(ReadOnlySpan<GraphPoint> points, long before, double fraction)
     {
         var kept = new List<GraphPoint>();
         for (int i = 0; i < points.Length; i++)
         {
-            if (((ulong)(before + i) * 0x9E3779B97F4A7C15 >> 11) < share * (1L << 53))
+            if (((ulong)(before + i) * 0x9E3779B97F4A7C15 >> 11) < fraction * (1L << 53))
                 kept.Add(points[i]);
         }
 
@@ -84,12 +86,14 @@ internal static class Landmarks
         /// <summary>The sum of squared distances from the centre.</summary>
         public float Scatter { get; }
 
-        /// <summary>A point on either side of the centre, in line with the member at that share of the list.</summary>
-        public GraphPoint[] StandIns(double share)
+        /// <summary>
+        /// A point on either side of the centre, in line with the member at that fraction of the list.
+        /// </summary>
+        public GraphPoint[] StandIns(double fraction)
         {
             if (Scatter == 0)
                 return [GraphPoint.Of(centre, points.Length)];
-            Vector256<float> way = points.Span[(int)(share * points.Length)].From(centre);
+            Vector256<float> way = points.Span[(int)(fraction * points.Length)].From(centre);
             way = Vector256.Dot(way, way) > Graph.SamePlace ? way : farthest;
             way *= MathF.Sqrt(Scatter / points.Length / Vector256.Dot(way, way));
             return [GraphPoint.Of(centre + way, points.Length / 2f), GraphPoint.Of(centre - way, points.Length / 2f)];
@@ -97,7 +101,8 @@ internal static class Landmarks
 
         public Cell[] Halves()
         {
-            // One step of the power method, from the way to the farthest point, comes close enough to the longest direction.
+            // One step of the power method, from the way to the farthest point, comes close enough to the longest
+            // direction.
             Span<GraphPoint> members = points.Span;
             Vector256<float> direction = default;
             foreach (ref readonly GraphPoint point in members)

@@ -1,11 +1,15 @@
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>An eigenvector has no sign of its own. Each coordinate gets the one with which it rises with the mean diffusivity.</summary>
+/// <summary>
+/// An eigenvector has no sign of its own. Each coordinate gets the one with which it rises with the mean diffusivity.
+/// </summary>
 internal static class ModeSigns
 {
     private const int Count = DiffusionModes.Count;
 
-    /// <summary>Sums that add up over any split of the points: of each coordinate and of 1, then of those times the diffusivity.</summary>
+    /// <summary>
+    /// Sums that add up over any split of the points: of each coordinate and of 1, then of those times the diffusivity.
+    /// </summary>
     public static double[] Moments(ReadOnlySpan<GraphPoint> points, float[][] coordinates)
     {
         double[] sums = new double[2 * (Count + 1)];

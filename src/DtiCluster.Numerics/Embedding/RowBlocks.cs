@@ -5,7 +5,9 @@ internal sealed class RowBlocks(int rows, IBlockRunner runner)
 {
     private const int RowsPerBlock = 128;
 
-    /// <summary>Columns with a number for every row. For a block of rows the kernel gives one column after the other.</summary>
+    /// <summary>
+    /// Columns with a number for every row. For a block of rows the kernel gives one column after the other.
+    /// </summary>
     public float[][] Compute(int columns, Func<Range, float[]> kernel)
     {
         float[][] blocks = runner.Collect((rows + RowsPerBlock - 1) / RowsPerBlock, block =>

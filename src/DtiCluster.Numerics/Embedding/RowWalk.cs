@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Lanes;
 
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>Something to compute for a vector of rows of a graph's matrix, from their squared distances to a run of its columns.</summary>
+/// <summary>
+/// Something to compute for a vector of rows of a graph's matrix, from their squared distances to a run of its columns.
+/// </summary>
 internal interface IRowKernel
 {
     /// <param name="firstRow">Counted from the first point of the walk.</param>
@@ -16,7 +18,9 @@ internal interface IRowKernel
 /// <summary>Builds the matrix of squared distances piece by piece, and keeps none of it.</summary>
 internal static class RowWalk
 {
-    /// <summary>So many columns stay in the first-level cache. Summing run by run also keeps long sums accurate.</summary>
+    /// <summary>
+    /// So many columns stay in the first-level cache. Summing run by run also keeps long sums accurate.
+    /// </summary>
     public const int ShortRun = 256;
 
     /// <returns>The first result of every row, then the second, and so on.</returns>

@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Tensors;
 namespace DtiCluster.Numerics.Fitting;
 
 /// <summary>
-/// How well tensors line up with their neighbours after any turn R: the correlation of R A Rᵀ with C over the samples of
-/// <see cref="Continuity"/>. It is linear in R A Rᵀ, so one 6×6 matrix of products scores every turn.
+/// How well tensors line up with their neighbours after any turn R: the correlation of R A Rᵀ with C over the samples
+/// of <see cref="Continuity"/>. It is linear in R A Rᵀ, so one 6×6 matrix of products scores every turn.
 /// </summary>
 internal sealed class Alignment
 {
@@ -40,7 +40,9 @@ internal sealed class Alignment
 
     public int Count => samples.Length / Length;
 
-    /// <summary>How much the likeness of neighbours depends on their direction. A uniform or very smooth field has next to none.</summary>
+    /// <summary>
+    /// How much the likeness of neighbours depends on their direction. A uniform or very smooth field has next to none.
+    /// </summary>
     public double Contrast { get; }
 
     /// <summary>From −1 to 1.</summary>
@@ -48,7 +50,7 @@ internal sealed class Alignment
         spread > 0 ? OnSixVectors(turn).Zip(products, (r, product) => r * product).Sum() / spread : 0;
 
     /// <summary>By how many standard errors one turn scores above another.</summary>
-    public double Lead(Matrix3 turn, Matrix3 other)
+    public double ZScore(Matrix3 turn, Matrix3 other)
     {
         double[] difference = [.. OnSixVectors(turn).Zip(OnSixVectors(other), (a, b) => a - b)];
         double sum = 0;
@@ -75,8 +77,8 @@ internal sealed class Alignment
     }
 
     /// <summary>
-    /// Neighbours are more alike along the voxel's short edges whatever the fibres do. That share of C grows with its trace,
-    /// so regressing on the trace removes it, and the trace with it. Then both matrices lose their means.
+    /// Neighbours are more alike along the voxel's short edges whatever the fibres do. That fraction of C grows with
+    /// its trace, so regressing on the trace removes it, and the trace with it. Then both matrices lose their means.
     /// </summary>
     private void RemoveBias()
     {

@@ -6,9 +6,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Fitting;
 
 /// <summary>
-/// Along a fibre a tensor is more like its neighbours than across it. So each sampled voxel gives two symmetric matrices: its
-/// own anisotropy A = dev D / |D|, and C = Σ (A : A′) u uᵀ / |A| over its 26 neighbours A′, which lie in the directions u.
-/// Turning every tensor changes A, and leaves C as it is.
+/// Along a fibre a tensor is more like its neighbours than across it. So each sampled voxel gives two symmetric
+/// matrices: its own anisotropy A = dev D / |D|, and C = Σ (A : A′) u uᵀ / |A| over its 26 neighbours A′, which lie in
+/// the directions u. Turning every tensor changes A, and leaves C as it is.
 /// </summary>
 internal sealed class Continuity(Grid grid)
 {
@@ -28,7 +28,9 @@ internal sealed class Continuity(Grid grid)
             .Select(i => Neighbour.At(i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1, grid)),
     ];
 
-    /// <summary>The samples in every <paramref name="stride"/>-th run of a slice's voxels, as far as they lie within tissue.</summary>
+    /// <summary>
+    /// The samples in every <paramref name="stride"/>-th run of a slice's voxels, as far as they lie within tissue.
+    /// </summary>
     public float[] Sample(IVolume tensors, int z, int stride)
     {
         (int width, int height, int depth) = grid.Shape;
@@ -55,7 +57,9 @@ internal sealed class Continuity(Grid grid)
         return [.. samples];
     }
 
-    /// <summary>1 / |D|, or zero for what is no tissue: the zeros outside the mask, and noise whose FA would exceed 1.</summary>
+    /// <summary>
+    /// 1 / |D|, or zero for what is no tissue: the zeros outside the mask, and noise whose FA would exceed 1.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Scale<T>(in Symmetric3<T> d)
         where T : struct, ILanes<T>

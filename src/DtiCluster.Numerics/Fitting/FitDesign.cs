@@ -7,8 +7,8 @@ using MathNet.Numerics.LinearAlgebra.Double;
 namespace DtiCluster.Numerics.Fitting;
 
 /// <summary>
-/// The linear model ln S = X β of one gradient table, where β is the tensor in 0.001 mm²/s and then ln S0. Each table holds
-/// seven numbers per measurement.
+/// The linear model ln S = X β of one gradient table, where β is the tensor in 0.001 mm²/s and then ln S0. Each table
+/// holds seven numbers per measurement.
 /// </summary>
 internal sealed class FitDesign
 {

@@ -6,12 +6,12 @@ namespace DtiCluster.Numerics.Fitting;
 /// <summary>Small symmetric positive-definite systems, one per lane.</summary>
 internal static class PositiveDefinite
 {
-    // A pivot that has lost all but this share of its diagonal entry is rounding error.
+    // A pivot that has lost all but this fraction of its diagonal entry is rounding error.
     private const float LeastPivot = 1e-6f;
 
     /// <summary>
-    /// Solves A x = b by Cholesky's A = L Lᵀ. <paramref name="a"/> is the lower triangle, row by row, and becomes L with its
-    /// diagonal inverted; <paramref name="b"/> becomes x. Returns the lanes in which A was definite.
+    /// Solves A x = b by Cholesky's A = L Lᵀ. <paramref name="a"/> is the lower triangle, row by row, and becomes L
+    /// with its diagonal inverted; <paramref name="b"/> becomes x. Returns the lanes in which A was definite.
     /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static T Solve<T>(Span<T> a, Span<T> b)

@@ -8,8 +8,8 @@ using static DtiCluster.Numerics.Lanes.LaneMath;
 namespace DtiCluster.Numerics.Fitting;
 
 /// <summary>
-/// Log-linear least squares (Basser et al. 1994), reweighted so many times with the squared predicted signal (Veraart et
-/// al. 2013). One voxel per lane.
+/// Log-linear least squares (Basser et al. 1994), reweighted so many times with the squared predicted signal (Veraart
+/// et al. 2013). One voxel per lane.
 /// </summary>
 internal sealed class TensorFit(FitDesign design, int reweightings)
 {
@@ -115,7 +115,8 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
         }
 
         /// <summary>
-        /// y = ln(S / largest S), a sample ≤ 0 being raised to the smallest positive one. Returns which voxels can be fitted.
+        /// y = ln(S / largest S), a sample ≤ 0 being raised to the smallest positive one. Returns which voxels can be
+        /// fitted.
         /// </summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private T TakeLogarithms<T>(int first, Span<T> y, out T largest)
@@ -140,7 +141,9 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
             return valid;
         }
 
-        /// <summary>β += (XᵀWX)⁻¹ XᵀW (y − Xβ). Solving for the change, not for β, keeps single precision accurate.</summary>
+        /// <summary>
+        /// β += (XᵀWX)⁻¹ XᵀW (y − Xβ). Solving for the change, not for β, keeps single precision accurate.
+        /// </summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private void Reweight<T>(Span<T> y, Span<T> beta, Span<T> work)
             where T : struct, ILanes<T>

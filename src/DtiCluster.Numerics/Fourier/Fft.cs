@@ -5,8 +5,9 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// The complex Fourier transform of any size, in place, on separate real and imaginary parts. Exchanging the two arguments gives
-/// the inverse, since exchanging the parts of z gives I · z̄. Each lane takes one line, and none depends on another.
+/// The complex Fourier transform of any size, in place, on separate real and imaginary parts. Exchanging the two
+/// arguments gives the inverse, since exchanging the parts of z gives I · z̄. Each lane takes one line, and none
+/// depends on another.
 /// </summary>
 internal static class Fft
 {
@@ -65,7 +66,9 @@ internal static class Fft
         }
     }
 
-    /// <summary>Neighbouring columns are lanes already. They are fetched in strips, since rows may lie far apart in memory.</summary>
+    /// <summary>
+    /// Neighbouring columns are lanes already. They are fetched in strips, since rows may lie far apart in memory.
+    /// </summary>
     private readonly ref struct Columns(Span<float> re, Span<float> im, int width, float scale) : ILaneKernel
     {
         private const int Strip = 256;

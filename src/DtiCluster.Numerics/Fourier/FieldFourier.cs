@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Fourier;
 
-/// <summary>The complex Fourier transform of tiled fields. Each two channels are the real and imaginary part of one number.</summary>
+/// <summary>
+/// The complex Fourier transform of tiled fields. Each two channels are the real and imaginary part of one number.
+/// </summary>
 internal static class FieldFourier
 {
     /// <summary>Transforms each slice in place, along x and y.</summary>
@@ -15,7 +17,9 @@ internal static class FieldFourier
     )
         where TField : class, IVolume => tiles.ForEach(field.Shape.Depth, z => WithinSlice(field[z], inverse, scale));
 
-    /// <summary>Transforms along all three axes. It uses up the field, and the result stands with y and z swapped.</summary>
+    /// <summary>
+    /// Transforms along all three axes. It frees the field, and the result stands with y and z swapped.
+    /// </summary>
     public static TField ToTransposedSpectrum<TField>(
         this ITiles<TField> tiles,
         TField field,
@@ -30,7 +34,7 @@ internal static class FieldFourier
         return turned;
     }
 
-    /// <summary>Swaps y and z, and uses up the field.</summary>
+    /// <summary>Swaps y and z, and frees the field.</summary>
     public static TField Turn<TField>(this ITiles<TField> tiles, TField field)
         where TField : class, IVolume
     {

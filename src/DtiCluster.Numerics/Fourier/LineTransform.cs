@@ -4,8 +4,9 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// X[k] = Σ x[n] exp(−2πI nk / N) for one length N, in place, one line per lane: Cooley and Tukey's decimation in time, with a
-/// pass for each factor of N. Whoever fills the lanes puts the samples at their <see cref="Places"/>, which saves a pass.
+/// X[k] = Σ x[n] exp(−2πI nk / N) for one length N, in place, one line per lane: Cooley and Tukey's decimation in time,
+/// with a pass for each factor of N. Whoever fills the lanes puts the samples at their <see cref="Places"/>, which
+/// saves a pass.
 /// </summary>
 internal sealed class LineTransform
 {
@@ -52,7 +53,9 @@ internal sealed class LineTransform
             pass.Apply(line, scratch);
     }
 
-    /// <summary>The prime factors, with twos paired into fours. The largest goes first, where a pass needs no twiddles.</summary>
+    /// <summary>
+    /// The prime factors, with twos paired into fours. The largest goes first, where a pass needs no twiddles.
+    /// </summary>
     private static IEnumerable<int> Radices(int length)
     {
         var radices = new List<int>();

@@ -6,8 +6,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// A low-pass of log six-vectors, with its cutoff in cycles per mm. Its gain is real and even in f, so the biquaternion transform
-/// about any axis gives what the complex transform of each component gives.
+/// A low-pass of log six-vectors, with its cutoff in cycles per mm. Its gain is real and even in f, so the biquaternion
+/// transform about any axis gives what the complex transform of each component gives.
 /// </summary>
 internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, FilterBoundary boundary)
 {
@@ -25,7 +25,9 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
     /// <summary>The Gaussian filters the mask too, as the real part of a fourth number.</summary>
     public int Channels => shape == FilterShape.Gaussian ? Components + 2 : Components;
 
-    /// <summary>A new field, zero outside the mask. The padding along z is never stored: it exists in one slice at a time.</summary>
+    /// <summary>
+    /// A new field, zero outside the mask. The padding along z is never stored: it exists in one slice at a time.
+    /// </summary>
     public TField Apply<TField>(ITiles<TField> tiles, TField logs, TField mask)
         where TField : class, IVolume
     {

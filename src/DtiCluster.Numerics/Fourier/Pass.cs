@@ -4,12 +4,12 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// Joins every <paramref name="radix"/> neighbouring transforms of length <paramref name="part"/> into one: their k-th points,
-/// each turned by its twiddle, go through a transform of that radix.
+/// Joins every <paramref name="radix"/> neighbouring transforms of length <paramref name="part"/> into one: their k-th
+/// points, each turned by its twiddle, go through a transform of that radix.
 /// </summary>
 internal sealed class Pass(int radix, int part)
 {
-    // Up to here the sums themselves cost less than the two longer transforms of a chirp.
+    // Up to here the sums themselves cost less than the two longer transforms of Bluestein's algorithm.
     private const int LargestSummedPrime = 127;
 
     private readonly Phasor[] twiddles =
@@ -20,13 +20,15 @@ internal sealed class Pass(int radix, int part)
     ];
 
     private readonly PrimeSums? sums = radix is > 5 and <= LargestSummedPrime ? new(radix) : null;
-    private readonly Chirp? chirp = radix > LargestSummedPrime ? new(radix) : null;
+    private readonly Bluestein? chirp = radix > LargestSummedPrime ? new(radix) : null;
 
     private interface IButterfly
     {
         static abstract int Radix { get; }
 
-        /// <summary>Transforms x[at], x[at + step] and so on, all but the first multiplied by their twiddles w.</summary>
+        /// <summary>
+        /// Transforms x[at], x[at + step] and so on, all but the first multiplied by their twiddles w.
+        /// </summary>
         static abstract void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w)
             where T : struct, ILanes<T>;
     }

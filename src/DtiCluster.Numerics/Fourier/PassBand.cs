@@ -4,12 +4,14 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// Keeps the frequencies between two cutoffs, in cycles per mm, as the difference of two low-passes. A low-pass at 0 keeps
-/// nothing and one at infinity everything, so this is also the low-pass, the high-pass and the all-stop filter.
+/// Keeps the frequencies between two cutoffs, in cycles per mm, as the difference of two low-passes. A low-pass at 0
+/// keeps nothing and one at infinity everything, so this is also the low-pass, the high-pass and the all-stop filter.
 /// </summary>
 internal sealed class PassBand(Grid grid, double lowest, double highest, FilterShape shape, FilterBoundary boundary)
 {
-    /// <summary>The low-pass with the lower cutoff, which has the most padding; null if no transform is needed.</summary>
+    /// <summary>
+    /// The low-pass with the lower cutoff, which has the most padding; null if no transform is needed.
+    /// </summary>
     public LowPass? Widest => At(lowest) ?? At(highest);
 
     /// <summary>A new field of log six-vectors, zero outside the mask.</summary>

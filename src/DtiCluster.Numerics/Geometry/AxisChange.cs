@@ -1,8 +1,8 @@
 namespace DtiCluster.Numerics.Geometry;
 
 /// <summary>
-/// One of the 24 ways to flip and swap the axes of a direction. Since g and −g weight an image alike, flipping two axes is
-/// the same as flipping the third.
+/// One of the 24 ways to flip and swap the axes of a direction. Since g and −g weight an image alike, flipping two axes
+/// is the same as flipping the third.
 /// </summary>
 /// <param name="Order">The old axis that each new one is taken from.</param>
 /// <param name="Flipped">The new axis that is negated, if any.</param>

@@ -15,6 +15,8 @@ internal sealed record Grid(Shape Shape, Affine ToWorld)
     public Matrix3 VoxelFrame =>
         new Matrix3(ToWorld.Linear.X.Unit, ToWorld.Linear.Y.Unit, ToWorld.Linear.Z.Unit).PolarFactor;
 
-    /// <summary>The same for FSL's frame: the voxel axes, with the first negated when the affine's determinant is positive.</summary>
+    /// <summary>
+    /// The same for FSL's frame: the voxel axes, with the first negated when the affine's determinant is positive.
+    /// </summary>
     public Matrix3 BvecFrame => VoxelFrame * Matrix3.Diagonal(ToWorld.Linear.Determinant > 0 ? -1 : 1, 1, 1);
 }

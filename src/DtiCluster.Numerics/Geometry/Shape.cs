@@ -23,5 +23,8 @@ internal readonly record struct Shape(int Width, int Height, int Depth)
             yield return new((corner & 1) * (Width - 1), (corner >> 1 & 1) * (Height - 1), (corner >> 2) * (Depth - 1));
     }
 
+    /// <summary>The farthest that two affines put one voxel apart, which is at a corner.</summary>
+    public double Distance(Affine a, Affine b) => Corners().Max(voxel => (a * voxel - b * voxel).Length);
+
     public override string ToString() => $"{Width}×{Height}×{Depth}";
 }

@@ -46,7 +46,9 @@ internal interface ILanes<T>
     /// <summary>a · b + c, in one rounding where the processor can.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
 
-    /// <summary>sum += a · b. In a loop it saves the copy that the compiler makes of <see cref="MultiplyAdd"/>'s result.</summary>
+    /// <summary>
+    /// sum += a · b. In a loop it saves the copy that the compiler makes of <see cref="MultiplyAdd"/>'s result.
+    /// </summary>
     static abstract void AddProduct(ref T sum, T a, T b);
 
     /// <summary>What NaN gives depends on the processor, here and in <see cref="Max"/>.</summary>

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace DtiCluster.Numerics.Lanes;
 
-/// <summary>Elementary functions in single precision throughout, without the runtime's care for special values.</summary>
+/// <summary>
+/// Elementary functions in single precision throughout, without the runtime's care for special values.
+/// </summary>
 internal static class LaneMath
 {
     public const float Log2OfE = 1.44269504f;
@@ -15,7 +17,9 @@ internal static class LaneMath
     private const float Rounder = 12582912f;
     private const float ExponentBias = 127;
 
-    /// <summary>eˣ = 2ᵏ eʳ with |r| ≤ ½ ln 2, to 3·10⁻⁷. x is held within ±87, so the result is a normal number.</summary>
+    /// <summary>
+    /// eˣ = 2ᵏ eʳ with |r| ≤ ½ ln 2, to 3·10⁻⁷. x is held within ±87, so the result is a normal number.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Exp<T>(T x)
         where T : struct, ILanes<T>
@@ -48,7 +52,9 @@ internal static class LaneMath
         return T.MultiplyAdd(series, r, 0.99999926f) * T.ToExponentField(biased);
     }
 
-    /// <summary>ln x = k ln 2 + 2 artanh((m − 1) / (m + 1)) with x = 2ᵏ m and m within √2 of 1. For x from 10⁻³⁷ to 10³⁷.</summary>
+    /// <summary>
+    /// ln x = k ln 2 + 2 artanh((m − 1) / (m + 1)) with x = 2ᵏ m and m within √2 of 1. For x from 10⁻³⁷ to 10³⁷.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Log<T>(T x)
         where T : struct, ILanes<T>

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace DtiCluster.Numerics.Lanes;
 
-/// <summary>The runtime's own vector: eight lanes on AVX2, four on Arm, and plain loops where there is no vector hardware.</summary>
+/// <summary>
+/// The runtime's own vector: eight lanes on AVX2, four on Arm, and plain loops where there is no vector hardware.
+/// </summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly struct PortableLanes(Vector<float> value) : ILanes<PortableLanes>
 {

@@ -21,7 +21,9 @@ internal static class Simd
 
     public static int Lanes => Wide ? WideLanes.Count : PortableLanes.Count;
 
-    /// <summary>Runs a kernel at the widest width that this processor has, and returns it with whatever it gathered.</summary>
+    /// <summary>
+    /// Runs a kernel at the widest width that this processor has, and returns it with whatever it gathered.
+    /// </summary>
     public static TKernel Run<TKernel>(TKernel kernel)
         where TKernel : ILaneKernel, allows ref struct
     {
@@ -33,7 +35,8 @@ internal static class Simd
     }
 
     /// <summary>
-    /// Where in an array the first cache line starts. It stays so only if the array is pinned, and matters only for speed.
+    /// Where in an array the first cache line starts. It stays so only if the array is pinned, and matters only for
+    /// speed.
     /// </summary>
     public static int FirstAligned(float[] array) =>
         (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(array, 0) & (MostLanes * sizeof(float) - 1)) / sizeof(float);

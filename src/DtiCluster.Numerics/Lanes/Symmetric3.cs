@@ -36,7 +36,9 @@ internal struct Symmetric3<T>(T xx, T xy, T xz, T yy, T yz, T zz)
         get => T.Max(T.Max(T.Max(T.Abs(XX), T.Abs(XY)), T.Max(T.Abs(XZ), T.Abs(YY))), T.Max(T.Abs(YZ), T.Abs(ZZ)));
     }
 
-    /// <summary>(xx, √2 xy, √2 xz, yy, √2 yz, zz): its length is the tensor's norm, which no rotation changes.</summary>
+    /// <summary>
+    /// (xx, √2 xy, √2 xz, yy, √2 yz, zz): its length is the tensor's norm, which no rotation changes.
+    /// </summary>
     public readonly Symmetric3<T> ToSixVector
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -6,7 +6,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace DtiCluster.Numerics.Lanes;
 
-/// <summary>Turns rows into lanes and back. The rows of both matrices may lie anywhere, so it can reorder them on the way.</summary>
+/// <summary>
+/// Turns rows into lanes and back. The rows of both matrices may lie anywhere, so it can reorder them on the way.
+/// </summary>
 internal static class Transposition
 {
     private const int Edge = 8;
@@ -52,7 +54,9 @@ internal static class Transposition
     private static bool Fits(ReadOnlySpan<int> rows, int width, int length) =>
         length >= width && TensorPrimitives.Max(MemoryMarshal.Cast<int, uint>(rows)) <= length - width;
 
-    /// <summary>Eight rows of four become four rows of eight: a square of four is transposed in each half of the vectors.</summary>
+    /// <summary>
+    /// Eight rows of four become four rows of eight: a square of four is transposed in each half of the vectors.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void CopyHalfSquare(in float source, ReadOnlySpan<int> from, ref float target, ReadOnlySpan<int> to)
     {

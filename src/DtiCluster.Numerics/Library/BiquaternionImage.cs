@@ -4,7 +4,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics;
 
-/// <summary>A biquaternion in each voxel of a grid, in single precision. An image never changes, so threads may share it.</summary>
+/// <summary>
+/// A biquaternion in each voxel of a grid, in single precision. An image never changes, so threads may share it.
+/// </summary>
 public sealed class BiquaternionImage
 {
     private static readonly LocalTiles Tiles = LocalTiles.Instance;
@@ -62,8 +64,8 @@ public sealed class BiquaternionImage
     public float[] Norms() => Grid.ToArray(1, (z, slice) => Magnitudes.Of(parts[z], slice));
 
     /// <summary>
-    /// The Fourier transform N^−½ Σ exp(−μ 2π f·x) q(x): periodic, of any size, with zero frequency in the first voxel. The transform
-    /// about −μ, on the same side, is its inverse.
+    /// The Fourier transform N^−½ Σ exp(−μ 2π f·x) q(x): periodic, of any size, with zero frequency in the first voxel.
+    /// The transform about −μ, on the same side, is its inverse.
     /// </summary>
     /// <param name="axis">μ: any root of −1, such as <see cref="Biquaternion.RealAxis"/>.</param>
     /// <param name="sliceBySlice">True for the 2D transform of each slice.</param>

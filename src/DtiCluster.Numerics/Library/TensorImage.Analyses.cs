@@ -7,7 +7,9 @@ namespace DtiCluster.Numerics;
 
 public sealed partial class TensorImage
 {
-    /// <summary>Three volumes of coordinates, in which similar tensors lie close together. The bandwidth adapts to each tensor.</summary>
+    /// <summary>
+    /// Three volumes of coordinates, in which similar tensors lie close together. The bandwidth adapts to each tensor.
+    /// </summary>
     /// <param name="landmarks">
     /// How many weighted points stand for the voxels. Null uses every voxel, in a time that grows as their square.
     /// </param>
@@ -47,8 +49,8 @@ public sealed partial class TensorImage
     }
 
     /// <summary>
-    /// Deterministic streamlines along the first eigenvector, in steps of half the smallest voxel edge. Those shorter than five such
-    /// edges are left out, so there may be fewer than were asked for.
+    /// Deterministic streamlines along the first eigenvector, in steps of half the smallest voxel edge. Those shorter
+    /// than five such edges are left out, so there may be fewer than were asked for.
     /// </summary>
     /// <param name="threshold">The least FA along a line; null for one that suits the kind of tensor.</param>
     /// <param name="angle">The largest turn from one step to the next, in degrees.</param>

@@ -27,7 +27,8 @@ public sealed partial class TensorImage
     }
 
     /// <summary>
-    /// Fits diffusion tensors, in mm²/s. A voxel with a sample that is not finite, or with no positive one, leaves the mask.
+    /// Fits diffusion tensors, in mm²/s. A voxel with a sample that is not finite, or with no positive one, leaves the
+    /// mask.
     /// </summary>
     /// <param name="signal">One volume per b-value.</param>
     /// <param name="bValues">In s/mm².</param>
@@ -74,8 +75,9 @@ public sealed partial class TensorImage
     }
 
     /// <summary>
-    /// Structure tensors, whose first eigenvector runs along the texture of an image such as a T1. The image's unit does not
-    /// matter. Where diffusion tensors have 0.001 mm²/s as the unit of their logarithm, these have their mean eigenvalue.
+    /// Structure tensors, whose first eigenvector runs along the texture of an image such as a T1. The image's unit
+    /// does not matter. Where diffusion tensors have 0.001 mm²/s as the unit of their logarithm, these have their mean
+    /// eigenvalue.
     /// </summary>
     /// <param name="image">One volume of finite values.</param>
     /// <param name="mask">One volume; null for all voxels.</param>

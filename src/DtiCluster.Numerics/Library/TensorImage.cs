@@ -7,8 +7,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// Symmetric 3×3 tensors on a grid, zero outside a mask. An image never changes: every method gives a new one or a new array, so
-/// threads may share it.
+/// Symmetric 3×3 tensors on a grid, zero outside a mask. An image never changes: every method gives a new one or a new
+/// array, so threads may share it.
 /// </summary>
 public sealed partial class TensorImage
 {
@@ -53,7 +53,9 @@ public sealed partial class TensorImage
         return Grid.ToArray(TensorMaps.ChannelsOf(measure), (z, slice) => maps.Compute(values[z], mask[z], slice));
     }
 
-    /// <summary>The norm of the log tensor's gradient, per mm. It also shows where only the orientation changes.</summary>
+    /// <summary>
+    /// The norm of the log tensor's gradient, per mm. It also shows where only the orientation changes.
+    /// </summary>
     public float[] Edges()
     {
         Volume logs = Logs(Components);
@@ -87,8 +89,12 @@ public sealed partial class TensorImage
             : FromLogs(band.Apply(Tiles, Logs(Components), mask));
     }
 
-    /// <summary>An adaptive Wiener filter on the tensors' square roots. No eigenvalue of the result is negative.</summary>
-    /// <param name="presmooth">The FWHM in mm of a Gaussian that is applied first; 0 for none, null for the smallest voxel edge.</param>
+    /// <summary>
+    /// An adaptive Wiener filter on the tensors' square roots. No eigenvalue of the result is negative.
+    /// </summary>
+    /// <param name="presmooth">
+    /// The FWHM in mm of a Gaussian that is applied first; 0 for none, null for the smallest voxel edge.
+    /// </param>
     /// <param name="window">The odd edge of the Wiener filter's cube, in voxels.</param>
     public TensorImage Homomorphic(double? presmooth = null, int window = 3)
     {
@@ -103,13 +109,14 @@ public sealed partial class TensorImage
     }
 
     /// <summary>
-    /// (L0 + I·L1) i + (L2 + I·L3) j + (L4 + I·L5) k, where L is (xx, √2 xy, √2 xz, yy, √2 yz, zz) of log(D / 0.001 mm²/s).
-    /// Eigenvalues are first raised to 0.00001 mm²/s. Outside the mask it is 0.
+    /// (L0 + I·L1) i + (L2 + I·L3) j + (L4 + I·L5) k, where L is (xx, √2 xy, √2 xz, yy, √2 yz, zz) of log(D / 0.001
+    /// mm²/s). Eigenvalues are first raised to 0.00001 mm²/s. Outside the mask it is 0.
     /// </summary>
     public BiquaternionImage ToBiquaternions() => new(Grid, Logs(BiquaternionTransform.Channels));
 
     /// <summary>
-    /// The way back from <see cref="ToBiquaternions"/>: the tensors that those numbers stand for, within this image's mask.
+    /// The way back from <see cref="ToBiquaternions"/>: the tensors that those numbers stand for, within this image's
+    /// mask.
     /// </summary>
     /// <param name="image">On the same grid. Its scalar part is ignored.</param>
     public TensorImage WithBiquaternions(BiquaternionImage image)

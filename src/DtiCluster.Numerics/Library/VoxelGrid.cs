@@ -5,8 +5,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// The size of an image and of its voxels. An array holds one volume after another, and in each x runs fastest, then y, then z, as in
-/// a NIfTI file. Directions and tensors are along these three axes, and points are mm from the centre of the first voxel.
+/// The size of an image and of its voxels. An array holds one volume after another, and in each x runs fastest, then y,
+/// then z, as in a NIfTI file. Directions and tensors are along these three axes, and points are mm from the centre of
+/// the first voxel.
 /// </summary>
 public sealed record VoxelGrid
 {

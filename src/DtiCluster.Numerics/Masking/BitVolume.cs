@@ -5,7 +5,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Masking;
 
 /// <summary>
-/// A set of voxels, one bit each, so that morphology handles 64 at a time. Row r is y = r mod Height of slice r div Height.
+/// A set of voxels, one bit each, so that morphology handles 64 at a time. Row r is y = r mod Height of slice r div
+/// Height.
 /// </summary>
 internal sealed class BitVolume
 {
@@ -39,7 +40,9 @@ internal sealed class BitVolume
 
     public static BitVolume operator ~(BitVolume a) => a.With(i => ~a.words[i]);
 
-    /// <summary>The voxels whose value exceeds a level, which <paramref name="levels"/> gives for each row (y, z).</summary>
+    /// <summary>
+    /// The voxels whose value exceeds a level, which <paramref name="levels"/> gives for each row (y, z).
+    /// </summary>
     public static BitVolume Above(IVolume image, Func<int, int, float[]> levels)
     {
         var set = new BitVolume(image.Shape);

@@ -5,8 +5,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Masking;
 
 /// <summary>
-/// Finds the brain in a b0 image, where it is the one thick, bright body: scalp is thin, and the eyes hang on thin nerves.
-/// Brightness is judged against the brain nearby, because receive coils make the middle of the head much darker than its rim.
+/// Finds the brain in a b0 image, where it is the one thick, bright body: scalp is thin, and the eyes hang on thin
+/// nerves. Brightness is judged against the brain nearby, because receive coils make the middle of the head much darker
+/// than its rim.
 /// </summary>
 internal static class BrainMask
 {
@@ -17,7 +18,7 @@ internal static class BrainMask
     private const double Cell = 8;
     private const double CoilFwhm = 47;
 
-    // Shares of the local level: what is surely tissue, and what may be partly tissue at the rim.
+    // Fractions of the local level: what is surely tissue, and what may be partly tissue at the rim.
     private const float Tissue = 0.45f;
     private const float Rim = 0.3f;
 
@@ -39,7 +40,8 @@ internal static class BrainMask
     }
 
     /// <summary>
-    /// The core's mean intensity around each cell of a coarse grid. Fluid is capped, and far from the core the median stands in.
+    /// The core's mean intensity around each cell of a coarse grid. Fluid is capped, and far from the core the median
+    /// stands in.
     /// </summary>
     private sealed class LocalLevel
     {
@@ -58,7 +60,7 @@ internal static class BrainMask
                 grid.ToWorld * new Affine(Matrix3.Diagonal(cell.Width, cell.Height, cell.Depth), default)
             );
 
-            // Each cell's first voxel speaks for it: the Gaussian averages hundreds of them.
+            // One voxel of each cell is enough: the Gaussian averages hundreds of them.
             var samples = new Volume(coarse.Shape, 2);
             ForEachCell(coarse.Shape, (i, j, k) =>
             {
@@ -81,14 +83,14 @@ internal static class BrainMask
             );
         }
 
-        public BitVolume Above(float share)
+        public BitVolume Above(float fraction)
         {
             var rows = new float[]?[levels.Shape.Height, levels.Shape.Depth];
             float[] Row(int j, int k)
             {
                 float[] row = new float[levels.Shape.Width * cell.Width];
                 for (int i = 0; i < levels.Shape.Width; i++)
-                    row.AsSpan(i * cell.Width, cell.Width).Fill(share * levels[i, j, k]);
+                    row.AsSpan(i * cell.Width, cell.Width).Fill(fraction * levels[i, j, k]);
                 return row;
             }
 

@@ -5,12 +5,15 @@ namespace DtiCluster.Numerics.Masking;
 /// <summary>Tells an MR image's object from its background by intensity.</summary>
 internal static class Foreground
 {
-    // An image whose darker class has this much of the brighter's root intensity is all object: a crop, or a plain phantom.
+    // An image whose darker class has this much of the brighter's root intensity is all object: a crop, or a plain
+    // phantom.
     private const double NoBackground = 0.6;
 
     private const int MostSamples = 20_000;
 
-    /// <summary>Otsu's threshold on the intensity's square root, which keeps bright fluid from forming a class of its own.</summary>
+    /// <summary>
+    /// Otsu's threshold on the intensity's square root, which keeps bright fluid from forming a class of its own.
+    /// </summary>
     public static float Threshold(IVolume image)
     {
         float[] sorted = Sample(image, null);

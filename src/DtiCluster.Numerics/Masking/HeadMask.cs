@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Masking;
 
-/// <summary>Finds the head in an anatomical image: the largest bright body, with the dark bone and fluid that it encloses.</summary>
+/// <summary>
+/// Finds the head in an anatomical image: the largest bright body, with the dark bone and fluid that it encloses.
+/// </summary>
 internal static class HeadMask
 {
     // In mm: the gaps to bridge. Specks of noise go first, so that no bridge leads to them.

@@ -29,66 +29,69 @@ internal static class Morphology
         return result;
     }
 
-    /// <summary>The volume's border wears nothing away, since a scan may cut through the head.</summary>
+    /// <summary>The volume's border erodes nothing, since a scan may cut through the head.</summary>
     public static BitVolume Eroded(this BitVolume set, double radius, Vec3 spacing) => ~(~set).Dilated(radius, spacing);
 
     public static BitVolume LargestPiece(this BitVolume set)
     {
-        var unvisited = new Flood(set, alongY: true, alongZ: true);
+        var unvisited = new FloodFill(set, alongY: true, alongZ: true);
         (long size, int row, int x) best = (0, 0, 0);
         for (int row = 0; row < set.Rows; row++)
         {
-            while (unvisited.FirstDry(row) is >= 0 and var x)
+            while (unvisited.FirstUnvisited(row) is >= 0 and var x)
                 best = unvisited.From(row, x) is var size && size > best.size ? (size, row, x) : best;
         }
 
-        var piece = new Flood(set, alongY: true, alongZ: true);
+        var piece = new FloodFill(set, alongY: true, alongZ: true);
         piece.From(best.row, best.x);
-        return set & ~piece.Dry;
+        return set & ~piece.Unvisited;
     }
 
-    /// <summary>With whatever the set encloses within a plane of constant z, or of constant y: a hole may be open to a cut face.</summary>
+    /// <summary>
+    /// With whatever the set encloses within a plane of constant z, or of constant y: a hole may be open to a cut face.
+    /// </summary>
     public static BitVolume Filled(this BitVolume set)
     {
         (int width, int height, int depth) = set.Shape;
-        Flood withinZ = new(~set, alongY: true, alongZ: false);
-        Flood withinY = new(~set, alongY: false, alongZ: true);
+        FloodFill withinZ = new(~set, alongY: true, alongZ: false);
+        FloodFill withinY = new(~set, alongY: false, alongZ: true);
         for (int row = 0; row < set.Rows; row++)
         {
             (int z, int y) = Math.DivRem(row, height);
             foreach (
-                (Flood outside, bool border) in (ReadOnlySpan<(Flood, bool)>)
+                (FloodFill outside, bool border) in (ReadOnlySpan<(FloodFill, bool)>)
                     [(withinZ, y == 0 || y == height - 1), (withinY, z == 0 || z == depth - 1)]
             )
             {
                 outside.From(row, 0);
                 outside.From(row, width - 1);
-                while (border && outside.FirstDry(row) is >= 0 and var x)
+                while (border && outside.FirstUnvisited(row) is >= 0 and var x)
                     outside.From(row, x);
             }
         }
 
-        return set | withinZ.Dry | withinY.Dry;
+        return set | withinZ.Unvisited | withinY.Unvisited;
     }
 
     /// <summary>Takes connected pieces out of a copy of a set, a run along x at a time.</summary>
-    private sealed class Flood(BitVolume set, bool alongY, bool alongZ)
+    private sealed class FloodFill(BitVolume set, bool alongY, bool alongZ)
     {
         private readonly Stack<(int Row, int Start, int End)> pending = new();
 
-        public BitVolume Dry { get; } = set | set;
+        public BitVolume Unvisited { get; } = set | set;
 
-        public int FirstDry(int row) => Next(Dry.Row(row), 0, 0) is var x && x < Dry.Shape.Width ? x : -1;
+        public int FirstUnvisited(int row) =>
+            Next(Unvisited.Row(row), 0, 0) is var x && x < Unvisited.Shape.Width ? x : -1;
 
         /// <returns>The size of the piece that held this voxel, or 0.</returns>
         public long From(int row, int x)
         {
             long size = 0;
             pending.Push((row, x, x + 1));
-            while (pending.TryPop(out (int Row, int Start, int End) wet))
+            while (pending.TryPop(out (int Row, int Start, int End) run))
             {
-                Span<ulong> bits = Dry.Row(wet.Row);
-                for (int start = Next(bits, wet.Start, 0); start < wet.End; start = Next(bits, start, 0))
+                Span<ulong> bits = Unvisited.Row(run.Row);
+                for (int start = Next(bits, run.Start, 0); start < run.End; start = Next(bits, start, 0))
                 {
                     int end = Next(bits, start, ulong.MaxValue);
                     while (start > 0 && (bits[start - 1 >> 6] >> start - 1 & 1) != 0)
@@ -99,14 +102,16 @@ internal static class Morphology
                             & ulong.MaxValue >> Math.Max(word * 64 + 64 - end, 0)
                         );
                     size += end - start;
-                    WetNeighbours(wet.Row, start, end);
+                    PushNeighbours(run.Row, start, end);
                 }
             }
 
             return size;
         }
 
-        /// <summary>The first bit from x on that differs from the given pattern's, or the end of the row's words.</summary>
+        /// <summary>
+        /// The first bit from x on that differs from the given pattern's, or the end of the row's words.
+        /// </summary>
         private static int Next(ReadOnlySpan<ulong> bits, int x, ulong unlike)
         {
             for (; x >> 6 < bits.Length; x = (x | 63) + 1)
@@ -118,9 +123,9 @@ internal static class Morphology
             return x;
         }
 
-        private void WetNeighbours(int row, int start, int end)
+        private void PushNeighbours(int row, int start, int end)
         {
-            int height = Dry.Shape.Height;
+            int height = Unvisited.Shape.Height;
             int y = row % height;
             if (alongY && y > 0)
                 pending.Push((row - 1, start, end));
@@ -128,7 +133,7 @@ internal static class Morphology
                 pending.Push((row + 1, start, end));
             if (alongZ && row >= height)
                 pending.Push((row - height, start, end));
-            if (alongZ && row + height < Dry.Rows)
+            if (alongZ && row + height < Unvisited.Rows)
                 pending.Push((row + height, start, end));
         }
     }

@@ -5,8 +5,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Neighbourhoods;
 
 /// <summary>
-/// The length of the gradient, per mm, over all channels. On log six-vectors it is the biquaternion edge measure (Nand et
-/// al., equation 6). Differences are central; one-sided where a neighbour is outside the mask or the volume; 0 where both are.
+/// The length of the gradient, per mm, over all channels. On log six-vectors it is the biquaternion edge measure (Nand
+/// et al., equation 6). Differences are central; one-sided where a neighbour is outside the mask or the volume; 0 where
+/// both are.
 /// </summary>
 internal static class GradientNorm
 {

@@ -5,7 +5,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Neighbourhoods;
 
-/// <summary>A linear filter with an odd number of symmetric taps along each voxel axis. Beyond the volume there are zeros.</summary>
+/// <summary>
+/// A linear filter with an odd number of symmetric taps along each voxel axis. Beyond the volume there are zeros.
+/// </summary>
 internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] alongZ)
 {
     private readonly (float[] X, float[] Y, float[] Z) taps = (alongX, alongY, alongZ);
@@ -13,7 +15,9 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
     /// <summary>How many slices on each side a result depends on.</summary>
     public int Reach => taps.Z.Length / 2;
 
-    /// <summary>A Gaussian of that full width at half maximum, in mm, cut off at ceil(3σ) voxels. Its taps add up to 1.</summary>
+    /// <summary>
+    /// A Gaussian of that full width at half maximum, in mm, cut off at ceil(3σ) voxels. Its taps add up to 1.
+    /// </summary>
     public static SeparableFilter Gaussian(double fwhm, Grid grid)
     {
         float[] Taps(int axis)
@@ -41,7 +45,9 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
     /// <summary>Slice z of the filtered volume, for as many channels as the result has.</summary>
     public void Apply(IVolume volume, int z, Slice result) => Simd.Run(new Kernel(this, volume, z, null, result));
 
-    /// <summary>The mask-normalised F(mask · x) / F(mask) inside the mask, for a volume that is zero outside it.</summary>
+    /// <summary>
+    /// The mask-normalised F(mask · x) / F(mask) inside the mask, for a volume that is zero outside it.
+    /// </summary>
     public void ApplyWithin(IVolume volume, IVolume mask, int z, Slice result)
     {
         using var weight = new BorrowedSlice(result.Width, result.Height, 1);
@@ -63,7 +69,9 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
         return result;
     }
 
-    /// <summary>The rows of a slice that have any voxel of the mask, each from its first such voxel to its last.</summary>
+    /// <summary>
+    /// The rows of a slice that have any voxel of the mask, each from its first such voxel to its last.
+    /// </summary>
     private static List<(int Y, int Start, int Count)> Runs(Slice? mask, int width, int height)
     {
         var runs = new List<(int, int, int)>(height);
@@ -123,7 +131,9 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
             }
         }
 
-        /// <summary>target[i] = Σₖ taps[k] · source[i + k · step], for i below the count rounded up to whole vectors.</summary>
+        /// <summary>
+        /// target[i] = Σₖ taps[k] · source[i + k · step], for i below the count rounded up to whole vectors.
+        /// </summary>
         private static void Correlate<T>(
             ReadOnlySpan<float> source,
             int step,

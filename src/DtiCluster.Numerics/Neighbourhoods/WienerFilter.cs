@@ -5,8 +5,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Neighbourhoods;
 
 /// <summary>
-/// The adaptive Wiener filter of each channel: m + (x − m) · max(v − n, 0) / max(v, n), or m where both are 0. m and v are the mean
-/// and variance of the masked voxels in a cube, and the noise n is the mean of v over the whole mask.
+/// The adaptive Wiener filter of each channel: m + (x − m) · max(v − n, 0) / max(v, n), or m where both are 0. m and v
+/// are the mean and variance of the masked voxels in a cube, and the noise n is the mean of v over the whole mask.
 /// </summary>
 internal static class WienerFilter
 {

@@ -4,8 +4,8 @@ using static DtiCluster.Numerics.Phantoms.Tube;
 namespace DtiCluster.Numerics.Phantoms;
 
 /// <summary>
-/// A made-up brain around the world's origin, in RAS+ mm: a folded cortex, ventricles, and bundles that curve and cross. Its
-/// halves mirror each other, apart from the folds and a mark on the left.
+/// A made-up brain around the world's origin, in RAS+ mm: a folded cortex, ventricles, and bundles that curve and
+/// cross. Its halves mirror each other, apart from the folds and a mark on the left.
 /// </summary>
 internal static class BrainAnatomy
 {
@@ -41,13 +41,19 @@ internal static class BrainAnatomy
         [new(6, new(26, 58, -6), new(48, 16, -26), new(44, -32, -2), new(26, -68, 0))], // fronto-occipital
     ];
 
-    /// <summary>The centre of a ball of fluid that only the left half has. The middle axial and coronal slices cut it.</summary>
+    /// <summary>
+    /// The centre of a ball of fluid that only the left half has. The middle axial and coronal slices cut it.
+    /// </summary>
     public static Vec3 Mark => new(-44, 0, 0);
 
-    /// <summary>The centre of the ball in which patients' fibres are disordered, in the right corticospinal bundle.</summary>
+    /// <summary>
+    /// The centre of the ball in which patients' fibres are disordered, in the right corticospinal bundle.
+    /// </summary>
     public static Vec3 Lesion => new(23, -3, 2);
 
-    /// <summary>A grid of that shape which holds the whole head, with its first axis running to the left as scanners have it.</summary>
+    /// <summary>
+    /// A grid of that shape which holds the whole head, with its first axis running to the left as scanners have it.
+    /// </summary>
     public static Grid GridOf(Shape shape)
     {
         var edges = Matrix3.Diagonal(
@@ -72,9 +78,9 @@ internal static class BrainAnatomy
 
         Vec3 right = place with { X = Math.Abs(place.X) };
         double belowPia = Math.Min(depth - FluidRim, Math.Min(FromSulci(place, radius, depth), FromFissure(right)));
-        double cavity = Math.Max(Merge(Ventricle, right).Share, Within(MarkRadius - (place - Mark).Length));
+        double cavity = Math.Max(Merge(Ventricle, right).Fraction, Within(MarkRadius - (place - Mark).Length));
         double solid = Within(belowPia) * (1 - cavity);
-        double white = solid * Within(belowPia - Cortex) * (1 - 0.85 * Merge(Nuclei, right).Share);
+        double white = solid * Within(belowPia - Cortex) * (1 - 0.85 * Merge(Nuclei, right).Fraction);
         (Matrix3 fibres, Vec3 direction) =
             white > 0 ? FibresAt(right, Matrix3.Diagonal(place.X < 0 ? -1 : 1, 1, 1)) : default;
         return new(1 - solid, solid - white, white, fibres, direction);
@@ -98,13 +104,13 @@ internal static class BrainAnatomy
         Matrix3 sum = default(Matrix3);
         double total = 0;
         Vec3 outward = toSide * new Vec3(right.X - 8, 0.7 * right.Y, right.Z + 6).Unit;
-        (double Share, Vec3 Direction) strongest = (0.3, outward);
+        (double Fraction, Vec3 Direction) strongest = (0.3, outward);
         foreach (Tube[] bundle in Bundles)
         {
-            (double share, Vec3 direction) = Merge(bundle, right);
-            sum = sum + share * Tissue.Along(toSide * direction);
-            total = total + share;
-            strongest = share > strongest.Share ? (share, toSide * direction) : strongest;
+            (double fraction, Vec3 direction) = Merge(bundle, right);
+            sum = sum + fraction * Tissue.Along(toSide * direction);
+            total = total + fraction;
+            strongest = fraction > strongest.Fraction ? (fraction, toSide * direction) : strongest;
         }
 
         // Between the bundles, loosely ordered fibres run out to the cortex.
@@ -112,15 +118,15 @@ internal static class BrainAnatomy
         return (1 / Math.Max(total, 1) * sum + Math.Max(1 - total, 0) * loose, strongest.Direction);
     }
 
-    private static (double Share, Vec3 Direction) Merge(Tube[] tubes, Vec3 place)
+    private static (double Fraction, Vec3 Direction) Merge(Tube[] tubes, Vec3 place)
     {
         double most = 0;
         Vec3 sum = default(Vec3);
         foreach (Tube tube in tubes)
         {
-            (double share, Vec3 direction) = tube.At(place);
-            most = Math.Max(most, share);
-            sum = sum + share * direction;
+            (double fraction, Vec3 direction) = tube.At(place);
+            most = Math.Max(most, fraction);
+            sum = sum + fraction * direction;
         }
 
         return (most, sum.Unit);

@@ -6,8 +6,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Phantoms;
 
 /// <summary>
-/// A diffusion-weighted scan of the <see cref="BrainAnatomy"/>, on any grid. The signal is S₀ exp(−b gᵀ D g) with one tensor
-/// per voxel, so a fit without noise gives the truth back.
+/// A diffusion-weighted scan of the <see cref="BrainAnatomy"/>, on any grid. The signal is S₀ exp(−b gᵀ D g) with one
+/// tensor per voxel, so a fit without noise gives the truth back.
 /// </summary>
 internal sealed record DiffusionPhantom(Grid Grid)
 {
@@ -23,7 +23,7 @@ internal sealed record DiffusionPhantom(Grid Grid)
 
     public int Volumes { get; init; } = 32;
 
-    /// <summary>The deviation of the Rician noise, as a share of white matter's signal at b = 0.</summary>
+    /// <summary>The deviation of the Rician noise, as a fraction of white matter's signal at b = 0.</summary>
     public double Noise { get; init; } = 0.025;
 
     public int Seed { get; init; }
@@ -31,7 +31,9 @@ internal sealed record DiffusionPhantom(Grid Grid)
     /// <summary>Whether the fibres around <see cref="BrainAnatomy.Lesion"/> are disordered.</summary>
     public bool HasLesion { get; init; }
 
-    /// <summary>Every sixteenth volume has b = 0. The others' directions, in world axes, lie on a spiral over half the sphere.</summary>
+    /// <summary>
+    /// Every sixteenth volume has b = 0. The others' directions, in world axes, lie on a spiral over half the sphere.
+    /// </summary>
     public (double B, Vec3 Direction) Weighting(int volume)
     {
         if (volume % VolumesPerB0 == 0)

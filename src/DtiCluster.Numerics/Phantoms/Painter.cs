@@ -7,7 +7,9 @@ namespace DtiCluster.Numerics.Phantoms;
 /// <summary>Makes volumes from a rule for each place.</summary>
 internal static class Painter
 {
-    /// <param name="rule">Given a voxel's centre in the world, it sets that voxel's channels, which start as zeros.</param>
+    /// <param name="rule">
+    /// Given a voxel's centre in the world, it sets that voxel's channels, which start as zeros.
+    /// </param>
     public static Volume Paint(Grid grid, int channels, Action<Vec3, Span<float>> rule)
     {
         var volume = new Volume(grid.Shape, channels);

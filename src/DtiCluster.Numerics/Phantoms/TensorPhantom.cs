@@ -4,7 +4,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Phantoms;
 
-/// <summary>The first six are the fields of figure 1 in Nand, Hamarneh and Abugharbieh. None changes from slice to slice.</summary>
+/// <summary>
+/// The first six are the fields of figure 1 in Nand, Hamarneh and Abugharbieh. None changes from slice to slice.
+/// </summary>
 internal enum TensorPattern
 {
     /// <summary>Linear in the left half, spherical in the right.</summary>
@@ -42,7 +44,9 @@ internal sealed record TensorPhantom(TensorPattern Pattern, Shape Shape)
 
     public Grid Grid => Painter.PlainGrid(Shape);
 
-    /// <summary>The deviation of white normal noise on each component, in 0.001 mm²/s. It can make eigenvalues negative.</summary>
+    /// <summary>
+    /// The deviation of white normal noise on each component, in 0.001 mm²/s. It can make eigenvalues negative.
+    /// </summary>
     public double Noise { get; init; }
 
     public int Seed { get; init; }

@@ -10,10 +10,14 @@ internal sealed record TexturePhantom(Grid Grid)
     private const float Contrast = 0.1f;
     private const int StreakSteps = 10;
 
-    /// <summary>The direction of <see cref="Straight"/> unless another is given. It is none of the variance method's thirteen.</summary>
+    /// <summary>
+    /// The direction of <see cref="Straight"/> unless another is given. It is none of the variance method's thirteen.
+    /// </summary>
     public static Vec3 UsualDirection => new Vec3(6, 3, 2).Unit;
 
-    /// <summary>The deviation of the Rician noise, as a share of white matter's signal. The streaks' is 0.1.</summary>
+    /// <summary>
+    /// The deviation of the Rician noise, as a fraction of white matter's signal. The streaks' is 0.1.
+    /// </summary>
     public double Noise { get; init; } = 0.01;
 
     /// <summary>It decides the noise alone, so that an image can be held against its clean twin.</summary>
@@ -54,7 +58,9 @@ internal sealed record TexturePhantom(Grid Grid)
             }));
     }
 
-    /// <summary>Cabral and Leedom's line integral convolution: a random pattern, summed along the fibre through the voxel.</summary>
+    /// <summary>
+    /// Cabral and Leedom's line integral convolution: a random pattern, summed along the fibre through the voxel.
+    /// </summary>
     private static float Streak(Volume steps, Vec3 voxel)
     {
         double sum = Speckle(voxel);

@@ -2,7 +2,9 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Numerics.Phantoms;
 
-/// <summary>What lies at one place of the phantom brain. The three shares add up to 1 inside it, and are 0 outside.</summary>
+/// <summary>
+/// What lies at one place of the phantom brain. The three fractions add up to 1 inside it, and are 0 outside.
+/// </summary>
 /// <param name="Fibres">The mean of d dᵀ over the directions d of the white matter's fibres, so its trace is 1.</param>
 /// <param name="Direction">That of the strongest bundle.</param>
 internal readonly record struct Tissue(double Fluid, double Grey, double White, Matrix3 Fibres, Vec3 Direction)
@@ -26,10 +28,10 @@ internal readonly record struct Tissue(double Fluid, double Grey, double White, 
     /// <summary>d dᵀ.</summary>
     public static Matrix3 Along(Vec3 d) => new(d.X * d, d.Y * d, d.Z * d);
 
-    /// <summary>With that share of the fibres turned every way.</summary>
-    public Tissue Disordered(double share) =>
+    /// <summary>With that fraction of the fibres turned every way.</summary>
+    public Tissue Disordered(double fraction) =>
         this with
         {
-            Fibres = (1 - share) * Fibres + share / 3 * Matrix3.Identity,
+            Fibres = (1 - fraction) * Fibres + fraction / 3 * Matrix3.Identity,
         };
 }

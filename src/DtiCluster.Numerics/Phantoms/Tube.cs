@@ -36,7 +36,7 @@ internal sealed class Tube
     }
 
     /// <summary>How much of the place lies in the tube, from 0 to 1, and which way the tube runs there.</summary>
-    public (double Share, Vec3 Direction) At(Vec3 place)
+    public (double Fraction, Vec3 Direction) At(Vec3 place)
     {
         if ((place - middle).Length > reach)
             return default;

@@ -11,7 +11,9 @@ internal enum Reorientation
     /// <summary>R D Rᵀ, with R the polar factor of J.</summary>
     Rotation,
 
-    /// <summary>e1 goes to the direction of J e1, and e2 into the plane of J e1 and J e2. The eigenvalues stay.</summary>
+    /// <summary>
+    /// e1 goes to the direction of J e1, and e2 into the plane of J e1 and J e2. The eigenvalues stay.
+    /// </summary>
     Ppd,
 
     /// <summary>J D Jᵀ.</summary>
@@ -25,7 +27,9 @@ internal sealed record TensorTransform(Grid From, Grid To)
     // A warp that leaves less of a volume than this has no inverse worth the name.
     private const float Collapsed = 1e-4f;
 
-    /// <summary>Takes a world point of the input to the output, or to where the warp leads back to.</summary>
+    /// <summary>
+    /// Takes a world point of the input to the output, or to the points that the warp maps the output to.
+    /// </summary>
     public Affine Matrix { get; init; } = Affine.Identity;
 
     /// <summary>Takes a point of the output back towards the input.</summary>
@@ -35,7 +39,10 @@ internal sealed record TensorTransform(Grid From, Grid To)
 
     public float Unit { get; init; } = LogDomain.DiffusionUnit;
 
-    /// <summary>Fills slice z of the new tensors and of their mask, which start as zeros, from the whole input in the log domain.</summary>
+    /// <summary>
+    /// Fills slice z of the new tensors and of their mask, which start as zeros, from the whole input in the log
+    /// domain.
+    /// </summary>
     /// <returns>How many voxels lie where the warp folds or collapses. Only the matrix reorients those.</returns>
     public int Apply(IVolume logs, IVolume mask, int z, Slice tensors, Slice newMask) =>
         Simd.Run(new Kernel(this, logs, mask, z, tensors, newMask)).Folded;

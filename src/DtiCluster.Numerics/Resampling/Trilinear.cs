@@ -5,8 +5,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Resampling;
 
 /// <summary>
-/// Interpolates a volume at one place per lane. It keeps the eight corners of each lane's cell, and reads the volume again only
-/// for lanes that have left theirs. Outside the mask and beyond the volume there are zeros.
+/// Interpolates a volume at one place per lane. It keeps the eight corners of each lane's cell, and reads the volume
+/// again only for lanes that have left theirs. Outside the mask and beyond the volume there are zeros.
 /// </summary>
 internal readonly ref struct Trilinear<T>
     where T : struct, ILanes<T>
@@ -60,7 +60,7 @@ internal readonly ref struct Trilinear<T>
 
     public void Dispose() => scratch.Dispose();
 
-    /// <summary>Places far outside, and NaN, come to rest just outside.</summary>
+    /// <summary>Places far outside, and NaN, are clamped to just outside.</summary>
     private static T Near(T index, int size) => T.Select(index > -1f, T.Min(index, size), -1f);
 
     private void SetWeights(T x, T y, T z)

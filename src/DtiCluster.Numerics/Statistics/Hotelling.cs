@@ -6,9 +6,10 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Statistics;
 
 /// <summary>
-/// Hotelling's two-sample test of six-vectors in each voxel, for the true groups and for random ones. No relabelling changes the
-/// total scatter, so the subjects are whitened by it once. With a the sum of the first group's whitened vectors, the share of the
-/// labels' variance that the data explain is then V = |a|² n / (n₁ n₂), and T² = (n − 2) V / (1 − V). A permutation thus costs a sum.
+/// Hotelling's two-sample test of six-vectors in each voxel, for the true groups and for random ones. No relabelling
+/// changes the total scatter, so the subjects are whitened by it once. With a the sum of the first group's whitened
+/// vectors, the fraction of the labels' variance that the data explain is then V = |a|² n / (n₁ n₂), and T² = (n − 2) V
+/// / (1 − V). A permutation thus costs a sum.
 /// </summary>
 internal sealed class Hotelling
 {
@@ -22,16 +23,20 @@ internal sealed class Hotelling
 
     private const int Components = 6;
 
-    // Where the subjects vary by less than this along a direction, they do so by rounding, and the direction is left out.
+    // Where the subjects vary by less than this along a direction, they do so by rounding, and the direction is left
+    // out.
     private const float LeastDeviation = 1e-5f;
 
     private readonly int first;
     private readonly int subjects;
 
-    // The first group's members in each permutation, after the true ones. They are sorted, so equal groups give equal bits.
+    // The first group's members in each permutation, after the true ones. They are sorted, so equal groups give equal
+    // bits.
     private readonly int[] members;
 
-    /// <param name="first">How many of the subjects, from the start, make up the first group. The smaller group is the quicker.</param>
+    /// <param name="first">
+    /// How many of the subjects, from the start, make up the first group. The smaller group is the quicker.
+    /// </param>
     public Hotelling(int first, int subjects, int permutations)
     {
         this.first = first;
@@ -139,13 +144,15 @@ internal sealed class Hotelling
         sum[5] = a5;
     }
 
-    /// <summary>1 − V comes from the labels' residuals, since for a large difference the subtraction would leave no digits.</summary>
+    /// <summary>
+    /// 1 − V comes from the labels' residuals, since for a large difference the subtraction would leave no digits.
+    /// </summary>
     private (T TSquared, T Explained) Test<T>(Span<Six<T>> rows, Span<T> maxima)
         where T : struct, ILanes<T>
     {
         Six<T> a = default;
-        float share = (float)first / subjects;
-        T scale = 1 / (first * (1 - share));
+        float fraction = (float)first / subjects;
+        T scale = 1 / (first * (1 - fraction));
         T residual = 1e-12f;
         for (int permutation = 0; permutation < maxima.Length; permutation++)
         {
@@ -156,7 +163,7 @@ internal sealed class Hotelling
         Sum(rows, 0, ref a);
         for (int i = 0; i < rows.Length; i++)
         {
-            T miss = (i < first ? 1 - share : -share) - Dot(rows[i], a);
+            T miss = (i < first ? 1 - fraction : -fraction) - Dot(rows[i], a);
             residual = T.MultiplyAdd(miss, miss, residual);
         }
 

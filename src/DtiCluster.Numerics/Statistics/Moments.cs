@@ -12,11 +12,11 @@ internal readonly record struct Moments(long Count, double Mean, double Scatter,
         if (a.Count == 0 || b.Count == 0)
             return a.Count == 0 ? b : a;
         double step = b.Mean - a.Mean;
-        double share = (double)b.Count / (a.Count + b.Count);
+        double fraction = (double)b.Count / (a.Count + b.Count);
         return new(
             a.Count + b.Count,
-            a.Mean + share * step,
-            a.Scatter + b.Scatter + a.Count * share * step * step,
+            a.Mean + fraction * step,
+            a.Scatter + b.Scatter + a.Count * fraction * step * step,
             Math.Min(a.Least, b.Least),
             Math.Max(a.Most, b.Most)
         );

@@ -1,12 +1,13 @@
 namespace DtiCluster.Numerics.Statistics;
 
 /// <summary>
-/// The largest V anywhere in the mask, in each permutation. Judging a voxel by it holds the chance of any false finding to p
-/// (Nichols and Holmes 2002).
+/// The largest V anywhere in the mask, in each permutation. Judging a voxel by it holds the chance of any false finding
+/// to p (Nichols and Holmes 2002).
 /// </summary>
 internal sealed class NullDistribution
 {
-    // Two groups of one size give the same V when they swap places, but for rounding. Such ties count against the finding.
+    // Two groups of one size give the same V when they swap places, but for rounding. Such ties count against the
+    // finding.
     private const float Tie = 1 - 1e-5f;
 
     private readonly float[] maxima;
@@ -20,7 +21,7 @@ internal sealed class NullDistribution
     /// <summary>The p of groups that do not overlap at all.</summary>
     public float LeastPossibleP => P(1);
 
-    /// <summary>The share of labellings whose maximum is at least as large, the true one among them.</summary>
+    /// <summary>The fraction of labellings whose maximum is at least as large, the true one among them.</summary>
     public float P(float explained)
     {
         int below = 0;

@@ -3,18 +3,21 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Statistics;
 
 /// <summary>
-/// An image's entropy, and the contrast and correlation of its grey-level co-occurrence (Haralick, Shanmugam and Dinstein 1973).
-/// Pairs are neighbours along any of the three axes, both inside the mask, counted both ways.
+/// An image's entropy, and the contrast and correlation of its grey-level co-occurrence (Haralick, Shanmugam and
+/// Dinstein 1973). Pairs are neighbours along any of the three axes, both inside the mask, counted both ways.
 /// </summary>
 internal readonly record struct Texture(double Entropy, double Contrast, double Correlation)
 {
     public const int Levels = 256;
     public const int PairLevels = 8;
 
-    // The levels span the values, but no more than so many standard deviations from the mean: one failed fit would take them all.
+    // The levels span the values, but no more than so many standard deviations from the mean: one failed fit would take
+    // them all.
     private const double Reach = 3;
 
-    /// <summary>Slice z's histogram, then its table of pairs. Those of all slices add up. Needs the next slice too.</summary>
+    /// <summary>
+    /// Slice z's histogram, then its table of pairs. Those of all slices add up. Needs the next slice too.
+    /// </summary>
     public static double[] Count(IVolume image, int channel, IVolume mask, int z, Moments values)
     {
         double spread = values.Count > 1 ? Reach * values.StandardDeviation : 0;

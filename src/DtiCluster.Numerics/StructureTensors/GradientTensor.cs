@@ -7,8 +7,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.StructureTensors;
 
 /// <summary>
-/// The mean of ∇I ∇Iᵀ over a cube of voxels, with each eigenvalue μ replaced by 1 / (1 + √μ). The gradient is by central
-/// differences, in world axes and per mm.
+/// The mean of ∇I ∇Iᵀ over a cube of voxels, with each eigenvalue μ replaced by 1 / (1 + √μ). The gradient is by
+/// central differences, in world axes and per mm.
 /// </summary>
 /// <param name="window">The cube's odd edge. Beyond the volume it is cut off.</param>
 internal sealed class GradientTensor(Grid grid, int window) : IStructureTensor

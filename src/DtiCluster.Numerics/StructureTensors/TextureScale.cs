@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.StructureTensors;
 
-/// <summary>An image has no unit, so both it and its structure tensors are measured by their means.</summary>
+/// <summary>An image has no unit, so it is scaled by its mean, and so are its structure tensors.</summary>
 internal static class TextureScale
 {
     /// <summary>What an image's mean in its mask is brought to.</summary>

@@ -13,14 +13,16 @@ internal interface IStructureTensor
     /// <summary>How many slices on each side a result depends on.</summary>
     int Reach { get; }
 
-    /// <summary>Fills slice z of the tensors, which starts as zeros, inside its mask. The image counts outside the mask too.</summary>
+    /// <summary>
+    /// Fills slice z of the tensors, which starts as zeros, inside its mask. The image counts outside the mask too.
+    /// </summary>
     /// <param name="scale">What the image is multiplied by first.</param>
     void Compute(IVolume image, float scale, Slice mask, int z, Slice tensors);
 }
 
 /// <summary>
-/// Jung, Frye and Prasad's structural tensor: the least-squares D of q̂ᵀ D q̂ = 1 / (1 + √V), where V is the variance of the
-/// samples on a line in direction q.
+/// Jung, Frye and Prasad's structural tensor: the least-squares D of q̂ᵀ D q̂ = 1 / (1 + √V), where V is the variance
+/// of the samples on a line in direction q.
 /// </summary>
 internal sealed class VarianceTensor : IStructureTensor
 {
@@ -49,7 +51,8 @@ internal sealed class VarianceTensor : IStructureTensor
         ];
         this.window = window;
 
-        // The fit is made in a frame whose third axis is the slice's normal, so that four directions fit xx, xy and yy alone.
+        // The fit is made in a frame whose third axis is the slice's normal, so that four directions fit xx, xy and yy
+        // alone.
         Matrix3 axes = grid.ToWorld.Linear;
         Vec3 first = axes.X.Unit;
         Vec3 normal = axes.X.Cross(axes.Y).Unit;

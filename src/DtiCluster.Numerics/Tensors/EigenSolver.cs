@@ -4,14 +4,14 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Tensors;
 
 /// <summary>
-/// Trusts the closed formula only for the eigenvalue that lies apart from the other two. Those come from one Jacobi rotation in
-/// the plane across its vector, so the vectors stay orthonormal for equal eigenvalues, and for zero and indefinite tensors. No
-/// lane's result depends on another lane.
+/// Trusts the closed formula only for the eigenvalue that lies apart from the other two. Those come from one Jacobi
+/// rotation in the plane across its vector, so the vectors stay orthonormal for equal eigenvalues, and for zero and
+/// indefinite tensors. No lane's result depends on another lane.
 /// </summary>
 internal static class EigenSolver<T>
     where T : struct, ILanes<T>
 {
-    // As a share of the largest component. Below it a rotation would change nothing in single precision.
+    // As a fraction of the largest component. Below it a rotation would change nothing in single precision.
     private const float Negligible = 1e-9f;
 
     /// <summary>The eigenvalues, in no order, and their vectors.</summary>
@@ -37,7 +37,10 @@ internal static class EigenSolver<T>
         l3 = size * l3;
     }
 
-    /// <summary>A multiple of A − λ I for the lone λ, whose other two eigenvalues then have one sign and are at least √3 in size.</summary>
+    /// <summary>
+    /// A multiple of A − λ I for the lone λ, whose other two eigenvalues then have one sign and are at least √3 in
+    /// size.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static Symmetric3<T> LessLoneEigenvalue(in Symmetric3<T> a)
     {
@@ -64,7 +67,10 @@ internal static class EigenSolver<T>
         return WithSignOf(det, x - (x * (x * x - 3f) - size) / (3f * x * x - 3f));
     }
 
-    /// <summary>The unit v with M v = 0. The adjugate of M is a positive multiple of v vᵀ, and its longest column the most exact.</summary>
+    /// <summary>
+    /// The unit v with M v = 0. The adjugate of M is a positive multiple of v vᵀ, and its longest column the most
+    /// exact.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static Vector3<T> KernelOf(in Symmetric3<T> m)
     {

@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Lanes;
 
 namespace DtiCluster.Numerics.Tensors;
 
-/// <summary>D = Σ λᵢ vᵢ vᵢᵀ with orthonormal vᵢ, one tensor per lane. λ1 ≥ λ2 ≥ λ3 if ordered, which no matrix function needs.</summary>
+/// <summary>
+/// D = Σ λᵢ vᵢ vᵢᵀ with orthonormal vᵢ, one tensor per lane. λ1 ≥ λ2 ≥ λ3 if ordered, which no matrix function needs.
+/// </summary>
 internal struct Eigensystem<T>
     where T : struct, ILanes<T>
 {
@@ -23,7 +25,9 @@ internal struct Eigensystem<T>
             EigenSolver<T>.Sort(ref L1, ref L2, ref L3, ref V1, ref V2, ref V3);
     }
 
-    /// <summary>The tensor with these eigenvectors and other eigenvalues: any matrix function is one of these.</summary>
+    /// <summary>
+    /// The tensor with these eigenvectors and other eigenvalues: any matrix function is one of these.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public readonly Symmetric3<T> With(T l1, T l2, T l3) =>
         Symmetric3<T>.Outer(l1, V1) + Symmetric3<T>.Outer(l2, V2) + Symmetric3<T>.Outer(l3, V3);

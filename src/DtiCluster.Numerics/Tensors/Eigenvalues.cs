@@ -4,8 +4,8 @@ using static DtiCluster.Numerics.Lanes.LaneMath;
 namespace DtiCluster.Numerics.Tensors;
 
 /// <summary>
-/// The measures of a tensor that no rotation changes. Eigenvalues are clamped at 0 first, so FA never exceeds 1; a ratio
-/// whose denominator is then 0 is 0.
+/// The measures of a tensor that no rotation changes. Eigenvalues are clamped at 0 first, so FA never exceeds 1; a
+/// ratio whose denominator is then 0 is 0.
 /// </summary>
 internal readonly struct Eigenvalues<T>(in Eigensystem<T> eigen)
     where T : struct, ILanes<T>
@@ -48,17 +48,21 @@ internal readonly struct Eigenvalues<T>(in Eigensystem<T> eigen)
         }
     }
 
-    /// <summary>The norm of the traceless part of log D, with eigenvalues raised to the floor (Batchelor et al. 2005).</summary>
+    /// <summary>
+    /// The norm of the traceless part of log D, with eigenvalues raised to the floor (Batchelor et al. 2005).
+    /// </summary>
     public T GeodesicAnisotropy(float floor) =>
         Deviation(Log(T.Max(L1 / floor, 1f)), Log(T.Max(L2 / floor, 1f)), Log(T.Max(L3 / floor, 1f)));
 
-    /// <summary>Westin's linear, planar and spherical shares, which add up to 1: over the trace (1997), or over λ1 (2002).</summary>
+    /// <summary>
+    /// Westin's linearity, planarity and sphericity, which add up to 1: over the trace (1997), or over λ1 (2002).
+    /// </summary>
     public Vector3<T> Shape(bool overLargest) =>
         overLargest
             ? Over(1f, L1) * new Vector3<T>(L1 - L2, L2 - L3, L3)
             : Over(1f, Trace) * new Vector3<T>(L1 - L2, 2f * (L2 - L3), 3f * L3);
 
-    /// <summary>1, 2 or 3 for the largest of those shares.</summary>
+    /// <summary>1, 2 or 3 for the largest of those three.</summary>
     public T ShapeClass(bool overLargest)
     {
         Vector3<T> c = Shape(overLargest);

@@ -4,12 +4,14 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Tensors;
 
 /// <summary>
-/// L = log(D / unit) as a six-vector, in which tensors form a vector space (Arsigny et al., Log-Euclidean metrics for fast
-/// and simple calculus on diffusion tensors, 2006). Either direction may work in place.
+/// L = log(D / unit) as a six-vector, in which tensors form a vector space (Arsigny et al., Log-Euclidean metrics for
+/// fast and simple calculus on diffusion tensors, 2006). Either direction may work in place.
 /// </summary>
 internal static class LogDomain
 {
-    /// <summary>The unit of diffusion fields, in mm²/s: L = 0 is then an isotropic tensor of tissue-like size.</summary>
+    /// <summary>
+    /// The unit of diffusion fields, in mm²/s: L = 0 is then an isotropic tensor of tissue-like size.
+    /// </summary>
     public const float DiffusionUnit = 1e-3f;
 
     /// <summary>Eigenvalues are first raised to this multiple of the unit.</summary>

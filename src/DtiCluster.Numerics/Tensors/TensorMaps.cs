@@ -4,7 +4,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tensors;
 
-/// <summary>Computes several maps from one eigensystem per voxel. Their channels follow each other in the result.</summary>
+/// <summary>
+/// Computes several maps from one eigensystem per voxel. Their channels follow each other in the result.
+/// </summary>
 internal sealed class TensorMaps(params Measure[] measures)
 {
     public float Unit { get; init; } = LogDomain.DiffusionUnit;

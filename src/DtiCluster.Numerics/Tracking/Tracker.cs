@@ -9,8 +9,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Tracking;
 
 /// <summary>
-/// Follows e1 of the interpolated tensors by the classical Runge-Kutta method (Basser et al. 2000). Each lane traces one
-/// streamline, first backwards from its seed and then forwards, and takes the next seed as soon as it is free.
+/// Follows e1 of the interpolated tensors by the classical Runge-Kutta method (Basser et al. 2000). Each lane traces
+/// one streamline, first backwards from its seed and then forwards, and takes the next seed as soon as it is free.
 /// </summary>
 internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
 {
@@ -21,7 +21,10 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
     private readonly int mostSteps = rules.MostSteps(grid);
     private readonly int fewestSteps = (int)Math.Max(Math.Ceiling(rules.MinLength / rules.Step - 1e-6), 1);
 
-    /// <returns>The lines that are long enough, in the order of their seeds, each followed by <see cref="Tractogram.EndOfLine"/>.</returns>
+    /// <returns>
+    /// The lines that are long enough, in the order of their seeds, each followed by
+    /// <see cref="Tractogram.EndOfLine"/>.
+    /// </returns>
     public Vector3[] Follow(Vector3[] seeds)
     {
         var lines = new Vector3[]?[seeds.Length];
@@ -38,8 +41,12 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
     }
 
     /// <summary>Moves each lane one step on.</summary>
-    /// <param name="heading">The last step's direction; zero at a seed, where <paramref name="way"/> is the sign of e1 to take.</param>
-    /// <returns>Where the place left behind belongs to its line, and where the step from it turned little enough.</returns>
+    /// <param name="heading">
+    /// The last step's direction; zero at a seed, where <paramref name="way"/> is the sign of e1 to take.
+    /// </param>
+    /// <returns>
+    /// Where the place left behind belongs to its line, and where the step from it turned little enough.
+    /// </returns>
     private (T Belongs, T GoesOn) Advance<T>(in Trilinear<T> field, ref Vector3<T> place, ref Vector3<T> heading, T way)
         where T : struct, ILanes<T>
     {

@@ -18,7 +18,9 @@ internal sealed record TrackingRules(double Step, double MinLength)
     /// <summary>Steps of half the smallest voxel edge, and lines of at least five such edges.</summary>
     public static TrackingRules For(Grid grid) => new(grid.SmallestEdge / 2, 5 * grid.SmallestEdge);
 
-    /// <summary>A line that runs in circles ends after the length of the grid's three sides, each way from its seed.</summary>
+    /// <summary>
+    /// A line that runs in circles ends after the length of the grid's three sides, each way from its seed.
+    /// </summary>
     public int MostSteps(Grid grid) =>
         (int)Math.Min(Enumerable.Range(0, 3).Sum(axis => grid.Shape[axis] * grid.Spacing[axis]) / Step + 1, 100_000);
 }

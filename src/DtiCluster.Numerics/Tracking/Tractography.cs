@@ -7,7 +7,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Tracking;
 
 /// <summary>
-/// Tries seeds until enough streamlines are kept. Seed n depends on n and the seed number alone, and lines come in that order.
+/// Tries seeds until enough streamlines are kept. Seed n depends on n and the seed number alone, and lines come in that
+/// order.
 /// </summary>
 internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
 {
@@ -23,7 +24,7 @@ internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, Tra
 
     public IBlockRunner Runner { get; init; } = new OnThisThread();
 
-    /// <summary>Hears what share of the lines has been found.</summary>
+    /// <summary>Called with the fraction of the lines found so far.</summary>
     public Action<double>? Progress { get; init; }
 
     /// <summary>How many seeds the last run tried: 0 if no voxel could hold one.</summary>

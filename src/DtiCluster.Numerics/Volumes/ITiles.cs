@@ -3,8 +3,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>
-/// The operations on whole fields that a method of several stages is written in, so that one source serves a pipeline, whose
-/// slices may lie on many workers, and the library, whose slices are all here.
+/// The operations on whole fields that a method of several stages is written in, so that one source serves a pipeline,
+/// whose slices may lie on many workers, and the library, whose slices are all here.
 /// </summary>
 internal interface ITiles<TField>
     where TField : class, IVolume

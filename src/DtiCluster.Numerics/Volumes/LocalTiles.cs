@@ -3,7 +3,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>
-/// Whole volumes in this process, their slices shared among the thread pool. Every slice is here, so nothing is exchanged.
+/// Whole volumes in this process, their slices shared among the thread pool. Every slice is here, so nothing is
+/// exchanged.
 /// </summary>
 internal sealed class LocalTiles : ITiles<Volume>, IBlockRunner
 {

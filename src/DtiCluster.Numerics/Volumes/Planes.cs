@@ -3,25 +3,31 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>
-/// Linear arithmetic on whole planes. The runtime's TensorPrimitives split their work by the data's address, so their sums
-/// differ from run to run; these depend on the values alone.
+/// Linear arithmetic on whole planes. The runtime's TensorPrimitives split their work by the data's address, so their
+/// sums differ from run to run; these depend on the values alone.
 /// </summary>
 internal static class Planes
 {
     public static double Sum(ReadOnlySpan<float> values) => Simd.Run(new Summing(values)).Total;
 
-    /// <summary>Σ a · b. Short runs are summed in single precision and those sums in double, so length costs no accuracy.</summary>
+    /// <summary>
+    /// Σ a · b. Short runs are summed in single precision and those sums in double, so length costs no accuracy.
+    /// </summary>
     public static double Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b) => Simd.Run(new Multiplying(a, b)).Total;
 
     /// <summary>sum += weight · values.</summary>
     public static void AddScaled(ReadOnlySpan<float> values, float weight, Span<float> sum) =>
         Simd.Run(new Adding(values, weight, sum));
 
-    /// <summary>result = matrix · source in each voxel of the mask, with a row of the matrix per channel of the result.</summary>
+    /// <summary>
+    /// result = matrix · source in each voxel of the mask, with a row of the matrix per channel of the result.
+    /// </summary>
     public static void Mix(Slice source, Slice mask, float[] matrix, Slice result) =>
         Voxelwise.Apply(mask, new Mixing(source, matrix, result));
 
-    /// <summary>result = values / weight in each channel, inside the mask. The result may be the values themselves.</summary>
+    /// <summary>
+    /// result = values / weight in each channel, inside the mask. The result may be the values themselves.
+    /// </summary>
     public static void Normalise(Slice values, Slice weight, Slice mask, Slice result) =>
         Voxelwise.Apply(mask, new Normalising(values, weight, result));
 

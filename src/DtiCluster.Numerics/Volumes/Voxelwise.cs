@@ -10,7 +10,9 @@ internal interface IVoxelKernel
         where T : struct, ILanes<T>;
 }
 
-/// <summary>Walks a slice's mask. Vectors that lie wholly outside it are passed over, so results must start as zero.</summary>
+/// <summary>
+/// Walks a slice's mask. Vectors that lie wholly outside it are passed over, so results must start as zero.
+/// </summary>
 internal static class Voxelwise
 {
     /// <returns>The kernel, with whatever it gathered.</returns>

@@ -9,7 +9,9 @@ using DtiCluster.Pipelines.Running;
 
 namespace DtiCluster.Pipelines.Cohorts;
 
-/// <summary>What a scan leaves for the cohort's steps: a signature, the format, a JSON header after its length, any data.</summary>
+/// <summary>
+/// What a scan leaves for the cohort's steps: a signature, the format, a JSON header after its length, any data.
+/// </summary>
 internal static class CacheFile
 {
     public const int CurrentFormat = 1;

@@ -8,7 +8,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Cohorts;
 
-/// <summary>One crew member's part in a step for the whole cohort. It reads the scans' caches a piece at a time.</summary>
+/// <summary>
+/// One crew member's part in a step for the whole cohort. It reads the scans' caches a piece at a time.
+/// </summary>
 internal sealed class CohortRun(CohortPlan plan, Share share, string staging)
     : ItemRun(plan.Storage, new Tiles(share, plan.TileSlices), new Findings([]), staging)
 {

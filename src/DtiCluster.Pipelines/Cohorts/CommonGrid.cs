@@ -34,5 +34,5 @@ internal static class CommonGrid
         );
     }
 
-    private static double Apart(Grid one, Grid other) => AlignedImage.Distance(one.Shape, one.ToWorld, other.ToWorld);
+    private static double Apart(Grid one, Grid other) => one.Shape.Distance(one.ToWorld, other.ToWorld);
 }

@@ -11,9 +11,9 @@ using DtiCluster.Pipelines.Tiling;
 namespace DtiCluster.Pipelines.Cohorts;
 
 /// <summary>
-/// A scan's tensors, bit for bit, stored so that any run of rows can be read by itself. After the header comes, for each row of
-/// each slice and for the end, the number of voxels before it; then the mask's voxels, each as its index in its slice and its six
-/// components. All are little-endian and four bytes long.
+/// A scan's tensors, bit for bit, stored so that any run of rows can be read by itself. After the header comes, for
+/// each row of each slice and for the end, the number of voxels before it; then the mask's voxels, each as its index in
+/// its slice and its six components. All are little-endian and four bytes long.
 /// </summary>
 internal sealed class TensorCache
 {

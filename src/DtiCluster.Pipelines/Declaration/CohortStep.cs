@@ -6,8 +6,8 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Pipelines.Declaration;
 
 /// <summary>
-/// A step with a part that waits for every scan. Each scan leaves in a cache what that part needs; it then runs as an item of
-/// its own, on a crew like any other, and writes to group/.
+/// A step with a part that waits for every scan. Each scan leaves in a cache what that part needs; it then runs as an
+/// item of its own, on a crew like any other, and writes to group/.
 /// </summary>
 internal abstract class CohortStep : Step
 {
@@ -15,7 +15,9 @@ internal abstract class CohortStep : Step
 
     public abstract CohortNeed Needs(StepCall call);
 
-    /// <summary>Refuses a cohort that cannot serve. Called before any work, and again without the scans that have failed.</summary>
+    /// <summary>
+    /// Refuses a cohort that cannot serve. Called before any work, and again without the scans that have failed.
+    /// </summary>
     public virtual void CheckCohort(StepCall call, IReadOnlyList<Scan> scans) { }
 
     /// <summary>What the result depends on besides the caches, such as each scan's group.</summary>
@@ -41,6 +43,8 @@ internal enum CohortNeed
     /// <summary>The tensors, on one grid. The step itself does nothing to a scan.</summary>
     AlignedTensors,
 
-    /// <summary>The tensors, on any grid, to make a model. Its <see cref="Step.Run"/> applies that in each scan's second pass.</summary>
+    /// <summary>
+    /// The tensors, on any grid, to make a model. Its <see cref="Step.Run"/> applies that in each scan's second pass.
+    /// </summary>
     TensorsForModel,
 }

@@ -1,6 +1,8 @@
 namespace DtiCluster.Pipelines.Declaration;
 
-/// <summary>The names of a BIDS derivative's files, as patterns in which the scan's source and the field's model are still open.</summary>
+/// <summary>
+/// The names of a BIDS derivative's files, as patterns in which the scan's source and the field's model are still open.
+/// </summary>
 internal static class OutputName
 {
     public const string Mask = "{source}_desc-brain_mask.nii.gz";

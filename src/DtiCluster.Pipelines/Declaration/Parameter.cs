@@ -5,9 +5,13 @@ using DtiCluster.Formats.Text;
 
 namespace DtiCluster.Pipelines.Declaration;
 
-/// <summary>One parameter of a step. Parsing, help, the pipeline schema and the reference page all come from this.</summary>
+/// <summary>
+/// One parameter of a step. Parsing, help, the pipeline schema and the reference page all come from this.
+/// </summary>
 /// <param name="Accepts">The values that it takes, as a phrase: "a number from 1 to 50".</param>
-/// <param name="Default">As a user would write it. Null if there is none, or it depends on the scan: the help then says so.</param>
+/// <param name="Default">
+/// As a user would write it. Null if there is none, or it depends on the scan: the help then says so.
+/// </param>
 internal abstract partial record Parameter(string Name, string Accepts, string? Default, string Help)
 {
     public bool Required { get; init; }

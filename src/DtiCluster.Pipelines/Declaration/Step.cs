@@ -24,8 +24,11 @@ internal abstract class Step
     /// <summary>One sentence.</summary>
     public abstract string Summary { get; }
 
-    /// <summary>What was done, as a paper's methods would say it, without a full stop. Null for a step that only stores or draws.</summary>
-    public abstract string? Account { get; }
+    /// <summary>
+    /// What was done, as a paper's methods would say it, without a full stop. Null for a step that only stores or
+    /// draws.
+    /// </summary>
+    public abstract string? MethodsText { get; }
 
     /// <summary>A use of the step, as on the command line.</summary>
     public abstract string Example { get; }
@@ -35,7 +38,9 @@ internal abstract class Step
     /// <summary>The published sources of the method, in full.</summary>
     public virtual IReadOnlyList<string> Citations => [];
 
-    /// <summary>The kind of image that this step turns into tensors. Null for a step that works on the current field.</summary>
+    /// <summary>
+    /// The kind of image that this step turns into tensors. Null for a step that works on the current field.
+    /// </summary>
     public virtual ScanKind? Reads => null;
 
     /// <summary>The step's own parameters, then those that follow from its effects.</summary>
@@ -49,10 +54,14 @@ internal abstract class Step
 
     protected abstract IReadOnlyList<Parameter> Parameters { get; }
 
-    /// <summary>Refuses, before any work, parameters that do not go together or a step that lacks an earlier one.</summary>
+    /// <summary>
+    /// Refuses, before any work, parameters that do not go together or a step that lacks an earlier one.
+    /// </summary>
     public virtual void Check(StepCall call, IReadOnlyList<StepCall> earlier) { }
 
-    /// <summary>Whether it uses the last diffusion map. If that is the cohort's, the step waits for the scan's second pass.</summary>
+    /// <summary>
+    /// Whether it uses the last diffusion map. If that is the cohort's, the step waits for the scan's second pass.
+    /// </summary>
     public virtual bool NeedsDiffusionMap(StepCall call) => false;
 
     /// <summary>Every file that the step may write, apart from sidecars: see <see cref="OutputName"/>.</summary>
@@ -64,7 +73,8 @@ internal abstract class Step
     public abstract void Run(StepContext context);
 
     /// <summary>
-    /// For a step that uses what another has left: that belongs to the field it was made from, which must still be the current one.
+    /// For a step that uses what another has left: that belongs to the field it was made from, which must still be the
+    /// current one.
     /// </summary>
     protected static void CheckFollows(string maker, StepCall call, IReadOnlyList<StepCall> earlier)
     {

@@ -6,7 +6,9 @@ using DtiCluster.Pipelines.Jobs.Items;
 
 namespace DtiCluster.Pipelines.Jobs;
 
-/// <summary>What is known of a finished item. It is written after the item's files, and resuming trusts nothing else.</summary>
+/// <summary>
+/// What is known of a finished item. It is written after the item's files, and resuming trusts nothing else.
+/// </summary>
 /// <param name="Recipe">The steps, and the options that bear on the result.</param>
 /// <param name="Outputs">Their paths are relative to the output folder, which may therefore be moved.</param>
 internal sealed record ItemRecord(

@@ -10,7 +10,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Jobs;
 
-/// <summary>A request that has passed every check that concerns the job as a whole. Making one writes nothing.</summary>
+/// <summary>
+/// A request that has passed every check that concerns the job as a whole. Making one writes nothing.
+/// </summary>
 internal sealed class JobPlan
 {
     public JobPlan(IStorage storage, JobRequest request)
@@ -69,7 +71,9 @@ internal sealed class JobPlan
     public static ScanPlan PlanScan(IStorage storage, JobRequest request, Scan scan) =>
         new(Pipeline.Parse(request.Steps, request.Output), new ScanSetting(storage, request, scan));
 
-    /// <summary>What headers and tables show of the cohort's steps is refused now, and not after hours of fitting.</summary>
+    /// <summary>
+    /// What headers and tables show of the cohort's steps is refused now, and not after hours of fitting.
+    /// </summary>
     private void CheckCohort(IStorage storage, JobRequest request)
     {
         Scan[] scans = [.. Cohort.Scans.Where(scan => scan.Problem is null)];

@@ -5,9 +5,10 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Pipelines.Jobs;
 
 /// <summary>
-/// A job's output folder, and its bookkeeping in .dticluster: a record per finished item in records/, what the scans leave for
-/// the cohort's steps in cache/, and in work/‹job›/ the job's locks, its failures and the files of its attempts. Files reach their
-/// place only by a rename out of an attempt's folder, so deleting that folder fences off whoever still works on it.
+/// A job's output folder, and its bookkeeping in .dticluster: a record per finished item in records/, what the scans
+/// leave for the cohort's steps in cache/, and in work/‹job›/ the job's locks, its failures and the files of its
+/// attempts. Files reach their place only by a rename out of an attempt's folder, so deleting that folder fences off
+/// whoever still works on it.
 /// </summary>
 internal sealed class OutputFolder(IStorage storage, Job job)
 {
@@ -39,7 +40,8 @@ internal sealed class OutputFolder(IStorage storage, Job job)
     /// <summary>Takes the folder, unless another job has it, and clears away what dead jobs have left.</summary>
     public IDisposable Take()
     {
-        // Each comer locks a file of its own before it looks at the others', so two that come at once cannot both miss each other.
+        // Each comer locks a file of its own before it looks at the others', so two that come at once cannot both miss
+        // each other.
         IDisposable? held = null;
         try
         {
@@ -92,7 +94,8 @@ internal sealed class OutputFolder(IStorage storage, Job job)
         }
         catch (IOException)
         {
-            // A worker that has not heard yet made a file in the middle of the deletion. It makes no folders, so it loses the next round.
+            // A worker that has not heard yet made a file in the middle of the deletion. It makes no folders, so it
+            // loses the next round.
             storage.Delete(Attempts(item));
         }
     }
@@ -108,7 +111,9 @@ internal sealed class OutputFolder(IStorage storage, Job job)
         storage.Move(unfinished, path);
     }
 
-    /// <summary>For an item whose failure finds no room on the disk: an earlier run's record must not pass for its result.</summary>
+    /// <summary>
+    /// For an item whose failure finds no room on the disk: an earlier run's record must not pass for its result.
+    /// </summary>
     public void Forget(string item)
     {
         try

@@ -10,7 +10,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Reading;
 
-/// <summary>What one image is, and how a job would read it. It goes the job's own way, so the two cannot disagree.</summary>
+/// <summary>
+/// What one image is, and how a job would read it. It goes the job's own way, so the two cannot disagree.
+/// </summary>
 internal static class ScanFacts
 {
     /// <summary>Refuses what is no whole image. Whatever else would stop a job is one of the facts.</summary>

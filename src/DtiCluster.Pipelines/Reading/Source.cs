@@ -26,7 +26,9 @@ internal abstract class Source
             ? new CoefficientSource(storage, scan)
             : new ImageSource(ScanInput.Open(storage, scan, tensorFormat));
 
-    /// <summary>For a dry run: what a few voxels show beyond the headers. It refuses what the run would refuse.</summary>
+    /// <summary>
+    /// For a dry run: what a few voxels show beyond the headers. It refuses what the run would refuse.
+    /// </summary>
     public virtual IEnumerable<string> Inspect() => [];
 
     public abstract Footprint PlanTensors(StepPlan plan);

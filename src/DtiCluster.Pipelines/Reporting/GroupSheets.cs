@@ -6,6 +6,7 @@ using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Rendering.Colours;
 using DtiCluster.Rendering.Figures;
 using DtiCluster.Rendering.Sections;
 
@@ -47,7 +48,9 @@ internal static class GroupSheets
         );
     }
 
-    /// <summary>The planes go through the largest T², and the voxels below the level are shown on one subject's FA.</summary>
+    /// <summary>
+    /// The planes go through the largest T², and the voxels below the level are shown on one subject's FA.
+    /// </summary>
     public static void Comparison(
         CohortRun run,
         string finding,

@@ -32,7 +32,7 @@ internal sealed class JobReport(
                 Quality.MeasuresOf(rows),
                 [.. rows.Select(ScanOf)],
                 [.. groupRows.Select(ResultOf)],
-                MethodsText.Of(
+                MethodsSection.Of(
                     plan.Pipeline,
                     rows,
                     groupRows.Where(row => row.Error is not null).Select(row => row.Call)
@@ -55,7 +55,7 @@ internal sealed class JobReport(
     private ReportResult ResultOf(GroupRow row)
     {
         string finding = row.Error is null
-            ? row.Measures.GetValueOrDefault(GroupSheets.Finding, $"{row.Call.Step.Account}.")
+            ? row.Measures.GetValueOrDefault(GroupSheets.Finding, $"{row.Call.Step.MethodsText}.")
             : "";
         string[][] table = [];
         if (
@@ -73,6 +73,6 @@ internal sealed class JobReport(
                 );
         }
 
-        return new(MethodsText.Brief(row.Call), row.Error, row.Warnings, finding, table, Listed(row.Files));
+        return new(MethodsSection.Brief(row.Call), row.Error, row.Warnings, finding, table, Listed(row.Files));
     }
 }

@@ -4,16 +4,19 @@ using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Steps.Embedding;
 using DtiCluster.Pipelines.Steps.Filtering;
 using DtiCluster.Pipelines.Steps.Tensors;
+using DtiCluster.Rendering.Colours;
 using DtiCluster.Rendering.Figures;
 using DtiCluster.Rendering.Sections;
 
 namespace DtiCluster.Pipelines.Reporting;
 
-/// <summary>How each map looks, in the report and in pictures alike. Where its range is known, every scan has the same scale.</summary>
+/// <summary>
+/// How each map looks, in the report and in pictures alike. Where its range is known, every scan has the same scale.
+/// </summary>
 internal static class MapColumns
 {
     // Fluid takes up most of the diffusion map's range, and would leave one colour for all tissue.
-    private const double FluidShare = 0.12;
+    private const double FluidFraction = 0.12;
 
     // Free water at body temperature, in mm²/s.
     private const double FreeWater = 3e-3;
@@ -41,7 +44,7 @@ internal static class MapColumns
             range,
             measure switch
             {
-                Measure.Fa or Measure.Vr or Measure.Cl or Measure.Cp or Measure.Cs or Measure.Ca => Columns.Share,
+                Measure.Fa or Measure.Vr or Measure.Cl or Measure.Cp or Measure.Cs or Measure.Ca => Columns.ZeroToOne,
                 Measure.Mode => new(Palettes.Viridis, -1, 1, ""),
                 Measure.Class => new(Palettes.Viridis, 1, 3, ""),
                 >= Measure.Md and <= Measure.L3 when field.Model == TensorModel.Tensor => new(
@@ -69,7 +72,7 @@ internal static class MapColumns
                 "Diffusion map",
                 values,
                 range,
-                ColourBar.Covering(Palettes.Viridis, Section.Range(values, top: FluidShare), "")
+                ColourBar.Covering(Palettes.Viridis, Section.Range(values, top: FluidFraction), "")
             ),
             _ => Columns.Coordinates("Coordinates of the diffusion map", values),
         };

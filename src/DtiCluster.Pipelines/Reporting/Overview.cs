@@ -14,7 +14,8 @@ using DtiCluster.Rendering.Sections;
 namespace DtiCluster.Pipelines.Reporting;
 
 /// <summary>
-/// The pictures of a scan's page in the report. Three planes of each map are set aside as the steps go by, and drawn at the end.
+/// The pictures of a scan's page in the report. Three planes of each map are set aside as the steps go by, and drawn at
+/// the end.
 /// </summary>
 /// <param name="secondPass">The second pass has only the cohort's diffusion map to add, on a sheet of its own.</param>
 internal sealed class Overview(ScanRun run, bool secondPass)

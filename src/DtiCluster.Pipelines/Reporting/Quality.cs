@@ -10,7 +10,8 @@ internal static class Quality
     // Among fewer scans the median and its deviation say nothing of what is usual.
     private const int SmallestCohort = 5;
 
-    // Iglewicz and Hoaglin's rule: an outlier is 3.5 deviations from the median, a deviation being 1.4826 median absolute ones.
+    // Iglewicz and Hoaglin's rule: an outlier is 3.5 deviations from the median, a deviation being 1.4826 median
+    // absolute ones.
     private const double OutlierDeviations = 3.5 * 1.4826;
 
     private static readonly Rule[] Rules =
@@ -28,7 +29,7 @@ internal static class Quality
         {
             Low = "The mask may miss part of the brain, or the scan may not cover it.",
             High = "The mask may take in the scalp or the neck.",
-            LeastShare = 0.25,
+            LeastFraction = 0.25,
         },
         new(
             new(
@@ -42,7 +43,7 @@ internal static class Quality
         )
         {
             Low = "Noise inflates FA and scatters the directions.",
-            LeastShare = 0.3,
+            LeastFraction = 0.3,
             Limit = (5, double.PositiveInfinity),
         },
         new(
@@ -57,7 +58,7 @@ internal static class Quality
         )
         {
             High = "Look for motion, distortion, noise or a wrong gradient table.",
-            LeastShare = 0.4,
+            LeastFraction = 0.4,
         },
         new(
             new(
@@ -104,7 +105,7 @@ internal static class Quality
         {
             Low = "Check the mask and the gradient table.",
             High = "Noise or motion can raise it.",
-            LeastShare = 0.2,
+            LeastFraction = 0.2,
         },
         new(
             new(
@@ -119,7 +120,7 @@ internal static class Quality
         {
             Low = "Check the b-values.",
             High = "Check the b-values and the mask.",
-            LeastShare = 0.2,
+            LeastFraction = 0.2,
         },
     ];
 
@@ -156,7 +157,7 @@ internal static class Quality
         double spread = double.IsNaN(median)
             ? 0
             : OutlierDeviations * Median([.. values.Select(value => Math.Abs(value - median))]);
-        double usual = Math.Max(spread, Math.Max(rule.LeastShare * Math.Abs(median), rule.LeastDistance));
+        double usual = Math.Max(spread, Math.Max(rule.LeastFraction * Math.Abs(median), rule.LeastDistance));
         ReportFlag? Say(double value, string finding, string? meaning) =>
             meaning is null ? null : new(column, $"{rule.Measure.Label} {rule.Text(value)} is {finding}. {meaning}");
 
@@ -196,8 +197,11 @@ internal static class Quality
 
         public string? High { get; init; }
 
-        /// <summary>An outlier must also differ by this share of the median: in a very even cohort, trifles are many deviations.</summary>
-        public double LeastShare { get; init; }
+        /// <summary>
+        /// An outlier must also differ by this fraction of the median: in a very even cohort, trifles are many
+        /// deviations.
+        /// </summary>
+        public double LeastFraction { get; init; }
 
         public double LeastDistance { get; init; }
 

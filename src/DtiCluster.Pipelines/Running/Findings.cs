@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace DtiCluster.Pipelines.Running;
 
-/// <summary>What a scan's steps have to tell: warnings, cells of the cohort's table, and the files that they wrote.</summary>
+/// <summary>
+/// What a scan's steps have to tell: warnings, cells of the cohort's table, and the files that they wrote.
+/// </summary>
 internal sealed class Findings(IEnumerable<string> warnings)
 {
     private readonly List<string> warnings = [.. warnings];

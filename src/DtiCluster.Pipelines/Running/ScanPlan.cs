@@ -8,7 +8,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Running;
 
-/// <summary>A pipeline fitted to one scan from its headers alone: the steps, what they read, and the memory that they need.</summary>
+/// <summary>
+/// A pipeline fitted to one scan from its headers alone: the steps, what they read, and the memory that they need.
+/// </summary>
 internal sealed class ScanPlan
 {
     // Below this the trade between workers costs more than their threads gain.
@@ -16,7 +18,9 @@ internal sealed class ScanPlan
 
     private readonly Dictionary<int, Grid> grids = [];
 
-    /// <param name="secondPass">Whether it is for the steps that wait for the cohort's model, which start from the scan's cache.</param>
+    /// <param name="secondPass">
+    /// Whether it is for the steps that wait for the cohort's model, which start from the scan's cache.
+    /// </param>
     public ScanPlan(Pipeline pipeline, ScanSetting setting, bool secondPass = false)
     {
         var schedule = new Schedule(pipeline);
@@ -79,7 +83,9 @@ internal sealed class ScanPlan
 
     public Demand Demand { get; }
 
-    /// <summary>What no step declares: kernels borrow some slices' worth of scratch, and files pass through buffers.</summary>
+    /// <summary>
+    /// What no step declares: kernels borrow some slices' worth of scratch, and files pass through buffers.
+    /// </summary>
     public static long Allowance(Grid grid) => Field.BytesOf(grid.Shape with { Depth = 32 }, 1) + (4 << 20);
 
     /// <summary>The grid of the tensors that the step starts from.</summary>

@@ -20,7 +20,8 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
         staging
     )
 {
-    // With a heap this large, the collector lets hundreds of megabytes of written files lie until long after their step.
+    // With a heap this large, the collector lets hundreds of megabytes of written files lie until long after their
+    // step.
     private const long LargeScanBytes = 512 << 20;
 
     private readonly Dictionary<string, TensorField> named = [];
@@ -102,7 +103,9 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
         turn.Call.Step.Run(context);
     }
 
-    /// <summary>The cohort's table speaks of the tensors as they were fitted or read, whatever later steps do to them.</summary>
+    /// <summary>
+    /// The cohort's table speaks of the tensors as they were fitted or read, whatever later steps do to them.
+    /// </summary>
     private void DescribeFirstField(StepContext context)
     {
         TensorField field = context.Tensors;

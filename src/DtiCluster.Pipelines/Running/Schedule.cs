@@ -4,7 +4,9 @@ using DtiCluster.Pipelines.Steps.Embedding;
 namespace DtiCluster.Pipelines.Running;
 
 /// <summary>A step in its place.</summary>
-/// <param name="Field">Which tensors it starts from: 0 for none yet, 1 for the first that a step makes, and so on.</param>
+/// <param name="Field">
+/// Which tensors it starts from: 0 for none yet, 1 for the first that a step makes, and so on.
+/// </param>
 /// <param name="Late">Whether it depends on the cohort's model, and so waits for the scan's second pass.</param>
 internal sealed record Turn(StepCall Call, int Field, bool Late)
 {
@@ -24,7 +26,9 @@ internal sealed record Turn(StepCall Call, int Field, bool Late)
         select OutputName.Resolve(pattern, source, Parameter.Word(model));
 }
 
-/// <summary>When each step of a pipeline runs. A scan's first pass does all that does not depend on the other scans.</summary>
+/// <summary>
+/// When each step of a pipeline runs. A scan's first pass does all that does not depend on the other scans.
+/// </summary>
 internal sealed class Schedule
 {
     public Schedule(Pipeline pipeline)

@@ -7,7 +7,9 @@ using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Running;
 
-/// <summary>All that a running step has to do with. Every crew member has one, and they all take the same turns.</summary>
+/// <summary>
+/// All that a running step has to do with. Every crew member has one, and they all take the same turns.
+/// </summary>
 internal sealed class StepContext(ScanRun run, StepCall call)
 {
     public StepCall Call => call;
@@ -25,7 +27,9 @@ internal sealed class StepContext(ScanRun run, StepCall call)
     /// <summary>The current field.</summary>
     public TensorField Tensors => run.Current ?? throw new InvalidOperationException("No step has made tensors yet.");
 
-    /// <summary>Fields that outlive their step, by a name that a later step knows. They count in <see cref="Footprint.Kept"/>.</summary>
+    /// <summary>
+    /// Fields that outlive their step, by a name that a later step knows. They count in <see cref="Footprint.Kept"/>.
+    /// </summary>
     public IDictionary<string, Field> Kept => run.Kept;
 
     /// <summary>The streamlines of the last track step, whole on every member.</summary>
@@ -52,7 +56,9 @@ internal sealed class StepContext(ScanRun run, StepCall call)
         return logs;
     }
 
-    /// <summary>Turns six-vectors on the current grid back into tensors, in place, and makes them the current field.</summary>
+    /// <summary>
+    /// Turns six-vectors on the current grid back into tensors, in place, and makes them the current field.
+    /// </summary>
     public void ReplaceFromLogs(Field logs)
     {
         TensorField tensors = Tensors;
@@ -61,7 +67,7 @@ internal sealed class StepContext(ScanRun run, StepCall call)
     }
 
     /// <summary>For a long step: how much of it is done, from 0 to 1.</summary>
-    public void Progress(double share) => run.Report(share);
+    public void Progress(double fraction) => run.Report(fraction);
 
     /// <summary>This scan's rows of the table that the step makes for the whole cohort.</summary>
     public void LeaveRows(string[][] rows) => TableCache.Write(run, call, rows);

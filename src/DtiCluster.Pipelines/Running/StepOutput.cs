@@ -8,7 +8,9 @@ using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Running;
 
-/// <summary>Writes a step's files into the staging folder. Every member compresses its own slices, and the lead joins them.</summary>
+/// <summary>
+/// Writes a step's files into the staging folder. Every member compresses its own slices, and the lead joins them.
+/// </summary>
 internal sealed class StepOutput(ItemRun run, StepCall call)
 {
     private TensorField Tensors => run.Current!;
@@ -17,8 +19,8 @@ internal sealed class StepOutput(ItemRun run, StepCall call)
     public void Write(OutputImage image, Field field) => Write([image], (z, slice) => field[z].All.CopyTo(slice.All));
 
     /// <summary>
-    /// Writes images on the current grid without holding them as fields. The kernel fills a slice of zeros, which has the
-    /// first image's volumes as its first channels, then the second's.
+    /// Writes images on the current grid without holding them as fields. The kernel fills a slice of zeros, which has
+    /// the first image's volumes as its first channels, then the second's.
     /// </summary>
     public void Write(IReadOnlyList<OutputImage> images, Action<int, Slice> kernel)
     {
@@ -56,7 +58,9 @@ internal sealed class StepOutput(ItemRun run, StepCall call)
         }
     }
 
-    /// <summary>Writes any other file. Only the lead calls <paramref name="write"/>, so it must not use the tiles.</summary>
+    /// <summary>
+    /// Writes any other file. Only the lead calls <paramref name="write"/>, so it must not use the tiles.
+    /// </summary>
     public void WriteFile(string name, Action<Stream> write)
     {
         if (name != OutputName.Mask && !call.Step.Writes(call).Contains(name))
@@ -84,7 +88,9 @@ internal sealed class StepOutput(ItemRun run, StepCall call)
         Stage(OutputName.SidecarOf(name), stream => JsonOutput.Write(stream, sidecar));
     }
 
-    /// <summary>Brings one volume's blocks to the lead, and lets go of them: the lead never holds more than its own and these.</summary>
+    /// <summary>
+    /// Brings one volume's blocks to the lead, and lets go of them: the lead never holds more than its own and these.
+    /// </summary>
     private DeflatedBlock[] FetchVolume(byte[][] volume)
     {
         run.Tiles.Complete(volume, everywhere: false);

@@ -22,7 +22,9 @@ internal sealed class StepPlan(StepCall call, ScanSetting setting, Grid grid, Li
 
     public void Warn(string warning) => warnings.Add(warning);
 
-    /// <summary>Names files that the step reads beyond those in its parameters, such as an image's detached data.</summary>
+    /// <summary>
+    /// Names files that the step reads beyond those in its parameters, such as an image's detached data.
+    /// </summary>
     public void DependsOn(IEnumerable<string> paths) => files.AddRange(paths);
 
     private long Slices(int count, int channels) => channels * Field.BytesOf(Grid.Shape with { Depth = count }, 1);

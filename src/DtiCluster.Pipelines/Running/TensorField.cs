@@ -4,7 +4,9 @@ using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Running;
 
-/// <summary>Tensors in world axes, zero outside their mask. A later step may go back to them, so none changes them in place.</summary>
+/// <summary>
+/// Tensors in world axes, zero outside their mask. A later step may go back to them, so none changes them in place.
+/// </summary>
 /// <param name="Values">Six channels: xx xy xz yy yz zz.</param>
 internal sealed record TensorField(Grid Grid, Field Values, Field Mask)
 {

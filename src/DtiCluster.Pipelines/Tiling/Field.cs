@@ -5,8 +5,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// A volume as one crew member has it: the slices of its own tiles and, after a gather, some of the others'. Dispose it to
-/// free its memory early; whatever a step leaves behind is freed when the step ends.
+/// A volume as one crew member has it: the slices of its own tiles and, after a gather, some of the others'. Dispose it
+/// to free its memory early; whatever a step leaves behind is freed when the step ends.
 /// </summary>
 internal sealed class Field : IVolume, IDisposable
 {
@@ -66,7 +66,9 @@ internal sealed class Field : IVolume, IDisposable
     }
 }
 
-/// <summary>Counts a share's bytes in fields, so that each step's declared footprint can be held to the truth.</summary>
+/// <summary>
+/// Counts a share's bytes in fields, so that each step's declared footprint can be held to the truth.
+/// </summary>
 internal sealed class MemoryLedger
 {
     private readonly Lock gate = new();

@@ -3,8 +3,8 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// Keeps the arrays of finished fields for the next ones. A cohort asks for the same few sizes again and again, and fresh
-/// pages cost more than most kernels do.
+/// Keeps the arrays of finished fields for the next ones. A cohort asks for the same few sizes again and again, and
+/// fresh pages cost more than most kernels do.
 /// </summary>
 internal static class SlicePool
 {

@@ -3,8 +3,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// How a stack of slices is cut into tiles, and who holds which. The cut depends on the depth and on --tile-slices alone;
-/// each member holds one run of whole tiles, which may be empty.
+/// How a stack of slices is cut into tiles, and who holds which. The cut depends on the depth and on --tile-slices
+/// alone; each member holds one run of whole tiles, which may be empty.
 /// </summary>
 internal readonly struct TileLayout(int depth, int? tileSlices, int members)
 {

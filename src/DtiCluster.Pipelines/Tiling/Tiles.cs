@@ -7,11 +7,13 @@ using DtiCluster.Pipelines.Work;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// The operations that steps are written in: map, exchange halos, transpose, gather and reduce. Every crew member makes the
-/// same calls in the same order, and a kernel sees one slice at a time. Since sums too are combined slice by slice, no
-/// result depends on the tiling, the threads or the crew.
+/// The operations that steps are written in: map, exchange halos, transpose, gather and reduce. Every crew member makes
+/// the same calls in the same order, and a kernel sees one slice at a time. Since sums too are combined slice by slice,
+/// no result depends on the tiling, the threads or the crew.
 /// </summary>
-/// <remarks>A depth need not be a volume's: anything that comes in numbered blocks can be mapped and reduced as slices.</remarks>
+/// <remarks>
+/// A depth need not be a volume's: anything that comes in numbered blocks can be mapped and reduced as slices.
+/// </remarks>
 internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBlockRunner, IDisposable
 {
     private readonly List<Field> fields = [];
@@ -50,7 +52,9 @@ internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBloc
         });
     }
 
-    /// <summary>Work that has no tiles, on a compute thread. Each member does it for itself, which serves as the broadcast.</summary>
+    /// <summary>
+    /// Work that has no tiles, on a compute thread. Each member does it for itself, which serves as the broadcast.
+    /// </summary>
     public T Compute<T>(Func<T> work)
     {
         T result = default!;
@@ -68,8 +72,8 @@ internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBloc
     public Field GatherAll(Field field) => Gather(field, Enumerable.Range(0, field.Shape.Depth));
 
     /// <summary>
-    /// The field with these slices too, which may differ from member to member. Its own slices are not copied, so the result
-    /// is good while the field lives and stays unchanged.
+    /// The field with these slices too, which may differ from member to member. Its own slices are not copied, so the
+    /// result is good while the field lives and stays unchanged.
     /// </summary>
     public Field Gather(Field field, IEnumerable<int> slices)
     {
@@ -81,7 +85,9 @@ internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBloc
         return result;
     }
 
-    /// <summary>Swaps y and z, so that lines along z come to lie within one slice. Twice gives the field back.</summary>
+    /// <summary>
+    /// Swaps y and z, so that lines along z come to lie within one slice. Twice gives the field back.
+    /// </summary>
     public Field Transpose(Field field)
     {
         (int width, int height, int depth) = field.Shape;
@@ -155,7 +161,8 @@ internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBloc
     }
 
     /// <summary>
-    /// Given this member's entries of an array with one per slice, fetches the rest: on every member, or on the lead only.
+    /// Given this member's entries of an array with one per slice, fetches the rest: on every member, or on the lead
+    /// only.
     /// </summary>
     public void Complete<T>(T[][] parts, bool everywhere)
         where T : unmanaged =>

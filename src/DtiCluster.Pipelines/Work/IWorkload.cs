@@ -1,22 +1,28 @@
 namespace DtiCluster.Pipelines.Work;
 
 /// <summary>
-/// All that the engine knows of imaging. A job is a row of stages, each a list of independent items: the scans, then any
-/// cohort steps. Every method blocks on files, keeps its state in the output folder, and may be called on any node.
+/// All that the engine knows of imaging. A job is a row of stages, each a list of independent items: the scans, then
+/// any cohort steps. Every method blocks on files, keeps its state in the output folder, and may be called on any node.
 /// A fault that a retry cannot mend is an <see cref="Formats.InputException"/>.
 /// </summary>
 internal interface IWorkload
 {
-    /// <summary>Checks the request, finds the scans and takes the output folder. The same job may open it again after a fault.</summary>
+    /// <summary>
+    /// Checks the request, finds the scans and takes the output folder. The same job may open it again after a fault.
+    /// </summary>
     IOpenJob Open(Job job);
 
     /// <summary>Reads an item's headers and its record, and no voxels.</summary>
     Preparation Prepare(Job job, WorkItem item);
 
-    /// <summary>Makes room for a new attempt and returns its id. From then on no earlier attempt can be committed.</summary>
+    /// <summary>
+    /// Makes room for a new attempt and returns its id. From then on no earlier attempt can be committed.
+    /// </summary>
     string BeginAttempt(Job job, WorkItem item);
 
-    /// <summary>Does one crew member's share of an attempt, on a thread of its own. Nothing becomes visible yet.</summary>
+    /// <summary>
+    /// Does one crew member's share of an attempt, on a thread of its own. Nothing becomes visible yet.
+    /// </summary>
     void Run(Job job, WorkItem item, string attempt, Share share);
 
     /// <summary>Once every share has run: moves the attempt's files into place, and its record last.</summary>

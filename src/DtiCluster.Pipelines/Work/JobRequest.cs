@@ -1,6 +1,8 @@
 namespace DtiCluster.Pipelines.Work;
 
-/// <summary>What a user asked for. Every path is absolute, those in the steps too, so that it means the same on every node.</summary>
+/// <summary>
+/// What a user asked for. Every path is absolute, those in the steps too, so that it means the same on every node.
+/// </summary>
 /// <param name="Steps">The pipeline, each step as it is written on the command line.</param>
 internal sealed record JobRequest(string Input, string Output, IReadOnlyList<string> Steps)
 {

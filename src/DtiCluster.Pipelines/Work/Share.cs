@@ -1,8 +1,8 @@
 namespace DtiCluster.Pipelines.Work;
 
 /// <summary>
-/// What a worker lends to its share of an item. Every member of the crew runs the same steps in the same order, each on its
-/// own tiles.
+/// What a worker lends to its share of an item. Every member of the crew runs the same steps in the same order, each on
+/// its own tiles.
 /// </summary>
 internal sealed record Share(
     ICrew Crew,
@@ -20,10 +20,12 @@ internal interface ICrew
     int Rank { get; }
 
     /// <summary>
-    /// One round of trade, which every member enters in turn. It returns when this member has all that it wanted and nobody
-    /// will ask it for more. Throws <see cref="OperationCanceledException"/> when the share is cancelled.
+    /// One round of trade, which every member enters in turn. It returns when this member has all that it wanted and
+    /// nobody will ask it for more. Throws <see cref="OperationCanceledException"/> when the share is cancelled.
     /// </summary>
-    /// <param name="offer">Gives this member's part of that number. Called on any thread, and perhaps more than once.</param>
+    /// <param name="offer">
+    /// Gives this member's part of that number. Called on any thread, and perhaps more than once.
+    /// </param>
     /// <param name="wants">The parts to fetch from other members.</param>
     void Exchange(Func<int, ReadOnlyMemory<byte>> offer, IReadOnlyList<Want> wants);
 }
@@ -43,7 +45,7 @@ internal interface IComputeThreads
     void Run(int count, Action<int> task);
 }
 
-/// <summary>Hears how a share is getting on. Called often and from any thread.</summary>
+/// <summary>Is told how a share is getting on. Called often and from any thread.</summary>
 internal interface IShareObserver
 {
     /// <param name="fraction">How much of the whole item is done, from 0 to 1.</param>

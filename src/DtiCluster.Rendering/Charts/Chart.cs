@@ -4,7 +4,9 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Charts;
 
-/// <summary>A plot in the product's style. Curves take the palette's colours in turn, and a legend appears once one has a name.</summary>
+/// <summary>
+/// A plot in the product's style. Curves take the palette's colours in turn, and a legend appears once one has a name.
+/// </summary>
 internal sealed class Chart : IDisposable
 {
     private const int Width = 640;

@@ -1,11 +1,14 @@
 using System.Numerics;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Rendering.Figures;
+using DtiCluster.Rendering.Colours;
+using DtiCluster.Rendering.Fonts;
 using SkiaSharp;
 
 namespace DtiCluster.Rendering.Charts;
 
-/// <summary>Small labelled squares in rows, for setting phantoms and their results side by side. In each, y runs upwards.</summary>
+/// <summary>
+/// Small labelled squares in rows, for setting phantoms and their results side by side. In each, y runs upwards.
+/// </summary>
 internal sealed class Sheet(int columns, int edge = 192)
 {
     private const int Gap = 10;
@@ -13,7 +16,9 @@ internal sealed class Sheet(int columns, int edge = 192)
 
     private readonly List<(string Label, Action<SKCanvas, SKPaint> Draw)> squares = [];
 
-    /// <summary>A square image, row by row, from black at 0 to the brightest colour at <paramref name="most"/>.</summary>
+    /// <summary>
+    /// A square image, row by row, from black at 0 to the brightest colour at <paramref name="most"/>.
+    /// </summary>
     public Sheet Image(string label, double[] values, double most) =>
         Cells(label, values.Length, 1, (i, canvas, paint) =>
         {
@@ -23,7 +28,8 @@ internal sealed class Sheet(int columns, int edge = 192)
         });
 
     /// <summary>
-    /// Every second tensor of a square image, as the ellipse of its part within the slice. Colour gives direction; grey is round.
+    /// Every second tensor of a square image, as the ellipse of its part within the slice. Colour gives direction; grey
+    /// is round.
     /// </summary>
     /// <param name="largest">The eigenvalue whose ellipse touches its neighbours.</param>
     public Sheet Ellipses(string label, Matrix3[] tensors, double largest) =>
@@ -42,7 +48,9 @@ internal sealed class Sheet(int columns, int edge = 192)
             canvas.DrawOval(0, 0, 0.5f * (float)(mean + spread), 0.5f * (float)Math.Abs(mean - spread), paint);
         });
 
-    /// <summary>Pieces of streamlines seen from behind, coloured by direction, in a square of so many mm around the origin.</summary>
+    /// <summary>
+    /// Pieces of streamlines seen from behind, coloured by direction, in a square of so many mm around the origin.
+    /// </summary>
     public Sheet Segments(string label, IEnumerable<(Vector3 From, Vector3 To)> segments, float width) =>
         Add(label, (canvas, paint) =>
         {
@@ -86,7 +94,9 @@ internal sealed class Sheet(int columns, int edge = 192)
         bitmap.Encode(stream, SKEncodedImageFormat.Png, 100);
     }
 
-    /// <summary>Draws one voxel in so many along each axis, each on a canvas whose unit square lies around the origin.</summary>
+    /// <summary>
+    /// Draws one voxel in so many along each axis, each on a canvas whose unit square lies around the origin.
+    /// </summary>
     private Sheet Cells(string label, int voxels, int every, Action<int, SKCanvas, SKPaint> draw) =>
         Add(label, (canvas, paint) =>
         {

@@ -1,5 +1,6 @@
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Tracking;
+using DtiCluster.Rendering.Colours;
 using DtiCluster.Rendering.Layers;
 using DtiCluster.Rendering.Sections;
 using SkiaSharp;
@@ -12,7 +13,7 @@ internal static class Columns
     // Few voxels have a higher FA, so a scale up to 1 would leave most of the white matter dark.
     private const double FullFa = 0.7;
 
-    public static ColourBar Share => new(Palettes.Grey, 0, 1, "");
+    public static ColourBar ZeroToOne => new(Palettes.Grey, 0, 1, "");
 
     public static Column Map(string title, Section[] values, ColourBar bar) =>
         Each(title, bar, values, section => [Raster.Of(section, bar)]);
@@ -51,7 +52,7 @@ internal static class Columns
             bar,
             [
                 .. fa.Zip(values, (under, over) =>
-                    new Panel(under.Cut, Raster.Of(under, Share), Raster.Of(over, bar) with { Smooth = false })
+                    new Panel(under.Cut, Raster.Of(under, ZeroToOne), Raster.Of(over, bar) with { Smooth = false })
                 ),
             ]
         );
@@ -68,7 +69,7 @@ internal static class Columns
     {
         var (glyphs, bar) = (
             new Glyphs(tensors),
-            new ColourBar(Palettes.GreenToRed, 0, 1, "Through the plane: linear share × |e₁ · n|")
+            new ColourBar(Palettes.GreenToRed, 0, 1, "Through the plane: linearity × |e₁ · n|")
         );
         SKColor Through(int cell) =>
             glyphs[cell] is { } glyph ? bar[Math.Abs(glyph.Arrow(tensors.Cut).Z)] : SKColors.Empty;
@@ -87,7 +88,7 @@ internal static class Columns
         );
 
     private static Raster Backdrop(Section tensors) =>
-        Raster.Of(tensors.Maps(Measure.Fa), Share with { Palette = Palettes.Dim });
+        Raster.Of(tensors.Maps(Measure.Fa), ZeroToOne with { Palette = Palettes.Dim });
 
     private static Column Each(string title, ILegend legend, Section[] sections, Func<Section, ILayer[]> layers) =>
         new(title, legend, [.. sections.Select(section => new Panel(section.Cut, layers(section)))]);

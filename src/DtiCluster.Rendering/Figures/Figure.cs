@@ -1,3 +1,5 @@
+using DtiCluster.Rendering.Colours;
+using DtiCluster.Rendering.Fonts;
 using DtiCluster.Rendering.Layers;
 using DtiCluster.Rendering.Sections;
 using SkiaSharp;
@@ -11,8 +13,8 @@ internal sealed record Panel(Cut Cut, params ILayer[] Layers);
 internal sealed record Column(string Title, ILegend Legend, Panel[] Panels);
 
 /// <summary>
-/// Columns side by side, each with its title and legend. All panels have one scale in both directions, and letters at their
-/// edges. Lengths are in points.
+/// Columns side by side, each with its title and legend. All panels have one scale in both directions, and letters at
+/// their edges. Lengths are in points.
 /// </summary>
 internal sealed class Figure
 {
@@ -53,7 +55,10 @@ internal sealed class Figure
         data.SaveTo(png);
     }
 
-    /// <summary>Many small panels, for the screen. A JPEG takes a fraction of a PNG's time, which counts for every scan of a job.</summary>
+    /// <summary>
+    /// Many small panels, for the screen. A JPEG takes a fraction of a PNG's time, which counts for every scan of a
+    /// job.
+    /// </summary>
     public static void WriteSheet(Stream jpeg, IReadOnlyList<Column> columns)
     {
         using SKBitmap bitmap = new Figure(columns, 260, 1).Render();
@@ -111,7 +116,7 @@ internal sealed class Figure
 
     private static void Letter(Pen pen, SKRect area, Plane plane)
     {
-        string letters = Orientation.Letters(plane);
+        string letters = ScreenAxes.Letters(plane);
         area.Inflate(Gutter / 2, Gutter / 2);
         pen.Label(letters[..1], area.Left, area.MidY);
         pen.Label(letters[1..2], area.Right, area.MidY);

@@ -3,7 +3,8 @@ using SkiaSharp;
 namespace DtiCluster.Rendering.Fonts;
 
 /// <summary>
-/// Inter 4.1, cut down to Latin, Greek and Cyrillic. It is built in, so a picture looks the same on a machine with no fonts.
+/// Inter 4.1, cut down to Latin, Greek and Cyrillic. It is built in, so a picture looks the same on a machine with no
+/// fonts.
 /// </summary>
 internal static class Typefaces
 {

@@ -5,11 +5,12 @@ using SkiaSharp;
 namespace DtiCluster.Rendering.Layers;
 
 /// <summary>
-/// A blue segment for the part of each first eigenvector that lies in the plane. It has no head, since the vector has no sign.
+/// A blue segment for the part of each first eigenvector that lies in the plane. It has no head, since the vector has
+/// no sign.
 /// </summary>
 internal sealed class Arrows(Glyphs glyphs) : ILayer
 {
-    // In cells. Segments of white matter, whose linear share is about 0.7, then just meet.
+    // In cells. Segments of white matter, whose linearity is about 0.7, then just meet.
     private const double Longest = 1.4;
     private const double Thickness = 0.16;
 

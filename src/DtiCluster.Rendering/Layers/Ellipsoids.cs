@@ -1,11 +1,13 @@
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Rendering.Figures;
+using DtiCluster.Rendering.Colours;
 using DtiCluster.Rendering.Sections;
 using SkiaSharp;
 
 namespace DtiCluster.Rendering.Layers;
 
-/// <summary>A lit ellipsoid for each tensor, with axes in the ratio of its eigenvalues. Each pixel is one exact ray.</summary>
+/// <summary>
+/// A lit ellipsoid for each tensor, with axes in the ratio of its eigenvalues. Each pixel is one exact ray.
+/// </summary>
 internal sealed class Ellipsoids(Glyphs glyphs, bool byDirection) : ILayer
 {
     private const double SphereOpacity = 0.6;

@@ -10,17 +10,20 @@ namespace DtiCluster.Rendering.Layers;
 /// <param name="Axes">The eigenvectors, in world axes.</param>
 internal sealed record Glyph(Vec3 Ratios, Matrix3 Axes, double Fa)
 {
-    // Westin's shares over the largest eigenvalue. Over the trace, even most white matter would count as spherical.
+    // Westin's shape measures over the largest eigenvalue. Over the trace, even most white matter would count as
+    // spherical.
     public double Linear => 1 - Ratios.Y;
 
     public double Planar => Ratios.Y - Ratios.Z;
 
     public double Spherical => Ratios.Z;
 
-    /// <summary>An ellipsoid's longest axis, in cells. Thin ones may reach past their own, or the round ones would drown them.</summary>
+    /// <summary>
+    /// An ellipsoid's longest axis, in cells. Thin ones may reach past their own, or the round ones would drown them.
+    /// </summary>
     public double Length => 0.8 + 0.7 * Linear;
 
-    /// <summary>The first eigenvector times the linear share: to the right, down, and towards the eye.</summary>
+    /// <summary>The first eigenvector times the linearity: to the right, down, and towards the eye.</summary>
     public Vec3 Arrow(Cut cut) => Linear * (cut.ToScreen * Axes.X);
 }
 
@@ -47,7 +50,8 @@ internal sealed class Glyphs(Section tensors)
     }
 
     /// <summary>
-    /// Each glyph in the window with its centre and the width that it may take, in mm. Where voxels are too small, some are left out.
+    /// Each glyph in the window with its centre and the width that it may take, in mm. Where voxels are too small, some
+    /// are left out.
     /// </summary>
     public IEnumerable<(Glyph Glyph, Vec3 Centre, double Room)> Placed(double pixelsPerMm)
     {

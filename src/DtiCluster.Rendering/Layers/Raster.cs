@@ -1,4 +1,4 @@
-using DtiCluster.Rendering.Figures;
+using DtiCluster.Rendering.Colours;
 using DtiCluster.Rendering.Sections;
 using SkiaSharp;
 

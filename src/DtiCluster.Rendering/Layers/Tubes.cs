@@ -1,13 +1,15 @@
 using System.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tracking;
-using DtiCluster.Rendering.Figures;
+using DtiCluster.Rendering.Colours;
 using DtiCluster.Rendering.Sections;
 using SkiaSharp;
 
 namespace DtiCluster.Rendering.Layers;
 
-/// <summary>Streamlines as thin lit tubes in the colour of their direction, the nearer ones hiding the farther.</summary>
+/// <summary>
+/// Streamlines as thin lit tubes in the colour of their direction, the nearer ones hiding the farther.
+/// </summary>
 internal sealed class Tubes(Tractogram tractogram, double reach) : ILayer
 {
     private const double Oversampling = 2;
@@ -43,7 +45,10 @@ internal sealed class Tubes(Tractogram tractogram, double reach) : ILayer
         pixels.Draw(canvas, cut.Window, perMm);
     }
 
-    /// <summary>Walks along the screen axis in which the segment runs farther, and paints the tube's cross-section at each pixel.</summary>
+    /// <summary>
+    /// Walks along the screen axis in which the segment runs farther, and paints the tube's cross-section at each
+    /// pixel.
+    /// </summary>
     private static void Segment(Pixels pixels, float[] nearest, Vec3 from, Vec3 to, Vec3 colour)
     {
         Vec3 run = to - from;

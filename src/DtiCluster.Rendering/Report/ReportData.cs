@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace DtiCluster.Rendering.Report;
 
-/// <summary>All that the report says. Page/data.js has the same types for the script. Paths start from the output folder.</summary>
+/// <summary>
+/// All that the report says. Page/data.js has the same types for the script. Paths start from the output folder.
+/// </summary>
 internal sealed record ReportData(
     string Title,
     string Product,

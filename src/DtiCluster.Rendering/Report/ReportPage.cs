@@ -4,11 +4,13 @@ using System.Text.Json;
 namespace DtiCluster.Rendering.Report;
 
 /// <summary>
-/// The report as one HTML file that holds its data, its style and its script, and refers to nothing but pictures beside it.
+/// The report as one HTML file that holds its data, its style and its script, and refers to nothing but pictures beside
+/// it.
 /// </summary>
 internal static class ReportPage
 {
-    // A page that was opened from disk may not import modules, so they are joined into one, each after those that it needs.
+    // A page that was opened from disk may not import modules, so they are joined into one, each after those that it
+    // needs.
     private static readonly string[] Modules =
     [
         "dom.js",

@@ -4,12 +4,12 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Rendering.Sections;
 
 /// <summary>
-/// One plane of a grid's voxels, laid out in columns and rows as it is shown. Places in it are in mm from the top left corner.
-/// Every picture and the viewer go through this, so it alone decides what is left and what is right.
+/// One plane of a grid's voxels, laid out in columns and rows as it is shown. Places in it are in mm from the top left
+/// corner. Every picture and the viewer go through this, so it alone decides what is left and what is right.
 /// </summary>
 internal sealed record Cut
 {
-    // Around the mask, as a share of its box's diagonal: enough to show what the mask has left out.
+    // Around the mask, as a fraction of its box's diagonal: enough to show what the mask has left out.
     private const double Margin = 0.04;
 
     private readonly Affine toCell;
@@ -17,7 +17,7 @@ internal sealed record Cut
     /// <param name="index">Along the voxel axis that crosses the plane, as the file stores it.</param>
     public Cut(Grid grid, Plane plane, int index)
     {
-        (Vec3 right, Vec3 down, Vec3 nearer) = Orientation.Of(grid, plane);
+        (Vec3 right, Vec3 down, Vec3 nearer) = ScreenAxes.Of(grid, plane);
         Grid = grid;
         Plane = plane;
         Index = index;
@@ -67,7 +67,7 @@ internal sealed record Cut
     public static Cut Through(Grid grid, Plane plane, Vec3 voxel, Extent mask)
     {
         // Rounding along the anatomical direction picks the same slice of two equally near ones in any storage order.
-        Orientation axes = Orientation.Of(grid, plane);
+        ScreenAxes axes = ScreenAxes.Of(grid, plane);
         var cut = new Cut(grid, plane, (int)Math.Abs(Math.Floor(axes.Nearer.Dot(voxel) + 0.5)));
         Vec3 a = cut.Project(grid.ToWorld * mask.Least);
         Vec3 b = cut.Project(grid.ToWorld * mask.Most);

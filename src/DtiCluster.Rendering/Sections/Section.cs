@@ -28,7 +28,9 @@ internal sealed record Section(Cut Cut, Slice Values, Slice Mask)
 
     public Section Channels(int first, int count = 1) => this with { Values = Values.Part(first, count) };
 
-    /// <summary>The range of a channel's values inside the masks, without the lowest hundredth and that share at the top.</summary>
+    /// <summary>
+    /// The range of a channel's values inside the masks, without the lowest hundredth and that fraction at the top.
+    /// </summary>
     public static (double Low, double High) Range(IEnumerable<Section> sections, int channel = 0, double top = 0.01)
     {
         List<float> values = [];

@@ -9,12 +9,12 @@ internal readonly record struct Window(double Left, double Top, double Right, do
 
     public Window Widened(double margin) => new(Left - margin, Top - margin, Right + margin, Bottom + margin);
 
-    /// <summary>The part of this window that another marks out, in shares of its width and height.</summary>
-    public Window Part(Window shares) =>
+    /// <summary>The part of this window that another marks out, in fractions of its width and height.</summary>
+    public Window Part(Window fractions) =>
         new(
-            Left + shares.Left * Width,
-            Top + shares.Top * Height,
-            Left + shares.Right * Width,
-            Top + shares.Bottom * Height
+            Left + fractions.Left * Width,
+            Top + fractions.Top * Height,
+            Left + fractions.Right * Width,
+            Top + fractions.Bottom * Height
         );
 }

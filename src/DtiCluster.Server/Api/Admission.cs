@@ -5,7 +5,9 @@ using DtiCluster.Server.Guards;
 
 namespace DtiCluster.Server.Api;
 
-/// <summary>The checks that are quick enough to make while the client waits, so that a plain mistake never becomes a job.</summary>
+/// <summary>
+/// The checks that are quick enough to make while the client waits, so that a plain mistake never becomes a job.
+/// </summary>
 internal sealed class Admission(ConfinedStorage storage)
 {
     /// <summary>The request with its paths and steps in their normal form, in which equal requests are equal.</summary>

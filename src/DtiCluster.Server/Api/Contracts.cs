@@ -52,9 +52,12 @@ internal sealed record JobPage(int Total, IReadOnlyList<JobStatus> Jobs);
 internal sealed record JobDescription(JobStatus Job, JobRequest Request, IReadOnlyList<string> Warnings);
 
 /// <summary>
-/// A member of the cluster. Threads, tasks, memory and tiles are a worker's; shards and the scheduler are a coordinator's.
+/// A member of the cluster. Threads, tasks, memory and tiles are a worker's; shards and the scheduler are a
+/// coordinator's.
 /// </summary>
-/// <param name="MemoryBytes">Its budget for scans in progress, of which <paramref name="ReservedBytes"/> are taken.</param>
+/// <param name="MemoryBytes">
+/// Its budget for scans in progress, of which <paramref name="ReservedBytes"/> are taken.
+/// </param>
 /// <param name="ResidentBytes">The memory of its whole process.</param>
 internal sealed record Node(
     string Address,

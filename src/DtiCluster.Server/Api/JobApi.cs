@@ -3,7 +3,6 @@ using DtiCluster.Engine.Nodes;
 using DtiCluster.Engine.Scheduling;
 using DtiCluster.Formats;
 using DtiCluster.Pipelines.Work;
-using DtiCluster.Server.Dashboard;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 

@@ -2,7 +2,7 @@ using System.Text.Json;
 using DtiCluster.Engine.Nodes;
 using DtiCluster.Formats;
 using DtiCluster.Formats.Text;
-using DtiCluster.Server.Hosting;
+using DtiCluster.Server.Guards;
 
 namespace DtiCluster.Server.Api;
 
@@ -47,7 +47,7 @@ internal static class Problems
         {
             StatusCodes.Status413PayloadTooLarge => (
                 status,
-                $"A request may have {NodeHost.LargestBody >> 10} KiB. Name many subjects in a manifest instead."
+                $"A request may have {RequestGuards.LargestBody >> 10} KiB. Name many subjects in a manifest instead."
             ),
             StatusCodes.Status415UnsupportedMediaType => (status, "Send the body as application/json."),
             StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed => (

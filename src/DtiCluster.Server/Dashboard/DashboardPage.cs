@@ -2,7 +2,9 @@ using Microsoft.AspNetCore.StaticFiles;
 
 namespace DtiCluster.Server.Dashboard;
 
-/// <summary>Serves the files of Page/, which the program embeds. They need no token: all that they show comes from the API.</summary>
+/// <summary>
+/// Serves the files of Page/, which the program embeds. They need no token: all that they show comes from the API.
+/// </summary>
 internal static class DashboardPage
 {
     private const string Policy = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";

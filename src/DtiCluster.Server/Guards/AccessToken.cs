@@ -5,7 +5,9 @@ using DtiCluster.Formats;
 
 namespace DtiCluster.Server.Guards;
 
-/// <summary>The secret that opens the API. It has a type of its own so that printing it by accident shows nothing.</summary>
+/// <summary>
+/// The secret that opens the API. It has a type of its own so that printing it by accident shows nothing.
+/// </summary>
 internal sealed class AccessToken
 {
     public const string Variable = "DTICLUSTER_TOKEN";

@@ -6,14 +6,16 @@ using DtiCluster.Formats;
 namespace DtiCluster.Server.Guards;
 
 /// <summary>
-/// Makes all that a closed cluster needs: an authority, one certificate for its nodes, and a token. The authority's key is
-/// never written, so nothing else can be signed in its name.
+/// Makes all that a secured cluster needs: an authority, one certificate for its nodes, and a token. The authority's
+/// key is never written, so nothing else can be signed in its name.
 /// </summary>
 internal static class ClusterSecrets
 {
     public const string TokenFile = "token";
 
-    /// <summary>Names that every certificate carries: this machine, and the Service in Compose and Kubernetes.</summary>
+    /// <summary>
+    /// Names that every certificate carries: this machine, and the Service in Compose and Kubernetes.
+    /// </summary>
     public static readonly string[] UsualNames = ["localhost", "127.0.0.1", "::1", "dticluster"];
 
     private static readonly string[] Files =

@@ -4,8 +4,8 @@ using DtiCluster.Formats.Storage;
 namespace DtiCluster.Server.Guards;
 
 /// <summary>
-/// Storage that ends at the data roots. It checks each access and not each job, so paths that turn up later, in a manifest's
-/// row, a step's parameter or an image's header, are confined too.
+/// Storage that ends at the data roots. It checks each access and not each job, so paths that turn up later, in a
+/// manifest's row, a step's parameter or an image's header, are confined too.
 /// </summary>
 internal sealed class ConfinedStorage : IStorage
 {
@@ -36,7 +36,9 @@ internal sealed class ConfinedStorage : IStorage
 
     public IDisposable? TryLock(string path) => inner.TryLock(Confine(path));
 
-    /// <summary>The path without . and .., if it leads into a root. A refusal does not tell whether anything is there.</summary>
+    /// <summary>
+    /// The path without . and .., if it leads into a root. A refusal does not tell whether anything is there.
+    /// </summary>
     public string Confine(string path)
     {
         if (!Path.IsPathFullyQualified(path) || path.Contains('\0', StringComparison.Ordinal))
@@ -59,7 +61,9 @@ internal sealed class ConfinedStorage : IStorage
             StringComparison.Ordinal
         );
 
-    /// <summary>Renaming and deleting change the folder that holds the name, so that must lie in a root as well.</summary>
+    /// <summary>
+    /// Renaming and deleting change the folder that holds the name, so that must lie in a root as well.
+    /// </summary>
     private string ConfineEntry(string path)
     {
         string full = Confine(path);

@@ -6,8 +6,8 @@ using DtiCluster.Formats;
 namespace DtiCluster.Server.Guards;
 
 /// <summary>
-/// What a node shows to its peers, and whom it believes. A peer is whoever the cluster's own authority has signed, under any
-/// name, because pods and their addresses come and go. The files are named as in a Kubernetes TLS Secret.
+/// What a node shows to its peers, and whom it believes. A peer is whoever the cluster's own authority has signed,
+/// under any name, because pods and their addresses come and go. The files are named as in a Kubernetes TLS Secret.
 /// </summary>
 /// <param name="Authorities">Usually one; two while the certificates are being replaced.</param>
 internal sealed record NodeCertificates(X509Certificate2 Certificate, X509Certificate2Collection Authorities)

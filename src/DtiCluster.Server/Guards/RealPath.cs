@@ -3,7 +3,8 @@ using DtiCluster.Formats;
 namespace DtiCluster.Server.Guards;
 
 /// <summary>
-/// Follows symbolic links as the operating system does. Unlike realpath(3), it also takes a path that does not exist yet.
+/// Follows symbolic links as the operating system does. Unlike realpath(3), it also takes a path that does not exist
+/// yet.
 /// </summary>
 internal static class RealPath
 {

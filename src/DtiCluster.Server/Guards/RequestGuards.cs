@@ -1,14 +1,16 @@
-using DtiCluster.Server.Hosting;
-
 namespace DtiCluster.Server.Guards;
 
 /// <summary>Who may ask a node for what. Each guard gives its refusal, or null to let the request pass.</summary>
 internal static class RequestGuards
 {
+    /// <summary>A job travels in every message about its scans, and must stay small.</summary>
+    public const int LargestBody = 64 << 10;
+
     private const string Bearer = "Bearer ";
 
     /// <summary>
-    /// Keeps web pages from other origins away from every route, and tells browsers to take answers for what they say they are.
+    /// Keeps web pages from other origins away from every route, and tells browsers to take answers for what they say
+    /// they are.
     /// </summary>
     public static void UseNodeGuards(this WebApplication app)
     {
@@ -29,14 +31,15 @@ internal static class RequestGuards
     public static RouteGroupBuilder MapTokenGroup(this WebApplication app, string prefix)
     {
         WebSettings settings = app.Services.GetRequiredService<WebSettings>();
-        settings.CheckApiIsClosed();
+        settings.CheckApiIsSecured();
         return settings.Token is { } token
             ? app.Guard(prefix, context => Task.FromResult(CheckToken(context, token)))
             : app.MapGroup(prefix);
     }
 
     /// <summary>
-    /// Routes for other nodes. Only here is a client asked for its certificate, which TLS can do only before a request's body.
+    /// Routes for other nodes. Only here is a client asked for its certificate, which TLS can do only before a
+    /// request's body.
     /// </summary>
     public static RouteGroupBuilder MapPeerGroup(this WebApplication app, string prefix)
     {
@@ -62,7 +65,9 @@ internal static class RequestGuards
         return group;
     }
 
-    /// <summary>A page can point its own domain at 127.0.0.1, and is then of the same origin. The Host header gives it away.</summary>
+    /// <summary>
+    /// A page can point its own domain at 127.0.0.1, and is then of the same origin. The Host header gives it away.
+    /// </summary>
     private static IResult? CheckHost(HttpRequest request, WebSettings settings) =>
         settings is { IsLoopback: true, Token: null } && !WebSettings.NamesLoopback(request.Host.Host)
             ? Refuse(
@@ -107,7 +112,8 @@ internal static class RequestGuards
         }
         catch (Exception fault) when (fault is not OperationCanceledException)
         {
-            // A client that cannot be asked fails with an exception of the platform's TLS library, whose type is not public.
+            // A client that cannot be asked fails with an exception of the platform's TLS library, whose type is not
+            // public.
         }
 
         context.Response.Headers.Connection = "close";

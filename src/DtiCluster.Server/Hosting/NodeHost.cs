@@ -12,15 +12,14 @@ namespace DtiCluster.Server.Hosting;
 /// <summary>What every node has, whatever its role: a web server, logs, probes and metrics.</summary>
 internal static class NodeHost
 {
-    /// <summary>A job travels in every message about its scans, and must stay small.</summary>
-    public const int LargestBody = 64 << 10;
-
     public const int LargestHeaders = 16 << 10;
 
-    /// <summary>Starts from an empty builder, so that no appsettings.json or ASPNETCORE_URLS can open another port.</summary>
+    /// <summary>
+    /// Starts from an empty builder, so that no appsettings.json or ASPNETCORE_URLS can open another port.
+    /// </summary>
     public static WebApplicationBuilder CreateBuilder(WebSettings settings)
     {
-        settings.CheckPeersAreClosed();
+        settings.CheckPeersAreSecured();
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, settings));
         builder.Services.AddSingleton(settings).AddRoutingCore();
@@ -32,7 +31,9 @@ internal static class NodeHost
         return builder;
     }
 
-    /// <summary>Liveness asks nothing of the actors or the compute threads, so a busy node is never taken for a dead one.</summary>
+    /// <summary>
+    /// Liveness asks nothing of the actors or the compute threads, so a busy node is never taken for a dead one.
+    /// </summary>
     /// <param name="ready">Whether the node can do its role's work now.</param>
     public static void MapProbes(this WebApplication app, Func<bool> ready)
     {
@@ -49,7 +50,7 @@ internal static class NodeHost
     private static void Listen(KestrelServerOptions kestrel, WebSettings settings)
     {
         kestrel.AddServerHeader = false;
-        kestrel.Limits.MaxRequestBodySize = LargestBody;
+        kestrel.Limits.MaxRequestBodySize = RequestGuards.LargestBody;
         kestrel.Limits.MaxRequestHeadersTotalSize = LargestHeaders;
         kestrel.Listen(settings.BindAddress, settings.Port, listener =>
         {

@@ -22,7 +22,7 @@ internal static class NodeProgram
         settings.Check();
         WebApplicationBuilder builder = NodeHost.CreateBuilder(web);
         if (settings.Role == NodeRole.Coordinator)
-            web.CheckApiIsClosed();
+            web.CheckApiIsSecured();
         var storage = new ConfinedStorage(LocalStorage.Instance, dataRoots);
         Probe(web.BindAddress, settings.Address.Port, "--port");
         Probe(web.BindAddress, web.Port, "--http-port");
@@ -62,7 +62,9 @@ internal static class NodeProgram
         await app.StopAsync(deadline.Token);
     }
 
-    /// <summary>Tries a port out, since the servers would refuse it with a stack trace. Port 0 finds a free one.</summary>
+    /// <summary>
+    /// Tries a port out, since the servers would refuse it with a stack trace. Port 0 finds a free one.
+    /// </summary>
     public static int Probe(IPAddress address, int port, string flag)
     {
         try

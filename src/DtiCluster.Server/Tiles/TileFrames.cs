@@ -11,7 +11,8 @@ internal static class TileFrames
     private const int HeaderBytes = sizeof(int) + sizeof(ulong);
 
     /// <summary>
-    /// The server buffers whatever one write gives it, so a large part goes in pieces, each when the reader has made room.
+    /// The server buffers whatever one write gives it, so a large part goes in pieces, each when the reader has made
+    /// room.
     /// </summary>
     private const int PieceBytes = 256 << 10;
 

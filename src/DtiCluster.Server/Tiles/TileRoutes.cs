@@ -3,7 +3,9 @@ using DtiCluster.Server.Guards;
 
 namespace DtiCluster.Server.Tiles;
 
-/// <summary>A worker's side of a visit from another member of a crew. The answer waits until this member has reached the round.</summary>
+/// <summary>
+/// A worker's side of a visit from another member of a crew. The answer waits until this member has reached the round.
+/// </summary>
 internal static class TileRoutes
 {
     public const string Prefix = "/tiles";

@@ -37,7 +37,8 @@ internal sealed record PlaneLayout(
 );
 
 /// <summary>
-/// A tensor file in memory, in world axes. The page gets it a slice at a time with the eigensystems, and so does no algebra.
+/// A tensor file in memory, in world axes. The page gets it a slice at a time with the eigensystems, and so does no
+/// algebra.
 /// </summary>
 internal sealed class SavedField
 {
@@ -86,11 +87,12 @@ internal sealed class SavedField
     public FieldLayout Layout { get; }
 
     /// <summary>
-    /// Planes of floats: the six components, then the maps in the order of <see cref="Measures"/>. Null if there is no such slice.
+    /// Planes of floats: the six components, then the maps in the order of <see cref="Measures"/>. Null if there is no
+    /// such slice.
     /// </summary>
     public byte[]? SectionBytes(Plane plane, int index)
     {
-        if (index < 0 || index >= grid.Shape[Orientation.Of(grid, plane).SliceAxis])
+        if (index < 0 || index >= grid.Shape[ScreenAxes.Of(grid, plane).SliceAxis])
             return null;
         var cut = new Cut(grid, plane, index);
         var section = Section.OfNonZero(cut, cut.Take(tensors));
@@ -106,13 +108,13 @@ internal sealed class SavedField
 
     private static PlaneLayout LayoutOf(Cut cut) =>
         new(
-            Orientation.Of(cut.Grid, cut.Plane).SliceAxis,
+            ScreenAxes.Of(cut.Grid, cut.Plane).SliceAxis,
             cut.Columns,
             cut.Rows,
             Numbers(cut.Cell),
             Numbers(cut.ToVoxel),
             cut.Window,
-            Orientation.Letters(cut.Plane)
+            ScreenAxes.Letters(cut.Plane)
         );
 
     private static double[] Numbers(Vec3 v) => [v.X, v.Y, v.Z];

@@ -13,7 +13,9 @@ using Plane = DtiCluster.Rendering.Sections.Plane;
 
 namespace DtiCluster.Server.Viewer;
 
-/// <summary>Serves the viewer's page and one output folder, on loopback. No request names a path: it picks from a list.</summary>
+/// <summary>
+/// Serves the viewer's page and one output folder, on loopback. No request names a path: it picks from a list.
+/// </summary>
 internal sealed class ViewerHost
 {
     private const string Policy = "default-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'none'";

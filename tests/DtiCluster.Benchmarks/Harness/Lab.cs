@@ -7,7 +7,9 @@ using MathNet.Numerics.Statistics;
 
 namespace DtiCluster.Benchmarks.Harness;
 
-/// <summary>What benchmarks share: the published program, one scan with its mask, a scratch folder, and the clock.</summary>
+/// <summary>
+/// What benchmarks share: the published program, one scan with its mask, a scratch folder, and the clock.
+/// </summary>
 internal sealed class Lab : IDisposable
 {
     private readonly DirectoryInfo scratch = Directory.CreateTempSubdirectory("dticluster-benchmarks-");
@@ -58,7 +60,9 @@ internal sealed class Lab : IDisposable
     /// <summary>The scan's tensors, in MRtrix3's convention.</summary>
     public string Tensors { get; }
 
-    /// <summary>The voxels with no sample ≤ 0 and no eigenvalue near or below 0. Each tool has its own rule for the others.</summary>
+    /// <summary>
+    /// The voxels with no sample ≤ 0 and no eigenvalue near or below 0. Each tool has its own rule for the others.
+    /// </summary>
     public bool[] Plain { get; }
 
     public static string Find(string folder, string pattern) =>
@@ -118,7 +122,8 @@ internal sealed class Lab : IDisposable
     public double Median(Func<double> measure) => Enumerable.Range(0, runs).Select(_ => measure()).ToArray().Median();
 
     /// <summary>
-    /// The median time of each, over ten seconds at least. They take turns, so that a machine whose speed drifts favours none.
+    /// The median time of each, over ten seconds at least. They take turns, so that a machine whose speed drifts
+    /// favours none.
     /// </summary>
     public double[] InTurns(params Action[] sides)
     {

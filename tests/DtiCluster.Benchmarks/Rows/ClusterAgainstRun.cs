@@ -11,8 +11,8 @@ using DtiCluster.Testing.Nodes;
 namespace DtiCluster.Benchmarks.Rows;
 
 /// <summary>
-/// What the network and the coordinator cost: two one-thread workers, from a job's acceptance to its end, against two threads in one
-/// process.
+/// What the network and the coordinator cost: two one-thread workers, from a job's acceptance to its end, against two
+/// threads in one process.
 /// </summary>
 internal sealed class ClusterAgainstRun : Benchmark
 {

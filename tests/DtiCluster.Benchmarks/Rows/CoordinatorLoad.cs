@@ -9,7 +9,9 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>What a subject costs the coordinator, in cohorts of tiny scans, while a client keeps asking for the status.</summary>
+/// <summary>
+/// What a subject costs the coordinator, in cohorts of tiny scans, while a client keeps asking for the status.
+/// </summary>
 internal sealed class CoordinatorLoad : Benchmark
 {
     private const int WarmUp = 300;

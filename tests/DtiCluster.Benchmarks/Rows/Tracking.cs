@@ -9,7 +9,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>Neither side drops a short line or a point, so the points that they give count the steps that they took.</summary>
+/// <summary>
+/// Neither side drops a short line or a point, so the points that they give count the steps that they took.
+/// </summary>
 internal sealed class Tracking : Benchmark
 {
     private const int Lines = 10_000;
@@ -95,7 +97,9 @@ internal sealed class Tracking : Benchmark
         );
     }
 
-    /// <summary>Starts in the middle of their lines, and sees how near ours pass to their point some steps on.</summary>
+    /// <summary>
+    /// Starts in the middle of their lines, and sees how near ours pass to their point some steps on.
+    /// </summary>
     private static double MedianDistance(Tracker tracker, Tractogram theirs)
     {
         double Distance(Vector3[] line) =>

@@ -5,7 +5,8 @@ using DtiCluster.Testing.Nodes;
 namespace DtiCluster.Cli.Tests.Deployment;
 
 /// <summary>
-/// Stands in for KEDA: starts and stops worker processes by a ScaledObject's own query, threshold and bounds, without its delays.
+/// Stands in for KEDA: starts and stops worker processes by a ScaledObject's own query, threshold and bounds, without
+/// its delays.
 /// </summary>
 internal sealed class Autoscaler(JsonNode scaledObject, Prometheus prometheus, LoopbackCluster cluster)
 {

@@ -6,8 +6,8 @@ using DtiCluster.Testing.Nodes;
 namespace DtiCluster.Cli.Tests.Deployment;
 
 /// <summary>
-/// Runs containers from their manifests as nearly as one machine can: each pod in a network namespace, as its own user, on a
-/// read-only root that holds only the program, the system's libraries and the pod's mounts.
+/// Runs containers from their manifests as nearly as one machine can: each pod in a network namespace, as its own user,
+/// on a read-only root that holds only the program, the system's libraries and the pod's mounts.
 /// </summary>
 internal sealed class Kubelet : IDisposable
 {

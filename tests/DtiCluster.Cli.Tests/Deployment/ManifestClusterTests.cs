@@ -4,7 +4,9 @@ using Xunit.Abstractions;
 
 namespace DtiCluster.Cli.Tests.Deployment;
 
-/// <summary>Real nodes, started from the rendered manifests' own arguments and environment, with TLS, the token and PostgreSQL.</summary>
+/// <summary>
+/// Real nodes, started from the rendered manifests' own arguments and environment, with TLS, the token and PostgreSQL.
+/// </summary>
 [Collection(nameof(RealNodes))]
 public sealed class ManifestClusterTests(ITestOutputHelper log)
 {
@@ -124,7 +126,9 @@ public sealed class ManifestClusterTests(ITestOutputHelper log)
         );
     }
 
-    /// <summary>Checks the server against the authority, under the Service's name. The token is for the API's routes.</summary>
+    /// <summary>
+    /// Checks the server against the authority, under the Service's name. The token is for the API's routes.
+    /// </summary>
     private static string FetchByServiceName(
         Kubelet kubelet,
         Manifests manifests,

@@ -51,7 +51,9 @@ public sealed partial class MonitoringTests
         await AssertEveryQueryFindsItsSeries(cluster, prometheus, folder);
     }
 
-    /// <summary>The autoscaler's workers may have come and gone between two scrapes, so one more stays for a job of its own.</summary>
+    /// <summary>
+    /// The autoscaler's workers may have come and gone between two scrapes, so one more stays for a job of its own.
+    /// </summary>
     private static async Task AssertEveryQueryFindsItsSeries(
         LoopbackCluster cluster,
         Prometheus prometheus,

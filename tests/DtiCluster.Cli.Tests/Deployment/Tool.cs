@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace DtiCluster.Cli.Tests.Deployment;
 
-/// <summary>Runs an outside program at the top of the checkout. The test is skipped where it is not installed.</summary>
+/// <summary>
+/// Runs an outside program at the top of the checkout. The test is skipped where it is not installed.
+/// </summary>
 internal static class Tool
 {
     /// <returns>Its standard output.</returns>

@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using DtiCluster.Cli.Tests.Support;
 using DtiCluster.Engine.Monitoring;
 using DtiCluster.Server.Guards;
-using DtiCluster.Server.Hosting;
 using DtiCluster.Server.Tests.Support;
 
 namespace DtiCluster.Cli.Tests.Remote;

@@ -16,7 +16,9 @@ internal static class Shell
             }
         )!;
 
-    /// <summary>Runs to the end, expects that exit status and no stack trace, and returns all that was printed.</summary>
+    /// <summary>
+    /// Runs to the end, expects that exit status and no stack trace, and returns all that was printed.
+    /// </summary>
     public static string Expect(int status, string folder, params IEnumerable<string> arguments)
     {
         using Process process = Start(folder, arguments);

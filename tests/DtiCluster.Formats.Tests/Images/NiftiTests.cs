@@ -138,11 +138,7 @@ public sealed class NiftiTests : Desk
             }
         );
         Assert.InRange(
-            AlignedImage.Distance(
-                Pattern.Grid.Shape,
-                leftHanded.Grid.ToWorld,
-                new(Matrix3.Diagonal(-2, 2.5, 3), default)
-            ),
+            Pattern.Grid.Shape.Distance(leftHanded.Grid.ToWorld, new(Matrix3.Diagonal(-2, 2.5, 3), default)),
             0,
             1e-6
         );

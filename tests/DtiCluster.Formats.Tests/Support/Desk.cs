@@ -6,7 +6,9 @@ using DtiCluster.Formats.Storage;
 
 namespace DtiCluster.Formats.Tests.Support;
 
-/// <summary>A test with a folder of its own, and short ways to put files there and to read them as a job would.</summary>
+/// <summary>
+/// A test with a folder of its own, and short ways to put files there and to read them as a job would.
+/// </summary>
 public abstract class Desk : IDisposable
 {
     private protected TempFolder Folder { get; } = new();

@@ -3,8 +3,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Formats.Tests.Support;
 
 /// <summary>
-/// A NIfTI file in any of its forms, laid out from the standard and not by the product's writer. As it comes it holds the
-/// pattern.
+/// A NIfTI file in any of its forms, laid out from the standard and not by the product's writer. As it comes it holds
+/// the pattern.
 /// </summary>
 internal sealed record NiftiFile
 {

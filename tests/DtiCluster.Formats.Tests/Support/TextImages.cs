@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Tests.Support;
 
-/// <summary>The pattern in the formats whose headers are text. A later line replaces an earlier one with the same key.</summary>
+/// <summary>
+/// The pattern in the formats whose headers are text. A later line replaces an earlier one with the same key.
+/// </summary>
 internal static class TextImages
 {
     /// <param name="layout">As MRtrix writes strides: each axis's rank, with a minus if it is stored backwards.</param>

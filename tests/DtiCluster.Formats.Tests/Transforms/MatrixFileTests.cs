@@ -36,7 +36,7 @@ public sealed class MatrixFileTests(ITestOutputHelper output) : IDisposable
     {
         var expected = new Affine(Matrix3.Identity, new(-10, 20, 30));
 
-        Assert.InRange(AlignedImage.Distance(Grid.Shape, expected, Read(Table, MatrixFormat.Flirt)), 0, 1e-9);
+        Assert.InRange(Grid.Shape.Distance(expected, Read(Table, MatrixFormat.Flirt)), 0, 1e-9);
     }
 
     [Theory]

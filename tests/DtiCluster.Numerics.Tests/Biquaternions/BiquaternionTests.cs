@@ -11,7 +11,9 @@ public sealed class BiquaternionTests
     private static readonly Shape Shape = new(7, 6, 5);
     private static readonly LocalTiles Tiles = LocalTiles.Instance;
 
-    /// <summary>The two named roots of −1, a quaternion unit, the complex unit, and cosh t · u + I sinh t · v with u ⊥ v.</summary>
+    /// <summary>
+    /// The two named roots of −1, a quaternion unit, the complex unit, and cosh t · u + I sinh t · v with u ⊥ v.
+    /// </summary>
     private static readonly Biquaternion[] Roots =
     [
         Biquaternion.ComplexAxis,
@@ -101,13 +103,13 @@ public sealed class BiquaternionTests
     [InlineData(0.001, 1)]
     [InlineData(0.6, 126)]
     [InlineData(1, 210)]
-    public void A_truncation_drops_the_weakest_coefficients_and_counts_their_energy(double share, int dropped)
+    public void A_truncation_drops_the_weakest_coefficients_and_counts_their_energy(double fraction, int dropped)
     {
         Volume spectrum = Noise(Shape, 8, 3);
         Biquaternion[] before = Numbers(spectrum);
         Biquaternion[] weakest = [.. before.OrderBy(q => q.Norm).Take(dropped)];
 
-        Truncation cut = EnergyCurve.Of(Tiles, spectrum, [share]).Single();
+        Truncation cut = EnergyCurve.Of(Tiles, spectrum, [fraction]).Single();
         Tiles.ForEach(Shape.Depth, z => cut.Apply(spectrum[z]));
 
         Assert.Equal(dropped, cut.Dropped);

@@ -193,7 +193,9 @@ public sealed class DiffusionMapTests
         );
     }
 
-    /// <summary>Uniform in a box whose edges differ, so that no eigenvalues tie. The diffusivity rises along every edge.</summary>
+    /// <summary>
+    /// Uniform in a box whose edges differ, so that no eigenvalues tie. The diffusivity rises along every edge.
+    /// </summary>
     private static GraphPoint[] Cloud(int count)
     {
         var random = new SeededRandom(count);

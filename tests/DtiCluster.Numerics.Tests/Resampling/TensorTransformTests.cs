@@ -52,7 +52,8 @@ public sealed class TensorTransformTests
     [MemberData(nameof(Cases))]
     public void A_warp_comes_after_the_matrix_and_its_jacobian_is_inverted(string reorientation, bool mirrored)
     {
-        // The displacement is linear along each axis of the warp's grid, so that interpolation and differences are exact.
+        // The displacement is linear along each axis of the warp's grid, so that interpolation and differences are
+        // exact.
         static Vec3 Back(Vec3 p) =>
             WarpGrid.VoxelFrame.Transposed * p is var v
                 ? p + new Vec3(0.02 * v.Y * v.Z + 1, 0.2 * v.X, -0.01 * v.X * v.Y)

@@ -30,7 +30,10 @@ public sealed class StructureTests
     public void The_gradient_method_gives_what_the_plain_twin_does(int window) =>
         AssertAsTwin(new GradientTensor(Grid, window), voxel => PlainStructure.ByGradient(Image, Grid, voxel, window));
 
-    /// <summary>The variance method resolves only the directions that it samples; docs/experiments.md has its error between them.</summary>
+    /// <summary>
+    /// The variance method resolves only the directions that it samples; docs/experiments.md has its error between
+    /// them.
+    /// </summary>
     [Theory]
     [InlineData(false, 1, 1, 0, 25)]
     [InlineData(true, 6, 3, 2, 3)]

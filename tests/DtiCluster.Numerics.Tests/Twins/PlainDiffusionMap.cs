@@ -3,7 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace DtiCluster.Numerics.Tests.Twins;
 
-/// <summary>The diffusion map as it is defined: the whole matrix in double precision, and a dense eigensolver.</summary>
+/// <summary>
+/// The diffusion map as it is defined: the whole matrix in double precision, and a dense eigensolver.
+/// </summary>
 internal static class PlainDiffusionMap
 {
     public static Matrix<double> Weights(GraphPoint[] points, Bandwidth bandwidth)

@@ -30,7 +30,8 @@ internal static class PlainStructure
                     .PopulationStandardDeviation()
             );
 
-        // The solution of least norm, over all nine entries, is symmetric and has nothing outside the span of the directions.
+        // The solution of least norm, over all nine entries, is symmetric and has nothing outside the span of the
+        // directions.
         Vec3[] units = [.. lines.Select(q => (grid.ToWorld.Linear * q).Unit)];
         var svd = Matrix<double>
             .Build.Dense(lines.Length, 9, (line, k) => units[line][k / 3] * units[line][k % 3])

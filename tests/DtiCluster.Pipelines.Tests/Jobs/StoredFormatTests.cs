@@ -11,8 +11,8 @@ using DtiCluster.Pipelines.Steps.Embedding;
 namespace DtiCluster.Pipelines.Tests.Jobs;
 
 /// <summary>
-/// Files that version 1 wrote for one 4×3×2 scan of isotropic tensors, whose diffusivity is (4 + x + 4y + 12z) · 10⁻⁴ mm²/s
-/// everywhere but at the origin. Every later version must read them.
+/// Files that version 1 wrote for one 4×3×2 scan of isotropic tensors, whose diffusivity is (4 + x + 4y + 12z) · 10⁻⁴
+/// mm²/s everywhere but at the origin. Every later version must read them.
 /// </summary>
 public sealed class StoredFormatTests : IDisposable
 {

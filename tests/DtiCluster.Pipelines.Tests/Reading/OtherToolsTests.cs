@@ -7,7 +7,9 @@ using DtiCluster.Pipelines.Tests.Support;
 
 namespace DtiCluster.Pipelines.Tests.Reading;
 
-/// <summary>Round trips through MRtrix3, DIPY and Teem, on an oblique scan with either sign of the determinant.</summary>
+/// <summary>
+/// Round trips through MRtrix3, DIPY and Teem, on an oblique scan with either sign of the determinant.
+/// </summary>
 public sealed class OtherToolsTests : IDisposable
 {
     private const string Scan = "x_dwi.nii.gz";
@@ -124,11 +126,13 @@ public sealed class OtherToolsTests : IDisposable
         TensorAssert.AreTrue(results.Map("diffusivity"), grid.BvecFrame, 1e-7);
     }
 
-    /// <summary>Each vector must be an eigenvector of the true tensor, and the one with the largest eigenvalue.</summary>
+    /// <summary>
+    /// Each vector must be an eigenvector of the true tensor, and the one with the largest eigenvalue.
+    /// </summary>
     private void AssertPrincipalDirections(string name, Matrix3 toWorld)
     {
         Image image = Open(name);
-        Assert.InRange(AlignedImage.Distance(grid.Shape, grid.ToWorld, image.Grid.ToWorld), 0, 1e-3);
+        Assert.InRange(grid.Shape.Distance(grid.ToWorld, image.Grid.ToWorld), 0, 1e-3);
         Volume vectors = image.ReadAll();
         foreach ((int x, int y, int z) in TestScans.Voxels(grid.Shape).Where(at => TestScans.Inside(at.X, at.Y, at.Z)))
         {

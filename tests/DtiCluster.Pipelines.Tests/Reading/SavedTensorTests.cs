@@ -32,8 +32,7 @@ public sealed class SavedTensorTests : IDisposable
         );
         string saved = first.Find("*diffusivity_dwimap.n*");
         Assert.InRange(
-            AlignedImage.Distance(
-                TestScans.Grid.Shape,
+            TestScans.Grid.Shape.Distance(
                 TestScans.Grid.ToWorld,
                 Image.Open(LocalStorage.Instance, saved).Grid.ToWorld
             ),

@@ -88,8 +88,8 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
         ScanRow given = new(new() { Source = "", Image = "" }, null, [], []);
         ScanRow fitted = given with { Measures = new() { ["fit_residual"] = "0" } };
 
-        ReportMethods fromScans = MethodsText.Of(pipeline, [fitted], []);
-        ReportMethods fromTensors = MethodsText.Of(pipeline, [given], [pipeline.Calls[2]]);
+        ReportMethods fromScans = MethodsSection.Of(pipeline, [fitted], []);
+        ReportMethods fromTensors = MethodsSection.Of(pipeline, [given], [pipeline.Calls[2]]);
 
         Assert.Equal(
             [Literature.TensorEstimation, Literature.WeightedFit, Literature.LogEuclidean],

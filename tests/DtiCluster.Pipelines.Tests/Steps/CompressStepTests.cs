@@ -107,7 +107,7 @@ public sealed class CompressStepTests : IDisposable
 
     public void Dispose() => bench.Dispose();
 
-    /// <summary>The norm of the difference, as a share of the first one's norm.</summary>
+    /// <summary>The norm of the difference, as a fraction of the first one's norm.</summary>
     private static double Difference(Volume a, Volume b)
     {
         static double[] Values(Volume volume) =>

@@ -128,10 +128,10 @@ public sealed class DiffusionMapStepTests : IDisposable
     }
 
     [Fact]
-    public void Progress_rises_with_every_block_however_many_passes_it_takes() => TestCrew.Run(2, share =>
+    public void Progress_rises_with_every_block_however_many_passes_it_takes() => TestCrew.Run(2, fraction =>
         {
             List<double> heard = [];
-            using var tiles = new Tiles(share, null);
+            using var tiles = new Tiles(fraction, null);
             var passes = new CountedPasses(tiles, heard.Add);
 
             for (int pass = 0; pass < 30; pass++)

@@ -5,7 +5,9 @@ using DtiCluster.Pipelines.Tests.Support;
 
 namespace DtiCluster.Pipelines.Tests.Steps;
 
-/// <summary>That each parameter reaches the mathematics, on fields whose answer is known. The kernels' own tests hold the sums.</summary>
+/// <summary>
+/// That each parameter reaches the mathematics, on fields whose answer is known. The kernels' own tests hold the sums.
+/// </summary>
 public sealed class FrequencyStepTests : IDisposable
 {
     // The wave has two periods along x, so its frequency is 0.1 cycles per mm.

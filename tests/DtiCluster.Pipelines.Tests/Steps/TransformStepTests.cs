@@ -107,7 +107,7 @@ public sealed class TransformStepTests : IDisposable
             warnings.Add
         );
 
-        Assert.InRange(AlignedImage.Distance(new(100, 100, 100), back * ours, Affine.Identity), 0, 1e-3);
+        Assert.InRange(new Shape(100, 100, 100).Distance(back * ours, Affine.Identity), 0, 1e-3);
         Assert.Contains("comes from MRtrix3", Assert.Single(warnings), StringComparison.Ordinal);
     }
 
@@ -188,7 +188,9 @@ public sealed class TransformStepTests : IDisposable
     private string? Error(string parameters) =>
         bench.Run(bench.Request(scan, $"transform {parameters}")).Outcomes[0].Error;
 
-    /// <summary>A 4D image on the reference's grid, with its header changed to five dimensions and that intent.</summary>
+    /// <summary>
+    /// A 4D image on the reference's grid, with its header changed to five dimensions and that intent.
+    /// </summary>
     private string WriteWarp(short intent, Func<Vec3, Vec3> stored)
     {
         string packed = TestScans.WriteImage(bench.Folder["warp.nii.gz"], Reference, 3, (x, y, z, axis) =>

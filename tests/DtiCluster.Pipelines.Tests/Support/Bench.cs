@@ -13,7 +13,9 @@ internal sealed class Bench : IDisposable
 
     public IStorage Storage { get; set; } = LocalStorage.Instance;
 
-    /// <summary>A request without a report, into a fresh output folder. Paths are relative to the bench's folder.</summary>
+    /// <summary>
+    /// A request without a report, into a fresh output folder. Paths are relative to the bench's folder.
+    /// </summary>
     public JobRequest Request(string input, params string[] steps) =>
         new(Folder[input], Folder[$"out-{Guid.NewGuid():N}"], Pipeline.Parse(steps, Folder.Root).Texts)
         {

@@ -4,7 +4,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 
-/// <summary>A small job for each step: its example on a diffusion-weighted scan, unless it needs something else.</summary>
+/// <summary>
+/// A small job for each step: its example on a diffusion-weighted scan, unless it needs something else.
+/// </summary>
 internal static class StepSamples
 {
     public static JobRequest Request(Bench bench, string name)

@@ -71,7 +71,9 @@ internal static class TestScans
     public static string WriteTensors(string path) =>
         WriteTensors(path, Grid, (x, y, z) => Inside(x, y, z) ? Tensor(x, y, z) : null);
 
-    /// <summary>‹stem›_dwi.nii.gz without noise, with its bval and bvec, and with its mask unless told otherwise.</summary>
+    /// <summary>
+    /// ‹stem›_dwi.nii.gz without noise, with its bval and bvec, and with its mask unless told otherwise.
+    /// </summary>
     public static string WriteDwi(
         string stem,
         bool withMask = true,

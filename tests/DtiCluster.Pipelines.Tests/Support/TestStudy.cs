@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 
-/// <summary>A manifest of tensor files on one grid. Every second subject is a patient, whose tensors are larger in a lesion.</summary>
+/// <summary>
+/// A manifest of tensor files on one grid. Every second subject is a patient, whose tensors are larger in a lesion.
+/// </summary>
 internal static class TestStudy
 {
     public const int LesionLabel = 7;
@@ -14,7 +16,9 @@ internal static class TestStudy
     /// <summary>The first subject lacks the top of the head.</summary>
     public static bool Has(int subject, int x, int y, int z) => TestScans.Inside(x, y, z) && (subject > 0 || z < 10);
 
-    /// <summary>The log tensor is known: it has these axes, and the logarithms of these eigenvalues in units of 0.001 mm²/s.</summary>
+    /// <summary>
+    /// The log tensor is known: it has these axes, and the logarithms of these eigenvalues in units of 0.001 mm²/s.
+    /// </summary>
     public static (Matrix3 Axes, Vec3 Logs) Truth(int subject, int x, int y, int z)
     {
         var random = new SeededRandom(subject, x + 100 * y + 10_000 * z);

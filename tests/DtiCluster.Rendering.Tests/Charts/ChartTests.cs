@@ -15,7 +15,7 @@ public sealed class ChartTests
 
     private static byte[] Draw(string title)
     {
-        using var chart = new Chart(title, "Share dropped", "Error (mm²/s)");
+        using var chart = new Chart(title, "Fraction dropped", "Error (mm²/s)");
         using var png = new MemoryStream();
         chart.Curve([0, 1, 2], [0, 1, 4], "real", markers: true).Curve([0, 1, 2], [0, 2, 5], "complex").WritePng(png);
         return png.ToArray();

@@ -3,6 +3,7 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Tracking;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Rendering.Colours;
 using DtiCluster.Rendering.Figures;
 using DtiCluster.Rendering.Sections;
 using SkiaSharp;
@@ -10,7 +11,9 @@ using Plane = DtiCluster.Rendering.Sections.Plane;
 
 namespace DtiCluster.Rendering.Tests.Figures;
 
-/// <summary>Draws one voxel as large as the picture, and measures what is seen. The axial view has +x to the left and +y up.</summary>
+/// <summary>
+/// Draws one voxel as large as the picture, and measures what is seen. The axial view has +x to the left and +y up.
+/// </summary>
 public sealed class FigureTests
 {
     private static readonly Matrix3 Linear = Matrix3.Diagonal(1, 0.25, 0.25);

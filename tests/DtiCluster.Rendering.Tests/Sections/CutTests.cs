@@ -38,7 +38,7 @@ public sealed class CutTests
             Vec3 right = At(3, 2) - At(2, 2);
             Vec3 up = At(2, 1) - At(2, 2);
 
-            Assert.Equal(Orientation.Letters(plane), $"{Letter(-right)}{Letter(right)}{Letter(up)}");
+            Assert.Equal(ScreenAxes.Letters(plane), $"{Letter(-right)}{Letter(right)}{Letter(up)}");
             Assert.Equal(right.Length, cut.Cell.X, 1e-3);
             Assert.Equal(up.Length, cut.Cell.Y, 1e-3);
             Assert.InRange((cut.Project(At(3, 2)) - new Vec3(3.5 * cut.Cell.X, 2.5 * cut.Cell.Y, 0)).Length, 0, 1e-3);
@@ -62,7 +62,7 @@ public sealed class CutTests
             int mark = Enumerable.Range(0, xx.Length).MaxBy(cell => xx[cell] - xx[Mirrored(cell)]);
 
             Assert.True(xx[mark] - xx[Mirrored(mark)] > 5e-4);
-            Assert.Equal('L', Orientation.Letters(plane)[mark % cut.Columns < cut.Columns / 2 ? 0 : 1]);
+            Assert.Equal('L', ScreenAxes.Letters(plane)[mark % cut.Columns < cut.Columns / 2 ? 0 : 1]);
         });
     }
 

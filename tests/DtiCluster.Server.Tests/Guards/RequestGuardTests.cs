@@ -53,7 +53,7 @@ public sealed class RequestGuardTests : ApiFixture
     public async Task An_oversized_request_is_refused()
     {
         JsonObject body = Submission();
-        body["participants"] = new JsonArray(new string('1', NodeHost.LargestBody));
+        body["participants"] = new JsonArray(new string('1', RequestGuards.LargestBody));
         Client.DefaultRequestHeaders.ExpectContinue = true;
         await AssertRefused(HttpStatusCode.RequestEntityTooLarge, "64 KiB", Submit(body));
 
@@ -104,9 +104,9 @@ public sealed class RequestGuardTests : ApiFixture
             "needs certificates",
             Assert.Throws<InputException>(() => NodeHost.CreateBuilder(settings)).Message
         );
-        Assert.Contains("needs a token", Assert.Throws<InputException>(settings.CheckApiIsClosed).Message);
-        (settings with { Insecure = true }).CheckPeersAreClosed();
-        (settings with { Insecure = true }).CheckApiIsClosed();
+        Assert.Contains("needs a token", Assert.Throws<InputException>(settings.CheckApiIsSecured).Message);
+        (settings with { Insecure = true }).CheckPeersAreSecured();
+        (settings with { Insecure = true }).CheckApiIsSecured();
     }
 
     [Fact]

@@ -71,7 +71,7 @@ internal static class BiquaternionBrains
             chart.Curve([.. curve.Select(row => 100 * row[0])], [.. curve.Select(row => 100 * row[1])], $"{axis} axis");
         }
 
-        lab.Notebook.Picture("energy", "Energy lost against the share of coefficients dropped", chart.WritePng);
+        lab.Notebook.Picture("energy", "Energy lost against the fraction of coefficients dropped", chart.WritePng);
     }
 
     private static async Task Rotation(Lab lab)
@@ -158,7 +158,7 @@ internal static class BiquaternionBrains
                 return weak.At(
                         Enumerable.Range(0, strong.Length).OrderByDescending(i => strong[i]).Take(strong.Length / 4)
                     )
-                    .Share(edge => edge < median);
+                    .Fraction(edge => edge < median);
             }
 
             lab.Notebook.Row(brain.Name, Pearson(tensor, fa), Missed(tensor, fa), Missed(fa, tensor));

@@ -6,7 +6,10 @@ using static DtiCluster.Cli.Experiments.Scores;
 
 namespace DtiCluster.Cli.Experiments.Papers;
 
-/// <summary>Nand, Hamarneh and Abugharbieh's figures 1 and 2, on synthetic slices. <see cref="BiquaternionBrains"/> has the rest.</summary>
+/// <summary>
+/// Nand, Hamarneh and Abugharbieh's figures 1 and 2, on synthetic slices. <see cref="BiquaternionBrains"/> has the
+/// rest.
+/// </summary>
 internal static class BiquaternionPaper
 {
     private const int Edge = 32;
@@ -54,7 +57,7 @@ internal static class BiquaternionPaper
             "Field",
             "Strongest frequency, in cycles per image",
             "Expected on",
-            "Share of the energy there"
+            "Fraction of the energy there"
         );
         var sheet = new Sheet(Fields.Length, 160);
         var spectra = new List<double[]>();
@@ -162,7 +165,8 @@ internal static class BiquaternionPaper
                 "convolve"
             );
 
-            // The square's middle added to itself is the last voxel. The shift brings that to the picture's middle, as the paper has it.
+            // The square's middle added to itself is the last voxel. The shift brings that to the picture's middle, as
+            // the paper has it.
             double[] norms = trial.Map("convolution");
             double[] centred = norms.At(
                 norms.Select((_, i) => (i / Edge + Middle) % Edge * Edge + (i + Middle) % Edge)

@@ -7,7 +7,9 @@ using static DtiCluster.Cli.Experiments.Scores;
 
 namespace DtiCluster.Cli.Experiments.Papers;
 
-/// <summary>Aarabi and Saligheh Rad's tables 1 to 3 and figure 4, and the two places where the product departs from them.</summary>
+/// <summary>
+/// Aarabi and Saligheh Rad's tables 1 to 3 and figure 4, and the two places where the product departs from them.
+/// </summary>
 internal static class DiffusionMapPaper
 {
     private static readonly string[] Maps = ["dm", "fa", "md"];
@@ -106,7 +108,7 @@ internal static class DiffusionMapPaper
             "Bandwidth",
             "First eigenvalue",
             "Third eigenvalue",
-            "Share of DM's variance in 1% of the voxels",
+            "Fraction of DM's variance in 1% of the voxels",
             "r with MD"
         );
         foreach ((Brain brain, Trial local) in trials)

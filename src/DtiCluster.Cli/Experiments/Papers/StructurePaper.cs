@@ -9,13 +9,15 @@ using static DtiCluster.Cli.Experiments.Scores;
 
 namespace DtiCluster.Cli.Experiments.Papers;
 
-/// <summary>Jung, Frye and Prasad show pictures only. These phantoms have a truth to measure their claims against.</summary>
+/// <summary>
+/// Jung, Frye and Prasad show pictures only. These phantoms have a truth to measure their claims against.
+/// </summary>
 internal static class StructurePaper
 {
     private const int Edge = 32;
     private const int Margin = 4;
 
-    // As shares of the mean signal, of which the streaks' deviation is 0.1.
+    // As fractions of the mean signal, of which the streaks' deviation is 0.1.
     private static readonly double[] Noises = [0, 0.01, 0.03, 0.06, 0.1];
 
     private static readonly (string Name, string Arguments)[] Methods =
@@ -75,7 +77,7 @@ internal static class StructurePaper
         );
         using var chart = new Chart(
             "The direction of a texture",
-            "Noise, as a share of the signal",
+            "Noise, as a fraction of the signal",
             "Median error (degrees)"
         );
         foreach ((int n, double noise) in Noises.Index())
@@ -117,7 +119,7 @@ internal static class StructurePaper
             "Streamlines",
             "Median length (mm)",
             "Median angle",
-            "Share of steps within 20°"
+            "Fraction of steps within 20°"
         );
         var sheet = new Sheet(sources.Length, 300);
         foreach ((string name, string image, string step) in sources)
@@ -135,7 +137,7 @@ internal static class StructurePaper
                     .Select(s => Angle(Point(s.To - s.From), BrainAnatomy.At(Point(s.From)).Direction)),
             ];
             double length = Median(lines.Select(line => Steps(line).Sum(s => Point(s.To - s.From).Length)));
-            lab.Notebook.Row(name, lines.Length, length, Median(angles), angles.Share(angle => angle < 20));
+            lab.Notebook.Row(name, lines.Length, length, Median(angles), angles.Fraction(angle => angle < 20));
             sheet.Segments(name, lines.Take(400).SelectMany(Steps), 116);
         }
 

@@ -3,8 +3,8 @@ using System.Collections.Concurrent;
 namespace DtiCluster.Formats.Images.Decoding;
 
 /// <summary>
-/// Planes in blocks of one size, which pass from scan to scan because fresh pages cost the kernel as much as filling them. A block
-/// is taken only when there are data for it, so a header that overstates its image allocates nothing.
+/// Planes in blocks of one size, which pass from scan to scan because fresh pages cost the kernel as much as filling
+/// them. A block is taken only when there are data for it, so a header that overstates its image allocates nothing.
 /// </summary>
 internal sealed class MemoryPlanes(int planeBytes) : IPlanes
 {

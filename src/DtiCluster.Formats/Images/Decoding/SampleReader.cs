@@ -13,7 +13,9 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
     private int bits;
     private int bitsLeft;
 
-    /// <summary>Refuses a header that promises more than its file can hold, before anything is allocated for it.</summary>
+    /// <summary>
+    /// Refuses a header that promises more than its file can hold, before anything is allocated for it.
+    /// </summary>
     public static void CheckLength(IStorage storage, ImageHeader header)
     {
         // Deflate cannot shrink anything by more than 1032 to 1, and bzip2 passes a million to 1 only on a blank image.

@@ -7,8 +7,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Formats.Images.Decoding;
 
 /// <summary>
-/// Takes an image's samples from first to last, in pieces of any size, and keeps the wanted slices as planes in this machine's byte
-/// order. It is a stream because GZipStream inflates a third faster into one than it does for a reader.
+/// Takes an image's samples from first to last, in pieces of any size, and keeps the wanted slices as planes in this
+/// machine's byte order. It is a stream because GZipStream inflates a third faster into one than it does for a reader.
 /// </summary>
 /// <param name="spill">If there is one, each plane goes on into it, and the memory is only a buffer.</param>
 internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPlanes memory, Stream? spill) : Stream

@@ -31,7 +31,9 @@ internal static class HeaderChecks
         return (new((int)grid[0], (int)grid[1], (int)grid[2]), (int)volumes);
     }
 
-    /// <summary>Whether voxels have a size between a nanometre and a kilometre, and span all three dimensions.</summary>
+    /// <summary>
+    /// Whether voxels have a size between a nanometre and a kilometre, and span all three dimensions.
+    /// </summary>
     public static bool IsUsable(Affine affine)
     {
         (Vec3 x, Vec3 y, Vec3 z) = affine.Linear;

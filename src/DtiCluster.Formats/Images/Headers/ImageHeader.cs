@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Images.Headers;
 
-/// <summary>What every format's header comes down to. The grid's axes are in the order in which the file stores them.</summary>
+/// <summary>
+/// What every format's header comes down to. The grid's axes are in the order in which the file stores them.
+/// </summary>
 internal sealed record ImageHeader(ImageFormat Format, Grid Grid, int Volumes, SampleType Type, StoredData Data)
 {
     /// <summary>For people: "NIfTI-2", say.</summary>
@@ -23,7 +25,9 @@ internal sealed record ImageHeader(ImageFormat Format, Grid Grid, int Volumes, S
     /// <summary>NRRD only: turns the axes in which tensors and gradients are given into world axes.</summary>
     public Matrix3 MeasurementFrame { get; init; } = Matrix3.Identity;
 
-    /// <summary>Parses the header's own gradient table, if it has one. Not done at once, as tensor files carry stale ones.</summary>
+    /// <summary>
+    /// Parses the header's own gradient table, if it has one. Not done at once, as tensor files carry stale ones.
+    /// </summary>
     public Func<IReadOnlyList<Measurement>>? EmbeddedGradients { get; init; }
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
@@ -63,7 +67,9 @@ internal enum SampleType
     Float64,
 }
 
-/// <summary>Each stored slice holds <paramref name="Volumes"/> volumes, which take turns every <paramref name="Run"/> voxels.</summary>
+/// <summary>
+/// Each stored slice holds <paramref name="Volumes"/> volumes, which take turns every <paramref name="Run"/> voxels.
+/// </summary>
 /// <param name="Reversed">The last volume comes first.</param>
 internal readonly record struct Interleaving(int Volumes, int Run, bool Reversed = false)
 {
@@ -79,7 +85,8 @@ internal readonly record struct Interleaving(int Volumes, int Run, bool Reversed
 }
 
 /// <summary>
-/// Where the samples lie: seek to <paramref name="Start"/>, decompress from there, and pass over <paramref name="Skip"/> bytes.
+/// Where the samples lie: seek to <paramref name="Start"/>, decompress from there, and pass over
+/// <paramref name="Skip"/> bytes.
 /// </summary>
 internal sealed record StoredData(
     string Path,

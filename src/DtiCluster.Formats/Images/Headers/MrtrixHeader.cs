@@ -4,7 +4,10 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Images.Headers;
 
-/// <summary>MRtrix's .mif, .mif.gz and .mih. The grid follows the strides, as it does when MRtrix3 converts such a file to NIfTI.</summary>
+/// <summary>
+/// MRtrix's .mif, .mif.gz and .mih. The grid follows the strides, as it does when MRtrix3 converts such a file to
+/// NIfTI.
+/// </summary>
 internal static class MrtrixHeader
 {
     public static ImageHeader Read(string path, Stream stream, Codec codec)

@@ -1,13 +1,14 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using DtiCluster.Formats.Images.Decoding;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Images.Headers;
 
-/// <summary>NIfTI-1 and -2, and the Analyze header that they grew from. Each field is given by its offset in version 1 and in 2.</summary>
+/// <summary>
+/// NIfTI-1 and -2, and the Analyze header that they grew from. Each field is given by its offset in version 1 and in 2.
+/// </summary>
 internal sealed class NiftiHeader
 {
     public const int Size1 = 348;
@@ -26,7 +27,7 @@ internal sealed class NiftiHeader
         this.path = path;
         this.bytes = bytes;
         bigEndian = bytes[0] == 0;
-        version2 = Field<int>(0) == Size2;
+        version2 = Read<int>(0) == Size2;
     }
 
     private int Size => version2 ? Size2 : Size1;
@@ -64,7 +65,7 @@ internal sealed class NiftiHeader
         ];
         (Shape shape, int volumes) = HeaderChecks.Dimensions(path, parts > 1 ? [.. sizes, parts] : sizes);
 
-        (Affine affine, string source) = Orientation(shape);
+        (Affine affine, string source) = ToWorld(shape);
         double millimetres = IsAnalyze ? 1 : Millimetres(new(shape, affine));
         Grid grid = HeaderChecks.Grid(path, shape, new(millimetres * affine.Linear, millimetres * affine.Offset));
 
@@ -100,7 +101,7 @@ internal sealed class NiftiHeader
     {
         const int Metres = 1;
         const int Micrometres = 3;
-        int unit = (version2 ? Field<int>(500) : bytes[123]) & 7;
+        int unit = (version2 ? Read<int>(500) : bytes[123]) & 7;
         if (unit != Metres || stated.SmallestEdge < 0.05)
             return unit switch
             {
@@ -116,7 +117,7 @@ internal sealed class NiftiHeader
     private bool IsNiftyReg => bytes.AsSpan(version2 ? 508 : 328).StartsWith("NREG"u8);
 
     private (SampleType Type, int Parts) DataType() =>
-        Field<short>(version2 ? 12 : 70) switch
+        Read<short>(version2 ? 12 : 70) switch
         {
             2 => (SampleType.UInt8, 1),
             4 => (SampleType.Int16, 1),
@@ -141,7 +142,7 @@ internal sealed class NiftiHeader
 
     private StoredData Data(IStorage storage, Codec codec)
     {
-        double offset = version2 ? Field<long>(168) : Field<float>(108);
+        double offset = version2 ? Read<long>(168) : Read<float>(108);
         if (offset is not (>= 0 and < 1e15))
             throw Fault($"the header puts the voxels at byte {offset}");
         if (!ImageNames.Extension(path).StartsWith(".hdr", StringComparison.OrdinalIgnoreCase))
@@ -159,7 +160,7 @@ internal sealed class NiftiHeader
         return new(data, packed, 0, (long)offset, bigEndian);
     }
 
-    private (Affine Affine, string Source) Orientation(Shape shape)
+    private (Affine Affine, string Source) ToWorld(Shape shape)
     {
         Affine? sform = !IsAnalyze && Code(254, 348) > 0 ? Sform() : null;
         Affine? qform = !IsAnalyze && Code(252, 344) > 0 ? Qform() : null;
@@ -170,7 +171,7 @@ internal sealed class NiftiHeader
                 warnings.Add("its sform is singular, so the qform is used");
                 return (q, "qform");
             }
-            double apart = AlignedImage.Distance(shape, s, q);
+            double apart = shape.Distance(s, q);
             if (apart > 0.25 * new Grid(shape, s).SmallestEdge)
                 warnings.Add($"its sform and qform disagree by up to {apart:G3} mm; the sform is used");
         }
@@ -194,7 +195,9 @@ internal sealed class NiftiHeader
         return new(new(Column(0), Column(1), Column(2)), Column(3));
     }
 
-    /// <summary>The header holds a unit quaternion's vector part, and in pixdim[0] the sign of the third axis.</summary>
+    /// <summary>
+    /// The header holds a unit quaternion's vector part, and in pixdim[0] the sign of the third axis.
+    /// </summary>
     private Affine Qform()
     {
         Vec3 Triple(int first) => new(Real(256, 352, first), Real(256, 352, first + 1), Real(256, 352, first + 2));
@@ -210,14 +213,14 @@ internal sealed class NiftiHeader
 
     private double Edge(int axis) => Real(76, 104, axis) is var edge and not 0 ? Math.Abs(edge) : 1;
 
-    private long Dimension(int index) => version2 ? Field<long>(16 + 8 * index) : Field<short>(40 + 2 * index);
+    private long Dimension(int index) => version2 ? Read<long>(16 + 8 * index) : Read<short>(40 + 2 * index);
 
-    private int Code(int offset1, int offset2) => version2 ? Field<int>(offset2) : Field<short>(offset1);
+    private int Code(int offset1, int offset2) => version2 ? Read<int>(offset2) : Read<short>(offset1);
 
     private double Real(int offset1, int offset2, int index = 0) =>
-        version2 ? Field<double>(offset2 + 8 * index) : Field<float>(offset1 + 4 * index);
+        version2 ? Read<double>(offset2 + 8 * index) : Read<float>(offset1 + 4 * index);
 
-    private T Field<T>(int offset)
+    private T Read<T>(int offset)
         where T : unmanaged, INumber<T>
     {
         Span<byte> field = stackalloc byte[Unsafe.SizeOf<T>()];

@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Formats.Images.Headers;
 
 /// <summary>
-/// The gradient table in the header of one of Slicer's diffusion-weighted NRRD files. It has one b-value, which belongs to the
-/// longest gradient; the others scale it by their relative length squared.
+/// The gradient table in the header of one of Slicer's diffusion-weighted NRRD files. It has one b-value, which belongs
+/// to the longest gradient; the others scale it by their relative length squared.
 /// </summary>
 internal static class SlicerGradients
 {

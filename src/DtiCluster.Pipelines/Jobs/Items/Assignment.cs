@@ -6,13 +6,17 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Jobs.Items;
 
-/// <summary>What a work item stands for: a pass over a scan, or else the cohort step with that number among the barriers.</summary>
+/// <summary>
+/// What a work item stands for: a pass over a scan, or else the cohort step with that number among the barriers.
+/// </summary>
 internal sealed record Assignment(Scan? Scan, bool SecondPass = false, int Barrier = 0)
 {
     public static Assignment Of(WorkItem item) =>
         JsonSerializer.Deserialize(item.Description, JobJson.Default.Assignment)!;
 
-    /// <summary>The scans, the cohort's steps, the scans' second passes, and the cohort's steps that wait for those.</summary>
+    /// <summary>
+    /// The scans, the cohort's steps, the scans' second passes, and the cohort's steps that wait for those.
+    /// </summary>
     public static IReadOnlyList<IReadOnlyList<WorkItem>> Stages(Schedule schedule, IReadOnlyList<Scan> scans)
     {
         WorkItem[] Barriers(bool last) =>

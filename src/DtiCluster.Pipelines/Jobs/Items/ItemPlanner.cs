@@ -9,7 +9,9 @@ using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Jobs.Items;
 
-/// <summary>Plans a job's items, from the request and from what its earlier stages have left in the output folder.</summary>
+/// <summary>
+/// Plans a job's items, from the request and from what its earlier stages have left in the output folder.
+/// </summary>
 internal sealed class ItemPlanner(IStorage storage, Job job)
 {
     private readonly Pipeline pipeline = Pipeline.Parse(job.Request.Steps, job.Request.Output);
@@ -35,7 +37,9 @@ internal sealed class ItemPlanner(IStorage storage, Job job)
             ? Schedule.Late.SelectMany(turn => turn.Files(scan.Source)).Select(work.PlaceOf)
             : [];
 
-    /// <summary>What the cohort's steps make of the cached tensors is no part of the recipe, so changing them refits nobody.</summary>
+    /// <summary>
+    /// What the cohort's steps make of the cached tensors is no part of the recipe, so changing them refits nobody.
+    /// </summary>
     private Item FirstPass(Scan scan)
     {
         var plan = new ScanPlan(pipeline, new ScanSetting(storage, job.Request, scan));

@@ -19,7 +19,8 @@ internal sealed class CompareStep : CohortStep
 {
     private const double Level = 0.05;
 
-    // A thread holds every subject's tensors for as many rows of a slice as fit in this. Memory is asked for so many threads.
+    // A thread holds every subject's tensors for as many rows of a slice as fit in this. Memory is asked for so many
+    // threads.
     private const int BandBytes = 16 << 20;
     private const int UsualThreads = 16;
 
@@ -39,7 +40,7 @@ internal sealed class CompareStep : CohortStep
         1000,
         20,
         100_000,
-        "How often the groups are dealt anew. The smallest p is 1 over this plus 1."
+        "How often the groups are permuted. The smallest p is 1 over this plus 1."
     );
 
     public override string Name => "compare";
@@ -47,7 +48,7 @@ internal sealed class CompareStep : CohortStep
     public override string Summary =>
         "Tests in each voxel whether two groups' tensors differ, corrected for the number of voxels. The scans must be on one grid.";
 
-    public override string Account =>
+    public override string MethodsText =>
         "The two groups' log tensors were compared in each voxel by Hotelling's T², with the family-wise error controlled by permutation";
 
     public override string Example => "compare by=group permutations=5000";

@@ -48,7 +48,8 @@ internal sealed class RegionsStep : CohortStep
     public override string Summary =>
         "Writes a table of each map's mean and standard deviation in each labelled region of each scan.";
 
-    public override string Account => "The mean and the standard deviation of each map were taken in labelled regions";
+    public override string MethodsText =>
+        "The mean and the standard deviation of each map were taken in labelled regions";
 
     public override string Example => "regions labels=atlas.nii.gz names=fa,md,rd";
 

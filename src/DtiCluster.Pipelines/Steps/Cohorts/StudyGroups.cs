@@ -6,8 +6,8 @@ using DtiCluster.Pipelines.Declaration;
 namespace DtiCluster.Pipelines.Steps.Cohorts;
 
 /// <summary>
-/// A cohort split in two by a column of its participants table. A subject's scans are not independent of each other, so they stay
-/// together and count once.
+/// A cohort split in two by a column of its participants table. A subject's scans are not independent of each other, so
+/// they stay together and count once.
 /// </summary>
 internal sealed class StudyGroups
 {

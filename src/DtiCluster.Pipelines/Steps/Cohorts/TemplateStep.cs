@@ -23,7 +23,7 @@ internal sealed class TemplateStep : CohortStep
     public override string Summary =>
         "Writes the cohort's mean tensors, with their FA, variance and count. The scans must be on one grid.";
 
-    public override string Account => "A template was made as the log-Euclidean mean of the scans";
+    public override string MethodsText => "A template was made as the log-Euclidean mean of the scans";
 
     public override string Example => "template";
 

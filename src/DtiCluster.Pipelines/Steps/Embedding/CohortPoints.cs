@@ -6,22 +6,26 @@ using DtiCluster.Pipelines.Cohorts;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-/// <summary>The voxels of all scans as one row of points, of which no more than a slice per thread is ever in memory.</summary>
+/// <summary>
+/// The voxels of all scans as one row of points, of which no more than a slice per thread is ever in memory.
+/// </summary>
 internal static class CohortPoints
 {
-    /// <summary>The points from which so many landmarks are chosen: the same share of every scan's, on every member.</summary>
+    /// <summary>
+    /// The points from which so many landmarks are chosen: the same fraction of every scan's, on every member.
+    /// </summary>
     public static GraphPoint[] Pool(CohortRun run, TensorCache[] scans, TensorMetric metric, int landmarks)
     {
         long[] before = new long[scans.Length + 1];
         for (int scan = 0; scan < scans.Length; scan++)
             before[scan + 1] = before[scan] + scans[scan].Voxels;
-        double share = Landmarks.PoolShare(before[^1], landmarks);
+        double fraction = Landmarks.PoolFraction(before[^1], landmarks);
         return
         [
             .. run
                 .Tiles.Collect(scans.Length, scan =>
                 {
-                    GraphPoint[] points = Sample(scans[scan], metric, before[scan], share);
+                    GraphPoint[] points = Sample(scans[scan], metric, before[scan], fraction);
                     run.BlockDone(scans.Length);
                     return points;
                 })
@@ -29,7 +33,7 @@ internal static class CohortPoints
         ];
     }
 
-    private static GraphPoint[] Sample(TensorCache scan, TensorMetric metric, long before, double share)
+    private static GraphPoint[] Sample(TensorCache scan, TensorMetric metric, long before, double fraction)
     {
         Shape shape = scan.Grid.Shape;
         List<GraphPoint> sample = [];
@@ -39,7 +43,7 @@ internal static class CohortPoints
         {
             scan.Read(z, 0, tensors.Slice, mask.Slice);
             GraphPoint[] points = TensorPoints.Of(tensors.Slice, mask.Slice, scan.Unit, metric);
-            sample.AddRange(Landmarks.Thin(points, before, share));
+            sample.AddRange(Landmarks.Thin(points, before, fraction));
             before += points.Length;
         }
 

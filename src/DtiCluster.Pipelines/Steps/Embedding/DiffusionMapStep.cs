@@ -83,7 +83,7 @@ internal sealed class DiffusionMapStep : CohortStep
     public override string Summary =>
         "Writes three coordinates in which similar tensors lie close together, and their mean.";
 
-    public override string Account => "The tensors were embedded in three dimensions by a diffusion map";
+    public override string MethodsText => "The tensors were embedded in three dimensions by a diffusion map";
 
     public override string Example => "diffusion-map landmarks=512 metric=shape";
 
@@ -124,7 +124,8 @@ internal sealed class DiffusionMapStep : CohortStep
 
     public override Footprint Plan(StepPlan plan)
     {
-        // The mask is not known yet. A brain fills less than half of its grid, and the exact method would take days on more than this.
+        // The mask is not known yet. A brain fills less than half of its grid, and the exact method would take days on
+        // more than this.
         const int MostExactPoints = 2_000_000;
         if (plan.Call.Optional(Model) is { } model)
             _ = SavedModel.Read(plan.Setting.Storage, plan.Setting.Expand(model));

@@ -10,8 +10,12 @@ using DtiCluster.Pipelines.Running;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-/// <summary>A cohort's diffusion map as a JSON file. It holds all that gives a tensor its coordinates, and names no scan.</summary>
-/// <param name="Landmarks">A row for each: six coordinates, diffusivity, weight, 1 / σ, and three values to be averaged.</param>
+/// <summary>
+/// A cohort's diffusion map as a JSON file. It holds all that gives a tensor its coordinates, and names no scan.
+/// </summary>
+/// <param name="Landmarks">
+/// A row for each: six coordinates, diffusivity, weight, 1 / σ, and three values to be averaged.
+/// </param>
 internal sealed record SavedModel(
     int DiffusionMapFormat,
     TensorModel Tensors,

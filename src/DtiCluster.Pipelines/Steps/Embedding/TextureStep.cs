@@ -23,7 +23,7 @@ internal sealed class TextureStep : Step
         $"Adds to cohort.tsv the entropy ({Texture.Levels} grey levels), contrast and correlation ({Texture.PairLevels} levels, "
         + "neighbours along each axis) of the diffusion map, FA and MD, and Pearson's r of the first with the others.";
 
-    public override string Account =>
+    public override string MethodsText =>
         "The maps' texture was described by their entropy and their co-occurrence statistics";
 
     public override string Example => "texture";

@@ -6,7 +6,9 @@ using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-/// <summary>A field's voxels as the points of a graph, numbered from the first slice to the last. Each member holds its own.</summary>
+/// <summary>
+/// A field's voxels as the points of a graph, numbered from the first slice to the last. Each member holds its own.
+/// </summary>
 internal sealed class VoxelPoints
 {
     private readonly Tiles tiles;
@@ -30,13 +32,15 @@ internal sealed class VoxelPoints
 
     /// <summary>The points from which so many landmarks are chosen, on every member.</summary>
     public GraphPoint[] Pool(int landmarks) =>
-        Joined(z => Landmarks.Thin(slices[z], starts[z], Landmarks.PoolShare(starts[Depth], landmarks)));
+        Joined(z => Landmarks.Thin(slices[z], starts[z], Landmarks.PoolFraction(starts[Depth], landmarks)));
 
     /// <summary>Every point, on every member.</summary>
     public GraphPoint[] All() => Joined(z => slices[z]);
 
     /// <summary>The three coordinates that a model gives to each voxel.</summary>
-    /// <param name="sign">Whether each is to be signed by this field's diffusivity, and not left as the model has it.</param>
+    /// <param name="sign">
+    /// Whether each is to be signed by this field's diffusivity, and not left as the model has it.
+    /// </param>
     public Field Place(LandmarkModel model, bool sign)
     {
         float[][][] placed = new float[Depth][][];

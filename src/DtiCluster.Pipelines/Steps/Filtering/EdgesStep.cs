@@ -27,7 +27,8 @@ internal sealed class EdgesStep : Step
 
     public override string Summary => "Writes the norm of the field's gradient, per mm.";
 
-    public override string Account => "Edges were measured as the norm of the spatial gradient, by central differences";
+    public override string MethodsText =>
+        "Edges were measured as the norm of the spatial gradient, by central differences";
 
     public override string Example => "edges of=fa desc=fa";
 

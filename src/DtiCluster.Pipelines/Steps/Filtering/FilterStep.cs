@@ -47,7 +47,8 @@ internal sealed class FilterStep : Step
 
     public override string Summary => "Filters whole tensors by spatial frequency, in the log domain.";
 
-    public override string Account => "The log tensors were filtered by spatial frequency, which is given in cycles/mm";
+    public override string MethodsText =>
+        "The log tensors were filtered by spatial frequency, which is given in cycles/mm";
 
     public override string Example => "filter type=lowpass cutoff=0.08";
 

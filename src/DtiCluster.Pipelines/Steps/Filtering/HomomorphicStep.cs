@@ -34,7 +34,7 @@ internal sealed class HomomorphicStep : Step
     public override string Summary =>
         "Denoises the tensors' square roots with an adaptive Wiener filter, so that no eigenvalue is negative.";
 
-    public override string Account => "The tensors were denoised with an adaptive Wiener filter";
+    public override string MethodsText => "The tensors were denoised with an adaptive Wiener filter";
 
     public override string Example => "homomorphic window=5";
 

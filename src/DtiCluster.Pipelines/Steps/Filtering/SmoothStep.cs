@@ -19,7 +19,7 @@ internal sealed class SmoothStep : Step
     public override string Summary =>
         "Smooths whole tensors with a Gaussian in the log domain, without mixing in the background.";
 
-    public override string Account =>
+    public override string MethodsText =>
         "The tensors were smoothed in the log domain with a mask-normalised Gaussian, whose width is given in mm";
 
     public override string Example => "smooth fwhm=6";

@@ -13,7 +13,7 @@ namespace DtiCluster.Pipelines.Steps.Frequencies;
 
 internal sealed class CompressStep : Step
 {
-    // The error that rounding adds to the stored coefficients, as a share of their norm.
+    // The error that rounding adds to the stored coefficients, as a fraction of their norm.
     private const double RoundingError = 0.003;
 
     private static readonly Parameter<double> Drop = Parameter.Number(
@@ -21,7 +21,7 @@ internal sealed class CompressStep : Step
         0.6,
         0,
         1,
-        "The share of the coefficients to drop, weakest first."
+        "The fraction of the coefficients to drop, weakest first."
     );
 
     private static readonly Parameter<Root> Axis = Parameter.Choice<Root>(
@@ -29,7 +29,7 @@ internal sealed class CompressStep : Step
         "The root of -1: (i+j+k)/√3, with which the energy lost bounds the error, or the paper's i + (1+I)j + (1-I)k."
     );
 
-    private static readonly double[] CurveShares = [.. Enumerable.Range(0, 101).Select(percent => percent / 100.0)];
+    private static readonly double[] CurveFractions = [.. Enumerable.Range(0, 101).Select(percent => percent / 100.0)];
 
     private enum Root
     {
@@ -42,7 +42,7 @@ internal sealed class CompressStep : Step
     public override string Summary =>
         "Rebuilds the tensors without their weakest Fourier coefficients, and writes the rest as a .dtiq file, which run reads.";
 
-    public override string Account =>
+    public override string MethodsText =>
         "The tensors were rebuilt without their weakest biquaternion Fourier coefficients";
 
     public override string Example => "compress drop=0.8";
@@ -55,7 +55,9 @@ internal sealed class CompressStep : Step
 
     public override IEnumerable<string> Writes(StepCall call) => [CoefficientsName(call), CurveName(call)];
 
-    /// <summary>The lead holds the whole file, which takes up to about two bytes for each part of a kept coefficient.</summary>
+    /// <summary>
+    /// The lead holds the whole file, which takes up to about two bytes for each part of a kept coefficient.
+    /// </summary>
     public override Footprint Plan(StepPlan plan) =>
         new(
             Field.BytesToTranspose(plan.Grid.Shape, BiquaternionTransform.Channels) + plan.Channels(6),
@@ -71,7 +73,7 @@ internal sealed class CompressStep : Step
             call.Get(Axis) == Root.Real ? Biquaternion.RealAxis : Biquaternion.ComplexAxis
         );
         Field spectrum = transform.Apply(tiles, context.Logs());
-        Truncation[] found = EnergyCurve.Of(tiles, spectrum, [.. CurveShares, call.Get(Drop)]);
+        Truncation[] found = EnergyCurve.Of(tiles, spectrum, [.. CurveFractions, call.Get(Drop)]);
         Truncation all = found[^2];
         Truncation cut = found[^1];
 
@@ -108,7 +110,7 @@ internal sealed class CompressStep : Step
 
     private static string CurveName(StepCall call) => OutputName.Map("energy", call.Desc, ".tsv");
 
-    private static double ShareLost(Truncation all, Truncation cut) =>
+    private static double FractionLost(Truncation all, Truncation cut) =>
         all.EnergyLost > 0 ? cut.EnergyLost / all.EnergyLost : 0;
 
     /// <summary>Rounding to multiples of Δ adds an error of Δ² / 12 to each part.</summary>
@@ -124,14 +126,14 @@ internal sealed class CompressStep : Step
     {
         static string Text(double value) => value.ToString("G6", CultureInfo.InvariantCulture);
         IEnumerable<string[]> rows = curve.Select(
-            (cut, i) => new[] { Text(CurveShares[i]), Text(ShareLost(curve[^1], cut)) }
+            (cut, i) => new[] { Text(CurveFractions[i]), Text(FractionLost(curve[^1], cut)) }
         );
         context.Output.WriteFile(CurveName(context.Call), stream =>
             Tsv.Write(stream, ["dropped", "energy_lost"], rows)
         );
         context.Output.WriteSidecar(
             CurveName(context.Call),
-            "The share of the spectrum's energy in each share of its weakest coefficients.",
+            "The fraction of the spectrum's energy in each fraction of its weakest coefficients.",
             null,
             []
         );
@@ -144,7 +146,7 @@ internal sealed class CompressStep : Step
             ["FormatVersion"] = CoefficientFile.Version,
             ["Coefficients"] = all.Dropped,
             ["CoefficientsDropped"] = cut.Dropped,
-            ["EnergyLost"] = ShareLost(all, cut),
+            ["EnergyLost"] = FractionLost(all, cut),
             ["Bytes"] = bytes,
             ["BytesAsNiftiGz"] = niftiBytes,
         };
@@ -154,7 +156,7 @@ internal sealed class CompressStep : Step
             null,
             details
         );
-        context.Findings.Measure("energy_lost", ShareLost(all, cut));
+        context.Findings.Measure("energy_lost", FractionLost(all, cut));
         context.Findings.Measure("compressed_bytes", bytes);
         context.Findings.Measure("compressed_over_nifti", (double)bytes / niftiBytes);
         if (bytes > niftiBytes)

@@ -1,6 +1,5 @@
 using DtiCluster.Formats;
 using DtiCluster.Formats.Cohorts;
-using DtiCluster.Formats.Images;
 using DtiCluster.Numerics.Biquaternions;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Declaration;
@@ -25,7 +24,7 @@ internal sealed class ConvolveStep : Step
     public override string Summary =>
         "Writes the norm of the periodic biquaternion convolution of the field with itself or with another.";
 
-    public override string Account => "The log tensors were convolved as biquaternions";
+    public override string MethodsText => "The log tensors were convolved as biquaternions";
 
     public override string Example => "convolve with=self";
 
@@ -63,7 +62,9 @@ internal sealed class ConvolveStep : Step
         context.Output.Write([image], (z, slice) => Magnitudes.Of(convolution[z], slice));
     }
 
-    /// <summary>A convolution adds offsets, so the other field's voxels must have the same size and axes, but may lie elsewhere.</summary>
+    /// <summary>
+    /// A convolution adds offsets, so the other field's voxels must have the same size and axes, but may lie elsewhere.
+    /// </summary>
     private static Source? Other(StepCall call, ScanSetting setting, Grid grid)
     {
         if (call.Get(With) == Self)
@@ -81,14 +82,7 @@ internal sealed class ConvolveStep : Step
                 "Give convolve a tensor file, such as the save step writes."
             );
 
-        double apart = AlignedImage.Distance(
-            grid.Shape,
-            grid.ToWorld,
-            other.Grid.ToWorld with
-            {
-                Offset = grid.ToWorld.Offset,
-            }
-        );
+        double apart = grid.Shape.Distance(grid.ToWorld, other.Grid.ToWorld with { Offset = grid.ToWorld.Offset });
         if (other.Grid.Shape == grid.Shape && apart < 0.05 * grid.SmallestEdge)
             return other;
         throw new InputException(

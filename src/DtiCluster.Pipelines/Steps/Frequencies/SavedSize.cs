@@ -7,7 +7,9 @@ using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Steps.Frequencies;
 
-/// <summary>The length of the .nii.gz that save would write, found by making that file and keeping none of it.</summary>
+/// <summary>
+/// The length of the .nii.gz that save would write, found by making that file and keeping none of it.
+/// </summary>
 internal static class SavedSize
 {
     public static long Of(Tiles tiles, TensorField field)

@@ -40,7 +40,7 @@ internal sealed class SpectrumStep : Step
     public override string Summary =>
         "Writes the magnitude of the field's biquaternion Fourier transform, with zero frequency in the middle.";
 
-    public override string Account => "The log tensors' biquaternion Fourier spectrum was computed";
+    public override string MethodsText => "The log tensors' biquaternion Fourier spectrum was computed";
 
     public override string Example => "spectrum axis=real";
 

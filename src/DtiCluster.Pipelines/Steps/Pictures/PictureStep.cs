@@ -94,7 +94,7 @@ internal sealed class PictureStep : Step
 
     public override string Summary => "Draws a slice as a PNG, with its sides marked, a scale bar and a legend.";
 
-    public override string? Account => null;
+    public override string? MethodsText => null;
 
     public override string Example => "picture kind=ellipsoids plane=coronal region=25,10,75,60";
 
@@ -127,7 +127,7 @@ internal sealed class PictureStep : Step
     {
         foreach (Plane plane in plan.Call.Get(Planes))
         {
-            int slices = plan.Grid.Shape[Orientation.Of(plan.Grid, plane).SliceAxis];
+            int slices = plan.Grid.Shape[ScreenAxes.Of(plan.Grid, plane).SliceAxis];
             if (plan.Call.Get(Slice, 0) >= slices)
             {
                 throw new InputException(

@@ -6,7 +6,9 @@ using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Steps.Structure;
 
-/// <summary>The scan's 3D image as a field. Each step reads it anew, which costs less than the memory to keep it.</summary>
+/// <summary>
+/// The scan's 3D image as a field. Each step reads it anew, which costs less than the memory to keep it.
+/// </summary>
 internal static class AnatomicalImage
 {
     public static long Bytes(StepPlan plan) =>

@@ -22,7 +22,7 @@ internal sealed class EnhanceStep : Step
     public override string Summary =>
         "Writes the 3D image averaged along its structure tensors, which lessens noise and keeps the texture.";
 
-    public override string Account => "The image was averaged along its structure tensors' first eigenvector";
+    public override string MethodsText => "The image was averaged along its structure tensors' first eigenvector";
 
     public override string Example => "enhance length=7";
 

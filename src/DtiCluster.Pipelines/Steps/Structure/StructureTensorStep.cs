@@ -48,7 +48,7 @@ internal sealed class StructureTensorStep : Step
     public override string Summary =>
         "Makes tensors that run along the texture of a 3D image such as a T1, within the head where no mask is given.";
 
-    public override string Account => "Structure tensors were estimated from the texture of the anatomical image";
+    public override string MethodsText => "Structure tensors were estimated from the texture of the anatomical image";
 
     public override string Example => "structure-tensor method=gradient window=7";
 
@@ -76,7 +76,8 @@ internal sealed class StructureTensorStep : Step
 
     public override Footprint Plan(StepPlan plan)
     {
-        // The whole image or mask is gone again before the tensors are made, so it counts only where a crew shares the scan.
+        // The whole image or mask is gone again before the tensors are made, so it counts only where a crew shares the
+        // scan.
         long halo = plan.Halo(Kernel(plan.Call, plan.Grid).Reach, 1);
         return new(AnatomicalImage.Bytes(plan) + plan.Channels(7), halo) { Gathered = plan.Channels(2) };
     }

@@ -44,7 +44,8 @@ internal sealed class FitStep : Step
     public override string Summary =>
         "Fits tensors to diffusion-weighted images, within a brain mask of its own where none is given.";
 
-    public override string Account => "Diffusion tensors were fitted by log-linear least squares within a brain mask";
+    public override string MethodsText =>
+        "Diffusion tensors were fitted by log-linear least squares within a brain mask";
 
     public override string Example => "fit method=iwls max-b=1200";
 
@@ -71,7 +72,7 @@ internal sealed class FitStep : Step
             );
         }
 
-        long each = plan.Channels(input.Mask is null ? OwnMask.Channels : 1) + GradientCheck.Bytes(plan);
+        long each = plan.Channels(input.Mask is null ? AutomaticMask.Channels : 1) + GradientCheck.Bytes(plan);
         return new(ImageTiles.BytesToLoad(input.Image) + plan.Channels(8), each);
     }
 
@@ -85,7 +86,7 @@ internal sealed class FitStep : Step
         using Samples samples = ImageTiles.Load(context, input.Image);
         context.Progress(0.7);
         Field mask = input.Mask is null
-            ? OwnMask.Make(context, samples, used, context.Call.Get(B0Threshold))
+            ? AutomaticMask.Make(context, samples, used, context.Call.Get(B0Threshold))
             : ImageTiles.ReadMask(context, input.Mask, grid);
 
         var tallies = new FitTally[grid.Shape.Depth];

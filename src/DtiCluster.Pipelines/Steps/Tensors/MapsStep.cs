@@ -29,7 +29,7 @@ internal sealed class MapsStep : Step
 
     public override string Summary => "Writes maps of the tensors, one image per name.";
 
-    public override string Account =>
+    public override string MethodsText =>
         "Maps were derived from the tensors' eigensystems, with negative eigenvalues set to 0";
 
     public override string Example => "maps names=fa,md,cl";
@@ -60,10 +60,10 @@ internal sealed class MapsStep : Step
             Measure.Ra => ("Relative anisotropy", 0),
             Measure.Vr => ("Volume ratio", 0),
             Measure.Ga => ("Geodesic anisotropy", 0),
-            Measure.Cl => ("Linear share", 0),
-            Measure.Cp => ("Planar share", 0),
-            Measure.Cs => ("Spherical share", 0),
-            Measure.Ca => ("Anisotropic share", 0),
+            Measure.Cl => ("Westin's linearity", 0),
+            Measure.Cp => ("Westin's planarity", 0),
+            Measure.Cs => ("Westin's sphericity", 0),
+            Measure.Ca => ("Westin's anisotropy, 1 less the sphericity", 0),
             Measure.Class => ("Largest shape: 1 linear, 2 planar, 3 spherical", 0),
             Measure.V1 => ("First eigenvector", 0),
             Measure.V2 => ("Second eigenvector", 0),

@@ -29,7 +29,7 @@ internal sealed class SaveStep : Step
 
     public override string Summary => "Writes the tensors, in the convention of the tool that is to read them.";
 
-    public override string? Account => null;
+    public override string? MethodsText => null;
 
     public override string Example => "save format=mrtrix desc=raw";
 
@@ -37,7 +37,9 @@ internal sealed class SaveStep : Step
 
     protected override IReadOnlyList<Parameter> Parameters => [Format];
 
-    /// <summary>A NRRD and a NIfTI file of one name would share their sidecar, which could then describe only one.</summary>
+    /// <summary>
+    /// A NRRD and a NIfTI file of one name would share their sidecar, which could then describe only one.
+    /// </summary>
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
         bool Clashes(StepCall other) =>

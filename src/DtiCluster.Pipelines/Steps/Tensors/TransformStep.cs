@@ -43,7 +43,7 @@ internal sealed class TransformStep : Step
     public override string Summary =>
         "Moves the tensors onto another grid, through a matrix and a warp, and turns them with the image.";
 
-    public override string Account => "The tensors were resampled trilinearly in the log domain";
+    public override string MethodsText => "The tensors were resampled trilinearly in the log domain";
 
     public override string Example =>
         "transform reference=template.nii.gz matrix=sub-{subject}_affine.txt reorient=ppd";

@@ -12,7 +12,8 @@ namespace DtiCluster.Pipelines.Steps.Tracking;
 
 internal sealed class TrackStep : Step
 {
-    // For the plan's estimate of memory: a line's length in mm, and a point's bytes, twice over since members trade copies.
+    // For the plan's estimate of memory: a line's length in mm, and a point's bytes, twice over since members trade
+    // copies.
     private const double LongLine = 100;
     private const double PointBytes = 24;
 
@@ -85,7 +86,7 @@ internal sealed class TrackStep : Step
 
     public override string Summary => "Traces deterministic streamlines along the first eigenvector.";
 
-    public override string Account => "Deterministic streamlines were traced along the first eigenvector";
+    public override string MethodsText => "Deterministic streamlines were traced along the first eigenvector";
 
     public override string Example => "track count=2000 min-length=20";
 

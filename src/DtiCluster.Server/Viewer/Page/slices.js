@@ -14,7 +14,7 @@ export function paint(section, map) {
   const { columns, rows } = section.layout, image = new ImageData(columns, rows), canvas = new OffscreenCanvas(columns, rows);
   for (let cell = 0; cell < columns * rows; cell++) {
     const tensor = section.tensorAt(cell % columns, Math.floor(cell / columns));
-    if (tensor) image.data.set([...maps[map](tensor, section.field.layout.unit), 1].map((share) => 255 * share), 4 * cell);
+    if (tensor) image.data.set([...maps[map](tensor, section.field.layout.unit), 1].map((level) => 255 * level), 4 * cell);
   }
   canvas.getContext("2d")?.putImageData(image, 0, 0);
   return canvas;

@@ -3,15 +3,16 @@ using DtiCluster.Formats.Gradients;
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
 /// <summary>
-/// Finds slices that lost their signal. Each one's mean is held against the same slice in the other volumes of its shell, and
-/// against its neighbours in the same volume. Only the second sees a loss in a lone b0 image, or in all the volumes at once.
+/// Finds slices that lost their signal. Each one's mean is held against the same slice in the other volumes of its
+/// shell, and against its neighbours in the same volume. Only the second sees a loss in a lone b0 image, or in all the
+/// volumes at once.
 /// </summary>
 internal static class Dropouts
 {
     // Seven real scans without a visible dropout stayed above 0.75 in both comparisons.
     private const double Level = 0.7;
 
-    // In a slice with less than this share of the largest one's voxels, one bundle can sway the mean as much.
+    // In a slice with less than this fraction of the largest one's voxels, one bundle can sway the mean as much.
     private const double SmallSlice = 0.25;
 
     // b-values within a tenth of each other form one shell.

@@ -19,7 +19,8 @@ internal static class FitQuality
         long unfitted = (long)slices.Sum(slice => slice.Unfitted);
         List<(int Slice, int Volume)> dropouts = Dropouts.Find(slices, used, b0Threshold);
 
-        // The residual has lost seven degrees of freedom; with no more measurements than that it tells nothing of the noise.
+        // The residual has lost seven degrees of freedom; with no more measurements than that it tells nothing of the
+        // noise.
         int freedom = used.Length - FitDesign.Unknowns;
         context.Findings.Measure(
             "snr",

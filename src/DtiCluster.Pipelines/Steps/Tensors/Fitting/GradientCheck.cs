@@ -10,8 +10,8 @@ using DtiCluster.Pipelines.Tiling;
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
 /// <summary>
-/// Looks for flipped and swapped axes. Turning every gradient by R turns every fitted tensor into R D Rᵀ, so the tensors of one
-/// fit serve to try all 24 tables, and to correct them. A tensor file is checked in the same way.
+/// Looks for flipped and swapped axes. Turning every gradient by R turns every fitted tensor into R D Rᵀ, so the
+/// tensors of one fit serve to try all 24 tables, and to correct them. A tensor file is checked in the same way.
 /// </summary>
 internal static class GradientCheck
 {
@@ -22,10 +22,10 @@ internal static class GradientCheck
 
     private const string Measure = "gradient_check";
 
-    // With so many samples the right table leads a wrong one by 10 to 25 standard errors in a brain.
+    // With so many samples the right table outscores a wrong one by 10 to 25 standard errors in a brain.
     private const int Samples = 6000;
     private const int FewestSamples = 200;
-    private const double ClearLead = 5;
+    private const double ClearZScore = 5;
     private const double ClearRatio = 1.25;
 
     // Brains have a contrast of 0.3 to 0.7, and score 0.1 to 0.4.
@@ -57,10 +57,10 @@ internal static class GradientCheck
         double given = alignment.Score(Matrix3.Identity);
         bool telling =
             alignment.Count >= FewestSamples && alignment.Contrast > LeastContrast && best.Score > LeastScore;
-        if (!telling || best.Score < ClearRatio * given || alignment.Lead(best.Turn, Matrix3.Identity) < ClearLead)
+        if (!telling || best.Score < ClearRatio * given || alignment.ZScore(best.Turn, Matrix3.Identity) < ClearZScore)
         {
             bool confirmed =
-                telling && best.Change == AxisChange.All[0] && alignment.Lead(best.Turn, ranked[1].Turn) > 2;
+                telling && best.Change == AxisChange.All[0] && alignment.ZScore(best.Turn, ranked[1].Turn) > 2;
             context.Findings.Measure(Measure, confirmed ? "ok" : "unclear");
             return field;
         }
@@ -94,7 +94,9 @@ internal static class GradientCheck
         return tiles.Compute(() => new Alignment([.. slices.SelectMany(slice => slice)]));
     }
 
-    /// <summary>The best first. A table in world axes was often made from a bvec file, and then has its fault in that frame.</summary>
+    /// <summary>
+    /// The best first. A table in world axes was often made from a bvec file, and then has its fault in that frame.
+    /// </summary>
     private static Candidate[] Candidates(StepContext context, Alignment alignment, Grid grid, TensorFrame frame)
     {
         Candidate[] own = In(context, alignment, grid, frame);

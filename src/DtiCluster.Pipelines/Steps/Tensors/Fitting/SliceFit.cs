@@ -5,7 +5,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
-/// <summary>Fits one slice. Its masked voxels are packed into batches first, so that no lane is spent on the background.</summary>
+/// <summary>
+/// Fits one slice. Its masked voxels are packed into batches first, so that no lane is spent on the background.
+/// </summary>
 internal static class SliceFit
 {
     // Small enough to stay in the cache, and no power of two, at which the volumes would evict each other.

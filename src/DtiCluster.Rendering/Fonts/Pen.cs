@@ -1,7 +1,6 @@
-using DtiCluster.Rendering.Fonts;
 using SkiaSharp;
 
-namespace DtiCluster.Rendering.Figures;
+namespace DtiCluster.Rendering.Fonts;
 
 /// <summary>Text and boxes on a figure's black ground.</summary>
 internal sealed class Pen(SKCanvas canvas) : IDisposable

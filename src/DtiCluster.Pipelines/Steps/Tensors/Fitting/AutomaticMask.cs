@@ -9,11 +9,14 @@ using DtiCluster.Pipelines.Tiling;
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
 /// <summary>
-/// The brain mask of a scan that came without one. What is connected to what is a global matter, so each member finds the whole mask.
+/// The brain mask of a scan that came without one. What is connected to what is a global matter, so each member finds
+/// the whole mask.
 /// </summary>
-internal static class OwnMask
+internal static class AutomaticMask
 {
-    /// <summary>The memory that this takes on each member, in channels: the gathered b0 image, and the work on it.</summary>
+    /// <summary>
+    /// The memory that this takes on each member, in channels: the gathered b0 image, and the work on it.
+    /// </summary>
     public const int Channels = 2;
 
     public static Field Make(StepContext context, Samples samples, Measurement[] used, double b0Threshold)

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 using DtiCluster.Rendering.Sections;
 using SkiaSharp;
 
-namespace DtiCluster.Rendering.Layers;
+namespace DtiCluster.Rendering.Colours;
 
 /// <summary>An image that is painted pixel by pixel, row after row.</summary>
 internal sealed record Pixels(int Width, int Height, SKColor[] Colours)

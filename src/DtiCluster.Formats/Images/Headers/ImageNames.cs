@@ -1,6 +1,6 @@
 using DtiCluster.Formats.Storage;
 
-namespace DtiCluster.Formats.Images;
+namespace DtiCluster.Formats.Images.Headers;
 
 /// <summary>The file names of images.</summary>
 internal static class ImageNames

@@ -1,10 +1,9 @@
 using System.Net;
 using DtiCluster.Formats;
-using DtiCluster.Server.Guards;
 
-namespace DtiCluster.Server.Hosting;
+namespace DtiCluster.Server.Guards;
 
-/// <summary>Where a node serves HTTP, and how it is closed.</summary>
+/// <summary>Where a node serves HTTP, and how it is secured.</summary>
 /// <param name="Host">The name or address by which other nodes reach it.</param>
 internal sealed record WebSettings(string Host, int Port)
 {
@@ -24,7 +23,9 @@ internal sealed record WebSettings(string Host, int Port)
 
     public string Scheme => Certificates is null ? Uri.UriSchemeHttp : Uri.UriSchemeHttps;
 
-    /// <summary>An address is bound as given. A name may not resolve yet, as a starting pod's does not, so it binds them all.</summary>
+    /// <summary>
+    /// An address is bound as given. A name may not resolve yet, as a starting pod's does not, so it binds them all.
+    /// </summary>
     public IPAddress BindAddress =>
         IPAddress.TryParse(Host, out IPAddress? address) ? address
         : IsLoopback ? IPAddress.Loopback
@@ -34,7 +35,7 @@ internal sealed record WebSettings(string Host, int Port)
         host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
         || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
 
-    public void CheckPeersAreClosed()
+    public void CheckPeersAreSecured()
     {
         if (!IsLoopback && !Insecure && Certificates is null)
         {
@@ -46,7 +47,7 @@ internal sealed record WebSettings(string Host, int Port)
         }
     }
 
-    public void CheckApiIsClosed()
+    public void CheckApiIsSecured()
     {
         if (!IsLoopback && !Insecure && Token is null)
             throw new InputException(

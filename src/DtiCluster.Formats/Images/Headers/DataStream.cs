@@ -1,8 +1,7 @@
 using System.IO.Compression;
-using DtiCluster.Formats.Images.Headers;
 using DtiCluster.Formats.Storage;
 
-namespace DtiCluster.Formats.Images.Decoding;
+namespace DtiCluster.Formats.Images.Headers;
 
 /// <summary>The one place where compressed input is opened.</summary>
 internal static class DataStream
@@ -21,8 +20,8 @@ internal static class DataStream
     }
 
     /// <summary>
-    /// Checksums are verified once the stream is read to its end. GZipStream reports a missing end only under the runtime option
-    /// UseStrictValidation, which Directory.Build.props sets.
+    /// Checksums are verified once the stream is read to its end. GZipStream reports a missing end only under the
+    /// runtime option UseStrictValidation, which Directory.Build.props sets.
     /// </summary>
     public static Stream Open(IStorage storage, string path, Codec codec, long start = 0)
     {

@@ -4,16 +4,16 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// Bluestein's transform, for large primes p. Since 2jk = j² + k² − (k − j)², X[k] = c[k] Σⱼ x[j] c[j] c̄[k − j] with the chirp
-/// c[j] = exp(−πI j² / p): a convolution, which may be done at any length from 2p − 1 on.
+/// Bluestein's transform, for large primes p. Since 2jk = j² + k² − (k − j)², X[k] = c[k] Σⱼ x[j] c[j] c̄[k − j] with
+/// the chirp c[j] = exp(−πI j² / p): a convolution, which may be done at any length from 2p − 1 on.
 /// </summary>
-internal sealed class Chirp
+internal sealed class Bluestein
 {
     private readonly Phasor[] chirp;
     private readonly Phasor[] response;
     private readonly LineTransform padded;
 
-    public Chirp(int length)
+    public Bluestein(int length)
     {
         int size = LineTransform.FastLength(2 * length - 1);
         padded = LineTransform.Of(size);

@@ -1,7 +1,7 @@
 using DtiCluster.Numerics.Geometry;
 using SkiaSharp;
 
-namespace DtiCluster.Rendering.Figures;
+namespace DtiCluster.Rendering.Colours;
 
 /// <summary>Colours for values, in 256 levels from low to high, and for directions.</summary>
 internal static class Palettes
@@ -24,22 +24,25 @@ internal static class Palettes
     /// <summary>Red, green and blue from 0 to 1.</summary>
     public static SKColor Rgb(Vec3 colour) => new(Level(colour.X), Level(colour.Y), Level(colour.Z));
 
-    /// <summary>Red for left–right, green for front–back and blue for up–down. A little white keeps blue visible on black.</summary>
+    /// <summary>
+    /// Red for left–right, green for front–back and blue for up–down. A little white keeps blue visible on black.
+    /// </summary>
     public static Vec3 OfDirection(Vec3 unit) =>
         0.88 * new Vec3(Math.Abs(unit.X), Math.Abs(unit.Y), Math.Abs(unit.Z)) + new Vec3(0.12, 0.12, 0.12);
 
     /// <summary>What is not a number counts as 0.</summary>
-    public static byte Level(double share) => share > 0 ? (byte)(Math.Min(share, 1) * (Levels - 1) + 0.5) : (byte)0;
+    public static byte Level(double fraction) =>
+        fraction > 0 ? (byte)(Math.Min(fraction, 1) * (Levels - 1) + 0.5) : (byte)0;
 
-    private static SKColor[] Sample(ScottPlot.IColormap map) => Table(share => new(map.GetColor(share).ARGB));
+    private static SKColor[] Sample(ScottPlot.IColormap map) => Table(fraction => new(map.GetColor(fraction).ARGB));
 
     private static SKColor[] Blend(params SKColor[] stops) =>
-        Table(share =>
+        Table(fraction =>
         {
-            int before = Math.Min((int)(share * (stops.Length - 1)), stops.Length - 2);
+            int before = Math.Min((int)(fraction * (stops.Length - 1)), stops.Length - 2);
             SKColor a = stops[before];
             SKColor b = stops[before + 1];
-            double t = share * (stops.Length - 1) - before;
+            double t = fraction * (stops.Length - 1) - before;
             return Rgb(((1 - t) * new Vec3(a.Red, a.Green, a.Blue) + t * new Vec3(b.Red, b.Green, b.Blue)) / 255);
         });
 

@@ -1,9 +1,11 @@
 using ICSharpCode.SharpZipLib;
 using ICSharpCode.SharpZipLib.BZip2;
 
-namespace DtiCluster.Formats.Images.Decoding;
+namespace DtiCluster.Formats.Images.Headers;
 
-/// <summary>Unpacks bzip2, and reports damage as the gzip streams do: the library has many kinds of exception for it.</summary>
+/// <summary>
+/// Unpacks bzip2, and reports damage as the gzip streams do: the library has many kinds of exception for it.
+/// </summary>
 internal sealed class Bzip2Stream(Stream packed) : Stream
 {
     // It starts to unpack when it is made.

@@ -1,8 +1,8 @@
 using System.Globalization;
-using DtiCluster.Rendering.Layers;
+using DtiCluster.Rendering.Fonts;
 using SkiaSharp;
 
-namespace DtiCluster.Rendering.Figures;
+namespace DtiCluster.Rendering.Colours;
 
 /// <summary>Says below a column what its colours mean.</summary>
 internal interface ILegend

@@ -6,7 +6,7 @@ using DtiCluster.Rendering.Report;
 namespace DtiCluster.Pipelines.Reporting;
 
 /// <summary>The methods paragraph, from what the steps declare of themselves.</summary>
-internal static class MethodsText
+internal static class MethodsSection
 {
     /// <param name="failed">The cohort's steps that gave no result, and so are not told of.</param>
     public static ReportMethods Of(Pipeline pipeline, IReadOnlyList<ScanRow> rows, IEnumerable<StepCall> failed)
@@ -23,7 +23,7 @@ internal static class MethodsText
         StepCall[] ran = [.. stated.Except(failed).Where(call => call.Step.Reads != ScanKind.Diffusion || fitted > 0)];
         List<string> references =
         [
-            .. ran.Where(call => call.Step.Account is not null).SelectMany(call => call.Step.Citations).Distinct(),
+            .. ran.Where(call => call.Step.MethodsText is not null).SelectMany(call => call.Step.Citations).Distinct(),
         ];
 
         string?[] sentences =
@@ -49,8 +49,8 @@ internal static class MethodsText
     {
         string settings = Brief(call)[call.Step.Name.Length..].Trim();
         string cited = string.Join(", ", call.Step.Citations.Select(work => references.IndexOf(work) + 1).Order());
-        return call.Step.Account is { } account
-            ? $"{account}{(cited == "" ? "" : $" [{cited}]")}{(settings == "" ? "" : $" ({settings})")}."
+        return call.Step.MethodsText is { } text
+            ? $"{text}{(cited == "" ? "" : $" [{cited}]")}{(settings == "" ? "" : $" ({settings})")}."
             : null;
     }
 }

@@ -4,19 +4,19 @@ using DtiCluster.Engine.Nodes;
 using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Reporting;
-using DtiCluster.Server.Api;
+using DtiCluster.Server.Dashboard;
 using DtiCluster.Server.Guards;
-using DtiCluster.Server.Hosting;
 
-namespace DtiCluster.Server.Dashboard;
+namespace DtiCluster.Server.Api;
 
 /// <summary>
-/// Shows a finished job's report and results in a browser. A link cannot carry the token in a header, so its path holds a
-/// signature that opens this one job until the end of the next day.
+/// Shows a finished job's report and results in a browser. A link cannot carry the token in a header, so its path holds
+/// a signature that opens this one job until the end of the next day.
 /// </summary>
 internal sealed class ReportLinks(ICluster cluster, ConfinedStorage storage, WebSettings settings)
 {
-    // Whoever can write to the output folder can write the page, so it gets an origin of its own, away from the dashboard's token.
+    // Whoever can write to the output folder can write the page, so it gets an origin of its own, away from the
+    // dashboard's token.
     private const string Policy = "sandbox allow-scripts allow-downloads allow-popups";
 
     private static readonly string[] Results =

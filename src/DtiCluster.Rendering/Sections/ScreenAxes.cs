@@ -10,10 +10,10 @@ internal enum Plane
 }
 
 /// <summary>
-/// How a grid's axes lie on the screen when one looks at a plane as radiologists do: axial from the feet, coronal from the
-/// front, and sagittal from the patient's left. Each is a direction among the voxel axes, such as (0, −1, 0).
+/// How a grid's axes lie on the screen when one looks at a plane as radiologists do: axial from the feet, coronal from
+/// the front, and sagittal from the patient's left. Each is a direction among the voxel axes, such as (0, −1, 0).
 /// </summary>
-internal readonly record struct Orientation(Vec3 Right, Vec3 Down, Vec3 Nearer)
+internal readonly record struct ScreenAxes(Vec3 Right, Vec3 Down, Vec3 Nearer)
 {
     private static readonly int[][] AxisOrders =
     [
@@ -31,8 +31,10 @@ internal readonly record struct Orientation(Vec3 Right, Vec3 Down, Vec3 Nearer)
         : Nearer.Y != 0 ? 1
         : 2;
 
-    /// <summary>An oblique grid is not resampled: each anatomical direction gets the voxel axis that is nearest to it.</summary>
-    public static Orientation Of(Grid grid, Plane plane)
+    /// <summary>
+    /// An oblique grid is not resampled: each anatomical direction gets the voxel axis that is nearest to it.
+    /// </summary>
+    public static ScreenAxes Of(Grid grid, Plane plane)
     {
         Matrix3 frame = grid.VoxelFrame;
         int[] order = AxisOrders.MaxBy(axes =>
