@@ -1,7 +1,8 @@
-using DtiCluster.Engine.Subjects;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Items;
+using DtiCluster.Engine.Local;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Tests.Support;
-using DtiCluster.Formats;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Tests;
 
@@ -40,7 +41,7 @@ public sealed class LocalEngineTests
     [Fact]
     public async Task Bad_input_fails_at_once_and_other_faults_after_retries()
     {
-        var workload = new FakeWorkload(["good", "bad", "disk"]) { Work = (name, share) => share.Threads.Run(3, _ =>
+        var workload = new FakeWorkload(["good", "bad", "disk"]) { Work = (name, task) => task.Threads.Run(3, _ =>
                 {
                     if (name != "good")
                         throw name == "bad"
@@ -50,7 +51,7 @@ public sealed class LocalEngineTests
 
         Assert.Equal(new JobSummary(1, 0, 2, 0, false, null), await Run(workload));
         Assert.Single(workload.Attempts, "bad");
-        Assert.Equal(Setbacks.MostFaults, workload.Attempts.Count(name => name == "disk"));
+        Assert.Equal(RetryPolicy.MostFaults, workload.Attempts.Count(name => name == "disk"));
         Assert.Equal("bad.nii: it is cut short. Copy it again.", workload.Records["bad"].Error);
         Assert.StartsWith("disk: No space", workload.Records["disk"].Error);
     }
@@ -63,10 +64,10 @@ public sealed class LocalEngineTests
         int crowded = 0;
         var workload = new FakeWorkload(FakeWorkload.Names(10))
         {
-            Work = (_, share) =>
+            Work = (_, task) =>
             {
                 Interlocked.Add(ref crowded, Interlocked.Increment(ref running) > 2 ? 1 : 0);
-                share.Threads.Run(1, _ => Assert.True(pair.SignalAndWait(Deadline)));
+                task.Threads.Run(1, _ => Assert.True(pair.SignalAndWait(Deadline)));
                 Interlocked.Decrement(ref running);
             },
         };
@@ -95,11 +96,11 @@ public sealed class LocalEngineTests
         using var cancel = new CancellationTokenSource();
         var workload = new FakeWorkload(FakeWorkload.Names(50))
         {
-            Work = (_, share) =>
+            Work = (_, task) =>
             {
                 cancel.Cancel();
-                share.Cancellation.WaitHandle.WaitOne();
-                share.Cancellation.ThrowIfCancellationRequested();
+                task.Cancellation.WaitHandle.WaitOne();
+                task.Cancellation.ThrowIfCancellationRequested();
             },
         };
 
@@ -120,11 +121,11 @@ public sealed class LocalEngineTests
     [InlineData("1e30T", 0)]
     [InlineData("lots", 0)]
     public void Sizes_are_read_in_powers_of_1024(string text, long expected) =>
-        Assert.Equal((expected > 0, expected), (Resources.TryParseSize(text, out long bytes), bytes));
+        Assert.Equal((expected > 0, expected), (Capacity.TryParseSize(text, out long bytes), bytes));
 
     private Task<JobSummary> Run(
         FakeWorkload workload,
-        Resources? resources = null,
+        Capacity? resources = null,
         CancellationToken cancellation = default
     ) =>
         LocalEngine

@@ -1,11 +1,11 @@
 using System.Diagnostics;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Pipelines.Work;
 using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.FaultRun;

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
 using DtiCluster.Server.Api;
 using DtiCluster.Testing.Nodes;

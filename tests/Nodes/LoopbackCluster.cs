@@ -1,8 +1,7 @@
 using System.Net;
 using DtiCluster.Cli.Remote;
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Engine.Nodes;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Server.Api;
 using DtiCluster.Server.Hosting;
 
@@ -22,7 +21,7 @@ internal sealed class LoopbackCluster : IDisposable
         node = [program, "node", "--seed", $"127.0.0.1:{port}", "--data-root", .. dataRoots];
         Client = new(new Uri($"http://127.0.0.1:{FreePort()}/"), token: null, authorities: null)
         {
-            Patience = Wait.Long,
+            RetryTimeout = Wait.Long,
         };
     }
 

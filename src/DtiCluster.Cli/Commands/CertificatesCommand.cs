@@ -1,7 +1,6 @@
 using System.CommandLine;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
-using DtiCluster.Formats;
 using DtiCluster.Server.Guards;
 
 namespace DtiCluster.Cli.Commands;

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
-using DtiCluster.Engine;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
@@ -34,7 +34,7 @@ internal static class DemoCommand
         return command;
     }
 
-    private static async Task<int> Run(string output, Resources resources)
+    private static async Task<int> Run(string output, Capacity resources)
     {
         LocalStorage storage = LocalStorage.Instance;
         DatasetDescription.CheckReplaceable(storage, output);

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Reading;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Cli.Commands;
 

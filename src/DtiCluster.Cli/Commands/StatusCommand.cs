@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Text.Json;
 using DtiCluster.Cli.Remote;
 using DtiCluster.Cli.Terminal;
-using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Server.Api;
 
 namespace DtiCluster.Cli.Commands;

@@ -2,14 +2,14 @@ using System.CommandLine;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Remote;
 using DtiCluster.Cli.Terminal;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
 using DtiCluster.Server.Api;
 
 namespace DtiCluster.Cli.Commands;
 
 internal static class SubmitCommand
 {
-    private static readonly TimeSpan PatienceToSubmit = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan SubmitTimeout = TimeSpan.FromSeconds(30);
 
     public static Command Create()
     {
@@ -42,7 +42,7 @@ internal static class SubmitCommand
 
     private static async Task<int> Submit(ClusterClient client, JobRequest request, bool wait)
     {
-        client.Patience = PatienceToSubmit;
+        client.RetryTimeout = SubmitTimeout;
         client.OnOutage = trouble => Console.Error.WriteLine($"{Words.Printable(trouble)} Trying again.");
         Receipt receipt = await client.Submit(request, CancellationToken.None);
         string id = Words.Printable(receipt.Id);
@@ -51,7 +51,7 @@ internal static class SubmitCommand
             return ExitStatus.AllDone;
 
         // The job is in the journal, so it goes on however long the coordinators are away.
-        client.Patience = TimeSpan.MaxValue;
+        client.RetryTimeout = TimeSpan.MaxValue;
         using var interrupt = new Interrupt();
         try
         {

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Server.Viewer;
 using Microsoft.AspNetCore.Builder;

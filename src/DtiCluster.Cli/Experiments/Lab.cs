@@ -1,6 +1,7 @@
 using System.Text;
-using DtiCluster.Engine;
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Local;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
@@ -8,7 +9,6 @@ using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Cli.Experiments;
 
@@ -24,10 +24,10 @@ internal sealed class Lab
 {
     private readonly List<Brain> brains = [];
     private readonly string folder;
-    private readonly Resources resources;
+    private readonly Capacity resources;
     private readonly CancellationToken cancellation;
 
-    public Lab(string folder, Resources resources, CancellationToken cancellation)
+    public Lab(string folder, Capacity resources, CancellationToken cancellation)
     {
         this.folder = folder;
         this.resources = resources;

@@ -1,11 +1,10 @@
 using DtiCluster.Cli.Terminal;
-using DtiCluster.Engine;
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Running;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Cli.Jobs;
 
@@ -42,7 +41,7 @@ internal static class DryRun
             if (need > memory)
                 throw new InputException(
                     scan.Image,
-                    $"it needs {Resources.FormatSize(need)} of memory",
+                    $"it needs {Capacity.FormatSize(need)} of memory",
                     "Give at least that with --memory."
                 );
 
@@ -56,7 +55,7 @@ internal static class DryRun
             };
             Say(
                 $"  {scan.Source}: {kind}, {width}×{height}×{depth}, mask {Path.GetFileName(scan.Mask) ?? "to be found"}, "
-                    + $"{Resources.FormatSize(need)} of memory"
+                    + $"{Capacity.FormatSize(need)} of memory"
             );
             foreach (string warning in warnings)
                 Say($"    warning: {warning}");

@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using DtiCluster.Cli.Terminal;
-using DtiCluster.Engine;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Reporting;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Cli.Jobs;
 

@@ -1,8 +1,7 @@
 using System.CommandLine;
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Cli.Jobs;
 

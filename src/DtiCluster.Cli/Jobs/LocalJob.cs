@@ -1,8 +1,9 @@
 using DtiCluster.Cli.Terminal;
-using DtiCluster.Engine;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Local;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Cli.Jobs;
 
@@ -10,7 +11,7 @@ namespace DtiCluster.Cli.Jobs;
 internal static class LocalJob
 {
     /// <returns>The exit status.</returns>
-    public static async Task<int> Run(JobRequest request, Resources resources)
+    public static async Task<int> Run(JobRequest request, Capacity resources)
     {
         WarmUp.Start(request);
         using var interrupt = new Interrupt();

@@ -1,6 +1,6 @@
 using System.CommandLine;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Tensors;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Cli.Jobs;
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
-using DtiCluster.Engine;
-using DtiCluster.Formats;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Text;
 
 namespace DtiCluster.Cli.Jobs;
@@ -27,18 +26,18 @@ internal sealed class ResourceOptions
         command.Options.Add(memory);
     }
 
-    public Resources Read(ParseResult parsed)
+    public Capacity Read(ParseResult parsed)
     {
-        Resources usual = Resources.Default;
+        Capacity usual = Capacity.Default;
         int count = parsed.GetValue(threads) ?? usual.Threads;
         long bytes = usual.MemoryBytes;
-        if (count is < 1 or > Resources.MostThreads)
+        if (count is < 1 or > Capacity.MostThreads)
             throw new InputException(
                 "--threads",
-                $"{count} is not between 1 and {Resources.MostThreads}",
+                $"{count} is not between 1 and {Capacity.MostThreads}",
                 "Leave it out to use every processor."
             );
-        if (parsed.GetValue(memory) is { } size && !Resources.TryParseSize(size, out bytes))
+        if (parsed.GetValue(memory) is { } size && !Capacity.TryParseSize(size, out bytes))
             throw new InputException("--memory", $"{Prose.Quote(size)} is not a size", "Write it like 500M or 8G.");
         return new(count, bytes);
     }

@@ -1,3 +1,4 @@
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Compression;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics;
@@ -7,7 +8,6 @@ using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Cli.Jobs;
 

@@ -1,8 +1,7 @@
 using System.Globalization;
 using System.Net;
-using DtiCluster.Engine;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Text;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Hosting;
@@ -31,11 +30,11 @@ internal sealed class NodeLaunch
             : [isWorker ? address with { Port = NodeAddress.UsualPort } : address];
         Node = new(isWorker ? NodeRole.Worker : NodeRole.Coordinator, address, seeds)
         {
-            Resources = new(
+            Capacity = new(
                 settings.GetValueOrDefault("threads") is { } threads
-                    ? Number(threads, 1, Resources.MostThreads)
-                    : Resources.Default.Threads,
-                settings.GetValueOrDefault("memory") is { } memory ? Size(memory) : Resources.Default.MemoryBytes
+                    ? Number(threads, 1, Capacity.MostThreads)
+                    : Capacity.Default.Threads,
+                settings.GetValueOrDefault("memory") is { } memory ? Size(memory) : Capacity.Default.MemoryBytes
             ),
             DrainTime = TimeSpan.FromSeconds(Number(settings["drain-seconds"], 0, (int)TimeSpan.SecondsPerDay)),
             Journal = isWorker ? null : JournalPlace.Parse(settings["state"].Value),
@@ -109,7 +108,7 @@ internal sealed class NodeLaunch
             );
 
     private static long Size(Setting setting) =>
-        Resources.TryParseSize(setting.Value, out long bytes)
+        Capacity.TryParseSize(setting.Value, out long bytes)
             ? bytes
             : throw new InputException(
                 setting.Source,

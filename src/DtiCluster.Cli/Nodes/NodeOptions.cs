@@ -1,5 +1,4 @@
 using System.CommandLine;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 using YamlDotNet.Core;

@@ -4,9 +4,8 @@ using System.Net.Http.Json;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Formats;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Server.Api;
 using DtiCluster.Server.Guards;
 using Microsoft.AspNetCore.Mvc;
@@ -14,7 +13,7 @@ using Microsoft.AspNetCore.Mvc;
 namespace DtiCluster.Cli.Remote;
 
 /// <summary>
-/// The API from the other side. A refusal, and an outage that outlasts its patience, is an
+/// The API from the other side. A refusal, and an outage that outlasts the retry timeout, is an
 /// <see cref="InputException"/>.
 /// </summary>
 internal sealed class ClusterClient : IDisposable
@@ -41,7 +40,7 @@ internal sealed class ClusterClient : IDisposable
     public Uri Server => http.BaseAddress!;
 
     /// <summary>For how long a call is repeated while the cluster does not answer.</summary>
-    public TimeSpan Patience { get; set; }
+    public TimeSpan RetryTimeout { get; set; }
 
     /// <summary>Is told why a call is about to be repeated, once per outage.</summary>
     public Action<string>? OnOutage { get; set; }
@@ -128,7 +127,7 @@ internal sealed class ClusterClient : IDisposable
                     + "Check that a coordinator runs there, and whether it takes http:// or https://.";
             }
 
-            if (outage.Elapsed >= Patience)
+            if (outage.Elapsed >= RetryTimeout)
                 throw new InputException(trouble);
             if (first)
                 OnOutage?.Invoke(trouble);

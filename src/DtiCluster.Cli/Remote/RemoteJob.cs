@@ -1,6 +1,5 @@
-using DtiCluster.Engine;
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Server.Api;
 
 namespace DtiCluster.Cli.Remote;
@@ -73,7 +72,8 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
 
             bool IsNews(int index) =>
                 !told.Contains(index)
-                && OutcomeOf((SubjectState)SubjectPage.Letters.IndexOf(page.Grid[index])) is not null;
+                && page.Grid[index] != SubjectPage.LetterOf(SubjectState.Waiting)
+                && page.Grid[index] != SubjectPage.LetterOf(SubjectState.Running);
             offset = Enumerable
                 .Range(0, page.Grid.Length)
                 .Skip(from + SubjectPage.MostSubjects)

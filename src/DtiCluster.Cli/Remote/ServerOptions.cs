@@ -1,5 +1,4 @@
 using System.CommandLine;
-using DtiCluster.Formats;
 using DtiCluster.Server.Guards;
 
 namespace DtiCluster.Cli.Remote;

@@ -1,6 +1,5 @@
 using DtiCluster.Cli.Terminal;
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Engine.Nodes;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Server.Api;
 
 namespace DtiCluster.Cli.Remote;

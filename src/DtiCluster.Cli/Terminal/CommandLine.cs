@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Help;
-using DtiCluster.Formats;
 
 namespace DtiCluster.Cli.Terminal;
 

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using DtiCluster.Engine.Monitoring;
 
 namespace DtiCluster.Engine.Actors;
 
@@ -9,7 +10,11 @@ internal abstract class EngineActor(EngineContext engine) : UntypedActor, IWithT
 
     protected EngineContext Engine => engine;
 
+    /// <summary>Passes any message that it does not know to <see cref="Unhandled"/>.</summary>
     protected abstract void OnMessage(object message);
+
+    protected override void Unhandled(object message) =>
+        engine.Log.UnexpectedMessage(GetType().Name, message.GetType().Name);
 
     protected virtual void OnTick() { }
 
@@ -21,13 +26,13 @@ internal abstract class EngineActor(EngineContext engine) : UntypedActor, IWithT
             failure: fault => new Continuation(this, () => failed(fault))
         );
 
-    protected override void PreStart() => WindClock();
+    protected override void PreStart() => ScheduleTick();
 
     protected sealed override void OnReceive(object message)
     {
         if (message is Tick)
         {
-            WindClock();
+            ScheduleTick();
             OnTick();
         }
         else if (message is Continuation continuation)
@@ -42,11 +47,11 @@ internal abstract class EngineActor(EngineContext engine) : UntypedActor, IWithT
         }
     }
 
-    /// <summary>A child that throws has lost its place in a conversation, so its parent starts over with it.</summary>
+    /// <summary>A child that throws has lost its state, so its parent restarts too.</summary>
     protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(_ => Directive.Escalate);
 
     // One tick at a time: a periodic timer would make up for a pause with a burst of them.
-    private void WindClock() => Timers.StartSingleTimer(nameof(Tick), new Tick(), engine.Pace.Tick);
+    private void ScheduleTick() => Timers.StartSingleTimer(nameof(Tick), new Tick(), engine.Timeouts.Tick);
 
     private sealed record Continuation(EngineActor Owner, Action Run);
 }

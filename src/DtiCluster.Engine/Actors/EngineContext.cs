@@ -1,12 +1,13 @@
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Monitoring;
-using DtiCluster.Pipelines.Work;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace DtiCluster.Engine.Actors;
 
 /// <summary>What the actors of one process have in common.</summary>
-internal sealed record EngineContext(IWorkload Workload, Pace Pace, FileThreads Files)
+internal sealed record EngineContext(IWorkload Workload, Timeouts Timeouts, FileThreads Files)
 {
     public ILogger Log { get; init; } = NullLogger.Instance;
 

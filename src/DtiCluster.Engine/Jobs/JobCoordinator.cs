@@ -1,36 +1,36 @@
 using Akka.Actor;
+using DtiCluster.Contracts;
 using DtiCluster.Engine.Actors;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Monitoring;
-using DtiCluster.Engine.Scheduling;
-using DtiCluster.Engine.Subjects;
 
 namespace DtiCluster.Engine.Jobs;
 
 /// <summary>
-/// Gets every item of one job an outcome, stage by stage, with only a window of them in progress. After a restart it
-/// hands them all out again, and the finished ones are settled at once from their records.
+/// Brings every item of one job to an outcome, stage by stage, with only a window of them in progress. After a restart
+/// it hands them all out again, and the finished ones are settled at once from their records.
 /// </summary>
-internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, IActorRef subjects)
-    : EngineActor(engine)
+internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, IActorRef items) : EngineActor(engine)
 {
     private const int MostReported = 20;
 
     /// <summary>How long an ended job's items stay on view after the last look at them.</summary>
-    private static readonly TimeSpan Lingering = TimeSpan.FromHours(1);
+    private static readonly TimeSpan EndedJobLifetime = TimeSpan.FromHours(1);
 
     private Phase phase = Phase.Idle;
     private JobProgress progress = JobProgress.Empty;
     private IReadOnlyList<string> warnings = [];
-    private IActorRef aggregator = ActorRefs.Nobody;
+    private IActorRef planner = ActorRefs.Nobody;
     private RunJob order = null!;
-    private JobEnded? ended;
-    private bool gaveUp;
+    private EndJob? ended;
+    private bool cancelled;
     private int silence;
 
     private enum Phase
     {
         Idle,
         Opening,
+        Planning,
         Running,
         Closing,
         Ended,
@@ -41,18 +41,24 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         switch (message)
         {
             case RunJob run:
-                Obey(run);
+                OnRun(run);
                 break;
-            case CohortOpened opened:
+            case JobOpened opened:
                 Begin(opened);
                 break;
+            case StagePlanned planned:
+                StartStage(planned.Stage);
+                break;
             case ItemProgress item:
-                progress = progress.Heard(item);
+                progress = progress.With(item);
                 break;
             case ItemSettled item when phase is not (Phase.Idle or Phase.Opening):
                 Settle(item);
                 break;
-            case CohortClosed closed:
+            case ItemSettled:
+                // For this job's last coordinator. It is repeated once the item has been handed out again.
+                break;
+            case JobClosed closed:
                 End(closed.Error);
                 break;
             case GetSubjects query:
@@ -61,17 +67,23 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
                     progress.Items.Count == 0 ? new NotFound() : progress.Page(query.Offset, query.Limit, query.Only)
                 );
                 break;
+            default:
+                Unhandled(message);
+                break;
         }
     }
 
     protected override void OnTick()
     {
         // A running job that no scheduler asks after was woken by a stale message, or will be woken again.
-        if (++silence * Engine.Pace.Tick > Lingering || (phase != Phase.Ended && silence / 16 > Engine.Pace.Patience))
+        if (
+            ++silence * Engine.Timeouts.Tick > EndedJobLifetime
+            || (phase != Phase.Ended && silence >= Engine.Timeouts.Scheduler)
+        )
             Context.Stop(Self);
         if (phase != Phase.Running)
             return;
-        RemindSubjects();
+        ResendActive();
         if (
             Engine.Listener is { } listener
             && progress.Active.Values.Where(item => item.Step is not (null or "")).MinBy(item => item.Index)
@@ -80,7 +92,7 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
             listener(new JobAdvanced(progress.Tally.Fraction, $"{progress.Items[first.Index].Name}: {first.Step}"));
     }
 
-    private void Obey(RunJob run)
+    private void OnRun(RunJob run)
     {
         bool cancelNow = run.Cancel && order is { Cancel: false };
         order = run;
@@ -88,19 +100,19 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         switch (phase)
         {
             case Phase.Idle when run.Cancel:
-                gaveUp = true;
+                cancelled = true;
                 End(null);
                 break;
             case Phase.Idle:
-                aggregator = Context.ActorOf(Recipe.For(() => new CohortAggregator(Engine, run.Job)));
+                planner = Context.ActorOf(ActorProps.Create(() => new StagePlanner(Engine, run.Job)));
                 phase = Phase.Opening;
                 break;
             case Phase.Running:
                 if (cancelNow)
-                    RemindSubjects();
+                    ResendActive();
                 Advance();
                 break;
-            case Phase.Closing:
+            case Phase.Planning or Phase.Closing:
                 Report();
                 break;
             case Phase.Ended:
@@ -109,21 +121,36 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         }
     }
 
-    private void Begin(CohortOpened opened)
+    private void Begin(JobOpened opened)
     {
-        phase = Phase.Running;
-        progress = JobProgress.Of(opened.Stages, opened.Warnings.Count);
+        progress = JobProgress.Of(opened.Scans, opened.Warnings.Count);
         warnings = SubjectPages.Abridge(opened.Warnings, MostReported);
         Engine.Log.JobOpened(order.Job.Id, progress.Counts.Scans);
         Engine.Listener?.Invoke(new JobStarted(progress.Counts.Scans, opened.Warnings));
-        Advance();
+        PlanNextStage();
+    }
+
+    private void PlanNextStage()
+    {
+        phase = Phase.Planning;
+        planner.Tell(new PlanStage(progress.StageOutcomes));
+    }
+
+    private void StartStage(Stage? stage)
+    {
+        phase = Phase.Running;
+        progress = progress.With(stage);
+        if (stage is null)
+            Close();
+        else
+            Advance();
     }
 
     private void Settle(ItemSettled item)
     {
         if (item.Outcome is null && !order.Cancel)
             return;
-        subjects.Tell(new DismissItem(RunItem.EntityOf(order.Job.Id, item.Index)));
+        items.Tell(new DismissItem(RunItem.EntityOf(order.Job.Id, item.Index)));
         if (!progress.Awaits(item))
             return;
         progress = progress.Settled(item);
@@ -144,15 +171,20 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
             progress = next;
         Report();
         for (int index = first; index < progress.Outcomes.Count; index++)
-            Remind(index);
-        if (!progress.Active.IsEmpty || !(order.Cancel || progress.IsComplete))
-            return;
+            Send(index);
+        if (progress.IsStageComplete && !(order.Cancel && progress.Counts.Unfinished > 0))
+            PlanNextStage();
+        else if (order.Cancel && progress.Active.IsEmpty)
+            Close();
+    }
 
+    private void Close()
+    {
         phase = Phase.Closing;
-        gaveUp = progress.Counts.Unfinished > 0;
-        if (!gaveUp)
+        cancelled = progress.Counts.Unfinished > 0;
+        if (!cancelled)
             Engine.Listener?.Invoke(new JobAdvanced(1, "summing up the cohort"));
-        aggregator.Tell(new CloseCohort(Finish: !gaveUp));
+        planner.Tell(new CloseJob(Finish: !cancelled));
     }
 
     private void End(string? error)
@@ -160,18 +192,20 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         IReadOnlyList<SubjectView> failures =
             progress.Counts.Failed == 0 ? [] : progress.Page(0, MostReported, SubjectState.Failed).Subjects;
         phase = Phase.Ended;
-        ended = new JobEnded(order.Job.Id, DateTimeOffset.UtcNow, progress.Tally, gaveUp, error, warnings, failures);
+        ended = new EndJob(
+            new(order.Job.Id, DateTimeOffset.UtcNow, progress.Tally, cancelled, error, warnings, failures)
+        );
         scheduler.Tell(ended);
-        aggregator.Tell(PoisonPill.Instance);
+        planner.Tell(PoisonPill.Instance);
     }
 
-    private void Report() => scheduler.Tell(new JobReport(order.Job.Id, progress.Tally, progress.Ready, warnings));
+    private void Report() => scheduler.Tell(new JobUpdate(order.Job.Id, progress.Tally, progress.Ready, warnings));
 
-    private void RemindSubjects()
+    private void ResendActive()
     {
         foreach (int index in progress.Active.Keys)
-            Remind(index);
+            Send(index);
     }
 
-    private void Remind(int index) => subjects.Tell(new RunItem(order.Job, index, progress.Items[index], order.Cancel));
+    private void Send(int index) => items.Tell(new RunItem(order.Job, index, progress.Items[index], order.Cancel));
 }

@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Engine.Subjects;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Jobs;
 
@@ -9,23 +8,26 @@ namespace DtiCluster.Engine.Jobs;
 /// Where each of a job's items stands. No transition looks at more than the items in progress, whatever the cohort's
 /// size.
 /// </summary>
-/// <param name="Items">Of all stages, in order.</param>
-/// <param name="StageEnds">For each stage, the index after its last item.</param>
+/// <param name="Items">Of the stages so far, in order.</param>
+/// <param name="StageStart">The index of the current stage's first item.</param>
 /// <param name="Outcomes">One for each item that has been handed out; null until it has one.</param>
 internal sealed record JobProgress(
-    IReadOnlyList<WorkItem> Items,
-    IReadOnlyList<int> StageEnds,
+    ImmutableList<WorkItem> Items,
+    int StageStart,
     ImmutableList<Outcome?> Outcomes,
     ImmutableDictionary<int, ItemProgress> Active,
     JobTally Counts
 )
 {
-    public static JobProgress Empty { get; } = Of([], 0);
+    public static JobProgress Empty { get; } = Of(scans: 0, warnings: 0);
 
-    public bool IsComplete => Active.IsEmpty && Outcomes.Count == Items.Count;
+    public bool IsStageComplete => Active.IsEmpty && Outcomes.Count == Items.Count;
+
+    /// <summary>Of a stage that is complete.</summary>
+    public IReadOnlyList<Outcome> StageOutcomes => [.. Outcomes.Skip(StageStart).OfType<Outcome>()];
 
     /// <summary>The unfinished items of the current stage.</summary>
-    public int Ready => StageEnd - Outcomes.Count + Active.Count;
+    public int Ready => Items.Count - Outcomes.Count + Active.Count;
 
     public JobTally Tally
     {
@@ -38,48 +40,47 @@ internal sealed record JobProgress(
                 running = running + (item.Step is null ? 0 : 1);
                 partial = partial + item.Fraction;
             }
+            int finished = Outcomes.Count - Active.Count - GivenUp;
             return Counts with
             {
                 Running = running,
-                Fraction = (Items.Count - Counts.Unfinished + partial) / Math.Max(Items.Count, 1),
+                Fraction = (finished + partial) / Math.Max(finished + Counts.Unfinished, 1),
             };
         }
     }
 
-    /// <summary>A stage ends only when its last item is settled.</summary>
-    private int StageEnd =>
-        StageEnds.FirstOrDefault(end => Active.IsEmpty ? end > Outcomes.Count : end >= Outcomes.Count, Items.Count);
+    /// <summary>Items that ended without an outcome, because the job was cancelled.</summary>
+    private int GivenUp { get; init; }
 
-    public static JobProgress Of(IReadOnlyList<IReadOnlyList<WorkItem>> stages, int warnings)
-    {
-        List<WorkItem> items = [];
-        List<int> ends = [];
-        foreach (IReadOnlyList<WorkItem> stage in stages)
-        {
-            items.AddRange(stage);
-            ends.Add(items.Count);
-        }
-
-        return new(
-            items,
-            ends,
+    public static JobProgress Of(int scans, int warnings) =>
+        new(
+            [],
+            0,
             [],
             [],
             new JobTally
             {
-                Scans = items.Count(item => item.IsScan),
-                Unfinished = items.Count,
+                Scans = scans,
+                Unfinished = scans,
                 Warnings = warnings,
             }
         );
-    }
+
+    /// <summary>With the next stage, or with none left.</summary>
+    public JobProgress With(Stage? stage) =>
+        this with
+        {
+            Items = Items.AddRange(stage?.Items ?? []),
+            StageStart = Items.Count,
+            Counts = Counts with { Unfinished = stage is null ? 0 : stage.Items.Count + stage.LaterItems },
+        };
 
     /// <summary>
     /// With one more item handed out, the last of <see cref="Outcomes"/>; or null if the window or the stage allows
     /// none.
     /// </summary>
     public JobProgress? HandOut(int window) =>
-        Active.Count >= window || Outcomes.Count >= StageEnd
+        Active.Count >= window || Outcomes.Count >= Items.Count
             ? null
             : this with
             {
@@ -87,7 +88,7 @@ internal sealed record JobProgress(
                 Active = Active.Add(Outcomes.Count, new(Outcomes.Count, null, 0)),
             };
 
-    public JobProgress Heard(ItemProgress item) =>
+    public JobProgress With(ItemProgress item) =>
         Active.ContainsKey(item.Index) ? this with { Active = Active.SetItem(item.Index, item) } : this;
 
     public bool Awaits(ItemSettled item) => Active.ContainsKey(item.Index) && Items[item.Index].Name == item.Name;
@@ -96,6 +97,7 @@ internal sealed record JobProgress(
         this with
         {
             Active = Active.Remove(item.Index),
+            GivenUp = GivenUp + (item.Outcome is null ? 1 : 0),
             Outcomes = Outcomes.SetItem(item.Index, item.Outcome),
             Counts = item.Outcome is null ? Counts : Counts.With(item.Outcome, Items[item.Index].IsScan),
         };

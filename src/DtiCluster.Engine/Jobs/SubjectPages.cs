@@ -1,6 +1,5 @@
-using DtiCluster.Engine.Actors;
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Jobs;
 
@@ -22,7 +21,7 @@ internal static class SubjectPages
                     .Take(Math.Min(limit, SubjectPage.MostSubjects))
                     .Select(index => job.View(index, states[index])),
             ],
-            string.Concat(states.Take(SubjectPage.MostCells).Select(state => SubjectPage.Letters[(int)state]))
+            string.Concat(states.Take(SubjectPage.MostCells).Select(state => SubjectPage.LetterOf(state)))
         );
     }
 

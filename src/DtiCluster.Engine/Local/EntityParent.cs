@@ -1,5 +1,5 @@
 using Akka.Actor;
-using DtiCluster.Engine.Actors;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Local;
 

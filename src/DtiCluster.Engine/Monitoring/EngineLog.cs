@@ -1,5 +1,5 @@
-using DtiCluster.Engine.Workers;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Engine.Monitoring;
@@ -9,6 +9,12 @@ namespace DtiCluster.Engine.Monitoring;
 /// </summary>
 internal static partial class EngineLog
 {
+    public static void JobEnded(this ILogger log, JobResult result)
+    {
+        JobTally tally = result.Tally;
+        log.JobEnded(result.JobId, tally.Done, tally.Skipped, tally.Failed, tally.Unfinished, result.Error ?? "");
+    }
+
     public static void ItemFinished(this ILogger log, string job, string subject, Outcome outcome)
     {
         if (outcome.Status == ItemStatus.Failed)
@@ -24,7 +30,7 @@ internal static partial class EngineLog
         LogLevel.Information,
         "Job {Job} has ended: {Done} done, {Skipped} skipped, {Failed} failed, {Unfinished} not run. {Error}"
     )]
-    public static partial void JobEnded(
+    private static partial void JobEnded(
         this ILogger log,
         string job,
         int done,
@@ -43,12 +49,12 @@ internal static partial class EngineLog
     )]
     public static partial void Retrying(this ILogger log, string job, string subject, Ending ending, string error);
 
-    [LoggerMessage(LogLevel.Warning, "Job {Job}, {Subject}: this worker's share faulted")]
-    public static partial void ShareFaulted(this ILogger log, Exception fault, string job, string subject);
+    [LoggerMessage(LogLevel.Warning, "Job {Job}, {Subject}: this worker's task faulted")]
+    public static partial void TaskFaulted(this ILogger log, Exception fault, string job, string subject);
 
     [LoggerMessage(
         LogLevel.Error,
-        "The journal cannot be used, so no job can be accepted or closed. Trying again. {Cause}"
+        "The journal cannot be used, so no job can be accepted or ended. Trying again. {Cause}"
     )]
     public static partial void JournalFailed(this ILogger log, string cause);
 
@@ -60,6 +66,9 @@ internal static partial class EngineLog
 
     [LoggerMessage(LogLevel.Warning, "Akka: {Complaint}")]
     public static partial void AkkaComplained(this ILogger log, string complaint);
+
+    [LoggerMessage(LogLevel.Warning, "{Actor} got a message that it does not expect: {Message}")]
+    public static partial void UnexpectedMessage(this ILogger log, string actor, string message);
 
     [LoggerMessage(LogLevel.Error, "An actor has failed, and starts over")]
     public static partial void ActorFailed(this ILogger log, Exception fault);

@@ -1,7 +1,6 @@
 using System.Diagnostics.Metrics;
-using DtiCluster.Engine.Nodes;
-using DtiCluster.Engine.Workers;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Monitoring;
 
@@ -25,14 +24,14 @@ internal sealed class EngineMetrics : IDisposable
     private long reservedBytes;
     private int tasks;
 
-    /// <param name="shop">None on a coordinator.</param>
+    /// <param name="capacity">A worker's; none on a coordinator.</param>
     /// <param name="members">As this node sees them.</param>
-    public EngineMetrics(Workshop? shop, Func<IReadOnlyList<NodeView>> members)
+    public EngineMetrics(Capacity? capacity, Func<long> tilesDone, Func<IReadOnlyList<NodeView>> members)
     {
         stepDuration = meter.CreateHistogram<double>(
             "dticluster.step.duration",
             "s",
-            "Time that a worker's share of a scan spent in a step.",
+            "Time that a task spent in a step.",
             null,
             new() { HistogramBucketBoundaries = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000] }
         );
@@ -43,10 +42,10 @@ internal sealed class EngineMetrics : IDisposable
             "Memory of the node's process."
         );
         meter.CreateObservableGauge("dticluster.members", () => Census(members()), null, "Cluster members.");
-        if (shop is null)
+        if (capacity is null)
             ObserveCoordinator();
         else
-            ObserveWorker(shop);
+            ObserveWorker(capacity, tilesDone);
     }
 
     /// <summary>Null when the scheduler is on another node, which then reports it alone.</summary>
@@ -116,14 +115,9 @@ internal sealed class EngineMetrics : IDisposable
             description
         );
 
-    private void ObserveWorker(Workshop shop)
+    private void ObserveWorker(Capacity capacity, Func<long> tilesDone)
     {
-        meter.CreateObservableGauge(
-            "dticluster.running_tasks",
-            () => tasks,
-            null,
-            "Shares of scans in progress on this worker."
-        );
+        meter.CreateObservableGauge("dticluster.running_tasks", () => tasks, null, "Tasks in progress on this worker.");
         meter.CreateObservableGauge(
             "dticluster.reserved_memory",
             () => reservedBytes,
@@ -132,16 +126,11 @@ internal sealed class EngineMetrics : IDisposable
         );
         meter.CreateObservableGauge(
             "dticluster.memory_budget",
-            () => shop.Resources.MemoryBytes,
+            () => capacity.MemoryBytes,
             "By",
             "The worker's --memory."
         );
-        meter.CreateObservableCounter(
-            "dticluster.tiles",
-            () => shop.TilesDone,
-            null,
-            "Tiles that a kernel has been run on."
-        );
+        meter.CreateObservableCounter("dticluster.tiles", tilesDone, null, "Tiles that a kernel has been run on.");
         meter.CreateObservableCounter(
             "dticluster.transferred",
             () => movedBytes,

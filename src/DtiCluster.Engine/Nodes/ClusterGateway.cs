@@ -1,10 +1,10 @@
 using Akka.Actor;
 using Akka.Cluster.Sharding;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Items;
 using DtiCluster.Engine.Jobs;
-using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Scheduling;
-using DtiCluster.Engine.Subjects;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Nodes;
 
@@ -14,14 +14,14 @@ internal sealed class ClusterGateway(ClusterNode node) : ICluster
     /// <summary>
     /// How long to wait before asking again: the question may have been lost, or its answer may be slow.
     /// </summary>
-    private static readonly TimeSpan[] Waits =
+    private static readonly TimeSpan[] AskTimeouts =
     [
         TimeSpan.FromSeconds(1),
         TimeSpan.FromSeconds(2),
         TimeSpan.FromSeconds(4),
     ];
 
-    private static readonly TimeSpan Glance = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan QuickTimeout = TimeSpan.FromSeconds(2);
 
     public async Task<Submitted> Submit(string key, JobRequest request, CancellationToken cancellation) =>
         (Submitted)await Ask<Scheduler>(new SubmitJob(key, request), cancellation);
@@ -53,11 +53,11 @@ internal sealed class ClusterGateway(ClusterNode node) : ICluster
 
     public async Task<IReadOnlyList<NodeView>> Nodes(CancellationToken cancellation)
     {
-        var census = new GetClusterShardingStats(Glance / 2);
+        var census = new GetClusterShardingStats(QuickTimeout / 2);
         object?[] answers = await Task.WhenAll(
-            TryAsk<Scheduler>(new GetWorkers(), Glance, cancellation),
-            TryAsk<JobCoordinator>(census, Glance, cancellation),
-            TryAsk<SubjectCoordinator>(census, Glance, cancellation)
+            TryAsk<Scheduler>(new GetWorkers(), QuickTimeout, cancellation),
+            TryAsk<JobCoordinator>(census, QuickTimeout, cancellation),
+            TryAsk<ItemCoordinator>(census, QuickTimeout, cancellation)
         );
         Dictionary<string, WorkerView> workers = answers
             .OfType<WorkerList>()
@@ -92,7 +92,7 @@ internal sealed class ClusterGateway(ClusterNode node) : ICluster
     private static NodeView AsWorker(NodeView member, WorkerView? heard) =>
         member with
         {
-            Resources = heard?.Resources,
+            Capacity = heard?.Capacity,
             Load = heard?.Load,
             Status = (member.Status, heard) switch
             {
@@ -104,7 +104,7 @@ internal sealed class ClusterGateway(ClusterNode node) : ICluster
 
     private async Task<object> Ask<TActor>(object question, CancellationToken cancellation)
     {
-        foreach (TimeSpan wait in Waits)
+        foreach (TimeSpan wait in AskTimeouts)
         {
             if (await TryAsk<TActor>(question, wait, cancellation) is { } answer)
                 return answer;

@@ -1,10 +1,11 @@
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Hosting;
+using DtiCluster.Contracts;
 using DtiCluster.Engine.Actors;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Monitoring;
 using DtiCluster.Engine.Workers;
-using DtiCluster.Pipelines.Work;
 using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Engine.Nodes;
@@ -13,21 +14,21 @@ namespace DtiCluster.Engine.Nodes;
 /// Keeps this process in the cluster until it is told to stop, with a new actor system whenever the last one is of no
 /// more use.
 /// </summary>
-/// <param name="shop">None on a coordinator.</param>
+/// <param name="resources">None on a coordinator.</param>
 internal sealed class ClusterNode(
     NodeSettings settings,
     Remoting remoting,
     IWorkload workload,
-    Workshop? shop,
+    WorkerResources? resources,
     ILogger log
 )
 {
     private const int FileThreadCount = 8;
 
     /// <summary>Longer than the cluster takes to remove a lost member, which holds up those that are joining.</summary>
-    private const int LooksWithoutQuorum = 120;
+    private const int ChecksWithoutQuorum = 120;
 
-    private static readonly TimeSpan BetweenLooks = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan CheckInterval = TimeSpan.FromMilliseconds(250);
 
     private volatile Incarnation? current;
     private volatile bool leaving;
@@ -45,9 +46,9 @@ internal sealed class ClusterNode(
 
     public async Task Run(CancellationToken stop)
     {
-        using var files = new FileThreads(shop is null ? FileThreadCount : 0);
-        using var metrics = new EngineMetrics(shop, () => Members);
-        var engine = new EngineContext(workload, Pace.Cluster, files) { Log = log, Metrics = metrics };
+        using var files = new FileThreads(resources is null ? FileThreadCount : 0);
+        using var metrics = new EngineMetrics(resources?.Capacity, () => resources!.TilesDone, () => Members);
+        var engine = new EngineContext(workload, Timeouts.Cluster, files) { Log = log, Metrics = metrics };
         string address = settings.Address.ToString();
         string seeds = string.Join(", ", settings.Seeds);
         while (!stop.IsCancellationRequested)
@@ -90,10 +91,10 @@ internal sealed class ClusterNode(
     private void Wire(AkkaConfigurationBuilder akka, EngineContext engine)
     {
         akka.WithMembership(settings, remoting, log);
-        if (shop is null)
+        if (resources is null)
             akka.WithJournal(settings.Journal!).WithCoordinator(engine);
         else
-            akka.WithWorker(engine, shop);
+            akka.WithWorker(engine, resources);
     }
 
     /// <summary>Why this actor system must be given up, or null once the node is to stop.</summary>
@@ -110,10 +111,10 @@ internal sealed class ClusterNode(
             // The first seed founds a cluster of its own if it starts out of the others' reach. It must not stay there.
             bool complete = node.Status == MemberStatus.Up && node.Coordinators.Count() >= settings.Quorum;
             stranded = complete || node.Status is null ? 0 : stranded + 1;
-            if (stranded > LooksWithoutQuorum)
+            if (stranded > ChecksWithoutQuorum)
                 return $"a cluster needs {settings.Quorum} of the {settings.Seeds.Count} seeds, "
                     + $"and this one has {node.Coordinators.Count()}";
-            await Task.Delay(BetweenLooks, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(CheckInterval, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         return null;
@@ -126,9 +127,9 @@ internal sealed class ClusterNode(
         if (!node.Actors.TryGet<Worker>(out IActorRef worker))
             return;
 
-        // A share that is handed back stops at its next slice. One that hangs must not keep the process.
-        var drain = new Drain((int)(settings.DrainTime / Pace.Cluster.Tick));
-        Task drained = worker.GracefulStop(settings.DrainTime + 5 * Pace.Cluster.Tick, drain);
+        // A task that is handed back stops at its next slice. One that hangs must not keep the process.
+        var drain = new Drain((int)(settings.DrainTime / Timeouts.Cluster.Tick));
+        Task drained = worker.GracefulStop(settings.DrainTime + 5 * Timeouts.Cluster.Tick, drain);
         await Task.WhenAny(drained, node.System.WhenTerminated);
     }
 }

@@ -1,6 +1,5 @@
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Engine.Scheduling;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Nodes;
 
@@ -15,7 +14,7 @@ internal interface ICluster
     /// </param>
     Task<Submitted> Submit(string key, JobRequest request, CancellationToken cancellation);
 
-    /// <summary>The job after the wish has been recorded, or null if there is no such job.</summary>
+    /// <summary>The job after the request has been recorded, or null if there is no such job.</summary>
     Task<JobDetail?> Cancel(string jobId, CancellationToken cancellation);
 
     Task<JobList> Jobs(int offset, int limit, CancellationToken cancellation);
@@ -38,35 +37,6 @@ internal interface ICluster
 
     Task<Timeline> Timeline(DateTimeOffset since, CancellationToken cancellation);
 }
-
-internal enum NodeRole
-{
-    Coordinator,
-    Worker,
-}
-
-internal enum NodeStatus
-{
-    Joining,
-
-    /// <summary>For a worker: the scheduler gives it work.</summary>
-    Up,
-    Leaving,
-    Unreachable,
-}
-
-/// <param name="Address">host:port, as in the timeline.</param>
-/// <param name="Resources">Of a worker that the scheduler hears from.</param>
-/// <param name="Shards">Of jobs and subjects, on a coordinator.</param>
-internal sealed record NodeView(
-    string Address,
-    NodeRole Role,
-    NodeStatus Status,
-    Resources? Resources,
-    WorkerLoad? Load,
-    int Shards,
-    bool HasScheduler
-);
 
 internal sealed class ClusterUnavailableException()
     : Exception(

@@ -1,5 +1,3 @@
-using DtiCluster.Formats;
-using DtiCluster.Formats.Storage;
 using LinqToDB;
 using Microsoft.Data.Sqlite;
 using Npgsql;
@@ -55,19 +53,5 @@ internal sealed class JournalPlace
         {
             throw new InputException("--state", "it is not a valid PostgreSQL connection string", Example);
         }
-    }
-
-    /// <summary>Makes the folder, and keeps other coordinators out of it.</summary>
-    public IDisposable? Take()
-    {
-        if (Folder is null)
-            return null;
-        Directory.CreateDirectory(Folder);
-        return LocalStorage.Instance.TryLock(Path.Combine(Folder, "journal.lock"))
-            ?? throw new InputException(
-                Folder,
-                "another coordinator keeps its jobs here",
-                "Stop it, or give this one another --state."
-            );
     }
 }

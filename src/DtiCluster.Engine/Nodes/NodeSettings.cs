@@ -1,4 +1,4 @@
-using DtiCluster.Formats;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Nodes;
 
@@ -30,7 +30,7 @@ internal sealed record NodeSettings(NodeRole Role, NodeAddress Address, IReadOnl
     public const string WorkerRole = "worker";
 
     /// <summary>For a worker.</summary>
-    public Resources Resources { get; init; } = Resources.Default;
+    public Capacity Capacity { get; init; } = Capacity.Default;
 
     /// <summary>How long a worker that has been told to stop goes on with what it has.</summary>
     public TimeSpan DrainTime { get; init; }

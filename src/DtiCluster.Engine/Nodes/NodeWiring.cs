@@ -10,9 +10,10 @@ using Akka.Persistence.Sql.Hosting;
 using Akka.Remote.Hosting;
 using Akka.Remote.Transport.DotNetty;
 using DtiCluster.Engine.Actors;
+using DtiCluster.Engine.Items;
 using DtiCluster.Engine.Jobs;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Scheduling;
-using DtiCluster.Engine.Subjects;
 using DtiCluster.Engine.Workers;
 using Microsoft.Extensions.Logging;
 
@@ -83,7 +84,7 @@ internal static class NodeWiring
                 }
             )
             .AddHocon(Hocon, HoconAddMode.Prepend)
-            .WithActors((system, _) => system.ActorOf(Recipe.For(() => new NodeDiary(log)), "diary"))
+            .WithActors((system, _) => system.ActorOf(ActorProps.Create(() => new EventLogger(log)), "event-logger"))
             .WithSingletonProxy<Scheduler>(SchedulerName, OnCoordinators());
     }
 
@@ -95,16 +96,16 @@ internal static class NodeWiring
             );
 
     public static AkkaConfigurationBuilder WithCoordinator(this AkkaConfigurationBuilder akka, EngineContext engine) =>
-        akka.WithEntities("subjects", actors => new SubjectCoordinator(engine, actors.Get<Scheduler>()))
+        akka.WithEntities("items", actors => new ItemCoordinator(engine, actors.Get<Scheduler>()))
             .WithEntities("jobs", actors => new JobCoordinator(
                 engine,
                 actors.Get<Scheduler>(),
-                actors.Get<SubjectCoordinator>()
+                actors.Get<ItemCoordinator>()
             ))
             .WithSingleton<Scheduler>(
                 SchedulerName,
                 (_, actors, _) =>
-                    Recipe.For(() =>
+                    ActorProps.Create(() =>
                         new Scheduler(engine, scheduler => Journal(engine, scheduler), actors.Get<JobCoordinator>)
                     ),
                 OnCoordinators(),
@@ -114,7 +115,7 @@ internal static class NodeWiring
     public static AkkaConfigurationBuilder WithWorker(
         this AkkaConfigurationBuilder akka,
         EngineContext engine,
-        Workshop shop
+        WorkerResources resources
     ) =>
         akka.WithActors(
             (system, actors) =>
@@ -122,7 +123,7 @@ internal static class NodeWiring
                 string address = Akka.Cluster.Cluster.Get(system).SelfAddress.ToString();
                 actors.Register<Worker>(
                     system.ActorOf(
-                        Recipe.For(() => new Worker(engine, shop, address, actors.Get<Scheduler>())),
+                        ActorProps.Create(() => new Worker(engine, resources, address, actors.Get<Scheduler>())),
                         Worker.Name
                     )
                 );
@@ -137,7 +138,7 @@ internal static class NodeWiring
         where T : ActorBase =>
         akka.WithShardRegion<T>(
             name,
-            (_, actors) => _ => Recipe.For(() => make(actors)),
+            (_, actors) => _ => ActorProps.Create(() => make(actors)),
             HashCodeMessageExtractor.Create(Shards, message => (message as IEntityMessage)?.EntityId),
             new ShardOptions
             {
@@ -150,7 +151,7 @@ internal static class NodeWiring
     private static Props Journal(EngineContext engine, IActorRef scheduler) =>
         BackoffSupervisor.Props(
             Backoff.OnStop(
-                Recipe.For(() => new JobJournal(scheduler, engine.Log)),
+                ActorProps.Create(() => new JobJournal(scheduler, engine.Log)),
                 "journal",
                 TimeSpan.FromSeconds(1),
                 TimeSpan.FromSeconds(4),

@@ -1,10 +1,11 @@
 using System.Collections.Immutable;
 using DtiCluster.Engine.Actors;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Scheduling;
 
-/// <summary>Something that is forgotten unless it is said again.</summary>
-internal sealed record Heard<T>(T Value, long Tick);
+/// <summary>A message that expires unless it is repeated.</summary>
+internal sealed record LastSeen<T>(T Value, long Tick);
 
 /// <summary>
 /// The workers, and the claims on them. All of it is repeated at every tick, so none of it needs the journal.
@@ -13,8 +14,8 @@ internal sealed record Heard<T>(T Value, long Tick);
 /// <param name="Now">In ticks.</param>
 /// <param name="WorkersChanged">When one last came or went.</param>
 internal sealed record Allocation(
-    ImmutableDictionary<string, Heard<Heartbeat>> Workers,
-    ImmutableDictionary<string, Heard<Claim>> Claims,
+    ImmutableDictionary<string, LastSeen<Heartbeat>> Workers,
+    ImmutableDictionary<string, LastSeen<Claim>> Claims,
     long Now,
     long WorkersChanged
 )
@@ -22,7 +23,7 @@ internal sealed record Allocation(
     public static Allocation Empty { get; } = new([], [], 0, 0);
 
     /// <summary>The workers that take work.</summary>
-    public IEnumerable<Heartbeat> Willing =>
+    public IEnumerable<Heartbeat> Available =>
         Workers.Values.Select(worker => worker.Value).Where(worker => !worker.Draining && worker.IsOfThisRelease);
 
     /// <summary>
@@ -32,7 +33,7 @@ internal sealed record Allocation(
     /// <param name="ready">How many items each job could run now.</param>
     public int Window(IReadOnlyCollection<int> ready)
     {
-        int left = 2 * Willing.Sum(worker => worker.Resources.Slots);
+        int left = 2 * Available.Sum(worker => worker.Capacity.Slots);
         int jobs = ready.Count;
         foreach (int items in ready.Order().TakeWhile(items => jobs > 1 && items <= left / jobs))
         {
@@ -53,7 +54,7 @@ internal sealed record Allocation(
         };
     }
 
-    /// <summary>A lease stands even if the claimant has not heard of it yet.</summary>
+    /// <summary>A grant stands even if the claimant has not heard of it yet.</summary>
     public Allocation With(Claim claim) =>
         this with
         {
@@ -65,18 +66,16 @@ internal sealed record Allocation(
 
     public Allocation Without(string claimId) => this with { Claims = Claims.Remove(claimId) };
 
-    /// <summary>
-    /// A silent worker is dropped before its items give up on it, so that they are not sent back to it.
-    /// </summary>
-    public Allocation Ticked(Pace pace)
+    /// <summary>One tick later, without the workers and claims that have timed out.</summary>
+    public Allocation Ticked(Timeouts timeouts)
     {
         string[] gone =
         [
-            .. Workers.Where(worker => Now - worker.Value.Tick >= pace.Patience - 2).Select(worker => worker.Key),
+            .. Workers.Where(worker => Now - worker.Value.Tick >= timeouts.Worker).Select(worker => worker.Key),
         ];
         string[] lapsed =
         [
-            .. Claims.Where(claim => Now - claim.Value.Tick >= pace.Patience).Select(claim => claim.Key),
+            .. Claims.Where(claim => Now - claim.Value.Tick >= timeouts.Attempt).Select(claim => claim.Key),
         ];
         return new(
             Workers.RemoveRange(gone),

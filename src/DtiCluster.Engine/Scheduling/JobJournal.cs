@@ -1,9 +1,9 @@
 using System.Security.Cryptography;
 using Akka.Actor;
 using Akka.Persistence;
-using DtiCluster.Engine.Jobs;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Monitoring;
-using DtiCluster.Pipelines.Work;
 using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Engine.Scheduling;
@@ -27,15 +27,17 @@ internal sealed class JobJournal(IActorRef scheduler, ILogger log) : UntypedPers
     {
         if (message is RecoveryCompleted)
             scheduler.Tell(ledger);
+        else if (message is IJournalEvent change)
+            ledger = ledger.Apply(change);
         else
-            ledger = ledger.Apply(message);
+            Unhandled(message);
     }
 
     protected override void OnCommand(object message)
     {
         switch (message)
         {
-            case SubmitJob submit when ledger.Forestall(submit) is { } answer:
+            case SubmitJob submit when ledger.Deduplicate(submit) is { } answer:
                 Sender.Tell(answer);
                 break;
             case SubmitJob submit:
@@ -44,27 +46,24 @@ internal sealed class JobJournal(IActorRef scheduler, ILogger log) : UntypedPers
                     submit.Key
                 );
                 break;
-            case CancelJob cancel when ReferenceEquals(ledger.Apply(cancel), ledger):
-                scheduler.Forward(new GetJob(cancel.JobId));
+            case CancelJob cancel when ledger.Decide(cancel) is { } change:
+                Record(change, () => scheduler.Forward(new GetJob(cancel.JobId)));
                 break;
             case CancelJob cancel:
-                Record(cancel, () => scheduler.Forward(new GetJob(cancel.JobId)));
+                scheduler.Forward(new GetJob(cancel.JobId));
                 break;
-            case JobEnded ended when !ReferenceEquals(ledger.Apply(ended), ledger):
-                JobTally tally = ended.Tally;
-                Record(ended, () =>
-                    log.JobEnded(
-                        ended.JobId,
-                        tally.Done,
-                        tally.Skipped,
-                        tally.Failed,
-                        tally.Unfinished,
-                        ended.Error ?? ""
-                    )
-                );
+            case EndJob end:
+                if (ledger.Decide(end) is { } ended)
+                    Record(ended, () => log.JobEnded(end.Result));
+                break;
+            default:
+                Unhandled(message);
                 break;
         }
     }
+
+    protected override void Unhandled(object message) =>
+        log.UnexpectedMessage(nameof(JobJournal), message.GetType().Name);
 
     protected override void OnRecoveryFailure(Exception reason, object? message = null) =>
         log.JournalFailed(reason.GetBaseException().Message);
@@ -84,7 +83,7 @@ internal sealed class JobJournal(IActorRef scheduler, ILogger log) : UntypedPers
             Sender.Tell(new Submitted(job.Id, true, null));
         });
 
-    private void Record(object change, Action then) => Persist(change, stored =>
+    private void Record(IJournalEvent change, Action then) => Persist(change, stored =>
         {
             ledger = ledger.Apply(stored);
             scheduler.Tell(ledger);

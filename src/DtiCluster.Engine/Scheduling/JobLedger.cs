@@ -1,21 +1,15 @@
 using System.Collections.Immutable;
-using DtiCluster.Engine.Actors;
-using DtiCluster.Engine.Jobs;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Scheduling;
 
-internal sealed record JobAccepted(Job Job, string Key, DateTimeOffset At) : IWireMessage;
-
-internal sealed record LedgerEntry(JobAccepted Accepted, bool Cancelling = false, JobEnded? Ended = null)
+internal sealed record LedgerEntry(JobAccepted Accepted, bool Cancelling = false, JobResult? Ended = null)
 {
     public Job Job => Accepted.Job;
 }
 
-/// <summary>
-/// The jobs that have been accepted, oldest first. Its events are the journal: <see cref="JobAccepted"/>,
-/// <see cref="CancelJob"/> and <see cref="JobEnded"/>.
-/// </summary>
+/// <summary>The jobs that have been accepted, oldest first: the state that the journal's events add up to.</summary>
 internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, ImmutableList<LedgerEntry> Finished)
 {
     public const int MostUnfinished = 1000;
@@ -29,7 +23,7 @@ internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, Immutabl
         Unfinished.Concat(Finished).FirstOrDefault(entry => entry.Job.Id == jobId);
 
     /// <summary>The answer to a submission that makes no new job; null for one that does.</summary>
-    public Submitted? Forestall(SubmitJob submit)
+    public Submitted? Deduplicate(SubmitJob submit)
     {
         JobRequest request = submit.Request;
         if (Unfinished.Concat(Finished).FirstOrDefault(entry => entry.Accepted.Key == submit.Key) is { } known)
@@ -55,16 +49,21 @@ internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, Immutabl
             : null;
     }
 
-    /// <summary>The same ledger, if the event changes nothing.</summary>
-    public JobLedger Apply(object change) =>
+    /// <summary>The event that a command causes, or null if it changes nothing.</summary>
+    public IJournalEvent? Decide(CancelJob cancel) =>
+        Running(cancel.JobId) is { Cancelling: false } ? new CancellationRequested(cancel.JobId) : null;
+
+    public IJournalEvent? Decide(EndJob end) => Running(end.Result.JobId) is null ? null : new JobEnded(end.Result);
+
+    public JobLedger Apply(IJournalEvent change) =>
         change switch
         {
             JobAccepted accepted => this with { Unfinished = Unfinished.Add(new(accepted)) },
-            CancelJob cancel when Running(cancel.JobId) is { Cancelling: false } entry => this with
+            CancellationRequested cancel when Running(cancel.JobId) is { Cancelling: false } entry => this with
             {
                 Unfinished = Unfinished.Replace(entry, entry with { Cancelling = true }),
             },
-            JobEnded ended when Running(ended.JobId) is { } entry => new(
+            JobEnded { Result: var ended } when Running(ended.JobId) is { } entry => new(
                 Unfinished.Remove(entry),
                 (Finished.Count < MostFinished ? Finished : Finished.RemoveAt(0)).Add(entry with { Ended = ended })
             ),

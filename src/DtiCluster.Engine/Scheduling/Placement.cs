@@ -1,10 +1,11 @@
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Scheduling;
 
 /// <param name="Ready">How many of a job's items could run now, if there were workers.</param>
-/// <param name="LastServed">The number of the last lease that it was given.</param>
-internal readonly record struct JobTurn(int Ready, long LastServed);
+/// <param name="LastServed">The number of the last grant that it was given.</param>
+internal readonly record struct JobQueue(int Ready, long LastServed);
 
 /// <summary>Decides which claim is served next, and by which workers.</summary>
 internal static class Placement
@@ -13,27 +14,27 @@ internal static class Placement
     private const int LargestCrewForSpeed = 16;
 
     /// <summary>
-    /// The next claim with its lease, or null. The job that holds the fewest slots goes first, and equals take turns.
+    /// The next claim with its grant, or null. The job that holds the fewest slots goes first, and equals take turns.
     /// If its item does not fit yet, nothing overtakes it: otherwise small items would keep a large one out for ever.
     /// </summary>
     /// <param name="jobs">Those that have reported. The claims of others wait.</param>
-    public static Claim? Next(Allocation allocation, IReadOnlyDictionary<string, JobTurn> jobs)
+    public static Claim? Next(Allocation allocation, IReadOnlyDictionary<string, JobQueue> jobs)
     {
-        Dictionary<string, Seat> seats = allocation.Willing.ToDictionary(
+        Dictionary<string, FreeCapacity> workers = allocation.Available.ToDictionary(
             worker => worker.Worker.Incarnation,
-            worker => new Seat(worker)
+            worker => new FreeCapacity(worker)
         );
         Dictionary<string, int> held = [];
         List<Claim> waiting = [];
         int running = 0;
         foreach ((_, (Claim claim, _)) in allocation.Claims)
         {
-            if (claim.Held is { } lease)
+            if (claim.Held is { } grant)
             {
                 running++;
-                held[claim.JobId] = held.GetValueOrDefault(claim.JobId) + lease.Crew.Count;
-                foreach (WorkerId member in lease.Crew)
-                    seats.GetValueOrDefault(member.Incarnation)?.Take(claim, lease);
+                held[claim.JobId] = held.GetValueOrDefault(claim.JobId) + grant.Crew.Count;
+                foreach (WorkerId member in grant.Crew)
+                    workers.GetValueOrDefault(member.Incarnation)?.Take(claim, grant);
             }
             else if (jobs.ContainsKey(claim.JobId))
             {
@@ -41,7 +42,7 @@ internal static class Placement
             }
         }
 
-        if (seats.Values.All(seat => seat.IsFull))
+        if (workers.Values.All(free => free.IsFull))
             return null;
         long[] budgets = Budgets(allocation);
         Claim? next = waiting
@@ -49,7 +50,7 @@ internal static class Placement
             .MinBy(claim => (held.GetValueOrDefault(claim.JobId), jobs[claim.JobId].LastServed, claim.Order));
         return next is null
             ? null
-            : Place(next, [.. seats.Values], rivals: Math.Max(jobs.Values.Sum(job => job.Ready) - running, 1));
+            : Place(next, [.. workers.Values], competing: Math.Max(jobs.Values.Sum(job => job.Ready) - running, 1));
     }
 
     /// <summary>
@@ -63,26 +64,26 @@ internal static class Placement
             .Select(claim => new ClaimRefused(claim.Id, Shortfall(claim.Demand, budgets)));
     }
 
-    private static Claim? Place(Claim claim, Seat[] seats, int rivals)
+    private static Claim? Place(Claim claim, FreeCapacity[] workers, int competing)
     {
         Demand demand = claim.Demand;
-        Seat[] open =
+        FreeCapacity[] open =
         [
-            .. seats
-                .Where(seat => claim.Alone ? seat.IsIdle : !seat.IsFull)
-                .OrderBy(seat => seat.Load)
-                .ThenByDescending(seat => seat.FreeBytes),
+            .. workers
+                .Where(free => claim.Alone ? free.IsIdle : !free.IsFull)
+                .OrderBy(free => free.Load)
+                .ThenByDescending(free => free.FreeBytes),
         ];
-        if (SmallestCrew(demand, [.. open.Select(seat => seat.FreeBytes).OrderDescending()]) is not { } needed)
+        if (SmallestCrew(demand, [.. open.Select(free => free.FreeBytes).OrderDescending()]) is not { } needed)
             return null;
 
         int spare = demand.WorthSpreading
-            ? Math.Min(Math.Min(open.Count(seat => seat.IsIdle) / rivals, demand.Tiles), LargestCrewForSpeed)
+            ? Math.Min(Math.Min(open.Count(free => free.IsIdle) / competing, demand.Tiles), LargestCrewForSpeed)
             : 0;
         for (int size = Math.Max(spare, needed); ; size--)
         {
             long bytes = demand.BytesPerMember(size);
-            WorkerId[] crew = [.. open.Where(seat => seat.FreeBytes >= bytes).Take(size).Select(seat => seat.Worker)];
+            WorkerId[] crew = [.. open.Where(free => free.FreeBytes >= bytes).Take(size).Select(free => free.Worker)];
             if (crew.Length == size)
                 return claim with { Held = new(claim.Id, crew, bytes) };
         }
@@ -101,38 +102,38 @@ internal static class Placement
     }
 
     private static long[] Budgets(Allocation allocation) =>
-        [.. allocation.Willing.Select(worker => worker.Resources.MemoryBytes).OrderDescending()];
+        [.. allocation.Available.Select(worker => worker.Capacity.MemoryBytes).OrderDescending()];
 
     private static string Shortfall(Demand demand, long[] budgets)
     {
-        string alone = Resources.FormatSize(demand.BytesPerMember(1));
-        string most = Resources.FormatSize(budgets[0]);
+        string alone = Capacity.FormatSize(demand.BytesPerMember(1));
+        string most = Capacity.FormatSize(budgets[0]);
         int crew = Math.Min(demand.Tiles, budgets.Length);
         return crew == 1
             ? $"it needs {alone} of memory, and the budget is {most}. Give --memory {alone} or more."
-            : $"it needs {alone} of memory on one worker, or {Resources.FormatSize(demand.BytesPerMember(crew))} on each of {crew}, "
+            : $"it needs {alone} of memory on one worker, or {Capacity.FormatSize(demand.BytesPerMember(crew))} on each of {crew}, "
                 + $"and the largest budget is {most}. Give the workers more --memory.";
     }
 
     /// <summary>What is left of one worker.</summary>
-    private sealed class Seat(Heartbeat worker)
+    private sealed class FreeCapacity(Heartbeat worker)
     {
         private int taken;
 
         public WorkerId Worker => worker.Worker;
 
-        public long FreeBytes { get; private set; } = worker.Resources.MemoryBytes;
+        public long FreeBytes { get; private set; } = worker.Capacity.MemoryBytes;
 
         public bool IsIdle => taken == 0;
 
-        public bool IsFull => taken >= worker.Resources.Slots;
+        public bool IsFull => taken >= worker.Capacity.Slots;
 
-        public double Load => (double)taken / worker.Resources.Threads;
+        public double Load => (double)taken / worker.Capacity.Threads;
 
-        public void Take(Claim claim, Lease lease)
+        public void Take(Claim claim, Grant grant)
         {
-            taken += claim.Alone ? worker.Resources.Slots : 1;
-            FreeBytes -= lease.BytesEach;
+            taken += claim.Alone ? worker.Capacity.Slots : 1;
+            FreeBytes -= grant.BytesEach;
         }
     }
 }

@@ -1,29 +1,28 @@
 using Akka.Actor;
 using DtiCluster.Engine.Actors;
-using DtiCluster.Engine.Jobs;
-using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Scheduling;
 
 /// <summary>
-/// Keeps every unfinished job awake, and shares out the workers among them. The list of jobs belongs to its child, the
-/// keeper, which sends a <see cref="JobLedger"/> after each change: so work goes on while the database is away.
+/// Keeps every unfinished job running, and shares out the workers among them. The list of jobs belongs to its child,
+/// the jobStore, which sends a <see cref="JobLedger"/> after each change: so work goes on while the database is away.
 /// </summary>
-internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> keeperFor, Func<IActorRef> jobs)
+internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> jobStoreFor, Func<IActorRef> jobs)
     : EngineActor(engine)
 {
     private readonly Dictionary<string, IActorRef> claimants = [];
-    private readonly Dictionary<string, JobTurn> turns = [];
-    private readonly Overview overview = new();
+    private readonly Dictionary<string, JobQueue> queues = [];
+    private readonly StatusBoard status = new();
     private Allocation allocation = Allocation.Empty;
-    private IActorRef keeper = ActorRefs.Nobody;
+    private IActorRef jobStore = ActorRefs.Nobody;
     private JobLedger? ledger;
-    private long leases;
+    private long grants;
 
     protected override void PreStart()
     {
         base.PreStart();
-        keeper = Context.ActorOf(keeperFor(Self), "keeper");
+        jobStore = Context.ActorOf(jobStoreFor(Self), "job-store");
     }
 
     protected override void PostStop() => Engine.Metrics?.Scheduling(null);
@@ -32,74 +31,82 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> kee
     {
         switch (message)
         {
-            case SubmitJob or CancelJob or JobEnded:
-                keeper.Forward(message);
+            case SubmitJob or CancelJob or EndJob:
+                jobStore.Forward(message);
                 break;
             case JobLedger changed:
-                Adopt(changed);
+                UpdateLedger(changed);
                 break;
             case Heartbeat beat:
-                Hear(beat);
+                Receive(beat);
                 break;
-            case JobReport report when ledger?.Unfinished.Exists(entry => entry.Job.Id == report.JobId) == true:
-                Hear(report);
+            case JobUpdate report when ledger?.Unfinished.Exists(entry => entry.Job.Id == report.JobId) == true:
+                Receive(report);
+                break;
+            case JobUpdate:
+                // Of a job that has ended, or that the journal has yet to name.
                 break;
             case Claim claim:
-                Hear(claim);
+                Receive(claim);
                 break;
             case ReleaseClaim release:
                 Drop(release.ClaimId);
-                Grant();
+                GrantWorkers();
                 break;
-            case var query when ledger is not null && overview.Answer(query, ledger, allocation) is { } answer:
-                Sender.Tell(answer);
+            case GetJobs or GetJob or GetWorkers or GetTimeline:
+                // Until the journal has been read there is no answer, and the question is repeated.
+                if (ledger is not null)
+                    Sender.Tell(status.Answer(message, ledger, allocation));
+                break;
+            default:
+                Unhandled(message);
                 break;
         }
     }
 
     protected override void OnTick()
     {
-        allocation = allocation.Ticked(Engine.Pace);
+        allocation = allocation.Ticked(Engine.Timeouts);
         foreach (string lapsed in claimants.Keys.Where(id => !allocation.Claims.ContainsKey(id)).ToList())
             claimants.Remove(lapsed);
         Refuse(allocation.Claims.Values.Select(claim => claim.Value));
-        Grant();
+        GrantWorkers();
         if (ledger is null)
             return;
-        Wake(ledger.Unfinished);
-        overview.Tick(ledger, allocation);
-        Engine.Metrics?.Scheduling(overview.Backlog(ledger, allocation));
+        RunJobs(ledger.Unfinished);
+        status.Tick(ledger, allocation);
+        Engine.Metrics?.Scheduling(status.Backlog(ledger, allocation));
     }
 
-    private void Adopt(JobLedger changed)
+    private void UpdateLedger(JobLedger changed)
     {
-        Wake(changed.Unfinished.Where(entry => ledger?.Unfinished.Contains(entry) != true));
+        RunJobs(changed.Unfinished.Where(entry => ledger?.Unfinished.Contains(entry) != true));
         ledger = changed;
-        foreach (string ended in turns.Keys.Except(changed.Unfinished.Select(entry => entry.Job.Id)).ToList())
-            turns.Remove(ended);
+        foreach (string ended in queues.Keys.Except(changed.Unfinished.Select(entry => entry.Job.Id)).ToList())
+            queues.Remove(ended);
     }
 
-    private void Hear(Heartbeat beat)
+    private void Receive(Heartbeat beat)
     {
         bool isNew = allocation.Workers.GetValueOrDefault(beat.Worker.Address)?.Value.Worker != beat.Worker;
         allocation = allocation.With(beat);
-        overview.Hear(beat);
+        status.Record(beat);
         if (!isNew)
             return;
-        Grant();
-        Wake(ledger?.Unfinished ?? []);
+        GrantWorkers();
+        RunJobs(ledger?.Unfinished ?? []);
     }
 
-    private void Hear(JobReport report)
+    private void Receive(JobUpdate report)
     {
-        bool first = !turns.ContainsKey(report.JobId);
-        turns[report.JobId] = turns.GetValueOrDefault(report.JobId) with { Ready = report.Ready };
-        overview.Hear(report);
+        bool first = !queues.ContainsKey(report.JobId);
+        queues[report.JobId] = queues.GetValueOrDefault(report.JobId) with { Ready = report.Ready };
+        status.Record(report);
         if (first)
-            Grant();
+            GrantWorkers();
     }
 
-    private void Hear(Claim claim)
+    private void Receive(Claim claim)
     {
         bool isNew = claimants.TryAdd(claim.Id, Sender);
         allocation = allocation.With(claim);
@@ -108,22 +115,22 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> kee
         if (!isNew)
             return;
         Refuse([claim]);
-        Grant();
+        GrantWorkers();
     }
 
-    private void Grant()
+    private void GrantWorkers()
     {
-        while (Placement.Next(allocation, turns) is { } granted)
+        while (Placement.Next(allocation, queues) is { } granted)
         {
             allocation = allocation.With(granted);
-            turns[granted.JobId] = turns[granted.JobId] with { LastServed = ++leases };
+            queues[granted.JobId] = queues[granted.JobId] with { LastServed = ++grants };
             claimants[granted.Id].Tell(granted.Held);
         }
     }
 
     private void Refuse(IEnumerable<Claim> claims)
     {
-        if (allocation.Now - allocation.WorkersChanged < Engine.Pace.Settling)
+        if (allocation.Now - allocation.WorkersChanged < Engine.Timeouts.StableWorkers)
             return;
         foreach (ClaimRefused refusal in Placement.TooLarge(allocation, claims))
         {
@@ -138,9 +145,9 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> kee
         claimants.Remove(claimId);
     }
 
-    private void Wake(IEnumerable<LedgerEntry> entries)
+    private void RunJobs(IEnumerable<LedgerEntry> entries)
     {
-        int window = allocation.Window([.. turns.Values.Select(turn => turn.Ready)]);
+        int window = allocation.Window([.. queues.Values.Select(queue => queue.Ready)]);
         foreach (LedgerEntry entry in entries)
             jobs().Tell(new RunJob(entry.Job, window, entry.Cancelling));
     }

@@ -1,3 +1,5 @@
+using DtiCluster.Engine.Messages;
+
 namespace DtiCluster.Engine.Tiles;
 
 /// <summary>Carries voxels from another worker's <see cref="TileStore"/>.</summary>
@@ -16,6 +18,4 @@ internal interface ITileTransport
 
 /// <summary>All that one crew member wants of another in one round, which may be nothing.</summary>
 /// <param name="Visitor">The rank of the member that asks.</param>
-internal sealed record TileRequest(string LeaseId, int Round, int Visitor, IReadOnlyList<int> Parts);
-
-internal sealed class TransferException(string message, Exception? cause = null) : Exception(message, cause);
+internal sealed record TileRequest(string GrantId, int Round, int Visitor, IReadOnlyList<int> Parts);

@@ -1,33 +1,36 @@
+using DtiCluster.Engine.Messages;
+
 namespace DtiCluster.Engine.Tiles;
 
 /// <summary>
-/// What this worker's shares offer to the rest of their crews. It holds no copies: a part is made when it is asked for.
+/// What this worker's tasks offer to the rest of their crews. It holds no copies: a part is made when it is asked for.
 /// </summary>
 internal sealed class TileStore
 {
     private readonly Dictionary<string, Round> rounds = [];
     private TaskCompletionSource changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <summary>Opens a share's next round. The task ends when that many visitors have been served.</summary>
-    public Task Offer(string leaseId, int round, int visitors, Func<int, ReadOnlyMemory<byte>> offer)
+    /// <summary>Opens a task's next round. The task ends when that many visitors have been served.</summary>
+    public Task Offer(string grantId, int round, int visitors, Func<int, ReadOnlyMemory<byte>> offer)
     {
         var opened = new Round(round, visitors, offer);
-        Replace(leaseId, opened);
+        Replace(grantId, opened);
         return opened.Served;
     }
 
-    /// <summary>Ends a share's offers. On return nobody reads its fields any more, so they may be freed.</summary>
-    public void Withdraw(string leaseId) => Replace(leaseId, null);
+    /// <summary>Ends a task's offers. On return nobody reads its fields any more, so they may be freed.</summary>
+    public void Withdraw(string grantId) => Replace(grantId, null);
 
-    /// <summary>Forgets a share whose crew has ended.</summary>
-    public void Remove(string leaseId)
+    /// <summary>Forgets a task whose crew has ended.</summary>
+    public void Remove(string grantId)
     {
         lock (rounds)
-            rounds.Remove(leaseId);
+            rounds.Remove(grantId);
     }
 
     /// <summary>
-    /// Waits until the share has reached the round, and sends the parts. The next is made only when the last has gone.
+    /// AskTimeouts until the task has reached the round, and sends the parts. The next is made only when the last has
+    /// gone.
     /// </summary>
     public async Task Serve(TileRequest request, Func<ReadOnlyMemory<byte>, Task> send, CancellationToken cancellation)
     {
@@ -52,7 +55,7 @@ internal sealed class TileStore
             Task next;
             lock (rounds)
             {
-                if (rounds.TryGetValue(request.LeaseId, out Round? round) && round.Number >= request.Round)
+                if (rounds.TryGetValue(request.GrantId, out Round? round) && round.Number >= request.Round)
                     return round.Number == request.Round ? round : throw Round.Over();
                 next = changed.Task;
             }
@@ -61,13 +64,13 @@ internal sealed class TileStore
         }
     }
 
-    private void Replace(string leaseId, Round? round)
+    private void Replace(string grantId, Round? round)
     {
         Round? last;
         lock (rounds)
         {
-            last = rounds.GetValueOrDefault(leaseId);
-            rounds[leaseId] = round ?? new Round(int.MaxValue, 0, null);
+            last = rounds.GetValueOrDefault(grantId);
+            rounds[grantId] = round ?? new Round(int.MaxValue, 0, null);
             changed.SetResult();
             changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
         }

@@ -1,10 +1,10 @@
 using System.Runtime.ExceptionServices;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
 
 namespace DtiCluster.Engine.Workers;
 
 /// <summary>
-/// A worker's dedicated threads. All its shares queue their batches here, so while one scan is inflated on one thread
+/// A worker's dedicated threads. All its tasks queue their batches here, so while one scan is inflated on one thread
 /// the others' tiles keep the rest busy.
 /// </summary>
 internal sealed class ComputeThreads : IComputeThreads, IDisposable

@@ -1,4 +1,4 @@
-using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Workers;
 

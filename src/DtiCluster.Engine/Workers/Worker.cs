@@ -1,39 +1,37 @@
 using Akka.Actor;
 using DtiCluster.Engine.Actors;
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Engine.Scheduling;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Workers;
 
 /// <summary>
-/// Runs shares of items, never more than its threads and memory allow, and none that nobody waits for.
+/// Runs tasks, never more than its threads and memory allow, and none that nobody waits for.
 /// </summary>
 /// <param name="address">Of this actor system, as other nodes write it.</param>
-internal sealed class Worker(EngineContext engine, Workshop shop, string address, IActorRef scheduler)
+internal sealed class Worker(EngineContext engine, WorkerResources resources, string address, IActorRef scheduler)
     : EngineActor(engine)
 {
     public const string Name = "worker";
 
-    private readonly WorkerId id = new(Guid.NewGuid().ToString("N"), address, shop.TileUrl);
-    private readonly Dictionary<string, Tenant> tenants = [];
+    private readonly WorkerId id = new(Guid.NewGuid().ToString("N"), address, resources.TileUrl);
+    private readonly Dictionary<string, RunningTask> tasks = [];
     private readonly SpanLog spans = new();
     private int? ticksToDrain;
 
-    private List<RunningShare> Running =>
-        [.. tenants.Values.Where(tenant => tenant.Ended is null).Select(tenant => tenant.Share)];
+    private List<TaskRunner> Running => [.. tasks.Values.Where(task => task.Ended is null).Select(task => task.Runner)];
 
     protected override void PreStart()
     {
         base.PreStart();
-        Announce();
+        SendHeartbeat();
     }
 
     protected override void PostStop()
     {
-        foreach ((string lease, Tenant tenant) in tenants)
+        foreach ((string grant, RunningTask task) in tasks)
         {
-            tenant.Share.Cancel(Ending.Stopped);
-            shop.Store.Remove(lease);
+            task.Runner.Cancel(Ending.Stopped);
+            resources.Store.Remove(grant);
         }
 
         Engine.Metrics?.WorkerHolds(0, 0);
@@ -43,121 +41,124 @@ internal sealed class Worker(EngineContext engine, Workshop shop, string address
     {
         switch (message)
         {
-            case StartShare order when !tenants.ContainsKey(order.Lease.Id):
+            case StartTask order when !tasks.ContainsKey(order.Grant.Id):
                 Admit(order);
                 break;
-            case StartShare order:
-                Answer(new PollShare(order.Lease.Id, order.Rank, Stop: false));
+            case StartTask order:
+                Answer(new PollTask(order.Grant.Id, order.Rank, Stop: false));
                 break;
-            case PollShare poll:
+            case PollTask poll:
                 Answer(poll);
                 break;
-            case ForgetShare forget:
-                Abandon(forget.LeaseId);
+            case ForgetTask forget:
+                Abandon(forget.GrantId);
                 break;
             case Drain drain:
                 ticksToDrain = drain.Ticks;
-                Announce();
+                SendHeartbeat();
+                break;
+            default:
+                Unhandled(message);
                 break;
         }
 
-        if (ticksToDrain is not null && tenants.Count == 0)
+        if (ticksToDrain is not null && tasks.Count == 0)
             Context.Stop(Self);
     }
 
     protected override void OnTick()
     {
-        foreach ((string lease, Tenant tenant) in tenants.ToList())
+        foreach ((string grant, RunningTask task) in tasks.ToList())
         {
-            if (++tenant.Silence > Engine.Pace.Patience)
-                Abandon(lease);
+            if (++task.Silence > Engine.Timeouts.Attempt)
+                Abandon(grant);
         }
 
         if (--ticksToDrain <= 0)
-            Running.ForEach(share => share.Cancel(Ending.HandedBack));
-        if (ticksToDrain is not null && tenants.Count == 0)
+            Running.ForEach(task => task.Cancel(Ending.HandedBack));
+        if (ticksToDrain is not null && tasks.Count == 0)
             Context.Stop(Self);
-        Announce();
+        SendHeartbeat();
     }
 
     /// <summary>
     /// The scheduler counts too, but one that has just taken over does not yet know all that runs here.
     /// </summary>
-    private void Admit(StartShare order)
+    private void Admit(StartTask order)
     {
-        List<RunningShare> running = Running;
+        List<TaskRunner> running = Running;
         if (
             ticksToDrain is not null
-            || order.Lease.Crew[order.Rank] != id
-            || running.Count >= shop.Resources.Slots
-            || BytesOf(running) + order.Lease.BytesEach > shop.Resources.MemoryBytes
+            || order.Grant.Crew[order.Rank] != id
+            || running.Count >= resources.Capacity.Slots
+            || BytesOf(running) + order.Grant.BytesEach > resources.Capacity.MemoryBytes
         )
         {
             // An order for an earlier worker at this address may be what ended it.
             Sender.Tell(
-                new ShareEnded(order.Rank, order.Lease.Crew[order.Rank] == id ? Ending.HandedBack : Ending.Lost)
+                new TaskEnded(order.Rank, order.Grant.Crew[order.Rank] == id ? Ending.HandedBack : Ending.Lost)
             );
             return;
         }
 
-        var tenant = new Tenant(new RunningShare(order, Engine, shop, spans), Sender);
-        tenants.Add(order.Lease.Id, tenant);
-        Sender.Tell(tenant.Share.Progress);
-        When(tenant.Share.Start(), End, fault =>
+        var task = new RunningTask(new TaskRunner(order, Engine, resources, spans), Sender);
+        tasks.Add(order.Grant.Id, task);
+        Sender.Tell(task.Runner.Progress);
+        When(task.Runner.Start(), End, fault =>
             End(new(order.Rank, Ending.Faulted, Faults.Describe(order.Item.Name, fault)))
         );
 
-        void End(ShareEnded ended)
+        void End(TaskEnded ended)
         {
-            tenant.Ended = ended;
-            tenant.Owner.Tell(ended);
+            task.Ended = ended;
+            task.Owner.Tell(ended);
         }
     }
 
-    private void Answer(PollShare poll)
+    private void Answer(PollTask poll)
     {
-        if (!tenants.TryGetValue(poll.LeaseId, out Tenant? tenant))
+        if (!tasks.TryGetValue(poll.GrantId, out RunningTask? task))
         {
-            Sender.Tell(new ShareEnded(poll.Rank, Ending.Lost));
+            Sender.Tell(new TaskEnded(poll.Rank, Ending.Lost));
             return;
         }
 
-        tenant.Silence = 0;
+        task.Silence = 0;
         if (poll.Stop)
-            tenant.Share.Cancel(Ending.Stopped);
-        Sender.Tell(tenant.Ended ?? (object)tenant.Share.Progress);
+            task.Runner.Cancel(Ending.Stopped);
+        Sender.Tell(task.Ended ?? (object)task.Runner.Progress);
     }
 
-    /// <summary>A share that still runs keeps its place until its threads have let go of its memory.</summary>
-    private void Abandon(string lease)
+    /// <summary>A task that still runs keeps its place until its threads have let go of its memory.</summary>
+    private void Abandon(string grant)
     {
-        if (!tenants.TryGetValue(lease, out Tenant? tenant))
+        if (!tasks.TryGetValue(grant, out RunningTask? task))
             return;
-        if (tenant.Ended is null)
+        if (task.Ended is null)
         {
-            tenant.Share.Cancel(Ending.Stopped);
+            task.Runner.Cancel(Ending.Stopped);
             return;
         }
 
-        tenant.Share.Dispose();
-        tenants.Remove(lease);
-        shop.Store.Remove(lease);
+        task.Runner.Dispose();
+        tasks.Remove(grant);
+        resources.Store.Remove(grant);
     }
 
-    private void Announce()
+    private void SendHeartbeat()
     {
-        List<RunningShare> running = Running;
-        var load = new WorkerLoad(running.Count, BytesOf(running), Environment.WorkingSet, shop.TilesDone);
-        TaskSpan[] open = [.. running.Select(share => share.OpenSpan).OfType<TaskSpan>()];
+        List<TaskRunner> running = Running;
+        var load = new WorkerLoad(running.Count, BytesOf(running), Environment.WorkingSet, resources.TilesDone);
+        TaskSpan[] open = [.. running.Select(task => task.OpenSpan).OfType<TaskSpan>()];
         Engine.Metrics?.WorkerHolds(load.Tasks, load.ReservedBytes);
-        scheduler.Tell(new Heartbeat(id, shop.Resources, ticksToDrain is not null, load, spans.Take(), open));
+        scheduler.Tell(new Heartbeat(id, resources.Capacity, ticksToDrain is not null, load, spans.Take(), open));
     }
 
-    private static long BytesOf(List<RunningShare> shares) => shares.Sum(share => share.Order.Lease.BytesEach);
+    private static long BytesOf(List<TaskRunner> tasks) => tasks.Sum(task => task.Order.Grant.BytesEach);
 
-    private sealed record Tenant(RunningShare Share, IActorRef Owner)
+    private sealed record RunningTask(TaskRunner Runner, IActorRef Owner)
     {
-        public ShareEnded? Ended { get; set; }
+        public TaskEnded? Ended { get; set; }
 
         public int Silence { get; set; }
     }

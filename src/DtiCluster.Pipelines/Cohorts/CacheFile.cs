@@ -2,7 +2,6 @@ using System.Buffers.Binary;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Running;

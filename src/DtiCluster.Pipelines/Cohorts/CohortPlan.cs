@@ -1,10 +1,10 @@
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Cohorts;
 

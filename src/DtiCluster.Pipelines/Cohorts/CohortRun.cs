@@ -1,18 +1,18 @@
 using System.Text.Json.Nodes;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Text;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Cohorts;
 
 /// <summary>
 /// One crew member's part in a step for the whole cohort. It reads the scans' caches a piece at a time.
 /// </summary>
-internal sealed class CohortRun(CohortPlan plan, Share share, string staging)
-    : ItemRun(plan.Storage, new Tiles(share, plan.TileSlices), new Findings([]), staging)
+internal sealed class CohortRun(CohortPlan plan, TaskContext task, string staging)
+    : ItemRun(plan.Storage, new Tiles(task, plan.TileSlices), new Findings([]), staging)
 {
     private readonly List<string> leftOut = [];
     private int blocksDone;
@@ -27,7 +27,7 @@ internal sealed class CohortRun(CohortPlan plan, Share share, string staging)
 
     public override void Execute()
     {
-        share.Observer.Reached(plan.Step.Name, 0);
+        task.Observer.Reached(plan.Step.Name, 0);
         LeaveOut(plan.LeftOut, "they failed");
         plan.Step.RunCohort(this);
     }
@@ -42,7 +42,7 @@ internal sealed class CohortRun(CohortPlan plan, Share share, string staging)
 
     /// <summary>Tells the observer that one of so many blocks is done. Called on any thread.</summary>
     public void BlockDone(int blocks) =>
-        share.Observer.Reached(
+        task.Observer.Reached(
             plan.Step.Name,
             Math.Min(1, (double)Interlocked.Increment(ref blocksDone) / Tiles.Own(blocks).Count)
         );

@@ -1,4 +1,3 @@
-using DtiCluster.Formats;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Text;
 

@@ -1,4 +1,3 @@
-using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 using YamlDotNet.RepresentationModel;

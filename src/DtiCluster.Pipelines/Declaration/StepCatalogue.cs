@@ -1,4 +1,3 @@
-using DtiCluster.Formats;
 using DtiCluster.Formats.Text;
 
 namespace DtiCluster.Pipelines.Declaration;

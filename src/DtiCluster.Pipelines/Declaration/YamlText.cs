@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using DtiCluster.Formats;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 using YamlDotNet.RepresentationModel;

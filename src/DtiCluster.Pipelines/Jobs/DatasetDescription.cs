@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 using DtiCluster.Formats.Writing;

@@ -1,4 +1,4 @@
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Tensors;
@@ -6,7 +6,6 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Jobs;
 

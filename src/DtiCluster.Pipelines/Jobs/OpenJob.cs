@@ -1,4 +1,5 @@
 using System.Text.Json;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
@@ -6,7 +7,6 @@ using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs.Items;
 using DtiCluster.Pipelines.Reporting;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Jobs;
 
@@ -18,6 +18,7 @@ internal sealed class OpenJob : IOpenJob
     private readonly JobPlan plan;
     private readonly OutputFolder folder;
     private readonly IDisposable hold;
+    private int stage;
 
     public OpenJob(IStorage storage, Job job, JobPlan plan)
     {
@@ -45,6 +46,11 @@ internal sealed class OpenJob : IOpenJob
     public IReadOnlyList<IReadOnlyList<WorkItem>> Stages { get; }
 
     public IReadOnlyList<string> Warnings { get; }
+
+    public int Scans => plan.Cohort.Scans.Count;
+
+    public Stage? NextStage(IReadOnlyList<Outcome> outcomes) =>
+        stage < Stages.Count ? new(Stages[stage++], Stages.Skip(stage).Sum(items => items.Count)) : null;
 
     /// <summary>How each of the cohort's steps has ended, once the stages have.</summary>
     public IEnumerable<GroupRow> GroupRows =>

@@ -1,6 +1,5 @@
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Storage;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Jobs;
 

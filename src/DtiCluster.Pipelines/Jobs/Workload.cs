@@ -1,10 +1,9 @@
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Jobs.Items;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Running;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Jobs;
 
@@ -45,13 +44,13 @@ internal sealed class Workload(IStorage storage) : IWorkload
 
     public string BeginAttempt(Job job, WorkItem item) => new OutputFolder(storage, job).BeginAttempt(item.Name);
 
-    public void Run(Job job, WorkItem item, string attempt, Share share)
+    public void Run(Job job, WorkItem item, string attempt, TaskContext task)
     {
         var folder = new OutputFolder(storage, job);
         var work = Assignment.Of(item);
         Item plan = new ItemPlanner(storage, job).Plan(work);
         FileStamp[] inputs = Stamps(folder, plan);
-        using ItemRun run = plan.Start(share, folder.Staging(item.Name, attempt));
+        using ItemRun run = plan.Start(task, folder.Staging(item.Name, attempt));
         run.Execute();
         if (!run.Tiles.IsLead)
             return;

@@ -1,4 +1,4 @@
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Coefficients;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Images;
@@ -6,7 +6,6 @@ using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Reading;
 

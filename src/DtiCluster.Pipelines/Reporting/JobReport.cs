@@ -1,6 +1,6 @@
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Pipelines.Work;
 using DtiCluster.Rendering.Report;
 
 namespace DtiCluster.Pipelines.Reporting;

@@ -1,3 +1,4 @@
+using DtiCluster.Contracts;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
@@ -7,7 +8,6 @@ using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Steps.Embedding;
 using DtiCluster.Pipelines.Steps.Filtering;
 using DtiCluster.Pipelines.Tiling;
-using DtiCluster.Pipelines.Work;
 using DtiCluster.Rendering.Figures;
 using DtiCluster.Rendering.Sections;
 

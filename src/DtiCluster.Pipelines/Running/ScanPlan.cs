@@ -1,10 +1,9 @@
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Tiling;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Running;
 

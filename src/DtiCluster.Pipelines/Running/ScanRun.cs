@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Tracking;
@@ -7,15 +7,14 @@ using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Tiling;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Running;
 
 /// <summary>One crew member's way through a scan's steps, and the fields that it holds between them.</summary>
-internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
+internal sealed class ScanRun(ScanPlan plan, TaskContext task, string staging)
     : ItemRun(
         plan.Setting.Storage,
-        new Tiles(share, plan.Setting.Request.TileSlices),
+        new Tiles(task, plan.Setting.Request.TileSlices),
         new Findings(plan.Warnings),
         staging
     )
@@ -42,7 +41,7 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
     public Overview? Overview => Setting.Request.NoReport ? null : overview ??= new(this, plan.IsSecondPass);
 
     /// <summary>A file of this member's own, which goes with the staging folder.</summary>
-    public string ScratchFile(string name) => Path.Combine(Staging, $".scratch-{share.Crew.Rank}-{name}");
+    public string ScratchFile(string name) => Path.Combine(Staging, $".scratch-{task.Crew.Rank}-{name}");
 
     public override void Execute()
     {
@@ -73,7 +72,7 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
         sidecar["Sources"] = JsonOutput.Strings(Setting.Source.Files.Select(file => Path.GetFileName(file)));
 
     public void Report(double shareOfStep) =>
-        share.Observer.Reached(plan.Turns[position].Call.Step.Name, (position + shareOfStep) / plan.Turns.Count);
+        task.Observer.Reached(plan.Turns[position].Call.Step.Name, (position + shareOfStep) / plan.Turns.Count);
 
     private void Advance(Turn turn, StepContext context)
     {
@@ -127,7 +126,7 @@ internal sealed class ScanRun(ScanPlan plan, Share share, string staging)
         Findings.Measure("fa_mean", census.FaSum / census.Voxels);
         Findings.Measure("md_mean", census.MdSum / census.Voxels);
         Findings.Measure("mask_ml", census.Voxels * field.Grid.VoxelVolume / 1000);
-        Findings.Measure("negative_share", (double)census.Negative / census.Voxels);
+        Findings.Measure("negative_task", (double)census.Negative / census.Voxels);
 
         var mask = new OutputImage(OutputName.Mask, "The voxels that were processed.", NiftiLayout.Mask);
         mask.Details["Type"] = field.Model == TensorModel.Tensor ? "Brain" : "ROI";

@@ -1,7 +1,7 @@
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Reading;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Running;
 

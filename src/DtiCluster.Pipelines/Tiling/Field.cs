@@ -67,7 +67,7 @@ internal sealed class Field : IVolume, IDisposable
 }
 
 /// <summary>
-/// Counts a share's bytes in fields, so that each step's declared footprint can be held to the truth.
+/// Counts a task's bytes in fields, so that each step's declared footprint can be held to the truth.
 /// </summary>
 internal sealed class MemoryLedger
 {

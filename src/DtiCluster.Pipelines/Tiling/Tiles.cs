@@ -1,8 +1,8 @@
 using System.Runtime.InteropServices;
+using DtiCluster.Contracts;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Tiling;
 
@@ -14,7 +14,7 @@ namespace DtiCluster.Pipelines.Tiling;
 /// <remarks>
 /// A depth need not be a volume's: anything that comes in numbered blocks can be mapped and reduced as slices.
 /// </remarks>
-internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBlockRunner, IDisposable
+internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, IBlockRunner, IDisposable
 {
     private readonly List<Field> fields = [];
 
@@ -23,7 +23,7 @@ internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBloc
     /// <summary>Whether this member writes the files.</summary>
     public bool IsLead => Crew.Rank == 0;
 
-    private ICrew Crew => share.Crew;
+    private ICrew Crew => task.Crew;
 
     /// <summary>This member's slices of any field of that depth.</summary>
     public SliceRange Own(int depth) => Layout(depth).SlicesOf(Crew.Rank);
@@ -40,15 +40,15 @@ internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBloc
     public void ForEach(int depth, Action<int> kernel)
     {
         SliceRange[] tiles = Layout(depth).TilesOf(Crew.Rank);
-        share.Threads.Run(tiles.Length, tile =>
+        task.Threads.Run(tiles.Length, tile =>
         {
             for (int z = tiles[tile].Start; z < tiles[tile].End; z++)
             {
-                share.Cancellation.ThrowIfCancellationRequested();
+                task.Cancellation.ThrowIfCancellationRequested();
                 kernel(z);
             }
 
-            share.Observer.TileDone();
+            task.Observer.TileDone();
         });
     }
 
@@ -58,11 +58,11 @@ internal sealed class Tiles(Share share, int? tileSlices) : ITiles<Field>, IBloc
     public T Compute<T>(Func<T> work)
     {
         T result = default!;
-        share.Threads.Run(1, _ => result = work());
+        task.Threads.Run(1, _ => result = work());
         return result;
     }
 
-    public void Compute(Action work) => share.Threads.Run(1, _ => work());
+    public void Compute(Action work) => task.Threads.Run(1, _ => work());
 
     /// <summary>The field with so many slices beyond each end of this member's own.</summary>
     public Field ExchangeHalos(Field field, int reach) =>

@@ -1,4 +1,3 @@
-using DtiCluster.Pipelines;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 

@@ -1,8 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Engine.Nodes;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Server.Api;
 
@@ -75,7 +74,7 @@ internal sealed record Node(
 {
     public static Node Of(NodeView node)
     {
-        (int threads, long memory) = node.Resources ?? new(0, 0);
+        (int threads, long memory) = node.Capacity ?? new(0, 0);
         (int tasks, long reserved, long resident, long tiles) = node.Load ?? new(0, 0, 0, 0);
         return new(
             node.Address,

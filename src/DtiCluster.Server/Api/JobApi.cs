@@ -1,8 +1,6 @@
-using DtiCluster.Engine.Monitoring;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
-using DtiCluster.Engine.Scheduling;
-using DtiCluster.Formats;
-using DtiCluster.Pipelines.Work;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 

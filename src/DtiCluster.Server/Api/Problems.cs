@@ -1,6 +1,5 @@
 using System.Text.Json;
 using DtiCluster.Engine.Nodes;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Text;
 using DtiCluster.Server.Guards;
 

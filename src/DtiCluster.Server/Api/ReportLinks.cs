@@ -1,5 +1,5 @@
 using System.Globalization;
-using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
 using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;

@@ -1,4 +1,3 @@
-using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 
 namespace DtiCluster.Server.Guards;

@@ -1,5 +1,3 @@
-using DtiCluster.Formats;
-
 namespace DtiCluster.Server.Guards;
 
 /// <summary>

@@ -1,5 +1,4 @@
 using System.Net;
-using DtiCluster.Formats;
 
 namespace DtiCluster.Server.Guards;
 

@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
 using DtiCluster.Server.Api;
 using DtiCluster.Server.Dashboard;
 using DtiCluster.Server.Guards;

@@ -1,4 +1,3 @@
-using DtiCluster.Pipelines;
 using DtiCluster.Server.Guards;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;

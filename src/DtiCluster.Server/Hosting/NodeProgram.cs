@@ -1,10 +1,9 @@
 using System.Net;
 using System.Net.Sockets;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
 using DtiCluster.Engine.Workers;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
-using DtiCluster.Pipelines;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Tiles;
@@ -26,10 +25,11 @@ internal static class NodeProgram
         var storage = new ConfinedStorage(LocalStorage.Instance, dataRoots);
         Probe(web.BindAddress, settings.Address.Port, "--port");
         Probe(web.BindAddress, web.Port, "--http-port");
-        using IDisposable? journal = settings.Journal?.Take();
+        using IDisposable? journal = settings.Journal?.Folder is { } folder ? LockJournal(folder) : null;
         using var transport = new TileClient(web.Certificates);
         string tileUrl = $"{web.Scheme}://{settings.Address with { Port = web.Port }}{TileRoutes.Prefix}";
-        using Workshop? shop = settings.Role == NodeRole.Worker ? new(settings.Resources, tileUrl, transport) : null;
+        using WorkerResources? resources =
+            settings.Role == NodeRole.Worker ? new(settings.Capacity, tileUrl, transport) : null;
         var remoting = new Remoting(web.BindAddress, web.Certificates?.Certificate, peer =>
             web.Certificates!.Trusts(peer)
         );
@@ -40,20 +40,20 @@ internal static class NodeProgram
                 settings,
                 remoting,
                 new Workload(storage),
-                shop,
+                resources,
                 services.GetRequiredService<ILoggerFactory>().CreateLogger(Product.Name)
             ))
             .AddSingleton<ICluster, ClusterGateway>();
-        if (shop is null)
+        if (resources is null)
             builder.Services.AddCoordinatorWeb();
         await using WebApplication app = builder.Build();
         ClusterNode node = app.Services.GetRequiredService<ClusterNode>();
         app.UseNodeGuards();
         app.MapProbes(() => node.IsReady);
-        if (shop is null)
+        if (resources is null)
             app.MapCoordinator();
         else
-            app.MapTiles(shop.Store);
+            app.MapTiles(resources.Store);
 
         // The web server outlasts the node, since a draining worker still owes tiles to its crews.
         await app.StartAsync();
@@ -62,8 +62,19 @@ internal static class NodeProgram
         await app.StopAsync(deadline.Token);
     }
 
-    /// <summary>
-    /// Tries a port out, since the servers would refuse it with a stack trace. Port 0 finds a free one.
+    /// <summary>Makes the journal's folder, and keeps other coordinators out of it.</summary>
+    private static IDisposable LockJournal(string folder)
+    {
+        Directory.CreateDirectory(folder);
+        return LocalStorage.Instance.TryLock(Path.Combine(folder, "journal.lock"))
+            ?? throw new InputException(
+                folder,
+                "another coordinator keeps its jobs here",
+                "Stop it, or give this one another --state."
+            );
+    }
+
+    /// <summary>Tries a port out, since the servers would refuse it with a stack trace. Port 0 finds a free one.
     /// </summary>
     public static int Probe(IPAddress address, int port, string flag)
     {

@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Tiles;
 using DtiCluster.Server.Guards;
 
@@ -33,7 +34,7 @@ internal sealed class TileClient(NodeCertificates? certificates) : ITileTranspor
     {
         using var message = new HttpRequestMessage(
             HttpMethod.Get,
-            $"{tileUrl}/{request.LeaseId}/{request.Round}/{request.Visitor}"
+            $"{tileUrl}/{request.GrantId}/{request.Round}/{request.Visitor}"
         );
         message.Headers.Add(PartList.Header, PartList.Format(request.Parts));
         try

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Buffers.Binary;
 using System.IO.Hashing;
-using DtiCluster.Engine.Tiles;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Server.Tiles;
 

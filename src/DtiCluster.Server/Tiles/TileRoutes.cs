@@ -1,3 +1,4 @@
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Tiles;
 using DtiCluster.Server.Guards;
 
@@ -13,8 +14,8 @@ internal static class TileRoutes
     public static void MapTiles(this WebApplication app, TileStore store) =>
         app.MapPeerGroup(Prefix)
             .MapGet(
-                "/{lease}/{round:int}/{visitor:int}",
-                async (string lease, int round, int visitor, HttpContext context) =>
+                "/{grant}/{round:int}/{visitor:int}",
+                async (string grant, int round, int visitor, HttpContext context) =>
                 {
                     if (PartList.Parse(context.Request.Headers[PartList.Header].ToString()) is not { } parts)
                     {
@@ -26,7 +27,7 @@ internal static class TileRoutes
                     try
                     {
                         await store.Serve(
-                            new(lease, round, visitor, parts),
+                            new(grant, round, visitor, parts),
                             part => TileFrames.Write(context.Response.Body, part, gone),
                             gone
                         );

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 
 namespace DtiCluster.Server.Viewer;

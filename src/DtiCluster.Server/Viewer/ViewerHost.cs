@@ -1,7 +1,6 @@
 using System.Net;
 using System.Numerics;
 using System.Runtime.InteropServices;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Streamlines;
 using DtiCluster.Numerics.Tracking;

@@ -1,9 +1,9 @@
 using DtiCluster.Benchmarks.Harness;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
-using DtiCluster.Pipelines.Work;
 using DtiCluster.Server.Api;
 using DtiCluster.Server.Guards;
 using DtiCluster.Testing.Nodes;

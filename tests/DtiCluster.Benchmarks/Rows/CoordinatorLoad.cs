@@ -1,9 +1,9 @@
 using DtiCluster.Benchmarks.Harness;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
-using DtiCluster.Pipelines.Work;
 using DtiCluster.Server.Api;
 using DtiCluster.Testing.Nodes;
 
@@ -64,7 +64,7 @@ internal sealed class CoordinatorLoad : Benchmark
         long warm = coordinator.PeakBytes;
 
         // From here on, one question without an answer is a failure.
-        cluster.Client.Patience = TimeSpan.Zero;
+        cluster.Client.RetryTimeout = TimeSpan.Zero;
         string id = await cluster.Submit(request);
         JobStatus job = null!;
         double slowest = 0;

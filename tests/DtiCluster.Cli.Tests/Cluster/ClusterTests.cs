@@ -1,8 +1,8 @@
-using DtiCluster.Engine.Monitoring;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Tests.Support;
-using DtiCluster.Pipelines.Work;
 using DtiCluster.Server.Guards;
 using DtiCluster.Testing.Nodes;
 

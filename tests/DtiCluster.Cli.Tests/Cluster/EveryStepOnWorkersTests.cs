@@ -1,6 +1,6 @@
+using DtiCluster.Contracts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Tests.Support;
-using DtiCluster.Pipelines.Work;
 using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Cli.Tests.Cluster;

@@ -1,7 +1,8 @@
-using DtiCluster.Engine;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Local;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Pipelines.Work;
 using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Cli.Tests.Cluster;
@@ -15,7 +16,7 @@ internal static class Local
         await LocalEngine.Run(
             new Workload(LocalStorage.Instance),
             local,
-            Resources.Default,
+            Capacity.Default,
             _ => { },
             CancellationToken.None
         );

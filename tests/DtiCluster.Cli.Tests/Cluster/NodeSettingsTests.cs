@@ -3,9 +3,8 @@ using System.Net;
 using System.Net.Sockets;
 using DtiCluster.Cli.Nodes;
 using DtiCluster.Cli.Tests.Support;
-using DtiCluster.Engine;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
-using DtiCluster.Formats;
 
 namespace DtiCluster.Cli.Tests.Cluster;
 
@@ -38,8 +37,8 @@ public sealed class NodeSettingsTests : IDisposable
         NodeSettings node = Read($"--config {file} --threads 4").Node;
 
         Assert.Equal(
-            (NodeRole.Worker, new Resources(4, 2L << 30), TimeSpan.FromSeconds(5)),
-            (node.Role, node.Resources, node.DrainTime)
+            (NodeRole.Worker, new Capacity(4, 2L << 30), TimeSpan.FromSeconds(5)),
+            (node.Role, node.Capacity, node.DrainTime)
         );
         Assert.Equal(("b:1 127.0.0.1:2 [::1]:3", 2), (string.Join(' ', node.Seeds), node.Quorum));
     }

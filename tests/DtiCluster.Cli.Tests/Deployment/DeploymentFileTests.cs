@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using DtiCluster.Engine;
-using DtiCluster.Pipelines;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Cli.Tests.Deployment;
 
@@ -46,7 +45,7 @@ public sealed class DeploymentFileTests
         string Flag(string name) => arguments[Array.IndexOf(arguments, name) + 1];
         static long Number(string text) => long.Parse(text, CultureInfo.InvariantCulture);
         static long Bytes(string text) =>
-            Resources.TryParseSize(text, out long bytes) ? bytes : throw new FormatException(text);
+            Capacity.TryParseSize(text, out long bytes) ? bytes : throw new FormatException(text);
 
         Assert.Equal(container.Text("resources.requests.cpu"), Flag("--threads"));
         Assert.True(

@@ -9,7 +9,7 @@ namespace DtiCluster.Cli.Tests.Deployment;
 [Collection(nameof(RealNodes))]
 public sealed class LiveDashboardTests(Chromium chromium) : IClassFixture<Chromium>
 {
-    private static readonly float Patience = (float)Wait.Long.TotalMilliseconds;
+    private static readonly float RetryTimeout = (float)Wait.Long.TotalMilliseconds;
 
     [SkippableFact]
     public async Task A_job_advances_a_killed_worker_vanishes_and_the_report_opens()
@@ -39,7 +39,8 @@ public sealed class LiveDashboardTests(Chromium chromium) : IClassFixture<Chromi
             async page =>
             {
                 Task Shows(string selector, string pattern) =>
-                    Expect(page.Locator(selector)).ToContainTextAsync(new Regex(pattern), new() { Timeout = Patience });
+                    Expect(page.Locator(selector))
+                        .ToContainTextAsync(new Regex(pattern), new() { Timeout = RetryTimeout });
                 await Shows("#jobs", @"No worker is up[\s\S]*\b0 of 12");
 
                 int port = LoopbackCluster.FreePort();
@@ -51,7 +52,7 @@ public sealed class LiveDashboardTests(Chromium chromium) : IClassFixture<Chromi
 
                 worker.Kill();
                 cluster.StartWorker();
-                await Expect(doomed).ToHaveCountAsync(0, new() { Timeout = Patience });
+                await Expect(doomed).ToHaveCountAsync(0, new() { Timeout = RetryTimeout });
                 await Shows("#jobs", @"done, 1 failed[\s\S]*11 of 12");
                 await Shows("#failures", "sub-03.*bval");
 

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using DtiCluster.Cli.Tests.Support;
-using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Cli.Tests.Deployment;

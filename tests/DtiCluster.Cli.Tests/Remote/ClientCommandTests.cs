@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using DtiCluster.Cli.Tests.Support;
-using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Tests.Support;
 

@@ -1,11 +1,10 @@
 using Akka.Actor;
 using Akka.TestKit;
+using DtiCluster.Contracts;
 using DtiCluster.Engine.Actors;
 using DtiCluster.Engine.Jobs;
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Engine.Subjects;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Tests.Support;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Tests.Jobs;
 
@@ -13,16 +12,16 @@ public sealed class JobCoordinatorTests : ActorTest
 {
     private readonly FakeWorkload workload = new(FakeWorkload.Names(3));
     private readonly TestProbe scheduler;
-    private readonly TestProbe subjects;
+    private readonly TestProbe items;
     private readonly IActorRef job;
 
     public JobCoordinatorTests()
     {
         scheduler = CreateTestProbe();
-        subjects = CreateTestProbe();
-        scheduler.IgnoreMessages<JobReport>();
-        subjects.IgnoreMessages<DismissItem>();
-        job = Sys.ActorOf(Recipe.For(() => new JobCoordinator(EngineFor(workload), scheduler, subjects)));
+        items = CreateTestProbe();
+        scheduler.IgnoreMessages<JobUpdate>();
+        items.IgnoreMessages<DismissItem>();
+        job = Sys.ActorOf(ActorProps.Create(() => new JobCoordinator(EngineFor(workload), scheduler, items)));
         job.Tell(new RunJob(Make.Job, Window: 2, Cancel: false));
         Assert.Equal([0, 1], Orders(2).Select(order => order.Index));
     }
@@ -43,10 +42,10 @@ public sealed class JobCoordinatorTests : ActorTest
         foreach (int index in new[] { 0, 0, 1, 0, 2 })
             Settle(index, index == 1 ? new(ItemStatus.Failed, "bad", []) : Make.Done);
 
-        JobEnded ended = scheduler.ExpectMsg<JobEnded>();
+        JobResult ended = scheduler.ExpectMsg<EndJob>().Result;
         Assert.Equal((2, 1, "bad"), (ended.Tally.Done, ended.Tally.Failed, Assert.Single(ended.Failures).Error));
         job.Tell(new RunJob(Make.Job, 2, Cancel: false));
-        Assert.Same(ended, scheduler.ExpectMsg<JobEnded>());
+        Assert.Same(ended, scheduler.ExpectMsg<EndJob>().Result);
     }
 
     [Fact]
@@ -70,9 +69,9 @@ public sealed class JobCoordinatorTests : ActorTest
         Settle(0, Make.Done);
         Settle(1, null);
 
-        JobEnded ended = scheduler.ExpectMsg<JobEnded>();
+        JobResult ended = scheduler.ExpectMsg<EndJob>().Result;
         Assert.Equal((true, 1, 2), (ended.Cancelled, ended.Tally.Done, ended.Tally.Unfinished));
-        Assert.False(subjects.HasMessages || workload.Finished || workload.IsHeld);
+        Assert.False(items.HasMessages || workload.Finished || workload.IsHeld);
     }
 
     [Fact]
@@ -83,7 +82,21 @@ public sealed class JobCoordinatorTests : ActorTest
         AwaitCondition(() => !workload.IsHeld);
     }
 
-    private RunItem[] Orders(int count) => [.. subjects.ReceiveN(count).Cast<RunItem>().OrderBy(order => order.Index)];
+    [Fact]
+    public void An_unexpected_message_is_logged()
+    {
+        job.Tell(new Drain(1));
+        AwaitCondition(() => Log.Lines.Contains("JobCoordinator got a message that it does not expect: Drain"));
+    }
+
+    [Fact]
+    public void The_clusters_timeouts_have_their_order()
+    {
+        Assert.True(Timeouts.Cluster.AreOrdered);
+        Assert.False((Timeouts.Cluster with { Worker = Timeouts.Cluster.Attempt }).AreOrdered);
+    }
+
+    private RunItem[] Orders(int count) => [.. items.ReceiveN(count).Cast<RunItem>().OrderBy(order => order.Index)];
 
     private void Settle(int index, Outcome? outcome) => job.Tell(new ItemSettled(index, $"sub-{index}", outcome));
 }

@@ -2,7 +2,7 @@ using Akka.Actor;
 using Akka.Hosting;
 using Akka.TestKit;
 using DtiCluster.Engine.Actors;
-using DtiCluster.Engine.Jobs;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
 using DtiCluster.Engine.Scheduling;
 using DtiCluster.Engine.Tests.Support;
@@ -23,7 +23,7 @@ public sealed class JobJournalTests : ActorTest
         {
             Assert.Empty(ledger.NewestFirst);
             first = Submit(journal, "one");
-            journal.Tell(new JobEnded(first, DateTimeOffset.UnixEpoch, new() { Done = 6 }, false, null, [], []));
+            journal.Tell(new EndJob(new(first, DateTimeOffset.UnixEpoch, new() { Done = 6 }, false, null, [], [])));
             journal.Tell(new CancelJob(Submit(journal, "two")));
             Submit(journal, "three");
         });
@@ -70,7 +70,7 @@ public sealed class JobJournalTests : ActorTest
         TestProbe scheduler = CreateTestProbe();
         IActorRef journal = host
             .Services.GetRequiredService<ActorSystem>()
-            .ActorOf(Recipe.For(() => new JobJournal(scheduler, NullLogger.Instance)));
+            .ActorOf(ActorProps.Create(() => new JobJournal(scheduler, NullLogger.Instance)));
         use(journal, await scheduler.ExpectMsgAsync<JobLedger>());
         await host.StopAsync();
     }

@@ -1,6 +1,6 @@
-using DtiCluster.Engine.Jobs;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Scheduling;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Tests.Scheduling;
 
@@ -14,15 +14,15 @@ public sealed class JobLedgerTests
     [Fact]
     public void A_key_makes_one_job_even_after_its_end()
     {
-        Assert.Equal(new Submitted("one", false, null), Ended.Forestall(new("key", Request())));
-        Assert.Contains("another request", Ended.Forestall(new("key", Request() with { Force = true }))!.Refusal);
+        Assert.Equal(new Submitted("one", false, null), Ended.Deduplicate(new("key", Request())));
+        Assert.Contains("another request", Ended.Deduplicate(new("key", Request() with { Force = true }))!.Refusal);
     }
 
     [Fact]
     public void The_same_request_is_the_same_job_only_while_that_runs()
     {
-        Assert.Equal("one", Running.Forestall(new("other", Request()))!.JobId);
-        Assert.Null(Ended.Forestall(new("other", Request())));
+        Assert.Equal("one", Running.Deduplicate(new("other", Request()))!.JobId);
+        Assert.Null(Ended.Deduplicate(new("other", Request())));
     }
 
     [Fact]
@@ -30,19 +30,21 @@ public sealed class JobLedgerTests
     {
         Assert.Contains(
             "job one is writing",
-            Running.Forestall(new("other", Request() with { Output = "/out/", Steps = ["save"] }))!.Refusal
+            Running.Deduplicate(new("other", Request() with { Output = "/out/", Steps = ["save"] }))!.Refusal
         );
-        Assert.Null(Running.Forestall(new("other", Request() with { Output = "/out2" })));
+        Assert.Null(Running.Deduplicate(new("other", Request() with { Output = "/out2" })));
     }
 
     [Fact]
     public void A_repeated_event_changes_nothing()
     {
-        JobLedger cancelling = Running.Apply(new CancelJob("one"));
+        JobLedger cancelling = Running.Apply(Running.Decide(new CancelJob("one"))!);
 
         Assert.True(cancelling.Find("one")!.Cancelling);
-        Assert.Same(cancelling, cancelling.Apply(new CancelJob("one")));
-        Assert.Same(Ended, Ended.Apply(End("one")).Apply(new CancelJob("one")));
+        Assert.Null(cancelling.Decide(new CancelJob("one")));
+        Assert.Null(Ended.Decide(new CancelJob("one")));
+        Assert.Null(Ended.Decide(new EndJob(End("one").Result)));
+        Assert.Same(Ended, Ended.Apply(End("one")).Apply(new CancellationRequested("one")));
     }
 
     [Fact]
@@ -60,5 +62,5 @@ public sealed class JobLedgerTests
 
     private static JobRequest Request() => new("/in", "/out", ["maps"]) { Participants = ["01"] };
 
-    private static JobEnded End(string id) => new(id, default, new(), false, null, [], []);
+    private static JobEnded End(string id) => new(new(id, default, new(), false, null, [], []));
 }

@@ -1,7 +1,8 @@
 using CsCheck;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Scheduling;
 using DtiCluster.Engine.Tests.Support;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Tests.Scheduling;
 
@@ -63,7 +64,7 @@ public sealed class PlacementTests
         );
 
     [Fact]
-    public void An_item_under_suspicion_shares_its_worker_with_none() =>
+    public void An_item_under_suspicion_tasks_its_worker_with_none() =>
         Assert.Equal(["a"], Crews([Make.Beat("a", threads: 8)], Make.Claim("j", 0, alone: true), Make.Claim("j", 1)));
 
     [Fact]
@@ -73,7 +74,7 @@ public sealed class PlacementTests
         );
 
     [Fact]
-    public void Jobs_get_equal_shares_whatever_their_size()
+    public void Jobs_get_equal_tasks_whatever_their_size()
     {
         Claim[] claims =
         [
@@ -125,13 +126,13 @@ public sealed class PlacementTests
                     );
                     foreach (Heartbeat worker in workers)
                     {
-                        Lease[] leases =
+                        Grant[] grants =
                         [
-                            .. granted.Select(claim => claim.Held!).Where(lease => lease.Crew.Contains(worker.Worker)),
+                            .. granted.Select(claim => claim.Held!).Where(grant => grant.Crew.Contains(worker.Worker)),
                         ];
                         Assert.True(
-                            leases.Length <= worker.Resources.Slots
-                                && leases.Sum(lease => lease.BytesEach) <= worker.Resources.MemoryBytes
+                            grants.Length <= worker.Capacity.Slots
+                                && grants.Sum(grant => grant.BytesEach) <= worker.Capacity.MemoryBytes
                         );
                     }
                 },
@@ -149,16 +150,16 @@ public sealed class PlacementTests
     private static List<Claim> Grant(Heartbeat[] workers, Claim[] claims)
     {
         Allocation state = With(workers, claims);
-        Dictionary<string, JobTurn> jobs = claims
+        Dictionary<string, JobQueue> jobs = claims
             .CountBy(claim => claim.JobId)
-            .ToDictionary(job => job.Key, job => new JobTurn(job.Value, 0));
+            .ToDictionary(job => job.Key, job => new JobQueue(job.Value, 0));
         List<Claim> granted = [];
         for (; Placement.Next(state, jobs) is { } next; state = state.With(next))
             granted.Add(next);
         return granted;
     }
 
-    /// <summary>Each lease, as the names of its workers.</summary>
+    /// <summary>Each grant, as the names of its workers.</summary>
     private static string[] Crews(Heartbeat[] workers, params Claim[] claims) =>
         [
             .. Grant(workers, claims)

@@ -1,9 +1,8 @@
 using Akka.Actor;
 using Akka.TestKit;
 using DtiCluster.Engine.Actors;
-using DtiCluster.Engine.Jobs;
 using DtiCluster.Engine.Local;
-using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Scheduling;
 using DtiCluster.Engine.Tests.Support;
 
@@ -18,10 +17,10 @@ public sealed class SchedulerTests : ActorTest
     {
         jobs = CreateTestProbe();
         scheduler = Sys.ActorOf(
-            Recipe.For(() =>
+            ActorProps.Create(() =>
                 new Scheduler(
                     EngineFor(new FakeWorkload()),
-                    owner => Recipe.For(() => new SoleJobKeeper(owner, Make.Job, _ => { })),
+                    owner => ActorProps.Create(() => new InMemoryJobStore(owner, Make.Job, _ => { })),
                     () => jobs
                 )
             )
@@ -37,28 +36,28 @@ public sealed class SchedulerTests : ActorTest
         Assert.StartsWith("No worker is up", Job().Waiting);
 
         scheduler.Tell(Make.Beat("a", threads: 7));
-        Assert.Equal("job0", ExpectMsg<Lease>().Id);
+        Assert.Equal("job0", ExpectMsg<Grant>().Id);
         Assert.Equal(16, jobs.ExpectMsg<RunJob>().Window);
         Assert.Equal(JobState.Running, Job().State);
     }
 
     [Fact]
-    public void A_lease_that_was_lost_on_the_way_is_sent_again()
+    public void A_grant_that_was_lost_on_the_way_is_sent_again()
     {
         scheduler.Tell(Make.Beat("a"));
         scheduler.Tell(Make.Claim("job", 0));
-        Lease lease = ExpectMsg<Lease>();
+        Grant grant = ExpectMsg<Grant>();
 
         scheduler.Tell(Make.Claim("job", 0));
-        Assert.Same(lease, ExpectMsg<Lease>());
+        Assert.Same(grant, ExpectMsg<Grant>());
     }
 
     [Fact]
-    public void A_predecessors_lease_is_honoured_until_it_is_no_longer_renewed()
+    public void A_predecessors_grant_is_honoured_until_it_is_no_longer_renewed()
     {
         Heartbeat worker = Make.Beat("a", memory: 1000);
         scheduler.Tell(Make.Claim("job", 0) with { Held = new("job0", [worker.Worker], 1000) });
-        for (int tick = 0; tick <= Patience; tick++)
+        for (int tick = 0; tick <= AttemptTimeout; tick++)
         {
             scheduler.Tell(worker);
             scheduler.Tell(Make.Claim("job", 1));
@@ -66,14 +65,14 @@ public sealed class SchedulerTests : ActorTest
             Tick(scheduler);
         }
 
-        Assert.Equal("job1", ExpectMsg<Lease>().Id);
+        Assert.Equal("job1", ExpectMsg<Grant>().Id);
     }
 
     [Fact]
     public void A_silent_worker_is_dropped_before_its_items_give_up_on_it()
     {
         scheduler.Tell(Make.Beat("a"));
-        Tick(scheduler, Patience - 1);
+        Tick(scheduler, AttemptTimeout - 1);
 
         scheduler.Tell(new GetWorkers());
         Assert.Empty(ExpectMsg<WorkerList>().Workers);
@@ -84,7 +83,7 @@ public sealed class SchedulerTests : ActorTest
     {
         scheduler.Tell(Make.Beat("a", memory: 10));
         scheduler.Tell(Make.Claim("job", 0));
-        Tick(scheduler, Settling - 1);
+        Tick(scheduler, StableWorkers - 1);
         Assert.Contains("too large", Job().Waiting);
 
         Tick(scheduler);
@@ -107,12 +106,12 @@ public sealed class SchedulerTests : ActorTest
 
         foreach (string expected in new[] { "job0", "late0", "job1", "late1" })
         {
-            Assert.Equal(expected, ExpectMsg<Lease>().Id);
+            Assert.Equal(expected, ExpectMsg<Grant>().Id);
             scheduler.Tell(new ReleaseClaim(expected));
         }
     }
 
-    private void Report(string job) => scheduler.Tell(new JobReport(job, new() { Unfinished = 3 }, 3, []));
+    private void Report(string job) => scheduler.Tell(new JobUpdate(job, new() { Unfinished = 3 }, 3, []));
 
     /// <summary>It also shows that the scheduler has sent nothing else.</summary>
     private JobView Job()

@@ -1,7 +1,7 @@
 using Akka.Actor;
 using Akka.TestKit.Xunit2;
+using DtiCluster.Contracts;
 using DtiCluster.Engine.Actors;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Engine.Tests.Support;
 
@@ -9,13 +9,22 @@ namespace DtiCluster.Engine.Tests.Support;
 public abstract class ActorTest()
     : TestKit("akka.test.single-expect-default = 60s, akka.loglevel = OFF, akka.stdout-loglevel = OFF")
 {
-    private protected const int Patience = 4;
-    private protected const int Settling = 2;
+    private protected const int AttemptTimeout = 4;
+    private protected const int StableWorkers = 2;
 
     private readonly FileThreads files = new(1);
 
+    private protected new ListLogger Log { get; } = new();
+
     private protected EngineContext EngineFor(IWorkload workload) =>
-        new(workload, new(TimeSpan.FromHours(1), Patience, Settling), files);
+        new(
+            workload,
+            new(TimeSpan.FromHours(1), Worker: 2, AttemptTimeout, JobCoordinator: 40, Scheduler: 80, StableWorkers),
+            files
+        )
+        {
+            Log = Log,
+        };
 
     private protected static void Tick(ICanTell actor, int times = 1)
     {

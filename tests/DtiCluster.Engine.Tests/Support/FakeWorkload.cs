@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
 
 namespace DtiCluster.Engine.Tests.Support;
 
@@ -8,12 +8,13 @@ internal sealed class FakeWorkload(params string[][] stages) : IWorkload, IOpenJ
 {
     private readonly ConcurrentDictionary<string, string> latest = [];
     private int holders;
+    private int stage;
 
     public static JobRequest Request { get; } = new("/in", "/out", ["maps"]);
 
     public Demand Demand { get; init; } = new(800, 200, 8, false);
 
-    public Action<string, Share> Work { get; init; } = (_, _) => { };
+    public Action<string, TaskContext> Work { get; init; } = (_, _) => { };
 
     public Exception? OpenFault { get; init; }
 
@@ -25,12 +26,7 @@ internal sealed class FakeWorkload(params string[][] stages) : IWorkload, IOpenJ
 
     public bool IsHeld => holders > 0;
 
-    public IReadOnlyList<IReadOnlyList<WorkItem>> Stages =>
-        [
-            .. stages.Select(
-                (names, stage) => names.Select(name => new WorkItem(name, "", IsScan: stage == 0)).ToArray()
-            ),
-        ];
+    public int Scans => stages[0].Length;
 
     public IReadOnlyList<string> Warnings => [];
 
@@ -38,8 +34,18 @@ internal sealed class FakeWorkload(params string[][] stages) : IWorkload, IOpenJ
 
     public IOpenJob Open(Job job)
     {
+        stage = 0;
         holders = OpenFault is null ? 1 : throw OpenFault;
         return this;
+    }
+
+    public Stage? NextStage(IReadOnlyList<Outcome> outcomes)
+    {
+        Assert.Equal(stage == 0 ? 0 : stages[stage - 1].Length, outcomes.Count);
+        if (stage == stages.Length)
+            return null;
+        WorkItem[] items = [.. stages[stage].Select(name => new WorkItem(name, "", IsScan: stage == 0))];
+        return new(items, stages.Skip(++stage).Sum(names => names.Length));
     }
 
     public Preparation Prepare(Job job, WorkItem item) =>
@@ -51,7 +57,7 @@ internal sealed class FakeWorkload(params string[][] stages) : IWorkload, IOpenJ
         return latest[item.Name] = Guid.NewGuid().ToString();
     }
 
-    public void Run(Job job, WorkItem item, string attempt, Share share) => Work(item.Name, share);
+    public void Run(Job job, WorkItem item, string attempt, TaskContext task) => Work(item.Name, task);
 
     public Outcome Commit(Job job, WorkItem item, string attempt) =>
         Records[item.Name] =

@@ -1,6 +1,5 @@
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Engine.Scheduling;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Tests.Support;
 

@@ -5,11 +5,10 @@ using System.Text.Json;
 using Akka.Actor;
 using Akka.Configuration;
 using Akka.TestKit.Xunit2;
-using DtiCluster.Engine.Actors;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
 using DtiCluster.Engine.Wire;
-using DtiCluster.Engine.Wire.Generated;
-using Google.Protobuf.Reflection;
 
 namespace DtiCluster.Engine.Tests.Wire;
 
@@ -18,7 +17,7 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
     private static readonly Type[] Types =
     [
         .. typeof(IWireMessage).Assembly.GetTypes(),
-        .. typeof(Pipelines.Product).Assembly.GetTypes(),
+        .. typeof(Product).Assembly.GetTypes(),
     ];
 
     [Theory]
@@ -41,19 +40,21 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
     }
 
     [Fact]
-    public void Enums_keep_the_numbers_that_the_schema_gives_them() =>
-        Assert.All(MessagesReflection.Descriptor.EnumTypes, (EnumDescriptor wire) =>
-            Assert.Equal(
-                Enum.GetNames(wire.ClrType),
-                Enum.GetNames(Types.Single(type => type.Name == wire.Name && type != wire.ClrType))
-            )
+    public void Every_member_of_an_enum_has_its_number_on_the_wire()
+    {
+        Assert.All(Enum.GetValues<Ending>(), value =>
+            Assert.Equal($"{value}{value}", $"{value.ToWire()}{value.ToWire().FromWire()}")
         );
-
-    [Fact]
-    public void A_record_that_has_outgrown_its_schema_is_noticed() =>
-        Assert.Throws<InvalidOperationException>(() =>
-            new RecordMap(typeof(Engine.Scheduling.SubmitJob), Engine.Wire.Generated.GetJob.Descriptor)
+        Assert.All(Enum.GetValues<ItemStatus>(), value =>
+            Assert.Equal($"{value}{value}", $"{value.ToWire()}{value.ToWire().FromWire()}")
         );
+        Assert.All(Enum.GetValues<JobState>(), value =>
+            Assert.Equal($"{value}{value}", $"{value.ToWire()}{value.ToWire().FromWire()}")
+        );
+        Assert.All(Enum.GetValues<SubjectState>(), value =>
+            Assert.Equal($"{value}{value}", $"{value.ToWire()}{value.ToWire().FromWire()}")
+        );
+    }
 
     [Fact]
     public void The_json_fallback_is_refused_on_receipt_and_on_sending()
@@ -83,6 +84,7 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
             return Enum.ToObject(type, 1);
         if (type == typeof(DateTimeOffset))
             return DateTimeOffset.UnixEpoch.AddSeconds(random.Next());
+
         if (type.IsPrimitive || type == typeof(string))
             return Convert.ChangeType(sparse ? 0 : random.Next(), type, null);
         if (type.GenericTypeArguments is [var element])

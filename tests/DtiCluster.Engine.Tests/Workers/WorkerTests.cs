@@ -1,7 +1,7 @@
 using Akka.Actor;
 using Akka.TestKit;
 using DtiCluster.Engine.Actors;
-using DtiCluster.Engine.Scheduling;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Tests.Support;
 using DtiCluster.Engine.Workers;
 
@@ -10,7 +10,7 @@ namespace DtiCluster.Engine.Tests.Workers;
 public sealed class WorkerTests : ActorTest
 {
     private readonly SemaphoreSlim mayFinish = new(0);
-    private readonly Workshop shop = new(new(Threads: 1, MemoryBytes: 1000));
+    private readonly WorkerResources resources = new(new(Threads: 1, MemoryBytes: 1000));
     private readonly TestProbe scheduler;
     private readonly IActorRef worker;
     private readonly WorkerId id;
@@ -18,18 +18,18 @@ public sealed class WorkerTests : ActorTest
     public WorkerTests()
     {
         scheduler = CreateTestProbe();
-        var workload = new FakeWorkload { Work = (_, share) => mayFinish.Wait(share.Cancellation) };
-        worker = Sys.ActorOf(Recipe.For(() => new Worker(EngineFor(workload), shop, "here", scheduler)));
+        var workload = new FakeWorkload { Work = (_, task) => mayFinish.Wait(task.Cancellation) };
+        worker = Sys.ActorOf(ActorProps.Create(() => new Worker(EngineFor(workload), resources, "here", scheduler)));
         id = scheduler.ExpectMsg<Heartbeat>().Worker;
     }
 
     [Fact]
     public void It_takes_no_more_than_its_memory_and_its_slots_whatever_it_is_sent()
     {
-        Assert.IsType<ShareRunning>(Start("a", 600));
-        Assert.Equal(new ShareEnded(0, Ending.HandedBack), Start("b", 401));
-        Assert.IsType<ShareRunning>(Start("c", 300));
-        Assert.Equal(new ShareEnded(0, Ending.HandedBack), Start("d", 1));
+        Assert.IsType<TaskRunning>(Start("a", 600));
+        Assert.Equal(new TaskEnded(0, Ending.HandedBack), Start("b", 401));
+        Assert.IsType<TaskRunning>(Start("c", 300));
+        Assert.Equal(new TaskEnded(0, Ending.HandedBack), Start("d", 1));
     }
 
     [Fact]
@@ -37,26 +37,26 @@ public sealed class WorkerTests : ActorTest
     {
         Start("a", 1);
         mayFinish.Release();
-        ExpectMsg(new ShareEnded(0, Ending.Finished));
+        ExpectMsg(new TaskEnded(0, Ending.Finished));
 
-        Assert.Equal(new ShareEnded(0, Ending.Finished), Start("a", 1));
+        Assert.Equal(new TaskEnded(0, Ending.Finished), Start("a", 1));
     }
 
     [Fact]
     public void Work_of_an_earlier_process_at_this_address_is_reported_lost()
     {
-        worker.Tell(new PollShare("old", 0, Stop: false));
-        ExpectMsg(new ShareEnded(0, Ending.Lost));
-        Assert.Equal(new ShareEnded(0, Ending.Lost), Start("old", 1, id with { Incarnation = "earlier" }));
+        worker.Tell(new PollTask("old", 0, Stop: false));
+        ExpectMsg(new TaskEnded(0, Ending.Lost));
+        Assert.Equal(new TaskEnded(0, Ending.Lost), Start("old", 1, id with { Incarnation = "earlier" }));
     }
 
     [Fact]
-    public void A_share_that_nobody_asks_after_is_stopped()
+    public void A_task_that_nobody_asks_after_is_stopped()
     {
         Start("a", 1);
-        Tick(worker, Patience + 1);
+        Tick(worker, AttemptTimeout + 1);
 
-        ExpectMsg(new ShareEnded(0, Ending.Stopped));
+        ExpectMsg(new TaskEnded(0, Ending.Stopped));
     }
 
     [Fact]
@@ -68,26 +68,26 @@ public sealed class WorkerTests : ActorTest
         worker.Tell(new Drain(Ticks: 2));
         Assert.True(scheduler.ExpectMsg<Heartbeat>().Draining);
         mayFinish.Release();
-        ExpectMsg(new ShareEnded(0, Ending.Finished));
-        Assert.Equal(new ShareEnded(0, Ending.HandedBack), Start("c", 1));
+        ExpectMsg(new TaskEnded(0, Ending.Finished));
+        Assert.Equal(new TaskEnded(0, Ending.HandedBack), Start("c", 1));
 
         Tick(worker, 2);
-        ExpectMsg(new ShareEnded(0, Ending.HandedBack));
-        worker.Tell(new ForgetShare("a"));
-        worker.Tell(new ForgetShare("b"));
+        ExpectMsg(new TaskEnded(0, Ending.HandedBack));
+        worker.Tell(new ForgetTask("a"));
+        worker.Tell(new ForgetTask("b"));
         ExpectTerminated(worker);
     }
 
     protected override void Dispose(bool disposing)
     {
         base.Dispose(disposing);
-        shop.Dispose();
+        resources.Dispose();
         mayFinish.Dispose();
     }
 
-    private object Start(string lease, long bytes, WorkerId? to = null)
+    private object Start(string grant, long bytes, WorkerId? to = null)
     {
-        worker.Tell(new StartShare(new(lease, [to ?? id], bytes), 0, Make.Job, Make.Item, "attempt"));
+        worker.Tell(new StartTask(new(grant, [to ?? id], bytes), 0, Make.Job, Make.Item, "attempt"));
         return ExpectMsg<object>();
     }
 }

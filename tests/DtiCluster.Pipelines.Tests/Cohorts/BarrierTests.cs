@@ -1,7 +1,7 @@
+using DtiCluster.Contracts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Tests.Support;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Tests.Cohorts;
 

@@ -1,9 +1,8 @@
 using System.Globalization;
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Tests.Support;
-using DtiCluster.Pipelines.Work;
 using MathNet.Numerics.Statistics;
 
 namespace DtiCluster.Pipelines.Tests.Cohorts;

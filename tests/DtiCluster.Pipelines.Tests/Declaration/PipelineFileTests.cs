@@ -1,5 +1,4 @@
 using System.Text;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Declaration;
 using Xunit.Abstractions;

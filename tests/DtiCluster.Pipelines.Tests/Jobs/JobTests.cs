@@ -1,8 +1,7 @@
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Tests.Support;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Tests.Jobs;
 
@@ -11,6 +10,7 @@ public sealed class JobTests : IDisposable
 {
     private readonly Bench bench = new();
     private readonly Workload workload = new(LocalStorage.Instance);
+    private readonly Dictionary<IOpenJob, IReadOnlyList<WorkItem>> firstStages = [];
     private readonly JobRequest request;
 
     public JobTests() => request = bench.Request(TestStudy.Write(bench, 2), "maps names=fa");
@@ -60,8 +60,8 @@ public sealed class JobTests : IDisposable
         var job = new Job("died", request);
         using (IOpenJob open = workload.Open(job))
         {
-            workload.Commit(job, open.Stages[0][0], Attempt(job, open.Stages[0][0]));
-            Attempt(job, open.Stages[0][1]);
+            workload.Commit(job, Scans(open)[0], Attempt(job, Scans(open)[0]));
+            Attempt(job, Scans(open)[1]);
         }
 
         Assert.All(new Results(request.Output, []).Files, file =>
@@ -76,14 +76,14 @@ public sealed class JobTests : IDisposable
     {
         var job = new Job("restarted", request with { Force = true });
         using IOpenJob before = workload.Open(job);
-        workload.Commit(job, before.Stages[0][0], Attempt(job, before.Stages[0][0]));
-        workload.Fail(job, before.Stages[0][1], "lost");
+        workload.Commit(job, Scans(before)[0], Attempt(job, Scans(before)[0]));
+        workload.Fail(job, Scans(before)[1], "lost");
 
         using IOpenJob after = workload.Open(job);
 
         Assert.Equal(
             [ItemStatus.Done, ItemStatus.Failed],
-            after.Stages[0].Select(item => workload.Prepare(job, item).Settled!.Status)
+            Scans(after).Select(item => workload.Prepare(job, item).Settled!.Status)
         );
     }
 
@@ -93,8 +93,8 @@ public sealed class JobTests : IDisposable
         var job = new Job("moved", request);
         using IOpenJob before = workload.Open(job);
         using IOpenJob after = workload.Open(job);
-        workload.Commit(job, before.Stages[0][0], Attempt(job, before.Stages[0][0]));
-        workload.Fail(job, before.Stages[0][1], "the cause");
+        workload.Commit(job, Scans(before)[0], Attempt(job, Scans(before)[0]));
+        workload.Fail(job, Scans(before)[1], "the cause");
 
         before.Finish();
         after.Finish();
@@ -109,11 +109,11 @@ public sealed class JobTests : IDisposable
         var job = new Job("later", request);
         using IOpenJob open = workload.Open(job);
 
-        Assert.Contains("earlier run", Assert.Single(workload.Fail(job, open.Stages[0][0], "cut short").Warnings));
+        Assert.Contains("earlier run", Assert.Single(workload.Fail(job, Scans(open)[0], "cut short").Warnings));
     }
 
     [Fact]
-    public void Two_jobs_cannot_share_a_folder()
+    public void Two_jobs_cannot_task_a_folder()
     {
         using (workload.Open(new Job("first", request)))
             Assert.Contains(
@@ -130,13 +130,13 @@ public sealed class JobTests : IDisposable
     {
         var job = new Job("job", request);
         using IOpenJob open = workload.Open(job);
-        WorkItem item = open.Stages[0][0];
+        WorkItem item = Scans(open)[0];
         string stale = Attempt(job, item);
         string fresh = Attempt(job, item);
 
         Assert.Equal((false, true), (workload.IsLatest(job, item, stale), workload.IsLatest(job, item, fresh)));
         Assert.Throws<StaleAttemptException>(() => workload.Commit(job, item, stale));
-        Assert.ThrowsAny<IOException>(() => TestCrew.Run(1, share => workload.Run(job, item, stale, share)));
+        Assert.ThrowsAny<IOException>(() => TestCrew.Run(1, task => workload.Run(job, item, stale, task)));
         Assert.Empty(new Results(request.Output, []).Files);
         Assert.Equal(ItemStatus.Done, workload.Commit(job, item, fresh).Status);
     }
@@ -146,14 +146,14 @@ public sealed class JobTests : IDisposable
     {
         var job = new Job("lost", request with { Steps = ["maps names=md"] });
         IOpenJob open = workload.Open(job);
-        string attempt = Attempt(job, open.Stages[0][0]);
+        string attempt = Attempt(job, Scans(open)[0]);
         open.Dispose();
         bench.Run(request);
 
-        Assert.Throws<StaleAttemptException>(() => workload.Commit(job, open.Stages[0][0], attempt));
-        Assert.Throws<InputException>(() => workload.BeginAttempt(job, open.Stages[0][1]));
+        Assert.Throws<StaleAttemptException>(() => workload.Commit(job, Scans(open)[0], attempt));
+        Assert.Throws<InputException>(() => workload.BeginAttempt(job, Scans(open)[1]));
         Assert.Throws<InputException>(open.Finish);
-        workload.Fail(job, open.Stages[0][1], "too late");
+        workload.Fail(job, Scans(open)[1], "too late");
         Assert.Equal("SS", bench.Run(request).Statuses);
     }
 
@@ -184,7 +184,7 @@ public sealed class JobTests : IDisposable
         var job = new Job("full", request with { Steps = ["maps names=md"] });
         using IOpenJob open = workload.Open(job);
 
-        new Workload(new FullDisk(_ => true)).Fail(job, open.Stages[0][1], "No space left on device");
+        new Workload(new FullDisk(_ => true)).Fail(job, Scans(open)[1], "No space left on device");
         open.Finish();
 
         Assert.Contains(
@@ -208,10 +208,14 @@ public sealed class JobTests : IDisposable
 
     public void Dispose() => bench.Dispose();
 
+    /// <summary>The items of the first stage.</summary>
+    private IReadOnlyList<WorkItem> Scans(IOpenJob open) =>
+        firstStages.GetValueOrDefault(open) ?? (firstStages[open] = open.NextStage([])!.Items);
+
     private string Attempt(Job job, WorkItem item)
     {
         string attempt = workload.BeginAttempt(job, item);
-        TestCrew.Run(1, share => workload.Run(job, item, attempt, share));
+        TestCrew.Run(1, task => workload.Run(job, item, attempt, task));
         return attempt;
     }
 }

@@ -1,4 +1,3 @@
-using DtiCluster.Formats;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Writing;

@@ -1,3 +1,4 @@
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
@@ -6,7 +7,6 @@ using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Steps;
 using DtiCluster.Pipelines.Tests.Support;
-using DtiCluster.Pipelines.Work;
 using DtiCluster.Rendering.Report;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;

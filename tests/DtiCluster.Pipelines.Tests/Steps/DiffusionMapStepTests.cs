@@ -1,5 +1,4 @@
 using System.Globalization;
-using DtiCluster.Formats;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;

@@ -1,10 +1,10 @@
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tests.Support;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Tests.Steps;
 
@@ -33,10 +33,10 @@ public sealed class EveryStepTests : IDisposable
     {
         JobRequest request = StepSamples.Request(bench, name) with { TileSlices = 1 };
         Scan scan = new JobPlan(LocalStorage.Instance, request).Cohort.Scans[0];
-        TestCrew.Run(2, share =>
+        TestCrew.Run(2, task =>
         {
             ScanPlan plan = JobPlan.PlanScan(LocalStorage.Instance, request, scan);
-            using var run = new ScanRun(plan, share, Directory.CreateDirectory(bench.Folder["staging"]).FullName);
+            using var run = new ScanRun(plan, task, Directory.CreateDirectory(bench.Folder["staging"]).FullName);
             run.Execute();
             Assert.InRange(
                 run.Tiles.Memory.Peak,

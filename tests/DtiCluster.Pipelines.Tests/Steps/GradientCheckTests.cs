@@ -106,9 +106,9 @@ public sealed class GradientCheckTests : IDisposable
     public void Tensors_under_the_wrong_flag_are_noticed()
     {
         File.Copy(bench.Run(Scan, "save format=ants").Find("*diffusivity*.nii.gz"), bench.Folder["t.nii.gz"]);
-        string Verdict(string format) =>
+        string FailureReason(string format) =>
             bench.Run(bench.Request("t.nii.gz", "fit") with { TensorFormat = format }).Table[0]["gradient_check"];
-        Assert.Equal(("ok", "flip x"), (Verdict("ants"), Verdict("dipy")));
+        Assert.Equal(("ok", "flip x"), (FailureReason("ants"), FailureReason("dipy")));
     }
 
     [Fact]

@@ -1,4 +1,3 @@
-using DtiCluster.Formats;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;

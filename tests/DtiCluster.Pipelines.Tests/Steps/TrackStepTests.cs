@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Numerics;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Streamlines;
 using DtiCluster.Numerics.Geometry;

@@ -1,8 +1,7 @@
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 
@@ -30,12 +29,16 @@ internal sealed class Bench : IDisposable
         var workload = new Workload(Storage);
         var job = new Job(Guid.NewGuid().ToString("N"), request);
         using IOpenJob open = workload.Open(job);
-        Outcome[] outcomes =
-        [
-            .. open.Stages.SelectMany(stage => stage).Select(item => Process(workload, job, item, members)),
-        ];
+        List<Outcome> outcomes = [];
+        Outcome[] last = [];
+        while (open.NextStage(last) is { } stage)
+        {
+            last = [.. stage.Items.Select(item => Process(workload, job, item, members))];
+            outcomes.AddRange(last);
+        }
+
         open.Finish();
-        return new(request.Output, outcomes);
+        return new(request.Output, [.. outcomes]);
     }
 
     public void Dispose() => Folder.Dispose();
@@ -47,7 +50,7 @@ internal sealed class Bench : IDisposable
         try
         {
             string attempt = workload.BeginAttempt(job, item);
-            TestCrew.Run(members, share => workload.Run(job, item, attempt, share));
+            TestCrew.Run(members, task => workload.Run(job, item, attempt, task));
             return workload.Commit(job, item, attempt);
         }
         catch (Exception fault) when (fault is InputException or IOException)

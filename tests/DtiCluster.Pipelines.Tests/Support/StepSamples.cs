@@ -1,6 +1,6 @@
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 

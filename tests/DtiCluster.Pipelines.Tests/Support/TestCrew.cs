@@ -1,15 +1,15 @@
 using System.Runtime.ExceptionServices;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Contracts;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 
-/// <summary>A crew of threads that share nothing but copies of what they offer each other.</summary>
+/// <summary>A crew of threads that task nothing but copies of what they offer each other.</summary>
 internal sealed class TestCrew(
     int rank,
     Func<int, ReadOnlyMemory<byte>>[] offers,
     Barrier barrier,
     CancellationToken cancellation
-) : ICrew, IComputeThreads, IShareObserver
+) : ICrew, IComputeThreads, ITaskObserver
 {
     public int Size => offers.Length;
 
@@ -18,7 +18,7 @@ internal sealed class TestCrew(
     public int Count => 1;
 
     /// <summary>Runs the work once per member, and rethrows the first fault.</summary>
-    public static void Run(int members, Action<Share> work)
+    public static void Run(int members, Action<TaskContext> work)
     {
         var offers = new Func<int, ReadOnlyMemory<byte>>[members];
         using var barrier = new Barrier(members);
@@ -33,7 +33,7 @@ internal sealed class TestCrew(
                     try
                     {
                         var member = new TestCrew(rank, offers, barrier, stop.Token);
-                        work(new Share(member, member, member, stop.Token));
+                        work(new TaskContext(member, member, member, stop.Token));
                     }
                     catch (Exception fault)
                     {

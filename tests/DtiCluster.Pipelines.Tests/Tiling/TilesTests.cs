@@ -85,9 +85,9 @@ public sealed class TilesTests
     private static float Value(int x, int y, int z, int channel) => x + 10 * y + 100 * z + 10_000 * channel;
 
     private static void OnCrew(int members, int? tileSlices, Action<Tiles, Field> check) =>
-        TestCrew.Run(members, share =>
+        TestCrew.Run(members, task =>
         {
-            using var tiles = new Tiles(share, tileSlices);
+            using var tiles = new Tiles(task, tileSlices);
             check(tiles, tiles.Map(Shape, 2, (z, slice) =>
                 {
                     for (int i = 0; i < 2 * slice.Voxels; i++)

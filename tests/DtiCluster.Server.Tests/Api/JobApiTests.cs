@@ -1,7 +1,6 @@
 using System.Net;
 using System.Text.Json.Nodes;
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Engine.Nodes;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Server.Tests.Support;
 
 namespace DtiCluster.Server.Tests.Api;

@@ -1,5 +1,4 @@
-using DtiCluster.Engine.Monitoring;
-using DtiCluster.Engine.Nodes;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Server.Tests.Support;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;

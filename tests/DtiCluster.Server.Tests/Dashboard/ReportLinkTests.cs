@@ -1,5 +1,5 @@
 using System.Net;
-using DtiCluster.Engine.Monitoring;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Server.Tests.Support;
 
 namespace DtiCluster.Server.Tests.Dashboard;

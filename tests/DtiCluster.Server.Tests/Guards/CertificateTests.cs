@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Security;
-using DtiCluster.Formats;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Hosting;
 using DtiCluster.Server.Tests.Support;

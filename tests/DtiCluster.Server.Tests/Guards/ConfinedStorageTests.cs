@@ -1,7 +1,6 @@
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Pipelines.Work;
 using DtiCluster.Server.Guards;
 
 namespace DtiCluster.Server.Tests.Guards;
@@ -113,7 +112,7 @@ public sealed class ConfinedStorageTests : IDisposable
 
         using IOpenJob open = workload.Open(job);
 
-        Assert.Contains(Outside, workload.Prepare(job, open.Stages[0].Single()).Settled?.Error);
+        Assert.Contains(Outside, workload.Prepare(job, open.NextStage([])!.Items.Single()).Settled?.Error);
     }
 
     public void Dispose() => folder.Dispose();

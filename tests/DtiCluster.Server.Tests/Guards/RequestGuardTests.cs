@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
-using DtiCluster.Formats;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Hosting;
 using DtiCluster.Server.Tests.Support;

@@ -1,8 +1,8 @@
-using DtiCluster.Engine.Monitoring;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
-using DtiCluster.Engine.Scheduling;
-using DtiCluster.Formats.Storage;
-using DtiCluster.Pipelines.Work;
+using DtiCluster.Storage;
+using DtiCluster.Storage.FileSystem;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Hosting;
 using Microsoft.Extensions.DependencyInjection;
@@ -98,7 +98,7 @@ internal sealed class FakeCluster : ICluster
         new(
             index,
             $"sub-{index}",
-            (SubjectState)SubjectPage.Letters.IndexOf(letter),
+            Enum.GetValues<SubjectState>().Single(state => SubjectPage.LetterOf(state) == letter),
             null,
             letter == 'f' ? Cause : null,
             []

@@ -1,8 +1,8 @@
 using System.Net;
-using DtiCluster.Engine.Scheduling;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Tiles;
 using DtiCluster.Engine.Workers;
-using DtiCluster.Pipelines.Work;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Tests.Support;
 using DtiCluster.Server.Tiles;
@@ -23,28 +23,32 @@ public sealed class TileTransferTests
         using var folder = new TempFolder();
         NodeCertificates? certificates = tls ? Certificates(folder["ours"]) : null;
         using var transport = new TileClient(certificates);
-        Workshop[] shops = [.. Enumerable.Range(0, Members).Select(_ => new Workshop(new(1, 1), "", transport))];
-        TestHost[] hosts = await Task.WhenAll(shops.Select(shop => Serve(shop.Store, certificates)));
-        var lease = new Lease("lease", [.. hosts.Select(host => new WorkerId("", "", UrlOf(host)))], 0);
+        WorkerResources[] shops =
+        [
+            .. Enumerable.Range(0, Members).Select(_ => new WorkerResources(new(1, 1), "", transport)),
+        ];
+        TestHost[] hosts = await Task.WhenAll(shops.Select(resources => Serve(resources.Store, certificates)));
+        var grant = new Grant("grant", [.. hosts.Select(host => new WorkerId("", "", UrlOf(host)))], 0);
         int received = 0;
 
         await Task.WhenAll(
                 shops.Select(
-                    (shop, rank) => Task.Factory.StartNew(() => Trade(shop, rank), TaskCreationOptions.LongRunning)
+                    (resources, rank) =>
+                        Task.Factory.StartNew(() => Trade(resources, rank), TaskCreationOptions.LongRunning)
                 )
             )
             .WaitAsync(Deadline);
 
         Assert.Equal(Members * (Members - 1) * Enumerable.Range(0, Rounds).Sum(round => round % 4), received);
         await Task.WhenAll(hosts.Select(host => host.DisposeAsync().AsTask()));
-        Array.ForEach(shops, shop => shop.Dispose());
+        Array.ForEach(shops, resources => resources.Dispose());
 
         static byte[] Part(int member, int round, int part) =>
             [.. Enumerable.Repeat((byte)(50 * member + round), 200_001 * part)];
 
-        void Trade(Workshop shop, int rank)
+        void Trade(WorkerResources resources, int rank)
         {
-            using var crew = new Crew(lease, rank, shop, (_, _) => { }, CancellationToken.None);
+            using var crew = new Crew(grant, rank, resources, (_, _) => { }, CancellationToken.None);
 
             // The offer reads the loop's own variable, as a step's reads fields that change after the round.
             for (int round = 0; round < Rounds; round++)
@@ -68,7 +72,7 @@ public sealed class TileTransferTests
         byte[] part = new byte[1 << 20];
         int made = 0;
         int lead = 0;
-        Task served = store.Offer("lease", 0, 1, _ =>
+        Task served = store.Offer("grant", 0, 1, _ =>
         {
             Interlocked.Increment(ref made);
             return part;
@@ -78,7 +82,7 @@ public sealed class TileTransferTests
 
         await client.Fetch(
             UrlOf(host),
-            new("lease", 0, 1, [.. Enumerable.Range(0, Parts)]),
+            new("grant", 0, 1, [.. Enumerable.Range(0, Parts)]),
             Slowly,
             CancellationToken.None
         );
@@ -99,9 +103,9 @@ public sealed class TileTransferTests
         var store = new TileStore();
         await using TestHost host = await Serve(store);
         using var client = new TileClient(null);
-        Task waiting = client.Fetch(UrlOf(host), new("lease", 3, 1, [0]), (_, _) => { }, CancellationToken.None);
+        Task waiting = client.Fetch(UrlOf(host), new("grant", 3, 1, [0]), (_, _) => { }, CancellationToken.None);
 
-        store.Withdraw("lease");
+        store.Withdraw("grant");
 
         await Assert.ThrowsAsync<TransferException>(() => waiting.WaitAsync(Deadline));
     }
@@ -112,17 +116,17 @@ public sealed class TileTransferTests
         using var folder = new TempFolder();
         NodeCertificates ours = Certificates(folder["ours"]);
         var store = new TileStore();
-        _ = store.Offer("lease", 0, 1, _ => new byte[1]);
+        _ = store.Offer("grant", 0, 1, _ => new byte[1]);
         await using TestHost host = await Serve(store, ours);
         using var stranger = new TileClient(Certificates(folder["theirs"]) with { Authorities = ours.Authorities });
 
         await Assert.ThrowsAsync<TransferException>(() =>
-            stranger.Fetch(UrlOf(host), new("lease", 0, 1, [0]), (_, _) => { }, CancellationToken.None)
+            stranger.Fetch(UrlOf(host), new("grant", 0, 1, [0]), (_, _) => { }, CancellationToken.None)
         );
         using HttpClient anonymous = host.Client(
             new() { CertificateChainPolicy = NodeCertificates.Trusting(ours.Authorities) }
         );
-        Assert.Equal(HttpStatusCode.Forbidden, (await anonymous.GetAsync($"{TileRoutes.Prefix}/lease/0/1")).StatusCode);
+        Assert.Equal(HttpStatusCode.Forbidden, (await anonymous.GetAsync($"{TileRoutes.Prefix}/grant/0/1")).StatusCode);
     }
 
     [Fact]

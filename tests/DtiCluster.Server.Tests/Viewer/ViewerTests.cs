@@ -1,6 +1,5 @@
 using System.Net;
-using DtiCluster.Engine;
-using DtiCluster.Formats;
+using DtiCluster.Engine.Local;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using DtiCluster.Cli.Terminal;
-using DtiCluster.Formats;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Rendering.Charts;
 using static DtiCluster.Cli.Experiments.Scores;

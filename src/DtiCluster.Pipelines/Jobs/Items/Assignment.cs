@@ -1,8 +1,8 @@
 using System.Text.Json;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Running;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Jobs.Items;
 

@@ -1,5 +1,5 @@
+using DtiCluster.Contracts;
 using DtiCluster.Pipelines.Running;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Jobs.Items;
 
@@ -10,10 +10,10 @@ namespace DtiCluster.Pipelines.Jobs.Items;
 /// <param name="Files">
 /// All that it reads: full paths, or relative ones in the output folder, which may be moved.
 /// </param>
-/// <param name="Start">Begins a member's share, given the staging folder.</param>
+/// <param name="Start">Begins a member's task, given the staging folder.</param>
 internal sealed record Item(
     IReadOnlyList<string> Recipe,
     IReadOnlyList<string> Files,
     Demand Demand,
-    Func<Share, string, ItemRun> Start
+    Func<TaskContext, string, ItemRun> Start
 );

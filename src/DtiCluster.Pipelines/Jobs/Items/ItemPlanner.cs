@@ -1,11 +1,10 @@
 using System.Text.Json;
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Jobs.Items;
 
@@ -51,7 +50,7 @@ internal sealed class ItemPlanner(IStorage storage, Job job)
                 recipe.Add(line);
         }
 
-        return new(recipe, plan.Files, plan.Demand, (share, staging) => new ScanRun(plan, share, staging));
+        return new(recipe, plan.Files, plan.Demand, (task, staging) => new ScanRun(plan, task, staging));
     }
 
     private Item SecondPass(Scan scan)
@@ -75,7 +74,7 @@ internal sealed class ItemPlanner(IStorage storage, Job job)
             [.. plan.Turns.Select(turn => $"{turn.Call} on {TensorCache.NameOf(turn.Field)}")],
             [.. plan.Files, .. caches.Distinct(), .. modelFiles.Select(name => Path.Combine(CohortPlan.Group, name))],
             plan.Demand,
-            (share, staging) => new ScanRun(plan, share, staging)
+            (task, staging) => new ScanRun(plan, task, staging)
         );
     }
 
@@ -107,7 +106,7 @@ internal sealed class ItemPlanner(IStorage storage, Job job)
             ],
             [.. plan.Scans.Select(plan.CacheOf)],
             plan.Step.PlanCohort(plan),
-            (share, staging) => new CohortRun(plan, share, staging)
+            (task, staging) => new CohortRun(plan, task, staging)
         );
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Text;
 using DtiCluster.Formats.Writing;
@@ -11,7 +12,6 @@ using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts;
 

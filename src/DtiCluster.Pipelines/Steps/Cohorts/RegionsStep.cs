@@ -1,5 +1,5 @@
 using System.Globalization;
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Text;
 using DtiCluster.Numerics;
@@ -10,7 +10,6 @@ using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Steps.Embedding;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts;
 

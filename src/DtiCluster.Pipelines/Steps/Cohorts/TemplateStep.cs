@@ -1,3 +1,4 @@
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
@@ -10,7 +11,6 @@ using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Steps.Tensors;
 using DtiCluster.Pipelines.Tiling;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts;
 

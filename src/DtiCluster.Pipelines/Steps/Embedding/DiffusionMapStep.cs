@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using DtiCluster.Formats;
+using DtiCluster.Contracts;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Volumes;
@@ -7,7 +7,6 @@ using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
-using DtiCluster.Pipelines.Work;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 

@@ -1,7 +1,6 @@
 using System.Runtime.Intrinsics;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 using DtiCluster.Numerics;

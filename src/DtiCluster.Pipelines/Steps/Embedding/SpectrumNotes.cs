@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Pipelines.Running;

@@ -1,4 +1,3 @@
-using DtiCluster.Formats;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Numerics.Biquaternions;
 using DtiCluster.Numerics.Geometry;

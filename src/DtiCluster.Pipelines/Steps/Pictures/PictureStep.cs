@@ -1,4 +1,3 @@
-using DtiCluster.Formats;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;

@@ -1,5 +1,4 @@
 using System.Globalization;
-using DtiCluster.Formats;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;

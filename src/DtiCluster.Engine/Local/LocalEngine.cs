@@ -1,0 +1,97 @@
+using Akka.Actor;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Actors;
+using DtiCluster.Engine.Items;
+using DtiCluster.Engine.Jobs;
+using DtiCluster.Engine.Messages;
+using DtiCluster.Engine.Scheduling;
+using DtiCluster.Engine.Workers;
+
+namespace DtiCluster.Engine.Local;
+
+/// <summary>
+/// Runs one job on the cluster's actors in this process, with no cluster, no journal and no open port.
+/// </summary>
+internal static class LocalEngine
+{
+    private const string Settings = """
+        akka {
+          loggers = []
+          loglevel = OFF
+          stdout-loglevel = OFF
+          log-dead-letters = off
+          scheduler.tick-duration = 50ms
+          coordinated-shutdown.run-by-clr-shutdown-hook = off
+          coordinated-shutdown.run-by-actor-system-terminate = off
+        }
+        """;
+
+    /// <summary>Cancellation ends the job with a summary, once its threads have stopped.</summary>
+    public static async Task<JobSummary> Run(
+        IWorkload workload,
+        JobRequest request,
+        Capacity capacity,
+        Action<JobEvent> listener,
+        CancellationToken cancellation
+    )
+    {
+        var job = new Job(Guid.NewGuid().ToString("N"), request);
+        var end = new TaskCompletionSource<JobResult>(TaskCreationOptions.RunContinuationsAsynchronously);
+        using var files = new FileThreads(2);
+        using var resources = new WorkerResources(capacity);
+        var engine = new EngineContext(workload, Timeouts.Local, files) { Listener = listener };
+        var system = ActorSystem.Create("dticluster", Settings);
+        try
+        {
+            IActorRef scheduler = Start(system, engine, resources, job, end);
+            using CancellationTokenRegistration onCancel = cancellation.Register(() =>
+                scheduler.Tell(new CancelJob(job.Id))
+            );
+            JobResult ended = await end.Task;
+            return new(
+                ended.Tally.Done,
+                ended.Tally.Skipped,
+                ended.Tally.Failed,
+                ended.Tally.Warnings,
+                ended.Cancelled,
+                ended.Error
+            );
+        }
+        finally
+        {
+            // Nothing is left to save, so the caller need not wait for it.
+            _ = system.Terminate();
+        }
+    }
+
+    private static IActorRef Start(
+        ActorSystem system,
+        EngineContext engine,
+        WorkerResources resources,
+        Job job,
+        TaskCompletionSource<JobResult> end
+    )
+    {
+        var jobs = new TaskCompletionSource<IActorRef>();
+        IActorRef scheduler = system.ActorOf(
+            ActorProps.Create(() => new Scheduler(engine, JobStore, () => jobs.Task.Result)),
+            "scheduler"
+        );
+        IActorRef items = Region("items", ActorProps.Create(() => new ItemCoordinator(engine, scheduler)));
+        jobs.SetResult(Region("jobs", ActorProps.Create(() => new JobCoordinator(engine, scheduler, items))));
+        system.ActorOf(
+            ActorProps.Create(() => new Worker(engine, resources, scheduler.Path.Address.ToString(), scheduler)),
+            Worker.Name
+        );
+        return scheduler;
+
+        Props JobStore(IActorRef owner) =>
+            ActorProps.Create(() => new InMemoryJobStore(owner, job, ended => end.TrySetResult(ended)));
+
+        IActorRef Region(string name, Props entity) =>
+            system.ActorOf(
+                ActorProps.Create(() => new EntityParent(entity, fault => end.TrySetException(fault))),
+                name
+            );
+    }
+}

@@ -1,0 +1,25 @@
+namespace DtiCluster.Engine.Messages;
+
+internal static class Faults
+{
+    private const int LongestText = 4000;
+
+    /// <summary>The fault as users are told of it, with a cure.</summary>
+    public static string Describe(string subject, Exception fault)
+    {
+        string cause = fault.Message.TrimEnd('.');
+        string text = fault switch
+        {
+            InputException => fault.Message,
+            TransferException => $"{subject}: {cause}. Check that the workers can reach each other's HTTP ports.",
+            IOException or UnauthorizedAccessException =>
+                $"{subject}: {cause}. Check the disk's free space and permissions, and run again.",
+            OutOfMemoryException => $"{subject}: memory ran out. Give a --memory that the machine really has free.",
+            _ => $"{subject}: internal error, {fault.GetType().Name}: {cause}. Please report it.",
+        };
+        return Cut(text, LongestText);
+    }
+
+    public static string Cut(string text, int length) =>
+        text.Length <= length ? text : string.Concat(text.AsSpan(0, length - 1), "…");
+}

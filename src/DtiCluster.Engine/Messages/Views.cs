@@ -1,0 +1,140 @@
+using DtiCluster.Contracts;
+
+namespace DtiCluster.Engine.Messages;
+
+internal enum JobState
+{
+    /// <summary>Accepted, with nothing running.</summary>
+    Waiting,
+    Running,
+    Cancelling,
+
+    /// <summary>Every scan has its outcome, which for some may be failure.</summary>
+    Done,
+
+    /// <summary>The job as a whole could not start or finish.</summary>
+    Failed,
+    Cancelled,
+}
+
+/// <summary>Done and Skipped count scans. The others count cohort steps too.</summary>
+internal sealed record JobTally
+{
+    public int Scans { get; init; }
+
+    public int Done { get; init; }
+
+    public int Skipped { get; init; }
+
+    public int Failed { get; init; }
+
+    public int Warnings { get; init; }
+
+    public int Running { get; init; }
+
+    /// <summary>Running or not.</summary>
+    public int Unfinished { get; init; }
+
+    public double Fraction { get; init; }
+
+    public JobTally With(Outcome outcome, bool isScan) =>
+        this with
+        {
+            Done = Done + (isScan && outcome.Status == ItemStatus.Done ? 1 : 0),
+            Skipped = Skipped + (isScan && outcome.Status == ItemStatus.Skipped ? 1 : 0),
+            Failed = Failed + (outcome.Status == ItemStatus.Failed ? 1 : 0),
+            Warnings = Warnings + outcome.Warnings.Count,
+            Unfinished = Unfinished - 1,
+        };
+}
+
+/// <param name="Waiting">Why nothing of it runs, as a sentence.</param>
+/// <param name="ScansPerMinute">Over the last minute, or over the whole job once it has ended.</param>
+internal sealed record JobView(
+    string Id,
+    JobState State,
+    string Input,
+    string Output,
+    DateTimeOffset Submitted,
+    DateTimeOffset? Ended,
+    JobTally Tally,
+    string? Waiting,
+    string? Error,
+    double? ScansPerMinute,
+    double? SecondsLeft
+);
+
+/// <param name="Jobs">The unfinished ones first, and the newest first.</param>
+internal sealed record JobList(int Total, IReadOnlyList<JobView> Jobs) : IWireMessage
+{
+    public const int MostJobs = 100;
+}
+
+/// <param name="Warnings">The first few on the job as a whole.</param>
+/// <param name="Failures">The first few, once the job has ended.</param>
+internal sealed record JobDetail(
+    JobView Job,
+    JobRequest Request,
+    IReadOnlyList<string> Warnings,
+    IReadOnlyList<SubjectView> Failures
+) : IWireMessage;
+
+internal enum SubjectState
+{
+    Waiting,
+    Running,
+    Done,
+    Skipped,
+    Failed,
+}
+
+internal sealed record SubjectView(
+    int Index,
+    string Name,
+    SubjectState State,
+    string? Step,
+    string? Error,
+    IReadOnlyList<string> Warnings
+);
+
+/// <param name="Total">How many match the query.</param>
+/// <param name="Grid">A letter for each item of the stages so far, whatever the query.</param>
+internal sealed record SubjectPage(int Total, IReadOnlyList<SubjectView> Subjects, string Grid) : IWireMessage
+{
+    public const int MostSubjects = 200;
+    public const int MostCells = 100_000;
+
+    public static char LetterOf(SubjectState state) =>
+        state switch
+        {
+            SubjectState.Waiting => 'w',
+            SubjectState.Running => 'r',
+            SubjectState.Done => 'd',
+            SubjectState.Skipped => 's',
+            _ => 'f',
+        };
+}
+
+/// <param name="ReservedBytes">Of the worker's budget.</param>
+/// <param name="ResidentBytes">Of its whole process.</param>
+internal sealed record WorkerLoad(int Tasks, long ReservedBytes, long ResidentBytes, long TilesDone);
+
+internal sealed record WorkerView(string Address, Capacity Capacity, bool Draining, WorkerLoad Load);
+
+internal sealed record WorkerList(IReadOnlyList<WorkerView> Workers) : IWireMessage;
+
+/// <summary>
+/// One step of one item on one worker, or a transfer within such a step. A worker runs several items at once.
+/// </summary>
+internal sealed record TaskSpan(string JobId, string Subject, string Step, DateTimeOffset Start, DateTimeOffset End)
+{
+    public const string Transfer = "transfer";
+}
+
+internal sealed record WorkerTimeline(string Address, IReadOnlyList<TaskSpan> Spans);
+
+/// <summary>The latest spans of each present worker. One that goes on ends at its worker's last heartbeat.</summary>
+internal sealed record Timeline(IReadOnlyList<WorkerTimeline> Workers) : IWireMessage
+{
+    public const int MostSpans = 4000;
+}

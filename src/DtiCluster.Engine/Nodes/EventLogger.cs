@@ -1,0 +1,80 @@
+using Akka.Actor;
+using Akka.Cluster;
+using Akka.Event;
+using DtiCluster.Engine.Monitoring;
+using Microsoft.Extensions.Logging;
+
+namespace DtiCluster.Engine.Nodes;
+
+/// <summary>
+/// Logs who comes and goes, and Akka's own complaints. Those repeat every second while a node is away, so each is
+/// logged once a minute.
+/// </summary>
+internal sealed class EventLogger(ILogger log) : UntypedActor
+{
+    private const long QuietMilliseconds = 60_000;
+
+    private readonly HashSet<string> said = [];
+    private long quietUntil;
+
+    protected override void PreStart()
+    {
+        Context.System.EventStream.Subscribe(Self, typeof(Warning));
+        Context.System.EventStream.Subscribe(Self, typeof(Error));
+        Cluster
+            .Get(Context.System)
+            .Subscribe(Self, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.IReachabilityEvent));
+    }
+
+    protected override void OnReceive(object message)
+    {
+        switch (message)
+        {
+            case ClusterEvent.MemberUp up:
+                Note(up.Member, "is up");
+                break;
+            case ClusterEvent.MemberRemoved removed:
+                Note(removed.Member, removed.PreviousStatus == MemberStatus.Exiting ? "has left" : "has been removed");
+                break;
+            case ClusterEvent.ReachabilityEvent change:
+                Note(change.Member, change is ClusterEvent.UnreachableMember ? "is unreachable" : "is reachable again");
+                break;
+            case Error { Cause: { } fault }
+                when fault.StackTrace?.Contains(nameof(DtiCluster), StringComparison.Ordinal) == true:
+                log.ActorFailed(fault);
+                break;
+            case LogEvent complaint:
+                Pass($"{complaint.Message}".Split('\n')[0].Trim(), complaint.Cause?.GetBaseException().Message);
+                break;
+        }
+    }
+
+    private void Note(Member member, string change)
+    {
+        string role = member.Roles.FirstOrDefault("node");
+        string address = NodeAddress.Plain(member.Address.ToString());
+        log.MemberChanged(role, address, change);
+    }
+
+    private void Pass(string complaint, string? cause)
+    {
+        if (Environment.TickCount64 > quietUntil)
+        {
+            said.Clear();
+            quietUntil = Environment.TickCount64 + QuietMilliseconds;
+        }
+
+        if (said.Add(string.Concat(complaint.Where(letter => !char.IsDigit(letter)))))
+            log.AkkaComplained(
+                cause is null || complaint.Contains(cause, StringComparison.Ordinal)
+                    ? complaint
+                    : $"{complaint} ({cause})"
+            );
+    }
+}
+
+/// <summary>Without a logger actor Akka would print everything too, with stack traces and not as JSON.</summary>
+internal sealed class SilentLogger : MinimalLogger
+{
+    protected override void Log(object message) { }
+}
