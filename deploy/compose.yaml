@@ -4,10 +4,11 @@ x-node: &node
   # The owner of the data and of the secrets.
   user: ${RUN_AS:?Set RUN_AS to your uid:gid}
   read_only: true
-  tmpfs: [/tmp]
   cap_drop: [ALL]
   restart: unless-stopped
   volumes:
+    # Scratch for large scans, on disk: a tmpfs would count as memory.
+    - /tmp
     # The same path inside as outside, so that `dticluster submit` on this machine names what the nodes see.
     - ${DATA:?Set DATA to the full path of a folder for scans and results}:${DATA}
     - ./secrets:/etc/dticluster:ro

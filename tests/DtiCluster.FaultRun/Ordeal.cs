@@ -1,11 +1,12 @@
 using System.Diagnostics;
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Phantoms;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
-using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Reporting;
+using DtiCluster.Storage.FileSystem;
 using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.FaultRun;

@@ -28,6 +28,9 @@ internal sealed class LoopbackCluster : IDisposable
     /// <summary>It waits for a coordinator that does not answer yet.</summary>
     public ClusterClient Client { get; }
 
+    /// <summary>Variables for the nodes that are started from now on.</summary>
+    public Dictionary<string, string> Variables { get; } = [];
+
     public string Logs => string.Join("\n\n", children.Select(child => child.Output));
 
     public static int FreePort() => NodeProgram.Probe(IPAddress.Loopback, 0, "");
@@ -95,7 +98,7 @@ internal sealed class LoopbackCluster : IDisposable
 
     private Child Start(string[] options)
     {
-        children.Add(new([.. node, .. options]));
+        children.Add(new([.. node, .. options], environment: Variables));
         return children[^1];
     }
 }

@@ -3,11 +3,12 @@ using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Phantoms;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
-using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Storage;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Commands;
 

@@ -2,8 +2,8 @@ using System.CommandLine;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
 using DtiCluster.Contracts;
-using DtiCluster.Formats.Storage;
-using DtiCluster.Pipelines.Reading;
+using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Commands;
 

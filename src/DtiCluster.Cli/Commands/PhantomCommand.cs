@@ -2,11 +2,11 @@ using System.CommandLine;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
 using DtiCluster.Formats.Phantoms;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Commands;
 

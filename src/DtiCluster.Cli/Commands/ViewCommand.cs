@@ -1,8 +1,8 @@
 using System.CommandLine;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Server.Viewer;
+using DtiCluster.Storage.FileSystem;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Hosting;
 

@@ -3,12 +3,12 @@ using DtiCluster.Contracts;
 using DtiCluster.Engine.Local;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Phantoms;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Experiments;
 
@@ -36,7 +36,7 @@ internal sealed class Lab
         Notebook = new(folder, Files.Write);
     }
 
-    public static IStorage Storage => LocalStorage.Instance;
+    public static IFileSystem Storage => LocalStorage.Instance;
 
     public PhantomFiles Files { get; }
 

@@ -2,9 +2,9 @@ using DtiCluster.Cli.Terminal;
 using DtiCluster.Contracts;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Cohorts;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Jobs;
 
@@ -45,9 +45,9 @@ internal static class DryRun
                     "Give at least that with --memory."
                 );
 
-            string[] warnings = [.. plan.Warnings, .. plan.Setting.Source.Inspect()];
-            (int width, int height, int depth) = plan.Setting.Source.Grid.Shape;
-            string kind = plan.Setting.Source.Kind switch
+            string[] warnings = [.. plan.Warnings, .. plan.Setting.Reader.Inspect()];
+            (int width, int height, int depth) = plan.Setting.Reader.Grid.Shape;
+            string kind = plan.Setting.Reader.Kind switch
             {
                 ScanKind.Diffusion => "diffusion-weighted",
                 ScanKind.Tensors => "tensors",

@@ -2,7 +2,6 @@ using System.Diagnostics;
 using DtiCluster.Cli.Terminal;
 using DtiCluster.Contracts;
 using DtiCluster.Engine.Messages;
-using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Reporting;
 
 namespace DtiCluster.Cli.Jobs;

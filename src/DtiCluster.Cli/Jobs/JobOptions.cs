@@ -1,7 +1,7 @@
 using System.CommandLine;
 using DtiCluster.Contracts;
-using DtiCluster.Formats.Storage;
-using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Jobs;
 

@@ -2,8 +2,8 @@ using DtiCluster.Cli.Terminal;
 using DtiCluster.Contracts;
 using DtiCluster.Engine.Local;
 using DtiCluster.Engine.Messages;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Jobs;
 

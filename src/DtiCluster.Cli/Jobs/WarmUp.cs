@@ -1,6 +1,5 @@
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Compression;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
@@ -8,6 +7,7 @@ using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Jobs;
 
@@ -29,7 +29,7 @@ internal static class WarmUp
         {
             JobPlan job = new(LocalStorage.Instance, request);
             if (
-                JobPlan.PlanScan(LocalStorage.Instance, request, job.Cohort.Scans[0]).Setting.Source.Input.Gradients
+                JobPlan.PlanScan(LocalStorage.Instance, request, job.Cohort.Scans[0]).Setting.Reader.Input.Gradients
                     is { } table
                 && FitDesign.For([.. table.Measurements.Select(m => (m.B, m.Direction))]) is { } design
             )

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
+using DtiCluster.Storage.FileSystem;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 

@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Planning;
 
 namespace DtiCluster.Cli.Reference;
 

@@ -1,6 +1,7 @@
 using System.Text;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Reference;
 

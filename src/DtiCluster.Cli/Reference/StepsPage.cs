@@ -1,4 +1,5 @@
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Planning;
 
 namespace DtiCluster.Cli.Reference;
 

@@ -1,6 +1,6 @@
 using System.IO.Hashing;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Coefficients;
 

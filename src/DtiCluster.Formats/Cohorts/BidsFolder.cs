@@ -1,5 +1,5 @@
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Cohorts;
 

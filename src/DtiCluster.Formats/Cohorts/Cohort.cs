@@ -1,6 +1,6 @@
 using System.Text;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Cohorts;
 

@@ -1,5 +1,5 @@
 using DtiCluster.Formats.Images.Headers;
-using DtiCluster.Formats.Storage;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Cohorts;
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Cohorts;
 

@@ -1,9 +1,9 @@
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Images.Headers;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Formats.Text;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Cohorts;
 

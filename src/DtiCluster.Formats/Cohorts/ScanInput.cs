@@ -1,8 +1,8 @@
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Images.Headers;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Tensors;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Cohorts;
 

@@ -1,8 +1,8 @@
 using DtiCluster.Formats.Images.Decoding;
 using DtiCluster.Formats.Images.Headers;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images;
 
@@ -73,10 +73,10 @@ internal sealed class Image
 
     /// <summary>
     /// Makes some slices of every volume ready to be read. A plain file is read in place. Any other is streamed once,
-    /// and those slices are kept in their stored type: in pooled memory, or in <paramref name="spillFile"/>, which goes
+    /// and those slices are kept in their stored type: in pooled memory, or in a scratch file, which goes
     /// when they are disposed.
     /// </summary>
-    public Samples Load(SliceRange slices, string? spillFile = null)
+    public Samples Load(SliceRange slices, bool toScratch = false)
     {
         int planeBytes = Grid.Shape.SliceVoxels * BytesPerSample;
         if (!IsCompressed)
@@ -87,7 +87,7 @@ internal sealed class Image
         return new(
             Header,
             slices,
-            DataStream.Guarded(Header.Data.Path, () => Unpacker.Unpack(storage, Header, slices, spillFile))
+            DataStream.Guarded(Header.Data.Path, () => Unpacker.Unpack(storage, Header, slices, toScratch))
         );
     }
 

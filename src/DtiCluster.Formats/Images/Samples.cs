@@ -8,14 +8,25 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Images;
 
+/// <summary>
+/// Some slices of each of an image's volumes, wherever they lie. Any number of threads may read them.
+/// </summary>
+internal interface ISamples : IDisposable
+{
+    /// <summary>One slice of one volume.</summary>
+    void Read(int volume, int z, Span<float> plane);
+
+    /// <summary>Some voxels of that slice, each given as y · width + x.</summary>
+    void Gather(int volume, int z, ReadOnlySpan<int> voxels, Span<float> values);
+}
+
 /// <summary>Loaded slices of an image, which any number of threads may read as scaled floats.</summary>
-internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes planes) : IDisposable
+internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes planes) : ISamples
 {
     private readonly Converter converter = Converter.For(header);
 
     public SliceRange Slices => slices;
 
-    /// <summary>One slice of one volume.</summary>
     public void Read(int volume, int z, Span<float> plane)
     {
         byte[]? rented = null;
@@ -23,7 +34,6 @@ internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes pla
         Return(rented);
     }
 
-    /// <summary>Some voxels of that slice, each given as y · width + x.</summary>
     public void Gather(int volume, int z, ReadOnlySpan<int> voxels, Span<float> values)
     {
         byte[]? rented = null;

@@ -2,20 +2,20 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
 using DtiCluster.Formats.Compression;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Formats.Phantoms;
 
 /// <summary>
 /// Writes phantoms as the files that a user would bring. Paths are full, and each file appears by rename.
 /// </summary>
-internal sealed class PhantomFiles(IStorage storage, CancellationToken cancellation = default)
+internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancellation = default)
 {
     /// <summary>A cohort's last file: where it is, the cohort is whole.</summary>
     public const string Participants = "participants.tsv";

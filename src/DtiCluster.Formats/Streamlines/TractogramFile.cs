@@ -1,5 +1,5 @@
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Tracking;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Streamlines;
 

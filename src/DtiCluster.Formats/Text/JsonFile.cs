@@ -1,5 +1,5 @@
 using System.Text.Json;
-using DtiCluster.Formats.Storage;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Text;
 

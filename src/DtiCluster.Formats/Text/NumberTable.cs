@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using DtiCluster.Formats.Storage;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Text;
 

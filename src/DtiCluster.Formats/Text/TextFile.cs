@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Unicode;
-using DtiCluster.Formats.Storage;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Text;
 

@@ -1,9 +1,9 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.RegularExpressions;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Transforms;
 

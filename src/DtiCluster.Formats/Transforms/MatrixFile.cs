@@ -1,6 +1,6 @@
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Transforms;
 

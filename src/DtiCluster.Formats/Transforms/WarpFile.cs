@@ -1,9 +1,9 @@
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Images.Headers;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Resampling;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Transforms;
 

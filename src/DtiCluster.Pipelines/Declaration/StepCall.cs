@@ -29,8 +29,7 @@ internal sealed partial class StepCall
     public string? Desc => Optional(Step.Desc);
 
     /// <summary>The files that the parameters name, perhaps with {subject}, {session} or {source} in them.</summary>
-    public IEnumerable<string> Files =>
-        Step.AllParameters.Where(p => Has(p) && IsPath(p, texts[p.Name])).Select(p => texts[p.Name]);
+    public IEnumerable<string> Files => FilesOf(Step.AllParameters);
 
     /// <summary>Reads "smooth fwhm=6". A value with spaces goes in quotes, and a quote in it is doubled.</summary>
     public static StepCall Parse(string text, string folder)
@@ -55,6 +54,9 @@ internal sealed partial class StepCall
         return new(match.Groups["name"].Value, pairs, folder);
     }
 
+    public IEnumerable<string> FilesOf(IEnumerable<Parameter> parameters) =>
+        parameters.Where(p => Has(p) && IsPath(p, texts[p.Name])).Select(p => texts[p.Name]);
+
     public bool Has(Parameter parameter) => values.ContainsKey(parameter.Name);
 
     public bool HasDefault(Parameter parameter) => Equals(values[parameter.Name], parameter.Parse(parameter.Default!));
@@ -71,16 +73,16 @@ internal sealed partial class StepCall
     public InputException Refusal(string cause, string cure) => new($"step '{Step.Name}'", cause, cure);
 
     /// <summary>The call with every default written out. Parsing it gives the same call.</summary>
-    public override string ToString()
+    public override string ToString() => ToString(Step.AllParameters);
+
+    /// <summary>The call with only these parameters.</summary>
+    public string ToString(IEnumerable<Parameter> parameters)
     {
         static string Quote(string value) =>
             value.Any(c => char.IsWhiteSpace(c) || c is '"' or '\'')
                 ? $"\"{value.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
                 : value;
-        return string.Join(
-            ' ',
-            [Step.Name, .. Step.AllParameters.Where(Has).Select(p => $"{p.Name}={Quote(texts[p.Name])}")]
-        );
+        return string.Join(' ', [Step.Name, .. parameters.Where(Has).Select(p => $"{p.Name}={Quote(texts[p.Name])}")]);
     }
 
     private static bool IsPath(Parameter parameter, string text) =>

@@ -1,18 +1,20 @@
+using System.Reflection;
 using DtiCluster.Formats.Text;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Declaration;
 
 /// <summary>Every step that the product has.</summary>
 internal static class StepCatalogue
 {
-    public static IReadOnlyList<Step> All { get; } =
-    [
-        .. typeof(Step)
-            .Assembly.GetTypes()
-            .Where(type => type.IsSubclassOf(typeof(Step)) && !type.IsAbstract)
-            .Select(type => (Step)Activator.CreateInstance(type)!)
-            .OrderBy(step => step.Name, StringComparer.Ordinal),
-    ];
+    public static IReadOnlyList<Step> All { get; private set; } = Sorted(In(typeof(Step).Assembly));
+
+    /// <summary>Adds the steps of a program that is built on this one. It calls this before anything else.</summary>
+    public static void Include(Assembly assembly) => All = Sorted([.. All, .. In(assembly)]);
+
+    /// <summary>The step that is put in where a pipeline lacks a value of that kind, if there is one.</summary>
+    public static Step? ImpliedFor(ValueKind kind) =>
+        All.FirstOrDefault(step => step.IsImplied && step.Gives.Contains(kind));
 
     public static Step Find(string name) =>
         All.FirstOrDefault(step => step.Name == name)
@@ -24,4 +26,13 @@ internal static class StepCatalogue
 
     /// <summary>The start of a cure, if there is a likely word.</summary>
     public static string Suggest(string? nearest) => nearest is null ? "" : $"Did you mean '{nearest}'? ";
+
+    private static IEnumerable<Step> In(Assembly assembly) =>
+        assembly
+            .GetTypes()
+            .Where(type => type.IsSubclassOf(typeof(Step)) && !type.IsAbstract)
+            .Select(type => (Step)Activator.CreateInstance(type)!);
+
+    private static Step[] Sorted(IEnumerable<Step> steps) =>
+        [.. steps.OrderBy(step => step.Name, StringComparer.Ordinal)];
 }

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 using DtiCluster.Formats.Writing;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
 
@@ -28,8 +28,8 @@ internal static class DatasetDescription
         }
     }
 
-    public static void Write(OutputFolder folder, IEnumerable<string> steps) =>
-        folder.Publish(Path.Combine(folder.Root, FileName), stream => JsonOutput.Write(
+    public static void Write(IResultStore store, IEnumerable<string> steps) =>
+        store.Put(FileName, stream => JsonOutput.Write(
                 stream,
                 new JsonObject
                 {

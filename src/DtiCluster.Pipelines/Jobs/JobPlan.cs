@@ -1,11 +1,12 @@
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Reading;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
 
@@ -46,13 +47,11 @@ internal sealed class JobPlan
             }
         );
         DatasetDescription.CheckReplaceable(storage, request.Output);
-        Schedule = new(Pipeline);
+
         CheckCohort(storage, request);
     }
 
     public Pipeline Pipeline { get; }
-
-    public Schedule Schedule { get; }
 
     public Cohort Cohort { get; }
 
@@ -68,27 +67,30 @@ internal sealed class JobPlan
         };
 
     public static ScanPlan PlanScan(IStorage storage, JobRequest request, Scan scan) =>
-        new(Pipeline.Parse(request.Steps, request.Output), new ScanSetting(storage, request, scan));
+        new(Pipeline.Parse(request.Steps, request.Output), new ScanSetting(storage, request, scan), Position.First);
 
-    /// <summary>
-    /// What headers and tables show of the cohort's steps is refused now, and not after hours of fitting.
+    /// <summary>What headers and tables show of the cohort's steps is refused now, and not after hours of fitting.
     /// </summary>
     private void CheckCohort(IStorage storage, JobRequest request)
     {
         Scan[] scans = [.. Cohort.Scans.Where(scan => scan.Problem is null)];
-        foreach (Turn turn in scans.Length > 0 ? Schedule.Barriers : [])
-            ((CohortStep)turn.Call.Step).CheckCohort(turn.Call, scans);
+        ScheduledPart[] parts = scans.Length > 0 ? [.. Pipeline.Schedule.CohortParts] : [];
+        foreach (ScheduledPart part in parts)
+            ((CohortPart)part.Part).Check(scans);
 
-        var grids = Schedule
-            .Barriers.Where(turn => turn.Need == CohortNeed.AlignedTensors)
-            .ToDictionary(turn => turn, _ => new List<(string, Grid)>());
+        var grids = parts
+            .Where(part => part.Part is CohortPart { NeedsCommonGrid: true })
+            .ToDictionary(part => part, _ => new List<(string, Grid)>());
         foreach (Scan scan in grids.Count > 0 ? scans : [])
         {
             try
             {
-                var plan = new ScanPlan(Pipeline, new ScanSetting(storage, request, scan));
-                foreach ((Turn turn, List<(string, Grid)> found) in grids)
-                    found.Add((scan.Source, plan.GridAt(turn)));
+                var plan = new ScanPlan(Pipeline, new ScanSetting(storage, request, scan), Position.First);
+                foreach ((ScheduledPart part, List<(string, Grid)> found) in grids)
+                {
+                    if (plan.GridOf(part.Inputs[Kinds.Tensors]) is { } grid)
+                        found.Add((scan.Source, grid));
+                }
             }
             catch (Exception fault) when (fault is InputException or IOException or UnauthorizedAccessException)
             {
@@ -96,7 +98,7 @@ internal sealed class JobPlan
             }
         }
 
-        foreach ((Turn turn, List<(string, Grid)> found) in grids)
-            CommonGrid.Check(turn.Call, found);
+        foreach ((ScheduledPart part, List<(string, Grid)> found) in grids)
+            CommonGrid.Check(part.Call, found);
     }
 }

@@ -1,137 +1,129 @@
-using System.Text.Json;
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
-using DtiCluster.Pipelines.Cohorts;
-using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Jobs.Items;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Reporting;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
 
-/// <summary>A job for as long as it holds its output folder.</summary>
+/// <summary>A job for as long as it holds its leases.</summary>
 internal sealed class OpenJob : IOpenJob
 {
     private readonly IStorage storage;
     private readonly JobRequest request;
     private readonly JobPlan plan;
-    private readonly OutputFolder folder;
-    private readonly IDisposable hold;
-    private int stage;
+    private readonly IResultStore store;
+    private readonly JobRecords records;
+    private readonly StageSequence stages;
+    private readonly IJobSession session;
 
     public OpenJob(IStorage storage, Job job, JobPlan plan)
     {
         this.storage = storage;
-        request = job.Request;
         this.plan = plan;
-        folder = new OutputFolder(storage, job);
-        Stages = Assignment.Stages(plan.Schedule, plan.Cohort.Scans);
+        request = job.Request;
+        store = storage.Results(request.Output, job.Id);
+        records = new(storage, store);
+        stages = new(Schedule, plan.Cohort.Scans, store, records);
         Warnings = [.. plan.Cohort.Warnings, .. JobReport.Leftover(storage, request), .. GroupLeftovers()];
-        hold = folder.Take();
-        try
-        {
-            if (plan.Schedule.Barriers.Count > 0)
-                folder.Publish(folder.Roster, stream =>
-                    JsonSerializer.Serialize(stream, plan.Cohort.Scans, JobJson.Default.Scans)
-                );
-        }
-        catch (IOException fault)
-        {
-            hold.Dispose();
-            throw folder.Unwritable(fault);
-        }
+        session = Lease();
     }
-
-    public IReadOnlyList<IReadOnlyList<WorkItem>> Stages { get; }
-
-    public IReadOnlyList<string> Warnings { get; }
 
     public int Scans => plan.Cohort.Scans.Count;
 
-    public Stage? NextStage(IReadOnlyList<Outcome> outcomes) =>
-        stage < Stages.Count ? new(Stages[stage++], Stages.Skip(stage).Sum(items => items.Count)) : null;
+    public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>How each of the cohort's steps has ended, once the stages have.</summary>
-    public IEnumerable<GroupRow> GroupRows =>
-        from turn in plan.Schedule.Barriers
-        let record = ResultOf(Assignment.NameOf(turn), Assignment.NameOf(turn))
-        select new GroupRow(
-            turn.Call,
-            record.Error,
-            [.. record.Outputs.Select(output => output.Path)],
-            record.Warnings,
-            record.Measures
-        );
+    private Schedule Schedule => plan.Pipeline.Schedule;
+
+    /// <summary>Without the parts that only hand values on, unless they have something to say.</summary>
+    private IEnumerable<GroupRow> GroupRows =>
+        from work in stages.CohortItems
+        let record = ResultOf(work)
+        let files = record.Outputs.Select(output => output.Path).Where(path => !ItemRecord.IsHidden(path)).ToArray()
+        where record.Error is not null || files.Length > 0 || record.Warnings.Count > 0
+        select new GroupRow(work.CohortPartOf(Schedule).Call, record.Error, files, record.Warnings, record.Measures);
+
+    public Stage? NextStage(IReadOnlyList<Outcome> outcomes) => stages.Next(outcomes);
 
     public void Finish()
     {
         ScanRow[] rows = Quality.Flag([.. plan.Cohort.Scans.Select(RowOf)]);
-        DatasetDescription.Write(folder, plan.Pipeline.Texts);
-        folder.Publish(Path.Combine(folder.Root, CohortTable.FileName), stream => CohortTable.Write(stream, rows));
+        DatasetDescription.Write(store, plan.Pipeline.Texts);
+        store.Put(CohortTable.FileName, stream => CohortTable.Write(stream, rows));
         if (!request.NoReport)
-        {
-            folder.Publish(
-                Path.Combine(folder.Root, JobReport.FileName),
-                new JobReport(storage, request, plan, rows, [.. GroupRows]).Write
+            store.Put(
+                JobReport.FileName,
+                new JobReport(storage, request, plan.Pipeline, plan.Cohort.Warnings, rows, [.. GroupRows]).Write
             );
-        }
-        hold.Dispose();
-        folder.RemoveWork();
+        session.Finish();
     }
 
-    public void Dispose() => hold.Dispose();
+    public void Dispose() => session.Dispose();
+
+    private IJobSession Lease()
+    {
+        IJobSession? opened = null;
+        try
+        {
+            opened = store.OpenSession();
+            if (
+                opened.TryLease([.. plan.Cohort.Scans.Select(scan => scan.Source), CohortTable.FileName], out _)
+                is not null
+            )
+                return opened;
+            opened.Finish();
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            opened?.Dispose();
+            throw new InputException(
+                store.Root,
+                $"results cannot be written there ({fault.Message.TrimEnd('.')})",
+                "Choose a folder that you may write to, on a disk with room."
+            );
+        }
+
+        throw new InputException(
+            store.Root,
+            "another job is writing to this folder",
+            "Wait for it to end, or choose another output folder."
+        );
+    }
 
     /// <summary>Results of a cohort step that the pipeline no longer has would pass for this job's.</summary>
     private string[] GroupLeftovers()
     {
-        IEnumerable<string> ours = plan.Schedule.Barriers.SelectMany(turn => turn.Files(CohortPlan.Group));
+        IEnumerable<string> ours = Schedule.CohortParts.SelectMany(part => part.Files(OutputName.Group));
         string[] others =
         [
             .. storage
-                .List(Path.Combine(folder.Root, CohortPlan.Group))
+                .List(Path.Combine(store.Root, OutputName.Group))
                 .Except(plan.Pipeline.Calls.SelectMany(call => call.Files))
                 .Select(path => Path.GetFileName(path))
                 .Except(ours),
         ];
         return others.Length == 0
             ? []
-            : [$"{CohortPlan.Group}/ holds files that this pipeline does not make: {Prose.List(others)}."];
+            : [$"{OutputName.Group}/ holds files that this pipeline does not make: {Prose.List(others)}."];
     }
 
-    /// <summary>Of both passes together.</summary>
+    /// <summary>Of all its items, up to the first that failed.</summary>
     private ScanRow RowOf(Scan scan)
     {
-        ItemRecord first = ResultOf(scan.Source, scan.Image);
-        ItemRecord[] passes =
-            first.Error is null && plan.Schedule.Late.Count > 0
-                ? [first, ResultOf(Assignment.SecondPassOf(scan), scan.Image)]
-                : [first];
-        return new(
-            scan,
-            passes[^1].Error,
-            new(passes.SelectMany(pass => pass.Measures).DistinctBy(measure => measure.Key)),
-            [.. passes.SelectMany(pass => pass.Warnings)]
-        )
-        {
-            Files = [.. passes.SelectMany(pass => pass.Outputs).Select(output => output.Path)],
-        };
+        List<ItemRecord> items = [];
+        foreach (Position position in stages.ScanStages.TakeWhile(_ => items is not [.., { Error: not null }]))
+            items.Add(ResultOf(new(position, scan)));
+        return ScanRow.Of(scan, items);
     }
 
-    private ItemRecord ResultOf(string item, string subject) =>
-        folder.ResultOf(item)
+    private ItemRecord ResultOf(Assignment work) =>
+        records.Result(work.Name(Schedule))
         ?? ItemRecord.Failure(
             "",
-            $"{subject}: neither its results nor its error could be written. Make room on the disk and run again."
+            $"{work.Scan?.Image ?? work.Name(Schedule)}: neither its results nor its error could be written. "
+                + "Make room on the disk and run again."
         );
 }
-
-/// <summary>How one of the cohort's steps ended.</summary>
-/// <param name="Files">Relative to the output folder.</param>
-internal sealed record GroupRow(
-    StepCall Call,
-    string? Error,
-    IReadOnlyList<string> Files,
-    IReadOnlyList<string> Warnings,
-    OrderedDictionary<string, string> Measures
-);

@@ -1,38 +1,38 @@
+using System.Text.Json;
 using DtiCluster.Contracts;
-using DtiCluster.Formats.Storage;
-using DtiCluster.Pipelines.Cohorts;
-using DtiCluster.Pipelines.Jobs.Items;
-using DtiCluster.Pipelines.Reporting;
+using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
 
-/// <summary>The life of an item, from its record to its record.</summary>
+/// <summary>Runs one item: checks its record, computes it, commits it.</summary>
 internal sealed class Workload(IStorage storage) : IWorkload
 {
-    private const string StagedRecord = ".record";
+    /// <summary>The record as the lead leaves it in the attempt, before the commit has stamped its outputs.</summary>
+    private const string Draft = ".draft";
 
     public IOpenJob Open(Job job) => new OpenJob(storage, job, new JobPlan(storage, job.Request));
 
     public Preparation Prepare(Job job, WorkItem item)
     {
-        var folder = new OutputFolder(storage, job);
-        if (ItemRecord.Read(storage, folder.FailureOf(item.Name)) is { } failure)
+        IResultStore store = StoreOf(job);
+        var records = new JobRecords(storage, store);
+        if (records.Failure(item.Name) is { } failure)
             return new(new(ItemStatus.Failed, failure.Error, failure.Warnings), null);
-        var planner = new ItemPlanner(storage, job);
-        var work = Assignment.Of(item);
+
         try
         {
-            if (planner.IsMoot(work))
-                return new(new(ItemStatus.Skipped, null, []), null);
-            Item plan = planner.Plan(work);
-            ItemRecord? record = ItemRecord.Read(storage, folder.RecordOf(item.Name));
+            PlannedItem plan = new ItemPlanner(storage, store, job.Request).Plan(Assignment.Of(item));
+            ItemRecord? record = records.Success(item.Name);
             bool ours = record?.JobId == job.Id;
             return
                 record is not null
                 && (ours || !job.Request.Force)
-                && record.Holds(storage, folder.Root, plan.Recipe, Stamps(folder, plan))
-                && (!item.IsScan || Overview.Suffices(job.Request, record))
+                && (record.Reported || job.Request.NoReport)
+                && record.Holds(storage, store.Root, plan.CacheKey, Stamps(store, plan))
                 ? new(new(ours ? ItemStatus.Done : ItemStatus.Skipped, null, record.Warnings), null)
                 : new(null, plan.Demand);
         }
@@ -42,115 +42,120 @@ internal sealed class Workload(IStorage storage) : IWorkload
         }
     }
 
-    public string BeginAttempt(Job job, WorkItem item) => new OutputFolder(storage, job).BeginAttempt(item.Name);
+    public string BeginAttempt(Job job, WorkItem item) => StoreOf(job).Begin(item.Name);
 
     public void Run(Job job, WorkItem item, string attempt, TaskContext task)
     {
-        var folder = new OutputFolder(storage, job);
+        IResultStore store = StoreOf(job);
+        IAttempt files = store.Attempt(item.Name, attempt);
         var work = Assignment.Of(item);
-        Item plan = new ItemPlanner(storage, job).Plan(work);
-        FileStamp[] inputs = Stamps(folder, plan);
-        using ItemRun run = plan.Start(task, folder.Staging(item.Name, attempt));
-        run.Execute();
-        if (!run.Tiles.IsLead)
+        PlannedItem plan = new ItemPlanner(storage, store, job.Request).Plan(work);
+        FileStamp[] inputs = Stamps(store, plan);
+        ItemResult result;
+        using (var tiles = new Tiles(task, job.Request.TileSlices))
+            result = plan.Run(tiles, task.Observer, files);
+        if (!result.Files.Tiles.IsLead)
             return;
 
-        // A rename keeps a file's size and time, so the stamps hold for its final place too.
-        FileStamp Staged(string file, string place) => FileStamp.Of(storage, run.Staging, file) with { Path = place };
-        FileStamp[] outputs =
+        string[] outputs =
         [
-            .. run.Findings.Files.Select(file => Staged(file, work.PlaceOf(file))),
-            .. run.Findings.Caches.Select(file => Staged(file, CacheFile.PathOf(work.Scan!, file))),
+            .. result.Files.Results.Select(work.PlaceOf),
+            .. result.Files.Caches.Select(name => CacheFile.PathOf(work.Scan?.Source, name)),
         ];
-        using Stream stream = storage.Create(Path.Combine(run.Staging, StagedRecord));
-        new ItemRecord(job.Id, plan.Recipe, inputs, outputs, run.Findings.Measures, run.Findings.Warnings).Write(
-            stream
-        );
+        var record = new ItemRecord(
+            job.Id,
+            plan.CacheKey,
+            inputs,
+            [.. outputs.Select(path => new FileStamp(path, 0, ""))],
+            result.Findings.Measures,
+            result.Findings.Warnings
+        )
+        {
+            Reported = !job.Request.NoReport,
+            Converged = result.Converged,
+        };
+        files.Flush();
+        using Stream stream = files.Create(Draft);
+        record.Write(stream);
     }
 
     public Outcome Commit(Job job, WorkItem item, string attempt)
     {
-        var folder = new OutputFolder(storage, job);
-        string staging = folder.Staging(item.Name, attempt);
-        string staged = Path.Combine(staging, StagedRecord);
-        ItemRecord record = ItemRecord.Read(storage, staged) ?? throw new StaleAttemptException();
-        string[] destinations = [.. record.Outputs.Select(output => Path.Combine(folder.Root, output.Path))];
-        if (destinations.Intersect(record.Inputs.Select(input => input.Path)).FirstOrDefault() is { } input)
+        IResultStore store = StoreOf(job);
+        IAttempt files = store.Attempt(item.Name, attempt);
+        ItemRecord record = ReadDraft(files);
+        string[] outputs = [.. record.Outputs.Select(output => output.Path)];
+        if (
+            outputs
+                .Select(path => Path.Combine(store.Root, path))
+                .Intersect(record.Inputs.Select(input => input.Path))
+                .FirstOrDefault() is
+            { } input
+        )
             throw new InputException(input, "a result would replace this input", "Choose another output folder.");
 
-        ItemRecord? earlier = ItemRecord.Read(storage, folder.RecordOf(item.Name));
-        if (earlier is not null && Leftovers(job, item, earlier, record) is [var first, ..] leftovers)
-        {
-            string warning =
-                $"{leftovers.Length} files of an earlier run, such as {Path.GetFileName(first)}, are no part of this pipeline "
-                + "and were left as they were. Delete them if you do not need them.";
-            record = record with { Leftovers = leftovers, Warnings = [.. record.Warnings, warning] };
-            using Stream stream = storage.Create(staged);
-            record.Write(stream);
-        }
+        ItemRecord? earlier = new JobRecords(storage, store).Success(item.Name);
+        if (earlier is not null)
+            record = EarlierResults.Note(
+                storage,
+                store.Root,
+                earlier,
+                record,
+                new ItemPlanner(storage, store, job.Request).WrittenLater(Assignment.Of(item))
+            );
+        files.Commit(outputs, JobRecords.PathOf(item.Name), (stream, stamps) =>
+            (record with { Outputs = stamps }).Write(stream)
+        );
 
         // Caches that no step needs any more would only fill the disk.
-        foreach (
-            FileStamp cache in earlier?.Outputs.Where(output =>
-                IsHidden(output.Path) && output.IsCurrent(storage, folder.Root)
-            )
-                ?? []
-        )
-            storage.Delete(Path.Combine(folder.Root, cache.Path));
-        foreach (string parent in destinations.Select(path => Path.GetDirectoryName(path)!).Distinct())
-            storage.CreateFolder(parent);
-        foreach (string destination in destinations)
-            storage.Move(Path.Combine(staging, Path.GetFileName(destination)), destination);
-        storage.Move(staged, folder.RecordOf(item.Name));
-        folder.DiscardAttempts(item.Name);
+        foreach (FileStamp cache in earlier?.Outputs.ExceptBy(outputs, output => output.Path) ?? [])
+        {
+            if (ItemRecord.IsHidden(cache.Path) && cache.IsCurrent(storage, store.Root))
+                store.Delete(cache.Path);
+        }
+
+        store.Abort(item.Name);
         return new(ItemStatus.Done, null, record.Warnings);
     }
 
-    public bool IsLatest(Job job, WorkItem item, string attempt) =>
-        storage.Describe(new OutputFolder(storage, job).Staging(item.Name, attempt)).Kind == EntryKind.Folder;
+    public bool IsLatest(Job job, WorkItem item, string attempt) => StoreOf(job).Attempt(item.Name, attempt).IsLatest;
 
-    /// <summary>An earlier run's files and record stay: they hold again if the input is put back.</summary>
     public Outcome Fail(Job job, WorkItem item, string error)
     {
-        var folder = new OutputFolder(storage, job);
+        IResultStore store = StoreOf(job);
+        var records = new JobRecords(storage, store);
         string[] warnings = [];
         try
         {
-            folder.DiscardAttempts(item.Name);
-            IEnumerable<FileStamp> earlier = ItemRecord.Read(storage, folder.RecordOf(item.Name))?.Outputs ?? [];
-            if (earlier.Any(output => !IsHidden(output.Path) && output.IsCurrent(storage, folder.Root)))
+            store.Abort(item.Name);
+            IEnumerable<FileStamp> earlier = records.Success(item.Name)?.Outputs ?? [];
+            if (earlier.Any(output => !ItemRecord.IsHidden(output.Path) && output.IsCurrent(storage, store.Root)))
                 warnings = ["Its files in the output folder are those of an earlier run, and were left as they were."];
-            folder.Publish(
-                folder.FailureOf(item.Name),
-                (ItemRecord.Failure(job.Id, error) with { Warnings = warnings }).Write
-            );
+            records.WriteFailure(item.Name, ItemRecord.Failure(job.Id, error) with { Warnings = warnings });
         }
-        catch (InputException)
+        catch (Exception fault) when (fault is InputException or IOException or UnauthorizedAccessException)
         {
-            // The folder is another job's now. This job's summary must still get the first cause.
-        }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
-        {
-            folder.Forget(item.Name);
+            // The folder is another job's now, or nothing in it can be changed. The summary still gets the first cause.
         }
 
         return new(ItemStatus.Failed, error, warnings);
     }
 
-    private static bool IsHidden(string path) => path.StartsWith(OutputFolder.Hidden, StringComparison.Ordinal);
+    private static ItemRecord ReadDraft(IAttempt files)
+    {
+        try
+        {
+            using Stream stream = files.OpenRead(Draft);
+            return JsonSerializer.Deserialize(stream, RecordJson.Default.ItemRecord)!;
+        }
+        catch (IOException) when (!files.IsLatest)
+        {
+            throw new StaleAttemptException();
+        }
+    }
 
-    private FileStamp[] Stamps(OutputFolder folder, Item plan) =>
-        [.. plan.Files.Select(file => FileStamp.Of(storage, folder.Root, file))];
+    private IResultStore StoreOf(Job job) => storage.Results(job.Request.Output, job.Id);
 
-    private string[] Leftovers(Job job, WorkItem item, ItemRecord earlier, ItemRecord record) =>
-        [
-            .. earlier
-                .Outputs.Select(output => output.Path)
-                .Concat(earlier.Leftovers)
-                .Except(record.Outputs.Select(output => output.Path))
-                .Except(new ItemPlanner(storage, job).WrittenLater(Assignment.Of(item)))
-                .Where(path =>
-                    !IsHidden(path) && storage.Describe(Path.Combine(job.Request.Output, path)).Kind == EntryKind.File
-                ),
-        ];
+    private FileStamp[] Stamps(IResultStore store, PlannedItem plan) =>
+        [.. plan.Files.Select(file => FileStamp.Of(storage, store.Root, file))];
 }

@@ -1,7 +1,8 @@
 using DtiCluster.Contracts;
-using DtiCluster.Formats.Storage;
-using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Planning;
 using DtiCluster.Rendering.Report;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Reporting;
 
@@ -9,7 +10,8 @@ namespace DtiCluster.Pipelines.Reporting;
 internal sealed class JobReport(
     IStorage storage,
     JobRequest request,
-    JobPlan plan,
+    Pipeline pipeline,
+    IReadOnlyList<string> warnings,
     ScanRow[] rows,
     GroupRow[] groupRows
 )
@@ -28,26 +30,22 @@ internal sealed class JobReport(
             new(
                 Path.GetFileName(Path.TrimEndingDirectorySeparator(request.Input)),
                 $"{Product.Name} {Product.Version}",
-                plan.Cohort.Warnings,
+                warnings,
                 Quality.MeasuresOf(rows),
                 [.. rows.Select(ScanOf)],
                 [.. groupRows.Select(ResultOf)],
-                MethodsSection.Of(
-                    plan.Pipeline,
-                    rows,
-                    groupRows.Where(row => row.Error is not null).Select(row => row.Call)
-                )
+                MethodsSection.Of(pipeline, rows, groupRows.Where(row => row.Error is not null).Select(row => row.Call))
             )
         );
 
     private static ReportScan ScanOf(ScanRow row) =>
         new(row.Scan.Source, row.Error, row.Warnings, row.Flags, row.Measures, row.Scan.Attributes, Listed(row.Files));
 
-    /// <summary>Without caches and sidecars, and as a page addresses them.</summary>
+    /// <summary>Without sidecars, and as a page addresses them.</summary>
     private static string[] Listed(IReadOnlyList<string> files) =>
         [
             .. from file in files
-            where !file.StartsWith(OutputFolder.Hidden, StringComparison.Ordinal)
+
             where files.Count == 1 || !file.EndsWith(".json", StringComparison.Ordinal)
             select file.Replace(Path.DirectorySeparatorChar, '/'),
         ];
@@ -55,7 +53,7 @@ internal sealed class JobReport(
     private ReportResult ResultOf(GroupRow row)
     {
         string finding = row.Error is null
-            ? row.Measures.GetValueOrDefault(GroupSheets.Finding, $"{row.Call.Step.MethodsText}.")
+            ? row.Measures.GetValueOrDefault(CohortContext.Finding, $"{row.Call.Step.MethodsText}.")
             : "";
         string[][] table = [];
         if (

@@ -1,6 +1,6 @@
-using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Values;
 using DtiCluster.Rendering.Report;
 
 namespace DtiCluster.Pipelines.Reporting;
@@ -17,10 +17,13 @@ internal static class MethodsSection
         int given = pipeline.IsAnatomical ? 0 : done.Length - fitted;
         if (done.Length == 0)
             return new("No scan could be processed.", [], pipeline.Texts);
-        IEnumerable<StepCall> stated = pipeline.Calls[0].Step.Reads is null
-            ? pipeline.Calls.Prepend(StepCall.Parse("fit", ""))
-            : pipeline.Calls;
-        StepCall[] ran = [.. stated.Except(failed).Where(call => call.Step.Reads != ScanKind.Diffusion || fitted > 0)];
+
+        StepCall[] ran =
+        [
+            .. pipeline
+                .Schedule.Calls.Except(failed)
+                .Where(call => !call.Step.Takes.Contains(Kinds.Volumes) || fitted > 0),
+        ];
         List<string> references =
         [
             .. ran.Where(call => call.Step.MethodsText is not null).SelectMany(call => call.Step.Citations).Distinct(),

@@ -1,5 +1,4 @@
 using System.Globalization;
-using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Rendering.Report;
 
 namespace DtiCluster.Pipelines.Reporting;

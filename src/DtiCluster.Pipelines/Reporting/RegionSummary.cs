@@ -1,6 +1,6 @@
 using System.Globalization;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Statistics;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Reporting;
 

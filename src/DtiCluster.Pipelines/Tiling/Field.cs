@@ -8,7 +8,7 @@ namespace DtiCluster.Pipelines.Tiling;
 /// A volume as one crew member has it: the slices of its own tiles and, after a gather, some of the others'. Dispose it
 /// to free its memory early; whatever a step leaves behind is freed when the step ends.
 /// </summary>
-internal sealed class Field : IVolume, IDisposable
+internal sealed class Field : IVolume, IDisposable, IHoldsMemory
 {
     private readonly MemoryLedger ledger;
     private readonly Slice?[] slices;
@@ -29,6 +29,8 @@ internal sealed class Field : IVolume, IDisposable
     public Shape Shape { get; }
 
     public int Channels { get; }
+
+    public IEnumerable<IDisposable> Memory => lender is null ? [this] : [this, .. lender.Memory];
 
     public Slice this[int z] =>
         slices[z]
@@ -66,8 +68,13 @@ internal sealed class Field : IVolume, IDisposable
     }
 }
 
-/// <summary>
-/// Counts a task's bytes in fields, so that each step's declared footprint can be held to the truth.
+/// <summary>A value whose fields or files must not be freed while a later step needs it.</summary>
+internal interface IHoldsMemory
+{
+    IEnumerable<IDisposable> Memory { get; }
+}
+
+/// <summary>Counts a task's bytes in fields, so that each step's declared footprint can be held to the truth.
 /// </summary>
 internal sealed class MemoryLedger
 {

@@ -16,7 +16,10 @@ namespace DtiCluster.Pipelines.Tiling;
 /// </remarks>
 internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, IBlockRunner, IDisposable
 {
-    private readonly List<Field> fields = [];
+    /// <summary>How many whole volumes a member holds in <see cref="MapVolumes"/>.</summary>
+    public const int VolumesAtOnce = 4;
+
+    private readonly List<IDisposable> owned = [];
 
     public MemoryLedger Memory { get; } = new();
 
@@ -173,22 +176,74 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
             select new Want(peer.Member, 0, bytes => Bundle.Unpack(bytes, parts, peer.Slices))
         );
 
-    /// <summary>A field whose slices the caller allocates.</summary>
-    public Field NewField(Shape shape, int channels, Field? lender = null)
+    /// <summary>
+    /// Splits a series by volume instead of by slab, a few volumes to a member at a time, and splits the results back.
+    /// </summary>
+    /// <param name="read">Gives slice z, one of this member's own, of that volume.</param>
+    /// <param name="kernel">Changes one whole volume in place.</param>
+    /// <param name="write">Takes slice z, one of this member's own, of that volume.</param>
+    public void MapVolumes(Shape shape, int volumes, PlaneAccess read, Action<int, IVolume> kernel, PlaneAccess write)
     {
-        var field = new Field(shape, channels, Memory, lender);
-        fields.Add(field);
-        return field;
+        int Worker(int volume) => volume % Crew.Size;
+        int PartOf(int volume, int z) => volume * shape.Depth + z;
+        foreach (int[] batch in Enumerable.Range(0, volumes).Chunk(VolumesAtOnce * Crew.Size))
+        {
+            int[] mine = [.. batch.Where(volume => Worker(volume) == Crew.Rank)];
+            Dictionary<int, Field> whole = mine.ToDictionary(volume => volume, _ => NewField(shape, 1));
+            Exchange(
+                part =>
+                {
+                    byte[] plane = new byte[sizeof(float) * shape.SliceVoxels];
+                    read(part / shape.Depth, part % shape.Depth, MemoryMarshal.Cast<byte, float>(plane.AsSpan()));
+                    return plane;
+                },
+                from volume in mine
+                from peer in Peers(shape.Depth)
+                from z in peer.Slices.Indices
+                select new Want(peer.Member, PartOf(volume, z), bytes => bytes.CopyTo(whole[volume].Allocate(z).Bytes))
+            );
+            task.Threads.Run(mine.Length, index =>
+            {
+                task.Cancellation.ThrowIfCancellationRequested();
+                int volume = mine[index];
+                foreach (int z in Own(shape.Depth).Indices)
+                    read(volume, z, whole[volume].Allocate(z)[0]);
+                kernel(volume, whole[volume]);
+                foreach (int z in Own(shape.Depth).Indices)
+                    write(volume, z, whole[volume][z][0]);
+            });
+            Exchange(
+                part => MemoryMarshal.AsBytes(whole[part / shape.Depth][part % shape.Depth][0]).ToArray(),
+                from volume in batch.Except(mine)
+                from z in Own(shape.Depth).Indices
+                select new Want(Worker(volume), PartOf(volume, z), bytes =>
+                    write(volume, z, MemoryMarshal.Cast<byte, float>(bytes).ToArray())
+                )
+            );
+            whole.Values.ToList().ForEach(Free);
+        }
+    }
+
+    /// <summary>A field whose slices the caller allocates.</summary>
+    public Field NewField(Shape shape, int channels, Field? lender = null) =>
+        Keep(new Field(shape, channels, Memory, lender));
+
+    /// <summary>Has other memory freed as fields are: after the last step that needs it.</summary>
+    public T Keep<T>(T memory)
+        where T : IDisposable
+    {
+        owned.Add(memory);
+        return memory;
     }
 
     public void Free(Field field) => field.Dispose();
 
-    public void FreeAllBut(IEnumerable<Field> needed)
+    public void FreeAllBut(IEnumerable<IDisposable> needed)
     {
-        foreach (Field field in fields.Except(needed).ToList())
+        foreach (IDisposable memory in owned.Except(needed).ToList())
         {
-            field.Dispose();
-            fields.Remove(field);
+            memory.Dispose();
+            owned.Remove(memory);
         }
     }
 
@@ -211,3 +266,5 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
 
     private sealed record Peer(int Member, SliceRange Slices);
 }
+
+internal delegate void PlaneAccess(int volume, int z, Span<float> plane);

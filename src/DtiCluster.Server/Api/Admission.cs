@@ -1,6 +1,6 @@
 using DtiCluster.Contracts;
 using DtiCluster.Formats;
-using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Planning;
 using DtiCluster.Server.Guards;
 
 namespace DtiCluster.Server.Api;

@@ -2,10 +2,10 @@ using System.Globalization;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
 using DtiCluster.Formats;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Server.Dashboard;
 using DtiCluster.Server.Guards;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Server.Api;
 

@@ -1,4 +1,5 @@
-using DtiCluster.Formats.Storage;
+using DtiCluster.Storage;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Server.Guards;
 
@@ -6,12 +7,12 @@ namespace DtiCluster.Server.Guards;
 /// Storage that ends at the data roots. It checks each access and not each job, so paths that turn up later, in a
 /// manifest's row, a step's parameter or an image's header, are confined too.
 /// </summary>
-internal sealed class ConfinedStorage : IStorage
+internal sealed class ConfinedStorage : IFileSystem
 {
-    private readonly IStorage inner;
+    private readonly IFileSystem inner;
     private readonly string[] roots;
 
-    public ConfinedStorage(IStorage inner, IEnumerable<string> roots)
+    public ConfinedStorage(IFileSystem inner, IEnumerable<string> roots)
     {
         this.inner = inner;
         this.roots = [.. roots.Select(root => RealPath.Of(Path.GetFullPath(root))).Distinct()];
@@ -32,6 +33,12 @@ internal sealed class ConfinedStorage : IStorage
     public void Move(string source, string destination) => inner.Move(ConfineEntry(source), ConfineEntry(destination));
 
     public void Delete(string path) => inner.Delete(ConfineEntry(path));
+
+    public void Flush(string path) => inner.Flush(Confine(path));
+
+    public DateTime? WrittenAt(string path) => inner.WrittenAt(Confine(path));
+
+    public bool IsLocked(string path) => inner.IsLocked(Confine(path));
 
     public IDisposable? TryLock(string path) => inner.TryLock(Confine(path));
 

@@ -1,6 +1,6 @@
 using System.Text;
 using DtiCluster.Formats;
-using DtiCluster.Formats.Storage;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Server.Guards;
 

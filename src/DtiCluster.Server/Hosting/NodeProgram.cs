@@ -3,10 +3,10 @@ using System.Net.Sockets;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
 using DtiCluster.Engine.Workers;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Tiles;
+using DtiCluster.Storage.FileSystem;
 using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Server.Hosting;

@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using DtiCluster.Formats.Storage;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Server.Viewer;
 

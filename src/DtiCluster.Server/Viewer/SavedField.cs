@@ -1,12 +1,12 @@
 using System.Runtime.InteropServices;
 using DtiCluster.Formats.Cohorts;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Rendering.Sections;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Server.Viewer;
 

@@ -1,11 +1,12 @@
 using System.Net;
 using System.Numerics;
 using System.Runtime.InteropServices;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Streamlines;
 using DtiCluster.Numerics.Tracking;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Hosting;
+using DtiCluster.Storage;
+using DtiCluster.Storage.FileSystem;
 using Microsoft.AspNetCore.StaticFiles;
 using Microsoft.Extensions.Logging;
 using Plane = DtiCluster.Rendering.Sections.Plane;
@@ -36,7 +37,7 @@ internal sealed class ViewerHost
     }
 
     /// <param name="port">0 for any free one.</param>
-    public static async Task<WebApplication> Start(IStorage storage, string root, int port)
+    public static async Task<WebApplication> Start(IFileSystem storage, string root, int port)
     {
         if (storage.Describe(root).Kind != EntryKind.Folder)
             throw new InputException(root, "there is no such folder", "Give the output folder of a run.");

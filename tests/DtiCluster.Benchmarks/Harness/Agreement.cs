@@ -1,6 +1,6 @@
 using DtiCluster.Formats.Images;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Benchmarks.Harness;
 

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using DtiCluster.Formats.Phantoms;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Storage.FileSystem;
 using MathNet.Numerics.Statistics;
 
 namespace DtiCluster.Benchmarks.Harness;

@@ -1,11 +1,11 @@
 using DtiCluster.Benchmarks.Harness;
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Phantoms;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Server.Api;
 using DtiCluster.Server.Guards;
+using DtiCluster.Storage.FileSystem;
 using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Benchmarks.Rows;

@@ -2,10 +2,10 @@ using DtiCluster.Benchmarks.Harness;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Images;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Steps.Tensors.Fitting;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Benchmarks.Rows;
 

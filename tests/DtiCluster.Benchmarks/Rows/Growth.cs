@@ -1,8 +1,8 @@
 using DtiCluster.Benchmarks.Harness;
 using DtiCluster.Formats.Phantoms;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Benchmarks.Rows;
 

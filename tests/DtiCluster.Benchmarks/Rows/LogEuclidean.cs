@@ -1,10 +1,10 @@
 using DtiCluster.Benchmarks.Harness;
 using DtiCluster.Formats.Images;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Neighbourhoods;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Benchmarks.Rows;
 

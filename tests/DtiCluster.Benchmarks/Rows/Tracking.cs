@@ -1,11 +1,11 @@
 using System.Numerics;
 using DtiCluster.Benchmarks.Harness;
 using DtiCluster.Formats.Images;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Streamlines;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tracking;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Benchmarks.Rows;
 

@@ -1,9 +1,9 @@
 using DtiCluster.Contracts;
 using DtiCluster.Engine.Messages;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Tests.Support;
 using DtiCluster.Server.Guards;
+using DtiCluster.Storage.FileSystem;
 using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Cli.Tests.Cluster;

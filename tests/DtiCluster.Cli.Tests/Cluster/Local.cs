@@ -1,8 +1,8 @@
 using DtiCluster.Contracts;
 using DtiCluster.Engine.Local;
 using DtiCluster.Engine.Messages;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Storage.FileSystem;
 using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Cli.Tests.Cluster;

@@ -1,9 +1,9 @@
 using DtiCluster.Cli.Tests.Support;
 using DtiCluster.Formats.Images;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Tests.Commands;
 

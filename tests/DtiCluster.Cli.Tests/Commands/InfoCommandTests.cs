@@ -1,8 +1,8 @@
 using DtiCluster.Cli.Tests.Support;
 using DtiCluster.Formats.Phantoms;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Tests.Commands;
 

@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using DtiCluster.Cli.Tests.Support;
 using DtiCluster.Formats.Phantoms;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Tests.Commands;
 

@@ -1,10 +1,10 @@
 using System.IO.Compression;
 using System.IO.Hashing;
 using DtiCluster.Formats.Coefficients;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Formats.Tests.Coefficients;
 

@@ -216,11 +216,11 @@ public sealed class NiftiTests : Desk
     }
 
     [Theory]
-    [InlineData(null), InlineData("spill")]
-    public void Some_slices_can_be_loaded_alone_in_memory_or_on_disk(string? spill)
+    [InlineData(false), InlineData(true)]
+    public void Some_slices_can_be_loaded_alone_in_memory_or_on_disk(bool toScratch)
     {
         float[] plane = new float[20];
-        using (Samples samples = Read(new(), "x.nii.gz").Load(new(1, 2), spill is null ? null : Folder[spill]))
+        using (Samples samples = Read(new(), "x.nii.gz").Load(new(1, 2), toScratch))
             samples.Read(1, 1, plane);
         Assert.Equal(Pattern.Values()[80..100].Select(value => (float)value), plane);
         Assert.Single(Directory.GetFiles(Folder.Root));

@@ -1,9 +1,9 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Streamlines;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tracking;
+using DtiCluster.Storage.FileSystem;
 using Xunit.Abstractions;
 
 namespace DtiCluster.Formats.Tests.Streamlines;

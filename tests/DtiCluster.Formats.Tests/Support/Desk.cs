@@ -2,7 +2,7 @@ using System.IO.Compression;
 using System.Text;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Images;
-using DtiCluster.Formats.Storage;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Formats.Tests.Support;
 

@@ -1,9 +1,9 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using DtiCluster.Formats.Images;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Transforms;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Storage.FileSystem;
 using Xunit.Abstractions;
 
 namespace DtiCluster.Formats.Tests.Transforms;

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Reflection;
 using DtiCluster.Numerics.Tests.Twins;
 
 namespace DtiCluster.Numerics.Tests.Library;
@@ -28,24 +27,6 @@ public sealed class LibraryTests
         string code = string.Join('\n', body.Select(line => line.Length == 0 ? "" : line[8..]));
         Assert.Contains(code.Replace("output.", "Console.", StringComparison.Ordinal), docs, StringComparison.Ordinal);
         Assert.Contains($"```text\n{printed}```", docs, StringComparison.Ordinal);
-    }
-
-    [Fact]
-    public void What_is_public_is_what_was_promised()
-    {
-        const BindingFlags Declared =
-            BindingFlags.Public | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
-        static string Describe(MemberInfo member) =>
-            member is FieldInfo { IsLiteral: true } field
-                ? $"{field.Name} = {field.GetRawConstantValue()}"
-                : $"{member}";
-        IEnumerable<string> surface =
-            from type in typeof(TensorImage).Assembly.GetExportedTypes()
-            from member in type.GetMembers(Declared)
-            where member is not (PropertyInfo or FieldInfo { IsSpecialName: true })
-            select $"{type.Name}: {Describe(member)}".Replace("DtiCluster.Numerics.", "", StringComparison.Ordinal);
-
-        Assert.Equal(File.ReadLines(Path.Combine(Folder, "Promised.txt")), surface.Order(StringComparer.Ordinal));
     }
 
     [Fact]

@@ -1,5 +1,6 @@
-using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Declaration;
 

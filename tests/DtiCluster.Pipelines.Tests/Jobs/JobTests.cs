@@ -1,7 +1,9 @@
 using DtiCluster.Contracts;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Tests.Support;
+using DtiCluster.Storage;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Jobs;
 
@@ -68,7 +70,7 @@ public sealed class JobTests : IDisposable
             Assert.StartsWith("sub-00", file, StringComparison.Ordinal)
         );
         Assert.Equal("SD", bench.Run(request).Statuses);
-        Assert.Empty(Directory.GetFileSystemEntries(Path.Combine(request.Output, OutputFolder.Hidden, "work")));
+        Assert.Empty(Directory.GetFileSystemEntries(Path.Combine(request.Output, IResultStore.Hidden, "work")));
     }
 
     [Fact]
@@ -96,6 +98,7 @@ public sealed class JobTests : IDisposable
         workload.Commit(job, Scans(before)[0], Attempt(job, Scans(before)[0]));
         workload.Fail(job, Scans(before)[1], "the cause");
 
+        Scans(after);
         before.Finish();
         after.Finish();
 

@@ -1,11 +1,12 @@
+using System.Globalization;
 using System.Text;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Cohorts;
-using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Steps.Embedding;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Jobs;
 
@@ -15,7 +16,7 @@ namespace DtiCluster.Pipelines.Tests.Jobs;
 /// </summary>
 public sealed class StoredFormatTests : IDisposable
 {
-    private static readonly IStorage Disk = LocalStorage.Instance;
+    private static readonly LocalStorage Disk = LocalStorage.Instance;
 
     private readonly TempFolder folder = new();
 
@@ -27,8 +28,12 @@ public sealed class StoredFormatTests : IDisposable
     {
         ItemRecord record = ItemRecord.Read(Disk, Sample("version1-record.json"))!;
 
-        Assert.Equal(("23", "tensors-1.cache"), (record.Measures["voxels"], record.Recipe[^1]));
-        Assert.Contains(record.Outputs, output => output.Path == "scan_desc-brain_mask.nii.gz" && output.Length > 0);
+        Assert.Equal(("23", "tensors-1.cache"), (record.Measures["voxels"], record.CacheKey[^1]));
+        Assert.Contains(record.Outputs, output =>
+            output.Path == "scan_desc-brain_mask.nii.gz"
+            && output.Length > 0
+            && long.Parse(output.Version, CultureInfo.InvariantCulture) > 0
+        );
     }
 
     [Fact]
@@ -41,7 +46,7 @@ public sealed class StoredFormatTests : IDisposable
 
         Assert.Equal((new Shape(4, 3, 2), new Vec3(2, 2, 2), 23), (cache.Grid.Shape, cache.Grid.Spacing, cache.Voxels));
         Assert.All(Enumerable.Range(0, 8), voxel => Assert.Equal((20 + voxel) * 1e-4, tensors[5][voxel], 1e-9));
-        Assert.Equal(["1", "11", "0.001"], TableCache.Read(Disk, Sample("version1-regions.cache"))[0][..3]);
+        Assert.Equal(["1", "11", "0.001"], Rows(Sample("version1-regions.cache"))[0][..3]);
     }
 
     [Fact]
@@ -63,12 +68,12 @@ public sealed class StoredFormatTests : IDisposable
     {
         string text = Encoding.Latin1.GetString(File.ReadAllBytes(Sample(name)));
         byte[] later = Encoding.Latin1.GetBytes(
-            text.Replace("Format\":1", "Format\":2", StringComparison.Ordinal)
-                .Replace("DTICACHE\u0001", "DTICACHE\u0002", StringComparison.Ordinal)
+            text.Replace("Format\":1", "Format\":9", StringComparison.Ordinal)
+                .Replace("DTICACHE\u0001", "DTICACHE\u0009", StringComparison.Ordinal)
         );
 
         Assert.Contains(
-            "a newer DtiCluster wrote it, in format 2",
+            "a newer DtiCluster wrote it, in format 9",
             Assert.Throws<InputException>(() => Read(name, later)).Message,
             StringComparison.Ordinal
         );
@@ -84,6 +89,12 @@ public sealed class StoredFormatTests : IDisposable
     private static string Sample(string name) =>
         Path.Combine(Surroundings.Checkout, "tests", "DtiCluster.Pipelines.Tests", "Samples", name);
 
+    private static string[][] Rows(string path)
+    {
+        using Stream stream = Disk.OpenRead(path);
+        return CacheFile.ReadHeader(stream, path, CacheJson.Default.Rows);
+    }
+
     private void Read(string name, byte[] bytes)
     {
         string path = folder[name];
@@ -93,7 +104,7 @@ public sealed class StoredFormatTests : IDisposable
             "version1-record.json" => ItemRecord.Read(Disk, path)
                 ?? throw new InputException("It is set aside, and its scan is redone."),
             "version1-model.json" => SavedModel.Read(Disk, path).ToModel().Place([default]),
-            "version1-regions.cache" => TableCache.Read(Disk, path),
+            "version1-regions.cache" => Rows(path),
             _ => (object)new TensorCache(Disk, path),
         };
     }

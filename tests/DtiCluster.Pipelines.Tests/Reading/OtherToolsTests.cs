@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using DtiCluster.Formats.Images;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Tests.Support;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Reading;
 

@@ -4,7 +4,6 @@ using DtiCluster.Formats.Phantoms;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Tests.Support;
 

@@ -2,7 +2,7 @@ using System.Globalization;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Steps.Embedding;
 using DtiCluster.Pipelines.Tests.Support;
 using DtiCluster.Pipelines.Tiling;

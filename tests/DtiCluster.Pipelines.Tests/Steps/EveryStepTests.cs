@@ -1,10 +1,11 @@
 using DtiCluster.Contracts;
-using DtiCluster.Formats.Cohorts;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Tests.Support;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Tests.Steps;
 
@@ -29,22 +30,14 @@ public sealed class EveryStepTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void Fields_take_no_more_memory_than_was_asked_for(string name)
-    {
-        JobRequest request = StepSamples.Request(bench, name) with { TileSlices = 1 };
-        Scan scan = new JobPlan(LocalStorage.Instance, request).Cohort.Scans[0];
-        TestCrew.Run(2, task =>
-        {
-            ScanPlan plan = JobPlan.PlanScan(LocalStorage.Instance, request, scan);
-            using var run = new ScanRun(plan, task, Directory.CreateDirectory(bench.Folder["staging"]).FullName);
-            run.Execute();
-            Assert.InRange(
-                run.Tiles.Memory.Peak,
-                1,
-                plan.Demand.BytesPerMember(2) - ScanPlan.Allowance(plan.Setting.Source.Grid)
-            );
-        });
-    }
+    public void Fields_take_no_more_memory_than_was_asked_for(string name) =>
+        AssertWithinFootprints(StepSamples.Request(bench, name));
+
+    [Fact]
+    public void So_it_is_in_a_second_pass() =>
+        AssertWithinFootprints(
+            bench.Request(TestStudy.Write(bench, 3), "diffusion-map scope=cohort landmarks=64", "texture")
+        );
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -57,4 +50,33 @@ public sealed class EveryStepTests : IDisposable
     }
 
     public void Dispose() => bench.Dispose();
+
+    /// <summary>Runs each item of every stage, the cohort's too, a second time and counts its fields.</summary>
+    private void AssertWithinFootprints(JobRequest request)
+    {
+        const int Members = 2;
+        var job = new Job("measured", request with { TileSlices = 1 });
+        IResultStore store = bench.Storage.Results(request.Output, job.Id);
+        bench
+            .Run(job, members: 1, beforeEach: item =>
+            {
+                var work = Assignment.Of(item);
+                PlannedItem plan = new ItemPlanner(bench.Storage, store, job.Request).Plan(work);
+                long allowance = work.Scan is null
+                    ? CohortPlan.Allowance
+                    : ScanPlan.Allowance(new ScanSetting(bench.Storage, request, work.Scan).Reader.Grid);
+                IAttempt attempt = store.Attempt(item.Name, store.Begin(item.Name));
+                TestCrew.Run(Members, task =>
+                {
+                    using var tiles = new Tiles(task, job.Request.TileSlices);
+                    plan.Run(tiles, task.Observer, attempt);
+                    Assert.InRange(
+                        tiles.Memory.Peak,
+                        item.IsScan ? 1 : 0,
+                        plan.Demand.BytesPerMember(Members) - allowance
+                    );
+                });
+            })
+            .Succeeded();
+    }
 }

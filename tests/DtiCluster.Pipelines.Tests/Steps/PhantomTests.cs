@@ -1,10 +1,10 @@
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Phantoms;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Tests.Support;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Steps;
 

@@ -1,10 +1,10 @@
 using System.Globalization;
 using System.Numerics;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Streamlines;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tracking;
 using DtiCluster.Pipelines.Tests.Support;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Steps;
 

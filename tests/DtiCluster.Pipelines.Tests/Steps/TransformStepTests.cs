@@ -1,11 +1,11 @@
 using System.IO.Compression;
 using System.Runtime.InteropServices;
 using DtiCluster.Formats.Images;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Transforms;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Tests.Support;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Steps;
 

@@ -1,7 +1,7 @@
 using DtiCluster.Contracts;
-using DtiCluster.Formats.Storage;
-using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 
@@ -10,7 +10,7 @@ internal sealed class Bench : IDisposable
 {
     public TempFolder Folder { get; } = new();
 
-    public IStorage Storage { get; set; } = LocalStorage.Instance;
+    public IFileSystem Storage { get; set; } = LocalStorage.Instance;
 
     /// <summary>
     /// A request without a report, into a fresh output folder. Paths are relative to the bench's folder.
@@ -24,21 +24,24 @@ internal sealed class Bench : IDisposable
     /// <summary>Runs the steps on a crew of one, and expects every item to succeed.</summary>
     public Results Run(string input, params string[] steps) => Run(Request(input, steps)).Succeeded();
 
-    public Results Run(JobRequest request, int members = 1)
+    public Results Run(JobRequest request, int members = 1) =>
+        Run(new Job(Guid.NewGuid().ToString("N"), request), members, _ => { });
+
+    public Results Run(Job job, int members, Action<WorkItem> beforeEach)
     {
         var workload = new Workload(Storage);
-        var job = new Job(Guid.NewGuid().ToString("N"), request);
         using IOpenJob open = workload.Open(job);
         List<Outcome> outcomes = [];
         Outcome[] last = [];
         while (open.NextStage(last) is { } stage)
         {
+            stage.Items.ToList().ForEach(beforeEach);
             last = [.. stage.Items.Select(item => Process(workload, job, item, members))];
             outcomes.AddRange(last);
         }
 
         open.Finish();
-        return new(request.Output, [.. outcomes]);
+        return new(job.Request.Output, [.. outcomes]);
     }
 
     public void Dispose() => Folder.Dispose();

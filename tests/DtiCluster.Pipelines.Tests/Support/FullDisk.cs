@@ -1,9 +1,10 @@
-using DtiCluster.Formats.Storage;
+using DtiCluster.Storage;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 
 /// <summary>The local disk, which runs out of room in the middle of the files that are picked.</summary>
-internal sealed class FullDisk(Func<string, bool> picks) : IStorage
+internal sealed class FullDisk(Func<string, bool> picks) : IFileSystem
 {
     private readonly LocalStorage disk = LocalStorage.Instance;
 
@@ -20,6 +21,12 @@ internal sealed class FullDisk(Func<string, bool> picks) : IStorage
     public void Move(string source, string destination) => disk.Move(source, destination);
 
     public void Delete(string path) => disk.Delete(path);
+
+    public void Flush(string path) => disk.Flush(path);
+
+    public DateTime? WrittenAt(string path) => disk.WrittenAt(path);
+
+    public bool IsLocked(string path) => disk.IsLocked(path);
 
     public IDisposable? TryLock(string path) => disk.TryLock(path);
 

@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Images;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 

@@ -1,6 +1,6 @@
 using DtiCluster.Contracts;
-using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 
@@ -22,7 +22,7 @@ internal static class StepSamples
                 TestStudy.Write(bench, subjects: 8),
                 name == "compare" ? "compare by=group permutations=50" : step.Example
             );
-        if (step.Reads == ScanKind.Anatomical)
+        if (name == "structure-tensor")
             return bench.Request(WriteT1(bench), step.Example, "save");
         if (name == "enhance")
             return bench.Request(WriteT1(bench), "structure-tensor", step.Example);
@@ -32,7 +32,7 @@ internal static class StepSamples
                 $"transform reorient=ppd matrix={bench.Folder.Write("shear.txt", "1 .2 0 1\n0 .9 .1 2\n-.3 0 1 -3")}",
                 "save"
             );
-        return step.Effects.HasFlag(StepEffects.MakesTensors)
+        return step.Gives.Contains(Kinds.Tensors)
             ? bench.Request(dwi, step.Example, "save")
             : bench.Request(dwi, step.Example);
     }

@@ -1,7 +1,7 @@
 using DtiCluster.Contracts;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Server.Guards;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Server.Tests.Guards;
 

@@ -1,10 +1,9 @@
 using DtiCluster.Contracts;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
-using DtiCluster.Storage;
-using DtiCluster.Storage.FileSystem;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Hosting;
+using DtiCluster.Storage.FileSystem;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace DtiCluster.Server.Tests.Support;

@@ -1,12 +1,12 @@
 using System.Net;
 using DtiCluster.Engine.Local;
 using DtiCluster.Formats.Phantoms;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
-using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Planning;
 using DtiCluster.Server.Viewer;
+using DtiCluster.Storage.FileSystem;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;

@@ -1,13 +1,11 @@
 using System.Buffers;
 using System.Collections.Concurrent;
-using DtiCluster.Formats.Storage;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images.Decoding;
 
 /// <summary>Planes that lie one after another in a file, and are read when they are asked for.</summary>
-/// <param name="temporary">The file is deleted afterwards.</param>
-internal sealed class FilePlanes(IStorage storage, string path, long start, int planeBytes, bool temporary = false)
-    : IPlanes
+internal sealed class FilePlanes(IStorage storage, string path, long start, int planeBytes) : IPlanes
 {
     // Each reader borrows a stream, so that none waits for another.
     private readonly ConcurrentQueue<Stream> streams = new();
@@ -38,7 +36,5 @@ internal sealed class FilePlanes(IStorage storage, string path, long start, int 
     {
         while (streams.TryDequeue(out Stream? stream))
             stream.Dispose();
-        if (temporary)
-            storage.Delete(path);
     }
 }

@@ -1,8 +1,8 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
 using DtiCluster.Formats.Images.Headers;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images.Decoding;
 

@@ -11,7 +11,8 @@ namespace DtiCluster.Formats.Images.Decoding;
 /// machine's byte order. It is a stream because GZipStream inflates a third faster into one than it does for a reader.
 /// </summary>
 /// <param name="spill">If there is one, each plane goes on into it, and the memory is only a buffer.</param>
-internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPlanes memory, Stream? spill) : Stream
+internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPlanes memory, ScratchPlanes? spill)
+    : Stream
 {
     private readonly int woven = header.Interleaving.Volumes;
     private byte[]? wovenSlice;
@@ -138,7 +139,7 @@ internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPla
                 CopyRuns(slice[(turn * runBytes)..], plane, runBytes, woven);
             if (spill is null)
                 continue;
-            spill.Write(plane);
+            spill.Append(plane);
             memory.Rewind();
         }
     }

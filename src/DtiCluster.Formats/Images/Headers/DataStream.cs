@@ -1,5 +1,5 @@
 using System.IO.Compression;
-using DtiCluster.Formats.Storage;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images.Headers;
 

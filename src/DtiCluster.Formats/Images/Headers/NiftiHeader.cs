@@ -1,8 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images.Headers;
 

@@ -1,21 +1,19 @@
 using System.Text.Json.Nodes;
 using DtiCluster.Contracts;
-using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Text;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Reporting;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts;
 
-internal sealed class CompareStep : CohortStep
+internal sealed class CompareStep : Step
 {
     private const double Level = 0.05;
 
@@ -57,7 +55,18 @@ internal sealed class CompareStep : CohortStep
 
     protected override IReadOnlyList<Parameter> Parameters => [By, Permutations];
 
-    public override CohortNeed Needs(StepCall call) => CohortNeed.AlignedTensors;
+    public override bool WritesFiles => true;
+
+    public override IReadOnlyList<Part> Parts(StepCall call) =>
+        [
+            new CohortPart(Plan, Run)
+            {
+                Takes = Takes,
+                NeedsCommonGrid = true,
+                Check = scans => _ = new StudyGroups(call, call.Get(By), scans),
+                CacheKey = scans => scans.Select(scan => $"{scan.Source} in {scan.Attribute(call.Get(By))}"),
+            },
+        ];
 
     public override IEnumerable<string> Writes(StepCall call) =>
         new[]
@@ -67,39 +76,39 @@ internal sealed class CompareStep : CohortStep
             OutputName.Other("mask.nii.gz", $"compared{call.Desc}"),
         }.Select(OutputName.OfGroup);
 
-    public override void CheckCohort(StepCall call, IReadOnlyList<Scan> scans) =>
-        _ = new StudyGroups(call, call.Get(By), scans);
-
-    public override IEnumerable<string> Premises(StepCall call, IReadOnlyList<Scan> scans) =>
-        scans.Select(scan => $"{scan.Source} in {scan.Attribute(call.Get(By))}");
-
-    public override Demand PlanCohort(CohortPlan plan)
+    private static Demand Plan(CohortPlan plan)
     {
         Shape shape = plan.Grid.Shape;
         int subjects = plan.Scans.Count;
         long permutations = plan.Call.Get(Permutations);
         long band = Field.BytesOf(shape with { Height = RowsPerBand(shape, subjects), Depth = subjects + 2 }, 6);
         long perThread = band + Simd.MostLanes * sizeof(float) * (permutations + 6 * subjects);
-        long divided = Field.BytesOf(shape, 3 + 2) + perThread * Math.Min(shape.Depth, UsualThreads);
+        long maskAndP = 2 * new Bytes(shape).Map;
+        long compressed = new Bytes(shape).Map;
+        long divided =
+            new Bytes(shape).Of(Hotelling.Channels)
+            + maskAndP
+            + compressed
+            + perThread * Math.Min(shape.Depth, UsualThreads);
         return plan.Demand(shape.Depth, divided, perThread + sizeof(int) * permutations * (subjects / 2 + shape.Depth));
     }
 
-    public override void RunCohort(CohortRun run)
+    private void Run(CohortContext context)
     {
-        var groups = new StudyGroups(run.Call, run.Call.Get(By), run.Plan.Scans);
-        run.LeaveOut(groups.Unassigned, $"they have no value in the column {Prose.Quote(run.Call.Get(By))}");
-        var scans = new Queue<TensorCache>(run.Plan.Tensors([.. groups.Subjects.SelectMany(own => own)]));
+        var groups = new StudyGroups(context.Call, context.Call.Get(By), context.Plan.Scans);
+        context.LeaveOut(groups.Unassigned, $"they have no value in the column {Prose.Quote(context.Call.Get(By))}");
+        var scans = new Queue<TensorCache>(context.Plan.Tensors([.. groups.Subjects.SelectMany(own => own)]));
         TensorCache[][] subjects = [.. groups.Subjects.Select(own => Array.ConvertAll(own, _ => scans.Dequeue()))];
-        Tiles tiles = run.Tiles;
+        Tiles tiles = context.Tiles;
         Shape shape = subjects[0][0].Grid.Shape;
 
-        var test = new Hotelling(groups.Sizes[0].Size, subjects.Length, run.Call.Get(Permutations));
+        var test = new Hotelling(groups.Sizes[0].Size, subjects.Length, context.Call.Get(Permutations));
         Field mask = tiles.Map(shape, 1, (_, slice) => slice[0].Fill(1));
         Field statistics = tiles.Map(shape, Hotelling.Channels, (_, _) => { });
         var nulls = new NullDistribution(tiles.Collect(shape.Depth, z =>
             {
                 float[] maxima = TestSlice(test, subjects, z, mask[z], statistics[z]);
-                run.BlockDone(shape.Depth);
+                context.BlockDone(shape.Depth);
                 return maxima;
             }));
         Field p = tiles.Map(shape, 1, (z, slice) => nulls.CorrectedP(statistics[z][Hotelling.Explained], slice[0]));
@@ -109,18 +118,18 @@ internal sealed class CompareStep : CohortStep
         );
         if (counts[0] == 0)
         {
-            throw run.Call.Refusal(
+            throw context.Call.Refusal(
                 "no voxel lies in the mask of every scan",
                 "Check each scan's registration and mask; the template step counts the scans per voxel."
             );
         }
         var details = new JsonObject
         {
-            ["Column"] = run.Call.Get(By),
+            ["Column"] = context.Call.Get(By),
             ["Groups"] = new JsonObject(
                 groups.Sizes.Select(group => KeyValuePair.Create<string, JsonNode?>(group.Name, group.Size))
             ),
-            ["Permutations"] = run.Call.Get(Permutations),
+            ["Permutations"] = context.Call.Get(Permutations),
             ["Voxels"] = counts[0],
             ["Level"] = Level,
             ["SignificantVoxels"] = counts[1],
@@ -128,30 +137,32 @@ internal sealed class CompareStep : CohortStep
         };
         if (nulls.LeastPossibleP >= Level)
         {
-            run.Findings.Warn(
+            context.Findings.Warn(
                 $"With these groups no corrected p can fall below {nulls.LeastPossibleP:0.###}. Add subjects or permutations."
             );
         }
 
-        run.Current = subjects[0][0].Describe(statistics, mask);
-        string[] names = [.. Writes(run.Call)];
+        TensorField tested = subjects[0][0].Describe(statistics, mask);
+        StepOutput output = context.OutputFor(tested);
+        string[] names = [.. Writes(context.Call)];
         var t2 = new OutputImage(names[0], "Hotelling's two-sample T² of the log tensors.") { Details = details };
-        run.Output.Write([t2], (z, slice) => statistics[z][Hotelling.TSquared].CopyTo(slice[0]));
-        run.Output.Write(
+        output.Write([t2], (z, slice) => statistics[z][Hotelling.TSquared].CopyTo(slice[0]));
+        output.Write(
             new(names[1], "p, corrected for the family-wise error by the largest statistic; 1 outside the mask.")
             {
                 Details = details,
             },
             p
         );
-        run.Output.Write(new(names[2], "The voxels that every scan has.", NiftiLayout.Mask), mask);
-        if (run.Plan.Reported)
+        output.Write(new(names[2], "The voxels that every scan has.", NiftiLayout.Mask), mask);
+        if (context.Reported)
         {
             string sides = string.Join(" and ", groups.Sizes.Select(group => $"{group.Name} ({group.Size} subjects)"));
             string finding =
                 $"Between {sides}, {counts[1]:N0} of {counts[0]:N0} voxels differ at a corrected p below {Level}.";
             GroupSheets.Comparison(
-                run,
+                context,
+                tested,
                 finding,
                 z => statistics[z].Part(Hotelling.TSquared, 1),
                 p,

@@ -1,19 +1,20 @@
 using System.Globalization;
-using DtiCluster.Contracts;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Text;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Steps.Embedding;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts;
 
-internal sealed class RegionsStep : CohortStep
+internal sealed class RegionsStep : Step
 {
     private const string Role = "label image";
 
@@ -24,7 +25,13 @@ internal sealed class RegionsStep : CohortStep
         .Where(measure => TensorMaps.ChannelsOf(measure) == 1)
         .ToDictionary(Parameter.Word);
 
-    private static readonly string[] Words = [.. Scalars.Keys, DiffusionMapStep.Mean];
+    private static readonly string[] Words = [.. Scalars.Keys, DiffusionMapStep.Mean.Name];
+
+    /// <summary>One scan's rows of the table.</summary>
+    private static readonly ValueKind<string[][]> Rows = new(
+        "regions",
+        new JsonCache<string[][]>(CacheJson.Default.Rows)
+    );
 
     private static readonly Parameter<string> Labels = Parameter.File(
         "labels",
@@ -54,41 +61,48 @@ internal sealed class RegionsStep : CohortStep
 
     protected override IReadOnlyList<Parameter> Parameters => [Labels, Names];
 
-    public override CohortNeed Needs(StepCall call) => CohortNeed.Rows;
+    public override bool WritesFiles => true;
 
-    public override bool NeedsDiffusionMap(StepCall call) => call.Get(Names).Contains(DiffusionMapStep.Mean);
-
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
-    {
-        if (NeedsDiffusionMap(call))
-            CheckFollows(DiffusionMapStep.Word, call, earlier);
-    }
+    public override IReadOnlyList<Part> Parts(StepCall call) =>
+        [
+            new ScanPart(Plan, MeasureScan)
+            {
+                Takes = NeedsDiffusionMap(call) ? [.. Takes, DiffusionMapStep.Mean.Kind] : Takes,
+                Gives = [Rows],
+            },
+            new CohortPart(plan => plan.Demand(blocks: 1, 0, 0), WriteTable) { Takes = [Rows] },
+        ];
 
     public override IEnumerable<string> Writes(StepCall call) =>
         [call.Desc is { } desc ? $"desc-{desc}_regions.tsv" : "regions.tsv"];
 
-    public override Footprint Plan(StepPlan plan)
+    private static bool NeedsDiffusionMap(StepCall call) => call.Get(Names).Contains(DiffusionMapStep.Mean.Name);
+
+    private static Footprint Plan(StepPlan plan)
     {
         Image labels = Open(plan.Setting, plan.Call);
         AlignedImage.Check(labels, plan.Grid, Role);
         plan.DependsOn(labels.Files);
-        return new(0, plan.Channels(3));
+        // Each member holds the labels whole: as they are stored, as floats, and reordered.
+        const int Copies = 3;
+        return new(0, Copies * plan.Bytes.Map);
     }
 
-    public override void Run(StepContext context)
+    private static void MeasureScan(StepContext context)
     {
         TensorField field = context.Tensors;
         string[] names = context.Call.Get(Names);
         Image image = Open(context.Setting, context.Call);
         Volume labels = context.Tiles.Compute(() => AlignedImage.Read(image, field.Grid, Role));
+        Field? diffusionMap = NeedsDiffusionMap(context.Call) ? context.Take(DiffusionMapStep.Mean.Kind) : null;
         Tally[][] tallies = context.Tiles.Collect<Tally>(field.Shape.Depth, z =>
         {
             Dictionary<int, List<int>> regions = Regions(labels[z], field.Mask[z], image.Path);
             using var map = new BorrowedSlice(field.Shape.Width, field.Shape.Height, 1);
             Slice MapOf(string name)
             {
-                if (name == DiffusionMapStep.Mean)
-                    return context.Kept[name][z];
+                if (name == DiffusionMapStep.Mean.Name)
+                    return diffusionMap![z];
                 new TensorMaps(Scalars[name]) { Unit = field.Unit }.Compute(field.Values[z], field.Mask[z], map.Slice);
                 return map.Slice;
             }
@@ -124,23 +138,21 @@ internal sealed class RegionsStep : CohortStep
                 $"No region of {Path.GetFileName(image.Path)} has a voxel inside the mask. Check that it belongs to this scan."
             );
         }
-        context.LeaveRows(rows);
+        context.Give(Rows, rows);
     }
 
-    public override Demand PlanCohort(CohortPlan plan) => plan.Demand(blocks: 1, 0, 0);
-
-    public override void RunCohort(CohortRun run) =>
-        run.Output.WriteFile(Writes(run.Call).Single(), stream =>
+    private void WriteTable(CohortContext context) =>
+        context.WriteFile(Writes(context.Call).Single(), stream =>
             Tsv.Write(
                 stream,
                 [
                     "source",
                     "label",
                     "voxels",
-                    .. run.Call.Get(Names).SelectMany(name => new[] { $"{name}_mean", $"{name}_sd" }),
+                    .. context.Call.Get(Names).SelectMany(name => new[] { $"{name}_mean", $"{name}_sd" }),
                 ],
-                run.Plan.Scans.SelectMany(scan =>
-                    run.Plan.Rows(scan).Select(IReadOnlyList<string> (row) => [scan.Source, .. row])
+                context.Plan.Scans.SelectMany(scan =>
+                    context.Read(Rows, scan).Select(IReadOnlyList<string> (row) => [scan.Source, .. row])
                 )
             )
         );

@@ -5,16 +5,15 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Reporting;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Steps.Tensors;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts;
 
-internal sealed class TemplateStep : CohortStep
+internal sealed class TemplateStep : Step
 {
     private static readonly string[] Results = ["diffusivity", "variance", "count", "fa"];
 
@@ -31,21 +30,31 @@ internal sealed class TemplateStep : CohortStep
 
     protected override IReadOnlyList<Parameter> Parameters => [];
 
-    public override CohortNeed Needs(StepCall call) => CohortNeed.AlignedTensors;
+    public override bool WritesFiles => true;
+
+    public override IReadOnlyList<Part> Parts(StepCall call) =>
+        [new CohortPart(Plan, Run) { Takes = Takes, NeedsCommonGrid = true }];
 
     public override IEnumerable<string> Writes(StepCall call) =>
         Results.Select(name => OutputName.OfGroup(OutputName.Map(name, call.Desc)));
 
-    public override Demand PlanCohort(CohortPlan plan)
+    private static Demand Plan(CohortPlan plan)
     {
         Shape shape = plan.Grid.Shape;
-        return plan.Demand(shape.Depth, Field.BytesOf(shape, 9 + 6), 2 * TensorCache.BytesInFlight(shape));
+        var bytes = new Bytes(shape);
+        long varianceAndCount = 2 * bytes.Map;
+        long compressed = bytes.Tensors;
+        return plan.Demand(
+            shape.Depth,
+            bytes.MaskedTensors + varianceAndCount + compressed,
+            2 * TensorCache.BytesInFlight(shape)
+        );
     }
 
-    public override void RunCohort(CohortRun run)
+    private void Run(CohortContext context)
     {
-        TensorCache[] scans = run.Plan.Tensors(run.Plan.Scans);
-        Tiles tiles = run.Tiles;
+        TensorCache[] scans = context.Plan.Tensors(context.Plan.Scans);
+        Tiles tiles = context.Tiles;
         Shape shape = scans[0].Grid.Shape;
         float unit = (float)scans.Average(scan => (double)scan.Unit);
         Field Zeros() => tiles.Map(shape, 1, (_, _) => { });
@@ -65,24 +74,25 @@ internal sealed class TemplateStep : CohortStep
 
             Masks.OfValues(count[z], mask[z]);
             LogDomain.FromLog(slice, mask[z], unit, slice);
-            run.BlockDone(shape.Depth);
+            context.BlockDone(shape.Depth);
         });
 
-        run.Current = scans[0].Describe(mean, mask) with { Unit = unit };
-        string[] names = [.. Writes(run.Call)];
-        SaveStep.Write(run.Output, run.Current, TensorFormats.Fsl, names[0]);
-        run.Output.Write(
+        TensorField template = scans[0].Describe(mean, mask) with { Unit = unit };
+        StepOutput output = context.OutputFor(template);
+        string[] names = [.. Writes(context.Call)];
+        SaveStep.Write(output, template, TensorFormats.Fsl, names[0]);
+        output.Write(
             new(
                 names[1],
                 "The sum of the scans' squared log-Euclidean distances from their mean, over their count less 1."
             ),
             variance
         );
-        run.Output.Write(new(names[2], "How many scans have this voxel."), count);
-        run.Output.Write([new OutputImage(names[3], "Fractional anisotropy of the mean tensors.")], (z, fa) =>
+        output.Write(new(names[2], "How many scans have this voxel."), count);
+        output.Write([new OutputImage(names[3], "Fractional anisotropy of the mean tensors.")], (z, fa) =>
             new TensorMaps(Measure.Fa).Compute(mean[z], mask[z], fa)
         );
-        if (run.Plan.Reported)
-            GroupSheets.Template(run, variance, count);
+        if (context.Reported)
+            GroupSheets.Template(context, template, variance, count);
     }
 }

@@ -2,7 +2,8 @@ using DtiCluster.Numerics;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Cohorts;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
@@ -14,7 +15,7 @@ internal static class CohortPoints
     /// <summary>
     /// The points from which so many landmarks are chosen: the same fraction of every scan's, on every member.
     /// </summary>
-    public static GraphPoint[] Pool(CohortRun run, TensorCache[] scans, TensorMetric metric, int landmarks)
+    public static GraphPoint[] Pool(CohortContext context, TensorCache[] scans, TensorMetric metric, int landmarks)
     {
         long[] before = new long[scans.Length + 1];
         for (int scan = 0; scan < scans.Length; scan++)
@@ -22,11 +23,11 @@ internal static class CohortPoints
         double fraction = Landmarks.PoolFraction(before[^1], landmarks);
         return
         [
-            .. run
+            .. context
                 .Tiles.Collect(scans.Length, scan =>
                 {
                     GraphPoint[] points = Sample(scans[scan], metric, before[scan], fraction);
-                    run.BlockDone(scans.Length);
+                    context.BlockDone(scans.Length);
                     return points;
                 })
                 .SelectMany(points => points),

@@ -1,22 +1,44 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 using DtiCluster.Contracts;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Cohorts;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Sheets;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Rendering.Colours;
+using DtiCluster.Rendering.Figures;
+using DtiCluster.Rendering.Sections;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-internal sealed class DiffusionMapStep : CohortStep
+internal sealed class DiffusionMapStep : Step
 {
-    public const string Word = "diffusion-map";
+    private const string Word = "diffusion-map";
 
-    /// <summary>The names of the results, as files and in <see cref="StepContext.Kept"/>.</summary>
-    public const string Coordinates = "embedding";
-    public const string Mean = "dm";
+    // Fluid takes up most of the mean's range, and would leave one colour for all tissue.
+    private const double FluidFraction = 0.12;
+
+    public static readonly DerivedMap Coordinates = new("embedding", DiffusionModes.Count, Word, (values, _) =>
+        Columns.Coordinates("Coordinates of the diffusion map", values)
+    );
+
+    public static readonly DerivedMap Mean = new("dm", channels: 1, Word, (values, range) =>
+        MapColumns.Map(
+            "Diffusion map",
+            values,
+            range,
+            ColourBar.Covering(Palettes.Viridis, Section.Range(values, top: FluidFraction), "")
+        )
+    );
+
+    private static readonly ValueKind<SavedModel> CohortModel = new(
+        "diffusion-model",
+        new JsonCache<SavedModel>(ModelJson.Default.SavedModel)
+    );
 
     private static readonly Parameter<int> LandmarkCount = Parameter.Whole(
         "landmarks",
@@ -91,8 +113,18 @@ internal sealed class DiffusionMapStep : CohortStep
     protected override IReadOnlyList<Parameter> Parameters =>
         [Method, LandmarkCount, Width, Metric, Time, Scope, Model];
 
-    public override CohortNeed Needs(StepCall call) =>
-        call.Get(Scope) == Extent.Cohort && !call.Has(Model) ? CohortNeed.TensorsForModel : CohortNeed.None;
+    public override IReadOnlyList<ValueKind> Gives => [Coordinates.Kind, Mean.Kind];
+
+    public override bool WritesFiles => true;
+
+    public override IReadOnlyList<Part> Parts(StepCall call) =>
+        IsForCohort(call)
+            ?
+            [
+                new CohortPart(PlanModel, MakeModel) { Takes = Takes, Gives = [CohortModel] },
+                new ScanPart(Plan, Run) { Takes = [.. Takes, CohortModel], Gives = Gives },
+            ]
+            : [new ScanPart(Plan, Run) { Takes = Takes, Gives = Gives }];
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
@@ -116,12 +148,14 @@ internal sealed class DiffusionMapStep : CohortStep
 
     public override IEnumerable<string> Writes(StepCall call) =>
         [
-            OutputName.Map(Coordinates, call.Desc),
-            OutputName.Map(Mean, call.Desc),
-            .. Needs(call) == CohortNeed.None ? Array.Empty<string>() : [ModelName(call)],
+            OutputName.Map(Coordinates.Name, call.Desc),
+            OutputName.Map(Mean.Name, call.Desc),
+            .. IsForCohort(call) ? [ModelName(call)] : Array.Empty<string>(),
         ];
 
-    public override Footprint Plan(StepPlan plan)
+    private static bool IsForCohort(StepCall call) => call.Get(Scope) == Extent.Cohort && !call.Has(Model);
+
+    private static Footprint Plan(StepPlan plan)
     {
         // The mask is not known yet. A brain fills less than half of its grid, and the exact method would take days on
         // more than this.
@@ -131,33 +165,38 @@ internal sealed class DiffusionMapStep : CohortStep
         int landmarks = plan.Call.Get(LandmarkCount);
         long graph =
             plan.Call.Get(Method) == Approach.Exact ? Math.Min(plan.Grid.Shape.Voxels / 2, MostExactPoints) : landmarks;
+        long points = plan.Grid.Shape.Voxels * Unsafe.SizeOf<GraphPoint>();
+        long placed = plan.Bytes.Of(DiffusionModes.Count);
+        long coordinatesAndMean = plan.Bytes.Of(DiffusionModes.Count + 1);
         return new(
-            plan.Channels(8 + 3 + 4),
-            graph * DiffusionModes.BytesPerPoint + Landmarks.BytesToChoose(landmarks),
-            plan.Channels(4)
+            points + placed + coordinatesAndMean,
+            graph * DiffusionModes.BytesPerPoint + Landmarks.BytesToChoose(landmarks)
         );
     }
 
-    public override void Run(StepContext context)
+    private void Run(StepContext context)
     {
         Tiles tiles = context.Tiles;
         TensorField field = context.Tensors;
         (Field coordinates, DiffusionSpectrum spectrum) = context.Call switch
         {
-            var call when call.Optional(Model) is { } path => ByModel(context, context.Setting.Expand(path)),
-            var call when Needs(call) != CohortNeed.None => ByModel(
+            var call when call.Optional(Model) is { } path => ByModel(
                 context,
-                Path.Combine(context.Setting.Request.Output, CohortPlan.Group, ModelName(call))
+                ReadModel(context, context.Setting.Expand(path))
             ),
+            var call when IsForCohort(call) => ByModel(context, context.Take(CohortModel)),
             var call => call.Get(Method) == Approach.Exact ? Exact(context) : ByLandmarks(context),
         };
-        if (Needs(context.Call) == CohortNeed.None)
+        if (!IsForCohort(context.Call))
             SpectrumNotes.Judge(spectrum, context.Setting.Scan.Image, context.Findings);
         Field mean = tiles.Map(field.Shape, 1, (z, slice) =>
             Planes.Mix(coordinates[z], field.Mask[z], [1f / 3, 1f / 3, 1f / 3], slice)
         );
-        context.Kept[Coordinates] = coordinates;
-        context.Kept[Mean] = mean;
+        context.Give(Coordinates.Kind, coordinates);
+        context.Give(Mean.Kind, mean);
+        if (IsForCohort(context.Call))
+            context.Sheet?.Show(Coordinates, coordinates, field);
+        context.Sheet?.Show(Mean, mean, field);
 
         JsonObject details = SpectrumNotes.Describe(spectrum);
         string[] names = [.. Writes(context.Call)];
@@ -174,25 +213,26 @@ internal sealed class DiffusionMapStep : CohortStep
         );
     }
 
-    public override Demand PlanCohort(CohortPlan plan)
+    private static Demand PlanModel(CohortPlan plan)
     {
         int landmarks = plan.Call.Get(LandmarkCount);
-        long each = (long)landmarks * DiffusionModes.BytesPerPoint + 2 * Landmarks.BytesToChoose(landmarks);
-        return plan.Demand(plan.Scans.Count, 0, each + 3 * TensorCache.BytesInFlight(plan.Grid.Shape));
+        long graph = (long)landmarks * DiffusionModes.BytesPerPoint;
+        long poolAndItsCopy = 2 * Landmarks.BytesToChoose(landmarks);
+        long reading = 3 * TensorCache.BytesInFlight(plan.Grid.Shape);
+        return plan.Demand(plan.Scans.Count, 0, graph + poolAndItsCopy + reading);
     }
 
-    public override void RunCohort(CohortRun run)
+    private void MakeModel(CohortContext context)
     {
-        StepCall call = run.Call;
-        TensorCache[] scans = run.Plan.Tensors(run.Plan.Scans);
-        GraphPoint[] pool = CohortPoints.Pool(run, scans, call.Get(Metric), call.Get(LandmarkCount));
-        LandmarkModel model = Fit(run.Tiles, call, pool);
-        SpectrumNotes.Judge(model.Spectrum, $"step '{Name}'", run.Findings);
-        ModeSigns.Apply(ModeSigns.Moments(pool, model.Place(pool, run.Tiles)), model.Values);
-        run.Output.WriteFile(
-            ModelName(call),
-            SavedModel.Of(model, scans[0].Model, call.Get(Metric), call.Get(Time), scans.Length).Write
-        );
+        StepCall call = context.Call;
+        TensorCache[] scans = context.Plan.Tensors(context.Plan.Scans);
+        GraphPoint[] pool = CohortPoints.Pool(context, scans, call.Get(Metric), call.Get(LandmarkCount));
+        LandmarkModel model = Fit(context.Tiles, call, pool);
+        SpectrumNotes.Judge(model.Spectrum, $"step '{Name}'", context.Findings);
+        ModeSigns.Apply(ModeSigns.Moments(pool, model.Place(pool, context.Tiles)), model.Values);
+        var saved = SavedModel.Of(model, scans[0].Model, call.Get(Metric), call.Get(Time), scans.Length);
+        context.WriteFile(ModelName(call), saved.Write);
+        context.Give(CohortModel, saved);
     }
 
     private static string ModelName(StepCall call) =>
@@ -206,14 +246,17 @@ internal sealed class DiffusionMapStep : CohortStep
             tiles
         );
 
-    private static (Field, DiffusionSpectrum) ByModel(StepContext context, string path)
+    private static (Field, DiffusionSpectrum) ByModel(StepContext context, SavedModel saved) =>
+        (
+            new VoxelPoints(context.Tiles, context.Tensors, saved.Metric).Place(saved.ToModel(), sign: false),
+            saved.Spectrum
+        );
+
+    private static SavedModel ReadModel(StepContext context, string path)
     {
         var saved = SavedModel.Read(context.Setting.Storage, path);
         return saved.Tensors == context.Tensors.Model
-            ? (
-                new VoxelPoints(context.Tiles, context.Tensors, saved.Metric).Place(saved.ToModel(), sign: false),
-                saved.Spectrum
-            )
+            ? saved
             : throw new InputException(
                 path,
                 "of this model and this scan, one is of structure tensors and the other of diffusion",

@@ -1,11 +1,11 @@
 using System.Runtime.Intrinsics;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using DtiCluster.Formats.Storage;
 using DtiCluster.Formats.Text;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Embedding;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Embedding;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 

@@ -3,12 +3,12 @@ using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-internal sealed class TextureStep : Step
+internal sealed class TextureStep : ScanStep
 {
     private static readonly Parameter<string> Prefix = Parameter.Label(
         "desc",
@@ -28,22 +28,20 @@ internal sealed class TextureStep : Step
 
     public override string Example => "texture";
 
-    public override StepEffects Effects => StepEffects.None;
-
     public override IReadOnlyList<string> Citations => [Literature.DiffusionMap];
 
     protected override IReadOnlyList<Parameter> Parameters => [Prefix];
 
-    public override bool NeedsDiffusionMap(StepCall call) => true;
+    public override IReadOnlyList<ValueKind> Takes => [Kinds.Tensors, DiffusionMapStep.Mean.Kind];
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
-        CheckFollows(DiffusionMapStep.Word, call, earlier);
         if (earlier.Any(other => other.Step == this && other.Optional(Prefix) == call.Optional(Prefix)))
             throw call.Refusal("an earlier texture step fills the same columns", "Tell them apart with desc=.");
     }
 
-    public override Footprint Plan(StepPlan plan) => new(plan.Channels(3), plan.Halo(1, 4));
+    public override Footprint Plan(StepPlan plan) =>
+        new(plan.Bytes.Of(Images.Length), plan.Bytes.Halo(1).Of(Images.Length) + plan.Bytes.Halo(1).Map);
 
     public override void Run(StepContext context)
     {
@@ -53,9 +51,10 @@ internal sealed class TextureStep : Step
         string prefix = context.Call.Optional(Prefix) is { } label ? $"{label}_" : "";
         void Note(string column, double value) => context.Findings.Measure(prefix + column, value);
 
+        Field mean = context.Take(DiffusionMapStep.Mean.Kind);
         Field maps = tiles.Map(field.Shape, Images.Length, (z, slice) =>
         {
-            context.Kept[DiffusionMapStep.Mean][z][0].CopyTo(slice[0]);
+            mean[z][0].CopyTo(slice[0]);
             new TensorMaps(Measure.Fa, Measure.Md).Compute(field.Values[z], field.Mask[z], slice.Part(1, 2));
         });
         Field images = tiles.ExchangeHalos(maps, 1);

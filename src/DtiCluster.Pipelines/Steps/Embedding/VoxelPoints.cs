@@ -1,8 +1,8 @@
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 

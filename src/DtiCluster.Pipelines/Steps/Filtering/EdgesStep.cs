@@ -2,15 +2,25 @@ using DtiCluster.Numerics;
 using DtiCluster.Numerics.Neighbourhoods;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Sheets;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Rendering.Colours;
+using DtiCluster.Rendering.Sections;
 
 namespace DtiCluster.Pipelines.Steps.Filtering;
 
-internal sealed class EdgesStep : Step
+internal sealed class EdgesStep : ScanStep
 {
-    /// <summary>The name of its result, in the file and among the kept fields.</summary>
-    public const string Map = "edges";
+    public static readonly DerivedMap Map = new("edges", channels: 1, madeBy: "edges", (values, range) =>
+        MapColumns.Map(
+            "Edges",
+            values,
+            range,
+            ColourBar.Covering(Palettes.Inferno, (0, Section.Range(values).High), "1/mm")
+        )
+    );
 
     private static readonly Parameter<Quantity> Of = Parameter.Choice<Quantity>(
         "of",
@@ -32,15 +42,23 @@ internal sealed class EdgesStep : Step
 
     public override string Example => "edges of=fa desc=fa";
 
-    public override StepEffects Effects => StepEffects.Writes;
+    public override IReadOnlyList<ValueKind> Gives => [Map.Kind];
+
+    public override bool WritesFiles => true;
 
     public override IReadOnlyList<string> Citations => [Literature.Biquaternions];
 
     protected override IReadOnlyList<Parameter> Parameters => [Of];
 
-    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map(Map, call.Desc)];
+    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map(Map.Name, call.Desc)];
 
-    public override Footprint Plan(StepPlan plan) => new(plan.Channels(8), plan.Halo(1, 7), Kept: plan.Channels(1));
+    public override Footprint Plan(StepPlan plan)
+    {
+        long logs = plan.Bytes.Tensors;
+        long edges = plan.Bytes.Map;
+        long compressed = plan.Bytes.Map;
+        return new(logs + edges + compressed, plan.Bytes.Halo(1).MaskedTensors);
+    }
 
     public override void Run(StepContext context)
     {
@@ -64,6 +82,8 @@ internal sealed class EdgesStep : Step
         Field edges = tiles.Map(field.Shape, 1, (z, slice) =>
             GradientNorm.Compute(values, mask, field.Grid.Spacing, z, slice)
         );
-        context.Output.Write(image, context.Kept[Map] = edges);
+        context.Output.Write(image, edges);
+        context.Give(Map.Kind, edges);
+        context.Sheet?.Show(Map, edges, field);
     }
 }

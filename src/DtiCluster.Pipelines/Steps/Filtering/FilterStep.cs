@@ -2,12 +2,12 @@ using DtiCluster.Numerics;
 using DtiCluster.Numerics.Fourier;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Filtering;
 
-internal sealed class FilterStep : Step
+internal sealed class FilterStep : ScanStep
 {
     private const double LowestCutoff = 0.001;
     private const double HighestCutoff = 1000;
@@ -52,7 +52,7 @@ internal sealed class FilterStep : Step
 
     public override string Example => "filter type=lowpass cutoff=0.08";
 
-    public override StepEffects Effects => StepEffects.MakesTensors;
+    public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
 
     public override IReadOnlyList<string> Citations => [Literature.Biquaternions, Literature.LogEuclidean];
 
@@ -75,8 +75,10 @@ internal sealed class FilterStep : Step
 
     public override Footprint Plan(StepPlan plan)
     {
+        long logs = plan.Bytes.Tensors;
+        long filtered = plan.Bytes.Tensors;
         if (Filter(plan.Call, plan.Grid).Widest is not { } lowPass)
-            return new(plan.Channels(12));
+            return new(logs + filtered);
         if (!lowPass.Fits)
         {
             throw plan.Call.Refusal(
@@ -86,7 +88,8 @@ internal sealed class FilterStep : Step
         }
 
         Shape planes = lowPass.Padded with { Depth = plan.Grid.Shape.Depth };
-        return new(plan.Channels(18) + Field.BytesToTranspose(planes, lowPass.Channels));
+        long secondLowPass = plan.Bytes.Tensors;
+        return new(logs + filtered + secondLowPass + Field.BytesToTranspose(planes, lowPass.Channels));
     }
 
     public override void Run(StepContext context) =>

@@ -1,11 +1,12 @@
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Neighbourhoods;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Filtering;
 
-internal sealed class HomomorphicStep : Step
+internal sealed class HomomorphicStep : ScanStep
 {
     private static readonly Parameter<double> Presmooth = Parameter.Number(
         "presmooth",
@@ -38,7 +39,7 @@ internal sealed class HomomorphicStep : Step
 
     public override string Example => "homomorphic window=5";
 
-    public override StepEffects Effects => StepEffects.MakesTensors;
+    public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
 
     public override IReadOnlyList<string> Citations => [Literature.Homomorphic];
 
@@ -51,8 +52,12 @@ internal sealed class HomomorphicStep : Step
             throw call.Refusal($"window={window} has no middle voxel", $"Use {window - 1} or {window + 1}.");
     }
 
-    public override Footprint Plan(StepPlan plan) =>
-        new(plan.Channels(18), plan.Halo(Filter(plan.Call, plan.Grid).Reach, 7));
+    public override Footprint Plan(StepPlan plan)
+    {
+        long roots = plan.Bytes.Tensors;
+        long meansAndVariances = 2 * plan.Bytes.Tensors;
+        return new(roots + meansAndVariances, plan.Bytes.Halo(Filter(plan.Call, plan.Grid).Reach).MaskedTensors);
+    }
 
     public override void Run(StepContext context)
     {

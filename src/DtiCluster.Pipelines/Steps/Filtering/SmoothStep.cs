@@ -1,10 +1,11 @@
 using DtiCluster.Numerics.Neighbourhoods;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Filtering;
 
-internal sealed class SmoothStep : Step
+internal sealed class SmoothStep : ScanStep
 {
     private static readonly Parameter<double> Fwhm = Parameter.Number(
         "fwhm",
@@ -24,14 +25,19 @@ internal sealed class SmoothStep : Step
 
     public override string Example => "smooth fwhm=6";
 
-    public override StepEffects Effects => StepEffects.MakesTensors;
+    public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
 
     public override IReadOnlyList<string> Citations => [Literature.LogEuclidean];
 
     protected override IReadOnlyList<Parameter> Parameters => [Fwhm];
 
-    public override Footprint Plan(StepPlan plan) =>
-        new(plan.Channels(12), plan.Halo(SeparableFilter.Gaussian(plan.Call.Get(Fwhm), plan.Grid).Reach, 7));
+    public override Footprint Plan(StepPlan plan)
+    {
+        long logs = plan.Bytes.Tensors;
+        long smoothed = plan.Bytes.Tensors;
+        int reach = SeparableFilter.Gaussian(plan.Call.Get(Fwhm), plan.Grid).Reach;
+        return new(logs + smoothed, plan.Bytes.Halo(reach).MaskedTensors);
+    }
 
     public override void Run(StepContext context)
     {

@@ -6,12 +6,13 @@ using DtiCluster.Numerics;
 using DtiCluster.Numerics.Biquaternions;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Frequencies;
 
-internal sealed class CompressStep : Step
+internal sealed class CompressStep : ScanStep
 {
     // The error that rounding adds to the stored coefficients, as a fraction of their norm.
     private const double RoundingError = 0.003;
@@ -47,7 +48,9 @@ internal sealed class CompressStep : Step
 
     public override string Example => "compress drop=0.8";
 
-    public override StepEffects Effects => StepEffects.MakesTensors | StepEffects.Writes;
+    public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
+
+    public override bool WritesFiles => true;
 
     public override IReadOnlyList<string> Citations => [Literature.Biquaternions];
 
@@ -55,14 +58,14 @@ internal sealed class CompressStep : Step
 
     public override IEnumerable<string> Writes(StepCall call) => [CoefficientsName(call), CurveName(call)];
 
-    /// <summary>
-    /// The lead holds the whole file, which takes up to about two bytes for each part of a kept coefficient.
-    /// </summary>
-    public override Footprint Plan(StepPlan plan) =>
-        new(
-            Field.BytesToTranspose(plan.Grid.Shape, BiquaternionTransform.Channels) + plan.Channels(6),
-            plan.Channels(1) + (long)(plan.Channels(4) * (1 - plan.Call.Get(Drop)))
-        );
+    public override Footprint Plan(StepPlan plan)
+    {
+        // The lead holds the whole file: the mask, and up to about two bytes, half a float, for each part of a kept
+        // coefficient.
+        long coefficients = (long)(plan.Bytes.Of(BiquaternionTransform.Channels) / 2 * (1 - plan.Call.Get(Drop)));
+        long spectra = Field.BytesToTranspose(plan.Grid.Shape, BiquaternionTransform.Channels);
+        return new(spectra + plan.Bytes.Tensors, plan.Bytes.Map + coefficients);
+    }
 
     public override void Run(StepContext context)
     {

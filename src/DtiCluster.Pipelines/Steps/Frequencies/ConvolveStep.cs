@@ -2,15 +2,19 @@ using DtiCluster.Formats.Cohorts;
 using DtiCluster.Numerics.Biquaternions;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Reading;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Steps.Tensors;
 using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Steps.Frequencies;
 
-internal sealed class ConvolveStep : Step
+internal sealed class ConvolveStep : ScanStep
 {
     private const string Self = "self";
+
+    // One spectrum with its transpose, 2 × 8 channels, beside the other field's 6.
+    private const int TransformedChannels = BiquaternionTransform.Channels + Bytes.TensorChannels / 2;
 
     private static readonly Parameter<string> With = Parameter.File(
         "with",
@@ -27,7 +31,7 @@ internal sealed class ConvolveStep : Step
 
     public override string Example => "convolve with=self";
 
-    public override StepEffects Effects => StepEffects.Writes;
+    public override bool WritesFiles => true;
 
     public override IReadOnlyList<string> Citations => [Literature.Biquaternions];
 
@@ -37,21 +41,20 @@ internal sealed class ConvolveStep : Step
 
     public override Footprint Plan(StepPlan plan)
     {
-        long transforms = Field.BytesToTranspose(plan.Grid.Shape, 11);
+        long transforms = Field.BytesToTranspose(plan.Grid.Shape, TransformedChannels);
         if (Other(plan.Call, plan.Setting, plan.Grid) is not { } other)
             return new(transforms);
         plan.DependsOn(other.Files);
         foreach (string warning in other.Warnings)
             plan.Warn(warning);
-        Footprint reading = other.PlanTensors(plan);
-        return reading with { Divided = reading.Divided + transforms };
+        return TensorInput.Plan(other) + new Footprint(transforms);
     }
 
     public override void Run(StepContext context)
     {
         Field left = context.Logs();
         Field right = Other(context.Call, context.Setting, context.Tensors.Grid) is { } other
-            ? context.Logs(other.ReadTensors(context))
+            ? context.Logs(TensorInput.Read(context, other))
             : left;
         Field convolution = Convolution.Of(context.Tiles, left, right);
         var image = new OutputImage(
@@ -64,12 +67,12 @@ internal sealed class ConvolveStep : Step
     /// <summary>
     /// A convolution adds offsets, so the other field's voxels must have the same size and axes, but may lie elsewhere.
     /// </summary>
-    private static Source? Other(StepCall call, ScanSetting setting, Grid grid)
+    private static ScanReader? Other(StepCall call, ScanSetting setting, Grid grid)
     {
         if (call.Get(With) == Self)
             return null;
         string path = setting.Expand(call.Get(With));
-        var other = Source.Open(
+        var other = ScanReader.Open(
             setting.Storage,
             new Scan { Source = setting.Scan.Source, Image = path },
             setting.Request.TensorFormat

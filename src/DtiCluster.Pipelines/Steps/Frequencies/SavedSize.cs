@@ -2,8 +2,8 @@ using DtiCluster.Formats.Compression;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Frequencies;
 

@@ -4,12 +4,12 @@ using DtiCluster.Numerics.Biquaternions;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Steps.Frequencies;
 
-internal sealed class SpectrumStep : Step
+internal sealed class SpectrumStep : ScanStep
 {
     private static readonly Parameter<Root> Axis = Parameter.Choice<Root>(
         "axis",
@@ -44,7 +44,7 @@ internal sealed class SpectrumStep : Step
 
     public override string Example => "spectrum axis=real";
 
-    public override StepEffects Effects => StepEffects.Writes;
+    public override bool WritesFiles => true;
 
     public override IReadOnlyList<string> Citations => [Literature.Biquaternions];
 
@@ -52,7 +52,11 @@ internal sealed class SpectrumStep : Step
 
     public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map("spectrum", call.Desc)];
 
-    public override Footprint Plan(StepPlan plan) => new(Field.BytesToTranspose(plan.Grid.Shape, 6) + plan.Channels(8));
+    public override Footprint Plan(StepPlan plan) =>
+        new(
+            Field.BytesToTranspose(plan.Grid.Shape, Bytes.TensorChannels)
+                + plan.Bytes.Of(BiquaternionTransform.Channels)
+        );
 
     public override void Run(StepContext context)
     {

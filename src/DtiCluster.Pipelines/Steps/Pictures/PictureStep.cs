@@ -2,20 +2,20 @@ using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Reporting;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Sheets;
 using DtiCluster.Pipelines.Steps.Embedding;
 using DtiCluster.Pipelines.Steps.Filtering;
+using DtiCluster.Pipelines.Steps.Tracking;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 using DtiCluster.Rendering.Figures;
 using DtiCluster.Rendering.Sections;
 
 namespace DtiCluster.Pipelines.Steps.Pictures;
 
-internal sealed class PictureStep : Step
+internal sealed class PictureStep : ScanStep
 {
-    private const string Tracker = "track";
-
     // With slice=, tracts are drawn so many mm to either side of it.
     private const double SlabReach = 5;
 
@@ -29,10 +29,10 @@ internal sealed class PictureStep : Step
         [PictureKind.Map] =
         [
             .. Enum.GetValues<Measure>().Where(measure => TensorMaps.ChannelsOf(measure) == 1).Select(Parameter.Word),
-            EdgesStep.Map,
-            DiffusionMapStep.Mean,
+            EdgesStep.Map.Name,
+            DiffusionMapStep.Mean.Name,
         ],
-        [PictureKind.Colour] = ["rgb", "rgb-l1", DiffusionMapStep.Coordinates],
+        [PictureKind.Colour] = ["rgb", "rgb-l1", DiffusionMapStep.Coordinates.Name],
         [PictureKind.Ellipsoids] = ["shape", "direction"],
         [PictureKind.Arrows] = [],
         [PictureKind.Tracts] = [],
@@ -97,11 +97,9 @@ internal sealed class PictureStep : Step
 
     public override string Example => "picture kind=ellipsoids plane=coronal region=25,10,75,60";
 
-    public override StepEffects Effects => StepEffects.Writes;
+    public override bool WritesFiles => true;
 
     protected override IReadOnlyList<Parameter> Parameters => [Kind, Of, Planes, Slice, Region, Range];
-
-    public override bool NeedsDiffusionMap(StepCall call) => MakerOf(call) == DiffusionMapStep.Word;
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
@@ -116,8 +114,6 @@ internal sealed class PictureStep : Step
 
         if (call.Has(Range) && call.Get(Kind) != PictureKind.Map)
             throw call.Refusal("range= sets a map's colour bar", "Leave it out, or use kind=map.");
-        if (MakerOf(call) is { } maker)
-            CheckFollows(maker, call, earlier);
     }
 
     public override IEnumerable<string> Writes(StepCall call) => call.Get(Planes).Select(plane => NameOf(call, plane));
@@ -145,7 +141,7 @@ internal sealed class PictureStep : Step
         StepCall call = context.Call;
         Tiles tiles = context.Tiles;
         TensorField field = context.Tensors;
-        Field values = MakerOf(call) is null or Tracker ? field.Values : context.Kept[SubjectOf(call)!];
+        Field values = DerivedMapOf(call) is { } map ? context.Take(map.Kind) : field.Values;
         Extent extent = tiles.ExtentOf(field.Mask);
         Vec3 voxel = call.Has(Slice) ? call.Get(Slice) * new Vec3(1, 1, 1) : extent.Centre;
         foreach (Plane plane in call.Get(Planes))
@@ -165,6 +161,11 @@ internal sealed class PictureStep : Step
         }
     }
 
+    protected override IEnumerable<ValueKind> AlsoTakes(StepCall call) =>
+        DerivedMapOf(call) is { } map ? [map.Kind]
+        : call.Get(Kind) == PictureKind.Tracts ? [TrackStep.Streamlines]
+        : [];
+
     private static Column ColumnOf(StepContext context, Section section)
     {
         StepCall call = context.Call;
@@ -181,10 +182,10 @@ internal sealed class PictureStep : Step
             PictureKind.Tracts => Columns.Tracts(
                 "Tracts",
                 section,
-                context.Tractogram!,
+                context.Take(TrackStep.Streamlines),
                 call.Has(Slice) ? SlabReach : double.PositiveInfinity
             ),
-            _ when MakerOf(call) is not null => MapColumns.Of(subject!, [section], range),
+            _ when DerivedMapOf(call) is { } map => map.Draw([section], range),
             _ => MapColumns.Of(
                 Enum.GetValues<Measure>().First(measure => Parameter.Word(measure) == subject),
                 context.Tensors,
@@ -196,14 +197,11 @@ internal sealed class PictureStep : Step
 
     private static string? SubjectOf(StepCall call) => call.Optional(Of) ?? Subjects[call.Get(Kind)].FirstOrDefault();
 
-    /// <summary>The step whose result is shown, unless that is the tensors themselves.</summary>
-    private static string? MakerOf(StepCall call) =>
-        SubjectOf(call) switch
-        {
-            EdgesStep.Map => "edges",
-            DiffusionMapStep.Mean or DiffusionMapStep.Coordinates => DiffusionMapStep.Word,
-            _ => call.Get(Kind) == PictureKind.Tracts ? Tracker : null,
-        };
+    /// <summary>What is shown, unless that is the tensors themselves or their tracts.</summary>
+    private static DerivedMap? DerivedMapOf(StepCall call) =>
+        new[] { EdgesStep.Map, DiffusionMapStep.Mean, DiffusionMapStep.Coordinates }.FirstOrDefault(map =>
+            map.Name == SubjectOf(call)
+        );
 
     private static string NameOf(StepCall call, Plane plane)
     {

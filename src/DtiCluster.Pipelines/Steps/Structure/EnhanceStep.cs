@@ -1,14 +1,16 @@
-using DtiCluster.Formats.Cohorts;
 using DtiCluster.Numerics.StructureTensors;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Steps.Tensors;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Structure;
 
-internal sealed class EnhanceStep : Step
+internal sealed class EnhanceStep : ScanStep
 {
+    private const int ImageAndMask = 2;
+
     private static readonly Parameter<int> Length = Parameter.Whole(
         "length",
         5,
@@ -26,7 +28,9 @@ internal sealed class EnhanceStep : Step
 
     public override string Example => "enhance length=7";
 
-    public override StepEffects Effects => StepEffects.Writes;
+    public override IReadOnlyList<ValueKind> Takes => [Kinds.Tensors, Kinds.Anatomy];
+
+    public override bool WritesFiles => true;
 
     public override IReadOnlyList<string> Citations => [Literature.StructuralTensors];
 
@@ -34,7 +38,7 @@ internal sealed class EnhanceStep : Step
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
-        if (earlier is not [{ Step.Reads: ScanKind.Anatomical }, ..])
+        if (earlier is not [{ Step: StructureTensorStep }, ..])
             throw call.Refusal(
                 "it needs a 3D image and its structure tensors",
                 "Start the pipeline with structure-tensor."
@@ -47,17 +51,14 @@ internal sealed class EnhanceStep : Step
         [OutputName.Other("T1w.nii.gz", call.Desc ?? "enhanced")];
 
     public override Footprint Plan(StepPlan plan) =>
-        new(
-            AnatomicalImage.Bytes(plan) + plan.Channels(1),
-            plan.Halo(new Enhancement(plan.Grid, plan.Call.Get(Length)).Reach, 2)
-        );
+        new(plan.Bytes.Map, plan.Bytes.Halo(new Enhancement(plan.Grid, plan.Call.Get(Length)).Reach).Of(ImageAndMask));
 
     public override void Run(StepContext context)
     {
         Tiles tiles = context.Tiles;
         TensorField field = context.Tensors;
         var enhancement = new Enhancement(field.Grid, context.Call.Get(Length));
-        Field image = tiles.ExchangeHalos(AnatomicalImage.Read(context), enhancement.Reach);
+        Field image = tiles.ExchangeHalos(context.Take(Kinds.Anatomy), enhancement.Reach);
         Field mask = tiles.ExchangeHalos(field.Mask, enhancement.Reach);
         var output = new OutputImage(Writes(context.Call).Single(), "The image, averaged along the first eigenvector.")
         {

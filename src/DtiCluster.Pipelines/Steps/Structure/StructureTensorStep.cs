@@ -5,13 +5,12 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Masking;
 using DtiCluster.Numerics.StructureTensors;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Reading;
-using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Structure;
 
-internal sealed class StructureTensorStep : Step
+internal sealed class StructureTensorStep : ScanStep
 {
     private static readonly Parameter<StructureMethod> Method = Parameter.Choice<StructureMethod>(
         "method",
@@ -51,9 +50,9 @@ internal sealed class StructureTensorStep : Step
 
     public override string Example => "structure-tensor method=gradient window=7";
 
-    public override StepEffects Effects => StepEffects.MakesTensors;
+    public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
 
-    public override ScanKind? Reads => ScanKind.Anatomical;
+    public override IReadOnlyList<ValueKind> Takes => [Kinds.Anatomy, Kinds.Mask];
 
     public override IReadOnlyList<string> Citations => [Literature.StructuralTensors];
 
@@ -75,20 +74,22 @@ internal sealed class StructureTensorStep : Step
 
     public override Footprint Plan(StepPlan plan)
     {
-        // The whole image or mask is gone again before the tensors are made, so it counts only where a crew shares the
-        // scan.
-        long halo = plan.Halo(Kernel(plan.Call, plan.Grid).Reach, 1);
-        return new(AnatomicalImage.Bytes(plan) + plan.Channels(7), halo) { Gathered = plan.Channels(2) };
+        // The whole image and its mask are gone again before the tensors are made, so they count only in a crew.
+        long wholeImageAndMask = 2 * plan.Bytes.Map;
+        return new(plan.Bytes.MaskedTensors, plan.Bytes.Halo(Kernel(plan.Call, plan.Grid).Reach).Map)
+        {
+            Gathered = wholeImageAndMask,
+        };
     }
 
     public override void Run(StepContext context)
     {
         Tiles tiles = context.Tiles;
-        ScanInput input = context.Setting.Source.Input;
+        ScanInput input = context.Setting.Reader.Input;
         Grid grid = input.Image.Grid;
-        Field image = AnatomicalImage.Read(context);
-        Field mask = input.Mask is null ? Head(tiles, image, grid) : ImageTiles.ReadMask(context, input.Mask, grid);
-        context.Overview?.ShowMaskOn("the image", grid, mask, (z, slice) => image[z].All.CopyTo(slice.All));
+        Field image = context.Take(Kinds.Anatomy);
+        Field mask = context.Find(Kinds.Mask) ?? Head(tiles, image, grid);
+        context.Sheet?.ShowMaskOn("the image", grid, mask, (z, slice) => image[z].All.CopyTo(slice.All));
         context.Progress(0.3);
 
         double scale = context.Call.Has(Scale)

@@ -5,14 +5,13 @@ using DtiCluster.Numerics;
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Reading;
-using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Steps.Tensors.Fitting;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Tensors;
 
-internal sealed class FitStep : Step
+internal sealed class FitStep : ScanStep
 {
     // Above this b-value the signal no longer falls as one exponential.
     private const double HighB = 1500;
@@ -48,9 +47,11 @@ internal sealed class FitStep : Step
 
     public override string Example => "fit method=iwls max-b=1200";
 
-    public override StepEffects Effects => StepEffects.MakesTensors;
+    public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
 
-    public override ScanKind? Reads => ScanKind.Diffusion;
+    public override IReadOnlyList<ValueKind> Takes => [Kinds.Volumes, Kinds.Mask];
+
+    public override bool IsImplied => true;
 
     public override IReadOnlyList<string> Citations => [Literature.TensorEstimation, Literature.WeightedFit];
 
@@ -58,8 +59,11 @@ internal sealed class FitStep : Step
 
     public override Footprint Plan(StepPlan plan)
     {
-        ScanInput input = plan.Setting.Source.Input;
-        Measurement[] used = Used(plan.Call, input);
+        if (plan.Setting.Reader.Kind == ScanKind.Tensors)
+            return TensorInput.Plan(plan.Setting.Reader);
+
+        ScanInput input = plan.Setting.Reader.Input;
+        Measurement[] used = Used(plan.Call, input.Gradients!);
         Design(plan.Call, input, used);
 
         double[] weighted = [.. used.Select(m => m.B).Where(b => b > plan.Call.Get(B0Threshold))];
@@ -71,39 +75,53 @@ internal sealed class FitStep : Step
             );
         }
 
-        long each = plan.Channels(input.Mask is null ? AutomaticMask.Channels : 1) + GradientCheck.Bytes(plan);
-        return new(ImageTiles.BytesToLoad(input.Image) + plan.Channels(8), each);
+        long findingTheMask = input.Mask is null ? plan.Bytes.Of(AutomaticMask.Channels) : 0;
+        long maskOnTheSheet = plan.Bytes.Map;
+        return new Footprint(plan.Bytes.MaskedTensors + maskOnTheSheet, findingTheMask) + GradientCheck.Plan(plan.Grid);
     }
 
     public override void Run(StepContext context)
     {
-        ScanInput input = context.Setting.Source.Input;
-        Grid grid = input.Image.Grid;
-        Measurement[] used = Used(context.Call, input);
+        if (context.Find(Kinds.Volumes) is not { } volumes)
+        {
+            context.Give(Kinds.Tensors, TensorInput.Read(context, context.Setting.Reader));
+            return;
+        }
+
+        ScanInput input = context.Setting.Reader.Input;
+        Grid grid = volumes.Grid;
+        Measurement[] used = Used(context.Call, volumes.Gradients);
         var fit = new TensorFit(Design(context.Call, input, used), TensorFit.Reweightings(context.Call.Get(Method)));
 
-        using Samples samples = ImageTiles.Load(context, input.Image);
+        ISamples samples = volumes.Samples;
         context.Progress(0.7);
-        Field mask = input.Mask is null
-            ? AutomaticMask.Make(context, samples, used, context.Call.Get(B0Threshold))
-            : ImageTiles.ReadMask(context, input.Mask, grid);
+
+        // The fit takes voxels out of its mask, so it works on a copy of one that it is given.
+        Field mask = context.Find(Kinds.Mask) is { } given
+            ? context.Tiles.Map(grid.Shape, 1, (z, slice) => given[z].All.CopyTo(slice.All))
+            : AutomaticMask.Make(context, samples, used, context.Call.Get(B0Threshold));
 
         var tallies = new FitTally[grid.Shape.Depth];
         Field tensors = context.Tiles.Map(grid.Shape, 6, (z, slice) =>
             tallies[z] = SliceFit.Run(fit, samples, used, z, mask[z], slice)
         );
         context.Replace(
-            GradientCheck.Run(context, new(grid, tensors, mask), input.GradientFrame, "Correct the gradient table")
+            GradientCheck.Run(
+                context,
+                new(grid, tensors, mask) { History = volumes.History },
+                new(input.GradientFrame, input.Image.Header.MeasurementFrame),
+                "Correct the gradient table"
+            )
         );
         FitQuality.Record(context, tallies, used, context.Call.Get(B0Threshold));
         Measurement plainest = used.MinBy(m => m.B);
-        context.Overview?.ShowMaskOn($"b = {plainest.B:0}", grid, mask, (z, slice) =>
+        context.Sheet?.ShowMaskOn($"b = {plainest.B:0}", grid, mask, (z, slice) =>
             samples.Read(plainest.Volume, z, slice[0])
         );
     }
 
-    private static Measurement[] Used(StepCall call, ScanInput input) =>
-        [.. input.Gradients!.Measurements.Where(m => m.B <= call.Get(MaxB, double.MaxValue))];
+    private static Measurement[] Used(StepCall call, GradientTable gradients) =>
+        [.. gradients.Measurements.Where(m => m.B <= call.Get(MaxB, double.MaxValue))];
 
     private static FitDesign Design(StepCall call, ScanInput input, Measurement[] used) =>
         FitDesign.For([.. used.Select(m => (m.B, m.Direction))])

@@ -2,11 +2,13 @@ using System.Text.Json.Nodes;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Tensors;
 
-internal sealed class MapsStep : Step
+internal sealed class MapsStep : ScanStep
 {
     private static readonly Parameter<Measure[]> Names = Parameter.Several<Measure>(
         "names",
@@ -34,50 +36,17 @@ internal sealed class MapsStep : Step
 
     public override string Example => "maps names=fa,md,cl";
 
-    public override StepEffects Effects => StepEffects.Writes;
+    public override bool WritesFiles => true;
 
     public override IReadOnlyList<string> Citations => [Literature.Anisotropy];
 
     protected override IReadOnlyList<Parameter> Parameters => [Names, Westin];
 
-    /// <summary>What a map shows, and the power of an eigenvalue's unit that it has.</summary>
-    public static (string Description, int Power) Describe(Measure measure, TensorModel model) =>
-        measure switch
-        {
-            Measure.Md when model == TensorModel.Structure => ("Mean eigenvalue", 1),
-            Measure.Fa => ("Fractional anisotropy", 0),
-            Measure.Md => ("Mean diffusivity", 1),
-            Measure.Ad => ("Axial diffusivity", 1),
-            Measure.Rd => ("Radial diffusivity", 1),
-            Measure.L1 => ("Largest eigenvalue", 1),
-            Measure.L2 => ("Middle eigenvalue", 1),
-            Measure.L3 => ("Smallest eigenvalue", 1),
-            Measure.Trace => ("Trace", 1),
-            Measure.I2 => ("Second invariant", 2),
-            Measure.Det => ("Determinant", 3),
-            Measure.Norm => ("Frobenius norm", 1),
-            Measure.Mode => ("Mode of anisotropy", 0),
-            Measure.Ra => ("Relative anisotropy", 0),
-            Measure.Vr => ("Volume ratio", 0),
-            Measure.Ga => ("Geodesic anisotropy", 0),
-            Measure.Cl => ("Westin's linearity", 0),
-            Measure.Cp => ("Westin's planarity", 0),
-            Measure.Cs => ("Westin's sphericity", 0),
-            Measure.Ca => ("Westin's anisotropy, 1 less the sphericity", 0),
-            Measure.Class => ("Largest shape: 1 linear, 2 planar, 3 spherical", 0),
-            Measure.V1 => ("First eigenvector", 0),
-            Measure.V2 => ("Second eigenvector", 0),
-            Measure.V3 => ("Third eigenvector", 0),
-            Measure.Rgb => ("Direction as colour, weighted by FA", 0),
-            Measure.RgbL1 => ("Direction as colour, weighted by the largest eigenvalue", 1),
-            _ => throw new ArgumentOutOfRangeException(nameof(measure)),
-        };
-
     public override IEnumerable<string> Writes(StepCall call) =>
         call.Get(Names).Select(measure => NameOf(measure, call));
 
     public override Footprint Plan(StepPlan plan) =>
-        new(plan.Channels(plan.Call.Get(Names).Sum(TensorMaps.ChannelsOf)));
+        new(plan.Bytes.Of(plan.Call.Get(Names).Sum(TensorMaps.ChannelsOf)));
 
     public override void Run(StepContext context)
     {
@@ -98,7 +67,7 @@ internal sealed class MapsStep : Step
 
     private static OutputImage ImageOf(Measure measure, StepContext context)
     {
-        (string description, int power) = Describe(measure, context.Tensors.Model);
+        (string description, int power) = MeasureText.Describe(measure, context.Tensors.Model);
         var image = new OutputImage(NameOf(measure, context.Call), $"{description}.", TensorMaps.ChannelsOf(measure))
         {
             Units = power == 0 ? null : context.Tensors.Units(power),

@@ -4,11 +4,13 @@ using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Tensors;
 
-internal sealed class SaveStep : Step
+internal sealed class SaveStep : ScanStep
 {
     private static readonly Parameter<Tool> Format = Parameter.Choice<Tool>(
         "format",
@@ -33,7 +35,7 @@ internal sealed class SaveStep : Step
 
     public override string Example => "save format=mrtrix desc=raw";
 
-    public override StepEffects Effects => StepEffects.Writes;
+    public override bool WritesFiles => true;
 
     protected override IReadOnlyList<Parameter> Parameters => [Format];
 
@@ -51,7 +53,7 @@ internal sealed class SaveStep : Step
     public override IEnumerable<string> Writes(StepCall call) =>
         [OutputName.Map("diffusivity", call.Desc, call.Get(Format) == Tool.Nrrd ? ".nrrd" : ".nii.gz")];
 
-    public override Footprint Plan(StepPlan plan) => new(plan.Channels(7));
+    public override Footprint Plan(StepPlan plan) => new(plan.Bytes.MaskedTensors);
 
     public override void Run(StepContext context) =>
         Write(

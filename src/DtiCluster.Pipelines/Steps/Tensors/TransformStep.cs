@@ -5,12 +5,14 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Resampling;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Tensors;
 
-internal sealed class TransformStep : Step
+internal sealed class TransformStep : ScanStep
 {
     private static readonly Parameter<string> Reference = Parameter.File(
         "reference",
@@ -47,7 +49,9 @@ internal sealed class TransformStep : Step
     public override string Example =>
         "transform reference=template.nii.gz matrix=sub-{subject}_affine.txt reorient=ppd";
 
-    public override StepEffects Effects => StepEffects.MakesTensors | StepEffects.Writes;
+    public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
+
+    public override bool WritesFiles => true;
 
     public override IReadOnlyList<string> Citations => [Literature.Reorientation, Literature.LogEuclidean];
 
@@ -65,7 +69,7 @@ internal sealed class TransformStep : Step
     public override Footprint Plan(StepPlan plan)
     {
         StepCall call = plan.Call;
-        long input = plan.Channels(7);
+        long input = plan.Bytes.MaskedTensors;
         Image? reference = ReferenceImage(call, plan.Setting);
         Image? warp = OpenWarp(call, plan.Setting)?.Image;
         plan.Grid = WithoutWarp(call, plan.Setting, plan.Grid, plan.Warn).To;
@@ -87,7 +91,9 @@ internal sealed class TransformStep : Step
             );
         }
 
-        return new(input + plan.Channels(7), warp is null ? 0 : Field.BytesOf(warp.Grid.Shape, 6)) { Gathered = input };
+        // A warp is held twice while it is read: as it is stored, and as floats.
+        long displacements = warp is null ? 0 : 2 * new Bytes(warp.Grid.Shape).Of(warp.Volumes);
+        return new(input + plan.Bytes.MaskedTensors, displacements) { Gathered = input };
     }
 
     public override void Run(StepContext context)

@@ -4,18 +4,26 @@ using DtiCluster.Formats.Streamlines;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tracking;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Reading;
-using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Tracking;
 
-internal sealed class TrackStep : Step
+internal sealed class TrackStep : ScanStep
 {
     // For the plan's estimate of memory: a line's length in mm, and a point's bytes, twice over since members trade
     // copies.
     private const double LongLine = 100;
     private const double PointBytes = 24;
+
+    /// <summary>Whole on every member.</summary>
+    public static readonly ValueKind<Tractogram> Streamlines = new("streamlines")
+    {
+        DerivedFrom = Kinds.Tensors,
+        MadeBy = "track",
+    };
 
     private static readonly Parameter<int> Count = Parameter.Whole(
         "count",
@@ -90,7 +98,9 @@ internal sealed class TrackStep : Step
 
     public override string Example => "track count=2000 min-length=20";
 
-    public override StepEffects Effects => StepEffects.Writes;
+    public override IReadOnlyList<ValueKind> Gives => [Streamlines];
+
+    public override bool WritesFiles => true;
 
     public override IReadOnlyList<string> Citations => [Literature.Tractography];
 
@@ -109,10 +119,11 @@ internal sealed class TrackStep : Step
         }
 
         double points = plan.Call.Get(Count) * LongLine / Rules(plan.Call, plan.Grid, default).Step;
-        long seedImage = plan.Call.Has(Seeds) ? plan.Channels(2) : 0;
-        return new(plan.Channels(1) + seedImage, (long)(PointBytes * points) + seedImage)
+        long seedsAndWholeImage = plan.Call.Has(Seeds) ? 2 * plan.Bytes.Map : 0;
+        long seedable = plan.Bytes.Map;
+        return new(seedable + seedsAndWholeImage, (long)(PointBytes * points) + seedsAndWholeImage)
         {
-            Gathered = plan.Channels(8),
+            Gathered = plan.Bytes.MaskedTensors + seedable,
         };
     }
 
@@ -130,12 +141,13 @@ internal sealed class TrackStep : Step
         )
         {
             SeedMask = SeedImage(call, context.Setting) is { } seeds
-                ? ImageTiles.ReadMask(context, seeds, field.Grid)
+                ? ImageTiles.ReadMask(context.Tiles, seeds, field.Grid)
                 : null,
             Runner = tiles,
             Progress = context.Progress,
         };
-        Tractogram tractogram = context.Tractogram = tractography.Run(call.Get(Count), call.Get(Seed));
+        Tractogram tractogram = tractography.Run(call.Get(Count), call.Get(Seed));
+        context.Give(Streamlines, tractogram);
         context.Findings.Measure("streamlines", tractogram.Lines.Count);
         if (tractogram.Lines.Count < call.Get(Count))
             context.Findings.Warn(Shortfall(call, rules, tractogram.Lines.Count, tractography.SeedsTried));

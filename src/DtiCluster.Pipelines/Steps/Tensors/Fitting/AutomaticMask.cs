@@ -3,7 +3,7 @@ using DtiCluster.Formats.Images;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Masking;
 using DtiCluster.Numerics.Volumes;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
@@ -19,7 +19,7 @@ internal static class AutomaticMask
     /// </summary>
     public const int Channels = 2;
 
-    public static Field Make(StepContext context, Samples samples, Measurement[] used, double b0Threshold)
+    public static Field Make(StepContext context, ISamples samples, Measurement[] used, double b0Threshold)
     {
         double lowest = used.Min(m => m.B);
         if (lowest > b0Threshold)
@@ -29,7 +29,7 @@ internal static class AutomaticMask
             );
         }
 
-        Grid grid = context.Setting.Source.Grid;
+        Grid grid = context.Setting.Reader.Grid;
         Measurement[] unweighted = [.. used.Where(m => m.B <= Math.Max(b0Threshold, lowest))];
         using Field b0 = context.Tiles.Map(grid.Shape, 1, (z, mean) =>
         {

@@ -1,6 +1,6 @@
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Numerics.Fitting;
-using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Declaration;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 

@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
@@ -39,20 +39,19 @@ internal static class GradientCheck
         Off,
     }
 
-    /// <summary>What each member needs for it.</summary>
-    public static long Bytes(StepPlan plan) => plan.Halo(1, 6);
+    public static Footprint Plan(Grid grid) => new(0, new Bytes(grid.Shape).Halo(1).Tensors);
 
     /// <param name="field">Nothing else has it yet, so a correction changes it in place.</param>
-    /// <param name="frame">The axes in which the table or the tensors were written.</param>
+    /// <param name="written">The axes in which the table or the tensors were written.</param>
     /// <param name="cure">What else the user can do about a fault, as a clause.</param>
-    public static TensorField Run(StepContext context, TensorField field, TensorFrame frame, string cure)
+    public static TensorField Run(StepContext context, TensorField field, WrittenIn written, string cure)
     {
         Mode mode = context.Call.Get(Option, Mode.Warn);
         if (mode == Mode.Off)
             return field;
 
         Alignment alignment = Sample(context.Tiles, field);
-        Candidate[] ranked = Candidates(context, alignment, field.Grid, frame);
+        Candidate[] ranked = Candidates(alignment, field.Grid, written);
         Candidate best = ranked[0];
         double given = alignment.Score(Matrix3.Identity);
         bool telling =
@@ -97,25 +96,25 @@ internal static class GradientCheck
     /// <summary>
     /// The best first. A table in world axes was often made from a bvec file, and then has its fault in that frame.
     /// </summary>
-    private static Candidate[] Candidates(StepContext context, Alignment alignment, Grid grid, TensorFrame frame)
+    private static Candidate[] Candidates(Alignment alignment, Grid grid, WrittenIn written)
     {
-        Candidate[] own = In(context, alignment, grid, frame);
-        Candidate[] inherited = frame is TensorFrame.Bvec or TensorFrame.Voxel
+        Candidate[] own = In(alignment, grid, written);
+        Candidate[] inherited = written.Frame is TensorFrame.Bvec or TensorFrame.Voxel
             ? own
-            : In(context, alignment, grid, TensorFrame.Bvec);
+            : In(alignment, grid, written with { Frame = TensorFrame.Bvec });
         return inherited[0].Score > 1.02 * own[0].Score ? inherited : own;
     }
 
-    private static Candidate[] In(StepContext context, Alignment alignment, Grid grid, TensorFrame frame)
+    private static Candidate[] In(Alignment alignment, Grid grid, WrittenIn written)
     {
-        Matrix3 axes = frame.Axes(grid, context.Setting.Source.Input.Image.Header.MeasurementFrame);
+        Matrix3 axes = written.Frame.Axes(grid, written.MeasurementFrame);
         return
         [
             .. from change in AxisChange.All
             let turn = axes * change.Matrix * axes.Inverse
             let score = alignment.Score(turn)
             orderby score descending
-            select new Candidate(change, frame, turn, score),
+            select new Candidate(change, written.Frame, turn, score),
         ];
     }
 
@@ -129,6 +128,8 @@ internal static class GradientCheck
             Planes.Mix(before.Slice, field.Mask[z], congruence, field.Values[z]);
         });
     }
+
+    internal sealed record WrittenIn(TensorFrame Frame, Matrix3 MeasurementFrame);
 
     /// <param name="Turn">The change, in world axes.</param>
     private sealed record Candidate(AxisChange Change, TensorFrame Frame, Matrix3 Turn, double Score);

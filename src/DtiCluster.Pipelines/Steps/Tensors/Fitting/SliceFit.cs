@@ -14,7 +14,7 @@ internal static class SliceFit
     private const int BatchVoxels = 240;
 
     /// <summary>A voxel that cannot be fitted leaves the mask.</summary>
-    public static FitTally Run(TensorFit fit, Samples samples, Measurement[] used, int z, Slice mask, Slice tensors)
+    public static FitTally Run(TensorFit fit, ISamples samples, Measurement[] used, int z, Slice mask, Slice tensors)
     {
         using var signalMemory = new BorrowedSlice(BatchVoxels, 1, used.Length);
         using var resultMemory = new BorrowedSlice(BatchVoxels, 1, TensorFit.Channels);

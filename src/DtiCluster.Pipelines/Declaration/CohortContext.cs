@@ -1,0 +1,52 @@
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Text;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Values;
+
+namespace DtiCluster.Pipelines.Declaration;
+
+/// <summary>
+/// The context of a part that works on the cohort. It reads the scans' caches one at a time, or in pieces.
+/// </summary>
+internal sealed class CohortContext(CohortPlan plan, ItemFiles files, Findings findings, List<string> leftOut)
+    : PartContext(plan.Call, plan.Part, files, findings, kind =>
+        plan.CacheOf(kind, null) is { } path ? kind.Cache!.Read(files.Tiles, plan.Storage, path) : null
+    )
+{
+    /// <summary>The measure that holds the part's finding, in words, for the report.</summary>
+    public const string Finding = "finding";
+
+    private int blocksDone;
+
+    public CohortPlan Plan => plan;
+
+    /// <summary>Whether a report is wanted.</summary>
+    public bool Reported => !plan.Request.NoReport;
+
+    /// <summary>Call it with the fraction that is done.</summary>
+    public required Action<double> Progress { get; init; }
+
+    /// <summary>In a loop: set it to make this round the last.</summary>
+    public bool Converged { get; set; }
+
+    /// <summary>One scan's value, whole.</summary>
+    public T Read<T>(ValueKind<T> kind, Scan scan)
+        where T : class => (T)kind.Cache!.Read(Tiles, plan.Storage, plan.CacheOf(kind, scan)!);
+
+    /// <summary>
+    /// Writes a file that lies on no grid, such as a table. Only the lead calls <paramref name="write"/>.
+    /// </summary>
+    public void WriteFile(string name, Action<Stream> write) => Files.Write(name, default, write);
+
+    /// <summary>Names scans that have no part in the result, in a warning and in the sidecars.</summary>
+    public void LeaveOut(IReadOnlyList<string> sources, string reason)
+    {
+        leftOut.AddRange(sources);
+        if (sources.Count > 0)
+            Findings.Warn($"{Call.Step.Name} leaves out these scans, because {reason}: {Prose.List(sources)}.");
+    }
+
+    /// <summary>Reports that one of so many blocks is done. Called on any thread.</summary>
+    public void BlockDone(int blocks) =>
+        Progress(Math.Min(1, (double)Interlocked.Increment(ref blocksDone) / Tiles.Own(blocks).Count));
+}

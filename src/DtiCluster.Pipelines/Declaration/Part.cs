@@ -1,0 +1,51 @@
+using DtiCluster.Contracts;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+
+namespace DtiCluster.Pipelines.Declaration;
+
+/// <summary>A piece of a step's work.</summary>
+internal abstract record Part;
+
+/// <summary>A part that is run as it is, with the values that it takes and gives.</summary>
+internal abstract record SinglePart : Part
+{
+    public IReadOnlyList<ValueKind> Takes { get; init; } = [];
+
+    public IReadOnlyList<ValueKind> Gives { get; init; } = [];
+}
+
+/// <summary>Work on each scan. If it takes what a cohort part gives, it waits for that in a later pass.</summary>
+/// <param name="Plan">Checks it against one scan's headers, and says what memory it needs.</param>
+internal sealed record ScanPart(Func<StepPlan, Footprint> Plan, Action<StepContext> Run) : SinglePart
+{
+    /// <summary>
+    /// The parameters that bear on this part, if not all do: a change in the others then redoes no scan.
+    /// </summary>
+    public IReadOnlyList<Parameter>? Parameters { get; init; }
+}
+
+/// <summary>
+/// Work on the cohort, once every scan has cached what it takes. It runs on a crew like any other item, writes to
+/// group/, and may give values to every scan.
+/// </summary>
+internal sealed record CohortPart(Func<CohortPlan, Demand> Plan, Action<CohortContext> Run) : SinglePart
+{
+    /// <summary>Whether the scans' tensors must lie on one grid.</summary>
+    public bool NeedsCommonGrid { get; init; }
+
+    /// <summary>
+    /// Refuses a cohort that cannot serve. Called before any work, and again without the scans that have failed.
+    /// </summary>
+    public Action<IReadOnlyList<Scan>> Check { get; init; } = _ => { };
+
+    /// <summary>What the result depends on besides the parameters and the caches, such as each scan's group.</summary>
+    public Func<IReadOnlyList<Scan>, IEnumerable<string>> CacheKey { get; init; } = _ => [];
+}
+
+/// <summary>
+/// Rounds of work on each scan and then on the cohort, until the latter has converged. Each part also sees what the
+/// round before gave; in the first round, what earlier parts gave, or nothing. Later parts see the last round's values.
+/// </summary>
+internal sealed record Loop(int MostRounds, ScanPart EachScan, CohortPart Cohort) : Part;

@@ -1,0 +1,99 @@
+using DtiCluster.Contracts;
+using DtiCluster.Formats.Coefficients;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Tensors;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Storage;
+
+namespace DtiCluster.Pipelines.Jobs;
+
+/// <summary>
+/// What one image is, and how a job would read it. It goes the job's own way, so the two cannot disagree.
+/// </summary>
+internal static class ScanFacts
+{
+    /// <summary>Refuses what is no whole image. Whatever else would stop a job is one of the facts.</summary>
+    public static List<Fact> Of(IStorage storage, JobRequest request)
+    {
+        if (storage.Describe(request.Input).Kind == EntryKind.Folder || Cohort.IsManifest(request.Input))
+        {
+            throw new InputException(
+                request.Input,
+                "this is not one image",
+                "To check a whole cohort, use `dticluster run` with --dry-run."
+            );
+        }
+        if (CoefficientFile.IsNamedSo(request.Input))
+        {
+            Grid grid = CoefficientFile.Open(storage, request.Input).Header.Grid;
+            return
+            [
+                new("File", request.Input),
+                new("Holds", "tensors, as the step compress has stored them"),
+                .. ImageFacts.Of(grid),
+            ];
+        }
+
+        var image = Image.Open(storage, request.Input);
+        image.Verify();
+
+        List<Fact> facts = [new("File", image.Path), .. ImageFacts.Of(image)];
+        List<string> warnings = [.. image.Warnings];
+        string? problem = null;
+        try
+        {
+            Scan scan = Cohort.Discover(storage, request.Input, JobPlan.Discovery(request)).Scans[0];
+            var input = ScanInput.Open(storage, scan, request.TensorFormat);
+            warnings.AddRange(input.Warnings);
+            Describe(input, facts, warnings);
+            if (input.Kind == ScanKind.Diffusion)
+                warnings.AddRange(JobPlan.PlanScan(storage, request with { Steps = ["fit"] }, scan).Warnings);
+        }
+        catch (InputException fault)
+        {
+            problem = fault.Message;
+        }
+
+        facts.AddRange(warnings.Distinct().Select(warning => new Fact("Warning", warning)));
+        return problem is null ? facts : [.. facts, new("Cannot run", problem)];
+    }
+
+    private static void Describe(ScanInput input, List<Fact> facts, List<string> warnings)
+    {
+        if (input.Kind == ScanKind.Diffusion)
+        {
+            facts.Add(new("Holds", "diffusion-weighted volumes, as it has a gradient table"));
+            facts.Add(new("Gradients", input.GradientSource!));
+            facts.Add(
+                new(
+                    "Shells",
+                    string.Join(", ", input.Gradients!.Shells().Select(shell => $"{shell.Volumes} at b = {shell.B:0}"))
+                )
+            );
+        }
+        else if (input.Kind == ScanKind.Tensors)
+        {
+            TensorConvention convention = input.ReadConvention();
+            facts.Add(new("Holds", convention.StructureUnit is null ? "diffusion tensors" : "structure tensors"));
+            facts.Add(new("Convention", convention.Explanation));
+            warnings.AddRange(convention.Warnings);
+        }
+        else
+            facts.Add(new("Holds", "one volume: a T1 for structure-tensor, or a mask, labels or a map"));
+
+        facts.Add(
+            new(
+                "Mask",
+                (input.Mask, input.Kind) switch
+                {
+                    ({ } mask, _) when Orientation.Letters(mask.Grid) != Orientation.Letters(input.Image.Grid) =>
+                        $"{mask.Path}, reordered from {Orientation.Letters(mask.Grid)}",
+                    ({ } mask, _) => mask.Path,
+                    (_, ScanKind.Tensors) => "the voxels that are finite and not zero",
+                    _ => "none lies beside it, so a job makes its own",
+                }
+            )
+        );
+    }
+}

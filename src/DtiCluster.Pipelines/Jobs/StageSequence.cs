@@ -1,0 +1,124 @@
+using DtiCluster.Contracts;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Records;
+using DtiCluster.Storage;
+
+namespace DtiCluster.Pipelines.Jobs;
+
+/// <summary>
+/// Turns a schedule into the engine's stages, one at a time, since each depends on how the last has ended: a scan that
+/// has failed goes no further, and a loop stops when it has converged. A job that starts over goes the same way again.
+/// </summary>
+internal sealed class StageSequence
+{
+    private readonly Schedule schedule;
+    private readonly IReadOnlyList<Scan> scans;
+    private readonly IResultStore store;
+    private readonly JobRecords records;
+    private readonly IEnumerator<Assignment[]> batches;
+    private readonly HashSet<string> failedScans = [];
+    private readonly Dictionary<ScheduledPart, string> failedParts = [];
+    private readonly List<Position> scanStages = [];
+    private readonly Dictionary<ScheduledPart, Assignment> cohortItems = [];
+    private Assignment[] last = [];
+
+    public StageSequence(Schedule schedule, IReadOnlyList<Scan> scans, IResultStore store, JobRecords records)
+    {
+        this.schedule = schedule;
+        this.scans = scans;
+        this.store = store;
+        this.records = records;
+        batches = Batches().Where(batch => batch.Length > 0).GetEnumerator();
+    }
+
+    /// <summary>The stages and rounds so far that have worked on the scans.</summary>
+    public IReadOnlyList<Position> ScanStages => scanStages;
+
+    /// <summary>Those so far. Of a loop, only the last round's.</summary>
+    public IEnumerable<Assignment> CohortItems => cohortItems.Values;
+
+    private IEnumerable<Scan> Remaining => scans.Where(scan => !failedScans.Contains(scan.Source));
+
+    /// <inheritdoc cref="IOpenJob.NextStage"/>
+    public Stage? Next(IReadOnlyList<Outcome> outcomes)
+    {
+        foreach ((Assignment work, _) in last.Zip(outcomes).Where(item => item.Second.Status == ItemStatus.Failed))
+        {
+            if (work.Scan is { } scan)
+                failedScans.Add(scan.Source);
+            else
+                failedParts[work.CohortPartOf(schedule)] = work.FailedInput ?? work.Name(schedule);
+        }
+
+        last = batches.MoveNext() ? batches.Current : [];
+        return last.Length == 0 ? null : new([.. last.Select(work => work.ToItem(schedule))], ItemsAfter(last[0]));
+    }
+
+    private IEnumerable<Assignment[]> Batches()
+    {
+        List<int> rounds = [];
+        foreach (ScheduledStage stage in schedule.Stages)
+        {
+            rounds.Add(0);
+            do
+            {
+                rounds[^1] += stage.IsLoop ? 1 : 0;
+                var position = new Position([.. rounds]);
+                if (stage.IsPass || stage.IsLoop)
+                    yield return ScanItems(stage, position);
+                if (!stage.IsPass)
+                    yield return CohortItemsOf(stage, position);
+            } while (rounds[^1] < stage.MostRounds && !HasEnded(stage.CohortParts[0]));
+        }
+    }
+
+    private Assignment[] ScanItems(ScheduledStage stage, Position position)
+    {
+        scanStages.Add(position);
+        string? failed = FailedInput(stage.ScanParts);
+        return [.. Remaining.Select(scan => new Assignment(position, scan) { FailedInput = failed })];
+    }
+
+    private Assignment[] CohortItemsOf(ScheduledStage stage, Position position)
+    {
+        new Roster([.. Remaining], [.. scans.Select(scan => scan.Source).Where(failedScans.Contains)]).Write(
+            store,
+            position
+        );
+        return
+        [
+            .. stage.CohortParts.Select(
+                (part, index) =>
+                    cohortItems[part] = new Assignment(position, Scan: null, index)
+                    {
+                        FailedInput = FailedInput([part]),
+                    }
+            ),
+        ];
+    }
+
+    private string? FailedInput(IEnumerable<ScheduledPart> parts) =>
+        parts
+            .SelectMany(part => part.Inputs.Values)
+            .Select(input => failedParts.GetValueOrDefault(input.Producer))
+            .FirstOrDefault(name => name is not null);
+
+    private bool HasEnded(ScheduledPart loop) =>
+        failedParts.ContainsKey(loop) || records.Success(cohortItems[loop].Name(schedule)) is { Converged: true };
+
+    /// <summary>If no more scans fail, and no loop converges early.</summary>
+    private int ItemsAfter(Assignment work)
+    {
+        int remaining = scans.Count - failedScans.Count;
+        int ItemsOf(ScheduledStage stage) => (stage.ScanParts.Count > 0 ? remaining : 0) + stage.CohortParts.Count;
+        ScheduledStage current = schedule.Stages[work.Position.Stage];
+        int thisRound = work.Scan is null ? 0 : current.CohortParts.Count;
+        int laterRounds = (current.MostRounds - work.Position.Round) * ItemsOf(current);
+        return thisRound
+            + laterRounds
+            + schedule
+                .Stages.Skip(work.Position.Stage + 1)
+                .Sum(stage => Math.Max(stage.MostRounds, 1) * ItemsOf(stage));
+    }
+}

@@ -1,0 +1,49 @@
+using System.Text.Json.Nodes;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage;
+
+namespace DtiCluster.Pipelines.Output;
+
+/// <summary>
+/// The files that one item writes into its attempt. Every member makes the same calls, and the lead writes.
+/// </summary>
+/// <param name="source">What their names start with.</param>
+/// <param name="nameSources">Says in a sidecar what the item was made from.</param>
+internal sealed class ItemFiles(IAttempt attempt, Tiles tiles, string source, Action<JsonObject> nameSources)
+{
+    private readonly List<string> results = [];
+    private readonly List<string> caches = [];
+
+    public Tiles Tiles => tiles;
+
+    /// <summary>Their names, on the lead.</summary>
+    public IReadOnlyList<string> Results => results;
+
+    public IReadOnlyList<string> Caches => caches;
+
+    public void NameSources(JsonObject sidecar) => nameSources(sidecar);
+
+    /// <param name="pattern">From <see cref="OutputName"/>.</param>
+    /// <param name="write">Only the lead calls it, so it must not use the tiles.</param>
+    public void Write(string pattern, TensorModel model, Action<Stream> write)
+    {
+        if (!tiles.IsLead)
+            return;
+        string name = OutputName.Resolve(pattern, source, model);
+        using (Stream stream = attempt.Create(name))
+            write(stream);
+        results.Add(name);
+    }
+
+    /// <summary>One of the report's pictures, drawn on a compute thread.</summary>
+    public void Draw(string pattern, Action<Stream> draw) =>
+        Write(pattern, default, stream => tiles.Compute(() => draw(stream)));
+
+    public void WriteCache(string name, ICacheFormat format, object value)
+    {
+        using Stream stream = tiles.IsLead ? attempt.Create(name) : Stream.Null;
+        format.Write(tiles, stream, value);
+        caches.Add(name);
+    }
+}

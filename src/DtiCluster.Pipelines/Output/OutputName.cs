@@ -1,0 +1,41 @@
+using DtiCluster.Pipelines.Values;
+
+namespace DtiCluster.Pipelines.Output;
+
+/// <summary>
+/// The names of a BIDS derivative's files, as patterns in which the scan's source and the field's model are still open.
+/// </summary>
+internal static class OutputName
+{
+    /// <summary>Where the cohort's results go, within the output folder, and what their names start with.</summary>
+    public const string Group = "group";
+
+    public const string Mask = "{source}_desc-brain_mask.nii.gz";
+
+    /// <summary>A map of the current field. A hyphen in its name is left out.</summary>
+    public static string Map(string name, string? desc, string extension = ".nii.gz") =>
+        $"{{source}}_model-{{model}}{Entity(desc)}_param-{name.Replace("-", "", StringComparison.Ordinal)}_dwimap{extension}";
+
+    /// <summary>Any other file, by its suffix and extension: "tractogram.tck".</summary>
+    public static string Other(string ending, string? desc) => $"{{source}}{Entity(desc)}_{ending}";
+
+    /// <summary>The same name for the whole cohort's result.</summary>
+    public static string OfGroup(string pattern) => pattern.Replace("{source}", Group, StringComparison.Ordinal);
+
+    public static bool IsOfGroup(string pattern) => !pattern.Contains("{source}", StringComparison.Ordinal);
+
+    public static string Resolve(string pattern, string source, TensorModel model) =>
+        pattern
+            .Replace("{model}", model.ToString().ToLowerInvariant(), StringComparison.Ordinal)
+            .Replace("{source}", source, StringComparison.Ordinal);
+
+    /// <summary>A .trk keeps its extension, since a .tck of the same name may lie beside it.</summary>
+    public static string SidecarOf(string pattern) =>
+        (
+            pattern.EndsWith(".trk", StringComparison.Ordinal)
+                ? pattern
+                : pattern[..pattern.IndexOf('.', StringComparison.Ordinal)]
+        ) + ".json";
+
+    private static string Entity(string? desc) => desc is null ? "" : $"_desc-{desc}";
+}

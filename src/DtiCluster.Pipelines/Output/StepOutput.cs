@@ -1,0 +1,109 @@
+using System.Text.Json.Nodes;
+using DtiCluster.Formats.Compression;
+using DtiCluster.Formats.Writing;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+
+namespace DtiCluster.Pipelines.Output;
+
+/// <summary>
+/// Writes the files that a step makes from one value, on that value's grid. Every member compresses its own slices, and
+/// the lead joins them.
+/// </summary>
+/// <param name="steps">The value's history, and the step itself.</param>
+/// <param name="declared">The names that the step may write.</param>
+internal sealed class StepOutput(
+    ItemFiles files,
+    GridValue origin,
+    IReadOnlyList<string> steps,
+    IReadOnlyList<string> declared
+)
+{
+    private Tiles Tiles => files.Tiles;
+
+    private TensorModel Model => (origin as TensorField)?.Model ?? default;
+
+    /// <summary>Writes a field that lies on the grid.</summary>
+    public void Write(OutputImage image, Field field) => Write([image], (z, slice) => field[z].All.CopyTo(slice.All));
+
+    /// <summary>
+    /// Writes images without holding them as fields. The kernel fills a slice of zeros, which has
+    /// the first image's volumes as its first channels, then the second's.
+    /// </summary>
+    public void Write(IReadOnlyList<OutputImage> images, Action<int, Slice> kernel)
+    {
+        Grid grid = origin.Grid;
+        ImageLayout[] layouts = [.. images.Select(image => image.Layout)];
+        int channels = layouts.Sum(layout => layout.Volumes);
+        byte[][][] blocks =
+        [
+            .. Enumerable.Range(0, layouts.Sum(layout => layout.Series)).Select(_ => new byte[grid.Shape.Depth][]),
+        ];
+        Tiles.ForEach(grid.Shape.Depth, z =>
+        {
+            using var scratch = new BorrowedSlice(grid.Shape.Width, grid.Shape.Height, channels);
+            kernel(z, scratch.Slice);
+            int channel = 0;
+            int block = 0;
+            foreach (ImageLayout layout in layouts)
+            {
+                for (int series = 0; series < layout.Series; series++)
+                    blocks[block++][z] = layout.Encode(scratch.Slice.Part(channel, layout.Volumes), series).Stored;
+                channel += layout.Volumes;
+            }
+        });
+
+        int next = 0;
+        foreach (OutputImage image in images)
+        {
+            IEnumerable<DeflatedBlock> slices = blocks.Skip(next).Take(image.Layout.Series).SelectMany(FetchVolume);
+            next += image.Layout.Series;
+            if (Tiles.IsLead)
+                WriteFile(image.Name, stream => image.Layout.Write(stream, grid, slices));
+            else
+                _ = slices.ToList();
+            WriteSidecar(image.Name, image.Description, image.Units, image.Details);
+        }
+    }
+
+    /// <summary>
+    /// Writes any other file. Only the lead calls <paramref name="write"/>, so it must not use the tiles.
+    /// </summary>
+    public void WriteFile(string name, Action<Stream> write)
+    {
+        if (!declared.Contains(name))
+            throw new InvalidOperationException($"The step has not declared that it writes {name}.");
+        files.Write(name, Model, write);
+    }
+
+    /// <summary>Says beside a file what it is and how it was made.</summary>
+    public void WriteSidecar(string name, string description, string? units, JsonObject details)
+    {
+        var sidecar = new JsonObject { ["Description"] = description };
+        if (units is not null)
+            sidecar["Units"] = units;
+        foreach ((string key, JsonNode? value) in details)
+            sidecar[key] = value?.DeepClone();
+        if (origin is TensorField { Model: TensorModel.Structure } structure)
+            sidecar["TensorUnit"] = structure.Unit;
+        files.NameSources(sidecar);
+        if (origin.Interpretation is not null)
+            sidecar["SourceInterpretation"] = origin.Interpretation;
+        sidecar["Steps"] = JsonOutput.Strings(steps);
+        sidecar["GeneratedBy"] = Product.GeneratedBy();
+        files.Write(OutputName.SidecarOf(name), Model, stream => JsonOutput.Write(stream, sidecar));
+    }
+
+    /// <summary>
+    /// Brings one volume's blocks to the lead, and lets go of them: the lead never holds more than its own and these.
+    /// </summary>
+    private DeflatedBlock[] FetchVolume(byte[][] volume)
+    {
+        Tiles.Complete(volume, everywhere: false);
+        DeflatedBlock[] slices = Tiles.IsLead ? [.. volume.Select(block => new DeflatedBlock(block))] : [];
+        Array.Clear(volume);
+        return slices;
+    }
+}

@@ -1,0 +1,38 @@
+using System.Text.Json.Serialization;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Pipelines.Values;
+
+namespace DtiCluster.Pipelines.Planning;
+
+/// <summary>Where in its schedule an item stands, which says what its caches are called.</summary>
+/// <param name="Rounds">
+/// For each stage so far: its round, which for an earlier loop is the last; 0 if it is no loop.
+/// </param>
+internal sealed record Position(IReadOnlyList<int> Rounds)
+{
+    public static Position First { get; } = new([0]);
+
+    [JsonIgnore]
+    public int Stage => Rounds.Count - 1;
+
+    [JsonIgnore]
+    public int Round => Rounds[^1];
+
+    /// <summary>
+    /// The value of that kind that the part takes here; null if the input supplies it, or nobody does.
+    /// </summary>
+    public Binding? Input(ScheduledPart part, ValueKind kind) =>
+        Round > 1 && part.Carried.TryGetValue(kind, out Artefact? carried) ? new(carried, carried.CacheName(Round - 1))
+        : !part.Inputs.TryGetValue(kind, out Artefact? input) ? null
+        : new(input, Schedule.IsInMemoryFor(input, part) ? null : input.CacheName(Rounds[input.Producer.Stage]));
+
+    public IEnumerable<Binding> Inputs(ScheduledPart part) =>
+        part.Part.Takes.Select(kind => Input(part, kind)).OfType<Binding>();
+}
+
+/// <param name="Cache">The name of the cache that holds the value, or null if it is in memory.</param>
+internal sealed record Binding(Artefact Artefact, string? Cache)
+{
+    /// <summary>The cache's, relative to the output folder.</summary>
+    public string PathFor(Scan? scan) => CacheFile.PathOf(Artefact.IsOfCohort ? null : scan!.Source, Cache!);
+}

@@ -1,0 +1,23 @@
+using DtiCluster.Contracts;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Storage;
+
+namespace DtiCluster.Pipelines.Reading;
+
+/// <summary>One scan with its headers read, and the request that it belongs to.</summary>
+internal sealed class ScanSetting(IStorage storage, JobRequest request, Scan scan)
+{
+    public IStorage Storage => storage;
+
+    public JobRequest Request => request;
+
+    public Scan Scan => scan;
+
+    public ScanReader Reader { get; } = ScanReader.Open(storage, scan, request.TensorFormat);
+
+    /// <summary>A step's file for this scan: {subject}, {session} and {source} are filled in.</summary>
+    public string Expand(string path) =>
+        path.Replace("{subject}", scan.Subject, StringComparison.Ordinal)
+            .Replace("{session}", scan.Session, StringComparison.Ordinal)
+            .Replace("{source}", scan.Source, StringComparison.Ordinal);
+}

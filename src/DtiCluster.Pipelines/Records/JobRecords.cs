@@ -1,0 +1,37 @@
+using DtiCluster.Storage;
+
+namespace DtiCluster.Pipelines.Records;
+
+/// <summary>
+/// How a job's items have ended. A success is a record in .dticluster/records, which outlasts the job. A failure is one
+/// of the job's own notes, so an earlier run's record stays, and holds again if its input is put back.
+/// </summary>
+internal sealed class JobRecords(IStorage storage, IResultStore store)
+{
+    public static string PathOf(string item) => Path.Combine(IResultStore.Hidden, "records", item + ".json");
+
+    /// <summary>Of this job or an earlier one.</summary>
+    public ItemRecord? Success(string item) => Read(PathOf(item));
+
+    public ItemRecord? Failure(string item) => Read(FailurePath(item));
+
+    /// <summary>For an item of a finished stage. Null if even its failure could not be written.</summary>
+    public ItemRecord? Result(string item) => Failure(item) ?? Success(item);
+
+    public void WriteFailure(string item, ItemRecord failure)
+    {
+        try
+        {
+            store.Put(FailurePath(item), failure.Write);
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            // The disk is full. An earlier run's record must not pass for this job's result.
+            store.Delete(PathOf(item));
+        }
+    }
+
+    private string FailurePath(string item) => store.NotePath(Path.Combine("failures", item + ".json"));
+
+    private ItemRecord? Read(string path) => ItemRecord.Read(storage, Path.Combine(store.Root, path));
+}

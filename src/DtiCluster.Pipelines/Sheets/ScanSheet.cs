@@ -1,0 +1,81 @@
+using DtiCluster.Numerics;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Rendering.Figures;
+using DtiCluster.Rendering.Sections;
+
+namespace DtiCluster.Pipelines.Sheets;
+
+/// <summary>
+/// The pictures of one pass over a scan, for its page in the report. Three planes of each map are set aside as the
+/// steps go by, and drawn at the end.
+/// </summary>
+/// <param name="desc">What tells a later pass's sheet from the first one's.</param>
+internal sealed class ScanSheet(ItemFiles files, string? desc)
+{
+    private readonly List<Column> columns = [];
+    private readonly HashSet<DerivedMap> shown = [];
+    private Cut[]? cuts;
+    private Panel? thumbnail;
+
+    private Tiles Tiles => files.Tiles;
+
+    /// <summary>For the step that makes the first tensors: an image on which to show the edge of the mask.</summary>
+    public void ShowMaskOn(string name, Grid grid, Field mask, Action<int, Slice> image)
+    {
+        if (columns.Count > 0)
+            return;
+        using Field values = Tiles.Map(grid.Shape, 1, image);
+        columns.Add(Columns.Mask($"Mask on {name}", Sections(grid, values, mask)));
+    }
+
+    /// <summary>The tensors as they were fitted or read.</summary>
+    public void ShowFirst(TensorField field)
+    {
+        Section[] tensors = Sections(field.Grid, field.Values, field.Mask);
+        if (columns.Count == 0)
+            columns.Add(
+                Columns.Mask("Mask on the tensors' norm", [.. tensors.Select(section => section.Maps(Measure.Norm))])
+            );
+        Column colour = MapColumns.Of(Measure.Rgb, field, tensors);
+        columns.AddRange(MapColumns.Of(Measure.Fa, field, tensors), colour, MapColumns.Of(Measure.Md, field, tensors));
+        thumbnail = colour.Panels[0];
+    }
+
+    /// <summary>The tensors as the steps have left them.</summary>
+    public void ShowLast(TensorField field, string step)
+    {
+        Column colour = MapColumns.Of(Measure.Rgb, field, Sections(field.Grid, field.Values, field.Mask));
+        columns.Add(colour with { Title = $"{colour.Title} after {step}" });
+    }
+
+    /// <summary>Only the first map of each kind is shown.</summary>
+    public void Show(DerivedMap map, Field values, TensorField tensors)
+    {
+        if (shown.Add(map))
+            columns.Add(map.Draw(Sections(tensors.Grid, values, tensors.Mask), null));
+    }
+
+    public void Write()
+    {
+        if (columns.Count > 0)
+            files.Draw(OutputName.Other("overview.jpg", desc), stream => Figure.WriteSheet(stream, columns));
+        if (thumbnail is not null)
+            files.Draw(OutputName.Other("thumbnail.jpg", null), stream => Figure.WriteThumbnail(stream, thumbnail));
+    }
+
+    /// <summary>Through the mask's centre. All maps on one grid show the same slices.</summary>
+    private Section[] Sections(Grid grid, Field values, Field mask)
+    {
+        if (cuts?[0].Grid != grid)
+        {
+            Extent extent = Tiles.ExtentOf(mask);
+            cuts = Cut.ThreePlanes(grid, extent.Centre, extent);
+        }
+
+        return Tiles.SectionsOf(cuts, values, mask);
+    }
+}

@@ -1,0 +1,74 @@
+using System.Buffers.Binary;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+using DtiCluster.Storage;
+
+namespace DtiCluster.Pipelines.Values;
+
+/// <summary>
+/// What one stage leaves for later ones: a signature, the format, a JSON header after its length, any data.
+/// </summary>
+internal static class CacheFile
+{
+    public const int CurrentFormat = 1;
+
+    private const int FormatAt = 8;
+    private const int LengthAt = 12;
+    private const int HeaderAt = 16;
+
+    private static ReadOnlySpan<byte> Signature => "DTICACHE"u8;
+
+    /// <summary>Relative to the output folder.</summary>
+    /// <param name="owner">A scan's source, or null for the cohort.</param>
+    public static string PathOf(string? owner, string name) =>
+        owner is null
+            ? Path.Combine(IResultStore.Hidden, "group-cache", name)
+            : Path.Combine(IResultStore.Hidden, "cache", owner, name);
+
+    public static void WriteHeader<T>(Stream stream, T header, JsonTypeInfo<T> type)
+    {
+        byte[] bytes =
+        [
+            .. Signature,
+            .. new byte[HeaderAt - FormatAt],
+            .. JsonSerializer.SerializeToUtf8Bytes(header, type),
+        ];
+        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(FormatAt), CurrentFormat);
+        BinaryPrimitives.WriteInt32LittleEndian(bytes.AsSpan(LengthAt), bytes.Length - HeaderAt);
+        stream.Write(bytes);
+    }
+
+    /// <summary>Leaves the stream at the start of the data.</summary>
+    public static T ReadHeader<T>(Stream stream, string path, JsonTypeInfo<T> type)
+    {
+        Span<byte> start = stackalloc byte[HeaderAt];
+        if (stream.ReadAtLeast(start, HeaderAt, throwOnEndOfStream: false) < HeaderAt || !start.StartsWith(Signature))
+            throw Damaged(path);
+        if (BinaryPrimitives.ReadInt32LittleEndian(start[FormatAt..]) is > CurrentFormat and var format)
+            throw Product.FromNewerVersion(path, format, "Use that version, or choose another output folder.");
+        uint length = BinaryPrimitives.ReadUInt32LittleEndian(start[LengthAt..]);
+        byte[] json = length <= stream.Length - HeaderAt ? new byte[length] : throw Damaged(path);
+        stream.ReadExactly(json);
+        try
+        {
+            return JsonSerializer.Deserialize(json, type) ?? throw Damaged(path);
+        }
+        catch (JsonException)
+        {
+            throw Damaged(path);
+        }
+    }
+
+    public static InputException Damaged(string path) =>
+        new(path, "this cache is damaged", "Delete it and run again, which redoes its scan.");
+}
+
+[JsonSourceGenerationOptions(
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true,
+    UseStringEnumConverter = true
+)]
+[JsonSerializable(typeof(TensorCache.Header))]
+[JsonSerializable(typeof(string[][]), TypeInfoPropertyName = "Rows")]
+internal sealed partial class CacheJson : JsonSerializerContext;

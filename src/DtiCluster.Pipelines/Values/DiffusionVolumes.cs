@@ -1,0 +1,45 @@
+using DtiCluster.Formats.Gradients;
+using DtiCluster.Formats.Images;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Tiling;
+
+namespace DtiCluster.Pipelines.Values;
+
+/// <summary>
+/// Diffusion-weighted volumes with their gradients. Each member has its own slices of every volume: in the input file,
+/// in memory, or in scratch.
+/// </summary>
+/// <param name="Count">All the volumes, of which the gradient table may leave some out.</param>
+internal sealed record DiffusionVolumes(Grid Grid, int Count, ISamples Samples, GradientTable Gradients)
+    : GridValue(Grid),
+        IHoldsMemory
+{
+    public IEnumerable<IDisposable> Memory => [Samples];
+
+    /// <summary>
+    /// New volumes, slab by slab. The kernel changes slice z in place, which has a channel for each volume.
+    /// </summary>
+    public DiffusionVolumes MapSlices(Tiles tiles, Action<int, Slice> kernel)
+    {
+        VolumeStore result = tiles.Keep(new VolumeStore(tiles, Shape, Count));
+        tiles.ForEach(Shape.Depth, z =>
+        {
+            using var borrowed = new BorrowedSlice(Shape.Width, Shape.Height, Count);
+            for (int volume = 0; volume < Count; volume++)
+                Samples.Read(volume, z, borrowed.Slice[volume]);
+            kernel(z, borrowed.Slice);
+            for (int volume = 0; volume < Count; volume++)
+                result.Write(volume, z, borrowed.Slice[volume]);
+        });
+        return this with { Samples = result };
+    }
+
+    /// <summary>New volumes, one by one. The kernel changes a whole volume in place, on any one member.</summary>
+    public DiffusionVolumes MapVolumes(Tiles tiles, Action<int, IVolume> kernel)
+    {
+        VolumeStore result = tiles.Keep(new VolumeStore(tiles, Shape, Count));
+        tiles.MapVolumes(Shape, Count, Samples.Read, kernel, result.Write);
+        return this with { Samples = result };
+    }
+}

@@ -1,0 +1,60 @@
+using DtiCluster.Contracts;
+
+namespace DtiCluster.Storage.FileSystem;
+
+/// <summary>
+/// An attempt as a folder of its own. Once that is deleted, nothing can be made in it or moved out of it.
+/// </summary>
+internal sealed class FolderAttempt(IFileSystem files, string root, string folder) : IAttempt
+{
+    private const string RecordName = ".record";
+
+    public bool IsLatest => files.Describe(folder).Kind == EntryKind.Folder;
+
+    public Stream Create(string name) => files.Create(Path.Combine(folder, name));
+
+    public Stream OpenRead(string name) => files.OpenRead(Path.Combine(folder, name));
+
+    public void Flush()
+    {
+        foreach (string file in files.List(folder))
+            files.Flush(file);
+    }
+
+    public void Commit(
+        IReadOnlyList<string> paths,
+        string recordPath,
+        Action<Stream, IReadOnlyList<FileStamp>> writeRecord
+    )
+    {
+        try
+        {
+            // A rename keeps a file's size and time. So the record is ready first, and a full disk moves no file.
+            using (Stream stream = Create(RecordName))
+                writeRecord(
+                    stream,
+                    [.. paths.Select(path => FileStamp.Of(files, folder, Path.GetFileName(path)) with { Path = path })]
+                );
+            files.Flush(Path.Combine(folder, RecordName));
+
+            foreach (string parent in paths.Append(recordPath).Select(Path.GetDirectoryName).Distinct())
+                files.CreateFolder(Path.Combine(root, parent!));
+            foreach (string path in paths)
+                files.Move(Path.Combine(folder, Path.GetFileName(path)), Path.Combine(root, path));
+            foreach (string parent in paths.SelectMany(Ancestors).Distinct())
+                files.Flush(Path.Combine(root, parent));
+            files.Move(Path.Combine(folder, RecordName), Path.Combine(root, recordPath));
+        }
+        catch (IOException) when (!IsLatest)
+        {
+            throw new StaleAttemptException();
+        }
+    }
+
+    /// <summary>Up to the output folder itself, which is the empty path.</summary>
+    private static IEnumerable<string> Ancestors(string path)
+    {
+        while (Path.GetDirectoryName(path) is { } parent)
+            yield return path = parent;
+    }
+}

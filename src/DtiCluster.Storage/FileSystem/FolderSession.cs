@@ -1,0 +1,146 @@
+namespace DtiCluster.Storage.FileSystem;
+
+/// <summary>
+/// Leases without any atomic operation but a rename. A job first writes its request, a list of names, into its own
+/// folder, and then reads the other jobs' requests, so two that come at once cannot both miss each other. If none
+/// overlaps, it marks its own as granted.
+/// </summary>
+internal sealed class FolderSession : IJobSession
+{
+    private const string RequestEnding = ".lease";
+    private const string GrantedEnding = ".granted";
+    private const int LongestPauseMilliseconds = 50;
+
+    private readonly IFileSystem files;
+    private readonly string work;
+    private readonly SignOfLife life;
+
+    public FolderSession(IFileSystem files, string work, HeartbeatTimes times)
+    {
+        this.files = files;
+        this.work = work;
+        files.CreateFolder(work);
+        life = new(files, work, times);
+    }
+
+    private string AllWork => Path.GetDirectoryName(work)!;
+
+    public ILease? TryLease(IReadOnlyCollection<string> names, out string taken)
+    {
+        var request = new Request(files, Path.Combine(work, UniqueName.New() + RequestEnding));
+
+        // Many file systems ignore letter case.
+        var wanted = new HashSet<string>(names, StringComparer.OrdinalIgnoreCase);
+        for (bool written = false; ; Thread.Sleep(Random.Shared.Next(LongestPauseMilliseconds)))
+        {
+            if (!written)
+                request.Write(names);
+            Conflict[] conflicts =
+            [
+                .. files.List(AllWork).Where(job => job != work).SelectMany(job => ConflictsWith(job, wanted)),
+            ];
+            if (conflicts.Length == 0)
+            {
+                request.Grant();
+                taken = "";
+                return request;
+            }
+
+            if (conflicts.FirstOrDefault(conflict => conflict.Granted) is { } holder)
+            {
+                request.Release();
+                taken = holder.Name;
+                return null;
+            }
+
+            // Of requests that meet, the first by name stays. The others withdraw, and ask again.
+            written = conflicts.All(conflict => string.CompareOrdinal(conflict.Request, request.Path) > 0);
+            if (!written)
+                request.Release();
+        }
+    }
+
+    public void Finish()
+    {
+        bool hasMoved = life.IsAlive(work);
+        Dispose();
+        if (!hasMoved)
+            Remove(work);
+    }
+
+    public void Dispose() => life.Dispose();
+
+    /// <summary>A dead job has none: it is removed.</summary>
+    private Conflict[] ConflictsWith(string job, HashSet<string> wanted)
+    {
+        IReadOnlyList<string> entries = files.List(job);
+        Conflict[] conflicts = entries.Any(SignOfLife.IsOldLock)
+            ? [new(job, wanted.First(), Granted: true)]
+            :
+            [
+                .. from path in entries
+                where path.EndsWith(RequestEnding, StringComparison.Ordinal)
+                let name = new Request(files, path).Read().FirstOrDefault(wanted.Contains)
+                where name is not null
+                select new Conflict(path, name, entries.Contains(path + GrantedEnding)),
+            ];
+        if (conflicts.Length == 0 || life.IsAlive(job))
+            return conflicts;
+
+        // A job that has released its lease meanwhile may only be moving to another node.
+        if (conflicts.Any(conflict => files.Describe(conflict.Request).Kind != EntryKind.Missing))
+            Remove(job);
+        return [];
+    }
+
+    /// <summary>The rename fences the job off in one step, however long the deletion takes.</summary>
+    private void Remove(string job)
+    {
+        string removed = Path.Combine(Path.GetDirectoryName(AllWork)!, "removed-" + UniqueName.New());
+        try
+        {
+            files.Move(job, removed);
+            files.Delete(removed);
+        }
+        catch (IOException) when (files.Describe(job).Kind == EntryKind.Missing)
+        {
+            // Another job was first, or NFS keeps a file that a stale worker still has open.
+        }
+    }
+
+    private sealed record Conflict(string Request, string Name, bool Granted);
+
+    private sealed record Request(IFileSystem Files, string Path) : ILease
+    {
+        public void Write(IEnumerable<string> names)
+        {
+            string unfinished = Path + ".unfinished";
+            using (var writer = new StreamWriter(Files.Create(unfinished)))
+                writer.Write(string.Join('\0', names));
+            Files.Move(unfinished, Path);
+        }
+
+        /// <summary>None if it has been withdrawn.</summary>
+        public string[] Read()
+        {
+            try
+            {
+                using var reader = new StreamReader(Files.OpenRead(Path));
+                return reader.ReadToEnd().Split('\0');
+            }
+            catch (IOException fault)
+                when (fault is FileNotFoundException || Files.Describe(Path).Kind == EntryKind.Missing)
+            {
+                return [];
+            }
+        }
+
+        public void Grant() => Files.Create(Path + GrantedEnding).Dispose();
+
+        public void Release()
+        {
+            Files.Delete(Path);
+            Files.Delete(Path + GrantedEnding);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+using DtiCluster.Contracts;
+
+namespace DtiCluster.Storage;
+
+/// <summary>
+/// How one job writes into its output folder, from any node. A file appears whole or not at all, and nothing can be
+/// written once another job has taken this one's leases over. Paths are relative to the folder.
+/// </summary>
+internal interface IResultStore
+{
+    /// <summary>The folder within the output that holds the bookkeeping.</summary>
+    const string Hidden = ".dticluster";
+
+    string Root { get; }
+
+    /// <summary>Shows other jobs that this one is alive, until the session is disposed or the process ends.</summary>
+    IJobSession OpenSession();
+
+    /// <summary>
+    /// Starts an attempt and returns its id. From then on no earlier attempt at the item can be committed.
+    /// </summary>
+    string Begin(string item);
+
+    IAttempt Attempt(string item, string id);
+
+    /// <summary>Drops every attempt at the item.</summary>
+    void Abort(string item);
+
+    /// <summary>Writes one file by itself, and flushes it to disk.</summary>
+    void Put(string path, Action<Stream> write);
+
+    void Delete(string path);
+
+    /// <summary>The path for a file that only this job's nodes read, and that goes when the job has finished.</summary>
+    string NotePath(string name);
+}
+
+/// <summary>A job's presence in an output folder.</summary>
+internal interface IJobSession : IDisposable
+{
+    /// <summary>
+    /// Leases all of these names or none, such as those of the job's scans. A dead job's leases are taken over, which
+    /// fences off its attempts. A lease lasts until it is released or the job has finished.
+    /// </summary>
+    /// <param name="taken">If the result is null: a name that a live job has leased.</param>
+    ILease? TryLease(IReadOnlyCollection<string> names, out string taken);
+
+    /// <summary>
+    /// Ends the session, and removes the job's leases and notes unless it has a session on another node.
+    /// </summary>
+    void Finish();
+}
+
+internal interface ILease
+{
+    void Release();
+}
+
+/// <summary>The files of one attempt at an item, which nobody sees before they are committed.</summary>
+internal interface IAttempt
+{
+    /// <summary>Whether no later attempt or other job has fenced this one off.</summary>
+    bool IsLatest { get; }
+
+    Stream Create(string name);
+
+    Stream OpenRead(string name);
+
+    /// <summary>
+    /// Flushes every file to disk. The node that wrote them calls it, since it may be the one that caches them.
+    /// </summary>
+    void Flush();
+
+    /// <summary>
+    /// Moves flushed files into place, and then writes their record. Throws <see cref="StaleAttemptException"/> unless
+    /// this is the latest attempt.
+    /// </summary>
+    /// <param name="paths">Where the files go. Each ends in the name under which it was created.</param>
+    /// <param name="writeRecord">Is given the files' stamps.</param>
+    void Commit(IReadOnlyList<string> paths, string recordPath, Action<Stream, IReadOnlyList<FileStamp>> writeRecord);
+}

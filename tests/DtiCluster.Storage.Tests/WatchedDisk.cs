@@ -1,0 +1,46 @@
+using System.Collections.Concurrent;
+using DtiCluster.Storage.FileSystem;
+
+namespace DtiCluster.Storage.Tests;
+
+/// <summary>The local disk, with a log of flushes and renames, and with or without locks.</summary>
+internal sealed class WatchedDisk(bool locks) : IFileSystem
+{
+    private readonly LocalStorage disk = LocalStorage.Instance;
+
+    public ConcurrentQueue<string> Log { get; } = [];
+
+    /// <summary>As if the process had been killed: its heartbeat stops, and its files stay.</summary>
+    public bool IsFrozen { get; set; }
+
+    public Entry Describe(string path) => disk.Describe(path);
+
+    public IReadOnlyList<string> List(string folder) => disk.List(folder);
+
+    public Stream OpenRead(string path) => disk.OpenRead(path);
+
+    public Stream Create(string path) => IsFrozen ? Stream.Null : disk.Create(path);
+
+    public void CreateFolder(string path) => disk.CreateFolder(path);
+
+    public void Move(string source, string destination)
+    {
+        Log.Enqueue($"move {Path.GetFileName(destination)}");
+        disk.Move(source, destination);
+    }
+
+    public void Delete(string path) => disk.Delete(path);
+
+    public void Flush(string path)
+    {
+        Log.Enqueue($"flush {Path.GetFileName(path)}");
+        disk.Flush(path);
+    }
+
+    public DateTime? WrittenAt(string path) => disk.WrittenAt(path);
+
+    /// <summary>Without locks, as .NET behaves when flock fails.</summary>
+    public IDisposable? TryLock(string path) => locks ? disk.TryLock(path) : disk.Create(path);
+
+    public bool IsLocked(string path) => locks && disk.IsLocked(path);
+}
