@@ -1,6 +1,7 @@
 using DtiCluster.Cli.Commands;
 using DtiCluster.Cli.Terminal;
+using DtiCluster.ExampleSteps;
 using DtiCluster.Pipelines.Declaration;
 
-StepCatalogue.Include(typeof(Program).Assembly);
+StepCatalogue.Include(typeof(BoxStep).Assembly);
 return await CommandLine.Invoke(args, AllCommands.Create());

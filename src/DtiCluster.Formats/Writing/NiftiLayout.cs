@@ -15,7 +15,7 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
     private const short UInt8 = 2;
     private const short Int16 = 4;
     private const short Float32 = 16;
-    private const short ScannerSpace = 1;
+
     private const short SymmetricMatrixIntent = 1005;
     private const byte Millimetres = 2;
 
@@ -96,7 +96,7 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
         Floats(108, DataOffset, 1, 0); // vox_offset, scl_slope, scl_inter
         header[123] = Millimetres; // xyzt_units
         "DtiCluster"u8.CopyTo(header.AsSpan(148)); // descrip
-        Shorts(252, rigid ? ScannerSpace : 0, ScannerSpace); // qform_code, sform_code
+        Shorts(252, rigid ? grid.SpaceCode : 0, grid.SpaceCode); // qform_code, sform_code
         Floats(256, quaternion.X, quaternion.Y, quaternion.Z, origin.X, origin.Y, origin.Z); // quatern, qoffset
         for (int row = 0; row < 3; row++)
             Floats(280 + 16 * row, linear[row, 0], linear[row, 1], linear[row, 2], origin[row]); // srow

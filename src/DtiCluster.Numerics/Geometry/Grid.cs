@@ -3,6 +3,12 @@ namespace DtiCluster.Numerics.Geometry;
 /// <summary>Where a volume's voxels lie: <paramref name="ToWorld"/> takes a voxel index to RAS+ millimetres.</summary>
 internal sealed record Grid(Shape Shape, Affine ToWorld)
 {
+    /// <summary>NIfTI's code for the scanner's own coordinates.</summary>
+    public const int ScannerSpace = 1;
+
+    /// <summary>What the millimetres refer to, as NIfTI's sform_code has it: 4 for MNI's space, say.</summary>
+    public int SpaceCode { get; init; } = ScannerSpace;
+
     /// <summary>The voxel's three edges, in mm.</summary>
     public Vec3 Spacing => new(ToWorld.Linear.X.Length, ToWorld.Linear.Y.Length, ToWorld.Linear.Z.Length);
 

@@ -65,6 +65,11 @@ internal abstract class Step
     /// </summary>
     public virtual void Check(StepCall call, IReadOnlyList<StepCall> earlier) { }
 
+    /// <summary>
+    /// The label of the space into which it moves the tensors, which later results then have in their names.
+    /// </summary>
+    public virtual string? SpaceOf(StepCall call) => null;
+
     /// <summary>Every file that the step may write, apart from sidecars: see <see cref="OutputName"/>.</summary>
     public virtual IEnumerable<string> Writes(StepCall call) => [];
 

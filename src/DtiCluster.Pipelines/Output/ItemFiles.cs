@@ -17,6 +17,9 @@ internal sealed class ItemFiles(IAttempt attempt, Tiles tiles, string source, Ac
 
     public Tiles Tiles => tiles;
 
+    /// <summary>The label of the space that the running part's results are in.</summary>
+    public string? Space { get; set; }
+
     /// <summary>Their names, on the lead.</summary>
     public IReadOnlyList<string> Results => results;
 
@@ -30,7 +33,7 @@ internal sealed class ItemFiles(IAttempt attempt, Tiles tiles, string source, Ac
     {
         if (!tiles.IsLead)
             return;
-        string name = OutputName.Resolve(pattern, source, model);
+        string name = OutputName.Resolve(pattern, source, Space, model);
         using (Stream stream = attempt.Create(name))
             write(stream);
         results.Add(name);

@@ -20,14 +20,30 @@ internal static class OutputName
     public static string Other(string ending, string? desc) => $"{{source}}{Entity(desc)}_{ending}";
 
     /// <summary>The same name for the whole cohort's result.</summary>
-    public static string OfGroup(string pattern) => pattern.Replace("{source}", Group, StringComparison.Ordinal);
+    public static string OfGroup(string pattern) => pattern.Replace("{source}", "{group}", StringComparison.Ordinal);
 
-    public static bool IsOfGroup(string pattern) => !pattern.Contains("{source}", StringComparison.Ordinal);
+    /// <summary>The same name without the label of the space, for a file that lies between two spaces.</summary>
+    public static string WithoutSpace(string pattern) =>
+        pattern.Replace("{source}", "{scan}", StringComparison.Ordinal);
 
-    public static string Resolve(string pattern, string source, TensorModel model) =>
-        pattern
-            .Replace("{model}", model.ToString().ToLowerInvariant(), StringComparison.Ordinal)
-            .Replace("{source}", source, StringComparison.Ordinal);
+    /// <param name="space">It follows the source, in place of any that the source has.</param>
+    public static string Resolve(string pattern, string source, string? space, TensorModel model)
+    {
+        IEnumerable<string> entities = source
+            .Split('_')
+            .Where(entity => !entity.StartsWith("space-", StringComparison.Ordinal));
+        string inSpace = space is null ? source : string.Join('_', [.. entities, $"space-{space}"]);
+        return pattern.Split('}', 2) switch
+        {
+            ["{source", var rest] => inSpace + Fill(rest),
+            ["{scan", var rest] => source + Fill(rest),
+            ["{group", var rest] => Group + (space is null ? "" : $"_space-{space}") + Fill(rest),
+            _ => pattern,
+        };
+
+        string Fill(string rest) =>
+            rest.Replace("{model}", model.ToString().ToLowerInvariant(), StringComparison.Ordinal);
+    }
 
     /// <summary>A .trk keeps its extension, since a .tck of the same name may lie beside it.</summary>
     public static string SidecarOf(string pattern) =>

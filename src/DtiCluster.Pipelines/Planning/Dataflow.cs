@@ -14,6 +14,7 @@ internal sealed class Dataflow
     private readonly Dictionary<ValueKind, Artefact> current = [];
     private readonly Dictionary<ValueKind, StepCall> outdatedBy = [];
     private readonly Dictionary<string, Artefact> named = [];
+    private string? space;
 
     public Dataflow(IReadOnlyList<StepCall> stated)
     {
@@ -42,6 +43,8 @@ internal sealed class Dataflow
         foreach (ValueKind kind in call.Step.Takes)
             Require(kind, call);
         calls.Add(call);
+        space = call.Step.SpaceOf(call)
+            ?? (call.Step.Takes.Contains(Kinds.Tensors) ? LastTensors!.Producer.Space : null);
         foreach (Part part in call.Step.Parts(call))
         {
             if (part is Loop loop)
@@ -78,7 +81,7 @@ internal sealed class Dataflow
     {
         foreach (ValueKind kind in part.Takes.Except(optional))
             Require(kind, call);
-        var scheduled = new ScheduledPart(call, part, LabelOf(call, part, unit));
+        var scheduled = new ScheduledPart(call, part, LabelOf(call, part, unit)) { Space = space };
         foreach (ValueKind kind in part.Takes.Where(current.ContainsKey))
             scheduled.Inputs[kind] = current[kind];
         foreach (ValueKind kind in part.Gives)

@@ -77,17 +77,23 @@ internal sealed class Pipeline
         // Many file systems ignore letter case.
         var writers = new Dictionary<string, StepCall>(StringComparer.OrdinalIgnoreCase)
         {
-            [OutputName.Mask] = Calls[0],
+            [Shown(OutputName.Mask, null)] = Calls[0],
         };
-        foreach (StepCall call in Calls)
+        foreach (ScheduledPart part in Schedule.Parts.DistinctBy(part => part.Call))
         {
-            foreach (string name in call.Step.Writes(call).Where(name => !writers.TryAdd(name, call)))
+            foreach (string name in part.Call.Step.Writes(part.Call).Select(pattern => Shown(pattern, part.Space)))
             {
-                throw call.Refusal(
-                    $"it would write {OutputName.Resolve(name, "<source>", TensorModel.Tensor)}, and so would '{writers[name]}'",
-                    "Tell them apart with desc=."
-                );
+                // A NRRD and a NIfTI file of one name would share their sidecar, which could then describe only one.
+                string key = name.Replace(".nrrd", ".nii.gz", StringComparison.Ordinal);
+                if (!writers.TryAdd(key, part.Call))
+                    throw part.Call.Refusal(
+                        $"it would write {name}, and so would '{writers[key]}'",
+                        "Tell them apart with desc=."
+                    );
             }
         }
+
+        static string Shown(string pattern, string? space) =>
+            OutputName.Resolve(pattern, "<source>", space, TensorModel.Tensor);
     }
 }

@@ -36,6 +36,9 @@ internal sealed class ScheduledPart(StepCall call, SinglePart part, string label
 
     public List<Artefact> Outputs { get; } = [];
 
+    /// <summary>The label of the space that its results are in, if a step has named one.</summary>
+    public string? Space { get; init; }
+
     /// <summary>The index of its stage.</summary>
     public int Stage { get; set; }
 
@@ -47,5 +50,5 @@ internal sealed class ScheduledPart(StepCall call, SinglePart part, string label
         from name in call.Step.Writes(call)
         from pattern in new[] { name, OutputName.SidecarOf(name) }
         from model in Enum.GetValues<TensorModel>()
-        select OutputName.Resolve(pattern, source, model);
+        select OutputName.Resolve(pattern, source, Space, model);
 }

@@ -31,6 +31,7 @@ internal sealed class CohortRun(
             Round = round,
             Progress = fraction => observer.Reached(plan.Call.Step.Name, fraction),
         };
+        files.Space = part.Space;
         context.Progress(0);
         context.LeaveOut(failed, "they failed");
         plan.Part.Run(context);

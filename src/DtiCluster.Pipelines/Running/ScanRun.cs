@@ -61,6 +61,7 @@ internal sealed class ScanRun
                 GC.Collect();
         }
 
+        files.Space = null;
         if (plan.LastTensors is { Number: > 1 } last)
             sheet?.ShowLast((TensorField)values[last], last.Producer.Call.Step.Name);
         sheet?.Write();
@@ -70,6 +71,7 @@ internal sealed class ScanRun
     private void Run(ScheduledPart part, Action<double> progress)
     {
         progress(0);
+        files.Space = part.Space;
         var work = (ScanPart)part.Part;
         var context = new StepContext(part.Call, work, files, findings, kind => Take(part, kind))
         {

@@ -34,7 +34,10 @@ internal sealed class TensorCache
         if (header is not { Shape: [> 0 and var width, > 0 and var height, > 0 and var depth], ToWorld.Length: 12 })
             throw CacheFile.Damaged(path);
         Vec3 Column(int k) => new(header.ToWorld[3 * k], header.ToWorld[3 * k + 1], header.ToWorld[3 * k + 2]);
-        Grid = new(new(width, height, depth), new(new(Column(0), Column(1), Column(2)), Column(3)));
+        Grid = new(new(width, height, depth), new(new(Column(0), Column(1), Column(2)), Column(3)))
+        {
+            SpaceCode = header.SpaceCode,
+        };
         tableAt = stream.Position;
         voxelsAt = stream.Position + sizeof(int) * (height * depth + 1L);
         if (stream.Length != voxelsAt + (long)Voxels * Unsafe.SizeOf<Voxel>())
@@ -76,7 +79,8 @@ internal sealed class TensorCache
             field.Model,
             field.Unit,
             field.History,
-            field.Interpretation
+            field.Interpretation,
+            field.Grid.SpaceCode
         );
         CacheFile.WriteHeader(stream, header, CacheJson.Default.Header);
         stream.Write(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(before)));
@@ -165,7 +169,8 @@ internal sealed class TensorCache
         TensorModel Model,
         float Unit,
         IReadOnlyList<string> History,
-        string? Interpretation
+        string? Interpretation,
+        int SpaceCode = Grid.ScannerSpace
     );
 
     internal sealed class Format : CacheFormat<TensorField>

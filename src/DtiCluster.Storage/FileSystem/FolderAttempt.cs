@@ -37,7 +37,7 @@ internal sealed class FolderAttempt(IFileSystem files, string root, string folde
                 );
             files.Flush(Path.Combine(folder, RecordName));
 
-            foreach (string parent in paths.Append(recordPath).Select(Path.GetDirectoryName).Distinct())
+            foreach (string? parent in paths.Append(recordPath).Select(Path.GetDirectoryName).Distinct())
                 files.CreateFolder(Path.Combine(root, parent!));
             foreach (string path in paths)
                 files.Move(Path.Combine(folder, Path.GetFileName(path)), Path.Combine(root, path));

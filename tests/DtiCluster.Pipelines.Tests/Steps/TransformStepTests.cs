@@ -172,6 +172,36 @@ public sealed class TransformStepTests : IDisposable
             .AssertSameBytes(bench.Run(bench.Request(scan, steps) with { TileSlices = 2 }, members: 3).Succeeded());
     }
 
+    [Fact]
+    public void Later_results_carry_the_space_in_their_names_and_the_references_code()
+    {
+        string reference = TestScans.WriteImage(
+            bench.Folder["mni.nii.gz"],
+            TestScans.Grid with
+            {
+                SpaceCode = 4,
+            },
+            1,
+            (_, _, _, _) => 0
+        );
+        string input = TestScans.WriteTensors(bench.Folder["sub-01_space-ACPC_tensor.nii.gz"]);
+        Results results = bench.Run(
+            input,
+            "fit as=raw",
+            "save",
+            $"transform reference={reference} space=MNI",
+            "save",
+            "template",
+            "maps names=md from=raw"
+        );
+
+        int CodeOf(string name) => Image.Open(bench.Storage, results.Find($"{name}_dwimap.nii.gz")).Grid.SpaceCode;
+        Assert.Equal(1, CodeOf("sub-01_space-ACPC_tensor_model-tensor_param-diffusivity"));
+        Assert.Equal(1, CodeOf("sub-01_space-ACPC_tensor_model-tensor_param-md"));
+        Assert.Equal(4, CodeOf("sub-01_tensor_space-MNI_model-tensor_param-diffusivity"));
+        Assert.Equal(4, CodeOf("group_space-MNI_model-tensor_param-diffusivity"));
+    }
+
     public void Dispose() => bench.Dispose();
 
     private static void AssertClose(Volume expected, Volume actual)

@@ -67,7 +67,10 @@ internal sealed class NiftiHeader
 
         (Affine affine, string source) = ToWorld(shape);
         double millimetres = IsAnalyze ? 1 : Millimetres(new(shape, affine));
-        Grid grid = HeaderChecks.Grid(path, shape, new(millimetres * affine.Linear, millimetres * affine.Offset));
+        Grid grid = HeaderChecks.Grid(path, shape, new(millimetres * affine.Linear, millimetres * affine.Offset)) with
+        {
+            SpaceCode = SpaceCode(source),
+        };
 
         double slope = Real(112, 176);
         double intercept = Real(116, 184);
@@ -187,6 +190,19 @@ internal sealed class NiftiHeader
             new(linear, -(linear * new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1)) / 2),
             "voxel sizes alone"
         );
+    }
+
+    /// <summary>A code that NIfTI does not define is not passed on.</summary>
+    private int SpaceCode(string source)
+    {
+        const int LastCode = 5;
+        int code = source switch
+        {
+            "sform" => Code(254, 348),
+            "qform" => Code(252, 344),
+            _ => Grid.ScannerSpace,
+        };
+        return code <= LastCode ? code : Grid.ScannerSpace;
     }
 
     private Affine Sform()

@@ -39,17 +39,6 @@ internal sealed class SaveStep : ScanStep
 
     protected override IReadOnlyList<Parameter> Parameters => [Format];
 
-    /// <summary>
-    /// A NRRD and a NIfTI file of one name would share their sidecar, which could then describe only one.
-    /// </summary>
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
-    {
-        bool Clashes(StepCall other) =>
-            other.Step == this && string.Equals(other.Desc, call.Desc, StringComparison.OrdinalIgnoreCase);
-        if (earlier.FirstOrDefault(Clashes) is { } twin)
-            throw call.Refusal($"it would write the same diffusivity file as '{twin}'", "Tell them apart with desc=.");
-    }
-
     public override IEnumerable<string> Writes(StepCall call) =>
         [OutputName.Map("diffusivity", call.Desc, call.Get(Format) == Tool.Nrrd ? ".nrrd" : ".nii.gz")];
 

@@ -39,6 +39,11 @@ internal sealed class TransformStep : ScanStep
         "With the local Jacobian J: its rotation; ppd, which preserves the principal directions; full, J D Jᵀ; or none."
     );
 
+    private static readonly Parameter<string> Space = Parameter.Label(
+        "space",
+        "Put space-<this> into the names of all later results, such as MNI."
+    );
+
     public override string Name => "transform";
 
     public override string Summary =>
@@ -55,7 +60,9 @@ internal sealed class TransformStep : ScanStep
 
     public override IReadOnlyList<string> Citations => [Literature.Reorientation, Literature.LogEuclidean];
 
-    protected override IReadOnlyList<Parameter> Parameters => [Reference, Matrix, Format, Warp, Reorient];
+    protected override IReadOnlyList<Parameter> Parameters => [Reference, Matrix, Format, Warp, Reorient, Space];
+
+    public override string? SpaceOf(StepCall call) => call.Optional(Space);
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
