@@ -30,14 +30,19 @@ public sealed class StructureTests
     public void The_gradient_method_gives_what_the_plain_twin_does(int window) =>
         AssertAsTwin(new GradientTensor(Grid, window), voxel => PlainStructure.ByGradient(Image, Grid, voxel, window));
 
-    /// <summary>
-    /// The variance method resolves only the directions that it samples; docs/experiments.md has its error between
-    /// them.
-    /// </summary>
+    /// <summary>The variance method resolves the directions that it samples, and errs by about 30° between them.</summary>
     [Theory]
-    [InlineData(false, 1, 1, 0, 25)]
-    [InlineData(true, 6, 3, 2, 3)]
-    public void The_first_eigenvector_runs_along_the_texture(bool gradient, int x, int y, int z, double medianDegrees)
+    [InlineData(false, 1, 1, 0, 0, 25)]
+    [InlineData(false, 6, 3, 2, 28, 35)]
+    [InlineData(true, 6, 3, 2, 0, 3)]
+    public void The_first_eigenvector_runs_along_the_texture(
+        bool gradient,
+        int x,
+        int y,
+        int z,
+        double least,
+        double most
+    )
     {
         Grid grid = Painter.PlainGrid(new(20, 20, 20));
         Vec3 along = new Vec3(x, y, z).Unit;
@@ -55,7 +60,7 @@ public sealed class StructureTests
         ];
         double Cosine(int voxel) =>
             Math.Abs(PlainTensor.Eigen(PlainTensor.Unpack(tensors, voxel)).Vectors[0].Dot(along));
-        Assert.InRange(180 * double.AcosPi(inner.Select(Cosine).Order().ElementAt(inner.Length / 2)), 0, medianDegrees);
+        Assert.InRange(180 * double.AcosPi(inner.Select(Cosine).Order().ElementAt(inner.Length / 2)), least, most);
     }
 
     [Theory]
