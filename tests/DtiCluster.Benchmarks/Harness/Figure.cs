@@ -26,11 +26,11 @@ internal sealed record Figure(
             against,
             Time(theirSeconds),
             $"{theirSeconds / ourSeconds:0.0#}",
-            $"{goal}{FailureReason(theirSeconds / ourSeconds < goal)}"
+            $"{goal}{Missed(theirSeconds / ourSeconds < goal)}"
         );
 
     public static Figure Memory(string work, long bytes, long? most = null) =>
-        new(work, $"{bytes / 1e6:0} MB", Goal: most is null ? "" : $"{most / 1e6:0} MB{FailureReason(bytes > most)}");
+        new(work, $"{bytes / 1e6:0} MB", Goal: most is null ? "" : $"{most / 1e6:0} MB{Missed(bytes > most)}");
 
     public static string Time(double seconds) =>
         seconds switch
@@ -43,5 +43,5 @@ internal sealed record Figure(
 
     public override string ToString() => $"| {Work} | {Ours} | {Against} | {Theirs} | {Ratio} | {Goal} |";
 
-    private static string FailureReason(bool missed) => missed ? " (missed)" : "";
+    private static string Missed(bool missed) => missed ? " (missed)" : "";
 }

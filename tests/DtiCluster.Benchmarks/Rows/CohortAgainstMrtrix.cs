@@ -38,7 +38,7 @@ internal sealed class CohortAgainstMrtrix : Benchmark
         );
         WholeJobs.Compare(lab, ours, Path.Combine(theirs, "0fa.nii.gz"), Path.Combine(theirs, "0adc.nii.gz"));
         yield return Figure.Race(
-            "16 scans: `fit method=iwls`, `save`, five maps",
+            "16 links to one scan: `fit method=iwls`, `save`, five maps",
             times[0],
             "MRtrix3, two at a time",
             times[1],

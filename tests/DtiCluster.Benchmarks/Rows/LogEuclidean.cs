@@ -47,24 +47,12 @@ internal sealed class LogEuclidean : Benchmark
         Agreement.Values("the logarithms", Agreement.Flat(logs), logarithm.Result, 1e-3);
         Agreement.Values("the smoothed tensors", Agreement.Flat(smoothed), smoothing.Result, 1e-7);
 
-        // NumPy is given the mask's voxels packed together, so one row gives ours the same.
-        Slice packed = Packed(tensors, mask);
-        Slice all = Packed(mask, mask);
-        var result = new Slice(packed.Width, 1, 6);
-        void TakePacked() => LogDomain.ToLog(packed, all, LogDomain.DiffusionUnit, result);
         yield return lab.Race(
-            "Matrix logarithm of the mask's voxels, one thread",
-            TakePacked,
-            "NumPy `eigh`",
+            "Matrix logarithm of the mask's voxels in the scan's grid, one thread",
+            TakeLogarithms,
+            "NumPy `eigh`, given them packed",
             logarithm.Run,
             50
-        );
-        Agreement.Require(result.All.SequenceEqual(Packed(logs, mask).All), "the packed logarithms are others");
-        yield return lab.Race(
-            "The same, in place in the scan's grid",
-            TakeLogarithms,
-            "NumPy `eigh`, still packed",
-            logarithm.Run
         );
         yield return lab.Race(
             "Log-Euclidean smoothing, logarithm and exponential included, one thread",
@@ -73,15 +61,5 @@ internal sealed class LogEuclidean : Benchmark
             smoothing.Run,
             15
         );
-    }
-
-    private static Slice Packed(Volume volume, Volume mask)
-    {
-        float[] inside = Agreement.Flat(mask);
-        float[] values = [.. Agreement.Flat(volume).Where((_, i) => inside[i % inside.Length] > 0)];
-        var packed = new Slice(values.Length / volume.Channels, 1, volume.Channels);
-        for (int channel = 0; channel < packed.Channels; channel++)
-            values.AsSpan(channel * packed.Voxels, packed.Voxels).CopyTo(packed[channel]);
-        return packed;
     }
 }

@@ -91,7 +91,7 @@ internal sealed class Tracking : Benchmark
         yield return Figure.Race(
             "Tracking, per step taken, one thread",
             times[1] / ourPoints,
-            "MRtrix3's `tckgen -algorithm Tensor_Det -rk4`",
+            "MRtrix3's `tckgen -algorithm Tensor_Det -rk4`, which refits at each step",
             (times[2] - times[0]) / theirs.Points,
             5
         );
