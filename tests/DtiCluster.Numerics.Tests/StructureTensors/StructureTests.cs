@@ -30,7 +30,9 @@ public sealed class StructureTests
     public void The_gradient_method_gives_what_the_plain_twin_does(int window) =>
         AssertAsTwin(new GradientTensor(Grid, window), voxel => PlainStructure.ByGradient(Image, Grid, voxel, window));
 
-    /// <summary>The variance method resolves the directions that it samples, and errs by about 30° between them.</summary>
+    /// <summary>
+    /// The variance method resolves the directions that it samples, and errs by about 30° between them.
+    /// </summary>
     [Theory]
     [InlineData(false, 1, 1, 0, 0, 25)]
     [InlineData(false, 6, 3, 2, 28, 35)]

@@ -18,7 +18,8 @@ internal sealed class FitStep : ScanStep
 
     private static readonly Parameter<FitMethod> Method = Parameter.Choice<FitMethod>(
         "method",
-        "wls reweights once with the squared predicted signal, as DIPY does; iwls three times, as MRtrix3 does; ols never."
+        "wls reweights once with the squared predicted signal, as DIPY does; iwls three times, "
+            + "as MRtrix3's dwi2tensor does with -ols -iter 3, which is not its default; ols never."
     );
 
     private static readonly Parameter<double> MaxB = Parameter.Number(
