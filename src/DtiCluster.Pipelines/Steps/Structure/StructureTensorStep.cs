@@ -12,9 +12,17 @@ namespace DtiCluster.Pipelines.Steps.Structure;
 
 internal sealed class StructureTensorStep : ScanStep
 {
+    // In ml.
+    private const double LargestBrain = 2400;
+
     private static readonly Parameter<StructureMethod> Method = Parameter.Choice<StructureMethod>(
         "method",
         "variance is the paper's fit to the variance along a few lines. gradient finds directions far more exactly."
+    );
+
+    private static readonly Parameter<Region> Mask = Parameter.Choice<Region>(
+        "mask",
+        "What to keep to where the image has no mask of its own. brain needs a T1 of a human head."
     );
 
     private static readonly Parameter<int> Directions = new("directions", "13, 6, 4", "13", DirectionsHelp, text =>
@@ -41,10 +49,15 @@ internal sealed class StructureTensorStep : ScanStep
         $"A factor for the image. Default: whatever makes its mean in the mask {TextureScale.UsualMean}."
     );
 
+    private enum Region
+    {
+        Head,
+        Brain,
+    }
+
     public override string Name => "structure-tensor";
 
-    public override string Summary =>
-        "Makes tensors that run along the texture of a 3D image such as a T1, within the head where no mask is given.";
+    public override string Summary => "Makes tensors that run along the texture of a 3D image such as a T1.";
 
     public override string MethodsText => "Structure tensors were estimated from the texture of the anatomical image";
 
@@ -56,7 +69,7 @@ internal sealed class StructureTensorStep : ScanStep
 
     public override IReadOnlyList<string> Citations => [Literature.StructuralTensors];
 
-    protected override IReadOnlyList<Parameter> Parameters => [Method, Directions, Window, Scale];
+    protected override IReadOnlyList<Parameter> Parameters => [Method, Mask, Directions, Window, Scale];
 
     private static string DirectionsHelp =>
         "The lines of variance: 13 through a cube, its 6 face diagonals, or 4 within a slice.";
@@ -88,7 +101,7 @@ internal sealed class StructureTensorStep : ScanStep
         ScanInput input = context.Setting.Reader.Input;
         Grid grid = input.Image.Grid;
         Field image = context.Take(Kinds.Anatomy);
-        Field mask = context.Find(Kinds.Mask) ?? Head(tiles, image, grid);
+        Field mask = context.Find(Kinds.Mask) ?? FindMask(context, image, grid);
         context.Sheet?.ShowMaskOn("the image", grid, mask, (z, slice) => image[z].All.CopyTo(slice.All));
         context.Progress(0.3);
 
@@ -118,9 +131,19 @@ internal sealed class StructureTensorStep : ScanStep
             ? new VarianceTensor(grid, call.Get(Directions), call.Get(Window))
             : new GradientTensor(grid, call.Get(Window));
 
-    private static Field Head(Tiles tiles, Field image, Grid grid)
+    private static Field FindMask(StepContext context, Field image, Grid grid)
     {
+        Tiles tiles = context.Tiles;
         using Field whole = tiles.GatherAll(image);
-        return tiles.Map(grid.Shape, 1, tiles.Compute(() => HeadMask.Find(whole, grid)).CopyTo);
+        bool wantsBrain = context.Call.Get(Mask) == Region.Brain;
+        BitVolume mask = tiles.Compute(() =>
+            (wantsBrain ? T1BrainMask.Find(whole, grid) : null) ?? HeadMask.Find(whole, grid)
+        );
+        double millilitres = mask.Count * grid.VoxelVolume / 1000;
+        if (wantsBrain && millilitres > LargestBrain)
+            context.Findings.Warn(
+                $"The brain could not be told from the rest of the head: its mask has {millilitres:F0} ml. Give a mask with --mask."
+            );
+        return tiles.Map(grid.Shape, 1, mask.CopyTo);
     }
 }

@@ -1,0 +1,70 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Masking;
+
+/// <summary>
+/// Finds the brain in a T1-weighted image, where dark fluid and bone part it from the scalp. How dark differs between
+/// sequences, so the threshold starts near white matter and falls for as long as the thick body that it leaves stays
+/// clear of the skin.
+/// </summary>
+internal static class T1BrainMask
+{
+    // In mm. The search runs on voxels of about the first size, in which noise makes no holes.
+    private const double CoarseEdge = 2;
+    private const double Skin = 9;
+    private const double Deep = 25;
+    private const double Neck = 4;
+
+    private const double Sulcus = 8;
+    private const double Cord = 8;
+
+    // Of the white matter nearby. Fat is brighter.
+    private const float Fat = 1.5f;
+    private const float SurelyWhite = 0.8f;
+    private static readonly float[] Thresholds = [0.7f, 0.65f, 0.6f, 0.55f, 0.5f, 0.45f, 0.4f, 0.35f, 0.3f];
+
+    /// <summary>With more of the body in the skin, it has leaked out of the skull.</summary>
+    private const double MostInSkin = 0.02;
+
+    /// <summary>Null if the image has no scalp to take off: it is a brain already, or no head.</summary>
+    public static BitVolume? Find(IVolume image, Grid grid)
+    {
+        int Edge(int axis) => (int)Math.Clamp(Math.Round(CoarseEdge / grid.Spacing[axis]), 1, grid.Shape[axis]);
+        var block = new Shape(Edge(0), Edge(1), Edge(2));
+        Grid coarse = Blocks.GridOf(grid, block);
+        if (Core(Blocks.Means(image, block, coarse.Shape), coarse) is not { } core)
+            return null;
+        Vec3 spacing = coarse.Spacing;
+        BitVolume inner = core.Dilated(Neck + Sulcus, spacing).Filled().Eroded(Sulcus + Cord, spacing).LargestPiece();
+        return Blocks.Enlarged(inner, block, grid.Shape).Dilated(Cord, grid.Spacing);
+    }
+
+    /// <summary>The brain without its outer <see cref="Neck"/> mm.</summary>
+    private static BitVolume? Core(Volume image, Grid grid)
+    {
+        Vec3 spacing = grid.Spacing;
+        BitVolume head = HeadMask.Find(image, grid);
+        BitVolume skin = ~head.Eroded(Skin, spacing);
+        BitVolume deep = head.Eroded(Deep, spacing);
+        if (Foreground.Sample(image, deep) is not [_, ..] inside)
+            return null;
+
+        // White matter is the brightest third of the head's middle.
+        float white = inside[inside.Length * 4 / 5];
+        BitVolume whiteMatter =
+            deep & BitVolume.Above(image, SurelyWhite * white) & ~BitVolume.Above(image, Fat * white);
+        var level = new LocalLevel(
+            image,
+            whiteMatter.Eroded(CoarseEdge, spacing).LargestPiece(),
+            grid,
+            scale: 1,
+            white
+        );
+        BitVolume lean = ~level.Above(Fat);
+        return Thresholds
+            .Select(threshold => (level.Above(threshold) & lean).Eroded(Neck, spacing).LargestPiece())
+            .TakeWhile(body => (body & skin).Count <= MostInSkin * body.Count)
+            .LastOrDefault(body => body.Count > 0);
+    }
+}
