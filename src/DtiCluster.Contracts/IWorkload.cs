@@ -48,7 +48,8 @@ internal interface IOpenJob : IDisposable
     Stage? NextStage(IReadOnlyList<Outcome> outcomes);
 
     /// <summary>Writes what describes the whole cohort, its table and report, from the items' records.</summary>
-    void Finish();
+    /// <returns>Warnings that only the finished whole could show, such as quality flags.</returns>
+    IReadOnlyList<string> Finish();
 }
 
 /// <summary>Items that can run in any order. The next stage starts when each has its outcome.</summary>

@@ -16,6 +16,18 @@ internal sealed record JobRequest(string Input, string Output, IReadOnlyList<str
 
     public string? TensorFormat { get; init; }
 
+    /// <summary>Whether b-values are taken as they are written, whatever the lengths of the directions.</summary>
+    public bool NoBvalueScaling { get; init; }
+
+    /// <summary>Of a derivative's images, only those with this desc label.</summary>
+    public string? Desc { get; init; }
+
+    /// <summary>Of a derivative's images, only those with this space label.</summary>
+    public string? Space { get; init; }
+
+    /// <summary>Whether to do only each scan's own part, and leave what the cohort's steps need.</summary>
+    public bool ParticipantLevel { get; init; }
+
     /// <summary>The subjects to process; none means all.</summary>
     public IReadOnlyList<string> Participants { get; init; } = [];
 

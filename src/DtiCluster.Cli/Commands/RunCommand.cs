@@ -1,6 +1,8 @@
 using System.CommandLine;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
+using DtiCluster.Contracts;
+using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Cli.Commands;
 
@@ -14,15 +16,21 @@ internal static class RunCommand
         ).WithExamples(
             "dticluster run my-bids-folder results",
             "dticluster run scans.csv results --dry-run",
-            "dticluster run dwi.nii.gz results --mask brain.nii.gz --step \"smooth fwhm=6\" --step \"maps names=fa,md\""
+            "dticluster run dwi.nii.gz results --mask brain.nii.gz --step \"smooth fwhm=6\" --step save --step maps",
+            "dticluster run my-bids-folder results participant --participant-label 03 --pipeline smoothed"
         );
         JobOptions job = new(command);
         ResourceOptions resources = new(command);
         command.SetAction(
             (parsed, _) =>
-                job.IsDryRun(parsed)
-                    ? Task.FromResult(DryRun.Print(job.Read(parsed), resources.Read(parsed).MemoryBytes))
-                    : LocalJob.Run(job.Read(parsed), resources.Read(parsed))
+            {
+                JobRequest request = job.Read(parsed);
+                Capacity capacity = resources.Read(parsed);
+                if (!job.IsDryRun(parsed))
+                    return LocalJob.Run(request, capacity);
+                DryRun.CheckWritable(request.Output);
+                return Task.FromResult(DryRun.Print(request, capacity.MemoryBytes));
+            }
         );
         return command;
     }

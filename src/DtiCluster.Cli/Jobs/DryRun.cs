@@ -11,6 +11,30 @@ namespace DtiCluster.Cli.Jobs;
 /// <summary>Prints what a job would do, and every problem that headers and tables show. It writes no file.</summary>
 internal static class DryRun
 {
+    /// <summary>Tries the folder, or the nearest one above it that exists, with a file that is gone at once.</summary>
+    public static void CheckWritable(string output)
+    {
+        string folder = output;
+        while (!Path.Exists(folder) && Path.GetDirectoryName(folder) is { } parent)
+            folder = parent;
+        try
+        {
+            if (File.Exists(folder))
+                throw new IOException($"{folder} is a file");
+            File.Create(Path.Combine(folder, $".dticluster-{Guid.NewGuid():N}"), 1, FileOptions.DeleteOnClose)
+                .Dispose();
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            throw OutputFolder.Unwritable(
+                output,
+                File.Exists(folder) || NoRoom.Caused(fault)
+                    ? fault
+                    : new IOException($"no file can be made in {folder}")
+            );
+        }
+    }
+
     /// <param name="memory">The budget that each scan must fit, if it is known.</param>
     /// <returns>The exit status that these problems would give the job.</returns>
     public static int Print(JobRequest request, long? memory)
@@ -19,9 +43,11 @@ internal static class DryRun
         Say("Pipeline:");
         foreach (string step in plan.Pipeline.Texts)
             Say($"  {step}");
-        foreach (string warning in plan.Cohort.Warnings)
+        foreach (string warning in plan.Warnings)
             Say($"warning: {warning}");
 
+        if (!plan.RunsCohortSteps && plan.Pipeline.Schedule.CohortParts.Any())
+            Say("The cohort's steps, and those that need them, are left for a later run.");
         Say("Scans:");
         int failing = plan.Cohort.Scans.Count(scan => !Check(request, scan, memory));
         Say(

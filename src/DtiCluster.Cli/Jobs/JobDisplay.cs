@@ -35,6 +35,9 @@ internal sealed class JobDisplay(IProgressView view)
                 view.Say(Tone.Plain, $"{Words.Count(scans, "scan")} to process.");
                 Warn("", started.Warnings);
                 break;
+            case JobWarned warned:
+                Warn("", warned.Warnings);
+                break;
             case JobAdvanced advanced:
                 view.Advance(advanced.Fraction, $"{finished}/{scans} {advanced.Activity}");
                 break;

@@ -8,11 +8,22 @@ namespace DtiCluster.Cli.Jobs;
 /// <summary>The arguments and options that describe a job, wherever it runs.</summary>
 internal sealed class JobOptions
 {
+    private const string ParticipantLevel = "participant";
+    private const string GroupLevel = "group";
+
     private readonly Argument<string> input = new("input")
     {
-        Description = "A BIDS folder, a manifest (CSV or TSV), or one image.",
+        Description = "A BIDS folder, a folder from dcm2niix, a manifest (CSV, TSV or .xlsx), or one image.",
     };
     private readonly Argument<string> output = new("output") { Description = "The folder for the results." };
+
+    private readonly Argument<string?> level = new Argument<string?>("level")
+    {
+        Arity = ArgumentArity.ZeroOrOne,
+        Description =
+            "participant does each scan's own part, and leaves what the cohort's steps need. "
+            + "group, the default, does all that is left.",
+    }.AcceptOnlyFromAmong(ParticipantLevel, GroupLevel);
 
     private readonly Option<string> pipeline = Text(
         "--pipeline",
@@ -24,17 +35,29 @@ internal sealed class JobOptions
     {
         HelpName = "step",
         Description =
-            "The pipeline's next step, such as \"smooth fwhm=6\". Repeat it for each. `dticluster steps` lists them.",
+            "The next step, such as \"smooth fwhm=6\", after those of any --pipeline. Repeat it for each. "
+            + "`dticluster steps` lists them.",
     };
 
     private readonly ReadingOptions reading;
 
-    private readonly Option<string[]> participants = new("--participant-label")
+    private readonly Option<string[]> participants = new("--participant-label", "--participant_label")
     {
         HelpName = "label",
         Description = "Process only these subjects.",
         AllowMultipleArgumentsPerToken = true,
     };
+
+    private readonly Option<string> desc = Text(
+        "--desc",
+        "label",
+        "Of a derivative's images, take those with this desc-label."
+    );
+    private readonly Option<string> space = Text(
+        "--space",
+        "label",
+        "Of a derivative's images, take those with this space-label."
+    );
 
     private readonly Option<int?> tileSlices = new("--tile-slices")
     {
@@ -56,10 +79,11 @@ internal sealed class JobOptions
     {
         command.Arguments.Add(input);
         command.Arguments.Add(output);
+        command.Arguments.Add(level);
         command.Options.Add(pipeline);
         command.Options.Add(steps);
         reading = new(command);
-        foreach (Option option in (Option[])[participants, tileSlices, force, dryRun, noReport])
+        foreach (Option option in (Option[])[participants, desc, space, tileSlices, force, dryRun, noReport])
             command.Options.Add(option);
     }
 
@@ -73,6 +97,9 @@ internal sealed class JobOptions
         return reading.Read(parsed, new(from, to, ReadPipeline(parsed).Texts)) with
         {
             Participants = parsed.GetValue(participants) ?? [],
+            Desc = parsed.GetValue(desc),
+            Space = parsed.GetValue(space),
+            ParticipantLevel = parsed.GetValue(level) == ParticipantLevel,
             TileSlices = parsed.GetValue(tileSlices),
             Force = parsed.GetValue(force),
             NoReport = parsed.GetValue(noReport),
@@ -100,15 +127,13 @@ internal sealed class JobOptions
         new(name) { HelpName = value, Description = help };
 
     private Pipeline ReadPipeline(ParseResult parsed) =>
-        (parsed.GetValue(pipeline), parsed.GetValue(steps)) switch
+        (parsed.GetValue(pipeline), parsed.GetValue(steps) ?? []) switch
         {
-            (not null, [_, ..]) => throw new InputException(
-                "--pipeline and --step",
-                "each gives a whole pipeline",
-                "Use one of the two."
-            ),
             ("", _) => throw new InputException("--pipeline", "the name is empty", "Name a preset or a file."),
-            (_, [_, ..] texts) => Pipeline.Parse(texts, Environment.CurrentDirectory),
-            (var name, _) => PipelineFile.Load(LocalStorage.Instance, name ?? PipelineFile.DefaultPreset),
+            (null, [_, ..] texts) => Pipeline.Parse(texts, Environment.CurrentDirectory),
+            var (name, texts) => Pipeline.Parse(
+                [.. PipelineFile.Load(LocalStorage.Instance, name ?? PipelineFile.DefaultPreset).Texts, .. texts],
+                Environment.CurrentDirectory
+            ),
         };
 }

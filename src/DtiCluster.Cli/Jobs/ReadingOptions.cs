@@ -34,9 +34,17 @@ internal sealed class ReadingOptions
         $"The convention of a tensor input, where it cannot be inferred: {string.Join(", ", TensorFormats.Names)}."
     );
 
+    private readonly Option<string> bvalueScaling = JobOptions
+        .Text(
+            "--bvalue-scaling",
+            "yes|no",
+            "Whether directions shorter than 1 scale their b-values. Default: yes. Bruker's tables need no."
+        )
+        .AcceptOnlyFromAmong("yes", "no");
+
     public ReadingOptions(Command command)
     {
-        foreach (Option option in (Option[])[mask, bval, bvec, grad, tensorFormat])
+        foreach (Option option in (Option[])[mask, bval, bvec, grad, tensorFormat, bvalueScaling])
             command.Options.Add(option);
     }
 
@@ -52,6 +60,7 @@ internal sealed class ReadingOptions
             Bvec = PathOf(bvec),
             Grad = PathOf(grad),
             TensorFormat = parsed.GetValue(tensorFormat),
+            NoBvalueScaling = parsed.GetValue(bvalueScaling) == "no",
         };
     }
 }

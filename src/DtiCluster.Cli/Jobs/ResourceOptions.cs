@@ -7,7 +7,9 @@ namespace DtiCluster.Cli.Jobs;
 /// <summary>How much of this machine a command may use.</summary>
 internal sealed class ResourceOptions
 {
-    private readonly Option<int?> threads = new("--threads")
+    private const long Megabyte = 1 << 20;
+
+    private readonly Option<int?> threads = new("--threads", "--nprocs", "--n_cpus")
     {
         HelpName = "count",
         Description = "Threads to compute on. Default: one per processor, within a container's limit.",
@@ -30,15 +32,30 @@ internal sealed class ResourceOptions
     {
         Capacity usual = Capacity.Default;
         int count = parsed.GetValue(threads) ?? usual.Threads;
-        long bytes = usual.MemoryBytes;
+
         if (count is < 1 or > Capacity.MostThreads)
             throw new InputException(
                 "--threads",
                 $"{count} is not between 1 and {Capacity.MostThreads}",
                 "Leave it out to use every processor."
             );
-        if (parsed.GetValue(memory) is { } size && !Capacity.TryParseSize(size, out bytes))
-            throw new InputException("--memory", $"{Prose.Quote(size)} is not a size", "Write it like 500M or 8G.");
-        return new(count, bytes);
+        return new(count, parsed.GetValue(memory) is { } size ? ReadMemory(memory.Name, size) : usual.MemoryBytes);
+    }
+
+    /// <summary>
+    /// A number without a unit is bytes, unless no scan could fit in so few: then it is megabytes, as for Slurm.
+    /// </summary>
+    /// <param name="source">The option or line that gave it.</param>
+    public static long ReadMemory(string source, string size)
+    {
+        if (!Capacity.TryParseSize(size, out long bytes))
+            throw new InputException(source, $"{Prose.Quote(size)} is not a size", "Write it like 500M or 8G.");
+        if (!size.Trim().All(char.IsAsciiDigit))
+            return bytes;
+        bool inMegabytes = bytes < Megabyte;
+        Console.Error.WriteLine(
+            $"note: {source} {bytes} has no unit, and was read as {(inMegabytes ? "megabytes" : "bytes")}. Write it like 500M or 8G."
+        );
+        return inMegabytes ? bytes * Megabyte : bytes;
     }
 }

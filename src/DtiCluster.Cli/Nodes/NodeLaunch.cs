@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Net;
+using DtiCluster.Cli.Jobs;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Nodes;
 using DtiCluster.Formats.Text;
@@ -107,12 +108,5 @@ internal sealed class NodeLaunch
                 $"Give a whole number from {least} to {most}."
             );
 
-    private static long Size(Setting setting) =>
-        Capacity.TryParseSize(setting.Value, out long bytes)
-            ? bytes
-            : throw new InputException(
-                setting.Source,
-                $"{Prose.Quote(setting.Value)} is not a size",
-                "Write it like 500M or 8G."
-            );
+    private static long Size(Setting setting) => ResourceOptions.ReadMemory(setting.Source, setting.Value);
 }

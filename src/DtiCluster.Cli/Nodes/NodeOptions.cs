@@ -1,7 +1,7 @@
 using System.CommandLine;
 using DtiCluster.Formats.Text;
+using DtiCluster.Pipelines.Planning;
 using DtiCluster.Storage.FileSystem;
-using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 
 namespace DtiCluster.Cli.Nodes;
@@ -132,22 +132,7 @@ internal sealed class NodeOptions
 
     private void AddMissing(Dictionary<string, Setting> settings, string text, string? file)
     {
-        var yaml = new YamlStream();
-        try
-        {
-            yaml.Load(new StringReader(text));
-        }
-        catch (Exception fault) when (fault is YamlException or InvalidOperationException)
-        {
-            // The parser's own message may quote a password.
-            throw new InputException(
-                fault is YamlException at ? $"{file}, line {at.Start.Line}" : file!,
-                "it is not valid YAML",
-                Shape
-            );
-        }
-
-        if (yaml.Documents is not [{ RootNode: YamlMappingNode root }])
+        if (YamlText.Parse(text, file ?? "node.yaml", Shape, secret: true) is not YamlMappingNode root)
             throw new InputException(file!, "it holds no settings", Shape);
         string[] known = [.. options.Select(Key).Except(["config"])];
         foreach ((YamlNode name, YamlNode value) in root)

@@ -12,6 +12,7 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
     // A new coordinator counts from zero again, so what has been told is remembered here.
     private readonly HashSet<int> told = [];
     private bool started;
+    private int warningsTold;
 
     public async Task<JobSummary> Follow(CancellationToken cancellation)
     {
@@ -23,12 +24,15 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
             if (!started && tally.Scans > 0)
             {
                 started = true;
+                warningsTold = warnings.Count;
                 report(new JobStarted(tally.Scans, warnings));
             }
 
             if (seen != (tally.Done, tally.Skipped, tally.Failed) || (started && job.Ended is not null))
                 await TellFinished(tally.Scans, cancellation);
             seen = (tally.Done, tally.Skipped, tally.Failed);
+            if (started && job.Ended is not null && warnings.Count > warningsTold)
+                report(new JobWarned([.. warnings.Skip(warningsTold)]));
             if (job.Ended is not null)
                 return new(
                     tally.Done,

@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.CommandLine.Completions;
+using System.CommandLine.Parsing;
 using DtiCluster.Formats.Text;
 using DtiCluster.Pipelines.Declaration;
 
@@ -12,19 +14,38 @@ internal static class UsageErrors
         Command command = parsed.CommandResult.Command;
         string name = command is RootCommand ? "dticluster" : $"dticluster {command.Name}";
         string help = $"`{name} --help` has examples.";
-        if (parsed.UnmatchedTokens is not [var first, ..])
-            return $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} {help}";
+        ArgumentResult[] faulty =
+        [
+            .. parsed
+                .Errors.Select(error => error.SymbolResult)
+                .OfType<ArgumentResult>()
+                .Where(result => result.Parent is CommandResult),
+        ];
+        string? stray = faulty
+            .SelectMany(result => result.Tokens)
+            .Select(token => token.Value)
+            .Concat(parsed.UnmatchedTokens)
+            .FirstOrDefault();
+        if (stray is null)
+        {
+            return faulty is [{ Argument: var missing }, ..]
+                ? $"{name} needs <{missing.Name}>. {missing.Description} {help}"
+                : $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} {help}";
+        }
 
         // An unknown option that comes early is taken for an argument, and pushes a good word out.
         string[] known =
         [
-            .. command.Options.Select(option => option.Name),
+            .. command.Options.SelectMany(option => option.Aliases.Prepend(option.Name)),
             .. command.Subcommands.Select(sub => sub.Name),
+            .. faulty
+                .SelectMany(result => result.Argument.GetCompletions(CompletionContext.Empty))
+                .Select(choice => choice.Label),
         ];
         string word = parsed
             .Tokens.Select(token => token.Value)
             .FirstOrDefault(value => IsOption(value) && !known.Contains(value))
-            ?? first;
+            ?? stray;
         string cure =
             word.Contains('=', StringComparison.Ordinal) && !IsOption(word)
                 ? "Put a step and its parameters in quotes: --step \"smooth fwhm=6\". "

@@ -24,6 +24,9 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
     private RunJob order = null!;
     private EndJob? ended;
     private bool cancelled;
+
+    /// <summary>An error that every later item would meet too. The job winds down as if it were cancelled.</summary>
+    private string? halt;
     private int silence;
 
     private enum Phase
@@ -35,6 +38,8 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         Closing,
         Ended,
     }
+
+    private bool IsStopping => order.Cancel || halt is not null;
 
     protected override void OnMessage(object message)
     {
@@ -59,7 +64,8 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
                 // For this job's last coordinator. It is repeated once the item has been handed out again.
                 break;
             case JobClosed closed:
-                End(closed.Error);
+                Warn(closed.Warnings);
+                End(halt ?? closed.Error);
                 break;
             case GetSubjects query:
                 silence = phase == Phase.Ended ? 0 : silence;
@@ -148,7 +154,14 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
 
     private void Settle(ItemSettled item)
     {
-        if (item.Outcome is null && !order.Cancel)
+        if (NoRoom.IsMessage(item.Outcome?.Error) && progress.Awaits(item))
+        {
+            halt = NoRoom.Message(order.Job.Request.Output);
+            item = item with { Outcome = null };
+            ResendActive();
+        }
+
+        if (item.Outcome is null && !IsStopping)
             return;
         items.Tell(new DismissItem(RunItem.EntityOf(order.Job.Id, item.Index)));
         if (!progress.Awaits(item))
@@ -167,14 +180,14 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
     private void Advance()
     {
         int first = progress.Outcomes.Count;
-        while (!order.Cancel && progress.HandOut(order.Window) is { } next)
+        while (!IsStopping && progress.HandOut(order.Window) is { } next)
             progress = next;
         Report();
         for (int index = first; index < progress.Outcomes.Count; index++)
             Send(index);
-        if (progress.IsStageComplete && !(order.Cancel && progress.Counts.Unfinished > 0))
+        if (progress.IsStageComplete && !(IsStopping && progress.Counts.Unfinished > 0))
             PlanNextStage();
-        else if (order.Cancel && progress.Active.IsEmpty)
+        else if (IsStopping && progress.Active.IsEmpty)
             Close();
     }
 
@@ -187,13 +200,32 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         planner.Tell(new CloseJob(Finish: !cancelled));
     }
 
+    private void Warn(IReadOnlyList<string> closing)
+    {
+        progress = progress with
+        {
+            Counts = progress.Counts with { Warnings = progress.Counts.Warnings + closing.Count },
+        };
+        warnings = [.. warnings, .. SubjectPages.Abridge(closing, MostReported)];
+        if (closing.Count > 0)
+            Engine.Listener?.Invoke(new JobWarned(closing));
+    }
+
     private void End(string? error)
     {
         IReadOnlyList<SubjectView> failures =
             progress.Counts.Failed == 0 ? [] : progress.Page(0, MostReported, SubjectState.Failed).Subjects;
         phase = Phase.Ended;
         ended = new EndJob(
-            new(order.Job.Id, DateTimeOffset.UtcNow, progress.Tally, cancelled, error, warnings, failures)
+            new(
+                order.Job.Id,
+                DateTimeOffset.UtcNow,
+                progress.Tally,
+                cancelled && halt is null,
+                error,
+                warnings,
+                failures
+            )
         );
         scheduler.Tell(ended);
         planner.Tell(PoisonPill.Instance);
@@ -207,5 +239,5 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
             Send(index);
     }
 
-    private void Send(int index) => items.Tell(new RunItem(order.Job, index, progress.Items[index], order.Cancel));
+    private void Send(int index) => items.Tell(new RunItem(order.Job, index, progress.Items[index], IsStopping));
 }

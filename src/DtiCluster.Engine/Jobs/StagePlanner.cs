@@ -53,11 +53,8 @@ internal sealed class StagePlanner(EngineContext engine, Job job) : EngineActor(
     {
         using (open)
         {
-            if (finish)
-                open.Finish();
+            return new(Error: null, finish ? open.Finish() : []);
         }
-
-        return new(Error: null);
     }
 
     private void Answer(Func<IOpenJob, object> request)
@@ -68,7 +65,7 @@ internal sealed class StagePlanner(EngineContext engine, Job job) : EngineActor(
     }
 
     private void Fail(Exception fault) =>
-        Context.Parent.Tell(new JobClosed(Faults.Describe(job.Request.Output, fault)));
+        Context.Parent.Tell(new JobClosed(Faults.Describe(job.Request.Output, fault), []));
 }
 
 internal sealed record JobOpened(int Scans, IReadOnlyList<string> Warnings);
@@ -82,4 +79,4 @@ internal sealed record StagePlanned(Stage? Stage);
 /// <param name="Finish">Whether to write the cohort's table and report before giving up the leases.</param>
 internal sealed record CloseJob(bool Finish);
 
-internal sealed record JobClosed(string? Error);
+internal sealed record JobClosed(string? Error, IReadOnlyList<string> Warnings);

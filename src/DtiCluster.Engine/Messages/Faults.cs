@@ -1,3 +1,5 @@
+using DtiCluster.Contracts;
+
 namespace DtiCluster.Engine.Messages;
 
 internal static class Faults
@@ -10,6 +12,7 @@ internal static class Faults
         string cause = fault.Message.TrimEnd('.');
         string text = fault switch
         {
+            _ when NoRoom.Caused(fault) => NoRoom.Message(subject),
             InputException => fault.Message,
             TransferException => $"{subject}: {cause}. Check that the workers can reach each other's HTTP ports.",
             IOException or UnauthorizedAccessException =>

@@ -15,4 +15,7 @@ internal sealed record JobStarted(int Scans, IReadOnlyList<string> Warnings) : J
 /// <param name="Fraction">Of the whole job, from 0 to 1. It falls a little when an item starts over.</param>
 internal sealed record JobAdvanced(double Fraction, string Activity) : JobEvent;
 
+/// <summary>What only the finished whole could show.</summary>
+internal sealed record JobWarned(IReadOnlyList<string> Warnings) : JobEvent;
+
 internal sealed record ItemFinished(WorkItem Item, Outcome Outcome) : JobEvent;

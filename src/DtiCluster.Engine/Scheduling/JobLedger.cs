@@ -33,9 +33,7 @@ internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, Immutabl
                 : Refusal($"Job {known.Job.Id} was submitted with this key and another request. Use a new key.");
         }
 
-        if (
-            Unfinished.Find(entry => Path.GetRelativePath(entry.Job.Request.Output, request.Output) == ".") is { } rival
-        )
+        if (Unfinished.Find(entry => MayCollide(entry.Job.Request, request)) is { } rival)
         {
             return !rival.Cancelling && AreSame(rival.Job.Request, request)
                 ? new(rival.Job.Id, false, null)
@@ -71,6 +69,11 @@ internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, Immutabl
         };
 
     private static Submitted Refusal(string reason) => new(null, false, reason);
+
+    /// <summary>Jobs may share an output folder if they name different subjects.</summary>
+    private static bool MayCollide(JobRequest a, JobRequest b) =>
+        Path.GetRelativePath(a.Output, b.Output) == "."
+        && (a.Participants.Count == 0 || b.Participants.Count == 0 || a.Participants.Intersect(b.Participants).Any());
 
     private static bool AreSame(JobRequest a, JobRequest b) =>
         a.Steps.SequenceEqual(b.Steps)

@@ -17,6 +17,8 @@ internal static class JobMapping
             Participants = { value.Participants },
             Force = value.Force,
             NoReport = value.NoReport,
+            NoBvalueScaling = value.NoBvalueScaling,
+            ParticipantLevel = value.ParticipantLevel,
         };
         if (value.Mask is { } mask)
             wire.Mask = mask;
@@ -30,6 +32,10 @@ internal static class JobMapping
             wire.TensorFormat = tensorFormat;
         if (value.TileSlices is { } tileSlices)
             wire.TileSlices = tileSlices;
+        if (value.Desc is { } desc)
+            wire.Desc = desc;
+        if (value.Space is { } space)
+            wire.Space = space;
         return wire;
     }
 
@@ -45,6 +51,10 @@ internal static class JobMapping
             TileSlices = wire.HasTileSlices ? wire.TileSlices : null,
             Force = wire.Force,
             NoReport = wire.NoReport,
+            NoBvalueScaling = wire.NoBvalueScaling,
+            Desc = wire.HasDesc ? wire.Desc : null,
+            Space = wire.HasSpace ? wire.Space : null,
+            ParticipantLevel = wire.ParticipantLevel,
         };
 
     public static Proto.Job ToWire(this Job value) => new() { Id = value.Id, Request = value.Request.ToWire() };

@@ -9,27 +9,33 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
     private static readonly string[] ScannerMaps = ["ADC", "expADC", "FA", "colFA", "trace", "TRACEW", "sbref"];
     private readonly Companions companions = new(storage);
 
+    /// <summary>The top of the dataset.</summary>
+    public string Top => IsOneSubject ? Path.GetDirectoryName(root)! : root;
+
+    /// <summary>Whether any subject's folder is laid out as BIDS has it.</summary>
+    private static string[] SubjectsFolders => ["ses-", "dwi", "anat"];
+
+    public bool HasSubjects =>
+        (IsOneSubject ? [root] : Folders(root, "sub-")).Any(subject =>
+            SubjectsFolders.Any(name => Folders(subject, name).Any())
+        );
+
+    /// <summary>One subject's folder may be given in place of the dataset.</summary>
+    private bool IsOneSubject =>
+        Path.GetFileName(root).StartsWith("sub-", StringComparison.Ordinal) && !Folders(root, "sub-").Any();
+
     public List<Scan> Scans()
     {
-        // One subject's folder may be given in place of the dataset.
-        bool oneSubject =
-            Path.GetFileName(root).StartsWith("sub-", StringComparison.Ordinal) && !Folders(root, "sub-").Any();
-        string top = oneSubject ? Path.GetDirectoryName(root)! : root;
-        Dictionary<string, Dictionary<string, string>> participants = Participants(
-            Path.Combine(top, "participants.tsv")
-        );
+        string top = Top;
         List<Scan> scans = [];
         List<string> empty = [];
-        foreach (string folder in oneSubject ? [root] : Folders(root, "sub-"))
+        foreach (string folder in IsOneSubject ? [root] : Folders(root, "sub-"))
         {
             string subject = Label(folder);
             if (!options.Wants(subject))
                 continue;
             int before = scans.Count;
-            scans.AddRange(
-                ScansOf(folder, subject, top)
-                    .Select(scan => scan with { Attributes = participants.GetValueOrDefault(subject) ?? [] })
-            );
+            scans.AddRange(ScansOf(folder, subject, top));
             if (scans.Count == before)
                 empty.Add($"sub-{subject}");
         }
@@ -105,9 +111,7 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
         [
             .. images.Where(image => image.Suffix == (options.Anatomical ? "T1w" : "dwi") && !IsScannerMap(image)),
         ];
-        return scans.Length > 0
-            ? scans
-            : [.. images.Where(image => image.Suffix == "dwimap" && image["param"] is "diffusivity" or "tensor")];
+        return options.Choose(scans.Length > 0 ? scans : [.. images.Where(image => image.IsTensors)], warnings);
     }
 
     /// <summary>
@@ -122,34 +126,5 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
                 $"{Path.GetFileName(image.Path)} is left out: by its name it is a map that the scanner made, not a scan."
             );
         return labelled;
-    }
-
-    /// <summary>A faulty table costs the subjects their attributes, and stops no scan.</summary>
-    private Dictionary<string, Dictionary<string, string>> Participants(string path)
-    {
-        const string Key = "participant_id";
-        var participants = new Dictionary<string, Dictionary<string, string>>();
-        try
-        {
-            if (!InputFile.Exists(storage, path))
-                return participants;
-            var table = Spreadsheet.Parse(TextFile.Read(storage, path, Limits.TableBytes), path, Key);
-            int column = table.Find(Key);
-            foreach (Spreadsheet.Row row in table.Rows)
-            {
-                if (
-                    row[column] is { } id
-                    && !participants.TryAdd(BidsName.Label("sub", id), table.Values(row, [column]))
-                )
-                    warnings.Add(
-                        $"participants.tsv lists {Prose.Quote(id)} again in line {row.Line}; its first row is used."
-                    );
-            }
-        }
-        catch (InputException fault)
-        {
-            warnings.Add(fault.Message);
-        }
-        return participants;
     }
 }

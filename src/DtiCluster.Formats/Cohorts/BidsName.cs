@@ -26,6 +26,12 @@ internal sealed class BidsName
     /// <summary>Whether it is an image, and not the data half of a pair.</summary>
     public bool IsImage => ImageNames.Extensions.Contains(Extension) && Extension is not (".img" or ".img.gz");
 
+    /// <summary>False for another model's parameters, such as six spherical harmonics.</summary>
+    public bool IsTensorModel => this["model"] is null or "tensor" or "structure";
+
+    /// <summary>Whether it names tensors that a model fit has written.</summary>
+    public bool IsTensors => Suffix == "dwimap" && IsTensorModel && this["param"] is "diffusivity" or "tensor";
+
     /// <summary>Each as "key-value".</summary>
     public IReadOnlyList<string> Entities { get; }
 

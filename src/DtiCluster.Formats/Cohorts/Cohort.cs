@@ -7,7 +7,10 @@ namespace DtiCluster.Formats.Cohorts;
 /// <summary>The scans of a job, sorted by source.</summary>
 internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> Warnings)
 {
-    /// <summary>Finds the scans of a BIDS or HCP folder, a manifest, or one image, without opening any.</summary>
+    /// <summary>Those of the warnings that are about the tables of participants and sessions.</summary>
+    public IReadOnlyList<string> TableFaults { get; init; } = [];
+
+    /// <summary>Finds the scans of a folder, a manifest, or one image, without reading their voxels.</summary>
     public static Cohort Discover(IStorage storage, string input, DiscoveryOptions options)
     {
         input = Path.TrimEndingDirectorySeparator(input);
@@ -25,7 +28,8 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
             );
 
         var warnings = new List<string>();
-        List<Scan> scans = Find(storage, input, options, warnings);
+        var tableFaults = new List<string>();
+        List<Scan> scans = Find(storage, input, options, warnings, tableFaults);
         if (
             scans.Any(scan => scan.Folder != "")
             && (options.Mask ?? options.Bval ?? options.Bvec ?? options.Grad) is not null
@@ -38,7 +42,12 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
             );
         }
 
-        string[] absent = [.. options.Labels.Except(scans.Select(scan => scan.Subject ?? "")).Select(Prose.Quote)];
+        string[] absent =
+        [
+            .. options
+                .Labels.Except(scans.Select(scan => UnicodeText.Composed(scan.Subject ?? "")))
+                .Select(Prose.Quote),
+        ];
         if (absent.Length > 0)
             throw new InputException(
                 input,
@@ -46,13 +55,21 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
                 "Check --participant-label."
             );
         if (scans.Count == 0)
-            throw NoScans(input, !IsManifest(input), options.Anatomical);
+            throw NoScans(storage, input, options);
+        if (!options.Anatomical && scans[0].Folder != "")
+            LeaveOutUnweighted(storage, input, scans, options, warnings);
         CheckTwins(input, scans);
-        return new([.. scans.Select(CheckName).OrderBy(scan => scan.Source, StringComparer.Ordinal)], warnings);
+        return new(
+            [.. scans.Select(CheckName).OrderBy(scan => scan.Source, StringComparer.Ordinal)],
+            [.. warnings, .. tableFaults]
+        )
+        {
+            TableFaults = tableFaults,
+        };
     }
 
     public static bool IsManifest(string path) =>
-        Path.GetExtension(path).ToUpperInvariant() is ".CSV" or ".TSV" or ".TXT";
+        Path.GetExtension(path).ToUpperInvariant() is ".CSV" or ".TSV" or ".TXT" or ".XLSX";
 
     /// <summary>Many file systems ignore letter case.</summary>
     private static void CheckTwins(string input, List<Scan> scans)
@@ -70,7 +87,7 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
             throw new InputException(
                 input,
                 Prose.List(twins),
-                "Tell them apart by session, acq or run, or leave one out."
+                "Choose with --desc, tell them apart by session, acq or run, or leave one out."
             );
     }
 
@@ -87,31 +104,75 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
                 ).Message,
             };
 
-    private static List<Scan> Find(IStorage storage, string input, DiscoveryOptions options, List<string> warnings)
+    private static List<Scan> Find(
+        IStorage storage,
+        string input,
+        DiscoveryOptions options,
+        List<string> warnings,
+        List<string> tableFaults
+    )
     {
         if (storage.Describe(input).Kind == EntryKind.Folder)
         {
-            List<Scan> scans = new BidsFolder(storage, input, options, warnings).Scans();
-            return scans.Count > 0 || options.Anatomical ? scans : HcpFolder.Scans(storage, input, options, warnings);
+            var bids = new BidsFolder(storage, input, options, warnings);
+            List<Scan> scans = bids.Scans();
+            if (scans.Count == 0 && !options.Anatomical)
+                scans = HcpFolder.Scans(storage, input, options, warnings);
+            if (scans.Count == 0 && !bids.HasSubjects)
+                scans = new ConvertedFolder(storage, input, options).Scans(warnings);
+            return scans is [{ Subject: null }]
+                ? scans
+                : new Participants(storage, bids.Top, options, tableFaults).Describe(scans);
         }
         return Path.GetExtension(input).ToUpperInvariant() switch
         {
             _ when IsManifest(input) => Manifest.Scans(storage, input, options, warnings),
-            ".XLSX" or ".XLS" or ".ODS" or ".NUMBERS" => throw new InputException(
+            ".XLS" or ".ODS" or ".NUMBERS" => throw new InputException(
                 input,
-                "workbooks are not read",
-                "Save the sheet as CSV."
+                "this kind of workbook is not read",
+                "Save the sheet as CSV or .xlsx."
             ),
             _ => [new Companions(storage).Complete(options.OneImage(input))],
         };
     }
 
-    private static InputException NoScans(string input, bool isFolder, bool anatomical) =>
-        isFolder
+    private static void LeaveOutUnweighted(
+        IStorage storage,
+        string input,
+        List<Scan> scans,
+        DiscoveryOptions options,
+        List<string> warnings
+    )
+    {
+        HashSet<Scan> unweighted = [.. scans.Where(new UnweightedImages(storage, options.B0Threshold).Include)];
+        string names = Prose.List([.. unweighted.Select(scan => Path.GetFileName(scan.Image))]);
+        if (unweighted.Count == scans.Count)
+            throw new InputException(
+                input,
+                $"none of its images has diffusion-weighted volumes: {names}",
+                "Check their bval files."
+            );
+        if (scans.RemoveAll(unweighted.Contains) > 0)
+            warnings.Add($"These images have no diffusion-weighted volumes, and are left out: {names}.");
+    }
+
+    private static InputException NoScans(IStorage storage, string input, DiscoveryOptions options)
+    {
+        if (IsManifest(input))
+            return new(input, "it lists no scans", "Add a row for each scan below the header.");
+        if ((options.Desc ?? options.Space) is not null)
+            return new(input, "none of its scans has that desc and space in its name", "Check --desc and --space.");
+        return new ConvertedFolder(storage, input, options).HoldsDicom()
             ? new(
                 input,
-                $"it has no scans named sub-*/[ses-*/]{(anatomical ? "anat/*_T1w" : "dwi/*_dwi")}.nii[.gz]",
-                "Give the top folder of a BIDS dataset, one image, or a manifest: a CSV file with the columns subject and image."
+                "it holds DICOM or PAR files, and no converted scan",
+                "Convert them with `dcm2niix -z y -o <new folder> <this folder>`, and give the new folder."
             )
-            : new(input, "it lists no scans", "Add a row for each scan below the header.");
+            : new(
+                input,
+                $"it has no scans named sub-*/[ses-*/]{(options.Anatomical ? "anat/*_T1w" : "dwi/*_dwi")}.nii[.gz]",
+                "Give the top folder of a BIDS dataset, a folder from dcm2niix, one image, "
+                    + "or a manifest: a CSV file with the columns subject and image."
+            );
+    }
 }

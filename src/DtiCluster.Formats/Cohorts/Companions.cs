@@ -38,6 +38,20 @@ internal sealed class Companions(IStorage storage)
         }
     }
 
+    /// <summary>The JSON files that apply to an image by BIDS's inheritance, the most specific first.</summary>
+    public IReadOnlyList<string> Sidecars(BidsName image)
+    {
+        string own = ImageNames.WithoutExtension(image.Path) + ".json";
+        IEnumerable<string> inherited =
+            image.Suffix != "dwimap"
+                ? []
+                : from folder in UpToRoot(image, RootOf(image.Path))
+                from file in List(folder).For(image).OrderByDescending(file => file.Entities.Count)
+                where file is { Suffix: "dwimap", Extension: ".json" } && file.Entities.All(image.Entities.Contains)
+                select file.Path;
+        return [.. (InputFile.Exists(storage, own) ? inherited.Prepend(own) : inherited).Distinct()];
+    }
+
     /// <summary>The top of the dataset that an image lies in, by its place: root/sub-X/[ses-Y/]dwi/image.</summary>
     public static string? RootOf(string image) =>
         Path.GetDirectoryName(
@@ -45,6 +59,9 @@ internal sealed class Companions(IStorage storage)
                 .Take(3)
                 .FirstOrDefault(folder => Path.GetFileName(folder).StartsWith("sub-", StringComparison.Ordinal))
         );
+
+    private static IEnumerable<string> UpToRoot(BidsName image, string? root) =>
+        Ancestors(image.Path).TakeWhile((folder, level) => level == 0 || folder.Length >= root?.Length);
 
     private static IEnumerable<string> Ancestors(string path)
     {
@@ -80,15 +97,14 @@ internal sealed class Companions(IStorage storage)
     /// The directions that FSL's eddy has turned with the head belong to its output, whatever else lies in the folder.
     /// </summary>
     private string? Table(BidsName image, string kind, string? root) =>
-        Beside(image, $".{kind}", $".{kind}s", $".{kind}.txt", $".eddy_rotated_{kind}s")
+        Beside(image, $".eddy_rotated_{kind}s", $".{kind}", $".{kind}s", $".{kind}.txt")
         ?? Inherited(image, $".{kind}", root ?? RootOf(image.Path))
         ?? InFolder(image, $"{kind}s", kind, $"{kind}s.txt", $"{kind}.txt");
 
     private string? Inherited(BidsName image, string extension, string? root) =>
         image.Suffix != "dwi"
             ? null
-            : Ancestors(image.Path)
-                .TakeWhile((folder, level) => level == 0 || folder.Length >= root?.Length)
+            : UpToRoot(image, root)
                 .Select(folder =>
                     MostSpecific(
                         image,
@@ -138,7 +154,7 @@ internal sealed class Companions(IStorage storage)
     private sealed class Listing(BidsName[] files)
     {
         private readonly ILookup<string, BidsName> byFirstEntity = files
-            .Where(file => file.Suffix is "dwi" or "mask")
+            .Where(file => file.Suffix is "dwi" or "dwimap" or "mask")
             .ToLookup(file => file.Entities is [var first, ..] ? first : "");
 
         public BidsName[] All => files;

@@ -1,3 +1,6 @@
+using DtiCluster.Formats.Text;
+using DtiCluster.Numerics.Fitting;
+
 namespace DtiCluster.Formats.Cohorts;
 
 /// <summary>What the user said about the input. Paths are full paths.</summary>
@@ -14,7 +17,10 @@ internal sealed record DiscoveryOptions
     /// <summary>The subjects to keep, with or without "sub-". None means all.</summary>
     public IReadOnlyList<string>? Participants
     {
-        init => Labels = (value ?? []).Select(participant => BidsName.Label("sub", participant)).ToHashSet();
+        init =>
+            Labels = (value ?? [])
+                .Select(participant => UnicodeText.Composed(BidsName.Label("sub", participant)))
+                .ToHashSet();
     }
 
     /// <summary>The same subjects, without "sub-".</summary>
@@ -23,10 +29,53 @@ internal sealed record DiscoveryOptions
     /// <summary>Take T1-weighted images in place of diffusion scans.</summary>
     public bool Anatomical { get; init; }
 
+    public string? Desc { get; init; }
+
+    public string? Space { get; init; }
+
+    public double B0Threshold { get; init; } = Shell.UsualB0Threshold;
+
     /// <summary>The output folder, which is never searched.</summary>
     public string? Exclude { get; init; }
 
-    public bool Wants(string subject) => Labels.Count == 0 || Labels.Contains(subject);
+    public bool Wants(string subject) => Labels.Count == 0 || Labels.Contains(UnicodeText.Composed(subject));
+
+    /// <summary>
+    /// Of one folder's images, those with the desc and the space that were asked for. Where none was, an image without
+    /// that label wins over the same image with one, as a result wins over its smoothed or registered forms.
+    /// </summary>
+    public BidsName[] Choose(BidsName[] images, ICollection<string> warnings)
+    {
+        foreach ((string key, string? wanted) in new[] { ("space", Space), ("desc", Desc) })
+        {
+            string Plain(BidsName image) =>
+                string.Join(
+                    '_',
+                    image.Entities.Where(entity => !entity.StartsWith($"{key}-", StringComparison.Ordinal))
+                );
+            HashSet<string> unlabelled = [.. images.Where(image => image[key] is null).Select(Plain)];
+            ILookup<bool, BidsName> chosen = images.ToLookup(image =>
+                wanted is null
+                    ? image.Suffix != "dwimap" || image[key] is null || !unlabelled.Contains(Plain(image))
+                    : image[key] == BidsName.Label(key, wanted)
+            );
+            foreach (
+                string note in chosen[false]
+                    .Where(_ => wanted is null)
+                    .Select(image =>
+                        $"The tensors with {key}-{image[key]} are left out. To choose them, give --{key} {image[key]}."
+                    )
+            )
+            {
+                if (!warnings.Contains(note))
+                    warnings.Add(note);
+            }
+
+            images = [.. chosen[true]];
+        }
+
+        return images;
+    }
 
     public Scan OneImage(string path)
     {

@@ -9,6 +9,7 @@ namespace DtiCluster.Formats.Cohorts;
 internal sealed class Manifest
 {
     private const int LongestLabel = 64;
+    private static readonly string[] Required = ["subject", "image"];
     private static readonly string[] FileColumns = ["image", "bval", "bvec", "grad", "mask"];
     private static readonly string[] Known = ["subject", "session", "acq", "run", .. FileColumns];
 
@@ -18,11 +19,11 @@ internal sealed class Manifest
     private readonly Dictionary<string, int> columns;
     private readonly Companions companions;
 
-    private Manifest(IStorage storage, string path, string text)
+    private Manifest(IStorage storage, string path, Spreadsheet table)
     {
         this.storage = storage;
         this.path = path;
-        table = Spreadsheet.Parse(text, path, "subject", "image");
+        this.table = table;
         companions = new(storage);
         int Plural(string name) => name is "bval" or "bvec" ? table.Find(name + "s") : -1;
         columns = Known.ToDictionary(
@@ -53,10 +54,13 @@ internal sealed class Manifest
     /// </summary>
     private static Manifest Read(IStorage storage, string path, ICollection<string> warnings)
     {
+        if (Workbook.IsNamedSo(path))
+            return new(storage, path, Workbook.Read(storage, path, Required));
+
         Manifest? likeliest = null;
         foreach ((string text, bool guessed) in TextFile.Readings(storage, path, Limits.TableBytes))
         {
-            var manifest = new Manifest(storage, path, text);
+            var manifest = new Manifest(storage, path, Spreadsheet.Parse(text, path, Required));
             likeliest ??= manifest;
             string[] telling = guessed ? [.. manifest.NamesBeyondAscii().Take(10)] : [];
             if (!guessed || telling.Any(manifest.Exists))
@@ -160,7 +164,7 @@ internal sealed class Manifest
     {
         if (row[columns[column]] is not { } cell || (cell == Spreadsheet.MissingInR && column != "subject"))
             return null;
-        string label = BidsName.Label(key, cell);
+        string label = UnicodeText.Composed(BidsName.Label(key, cell));
         bool plain = label is [.., not '.'] && label.All(IsAllowed);
         return plain && Encoding.UTF8.GetByteCount(label) <= LongestLabel
             ? label
@@ -171,7 +175,7 @@ internal sealed class Manifest
             );
     }
 
-    /// <summary>macOS writes an accent as a mark of its own.</summary>
+    /// <summary>Some scripts have marks that join no letter.</summary>
     private static bool IsAllowed(char c) =>
         char.IsLetterOrDigit(c)
         || c is '-' or '_' or '.'

@@ -1,3 +1,5 @@
+using DtiCluster.Formats.Text;
+
 namespace DtiCluster.Formats.Cohorts;
 
 /// <summary>
@@ -39,7 +41,9 @@ internal sealed record Scan
 
     /// <summary>The value in a column of that name in any letter case, or null.</summary>
     public string? Attribute(string name) =>
-        Attributes.FirstOrDefault(pair => pair.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Value;
+        Attributes
+            .FirstOrDefault(pair => pair.Key.Equals(UnicodeText.Composed(name), StringComparison.OrdinalIgnoreCase))
+            .Value;
 
     public static string FolderOf(string subject, string? session, bool anatomical) =>
         $"sub-{subject}/{(session is null ? "" : $"ses-{session}/")}{(anatomical ? "anat" : "dwi")}";

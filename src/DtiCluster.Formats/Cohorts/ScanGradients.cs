@@ -15,12 +15,18 @@ namespace DtiCluster.Formats.Cohorts;
 /// <param name="Frame">The axes in which it was written.</param>
 internal sealed record ScanGradients(GradientTable Table, string Source, TensorFrame Frame, IReadOnlyList<string> Files)
 {
-    public static ScanGradients Read(IStorage storage, Scan scan, Image image, ICollection<string> warnings)
+    public static ScanGradients Read(
+        IStorage storage,
+        Scan scan,
+        Image image,
+        GradientRules rules,
+        ICollection<string> warnings
+    )
     {
         GradientTable Checked(IReadOnlyList<Measurement> rows, string path)
         {
             GradientFiles.CheckCount(path, rows.Count, "gradient entries", image.Volumes);
-            return GradientTable.From(rows, path, warnings);
+            return GradientTable.From(rows, path, rules, warnings);
         }
 
         if (!scan.GradientsNamed && image.Header.EmbeddedGradients is { } embedded)

@@ -2,6 +2,7 @@ using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Images.Headers;
 using DtiCluster.Formats.Tensors;
+using DtiCluster.Formats.Text;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Cohorts;
@@ -18,13 +19,15 @@ internal sealed class ScanInput
 {
     private readonly IStorage storage;
     private readonly Scan scan;
+    private readonly ReadingRules rules;
     private readonly List<string> files = [];
     private readonly List<string> warnings = [];
     private TensorFormat? flag;
     private TensorSidecar? sidecar;
 
-    private ScanInput(IStorage storage, Scan scan)
+    private ScanInput(IStorage storage, Scan scan, ReadingRules rules)
     {
+        this.rules = rules;
         this.storage = storage;
         this.scan = scan;
         Image = Use(Image.Open(storage, scan.Image));
@@ -53,12 +56,12 @@ internal sealed class ScanInput
     public IReadOnlyList<string> Warnings => warnings;
 
     /// <summary>Its refusal names a fault of the gradient table and one of the mask together.</summary>
-    public static ScanInput Open(IStorage storage, Scan scan, string? tensorFormat)
+    public static ScanInput Open(IStorage storage, Scan scan, ReadingRules rules)
     {
         if (scan.Problem is not null)
             throw new InputException(scan.Problem);
-        var input = new ScanInput(storage, scan);
-        string[] problems = [.. ProblemOf(() => input.OpenContent(tensorFormat)), .. ProblemOf(input.OpenMask)];
+        var input = new ScanInput(storage, scan, rules);
+        string[] problems = [.. ProblemOf(input.OpenContent), .. ProblemOf(input.OpenMask)];
         return problems.Length == 0 ? input : throw new InputException(string.Join(" Also, ", problems));
     }
 
@@ -79,13 +82,13 @@ internal sealed class ScanInput
         }
     }
 
-    private void OpenContent(string? tensorFormat)
+    private void OpenContent()
     {
-        flag = tensorFormat is null ? null : TensorFormats.Named(tensorFormat);
+        flag = rules.TensorFormat is { } format ? TensorFormats.Named(format) : null;
         Kind = Classify();
         if (Kind == ScanKind.Diffusion)
         {
-            var table = ScanGradients.Read(storage, scan, Image, warnings);
+            var table = ScanGradients.Read(storage, scan, Image, rules.Gradients, warnings);
             Gradients = table.Table;
             GradientSource = table.Source;
             GradientFrame = table.Frame;
@@ -93,12 +96,17 @@ internal sealed class ScanInput
         }
         else if (Kind == ScanKind.Tensors)
         {
-            string json = ImageNames.WithoutExtension(Image.Path) + ".json";
-            if (InputFile.Exists(storage, json))
-            {
-                sidecar = TensorSidecar.Read(storage, json);
-                files.Add(json);
-            }
+            var name = new BidsName(scan.Image);
+            if (flag is null && name is { Suffix: "dwimap", IsTensorModel: false })
+                throw new InputException(
+                    Image.Path,
+                    $"by its name it holds the model {Prose.Quote(name["model"]!)}, and not tensors",
+                    "Give the file of model-tensor, or else --tensor-format."
+                );
+
+            IReadOnlyList<string> sidecars = new Companions(storage).Sidecars(name);
+            sidecar = sidecars.Count > 0 ? TensorSidecar.Read(storage, sidecars) : null;
+            files.AddRange(sidecars);
             ConventionFinder.CheckLayout(Image, flag ?? sidecar?.Format);
         }
     }
@@ -126,7 +134,8 @@ internal sealed class ScanInput
             (_, 6) when flag is not null && !scan.GradientsNamed => ScanKind.Tensors,
             _ when namedAsScan => ScanKind.Diffusion,
             (_, 1) => ScanKind.Anatomical,
-            (_, 6) when hasTable && ProblemOf(() => ScanGradients.Read(storage, scan, Image, [])) is [] =>
+            (_, 6)
+                when hasTable && ProblemOf(() => ScanGradients.Read(storage, scan, Image, rules.Gradients, [])) is [] =>
                 ScanKind.Diffusion,
             (_, 6) => ScanKind.Tensors,
             _ => flag is not null && !hasTable ? ScanKind.Tensors : ScanKind.Diffusion,

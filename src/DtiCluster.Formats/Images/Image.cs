@@ -107,6 +107,9 @@ internal sealed class Image
         return all;
     }
 
+    /// <summary>DICOM's signature follows a preamble.</summary>
+    public static bool IsDicom(ReadOnlySpan<byte> start) => start.Length > 128 && start[128..].StartsWith("DICM"u8);
+
     private static ImageHeader ReadHeader(IStorage storage, string path)
     {
         Codec codec = DataStream.Sniff(storage, path);
@@ -114,7 +117,9 @@ internal sealed class Image
         if (NiftiHeader.Starts(start))
             return NiftiHeader.Read(storage, path, start, codec);
 
-        using var stream = new BufferedStream(DataStream.Open(storage, path, codec));
+        using var stream = new BufferedStream(
+            DataStream.Open(storage, path, codec == Codec.Gzip ? Codec.PaddedGzip : codec)
+        );
         if (start.AsSpan().StartsWith("mrtrix image"u8))
             return MrtrixHeader.Read(path, stream, codec);
         if (start.AsSpan().StartsWith("NRRD"u8) && codec == Codec.None)
@@ -131,11 +136,7 @@ internal sealed class Image
                 "it is a NRRD file that was compressed as a whole",
                 "Unpack it with gunzip."
             ),
-            _ when start.Length > 128 && start[128..].StartsWith("DICM"u8) => new(
-                path,
-                "this is a DICOM file",
-                "Convert the series with dcm2niix."
-            ),
+            _ when IsDicom(start) => new(path, "this is a DICOM file", "Convert the series with dcm2niix."),
             _ when start.StartsWith("version https://git-lfs"u8) => new(
                 path,
                 "this is a Git LFS pointer, not the image",

@@ -122,8 +122,16 @@ internal sealed class ConventionFinder
                 "If they are tensors, name their convention with --tensor-format. A diffusion-weighted scan needs seven volumes or more."
             ),
             _ when seen.Order == TensorFormats.Lower => LowerOrder(FromData(seen)),
+            // MRtrix3 has this order too, but in world axes, and never this unit.
+            _ when seen.Order == TensorFormats.Diagonal && HasUnitOf(TensorFormats.Tortoise) => (
+                TensorFormats.Tortoise,
+                $"{FromData(seen)}, and from the unit"
+            ),
             _ => (seen, FromData(seen)),
         };
+
+    private bool HasUnitOf(TensorFormat format) =>
+        evidence.TypicalDiffusivity(format) is { } typical && DiffusivityUnit.Likeliest(typical) == format.Unit;
 
     private string FromData(TensorFormat seen) =>
         $"inferred from the data, {evidence.PositiveFraction(seen):P0} positive definite in this order";
@@ -133,10 +141,7 @@ internal sealed class ConventionFinder
     /// </summary>
     private (TensorFormat Format, string Why) LowerOrder(string why)
     {
-        if (
-            evidence.TypicalDiffusivity(TensorFormats.Dtitk) is { } typical
-            && DiffusivityUnit.Likeliest(typical) == TensorFormats.Dtitk.Unit
-        )
+        if (HasUnitOf(TensorFormats.Dtitk))
         {
             if (PositiveDeterminant)
                 Warn(

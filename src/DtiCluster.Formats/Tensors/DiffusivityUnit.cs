@@ -10,13 +10,15 @@ internal sealed record DiffusivityUnit(string Name, double Factor)
 
     public static DiffusivityUnit Thousandth { get; } = new("µm²/ms", 1e-3);
 
+    public static DiffusivityUnit Millionth { get; } = new("µm²/s", 1e-6);
+
     /// <summary>The unit of tensors that are not diffusivities, and are never rescaled.</summary>
     public static DiffusivityUnit Arbitrary { get; } = new("arbitrary", 1);
 
     /// <summary>As sidecars write it.</summary>
     public string Ascii => Name.Replace('µ', 'u').Replace("²", "^2", StringComparison.Ordinal);
 
-    private static DiffusivityUnit[] All => [Standard, Thousandth, new("µm²/s", 1e-6), new("m²/s", 1e6)];
+    private static DiffusivityUnit[] All => [Standard, Thousandth, Millionth, new("m²/s", 1e6)];
 
     /// <summary>The unit in which a value is most like tissue.</summary>
     public static DiffusivityUnit Likeliest(double value) => All.MinBy(unit => unit.DecadesFromTissue(value))!;
@@ -26,7 +28,7 @@ internal sealed record DiffusivityUnit(string Name, double Factor)
         Plain(text).TrimStart('x', '×') switch
         {
             "10-3mm2/s" or "1e-3mm2/s" or "0.001mm2/s" or "10-9m2/s" or "1e-9m2/s" => Thousandth,
-            "10-6mm2/s" or "1e-6mm2/s" => Parse("µm²/s"),
+            "10-6mm2/s" or "1e-6mm2/s" => Millionth,
             var plain => All.Append(Arbitrary).FirstOrDefault(unit => Plain(unit.Name) == plain),
         };
 

@@ -40,9 +40,12 @@ internal static class TensorFormats
     public static TensorFormat Dtitk { get; } =
         new("dtitk", Lower, TensorFrame.Voxel, DiffusivityUnit.Thousandth, MatrixIntent: true);
 
+    public static TensorFormat Tortoise { get; } =
+        new("tortoise", Diagonal, TensorFrame.Voxel, DiffusivityUnit.Millionth);
+
     public static TensorFormat Nrrd { get; } = new("nrrd", Upper, TensorFrame.Measurement, null);
 
-    public static IReadOnlyList<TensorFormat> All { get; } = [Fsl, Mrtrix, Ants, Dipy, Dtitk, Nrrd];
+    public static IReadOnlyList<TensorFormat> All { get; } = [Fsl, Mrtrix, Ants, Dipy, Dtitk, Nrrd, Tortoise];
 
     public static string[] Names => [.. All.Select(format => format.Name)];
 

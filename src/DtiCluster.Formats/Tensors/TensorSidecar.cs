@@ -4,13 +4,27 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Tensors;
 
-/// <summary>What the JSON file beside a tensor image says of it: our own keys, or those of the BEP016 draft.</summary>
+/// <summary>
+/// What the JSON files that apply to a tensor image say of it: our own keys, or those of the BEP016 draft.
+/// </summary>
 /// <param name="StructureUnit">For structure tensors: the size of a typical eigenvalue.</param>
 internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit, float? StructureUnit)
 {
     public const string FormatKey = "TensorFormat";
 
-    public static TensorSidecar Read(IStorage storage, string path)
+    /// <param name="paths">The most specific first. Each key is taken from the first that has it.</param>
+    public static TensorSidecar Read(IStorage storage, IReadOnlyList<string> paths)
+    {
+        TensorSidecar[] all = [.. paths.Select(path => Read(storage, path))];
+        TensorSidecar? withUnit = Array.Find(all, sidecar => sidecar.Unit is not null);
+        return new(
+            all.Select(sidecar => sidecar.Format).FirstOrDefault(format => format is not null),
+            withUnit?.Unit,
+            withUnit?.StructureUnit
+        );
+    }
+
+    private static TensorSidecar Read(IStorage storage, string path)
     {
         JsonElement json = JsonFile.Read(storage, path);
         if (

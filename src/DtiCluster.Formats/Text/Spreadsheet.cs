@@ -61,7 +61,7 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
         Enumerable
             .Range(0, row.Cells.Count)
             .Where(i => row[i] is not (null or MissingInR) && Columns[i].Length > 0 && !except.Contains(i))
-            .ToDictionary(i => Columns[i], i => row[i]!);
+            .ToDictionary(i => UnicodeText.Composed(Columns[i]), i => UnicodeText.Composed(row[i]!));
 
     private static void Check(string path, Row header, Row[] rows)
     {
@@ -74,7 +74,7 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
             );
         }
         var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
-        if (header.Cells.FirstOrDefault(name => name.Length > 0 && !names.Add(name)) is { } twice)
+        if (header.Cells.FirstOrDefault(name => name.Length > 0 && !names.Add(UnicodeText.Composed(name))) is { } twice)
             throw new InputException(path, $"two columns are named {Prose.Quote(twice)}", "Rename or remove one.");
         if (rows.FirstOrDefault(row => row.Cells.Count > header.Cells.Count) is { } wide)
         {

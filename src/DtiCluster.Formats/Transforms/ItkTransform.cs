@@ -8,7 +8,8 @@ using DtiCluster.Storage;
 namespace DtiCluster.Formats.Transforms;
 
 /// <summary>
-/// One affine transform as ITK writes it: as text, or as the MATLAB level 4 file that ANTs calls 0GenericAffine.mat.
+/// One rigid or affine transform as ITK writes it: as text, or as the MATLAB level 4 file that ANTs calls
+/// 0GenericAffine.mat.
 /// </summary>
 internal static partial class ItkTransform
 {
@@ -43,21 +44,21 @@ internal static partial class ItkTransform
         (string kind, double[] p, double[] c) = IsMatlab(start)
             ? FromMatlab(start, path)
             : FromText(TextFile.Read(storage, path, Limits.HeaderBytes), path);
-        if (!AffineKind().IsMatch(kind))
-            throw new InputException(path, $"it holds a {Prose.Quote(kind)}", Convert);
-        if (p.Length != 12 || c.Length != 3)
-        {
+        string family = Kind().Match(kind).Groups["family"].Value;
+        int expected = ItkParameters.CountOf(family)
+            ?? throw new InputException(path, $"it holds a {Prose.Quote(kind)}", Convert);
+        c = family == "TranslationTransform" ? [0, 0, 0] : c;
+        if (p.Length != expected || (c.Length != 3 && (family, c.Length) != ("Euler3DTransform", 4)))
             throw new InputException(
                 path,
-                $"it has {p.Length} parameters and {c.Length} fixed ones, and not 12 and 3",
+                $"it has {p.Length} parameters and {c.Length} fixed ones, and not {expected} and 3",
                 "Copy or export it again."
             );
-        }
 
-        var a = new Matrix3(new(p[0], p[3], p[6]), new(p[1], p[4], p[7]), new(p[2], p[5], p[8]));
+        (Matrix3 a, Vec3 shift) = ItkParameters.Unpack(family, p, zyx: c is [_, _, _, not 0]);
         Vec3 centre = new(c[0], c[1], c[2]);
         Affine flip = new(LpsToRas, default);
-        return flip * new Affine(a, new Vec3(p[9], p[10], p[11]) + centre - a * centre) * flip;
+        return flip * new Affine(a, shift + centre - a * centre) * flip;
     }
 
     private static byte[] Start(IStorage storage, string path)
@@ -119,6 +120,6 @@ internal static partial class ItkTransform
             );
     }
 
-    [GeneratedRegex(@"\A(AffineTransform|MatrixOffsetTransformBase|Rigid3DTransform)_(double|float)_3_3\z")]
-    private static partial Regex AffineKind();
+    [GeneratedRegex(@"\A(?<family>\w+?)_(double|float)_3_3\z")]
+    private static partial Regex Kind();
 }

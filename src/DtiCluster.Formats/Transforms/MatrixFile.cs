@@ -58,12 +58,13 @@ internal static class MatrixFile
     }
 
     /// <summary>
-    /// FLIRT has voxel indices times voxel edges, with x counted from the far end if the determinant is positive.
+    /// FLIRT has voxel indices times pixdim, with x counted from the far end if the determinant is positive.
     /// </summary>
     private static Affine FlirtToWorld(Grid grid)
     {
         bool flipped = grid.ToWorld.Linear.Determinant > 0;
-        var edges = Matrix3.Diagonal(flipped ? -grid.Spacing.X : grid.Spacing.X, grid.Spacing.Y, grid.Spacing.Z);
+        Vec3 pixdim = grid.StatedSpacing ?? grid.Spacing;
+        var edges = Matrix3.Diagonal(flipped ? -pixdim.X : pixdim.X, pixdim.Y, pixdim.Z);
         return grid.ToWorld * new Affine(edges.Inverse, new(flipped ? grid.Shape.Width - 1 : 0, 0, 0));
     }
 

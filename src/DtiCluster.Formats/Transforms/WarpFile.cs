@@ -8,34 +8,40 @@ using DtiCluster.Storage;
 namespace DtiCluster.Formats.Transforms;
 
 /// <summary>
-/// An ITK displacement field. FSL's and MRtrix3's warps are images of three volumes too, in other conventions, so a
-/// NIfTI file must declare its vectors as ITK does.
+/// An ITK displacement field, or MRtrix3's warp. FSL's and SPM's are images of three volumes too, in other conventions,
+/// so the header must show whose it is.
 /// </summary>
 internal sealed class WarpFile
 {
     private readonly Matrix3 toWorld;
+    private readonly bool isMrtrix;
 
     public WarpFile(IStorage storage, string path)
     {
         Image = Image.Open(storage, path);
+        isMrtrix = Image.Header is { Format: ImageFormat.Mrtrix } or { Content: Content.MrtrixVectors };
         if (Image.Volumes != 3)
         {
             throw new InputException(
                 path,
                 $"a displacement field has 3 values per voxel, and this has {Image.Volumes}",
-                "Give ANTs' 1Warp.nii.gz."
+                isMrtrix ? "Make a deformation of it with `warpconvert`." : "Give ANTs' 1Warp.nii.gz."
             );
         }
 
         toWorld = Image.Header switch
         {
+            _ when isMrtrix => Matrix3.Identity,
+            { Content: Content.SpmPositions } => throw FromSpm(),
+            { Content: Content.Vectors } when Path.GetFileName(path) is ['y', '_', ..] or ['i', 'y', '_', ..] =>
+                throw FromSpm(),
             { Content: Content.Vectors } => ItkTransform.LpsToRas,
             { Content: Content.Displacements } => Matrix3.Identity,
             { Format: ImageFormat.Nrrd } => Image.Header.MeasurementFrame,
             _ => throw new InputException(
                 path,
                 "it is not an ITK displacement field, which is a 5D NIfTI image of vectors or a NRRD file",
-                "Convert a warp from FSL or MRtrix3 first, with `wb_command -convert-warpfield … -to-itk` for instance."
+                "Convert a warp from FSL first, with `wb_command -convert-warpfield … -to-itk` for instance."
             ),
         };
     }
@@ -45,6 +51,11 @@ internal sealed class WarpFile
     public Warp Read()
     {
         Volume displacements = Image.ReadAll();
+
+        // MRtrix3's deformations have NaN where they map to nothing, and those voxels leave the mask.
+        if (isMrtrix && HoldsPositions(displacements))
+            return new(Image.Grid, LessOwnPositions(displacements), toWorld);
+
         if (Enumerable.Range(0, displacements.Shape.Depth).Any(z => !double.IsFinite(Planes.Sum(displacements[z].All))))
             throw new InputException(
                 Image.Path,
@@ -53,4 +64,57 @@ internal sealed class WarpFile
             );
         return new(Image.Grid, displacements, toWorld);
     }
+
+    /// <summary>
+    /// From one voxel to the next, positions change by about a voxel along every axis, and displacements by far less.
+    /// The measure is the median volume that the values span, over the voxel's.
+    /// </summary>
+    private bool HoldsPositions(Volume values)
+    {
+        const double LeastVolume = 0.3;
+        const int Stride = 3;
+        Vec3 At(int x, int y, int z) => new(values[x, y, z, 0], values[x, y, z, 1], values[x, y, z, 2]);
+        List<double> volumes = [];
+        for (int z = 1; z < values.Shape.Depth; z += Stride)
+        {
+            for (int y = 1; y < values.Shape.Height; y += Stride)
+            {
+                for (int x = 1; x < values.Shape.Width; x += Stride)
+                {
+                    var steps = new Matrix3(
+                        At(x, y, z) - At(x - 1, y, z),
+                        At(x, y, z) - At(x, y - 1, z),
+                        At(x, y, z) - At(x, y, z - 1)
+                    );
+                    volumes.Add(steps.Determinant / Image.Grid.ToWorld.Linear.Determinant);
+                }
+            }
+        }
+
+        double[] sorted = [.. volumes.Where(double.IsFinite).Order()];
+        return sorted.Length > 0 && sorted[sorted.Length / 2] > LeastVolume;
+    }
+
+    private Volume LessOwnPositions(Volume positions)
+    {
+        for (int z = 0; z < positions.Shape.Depth; z++)
+        {
+            for (int voxel = 0; voxel < positions.Shape.SliceVoxels; voxel++)
+            {
+                Vec3 own =
+                    Image.Grid.ToWorld * new Vec3(voxel % positions.Shape.Width, voxel / positions.Shape.Width, z);
+                for (int axis = 0; axis < 3; axis++)
+                    positions[z][axis][voxel] -= (float)own[axis];
+            }
+        }
+
+        return positions;
+    }
+
+    private InputException FromSpm() =>
+        new(
+            Image.Path,
+            "it is a deformation as SPM writes it, which holds positions and not displacements",
+            "Subtract each voxel's own position, and save that as an ITK displacement field."
+        );
 }

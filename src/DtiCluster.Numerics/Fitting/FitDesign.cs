@@ -53,7 +53,11 @@ internal sealed class FitDesign
     /// <summary>Null if these b-values (s/mm²) and unit directions cannot determine a tensor.</summary>
     public static FitDesign? For(IReadOnlyList<(double B, Vec3 Direction)> measurements)
     {
-        if (measurements.Count < Unknowns)
+        // Within one shell, only the scanner's rounding would tell the tensor's size from S0.
+        if (
+            measurements.Count < Unknowns
+            || Shell.Of([.. measurements.Select(m => m.B)], Shell.UsualB0Threshold).Count < 2
+        )
             return null;
         double[] Row((double B, Vec3 Direction) m) =>
             [.. TensorFrames.QuadraticTerms(m.Direction).Select(term => -m.B * 1e-3 * term), 1];

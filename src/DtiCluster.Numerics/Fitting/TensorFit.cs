@@ -135,8 +135,11 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
 
             valid &= most > 0f;
             T scale = 1f / T.Max(most, 1e-37f);
+
+            // In a signal that does not vary, rounding alone would give the tensor a shape.
+            T varies = valid & (smallest < most);
             for (int i = 0; i < y.Length; i++)
-                y[i] = valid & Log(T.Max(scale * T.Max(y[i], smallest), 1e-37f));
+                y[i] = varies & Log(T.Max(scale * T.Max(y[i], smallest), 1e-37f));
             largest = most;
             return valid;
         }

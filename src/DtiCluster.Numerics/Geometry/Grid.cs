@@ -9,6 +9,9 @@ internal sealed record Grid(Shape Shape, Affine ToWorld)
     /// <summary>What the millimetres refer to, as NIfTI's sform_code has it: 4 for MNI's space, say.</summary>
     public int SpaceCode { get; init; } = ScannerSpace;
 
+    /// <summary>The edges that the image's header states, where they are not the affine's. FSL goes by those.</summary>
+    public Vec3? StatedSpacing { get; init; }
+
     /// <summary>The voxel's three edges, in mm.</summary>
     public Vec3 Spacing => new(ToWorld.Linear.X.Length, ToWorld.Linear.Y.Length, ToWorld.Linear.Z.Length);
 

@@ -70,6 +70,11 @@ internal abstract class Step
     /// </summary>
     public virtual string? SpaceOf(StepCall call) => null;
 
+    /// <summary>
+    /// The b-value up to which it takes volumes as unweighted, which then holds for reading the scans too.
+    /// </summary>
+    public virtual double? B0ThresholdOf(StepCall call) => null;
+
     /// <summary>Every file that the step may write, apart from sidecars: see <see cref="OutputName"/>.</summary>
     public virtual IEnumerable<string> Writes(StepCall call) => [];
 

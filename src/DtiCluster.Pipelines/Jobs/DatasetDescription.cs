@@ -9,7 +9,12 @@ namespace DtiCluster.Pipelines.Jobs;
 internal static class DatasetDescription
 {
     private const string FileName = "dataset_description.json";
+    private const string IgnoreName = ".bidsignore";
     private const string Title = $"{Product.Name} results";
+
+    /// <summary>What BIDS has no rule for. Those for diffusion models, BEP016, are a draft.</summary>
+    private static ReadOnlySpan<byte> Ignored =>
+        "/cohort.tsv\n/report.html\n/group/\n*_dwimap.*\n*_tractogram.*\n*.dtiq\n*.jpg\n*.png\n"u8;
 
     /// <summary>Refuses a folder that is somebody else's dataset, such as the input itself.</summary>
     public static void CheckReplaceable(IStorage storage, string root)
@@ -28,7 +33,14 @@ internal static class DatasetDescription
         }
     }
 
-    public static void Write(IResultStore store, IEnumerable<string> steps) =>
+    /// <summary>
+    /// Users may have added to the list of what a BIDS validator is to ignore, so it is written only once.
+    /// </summary>
+    public static void Write(IStorage storage, IResultStore store, IEnumerable<string> steps)
+    {
+        if (storage.Describe(Path.Combine(store.Root, IgnoreName)).Kind == EntryKind.Missing)
+            store.Put(IgnoreName, stream => stream.Write(Ignored));
+
         store.Put(FileName, stream => JsonOutput.Write(
                 stream,
                 new JsonObject
@@ -40,4 +52,5 @@ internal static class DatasetDescription
                     ["Steps"] = JsonOutput.Strings(steps),
                 }
             ));
+    }
 }

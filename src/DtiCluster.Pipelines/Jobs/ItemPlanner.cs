@@ -2,7 +2,6 @@ using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Planning;
-using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
@@ -63,7 +62,7 @@ internal sealed class ItemPlanner(IStorage storage, IResultStore store, JobReque
     /// <summary>What later stages make of the caches is no part of the key, so changing them refits nobody.</summary>
     private PlannedItem ForScan(Scan scan, Position position)
     {
-        var plan = new ScanPlan(pipeline, new ScanSetting(storage, request, scan), position);
+        var plan = new ScanPlan(pipeline, pipeline.Setting(storage, request, scan), position);
         return new(
             [.. ReadingOptions(), .. plan.Parts.Select(part => KeyOf(part, position))],
             plan.Files,
@@ -100,7 +99,11 @@ internal sealed class ItemPlanner(IStorage storage, IResultStore store, JobReque
     }
 
     private IEnumerable<string> ReadingOptions() =>
-        request.TensorFormat is { } format ? [$"--tensor-format {format}"] : [];
+        new[]
+        {
+            request.TensorFormat is { } format ? $"--tensor-format {format}" : null,
+            request.NoBvalueScaling ? "--bvalue-scaling no" : null,
+        }.OfType<string>();
 
     /// <summary>The call, the values that it takes, and those that it caches.</summary>
     private string KeyOf(ScheduledPart part, Position position) =>

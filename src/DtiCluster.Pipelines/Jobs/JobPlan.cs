@@ -4,7 +4,7 @@ using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Planning;
-using DtiCluster.Pipelines.Reading;
+using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Storage;
 
@@ -44,16 +44,48 @@ internal sealed class JobPlan
             Discovery(request) with
             {
                 Anatomical = Pipeline.IsAnatomical,
+                B0Threshold = Pipeline.Rules(request).Gradients.B0Threshold,
             }
         );
         DatasetDescription.CheckReplaceable(storage, request.Output);
 
-        CheckCohort(storage, request);
+        OutputFolder.CheckApart(request, Cohort);
+
+        Origin = new(request.Input, Pipeline.Texts);
+        IsPartial = request.Participants.Count > 0 || request.ParticipantLevel;
+        bool wantsCohortSteps = Pipeline.Schedule.CohortParts.Any() && !request.ParticipantLevel;
+        string? keptGroup = wantsCohortSteps ? new GroupFolder(storage, request).ReasonToKeep(Cohort.Scans) : null;
+        RunsCohortSteps = wantsCohortSteps && keptGroup is null;
+        Warnings = [.. Cohort.Warnings, .. new[] { keptGroup, Pipeline.Unwritten }.OfType<string>()];
+        try
+        {
+            if (RunsCohortSteps)
+                CheckCohort(storage, request);
+        }
+        catch (InputException fault)
+        {
+            string[] hint =
+                request.Participants.Count > 0
+                    ? ["To do only these subjects' own part, add `participant` after the output folder."]
+                    : [];
+            throw new InputException(string.Join(' ', [fault.Message, .. Cohort.TableFaults, .. hint]));
+        }
     }
 
     public Pipeline Pipeline { get; }
 
     public Cohort Cohort { get; }
+
+    public Origin Origin { get; }
+
+    /// <summary>Whether the user has asked for only some subjects, or only for each scan's own part.</summary>
+    public bool IsPartial { get; }
+
+    /// <summary>If not, the job ends after its first pass.</summary>
+    public bool RunsCohortSteps { get; }
+
+    /// <summary>Remarks on the job as a whole.</summary>
+    public IReadOnlyList<string> Warnings { get; }
 
     public static DiscoveryOptions Discovery(JobRequest request) =>
         new()
@@ -63,11 +95,16 @@ internal sealed class JobPlan
             Bvec = request.Bvec,
             Grad = request.Grad,
             Participants = request.Participants,
+            Desc = request.Desc,
+            Space = request.Space,
             Exclude = request.Output,
         };
 
-    public static ScanPlan PlanScan(IStorage storage, JobRequest request, Scan scan) =>
-        new(Pipeline.Parse(request.Steps, request.Output), new ScanSetting(storage, request, scan), Position.First);
+    public static ScanPlan PlanScan(IStorage storage, JobRequest request, Scan scan)
+    {
+        var pipeline = Pipeline.Parse(request.Steps, request.Output);
+        return new(pipeline, pipeline.Setting(storage, request, scan), Position.First);
+    }
 
     /// <summary>What headers and tables show of the cohort's steps is refused now, and not after hours of fitting.
     /// </summary>
@@ -85,7 +122,7 @@ internal sealed class JobPlan
         {
             try
             {
-                var plan = new ScanPlan(Pipeline, new ScanSetting(storage, request, scan), Position.First);
+                var plan = new ScanPlan(Pipeline, Pipeline.Setting(storage, request, scan), Position.First);
                 foreach ((ScheduledPart part, List<(string, Grid)> found) in grids)
                 {
                     if (plan.GridOf(part.Inputs[Kinds.Tensors]) is { } grid)

@@ -1,7 +1,5 @@
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
-using DtiCluster.Formats.Text;
-using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Reporting;
@@ -9,27 +7,36 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
 
-/// <summary>A job for as long as it holds its leases.</summary>
+/// <summary>
+/// A job for as long as it holds its leases: on its scans from the start, on group/ for the cohort's steps, and on the
+/// table while it writes that. So jobs for different subjects can share an output folder.
+/// </summary>
 internal sealed class OpenJob : IOpenJob
 {
+    private static readonly TimeSpan TablePause = TimeSpan.FromMilliseconds(50);
+
     private readonly IStorage storage;
-    private readonly JobRequest request;
+    private readonly Job job;
     private readonly JobPlan plan;
     private readonly IResultStore store;
     private readonly JobRecords records;
+    private readonly GroupFolder group;
     private readonly StageSequence stages;
     private readonly IJobSession session;
+    private readonly List<string> remarks = [];
+    private int stagesRun;
 
     public OpenJob(IStorage storage, Job job, JobPlan plan)
     {
         this.storage = storage;
+        this.job = job;
         this.plan = plan;
-        request = job.Request;
-        store = storage.Results(request.Output, job.Id);
+        store = storage.Results(job.Request.Output, job.Id);
         records = new(storage, store);
+        group = new(storage, job.Request);
         stages = new(Schedule, plan.Cohort.Scans, store, records);
-        Warnings = [.. plan.Cohort.Warnings, .. JobReport.Leftover(storage, request), .. GroupLeftovers()];
-        session = Lease();
+        Warnings = [.. plan.Warnings, .. JobReport.Leftover(storage, job.Request)];
+        session = LeaseScans();
     }
 
     public int Scans => plan.Cohort.Scans.Count;
@@ -38,92 +45,101 @@ internal sealed class OpenJob : IOpenJob
 
     private Schedule Schedule => plan.Pipeline.Schedule;
 
-    /// <summary>Without the parts that only hand values on, unless they have something to say.</summary>
-    private IEnumerable<GroupRow> GroupRows =>
-        from work in stages.CohortItems
-        let record = ResultOf(work)
-        let files = record.Outputs.Select(output => output.Path).Where(path => !ItemRecord.IsHidden(path)).ToArray()
-        where record.Error is not null || files.Length > 0 || record.Warnings.Count > 0
-        select new GroupRow(work.CohortPartOf(Schedule).Call, record.Error, files, record.Warnings, record.Measures);
-
-    public Stage? NextStage(IReadOnlyList<Outcome> outcomes) => stages.Next(outcomes);
-
-    public void Finish()
+    public Stage? NextStage(IReadOnlyList<Outcome> outcomes)
     {
-        ScanRow[] rows = Quality.Flag([.. plan.Cohort.Scans.Select(RowOf)]);
-        DatasetDescription.Write(store, plan.Pipeline.Texts);
-        store.Put(CohortTable.FileName, stream => CohortTable.Write(stream, rows));
-        if (!request.NoReport)
-            store.Put(
-                JobReport.FileName,
-                new JobReport(storage, request, plan.Pipeline, plan.Cohort.Warnings, rows, [.. GroupRows]).Write
+        if (stagesRun == 1 && !(plan.RunsCohortSteps && TryLeaseGroup()))
+            return null;
+        stagesRun++;
+        Stage? stage = stages.Next(outcomes);
+        return stage is null || plan.RunsCohortSteps ? stage : stage with { LaterItems = 0 };
+    }
+
+    public IReadOnlyList<string> Finish()
+    {
+        Assignment[] cohortItems = [.. stages.CohortItems];
+        ListedGroup? ownGroup =
+            cohortItems.Length == 0
+                ? null
+                : new(
+                    plan.Origin,
+                    [.. cohortItems.Select(work => $"{work.CohortPartOf(Schedule).Call}")],
+                    [.. cohortItems.Select(Listed)]
+                );
+        if (ownGroup is not null || !(plan.IsPartial || Schedule.CohortParts.Any()))
+            remarks.AddRange(
+                group.Leftovers(
+                    plan.Pipeline,
+                    cohortItems.Select(work => records.Success(work.Name(Schedule))).OfType<ItemRecord>()
+                )
             );
+
+        ListedScan[] own = [.. plan.Cohort.Scans.Select(Listed)];
+        while (session.TryLease([CohortTable.FileName], out _) is null)
+            Thread.Sleep(TablePause);
+        remarks.AddRange(new FolderSummary(storage, store, job, plan).Write(own, ownGroup));
         session.Finish();
+        return remarks;
     }
 
     public void Dispose() => session.Dispose();
 
-    private IJobSession Lease()
+    private IJobSession LeaseScans()
     {
         IJobSession? opened = null;
+        string taken;
         try
         {
             opened = store.OpenSession();
-            if (
-                opened.TryLease([.. plan.Cohort.Scans.Select(scan => scan.Source), CohortTable.FileName], out _)
-                is not null
-            )
+            if (opened.TryLease([.. plan.Cohort.Scans.Select(scan => scan.Source)], out taken) is not null)
                 return opened;
             opened.Finish();
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
             opened?.Dispose();
-            throw new InputException(
-                store.Root,
-                $"results cannot be written there ({fault.Message.TrimEnd('.')})",
-                "Choose a folder that you may write to, on a disk with room."
-            );
+            throw OutputFolder.Unwritable(store.Root, fault);
         }
 
         throw new InputException(
             store.Root,
-            "another job is writing to this folder",
+            $"another job is writing the results of {taken} to this folder",
             "Wait for it to end, or choose another output folder."
         );
     }
 
-    /// <summary>Results of a cohort step that the pipeline no longer has would pass for this job's.</summary>
-    private string[] GroupLeftovers()
+    /// <summary>Another job may have written group/ since this one was planned.</summary>
+    private bool TryLeaseGroup()
     {
-        IEnumerable<string> ours = Schedule.CohortParts.SelectMany(part => part.Files(OutputName.Group));
-        string[] others =
-        [
-            .. storage
-                .List(Path.Combine(store.Root, OutputName.Group))
-                .Except(plan.Pipeline.Calls.SelectMany(call => call.Files))
-                .Select(path => Path.GetFileName(path))
-                .Except(ours),
-        ];
-        return others.Length == 0
-            ? []
-            : [$"{OutputName.Group}/ holds files that this pipeline does not make: {Prose.List(others)}."];
+        ILease? lease = session.TryLease([GroupFolder.Name], out _);
+        string? reason = lease is null
+            ? $"Another job is writing {GroupFolder.Name}, so the cohort's steps were not run. Run the whole cohort when the jobs have ended."
+            : group.ReasonToKeep(plan.Cohort.Scans);
+        if (reason is null)
+            return true;
+        lease?.Release();
+        remarks.Add(reason);
+        return false;
     }
 
-    /// <summary>Of all its items, up to the first that failed.</summary>
-    private ScanRow RowOf(Scan scan)
+    /// <summary>With its items up to the first that failed.</summary>
+    private ListedScan Listed(Scan scan)
     {
-        List<ItemRecord> items = [];
-        foreach (Position position in stages.ScanStages.TakeWhile(_ => items is not [.., { Error: not null }]))
-            items.Add(ResultOf(new(position, scan)));
-        return ScanRow.Of(scan, items);
+        List<ListedItem> items = [];
+        foreach (Position position in stages.ScanStages.TakeWhile(_ => items is not [.., { Failure: not null }]))
+            items.Add(Listed(new Assignment(position, scan)));
+        return new(scan.Source, scan.Attributes, plan.Origin, items);
     }
 
-    private ItemRecord ResultOf(Assignment work) =>
-        records.Result(work.Name(Schedule))
-        ?? ItemRecord.Failure(
-            "",
-            $"{work.Scan?.Image ?? work.Name(Schedule)}: neither its results nor its error could be written. "
-                + "Make room on the disk and run again."
-        );
+    private ListedItem Listed(Assignment work)
+    {
+        string name = work.Name(Schedule);
+        ItemRecord? Unwritten() =>
+            records.Success(name) is null
+                ? ItemRecord.Failure(
+                    job.Id,
+                    $"{work.Scan?.Image ?? name}: neither its results nor its error could be written. Make room on the disk and run again."
+                )
+                : null;
+        return new(name, records.Failure(name) ?? Unwritten());
+    }
 }

@@ -3,6 +3,7 @@ using DtiCluster.Formats.Coefficients;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Tensors;
+using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Storage;
 
@@ -44,7 +45,11 @@ internal static class ScanFacts
         try
         {
             Scan scan = Cohort.Discover(storage, request.Input, JobPlan.Discovery(request)).Scans[0];
-            var input = ScanInput.Open(storage, scan, request.TensorFormat);
+            var input = ScanInput.Open(
+                storage,
+                scan,
+                new(request.TensorFormat) { Gradients = new(ScaleBValues: !request.NoBvalueScaling) }
+            );
             warnings.AddRange(input.Warnings);
             Describe(input, facts, warnings);
             if (input.Kind == ScanKind.Diffusion)
@@ -68,7 +73,12 @@ internal static class ScanFacts
             facts.Add(
                 new(
                     "Shells",
-                    string.Join(", ", input.Gradients!.Shells().Select(shell => $"{shell.Volumes} at b = {shell.B:0}"))
+                    string.Join(
+                        ", ",
+                        input
+                            .Gradients!.Shells(Shell.UsualB0Threshold)
+                            .Select(shell => $"{shell.Members.Length} at b = {shell.B:0}")
+                    )
                 )
             );
         }

@@ -103,6 +103,9 @@ internal sealed class Workload(IStorage storage) : IWorkload
                 record,
                 new ItemPlanner(storage, store, job.Request).WrittenLater(Assignment.Of(item))
             );
+
+        // This is news of one run, so it is no part of the record.
+        string[] replaced = EarlierResults.Replaced(storage, store.Root, files, record);
         files.Commit(outputs, JobRecords.PathOf(item.Name), (stream, stamps) =>
             (record with { Outputs = stamps }).Write(stream)
         );
@@ -115,7 +118,7 @@ internal sealed class Workload(IStorage storage) : IWorkload
         }
 
         store.Abort(item.Name);
-        return new(ItemStatus.Done, null, record.Warnings);
+        return new(ItemStatus.Done, null, [.. replaced, .. record.Warnings]);
     }
 
     public bool IsLatest(Job job, WorkItem item, string attempt) => StoreOf(job).Attempt(item.Name, attempt).IsLatest;

@@ -16,6 +16,8 @@ internal static class OutputName
     public static string Map(string name, string? desc, string extension = ".nii.gz") =>
         $"{{source}}_model-{{model}}{Entity(desc)}_param-{name.Replace("-", "", StringComparison.Ordinal)}_dwimap{extension}";
 
+    public static bool IsMap(string pattern) => pattern.Contains("_dwimap.", StringComparison.Ordinal);
+
     /// <summary>Any other file, by its suffix and extension: "tractogram.tck".</summary>
     public static string Other(string ending, string? desc) => $"{{source}}{Entity(desc)}_{ending}";
 

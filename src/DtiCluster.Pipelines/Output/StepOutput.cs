@@ -3,6 +3,7 @@ using DtiCluster.Formats.Compression;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 
@@ -21,6 +22,9 @@ internal sealed class StepOutput(
     IReadOnlyList<string> declared
 )
 {
+    /// <summary>BEP016 requires it of every map.</summary>
+    private const string ModelKey = "Model";
+
     private Tiles Tiles => files.Tiles;
 
     private TensorModel Model => (origin as TensorField)?.Model ?? default;
@@ -82,6 +86,12 @@ internal sealed class StepOutput(
     public void WriteSidecar(string name, string description, string? units, JsonObject details)
     {
         var sidecar = new JsonObject { ["Description"] = description };
+        if (OutputName.IsMap(name))
+            sidecar[ModelKey] = new JsonObject
+            {
+                ["Description"] =
+                    Model == TensorModel.Tensor ? "Diffusion tensor" : "Structure tensor of an anatomical image",
+            };
         if (units is not null)
             sidecar["Units"] = units;
         foreach ((string key, JsonNode? value) in details)
@@ -91,7 +101,7 @@ internal sealed class StepOutput(
         files.NameSources(sidecar);
         if (origin.Interpretation is not null)
             sidecar["SourceInterpretation"] = origin.Interpretation;
-        sidecar["Steps"] = JsonOutput.Strings(steps);
+        sidecar[Sidecars.Steps] = JsonOutput.Strings(steps);
         sidecar["GeneratedBy"] = Product.GeneratedBy();
         files.Write(OutputName.SidecarOf(name), Model, stream => JsonOutput.Write(stream, sidecar));
     }

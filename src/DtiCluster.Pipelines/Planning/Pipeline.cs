@@ -1,7 +1,12 @@
+using DtiCluster.Contracts;
+using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Text;
+using DtiCluster.Numerics.Fitting;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Planning;
 
@@ -42,6 +47,25 @@ internal sealed class Pipeline
 
     /// <summary>The form that travels with a job and stands in records.</summary>
     public IReadOnlyList<string> Texts => [.. Calls.Select(call => call.ToString())];
+
+    /// <summary>A warning, if no step writes anything.</summary>
+    public string? Unwritten =>
+        Schedule.Calls.Any(call => call.Step.Writes(call).Any())
+            ? null
+            : "This pipeline writes nothing but masks and the report. Add the step `save` for tensors, or `maps` for FA and MD.";
+
+    /// <summary>How this pipeline reads scans, with a request's options.</summary>
+    public ReadingRules Rules(JobRequest request) =>
+        new(request.TensorFormat)
+        {
+            Gradients = new(
+                Schedule.Calls.Max(call => call.Step.B0ThresholdOf(call)) ?? Shell.UsualB0Threshold,
+                ScaleBValues: !request.NoBvalueScaling
+            ),
+        };
+
+    public ScanSetting Setting(IStorage storage, JobRequest request, Scan scan) =>
+        new(storage, request, scan, Rules(request));
 
     public static Pipeline Parse(IEnumerable<string> steps, string folder) =>
         new([.. steps.Select(step => StepCall.Parse(step, folder))]);

@@ -14,7 +14,8 @@ internal static partial class YamlText
     public const int MostValues = 10_000;
 
     /// <param name="cure">How the file should look.</param>
-    public static YamlNode Parse(string text, string path, string cure)
+    /// <param name="secret">Whether to leave out the parser's own message, which may quote a password.</param>
+    public static YamlNode Parse(string text, string path, string cure, bool secret = false)
     {
         text = WithPlainIndentation(text, path);
         var yaml = new YamlStream();
@@ -27,7 +28,7 @@ internal static partial class YamlText
         {
             throw new InputException(
                 $"{path}, line {fault.Start.Line}",
-                $"it is not valid YAML: {fault.Message.TrimEnd('.')}",
+                secret ? "it is not valid YAML" : $"it is not valid YAML: {fault.Message.TrimEnd('.')}",
                 cure
             );
         }

@@ -52,7 +52,7 @@ internal sealed class CoefficientReader : ScanReader
             file.Read(z, slice, mask.Allocate(z))
         );
         Field values = new BiquaternionTransform(header.Axis).Inverse.Apply(tiles, spectrum, channels: 6);
-        Field? allowed = userMask is null ? null : ImageTiles.ReadMask(tiles, userMask, Grid);
+        Field? allowed = userMask is null ? null : ImageTiles.ReadMask(tiles, findings, userMask, Grid);
         tiles.ForEach(Grid.Shape.Depth, z =>
         {
             Masks.Clear(mask[z], (allowed ?? mask)[z]);

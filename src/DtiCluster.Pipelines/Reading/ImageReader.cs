@@ -41,7 +41,7 @@ internal sealed class ImageReader(ScanInput input) : ScanReader
 
         Field mask = input.Mask is null
             ? tiles.Map(Grid.Shape, 1, (_, slice) => slice[0].Fill(1))
-            : ImageTiles.ReadMask(tiles, input.Mask, Grid);
+            : ImageTiles.ReadMask(tiles, findings, input.Mask, Grid);
         Field tensors = tiles.Map(Grid.Shape, 6, (z, slice) =>
         {
             using var stored = new BorrowedSlice(slice.Width, slice.Height, input.Image.Volumes);

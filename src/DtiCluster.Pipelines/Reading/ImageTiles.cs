@@ -1,6 +1,8 @@
 using DtiCluster.Formats.Images;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Masking;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 
@@ -14,11 +16,17 @@ internal static class ImageTiles
     public static Samples Load(Tiles tiles, Image image) =>
         tiles.Keep(tiles.Compute(() => image.Load(tiles.Own(image.Grid.Shape.Depth), Spills(image))));
 
-    /// <summary>Any value other than 0 or NaN is inside. For a moment each member holds the whole mask.</summary>
-    public static Field ReadMask(Tiles tiles, Image mask, Grid grid)
+    /// <summary>For a moment each member holds the whole mask.</summary>
+    public static Field ReadMask(Tiles tiles, Findings findings, Image mask, Grid grid)
     {
         Volume values = tiles.Compute(() => AlignedImage.Read(mask, grid, "mask"));
-        return tiles.Map(grid.Shape, 1, (z, slice) => Masks.OfValues(values[z], slice));
+        MaskLevel level = tiles.Compute(() => MaskLevel.Of(values));
+        if (level.Cut is { } cut)
+            findings.Warn(
+                $"{Path.GetFileName(mask.Path)} holds fractions, as after resampling, and was cut at a half: "
+                    + $"the voxels above {cut:G3} are inside."
+            );
+        return tiles.Map(grid.Shape, 1, (z, slice) => level.Apply(values[z], slice));
     }
 
     /// <summary>A compressed file can only be read from its start, so a large one is unpacked to scratch.</summary>

@@ -23,10 +23,10 @@ internal abstract class ScanReader
     /// <summary>The image with its gradients and mask, for the steps that turn an image into tensors.</summary>
     public virtual ScanInput Input => throw new InvalidOperationException("This scan is no image.");
 
-    public static ScanReader Open(IStorage storage, Scan scan, string? tensorFormat) =>
+    public static ScanReader Open(IStorage storage, Scan scan, ReadingRules rules) =>
         scan.Problem is null && CoefficientFile.IsNamedSo(scan.Image)
             ? new CoefficientReader(storage, scan)
-            : new ImageReader(ScanInput.Open(storage, scan, tensorFormat));
+            : new ImageReader(ScanInput.Open(storage, scan, rules));
 
     /// <summary>
     /// For a dry run: what a few voxels show beyond the headers. It refuses what the run would refuse.
@@ -50,7 +50,7 @@ internal abstract class ScanReader
     /// <summary>Null if this scan has no such value.</summary>
     public object? Read(ValueKind kind, Tiles tiles, Findings findings) =>
         !Supplies(kind) ? null
-        : kind == Kinds.Mask ? ImageTiles.ReadMask(tiles, Input.Mask!, Grid)
+        : kind == Kinds.Mask ? ImageTiles.ReadMask(tiles, findings, Input.Mask!, Grid)
         : kind == Kinds.Anatomy ? AnatomicalImage.Read(tiles, findings, Input.Image)
         : new DiffusionVolumes(Grid, Input.Image.Volumes, ImageTiles.Load(tiles, Input.Image), Input.Gradients!);
 

@@ -5,7 +5,7 @@ using DtiCluster.Storage;
 namespace DtiCluster.Pipelines.Reading;
 
 /// <summary>One scan with its headers read, and the request that it belongs to.</summary>
-internal sealed class ScanSetting(IStorage storage, JobRequest request, Scan scan)
+internal sealed class ScanSetting(IStorage storage, JobRequest request, Scan scan, ReadingRules rules)
 {
     public IStorage Storage => storage;
 
@@ -13,7 +13,9 @@ internal sealed class ScanSetting(IStorage storage, JobRequest request, Scan sca
 
     public Scan Scan => scan;
 
-    public ScanReader Reader { get; } = ScanReader.Open(storage, scan, request.TensorFormat);
+    public ReadingRules Rules => rules;
+
+    public ScanReader Reader { get; } = ScanReader.Open(storage, scan, rules);
 
     /// <summary>A step's file for this scan: {subject}, {session} and {source} are filled in.</summary>
     public string Expand(string path) =>

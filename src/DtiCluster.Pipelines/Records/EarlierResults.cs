@@ -5,6 +5,33 @@ namespace DtiCluster.Pipelines.Records;
 /// <summary>Tells users what becomes of the files that an earlier run wrote for the same item.</summary>
 internal static class EarlierResults
 {
+    /// <summary>A warning, if the attempt is about to replace results that other steps made.</summary>
+    public static string[] Replaced(IStorage storage, string root, IAttempt attempt, ItemRecord record)
+    {
+        (string Path, string[] Steps)[] replaced =
+        [
+            .. from path in record.Results
+            where Sidecars.IsSidecar(path) && storage.Describe(Path.Combine(root, path)).Kind == EntryKind.File
+            let steps = Sidecars.List(() => storage.OpenRead(Path.Combine(root, path)), Sidecars.Steps)
+            where
+                steps.Length > 0
+                && !steps.SequenceEqual(Sidecars.List(() => attempt.OpenRead(Path.GetFileName(path)), Sidecars.Steps))
+            select (path, steps),
+        ];
+        if (replaced is not [var first, ..])
+            return [];
+        string name = Path.GetFileNameWithoutExtension(first.Path);
+        return
+        [
+            (
+                replaced.Length == 1
+                    ? $"It replaced a result of another pipeline: {name}"
+                    : $"It replaced {replaced.Length} results of another pipeline, such as {name}"
+            )
+                + $", which was made by: {string.Join("; ", first.Steps)}. To keep both, use another output folder or desc=.",
+        ];
+    }
+
     /// <summary>The new record, with the files that it leaves behind and a warning of them.</summary>
     /// <param name="writtenLater">What later stages of this job may replace.</param>
     public static ItemRecord Note(

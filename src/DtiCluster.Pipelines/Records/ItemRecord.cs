@@ -36,37 +36,22 @@ internal sealed record ItemRecord(
     /// <summary>Files of earlier runs that this one did not make again.</summary>
     public IReadOnlyList<string> Leftovers { get; set; } = [];
 
+    /// <summary>The outputs that are for users.</summary>
+    [JsonIgnore]
+    public IEnumerable<string> Results => Outputs.Select(output => output.Path).Where(path => !IsHidden(path));
+
     /// <summary>Whether an output is a cache, and no result.</summary>
     public static bool IsHidden(string path) => path.StartsWith(IResultStore.Hidden, StringComparison.Ordinal);
 
     public static ItemRecord Failure(string jobId, string error) => new(jobId, [], [], [], [], []) { Error = error };
 
     /// <summary>Null if there is none, or it is damaged: the item is then done again.</summary>
-    public static ItemRecord? Read(IStorage storage, string path)
-    {
-        if (storage.Describe(path).Kind != EntryKind.File)
-            return null;
-        try
-        {
-            using Stream stream = storage.OpenRead(path);
-            using var json = JsonDocument.Parse(stream);
-            return json.RootElement.GetProperty(nameof(Format)).GetInt32() switch
-            {
-                1 => json.Deserialize(RecordJson.Default.Format1)?.Migrated(),
-                <= CurrentFormat => json.Deserialize(RecordJson.Default.ItemRecord),
-                var format => throw Product.FromNewerVersion(
-                    path,
-                    format,
-                    "Use that version, or choose another output folder."
-                ),
-            };
-        }
-        catch (Exception fault)
-            when (fault is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
-        {
-            return null;
-        }
-    }
+    public static ItemRecord? Read(IStorage storage, string path) =>
+        VersionedJson.Read(storage, path, CurrentFormat, (json, format) =>
+            format == 1
+                ? json.Deserialize(RecordJson.Default.Format1)?.Migrated()
+                : json.Deserialize(RecordJson.Default.ItemRecord)
+        );
 
     public void Write(Stream stream) => JsonSerializer.Serialize(stream, this, RecordJson.Default.ItemRecord);
 
@@ -108,4 +93,5 @@ internal sealed record Format1(
 [JsonSourceGenerationOptions(RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(ItemRecord))]
 [JsonSerializable(typeof(Format1))]
+[JsonSerializable(typeof(Listing))]
 internal sealed partial class RecordJson : JsonSerializerContext;

@@ -8,15 +8,20 @@ namespace DtiCluster.Pipelines.Records;
 /// </summary>
 internal sealed class JobRecords(IStorage storage, IResultStore store)
 {
-    public static string PathOf(string item) => Path.Combine(IResultStore.Hidden, "records", item + ".json");
+    private const string Extension = ".json";
+
+    private static readonly string Folder = Path.Combine(IResultStore.Hidden, "records");
+
+    public static string PathOf(string item) => Path.Combine(Folder, item + Extension);
+
+    /// <summary>The names of all items that any job has finished.</summary>
+    public IEnumerable<string> Items() =>
+        storage.List(Path.Combine(store.Root, Folder)).Select(path => Path.GetFileNameWithoutExtension(path));
 
     /// <summary>Of this job or an earlier one.</summary>
     public ItemRecord? Success(string item) => Read(PathOf(item));
 
     public ItemRecord? Failure(string item) => Read(FailurePath(item));
-
-    /// <summary>For an item of a finished stage. Null if even its failure could not be written.</summary>
-    public ItemRecord? Result(string item) => Failure(item) ?? Success(item);
 
     public void WriteFailure(string item, ItemRecord failure)
     {
@@ -31,7 +36,7 @@ internal sealed class JobRecords(IStorage storage, IResultStore store)
         }
     }
 
-    private string FailurePath(string item) => store.NotePath(Path.Combine("failures", item + ".json"));
+    private string FailurePath(string item) => store.NotePath(Path.Combine("failures", item + Extension));
 
     private ItemRecord? Read(string path) => ItemRecord.Read(storage, Path.Combine(store.Root, path));
 }

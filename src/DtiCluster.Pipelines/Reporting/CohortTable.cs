@@ -1,13 +1,14 @@
-using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Text;
 using DtiCluster.Pipelines.Records;
+using DtiCluster.Pipelines.Values;
 using DtiCluster.Rendering.Report;
 
 namespace DtiCluster.Pipelines.Reporting;
 
 /// <summary>How one scan ended.</summary>
 internal sealed record ScanRow(
-    Scan Scan,
+    string Source,
+    IReadOnlyDictionary<string, string> Attributes,
     string? Error,
     OrderedDictionary<string, string> Measures,
     IReadOnlyList<string> Warnings
@@ -18,22 +19,23 @@ internal sealed record ScanRow(
 
     public IReadOnlyList<ReportFlag> Flags { get; init; } = [];
 
+    public TensorModel Model =>
+        Files.Any(file => file.Contains("_model-structure_", StringComparison.Ordinal))
+        || Measures.ContainsKey("intensity_scale")
+            ? TensorModel.Structure
+            : TensorModel.Tensor;
+
     /// <param name="items">The records of its passes and rounds, in order. Only the last may be a failure.</param>
-    public static ScanRow Of(Scan scan, IReadOnlyList<ItemRecord> items) =>
+    public static ScanRow Of(ListedScan scan, IReadOnlyList<ItemRecord> items) =>
         new(
-            scan,
+            scan.Source,
+            scan.Attributes,
             items[^1].Error,
             new(items.SelectMany(item => item.Measures).DistinctBy(measure => measure.Key)),
             [.. items.SelectMany(item => item.Warnings).Distinct()]
         )
         {
-            Files =
-            [
-                .. items
-                    .SelectMany(item => item.Outputs)
-                    .Select(output => output.Path)
-                    .Where(path => !ItemRecord.IsHidden(path)),
-            ],
+            Files = [.. items.SelectMany(item => item.Results)],
         };
 }
 
@@ -53,7 +55,7 @@ internal static class CohortTable
             rows.Select(
                 IReadOnlyList<string> (row) =>
                     [
-                        row.Scan.Source,
+                        row.Source,
                         row.Error is null ? "done" : "failed",
                         row.Error ?? "",
                         .. measures.Select(measure => row.Measures.GetValueOrDefault(measure, "n/a")),

@@ -1,6 +1,6 @@
 using DtiCluster.Contracts;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Records;
 using DtiCluster.Rendering.Report;
 using DtiCluster.Storage;
 
@@ -10,7 +10,7 @@ namespace DtiCluster.Pipelines.Reporting;
 internal sealed class JobReport(
     IStorage storage,
     JobRequest request,
-    Pipeline pipeline,
+    ReportMethods methods,
     IReadOnlyList<string> warnings,
     ScanRow[] rows,
     GroupRow[] groupRows
@@ -34,19 +34,19 @@ internal sealed class JobReport(
                 Quality.MeasuresOf(rows),
                 [.. rows.Select(ScanOf)],
                 [.. groupRows.Select(ResultOf)],
-                MethodsSection.Of(pipeline, rows, groupRows.Where(row => row.Error is not null).Select(row => row.Call))
+                methods
             )
         );
 
     private static ReportScan ScanOf(ScanRow row) =>
-        new(row.Scan.Source, row.Error, row.Warnings, row.Flags, row.Measures, row.Scan.Attributes, Listed(row.Files));
+        new(row.Source, row.Error, row.Warnings, row.Flags, row.Measures, row.Attributes, Listed(row.Files));
 
     /// <summary>Without sidecars, and as a page addresses them.</summary>
     private static string[] Listed(IReadOnlyList<string> files) =>
         [
             .. from file in files
 
-            where files.Count == 1 || !file.EndsWith(".json", StringComparison.Ordinal)
+            where files.Count == 1 || !Sidecars.IsSidecar(file)
             select file.Replace(Path.DirectorySeparatorChar, '/'),
         ];
 

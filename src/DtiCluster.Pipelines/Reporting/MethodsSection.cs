@@ -8,7 +8,7 @@ namespace DtiCluster.Pipelines.Reporting;
 /// <summary>The methods paragraph, from what the steps declare of themselves.</summary>
 internal static class MethodsSection
 {
-    /// <param name="failed">The cohort's steps that gave no result, and so are not told of.</param>
+    /// <param name="failed">The steps that gave no result, and so are not told of.</param>
     public static ReportMethods Of(Pipeline pipeline, IReadOnlyList<ScanRow> rows, IEnumerable<StepCall> failed)
     {
         // A fit is implied for diffusion-weighted scans and skipped for tensors, and only a fit leaves a residual.

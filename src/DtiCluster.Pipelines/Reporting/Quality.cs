@@ -1,4 +1,5 @@
 using System.Globalization;
+using DtiCluster.Pipelines.Values;
 using DtiCluster.Rendering.Report;
 
 namespace DtiCluster.Pipelines.Reporting;
@@ -123,10 +124,36 @@ internal static class Quality
         },
     ];
 
+    /// <summary>For the same columns, where they describe structure tensors.</summary>
+    private static readonly Rule[] StructureRules =
+    [
+        Rules[0],
+        new(
+            new(
+                "fa_mean",
+                "Anisotropy",
+                "",
+                1,
+                3,
+                "The structure tensors' mean FA: how directed the image's texture is."
+            )
+        ),
+        new(
+            new(
+                "md_mean",
+                "Texture",
+                "",
+                1,
+                2,
+                "The structure tensors' mean eigenvalue, in the scaled image's units. It is no diffusivity."
+            )
+        ),
+    ];
+
     /// <summary>Those that any scan has.</summary>
     public static ReportMeasure[] MeasuresOf(IReadOnlyList<ScanRow> rows) =>
         [
-            .. Rules
+            .. RulesFor(rows)
                 .Select(rule => rule.Measure)
                 .Where(measure => rows.Any(row => row.Measures.ContainsKey(measure.Column))),
         ];
@@ -134,12 +161,18 @@ internal static class Quality
     /// <summary>The rows with their flags.</summary>
     public static ScanRow[] Flag(IReadOnlyList<ScanRow> rows)
     {
-        Func<ScanRow, ReportFlag?>[] judges = [.. Rules.Select(rule => Judge(rule, rows))];
+        Func<ScanRow, ReportFlag?>[] judges = [.. RulesFor(rows).Select(rule => Judge(rule, rows))];
         return
         [
             .. rows.Select(row => row with { Flags = [.. judges.Select(judge => judge(row)).OfType<ReportFlag>()] }),
         ];
     }
+
+    private static Rule[] RulesFor(IReadOnlyList<ScanRow> rows) =>
+        rows.Any(row => row.Model == TensorModel.Structure)
+        && rows.All(row => row.Model == TensorModel.Structure || row.Error is not null)
+            ? StructureRules
+            : Rules;
 
     private static Func<ScanRow, ReportFlag?> Judge(Rule rule, IReadOnlyList<ScanRow> rows)
     {

@@ -3,6 +3,7 @@ using DtiCluster.Formats.Writing;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Storage;
 
@@ -23,7 +24,7 @@ internal sealed class CohortRun(
         List<string> leftOut = [];
         var files = new ItemFiles(attempt, tiles, OutputName.Group, sidecar =>
         {
-            sidecar["Sources"] = JsonOutput.Strings(plan.Scans.Select(scan => scan.Source).Except(leftOut));
+            sidecar[Sidecars.Sources] = JsonOutput.Strings(plan.Scans.Select(scan => scan.Source).Except(leftOut));
             sidecar["LeftOut"] = JsonOutput.Strings(leftOut);
         });
         var context = new CohortContext(plan, files, new Findings([]), leftOut)

@@ -5,6 +5,7 @@ using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Pipelines.Reading;
+using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Sheets;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
@@ -33,7 +34,7 @@ internal sealed class ScanRun
         this.tiles = tiles;
         this.observer = observer;
         files = new(attempt, tiles, Setting.Scan.Source, sidecar =>
-            sidecar["Sources"] = JsonOutput.Strings(Setting.Reader.Files.Select(file => Path.GetFileName(file)))
+            sidecar[Sidecars.Sources] = JsonOutput.Strings(Setting.Reader.Files.Select(file => Path.GetFileName(file)))
         );
         findings = new(plan.Warnings);
         sheet = Setting.Request.NoReport || plan.Position.Round > 0 ? null : new(files, SheetDesc);

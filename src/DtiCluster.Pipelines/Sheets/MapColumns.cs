@@ -15,6 +15,10 @@ internal static class MapColumns
     // Free water at body temperature, in mm²/s.
     private const double FreeWater = 3e-3;
 
+    // Fixed tissue, at room temperature, has about a quarter of the living diffusivity, and would be nearly black.
+    private const double FixedTissue = 0.8e-3;
+    private const double LeastInVivo = 0.4e-3;
+
     /// <param name="range">The ends of the colour bar, if they are not to be the usual ones.</param>
     public static Column Of(Measure measure, TensorField field, Section[] tensors, (double, double)? range = null)
     {
@@ -44,13 +48,17 @@ internal static class MapColumns
                 >= Measure.Md and <= Measure.L3 when field.Model == TensorModel.Tensor => new(
                     Palettes.Grey,
                     0,
-                    FreeWater,
+                    IsExVivo(tensors) ? FixedTissue : FreeWater,
                     units
                 ),
                 _ => ColourBar.Covering(Palettes.Grey, (0, Section.Range(values).High), units),
             }
         );
     }
+
+    /// <summary>By the median MD.</summary>
+    private static bool IsExVivo(Section[] tensors) =>
+        Section.Range(tensors.Select(section => section.Maps(Measure.Md)), top: 0.5).High < LeastInVivo;
 
     /// <param name="range">Ends for the colour bar in place of the usual ones.</param>
     public static Column Map(string title, Section[] values, (double Low, double High)? range, ColourBar usual) =>

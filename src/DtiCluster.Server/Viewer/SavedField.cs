@@ -59,7 +59,7 @@ internal sealed class SavedField
 
     public SavedField(IStorage storage, string path)
     {
-        var input = ScanInput.Open(storage, new Scan { Source = "", Image = path }, tensorFormat: null);
+        var input = ScanInput.Open(storage, new Scan { Source = "", Image = path }, new());
         TensorConvention convention = input.ReadConvention();
         grid = input.Image.Grid;
         Volume stored = input.Image.ReadAll();

@@ -14,9 +14,11 @@ internal sealed class FolderSession : IJobSession
     private readonly IFileSystem files;
     private readonly string work;
     private readonly SignOfLife life;
+    private readonly Action checkStillOurs;
 
-    public FolderSession(IFileSystem files, string work, HeartbeatTimes times)
+    public FolderSession(IFileSystem files, string work, HeartbeatTimes times, Action checkStillOurs)
     {
+        this.checkStillOurs = checkStillOurs;
         this.files = files;
         this.work = work;
         files.CreateFolder(work);
@@ -27,6 +29,7 @@ internal sealed class FolderSession : IJobSession
 
     public ILease? TryLease(IReadOnlyCollection<string> names, out string taken)
     {
+        checkStillOurs();
         var request = new Request(files, Path.Combine(work, UniqueName.New() + RequestEnding));
 
         // Many file systems ignore letter case.

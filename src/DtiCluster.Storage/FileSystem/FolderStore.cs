@@ -12,7 +12,7 @@ internal sealed class FolderStore(IFileSystem files, string root, string jobId) 
 
     private string Work => Path.Combine(root, NotePath(""));
 
-    public IJobSession OpenSession() => new FolderSession(files, Work, Times);
+    public IJobSession OpenSession() => new FolderSession(files, Work, Times, CheckStillOurs);
 
     public string Begin(string item)
     {

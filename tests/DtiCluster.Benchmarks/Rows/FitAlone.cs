@@ -24,7 +24,7 @@ internal sealed class FitAlone : Benchmark
                 Bval = lab.Bval,
                 Bvec = lab.Bvec,
             },
-            null
+            new()
         );
         Measurement[] used = [.. input.Gradients!.Measurements];
         var fit = new TensorFit(FitDesign.For([.. used.Select(m => (m.B, m.Direction))])!, reweightings: 3);

@@ -67,7 +67,13 @@ internal sealed class FakeWorkload(params string[][] stages) : IWorkload, IOpenJ
 
     public Outcome Fail(Job job, WorkItem item, string error) => Records[item.Name] = new(ItemStatus.Failed, error, []);
 
-    public void Finish() => Finished = true;
+    public IReadOnlyList<string> ClosingWarnings { get; init; } = [];
+
+    public IReadOnlyList<string> Finish()
+    {
+        Finished = true;
+        return ClosingWarnings;
+    }
 
     public void Dispose() => holders = 0;
 }

@@ -54,5 +54,5 @@ public abstract class Desk : IDisposable
         Cohort.Discover(LocalStorage.Instance, Folder[name], options ?? new());
 
     private protected ScanInput Input(string name, string? tensorFormat = null, DiscoveryOptions? options = null) =>
-        ScanInput.Open(LocalStorage.Instance, Assert.Single(Discover(name, options).Scans), tensorFormat);
+        ScanInput.Open(LocalStorage.Instance, Assert.Single(Discover(name, options).Scans), new(tensorFormat));
 }

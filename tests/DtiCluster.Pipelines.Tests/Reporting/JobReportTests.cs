@@ -84,7 +84,7 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
     public void The_methods_tell_of_the_steps_that_ran_and_cite_their_sources()
     {
         var pipeline = Pipeline.Parse(["smooth fwhm=6", "save", "template"], "/");
-        ScanRow given = new(new() { Source = "", Image = "" }, null, [], []);
+        ScanRow given = new("", new Dictionary<string, string>(), null, [], []);
         ScanRow fitted = given with { Measures = new() { ["fit_residual"] = "0" } };
 
         ReportMethods fromScans = MethodsSection.Of(pipeline, [fitted], []);

@@ -1,4 +1,3 @@
-using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Numerics.Geometry;
@@ -64,7 +63,7 @@ public sealed class QualityTests : IDisposable
         ScanRow[] rows = Quality.Flag([
             .. values
                 .Split(' ')
-                .Select(snr => new ScanRow(new Scan { Source = "", Image = "" }, null, new() { ["snr"] = snr }, [])),
+                .Select(snr => new ScanRow("", new Dictionary<string, string>(), null, new() { ["snr"] = snr }, [])),
         ]);
 
         Assert.Equal(reason, rows[^1].Flags.SingleOrDefault()?.Reason);

@@ -64,7 +64,7 @@ public sealed class EveryStepTests : IDisposable
                 PlannedItem plan = new ItemPlanner(bench.Storage, store, job.Request).Plan(work);
                 long allowance = work.Scan is null
                     ? CohortPlan.Allowance
-                    : ScanPlan.Allowance(new ScanSetting(bench.Storage, request, work.Scan).Reader.Grid);
+                    : ScanPlan.Allowance(ScanReader.Open(bench.Storage, work.Scan, new()).Grid);
                 IAttempt attempt = store.Attempt(item.Name, store.Begin(item.Name));
                 TestCrew.Run(Members, task =>
                 {

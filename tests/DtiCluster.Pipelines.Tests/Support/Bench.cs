@@ -40,8 +40,7 @@ internal sealed class Bench : IDisposable
             outcomes.AddRange(last);
         }
 
-        open.Finish();
-        return new(job.Request.Output, [.. outcomes]);
+        return new(job.Request.Output, [.. outcomes]) { Remarks = [.. open.Warnings, .. open.Finish()] };
     }
 
     public void Dispose() => Folder.Dispose();

@@ -11,6 +11,9 @@ internal sealed record Results(string Root, Outcome[] Outcomes)
 {
     public string Warnings => string.Join('\n', Outcomes.SelectMany(outcome => outcome.Warnings));
 
+    /// <summary>The warnings about the job as a whole.</summary>
+    public string[] Remarks { get; init; } = [];
+
     /// <summary>A letter for each item: D for done, S for skipped and F for failed.</summary>
     public string Statuses => string.Concat(Outcomes.Select(outcome => outcome.Status.ToString()[0]));
 

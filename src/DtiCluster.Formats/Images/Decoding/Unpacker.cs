@@ -9,6 +9,27 @@ internal static class Unpacker
 {
     public static IPlanes Unpack(IStorage storage, ImageHeader header, SliceRange slices, bool toScratch)
     {
+        try
+        {
+            return UnpackOnce(storage, header, slices, toScratch);
+        }
+        catch (EndOfStreamException) when (header.Data.Codec == Codec.Gzip)
+        {
+            // What looks like the end may be zeros between two members.
+            return UnpackOnce(
+                storage,
+                header with
+                {
+                    Data = header.Data with { Codec = Codec.PaddedGzip },
+                },
+                slices,
+                toScratch
+            );
+        }
+    }
+
+    private static IPlanes UnpackOnce(IStorage storage, ImageHeader header, SliceRange slices, bool toScratch)
+    {
         int planeBytes = header.Grid.Shape.SliceVoxels * header.Type.Bytes();
         var memory = new MemoryPlanes(planeBytes);
         ScratchPlanes? spill = toScratch ? new(planeBytes) : null;

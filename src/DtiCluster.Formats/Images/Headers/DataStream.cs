@@ -16,7 +16,8 @@ internal static class DataStream
     {
         using Stream stream = Open(storage, path, codec);
         var start = new byte[count];
-        return start[..stream.ReadAtLeast(start, count, throwOnEndOfStream: false)];
+        int read = stream.ReadAtLeast(start, count, throwOnEndOfStream: false);
+        return read < count && codec == Codec.Gzip ? Start(storage, path, Codec.PaddedGzip, count) : start[..read];
     }
 
     /// <summary>
@@ -30,6 +31,7 @@ internal static class DataStream
         return codec switch
         {
             Codec.Gzip => new GZipStream(new BufferedStream(file, 1 << 16), CompressionMode.Decompress),
+            Codec.PaddedGzip => new PaddedGzipStream(file),
             Codec.Bzip2 => new Bzip2Stream(file),
             _ => file,
         };

@@ -49,6 +49,12 @@ internal enum Content
 
     /// <summary>Vectors that NIfTI's intent 1006 puts in world axes.</summary>
     Displacements,
+
+    /// <summary>The positions of an SPM deformation.</summary>
+    SpmPositions,
+
+    /// <summary>Three volumes that MRtrix3 has written, which as a warp are in world axes.</summary>
+    MrtrixVectors,
     Colours,
     ComplexNumbers,
 }
@@ -105,6 +111,9 @@ internal enum Codec
 {
     None,
     Gzip,
+
+    /// <summary>Gzip with zeros between its members, which takes a slower reader.</summary>
+    PaddedGzip,
     Bzip2,
 }
 

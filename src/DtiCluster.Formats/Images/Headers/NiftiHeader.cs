@@ -70,6 +70,7 @@ internal sealed class NiftiHeader
         Grid grid = HeaderChecks.Grid(path, shape, new(millimetres * affine.Linear, millimetres * affine.Offset)) with
         {
             SpaceCode = SpaceCode(source),
+            StatedSpacing = StatedSpacing(affine, millimetres),
         };
 
         double slope = Real(112, 176);
@@ -88,6 +89,8 @@ internal sealed class NiftiHeader
             Intercept = scaled && double.IsFinite(intercept) ? intercept : 0,
             Content = parts switch
             {
+                1 when sizes is [_, _, _, 1, 3] && IsSpm => Content.SpmPositions,
+                1 when sizes is [_, _, _, 3] && Description.StartsWith("MRtrix"u8) => Content.MrtrixVectors,
                 1 when sizes is [_, _, _, 1, 3] && !IsNiftyReg => intent == DisplacementIntent
                     ? Content.Displacements
                     : Content.Vectors,
@@ -117,7 +120,17 @@ internal sealed class NiftiHeader
     }
 
     /// <summary>NiftyReg's fields look like ITK's and mean something else. They say so in intent_name.</summary>
-    private bool IsNiftyReg => bytes.AsSpan(version2 ? 508 : 328).StartsWith("NREG"u8);
+    private bool IsNiftyReg => IntentName.StartsWith("NREG"u8);
+
+    /// <summary>So do SPM's, which name their intent and describe themselves.</summary>
+    private bool IsSpm =>
+        IntentName.StartsWith("Mapping"u8)
+        || Description.StartsWith("Deformation"u8)
+        || Description.StartsWith("Inverse Deformation"u8);
+
+    private ReadOnlySpan<byte> IntentName => bytes.AsSpan(version2 ? 508 : 328);
+
+    private ReadOnlySpan<byte> Description => bytes.AsSpan(version2 ? 240 : 148);
 
     private (SampleType Type, int Parts) DataType() =>
         Read<short>(version2 ? 12 : 70) switch
@@ -190,6 +203,19 @@ internal sealed class NiftiHeader
             new(linear, -(linear * new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1)) / 2),
             "voxel sizes alone"
         );
+    }
+
+    /// <summary>
+    /// pixdim, where it is not what the affine gives: a registration may have scaled the sform and left pixdim.
+    /// </summary>
+    private Vec3? StatedSpacing(Affine affine, double millimetres)
+    {
+        const double Rounding = 1e-4;
+        var stated = new Vec3(Edge(1), Edge(2), Edge(3));
+        bool differs = Enumerable
+            .Range(0, 3)
+            .Any(axis => Math.Abs(affine.Linear.Column(axis).Length / stated[axis] - 1) > Rounding);
+        return differs && double.IsFinite(stated.Length) ? millimetres * stated : null;
     }
 
     /// <summary>A code that NIfTI does not define is not passed on.</summary>

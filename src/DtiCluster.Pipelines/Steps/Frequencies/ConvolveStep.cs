@@ -75,7 +75,7 @@ internal sealed class ConvolveStep : ScanStep
         var other = ScanReader.Open(
             setting.Storage,
             new Scan { Source = setting.Scan.Source, Image = path },
-            setting.Request.TensorFormat
+            setting.Rules
         );
         if (other.Kind != ScanKind.Tensors)
             throw new InputException(

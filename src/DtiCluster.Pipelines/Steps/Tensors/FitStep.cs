@@ -16,6 +16,9 @@ internal sealed class FitStep : ScanStep
     // Above this b-value the signal no longer falls as one exponential.
     private const double HighB = 1500;
 
+    // Shells whose b-values differ by less than this factor describe much the same diffusion.
+    private const double FarApart = 1.2;
+
     private static readonly Parameter<FitMethod> Method = Parameter.Choice<FitMethod>(
         "method",
         "wls reweights once with the squared predicted signal, as DIPY does; iwls three times, "
@@ -27,15 +30,16 @@ internal sealed class FitStep : ScanStep
         null,
         1,
         100_000,
-        "Leave out the volumes above this b-value, in s/mm². By default all are used."
+        "Leave out the shells above this b-value, in s/mm². By default all are used."
     );
 
     private static readonly Parameter<double> B0Threshold = Parameter.Number(
         "b0-threshold",
-        50,
+        Shell.UsualB0Threshold,
         0,
         1000,
-        "Volumes up to this b-value serve for the mask and the quality measures. The fit uses b-values as given."
+        "Volumes up to this b-value are unweighted: they need no direction, and serve for the mask. "
+            + "The fit uses b-values as given."
     );
 
     public override string Name => "fit";
@@ -58,21 +62,28 @@ internal sealed class FitStep : ScanStep
 
     protected override IReadOnlyList<Parameter> Parameters => [Method, MaxB, B0Threshold, GradientCheck.Option];
 
+    public override double? B0ThresholdOf(StepCall call) => call.Get(B0Threshold);
+
     public override Footprint Plan(StepPlan plan)
     {
         if (plan.Setting.Reader.Kind == ScanKind.Tensors)
             return TensorInput.Plan(plan.Setting.Reader);
 
         ScanInput input = plan.Setting.Reader.Input;
-        Measurement[] used = Used(plan.Call, input.Gradients!);
+        GradientTable used = Used(plan.Call, input.Gradients!);
         Design(plan.Call, input, used);
 
-        double[] weighted = [.. used.Select(m => m.B).Where(b => b > plan.Call.Get(B0Threshold))];
-        if (weighted.Any(b => b > HighB && b > 1.2 * weighted.Min()) && weighted.Min() <= HighB)
+        List<Shell> weighted = used.Shells(plan.Call.Get(B0Threshold)).FindAll(shell => !shell.IsUnweighted);
+        if (
+            weighted is [var lowest, .., var highest]
+            && lowest.IsAtMost(HighB)
+            && !highest.IsAtMost(HighB)
+            && highest.B > FarApart * lowest.B
+        )
         {
             plan.Warn(
-                $"The fit mixes b-values from {weighted.Min():0} to {weighted.Max():0}, and a tensor describes those above {HighB} poorly. "
-                    + $"Leave them out with \"fit max-b={HighB}\"."
+                $"The fit mixes b-values from {lowest.B:0} to {highest.B:0}, and a tensor describes those above "
+                    + $"{HighB} poorly. Leave them out with \"fit max-b={HighB}\"."
             );
         }
 
@@ -91,8 +102,10 @@ internal sealed class FitStep : ScanStep
 
         ScanInput input = context.Setting.Reader.Input;
         Grid grid = volumes.Grid;
-        Measurement[] used = Used(context.Call, volumes.Gradients);
-        var fit = new TensorFit(Design(context.Call, input, used), TensorFit.Reweightings(context.Call.Get(Method)));
+        GradientTable table = BlankVolumes.LeaveOut(context, volumes, Used(context.Call, volumes.Gradients));
+        Measurement[] used = [.. table.Measurements];
+        List<Shell> shells = table.Shells(context.Call.Get(B0Threshold));
+        var fit = new TensorFit(Design(context.Call, input, table), TensorFit.Reweightings(context.Call.Get(Method)));
 
         ISamples samples = volumes.Samples;
         context.Progress(0.7);
@@ -100,7 +113,7 @@ internal sealed class FitStep : ScanStep
         // The fit takes voxels out of its mask, so it works on a copy of one that it is given.
         Field mask = context.Find(Kinds.Mask) is { } given
             ? context.Tiles.Map(grid.Shape, 1, (z, slice) => given[z].All.CopyTo(slice.All))
-            : AutomaticMask.Make(context, samples, used, context.Call.Get(B0Threshold));
+            : AutomaticMask.Make(context, volumes, used, shells[0]);
 
         var tallies = new FitTally[grid.Shape.Depth];
         Field tensors = context.Tiles.Map(grid.Shape, 6, (z, slice) =>
@@ -114,22 +127,23 @@ internal sealed class FitStep : ScanStep
                 "Correct the gradient table"
             )
         );
-        FitQuality.Record(context, tallies, used, context.Call.Get(B0Threshold));
+        FitQuality.Record(context, tallies, used, shells);
         Measurement plainest = used.MinBy(m => m.B);
         context.Sheet?.ShowMaskOn($"b = {plainest.B:0}", grid, mask, (z, slice) =>
             samples.Read(plainest.Volume, z, slice[0])
         );
     }
 
-    private static Measurement[] Used(StepCall call, GradientTable gradients) =>
-        [.. gradients.Measurements.Where(m => m.B <= call.Get(MaxB, double.MaxValue))];
+    private static GradientTable Used(StepCall call, GradientTable all) =>
+        all.Only(all.Shells(call.Get(B0Threshold)).Where(shell => !call.Has(MaxB) || shell.IsAtMost(call.Get(MaxB))));
 
-    private static FitDesign Design(StepCall call, ScanInput input, Measurement[] used) =>
-        FitDesign.For([.. used.Select(m => (m.B, m.Direction))])
+    private static FitDesign Design(StepCall call, ScanInput input, GradientTable used) =>
+        FitDesign.For([.. used.Measurements.Select(m => (m.B, m.Direction))])
         ?? throw new InputException(
             input.Image.Path,
-            $"its gradient table ({used.Length} volumes{(call.Has(MaxB) ? $" up to max-b={call.Get(MaxB)}" : "")}) "
+            $"its gradient table ({used.Measurements.Count} volumes{(call.Has(MaxB) ? $" up to max-b={call.Get(MaxB)}" : "")}) "
                 + "cannot determine a tensor",
-            "A fit needs two different b-values, such as 0 and 1000, and six directions that lie neither in a plane nor on a cone."
+            "A fit needs two shells, such as b = 0 and 1000, and six directions that lie neither in a plane "
+                + "nor on a cone."
         );
 }

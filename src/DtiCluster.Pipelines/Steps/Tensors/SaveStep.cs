@@ -25,6 +25,7 @@ internal sealed class SaveStep : ScanStep
         Dipy,
         Dtitk,
         Nrrd,
+        Tortoise,
     }
 
     public override string Name => "save";

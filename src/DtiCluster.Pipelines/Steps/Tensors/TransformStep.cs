@@ -31,7 +31,7 @@ internal sealed class TransformStep : ScanStep
 
     private static readonly Parameter<string> Warp = Parameter.File(
         "warp",
-        "An ITK displacement field, such as ANTs' 1Warp.nii.gz. The field goes through the matrix first."
+        "An ITK displacement field, such as ANTs' 1Warp.nii.gz, or MRtrix3's warp. The field goes through the matrix first."
     );
 
     private static readonly Parameter<Reorientation> Reorient = Parameter.Choice<Reorientation>(

@@ -141,7 +141,7 @@ internal sealed class TrackStep : ScanStep
         )
         {
             SeedMask = SeedImage(call, context.Setting) is { } seeds
-                ? ImageTiles.ReadMask(context.Tiles, seeds, field.Grid)
+                ? ImageTiles.ReadMask(context.Tiles, context.Findings, seeds, field.Grid)
                 : null,
             Runner = tiles,
             Progress = context.Progress,

@@ -1,10 +1,11 @@
 using DtiCluster.Formats.Gradients;
-using DtiCluster.Formats.Images;
+using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Masking;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
@@ -19,24 +20,25 @@ internal static class AutomaticMask
     /// </summary>
     public const int Channels = 2;
 
-    public static Field Make(StepContext context, ISamples samples, Measurement[] used, double b0Threshold)
+    /// <param name="lowest">The shell with the lowest b-value, among those measurements.</param>
+    public static Field Make(StepContext context, DiffusionVolumes volumes, Measurement[] used, Shell lowest)
     {
-        double lowest = used.Min(m => m.B);
-        if (lowest > b0Threshold)
+        if (!lowest.IsUnweighted)
         {
             context.Findings.Warn(
-                $"No volume has b ≤ {b0Threshold}, so the mask was made from those at b = {lowest:0}. Look at it, or give a mask."
+                $"No volume is unweighted, so the mask was made from those at b = {lowest.B:0}. "
+                    + "Look at it, or give a mask."
             );
         }
 
-        Grid grid = context.Setting.Reader.Grid;
-        Measurement[] unweighted = [.. used.Where(m => m.B <= Math.Max(b0Threshold, lowest))];
+        Grid grid = volumes.Grid;
+        Measurement[] unweighted = [.. lowest.Members.Select(index => used[index])];
         using Field b0 = context.Tiles.Map(grid.Shape, 1, (z, mean) =>
         {
             using var one = new BorrowedSlice(mean.Width, mean.Height, 1);
             foreach (Measurement m in unweighted)
             {
-                samples.Read(m.Volume, z, one.Slice[0]);
+                volumes.Samples.Read(m.Volume, z, one.Slice[0]);
                 Planes.AddScaled(one.Slice[0], 1f / unweighted.Length, mean[0]);
             }
         });

@@ -1,51 +1,61 @@
 using DtiCluster.Formats.Gradients;
+using DtiCluster.Numerics.Fitting;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
 /// <summary>
-/// Finds slices that lost their signal. Each one's mean is held against the same slice in the other volumes of its
-/// shell, and against its neighbours in the same volume. Only the second sees a loss in a lone b0 image, or in all the
-/// volumes at once.
+/// Finds slices that lost their signal: those whose mean lies far below what the tensor model predicts from the other
+/// volumes of their shell. No model sees a loss in a lone b = 0 image, among six directions, or in all the volumes at
+/// once. There the slice is held against its neighbours in the same volume.
 /// </summary>
-internal static class Dropouts
+internal sealed class Dropouts(FitTally[] slices, Measurement[] used)
 {
-    // Seven real scans without a visible dropout stayed above 0.75 in both comparisons.
     private const double Level = 0.7;
 
-    // In a slice with less than this fraction of the largest one's voxels, one bundle can sway the mean as much.
+    // In a slice with less than this fraction of the largest one's voxels, noise and the mask's edge sway the mean.
     private const double SmallSlice = 0.25;
-
-    // b-values within a tenth of each other form one shell.
-    private const double ShellWidth = 0.1;
 
     // Two slices that drop out together must not excuse each other.
     private const int Reach = 2;
 
-    public static List<(int Slice, int Volume)> Find(FitTally[] slices, Measurement[] used, double b0Threshold)
-    {
-        double ShellOf(int i) =>
-            used[i].B <= b0Threshold ? 0 : used.First(m => Math.Abs(m.B - used[i].B) <= ShellWidth * used[i].B).B;
-        int[][] shells = [.. Enumerable.Range(0, used.Length).GroupBy(ShellOf).Select(shell => shell.ToArray())];
-        double least = SmallSlice * slices.Max(slice => slice.Fitted);
-        bool Counts(int z) => z >= 0 && z < slices.Length && slices[z].Fitted + slices[z].Unfitted > least;
-        double Mean(int z, int i) => Counts(z) ? slices[z].Signal(i) / Math.Max(slices[z].Fitted, 1) : 0;
-        double Beside(int z, int side, int i) => Math.Max(Mean(z + side, i), Mean(z + Reach * side, i));
+    private readonly double leastVoxels = SmallSlice * slices.Max(slice => slice.Fitted);
 
-        var dropouts = new List<(int, int)>();
+    public static List<(int Slice, int Volume)> Find(FitTally[] slices, Measurement[] used, IReadOnlyList<Shell> shells)
+    {
+        var finder = new Dropouts(slices, used);
+        List<(int, int)> found = [];
         for (int z = 0; z < slices.Length; z++)
         {
-            foreach (int[] shell in Counts(z) ? shells : [])
-            {
-                double median =
-                    shell.Length > 2 ? shell.Select(i => Mean(z, i)).Order().ElementAt(shell.Length / 2) : 0;
-                foreach (int i in shell)
-                {
-                    if (Mean(z, i) < Level * Math.Max(median, Math.Min(Beside(z, -1, i), Beside(z, 1, i))))
-                        dropouts.Add((z, used[i].Volume));
-                }
-            }
+            foreach (Shell shell in finder.Counts(z) ? shells : [])
+                found.AddRange(finder.In(z, shell).Order().Select(index => (z, used[index].Volume)));
         }
 
-        return dropouts;
+        return found;
     }
+
+    private IEnumerable<int> In(int z, Shell shell)
+    {
+        int[] members = shell.Members;
+        int[] belowNeighbours = Array.FindAll(members, i =>
+            Mean(z, i) < Level * Math.Min(Beside(z, -1, i), Beside(z, 1, i))
+        );
+        double[] means = Array.ConvertAll(members, i => Mean(z, i));
+        if (shell.IsUnweighted)
+            return belowNeighbours.Union(
+                members.Where(i => Mean(z, i) < Level * means.Order().ElementAt(means.Length / 2))
+            );
+        return
+            belowNeighbours.Length < members.Length
+            && ShellModel.Below(Level, Array.ConvertAll(members, i => used[i].Direction), means) is { } low
+            ? low.Select(member => members[member])
+            : belowNeighbours;
+    }
+
+    private bool Counts(int z) => z >= 0 && z < slices.Length && slices[z].Fitted + slices[z].Unfitted > leastVoxels;
+
+    private double Mean(int z, int measurement) =>
+        Counts(z) ? slices[z].Signal(measurement) / Math.Max(slices[z].Fitted, 1) : 0;
+
+    private double Beside(int z, int side, int measurement) =>
+        Math.Max(Mean(z + side, measurement), Mean(z + Reach * side, measurement));
 }

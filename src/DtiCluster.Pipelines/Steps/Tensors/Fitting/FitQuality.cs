@@ -7,7 +7,7 @@ namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 /// <summary>The quality measures that only the fit can give, since only it sees the signal.</summary>
 internal static class FitQuality
 {
-    public static void Record(StepContext context, FitTally[] own, Measurement[] used, double b0Threshold)
+    public static void Record(StepContext context, FitTally[] own, Measurement[] used, IReadOnlyList<Shell> shells)
     {
         FitTally[] slices =
         [
@@ -17,7 +17,7 @@ internal static class FitQuality
         double s0 = slices.Sum(slice => slice.S0) / fitted;
         double residual = Math.Sqrt(slices.Sum(slice => slice.SquaredResidual) / fitted);
         long unfitted = (long)slices.Sum(slice => slice.Unfitted);
-        List<(int Slice, int Volume)> dropouts = Dropouts.Find(slices, used, b0Threshold);
+        List<(int Slice, int Volume)> dropouts = Dropouts.Find(slices, used, shells);
 
         // The residual has lost seven degrees of freedom; with no more measurements than that it tells nothing of the
         // noise.

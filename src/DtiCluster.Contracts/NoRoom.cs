@@ -1,0 +1,26 @@
+namespace DtiCluster.Contracts;
+
+/// <summary>A disk or a quota with no room left. It ends a job, since every later scan would meet it too.</summary>
+internal static class NoRoom
+{
+    private const string Said =
+        ": the disk is full, or the quota is used up. Make room, and run the same command: it does what is left.";
+
+    private const int NoSpace = 28;
+    private const int WindowsDiskFull = unchecked((int)0x80070070);
+    private const int WindowsHandleDiskFull = unchecked((int)0x80070027);
+
+    private static readonly int QuotaExceeded = OperatingSystem.IsLinux() ? 122 : 69;
+
+    /// <summary>On Unix, .NET gives errno as the HResult.</summary>
+    public static bool Caused(Exception fault) =>
+        (
+            fault is IOException
+            && (fault.HResult is NoSpace or WindowsDiskFull or WindowsHandleDiskFull || fault.HResult == QuotaExceeded)
+        ) || (fault.InnerException is { } inner && Caused(inner));
+
+    public static string Message(string subject) => subject + Said;
+
+    /// <summary>Errors travel between nodes as text.</summary>
+    public static bool IsMessage(string? error) => error?.EndsWith(Said, StringComparison.Ordinal) ?? false;
+}

@@ -1,0 +1,113 @@
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Images.Headers;
+using DtiCluster.Formats.Text;
+using DtiCluster.Storage;
+
+namespace DtiCluster.Formats.Cohorts;
+
+/// <summary>
+/// A folder as dcm2niix leaves it, perhaps with a subfolder for each subject: a scan is an image with its gradient
+/// table beside it. Results of our own that lie in no subject's folder are found in the same way.
+/// </summary>
+internal sealed class ConvertedFolder(IStorage storage, string root, DiscoveryOptions options)
+{
+    // Subject, session and series.
+    private const int DeepestFolder = 3;
+
+    // Enough of a folder's files to tell what it holds.
+    private const int FilesSniffed = 20;
+
+    private static readonly string[] NoSubjects = ["group", "derivatives", "sourcedata"];
+    private static readonly string[] TableExtensions = [".bval", ".bvals", ".bvec", ".bvecs", ".b"];
+    private static readonly string[] AnatomicalWords = ["t1", "mprage", "spgr", "bravo"];
+
+    private readonly Companions companions = new(storage);
+
+    public List<Scan> Scans(ICollection<string> warnings)
+    {
+        List<Scan> scans = [];
+        List<string> others = [];
+        foreach (string folder in Folders(root, DeepestFolder))
+        {
+            IReadOnlyList<BidsName> files = companions.In(folder);
+            HashSet<string> tables = [.. files.Where(file => TableExtensions.Contains(file.Extension)).Select(Stem)];
+            BidsName[] images = [.. files.Where(file => file.IsImage && file.Suffix != "mask")];
+            BidsName[] chosen = options.Choose(
+                [
+                    .. images.Where(image =>
+                        options.Anatomical ? IsAnatomical(image) : image.IsTensors || tables.Contains(Stem(image))
+                    ),
+                ],
+                warnings
+            );
+            scans.AddRange(
+                chosen
+                    .Select(ScanOf)
+                    .Where(scan => options.Wants(scan.Subject!))
+                    .Select(scan => companions.Complete(scan))
+            );
+            others.AddRange(
+                images
+                    .Where(image => image.Suffix != "dwimap" && !tables.Contains(Stem(image)))
+                    .Except(chosen)
+                    .Select(image => Path.GetFileName(image.Path))
+            );
+        }
+
+        if (scans.Count > 0 && others.Count > 0)
+            warnings.Add(
+                $"These images are left out, as {(options.Anatomical ? "their names are not those of a T1" : "they have no bval and bvec")}: {Prose.List(others)}."
+            );
+        return scans;
+    }
+
+    /// <summary>Whether the scanner's own files lie here, unconverted.</summary>
+    public bool HoldsDicom() =>
+        Folders(root, DeepestFolder)
+            .Any(folder =>
+                companions
+                    .In(folder)
+                    .Take(FilesSniffed)
+                    .Any(file => file.Extension is ".dcm" or ".ima" or ".par" || IsDicom(file.Path))
+            );
+
+    private static string Stem(BidsName file) => ImageNames.WithoutExtension(file.Path);
+
+    private static bool IsAnatomical(BidsName image) =>
+        AnatomicalWords.Any(word => Path.GetFileName(image.Path).Contains(word, StringComparison.OrdinalIgnoreCase));
+
+    private bool IsDicom(string path) =>
+        storage.Describe(path) is { Kind: EntryKind.File, Length: > 0 }
+        && Image.IsDicom(DataStream.Start(storage, path, Codec.None, NiftiHeader.Size1));
+
+    private IEnumerable<string> Folders(string folder, int depth) =>
+        companions
+            .In(folder)
+            .Select(entry => entry.Path)
+            .Where(path =>
+                depth > 0
+                && path != options.Exclude
+                && !NoSubjects.Contains(Path.GetFileName(path))
+                && storage.Describe(path).Kind == EntryKind.Folder
+            )
+            .SelectMany(path => Folders(path, depth - 1))
+            .Prepend(folder);
+
+    /// <summary>The subfolders' names go before the image's, unless that starts with the first of them.</summary>
+    private Scan ScanOf(BidsName image)
+    {
+        string[] folders = Path.GetRelativePath(root, image.Path).Split(Path.DirectorySeparatorChar)[..^1];
+        string source =
+            folders is [var first, ..] && !image.Source.StartsWith(first + "_", StringComparison.Ordinal)
+                ? string.Join('_', [.. folders, image.Source])
+                : image.Source;
+        return new()
+        {
+            Source = source,
+            Folder = source,
+            Subject = image["sub"] ?? (folders is [var top, ..] ? BidsName.Label("sub", top) : source),
+            Session = image["ses"],
+            Image = image.Path,
+        };
+    }
+}

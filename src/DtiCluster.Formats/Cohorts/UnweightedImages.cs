@@ -1,0 +1,48 @@
+using DtiCluster.Formats.Gradients;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Images.Headers;
+using DtiCluster.Formats.Text;
+using DtiCluster.Storage;
+
+namespace DtiCluster.Formats.Cohorts;
+
+/// <summary>Tells a series of b = 0 images, such as one with reversed phase encoding, from a scan.</summary>
+internal sealed class UnweightedImages(IStorage storage, double b0Threshold)
+{
+    private readonly Dictionary<string, bool> tables = [];
+
+    /// <summary>False wherever there is doubt: the scan then runs, or fails with its own cause.</summary>
+    public bool Include(Scan scan)
+    {
+        try
+        {
+            if (scan is not { Problem: null, Grad: null })
+                return false;
+
+            // Converters write no table for a lone b = 0 image, which may then inherit its dataset's.
+            bool ownTable =
+                scan.Bval?.StartsWith(ImageNames.WithoutExtension(scan.Image), StringComparison.Ordinal) == true;
+            return (scan.Bval is { } bval && IsUnweighted(bval))
+                || (
+                    !ownTable
+                    && new BidsName(scan.Image).Suffix == "dwi"
+                    && Image.Open(storage, scan.Image).Volumes == 1
+                );
+        }
+        catch (Exception fault) when (fault is InputException or IOException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>0 beside 1 or 2 are b-values in ms/µm², which are refused as such.</summary>
+    private bool IsUnweighted(string bval)
+    {
+        if (tables.TryGetValue(bval, out bool known))
+            return known;
+        double[] values = [.. NumberTable.Read(storage, bval).SelectMany(row => row)];
+        return tables[bval] =
+            values.All(b => b <= b0Threshold)
+            && (values.Max() >= GradientTable.SmallestB || values.Min() == values.Max());
+    }
+}

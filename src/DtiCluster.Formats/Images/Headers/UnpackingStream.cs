@@ -1,0 +1,58 @@
+using ICSharpCode.SharpZipLib;
+
+namespace DtiCluster.Formats.Images.Headers;
+
+/// <summary>A stream that unpacks another, and can only be read from its start to its end.</summary>
+internal abstract class UnpackingStream(Stream packed) : Stream
+{
+    public override bool CanRead => true;
+
+    public override bool CanSeek => false;
+
+    public override bool CanWrite => false;
+
+    public override long Length => throw new NotSupportedException();
+
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
+
+    protected Stream Packed { get; } = new BufferedStream(packed);
+
+    /// <summary>Reports damage as the gzip streams do: SharpZipLib has many kinds of exception for it.</summary>
+    public sealed override int Read(byte[] buffer, int offset, int count)
+    {
+        try
+        {
+            return Unpack(buffer, offset, count);
+        }
+        catch (Exception fault)
+            when (fault
+                    is SharpZipBaseException
+                        or IndexOutOfRangeException
+                        or ArgumentException
+                        or NullReferenceException
+            )
+        {
+            throw new InvalidDataException(fault.Message, fault);
+        }
+    }
+
+    public override void Flush() { }
+
+    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    protected abstract int Unpack(byte[] buffer, int offset, int count);
+
+    protected override void Dispose(bool disposing)
+    {
+        Packed.Dispose();
+        base.Dispose(disposing);
+    }
+}

@@ -1,0 +1,39 @@
+using DtiCluster.Contracts;
+using DtiCluster.Formats.Cohorts;
+
+namespace DtiCluster.Pipelines.Jobs;
+
+/// <summary>Where results may go.</summary>
+internal static class OutputFolder
+{
+    /// <summary>
+    /// A subject's folder of a raw dataset is for raw data, and the next run would take results there for scans.
+    /// </summary>
+    public static void CheckApart(JobRequest request, Cohort cohort)
+    {
+        string[] way = Path.GetRelativePath(request.Input, request.Output).Split(Path.DirectorySeparatorChar);
+        bool isWithin = way[0] is not ("." or "..") && !Path.IsPathRooted(way[0]);
+        string top = Path.GetFileName(request.Input).StartsWith("sub-", StringComparison.Ordinal)
+            ? Path.GetDirectoryName(request.Input)!
+            : request.Input;
+        if (
+            isWithin
+            && cohort.Scans[0].Subject is not null
+            && (top != request.Input || way[0].StartsWith("sub-", StringComparison.Ordinal))
+        )
+            throw new InputException(
+                request.Output,
+                "it lies in a subject's folder of raw data",
+                $"Choose a folder of its own, such as {Path.Combine(top, "derivatives", "dticluster")}."
+            );
+    }
+
+    public static InputException Unwritable(string root, Exception fault) =>
+        NoRoom.Caused(fault)
+            ? new(NoRoom.Message(root))
+            : new(
+                root,
+                $"results cannot be written there ({fault.Message.TrimEnd('.')})",
+                "Choose a folder that you may write to."
+            );
+}

@@ -1,0 +1,51 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using DtiCluster.Storage;
+
+namespace DtiCluster.Pipelines.Records;
+
+/// <summary>
+/// Which scans and cohort steps an output folder's table and report tell of, whichever jobs did them. What is said of
+/// each comes from its records. A job changes it only while it has leased the table.
+/// </summary>
+internal sealed record Listing(IReadOnlyList<ListedScan> Scans, ListedGroup? Group)
+{
+    private const int CurrentFormat = 1;
+
+    private static readonly string Place = Path.Combine(IResultStore.Hidden, "listing.json");
+
+    [JsonPropertyOrder(-1)]
+    public int Format { get; set; } = CurrentFormat;
+
+    /// <summary>Empty if there is none, or it is damaged: scans are then known by their records alone.</summary>
+    public static Listing Read(IStorage storage, string root) =>
+        VersionedJson.Read(storage, Path.Combine(root, Place), CurrentFormat, (json, _) =>
+            json.Deserialize(RecordJson.Default.Listing)
+        ) ?? new([], null);
+
+    public void Write(IResultStore store) =>
+        store.Put(Place, stream => JsonSerializer.Serialize(stream, this, RecordJson.Default.Listing));
+}
+
+/// <param name="Origin">
+/// Null for a scan that no job has listed: one of version 0.1, or of a job that was killed.
+/// </param>
+/// <param name="Items">Its passes and rounds, in order. Only the last may have failed.</param>
+internal sealed record ListedScan(
+    string Source,
+    IReadOnlyDictionary<string, string> Attributes,
+    Origin? Origin,
+    IReadOnlyList<ListedItem> Items
+);
+
+/// <param name="Calls">For each item, its step as it is written on the command line.</param>
+internal sealed record ListedGroup(Origin Origin, IReadOnlyList<string> Calls, IReadOnlyList<ListedItem> Items);
+
+/// <param name="Failure">It stands here because a job's own notes go when the job ends.</param>
+internal sealed record ListedItem(string Name, ItemRecord? Failure);
+
+/// <summary>The input and the pipeline of the job that made a result.</summary>
+internal sealed record Origin(string Input, IReadOnlyList<string> Steps)
+{
+    public bool HasStepsOf(Origin other) => Steps.SequenceEqual(other.Steps);
+}

@@ -1,0 +1,35 @@
+using System.Text.Json;
+
+namespace DtiCluster.Pipelines.Records;
+
+/// <summary>What the sidecars of results say of how they were made. Every version has written these keys.</summary>
+internal static class Sidecars
+{
+    public const string Steps = "Steps";
+    public const string Sources = "Sources";
+
+    public static bool IsSidecar(string path) => path.EndsWith(".json", StringComparison.Ordinal);
+
+    /// <summary>Empty if the file cannot be read, or has no such list.</summary>
+    public static string[] List(Func<Stream> open, string key)
+    {
+        try
+        {
+            using Stream stream = open();
+            using var json = JsonDocument.Parse(stream);
+            return [.. json.RootElement.GetProperty(key).EnumerateArray().Select(entry => entry.ToString())];
+        }
+        catch (Exception fault)
+            when (fault
+                    is JsonException
+                        or KeyNotFoundException
+                        or InvalidOperationException
+                        or IOException
+                        or UnauthorizedAccessException
+                        or InputException
+            )
+        {
+            return [];
+        }
+    }
+}

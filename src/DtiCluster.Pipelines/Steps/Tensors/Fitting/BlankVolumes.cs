@@ -1,0 +1,57 @@
+using DtiCluster.Formats.Gradients;
+using DtiCluster.Formats.Text;
+using DtiCluster.Numerics.Fitting;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+
+namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
+
+/// <summary>Finds volumes that are all NaN or all 0, as tools leave those that they have rejected.</summary>
+internal static class BlankVolumes
+{
+    /// <summary>The table without them.</summary>
+    public static GradientTable LeaveOut(StepContext context, DiffusionVolumes volumes, GradientTable table)
+    {
+        // The middle slice clears nearly every volume, so only the rest are read whole.
+        int[] doubtful = BlankIn(context.Tiles, volumes, [.. table.Measurements.Select(m => m.Volume)], z =>
+            z == volumes.Shape.Depth / 2
+        );
+        int[] blank = doubtful.Length == 0 ? [] : BlankIn(context.Tiles, volumes, doubtful, _ => true);
+        if (blank.Length == 0)
+            return table;
+
+        GradientTable rest = new([.. table.Measurements.Where(m => !blank.Contains(m.Volume))]);
+        string found = $"volume {Prose.List(blank)} (from 0) holds nothing but NaN or 0";
+        if (FitDesign.For([.. rest.Measurements.Select(m => (m.B, m.Direction))]) is null)
+            throw new InputException(
+                context.Setting.Scan.Image,
+                $"{found}, and the rest cannot determine a tensor",
+                "Convert or export the scan again."
+            );
+        context.Findings.Warn($"The fit leaves out what is blank: {found}.");
+        return rest;
+    }
+
+    private static int[] BlankIn(Tiles tiles, DiffusionVolumes volumes, int[] candidates, Func<int, bool> slices)
+    {
+        int[][] filled = tiles.Collect<int>(volumes.Shape.Depth, z =>
+            slices(z) ? [.. candidates.Where(volume => HasSignal(volumes, volume, z))] : []
+        );
+        return [.. candidates.Except(filled.SelectMany(slice => slice))];
+    }
+
+    private static bool HasSignal(DiffusionVolumes volumes, int volume, int z)
+    {
+        using var plane = new BorrowedSlice(volumes.Shape.Width, volumes.Shape.Height, 1);
+        volumes.Samples.Read(volume, z, plane.Slice[0]);
+        foreach (float sample in plane.Slice[0])
+        {
+            if (sample != 0 && float.IsFinite(sample))
+                return true;
+        }
+
+        return false;
+    }
+}
