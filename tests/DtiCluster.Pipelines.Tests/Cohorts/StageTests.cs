@@ -1,5 +1,4 @@
 using DtiCluster.Contracts;
-using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Pipelines.Tests.Support;
 
@@ -103,11 +102,9 @@ public sealed class StageTests : IDisposable
         JobRequest request = bench.Request(TestStudy.Write(bench, 2), "template", "regions labels=atlas.nii.gz");
         bench.Run(request);
 
-        using IOpenJob open = new Workload(bench.Storage).Open(
-            new("later", request with { Steps = Steps("template") })
-        );
+        Results later = bench.Run(request with { Steps = Steps("template") });
 
-        Assert.EndsWith("does not make: regions.tsv.", Assert.Single(open.Warnings), StringComparison.Ordinal);
+        Assert.EndsWith("does not make: regions.tsv.", Assert.Single(later.Remarks), StringComparison.Ordinal);
     }
 
     [Fact]
