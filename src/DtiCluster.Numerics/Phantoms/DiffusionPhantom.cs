@@ -31,6 +31,9 @@ internal sealed record DiffusionPhantom(Grid Grid)
     /// <summary>Whether the fibres around <see cref="BrainAnatomy.Lesion"/> are disordered.</summary>
     public bool HasLesion { get; init; }
 
+    /// <summary>Null for the anatomy as it is drawn.</summary>
+    public Individual? Individual { get; init; }
+
     /// <summary>
     /// Every sixteenth volume has b = 0. The others' directions, in world axes, lie on a spiral over half the sphere.
     /// </summary>
@@ -47,13 +50,16 @@ internal sealed record DiffusionPhantom(Grid Grid)
     }
 
     /// <summary>Seven channels: the tensor in world axes and mm²/s, then S₀. All are zero outside the brain.</summary>
-    public Volume Truth() => Painter.Paint(Grid, 7, (place, values) =>
+    public Volume Truth() => Painter.Paint(Grid, 7, (point, values) =>
         {
+            Vec3 place = Individual?.ToAnatomy(point) ?? point;
             Tissue tissue = BrainAnatomy.At(place);
             if (HasLesion)
                 tissue = tissue.Disordered(
                     LesionDisorder * Tube.Within(BrainAnatomy.LesionRadius - (place - BrainAnatomy.Lesion).Length)
                 );
+            if (Individual is not null && tissue.White > 0)
+                tissue = Individual.Turned(tissue, point);
             Painter.Put(tissue.Tensor, values);
             values[6] = WhiteMatterSignal * (float)tissue.T2Signal;
         });
