@@ -41,8 +41,13 @@ internal static class Voxelwise
 internal readonly struct Voxels<T>(int first, T inside)
     where T : struct, ILanes<T>
 {
+    /// <summary>With no voxel outside, not even in a plane's padding.</summary>
+    public static Voxels<T> All(int first) => new(first, (T)0f < 1f);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Read(Slice slice, int channel = 0) => slice.Load<T>(channel, first);
+
+    public Vector3<T> ReadVector(Slice slice) => new(Read(slice, 0), Read(slice, 1), Read(slice, 2));
 
     public Symmetric3<T> ReadTensor(Slice slice) =>
         new(Read(slice, 0), Read(slice, 1), Read(slice, 2), Read(slice, 3), Read(slice, 4), Read(slice, 5));

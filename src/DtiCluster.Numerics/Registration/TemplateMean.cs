@@ -1,0 +1,148 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Statistics;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Registration;
+
+/// <summary>A scan that goes into a template. Each function loads its value for as long as the scope lasts.</summary>
+/// <param name="Centre">That of its brain.</param>
+/// <param name="Map">From the last template's points to the scan's.</param>
+internal sealed record TemplateMember<TField>(
+    Vec3 Centre,
+    Func<FieldScope<TField>, Deformation> Map,
+    Func<FieldScope<TField>, MaskedTensors<TField>> Tensors
+)
+    where TField : class, IVolume;
+
+/// <param name="Variance">The scans' squared log-Euclidean distances from the mean, summed, over their count less 1.</param>
+internal sealed record Template<TField>(MaskedTensors<TField> Tensors, TField Variance)
+    where TField : class, IVolume;
+
+/// <summary>One round's template: the log-Euclidean mean of the scans, in their mean shape. It holds one scan at a time.</summary>
+internal static class TemplateMean
+{
+    /// <summary>
+    /// A voxel is brain if most of the scans whose field of view holds it say so, and they are more than this fraction
+    /// of all scans.
+    /// </summary>
+    private const float LeastFraction = 0.125f;
+
+    /// <summary>The result lasts as long as the scope.</summary>
+    /// <param name="progress">Called with the fraction that is done.</param>
+    public static Template<TField> Of<TField>(
+        FieldScope<TField> scope,
+        Grid grid,
+        IReadOnlyList<TemplateMember<TField>> members,
+        Action<double>? progress = null
+    )
+        where TField : class, IVolume
+    {
+        ITiles<TField> tiles = scope.Tiles;
+        Shape shape = grid.Shape;
+        using var sums = new FieldScope<TField>(tiles);
+        Deformation correction = FromMeanShape(sums, grid, members);
+        TField mean = scope.Zeros(shape, 6);
+        TField variance = scope.Zeros(shape, 1);
+        TField count = sums.Zeros(shape, 1);
+        TField covering = sums.Zeros(shape, 1);
+        foreach ((int index, TemplateMember<TField> member) in members.Index())
+        {
+            progress?.Invoke((double)index / members.Count);
+            using var own = new FieldScope<TField>(tiles);
+            Deformation map = member.Map(own);
+            MaskedTensors<TField> scan = member.Tensors(own);
+            TField displacements = own.Map(shape, 3, (z, slice) =>
+                Deformation.Forward([correction, map], grid, z, slice)
+            );
+            (_, TField values, TField inside) = scan.Resample(tiles, grid, displacements).In(own);
+            tiles.ForEach(shape.Depth, z =>
+            {
+                LogDomain.ToLog(values[z], inside[z], LogDomain.DiffusionUnit, values[z]);
+                new RunningMean(mean[z], variance[z], count[z]).Add(values[z], inside[z]);
+                FieldOfView.Count(scan.Grid, grid, displacements[z], z, covering[z]);
+            });
+        }
+
+        TField mask = scope.Map(shape, 1, (z, slice) =>
+        {
+            Voxelwise.Apply(count[z], new Vote(count[z], covering[z], LeastFraction * members.Count, slice));
+            Masks.Clear(mean[z], slice);
+            Masks.Clear(variance[z], slice);
+            LogDomain.FromLog(mean[z], slice, LogDomain.DiffusionUnit, mean[z]);
+        });
+        return new(new(grid, mean, mask), variance);
+    }
+
+    /// <summary>The root mean square of the log-Euclidean distance between two templates on one grid, where both have brain.</summary>
+    public static double Change<TField>(ITiles<TField> tiles, MaskedTensors<TField> before, MaskedTensors<TField> after)
+        where TField : class, IVolume
+    {
+        Shape shape = after.Grid.Shape;
+        double[] sums = tiles.Sum(shape.Depth, z =>
+        {
+            using var memory = new BorrowedSlice(shape.Width, shape.Height, 13);
+            Slice both = memory.Slice.Part(12, 1);
+            Slice old = memory.Slice.Part(6, 6);
+            Slice difference = memory.Slice.Part(0, 6);
+            after.Mask[z].All.CopyTo(both.All);
+            Masks.Clear(both, before.Mask[z]);
+            LogDomain.ToLog(before.Values[z], both, LogDomain.DiffusionUnit, old);
+            LogDomain.ToLog(after.Values[z], both, LogDomain.DiffusionUnit, difference);
+            Planes.AddScaled(old.All, -1, difference.All);
+            return [Planes.Dot(difference.All, difference.All), Planes.Sum(both[0])];
+        });
+        return sums[1] > 0 ? Math.Sqrt(sums[0] / sums[1]) : double.PositiveInfinity;
+    }
+
+    /// <summary>
+    /// The map from the mean shape to the last template. With each scan's map written p → cᵢ + Rᵢ Sᵢ (p + uᵢ(p)), where
+    /// cᵢ is its brain's centre, Rᵢ a rotation and Sᵢ affine, it is the inverse of p → R̄ S̄ (p + ū(p)). Rotations are
+    /// averaged apart, because the mean of turned copies of a shape is smaller than the shape.
+    /// </summary>
+    private static Deformation FromMeanShape<TField>(
+        FieldScope<TField> scope,
+        Grid grid,
+        IReadOnlyList<TemplateMember<TField>> members
+    )
+        where TField : class, IVolume
+    {
+        Shape shape = grid.Shape;
+        using var sums = new FieldScope<TField>(scope.Tiles);
+        TField mean = sums.Zeros(shape, 3);
+        double weight = 1.0 / members.Count;
+        Matrix3 rotations = default;
+        Affine stretches = default;
+        foreach (TemplateMember<TField> member in members)
+        {
+            using var own = new FieldScope<TField>(scope.Tiles);
+            Deformation map = member.Map(own);
+            Matrix3 rotation = map.Affine.Linear.PolarFactor;
+            Affine stretch = new Affine(rotation, member.Centre).Inverse * map.Affine;
+            stretches = new(stretches.Linear + weight * stretch.Linear, stretches.Offset + weight * stretch.Offset);
+            rotations += rotation;
+            scope.Tiles.ForEach(shape.Depth, z =>
+            {
+                using var displacements = new BorrowedSlice(shape.Width, shape.Height, 3);
+                Deformation.Forward([map with { Affine = Affine.Identity }], grid, z, displacements.Slice);
+                Planes.AddScaled(displacements.Slice.All, (float)weight, mean[z].All);
+            });
+        }
+
+        var toMean = new Deformation(
+            new Affine(rotations.PolarFactor, default) * stretches,
+            grid,
+            Interleaved.Of(sums, mean)
+        );
+        TField back = sums.Map(shape, 3, (z, slice) => Deformation.Backward([toMean], grid, z, slice));
+        return new(Affine.Identity, grid, Interleaved.Of(scope, back));
+    }
+
+    private readonly struct Vote(Slice count, Slice covering, float least, Slice mask) : IVoxelKernel
+    {
+        public void Apply<T>(in Voxels<T> at)
+            where T : struct, ILanes<T> =>
+            at.Write(mask, 0, (at.Read(count) > T.Max(0.5f * at.Read(covering), least)) & 1f);
+    }
+}
