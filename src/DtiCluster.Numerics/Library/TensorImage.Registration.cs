@@ -1,0 +1,119 @@
+using System.Numerics.Tensors;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Registration;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics;
+
+public sealed partial class TensorImage
+{
+    private MaskedTensors<Volume> Placed =>
+        isStructure
+            ? throw new InvalidOperationException(
+                "Only diffusion tensors can be registered, and these are structure tensors."
+            )
+            : new(Grid.Placed, values, mask);
+
+    /// <summary>
+    /// The images' log-Euclidean mean in their mean shape, built in rounds of registration. An image that fits far worse
+    /// than the others is left out. Its voxels are cubes of the images' median volume.
+    /// </summary>
+    /// <param name="images">Brains, whose grids' axes point the same ways to within about 40°.</param>
+    /// <exception cref="InvalidOperationException">An image is empty or holds structure tensors, or none fits the others.</exception>
+    public static TensorImage Template(
+        IReadOnlyList<TensorImage> images,
+        RegistrationType type = RegistrationType.Nonlinear
+    )
+    {
+        Require.Defined(type);
+        ArgumentOutOfRangeException.ThrowIfZero(images.Count, nameof(images));
+        BrainExtent[] brains =
+        [
+            .. images.Select(image => BrainExtent.Of(Tiles, image.Placed.Grid, image.mask) ?? throw Empty()),
+        ];
+        Grid grid = TemplateRules.GridFor(brains, images.Select(image => image.Grid.Placed.VoxelVolume));
+        MaskedTensors<Volume> Mean(IEnumerable<(int Index, Deformation Map)> members) =>
+            TemplateMean
+                .Of(
+                    Scope(),
+                    grid,
+                    [
+                        .. members.Select(member => new TemplateMember<Volume>(
+                            brains[member.Index].Centre,
+                            _ => member.Map,
+                            _ => images[member.Index].Placed
+                        )),
+                    ]
+                )
+                .Tensors;
+
+        MaskedTensors<Volume> template = Mean(
+            brains.Select(brain => new Deformation(new(Matrix3.Identity, brain.Centre))).Index()
+        );
+        for (int round = 1; round <= TemplateRules.MostRounds; round++)
+        {
+            Pyramid reference = PyramidOf(grid, template.Values, template.Mask, Features.TensorChannels);
+            Match[] matches = [.. images.Select(image => image.MatchTo(reference, TemplateRules.TypeOf(round, type)))];
+            bool[] usable = TemplateRules.Usable([.. matches.Select(match => match.Quality)]);
+            if (!usable.Contains(true))
+                throw new InvalidOperationException("No image fits the mean of the images.");
+            MaskedTensors<Volume> before = template;
+            template = Mean(matches.Select(match => match.Map).Index().Where(member => usable[member.Index]));
+            if (TemplateRules.HasSettled(round, type, TemplateMean.Change(Tiles, before, template)))
+                break;
+        }
+
+        return new(
+            new(grid.Shape.Width, grid.Shape.Height, grid.Shape.Depth, new((float)grid.SmallestEdge)),
+            template.Values,
+            template.Mask
+        );
+    }
+
+    /// <summary>Registers this brain to another by their whole tensors. Both grids' axes must have the same handedness.</summary>
+    /// <exception cref="InvalidOperationException">An image is empty, or holds structure tensors.</exception>
+    public RegistrationResult Register(TensorImage reference, RegistrationType type = RegistrationType.Nonlinear) =>
+        Register(
+            reference.Grid,
+            PyramidOf(reference.Placed.Grid, reference.values, reference.mask, Features.TensorChannels),
+            type
+        );
+
+    /// <summary>Registers this brain to an FA image, such as a standard template.</summary>
+    /// <param name="fa">One volume in any unit, with 0 outside the brain.</param>
+    /// <exception cref="InvalidOperationException">An image is empty, or this one holds structure tensors.</exception>
+    public RegistrationResult RegisterToFa(
+        VoxelGrid grid,
+        float[] fa,
+        RegistrationType type = RegistrationType.Nonlinear
+    )
+    {
+        Require.Length(fa.Length, grid.Voxels, nameof(fa));
+        if (!TensorPrimitives.IsFiniteAll<float>(fa))
+            throw new ArgumentException("Its values must be finite.", nameof(fa));
+        Volume image = Tiles.Map(grid.Shape, 1, (z, slice) => grid.CopySlice(fa, z, slice));
+        Volume inside = grid.ToMask(Array.ConvertAll(fa, value => value > 0));
+        return Register(grid, PyramidOf(grid.Placed, image, inside, Features.FaChannels), type);
+    }
+
+    /// <summary>The collector frees local volumes, so such a scope needs no disposing.</summary>
+    private static FieldScope<Volume> Scope() => new(Tiles);
+
+    private static InvalidOperationException Empty() => new("An image's mask is empty.");
+
+    private static Pyramid PyramidOf(Grid grid, Volume values, Volume mask, int channels) =>
+        Pyramid.Of(Scope(), grid, values, mask, channels) ?? throw Empty();
+
+    private Match MatchTo(Pyramid reference, RegistrationType type) =>
+        PairRegistration.Run(Scope(), reference, PyramidOf(Placed.Grid, values, mask, reference[0].Channels), type);
+
+    private RegistrationResult Register(VoxelGrid to, Pyramid reference, RegistrationType type)
+    {
+        Match match = MatchTo(reference, Require.Defined(type));
+        Volume displacements = Tiles.Map(to.Shape, 3, (z, slice) =>
+            Deformation.Forward([match.Map], to.Placed, z, slice)
+        );
+        MaskedTensors<Volume> result = Placed.Resample(Tiles, to.Placed, displacements);
+        return new(Grid, new(to, result.Values, result.Mask), match);
+    }
+}
