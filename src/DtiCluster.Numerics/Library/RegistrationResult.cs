@@ -22,7 +22,7 @@ public sealed class RegistrationResult
     public double Similarity => match.Quality.Agreement.Similarity;
 
     /// <summary>False if the similarity is too low for two brains, or if the tensors fit best upside down or mirrored.</summary>
-    public bool IsPlausible => match.Quality.Misfit == Misfit.None;
+    public bool IsPlausible => match.Quality.Status == FitStatus.Ok;
 
     /// <summary>Three volumes on the reference's grid, in mm: add them to a voxel's point to get the image's point that it shows.</summary>
     public float[] Warp() =>

@@ -33,19 +33,17 @@ public sealed partial class TensorImage
         ];
         Grid grid = TemplateRules.GridFor(brains, images.Select(image => image.Grid.Placed.VoxelVolume));
         MaskedTensors<Volume> Mean(IEnumerable<(int Index, Deformation Map)> members) =>
-            TemplateMean
-                .Of(
-                    Scope(),
-                    grid,
-                    [
-                        .. members.Select(member => new TemplateMember<Volume>(
-                            brains[member.Index].Centre,
-                            _ => member.Map,
-                            _ => images[member.Index].Placed
-                        )),
-                    ]
-                )
-                .Tensors;
+            TemplateMean.Of(
+                Tiles,
+                grid,
+                [
+                    .. members.Select(member => new TemplateMember<Volume>(
+                        brains[member.Index].Centre,
+                        _ => member.Map,
+                        _ => images[member.Index].Placed
+                    )),
+                ]
+            );
 
         MaskedTensors<Volume> template = Mean(
             brains.Select(brain => new Deformation(new(Matrix3.Identity, brain.Centre))).Index()

@@ -3,10 +3,10 @@ namespace DtiCluster.Numerics.Registration;
 /// <summary>What a registration found.</summary>
 internal sealed record Match(Deformation Map, FitQuality Quality);
 
-/// <summary>Why a registration is not to be trusted.</summary>
-internal enum Misfit
+/// <summary>Whether a registration is to be trusted, and if not, why.</summary>
+internal enum FitStatus
 {
-    None,
+    Ok,
     Dissimilar,
     Turned,
     Mirrored,
@@ -21,9 +21,9 @@ internal sealed record FitQuality(Pose Pose, Agreement Agreement, bool OfTensors
     public const double LeastOfFa = 0.3;
 
     /// <summary>Where nothing fits, the best pose means nothing.</summary>
-    public Misfit Misfit =>
-        !(Agreement.Similarity >= (OfTensors ? LeastOfTensors : LeastOfFa)) ? Misfit.Dissimilar
-        : Pose == Pose.Turned ? Misfit.Turned
-        : Pose == Pose.Mirrored ? Misfit.Mirrored
-        : Misfit.None;
+    public FitStatus Status =>
+        !(Agreement.Similarity >= (OfTensors ? LeastOfTensors : LeastOfFa)) ? FitStatus.Dissimilar
+        : Pose == Pose.Turned ? FitStatus.Turned
+        : Pose == Pose.Mirrored ? FitStatus.Mirrored
+        : FitStatus.Ok;
 }

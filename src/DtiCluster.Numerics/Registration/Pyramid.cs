@@ -26,6 +26,16 @@ internal sealed record Pyramid(BrainExtent Extent, IReadOnlyList<Level> Levels)
 
     private static readonly double[] CubesPerRadius = [7, 15, 32];
 
+    /// <summary>No brain's finest level has more cubes along any axis.</summary>
+    public static Shape LargestLevel
+    {
+        get
+        {
+            int cubes = (int)Math.Ceiling(2 * BrainExtent.Farthest * CubesPerRadius[^1]) + 2 + 2 * Margin;
+            return new(cubes, cubes, cubes);
+        }
+    }
+
     /// <summary>A level, or the finest that there is.</summary>
     public Level this[int level] => Levels[Math.Min(level, Levels.Count - 1)];
 

@@ -16,10 +16,6 @@ internal sealed record TemplateMember<TField>(
 )
     where TField : class, IVolume;
 
-/// <param name="Variance">The scans' squared log-Euclidean distances from the mean, summed, over their count less 1.</param>
-internal sealed record Template<TField>(MaskedTensors<TField> Tensors, TField Variance)
-    where TField : class, IVolume;
-
 /// <summary>One round's template: the log-Euclidean mean of the scans, in their mean shape. It holds one scan at a time.</summary>
 internal static class TemplateMean
 {
@@ -29,22 +25,21 @@ internal static class TemplateMean
     /// </summary>
     private const float LeastFraction = 0.125f;
 
-    /// <summary>The result lasts as long as the scope.</summary>
+    /// <summary>The mean, as new fields.</summary>
     /// <param name="progress">Called with the fraction that is done.</param>
-    public static Template<TField> Of<TField>(
-        FieldScope<TField> scope,
+    public static MaskedTensors<TField> Of<TField>(
+        ITiles<TField> tiles,
         Grid grid,
         IReadOnlyList<TemplateMember<TField>> members,
         Action<double>? progress = null
     )
         where TField : class, IVolume
     {
-        ITiles<TField> tiles = scope.Tiles;
         Shape shape = grid.Shape;
         using var sums = new FieldScope<TField>(tiles);
         Deformation correction = FromMeanShape(sums, grid, members);
-        TField mean = scope.Zeros(shape, 6);
-        TField variance = scope.Zeros(shape, 1);
+        TField mean = tiles.Map(shape, 6, (_, _) => { });
+        TField variance = sums.Zeros(shape, 1);
         TField count = sums.Zeros(shape, 1);
         TField covering = sums.Zeros(shape, 1);
         foreach ((int index, TemplateMember<TField> member) in members.Index())
@@ -65,14 +60,13 @@ internal static class TemplateMean
             });
         }
 
-        TField mask = scope.Map(shape, 1, (z, slice) =>
+        TField mask = tiles.Map(shape, 1, (z, slice) =>
         {
             Voxelwise.Apply(count[z], new Vote(count[z], covering[z], LeastFraction * members.Count, slice));
             Masks.Clear(mean[z], slice);
-            Masks.Clear(variance[z], slice);
             LogDomain.FromLog(mean[z], slice, LogDomain.DiffusionUnit, mean[z]);
         });
-        return new(new(grid, mean, mask), variance);
+        return new(grid, mean, mask);
     }
 
     /// <summary>The root mean square of the log-Euclidean distance between two templates on one grid, where both have brain.</summary>

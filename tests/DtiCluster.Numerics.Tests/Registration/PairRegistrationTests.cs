@@ -37,7 +37,7 @@ public sealed class PairRegistrationTests
             Math.Min(mostError, 0.6 * Error(affine, Subject, Person.ToAnatomy))
         );
         Assert.InRange(JacobianRange.Of(Tiles, Subject.Grid, Forward(warp, Subject.Grid), null).Least, 0.5, 1.5);
-        Assert.Equal(Misfit.None, warp.Quality.Misfit);
+        Assert.Equal(FitStatus.Ok, warp.Quality.Status);
     }
 
     [Theory]
@@ -57,7 +57,7 @@ public sealed class PairRegistrationTests
         );
 
         Assert.InRange(Error(match, Anatomy, point => motion * point) / size, 0, 0.3);
-        Assert.Equal(Misfit.None, match.Quality.Misfit);
+        Assert.Equal(FitStatus.Ok, match.Quality.Status);
     }
 
     [Fact]
@@ -81,7 +81,7 @@ public sealed class PairRegistrationTests
         Match match = Register(Anatomy, Moved(Anatomy, motion), RegistrationType.Rigid);
 
         Assert.InRange(Error(match, Anatomy, point => motion * point), 0, 0.3);
-        Assert.Equal(Misfit.Turned, match.Quality.Misfit);
+        Assert.Equal(FitStatus.Turned, match.Quality.Status);
     }
 
     [Fact]
@@ -93,7 +93,7 @@ public sealed class PairRegistrationTests
             RegistrationType.Affine
         );
 
-        Assert.Equal(Misfit.Mirrored, match.Quality.Misfit);
+        Assert.Equal(FitStatus.Mirrored, match.Quality.Status);
         Assert.InRange(match.Map.Affine.Linear.Determinant, 0.8, 1.2);
     }
 
@@ -109,7 +109,7 @@ public sealed class PairRegistrationTests
 
         Match match = Register(Anatomy, Anatomy with { Values = noise }, RegistrationType.Nonlinear, channels);
 
-        Assert.Equal(Misfit.Dissimilar, match.Quality.Misfit);
+        Assert.Equal(FitStatus.Dissimilar, match.Quality.Status);
     }
 
     [Fact]
@@ -124,7 +124,7 @@ public sealed class PairRegistrationTests
         Match match = Register(Anatomy, Anatomy with { Mask = mask }, RegistrationType.Nonlinear);
 
         Assert.True(double.IsFinite(Error(match, Anatomy, point => point)));
-        Assert.Equal(Misfit.Dissimilar, match.Quality.Misfit);
+        Assert.Equal(FitStatus.Dissimilar, match.Quality.Status);
     }
 
     private static Match Register(

@@ -20,10 +20,10 @@ public sealed class TemplateTests
         var map = new Deformation(new(Matrix3.Diagonal(0.8, 1, 1), new(0, 9, 0)));
         var member = new TemplateMember<Volume>(default, _ => map, _ => Anatomy);
 
-        Template<Volume> mean = TemplateMean.Of(new FieldScope<Volume>(Tiles), Anatomy.Grid, [member, member]);
+        MaskedTensors<Volume> mean = TemplateMean.Of(Tiles, Anatomy.Grid, [member, member]);
 
-        Assert.InRange(TemplateMean.Change(Tiles, Anatomy, mean.Tensors), 0, 0.005);
-        Assert.Equal(Count(Anatomy.Mask), Count(mean.Tensors.Mask));
+        Assert.InRange(TemplateMean.Change(Tiles, Anatomy, mean), 0, 0.005);
+        Assert.Equal(Count(Anatomy.Mask), Count(mean.Mask));
     }
 
     [Fact]
@@ -42,7 +42,7 @@ public sealed class TemplateTests
             )),
         ];
 
-        Volume mask = TemplateMean.Of(new FieldScope<Volume>(Tiles), Anatomy.Grid, members).Tensors.Mask;
+        Volume mask = TemplateMean.Of(Tiles, Anatomy.Grid, members).Mask;
 
         Assert.All(PlainField.Points(mask.Shape), voxel =>
             Assert.Equal(voxel.Z < slab ? 0 : Anatomy.Mask.At(voxel), mask.At(voxel))
