@@ -17,6 +17,7 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
     private const short Float32 = 16;
 
     private const short SymmetricMatrixIntent = 1005;
+    private const short VectorIntent = 1007;
     private const byte Millimetres = 2;
 
     public static NiftiLayout Mask { get; } = new(1) { AsBytes = true };
@@ -29,6 +30,9 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
 
     /// <summary>The volumes lie along the fifth dimension, marked as a symmetric 3×3 matrix.</summary>
     public bool SymmetricMatrix { get; init; }
+
+    /// <summary>The volumes lie along the fifth dimension, marked as a vector, as in ITK's displacement fields.</summary>
+    public bool Vectors { get; init; }
 
     public override int Series => Volumes;
 
@@ -73,11 +77,15 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
 
         (Matrix3 linear, Vec3 origin) = grid.ToWorld;
         int handedness = Math.Sign(linear.Determinant);
+        int intent =
+            SymmetricMatrix ? SymmetricMatrixIntent
+            : Vectors ? VectorIntent
+            : 0;
         int dimensions =
-            SymmetricMatrix ? 5
+            intent != 0 ? 5
             : Volumes > 1 ? 4
             : 3;
-        (int fourth, int fifth) = SymmetricMatrix ? (1, Volumes) : (Volumes, 1);
+        (int fourth, int fifth) = intent != 0 ? (1, Volumes) : (Volumes, 1);
         (int type, int bits) =
             AsBytes ? (UInt8, 8)
             : AsShorts ? (Int16, 16)
@@ -91,7 +99,7 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
         BinaryPrimitives.WriteInt32LittleEndian(header, HeaderBytes);
         Shorts(40, dimensions, grid.Shape.Width, grid.Shape.Height, grid.Shape.Depth, fourth, fifth, 1, 1); // dim
         Floats(56, SymmetricMatrix ? 3 : 0); // intent_p1
-        Shorts(68, SymmetricMatrix ? SymmetricMatrixIntent : 0, type, bits); // intent, datatype, bitpix
+        Shorts(68, intent, type, bits); // intent, datatype, bitpix
         Floats(76, handedness, grid.Spacing.X, grid.Spacing.Y, grid.Spacing.Z, 1, 1, 1, 1); // pixdim
         Floats(108, DataOffset, 1, 0); // vox_offset, scl_slope, scl_inter
         header[123] = Millimetres; // xyzt_units

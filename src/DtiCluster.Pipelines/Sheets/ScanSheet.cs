@@ -59,6 +59,9 @@ internal sealed class ScanSheet(ItemFiles files, string? desc)
             columns.Add(map.Draw(Sections(tensors.Grid, values, tensors.Mask), null));
     }
 
+    /// <summary>A column that a step has drawn itself.</summary>
+    public void Show(Column column) => columns.Add(column);
+
     public void Write()
     {
         if (columns.Count > 0)

@@ -19,6 +19,11 @@ internal static class Literature
     public const string Tractography =
         "Basser, Pajevic, Pierpaoli, Duda and Aldroubi (2000). In vivo fiber tractography using DT-MRI data.";
 
+    public const string Demons =
+        "Vercauteren, Pennec, Perchant and Ayache (2009). Diffeomorphic demons: efficient non-parametric image registration.";
+
+    public const string MeanShape = "Guimond, Meunier and Thirion (2000). Average brain models: a convergence study.";
+
     public const string Reorientation =
         "Alexander, Pierpaoli, Basser and Gee (2001). Spatial transformations of diffusion tensor magnetic resonance images.";
 

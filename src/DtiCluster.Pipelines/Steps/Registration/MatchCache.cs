@@ -1,0 +1,62 @@
+using System.Runtime.InteropServices;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Registration;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage;
+
+namespace DtiCluster.Pipelines.Steps.Registration;
+
+/// <summary>
+/// A map and its quality. After the header come the displacements, voxel by voxel with x running fastest, as four
+/// little-endian floats: x, y, z and 0. Every member reads them whole.
+/// </summary>
+internal sealed class MatchCache : CacheFormat<Match>
+{
+    private const int Channels = 3;
+
+    public static FitQuality QualityOf(IStorage storage, string path)
+    {
+        using Stream stream = storage.OpenRead(path);
+        return CacheFile.ReadHeader(stream, path, RegistrationJson.Default.Header).Quality;
+    }
+
+    public override void Write(Tiles tiles, Stream stream, Match value)
+    {
+        (Affine affine, Grid grid, Interleaved displacements) = value.Map;
+        (int width, int height, int depth) = grid.Shape;
+        var header = new Header(affine.ToNumbers(), [width, height, depth], grid.ToWorld.ToNumbers(), value.Quality);
+        CacheFile.WriteHeader(stream, header, RegistrationJson.Default.Header);
+        for (int z = 0; z < depth; z++)
+            stream.Write(MemoryMarshal.AsBytes(displacements[z][0]));
+    }
+
+    public override Match Read(Tiles tiles, IStorage storage, string path)
+    {
+        using Stream stream = storage.OpenRead(path);
+        Header header = CacheFile.ReadHeader(stream, path, RegistrationJson.Default.Header);
+        if (
+            header
+                is not {
+                    Shape: [> 0 and var width, > 0 and var height, > 0 and var depth],
+                    Affine.Length: Affines.Numbers,
+                    ToWorld.Length: Affines.Numbers
+                }
+            || stream.Length - stream.Position
+                != (double)sizeof(float) * Interleaved.FloatsOf(Channels) * width * height * depth
+        )
+            throw CacheFile.Damaged(path);
+
+        var grid = new Grid(new(width, height, depth), Affines.FromNumbers(header.ToWorld));
+        var packed = new Volume(Interleaved.PackedShape(grid.Shape, Channels), 1);
+        for (int z = 0; z < depth; z++)
+            stream.ReadExactly(MemoryMarshal.AsBytes(packed[z][0]));
+        return new(new(Affines.FromNumbers(header.Affine), grid, new(grid.Shape, packed)), header.Quality);
+    }
+
+    public override long BytesInFlight(Shape shape) => RegistrationMemory.Map;
+
+    /// <param name="Affine">Its four columns, as for <paramref name="ToWorld"/>.</param>
+    internal sealed record Header(double[] Affine, int[] Shape, double[] ToWorld, FitQuality Quality);
+}

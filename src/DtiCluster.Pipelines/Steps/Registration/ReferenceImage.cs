@@ -1,0 +1,84 @@
+using DtiCluster.Contracts;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Images.Headers;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Registration;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Reading;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage;
+
+namespace DtiCluster.Pipelines.Steps.Registration;
+
+/// <summary>An image to register to, of which only the headers have been read: tensors, or one volume of FA.</summary>
+internal sealed class ReferenceImage
+{
+    public const string Cure = "Give an FA image, or tensors such as the save step writes.";
+
+    private readonly Image image;
+    private readonly ScanReader? tensors;
+
+    public ReferenceImage(IStorage storage, JobRequest request, string path)
+    {
+        image = Image.Open(storage, path);
+        if (image.Volumes == 1 && image.Header.Content is not (Content.Colours or Content.ComplexNumbers))
+            return;
+        if (image.Volumes == Bytes.TensorChannels || image.Header.Content == Content.Tensors)
+            tensors = ScanReader.Open(storage, new Scan { Source = "reference", Image = path }, request.TensorFormat);
+        if (tensors?.Kind != ScanKind.Tensors)
+        {
+            throw new InputException(
+                path,
+                $"its {image.Volumes} volumes are neither tensors nor FA, so it cannot be a reference",
+                $"{Cure} From a scan's raw volumes, 'dticluster run <scan> <folder> --step save' makes them."
+            );
+        }
+    }
+
+    public Grid Grid => image.Grid;
+
+    public string Name => Path.GetFileName(image.Path);
+
+    public IReadOnlyList<string> Files => tensors?.Files ?? image.Files;
+
+    /// <summary>The <see cref="Features"/> that it has.</summary>
+    public int Channels => tensors is null ? Features.FaChannels : Features.TensorChannels;
+
+    public Footprint Footprint =>
+        tensors?.PlanTensors() ?? new(ImageTiles.BytesToLoad(image) + new Bytes(Grid.Shape).Of(2));
+
+    /// <summary>Its voxels, for as long as the scope lasts.</summary>
+    public Reference Read(FieldScope<Field> scope, Tiles tiles, Findings findings)
+    {
+        var remarks = new Findings(tensors?.Warnings ?? image.Warnings);
+        Reference reference = tensors is null ? ReadFa(tiles, remarks) : ReadTensors(tensors, tiles, remarks);
+        foreach (string remark in remarks.Warnings)
+            findings.Warn($"The reference, {Name}: {remark}");
+        return reference with { Values = scope.Keep(reference.Values), Mask = scope.Keep(reference.Mask) };
+    }
+
+    private Reference ReadFa(Tiles tiles, Findings findings)
+    {
+        Field fa = AnatomicalImage.Read(tiles, findings, image);
+        if (FaCheck.ProblemOf(tiles, fa) is var (cause, cure))
+            throw new InputException(image.Path, cause, cure);
+        return new(Grid, fa, tiles.Map(Grid.Shape, 1, (z, mask) =>
+            {
+                mask[0].Fill(1);
+                Masks.Clear(mask, fa[z]);
+            }));
+    }
+
+    private Reference ReadTensors(ScanReader reader, Tiles tiles, Findings findings)
+    {
+        TensorField field = reader.ReadTensors(tiles, findings).Tensors;
+        if (field.Model != TensorModel.Tensor)
+            throw new InputException(image.Path, "it holds structure tensors", Cure);
+        if (tiles.Sum(Grid.Shape.Depth, z => [Planes.Sum(field.Mask[z][0])])[0] == 0)
+            throw new InputException(image.Path, "no voxel of it holds a tensor", Cure);
+        return Reference.Of(field);
+    }
+}

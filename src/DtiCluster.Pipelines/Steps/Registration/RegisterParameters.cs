@@ -1,0 +1,71 @@
+using DtiCluster.Numerics;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Values;
+
+namespace DtiCluster.Pipelines.Steps.Registration;
+
+/// <summary>The parameters of <see cref="RegisterStep"/>, and the names of its files, which follow from them.</summary>
+internal static class RegisterParameters
+{
+    private const string Cohort = "cohort";
+    private const string CohortSpace = "study";
+
+    public static Parameter<string> To { get; } =
+        Parameter.File(
+            "to",
+            "A tensor file, an FA image such as a standard template, or cohort, for a template built from the scans. "
+                + "--tensor-format applies to it too. The path may hold {subject}, {session} or {source}.",
+            Cohort
+        ) with
+        {
+            Required = true,
+            Default = null,
+        };
+
+    public static Parameter<RegistrationType> Type { get; } =
+        Parameter.Choice<RegistrationType>("type", "How freely a scan may move. rigid is for two scans of one head.");
+
+    public static Parameter<string> Space { get; } =
+        Parameter.Label(
+            "space",
+            "Put space-<this> into the names of all later results. Default: template, or study for the cohort's own space."
+        );
+
+    public static Parameter<string> Then { get; } =
+        Parameter.File(
+            "then",
+            "With to=cohort: a standard template, to which the cohort's is registered once. The results lie on its grid."
+        );
+
+    public static bool IsToCohort(this StepCall call) => call.Get(To) == Cohort;
+
+    public static string SpaceLabel(this StepCall call) =>
+        call.Get(Space, call.IsToCohort() && !call.Has(Then) ? CohortSpace : "template");
+
+    public static string WarpName(this StepCall call) => Between("dwi", call.SpaceLabel(), call.Desc);
+
+    public static string InverseWarpName(this StepCall call) => Between(call.SpaceLabel(), "dwi", call.Desc);
+
+    public static string MaskName(this StepCall call) => OutputName.Other("mask.nii.gz", call.Desc ?? "registered");
+
+    /// <summary>A map of the cohort's template, which stays in the cohort's own space when the scans go on to another.</summary>
+    public static string TemplateName(this StepCall call, string map)
+    {
+        string pattern = OutputName.OfGroup(OutputName.Map(map, call.Desc ?? "reference"));
+        return call.Has(Then)
+            ? OutputName.Resolve(pattern, OutputName.Group, CohortSpace, TensorModel.Tensor)
+            : pattern;
+    }
+
+    /// <summary>The variance of the registered scans, in the space of the results.</summary>
+    public static string VarianceName(this StepCall call) =>
+        OutputName.OfGroup(OutputName.Map("variance", call.Desc ?? "registered"));
+
+    private static string Between(string from, string to, string? desc) =>
+        OutputName.WithoutSpace(
+            OutputName
+                .Other("xfm.nii.gz", desc)
+                .Replace("{source}", $"{{source}}_from-{from}_to-{to}_mode-image", StringComparison.Ordinal)
+        );
+}

@@ -1,0 +1,66 @@
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Values;
+using static DtiCluster.Pipelines.Steps.Registration.RegisterParameters;
+
+namespace DtiCluster.Pipelines.Steps.Registration;
+
+internal sealed class RegisterStep : Step
+{
+    public override string Name => "register";
+
+    public override string Summary =>
+        "Registers the tensors to a reference or to the cohort's own template, and writes the warps both ways.";
+
+    public override string MethodsText =>
+        "The scans were registered by their whole tensors, or to an FA template by their FA, and the tensors were resampled once in the log domain and turned with the warp";
+
+    public override string Example => "register to=cohort";
+
+    public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
+
+    public override bool WritesFiles => true;
+
+    public override IReadOnlyList<string> Citations =>
+        [Literature.Demons, Literature.MeanShape, Literature.Reorientation, Literature.LogEuclidean];
+
+    protected override IReadOnlyList<Parameter> Parameters => [To, RegisterParameters.Type, Space, Then];
+
+    public override string SpaceOf(StepCall call) => call.SpaceLabel();
+
+    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    {
+        if (call.Has(Then) && !call.IsToCohort())
+            throw call.Refusal(
+                "then= takes the cohort's own template further, and to= is a file",
+                "Write to=cohort, or leave then= out."
+            );
+        if (call.Optional(Then)?.Contains('{', StringComparison.Ordinal) == true)
+            throw call.Refusal(
+                "then= is one image for the whole cohort, and its path has a {…} in it",
+                "Name one file."
+            );
+        if (call.SpaceLabel().Equals("dwi", StringComparison.OrdinalIgnoreCase))
+            throw call.Refusal("dwi is the label of each scan's own space", "Choose another space=.");
+    }
+
+    public override IEnumerable<string> Writes(StepCall call) =>
+        [
+            call.WarpName(),
+            call.InverseWarpName(),
+            call.MaskName(),
+            .. call.IsToCohort()
+                ? [call.TemplateName("diffusivity"), call.TemplateName("fa"), call.VarianceName()]
+                : Array.Empty<string>(),
+        ];
+
+    public override IReadOnlyList<Part> Parts(StepCall call) =>
+        call.IsToCohort()
+            ?
+            [
+                .. TemplateRounds.Parts,
+                .. call.Has(Then) ? [StandardSpace.Part] : Array.Empty<Part>(),
+                ScanRegistration.ToTemplate(call),
+                TemplateSummary.Part(call),
+            ]
+            : [ScanRegistration.ToImage];
+}

@@ -1,0 +1,206 @@
+using System.Security.Cryptography;
+using System.Text;
+using DtiCluster.Contracts;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Numerics;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Registration;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+using static DtiCluster.Pipelines.Steps.Registration.RegisterParameters;
+using static DtiCluster.Pipelines.Steps.Registration.RegistrationKinds;
+
+namespace DtiCluster.Pipelines.Steps.Registration;
+
+/// <summary>The parts that build the cohort's template: a survey of each scan, a first mean, and then the rounds.</summary>
+internal static class TemplateRounds
+{
+    /// <summary>A mean of more scans is hardly smoother, so a larger cohort's template is built from so many.</summary>
+    public const int MostScans = 64;
+
+    // The mean, its variance, mask and two counts; and the mean shape, as a sum, its inverse, and a packed copy of each.
+    private const int MeanChannels = 10;
+    private const int ShapeChannels = 14;
+
+    public static IReadOnlyList<Part> Parts { get; } =
+    [
+        new ScanPart(PlanSurvey, SurveyScan)
+        {
+            Takes = [Kinds.Tensors],
+            Gives = [Survey],
+            Parameters = [Then],
+        },
+        new CohortPart(PlanStart, Start) { Takes = [Kinds.Tensors, Survey], Gives = [Sample, Template] },
+        new Loop(
+            TemplateRules.MostRounds,
+            new ScanPart(PlanMatch, MatchScan)
+            {
+                Takes = [Kinds.Tensors, Sample, Template],
+                Gives = [RoundMatch],
+                Parameters = [RegisterParameters.Type],
+            },
+            new CohortPart(PlanAverage, Average)
+            {
+                Takes = [Kinds.Tensors, Survey, Sample, Template, RoundMatch],
+                Gives = [Template, Origin],
+            }
+        ),
+    ];
+
+    /// <summary>The sources whose hashes come first, in that order. So neither the sample nor its sums depend on the cohort's order.</summary>
+    public static string[] SampleOf(IEnumerable<string> sources) =>
+        [
+            .. sources
+                .OrderBy(
+                    source => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(source))),
+                    StringComparer.Ordinal
+                )
+                .Take(MostScans),
+        ];
+
+    public static Grid TemplateGrid(CohortPlan plan) =>
+        new TensorCache(plan.Storage, plan.CacheOf(Template, null)!).Grid;
+
+    /// <summary>A standard template that cannot serve is refused here, before the rounds.</summary>
+    private static Footprint PlanSurvey(StepPlan plan)
+    {
+        if (plan.Call.Optional(Then) is { } path)
+            _ = new ReferenceImage(plan.Setting.Storage, plan.Setting.Request, path);
+        return default;
+    }
+
+    private static void SurveyScan(StepContext context)
+    {
+        (Grid grid, _, Field mask) = ScanRegistration.TensorsOf(context);
+        context.Give(
+            Survey,
+            BrainSurvey.Of(BrainExtent.Of(context.Tiles, grid, mask) ?? throw ScanRegistration.Empty(context), grid)
+        );
+    }
+
+    private static Demand PlanStart(CohortPlan plan) => PlanMean(plan, FirstGrid(plan));
+
+    private static void Start(CohortContext context)
+    {
+        CohortPlan plan = context.Plan;
+        string[] sample = FirstSample(plan);
+        context.Give(Sample, sample);
+        context.Give(
+            Template,
+            Mean(context, FirstGrid(plan), Named(plan, sample), scan =>
+                new(new(Matrix3.Identity, SurveyOf(plan, scan).Extent.Centre))
+            )
+        );
+    }
+
+    private static Footprint PlanMatch(StepPlan plan) =>
+        RegistrationMemory.ToMatch(plan.GridOf(Template)!.Shape, Features.TensorChannels, plan.Grid.Shape);
+
+    private static void MatchScan(StepContext context)
+    {
+        if (!context.Take(Sample).Contains(context.Setting.Scan.Source))
+        {
+            context.Give(RoundMatch, new(new(Affine.Identity), new(Pose.Upright, default, OfTensors: true)));
+            return;
+        }
+
+        // The map must outlast this part, whose end frees all fields.
+        var scope = new FieldScope<Field>(context.Tiles);
+        RegistrationType type = TemplateRules.TypeOf(context.Round, context.Call.Get(RegisterParameters.Type));
+        context.Give(
+            RoundMatch,
+            ScanRegistration.Match(context, scope, Reference.Of(context.Take(Template)).Levels(scope), type)
+        );
+    }
+
+    private static Demand PlanAverage(CohortPlan plan) => PlanMean(plan, TemplateGrid(plan));
+
+    private static void Average(CohortContext context)
+    {
+        CohortPlan plan = context.Plan;
+        Scan[] sample = Named(plan, context.Take(Sample));
+        bool[] usable = TemplateRules.Usable([
+            .. sample.Select(scan => MatchCache.QualityOf(plan.Storage, plan.CacheOf(RoundMatch, scan)!)),
+        ]);
+        Scan[] members = [.. sample.Where((_, i) => usable[i])];
+        if (members.Length == 0)
+            throw context.Call.Refusal(
+                "no scan fits the mean of the scans",
+                "Check their orientation and masks, or register them to a standard template."
+            );
+
+        TensorField before = context.Take(Template);
+        TensorField after = Mean(context, before.Grid, members, scan => context.Read(RoundMatch, scan).Map);
+        double change = TemplateMean.Change<Field>(
+            context.Tiles,
+            new(before.Grid, before.Values, before.Mask),
+            new(after.Grid, after.Values, after.Mask)
+        );
+        context.Converged = TemplateRules.HasSettled(context.Round, context.Call.Get(RegisterParameters.Type), change);
+        context.Give(Template, after);
+        context.Give(
+            Origin,
+            new([.. members.Select(scan => scan.Source).Order(StringComparer.Ordinal)], context.Round, change)
+        );
+    }
+
+    private static TensorField Mean(CohortContext context, Grid grid, Scan[] scans, Func<Scan, Deformation> mapOf)
+    {
+        Tiles tiles = context.Tiles;
+        MaskedTensors<Field> Load(FieldScope<Field> scope, Scan scan)
+        {
+            TensorField field = context.Read(Kinds.Tensors, scan);
+            return new MaskedTensors<Field>(field.Grid, field.Values, field.Mask).In(scope);
+        }
+
+        TemplateMember<Field>[] members =
+        [
+            .. scans.Select(scan => new TemplateMember<Field>(
+                SurveyOf(context.Plan, scan).Extent.Centre,
+                _ => mapOf(scan),
+                scope => Load(scope, scan)
+            )),
+        ];
+        (_, Field values, Field mask) = TemplateMean.Of(tiles, grid, members, context.Progress);
+        if (tiles.Sum(grid.Shape.Depth, z => [Planes.Sum(mask[z][0])])[0] == 0)
+            throw context.Call.Refusal("the scans have no voxel in common", "Check their masks.");
+        return new(grid, values, mask);
+    }
+
+    private static Demand PlanMean(CohortPlan plan, Grid grid)
+    {
+        Shape largest = plan.Tensors(plan.Scans).Select(scan => scan.Grid.Shape).MaxBy(shape => new Bytes(shape).Map);
+        var bytes = new Bytes(grid.Shape);
+        long shape = bytes.Of(ShapeChannels);
+        long held = bytes.MaskedTensors + bytes.Of(MeanChannels) + shape + new Bytes(largest).MaskedTensors;
+        long inFlight = RegistrationMemory.Map + TensorCache.BytesInFlight(grid.Shape);
+        return plan.Demand(
+            grid.Shape,
+            RegistrationMemory.ToResample(largest, grid.Shape) + new Footprint(held, inFlight) { Gathered = shape }
+        );
+    }
+
+    private static string[] FirstSample(CohortPlan plan) => SampleOf(plan.Scans.Select(scan => scan.Source));
+
+    private static Grid FirstGrid(CohortPlan plan)
+    {
+        BrainSurvey[] surveys = [.. Named(plan, FirstSample(plan)).Select(scan => SurveyOf(plan, scan))];
+        return TemplateRules.GridFor(
+            [.. surveys.Select(survey => survey.Extent)],
+            surveys.Select(survey => survey.VoxelVolume)
+        );
+    }
+
+    /// <summary>Those of the sample that have not failed, in its order.</summary>
+    private static Scan[] Named(CohortPlan plan, string[] sample) =>
+        [.. sample.Join(plan.Scans, source => source, scan => scan.Source, (_, scan) => scan)];
+
+    private static BrainSurvey SurveyOf(CohortPlan plan, Scan scan)
+    {
+        string path = plan.CacheOf(Survey, scan)!;
+        using Stream stream = plan.Storage.OpenRead(path);
+        return CacheFile.ReadHeader(stream, path, RegistrationJson.Default.BrainSurvey);
+    }
+}

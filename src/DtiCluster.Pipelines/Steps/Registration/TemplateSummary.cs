@@ -1,0 +1,192 @@
+using DtiCluster.Contracts;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Tensors;
+using DtiCluster.Numerics;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Registration;
+using DtiCluster.Numerics.Statistics;
+using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Sheets;
+using DtiCluster.Pipelines.Steps.Tensors;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Rendering.Colours;
+using DtiCluster.Rendering.Figures;
+using DtiCluster.Rendering.Sections;
+using static DtiCluster.Pipelines.Steps.Registration.RegisterParameters;
+using static DtiCluster.Pipelines.Steps.Registration.RegistrationKinds;
+
+namespace DtiCluster.Pipelines.Steps.Registration;
+
+/// <summary>The last part: it writes the template and the registered scans' variance, and shows the worst fits.</summary>
+internal static class TemplateSummary
+{
+    private const int WorstShown = 4;
+
+    // Beside the template: the mean, its mask, count and variance, one scan, and the template as it is compressed.
+    private const int Channels = 22;
+
+    public static CohortPart Part(StepCall call) =>
+        new(Plan, Run)
+        {
+            Takes =
+            [
+                Kinds.Tensors,
+                Template,
+                Origin,
+                Fit,
+                .. call.Has(Then) ? [StandardMatch] : Array.Empty<ValueKind>(),
+            ],
+            NeedsCommonGrid = true,
+        };
+
+    private static Demand Plan(CohortPlan plan)
+    {
+        Shape shape = plan.Grid.Shape;
+        long template = 2 * new Bytes(TemplateRounds.TemplateGrid(plan).Shape).MaskedTensors;
+        return plan.Demand(
+            shape.Depth,
+            template + new Bytes(shape).Of(Channels),
+            2 * TensorCache.BytesInFlight(shape) + RegistrationMemory.Map
+        );
+    }
+
+    private static void Run(CohortContext context)
+    {
+        StepCall call = context.Call;
+        RankedScan[] ranked =
+        [
+            .. context
+                .Plan.Scans.Select(scan => new RankedScan(scan, context.Read(Fit, scan)))
+                .OrderBy(scan => scan.Quality.Status == FitStatus.Ok)
+                .ThenBy(scan => scan.Quality.Agreement.Similarity)
+                .ThenBy(scan => scan.Scan.Source, StringComparer.Ordinal),
+        ];
+
+        // If every scan is flagged, their variance is still the best guide to why.
+        RankedScan[] good = Array.FindAll(ranked, scan => scan.Quality.Status == FitStatus.Ok) is [_, ..] some
+            ? some
+            : ranked;
+        context.LeaveOut([.. ranked.Except(good).Select(scan => scan.Scan.Source)], "they fit the template badly");
+        (TensorField mean, Field variance) = Spread(context, context.Plan.Tensors([.. good.Select(scan => scan.Scan)]));
+
+        // The output adds this step to the history, which the registered scans have already.
+        string[] history = [.. mean.History.SkipLast(1)];
+        TemplateOrigin origin = context.Take(Origin);
+        TensorField template = context.Take(Template) with
+        {
+            History = history,
+            Interpretation = $"The mean of {string.Join(", ", origin.Sources)}.",
+        };
+        StepOutput output = context.OutputFor(template);
+        SaveStep.Write(output, template, TensorFormats.Fsl, call.TemplateName("diffusivity"));
+        output.Write(
+            [new OutputImage(call.TemplateName("fa"), "Fractional anisotropy of the cohort's template.")],
+            (z, fa) => new TensorMaps(Measure.Fa).Compute(template.Values[z], template.Mask[z], fa)
+        );
+        context
+            .OutputFor(mean with { History = history })
+            .Write(
+                new(
+                    call.VarianceName(),
+                    "The sum of the registered scans' squared log-Euclidean distances from their mean, over their count less 1."
+                ),
+                variance
+            );
+
+        RankedScan[] worst = ranked[..Math.Min(WorstShown, ranked.Length)];
+        context.Findings.Measure(CohortContext.Finding, Finding(context, origin, worst));
+        if (context.Reported)
+            Show(context, template, mean, variance, worst);
+    }
+
+    private static string Finding(CohortContext context, TemplateOrigin origin, RankedScan[] worst)
+    {
+        string standard = context.Call.Optional(Then) is { } path
+            ? $"It fits {Path.GetFileName(path)} with a similarity of {context.Take(StandardMatch).Quality.Agreement.Similarity:0.00}. "
+            : "";
+        return $"The template is the mean of {origin.Sources.Length} of the {context.Plan.Scans.Count} scans after {origin.Round} rounds, "
+            + $"the last of which changed its log tensors by {origin.Change:0.000}. {standard}"
+            + $"Below it are the scans that fit worst, the worst first: {string.Join(", ", worst.Select(scan => scan.ToString()))}.";
+    }
+
+    private static (TensorField Mean, Field Variance) Spread(CohortContext context, TensorCache[] scans)
+    {
+        Shape shape = scans[0].Grid.Shape;
+        Field variance = context.Tiles.Map(shape, 1, (_, _) => { });
+        Field mask = context.Tiles.Map(shape, 1, (_, _) => { });
+        Field mean = context.Tiles.Map(shape, Bytes.TensorChannels, (z, slice) =>
+        {
+            using BorrowedSlice logs = new(shape.Width, shape.Height, Bytes.TensorChannels);
+            using BorrowedSlice has = new(shape.Width, shape.Height, 1);
+            using BorrowedSlice count = new(shape.Width, shape.Height, 1);
+            var running = new RunningMean(slice, variance[z], count.Slice);
+            foreach (TensorCache scan in scans)
+            {
+                scan.ReadLogs(z, 0, LogDomain.DiffusionUnit, logs.Slice, has.Slice);
+                running.Add(logs.Slice, has.Slice);
+            }
+
+            Masks.OfValues(count.Slice, mask[z]);
+            LogDomain.FromLog(slice, mask[z], LogDomain.DiffusionUnit, slice);
+            context.BlockDone(shape.Depth);
+        });
+        return (scans[0].Describe(mean, mask), variance);
+    }
+
+    private static void Show(
+        CohortContext context,
+        TensorField template,
+        TensorField mean,
+        Field variance,
+        RankedScan[] worst
+    )
+    {
+        Tiles tiles = context.Tiles;
+
+        // After then=, the scans lie on another grid than the template, and their mean stands in for it.
+        TensorField shown = context.Call.Has(Then) ? mean : template;
+        Section[] edges = RegistrationPictures.Edges(tiles, Reference.Of(shown));
+        Cut[] cuts = [.. edges.Select(section => section.Cut)];
+        Section[] tensors = tiles.SectionsOf(cuts, shown.Values, shown.Mask);
+        Section[] variances = tiles.SectionsOf(cuts, variance, shown.Mask);
+        Draw(
+            context,
+            "template.jpg",
+            [
+                MapColumns.Of(Measure.Fa, shown, tensors),
+                MapColumns.Of(Measure.Rgb, shown, tensors),
+                MapColumns.Of(Measure.Md, shown, tensors),
+                Columns.Map(
+                    "Variance",
+                    variances,
+                    ColourBar.Covering(Palettes.Inferno, (0, Section.Range(variances).High), "")
+                ),
+            ]
+        );
+
+        Column ColumnOf(RankedScan scan)
+        {
+            TensorField field = context.Read(Kinds.Tensors, scan.Scan);
+            using Field values = field.Values;
+            using Field mask = field.Mask;
+            return RegistrationPictures.Under(edges, scan.Scan.Source, tiles, field);
+        }
+
+        Draw(context, "worst.jpg", [.. worst.Select(ColumnOf)]);
+    }
+
+    private static void Draw(CohortContext context, string ending, Column[] columns) =>
+        context.Files.Draw(OutputName.Other(ending, context.Call.Desc ?? "registered"), stream =>
+            Figure.WriteSheet(stream, columns)
+        );
+
+    private sealed record RankedScan(Scan Scan, FitQuality Quality)
+    {
+        public override string ToString() =>
+            $"{Scan.Source} (similarity {Quality.Agreement.Similarity:0.00}{(Quality.Status == FitStatus.Ok ? "" : $", {Parameter.Word(Quality.Status)}")})";
+    }
+}
