@@ -26,6 +26,9 @@ internal static class TemplateSummary
 {
     private const int WorstShown = 4;
 
+    /// <summary>The colour bar leaves out this fraction of the voxels, since the brain's noisy rim would outshine the rest.</summary>
+    private const double Rim = 0.08;
+
     // Beside the template: the mean, its mask, count and variance, one scan, and the template as it is compressed.
     private const int Channels = 22;
 
@@ -163,7 +166,7 @@ internal static class TemplateSummary
                 Columns.Map(
                     "Variance",
                     variances,
-                    ColourBar.Covering(Palettes.Inferno, (0, Section.Range(variances).High), "")
+                    ColourBar.Covering(Palettes.Inferno, (0, Section.Range(variances, top: Rim).High), "")
                 ),
             ]
         );
