@@ -10,6 +10,10 @@ var scan = new Option<FileInfo>("--scan")
 {
     Description = "A diffusion-weighted .nii.gz with its bval and bvec. Default: a phantom of clinical size.",
 };
+var others = new Option<FileInfo[]>("--other")
+{
+    Description = "A scan of another head, to be registered to --scan. It may be repeated.",
+};
 var program = new Option<FileInfo>("--program")
 {
     Description = "The dticluster to measure. Default: this checkout, freshly published.",
@@ -23,12 +27,16 @@ var root = new RootCommand("Measures DtiCluster beside its peers, and prints a M
 {
     names,
     scan,
+    others,
     program,
     runs,
 };
 root.SetAction(parsed =>
 {
-    using var lab = new Lab(parsed.GetValue(scan)?.FullName, parsed.GetValue(program)?.FullName, parsed.GetValue(runs));
+    using var lab = new Lab(parsed.GetValue(scan)?.FullName, parsed.GetValue(program)?.FullName, parsed.GetValue(runs))
+    {
+        OtherScans = [.. (parsed.GetValue(others) ?? []).Select(file => file.FullName)],
+    };
     string[] chosen = parsed.GetValue(names) ?? [];
     Console.WriteLine(Figure.Heading);
     foreach (

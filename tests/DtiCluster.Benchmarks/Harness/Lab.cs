@@ -50,6 +50,9 @@ internal sealed class Lab : IDisposable
 
     public string Scan { get; }
 
+    /// <summary>Scans of other heads, to be registered to the scan.</summary>
+    public string[] OtherScans { get; init; } = [];
+
     public string Bval => Scan.Replace(".nii.gz", ".bval", StringComparison.Ordinal);
 
     public string Bvec => Scan.Replace(".nii.gz", ".bvec", StringComparison.Ordinal);

@@ -40,13 +40,18 @@ internal static class Programs
             );
     }
 
-    /// <summary>The most memory that the program had resident, by GNU time.</summary>
-    public static long PeakBytes(string program, IEnumerable<string> arguments) =>
-        1024
-        * long.Parse(
-            Run("/usr/bin/time", ["-f", "%M", "-a", "-o", "/dev/stdout", program, .. arguments]).TrimEnd().Split('\n')[
-                ^1
-            ],
-            CultureInfo.InvariantCulture
+    public static long PeakBytes(string program, IEnumerable<string> arguments) => Usage(program, arguments).PeakBytes;
+
+    public static double ProcessorSeconds(string program, IEnumerable<string> arguments) =>
+        Usage(program, arguments).ProcessorSeconds;
+
+    /// <summary>The most memory that the program had resident, and its user and system time, by GNU time.</summary>
+    public static (long PeakBytes, double ProcessorSeconds) Usage(string program, IEnumerable<string> arguments)
+    {
+        string printed = Run("/usr/bin/time", ["-f", "%M %U %S", "-a", "-o", "/dev/stdout", program, .. arguments]);
+        double[] numbers = Array.ConvertAll(printed.TrimEnd().Split('\n')[^1].Split(' '), text =>
+            double.Parse(text, CultureInfo.InvariantCulture)
         );
+        return (1024 * (long)numbers[0], numbers[1] + numbers[2]);
+    }
 }
