@@ -44,6 +44,11 @@ internal sealed class TransformStep : ScanStep
         "Put space-<this> into the names of all later results, such as MNI."
     );
 
+    private static readonly Parameter<string> Labels = Parameter.File(
+        "labels",
+        "An atlas to move instead of the tensors: onto the field's grid, by nearest neighbour. It is written as dseg."
+    );
+
     public override string Name => "transform";
 
     public override string Summary =>
@@ -60,7 +65,8 @@ internal sealed class TransformStep : ScanStep
 
     public override IReadOnlyList<string> Citations => [Literature.Reorientation, Literature.LogEuclidean];
 
-    protected override IReadOnlyList<Parameter> Parameters => [Reference, Matrix, Format, Warp, Reorient, Space];
+    protected override IReadOnlyList<Parameter> Parameters =>
+        [Reference, Matrix, Format, Warp, Reorient, Space, Labels];
 
     public override string? SpaceOf(StepCall call) => call.Optional(Space);
 
@@ -68,10 +74,15 @@ internal sealed class TransformStep : ScanStep
     {
         if (call.Get(Format) != MatrixFormat.World && !call.Has(Matrix))
             throw call.Refusal("matrix-format= is given, and matrix= is not", "Name the matrix's file.");
+        if (call.Has(Labels) && (call.Has(Reference) || call.Has(Space)))
+            throw call.Refusal(
+                "with labels= the tensors stay on their grid and in their space",
+                "Leave out reference= and space=."
+            );
     }
 
     public override IEnumerable<string> Writes(StepCall call) =>
-        [OutputName.Other("mask.nii.gz", call.Desc ?? "transformed")];
+        [call.Has(Labels) ? TransformedLabels.Name(call) : OutputName.Other("mask.nii.gz", call.Desc ?? "transformed")];
 
     public override Footprint Plan(StepPlan plan)
     {
@@ -79,14 +90,15 @@ internal sealed class TransformStep : ScanStep
         long input = plan.Bytes.MaskedTensors;
         Image? reference = ReferenceImage(call, plan.Setting);
         Image? warp = OpenWarp(call, plan.Setting)?.Image;
+        Image? atlas = OpenAtlas(call, plan.Setting);
         plan.Grid = WithoutWarp(call, plan.Setting, plan.Grid, plan.Warn).To;
-        foreach (Image image in new[] { reference, warp }.OfType<Image>())
+        foreach (Image image in new[] { reference, warp, atlas }.OfType<Image>())
         {
             plan.DependsOn(image.Files);
             image.Warnings.ToList().ForEach(plan.Warn);
         }
 
-        if (reference is null && call.Get(Format) == MatrixFormat.Flirt)
+        if (reference is null && atlas is null && call.Get(Format) == MatrixFormat.Flirt)
             plan.Warn(
                 "The FLIRT matrix was read for the scan's own grid. If flirt's -ref had another, give that image as reference=."
             );
@@ -94,12 +106,18 @@ internal sealed class TransformStep : ScanStep
         {
             plan.Warn(
                 $"{Path.GetFileName(warp.Path)} does not cover the result's grid, and moves nothing beyond its own. "
-                    + "Give the registration's fixed image as reference=."
+                    + (
+                        atlas is null
+                            ? "Give the registration's fixed image as reference=."
+                            : "Give the warp that lies on the scan's grid."
+                    )
             );
         }
 
         // A warp is held twice while it is read: as it is stored, and as floats.
         long displacements = warp is null ? 0 : 2 * new Bytes(warp.Grid.Shape).Of(warp.Volumes);
+        if (atlas is not null)
+            return new(2 * plan.Bytes.Map, displacements + 2 * new Bytes(atlas.Grid.Shape).Map);
         return new(input + plan.Bytes.MaskedTensors, displacements) { Gathered = input };
     }
 
@@ -112,6 +130,13 @@ internal sealed class TransformStep : ScanStep
             Warp = OpenWarp(context.Call, context.Setting) is { } warp ? tiles.Compute(warp.Read) : null,
             Unit = field.Unit,
         };
+        if (OpenAtlas(context.Call, context.Setting) is { } atlas)
+        {
+            TransformedLabels.Write(context, atlas, transform);
+            context.Give(Kinds.Tensors, field);
+            return;
+        }
+
         Field logs = tiles.GatherAll(context.Logs());
         Field oldMask = tiles.GatherAll(field.Mask);
         Shape shape = transform.To.Shape;
@@ -145,12 +170,16 @@ internal sealed class TransformStep : ScanStep
     private static Image? ReferenceImage(StepCall call, ScanSetting setting) =>
         call.Optional(Reference) is { } path ? Image.Open(setting.Storage, setting.Expand(path)) : null;
 
+    private static Image? OpenAtlas(StepCall call, ScanSetting setting) =>
+        call.Optional(Labels) is { } path ? TransformedLabels.Open(setting, path) : null;
+
     private static WarpFile? OpenWarp(StepCall call, ScanSetting setting) =>
         call.Optional(Warp) is { } path ? new(setting.Storage, setting.Expand(path)) : null;
 
-    private static TensorTransform WithoutWarp(StepCall call, ScanSetting setting, Grid from, Action<string> warn)
+    private static TensorTransform WithoutWarp(StepCall call, ScanSetting setting, Grid field, Action<string> warn)
     {
-        Grid to = ReferenceImage(call, setting)?.Grid ?? from;
+        Grid from = OpenAtlas(call, setting)?.Grid ?? field;
+        Grid to = ReferenceImage(call, setting)?.Grid ?? field;
         return new(from, to)
         {
             Matrix = call.Optional(Matrix) is { } path
