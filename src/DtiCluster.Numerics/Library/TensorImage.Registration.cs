@@ -51,7 +51,12 @@ public sealed partial class TensorImage
         for (int round = 1; round <= TemplateRules.MostRounds; round++)
         {
             Pyramid reference = PyramidOf(grid, template.Values, template.Mask, Features.TensorChannels);
-            Match[] matches = [.. images.Select(image => image.MatchTo(reference, TemplateRules.TypeOf(round, type)))];
+            Match[] matches =
+            [
+                .. images.Select(image =>
+                    TemplateRules.Match(Scope(), reference, image.Levels(Features.TensorChannels), round, type)
+                ),
+            ];
             bool[] usable = TemplateRules.Usable([.. matches.Select(match => match.Quality)]);
             if (!usable.Contains(true))
                 throw new InvalidOperationException("No image fits the mean of the images.");
@@ -102,12 +107,11 @@ public sealed partial class TensorImage
     private static Pyramid PyramidOf(Grid grid, Volume values, Volume mask, int channels) =>
         Pyramid.Of(Scope(), grid, values, mask, channels) ?? throw Empty();
 
-    private Match MatchTo(Pyramid reference, RegistrationType type) =>
-        PairRegistration.Run(Scope(), reference, PyramidOf(Placed.Grid, values, mask, reference[0].Channels), type);
+    private Pyramid Levels(int channels) => PyramidOf(Placed.Grid, values, mask, channels);
 
     private RegistrationResult Register(VoxelGrid to, Pyramid reference, RegistrationType type)
     {
-        Match match = MatchTo(reference, Require.Defined(type));
+        Match match = PairRegistration.Run(Scope(), reference, Levels(reference[0].Channels), Require.Defined(type));
         Volume displacements = Tiles.Map(to.Shape, 3, (z, slice) =>
             Deformation.Forward([match.Map], to.Placed, z, slice)
         );

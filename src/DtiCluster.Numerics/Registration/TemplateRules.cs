@@ -1,4 +1,5 @@
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Volumes;
 using MathNet.Numerics.Statistics;
 
 namespace DtiCluster.Numerics.Registration;
@@ -22,6 +23,28 @@ internal static class TemplateRules
 
     /// <summary>The space around the brain, in radii.</summary>
     private const double Margin = 0.12;
+
+    /// <summary>Registers a scan to a round's template. The rounds that only prepare for the wanted type need no fine level.</summary>
+    /// <inheritdoc cref="PairRegistration.Run"/>
+    public static Match Match<TField>(
+        FieldScope<TField> scope,
+        Pyramid template,
+        Pyramid scan,
+        int round,
+        RegistrationType wanted,
+        Action<double>? progress = null
+    )
+        where TField : class, IVolume
+    {
+        RegistrationType type = TypeOf(round, wanted);
+        return PairRegistration.Run(
+            scope,
+            type == wanted ? template : template with { Levels = [template[0], template[1]] },
+            scan,
+            type,
+            progress
+        );
+    }
 
     /// <summary>The first round is rigid and the second affine, unless less is wanted.</summary>
     public static RegistrationType TypeOf(int round, RegistrationType wanted) =>

@@ -16,8 +16,8 @@ internal static class FaCheck
     private const double LeastHigh = 0.2;
     private const double MostHigh = 1.3;
 
-    /// <summary>Most of a brain has low FA: the median is about a third of the 99th percentile. A T1's is two thirds.</summary>
-    private const double MostMedian = 0.55;
+    /// <summary>Most of a brain has low FA: the median is a quarter of the 99th percentile, and a half in our phantom. A masked T1's is three quarters.</summary>
+    private const double MostMedian = 0.62;
 
     /// <summary>A brain fills about half of the tightest box around it, and four fifths of a slab.</summary>
     private const double MostFilled = 0.9;

@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using DtiCluster.Formats.Writing;
-using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Registration;
 using DtiCluster.Numerics.Volumes;
@@ -45,13 +44,25 @@ internal static class ScanRegistration
             "Check its mask, and the steps before register."
         );
 
-    /// <summary>The map lasts as long as the scope.</summary>
-    public static Match Match(StepContext context, FieldScope<Field> scope, Pyramid reference, RegistrationType type)
+    /// <summary>The scan's levels, for as long as the scope lasts.</summary>
+    public static Pyramid Levels(StepContext context, FieldScope<Field> scope, int channels)
     {
         (Grid grid, Field values, Field mask) = TensorsOf(context);
+        return Pyramid.Of(scope, grid, values, mask, channels) ?? throw Empty(context);
+    }
+
+    /// <summary>The map lasts as long as the scope.</summary>
+    private static Match Match(StepContext context, FieldScope<Field> scope, Pyramid reference)
+    {
         using var levels = new FieldScope<Field>(context.Tiles);
-        Pyramid scan = Pyramid.Of(levels, grid, values, mask, reference[0].Channels) ?? throw Empty(context);
-        return PairRegistration.Run(scope, reference, scan, type, context.Progress);
+        Pyramid scan = Levels(context, levels, reference[0].Channels);
+        return PairRegistration.Run(
+            scope,
+            reference,
+            scan,
+            context.Call.Get(RegisterParameters.Type),
+            context.Progress
+        );
     }
 
     private static ReferenceImage Open(ScanSetting setting, string path) =>
@@ -105,7 +116,7 @@ internal static class ScanRegistration
                 pyramid = reference.Levels(levels);
             }
 
-            match = Match(context, maps, pyramid, context.Call.Get(RegisterParameters.Type));
+            match = Match(context, maps, pyramid);
         }
 
         Apply(context, [match.Map], match.Quality, image.Grid, edges);
@@ -117,7 +128,7 @@ internal static class ScanRegistration
         var template = Reference.Of(context.Take(Template));
         Match match;
         using (var levels = new FieldScope<Field>(context.Tiles))
-            match = Match(context, maps, template.Levels(levels), context.Call.Get(RegisterParameters.Type));
+            match = Match(context, maps, template.Levels(levels));
         context.Give(Fit, match.Quality);
         if (context.Call.Optional(Then) is not { } path)
         {

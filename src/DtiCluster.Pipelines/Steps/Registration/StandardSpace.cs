@@ -14,7 +14,7 @@ internal static class StandardSpace
 {
     public static CohortPart Part { get; } = new(Plan, Run) { Takes = [Template], Gives = [StandardMatch] };
 
-    private static ReferenceImage Open(CohortPlan plan) => new(plan.Storage, plan.Request, plan.Call.Get(Then));
+    public static ReferenceImage Open(CohortPlan plan) => new(plan.Storage, plan.Request, plan.Call.Get(Then));
 
     private static Demand Plan(CohortPlan plan)
     {

@@ -7,6 +7,7 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Registration;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 using static DtiCluster.Pipelines.Steps.Registration.RegisterParameters;
@@ -26,11 +27,11 @@ internal static class TemplateRounds
 
     public static IReadOnlyList<Part> Parts { get; } =
     [
-        new ScanPart(PlanSurvey, SurveyScan)
+        new ScanPart(_ => default, SurveyScan)
         {
             Takes = [Kinds.Tensors],
             Gives = [Survey],
-            Parameters = [Then],
+            Parameters = [],
         },
         new CohortPart(PlanStart, Start) { Takes = [Kinds.Tensors, Survey], Gives = [Sample, Template] },
         new Loop(
@@ -63,14 +64,6 @@ internal static class TemplateRounds
     public static Grid TemplateGrid(CohortPlan plan) =>
         new TensorCache(plan.Storage, plan.CacheOf(Template, null)!).Grid;
 
-    /// <summary>A standard template that cannot serve is refused here, before the rounds.</summary>
-    private static Footprint PlanSurvey(StepPlan plan)
-    {
-        if (plan.Call.Optional(Then) is { } path)
-            _ = new ReferenceImage(plan.Setting.Storage, plan.Setting.Request, path);
-        return default;
-    }
-
     private static void SurveyScan(StepContext context)
     {
         (Grid grid, _, Field mask) = ScanRegistration.TensorsOf(context);
@@ -80,11 +73,20 @@ internal static class TemplateRounds
         );
     }
 
-    private static Demand PlanStart(CohortPlan plan) => PlanMean(plan, FirstGrid(plan));
+    private static Demand PlanStart(CohortPlan plan) =>
+        PlanMean(plan, FirstGrid(plan), plan.Call.Has(Then) ? StandardSpace.Open(plan).Footprint : default);
 
     private static void Start(CohortContext context)
     {
         CohortPlan plan = context.Plan;
+
+        // A standard template that cannot serve is refused now, and not after the rounds.
+        if (context.Call.Has(Then))
+        {
+            using var scope = new FieldScope<Field>(context.Tiles);
+            StandardSpace.Open(plan).Read(scope, context.Tiles, new Findings([]));
+        }
+
         string[] sample = FirstSample(plan);
         context.Give(Sample, sample);
         context.Give(
@@ -108,11 +110,10 @@ internal static class TemplateRounds
 
         // The map must outlast this part, whose end frees all fields.
         var scope = new FieldScope<Field>(context.Tiles);
-        RegistrationType type = TemplateRules.TypeOf(context.Round, context.Call.Get(RegisterParameters.Type));
-        context.Give(
-            RoundMatch,
-            ScanRegistration.Match(context, scope, Reference.Of(context.Take(Template)).Levels(scope), type)
-        );
+        Pyramid template = Reference.Of(context.Take(Template)).Levels(scope);
+        Pyramid scan = ScanRegistration.Levels(context, scope, Features.TensorChannels);
+        RegistrationType wanted = context.Call.Get(RegisterParameters.Type);
+        context.Give(RoundMatch, TemplateRules.Match(scope, template, scan, context.Round, wanted, context.Progress));
     }
 
     private static Demand PlanAverage(CohortPlan plan) => PlanMean(plan, TemplateGrid(plan));
@@ -169,7 +170,7 @@ internal static class TemplateRounds
         return new(grid, values, mask);
     }
 
-    private static Demand PlanMean(CohortPlan plan, Grid grid)
+    private static Demand PlanMean(CohortPlan plan, Grid grid, Footprint besides = default)
     {
         Shape largest = plan.Tensors(plan.Scans).Select(scan => scan.Grid.Shape).MaxBy(shape => new Bytes(shape).Map);
         var bytes = new Bytes(grid.Shape);
@@ -178,7 +179,9 @@ internal static class TemplateRounds
         long inFlight = RegistrationMemory.Map + TensorCache.BytesInFlight(grid.Shape);
         return plan.Demand(
             grid.Shape,
-            RegistrationMemory.ToResample(largest, grid.Shape) + new Footprint(held, inFlight) { Gathered = shape }
+            besides
+                + RegistrationMemory.ToResample(largest, grid.Shape)
+                + new Footprint(held, inFlight) { Gathered = shape }
         );
     }
 
