@@ -39,6 +39,10 @@ public sealed class EveryStepTests : IDisposable
             bench.Request(TestStudy.Write(bench, 3), "diffusion-map scope=cohort landmarks=64", "texture")
         );
 
+    [Fact]
+    public void So_it_is_in_the_rounds_of_a_template() =>
+        AssertWithinFootprints(bench.Request(TestStudy.Write(bench, 1), "register to=cohort type=rigid"));
+
     [Theory]
     [MemberData(nameof(Names))]
     public void The_example_is_valid_and_survives_being_written_out(string name)

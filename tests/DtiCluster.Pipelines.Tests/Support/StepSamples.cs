@@ -26,6 +26,8 @@ internal static class StepSamples
             return bench.Request(WriteT1(bench), step.Example, "save");
         if (name == "enhance")
             return bench.Request(WriteT1(bench), "structure-tensor", step.Example);
+        if (name == "register")
+            return bench.Request(dwi, $"register to={WriteReference(bench)}", "save");
         if (name == "transform")
             return bench.Request(
                 dwi,
@@ -36,6 +38,11 @@ internal static class StepSamples
             ? bench.Request(dwi, step.Example, "save")
             : bench.Request(dwi, step.Example);
     }
+
+    private static string WriteReference(Bench bench) =>
+        File.Exists(bench.Folder["reference_tensor.nii.gz"])
+            ? bench.Folder["reference_tensor.nii.gz"]
+            : TestScans.WriteTensors(bench.Folder["reference_tensor.nii.gz"]);
 
     private static string WriteT1(Bench bench) =>
         TestScans.WriteImage(bench.Folder["scan_T1w.nii.gz"], TestScans.Grid, 1, (x, y, z, _) =>
