@@ -42,8 +42,8 @@ def mrregister(fixed, moving, folder):
 def elastix(fixed, moving, folder):
     stages = []
     for transform in ["Euler", "Affine", "BSpline"]:
-        (folder / transform).write_text(f'(Transform "{transform}Transform")' + ELASTIX.replace(") (", ")\n("))
-        stages += ["-p", folder / transform]
+        stages += ["-p", folder / f"{transform}.txt"]
+        stages[-1].write_text(f'(Transform "{transform}Transform")' + ELASTIX.replace(") (", ")\n("))
     quietly = dict(check=True, stdout=subprocess.DEVNULL)
     subprocess.run(["elastix", "-f", fixed, "-m", moving, *stages, "-out", folder], **quietly)
     subprocess.run(["transformix", "-def", "all", "-tp", folder / "TransformParameters.2.txt", "-out", folder], **quietly)
