@@ -5,15 +5,14 @@ namespace DtiCluster.Numerics.Phantoms;
 /// <summary>A smooth random pattern with mean 0 and variance 1: a sum of plane waves of about one length.</summary>
 internal sealed class Waves
 {
-    private const int Count = 24;
-
-    private readonly (Vec3 Vector, double Phase)[] waves = new (Vec3, double)[Count];
+    private readonly (Vec3 Vector, double Phase)[] waves;
 
     /// <param name="constantAlong">A unit direction in which the pattern does not change, or zero.</param>
-    public Waves(int seed, double wavelength, Vec3 constantAlong = default)
+    public Waves(int seed, double wavelength, Vec3 constantAlong = default, int count = 24)
     {
+        waves = new (Vec3, double)[count];
         var random = new SeededRandom(seed);
-        for (int i = 0; i < Count; i++)
+        for (int i = 0; i < count; i++)
         {
             Vec3 any = random.Direction();
             Vec3 across = (any - any.Dot(constantAlong) * constantAlong).Unit;
@@ -26,7 +25,7 @@ internal sealed class Waves
         double sum = 0;
         foreach ((Vec3 vector, double phase) in waves)
             sum += MathF.Cos((float)(vector.Dot(place) + phase));
-        return sum * Math.Sqrt(2.0 / Count);
+        return sum * Math.Sqrt(2.0 / waves.Length);
     }
 
     public Vec3 GradientAt(Vec3 place)
@@ -34,6 +33,6 @@ internal sealed class Waves
         Vec3 sum = default;
         foreach ((Vec3 vector, double phase) in waves)
             sum -= MathF.Sin((float)(vector.Dot(place) + phase)) * vector;
-        return Math.Sqrt(2.0 / Count) * sum;
+        return Math.Sqrt(2.0 / waves.Length) * sum;
     }
 }
