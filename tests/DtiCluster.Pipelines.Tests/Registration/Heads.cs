@@ -58,6 +58,10 @@ internal static class Heads
         );
     }
 
+    /// <summary>In RAS+, from an ITK displacement field.</summary>
+    public static Vec3 Displacement(Volume lps, int x, int y, int z) =>
+        new(-lps[x, y, z, 0], -lps[x, y, z, 1], lps[x, y, z, 2]);
+
     /// <summary>How far a warp of a head onto <see cref="Grid"/> lies from the truth: the mean over the brain, in mm.</summary>
     public static double Error(string warp, int number)
     {
@@ -67,7 +71,7 @@ internal static class Heads
             from v in TestScans.Voxels(Grid.Shape)
             where Truths[0].Value[v.X, v.Y, v.Z, 6] > 0
             let point = Grid.ToWorld * new Vec3(v.X, v.Y, v.Z)
-            let shown = point + new Vec3(-lps[v.X, v.Y, v.Z, 0], -lps[v.X, v.Y, v.Z, 1], lps[v.X, v.Y, v.Z, 2])
+            let shown = point + Displacement(lps, v.X, v.Y, v.Z)
             select (individual.ToAnatomy(shown) - point).Length
         ).Average();
     }

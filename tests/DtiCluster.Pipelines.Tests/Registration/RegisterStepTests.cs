@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using DtiCluster.Formats.Images;
 using DtiCluster.Numerics.Geometry;
@@ -67,6 +68,35 @@ public sealed class RegisterStepTests(RegisterStepTests.Pair pair) : IClassFixtu
                 bench.Run(pair.Scan, $"regions labels={moved.Find("*_dseg.nii.gz")}").Find("regions.tsv")
             ).Length
         );
+    }
+
+    [SkippableFact]
+    public void Itk_applies_the_warp_and_gets_our_positions()
+    {
+        // Trilinear interpolation is exact on a ramp, so each voxel of the result tells where it came from.
+        var slope = new Vec3(0.6, -0.48, 0.64);
+        string ramp = Heads.WriteImage(bench, "ramp", slope.Dot);
+        string moved = bench.Folder["moved.nii.gz"];
+        var start = new ProcessStartInfo(
+            Surroundings.Require("plastimatch"),
+            ["warp", "--input", ramp, "--xf", Warp, "--output-img", moved]
+        )
+        {
+            RedirectStandardOutput = true,
+        };
+
+        using Process process = Process.Start(start)!;
+        process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+
+        Volume theirs = Image.Open(bench.Storage, moved).ReadAll();
+        Volume lps = Image.Open(bench.Storage, Warp).ReadAll();
+        IEnumerable<double> errors =
+            from v in TestScans.Voxels(theirs.Shape)
+            let point = Heads.Grid.ToWorld * new Vec3(v.X, v.Y, v.Z)
+            where point.Length < 55
+            select Math.Abs(theirs[v.X, v.Y, v.Z] - slope.Dot(point + Heads.Displacement(lps, v.X, v.Y, v.Z)));
+        Assert.InRange(errors.Max(), 0, 1e-3);
     }
 
     [Fact]
