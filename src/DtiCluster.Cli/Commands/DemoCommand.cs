@@ -5,6 +5,7 @@ using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Storage;
@@ -23,7 +24,7 @@ internal static class DemoCommand
         var output = new Argument<string>("output") { Description = "The folder for the phantoms and their results." };
         Command command = new Command(
             "demo",
-            "Make two groups of phantom brains, process them, and find how they differ."
+            "Make two groups of phantom brains, register them, and find how they differ."
         )
         {
             output,
@@ -35,6 +36,17 @@ internal static class DemoCommand
         return command;
     }
 
+    /// <summary>
+    /// The preset, which needs scans on one grid, with a registration after its fit. The phantoms' own anatomy is the
+    /// reference, since building a template would take several times as long.
+    /// </summary>
+    private static string[] Steps(LocalStorage storage, string phantoms)
+    {
+        var register = new StepCall("register", [new("to", PhantomFiles.TruthOf(phantoms, "control"))], phantoms);
+        IReadOnlyList<string> preset = PipelineFile.Load(storage, "demo").Texts;
+        return [preset[0], register.ToString(), .. preset.Skip(1)];
+    }
+
     private static async Task<int> Run(string output, Capacity resources)
     {
         LocalStorage storage = LocalStorage.Instance;
@@ -43,16 +55,16 @@ internal static class DemoCommand
         if (storage.Describe(Path.Combine(phantoms, PhantomFiles.Participants)).Kind != EntryKind.File)
         {
             Console.WriteLine($"Making {Subjects} phantom brains in {Words.Printable(phantoms)}");
-            if (!PhantomCommand.TryWrite(files => files.WriteCohort(phantoms, Phantom, Subjects)))
+            if (!PhantomCommand.TryWrite(files => files.WriteCohort(phantoms, Phantom, Subjects, individual: true)))
                 return ExitStatus.Interrupted;
         }
 
-        int status = await LocalJob.Run(new(phantoms, output, PipelineFile.Load(storage, "demo").Texts), resources);
+        int status = await LocalJob.Run(new(phantoms, output, Steps(storage, phantoms)), resources);
         if (status == ExitStatus.AllDone)
         {
             Console.WriteLine();
             Console.WriteLine(
-                "Half of the phantoms are patients, with a patch of disordered fibres deep in the right hemisphere."
+                "Each phantom has its own shape and pose. Half are patients, with disordered fibres deep on the right."
             );
             Console.WriteLine("Open the report to see the group comparison find it.");
         }

@@ -20,11 +20,22 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
     /// <summary>A cohort's last file: where it is, the cohort is whole.</summary>
     public const string Participants = "participants.tsv";
 
+    /// <summary>Where a cohort has a group's true tensors.</summary>
+    public static string TruthOf(string folder, string group) =>
+        Path.Combine(folder, "derivatives", "truth", $"{group}_tensor.nii.gz");
+
     /// <summary>
     /// A BIDS folder of sub-01 onwards. Even subjects are in the group "patient" and have the lesion, odd ones are
     /// "control"; beyond that they differ in their noise alone. Both groups' true tensors go into derivatives/truth.
     /// </summary>
-    public void WriteCohort(string folder, DiffusionPhantom phantom, int subjects, bool withMasks = false)
+    /// <param name="individual">Whether each subject also has a shape and a pose of its own, which the truth has not.</param>
+    public void WriteCohort(
+        string folder,
+        DiffusionPhantom phantom,
+        int subjects,
+        bool withMasks = false,
+        bool individual = false
+    )
     {
         string Name(int number) =>
             "sub-" + number.ToString($"D{Math.Max(2, $"{subjects}".Length)}", CultureInfo.InvariantCulture);
@@ -33,15 +44,12 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
         {
             DiffusionPhantom group = phantom with { HasLesion = first == 2 };
             Volume truth = group.Truth();
-            WriteTensors(
-                Path.Combine(folder, "derivatives", "truth", $"{Group(first)}_tensor.nii.gz"),
-                group.Grid,
-                truth
-            );
+            WriteTensors(TruthOf(folder, Group(first)), group.Grid, truth);
             for (int number = first; number <= subjects; number += 2)
             {
                 DiffusionPhantom subject = group with { Seed = unchecked(phantom.Seed * 1_000_003 + number) };
-                WriteScan(Path.Combine(folder, Name(number), "dwi", Name(number)), subject, truth, withMasks);
+                Volume own = individual ? (subject with { Individual = new(subject.Seed) }).Truth() : truth;
+                WriteScan(Path.Combine(folder, Name(number), "dwi", Name(number)), subject, own, withMasks);
             }
         }
 
