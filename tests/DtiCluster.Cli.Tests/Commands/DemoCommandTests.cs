@@ -18,7 +18,10 @@ public sealed class DemoCommandTests
 
         Assert.Contains("0 failed, 0 warnings", printed, StringComparison.Ordinal);
         Assert.Contains("report.html", printed, StringComparison.Ordinal);
-        var image = Image.Open(LocalStorage.Instance, folder["out/group/group_model-tensor_param-pfwe_dwimap.nii.gz"]);
+        var image = Image.Open(
+            LocalStorage.Instance,
+            folder["out/group/group_space-template_model-tensor_param-pfwe_dwimap.nii.gz"]
+        );
         Volume p = image.ReadAll();
         Shape shape = image.Grid.Shape;
         double[] fromLesion =
