@@ -32,6 +32,7 @@ public sealed class CohortTemplateTests : IDisposable
         Results results = bench.Run(request).Succeeded();
 
         Assert.Equal(["ok", "ok", "turned"], results.Table.Select(row => row["registration"]));
+        Assert.Equal(["", "", "registration"], results.Table.Select(row => row["flags"]));
         Assert.InRange(Heads.Error(results.Find("sub-0_from-dwi_to-MNI_*.nii.gz"), 1), 0, 2);
         Assert.InRange(Heads.Error(results.Find("sub-1_from-dwi_to-MNI_*.nii.gz"), 2), 0, 2);
         string sidecar = File.ReadAllText(
