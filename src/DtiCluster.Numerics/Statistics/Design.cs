@@ -1,0 +1,162 @@
+namespace DtiCluster.Numerics.Statistics;
+
+/// <summary>
+/// The design of a linear model y = Xβ + Zγ + ε: the columns X that are tested, the nuisance columns Z, and blocks of
+/// consecutive rows. Each block has an intercept, and rows are exchangeable only within it. Independent subjects are
+/// one block; in a paired design each subject is one.
+/// </summary>
+internal sealed class Design
+{
+    // A column of which no more than this fraction is left, once the others are taken out, depends on them.
+    private const double Dependent = 1e-6;
+
+    // A column that varies by no more than this fraction of its size does so by rounding.
+    private const double Constant = 1e-12;
+
+    private readonly List<double[]> basis = [];
+
+    public Design(IReadOnlyList<double[]> tested, IReadOnlyList<double[]> nuisance, IReadOnlyList<int> blockSizes)
+    {
+        Blocks = RangesOf(blockSizes);
+        Rows = blockSizes.Sum();
+        List<double[]> independent = [];
+        List<int[]> dependences = [];
+        List<int> numbers = [];
+        foreach ((int number, double[] column) in nuisance.Concat(tested).Index())
+        {
+            double[] centred = Centred(column);
+            double[] rest = Without(centred, basis);
+            if (Length(centred) <= Constant * Length(column))
+                dependences.Add([number]);
+            else if (Length(rest) <= Dependent * Length(centred))
+                dependences.Add([.. PartsOf(centred, independent).Select(part => numbers[part]), number]);
+            else
+            {
+                double length = Length(rest);
+                basis.Add(Array.ConvertAll(rest, value => value / length));
+                independent.Add(centred);
+                numbers.Add(number);
+            }
+        }
+
+        Dependences = dependences;
+        Nuisance = numbers.Count(number => number < nuisance.Count);
+        Tested = [.. tested.Select(column => Without(Centred(column), basis[..Nuisance]))];
+    }
+
+    public int Rows { get; }
+
+    public IReadOnlyList<Range> Blocks { get; }
+
+    /// <summary>X, less what the intercepts and Z explain of it. That leaves β as it is.</summary>
+    public IReadOnlyList<double[]> Tested { get; }
+
+    /// <summary>The rank of Z.</summary>
+    public int Nuisance { get; }
+
+    /// <summary>Orthonormal columns that sum to 0 in each block. The first span Z, and the rest X.</summary>
+    public IReadOnlyList<double[]> Basis => basis;
+
+    /// <summary>
+    /// Each set of columns whose last is a combination of the others, numbered through Z and then X. A column by
+    /// itself is constant in each block.
+    /// </summary>
+    public IReadOnlyList<int[]> Dependences { get; }
+
+    /// <summary>Those of the residuals.</summary>
+    public int DegreesOfFreedom => Rows - Blocks.Count - basis.Count;
+
+    /// <summary>Whether the data determine β and its error. Nuisance columns may depend on each other.</summary>
+    public bool IsSolvable => basis.Count - Nuisance == Tested.Count && DegreesOfFreedom > 0;
+
+    /// <summary>The design of those rows alone.</summary>
+    public Design Where(Func<int, bool> isKept)
+    {
+        int[] kept = [.. Enumerable.Range(0, Rows).Where(isKept)];
+        double[] Pick(double[] column) => Array.ConvertAll(kept, row => column[row]);
+        int KeptIn(Range block) => Enumerable.Range(block.Start.Value, SizeOf(block)).Count(isKept);
+        return new([.. Tested.Select(Pick)], [.. basis[..Nuisance].Select(Pick)], [.. Blocks.Select(KeptIn)]);
+    }
+
+    /// <summary>What the model leaves unexplained.</summary>
+    public double[] Residuals(double[] values) => Without(Centred(values), basis);
+
+    /// <summary>β, by least squares.</summary>
+    public double[] Effects(double[] values) => Coefficients(Centred(values), Tested, basis[Nuisance..]);
+
+    public static int SizeOf(Range block) => block.End.Value - block.Start.Value;
+
+    public static double Dot(double[] a, double[] b)
+    {
+        double sum = 0;
+        for (int row = 0; row < a.Length; row++)
+            sum += a[row] * b[row];
+        return sum;
+    }
+
+    private static double Length(double[] column) => Math.Sqrt(Dot(column, column));
+
+    private static List<Range> RangesOf(IEnumerable<int> sizes)
+    {
+        List<Range> ranges = [];
+        int start = 0;
+        foreach (int size in sizes.Where(size => size > 0))
+        {
+            ranges.Add(start..(start + size));
+            start += size;
+        }
+
+        return ranges;
+    }
+
+    /// <summary>Gram–Schmidt, twice over for accuracy. Rows that are equal stay equal, bit for bit.</summary>
+    private static double[] Without(double[] column, List<double[]> orthonormal)
+    {
+        double[] rest = [.. column];
+        foreach (double[] direction in orthonormal.Concat(orthonormal))
+        {
+            double overlap = Dot(rest, direction);
+            for (int row = 0; row < rest.Length; row++)
+                rest[row] -= overlap * direction[row];
+        }
+
+        return rest;
+    }
+
+    /// <summary>Solves R b = Qᵀy by back substitution, where the columns are QR.</summary>
+    private static double[] Coefficients(double[] values, IReadOnlyList<double[]> columns, List<double[]> orthonormal)
+    {
+        double[] coefficients = new double[columns.Count];
+        for (int j = columns.Count - 1; j >= 0; j--)
+        {
+            double rest = Dot(orthonormal[j], values);
+            for (int k = j + 1; k < columns.Count; k++)
+                rest -= Dot(orthonormal[j], columns[k]) * coefficients[k];
+            coefficients[j] = rest / Dot(orthonormal[j], columns[j]);
+        }
+
+        return coefficients;
+    }
+
+    /// <summary>Which of the columns that the basis spans so far are needed to make this one.</summary>
+    private IEnumerable<int> PartsOf(double[] column, List<double[]> columns)
+    {
+        double[] coefficients = Coefficients(column, columns, basis);
+        return Enumerable
+            .Range(0, columns.Count)
+            .Where(j => Math.Abs(coefficients[j]) * Length(columns[j]) > Math.Sqrt(Dependent) * Length(column));
+    }
+
+    private double[] Centred(double[] column)
+    {
+        double[] centred = [.. column];
+        foreach (Range block in Blocks)
+        {
+            double mean = column[block].Average();
+            foreach (ref double value in centred.AsSpan(block))
+                value -= mean;
+        }
+
+        return centred;
+    }
+}
