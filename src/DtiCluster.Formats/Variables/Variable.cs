@@ -1,0 +1,174 @@
+using System.Globalization;
+using DtiCluster.Formats.Text;
+
+namespace DtiCluster.Formats.Variables;
+
+/// <summary>
+/// A column of the participants table, as people type it, read as numbers or as text. Text that differs only in letter
+/// case or in spaces is one level.
+/// </summary>
+internal sealed class Variable
+{
+    // Text with more levels than this that all start with a digit is taken for numbers with a unit, or for dates.
+    private const int MostNumberedLevels = 8;
+
+    private static readonly double[] CodesForMissing = [-9999, -999, -99, 999, 9999];
+
+    private readonly IReadOnlyList<string> owners;
+    private readonly string?[] cells;
+
+    /// <param name="cells">Each row's text, and whose it is.</param>
+    public Variable(string name, IReadOnlyList<(string Owner, string? Text)> cells)
+    {
+        Name = name;
+        owners = [.. cells.Select(cell => cell.Owner)];
+        this.cells = [.. cells.Select(cell => Tidied(cell.Text))];
+        int[] known = [.. Enumerable.Range(0, cells.Count).Where(row => this.cells[row] is not null)];
+        CellNumber[] numbers = [.. this.cells.Select(cell => CellNumber.Of(cell ?? ""))];
+        IsNumeric = known.All(row => numbers[row].IsNumber);
+        if (IsNumeric)
+        {
+            Values = Resolve(numbers);
+            Levels = [.. known.Select(row => Values[row]).Distinct().Order().Select(Spell)];
+            Fault = FindAmbiguity(numbers);
+            return;
+        }
+
+        Levels =
+        [
+            .. known
+                .Select(row => this.cells[row]!)
+                .GroupBy(cell => cell, (_, spellings) => Commonest(spellings), StringComparer.OrdinalIgnoreCase)
+                .Order(StringComparer.OrdinalIgnoreCase),
+        ];
+        var places = Levels
+            .Index()
+            .ToDictionary(level => level.Item, level => level.Index, StringComparer.OrdinalIgnoreCase);
+        Values = [.. this.cells.Select(cell => cell is null ? double.NaN : places[cell])];
+        Fault = FindSpoiltNumbers(known, numbers);
+    }
+
+    public string Name { get; }
+
+    /// <summary>Whether every cell that has a value is a number.</summary>
+    public bool IsNumeric { get; }
+
+    /// <summary>The values that occur, in sorted order.</summary>
+    public IReadOnlyList<string> Levels { get; }
+
+    /// <summary>Each row's number, or the place of its text among the levels. NaN where it has none.</summary>
+    public IReadOnlyList<double> Values { get; }
+
+    /// <summary>Why no model should use the column as it is, and what to do about it.</summary>
+    public (string Cause, string Cure)? Fault { get; }
+
+    /// <summary>
+    /// The row's value in one spelling for each level, and with a decimal point. Null where it has none.
+    /// </summary>
+    public string? this[int row] =>
+        double.IsNaN(Values[row]) ? null
+        : IsNumeric ? Spell(Values[row])
+        : Levels[(int)Values[row]];
+
+    /// <summary>The row's text as it was typed, or null where it has none.</summary>
+    public string? Cell(int row) => cells[row];
+
+    /// <summary>The level that a user means by these words, if any.</summary>
+    public string? LevelNamed(string words)
+    {
+        var named = new Variable(Name, [("", words)]);
+        string? level = IsNumeric ? named[0] : named.Cell(0);
+        return Levels.FirstOrDefault(own => own.Equals(level, StringComparison.OrdinalIgnoreCase));
+    }
+
+    /// <summary>Sentences about values that can be used, but look like slips.</summary>
+    public IEnumerable<string> Doubts()
+    {
+        string column = $"In the column {Prose.Quote(Name)}";
+        if (IsNumeric)
+        {
+            double largest = Values
+                .Where(value => !double.IsNaN(value))
+                .Except(CodesForMissing)
+                .Select(Math.Abs)
+                .DefaultIfEmpty()
+                .Max();
+            return CodesForMissing
+                .Where(code => Values.Contains(code) && Math.Abs(code) > (code < 0 ? 1 : 2) * largest)
+                .Select(code => $"{column}, {code} is taken as a number. If it stands for a missing value, write n/a.");
+        }
+
+        return from level in Levels
+            where Levels.Count > 2 && Levels.Count <= MostNumberedLevels
+            from other in Levels
+            where IsShortFor(level, other)
+            select $"{column}, {Prose.Quote(level)} and {Prose.Quote(other)} are taken as different. If they mean the same, spell them alike.";
+    }
+
+    /// <summary>As M is for male, or contol for control.</summary>
+    private static bool IsShortFor(string level, string other)
+    {
+        bool Is(string part) => part.Equals(level, StringComparison.OrdinalIgnoreCase);
+        return other.Length > 3
+            && other.All(char.IsLetter)
+            && (Is(other[..1]) || Enumerable.Range(0, other.Length).Any(letter => Is(other.Remove(letter, 1))));
+    }
+
+    private static string? Tidied(string? cell)
+    {
+        string text = string.Join(' ', (cell ?? "").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+        return text is "" or "." or "NA" || text.ToUpperInvariant() is "N/A" or "#N/A" or "NAN" or "NULL" or "<NA>"
+            ? null
+            : text;
+    }
+
+    private static string Spell(double number) => (number + 0).ToString(CultureInfo.InvariantCulture);
+
+    private static string Commonest(IEnumerable<string> spellings) =>
+        spellings
+            .CountBy(spelling => spelling)
+            .OrderByDescending(count => count.Value)
+            .ThenBy(count => count.Key, StringComparer.Ordinal)
+            .First()
+            .Key;
+
+    /// <summary>An ambiguous cell has the decimal mark that the others show, and otherwise a point.</summary>
+    private static double[] Resolve(CellNumber[] numbers)
+    {
+        bool commas = numbers.Any(number => number.NeedsComma);
+        return Array.ConvertAll(numbers, number =>
+            number.NeedsComma || (commas && !number.NeedsPoint) ? number.WithComma : number.WithPoint
+        );
+    }
+
+    private (string, string)? FindAmbiguity(CellNumber[] numbers)
+    {
+        bool commas = numbers.Any(number => number.NeedsComma);
+        bool points = numbers.Any(number => number.NeedsPoint);
+        bool IsUnsettled(int row) =>
+            numbers[row].IsAmbiguous && (cells[row]!.Contains(',') ? commas == points : commas && points);
+        return Enumerable.Range(0, numbers.Length).Where(IsUnsettled).Take(1).ToArray() is [var first]
+            ? (
+                $"{Describe(first)} may be {Spell(numbers[first].WithPoint)} or {Spell(numbers[first].WithComma)}",
+                "Write the numbers with a decimal point, and with no mark between thousands."
+            )
+            : null;
+    }
+
+    /// <summary>Numbers that are taken for text would each get an effect of their own.</summary>
+    private (string, string)? FindSpoiltNumbers(int[] known, CellNumber[] numbers)
+    {
+        int text = known.First(row => !numbers[row].IsNumber);
+        bool mostAreNumbers = 2 * known.Count(row => numbers[row].IsNumber) >= known.Length && Levels.Count > 2;
+        bool haveUnits = Levels.Count > MostNumberedLevels && Levels.All(level => char.IsAsciiDigit(level[0]));
+        return mostAreNumbers || haveUnits
+            ? (
+                $"{Describe(text)} is no number, and the column seems to hold numbers",
+                "Write plain numbers, and n/a where there is none. If the values name groups, start each with a letter."
+            )
+            : null;
+    }
+
+    private string Describe(int row) =>
+        $"{Prose.Quote(cells[row]!)} in the column {Prose.Quote(Name)} of {owners[row]}";
+}
