@@ -45,6 +45,12 @@ internal sealed record Scan
             .FirstOrDefault(pair => pair.Key.Equals(UnicodeText.Composed(name), StringComparison.OrdinalIgnoreCase))
             .Value;
 
+    /// <summary>A path with {subject}, {session} and {source} filled in.</summary>
+    public string Expand(string path) =>
+        path.Replace("{subject}", Subject, StringComparison.Ordinal)
+            .Replace("{session}", Session, StringComparison.Ordinal)
+            .Replace("{source}", Source, StringComparison.Ordinal);
+
     public static string FolderOf(string subject, string? session, bool anatomical) =>
         $"sub-{subject}/{(session is null ? "" : $"ses-{session}/")}{(anatomical ? "anat" : "dwi")}";
 }

@@ -16,6 +16,11 @@ internal sealed class CohortContext(CohortPlan plan, ItemFiles files, Findings f
     /// <summary>The measure that holds the part's finding, in words, for the report.</summary>
     public const string Finding = "finding";
 
+    /// <summary>
+    /// The measure that says what was done, where that depends on the cohort. It replaces the step's text.
+    /// </summary>
+    public const string Methods = "methods";
+
     private int blocksDone;
 
     public CohortPlan Plan => plan;

@@ -62,6 +62,14 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
         };
     }
 
+    /// <summary>One of these words. The first is the default.</summary>
+    public static Parameter<string> OneOf(string name, string help, string[] words) =>
+        new(name, string.Join(", ", words), words[0], help, text => words[IndexOf(text, words)])
+        {
+            Kind = ParameterKind.Choice,
+            Choices = words,
+        };
+
     /// <summary>Several members of an enumeration, with commas between them.</summary>
     public static Parameter<T[]> Several<T>(string name, string @default, string help)
         where T : struct, Enum => Several(name, @default, help, Words<T>(), Enum.GetValues<T>());

@@ -2,6 +2,7 @@ using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Declaration;
 
@@ -42,6 +43,11 @@ internal sealed record CohortPart(Func<CohortPlan, Demand> Plan, Action<CohortCo
 
     /// <summary>What the result depends on besides the parameters and the caches, such as each scan's group.</summary>
     public Func<IReadOnlyList<Scan>, IEnumerable<string>> CacheKey { get; init; } = _ => [];
+
+    /// <summary>
+    /// Opens the user's files that it reads, refuses a faulty one, and names them. Called before any work too.
+    /// </summary>
+    public Func<IStorage, IReadOnlyList<Scan>, IEnumerable<string>> OpenFiles { get; init; } = (_, _) => [];
 }
 
 /// <summary>

@@ -78,6 +78,9 @@ internal abstract class Step
     /// <summary>Every file that the step may write, apart from sidecars: see <see cref="OutputName"/>.</summary>
     public virtual IEnumerable<string> Writes(StepCall call) => [];
 
+    /// <summary>Those of its citations that bear on this call.</summary>
+    public virtual IEnumerable<string> CitationsOf(StepCall call) => Citations;
+
     /// <summary>Its work, in order. Which stage each part runs in follows from what it takes.</summary>
     public abstract IReadOnlyList<Part> Parts(StepCall call);
 }

@@ -92,6 +92,7 @@ internal sealed class ItemPlanner(IStorage storage, IResultStore store, JobReque
             [
                 .. position.Inputs(part).SelectMany(input => roster.Scans.Select(input.PathFor)).Distinct(),
                 .. part.Call.Files.Where(file => !file.Contains('{', StringComparison.Ordinal)),
+                .. work.OpenFiles(storage, roster.Scans),
             ],
             work.Plan(plan),
             new CohortRun(Schedule, part, plan, position.Round, roster.Failed).Execute

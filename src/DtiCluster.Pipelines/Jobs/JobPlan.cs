@@ -113,7 +113,10 @@ internal sealed class JobPlan
         Scan[] scans = [.. Cohort.Scans.Where(scan => scan.Problem is null)];
         ScheduledPart[] parts = scans.Length > 0 ? [.. Pipeline.Schedule.CohortParts] : [];
         foreach (ScheduledPart part in parts)
+        {
             ((CohortPart)part.Part).Check(scans);
+            ((CohortPart)part.Part).OpenFiles(storage, scans);
+        }
 
         var grids = parts
             .Where(part => part.Part is CohortPart { NeedsCommonGrid: true })

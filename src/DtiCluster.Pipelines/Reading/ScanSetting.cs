@@ -18,8 +18,5 @@ internal sealed class ScanSetting(IStorage storage, JobRequest request, Scan sca
     public ScanReader Reader { get; } = ScanReader.Open(storage, scan, rules);
 
     /// <summary>A step's file for this scan: {subject}, {session} and {source} are filled in.</summary>
-    public string Expand(string path) =>
-        path.Replace("{subject}", scan.Subject, StringComparison.Ordinal)
-            .Replace("{session}", scan.Session, StringComparison.Ordinal)
-            .Replace("{source}", scan.Source, StringComparison.Ordinal);
+    public string Expand(string path) => scan.Expand(path);
 }

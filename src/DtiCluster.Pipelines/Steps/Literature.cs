@@ -30,6 +30,17 @@ internal static class Literature
     public const string PermutationTests =
         "Nichols and Holmes (2002). Nonparametric permutation tests for functional neuroimaging: a primer with examples.";
 
+    public const string PermutedLinearModels =
+        "Winkler, Ridgway, Webster, Smith and Nichols (2014). Permutation inference for the general linear model.";
+
+    public const string Tfce =
+        "Smith and Nichols (2009). Threshold-free cluster enhancement: addressing problems of smoothing, "
+        + "threshold dependence and localisation in cluster inference.";
+
+    public const string FalseDiscoveryRate =
+        "Benjamini and Hochberg (1995). Controlling the false discovery rate: "
+        + "a practical and powerful approach to multiple testing.";
+
     public const string Biquaternions =
         "Nand, Hamarneh and Abugharbieh. Diffusion tensor image processing using biquaternions.";
 

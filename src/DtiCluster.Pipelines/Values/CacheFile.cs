@@ -71,4 +71,5 @@ internal static class CacheFile
 )]
 [JsonSerializable(typeof(TensorCache.Header))]
 [JsonSerializable(typeof(string[][]), TypeInfoPropertyName = "Rows")]
+[JsonSerializable(typeof(int[]), TypeInfoPropertyName = "Shape")]
 internal sealed partial class CacheJson : JsonSerializerContext;

@@ -153,6 +153,9 @@ internal sealed class DiffusionMapStep : Step
             .. IsForCohort(call) ? [ModelName(call)] : Array.Empty<string>(),
         ];
 
+    /// <summary>Whether one model serves all scans, so that a value means the same in each.</summary>
+    public static bool IsShared(StepCall call) => call.Get(Scope) == Extent.Cohort || call.Has(Model);
+
     private static bool IsForCohort(StepCall call) => call.Get(Scope) == Extent.Cohort && !call.Has(Model);
 
     private static Footprint Plan(StepPlan plan)
