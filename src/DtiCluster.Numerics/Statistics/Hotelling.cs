@@ -18,9 +18,6 @@ internal sealed class Hotelling
     public const int Explained = 1;
     public const int Channels = 2;
 
-    /// <summary>With fewer, the pooled covariance is singular.</summary>
-    public const int LeastSubjects = Components + 2;
-
     private const int Components = 6;
 
     // Where the subjects vary by less than this along a direction, they do so by rounding, and the direction is left
@@ -37,14 +34,14 @@ internal sealed class Hotelling
     /// <param name="first">
     /// How many of the subjects, from the start, make up the first group. The smaller group is the quicker.
     /// </param>
-    public Hotelling(int first, int subjects, int permutations)
+    public Hotelling(int first, int subjects, int permutations, long seed = 0)
     {
         this.first = first;
         this.subjects = subjects;
         Permutations = permutations;
         members = new int[first * (permutations + 1)];
         int[] order = [.. Enumerable.Range(0, subjects)];
-        var random = new SeededRandom(0);
+        var random = new SeededRandom(seed);
         for (int permutation = 0; permutation <= permutations; permutation++)
         {
             Array.Copy(order, 0, members, permutation * first, first);
@@ -58,6 +55,29 @@ internal sealed class Hotelling
     }
 
     public int Permutations { get; }
+
+    /// <param name="chunkDone">Called on any thread.</param>
+    public VoxelTest Run(IBlockRunner runner, VoxelChunks chunks, Action chunkDone)
+    {
+        var everywhere = new Slice(chunks.Width, 1, 1);
+        everywhere[0].Fill(1);
+        float[][] parts = runner.Collect<float>(chunks.Count, chunk =>
+        {
+            using BorrowedSlice values = chunks.Read(chunk);
+            var result = new Slice(chunks.Width, 1, Channels);
+            float[] maxima = new float[Permutations];
+            Apply(values.Slice, everywhere, result, maxima);
+            chunkDone();
+            return [.. result[TSquared], .. result[Explained], .. maxima];
+        });
+
+        // Groups that do not overlap at all have V = 1.
+        var nulls = new NullDistribution([.. parts.Select(part => part[^Permutations..])]);
+        return new(chunks.Join(parts, TSquared), Array.ConvertAll(chunks.Join(parts, Explained), nulls.P), nulls.P(1))
+        {
+            DegreesOfFreedom = [.. Enumerable.Repeat(subjects - 2f, chunks.Voxels.Count)],
+        };
+    }
 
     /// <param name="values">Six channels for each subject.</param>
     /// <param name="result">Zeros, at first.</param>

@@ -56,6 +56,16 @@ internal sealed class VoxelList
     public Vec3 PositionOf(int voxel) =>
         new(cells[voxel] % RowStep, cells[voxel] % SliceStep / RowStep, cells[voxel] / SliceStep - 1);
 
+    /// <param name="chosen">Their numbers, in rising order.</param>
+    public VoxelList Only(int[] chosen)
+    {
+        ILookup<int, int> bySlice = chosen.ToLookup(voxel => (int)PositionOf(voxel).Z);
+        return new(
+            Shape,
+            [.. slices.Select((slice, z) => bySlice[z].Select(voxel => slice[voxel - starts[z]]).ToArray())]
+        );
+    }
+
     /// <summary>Puts slice z of a map in its plane, and leaves the background as it is.</summary>
     public void Scatter(ReadOnlySpan<float> map, int z, Span<float> plane)
     {

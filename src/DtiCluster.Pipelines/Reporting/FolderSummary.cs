@@ -57,7 +57,8 @@ internal sealed class FolderSummary(IStorage storage, IResultStore store, Job jo
             ReportMethods methods = MethodsSection.Of(
                 plan.Pipeline,
                 [.. rows.Where(row => alike.Contains(row.Source))],
-                WithoutResult(listing.Group, groupRows)
+                WithoutResult(listing.Group, groupRows),
+                groupRows
             );
             store.Put(
                 JobReport.FileName,

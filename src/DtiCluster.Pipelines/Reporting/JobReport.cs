@@ -52,25 +52,18 @@ internal sealed class JobReport(
 
     private ReportResult ResultOf(GroupRow row)
     {
-        string finding = row.Error is null
+        string summary = row.Error is null
             ? row.Measures.GetValueOrDefault(CohortContext.Finding, $"{row.Call.Step.MethodsText}.")
             : "";
-        string[][] table = [];
-        if (
-            row.Files.FirstOrDefault(file => file.EndsWith(RegionSummary.Ending, StringComparison.Ordinal)) is
-            { } regions
-        )
-        {
-            table = RegionSummary.Read(storage, Path.Combine(request.Output, regions));
-            finding =
-                "Each region's mean, as the mean ± the standard deviation over the scans. Diffusivities are in mm²/s."
-                + (
-                    table.Length > RegionSummary.MostLabels
-                        ? $" Only the first {RegionSummary.MostLabels} labels are shown."
-                        : ""
-                );
-        }
+        return new(MethodsSection.Brief(row.Call), row.Error, row.Warnings, summary, FindingOf(row), Listed(row.Files));
+    }
 
-        return new(MethodsSection.Brief(row.Call), row.Error, row.Warnings, finding, table, Listed(row.Files));
+    private ReportFinding? FindingOf(GroupRow row)
+    {
+        string ending = ReportFinding.Ending(row.Call.Step.Name);
+        if (row.Files.FirstOrDefault(file => file.EndsWith($"_{ending}", StringComparison.Ordinal)) is not { } path)
+            return null;
+        using Stream stream = storage.OpenRead(Path.Combine(request.Output, path));
+        return ReportFinding.Read(stream);
     }
 }

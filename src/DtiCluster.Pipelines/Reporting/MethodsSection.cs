@@ -9,7 +9,13 @@ namespace DtiCluster.Pipelines.Reporting;
 internal static class MethodsSection
 {
     /// <param name="failed">The steps that gave no result, and so are not told of.</param>
-    public static ReportMethods Of(Pipeline pipeline, IReadOnlyList<ScanRow> rows, IEnumerable<StepCall> failed)
+    /// <param name="groupRows">The cohort's steps, which may have said what they did.</param>
+    public static ReportMethods Of(
+        Pipeline pipeline,
+        IReadOnlyList<ScanRow> rows,
+        IEnumerable<StepCall> failed,
+        params GroupRow[] groupRows
+    )
     {
         // A fit is implied for diffusion-weighted scans and skipped for tensors, and only a fit leaves a residual.
         ScanRow[] done = [.. rows.Where(row => row.Error is null)];
@@ -26,7 +32,9 @@ internal static class MethodsSection
         ];
         List<string> references =
         [
-            .. ran.Where(call => call.Step.MethodsText is not null).SelectMany(call => call.Step.Citations).Distinct(),
+            .. ran.Where(call => call.Step.MethodsText is not null)
+                .SelectMany(call => call.Step.CitationsOf(call))
+                .Distinct(),
         ];
 
         string?[] sentences =
@@ -34,7 +42,9 @@ internal static class MethodsSection
             $"{Were(done.Length)} processed with {Product.Name} {Product.Version}.",
             done.Length < rows.Count ? $"{Were(rows.Count - done.Length)} left out after an error." : null,
             given > 0 ? $"{Were(given)} given as tensors." : null,
-            .. ran.Select(call => Sentence(call, references)),
+            .. ran.Select(call =>
+                Sentence(call, groupRows.LastOrDefault(row => $"{row.Call}" == $"{call}"), references)
+            ),
             fitted > 0 ? $"{Product.Name} applied no correction for motion, eddy currents or susceptibility." : null,
         ];
         return new(string.Join(' ', sentences.OfType<string>()), references, [.. ran.Select(call => call.ToString())]);
@@ -48,11 +58,14 @@ internal static class MethodsSection
 
     private static string Were(int scans) => scans == 1 ? "One scan was" : $"{scans} scans were";
 
-    private static string? Sentence(StepCall call, List<string> references)
+    private static string? Sentence(StepCall call, GroupRow? row, List<string> references)
     {
         string settings = Brief(call)[call.Step.Name.Length..].Trim();
-        string cited = string.Join(", ", call.Step.Citations.Select(work => references.IndexOf(work) + 1).Order());
-        return call.Step.MethodsText is { } text
+        string cited = string.Join(
+            ", ",
+            call.Step.CitationsOf(call).Select(work => references.IndexOf(work) + 1).Order()
+        );
+        return (row?.Measures.GetValueOrDefault(CohortContext.Methods) ?? call.Step.MethodsText) is { } text
             ? $"{text}{(cited == "" ? "" : $" [{cited}]")}{(settings == "" ? "" : $" ({settings})")}."
             : null;
     }

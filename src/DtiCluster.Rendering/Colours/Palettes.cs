@@ -15,6 +15,19 @@ internal static class Palettes
 
     public static SKColor[] Heat { get; } = Blend(new(200, 30, 30), new(255, 150, 0), new(255, 250, 160));
 
+    /// <summary>For signed values over anatomy: blue below 0 and red above, and brighter the farther from 0.</summary>
+    public static SKColor[] ColdAndHeat { get; } =
+    [
+        .. Blend(new(190, 250, 255), new(0, 170, 255), new(30, 70, 230))
+            .Chunk(2)
+            .Concat(Heat.Chunk(2))
+            .Select(pair => pair[0]),
+    ];
+
+    /// <summary>The same hues, but dark at 0.</summary>
+    public static SKColor[] Diverging { get; } =
+        Blend(new(190, 250, 255), new(30, 110, 235), new(36, 36, 40), new(215, 60, 30), new(255, 250, 160));
+
     public static SKColor[] GreenToRed { get; } = Blend(new(120, 200, 120), new(255, 235, 90), new(225, 40, 30));
 
     public static SKColor[] Inferno { get; } = Sample(new ScottPlot.Colormaps.Inferno());

@@ -45,7 +45,7 @@ internal sealed record ReportResult(
     string? Error,
     IReadOnlyList<string> Warnings,
     string Summary,
-    IReadOnlyList<string[]> Table,
+    ReportFinding? Finding,
     IReadOnlyList<string> Files
 );
 

@@ -17,6 +17,7 @@ internal static class ReportPage
         "data.js",
         "plot.js",
         "table.js",
+        "finding.js",
         "cohort.js",
         "scan.js",
         "main.js",

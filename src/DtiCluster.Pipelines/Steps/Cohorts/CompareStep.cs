@@ -1,212 +1,348 @@
 using System.Text.Json.Nodes;
 using DtiCluster.Contracts;
-using DtiCluster.Formats.Text;
-using DtiCluster.Formats.Writing;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Images;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Steps.Cohorts.Models;
+using DtiCluster.Pipelines.Steps.Cohorts.Regions;
+using DtiCluster.Pipelines.Steps.Cohorts.Voxels;
+using DtiCluster.Pipelines.Steps.Embedding;
 using DtiCluster.Pipelines.Tiling;
-using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts;
 
 internal sealed class CompareStep : Step
 {
-    private const double Level = 0.05;
+    private const string Tensor = "tensor";
+    private const string Clusters = "clusters";
+    private const string Costs = "coverage";
 
-    // A thread holds every subject's tensors for as many rows of a slice as fit in this. Memory is asked for so many
-    // threads.
-    private const int BandBytes = 16 << 20;
+    // Memory is asked for so many threads.
     private const int UsualThreads = 16;
 
-    private static readonly Parameter<string> By = new(
-        "by",
-        "the name of a column",
-        null,
-        "The column of participants.tsv or the manifest that gives the two groups.",
-        text => text
-    )
-    {
-        Required = true,
-    };
+    private static readonly Parameter<string> By = ModelParameters.By with { Required = true };
 
-    private static readonly Parameter<int> Permutations = Parameter.Whole(
+    private static readonly Parameter<string> Of = Parameter.OneOf(
+        "of",
+        "What is tested: the whole log tensor, or one map. dm needs a diffusion-map step just before.",
+        [Tensor, .. ScalarMap.All.Select(map => map.Word)]
+    );
+
+    private static readonly Parameter<Inference> Method = Parameter.Choice<Inference>(
+        "inference",
+        "The statistic whose maximum corrects p: each voxel's own, or its threshold-free cluster enhancement."
+    );
+
+    private static readonly Parameter<int> PermutationCount = Parameter.Whole(
         "permutations",
         1000,
         20,
         100_000,
-        "How often the groups are permuted. The smallest p is 1 over this plus 1."
+        "How often the subjects are permuted. The smallest p is 1 over this plus 1."
     );
+
+    private static readonly Parameter<int> Seed = Parameter.Whole(
+        "seed",
+        0,
+        0,
+        int.MaxValue,
+        "The permutations depend only on this."
+    );
+
+    private static readonly Parameter<double> MinFa = Parameter.Number(
+        "min-fa",
+        0,
+        0,
+        1,
+        "Test only where the cohort's mean FA reaches this."
+    );
+
+    private static readonly Parameter<double> MinCoverage = Parameter.Number(
+        "min-coverage",
+        1,
+        0.5,
+        1,
+        "Test the voxels that at least this fraction of the subjects have, each in the subjects that have it."
+    );
+
+    private static readonly Parameter<string> Labels = Atlas.Labels with
+    {
+        Help = "An atlas whose regions name the clusters.",
+    };
 
     public override string Name => "compare";
 
     public override string Summary =>
-        "Tests in each voxel whether two groups' tensors differ, corrected for the number of voxels. The scans must be on one grid.";
+        "Tests a linear model in each voxel, for a map or the whole tensor, corrected for the number of voxels. The scans must be on one grid.";
 
     public override string MethodsText =>
-        "The two groups' log tensors were compared in each voxel by Hotelling's T², with the family-wise error controlled by permutation";
+        "A linear model was tested in each voxel, with the family-wise error controlled by permutation";
 
-    public override string Example => "compare by=group permutations=5000";
+    public override string Example => "compare by=group of=fa inference=tfce permutations=5000";
 
-    public override IReadOnlyList<string> Citations => [Literature.LogEuclidean, Literature.PermutationTests];
-
-    protected override IReadOnlyList<Parameter> Parameters => [By, Permutations];
+    public override IReadOnlyList<string> Citations =>
+        [Literature.LogEuclidean, Literature.PermutationTests, Literature.PermutedLinearModels, Literature.Tfce];
 
     public override bool WritesFiles => true;
 
-    public override IReadOnlyList<Part> Parts(StepCall call) =>
+    protected override IReadOnlyList<Parameter> Parameters =>
         [
-            new CohortPart(Plan, Run)
-            {
-                Takes = Takes,
-                NeedsCommonGrid = true,
-                Check = scans => _ = new StudyGroups(call, call.Get(By), scans),
-                CacheKey = scans => scans.Select(scan => $"{scan.Source} in {scan.Attribute(call.Get(By))}"),
-            },
+            By,
+            Of,
+            ModelParameters.Baseline,
+            ModelParameters.Covariates,
+            ModelParameters.Paired,
+            Method,
+            PermutationCount,
+            Seed,
+            MinFa,
+            MinCoverage,
+            Labels,
+            Atlas.Resample,
+            RegionNames.Lut,
         ];
 
-    public override IEnumerable<string> Writes(StepCall call) =>
-        new[]
+    public override IEnumerable<string> CitationsOf(StepCall call) =>
+        Citations.Where(work =>
+            work switch
+            {
+                Literature.LogEuclidean => MapOf(call) is null,
+                Literature.Tfce => call.Get(Method) == Inference.Tfce,
+                _ => true,
+            }
+        );
+
+    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    {
+        if (!call.Has(Labels) && (call.Has(RegionNames.Lut) || call.Has(Atlas.Resample)))
+            throw call.Refusal(
+                "lut= and resample= belong to an atlas, and labels= is missing",
+                "Name the atlas with labels=."
+            );
+        if (call.Files.FirstOrDefault(file => file.Contains('{', StringComparison.Ordinal)) is { } own)
+            throw call.Refusal(
+                $"{own} is another file for each scan, and clusters belong to the cohort",
+                "Name one atlas, in the scans' common space."
+            );
+    }
+
+    public override IReadOnlyList<Part> Parts(StepCall call)
+    {
+        var test = new CohortPart(Plan, Run)
         {
-            OutputName.Map("t2", call.Desc),
-            OutputName.Map("pfwe", call.Desc),
-            OutputName.Other("mask.nii.gz", $"compared{call.Desc}"),
-        }.Select(OutputName.OfGroup);
+            Takes = Takes,
+            NeedsCommonGrid = true,
+            Check = scans => ModelOf(call, scans),
+            CacheKey = ScanColumns.CacheKey,
+            OpenFiles = (storage, scans) => AtlasFiles(storage, call, scans),
+        };
+        if (MapOf(call) != ScalarMap.DiffusionMap)
+            return [test];
+        var keep = new ScanPart(plan => new(plan.Bytes.Map), KeepDiffusionMap)
+        {
+            Takes = [DiffusionMapStep.Mean.Kind],
+            Gives = [CohortValues.DiffusionMap],
+            Parameters = [Of],
+        };
+        return [keep, test with { Takes = [.. Takes, CohortValues.DiffusionMap] }];
+    }
+
+    public override IEnumerable<string> Writes(StepCall call) =>
+        [
+            .. ComparisonImages.Names(call, MapOf(call) is null),
+            CohortOutput.TableName(Clusters, call),
+            CohortOutput.TableName(Costs, call),
+        ];
+
+    /// <summary>Null for the log tensor.</summary>
+    private static ScalarMap? MapOf(StepCall call) => ScalarMap.All.FirstOrDefault(map => map.Word == call.Get(Of));
+
+    private static bool AllowsGaps(StepCall call) => call.Get(MinCoverage) < 1;
+
+    private static StudyModel ModelOf(StepCall call, IReadOnlyList<Scan> scans) =>
+        new(call, scans, CohortValues.ComponentsOf(MapOf(call)));
+
+    private static IEnumerable<string> AtlasFiles(IStorage storage, StepCall call, IReadOnlyList<Scan> scans) =>
+        call.Has(Labels)
+            ? [.. Image.Open(storage, call.Get(Labels)).Files, .. new RegionNames(storage, call, scans).Files]
+            : [];
+
+    private static void KeepDiffusionMap(StepContext context)
+    {
+        Field map = context.Take(DiffusionMapStep.Mean.Kind);
+        context.Give(
+            CohortValues.DiffusionMap,
+            context.Tiles.Map(map.Shape, 1, (z, slice) => map[z].All.CopyTo(slice.All))
+        );
+    }
+
+    private static PermutationTest TestOf(StepCall call, StudyModel model, Action<double>? progress = null) =>
+        new(
+            new(model.Design, CohortValues.ComponentsOf(MapOf(call))),
+            new(model.Design, call.Get(PermutationCount), call.Get(Seed)),
+            call.Get(Method)
+        )
+        {
+            Progress = progress,
+        };
 
     private static Demand Plan(CohortPlan plan)
     {
-        Shape shape = plan.Grid.Shape;
-        int subjects = plan.Scans.Count;
-        long permutations = plan.Call.Get(Permutations);
-        long band = Field.BytesOf(shape with { Height = RowsPerBand(shape, subjects), Depth = subjects + 2 }, 6);
-        long perThread = band + Simd.MostLanes * sizeof(float) * (permutations + 6 * subjects);
-        long maskAndP = 2 * new Bytes(shape).Map;
-        long compressed = new Bytes(shape).Map;
-        long divided =
-            new Bytes(shape).Of(Hotelling.Channels)
-            + maskAndP
-            + compressed
-            + perThread * Math.Min(shape.Depth, UsualThreads);
-        return plan.Demand(shape.Depth, divided, perThread + sizeof(int) * permutations * (subjects / 2 + shape.Depth));
+        const int Images = 5;
+        StepCall call = plan.Call;
+        StudyModel model = ModelOf(call, plan.Scans);
+        var values = new CohortValues(plan, model.Sample);
+        Grid grid = plan.Grid;
+        Atlas? atlas = call.Has(Labels) ? Atlas.Of(plan) : null;
+        atlas?.Check(grid);
+
+        // A voxel that is tested lies in the masks of so many subjects.
+        int subjects = model.Sample.Subjects.Count;
+        long voxels =
+            model.Sample.Subjects.Sum(rows => (long)values[rows[0][0]].Voxels)
+            / Coverage.Needed(call.Get(MinCoverage), subjects);
+        voxels = Math.Min(voxels, grid.Shape.Voxels);
+
+        (long divided, long eachWorker, long eachThread) = TestOf(call, model)
+            .Bytes(grid.Shape, voxels, AllowsGaps(call));
+        long masks = (long)subjects * grid.Shape.SliceVoxels / 8;
+        long reading = 3 * new Bytes(grid.Shape with { Depth = 1 }).MaskedTensors + masks;
+        long threads = (eachThread + reading) * Math.Min(grid.Shape.Depth, UsualThreads);
+        long orders =
+            sizeof(int) * (long)call.Get(PermutationCount) * (IsTwoSampleTest(call, model) ? subjects / 2 : 0);
+        long images = new Bytes(grid.Shape).Of(Images);
+        return plan.Demand(
+            grid.Shape.Depth,
+            divided + threads + images,
+            eachWorker + eachThread + orders + (atlas?.BytesOn(grid) ?? 0)
+        );
     }
 
-    private void Run(CohortContext context)
+    private static void Run(CohortContext context)
     {
-        var groups = new StudyGroups(context.Call, context.Call.Get(By), context.Plan.Scans);
-        context.LeaveOut(groups.Unassigned, $"they have no value in the column {Prose.Quote(context.Call.Get(By))}");
-        var scans = new Queue<TensorCache>(context.Plan.Tensors([.. groups.Subjects.SelectMany(own => own)]));
-        TensorCache[][] subjects = [.. groups.Subjects.Select(own => Array.ConvertAll(own, _ => scans.Dequeue()))];
-        Tiles tiles = context.Tiles;
-        Shape shape = subjects[0][0].Grid.Shape;
+        StepCall call = context.Call;
+        StudyModel model = ModelOf(call, context.Plan.Scans);
+        var demographics = new Demographics(model);
+        model.Tell(context, demographics.Warnings);
+        MapOf(call)?.WarnUnlessComparable(context);
+        (Volume, RegionNames)? atlas = call.Has(Labels) ? ReadAtlas(context) : null;
 
-        var test = new Hotelling(groups.Sizes[0].Size, subjects.Length, context.Call.Get(Permutations));
-        Field mask = tiles.Map(shape, 1, (_, slice) => slice[0].Fill(1));
-        Field statistics = tiles.Map(shape, Hotelling.Channels, (_, _) => { });
-        var nulls = new NullDistribution(tiles.Collect(shape.Depth, z =>
-            {
-                float[] maxima = TestSlice(test, subjects, z, mask[z], statistics[z]);
-                context.BlockDone(shape.Depth);
-                return maxima;
-            }));
-        Field p = tiles.Map(shape, 1, (z, slice) => nulls.CorrectedP(statistics[z][Hotelling.Explained], slice[0]));
-
-        double[] counts = tiles.Sum(shape.Depth, z =>
-            [Planes.Sum(mask[z][0]), p[z][0].ToArray().Count(value => value < Level)]
+        var values = new CohortValues(context.Plan, model.Sample);
+        var coverage = new Coverage(
+            context.Tiles,
+            model.Sample,
+            values,
+            call.Get(MinCoverage),
+            call.Get(MinFa),
+            context.Reported
         );
-        if (counts[0] == 0)
-        {
-            throw context.Call.Refusal(
-                "no voxel lies in the mask of every scan",
-                "Check each scan's registration and mask; the template step counts the scans per voxel."
-            );
-        }
-        var details = new JsonObject
-        {
-            ["Column"] = context.Call.Get(By),
-            ["Groups"] = new JsonObject(
-                groups.Sizes.Select(group => KeyValuePair.Create<string, JsonNode?>(group.Name, group.Size))
-            ),
-            ["Permutations"] = context.Call.Get(Permutations),
-            ["Voxels"] = counts[0],
-            ["Level"] = Level,
-            ["SignificantVoxels"] = counts[1],
-            ["SmallestP"] = tiles.Reduce(shape.Depth, z => p[z][0].ToArray().Min(), Math.Min),
-        };
-        if (nulls.LeastPossibleP >= Level)
+        CheckCoverage(context, coverage);
+        Comparison comparison = Compare(context, model, values, coverage.Tested);
+        if (comparison.Test.LeastPossibleP >= Comparison.Level)
         {
             context.Findings.Warn(
-                $"With these groups no corrected p can fall below {nulls.LeastPossibleP:0.###}. Add subjects or permutations."
+                $"With these groups no corrected p can fall below {comparison.Test.LeastPossibleP:0.###}. Add subjects or permutations."
             );
         }
 
-        TensorField tested = subjects[0][0].Describe(statistics, mask);
-        StepOutput output = context.OutputFor(tested);
-        string[] names = [.. Writes(context.Call)];
-        var t2 = new OutputImage(names[0], "Hotelling's two-sample T² of the log tensors.") { Details = details };
-        output.Write([t2], (z, slice) => statistics[z][Hotelling.TSquared].CopyTo(slice[0]));
-        output.Write(
-            new(names[1], "p, corrected for the family-wise error by the largest statistic; 1 outside the mask.")
-            {
-                Details = details,
-            },
-            p
-        );
-        output.Write(new(names[2], "The voxels that every scan has.", NiftiLayout.Mask), mask);
-        if (context.Reported)
+        var settings = new JsonObject
         {
-            string sides = string.Join(" and ", groups.Sizes.Select(group => $"{group.Name} ({group.Size} subjects)"));
-            string finding =
-                $"Between {sides}, {counts[1]:N0} of {counts[0]:N0} voxels differ at a corrected p below {Level}.";
-            GroupSheets.Comparison(
-                context,
-                tested,
-                finding,
-                z => statistics[z].Part(Hotelling.TSquared, 1),
-                p,
-                Level,
-                subjects[0][0]
-            );
-        }
+            ["Of"] = call.Get(Of),
+            ["Inference"] = Parameter.Word(call.Get(Method)),
+            ["Permutations"] = call.Get(PermutationCount),
+        };
+        var clusters = new ClusterTable(comparison, atlas);
+        ComparisonImages.Write(context, comparison, settings, AllowsGaps(call));
+        context.WriteTable(Clusters, clusters.Header, clusters.Rows);
+        context.WriteTable(Costs, Coverage.Header, coverage.Rows);
+        context.Findings.Measure(CohortContext.Methods, Methods(call, comparison));
+        if (context.Reported)
+            new ComparisonReport(context, comparison, coverage, values).Write(clusters, demographics);
     }
 
-    private static int RowsPerBand(Shape shape, int subjects) =>
-        (int)Math.Clamp(BandBytes / (6L * sizeof(float) * subjects * shape.Width), 1, shape.Height);
-
-    /// <summary>Narrows the mask to the voxels that every scan has, and tests those.</summary>
-    /// <returns>Each permutation's largest statistic.</returns>
-    private static float[] TestSlice(Hotelling test, TensorCache[][] subjects, int z, Slice mask, Slice statistics)
+    private static (Volume, RegionNames) ReadAtlas(CohortContext context)
     {
-        float[] maxima = new float[test.Permutations];
-        int rowsPerBand = RowsPerBand(subjects[0][0].Grid.Shape, subjects.Length);
-        for (int row = 0; row < mask.Height; row += rowsPerBand)
-        {
-            int width = mask.Width;
-            int rows = Math.Min(rowsPerBand, mask.Height - row);
-            using BorrowedSlice all = new(width, rows, 6 * subjects.Length);
-            using BorrowedSlice logs = new(width, rows, 6);
-            using BorrowedSlice common = new(width, rows, 1);
-            using BorrowedSlice has = new(width, rows, 1);
-            using BorrowedSlice result = new(width, rows, Hotelling.Channels);
-            common.Slice[0].Fill(1);
-            for (int subject = 0; subject < subjects.Length && common.Slice[0].Contains(1); subject++)
-            {
-                foreach (TensorCache scan in subjects[subject])
-                {
-                    scan.ReadLogs(z, row, subjects[0][0].Unit, logs.Slice, has.Slice);
-                    Planes.AddScaled(logs.Slice.All, 1f / subjects[subject].Length, all.Slice.Part(6 * subject, 6).All);
-                    Masks.Clear(common.Slice, has.Slice);
-                }
-            }
+        Atlas atlas = Atlas.Of(context.Plan);
+        var names = new RegionNames(context.Plan.Storage, context.Call, context.Plan.Scans);
+        names.Warn(context, atlas);
+        return (context.Tiles.Compute(() => atlas.Read(context.Plan.Grid)), names);
+    }
 
-            test.Apply(all.Slice, common.Slice, result.Slice, maxima);
-            common.Slice[0].CopyTo(mask[0][(row * width)..]);
-            for (int channel = 0; channel < Hotelling.Channels; channel++)
-                result.Slice[channel].CopyTo(statistics[channel][(row * width)..]);
+    private static void CheckCoverage(CohortContext context, Coverage coverage)
+    {
+        if (coverage.Tested.Count == 0)
+        {
+            double leastFa = context.Call.Get(MinFa);
+            throw context.Call.Refusal(
+                $"no voxel {(leastFa > 0 ? $"with a mean FA of {leastFa} or more " : "")}lies in the mask of {(AllowsGaps(context.Call) ? "enough scans" : "every scan")}",
+                coverage.Warning()
+                    ?? "Check min-fa=, and each scan's registration and mask; the template step counts the scans per voxel."
+            );
         }
 
-        return maxima;
+        if (coverage.Warning() is { } warning)
+            context.Findings.Warn(warning);
+    }
+
+    /// <summary>Two groups' tensors with nothing to allow for need only <see cref="Hotelling"/>'s sums.</summary>
+    private static bool IsTwoSampleTest(StepCall call, StudyModel model) =>
+        MapOf(call) is null
+        && model is { Groups.Count: 2, Covariates.Count: 0, Sample.IsPaired: false }
+        && call.Get(Method) == Inference.Voxel
+        && !AllowsGaps(call);
+
+    private static Comparison Compare(CohortContext context, StudyModel model, CohortValues values, VoxelList voxels)
+    {
+        StepCall call = context.Call;
+        Tiles tiles = context.Tiles;
+        VoxelTest test;
+        if (IsTwoSampleTest(call, model))
+        {
+            int[][] groups =
+            [
+                .. model.Groups.Order(StringComparer.Ordinal).Select(model.RowsOf).OrderBy(rows => rows.Length),
+            ];
+            VoxelChunks chunks = values.Chunks(
+                [.. groups.SelectMany(rows => rows).Select(row => model.Sample.Subjects[row])],
+                null,
+                voxels
+            );
+            test = new Hotelling(groups[0].Length, model.Design.Rows, call.Get(PermutationCount), call.Get(Seed)).Run(
+                tiles,
+                chunks,
+                () => context.BlockDone(chunks.Count)
+            );
+        }
+        else
+            test = TestOf(call, model, context.Progress)
+                .Run(tiles, tiles, values.Chunks(model.Sample.Subjects, MapOf(call), voxels));
+
+        float[] tested = Array.ConvertAll(test.DegreesOfFreedom, freedom => freedom > 0 ? 1f : 0f);
+        Field mask = tiles.Map(voxels.Shape, 1, (z, slice) => voxels.Scatter(tested, z, slice[0]));
+        return new(model, MapOf(call), values[model.Sample.Rows[0][0]].Describe(mask, mask), voxels, test);
+    }
+
+    private static string Methods(StepCall call, Comparison comparison)
+    {
+        string where = AllowsGaps(call)
+            ? $"at least {100 * call.Get(MinCoverage):0.#}% of the subjects had"
+            : "every subject had";
+        string fa = call.Get(MinFa) > 0 ? $" and whose mean FA reached {call.Get(MinFa)}" : "";
+        string statistic =
+            comparison.Map is null ? "Hotelling's T²"
+            : comparison.IsSigned ? "t, two-sided"
+            : "F";
+        string maximum =
+            call.Get(Method) == Inference.Tfce
+                ? "threshold-free cluster enhancement (E = 0.5, H = 2, six neighbours)"
+                : "statistic";
+        string scheme = comparison.Model.Covariates.Count > 0 ? " by Freedman and Lane's method" : "";
+        return $"{comparison.Title} was tested by a linear model ({statistic}) for {ModelText.Describe(comparison.Model)}, in each of the "
+            + $"{comparison.TestedVoxels:N0} voxels that {where}{fa}. The family-wise error was controlled by the largest {maximum} in each of "
+            + $"{call.Get(PermutationCount):N0} permutations{(comparison.Model.Sample.IsPaired ? " within subjects" : "")}{scheme}";
     }
 }

@@ -1,13 +1,11 @@
-using System.Globalization;
-using DtiCluster.Formats.Images;
+using DtiCluster.Contracts;
+using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Text;
-using DtiCluster.Numerics;
-using DtiCluster.Numerics.Statistics;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Reading;
+using DtiCluster.Pipelines.Steps.Cohorts.Models;
+using DtiCluster.Pipelines.Steps.Cohorts.Regions;
 using DtiCluster.Pipelines.Steps.Embedding;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
@@ -16,195 +14,179 @@ namespace DtiCluster.Pipelines.Steps.Cohorts;
 
 internal sealed class RegionsStep : Step
 {
-    private const string Role = "label image";
+    private const string Measures = "regions";
+    private const string Tests = "region_tests";
 
-    // Beyond this, single precision would merge neighbouring labels.
-    private const int LargestLabel = (1 << 24) - 1;
-
-    private static readonly Dictionary<string, Measure> Scalars = Enum.GetValues<Measure>()
-        .Where(measure => TensorMaps.ChannelsOf(measure) == 1)
-        .ToDictionary(Parameter.Word);
-
-    private static readonly string[] Words = [.. Scalars.Keys, DiffusionMapStep.Mean.Name];
-
-    /// <summary>One scan's rows of the table.</summary>
+    /// <summary>One scan's <see cref="RegionMeasures"/>.</summary>
     private static readonly ValueKind<string[][]> Rows = new(
         "regions",
         new JsonCache<string[][]>(CacheJson.Default.Rows)
     );
 
-    private static readonly Parameter<string> Labels = Parameter.File(
-        "labels",
-        "Whole numbers on the field's grid, 0 for no region. The path may hold {subject}, {session} or {source}."
-    ) with
+    private static readonly Parameter<string> Labels = Atlas.Labels with
     {
         Required = true,
+        Help = "Whole numbers, 0 for no region. The path may hold {subject}, {session} or {source}.",
     };
 
-    private static readonly Parameter<string[]> Names = Parameter.Several(
+    private static readonly Parameter<ScalarMap[]> Names = Parameter.Several(
         "names",
         "fa,md",
         "The maps to measure. dm needs a diffusion-map step just before.",
-        Words,
-        Words
+        [.. ScalarMap.All.Select(map => map.Word)],
+        ScalarMap.All
     );
 
     public override string Name => "regions";
 
     public override string Summary =>
-        "Writes a table of each map's mean and standard deviation in each labelled region of each scan.";
+        "Writes a table of each map's mean and standard deviation in each labelled region of each scan, and with by= tests the means.";
 
     public override string MethodsText =>
         "The mean and the standard deviation of each map were taken in labelled regions";
 
     public override string Example => "regions labels=atlas.nii.gz names=fa,md,rd";
 
-    protected override IReadOnlyList<Parameter> Parameters => [Labels, Names];
+    public override IReadOnlyList<string> Citations => [Literature.FalseDiscoveryRate];
 
     public override bool WritesFiles => true;
 
+    protected override IReadOnlyList<Parameter> Parameters =>
+        [
+            Labels,
+            Names,
+            Atlas.Resample,
+            RegionNames.Lut,
+            ModelParameters.By,
+            ModelParameters.Baseline,
+            ModelParameters.Covariates,
+            ModelParameters.Paired,
+        ];
+
+    public override IEnumerable<string> CitationsOf(StepCall call) => call.Has(ModelParameters.By) ? Citations : [];
+
+    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    {
+        bool statesModel =
+            call.Has(ModelParameters.Baseline)
+            || call.Has(ModelParameters.Covariates)
+            || call.Get(ModelParameters.Paired);
+        if (statesModel && !call.Has(ModelParameters.By))
+            throw call.Refusal(
+                "baseline=, covariates= and paired= belong to a test, and by= is missing",
+                "Name the column to test, as in by=group."
+            );
+    }
+
     public override IReadOnlyList<Part> Parts(StepCall call) =>
         [
-            new ScanPart(Plan, MeasureScan)
+            new ScanPart(PlanScan, MeasureScan)
             {
                 Takes = NeedsDiffusionMap(call) ? [.. Takes, DiffusionMapStep.Mean.Kind] : Takes,
                 Gives = [Rows],
+                Parameters = [Labels, Names, Atlas.Resample],
             },
-            new CohortPart(plan => plan.Demand(blocks: 1, 0, 0), WriteTable) { Takes = [Rows] },
+            new CohortPart(PlanCohort, WriteTables)
+            {
+                Takes = [Rows],
+                Check = scans => ModelOf(call, scans),
+                CacheKey = ScanColumns.CacheKey,
+                OpenFiles = (storage, scans) => new RegionNames(storage, call, scans).Files,
+            },
         ];
 
     public override IEnumerable<string> Writes(StepCall call) =>
-        [call.Desc is { } desc ? $"desc-{desc}_regions.tsv" : "regions.tsv"];
+        (call.Has(ModelParameters.By) ? [Measures, Tests] : new[] { Measures }).Select(table =>
+            CohortOutput.TableName(table, call)
+        );
 
-    private static bool NeedsDiffusionMap(StepCall call) => call.Get(Names).Contains(DiffusionMapStep.Mean.Name);
+    private static bool NeedsDiffusionMap(StepCall call) => call.Get(Names).Contains(ScalarMap.DiffusionMap);
 
-    private static Footprint Plan(StepPlan plan)
+    private static StudyModel? ModelOf(StepCall call, IReadOnlyList<Scan> scans) =>
+        call.Has(ModelParameters.By) ? new(call, scans, components: 1) : null;
+
+    private static Atlas AtlasOf(ScanSetting setting, StepCall call) =>
+        new(setting.Storage, setting.Request, call, setting.Scan);
+
+    private static Footprint PlanScan(StepPlan plan)
     {
-        Image labels = Open(plan.Setting, plan.Call);
-        AlignedImage.Check(labels, plan.Grid, Role);
-        plan.DependsOn(labels.Files);
-        // Each member holds the labels whole: as they are stored, as floats, and reordered.
-        const int Copies = 3;
-        return new(0, Copies * plan.Bytes.Map);
+        Atlas atlas = AtlasOf(plan.Setting, plan.Call);
+        atlas.Check(plan.Grid);
+        plan.DependsOn(atlas.Image.Files);
+        return new(0, atlas.BytesOn(plan.Grid));
     }
 
     private static void MeasureScan(StepContext context)
     {
         TensorField field = context.Tensors;
-        string[] names = context.Call.Get(Names);
-        Image image = Open(context.Setting, context.Call);
-        Volume labels = context.Tiles.Compute(() => AlignedImage.Read(image, field.Grid, Role));
+        Atlas atlas = AtlasOf(context.Setting, context.Call);
+        Volume labels = context.Tiles.Compute(() => atlas.Read(field.Grid));
         Field? diffusionMap = NeedsDiffusionMap(context.Call) ? context.Take(DiffusionMapStep.Mean.Kind) : null;
-        Tally[][] tallies = context.Tiles.Collect<Tally>(field.Shape.Depth, z =>
-        {
-            Dictionary<int, List<int>> regions = Regions(labels[z], field.Mask[z], image.Path);
-            using var map = new BorrowedSlice(field.Shape.Width, field.Shape.Height, 1);
-            Slice MapOf(string name)
-            {
-                if (name == DiffusionMapStep.Mean.Name)
-                    return diffusionMap![z];
-                new TensorMaps(Scalars[name]) { Unit = field.Unit }.Compute(field.Values[z], field.Mask[z], map.Slice);
-                return map.Slice;
-            }
-
-            return regions.Count == 0
-                ? []
-                :
-                [
-                    .. names
-                        .Select(MapOf)
-                        .SelectMany(
-                            (values, k) =>
-                                regions.Select(region => new Tally(
-                                    region.Key,
-                                    k,
-                                    Moments.Of(values[0], [.. region.Value])
-                                ))
-                        ),
-                ];
-        });
-
-        string[][] rows =
-        [
-            .. tallies
-                .SelectMany(slice => slice)
-                .GroupBy(tally => tally.Label)
-                .OrderBy(region => region.Key)
-                .Select(RowOf),
-        ];
-        if (rows.All(row => row[1] == "0"))
+        string[][] rows = RegionMeasures.Take(context.Tiles, field, diffusionMap, labels, context.Call.Get(Names));
+        if (rows.All(RegionMeasures.IsEmpty))
         {
             context.Findings.Warn(
-                $"No region of {Path.GetFileName(image.Path)} has a voxel inside the mask. Check that it belongs to this scan."
+                $"No region of {Path.GetFileName(atlas.Image.Path)} has a voxel inside the mask. Check that it belongs to this scan."
             );
         }
+
         context.Give(Rows, rows);
     }
 
-    private void WriteTable(CohortContext context) =>
-        context.WriteFile(Writes(context.Call).Single(), stream =>
-            Tsv.Write(
-                stream,
-                [
-                    "source",
-                    "label",
-                    "voxels",
-                    .. context.Call.Get(Names).SelectMany(name => new[] { $"{name}_mean", $"{name}_sd" }),
-                ],
-                context.Plan.Scans.SelectMany(scan =>
-                    context.Read(Rows, scan).Select(IReadOnlyList<string> (row) => [scan.Source, .. row])
-                )
-            )
+    private static Demand PlanCohort(CohortPlan plan)
+    {
+        const int UsualRegions = 1000;
+        Atlas atlas = Atlas.Of(plan);
+        long means = sizeof(double) * (long)UsualRegions * plan.Call.Get(Names).Length * plan.Scans.Count;
+        return plan.Demand(blocks: 1, 0, atlas.BytesOn(atlas.Image.Grid) + means);
+    }
+
+    private static void WriteTables(CohortContext context)
+    {
+        CohortPlan plan = context.Plan;
+        ScalarMap[] maps = context.Call.Get(Names);
+        var names = new RegionNames(plan.Storage, context.Call, plan.Scans);
+        names.Warn(context, Atlas.Of(plan));
+        string[][] MeasuresOf(Scan scan) => context.Read(Rows, scan);
+
+        var table = new RegionTable(plan.Scans, maps, names);
+        context.WriteTable(Measures, table.Header, table.Rows(MeasuresOf));
+        if (ModelOf(context.Call, plan.Scans) is { } model)
+            Test(context, model, RegionMeans.Gather(model.Sample.Rows, MeasuresOf, maps, names));
+        else if (context.Reported)
+            context.WriteFinding(
+                "Each map was measured in each region of each scan.",
+                RegionReport.OfMeans(RegionMeans.Gather([.. plan.Scans.Chunk(1)], MeasuresOf, maps, names), maps)
+            );
+    }
+
+    private static void Test(CohortContext context, StudyModel model, RegionMeans[] means)
+    {
+        ScalarMap[] maps = context.Call.Get(Names);
+        var demographics = new Demographics(model);
+        model.Tell(context, demographics.Warnings);
+        foreach (ScalarMap map in maps)
+            map.WarnUnlessComparable(context);
+
+        RegionTest[] tests = RegionTest.All(model, means);
+        if (
+            tests.Where(test => test.Fit is null).Select(test => Prose.Quote(test.Means.Region)).Distinct().ToArray()
+            is [_, ..] untested
+        )
+            context.Findings.Warn(
+                $"These regions have no test, because too few scans have them or their values do not vary: {Prose.List(untested)}."
+            );
+        context.WriteTable(Tests, RegionTest.Header(model), tests.Select(test => test.Row(model)));
+        context.Findings.Measure(
+            CohortContext.Methods,
+            $"The mean of each map in each labelled region was tested by a linear model for {ModelText.Describe(model)}. "
+                + $"The false discovery rate was controlled over all {tests.Count(test => test.Fit is not null)} "
+                + $"{(model.Tested.Length == 1 ? "two-sided t" : "F")} tests by Benjamini and Hochberg's method"
         );
-
-    private static Image Open(ScanSetting setting, StepCall call) =>
-        Image.Open(setting.Storage, setting.Expand(call.Get(Labels)));
-
-    /// <summary>Each label of the slice, with those of its voxels that lie in the mask.</summary>
-    private static Dictionary<int, List<int>> Regions(Slice labels, Slice mask, string path)
-    {
-        Dictionary<int, List<int>> regions = [];
-        for (int voxel = 0; voxel < labels.Voxels; voxel++)
-        {
-            float label = labels[0][voxel];
-            if (label is 0 or float.NaN)
-                continue;
-            if (!float.IsInteger(label) || Math.Abs(label) > LargestLabel)
-            {
-                throw new InputException(
-                    path,
-                    $"it holds {label}, and a label is a whole number up to {LargestLabel}",
-                    float.IsInteger(label)
-                        ? "Renumber the labels from 1."
-                        : "Resample labels with nearest-neighbour interpolation."
-                );
-            }
-
-            if (!regions.TryGetValue((int)label, out List<int>? voxels))
-                regions[(int)label] = voxels = [];
-            if (mask[0][voxel] > 0)
-                voxels.Add(voxel);
-        }
-
-        return regions;
+        if (context.Reported)
+            context.WriteFinding(
+                RegionReport.Summarise(model, tests),
+                RegionReport.OfTests(model, tests, demographics)
+            );
     }
-
-    private static string[] RowOf(IGrouping<int, Tally> region)
-    {
-        Moments[] maps =
-        [
-            .. region.GroupBy(
-                tally => tally.Map,
-                (_, slices) => slices.Select(tally => tally.Values).Aggregate((a, b) => a + b)
-            ),
-        ];
-        return
-        [
-            region.Key.ToString(CultureInfo.InvariantCulture),
-            maps[0].Count.ToString(CultureInfo.InvariantCulture),
-            .. maps.SelectMany(map => new[] { map.Mean, map.StandardDeviation }).Select(Findings.Cell),
-        ];
-    }
-
-    private readonly record struct Tally(int Label, int Map, Moments Values);
 }

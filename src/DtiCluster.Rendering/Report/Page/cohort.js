@@ -1,9 +1,8 @@
 import { counted, report, stateOf } from "./data.js";
-import { fileList, html, note, sheet } from "./dom.js";
+import { html, note } from "./dom.js";
+import { resultCard } from "./finding.js";
 import { qualityCards } from "./plot.js";
 import { scanTable } from "./table.js";
-
-/** @import { Result } from "./data.js" */
 
 function summary() {
   const words = { failed: "failed", check: "to check", done: "done with no remark" };
@@ -11,23 +10,6 @@ function summary() {
     const count = report.scans.filter((scan) => stateOf(scan) === state).length;
     return count > 0 && html("span", { class: `badge ${state}` }, `${count.toLocaleString("en")} ${word}`);
   });
-}
-
-/** @param {Result} result */
-function resultCard(result) {
-  const [head, ...rows] = result.table;
-  const line = (/** @type {"th" | "td"} */ tag, /** @type {string[]} */ cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
-  return html(
-    "div",
-    { class: "card wide" },
-    html("h3", {}, result.title),
-    result.error && note("failed", result.error),
-    ...result.warnings.map((warning) => note("check", warning)),
-    html("p", {}, result.summary),
-    ...result.files.filter((path) => path.endsWith(".jpg")).map((path) => sheet(path, result.title)),
-    head && html("div", { class: "scroll" }, html("table", {}, line("th", head), ...rows.map((row) => line("td", row)))),
-    fileList(result.files.filter((path) => !path.endsWith(".jpg"))),
-  );
 }
 
 function methodsCard() {

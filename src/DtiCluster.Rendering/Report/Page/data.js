@@ -1,4 +1,4 @@
-// The types of ReportData.cs.
+// The types of ReportData.cs and ReportFinding.cs.
 /** @typedef {{column: string, label: string, unit: string, factor: number, decimals: number, help: string}} Measure */
 /**
  * @typedef {object} Scan
@@ -10,7 +10,26 @@
  * @property {Record<string, string>} attributes
  * @property {string[]} files
  */
-/** @typedef {{title: string, error: string | null, warnings: string[], summary: string, table: string[][], files: string[]}} Result */
+/** @typedef {{title: string, note: string, rows: string[][]}} Table */
+/**
+ * @typedef {object} Plots
+ * @property {string} note
+ * @property {string} column
+ * @property {string[]} groups
+ * @property {string[]} names
+ * @property {number[]} places
+ * @property {number[]} subjects
+ * @property {{title: string, note: string, values: (number | null)[]}[]} each
+ */
+/**
+ * @typedef {object} Result
+ * @property {string} title
+ * @property {string | null} error
+ * @property {string[]} warnings
+ * @property {string} summary
+ * @property {{tables: Table[], plots: Plots | null} | null} finding
+ * @property {string[]} files
+ */
 /**
  * @typedef {object} Report
  * @property {string} title

@@ -6,7 +6,7 @@ import { html, svg } from "./dom.js";
 const width = 280, height = 70, bins = 35, radius = 3.6;
 
 /** Round numbers that enclose a range. @param {number} low @param {number} high @param {number} finest */
-function ticksAround(low, high, finest) {
+export function ticksAround(low, high, finest) {
   const rough = Math.max((high - low) / 4, finest, Math.abs(high) / 1000), power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough * 0.999) ?? 10);
   const first = Math.floor(low / step), count = Math.max(Math.ceil(high / step) - first, 1) + 1;

@@ -1,0 +1,121 @@
+import { fileList, html, note, sheet, svg } from "./dom.js";
+import { ticksAround } from "./plot.js";
+
+/** @import { Plots, Result, Table } from "./data.js" */
+/** @typedef {{name: string, subject: number, place: number, value: number}} Dot */
+/** @typedef {(value: number) => number} Scale */
+
+const frame = { width: 232, height: 130, left: 54 };
+
+// A plot draws no more dots than this, and a page shows so many plots until the rest are asked for.
+const mostDots = 300, firstPlots = 12;
+
+/** Text that may break after an underscore, as the names of regions need. @param {string} text */
+const breakable = (text) => text.split(/(?<=_)/).flatMap((part, i) => (i === 0 ? [part] : [html("wbr"), part]));
+
+/** Numbers stay on one line. @param {"th" | "td"} tag @param {string} text */
+const cell = (tag, text) => html(tag, { class: !/\p{L}{3}/u.test(text) && "whole" }, ...breakable(text));
+
+/** @param {Table} table */
+function resultTable({ title, note: remark, rows: [head, ...rows] }) {
+  const line = (/** @type {"th" | "td"} */ tag, /** @type {string[]} */ cells) => html("tr", {}, ...cells.map((text) => cell(tag, text)));
+  return [
+    html("h4", {}, title),
+    html("p", { class: "soft" }, remark),
+    html("div", { class: "scroll result" }, html("table", {}, line("th", head), ...rows.map((row) => line("td", row)))),
+  ];
+}
+
+/** Round ticks around some values, and where a value lies between two ends. @param {number[]} values @param {number} from @param {number} to */
+function axis(values, from, to) {
+  const ticks = ticksAround(values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b)), Number.EPSILON ** 2);
+  const first = ticks[0], last = ticks[ticks.length - 1];
+  return { ticks, at: (/** @type {number} */ value) => from + ((to - from) * (value - first)) / (last - first) };
+}
+
+/** The quartiles and the median of one group. @param {number[]} values @param {number} middle @param {number} width @param {Scale} y */
+function box(values, middle, width, y) {
+  const sorted = values.toSorted((a, b) => a - b);
+  const quantile = (/** @type {number} */ fraction) => {
+    const rank = fraction * (sorted.length - 1), below = Math.floor(rank);
+    return y(sorted[below] + (rank - below) * (sorted[Math.ceil(rank)] - sorted[below]));
+  };
+  return [
+    svg("rect", { class: "box", x: middle - width / 2, width, y: quantile(0.75), height: quantile(0.25) - quantile(0.75) }),
+    svg("line", { class: "median", x1: middle - width / 2, x2: middle + width / 2, y1: quantile(0.5), y2: quantile(0.5) }),
+  ];
+}
+
+/** Groups side by side, each a box with its dots spread across it. @param {string[]} groups @param {Dot[]} dots @param {Scale} y */
+function groupAxis(groups, dots, y) {
+  const pitch = frame.width / groups.length, width = Math.min(0.6 * pitch, 56), letters = Math.max(Math.floor(pitch / 6), 2);
+  const marks = groups.flatMap((group, place) => {
+    const middle = (place + 0.5) * pitch, values = dots.filter((dot) => dot.place === place).map((dot) => dot.value);
+    const label = group.length > letters ? `${group.slice(0, letters - 1)}…` : group;
+    return [svg("text", { x: middle, y: frame.height + 16 }, label, svg("title", {}, group)), ...(values.length > 0 ? box(values, middle, width, y) : [])];
+  });
+  // Multiples of the golden ratio spread evenly, and a subject keeps its offset in every plot.
+  return { marks, x: (/** @type {Dot} */ dot) => (dot.place + 0.5) * pitch + 0.8 * width * (((dot.subject * 0.618034) % 1) - 0.5) };
+}
+
+/** @param {string} column @param {Dot[]} dots */
+function slopeAxis(column, dots) {
+  const { ticks, at } = axis(dots.map((dot) => dot.place), 6, frame.width - 6);
+  const marks = ticks.map((tick) => svg("text", { x: at(tick), y: frame.height + 14 }, String(tick)));
+  return { marks: [...marks, svg("text", { x: frame.width / 2, y: frame.height + 26 }, column)], x: (/** @type {Dot} */ dot) => at(dot.place) };
+}
+
+/** A line joins the dots of one subject. @param {Plots} plots @param {Plots["each"][number]} plot */
+function plotCard(plots, plot) {
+  const dots = plot.values.flatMap((value, i) => (value === null ? [] : { name: plots.names[i], subject: plots.subjects[i], place: plots.places[i], value }));
+  const { ticks, at: y } = axis(dots.map((dot) => dot.value), frame.height, 0);
+  const { marks, x } = plots.groups.length > 0 ? groupAxis(plots.groups, dots, y) : slopeAxis(plots.column, dots);
+  const every = Math.ceil(dots.length / mostDots), drawn = dots.filter((dot) => dot.subject % every === 0);
+  const links = drawn.slice(1).map((dot, i) => dot.subject === drawn[i].subject && svg("line", { x1: x(drawn[i]), y1: y(drawn[i].value), x2: x(dot), y2: y(dot.value) }));
+  return html(
+    "div",
+    { class: "card" },
+    html("h3", {}, html("span", {}, ...breakable(plot.title))),
+    html("p", { class: "soft" }, plot.note, every > 1 && `; dots for one subject in ${every}`),
+    svg(
+      "svg",
+      { class: "plot values", viewBox: `${-frame.left} -8 ${frame.left + frame.width + 6} ${frame.height + 38}`, role: "img", "aria-label": `${plot.title} by ${plots.column}` },
+      ...ticks.map((tick) => svg("line", { class: "grid", x1: 0, x2: frame.width, y1: y(tick), y2: y(tick) })),
+      ...ticks.map((tick) => svg("text", { class: "tick", x: -5, y: y(tick) + 3 }, String(tick))),
+      ...marks,
+      ...links,
+      ...drawn.map((dot) => svg("circle", { cx: x(dot), cy: y(dot.value), r: 2.8 }, svg("title", {}, `${dot.name}: ${dot.value.toPrecision(4)}`))),
+    ),
+  );
+}
+
+/** @param {Plots} plots */
+function plotCards(plots) {
+  const cards = (/** @type {Plots["each"]} */ some) => html("div", { class: "cards" }, ...some.map((plot) => plotCard(plots, plot)));
+  const rest = plots.each.slice(firstPlots), more = html("details", {}, html("summary", {}, `${rest.length} more`));
+  more.addEventListener("toggle", () => more.append(cards(rest)), { once: true });
+  return [
+    html("h4", {}, `Values by ${plots.column}`),
+    html("p", { class: "soft" }, plots.note, plots.groups.length > 0 && " A box has the quartiles and the median."),
+    cards(plots.each.slice(0, firstPlots)),
+    rest.length > 0 && more,
+  ];
+}
+
+/** What one of the cohort's steps found. Its plots follow its first table. @param {Result} result */
+export function resultCard(result) {
+  const [first, ...others] = result.finding?.tables.map(resultTable) ?? [], plots = result.finding?.plots;
+  return html(
+    "div",
+    { class: "card wide" },
+    html("h3", {}, result.title),
+    result.error && note("failed", result.error),
+    ...result.warnings.map((warning) => note("check", warning)),
+    html("p", {}, result.summary),
+    ...result.files.filter((path) => path.endsWith(".jpg")).map((path) => sheet(path, result.title)),
+    ...(first ?? []),
+    ...(plots?.each.length ? plotCards(plots) : []),
+    ...others.flat(),
+    fileList(result.files.filter((path) => !path.endsWith(".jpg"))),
+  );
+}
