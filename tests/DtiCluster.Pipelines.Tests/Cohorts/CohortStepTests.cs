@@ -109,7 +109,10 @@ public sealed class CohortStepTests : IDisposable
         );
         string[][] rows = [.. File.ReadAllLines(results.Find("desc-x_regions.tsv")).Select(line => line.Split('\t'))];
 
-        Assert.Equal(["source", "label", "voxels", "rd_mean", "rd_sd", "dm_mean", "dm_sd"], rows[0]);
+        Assert.Equal(
+            ["source", "label", "voxels", "rd_mean", "rd_sd", "dm_mean", "dm_sd", "region", "subject", "group"],
+            rows[0]
+        );
         Assert.Equal(["sub-00 2", "sub-00 7", "sub-01 2", "sub-01 7"], rows[1..].Select(row => $"{row[0]} {row[1]}"));
         foreach ((string name, int column) in new[] { ("rd", 3), ("dm", 5) })
         {
@@ -143,14 +146,17 @@ public sealed class CohortStepTests : IDisposable
 
         Assert.Contains("nearest-neighbour", results.Table[0]["error"], StringComparison.Ordinal);
         Assert.Contains("No region of labels-01.nii.gz", results.Table[1]["warnings"], StringComparison.Ordinal);
-        Assert.Equal("sub-01\t3\t0\tn/a\tn/a\tn/a\tn/a", File.ReadAllLines(results.Find("regions.tsv"))[1..].Single());
+        Assert.Equal(
+            "sub-01\t3\t0\tn/a\tn/a\tn/a\tn/a\t3\t01\tpatient",
+            File.ReadAllLines(results.Find("regions.tsv"))[1..].Single()
+        );
     }
 
     [Theory]
-    [InlineData("aaaabbb", "group", "too small: 3 in 'b', 4 in 'a'.*at least 8")]
+    [InlineData("aaaabbb", "group", "too small: 4 in 'a', 3 in 'b'.*needs 6")]
     [InlineData("aaaaaaab", "group", "too small: 1 in 'b'")]
-    [InlineData("aaabbbcc", "group", "makes 3.*n/a")]
-    [InlineData("aaaaaaaa", "group", "makes 1")]
+    [InlineData("aaabbbcc", "group", "too small: 3 in 'a', 3 in 'b', 2 in 'c'")]
+    [InlineData("aaaaaaaa", "group", "'group' is constant")]
     [InlineData("aaaabbbb", "grup", "Did you mean 'group'")]
     public void Groups_that_cannot_be_compared_are_refused_before_any_work(string groups, string column, string message)
     {

@@ -42,8 +42,11 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
         {
             await Expect(page.Locator("#table tbody tr").First).ToContainTextAsync("<b>0</b>");
             await Expect(page.Locator("#cohort"))
-                .ToContainTextAsync("Between control (6 subjects) and patient (6 subjects)");
-            await Expect(page.Locator("#cohort tr td:nth-child(-n+2)")).ToHaveTextAsync(["3", "12", "4", "12"]);
+                .ToContainTextAsync("between control (6 subjects) and patient (6 subjects)");
+            await Expect(
+                    page.Locator("#cohort > .card", new() { HasText = "regions labels" }).Locator("td:nth-child(-n+2)")
+                )
+                .ToHaveTextAsync(["3", "12", "4", "12"]);
             await Expect(page.Locator("#methods")).ToContainTextAsync("12 scans were processed");
             await ExpectPictures(page, "#cohort img", 2);
             await ExpectPictures(page, "#table img", 12);

@@ -68,10 +68,19 @@ public sealed class ReportPageTests(Chromium chromium) : IClassFixture<Chromium>
             Markup,
             [Markup],
             Markup,
-            [
-                [Markup],
-                [Markup],
-            ],
+            new(
+                [
+                    new(
+                        Markup,
+                        Markup,
+                        [
+                            [Markup],
+                            [Markup],
+                        ]
+                    ),
+                ],
+                new(Markup, Markup, [Markup], [Markup], [0], [0], [new(Markup, Markup, [1])])
+            ),
             []
         );
         ReportMethods methods = new(Markup, [Markup], [Markup]);
