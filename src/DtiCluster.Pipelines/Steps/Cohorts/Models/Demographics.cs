@@ -84,7 +84,7 @@ internal sealed class Demographics
     /// <summary>NaN where there is nothing to test.</summary>
     private double P(Variable variable)
     {
-        if (!model.VariesWithinSubjects(variable))
+        if (!model.Sample.VariesWithinBlocks(variable))
             return double.NaN;
         if (!variable.IsNumeric && !model.IsSlope)
         {

@@ -88,6 +88,16 @@ internal sealed class Sample
             ? $"sub-{own[0].Subject}_ses-{own[0].Session}"
         : $"sub-{own[0].Subject}";
 
+    /// <summary>Rows without a value do not count.</summary>
+    public bool VariesWithinBlocks(Variable variable) =>
+        BlockSizes
+            .SelectMany((size, block) => Enumerable.Repeat(block, size))
+            .Zip(variable.Values)
+            .Where(row => double.IsFinite(row.Second))
+            .Distinct()
+            .CountBy(row => row.First)
+            .Any(block => block.Value > 1);
+
     private static bool Varies(Variable variable, int[] own) => own.Any(scan => variable[scan] != variable[own[0]]);
 
     private Variable Require(string name)

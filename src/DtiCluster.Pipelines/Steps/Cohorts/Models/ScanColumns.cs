@@ -34,5 +34,7 @@ internal sealed class ScanColumns(IReadOnlyList<Scan> scans)
     }
 
     private static string? CellOf(Scan scan, string name) =>
-        scan.Attribute(name) ?? (name.Equals(Session, StringComparison.OrdinalIgnoreCase) ? scan.Session : null);
+        scan.Attributes.GetValueOrDefault(name)
+        ?? scan.Attribute(name)
+        ?? (name.Equals(Session, StringComparison.OrdinalIgnoreCase) ? scan.Session : null);
 }

@@ -33,12 +33,12 @@ internal sealed class StudyModel
             ]
             : [.. Compared.Select(group => Indicator(by, group))];
 
-        Dropped = [.. Sample.Covariates.Where(covariate => Sample.IsPaired && !VariesWithinSubjects(covariate))];
+        Dropped = [.. Sample.Covariates.Where(covariate => Sample.IsPaired && !Sample.VariesWithinBlocks(covariate))];
         Covariates = [.. Sample.Covariates.Except(Dropped)];
         foreach (Variable covariate in Covariates)
             CheckVaries(covariate, "Leave it out of covariates=.");
-        Design = new(Tested, [.. Covariates.SelectMany(ColumnsOf)], Sample.BlockSizes);
         CheckSize(components);
+        Design = new(Tested, [.. Covariates.SelectMany(ColumnsOf)], Sample.BlockSizes);
         CheckIndependent();
     }
 
@@ -74,13 +74,8 @@ internal sealed class StudyModel
             ]
             : [.. variable.Levels.Skip(1).Select(level => Indicator(variable, level))];
 
-    public int[] RowsOf(string group) => [.. Enumerable.Range(0, Design.Rows).Where(row => Sample.By[row] == group)];
-
-    /// <summary>Rows without a value do not count.</summary>
-    public bool VariesWithinSubjects(Variable variable) =>
-        new Design([], [], Sample.BlockSizes).Blocks.Any(block =>
-            variable.Values.Take(block).Where(double.IsFinite).Distinct().Count() > 1
-        );
+    public int[] RowsOf(string group) =>
+        [.. Enumerable.Range(0, Sample.Rows.Count).Where(row => Sample.By[row] == group)];
 
     /// <summary>A table's column for each effect: the stem alone, or with the name of its group.</summary>
     public string[] EffectColumns(string stem) =>
@@ -171,18 +166,18 @@ internal sealed class StudyModel
             );
         }
 
-        if (Design.DegreesOfFreedom < components)
+        int columns = Tested.Length + Covariates.Sum(covariate => ColumnsOf(covariate).Length);
+        int freedom = Sample.Rows.Count - Sample.BlockSizes.Length - columns;
+        if (freedom < components)
         {
             string subjects = IsSlope
                 ? $"there are too few subjects: {Sample.Subjects.Count}"
                 : $"the groups are too small: {Prose.List([.. Groups.Select(Size)])}";
             string covariates = string.Concat(
-                Covariates.Select(covariate =>
-                    $", and {Prose.Quote(covariate.Name)} takes {ColumnsOf(covariate).Length}"
-                )
+                Covariates.Select(covariate => $"; {Prose.Quote(covariate.Name)} takes {ColumnsOf(covariate).Length}")
             );
             throw Refusal(
-                $"{subjects}. The test needs {components} of their degrees of freedom{covariates}, and {Design.DegreesOfFreedom} are left",
+                $"{subjects}. The test needs {components} degrees of freedom, and has {Math.Max(freedom, 0)}{covariates}",
                 $"Add subjects{(Covariates.Count > 0 ? ", or leave a covariate out" : "")}{(components > 1 ? ", or test one map, as with of=fa" : "")}."
             );
         }
