@@ -12,6 +12,9 @@ internal sealed class Variable
     // Text with more levels than this that all start with a digit is taken for numbers with a unit, or for dates.
     private const int MostNumberedLevels = 8;
 
+    // So few whole numbers, each of which recurs, may well stand for groups.
+    private const int MostCodes = 4;
+
     private static readonly double[] CodesForMissing = [-9999, -999, -99, 999, 9999];
 
     private readonly IReadOnlyList<string> owners;
@@ -82,28 +85,28 @@ internal sealed class Variable
     }
 
     /// <summary>Sentences about values that can be used, but look like slips.</summary>
-    public IEnumerable<string> Doubts()
-    {
-        string column = $"In the column {Prose.Quote(Name)}";
-        if (IsNumeric)
-        {
-            double largest = Values
-                .Where(value => !double.IsNaN(value))
-                .Except(CodesForMissing)
-                .Select(Math.Abs)
-                .DefaultIfEmpty()
-                .Max();
-            return CodesForMissing
-                .Where(code => Values.Contains(code) && Math.Abs(code) > (code < 0 ? 1 : 2) * largest)
-                .Select(code => $"{column}, {code} is taken as a number. If it stands for a missing value, write n/a.");
-        }
+    public IEnumerable<string> Doubts() =>
+        (IsNumeric ? DoubtsOfNumbers() : DoubtsOfText()).Select(doubt => $"In the column {Prose.Quote(Name)}, {doubt}");
 
-        return from level in Levels
-            where Levels.Count > 2 && Levels.Count <= MostNumberedLevels
-            from other in Levels
-            where IsShortFor(level, other)
-            select $"{column}, {Prose.Quote(level)} and {Prose.Quote(other)} are taken as different. If they mean the same, spell them alike.";
+    private IEnumerable<string> DoubtsOfNumbers()
+    {
+        double[] known = [.. Values.Where(double.IsFinite)];
+        double largest = known.Except(CodesForMissing).Select(Math.Abs).DefaultIfEmpty().Max();
+        foreach (double code in CodesForMissing.Intersect(known).Where(code => code < -largest || code > 2 * largest))
+            yield return $"{code} is taken as a number. If it stands for a missing value, write n/a.";
+
+        bool mayBeCodes = Levels.Count is > 2 and <= MostCodes && known.Length > 2 * Levels.Count;
+        if (mayBeCodes && known.All(double.IsInteger))
+            yield return $"{Prose.List(Levels)} are taken as amounts. If they name groups, start each with a letter.";
     }
+
+    private IEnumerable<string> DoubtsOfText() =>
+        from level in Levels
+        where Levels.Count is > 2 and <= MostNumberedLevels
+        from other in Levels
+        where IsShortFor(level, other)
+        select $"{Prose.Quote(level)} and {Prose.Quote(other)} are taken as different. "
+            + "If they mean the same, spell them alike.";
 
     /// <summary>As M is for male, or contol for control.</summary>
     private static bool IsShortFor(string level, string other)

@@ -56,6 +56,7 @@ public sealed class VariableTests
 
     [Theory]
     [InlineData("34|-99|51", "-99 is taken as a number")]
+    [InlineData("1|2|3|1|2|3|1", "1, 2, 3 are taken as amounts")]
     [InlineData("M|F|male", "'M' and 'male'")]
     [InlineData("control|patient|contol", "'contol' and 'control'")]
     public void Likely_slips_are_named(string cells, string doubt) =>

@@ -15,8 +15,7 @@ for _, rows in pandas.read_csv(table, sep="\t", dtype={"subject": str}).groupby(
     terms = [name for name in whole.params.index if name not in reduced.params.index]
     f, p, _ = whole.compare_f_test(reduced)
     low, high = whole.conf_int().loc[terms[0]]
-    results.append(
-        {"effects": list(whole.params[terms]), "t": whole.tvalues[terms[0]], "f": f, "p": p, "ci_low": low, "ci_high": high, "df": whole.df_resid}
-    )
+    effects, t = list(whole.params[terms]), whole.tvalues[terms[0]]
+    results.append({"effects": effects, "t": t, "f": f, "p": p, "ci_low": low, "ci_high": high, "df": whole.df_resid})
 for result, q in zip(results, multipletests([result["p"] for result in results], method="fdr_bh")[1]):
     print(json.dumps({**result, "q": q}))

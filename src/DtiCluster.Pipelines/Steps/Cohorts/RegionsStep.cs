@@ -40,7 +40,8 @@ internal sealed class RegionsStep : Step
     public override string Name => "regions";
 
     public override string Summary =>
-        "Writes a table of each map's mean and standard deviation in each labelled region of each scan, and with by= tests the means.";
+        "Writes a table of each map's mean and standard deviation in each labelled region of each scan, "
+        + "and with by= tests the means.";
 
     public override string MethodsText =>
         "The mean and the standard deviation of each map were taken in labelled regions";
@@ -174,7 +175,8 @@ internal sealed class RegionsStep : Step
             is [_, ..] untested
         )
             context.Findings.Warn(
-                $"These regions have no test, because too few scans have them or their values do not vary: {Prose.List(untested)}."
+                $"These regions have no test, because too few scans have them or their values do not vary: "
+                    + $"{Prose.List(untested)}."
             );
         context.WriteTable(Tests, RegionTest.Header(model), tests.Select(test => test.Row(model)));
         context.Findings.Measure(

@@ -47,7 +47,8 @@ internal sealed class Demographics
     public ReportTable Table =>
         new(
             "Participants",
-            "Numbers are the mean ± the standard deviation. p tests the tie to what is tested: by a linear model, or for counts by Pearson's χ².",
+            "Numbers are the mean ± the standard deviation. "
+                + "p tests the tie to what is tested: by a linear model, or for counts by Pearson's χ².",
             [
                 ["", .. groups.Select(group => group.Name), "p", "In the model"],
                 [
@@ -76,10 +77,13 @@ internal sealed class Demographics
                 variable.Levels.Select(level => $"{rows.Count(row => variable[row] == level)} {level}")
             );
 
-    private string Tie(Variable variable) =>
-        model.IsSlope
+    private string Tie(Variable variable)
+    {
+        string summaries = string.Join("; ", groups.Select(group => $"{group.Name}: {Summary(variable, group.Rows)}"));
+        return model.IsSlope
             ? $"The column {Prose.Quote(model.Sample.By.Name)} is tied to {Prose.Quote(variable.Name)}"
-            : $"The groups differ in {Prose.Quote(variable.Name)} ({string.Join("; ", groups.Select(group => $"{group.Name}: {Summary(variable, group.Rows)}"))})";
+            : $"The groups differ in {Prose.Quote(variable.Name)} ({summaries})";
+    }
 
     /// <summary>NaN where there is nothing to test.</summary>
     private double P(Variable variable)

@@ -11,9 +11,10 @@ internal static class ModelText
     {
         Sample sample = model.Sample;
         string unit = sample.IsPaired ? "scans" : "subjects";
+        string[] groups = [.. model.Groups.Select(group => $"{group} ({model.RowsOf(group).Length} {unit})")];
         string tested = model.IsSlope
             ? $"a linear relation with {sample.By.Name}"
-            : $"a difference by {sample.By.Name} between {Join([.. model.Groups.Select(group => $"{group} ({model.RowsOf(group).Length} {unit})")])}";
+            : $"a difference by {sample.By.Name} between {Join(groups)}";
         string subjects =
             sample.IsPaired ? $" within {sample.Subjects.Count} subjects, each with its own intercept"
             : model.IsSlope ? $" in {sample.Subjects.Count} subjects"

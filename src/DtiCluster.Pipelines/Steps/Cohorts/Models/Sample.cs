@@ -111,7 +111,8 @@ internal sealed class Sample
                     : "";
             throw call.Refusal(
                 $"no scan has a value in the column {Prose.Quote(name)}",
-                $"{StepCatalogue.Suggest(Spelling.Nearest(name, columns.Names))}{known}Columns come from participants.tsv or a manifest."
+                $"{StepCatalogue.Suggest(Spelling.Nearest(name, columns.Names))}{known}"
+                    + "Columns come from participants.tsv or a manifest."
             );
         }
 
@@ -127,8 +128,10 @@ internal sealed class Sample
     private int[][][] Pool(int[][] subjects, Variable by) =>
         subjects.FirstOrDefault(own => Varies(by, own)) is [var torn, ..]
             ? throw call.Refusal(
-                $"sub-{scans[torn].Subject} has scans in more than one group of {Prose.Quote(by.Name)}, and the test is for independent groups",
-                "Add paired=true to test the change within subjects, or list only one group's scans of each subject in a manifest."
+                $"sub-{scans[torn].Subject} has scans in more than one group of {Prose.Quote(by.Name)}, "
+                    + "and the test is for independent groups",
+                "Add paired=true to test the change within subjects, "
+                    + "or list only one group's scans of each subject in a manifest."
             )
             : [.. subjects.Select(own => new[] { own })];
 

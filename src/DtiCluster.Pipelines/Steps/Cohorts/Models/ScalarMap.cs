@@ -40,7 +40,8 @@ internal sealed record ScalarMap(string Word, Measure? Measure)
         )
         {
             context.Findings.Warn(
-                "Each scan's diffusion map has its own coordinates, so a value need not mean the same in two scans. Use diffusion-map scope=cohort."
+                "Each scan's diffusion map has its own coordinates, so a value need not mean the same in two scans. "
+                    + "Use diffusion-map scope=cohort."
             );
         }
     }

@@ -26,18 +26,14 @@ internal sealed class StudyModel
         Groups = by.IsNumeric && by.Levels.Count > 2 ? [] : [.. by.Levels];
         Baseline = ChooseBaseline();
         Compared = [.. Groups.Where(group => group != Baseline)];
-        Tested = IsSlope
-            ?
-            [
-                [.. by.Values],
-            ]
-            : [.. Compared.Select(group => Indicator(by, group))];
+        Tested = IsSlope ? ColumnsOf(by) : [.. Compared.Select(group => Indicator(by, group))];
 
         Dropped = [.. Sample.Covariates.Where(covariate => Sample.IsPaired && !Sample.VariesWithinBlocks(covariate))];
         Covariates = [.. Sample.Covariates.Except(Dropped)];
         foreach (Variable covariate in Covariates)
             CheckVaries(covariate, "Leave it out of covariates=.");
-        CheckSize(components);
+        CheckGroups();
+        CheckDegreesOfFreedom(components);
         Design = new(Tested, [.. Covariates.SelectMany(ColumnsOf)], Sample.BlockSizes);
         CheckIndependent();
     }
@@ -68,10 +64,7 @@ internal sealed class StudyModel
     /// <summary>Numbers as they are, and text as an indicator of each level but the first.</summary>
     public static double[][] ColumnsOf(Variable variable) =>
         variable.IsNumeric
-            ?
-            [
-                [.. variable.Values],
-            ]
+            ? [variable.Values.ToArray()]
             : [.. variable.Levels.Skip(1).Select(level => Indicator(variable, level))];
 
     public int[] RowsOf(string group) =>
@@ -96,7 +89,8 @@ internal sealed class StudyModel
     private IEnumerable<string> Doubts()
     {
         foreach (Variable covariate in Dropped)
-            yield return $"The covariate {Prose.Quote(covariate.Name)} is dropped: it is constant within subjects, so their intercepts allow for it.";
+            yield return $"The covariate {Prose.Quote(covariate.Name)} is dropped: "
+                + "it is constant within subjects, so their intercepts allow for it.";
         foreach (string doubt in Covariates.Prepend(Sample.By).SelectMany(variable => variable.Doubts()))
             yield return doubt;
 
@@ -127,7 +121,8 @@ internal sealed class StudyModel
         return Sample.By.LevelNamed(named)
             ?? throw call.Refusal(
                 $"the column {column} has no group {Prose.Quote(named)}",
-                $"{StepCatalogue.Suggest(Spelling.Nearest(named, Groups))}The groups are {Prose.List([.. Groups.Select(Prose.Quote)])}."
+                $"{StepCatalogue.Suggest(Spelling.Nearest(named, Groups))}"
+                    + $"The groups are {Prose.List([.. Groups.Select(Prose.Quote)])}."
             );
     }
 
@@ -155,33 +150,42 @@ internal sealed class StudyModel
             );
     }
 
-    private void CheckSize(int components)
+    private void CheckGroups()
     {
-        string Size(string group) => $"{RowsOf(group).Length} in {Prose.Quote(group)}";
-        if (Groups.Where(group => RowsOf(group).Length < LeastPerGroup).ToArray() is [_, ..] small)
+        string[] lonely = [.. Groups.Where(group => RowsOf(group).Length < LeastPerGroup)];
+        string Member(string group) => $"{SizeOf(group)} ({Sample.NameOf(Sample.Rows[RowsOf(group)[0]])})";
+        if (lonely.Length > 0)
         {
             throw Refusal(
-                $"the groups are too small: {Prose.List([.. small.Select(group => $"{Size(group)} ({Sample.NameOf(Sample.Rows[RowsOf(group)[0]])})"), .. Groups.Except(small).Select(Size)])}",
-                $"Each needs {LeastPerGroup} subjects. Check the spelling in the column {Prose.Quote(Sample.By.Name)}, and write n/a for subjects to leave out."
-            );
-        }
-
-        int columns = Tested.Length + Covariates.Sum(covariate => ColumnsOf(covariate).Length);
-        int freedom = Sample.Rows.Count - Sample.BlockSizes.Length - columns;
-        if (freedom < components)
-        {
-            string subjects = IsSlope
-                ? $"there are too few subjects: {Sample.Subjects.Count}"
-                : $"the groups are too small: {Prose.List([.. Groups.Select(Size)])}";
-            string covariates = string.Concat(
-                Covariates.Select(covariate => $"; {Prose.Quote(covariate.Name)} takes {ColumnsOf(covariate).Length}")
-            );
-            throw Refusal(
-                $"{subjects}. The test needs {components} degrees of freedom, and has {Math.Max(freedom, 0)}{covariates}",
-                $"Add subjects{(Covariates.Count > 0 ? ", or leave a covariate out" : "")}{(components > 1 ? ", or test one map, as with of=fa" : "")}."
+                $"the groups are too small: {Prose.List([.. lonely.Select(Member), .. Groups.Except(lonely).Select(SizeOf)])}",
+                $"Each needs {LeastPerGroup} subjects. Check the spelling in the column {Prose.Quote(Sample.By.Name)}, "
+                    + "and write n/a for subjects to leave out."
             );
         }
     }
+
+    private void CheckDegreesOfFreedom(int needed)
+    {
+        int[] taken = [.. Covariates.Select(covariate => ColumnsOf(covariate).Length)];
+        int left = Math.Max(Sample.Rows.Count - Sample.BlockSizes.Length - Tested.Length - taken.Sum(), 0);
+        if (left >= needed)
+            return;
+
+        string subjects = IsSlope
+            ? $"there are too few subjects: {Sample.Subjects.Count}"
+            : $"the groups are too small: {Prose.List([.. Groups.Select(SizeOf)])}";
+        string costs = string.Concat(
+            Covariates.Zip(taken, (covariate, count) => $"; {Prose.Quote(covariate.Name)} takes {count}")
+        );
+        string fewerCovariates = Covariates.Count > 0 ? ", or leave a covariate out" : "";
+        string oneMap = needed > 1 ? ", or test one map, as with of=fa" : "";
+        throw Refusal(
+            $"{subjects}. Of the degrees of freedom, the test needs {needed} and has {left}{costs}",
+            $"Add subjects{fewerCovariates}{oneMap}."
+        );
+    }
+
+    private string SizeOf(string group) => $"{RowsOf(group).Length} in {Prose.Quote(group)}";
 
     private void CheckIndependent()
     {
@@ -195,8 +199,10 @@ internal sealed class StudyModel
             Variable[] tied = [.. dependence.Select(column => owners[column]).Distinct()];
             if (tied is [.. var others, var last] && others.Length > 0)
             {
+                string sources = ModelText.Join([.. others.Select(other => Prose.Quote(other.Name))]);
                 throw Refusal(
-                    $"the column {Prose.Quote(last.Name)} follows from {string.Join(" and ", others.Select(other => Prose.Quote(other.Name)))}, wholly or in one of its values, so their effects cannot be told apart",
+                    $"the column {Prose.Quote(last.Name)} follows from {sources}, "
+                        + "wholly or in one of its values, so their effects cannot be told apart",
                     $"Leave {Prose.Quote(others[^1].Name)} out of covariates=."
                 );
             }

@@ -36,10 +36,11 @@ internal static class ValuesByGroup
         return value.ToString(format, CultureInfo.InvariantCulture).Replace('-', '−');
     }
 
+    /// <summary>With a third digit where two would round it to 0.05.</summary>
     public static string Probability(double p) =>
         double.IsNaN(p) ? ""
         : p < 0.0001 ? "< 0.0001"
-        : Number(p, 2);
+        : Number(p, Math.Round(p, 3) == 0.05 ? 3 : 2);
 
     /// <summary>"= 0.012", to follow p or q.</summary>
     public static string Stated(double p) => Probability(p) is ['<', ..] bound ? bound : $"= {Probability(p)}";

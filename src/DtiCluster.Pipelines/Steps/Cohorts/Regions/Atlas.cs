@@ -84,7 +84,8 @@ internal sealed class Atlas(IStorage storage, JobRequest request, StepCall call,
             .Select(region => (names[region.Key], region.Value.X));
         if (Hemispheres.Mirrored(named) is [_, ..] mirrored)
         {
-            yield return $"In {file}, regions named right lie to the left of those named left ({mirrored.Length}, such as {Prose.Quote(mirrored[0])}). "
+            yield return $"In {file}, regions named right lie to the left of those named left "
+                + $"({mirrored.Length}, such as {Prose.Quote(mirrored[0])}). "
                 + "The image or its names are mirrored, so check them before you report a side.";
         }
     }

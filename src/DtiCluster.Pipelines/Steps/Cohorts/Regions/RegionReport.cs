@@ -25,7 +25,8 @@ internal static class RegionReport
             ];
         var table = new ReportTable(
             "Regions",
-            $"Each region's mean, as the mean ± the standard deviation over the scans. {Units}{ReportTable.Cut(regions.Length, MostRows)}",
+            $"Each region's mean, as the mean ± the standard deviation over the scans. {Units}"
+                + ReportTable.Cut(regions.Length, MostRows),
             [
                 ["Region", "Scans", .. maps.Select(map => map.Word)],
                 .. regions.Take(MostRows).Select(RowOf),
@@ -36,7 +37,8 @@ internal static class RegionReport
 
     public static string Summarise(StudyModel model, RegionTest[] tests) =>
         $"Each map's mean in each region was tested for {ModelText.Describe(model)}. The q is below {Level} in "
-        + $"{tests.Count(test => test.Q < Level):N0} of {tests.Count(test => test.Fit is not null):N0} tests. The effect is {ModelText.Effect(model)}.";
+        + $"{tests.Count(test => test.Q < Level):N0} of {tests.Count(test => test.Fit is not null):N0} tests. "
+        + $"The effect is {ModelText.Effect(model)}.";
 
     public static ReportFinding OfTests(StudyModel model, RegionTest[] tests, Demographics demographics)
     {
@@ -69,7 +71,8 @@ internal static class RegionReport
 
         var table = new ReportTable(
             "Regions",
-            $"The smallest p first, with each group's mean ± standard deviation. {Units}{ReportTable.Cut(ranked.Length, MostRows)}",
+            $"The smallest p first, with each group's mean ± standard deviation. {Units}"
+                + ReportTable.Cut(ranked.Length, MostRows),
             [
                 ["Region", "Map", .. groups.Select(group => group.Name), .. statistics, "p", "q"],
                 .. ranked.Take(MostRows).Select(RowOf),

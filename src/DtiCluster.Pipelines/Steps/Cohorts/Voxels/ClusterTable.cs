@@ -49,7 +49,8 @@ internal sealed class ClusterTable(Comparison comparison, (Volume Labels, Region
     public ReportTable ForReport =>
         new(
             "Clusters",
-            $"Significant voxels that share a face, the largest first. The peak has the largest {(comparison.IsSigned ? "|t|" : comparison.Symbol)}, and p is corrected."
+            "Significant voxels that share a face, the largest first. "
+                + $"The peak has the largest {comparison.Magnitude}, and p is corrected."
                 + ReportTable.Cut(comparison.Clusters.Length, MostShown),
             [
                 [

@@ -30,6 +30,8 @@ internal sealed record Comparison(StudyModel Model, ScalarMap? Map, TensorField 
         : IsSigned ? "t"
         : "F";
 
+    public string Magnitude => IsSigned ? "|t|" : Symbol;
+
     /// <summary>What is tested, as the start of a sentence.</summary>
     public string Title => Map?.Title(Space.Model) ?? "The log tensor";
 

@@ -4,6 +4,7 @@ using DtiCluster.Numerics.Statistics;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Steps.Cohorts.Models;
+using static DtiCluster.Pipelines.Steps.Cohorts.Voxels.CompareParameters;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Voxels;
 
@@ -11,26 +12,18 @@ namespace DtiCluster.Pipelines.Steps.Cohorts.Voxels;
 internal static class ComparisonImages
 {
     /// <summary>Every name that they may have. Whether the statistic is t or F depends on the cohort.</summary>
-    public static IEnumerable<string> Names(StepCall call, bool ofTensor)
+    public static IEnumerable<string> Names(StepCall call)
     {
-        string[] statistics = ofTensor ? ["t2"] : ["effect", "t", "f"];
+        string[] statistics = MapOf(call) is null ? ["t2"] : ["effect", "t", "f"];
         string[] words = [.. statistics, "tfce", "pfwe", "df"];
         return words.Select(word => NameOf(word, call)).Append(MaskName(call));
     }
 
-    /// <param name="settings">What the sidecars say of the test, beyond the model and the outcome.</param>
-    public static void Write(CohortContext context, Comparison comparison, JsonObject settings, bool withGaps)
+    public static void Write(CohortContext context, Comparison comparison)
     {
         StudyModel model = comparison.Model;
         VoxelTest test = comparison.Test;
-        JsonObject details = ModelText.Details(model);
-        foreach ((string key, JsonNode? value) in settings)
-            details[key] = value?.DeepClone();
-        details["Voxels"] = comparison.TestedVoxels;
-        details["Level"] = Comparison.Level;
-        details["SignificantVoxels"] = comparison.Clusters.Sum(cluster => cluster.Voxels.Length);
-        details["SmallestP"] = test.P.Min();
-
+        JsonObject details = DetailsOf(context.Call, comparison);
         StepOutput output = context.OutputFor(comparison.Space);
         void Write(
             string word,
@@ -65,19 +58,18 @@ internal static class ComparisonImages
             $"{tested}: {(comparison.Map is null ? "Hotelling's " : "")}{comparison.Symbol}.",
             [test.Statistic]
         );
+        string height = comparison.IsSigned ? "t, with its sign" : $"the root of {comparison.Symbol}";
         if (test.Enhanced is { } enhanced)
-            Write(
-                "tfce",
-                $"The threshold-free cluster enhancement of {(comparison.IsSigned ? "t, with its sign" : $"the root of {comparison.Symbol}")}.",
-                [enhanced]
-            );
+            Write("tfce", $"The threshold-free cluster enhancement of {height}.", [enhanced]);
+        string p = comparison.IsSigned ? "Two-sided p" : "p";
+        string largest = test.Enhanced is null ? "statistic" : "TFCE";
         Write(
             "pfwe",
-            $"{(comparison.IsSigned ? "Two-sided p" : "p")}, corrected for the family-wise error by the largest {(test.Enhanced is null ? "statistic" : "TFCE")}; 1 outside the mask.",
+            $"{p}, corrected for the family-wise error by the largest {largest}; 1 outside the mask.",
             [test.P],
             outside: 1
         );
-        if (withGaps)
+        if (AllowsGaps(context.Call))
             Write(
                 "df",
                 "The residuals' degrees of freedom, from the subjects that have the voxel.",
@@ -87,6 +79,19 @@ internal static class ComparisonImages
             new(MaskName(context.Call), "The voxels that were tested.", NiftiLayout.Mask),
             comparison.Space.Mask
         );
+    }
+
+    private static JsonObject DetailsOf(StepCall call, Comparison comparison)
+    {
+        JsonObject details = ModelText.Details(comparison.Model);
+        details["Of"] = call.Get(Of);
+        details["Inference"] = Parameter.Word(call.Get(Method));
+        details["Permutations"] = call.Get(PermutationCount);
+        details["Voxels"] = comparison.TestedVoxels;
+        details["Level"] = Comparison.Level;
+        details["SignificantVoxels"] = comparison.Clusters.Sum(cluster => cluster.Voxels.Length);
+        details["SmallestP"] = comparison.Test.P.Min();
+        return details;
     }
 
     private static string NameOf(string word, StepCall call) => OutputName.OfGroup(OutputName.Map(word, call.Desc));

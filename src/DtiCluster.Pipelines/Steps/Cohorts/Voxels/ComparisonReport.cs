@@ -23,6 +23,7 @@ internal sealed class ComparisonReport(
 )
 {
     private const int MostPlots = 40;
+    private const double ColouredFraction = 0.9995;
 
     private VoxelTest Test => comparison.Test;
 
@@ -35,36 +36,15 @@ internal sealed class ComparisonReport(
     public void Write(ClusterTable clusters, Demographics demographics)
     {
         DrawSheet();
+        string peak =
+            comparison.Clusters.Length > 0 ? "the peak of the largest cluster" : $"the largest {comparison.Magnitude}";
         context.WriteFinding(
-            Summary(),
+            $"{ComparisonText.Finding(comparison, coverage.CohortVoxels)} "
+                + $"The planes go through {peak}, over the cohort's mean FA.",
             comparison.Clusters.Length > 0
                 ? new([clusters.ForReport, demographics.Table], Plots())
                 : new([demographics.Table], null)
         );
-    }
-
-    private static string Counted(int voxels) => voxels == 1 ? "1 voxel" : $"{voxels:N0} voxels";
-
-    private string Summary()
-    {
-        StudyModel model = comparison.Model;
-        int[] significant = [.. comparison.Clusters.SelectMany(cluster => cluster.Voxels)];
-        IEnumerable<string> outcomes = significant
-            .CountBy(voxel => Test.Statistic[voxel] > 0)
-            .Select(side =>
-                $"{(comparison.IsSigned ? ModelText.Direction(model, side.Key) : $"differs with {model.Sample.By.Name}")} in {Counted(side.Value)}"
-            );
-        string outcome =
-            significant.Length > 0
-                ? $"At a corrected p below {Comparison.Level}, it {string.Join(", and ", outcomes)}."
-                : $"None has a corrected p below {Comparison.Level}: the smallest is {Test.P.Min():0.###}.";
-        string effect = Test.Effects.Count > 0 ? $" The effect is {ModelText.Effect(model)}." : "";
-        string peak =
-            comparison.Clusters.Length > 0
-                ? "the peak of the largest cluster"
-                : $"the largest {(comparison.IsSigned ? "|t|" : comparison.Symbol)}";
-        return $"{comparison.Title} was tested for {ModelText.Describe(model)}, in {comparison.TestedVoxels:N0} of the "
-            + $"{coverage.CohortVoxels:N0} voxels that most subjects have. {outcome}{effect} The planes go through {peak}, over the cohort's mean FA.";
     }
 
     /// <summary>A tensor is shown by its FA and its MD.</summary>
@@ -77,13 +57,18 @@ internal sealed class ComparisonReport(
         double[][][] means = [.. maps.Select(map => ClusterMeans.Of(context.Tiles, comparison, values, map, shown))];
         return ValuesByGroup.Plots(
             comparison.Model,
-            "Each cluster's mean, as measured: covariates are not taken out. The voxels were chosen for their effect, so these overstate it."
+            "Each cluster's mean, as measured: covariates are not taken out. "
+                + "The voxels were chosen for their effect, so these overstate it."
                 + ReportTable.Cut(comparison.Clusters.Length, MostPlots),
             shown.SelectMany(
                 (cluster, number) =>
                     maps.Select(
                         (map, k) =>
-                            ($"Cluster {number + 1}", $"{map.Word}, {Counted(cluster.Voxels.Length)}", means[k][number])
+                            (
+                                $"Cluster {number + 1}",
+                                $"{map.Word}, {ComparisonText.Voxels(cluster.Voxels.Length)}",
+                                means[k][number]
+                            )
                     )
             )
         );
@@ -110,7 +95,8 @@ internal sealed class ComparisonReport(
 
         ColourBar Bar(float[] map, SKColor[] signed, SKColor[] unsigned, string units)
         {
-            double reach = map.Max(Math.Abs);
+            // A few voxels with next to no variance would leave the others dark.
+            double reach = map.Select(Math.Abs).Order().ElementAt((int)(ColouredFraction * map.Length));
             return comparison.IsSigned
                 ? ColourBar.Covering(signed, (-reach, reach), units)
                 : ColourBar.Covering(unsigned, (0, reach), units);
