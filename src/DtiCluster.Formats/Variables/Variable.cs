@@ -79,7 +79,7 @@ internal sealed class Variable
     /// <summary>The level that a user means by these words, if any.</summary>
     public string? LevelNamed(string words)
     {
-        var named = new Variable(Name, [("", words)]);
+        var named = new Variable(Name, [("", UnicodeText.Composed(words))]);
         string? level = IsNumeric ? named[0] : named.Cell(0);
         return Levels.FirstOrDefault(own => own.Equals(level, StringComparison.OrdinalIgnoreCase));
     }
