@@ -7,50 +7,49 @@ namespace DtiCluster.Numerics.Statistics;
 /// each sign. It holds working memory, so each thread needs its own.
 /// </summary>
 /// <remarks>
-/// The voxels are added from the highest down, and a union–find follows their clusters. A voxel's cluster keeps its
-/// extent until the next voxel joins it, which is called its parent. So the integral is exact, with no steps in h:
-/// tfce(voxel) = extent^½ (h³ − h(parent)³) / 3 + tfce(parent).
+/// The voxels are added from the highest down, and a union–find follows their clusters. A cluster keeps its extent from
+/// one voxel's height a to the next one's b, and gains extent^½ (a³ − b³) / 3, so the integral is exact. Each local peak
+/// starts a cluster. A voxel's integral is what its cluster gains after it was added, and so the largest is at a peak.
 /// </remarks>
 internal sealed class Tfce(VoxelList voxels)
 {
-    private const int DigitBits = 11;
-    private const int Digits = 3;
+    // The grid is read ahead for so many voxels at a time.
+    private const int ReadAhead = 64;
 
-    // Voxels are ranked from 1, in sorted order. Rank 0 stands for none, and its height and integral are 0.
-    private readonly Node[] nodes = new Node[voxels.Count + 1];
-    private Entry[] sorted = new Entry[voxels.Count];
-    private Entry[] spare = new Entry[voxels.Count];
-
-    // Each local peak starts a cluster, and they are numbered from 1. The union–find is over the peaks, which are few
-    // enough to stay in the processor's cache. A cluster has the number of one of its peaks, and they form a ring.
-    private readonly int[] clusterOfPeak = new int[voxels.Count + 1];
-    private readonly int[] nextPeak = new int[voxels.Count + 1];
-    private readonly Growing[] clusters = new Growing[voxels.Count + 1];
-
-    // Once a cell's voxel has been added, a peak of its cluster, with the voxel's sign.
-    private readonly int[] peakOfCell = new int[voxels.CellCount];
+    private readonly HeightOrder order = new(voxels);
+    private readonly int row = voxels.RowStep;
+    private readonly int slice = voxels.SliceStep;
     private readonly int[] steps = voxels.NeighbourSteps;
+
+    // Once a cell's voxel has been added, a peak of its cluster. Peaks are numbered from 1.
+    private readonly int[] peakOfCell = new int[voxels.CellCount];
+
+    // The union–find is over the peaks, which are few enough to stay in the processor's cache. A cluster has the number
+    // of one of its peaks.
+    private readonly int[] clusterOfPeak = new int[voxels.Count + 1];
+    private readonly Peak[] peaks = new Peak[voxels.Count + 1];
+    private int peakCount;
 
     /// <summary>The working memory for a mask of so many voxels, on a grid of so many.</summary>
     public static long Bytes(long maskVoxels, long gridVoxels)
     {
-        long ranked = maskVoxels * (Unsafe.SizeOf<Node>() + 2 * Unsafe.SizeOf<Entry>());
-        long peaks = maskVoxels * (Unsafe.SizeOf<Growing>() + 2 * sizeof(int));
+        long sorting = maskVoxels * 2 * Unsafe.SizeOf<CellHeight>();
+        long clusters = maskVoxels * (Unsafe.SizeOf<Peak>() + sizeof(int));
         long cells = gridVoxels * sizeof(int);
-        return ranked + peaks + cells;
+        return sorting + clusters + cells;
     }
 
     /// <summary>Each voxel's integral, with the sign of its height.</summary>
     public float[] Enhance(ReadOnlySpan<float> heights)
     {
-        int count = Sort(heights);
-        Join(count);
-        Integrate(count);
+        double[] gainedBefore = new double[voxels.Count];
+        ReadOnlySpan<CellHeight> sorted = Integrate(heights, gainedBefore);
         float[] enhanced = new float[voxels.Count];
-        for (int rank = 1; rank <= count; rank++)
+        for (int rank = 0; rank < sorted.Length; rank++)
         {
-            (float height, int cell) = sorted[rank - 1];
-            enhanced[voxels.Cells.BinarySearch(cell)] = MathF.CopySign((float)nodes[rank].Integral, height);
+            (float height, int cell) = sorted[rank];
+            double integral = peaks[peakOfCell[cell]].Lead - gainedBefore[rank];
+            enhanced[voxels.Cells.BinarySearch(cell)] = height == 0 ? 0 : MathF.CopySign((float)integral, height);
         }
 
         return enhanced;
@@ -59,116 +58,106 @@ internal sealed class Tfce(VoxelList voxels)
     /// <summary>The largest integral of either sign.</summary>
     public float Largest(ReadOnlySpan<float> heights)
     {
-        int count = Sort(heights);
-        Join(count);
-        return Integrate(count);
+        Integrate(heights, []);
+        double largest = 0;
+        foreach (Peak peak in peaks.AsSpan(1, peakCount))
+            largest = Math.Max(largest, peak.Lead);
+        return (float)largest;
     }
 
-    private static int Digit(float height, int digit) =>
-        ~BitConverter.SingleToInt32Bits(height) >>> (digit * DigitBits) & ((1 << DigitBits) - 1);
-
-    private static double Cube(double height) => height * height * height;
-
-    /// <summary>By sign, and then by falling magnitude, which is the order of the bits. It is a radix sort.</summary>
-    /// <returns>How many heights are not 0.</returns>
-    private int Sort(ReadOnlySpan<float> heights)
+    /// <summary>Leaves each peak's integral as its lead.</summary>
+    /// <param name="gainedBefore">If not empty, it receives what each voxel's cluster had gained when it was added.</param>
+    /// <returns>The voxels, in the order in which they were added.</returns>
+    private ReadOnlySpan<CellHeight> Integrate(ReadOnlySpan<float> heights, Span<double> gainedBefore)
     {
-        Span<int> places = stackalloc int[Digits << DigitBits];
-        ReadOnlySpan<int> cells = voxels.Cells;
-        int count = 0;
-        for (int voxel = 0; voxel < cells.Length; voxel++)
-        {
-            float height = heights[voxel];
-            if (height == 0)
-                continue;
-            sorted[count++] = new(height, cells[voxel]);
-            for (int digit = 0; digit < Digits; digit++)
-                places[(digit << DigitBits) + Digit(height, digit)]++;
-        }
-
-        for (int digit = 0; digit < Digits; digit++)
-        {
-            Distribute(sorted.AsSpan(0, count), digit, places.Slice(digit << DigitBits, 1 << DigitBits), spare);
-            (sorted, spare) = (spare, sorted);
-        }
-
-        return count;
-    }
-
-    /// <param name="places">At first, how many entries have each value of the digit.</param>
-    private static void Distribute(ReadOnlySpan<Entry> entries, int digit, Span<int> places, Span<Entry> target)
-    {
-        int before = 0;
-        foreach (ref int place in places)
-        {
-            before += place;
-            place = before - place;
-        }
-
-        foreach (Entry entry in entries)
-            target[places[Digit(entry.Height, digit)]++] = entry;
-    }
-
-    /// <summary>Gives each voxel its extent and its parent.</summary>
-    private void Join(int count)
-    {
+        ReadOnlySpan<CellHeight> sorted = order.Sort(heights, out int negative);
         Array.Clear(peakOfCell);
-        int peaks = 0;
-        for (int rank = 1; rank <= count; rank++)
+        peakCount = 0;
+        foreach (Range sign in (Range[])[..negative, negative..sorted.Length])
         {
-            (float height, int cell) = sorted[rank - 1];
-            int sign = BitConverter.SingleToInt32Bits(height) >> 31 | 1;
+            int firstPeak = peakCount + 1;
+            for (int first = sign.Start.Value; first < sign.End.Value; first += ReadAhead)
+            {
+                Range some = first..Math.Min(first + ReadAhead, sign.End.Value);
+                Fetch(sorted[some]);
+                Add(sorted[some], gainedBefore.IsEmpty ? [] : gainedBefore[some]);
+            }
+
+            Finish(firstPeak);
+        }
+
+        return sorted;
+    }
+
+    /// <summary>
+    /// Brings the voxels' neighbours into the cache. Here the reads overlap, while in <see cref="Add"/> each would wait
+    /// for a branch before it. The result only keeps them from being optimised away.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int Fetch(ReadOnlySpan<CellHeight> some)
+    {
+        int[] grid = peakOfCell;
+        int any = 0;
+        foreach ((_, int cell) in some)
+            any |= grid[cell - slice] | grid[cell - row] | grid[cell] | grid[cell + row] | grid[cell + slice];
+        return any;
+    }
+
+    private void Add(ReadOnlySpan<CellHeight> some, Span<double> gainedBefore)
+    {
+        int[] grid = peakOfCell;
+        int[] clusters = clusterOfPeak;
+        for (int i = 0; i < some.Length; i++)
+        {
+            (float height, int cell) = some[i];
+            double level = Math.Abs((double)height * height * height) * (1.0 / 3);
 
             // Most voxels touch one cluster. Which neighbours do is unpredictable, so that is found without a branch.
             int inAny = 0;
             int inAll = ~0;
-            foreach (int step in steps)
-            {
-                int touched = ClusterAt(cell + step, sign);
-                inAny |= touched;
-                inAll &= touched | (touched - 1) >> 31;
-            }
+            Touch(clusters[grid[cell - slice]], ref inAny, ref inAll);
+            Touch(clusters[grid[cell - row]], ref inAny, ref inAll);
+            Touch(clusters[grid[cell - 1]], ref inAny, ref inAll);
+            Touch(clusters[grid[cell + 1]], ref inAny, ref inAll);
+            Touch(clusters[grid[cell + row]], ref inAny, ref inAll);
+            Touch(clusters[grid[cell + slice]], ref inAny, ref inAll);
+            int number = inAny == inAll ? inAny : inAny == 0 ? Start() : MergeAround(cell, level);
 
-            int cluster = inAny;
-            if (inAny == 0)
-                cluster = Start(++peaks);
-            else if (inAny != inAll)
-                cluster = MergeAround(cell, sign, rank);
-
-            ref Growing growing = ref clusters[cluster];
-            nodes[growing.Lowest].Parent = rank;
-            growing.Lowest = rank;
-            nodes[rank] = new(++growing.Extent, 0, 0);
-            peakOfCell[cell] = sign * cluster;
+            ref Peak cluster = ref peaks[number];
+            cluster.Descend(level);
+            cluster.Extent++;
+            grid[cell] = number;
+            if (!gainedBefore.IsEmpty)
+                gainedBefore[i] = cluster.Gained;
         }
     }
 
-    /// <summary>0 where no voxel of that sign has been added.</summary>
+    /// <summary>Gathers the bits that any cluster's number has, and those that all have. 0 is no cluster.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int ClusterAt(int cell, int sign)
+    private static void Touch(int cluster, ref int inAny, ref int inAll)
     {
-        int peak = sign * peakOfCell[cell];
-        return clusterOfPeak[peak & ~(peak >> 31)];
+        inAny |= cluster;
+        inAll &= cluster | (cluster - 1) >> 31;
     }
 
-    private int Start(int peak)
+    private int Start()
     {
+        int peak = ++peakCount;
         clusterOfPeak[peak] = peak;
-        nextPeak[peak] = peak;
-        clusters[peak] = default;
+        peaks[peak] = new() { Next = peak };
         return peak;
     }
 
-    /// <summary>Makes one cluster of those that the voxel of that rank touches.</summary>
-    private int MergeAround(int cell, int sign, int rank)
+    /// <summary>Makes one cluster of those that the cell touches.</summary>
+    private int MergeAround(int cell, double level)
     {
         int merged = 0;
         foreach (int step in steps)
         {
-            int other = ClusterAt(cell + step, sign);
+            int other = clusterOfPeak[peakOfCell[cell + step]];
             if (other == 0 || other == merged)
                 continue;
-            nodes[clusters[other].Lowest].Parent = rank;
+            peaks[other].Descend(level);
             merged = merged == 0 ? other : Merge(merged, other);
         }
 
@@ -178,34 +167,53 @@ internal sealed class Tfce(VoxelList voxels)
     /// <summary>The smaller cluster's peaks go to the larger, so no peak moves more than log₂ n times.</summary>
     private int Merge(int one, int other)
     {
-        (int larger, int smaller) = clusters[one].Extent >= clusters[other].Extent ? (one, other) : (other, one);
-        for (int peak = smaller; clusterOfPeak[peak] == smaller; peak = nextPeak[peak])
+        (int larger, int smaller) = peaks[one].Extent >= peaks[other].Extent ? (one, other) : (other, one);
+        double lead = peaks[smaller].Gained - peaks[larger].Gained;
+        for (int peak = smaller; clusterOfPeak[peak] == smaller; peak = peaks[peak].Next)
+        {
             clusterOfPeak[peak] = larger;
-        (nextPeak[larger], nextPeak[smaller]) = (nextPeak[smaller], nextPeak[larger]);
-        clusters[larger].Extent += clusters[smaller].Extent;
+            peaks[peak].Lead += lead;
+        }
+
+        (peaks[larger].Next, peaks[smaller].Next) = (peaks[smaller].Next, peaks[larger].Next);
+        peaks[larger].Extent += peaks[smaller].Extent;
         return larger;
     }
 
-    private float Integrate(int count)
+    /// <summary>Takes one sign's clusters down to 0, and hides them from the other sign's voxels.</summary>
+    private void Finish(int firstPeak)
     {
-        double largest = 0;
-        for (int rank = count; rank > 0; rank--)
+        for (int peak = firstPeak; peak <= peakCount; peak++)
         {
-            ref Node node = ref nodes[rank];
-            float top = Math.Abs(sorted[rank - 1].Height);
-            float bottom = node.Parent == 0 ? 0 : Math.Abs(sorted[node.Parent - 1].Height);
-            node.Integral = nodes[node.Parent].Integral + MathF.Sqrt(node.Extent) * (Cube(top) - Cube(bottom)) / 3;
-            largest = node.Integral > largest ? node.Integral : largest;
+            ref Peak cluster = ref peaks[clusterOfPeak[peak]];
+            cluster.Descend(0);
+            peaks[peak].Lead += cluster.Gained;
+            clusterOfPeak[peak] = 0;
         }
-
-        return (float)largest;
     }
 
-    private readonly record struct Entry(float Height, int Cell);
+    /// <summary>A local peak, and while a cluster has its number, that cluster.</summary>
+    private struct Peak
+    {
+        /// <summary>How far the peak's integral so far exceeds what its cluster has gained.</summary>
+        public double Lead;
 
-    /// <param name="Extent">That of the voxel's cluster, when the voxel was added.</param>
-    private record struct Node(int Extent, int Parent, double Integral);
+        /// <summary>A cluster's peaks form a ring.</summary>
+        public int Next;
 
-    /// <param name="Lowest">The rank of the voxel that was added last.</param>
-    private record struct Growing(int Extent, int Lowest);
+        public int Extent;
+
+        /// <summary>The cluster's integral, from its top down to the level.</summary>
+        public double Gained;
+
+        // h³ / 3 of the voxel that was added last.
+        private double level;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Descend(double lower)
+        {
+            Gained += MathF.Sqrt(Extent) * (level - lower);
+            level = lower;
+        }
+    }
 }

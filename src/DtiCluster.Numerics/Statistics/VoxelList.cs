@@ -42,9 +42,9 @@ internal sealed class VoxelList
     /// <summary>From a cell to those that share a face with it.</summary>
     public int[] NeighbourSteps => [-1, 1, -RowStep, RowStep, -SliceStep, SliceStep];
 
-    private int RowStep { get; }
+    public int RowStep { get; }
 
-    private int SliceStep { get; }
+    public int SliceStep { get; }
 
     /// <summary>The number of slice z's first voxel.</summary>
     public int StartOf(int z) => starts[z];
