@@ -87,6 +87,48 @@ public sealed class RunCommandTests : IDisposable
         Assert.Empty(Directory.GetFileSystemEntries(folder["out/.dticluster/work"]));
     }
 
+    [Fact]
+    public void The_habits_of_a_bids_app_work()
+    {
+        WriteCohort(2);
+        string[] options =
+        [
+            "--pipeline",
+            "maps",
+            "--step",
+            "template",
+            "--no-report",
+            "--nprocs",
+            "1",
+            "--memory",
+            "800",
+        ];
+
+        string printed = Shell.Expect(0, folder.Root, ["run", "bids", "out", "participant", .. options]);
+        Assert.Contains("read as megabytes", printed, StringComparison.Ordinal);
+        Assert.NotEmpty(Directory.GetFiles(folder["out/sub-01/dwi"], "*param-fa*"));
+        Assert.False(Directory.Exists(folder["out/group"]));
+
+        Assert.Contains(
+            "0 done, 2 skipped",
+            Shell.Expect(0, folder.Root, ["run", "bids", "out", "group", .. options]),
+            StringComparison.Ordinal
+        );
+        Assert.NotEmpty(Directory.GetFiles(folder["out/group"]));
+    }
+
+    [Theory]
+    [InlineData("needs <output>")]
+    [InlineData("Did you mean 'participant'?", "out", "participants")]
+    [InlineData("a subject's folder of raw data", "bids/sub-01/results")]
+    [InlineData("cannot be written", "bids/participants.tsv/out", "--dry-run")]
+    public void A_wrong_or_missing_argument_is_named(string said, params string[] words)
+    {
+        WriteCohort(1);
+
+        Assert.Contains(said, Shell.Expect(2, folder.Root, ["run", "bids", .. words]), StringComparison.Ordinal);
+    }
+
     private void WriteCohort(int subjects) =>
         new PhantomFiles(LocalStorage.Instance).WriteCohort(
             folder["bids"],

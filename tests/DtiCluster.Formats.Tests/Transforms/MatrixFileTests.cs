@@ -31,6 +31,33 @@ public sealed class MatrixFileTests(ITestOutputHelper output) : IDisposable
         Assert.All(Itk, file => Assert.Equal(new(10, 20, 30), Read(file, MatrixFormat.Itk) * new Vec3(-23, 8, 34)));
     }
 
+    /// <summary>Each is the same quarter turn about z through (1, 0, 0), and the same translation, as the files above.</summary>
+    [Theory]
+    [InlineData("Euler3DTransform", "0 0 1.5707963267948966 2 3 4", "1 0 0 0")]
+    [InlineData("VersorRigid3DTransform", "0 0 0.7071067811865476 2 3 4", "1 0 0")]
+    [InlineData("Similarity3DTransform", "0 0 0.7071067811865476 2 3 4 1", "1 0 0")]
+    public void Itks_rigid_transforms_are_read(string family, string parameters, string centre)
+    {
+        byte[] file = Encoding.ASCII.GetBytes(
+            $"#Insight Transform File V1.0\nTransform: {family}_double_3_3\n"
+                + $"Parameters: {parameters}\nFixedParameters: {centre}\n"
+        );
+
+        Assert.InRange(Grid.Shape.Distance(Read(Itk[0], MatrixFormat.Itk), Read(file, MatrixFormat.Itk)), 0, 1e-9);
+    }
+
+    [Fact]
+    public void Flirts_millimetres_are_those_of_pixdim()
+    {
+        // The header says that a voxel is 1 mm, and the affine that it is 2 by 3 by 4. So FLIRT's shift is in voxels.
+        Grid stated = Grid with { StatedSpacing = new(1, 1, 1) };
+        File.WriteAllBytes(folder["m"], Table);
+
+        Affine read = MatrixFile.Read(LocalStorage.Instance, folder["m"], MatrixFormat.Flirt, stated, stated, _ => { });
+
+        Assert.InRange(Grid.Shape.Distance(new(Matrix3.Identity, new(-20, 60, 120)), read), 0, 1e-9);
+    }
+
     [Fact]
     public void Flirts_x_runs_to_the_left_however_the_image_is_stored()
     {
