@@ -62,9 +62,12 @@ internal static class T1BrainMask
             white
         );
         BitVolume lean = ~level.Above(Fat);
+
+        // A thick scalp may be the largest piece while the grey matter is still below the threshold.
         return Thresholds
             .Select(threshold => (level.Above(threshold) & lean).Eroded(Neck, spacing).LargestPiece())
+            .Where(body => (body & deep).Count > 0)
             .TakeWhile(body => (body & skin).Count <= MostInSkin * body.Count)
-            .LastOrDefault(body => body.Count > 0);
+            .LastOrDefault();
     }
 }

@@ -73,7 +73,7 @@ internal sealed class Tfce(VoxelList voxels)
         ReadOnlySpan<CellHeight> sorted = order.Sort(heights, out int negative);
         Array.Clear(peakOfCell);
         peakCount = 0;
-        foreach (Range sign in (Range[])[..negative, negative..sorted.Length])
+        foreach (Range sign in (Range[])[0..negative, negative..sorted.Length])
         {
             int firstPeak = peakCount + 1;
             for (int first = sign.Start.Value; first < sign.End.Value; first += ReadAhead)
@@ -121,7 +121,10 @@ internal sealed class Tfce(VoxelList voxels)
             Touch(clusters[grid[cell + 1]], ref inAny, ref inAll);
             Touch(clusters[grid[cell + row]], ref inAny, ref inAll);
             Touch(clusters[grid[cell + slice]], ref inAny, ref inAll);
-            int number = inAny == inAll ? inAny : inAny == 0 ? Start() : MergeAround(cell, level);
+            int number =
+                inAny == inAll ? inAny
+                : inAny == 0 ? Start()
+                : MergeAround(cell, level);
 
             ref Peak cluster = ref peaks[number];
             cluster.Descend(level);

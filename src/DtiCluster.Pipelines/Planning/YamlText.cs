@@ -42,7 +42,12 @@ internal static partial class YamlText
         [
             .. yaml.Documents.Select(part => part.RootNode).Where(root => root is not YamlScalarNode { Value: "" }),
         ];
-        return roots is [var only] ? only : throw new InputException(path, "it is not one YAML document", cure);
+        return roots switch
+        {
+            [var only] => only,
+            [] => throw new InputException(path, "it holds no settings", cure),
+            _ => throw new InputException(path, "it is not one YAML document", cure),
+        };
     }
 
     /// <summary>YAML allows only spaces. Editors put in tabs, and web pages no-break spaces.</summary>

@@ -122,11 +122,29 @@ internal static class Quality
             High = "Check the b-values and the mask.",
             LeastFraction = 0.2,
         },
-        new(new("registration", "Registration", "", 1, 0, "Whether the scan fits the reference, or is dissimilar, turned over or mirrored."))
+        new(
+            new(
+                "registration",
+                "Registration",
+                "",
+                1,
+                0,
+                "Whether the scan fits the reference, or is dissimilar, turned over or mirrored."
+            )
+        )
         {
             Warned = value => value != "ok",
         },
-        new(new("registration_similarity", "Similarity", "", 1, 2, "The correlation of the registered scan's anisotropy with the reference's."))
+        new(
+            new(
+                "registration_similarity",
+                "Similarity",
+                "",
+                1,
+                2,
+                "The correlation of the registered scan's anisotropy with the reference's."
+            )
+        )
         {
             Low = "Look at the registered FA under the reference's edges.",
             LeastFraction = 0.2,

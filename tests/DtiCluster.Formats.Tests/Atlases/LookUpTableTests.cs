@@ -1,6 +1,6 @@
 using DtiCluster.Formats.Atlases;
 using DtiCluster.Formats.Tests.Support;
-using DtiCluster.Storage;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Formats.Tests.Atlases;
 

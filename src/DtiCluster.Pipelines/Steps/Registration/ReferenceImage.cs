@@ -27,7 +27,11 @@ internal sealed class ReferenceImage
         if (image.Volumes == 1 && image.Header.Content is not (Content.Colours or Content.ComplexNumbers))
             return;
         if (image.Volumes == Bytes.TensorChannels || image.Header.Content == Content.Tensors)
-            tensors = ScanReader.Open(storage, new Scan { Source = "reference", Image = path }, new(request.TensorFormat));
+            tensors = ScanReader.Open(
+                storage,
+                new Scan { Source = "reference", Image = path },
+                new(request.TensorFormat)
+            );
         if (tensors?.Kind != ScanKind.Tensors)
         {
             throw new InputException(

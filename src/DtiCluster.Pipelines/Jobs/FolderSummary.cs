@@ -1,12 +1,12 @@
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Text;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Records;
+using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Rendering.Report;
 using DtiCluster.Storage;
 
-namespace DtiCluster.Pipelines.Reporting;
+namespace DtiCluster.Pipelines.Jobs;
 
 /// <summary>
 /// Writes the table and the report of a whole output folder: a job's own scans, and those that other jobs have left.
