@@ -57,6 +57,32 @@ public sealed class LocalEngineTests
     }
 
     [Fact]
+    public async Task A_full_disk_ends_the_job_with_one_message_that_names_no_staging_path()
+    {
+        const int noSpace = 28;
+        var workload = new FakeWorkload(FakeWorkload.Names(50))
+        {
+            Work = (_, _) => throw new IOException("No space left on device : '/out/.dticluster/work/1'", noSpace),
+        };
+
+        JobSummary summary = await Run(workload);
+
+        Assert.Equal(NoRoom.Message(FakeWorkload.Request.Output), summary.Error);
+        Assert.DoesNotContain("sub-49", workload.Attempts);
+        Assert.DoesNotContain(events, told => told is ItemFinished);
+        Assert.False(workload.IsHeld);
+    }
+
+    [Fact]
+    public async Task What_a_job_says_as_it_closes_is_told_and_counted()
+    {
+        var workload = new FakeWorkload(["one"]) { ClosingWarnings = ["one: SNR 3 is below 5."] };
+
+        Assert.Equal(1, (await Run(workload)).Warnings);
+        Assert.Contains("one: SNR 3 is below 5.", Assert.Single(events.OfType<JobWarned>()).Warnings);
+    }
+
+    [Fact]
     public async Task As_many_items_run_at_once_as_memory_allows_and_no_more()
     {
         using var pair = new Barrier(2);

@@ -60,6 +60,15 @@ internal static class ShellModel
     }
 
     /// <summary>
+    /// The standard deviation of what gᵀ Q g leaves of the values. NaN if these directions cannot determine Q.
+    /// </summary>
+    public static double Scatter(Vec3[] directions, double[] values)
+    {
+        double[] residuals = Fit(Array.ConvertAll(directions, g => TensorFrames.QuadraticTerms(g)), values).Residuals;
+        return Math.Sqrt(Dot(residuals, residuals) / (values.Length - Unknowns));
+    }
+
+    /// <summary>
     /// Least squares, by making X's columns orthonormal. Leverages are NaN if they depend on each other.
     /// </summary>
     private static (double[] Residuals, double[] Leverages) Fit(double[][] x, double[] y)

@@ -45,7 +45,7 @@ internal static partial class YamlText
         return roots switch
         {
             [var only] => only,
-            [] => throw new InputException(path, "it holds no settings", cure),
+            [] => throw new InputException(path, "the document holds no settings", cure),
             _ => throw new InputException(path, "it is not one YAML document", cure),
         };
     }

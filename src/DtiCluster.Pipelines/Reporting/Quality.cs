@@ -14,6 +14,9 @@ internal static class Quality
     // absolute ones.
     private const double OutlierDeviations = 3.5 * 1.4826;
 
+    // Voxels whose volumes differ by no more than this factor have much the same noise and partial volume.
+    private const double LikeVolume = 1.5;
+
     private static readonly Rule[] Rules =
     [
         new(
@@ -44,6 +47,7 @@ internal static class Quality
         {
             Low = "Noise inflates FA and scatters the directions.",
             LeastFraction = 0.3,
+            DependsOnVoxelSize = true,
             Limit = (5, double.PositiveInfinity),
         },
         new(
@@ -59,6 +63,7 @@ internal static class Quality
         {
             High = "Look for motion, distortion, noise or a wrong gradient table.",
             LeastFraction = 0.4,
+            DependsOnVoxelSize = true,
         },
         new(
             new(
@@ -86,6 +91,7 @@ internal static class Quality
         {
             High = "Noise or artefacts outweigh the diffusion signal in those voxels.",
             LeastDistance = 0.03,
+            DependsOnVoxelSize = true,
             Limit = (0, 0.2),
         },
         new(
@@ -105,6 +111,7 @@ internal static class Quality
         {
             Low = "Check the mask and the gradient table.",
             High = "Noise or motion can raise it.",
+            DependsOnVoxelSize = true,
             LeastFraction = 0.2,
         },
         new(
@@ -188,12 +195,49 @@ internal static class Quality
     /// <summary>The rows with their flags.</summary>
     public static ScanRow[] Flag(IReadOnlyList<ScanRow> rows)
     {
-        Func<ScanRow, ReportFlag?>[] judges = [.. RulesFor(rows).Select(rule => Judge(rule, rows))];
-        return
-        [
-            .. rows.Select(row => row with { Flags = [.. judges.Select(judge => judge(row)).OfType<ReportFlag>()] }),
-        ];
+        Rule[] rules = RulesFor(rows);
+        var flagged = new ScanRow[rows.Count];
+        foreach (List<int> alike in ByVoxelSize(rows))
+        {
+            List<ScanRow> peers = alike.ConvertAll(index => rows[index]);
+            Func<ScanRow, ReportFlag?>[] judges =
+            [
+                .. rules.Select(rule => Judge(rule, rule.DependsOnVoxelSize ? peers : rows)),
+            ];
+            foreach (int index in alike)
+                flagged[index] = rows[index] with
+                {
+                    Flags = [.. judges.Select(judge => judge(rows[index])).OfType<ReportFlag>()],
+                };
+        }
+
+        return flagged;
     }
+
+    /// <summary>The rows' indices, in groups whose voxels have about the same volume.</summary>
+    private static List<List<int>> ByVoxelSize(IReadOnlyList<ScanRow> rows)
+    {
+        double[] volumes =
+        [
+            .. rows.Select(row => Number(row, "mask_ml") / Number(row, "voxels"))
+                .Select(volume => double.IsFinite(volume) ? volume : 0),
+        ];
+        List<List<int>> groups = [];
+        foreach (int index in Enumerable.Range(0, rows.Count).OrderBy(index => volumes[index]))
+        {
+            if (groups is [.., var last] && volumes[index] <= LikeVolume * volumes[last[0]])
+                last.Add(index);
+            else
+                groups.Add([index]);
+        }
+
+        return groups;
+    }
+
+    private static double Number(ScanRow row, string column) =>
+        double.TryParse(row.Measures.GetValueOrDefault(column), CultureInfo.InvariantCulture, out double value)
+            ? value
+            : double.NaN;
 
     private static Rule[] RulesFor(IReadOnlyList<ScanRow> rows) =>
         rows.Any(row => row.Model == TensorModel.Structure)
@@ -207,10 +251,7 @@ internal static class Quality
         if (rule.Warned is { } warned)
             return row => row.Measures.TryGetValue(column, out string? text) && warned(text) ? new(column, null) : null;
 
-        double ValueOf(ScanRow row) =>
-            double.TryParse(row.Measures.GetValueOrDefault(column), CultureInfo.InvariantCulture, out double value)
-                ? value
-                : double.NaN;
+        double ValueOf(ScanRow row) => Number(row, column);
         double[] values = [.. rows.Select(ValueOf).Where(double.IsFinite)];
         double median = values.Length >= SmallestCohort ? Median(values) : double.NaN;
         double spread = double.IsNaN(median)
@@ -263,6 +304,9 @@ internal static class Quality
         public double LeastFraction { get; init; }
 
         public double LeastDistance { get; init; }
+
+        /// <summary>Then a scan is compared only with those whose voxels are like its own.</summary>
+        public bool DependsOnVoxelSize { get; init; }
 
         /// <summary>Outside this a value is poor in any cohort.</summary>
         public (double Low, double High) Limit { get; init; } = (double.NegativeInfinity, double.PositiveInfinity);

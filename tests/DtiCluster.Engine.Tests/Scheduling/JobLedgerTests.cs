@@ -36,6 +36,17 @@ public sealed class JobLedgerTests
     }
 
     [Fact]
+    public void Jobs_share_a_folder_only_if_they_name_different_subjects()
+    {
+        Submitted? Ask(params string[] subjects) =>
+            Running.Deduplicate(new("other", Request() with { Participants = subjects }));
+
+        Assert.Null(Ask("02", "03"));
+        Assert.NotNull(Ask("01", "02")!.Refusal);
+        Assert.NotNull(Ask()!.Refusal);
+    }
+
+    [Fact]
     public void A_repeated_event_changes_nothing()
     {
         JobLedger cancelling = Running.Apply(Running.Decide(new CancelJob("one"))!);

@@ -70,5 +70,64 @@ public sealed class QualityTests : IDisposable
         Assert.All(rows[..^1], row => Assert.Empty(row.Flags));
     }
 
+    [Theory]
+    [InlineData("50000", "snr")]
+    [InlineData("200000", null)]
+    public void Finer_voxels_excuse_more_noise(string voxels, string? flag)
+    {
+        static ScanRow Row(string voxels, string snr) =>
+            new(
+                "",
+                new Dictionary<string, string>(),
+                null,
+                new()
+                {
+                    ["mask_ml"] = "1400",
+                    ["voxels"] = voxels,
+                    ["snr"] = snr,
+                },
+                []
+            );
+
+        ScanRow[] rows = Quality.Flag([Row(voxels, "12"), .. Enumerable.Repeat(Row("52000", "30"), 5)]);
+
+        Assert.Equal(flag, rows[0].Flags.SingleOrDefault()?.Column);
+    }
+
+    [Fact]
+    public void A_lone_scan_with_half_its_volumes_shifted_is_noticed()
+    {
+        var phantom = new DiffusionPhantom(new Shape(40, 48, 36)) { Volumes = 21 };
+        var files = new PhantomFiles(bench.Storage);
+        files.WriteScan(bench.Folder["x"], phantom);
+        Assert.Empty(bench.Run("x_dwi.nii.gz", "maps").Succeeded().Warnings);
+
+        Volume signal = Image.Open(bench.Storage, bench.Folder["x_dwi.nii.gz"]).ReadAll();
+        for (int z = 0; z < signal.Shape.Depth; z++)
+        {
+            for (int volume = 11; volume < phantom.Volumes; volume++)
+                signal[z][volume][(2 * signal.Shape.Width)..].CopyTo(signal[z][volume]);
+        }
+
+        files.WriteImage(bench.Folder["x_dwi.nii.gz"], phantom.Grid, signal);
+        Assert.Contains(
+            "do not lie on each other",
+            bench.Run("x_dwi.nii.gz", "maps").Warnings,
+            StringComparison.Ordinal
+        );
+    }
+
+    [Fact]
+    public void Structure_tensors_are_not_given_a_diffusivity()
+    {
+        var row = new ScanRow("", new Dictionary<string, string>(), null, new() { ["md_mean"] = "3" }, []);
+
+        Assert.Equal("MD", Assert.Single(Quality.MeasuresOf([row])).Label);
+        Assert.Equal(
+            "Texture",
+            Assert.Single(Quality.MeasuresOf([row with { Files = ["x_model-structure_param-md_dwimap.nii.gz"] }])).Label
+        );
+    }
+
     public void Dispose() => bench.Dispose();
 }

@@ -50,6 +50,21 @@ public sealed class PictureStepTests : IDisposable
     }
 
     [Fact]
+    public void Fixed_tissue_has_a_window_in_which_its_md_is_as_bright_as_living_tissue()
+    {
+        double Brightness(string name, double factor)
+        {
+            string tensors = TestScans.WriteTensors(bench.Folder[name + ".nii.gz"], TestScans.Grid, (x, y, z) =>
+                TestScans.Inside(x, y, z) ? factor * TestScans.Tensor(x, y, z) : null
+            );
+            using var picture = SKBitmap.Decode(bench.Run(tensors, "picture of=md").Find(name + "*.png"));
+            return picture.GetPixel(picture.Width / 2, picture.Height / 2).Red;
+        }
+
+        Assert.InRange(Brightness("fixed", 0.25) / Brightness("living", 1), 0.8, 1.2);
+    }
+
+    [Fact]
     public void Every_kind_gives_its_own_picture_whatever_the_crew()
     {
         string[] steps =

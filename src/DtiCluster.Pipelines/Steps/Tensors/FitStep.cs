@@ -128,6 +128,7 @@ internal sealed class FitStep : ScanStep
             )
         );
         FitQuality.Record(context, tallies, used, shells);
+        Misalignment.Check(context, volumes, used, shells);
         Measurement plainest = used.MinBy(m => m.B);
         context.Sheet?.ShowMaskOn($"b = {plainest.B:0}", grid, mask, (z, slice) =>
             samples.Read(plainest.Volume, z, slice[0])
