@@ -12,7 +12,6 @@ internal sealed class Individual
     private const double Shift = 3;
     private const double Amplitude = 1.5;
     private const double Wavelength = 90;
-    private const int WavesPerAxis = 3;
 
     private readonly Affine pose;
     private readonly Waves[] waves;
@@ -23,12 +22,7 @@ internal sealed class Individual
         double Stretch() => 1 + MostShrinking * random.Uniform();
         Matrix3 turn = Matrix3.Rotation(random.Direction(), double.DegreesToRadians(MostDegrees * random.Uniform()));
         pose = new(Matrix3.Diagonal(Stretch(), Stretch(), Stretch()) * turn, Shift * random.Direction());
-        waves =
-        [
-            .. Enumerable
-                .Range(0, 3)
-                .Select(axis => new Waves(unchecked(3 * seed + axis), Wavelength, count: WavesPerAxis)),
-        ];
+        waves = [.. Enumerable.Range(0, 3).Select(axis => new Waves(unchecked(3 * seed + axis), Wavelength))];
     }
 
     public Vec3 ToAnatomy(Vec3 point) =>

@@ -5,14 +5,15 @@ namespace DtiCluster.Numerics.Phantoms;
 /// <summary>A smooth random pattern with mean 0 and variance 1: a sum of plane waves of about one length.</summary>
 internal sealed class Waves
 {
-    private readonly (Vec3 Vector, double Phase)[] waves;
+    private const int Count = 24;
+
+    private readonly (Vec3 Vector, double Phase)[] waves = new (Vec3, double)[Count];
 
     /// <param name="constantAlong">A unit direction in which the pattern does not change, or zero.</param>
-    public Waves(int seed, double wavelength, Vec3 constantAlong = default, int count = 24)
+    public Waves(int seed, double wavelength, Vec3 constantAlong = default)
     {
-        waves = new (Vec3, double)[count];
         var random = new SeededRandom(seed);
-        for (int i = 0; i < count; i++)
+        for (int i = 0; i < Count; i++)
         {
             Vec3 any = random.Direction();
             Vec3 across = (any - any.Dot(constantAlong) * constantAlong).Unit;
@@ -25,7 +26,7 @@ internal sealed class Waves
         double sum = 0;
         foreach ((Vec3 vector, double phase) in waves)
             sum += MathF.Cos((float)(vector.Dot(place) + phase));
-        return sum * Math.Sqrt(2.0 / waves.Length);
+        return sum * Math.Sqrt(2.0 / Count);
     }
 
     public Vec3 GradientAt(Vec3 place)
@@ -33,6 +34,6 @@ internal sealed class Waves
         Vec3 sum = default;
         foreach ((Vec3 vector, double phase) in waves)
             sum -= MathF.Sin((float)(vector.Dot(place) + phase)) * vector;
-        return Math.Sqrt(2.0 / waves.Length) * sum;
+        return Math.Sqrt(2.0 / Count) * sum;
     }
 }
