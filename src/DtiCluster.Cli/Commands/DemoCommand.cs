@@ -37,14 +37,14 @@ internal static class DemoCommand
     }
 
     /// <summary>
-    /// The preset, which needs scans on one grid, with a registration after its fit. The phantoms' own anatomy is the
-    /// reference, since building a template would take several times as long.
+    /// The preset, which needs scans on one grid, with a registration after its fit and a signed test at its end. The
+    /// phantoms' own anatomy is the reference, since building a template would take several times as long.
     /// </summary>
     private static string[] Steps(LocalStorage storage, string phantoms)
     {
         var register = new StepCall("register", [new("to", PhantomFiles.TruthOf(phantoms, "control"))], phantoms);
         IReadOnlyList<string> preset = PipelineFile.Load(storage, "demo").Texts;
-        return [preset[0], register.ToString(), .. preset.Skip(1)];
+        return [preset[0], register.ToString(), .. preset.Skip(1).SkipLast(1), "compare by=group of=fa"];
     }
 
     private static async Task<int> Run(string output, Capacity resources)
@@ -66,7 +66,7 @@ internal static class DemoCommand
             Console.WriteLine(
                 "Each phantom has its own shape and pose. Half are patients, with disordered fibres deep on the right."
             );
-            Console.WriteLine("Open the report to see the group comparison find it.");
+            Console.WriteLine("Open the report to see where their FA is lower.");
         }
 
         return status;
