@@ -15,7 +15,7 @@ internal static class Quality
     private const double OutlierDeviations = 3.5 * 1.4826;
 
     // Voxels whose volumes differ by no more than this factor have much the same noise and partial volume.
-    private const double LikeVolume = 1.5;
+    private const double LikeVolume = 1.2;
 
     private static readonly Rule[] Rules =
     [
