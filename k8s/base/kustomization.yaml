@@ -1,4 +1,5 @@
-# Three coordinators and their workers. The Secrets are not here: docs/kubernetes.md says how to make them.
+# Three coordinators and their workers. The namespace, the data's claim and the Secrets are not here, so that
+# `kubectl delete -k` spares them: docs/kubernetes.md says how to make them.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: dticluster
@@ -6,8 +7,6 @@ labels:
   - pairs:
       app.kubernetes.io/part-of: dticluster
 resources:
-  - namespace.yaml
-  - data.yaml
   - coordinators.yaml
   - workers.yaml
   - services.yaml

@@ -13,8 +13,8 @@ spec:
         runAsNonRoot: true
         runAsUser: 1654
         runAsGroup: 1654
-        fsGroup: 1654
-        fsGroupChangePolicy: OnRootMismatch
+        # Put the group that owns the data here. fsGroup would change the group and mode of every file on the share.
+        supplementalGroups: [1654]
         seccompProfile:
           type: RuntimeDefault
       containers:
@@ -55,6 +55,7 @@ spec:
         - name: tls
           secret:
             secretName: dticluster-tls
-            defaultMode: 0440
+            # Root owns these files, and only this container sees them.
+            defaultMode: 0444
         - name: tmp
           emptyDir: {}

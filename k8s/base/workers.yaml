@@ -7,6 +7,8 @@ metadata:
     app.kubernetes.io/name: dticluster
     app.kubernetes.io/component: worker
 spec:
+  strategy:
+    rollingUpdate: { maxSurge: 1, maxUnavailable: 0 }
   selector:
     matchLabels: *labels
   template:

@@ -20,8 +20,7 @@ spec:
         runAsNonRoot: true
         runAsUser: 1654
         runAsGroup: 1654
-        fsGroup: 1654
-        fsGroupChangePolicy: OnRootMismatch
+        supplementalGroups: [1654]
         seccompProfile:
           type: RuntimeDefault
       initContainers:

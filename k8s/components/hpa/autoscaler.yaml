@@ -7,6 +7,7 @@ spec:
     apiVersion: apps/v1
     kind: Deployment
     name: worker
+  # A scan that waits for several workers uses no processor time. Raise this to the number that the largest needs.
   minReplicas: 1
   maxReplicas: 50
   metrics:

@@ -18,9 +18,8 @@ spec:
     - type: prometheus
       metadata:
         serverAddress: http://prometheus-operated.monitoring:9090
-        # The backlog includes running scans, so the last worker stays until its work is done.
-        query: max(dticluster_backlog{namespace="dticluster"})
-        # Scans per worker: each of its four threads gets two, which repays the start of a pod.
-        threshold: "8"
+        # Enough for the backlog, running scans included, and for the scan that needs the most workers at once.
+        query: max(dticluster_workers_wanted{namespace="dticluster"})
+        threshold: "1"
         # While the scheduler moves there is no figure. That must keep the workers, not count as an empty backlog.
         ignoreNullValues: "false"

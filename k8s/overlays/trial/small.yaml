@@ -25,14 +25,3 @@ spec:
           resources:
             requests: { cpu: "1", memory: 2Gi }
             limits: { cpu: "2", memory: 2Gi }
----
-# Pods on one machine can share a volume of the kind that such clusters provide.
-apiVersion: v1
-kind: PersistentVolumeClaim
-metadata:
-  name: data
-spec:
-  accessModes: [ReadWriteOnce]
-  resources:
-    requests:
-      storage: 10Gi

@@ -24,8 +24,39 @@ public sealed class DeploymentFileTests
 
         Validate(manifests.Yaml, status: 0);
         Assert.Empty(manifests.OfKind("Secret"));
+        Assert.Empty(manifests.OfKind("Namespace").Concat(manifests.OfKind("PersistentVolumeClaim")));
+        Assert.All(manifests.Pods.Where(pod => pod.ToJsonString().Contains("claimName")), pod =>
+            Assert.Null(pod.At("spec.securityContext.fsGroup"))
+        );
         Assert.Equal(4, manifests.Pods.Count());
         Assert.All(manifests.Pods, AssertRestricted);
+    }
+
+    [SkippableTheory]
+    [InlineData("k8s/base/namespace.yaml")]
+    [InlineData("k8s/base/data.yaml")]
+    [InlineData("k8s/overlays/trial/data.yaml")]
+    public void What_is_applied_apart_is_valid(string file) => Validate(Manifests.Read(file).Yaml, status: 0);
+
+    [SkippableFact]
+    public void The_input_component_mounts_the_scans_read_only_on_every_node()
+    {
+        using var folder = new TempFolder();
+        string k8s = Path.GetRelativePath(folder.Root, Path.Combine(Surroundings.Checkout, "k8s"));
+        folder.Write("kustomization.yaml", $"resources: [{k8s}/base]\ncomponents: [{k8s}/components/input]");
+
+        var manifests = new Manifests(Tool.Run("kubectl", ["kustomize", folder.Root]));
+
+        Validate(manifests.Yaml, status: 0);
+        Assert.Equal("/data,/input", Assert.Single(manifests.OfKind("ConfigMap")).Text("data.DTICLUSTER_DATA_ROOT"));
+        Assert.Equal(
+            ["true", "true"],
+            manifests.Pods.Select(pod =>
+                pod.Each("spec.containers.0.volumeMounts")
+                    .Single(mount => mount.Text("mountPath") == "/input")
+                    .Text("readOnly")
+            )
+        );
     }
 
     [SkippableTheory]

@@ -96,7 +96,7 @@ internal sealed class Kubelet : IDisposable
                     "setpriv",
                     $"--reuid={user}",
                     $"--regid={group}",
-                    "--clear-groups",
+                    $"--groups={string.Join(',', pod.Each("securityContext.supplementalGroups"))}",
                     "--no-new-privs",
                     "/app/dticluster",
                     .. container.Arguments,
@@ -151,8 +151,11 @@ internal sealed class Kubelet : IDisposable
             }
         }
 
-        Child.Run("chgrp", "-R", pod.Text("securityContext.fsGroup"), source);
-        Child.Run("chmod", "g+rwx", source);
+        // A share belongs to the lab's group, and an empty directory to all.
+        if (volume["persistentVolumeClaim"] is not null)
+            Child.Run("chgrp", pod.Text("securityContext.supplementalGroups.0"), source);
+        if (volume["secret"] is null)
+            Child.Run("chmod", volume["emptyDir"] is null ? "2770" : "1777", source);
         string target = mount.Text("mountPath");
         return ["--dir", target, (bool?)mount["readOnly"] == true ? "--ro-bind" : "--bind", source, target];
     }
