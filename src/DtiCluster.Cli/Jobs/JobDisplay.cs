@@ -38,6 +38,9 @@ internal sealed class JobDisplay(IProgressView view)
             case JobWarned warned:
                 Warn("", warned.Warnings);
                 break;
+            case JobNoticed noticed:
+                view.Say(Tone.Plain, noticed.Notice);
+                break;
             case JobAdvanced advanced:
                 view.Advance(advanced.Fraction, $"{finished}/{scans} {advanced.Activity}");
                 break;

@@ -20,14 +20,23 @@ internal sealed class NodeLaunch
         string host = Host(settings["host"]);
 
         // So that any number of workers can start beside a coordinator without being told ports.
-        int Port(string name) =>
-            isWorker && settings[name].IsDefault && WebSettings.NamesLoopback(host)
-                ? NodeProgram.Probe(IPAddress.Parse(host), 0, name)
-                : Number(settings[name], 1, IPEndPoint.MaxPort);
+        int Port(string name)
+        {
+            bool anyWillDo = isWorker && settings[name].IsDefault && WebSettings.NamesLoopback(host);
+            return (anyWillDo ? 0 : Number(settings[name], 0, IPEndPoint.MaxPort)) is not 0 and var port
+                ? port
+                : NodeProgram.Probe(new WebSettings(host, 0).BindAddress, 0, name);
+        }
 
         var address = new NodeAddress(host, Port("port"));
         NodeAddress[] seeds = settings.GetValueOrDefault("seed") is { Values.Count: > 0 } given
-            ? [.. given.Values.Select(seed => Seed(seed, given.Source)).Distinct()]
+            ?
+            [
+                .. given
+                    .Values.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries))
+                    .Select(seed => Seed(seed, given.Source))
+                    .Distinct(),
+            ]
             : [isWorker ? address with { Port = NodeAddress.UsualPort } : address];
         Node = new(isWorker ? NodeRole.Worker : NodeRole.Coordinator, address, seeds)
         {

@@ -28,16 +28,20 @@ internal sealed class NodeOptions
             "name",
             "The name or address by which other nodes reach this one. Default: 127.0.0.1, this machine only."
         ),
-        One("port", "port", "For messages between nodes. Default: 4053; any free one for a worker on 127.0.0.1."),
+        One(
+            "port",
+            "port",
+            "For messages between nodes; 0 is any free one. Default: 4053, and 0 for a worker on 127.0.0.1."
+        ),
         One(
             "http-port",
             "port",
-            "For the API, the dashboard, tiles, probes and metrics. Default: 8080; any free one for a worker on 127.0.0.1."
+            "For the API, the dashboard, tiles, probes and metrics. Default: 8080, and 0 for a worker on 127.0.0.1."
         ),
         Many(
             "seed",
             "host:port",
-            "A coordinator. Name them all, in the same order on every node. Default: the one on this host."
+            "A coordinator. Name them all, perhaps with commas, in the same order on every node. Default: the one on this host."
         ),
         Many(
             "data-root",

@@ -11,6 +11,7 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
 
     // A new coordinator counts from zero again, so what has been told is remembered here.
     private readonly HashSet<int> told = [];
+    private readonly HashSet<string> noticesTold = [];
     private bool started;
     private int warningsTold;
 
@@ -19,7 +20,11 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
         (int, int, int) seen = default;
         while (true)
         {
-            (JobStatus job, _, IReadOnlyList<string> warnings) = await client.Job(id, cancellation);
+            JobDescription description = await client.Job(id, cancellation);
+            (JobStatus job, _, IReadOnlyList<string> warnings) = description;
+            foreach (string notice in description.Notices.Where(noticesTold.Add))
+                report(new JobNoticed(notice));
+
             JobTally tally = job.Tally;
             if (!started && tally.Scans > 0)
             {

@@ -156,6 +156,7 @@ internal sealed class ItemCoordinator(EngineContext engine, IActorRef scheduler)
 
     private void Settle(Outcome? outcome)
     {
+        outcome = outcome is null ? null : Faults.Abridged(outcome);
         Enter(new Settled(outcome));
         job.Tell(new ItemSettled(order.Index, order.Item.Name, outcome));
     }

@@ -13,6 +13,7 @@ namespace DtiCluster.Engine.Jobs;
 internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, IActorRef items) : EngineActor(engine)
 {
     private const int MostReported = 20;
+    private const int LongestDescription = 100_000;
 
     /// <summary>How long an ended job's items stay on view after the last look at them.</summary>
     private static readonly TimeSpan EndedJobLifetime = TimeSpan.FromHours(1);
@@ -239,5 +240,18 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
             Send(index);
     }
 
-    private void Send(int index) => items.Tell(new RunItem(order.Job, index, progress.Items[index], IsStopping));
+    /// <summary>A message beyond the frame size would vanish, each time that it is sent.</summary>
+    private void Send(int index)
+    {
+        WorkItem item = progress.Items[index];
+        if (item.Description.Length <= LongestDescription)
+        {
+            items.Tell(new RunItem(order.Job, index, item, IsStopping));
+            return;
+        }
+
+        string error =
+            $"{item.Name}: its row is longer than {LongestDescription:N0} characters. Shorten the paths in it.";
+        Self.Tell(new ItemSettled(index, item.Name, new(ItemStatus.Failed, error, [])));
+    }
 }

@@ -5,6 +5,7 @@ namespace DtiCluster.Engine.Messages;
 internal static class Faults
 {
     private const int LongestText = 4000;
+    private const int MostWarnings = 100;
 
     /// <summary>The fault as users are told of it, with a cure.</summary>
     public static string Describe(string subject, Exception fault)
@@ -22,6 +23,17 @@ internal static class Faults
         };
         return Cut(text, LongestText);
     }
+
+    /// <summary>Short enough for a message. The item's record keeps the whole.</summary>
+    public static Outcome Abridged(Outcome outcome) =>
+        outcome.Warnings.Count <= MostWarnings
+        && outcome.Warnings.Append(outcome.Error ?? "").All(text => text.Length <= LongestText)
+            ? outcome
+            : outcome with
+            {
+                Error = outcome.Error is { } error ? Cut(error, LongestText) : null,
+                Warnings = [.. outcome.Warnings.Take(MostWarnings).Select(warning => Cut(warning, LongestText))],
+            };
 
     public static string Cut(string text, int length) =>
         text.Length <= length ? text : string.Concat(text.AsSpan(0, length - 1), "…");

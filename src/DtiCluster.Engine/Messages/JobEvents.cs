@@ -18,4 +18,7 @@ internal sealed record JobAdvanced(double Fraction, string Activity) : JobEvent;
 /// <summary>What only the finished whole could show.</summary>
 internal sealed record JobWarned(IReadOnlyList<string> Warnings) : JobEvent;
 
+/// <summary>Something happened that costs time, and changes no result.</summary>
+internal sealed record JobNoticed(string Notice) : JobEvent;
+
 internal sealed record ItemFinished(WorkItem Item, Outcome Outcome) : JobEvent;

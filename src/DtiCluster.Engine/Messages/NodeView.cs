@@ -13,7 +13,12 @@ internal enum NodeStatus
     /// <summary>For a worker: the scheduler gives it work.</summary>
     Up,
     Leaving,
+
+    /// <summary>For a worker: some coordinator has no link to it.</summary>
     Unreachable,
+
+    /// <summary>A worker whose heartbeats have stopped.</summary>
+    Lost,
 }
 
 /// <param name="Address">host:port, as in the timeline.</param>
@@ -27,4 +32,8 @@ internal sealed record NodeView(
     WorkerLoad? Load,
     int Shards,
     bool HasScheduler
-);
+)
+{
+    public static NodeView Of(WorkerView worker) =>
+        new(AkkaAddress.Plain(worker.Address), NodeRole.Worker, worker.Status, worker.Capacity, worker.Load, 0, false);
+}

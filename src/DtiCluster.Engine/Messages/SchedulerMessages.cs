@@ -20,6 +20,15 @@ internal sealed record Heartbeat(
 {
     public string Version { get; init; } = Product.Version;
 
+    /// <summary>It rises with each heartbeat, so that the copies through several gates count once.</summary>
+    public long Number { get; init; }
+
+    /// <summary>The coordinator that passed it on. Null within one process.</summary>
+    public string? Gate { get; init; }
+
+    /// <summary>The worker has drained, and is not lost when it falls silent.</summary>
+    public bool IsLast { get; init; }
+
     /// <summary>Another release may compute other bits, or exchange other parts under the same numbers.</summary>
     public bool IsOfThisRelease => Version == Product.Version;
 }

@@ -77,7 +77,11 @@ internal sealed record JobDetail(
     JobRequest Request,
     IReadOnlyList<string> Warnings,
     IReadOnlyList<SubjectView> Failures
-) : IWireMessage;
+) : IWireMessage
+{
+    /// <summary>The latest losses of workers, while the job runs. They change no result.</summary>
+    public IReadOnlyList<string> Notices { get; init; } = [];
+}
 
 internal enum SubjectState
 {
@@ -119,7 +123,7 @@ internal sealed record SubjectPage(int Total, IReadOnlyList<SubjectView> Subject
 /// <param name="ResidentBytes">Of its whole process.</param>
 internal sealed record WorkerLoad(int Tasks, long ReservedBytes, long ResidentBytes, long TilesDone);
 
-internal sealed record WorkerView(string Address, Capacity Capacity, bool Draining, WorkerLoad Load);
+internal sealed record WorkerView(string Address, Capacity Capacity, NodeStatus Status, WorkerLoad Load);
 
 internal sealed record WorkerList(IReadOnlyList<WorkerView> Workers) : IWireMessage;
 
@@ -133,7 +137,7 @@ internal sealed record TaskSpan(string JobId, string Subject, string Step, DateT
 
 internal sealed record WorkerTimeline(string Address, IReadOnlyList<TaskSpan> Spans);
 
-/// <summary>The latest spans of each present worker. One that goes on ends at its worker's last heartbeat.</summary>
+/// <summary>The latest spans of each present or lost worker. One that goes on ends at its worker's last heartbeat.</summary>
 internal sealed record Timeline(IReadOnlyList<WorkerTimeline> Workers) : IWireMessage
 {
     public const int MostSpans = 4000;

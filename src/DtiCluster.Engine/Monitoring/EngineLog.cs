@@ -23,6 +23,15 @@ internal static partial class EngineLog
             log.ItemSucceeded(job, subject, outcome.Status);
     }
 
+    public static void WorkerChanged(this ILogger log, string akkaAddress, string change)
+    {
+        string address = AkkaAddress.Plain(akkaAddress);
+        log.MemberChanged("worker", address, change);
+    }
+
+    [LoggerMessage(LogLevel.Information, "The dashboard is at {Address}")]
+    public static partial void Serving(this ILogger log, string address);
+
     [LoggerMessage(LogLevel.Information, "Job {Job} was accepted, from {Input} to {Output}")]
     public static partial void JobAccepted(this ILogger log, string job, string input, string output);
 

@@ -5,8 +5,9 @@ using DtiCluster.Engine.Messages;
 namespace DtiCluster.Engine.Monitoring;
 
 /// <param name="Items">Scans and cohort steps without an outcome, running or not.</param>
-/// <param name="Workers">Those that take work.</param>
-internal sealed record Backlog(int Jobs, int Items, int Workers);
+/// <param name="Wanted">As many workers as repay their start, and as the largest scan needs at once.</param>
+/// <param name="Available">The workers that take work.</param>
+internal sealed record Backlog(int Jobs, int Items, int Wanted, int Available, IReadOnlyList<WorkerView> Workers);
 
 /// <summary>
 /// One node's instruments. Every label has a small, fixed set of values, and every counter starts at zero for each.
@@ -41,7 +42,12 @@ internal sealed class EngineMetrics : IDisposable
             "By",
             "Memory of the node's process."
         );
-        meter.CreateObservableGauge("dticluster.members", () => Census(members()), null, "Cluster members.");
+        meter.CreateObservableGauge(
+            "dticluster.members",
+            () => Census([.. members(), .. (backlog?.Workers ?? []).Select(NodeView.Of)]),
+            null,
+            "Nodes. Only the scheduler's coordinator counts the workers."
+        );
         if (capacity is null)
             ObserveCoordinator();
         else
@@ -92,7 +98,10 @@ internal sealed class EngineMetrics : IDisposable
         ObserveBacklog("dticluster.unfinished_jobs", "Jobs that have been accepted and have not ended.", current =>
             current.Jobs
         );
-        ObserveBacklog("dticluster.workers", "Workers that take work.", current => current.Workers);
+        ObserveBacklog("dticluster.workers", "Workers that take work.", current => current.Available);
+        ObserveBacklog("dticluster.workers_wanted", "Workers that the unfinished jobs can use or need.", current =>
+            current.Wanted
+        );
         meter.CreateObservableCounter(
             "dticluster.scans",
             () => ByLabel("status", finished, Enum.GetValues<ItemStatus>()),

@@ -9,7 +9,7 @@ using DtiCluster.Engine.Scheduling;
 namespace DtiCluster.Engine.Nodes;
 
 /// <summary>Puts questions to the scheduler and the job coordinators, wherever they are at the moment.</summary>
-internal sealed class ClusterGateway(ClusterNode node) : ICluster
+internal sealed class ClusterGateway(CoordinatorNode node) : ICluster
 {
     /// <summary>
     /// How long to wait before asking again: the question may have been lost, or its answer may be slow.
@@ -59,48 +59,23 @@ internal sealed class ClusterGateway(ClusterNode node) : ICluster
             TryAsk<JobCoordinator>(census, QuickTimeout, cancellation),
             TryAsk<ItemCoordinator>(census, QuickTimeout, cancellation)
         );
-        Dictionary<string, WorkerView> workers = answers
-            .OfType<WorkerList>()
-            .SelectMany(list => list.Workers)
-            .ToDictionary(worker => NodeAddress.Plain(worker.Address));
+
         ILookup<string, int> shards = answers
             .OfType<ClusterShardingStats>()
             .SelectMany(stats => stats.Regions)
-            .ToLookup(region => NodeAddress.Plain(region.Key.ToString()), region => region.Value.Stats.Count);
+            .ToLookup(region => AkkaAddress.Plain(region.Key.ToString()), region => region.Value.Stats.Count);
         return
         [
-            .. node.Members.Select(member =>
-                member.Role == NodeRole.Coordinator
-                    ? member with
-                    {
-                        Shards = shards[member.Address].Sum(),
-                    }
-                    : AsWorker(member, workers.GetValueOrDefault(member.Address))
-            ),
+            .. node.Members.Select(member => member with { Shards = shards[member.Address].Sum() }),
+            .. answers.OfType<WorkerList>().SelectMany(list => list.Workers).Select(NodeView.Of),
         ];
     }
 
     public async Task<Timeline> Timeline(DateTimeOffset since, CancellationToken cancellation)
     {
         var timeline = (Timeline)await Ask<Scheduler>(new GetTimeline(since), cancellation);
-        return new([.. timeline.Workers.Select(worker => worker with { Address = NodeAddress.Plain(worker.Address) })]);
+        return new([.. timeline.Workers.Select(worker => worker with { Address = AkkaAddress.Plain(worker.Address) })]);
     }
-
-    /// <summary>
-    /// A worker is given work as soon as the scheduler hears it, which may be before the cluster has agreed on it.
-    /// </summary>
-    private static NodeView AsWorker(NodeView member, WorkerView? heard) =>
-        member with
-        {
-            Capacity = heard?.Capacity,
-            Load = heard?.Load,
-            Status = (member.Status, heard) switch
-            {
-                (NodeStatus.Unreachable or NodeStatus.Leaving, _) => member.Status,
-                (_, null) => NodeStatus.Joining,
-                _ => heard.Draining ? NodeStatus.Leaving : NodeStatus.Up,
-            },
-        };
 
     private async Task<object> Ask<TActor>(object question, CancellationToken cancellation)
     {

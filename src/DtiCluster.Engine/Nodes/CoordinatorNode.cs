@@ -1,27 +1,18 @@
-using Akka.Actor;
 using Akka.Cluster;
 using Akka.Hosting;
 using DtiCluster.Contracts;
 using DtiCluster.Engine.Actors;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Monitoring;
-using DtiCluster.Engine.Workers;
 using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Engine.Nodes;
 
 /// <summary>
-/// Keeps this process in the cluster until it is told to stop, with a new actor system whenever the last one is of no
+/// Keeps a coordinator in the cluster until it is told to stop, with a new actor system whenever the last one is of no
 /// more use.
 /// </summary>
-/// <param name="resources">None on a coordinator.</param>
-internal sealed class ClusterNode(
-    NodeSettings settings,
-    Remoting remoting,
-    IWorkload workload,
-    WorkerResources? resources,
-    ILogger log
-)
+internal sealed class CoordinatorNode(NodeSettings settings, Remoting remoting, IWorkload workload, ILogger log) : INode
 {
     private const int FileThreadCount = 8;
 
@@ -40,14 +31,14 @@ internal sealed class ClusterNode(
         && current is { Status: MemberStatus.Up } node
         && node.Coordinators.Except(node.Cluster.State.Unreachable).Count() >= settings.Quorum;
 
-    /// <summary>The members as this node sees them, without asking any other.</summary>
+    /// <summary>The coordinators as this node sees them, without asking any other.</summary>
     public IReadOnlyList<NodeView> Members =>
         current?.Cluster.State is { } state ? [.. state.Members.Select(member => View(member, state))] : [];
 
     public async Task Run(CancellationToken stop)
     {
-        using var files = new FileThreads(resources is null ? FileThreadCount : 0);
-        using var metrics = new EngineMetrics(resources?.Capacity, () => resources!.TilesDone, () => Members);
+        using var files = new FileThreads(FileThreadCount);
+        using var metrics = new EngineMetrics(capacity: null, () => 0, () => Members);
         var engine = new EngineContext(workload, Timeouts.Cluster, files) { Log = log, Metrics = metrics };
         string address = settings.Address.ToString();
         string seeds = string.Join(", ", settings.Seeds);
@@ -64,7 +55,8 @@ internal sealed class ClusterNode(
             }
             else
             {
-                await Drain(incarnation);
+                leaving = true;
+                log.Leaving();
             }
 
             current = null;
@@ -84,29 +76,37 @@ internal sealed class ClusterNode(
         Member? oldest = state
             .Members.Where(other => other.HasRole(NodeSettings.CoordinatorRole) && other.Status == MemberStatus.Up)
             .Min(Member.AgeOrdering);
-        NodeRole role = member.HasRole(NodeSettings.CoordinatorRole) ? NodeRole.Coordinator : NodeRole.Worker;
-        return new(NodeAddress.Plain(member.Address.ToString()), role, status, null, null, 0, member.Equals(oldest));
+
+        return new(
+            AkkaAddress.Plain(member.Address.ToString()),
+            NodeRole.Coordinator,
+            status,
+            null,
+            null,
+            0,
+            member.Equals(oldest)
+        );
     }
 
-    private void Wire(AkkaConfigurationBuilder akka, EngineContext engine)
-    {
-        akka.WithMembership(settings, remoting, log);
-        if (resources is null)
-            akka.WithJournal(settings.Journal!).WithCoordinator(engine);
-        else
-            akka.WithWorker(engine, resources);
-    }
+    private void Wire(AkkaConfigurationBuilder akka, EngineContext engine) =>
+        akka.WithTransport(settings, remoting, log)
+            .WithMembership(settings, remoting)
+            .WithJournal(settings.Journal!)
+            .WithCoordinator(engine);
 
     /// <summary>Why this actor system must be given up, or null once the node is to stop.</summary>
     private async Task<string?> Watch(Incarnation node, CancellationToken stop)
     {
         int stranded = 0;
+        string[] unreachable = [];
         while (!stop.IsCancellationRequested)
         {
             if (node.Cluster.IsTerminated || node.Status == MemberStatus.Down)
-                return "it was cut off from the majority of the coordinators";
-            if (node.Status is not null && !node.Coordinators.Any())
-                return "the last coordinator has left";
+                return WhyDowned(unreachable);
+            unreachable =
+            [
+                .. node.Cluster.State.Unreachable.Select(member => AkkaAddress.Plain(member.Address.ToString())),
+            ];
 
             // The first seed founds a cluster of its own if it starts out of the others' reach. It must not stay there.
             bool complete = node.Status == MemberStatus.Up && node.Coordinators.Count() >= settings.Quorum;
@@ -120,16 +120,9 @@ internal sealed class ClusterNode(
         return null;
     }
 
-    private async Task Drain(Incarnation node)
-    {
-        leaving = true;
-        log.Leaving();
-        if (!node.Actors.TryGet<Worker>(out IActorRef worker))
-            return;
-
-        // A task that is handed back stops at its next slice. One that hangs must not keep the process.
-        var drain = new Drain((int)(settings.DrainTime / Timeouts.Cluster.Tick));
-        Task drained = worker.GracefulStop(settings.DrainTime + 5 * Timeouts.Cluster.Tick, drain);
-        await Task.WhenAny(drained, node.System.WhenTerminated);
-    }
+    /// <param name="unreachable">As last seen. It includes this node if another has reported that of it.</param>
+    private string WhyDowned(string[] unreachable) =>
+        unreachable.Except([settings.Address.ToString()]).ToArray() is [_, ..] others
+            ? $"it was downed while it had no link to the coordinator at {string.Join(" and ", others)}"
+            : "the other coordinators downed it while they did not hear from it: it was frozen, overloaded or cut off";
 }

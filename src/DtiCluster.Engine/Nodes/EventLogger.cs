@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Event;
+using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Monitoring;
 using Microsoft.Extensions.Logging;
 
@@ -21,9 +22,8 @@ internal sealed class EventLogger(ILogger log) : UntypedActor
     {
         Context.System.EventStream.Subscribe(Self, typeof(Warning));
         Context.System.EventStream.Subscribe(Self, typeof(Error));
-        Cluster
-            .Get(Context.System)
-            .Subscribe(Self, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.IReachabilityEvent));
+        Context.System.EventStream.Subscribe(Self, typeof(ClusterEvent.IMemberEvent));
+        Context.System.EventStream.Subscribe(Self, typeof(ClusterEvent.IReachabilityEvent));
     }
 
     protected override void OnReceive(object message)
@@ -52,7 +52,7 @@ internal sealed class EventLogger(ILogger log) : UntypedActor
     private void Note(Member member, string change)
     {
         string role = member.Roles.FirstOrDefault("node");
-        string address = NodeAddress.Plain(member.Address.ToString());
+        string address = AkkaAddress.Plain(member.Address.ToString());
         log.MemberChanged(role, address, change);
     }
 

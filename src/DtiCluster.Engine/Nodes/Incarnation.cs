@@ -19,14 +19,14 @@ internal sealed class Incarnation : IAsyncDisposable
         this.host = host;
         System = host.Services.GetRequiredService<ActorSystem>();
         Actors = host.Services.GetRequiredService<ActorRegistry>();
-        Cluster = Cluster.Get(System);
     }
 
     public ActorSystem System { get; }
 
     public IActorRegistry Actors { get; }
 
-    public Cluster Cluster { get; }
+    /// <summary>Only on a coordinator.</summary>
+    public Cluster Cluster => Cluster.Get(System);
 
     /// <summary>This node's status, or null while it is in no cluster.</summary>
     public MemberStatus? Status =>

@@ -14,10 +14,6 @@ internal sealed record NodeAddress(string Host, int Port)
             ? "127.0.0.1"
             : host.Trim('[', ']').ToLowerInvariant();
 
-    /// <summary>host:port, from an address as Akka writes it.</summary>
-    public static string Plain(string akkaAddress) =>
-        akkaAddress[(akkaAddress.IndexOf('@', StringComparison.Ordinal) + 1)..];
-
     public override string ToString() =>
         Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
 }

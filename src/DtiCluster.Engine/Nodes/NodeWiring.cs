@@ -26,7 +26,15 @@ internal sealed record Remoting(
     IPAddress BindAddress,
     X509Certificate2? Certificate,
     Func<X509Certificate2?, bool> Trusts
-);
+)
+{
+    /// <summary>Akka resolves other nodes' names to addresses of one family.</summary>
+    public bool PrefersIPv6 { get; init; }
+
+    /// <summary>As Akka writes it.</summary>
+    public string Spell(NodeAddress address) =>
+        $"{(Certificate is null ? "akka.tcp" : "akka.ssl.tcp")}://{NodeAddress.SystemName}@{address}";
+}
 
 /// <summary>What runs where. The rest of the configuration is config/akka.conf.</summary>
 internal static class NodeWiring
@@ -45,13 +53,16 @@ internal static class NodeWiring
         }
     }
 
-    public static AkkaConfigurationBuilder WithMembership(
+    /// <summary>All that a worker has of Akka's networking.</summary>
+    public static AkkaConfigurationBuilder WithTransport(
         this AkkaConfigurationBuilder akka,
         NodeSettings settings,
         Remoting remoting,
         ILogger log
     )
     {
+        if (remoting.PrefersIPv6)
+            akka.AddHocon("akka.remote.dot-netty.tcp.dns-use-ipv6 = on", HoconAddMode.Prepend);
         if (remoting.Certificate is { } certificate)
         {
             akka.AddHocon("akka.remote.dot-netty.tcp.enable-ssl = on", HoconAddMode.Prepend)
@@ -65,7 +76,6 @@ internal static class NodeWiring
                 );
         }
 
-        string scheme = remoting.Certificate is null ? "akka.tcp" : "akka.ssl.tcp";
         return akka.ConfigureLoggers(loggers => loggers.ClearLoggers().LogLevel = Akka.Event.LogLevel.WarningLevel)
             .WithRemoting(
                 new RemoteOptions
@@ -75,18 +85,26 @@ internal static class NodeWiring
                     Port = settings.Address.Port,
                 }
             )
-            .WithClustering(
+            .AddHocon(Hocon, HoconAddMode.Prepend)
+            .WithActors((system, _) => system.ActorOf(ActorProps.Create(() => new EventLogger(log)), "event-logger"));
+    }
+
+    /// <summary>Only coordinators are members.</summary>
+    public static AkkaConfigurationBuilder WithMembership(
+        this AkkaConfigurationBuilder akka,
+        NodeSettings settings,
+        Remoting remoting
+    ) =>
+        akka.WithClustering(
                 new ClusterOptions
                 {
                     Roles = [settings.RoleName],
-                    SeedNodes = [.. settings.Seeds.Select(seed => $"{scheme}://{NodeAddress.SystemName}@{seed}")],
+                    SeedNodes = [.. settings.Seeds.Select(remoting.Spell)],
                     MinimumNumberOfMembersPerRole = new() { [NodeSettings.CoordinatorRole] = settings.Quorum },
                 }
             )
             .AddHocon(Hocon, HoconAddMode.Prepend)
-            .WithActors((system, _) => system.ActorOf(ActorProps.Create(() => new EventLogger(log)), "event-logger"))
             .WithSingletonProxy<Scheduler>(SchedulerName, OnCoordinators());
-    }
 
     public static AkkaConfigurationBuilder WithJournal(this AkkaConfigurationBuilder akka, JournalPlace journal) =>
         akka.WithSqlPersistence(journal.Connection, journal.Provider, PersistenceMode.Journal)
@@ -110,25 +128,39 @@ internal static class NodeWiring
                     ),
                 OnCoordinators(),
                 createProxyToo: false
+            )
+            .WithActors(
+                (system, actors) =>
+                    system.ActorOf(
+                        ActorProps.Create(() => new WorkerGate(engine, AddressOf(system), actors.Get<Scheduler>())),
+                        GateOpen.ActorName
+                    )
             );
 
     public static AkkaConfigurationBuilder WithWorker(
         this AkkaConfigurationBuilder akka,
         EngineContext engine,
-        WorkerResources resources
+        WorkerResources resources,
+        IReadOnlyList<string> seeds,
+        Action<bool> takesWork
     ) =>
         akka.WithActors(
             (system, actors) =>
             {
-                string address = Akka.Cluster.Cluster.Get(system).SelfAddress.ToString();
+                string address = AddressOf(system);
+                IActorRef link = system.ActorOf(
+                    ActorProps.Create(() => new SchedulerLink(engine, address, seeds, takesWork)),
+                    "scheduler-link"
+                );
+                actors.Register<SchedulerLink>(link);
                 actors.Register<Worker>(
-                    system.ActorOf(
-                        ActorProps.Create(() => new Worker(engine, resources, address, actors.Get<Scheduler>())),
-                        Worker.Name
-                    )
+                    system.ActorOf(ActorProps.Create(() => new Worker(engine, resources, address, link)), Worker.Name)
                 );
             }
         );
+
+    private static string AddressOf(ActorSystem system) =>
+        ((ExtendedActorSystem)system).Provider.DefaultAddress.ToString();
 
     private static AkkaConfigurationBuilder WithEntities<T>(
         this AkkaConfigurationBuilder akka,

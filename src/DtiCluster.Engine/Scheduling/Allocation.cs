@@ -22,9 +22,16 @@ internal sealed record Allocation(
 {
     public static Allocation Empty { get; } = new([], [], 0, 0);
 
+    /// <summary>By a worker's address, the coordinators to which it has no link. Only for those that lack one.</summary>
+    public ImmutableDictionary<string, string[]> BadLinks { get; init; } = [];
+
     /// <summary>The workers that take work.</summary>
     public IEnumerable<Heartbeat> Available =>
-        Workers.Values.Select(worker => worker.Value).Where(worker => !worker.Draining && worker.IsOfThisRelease);
+        Workers
+            .Values.Select(worker => worker.Value)
+            .Where(worker =>
+                !worker.Draining && worker.IsOfThisRelease && !BadLinks.ContainsKey(worker.Worker.Address)
+            );
 
     /// <summary>
     /// How many items each job should keep in hand: between them, enough to fill every slot, and as many prepared
@@ -37,19 +44,25 @@ internal sealed record Allocation(
         int jobs = ready.Count;
         foreach (int items in ready.Order().TakeWhile(items => jobs > 1 && items <= left / jobs))
         {
-            left = left - items;
-            jobs = jobs - 1;
+            left -= items;
+            jobs--;
         }
         return Math.Max(left / Math.Max(jobs, 1), 4);
     }
 
-    public Allocation With(Heartbeat beat)
+    public Allocation With(Heartbeat beat, params string[] unreached)
     {
-        Heartbeat? last = Workers.GetValueOrDefault(beat.Worker.Address)?.Value;
-        bool same = last?.Worker == beat.Worker && last.Draining == beat.Draining;
+        string address = beat.Worker.Address;
+        Heartbeat? last = Workers.GetValueOrDefault(address)?.Value;
+        bool same =
+            last?.Worker == beat.Worker
+            && last.Draining == beat.Draining
+            && unreached.SequenceEqual(BadLinks.GetValueOrDefault(address, []));
         return this with
         {
-            Workers = Workers.SetItem(beat.Worker.Address, new(beat, Now)),
+            Workers = beat.IsLast ? Workers.Remove(address) : Workers.SetItem(address, new(beat, Now)),
+            BadLinks =
+                beat.IsLast || unreached.Length == 0 ? BadLinks.Remove(address) : BadLinks.SetItem(address, unreached),
             WorkersChanged = same ? WorkersChanged : Now,
         };
     }
@@ -82,6 +95,9 @@ internal sealed record Allocation(
             Claims.RemoveRange(lapsed),
             Now + 1,
             gone.Length > 0 ? Now : WorkersChanged
-        );
+        )
+        {
+            BadLinks = BadLinks.RemoveRange(gone),
+        };
     }
 }

@@ -7,6 +7,10 @@ namespace DtiCluster.Engine.Scheduling;
 /// <param name="LastServed">The number of the last grant that it was given.</param>
 internal readonly record struct JobQueue(int Ready, long LastServed);
 
+/// <summary>A claim that the present workers cannot hold.</summary>
+/// <param name="Crew">How many like the largest of them could. Null if no number could.</param>
+internal sealed record Shortfall(ClaimRefused Refusal, int? Crew);
+
 /// <summary>Decides which claim is served next, and by which workers.</summary>
 internal static class Placement
 {
@@ -56,13 +60,20 @@ internal static class Placement
     /// <summary>
     /// The waiting claims that the present workers could not hold even if they were idle, each with the reason.
     /// </summary>
-    public static IEnumerable<ClaimRefused> TooLarge(Allocation allocation, IEnumerable<Claim> claims)
+    public static IEnumerable<Shortfall> TooLarge(Allocation allocation, IEnumerable<Claim> claims)
     {
         long[] budgets = Budgets(allocation);
         return claims
             .Where(claim => budgets.Length > 0 && claim.Held is null && SmallestCrew(claim.Demand, budgets) is null)
-            .Select(claim => new ClaimRefused(claim.Id, Shortfall(claim.Demand, budgets)));
+            .Select(claim => new Shortfall(
+                new(claim.Id, Reason(claim.Demand, budgets)),
+                CrewOf(claim.Demand, budgets[0])
+            ));
     }
+
+    /// <summary>How many workers with that budget each it takes. Null if no number of them can hold it.</summary>
+    public static int? CrewOf(Demand demand, long budget) =>
+        SmallestCrew(demand, [.. Enumerable.Repeat(budget, demand.Tiles)]);
 
     private static Claim? Place(Claim claim, FreeCapacity[] workers, int competing)
     {
@@ -104,7 +115,7 @@ internal static class Placement
     private static long[] Budgets(Allocation allocation) =>
         [.. allocation.Available.Select(worker => worker.Capacity.MemoryBytes).OrderDescending()];
 
-    private static string Shortfall(Demand demand, long[] budgets)
+    private static string Reason(Demand demand, long[] budgets)
     {
         string alone = Capacity.FormatSize(demand.BytesPerMember(1));
         string most = Capacity.FormatSize(budgets[0]);

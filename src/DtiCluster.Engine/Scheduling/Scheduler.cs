@@ -1,6 +1,7 @@
 using Akka.Actor;
 using DtiCluster.Engine.Actors;
 using DtiCluster.Engine.Messages;
+using DtiCluster.Engine.Monitoring;
 
 namespace DtiCluster.Engine.Scheduling;
 
@@ -14,6 +15,7 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
     private readonly Dictionary<string, IActorRef> claimants = [];
     private readonly Dictionary<string, JobQueue> queues = [];
     private readonly StatusBoard status = new();
+    private readonly Links links = new(engine.Timeouts);
     private Allocation allocation = Allocation.Empty;
     private IActorRef jobStore = ActorRefs.Nobody;
     private JobLedger? ledger;
@@ -38,7 +40,11 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
                 UpdateLedger(changed);
                 break;
             case Heartbeat beat:
-                Receive(beat);
+                if (links.Record(beat))
+                    Receive(beat);
+                break;
+            case GateOpen gate:
+                links.Record(gate);
                 break;
             case JobUpdate report when ledger?.Unfinished.Exists(entry => entry.Job.Id == report.JobId) == true:
                 Receive(report);
@@ -66,7 +72,12 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
 
     protected override void OnTick()
     {
+        Allocation before = allocation;
         allocation = allocation.Ticked(Engine.Timeouts);
+        links.Tick();
+        foreach (string silent in before.Workers.Keys.Except(allocation.Workers.Keys))
+            Lose(before.Workers[silent].Value, before);
+
         foreach (string lapsed in claimants.Keys.Where(id => !allocation.Claims.ContainsKey(id)).ToList())
             claimants.Remove(lapsed);
         Refuse(allocation.Claims.Values.Select(claim => claim.Value));
@@ -88,13 +99,28 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
 
     private void Receive(Heartbeat beat)
     {
-        bool isNew = allocation.Workers.GetValueOrDefault(beat.Worker.Address)?.Value.Worker != beat.Worker;
-        allocation = allocation.With(beat);
-        status.Record(beat);
-        if (!isNew)
+        string address = beat.Worker.Address;
+        string[] unreached = links.Unreached(beat.Worker);
+        Heartbeat? last = allocation.Workers.GetValueOrDefault(address)?.Value;
+        bool changed =
+            last?.Worker != beat.Worker || !unreached.SequenceEqual(allocation.BadLinks.GetValueOrDefault(address, []));
+        if (last is not null && last.Worker != beat.Worker)
+            Lose(last, allocation);
+        allocation = allocation.With(beat, unreached);
+        status.Record(beat, allocation);
+        if (beat.Gate is not null && !beat.IsLast)
+            Sender.Tell(new HeartbeatHeard(links.Coordinators, unreached));
+        if (!changed && !beat.IsLast)
             return;
+        Engine.Log.WorkerChanged(address, beat.IsLast ? "has left" : WorkerStanding.Of(unreached));
         GrantWorkers();
         RunJobs(ledger?.Unfinished ?? []);
+    }
+
+    private void Lose(Heartbeat last, Allocation held)
+    {
+        Engine.Log.WorkerChanged(last.Worker.Address, "is lost: its heartbeats have stopped");
+        status.Lose(last, held);
     }
 
     private void Receive(JobUpdate report)
@@ -130,10 +156,13 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
 
     private void Refuse(IEnumerable<Claim> claims)
     {
-        if (allocation.Now - allocation.WorkersChanged < Engine.Timeouts.StableWorkers)
+        long stable = allocation.Now - allocation.WorkersChanged;
+        if (stable < Engine.Timeouts.StableWorkers)
             return;
-        foreach (ClaimRefused refusal in Placement.TooLarge(allocation, claims))
+        foreach ((ClaimRefused refusal, int? crew) in Placement.TooLarge(allocation, claims))
         {
+            if (crew is not null && stable < Engine.Timeouts.MoreWorkers)
+                continue;
             claimants[refusal.ClaimId].Tell(refusal);
             Drop(refusal.ClaimId);
         }

@@ -8,15 +8,48 @@ internal sealed class StatusBoard
 {
     private const int SpansPerWorker = 1000;
     private const int LongestPath = 1000;
+    private const int MostNotices = 20;
+
+    // Two scans for each thread repay a worker's start. Until one has been heard, a worker is taken to have four.
+    private const int ItemsPerThread = 2;
+    private const int UsualThreads = 4;
 
     private readonly Dictionary<string, JobUpdate> reports = [];
     private readonly Dictionary<string, Throughput> rates = [];
     private readonly Dictionary<string, Queue<TaskSpan>> spans = [];
+    private readonly Dictionary<string, List<string>> notices = [];
+    private readonly LostWorkers lost = new();
+
+    // That of the worker which was heard last. More are expected to be like it.
+    private Capacity? usual;
 
     public void Record(JobUpdate report) => reports[report.JobId] = report;
 
-    public void Record(Heartbeat beat)
+    /// <param name="allocation">With the worker's claims still in it.</param>
+    public void Lose(Heartbeat last, Allocation allocation)
     {
+        lost.Add(last, allocation.Now);
+        IEnumerable<Claim> claims = allocation.Claims.Values.Select(claim => claim.Value);
+        foreach (
+            string job in claims
+                .Where(claim => claim.Held?.Crew.Contains(last.Worker) == true)
+                .Select(claim => claim.JobId)
+                .Distinct()
+        )
+        {
+            notices.TryAdd(job, []);
+            notices[job] =
+            [
+                .. notices[job].TakeLast(MostNotices - 1),
+                $"The worker at {AkkaAddress.Plain(last.Worker.Address)} was lost at {DateTimeOffset.UtcNow:HH:mm:ss} UTC. Its scans start over.",
+            ];
+        }
+    }
+
+    public void Record(Heartbeat beat, Allocation allocation)
+    {
+        usual = beat.Capacity;
+        lost.Forget(allocation);
         if (!spans.TryGetValue(beat.Worker.Address, out Queue<TaskSpan>? latest))
             spans[beat.Worker.Address] = latest = [];
         foreach (TaskSpan span in beat.Ended)
@@ -31,21 +64,32 @@ internal sealed class StatusBoard
         {
             reports.Remove(ended);
             rates.Remove(ended);
+            notices.Remove(ended);
         }
 
-        foreach (string gone in spans.Keys.Except(allocation.Workers.Keys).ToList())
+        lost.Forget(allocation);
+        foreach (string gone in spans.Keys.Except(Shown(allocation).Select(beat => beat.Worker.Address)).ToList())
             spans.Remove(gone);
         foreach ((string id, JobUpdate report) in reports)
             rates[id] = rates.GetValueOrDefault(id, Throughput.Unknown).With(DateTimeOffset.UtcNow, report.Tally);
     }
 
     /// <summary>A job that is still looking for its scans counts as one, so that workers start meanwhile.</summary>
-    public Backlog Backlog(JobLedger ledger, Allocation allocation) =>
-        new(
+    public Backlog Backlog(JobLedger ledger, Allocation allocation)
+    {
+        int items = ledger.Unfinished.Sum(entry => reports.GetValueOrDefault(entry.Job.Id)?.Tally.Unfinished ?? 1);
+        int forSpeed = (int)Math.Ceiling((double)items / (ItemsPerThread * (usual?.Threads ?? UsualThreads)));
+        int largestCrew = usual is null
+            ? 0
+            : allocation.Claims.Values.Max(claim => Placement.CrewOf(claim.Value.Demand, usual.MemoryBytes)) ?? 0;
+        return new(
             ledger.Unfinished.Count,
-            ledger.Unfinished.Sum(entry => reports.GetValueOrDefault(entry.Job.Id)?.Tally.Unfinished ?? 1),
-            allocation.Available.Count()
+            items,
+            Math.Max(forSpeed, largestCrew),
+            allocation.Available.Count(),
+            Workers(allocation)
         );
+    }
 
     public object Answer(object query, JobLedger ledger, Allocation allocation) =>
         query switch
@@ -60,14 +104,9 @@ internal sealed class StatusBoard
                 ]
             ),
             GetJob get => ledger.Find(get.JobId) is { } entry ? Detail(entry, allocation) : new NotFound(),
-            GetWorkers => new WorkerList([
-                .. Beats(allocation)
-                    .Where(beat => beat.IsOfThisRelease)
-                    .Select(beat => new WorkerView(beat.Worker.Address, beat.Capacity, beat.Draining, beat.Load)),
-            ]),
+            GetWorkers => new WorkerList(Workers(allocation)),
             GetTimeline get => new Timeline([
-                .. Beats(allocation)
-                    .Select(beat => TimelineOf(beat, get.Since, Timeline.MostSpans / allocation.Workers.Count)),
+                .. Shown(allocation).Select(beat => TimelineOf(beat, get.Since, Timeline.MostSpans / spans.Count)),
             ]),
             _ => throw new ArgumentOutOfRangeException(nameof(query)),
         };
@@ -76,6 +115,24 @@ internal sealed class StatusBoard
         allocation
             .Workers.Values.Select(worker => worker.Value)
             .OrderBy(beat => beat.Worker.Address, StringComparer.Ordinal);
+
+    private IEnumerable<Heartbeat> Shown(Allocation allocation) => Beats(allocation).Concat(lost.Beats);
+
+    private WorkerView[] Workers(Allocation allocation)
+    {
+        NodeStatus StatusOf(Heartbeat beat) =>
+            !allocation.Workers.ContainsKey(beat.Worker.Address) ? NodeStatus.Lost
+            : allocation.BadLinks.ContainsKey(beat.Worker.Address) ? NodeStatus.Unreachable
+            : beat.Draining ? NodeStatus.Leaving
+            : beat.IsOfThisRelease ? NodeStatus.Up
+            : NodeStatus.Joining;
+
+        return
+        [
+            .. Shown(allocation)
+                .Select(beat => new WorkerView(beat.Worker.Address, beat.Capacity, StatusOf(beat), beat.Load)),
+        ];
+    }
 
     private WorkerTimeline TimelineOf(Heartbeat beat, DateTimeOffset since, int most) =>
         new(
@@ -89,7 +146,10 @@ internal sealed class StatusBoard
             entry.Job.Request,
             entry.Ended?.Warnings ?? reports.GetValueOrDefault(entry.Job.Id)?.Warnings ?? [],
             entry.Ended?.Failures ?? []
-        );
+        )
+        {
+            Notices = notices.GetValueOrDefault(entry.Job.Id, []),
+        };
 
     private JobView View(LedgerEntry entry, Allocation allocation)
     {
@@ -108,7 +168,7 @@ internal sealed class StatusBoard
         }
 
         JobTally? tally = reports.GetValueOrDefault(id)?.Tally;
-        string? waiting = entry.Cancelling ? null : WhyWaiting(id, tally, allocation);
+        string? waiting = entry.Cancelling ? null : Waiting.Reason(id, tally, allocation);
         JobState state =
             entry.Cancelling ? JobState.Cancelling
             : waiting is null ? JobState.Running
@@ -128,29 +188,5 @@ internal sealed class StatusBoard
             rate.ScansPerMinute,
             rate.SecondsLeft
         );
-    }
-
-    private static string? WhyWaiting(string jobId, JobTally? tally, Allocation allocation)
-    {
-        Claim[] claims =
-        [
-            .. allocation.Claims.Values.Select(claim => claim.Value).Where(claim => claim.JobId == jobId),
-        ];
-        if (
-            tally is { Unfinished: 0 }
-            || claims.Any(claim =>
-                claim.Held?.Crew.All(member => allocation.Workers.ContainsKey(member.Address)) == true
-            )
-        )
-            return null;
-        if (!allocation.Available.Any() && Beats(allocation).FirstOrDefault(beat => !beat.IsOfThisRelease) is { } other)
-            return $"The workers run version {other.Version}, and the scheduler {Product.Version}. Give every node the same.";
-        if (!allocation.Available.Any())
-            return "No worker is up. Start one with 'dticluster node --role worker'.";
-        if (Placement.TooLarge(allocation, claims).FirstOrDefault() is { } refusal)
-            return $"A scan is too large for the present workers, and fails unless more join: {refusal.Reason}";
-        return tally is null ? "Its scans are being listed."
-            : claims.Length > 0 ? "The workers are busy."
-            : null;
     }
 }

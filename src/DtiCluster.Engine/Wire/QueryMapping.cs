@@ -92,6 +92,7 @@ internal static class QueryMapping
             Request = value.Request.ToWire(),
             Warnings = { value.Warnings },
             Failures = { value.Failures.Select(item => item.ToWire()) },
+            Notices = { value.Notices },
         };
 
     public static JobDetail FromWire(this Proto.JobDetail wire) =>
@@ -100,7 +101,10 @@ internal static class QueryMapping
             wire.Request.FromWire(),
             [.. wire.Warnings],
             [.. wire.Failures.Select(item => item.FromWire())]
-        );
+        )
+        {
+            Notices = [.. wire.Notices],
+        };
 
     public static Proto.GetSubjects ToWire(this GetSubjects value)
     {
@@ -160,12 +164,12 @@ internal static class QueryMapping
         {
             Address = value.Address,
             Capacity = value.Capacity.ToWire(),
-            Draining = value.Draining,
+            Status = value.Status.ToWire(),
             Load = value.Load.ToWire(),
         };
 
     public static WorkerView FromWire(this Proto.WorkerView wire) =>
-        new(wire.Address, wire.Capacity.FromWire(), wire.Draining, wire.Load.FromWire());
+        new(wire.Address, wire.Capacity.FromWire(), wire.Status.FromWire(), wire.Load.FromWire());
 
     public static Proto.WorkerList ToWire(this WorkerList value) =>
         new() { Workers = { value.Workers.Select(item => item.ToWire()) } };

@@ -56,6 +56,28 @@ internal static class ScalarMapping
             _ => throw Unknown(wire),
         };
 
+    public static Proto.NodeStatus ToWire(this NodeStatus value) =>
+        value switch
+        {
+            NodeStatus.Joining => Proto.NodeStatus.Joining,
+            NodeStatus.Up => Proto.NodeStatus.Up,
+            NodeStatus.Leaving => Proto.NodeStatus.Leaving,
+            NodeStatus.Unreachable => Proto.NodeStatus.Unreachable,
+            NodeStatus.Lost => Proto.NodeStatus.Lost,
+            _ => throw Unknown(value),
+        };
+
+    public static NodeStatus FromWire(this Proto.NodeStatus wire) =>
+        wire switch
+        {
+            Proto.NodeStatus.Joining => NodeStatus.Joining,
+            Proto.NodeStatus.Up => NodeStatus.Up,
+            Proto.NodeStatus.Leaving => NodeStatus.Leaving,
+            Proto.NodeStatus.Unreachable => NodeStatus.Unreachable,
+            Proto.NodeStatus.Lost => NodeStatus.Lost,
+            _ => throw Unknown(wire),
+        };
+
     public static Proto.JobState ToWire(this JobState value) =>
         value switch
         {

@@ -94,8 +94,9 @@ internal static class WorkerMapping
     public static TaskSpan FromWire(this Proto.TaskSpan wire) =>
         new(wire.JobId, wire.Subject, wire.Step, wire.Start.ToTime(), wire.End.ToTime());
 
-    public static Proto.Heartbeat ToWire(this Heartbeat value) =>
-        new()
+    public static Proto.Heartbeat ToWire(this Heartbeat value)
+    {
+        var wire = new Proto.Heartbeat
         {
             Worker = value.Worker.ToWire(),
             Capacity = value.Capacity.ToWire(),
@@ -104,7 +105,13 @@ internal static class WorkerMapping
             Ended = { value.Ended.Select(item => item.ToWire()) },
             Open = { value.Open.Select(item => item.ToWire()) },
             Version = value.Version,
+            Number = value.Number,
+            IsLast = value.IsLast,
         };
+        if (value.Gate is { } gate)
+            wire.Gate = gate;
+        return wire;
+    }
 
     public static Heartbeat FromWire(this Proto.Heartbeat wire) =>
         new(
@@ -117,7 +124,20 @@ internal static class WorkerMapping
         )
         {
             Version = wire.Version,
+            Number = wire.Number,
+            Gate = wire.HasGate ? wire.Gate : null,
+            IsLast = wire.IsLast,
         };
+
+    public static Proto.GateOpen ToWire(this GateOpen value) => new() { Address = value.Address };
+
+    public static GateOpen FromWire(this Proto.GateOpen wire) => new(wire.Address);
+
+    public static Proto.HeartbeatHeard ToWire(this HeartbeatHeard value) =>
+        new() { Coordinators = { value.Coordinators }, Unreached = { value.Unreached } };
+
+    public static HeartbeatHeard FromWire(this Proto.HeartbeatHeard wire) =>
+        new([.. wire.Coordinators], [.. wire.Unreached]);
 
     public static Proto.StartTask ToWire(this StartTask value) =>
         new()

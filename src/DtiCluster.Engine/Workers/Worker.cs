@@ -35,6 +35,8 @@ internal sealed class Worker(EngineContext engine, WorkerResources resources, st
         }
 
         Engine.Metrics?.WorkerHolds(0, 0);
+        if (ticksToDrain is not null)
+            scheduler.Tell(Beat() with { IsLast = true });
     }
 
     protected override void OnMessage(object message)
@@ -145,13 +147,15 @@ internal sealed class Worker(EngineContext engine, WorkerResources resources, st
         resources.Store.Remove(grant);
     }
 
-    private void SendHeartbeat()
+    private void SendHeartbeat() => scheduler.Tell(Beat());
+
+    private Heartbeat Beat()
     {
         List<TaskRunner> running = Running;
         var load = new WorkerLoad(running.Count, BytesOf(running), Environment.WorkingSet, resources.TilesDone);
         TaskSpan[] open = [.. running.Select(task => task.OpenSpan).OfType<TaskSpan>()];
         Engine.Metrics?.WorkerHolds(load.Tasks, load.ReservedBytes);
-        scheduler.Tell(new Heartbeat(id, resources.Capacity, ticksToDrain is not null, load, spans.Take(), open));
+        return new(id, resources.Capacity, ticksToDrain is not null, load, spans.Take(), open);
     }
 
     private static long BytesOf(List<TaskRunner> tasks) => tasks.Sum(task => task.Order.Grant.BytesEach);

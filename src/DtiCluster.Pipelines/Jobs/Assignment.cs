@@ -20,8 +20,21 @@ internal sealed record Assignment(Position Position, Scan? Scan, int CohortPart 
     public static Assignment Of(WorkItem item) =>
         JsonSerializer.Deserialize(item.Description, JobJson.Default.Assignment)!;
 
-    public WorkItem ToItem(Schedule schedule) =>
-        new(Name(schedule), JsonSerializer.Serialize(this, JobJson.Default.Assignment), IsScan: Position.Stage == 0);
+    /// <summary>Without the participant's columns, which may be of any length. Only the <see cref="Roster"/> needs them.</summary>
+    public WorkItem ToItem(Schedule schedule)
+    {
+        Assignment lean = Scan is null
+            ? this
+            : this with
+            {
+                Scan = Scan with { Attributes = new Dictionary<string, string>() },
+            };
+        return new(
+            Name(schedule),
+            JsonSerializer.Serialize(lean, JobJson.Default.Assignment),
+            IsScan: Position.Stage == 0
+        );
+    }
 
     public ScheduledPart CohortPartOf(Schedule schedule) => schedule.Stages[Position.Stage].CohortParts[CohortPart];
 

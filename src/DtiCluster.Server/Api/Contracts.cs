@@ -48,7 +48,11 @@ internal sealed record JobStatus(
 internal sealed record JobPage(int Total, IReadOnlyList<JobStatus> Jobs);
 
 /// <param name="Warnings">On the job as a whole.</param>
-internal sealed record JobDescription(JobStatus Job, JobRequest Request, IReadOnlyList<string> Warnings);
+internal sealed record JobDescription(JobStatus Job, JobRequest Request, IReadOnlyList<string> Warnings)
+{
+    /// <summary>The latest losses of workers, while the job runs.</summary>
+    public IReadOnlyList<string> Notices { get; set; } = [];
+}
 
 /// <summary>
 /// A member of the cluster. Threads, tasks, memory and tiles are a worker's; shards and the scheduler are a

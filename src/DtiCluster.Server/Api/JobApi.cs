@@ -123,5 +123,7 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
     private JobStatus StatusOf(JobView job) => JobStatus.Of(job, reports.To(job));
 
     private JobDescription DescriptionOf(string id, JobDetail? detail) =>
-        detail is null ? throw Problems.NoSuchJob(id) : new(StatusOf(detail.Job), detail.Request, detail.Warnings);
+        detail is null
+            ? throw Problems.NoSuchJob(id)
+            : new(StatusOf(detail.Job), detail.Request, detail.Warnings) { Notices = detail.Notices };
 }

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 
 namespace DtiCluster.Server.Guards;
 
@@ -23,12 +24,28 @@ internal sealed record WebSettings(string Host, int Port)
     public string Scheme => Certificates is null ? Uri.UriSchemeHttp : Uri.UriSchemeHttps;
 
     /// <summary>
-    /// An address is bound as given. A name may not resolve yet, as a starting pod's does not, so it binds them all.
+    /// An address is bound as given. A name may not resolve yet, as a starting pod's does not, so it binds them all,
+    /// of IPv4 and IPv6.
     /// </summary>
     public IPAddress BindAddress =>
         IPAddress.TryParse(Host, out IPAddress? address) ? address
         : IsLoopback ? IPAddress.Loopback
+        : Socket.OSSupportsIPv6 ? IPAddress.IPv6Any
         : IPAddress.Any;
+
+    /// <summary>Then the other nodes' names are taken to stand for IPv6 addresses too.</summary>
+    public bool HasOnlyIPv6()
+    {
+        try
+        {
+            return Dns.GetHostAddresses(Host) is [_, ..] own
+                && own.All(address => address.AddressFamily == AddressFamily.InterNetworkV6);
+        }
+        catch (SocketException)
+        {
+            return false;
+        }
+    }
 
     public static bool NamesLoopback(string host) =>
         host.Equals("localhost", StringComparison.OrdinalIgnoreCase)

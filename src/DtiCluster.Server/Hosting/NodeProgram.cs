@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using DtiCluster.Engine.Messages;
+using DtiCluster.Engine.Monitoring;
 using DtiCluster.Engine.Nodes;
 using DtiCluster.Engine.Workers;
 using DtiCluster.Pipelines.Jobs;
@@ -27,27 +28,35 @@ internal static class NodeProgram
         Probe(web.BindAddress, web.Port, "--http-port");
         using IDisposable? journal = settings.Journal?.Folder is { } folder ? LockJournal(folder) : null;
         using var transport = new TileClient(web.Certificates);
-        string tileUrl = $"{web.Scheme}://{settings.Address with { Port = web.Port }}{TileRoutes.Prefix}";
+        string origin = $"{web.Scheme}://{settings.Address with { Port = web.Port }}";
+        string tileUrl = origin + TileRoutes.Prefix;
         using WorkerResources? resources =
             settings.Role == NodeRole.Worker ? new(settings.Capacity, tileUrl, transport) : null;
         var remoting = new Remoting(web.BindAddress, web.Certificates?.Certificate, peer =>
             web.Certificates!.Trusts(peer)
-        );
+        )
+        {
+            PrefersIPv6 = web.HasOnlyIPv6(),
+        };
 
-        builder
-            .Services.AddSingleton(storage)
-            .AddSingleton(services => new ClusterNode(
-                settings,
-                remoting,
-                new Workload(storage),
-                resources,
-                services.GetRequiredService<ILoggerFactory>().CreateLogger(Product.Name)
-            ))
-            .AddSingleton<ICluster, ClusterGateway>();
+        builder.Services.AddSingleton(storage);
         if (resources is null)
-            builder.Services.AddCoordinatorWeb();
+        {
+            builder
+                .Services.AddSingleton(services => new CoordinatorNode(
+                    settings,
+                    remoting,
+                    new Workload(storage),
+                    LogOf(services)
+                ))
+                .AddSingleton<ICluster, ClusterGateway>()
+                .AddCoordinatorWeb();
+        }
+
         await using WebApplication app = builder.Build();
-        ClusterNode node = app.Services.GetRequiredService<ClusterNode>();
+        INode node = resources is null
+            ? app.Services.GetRequiredService<CoordinatorNode>()
+            : new WorkerNode(settings, remoting, new Workload(storage), resources, LogOf(app.Services));
         app.UseNodeGuards();
         app.MapProbes(() => node.IsReady);
         if (resources is null)
@@ -57,10 +66,15 @@ internal static class NodeProgram
 
         // The web server outlasts the node, since a draining worker still owes tiles to its crews.
         await app.StartAsync();
+        if (resources is null)
+            LogOf(app.Services).Serving($"{origin}/");
         await node.Run(app.Lifetime.ApplicationStopping);
         using var deadline = new CancellationTokenSource(LastRequests);
         await app.StopAsync(deadline.Token);
     }
+
+    private static ILogger LogOf(IServiceProvider services) =>
+        services.GetRequiredService<ILoggerFactory>().CreateLogger(Product.Name);
 
     /// <summary>Makes the journal's folder, and keeps other coordinators out of it.</summary>
     private static IDisposable LockJournal(string folder)
@@ -81,6 +95,8 @@ internal static class NodeProgram
         try
         {
             using var listener = new TcpListener(address, port);
+            if (address.Equals(IPAddress.IPv6Any))
+                listener.Server.DualMode = true;
             listener.Start();
             return ((IPEndPoint)listener.LocalEndpoint).Port;
         }

@@ -1,0 +1,43 @@
+using DtiCluster.Engine.Messages;
+
+namespace DtiCluster.Engine.Scheduling;
+
+internal static class Waiting
+{
+    /// <summary>Why nothing of a job runs, as a sentence. Null if something does, or is about to.</summary>
+    public static string? Reason(string jobId, JobTally? tally, Allocation allocation)
+    {
+        Heartbeat[] workers = [.. allocation.Workers.Values.Select(worker => worker.Value)];
+        Claim[] all = [.. allocation.Claims.Values.Select(claim => claim.Value)];
+        Claim[] own = Array.FindAll(all, claim => claim.JobId == jobId);
+        bool Runs(Claim claim) =>
+            claim.Held?.Crew.All(member => allocation.Workers.GetValueOrDefault(member.Address)?.Value.Worker == member)
+            == true;
+
+        if (tally is { Unfinished: 0 } || own.Any(Runs))
+            return null;
+        if (!allocation.Available.Any())
+            return WhyNoWorker(workers, allocation);
+        if (own.Any(claim => claim.Held is not null))
+            return "A worker was lost, and its scans are about to start over.";
+        if (Placement.TooLarge(allocation, own).FirstOrDefault() is { } shortfall)
+        {
+            return shortfall.Crew is { } crew
+                ? $"A scan is too large for the present workers, and waits for {crew} like the largest of them."
+                : $"A scan is too large for the present workers, and fails unless a larger one joins: {shortfall.Refusal.Reason}";
+        }
+
+        return tally is null ? "Its scans are being listed."
+            : own.Length > 0 && all.Any(Runs) ? "The workers are busy."
+            : null;
+    }
+
+    private static string WhyNoWorker(Heartbeat[] workers, Allocation allocation)
+    {
+        if (Array.Find(workers, beat => !beat.IsOfThisRelease) is { } other)
+            return $"The workers run version {other.Version}, and the scheduler {Product.Version}. Give every node the same.";
+        if (allocation.BadLinks.FirstOrDefault() is { Key: { } address, Value: var unreached })
+            return $"The worker at {AkkaAddress.Plain(address)} {WorkerStanding.Of(unreached)}.";
+        return "No worker is up. Start one with 'dticluster node --role worker'.";
+    }
+}
