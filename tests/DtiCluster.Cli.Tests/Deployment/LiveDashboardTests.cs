@@ -12,7 +12,7 @@ public sealed class LiveDashboardTests(Chromium chromium) : IClassFixture<Chromi
     private static readonly float RetryTimeout = (float)Wait.Long.TotalMilliseconds;
 
     [SkippableFact]
-    public async Task A_job_advances_a_killed_worker_vanishes_and_the_report_opens()
+    public async Task A_job_advances_a_killed_worker_is_shown_as_lost_and_the_report_opens()
     {
         Surroundings.Require("chromium");
         using var folder = new TempFolder();
@@ -52,7 +52,7 @@ public sealed class LiveDashboardTests(Chromium chromium) : IClassFixture<Chromi
 
                 worker.Kill();
                 cluster.StartWorker();
-                await Expect(doomed).ToHaveCountAsync(0, new() { Timeout = RetryTimeout });
+                await Expect(doomed).ToContainTextAsync("lost", new() { Timeout = RetryTimeout });
                 await Shows("#jobs", @"done, 1 failed[\s\S]*11 of 12");
                 await Shows("#failures", "sub-03.*bval");
 

@@ -20,7 +20,8 @@ public sealed partial class MonitoringTests
             prometheus,
             cluster
         );
-        int scans = 3 * (int)autoscaler.Threshold;
+        // Until it has heard one, the scheduler wants a worker for every eight scans.
+        const int scans = 24;
         cluster.StartCoordinator();
         prometheus.Watch([cluster.Client.Server.Port]);
         Shell.Expect(
@@ -42,7 +43,7 @@ public sealed partial class MonitoringTests
         Assert.Equal(0, await autoscaler.Reconcile());
 
         string job = await cluster.Submit(new(folder["scans"], folder["scaled"], []));
-        await Wait.Until("the backlog", async () => await prometheus.Value(autoscaler.Query) == scans);
+        await Wait.Until("the backlog", async () => await prometheus.Value(autoscaler.Query) == 3);
         await Wait.Until("the workers to go", async () => await autoscaler.Reconcile() == 0);
 
         Assert.Equal((0, 3, 0), (autoscaler.History[0], autoscaler.History.Max(), autoscaler.History[^1]));
