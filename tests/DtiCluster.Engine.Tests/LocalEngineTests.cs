@@ -57,6 +57,17 @@ public sealed class LocalEngineTests
     }
 
     [Fact]
+    public async Task An_outcome_beyond_the_size_of_a_message_is_cut_short()
+    {
+        var workload = new FakeWorkload(["wordy"]);
+        workload.Records["wordy"] = new(ItemStatus.Skipped, null, [new string('x', 3 << 20)]);
+
+        await Run(workload);
+
+        Assert.InRange(Assert.Single(events.OfType<ItemFinished>().Single().Outcome.Warnings).Length, 100, 10_000);
+    }
+
+    [Fact]
     public async Task A_full_disk_ends_the_job_with_one_message_that_names_no_staging_path()
     {
         const int noSpace = 28;

@@ -1,4 +1,10 @@
+using DtiCluster.Testing.Nodes;
+
 namespace DtiCluster.FaultRun;
+
+/// <param name="OfWorkers">Then no coordinator may lose its place.</param>
+/// <param name="Inflict">Given the coordinator that has the scheduler, does the harm and says what it was.</param>
+internal sealed record Fault(bool OfWorkers, Func<Machine, Task<string>> Inflict);
 
 /// <summary>
 /// What can be done to a site. Each fault mends what it broke, but does not wait for the cluster to recover.
@@ -8,23 +14,40 @@ internal sealed class Faults(Site site, Random random)
     /// <summary>The cluster sits out the shorter outages, and removes the node in the longer ones.</summary>
     private const int LongestOutageSeconds = 18;
 
-    /// <summary>Given the coordinator that has the scheduler, does the harm and says what it was.</summary>
-    public delegate Task<string> Fault(Machine scheduler);
+    /// <summary>Long enough for a coordinator to be downed, if a worker's link could do that.</summary>
+    private const int LeastLinkOutageSeconds = 15;
 
-    /// <summary>Every kind comes once before any comes again. The first four are those of the short run.</summary>
+    /// <summary>Every kind comes once before any comes again. The first five are those of the short run.</summary>
     public IEnumerable<Fault> Draw()
     {
-        Fault[] first = [_ => Kill(Worker()), Kill, scheduler => CutOff(scheduler, Worker()), _ => CrashDatabase()];
+        Fault[] first =
+        [
+            new(OfWorkers: true, _ => Kill(Worker())),
+            new(OfWorkers: true, scheduler => BreakLink(Worker(), scheduler)),
+            new(OfWorkers: false, Kill),
+            new(OfWorkers: false, scheduler => CutOff(scheduler, Worker())),
+            new(OfWorkers: false, _ => CrashDatabase()),
+        ];
         Fault[] others =
         [
-            _ => Freeze(Worker()),
-            Freeze,
-            _ => Drain(Worker()),
-            Drain,
-            _ => CutOff(Worker()),
-            _ => JoinAndLeave(),
-            _ => Kill(random.GetItems(site.Coordinators, 1)[0]),
-            scheduler => Together(CrashDatabase(), Kill(scheduler)),
+            new(OfWorkers: true, _ => Freeze(Worker())),
+            new(OfWorkers: true, _ => Drain(Worker())),
+            new(OfWorkers: true, _ => CutOff(Worker())),
+            new(OfWorkers: true, _ => JoinAndLeave()),
+            new(OfWorkers: true, _ =>
+                Together(
+                    BreakLink(site.Workers[0], site.Coordinators[0]),
+                    BreakLink(site.Workers[1], site.Coordinators[2])
+                )
+            ),
+            new(OfWorkers: true, _ => BreakLink(site.Workers[0], site.Workers[1])),
+            new(OfWorkers: true, _ => Lose(Worker(), Coordinator())),
+            new(OfWorkers: true, _ => Lose(Coordinator(), Worker())),
+            new(OfWorkers: true, _ => Delay(Worker())),
+            new(OfWorkers: false, Freeze),
+            new(OfWorkers: false, Drain),
+            new(OfWorkers: false, _ => Kill(Coordinator())),
+            new(OfWorkers: false, scheduler => Together(CrashDatabase(), Kill(scheduler))),
         ];
         while (true)
         {
@@ -46,6 +69,27 @@ internal sealed class Faults(Site site, Random random)
     }
 
     private Machine Worker() => random.GetItems(site.Workers, 1)[0];
+
+    private Machine Coordinator() => random.GetItems(site.Coordinators, 1)[0];
+
+    private async Task<string> BreakLink(Machine one, Machine other)
+    {
+        using (PrivateNetwork.Drop(one.Host, other.Host))
+        using (PrivateNetwork.Drop(other.Host, one.Host))
+            return $"broke the link between {one} and {other} {await Outage(LeastLinkOutageSeconds)}";
+    }
+
+    private async Task<string> Lose(Machine from, Machine to)
+    {
+        using (PrivateNetwork.Drop(from.Host, to.Host))
+            return $"lost the packets from {from} to {to} {await Outage(LeastLinkOutageSeconds)}";
+    }
+
+    private async Task<string> Delay(Machine machine)
+    {
+        using (PrivateNetwork.Delay(machine.Host))
+            return $"delayed the packets of {machine} {await Outage()}";
+    }
 
     private async Task<string> Kill(Machine machine)
     {
@@ -88,9 +132,9 @@ internal sealed class Faults(Site site, Random random)
         return $"added {site.Spare} {time}";
     }
 
-    private async Task<string> Outage()
+    private async Task<string> Outage(int leastSeconds = 1)
     {
-        int seconds = random.Next(1, LongestOutageSeconds + 1);
+        int seconds = random.Next(leastSeconds, LongestOutageSeconds + 1);
         await Task.Delay(TimeSpan.FromSeconds(seconds));
         return $"for {seconds} s";
     }

@@ -37,7 +37,7 @@ internal sealed class Ordeal(string program, Random random, int subjects, int fa
         using (var site = new Site(program, folder, memory))
         {
             await site.Start();
-            var left = new Queue<Faults.Fault>(new Faults(site, random).Draw().Take(faults));
+            var left = new Queue<Fault>(new Faults(site, random).Draw().Take(faults));
 
             // On a fast machine the cohort may end before the faults do. It then goes through again.
             for (int round = 1; left.Count > 0; round++)
@@ -85,7 +85,7 @@ internal sealed class Ordeal(string program, Random random, int subjects, int fa
     }
 
     /// <returns>How many faults began before the job had ended.</returns>
-    private async Task<int> Torment(Site site, string output, Queue<Faults.Fault> left, CancellationToken cancellation)
+    private async Task<int> Torment(Site site, string output, Queue<Fault> left, CancellationToken cancellation)
     {
         Machine scheduler = await site.Whole(cancellation);
         using Child client = site.Client(site.Coordinators[2], ["submit", .. Job(output), "--wait"]);
@@ -95,11 +95,14 @@ internal sealed class Ordeal(string program, Random random, int subjects, int fa
         while (
             !client.HasExited
             && !File.Exists(Path.Combine(output, CohortTable.FileName))
-            && left.TryDequeue(out Faults.Fault? fault)
+            && left.TryDequeue(out Fault? fault)
         )
         {
-            Say($"fault {++met}: {await fault(scheduler)}; {Started()} subjects have files");
+            int downings = site.Downings;
+            Say($"fault {++met}: {await fault.Inflict(scheduler)}; {Started()} subjects have files");
             scheduler = await site.Whole(cancellation);
+            if (fault.OfWorkers && site.Downings > downings)
+                throw new InvalidOperationException("A worker's fault has cost a coordinator its place.");
         }
 
         return await client.Exit(5 * Wait.Long) == 0

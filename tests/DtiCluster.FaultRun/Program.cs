@@ -7,7 +7,11 @@ var seed = new Option<int>("--seed")
     Description = "Chooses the faults, their order and their victims.",
     DefaultValueFactory = _ => 1,
 };
-var isShort = new Option<bool>("--short") { Description = "40 subjects and 4 faults, in place of 200 and 24." };
+var isShort = new Option<bool>("--short") { Description = "40 subjects and 5 faults, in place of 200 and 24." };
+var crowd = new Option<bool>("--crowd")
+{
+    Description = "In place of faults, twenty workers join, work and leave within one job.",
+};
 var program = new Option<FileInfo>("--program") { Description = "The dticluster to try. Default: this checkout's." };
 var root = new RootCommand(
     "Takes a cohort through a cluster that is being broken, and compares the output with that of `run`."
@@ -15,24 +19,23 @@ var root = new RootCommand(
 {
     seed,
     isShort,
+    crowd,
     program,
 };
 root.SetAction(
     async (parsed, cancellation) =>
     {
+        string product = parsed.GetValue(program)?.FullName ?? Child.Product;
+        if (parsed.GetValue(crowd))
+            return await Crowd.Run(product) ? 0 : 1;
         if (Postgres.Programs is null || !PrivateNetwork.IsPossible)
         {
-            Console.Error.WriteLine("The fault run needs Linux, root, iproute2 and PostgreSQL.");
+            Console.Error.WriteLine("The fault run needs Linux, root, iproute2, nftables and PostgreSQL.");
             return 2;
         }
 
-        (int subjects, int faults) = parsed.GetValue(isShort) ? (40, 4) : (200, 24);
-        var ordeal = new Ordeal(
-            parsed.GetValue(program)?.FullName ?? Child.Product,
-            new Random(parsed.GetValue(seed)),
-            subjects,
-            faults
-        );
+        (int subjects, int faults) = parsed.GetValue(isShort) ? (40, 5) : (200, 24);
+        var ordeal = new Ordeal(product, new Random(parsed.GetValue(seed)), subjects, faults);
         return await ordeal.Run(cancellation) ? 0 : 1;
     }
 );

@@ -62,6 +62,10 @@ internal sealed class Site : IDisposable
 
     public Machine Spare => machines[6];
 
+    /// <summary>How often the coordinators' present processes have had to join again.</summary>
+    public int Downings =>
+        Coordinators.Sum(machine => machine.Node.Output.AsSpan().Count("starts over and joins again"));
+
     public async Task Start()
     {
         await Database.Start();

@@ -62,6 +62,26 @@ internal sealed class PrivateNetwork : IDisposable
     /// </summary>
     public void CutOff(params IEnumerable<NetworkHost> side) => Plug(side, "bridge1");
 
+    /// <summary>Packets from the one to the other vanish, until the result is disposed. The way back stays open.</summary>
+    public static IDisposable Drop(NetworkHost from, NetworkHost to)
+    {
+        string table = $"table inet from{from.Address.Replace('.', '_')}";
+        Child.Run(
+            to.Command(
+                "nft",
+                $"add {table} {{ chain input {{ type filter hook input priority 0; ip saddr {from.Address} drop; }}; }}"
+            )
+        );
+        return new Mending(to.Command("nft", $"delete {table}"));
+    }
+
+    /// <summary>The host's packets queue for a slow line, for up to two seconds, until the result is disposed.</summary>
+    public static IDisposable Delay(NetworkHost host)
+    {
+        Child.Run(host.Command("tc qdisc add dev eth0 root tbf rate 16kbit burst 2k latency 2s".Split(' ')));
+        return new Mending(host.Command("tc qdisc delete dev eth0 root".Split(' ')));
+    }
+
     public void Heal() => Plug(hosts.Skip(1), "bridge0");
 
     public void Dispose() => hosts.ForEach(host => Child.Run("ip", "netns", "delete", host.Namespace));
@@ -91,4 +111,9 @@ internal sealed class PrivateNetwork : IDisposable
     }
 
     private string PortOf(NetworkHost host) => $"port{hosts.IndexOf(host)}";
+
+    private sealed class Mending(string[] command) : IDisposable
+    {
+        public void Dispose() => Child.Run(command);
+    }
 }

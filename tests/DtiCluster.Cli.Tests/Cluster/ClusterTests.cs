@@ -81,6 +81,20 @@ public sealed class ClusterTests : IDisposable
         Assert.DoesNotContain("is up", stranger.Output, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public async Task A_manifest_with_huge_cells_hangs_no_job()
+    {
+        string scan = StepSamples.Request(bench, "edges").Input;
+        string huge = new('x', 2_200_000);
+        string manifest = bench.Folder.Write("huge.csv", $"subject,image,notes\n1,{scan},{huge}\n2,{huge}.nii,\n");
+        await cluster.Form(workers: 1);
+
+        string id = await cluster.Submit(new(manifest, bench.Folder["huge"], ["maps"]) { NoReport = true });
+
+        JobTally tally = (await cluster.WaitFor(id, job => job.Ended is not null)).Tally;
+        Assert.Equal((1, 1), (tally.Done, tally.Failed));
+    }
+
     public void Dispose()
     {
         cluster.Dispose();

@@ -43,6 +43,15 @@ public sealed class NodeSettingsTests : IDisposable
         Assert.Equal(("b:1 127.0.0.1:2 [::1]:3", 2), (string.Join(' ', node.Seeds), node.Quorum));
     }
 
+    [Fact]
+    public void Seeds_take_commas_and_port_0_is_any_free_one()
+    {
+        NodeLaunch worker = Read("--role worker --seed a:1,b:2 c:3 --port 0 --http-port 0");
+
+        Assert.Equal("a:1 b:2 c:3", string.Join(' ', worker.Node.Seeds));
+        Assert.All([worker.Node.Address.Port, worker.Web.Port], port => Assert.InRange(port, 1024, IPEndPoint.MaxPort));
+    }
+
     [Theory]
     [InlineData("", "--role")]
     [InlineData("--role chief", "coordinator or worker")]

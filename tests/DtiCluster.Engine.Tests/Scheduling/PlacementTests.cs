@@ -91,7 +91,7 @@ public sealed class PlacementTests
         Heartbeat[] workers = [Make.Beat("a", memory: 1 << 30), Make.Beat("b", memory: 1 << 30)];
         Claim[] claims = [Make.Claim("j", 0, new(8L << 30, 0, 8, true)), Make.Claim("j", 1)];
 
-        ClaimRefused refused = Assert.Single(Placement.TooLarge(With(workers, claims), claims));
+        ClaimRefused refused = Assert.Single(Placement.TooLarge(With(workers, claims), claims)).Refusal;
         Assert.Contains("8192M of memory on one worker, or 4096M on each of 2", refused.Reason);
         Assert.Equal("j1", Assert.Single(Grant(workers, claims)).Id);
         Assert.Empty(Placement.TooLarge(With([], claims), claims));

@@ -75,7 +75,100 @@ public sealed class SchedulerTests : ActorTest
         Tick(scheduler, AttemptTimeout - 1);
 
         scheduler.Tell(new GetWorkers());
+        Assert.Equal(NodeStatus.Lost, Assert.Single(ExpectMsg<WorkerList>().Workers).Status);
+        Assert.StartsWith("No worker is up", Job().Waiting);
+    }
+
+    [Fact]
+    public void A_lost_worker_keeps_its_timeline_and_its_job_is_told()
+    {
+        var span = new TaskSpan("job", "sub-0", "fit", DateTimeOffset.UnixEpoch, DateTimeOffset.UnixEpoch.AddDays(1));
+        scheduler.Tell(Make.Beat("a") with { Open = [span] });
+        scheduler.Tell(Make.Claim("job", 0));
+        ExpectMsg<Grant>();
+        for (int tick = 0; tick < 3; tick++)
+        {
+            scheduler.Tell(Make.Beat("b"));
+            scheduler.Tell(Make.Claim("job", 0) with { Held = new("job0", [Make.Beat("a").Worker], 1000) });
+            Tick(scheduler);
+        }
+
+        scheduler.Tell(new GetJob("job"));
+        JobDetail job = ExpectMsg<JobDetail>();
+        Assert.StartsWith("A worker was lost", job.Job.Waiting);
+        Assert.StartsWith("The worker at a was lost", Assert.Single(job.Notices));
+        scheduler.Tell(new GetTimeline(DateTimeOffset.UnixEpoch));
+        Assert.Equal([span], ExpectMsg<Timeline>().Workers.Single(worker => worker.Address == "a").Spans);
+    }
+
+    [Fact]
+    public void A_worker_that_has_drained_is_not_lost_nor_revived_by_a_late_heartbeat()
+    {
+        Heartbeat beat = Make.Beat("a", draining: true) with { Gate = "x" };
+        scheduler.Tell(beat with { Number = 2, IsLast = true });
+        scheduler.Tell(beat with { Number = 1, Gate = "y" });
+        Tick(scheduler, AttemptTimeout);
+
+        scheduler.Tell(new GetWorkers());
         Assert.Empty(ExpectMsg<WorkerList>().Workers);
+    }
+
+    [Fact]
+    public void A_worker_that_one_coordinator_does_not_hear_gets_no_work_until_it_does_or_is_gone()
+    {
+        long number = 0;
+        HeartbeatHeard Round(params string[] gates)
+        {
+            Array.ForEach(gates, gate => scheduler.Tell(new GateOpen(gate)));
+            Tick(scheduler);
+            scheduler.Tell(Make.Beat("a") with { Number = ++number, Gate = "x" });
+            return ExpectMsg<HeartbeatHeard>();
+        }
+
+        for (int tick = 0; tick < LinkTimeout; tick++)
+            Assert.Empty(Round("x", "y").Unreached);
+        Assert.Equal(["y"], Round("x", "y").Unreached);
+        scheduler.Tell(Make.Claim("job", 0));
+        Assert.Contains("no link to the coordinator at y", Job().Waiting);
+
+        scheduler.Tell(Make.Beat("a") with { Number = ++number, Gate = "y" });
+        Assert.Empty(ExpectMsg<HeartbeatHeard>().Unreached);
+        ExpectMsg<Grant>();
+        for (int tick = 0; tick < 2 * LinkTimeout; tick++)
+            Assert.Empty(Round("x").Unreached);
+    }
+
+    [Fact]
+    public void Work_that_a_larger_crew_could_hold_waits_longer_for_it()
+    {
+        for (int tick = 0; tick < MoreWorkers; tick++)
+        {
+            scheduler.Tell(Make.Beat("a", memory: 400));
+            scheduler.Tell(Make.Claim("job", 0));
+            Assert.Contains("waits for 4 like", Job().Waiting);
+            Tick(scheduler);
+        }
+
+        Assert.Equal("job0", ExpectMsg<ClaimRefused>().ClaimId);
+    }
+
+    [Theory]
+    [InlineData(0, 10_000, 0)]
+    [InlineData(17, 10_000, 3)]
+    [InlineData(2, 10_000, 1)]
+    [InlineData(2, 400, 4)]
+    public void The_workers_wanted_cover_the_backlog_and_the_largest_crew(int items, long memory, int wanted)
+    {
+        var board = new StatusBoard();
+        Heartbeat worker = Make.Beat("a", threads: 4, memory);
+        Allocation allocation = items == 0 ? Allocation.Empty : Allocation.Empty.With(Make.Claim("job", 0));
+        board.Record(worker, allocation);
+        board.Record(new JobUpdate("job", new() { Unfinished = items }, items, []));
+
+        Assert.Equal(
+            wanted,
+            board.Backlog(JobLedger.Empty.Apply(new JobAccepted(Make.Job, "key", default)), allocation).Wanted
+        );
     }
 
     [Fact]

@@ -11,6 +11,8 @@ public abstract class ActorTest()
 {
     private protected const int AttemptTimeout = 4;
     private protected const int StableWorkers = 2;
+    private protected const int MoreWorkers = 9;
+    private protected const int LinkTimeout = 4;
 
     private readonly FileThreads files = new(1);
 
@@ -19,7 +21,17 @@ public abstract class ActorTest()
     private protected EngineContext EngineFor(IWorkload workload) =>
         new(
             workload,
-            new(TimeSpan.FromHours(1), Worker: 2, AttemptTimeout, JobCoordinator: 40, Scheduler: 80, StableWorkers),
+            new(
+                TimeSpan.FromHours(1),
+                Gate: 3,
+                Link: LinkTimeout,
+                Worker: 2,
+                AttemptTimeout,
+                JobCoordinator: 40,
+                Scheduler: 80,
+                StableWorkers,
+                MoreWorkers
+            ),
             files
         )
         {

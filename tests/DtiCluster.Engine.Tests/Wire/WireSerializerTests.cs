@@ -48,6 +48,9 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
         Assert.All(Enum.GetValues<ItemStatus>(), value =>
             Assert.Equal($"{value}{value}", $"{value.ToWire()}{value.ToWire().FromWire()}")
         );
+        Assert.All(Enum.GetValues<NodeStatus>(), value =>
+            Assert.Equal($"{value}{value}", $"{value.ToWire()}{value.ToWire().FromWire()}")
+        );
         Assert.All(Enum.GetValues<JobState>(), value =>
             Assert.Equal($"{value}{value}", $"{value.ToWire()}{value.ToWire().FromWire()}")
         );
