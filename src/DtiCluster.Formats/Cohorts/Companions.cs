@@ -39,15 +39,17 @@ internal sealed class Companions(IStorage storage)
     }
 
     /// <summary>The JSON files that apply to an image by BIDS's inheritance, the most specific first.</summary>
-    public IReadOnlyList<string> Sidecars(BidsName image)
+    /// <param name="inheriting">The suffix of the images that inherit.</param>
+    public IReadOnlyList<string> Sidecars(BidsName image, string inheriting = "dwimap")
     {
         string own = ImageNames.WithoutExtension(image.Path) + ".json";
         IEnumerable<string> inherited =
-            image.Suffix != "dwimap"
+            image.Suffix != inheriting
                 ? []
                 : from folder in UpToRoot(image, RootOf(image.Path))
                 from file in List(folder).For(image).OrderByDescending(file => file.Entities.Count)
-                where file is { Suffix: "dwimap", Extension: ".json" } && file.Entities.All(image.Entities.Contains)
+                where file.Suffix == inheriting && file.Extension == ".json"
+                where file.Entities.All(image.Entities.Contains)
                 select file.Path;
         return [.. (InputFile.Exists(storage, own) ? inherited.Prepend(own) : inherited).Distinct()];
     }

@@ -35,6 +35,15 @@ internal sealed class ScanInput
 
     public Image Image { get; }
 
+    /// <summary>The images whose volumes the scan has, in order.</summary>
+    public IReadOnlyList<Run> Runs => [new(Path.GetFileName(Image.Path), 0, Image.Volumes)];
+
+    /// <summary>Those of all its runs.</summary>
+    public int Volumes => Runs.Sum(run => run.Count);
+
+    /// <summary>Read only when asked for: its files are not among <see cref="Files"/>.</summary>
+    public AcquisitionSidecar Acquisition => field ??= new(storage, scan.Image);
+
     public ScanKind Kind { get; private set; }
 
     public GradientTable? Gradients { get; private set; }

@@ -72,6 +72,31 @@ internal sealed class StepOutput(
         }
     }
 
+    /// <summary>Writes a long series as NIfTI, and holds no more than one volume of it at a time.</summary>
+    /// <param name="read">Gives slice z, one of this member's own, of that volume.</param>
+    public void WriteSeries(OutputImage image, PlaneAccess read)
+    {
+        Shape shape = origin.Shape;
+        DeflatedBlock[] Encode(int volume)
+        {
+            byte[][] blocks = new byte[shape.Depth][];
+            Tiles.ForEach(shape.Depth, z =>
+            {
+                using var plane = new BorrowedSlice(shape.Width, shape.Height, 1);
+                read(volume, z, plane.Slice[0]);
+                blocks[z] = image.Layout.Encode(plane.Slice, 0).Stored;
+            });
+            return FetchVolume(blocks);
+        }
+
+        IEnumerable<DeflatedBlock> slices = Enumerable.Range(0, image.Layout.Volumes).SelectMany(Encode);
+        if (Tiles.IsLead)
+            WriteFile(image.Name, stream => image.Layout.Write(stream, origin.Grid, slices));
+        else
+            _ = slices.ToList();
+        WriteSidecar(image.Name, image.Description, image.Units, image.Details);
+    }
+
     /// <summary>
     /// Writes any other file. Only the lead calls <paramref name="write"/>, so it must not use the tiles.
     /// </summary>

@@ -135,7 +135,7 @@ internal sealed class ScanPlan
             ValueKind kind in part.Part.Takes.Where(kind => Kinds.IsInput(kind) && Position.Input(part, kind) is null)
         )
             need += Setting.Reader.Plan(kind);
-        int volumes = Setting.Reader.Kind == ScanKind.Diffusion ? Setting.Reader.Input.Image.Volumes : 0;
+        int volumes = Setting.Reader.Kind == ScanKind.Diffusion ? Setting.Reader.Input.Volumes : 0;
         long values = held.Sum(artefact => artefact.Kind.Size(grids[artefact].Shape, volumes));
         long caching = caches
             .Select(cache => cache.Artefact)

@@ -52,7 +52,10 @@ internal abstract class ScanReader
         !Supplies(kind) ? null
         : kind == Kinds.Mask ? ImageTiles.ReadMask(tiles, findings, Input.Mask!, Grid)
         : kind == Kinds.Anatomy ? AnatomicalImage.Read(tiles, findings, Input.Image)
-        : new DiffusionVolumes(Grid, Input.Image.Volumes, ImageTiles.Load(tiles, Input.Image), Input.Gradients!);
+        : new DiffusionVolumes(Grid, Input.Volumes, ImageTiles.Load(tiles, Input.Image), Input.Gradients!)
+        {
+            Runs = Input.Runs,
+        };
 
     /// <summary>A tensor file's mask is a part of its tensors.</summary>
     private bool Supplies(ValueKind kind) =>

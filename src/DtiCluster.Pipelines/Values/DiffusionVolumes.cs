@@ -1,3 +1,4 @@
+using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Images;
 using DtiCluster.Numerics.Geometry;
@@ -15,6 +16,9 @@ internal sealed record DiffusionVolumes(Grid Grid, int Count, ISamples Samples, 
     : GridValue(Grid),
         IHoldsMemory
 {
+    /// <summary>Which image each volume came from: one, unless runs were joined.</summary>
+    public required IReadOnlyList<Run> Runs { get; init; }
+
     public IEnumerable<IDisposable> Memory => [Samples];
 
     /// <summary>
