@@ -4,6 +4,7 @@ using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
+using DtiCluster.Rendering.Colours;
 using DtiCluster.Rendering.Figures;
 using DtiCluster.Rendering.Sections;
 
@@ -18,6 +19,7 @@ internal sealed class ScanSheet(ItemFiles files, string? desc)
 {
     private readonly List<Column> columns = [];
     private readonly HashSet<DerivedMap> shown = [];
+    private readonly List<(string Title, Slice[] Slices)> waiting = [];
     private Cut[]? cuts;
     private Panel? thumbnail;
 
@@ -32,6 +34,18 @@ internal sealed class ScanSheet(ItemFiles files, string? desc)
         columns.Add(Columns.Mask($"Mask on {name}", Sections(grid, values, mask)));
     }
 
+    /// <summary>
+    /// A map that is made before there is a mask. A copy waits for the first tensors, and is cut as they are.
+    /// </summary>
+    public void ShowWithFirst(string title, Field map)
+    {
+        var slices = new Slice[map.Shape.Depth];
+        Tiles.ForEach(slices.Length, z =>
+            map[z].All.CopyTo((slices[z] = new(map.Shape.Width, map.Shape.Height, 1)).All)
+        );
+        waiting.Add((title, slices));
+    }
+
     /// <summary>The tensors as they were fitted or read.</summary>
     public void ShowFirst(TensorField field)
     {
@@ -43,6 +57,16 @@ internal sealed class ScanSheet(ItemFiles files, string? desc)
         Column colour = MapColumns.Of(Measure.Rgb, field, tensors);
         columns.AddRange(MapColumns.Of(Measure.Fa, field, tensors), colour, MapColumns.Of(Measure.Md, field, tensors));
         thumbnail = colour.Panels[0];
+        foreach ((string title, Slice[] slices) in waiting)
+        {
+            using Field map = Tiles.Map(field.Shape, 1, (z, slice) => slices[z].All.CopyTo(slice.All));
+            Section[] values = Sections(field.Grid, map, field.Mask);
+            columns.Add(
+                Columns.Map(title, values, ColourBar.Covering(Palettes.Viridis, (0, Section.Range(values).High), ""))
+            );
+        }
+
+        waiting.Clear();
     }
 
     /// <summary>The tensors as the steps have left them.</summary>

@@ -9,6 +9,21 @@ internal static class Literature
     public const string WeightedFit =
         "Veraart, Sijbers, Sunaert, Leemans and Jeurissen (2013). Weighted linear least squares estimation of diffusion MRI parameters.";
 
+    public const string MarchenkoPastur =
+        "Veraart, Novikov, Christiaens, Ades-aron, Sijbers and Fieremans (2016). "
+        + "Denoising of diffusion MRI using random matrix theory.";
+
+    public const string NoiseEstimator =
+        "Cordero-Grande, Christiaens, Hutter, Price and Hajnal (2019). "
+        + "Complex diffusion-weighted image estimation via matrix recovery under general noise models.";
+
+    public const string OverlappingPatches =
+        "Manjón, Coupé, Concha, Buades, Collins and Robles (2013). "
+        + "Diffusion weighted image denoising using overcomplete local PCA.";
+
+    public const string SubvoxelShifts =
+        "Kellner, Dhital, Kiselev and Reisert (2016). Gibbs-ringing artifact removal based on local subvoxel-shifts.";
+
     public const string Anisotropy =
         "Basser and Pierpaoli (1996). Microstructural and physiological features of tissues "
         + "elucidated by quantitative-diffusion-tensor MRI.";

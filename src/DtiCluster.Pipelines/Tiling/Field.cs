@@ -54,17 +54,20 @@ internal sealed class Field : IVolume, IDisposable, IHoldsMemory
         return slices[z] = new Slice(Shape.Width, Shape.Height, Channels, memory);
     }
 
+    public void Free(int z)
+    {
+        if (rented[z] is not { } array)
+            return;
+        slices[z] = null;
+        rented[z] = null;
+        ledger.Add(-sizeof(float) * (long)array.Length);
+        SlicePool.Return(array);
+    }
+
     public void Dispose()
     {
         for (int z = 0; z < slices.Length; z++)
-        {
-            if (rented[z] is not { } array)
-                continue;
-            slices[z] = null;
-            rented[z] = null;
-            ledger.Add(-sizeof(float) * (long)array.Length);
-            SlicePool.Return(array);
-        }
+            Free(z);
     }
 }
 

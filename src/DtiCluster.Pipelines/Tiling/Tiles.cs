@@ -67,6 +67,14 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
 
     public void Compute(Action work) => task.Threads.Run(1, _ => work());
 
+    /// <summary>This member's own work in so many pieces, which the threads take in any order.</summary>
+    public void Compute(int pieces, Action<int> work) => task.Threads.Run(pieces, piece =>
+        {
+            task.Cancellation.ThrowIfCancellationRequested();
+            work(piece);
+            task.Observer.TileDone();
+        });
+
     /// <summary>The field with so many slices beyond each end of this member's own.</summary>
     public Field ExchangeHalos(Field field, int reach) =>
         Gather(field, Own(field.Shape.Depth).Widened(reach, field.Shape.Depth).Indices);
@@ -223,6 +231,24 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
             whole.Values.ToList().ForEach(Free);
         }
     }
+
+    /// <summary>Fetches other members' slices of a series, plane by plane.</summary>
+    /// <param name="read">Gives slice z, one of this member's own, of that volume.</param>
+    /// <param name="write">Takes one of the slices that were asked for.</param>
+    public void GatherPlanes(Shape shape, int volumes, PlaneAccess read, IEnumerable<int> slices, PlaneAccess write) =>
+        Exchange(
+            part =>
+            {
+                byte[] plane = new byte[sizeof(float) * shape.SliceVoxels];
+                read(part / shape.Depth, part % shape.Depth, MemoryMarshal.Cast<byte, float>(plane.AsSpan()));
+                return plane;
+            },
+            from z in slices
+            from volume in Enumerable.Range(0, volumes)
+            select new Want(Layout(shape.Depth).HolderOf(z), volume * shape.Depth + z, bytes =>
+                write(volume, z, MemoryMarshal.Cast<byte, float>(bytes).ToArray())
+            )
+        );
 
     /// <summary>A field whose slices the caller allocates.</summary>
     public Field NewField(Shape shape, int channels, Field? lender = null) =>

@@ -39,6 +39,41 @@ internal sealed record DiffusionVolumes(Grid Grid, int Count, ISamples Samples, 
         return this with { Samples = result };
     }
 
+    /// <summary>New volumes, plane by plane. The kernel changes one slice of one volume in place.</summary>
+    public DiffusionVolumes MapPlanes(Tiles tiles, PlaneAccess kernel)
+    {
+        VolumeStore result = tiles.Keep(new VolumeStore(tiles, Shape, Count));
+        tiles.ForEach(Shape.Depth, z =>
+        {
+            using var plane = new BorrowedSlice(Shape.Width, Shape.Height, 1);
+            for (int volume = 0; volume < Count; volume++)
+            {
+                Samples.Read(volume, z, plane.Slice[0]);
+                kernel(volume, z, plane.Slice[0]);
+                result.Write(volume, z, plane.Slice[0]);
+            }
+        });
+        return this with { Samples = result };
+    }
+
+    /// <summary>
+    /// Reads any slice of a range that holds this member's own. The others are fetched now, and kept as a step's
+    /// volumes are.
+    /// </summary>
+    public PlaneAccess WithHalos(Tiles tiles, SliceRange reach)
+    {
+        SliceRange own = tiles.Own(Shape.Depth);
+        VolumeStore? Halo(SliceRange slices) =>
+            slices.Count == 0 ? null : tiles.Keep(new VolumeStore(tiles, Shape, Count, slices));
+        VolumeStore? below = Halo(new(reach.Start, own.Start));
+        VolumeStore? above = Halo(new(own.End, reach.End));
+        VolumeStore HaloOf(int z) => (z < own.Start ? below : above)!;
+        tiles.GatherPlanes(Shape, Count, Samples.Read, reach.Indices.Except(own.Indices), (volume, z, plane) =>
+            HaloOf(z).Write(volume, z, plane)
+        );
+        return (volume, z, plane) => (own.Contains(z) ? Samples : HaloOf(z)).Read(volume, z, plane);
+    }
+
     /// <summary>New volumes, one by one. The kernel changes a whole volume in place, on any one member.</summary>
     public DiffusionVolumes MapVolumes(Tiles tiles, Action<int, IVolume> kernel)
     {

@@ -22,9 +22,19 @@ internal sealed class VolumeStore : ISamples
     private readonly ScratchFile? scratch;
 
     public VolumeStore(Tiles tiles, Shape shape, int volumes, long mostBytesInMemory = MostBytesInMemory)
+        : this(tiles, shape, volumes, tiles.Own(shape.Depth), mostBytesInMemory) { }
+
+    /// <summary>For other slices than the member's own.</summary>
+    public VolumeStore(
+        Tiles tiles,
+        Shape shape,
+        int volumes,
+        SliceRange slices,
+        long mostBytesInMemory = MostBytesInMemory
+    )
     {
         this.shape = shape;
-        own = tiles.Own(shape.Depth);
+        own = slices;
         if (Field.BytesOf(shape, volumes) > mostBytesInMemory)
         {
             scratch = new();
@@ -32,7 +42,7 @@ internal sealed class VolumeStore : ISamples
         }
 
         memory = new(shape, volumes, tiles.Memory);
-        tiles.ForEach(shape.Depth, z => memory.Allocate(z));
+        tiles.Compute(slices.Count, index => memory.Allocate(slices.Start + index));
     }
 
     public static long BytesInMemory(Shape shape, int volumes) =>

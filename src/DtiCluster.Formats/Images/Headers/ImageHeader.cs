@@ -20,6 +20,9 @@ internal sealed record ImageHeader(ImageFormat Format, Grid Grid, int Volumes, S
 
     public double Intercept { get; init; }
 
+    /// <summary>The axis across the acquired slices, from 0, if the header says.</summary>
+    public int? SliceAxis { get; init; }
+
     public Content Content { get; init; }
 
     /// <summary>NRRD only: turns the axes in which tensors and gradients are given into world axes.</summary>

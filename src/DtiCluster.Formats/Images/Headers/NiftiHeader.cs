@@ -85,6 +85,7 @@ internal sealed class NiftiHeader
             GridSource =
                 millimetres == 1 ? source : $"{source}, converted from {(millimetres > 1 ? "metres" : "micrometres")}",
             Interleaving = new(parts, 1),
+            SliceAxis = SliceAxis,
             Slope = scaled ? slope : 1,
             Intercept = scaled && double.IsFinite(intercept) ? intercept : 0,
             Content = parts switch
@@ -127,6 +128,9 @@ internal sealed class NiftiHeader
         IntentName.StartsWith("Mapping"u8)
         || Description.StartsWith("Deformation"u8)
         || Description.StartsWith("Inverse Deformation"u8);
+
+    /// <summary>Bits 4 and 5 of dim_info count the axes from 1.</summary>
+    private int? SliceAxis => !IsAnalyze && (bytes[version2 ? 524 : 39] >> 4 & 3) is > 0 and var axis ? axis - 1 : null;
 
     private ReadOnlySpan<byte> IntentName => bytes.AsSpan(version2 ? 508 : 328);
 

@@ -14,11 +14,7 @@ internal static class BlankVolumes
     /// <summary>The table without them.</summary>
     public static GradientTable LeaveOut(StepContext context, DiffusionVolumes volumes, GradientTable table)
     {
-        // The middle slice clears nearly every volume, so only the rest are read whole.
-        int[] doubtful = BlankIn(context.Tiles, volumes, [.. table.Measurements.Select(m => m.Volume)], z =>
-            z == volumes.Shape.Depth / 2
-        );
-        int[] blank = doubtful.Length == 0 ? [] : BlankIn(context.Tiles, volumes, doubtful, _ => true);
+        int[] blank = Among(context.Tiles, volumes, [.. table.Measurements.Select(m => m.Volume)]);
         if (blank.Length == 0)
             return table;
 
@@ -32,6 +28,13 @@ internal static class BlankVolumes
             );
         context.Findings.Warn($"The fit leaves out what is blank: {found}.");
         return rest;
+    }
+
+    public static int[] Among(Tiles tiles, DiffusionVolumes volumes, int[] candidates)
+    {
+        // The middle slice clears nearly every volume, so only the rest are read whole.
+        int[] doubtful = BlankIn(tiles, volumes, candidates, z => z == volumes.Shape.Depth / 2);
+        return doubtful.Length == 0 ? [] : BlankIn(tiles, volumes, doubtful, _ => true);
     }
 
     private static int[] BlankIn(Tiles tiles, DiffusionVolumes volumes, int[] candidates, Func<int, bool> slices)

@@ -1,0 +1,108 @@
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Denoising;
+
+/// <summary>Brings one slice of every volume into the denoiser's layout, and the denoised slice out of it.</summary>
+internal static class PatchSlices
+{
+    public delegate void Access(int volume, Span<float> plane);
+
+    /// <summary>
+    /// A voxel takes part if its samples are finite and not all 0. Scanners and masks set the background to 0, and it
+    /// would make the noise beside it seem less.
+    /// </summary>
+    public static void Load(PatchLayout layout, Access read, Slice samples)
+    {
+        using var planes = Borrow(layout, 2);
+        for (int volume = 0; volume < layout.Volumes; volume++)
+        {
+            read(volume, planes.Slice[0]);
+            layout.Put(planes.Slice[0], volume, samples);
+            Simd.Run(new AddingMagnitudes(planes.Slice));
+        }
+
+        foreach (ref float total in planes.Slice[1])
+            total = total is > 0 and <= float.MaxValue ? 1 : 0;
+        layout.Put(planes.Slice[1], layout.Weight, samples);
+    }
+
+    /// <summary>Writes the weighted mean of the patches, or a voxel's own samples where it was in none.</summary>
+    /// <param name="noise">Gets the noise's standard deviation, and 0 in such voxels.</param>
+    public static Removed Finish(PatchLayout layout, Slice samples, Slice sums, Access write, Span<float> noise)
+    {
+        using var planes = Borrow(layout, Averaging.Channels);
+        Slice slice = planes.Slice;
+        layout.Get(sums, layout.Weight, slice[Averaging.Weight]);
+        layout.Get(sums, layout.Variance, noise);
+        Span<float> weights = slice[Averaging.Weight];
+        Span<float> deviations = slice[Averaging.Noise];
+        for (int i = 0; i < noise.Length; i++)
+            deviations[i] = noise[i] = weights[i] > 0 ? MathF.Sqrt(noise[i] / weights[i]) : 0;
+
+        Removed removed = default;
+        for (int volume = 0; volume < layout.Volumes; volume++)
+        {
+            layout.Get(samples, volume, slice[Averaging.Sample]);
+            layout.Get(sums, volume, slice[Averaging.Sum]);
+            Simd.Run(new Averaging(slice));
+            write(volume, slice[Averaging.Sum]);
+            removed += Removed.Of(slice[Averaging.Sample], slice.Width);
+        }
+
+        return removed;
+    }
+
+    private static BorrowedSlice Borrow(PatchLayout layout, int channels) =>
+        new(layout.Lattice.Shape.Width, layout.Lattice.Shape.Height, channels);
+
+    private readonly struct AddingMagnitudes(Slice planes) : ILaneKernel
+    {
+        public void Run<T>()
+            where T : struct, ILanes<T>
+        {
+            for (int i = 0; i < planes.Voxels; i += T.Count)
+                planes.Store(1, i, planes.Load<T>(1, i) + T.Abs(planes.Load<T>(0, i)));
+        }
+    }
+
+    /// <summary>The sum becomes the mean, and the sample what was removed from it, in units of the noise.</summary>
+    private readonly struct Averaging(Slice planes) : ILaneKernel
+    {
+        public const int Sample = 0;
+        public const int Sum = 1;
+        public const int Weight = 2;
+        public const int Noise = 3;
+        public const int Channels = 4;
+
+        public void Run<T>()
+            where T : struct, ILanes<T>
+        {
+            for (int i = 0; i < planes.Voxels; i += T.Count)
+            {
+                T weight = planes.Load<T>(Weight, i);
+                T sample = planes.Load<T>(Sample, i);
+                T mean = T.Select(weight > 0f, planes.Load<T>(Sum, i) / weight, sample);
+                planes.Store(Sum, i, mean);
+                planes.Store(Sample, i, LaneMath.Over(sample - mean, planes.Load<T>(Noise, i)));
+            }
+        }
+    }
+}
+
+/// <summary>
+/// Sums over what denoising removed: its squares, and its products with the neighbours along x and y.
+/// </summary>
+internal readonly record struct Removed(double Squares, double AlongX, double AlongY)
+{
+    /// <summary>
+    /// Between neighbours, along the axis where it is larger. Near 0 unless the scan was interpolated.
+    /// </summary>
+    public double Correlation => Math.Max(AlongX, AlongY) / Squares;
+
+    public static Removed operator +(Removed a, Removed b) =>
+        new(a.Squares + b.Squares, a.AlongX + b.AlongX, a.AlongY + b.AlongY);
+
+    public static Removed Of(ReadOnlySpan<float> plane, int width) =>
+        new(Planes.Dot(plane, plane), Planes.Dot(plane[1..], plane), Planes.Dot(plane[width..], plane));
+}

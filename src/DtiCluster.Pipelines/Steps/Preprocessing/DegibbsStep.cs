@@ -1,0 +1,108 @@
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Ringing;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+
+namespace DtiCluster.Pipelines.Steps.Preprocessing;
+
+internal sealed class DegibbsStep : ScanStep
+{
+    private const string Axes = "ijk";
+    private const int UsualAxis = 2;
+
+    // Voxels' edges that differ by less than this share count as equal.
+    private const double SameEdge = 0.01;
+
+    // A scanner that fills k-space with zeros beyond this factor makes the ringing too wide to be shifted away.
+    private const double MostZeroFilling = 1.3;
+
+    private static readonly Parameter<string> SliceAxis = Parameter.OneOf(
+        "slice-axis",
+        "The voxel axis across the acquired slices. auto takes it from the sidecar, the header, or the voxels' shape, "
+            + "and otherwise is k.",
+        ["auto", "i", "j", "k"]
+    );
+
+    public override string Name => "degibbs";
+
+    public override string Summary =>
+        "Takes Gibbs ringing out of the diffusion-weighted volumes, within the acquired slices.";
+
+    public override string MethodsText => "Gibbs ringing was removed by local sub-voxel shifts";
+
+    public override string Example => "degibbs";
+
+    public override IReadOnlyList<ValueKind> Takes => [Kinds.Volumes];
+
+    public override IReadOnlyList<ValueKind> Gives => [Kinds.Volumes];
+
+    public override IReadOnlyList<string> Citations => [Literature.SubvoxelShifts];
+
+    protected override IReadOnlyList<Parameter> Parameters => [SliceAxis];
+
+    public override Footprint Plan(StepPlan plan)
+    {
+        EarlierWork.WarnIfDone(plan);
+        ScanInput input = plan.Setting.Reader.Input;
+        double? filling = input.Acquisition.Number("ReconMatrixPE") / input.Acquisition.Number("AcquisitionMatrixPE");
+        if (filling > MostZeroFilling)
+            plan.Warn(
+                $"degibbs: by its sidecar the scanner has interpolated this scan {filling:0.#} times, so most of its "
+                    + "ringing will stay."
+            );
+        return new(
+            VolumeStore.BytesInMemory(plan.Grid.Shape, input.Volumes),
+            AxisOf(plan.Call, input) == UsualAxis ? 0 : plan.Bytes.Of(Tiles.VolumesAtOnce)
+        );
+    }
+
+    public override void Run(StepContext context)
+    {
+        DiffusionVolumes volumes = context.Take(Kinds.Volumes);
+        ScanInput input = context.Setting.Reader.Input;
+        int axis = AxisOf(context.Call, input);
+        if (Obstacle(context.Call, input, axis) is { } obstacle)
+        {
+            context.Findings.Warn($"degibbs left the scan as it is: {obstacle}");
+            context.Give(Kinds.Volumes, volumes);
+            return;
+        }
+
+        if (volumes.History.Any(step => step.StartsWith("motion", StringComparison.Ordinal)))
+            context.Findings.Warn("degibbs comes after motion, which has resampled the slices. Put it before motion.");
+        var unringing = Unringing.Across(volumes.Shape, axis);
+        context.Findings.Measure("slice_axis", $"{Axes[axis]}");
+        context.Replace(
+            Kinds.Volumes,
+            axis == UsualAxis
+                ? volumes.MapPlanes(context.Tiles, (_, _, plane) => unringing.Apply(plane))
+                : volumes.MapVolumes(context.Tiles, (_, volume) => unringing.Apply(volume, axis))
+        );
+    }
+
+    private static int AxisOf(StepCall call, ScanInput input) =>
+        call.HasDefault(SliceAxis)
+            ? input.Acquisition.SliceAxis ?? input.Image.Header.SliceAxis ?? OddEdge(input.Image.Grid) ?? UsualAxis
+            : Axes.IndexOf(call.Get(SliceAxis), StringComparison.Ordinal);
+
+    /// <summary>Pixels are nearly always square, so the edge that differs from the other two is the slice's.</summary>
+    private static int? OddEdge(Grid grid)
+    {
+        bool Same(int a, int b) => Math.Abs(grid.Spacing[a % 3] / grid.Spacing[b % 3] - 1) < SameEdge;
+        int[] odd = [.. Enumerable.Range(0, 3).Where(axis => Same(axis + 1, axis + 2))];
+        return odd is [var only] ? only : null;
+    }
+
+    private static string? Obstacle(StepCall call, ScanInput input, int axis)
+    {
+        Shape shape = input.Image.Grid.Shape;
+        if (Math.Min(shape[(axis + 1) % 3], shape[(axis + 2) % 3]) < Unringing.ShortestLine)
+            return $"its slices across axis {Axes[axis]} are narrower than {Unringing.ShortestLine} voxels.";
+        return call.HasDefault(SliceAxis) && input.Acquisition.PhaseAxis == axis
+            ? $"its slices seem to lie across axis {Axes[axis]}, but its sidecar has the phase encoded along that. "
+                + "Give slice-axis."
+            : null;
+    }
+}
