@@ -25,6 +25,9 @@ internal sealed record JobRequest(string Input, string Output, IReadOnlyList<str
     /// <summary>Of a derivative's images, only those with this space label.</summary>
     public string? Space { get; init; }
 
+    /// <summary>Whether the runs of a session become one scan.</summary>
+    public bool JoinRuns { get; init; }
+
     /// <summary>Whether to do only each scan's own part, and leave what the cohort's steps need.</summary>
     public bool ParticipantLevel { get; init; }
 

@@ -83,6 +83,8 @@ internal static class DryRun
                 $"  {scan.Source}: {kind}, {width}×{height}×{depth}, mask {Path.GetFileName(scan.Mask) ?? "to be found"}, "
                     + $"{Capacity.FormatSize(need)} of memory"
             );
+            if (scan.LaterRuns is { } later)
+                Say($"    joins {string.Join(", ", later.Prepend(scan).Select(run => Path.GetFileName(run.Image)))}");
             foreach (string warning in warnings)
                 Say($"    warning: {warning}");
             return true;

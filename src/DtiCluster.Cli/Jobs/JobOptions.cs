@@ -59,6 +59,11 @@ internal sealed class JobOptions
         "Of a derivative's images, take those with this space-label."
     );
 
+    private readonly Option<bool> joinRuns = new("--join-runs")
+    {
+        Description = "Make one scan of a session's runs, where their grids, phase directions and echo times agree.",
+    };
+
     private readonly Option<int?> tileSlices = new("--tile-slices")
     {
         HelpName = "count",
@@ -83,7 +88,7 @@ internal sealed class JobOptions
         command.Options.Add(pipeline);
         command.Options.Add(steps);
         reading = new(command);
-        foreach (Option option in (Option[])[participants, desc, space, tileSlices, force, dryRun, noReport])
+        foreach (Option option in (Option[])[participants, desc, space, joinRuns, tileSlices, force, dryRun, noReport])
             command.Options.Add(option);
     }
 
@@ -99,6 +104,7 @@ internal sealed class JobOptions
             Participants = parsed.GetValue(participants) ?? [],
             Desc = parsed.GetValue(desc),
             Space = parsed.GetValue(space),
+            JoinRuns = parsed.GetValue(joinRuns),
             ParticipantLevel = parsed.GetValue(level) == ParticipantLevel,
             TileSlices = parsed.GetValue(tileSlices),
             Force = parsed.GetValue(force),

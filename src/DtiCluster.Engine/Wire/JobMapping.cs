@@ -17,6 +17,7 @@ internal static class JobMapping
             Participants = { value.Participants },
             Force = value.Force,
             NoReport = value.NoReport,
+            JoinRuns = value.JoinRuns,
             NoBvalueScaling = value.NoBvalueScaling,
             ParticipantLevel = value.ParticipantLevel,
         };
@@ -51,6 +52,7 @@ internal static class JobMapping
             TileSlices = wire.HasTileSlices ? wire.TileSlices : null,
             Force = wire.Force,
             NoReport = wire.NoReport,
+            JoinRuns = wire.JoinRuns,
             NoBvalueScaling = wire.NoBvalueScaling,
             Desc = wire.HasDesc ? wire.Desc : null,
             Space = wire.HasSpace ? wire.Space : null,

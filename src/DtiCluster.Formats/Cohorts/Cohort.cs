@@ -59,6 +59,8 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
         if (!options.Anatomical && scans[0].Folder != "")
             LeaveOutUnweighted(storage, input, scans, options, warnings);
         CheckTwins(input, scans);
+        if (options is { JoinRuns: { } rules, Anatomical: false })
+            scans = new RunJoining(storage, rules, warnings).Join(scans);
         return new(
             [.. scans.Select(CheckName).OrderBy(scan => scan.Source, StringComparer.Ordinal)],
             [.. warnings, .. tableFaults]

@@ -35,6 +35,9 @@ internal sealed record DiscoveryOptions
 
     public double B0Threshold { get; init; } = Shell.UsualB0Threshold;
 
+    /// <summary>If the runs of a session are to be joined, how they are read.</summary>
+    public ReadingRules? JoinRuns { get; init; }
+
     /// <summary>The output folder, which is never searched.</summary>
     public string? Exclude { get; init; }
 

@@ -33,6 +33,9 @@ internal sealed record Scan
 
     public string? Mask { get; init; }
 
+    /// <summary>The runs whose volumes follow this image's, if any were joined to it.</summary>
+    public IReadOnlyList<Scan>? LaterRuns { get; init; }
+
     /// <summary>A whole error message, if it is known already that this scan must fail.</summary>
     public string? Problem { get; init; }
 

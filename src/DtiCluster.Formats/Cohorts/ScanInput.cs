@@ -22,6 +22,8 @@ internal sealed class ScanInput
     private readonly ReadingRules rules;
     private readonly List<string> files = [];
     private readonly List<string> warnings = [];
+    private readonly List<Image> images;
+    private readonly List<Run> runs;
     private TensorFormat? flag;
     private TensorSidecar? sidecar;
 
@@ -31,12 +33,18 @@ internal sealed class ScanInput
         this.storage = storage;
         this.scan = scan;
         Image = Use(Image.Open(storage, scan.Image));
+        images = [Image];
+        runs = [new(Path.GetFileName(Image.Path), 0, Image.Volumes)];
     }
 
+    /// <summary>Of joined runs, the first.</summary>
     public Image Image { get; }
 
+    /// <summary>One for each run.</summary>
+    public IReadOnlyList<Image> Images => images;
+
     /// <summary>The images whose volumes the scan has, in order.</summary>
-    public IReadOnlyList<Run> Runs => [new(Path.GetFileName(Image.Path), 0, Image.Volumes)];
+    public IReadOnlyList<Run> Runs => runs;
 
     /// <summary>Those of all its runs.</summary>
     public int Volumes => Runs.Sum(run => run.Count);
@@ -102,6 +110,8 @@ internal sealed class ScanInput
             GradientSource = table.Source;
             GradientFrame = table.Frame;
             files.AddRange(table.Files);
+            foreach (Scan later in scan.LaterRuns ?? [])
+                Append(Open(storage, later with { Mask = null }, rules));
         }
         else if (Kind == ScanKind.Tensors)
         {
@@ -149,6 +159,22 @@ internal sealed class ScanInput
             (_, 6) => ScanKind.Tensors,
             _ => flag is not null && !hasTable ? ScanKind.Tensors : ScanKind.Diffusion,
         };
+    }
+
+    private void Append(ScanInput run)
+    {
+        // Discovery has compared them, but a file may have been replaced since.
+        if (run.Gradients is null || run.Image.Grid.Shape != Image.Grid.Shape)
+            throw new InputException(run.Image.Path, $"it no longer goes with {Image.Path}", "Run the job again.");
+        int first = Volumes;
+        Gradients = new([
+            .. Gradients!.Measurements,
+            .. run.Gradients.Measurements.Select(m => m with { Volume = first + m.Volume }),
+        ]);
+        images.Add(run.Image);
+        runs.Add(run.Runs[0] with { First = first });
+        files.AddRange(run.Files);
+        warnings.AddRange(run.Warnings);
     }
 
     private void OpenMask()

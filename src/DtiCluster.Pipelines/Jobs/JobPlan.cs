@@ -45,6 +45,7 @@ internal sealed class JobPlan
             {
                 Anatomical = Pipeline.IsAnatomical,
                 B0Threshold = Pipeline.Rules(request).Gradients.B0Threshold,
+                JoinRuns = request.JoinRuns ? Pipeline.Rules(request) : null,
             }
         );
         DatasetDescription.CheckReplaceable(storage, request.Output);

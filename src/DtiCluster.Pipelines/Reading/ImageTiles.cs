@@ -13,8 +13,11 @@ internal static class ImageTiles
 {
     public static long BytesToLoad(Image image) => image.IsCompressed && !Spills(image) ? StoredBytes(image) : 0;
 
-    public static Samples Load(Tiles tiles, Image image) =>
-        tiles.Keep(tiles.Compute(() => image.Load(tiles.Own(image.Grid.Shape.Depth), Spills(image))));
+    public static Samples Load(Tiles tiles, Image image) => tiles.Keep(Open(tiles, image));
+
+    /// <summary>For a caller that frees the samples itself.</summary>
+    public static Samples Open(Tiles tiles, Image image) =>
+        tiles.Compute(() => image.Load(tiles.Own(image.Grid.Shape.Depth), Spills(image)));
 
     /// <summary>For a moment each member holds the whole mask.</summary>
     public static Field ReadMask(Tiles tiles, Findings findings, Image mask, Grid grid)

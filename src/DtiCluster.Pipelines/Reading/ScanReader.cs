@@ -1,5 +1,6 @@
 using DtiCluster.Formats.Coefficients;
 using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Output;
@@ -44,7 +45,7 @@ internal abstract class ScanReader
         var bytes = new Bytes(Grid.Shape);
         return !Supplies(kind) ? default
             : kind == Kinds.Mask ? new(bytes.Map, Each: bytes.Map)
-            : new(ImageTiles.BytesToLoad(Input.Image) + (kind == Kinds.Anatomy ? bytes.Map : 0));
+            : new(Input.Images.Sum(ImageTiles.BytesToLoad) + (kind == Kinds.Anatomy ? bytes.Map : 0));
     }
 
     /// <summary>Null if this scan has no such value.</summary>
@@ -52,10 +53,13 @@ internal abstract class ScanReader
         !Supplies(kind) ? null
         : kind == Kinds.Mask ? ImageTiles.ReadMask(tiles, findings, Input.Mask!, Grid)
         : kind == Kinds.Anatomy ? AnatomicalImage.Read(tiles, findings, Input.Image)
-        : new DiffusionVolumes(Grid, Input.Volumes, ImageTiles.Load(tiles, Input.Image), Input.Gradients!)
+        : new DiffusionVolumes(Grid, Input.Volumes, LoadVolumes(tiles, findings), Input.Gradients!)
         {
             Runs = Input.Runs,
         };
+
+    private ISamples LoadVolumes(Tiles tiles, Findings findings) =>
+        Input.Runs.Count == 1 ? ImageTiles.Load(tiles, Input.Image) : new JoinedSamples(tiles, findings, Input);
 
     /// <summary>A tensor file's mask is a part of its tensors.</summary>
     private bool Supplies(ValueKind kind) =>
