@@ -11,4 +11,9 @@ public enum FitMethod
 
     /// <summary>Three times, as MRtrix3's <c>dwi2tensor -ols -iter 3</c>.</summary>
     Iwls,
+
+    /// <summary>
+    /// Ten times, with outlying samples weighed down. With fewer than 15 volumes it is <see cref="Wls"/>.
+    /// </summary>
+    Robust,
 }

@@ -11,7 +11,8 @@ namespace DtiCluster.Numerics.Fitting;
 /// Log-linear least squares (Basser et al. 1994), reweighted so many times with the squared predicted signal (Veraart
 /// et al. 2013). One voxel per lane.
 /// </summary>
-internal sealed class TensorFit(FitDesign design, int reweightings)
+/// <param name="robust">Whether outlying samples are weighed down, from the second reweighting on.</param>
+internal sealed class TensorFit(FitDesign design, int reweightings, bool robust = false)
 {
     /// <summary>The channel after the tensor's six: 1 where there is a fit.</summary>
     public const int Valid = 6;
@@ -22,17 +23,24 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
     public const int SquaredResidual = 8;
     public const int Channels = 9;
 
-    public static int Reweightings(FitMethod method) =>
+    public const int RobustReweightings = 10;
+
+    public static TensorFit By(FitMethod method, FitDesign design) =>
         method switch
         {
-            FitMethod.Ols => 0,
-            FitMethod.Wls => 1,
-            _ => 3,
+            FitMethod.Ols => new(design, 0),
+            FitMethod.Iwls => new(design, 3),
+            FitMethod.Robust when design.Measurements >= RobustWeights.FewestMeasurements => new(
+                design,
+                RobustReweightings,
+                robust: true
+            ),
+            _ => new(design, 1),
         };
 
     /// <summary>Fits the first voxels of a slice that has a channel per measurement.</summary>
     public void Fit(Slice signal, int voxels, Slice result) =>
-        Simd.Run(new Kernel(design, reweightings, signal, voxels, result));
+        Simd.Run(new Kernel(design, reweightings, robust, signal, voxels, result));
 
     /// <summary>sums[k] = Σᵢ values[i] · table[i, k].</summary>
     private static void Project<T>(ReadOnlySpan<T> values, ReadOnlySpan<DesignRow> table, Span<T> sums)
@@ -91,8 +99,14 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
         return largest;
     }
 
-    private readonly struct Kernel(FitDesign design, int reweightings, Slice signal, int voxels, Slice result)
-        : ILaneKernel
+    private readonly struct Kernel(
+        FitDesign design,
+        int reweightings,
+        bool robust,
+        Slice signal,
+        int voxels,
+        Slice result
+    ) : ILaneKernel
     {
         private const int Triangle = Unknowns * (Unknowns + 1) / 2;
 
@@ -100,7 +114,7 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
             where T : struct, ILanes<T>
         {
             int n = design.Measurements;
-            using var scratch = new LaneScratch<T>(3 * n + 2 * Unknowns + Triangle);
+            using var scratch = new LaneScratch<T>(4 * n + 2 * Unknowns + Triangle);
             Span<T> y = scratch.All[..n];
             Span<T> beta = scratch.All.Slice(n, Unknowns);
             Span<T> work = scratch.All[(n + Unknowns)..];
@@ -109,7 +123,7 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
                 T valid = TakeLogarithms(first, y, out T largest);
                 Project<T>(y, design.PseudoInverse, beta);
                 for (int pass = 0; pass < reweightings; pass++)
-                    Reweight(y, beta, work);
+                    Reweight(y, beta, work, robust && pass > 0);
                 Store(first, valid, largest, beta, work[..n]);
             }
         }
@@ -148,7 +162,7 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
         /// β += (XᵀWX)⁻¹ XᵀW (y − Xβ). Solving for the change, not for β, keeps single precision accurate.
         /// </summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
-        private void Reweight<T>(Span<T> y, Span<T> beta, Span<T> work)
+        private void Reweight<T>(Span<T> y, Span<T> beta, Span<T> work, bool againstOutliers)
             where T : struct, ILanes<T>
         {
             int n = y.Length;
@@ -158,10 +172,11 @@ internal sealed class TensorFit(FitDesign design, int reweightings)
             Span<T> normal = work[^Triangle..];
             T largest = Predict<T>(design.Rows, beta, residuals);
             for (int i = 0; i < n; i++)
-            {
                 weights[i] = Exp(2f * (residuals[i] - largest));
+            if (againstOutliers)
+                RobustWeights.Apply(y, residuals, weights, work.Slice(2 * n + Unknowns, n));
+            for (int i = 0; i < n; i++)
                 residuals[i] = weights[i] * (y[i] - residuals[i]);
-            }
 
             Project<T>(residuals, design.Rows, change);
             for (int part = 0; part < design.Products.Length; part++)

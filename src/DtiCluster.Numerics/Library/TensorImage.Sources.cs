@@ -59,7 +59,7 @@ public sealed partial class TensorImage
                 nameof(directions)
             );
 
-        var fit = new TensorFit(design, TensorFit.Reweightings(Require.Defined(method)));
+        var fit = TensorFit.By(Require.Defined(method), design);
         Volume inside = grid.ToMask(mask);
         Volume tensors = Tiles.Map(grid.Shape, Components, (z, slice) =>
         {

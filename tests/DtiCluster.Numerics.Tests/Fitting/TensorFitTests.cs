@@ -42,6 +42,24 @@ public sealed class TensorFitTests
     }
 
     [Fact]
+    public void The_robust_fit_gives_the_tensors_of_its_twin()
+    {
+        Slice signal = Signals(noise: 10);
+        foreach (ref float sample in signal[7])
+            sample *= 0.3f;
+        var result = new Slice(signal.Voxels, 1, TensorFit.Channels);
+
+        TensorFit.By(FitMethod.Robust, FitDesign.For(Table)!).Fit(signal, signal.Voxels, result);
+
+        for (int voxel = 0; voxel < Truth.Length; voxel++)
+        {
+            double[] samples = [.. Enumerable.Range(0, Table.Length).Select(i => (double)signal[i][voxel])];
+            Vector<double> expected = PlainFit(samples, TensorFit.RobustReweightings, robust: true);
+            Assert.All(Enumerable.Range(0, 6), k => Assert.Equal(expected[k], result[k][voxel], 1e-8));
+        }
+    }
+
+    [Fact]
     public void Clean_signals_give_the_truth_and_no_residual()
     {
         Slice result = Fit(Signals(noise: 0), reweightings: 1);
@@ -98,7 +116,7 @@ public sealed class TensorFitTests
         return result;
     }
 
-    private static Vector<double> PlainFit(double[] samples, int reweightings)
+    private static Vector<double> PlainFit(double[] samples, int reweightings, bool robust = false)
     {
         var x = Matrix<double>.Build.DenseOfRowArrays(
             Table.Select(m => TensorFrames.QuadraticTerms(m.Direction).Select(t => -m.B * t).Append(1).ToArray())
@@ -108,7 +126,15 @@ public sealed class TensorFitTests
         Vector<double> beta = x.QR().Solve(y);
         for (int pass = 0; pass < reweightings; pass++)
         {
-            var rootWeights = Matrix<double>.Build.DiagonalOfDiagonalVector((x * beta).PointwiseExp());
+            Vector<double> roots = (x * beta).PointwiseExp();
+            if (robust && pass > 0)
+            {
+                Vector<double> residuals = roots.PointwiseMultiply(y - x * beta).PointwiseAbs();
+                double sigma = 1.4826 * residuals.OrderDescending().ElementAt((samples.Length - 7) / 2);
+                roots = roots.PointwiseDivide(1 + (residuals / (3.79 * sigma)).PointwisePower(2));
+            }
+
+            var rootWeights = Matrix<double>.Build.DiagonalOfDiagonalVector(roots);
             beta = (rootWeights * x).QR().Solve(rootWeights * y);
         }
 

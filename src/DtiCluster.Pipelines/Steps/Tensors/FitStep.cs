@@ -22,7 +22,8 @@ internal sealed class FitStep : ScanStep
     private static readonly Parameter<FitMethod> Method = Parameter.Choice<FitMethod>(
         "method",
         "wls reweights once with the squared predicted signal, as DIPY does; iwls three times, "
-            + "as MRtrix3's dwi2tensor does with -ols -iter 3, which is not its default; ols never."
+            + "as MRtrix3's dwi2tensor does with -ols -iter 3, which is not its default; ols never. "
+            + "robust weighs outlying samples down, such as those of a slice that has dropped out."
     );
 
     private static readonly Parameter<double> MaxB = Parameter.Number(
@@ -60,7 +61,8 @@ internal sealed class FitStep : ScanStep
 
     public override IReadOnlyList<string> Citations => [Literature.TensorEstimation, Literature.WeightedFit];
 
-    protected override IReadOnlyList<Parameter> Parameters => [Method, MaxB, B0Threshold, GradientCheck.Option];
+    protected override IReadOnlyList<Parameter> Parameters =>
+        [Method, MaxB, Exclusion.Option, B0Threshold, GradientCheck.Option];
 
     public override double? B0ThresholdOf(StepCall call) => call.Get(B0Threshold);
 
@@ -70,8 +72,14 @@ internal sealed class FitStep : ScanStep
             return TensorInput.Plan(plan.Setting.Reader);
 
         ScanInput input = plan.Setting.Reader.Input;
+        Exclusion.Check(plan.Call, input);
         GradientTable used = Used(plan.Call, input.Gradients!);
         Design(plan.Call, input, used);
+        if (plan.Call.Get(Method) == FitMethod.Robust && used.Measurements.Count < RobustWeights.FewestMeasurements)
+            plan.Warn(
+                $"{used.Measurements.Count} volumes are too few to tell outliers, so the fit is wls and not robust. "
+                    + $"That needs {RobustWeights.FewestMeasurements}."
+            );
 
         List<Shell> weighted = used.Shells(plan.Call.Get(B0Threshold)).FindAll(shell => !shell.IsUnweighted);
         if (
@@ -105,7 +113,10 @@ internal sealed class FitStep : ScanStep
         GradientTable table = BlankVolumes.LeaveOut(context, volumes, Used(context.Call, volumes.Gradients));
         Measurement[] used = [.. table.Measurements];
         List<Shell> shells = table.Shells(context.Call.Get(B0Threshold));
-        var fit = new TensorFit(Design(context.Call, input, table), TensorFit.Reweightings(context.Call.Get(Method)));
+        var fit = TensorFit.By(context.Call.Get(Method), Design(context.Call, input, table));
+
+        if (volumes.Runs.Count > 1 && !volumes.History.Any(step => step.StartsWith("motion", StringComparison.Ordinal)))
+            context.Findings.Warn("The joined runs have not been realigned to each other. Put motion before the fit.");
 
         ISamples samples = volumes.Samples;
         context.Progress(0.7);
@@ -136,14 +147,19 @@ internal sealed class FitStep : ScanStep
     }
 
     private static GradientTable Used(StepCall call, GradientTable all) =>
-        all.Only(all.Shells(call.Get(B0Threshold)).Where(shell => !call.Has(MaxB) || shell.IsAtMost(call.Get(MaxB))));
+        Exclusion.Apply(
+            call,
+            all.Only(
+                all.Shells(call.Get(B0Threshold)).Where(shell => !call.Has(MaxB) || shell.IsAtMost(call.Get(MaxB)))
+            )
+        );
 
     private static FitDesign Design(StepCall call, ScanInput input, GradientTable used) =>
         FitDesign.For([.. used.Measurements.Select(m => (m.B, m.Direction))])
         ?? throw new InputException(
             input.Image.Path,
             $"its gradient table ({used.Measurements.Count} volumes{(call.Has(MaxB) ? $" up to max-b={call.Get(MaxB)}" : "")}) "
-                + "cannot determine a tensor",
+                + $"cannot determine a tensor{(call.Has(Exclusion.Option) ? " without those in exclude=" : "")}",
             "A fit needs two shells, such as b = 0 and 1000, and six directions that lie neither in a plane "
                 + "nor on a cone."
         );
