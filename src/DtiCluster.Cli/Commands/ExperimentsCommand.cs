@@ -15,6 +15,7 @@ internal static class ExperimentsCommand
         ["diffusion-map"] = DiffusionMapPaper.Repeat,
         ["structure"] = StructurePaper.Repeat,
         ["measures"] = MeasuresPaper.Repeat,
+        ["denoising"] = DenoisingTrials.Repeat,
     };
 
     public static Command Create()
