@@ -40,6 +40,35 @@ internal sealed class PhantomCommand
         Description = "A brain's volumes: b = 1000, and 0 in every 16th. Default: 32.",
     };
 
+    private readonly Option<int?> shells = new("--shells")
+    {
+        HelpName = "count",
+        Description = "A brain's shells: its weighted volumes take b = 1000, 2000 and so on in turn. Default: 1.",
+    };
+
+    private readonly Option<double?> motion = new("--motion")
+    {
+        HelpName = "degrees",
+        Description = "The head wanders, and turns by up to so many degrees and shifts by up to half as many mm.",
+    };
+
+    private readonly Option<double?> eddy = new("--eddy")
+    {
+        HelpName = "fraction",
+        Description = "Eddy currents shear and stretch the volumes by about this much at b = 1000, such as 0.01.",
+    };
+
+    private readonly Option<int?> dropouts = new("--dropouts")
+    {
+        HelpName = "count",
+        Description = "So many slices of weighted volumes keep a third of their signal.",
+    };
+
+    private readonly Option<bool> ringing = new("--ringing")
+    {
+        Description = "The slices are drawn twice as fine and cut off in k-space, so that their edges ring.",
+    };
+
     private readonly Option<int?> subjects = new("--subjects")
     {
         HelpName = "count",
@@ -69,6 +98,11 @@ internal sealed class PhantomCommand
             phantom.output,
             phantom.size,
             phantom.volumes,
+            phantom.shells,
+            phantom.motion,
+            phantom.eddy,
+            phantom.dropouts,
+            phantom.ringing,
             phantom.subjects,
             phantom.noise,
             phantom.seed,
@@ -77,6 +111,7 @@ internal sealed class PhantomCommand
         return command.WithExamples(
             "dticluster phantom cohort study --subjects 40",
             "dticluster phantom brain large --size 145x174x145 --volumes 288",
+            "dticluster phantom brain restless --motion 5 --eddy 0.01 --dropouts 6 --ringing",
             "dticluster phantom square noisy-square --noise 0.2"
         );
     }
@@ -122,11 +157,10 @@ internal sealed class PhantomCommand
         }
 
         bool isBrain = name is "brain" or "cohort" or "paired";
-        foreach (
-            (Option option, bool applies) in new (Option, bool)[] { (volumes, isBrain), (subjects, name == "cohort") }
-        )
+        foreach (Option option in new Option[] { volumes, shells, motion, eddy, dropouts, ringing, subjects })
         {
-            if (!applies && parsed.GetResult(option) is not null)
+            bool applies = option == subjects ? name == "cohort" : isBrain;
+            if (!applies && parsed.GetResult(option) is { Implicit: false })
                 throw new InputException(option.Name, $"it means nothing for the phantom '{name}'", "Leave it out.");
         }
 
@@ -159,6 +193,13 @@ internal sealed class PhantomCommand
         {
             Volumes = Within(parsed, volumes, DiffusionPhantom.FewestVolumes, 1000) ?? usual.Volumes,
             Noise = Noise(parsed) ?? usual.Noise,
+            Shells = Within(parsed, shells, 1, 5) ?? usual.Shells,
+            Artefacts = new(
+                Within(parsed, motion, 0, 30) ?? 0,
+                Within(parsed, eddy, 0, 0.05) ?? 0,
+                Within(parsed, dropouts, 0, 1000) ?? 0,
+                parsed.GetValue(ringing)
+            ),
         };
         files.WriteCohort(folder, phantom, name == "cohort" ? Within(parsed, subjects, 1, 100_000) ?? 16 : 1);
         if (name == "paired")

@@ -3,8 +3,10 @@ using System.Text;
 using System.Text.Json.Nodes;
 using DtiCluster.Formats.Compression;
 using DtiCluster.Formats.Text;
+using DtiCluster.Formats.Transforms;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Motion;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
@@ -48,8 +50,11 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
             for (int number = first; number <= subjects; number += 2)
             {
                 DiffusionPhantom subject = group with { Seed = unchecked(phantom.Seed * 1_000_003 + number) };
-                Volume own = individual ? (subject with { Individual = new(subject.Seed) }).Truth() : truth;
+                subject = individual ? subject with { Individual = new(subject.Seed) } : subject;
+                Volume own = individual ? subject.Truth() : truth;
                 WriteScan(Path.Combine(folder, Name(number), "dwi", Name(number)), subject, own, withMasks);
+                if (phantom.Artefacts != default)
+                    WriteMotion(Path.Combine(folder, "derivatives", "truth", Name(number)), subject);
             }
         }
 
@@ -119,22 +124,46 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
                 Masks.OfValues(truth[z], plane)
             );
         var layout = new NiftiLayout(phantom.Volumes) { AsShorts = phantom.Noise > 0 };
-        return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, layout, (volume, z, plane) =>
-            phantom.Measure(truth, volume, z, plane)
+        if (phantom.Artefacts == default)
+        {
+            return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, layout, (volume, z, plane) =>
+                phantom.Measure(truth, volume, z, plane)
+            );
+        }
+
+        var sidecar = new JsonObject { ["PhaseEncodingDirection"] = "j", ["SliceEncodingDirection"] = "k" };
+        Write(stem + "_dwi.json", stream => JsonOutput.Write(stream, sidecar));
+        var spoilt = new SpoiltScan(phantom, truth);
+        return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, layout, spoilt.Volume);
+    }
+
+    /// <summary>The true motion, as the table that the step motion writes.</summary>
+    private void WriteMotion(string stem, DiffusionPhantom phantom)
+    {
+        Movement movement = phantom.Artefacts.MovementOf(phantom);
+        (int Volume, int Slice)[] dropouts = phantom.Artefacts.DropoutsOf(phantom);
+        IEnumerable<int?> rows = Enumerable.Range(0, phantom.Volumes).Cast<int?>();
+        Write($"{stem}_desc-{ConfoundsTable.Desc}_{ConfoundsTable.Ending}", stream =>
+            ConfoundsTable.Write(stream, movement, rows, volume => dropouts.Count(at => at.Volume == volume))
         );
     }
 
-    /// <summary>No more than one volume is held at a time.</summary>
     /// <param name="fill">Given a volume's number and z, it fills a slice of zeros.</param>
-    private string WriteImage(string path, Grid grid, NiftiLayout layout, Action<int, int, Slice> fill)
+    private string WriteImage(string path, Grid grid, NiftiLayout layout, Action<int, int, Slice> fill) =>
+        WriteImage(path, grid, layout, volume => (z, plane) => fill(volume, z, plane));
+
+    /// <summary>No more than one volume is held at a time.</summary>
+    /// <param name="begin">Given a volume's number, it gives what fills that volume's slices.</param>
+    private string WriteImage(string path, Grid grid, NiftiLayout layout, Func<int, Action<int, Slice>> begin)
     {
         DeflatedBlock[] Encode(int volume)
         {
+            Action<int, Slice> fill = begin(volume);
             var blocks = new DeflatedBlock[grid.Shape.Depth];
             Parallel.For(0, blocks.Length, new() { CancellationToken = cancellation }, z =>
             {
                 using var plane = new BorrowedSlice(grid.Shape.Width, grid.Shape.Height, 1);
-                fill(volume, z, plane.Slice);
+                fill(z, plane.Slice);
                 blocks[z] = layout.Encode(plane.Slice[0]);
             });
             return blocks;

@@ -30,6 +30,9 @@ internal readonly record struct Matrix3(Vec3 X, Vec3 Y, Vec3 Z)
 
     public static Matrix3 Diagonal(double x, double y, double z) => new(new(x, 0, 0), new(0, y, 0), new(0, 0, z));
 
+    /// <summary>a bᵀ.</summary>
+    public static Matrix3 Outer(Vec3 a, Vec3 b) => new(b.X * a, b.Y * a, b.Z * a);
+
     /// <summary>The right-handed rotation about an axis, by Rodrigues' formula.</summary>
     public static Matrix3 Rotation(Vec3 axis, double radians)
     {

@@ -72,6 +72,13 @@ internal sealed class BitVolume
 
     public Span<ulong> Row(int row) => words.AsSpan(row * rowWords, rowWords);
 
+    /// <summary>The voxel nearest to a place, which is given in voxel indices and may lie outside.</summary>
+    public bool Nearest(Vec3 place)
+    {
+        static int Index(double at, int size) => Math.Clamp((int)(at + 0.5), 0, size - 1);
+        return this[Index(place.X, Shape.Width), Index(place.Y, Shape.Height), Index(place.Z, Shape.Depth)];
+    }
+
     /// <summary>Marks slice z's voxels in a mask of zeros.</summary>
     public void CopyTo(int z, Slice mask)
     {

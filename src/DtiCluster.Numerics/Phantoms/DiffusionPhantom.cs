@@ -23,6 +23,12 @@ internal sealed record DiffusionPhantom(Grid Grid)
 
     public int Volumes { get; init; } = 32;
 
+    /// <summary>The weighted volumes take b = 1000, 2000 and so on in turn, up to so many thousand.</summary>
+    public int Shells { get; init; } = 1;
+
+    /// <summary>What spoils the scan beyond noise. <see cref="SpoiltScan"/> measures such a one.</summary>
+    public Artefacts Artefacts { get; init; }
+
     /// <summary>The deviation of the Rician noise, as a fraction of white matter's signal at b = 0.</summary>
     public double Noise { get; init; } = 0.025;
 
@@ -46,7 +52,7 @@ internal sealed record DiffusionPhantom(Grid Grid)
         double z = (index + 0.5) / count;
         double ring = Math.Sqrt(1 - z * z);
         (double sin, double cos) = Math.SinCos(index * Math.PI * (3 - Math.Sqrt(5)));
-        return (B, new(ring * cos, ring * sin, z));
+        return (B * (1 + index % Shells), new(ring * cos, ring * sin, z));
     }
 
     /// <summary>Seven channels: the tensor in world axes and mm²/s, then S₀. All are zero outside the brain.</summary>
@@ -68,9 +74,20 @@ internal sealed record DiffusionPhantom(Grid Grid)
     public void Measure(Volume truth, int volume, int z, Slice signal)
     {
         (double b, Vec3 direction) = Weighting(volume);
+        Attenuate(truth[z], b, direction, signal);
+        AddNoise(volume, z, signal);
+    }
+
+    /// <summary>The signal of one slice of the truth, without noise.</summary>
+    public static void Attenuate(Slice truth, double b, Vec3 direction, Slice signal)
+    {
         float[] exponent = [.. TensorFrames.QuadraticTerms(direction).Select(term => (float)(-b * term))];
         signal.All.Clear();
-        Voxelwise.Apply(truth[z].Part(6, 1), new Attenuation(truth[z], exponent, signal));
+        Voxelwise.Apply(truth.Part(6, 1), new Attenuation(truth, exponent, signal));
+    }
+
+    public void AddNoise(int volume, int z, Slice signal)
+    {
         if (Noise == 0)
             return;
         float sigma = (float)Noise * WhiteMatterSignal;

@@ -1,0 +1,58 @@
+using System.Globalization;
+using DtiCluster.Formats.Text;
+using DtiCluster.Numerics.Motion;
+
+namespace DtiCluster.Formats.Transforms;
+
+/// <summary>A row for each volume, with QSIPrep's columns for the head's motion, and then our own.</summary>
+internal static class ConfoundsTable
+{
+    public const string Ending = "timeseries.tsv";
+    public const string Desc = "confounds";
+
+    private const string Nothing = "n/a";
+
+    /// <summary>Each one's name, unit and meaning.</summary>
+    public static IReadOnlyList<(string Name, string? Units, string Description)> Columns { get; } =
+    [
+        .. "xyz".Select(axis => ($"trans_{axis}", "mm", $"The head's shift along the world's {axis} (RAS+).")),
+        .. "xyz".Select(axis =>
+            ($"rot_{axis}", "rad", $"Its turn about the world's {axis}, through the image's centre: x first, z last.")
+        ),
+        ("framewise_displacement", "mm", "The sum of the six absolute changes, with turns on a sphere of 50 mm."),
+        ("eddy_displacement", "mm", "The most that eddy currents shifted a point 50 mm from the image's centre."),
+        ("dropout_slices", null, "The volume's slices that lost their signal."),
+    ];
+
+    /// <param name="rows">The measurement that each volume is, or null for one that has no row's values.</param>
+    public static void Write(Stream stream, Movement movement, IEnumerable<int?> rows, Func<int, int> dropoutsIn)
+    {
+        double[] displacements = movement.Displacements();
+        HashSet<int> used = [.. movement.Protocol.Used];
+        string[] Row(int k)
+        {
+            HeadPose pose = movement.PoseOf(k);
+            double[] values =
+            [
+                .. Enumerable.Range(0, 3).Select(axis => pose.Shift[axis]),
+                .. Enumerable.Range(0, 3).Select(axis => pose.Angles[axis]),
+                displacements[k],
+                movement.EddyDisplacement(k),
+                dropoutsIn(k),
+            ];
+            return Array.ConvertAll(values, Cell);
+        }
+
+        Tsv.Write(
+            stream,
+            [.. Columns.Select(column => column.Name)],
+            rows.Select(row => row is { } k && used.Contains(k) ? Row(k) : [.. Columns.Select(_ => Nothing)])
+        );
+    }
+
+    // Adding zero turns −0 into 0.
+    private static string Cell(double value) =>
+        double.IsFinite(value)
+            ? (Math.Round(value, 6) + 0).ToString("0.######", CultureInfo.InvariantCulture)
+            : Nothing;
+}

@@ -1,0 +1,54 @@
+using System.Runtime.InteropServices;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Motion;
+
+/// <summary>A filter would spread one NaN over all its neighbours.</summary>
+internal static class FiniteSamples
+{
+    /// <summary>Sets NaN and infinities to 0.</summary>
+    /// <returns>Whether there were any, and the least of 0 and the other samples.</returns>
+    public static (bool Changed, float Least) Keep(Slice slice)
+    {
+        Cleaning done = Simd.Run(new Cleaning(slice));
+        return (done.Changed, done.Least);
+    }
+
+    /// <summary>Mirrors the samples below that value in it. Cut off at 0, they would have no logarithm.</summary>
+    public static void Reflect(Slice slice, float least) => Simd.Run(new Reflecting(slice, least));
+
+    private struct Cleaning(Slice slice) : ILaneKernel
+    {
+        public bool Changed;
+        public float Least;
+
+        public void Run<T>()
+            where T : struct, ILanes<T>
+        {
+            T wrong = 0f;
+            T least = 0f;
+            foreach (ref T sample in MemoryMarshal.Cast<float, T>(slice.All))
+            {
+                T finite = LaneMath.IsFinite(sample);
+                wrong |= T.Select(finite, 0f, 1f);
+                sample &= finite;
+                least = T.Min(least, sample);
+            }
+
+            Changed = T.Any(wrong);
+            foreach (float lane in MemoryMarshal.Cast<T, float>([least]))
+                Least = Math.Min(Least, lane);
+        }
+    }
+
+    private readonly struct Reflecting(Slice slice, float least) : ILaneKernel
+    {
+        public void Run<T>()
+            where T : struct, ILanes<T>
+        {
+            foreach (ref T sample in MemoryMarshal.Cast<float, T>(slice.All))
+                sample = T.Max(sample, 2 * least - sample);
+        }
+    }
+}

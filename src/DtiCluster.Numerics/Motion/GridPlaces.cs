@@ -1,0 +1,25 @@
+using System.Runtime.CompilerServices;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Registration;
+using DtiCluster.Numerics.Resampling;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Motion;
+
+/// <summary>Takes a grid's voxels and central differences into the world, around the centre of rotation.</summary>
+internal readonly struct GridPlaces<T>(Grid grid, Vec3 centre)
+    where T : struct, ILanes<T>
+{
+    private readonly Affine<T> toPlace = new(grid.ToWorld with { Offset = grid.ToWorld.Offset - centre });
+    private readonly Affine<T> toSlope = new(new(0.5 * grid.ToWorld.Linear.Inverse.Transposed, default));
+
+    /// <summary>Of a vector of voxels in slice z, in mm from the centre.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public Vector3<T> Place(Slice slice, int first, int z) => toPlace.Apply(VoxelIndices.Of<T>(slice, first, z));
+
+    /// <summary>The gradient per mm, from three planes of next voxel − previous voxel.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public Vector3<T> Slope(Slice differences, int first) =>
+        toSlope.Apply(new(differences.Load<T>(0, first), differences.Load<T>(1, first), differences.Load<T>(2, first)));
+}

@@ -1,0 +1,59 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Masking;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Motion;
+
+/// <summary>The parts of a level's grid in which motion is judged. The neck and the eyes move by themselves.</summary>
+/// <param name="Surroundings">The brain with its outer edge, which the volumes of one shell have in common.</param>
+/// <param name="Sampled">One voxel more, for the differences.</param>
+/// <param name="Interior">
+/// The brain without its outer edge. Shells differ there: at b = 0 the fluid around the brain makes it look larger.
+/// </param>
+internal sealed record HeadRegion(BitVolume Brain, BitVolume Surroundings, BitVolume Sampled, BitVolume Interior)
+{
+    // In the level's voxels.
+    private const double Margin = 2;
+    private const double Rim = 3;
+
+    // A thin body, such as a spinal cord, is nearly all rim.
+    private const double LeastInterior = 0.2;
+
+    public static HeadRegion Everything(Shape shape)
+    {
+        BitVolume all = ~new BitVolume(shape);
+        return new(all, all, all, all);
+    }
+
+    /// <summary>The interior on a coarser grid that starts at the same voxel.</summary>
+    public BitVolume InteriorOn(Grid coarse, Grid own)
+    {
+        Affine toOwn = own.ToWorld.Inverse * coarse.ToWorld;
+        var result = new BitVolume(coarse.Shape);
+        for (int z = 0; z < coarse.Shape.Depth; z++)
+        {
+            for (int voxel = 0; voxel < coarse.Shape.SliceVoxels; voxel++)
+            {
+                (int y, int x) = Math.DivRem(voxel, coarse.Shape.Width);
+                result[x, y, z] = Interior.Nearest(toOwn * new Vec3(x, y, z));
+            }
+        }
+
+        return result;
+    }
+
+    /// <param name="mean">That of a shell.</param>
+    public static HeadRegion Of(IVolume mean, Level level)
+    {
+        BitVolume brain = BrainMask.Find(mean, level.Grid);
+        Vec3 spacing = level.Grid.Spacing;
+        BitVolume surroundings = brain.Dilated(Margin * level.Edge, spacing);
+        BitVolume interior = brain.Eroded(Rim * level.Edge, spacing);
+        return new(
+            brain,
+            surroundings,
+            surroundings.Dilated(1, new(1, 1, 1)),
+            interior.Count > LeastInterior * brain.Count ? interior : surroundings
+        );
+    }
+}

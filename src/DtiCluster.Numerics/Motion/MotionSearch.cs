@@ -1,0 +1,295 @@
+using DtiCluster.Numerics.Fitting;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Masking;
+using DtiCluster.Numerics.Registration;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Motion;
+
+/// <summary>What the search has found.</summary>
+/// <param name="ToBrain">From the scan's voxels, in the head at rest, to those of <paramref name="Brain"/>.</param>
+internal sealed record MotionFound(Movement Movement, SliceResiduals Residuals, BitVolume Brain, Affine ToBrain);
+
+/// <summary>
+/// Finds each volume's motion and eddy currents, from coarse to fine. Within a shell the volumes are moved onto their
+/// mean, and at last onto what a tensor predicts for each. The shells' means are then moved onto each other.
+/// </summary>
+internal sealed class MotionSearch<TField>
+    where TField : class, IVolume
+{
+    private const int CoarseRounds = 24;
+    private const int FineRounds = 8;
+    private const int TensorRounds = 3;
+    private const int PairSteps = 16;
+
+    // Of the level's voxel: a round in which no volume moves further is the last.
+    private const double Settled = 0.02;
+
+    // See ShellEquations. While volumes lie far apart, the voxels in which they differ are the ones that tell, so the
+    // floor starts high and halves with each round. Left high, it would let anisotropy turn the volumes.
+    private const float FirstFloor = 0.16f;
+    private const float LastFloor = 0.02f;
+
+    // The shells are moved onto the one nearest to this b-value, in which tissue is bright, and fluid dark.
+    private const double HubB = 1000;
+    private const int FewestForHub = 6;
+
+    // Beyond this many radians, or this part of the field of view, the search has gone astray.
+    private const double MostTurn = Math.PI / 4;
+    private const double MostShift = 0.3;
+    private const double MostShear = 0.2;
+
+    private readonly ITiles<TField> tiles;
+    private readonly Protocol protocol;
+    private readonly Movement movement;
+
+    // What each volume is multiplied by to have a typical signal of 1.
+    private readonly double[] gains;
+    private SliceResiduals? residuals;
+
+    private MotionSearch(ITiles<TField> tiles, Protocol protocol, double[] brightness)
+    {
+        this.tiles = tiles;
+        this.protocol = protocol;
+        movement = new(protocol);
+        gains = Array.ConvertAll(brightness, value => 1 / value);
+    }
+
+    private Shell Hub =>
+        protocol.Shells.MinBy(shell =>
+            (shell.IsUnweighted, -Math.Min(shell.Members.Length, FewestForHub), Math.Abs(shell.B - HubB))
+        )!;
+
+    private bool IsPlausible =>
+        protocol.Used.All(volume =>
+            movement.PoseOf(volume) is var (angles, shift)
+            && angles.Length < MostTurn
+            && shift.Length < MostShift * (protocol.Grid.ToWorld.Offset - protocol.Centre).Length * 2
+            && (movement.Shear * protocol.Gradient(volume)).Length < MostShear
+        );
+
+    /// <returns>Null if the volumes cannot be matched. Blank ones are not among the result's shells.</returns>
+    /// <param name="dropouts">Whether slices that lost their signal are kept from swaying the result.</param>
+    public static MotionFound? Run(ITiles<TField> tiles, Protocol protocol, PlaneReader read, bool dropouts)
+    {
+        int count = protocol.Volumes.Length;
+        using var scope = new FieldScope<TField>(tiles);
+        SmoothSeries[] series = SmoothSeries.Of(scope, Level.For(protocol.Grid, count), count, read);
+        double[] brightness = [.. Enumerable.Range(0, count).Select(series[0].Brightness)];
+        Protocol filled = protocol.Without([.. protocol.Used.Where(volume => !(brightness[volume] > 0))]);
+        return filled.Shells.Count == 0
+            ? null
+            : new MotionSearch<TField>(tiles, filled, brightness).Run(series[0], series[1], read, dropouts);
+    }
+
+    private MotionFound? Run(SmoothSeries coarse, SmoothSeries fine, PlaneReader read, bool dropouts)
+    {
+        var everything = HeadRegion.Everything(coarse.Level.Grid.Shape);
+        AlignWithinShells(coarse, everything, CoarseRounds, FirstFloor, Fitted.Motion);
+        if (!IsPlausible)
+            return null;
+
+        HeadRegion region = FindHead(fine);
+        PlaceShells(coarse, fine, region);
+        AlignWithinShells(fine, region, FineRounds, LastFloor, Fitted.Shear);
+        if (!IsPlausible)
+            return null;
+
+        SliceResiduals found = CompareSlices(fine, region, read);
+        if (dropouts && protocol.Used.Any(volume => found.LostIn(volume).Length > 0))
+        {
+            residuals = found;
+            AlignWithinShells(fine, region, FineRounds, LastFloor, Fitted.Shear);
+        }
+
+        AlignWithinShells(fine, region, TensorRounds, LastFloor, Fitted.Tensor);
+        AlignShells(fine, region);
+        Affine toBrain =
+            fine.Level.Grid.ToWorld.Inverse * movement.Head[protocol.Used[0]].Inverse * protocol.Grid.ToWorld;
+        movement.AnchorToFirst();
+        if (protocol.PhaseAxis is not null)
+            movement.SeparateOffset();
+        return IsPlausible ? new(movement, found, region.Brain, toBrain) : null;
+    }
+
+    private void AlignWithinShells(SmoothSeries series, HeadRegion region, int rounds, float floor, Fitted fitted)
+    {
+        for (int round = 0; round < rounds && IsPlausible; round++, floor = Math.Max(floor / 2, LastFloor))
+        {
+            List<ShellSums> sums = [];
+            foreach (Shell shell in protocol.Shells.Where(shell => shell.Members.Length > 1))
+            {
+                ShellDesign design =
+                    fitted == Fitted.Tensor
+                        ? ShellDesign.Best(shell, movement.DirectionOf)
+                        : ShellDesign.Mean(shell.Members.Length);
+                if (fitted != Fitted.Tensor || design.IsTensor)
+                    sums.Add(new(shell, design, Equations(series, region, shell, design, floor)));
+            }
+
+            bool withShear = fitted != Fitted.Motion && protocol.PhaseAxis is not null;
+            double step = ShellSteps.Take(movement, gains, sums, withShear);
+            if (floor <= LastFloor && step < Settled * series.Level.Edge)
+                break;
+        }
+    }
+
+    private double[] Equations(SmoothSeries series, HeadRegion region, Shell shell, ShellDesign design, float floor)
+    {
+        Grid grid = series.Level.Grid;
+        using var scope = new FieldScope<TField>(tiles);
+        TField volumes = scope.Zeros(grid.Shape, shell.Members.Length);
+        TField own = scope.Map(grid.Shape, ShellMean.Channels, (z, mean) =>
+            Realign(series, shell, region.Sampled, z, volumes[z], mean)
+        );
+        TField means = scope.ExchangeHalos(own, 1);
+        var equations = new ShellEquations(grid, protocol.Centre, movement.Phase, design, floor);
+        return tiles.Sum(grid.Shape.Depth, z =>
+        {
+            using var mask = new BorrowedSlice(grid.Shape.Width, grid.Shape.Height, 1);
+            region.Surroundings.CopyTo(z, mask.Slice);
+            return equations.Sum(volumes[z], means, mask.Slice, z);
+        });
+    }
+
+    /// <summary>Slice z of a shell's volumes in the head at rest, as far as it is known, and of their mean.</summary>
+    private void Realign(SmoothSeries series, Shell shell, BitVolume within, int z, Slice volumes, Slice mean)
+    {
+        Grid grid = series.Level.Grid;
+        double blur = series.Level.Filter.Steps[protocol.SliceAxis];
+        using var mask = new BorrowedSlice(mean.Width, mean.Height, 1);
+        using var trust = new BorrowedSlice(mean.Width, mean.Height, volumes.Channels);
+        within.CopyTo(z, mask.Slice);
+        foreach ((int channel, int k) in shell.Members.Index())
+        {
+            series
+                .Splines[k]
+                .Resample(movement.ToVoxels(k, grid, grid), gains[k], z, mask.Slice, volumes.Part(channel, 1));
+            Trust
+                .Blurred(protocol.SliceAxis, protocol.Slices, residuals?.LostIn(k) ?? [], blur)
+                .Fill(movement.ToVoxels(k, grid, protocol.Grid), z, trust.Slice.Part(channel, 1));
+        }
+
+        ShellMean.Compute(volumes, trust.Slice, mask.Slice, mean);
+    }
+
+    /// <summary>A shell's mean, whole on every worker.</summary>
+    private TField MeanOf(FieldScope<TField> scope, SmoothSeries series, Shell shell, HeadRegion? region)
+    {
+        Shape shape = series.Level.Grid.Shape;
+        BitVolume within = (region ?? HeadRegion.Everything(shape)).Sampled;
+        return scope.GatherAll(scope.Map(shape, ShellMean.Channels, (z, mean) =>
+            {
+                using var volumes = new BorrowedSlice(shape.Width, shape.Height, shell.Members.Length);
+                Realign(series, shell, within, z, volumes.Slice, mean);
+            }));
+    }
+
+    /// <summary>
+    /// Brings the shells together for the first time. Their likeness has false peaks a few mm from the true one, so
+    /// several starts are tried: no motion between them, no motion on the whole, and the best at the coarse level.
+    /// </summary>
+    private void PlaceShells(SmoothSeries coarse, SmoothSeries fine, HeadRegion region)
+    {
+        using var scope = new FieldScope<TField>(tiles);
+        TField coarseHub = MeanOf(scope, coarse, Hub, null);
+        TField fineHub = MeanOf(scope, fine, Hub, region);
+        BitVolume coarseInterior = region.InteriorOn(coarse.Level.Grid, fine.Level.Grid);
+        foreach (Shell shell in protocol.Shells.Where(shell => shell != Hub))
+        {
+            using var brief = new FieldScope<TField>(tiles);
+            TField mean = MeanOf(brief, coarse, shell, null);
+            Affine unmoved = Unmoved(shell, Hub);
+            var centred = new Affine(
+                Matrix3.Identity,
+                coarse.Level.Grid.ToWorld.Linear * (CentreOf(mean) - CentreOf(coarseHub))
+            );
+            Affine rough;
+            using (
+                var pair = new ShellPair<TField>(tiles, coarse.Level, protocol.Centre, coarseHub, mean, coarseInterior)
+            )
+                rough = pair.Best([unmoved, centred], PairSteps);
+
+            mean = MeanOf(brief, fine, shell, null);
+            using (var pair = new ShellPair<TField>(tiles, fine.Level, protocol.Centre, fineHub, mean, region.Interior))
+                movement.Move(shell.Members, pair.Best([unmoved, Affine.Identity, rough], PairSteps / 2));
+        }
+    }
+
+    private void AlignShells(SmoothSeries series, HeadRegion region)
+    {
+        using var scope = new FieldScope<TField>(tiles);
+        TField target = MeanOf(scope, series, Hub, region);
+        foreach (Shell shell in protocol.Shells.Where(shell => shell != Hub))
+        {
+            using var brief = new FieldScope<TField>(tiles);
+            TField moving = MeanOf(brief, series, shell, region);
+            using var pair = new ShellPair<TField>(
+                tiles,
+                series.Level,
+                protocol.Centre,
+                target,
+                moving,
+                region.Interior
+            );
+            movement.Move(shell.Members, pair.Best([Affine.Identity], PairSteps));
+        }
+    }
+
+    /// <summary>The change with which the head has not moved between the two shells' volumes nearest in time.</summary>
+    private Affine Unmoved(Shell shell, Shell hub)
+    {
+        (int own, int other) = shell
+            .Members.SelectMany(a => hub.Members.Select(b => (a, b)))
+            .MinBy(pair => Math.Abs(pair.a - pair.b));
+        return movement.Head[own].Inverse * movement.Head[other];
+    }
+
+    /// <summary>Of the voxels that are at least half as bright as the typical signal, in voxel indices.</summary>
+    private static Vec3 CentreOf(IVolume mean)
+    {
+        Vec3 sum = default;
+        int count = 0;
+        for (int z = 0; z < mean.Shape.Depth; z++)
+        {
+            ReadOnlySpan<float> plane = mean[z][ShellMean.Mean];
+            for (int voxel = 0; voxel < plane.Length; voxel++)
+            {
+                if (plane[voxel] < 0.5f)
+                    continue;
+                sum += new Vec3(voxel % mean.Shape.Width, voxel / mean.Shape.Width, z);
+                count++;
+            }
+        }
+
+        return sum / Math.Max(count, 1);
+    }
+
+    private HeadRegion FindHead(SmoothSeries series)
+    {
+        using var scope = new FieldScope<TField>(tiles);
+        return HeadRegion.Of(MeanOf(scope, series, Hub, null), series.Level);
+    }
+
+    private SliceResiduals CompareSlices(SmoothSeries series, HeadRegion region, PlaneReader read)
+    {
+        using var scope = new FieldScope<TField>(tiles);
+        var means = new IVolume?[protocol.Volumes.Length];
+        foreach (Shell shell in protocol.Shells)
+        {
+            TField mean = MeanOf(scope, series, shell, region);
+            foreach (int volume in shell.Members)
+                means[volume] = mean;
+        }
+
+        return new SliceLevels(movement, series.Level, region.Brain, means).Compare(tiles, read);
+    }
+
+    /// <summary>What a round fits, each in addition to those before it.</summary>
+    private enum Fitted
+    {
+        Motion,
+        Shear,
+        Tensor,
+    }
+}

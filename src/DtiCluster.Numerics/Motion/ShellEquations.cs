@@ -1,0 +1,168 @@
+using System.Runtime.CompilerServices;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Registration;
+using DtiCluster.Numerics.Volumes;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace DtiCluster.Numerics.Motion;
+
+/// <summary>
+/// The normal equations that move each volume of a shell onto its prediction. Its residual r is regressed on what each
+/// unknown does to the shell's mean m: f = (p × ∇m, ∇m, m, (∇m · phase) p), for a turn, a shift, a gain and a shear.
+/// A voxel's weight is 1 / (variance of its residuals + floor²)², so that what the prediction cannot follow, such as
+/// anisotropy, pulsation or a dropout, counts for little. All volumes share Σ w f fᵀ, and each has its own Σ w r f.
+/// </summary>
+/// <param name="Floor">As a fraction of the typical signal, which is 1.</param>
+internal sealed record ShellEquations(Grid Grid, Vec3 Centre, Vec3 Phase, ShellDesign Design, float Floor)
+{
+    public const int Turn = 0;
+    public const int Shift = 3;
+    public const int Gain = 6;
+    public const int Shear = 7;
+    public const int Unknowns = 10;
+
+    /// <summary>A sample has no logarithm at 0. It is raised to this fraction of its voxel's mean.</summary>
+    public const float LeastSample = 0.05f;
+
+    public const float Tiny = 1e-6f;
+
+    private readonly float[] terms = Array.ConvertAll(Design.Terms.ToRowMajorArray(), x => (float)x);
+    private readonly float[] solver = Array.ConvertAll(Design.Solver.ToRowMajorArray(), x => (float)x);
+
+    private int Volumes => Design.Terms.RowCount;
+
+    /// <summary>The sums of all slices, as Σ w f fᵀ and a row of Σ w r f for each volume.</summary>
+    public static (Matrix<double> Squares, Matrix<double> Products) Unpack(double[] sums)
+    {
+        Matrix<double> all = Matrix<double>.Build.DenseOfRowMajor(sums.Length / Unknowns, Unknowns, sums);
+        return (all.SubMatrix(0, Unknowns, 0, Unknowns), all.SubMatrix(Unknowns, all.RowCount - Unknowns, 0, Unknowns));
+    }
+
+    /// <param name="means">From <see cref="ShellMean"/>, with the slices next to z.</param>
+    public double[] Sum(Slice volumes, IVolume means, Slice mask, int z)
+    {
+        using var differences = new BorrowedSlice(mask.Width, mask.Height, 3);
+        Differences.Add(means, z, ShellMean.Mean, 1, differences.Slice);
+        double[] sums = new double[(Unknowns + Volumes) * Unknowns];
+        Simd.Run(new Kernel(this, volumes, means[z], differences.Slice, mask, z, sums));
+        return sums;
+    }
+
+    private readonly struct Kernel(
+        ShellEquations of,
+        Slice volumes,
+        Slice means,
+        Slice differences,
+        Slice mask,
+        int z,
+        double[] sums
+    ) : ILaneKernel
+    {
+        public void Run<T>()
+            where T : struct, ILanes<T>
+        {
+            int rows = Unknowns + of.Volumes;
+            using var scratch = new LaneScratch<T>(rows + rows * Unknowns);
+            Span<T> factors = scratch.All[..rows];
+            Span<T> effects = factors[..Unknowns];
+            Span<T> residuals = factors[Unknowns..];
+            Span<T> totals = scratch.All[rows..];
+            totals.Clear();
+            var places = new GridPlaces<T>(of.Grid, of.Centre);
+            for (int first = 0; first < mask.Voxels; first += T.Count)
+            {
+                T inside = mask.Load<T>(0, first) > 0f;
+                if (!T.Any(inside))
+                    continue;
+                T mean = means.Load<T>(ShellMean.Mean, first);
+                T coverage = means.Load<T>(ShellMean.Coverage, first);
+                T variance = Residuals(first, mean, residuals) / (coverage * of.Volumes);
+                T spread = variance + of.Floor * of.Floor;
+                T weight = inside & (1f / (spread * spread));
+                Effects(places.Place(mask, first, z), places.Slope(differences, first), mean, effects);
+                Add(effects, effects, weight * coverage, totals);
+                Add(residuals, effects, weight, totals[(Unknowns * Unknowns)..]);
+            }
+
+            for (int i = 0; i < sums.Length; i++)
+                sums[i] = T.Sum(totals[i]);
+        }
+
+        /// <summary>totals += weight · rows ⊗ effects.</summary>
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private static void Add<T>(Span<T> rows, Span<T> effects, T weight, Span<T> totals)
+            where T : struct, ILanes<T>
+        {
+            for (int i = 0; i < rows.Length; i++)
+            {
+                T factor = weight * rows[i];
+                Span<T> row = totals.Slice(i * effects.Length, effects.Length);
+                for (int j = 0; j < row.Length; j++)
+                    T.AddProduct(ref row[j], factor, effects[j]);
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private void Effects<T>(in Vector3<T> place, in Vector3<T> slope, T mean, Span<T> f)
+            where T : struct, ILanes<T>
+        {
+            Vector3<T> turn = place.Cross(slope);
+            Vector3<T> shear = slope.Dot(Vector3<T>.Of(of.Phase)) * place;
+            (f[Turn], f[Turn + 1], f[Turn + 2]) = (turn.X, turn.Y, turn.Z);
+            (f[Shift], f[Shift + 1], f[Shift + 2]) = (slope.X, slope.Y, slope.Z);
+            f[Gain] = mean;
+            (f[Shear], f[Shear + 1], f[Shear + 2]) = (shear.X, shear.Y, shear.Z);
+        }
+
+        /// <returns>The sum of their squares.</returns>
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private T Residuals<T>(int first, T mean, Span<T> residuals)
+            where T : struct, ILanes<T>
+        {
+            if (of.Design.IsTensor)
+                Predict(first, T.Max(LeastSample * mean, Tiny), residuals);
+            else
+                residuals.Fill(mean);
+
+            T squares = 0f;
+            for (int k = 0; k < residuals.Length; k++)
+            {
+                residuals[k] = volumes.Load<T>(k, first) - residuals[k];
+                T.AddProduct(ref squares, residuals[k], residuals[k]);
+            }
+
+            return squares;
+        }
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private void Predict<T>(int first, T least, Span<T> values)
+            where T : struct, ILanes<T>
+        {
+            for (int k = 0; k < values.Length; k++)
+                values[k] = LaneMath.Log(T.Max(volumes.Load<T>(k, first), least));
+
+            TensorLanes<T> tensor = default;
+            for (int term = 0; term < ShellDesign.TensorTerms; term++)
+                tensor[term] = Dot(of.solver.AsSpan(term * values.Length), values);
+            for (int k = 0; k < values.Length; k++)
+                values[k] = LaneMath.Exp(Dot<T>(of.terms.AsSpan(k * ShellDesign.TensorTerms), tensor));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static T Dot<T>(ReadOnlySpan<float> factors, ReadOnlySpan<T> values)
+            where T : struct, ILanes<T>
+        {
+            T sum = 0f;
+            for (int i = 0; i < values.Length; i++)
+                T.AddProduct(ref sum, factors[i], values[i]);
+            return sum;
+        }
+    }
+
+    [InlineArray(ShellDesign.TensorTerms)]
+    private struct TensorLanes<T>
+    {
+        private T first;
+    }
+}

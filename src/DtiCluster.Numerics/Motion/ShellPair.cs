@@ -1,0 +1,137 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Masking;
+using DtiCluster.Numerics.Registration;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Motion;
+
+/// <summary>Finds the rigid motion between the means of two shells, by <see cref="WindowEquations"/>.</summary>
+internal sealed class ShellPair<TField> : IDisposable
+    where TField : class, IVolume
+{
+    // Of the level's voxel: a smaller step is the last.
+    private const double Settled = 0.01;
+
+    // The equations count edges that only the target has, so their steps fall short. Steps are lengthened for as long
+    // as they keep their direction, up to so many voxels of framewise displacement.
+    private const double Growth = 1.6;
+    private const double LongestStep = 1.5;
+
+    private readonly FieldScope<TField> scope;
+    private readonly Level level;
+    private readonly WindowEquations equations;
+    private readonly Everywhere everywhere;
+    private readonly Spline moving;
+    private readonly TField target;
+    private readonly TField weights;
+
+    /// <param name="target">From <see cref="ShellMean"/> and whole, as the moving one is.</param>
+    /// <param name="within">Where the windows lie.</param>
+    public ShellPair(ITiles<TField> tiles, Level level, Vec3 centre, IVolume target, IVolume moving, BitVolume within)
+    {
+        Shape shape = level.Grid.Shape;
+        scope = new(tiles);
+        this.level = level;
+        equations = new(level.Grid, centre);
+        everywhere = new(shape);
+        TField sharp = Sharpened(moving);
+        TField spline = scope.Map(SmoothSeries.StackOf(level, 1), 1, (_, storage) =>
+            SplineFilter.Interpolating(shape).Apply(sharp, storage)
+        );
+        this.moving = new(shape, scope.GatherAll(spline)[0]);
+        TField sharpTarget = Sharpened(target);
+        TField sloped = scope.Map(shape, 4, (z, slice) =>
+        {
+            using var differences = new BorrowedSlice(shape.Width, shape.Height, 3);
+            Differences.Add(sharpTarget, z, 0, 1, differences.Slice);
+            sharpTarget[z][0].CopyTo(slice[0]);
+            equations.Slopes(differences.Slice, slice);
+        });
+        this.target = scope.ExchangeHalos(sloped, 1);
+        weights = scope.Map(shape, 1, (z, slice) =>
+        {
+            for (int y = 1; y < shape.Height - 1; y++)
+            {
+                Span<float> a = target[z].Row(ShellMean.Coverage, y);
+                Span<float> b = moving[z].Row(ShellMean.Coverage, y);
+                Span<float> row = slice.Row(0, y);
+                for (int x = 1; x < shape.Width - 1; x++)
+                    row[x] = within[x, y, z] ? a[x] * b[x] : 0;
+            }
+        });
+    }
+
+    /// <summary>
+    /// The map from a place in the target to the same in the moving mean, from the start that ends best. A start within
+    /// a voxel of where an earlier one began or ended is passed over.
+    /// </summary>
+    public Affine Best(Affine[] starts, int mostSteps)
+    {
+        Grid grid = level.Grid;
+        List<Affine> visited = [];
+        (Affine Change, double Likeness) best = (starts[0], 0);
+        foreach (Affine start in starts)
+        {
+            if (visited.Any(other => grid.Shape.Distance(other * grid.ToWorld, start * grid.ToWorld) < level.Edge))
+                continue;
+            (Affine Change, double Likeness) end = Align(start, mostSteps);
+            visited.AddRange(start, end.Change);
+            best = end.Likeness > best.Likeness ? end : best;
+        }
+
+        return best.Change;
+    }
+
+    public void Dispose() => scope.Dispose();
+
+    private (Affine Change, double Likeness) Align(Affine start, int mostSteps)
+    {
+        Affine change = start;
+        double likeness = 0;
+        double stride = 1;
+        HeadPose last = default;
+        for (int steps = 0; steps < mostSteps; steps++)
+        {
+            (HeadPose step, likeness) = WindowEquations.Solve(Sum(change));
+            double length = step.DisplacementFrom(default);
+            double agreement =
+                step.Shift.Dot(last.Shift) + Math.Pow(HeadPose.HeadRadius, 2) * step.Angles.Dot(last.Angles);
+            stride = Math.Min(agreement > 0 ? Growth * stride : 1, LongestStep * level.Edge / length);
+            change *= new HeadPose(stride * step.Angles, stride * step.Shift).About(equations.Centre);
+            last = step;
+            if (!(length > Settled * level.Edge))
+                break;
+        }
+
+        return (change, likeness);
+    }
+
+    /// <summary>
+    /// A mean without the blur of the splines that it was sampled from. Blurred, a sulcus merges with the cortex beside
+    /// it, and does so differently in each shell.
+    /// </summary>
+    private TField Sharpened(IVolume mean)
+    {
+        Shape shape = mean.Shape;
+        Shape padded = Spline.Padded(shape);
+        var filter = SplineFilter.Interpolating(shape);
+        return scope.GatherAll(scope.Map(shape, 1, (z, slice) =>
+            {
+                using var bordered = new BorrowedSlice(padded.Width, padded.Height, 1);
+                filter.Across(mean, ShellMean.Mean, z, slice[0]);
+                filter.Within(slice[0], bordered.Slice[0]);
+                for (int y = 0; y < shape.Height; y++)
+                    bordered.Slice.Row(0, y + Spline.Before).Slice(Spline.Before, shape.Width).CopyTo(slice.Row(0, y));
+            }));
+    }
+
+    private double[] Sum(Affine change)
+    {
+        Grid grid = level.Grid;
+        Affine toVoxels = grid.ToWorld.Inverse * change * grid.ToWorld;
+        using var brief = new FieldScope<TField>(scope.Tiles);
+        TField own = brief.Map(grid.Shape, 1, (z, slice) => moving.Resample(toVoxels, 1, z, everywhere[z], slice));
+        TField moved = brief.ExchangeHalos(own, 1);
+        return scope.Tiles.Sum(grid.Shape.Depth, z => equations.Sum(target, moved, weights[z], z));
+    }
+}

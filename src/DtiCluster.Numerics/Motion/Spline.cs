@@ -1,0 +1,151 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Lanes;
+using DtiCluster.Numerics.Registration;
+using DtiCluster.Numerics.Resampling;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Motion;
+
+/// <summary>
+/// A cubic B-spline over a volume. Its coefficients lie in one block with a border, so that the 64 which bear on a
+/// place are 16 loads of four. Beyond the volume its edge repeats.
+/// </summary>
+/// <param name="storage">One row of <see cref="Floats"/> values.</param>
+internal sealed class Spline(Shape shape, Slice storage)
+{
+    /// <summary>The border's width before the first voxel of an axis.</summary>
+    public const int Before = 1;
+
+    public const int After = 2;
+
+    private readonly Shape shape = shape;
+    private readonly Shape padded = Padded(shape);
+
+    public Span<float> Coefficients => storage[0][..(int)padded.Voxels];
+
+    public static Shape Padded(Shape shape) =>
+        new(shape.Width + Before + After, shape.Height + Before + After, shape.Depth + Before + After);
+
+    public static int Floats(Shape shape) => checked((int)Padded(shape).Voxels);
+
+    /// <param name="z">From −<see cref="Before"/>.</param>
+    public Span<float> Plane(int z) => Coefficients.Slice((z + Before) * padded.SliceVoxels, padded.SliceVoxels);
+
+    /// <summary>Writes the spline's values, times a gain, into slice z of another grid.</summary>
+    /// <param name="toVoxels">From that grid's voxel indices to this volume's.</param>
+    /// <param name="mask">Vectors that lie wholly outside it are left as they are.</param>
+    public void Resample(Affine toVoxels, double gain, int z, Slice mask, Slice result) =>
+        Simd.Run(new Resampling(this, toVoxels, (float)gain, z, mask, result));
+
+    /// <summary>The weights of the four coefficients around a place, at that fraction of its cell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Weights(float fraction)
+    {
+        var f = Vector128.Create(fraction);
+        Vector128<float> sum = Vector128.Create(-1f / 6, 0.5f, -0.5f, 1f / 6);
+        sum = Vector128.MultiplyAddEstimate(sum, f, Vector128.Create(0.5f, -1f, 0.5f, 0f));
+        sum = Vector128.MultiplyAddEstimate(sum, f, Vector128.Create(-0.5f, 0f, 0.5f, 0f));
+        return Vector128.MultiplyAddEstimate(sum, f, Vector128.Create(1f / 6, 2f / 3, 1f / 6, 0f));
+    }
+
+    /// <summary>Four rows of four coefficients, weighed into one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Rows(ref float first, nuint row, Vector128<float> weights) =>
+        Blend(
+            Vector128.LoadUnsafe(ref first),
+            Vector128.LoadUnsafe(ref first, row),
+            Vector128.LoadUnsafe(ref first, 2 * row),
+            Vector128.LoadUnsafe(ref first, 3 * row),
+            weights
+        );
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Blend(
+        Vector128<float> a,
+        Vector128<float> b,
+        Vector128<float> c,
+        Vector128<float> d,
+        Vector128<float> weights
+    )
+    {
+        Vector128<float> sum = a * Vector128.Shuffle(weights, Vector128.Create(0));
+        sum = Vector128.MultiplyAddEstimate(b, Vector128.Shuffle(weights, Vector128.Create(1)), sum);
+        sum = Vector128.MultiplyAddEstimate(c, Vector128.Shuffle(weights, Vector128.Create(2)), sum);
+        return Vector128.MultiplyAddEstimate(d, Vector128.Shuffle(weights, Vector128.Create(3)), sum);
+    }
+
+    /// <param name="cells">Five vectors: each cell's place in its slice, its slice, and three fractions.</param>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Evaluate(ReadOnlySpan<float> cells, Span<float> values)
+    {
+        int lanes = values.Length;
+        var row = (nuint)padded.Width;
+        int plane = padded.SliceVoxels;
+        int reach = 3 * plane + 3 * padded.Width + 4;
+        Span<float> coefficients = Coefficients;
+        for (int lane = 0; lane < values.Length; lane++)
+        {
+            int corner =
+                float.ConvertToIntegerNative<int>(cells[lane])
+                + plane * float.ConvertToIntegerNative<int>(cells[lanes + lane]);
+            ref float first = ref MemoryMarshal.GetReference(coefficients.Slice(corner, reach));
+            Vector128<float> alongY = Weights(cells[3 * lanes + lane]);
+            Vector128<float> alongX = Blend(
+                Rows(ref first, row, alongY),
+                Rows(ref Unsafe.Add(ref first, plane), row, alongY),
+                Rows(ref Unsafe.Add(ref first, 2 * plane), row, alongY),
+                Rows(ref Unsafe.Add(ref first, 3 * plane), row, alongY),
+                Weights(cells[4 * lanes + lane])
+            );
+            values[lane] = Vector128.Sum(alongX * Weights(cells[2 * lanes + lane]));
+        }
+    }
+
+    private readonly struct Resampling(Spline spline, Affine toVoxels, float gain, int z, Slice mask, Slice result)
+        : ILaneKernel
+    {
+        private const int CellValues = 5;
+
+        public void Run<T>()
+            where T : struct, ILanes<T>
+        {
+            using var scratch = new LaneScratch<T>(CellValues + 1);
+            Span<T> cell = scratch.All[..CellValues];
+            Span<T> value = scratch.All[CellValues..];
+            var map = new Affine<T>(toVoxels);
+            for (int first = 0; first < result.Voxels; first += T.Count)
+            {
+                T inside = mask.Load<T>(0, first) > 0f;
+                if (!T.Any(inside))
+                    continue;
+                Locate(map.Apply(VoxelIndices.Of<T>(result, first, z)), cell);
+                spline.Evaluate(MemoryMarshal.Cast<T, float>(cell), MemoryMarshal.Cast<T, float>(value));
+                result.Store(0, first, inside & (gain * value[0]));
+            }
+        }
+
+        /// <summary>NaN counts as 0.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static T Cell<T>(T index, int size, out T fraction)
+            where T : struct, ILanes<T>
+        {
+            T inside = (index > 0f) & T.Min(index, size - 1);
+            T first = T.Floor(inside);
+            fraction = inside - first;
+            return first;
+        }
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private void Locate<T>(in Vector3<T> voxel, Span<T> cell)
+            where T : struct, ILanes<T>
+        {
+            T x = Cell(voxel.X, spline.shape.Width, out cell[2]);
+            T y = Cell(voxel.Y, spline.shape.Height, out cell[3]);
+            cell[1] = Cell(voxel.Z, spline.shape.Depth, out cell[4]);
+            cell[0] = T.MultiplyAdd(y, spline.padded.Width, x);
+        }
+    }
+}

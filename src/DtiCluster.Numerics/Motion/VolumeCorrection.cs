@@ -1,0 +1,90 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Masking;
+using DtiCluster.Numerics.Registration;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Motion;
+
+/// <summary>Brings one whole volume back to the head at rest, by a single interpolation with cubic splines.</summary>
+internal static class VolumeCorrection
+{
+    /// <summary>What <see cref="Apply"/> borrows: a spline, from a pool that rounds up to powers of two.</summary>
+    public static long Bytes(Shape shape) =>
+        sizeof(float) * (long)System.Numerics.BitOperations.RoundUpToPowerOf2((ulong)Spline.Floats(shape) + 64);
+
+    /// <summary>
+    /// In place. The signal is scaled by the Jacobian, since eddy currents pile it up where they squeeze the image. A
+    /// volume without negative samples gets none, and a voxel whose nearest sample was not finite becomes NaN.
+    /// </summary>
+    /// <param name="trust">Its lost slices are bridged first, so that their edges do not ring.</param>
+    public static void Apply(IVolume volume, Affine toVoxels, Trust trust)
+    {
+        Shape shape = volume.Shape;
+        if (trust.Lost.Length == 0 && shape.Distance(toVoxels, Affine.Identity) < 1e-6)
+            return;
+
+        (BitVolume? missing, float least) = Clean(volume);
+        foreach (int slice in trust.Lost)
+            Bridge(volume, trust, slice);
+        using var storage = new BorrowedSlice(Spline.Floats(shape), 1, 1);
+        Spline spline = SplineFilter.Interpolating(shape).Apply(volume, storage.Slice);
+        var everywhere = new Everywhere(shape);
+        for (int z = 0; z < shape.Depth; z++)
+        {
+            spline.Resample(toVoxels, toVoxels.Linear.Determinant, z, everywhere[z], volume[z]);
+            FiniteSamples.Reflect(volume[z], least);
+            if (missing is not null)
+                MarkMissing(missing, toVoxels, z, volume[z]);
+        }
+    }
+
+    private static (BitVolume? Missing, float Least) Clean(IVolume volume)
+    {
+        Shape shape = volume.Shape;
+        BitVolume? missing = null;
+        float least = 0;
+        using var before = new BorrowedSlice(shape.Width, shape.Height, 1);
+        for (int z = 0; z < shape.Depth; z++)
+        {
+            volume[z][0].CopyTo(before.Slice[0]);
+            (bool changed, float own) = FiniteSamples.Keep(volume[z]);
+            least = Math.Min(least, own);
+            for (int voxel = 0; changed && voxel < shape.SliceVoxels; voxel++)
+            {
+                if (!float.IsFinite(before.Slice[0][voxel]))
+                    (missing ??= new(shape))[voxel % shape.Width, voxel / shape.Width, z] = true;
+            }
+        }
+
+        return (missing, least);
+    }
+
+    private static void MarkMissing(BitVolume missing, Affine toVoxels, int z, Slice slice)
+    {
+        for (int voxel = 0; voxel < slice.Voxels; voxel++)
+        {
+            if (missing.Nearest(toVoxels * new Vec3(voxel % slice.Width, voxel / slice.Width, z)))
+                slice[0][voxel] = float.NaN;
+        }
+    }
+
+    /// <summary>Fills a lost slice with the mean of the nearest whole slice on each side.</summary>
+    private static void Bridge(IVolume volume, Trust trust, int slice)
+    {
+        int[] whole = [.. Enumerable.Range(0, trust.Slices).Except(trust.Lost)];
+        if (whole.Length == 0)
+            return;
+        int below = whole.LastOrDefault(other => other < slice, whole[0]);
+        int above = whole.FirstOrDefault(other => other > slice, whole[^1]);
+        int axis = trust.Axis;
+        ref float At(int along, int i, int j) =>
+            ref axis == 0
+                ? ref volume[j].Row(0, i)[along]
+                : ref axis == 1 ? ref volume[j].Row(0, along)[i] : ref volume[along].Row(0, j)[i];
+        for (int j = 0; j < volume.Shape[axis == 2 ? 1 : 2]; j++)
+        {
+            for (int i = 0; i < volume.Shape[axis == 0 ? 1 : 0]; i++)
+                At(slice, i, j) = (At(below, i, j) + At(above, i, j)) / 2;
+        }
+    }
+}

@@ -1,0 +1,106 @@
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Motion;
+using DtiCluster.Numerics.Registration;
+using DtiCluster.Numerics.Volumes;
+
+namespace DtiCluster.Numerics.Phantoms;
+
+/// <summary>
+/// Measures a phantom with its <see cref="Artefacts"/>, in a scanner's order: the head moves under the gradient, eddy
+/// currents distort it, k-space is cut off, a slice may drop out, and noise is added.
+/// </summary>
+internal sealed class SpoiltScan
+{
+    // For ringing, the slices are drawn so many times as fine along both their axes.
+    private const int Finer = 2;
+
+    private readonly DiffusionPhantom phantom;
+    private readonly Movement movement;
+    private readonly (int Volume, int Slice)[] dropouts;
+    private readonly Grid drawn;
+    private readonly Volume truth;
+    private readonly Volume signal;
+    private readonly Slice storage;
+    private readonly Everywhere everywhere;
+    private readonly float[][] alongX;
+    private readonly float[][] alongY;
+
+    /// <param name="truth">The phantom's own.</param>
+    public SpoiltScan(DiffusionPhantom phantom, Volume truth)
+    {
+        this.phantom = phantom;
+        movement = phantom.Artefacts.MovementOf(phantom);
+        dropouts = phantom.Artefacts.DropoutsOf(phantom);
+        (int width, int height, int depth) = phantom.Grid.Shape;
+        var toCoarse = new Affine(Matrix3.Diagonal(1.0 / Finer, 1.0 / Finer, 1), default);
+        bool ringing = phantom.Artefacts.Ringing;
+        drawn = ringing
+            ? new(new(Finer * width, Finer * height, depth), phantom.Grid.ToWorld * toCoarse)
+            : phantom.Grid;
+        this.truth = ringing ? (phantom with { Grid = drawn }).Truth() : truth;
+        signal = new(drawn.Shape, 1);
+        storage = new(Spline.Floats(drawn.Shape), 1, 1);
+        everywhere = new(drawn.Shape);
+        alongX = ringing ? Truncation(width) : [];
+        alongY = ringing ? Truncation(height) : [];
+    }
+
+    /// <summary>What fills the slices of that volume, on any threads, until the next is asked for.</summary>
+    public Action<int, Slice> Volume(int volume)
+    {
+        double b = phantom.Weighting(volume).B;
+        Vec3 direction = movement.DirectionOf(volume);
+        Parallel.For(0, drawn.Shape.Depth, z => DiffusionPhantom.Attenuate(truth[z], b, direction, signal[z]));
+        Spline spline = SplineFilter.Interpolating(drawn.Shape).Apply(signal, storage);
+        Affine toRest = movement.ToVoxels(volume, drawn, drawn).Inverse;
+        return (z, slice) =>
+        {
+            double gain = toRest.Linear.Determinant * (dropouts.Contains((volume, z)) ? Artefacts.Kept : 1);
+            using var moved = new BorrowedSlice(drawn.Shape.Width, drawn.Shape.Height, 1);
+            spline.Resample(toRest, gain, z, everywhere[z], moved.Slice);
+            if (phantom.Artefacts.Ringing)
+                Truncate(moved.Slice, slice);
+            else
+                moved.Slice.All.CopyTo(slice.All);
+            foreach (ref float sample in slice[0])
+                sample = Math.Abs(sample);
+            phantom.AddNoise(volume, z, slice);
+        };
+    }
+
+    /// <summary>
+    /// For each voxel of a line, the weights of the finer samples when only its own frequencies are kept: the mean of
+    /// cos(2π f d) over those frequencies f, at a distance of d lines.
+    /// </summary>
+    private static float[][] Truncation(int length)
+    {
+        int fine = Finer * length;
+        float[] kernel =
+        [
+            .. Enumerable
+                .Range(0, fine)
+                .Select(d =>
+                    (float)Enumerable.Range(-length / 2, length).Sum(f => Math.Cos(Math.Tau * f * d / fine)) / fine
+                ),
+        ];
+        return
+        [
+            .. Enumerable
+                .Range(0, length)
+                .Select(voxel => Enumerable.Range(0, fine).Select(i => kernel[Math.Abs(i - Finer * voxel)]).ToArray()),
+        ];
+    }
+
+    private void Truncate(Slice fine, Slice result)
+    {
+        float[] line = new float[fine.Width];
+        for (int y = 0; y < result.Height; y++)
+        {
+            Array.Clear(line);
+            for (int row = 0; row < fine.Height; row++)
+                Planes.AddScaled(fine.Row(0, row), alongY[y][row], line);
+            for (int x = 0; x < result.Width; x++)
+                result.Row(0, y)[x] = (float)Planes.Dot(line, alongX[x]);
+        }
+    }
+}
