@@ -41,6 +41,9 @@ internal sealed record CohortPart(Func<CohortPlan, Demand> Plan, Action<CohortCo
     /// </summary>
     public Action<IReadOnlyList<Scan>> Check { get; init; } = _ => { };
 
+    /// <summary>Columns of cohort.tsv, which its scans then have among their attributes.</summary>
+    public IReadOnlyList<string> Measures { get; init; } = [];
+
     /// <summary>What the result depends on besides the parameters and the caches, such as each scan's group.</summary>
     public Func<IReadOnlyList<Scan>, IEnumerable<string>> CacheKey { get; init; } = _ => [];
 

@@ -43,6 +43,9 @@ internal abstract class Step
     /// <summary>Whether it writes files, and so takes desc=.</summary>
     public virtual bool WritesFiles => false;
 
+    /// <summary>The columns of cohort.tsv that it measures, and that a cohort's steps may ask for.</summary>
+    public virtual IReadOnlyList<string> MeasuredColumns => [];
+
     /// <summary>Whether it is put in, with its defaults, where a pipeline lacks what it gives.</summary>
     public virtual bool IsImplied => false;
 

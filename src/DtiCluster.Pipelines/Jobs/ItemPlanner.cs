@@ -77,6 +77,7 @@ internal sealed class ItemPlanner(IStorage storage, IResultStore store, JobReque
         if (roster.Scans.Count == 0)
             throw part.Call.Refusal("every scan has failed", "Mend the errors in cohort.tsv, and run again.");
         var work = (CohortPart)part.Part;
+        roster = roster with { Scans = MeasuredColumns.Join(work, roster.Scans, new(storage, store)) };
         string? CacheOf(ValueKind kind, Scan? scan) =>
             position.Input(part, kind) is { } input && input.Artefact.IsOfCohort == scan is null
                 ? Path.Combine(request.Output, input.PathFor(scan))

@@ -115,8 +115,9 @@ internal sealed class JobPlan
         ScheduledPart[] parts = scans.Length > 0 ? [.. Pipeline.Schedule.CohortParts] : [];
         foreach (ScheduledPart part in parts)
         {
-            ((CohortPart)part.Part).Check(scans);
-            ((CohortPart)part.Part).OpenFiles(storage, scans);
+            var work = (CohortPart)part.Part;
+            work.Check(MeasuredColumns.StandIns(part.Call, work, scans, Pipeline.Schedule.Calls));
+            work.OpenFiles(storage, scans);
         }
 
         var grids = parts

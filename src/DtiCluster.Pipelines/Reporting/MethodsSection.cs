@@ -45,7 +45,7 @@ internal static class MethodsSection
             .. ran.Select(call =>
                 Sentence(call, groupRows.LastOrDefault(row => $"{row.Call}" == $"{call}"), references)
             ),
-            fitted > 0 ? $"{Product.Name} applied no correction for motion, eddy currents or susceptibility." : null,
+            fitted > 0 ? $"{Product.Name} applied no correction for {Uncorrected(done)}." : null,
         ];
         return new(string.Join(' ', sentences.OfType<string>()), references, [.. ran.Select(call => call.ToString())]);
     }
@@ -55,6 +55,14 @@ internal static class MethodsSection
         call.Files.Aggregate(call.ToString(), (text, file) =>
             text.Replace(file, Path.GetFileName(file), StringComparison.Ordinal)
         );
+
+    private static string Uncorrected(ScanRow[] done) =>
+        done.Count(row => row.Measures.ContainsKey(MotionMeasures.MeanDisplacement)) switch
+        {
+            0 => "motion, eddy currents or susceptibility",
+            var realigned when realigned == done.Length => "susceptibility",
+            var realigned => $"susceptibility, and none for motion to {done.Length - realigned} of the scans",
+        };
 
     private static string Were(int scans) => scans == 1 ? "One scan was" : $"{scans} scans were";
 

@@ -80,6 +80,51 @@ internal static class Quality
         },
         new(
             new(
+                MotionMeasures.MeanDisplacement,
+                "Motion",
+                "mm",
+                1,
+                2,
+                "The mean framewise displacement: how far the head moved from one volume to the next."
+            )
+        )
+        {
+            High =
+                "Motion within a volume cannot be undone. Allow for it with covariates=mean_fd, or leave the scan out.",
+            LeastDistance = 0.5,
+            Limit = (0, 2),
+        },
+        new(
+            new(
+                MotionMeasures.LargestDisplacement,
+                "Largest move",
+                "mm",
+                1,
+                1,
+                "The largest framewise displacement. Joined runs may have theirs at the joint."
+            )
+        )
+        {
+            High = "Look at that volume, and leave it out with fit exclude= if it is spoilt.",
+            LeastDistance = 3,
+            Limit = (0, 8),
+        },
+        new(
+            new(
+                MotionMeasures.ReplacedSlices,
+                "Replaced",
+                "",
+                1,
+                0,
+                "Slices that had lost their signal, and were replaced by what the other volumes predict."
+            )
+        )
+        {
+            High = "Replaced slices add no information, so the tensors there are noisier.",
+            LeastDistance = 10,
+        },
+        new(
+            new(
                 "negative_share",
                 "Negative",
                 "%",

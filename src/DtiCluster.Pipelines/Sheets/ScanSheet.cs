@@ -1,4 +1,6 @@
+using DtiCluster.Formats.Gradients;
 using DtiCluster.Numerics;
+using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Output;
@@ -17,11 +19,19 @@ namespace DtiCluster.Pipelines.Sheets;
 /// <param name="desc">What tells a later pass's sheet from the first one's.</param>
 internal sealed class ScanSheet(ItemFiles files, string? desc)
 {
+    private const string Volumes = "volumes";
+
+    // Of more slices, the mosaic shows every second or third.
+    private const int MosaicSlices = 96;
+
+    private readonly HashSet<string> drawn = [];
     private readonly List<Column> columns = [];
     private readonly HashSet<DerivedMap> shown = [];
     private readonly List<(string Title, Slice[] Slices)> waiting = [];
     private Cut[]? cuts;
     private Panel? thumbnail;
+
+    public bool HasTimeline => drawn.Contains(Volumes);
 
     private Tiles Tiles => files.Tiles;
 
@@ -31,8 +41,34 @@ internal sealed class ScanSheet(ItemFiles files, string? desc)
         if (columns.Count > 0)
             return;
         using Field values = Tiles.Map(grid.Shape, 1, image);
-        columns.Add(Columns.Mask($"Mask on {name}", Sections(grid, values, mask)));
+        Section[] planes = Sections(grid, values, mask);
+        columns.Add(Columns.Mask($"Mask on {name}", planes));
+
+        Cut axial = planes[0].Cut;
+        int slices = grid.Shape[ScreenAxes.Of(grid, axial.Plane).SliceAxis];
+        Cut[] all =
+        [
+            .. from index in Enumerable.Range(0, slices)
+            where index % ((slices + MosaicSlices - 1) / MosaicSlices) == 0
+            select new Cut(grid, axial.Plane, index) { Window = axial.Window },
+        ];
+        Column mosaic = Columns.Mask(
+            $"Mask on {name}",
+            Tiles.SectionsOf(all, values, mask),
+            Section.Range(planes).High
+        );
+        Draw("mosaic", stream => Figure.WriteMosaic(stream, mosaic));
     }
+
+    public void ShowAcquisition(Grid grid, GradientTable table, IReadOnlyList<Shell> shells) =>
+        Draw("acquisition", stream => AcquisitionCard.Write(stream, grid, table, shells));
+
+    public void ShowTimeline(IReadOnlyList<Strip> strips, Carpet carpet) =>
+        Draw(Volumes, stream => Timeline.Write(stream, strips, carpet));
+
+    /// <summary>The volume that a correction has changed most.</summary>
+    public void ShowWorst(Column before, Column after) =>
+        Draw("worst", stream => Figure.WriteSheet(stream, [before, after]));
 
     /// <summary>
     /// A map that is made before there is a mask. A copy waits for the first tensors, and is cut as they are.
@@ -92,6 +128,13 @@ internal sealed class ScanSheet(ItemFiles files, string? desc)
             files.Draw(OutputName.Other("overview.jpg", desc), stream => Figure.WriteSheet(stream, columns));
         if (thumbnail is not null)
             files.Draw(OutputName.Other("thumbnail.jpg", null), stream => Figure.WriteThumbnail(stream, thumbnail));
+    }
+
+    /// <summary>A picture of its own, which the report's page knows by that suffix. Only the first is kept.</summary>
+    private void Draw(string suffix, Action<Stream> draw)
+    {
+        if (drawn.Add(suffix))
+            files.Draw(OutputName.Other($"{suffix}.jpg", desc), draw);
     }
 
     /// <summary>Through the mask's centre. All maps on one grid show the same slices.</summary>

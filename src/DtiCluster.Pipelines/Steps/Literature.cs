@@ -28,6 +28,13 @@ internal static class Literature
         "Basser and Pierpaoli (1996). Microstructural and physiological features of tissues "
         + "elucidated by quantitative-diffusion-tensor MRI.";
 
+    public const string TurnedGradients =
+        "Leemans and Jones (2009). The B-matrix must be rotated when correcting for subject motion in DTI data.";
+
+    public const string PredictedVolumes =
+        "Andersson and Sotiropoulos (2016). An integrated approach to correction for off-resonance effects and "
+        + "subject movement in diffusion MR imaging.";
+
     public const string LogEuclidean =
         "Arsigny, Fillard, Pennec and Ayache (2006). Log-Euclidean metrics for fast and simple calculus on diffusion tensors.";
 

@@ -19,9 +19,9 @@ internal static class Columns
         Each(title, bar, values, section => [Raster.Of(section, bar)]);
 
     /// <summary>The mask's edge on an image, which also shows outside it.</summary>
-    public static Column Mask(string title, Section[] image)
+    public static Column Mask(string title, Section[] image, double? brightest = null)
     {
-        var bar = new ColourBar(Palettes.Grey, 0, Math.Max(Section.Range(image).High, float.Epsilon), "");
+        var bar = new ColourBar(Palettes.Grey, 0, Math.Max(brightest ?? Section.Range(image).High, float.Epsilon), "");
         var key = new ColourKey("", (Outline.Colour, "Edge of the mask"));
         return Each(title, key, image, section =>
             [new Raster(cell => bar[section.Values[0][cell]]), new Outline(section.Mask)]

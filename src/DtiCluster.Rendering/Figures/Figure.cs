@@ -65,6 +65,41 @@ internal sealed class Figure
         WriteJpeg(jpeg, bitmap);
     }
 
+    /// <summary>The panels of one column in rows, each with the number of its slice.</summary>
+    public static void WriteMosaic(Stream jpeg, Column column)
+    {
+        const float Width = 1240;
+        int across = Math.Max((int)Math.Ceiling(Math.Sqrt(2.0 * column.Panels.Length)), 6);
+        Window window = column.Panels[0].Cut.Window;
+        float pitch = (Width - 2 * Gutter) / across;
+        float perMm = pitch / (float)Math.Max(window.Width, window.Height / 2);
+        float rowHeight = Math.Max(perMm * (float)window.Height, Gutter);
+        float bottom = TitleHeight + rowHeight * ((column.Panels.Length + across - 1) / across);
+        WriteDrawing(jpeg, Width, bottom + Gutter, pen =>
+        {
+            string letters = ScreenAxes.Letters(column.Panels[0].Cut.Plane);
+            pen.Title(column.Title, Width / 2, TitleHeight / 2 + 1, Width);
+            pen.Label(letters[..1], Gutter / 2, TitleHeight + rowHeight / 2);
+            pen.Label(letters[1..2], Width - Gutter / 2, TitleHeight + rowHeight / 2);
+            foreach ((int index, Panel panel) in column.Panels.Index())
+            {
+                var corner = new SKPoint(Gutter + index % across * pitch, TitleHeight + index / across * rowHeight);
+                Place(pen.Canvas, panel, corner + new SKSize(pitch / 2, rowHeight / 2), perMm);
+                pen.Label($"{panel.Cut.Index}", corner.X + 2, corner.Y + 8, SKTextAlign.Left);
+            }
+        });
+    }
+
+    /// <summary>Any other picture for the screen, on the same black ground.</summary>
+    public static void WriteDrawing(Stream jpeg, float width, float height, Action<Pen> draw)
+    {
+        using SKBitmap bitmap = Blank(width, height);
+        using (var canvas = new SKCanvas(bitmap))
+        using (var pen = new Pen(canvas))
+            draw(pen);
+        WriteJpeg(jpeg, bitmap);
+    }
+
     /// <summary>A panel alone, in a small square.</summary>
     public static void WriteThumbnail(Stream jpeg, Panel panel)
     {

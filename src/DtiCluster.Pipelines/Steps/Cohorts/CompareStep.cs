@@ -82,6 +82,7 @@ internal sealed class CompareStep : Step
             Takes = Takes,
             NeedsCommonGrid = true,
             Check = scans => ModelOf(call, scans),
+            Measures = ModelParameters.MeasuresIn(call),
             CacheKey = ScanColumns.CacheKey,
             OpenFiles = (storage, scans) => AtlasFiles(storage, call, scans),
         };

@@ -91,6 +91,7 @@ internal sealed class RegionsStep : Step
             {
                 Takes = [Rows],
                 Check = scans => ModelOf(call, scans),
+                Measures = ModelParameters.MeasuresIn(call),
                 CacheKey = ScanColumns.CacheKey,
                 OpenFiles = (storage, scans) => new RegionNames(storage, call, scans).Files,
             },

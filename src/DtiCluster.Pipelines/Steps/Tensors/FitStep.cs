@@ -140,6 +140,7 @@ internal sealed class FitStep : ScanStep
         );
         FitQuality.Record(context, tallies, used, shells);
         Misalignment.Check(context, volumes, used, shells);
+        context.Sheet?.ShowAcquisition(grid, input.Gradients!, input.Gradients!.Shells(context.Call.Get(B0Threshold)));
         Measurement plainest = used.MinBy(m => m.B);
         context.Sheet?.ShowMaskOn($"b = {plainest.B:0}", grid, mask, (z, slice) =>
             samples.Read(plainest.Volume, z, slice[0])

@@ -12,6 +12,11 @@ const section = (title, content) => html("section", {}, html("h2", {}, title), c
 export function scanPage(scan) {
   const listed = listedScans(), place = listed.indexOf(scan), [before, after] = [listed[place - 1], listed[place + 1]];
   const sheets = scan.files.filter((path) => path.endsWith("_overview.jpg")), pictures = scan.files.filter((path) => path.endsWith(".png"));
+  /** A section of the scan's own pictures, if it has any. @param {string} title @param {string} suffix @param {string} description */
+  const drawn = (title, suffix, description) => {
+    const found = scan.files.filter((path) => path.endsWith(`_${suffix}.jpg`));
+    return found.length > 0 && section(title, html("div", {}, ...found.map((path) => sheet(path, description))));
+  };
   const others = Object.entries({ ...scan.attributes, ...scan.measures }).filter(([name]) => !report.measures.some((m) => m.column === name));
   const facts = others.map(([name, value]) => html("li", {}, html("span", { class: "soft" }, `${name} `), value));
   return html(
@@ -38,6 +43,10 @@ export function scanPage(scan) {
       ...sheets.map((path) => sheet(path, `The maps of ${scan.source} in three planes`)),
       pictures.length > 0 && section("Pictures", html("div", { class: "pictures" }, ...pictures.map((path) => sheet(path, path)))),
       scan.error === null && section("Quality, among the cohort", qualityCards(scan)),
+      drawn("Acquisition", "acquisition", "The voxels, the shells and the gradients' directions"),
+      drawn("Volume by volume", "volumes", "Any motion that was found, and the residuals by slice and volume"),
+      drawn("The worst volume", "worst", "The volume that motion changed most, before and after"),
+      drawn("The mask, slice by slice", "mosaic", "The edge of the mask on the axial slices"),
       facts.length > 0 && section("Other values", html("div", { class: "card" }, html("ul", { class: "facts" }, ...facts))),
       scan.files.length > 0 && section("Files", html("div", { class: "card" }, fileList(scan.files.filter((path) => !path.endsWith(".jpg"))))),
     ),

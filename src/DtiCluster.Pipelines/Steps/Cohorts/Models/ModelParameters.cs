@@ -1,4 +1,5 @@
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Models;
 
@@ -26,7 +27,8 @@ internal static class ModelParameters
         "covariates",
         "the names of columns, with commas between them",
         null,
-        "What the model allows for: numbers as they are, and text as groups.",
+        "What the model allows for: numbers as they are, and text as groups. "
+            + "After motion, mean_fd, max_fd and replaced_slices can be named too.",
         text =>
             text.Split(',', StringSplitOptions.TrimEntries) is var names && !names.Contains("")
                 ? [.. names.Distinct(StringComparer.OrdinalIgnoreCase)]
@@ -38,4 +40,12 @@ internal static class ModelParameters
         false,
         "Whether by varies within subjects, as sessions do. Each subject then has an intercept."
     );
+
+    /// <summary>The measures of motion that a model names.</summary>
+    public static string[] MeasuresIn(StepCall call) =>
+        [
+            .. MotionMeasures
+                .All.Intersect([call.Optional(By), .. call.Get(Covariates, [])], StringComparer.OrdinalIgnoreCase)
+                .OfType<string>(),
+        ];
 }

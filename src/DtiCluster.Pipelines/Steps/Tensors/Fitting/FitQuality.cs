@@ -1,6 +1,9 @@
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Numerics.Fitting;
+using DtiCluster.Numerics.Motion;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Rendering.Figures;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
@@ -18,6 +21,9 @@ internal static class FitQuality
         double residual = Math.Sqrt(slices.Sum(slice => slice.SquaredResidual) / fitted);
         long unfitted = (long)slices.Sum(slice => slice.Unfitted);
         List<(int Slice, int Volume)> dropouts = Dropouts.Find(slices, used, shells);
+
+        if (context.Sheet is { HasTimeline: false } sheet)
+            sheet.ShowTimeline([], CarpetOf(context.Take(Kinds.Volumes).Count, slices, used, shells, dropouts));
 
         // The residual has lost seven degrees of freedom; with no more measurements than that it tells nothing of the
         // noise.
@@ -42,8 +48,32 @@ internal static class FitQuality
             string places = string.Join(", ", dropouts.Take(3).Select(at => $"slice {at.Slice} of volume {at.Volume}"));
             context.Findings.Warn(
                 $"The signal drops out in {places}{(dropouts.Count > 3 ? $" and {dropouts.Count - 3} more" : "")} (counted from 0). "
-                    + "The tensors there are biased: correct for motion first, or remove those volumes."
+                    + "The tensors there are biased: put the step motion before the fit, which replaces such slices in "
+                    + "a shell of ten directions or more, or leave those volumes out with fit exclude=."
             );
         }
+    }
+
+    /// <summary>For a scan that has not been through motion, which draws its own.</summary>
+    private static Carpet CarpetOf(
+        int volumes,
+        FitTally[] slices,
+        Measurement[] used,
+        IReadOnlyList<Shell> shells,
+        List<(int Slice, int Volume)> dropouts
+    )
+    {
+        double least = SliceLevels.SmallSlice * slices.Max(slice => slice.Fitted);
+        double[][] levels =
+        [
+            .. used.Select(
+                (_, i) => Array.ConvertAll(slices, s => s.Fitted > least ? s.Signal(i) / s.Fitted : double.NaN)
+            ),
+        ];
+        var residuals = new SliceResiduals(levels, new int[used.Length], shells, i => used[i].Direction);
+        double[][] ratios = [.. Enumerable.Repeat(Array.ConvertAll(slices, _ => double.NaN), volumes)];
+        foreach ((int index, Measurement measurement) in used.Index())
+            ratios[measurement.Volume] = residuals.Ratios[index];
+        return new(ratios, "Dropped out", [.. dropouts.Select(at => (at.Volume, at.Slice))]);
     }
 }

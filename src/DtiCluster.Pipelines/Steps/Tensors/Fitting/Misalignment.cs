@@ -42,7 +42,7 @@ internal static class Misalignment
         {
             context.Findings.Warn(
                 $"The volumes do not lie on each other: their centres scatter by {scatter:0.0} mm. "
-                    + "The tensors are biased at every edge: correct for motion first."
+                    + "The tensors are biased at every edge: put the step motion before the fit."
             );
         }
     }

@@ -1,0 +1,107 @@
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Gradients;
+using DtiCluster.Numerics.Fitting;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Motion;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Reading;
+
+namespace DtiCluster.Pipelines.Steps.Motion;
+
+/// <summary>What motion can do for one scan, as its parameters, headers and gradient table decide.</summary>
+internal sealed class MotionSetup
+{
+    public static readonly Parameter<bool> Eddy = Parameter.Flag(
+        "eddy",
+        true,
+        "Whether to undo eddy currents: a shear, a stretch and a shift along the phase axis that follow the gradient."
+    );
+
+    public static readonly Parameter<bool> Outliers = Parameter.Flag(
+        "outliers",
+        true,
+        "Whether a slice far below what the other volumes predict for it is replaced by that prediction."
+    );
+
+    public static readonly Parameter<string> PhaseAxis = Parameter.OneOf(
+        "phase-axis",
+        "The voxel axis along which the phase was encoded. auto takes the sidecar's PhaseEncodingDirection, "
+            + "and without one the axis from front to back.",
+        ["auto", "i", "j", "k"]
+    );
+
+    // In a thinner slab, a nod cannot be told from a shift.
+    private const int FewestVoxels = 8;
+
+    private const double SameEdge = 0.01;
+    private const string AxisNames = "ijk";
+
+    public MotionSetup(StepCall call, ScanSetting setting, GradientTable table)
+    {
+        Grid grid = setting.Reader.Grid;
+        AcquisitionSidecar sidecar = setting.Reader.Input.Acquisition;
+        List<Shell> shells = table.Shells(setting.Rules.Gradients.B0Threshold);
+        int sliceAxis = sidecar.SliceAxis ?? setting.Reader.Input.Image.Header.SliceAxis ?? AcrossSquares(grid);
+        Protocol = new(grid, [.. table.Measurements.Select(m => (m.B, m.Direction))], shells, sliceAxis, null);
+        CanServe = Enumerable.Range(0, 3).All(axis => grid.Shape[axis] >= FewestVoxels);
+        if (!CanServe)
+        {
+            Warnings.Add(
+                $"motion left the scan as it is: it needs {FewestVoxels} voxels along each axis to follow the head, "
+                    + $"and the scan has {grid.Shape}."
+            );
+        }
+        else if (!shells.Any(shell => ShellDesign.Best(shell, k => table.Measurements[k].Direction).IsTensor))
+            WarnOfFewDirections(call);
+        else if (call.Get(Eddy))
+            Protocol = Protocol with { PhaseAxis = Given(call) ?? sidecar.PhaseAxis ?? Assume(grid, sliceAxis) };
+    }
+
+    public Protocol Protocol { get; }
+
+    public bool CanServe { get; }
+
+    public List<string> Warnings { get; } = [];
+
+    private static int? Given(StepCall call) => call.Get(PhaseAxis) is [var letter] ? letter - 'i' : null;
+
+    /// <summary>Slices are nearly always squares of square pixels. In doubt they lie across k.</summary>
+    private static int AcrossSquares(Grid grid)
+    {
+        int Squareness(int axis)
+        {
+            (int a, int b) = ((axis + 1) % 3, (axis + 2) % 3);
+            return Math.Abs(grid.Spacing[a] / grid.Spacing[b] - 1) > SameEdge ? 0
+                : grid.Shape[a] == grid.Shape[b] ? 2
+                : 1;
+        }
+
+        return Enumerable.Range(0, 3).Reverse().MaxBy(Squareness);
+    }
+
+    private void WarnOfFewDirections(StepCall call)
+    {
+        if (call.Get(Eddy) || call.Get(Outliers))
+        {
+            Warnings.Add(
+                "motion corrects this scan for the head's motion alone: eddy currents and dropouts show only in "
+                    + $"a shell of {ShellModel.FewestDirections} directions or more. "
+                    + "Give eddy=false outliers=false to accept that."
+            );
+        }
+    }
+
+    /// <summary>From front to back, unless the slices are coronal. Then it is from left to right.</summary>
+    private int Assume(Grid grid, int sliceAxis)
+    {
+        int NearestTo(int world) => Enumerable.Range(0, 3).MaxBy(axis => Math.Abs(grid.VoxelFrame[world, axis]));
+        bool isCoronal = NearestTo(1) == sliceAxis;
+        int axis = NearestTo(isCoronal ? 0 : 1);
+        Warnings.Add(
+            "No sidecar gives PhaseEncodingDirection, so motion assumed that the phase was encoded "
+                + $"along {AxisNames[axis]}, {(isCoronal ? "from left to right" : "from front to back")}. "
+                + "Confirm or change that with phase-axis=."
+        );
+        return axis;
+    }
+}
