@@ -17,14 +17,18 @@ internal static class DemoCommand
 {
     private const int Subjects = 16;
 
-    private static readonly DiffusionPhantom Phantom = new(new Shape(52, 64, 46)) { Volumes = 16 };
+    private static readonly DiffusionPhantom Phantom = new(new Shape(52, 64, 46))
+    {
+        Volumes = 16,
+        Artefacts = new(Degrees: 1.5, Eddy: 0.005, Dropouts: 2, Ringing: false),
+    };
 
     public static Command Create()
     {
         var output = new Argument<string>("output") { Description = "The folder for the phantoms and their results." };
         Command command = new Command(
             "demo",
-            "Make two groups of phantom brains, register them, and find how they differ."
+            "Make two groups of phantom brains, correct and register them, and find how they differ."
         )
         {
             output,
@@ -37,14 +41,15 @@ internal static class DemoCommand
     }
 
     /// <summary>
-    /// The preset, which needs scans on one grid, with a registration after its fit and a signed test at its end. The
+    /// The preset, which needs scans on one grid, after motion, with a registration after its fit and a signed test at
+    /// its end. The
     /// phantoms' own anatomy is the reference, since building a template would take several times as long.
     /// </summary>
     private static string[] Steps(LocalStorage storage, string phantoms)
     {
         var register = new StepCall("register", [new("to", PhantomFiles.TruthOf(phantoms, "control"))], phantoms);
         IReadOnlyList<string> preset = PipelineFile.Load(storage, "demo").Texts;
-        return [preset[0], register.ToString(), .. preset.Skip(1).SkipLast(1), "compare by=group of=fa"];
+        return ["motion", preset[0], register.ToString(), .. preset.Skip(1).SkipLast(1), "compare by=group of=fa"];
     }
 
     private static async Task<int> Run(string output, Capacity resources)
@@ -64,7 +69,8 @@ internal static class DemoCommand
         {
             Console.WriteLine();
             Console.WriteLine(
-                "Each phantom has its own shape and pose. Half are patients, with disordered fibres deep on the right."
+                "Each phantom has its own shape, pose and motion. "
+                    + "Half are patients, with disordered fibres deep on the right."
             );
             Console.WriteLine("Open the report to see where their FA is lower.");
         }
