@@ -18,7 +18,10 @@ internal static class ViewCommand
             Description = "The port on 127.0.0.1. By default any free one.",
             HelpName = "P",
         };
-        Command command = new Command("view", "Look at the tensors and tracts of an output folder in 3D, in a browser.")
+        Command command = new Command(
+            "view",
+            "Look at the findings, maps, tensors and tracts of an output folder, in a browser."
+        )
         {
             output,
             port,

@@ -4,67 +4,107 @@ using DtiCluster.Storage;
 namespace DtiCluster.Server.Viewer;
 
 /// <param name="Path">From the output folder. It is the file's name in requests.</param>
-internal sealed record ViewerFile(string Path, string Label);
+/// <param name="IsFinding">Whether it is a test's statistic, which the page shows first.</param>
+internal sealed record ViewerFile(string Path, string Label, bool IsFinding);
 
-internal sealed record ViewerScan(string Source, ViewerFile[] Fields, ViewerFile[] Tracts);
+internal sealed record ViewerScan(string Source, ViewerFile[] Fields, ViewerFile[] Tracts, ViewerFile[] Images);
 
-/// <summary>The tensor files and tractograms in an output folder. The viewer reads these and no others.</summary>
+/// <summary>An image, and the files that are shown with it.</summary>
+/// <param name="IsColour">Whether three volumes are the parts of one vector.</param>
+/// <param name="P">The corrected p, if it is a test's map.</param>
+/// <param name="Anatomy">What a test's map may lie on, the best first.</param>
+internal sealed record ImageFiles(string Path, bool IsColour, string? P, string[] Anatomy, string Clusters);
+
+/// <summary>The images and tractograms in an output folder. The viewer reads these and no others.</summary>
 internal sealed partial class ResultFolder
 {
     // sub-X/ses-Y/dwi
     private const int DeepestFolder = 3;
 
+    // The demo keeps its phantoms there.
+    private const string Inputs = "sourcedata";
+
+    private static readonly string[] Statistics = ["t", "f", "t2"];
+    private static readonly string[] TestMaps = [.. Statistics, "effect", "tfce"];
+
     private readonly IStorage storage;
     private readonly string root;
-    private readonly HashSet<string> known;
+    private readonly Dictionary<string, Result> known;
 
     /// <param name="storage">It must end at the folder, so that links which lead out of it are refused.</param>
     public ResultFolder(IStorage storage, string root)
     {
         this.storage = storage;
         this.root = root;
+        known = Files(root, 0)
+            .Select(path => Result.Of(Path.GetRelativePath(root, path)))
+            .ToDictionary(result => result.Path);
         Scans =
         [
-            .. from path in Files(root, 0)
-            let name = ResultName().Match(Path.GetFileName(path))
-            let file = new ViewerFile(
-                Path.GetRelativePath(root, path),
-                name.Groups["desc"].Success ? name.Groups["desc"].Value : "default"
-            )
-            orderby name.Groups["desc"].Success
-            group (File: file, IsField: name.Groups["tensors"].Success) by name.Groups["source"].Value into scan
-            where scan.Any(entry => entry.IsField)
-            orderby scan.Key == "group", scan.Key
+            .. from result in known.Values
+            orderby result.Desc is not null, result.Path
+            group result by result.Source into scan
+            where scan.Any(result => !result.IsTracts)
+            orderby scan.Key.Split('_')[0] == "group", scan.Key
             select new ViewerScan(
                 scan.Key,
-                [.. scan.Where(e => e.IsField).Select(e => e.File)],
-                [.. scan.Where(e => !e.IsField).Select(e => e.File)]
+                Listed(scan.Where(result => result.IsTensors)),
+                Listed(scan.Where(result => result.IsTracts)),
+                Listed(scan.Where(result => !result.IsTensors && !result.IsTracts))
             ),
         ];
-        known = [.. Scans.SelectMany(scan => scan.Fields.Concat(scan.Tracts)).Select(file => file.Path)];
         if (Scans.Length == 0)
             throw new InputException(
                 root,
-                "it holds no saved tensors",
-                "Give the output folder of a pipeline that has a save step, as standard does."
+                "it holds no images",
+                "Give the output folder of a pipeline that has a save step or a maps step, as standard does."
             );
     }
 
     public ViewerScan[] Scans { get; }
 
-    public string FullPath(string file) =>
-        known.Contains(file)
-            ? Path.Combine(root, file)
-            : throw new FileNotFoundException("This is none of the folder's tensor files and tractograms.");
+    public string FullPath(string file) => Path.Combine(root, Find(file).Path);
+
+    public ImageFiles ImageFilesOf(string file)
+    {
+        Result image = Find(file);
+        Result[] beside = TestMaps.Contains(image.Name)
+            ? [.. known.Values.Where(result => result.Source == image.Source)]
+            : [];
+        string[] Paths(string name, Func<string?, bool> hasDesc) =>
+            [
+                .. from result in beside
+                where result.Name == name && hasDesc(result.Desc)
+                orderby result.Desc
+                select FullPath(result.Path),
+            ];
+        return new(
+            FullPath(file),
+            image.Name != "dwi",
+            Paths("pfwe", desc => desc == image.Desc).FirstOrDefault(),
+            [.. Paths("fa", _ => true), .. Paths("mask", desc => desc == $"compared{image.Desc}")],
+            Path.Combine(
+                Path.GetDirectoryName(FullPath(file))!,
+                image.Desc is null ? "clusters.tsv" : $"desc-{image.Desc}_clusters.tsv"
+            )
+        );
+    }
+
+    private static ViewerFile[] Listed(IEnumerable<Result> results) =>
+        [.. results.Select(result => new ViewerFile(result.Path, result.Label, Statistics.Contains(result.Name)))];
 
     [GeneratedRegex(
         """
-            \A(?<source>.+?)(_model-[a-z]+)?(_desc-(?<desc>[A-Za-z0-9]+))?
-            _((?<tensors>param-diffusivity_dwimap\.(nii\.gz|nrrd))|tractogram\.(tck|trk))\z
+            \A(?<source>.+?)(_from-(?<from>[A-Za-z0-9]+)_to-(?<to>[A-Za-z0-9]+)_mode-image)?(_model-[a-z]+)?
+            (_desc-(?<desc>[A-Za-z0-9]+))?_(param-(?<name>[A-Za-z0-9]+)_dwimap|(?<name>[A-Za-z0-9]+))\.(nii\.gz|nrrd|tck|trk)\z
             """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
     )]
     private static partial Regex ResultName();
+
+    private Result Find(string file) =>
+        known.GetValueOrDefault(file)
+        ?? throw new FileNotFoundException("This is none of the folder's images and tractograms.");
 
     private IEnumerable<string> Files(string folder, int depth) =>
         storage
@@ -72,7 +112,7 @@ internal sealed partial class ResultFolder
             .SelectMany(path =>
                 Path.GetFileName(path) switch
                 {
-                    ['.', ..] => [],
+                    ['.', ..] or Inputs => [],
                     var name when ResultName().IsMatch(name) => KindOf(path) == EntryKind.File ? [path] : [],
                     var name
                         when depth < DeepestFolder
@@ -91,6 +131,26 @@ internal sealed partial class ResultFolder
         catch (InputException)
         {
             return EntryKind.Missing;
+        }
+    }
+
+    /// <param name="Name">A map's parameter, or another file's suffix.</param>
+    private sealed record Result(string Path, string Source, string Name, string? Desc)
+    {
+        public bool IsTensors => Name == "diffusivity";
+
+        public bool IsTracts => Name == "tractogram";
+
+        public string Label =>
+            IsTensors || IsTracts ? Desc ?? "default"
+            : Desc is null ? Name
+            : $"{Name}, {Desc}";
+
+        public static Result Of(string path)
+        {
+            GroupCollection parts = ResultName().Match(System.IO.Path.GetFileName(path)).Groups;
+            string name = parts["to"].Success ? $"warp from {parts["from"]} to {parts["to"]}" : parts["name"].Value;
+            return new(path, parts["source"].Value, name, parts["desc"].Success ? parts["desc"].Value : null);
         }
     }
 }

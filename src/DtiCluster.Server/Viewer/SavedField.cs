@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics;
@@ -10,31 +9,9 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Server.Viewer;
 
-/// <summary>Where a field's voxels lie. Page/field.js has the same types.</summary>
-/// <param name="ToWorld">A 4×4 matrix, column after column.</param>
-/// <param name="Centre">The mask's, as a voxel index.</param>
+/// <summary>Page/field.js has the same type.</summary>
 /// <param name="Unit">The size of a typical eigenvalue.</param>
-internal sealed record FieldLayout(
-    int[] Shape,
-    double[] ToWorld,
-    double[] Centre,
-    double Unit,
-    bool Diffusion,
-    Dictionary<string, PlaneLayout> Planes
-);
-
-/// <param name="Axis">The voxel axis that crosses the plane.</param>
-/// <param name="ToVoxel">Takes (column, row, 0) to a voxel of slice 0.</param>
-/// <param name="Letters">For the left, right and top.</param>
-internal sealed record PlaneLayout(
-    int Axis,
-    int Columns,
-    int Rows,
-    double[] Cell,
-    double[] ToVoxel,
-    Window Window,
-    string Letters
-);
+internal sealed record FieldLayout(GridLayout Grid, double Unit, bool Diffusion);
 
 /// <summary>
 /// A tensor file in memory, in world axes. The page gets it a slice at a time with the eigensystems, and so does no
@@ -74,13 +51,9 @@ internal sealed class SavedField
         }
 
         Layout = new(
-            [grid.Shape.Width, grid.Shape.Height, grid.Shape.Depth],
-            Numbers(grid.ToWorld),
-            Numbers(extent.Centre),
+            GridLayout.Of(grid, extent),
             convention.StructureUnit ?? LogDomain.DiffusionUnit,
-            convention.StructureUnit is null,
-            Cut.ThreePlanes(grid, default, extent)
-                .ToDictionary(cut => cut.Plane.ToString().ToLowerInvariant(), LayoutOf)
+            convention.StructureUnit is null
         );
     }
 
@@ -90,35 +63,9 @@ internal sealed class SavedField
     /// Planes of floats: the six components, then the maps in the order of <see cref="Measures"/>. Null if there is no
     /// such slice.
     /// </summary>
-    public byte[]? SectionBytes(Plane plane, int index)
-    {
-        if (index < 0 || index >= grid.Shape[ScreenAxes.Of(grid, plane).SliceAxis])
-            return null;
-        var cut = new Cut(grid, plane, index);
-        var section = Section.OfNonZero(cut, cut.Take(tensors));
-        using var bytes = new MemoryStream();
-        foreach (Slice slice in new[] { section.Values, section.Maps(Measures).Values })
+    public byte[]? Bytes(Plane plane, int index) => SectionBytes.Of(grid, plane, index, cut =>
         {
-            for (int channel = 0; channel < slice.Channels; channel++)
-                bytes.Write(MemoryMarshal.AsBytes(slice[channel]));
-        }
-
-        return bytes.ToArray();
-    }
-
-    private static PlaneLayout LayoutOf(Cut cut) =>
-        new(
-            ScreenAxes.Of(cut.Grid, cut.Plane).SliceAxis,
-            cut.Columns,
-            cut.Rows,
-            Numbers(cut.Cell),
-            Numbers(cut.ToVoxel),
-            cut.Window,
-            ScreenAxes.Letters(cut.Plane)
-        );
-
-    private static double[] Numbers(Vec3 v) => [v.X, v.Y, v.Z];
-
-    private static double[] Numbers(Affine a) =>
-        [.. Numbers(a.Linear.X), 0, .. Numbers(a.Linear.Y), 0, .. Numbers(a.Linear.Z), 0, .. Numbers(a.Offset), 1];
+            var section = Section.OfNonZero(cut, cut.Take(tensors));
+            return [section.Values, section.Maps(Measures).Values];
+        });
 }

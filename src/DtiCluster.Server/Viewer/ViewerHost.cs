@@ -20,15 +20,15 @@ internal sealed class ViewerHost
 {
     private const string Policy = "default-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'none'";
 
-    // Two are on the screen at once.
-    private const int FieldsKept = 3;
+    // Two fields and an image are on the screen at once.
+    private const int FilesKept = 4;
 
     // More would make turning the scene slow, and add nothing that one can see.
     private const long MostPoints = 1_500_000;
 
     private readonly IStorage storage;
     private readonly ResultFolder folder;
-    private readonly List<(string Path, Entry Stamp, SavedField Field)> recent = [];
+    private readonly List<(string Key, Entry Stamp, object Read)> recent = [];
 
     private ViewerHost(IStorage storage, string root)
     {
@@ -92,6 +92,11 @@ internal sealed class ViewerHost
         }
     }
 
+    private static IResult Section(string plane, Func<Plane, byte[]?> read) =>
+        Enum.TryParse(plane, ignoreCase: true, out Plane parsed) && read(parsed) is { } bytes
+            ? Results.Bytes(bytes)
+            : Results.NotFound();
+
     private void Map(WebApplication app)
     {
         app.MapGet("/", (HttpResponse response) => PageFile(response, "index.html"));
@@ -100,10 +105,11 @@ internal sealed class ViewerHost
         data.MapGet("/scans", () => folder.Scans);
         data.MapGet("/layout", (string file) => Field(file).Layout);
         data.MapGet("/section", (string file, string plane, int index) =>
-            Enum.TryParse(plane, ignoreCase: true, out Plane parsed)
-            && Field(file).SectionBytes(parsed, index) is { } bytes
-                ? Results.Bytes(bytes)
-                : Results.NotFound()
+            Section(plane, parsed => Field(file).Bytes(parsed, index))
+        );
+        data.MapGet("/image/layout", (string file, int volume) => Image(file, volume).Layout);
+        data.MapGet("/image/section", (string file, int volume, string plane, int index) =>
+            Section(plane, parsed => Image(file, volume).Bytes(parsed, index))
         );
         data.MapGet("/tracts", (string file) =>
             Results.Bytes(Points(TractogramFile.Read(storage, folder.FullPath(file))))
@@ -123,19 +129,24 @@ internal sealed class ViewerHost
         }
     }
 
+    private SavedField Field(string file) =>
+        Kept(file, $"tensors of {file}", () => new SavedField(storage, folder.FullPath(file)));
+
+    private SavedImage Image(string file, int volume) =>
+        Kept(file, $"volume {volume} of {file}", () => new SavedImage(storage, folder.ImageFilesOf(file), volume));
+
     /// <summary>From memory, unless a run has replaced the file since.</summary>
-    private SavedField Field(string file)
+    private T Kept<T>(string file, string key, Func<T> read)
+        where T : class
     {
-        string path = folder.FullPath(file);
-        Entry stamp = storage.Describe(path);
+        Entry stamp = storage.Describe(folder.FullPath(file));
         lock (recent)
         {
-            SavedField field = recent.Find(kept => kept.Path == path && kept.Stamp == stamp).Field
-                ?? new(storage, path);
-            recent.RemoveAll(kept => kept.Path == path);
-            recent.Add((path, stamp, field));
-            recent.RemoveRange(0, Math.Max(recent.Count - FieldsKept, 0));
-            return field;
+            T value = recent.Find(kept => kept.Key == key && kept.Stamp == stamp).Read as T ?? read();
+            recent.RemoveAll(kept => kept.Key == key);
+            recent.Add((key, stamp, value));
+            recent.RemoveRange(0, Math.Max(recent.Count - FilesKept, 0));
+            return value;
         }
     }
 }

@@ -1,20 +1,23 @@
-import { Field, request } from "./field.js";
-import { readout } from "./readout.js";
+import { Field } from "./field.js";
+import { request } from "./grid.js";
+import { Picture } from "./picture.js";
+import { imageReadout, tensorReadout } from "./readout.js";
 import { ellipsoids, frame, sheet, slab, streamlines } from "./shapes.js";
 import { SliceView } from "./slices.js";
 import { Theatre } from "./theatre.js";
 
 /** @import { Vector3 } from "./vendor/three.min.js" */
-/** @typedef {{path: string, label: string}} ViewerFile */
+/** @typedef {{path: string, label: string, isFinding: boolean}} ViewerFile */
 
 const byId = (/** @type {string} */ id) => /** @type {HTMLElement} */ (document.getElementById(id));
 const menu = (/** @type {string} */ id) => /** @type {HTMLSelectElement} */ (byId(id));
+const input = (/** @type {string} */ id) => /** @type {HTMLInputElement} */ (byId(id));
 
 /** A new copy of a template, at the end of an element. @param {string} template @param {string} parent */
 const stamp = (template, parent) =>
   byId(parent).appendChild(/** @type {HTMLElement} */ (/** @type {HTMLTemplateElement} */ (byId(template)).content.children[0].cloneNode(true)));
 
-/** @type {{source: string, fields: ViewerFile[], tracts: ViewerFile[]}[]} */
+/** @type {{source: string, fields: ViewerFile[], tracts: ViewerFile[], images: ViewerFile[]}[]} */
 const scans = await (await request("scans")).json();
 
 /** The rest of the state is in the menus. */
@@ -23,6 +26,8 @@ const state = {
   cursor: null,
   /** @type {Field[]} */
   fields: [],
+  /** @type {Picture | null} */
+  picture: null,
   tracts: { path: "", points: new Float32Array() },
   faceSection: true,
   busy: false,
@@ -57,45 +62,75 @@ function offer(id, files, optional) {
 }
 
 function chooseScan() {
-  const { fields, tracts } = scans[menu("scan").selectedIndex];
+  const { fields, tracts, images } = scans[menu("scan").selectedIndex], finding = images.find((image) => image.isFinding);
   offer("field", fields, false);
   offer("other", fields.length > 1 ? fields : [], true);
   offer("tracts", tracts, true);
+  offer("image", images, fields.length > 0);
+  if (finding) menu("image").value = finding.path;
+  chooseImage();
   state.cursor = null;
   state.faceSection = true;
+}
+
+/** Ellipsoids would hide an image, and can be turned on again. */
+function chooseImage() {
+  input("volume").value = "0";
+  if (menu("image").value) menu("glyphs").value = "";
+}
+
+/** Opens the files that the menus name, unless they are open. @param {HTMLOptionElement[]} fields */
+async function openChosen(fields) {
+  const [image, volume, tracts] = [menu("image").value, `${input("volume").valueAsNumber || 0}`, menu("tracts").value];
+  state.fields = await Promise.all(fields.map(({ value }) => state.fields.find((field) => field.query.file === value) ?? Field.open(value)));
+  if (state.picture?.query.file !== image || state.picture.query.volume !== volume) state.picture = image ? await Picture.open(image, volume) : null;
+  if (state.tracts.path !== tracts) {
+    const bytes = tracts ? await (await request("tracts", { file: tracts })).arrayBuffer() : new ArrayBuffer(0);
+    state.tracts = { path: tracts, points: new Float32Array(bytes) };
+  }
+}
+
+/** Only the controls that bear on the picture, or on the tensors' own maps. @param {Picture | null} picture */
+function showControls(picture) {
+  const wanted = { map: !picture, volume: (picture?.layout.volumes ?? 1) > 1, level: Boolean(picture?.layout.peaks) };
+  for (const [id, isWanted] of Object.entries(wanted)) byId(id).closest("label")?.toggleAttribute("hidden", !isWanted);
+  input("volume").max = `${(picture?.layout.volumes ?? 1) - 1}`;
 }
 
 /** Fetches what the menus and the cursor ask for, and shows it unless they have moved on meanwhile. */
 async function show() {
   const chosen = [menu("field"), menu("other")].flatMap((select) => (select.value ? [select.selectedOptions[0]] : []));
   const [plane, map, glyphs, tracts] = ["plane", "map", "glyphs", "tracts"].map((id) => menu(id).value);
-  state.fields = await Promise.all(chosen.map(({ value }) => state.fields.find((field) => field.path === value) ?? Field.open(value)));
-  if (state.tracts.path !== tracts) {
-    const bytes = tracts ? await (await request("tracts", { file: tracts })).arrayBuffer() : new ArrayBuffer(0);
-    state.tracts = { path: tracts, points: new Float32Array(bytes) };
-  }
+  await openChosen(chosen);
   if (state.stale) return;
 
-  const cursor = (state.cursor ??= state.fields[0].centre);
-  const flat = await Promise.all(views.map((view) => state.fields[0].sectionThrough(view.plane, cursor)));
-  const sections = await Promise.all(state.fields.map((field) => field.sectionThrough(plane, cursor)));
+  const { fields, picture } = state, main = picture ?? fields[0], level = input("level").valueAsNumber || 0;
+  const cursor = (state.cursor ??= main.centre);
+  const flat = await Promise.all(views.map((view) => main.sectionThrough(view.plane, cursor)));
+  const shown = await main.sectionThrough(plane, cursor);
+  const sections = await Promise.all(fields.map((field) => field.sectionThrough(plane, cursor)));
   if (state.stale) return;
 
-  views.forEach((view, i) => view.show(flat[i], map, cursor, view.plane === plane));
-  byId("readout").replaceChildren(...sections.map((section, i) => readout(chosen[i].text, section, cursor)));
+  const colouring = (/** @type {number} */ i) => picture?.colouring(level) ?? fields[i].colouring(map);
+  showControls(picture);
+  views.forEach((view, i) => view.show(flat[i], colouring(0), cursor, view.plane === plane));
+  byId("readout").replaceChildren(
+    ...(picture ? [imageReadout(menu("image").selectedOptions[0].text, picture, shown, cursor, moveTo)] : []),
+    ...sections.map((section, i) => tensorReadout(`Tensors: ${chosen[i].text}`, fields[i], section, cursor)),
+  );
   theatre?.stages.forEach((stage, i) => {
-    const section = sections.at(i);
-    stage.figure.hidden = !section;
-    if (!section) return;
-    stage.caption.textContent = chosen[i].text;
-    stage.caption.hidden = sections.length === 1;
-    stage.set("sheet", [section, map, glyphs, tracts], () => sheet(section, map, Boolean(glyphs || tracts)));
-    stage.set("ellipsoids", [section, glyphs], () => (glyphs ? ellipsoids(section, glyphs) : null));
+    stage.figure.hidden = i > 0 && i >= sections.length;
+    if (stage.figure.hidden) return;
+    const tensors = glyphs ? sections.at(i) : undefined, section = picture ? shown : sections[i];
+    stage.caption.textContent = chosen.at(i)?.text ?? "";
+    stage.caption.hidden = sections.length < 2;
+    stage.set("sheet", [section, map, level, tensors, tracts], () => sheet(section, colouring(i), Boolean(tensors || tracts)));
+    stage.set("ellipsoids", [tensors, glyphs], () => (tensors ? ellipsoids(tensors, glyphs) : null));
     stage.set("tracts", [state.tracts], () => (tracts ? streamlines(state.tracts.points) : null));
     stage.clip("tracts", byId("slab").matches(":checked") ? slab(section) : null);
     stage.set("frame", [section, cursor], () => frame(section, cursor));
   });
-  if (state.faceSection) theatre?.face(sections[0]);
+  if (state.faceSection) theatre?.face(shown);
   state.faceSection = false;
   theatre?.redraw();
 }
@@ -116,7 +151,9 @@ async function update() {
 }
 
 menu("scan").append(...scans.map((scan) => new Option(scan.source)));
+menu("scan").selectedIndex = Math.max(0, scans.findIndex((scan) => scan.images.some((image) => image.isFinding)));
 menu("scan").addEventListener("change", chooseScan);
+menu("image").addEventListener("change", chooseImage);
 menu("plane").addEventListener("change", () => (state.faceSection = true));
 document.querySelector("header")?.addEventListener("change", update);
 byId("reset").addEventListener("click", () => {

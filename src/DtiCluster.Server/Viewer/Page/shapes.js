@@ -1,7 +1,10 @@
 import * as three from "./vendor/three.min.js";
+import { tensorOf } from "./field.js";
 import { paint } from "./slices.js";
 
-/** @import { Section, Tensor } from "./field.js" */
+/** @import { Tensor } from "./field.js" */
+/** @import { Section } from "./grid.js" */
+/** @import { Colouring } from "./slices.js" */
 
 const mostGlyphs = 40_000, thinnestAxis = 0.12, slabReach = 5;
 
@@ -18,7 +21,7 @@ export function ellipsoids(section, colouring) {
   const glyphs = [];
   for (let row = 0; row < rows; row += stride) {
     for (let column = 0; column < columns; column += stride) {
-      const tensor = section.tensorAt(column, row);
+      const tensor = tensorOf(section.valuesAt(column, row));
       if (tensor && tensor.values[0] > 0) glyphs.push({ tensor, centre: new three.Vector3(column, row, 0).applyMatrix4(section.toWorld) });
     }
   }
@@ -36,9 +39,9 @@ export function ellipsoids(section, colouring) {
   return mesh;
 }
 
-/** The section as a picture in space. It hides nothing. @param {Section} section @param {string} map @param {boolean} dim */
-export function sheet(section, map, dim) {
-  const { columns, rows } = section.layout, texture = new three.CanvasTexture(paint(section, map));
+/** The section as a picture in space. It hides nothing. @param {Section} section @param {Colouring} colouring @param {boolean} dim */
+export function sheet(section, colouring, dim) {
+  const { columns, rows } = section.layout, texture = new three.CanvasTexture(paint(section, colouring));
   Object.assign(texture, { colorSpace: three.SRGBColorSpace, flipY: false, premultiplyAlpha: true });
   const geometry = new three.PlaneGeometry(columns, rows).translate((columns - 1) / 2, (rows - 1) / 2, 0).applyMatrix4(section.toWorld);
   const look = { map: texture, color: dim ? 0x606060 : 0xffffff, side: three.DoubleSide, depthWrite: false };

@@ -1,20 +1,14 @@
 import { Vector3 } from "./vendor/three.min.js";
 
-/** @import { Section, Tensor } from "./field.js" */
+/** @import { Section } from "./grid.js" */
+/** @typedef {(cell: number[]) => number[] | null} Colouring From a cell's channels to red, green and blue from 0 to 1, or to nothing. */
 
-/** Red, green and blue from 0 to 1, on the scales of the report. @type {Record<string, (tensor: Tensor, unit: number) => number[]>} */
-const maps = {
-  rgb: ({ fa, vectors }) => vectors[0].toArray().map((part) => (fa * Math.abs(part)) / 0.7),
-  fa: ({ fa }) => [fa, fa, fa],
-  md: ({ md }, unit) => new Array(3).fill(md / (3 * unit)),
-};
-
-/** A map of a section with a pixel for each voxel, transparent outside the mask. @param {Section} section @param {string} map */
-export function paint(section, map) {
+/** A section with a pixel for each voxel, transparent where it has no colour. @param {Section} section @param {Colouring} colouring */
+export function paint(section, colouring) {
   const { columns, rows } = section.layout, image = new ImageData(columns, rows), canvas = new OffscreenCanvas(columns, rows);
   for (let cell = 0; cell < columns * rows; cell++) {
-    const tensor = section.tensorAt(cell % columns, Math.floor(cell / columns));
-    if (tensor) image.data.set([...maps[map](tensor, section.field.layout.unit), 1].map((level) => 255 * level), 4 * cell);
+    const colour = colouring(section.valuesAt(cell % columns, Math.floor(cell / columns)));
+    if (colour) image.data.set([...colour, 1].map((level) => 255 * level), 4 * cell);
   }
   canvas.getContext("2d")?.putImageData(image, 0, 0);
   return canvas;
@@ -39,8 +33,8 @@ export class SliceView {
     const point = (/** @type {PointerEvent} */ event) => event.buttons === 1 && this.#section && moveTo(this.#under(event, this.#section), false);
     const slide = () => {
       if (!this.#section) return;
-      const { field, layout } = this.#section;
-      moveTo(field.voxelOf(this.#cursor).setComponent(layout.axis, this.slider.valueAsNumber).applyMatrix4(field.toWorld), true);
+      const { file, layout } = this.#section;
+      moveTo(file.voxelOf(this.#cursor).setComponent(layout.axis, this.slider.valueAsNumber).applyMatrix4(file.toWorld), true);
     };
     this.canvas.addEventListener("pointerdown", point);
     this.canvas.addEventListener("pointermove", point);
@@ -51,8 +45,8 @@ export class SliceView {
     }, { passive: true });
   }
 
-  /** @param {Section} section @param {string} map @param {Vector3} cursor @param {boolean} active */
-  show(section, map, cursor, active) {
+  /** @param {Section} section @param {Colouring} colouring @param {Vector3} cursor @param {boolean} active */
+  show(section, colouring, cursor, active) {
     const { window, cell, axis, letters } = section.layout, side = this.canvas.width, inset = 18;
     this.#section = section;
     this.#cursor = cursor;
@@ -63,13 +57,13 @@ export class SliceView {
       .scale(cell[0], cell[1]);
     this.figure.classList.toggle("active", active);
     this.caption.textContent = `${this.plane} ${section.index}`;
-    this.slider.max = `${section.field.layout.shape[axis] - 1}`;
+    this.slider.max = `${section.file.grid.shape[axis] - 1}`;
     this.slider.valueAsNumber = section.index;
 
     const pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
     pen.reset();
     pen.setTransform(this.#placement);
-    pen.drawImage(paint(section, map), 0, 0);
+    pen.drawImage(paint(section, colouring), 0, 0);
     pen.resetTransform();
     const { x, y } = this.#placement.transformPoint(section.cellOf(cursor).addScalar(0.5));
     pen.fillStyle = "#ffffff60";

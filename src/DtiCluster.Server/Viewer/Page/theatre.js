@@ -1,7 +1,7 @@
 import { PerspectiveCamera, TrackballControls, Vector3 } from "./vendor/three.min.js";
 import { Stage } from "./stage.js";
 
-/** @import { Section } from "./field.js" */
+/** @import { Section } from "./grid.js" */
 
 /** The stages, their one camera, and the pointer that moves it. It draws only after something has changed. */
 export class Theatre {
