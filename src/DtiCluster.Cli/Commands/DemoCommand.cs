@@ -3,9 +3,7 @@ using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Phantoms;
-using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
-using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Storage;
@@ -17,18 +15,12 @@ internal static class DemoCommand
 {
     private const int Subjects = 16;
 
-    private static readonly DiffusionPhantom Phantom = new(new Shape(52, 64, 46))
-    {
-        Volumes = 16,
-        Artefacts = new(Degrees: 1.5, Eddy: 0.005, Dropouts: 2, Ringing: false),
-    };
-
     public static Command Create()
     {
         var output = new Argument<string>("output") { Description = "The folder for the phantoms and their results." };
         Command command = new Command(
             "demo",
-            "Make two groups of phantom brains, correct and register them, and find how they differ."
+            "Do a whole study on made-up raw scans, and find where the patients' FA is lower."
         )
         {
             output,
@@ -40,17 +32,14 @@ internal static class DemoCommand
         return command;
     }
 
-    /// <summary>
-    /// The preset, which needs scans on one grid, after motion, with a registration after its fit and a signed test at
-    /// its end. The
-    /// phantoms' own anatomy is the reference, since building a template would take several times as long.
-    /// </summary>
-    private static string[] Steps(LocalStorage storage, string phantoms)
-    {
-        var register = new StepCall("register", [new("to", PhantomFiles.TruthOf(phantoms, "control"))], phantoms);
-        IReadOnlyList<string> preset = PipelineFile.Load(storage, "demo").Texts;
-        return ["motion", preset[0], register.ToString(), .. preset.Skip(1).SkipLast(1), "compare by=group of=fa"];
-    }
+    /// <summary>The study preset, then tracts for the viewer, and the test.</summary>
+    private static string[] Steps(LocalStorage storage) =>
+        [
+            .. PipelineFile.Load(storage, "study").Texts,
+            "save",
+            "track count=1000 min-length=40",
+            "compare by=group of=fa covariates=age inference=tfce min-fa=0.2",
+        ];
 
     private static async Task<int> Run(string output, Capacity resources)
     {
@@ -60,16 +49,20 @@ internal static class DemoCommand
         if (storage.Describe(Path.Combine(phantoms, PhantomFiles.Participants)).Kind != EntryKind.File)
         {
             Console.WriteLine($"Making {Subjects} phantom brains in {Words.Printable(phantoms)}");
-            if (!PhantomCommand.TryWrite(files => files.WriteCohort(phantoms, Phantom, Subjects, individual: true)))
+            if (
+                !PhantomCommand.TryWrite(files =>
+                    files.WriteCohort(phantoms, DiffusionPhantom.Raw, Subjects, individual: true)
+                )
+            )
                 return ExitStatus.Interrupted;
         }
 
-        int status = await LocalJob.Run(new(phantoms, output, Steps(storage, phantoms)), resources);
+        int status = await LocalJob.Run(new(phantoms, output, Steps(storage)), resources);
         if (status == ExitStatus.AllDone)
         {
             Console.WriteLine();
             Console.WriteLine(
-                "Each phantom has its own shape, pose and motion. "
+                "Each phantom has its own shape, age, pose and motion. "
                     + "Half are patients, with disordered fibres deep on the right."
             );
             Console.WriteLine("Open the report to see where their FA is lower.");

@@ -16,12 +16,14 @@ internal sealed class PhantomCommand
     private const long MostVoxels = 64 << 20;
 
     private static readonly string[] Patterns = [.. Enum.GetValues<TensorPattern>().Select(Parameter.Word)];
-    private static readonly string[] Kinds = ["brain", "cohort", "paired", "texture", .. Patterns];
+    private static readonly string[] Kinds = ["brain", "cohort", "study", "paired", "texture", .. Patterns];
 
     private readonly Argument<string> kind = new("kind")
     {
         Description =
-            "brain: one diffusion-weighted scan. cohort: controls, and patients with a lesion. paired: a brain with a T1 at twice its "
+            "brain: one diffusion-weighted scan. cohort: controls, and patients with a lesion. "
+            + "study: the demo's cohort, whose small scans move and differ in shape and age, with an atlas. "
+            + "paired: a brain with a T1 at twice its "
             + $"resolution. texture: a 3D image with straight streaks. Or a field of tensors: {string.Join(", ", Patterns)}.",
     };
 
@@ -156,10 +158,10 @@ internal sealed class PhantomCommand
             );
         }
 
-        bool isBrain = name is "brain" or "cohort" or "paired";
+        bool isBrain = name is "brain" or "cohort" or "study" or "paired";
         foreach (Option option in new Option[] { volumes, shells, motion, eddy, dropouts, ringing, subjects })
         {
-            bool applies = option == subjects ? name == "cohort" : isBrain;
+            bool applies = option == subjects ? name is "cohort" or "study" : isBrain;
             if (!applies && parsed.GetResult(option) is { Implicit: false })
                 throw new InputException(option.Name, $"it means nothing for the phantom '{name}'", "Leave it out.");
         }
@@ -187,21 +189,24 @@ internal sealed class PhantomCommand
 
     private string Brains(ParseResult parsed, PhantomFiles files, string name, string folder)
     {
-        Shape shape = Size(parsed, new(78, 96, 69), name == "paired" ? MostVoxels / 8 : MostVoxels);
-        var usual = new DiffusionPhantom(shape) { Seed = parsed.GetValue(seed) };
+        DiffusionPhantom usual = name == "study" ? DiffusionPhantom.Raw : new(new Shape(78, 96, 69));
+        Shape shape = Size(parsed, usual.Grid.Shape, name == "paired" ? MostVoxels / 8 : MostVoxels);
         DiffusionPhantom phantom = usual with
         {
+            Grid = BrainAnatomy.GridOf(shape),
+            Seed = parsed.GetValue(seed),
             Volumes = Within(parsed, volumes, DiffusionPhantom.FewestVolumes, 1000) ?? usual.Volumes,
             Noise = Noise(parsed) ?? usual.Noise,
             Shells = Within(parsed, shells, 1, 5) ?? usual.Shells,
             Artefacts = new(
-                Within(parsed, motion, 0, 30) ?? 0,
-                Within(parsed, eddy, 0, 0.05) ?? 0,
-                Within(parsed, dropouts, 0, 1000) ?? 0,
+                Within(parsed, motion, 0, 30) ?? usual.Artefacts.Degrees,
+                Within(parsed, eddy, 0, 0.05) ?? usual.Artefacts.Eddy,
+                Within(parsed, dropouts, 0, 1000) ?? usual.Artefacts.Dropouts,
                 parsed.GetValue(ringing)
             ),
         };
-        files.WriteCohort(folder, phantom, name == "cohort" ? Within(parsed, subjects, 1, 100_000) ?? 16 : 1);
+        int count = name is "cohort" or "study" ? Within(parsed, subjects, 1, 100_000) ?? 16 : 1;
+        files.WriteCohort(folder, phantom, count, individual: name == "study");
         if (name == "paired")
         {
             TexturePhantom t1 = T1(

@@ -26,11 +26,14 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
     public static string TruthOf(string folder, string group) =>
         Path.Combine(folder, "derivatives", "truth", $"{group}_tensor.nii.gz");
 
+    /// <summary>Where a cohort of individuals has the labels of its bundles, in the truth's space.</summary>
+    public static string AtlasOf(string folder) => Path.Combine(folder, "derivatives", "truth", "atlas.nii.gz");
+
     /// <summary>
     /// A BIDS folder of sub-01 onwards. Even subjects are in the group "patient" and have the lesion, odd ones are
     /// "control"; beyond that they differ in their noise alone. Both groups' true tensors go into derivatives/truth.
     /// </summary>
-    /// <param name="individual">Whether each subject also has a shape and a pose of its own, which the truth has not.</param>
+    /// <param name="individual">Whether each subject also has a shape, a pose and an age of its own, which the truth has not. An atlas then lies beside that.</param>
     public void WriteCohort(
         string folder,
         DiffusionPhantom phantom,
@@ -42,6 +45,7 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
         string Name(int number) =>
             "sub-" + number.ToString($"D{Math.Max(2, $"{subjects}".Length)}", CultureInfo.InvariantCulture);
         string Group(int number) => number % 2 == 0 ? "patient" : "control";
+        int Seed(int number) => unchecked(phantom.Seed * 1_000_003 + number);
         for (int first = 1; first <= Math.Min(subjects, 2); first++)
         {
             DiffusionPhantom group = phantom with { HasLesion = first == 2 };
@@ -49,8 +53,9 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
             WriteTensors(TruthOf(folder, Group(first)), group.Grid, truth);
             for (int number = first; number <= subjects; number += 2)
             {
-                DiffusionPhantom subject = group with { Seed = unchecked(phantom.Seed * 1_000_003 + number) };
-                subject = individual ? subject with { Individual = new(subject.Seed) } : subject;
+                DiffusionPhantom subject = group with { Seed = Seed(number) };
+                if (individual && new Individual(subject.Seed) is var person)
+                    subject = subject with { Individual = person, Age = person.Age };
                 Volume own = individual ? subject.Truth() : truth;
                 WriteScan(Path.Combine(folder, Name(number), "dwi", Name(number)), subject, own, withMasks);
                 if (phantom.Artefacts != default)
@@ -65,10 +70,14 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
             ["DatasetType"] = "raw",
         };
         Write(Path.Combine(folder, "dataset_description.json"), stream => JsonOutput.Write(stream, description));
-        IEnumerable<string[]> rows = Enumerable
-            .Range(1, subjects)
-            .Select(number => new[] { Name(number), Group(number) });
-        Write(Path.Combine(folder, Participants), stream => Tsv.Write(stream, ["participant_id", "group"], rows));
+        if (individual)
+            WriteAtlas(AtlasOf(folder), phantom.Grid);
+        string[] header = individual ? ["participant_id", "group", "age", "sex"] : ["participant_id", "group"];
+        IEnumerable<string[]> rows =
+            from number in Enumerable.Range(1, subjects)
+            let person = new Individual(Seed(number))
+            select new[] { Name(number), Group(number), $"{person.Age}", person.IsFemale ? "F" : "M" }[..header.Length];
+        Write(Path.Combine(folder, Participants), stream => Tsv.Write(stream, header, rows));
     }
 
     /// <summary>‹stem›_dwi.nii.gz with its bval and bvec, and perhaps ‹stem›_desc-brain_mask.nii.gz.</summary>
@@ -135,6 +144,14 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
         Write(stem + "_dwi.json", stream => JsonOutput.Write(stream, sidecar));
         var spoilt = new SpoiltScan(phantom, truth);
         return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, layout, spoilt.Volume);
+    }
+
+    /// <summary>The bundles' labels, and their names.</summary>
+    private void WriteAtlas(string path, Grid grid)
+    {
+        WriteImage(path, grid, Painter.Paint(grid, 1, (place, label) => label[0] = BrainAnatomy.LabelAt(place)));
+        IEnumerable<string[]> names = BrainAnatomy.LabelNames.Select((name, index) => new[] { $"{index + 1}", name });
+        Write(path[..^".nii.gz".Length] + ".tsv", stream => Tsv.Write(stream, ["index", "name"], names));
     }
 
     /// <summary>The true motion, as the table that the step motion writes.</summary>

@@ -32,6 +32,15 @@ internal static class BrainAnatomy
         new(5, new(27, 21, -3), new(31, 17, -3), new(33, 13, -3), new(34, 9, -3)),
     ];
 
+    private static readonly string[] BundleNames =
+    [
+        "Corpus callosum",
+        "Corticospinal tract",
+        "Arcuate fasciculus",
+        "Cingulum",
+        "Fronto-occipital fasciculus",
+    ];
+
     private static readonly Tube[][] Bundles =
     [
         [.. Fan(19, Callosal)],
@@ -40,6 +49,9 @@ internal static class BrainAnatomy
         [new(3.5, new(8, 48, 4), new(8, 38, 44), new(8, -42, 44), new(9, -50, 6))], // cingulum
         [new(6, new(26, 58, -6), new(48, 16, -26), new(44, -32, -2), new(26, -68, 0))], // fronto-occipital
     ];
+
+    /// <summary>Those of the labels from 1 on.</summary>
+    public static string[] LabelNames => [.. from bundle in BundleNames from side in "RL" select $"{bundle} {side}"];
 
     /// <summary>
     /// The centre of a ball of fluid that only the left half has. The middle axial and coronal slices cut it.
@@ -84,6 +96,17 @@ internal static class BrainAnatomy
         (Matrix3 fibres, Vec3 direction) =
             white > 0 ? FibresAt(right, Matrix3.Diagonal(place.X < 0 ? -1 : 1, 1, 1)) : default;
         return new(1 - solid, solid - white, white, fibres, direction);
+    }
+
+    /// <summary>1 and 2 for the first bundle's right and left half, 3 and 4 for the next, and 0 where there is none.</summary>
+    public static int LabelAt(Vec3 place)
+    {
+        Vec3 right = place with { X = Math.Abs(place.X) };
+        (int bundle, double fraction) = Bundles
+            .Select(tubes => Merge(tubes, right).Fraction)
+            .Index()
+            .MaxBy(one => one.Item);
+        return fraction * At(place).White > 0.5 ? 2 * bundle + (place.X < 0 ? 2 : 1) : 0;
     }
 
     /// <summary>The sulci go down from the lines on the surface where the folds' pattern is zero.</summary>

@@ -16,12 +16,21 @@ internal sealed record DiffusionPhantom(Grid Grid)
     private const float WhiteMatterSignal = 1000;
     private const double B = 1000;
     private const double LesionDisorder = 0.7;
+    private const double DisorderPerYear = 0.002;
     private const int VolumesPerB0 = 16;
 
     public DiffusionPhantom(Shape shape)
         : this(BrainAnatomy.GridOf(shape)) { }
 
     public int Volumes { get; init; } = 32;
+
+    /// <summary>A small raw scan for a whole study: it moves, and has eddy currents and dropouts.</summary>
+    public static DiffusionPhantom Raw =>
+        new(new Shape(52, 64, 46))
+        {
+            Volumes = 16,
+            Artefacts = new(Degrees: 1.5, Eddy: 0.005, Dropouts: 2, Ringing: false),
+        };
 
     /// <summary>The weighted volumes take b = 1000, 2000 and so on in turn, up to so many thousand.</summary>
     public int Shells { get; init; } = 1;
@@ -36,6 +45,9 @@ internal sealed record DiffusionPhantom(Grid Grid)
 
     /// <summary>Whether the fibres around <see cref="BrainAnatomy.Lesion"/> are disordered.</summary>
     public bool HasLesion { get; init; }
+
+    /// <summary>In years. All fibres grow a little more disordered with it, so that FA falls.</summary>
+    public int Age { get; init; }
 
     /// <summary>Null for the anatomy as it is drawn.</summary>
     public Individual? Individual { get; init; }
@@ -59,7 +71,7 @@ internal sealed record DiffusionPhantom(Grid Grid)
     public Volume Truth() => Painter.Paint(Grid, 7, (point, values) =>
         {
             Vec3 place = Individual?.ToAnatomy(point) ?? point;
-            Tissue tissue = BrainAnatomy.At(place);
+            Tissue tissue = BrainAnatomy.At(place).Disordered(DisorderPerYear * Age);
             if (HasLesion)
                 tissue = tissue.Disordered(
                     LesionDisorder * Tube.Within(BrainAnatomy.LesionRadius - (place - BrainAnatomy.Lesion).Length)

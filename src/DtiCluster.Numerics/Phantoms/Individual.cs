@@ -13,6 +13,9 @@ internal sealed class Individual
     private const double Amplitude = 1.5;
     private const double Wavelength = 90;
 
+    private const int Youngest = 20;
+    private const int Oldest = 70;
+
     private readonly Affine pose;
     private readonly Waves[] waves;
 
@@ -23,7 +26,15 @@ internal sealed class Individual
         Matrix3 turn = Matrix3.Rotation(random.Direction(), double.DegreesToRadians(MostDegrees * random.Uniform()));
         pose = new(Matrix3.Diagonal(Stretch(), Stretch(), Stretch()) * turn, Shift * random.Direction());
         waves = [.. Enumerable.Range(0, 3).Select(axis => new Waves(unchecked(3 * seed + axis), Wavelength))];
+        Age = Youngest + (int)((Oldest - Youngest) * random.Uniform());
+        IsFemale = random.Uniform() < 0.5;
     }
+
+    /// <summary>In years.</summary>
+    public int Age { get; }
+
+    /// <summary>It changes nothing in the brain.</summary>
+    public bool IsFemale { get; }
 
     public Vec3 ToAnatomy(Vec3 point) =>
         pose * (point + Amplitude * new Vec3(waves[0].At(point), waves[1].At(point), waves[2].At(point)));
