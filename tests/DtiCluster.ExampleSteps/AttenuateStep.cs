@@ -14,11 +14,13 @@ internal sealed class AttenuateStep : ScanStep
 
     public override string Name => "attenuate";
     public override string Summary => "Adds to every diffusivity, and reverses the order of the slices.";
-    public override string MethodsText => "The volumes were attenuated";
+    public override string Advice => "It serves the tests alone.";
     public override string Example => "attenuate";
     public override IReadOnlyList<ValueKind> Takes => [Kinds.Volumes];
     public override IReadOnlyList<ValueKind> Gives => [Kinds.Volumes];
     protected override IReadOnlyList<Parameter> Parameters => [By];
+
+    public override string MethodsText(StepCall call) => "The volumes were attenuated";
 
     public override Footprint Plan(StepPlan plan)
     {

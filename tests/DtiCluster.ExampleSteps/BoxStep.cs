@@ -11,11 +11,13 @@ internal sealed class BoxStep : ScanStep
 
     public override string Name => "box";
     public override string Summary => "Averages whole tensors over a cube, in the log domain.";
-    public override string MethodsText => "The tensors were averaged over a cube in the log domain";
+    public override string Advice => "Use it for a quick look. It blurs edges, and lowers FA.";
     public override string Example => "box radius=2";
     public override IReadOnlyList<ValueKind> Takes => [Kinds.Tensors];
     public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
     protected override IReadOnlyList<Parameter> Parameters => [Radius];
+
+    public override string MethodsText(StepCall call) => "The tensors were averaged over a cube in the log domain";
 
     public override Footprint Plan(StepPlan plan)
     {

@@ -26,10 +26,12 @@ internal sealed partial class HarmoniseStep : Step
 
     public override string Name => "harmonise";
     public override string Summary => "Brings each scan's mean diffusivity nearer to the cohort's.";
-    public override string MethodsText => "The scans were harmonised";
+    public override string Advice => "It serves the tests alone.";
     public override string Example => "harmonise";
     public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
     protected override IReadOnlyList<Parameter> Parameters => [];
+
+    public override string MethodsText(StepCall call) => "The scans were harmonised";
 
     public override IReadOnlyList<Part> Parts(StepCall call) =>
         [

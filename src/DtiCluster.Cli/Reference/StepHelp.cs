@@ -23,13 +23,14 @@ internal static class StepHelp
     public static string Describe(Step step) =>
         string.Concat([
             Wrap($"{step.Name}: {step.Summary}", "", 0),
+            $"\n{Wrap(step.Advice, "", 0)}",
             "\nParameters:\n",
             .. step.AllParameters.Select(parameter =>
                 Entry(parameter.Name, $"{parameter.Help} Takes {parameter.Accepts}.{DefaultOf(parameter)}")
             ),
             $"\nExample:\n  dticluster run <input> <output> --step \"{step.Example}\"\n",
             step.Citations.Count > 0 ? "\nSources:\n" : "",
-            .. step.Citations.Select(citation => Wrap(citation, "  ", 4)),
+            .. step.Citations.Select(citation => Wrap($"{citation}", "  ", 4)),
         ]);
 
     public static string StepsOf(string preset) =>

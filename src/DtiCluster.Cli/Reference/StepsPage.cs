@@ -27,6 +27,14 @@ internal static class StepsPage
                 .. Shared.Select(parameter => $"| `{parameter.Name}` | {Escape(parameter.Help)} |"),
                 .. StepCatalogue.All.SelectMany(Section),
                 "",
+                "## Sources",
+                "",
+                .. StepCatalogue
+                    .All.SelectMany(step => step.Citations)
+                    .Select(work => $"- {work}")
+                    .Distinct()
+                    .Order(StringComparer.Ordinal),
+                "",
             ]
         );
 
@@ -41,9 +49,13 @@ internal static class StepsPage
             "",
             $"## {step.Name}",
             "",
-            $"{Escape(step.Summary)}{(shared.Length > 0 ? $" Shared parameters: {string.Join(", ", shared)}." : "")}",
+            $"{Escape(step.Summary)} {Escape(step.Advice)}",
             "",
             $"    --step \"{step.Example}\"",
+            .. step.Citations.Count > 0
+                ? ["", $"Sources: {string.Join("; ", step.Citations.Select(work => work.InText))}."]
+                : Array.Empty<string>(),
+            .. shared.Length > 0 ? ["", $"Shared parameters: {string.Join(", ", shared)}."] : Array.Empty<string>(),
             .. rows.Length > 0
                 ? ["", "| Parameter | Takes | Default | Meaning |", "|---|---|---|---|", .. rows]
                 : Array.Empty<string>(),

@@ -25,11 +25,8 @@ internal abstract class Step
     /// <summary>One sentence.</summary>
     public abstract string Summary { get; }
 
-    /// <summary>
-    /// What was done, as a paper's methods would say it, without a full stop. Null for a step that only stores or
-    /// draws.
-    /// </summary>
-    public abstract string? MethodsText { get; }
+    /// <summary>When to use it, and what it costs.</summary>
+    public abstract string Advice { get; }
 
     /// <summary>A use of the step, as on the command line.</summary>
     public abstract string Example { get; }
@@ -49,8 +46,8 @@ internal abstract class Step
     /// <summary>Whether it is put in, with its defaults, where a pipeline lacks what it gives.</summary>
     public virtual bool IsImplied => false;
 
-    /// <summary>The published sources of the method, in full.</summary>
-    public virtual IReadOnlyList<string> Citations => [];
+    /// <summary>The published sources of the method.</summary>
+    public virtual IReadOnlyList<Citation> Citations => [];
 
     /// <summary>The step's own parameters, then those that follow from what it takes, gives and writes.</summary>
     public IReadOnlyList<Parameter> AllParameters =>
@@ -62,6 +59,12 @@ internal abstract class Step
         ];
 
     protected abstract IReadOnlyList<Parameter> Parameters { get; }
+
+    /// <summary>
+    /// What was done, with the settings that matter, as a paper's methods would say it and without a full stop. Null
+    /// for a step that only stores or draws.
+    /// </summary>
+    public abstract string? MethodsText(StepCall call);
 
     /// <summary>
     /// Refuses, before any work, parameters or steps that do not go together.
@@ -82,7 +85,7 @@ internal abstract class Step
     public virtual IEnumerable<string> Writes(StepCall call) => [];
 
     /// <summary>Those of its citations that bear on this call.</summary>
-    public virtual IEnumerable<string> CitationsOf(StepCall call) => Citations;
+    public virtual IEnumerable<Citation> CitationsOf(StepCall call) => Citations;
 
     /// <summary>Its work, in order. Which stage each part runs in follows from what it takes.</summary>
     public abstract IReadOnlyList<Part> Parts(StepCall call);

@@ -70,6 +70,9 @@ internal sealed partial class StepCall
 
     public string? Optional(Parameter<string> parameter) => Has(parameter) ? Get(parameter) : null;
 
+    /// <summary>A file that a parameter names, without its folder.</summary>
+    public string FileName(Parameter<string> parameter) => Path.GetFileName(Get(parameter));
+
     public InputException Refusal(string cause, string cure) => new($"step '{Step.Name}'", cause, cure);
 
     /// <summary>The call with every default written out. Parsing it gives the same call.</summary>

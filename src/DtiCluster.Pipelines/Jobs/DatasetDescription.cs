@@ -14,7 +14,7 @@ internal static class DatasetDescription
 
     /// <summary>What BIDS has no rule for. Those for diffusion models, BEP016, are a draft.</summary>
     private static ReadOnlySpan<byte> Ignored =>
-        "/cohort.tsv\n/report.html\n/group/\n*_dwimap.*\n*_tractogram.*\n*.dtiq\n*.jpg\n*.png\n"u8;
+        "/cohort.tsv\n/report.html\n/references.bib\n/group/\n*_dwimap.*\n*_tractogram.*\n*.dtiq\n*.jpg\n*.png\n"u8;
 
     /// <summary>Refuses a folder that is somebody else's dataset, such as the input itself.</summary>
     public static void CheckReplaceable(IStorage storage, string root)

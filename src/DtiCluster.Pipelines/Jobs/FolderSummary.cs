@@ -3,7 +3,6 @@ using DtiCluster.Formats.Text;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Reporting;
-using DtiCluster.Rendering.Report;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
@@ -54,15 +53,23 @@ internal sealed class FolderSummary(IStorage storage, IResultStore store, Job jo
             [
                 .. scans.Where(scan => scan.Origin?.HasStepsOf(Origin) ?? true).Select(scan => scan.Source),
             ];
-            ReportMethods methods = MethodsSection.Of(
+            var methods = MethodsSection.Of(
                 plan.Pipeline,
                 [.. rows.Where(row => alike.Contains(row.Source))],
                 WithoutResult(listing.Group, groupRows),
                 groupRows
             );
+            store.Put(Bibliography.FileName, stream => Bibliography.Write(stream, methods.Works));
             store.Put(
                 JobReport.FileName,
-                new JobReport(storage, Request, methods, [.. plan.Warnings, .. remarks], rows, groupRows).Write
+                new JobReport(
+                    storage,
+                    Request,
+                    methods.ForReport,
+                    [.. plan.Warnings, .. remarks],
+                    rows,
+                    groupRows
+                ).Write
             );
         }
 

@@ -53,7 +53,7 @@ internal sealed class JobReport(
     private ReportResult ResultOf(GroupRow row)
     {
         string summary = row.Error is null
-            ? row.Measures.GetValueOrDefault(CohortContext.Finding, $"{row.Call.Step.MethodsText}.")
+            ? row.Measures.GetValueOrDefault(CohortContext.Finding, $"{row.Call.Step.MethodsText(row.Call)}.")
             : "";
         return new(MethodsSection.Brief(row.Call), row.Error, row.Warnings, summary, FindingOf(row), Listed(row.Files));
     }

@@ -6,11 +6,15 @@ using DtiCluster.Rendering.Report;
 namespace DtiCluster.Pipelines.Reporting;
 
 /// <summary>The methods paragraph, from what the steps declare of themselves.</summary>
-internal static class MethodsSection
+/// <param name="Works">Those that it cites, in alphabetical order.</param>
+/// <param name="Steps">As they ran, with every parameter.</param>
+internal sealed record MethodsSection(string Paragraph, IReadOnlyList<Citation> Works, IReadOnlyList<string> Steps)
 {
+    public ReportMethods ForReport => new(Paragraph, [.. Works.Select(work => $"{work}")], Steps);
+
     /// <param name="failed">The steps that gave no result, and so are not told of.</param>
     /// <param name="groupRows">The cohort's steps, which may have said what they did.</param>
-    public static ReportMethods Of(
+    public static MethodsSection Of(
         Pipeline pipeline,
         IReadOnlyList<ScanRow> rows,
         IEnumerable<StepCall> failed,
@@ -30,11 +34,12 @@ internal static class MethodsSection
                 .Schedule.Calls.Except(failed)
                 .Where(call => !call.Step.Takes.Contains(Kinds.Volumes) || fitted > 0),
         ];
-        List<string> references =
+        Citation[] works =
         [
-            .. ran.Where(call => call.Step.MethodsText is not null)
+            .. ran.Where(call => call.Step.MethodsText(call) is not null)
                 .SelectMany(call => call.Step.CitationsOf(call))
-                .Distinct(),
+                .Distinct()
+                .OrderBy(work => $"{work}", StringComparer.Ordinal),
         ];
 
         string?[] sentences =
@@ -42,12 +47,14 @@ internal static class MethodsSection
             $"{Were(done.Length)} processed with {Product.Name} {Product.Version}.",
             done.Length < rows.Count ? $"{Were(rows.Count - done.Length)} left out after an error." : null,
             given > 0 ? $"{Were(given)} given as tensors." : null,
-            .. ran.Select(call =>
-                Sentence(call, groupRows.LastOrDefault(row => $"{row.Call}" == $"{call}"), references)
-            ),
+            .. WithoutRepeats([
+                .. ran.Select(call =>
+                    (call, Sentence(call, groupRows.LastOrDefault(row => $"{row.Call}" == $"{call}")))
+                ),
+            ]),
             fitted > 0 ? $"{Product.Name} applied no correction for {Uncorrected(done)}." : null,
         ];
-        return new(string.Join(' ', sentences.OfType<string>()), references, [.. ran.Select(call => call.ToString())]);
+        return new(string.Join(' ', sentences.OfType<string>()), works, [.. ran.Select(call => call.ToString())]);
     }
 
     /// <summary>The call, with files by their names alone.</summary>
@@ -59,22 +66,27 @@ internal static class MethodsSection
     private static string Uncorrected(ScanRow[] done) =>
         done.Count(row => row.Measures.ContainsKey(MotionMeasures.MeanDisplacement)) switch
         {
-            0 => "motion, eddy currents or susceptibility",
-            var realigned when realigned == done.Length => "susceptibility",
-            var realigned => $"susceptibility, and none for motion to {done.Length - realigned} of the scans",
+            0 => "motion, eddy currents or susceptibility distortion",
+            var realigned when realigned == done.Length => "susceptibility distortion",
+            var realigned =>
+                $"susceptibility distortion, and none for motion to {done.Length - realigned} of the scans",
         };
 
     private static string Were(int scans) => scans == 1 ? "One scan was" : $"{scans} scans were";
 
-    private static string? Sentence(StepCall call, GroupRow? row, List<string> references)
+    /// <summary>A step that only writes, such as maps, is told of where it last ran. One that changes the tensors is told of each time.</summary>
+    private static IEnumerable<string?> WithoutRepeats((StepCall Call, string? Sentence)[] told) =>
+        told.Where(
+                (one, index) =>
+                    one.Call.Step.Gives.Count > 0 || told.Skip(index + 1).All(later => later.Sentence != one.Sentence)
+            )
+            .Select(one => one.Sentence);
+
+    private static string? Sentence(StepCall call, GroupRow? row)
     {
-        string settings = Brief(call)[call.Step.Name.Length..].Trim();
-        string cited = string.Join(
-            ", ",
-            call.Step.CitationsOf(call).Select(work => references.IndexOf(work) + 1).Order()
-        );
-        return (row?.Measures.GetValueOrDefault(CohortContext.Methods) ?? call.Step.MethodsText) is { } text
-            ? $"{text}{(cited == "" ? "" : $" [{cited}]")}{(settings == "" ? "" : $" ({settings})")}."
+        string cited = string.Join("; ", call.Step.CitationsOf(call).Select(work => work.InText));
+        return (row?.Measures.GetValueOrDefault(CohortContext.Methods) ?? call.Step.MethodsText(call)) is { } text
+            ? $"{text}{(cited == "" ? "" : $" ({cited})")}."
             : null;
     }
 }

@@ -22,6 +22,9 @@ internal sealed class Figure
     private const float FootHeight = 26;
     private const float Gutter = 18;
 
+    // What the foot needs for the names of three slices and the scale bar.
+    private const float LeastWidth = 380;
+
     private readonly IReadOnlyList<Column> columns;
     private readonly float side;
     private readonly float pixelsPerPoint;
@@ -160,7 +163,7 @@ internal sealed class Figure
 
     private SKBitmap Render()
     {
-        float pitch = side + 2 * Gutter + 14;
+        float pitch = Math.Max(side + 2 * Gutter + 14, LeastWidth / columns.Count);
         float width = columns.Count * pitch;
         float height = TitleHeight + rowHeights.Sum() + ILegend.Height + FootHeight;
         SKBitmap bitmap = Blank(width * pixelsPerPoint, height * pixelsPerPoint);

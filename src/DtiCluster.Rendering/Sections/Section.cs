@@ -28,6 +28,24 @@ internal sealed record Section(Cut Cut, Slice Values, Slice Mask)
 
     public Section Channels(int first, int count = 1) => this with { Values = Values.Part(first, count) };
 
+    /// <summary>With only the part of the mask that lies more than so many cells from its edge, if there is any.</summary>
+    public Section Interior(int margin)
+    {
+        var inner = new Slice(Cut.Columns, Cut.Rows, 1);
+        for (int row = margin; row < Cut.Rows - margin; row++)
+        {
+            for (int column = margin; column < Cut.Columns - margin; column++)
+            {
+                bool isInside = true;
+                for (int near = row - margin; near <= row + margin; near++)
+                    isInside &= !Mask.Row(0, near).Slice(column - margin, 2 * margin + 1).Contains(0);
+                inner.Row(0, row)[column] = isInside ? 1 : 0;
+            }
+        }
+
+        return inner[0].Contains(1) ? this with { Mask = inner } : this;
+    }
+
     /// <summary>
     /// The range of a channel's values inside the masks, without the lowest hundredth and that fraction at the top.
     /// </summary>

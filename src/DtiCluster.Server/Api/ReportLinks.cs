@@ -25,6 +25,7 @@ internal sealed class ReportLinks(ICluster cluster, ConfinedStorage storage, Web
         ".png",
         ".jpg",
         ".tsv",
+        ".bib",
         ".json",
         ".nii.gz",
         ".nrrd",

@@ -24,13 +24,20 @@ internal sealed class CompareStep : Step
         "Tests a linear model in each voxel, for a map or the whole tensor, corrected for the number of voxels. "
         + "The scans must be on one grid.";
 
-    public override string MethodsText =>
-        "A linear model was tested in each voxel, with the family-wise error controlled by permutation";
+    public override string Advice =>
+        "Use it after register, to find where groups differ or a map follows a score. TFCE finds broad, weak "
+        + "effects that single voxels miss, but then only the cluster is significant, and not each voxel of it.";
 
     public override string Example => "compare by=group of=fa inference=tfce permutations=5000";
 
-    public override IReadOnlyList<string> Citations =>
-        [Literature.LogEuclidean, Literature.PermutationTests, Literature.PermutedLinearModels, Literature.Tfce];
+    public override IReadOnlyList<Citation> Citations =>
+        [
+            Literature.LogEuclidean,
+            Literature.PermutationTests,
+            Literature.FreedmanLane,
+            Literature.PermutedLinearModels,
+            Literature.Tfce,
+        ];
 
     public override bool WritesFiles => true;
 
@@ -51,14 +58,14 @@ internal sealed class CompareStep : Step
             RegionNames.Lut,
         ];
 
-    public override IEnumerable<string> CitationsOf(StepCall call) =>
+    public override string MethodsText(StepCall call) =>
+        "A linear model was tested in each voxel, with the family-wise error controlled by permutation";
+
+    public override IEnumerable<Citation> CitationsOf(StepCall call) =>
         Citations.Where(work =>
-            work switch
-            {
-                Literature.LogEuclidean => MapOf(call) is null,
-                Literature.Tfce => call.Get(Method) == Inference.Tfce,
-                _ => true,
-            }
+            (work != Literature.LogEuclidean || MapOf(call) is null)
+            && (work != Literature.FreedmanLane || call.Has(ModelParameters.Covariates))
+            && (work != Literature.Tfce || call.Get(Method) == Inference.Tfce)
         );
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)

@@ -43,12 +43,13 @@ internal sealed class RegionsStep : Step
         "Writes a table of each map's mean and standard deviation in each labelled region of each scan, "
         + "and with by= tests the means.";
 
-    public override string MethodsText =>
-        "The mean and the standard deviation of each map were taken in labelled regions";
+    public override string Advice =>
+        "Use it when you know beforehand where to look: it needs fewer subjects than compare. It misses an "
+        + "effect that fills only a small part of a region.";
 
     public override string Example => "regions labels=atlas.nii.gz names=fa,md,rd";
 
-    public override IReadOnlyList<string> Citations => [Literature.FalseDiscoveryRate];
+    public override IReadOnlyList<Citation> Citations => [Literature.FalseDiscoveryRate];
 
     public override bool WritesFiles => true;
 
@@ -64,7 +65,10 @@ internal sealed class RegionsStep : Step
             ModelParameters.Paired,
         ];
 
-    public override IEnumerable<string> CitationsOf(StepCall call) => call.Has(ModelParameters.By) ? Citations : [];
+    public override string MethodsText(StepCall call) =>
+        "The mean and the standard deviation of each map were taken in labelled regions";
+
+    public override IEnumerable<Citation> CitationsOf(StepCall call) => call.Has(ModelParameters.By) ? Citations : [];
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {

@@ -22,13 +22,17 @@ internal sealed class TemplateStep : Step
     public override string Summary =>
         "Writes the cohort's mean tensors, with their FA, variance and count. The scans must be on one grid.";
 
-    public override string MethodsText => "A template was made as the log-Euclidean mean of the scans";
+    public override string Advice =>
+        "Use it after register, for a picture of the cohort and to see where its scans disagree. The mean is "
+        + "smoother than any scan, and has a lower FA.";
 
     public override string Example => "template";
 
-    public override IReadOnlyList<string> Citations => [Literature.LogEuclidean];
+    public override IReadOnlyList<Citation> Citations => [Literature.LogEuclidean];
 
     protected override IReadOnlyList<Parameter> Parameters => [];
+
+    public override string MethodsText(StepCall call) => "A template was made as the log-Euclidean mean of the scans";
 
     public override bool WritesFiles => true;
 

@@ -52,7 +52,7 @@ internal sealed class DiffusionMapStep : Step
         "bandwidth",
         "local, lafon or a number from 1E-06 to 1000000",
         "local",
-        "The ε in the weights exp(−d²/ε): adapted to each point, the paper's rule (which fails on real brains), or a number.",
+        "The ε in the weights exp(−d²/ε): adapted to each point, Lafon's rule as Aarabi and Saligheh Rad use it (which fails on real brains), or a number.",
         ParseBandwidth
     )
     {
@@ -104,14 +104,36 @@ internal sealed class DiffusionMapStep : Step
     public override string Summary =>
         "Writes three coordinates in which similar tensors lie close together, and their mean.";
 
-    public override string MethodsText => "The tensors were embedded in three dimensions by a diffusion map";
+    public override string Advice =>
+        "This is an embedding, and no map of FA or MD. With metric=log-euclidean its coordinates part white "
+        + "matter, grey matter and fluid without labels; their mean mostly follows MD. Values can be compared "
+        + "between scans only with scope=cohort. It takes about as long as the rest of the standard pipeline.";
 
     public override string Example => "diffusion-map landmarks=512 metric=shape";
 
-    public override IReadOnlyList<string> Citations => [Literature.DiffusionMap];
+    public override IReadOnlyList<Citation> Citations => [Literature.DiffusionMaps, Literature.EmbeddedTensors];
 
     protected override IReadOnlyList<Parameter> Parameters =>
         [Method, LandmarkCount, Width, Metric, Time, Scope, Model];
+
+    public override string MethodsText(StepCall call) =>
+        call.Has(Model)
+            ? $"The tensors were embedded in three dimensions by the saved diffusion map {call.FileName(Model)}"
+            : $"The tensors were embedded in three dimensions by one diffusion map for {(IsForCohort(call) ? "the whole cohort" : "each scan")}, "
+                + $"on {(call.Get(Method) == Approach.Exact ? "all voxels" : $"{call.Get(LandmarkCount):N0} landmarks")}, with "
+                + call.Get(Metric) switch
+                {
+                    TensorMetric.Euclidean => "Euclidean distances",
+                    TensorMetric.LogEuclidean => "log-Euclidean distances",
+                    _ => "distances between log eigenvalues",
+                }
+                + call.Get(Width) switch
+                {
+                    { Rule: BandwidthRule.Local } => ", a local bandwidth",
+                    { Rule: BandwidthRule.Lafon } => ", Lafon's bandwidth",
+                    var (_, epsilon) => $", a bandwidth of {epsilon}",
+                }
+                + $" and a diffusion time of {call.Get(Time)}";
 
     public override IReadOnlyList<ValueKind> Gives => [Coordinates.Kind, Mean.Kind];
 
@@ -197,9 +219,7 @@ internal sealed class DiffusionMapStep : Step
         );
         context.Give(Coordinates.Kind, coordinates);
         context.Give(Mean.Kind, mean);
-        if (IsForCohort(context.Call))
-            context.Sheet?.Show(Coordinates, coordinates, field);
-        context.Sheet?.Show(Mean, mean, field);
+        context.Sheet?.Show(Coordinates, coordinates, field);
 
         JsonObject details = SpectrumNotes.Describe(spectrum);
         string[] names = [.. Writes(context.Call)];

@@ -23,14 +23,18 @@ internal sealed class TextureStep : ScanStep
         $"Adds to cohort.tsv the entropy ({Texture.Levels} grey levels), contrast and correlation ({Texture.PairLevels} levels, "
         + "neighbours along each axis) of the diffusion map, FA and MD, and Pearson's r of the first with the others.";
 
-    public override string MethodsText =>
-        "The maps' texture was described by their entropy and their co-occurrence statistics";
+    public override string Advice =>
+        "Use it to repeat Aarabi and Saligheh Rad's comparison of the diffusion map with FA and MD. Its "
+        + "p-values take voxels to be independent, and so are too small.";
 
     public override string Example => "texture";
 
-    public override IReadOnlyList<string> Citations => [Literature.DiffusionMap];
+    public override IReadOnlyList<Citation> Citations => [Literature.EmbeddedTensors];
 
     protected override IReadOnlyList<Parameter> Parameters => [Prefix];
+
+    public override string MethodsText(StepCall call) =>
+        "The maps' texture was described by their entropy and their co-occurrence statistics";
 
     public override IReadOnlyList<ValueKind> Takes => [Kinds.Tensors, DiffusionMapStep.Mean.Kind];
 

@@ -13,12 +13,20 @@ namespace DtiCluster.Pipelines.Steps.Filtering;
 
 internal sealed class EdgesStep : ScanStep
 {
+    // Failed fits in the mask's outer voxels, and a few within, have edges that would leave all tissue black.
+    private const int Rim = 3;
+    private const double Strongest = 0.03;
+
     public static readonly DerivedMap Map = new("edges", channels: 1, madeBy: "edges", (values, range) =>
         MapColumns.Map(
             "Edges",
             values,
             range,
-            ColourBar.Covering(Palettes.Inferno, (0, Section.Range(values).High), "1/mm")
+            ColourBar.Covering(
+                Palettes.Inferno,
+                (0, Section.Range(values.Select(section => section.Interior(Rim)), top: Strongest).High),
+                "1/mm"
+            )
         )
     );
 
@@ -37,8 +45,9 @@ internal sealed class EdgesStep : ScanStep
 
     public override string Summary => "Writes the norm of the field's gradient, per mm.";
 
-    public override string MethodsText =>
-        "Edges were measured as the norm of the spatial gradient, by central differences";
+    public override string Advice =>
+        "Use it to see the borders between bundles that have the same FA. A gradient amplifies noise, most of "
+        + "all at the brain's rim.";
 
     public override string Example => "edges of=fa desc=fa";
 
@@ -46,9 +55,12 @@ internal sealed class EdgesStep : ScanStep
 
     public override bool WritesFiles => true;
 
-    public override IReadOnlyList<string> Citations => [Literature.Biquaternions];
+    public override IReadOnlyList<Citation> Citations => [Literature.Biquaternions];
 
     protected override IReadOnlyList<Parameter> Parameters => [Of];
+
+    public override string MethodsText(StepCall call) =>
+        $"Edges were measured as the norm of the spatial gradient of {(call.Get(Of) == Quantity.Tensor ? "the log tensor" : "FA")}";
 
     public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map(Map.Name, call.Desc)];
 

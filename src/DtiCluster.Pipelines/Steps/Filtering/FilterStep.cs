@@ -47,16 +47,30 @@ internal sealed class FilterStep : ScanStep
 
     public override string Summary => "Filters whole tensors by spatial frequency, in the log domain.";
 
-    public override string MethodsText =>
-        "The log tensors were filtered by spatial frequency, which is given in cycles/mm";
+    public override string Advice =>
+        "Use it to study the tensors at one spatial scale. A low-pass blurs as smooth does. After any other "
+        + "type, FA and MD no longer describe tissue.";
 
     public override string Example => "filter type=lowpass cutoff=0.08";
 
     public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
 
-    public override IReadOnlyList<string> Citations => [Literature.Biquaternions, Literature.LogEuclidean];
+    public override IReadOnlyList<Citation> Citations => [Literature.Biquaternions, Literature.LogEuclidean];
 
     protected override IReadOnlyList<Parameter> Parameters => [Type, Cutoff, Gain, Boundary];
+
+    public override string MethodsText(StepCall call) =>
+        call.Get(Type) == Band.Allstop
+            ? "All spatial frequencies of the log tensors were removed"
+            : $"The log tensors were passed through a spatial {Parameter.Word(call.Get(Type))} filter ("
+                + call.Get(Gain) switch
+                {
+                    FilterShape.Gaussian => "Gaussian",
+                    FilterShape.Butterworth => "Butterworth",
+                    _ => "ideal",
+                }
+                + $", {(call.Get(Boundary) == FilterBoundary.Periodic ? "periodic, " : "")}"
+                + $"cut off at {string.Join(" and ", call.Get(Cutoff))} cycles/mm)";
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {

@@ -27,7 +27,7 @@ internal sealed class HomomorphicStep : ScanStep
     private static readonly Parameter<bool> Cascade = Parameter.Flag(
         "cascade",
         true,
-        "false gives the paper's baseline: the Wiener filter on the tensors themselves, then negative eigenvalues set to 0."
+        "false gives Castaño Moraga and colleagues' baseline: the Wiener filter on the tensors themselves, then negative eigenvalues set to 0."
     );
 
     public override string Name => "homomorphic";
@@ -35,15 +35,28 @@ internal sealed class HomomorphicStep : ScanStep
     public override string Summary =>
         "Denoises the tensors' square roots with an adaptive Wiener filter, so that no eigenvalue is negative.";
 
-    public override string MethodsText => "The tensors were denoised with an adaptive Wiener filter";
+    public override string Advice =>
+        "Use it for tracking or pictures from noisy tensors, when the raw volumes are not at hand for denoise. "
+        + "With its defaults it lowers white matter's FA by about a fifth, so never compare filtered FA with "
+        + "unfiltered.";
 
     public override string Example => "homomorphic window=5";
 
     public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
 
-    public override IReadOnlyList<string> Citations => [Literature.Homomorphic];
+    public override IReadOnlyList<Citation> Citations => [Literature.Homomorphic];
 
     protected override IReadOnlyList<Parameter> Parameters => [Presmooth, Window, Cascade];
+
+    public override string MethodsText(StepCall call) =>
+        $"The tensors{(call.Get(Cascade) ? "' square roots" : "")} were denoised by an adaptive Wiener filter "
+        + $"in cubes with an edge of {call.Get(Window)} voxels"
+        + (call.Has(Presmooth), call.Get(Presmooth, 0), call.Get(Cascade)) switch
+        {
+            (_, > 0 and var fwhm, _) => $", after Gaussian smoothing with a FWHM of {fwhm} mm",
+            (false, _, true) => ", after Gaussian smoothing with a FWHM of one voxel",
+            _ => "",
+        };
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {

@@ -20,16 +20,20 @@ internal sealed class SmoothStep : ScanStep
     public override string Summary =>
         "Smooths whole tensors with a Gaussian in the log domain, without mixing in the background.";
 
-    public override string MethodsText =>
-        "The tensors were smoothed in the log domain with a mask-normalised Gaussian, whose width is given in mm";
+    public override string Advice =>
+        "Use it before compare, to make up for small errors of registration. It lowers FA in thin bundles, and "
+        + "mixes tissue with fluid.";
 
     public override string Example => "smooth fwhm=6";
 
     public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
 
-    public override IReadOnlyList<string> Citations => [Literature.LogEuclidean];
+    public override IReadOnlyList<Citation> Citations => [Literature.LogEuclidean];
 
     protected override IReadOnlyList<Parameter> Parameters => [Fwhm];
+
+    public override string MethodsText(StepCall call) =>
+        $"The tensors were smoothed within the mask, in the log domain, by a Gaussian with a FWHM of {call.Get(Fwhm)} mm";
 
     public override Footprint Plan(StepPlan plan)
     {

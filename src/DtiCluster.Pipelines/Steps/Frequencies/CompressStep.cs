@@ -27,7 +27,7 @@ internal sealed class CompressStep : ScanStep
 
     private static readonly Parameter<Root> Axis = Parameter.Choice<Root>(
         "axis",
-        "The root of -1: (i+j+k)/√3, with which the energy lost bounds the error, or the paper's i + (1+I)j + (1-I)k."
+        "The root of -1: (i+j+k)/√3, with which the energy lost bounds the error, or Nand and colleagues' i + (1+I)j + (1-I)k."
     );
 
     private static readonly double[] CurveFractions = [.. Enumerable.Range(0, 101).Select(percent => percent / 100.0)];
@@ -43,8 +43,9 @@ internal sealed class CompressStep : ScanStep
     public override string Summary =>
         "Rebuilds the tensors without their weakest Fourier coefficients, and writes the rest as a .dtiq file, which run reads.";
 
-    public override string MethodsText =>
-        "The tensors were rebuilt without their weakest biquaternion Fourier coefficients";
+    public override string Advice =>
+        "Use it for previews, and not for data that you will measure: the default changes FA by about 0.04, and "
+        + "the file is still over half the size of the lossless one.";
 
     public override string Example => "compress drop=0.8";
 
@@ -52,9 +53,13 @@ internal sealed class CompressStep : ScanStep
 
     public override bool WritesFiles => true;
 
-    public override IReadOnlyList<string> Citations => [Literature.Biquaternions];
+    public override IReadOnlyList<Citation> Citations => [Literature.Biquaternions];
 
     protected override IReadOnlyList<Parameter> Parameters => [Drop, Axis];
+
+    public override string MethodsText(StepCall call) =>
+        $"The tensors were rebuilt without the weakest {100 * call.Get(Drop):0.##}% of their biquaternion Fourier "
+        + $"coefficients, about a {Parameter.Word(call.Get(Axis))} axis";
 
     public override IEnumerable<string> Writes(StepCall call) => [CoefficientsName(call), CurveName(call)];
 

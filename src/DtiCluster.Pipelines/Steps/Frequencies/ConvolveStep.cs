@@ -27,15 +27,20 @@ internal sealed class ConvolveStep : ScanStep
     public override string Summary =>
         "Writes the norm of the periodic biquaternion convolution of the field with itself or with another.";
 
-    public override string MethodsText => "The log tensors were convolved as biquaternions";
+    public override string Advice =>
+        "Use it to repeat Nand and colleagues' trial of matching one tensor field with another. The response "
+        + "depends on the axes, so use register to align scans.";
 
     public override string Example => "convolve with=self";
 
     public override bool WritesFiles => true;
 
-    public override IReadOnlyList<string> Citations => [Literature.Biquaternions];
+    public override IReadOnlyList<Citation> Citations => [Literature.Biquaternions];
 
     protected override IReadOnlyList<Parameter> Parameters => [With];
+
+    public override string MethodsText(StepCall call) =>
+        $"The log tensors were convolved, as biquaternions, with {(call.Files.Any() ? call.FileName(With) : "themselves")}";
 
     public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map("convolution", call.Desc)];
 

@@ -13,7 +13,7 @@ internal sealed class SpectrumStep : ScanStep
 {
     private static readonly Parameter<Root> Axis = Parameter.Choice<Root>(
         "axis",
-        "The root of -1: the paper's i + (1+I)j + (1-I)k, or (i+j+k)/√3, which preserves energy."
+        "The root of -1: Nand and colleagues' i + (1+I)j + (1-I)k, or (i+j+k)/√3, which preserves energy."
     );
 
     private static readonly Parameter<TransformSide> Side = Parameter.Choice<TransformSide>(
@@ -40,15 +40,21 @@ internal sealed class SpectrumStep : ScanStep
     public override string Summary =>
         "Writes the magnitude of the field's biquaternion Fourier transform, with zero frequency in the middle.";
 
-    public override string MethodsText => "The log tensors' biquaternion Fourier spectrum was computed";
+    public override string Advice =>
+        "Use it to see at which scales and in which directions the tensors vary. It changes with the head's "
+        + "pose, so it does not compare scans.";
 
     public override string Example => "spectrum axis=real";
 
     public override bool WritesFiles => true;
 
-    public override IReadOnlyList<string> Citations => [Literature.Biquaternions];
+    public override IReadOnlyList<Citation> Citations => [Literature.Biquaternions];
 
     protected override IReadOnlyList<Parameter> Parameters => [Axis, Side, Dims];
+
+    public override string MethodsText(StepCall call) =>
+        $"The log tensors' biquaternion Fourier spectrum was computed in {call.Get(Dims)} dimensions, "
+        + $"{Parameter.Word(call.Get(Side))}-sided and about a {Parameter.Word(call.Get(Axis))} axis";
 
     public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map("spectrum", call.Desc)];
 

@@ -15,10 +15,9 @@ internal sealed class MotionStep : ScanStep
         "Realigns the volumes to the first, undoes eddy currents, replaces slices that dropped out, "
         + "and turns the gradients with the head.";
 
-    public override string MethodsText =>
-        "The volumes were realigned to what the other volumes of their shell predict, with the gradients turned, "
-        + "and, as far as the settings and the directions allowed, corrected for eddy currents "
-        + "and slices that lost their signal";
+    public override string Advice =>
+        "Use it on raw scans, after denoise and degibbs. It resamples once, which smooths the noise a little. "
+        + "It does not correct susceptibility distortion.";
 
     public override string Example => "motion phase-axis=j";
 
@@ -30,10 +29,21 @@ internal sealed class MotionStep : ScanStep
 
     public override bool WritesFiles => true;
 
-    public override IReadOnlyList<string> Citations => [Literature.PredictedVolumes, Literature.TurnedGradients];
+    public override IReadOnlyList<Citation> Citations => [Literature.PredictedVolumes, Literature.TurnedGradients];
 
     protected override IReadOnlyList<Parameter> Parameters =>
         [MotionSetup.Eddy, MotionSetup.Outliers, MotionSetup.PhaseAxis];
+
+    public override string MethodsText(StepCall call) =>
+        "Each volume was realigned to what the others predict for it, and its gradient was turned with the head"
+        + (call.Get(MotionSetup.Eddy), call.Get(MotionSetup.Outliers)) switch
+        {
+            (true, true) =>
+                "; where a shell had enough directions, eddy currents were corrected and slices with signal dropout were replaced",
+            (true, false) => "; where a shell had enough directions, eddy currents were corrected",
+            (false, true) => "; where a shell had enough directions, slices with signal dropout were replaced",
+            _ => "",
+        };
 
     public override IEnumerable<string> Writes(StepCall call) => [MotionRecord.FileOf(call)];
 

@@ -93,13 +93,15 @@ internal sealed class PictureStep : ScanStep
 
     public override string Summary => "Draws a slice as a PNG, with its sides marked, a scale bar and a legend.";
 
-    public override string? MethodsText => null;
+    public override string Advice => "Use it for a figure. The report has pictures of its own, and needs no such step.";
 
     public override string Example => "picture kind=ellipsoids plane=coronal region=25,10,75,60";
 
     public override bool WritesFiles => true;
 
     protected override IReadOnlyList<Parameter> Parameters => [Kind, Of, Planes, Slice, Region, Range];
+
+    public override string? MethodsText(StepCall call) => null;
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {

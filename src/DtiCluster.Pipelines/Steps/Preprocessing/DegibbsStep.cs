@@ -30,7 +30,9 @@ internal sealed class DegibbsStep : ScanStep
     public override string Summary =>
         "Takes Gibbs ringing out of the diffusion-weighted volumes, within the acquired slices.";
 
-    public override string MethodsText => "Gibbs ringing was removed by local sub-voxel shifts";
+    public override string Advice =>
+        "Use it on raw scans, after denoise and before motion. It smooths a little and lowers FA by about 0.02, "
+        + "so treat all scans of a study alike.";
 
     public override string Example => "degibbs";
 
@@ -38,9 +40,11 @@ internal sealed class DegibbsStep : ScanStep
 
     public override IReadOnlyList<ValueKind> Gives => [Kinds.Volumes];
 
-    public override IReadOnlyList<string> Citations => [Literature.SubvoxelShifts];
+    public override IReadOnlyList<Citation> Citations => [Literature.SubvoxelShifts];
 
     protected override IReadOnlyList<Parameter> Parameters => [SliceAxis];
+
+    public override string MethodsText(StepCall call) => "Gibbs ringing was removed by local sub-voxel shifts";
 
     public override Footprint Plan(StepPlan plan)
     {

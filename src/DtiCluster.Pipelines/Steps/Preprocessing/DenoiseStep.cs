@@ -31,9 +31,9 @@ internal sealed class DenoiseStep : ScanStep
     public override string Summary =>
         "Takes thermal noise out of the diffusion-weighted volumes by Marchenko–Pastur PCA, and maps the noise.";
 
-    public override string MethodsText =>
-        "The diffusion-weighted volumes were denoised by Marchenko–Pastur principal component analysis on "
-        + "overlapping patches";
+    public override string Advice =>
+        "Use it first, on volumes that nothing has resampled. It keeps edges sharp. It needs ten volumes, and "
+        + "lowers MD where the signal sinks into the noise, as in fluid.";
 
     public override string Example => "denoise window=5";
 
@@ -43,10 +43,14 @@ internal sealed class DenoiseStep : ScanStep
 
     public override bool WritesFiles => true;
 
-    public override IReadOnlyList<string> Citations =>
+    public override IReadOnlyList<Citation> Citations =>
         [Literature.MarchenkoPastur, Literature.NoiseEstimator, Literature.OverlappingPatches];
 
     protected override IReadOnlyList<Parameter> Parameters => [Window];
+
+    public override string MethodsText(StepCall call) =>
+        "The diffusion-weighted volumes were denoised by Marchenko–Pastur principal component analysis on overlapping patches"
+        + (call.Has(Window) ? $" with an edge of {call.Get(Window)} voxels" : "");
 
     public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map("noise", call.Desc)];
 

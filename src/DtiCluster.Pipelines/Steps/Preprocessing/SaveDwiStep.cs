@@ -20,7 +20,9 @@ internal sealed class SaveDwiStep : ScanStep
     public override string Summary =>
         "Writes the diffusion-weighted volumes as they are now, with their gradient table in FSL's format.";
 
-    public override string? MethodsText => null;
+    public override string Advice =>
+        "Use it to give the corrected volumes to another tool. They are floats, and take several times the room "
+        + "of the raw scan.";
 
     public override string Example => "save-dwi";
 
@@ -29,6 +31,8 @@ internal sealed class SaveDwiStep : ScanStep
     public override bool WritesFiles => true;
 
     protected override IReadOnlyList<Parameter> Parameters => [];
+
+    public override string? MethodsText(StepCall call) => null;
 
     public override IEnumerable<string> Writes(StepCall call) =>
         [FileOf(call, ".nii.gz"), FileOf(call, ".bval"), FileOf(call, ".bvec")];

@@ -1,3 +1,4 @@
+using DtiCluster.Numerics;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Values;
 using static DtiCluster.Pipelines.Steps.Registration.RegisterParameters;
@@ -11,8 +12,10 @@ internal sealed class RegisterStep : Step
     public override string Summary =>
         "Registers the tensors to a reference or to the cohort's own template, and writes the warps both ways.";
 
-    public override string MethodsText =>
-        "The scans were registered by their whole tensors, or to an FA template by their FA, and the tensors were resampled once in the log domain and turned with the warp";
+    public override string Advice =>
+        "Use it before template, compare, or regions with an atlas. to=cohort favours no group and no scanner, "
+        + "and takes several times as long as a given reference. Resampling lowers FA a little, and a warp partly "
+        + "closes lesions.";
 
     public override string Example => "register to=cohort";
 
@@ -20,10 +23,22 @@ internal sealed class RegisterStep : Step
 
     public override bool WritesFiles => true;
 
-    public override IReadOnlyList<string> Citations =>
+    public override IReadOnlyList<Citation> Citations =>
         [Literature.Demons, Literature.MeanShape, Literature.Reorientation, Literature.LogEuclidean];
 
     protected override IReadOnlyList<Parameter> Parameters => [To, RegisterParameters.Type, Space, Then];
+
+    public override string MethodsText(StepCall call) =>
+        $"Each scan was registered {call.Get(RegisterParameters.Type) switch { RegistrationType.Rigid => "rigidly", RegistrationType.Affine => "affinely", _ => "diffeomorphically" }} to "
+        + (call.IsToCohort() ? "a template of the cohort's mean shape, by its whole tensors" : call.FileName(To))
+        + (call.Has(Then) ? $", and that template to {call.FileName(Then)}" : "")
+        + "; the tensors were resampled once, in the log domain, and turned with the transform";
+
+    public override IEnumerable<Citation> CitationsOf(StepCall call) =>
+        Citations.Where(work =>
+            (work != Literature.MeanShape || call.IsToCohort())
+            && (work != Literature.Demons || call.Get(RegisterParameters.Type) == RegistrationType.Nonlinear)
+        );
 
     public override string SpaceOf(StepCall call) => call.SpaceLabel();
 

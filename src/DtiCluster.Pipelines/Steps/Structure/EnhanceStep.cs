@@ -24,7 +24,8 @@ internal sealed class EnhanceStep : ScanStep
     public override string Summary =>
         "Writes the 3D image averaged along its structure tensors, which lessens noise and keeps the texture.";
 
-    public override string MethodsText => "The image was averaged along its structure tensors' first eigenvector";
+    public override string Advice =>
+        "Use it to lessen the noise of a T1 or another 3D image. It blurs where the direction is wrong.";
 
     public override string Example => "enhance length=7";
 
@@ -32,9 +33,12 @@ internal sealed class EnhanceStep : ScanStep
 
     public override bool WritesFiles => true;
 
-    public override IReadOnlyList<string> Citations => [Literature.StructuralTensors];
+    public override IReadOnlyList<Citation> Citations => [Literature.StructuralTensors];
 
     protected override IReadOnlyList<Parameter> Parameters => [Length];
+
+    public override string MethodsText(StepCall call) =>
+        $"The image was averaged over {call.Get(Length)} samples along its structure tensors' first eigenvector";
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {

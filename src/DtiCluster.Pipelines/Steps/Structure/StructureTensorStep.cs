@@ -17,7 +17,7 @@ internal sealed class StructureTensorStep : ScanStep
 
     private static readonly Parameter<StructureMethod> Method = Parameter.Choice<StructureMethod>(
         "method",
-        "variance is the paper's fit to the variance along a few lines. gradient finds directions far more exactly."
+        "variance is Jung and colleagues' fit to the variance along a few lines. gradient finds directions far more exactly."
     );
 
     private static readonly Parameter<Region> Mask = Parameter.Choice<Region>(
@@ -59,7 +59,9 @@ internal sealed class StructureTensorStep : ScanStep
 
     public override string Summary => "Makes tensors that run along the texture of a 3D image such as a T1.";
 
-    public override string MethodsText => "Structure tensors were estimated from the texture of the anatomical image";
+    public override string Advice =>
+        "Use it to study texture where there is no diffusion scan. Its directions follow the boundaries between "
+        + "tissues, and its tracts are no fibres.";
 
     public override string Example => "structure-tensor method=gradient window=7";
 
@@ -67,9 +69,18 @@ internal sealed class StructureTensorStep : ScanStep
 
     public override IReadOnlyList<ValueKind> Takes => [Kinds.Anatomy, Kinds.Mask];
 
-    public override IReadOnlyList<string> Citations => [Literature.StructuralTensors];
+    public override IReadOnlyList<Citation> Citations => [Literature.StructuralTensors];
 
     protected override IReadOnlyList<Parameter> Parameters => [Method, Mask, Directions, Window, Scale];
+
+    public override string MethodsText(StepCall call) =>
+        "Structure tensors were estimated from the anatomical image's "
+        + (
+            call.Get(Method) == StructureMethod.Variance
+                ? $"variance along {call.Get(Directions)} directions"
+                : "gradients"
+        )
+        + $", in windows of {call.Get(Window)} voxels";
 
     private static string DirectionsHelp =>
         "The lines of variance: 13 through a cube, its 6 face diagonals, or 4 within a slice.";

@@ -48,8 +48,9 @@ internal sealed class FitStep : ScanStep
     public override string Summary =>
         "Fits tensors to diffusion-weighted images, within a brain mask of its own where none is given.";
 
-    public override string MethodsText =>
-        "Diffusion tensors were fitted by log-linear least squares within a brain mask";
+    public override string Advice =>
+        "It is implied, so name it only to change a parameter. Above b = 1500 or so, tissue departs from the "
+        + "tensor model and MD comes out lower: use max-b where there is a lower shell.";
 
     public override string Example => "fit method=iwls max-b=1200";
 
@@ -59,10 +60,28 @@ internal sealed class FitStep : ScanStep
 
     public override bool IsImplied => true;
 
-    public override IReadOnlyList<string> Citations => [Literature.TensorEstimation, Literature.WeightedFit];
+    public override IReadOnlyList<Citation> Citations => [Literature.TensorEstimation, Literature.WeightedFit];
 
     protected override IReadOnlyList<Parameter> Parameters =>
         [Method, MaxB, Exclusion.Option, B0Threshold, GradientCheck.Option];
+
+    public override string MethodsText(StepCall call) =>
+        "Diffusion tensors were fitted within a brain mask by "
+        + call.Get(Method) switch
+        {
+            FitMethod.Ols => "ordinary least squares",
+            FitMethod.Iwls => "least squares, reweighted three times,",
+            FitMethod.Robust => "robust least squares with Geman and McClure's weights",
+            _ => "weighted least squares",
+        }
+        + " on the log signal"
+        + (call.Has(MaxB) ? $", from the shells up to b = {call.Get(MaxB)} s/mm²" : "")
+        + Exclusion.Describe(call)
+        + (
+            call.Get(GradientCheck.Option) == GradientCheck.Mode.Apply
+                ? ", after correcting any clear flip or swap of the gradients' axes"
+                : ""
+        );
 
     public override double? B0ThresholdOf(StepCall call) => call.Get(B0Threshold);
 

@@ -31,16 +31,21 @@ internal sealed class MapsStep : ScanStep
 
     public override string Summary => "Writes maps of the tensors, one image per name.";
 
-    public override string MethodsText =>
-        "Maps were derived from the tensors' eigensystems, with negative eigenvalues set to 0";
+    public override string Advice =>
+        "Use it for FA, MD and the other usual maps. Each shows the tensors as they are at that place in the "
+        + "pipeline, so after a filter it is filtered too.";
 
     public override string Example => "maps names=fa,md,cl";
 
     public override bool WritesFiles => true;
 
-    public override IReadOnlyList<string> Citations => [Literature.Anisotropy];
+    public override IReadOnlyList<Citation> Citations => [Literature.Anisotropy];
 
     protected override IReadOnlyList<Parameter> Parameters => [Names, Westin];
+
+    public override string MethodsText(StepCall call) =>
+        "Maps were derived from the tensors' eigensystems, with negative eigenvalues set to 0"
+        + (call.Get(Westin) == ShapeDivisor.Largest ? " and Westin's measures divided by the largest" : "");
 
     public override IEnumerable<string> Writes(StepCall call) =>
         call.Get(Names).Select(measure => NameOf(measure, call));

@@ -32,13 +32,17 @@ internal sealed class SaveStep : ScanStep
 
     public override string Summary => "Writes the tensors, in the convention of the tool that is to read them.";
 
-    public override string? MethodsText => null;
+    public override string Advice =>
+        "Use it to hand the tensors to another tool, to view, or to a later run. They take six times the room "
+        + "of a map.";
 
     public override string Example => "save format=mrtrix desc=raw";
 
     public override bool WritesFiles => true;
 
     protected override IReadOnlyList<Parameter> Parameters => [Format];
+
+    public override string? MethodsText(StepCall call) => null;
 
     public override IEnumerable<string> Writes(StepCall call) =>
         [OutputName.Map("diffusivity", call.Desc, call.Get(Format) == Tool.Nrrd ? ".nrrd" : ".nii.gz")];

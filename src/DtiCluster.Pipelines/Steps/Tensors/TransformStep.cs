@@ -54,7 +54,9 @@ internal sealed class TransformStep : ScanStep
     public override string Summary =>
         "Moves the tensors onto another grid, through a matrix and a warp, and turns them with the image.";
 
-    public override string MethodsText => "The tensors were resampled trilinearly in the log domain";
+    public override string Advice =>
+        "Use it to apply a registration that register or another tool has saved. Each resampling blurs, and "
+        + "lowers FA.";
 
     public override string Example =>
         "transform reference=template.nii.gz matrix=sub-{subject}_affine.txt reorient=ppd";
@@ -63,10 +65,22 @@ internal sealed class TransformStep : ScanStep
 
     public override bool WritesFiles => true;
 
-    public override IReadOnlyList<string> Citations => [Literature.Reorientation, Literature.LogEuclidean];
+    public override IReadOnlyList<Citation> Citations => [Literature.Reorientation, Literature.LogEuclidean];
 
     protected override IReadOnlyList<Parameter> Parameters =>
         [Reference, Matrix, Format, Warp, Reorient, Space, Labels];
+
+    public override string MethodsText(StepCall call) =>
+        call.Has(Labels)
+            ? "An atlas was resampled onto each scan's grid by nearest neighbour"
+            : "The tensors were resampled trilinearly in the log domain"
+                + call.Get(Reorient) switch
+                {
+                    Reorientation.Rotation => ", and turned by the transform's local rotation",
+                    Reorientation.Ppd => ", and turned so as to preserve their principal directions",
+                    Reorientation.Full => ", and deformed by the transform's local Jacobian",
+                    _ => ", and not reoriented",
+                };
 
     public override string? SpaceOf(StepCall call) => call.Optional(Space);
 

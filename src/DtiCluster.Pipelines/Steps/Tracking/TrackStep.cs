@@ -94,7 +94,9 @@ internal sealed class TrackStep : ScanStep
 
     public override string Summary => "Traces deterministic streamlines along the first eigenvector.";
 
-    public override string MethodsText => "Deterministic streamlines were traced along the first eigenvector";
+    public override string Advice =>
+        "Use it to look at the large bundles. One tensor cannot follow fibres through a crossing, and the "
+        + "number of streamlines is no measure of connection.";
 
     public override string Example => "track count=2000 min-length=20";
 
@@ -102,10 +104,18 @@ internal sealed class TrackStep : ScanStep
 
     public override bool WritesFiles => true;
 
-    public override IReadOnlyList<string> Citations => [Literature.Tractography];
+    public override IReadOnlyList<Citation> Citations => [Literature.Tractography];
 
     protected override IReadOnlyList<Parameter> Parameters =>
         [Count, Threshold, Angle, StepLength, MinLength, Seeds, Seed, Format];
+
+    public override string MethodsText(StepCall call) =>
+        $"Up to {call.Get(Count):N0} deterministic streamlines were traced along the first eigenvector"
+        + (call.Has(Seeds) ? $" from seeds in {call.FileName(Seeds)}" : "")
+        + $", ending at a turn of more than {call.Get(Angle)}° or where FA fell below "
+        + (call.Has(Threshold) ? $"{call.Get(Threshold)}" : "0.2 (0.15 for structure tensors)")
+        + (call.Has(StepLength) ? $", in steps of {call.Get(StepLength)} mm" : "")
+        + (call.Has(MinLength) ? $", and kept from a length of {call.Get(MinLength)} mm" : "");
 
     public override IEnumerable<string> Writes(StepCall call) =>
         [OutputName.Other($"tractogram.{Parameter.Word(call.Get(Format))}", call.Desc)];

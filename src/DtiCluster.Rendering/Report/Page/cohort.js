@@ -18,18 +18,22 @@ function methodsCard() {
     "div",
     { class: "card" },
     html("p", {}, paragraph),
-    html("ol", { class: "soft" }, ...references.map((reference) => html("li", {}, reference))),
+    html("ul", { class: "soft" }, ...references.map((reference) => html("li", {}, reference))),
+    html("p", {}, html("a", { href: "references.bib" }, "references.bib"), " has these for BibTeX or a reference manager."),
     html("details", {}, html("summary", {}, "The steps, as they ran"), ...steps.map((step) => html("div", {}, html("code", {}, step)))),
   );
 }
 
 /** The first page: the whole cohort. */
 export function cohortPage() {
+  // A finding comes first, and the template that it rests on after the scans' quality.
+  const cards = (/** @type {boolean} */ isFinding) => report.results.filter((result) => Boolean(result.finding) === isFinding).map(resultCard);
   /** @type {[string, HTMLElement[]][]} */
   const all = [
+    ["Findings", cards(true)],
     ["Scans", [scanTable()]],
     ["Quality", report.measures.length > 0 ? [qualityCards()] : []],
-    ["Cohort", report.results.map(resultCard)],
+    ["Cohort", cards(false)],
     ["Methods", [methodsCard()]],
   ];
   const sections = all.filter(([, content]) => content.length > 0);

@@ -5,6 +5,15 @@ import { badge, listedScans } from "./table.js";
 
 /** @import { Scan } from "./data.js" */
 
+/** What the less familiar maps mean, by their names in files. */
+const captions = {
+  embedding:
+    "The diffusion map is an embedding, and no map of FA or MD: it gives each voxel three coordinates, shown as red, green and blue, so that " +
+    "like tensors get like colours. The first mostly follows fluid. With metric=log-euclidean, white matter, grey matter and fluid each " +
+    "get a colour of their own. Each picture stretches its colours, so compare scans by their files.",
+  edges: "Edges are bright where neighbouring voxels differ. Their scale is set by the brain's interior, so its noisy rim saturates.",
+};
+
 /** @param {string} title @param {HTMLElement} content */
 const section = (title, content) => html("section", {}, html("h2", {}, title), content);
 
@@ -41,6 +50,7 @@ export function scanPage(scan) {
       scan.error && note("failed", scan.error),
       ...causesOf(scan).map((cause) => note("check", cause)),
       ...sheets.map((path) => sheet(path, `The maps of ${scan.source} in three planes`)),
+      ...Object.entries(captions).map(([map, caption]) => scan.files.some((path) => path.includes(`_param-${map}_`)) && html("p", { class: "soft" }, caption)),
       pictures.length > 0 && section("Pictures", html("div", { class: "pictures" }, ...pictures.map((path) => sheet(path, path)))),
       scan.error === null && section("Quality, among the cohort", qualityCards(scan)),
       drawn("Acquisition", "acquisition", "The voxels, the shells and the gradients' directions"),

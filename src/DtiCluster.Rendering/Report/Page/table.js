@@ -48,14 +48,12 @@ function tableOf(scans, sortBy) {
   const order = view.direction > 0 ? "ascending" : "descending";
   const heads = columns.map((column) =>
     html("th", { class: column.kind, "aria-sort": column === view.column && order }, html("button", { click: () => sortBy(column) }, column.label)));
-  const rows = scans.map((scan) => html(
-    "tr",
-    {},
-    html("td", {}, html("a", { href: pageOf(scan), tabindex: -1, "aria-hidden": "true" }, thumbnail(scan))),
-    ...columns.map((column) => column.cell(scan)),
-    html("td", { class: "causes" }, ...[scan.error, ...causesOf(scan)].map((cause) => cause && html("p", {}, cause))),
-  ));
-  return html("table", { id: "table" }, html("thead", {}, html("tr", {}, html("th"), ...heads, html("th", {}, "Causes"))), html("tbody", {}, ...rows));
+  const bodies = scans.map((scan) => {
+    const picture = html("td", { rowspan: 2 }, html("a", { href: pageOf(scan), tabindex: -1, "aria-hidden": "true" }, thumbnail(scan)));
+    const causes = html("td", { class: "causes", colspan: columns.length }, ...[scan.error, ...causesOf(scan)].map((cause) => cause && html("p", {}, cause)));
+    return html("tbody", {}, html("tr", {}, picture, ...columns.map((column) => column.cell(scan))), html("tr", {}, causes));
+  });
+  return html("table", { id: "table" }, html("thead", {}, html("tr", {}, html("th"), ...heads)), ...bodies);
 }
 
 /** @param {Scan[]} scans */

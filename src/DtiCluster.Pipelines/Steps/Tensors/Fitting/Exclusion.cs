@@ -31,6 +31,10 @@ internal static class Exclusion
     public static GradientTable Apply(StepCall call, GradientTable table) =>
         call.Has(Option) ? new([.. table.Measurements.ExceptBy(call.Get(Option), m => m.Volume)]) : table;
 
+    /// <summary>A clause for the methods.</summary>
+    public static string Describe(StepCall call) =>
+        call.Has(Option) ? $", without the volumes numbered {string.Join(", ", call.Get(Option))} (from 0)" : "";
+
     private static IEnumerable<int> Range(string text) =>
         Array.ConvertAll(text.Split('-'), Volume) switch
         {
