@@ -20,7 +20,7 @@ public sealed class DemoCommandTests
         Assert.Contains("report.html", printed, StringComparison.Ordinal);
         var image = Image.Open(
             LocalStorage.Instance,
-            folder["out/group/group_space-template_model-tensor_param-pfwe_dwimap.nii.gz"]
+            folder["out/group/group_space-study_model-tensor_param-pfwe_dwimap.nii.gz"]
         );
         Volume p = image.ReadAll();
         Shape shape = image.Grid.Shape;

@@ -6,7 +6,6 @@ using DtiCluster.Pipelines.Planning;
 using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Steps;
 using DtiCluster.Pipelines.Tests.Support;
-using DtiCluster.Rendering.Report;
 using Microsoft.Playwright;
 using static Microsoft.Playwright.Assertions;
 
@@ -40,15 +39,16 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
 
         await chromium.Visit(Path.Combine(results.Root, JobReport.FileName), async page =>
         {
-            await Expect(page.Locator("#table tbody tr").First).ToContainTextAsync("<b>0</b>");
-            await Expect(page.Locator("#cohort"))
+            await Expect(page.Locator("#table tbody").First).ToContainTextAsync("<b>0</b>");
+            await Expect(page.Locator("main"))
                 .ToContainTextAsync("between control (6 subjects) and patient (6 subjects)");
             await Expect(
-                    page.Locator("#cohort > .card", new() { HasText = "regions labels" }).Locator("td:nth-child(-n+2)")
+                    page.Locator(":is(#findings, #cohort) > .card", new() { HasText = "regions labels" })
+                        .Locator("td:nth-child(-n+2)")
                 )
                 .ToHaveTextAsync(["3", "12", "4", "12"]);
             await Expect(page.Locator("#methods")).ToContainTextAsync("12 scans were processed");
-            await ExpectPictures(page, "#cohort img", 2);
+            await ExpectPictures(page, ":is(#findings, #cohort) img", 2);
             await ExpectPictures(page, "#table img", 12);
             await page.GetByRole(AriaRole.Link, new() { Name = "sub-02", Exact = true }).ClickAsync();
             await ExpectPictures(page, ".sheet img", 2);
@@ -90,18 +90,15 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
         ScanRow given = new("", new Dictionary<string, string>(), null, [], []);
         ScanRow fitted = given with { Measures = new() { ["fit_residual"] = "0" } };
 
-        ReportMethods fromScans = MethodsSection.Of(pipeline, [fitted], []);
-        ReportMethods fromTensors = MethodsSection.Of(pipeline, [given], [pipeline.Calls[2]]);
+        var fromScans = MethodsSection.Of(pipeline, [fitted], []);
+        var fromTensors = MethodsSection.Of(pipeline, [given], [pipeline.Calls[2]]);
 
-        Assert.Equal(
-            [Literature.TensorEstimation, Literature.WeightedFit, Literature.LogEuclidean],
-            fromScans.References
-        );
+        Assert.Equal([Literature.LogEuclidean, Literature.TensorEstimation, Literature.WeightedFit], fromScans.Works);
         Assert.Matches(
-            @"fitted .* \[1, 2\] \(method=wls .* smoothed .* \[3\] \(fwhm=6\)\. A template .* \[3\]\.",
+            @"weighted least squares .* \(Basser et al\., 1994; Veraart et al\., 2013\)\. .* FWHM of 6 mm \(Arsigny et al\., 2006\)\. A template ",
             fromScans.Paragraph
         );
-        Assert.Equal([Literature.LogEuclidean], fromTensors.References);
+        Assert.Equal([Literature.LogEuclidean], fromTensors.Works);
         Assert.DoesNotMatch("fitted|template", fromTensors.Paragraph);
     }
 

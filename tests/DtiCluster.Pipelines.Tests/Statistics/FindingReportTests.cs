@@ -24,13 +24,13 @@ public sealed class FindingReportTests(Chromium chromium) : IClassFixture<Chromi
 
         return chromium.Visit(Path.Combine(results.Root, JobReport.FileName), async page =>
         {
-            ILocator compare = page.Locator("#cohort > .card").First;
+            ILocator compare = page.Locator("#findings > .card").First;
             await Expect(compare).ToContainTextAsync("it is lower in well than in <b>ill</b> in 27 voxels");
             await Expect(compare.Locator("tr", new() { HasText = "sex" })).ToContainTextAsync("4 F, 4 M");
             await Expect(compare.Locator(".values circle")).ToHaveCountAsync(ModelStudy.Scans);
             await Expect(compare.Locator(".values circle").Nth(1))
                 .ToHaveTextAsync($"sub-01: {lesion.ToString("G4", CultureInfo.InvariantCulture)}");
-            await Expect(page.Locator("#cohort .values")).ToHaveCountAsync(1 + 2);
+            await Expect(page.Locator("#findings .values")).ToHaveCountAsync(1 + 2);
             await Expect(page.Locator("#methods")).ToContainTextAsync("allowing for age (linear) and sex (2 levels)");
             await Expect(page.Locator("#methods")).ToContainTextAsync("a linear relation with age in 16 subjects");
             await Expect(page.Locator("#methods")).Not.ToContainTextAsync("Threshold-free");
