@@ -34,15 +34,14 @@ internal sealed class FolderSession : IJobSession
 
         // Many file systems ignore letter case.
         var wanted = new HashSet<string>(names, StringComparer.OrdinalIgnoreCase);
-        for (bool written = false; ; Thread.Sleep(Random.Shared.Next(LongestPauseMilliseconds)))
+        request.Write(names);
+        for (bool written = true; ; Thread.Sleep(Random.Shared.Next(LongestPauseMilliseconds)))
         {
-            if (!written)
-                request.Write(names);
             Conflict[] conflicts =
             [
                 .. files.List(AllWork).Where(job => job != work).SelectMany(job => ConflictsWith(job, wanted)),
             ];
-            if (conflicts.Length == 0)
+            if (conflicts.Length == 0 && written)
             {
                 request.Grant();
                 taken = "";
@@ -56,10 +55,18 @@ internal sealed class FolderSession : IJobSession
                 return null;
             }
 
-            // Of requests that meet, the first by name stays. The others withdraw, and ask again.
-            written = conflicts.All(conflict => string.CompareOrdinal(conflict.Request, request.Path) > 0);
-            if (!written)
+            // Of requests that meet, the first by name stays. The others withdraw until the way is clear: where a
+            // look at them takes a heartbeat, asking again at once would keep the first waiting for ever.
+            if (conflicts.Length == 0)
+            {
+                request.Write(names);
+                written = true;
+            }
+            else if (written && conflicts.Any(conflict => string.CompareOrdinal(conflict.Request, request.Path) < 0))
+            {
                 request.Release();
+                written = false;
+            }
         }
     }
 
