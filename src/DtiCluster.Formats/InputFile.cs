@@ -48,7 +48,7 @@ internal static class InputFile
     /// <summary>The full path of a file that another file names, as Windows or Unix writes it.</summary>
     public static string NamedIn(string file, string name) =>
         name.Length < 4096 && !name.Any(char.IsControl)
-            ? Path.GetFullPath(name.Replace('\\', '/'), Path.GetDirectoryName(file)!)
+            ? StoragePath.Full(name.Replace('\\', '/'), StoragePath.Parent(file)!)
             : throw new InputException(file, $"{Text.Prose.Quote(name)} cannot be the name of a file", "Correct it.");
 
     /// <summary>

@@ -13,6 +13,9 @@ internal interface IResultStore
 
     string Root { get; }
 
+    static InputException TakenOver(string root) =>
+        new(root, "this job's work folder is gone: another job took over, or it was deleted", "Run the job again.");
+
     /// <summary>Shows other jobs that this one is alive, until the session is disposed or the process ends.</summary>
     IJobSession OpenSession();
 

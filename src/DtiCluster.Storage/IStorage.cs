@@ -35,7 +35,7 @@ internal sealed record FileStamp(string Path, long Length, string Version)
     /// <param name="root">Where a relative path starts.</param>
     public static FileStamp Of(IStorage storage, string root, string path)
     {
-        Entry entry = storage.Describe(System.IO.Path.Combine(root, path));
+        Entry entry = storage.Describe(StoragePath.Combine(root, path));
         return new(path, entry.Length, entry.Version);
     }
 

@@ -36,7 +36,7 @@ internal static class CertificatesCommand
         }.WithExamples("dticluster certificates secrets --name head.example.org");
         command.SetAction(parsed =>
             Make(
-                JobOptions.FullPath("<folder>", parsed.GetRequiredValue(folder)),
+                JobOptions.LocalPath("<folder>", parsed.GetRequiredValue(folder)),
                 parsed.GetValue(names) ?? [],
                 parsed.GetValue(days)
             )

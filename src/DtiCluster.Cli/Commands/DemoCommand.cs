@@ -9,7 +9,7 @@ using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Storage;
-using DtiCluster.Storage.FileSystem;
+using DtiCluster.Storage.Routing;
 
 namespace DtiCluster.Cli.Commands;
 
@@ -45,7 +45,7 @@ internal static class DemoCommand
     /// its end. The
     /// phantoms' own anatomy is the reference, since building a template would take several times as long.
     /// </summary>
-    private static string[] Steps(LocalStorage storage, string phantoms)
+    private static string[] Steps(AnyStorage storage, string phantoms)
     {
         var register = new StepCall("register", [new("to", PhantomFiles.TruthOf(phantoms, "control"))], phantoms);
         IReadOnlyList<string> preset = PipelineFile.Load(storage, "demo").Texts;
@@ -54,7 +54,7 @@ internal static class DemoCommand
 
     private static async Task<int> Run(string output, Capacity resources)
     {
-        LocalStorage storage = LocalStorage.Instance;
+        AnyStorage storage = AnyStorage.Instance;
         DatasetDescription.CheckReplaceable(storage, output);
         string phantoms = Path.Combine(output, "sourcedata", "phantoms");
         if (storage.Describe(Path.Combine(phantoms, PhantomFiles.Participants)).Kind != EntryKind.File)

@@ -53,7 +53,7 @@ internal static class ExperimentsCommand
             {
                 using var interrupt = new Interrupt();
                 var lab = new Lab(
-                    JobOptions.FullPath("<output>", parsed.GetRequiredValue(output)),
+                    JobOptions.LocalPath("<output>", parsed.GetRequiredValue(output)),
                     resources.Read(parsed),
                     interrupt.Token
                 );

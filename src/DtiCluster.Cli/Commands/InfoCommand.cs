@@ -3,7 +3,7 @@ using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
 using DtiCluster.Contracts;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Storage.FileSystem;
+using DtiCluster.Storage.Routing;
 
 namespace DtiCluster.Cli.Commands;
 
@@ -27,7 +27,7 @@ internal static class InfoCommand
                 Output: "",
                 Steps: []
             );
-            foreach ((string topic, string text) in ScanFacts.Of(LocalStorage.Instance, reading.Read(parsed, request)))
+            foreach ((string topic, string text) in ScanFacts.Of(AnyStorage.Instance, reading.Read(parsed, request)))
                 Console.WriteLine($"{topic, -13}{Words.Printable(text)}");
         });
         return command;

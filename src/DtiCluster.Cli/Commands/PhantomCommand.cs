@@ -6,7 +6,7 @@ using DtiCluster.Formats.Text;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Storage.FileSystem;
+using DtiCluster.Storage.Routing;
 
 namespace DtiCluster.Cli.Commands;
 
@@ -122,7 +122,7 @@ internal sealed class PhantomCommand
         using var interrupt = new Interrupt();
         try
         {
-            write(new(LocalStorage.Instance, interrupt.Token));
+            write(new(AnyStorage.Instance, interrupt.Token));
             return true;
         }
         catch (OperationCanceledException)
@@ -164,7 +164,7 @@ internal sealed class PhantomCommand
                 throw new InputException(option.Name, $"it means nothing for the phantom '{name}'", "Leave it out.");
         }
 
-        if (LocalStorage.Instance.List(folder).Count > 0)
+        if (AnyStorage.Instance.List(folder).Count > 0)
             throw new InputException(
                 folder,
                 "this folder is not empty",

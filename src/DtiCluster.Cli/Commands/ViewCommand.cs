@@ -2,7 +2,7 @@ using System.CommandLine;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
 using DtiCluster.Server.Viewer;
-using DtiCluster.Storage.FileSystem;
+using DtiCluster.Storage.Routing;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Hosting;
 
@@ -37,7 +37,7 @@ internal static class ViewCommand
                 "there is no such port",
                 $"Give a number up to {ushort.MaxValue}."
             );
-        await using WebApplication viewer = await ViewerHost.Start(LocalStorage.Instance, folder, port);
+        await using WebApplication viewer = await ViewerHost.Start(AnyStorage.Instance, folder, port);
         Console.WriteLine($"Open {viewer.Urls.Single()}/ in a browser. Ctrl-C ends the viewer.");
         await viewer.WaitForShutdownAsync();
     }

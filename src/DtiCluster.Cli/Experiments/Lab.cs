@@ -9,6 +9,7 @@ using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Storage.FileSystem;
+using DtiCluster.Storage.Routing;
 
 namespace DtiCluster.Cli.Experiments;
 
@@ -36,7 +37,7 @@ internal sealed class Lab
         Notebook = new(folder, Files.Write);
     }
 
-    public static IFileSystem Storage => LocalStorage.Instance;
+    public static IFileSystem Storage => AnyStorage.Instance;
 
     public PhantomFiles Files { get; }
 

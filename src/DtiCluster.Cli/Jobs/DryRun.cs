@@ -4,7 +4,8 @@ using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Planning;
-using DtiCluster.Storage.FileSystem;
+using DtiCluster.Storage;
+using DtiCluster.Storage.Routing;
 
 namespace DtiCluster.Cli.Jobs;
 
@@ -14,6 +15,14 @@ internal static class DryRun
     /// <summary>Tries the folder, or the nearest one above it that exists, with a file that is gone at once.</summary>
     public static void CheckWritable(string output)
     {
+        string probe = $".dticluster-{Guid.NewGuid():N}";
+        if (StoragePath.IsAddress(output))
+        {
+            AnyStorage.Instance.Create(StoragePath.Combine(output, probe)).Dispose();
+            AnyStorage.Instance.Delete(StoragePath.Combine(output, probe));
+            return;
+        }
+
         string folder = output;
         while (!Path.Exists(folder) && Path.GetDirectoryName(folder) is { } parent)
             folder = parent;
@@ -21,8 +30,7 @@ internal static class DryRun
         {
             if (File.Exists(folder))
                 throw new IOException($"{folder} is a file");
-            File.Create(Path.Combine(folder, $".dticluster-{Guid.NewGuid():N}"), 1, FileOptions.DeleteOnClose)
-                .Dispose();
+            File.Create(Path.Combine(folder, probe), 1, FileOptions.DeleteOnClose).Dispose();
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
@@ -39,7 +47,7 @@ internal static class DryRun
     /// <returns>The exit status that these problems would give the job.</returns>
     public static int Print(JobRequest request, long? memory)
     {
-        var plan = new JobPlan(LocalStorage.Instance, request);
+        var plan = new JobPlan(AnyStorage.Instance, request);
         Say("Pipeline:");
         foreach (string step in plan.Pipeline.Texts)
             Say($"  {step}");
@@ -61,7 +69,7 @@ internal static class DryRun
         try
         {
             ScanPlan plan = scan.Problem is null
-                ? JobPlan.PlanScan(LocalStorage.Instance, request, scan)
+                ? JobPlan.PlanScan(AnyStorage.Instance, request, scan)
                 : throw new InputException(scan.Problem);
             long need = plan.Demand.BytesPerMember(1);
             if (need > memory)

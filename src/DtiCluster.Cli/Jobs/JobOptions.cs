@@ -1,7 +1,8 @@
 using System.CommandLine;
 using DtiCluster.Contracts;
 using DtiCluster.Pipelines.Planning;
-using DtiCluster.Storage.FileSystem;
+using DtiCluster.Storage;
+using DtiCluster.Storage.Routing;
 
 namespace DtiCluster.Cli.Jobs;
 
@@ -15,7 +16,10 @@ internal sealed class JobOptions
     {
         Description = "A BIDS folder, a folder from dcm2niix, a manifest (CSV, TSV or .xlsx), or one image.",
     };
-    private readonly Argument<string> output = new("output") { Description = "The folder for the results." };
+    private readonly Argument<string> output = new("output")
+    {
+        Description = "The folder for the results. Any path may be s3://bucket/prefix.",
+    };
 
     private readonly Argument<string?> level = new Argument<string?>("level")
     {
@@ -126,8 +130,14 @@ internal sealed class JobOptions
                 $"'{path}' looks like an option, and a path belongs here",
                 $"If it is a path, write ./{path}."
             ),
-            _ => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)),
+            _ => Path.TrimEndingDirectorySeparator(StoragePath.Full(path)),
         };
+
+    /// <summary>The same, for what is not written to a bucket.</summary>
+    public static string LocalPath(string name, string path) =>
+        StoragePath.IsAddress(path)
+            ? throw new InputException(name, "this command does not write to a bucket", "Give a folder.")
+            : FullPath(name, path);
 
     public static Option<string> Text(string name, string value, string help) =>
         new(name) { HelpName = value, Description = help };
@@ -138,7 +148,7 @@ internal sealed class JobOptions
             ("", _) => throw new InputException("--pipeline", "the name is empty", "Name a preset or a file."),
             (null, [_, ..] texts) => Pipeline.Parse(texts, Environment.CurrentDirectory),
             var (name, texts) => Pipeline.Parse(
-                [.. PipelineFile.Load(LocalStorage.Instance, name ?? PipelineFile.DefaultPreset).Texts, .. texts],
+                [.. PipelineFile.Load(AnyStorage.Instance, name ?? PipelineFile.DefaultPreset).Texts, .. texts],
                 Environment.CurrentDirectory
             ),
         };

@@ -3,7 +3,7 @@ using DtiCluster.Contracts;
 using DtiCluster.Engine.Local;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Storage.FileSystem;
+using DtiCluster.Storage.Routing;
 
 namespace DtiCluster.Cli.Jobs;
 
@@ -16,7 +16,7 @@ internal static class LocalJob
         WarmUp.Start(request);
         using var interrupt = new Interrupt();
         return await JobDisplay.Show(request, report =>
-            LocalEngine.Run(new Workload(LocalStorage.Instance), request, resources, report, interrupt.Token)
+            LocalEngine.Run(new Workload(AnyStorage.Instance), request, resources, report, interrupt.Token)
         );
     }
 }

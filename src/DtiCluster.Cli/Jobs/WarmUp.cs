@@ -7,7 +7,7 @@ using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Jobs;
-using DtiCluster.Storage.FileSystem;
+using DtiCluster.Storage.Routing;
 
 namespace DtiCluster.Cli.Jobs;
 
@@ -27,9 +27,9 @@ internal static class WarmUp
     {
         try
         {
-            JobPlan job = new(LocalStorage.Instance, request);
+            JobPlan job = new(AnyStorage.Instance, request);
             if (
-                JobPlan.PlanScan(LocalStorage.Instance, request, job.Cohort.Scans[0]).Setting.Reader.Input.Gradients
+                JobPlan.PlanScan(AnyStorage.Instance, request, job.Cohort.Scans[0]).Setting.Reader.Input.Gradients
                     is { } table
                 && FitDesign.For([.. table.Measurements.Select(m => (m.B, m.Direction))]) is { } design
             )

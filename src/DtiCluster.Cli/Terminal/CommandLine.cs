@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
+using DtiCluster.Contracts;
 
 namespace DtiCluster.Cli.Terminal;
 
@@ -32,7 +33,7 @@ internal static class CommandLine
                 new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
             );
         }
-        catch (InputException fault)
+        catch (Exception fault) when (fault is InputException or OutageException)
         {
             return Refuse(fault.Message);
         }

@@ -14,7 +14,7 @@ internal static class Faults
         string text = fault switch
         {
             _ when NoRoom.Caused(fault) => NoRoom.Message(subject),
-            InputException => fault.Message,
+            InputException or OutageException => fault.Message,
             TransferException => $"{subject}: {cause}. Check that the workers can reach each other's HTTP ports.",
             IOException or UnauthorizedAccessException =>
                 $"{subject}: {cause}. Check the disk's free space and permissions, and run again.",

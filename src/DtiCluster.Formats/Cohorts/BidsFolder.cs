@@ -10,7 +10,7 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
     private readonly Companions companions = new(storage);
 
     /// <summary>The top of the dataset.</summary>
-    public string Top => IsOneSubject ? Path.GetDirectoryName(root)! : root;
+    public string Top => IsOneSubject ? StoragePath.Parent(root)! : root;
 
     /// <summary>Whether any subject's folder is laid out as BIDS has it.</summary>
     private static string[] SubjectsFolders => ["ses-", "dwi", "anat"];
@@ -103,7 +103,7 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
     /// <summary>The folder's scans, or if it has none, the tensors that were fitted to them.</summary>
     private BidsName[] Images(string folder)
     {
-        string[] way = [Path.GetDirectoryName(folder)!, folder];
+        string[] way = [StoragePath.Parent(folder)!, folder];
         if (way.FirstOrDefault(path => storage.Describe(path).Kind == EntryKind.BrokenLink) is { } link)
             InputFile.Require(storage, link);
         BidsName[] images = [.. companions.In(folder).Where(file => file.IsImage && file["part"] is null or "mag")];

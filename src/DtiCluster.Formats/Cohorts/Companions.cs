@@ -56,7 +56,7 @@ internal sealed class Companions(IStorage storage)
 
     /// <summary>The top of the dataset that an image lies in, by its place: root/sub-X/[ses-Y/]dwi/image.</summary>
     public static string? RootOf(string image) =>
-        Path.GetDirectoryName(
+        StoragePath.Parent(
             Ancestors(image)
                 .Take(3)
                 .FirstOrDefault(folder => Path.GetFileName(folder).StartsWith("sub-", StringComparison.Ordinal))
@@ -67,7 +67,7 @@ internal sealed class Companions(IStorage storage)
 
     private static IEnumerable<string> Ancestors(string path)
     {
-        while (Path.GetDirectoryName(path) is { } parent)
+        while (StoragePath.Parent(path) is { } parent)
             yield return path = parent;
     }
 
@@ -120,7 +120,7 @@ internal sealed class Companions(IStorage storage)
         // Saved tensors are zero outside their mask already, and may lie on another grid than the mask beside them.
         if (image.Suffix == "dwimap")
             return null;
-        IEnumerable<BidsName> masks = List(Path.GetDirectoryName(image.Path)!)
+        IEnumerable<BidsName> masks = List(StoragePath.Parent(image.Path)!)
             .For(image)
             .Where(file =>
                 file is { IsImage: true, Suffix: "mask" } && file["desc"] == "brain" && file["space"] == image["space"]
@@ -141,8 +141,8 @@ internal sealed class Companions(IStorage storage)
 
     private string? InFolder(BidsName image, params string[] names)
     {
-        string folder = Path.GetDirectoryName(image.Path)!;
-        return names.Select(name => Path.Combine(folder, name)).FirstOrDefault(List(folder).Paths.Contains);
+        string folder = StoragePath.Parent(image.Path)!;
+        return names.Select(name => StoragePath.Combine(folder, name)).FirstOrDefault(List(folder).Paths.Contains);
     }
 
     private Listing List(string folder)

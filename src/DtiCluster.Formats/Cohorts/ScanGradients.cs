@@ -59,7 +59,7 @@ internal sealed record ScanGradients(GradientTable Table, string Source, TensorF
             axes.Axes(image.Grid, image.Header.MeasurementFrame)
         );
         string both =
-            $"{bval} with {(Path.GetDirectoryName(bval) == Path.GetDirectoryName(bvec) ? Path.GetFileName(bvec) : bvec)}";
+            $"{bval} with {(StoragePath.Parent(bval) == StoragePath.Parent(bvec) ? Path.GetFileName(bvec) : bvec)}";
         return new(Checked(rows, both), $"{both}, in {axes.Name()}", axes, [bval, bvec]);
     }
 

@@ -32,10 +32,11 @@ internal sealed class Image
 
     /// <summary>
     /// Whether <see cref="Load"/> must unpack the samples, because they are compressed, interleaved, byte-swapped or
-    /// text.
+    /// text, or lie in a bucket, where each plane would cost a request.
     /// </summary>
-    public bool IsCompressed =>
-        Header
+    public bool MustUnpack =>
+        StoragePath.IsAddress(Header.Data.Path)
+        || Header
             is not {
                 Data: { Codec: Codec.None, Packing: Packing.Binary, BigEndian: false, Skip: >= 0 },
                 Interleaving: { Volumes: 1, Reversed: false },
@@ -79,7 +80,7 @@ internal sealed class Image
     public Samples Load(SliceRange slices, bool toScratch = false)
     {
         int planeBytes = Grid.Shape.SliceVoxels * BytesPerSample;
-        if (!IsCompressed)
+        if (!MustUnpack)
         {
             var inPlace = new FilePlanes(storage, Header.Data.Path, Header.Data.Start + Header.Data.Skip, planeBytes);
             return new(Header, new(0, Grid.Shape.Depth), inPlace);

@@ -10,6 +10,7 @@ using DtiCluster.Numerics.Motion;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Storage;
 using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Formats.Phantoms;
@@ -177,7 +178,7 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
     public void Write(string path, Action<Stream> write)
     {
         string unfinished = path + ".unfinished";
-        storage.CreateFolder(Path.GetDirectoryName(path)!);
+        storage.CreateFolder(StoragePath.Parent(path)!);
         try
         {
             using (Stream stream = storage.Create(unfinished))

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using DtiCluster.Formats.Text;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Declaration;
 
@@ -111,7 +112,7 @@ internal sealed partial class StepCall
         {
             if (text.Length == 0 || text.Contains('\0', StringComparison.Ordinal))
                 throw new FormatException();
-            texts[parameter.Name] = IsPath(parameter, text) ? Path.GetFullPath(text, folder) : text;
+            texts[parameter.Name] = IsPath(parameter, text) ? StoragePath.Full(text, folder) : text;
             values[parameter.Name] = parameter.Parse(texts[parameter.Name]);
         }
         catch (FormatException)

@@ -1,5 +1,6 @@
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
 
@@ -11,15 +12,13 @@ internal static class OutputFolder
     /// </summary>
     public static void CheckApart(JobRequest request, Cohort cohort)
     {
-        string[] way = Path.GetRelativePath(request.Input, request.Output).Split(Path.DirectorySeparatorChar);
-        bool isWithin = way[0] is not ("." or "..") && !Path.IsPathRooted(way[0]);
         string top = Path.GetFileName(request.Input).StartsWith("sub-", StringComparison.Ordinal)
-            ? Path.GetDirectoryName(request.Input)!
+            ? StoragePath.Parent(request.Input)!
             : request.Input;
         if (
-            isWithin
+            StoragePath.Way(request.Input, request.Output) is [var first, ..]
             && cohort.Scans[0].Subject is not null
-            && (top != request.Input || way[0].StartsWith("sub-", StringComparison.Ordinal))
+            && (top != request.Input || first.StartsWith("sub-", StringComparison.Ordinal))
         )
             throw new InputException(
                 request.Output,

@@ -87,7 +87,7 @@ internal sealed class Workload(IStorage storage) : IWorkload
         string[] outputs = [.. record.Outputs.Select(output => output.Path)];
         if (
             outputs
-                .Select(path => Path.Combine(store.Root, path))
+                .Select(path => StoragePath.Combine(store.Root, path))
                 .Intersect(record.Inputs.Select(input => input.Path))
                 .FirstOrDefault() is
             { } input
@@ -136,7 +136,8 @@ internal sealed class Workload(IStorage storage) : IWorkload
                 warnings = ["Its files in the output folder are those of an earlier run, and were left as they were."];
             records.WriteFailure(item.Name, ItemRecord.Failure(job.Id, error) with { Warnings = warnings });
         }
-        catch (Exception fault) when (fault is InputException or IOException or UnauthorizedAccessException)
+        catch (Exception fault)
+            when (fault is InputException or OutageException or IOException or UnauthorizedAccessException)
         {
             // The folder is another job's now, or nothing in it can be changed. The summary still gets the first cause.
         }

@@ -27,9 +27,9 @@ internal static class PipelineFile
     {
         using Stream? preset = typeof(PipelineFile).Assembly.GetManifestResourceStream(PresetPrefix + nameOrFile);
         if (preset is not null)
-            return Parse(new StreamReader(preset).ReadToEnd(), Path.GetFullPath(nameOrFile));
+            return Parse(new StreamReader(preset).ReadToEnd(), StoragePath.Full(nameOrFile));
 
-        string path = Path.GetFullPath(nameOrFile);
+        string path = StoragePath.Full(nameOrFile);
         return storage.Describe(path).Kind == EntryKind.File
             ? Parse(TextFile.Read(storage, path, MostBytes), path)
             : throw new InputException(
@@ -66,7 +66,7 @@ internal static class PipelineFile
 
     private static StepCall ReadStep(YamlNode node, string path)
     {
-        string folder = Path.GetDirectoryName(path)!;
+        string folder = StoragePath.Parent(path)!;
         string place = $"{path}, line {node.Start.Line}";
         string Text(YamlNode value) =>
             value switch

@@ -11,7 +11,7 @@ namespace DtiCluster.Pipelines.Reading;
 /// <summary>Brings images into tiles. Each member reads the file for itself and keeps its own slices.</summary>
 internal static class ImageTiles
 {
-    public static long BytesToLoad(Image image) => image.IsCompressed && !Spills(image) ? StoredBytes(image) : 0;
+    public static long BytesToLoad(Image image) => image.MustUnpack && !Spills(image) ? StoredBytes(image) : 0;
 
     public static Samples Load(Tiles tiles, Image image) => tiles.Keep(Open(tiles, image));
 
@@ -33,7 +33,7 @@ internal static class ImageTiles
     }
 
     /// <summary>A compressed file can only be read from its start, so a large one is unpacked to scratch.</summary>
-    private static bool Spills(Image image) => image.IsCompressed && StoredBytes(image) > VolumeStore.MostBytesInMemory;
+    private static bool Spills(Image image) => image.MustUnpack && StoredBytes(image) > VolumeStore.MostBytesInMemory;
 
     private static long StoredBytes(Image image) => image.Grid.Shape.Voxels * image.Volumes * image.BytesPerSample;
 }

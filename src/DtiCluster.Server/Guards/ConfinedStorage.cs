@@ -15,8 +15,8 @@ internal sealed class ConfinedStorage : IFileSystem
     public ConfinedStorage(IFileSystem inner, IEnumerable<string> roots)
     {
         this.inner = inner;
-        this.roots = [.. roots.Select(root => RealPath.Of(Path.GetFullPath(root))).Distinct()];
-        if (this.roots.FirstOrDefault(root => inner.Describe(root).Kind != EntryKind.Folder) is { } missing)
+        this.roots = [.. roots.Select(root => Real(StoragePath.Full(root))).Distinct()];
+        if (this.roots.FirstOrDefault(root => !CanBeRoot(root, inner.Describe(root).Kind)) is { } missing)
             throw new InputException(missing, "this data root is not a folder", "Make it, or correct --data-root.");
     }
 
@@ -25,6 +25,10 @@ internal sealed class ConfinedStorage : IFileSystem
     public IReadOnlyList<string> List(string folder) => inner.List(Confine(folder));
 
     public Stream OpenRead(string path) => inner.OpenRead(Confine(path));
+
+    /// <summary>A bucket has no links, and its store keeps within its root.</summary>
+    public IResultStore Results(string root, string jobId) =>
+        StoragePath.IsAddress(root) ? inner.Results(Confine(root), jobId) : new FolderStore(this, root, jobId);
 
     public Stream Create(string path) => inner.Create(Confine(path));
 
@@ -47,10 +51,13 @@ internal sealed class ConfinedStorage : IFileSystem
     /// </summary>
     public string Confine(string path)
     {
-        if (!Path.IsPathFullyQualified(path) || path.Contains('\0', StringComparison.Ordinal))
+        if (
+            !(StoragePath.IsAddress(path) || Path.IsPathFullyQualified(path))
+            || path.Contains('\0', StringComparison.Ordinal)
+        )
             throw new InputException(path, "this is not a full path", "Give the path from the top of the file system.");
-        string full = Path.GetFullPath(path);
-        string real = RealPath.Of(full);
+        string full = StoragePath.Full(path);
+        string real = Real(full);
         return roots.Any(root => Holds(root, real))
             ? full
             : throw new InputException(
@@ -60,10 +67,18 @@ internal sealed class ConfinedStorage : IFileSystem
             );
     }
 
+    private static string Real(string path) => StoragePath.IsAddress(path) ? path : RealPath.Of(path);
+
+    /// <summary>A bucket has no empty folders, so there a root need not exist yet.</summary>
+    private static bool CanBeRoot(string path, EntryKind kind) =>
+        kind == EntryKind.Folder || (kind == EntryKind.Missing && StoragePath.IsAddress(path));
+
     private static bool Holds(string root, string path) =>
         path == root
         || path.StartsWith(
-            Path.EndsInDirectorySeparator(root) ? root : root + Path.DirectorySeparatorChar,
+            StoragePath.IsAddress(root) ? root + '/'
+                : Path.EndsInDirectorySeparator(root) ? root
+                : root + Path.DirectorySeparatorChar,
             StringComparison.Ordinal
         );
 
@@ -73,7 +88,7 @@ internal sealed class ConfinedStorage : IFileSystem
     private string ConfineEntry(string path)
     {
         string full = Confine(path);
-        Confine(Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(full)) ?? full);
+        Confine(StoragePath.Parent(Path.TrimEndingDirectorySeparator(full)) ?? full);
         return full;
     }
 }

@@ -8,6 +8,7 @@ using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Tiles;
 using DtiCluster.Storage.FileSystem;
+using DtiCluster.Storage.Routing;
 using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Server.Hosting;
@@ -23,7 +24,7 @@ internal static class NodeProgram
         WebApplicationBuilder builder = NodeHost.CreateBuilder(web);
         if (settings.Role == NodeRole.Coordinator)
             web.CheckApiIsSecured();
-        var storage = new ConfinedStorage(LocalStorage.Instance, dataRoots);
+        var storage = new ConfinedStorage(AnyStorage.Instance, dataRoots);
         Probe(web.BindAddress, settings.Address.Port, "--port");
         Probe(web.BindAddress, web.Port, "--http-port");
         using IDisposable? journal = settings.Journal?.Folder is { } folder ? LockJournal(folder) : null;

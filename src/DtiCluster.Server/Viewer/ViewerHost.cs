@@ -1,6 +1,7 @@
 using System.Net;
 using System.Numerics;
 using System.Runtime.InteropServices;
+using DtiCluster.Contracts;
 using DtiCluster.Formats.Streamlines;
 using DtiCluster.Numerics.Tracking;
 using DtiCluster.Server.Guards;
@@ -81,7 +82,8 @@ internal sealed class ViewerHost
         {
             return await next(context);
         }
-        catch (Exception fault) when (fault is InputException or IOException or UnauthorizedAccessException)
+        catch (Exception fault)
+            when (fault is InputException or OutageException or IOException or UnauthorizedAccessException)
         {
             return Results.Text(
                 fault.Message,

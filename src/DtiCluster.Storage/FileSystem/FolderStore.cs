@@ -72,15 +72,6 @@ internal sealed class FolderStore(IFileSystem files, string root, string jobId) 
     private void CheckStillOurs()
     {
         if (files.Describe(Work).Kind != EntryKind.Folder)
-            throw new InputException(
-                root,
-                "this job's work folder is gone: another job took over, or it was deleted",
-                "Run the job again."
-            );
+            throw IResultStore.TakenOver(root);
     }
-}
-
-internal static class UniqueName
-{
-    public static string New() => Guid.NewGuid().ToString("N");
 }

@@ -1,12 +1,5 @@
 namespace DtiCluster.Storage.FileSystem;
 
-/// <param name="Interval">Between two beats.</param>
-/// <param name="Timeout">After so long without one, a job counts as dead.</param>
-internal sealed record HeartbeatTimes(TimeSpan Interval, TimeSpan Timeout)
-{
-    public static HeartbeatTimes Usual { get; } = new(TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(30));
-}
-
 /// <summary>
 /// Shows that a job is alive, and finds out whether others are. A session rewrites ‹id›.beat every few seconds, and
 /// holds the lock ‹id›@‹machine›.lock if a trial shows that locks work. A held lock proves life. A free one proves

@@ -1,0 +1,52 @@
+using DtiCluster.Storage.Buckets.Objects;
+
+namespace DtiCluster.Storage.Buckets;
+
+/// <summary>The buckets of an S3 server. A folder is whatever some key starts with, up to a slash.</summary>
+internal sealed class BucketStorage(ObjectClient objects) : IStorage
+{
+    public static BucketStorage FromEnvironment() => new(new(S3Clients.FromEnvironment(), new()));
+
+    public Entry Describe(string path)
+    {
+        string address = StoragePath.Full(path);
+        bool isBucket = StoragePath.Parent(address) is null;
+        if (!isBucket && objects.Head(address) is { } file)
+            return new(EntryKind.File, file.Length, file.Version);
+        return new(objects.First(address + '/') is not null || isBucket ? EntryKind.Folder : EntryKind.Missing);
+    }
+
+    /// <summary>Without the empty objects by which consoles mark folders, and names that no path can reach.</summary>
+    public IReadOnlyList<string> List(string folder)
+    {
+        string address = StoragePath.Full(folder);
+        return
+        [
+            .. objects
+                .Entries(address)
+                .Select(entry => entry[(address.Length + 1)..].TrimEnd('/'))
+                .Where(name => name is not ("" or "." or ".."))
+                .Distinct()
+                .Select(name => $"{address}/{name}")
+                .Order(StringComparer.Ordinal),
+        ];
+    }
+
+    public Stream OpenRead(string path) => new ObjectReader(objects, StoragePath.Full(path));
+
+    public IResultStore Results(string root, string jobId) => new BucketStore(objects, StoragePath.Full(root), jobId);
+
+    public Stream Create(string path) => new ObjectWriter(objects, StoragePath.Full(path));
+
+    /// <summary>Of one object, within its bucket. It appears at the destination in one step.</summary>
+    public void Move(string source, string destination)
+    {
+        string from = StoragePath.Full(source);
+        if (objects.Head(from) is not { } stored || !objects.Copy(from, stored, StoragePath.Full(destination)))
+            throw new FileNotFoundException($"{source} is not there.");
+        objects.Delete(from);
+    }
+
+    /// <summary>Of one object.</summary>
+    public void Delete(string path) => objects.Delete(StoragePath.Full(path));
+}

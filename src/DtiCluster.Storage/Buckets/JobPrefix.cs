@@ -1,0 +1,59 @@
+using DtiCluster.Storage.Buckets.Objects;
+
+namespace DtiCluster.Storage.Buckets;
+
+/// <summary>
+/// A job's objects, under .dticluster/work/‹job›. A bucket has no folder to remove, so a marker stands for it. A job
+/// first uploads, and then checks the marker; whoever takes over first deletes the marker, and then lists what to drop.
+/// So one of the two always sees the other.
+/// </summary>
+internal sealed class JobPrefix(ObjectClient objects, string root, string jobId)
+{
+    public string JobId => jobId;
+
+    public string Address => BucketStore.Within(root, PathOf(jobId));
+
+    public string Sessions => $"{Address}/sessions";
+
+    private string Marker => $"{Address}/.job";
+
+    public static string PathOf(string jobId) => $"{IResultStore.Hidden}/work/{jobId}";
+
+    /// <summary>Writes the marker, and finds out with it whether the server heeds conditions.</summary>
+    public void Create()
+    {
+        byte[] content = [(byte)'\n'];
+        objects.Put(Marker, content);
+        if (objects.Put(Marker, content, Expected.Nothing) || objects.Put(Marker, content, new("\"0\"")))
+        {
+            objects.Delete(Marker);
+            throw new InputException(
+                root,
+                "the server ignores conditional writes, so two jobs could overwrite each other's results",
+                "Update it to a version that heeds If-Match and If-None-Match, or write the results to a folder."
+            );
+        }
+    }
+
+    public void CheckStillOurs()
+    {
+        if (objects.Head(Marker) is null)
+            throw IResultStore.TakenOver(root);
+    }
+
+    /// <summary>Fences the job off, and deletes all that it has.</summary>
+    public void Remove()
+    {
+        objects.Delete(Marker);
+        Clear(Address);
+    }
+
+    /// <summary>Settles the attempts below one of its folders, and deletes all that is there.</summary>
+    public void Clear(string folder)
+    {
+        string[] addresses = [.. objects.Below(folder).Select(found => found.Address)];
+        foreach (string state in addresses.Where(address => Path.GetFileName(address) == BucketAttempt.StateName))
+            new BucketAttempt(objects, root, StoragePath.Parent(state)!).Settle();
+        Together.ForEach(addresses, objects.Delete);
+    }
+}

@@ -1,0 +1,116 @@
+using Amazon.S3.Model;
+using Amazon.S3.Util;
+using DtiCluster.Contracts;
+
+namespace DtiCluster.Storage.Buckets.Objects;
+
+/// <summary>An object that is put together from parts. It appears when it is completed, and else not at all.</summary>
+internal sealed class MultipartUpload : IDisposable
+{
+    private readonly Requests requests;
+    private readonly string address;
+    private readonly string id;
+    private readonly List<PartETag> parts = [];
+    private bool isComplete;
+
+    public MultipartUpload(Requests requests, string address, string version)
+    {
+        this.requests = requests;
+        this.address = address;
+        InitiateMultipartUploadResponse begun = requests.Send(address, (client, bucket, key, stalled) =>
+            client.InitiateMultipartUploadAsync(
+                new()
+                {
+                    BucketName = bucket,
+                    Key = key,
+                    ContentType = AmazonS3Util.MimeTypeFromExtension(Path.GetExtension(key)),
+                    Metadata = { [ObjectClient.VersionHeader] = version },
+                },
+                stalled
+            )
+        );
+        id = begun.UploadId;
+    }
+
+    private int NextNumber => parts.Count + 1;
+
+    public void Add(ArraySegment<byte> bytes)
+    {
+        UploadPartResponse part = requests.Send(
+            address,
+            (client, bucket, key, stalled) =>
+                client.UploadPartAsync(
+                    new()
+                    {
+                        BucketName = bucket,
+                        Key = key,
+                        UploadId = id,
+                        PartNumber = NextNumber,
+                        InputStream = new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count),
+                        UseChunkEncoding = false,
+                    },
+                    stalled
+                ),
+            bytes.Count
+        );
+        parts.Add(new(NextNumber, part.ETag));
+    }
+
+    /// <param name="cost">It is allowed the time that sending so many bytes would be.</param>
+    public void AddCopy(string sourceKey, long start, long count, long cost)
+    {
+        CopyPartResponse part = requests.Send(
+            address,
+            (client, bucket, key, stalled) =>
+                client.CopyPartAsync(
+                    new()
+                    {
+                        SourceBucket = bucket,
+                        SourceKey = sourceKey,
+                        DestinationBucket = bucket,
+                        DestinationKey = key,
+                        UploadId = id,
+                        PartNumber = NextNumber,
+                        FirstByte = start,
+                        LastByte = start + count - 1,
+                    },
+                    stalled
+                ),
+            cost
+        );
+        parts.Add(new(NextNumber, part.ETag));
+    }
+
+    public void Complete(Expected? expected = null)
+    {
+        requests.Send(address, (client, bucket, key, stalled) => client.CompleteMultipartUploadAsync(
+                new()
+                {
+                    BucketName = bucket,
+                    Key = key,
+                    UploadId = id,
+                    PartETags = parts,
+                    IfMatch = expected?.ETag,
+                    IfNoneMatch = expected?.IfNoneMatch,
+                },
+                stalled
+            ));
+        isComplete = true;
+    }
+
+    /// <summary>The parts of an unfinished upload cost money until they are dropped.</summary>
+    public void Dispose()
+    {
+        try
+        {
+            if (!isComplete)
+                requests.Send(address, (client, bucket, key, stalled) =>
+                    client.AbortMultipartUploadAsync(bucket, key, id, stalled)
+                );
+        }
+        catch (Exception fault) when (fault is IOException or OutageException or InputException)
+        {
+            // The fault that ended the upload is the one to report.
+        }
+    }
+}

@@ -1,0 +1,145 @@
+using System.Diagnostics;
+using System.Net;
+using System.Security.Authentication;
+using System.Xml;
+using Amazon.Runtime;
+using Amazon.S3;
+using DtiCluster.Contracts;
+
+namespace DtiCluster.Storage.Buckets.Objects;
+
+/// <summary>One request about the object with that key.</summary>
+internal delegate Task<T> Request<T>(IAmazonS3 client, string bucket, string key, CancellationToken stalled);
+
+/// <summary>
+/// Sends requests, and outlasts throttling, stalls and broken links: the SDK's own retries end within seconds, and
+/// cover neither a stall nor a body that breaks off. No exception of the SDK gets past here, and none of a server's
+/// text but its error code, since that text may repeat a key.
+/// </summary>
+internal sealed class Requests(S3Clients clients, BucketSettings settings)
+{
+    private const double SlowestBytesPerSecond = 256 << 10;
+    private const int MostDoublings = 5;
+    private const int MostRedirects = 2;
+
+    private volatile bool isAnswering;
+
+    /// <summary>
+    /// Throws <see cref="FileNotFoundException"/> or <see cref="ConditionException"/> for those answers, an
+    /// <see cref="InputException"/> for any other refusal, and an <see cref="OutageException"/> once it gives up.
+    /// </summary>
+    /// <param name="bytes">The data that travel, for which it allows time.</param>
+    public T Send<T>(string address, Request<T> request, long bytes = 0)
+    {
+        (string bucket, string key) = StoragePath.Split(address);
+        TimeSpan allowed = settings.Stall + TimeSpan.FromSeconds(bytes / SlowestBytesPerSecond);
+        var clock = Stopwatch.StartNew();
+        for (int tries = 0, redirects = 0; ; tries++)
+        {
+            IAmazonS3 client = clients.For(bucket);
+            string trouble;
+            using var stalled = new CancellationTokenSource(allowed);
+            try
+            {
+                T answer = request(client, bucket, key, stalled.Token).GetAwaiter().GetResult();
+                isAnswering = true;
+                return answer;
+            }
+            catch (AmazonS3Exception refusal) when (refusal.StatusCode != 0)
+            {
+                if (redirects < MostRedirects && clients.Follow(bucket, client, refusal))
+                {
+                    redirects++;
+                    continue;
+                }
+
+                isAnswering = true;
+                trouble = IsPassing(refusal) ? $"answers {Code(refusal)}" : throw Explain(address, bucket, refusal);
+            }
+            catch (Exception) when (stalled.IsCancellationRequested)
+            {
+                trouble = "does not answer in time";
+                allowed *= 2;
+            }
+            catch (Exception fault) when (LinkTrouble(fault) is { } cause)
+            {
+                trouble = cause;
+            }
+            catch (Exception fault) when (fault is AmazonClientException or AmazonServiceException)
+            {
+                throw new InputException(
+                    address,
+                    "the AWS SDK could not get or renew its keys, or make the request",
+                    "Check that `aws s3 ls` works here; after single sign-on, run `aws sso login` again."
+                );
+            }
+
+            if (clock.Elapsed >= (isAnswering ? settings.RetryTime : settings.FirstContact))
+            {
+                isAnswering = false;
+                throw new OutageException(
+                    $"{address}: {clients.Server} {trouble}. Check the network and AWS_ENDPOINT_URL, and run the same command: it does what is left."
+                );
+            }
+
+            Thread.Sleep(settings.FirstPause * (1 << Math.Min(tries, MostDoublings)) * Random.Shared.NextDouble());
+        }
+    }
+
+    /// <summary>An error within a copy comes with status 200, and two conditional writes that meet get 409.</summary>
+    private static bool IsPassing(AmazonS3Exception refusal) =>
+        (int)refusal.StatusCode is 200 or 408 or 429 or (>= 500 and not 501)
+        || refusal.ErrorCode is "RequestTimeout" or "SlowDown" or "ConditionalRequestConflict" or "OperationAborted";
+
+    private static string? LinkTrouble(Exception fault) =>
+        fault switch
+        {
+            { InnerException: AuthenticationException } => "has no certificate that this machine trusts",
+            HttpRequestException { HttpRequestError: HttpRequestError.NameResolutionError } => "is an unknown host",
+            HttpRequestException { HttpRequestError: HttpRequestError.ConnectionError } => "cannot be reached",
+            HttpRequestException or IOException or TimeoutException or WebException => "breaks the connection off",
+            AmazonUnmarshallingException or XmlException => "does not answer as an S3 server does",
+            { InnerException: { } inner } => LinkTrouble(inner),
+            _ => null,
+        };
+
+    private static string Code(AmazonS3Exception refusal) =>
+        refusal.ErrorCode is { Length: > 0 } code && code.All(char.IsAsciiLetterOrDigit)
+            ? $"{(int)refusal.StatusCode} {code}"
+            : $"{(int)refusal.StatusCode}";
+
+    private Exception Explain(string address, string bucket, AmazonS3Exception refusal) =>
+        refusal switch
+        {
+            { ErrorCode: "NoSuchBucket" } => new InputException(
+                address,
+                $"{clients.Server} has no bucket named {bucket}",
+                "Check the name and AWS_ENDPOINT_URL, or make the bucket."
+            ),
+            { StatusCode: HttpStatusCode.NotFound } => new FileNotFoundException($"{address} is not there."),
+            { StatusCode: HttpStatusCode.PreconditionFailed or HttpStatusCode.RequestedRangeNotSatisfiable } =>
+                new ConditionException(address),
+            { ErrorCode: "InvalidObjectState" } => new InputException(address, "it is archived", "Restore it first."),
+            { ErrorCode: "RequestTimeTooSkewed" } => new InputException(
+                address,
+                $"this machine's clock differs too much from that of {clients.Server}",
+                "Set it."
+            ),
+            { StatusCode: HttpStatusCode.Forbidden or HttpStatusCode.Unauthorized } or { ErrorCode: "ExpiredToken" } =>
+                new InputException(
+                    address,
+                    $"access is denied ({Code(refusal)})",
+                    clients.HasKeys
+                        ? "Check that the keys are current, and that they may list and read there, and for results write and delete."
+                        : "No keys were found. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE."
+                ),
+            _ => new InputException(
+                address,
+                $"{clients.Server} refuses the request ({Code(refusal)})",
+                "Check the address, AWS_REGION and AWS_ENDPOINT_URL."
+            ),
+        };
+}
+
+/// <summary>An object is not as a conditional request expected it.</summary>
+internal sealed class ConditionException(string address) : IOException($"{address} has changed meanwhile.");

@@ -1,0 +1,103 @@
+using System.Collections.Concurrent;
+using Amazon;
+using Amazon.Runtime;
+using Amazon.Runtime.Credentials;
+using Amazon.S3;
+
+namespace DtiCluster.Storage.Buckets.Objects;
+
+/// <summary>The SDK's clients, one for each region in which a bucket has turned out to lie.</summary>
+/// <param name="configure">Makes the settings that every client starts from.</param>
+internal sealed class S3Clients(AWSCredentials keys, Func<AmazonS3Config> configure)
+{
+    private const string UsualRegion = "us-east-1";
+
+    private readonly ConcurrentDictionary<string, string> regions = new();
+    private readonly ConcurrentDictionary<string, AmazonS3Client> clients = new();
+
+    public bool HasKeys => keys is not AnonymousAWSCredentials;
+
+    /// <summary>For messages, and so without any password that its address holds.</summary>
+    public string Server =>
+        Uri.TryCreate(configure().ServiceURL, UriKind.Absolute, out Uri? server) ? server.Authority : "Amazon S3";
+
+    /// <summary>With the server, region and keys that the SDK's variables and files give.</summary>
+    public static S3Clients FromEnvironment() => new(FindKeys(), Configure);
+
+    public IAmazonS3 For(string bucket) => clients.GetOrAdd(regions.GetValueOrDefault(bucket, ""), Create);
+
+    /// <summary>Whether a refusal says that the bucket lies in another region. Requests go there from now on.</summary>
+    /// <param name="used">The client that was refused.</param>
+    public bool Follow(string bucket, IAmazonS3 used, AmazonServiceException refusal)
+    {
+        if (
+            refusal.InnerException is not Amazon.Runtime.Internal.HttpErrorResponseException { Response: var response }
+            || response.GetHeaderValue("x-amz-bucket-region") is not { Length: > 0 } region
+            || !region.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '-')
+            || region == used.Config.AuthenticationRegion
+        )
+            return false;
+        regions[bucket] = region;
+        return true;
+    }
+
+    private static AmazonS3Config Configure()
+    {
+        try
+        {
+            var config = new AmazonS3Config();
+
+            // Unless it is set outright, the SDK forgets AWS_ENDPOINT_URL once it reads AWS_REGION, and turns to Amazon.
+            if (config.ServiceURL is { Length: > 0 } server)
+                config.ServiceURL = server;
+            return config;
+        }
+        catch (Exception fault) when (fault is AmazonClientException or ArgumentException or FormatException)
+        {
+            throw new InputException(
+                "AWS_ENDPOINT_URL",
+                "this or another setting of the AWS SDK is not valid",
+                "Write a server like https://s3.example.org, and check ~/.aws/config."
+            );
+        }
+    }
+
+    /// <summary>Where there are none, requests go unsigned, which public buckets allow.</summary>
+    private static AWSCredentials FindKeys()
+    {
+        try
+        {
+            return DefaultAWSCredentialsIdentityResolver.GetCredentials(Configure());
+        }
+        catch (Exception fault) when (fault is not InputException)
+        {
+            return Environment.GetEnvironmentVariable("AWS_PROFILE") is { Length: > 0 } profile
+                ? throw new InputException(
+                    $"AWS_PROFILE={profile}",
+                    "that profile gives no keys",
+                    "Check its name in ~/.aws/config, or leave the variable out for a public bucket."
+                )
+                : new AnonymousAWSCredentials();
+        }
+    }
+
+    /// <param name="region">Empty for the one that the user has set.</param>
+    private AmazonS3Client Create(string region)
+    {
+        AmazonS3Config config = configure();
+        bool isAmazon = string.IsNullOrEmpty(config.ServiceURL);
+        if (region.Length == 0)
+            region = FallbackRegionFactory.GetRegionEndpoint(includeInstanceMetadata: false)?.SystemName ?? UsualRegion;
+        if (isAmazon)
+            config.RegionEndpoint = RegionEndpoint.GetBySystemName(region);
+
+        // Other servers seldom have a host name for each bucket.
+        config.ForcePathStyle = !isAmazon;
+
+        // Many lack Amazon's newer checksums, and the signature covers an upload's SHA-256 anyway.
+        config.RequestChecksumCalculation = RequestChecksumCalculation.WHEN_REQUIRED;
+        config.ResponseChecksumValidation = ResponseChecksumValidation.WHEN_REQUIRED;
+        config.AuthenticationRegion = region;
+        return new(keys, config);
+    }
+}

@@ -1,0 +1,35 @@
+namespace DtiCluster.Storage.Buckets.Objects;
+
+/// <summary>Overlaps requests, which mostly wait. They block, so they get threads outside the pool.</summary>
+internal static class Together
+{
+    private const int MostAtOnce = 8;
+
+    public static TResult[] Select<T, TResult>(IReadOnlyList<T> items, Func<T, TResult> request)
+    {
+        var results = new TResult[items.Count];
+        int taken = -1;
+        void Serve()
+        {
+            for (int next; (next = Interlocked.Increment(ref taken)) < items.Count; )
+                results[next] = request(items[next]);
+        }
+
+        Task.WhenAll(
+                Enumerable
+                    .Range(0, Math.Min(MostAtOnce, items.Count))
+                    .Select(_ =>
+                        Task.Factory.StartNew(Serve, default, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+                    )
+            )
+            .GetAwaiter()
+            .GetResult();
+        return results;
+    }
+
+    public static void ForEach<T>(IReadOnlyList<T> items, Action<T> request) => Select(items, item =>
+        {
+            request(item);
+            return item;
+        });
+}
