@@ -50,6 +50,13 @@ public sealed partial class BoundaryTests
         Assert.DoesNotContain(Uses(Read("DtiCluster.Pipelines")), use => IsOfSteps(use.To) && !IsOfSteps(use.From));
     }
 
+    /// <summary>These would spoil s3://bucket/key. StoragePath has what is needed instead.</summary>
+    [Theory]
+    [InlineData("DtiCluster.Formats")]
+    [InlineData("DtiCluster.Pipelines")]
+    public void Paths_that_may_be_addresses_are_not_left_to_the_file_system(string project) =>
+        Assert.Empty(Read(project).SelectMany(file => file.Names).Intersect(["GetDirectoryName", "GetFullPath"]));
+
     private static SourceFile[] Read(string project)
     {
         string root = Path.Combine(Sources, project);

@@ -115,6 +115,23 @@ public sealed class ConfinedStorageTests : IDisposable
         Assert.Contains(Outside, workload.Prepare(job, open.NextStage([])!.Items.Single()).Settled?.Error);
     }
 
+    [Theory]
+    [InlineData("s3://study/data-private/a")]
+    [InlineData("s3://study/data/../a")]
+    [InlineData("s3://study")]
+    [InlineData("s3://other/data/a")]
+    [InlineData("/data/a")]
+    public void A_root_in_a_bucket_ends_at_its_prefix(string path)
+    {
+        // No request is made: the path is refused first.
+        var confined = new ConfinedStorage(LocalStorage.Instance, ["s3://study/data/"]);
+
+        Assert.Equal("s3://study/data/a", confined.Confine("s3://study/data/./a"));
+        Assert.Contains(Outside, Assert.Throws<InputException>(() => confined.OpenRead(path)).Message);
+        Assert.Contains(Outside, Assert.Throws<InputException>(() => confined.Results(path, "job").Begin("a")).Message);
+        Assert.Throws<InputException>(() => storage.Confine("s3://study/data/a"));
+    }
+
     public void Dispose() => folder.Dispose();
 
     private string At(string relative) => Path.Combine(folder.Root, relative);

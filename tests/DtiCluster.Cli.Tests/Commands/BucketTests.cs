@@ -1,0 +1,151 @@
+using System.Diagnostics;
+using System.Text;
+using DtiCluster.Cli.Tests.Support;
+using DtiCluster.Formats.Phantoms;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Phantoms;
+using DtiCluster.Storage.FileSystem;
+using DtiCluster.Testing.Nodes;
+
+namespace DtiCluster.Cli.Tests.Commands;
+
+/// <summary>The program with s3:// in place of its paths, on moto.</summary>
+public sealed class BucketTests : IClassFixture<MotoServer>, IDisposable
+{
+    private const string Pipeline =
+        "steps:\n  - register to=../bids/derivatives/truth/control_tensor.nii.gz\n  - maps\n  - template\n";
+
+    private static readonly string[] KeyNames = ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN"];
+
+    private readonly MotoServer moto;
+    private readonly TempFolder folder = new();
+
+    public BucketTests(MotoServer moto)
+    {
+        this.moto = moto;
+        new PhantomFiles(LocalStorage.Instance).WriteCohort(
+            folder["in/bids"],
+            new DiffusionPhantom(new Shape(20, 24, 16)) { Volumes = 13 },
+            2,
+            withMasks: true
+        );
+        folder.Write("in/lists/steps.yaml", Pipeline);
+    }
+
+    public void Dispose() => folder.Dispose();
+
+    [SkippableFact]
+    public void A_run_through_faults_gives_the_results_of_files_and_shows_no_key()
+    {
+        string bucket = Upload(isPublic: false);
+        using var proxy = new FaultyProxy(moto.Port);
+        Dictionary<string, string> variables = MotoServer.Variables(proxy.Url);
+        variables["AWS_MAX_ATTEMPTS"] = "1";
+        int requests = 0;
+        proxy.Rule = request =>
+            (Interlocked.Increment(ref requests) % 60) switch
+            {
+                20 => new ProxyFault.Refuse(503, "SlowDown", request.Headers["Authorization"]),
+                40 => new ProxyFault.LoseAnswer(),
+                _ => null,
+            };
+        string[] command =
+        [
+            "run",
+            $"s3://{bucket}/bids",
+            $"s3://{bucket}/out/",
+            "--pipeline",
+            $"s3://{bucket}/lists/steps.yaml",
+        ];
+
+        string printed = Run(0, variables, command);
+        Assert.Contains($"s3://{bucket}/out/report.html", printed, StringComparison.Ordinal);
+        Assert.Contains("2 skipped", Run(0, variables, command), StringComparison.Ordinal);
+
+        foreach (string key in moto.Keys(bucket).Where(key => key.StartsWith("out/", StringComparison.Ordinal)))
+        {
+            byte[] bytes = moto.Get($"{bucket}/{key}");
+            File.WriteAllBytes(folder[key], bytes);
+            printed += Encoding.Latin1.GetString(bytes);
+        }
+
+        Assert.All(KeyNames, name => Assert.DoesNotContain(variables[name], printed, StringComparison.Ordinal));
+        Assert.False(Directory.Exists(folder["out/.dticluster/work"]));
+        Assert.False(LoadsSdk(variables, "run", "in/bids", "local", "--pipeline", "in/lists/steps.yaml"));
+
+        // Sidecars name the reference by its path.
+        Assert.Equal(Results("local", folder["in"]), Results("out", $"s3://{bucket}"));
+    }
+
+    [SkippableFact]
+    public void A_public_bucket_is_read_without_keys_and_a_private_one_asks_for_them()
+    {
+        using var proxy = new FaultyProxy(moto.Port);
+        Dictionary<string, string> variables = MotoServer.Variables(proxy.Url);
+        Array.ForEach(KeyNames, name => variables.Remove(name));
+        folder.Write("in/lists/scans.csv", "subject,image\n01,../bids/sub-01/dwi/sub-01_dwi.nii.gz\n");
+        string manifest = $"s3://{Upload(isPublic: true)}/lists/scans.csv";
+
+        Assert.True(LoadsSdk(variables, "run", manifest, "out", "--step", "maps names=fa", "--no-report"));
+        Assert.Single(Directory.GetFiles(folder["out"], "*fa_dwimap.nii.gz", SearchOption.AllDirectories));
+        Assert.DoesNotContain(proxy.Log, request => request.Headers.ContainsKey("Authorization"));
+
+        proxy.Rule = _ => new ProxyFault.Refuse(403, "AccessDenied");
+        Assert.Contains("No keys were found", Run(2, variables, "run", manifest, "out"), StringComparison.Ordinal);
+    }
+
+    private string Upload(bool isPublic)
+    {
+        string bucket = moto.NewBucket(isPublic);
+        foreach (string path in Directory.GetFiles(folder["in"], "*", SearchOption.AllDirectories))
+            moto.Put($"{bucket}/{Path.GetRelativePath(folder["in"], path)}", File.ReadAllBytes(path), isPublic);
+        return bucket;
+    }
+
+    private SortedDictionary<string, string> Results(string output, string top) =>
+        new(
+            Directory
+                .GetFiles(folder[output], "*", SearchOption.AllDirectories)
+                .Where(path => !path.Contains("/.dticluster/", StringComparison.Ordinal))
+                .ToDictionary(
+                    path => Path.GetRelativePath(folder[output], path),
+                    path => File.ReadAllText(path, Encoding.Latin1).Replace(top, "", StringComparison.Ordinal)
+                )
+        );
+
+    /// <summary>Runs the program with the runtime's own trace of the assemblies that it loads.</summary>
+    private bool LoadsSdk(Dictionary<string, string> variables, params string[] arguments)
+    {
+        Dictionary<string, string> traced = new(variables)
+        {
+            ["DOTNET_EnableEventPipe"] = "1",
+            ["DOTNET_EventPipeConfig"] = "Microsoft-Windows-DotNETRuntime:0x8:4",
+            ["DOTNET_EventPipeOutputPath"] = folder["loads.nettrace"],
+        };
+        Run(0, traced, arguments);
+        return File.ReadAllBytes(folder["loads.nettrace"]).AsSpan().IndexOf(Encoding.Unicode.GetBytes("AWSSDK")) >= 0;
+    }
+
+    private string Run(int status, Dictionary<string, string> variables, params string[] arguments)
+    {
+        var start = new ProcessStartInfo(Child.Product, arguments)
+        {
+            WorkingDirectory = folder.Root,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (
+            string name in start
+                .Environment.Keys.Where(name => name.StartsWith("AWS_", StringComparison.Ordinal))
+                .ToArray()
+        )
+            start.Environment.Remove(name);
+        foreach ((string name, string value) in variables)
+            start.Environment[name] = value;
+
+        // Not the user's own ~/.aws.
+        start.Environment["HOME"] = folder.Root;
+        using Process process = Process.Start(start)!;
+        return process.Expect(status);
+    }
+}

@@ -1,0 +1,40 @@
+using Amazon.Runtime;
+using DtiCluster.Storage.Buckets;
+using DtiCluster.Storage.Buckets.Objects;
+
+namespace DtiCluster.Storage.Tests;
+
+[CollectionDefinition(nameof(MotoServer))]
+public sealed class SharedMoto : ICollectionFixture<MotoServer>;
+
+/// <summary>One node's link to moto, through a proxy of its own. The SDK's retries are off, so ours are tested.
+/// </summary>
+internal sealed class BucketLink : IDisposable
+{
+    public const string KeyId = "DUMMYKEYID";
+
+    public static readonly BucketSettings Quick = new() { FirstPause = TimeSpan.FromMilliseconds(1) };
+
+    /// <summary>It gives up at the first fault.</summary>
+    public static readonly BucketSettings Impatient = Quick with { RetryTime = default, FirstContact = default };
+
+    static BucketLink() => Environment.SetEnvironmentVariable("AWS_EC2_METADATA_DISABLED", "true");
+
+    public BucketLink(MotoServer moto, BucketSettings? settings = null)
+    {
+        Proxy = new(moto.Port);
+        var clients = new S3Clients(new BasicAWSCredentials(KeyId, "dummy"), () =>
+            new() { ServiceURL = Proxy.Url, MaxErrorRetry = 0 }
+        );
+        Objects = new(clients, settings ?? Quick);
+        Storage = new(Objects);
+    }
+
+    public FaultyProxy Proxy { get; }
+
+    public ObjectClient Objects { get; }
+
+    public BucketStorage Storage { get; }
+
+    public void Dispose() => Proxy.Dispose();
+}

@@ -1,0 +1,158 @@
+using System.Collections.Concurrent;
+using System.Globalization;
+using System.Net;
+using System.Net.Sockets;
+using System.Text;
+
+namespace DtiCluster.Testing;
+
+/// <summary>A request's first line and headers, which a rule may change.</summary>
+internal sealed record ProxiedRequest(string Method, string Target, Dictionary<string, string> Headers)
+{
+    public bool IsCopy => Headers.ContainsKey("x-amz-copy-source");
+}
+
+/// <summary>What becomes of a request instead of its answer.</summary>
+internal abstract record ProxyFault
+{
+    public static ProxyFault Throttle { get; } = new Refuse(503, "SlowDown");
+
+    /// <param name="Header">One more line of the answer.</param>
+    public sealed record Refuse(int Status, string Code, string Message = "", string Header = "Server: proxy")
+        : ProxyFault;
+
+    /// <summary>It is never passed on, and never answered.</summary>
+    public sealed record Stall : ProxyFault;
+
+    /// <summary>The server carries it out, and the connection closes without a word.</summary>
+    public sealed record LoseAnswer : ProxyFault;
+
+    /// <summary>Half of the answer's body arrives. Then the connection closes, or falls silent.</summary>
+    public sealed record CutBody(bool Stalls) : ProxyFault;
+}
+
+/// <summary>
+/// An HTTP proxy between two ports on loopback, which fails as its rule says. It passes on one request at a time, since
+/// moto does not check a condition and write in one step.
+/// </summary>
+internal sealed class FaultyProxy : IDisposable
+{
+    private static readonly SemaphoreSlim OneAtATime = new(1);
+
+    private readonly TcpListener listener = new(IPAddress.Loopback, 0);
+    private readonly int serverPort;
+
+    public FaultyProxy(int serverPort)
+    {
+        this.serverPort = serverPort;
+        listener.Start();
+        Url = $"http://{listener.LocalEndpoint}";
+        _ = Task.Run(Accept);
+    }
+
+    public string Url { get; }
+
+    /// <summary>Null lets a request through. It may block, to hold one back.</summary>
+    public Func<ProxiedRequest, ProxyFault?> Rule { get; set; } = _ => null;
+
+    public ConcurrentQueue<ProxiedRequest> Log { get; } = [];
+
+    private static ReadOnlySpan<byte> EndOfHead => "\r\n\r\n"u8;
+
+    public void Dispose() => listener.Dispose();
+
+    private static (ProxiedRequest Request, byte[] Body) Read(Stream stream, Stream replies)
+    {
+        List<byte> head = [];
+        while (head is not [.., (byte)'\r', (byte)'\n', (byte)'\r', (byte)'\n'])
+            head.Add(stream.ReadByte() is >= 0 and var next ? (byte)next : throw new EndOfStreamException());
+        string[] lines = Encoding.Latin1.GetString([.. head]).Split("\r\n", StringSplitOptions.RemoveEmptyEntries);
+        var headers = lines[1..]
+            .Select(line => line.Split(':', 2, StringSplitOptions.TrimEntries))
+            .ToDictionary(pair => pair[0], pair => pair[1], StringComparer.OrdinalIgnoreCase);
+        if (headers.Remove("Expect"))
+            replies.Write("HTTP/1.1 100 Continue\r\n\r\n"u8);
+        headers["Connection"] = "close";
+        var body = new byte[int.Parse(headers.GetValueOrDefault("Content-Length", "0"), CultureInfo.InvariantCulture)];
+        stream.ReadExactly(body);
+        return (new(lines[0].Split(' ')[0], lines[0].Split(' ')[1], headers), body);
+    }
+
+    private static byte[] Answer(ProxiedRequest request, ProxyFault.Refuse refusal)
+    {
+        string body =
+            request.Method == "HEAD"
+                ? ""
+                : $"<Error><Code>{refusal.Code}</Code><Message>{refusal.Message}</Message></Error>";
+        return Encoding.Latin1.GetBytes(
+            $"HTTP/1.1 {refusal.Status} Refused\r\n{refusal.Header}\r\nConnection: close\r\nContent-Length: {body.Length}\r\n\r\n{body}"
+        );
+    }
+
+    private async Task Accept()
+    {
+        try
+        {
+            while (true)
+            {
+                TcpClient client = await listener.AcceptTcpClientAsync();
+                new Thread(() => Serve(client)) { IsBackground = true }.Start();
+            }
+        }
+        catch (Exception fault) when (fault is SocketException or InvalidOperationException)
+        {
+            // Disposed.
+        }
+    }
+
+    private void Serve(TcpClient client)
+    {
+        try
+        {
+            using TcpClient owned = client;
+            client.NoDelay = true;
+            NetworkStream stream = client.GetStream();
+            (ProxiedRequest request, byte[] body) = Read(new BufferedStream(stream), stream);
+            Log.Enqueue(request);
+            ProxyFault? fault = Rule(request);
+            byte[] answer = fault switch
+            {
+                ProxyFault.Refuse refusal => Answer(request, refusal),
+                ProxyFault.Stall => [],
+                _ => PassOn(request, body),
+            };
+            int bodyBytes = answer.Length - answer.AsSpan().IndexOf(EndOfHead) - EndOfHead.Length;
+            if (fault is not ProxyFault.LoseAnswer)
+                stream.Write(answer.AsSpan(..^(fault is ProxyFault.CutBody ? bodyBytes / 2 : 0)));
+            if (fault is ProxyFault.Stall or ProxyFault.CutBody { Stalls: true })
+                stream.CopyTo(Stream.Null);
+        }
+        catch (Exception fault) when (fault is IOException or SocketException)
+        {
+            // The client has given up, or the test is over.
+        }
+    }
+
+    private byte[] PassOn(ProxiedRequest request, byte[] body)
+    {
+        string headers = string.Concat(request.Headers.Select(header => $"{header.Key}: {header.Value}\r\n"));
+        OneAtATime.Wait();
+        try
+        {
+            using var server = new TcpClient("127.0.0.1", serverPort) { NoDelay = true };
+            NetworkStream stream = server.GetStream();
+            stream.Write([
+                .. Encoding.Latin1.GetBytes($"{request.Method} {request.Target} HTTP/1.0\r\n{headers}\r\n"),
+                .. body,
+            ]);
+            server.Client.Shutdown(SocketShutdown.Send);
+            using var answer = new MemoryStream();
+            stream.CopyTo(answer);
+            return answer.ToArray();
+        }
+        finally
+        {
+            OneAtATime.Release();
+        }
+    }
+}
