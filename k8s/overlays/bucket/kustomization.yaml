@@ -1,0 +1,34 @@
+# Three coordinators and four workers, with the data in a bucket and no shared volume. docs/buckets.md says what to set.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+namespace: dticluster
+resources:
+  - ../../base
+  - network-policy.yaml
+components:
+  - ../../components/postgres
+replicas:
+  - { name: worker, count: 4 }
+configMapGenerator:
+  - name: settings
+    behavior: merge
+    literals:
+      - DTICLUSTER_DATA_ROOT=s3://my-study
+      - AWS_REGION=us-east-1
+      - AWS_EC2_METADATA_DISABLED=true
+      # For a server other than Amazon's:
+      # - AWS_ENDPOINT_URL=https://s3.example.org
+patches:
+  - path: node.yaml
+    target:
+      labelSelector: app.kubernetes.io/name=dticluster
+      kind: StatefulSet|Deployment
+  - target: { kind: PersistentVolumeClaim, name: data }
+    patch: |
+      apiVersion: v1
+      kind: PersistentVolumeClaim
+      metadata: { name: data }
+      $patch: delete
+images:
+  - name: dticluster
+    newName: registry.example.org/dticluster
