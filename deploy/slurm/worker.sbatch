@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+#SBATCH --job-name=dticluster-worker
+#SBATCH --cpus-per-task=4
+#SBATCH --mem=8G
+#SBATCH --time=1:00:00
+#SBATCH --signal=B:TERM@90
+# A worker, until its time is up, it is cancelled, or its coordinator ends. The coordinator submits it, and so may you.
+# Argument: the folder that deploy/slurm/cluster made.
+set -euo pipefail
+
+folder=$1
+[[ -f $folder/seed ]] || { echo "The coordinator is not running."; exit; }
+mapfile -t options <"$folder/roots"
+
+# --memory is for voxels, and the runtime needs the rest.
+[[ ${SLURM_MEM_PER_NODE:-0} == 0 ]] || options+=(--memory "$((SLURM_MEM_PER_NODE * 2 / 3))M")
+
+# Jobs that share a machine get different ports.
+port=$((20000 + SLURM_JOB_ID % 6000 * 2))
+"${DTICLUSTER:-dticluster}" node --role worker --host "$SLURMD_NODENAME" --port "$port" --http-port $((port + 1)) \
+  --seed "$(<"$folder/seed")" --certificates "$folder/secrets" --threads "${SLURM_CPUS_PER_TASK:-1}" "${options[@]}" &
+node=$!
+
+# On SIGTERM the node finishes or hands back its scans.
+ending=false
+trap 'ending=true' TERM
+while ! $ending && [[ -f $folder/seed ]] && kill -0 "$node" 2>/dev/null; do
+  sleep 1 || true
+done
+kill "$node" 2>/dev/null || true
+wait "$node"
