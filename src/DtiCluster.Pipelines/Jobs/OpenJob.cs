@@ -24,6 +24,10 @@ internal sealed class OpenJob : IOpenJob
     private readonly StageSequence stages;
     private readonly IJobSession session;
     private readonly List<string> remarks = [];
+
+    /// <summary>By item. A failure's own note is missing where the storage was full or away.</summary>
+    private readonly Dictionary<string, string> errors = [];
+    private Stage? stage;
     private int stagesRun;
 
     public OpenJob(IStorage storage, Job job, JobPlan plan)
@@ -47,10 +51,16 @@ internal sealed class OpenJob : IOpenJob
 
     public Stage? NextStage(IReadOnlyList<Outcome> outcomes)
     {
+        foreach ((WorkItem item, Outcome outcome) in (stage?.Items ?? []).Zip(outcomes))
+        {
+            if (outcome is { Status: ItemStatus.Failed, Error: { } error })
+                errors[item.Name] = error;
+        }
+
         if (stagesRun == 1 && !(plan.RunsCohortSteps && TryLeaseGroup()))
             return null;
         stagesRun++;
-        Stage? stage = stages.Next(outcomes);
+        stage = stages.Next(outcomes);
         return stage is null || plan.RunsCohortSteps ? stage : stage with { LaterItems = 0 };
     }
 
@@ -134,12 +144,13 @@ internal sealed class OpenJob : IOpenJob
     {
         string name = work.Name(Schedule);
         ItemRecord? Unwritten() =>
-            records.Success(name) is null
+            errors.TryGetValue(name, out string? error) ? ItemRecord.Failure(job.Id, error)
+            : records.Success(name) is null
                 ? ItemRecord.Failure(
                     job.Id,
                     $"{work.Scan?.Image ?? name}: neither its results nor its error could be written. Make room on the disk and run again."
                 )
-                : null;
+            : null;
         return new(name, records.Failure(name) ?? Unwritten());
     }
 }

@@ -2,6 +2,7 @@ using DtiCluster.Contracts;
 using DtiCluster.Numerics;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Tests.Support;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Jobs;
 
@@ -34,6 +35,20 @@ public sealed class SharedFolderTests : IDisposable
         Assert.Contains("3 scans were processed", report, StringComparison.Ordinal);
         Assert.Contains("group/regions.tsv", report, StringComparison.Ordinal);
         Assert.Equal("SSSSS", bench.Run(reported).Statuses);
+    }
+
+    [Fact]
+    public void A_failure_that_could_not_be_noted_does_not_pass_for_the_earlier_result()
+    {
+        JobRequest request = whole with { Participants = ["01"], ParticipantLevel = true };
+        Results earlier = bench.Run(request);
+
+        using IOpenJob open = new Workload(LocalStorage.Instance).Open(new("later", request with { Force = true }));
+        open.NextStage([]);
+        Assert.Null(open.NextStage([new(ItemStatus.Failed, "the bucket was away", [])]));
+        open.Finish();
+
+        Assert.Contains("the bucket was away", File.ReadAllText(earlier.Find("cohort.tsv")), StringComparison.Ordinal);
     }
 
     [Fact]
