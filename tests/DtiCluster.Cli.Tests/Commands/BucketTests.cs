@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.IO.Compression;
 using System.Text;
 using DtiCluster.Cli.Tests.Support;
 using DtiCluster.Formats.Phantoms;
@@ -13,7 +14,7 @@ namespace DtiCluster.Cli.Tests.Commands;
 public sealed class BucketTests : IClassFixture<MotoServer>, IDisposable
 {
     private const string Pipeline =
-        "steps:\n  - register to=../bids/derivatives/truth/control_tensor.nii.gz\n  - maps\n  - template\n";
+        "steps:\n  - transform reference=../bids/sub-01/dwi/sub-01_dwi.nii.gz\n  - maps names=fa\n  - template\n";
 
     private static readonly string[] KeyNames = ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN"];
 
@@ -25,7 +26,7 @@ public sealed class BucketTests : IClassFixture<MotoServer>, IDisposable
         this.moto = moto;
         new PhantomFiles(LocalStorage.Instance).WriteCohort(
             folder["in/bids"],
-            new DiffusionPhantom(new Shape(20, 24, 16)) { Volumes = 13 },
+            new DiffusionPhantom(new Shape(20, 24, 12)) { Volumes = 13 },
             2,
             withMasks: true
         );
@@ -83,12 +84,19 @@ public sealed class BucketTests : IClassFixture<MotoServer>, IDisposable
         using var proxy = new FaultyProxy(moto.Port);
         Dictionary<string, string> variables = MotoServer.Variables(proxy.Url);
         Array.ForEach(KeyNames, name => variables.Remove(name));
-        folder.Write("in/lists/scans.csv", "subject,image\n01,../bids/sub-01/dwi/sub-01_dwi.nii.gz\n");
+        string plain = folder["in/bids/sub-01/dwi/sub-01_dwi.nii"];
+        using (var packed = new GZipStream(File.OpenRead(plain + ".gz"), CompressionMode.Decompress))
+        using (FileStream unpacked = File.Create(plain))
+            packed.CopyTo(unpacked);
+        folder.Write("in/lists/scans.csv", "subject,image\n01,../bids/sub-01/dwi/sub-01_dwi.nii\n");
         string manifest = $"s3://{Upload(isPublic: true)}/lists/scans.csv";
 
         Assert.True(LoadsSdk(variables, "run", manifest, "out", "--step", "maps names=fa", "--no-report"));
         Assert.Single(Directory.GetFiles(folder["out"], "*fa_dwimap.nii.gz", SearchOption.AllDirectories));
         Assert.DoesNotContain(proxy.Log, request => request.Headers.ContainsKey("Authorization"));
+
+        // It has 156 planes, which must not cost a request each.
+        Assert.InRange(proxy.Log.Count(request => request.Target.EndsWith(".nii", StringComparison.Ordinal)), 1, 100);
 
         proxy.Rule = _ => new ProxyFault.Refuse(403, "AccessDenied");
         Assert.Contains("No keys were found", Run(2, variables, "run", manifest, "out"), StringComparison.Ordinal);

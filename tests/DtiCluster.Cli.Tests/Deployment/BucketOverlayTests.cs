@@ -12,7 +12,9 @@ public sealed class BucketOverlayTests
         Manifests manifests = Manifests.Render("bucket");
         JsonNode pod = manifests[kind, name].At("spec.template")!;
         JsonNode spec = pod.At("spec.containers.0")!;
-        Dictionary<string, string> variables = new Container(manifests, spec, name, "127.0.0.1", key => key).Environment;
+        Dictionary<string, string> variables = new Container(manifests, spec, name, "127.0.0.1", key =>
+            key
+        ).Environment;
 
         Assert.StartsWith("s3://", variables["DTICLUSTER_DATA_ROOT"], StringComparison.Ordinal);
         Assert.Equal(
