@@ -23,12 +23,6 @@ patches:
     target:
       labelSelector: app.kubernetes.io/name=dticluster
       kind: StatefulSet|Deployment
-  - target: { kind: PersistentVolumeClaim, name: data }
-    patch: |
-      apiVersion: v1
-      kind: PersistentVolumeClaim
-      metadata: { name: data }
-      $patch: delete
 images:
   - name: dticluster
     newName: registry.example.org/dticluster
