@@ -7,7 +7,7 @@ using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Storage;
-using DtiCluster.Storage.FileSystem;
+using DtiCluster.Storage.Routing;
 
 namespace DtiCluster.Cli.Commands;
 
@@ -33,7 +33,7 @@ internal static class DemoCommand
     }
 
     /// <summary>The study preset, then tracts for the viewer, and the test.</summary>
-    private static string[] Steps(LocalStorage storage) =>
+    private static string[] Steps(AnyStorage storage) =>
         [
             .. PipelineFile.Load(storage, "study").Texts,
             "save",
@@ -43,7 +43,7 @@ internal static class DemoCommand
 
     private static async Task<int> Run(string output, Capacity resources)
     {
-        LocalStorage storage = LocalStorage.Instance;
+        AnyStorage storage = AnyStorage.Instance;
         DatasetDescription.CheckReplaceable(storage, output);
         string phantoms = Path.Combine(output, "sourcedata", "phantoms");
         if (storage.Describe(Path.Combine(phantoms, PhantomFiles.Participants)).Kind != EntryKind.File)

@@ -84,7 +84,7 @@ internal sealed partial class ResultFolder
             Paths("pfwe", desc => desc == image.Desc).FirstOrDefault(),
             [.. Paths("fa", _ => true), .. Paths("mask", desc => desc == $"compared{image.Desc}")],
             Path.Combine(
-                Path.GetDirectoryName(FullPath(file))!,
+                StoragePath.Parent(FullPath(file))!,
                 image.Desc is null ? "clusters.tsv" : $"desc-{image.Desc}_clusters.tsv"
             )
         );
