@@ -24,13 +24,19 @@ public sealed class DemoCommandTests
         );
         Volume p = image.ReadAll();
         Shape shape = image.Grid.Shape;
+
+        // The cohort's space has the subjects' mean shape and pose.
+        Individual[] subjects = [.. Enumerable.Range(1, 16).Select(seed => new Individual(seed))];
+        Vec3 InAnatomy(Vec3 point) =>
+            subjects.Aggregate(default(Vec3), (sum, subject) => sum + subject.ToAnatomy(point)) / subjects.Length;
         double[] fromLesion =
         [
             .. from z in Enumerable.Range(0, shape.Depth)
             from voxel in Enumerable.Range(0, shape.SliceVoxels)
             where p[z][0][voxel] < 0.05
             select (
-                image.Grid.ToWorld * new Vec3(voxel % shape.Width, voxel / shape.Width, z) - BrainAnatomy.Lesion
+                InAnatomy(image.Grid.ToWorld * new Vec3(voxel % shape.Width, voxel / shape.Width, z))
+                - BrainAnatomy.Lesion
             ).Length,
         ];
         Assert.InRange(fromLesion.Count(distance => distance < BrainAnatomy.LesionRadius), 100, 200);

@@ -15,11 +15,11 @@ public sealed partial class MonitoringTests
         using var prometheus = new Prometheus(Surroundings.Require("prometheus"));
         using var folder = new TempFolder();
         using var cluster = new LoopbackCluster(Child.Product, folder.Root);
-        var autoscaler = new Autoscaler(
-            Manifests.Read("k8s/components/keda/scaled-object.yaml")["ScaledObject", "worker"],
-            prometheus,
-            cluster
-        );
+        JsonNode scaledObject = Manifests.Read("k8s/components/keda/scaled-object.yaml")["ScaledObject", "worker"];
+
+        // Once the scheduler has heard how little these workers take, it wants more than one machine can hold.
+        scaledObject.At("spec")!["maxReplicaCount"] = 3;
+        var autoscaler = new Autoscaler(scaledObject, prometheus, cluster);
         // Until it has heard one, the scheduler wants a worker for every eight scans.
         const int scans = 24;
         cluster.StartCoordinator();

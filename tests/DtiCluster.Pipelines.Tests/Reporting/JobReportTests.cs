@@ -13,6 +13,9 @@ namespace DtiCluster.Pipelines.Tests.Reporting;
 
 public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>, IDisposable
 {
+    // The acquisition, the residuals and the mosaic.
+    private const int PicturesOfTheVolumes = 3;
+
     private readonly Bench bench = new();
 
     [SkippableFact]
@@ -51,7 +54,7 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
             await ExpectPictures(page, ":is(#findings, #cohort) img", 2);
             await ExpectPictures(page, "#table img", 12);
             await page.GetByRole(AriaRole.Link, new() { Name = "sub-02", Exact = true }).ClickAsync();
-            await ExpectPictures(page, ".sheet img", 2);
+            await ExpectPictures(page, ".sheet img", 2 + PicturesOfTheVolumes);
         });
     }
 
@@ -66,7 +69,7 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
         {
             await Expect(page.Locator("h1")).ToHaveTextAsync($"{Name}_dwi.nii.gz");
             await page.Locator("#table .name a").ClickAsync();
-            await ExpectPictures(page, ".sheet img", 1);
+            await ExpectPictures(page, ".sheet img", 1 + PicturesOfTheVolumes);
         });
     }
 

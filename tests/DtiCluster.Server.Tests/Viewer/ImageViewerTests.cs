@@ -59,7 +59,7 @@ public sealed class ImageViewerTests(Chromium chromium) : IClassFixture<Chromium
         {
             await Expect(Cells(page, "Value")).ToHaveTextAsync(["−0.5", "0.5", "1.5"]);
             await page.SelectOptionAsync("#image", new SelectOptionValue { Label = "dwi, preproc" });
-            await Expect(Cells(page, "Value")).ToHaveTextAsync("100");
+            await Expect(Cells(page, "Value")).ToHaveTextAsync(["100"]);
             await page.FillAsync("#volume", "2");
             await page.PressAsync("#volume", "Enter");
             await Expect(Cells(page, "Value")).ToHaveTextAsync("102");
