@@ -14,7 +14,7 @@ internal static class Demons
     public const float LeastJacobian = 0.1f;
 
     // Full widths at half maximum, in voxels: of the neighbourhood, and of the smoothing of u after each step.
-    private const double Neighbourhood = 4.5;
+    private const double Neighbourhood = 5;
     private const double Smoothing = 2.2;
 
     /// <summary>The averaged Hessian changes slowly, and is kept for so many iterations.</summary>

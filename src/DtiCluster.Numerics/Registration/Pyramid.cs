@@ -12,7 +12,7 @@ internal sealed record Level(Grid Grid, Interleaved Features, int Channels)
 
 /// <summary>
 /// An image's features at two or three resolutions, the coarsest first. They follow the size of the brain, so a mouse's
-/// has as many voxels as an adult's, and a scan at 1 mm as many as one at 2 mm.
+/// has as many voxels as an adult's, and a scan at 1 mm as many as one at 1.75 mm.
 /// </summary>
 internal sealed record Pyramid(BrainExtent Extent, IReadOnlyList<Level> Levels)
 {
@@ -26,18 +26,17 @@ internal sealed record Pyramid(BrainExtent Extent, IReadOnlyList<Level> Levels)
 
     private static readonly double[] CubesPerRadius = [7, 15, 32];
 
+    /// <summary>The finest level of an image with small voxels follows them, up to so many cubes.</summary>
+    private const double MostCubesPerRadius = 42;
+
     /// <summary>No brain's finest level has more cubes along any axis.</summary>
-    public static Shape LargestLevel
-    {
-        get
-        {
-            int cubes = (int)Math.Ceiling(2 * BrainExtent.Farthest * CubesPerRadius[^1]) + 2 + 2 * Margin;
-            return new(cubes, cubes, cubes);
-        }
-    }
+    public static Shape LargestLevel => Enclosing(MostCubesPerRadius);
 
     /// <summary>A level, or the finest that there is.</summary>
     public Level this[int level] => Levels[Math.Min(level, Levels.Count - 1)];
+
+    /// <summary>The same for an image of that shape.</summary>
+    public static Shape LargestLevelOf(Shape image) => Enclosing(MostCubesFor(image));
 
     /// <summary>The levels last as long as the scope.</summary>
     /// <returns>Null for an empty mask.</returns>
@@ -50,11 +49,17 @@ internal sealed record Pyramid(BrainExtent Extent, IReadOnlyList<Level> Levels)
             return null;
 
         int count = extent.Radius / CubesPerRadius[^1] < Finest * grid.SmallestEdge ? 2 : 3;
+        double[] cubesPerRadius = [.. CubesPerRadius];
+        cubesPerRadius[^1] = Math.Clamp(
+            extent.Radius / grid.SmallestEdge,
+            CubesPerRadius[^1],
+            MostCubesFor(grid.Shape)
+        );
         var levels = new Level[count];
         TField features = Features.Of(tiles, values, mask, channels);
         for (int level = count - 1; level >= 0; level--)
         {
-            Grid cubes = extent.Enclosing(extent.Radius / CubesPerRadius[level], Margin);
+            Grid cubes = extent.Enclosing(extent.Radius / cubesPerRadius[level], Margin);
             features = Reduce(tiles, features, grid, cubes, endsWithGrid: level == count - 1);
             levels[level] = new(cubes, Interleaved.Of(scope, features), channels);
             grid = cubes;
@@ -62,6 +67,20 @@ internal sealed record Pyramid(BrainExtent Extent, IReadOnlyList<Level> Levels)
 
         tiles.Free(features);
         return new(extent, levels);
+    }
+
+    /// <summary>A brain's radius has at most half as many voxels as the image's longest axis.</summary>
+    private static double MostCubesFor(Shape image) =>
+        Math.Clamp(
+            Math.Max(image.Width, Math.Max(image.Height, image.Depth)) / 2.0,
+            CubesPerRadius[^1],
+            MostCubesPerRadius
+        );
+
+    private static Shape Enclosing(double cubesPerRadius)
+    {
+        int cubes = (int)Math.Ceiling(2 * BrainExtent.Farthest * cubesPerRadius) + 2 + 2 * Margin;
+        return new(cubes, cubes, cubes);
     }
 
     /// <summary>Smooths the features, frees them, and gives them on the coarser grid.</summary>

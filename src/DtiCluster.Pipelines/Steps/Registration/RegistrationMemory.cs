@@ -22,20 +22,19 @@ internal static class RegistrationMemory
     private const int LevelReach = 7;
     private const int ImageReach = 4;
 
-    private static readonly Bytes Finest = new(Pyramid.LargestLevel);
-
     /// <summary>One whole <see cref="Deformation"/>.</summary>
-    public static long Map => Finest.Of(Interleaved.FloatsOf(3));
+    public static long Map => new Bytes(Pyramid.LargestLevel).Of(Interleaved.FloatsOf(3));
 
     /// <summary>Registering one image to another, beyond the images themselves.</summary>
     public static Footprint ToMatch(Shape reference, int channels, Shape scan)
     {
         // An image's features and their packed copy are gone before the levels' work begins.
         var image = new Bytes(reference.Voxels > scan.Voxels ? reference : scan);
+        var finest = new Bytes(new[] { reference, scan }.Select(Pyramid.LargestLevelOf).MaxBy(level => level.Voxels));
         long packed = image.Of(Interleaved.FloatsOf(channels));
-        long kept = Finest.Of(Pyramids + Maps);
-        long halos = Finest.Halo(LevelReach).Of(DemonsFields) + image.Halo(ImageReach).Of(channels);
-        return new(kept + Math.Max(image.Of(channels) + packed, Finest.Of(Pair + DemonsFields)), halos)
+        long kept = finest.Of(Pyramids + Maps);
+        long halos = finest.Halo(LevelReach).Of(DemonsFields) + image.Halo(ImageReach).Of(channels);
+        return new(kept + Math.Max(image.Of(channels) + packed, finest.Of(Pair + DemonsFields)), halos)
         {
             Gathered = kept + packed,
         };
