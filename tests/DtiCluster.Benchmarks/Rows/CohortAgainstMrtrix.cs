@@ -42,9 +42,9 @@ internal sealed class CohortAgainstMrtrix : Benchmark
             times[0],
             "MRtrix3, two at a time",
             times[1],
-            5
+            8
         );
-        yield return Figure.Race("The same", times[0], "The limit: inflating and deflating alone", times[2]);
+        yield return Figure.Race("The same", times[0], "The limit: inflating and deflating alone", times[2], 0.5);
 
         yield return lab.Race("Deflating one scan's results", Deflate, "zlib-ng, run-length strategy", () =>
             Array.ForEach(planes, DeflateByZlib)
