@@ -11,7 +11,7 @@ internal abstract class Benchmark
         [
             .. typeof(Benchmark)
                 .Assembly.GetTypes()
-                .Where(type => type.IsSubclassOf(typeof(Benchmark)))
+                .Where(type => type.IsSubclassOf(typeof(Benchmark)) && !type.IsAbstract)
                 .Select(type => (Benchmark)Activator.CreateInstance(type)!)
                 .OrderBy(benchmark => benchmark.Name, StringComparer.Ordinal),
         ];

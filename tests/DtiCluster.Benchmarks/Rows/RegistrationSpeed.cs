@@ -9,11 +9,13 @@ internal sealed class RegistrationSpeed : Benchmark
 
     public override string Name => "register-speed";
 
+    /// <summary>The first --other, or a phantom.</summary>
+    public static string OtherHead(Lab lab) =>
+        lab.OtherScans is [var first, ..] ? first : RegistrationGrowth.Phantom(lab, new(96, 96, 50), seed: 1);
+
     public override IEnumerable<Figure> Measure(Lab lab)
     {
-        string other = lab.OtherScans is [var first, ..]
-            ? first
-            : RegistrationGrowth.Phantom(lab, new(96, 96, 50), seed: 1);
+        string other = OtherHead(lab);
         string Fa(string scan) => Lab.Find(lab.Run(scan, ["maps names=fa"]), "*-fa_dwimap.nii.gz");
         string[] peer =
         [

@@ -11,16 +11,16 @@ internal static class WholeJobs
     public static string[] Steps(string method) => [$"fit method={method}", "save", "maps names=fa,md,ad,rd,v1"];
 
     /// <summary>So many single-threaded runs, two at a time.</summary>
-    public static Action InPairs(Action<int> run) =>
-        () => Parallel.For(0, Copies, new() { MaxDegreeOfParallelism = 2 }, run);
+    public static Action InPairs(Action<int> run, int copies = Copies) =>
+        () => Parallel.For(0, copies, new() { MaxDegreeOfParallelism = 2 }, run);
 
     /// <param name="threads">0 is MRtrix3's word for one thread that also reads and writes.</param>
-    public static void Mrtrix(Lab lab, string stem, int threads)
+    public static void Mrtrix(Lab lab, string stem, int threads, string? scan = null)
     {
         string[] common = ["-quiet", "-force", "-nthreads", $"{threads}", "-mask", lab.Mask];
         Programs.Run(
             "dwi2tensor",
-            [.. common, "-ols", "-iter", "3", "-fslgrad", lab.Bvec, lab.Bval, lab.Scan, $"{stem}tensor.nii.gz"]
+            [.. common, "-ols", "-iter", "3", "-fslgrad", lab.Bvec, lab.Bval, scan ?? lab.Scan, $"{stem}tensor.nii.gz"]
         );
         string[] maps =
         [
