@@ -24,7 +24,7 @@ public sealed class MethodsTextTests
         "robust .* up to b = 1200 s/mm², without the volumes numbered 3, 5, 6"
     )]
     [InlineData("motion eddy=false", "directions, slices with signal dropout were replaced$")]
-    [InlineData("register to=/private/folder/mni.nii.gz type=affine", "affinely to mni.nii.gz;")]
+    [InlineData("register to=/private/folder/mni.nii.gz type=affine", "affinely to the reference image mni.nii.gz;")]
     [InlineData(
         "filter type=bandpass cutoff=0.05,0.2 shape=ideal",
         @"bandpass filter \(ideal, cut off at 0.05 and 0.2 cycles/mm\)"
