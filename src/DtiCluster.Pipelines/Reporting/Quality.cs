@@ -105,7 +105,9 @@ internal static class Quality
             )
         )
         {
-            High = "Look at that volume, and leave it out with fit exclude= if it is spoilt.",
+            High =
+                "Its page in the report shows which volume that is. If that is still spoilt after the correction, "
+                + "take it out of the scan and its tables, or leave the scan out.",
             LeastDistance = 3,
             Limit = (0, 8),
         },

@@ -1,5 +1,6 @@
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Tracking;
+using DtiCluster.Numerics.Volumes;
 using DtiCluster.Rendering.Colours;
 using DtiCluster.Rendering.Layers;
 using DtiCluster.Rendering.Sections;
@@ -57,6 +58,15 @@ internal static class Columns
             ]
         );
 
+    /// <summary>The borders between labels, over a map of FA.</summary>
+    public static Column Atlas(string title, Section[] fa, Volume labels) =>
+        Each(
+            title,
+            new ColourKey("They should follow the bundles", (Outline.Colour, "Borders of the regions")),
+            fa,
+            section => [Raster.Of(section, ZeroToOne), new Outline(section.Cut.Take(labels))]
+        );
+
     public static Column Ellipsoids(string title, Section tensors, bool byDirection) =>
         Each(
             title,
@@ -67,10 +77,8 @@ internal static class Columns
 
     public static Column Arrows(string title, Section tensors)
     {
-        var (glyphs, bar) = (
-            new Glyphs(tensors),
-            new ColourBar(Palettes.GreenToRed, 0, 1, "Through the plane: linearity × |e₁ · n|")
-        );
+        var glyphs = new Glyphs(tensors);
+        var bar = new ColourBar(Palettes.GreenToRed, 0, 1, "Through the plane: linearity × |e₁ · n|");
         SKColor Through(int cell) =>
             glyphs[cell] is { } glyph ? bar[Math.Abs(glyph.Arrow(tensors.Cut).Z)] : SKColors.Empty;
         return Each(title, bar, [tensors], _ => [new Raster(Through) { Smooth = false }, new Arrows(glyphs)]);

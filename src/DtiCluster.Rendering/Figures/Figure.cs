@@ -21,6 +21,8 @@ internal sealed class Figure
     private const float TitleHeight = 34;
     private const float FootHeight = 26;
     private const float Gutter = 18;
+    private const float SheetSide = 260;
+    private const float PixelsForPrint = 3;
 
     // What the foot needs for the names of three slices and the scale bar.
     private const float LeastWidth = 380;
@@ -50,13 +52,12 @@ internal sealed class Figure
     }
 
     /// <summary>One large panel, for print.</summary>
-    public static void WritePicture(Stream png, Column column)
-    {
-        using SKBitmap bitmap = new Figure([column], 500, 3).Render();
-        using SKPixmap pixels = bitmap.PeekPixels();
-        using SKData data = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.Sub, zLibLevel: 4))!;
-        data.SaveTo(png);
-    }
+    public static void WritePicture(Stream png, Column column) =>
+        new Figure([column], 500, PixelsForPrint).WritePng(png);
+
+    /// <summary>A sheet, for print.</summary>
+    public static void WriteFigure(Stream png, IReadOnlyList<Column> columns) =>
+        new Figure(columns, SheetSide, PixelsForPrint).WritePng(png);
 
     /// <summary>
     /// Many small panels, for the screen. A JPEG takes a fraction of a PNG's time, which counts for every scan of a
@@ -64,7 +65,7 @@ internal sealed class Figure
     /// </summary>
     public static void WriteSheet(Stream jpeg, IReadOnlyList<Column> columns)
     {
-        using SKBitmap bitmap = new Figure(columns, 260, 1).Render();
+        using SKBitmap bitmap = new Figure(columns, SheetSide, 1).Render();
         WriteJpeg(jpeg, bitmap);
     }
 
@@ -159,6 +160,14 @@ internal sealed class Figure
         pen.Label(letters[..1], area.Left, area.MidY);
         pen.Label(letters[1..2], area.Right, area.MidY);
         pen.Label(letters[2..], area.MidX, area.Top);
+    }
+
+    private void WritePng(Stream png)
+    {
+        using SKBitmap bitmap = Render();
+        using SKPixmap pixels = bitmap.PeekPixels();
+        using SKData data = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.Sub, zLibLevel: 4))!;
+        data.SaveTo(png);
     }
 
     private SKBitmap Render()

@@ -4,14 +4,17 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Layers;
 
-/// <summary>A line along every voxel's face that parts the mask from the rest.</summary>
+/// <summary>A line along every voxel's face that parts the mask from the rest, or one label from another.</summary>
 internal sealed class Outline(Slice mask) : ILayer
 {
     public static SKColor Colour => new(255, 110, 50);
 
     public void Draw(SKCanvas canvas, Cut cut, double pixelsPerMm)
     {
-        bool Inside(int x, int y) => (uint)x < cut.Columns && (uint)y < cut.Rows && mask[0][y * cut.Columns + x] > 0;
+        float At(int x, int y) =>
+            (uint)x < cut.Columns && (uint)y < cut.Rows && mask[0][y * cut.Columns + x] is > 0 and var label
+                ? label
+                : 0;
         using var paint = new SKPaint
         {
             Color = Colour,
@@ -24,9 +27,9 @@ internal sealed class Outline(Slice mask) : ILayer
         {
             for (int x = 0; x <= cut.Columns; x++)
             {
-                if (Inside(x, y) != Inside(x - 1, y))
+                if (At(x, y) != At(x - 1, y))
                     canvas.DrawLine(x * width, y * height, x * width, (y + 1) * height, paint);
-                if (Inside(x, y) != Inside(x, y - 1))
+                if (At(x, y) != At(x, y - 1))
                     canvas.DrawLine(x * width, y * height, (x + 1) * width, y * height, paint);
             }
         }

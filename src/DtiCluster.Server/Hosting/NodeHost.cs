@@ -82,7 +82,10 @@ internal static class NodeHost
             logging.AddJsonConsole(console => (console.UseUtcTimestamp, console.TimestampFormat) = (true, Time));
         else
             logging.AddSimpleConsole(console =>
-                (console.UseUtcTimestamp, console.TimestampFormat, console.SingleLine) = (true, Time + " ", true)
-            );
+            {
+                console.UseUtcTimestamp = true;
+                console.TimestampFormat = Time + " ";
+                console.SingleLine = true;
+            });
     }
 }

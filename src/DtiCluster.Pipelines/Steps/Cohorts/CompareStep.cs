@@ -126,9 +126,9 @@ internal sealed class CompareStep : Step
         StepCall call = context.Call;
         var plan = new ComparisonPlan(context.Plan);
         var demographics = new Demographics(plan.Model);
-        plan.Model.Tell(context, demographics.Warnings);
+        plan.Model.Tell(context, demographics.Warnings.Concat(Protocols.Warnings(context.Plan, plan.Model)));
         MapOf(call)?.WarnUnlessComparable(context);
-        (Volume, RegionNames)? regions = plan.Atlas is { } atlas ? ReadRegions(context, atlas) : null;
+        (Volume Labels, RegionNames)? regions = plan.Atlas is { } atlas ? ReadRegions(context, atlas) : null;
 
         Coverage coverage = FindCoverage(context, plan);
         Comparison comparison = plan.Run(context, coverage.Tested);
@@ -143,7 +143,11 @@ internal sealed class CompareStep : Step
         context.WriteTable(Costs, Coverage.Header, coverage.Rows);
         context.Findings.Measure(CohortContext.Methods, ComparisonText.Methods(call, comparison));
         if (context.Reported)
-            new ComparisonReport(context, comparison, coverage, plan.Values).Write(clusters, demographics);
+            new ComparisonReport(context, comparison, coverage, plan.Values).Write(
+                clusters,
+                demographics,
+                regions?.Labels
+            );
     }
 
     private static (Volume, RegionNames) ReadRegions(CohortContext context, Atlas atlas)

@@ -66,7 +66,7 @@ internal sealed class RegionsStep : Step
         ];
 
     public override string MethodsText(StepCall call) =>
-        "The mean and the standard deviation of each map were taken in labelled regions";
+        $"The mean and the standard deviation were taken of {Measured(call)}";
 
     public override IEnumerable<Citation> CitationsOf(StepCall call) => call.Has(ModelParameters.By) ? Citations : [];
 
@@ -105,6 +105,9 @@ internal sealed class RegionsStep : Step
         (call.Has(ModelParameters.By) ? [Measures, Tests] : new[] { Measures }).Select(table =>
             CohortOutput.TableName(table, call)
         );
+
+    private static string Measured(StepCall call) =>
+        $"{ModelText.Join([.. call.Get(Names).Select(map => map.Word.ToUpperInvariant())])} in each region of the atlas {call.FileName(Labels)}";
 
     private static bool NeedsDiffusionMap(StepCall call) => call.Get(Names).Contains(ScalarMap.DiffusionMap);
 
@@ -155,6 +158,8 @@ internal sealed class RegionsStep : Step
         names.Warn(context, Atlas.Of(plan));
         string[][] MeasuresOf(Scan scan) => context.Read(Rows, scan);
 
+        if (RegionCoverage.Warning(plan.Scans, MeasuresOf, names) is { } partial)
+            context.Findings.Warn(partial);
         var table = new RegionTable(plan.Scans, maps, names);
         context.WriteTable(Measures, table.Header, table.Rows(MeasuresOf));
         if (ModelOf(context.Call, plan.Scans) is { } model)
@@ -170,7 +175,7 @@ internal sealed class RegionsStep : Step
     {
         ScalarMap[] maps = context.Call.Get(Names);
         var demographics = new Demographics(model);
-        model.Tell(context, demographics.Warnings);
+        model.Tell(context, demographics.Warnings.Concat(Protocols.Warnings(context.Plan, model)));
         foreach (ScalarMap map in maps)
             map.WarnUnlessComparable(context);
 
@@ -186,7 +191,7 @@ internal sealed class RegionsStep : Step
         context.WriteTable(Tests, RegionTest.Header(model), tests.Select(test => test.Row(model)));
         context.Findings.Measure(
             CohortContext.Methods,
-            $"The mean of each map in each labelled region was tested by a linear model for {ModelText.Describe(model)}. "
+            $"The mean of {Measured(context.Call)} was tested by a linear model for {ModelText.Describe(model)}. "
                 + $"The false discovery rate was controlled over all {tests.Count(test => test.Fit is not null)} "
                 + $"{(model.Tested.Length == 1 ? "two-sided t" : "F")} tests by Benjamini and Hochberg's method"
         );

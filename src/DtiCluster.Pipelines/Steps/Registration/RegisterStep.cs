@@ -30,8 +30,12 @@ internal sealed class RegisterStep : Step
 
     public override string MethodsText(StepCall call) =>
         $"Each scan was registered {call.Get(RegisterParameters.Type) switch { RegistrationType.Rigid => "rigidly", RegistrationType.Affine => "affinely", _ => "diffeomorphically" }} to "
-        + (call.IsToCohort() ? "a template of the cohort's mean shape, by its whole tensors" : call.FileName(To))
-        + (call.Has(Then) ? $", and that template to {call.FileName(Then)}" : "")
+        + (
+            call.IsToCohort()
+                ? "a template of the cohort's mean shape, by its whole tensors"
+                : $"the reference image {call.FileName(To)}"
+        )
+        + (call.Has(Then) ? $", and that template to the reference image {call.FileName(Then)}" : "")
         + "; the tensors were resampled once, in the log domain, and turned with the transform";
 
     public override IEnumerable<Citation> CitationsOf(StepCall call) =>

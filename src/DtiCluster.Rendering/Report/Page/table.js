@@ -16,10 +16,13 @@ function thumbnail(scan) {
   return file ? html("img", { class: "thumbnail", src: address(file), loading: "lazy", alt: "" }) : html("span", { class: "thumbnail" });
 }
 
+/** Among the scans to check, those with a flagged measure come first. @param {Scan} scan */
+const urgencyOf = (scan) => 2 * states.indexOf(stateOf(scan)) - Number(scan.flags.length > 0);
+
 /** @type {Column[]} */
 const columns = [
   { label: "Scan", kind: "", key: (scan) => scan.source, cell: (scan) => html("td", { class: "name" }, html("a", { href: pageOf(scan) }, scan.source)) },
-  { label: "Status", kind: "", key: (scan) => states.indexOf(stateOf(scan)), cell: (scan) => html("td", {}, badge(scan)) },
+  { label: "Status", kind: "", key: urgencyOf, cell: (scan) => html("td", {}, badge(scan)) },
   ...report.measures.map((measure) => /** @type {Column} */ ({
     label: `${measure.label} ${measure.unit}`.trim(),
     kind: "number",

@@ -86,7 +86,8 @@ internal sealed class Atlas(IStorage storage, JobRequest request, StepCall call,
         {
             yield return $"In {file}, regions named right lie to the left of those named left "
                 + $"({mirrored.Length}, such as {Prose.Quote(mirrored[0])}). "
-                + "The image or its names are mirrored, so check them before you report a side.";
+                + "The image or its names are mirrored, so check them before you report a side. "
+                + "If the names are at fault, swap left and right in a copy of their table, and give that as lut=.";
         }
     }
 }

@@ -17,6 +17,8 @@ internal static class RegionMeasures
 
     public static int LabelOf(string[] row) => int.Parse(row[0], CultureInfo.InvariantCulture);
 
+    public static int VoxelsOf(string[] row) => int.Parse(row[1], CultureInfo.InvariantCulture);
+
     public static bool IsEmpty(string[] row) => row[1] == "0";
 
     /// <summary>

@@ -63,6 +63,7 @@ internal static class RegionReport
             [
                 test.Means.Region,
                 test.Means.Map.Word,
+                $"{test.Means.Values.Count(double.IsFinite)}",
                 .. groups.Select(group => Summary(group.Rows.Select(row => test.Means.Values[row]))),
                 .. Statistics(test),
                 Probability(test.P),
@@ -74,7 +75,7 @@ internal static class RegionReport
             $"The smallest p first, with each group's mean ± standard deviation. {Units}"
                 + ReportTable.Cut(ranked.Length, MostRows),
             [
-                ["Region", "Map", .. groups.Select(group => group.Name), .. statistics, "p", "q"],
+                ["Region", "Map", "n", .. groups.Select(group => group.Name), .. statistics, "p", "q"],
                 .. ranked.Take(MostRows).Select(RowOf),
             ]
         );

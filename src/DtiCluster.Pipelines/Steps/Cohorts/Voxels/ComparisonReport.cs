@@ -33,9 +33,9 @@ internal sealed class ComparisonReport(
             ? largest.Peak
             : Enumerable.Range(0, Test.Statistic.Length).MaxBy(voxel => Math.Abs(Test.Statistic[voxel]));
 
-    public void Write(ClusterTable clusters, Demographics demographics)
+    public void Write(ClusterTable clusters, Demographics demographics, Volume? atlas)
     {
-        DrawSheet();
+        DrawSheet(atlas);
         string peak =
             comparison.Clusters.Length > 0 ? "the peak of the largest cluster" : $"the largest {comparison.Magnitude}";
         context.WriteFinding(
@@ -74,7 +74,7 @@ internal sealed class ComparisonReport(
         );
     }
 
-    private void DrawSheet()
+    private void DrawSheet(Volume? atlas)
     {
         Tiles tiles = context.Tiles;
         using Field anatomy = tiles.Map(comparison.Space.Shape, 1, (z, slice) =>
@@ -105,11 +105,12 @@ internal sealed class ComparisonReport(
         Section[] significant = SectionsOf([
             .. Test.Statistic.Select((value, voxel) => Test.P[voxel] < Comparison.Level ? value : 0),
         ]);
+        Section[] fa = tiles.SectionsOf(cuts, coverage.MeanFa, anatomy);
         List<Column> columns =
         [
             Columns.Overlay(
-                $"Corrected p < {Comparison.Level}",
-                tiles.SectionsOf(cuts, coverage.MeanFa, anatomy),
+                $"Corrected p < {Comparison.Level}{(comparison.Clusters.Length == 0 ? ": no voxel" : "")}",
+                fa,
                 [.. significant.Select(section => Section.OfNonZero(section.Cut, section.Values))],
                 Bar(Test.Statistic, Palettes.ColdAndHeat, Palettes.Heat, comparison.Symbol)
             ),
@@ -127,8 +128,23 @@ internal sealed class ComparisonReport(
                     Bar(effect, Palettes.Diverging, Palettes.Inferno, comparison.Units ?? "")
                 )
             );
-        context.Files.Draw(OutputName.Other($"{context.Call.Step.Name}.jpg", context.Call.Desc), stream =>
-            Figure.WriteSheet(stream, columns)
+        void Draw(string ending, Action<Stream> draw) =>
+            context.Files.Draw(OutputName.Other(ending, context.Call.Desc), draw);
+        Draw($"{context.Call.Step.Name}.jpg", stream => Figure.WriteSheet(stream, columns));
+        Draw($"{context.Call.Step.Name}.png", stream => Figure.WriteFigure(stream, columns));
+        if (atlas is null)
+            return;
+        Extent brain = tiles.ExtentOf(anatomy);
+        Section[] middle = tiles.SectionsOf(
+            Cut.ThreePlanes(comparison.Space.Grid, brain.Centre, brain),
+            coverage.MeanFa,
+            anatomy
         );
+        Column[] regions =
+        [
+            Columns.Atlas("The atlas, through the middle", middle, atlas),
+            Columns.Atlas("Through the peak", fa, atlas),
+        ];
+        Draw("regions.jpg", stream => Figure.WriteSheet(stream, regions));
     }
 }

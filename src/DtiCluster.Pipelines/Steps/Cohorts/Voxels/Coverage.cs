@@ -90,7 +90,8 @@ internal sealed class Coverage
             .. Ranked.Take(poor > 0 ? poor : 3).Select(subject => $"{subject.Name} lacks {subject.Cost.Lost:N0}"),
         ];
         return $"Of the {CohortVoxels:N0} voxels that most subjects have, {lost:N0} are not tested: {Prose.List(costliest)}. "
-            + "Mend those masks, or lower min-coverage= to test such voxels in the subjects that have them.";
+            + "Their masks are poor or their fields of view short. "
+            + "Mend the masks, or lower min-coverage= to test such voxels in the subjects that have them.";
     }
 
     private Cost[] Survey(int z, bool withFa, out int[] tested)

@@ -1,0 +1,66 @@
+using DtiCluster.Pipelines.Tests.Support;
+
+namespace DtiCluster.Pipelines.Tests.Statistics;
+
+/// <summary>Differences between scans that no column of the participants' table shows.</summary>
+public sealed class HiddenDifferenceTests : IDisposable
+{
+    private readonly Bench bench = new();
+
+    [Theory]
+    [InlineData(1003, "by=group", false)]
+    [InlineData(2000, "by=group", true)]
+    [InlineData(2000, "by=group covariates=site", false)]
+    public void Mixed_b_values_are_a_warning_unless_a_covariate_tells_them_apart(int b, string model, bool warned)
+    {
+        const int Scans = 8;
+        static bool IsOtherSite(int scan) => scan is 0 or 1 or 3 or 5;
+        string Image(int scan)
+        {
+            string stem = bench.Folder[$"raw{scan}"];
+            string image = TestScans.WriteDwi(stem, spoil: (_, _, _, volume, signal) =>
+                volume == 1 ? signal + scan : signal
+            );
+            if (IsOtherSite(scan))
+                File.WriteAllText(
+                    $"{stem}_dwi.bval",
+                    string.Join(' ', TestScans.Gradients.Select(g => g.B > 0 ? b : 0))
+                );
+            return image;
+        }
+
+        TestScans.WriteMask(bench.Folder["all.nii.gz"]);
+        IEnumerable<string> rows = Enumerable
+            .Range(0, Scans)
+            .Select(scan => $"{scan}\t{Image(scan)}\t{ModelStudy.Group(scan)}\t{IsOtherSite(scan)}");
+        string list = bench.Folder.Write("list.tsv", string.Join('\n', rows.Prepend("subject\timage\tgroup\tsite")));
+
+        string warnings = bench.Run(list, $"regions labels=all.nii.gz {model}").Warnings;
+
+        Assert.Equal(warned, warnings.Contains("not acquired alike", StringComparison.Ordinal));
+        Assert.Equal(
+            warned,
+            warnings.Contains("patient: 3 with b = 2000 and voxels of 2×2.5×3 mm", StringComparison.Ordinal)
+        );
+    }
+
+    [Fact]
+    public void A_scan_with_only_a_corner_of_a_region_is_named()
+    {
+        TestScans.WriteImage(bench.Folder["slabs.nii.gz"], TestScans.Grid, 1, (_, _, z, _) => 1 + z / 5);
+        string Image(int scan) =>
+            TestScans.WriteTensors(bench.Folder[$"tensor{scan}.nii.gz"], TestScans.Grid, (x, y, z) =>
+                TestScans.Inside(x, y, z) && (scan > 0 || z >= 4) ? TestScans.Tensor(x, y, z) : null
+            );
+        string list = bench.Folder.Write(
+            "list.tsv",
+            string.Join('\n', Enumerable.Range(0, 3).Select(scan => $"{scan}\t{Image(scan)}").Prepend("subject\timage"))
+        );
+
+        string warnings = bench.Run(list, "regions labels=slabs.nii.gz").Warnings;
+
+        Assert.Matches(@"only a part of their region: sub-0 has \d\d% of '1'\. ", warnings);
+    }
+
+    public void Dispose() => bench.Dispose();
+}
