@@ -13,10 +13,12 @@ namespace DtiCluster.Engine.Nodes;
 internal sealed class Incarnation : IAsyncDisposable
 {
     private readonly IHost host;
+    private readonly HandshakeGuard guard;
 
-    private Incarnation(IHost host)
+    private Incarnation(IHost host, HandshakeGuard guard)
     {
         this.host = host;
+        this.guard = guard;
         System = host.Services.GetRequiredService<ActorSystem>();
         Actors = host.Services.GetRequiredService<ActorRegistry>();
     }
@@ -37,16 +39,20 @@ internal sealed class Incarnation : IAsyncDisposable
 
     public static async Task<Incarnation> Start(Action<AkkaConfigurationBuilder> wire)
     {
+        var guard = new HandshakeGuard();
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new());
-        builder.Services.AddSingleton<IHostLifetime, NoSignals>().AddAkka(NodeAddress.SystemName, wire);
+        builder
+            .Services.AddSingleton<IHostLifetime, NoSignals>()
+            .AddAkka(NodeAddress.SystemName, akka => wire(akka.WithActors((system, _) => guard.Protect(system))));
         IHost host = builder.Build();
         try
         {
             await host.StartAsync();
-            return new(host);
+            return new(host, guard);
         }
         catch
         {
+            guard.Release();
             host.Dispose();
             throw;
         }
@@ -54,6 +60,7 @@ internal sealed class Incarnation : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        guard.Release();
         await host.StopAsync();
         await System.WhenTerminated;
         host.Dispose();
