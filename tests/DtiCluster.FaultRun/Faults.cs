@@ -1,8 +1,9 @@
+using DtiCluster.Testing;
 using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.FaultRun;
 
-/// <param name="OfWorkers">Then no coordinator may lose its place.</param>
+/// <param name="OfWorkers">Or of the bucket. Then no coordinator may lose its place.</param>
 /// <param name="Inflict">Given the coordinator that has the scheduler, does the harm and says what it was.</param>
 internal sealed record Fault(bool OfWorkers, Func<Machine, Task<string>> Inflict);
 
@@ -22,11 +23,11 @@ internal sealed class Faults(Site site, Random random)
     {
         Fault[] first =
         [
-            new(OfWorkers: true, _ => Kill(Worker())),
+            new(OfWorkers: true, _ => Together(Kill(Worker()), StallBucket())),
             new(OfWorkers: true, scheduler => BreakLink(Worker(), scheduler)),
             new(OfWorkers: false, Kill),
             new(OfWorkers: false, scheduler => CutOff(scheduler, Worker())),
-            new(OfWorkers: false, _ => CrashDatabase()),
+            new(OfWorkers: false, _ => Together(CrashDatabase(), FailBucket())),
         ];
         Fault[] others =
         [
@@ -44,6 +45,8 @@ internal sealed class Faults(Site site, Random random)
             new(OfWorkers: true, _ => Lose(Worker(), Coordinator())),
             new(OfWorkers: true, _ => Lose(Coordinator(), Worker())),
             new(OfWorkers: true, _ => Delay(Worker())),
+            new(OfWorkers: true, _ => LoseBucketAnswers()),
+            new(OfWorkers: false, scheduler => Together(Kill(scheduler), StallBucket())),
             new(OfWorkers: false, Freeze),
             new(OfWorkers: false, Drain),
             new(OfWorkers: false, _ => Kill(Coordinator())),
@@ -121,6 +124,20 @@ internal sealed class Faults(Site site, Random random)
         string time = await Outage();
         await site.Database.Start();
         return $"crashed the database {time}";
+    }
+
+    private Task<string> FailBucket() =>
+        Spoil("failed the bucket's requests", new ProxyFault.Refuse(500, "InternalError"));
+
+    private Task<string> StallBucket() => Spoil("stalled the bucket", new ProxyFault.Stall());
+
+    private Task<string> LoseBucketAnswers() => Spoil("lost the bucket's answers", new ProxyFault.LoseAnswer());
+
+    private async Task<string> Spoil(string what, ProxyFault fault)
+    {
+        Task<string> outage = Outage();
+        int requests = await site.Bucket.Spoil(fault, outage);
+        return $"{what} {await outage} ({requests} requests)";
     }
 
     private async Task<string> JoinAndLeave()

@@ -4,7 +4,13 @@ using DtiCluster.Testing.Nodes;
 namespace DtiCluster.FaultRun;
 
 /// <summary>A host, and the node that is started on it again and again.</summary>
-internal sealed class Machine(string name, NetworkHost host, string[] command, string logFolder) : IDisposable
+internal sealed class Machine(
+    string name,
+    NetworkHost host,
+    string[] command,
+    IReadOnlyDictionary<string, string> variables,
+    string logFolder
+) : IDisposable
 {
     private Child? node;
 
@@ -12,7 +18,7 @@ internal sealed class Machine(string name, NetworkHost host, string[] command, s
 
     public Child Node => node ?? throw new InvalidOperationException($"{name} is not running.");
 
-    public void Start() => node = new(host.Command([.. command, "--host", host.Address]));
+    public void Start() => node = new(host.Command([.. command, "--host", host.Address]), environment: variables);
 
     public Task Joined() =>
         Wait.Until($"{name} to join", () =>

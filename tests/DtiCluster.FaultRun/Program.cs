@@ -1,13 +1,17 @@
 using System.CommandLine;
 using DtiCluster.FaultRun;
+using DtiCluster.Testing;
 using DtiCluster.Testing.Nodes;
+
+// Many nodes share this machine's cores, and their idle threads would spin on them.
+Environment.SetEnvironmentVariable("DOTNET_ThreadPool_UnfairSemaphoreSpinLimit", "0");
 
 var seed = new Option<int>("--seed")
 {
     Description = "Chooses the faults, their order and their victims.",
     DefaultValueFactory = _ => 1,
 };
-var isShort = new Option<bool>("--short") { Description = "40 subjects and 5 faults, in place of 200 and 24." };
+var isShort = new Option<bool>("--short") { Description = "3 subjects and 5 faults, in place of 4 and 24." };
 var crowd = new Option<bool>("--crowd")
 {
     Description = "In place of faults, twenty workers join, work and leave within one job.",
@@ -28,13 +32,15 @@ root.SetAction(
         string product = parsed.GetValue(program)?.FullName ?? Child.Product;
         if (parsed.GetValue(crowd))
             return await Crowd.Run(product) ? 0 : 1;
-        if (Postgres.Programs is null || !PrivateNetwork.IsPossible)
+        if (Postgres.Programs is null || !Bucket.IsPossible || !PrivateNetwork.IsPossible)
         {
-            Console.Error.WriteLine("The fault run needs Linux, root, iproute2, nftables and PostgreSQL.");
+            Console.Error.WriteLine(
+                $"The fault run needs Linux, root, iproute2, nftables, PostgreSQL and {Moto.Program}."
+            );
             return 2;
         }
 
-        (int subjects, int faults) = parsed.GetValue(isShort) ? (40, 5) : (200, 24);
+        (int subjects, int faults) = parsed.GetValue(isShort) ? (3, 5) : (4, 24);
         var ordeal = new Ordeal(product, new Random(parsed.GetValue(seed)), subjects, faults);
         return await ordeal.Run(cancellation) ? 0 : 1;
     }

@@ -7,8 +7,8 @@ using DtiCluster.Testing.Nodes;
 namespace DtiCluster.FaultRun;
 
 /// <summary>
-/// Three coordinators, three workers, a spare worker and PostgreSQL, on a network of their own, with TLS and the token
-/// on.
+/// Three coordinators, three workers, a spare worker, PostgreSQL and a bucket, on a network of their own, with TLS and
+/// the token on.
 /// </summary>
 internal sealed class Site : IDisposable
 {
@@ -18,11 +18,12 @@ internal sealed class Site : IDisposable
     private readonly string secrets;
     private readonly Machine[] machines;
 
-    public Site(string program, string folder, string memory)
+    public Site(string program, string folder)
     {
         this.program = program;
         secrets = Path.Combine(folder, "secrets");
         Database = new(Network.Hub);
+        Bucket = new(Network.Hub);
         NetworkHost[] hosts = [.. Enumerable.Range(0, 7).Select(_ => Network.AddHost())];
         Child.Run([
             program,
@@ -36,6 +37,7 @@ internal sealed class Site : IDisposable
             "node",
             "--data-root",
             folder,
+            Bucket.Root,
             "--certificates",
             secrets,
             "--token-file",
@@ -44,17 +46,23 @@ internal sealed class Site : IDisposable
             .. hosts[..3].Select(host => $"{host.Address}:{NodeAddress.UsualPort}"),
         ];
         string[] coordinator = [.. node, "--role", "coordinator", "--state", Database.Connection];
-        string[] worker = [.. node, "--role", "worker", "--threads", "1", "--memory", memory, "--drain-seconds", "2"];
+        string[] worker = [.. node, "--role", "worker", "--threads", "1", "--drain-seconds", "2", "--memory"];
+
+        // The last worker and the spare can register a scan alone. The first two must share one.
+        string[] Worker(int i) => [.. worker, $"{Study.TightMegabytes * (i < 2 ? 1 : 2)}M"];
         machines =
         [
-            .. hosts[..3].Select((host, i) => new Machine($"coordinator-{i}", host, coordinator, folder)),
-            .. hosts[3..].Select((host, i) => new Machine($"worker-{i}", host, worker, folder)),
+            .. hosts[..3]
+                .Select((host, i) => new Machine($"coordinator-{i}", host, coordinator, Bucket.Variables, folder)),
+            .. hosts[3..].Select((host, i) => new Machine($"worker-{i}", host, Worker(i), Bucket.Variables, folder)),
         ];
     }
 
     public PrivateNetwork Network { get; } = new();
 
     public Postgres Database { get; }
+
+    public Bucket Bucket { get; }
 
     public Machine[] Coordinators => machines[..3];
 
@@ -113,6 +121,7 @@ internal sealed class Site : IDisposable
     {
         Array.ForEach(machines, machine => machine.Dispose());
         Database.Dispose();
+        Bucket.Dispose();
         Network.Dispose();
     }
 

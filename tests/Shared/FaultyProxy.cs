@@ -32,19 +32,21 @@ internal abstract record ProxyFault
 }
 
 /// <summary>
-/// An HTTP proxy between two ports on loopback, which fails as its rule says. It passes on one request at a time, since
+/// An HTTP proxy in front of a port on loopback, which fails as its rule says. It passes on one request at a time, since
 /// moto does not check a condition and write in one step.
 /// </summary>
 internal sealed class FaultyProxy : IDisposable
 {
     private static readonly SemaphoreSlim OneAtATime = new(1);
 
-    private readonly TcpListener listener = new(IPAddress.Loopback, 0);
+    private readonly TcpListener listener;
     private readonly int serverPort;
 
-    public FaultyProxy(int serverPort)
+    /// <param name="listener">By default, a free port on loopback.</param>
+    public FaultyProxy(int serverPort, TcpListener? listener = null)
     {
         this.serverPort = serverPort;
+        this.listener = listener ??= new(IPAddress.Loopback, 0);
         listener.Start();
         Url = $"http://{listener.LocalEndpoint}";
         _ = Task.Run(Accept);

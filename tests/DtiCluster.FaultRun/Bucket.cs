@@ -1,0 +1,72 @@
+using DtiCluster.Storage;
+using DtiCluster.Testing;
+using DtiCluster.Testing.Nodes;
+
+namespace DtiCluster.FaultRun;
+
+/// <summary>A bucket on moto, which the nodes reach through a proxy that can fail.</summary>
+internal sealed class Bucket : IStore, IDisposable
+{
+    private readonly Moto moto = new();
+    private readonly FaultyProxy proxy;
+    private readonly string name;
+
+    /// <param name="host">Where the proxy listens.</param>
+    public Bucket(NetworkHost host)
+    {
+        name = moto.NewBucket();
+        proxy = new(moto.Port, HostSockets.Listener(host));
+    }
+
+    public static bool IsPossible =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Any(folder => File.Exists(Path.Combine(folder, Moto.Program)));
+
+    public string Root => StoragePath.Scheme + name;
+
+    /// <summary>What leads a node here.</summary>
+    public Dictionary<string, string> Variables => Moto.Variables(proxy.Url);
+
+    /// <summary>Copies a folder in, under its own name.</summary>
+    public void Upload(string folder)
+    {
+        foreach (string file in Directory.GetFiles(folder, "*", SearchOption.AllDirectories))
+            moto.Put($"{name}/{Path.GetRelativePath(Path.GetDirectoryName(folder)!, file)}", File.ReadAllBytes(file));
+    }
+
+    /// <summary>Every request meets the fault until the outage ends.</summary>
+    /// <returns>How many did.</returns>
+    public async Task<int> Spoil(ProxyFault fault, Task outage)
+    {
+        proxy.Log.Clear();
+        proxy.Rule = _ => fault;
+        await outage;
+        proxy.Rule = _ => null;
+        return proxy.Log.Count;
+    }
+
+    public IEnumerable<string> Records(string output) => Below($"{output}/{JobSeries.RecordFolder}");
+
+    public void MoveOut(string output, string destination)
+    {
+        foreach (string path in Below(output))
+        {
+            var file = new FileInfo(Path.Combine(destination, path));
+            file.Directory!.Create();
+            File.WriteAllBytes(file.FullName, moto.Get($"{name}/{output}/{path}"));
+            moto.Delete($"{name}/{output}/{path}");
+        }
+    }
+
+    public void Dispose()
+    {
+        proxy.Dispose();
+        moto.Dispose();
+    }
+
+    public override string ToString() => "bucket";
+
+    private IEnumerable<string> Below(string prefix) =>
+        moto.Keys(name, $"list-type=2&prefix={prefix}/").Select(key => key[(prefix.Length + 1)..]);
+}
