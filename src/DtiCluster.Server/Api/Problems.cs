@@ -1,4 +1,5 @@
 using System.Text.Json;
+using DtiCluster.Contracts;
 using DtiCluster.Engine.Nodes;
 using DtiCluster.Formats.Text;
 using DtiCluster.Server.Guards;
@@ -32,7 +33,7 @@ internal static class Problems
         fault switch
         {
             InputException => (StatusCodes.Status400BadRequest, fault.Message),
-            ClusterUnavailableException => (StatusCodes.Status503ServiceUnavailable, fault.Message),
+            ClusterUnavailableException or OutageException => (StatusCodes.Status503ServiceUnavailable, fault.Message),
             BadHttpRequestException { InnerException: JsonException json } => (
                 StatusCodes.Status400BadRequest,
                 $"The body is no job request, at {json.Path}: {json.Message}"

@@ -20,6 +20,15 @@ internal sealed class ConfinedStorage : IFileSystem
             throw new InputException(missing, "this data root is not a folder", "Make it, or correct --data-root.");
     }
 
+    private ConfinedStorage(ConfinedStorage original, IFileSystem inner)
+    {
+        this.inner = inner;
+        roots = original.roots;
+    }
+
+    /// <summary>The same roots, which are not checked again, on another way to them.</summary>
+    public ConfinedStorage Through(IFileSystem other) => new(this, other);
+
     public Entry Describe(string path) => inner.Describe(Confine(path));
 
     public IReadOnlyList<string> List(string folder) => inner.List(Confine(folder));

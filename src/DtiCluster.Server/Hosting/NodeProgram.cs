@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using DtiCluster.Contracts;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Monitoring;
 using DtiCluster.Engine.Nodes;
@@ -24,7 +25,7 @@ internal static class NodeProgram
         WebApplicationBuilder builder = NodeHost.CreateBuilder(web);
         if (settings.Role == NodeRole.Coordinator)
             web.CheckApiIsSecured();
-        var storage = new ConfinedStorage(AnyStorage.Instance, dataRoots);
+        ConfinedStorage storage = OpenRoots(dataRoots);
         Probe(web.BindAddress, settings.Address.Port, "--port");
         Probe(web.BindAddress, web.Port, "--http-port");
         using IDisposable? journal = settings.Journal?.Folder is { } folder ? LockJournal(folder) : null;
@@ -40,7 +41,7 @@ internal static class NodeProgram
             PrefersIPv6 = web.HasOnlyIPv6(),
         };
 
-        builder.Services.AddSingleton(storage);
+        builder.Services.AddSingleton(storage.Through(AnyStorage.Prompt));
         if (resources is null)
         {
             builder
@@ -72,6 +73,20 @@ internal static class NodeProgram
         await node.Run(app.Lifetime.ApplicationStopping);
         using var deadline = new CancellationTokenSource(LastRequests);
         await app.StopAsync(deadline.Token);
+    }
+
+    /// <summary>A bucket that is away is reported at once, and then waited for.</summary>
+    private static ConfinedStorage OpenRoots(IEnumerable<string> dataRoots)
+    {
+        try
+        {
+            return new ConfinedStorage(AnyStorage.Prompt, dataRoots).Through(AnyStorage.Patient);
+        }
+        catch (OutageException outage)
+        {
+            Console.Error.WriteLine($"note: {outage.Message} The node tries again first.");
+            return new(AnyStorage.Patient, dataRoots);
+        }
     }
 
     private static ILogger LogOf(IServiceProvider services) =>

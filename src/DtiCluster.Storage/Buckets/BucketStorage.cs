@@ -5,7 +5,8 @@ namespace DtiCluster.Storage.Buckets;
 /// <summary>The buckets of an S3 server. A folder is whatever some key starts with, up to a slash.</summary>
 internal sealed class BucketStorage(ObjectClient objects) : IStorage
 {
-    public static BucketStorage FromEnvironment() => new(new(S3Clients.FromEnvironment(), new()));
+    public static BucketStorage FromEnvironment(BucketSettings settings) =>
+        new(new(S3Clients.FromEnvironment(), settings));
 
     public Entry Describe(string path)
     {

@@ -1,4 +1,5 @@
 using DtiCluster.Storage.Buckets;
+using DtiCluster.Storage.Buckets.Objects;
 using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Storage.Routing;
@@ -9,7 +10,14 @@ namespace DtiCluster.Storage.Routing;
 /// </summary>
 internal sealed class AnyStorage(IFileSystem files, Lazy<BucketStorage> buckets) : IFileSystem
 {
-    public static AnyStorage Instance { get; } = new(LocalStorage.Instance, new(BucketStorage.FromEnvironment));
+    /// <summary>For a command: it soon gives up on a server that may be misspelt.</summary>
+    public static AnyStorage Instance { get; } = With(BucketSettings.Usual);
+
+    /// <summary>For the API, whose client waits for the answer and repeats the call itself.</summary>
+    public static AnyStorage Prompt { get; } = With(BucketSettings.Prompt);
+
+    /// <summary>For a node's work, which may well begin within an outage.</summary>
+    public static AnyStorage Patient { get; } = With(BucketSettings.Patient);
 
     public Entry Describe(string path) => Of(path).Describe(path);
 
@@ -50,6 +58,9 @@ internal sealed class AnyStorage(IFileSystem files, Lazy<BucketStorage> buckets)
     public IDisposable? TryLock(string path) => files.TryLock(path);
 
     public bool IsLocked(string path) => files.IsLocked(path);
+
+    private static AnyStorage With(BucketSettings settings) =>
+        new(LocalStorage.Instance, new(() => BucketStorage.FromEnvironment(settings)));
 
     private IStorage Of(string path) => StoragePath.IsAddress(path) ? buckets.Value : files;
 }

@@ -3,6 +3,14 @@ namespace DtiCluster.Storage.Buckets.Objects;
 /// <summary>How requests are sized and timed.</summary>
 internal sealed record BucketSettings
 {
+    public static BucketSettings Usual { get; } = new();
+
+    /// <summary>It allows no server longer than one that has not answered yet.</summary>
+    public static BucketSettings Prompt { get; } = Usual with { RetryTime = Usual.FirstContact };
+
+    /// <summary>It allows a server that has not answered yet as long as any other.</summary>
+    public static BucketSettings Patient { get; } = Usual with { FirstContact = Usual.RetryTime };
+
     /// <summary>Of an upload, and the most that one request reads ahead. S3 takes 10,000 parts of 5 MiB or more.
     /// </summary>
     public int PartBytes { get; init; } = 8 << 20;

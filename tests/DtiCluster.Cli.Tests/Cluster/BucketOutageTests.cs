@@ -1,0 +1,41 @@
+using DtiCluster.Contracts;
+using DtiCluster.Testing.Nodes;
+
+namespace DtiCluster.Cli.Tests.Cluster;
+
+[Collection(nameof(Cluster))]
+public sealed class BucketOutageTests(MotoServer moto) : IClassFixture<MotoServer>
+{
+    [SkippableFact]
+    public async Task A_node_waits_for_its_bucket_and_so_does_a_submission()
+    {
+        string root = $"s3://{moto.NewBucket()}";
+        using var proxy = new FaultyProxy(moto.Port) { Rule = _ => new ProxyFault.LoseAnswer() };
+        using var cluster = new LoopbackCluster(Child.Product, root);
+        foreach ((string name, string value) in Moto.Variables(proxy.Url))
+            cluster.Variables[name] = value;
+        cluster.Variables["AWS_MAX_ATTEMPTS"] = "1";
+
+        Child coordinator = cluster.StartCoordinator();
+        await Wait.Until("a complaint", () =>
+            coordinator.Output.Contains("breaks the connection off", StringComparison.Ordinal)
+        );
+        Assert.Contains("The node tries again", coordinator.Output, StringComparison.Ordinal);
+        proxy.Rule = _ => null;
+        await cluster.Client.Nodes(default);
+
+        // The client repeats only what is answered with 503. Once the bucket is back, it learns that the input is missing.
+        proxy.Rule = _ => new ProxyFault.LoseAnswer();
+        List<string> outages = [];
+        cluster.Client.OnOutage = trouble =>
+        {
+            outages.Add(trouble);
+            proxy.Rule = _ => null;
+        };
+        InputException refusal = await Assert.ThrowsAsync<InputException>(() =>
+            cluster.Submit(new JobRequest($"{root}/bids", $"{root}/out", []))
+        );
+        Assert.Contains("breaks the connection off", Assert.Single(outages), StringComparison.Ordinal);
+        Assert.Contains("sees nothing there", refusal.Message, StringComparison.Ordinal);
+    }
+}
