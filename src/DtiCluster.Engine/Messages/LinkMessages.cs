@@ -1,6 +1,9 @@
 namespace DtiCluster.Engine.Messages;
 
-/// <summary>A coordinator tells the scheduler, at each tick, that workers should be heard through it.</summary>
+/// <summary>
+/// A coordinator tells the scheduler, at each tick, that workers should be heard through it. It is also its answer to
+/// each heartbeat.
+/// </summary>
 internal sealed record GateOpen(string Address) : IWireMessage
 {
     public const string ActorName = "gate";

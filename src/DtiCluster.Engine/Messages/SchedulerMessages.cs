@@ -23,7 +23,7 @@ internal sealed record Heartbeat(
     /// <summary>It rises with each heartbeat, so that the copies through several gates count once.</summary>
     public long Number { get; init; }
 
-    /// <summary>The coordinator that passed it on. Null within one process.</summary>
+    /// <summary>The coordinator that it goes through, if the worker gets its answers. Null within one process.</summary>
     public string? Gate { get; init; }
 
     /// <summary>The worker has drained, and is not lost when it falls silent.</summary>

@@ -17,7 +17,10 @@ internal sealed class SchedulerLink(
     Action<bool> takesWork
 ) : EngineActor(engine)
 {
+    /// <summary>For each gate that has answered lately, the ticks since then.</summary>
+    private readonly Dictionary<string, int> gates = [];
     private IReadOnlyList<string> coordinators = [];
+    private Heartbeat? last;
     private string? standing;
     private long sent;
     private int silence;
@@ -27,9 +30,15 @@ internal sealed class SchedulerLink(
         switch (message)
         {
             case Heartbeat beat:
-                beat = beat with { Number = ++sent };
+                last = beat with { Number = ++sent };
                 foreach (string coordinator in seeds.Union(coordinators))
-                    Context.ActorSelection($"{coordinator}/user/{GateOpen.ActorName}").Tell(beat);
+                    Send(last, coordinator);
+                break;
+            case GateOpen gate:
+                bool wasHeldBack = !gates.ContainsKey(gate.Address);
+                gates[gate.Address] = 0;
+                if (wasHeldBack && last is not null)
+                    Send(last, gate.Address);
                 break;
             case HeartbeatHeard heard:
                 silence = 0;
@@ -44,9 +53,21 @@ internal sealed class SchedulerLink(
 
     protected override void OnTick()
     {
+        foreach (string gate in gates.Keys.ToList())
+        {
+            if (++gates[gate] >= Engine.Timeouts.Worker)
+                gates.Remove(gate);
+        }
+
         if (++silence == Engine.Timeouts.Worker && standing is not null)
             Stand("gets no answer from the scheduler, and keeps trying", working: false);
     }
+
+    /// <summary>By naming the gate, a heartbeat says that its answers arrive.</summary>
+    private void Send(Heartbeat beat, string gate) =>
+        Context
+            .ActorSelection($"{gate}/user/{GateOpen.ActorName}")
+            .Tell(beat with { Gate = gates.ContainsKey(gate) ? gate : null });
 
     private void Stand(string now, bool working)
     {
