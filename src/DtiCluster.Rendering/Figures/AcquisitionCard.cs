@@ -37,10 +37,7 @@ internal static class AcquisitionCard
             List<(string Text, SKColor? Ink)> lines =
             [
                 .. ImageFacts.Of(grid).Take(2).Select(fact => (fact.Text.Split(" (")[0], (SKColor?)null)),
-                (
-                    $"{Count(unweighted, "volume")} at b = 0",
-                    null
-                ),
+                ($"{Count(unweighted, "volume")} at b = 0", null),
                 .. weighted.Zip(Inks, (shell, ink) => (Describe(shell, DirectionsOf(shell)), (SKColor?)ink)),
             ];
             if (weighted.Length > Inks.Length)
