@@ -29,18 +29,19 @@ public sealed class DemoCommandTests
         Individual[] subjects = [.. Enumerable.Range(1, 16).Select(seed => new Individual(seed))];
         Vec3 InAnatomy(Vec3 point) =>
             subjects.Aggregate(default(Vec3), (sum, subject) => sum + subject.ToAnatomy(point)) / subjects.Length;
-        double[] fromLesion =
+        (double Distance, bool IsFound)[] voxels =
         [
             .. from z in Enumerable.Range(0, shape.Depth)
             from voxel in Enumerable.Range(0, shape.SliceVoxels)
-            where p[z][0][voxel] < 0.05
-            select (
-                InAnatomy(image.Grid.ToWorld * new Vec3(voxel % shape.Width, voxel / shape.Width, z))
-                - BrainAnatomy.Lesion
-            ).Length,
+            let place = InAnatomy(image.Grid.ToWorld * new Vec3(voxel % shape.Width, voxel / shape.Width, z))
+            select ((place - BrainAnatomy.Lesion).Length, p[z][0][voxel] < 0.05),
         ];
-        Assert.InRange(fromLesion.Count(distance => distance < BrainAnatomy.LesionRadius), 100, 200);
-        Assert.InRange(fromLesion.Count(distance => distance > BrainAnatomy.LesionRadius + 6), 0, 2);
+        Assert.InRange(
+            voxels.Where(voxel => voxel.Distance < BrainAnatomy.LesionRadius).Average(voxel => voxel.IsFound ? 1.0 : 0),
+            0.65,
+            1
+        );
+        Assert.InRange(voxels.Count(voxel => voxel.IsFound && voxel.Distance > BrainAnatomy.LesionRadius + 6), 0, 2);
         Assert.Contains("0 done, 16 skipped", Shell.Expect(0, folder.Root, "demo", "out"), StringComparison.Ordinal);
     }
 }

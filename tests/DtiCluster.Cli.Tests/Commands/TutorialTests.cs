@@ -21,6 +21,9 @@ public sealed partial class TutorialTests
         folder.Write("paper.yaml", Assert.Single(blocks["yaml"]));
         string script = string.Concat(blocks["sh"].Where(block => !LeftOut.Any(block.Contains)));
 
+        // Coarser phantoms take a fraction of the time.
+        script = script.Replace("phantom study study", "phantom study study --size 34x42x30", StringComparison.Ordinal);
+
         using Process shell = Process.Start(
             new ProcessStartInfo(
                 Surroundings.Require("bash"),
