@@ -39,7 +39,7 @@ stop() {
     [[ -n $(squeue --noheader --user "$(id -u)" --name "$worker_name") ]] || break
     sleep 2
   done
-  kill "$node" 2>/dev/null || true
+  kill "$node" ${array:+"$array"} 2>/dev/null || true
   wait "$node" || true
   rm -rf "$state" "$folder/secrets"
 }
