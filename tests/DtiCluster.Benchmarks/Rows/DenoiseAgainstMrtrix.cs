@@ -4,7 +4,7 @@ namespace DtiCluster.Benchmarks.Rows;
 
 /// <summary>
 /// MRtrix3 has a patch around every voxel of the mask, and ours lie half a window apart all over the grid. So the
-/// results only resemble each other.
+/// results only resemble each other: no less than MRtrix3's own do with two sizes of window.
 /// </summary>
 internal sealed class DenoiseAgainstMrtrix : Benchmark
 {
@@ -14,8 +14,14 @@ internal sealed class DenoiseAgainstMrtrix : Benchmark
     {
         var race = new CorrectionRace(lab, "denoise", "dwidenoise", "-mask", lab.Mask);
         Figure[] figures = race.Run();
-        double share = race.Distance(race.Ours, race.Theirs) / race.Distance(race.Raw, race.Theirs);
-        Agreement.Require(share < 0.6, $"the results differ by {share:P0} of what MRtrix3 removes");
+        string wider = Path.Combine(lab.NewFolder(), "wider.nii");
+        Programs.Run("dwidenoise", "-quiet", "-extent", "7", "-mask", lab.Mask, lab.Scan, wider);
+        double ratio =
+            race.Distance(race.Ours, race.Theirs) / race.Distance(Agreement.Flat(Agreement.Read(wider)), race.Theirs);
+        Agreement.Require(
+            ratio < 1,
+            $"ours lies {ratio:0.00} times as far from MRtrix3's as its own with a wider window"
+        );
         return figures;
     }
 }
