@@ -33,7 +33,7 @@ internal sealed class LoopbackCluster : IDisposable
 
     public string Logs => string.Join("\n\n", children.Select(child => child.Output));
 
-    public static int FreePort() => NodeProgram.Probe(IPAddress.Loopback, 0, "");
+    public static int FreePort() => Ports.Reserve(IPAddress.Loopback, "");
 
     /// <param name="database">A connection string; by default the journal is in a folder.</param>
     public Child StartCoordinator(string? database = null, params string[] options) =>
@@ -67,8 +67,7 @@ internal sealed class LoopbackCluster : IDisposable
     public async Task<Node[]> Workers() =>
         [.. (await Client.Nodes(default)).Where(found => found is { Role: NodeRole.Worker, Status: NodeStatus.Up })];
 
-    public Task WaitForWorkers(int count) =>
-        Wait.Until($"{count} workers", async () => (await Workers()).Length == count);
+    public Task WaitForWorkers(int count) => Until($"{count} workers", async () => (await Workers()).Length == count);
 
     public async Task<string> Submit(JobRequest request) => (await Client.Submit(request, default)).Id;
 
@@ -76,7 +75,7 @@ internal sealed class LoopbackCluster : IDisposable
     public async Task<JobStatus> WaitFor(string jobId, Func<JobStatus, bool> condition)
     {
         JobStatus job = null!;
-        await Wait.Until($"job {jobId}", async () => condition(job = (await Client.Job(jobId, default)).Job));
+        await Until($"job {jobId}", async () => condition(job = (await Client.Job(jobId, default)).Job));
         return job;
     }
 
@@ -94,6 +93,19 @@ internal sealed class LoopbackCluster : IDisposable
         children.ForEach(child => child.Dispose());
         Client.Dispose();
         state.Delete(recursive: true);
+    }
+
+    /// <summary>Only the nodes' logs can say why a wait was in vain.</summary>
+    private async Task Until(string what, Func<Task<bool>> condition)
+    {
+        try
+        {
+            await Wait.Until(what, condition);
+        }
+        catch (TimeoutException fault)
+        {
+            throw new TimeoutException($"{fault.Message}\n{Logs}", fault);
+        }
     }
 
     private Child Start(string[] options)

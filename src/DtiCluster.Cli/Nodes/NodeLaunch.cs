@@ -25,7 +25,7 @@ internal sealed class NodeLaunch
             bool anyWillDo = isWorker && settings[name].IsDefault && WebSettings.NamesLoopback(host);
             return (anyWillDo ? 0 : Number(settings[name], 0, IPEndPoint.MaxPort)) is not 0 and var port
                 ? port
-                : NodeProgram.Probe(new WebSettings(host, 0).BindAddress, 0, name);
+                : Ports.Reserve(new WebSettings(host, 0).BindAddress, $"--{name}");
         }
 
         var address = new NodeAddress(host, Port("port"));

@@ -1,5 +1,3 @@
-using System.Net;
-using System.Net.Sockets;
 using DtiCluster.Contracts;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Monitoring;
@@ -26,8 +24,8 @@ internal static class NodeProgram
         if (settings.Role == NodeRole.Coordinator)
             web.CheckApiIsSecured();
         ConfinedStorage storage = OpenRoots(dataRoots);
-        Probe(web.BindAddress, settings.Address.Port, "--port");
-        Probe(web.BindAddress, web.Port, "--http-port");
+        Ports.Check(web.BindAddress, settings.Address.Port, "--port");
+        Ports.Check(web.BindAddress, web.Port, "--http-port");
         using IDisposable? journal = settings.Journal?.Folder is { } folder ? LockJournal(folder) : null;
         using var transport = new TileClient(web.Certificates);
         string origin = $"{web.Scheme}://{settings.Address with { Port = web.Port }}";
@@ -102,33 +100,5 @@ internal static class NodeProgram
                 "another coordinator keeps its jobs here",
                 "Stop it, or give this one another --state."
             );
-    }
-
-    /// <summary>Tries a port out, since the servers would refuse it with a stack trace. Port 0 finds a free one.
-    /// </summary>
-    public static int Probe(IPAddress address, int port, string flag)
-    {
-        try
-        {
-            using var listener = new TcpListener(address, port);
-            if (address.Equals(IPAddress.IPv6Any))
-                listener.Server.DualMode = true;
-            listener.Start();
-            return ((IPEndPoint)listener.LocalEndpoint).Port;
-        }
-        catch (SocketException fault)
-        {
-            throw fault.SocketErrorCode == SocketError.AddressNotAvailable
-                ? new InputException(
-                    $"--host {address}",
-                    "this machine has no such address",
-                    "Give one of its own, or its name."
-                )
-                : new InputException(
-                    $"{flag} {port}",
-                    $"the port cannot be opened ({fault.Message})",
-                    "Choose another, or stop what uses it."
-                );
-        }
     }
 }
