@@ -1,6 +1,7 @@
 using System.CommandLine;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
+using DtiCluster.Engine.Local;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Numerics.Phantoms;
@@ -57,7 +58,8 @@ internal static class DemoCommand
                 return ExitStatus.Interrupted;
         }
 
-        int status = await LocalJob.Run(new(phantoms, output, Steps(storage)), resources);
+        using var engine = new LocalEngine();
+        int status = await LocalJob.Run(engine, new(phantoms, output, Steps(storage)), resources);
         if (status == ExitStatus.AllDone)
         {
             Console.WriteLine();

@@ -2,6 +2,7 @@ using System.CommandLine;
 using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
 using DtiCluster.Contracts;
+using DtiCluster.Engine.Local;
 using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Cli.Commands;
@@ -22,14 +23,15 @@ internal static class RunCommand
         JobOptions job = new(command);
         ResourceOptions resources = new(command);
         command.SetAction(
-            (parsed, _) =>
+            async (parsed, _) =>
             {
+                using var engine = new LocalEngine();
                 JobRequest request = job.Read(parsed);
                 Capacity capacity = resources.Read(parsed);
                 if (!job.IsDryRun(parsed))
-                    return LocalJob.Run(request, capacity);
+                    return await LocalJob.Run(engine, request, capacity);
                 DryRun.CheckWritable(request.Output);
-                return Task.FromResult(DryRun.Print(request, capacity.MemoryBytes));
+                return DryRun.Print(request, capacity.MemoryBytes);
             }
         );
         return command;

@@ -95,7 +95,8 @@ internal sealed class Lab
         // An earlier command may have left the results of another scan there.
         Storage.Delete(request.Output);
         string? error = null;
-        JobSummary summary = await LocalEngine.Run(
+        using var engine = new LocalEngine();
+        JobSummary summary = await engine.Run(
             new Workload(Storage),
             request,
             resources,

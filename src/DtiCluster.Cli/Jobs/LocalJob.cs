@@ -11,12 +11,11 @@ namespace DtiCluster.Cli.Jobs;
 internal static class LocalJob
 {
     /// <returns>The exit status.</returns>
-    public static async Task<int> Run(JobRequest request, Capacity resources)
+    public static async Task<int> Run(LocalEngine engine, JobRequest request, Capacity resources)
     {
-        WarmUp.Start(request);
         using var interrupt = new Interrupt();
         return await JobDisplay.Show(request, report =>
-            LocalEngine.Run(new Workload(AnyStorage.Instance), request, resources, report, interrupt.Token)
+            engine.Run(new Workload(AnyStorage.Instance), request, resources, report, interrupt.Token)
         );
     }
 }

@@ -10,9 +10,10 @@ using DtiCluster.Engine.Workers;
 namespace DtiCluster.Engine.Local;
 
 /// <summary>
-/// Runs one job on the cluster's actors in this process, with no cluster, no journal and no open port.
+/// Runs one job on the cluster's actors in this process, with no cluster, no journal and no open port. The actor system
+/// starts on another thread, so make this before the job's request is read.
 /// </summary>
-internal static class LocalEngine
+internal sealed class LocalEngine : IDisposable
 {
     private const string Settings = """
         akka {
@@ -20,14 +21,18 @@ internal static class LocalEngine
           loglevel = OFF
           stdout-loglevel = OFF
           log-dead-letters = off
+          # Nothing is serialised, and making the usual serialiser would delay the start.
+          actor.serializers.json = "DtiCluster.Engine.Wire.RefusedJson, DtiCluster.Engine"
           scheduler.tick-duration = 50ms
           coordinated-shutdown.run-by-clr-shutdown-hook = off
           coordinated-shutdown.run-by-actor-system-terminate = off
         }
         """;
 
+    private readonly Task<ActorSystem> starting = Task.Run(() => ActorSystem.Create("dticluster", Settings));
+
     /// <summary>Cancellation ends the job with a summary, once its threads have stopped.</summary>
-    public static async Task<JobSummary> Run(
+    public async Task<JobSummary> Run(
         IWorkload workload,
         JobRequest request,
         Capacity capacity,
@@ -40,29 +45,23 @@ internal static class LocalEngine
         using var files = new FileThreads(2);
         using var resources = new WorkerResources(capacity);
         var engine = new EngineContext(workload, Timeouts.Local, files) { Listener = listener };
-        var system = ActorSystem.Create("dticluster", Settings);
-        try
-        {
-            IActorRef scheduler = Start(system, engine, resources, job, end);
-            using CancellationTokenRegistration onCancel = cancellation.Register(() =>
-                scheduler.Tell(new CancelJob(job.Id))
-            );
-            JobResult ended = await end.Task;
-            return new(
-                ended.Tally.Done,
-                ended.Tally.Skipped,
-                ended.Tally.Failed,
-                ended.Tally.Warnings,
-                ended.Cancelled,
-                ended.Error
-            );
-        }
-        finally
-        {
-            // Nothing is left to save, so the caller need not wait for it.
-            _ = system.Terminate();
-        }
+        IActorRef scheduler = Start(await starting, engine, resources, job, end);
+        using CancellationTokenRegistration onCancel = cancellation.Register(() =>
+            scheduler.Tell(new CancelJob(job.Id))
+        );
+        JobResult ended = await end.Task;
+        return new(
+            ended.Tally.Done,
+            ended.Tally.Skipped,
+            ended.Tally.Failed,
+            ended.Tally.Warnings,
+            ended.Cancelled,
+            ended.Error
+        );
     }
+
+    /// <summary>Nothing is left to save, so this does not wait.</summary>
+    public void Dispose() => starting.ContinueWith(system => system.Result.Terminate(), TaskScheduler.Default);
 
     private static IActorRef Start(
         ActorSystem system,

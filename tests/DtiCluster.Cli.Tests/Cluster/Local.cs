@@ -13,7 +13,8 @@ internal static class Local
     public static async Task AssertSameOutput(JobRequest request)
     {
         JobRequest local = request with { Output = $"{request.Output}-local", TileSlices = null };
-        await LocalEngine.Run(
+        using var engine = new LocalEngine();
+        await engine.Run(
             new Workload(LocalStorage.Instance),
             local,
             Capacity.Default,

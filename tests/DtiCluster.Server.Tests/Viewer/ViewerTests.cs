@@ -41,7 +41,8 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>, ID
             "smooth fwhm=25",
             "save format=ants desc=smoothed",
         ];
-        await LocalEngine.Run(
+        using var engine = new LocalEngine();
+        await engine.Run(
             new Workload(LocalStorage.Instance),
             new(scan, folder["out"], Pipeline.Parse(steps, "/").Texts),
             new(2, 1L << 30),
