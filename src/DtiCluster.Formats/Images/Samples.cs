@@ -91,26 +91,48 @@ internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes pla
     private sealed class Converter<T>(float slope, float intercept) : Converter
         where T : unmanaged, INumber<T>
     {
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override void Convert(ReadOnlySpan<byte> plane, Span<float> values)
-        {
-            ReadOnlySpan<T> stored = MemoryMarshal.Cast<byte, T>(plane);
-            float a = slope;
-            float b = intercept;
-            values = values[..stored.Length];
-            for (int i = 0; i < values.Length; i++)
-                values[i] = a * float.CreateTruncating(stored[i]) + b;
-        }
+        private const int Batch = 256;
+
+        public override void Convert(ReadOnlySpan<byte> plane, Span<float> values) =>
+            Scale(MemoryMarshal.Cast<byte, T>(plane), values);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void Gather(ReadOnlySpan<byte> plane, ReadOnlySpan<int> voxels, Span<float> values)
         {
             ReadOnlySpan<T> stored = MemoryMarshal.Cast<byte, T>(plane);
-            float a = slope;
-            float b = intercept;
-            values = values[..voxels.Length];
-            for (int i = 0; i < voxels.Length; i++)
-                values[i] = a * float.CreateTruncating(stored[voxels[i]]) + b;
+            Span<T> picked = stackalloc T[Batch];
+            for (int first = 0; first < voxels.Length; first += Batch)
+            {
+                ReadOnlySpan<int> batch = voxels.Slice(first, Math.Min(Batch, voxels.Length - first));
+                for (int i = 0; i < batch.Length; i++)
+                    picked[i] = stored[batch[i]];
+                Scale(picked[..batch.Length], values[first..]);
+            }
+        }
+
+        /// <summary>slope · stored + intercept. Scanners store 16 bits, so those go a vector at a time.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void Scale(ReadOnlySpan<T> stored, Span<float> values)
+        {
+            int done = 0;
+            if (typeof(T) == typeof(short) || typeof(T) == typeof(ushort))
+            {
+                var offset = new Vector<float>(intercept);
+                var factor = new Vector<float>(slope);
+                var bits = new Vector<int>(typeof(T) == typeof(short) ? -1 : ushort.MaxValue);
+                foreach (Vector<short> samples in MemoryMarshal.Cast<T, Vector<short>>(stored))
+                {
+                    Vector.Widen(samples, out Vector<int> low, out Vector<int> high);
+                    (factor * Vector.ConvertToSingle(low & bits) + offset).CopyTo(values[done..]);
+                    (factor * Vector.ConvertToSingle(high & bits) + offset).CopyTo(
+                        values[(done + Vector<int>.Count)..]
+                    );
+                    done += Vector<short>.Count;
+                }
+            }
+
+            for (; done < stored.Length; done++)
+                values[done] = slope * float.CreateTruncating(stored[done]) + intercept;
         }
     }
 }
