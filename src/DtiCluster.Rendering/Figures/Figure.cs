@@ -187,11 +187,10 @@ internal sealed class Figure
             for (int row = 0; row < rowHeights.Length; top += rowHeights[row++])
             {
                 Panel panel = columns[i].Panels[row];
-                Letter(
-                    pen,
-                    Place(canvas, panel, new(middle, top + rowHeights[row] / 2 + Gutter / 4), pointsPerMm),
-                    panel.Cut.Plane
-                );
+                SKRect area = Place(canvas, panel, new(middle, top + rowHeights[row] / 2 + Gutter / 4), pointsPerMm);
+                Letter(pen, area, panel.Cut.Plane);
+                if (i == 0 && panel.Cut.Coordinate is { } coordinate)
+                    pen.Label($"{coordinate} mm", middle - pitch / 2 + Gutter, area.Top - Gutter / 2, SKTextAlign.Left);
             }
 
             columns[i].Legend.Draw(pen, middle, top + 2);

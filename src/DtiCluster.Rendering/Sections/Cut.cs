@@ -63,6 +63,23 @@ internal sealed record Cut
     /// <summary>The part that a picture shows.</summary>
     public Window Window { get; init; }
 
+    /// <summary>Where it lies in the world, as a paper gives it: "z = 12". Null if it is oblique.</summary>
+    public string? Coordinate
+    {
+        get
+        {
+            (char name, int axis) = Plane switch
+            {
+                Plane.Sagittal => ('x', 0),
+                Plane.Coronal => ('y', 1),
+                _ => ('z', 2),
+            };
+            Affine toWorld = Grid.ToWorld * ToVoxel;
+            double drift = Math.Abs(toWorld.Linear.X[axis]) * Columns + Math.Abs(toWorld.Linear.Y[axis]) * Rows;
+            return drift < Cell.Z / 2 ? $"{name} = {Math.Round(toWorld.Offset[axis], 1) + 0.0:0.#;−0.#}" : null;
+        }
+    }
+
     /// <summary>The cut through a point of the grid, with its window around the mask.</summary>
     public static Cut Through(Grid grid, Plane plane, Vec3 voxel, Extent mask)
     {

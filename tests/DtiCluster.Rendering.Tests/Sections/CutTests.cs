@@ -66,6 +66,20 @@ public sealed class CutTests
         });
     }
 
+    [Fact]
+    public void A_cut_names_its_place_in_all_48_storage_orders_unless_it_is_oblique()
+    {
+        var straight = new Grid(new(5, 6, 7), new(Matrix3.Diagonal(2, 2.5, 3), new(-10, -5, 4.5)));
+        var point = new Vec3(-4, 0, 10.5);
+        IEnumerable<string?> Coordinates(Grid grid) =>
+            Cut.ThreePlanes(grid, grid.ToWorld.Inverse * point, Extent.Of(WorldCoordinates(grid)))
+                .Select(cut => cut.Coordinate);
+        var tilt = new Affine(new(new(1, 0, 0), new(0, 0.96, 0.28), new(0, -0.28, 0.96)), default);
+
+        Assert.All(StorageOrders(straight), grid => Assert.Equal(["z = 10.5", "y = 0", "x = −4"], Coordinates(grid)));
+        Assert.Equal([null, null, "x = −4"], Coordinates(new(straight.Shape, tilt * straight.ToWorld)));
+    }
+
     private static char Letter(Vec3 direction)
     {
         int axis = Enumerable.Range(0, 3).MaxBy(axis => Math.Abs(direction[axis]));
