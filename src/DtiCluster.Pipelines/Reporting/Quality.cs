@@ -4,7 +4,7 @@ using DtiCluster.Rendering.Report;
 
 namespace DtiCluster.Pipelines.Reporting;
 
-/// <summary>The quality measures of cohort.tsv, and which scans they flag.</summary>
+/// <summary>Flags the scans whose quality measures are poor, or unlike the cohort's.</summary>
 internal static class Quality
 {
     // Among fewer scans the median and its deviation say nothing of what is usual.
@@ -17,220 +17,6 @@ internal static class Quality
     // Voxels whose volumes differ by no more than this factor have much the same noise and partial volume.
     private const double LikeVolume = 1.2;
 
-    private static readonly Rule[] Rules =
-    [
-        new(
-            new(
-                "mask_ml",
-                "Mask",
-                "ml",
-                1,
-                0,
-                "The volume that was processed. An adult's brain has about 1,000 to 1,700 ml."
-            )
-        )
-        {
-            Low = "The mask may miss part of the brain, or the scan may not cover it.",
-            High = "The mask may take in the scalp or the neck.",
-            LeastFraction = 0.25,
-        },
-        new(
-            new(
-                "snr",
-                "SNR",
-                "",
-                1,
-                1,
-                "The mean fitted signal at b = 0 over the noise, which is estimated from the fit's residuals."
-            )
-        )
-        {
-            Low = "Noise inflates FA and scatters the directions.",
-            LeastFraction = 0.3,
-            DependsOnVoxelSize = true,
-            Limit = (5, double.PositiveInfinity),
-        },
-        new(
-            new(
-                "fit_residual",
-                "Residual",
-                "%",
-                100,
-                1,
-                "How far the measurements lie from the fit: their root mean square, over the signal at b = 0."
-            )
-        )
-        {
-            High = "Look for motion, distortion, noise or a wrong gradient table.",
-            LeastFraction = 0.4,
-            DependsOnVoxelSize = true,
-        },
-        new(
-            new(
-                "dropout_slices",
-                "Dropouts",
-                "",
-                1,
-                0,
-                "Slices of single volumes that lost much of their signal, as happens when the head moves."
-            )
-        )
-        {
-            Warned = value => value != "0",
-        },
-        new(
-            new(
-                MotionMeasures.MeanDisplacement,
-                "Motion",
-                "mm",
-                1,
-                2,
-                "The mean framewise displacement: how far the head moved from one volume to the next."
-            )
-        )
-        {
-            High =
-                "Motion within a volume cannot be undone. Allow for it with covariates=mean_fd, or leave the scan out.",
-            LeastDistance = 0.5,
-            Limit = (0, 2),
-        },
-        new(
-            new(
-                MotionMeasures.LargestDisplacement,
-                "Largest move",
-                "mm",
-                1,
-                1,
-                "The largest framewise displacement. Joined runs may have theirs at the joint."
-            )
-        )
-        {
-            High =
-                "Its page in the report shows which volume that is. If that is still spoilt after the correction, "
-                + "take it out of the scan and its tables, or leave the scan out.",
-            LeastDistance = 3,
-            Limit = (0, 8),
-        },
-        new(
-            new(
-                MotionMeasures.ReplacedSlices,
-                "Replaced",
-                "",
-                1,
-                0,
-                "Slices that had lost their signal, and were replaced by what the other volumes predict."
-            )
-        )
-        {
-            High = "Replaced slices add no information, so the tensors there are noisier.",
-            LeastDistance = 10,
-        },
-        new(
-            new(
-                "negative_share",
-                "Negative",
-                "%",
-                100,
-                1,
-                "Voxels whose tensor has a negative eigenvalue, which diffusion cannot give."
-            )
-        )
-        {
-            High = "Noise or artefacts outweigh the diffusion signal in those voxels.",
-            LeastDistance = 0.03,
-            DependsOnVoxelSize = true,
-            Limit = (0, 0.2),
-        },
-        new(
-            new(
-                "gradient_check",
-                "Gradients",
-                "",
-                1,
-                0,
-                "Whether fibres run on more smoothly with the gradient table as given than with its axes flipped or swapped."
-            )
-        )
-        {
-            Warned = value => value is not ("ok" or "unclear"),
-        },
-        new(new("fa_mean", "FA", "", 1, 3, "The mean fractional anisotropy in the mask."))
-        {
-            Low = "Check the mask and the gradient table.",
-            High = "Noise or motion can raise it.",
-            DependsOnVoxelSize = true,
-            LeastFraction = 0.2,
-        },
-        new(
-            new(
-                "md_mean",
-                "MD",
-                "µm²/ms",
-                1000,
-                2,
-                "The mean diffusivity in the mask. 1 µm²/ms is 0.001 mm²/s. It falls as the b-value rises."
-            )
-        )
-        {
-            Low = "Check the b-values.",
-            High = "Check the b-values and the mask.",
-            LeastFraction = 0.2,
-        },
-        new(
-            new(
-                "registration",
-                "Registration",
-                "",
-                1,
-                0,
-                "Whether the scan fits the reference, or is dissimilar, turned over or mirrored."
-            )
-        )
-        {
-            Warned = value => value != "ok",
-        },
-        new(
-            new(
-                "registration_similarity",
-                "Similarity",
-                "",
-                1,
-                2,
-                "The correlation of the registered scan's anisotropy with the reference's."
-            )
-        )
-        {
-            Low = "Look at the registered FA under the reference's edges.",
-            LeastFraction = 0.2,
-        },
-    ];
-
-    /// <summary>For the same columns, where they describe structure tensors.</summary>
-    private static readonly Rule[] StructureRules =
-    [
-        Rules[0],
-        new(
-            new(
-                "fa_mean",
-                "Anisotropy",
-                "",
-                1,
-                3,
-                "The structure tensors' mean FA: how directed the image's texture is."
-            )
-        ),
-        new(
-            new(
-                "md_mean",
-                "Texture",
-                "",
-                1,
-                2,
-                "The structure tensors' mean eigenvalue, in the scaled image's units. It is no diffusivity."
-            )
-        ),
-    ];
-
     /// <summary>Those that any scan has.</summary>
     public static ReportMeasure[] MeasuresOf(IReadOnlyList<ScanRow> rows) =>
         [
@@ -242,7 +28,7 @@ internal static class Quality
     /// <summary>The rows with their flags.</summary>
     public static ScanRow[] Flag(IReadOnlyList<ScanRow> rows)
     {
-        Rule[] rules = RulesFor(rows);
+        QualityRule[] rules = RulesFor(rows);
         var flagged = new ScanRow[rows.Count];
         foreach (List<int> alike in ByVoxelSize(rows))
         {
@@ -286,13 +72,13 @@ internal static class Quality
             ? value
             : double.NaN;
 
-    private static Rule[] RulesFor(IReadOnlyList<ScanRow> rows) =>
+    private static QualityRule[] RulesFor(IReadOnlyList<ScanRow> rows) =>
         rows.Any(row => row.Model == TensorModel.Structure)
         && rows.All(row => row.Model == TensorModel.Structure || row.Error is not null)
-            ? StructureRules
-            : Rules;
+            ? QualityRules.Structure
+            : QualityRules.Diffusion;
 
-    private static Func<ScanRow, ReportFlag?> Judge(Rule rule, IReadOnlyList<ScanRow> rows)
+    private static Func<ScanRow, ReportFlag?> Judge(QualityRule rule, IReadOnlyList<ScanRow> rows)
     {
         string column = rule.Measure.Column;
         if (rule.Warned is { } warned)
@@ -335,33 +121,5 @@ internal static class Quality
     {
         Array.Sort(values);
         return (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;
-    }
-
-    private sealed record Rule(ReportMeasure Measure)
-    {
-        /// <summary>What a low value may mean. Null if that is no fault.</summary>
-        public string? Low { get; init; }
-
-        public string? High { get; init; }
-
-        /// <summary>
-        /// An outlier must also differ by this fraction of the median: in a very even cohort, trifles are many
-        /// deviations.
-        /// </summary>
-        public double LeastFraction { get; init; }
-
-        public double LeastDistance { get; init; }
-
-        /// <summary>Then a scan is compared only with those whose voxels are like its own.</summary>
-        public bool DependsOnVoxelSize { get; init; }
-
-        /// <summary>Outside this a value is poor in any cohort.</summary>
-        public (double Low, double High) Limit { get; init; } = (double.NegativeInfinity, double.PositiveInfinity);
-
-        /// <summary>For a measure whose step warns by itself: the values of which it does.</summary>
-        public Func<string, bool>? Warned { get; init; }
-
-        public string Text(double value) =>
-            $"{(value * Measure.Factor).ToString($"F{Measure.Decimals}", CultureInfo.InvariantCulture)} {Measure.Unit}".TrimEnd();
     }
 }
