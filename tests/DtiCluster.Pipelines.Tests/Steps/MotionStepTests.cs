@@ -18,12 +18,13 @@ public sealed class MotionStepTests : IDisposable
 
     private readonly Bench bench = new();
 
-    // In voxels of 3 mm the cortex is hardly resolved, and at b = 3000 the goal of 0.3° is missed: the error is 0.42°.
+    // At b = 3000, voxels of 3 mm with the noise of those of 2 mm miss the goal of 0.3°: the error is 0.42°.
     [Theory]
-    [InlineData(1, 20, 3, 0.3)]
-    [InlineData(3, 49, 2, 0.3)]
-    [InlineData(3, 49, 3, 0.45)]
-    public void Turns_of_ten_degrees_are_found(int shells, int volumes, int millimetres, double degrees)
+    [InlineData(1, 20, 3, 0.025, 0.3)]
+    [InlineData(3, 49, 2, 0.025, 0.3)]
+    [InlineData(3, 49, 3, 0.0125, 0.3)]
+    [InlineData(3, 49, 3, 0.025, 0.45)]
+    public void Turns_of_ten_degrees_are_found(int shells, int volumes, int millimetres, double noise, double degrees)
     {
         DiffusionPhantom phantom = new DiffusionPhantom(
             new Shape(156 / millimetres, 192 / millimetres, 138 / millimetres)
@@ -31,6 +32,7 @@ public sealed class MotionStepTests : IDisposable
         {
             Shells = shells,
             Volumes = volumes,
+            Noise = noise,
             Artefacts = new(10, 0.01, 4, false),
         };
         Movement truth = phantom.Artefacts.MovementOf(phantom);
