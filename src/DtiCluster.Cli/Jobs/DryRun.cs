@@ -51,7 +51,7 @@ internal static class DryRun
         Say("Pipeline:");
         foreach (string step in plan.Pipeline.Texts)
             Say($"  {step}");
-        foreach (string warning in plan.Warnings)
+        foreach (string warning in plan.Warnings.Concat(plan.Doubts(AnyStorage.Instance, request)))
             Say($"warning: {warning}");
 
         if (!plan.RunsCohortSteps && plan.Pipeline.Schedule.CohortParts.Any())

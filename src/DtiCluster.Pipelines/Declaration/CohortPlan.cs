@@ -14,6 +14,7 @@ namespace DtiCluster.Pipelines.Declaration;
 internal sealed class CohortPlan(
     IStorage storage,
     JobRequest request,
+    ReadingRules rules,
     StepCall call,
     CohortPart part,
     IReadOnlyList<Scan> scans,
@@ -26,6 +27,9 @@ internal sealed class CohortPlan(
     public IStorage Storage => storage;
 
     public JobRequest Request => request;
+
+    /// <summary>How the job has read the scans.</summary>
+    public ReadingRules Rules => rules;
 
     public StepCall Call => call;
 

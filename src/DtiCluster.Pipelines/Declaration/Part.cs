@@ -1,5 +1,6 @@
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
+using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Storage;
@@ -51,6 +52,9 @@ internal sealed record CohortPart(Func<CohortPlan, Demand> Plan, Action<CohortCo
     /// Opens the user's files that it reads, refuses a faulty one, and names them. Called before any work too.
     /// </summary>
     public Func<IStorage, IReadOnlyList<Scan>, IEnumerable<string>> OpenFiles { get; init; } = (_, _) => [];
+
+    /// <summary>Those of its warnings that the user's files alone show, for a dry run.</summary>
+    public Func<ScanSetting, IEnumerable<string>> Doubts { get; init; } = _ => [];
 }
 
 /// <summary>

@@ -82,7 +82,7 @@ internal sealed class ItemPlanner(IStorage storage, IResultStore store, JobReque
             position.Input(part, kind) is { } input && input.Artefact.IsOfCohort == scan is null
                 ? Path.Combine(request.Output, input.PathFor(scan))
                 : null;
-        var plan = new CohortPlan(storage, request, part.Call, work, roster.Scans, CacheOf);
+        var plan = new CohortPlan(storage, request, pipeline.Rules(request), part.Call, work, roster.Scans, CacheOf);
         work.Check(roster.Scans);
         return new(
             [

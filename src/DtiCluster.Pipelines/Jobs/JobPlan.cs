@@ -4,6 +4,7 @@ using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Storage;
@@ -105,6 +106,26 @@ internal sealed class JobPlan
     {
         var pipeline = Pipeline.Parse(request.Steps, request.Output);
         return new(pipeline, pipeline.Setting(storage, request, scan), Position.First);
+    }
+
+    /// <summary>What the cohort's steps will warn of, as far as the files that they name for the first scan show.</summary>
+    public IEnumerable<string> Doubts(IStorage storage, JobRequest request)
+    {
+        if (!RunsCohortSteps || Cohort.Scans.FirstOrDefault(scan => scan.Problem is null) is not { } first)
+            return [];
+        try
+        {
+            ScanSetting setting = Pipeline.Setting(storage, request, first);
+            return
+            [
+                .. Pipeline.Schedule.CohortParts.SelectMany(part => ((CohortPart)part.Part).Doubts(setting)).Distinct(),
+            ];
+        }
+        catch (InputException)
+        {
+            // A scan whose own atlas cannot be read fails alone, and its plan says so.
+            return [];
+        }
     }
 
     /// <summary>What headers and tables show of the cohort's steps is refused now, and not after hours of fitting.

@@ -5,6 +5,7 @@ using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Pipelines.Planning;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
@@ -45,11 +46,7 @@ internal static class ScanFacts
         try
         {
             Scan scan = Cohort.Discover(storage, request.Input, JobPlan.Discovery(request)).Scans[0];
-            var input = ScanInput.Open(
-                storage,
-                scan,
-                new(request.TensorFormat) { Gradients = new(ScaleBValues: !request.NoBvalueScaling) }
-            );
+            var input = ScanInput.Open(storage, scan, Pipeline.Parse(["fit"], request.Output).Rules(request));
             warnings.AddRange(input.Warnings);
             Describe(input, facts, warnings);
             if (input.Kind == ScanKind.Diffusion)

@@ -1,5 +1,6 @@
 using DtiCluster.Contracts;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Tests.Support;
 
 namespace DtiCluster.Pipelines.Tests.Statistics;
@@ -63,7 +64,14 @@ public sealed class AtlasTests : IDisposable
     {
         string list = TestStudy.Write(bench, 2);
         bench.Folder.Write("atlas.nii.txt", names);
+        JobRequest request = bench.Request(list, "regions labels=atlas.nii.gz");
 
+        Assert.Equal(
+            mirrored,
+            new JobPlan(bench.Storage, request)
+                .Doubts(bench.Storage, request)
+                .Any(doubt => doubt.Contains("mirrored", StringComparison.Ordinal))
+        );
         Assert.Equal(
             mirrored,
             bench.Run(list, "regions labels=atlas.nii.gz").Warnings.Contains("mirrored", StringComparison.Ordinal)

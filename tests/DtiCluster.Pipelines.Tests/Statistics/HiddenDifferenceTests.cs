@@ -44,6 +44,35 @@ public sealed class HiddenDifferenceTests : IDisposable
         );
     }
 
+    [Theory]
+    [InlineData("fit", true)]
+    [InlineData("fit max-b=1500", false)]
+    public void A_shell_that_the_fit_leaves_out_is_no_difference(string fit, bool warned)
+    {
+        string Image(int scan)
+        {
+            string stem = bench.Folder[$"raw{scan}"];
+            string image = TestScans.WriteDwi(stem, spoil: (_, _, _, volume, signal) =>
+                volume == 1 ? signal + scan : signal
+            );
+            double[] values = [.. TestScans.Gradients.Select(g => g.B)];
+            if (scan < 3)
+                values[^1] = 3000;
+            File.WriteAllText($"{stem}_dwi.bval", string.Join(' ', values));
+            return image;
+        }
+
+        TestScans.WriteMask(bench.Folder["all.nii.gz"]);
+        IEnumerable<string> rows = Enumerable
+            .Range(0, 8)
+            .Select(scan => $"{scan}\t{Image(scan)}\t{ModelStudy.Group(scan)}");
+        string list = bench.Folder.Write("list.tsv", string.Join('\n', rows.Prepend("subject\timage\tgroup")));
+
+        string warnings = bench.Run(list, fit, "regions labels=all.nii.gz by=group").Warnings;
+
+        Assert.Equal(warned, warnings.Contains("not acquired alike", StringComparison.Ordinal));
+    }
+
     [Fact]
     public void A_scan_with_only_a_corner_of_a_region_is_named()
     {

@@ -92,6 +92,7 @@ internal sealed class CompareStep : Step
             Measures = ModelParameters.MeasuresIn(call),
             CacheKey = ScanColumns.CacheKey,
             OpenFiles = (storage, scans) => AtlasFiles(storage, call, scans),
+            Doubts = setting => RegionNames.Doubts(setting, call),
         };
         if (MapOf(call) != ScalarMap.DiffusionMap)
             return [test];

@@ -98,6 +98,7 @@ internal sealed class RegionsStep : Step
                 Measures = ModelParameters.MeasuresIn(call),
                 CacheKey = ScanColumns.CacheKey,
                 OpenFiles = (storage, scans) => new RegionNames(storage, call, scans).Files,
+                Doubts = setting => RegionNames.Doubts(setting, call),
             },
         ];
 

@@ -166,13 +166,11 @@ internal sealed class FitStep : ScanStep
         );
     }
 
-    private static GradientTable Used(StepCall call, GradientTable all) =>
-        Exclusion.Apply(
-            call,
-            all.Only(
-                all.Shells(call.Get(B0Threshold)).Where(shell => !call.Has(MaxB) || shell.IsAtMost(call.Get(MaxB)))
-            )
-        );
+    /// <summary>Those up to max-b.</summary>
+    public static GradientTable UsedShells(StepCall call, GradientTable all) =>
+        all.Only(all.Shells(call.Get(B0Threshold)).Where(shell => !call.Has(MaxB) || shell.IsAtMost(call.Get(MaxB))));
+
+    private static GradientTable Used(StepCall call, GradientTable all) => Exclusion.Apply(call, UsedShells(call, all));
 
     private static FitDesign Design(StepCall call, ScanInput input, GradientTable used) =>
         FitDesign.For([.. used.Measurements.Select(m => (m.B, m.Direction))])

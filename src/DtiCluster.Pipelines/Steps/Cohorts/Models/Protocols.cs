@@ -1,8 +1,9 @@
 using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Text;
 using DtiCluster.Formats.Variables;
-using DtiCluster.Numerics.Fitting;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Steps.Tensors;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Models;
 
@@ -45,11 +46,13 @@ internal static class Protocols
     {
         try
         {
-            var input = ScanInput.Open(
-                plan.Storage,
-                scan,
-                new(plan.Request.TensorFormat) { Gradients = new(ScaleBValues: !plan.Request.NoBvalueScaling) }
-            );
+            var input = ScanInput.Open(plan.Storage, scan, plan.Rules);
+            GradientTable? fitted = input.Gradients;
+            if (
+                fitted is not null
+                && EarlierSteps.Of(plan.Call, plan.Request).FirstOrDefault(call => call.Step is FitStep) is { } fit
+            )
+                fitted = FitStep.UsedShells(fit, fitted);
             IEnumerable<string> edges = Enumerable
                 .Range(0, 3)
                 .Select(axis => input.Image.Grid.Spacing[axis])
@@ -57,7 +60,7 @@ internal static class Protocols
                 .Select(edge => $"{edge:G2}");
             string[] shells =
             [
-                .. from shell in input.Gradients?.Shells(Shell.UsualB0Threshold) ?? []
+                .. from shell in fitted?.Shells(plan.Rules.Gradients.B0Threshold) ?? []
                 where !shell.IsUnweighted
                 select $"{Math.Round(shell.B / RoundB) * RoundB}",
             ];

@@ -2,6 +2,7 @@ using DtiCluster.Formats.Atlases;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Text;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Reading;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Regions;
@@ -43,11 +44,21 @@ internal sealed class RegionNames
     /// <summary>The label's number, if it has no name.</summary>
     public string this[int label] => names.GetValueOrDefault(label, $"{label}");
 
+    /// <summary>Of one scan's atlas and its names.</summary>
+    public static IEnumerable<string> Doubts(ScanSetting setting, StepCall call) =>
+        call.Has(Atlas.Labels)
+            ? new RegionNames(setting.Storage, call, [setting.Scan]).Doubts(
+                new(setting.Storage, setting.Request, call, setting.Scan)
+            )
+            : [];
+
     public void Warn(CohortContext context, Atlas atlas)
     {
-        foreach (string warning in warnings.Concat(context.Tiles.Compute(() => atlas.Doubts(names).ToList())))
+        foreach (string warning in context.Tiles.Compute(() => Doubts(atlas)))
             context.Findings.Warn(warning);
     }
+
+    private List<string> Doubts(Atlas atlas) => [.. warnings, .. atlas.Doubts(names)];
 
     private void Add(LookUpTable table)
     {
