@@ -160,12 +160,15 @@ public sealed class LocalEngineTests
     public void Sizes_are_read_in_powers_of_1024(string text, long expected) =>
         Assert.Equal((expected > 0, expected), (Capacity.TryParseSize(text, out long bytes), bytes));
 
-    private Task<JobSummary> Run(
+    private async Task<JobSummary> Run(
         FakeWorkload workload,
         Capacity? resources = null,
         CancellationToken cancellation = default
-    ) =>
-        LocalEngine
+    )
+    {
+        using var engine = new LocalEngine();
+        return await engine
             .Run(workload, FakeWorkload.Request, resources ?? new(2, 1 << 20), events.Add, cancellation)
             .WaitAsync(Deadline, CancellationToken.None);
+    }
 }
