@@ -5,6 +5,7 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Cli.Tests.Commands;
 
+[Trait("Category", "Long")]
 public sealed partial class TutorialTests
 {
     // The first needs DICOM files, and the second serves until it is stopped.

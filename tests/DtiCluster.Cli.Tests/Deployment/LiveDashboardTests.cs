@@ -7,6 +7,7 @@ using static Microsoft.Playwright.Assertions;
 namespace DtiCluster.Cli.Tests.Deployment;
 
 [Collection(nameof(RealNodes))]
+[Trait("Category", "Long")]
 public sealed class LiveDashboardTests(Chromium chromium) : IClassFixture<Chromium>
 {
     private static readonly float RetryTimeout = (float)Wait.Long.TotalMilliseconds;

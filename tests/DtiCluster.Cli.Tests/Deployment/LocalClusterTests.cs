@@ -3,6 +3,7 @@ using DtiCluster.Testing.Nodes;
 namespace DtiCluster.Cli.Tests.Deployment;
 
 [Collection(nameof(RealNodes))]
+[Trait("Category", "Long")]
 public sealed class LocalClusterTests
 {
     [SkippableFact]

@@ -8,6 +8,7 @@ namespace DtiCluster.Cli.Tests.Deployment;
 /// Real nodes, started from the rendered manifests' own arguments and environment, with TLS, the token and PostgreSQL.
 /// </summary>
 [Collection(nameof(RealNodes))]
+[Trait("Category", "Long")]
 public sealed class ManifestClusterTests(ITestOutputHelper log)
 {
     [SkippableTheory]

@@ -7,6 +7,7 @@ using DtiCluster.Testing.Nodes;
 namespace DtiCluster.Cli.Tests.Deployment;
 
 [Collection(nameof(RealNodes))]
+[Trait("Category", "Long")]
 public sealed partial class MonitoringTests
 {
     [SkippableFact]
