@@ -189,7 +189,8 @@ internal sealed class Figure
                 Panel panel = columns[i].Panels[row];
                 SKRect area = Place(canvas, panel, new(middle, top + rowHeights[row] / 2 + Gutter / 4), pointsPerMm);
                 Letter(pen, area, panel.Cut.Plane);
-                if (i == 0 && panel.Cut.Coordinate is { } coordinate)
+                bool isNew = i == 0 || panel.Cut.Index != columns[0].Panels[row].Cut.Index;
+                if (isNew && panel.Cut.Coordinate is { } coordinate)
                     pen.Label($"{coordinate} mm", middle - pitch / 2 + Gutter, area.Top - Gutter / 2, SKTextAlign.Left);
             }
 
