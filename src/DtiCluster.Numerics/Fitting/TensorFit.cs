@@ -110,6 +110,9 @@ internal sealed class TensorFit(FitDesign design, int reweightings, bool robust 
     {
         private const int Triangle = Unknowns * (Unknowns + 1) / 2;
 
+        // Times the largest sample. In fluid a reweighted fit can run away, and one voxel would then set the scan's SNR.
+        private const float MostPredicted = 2;
+
         public void Run<T>()
             where T : struct, ILanes<T>
         {
@@ -196,7 +199,7 @@ internal sealed class TensorFit(FitDesign design, int reweightings, bool robust 
             T squares = 0f;
             for (int i = 0; i < predicted.Length; i++)
             {
-                T residual = signal.Load<T>(i, first) - largest * Exp(predicted[i]);
+                T residual = signal.Load<T>(i, first) - largest * T.Min(Exp(predicted[i]), MostPredicted);
                 T.AddProduct(ref squares, residual, residual);
             }
 

@@ -69,6 +69,29 @@ public sealed class TensorFitTests
         Assert.All(result[TensorFit.SquaredResidual].ToArray(), square => Assert.InRange(square, 0, 1e-4));
     }
 
+    /// <summary>As fluid looks at b = 1500. With few directions, reweighting lets go of the low samples.</summary>
+    [Fact]
+    public void No_voxel_has_a_residual_far_beyond_its_signal()
+    {
+        const int Voxels = 4000;
+        const float Unweighted = 1600;
+        (double B, Vec3 Direction)[] table =
+        [
+            Table[0],
+            .. Table[2..26].Where((_, i) => i % 2 == 0).Select(m => (1500.0, m.Direction)),
+        ];
+        var random = new Random(3);
+        var signal = new Slice(Voxels, 1, table.Length);
+        foreach (ref float sample in signal.All)
+            sample = MathF.Floor(MathF.Pow(100, random.NextSingle())) - 1;
+        signal[0].Fill(Unweighted);
+        var result = new Slice(Voxels, 1, TensorFit.Channels);
+
+        TensorFit.By(FitMethod.Iwls, FitDesign.For(table)!).Fit(signal, Voxels, result);
+
+        Assert.InRange(MathF.Sqrt(result[TensorFit.SquaredResidual].ToArray().Max()), 1, 2 * Unweighted);
+    }
+
     [Fact]
     public void A_voxel_with_a_non_finite_sample_or_no_positive_one_is_left_out_alone()
     {
