@@ -76,8 +76,8 @@ export class Stage {
     this.figure.querySelectorAll("b").forEach((letter, i) => {
       const { x, y } = directions[i].clone().transformDirection(camera.matrixWorldInverse), reach = Math.max(Math.abs(x), Math.abs(y));
       letter.hidden = Math.hypot(x, y) < 0.6;
-      letter.style.left = `${width / 2 + ((width / 2 - 18) * x) / reach}px`;
-      letter.style.top = `${height / 2 - ((height / 2 - 18) * y) / reach}px`;
+      letter.style.left = `calc(50% + (50% - 18px) * ${x / reach})`;
+      letter.style.top = `calc(50% - (50% - 18px) * ${y / reach})`;
     });
   }
 }
