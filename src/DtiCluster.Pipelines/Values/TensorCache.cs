@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Tiling;
@@ -136,6 +137,31 @@ internal sealed class TensorCache
     {
         Read(z, firstRow, logs, mask);
         LogDomain.ToLog(logs, mask, unit, logs);
+    }
+
+    /// <summary>The log-Euclidean mean of slice z, and the mask of the voxels that any scan has.</summary>
+    /// <param name="variance">Starts as zeros, as the mean and the count do.</param>
+    public static void Average(
+        TensorCache[] scans,
+        int z,
+        float unit,
+        Slice mean,
+        Slice mask,
+        Slice variance,
+        Slice count
+    )
+    {
+        var running = new RunningMean(mean, variance, count);
+        using BorrowedSlice logs = new(mean.Width, mean.Height, Bytes.TensorChannels);
+        using BorrowedSlice has = new(mean.Width, mean.Height, 1);
+        foreach (TensorCache scan in scans)
+        {
+            scan.ReadLogs(z, 0, unit, logs.Slice, has.Slice);
+            running.Add(logs.Slice, has.Slice);
+        }
+
+        Masks.OfValues(count, mask);
+        LogDomain.FromLog(mean, mask, unit, mean);
     }
 
     private static Voxel[] Pack(Slice tensors, Slice mask) => Array.ConvertAll(Masks.Indices(mask), index =>

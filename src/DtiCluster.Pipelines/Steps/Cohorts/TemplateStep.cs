@@ -2,9 +2,7 @@ using DtiCluster.Contracts;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Tensors;
-using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Steps.Tensors;
@@ -67,17 +65,7 @@ internal sealed class TemplateStep : Step
         Field mask = Zeros();
         Field mean = tiles.Map(shape, 6, (z, slice) =>
         {
-            var running = new RunningMean(slice, variance[z], count[z]);
-            using BorrowedSlice logs = new(shape.Width, shape.Height, 6);
-            using BorrowedSlice has = new(shape.Width, shape.Height, 1);
-            foreach (TensorCache scan in scans)
-            {
-                scan.ReadLogs(z, 0, unit, logs.Slice, has.Slice);
-                running.Add(logs.Slice, has.Slice);
-            }
-
-            Masks.OfValues(count[z], mask[z]);
-            LogDomain.FromLog(slice, mask[z], unit, slice);
+            TensorCache.Average(scans, z, unit, slice, mask[z], variance[z], count[z]);
             context.BlockDone(shape.Depth);
         });
 

@@ -4,7 +4,6 @@ using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Registration;
-using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
@@ -123,18 +122,8 @@ internal static class TemplateSummary
         Field mask = context.Tiles.Map(shape, 1, (_, _) => { });
         Field mean = context.Tiles.Map(shape, Bytes.TensorChannels, (z, slice) =>
         {
-            using BorrowedSlice logs = new(shape.Width, shape.Height, Bytes.TensorChannels);
-            using BorrowedSlice has = new(shape.Width, shape.Height, 1);
             using BorrowedSlice count = new(shape.Width, shape.Height, 1);
-            var running = new RunningMean(slice, variance[z], count.Slice);
-            foreach (TensorCache scan in scans)
-            {
-                scan.ReadLogs(z, 0, LogDomain.DiffusionUnit, logs.Slice, has.Slice);
-                running.Add(logs.Slice, has.Slice);
-            }
-
-            Masks.OfValues(count.Slice, mask[z]);
-            LogDomain.FromLog(slice, mask[z], LogDomain.DiffusionUnit, slice);
+            TensorCache.Average(scans, z, LogDomain.DiffusionUnit, slice, mask[z], variance[z], count.Slice);
             context.BlockDone(shape.Depth);
         });
         return (scans[0].Describe(mean, mask), variance);
