@@ -25,10 +25,10 @@ internal static class RunCommand
         command.SetAction(
             async (parsed, _) =>
             {
-                using var engine = new LocalEngine();
+                using LocalEngine? engine = job.IsDryRun(parsed) ? null : new();
                 JobRequest request = job.Read(parsed);
                 Capacity capacity = resources.Read(parsed);
-                if (!job.IsDryRun(parsed))
+                if (engine is not null)
                     return await LocalJob.Run(engine, request, capacity);
                 DryRun.CheckWritable(request.Output);
                 return DryRun.Print(request, capacity.MemoryBytes);
