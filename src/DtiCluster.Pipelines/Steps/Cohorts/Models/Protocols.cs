@@ -17,7 +17,8 @@ internal static class Protocols
     public static IEnumerable<string> Warnings(CohortPlan plan, StudyModel model)
     {
         Sample sample = model.Sample;
-        string?[] protocols = [.. sample.Rows.Select(row => Of(plan, row[0]))];
+        StepCall? fit = EarlierSteps.Of(plan.Call, plan.Request).FirstOrDefault(call => call.Step is FitStep);
+        string?[] protocols = [.. sample.Rows.Select(row => Of(plan, fit, row[0]))];
         int[] known = [.. Enumerable.Range(0, protocols.Length).Where(row => protocols[row] is not null)];
         bool AreAlikeWithin(Func<int, string?> key) =>
             known.GroupBy(key).All(rows => rows.DistinctBy(row => protocols[row]).Count() == 1);
@@ -42,16 +43,13 @@ internal static class Protocols
     }
 
     /// <summary>Null where the input can no longer be read, though its results are there.</summary>
-    private static string? Of(CohortPlan plan, Scan scan)
+    private static string? Of(CohortPlan plan, StepCall? fit, Scan scan)
     {
         try
         {
             var input = ScanInput.Open(plan.Storage, scan, plan.Rules);
             GradientTable? fitted = input.Gradients;
-            if (
-                fitted is not null
-                && EarlierSteps.Of(plan.Call, plan.Request).FirstOrDefault(call => call.Step is FitStep) is { } fit
-            )
+            if (fitted is not null && fit is not null)
                 fitted = FitStep.UsedShells(fit, fitted);
             IEnumerable<string> edges = Enumerable
                 .Range(0, 3)
