@@ -13,27 +13,7 @@ public sealed class HiddenDifferenceTests : IDisposable
     [InlineData(2000, "by=group covariates=site", false)]
     public void Mixed_b_values_are_a_warning_unless_a_covariate_tells_them_apart(int b, string model, bool warned)
     {
-        const int Scans = 8;
-        static bool IsOtherSite(int scan) => scan is 0 or 1 or 3 or 5;
-        string Image(int scan)
-        {
-            string stem = bench.Folder[$"raw{scan}"];
-            string image = TestScans.WriteDwi(stem, spoil: (_, _, _, volume, signal) =>
-                volume == 1 ? signal + scan : signal
-            );
-            if (IsOtherSite(scan))
-                File.WriteAllText(
-                    $"{stem}_dwi.bval",
-                    string.Join(' ', TestScans.Gradients.Select(g => g.B > 0 ? b : 0))
-                );
-            return image;
-        }
-
-        TestScans.WriteMask(bench.Folder["all.nii.gz"]);
-        IEnumerable<string> rows = Enumerable
-            .Range(0, Scans)
-            .Select(scan => $"{scan}\t{Image(scan)}\t{ModelStudy.Group(scan)}\t{IsOtherSite(scan)}");
-        string list = bench.Folder.Write("list.tsv", string.Join('\n', rows.Prepend("subject\timage\tgroup\tsite")));
+        string list = WriteStudy(otherSite: TestScans.Gradients.Select(g => g.B > 0 ? b : 0.0), 0, 1, 3, 5);
 
         string warnings = bench.Run(list, $"regions labels=all.nii.gz {model}").Warnings;
 
@@ -49,24 +29,7 @@ public sealed class HiddenDifferenceTests : IDisposable
     [InlineData("fit max-b=1500", false)]
     public void A_shell_that_the_fit_leaves_out_is_no_difference(string fit, bool warned)
     {
-        string Image(int scan)
-        {
-            string stem = bench.Folder[$"raw{scan}"];
-            string image = TestScans.WriteDwi(stem, spoil: (_, _, _, volume, signal) =>
-                volume == 1 ? signal + scan : signal
-            );
-            double[] values = [.. TestScans.Gradients.Select(g => g.B)];
-            if (scan < 3)
-                values[^1] = 3000;
-            File.WriteAllText($"{stem}_dwi.bval", string.Join(' ', values));
-            return image;
-        }
-
-        TestScans.WriteMask(bench.Folder["all.nii.gz"]);
-        IEnumerable<string> rows = Enumerable
-            .Range(0, 8)
-            .Select(scan => $"{scan}\t{Image(scan)}\t{ModelStudy.Group(scan)}");
-        string list = bench.Folder.Write("list.tsv", string.Join('\n', rows.Prepend("subject\timage\tgroup")));
+        string list = WriteStudy(otherSite: TestScans.Gradients.Select(g => g.B).SkipLast(1).Append(3000), 0, 1, 2);
 
         string warnings = bench.Run(list, fit, "regions labels=all.nii.gz by=group").Warnings;
 
@@ -92,4 +55,26 @@ public sealed class HiddenDifferenceTests : IDisposable
     }
 
     public void Dispose() => bench.Dispose();
+
+    /// <summary>Eight scans in two groups, and all.nii.gz. Those named are from a site with other b-values.</summary>
+    private string WriteStudy(IEnumerable<double> otherSite, params int[] scansThere)
+    {
+        const int Scans = 8;
+        string Image(int scan)
+        {
+            string stem = bench.Folder[$"raw{scan}"];
+            string image = TestScans.WriteDwi(stem, spoil: (_, _, _, volume, signal) =>
+                volume == 1 ? signal + scan : signal
+            );
+            if (scansThere.Contains(scan))
+                File.WriteAllText($"{stem}_dwi.bval", string.Join(' ', otherSite));
+            return image;
+        }
+
+        TestScans.WriteMask(bench.Folder["all.nii.gz"]);
+        IEnumerable<string> rows = Enumerable
+            .Range(0, Scans)
+            .Select(scan => $"{scan}\t{Image(scan)}\t{ModelStudy.Group(scan)}\t{scansThere.Contains(scan)}");
+        return bench.Folder.Write("list.tsv", string.Join('\n', rows.Prepend("subject\timage\tgroup\tsite")));
+    }
 }
