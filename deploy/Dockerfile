@@ -1,4 +1,4 @@
-# From the top of the checkout:  docker build -f deploy/Dockerfile -t dticluster:0.2.0 .
+# From the top of the checkout:  docker build -f deploy/Dockerfile -t dticluster:0.3.0 .
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 WORKDIR /source
 COPY global.json .editorconfig Directory.Build.props Directory.Packages.props ./

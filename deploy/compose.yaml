@@ -1,6 +1,6 @@
 # A secured cluster on one machine, with its monitoring. docs/kubernetes.md says how to start it.
 x-node: &node
-  image: dticluster:0.2.0
+  image: dticluster:0.3.0
   # The owner of the data and of the secrets.
   user: ${RUN_AS:?Set RUN_AS to your uid:gid}
   read_only: true

@@ -19,7 +19,7 @@ spec:
           type: RuntimeDefault
       containers:
         - name: node
-          image: dticluster:0.2.0
+          image: dticluster:0.3.0
           envFrom:
             - configMapRef:
                 name: settings

@@ -25,7 +25,7 @@ spec:
           type: RuntimeDefault
       initContainers:
         - name: phantoms
-          image: dticluster:0.2.0
+          image: dticluster:0.3.0
           args: [phantom, cohort, /data/phantoms, --subjects, "8", --size, 52x64x46]
           securityContext: &restricted
             allowPrivilegeEscalation: false
@@ -35,7 +35,7 @@ spec:
             - { name: data, mountPath: /data }
       containers:
         - name: submit
-          image: dticluster:0.2.0
+          image: dticluster:0.3.0
           args: [submit, /data/phantoms, /data/results, --wait, --ca-file, /etc/dticluster/ca/ca.crt]
           env:
             - { name: DTICLUSTER_SERVER, value: "https://dticluster:8443" }
