@@ -21,7 +21,7 @@ internal interface IWorkload
     string BeginAttempt(Job job, WorkItem item);
 
     /// <summary>
-    /// Runs one crew member's task, on a thread of its own. Nothing becomes visible yet.
+    /// Runs one worker group member's task, on a thread of its own. Nothing becomes visible yet.
     /// </summary>
     void Run(Job job, WorkItem item, string attempt, TaskContext task);
 
@@ -65,20 +65,20 @@ internal sealed record WorkItem(string Name, string Description, bool IsScan = t
 /// <summary>The item's outcome, if it needs no work; otherwise what its work needs.</summary>
 internal sealed record Preparation(Outcome? Settled, Demand? Demand);
 
-/// <param name="DividedBytes">Memory that divides among the crew.</param>
+/// <param name="DividedBytes">Memory that divides among the worker group.</param>
 /// <param name="BytesEach">Memory that every member needs besides.</param>
-/// <param name="Tiles">The largest crew that can share the work.</param>
+/// <param name="Tiles">The largest worker group that can share the work.</param>
 /// <param name="WorthSpreading">Whether idle workers would speed it up.</param>
 internal sealed record Demand(long DividedBytes, long BytesEach, int Tiles, bool WorthSpreading)
 {
     /// <summary>Divided memory that every member gathers whole, so that it needs the others' parts too.</summary>
     public long GatheredBytes { get; init; }
 
-    /// <summary>What the member with the most tiles needs, in a crew of that size.</summary>
-    public long BytesPerMember(int crewSize) =>
+    /// <summary>What the member with the most tiles needs, in a worker group of that size.</summary>
+    public long BytesPerMember(int groupSize) =>
         BytesEach
-        + DividedBytes / Tiles * ((Tiles + crewSize - 1) / crewSize)
-        + GatheredBytes / crewSize * (crewSize - 1);
+        + DividedBytes / Tiles * ((Tiles + groupSize - 1) / groupSize)
+        + GatheredBytes / groupSize * (groupSize - 1);
 }
 
 internal enum ItemStatus

@@ -1,18 +1,18 @@
 namespace DtiCluster.Contracts;
 
 /// <summary>
-/// A task is one crew member's work on an item, and this is what its worker gives it. Every member of the crew runs the
+/// A task is one worker group member's work on an item, and this is what its worker gives it. Every member of the worker group runs the
 /// same steps in the same order, each on its own tiles.
 /// </summary>
 internal sealed record TaskContext(
-    ICrew Crew,
+    IWorkerGroup WorkerGroup,
     IComputeThreads Threads,
     ITaskObserver Observer,
     CancellationToken Cancellation
 );
 
 /// <summary>The workers that hold one item's tiles.</summary>
-internal interface ICrew
+internal interface IWorkerGroup
 {
     int Size { get; }
 

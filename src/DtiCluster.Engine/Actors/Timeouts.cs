@@ -5,17 +5,17 @@ namespace DtiCluster.Engine.Actors;
 /// silent. Silence is counted in ticks, not by the clock, so a process that was frozen does not time out its peers
 /// when it resumes. <see cref="AreOrdered"/> states the order that the timeouts must have.
 /// </summary>
-/// <param name="Gate">The scheduler no longer expects heartbeats through a coordinator that is silent for so long.</param>
+/// <param name="Relay">The scheduler no longer expects heartbeats through a coordinator that is silent for so long.</param>
 /// <param name="Link">A worker that is not heard through some coordinator for so long gets no work.</param>
 /// <param name="Worker">The scheduler drops a worker that has sent no heartbeat for so many ticks.</param>
 /// <param name="Attempt">A task, its supervisor and its claim on the scheduler give each other up.</param>
 /// <param name="JobCoordinator">An item stops when its job's coordinator no longer asks for it.</param>
 /// <param name="Scheduler">A job stops when no scheduler asks for it.</param>
 /// <param name="StableWorkers">The workers must be the same for so long before work is refused as too large.</param>
-/// <param name="MoreWorkers">The same, for work that a larger crew of such workers could hold.</param>
+/// <param name="MoreWorkers">The same, for work that a larger worker group of such workers could hold.</param>
 internal sealed record Timeouts(
     TimeSpan Tick,
-    int Gate,
+    int Relay,
     int Link,
     int Worker,
     int Attempt,
@@ -34,7 +34,7 @@ internal sealed record Timeouts(
     public static Timeouts Cluster { get; } =
         new(
             TimeSpan.FromSeconds(1),
-            Gate: 3,
+            Relay: 3,
             Link: 4,
             Worker: 6,
             Attempt: 8,
@@ -50,5 +50,5 @@ internal sealed record Timeouts(
     /// another node, and jobs outlast the scheduler while it does.
     /// </summary>
     public bool AreOrdered =>
-        Gate < Link && Link < Worker && Worker < Attempt && Attempt < JobCoordinator && JobCoordinator < Scheduler;
+        Relay < Link && Link < Worker && Worker < Attempt && Attempt < JobCoordinator && JobCoordinator < Scheduler;
 }

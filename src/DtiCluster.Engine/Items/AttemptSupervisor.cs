@@ -6,10 +6,10 @@ using DtiCluster.Engine.Workers;
 
 namespace DtiCluster.Engine.Items;
 
-/// <summary>Runs one attempt's tasks on its crew, and commits its files only if every task has finished.</summary>
+/// <summary>Runs one attempt's tasks on its worker group, and commits its files only if every task has finished.</summary>
 internal sealed class AttemptSupervisor(EngineContext engine, Job job, WorkItem item, Grant grant) : EngineActor(engine)
 {
-    private CrewState crew = CrewState.Of(grant.Crew.Count);
+    private WorkerGroupState group = WorkerGroupState.Of(grant.Workers.Count);
     private string? attempt;
     private bool released;
 
@@ -24,15 +24,15 @@ internal sealed class AttemptSupervisor(EngineContext engine, Job job, WorkItem 
         switch (message)
         {
             case TaskRunning running:
-                crew = crew.With(running);
+                group = group.With(running);
                 if (running.Rank == 0)
                     Context.Parent.Tell(running);
                 break;
             case TaskEnded ended:
-                Advance(crew.With(ended));
+                Advance(group.With(ended));
                 break;
             case StopAttempt:
-                Advance(crew with { Stopping = true });
+                Advance(group with { Stopping = true });
                 break;
             default:
                 Unhandled(message);
@@ -44,13 +44,13 @@ internal sealed class AttemptSupervisor(EngineContext engine, Job job, WorkItem 
     {
         if (attempt is null)
             return;
-        Advance(crew.Ticked(Engine.Timeouts.Attempt));
+        Advance(group.Ticked(Engine.Timeouts.Attempt));
         Poll();
     }
 
     protected override void PostStop()
     {
-        foreach (CrewMember member in crew.Members)
+        foreach (GroupMember member in group.Members)
             WorkerAt(member.Rank).Tell(new ForgetTask(grant.Id));
     }
 
@@ -62,28 +62,28 @@ internal sealed class AttemptSupervisor(EngineContext engine, Job job, WorkItem 
 
     private void Poll()
     {
-        foreach (CrewMember member in crew.AtWork)
+        foreach (GroupMember member in group.AtWork)
         {
             if (!member.Started)
                 WorkerAt(member.Rank).Tell(new StartTask(grant, member.Rank, job, item, attempt!));
-            if (member.Started || crew.Stopping)
-                WorkerAt(member.Rank).Tell(new PollTask(grant.Id, member.Rank, crew.Stopping));
+            if (member.Started || group.Stopping)
+                WorkerAt(member.Rank).Tell(new PollTask(grant.Id, member.Rank, group.Stopping));
         }
     }
 
-    private void Advance(CrewState next)
+    private void Advance(WorkerGroupState next)
     {
-        bool stopNow = next.Stopping && !crew.Stopping;
-        crew = next;
+        bool stopNow = next.Stopping && !group.Stopping;
+        group = next;
         if (released || attempt is null)
             return;
         if (stopNow)
             Poll();
-        if (crew.Result is not { } result)
+        if (group.Result is not { } result)
             return;
 
         released = true;
-        Context.Parent.Tell(new CrewReleased());
+        Context.Parent.Tell(new WorkersReleased());
         When(Engine.Files.Run(() => Conclude(result, attempt)), End, Fail);
     }
 
@@ -105,5 +105,5 @@ internal sealed class AttemptSupervisor(EngineContext engine, Job job, WorkItem 
     }
 
     private ActorSelection WorkerAt(int rank) =>
-        Context.ActorSelection($"{grant.Crew[rank].Address}/user/{Worker.Name}");
+        Context.ActorSelection($"{grant.Workers[rank].Address}/user/{Worker.Name}");
 }

@@ -37,13 +37,13 @@ internal sealed class ItemCoordinator(EngineContext engine, IActorRef scheduler)
             case (TaskRunning running, Running):
                 job.Tell(new ItemProgress(order.Index, running.Step, running.Fraction));
                 break;
-            case (CrewReleased, Running):
+            case (WorkersReleased, Running):
                 Enter(new Busy());
                 break;
             case (AttemptEnded ended, _):
                 OnAttemptEnded(ended);
                 break;
-            case (Grant or ClaimRefused or TaskRunning or CrewReleased, _):
+            case (Grant or ClaimRefused or TaskRunning or WorkersReleased, _):
                 // Repeated, or late: it belongs to an earlier phase.
                 break;
             default:

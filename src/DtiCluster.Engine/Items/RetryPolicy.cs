@@ -13,7 +13,7 @@ internal sealed record RetryPolicy(int Faults = 0, int Losses = 0)
     /// </summary>
     public bool MustRunAlone => Losses >= MostLosses / 2;
 
-    /// <summary>After any trouble the smallest crew is the safest.</summary>
+    /// <summary>After any trouble the smallest worker group is the safest.</summary>
     public bool MaySpread => Faults + Losses == 0;
 
     public RetryPolicy After(Ending ending) =>

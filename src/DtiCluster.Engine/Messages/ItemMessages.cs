@@ -24,8 +24,8 @@ internal sealed record ItemSettled(int Index, string Name, Outcome? Outcome) : I
 /// <summary>From an item's coordinator to the supervisor of its attempt.</summary>
 internal sealed record StopAttempt;
 
-/// <summary>No member of the crew works on the attempt any more.</summary>
-internal sealed record CrewReleased;
+/// <summary>No member of the worker group works on the attempt any more.</summary>
+internal sealed record WorkersReleased;
 
 /// <param name="Outcome">Of an attempt that was committed.</param>
 internal sealed record AttemptEnded(Ending Ending, string? Error, Outcome? Outcome = null)

@@ -4,12 +4,12 @@ namespace DtiCluster.Engine.Messages;
 /// A coordinator tells the scheduler, at each tick, that workers should be heard through it. It is also its answer to
 /// each heartbeat.
 /// </summary>
-internal sealed record GateOpen(string Address) : IWireMessage
+internal sealed record RelayAlive(string Address) : IWireMessage
 {
-    public const string ActorName = "gate";
+    public const string ActorName = "relay";
 }
 
-/// <summary>The scheduler's answer to a heartbeat that came through a gate.</summary>
+/// <summary>The scheduler's answer to a heartbeat that came through a relay.</summary>
 /// <param name="Coordinators">All that are up, whatever the worker's seeds.</param>
 /// <param name="Unreached">Those through which its heartbeats do not arrive.</param>
 internal sealed record HeartbeatHeard(IReadOnlyList<string> Coordinators, IReadOnlyList<string> Unreached)

@@ -20,11 +20,11 @@ internal sealed record Heartbeat(
 {
     public string Version { get; init; } = Product.Version;
 
-    /// <summary>It rises with each heartbeat, so that the copies through several gates count once.</summary>
+    /// <summary>It rises with each heartbeat, so that the copies through several relays count once.</summary>
     public long Number { get; init; }
 
     /// <summary>The coordinator that it goes through, if the worker gets its answers. Null within one process.</summary>
-    public string? Gate { get; init; }
+    public string? Relay { get; init; }
 
     /// <summary>The worker has drained, and is not lost when it falls silent.</summary>
     public bool IsLast { get; init; }
@@ -44,7 +44,7 @@ internal sealed record Claim(string Id, string JobId, int Order, Demand Demand, 
     : IWireMessage;
 
 /// <param name="Id">That of the claim.</param>
-internal sealed record Grant(string Id, IReadOnlyList<WorkerId> Crew, long BytesEach) : IWireMessage;
+internal sealed record Grant(string Id, IReadOnlyList<WorkerId> Workers, long BytesEach) : IWireMessage;
 
 internal sealed record ClaimRefused(string ClaimId, string Reason) : IWireMessage;
 

@@ -132,8 +132,8 @@ internal static class NodeWiring
             .WithActors(
                 (system, actors) =>
                     system.ActorOf(
-                        ActorProps.Create(() => new WorkerGate(engine, AddressOf(system), actors.Get<Scheduler>())),
-                        GateOpen.ActorName
+                        ActorProps.Create(() => new HeartbeatRelay(engine, AddressOf(system), actors.Get<Scheduler>())),
+                        RelayAlive.ActorName
                     )
             );
 

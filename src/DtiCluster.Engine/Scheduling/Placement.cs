@@ -8,14 +8,14 @@ namespace DtiCluster.Engine.Scheduling;
 internal readonly record struct JobQueue(int Ready, long LastServed);
 
 /// <summary>A claim that the present workers cannot hold.</summary>
-/// <param name="Crew">How many like the largest of them could. Null if no number could.</param>
-internal sealed record Shortfall(ClaimRefused Refusal, int? Crew);
+/// <param name="GroupSize">How many like the largest of them could. Null if no number could.</param>
+internal sealed record Shortfall(ClaimRefused Refusal, int? GroupSize);
 
 /// <summary>Decides which claim is served next, and by which workers.</summary>
 internal static class Placement
 {
-    /// <summary>Every member of a crew calls on every other, so only a lack of memory justifies a larger one.</summary>
-    private const int LargestCrewForSpeed = 16;
+    /// <summary>Every member of a worker group calls on every other, so only a lack of memory justifies a larger one.</summary>
+    private const int LargestGroupForSpeed = 16;
 
     /// <summary>
     /// The next claim with its grant, or null. The job that holds the fewest slots goes first, and equals take turns.
@@ -36,8 +36,8 @@ internal static class Placement
             if (claim.Held is { } grant)
             {
                 running++;
-                held[claim.JobId] = held.GetValueOrDefault(claim.JobId) + grant.Crew.Count;
-                foreach (WorkerId member in grant.Crew)
+                held[claim.JobId] = held.GetValueOrDefault(claim.JobId) + grant.Workers.Count;
+                foreach (WorkerId member in grant.Workers)
                     workers.GetValueOrDefault(member.Incarnation)?.Take(claim, grant);
             }
             else if (jobs.ContainsKey(claim.JobId))
@@ -50,7 +50,7 @@ internal static class Placement
             return null;
         long[] budgets = Budgets(allocation);
         Claim? next = waiting
-            .Where(claim => SmallestCrew(claim.Demand, budgets) is not null)
+            .Where(claim => SmallestGroup(claim.Demand, budgets) is not null)
             .MinBy(claim => (held.GetValueOrDefault(claim.JobId), jobs[claim.JobId].LastServed, claim.Order));
         return next is null
             ? null
@@ -64,16 +64,16 @@ internal static class Placement
     {
         long[] budgets = Budgets(allocation);
         return claims
-            .Where(claim => budgets.Length > 0 && claim.Held is null && SmallestCrew(claim.Demand, budgets) is null)
+            .Where(claim => budgets.Length > 0 && claim.Held is null && SmallestGroup(claim.Demand, budgets) is null)
             .Select(claim => new Shortfall(
                 new(claim.Id, Reason(claim.Demand, budgets)),
-                CrewOf(claim.Demand, budgets[0])
+                GroupSizeFor(claim.Demand, budgets[0])
             ));
     }
 
     /// <summary>How many workers with that budget each it takes. Null if no number of them can hold it.</summary>
-    public static int? CrewOf(Demand demand, long budget) =>
-        SmallestCrew(demand, [.. Enumerable.Repeat(budget, demand.Tiles)]);
+    public static int? GroupSizeOf(Demand demand, long budget) =>
+        SmallestGroup(demand, [.. Enumerable.Repeat(budget, demand.Tiles)]);
 
     private static Claim? Place(Claim claim, FreeCapacity[] workers, int competing)
     {
@@ -85,23 +85,23 @@ internal static class Placement
                 .OrderBy(free => free.Load)
                 .ThenByDescending(free => free.FreeBytes),
         ];
-        if (SmallestCrew(demand, [.. open.Select(free => free.FreeBytes).OrderDescending()]) is not { } needed)
+        if (SmallestGroup(demand, [.. open.Select(free => free.FreeBytes).OrderDescending()]) is not { } needed)
             return null;
 
         int spare = demand.WorthSpreading
-            ? Math.Min(Math.Min(open.Count(free => free.IsIdle) / competing, demand.Tiles), LargestCrewForSpeed)
+            ? Math.Min(Math.Min(open.Count(free => free.IsIdle) / competing, demand.Tiles), LargestGroupForSpeed)
             : 0;
         for (int size = Math.Max(spare, needed); ; size--)
         {
             long bytes = demand.BytesPerMember(size);
-            WorkerId[] crew = [.. open.Where(free => free.FreeBytes >= bytes).Take(size).Select(free => free.Worker)];
-            if (crew.Length == size)
-                return claim with { Held = new(claim.Id, crew, bytes) };
+            WorkerId[] group = [.. open.Where(free => free.FreeBytes >= bytes).Take(size).Select(free => free.Worker)];
+            if (group.Length == size)
+                return claim with { Held = new(claim.Id, group, bytes) };
         }
     }
 
     /// <param name="freeBytes">Of each worker, the largest first.</param>
-    private static int? SmallestCrew(Demand demand, long[] freeBytes)
+    private static int? SmallestGroup(Demand demand, long[] freeBytes)
     {
         for (int size = 1; size <= Math.Min(demand.Tiles, freeBytes.Length); size++)
         {
@@ -119,10 +119,10 @@ internal static class Placement
     {
         string alone = Capacity.FormatSize(demand.BytesPerMember(1));
         string most = Capacity.FormatSize(budgets[0]);
-        int crew = Math.Min(demand.Tiles, budgets.Length);
-        return crew == 1
+        int group = Math.Min(demand.Tiles, budgets.Length);
+        return group == 1
             ? $"it needs {alone} of memory, and the budget is {most}. Give --memory {alone} or more."
-            : $"it needs {alone} of memory on one worker, or {Capacity.FormatSize(demand.BytesPerMember(crew))} on each of {crew}, "
+            : $"it needs {alone} of memory on one worker, or {Capacity.FormatSize(demand.BytesPerMember(group))} on each of {group}, "
                 + $"and the largest budget is {most}. Give the workers more --memory.";
     }
 

@@ -43,8 +43,8 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
                 if (links.Record(beat))
                     Receive(beat);
                 break;
-            case GateOpen gate:
-                links.Record(gate);
+            case RelayAlive relay:
+                links.Record(relay);
                 break;
             case JobUpdate report when ledger?.Unfinished.Exists(entry => entry.Job.Id == report.JobId) == true:
                 Receive(report);
@@ -108,7 +108,7 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
             Lose(last, allocation);
         allocation = allocation.With(beat, unreached);
         status.Record(beat, allocation);
-        if (beat.Gate is not null && !beat.IsLast)
+        if (beat.Relay is not null && !beat.IsLast)
             Sender.Tell(new HeartbeatHeard(links.Coordinators, unreached));
         if (!changed && !beat.IsLast)
             return;
@@ -159,9 +159,9 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
         long stable = allocation.Now - allocation.WorkersChanged;
         if (stable < Engine.Timeouts.StableWorkers)
             return;
-        foreach ((ClaimRefused refusal, int? crew) in Placement.TooLarge(allocation, claims))
+        foreach ((ClaimRefused refusal, int? group) in Placement.TooLarge(allocation, claims))
         {
-            if (crew is not null && stable < Engine.Timeouts.MoreWorkers)
+            if (group is not null && stable < Engine.Timeouts.MoreWorkers)
                 continue;
             claimants[refusal.ClaimId].Tell(refusal);
             Drop(refusal.ClaimId);

@@ -32,7 +32,7 @@ internal sealed class StatusBoard
         IEnumerable<Claim> claims = allocation.Claims.Values.Select(claim => claim.Value);
         foreach (
             string job in claims
-                .Where(claim => claim.Held?.Crew.Contains(last.Worker) == true)
+                .Where(claim => claim.Held?.Workers.Contains(last.Worker) == true)
                 .Select(claim => claim.JobId)
                 .Distinct()
         )
@@ -79,13 +79,13 @@ internal sealed class StatusBoard
     {
         int items = ledger.Unfinished.Sum(entry => reports.GetValueOrDefault(entry.Job.Id)?.Tally.Unfinished ?? 1);
         int forSpeed = (int)Math.Ceiling((double)items / (ItemsPerThread * (usual?.Threads ?? UsualThreads)));
-        int largestCrew = usual is null
+        int largestGroup = usual is null
             ? 0
-            : allocation.Claims.Values.Max(claim => Placement.CrewOf(claim.Value.Demand, usual.MemoryBytes)) ?? 0;
+            : allocation.Claims.Values.Max(claim => Placement.GroupSizeFor(claim.Value.Demand, usual.MemoryBytes)) ?? 0;
         return new(
             ledger.Unfinished.Count,
             items,
-            Math.Max(forSpeed, largestCrew),
+            Math.Max(forSpeed, largestGroup),
             allocation.Available.Count(),
             Workers(allocation)
         );

@@ -11,8 +11,9 @@ internal static class Waiting
         Claim[] all = [.. allocation.Claims.Values.Select(claim => claim.Value)];
         Claim[] own = Array.FindAll(all, claim => claim.JobId == jobId);
         bool Runs(Claim claim) =>
-            claim.Held?.Crew.All(member => allocation.Workers.GetValueOrDefault(member.Address)?.Value.Worker == member)
-            == true;
+            claim.Held?.Workers.All(member =>
+                allocation.Workers.GetValueOrDefault(member.Address)?.Value.Worker == member
+            ) == true;
 
         if (tally is { Unfinished: 0 } || own.Any(Runs))
             return null;
@@ -22,8 +23,8 @@ internal static class Waiting
             return "A worker was lost, and its scans are about to start over.";
         if (Placement.TooLarge(allocation, own).FirstOrDefault() is { } shortfall)
         {
-            return shortfall.Crew is { } crew
-                ? $"A scan is too large for the present workers, and waits for {crew} like the largest of them."
+            return shortfall.GroupSize is { } group
+                ? $"A scan is too large for the present workers, and waits for {group} like the largest of them."
                 : $"A scan is too large for the present workers, and fails unless a larger one joins: {shortfall.Refusal.Reason}";
         }
 

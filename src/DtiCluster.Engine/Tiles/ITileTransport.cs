@@ -16,6 +16,6 @@ internal interface ITileTransport
     );
 }
 
-/// <summary>All that one crew member wants of another in one round, which may be nothing.</summary>
+/// <summary>All that one worker group member wants of another in one round, which may be nothing.</summary>
 /// <param name="Visitor">The rank of the member that asks.</param>
 internal sealed record TileRequest(string GrantId, int Round, int Visitor, IReadOnlyList<int> Parts);

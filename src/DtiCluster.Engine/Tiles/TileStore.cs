@@ -3,7 +3,7 @@ using DtiCluster.Engine.Messages;
 namespace DtiCluster.Engine.Tiles;
 
 /// <summary>
-/// What this worker's tasks offer to the rest of their crews. It holds no copies: a part is made when it is asked for.
+/// What this worker's tasks offer to the rest of their worker groups. It holds no copies: a part is made when it is asked for.
 /// </summary>
 internal sealed class TileStore
 {
@@ -21,7 +21,7 @@ internal sealed class TileStore
     /// <summary>Ends a task's offers. On return nobody reads its fields any more, so they may be freed.</summary>
     public void Withdraw(string grantId) => Replace(grantId, null);
 
-    /// <summary>Forgets a task whose crew has ended.</summary>
+    /// <summary>Forgets a task whose worker group has ended.</summary>
     public void Remove(string grantId)
     {
         lock (rounds)
@@ -82,7 +82,7 @@ internal sealed class TileStore
     {
         private readonly TaskCompletionSource served = new(TaskCreationOptions.RunContinuationsAsynchronously);
         private readonly HashSet<int> gone = [];
-        private readonly Lock gate = new();
+        private readonly Lock stateLock = new();
 
         public int Number => number;
 
@@ -92,7 +92,7 @@ internal sealed class TileStore
 
         public ReadOnlyMemory<byte> Make(int part)
         {
-            lock (gate)
+            lock (stateLock)
                 return offer is null ? throw Over() : offer(part);
         }
 
@@ -101,7 +101,7 @@ internal sealed class TileStore
         /// </summary>
         public void Left(int visitor)
         {
-            lock (gate)
+            lock (stateLock)
             {
                 if (!gone.Add(visitor) || gone.Count < visitors)
                     return;
@@ -116,7 +116,7 @@ internal sealed class TileStore
 
         public void Close()
         {
-            lock (gate)
+            lock (stateLock)
                 offer = null;
         }
     }

@@ -41,7 +41,7 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : SerializerWit
         Codec.Of("ClaimRefused", Proto.ClaimRefused.Parser, m => m.FromWire(), m => m.ToWire()),
         Codec.Of("ReleaseClaim", Proto.ReleaseClaim.Parser, m => m.FromWire(), m => m.ToWire()),
         Codec.Of("Heartbeat", Proto.Heartbeat.Parser, m => m.FromWire(), m => m.ToWire()),
-        Codec.Of("GateOpen", Proto.GateOpen.Parser, m => m.FromWire(), m => m.ToWire()),
+        Codec.Of("RelayAlive", Proto.RelayAlive.Parser, m => m.FromWire(), m => m.ToWire()),
         Codec.Of("HeartbeatHeard", Proto.HeartbeatHeard.Parser, m => m.FromWire(), m => m.ToWire()),
         Codec.Of("StartTask", Proto.StartTask.Parser, m => m.FromWire(), m => m.ToWire()),
         Codec.Of("PollTask", Proto.PollTask.Parser, m => m.FromWire(), m => m.ToWire()),

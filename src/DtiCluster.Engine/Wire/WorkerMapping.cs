@@ -38,12 +38,12 @@ internal static class WorkerMapping
         new()
         {
             Id = value.Id,
-            Crew = { value.Crew.Select(item => item.ToWire()) },
+            Workers = { value.Workers.Select(item => item.ToWire()) },
             BytesEach = value.BytesEach,
         };
 
     public static Grant FromWire(this Proto.Grant wire) =>
-        new(wire.Id, [.. wire.Crew.Select(item => item.FromWire())], wire.BytesEach);
+        new(wire.Id, [.. wire.Workers.Select(item => item.FromWire())], wire.BytesEach);
 
     public static Proto.ClaimRefused ToWire(this ClaimRefused value) =>
         new() { ClaimId = value.ClaimId, Reason = value.Reason };
@@ -108,8 +108,8 @@ internal static class WorkerMapping
             Number = value.Number,
             IsLast = value.IsLast,
         };
-        if (value.Gate is { } gate)
-            wire.Gate = gate;
+        if (value.Relay is { } relay)
+            wire.Relay = relay;
         return wire;
     }
 
@@ -125,13 +125,13 @@ internal static class WorkerMapping
         {
             Version = wire.Version,
             Number = wire.Number,
-            Gate = wire.HasGate ? wire.Gate : null,
+            Relay = wire.HasRelay ? wire.Relay : null,
             IsLast = wire.IsLast,
         };
 
-    public static Proto.GateOpen ToWire(this GateOpen value) => new() { Address = value.Address };
+    public static Proto.RelayAlive ToWire(this RelayAlive value) => new() { Address = value.Address };
 
-    public static GateOpen FromWire(this Proto.GateOpen wire) => new(wire.Address);
+    public static RelayAlive FromWire(this Proto.RelayAlive wire) => new(wire.Address);
 
     public static Proto.HeartbeatHeard ToWire(this HeartbeatHeard value) =>
         new() { Coordinators = { value.Coordinators }, Unreached = { value.Unreached } };

@@ -5,7 +5,7 @@ using DtiCluster.Engine.Monitoring;
 namespace DtiCluster.Engine.Workers;
 
 /// <summary>
-/// Sends a worker's heartbeats to every coordinator's gate, and logs what the scheduler answers. That is all that joins
+/// Sends a worker's heartbeats to every coordinator's relay, and logs what the scheduler answers. That is all that joins
 /// a worker to the cluster: it is no member, so its faults cannot cost a coordinator its place.
 /// </summary>
 /// <param name="seeds">The coordinators to start with, as Akka writes their addresses.</param>
@@ -17,8 +17,8 @@ internal sealed class SchedulerLink(
     Action<bool> takesWork
 ) : EngineActor(engine)
 {
-    /// <summary>For each gate that has answered lately, the ticks since then.</summary>
-    private readonly Dictionary<string, int> gates = [];
+    /// <summary>For each relay that has answered lately, the ticks since then.</summary>
+    private readonly Dictionary<string, int> relays = [];
     private IReadOnlyList<string> coordinators = [];
     private Heartbeat? last;
     private string? standing;
@@ -34,11 +34,11 @@ internal sealed class SchedulerLink(
                 foreach (string coordinator in seeds.Union(coordinators))
                     Send(last, coordinator);
                 break;
-            case GateOpen gate:
-                bool wasHeldBack = !gates.ContainsKey(gate.Address);
-                gates[gate.Address] = 0;
+            case RelayAlive relay:
+                bool wasHeldBack = !relays.ContainsKey(relay.Address);
+                relays[relay.Address] = 0;
                 if (wasHeldBack && last is not null)
-                    Send(last, gate.Address);
+                    Send(last, relay.Address);
                 break;
             case HeartbeatHeard heard:
                 silence = 0;
@@ -53,21 +53,21 @@ internal sealed class SchedulerLink(
 
     protected override void OnTick()
     {
-        foreach (string gate in gates.Keys.ToList())
+        foreach (string relay in relays.Keys.ToList())
         {
-            if (++gates[gate] >= Engine.Timeouts.Worker)
-                gates.Remove(gate);
+            if (++relays[relay] >= Engine.Timeouts.Worker)
+                relays.Remove(relay);
         }
 
         if (++silence == Engine.Timeouts.Worker && standing is not null)
             Stand("gets no answer from the scheduler, and keeps trying", working: false);
     }
 
-    /// <summary>By naming the gate, a heartbeat says that its answers arrive.</summary>
-    private void Send(Heartbeat beat, string gate) =>
+    /// <summary>By naming the relay, a heartbeat says that its answers arrive.</summary>
+    private void Send(Heartbeat beat, string relay) =>
         Context
-            .ActorSelection($"{gate}/user/{GateOpen.ActorName}")
-            .Tell(beat with { Gate = gates.ContainsKey(gate) ? gate : null });
+            .ActorSelection($"{relay}/user/{RelayAlive.ActorName}")
+            .Tell(beat with { Relay = relays.ContainsKey(relay) ? relay : null });
 
     private void Stand(string now, bool working)
     {

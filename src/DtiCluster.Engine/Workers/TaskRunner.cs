@@ -6,14 +6,14 @@ using DtiCluster.Engine.Monitoring;
 namespace DtiCluster.Engine.Workers;
 
 /// <summary>
-/// Runs one task, on a thread of its own that mostly waits for the compute threads and for the crew.
+/// Runs one task, on a thread of its own that mostly waits for the compute threads and for the worker group.
 /// </summary>
 internal sealed class TaskRunner(StartTask order, EngineContext engine, WorkerResources resources, SpanLog spans)
     : ITaskObserver,
         IDisposable
 {
     private readonly CancellationTokenSource cancellation = new();
-    private readonly Lock gate = new();
+    private readonly Lock stateLock = new();
     private string step = "";
     private double fraction;
     private DateTimeOffset stepStart;
@@ -25,7 +25,7 @@ internal sealed class TaskRunner(StartTask order, EngineContext engine, WorkerRe
     {
         get
         {
-            lock (gate)
+            lock (stateLock)
                 return new(order.Rank, step, fraction);
         }
     }
@@ -35,7 +35,7 @@ internal sealed class TaskRunner(StartTask order, EngineContext engine, WorkerRe
     {
         get
         {
-            lock (gate)
+            lock (stateLock)
                 return step == "" ? null : SpanOf(step, stepStart);
         }
     }
@@ -52,7 +52,7 @@ internal sealed class TaskRunner(StartTask order, EngineContext engine, WorkerRe
 
     public void Reached(string step, double fraction)
     {
-        lock (gate)
+        lock (stateLock)
         {
             this.fraction = fraction;
             if (step == this.step)
@@ -76,12 +76,12 @@ internal sealed class TaskRunner(StartTask order, EngineContext engine, WorkerRe
     {
         try
         {
-            using var crew = new Crew(order.Grant, order.Rank, resources, Transferred, cancellation.Token);
+            using var group = new WorkerGroup(order.Grant, order.Rank, resources, Transferred, cancellation.Token);
             engine.Workload.Run(
                 order.Job,
                 order.Item,
                 order.Attempt,
-                new TaskContext(crew, resources.Threads, this, cancellation.Token)
+                new TaskContext(group, resources.Threads, this, cancellation.Token)
             );
             return new(order.Rank, Ending.Finished);
         }

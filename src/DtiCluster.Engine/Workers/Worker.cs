@@ -91,14 +91,14 @@ internal sealed class Worker(EngineContext engine, WorkerResources resources, st
         List<TaskRunner> running = Running;
         if (
             ticksToDrain is not null
-            || order.Grant.Crew[order.Rank] != id
+            || order.Grant.Workers[order.Rank] != id
             || running.Count >= resources.Capacity.Slots
             || BytesOf(running) + order.Grant.BytesEach > resources.Capacity.MemoryBytes
         )
         {
             // An order for an earlier worker at this address may be what ended it.
             Sender.Tell(
-                new TaskEnded(order.Rank, order.Grant.Crew[order.Rank] == id ? Ending.HandedBack : Ending.Lost)
+                new TaskEnded(order.Rank, order.Grant.Workers[order.Rank] == id ? Ending.HandedBack : Ending.Lost)
             );
             return;
         }

@@ -29,7 +29,7 @@ internal sealed record ScanPart(Func<StepPlan, Footprint> Plan, Action<StepConte
 }
 
 /// <summary>
-/// Work on the cohort, once every scan has cached what it takes. It runs on a crew like any other item, writes to
+/// Work on the cohort, once every scan has cached what it takes. It runs on a worker group like any other item, writes to
 /// group/, and may give values to every scan.
 /// </summary>
 internal sealed record CohortPart(Func<CohortPlan, Demand> Plan, Action<CohortContext> Run) : SinglePart

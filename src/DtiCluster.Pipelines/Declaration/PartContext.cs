@@ -4,7 +4,7 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Declaration;
 
-/// <summary>All that a running part can reach. Every crew member has one, and they all make the same calls.</summary>
+/// <summary>All that a running part can reach. Every worker group member has one, and they all make the same calls.</summary>
 /// <param name="take">Gives a value of a kind that the part takes, or null if there is none.</param>
 internal abstract class PartContext(
     StepCall call,

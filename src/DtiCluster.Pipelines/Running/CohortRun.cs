@@ -9,7 +9,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Running;
 
-/// <summary>Runs one cohort part, as one member of a crew.</summary>
+/// <summary>Runs one cohort part, as one member of a worker group.</summary>
 /// <param name="failed">The sources of the scans that have not reached it.</param>
 internal sealed class CohortRun(
     Schedule schedule,

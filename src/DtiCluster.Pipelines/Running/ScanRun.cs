@@ -13,7 +13,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Running;
 
-/// <summary>Runs one stage's parts on one scan, as one member of a crew, and holds the values between them.</summary>
+/// <summary>Runs one stage's parts on one scan, as one member of a worker group, and holds the values between them.</summary>
 internal sealed class ScanRun
 {
     // With a heap this large, the collector lets hundreds of megabytes of written files lie until long after their

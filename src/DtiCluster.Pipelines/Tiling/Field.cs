@@ -5,7 +5,7 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// A volume as one crew member has it: the slices of its own tiles and, after a gather, some of the others'. Dispose it
+/// A volume as one worker group member has it: the slices of its own tiles and, after a gather, some of the others'. Dispose it
 /// to free its memory early; whatever a step leaves behind is freed when the step ends.
 /// </summary>
 internal sealed class Field : IVolume, IDisposable, IHoldsMemory
@@ -81,14 +81,14 @@ internal interface IHoldsMemory
 /// </summary>
 internal sealed class MemoryLedger
 {
-    private readonly Lock gate = new();
+    private readonly Lock stateLock = new();
     private long current;
 
     public long Peak { get; private set; }
 
     public void Add(long bytes)
     {
-        lock (gate)
+        lock (stateLock)
             Peak = Math.Max(Peak, current += bytes);
     }
 }

@@ -11,7 +11,7 @@ internal static class SlicePool
     private const long MostIdleBytes = 192 << 20;
 
     private static readonly Dictionary<int, Stack<float[]>> Idle = [];
-    private static readonly Lock Gate = new();
+    private static readonly Lock PoolLock = new();
     private static long idleBytes;
 
     /// <summary>At least that many floats, of any content, starting on a cache line.</summary>
@@ -19,7 +19,7 @@ internal static class SlicePool
     {
         int length = floats + Simd.MostLanes;
         float[]? array = null;
-        lock (Gate)
+        lock (PoolLock)
         {
             if (Idle.TryGetValue(length, out Stack<float[]>? arrays) && arrays.TryPop(out array))
                 idleBytes -= sizeof(float) * (long)length;
@@ -32,7 +32,7 @@ internal static class SlicePool
     public static void Return(float[] array)
     {
         bool overflowed;
-        lock (Gate)
+        lock (PoolLock)
         {
             if (!Idle.TryGetValue(array.Length, out Stack<float[]>? arrays))
                 Idle[array.Length] = arrays = new();

@@ -7,9 +7,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// The operations that steps are written in: map, exchange halos, transpose, gather and reduce. Every crew member makes
+/// The operations that steps are written in: map, exchange halos, transpose, gather and reduce. Every worker group member makes
 /// the same calls in the same order, and a kernel sees one slice at a time. Since sums too are combined slice by slice,
-/// no result depends on the tiling, the threads or the crew.
+/// no result depends on the tiling, the threads or the worker group.
 /// </summary>
 /// <remarks>
 /// A depth need not be a volume's: anything that comes in numbered blocks can be mapped and reduced as slices.
@@ -24,12 +24,12 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
     public MemoryLedger Memory { get; } = new();
 
     /// <summary>Whether this member writes the files.</summary>
-    public bool IsLead => Crew.Rank == 0;
+    public bool IsLead => WorkerGroup.Rank == 0;
 
-    private ICrew Crew => task.Crew;
+    private IWorkerGroup WorkerGroup => task.WorkerGroup;
 
     /// <summary>This member's slices of any field of that depth.</summary>
-    public SliceRange Own(int depth) => Layout(depth).SlicesOf(Crew.Rank);
+    public SliceRange Own(int depth) => Layout(depth).SlicesOf(WorkerGroup.Rank);
 
     /// <summary>Map: a new field, each of whose slices the kernel fills. They start as zeros.</summary>
     public Field Map(Shape shape, int channels, Action<int, Slice> kernel)
@@ -42,7 +42,7 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
     /// <summary>Map in place.</summary>
     public void ForEach(int depth, Action<int> kernel)
     {
-        SliceRange[] tiles = Layout(depth).TilesOf(Crew.Rank);
+        SliceRange[] tiles = Layout(depth).TilesOf(WorkerGroup.Rank);
         task.Threads.Run(tiles.Length, tile =>
         {
             for (int z = tiles[tile].Start; z < tiles[tile].End; z++)
@@ -192,11 +192,11 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
     /// <param name="write">Takes slice z, one of this member's own, of that volume.</param>
     public void MapVolumes(Shape shape, int volumes, PlaneAccess read, Action<int, IVolume> kernel, PlaneAccess write)
     {
-        int Worker(int volume) => volume % Crew.Size;
+        int Worker(int volume) => volume % WorkerGroup.Size;
         int PartOf(int volume, int z) => volume * shape.Depth + z;
-        foreach (int[] batch in Enumerable.Range(0, volumes).Chunk(VolumesAtOnce * Crew.Size))
+        foreach (int[] batch in Enumerable.Range(0, volumes).Chunk(VolumesAtOnce * WorkerGroup.Size))
         {
-            int[] mine = [.. batch.Where(volume => Worker(volume) == Crew.Rank)];
+            int[] mine = [.. batch.Where(volume => Worker(volume) == WorkerGroup.Rank)];
             Dictionary<int, Field> whole = mine.ToDictionary(volume => volume, _ => NewField(shape, 1));
             Exchange(
                 part =>
@@ -275,19 +275,19 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
 
     public void Dispose() => FreeAllBut([]);
 
-    private TileLayout Layout(int depth) => new(depth, tileSlices, Crew.Size);
+    private TileLayout Layout(int depth) => new(depth, tileSlices, WorkerGroup.Size);
 
     /// <summary>The other members that hold any slices.</summary>
     private IEnumerable<Peer> Peers(int depth) =>
         Enumerable
-            .Range(0, Crew.Size)
+            .Range(0, WorkerGroup.Size)
             .Select(member => new Peer(member, Layout(depth).SlicesOf(member)))
-            .Where(peer => peer.Member != Crew.Rank && peer.Slices.Count > 0);
+            .Where(peer => peer.Member != WorkerGroup.Rank && peer.Slices.Count > 0);
 
     private void Exchange(Func<int, ReadOnlyMemory<byte>> offer, IEnumerable<Want> wants)
     {
-        if (Crew.Size > 1)
-            Crew.Exchange(offer, [.. wants]);
+        if (WorkerGroup.Size > 1)
+            WorkerGroup.Exchange(offer, [.. wants]);
     }
 
     private sealed record Peer(int Member, SliceRange Slices);

@@ -5,7 +5,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Values;
 
-/// <summary>How a value is stored for a later stage. Every member of a crew makes the same calls.</summary>
+/// <summary>How a value is stored for a later stage. Every member of a worker group makes the same calls.</summary>
 internal interface ICacheFormat
 {
     /// <param name="stream">Only the lead's is kept.</param>

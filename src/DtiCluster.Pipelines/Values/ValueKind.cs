@@ -16,7 +16,7 @@ internal abstract class ValueKind(string name)
     public string? MadeBy { get; init; }
 
     /// <summary>
-    /// What one takes in memory, divided among the crew, given its grid's shape and the scan's volumes.
+    /// What one takes in memory, divided among the worker group, given its grid's shape and the scan's volumes.
     /// </summary>
     public Func<Shape, int, long> Size { get; init; } = (_, _) => 0;
 

@@ -64,7 +64,7 @@ internal static class NodeProgram
         else
             app.MapTiles(resources.Store);
 
-        // The web server outlasts the node, since a draining worker still owes tiles to its crews.
+        // The web server outlasts the node, since a draining worker still owes tiles to its worker groups.
         await app.StartAsync();
         if (resources is null)
             LogOf(app.Services).Serving($"{origin}/");

@@ -7,7 +7,7 @@ namespace DtiCluster.Server.Tiles;
 
 /// <summary>
 /// Fetches tiles from other workers. It has no deadline, since a peer may compute for minutes: the coordinator stops a
-/// crew that has lost a member.
+/// worker group that has lost a member.
 /// </summary>
 internal sealed class TileClient(NodeCertificates? certificates) : ITileTransport, IDisposable
 {

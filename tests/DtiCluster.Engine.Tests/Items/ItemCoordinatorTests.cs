@@ -30,7 +30,7 @@ public sealed class ItemCoordinatorTests : ActorTest
     }
 
     [Fact]
-    public void Files_are_committed_once_the_whole_crew_has_finished()
+    public void Files_are_committed_once_the_whole_worker_group_has_finished()
     {
         (_, IActorRef supervisor) = Grant(2);
         supervisor.Tell(new TaskEnded(1, Ending.Finished));

@@ -14,7 +14,7 @@ public sealed class PlacementTests
     public void Many_subjects_each_stay_on_one_worker_and_idle_workers_come_first() =>
         Assert.Equal(
             ["a", "b", "a", "b"],
-            Crews(
+            Groups(
                 [Make.Beat("a", memory: 20_000), Make.Beat("b")],
                 [.. Enumerable.Range(0, 9).Select(i => Make.Claim("j", i, Large))]
             )
@@ -37,16 +37,16 @@ public sealed class PlacementTests
     {
         Heartbeat[] workers = [Make.Beat("a"), Make.Beat("b"), Make.Beat("c")];
 
-        Assert.Equal(["abc"], Crews(workers, Make.Claim("j", 0, Large)));
-        Assert.Equal(2, Assert.Single(Crews(workers, Make.Claim("j", 0, Large with { Tiles = 2 }))).Length);
-        Assert.Equal(1, Assert.Single(Crews(workers, Make.Claim("j", 0))).Length);
+        Assert.Equal(["abc"], Groups(workers, Make.Claim("j", 0, Large)));
+        Assert.Equal(2, Assert.Single(Groups(workers, Make.Claim("j", 0, Large with { Tiles = 2 }))).Length);
+        Assert.Equal(1, Assert.Single(Groups(workers, Make.Claim("j", 0))).Length);
     }
 
     [Fact]
     public void A_volume_beyond_one_workers_memory_takes_the_fewest_that_hold_it() =>
         Assert.Equal(
             ["bc"],
-            Crews(
+            Groups(
                 [Make.Beat("a", memory: 599), Make.Beat("b", memory: 600), Make.Beat("c", memory: 999)],
                 Make.Claim("j", 0)
             )
@@ -55,7 +55,7 @@ public sealed class PlacementTests
     [Fact]
     public void Small_items_do_not_overtake_a_large_one_that_waits_for_room() =>
         Assert.Single(
-            Crews(
+            Groups(
                 [Make.Beat("a", threads: 8, memory: 1500)],
                 Make.Claim("j", 0),
                 Make.Claim("j", 1),
@@ -65,12 +65,12 @@ public sealed class PlacementTests
 
     [Fact]
     public void An_item_under_suspicion_tasks_its_worker_with_none() =>
-        Assert.Equal(["a"], Crews([Make.Beat("a", threads: 8)], Make.Claim("j", 0, alone: true), Make.Claim("j", 1)));
+        Assert.Equal(["a"], Groups([Make.Beat("a", threads: 8)], Make.Claim("j", 0, alone: true), Make.Claim("j", 1)));
 
     [Fact]
     public void A_worker_that_is_draining_or_of_another_release_gets_nothing() =>
         Assert.Empty(
-            Crews([Make.Beat("a", draining: true), Make.Beat("b") with { Version = "0.0.1" }], Make.Claim("j", 0))
+            Groups([Make.Beat("a", draining: true), Make.Beat("b") with { Version = "0.0.1" }], Make.Claim("j", 0))
         );
 
     [Fact]
@@ -86,7 +86,7 @@ public sealed class PlacementTests
     }
 
     [Fact]
-    public void Work_that_no_crew_can_hold_is_named_with_its_size_and_holds_nothing_up()
+    public void Work_that_no_worker_group_can_hold_is_named_with_its_size_and_holds_nothing_up()
     {
         Heartbeat[] workers = [Make.Beat("a", memory: 1 << 30), Make.Beat("b", memory: 1 << 30)];
         Claim[] claims = [Make.Claim("j", 0, new(8L << 30, 0, 8, true)), Make.Claim("j", 1)];
@@ -120,7 +120,7 @@ public sealed class PlacementTests
                     );
                     Assert.All(granted, claim =>
                         Assert.Equal(
-                            claim.Demand.BytesPerMember(claim.Held!.Crew.Distinct().Count()),
+                            claim.Demand.BytesPerMember(claim.Held!.Workers.Distinct().Count()),
                             claim.Held.BytesEach
                         )
                     );
@@ -128,7 +128,9 @@ public sealed class PlacementTests
                     {
                         Grant[] grants =
                         [
-                            .. granted.Select(claim => claim.Held!).Where(grant => grant.Crew.Contains(worker.Worker)),
+                            .. granted
+                                .Select(claim => claim.Held!)
+                                .Where(grant => grant.Workers.Contains(worker.Worker)),
                         ];
                         Assert.True(
                             grants.Length <= worker.Capacity.Slots
@@ -160,9 +162,9 @@ public sealed class PlacementTests
     }
 
     /// <summary>Each grant, as the names of its workers.</summary>
-    private static string[] Crews(Heartbeat[] workers, params Claim[] claims) =>
+    private static string[] Groups(Heartbeat[] workers, params Claim[] claims) =>
         [
             .. Grant(workers, claims)
-                .Select(claim => string.Concat(claim.Held!.Crew.Select(member => member.Address).Order())),
+                .Select(claim => string.Concat(claim.Held!.Workers.Select(member => member.Address).Order())),
         ];
 }

@@ -104,9 +104,9 @@ public sealed class SchedulerTests : ActorTest
     [Fact]
     public void A_worker_that_has_drained_is_not_lost_nor_revived_by_a_late_heartbeat()
     {
-        Heartbeat beat = Make.Beat("a", draining: true) with { Gate = "x" };
+        Heartbeat beat = Make.Beat("a", draining: true) with { Relay = "x" };
         scheduler.Tell(beat with { Number = 2, IsLast = true });
-        scheduler.Tell(beat with { Number = 1, Gate = "y" });
+        scheduler.Tell(beat with { Number = 1, Relay = "y" });
         Tick(scheduler, AttemptTimeout);
 
         scheduler.Tell(new GetWorkers());
@@ -117,11 +117,11 @@ public sealed class SchedulerTests : ActorTest
     public void A_worker_that_one_coordinator_does_not_hear_gets_no_work_until_it_does_or_is_gone()
     {
         long number = 0;
-        HeartbeatHeard Round(params string[] gates)
+        HeartbeatHeard Round(params string[] relays)
         {
-            Array.ForEach(gates, gate => scheduler.Tell(new GateOpen(gate)));
+            Array.ForEach(relays, relay => scheduler.Tell(new RelayAlive(relay)));
             Tick(scheduler);
-            scheduler.Tell(Make.Beat("a") with { Number = ++number, Gate = "x" });
+            scheduler.Tell(Make.Beat("a") with { Number = ++number, Relay = "x" });
             return ExpectMsg<HeartbeatHeard>();
         }
 
@@ -131,7 +131,7 @@ public sealed class SchedulerTests : ActorTest
         scheduler.Tell(Make.Claim("job", 0));
         Assert.Contains("no link to the coordinator at y", Job().Waiting);
 
-        scheduler.Tell(Make.Beat("a") with { Number = ++number, Gate = "y" });
+        scheduler.Tell(Make.Beat("a") with { Number = ++number, Relay = "y" });
         Assert.Empty(ExpectMsg<HeartbeatHeard>().Unreached);
         ExpectMsg<Grant>();
         for (int tick = 0; tick < 2 * LinkTimeout; tick++)
@@ -139,7 +139,7 @@ public sealed class SchedulerTests : ActorTest
     }
 
     [Fact]
-    public void Work_that_a_larger_crew_could_hold_waits_longer_for_it()
+    public void Work_that_a_larger_worker_group_could_hold_waits_longer_for_it()
     {
         for (int tick = 0; tick < MoreWorkers; tick++)
         {
@@ -157,7 +157,7 @@ public sealed class SchedulerTests : ActorTest
     [InlineData(17, 10_000, 3)]
     [InlineData(2, 10_000, 1)]
     [InlineData(2, 400, 4)]
-    public void The_workers_wanted_cover_the_backlog_and_the_largest_crew(int items, long memory, int wanted)
+    public void The_workers_wanted_cover_the_backlog_and_the_largest_worker_group(int items, long memory, int wanted)
     {
         var board = new StatusBoard();
         Heartbeat worker = Make.Beat("a", threads: 4, memory);

@@ -23,7 +23,7 @@ public abstract class ActorTest()
             workload,
             new(
                 TimeSpan.FromHours(1),
-                Gate: 3,
+                Relay: 3,
                 Link: LinkTimeout,
                 Worker: 2,
                 AttemptTimeout,

@@ -108,7 +108,7 @@ public sealed class StageTests : IDisposable
     }
 
     [Fact]
-    public void Tiling_and_crew_change_no_bit_of_the_cohorts_map()
+    public void Tiling_and_worker_group_change_no_bit_of_the_cohorts_map()
     {
         JobRequest request = bench.Request(TestStudy.Write(bench, 4), CohortMap, "texture");
 

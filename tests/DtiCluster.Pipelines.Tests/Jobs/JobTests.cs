@@ -139,7 +139,7 @@ public sealed class JobTests : IDisposable
 
         Assert.Equal((false, true), (workload.IsLatest(job, item, stale), workload.IsLatest(job, item, fresh)));
         Assert.Throws<StaleAttemptException>(() => workload.Commit(job, item, stale));
-        Assert.ThrowsAny<IOException>(() => TestCrew.Run(1, task => workload.Run(job, item, stale, task)));
+        Assert.ThrowsAny<IOException>(() => TestWorkerGroup.Run(1, task => workload.Run(job, item, stale, task)));
         Assert.Empty(new Results(request.Output, []).Files);
         Assert.Equal(ItemStatus.Done, workload.Commit(job, item, fresh).Status);
     }
@@ -218,7 +218,7 @@ public sealed class JobTests : IDisposable
     private string Attempt(Job job, WorkItem item)
     {
         string attempt = workload.BeginAttempt(job, item);
-        TestCrew.Run(1, task => workload.Run(job, item, attempt, task));
+        TestWorkerGroup.Run(1, task => workload.Run(job, item, attempt, task));
         return attempt;
     }
 }

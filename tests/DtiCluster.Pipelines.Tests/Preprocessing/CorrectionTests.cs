@@ -30,7 +30,7 @@ public sealed class CorrectionTests : IDisposable
     [InlineData("denoise window=8")]
     [InlineData("degibbs slice-axis=k")]
     [InlineData("degibbs slice-axis=i")]
-    public void Tiling_and_crew_change_no_bit_of_a_noisy_scan(string step)
+    public void Tiling_and_worker_group_change_no_bit_of_a_noisy_scan(string step)
     {
         string scan = Noisy.Write(bench.Folder["scan"]);
         Results Run(int slices, int members) =>

@@ -49,7 +49,7 @@ public sealed class CohortTemplateTests : IDisposable
     }
 
     [Fact]
-    public void Neither_the_order_of_the_scans_nor_the_crew_changes_a_bit()
+    public void Neither_the_order_of_the_scans_nor_the_worker_group_changes_a_bit()
     {
         const string Step = "register to=cohort type=rigid";
         string[] heads = [Heads.Write(bench, 1), Heads.Write(bench, 2)];

@@ -19,7 +19,7 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
     private readonly Bench bench = new();
 
     [SkippableFact]
-    public async Task A_studys_report_shows_its_failure_its_scans_and_its_groups_results_whatever_the_crew()
+    public async Task A_studys_report_shows_its_failure_its_scans_and_its_groups_results_whatever_the_worker_group()
     {
         var phantom = new DiffusionPhantom(new Shape(16, 20, 14)) { Volumes = 13 };
         new PhantomFiles(bench.Storage).WriteCohort(bench.Folder["in"], phantom, subjects: 13, withMasks: true);

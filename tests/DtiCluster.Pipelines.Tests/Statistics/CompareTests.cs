@@ -110,7 +110,7 @@ public sealed class CompareTests : IDisposable
     [Theory]
     [InlineData("of=fa by=age covariates=group min-coverage=0.9")]
     [InlineData("by=session paired=true")]
-    public void Tiling_and_crew_change_no_bit_of_a_test_by_TFCE(string model)
+    public void Tiling_and_worker_group_change_no_bit_of_a_test_by_TFCE(string model)
     {
         // The mask of the finer grid is cut into several chunks.
         var fine = new Grid(

@@ -27,7 +27,7 @@ public sealed class CompressStepTests : IDisposable
     [InlineData("drop=0.6 axis=real")]
     [InlineData("drop=0.9 axis=complex")]
     [InlineData("drop=1")]
-    public void Run_reads_the_file_back_on_any_crew(string arguments)
+    public void Run_reads_the_file_back_on_any_worker_group(string arguments)
     {
         Results written = bench.Run(tensors, $"compress {arguments}", "save");
 

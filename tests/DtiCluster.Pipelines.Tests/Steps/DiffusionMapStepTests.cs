@@ -127,7 +127,7 @@ public sealed class DiffusionMapStepTests : IDisposable
     }
 
     [Fact]
-    public void Progress_rises_with_every_block_however_many_passes_it_takes() => TestCrew.Run(2, fraction =>
+    public void Progress_rises_with_every_block_however_many_passes_it_takes() => TestWorkerGroup.Run(2, fraction =>
         {
             List<double> heard = [];
             using var tiles = new Tiles(fraction, null);

@@ -18,7 +18,7 @@ public sealed class EveryStepTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Names))]
-    public void Tiling_and_crew_change_no_bit(string name)
+    public void Tiling_and_worker_group_change_no_bit(string name)
     {
         Results whole = bench.Run(StepSamples.Request(bench, name) with { TileSlices = 1000 }).Succeeded();
         Results spread = bench.Run(StepSamples.Request(bench, name) with { TileSlices = 2 }, members: 3).Succeeded();
@@ -70,7 +70,7 @@ public sealed class EveryStepTests : IDisposable
                     ? CohortPlan.Allowance
                     : ScanPlan.Allowance(ScanReader.Open(bench.Storage, work.Scan, new()).Grid);
                 IAttempt attempt = store.Attempt(item.Name, store.Begin(item.Name));
-                TestCrew.Run(Members, task =>
+                TestWorkerGroup.Run(Members, task =>
                 {
                     using var tiles = new Tiles(task, job.Request.TileSlices);
                     plan.Run(tiles, task.Observer, attempt);

@@ -67,7 +67,7 @@ public sealed class GradientCheckTests : IDisposable
     }
 
     [Fact]
-    public void Nothing_is_changed_unasked_and_a_correction_gives_the_sound_tensors_on_any_crew()
+    public void Nothing_is_changed_unasked_and_a_correction_gives_the_sound_tensors_on_any_worker_group()
     {
         Volume expected = bench.Run(Scan, "save").Map("diffusivity");
         Plant(AxisChange.All[^1].Matrix);

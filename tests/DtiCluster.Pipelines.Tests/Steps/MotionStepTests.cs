@@ -80,7 +80,7 @@ public sealed class MotionStepTests : IDisposable
     }
 
     [Fact]
-    public void Tiling_and_crew_change_no_bit_of_a_moving_brain_or_its_pictures()
+    public void Tiling_and_worker_group_change_no_bit_of_a_moving_brain_or_its_pictures()
     {
         string scan = Write(Small with { Volumes = 20, Artefacts = new(4, 0.01, 3, true) });
         JobRequest Request(int slices) =>

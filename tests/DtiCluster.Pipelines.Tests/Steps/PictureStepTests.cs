@@ -65,7 +65,7 @@ public sealed class PictureStepTests : IDisposable
     }
 
     [Fact]
-    public void Every_kind_gives_its_own_picture_whatever_the_crew()
+    public void Every_kind_gives_its_own_picture_whatever_the_worker_group()
     {
         string[] steps =
         [

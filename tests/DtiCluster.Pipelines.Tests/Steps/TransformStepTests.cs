@@ -158,7 +158,7 @@ public sealed class TransformStepTests : IDisposable
     }
 
     [Fact]
-    public void A_crew_gives_the_same_bytes_on_a_grid_of_another_depth()
+    public void A_worker_group_gives_the_same_bytes_on_a_grid_of_another_depth()
     {
         string[] steps =
         [

@@ -21,7 +21,7 @@ internal sealed class Bench : IDisposable
             NoReport = true,
         };
 
-    /// <summary>Runs the steps on a crew of one, and expects every item to succeed.</summary>
+    /// <summary>Runs the steps on a worker group of one, and expects every item to succeed.</summary>
     public Results Run(string input, params string[] steps) => Run(Request(input, steps)).Succeeded();
 
     public Results Run(JobRequest request, int members = 1) =>
@@ -52,7 +52,7 @@ internal sealed class Bench : IDisposable
         try
         {
             string attempt = workload.BeginAttempt(job, item);
-            TestCrew.Run(members, task => workload.Run(job, item, attempt, task));
+            TestWorkerGroup.Run(members, task => workload.Run(job, item, attempt, task));
             return workload.Commit(job, item, attempt);
         }
         catch (Exception fault) when (fault is InputException or IOException)

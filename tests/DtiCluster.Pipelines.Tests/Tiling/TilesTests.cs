@@ -9,8 +9,8 @@ public sealed class TilesTests
 {
     private static readonly Shape Shape = new(5, 7, 11);
 
-    /// <summary>Crew sizes and slices per tile, some of which leave members with no tile.</summary>
-    public static TheoryData<int, int?> Crews =>
+    /// <summary>WorkerGroup sizes and slices per tile, some of which leave members with no tile.</summary>
+    public static TheoryData<int, int?> Groups =>
         new()
         {
             { 1, null },
@@ -39,9 +39,9 @@ public sealed class TilesTests
             );
 
     [Theory]
-    [MemberData(nameof(Crews))]
+    [MemberData(nameof(Groups))]
     public void Halos_wider_than_a_tile_arrive_and_nothing_beyond_them(int members, int? tileSlices) =>
-        OnCrew(members, tileSlices, (tiles, field) =>
+        OnWorkerGroup(members, tileSlices, (tiles, field) =>
         {
             Field wide = tiles.ExchangeHalos(field, 3);
             SliceRange own = tiles.Own(Shape.Depth);
@@ -55,9 +55,9 @@ public sealed class TilesTests
         });
 
     [Theory]
-    [MemberData(nameof(Crews))]
+    [MemberData(nameof(Groups))]
     public void The_transpose_swaps_y_and_z(int members, int? tileSlices) =>
-        OnCrew(members, tileSlices, (tiles, field) =>
+        OnWorkerGroup(members, tileSlices, (tiles, field) =>
         {
             Field turned = tiles.GatherAll(tiles.Transpose(field));
             Assert.All(TestScans.Voxels(Shape), v =>
@@ -66,9 +66,9 @@ public sealed class TilesTests
         });
 
     [Theory]
-    [MemberData(nameof(Crews))]
+    [MemberData(nameof(Groups))]
     public void Every_member_gets_a_reduction_in_slice_order(int members, int? tileSlices) =>
-        OnCrew(members, tileSlices, (tiles, _) =>
+        OnWorkerGroup(members, tileSlices, (tiles, _) =>
         {
             Assert.Equal(123_456_789, tiles.Reduce(10, z => z, (digits, next) => 10 * digits + next));
             Assert.Equal([55, 11], tiles.Sum(11, z => [z, 1]));
@@ -84,8 +84,8 @@ public sealed class TilesTests
 
     private static float Value(int x, int y, int z, int channel) => x + 10 * y + 100 * z + 10_000 * channel;
 
-    private static void OnCrew(int members, int? tileSlices, Action<Tiles, Field> check) =>
-        TestCrew.Run(members, task =>
+    private static void OnWorkerGroup(int members, int? tileSlices, Action<Tiles, Field> check) =>
+        TestWorkerGroup.Run(members, task =>
         {
             using var tiles = new Tiles(task, tileSlices);
             check(tiles, tiles.Map(Shape, 2, (z, slice) =>

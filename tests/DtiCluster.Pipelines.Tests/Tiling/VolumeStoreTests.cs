@@ -12,11 +12,14 @@ public sealed class VolumeStoreTests
     [InlineData(1, 0)]
     [InlineData(3, 0)]
     [InlineData(3, VolumeStore.MostBytesInMemory)]
-    public void Whole_volumes_are_changed_on_any_crew_in_memory_or_in_scratch(int members, long mostBytesInMemory)
+    public void Whole_volumes_are_changed_on_any_worker_group_in_memory_or_in_scratch(
+        int members,
+        long mostBytesInMemory
+    )
     {
         const int Volumes = 14;
         var shape = new Shape(3, 2, 5);
-        TestCrew.Run(members, task =>
+        TestWorkerGroup.Run(members, task =>
         {
             using var tiles = new Tiles(task, tileSlices: 2);
             using var store = new VolumeStore(tiles, shape, Volumes, mostBytesInMemory);

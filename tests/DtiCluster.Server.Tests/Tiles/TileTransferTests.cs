@@ -16,7 +16,7 @@ public sealed class TileTransferTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public async Task A_crew_trades_round_after_round_and_nobody_gets_another_rounds_parts(bool tls)
+    public async Task A_worker_group_trades_round_after_round_and_nobody_gets_another_rounds_parts(bool tls)
     {
         const int Members = 3;
         const int Rounds = 12;
@@ -48,7 +48,7 @@ public sealed class TileTransferTests
 
         void Trade(WorkerResources resources, int rank)
         {
-            using var crew = new Crew(grant, rank, resources, (_, _) => { }, CancellationToken.None);
+            using var group = new WorkerGroup(grant, rank, resources, (_, _) => { }, CancellationToken.None);
 
             // The offer reads the loop's own variable, as a step's reads fields that change after the round.
             for (int round = 0; round < Rounds; round++)
@@ -59,7 +59,7 @@ public sealed class TileTransferTests
                     select new Want(member, part, bytes =>
                         Interlocked.Add(ref received, bytes.SequenceEqual(Part(member, round, part)) ? 1 : 0)
                     );
-                crew.Exchange(part => Part(rank, round, part), [.. wants]);
+                group.Exchange(part => Part(rank, round, part), [.. wants]);
             }
         }
     }

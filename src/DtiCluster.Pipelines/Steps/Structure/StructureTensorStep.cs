@@ -98,7 +98,7 @@ internal sealed class StructureTensorStep : ScanStep
 
     public override Footprint Plan(StepPlan plan)
     {
-        // The whole image and its mask are gone again before the tensors are made, so they count only in a crew.
+        // The whole image and its mask are gone again before the tensors are made, so they count only in a worker group.
         long wholeImageAndMask = 2 * plan.Bytes.Map;
         return new(plan.Bytes.MaskedTensors, plan.Bytes.Halo(Kernel(plan.Call, plan.Grid).Reach).Map)
         {

@@ -9,7 +9,7 @@ namespace DtiCluster.Engine.Scheduling;
 /// holds back those of a worker that does not get its answers, since tasks would not get there either.
 /// </summary>
 /// <param name="address">This coordinator's, as Akka writes it.</param>
-internal sealed class WorkerGate(EngineContext engine, string address, IActorRef scheduler) : EngineActor(engine)
+internal sealed class HeartbeatRelay(EngineContext engine, string address, IActorRef scheduler) : EngineActor(engine)
 {
     protected override void OnMessage(object message)
     {
@@ -19,10 +19,10 @@ internal sealed class WorkerGate(EngineContext engine, string address, IActorRef
             return;
         }
 
-        Sender.Tell(new GateOpen(address));
-        if (beat.Gate == address)
+        Sender.Tell(new RelayAlive(address));
+        if (beat.Relay == address)
             scheduler.Forward(beat);
     }
 
-    protected override void OnTick() => scheduler.Tell(new GateOpen(address));
+    protected override void OnTick() => scheduler.Tell(new RelayAlive(address));
 }

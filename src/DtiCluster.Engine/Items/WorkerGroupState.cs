@@ -4,22 +4,24 @@ using DtiCluster.Engine.Messages;
 namespace DtiCluster.Engine.Items;
 
 /// <summary>What is known of each task of one attempt.</summary>
-internal sealed record CrewState(ImmutableList<CrewMember> Members, bool Stopping = false)
+internal sealed record WorkerGroupState(ImmutableList<GroupMember> Members, bool Stopping = false)
 {
-    public static CrewState Of(int size) => new([.. Enumerable.Range(0, size).Select(rank => new CrewMember(rank))]);
+    public static WorkerGroupState Of(int size) =>
+        new([.. Enumerable.Range(0, size).Select(rank => new GroupMember(rank))]);
 
-    public IEnumerable<CrewMember> AtWork => Members.Where(member => member.Ended is null);
+    public IEnumerable<GroupMember> AtWork => Members.Where(member => member.Ended is null);
 
     /// <summary>Once all have ended: the ending that explains the others.</summary>
     public TaskEnded? Result =>
         AtWork.Any() ? null : Members.Select(member => member.Ended!).MaxBy(ended => Precedence(ended.Ending));
 
-    public CrewState With(TaskRunning running) => With(Members[running.Rank] with { Started = true, Silence = 0 });
+    public WorkerGroupState With(TaskRunning running) =>
+        With(Members[running.Rank] with { Started = true, Silence = 0 });
 
     /// <summary>
     /// Only a task's first ending is kept. No task can finish without the others, so any bad ending stops them all.
     /// </summary>
-    public CrewState With(TaskEnded ended) =>
+    public WorkerGroupState With(TaskEnded ended) =>
         Members[ended.Rank].Ended is not null
             ? this
             : With(Members[ended.Rank] with { Ended = ended }) with
@@ -27,7 +29,7 @@ internal sealed record CrewState(ImmutableList<CrewMember> Members, bool Stoppin
                 Stopping = Stopping || ended.Ending != Ending.Finished,
             };
 
-    public CrewState Ticked(int timeout) =>
+    public WorkerGroupState Ticked(int timeout) =>
         AtWork.Aggregate(this, (state, member) =>
             member.Silence >= timeout
                 ? state.With(new TaskEnded(member.Rank, Ending.Lost))
@@ -47,7 +49,7 @@ internal sealed record CrewState(ImmutableList<CrewMember> Members, bool Stoppin
             _ => throw new ArgumentOutOfRangeException(nameof(ending)),
         };
 
-    private CrewState With(CrewMember member) => this with { Members = Members.SetItem(member.Rank, member) };
+    private WorkerGroupState With(GroupMember member) => this with { Members = Members.SetItem(member.Rank, member) };
 }
 
-internal sealed record CrewMember(int Rank, bool Started = false, int Silence = 0, TaskEnded? Ended = null);
+internal sealed record GroupMember(int Rank, bool Started = false, int Silence = 0, TaskEnded? Ended = null);

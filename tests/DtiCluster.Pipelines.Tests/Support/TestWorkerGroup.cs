@@ -3,13 +3,13 @@ using DtiCluster.Contracts;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 
-/// <summary>A crew of threads that task nothing but copies of what they offer each other.</summary>
-internal sealed class TestCrew(
+/// <summary>A worker group of threads that task nothing but copies of what they offer each other.</summary>
+internal sealed class TestWorkerGroup(
     int rank,
     Func<int, ReadOnlyMemory<byte>>[] offers,
     Barrier barrier,
     CancellationToken cancellation
-) : ICrew, IComputeThreads, ITaskObserver
+) : IWorkerGroup, IComputeThreads, ITaskObserver
 {
     public int Size => offers.Length;
 
@@ -32,7 +32,7 @@ internal sealed class TestCrew(
                 {
                     try
                     {
-                        var member = new TestCrew(rank, offers, barrier, stop.Token);
+                        var member = new TestWorkerGroup(rank, offers, barrier, stop.Token);
                         work(new TaskContext(member, member, member, stop.Token));
                     }
                     catch (Exception fault)

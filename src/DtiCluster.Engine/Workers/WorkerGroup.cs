@@ -9,19 +9,19 @@ namespace DtiCluster.Engine.Workers;
 /// been visited by them all, nobody will ask it for more. A transfer that fails ends the attempt.
 /// </summary>
 /// <param name="transferred">Is told when each round began, and how many bytes it brought.</param>
-internal sealed class Crew(
+internal sealed class WorkerGroup(
     Grant grant,
     int rank,
     WorkerResources resources,
     Action<DateTimeOffset, long> transferred,
     CancellationToken cancellation
-) : ICrew, IDisposable
+) : IWorkerGroup, IDisposable
 {
     private const int VisitsAtOnce = 4;
 
     private int round;
 
-    public int Size => grant.Crew.Count;
+    public int Size => grant.Workers.Count;
 
     public int Rank => rank;
 
@@ -63,7 +63,7 @@ internal sealed class Crew(
             int member = (rank + distance) % Size;
             Want[] list = [.. wants[member]];
             var request = new TileRequest(grant.Id, round, rank, [.. list.Select(want => want.Part)]);
-            await resources.Transport.Fetch(grant.Crew[member].TileUrl, request, Receive, stop);
+            await resources.Transport.Fetch(grant.Workers[member].TileUrl, request, Receive, stop);
 
             void Receive(int index, ReadOnlyMemory<byte> part)
             {

@@ -10,42 +10,42 @@ using DtiCluster.Engine.Workers;
 namespace DtiCluster.Engine.Tests.Scheduling;
 
 /// <summary>A worker that can call a coordinator, but cannot be called back, must not be offered for work.</summary>
-public sealed class WorkerGateTests : ActorTest
+public sealed class HeartbeatRelayTests : ActorTest
 {
     private string Address => $"akka://{Sys.Name}";
 
     [Fact]
-    public void A_gate_answers_every_heartbeat_and_passes_on_those_that_name_it()
+    public void A_relay_answers_every_heartbeat_and_passes_on_those_that_name_it()
     {
         EngineContext engine = EngineFor(new FakeWorkload());
         TestProbe scheduler = CreateTestProbe();
-        IActorRef gate = Sys.ActorOf(ActorProps.Create(() => new WorkerGate(engine, Address, scheduler)));
+        IActorRef relay = Sys.ActorOf(ActorProps.Create(() => new HeartbeatRelay(engine, Address, scheduler)));
 
-        gate.Tell(Make.Beat("a") with { Number = 1 });
-        gate.Tell(Make.Beat("a") with { Number = 2, Gate = Address });
+        relay.Tell(Make.Beat("a") with { Number = 1 });
+        relay.Tell(Make.Beat("a") with { Number = 2, Relay = Address });
 
-        Assert.Equal([new GateOpen(Address), new GateOpen(Address)], ReceiveN(2));
+        Assert.Equal([new RelayAlive(Address), new RelayAlive(Address)], ReceiveN(2));
         Assert.Equal(2, scheduler.ExpectMsg<Heartbeat>().Number);
     }
 
     [Fact]
-    public void A_worker_names_a_gate_only_while_it_answers()
+    public void A_worker_names_a_relay_only_while_it_answers()
     {
         EngineContext engine = EngineFor(new FakeWorkload());
-        Sys.ActorOf(ForwardActor.Props(TestActor), GateOpen.ActorName);
+        Sys.ActorOf(ForwardActor.Props(TestActor), RelayAlive.ActorName);
         IActorRef link = Sys.ActorOf(ActorProps.Create(() => new SchedulerLink(engine, "a", [Address], _ => { })));
         string? NamedInNextBeat()
         {
             link.Tell(Make.Beat("a"));
-            return ExpectMsg<Heartbeat>().Gate;
+            return ExpectMsg<Heartbeat>().Relay;
         }
 
         Assert.Null(NamedInNextBeat());
 
         // The heartbeat that was held back comes again at once.
-        link.Tell(new GateOpen(Address));
+        link.Tell(new RelayAlive(Address));
         Heartbeat again = ExpectMsg<Heartbeat>();
-        Assert.Equal((1, Address), (again.Number, again.Gate));
+        Assert.Equal((1, Address), (again.Number, again.Relay));
         Tick(link, engine.Timeouts.Worker - 1);
         Assert.Equal(Address, NamedInNextBeat());
 
