@@ -72,7 +72,7 @@ internal static class Placement
     }
 
     /// <summary>How many workers with that budget each it takes. Null if no number of them can hold it.</summary>
-    public static int? GroupSizeOf(Demand demand, long budget) =>
+    public static int? GroupSizeFor(Demand demand, long budget) =>
         SmallestGroup(demand, [.. Enumerable.Repeat(budget, demand.Tiles)]);
 
     private static Claim? Place(Claim claim, FreeCapacity[] workers, int competing)
