@@ -4,8 +4,9 @@ using DtiCluster.Numerics.Tensors;
 namespace DtiCluster.Numerics.Fitting;
 
 /// <summary>
-/// How well tensors line up with their neighbours after any turn R: the correlation of R A Rᵀ with C over the samples
-/// of <see cref="Continuity"/>. It is linear in R A Rᵀ, so one 6×6 matrix of products scores every turn.
+/// Scores how well tensors align with their neighbours after a rotation R, as the correlation of R A Rᵀ with C over the
+/// samples of <see cref="Continuity"/>. The score is linear in R A Rᵀ, so one 6×6 matrix of products serves every
+/// rotation.
 /// </summary>
 internal sealed class Alignment
 {
@@ -13,9 +14,9 @@ internal sealed class Alignment
 
     private readonly float[] samples;
     private readonly double[] products = new double[36];
-    private readonly double spread;
+    private readonly double normalisation;
 
-    /// <param name="samples">They are changed in place.</param>
+    /// <param name="samples">The samples of <see cref="Continuity"/>, which are centred in place.</param>
     public Alignment(float[] samples)
     {
         this.samples = samples;
@@ -34,25 +35,26 @@ internal sealed class Alignment
                     products[6 * i + j] += c * samples[at + j];
             }
         }
-        spread = Math.Sqrt(own * continuity);
+        normalisation = Math.Sqrt(own * continuity);
         Contrast = Math.Sqrt(continuity / Math.Max(Count, 1));
     }
 
     public int Count => samples.Length / Length;
 
     /// <summary>
-    /// How much the likeness of neighbours depends on their direction. A uniform or very smooth field has next to none.
+    /// The strength with which the similarity of neighbouring tensors depends on the direction between them. It is
+    /// close to 0 in a uniform or very smooth field.
     /// </summary>
     public double Contrast { get; }
 
-    /// <summary>From −1 to 1.</summary>
-    public double Score(Matrix3 turn) =>
-        spread > 0 ? OnSixVectors(turn).Zip(products, (r, product) => r * product).Sum() / spread : 0;
+    /// <summary>The correlation after the given rotation, from −1 to 1.</summary>
+    public double Score(Matrix3 rotation) =>
+        normalisation > 0 ? OnSixVectors(rotation).Zip(products, (r, product) => r * product).Sum() / normalisation : 0;
 
-    /// <summary>By how many standard errors one turn scores above another.</summary>
-    public double ZScore(Matrix3 turn, Matrix3 other)
+    /// <summary>The difference between the scores of two rotations, in standard errors.</summary>
+    public double ZScore(Matrix3 rotation, Matrix3 other)
     {
-        double[] difference = [.. OnSixVectors(turn).Zip(OnSixVectors(other), (a, b) => a - b)];
+        double[] difference = [.. OnSixVectors(rotation).Zip(OnSixVectors(other), (a, b) => a - b)];
         double sum = 0;
         double squares = 0;
         for (int at = 0; at < samples.Length; at += Length)
@@ -70,15 +72,18 @@ internal sealed class Alignment
     }
 
     /// <summary>The matrix, row by row, that takes A to R A Rᵀ when both are six-vectors.</summary>
-    private static IEnumerable<double> OnSixVectors(Matrix3 turn)
+    private static IEnumerable<double> OnSixVectors(Matrix3 rotation)
     {
         static double Weight(int component) => component is 0 or 3 or 5 ? 1 : Math.Sqrt(2);
-        return TensorFrames.Congruence(turn).Select((entry, index) => entry * Weight(index / 6) / Weight(index % 6));
+        return TensorFrames
+            .Congruence(rotation)
+            .Select((entry, index) => entry * Weight(index / 6) / Weight(index % 6));
     }
 
     /// <summary>
-    /// Neighbours are more alike along the voxel's short edges whatever the fibres do. That fraction of C grows with
-    /// its trace, so regressing on the trace removes it, and the trace with it. Then both matrices lose their means.
+    /// Removes the bias of anisotropic voxels, whose neighbours are more similar along the short edges regardless of
+    /// the fibres. That component of C is proportional to its trace, so it is regressed out together with the trace.
+    /// Both matrices are then centred.
     /// </summary>
     private void RemoveBias()
     {

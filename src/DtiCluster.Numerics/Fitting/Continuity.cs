@@ -6,16 +6,18 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Fitting;
 
 /// <summary>
-/// Along a fibre a tensor is more like its neighbours than across it. So each sampled voxel gives two symmetric
-/// matrices: its own anisotropy A = dev D / |D|, and C = Σ (A : A′) u uᵀ / |A| over its 26 neighbours A′, which lie in
-/// the directions u. Turning every tensor changes A, and leaves C as it is.
+/// Measures fibre continuity: a tensor resembles its neighbours more along the fibre than across it. Each sampled voxel
+/// gives two symmetric matrices, its own anisotropy A = dev D / |D|, and C = Σ (A : A′) u uᵀ / |A| over its 26
+/// neighbours A′, which lie in the directions u. Rotating every tensor changes A but not C.
 /// </summary>
 internal sealed class Continuity(Grid grid)
 {
-    /// <summary>A and C, as six-vectors.</summary>
+    /// <summary>The length of a sample, which holds A and C as six-vectors.</summary>
     public const int SampleLength = 12;
 
-    /// <summary>Of a run, every second voxel is kept: the one between would tell little more.</summary>
+    /// <summary>
+    /// The distance between sampled voxels within a run. Adjacent voxels would add little information.
+    /// </summary>
     public const int Spacing = 2;
 
     private const int RunVoxels = Simd.MostLanes;
@@ -29,7 +31,7 @@ internal sealed class Continuity(Grid grid)
     ];
 
     /// <summary>
-    /// The samples in every <paramref name="stride"/>-th run of a slice's voxels, as far as they lie within tissue.
+    /// Samples the tissue voxels in every <paramref name="stride"/>-th run of consecutive voxels of a slice.
     /// </summary>
     public float[] Sample(IVolume tensors, int z, int stride)
     {
@@ -41,7 +43,7 @@ internal sealed class Continuity(Grid grid)
         Slice run = new(RunVoxels, 1, SampleLength + 1);
         List<float> samples = [];
 
-        // Each slice starts elsewhere, or the runs might line up in columns.
+        // The offset differs between slices, so that the runs do not line up in columns.
         int start = width + 1 + RunVoxels * (int)(7919L * z % stride);
         int end = (height - 1) * width - RunVoxels;
         for (int first = start; first < end; first += RunVoxels * stride)
@@ -49,8 +51,8 @@ internal sealed class Continuity(Grid grid)
             Simd.Run(new Kernel(slab, neighbours, first, run));
             for (int i = z % Spacing; i < RunVoxels; i += Spacing)
             {
-                bool whole = run[SampleLength][i] > 0 && (first + i + 1) % width > 1;
-                for (int channel = 0; whole && channel < SampleLength; channel++)
+                bool inTissue = run[SampleLength][i] > 0 && (first + i + 1) % width > 1;
+                for (int channel = 0; inTissue && channel < SampleLength; channel++)
                     samples.Add(run[channel][i]);
             }
         }
@@ -58,7 +60,7 @@ internal sealed class Continuity(Grid grid)
     }
 
     /// <summary>
-    /// 1 / |D|, or zero for what is no tissue: the zeros outside the mask, and noise whose FA would exceed 1.
+    /// Returns 1 / |D|, or 0 for a voxel that is not tissue: one outside the mask, or noise whose FA would exceed 1.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Scale<T>(in Symmetric3<T> d)
@@ -69,9 +71,9 @@ internal sealed class Continuity(Grid grid)
         return (size > 1f) & (size < 3f) & scale;
     }
 
-    /// <summary>A : A′. As A has no trace, that of the neighbour need not be taken off.</summary>
+    /// <summary>Returns A : A′. Because A is traceless, the trace of the neighbour need not be subtracted.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static T Likeness<T>(in Symmetric3<T> a, Slice slice, int voxel, out T scale)
+    private static T Similarity<T>(in Symmetric3<T> a, Slice slice, int voxel, out T scale)
         where T : struct, ILanes<T>
     {
         Symmetric3<T> d = new Voxels<T>(voxel, 0f).ReadTensor(slice);
@@ -83,7 +85,7 @@ internal sealed class Continuity(Grid grid)
     private static void Add<T>(ref Symmetric3<T> sum, T weight, in Vec3 direction)
         where T : struct, ILanes<T> => sum += Symmetric3<T>.Outer(weight, Vector3<T>.Of(direction));
 
-    /// <param name="Offset">Within its slice.</param>
+    /// <param name="Offset">The neighbour's index within its slice, relative to the voxel.</param>
     private readonly record struct Neighbour(int Z, int Offset, bool SharesAFace, Vec3 Direction)
     {
         public static Neighbour At(int x, int y, int z, Grid grid) =>
@@ -107,19 +109,19 @@ internal sealed class Continuity(Grid grid)
                 Symmetric3<T> sum = default;
                 T scale = Scale(d);
                 T mean = 1f / 3 * d.Trace;
-                T whole = scale > 0f;
+                T inTissue = scale > 0f;
                 Symmetric3<T> own = scale * new Symmetric3<T>(d.XX - mean, d.XY, d.XZ, d.YY - mean, d.YZ, d.ZZ - mean);
-                foreach (Neighbour neighbour in T.Any(whole) ? neighbours : [])
+                foreach (Neighbour neighbour in T.Any(inTissue) ? neighbours : [])
                 {
                     Add(
                         ref sum,
-                        Likeness(own, slab[1 + neighbour.Z], first + lane + neighbour.Offset, out scale),
+                        Similarity(own, slab[1 + neighbour.Z], first + lane + neighbour.Offset, out scale),
                         neighbour.Direction
                     );
-                    whole = neighbour.SharesAFace ? whole & (scale > 0f) : whole;
+                    inTissue = neighbour.SharesAFace ? inTissue & (scale > 0f) : inTissue;
                 }
 
-                var at = new Voxels<T>(lane, whole);
+                var at = new Voxels<T>(lane, inTissue);
                 at.Write(run, own.ToSixVector);
                 at.Write(run.Part(6, 6), (1f / T.Sqrt(own.SquaredNorm + 1e-12f) * sum).ToSixVector);
                 at.Write(run, SampleLength, 1f);

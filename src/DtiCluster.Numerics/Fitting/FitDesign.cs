@@ -14,7 +14,8 @@ internal sealed class FitDesign
 {
     public const int Unknowns = 7;
 
-    // Sound tables lie between 5 and 50. Beyond this, one per cent of noise swamps some component of the tensor.
+    // Usable gradient tables have condition numbers from 5 to 50. Above this limit, 1% noise dominates some component
+    // of the tensor.
     private const double WorstCondition = 500;
 
     private FitDesign(Matrix<double> x)

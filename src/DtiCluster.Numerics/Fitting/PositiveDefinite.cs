@@ -3,11 +3,11 @@ using DtiCluster.Numerics.Lanes;
 
 namespace DtiCluster.Numerics.Fitting;
 
-/// <summary>Small symmetric positive-definite systems, one per lane.</summary>
+/// <summary>Solves small symmetric positive-definite systems, one per lane.</summary>
 internal static class PositiveDefinite
 {
-    // A pivot that has lost all but this fraction of its diagonal entry is rounding error.
-    private const float LeastPivot = 1e-6f;
+    // A pivot below this fraction of its diagonal entry is dominated by rounding error.
+    private const float MinPivot = 1e-6f;
 
     /// <summary>
     /// Solves A x = b by Cholesky's A = L Lᵀ. <paramref name="a"/> is the lower triangle, row by row, and becomes L
@@ -24,13 +24,13 @@ internal static class PositiveDefinite
             for (int j = 0; j < i; j++)
             {
                 Span<T> above = Row(a, j);
-                row[j] = Less(row[j], above[..j], row) * above[j];
+                row[j] = SubtractDot(row[j], above[..j], row) * above[j];
             }
 
-            T pivot = Less(row[i], row[..i], row);
-            definite &= pivot > LeastPivot * row[i];
+            T pivot = SubtractDot(row[i], row[..i], row);
+            definite &= pivot > MinPivot * row[i];
             row[i] = 1f / T.Sqrt(pivot);
-            b[i] = Less(b[i], row[..i], b) * row[i];
+            b[i] = SubtractDot(b[i], row[..i], b) * row[i];
         }
 
         for (int i = b.Length - 1; i >= 0; i--)
@@ -47,9 +47,9 @@ internal static class PositiveDefinite
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Span<T> Row<T>(Span<T> triangle, int i) => triangle.Slice(i * (i + 1) >> 1, i + 1);
 
-    /// <summary>value − u · v, over the length of u.</summary>
+    /// <summary>Returns value − u · v, summed over the length of u.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Less<T>(T value, Span<T> u, Span<T> v)
+    private static T SubtractDot<T>(T value, Span<T> u, Span<T> v)
         where T : struct, ILanes<T>
     {
         for (int k = 0; k < u.Length; k++)

@@ -1,21 +1,24 @@
 namespace DtiCluster.Numerics.Fitting;
 
 /// <summary>Volumes of one nominal b-value. Scanners write a shell of 1500 as anything from 1490 to 1510.</summary>
-/// <param name="B">Their mean, in s/mm².</param>
-/// <param name="Members">Their indices, in order.</param>
+/// <param name="B">The mean b-value of the volumes, in s/mm².</param>
+/// <param name="Members">The indices of the volumes, in ascending order.</param>
 internal sealed record Shell(double B, int[] Members, bool IsUnweighted)
 {
-    /// <summary>Up to this b-value a volume counts as unweighted, unless the user says otherwise.</summary>
+    /// <summary>The default b-value up to which a volume counts as unweighted.</summary>
     public const double UsualB0Threshold = 50;
 
-    // Neighbouring b-values of a shell differ by no more than this, in s/mm² or as a fraction.
+    // The largest difference between consecutive b-values of one shell, in s/mm² and as a fraction.
     private const double Gap = 80;
     private const double RelativeGap = 0.03;
 
-    // A ladder of b-values with small steps is cut into shells no wider than this fraction, beyond the gap.
+    // A sequence of closely spaced b-values is split into shells whose width is at most the gap plus this fraction of
+    // the b-value.
     private const double RelativeWidth = 0.15;
 
-    /// <summary>From the lowest b-value to the highest. The unweighted volumes are one shell.</summary>
+    /// <summary>
+    /// Groups volumes into shells, in ascending order of b-value. The unweighted volumes form one shell.
+    /// </summary>
     public static List<Shell> Of(IReadOnlyList<double> bValues, double b0Threshold)
     {
         List<List<int>> shells = [];
@@ -37,7 +40,7 @@ internal sealed record Shell(double B, int[] Members, bool IsUnweighted)
             lowest <= b0Threshold ? b <= b0Threshold : b - highest <= GapAt(b) && b - lowest <= Gap + RelativeWidth * b;
     }
 
-    /// <summary>Whether its nominal b-value is that or lower: a shell whose mean is 1503 is one of 1500.</summary>
+    /// <summary>Whether the shell's nominal b-value is at most b. A shell with a mean of 1503 counts as 1500.</summary>
     public bool IsAtMost(double b) => B <= b + GapAt(b) / 2;
 
     private static double GapAt(double b) => Math.Max(Gap, RelativeGap * b);

@@ -4,25 +4,26 @@ using DtiCluster.Numerics.Tensors;
 namespace DtiCluster.Numerics.Fitting;
 
 /// <summary>
-/// The tensor model within one shell, for one signal such as a slice's mean: ln S = gᵀ Q g. It predicts each
-/// measurement from the others, so a spinal cord that is dark along its fibres is no outlier.
+/// The tensor model within one shell, ln S = gᵀ Q g, for a single signal such as a slice's mean. It predicts each
+/// measurement from the others, so that a spinal cord, which is dark along its fibres, is not taken for an outlier.
 /// </summary>
 internal static class ShellModel
 {
-    /// <summary>With fewer directions, the others say too little of any one.</summary>
+    /// <summary>The minimum number of directions for predicting one measurement from the others.</summary>
     public const int FewestDirections = 10;
 
     private const int Unknowns = 6;
 
-    // A measurement with more leverage than this is all that determines some part of Q.
-    private const double MostLeverage = 0.9;
+    // A measurement with a higher leverage determines some component of Q almost alone.
+    private const double MaxLeverage = 0.9;
 
-    // A signal of 0 has no logarithm. It is raised to this fraction of the largest.
+    // The lower bound on the signal, as a fraction of the largest value, so that its logarithm is finite.
     private const double Floor = 1e-3;
 
     /// <summary>
-    /// The measurements below that fraction of their prediction. The clearest is set aside first, and the rest are
-    /// fitted again, so that one does not hide another. Null if these directions cannot predict each other.
+    /// Finds the measurements that fall below the given fraction of their prediction. The strongest outlier is removed
+    /// first and the rest are refitted, so that one outlier cannot mask another. Returns null if the directions cannot
+    /// predict each other.
     /// </summary>
     public static List<int>? Below(double fraction, IReadOnlyList<Vec3> directions, IReadOnlyList<double> signal)
     {
@@ -37,30 +38,30 @@ internal static class ShellModel
             double[][] x = [.. kept.Select(i => TensorFrames.QuadraticTerms(directions[i]))];
             double[] y = [.. kept.Select(i => Math.Log(Math.Max(signal[i], floor)))];
             (double[] residuals, double[] leverages) = Fit(x, y);
-            if (low.Count == 0 && !leverages.All(leverage => leverage < MostLeverage))
+            if (low.Count == 0 && !leverages.All(leverage => leverage < MaxLeverage))
                 return null;
 
             // With leverage h, the residual of the fit without a measurement is e / (1 − h), and e / √(1 − h) has unit
             // variance.
-            int clearest = Enumerable
+            int strongest = Enumerable
                 .Range(0, kept.Count)
-                .MinBy(i => leverages[i] < MostLeverage ? residuals[i] / Math.Sqrt(1 - leverages[i]) : 0);
+                .MinBy(i => leverages[i] < MaxLeverage ? residuals[i] / Math.Sqrt(1 - leverages[i]) : 0);
             if (
                 !(
-                    leverages[clearest] < MostLeverage
-                    && residuals[clearest] / (1 - leverages[clearest]) < Math.Log(fraction)
+                    leverages[strongest] < MaxLeverage
+                    && residuals[strongest] / (1 - leverages[strongest]) < Math.Log(fraction)
                 )
             )
                 break;
-            low.Add(kept[clearest]);
-            kept.RemoveAt(clearest);
+            low.Add(kept[strongest]);
+            kept.RemoveAt(strongest);
         }
 
         return low;
     }
 
     /// <summary>
-    /// The standard deviation of what gᵀ Q g leaves of the values. NaN if these directions cannot determine Q.
+    /// The standard deviation of the residuals of gᵀ Q g, or NaN if the directions cannot determine Q.
     /// </summary>
     public static double Scatter(Vec3[] directions, double[] values)
     {
@@ -69,7 +70,8 @@ internal static class ShellModel
     }
 
     /// <summary>
-    /// Least squares, by making X's columns orthonormal. Leverages are NaN if they depend on each other.
+    /// Fits by least squares, with Gram–Schmidt orthonormalisation. The leverages are NaN if the columns of X are
+    /// linearly dependent.
     /// </summary>
     private static (double[] Residuals, double[] Leverages) Fit(double[][] x, double[] y)
     {
@@ -95,7 +97,7 @@ internal static class ShellModel
         return (residuals, leverages);
     }
 
-    /// <summary>v −= (v · u) u.</summary>
+    /// <summary>Removes the component along a unit vector: v −= (v · u) u.</summary>
     private static void Remove(double[] unit, double[] vector)
     {
         double along = Dot(unit, vector);

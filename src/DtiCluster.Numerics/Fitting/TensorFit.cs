@@ -8,10 +8,10 @@ using static DtiCluster.Numerics.Lanes.LaneMath;
 namespace DtiCluster.Numerics.Fitting;
 
 /// <summary>
-/// Log-linear least squares (Basser et al. 1994), reweighted so many times with the squared predicted signal (Veraart
-/// et al. 2013). One voxel per lane.
+/// Fits the tensor by log-linear least squares (Basser et al. 1994), iteratively reweighted with the squared predicted
+/// signal (Veraart et al. 2013). Each lane holds one voxel.
 /// </summary>
-/// <param name="robust">Whether outlying samples are weighed down, from the second reweighting on.</param>
+/// <param name="robust">Whether outliers are downweighted, from the second reweighting on.</param>
 internal sealed class TensorFit(FitDesign design, int reweightings, bool robust = false)
 {
     /// <summary>The channel after the tensor's six: 1 where there is a fit.</summary>

@@ -10,7 +10,10 @@ internal readonly struct Complex<T>(T re, T im)
     public readonly T Re = re;
     public readonly T Im = im;
 
-    /// <summary>The parts exchanged. Done before and after a Fourier transform, that inverts it.</summary>
+    /// <summary>
+    /// The number with its real and imaginary parts exchanged. Swapping before and after a Fourier transform gives the
+    /// inverse transform.
+    /// </summary>
     public Complex<T> Swapped => new(Im, Re);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -29,16 +32,16 @@ internal readonly struct Complex<T>(T re, T im)
     public static Complex<T> operator *(Complex<T> a, Complex<T> b) =>
         new(a.Re * b.Re - a.Im * b.Im, T.MultiplyAdd(a.Re, b.Im, a.Im * b.Re));
 
-    /// <summary>This + scale · a.</summary>
+    /// <summary>Returns this + scale · a.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Complex<T> Plus(T scale, Complex<T> a) =>
         new(T.MultiplyAdd(scale, a.Re, Re), T.MultiplyAdd(scale, a.Im, Im));
 
-    /// <summary>This + I · a.</summary>
+    /// <summary>Returns this + I · a.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Complex<T> PlusI(Complex<T> a) => new(Re - a.Im, Im + a.Re);
 
-    /// <summary>This − I · a.</summary>
+    /// <summary>Returns this − I · a.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Complex<T> MinusI(Complex<T> a) => new(Re + a.Im, Im - a.Re);
 }

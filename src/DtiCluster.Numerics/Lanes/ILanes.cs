@@ -5,8 +5,8 @@ namespace DtiCluster.Numerics.Lanes;
 /// A comparison gives all bits set in the lanes where it holds, and none where it does not or where a value is NaN.
 /// </summary>
 /// <remarks>
-/// The compiler stops inlining in a method of more than about a hundred operations, which costs a factor of ten. Keep a
-/// kernel's parts below that.
+/// The compiler stops inlining in a method of more than about a hundred operations, which makes it ten times slower. Keep
+/// each method of a kernel below that size.
 /// </remarks>
 internal interface ILanes<T>
     where T : struct, ILanes<T>
@@ -43,15 +43,19 @@ internal interface ILanes<T>
 
     static abstract bool Any(T where);
 
-    /// <summary>a · b + c, in one rounding where the processor can.</summary>
+    /// <summary>Returns a · b + c, with a single rounding where the processor supports it.</summary>
     static abstract T MultiplyAdd(T a, T b, T c);
 
     /// <summary>
-    /// sum += a · b. In a loop it saves the copy that the compiler makes of <see cref="MultiplyAdd"/>'s result.
+    /// Adds a · b to the sum. In a loop, this avoids the copy that the compiler makes of the result of <see
+    /// cref="MultiplyAdd"/>.
     /// </summary>
     static abstract void AddProduct(ref T sum, T a, T b);
 
-    /// <summary>What NaN gives depends on the processor, here and in <see cref="Max"/>.</summary>
+    /// <summary>
+    /// Returns the smaller value. If either is NaN the result depends on the processor, as it does for <see
+    /// cref="Max"/>.
+    /// </summary>
     static abstract T Min(T a, T b);
 
     static abstract T Max(T a, T b);
@@ -62,13 +66,13 @@ internal interface ILanes<T>
 
     static abstract T Floor(T a);
 
-    /// <summary>Across the lanes, in a fixed order.</summary>
+    /// <summary>Sums the lanes in a fixed order.</summary>
     static abstract float Sum(T a);
 
-    /// <summary>The floats whose exponent field is the low bits of a's pattern, and whose fraction is 0.</summary>
+    /// <summary>Returns the floats whose exponent field is the low bits of a, and whose significand is 0.</summary>
     static abstract T ToExponentField(T a);
 
-    /// <summary>The exponent field of a ≥ 0, bias included, as a number.</summary>
+    /// <summary>Returns the biased exponent of a ≥ 0 as a number.</summary>
     static abstract T FromExponentField(T a);
 
     void Store(Span<float> destination);

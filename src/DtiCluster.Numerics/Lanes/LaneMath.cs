@@ -3,22 +3,23 @@ using System.Runtime.CompilerServices;
 namespace DtiCluster.Numerics.Lanes;
 
 /// <summary>
-/// Elementary functions in single precision throughout, without the runtime's care for special values.
+/// Elementary functions in single precision. Unlike those of the runtime, they do not handle NaN or infinity.
 /// </summary>
 internal static class LaneMath
 {
     public const float Log2OfE = 1.44269504f;
 
-    // ln 2 in two parts, the first so short that its multiples are exact.
+    // ln 2 is split into two terms. The first has so few bits that its integer multiples are exact.
     private const float Ln2High = 0.693359375f;
     private const float Ln2Low = -2.12194440e-4f;
 
-    // Adding 1.5 · 2²³ rounds a float to a whole number, which then stands in the low bits of the sum.
+    // Adding 1.5 · 2²³ rounds a float to an integer, which then occupies the low bits of the sum.
     private const float Rounder = 12582912f;
     private const float ExponentBias = 127;
 
     /// <summary>
-    /// eˣ = 2ᵏ eʳ with |r| ≤ ½ ln 2, to 3·10⁻⁷. x is held within ±87, so the result is a normal number.
+    /// Computes eˣ = 2ᵏ eʳ with |r| ≤ ½ ln 2, to a relative error of 3·10⁻⁷. x is clamped to ±87, so the result is a
+    /// normal number.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Exp<T>(T x)
@@ -34,8 +35,9 @@ internal static class LaneMath
     }
 
     /// <summary>
-    /// A weight 2ˣ for x ≤ 0, to 3·10⁻⁶, in half the operations of <see cref="Exp"/>. It stops at 2⁻⁹⁰, so that no
-    /// product with it is a subnormal number, which some processors take a hundred cycles over.
+    /// Computes a weight 2ˣ for x ≤ 0, to a relative error of 3·10⁻⁶, in half the operations of <see cref="Exp"/>. The
+    /// result is at least 2⁻⁹⁰, so that products with it are not subnormal numbers, which cost some processors a
+    /// hundred cycles.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T PowerOfTwo<T>(T x)
@@ -53,7 +55,8 @@ internal static class LaneMath
     }
 
     /// <summary>
-    /// ln x = k ln 2 + 2 artanh((m − 1) / (m + 1)) with x = 2ᵏ m and m within √2 of 1. For x from 10⁻³⁷ to 10³⁷.
+    /// Computes ln x = k ln 2 + 2 artanh((m − 1) / (m + 1)), where x = 2ᵏ m and m is within a factor √2 of 1. It is
+    /// valid for x from 10⁻³⁷ to 10³⁷.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Log<T>(T x)
@@ -72,10 +75,10 @@ internal static class LaneMath
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T Clamp<T>(T x, float least, float most)
-        where T : struct, ILanes<T> => T.Min(T.Max(x, least), most);
+    public static T Clamp<T>(T x, float min, float max)
+        where T : struct, ILanes<T> => T.Min(T.Max(x, min), max);
 
-    /// <summary>a / b where b is positive, and 0 elsewhere.</summary>
+    /// <summary>Returns a / b where b is positive, and 0 elsewhere.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Over<T>(T a, T b)
         where T : struct, ILanes<T> => (b > 0f) & (a / b);

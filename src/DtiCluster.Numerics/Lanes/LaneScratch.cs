@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace DtiCluster.Numerics.Lanes;
 
-/// <summary>Working memory for a kernel: so many vectors, of any content, borrowed until disposed.</summary>
+/// <summary>Uninitialised working memory for a kernel, rented from the shared pool until it is disposed.</summary>
 internal readonly ref struct LaneScratch<T>
     where T : struct, ILanes<T>
 {

@@ -3,14 +3,14 @@ using System.Runtime.Intrinsics.X86;
 
 namespace DtiCluster.Numerics.Lanes;
 
-/// <summary>Work that is written once for any width of vector.</summary>
+/// <summary>A computation that is written once for every vector width.</summary>
 internal interface ILaneKernel
 {
     void Run<T>()
         where T : struct, ILanes<T>;
 }
 
-/// <summary>The one place that chooses a vector width.</summary>
+/// <summary>Chooses the vector width for all kernels.</summary>
 internal static class Simd
 {
     public const int MostLanes = 16;
@@ -22,7 +22,7 @@ internal static class Simd
     public static int Lanes => Wide ? WideLanes.Count : PortableLanes.Count;
 
     /// <summary>
-    /// Runs a kernel at the widest width that this processor has, and returns it with whatever it gathered.
+    /// Runs a kernel at the largest width that the processor supports, and returns it with any results it accumulated.
     /// </summary>
     public static TKernel Run<TKernel>(TKernel kernel)
         where TKernel : ILaneKernel, allows ref struct
@@ -35,8 +35,8 @@ internal static class Simd
     }
 
     /// <summary>
-    /// Where in an array the first cache line starts. It stays so only if the array is pinned, and matters only for
-    /// speed.
+    /// The index at which the first cache line of an array starts. It stays valid only while the array is pinned, and
+    /// affects only speed.
     /// </summary>
     public static int FirstAligned(float[] array) =>
         (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(array, 0) & (MostLanes * sizeof(float) - 1)) / sizeof(float);

@@ -3,7 +3,10 @@ using System.Runtime.CompilerServices;
 
 namespace DtiCluster.Numerics.Lanes;
 
-/// <summary>Batcher's merge exchange, whose comparisons do not depend on the values: each lane sorts its own.</summary>
+/// <summary>
+/// Batcher's merge-exchange sort. Its comparisons do not depend on the data, so all lanes are sorted independently at
+/// once.
+/// </summary>
 internal static class Sorting
 {
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -19,7 +22,7 @@ internal static class Sorting
         }
     }
 
-    /// <summary>Orders the pairs so far apart whose first index has that state in that bit.</summary>
+    /// <summary>Orders each pair (i, i + distance) for which i &amp; bit equals the given state.</summary>
     private static void Exchange<T>(Span<T> values, int distance, int bit, int state)
         where T : struct, ILanes<T>
     {

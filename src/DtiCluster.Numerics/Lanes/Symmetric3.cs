@@ -37,7 +37,8 @@ internal struct Symmetric3<T>(T xx, T xy, T xz, T yy, T yz, T zz)
     }
 
     /// <summary>
-    /// (xx, √2 xy, √2 xz, yy, √2 yz, zz): its length is the tensor's norm, which no rotation changes.
+    /// The six-vector (xx, √2 xy, √2 xz, yy, √2 yz, zz), whose length is the tensor's Frobenius norm and so is
+    /// invariant to rotation.
     /// </summary>
     public readonly Symmetric3<T> ToSixVector
     {
@@ -89,7 +90,7 @@ internal struct Symmetric3<T>(T xx, T xy, T xz, T yy, T yz, T zz)
     public static Symmetric3<T> operator *(T scale, in Symmetric3<T> a) =>
         new(scale * a.XX, scale * a.XY, scale * a.XZ, scale * a.YY, scale * a.YZ, scale * a.ZZ);
 
-    /// <summary>weight · v vᵀ.</summary>
+    /// <summary>Returns the weighted outer product, weight · v vᵀ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Symmetric3<T> Outer(T weight, in Vector3<T> v)
     {

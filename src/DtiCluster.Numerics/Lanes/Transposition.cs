@@ -7,13 +7,14 @@ using System.Runtime.Intrinsics.X86;
 namespace DtiCluster.Numerics.Lanes;
 
 /// <summary>
-/// Turns rows into lanes and back. The rows of both matrices may lie anywhere, so it can reorder them on the way.
+/// Transposes between rows and lanes. The rows of both matrices are given by their offsets, so they can be reordered
+/// during the copy.
 /// </summary>
 internal static class Transposition
 {
-    private const int Edge = 8;
+    private const int BlockSize = 8;
 
-    /// <summary>target[targetRows[j] + i] = source[sourceRows[i] + j].</summary>
+    /// <summary>Sets target[targetRows[j] + i] = source[sourceRows[i] + j] for all i and j.</summary>
     public static void Copy(
         ReadOnlySpan<float> source,
         ReadOnlySpan<int> sourceRows,
@@ -21,7 +22,7 @@ internal static class Transposition
         ReadOnlySpan<int> targetRows
     )
     {
-        if (!Avx.IsSupported || sourceRows.Length < Edge || targetRows.Length < Edge)
+        if (!Avx.IsSupported || sourceRows.Length < BlockSize || targetRows.Length < BlockSize)
         {
             for (int i = 0; i < sourceRows.Length; i++)
             {
@@ -32,21 +33,21 @@ internal static class Transposition
             return;
         }
 
-        // Checking every row here, and none in the squares, halves the time.
+        // Checking the bounds of every row here, instead of in each block, halves the time.
         if (!Fits(sourceRows, targetRows.Length, source.Length) || !Fits(targetRows, sourceRows.Length, target.Length))
             throw new ArgumentException("A row lies outside its matrix.");
 
-        // The last square of a row or column overlaps the one before it.
-        for (int row = 0; row < sourceRows.Length; row += Edge)
+        // The last block of a row or column overlaps the previous one.
+        for (int row = 0; row < sourceRows.Length; row += BlockSize)
         {
-            int i = Math.Min(row, sourceRows.Length - Edge);
-            ReadOnlySpan<int> from = sourceRows.Slice(i, Edge);
-            for (int column = 0; column < targetRows.Length; column += Edge)
+            int i = Math.Min(row, sourceRows.Length - BlockSize);
+            ReadOnlySpan<int> from = sourceRows.Slice(i, BlockSize);
+            for (int column = 0; column < targetRows.Length; column += BlockSize)
             {
-                int j = Math.Min(column, targetRows.Length - Edge);
-                ReadOnlySpan<int> to = targetRows.Slice(j, Edge);
-                CopyHalfSquare(in source[j], from, ref target[i], to[..4]);
-                CopyHalfSquare(in source[j + 4], from, ref target[i], to[4..]);
+                int j = Math.Min(column, targetRows.Length - BlockSize);
+                ReadOnlySpan<int> to = targetRows.Slice(j, BlockSize);
+                CopyHalfBlock(in source[j], from, ref target[i], to[..4]);
+                CopyHalfBlock(in source[j + 4], from, ref target[i], to[4..]);
             }
         }
     }
@@ -55,10 +56,10 @@ internal static class Transposition
         length >= width && TensorPrimitives.Max(MemoryMarshal.Cast<int, uint>(rows)) <= length - width;
 
     /// <summary>
-    /// Eight rows of four become four rows of eight: a square of four is transposed in each half of the vectors.
+    /// Transposes eight rows of four into four rows of eight, as one 4×4 block in each half of the vectors.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void CopyHalfSquare(in float source, ReadOnlySpan<int> from, ref float target, ReadOnlySpan<int> to)
+    private static void CopyHalfBlock(in float source, ReadOnlySpan<int> from, ref float target, ReadOnlySpan<int> to)
     {
         Vector256<float> a = Join(in source, from[0], from[4]);
         Vector256<float> b = Join(in source, from[1], from[5]);

@@ -14,7 +14,7 @@ internal struct Vector3<T>(T x, T y, T z)
 
     public readonly Vector3<T> Abs => new(T.Abs(X), T.Abs(Y), T.Abs(Z));
 
-    /// <summary>This direction at length 1; zero stays zero.</summary>
+    /// <summary>The vector normalised to unit length. A zero vector stays zero.</summary>
     public readonly Vector3<T> Unit => LaneMath.Over(1f, T.Sqrt(Dot(this))) * this;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -4,17 +4,18 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Tensors;
 
 /// <summary>
-/// Trusts the closed formula only for the eigenvalue that lies apart from the other two. Those come from one Jacobi
-/// rotation in the plane across its vector, so the vectors stay orthonormal for equal eigenvalues, and for zero and
-/// indefinite tensors. No lane's result depends on another lane.
+/// The eigendecomposition of symmetric 3×3 tensors. The closed-form solution is used only for the eigenvalue that is
+/// best separated from the other two. Those two come from one Jacobi rotation in the plane perpendicular to its
+/// eigenvector, so the eigenvectors stay orthonormal for degenerate, zero and indefinite tensors. No lane's result
+/// depends on another lane.
 /// </summary>
 internal static class EigenSolver<T>
     where T : struct, ILanes<T>
 {
-    // As a fraction of the largest component. Below it a rotation would change nothing in single precision.
+    // The fraction of the largest component below which a rotation would have no effect in single precision.
     private const float Negligible = 1e-9f;
 
-    /// <summary>The eigenvalues, in no order, and their vectors.</summary>
+    /// <summary>Computes the eigenvalues, unsorted, and their eigenvectors.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Solve(
         in Symmetric3<T> tensor,
@@ -26,11 +27,11 @@ internal static class EigenSolver<T>
         out Vector3<T> v3
     )
     {
-        // At a size near 1, no square can overflow or vanish.
+        // Scaling the tensor to about 1 prevents overflow and underflow in the squares.
         T size = T.Max(tensor.LargestMagnitude, 1e-30f);
         Symmetric3<T> a = 1f / size * tensor;
-        v1 = KernelOf(LessLoneEigenvalue(a));
-        Across(v1, out v2, out v3);
+        v1 = NullVector(ShiftBySeparatedEigenvalue(a));
+        PerpendicularBasis(v1, out v2, out v3);
         Rotate(a, ref v2, ref v3, out l2, out l3);
         l1 = size * (a * v1).Dot(v1);
         l2 = size * l2;
@@ -38,11 +39,11 @@ internal static class EigenSolver<T>
     }
 
     /// <summary>
-    /// A multiple of A − λ I for the lone λ, whose other two eigenvalues then have one sign and are at least √3 in
-    /// size.
+    /// Returns a multiple of A − λ I for the best separated eigenvalue λ. The other two eigenvalues of that matrix have
+    /// the same sign, and a magnitude of at least √3.
     /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Symmetric3<T> LessLoneEigenvalue(in Symmetric3<T> a)
+    private static Symmetric3<T> ShiftBySeparatedEigenvalue(in Symmetric3<T> a)
     {
         // The traceless part is taken from differences, which are exact where the tensor is nearly isotropic.
         T upper = (a.XX - a.YY) * (1f / 3);
@@ -50,16 +51,16 @@ internal static class EigenSolver<T>
         var b = new Symmetric3<T>(upper + upper + lower, a.XY, a.XZ, lower - upper, a.YZ, -(upper + lower + lower));
         T squares = b.SquaredNorm;
         b = ((squares > Negligible * Negligible) & T.Sqrt(6f / squares)) * b;
-        T root = LoneRoot(b.Determinant);
+        T root = SeparatedRoot(b.Determinant);
         return new(b.XX - root, b.XY, b.XZ, b.YY - root, b.YZ, b.ZZ - root);
     }
 
     /// <summary>
-    /// The outermost root of x³ − 3x = det, the characteristic equation of a traceless tensor of norm √6. It is
-    /// ±2 cos(⅓ arccos |det / 2|): a cubic gives that to 10⁻⁴, and one Newton step does the rest.
+    /// Returns the root of largest magnitude of x³ − 3x = det, the characteristic equation of a traceless tensor of
+    /// norm √6. The root is ±2 cos(⅓ arccos |det / 2|), which a cubic approximates to 10⁻⁴ and one Newton step refines.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T LoneRoot(T det)
+    private static T SeparatedRoot(T det)
     {
         T size = T.Abs(det);
         T s = 0.5f * size;
@@ -68,11 +69,11 @@ internal static class EigenSolver<T>
     }
 
     /// <summary>
-    /// The unit v with M v = 0. The adjugate of M is a positive multiple of v vᵀ, and its longest column the most
-    /// exact.
+    /// Returns the unit vector v with M v = 0. The adjugate of M is a positive multiple of v vᵀ, and its longest column
+    /// is the most accurate.
     /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Vector3<T> KernelOf(in Symmetric3<T> m)
+    private static Vector3<T> NullVector(in Symmetric3<T> m)
     {
         Symmetric3<T> c = m.Adjugate;
         T first = c.XX >= T.Max(c.YY, c.ZZ);
@@ -87,9 +88,12 @@ internal static class EigenSolver<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T WithSignOf(T sign, T positive) => positive | (sign & -0f);
 
-    /// <summary>The x and y axes as mirrored by the reflection that takes ∓z to n.</summary>
+    /// <summary>
+    /// Builds an orthonormal basis perpendicular to n, by applying the reflection that takes ∓z to n to the x and y
+    /// axes.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void Across(in Vector3<T> n, out Vector3<T> p, out Vector3<T> q)
+    private static void PerpendicularBasis(in Vector3<T> n, out Vector3<T> p, out Vector3<T> q)
     {
         T scale = 1f / (1f + T.Abs(n.Z));
         T sign = WithSignOf(n.Z, 1f);
@@ -98,7 +102,7 @@ internal static class EigenSolver<T>
         q = new(xy, 1f - scale * n.Y * n.Y, -sign * n.Y);
     }
 
-    /// <summary>Turns p and q in their plane until pᵀ A q is zero, and gives pᵀ A p and qᵀ A q.</summary>
+    /// <summary>Rotates p and q in their plane until pᵀ A q is zero, and returns pᵀ A p and qᵀ A q.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Rotate(in Symmetric3<T> a, ref Vector3<T> p, ref Vector3<T> q, out T alongP, out T alongQ)
     {
@@ -114,16 +118,16 @@ internal static class EigenSolver<T>
         T sin = tan * cos;
         alongP = pp - tan * pq;
         alongQ = qq + tan * pq;
-        Turn(ref p.X, ref q.X, cos, sin);
-        Turn(ref p.Y, ref q.Y, cos, sin);
-        Turn(ref p.Z, ref q.Z, cos, sin);
+        RotatePair(ref p.X, ref q.X, cos, sin);
+        RotatePair(ref p.Y, ref q.Y, cos, sin);
+        RotatePair(ref p.Z, ref q.Z, cos, sin);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Turn(ref T p, ref T q, T cos, T sin) =>
+    private static void RotatePair(ref T p, ref T q, T cos, T sin) =>
         (p, q) = (T.MultiplyAdd(cos, p, -sin * q), T.MultiplyAdd(cos, q, sin * p));
 
-    /// <summary>Puts the largest first.</summary>
+    /// <summary>Sorts the eigenvalues and their eigenvectors in descending order.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Sort(ref T l1, ref T l2, ref T l3, ref Vector3<T> v1, ref Vector3<T> v2, ref Vector3<T> v3)
     {

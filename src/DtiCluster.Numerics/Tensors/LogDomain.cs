@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Tensors;
 
 /// <summary>
-/// L = log(D / unit) as a six-vector, in which tensors form a vector space (Arsigny et al., Log-Euclidean metrics for
-/// fast and simple calculus on diffusion tensors, 2006). Either direction may work in place.
+/// Converts tensors to and from the six-vector L = log(D / unit), in which they form a vector space (Arsigny et al.,
+/// Log-Euclidean metrics for fast and simple calculus on diffusion tensors, 2006). Both conversions can work in place.
 /// </summary>
 internal static class LogDomain
 {
@@ -14,25 +14,25 @@ internal static class LogDomain
     /// </summary>
     public const float DiffusionUnit = 1e-3f;
 
-    /// <summary>Eigenvalues are first raised to this multiple of the unit.</summary>
+    /// <summary>The lower bound on the eigenvalues, as a multiple of the unit.</summary>
     public const float Floor = 0.01f;
 
-    /// <returns>How many voxels had an eigenvalue raised.</returns>
+    /// <returns>The number of voxels in which an eigenvalue was clamped.</returns>
     public static int ToLog(Slice tensors, Slice mask, float unit, Slice logs) =>
-        Voxelwise.Apply(mask, new Logarithm(tensors, unit, logs)).Raised;
+        Voxelwise.Apply(mask, new Logarithm(tensors, unit, logs)).Clamped;
 
     public static void FromLog(Slice logs, Slice mask, float unit, Slice tensors) =>
         Voxelwise.Apply(mask, new Exponential(logs, unit, tensors));
 
     private struct Logarithm(Slice tensors, float unit, Slice logs) : IVoxelKernel
     {
-        public int Raised { get; private set; }
+        public int Clamped { get; private set; }
 
         public void Apply<T>(in Voxels<T> at)
             where T : struct, ILanes<T>
         {
             var eigen = new Eigensystem<T>(1 / unit * at.ReadTensor(tensors), ordered: false);
-            Raised += at.Count(T.Min(T.Min(eigen.L1, eigen.L2), eigen.L3) < Floor);
+            Clamped += at.Count(T.Min(T.Min(eigen.L1, eigen.L2), eigen.L3) < Floor);
             at.Write(logs, eigen.Log(Floor).ToSixVector);
         }
     }

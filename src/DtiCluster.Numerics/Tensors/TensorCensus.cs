@@ -3,7 +3,10 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tensors;
 
-/// <summary>Totals over a mask: its voxels, their FA and MD, and those with a negative eigenvalue.</summary>
+/// <summary>
+/// Totals within a mask: the number of voxels, the sums of FA and MD, and the number of voxels with a negative
+/// eigenvalue.
+/// </summary>
 internal readonly record struct TensorCensus(long Voxels, double FaSum, double MdSum, long Negative)
 {
     public static TensorCensus operator +(TensorCensus a, TensorCensus b) =>

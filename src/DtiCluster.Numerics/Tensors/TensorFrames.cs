@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Numerics.Tensors;
 
-/// <summary>A change of axes is linear in a tensor's six components.</summary>
+/// <summary>Changes of coordinate frame, which are linear in a tensor's six components.</summary>
 internal static class TensorFrames
 {
     /// <summary>The row and column of each stored component: xx xy xz yy yz zz.</summary>
@@ -23,7 +23,7 @@ internal static class TensorFrames
         return matrix;
     }
 
-    /// <summary>The factors of the six components in gᵀ D g.</summary>
+    /// <summary>The coefficients of the six components in gᵀ D g.</summary>
     public static double[] QuadraticTerms(Vec3 g) =>
         [g.X * g.X, 2 * g.X * g.Y, 2 * g.X * g.Z, g.Y * g.Y, 2 * g.Y * g.Z, g.Z * g.Z];
 }

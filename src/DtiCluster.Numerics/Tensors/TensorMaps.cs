@@ -5,13 +5,15 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Tensors;
 
 /// <summary>
-/// Computes several maps from one eigensystem per voxel. Their channels follow each other in the result.
+/// Computes several maps from one eigendecomposition per voxel, and stores them in consecutive channels.
 /// </summary>
 internal sealed class TensorMaps(params Measure[] measures)
 {
     public float Unit { get; init; } = LogDomain.DiffusionUnit;
 
-    /// <summary>Takes world axes to those in which eigenvectors are written. Colours stay in world axes.</summary>
+    /// <summary>
+    /// The rotation from world axes to the frame in which eigenvectors are written. Colours stay in world axes.
+    /// </summary>
     public Matrix3 ToVectorFrame { get; init; } = Matrix3.Identity;
 
     public bool ShapesOverLargest { get; init; }

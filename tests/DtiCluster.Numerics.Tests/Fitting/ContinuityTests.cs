@@ -9,7 +9,7 @@ namespace DtiCluster.Numerics.Tests.Fitting;
 public sealed class ContinuityTests
 {
     [Fact]
-    public void Each_sample_is_what_the_plain_twin_gives_for_a_voxel_of_its_own()
+    public void Each_sample_matches_the_reference_implementation_for_a_distinct_voxel()
     {
         Grid grid = PlainResampling.Oblique(new(21, 9, 3));
         var tensors = new Volume(grid.Shape, 6);
@@ -36,7 +36,9 @@ public sealed class ContinuityTests
             double tolerance = 26 * Math.ScaleB(1, -23) / Math.Sqrt(sample[..6].Sum(a => a * a));
             Assert.Equal(
                 1,
-                inner.RemoveAll(twin => twin.Zip(sample).All(pair => Math.Abs(pair.First - pair.Second) < tolerance))
+                inner.RemoveAll(expected =>
+                    expected.Zip(sample).All(pair => Math.Abs(pair.First - pair.Second) < tolerance)
+                )
             );
         });
     }

@@ -25,7 +25,7 @@ public sealed class TensorFitTests
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(3)]
-    public void Noisy_signals_give_the_tensors_of_the_twin(int reweightings)
+    public void Noisy_signals_give_the_tensors_of_the_reference_implementation(int reweightings)
     {
         Slice signal = Signals(noise: 30);
         Slice result = Fit(signal, reweightings);
@@ -42,7 +42,7 @@ public sealed class TensorFitTests
     }
 
     [Fact]
-    public void The_robust_fit_gives_the_tensors_of_its_twin()
+    public void The_robust_fit_matches_the_reference_implementation()
     {
         Slice signal = Signals(noise: 10);
         foreach (ref float sample in signal[7])
@@ -60,7 +60,7 @@ public sealed class TensorFitTests
     }
 
     [Fact]
-    public void Clean_signals_give_the_truth_and_no_residual()
+    public void Noise_free_signals_give_the_true_tensors_and_no_residual()
     {
         Slice result = Fit(Signals(noise: 0), reweightings: 1);
         Assert.All(Truth, (tensor, i) =>
@@ -69,7 +69,9 @@ public sealed class TensorFitTests
         Assert.All(result[TensorFit.SquaredResidual].ToArray(), square => Assert.InRange(square, 0, 1e-4));
     }
 
-    /// <summary>As fluid looks at b = 1500. With few directions, reweighting lets go of the low samples.</summary>
+    /// <summary>
+    /// The signal resembles CSF at b = 1500. With few directions, reweighting gives the low samples almost no weight.
+    /// </summary>
     [Fact]
     public void No_voxel_has_a_residual_far_beyond_its_signal()
     {
@@ -93,7 +95,7 @@ public sealed class TensorFitTests
     }
 
     [Fact]
-    public void A_voxel_with_a_non_finite_sample_or_no_positive_one_is_left_out_alone()
+    public void A_voxel_with_a_non_finite_sample_or_no_positive_one_is_excluded_without_affecting_others()
     {
         Slice signal = Signals(noise: 0);
         signal[3][0] = float.NaN;

@@ -9,7 +9,7 @@ namespace DtiCluster.Numerics.Tests.Lanes;
 public sealed class LaneTests
 {
     [Fact]
-    public void The_widest_vectors_that_are_switched_on_are_used()
+    public void The_widest_enabled_vectors_are_used()
     {
         static bool Off(string feature) => Environment.GetEnvironmentVariable($"DOTNET_Enable{feature}") == "0";
         bool emulated = Environment.GetEnvironmentVariable("DTICLUSTER_EMULATE_AVX512") == "1";
@@ -19,7 +19,7 @@ public sealed class LaneTests
     }
 
     [Fact]
-    public void Exp_and_log_hold_single_precision_over_their_range()
+    public void Exp_and_log_are_accurate_to_single_precision_over_their_range()
     {
         const int Count = 20_001;
         var values = new Slice(Count, 1, 4);
@@ -38,7 +38,7 @@ public sealed class LaneTests
     }
 
     [Fact]
-    public void Sums_and_scaled_sums_reach_the_end_of_any_length()
+    public void Sums_and_scaled_sums_are_correct_for_any_length()
     {
         for (int length = 0; length < 50; length++)
         {

@@ -15,7 +15,7 @@ public sealed class EigensystemTests
     [InlineData(1)]
     [InlineData(1e-20)]
     [InlineData(1e25)]
-    public void Values_match_the_twin_and_vectors_stay_orthonormal_at_any_scale(double scale)
+    public void Eigenvalues_match_the_reference_and_eigenvectors_stay_orthonormal_at_any_scale(double scale)
     {
         Slice tensors = Pack([.. Tensors.Select(tensor => scale * tensor)]);
         Slice result = Decompose(tensors);
@@ -46,13 +46,13 @@ public sealed class EigensystemTests
     }
 
     [Fact]
-    public void The_logarithm_matches_the_twin_and_counts_the_voxels_that_it_raised()
+    public void The_logarithm_matches_the_reference_and_counts_the_clamped_voxels()
     {
         Slice tensors = Pack(Tensors);
         Slice logs = new(Tensors.Length, 1, 6);
-        int raised = LogDomain.ToLog(tensors, FullMask(Tensors.Length), 1e-3f, logs);
+        int clamped = LogDomain.ToLog(tensors, FullMask(Tensors.Length), 1e-3f, logs);
 
-        Assert.Equal(Tensors.Count(tensor => Eigen(tensor).Values[2] < 1e-5), raised);
+        Assert.Equal(Tensors.Count(tensor => Eigen(tensor).Values[2] < 1e-5), clamped);
         for (int i = 0; i < Tensors.Length; i++)
         {
             Matrix3 expected = Function(Unpack(tensors, i), value => Math.Log(Math.Max(value, 1e-5) / 1e-3));

@@ -17,7 +17,7 @@ public sealed class TensorMapsTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void Every_scalar_map_matches_the_twin_however_the_tensor_is_turned(bool overLargest)
+    public void Every_scalar_map_matches_the_reference_under_any_rotation(bool overLargest)
     {
         var random = new Random(5);
         Matrix3[] tensors = [.. Tissue, Matrix3.Diagonal(2e-3, 5e-4, -3e-4)];
@@ -35,7 +35,7 @@ public sealed class TensorMapsTests
     }
 
     [Fact]
-    public void Awkward_tensors_give_finite_maps_and_an_fa_of_at_most_one()
+    public void Degenerate_tensors_give_finite_maps_and_an_fa_of_at_most_one()
     {
         Slice maps = Compute(new(Scalars), SampleTensors.Awkward(6), Scalars.Length);
         Assert.All(maps.All.ToArray(), value => Assert.True(float.IsFinite(value)));
@@ -43,7 +43,7 @@ public sealed class TensorMapsTests
     }
 
     [Fact]
-    public void Vectors_are_in_the_frame_asked_for_and_colours_in_world_axes()
+    public void Vectors_are_in_the_requested_frame_and_colours_in_world_axes()
     {
         Matrix3 frame = Matrix3.Rotation(new(1, 2, 3), 1);
         Slice maps = Compute(
@@ -58,10 +58,10 @@ public sealed class TensorMapsTests
             Vec3 colour = new(Math.Abs(vectors[0].X), Math.Abs(vectors[0].Y), Math.Abs(vectors[0].Z));
             Assert.All(vectors, (vector, k) => Assert.Equal(1, Math.Abs(At(k).Dot(frame * vector)), 1e-5));
 
-            // Rounding a tensor by ε turns its first eigenvector by ε λ1 / (λ1 − λ2).
-            double turn = 1e-6 * values[0] / (values[0] - values[1]);
-            Assert.InRange((At(3) - MapOf(Measure.Fa, tensor, false) * colour).Length, 0, turn);
-            Assert.InRange((At(4) - values[0] * colour).Length, 0, turn * values[0]);
+            // Rounding a tensor by ε rotates its first eigenvector by ε λ1 / (λ1 − λ2).
+            double angle = 1e-6 * values[0] / (values[0] - values[1]);
+            Assert.InRange((At(3) - MapOf(Measure.Fa, tensor, false) * colour).Length, 0, angle);
+            Assert.InRange((At(4) - values[0] * colour).Length, 0, angle * values[0]);
         });
     }
 
