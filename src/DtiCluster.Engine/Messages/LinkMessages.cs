@@ -6,7 +6,8 @@ namespace DtiCluster.Engine.Messages;
 /// </summary>
 internal sealed record RelayAlive(string Address) : IWireMessage
 {
-    public const string ActorName = "relay";
+    /// <summary>The relay's actor name. It stays as released, so that workers of another version are reported.</summary>
+    public const string ActorName = "gate";
 }
 
 /// <summary>The scheduler's answer to a heartbeat that came through a relay.</summary>

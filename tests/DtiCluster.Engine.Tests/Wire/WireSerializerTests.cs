@@ -27,37 +27,29 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
     {
         var random = new Random(1);
         Assert.All(Types.Where(type => type.IsClass && type.IsAssignableTo(typeof(IWireMessage))), type =>
-        {
-            object sent = Sample(type, random, sparse);
-            var serializer = Assert.IsType<WireSerializer>(Sys.Serialization.FindSerializerFor(sent));
-            object received = Sys.Serialization.Deserialize(
-                serializer.ToBinary(sent),
-                WireSerializer.Id,
-                serializer.Manifest(sent)
-            );
-            Assert.Equal(JsonSerializer.Serialize(sent), JsonSerializer.Serialize(received));
-        });
+            AssertRoundTrip(Sample(type, random, sparse))
+        );
     }
 
     [Fact]
-    public void Every_member_of_an_enum_has_its_number_on_the_wire()
+    public void Every_member_of_an_enum_keeps_its_meaning()
     {
-        Assert.All(Enum.GetValues<Ending>(), value =>
-            Assert.Equal($"{value}{value}", $"{value.ToWire()}{value.ToWire().FromWire()}")
-        );
-        Assert.All(Enum.GetValues<ItemStatus>(), value =>
-            Assert.Equal($"{value}{value}", $"{value.ToWire()}{value.ToWire().FromWire()}")
-        );
-        Assert.All(Enum.GetValues<NodeStatus>(), value =>
-            Assert.Equal($"{value}{value}", $"{value.ToWire()}{value.ToWire().FromWire()}")
-        );
-        Assert.All(Enum.GetValues<JobState>(), value =>
-            Assert.Equal($"{value}{value}", $"{value.ToWire()}{value.ToWire().FromWire()}")
-        );
-        Assert.All(Enum.GetValues<SubjectState>(), value =>
-            Assert.Equal($"{value}{value}", $"{value.ToWire()}{value.ToWire().FromWire()}")
-        );
+        var load = new WorkerLoad(0, 0, 0, 0);
+        var job = new JobView("a", default, "in", "out", DateTimeOffset.UnixEpoch, null, new(), null, null, 0, 0);
+        object[] messages =
+        [
+            .. Enum.GetValues<Ending>().Select(ending => new TaskEnded(0, ending)),
+            .. Enum.GetValues<ItemStatus>().Select(status => new ItemSettled(0, "a", new(status, null, []))),
+            .. Enum.GetValues<NodeStatus>().Select(status => new WorkerList([new("a", new(1, 1), status, load)])),
+            .. Enum.GetValues<JobState>().Select(state => new JobList(1, [job with { State = state }])),
+            .. Enum.GetValues<SubjectState>().Select(state => new GetSubjects("a", 0, 1, state)),
+        ];
+        Assert.All(messages, AssertRoundTrip);
     }
+
+    /// <summary>An empty step means that the item has started, and null that it waits for workers.</summary>
+    [Fact]
+    public void An_empty_step_differs_from_none() => AssertRoundTrip(new ItemProgress(0, "", 0));
 
     [Fact]
     public void The_json_fallback_is_refused_on_receipt_and_on_sending()
@@ -79,7 +71,18 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
                 .Message
         );
 
-    /// <param name="sparse">Leaves out whatever may be left out.</param>
+    private void AssertRoundTrip(object sent)
+    {
+        var serializer = Assert.IsType<WireSerializer>(Sys.Serialization.FindSerializerFor(sent));
+        object received = Sys.Serialization.Deserialize(
+            serializer.ToBinary(sent),
+            WireSerializer.Id,
+            serializer.Manifest(sent)
+        );
+        Assert.Equal(JsonSerializer.Serialize(sent), JsonSerializer.Serialize(received));
+    }
+
+    /// <param name="sparse">Whether to omit every optional member.</param>
     private static object Sample(Type type, Random random, bool sparse)
     {
         type = Nullable.GetUnderlyingType(type) ?? type;
@@ -92,7 +95,7 @@ public sealed class WireSerializerTests() : TestKit(ConfigurationFactory.ParseSt
             return Convert.ChangeType(sparse ? 0 : random.Next(), type, null);
         if (type.GenericTypeArguments is [var element])
         {
-            var list = Array.CreateInstance(element, sparse ? 0 : 2);
+            var list = Array.CreateInstance(element, sparse ? 1 : 2);
             for (int i = 0; i < list.Length; i++)
                 list.SetValue(Sample(element, random, sparse), i);
             return list;
