@@ -6,7 +6,7 @@ internal sealed class InputException(string message) : Exception(message)
 {
     /// <param name="subject">The file at fault, or the flag or step.</param>
     /// <param name="cause">What is wrong, as a clause without a full stop.</param>
-    /// <param name="cure">What to do about it, as a sentence.</param>
-    public InputException(string subject, string cause, string cure)
-        : this($"{subject}: {cause}. {cure}") { }
+    /// <param name="fix">What to do about it, as a sentence.</param>
+    public InputException(string subject, string cause, string fix)
+        : this($"{subject}: {cause}. {fix}") { }
 }

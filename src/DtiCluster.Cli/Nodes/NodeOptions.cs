@@ -145,10 +145,10 @@ internal sealed class NodeOptions
             string source = file is null ? $"--{key}" : $"{file}, line {name.Start.Line}";
             if (!known.Contains(key))
             {
-                string cure = Spelling.Nearest(key, known) is { } nearest
+                string fix = Spelling.Nearest(key, known) is { } nearest
                     ? $"Did you mean '{nearest}'?"
                     : "See `dticluster node --help`.";
-                throw new InputException(source, $"there is no setting {Prose.Quote(key)}", cure);
+                throw new InputException(source, $"there is no setting {Prose.Quote(key)}", fix);
             }
 
             IEnumerable<YamlNode> values = value is YamlSequenceNode list ? list : [value];

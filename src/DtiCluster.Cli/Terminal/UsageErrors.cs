@@ -46,11 +46,11 @@ internal static class UsageErrors
             .Tokens.Select(token => token.Value)
             .FirstOrDefault(value => IsOption(value) && !known.Contains(value))
             ?? stray;
-        string cure =
+        string fix =
             word.Contains('=', StringComparison.Ordinal) && !IsOption(word)
                 ? "Put a step and its parameters in quotes: --step \"smooth fwhm=6\". "
                 : StepCatalogue.Suggest(Spelling.Nearest(word.Split('=')[0], known));
-        return $"{name} does not take {Prose.Quote(word)}. {cure}{help}";
+        return $"{name} does not take {Prose.Quote(word)}. {fix}{help}";
     }
 
     private static bool IsOption(string word) => word.StartsWith("--", StringComparison.Ordinal);

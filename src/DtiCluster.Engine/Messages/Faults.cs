@@ -7,7 +7,7 @@ internal static class Faults
     private const int LongestText = 4000;
     private const int MostWarnings = 100;
 
-    /// <summary>The fault as users are told of it, with a cure.</summary>
+    /// <summary>The fault as users are told of it, with a fix.</summary>
     public static string Describe(string subject, Exception fault)
     {
         string cause = fault.Message.TrimEnd('.');

@@ -14,7 +14,7 @@ internal sealed record LookUpTable(string Path, IReadOnlyDictionary<int, string>
 {
     private const int MostBytes = 16 << 20;
 
-    private const string Cure =
+    private const string Fix =
         "Give a table with the columns index and name, FSL's XML, or lines of a number and a name.";
 
     private static readonly string[] Endings = [".tsv", ".csv", ".xml", ".nii.txt", ".txt"];
@@ -50,7 +50,7 @@ internal sealed record LookUpTable(string Path, IReadOnlyDictionary<int, string>
                 throw new InputException(
                     path,
                     $"line {line} has {Prose.Quote(label)} in place of a label's number",
-                    Cure
+                    Fix
                 );
             if (name.Length > 0 && !names.TryAdd(number, name) && names[number] != name)
             {
@@ -62,7 +62,7 @@ internal sealed record LookUpTable(string Path, IReadOnlyDictionary<int, string>
             }
         }
 
-        return names.Count > 0 ? new(path, names) : throw new InputException(path, "it names no label", Cure);
+        return names.Count > 0 ? new(path, names) : throw new InputException(path, "it names no label", Fix);
     }
 
     private static bool TryParse(string label, out int number) =>

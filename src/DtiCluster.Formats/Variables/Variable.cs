@@ -63,7 +63,7 @@ internal sealed class Variable
     public IReadOnlyList<double> Values { get; }
 
     /// <summary>Why no model should use the column as it is, and what to do about it.</summary>
-    public (string Cause, string Cure)? Fault { get; }
+    public (string Cause, string Fix)? Fault { get; }
 
     /// <summary>
     /// The row's value in one spelling for each level, and with a decimal point. Null where it has none.

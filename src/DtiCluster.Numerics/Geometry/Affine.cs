@@ -9,7 +9,7 @@ internal readonly record struct Affine(Matrix3 Linear, Vec3 Offset)
 
     public static Vec3 operator *(Affine a, Vec3 point) => a.Linear * point + a.Offset;
 
-    /// <summary>First b, then a.</summary>
+    /// <summary>Composes two affine maps: b is applied first, then a.</summary>
     public static Affine operator *(Affine a, Affine b) => new(a.Linear * b.Linear, a * b.Offset);
 
     public override string ToString() => $"{Linear}, offset {Offset}";

@@ -4,7 +4,7 @@ namespace DtiCluster.Numerics.Geometry;
 /// One of the 24 ways to flip and swap the axes of a direction. Since g and −g weight an image alike, flipping two axes
 /// is the same as flipping the third.
 /// </summary>
-/// <param name="Order">The old axis that each new one is taken from.</param>
+/// <param name="Order">For each new axis, the old axis that it is taken from.</param>
 /// <param name="Flipped">The new axis that is negated, if any.</param>
 internal sealed record AxisChange(int[] Order, int? Flipped)
 {
@@ -18,13 +18,13 @@ internal sealed record AxisChange(int[] Order, int? Flipped)
         [2, 0, 1],
     ];
 
-    /// <summary>The first changes nothing.</summary>
+    /// <summary>All 24 changes, starting with the identity.</summary>
     public static IReadOnlyList<AxisChange> All { get; } =
     [.. from order in Orders from flipped in new int?[] { null, 0, 1, 2 } select new AxisChange(order, flipped)];
 
     public Matrix3 Matrix => new Matrix3(Row(0), Row(1), Row(2)).Transposed;
 
-    /// <summary>As an instruction: "flip x", "swap y and z", "swap x and y, then flip z".</summary>
+    /// <summary>Describes the change as an instruction, such as "flip x" or "swap x and y, then flip z".</summary>
     public override string ToString()
     {
         string moved = string.Concat(

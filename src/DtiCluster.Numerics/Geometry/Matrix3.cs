@@ -1,6 +1,6 @@
 namespace DtiCluster.Numerics.Geometry;
 
-/// <summary>A 3×3 matrix, given by its columns: where it takes the three axes.</summary>
+/// <summary>A 3×3 matrix, stored as its three columns.</summary>
 internal readonly record struct Matrix3(Vec3 X, Vec3 Y, Vec3 Z)
 {
     public static Matrix3 Identity => Diagonal(1, 1, 1);
@@ -11,9 +11,7 @@ internal readonly record struct Matrix3(Vec3 X, Vec3 Y, Vec3 Z)
 
     public Matrix3 Inverse => 1 / Determinant * new Matrix3(Y.Cross(Z), Z.Cross(X), X.Cross(Y)).Transposed;
 
-    /// <summary>
-    /// The nearest orthogonal matrix, U Vᵀ of the singular value decomposition. A reflection stays one.
-    /// </summary>
+    /// <summary>The nearest orthogonal matrix, U Vᵀ of the singular value decomposition. Reflections are preserved.</summary>
     public Matrix3 PolarFactor
     {
         get
@@ -30,7 +28,7 @@ internal readonly record struct Matrix3(Vec3 X, Vec3 Y, Vec3 Z)
 
     public static Matrix3 Diagonal(double x, double y, double z) => new(new(x, 0, 0), new(0, y, 0), new(0, 0, z));
 
-    /// <summary>a bᵀ.</summary>
+    /// <summary>The outer product a bᵀ.</summary>
     public static Matrix3 Outer(Vec3 a, Vec3 b) => new(b.X * a, b.Y * a, b.Z * a);
 
     /// <summary>The right-handed rotation about an axis, by Rodrigues' formula.</summary>
@@ -38,8 +36,8 @@ internal readonly record struct Matrix3(Vec3 X, Vec3 Y, Vec3 Z)
     {
         Vec3 k = axis.Unit;
         (double sin, double cos) = Math.SinCos(radians);
-        Vec3 Turn(Vec3 v) => cos * v + sin * k.Cross(v) + (1 - cos) * k.Dot(v) * k;
-        return new(Turn(new(1, 0, 0)), Turn(new(0, 1, 0)), Turn(new(0, 0, 1)));
+        Vec3 Rotate(Vec3 v) => cos * v + sin * k.Cross(v) + (1 - cos) * k.Dot(v) * k;
+        return new(Rotate(new(1, 0, 0)), Rotate(new(0, 1, 0)), Rotate(new(0, 0, 1)));
     }
 
     public static Vec3 operator *(Matrix3 m, Vec3 v) => v.X * m.X + v.Y * m.Y + v.Z * m.Z;

@@ -1,6 +1,6 @@
 namespace DtiCluster.Numerics.Geometry;
 
-/// <summary>The slices from Start up to, but without, End.</summary>
+/// <summary>The slices from Start (inclusive) to End (exclusive).</summary>
 internal readonly record struct SliceRange(int Start, int End)
 {
     public int Count => End - Start;
@@ -10,7 +10,7 @@ internal readonly record struct SliceRange(int Start, int End)
     public bool Contains(int z) => z >= Start && z < End;
 
     /// <summary>
-    /// With <paramref name="reach"/> more slices at each end, as far as the volume goes. Empty stays empty.
+    /// Extends the range by <paramref name="reach"/> slices at each end, clipped to the volume. An empty range stays empty.
     /// </summary>
     public SliceRange Widened(int reach, int depth) =>
         Count == 0 ? this : new(Math.Max(Start - reach, 0), Math.Min(End + reach, depth));

@@ -5,7 +5,7 @@ internal readonly record struct Vec3(double X, double Y, double Z)
 {
     public double Length => Math.Sqrt(Dot(this));
 
-    /// <summary>This direction at length 1; zero stays zero.</summary>
+    /// <summary>The unit vector in this direction, or zero for the zero vector.</summary>
     public Vec3 Unit => Length > 0 ? this / Length : this;
 
     public double this[int axis] =>

@@ -48,7 +48,7 @@ public sealed partial class TensorImage
         MaskedTensors<Volume> template = Mean(
             brains.Select(brain => new Deformation(new(Matrix3.Identity, brain.Centre))).Index()
         );
-        for (int round = 1; round <= TemplateRules.MostRounds; round++)
+        for (int round = 1; round <= TemplateRules.MaxRounds; round++)
         {
             Pyramid reference = PyramidOf(grid, template.Values, template.Mask, Features.TensorChannels);
             Match[] matches =
@@ -62,7 +62,7 @@ public sealed partial class TensorImage
                 throw new InvalidOperationException("No image fits the mean of the images.");
             MaskedTensors<Volume> before = template;
             template = Mean(matches.Select(match => match.Map).Index().Where(member => usable[member.Index]));
-            if (TemplateRules.HasSettled(round, type, TemplateMean.Change(Tiles, before, template)))
+            if (TemplateRules.HasConverged(round, type, TemplateMean.Change(Tiles, before, template)))
                 break;
         }
 

@@ -3,22 +3,24 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>How well a warped scan matches the reference, in the places that both fields of view hold.</summary>
-/// <param name="Similarity">Pearson's correlation of the anisotropy's channels, where both have brain.</param>
-/// <param name="Overlap">Dice's coefficient of the two brains.</param>
-/// <param name="Shared">The fraction of the reference's brain in which the scan has brain too.</param>
+/// <summary>How well a warped scan matches the reference, within the intersection of their fields of view.</summary>
+/// <param name="Similarity">The Pearson correlation of the anisotropy channels, within both brain masks.</param>
+/// <param name="Overlap">The Dice coefficient of the two brain masks.</param>
+/// <param name="Shared">The fraction of the reference's brain that the scan's brain covers.</param>
 internal readonly record struct Agreement(double Similarity, double Overlap, double Shared)
 {
-    // The volumes of both brains, each brain, and the whole reference's; then Σ ab, Σ a² and Σ b²; then Σ a and Σ b of
-    // each channel.
+    // The number of sums that precede the per-channel sums Σ a and Σ b. They are the volumes of the intersection, of each brain and of the
+    // whole reference brain, followed by Σ ab, Σ a² and Σ b².
     private const int Totals = 7;
 
-    private const float LeastBrain = 0.01f * Features.BrainLevel;
+    private const float MinBrain = 0.01f * Features.BrainLevel;
 
-    /// <summary>For choosing among poses. A sliver of overlap can have any similarity, and must not win by it.</summary>
+    /// <summary>
+    /// The score that ranks initial alignments. It includes the overlap, because a tiny overlap can have a high similarity by chance.
+    /// </summary>
     public double Score => Similarity * Overlap * Math.Sqrt(Shared);
 
-    /// <summary>Both images come from <see cref="Warping"/>.</summary>
+    /// <summary>Measures the agreement of two images produced by <see cref="Warping"/>.</summary>
     public static Agreement Of<TField>(ITiles<TField> tiles, TField reference, TField warped)
         where TField : class, IVolume
     {
@@ -56,10 +58,13 @@ internal readonly record struct Agreement(double Similarity, double Overlap, dou
             Sums[2] += at.Sum(weight * b);
             Sums[3] += at.Sum(own * a);
             for (int i = 0; Totals + 2 * i < Sums.Length && T.Any(both > 0f); i++)
-                AddChannel(at, i, both, 1f / T.Max(a, LeastBrain), 1f / T.Max(b, LeastBrain));
+                AddChannel(at, i, both, 1f / T.Max(a, MinBrain), 1f / T.Max(b, MinBrain));
         }
 
-        /// <summary>Divided by the brain's channel, the anisotropy has no edge there, which any two masks would share.</summary>
+        /// <summary>
+        /// Accumulates one anisotropy channel. Dividing by the brain channel removes the step at the mask's edge, which would make any two
+        /// masks correlate.
+        /// </summary>
         private void AddChannel<T>(in Voxels<T> at, int i, T weight, T overReference, T overWarped)
             where T : struct, ILanes<T>
         {

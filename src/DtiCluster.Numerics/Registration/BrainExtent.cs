@@ -4,20 +4,20 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>Where a brain lies and how large it is. Every length in a registration is a fraction of its radius.</summary>
+/// <summary>The position and size of a brain. Every length in a registration is relative to its radius.</summary>
 /// <param name="Radius">
-/// That of a ball with the mask's mean variance along its two longest axes, so a slab has about the whole brain's. An
-/// adult's is near 76 mm.
+/// The radius of a ball whose variance equals the mask's mean variance along its two longest axes, so that a slab has about the radius of
+/// the whole brain. It is about 76 mm for an adult.
 /// </param>
-/// <param name="Least">With <paramref name="Most"/>, the corners of a box along the world's axes that holds the brain.</param>
-internal readonly record struct BrainExtent(Vec3 Centre, double Radius, Vec3 Least, Vec3 Most)
+/// <param name="Min">The lower corner of the brain's bounding box in world axes; <paramref name="Max"/> is the upper corner.</param>
+internal readonly record struct BrainExtent(Vec3 Centre, double Radius, Vec3 Min, Vec3 Max)
 {
-    /// <summary>In radii from the centre. What lies farther is neck, or a speck in the mask.</summary>
-    public const double Farthest = 1.5;
+    /// <summary>The largest extent of the box from the centre, in radii. Anything farther is neck or a stray voxel of the mask.</summary>
+    public const double MaxRadii = 1.5;
 
     private const int Moments = 13;
 
-    /// <returns>Null for an empty mask.</returns>
+    /// <returns>The extent, or null if the mask is empty.</returns>
     public static BrainExtent? Of<TField>(ITiles<TField> tiles, Grid grid, TField mask)
         where TField : class, IVolume
     {
@@ -38,22 +38,22 @@ internal readonly record struct BrainExtent(Vec3 Centre, double Radius, Vec3 Lea
         double radius = Math.Max(Math.Sqrt(2.5 * Math.Abs(variances[1] + variances[2])), grid.SmallestEdge);
 
         double[][] bounds = [.. slices.Select(slice => slice[Moments..])];
-        double Least(int axis) => Math.Max(bounds.Min(box => box[axis]), centre[axis] - Farthest * radius);
-        double Most(int axis) => Math.Min(bounds.Max(box => box[3 + axis]), centre[axis] + Farthest * radius);
-        return new(centre, radius, new(Least(0), Least(1), Least(2)), new(Most(0), Most(1), Most(2)));
+        double Min(int axis) => Math.Max(bounds.Min(box => box[axis]), centre[axis] - MaxRadii * radius);
+        double Max(int axis) => Math.Min(bounds.Max(box => box[3 + axis]), centre[axis] + MaxRadii * radius);
+        return new(centre, radius, new(Min(0), Min(1), Min(2)), new(Max(0), Max(1), Max(2)));
     }
 
-    /// <summary>Cubes along the world's axes over the box, and so many more on each side.</summary>
+    /// <summary>An isotropic grid along the world axes that covers the box, with a margin in voxels on each side.</summary>
     public Grid Enclosing(double spacing, int margin)
     {
-        Vec3 size = (Most - Least) / spacing;
+        Vec3 size = (Max - Min) / spacing;
         int Count(int axis) => (int)Math.Ceiling(Math.Max(size[axis], 0)) + 1 + 2 * margin;
         var shape = new Shape(Count(0), Count(1), Count(2));
         Vec3 half = spacing / 2 * new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1);
-        return new(shape, new(spacing * Matrix3.Identity, 0.5 * (Least + Most) - half));
+        return new(shape, new(spacing * Matrix3.Identity, 0.5 * (Min + Max) - half));
     }
 
-    /// <summary>The sums of 1, p and p pᵀ over the slice's points, and then their bounds.</summary>
+    /// <summary>Returns the sums of 1, p and p pᵀ over the slice's mask points p, followed by their bounding box.</summary>
     private static double[] Measure(Grid grid, Slice mask, int z)
     {
         double[] sums = new double[Moments + 6];
@@ -62,8 +62,8 @@ internal readonly record struct BrainExtent(Vec3 Centre, double Radius, Vec3 Lea
         box[3..].Fill(double.NegativeInfinity);
         foreach (int voxel in Masks.Indices(mask))
         {
-            Vec3 place = grid.ToWorld * new Vec3(voxel % mask.Width, voxel / mask.Width, z);
-            ReadOnlySpan<double> p = [place.X, place.Y, place.Z];
+            Vec3 point = grid.ToWorld * new Vec3(voxel % mask.Width, voxel / mask.Width, z);
+            ReadOnlySpan<double> p = [point.X, point.Y, point.Z];
             sums[0]++;
             for (int i = 0; i < 3; i++)
             {

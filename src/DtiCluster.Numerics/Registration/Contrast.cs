@@ -6,20 +6,20 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// Gives the reference the scan's local strength of anisotropy. Voxel size, age, noise and lesions all change FA, and
-/// least squares would answer a weaker bundle by stretching it.
+/// Matches the local magnitude of the reference's anisotropy to the scan's. Voxel size, age, noise and lesions all change FA, and least
+/// squares would otherwise compensate for a weaker bundle by stretching it.
 /// </summary>
 internal static class Contrast
 {
     /// <summary>The neighbourhood's full width at half maximum, in voxels.</summary>
     public const double Window = 10;
 
-    /// <summary>It is added to both mean squares, so that the gain is 1 where there is nothing to compare.</summary>
+    /// <summary>A constant added to both mean squares, so that the gain is 1 where neither image has signal.</summary>
     public const float Floor = 1e-3f;
 
     /// <summary>
-    /// Multiplies the reference's anisotropy a by √((G(w b²) + floor) / (G(w a²) + floor)), where b is the scan's, G a
-    /// Gaussian, and w the weight of the places where both have brain. Both images come from <see cref="Warping"/>.
+    /// Multiplies the reference's anisotropy a by √((G(w b²) + floor) / (G(w a²) + floor)), where b is the scan's anisotropy, G is a
+    /// Gaussian filter, and w is the weight of the voxels inside both brains. Both images come from <see cref="Warping"/>.
     /// </summary>
     public static void Match<TField>(ITiles<TField> tiles, Grid grid, TField reference, TField warped)
         where TField : class, IVolume

@@ -6,17 +6,17 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// The map p → A (p + u(p)) from the reference's points to the scan's. u is trilinear, in mm, and beyond its grid the
-/// edge repeats.
+/// The map p → A (p + u(p)) from reference points to scan points. The displacement u is in mm and interpolated trilinearly; beyond its
+/// grid, the edge values are repeated.
 /// </summary>
 internal sealed record Deformation(Affine Affine, Grid Grid, Interleaved Displacements)
 {
-    /// <summary>In voxels of u's grid.</summary>
+    /// <summary>The convergence tolerance of the inverse, in voxels of the displacement grid.</summary>
     private const float InverseTolerance = 2e-3f;
 
     private const int InverseIterations = 200;
 
-    /// <summary>The inverse converges where the Jacobian's eigenvalues are below 2 / this.</summary>
+    /// <summary>The step size of the inverse iteration, which converges where the Jacobian's eigenvalues are below 2 / step.</summary>
     private const float InverseStep = 0.5f;
 
     private static readonly Grid Point = new(new(1, 1, 1), Affine.Identity);
@@ -25,11 +25,13 @@ internal sealed record Deformation(Affine Affine, Grid Grid, Interleaved Displac
     public Deformation(Affine affine)
         : this(affine, Point, Zero) { }
 
-    /// <summary>Slice z of the displacement field that takes a grid's points through each map in turn, in RAS+ mm.</summary>
+    /// <summary>Computes slice z of the displacement field of the composed maps, applied in order to a grid's points, in RAS+ mm.</summary>
     public static void Forward(IEnumerable<Deformation> maps, Grid grid, int z, Slice result) =>
         Trace(maps, false, grid, z, result);
 
-    /// <summary>The same for the way back: through the inverse of each map, from the last to the first.</summary>
+    /// <summary>
+    /// Computes slice z of the inverse displacement field, by applying the inverse of each map from the last to the first.
+    /// </summary>
     public static void Backward(IEnumerable<Deformation> maps, Grid grid, int z, Slice result) =>
         Trace(maps.Reverse(), true, grid, z, result);
 
@@ -40,7 +42,7 @@ internal sealed record Deformation(Affine Affine, Grid Grid, Interleaved Displac
             Simd.Run(new Kernel(map, inverse, grid, z, result));
     }
 
-    /// <summary>Moves on the points that the displacements so far lead to.</summary>
+    /// <summary>Composes one more map with the displacements accumulated so far.</summary>
     private readonly struct Kernel(Deformation map, bool inverse, Grid grid, int z, Slice result) : ILaneKernel
     {
         public void Run<T>()
@@ -75,7 +77,7 @@ internal sealed record Deformation(Affine Affine, Grid Grid, Interleaved Displac
             return point + sampler.Vector;
         }
 
-        /// <summary>Solves p + u(p) = target by damped fixed-point iteration, whose first step is a whole one.</summary>
+        /// <summary>Solves p + u(p) = target by fixed-point iteration, damped after the first step.</summary>
         private static Vector3<T> Undisplaced<T>(
             in Interleaved.Sampler<T> sampler,
             in Affine<T> toVoxels,
@@ -88,10 +90,10 @@ internal sealed record Deformation(Affine Affine, Grid Grid, Interleaved Displac
             for (int i = 0; i < InverseIterations; i++)
             {
                 Vector3<T> error = target - Displaced(sampler, toVoxels, point);
-                T unsettled = error.Dot(error) > tolerance * tolerance;
-                if (!T.Any(unsettled))
+                T unconverged = error.Dot(error) > tolerance * tolerance;
+                if (!T.Any(unconverged))
                     break;
-                point += (unsettled & (i == 0 ? 1f : InverseStep)) * error;
+                point += (unconverged & (i == 0 ? 1f : InverseStep)) * error;
             }
 
             return point;

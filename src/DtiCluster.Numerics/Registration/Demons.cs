@@ -5,22 +5,22 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// The displacements u of the map p → A (p + u(p)), by compositive demons. The voxels' <see cref="NormalEquations"/>
-/// are averaged over a neighbourhood before they are solved, so that strong edges lead and flat tissue follows.
+/// Estimates the displacements u of the map p → A (p + u(p)) by compositive demons. The voxels' <see cref="NormalEquations"/> are averaged
+/// over a neighbourhood before they are solved, so that strong edges determine the displacement of homogeneous tissue nearby.
 /// </summary>
 internal static class Demons
 {
-    /// <summary>No level ends with a place squeezed to less than this fraction of its volume.</summary>
-    public const float LeastJacobian = 0.1f;
+    /// <summary>The smallest Jacobian determinant allowed at the end of a level.</summary>
+    public const float MinJacobian = 0.1f;
 
-    // Full widths at half maximum, in voxels: of the neighbourhood, and of the smoothing of u after each step.
+    // The full widths at half maximum, in voxels, of the averaging neighbourhood and of the smoothing of u after each step.
     private const double Neighbourhood = 5;
     private const double Smoothing = 2.2;
 
-    /// <summary>The averaged Hessian changes slowly, and is kept for so many iterations.</summary>
-    private const int HessianLife = 5;
+    /// <summary>The number of iterations for which the averaged Hessian is reused, since it changes slowly.</summary>
+    private const int HessianInterval = 5;
 
-    /// <summary>Moves the displacements, which lie on the pair's cubes, in place.</summary>
+    /// <summary>Updates the displacements in place. They lie on the pair's grid.</summary>
     public static void Refine<TField>(LevelPair<TField> pair, Affine affine, TField displacements, int iterations)
         where TField : class, IVolume
     {
@@ -37,7 +37,7 @@ internal static class Demons
         for (int i = 0; i < iterations; i++)
         {
             using var halos = new FieldScope<TField>(tiles);
-            bool renews = i % HessianLife == 0;
+            bool updatesHessian = i % HessianInterval == 0;
             TField old = halos.ExchangeHalos(displacements, 1);
             pair.Warp(affine, old);
             if (i == 0)
@@ -46,12 +46,12 @@ internal static class Demons
                 (z, equations) =>
                 {
                     equations.Part(NormalEquations.Force, 3).All.CopyTo(forces[z].All);
-                    if (renews)
+                    if (updatesHessian)
                         DemonsStep.Damp(equations, hessians[z]);
                 }
             );
             TField nearForces = halos.ExchangeHalos(forces, average.Reach);
-            TField? nearHessians = renews ? halos.ExchangeHalos(hessians, average.Reach) : null;
+            TField? nearHessians = updatesHessian ? halos.ExchangeHalos(hessians, average.Reach) : null;
             tiles.ForEach(shape.Depth, z =>
             {
                 using var meanForce = new BorrowedSlice(shape.Width, shape.Height, 3);
@@ -67,13 +67,13 @@ internal static class Demons
     }
 
     /// <summary>
-    /// Smooths the displacements until no Jacobian is below <see cref="LeastJacobian"/>. Smoothing tends to a constant
-    /// displacement, whose Jacobian is 1, so this ends.
+    /// Smooths the displacements until no Jacobian determinant is below <see cref="MinJacobian"/>. This terminates because repeated
+    /// smoothing tends to a constant displacement, whose determinant is 1.
     /// </summary>
     public static void Unfold<TField>(ITiles<TField> tiles, Grid grid, TField displacements)
         where TField : class, IVolume
     {
-        while (JacobianRange.Of(tiles, grid, displacements, mask: null).Least < LeastJacobian)
+        while (JacobianRange.Of(tiles, grid, displacements, mask: null).Min < MinJacobian)
         {
             using var scope = new FieldScope<TField>(tiles);
             Smooth(

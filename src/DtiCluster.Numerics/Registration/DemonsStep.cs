@@ -8,23 +8,26 @@ namespace DtiCluster.Numerics.Registration;
 /// <summary>The arithmetic of one iteration of <see cref="Demons"/>, on one slice.</summary>
 internal static class DemonsStep
 {
-    /// <summary>Less than 1 lengthens the step, because the smoothing that follows shortens it. Below ½ it would diverge.</summary>
+    /// <summary>
+    /// The weight of the Hessian. A value below 1 lengthens the step to compensate for the smoothing that follows; below ½ the iteration
+    /// would diverge.
+    /// </summary>
     public const float HessianWeight = 0.7f;
 
-    // Levenberg's damping has three parts. The first holds the directions along an edge; the second is Thirion's, and
-    // keeps the step under about two voxels; the third holds empty space.
+    // The three terms of the Levenberg damping. The trace term stabilises directions along an edge; the residual term is Thirion's, and
+    // limits the step to about two voxels; the constant term stabilises empty space.
     public const float TraceDamping = 0.03f;
     public const float ResidualDamping = 0.1f;
-    public const float LeastDamping = 3e-4f;
+    public const float MinDamping = 3e-4f;
 
-    // A place that is squeezed to the first of these fractions of its volume takes no step, and from the second a whole one.
+    // The step is scaled from zero, where the Jacobian determinant is at the first of these values, to its full length at the second.
     public const float StiffJacobian = 0.15f;
     public const float FreeJacobian = 0.5f;
 
-    /// <summary>Six channels: the Hessian of the <see cref="NormalEquations"/>, weighted and damped.</summary>
+    /// <summary>Computes the six channels of the weighted and damped Hessian of the <see cref="NormalEquations"/>.</summary>
     public static void Damp(Slice equations, Slice result) => Simd.Run(new Damping(equations, result));
 
-    /// <summary>u + (I + ∇u) v with v = H⁻¹ f: to first order, the map after the small step v.</summary>
+    /// <summary>Computes u + (I + ∇u) v with v = H⁻¹ f, which is the map composed with the small step v, to first order.</summary>
     /// <param name="displacements">u in mm, with a halo of one slice.</param>
     public static void Take(IVolume displacements, Slice hessian, Slice force, double spacing, int z, Slice result)
     {
@@ -45,7 +48,7 @@ internal static class DemonsStep
                 T damping =
                     TraceDamping * h.Trace
                     + ResidualDamping * at.Read(equations, NormalEquations.Residual)
-                    + LeastDamping;
+                    + MinDamping;
                 at.Write(result, HessianWeight * h + new Symmetric3<T>(damping, 0f, 0f, damping, 0f, damping));
             }
         }

@@ -8,8 +8,8 @@ namespace DtiCluster.Numerics.Registration;
 internal static class Differences
 {
     /// <summary>
-    /// Adds weight · (next voxel − previous voxel) to the result, whose channels are the x, y and z of each of the
-    /// volume's, from <paramref name="firstChannel"/> on.
+    /// Adds weight · (next voxel − previous voxel) to the result. The result has three channels (x, y and z) for each channel of the volume
+    /// from <paramref name="firstChannel"/> on.
     /// </summary>
     public static void Add(IVolume volume, int z, int firstChannel, float weight, Slice result)
     {
@@ -27,7 +27,7 @@ internal static class Differences
 
     private static void AlongX(ReadOnlySpan<float> plane, int width, float weight, Span<float> result)
     {
-        // The whole plane at once, and then the ends of each row, which took a neighbour from another row.
+        // Process the whole plane at once, then correct the ends of each row, which took a neighbour from another row.
         Simd.Run(new Kernel(plane[2..], plane[..^2], weight, result[1..^1]));
         result[0] += weight * (plane[1] - plane[0]);
         result[^1] += weight * (plane[^1] - plane[^2]);

@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>A mask of every voxel. Smoothing within it keeps a constant field constant up to the grid's faces.</summary>
+/// <summary>A mask that includes every voxel. Smoothing within it preserves a constant field up to the boundary of the grid.</summary>
 internal sealed class Everywhere : IVolume
 {
     private readonly Slice ones;

@@ -4,25 +4,27 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// The channels that are matched. None depends on the unit of diffusivity, and so they hardly depend on the b-value.
+/// The feature channels that registration matches. None depends on the unit of diffusivity, so they depend only weakly on the b-value.
 /// </summary>
 internal static class Features
 {
-    /// <summary>1 where the field of view holds the place. Every other channel is multiplied by it.</summary>
+    /// <summary>The channel that is 1 inside the field of view. Every other channel is multiplied by it.</summary>
     public const int Coverage = 0;
 
-    /// <summary><see cref="BrainLevel"/> inside the mask.</summary>
+    /// <summary>The channel that equals <see cref="BrainLevel"/> inside the mask.</summary>
     public const int Brain = 1;
 
-    /// <summary>FA, or five channels: the tensor's traceless part, scaled to have the length FA.</summary>
+    /// <summary>
+    /// The first anisotropy channel: either FA, or five channels that hold the tensor's traceless part scaled to length FA.
+    /// </summary>
     public const int Anisotropy = 2;
 
-    /// <summary>ln(MD / the tissue's MD), held between 0 and 1, times <see cref="FluidLevel"/>. Only tensors have it.</summary>
-    public const int Fluid = 7;
+    /// <summary>The CSF channel: ln(MD / tissue MD), clamped to [0, 1], times <see cref="CsfLevel"/>. Only tensor images have it.</summary>
+    public const int Csf = 7;
 
     /// <summary>
-    /// The length of the five channels, times <see cref="StrengthLevel"/>. It is not stored: <see cref="Warping"/> adds
-    /// it. It lines bundles up where two people's fibres run differently.
+    /// The channel that holds the length of the five anisotropy channels, times <see cref="StrengthLevel"/>. It aligns bundles where fibre
+    /// directions differ between subjects. It is not stored: <see cref="Warping"/> computes it.
     /// </summary>
     public const int Strength = 8;
 
@@ -30,7 +32,7 @@ internal static class Features
     public const int TensorChannels = 8;
 
     public const float BrainLevel = 0.3f;
-    public const float FluidLevel = 0.35f;
+    public const float CsfLevel = 0.35f;
     public const float StrengthLevel = 0.6f;
 
     /// <summary>The anisotropy is scaled to this root mean square, which is about that of an adult's FA.</summary>
@@ -38,9 +40,9 @@ internal static class Features
 
     private const float RootOfThreeHalves = 1.22474487f;
 
-    public static int AnisotropyChannels(int channels) => channels >= TensorChannels ? Fluid - Anisotropy : 1;
+    public static int AnisotropyChannels(int channels) => channels >= TensorChannels ? Csf - Anisotropy : 1;
 
-    /// <summary>How many channels a warped image has.</summary>
+    /// <summary>The number of channels of a warped image.</summary>
     public static int Warped(int channels) => channels == TensorChannels ? Strength + 1 : channels;
 
     /// <param name="values">Tensors in world axes, or one channel of FA in any unit.</param>
@@ -58,12 +60,14 @@ internal static class Features
         });
     }
 
-    /// <summary>√(3/2) |D − MD·I| / |D|, which negative eigenvalues would take above 1.</summary>
+    /// <summary>Computes FA as √(3/2) |D − MD·I| / |D|, limited to 1, which negative eigenvalues could exceed.</summary>
     private static T Fa<T>(in Symmetric3<T> tensor)
         where T : struct, ILanes<T> =>
         T.Min(LaneMath.Over(RootOfThreeHalves * Traceless<T>.Of(tensor).Length, T.Sqrt(tensor.SquaredNorm)), 1f);
 
-    /// <summary>The sums of 1, FA, FA² and FA · trace. Weighted by FA, the mean trace is that of tissue, not fluid.</summary>
+    /// <summary>
+    /// Accumulates the sums of 1, FA, FA² and FA · trace. Weighting by FA gives the mean trace of tissue rather than CSF.
+    /// </summary>
     private readonly struct Survey(Slice values) : IVoxelKernel
     {
         public double[] Sums { get; } = new double[4];
@@ -102,7 +106,7 @@ internal static class Features
             var traceless = Traceless<T>.Of(tensor);
             traceless.Write(at, result, Anisotropy, LaneMath.Over(gain * Fa(tensor), traceless.Length));
             T ratio = LaneMath.Clamp(LaneMath.Over(tensor.Trace, tissue), 1, MathF.E);
-            at.Write(result, Fluid, FluidLevel * LaneMath.Log(ratio));
+            at.Write(result, Csf, CsfLevel * LaneMath.Log(ratio));
         }
     }
 }

@@ -5,10 +5,13 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>The places that a scan has measured. Beyond them there may be brain or none.</summary>
+/// <summary>The region that a scan has measured. Whether there is brain outside it is unknown.</summary>
 internal static class FieldOfView
 {
-    /// <summary>1 between the centres of a volume's outermost voxels, ½ on its faces, and 0 from a voxel beyond those centres.</summary>
+    /// <summary>
+    /// The coverage of a point: 1 between the centres of the outermost voxels, ½ on the volume's boundary, and 0 from one voxel beyond
+    /// those centres.
+    /// </summary>
     public static T Coverage<T>(Shape shape, in Vector3<T> voxel)
         where T : struct, ILanes<T> =>
         Along(voxel.X, shape.Width) * Along(voxel.Y, shape.Height) * Along(voxel.Z, shape.Depth);

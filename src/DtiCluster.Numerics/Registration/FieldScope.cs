@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>Makes fields and views, and frees them all when it is disposed.</summary>
+/// <summary>Creates fields and views, and frees them all when it is disposed.</summary>
 internal sealed class FieldScope<TField>(ITiles<TField> tiles) : IDisposable
     where TField : class, IVolume
 {

@@ -8,8 +8,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// A whole volume with each voxel's channels side by side, in groups of four. Registration interpolates one volume
-/// hundreds of times, and in this layout a corner of a cell is one load for each group.
+/// A whole volume with each voxel's channels stored consecutively, in groups of four. Registration interpolates one volume hundreds of
+/// times, and in this layout each corner of a cell takes one load per group.
 /// </summary>
 internal sealed class Interleaved
 {
@@ -19,7 +19,7 @@ internal sealed class Interleaved
     private readonly Shape shape;
     private readonly int groups;
 
-    /// <param name="packed">Every slice of what <see cref="Pack"/> made.</param>
+    /// <param name="packed">All slices, as written by <see cref="Pack"/>.</param>
     public Interleaved(Shape shape, IVolume packed)
     {
         this.shape = shape;
@@ -27,10 +27,10 @@ internal sealed class Interleaved
         slices = [.. Enumerable.Range(0, shape.Depth).Select(z => packed[z])];
     }
 
-    /// <summary>Slice z as <see cref="Pack"/> made it.</summary>
+    /// <summary>Slice z, as written by <see cref="Pack"/>.</summary>
     public Slice this[int z] => slices[z];
 
-    /// <summary>The floats of a voxel with so many channels.</summary>
+    /// <summary>The number of floats per voxel for a given number of channels.</summary>
     public static int FloatsOf(int channels) => (channels + Group - 1) / Group * Group;
 
     public static Shape PackedShape(Shape shape, int channels) =>
@@ -51,7 +51,7 @@ internal sealed class Interleaved
         }
     }
 
-    /// <summary>A copy of a field, whole on every worker, that lasts as long as the scope.</summary>
+    /// <summary>Copies a whole field to every worker. The copy is freed with the scope.</summary>
     public static Interleaved Of<TField>(FieldScope<TField> scope, TField field)
         where TField : class, IVolume
     {
@@ -59,17 +59,17 @@ internal sealed class Interleaved
         return new(field.Shape, scope.GatherAll(packed));
     }
 
-    /// <summary>Slice z of another grid.</summary>
-    /// <param name="toVoxels">From that grid's voxel indices to this volume's.</param>
+    /// <summary>Resamples the volume onto slice z of another grid.</summary>
+    /// <param name="toVoxels">The map from that grid's voxel indices to this volume's.</param>
     /// <param name="fades">Whether the values fall to 0 within one voxel beyond the volume.</param>
     public void Resample(Affine toVoxels, bool fades, int z, Slice result) =>
         Simd.Run(new Resampling(this, toVoxels, fades, z, result));
 
-    /// <summary>Trilinear interpolation at one place per lane. Beyond the volume its edge repeats.</summary>
+    /// <summary>Trilinear interpolation at one point per lane. Beyond the volume, the edge values are repeated.</summary>
     public readonly ref struct Sampler<T>
         where T : struct, ILanes<T>
     {
-        // The cell's place in its slice, its slice, and the three fractions.
+        // The number of values that describe a cell: its offset in the slice, its slice index, and three interpolation fractions.
         private const int CellValues = 5;
 
         private readonly Interleaved volume;
@@ -89,7 +89,7 @@ internal sealed class Interleaved
 
         public Vector3<T> Vector => new(values[0], values[1], values[2]);
 
-        /// <param name="voxel">In voxel indices.</param>
+        /// <param name="voxel">The point, in voxel indices.</param>
         public void MoveTo(in Vector3<T> voxel)
         {
             Shape shape = volume.shape;
@@ -102,7 +102,7 @@ internal sealed class Interleaved
 
         public void Dispose() => scratch.Dispose();
 
-        /// <summary>The first voxel of the cell. NaN counts as 0.</summary>
+        /// <summary>Returns the index of the cell's first voxel along one axis. NaN is treated as 0.</summary>
         private static T Locate(T index, int size, out T fraction)
         {
             T inside = (index > 0f) & T.Min(index, size - 1);

@@ -5,11 +5,13 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>The extremes of the determinant of p → p + u(p), by central differences. A warp folds where it is negative.</summary>
-internal readonly record struct JacobianRange(double Least, double Most)
+/// <summary>
+/// The range of the Jacobian determinant of p → p + u(p), by central differences. A warp folds where the determinant is negative.
+/// </summary>
+internal readonly record struct JacobianRange(double Min, double Max)
 {
     /// <param name="displacements">u in world axes and mm.</param>
-    /// <param name="mask">Where to look; null for everywhere.</param>
+    /// <param name="mask">The voxels to include, or null for all.</param>
     public static JacobianRange Of<TField>(ITiles<TField> tiles, Grid grid, TField displacements, IVolume? mask)
         where TField : class, IVolume
     {
@@ -20,34 +22,34 @@ internal readonly record struct JacobianRange(double Least, double Most)
         {
             using var jacobians = new Jacobians(near, 1, z);
             Kernel found = Voxelwise.Apply(mask[z], new Kernel(jacobians, grid.ToWorld.Linear, mask[z]));
-            return [found.Least, found.Most];
+            return [found.Min, found.Max];
         });
         return new(slices.Min(slice => slice[0]), slices.Max(slice => slice[1]));
     }
 
-    /// <param name="jacobians">Per voxel, so I + G with G = ∂u / ∂index. The determinant is |axes + G| / |axes|.</param>
+    /// <param name="jacobians">I + G, where G = ∂u / ∂index. The determinant in world space is |axes + G| / |axes|.</param>
     private struct Kernel(Jacobians jacobians, Matrix3 axes, Slice mask) : IVoxelKernel
     {
         private readonly Matrix3 remainder = axes + -1 * Matrix3.Identity;
         private readonly float volume = (float)axes.Determinant;
 
-        public float Least { get; private set; } = float.PositiveInfinity;
+        public float Min { get; private set; } = float.PositiveInfinity;
 
-        public float Most { get; private set; } = float.NegativeInfinity;
+        public float Max { get; private set; } = float.NegativeInfinity;
 
         public void Apply<T>(in Voxels<T> at)
             where T : struct, ILanes<T>
         {
             T determinant = (jacobians.At(at) + Matrix3<T>.Of(remainder)).Determinant / volume;
             T inside = at.Read(mask) > 0f;
-            if (!T.Any(inside & ((determinant < Least) | (determinant > Most))))
+            if (!T.Any(inside & ((determinant < Min) | (determinant > Max))))
                 return;
             Span<float> values = stackalloc float[Simd.MostLanes];
             T.Select(inside, determinant, float.NaN).Store(values);
             foreach (float value in values[..T.Count])
             {
-                Least = float.MinNumber(Least, value);
-                Most = float.MaxNumber(Most, value);
+                Min = float.MinNumber(Min, value);
+                Max = float.MaxNumber(Max, value);
             }
         }
     }

@@ -5,7 +5,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>The derivative I + ∇u of the map p → p + u(p), in one slice of cubes along the world's axes.</summary>
+/// <summary>The Jacobian I + ∇u of the map p → p + u(p), in one slice of an isotropic grid along the world axes.</summary>
 internal readonly struct Jacobians : IDisposable
 {
     private const int PolarIterations = 3;
@@ -20,8 +20,8 @@ internal readonly struct Jacobians : IDisposable
     }
 
     /// <summary>
-    /// The rotation in a matrix whose singular values are near 1, by Newton's iteration Q ← (Q + Q⁻ᵀ) / 2. Three steps
-    /// take singular values from ⅓ to 3 to within 1% of 1.
+    /// Extracts the rotation from a matrix whose singular values are near 1, by Newton's iteration Q ← (Q + Q⁻ᵀ) / 2. Three steps bring
+    /// singular values between ⅓ and 3 to within 1% of 1.
     /// </summary>
     public static Matrix3<T> Rotation<T>(Matrix3<T> q)
         where T : struct, ILanes<T>
@@ -49,7 +49,7 @@ internal readonly struct Jacobians : IDisposable
     private static Matrix3<T> TowardsRotation<T>(in Matrix3<T> q)
         where T : struct, ILanes<T>
     {
-        // A singular matrix must give numbers too.
+        // Bound the determinant, so that a singular matrix gives a finite result.
         const float smallest = 0.02f;
         Vector3<T> x = q.Y.Cross(q.Z);
         T determinant = q.X.Dot(x);

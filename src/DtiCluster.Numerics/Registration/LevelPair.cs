@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>The reference and the scan at one resolution, on the reference's cubes.</summary>
+/// <summary>The reference and the scan at one resolution, on the reference's isotropic grid.</summary>
 internal sealed class LevelPair<TField> : IDisposable
     where TField : class, IVolume
 {
@@ -32,23 +32,21 @@ internal sealed class LevelPair<TField> : IDisposable
 
     public Agreement Agreement => Agreement.Of(Tiles, reference, warped);
 
-    /// <summary>Brings the scan onto the cubes.</summary>
-    /// <inheritdoc cref="Warping.Apply"/>
+    /// <summary>Resamples the scan onto the reference's grid. <inheritdoc cref="Warping.Apply"/></summary>
     public void Warp(Affine affine, IVolume? displacements)
     {
         var warping = new Warping(scan, Grid, affine);
         Tiles.ForEach(Grid.Shape.Depth, z => warping.Apply(displacements, z, warped[z]));
     }
 
-    /// <summary>Changes the reference, after a warp.</summary>
-    /// <inheritdoc cref="Contrast.Match"/>
+    /// <summary>Matches the reference's contrast to the last warped scan. <inheritdoc cref="Contrast.Match"/></summary>
     public void MatchContrast()
     {
         Contrast.Match(Tiles, Grid, reference, warped);
         referenceWithHalo = scope.ExchangeHalos(reference, 1);
     }
 
-    /// <summary>Gives the kernel each slice's <see cref="NormalEquations"/> for the last warp.</summary>
+    /// <summary>Calls the kernel with each slice's <see cref="NormalEquations"/> for the last warp.</summary>
     public void Linearise(Action<int, Slice> kernel)
     {
         using var halos = new FieldScope<TField>(Tiles);

@@ -7,21 +7,23 @@ using MathNet.Numerics.LinearAlgebra;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// A rigid or affine map by Gauss and Newton. Each step finds the displacement v = B (x, y, z, 1) that best meets
-/// every voxel's <see cref="NormalEquations"/>, and composes the map with it.
+/// Fits a rigid or affine map by Gauss–Newton iteration. Each step finds the displacement v = B (x, y, z, 1) that best satisfies every
+/// voxel's <see cref="NormalEquations"/>, and composes the map with it.
 /// </summary>
 internal static class LinearFit
 {
     private const int Terms = 4;
     private const int Parameters = 3 * Terms;
 
-    /// <summary>Levenberg's damping, as a fraction of the mean curvature. It holds what a thin slab leaves open.</summary>
+    /// <summary>
+    /// The Levenberg damping, as a fraction of the mean curvature. It stabilises the parameters that a thin slab leaves undetermined.
+    /// </summary>
     private const double Damping = 1e-3;
 
-    /// <summary>The most that a step may move a corner of the grid, in voxels.</summary>
-    private const double LongestStep = 3;
+    /// <summary>The largest distance that one step may move a corner of the grid, in voxels.</summary>
+    private const double MaxStep = 3;
 
-    /// <summary>From three angles and three shifts to B, row by row.</summary>
+    /// <summary>The matrix that maps three angles and three translations to B, in row-major order.</summary>
     private static readonly Matrix<double> RigidBasis = Matrix<double>.Build.DenseOfColumnArrays(
         [0, 0, 0, 0, 0, 0, -1, 0, 0, 1, 0, 0],
         [0, 0, 1, 0, 0, 0, 0, 0, -1, 0, 0, 0],
@@ -31,8 +33,8 @@ internal static class LinearFit
         [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1]
     );
 
-    /// <param name="start">From the reference's points to the scan's, as the result is.</param>
-    /// <param name="tolerance">It stops when a step moves no corner of the grid by so many voxels.</param>
+    /// <param name="start">The initial map. Like the result, it maps reference points to scan points.</param>
+    /// <param name="tolerance">The iteration stops when a step moves every corner of the grid by less than this many voxels.</param>
     public static Affine Refine<TField>(
         LevelPair<TField> pair,
         Affine start,
@@ -42,7 +44,7 @@ internal static class LinearFit
     )
         where TField : class, IVolume
     {
-        // Coordinates run from about −1 to 1, so that all parameters have one size.
+        // Scale the coordinates to about −1 to 1, so that all parameters have similar magnitudes.
         Shape shape = pair.Grid.Shape;
         double half = Math.Max(shape.Width, Math.Max(shape.Height, shape.Depth)) / 2.0;
         var middle = new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1) / 2;
@@ -63,7 +65,7 @@ internal static class LinearFit
             double length = shape.Corners().Max(corner => (change * (toUnit * corner)).Length);
             if (!(length > 0))
                 break;
-            double scale = Math.Min(1, LongestStep / length) / half;
+            double scale = Math.Min(1, MaxStep / length) / half;
             Matrix3 linear = Matrix3.Identity + scale * change.Linear;
             affine =
                 affine
@@ -96,7 +98,9 @@ internal static class LinearFit
             : [.. hessian.Solve(force)];
     }
 
-    /// <summary>For each channel of the force and the Hessian, and each two terms, the sum of their product.</summary>
+    /// <summary>
+    /// Sums each channel of the force and the Hessian over a slice, weighted by the product of each pair of terms (x, y, z, 1).
+    /// </summary>
     private readonly struct Moments(Slice equations, Affine toUnit, int z) : ILaneKernel
     {
         public double[] Sums { get; } = new double[NormalEquations.Residual * Terms * Terms];
@@ -104,20 +108,20 @@ internal static class LinearFit
         public void Run<T>()
             where T : struct, ILanes<T>
         {
-            using var places = new BorrowedSlice(equations.Width, equations.Height, 2);
+            using var points = new BorrowedSlice(equations.Width, equations.Height, 2);
             var map = new Affine<T>(toUnit);
             for (int first = 0; first < equations.Voxels; first += T.Count)
             {
-                Vector3<T> place = map.Apply(VoxelIndices.Of<T>(equations, first, z));
-                places.Slice.Store(0, first, place.X);
-                places.Slice.Store(1, first, place.Y);
+                Vector3<T> point = map.Apply(VoxelIndices.Of<T>(equations, first, z));
+                points.Slice.Store(0, first, point.X);
+                points.Slice.Store(1, first, point.Y);
             }
 
             for (int channel = 0; channel < NormalEquations.Residual; channel++)
-                AddChannel<T>(channel, places.Slice);
+                AddChannel<T>(channel, points.Slice);
         }
 
-        private void AddChannel<T>(int channel, Slice places)
+        private void AddChannel<T>(int channel, Slice points)
             where T : struct, ILanes<T>
         {
             T one = 0f;
@@ -129,8 +133,8 @@ internal static class LinearFit
             for (int first = 0; first < equations.Voxels; first += T.Count)
             {
                 T value = equations.Load<T>(channel, first);
-                T px = places.Load<T>(0, first);
-                T py = places.Load<T>(1, first);
+                T px = points.Load<T>(0, first);
+                T py = points.Load<T>(1, first);
                 one += value;
                 x += value * px;
                 y += value * py;
@@ -142,7 +146,7 @@ internal static class LinearFit
             Spread(channel, T.Sum(one), T.Sum(x), T.Sum(y), T.Sum(xx), T.Sum(xy), T.Sum(yy));
         }
 
-        /// <summary>z is one number within a slice, so the moments in x and y give all the others.</summary>
+        /// <summary>Fills in all moments from those in x and y, using the fact that z is constant within a slice.</summary>
         private void Spread(int channel, double one, double x, double y, double xx, double xy, double yy)
         {
             double h = (toUnit * new Vec3(0, 0, z)).Z;

@@ -9,8 +9,8 @@ namespace DtiCluster.Numerics.Registration;
 internal sealed record MaskedTensors<TField>(Grid Grid, TField Values, TField Mask)
     where TField : class, IVolume
 {
-    /// <summary>The tensors on another grid, as new fields: resampled once, and turned by the warp's rotation.</summary>
-    /// <param name="displacements">From that grid's points to this one's, in world axes and mm.</param>
+    /// <summary>Resamples the tensors onto another grid, as new fields, and reorients them by the warp's rotation.</summary>
+    /// <param name="displacements">The displacements from the new grid's points to this grid's, in world axes and mm.</param>
     public MaskedTensors<TField> Resample(ITiles<TField> tiles, Grid to, TField displacements)
     {
         using var scope = new FieldScope<TField>(tiles);
@@ -26,6 +26,6 @@ internal sealed record MaskedTensors<TField>(Grid Grid, TField Values, TField Ma
         return new(to, tiles.Map(to.Shape, 6, (z, slice) => transform.Apply(logs, oldMask, z, slice, mask[z])), mask);
     }
 
-    /// <summary>Makes them last as long as the scope.</summary>
+    /// <summary>Adds both fields to a scope, which will free them.</summary>
     public MaskedTensors<TField> In(FieldScope<TField> scope) => new(Grid, scope.Keep(Values), scope.Keep(Mask));
 }

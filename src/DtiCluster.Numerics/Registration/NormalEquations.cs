@@ -5,27 +5,29 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// Each voxel's least-squares problem for the small displacement v that would make the warped features equal the
-/// reference's: H v = f, with H = w Σ g gᵀ and f = w Σ r g over the channels. r is the reference less the warped scan,
-/// g the mean of their gradients per voxel (Vercauteren et al. 2009), and w the product of their weights over
-/// 1 + Σ r² / <see cref="Outlier"/>, which is Cauchy's weight: a lesion, or a fault in a mask, pulls less.
+/// Each voxel's least-squares problem for the small displacement v that would make the warped features equal the reference's: H v = f, with
+/// H = w Σ g gᵀ and f = w Σ r g over the channels. r is the reference minus the warped scan, and g is the mean of their gradients per voxel
+/// (Vercauteren et al. 2009). w is the product of their weights divided by 1 + Σ r² / <see cref="Outlier"/>. This Cauchy weight reduces the
+/// influence of lesions and mask errors.
 /// </summary>
 internal static class NormalEquations
 {
     public const int Force = 0;
 
-    /// <summary>Six channels, in the order of a tensor's.</summary>
+    /// <summary>The first of the Hessian's six channels, which are ordered like a tensor's.</summary>
     public const int Hessian = 3;
 
-    /// <summary>w Σ r².</summary>
+    /// <summary>The channel of the weighted squared residual, w Σ r².</summary>
     public const int Residual = 9;
 
     public const int Channels = 10;
 
-    /// <summary>The squared residual at which a voxel counts half.</summary>
+    /// <summary>The squared residual at which a voxel's weight is halved.</summary>
     public const float Outlier = 0.1f;
 
-    /// <summary>Both images come from <see cref="Warping"/>, with halos of one slice. The result starts as zeros.</summary>
+    /// <summary>
+    /// Computes slice z. Both images come from <see cref="Warping"/>, with halos of one slice. The result must be zeroed.
+    /// </summary>
     public static void Compute(IVolume reference, IVolume warped, int z, Slice result)
     {
         using var gradients = new BorrowedSlice(result.Width, result.Height, 3 * (warped.Channels - Features.Brain));

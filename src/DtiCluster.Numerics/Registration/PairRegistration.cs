@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>Registers a scan to a reference: the pose, then a rigid or affine map, then a warp from coarse to fine.</summary>
+/// <summary>Registers a scan to a reference: an initial search, then a rigid or affine fit, then a warp from coarse to fine.</summary>
 internal static class PairRegistration
 {
     private const int LinearIterations = 20;
@@ -11,8 +11,8 @@ internal static class PairRegistration
 
     private static readonly int[] DemonsIterations = [10, 15, 10];
 
-    /// <summary>The deformation lasts as long as the scope.</summary>
-    /// <param name="progress">Called with the fraction that is done.</param>
+    /// <summary>Runs the registration. The resulting deformation is freed with the scope.</summary>
+    /// <param name="progress">Called with the fraction completed.</param>
     public static Match Run<TField>(
         FieldScope<TField> scope,
         Pyramid reference,
@@ -24,7 +24,12 @@ internal static class PairRegistration
     {
         ITiles<TField> tiles = scope.Tiles;
         int finest = reference.Levels.Count - 1;
-        (Affine affine, Pose pose) = PoseSearch.Run(tiles, reference, scan, type == RegistrationType.Rigid);
+        (Affine affine, HeadOrientation orientation) = InitialAlignment.Run(
+            tiles,
+            reference,
+            scan,
+            type == RegistrationType.Rigid
+        );
         var map = new Deformation(affine);
         for (int level = type == RegistrationType.Nonlinear ? 0 : finest; level <= finest; level++)
         {
@@ -36,11 +41,11 @@ internal static class PairRegistration
                     : Align(pair, affine, type == RegistrationType.Rigid);
         }
 
-        // A new pair, since the last one's reference has been given the scan's contrast.
+        // Use a new pair, because the previous pair's reference was modified by contrast matching.
         using var last = new LevelPair<TField>(tiles, reference[finest], scan[finest]);
         using var own = new FieldScope<TField>(tiles);
         last.Warp(map.Affine, own.ExchangeHalos(DisplacementsOn(own, last.Grid, map), 1));
-        return new(map, new(pose, last.Agreement, reference[0].Channels == Features.TensorChannels));
+        return new(map, new(orientation, last.Agreement, reference[0].Channels == Features.TensorChannels));
     }
 
     private static Deformation Align<TField>(LevelPair<TField> pair, Affine start, bool rigid)

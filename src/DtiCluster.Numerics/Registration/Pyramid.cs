@@ -4,43 +4,44 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>One resolution of an image's <see cref="Features"/>, on cubes along the world's axes, whole on every worker.</summary>
+/// <summary>
+/// One resolution of an image's <see cref="Features"/>, on an isotropic grid along the world axes. Every worker holds all of it.
+/// </summary>
 internal sealed record Level(Grid Grid, Interleaved Features, int Channels)
 {
     public double Spacing => Grid.ToWorld.Linear.X.X;
 }
 
 /// <summary>
-/// An image's features at two or three resolutions, the coarsest first. They follow the size of the brain, so a mouse's
-/// has as many voxels as an adult's, and a scan at 1 mm as many as one at 1.75 mm.
+/// An image's features at two or three resolutions, coarsest first. The resolutions scale with brain size, so a mouse brain has as many
+/// voxels as an adult's, and a scan at 1 mm as many as one at 1.75 mm.
 /// </summary>
 internal sealed record Pyramid(BrainExtent Extent, IReadOnlyList<Level> Levels)
 {
     private const int Margin = 2;
 
-    /// <summary>A level is left out if its cubes are smaller than this fraction of the image's smallest voxel edge.</summary>
-    private const double Finest = 0.55;
+    /// <summary>A level is omitted if its spacing is smaller than this fraction of the image's smallest voxel edge.</summary>
+    private const double MinRelativeSpacing = 0.55;
 
-    /// <summary>The full width of the blur before the finest level, in its cubes. Before the others it is 1.</summary>
+    /// <summary>The full width at half maximum of the blur for the finest level, in voxels of that level. Other levels use 1.</summary>
     private const double FinestBlur = 0.5;
 
-    private static readonly double[] CubesPerRadius = [7, 15, 32];
+    private static readonly double[] VoxelsPerRadius = [7, 15, 32];
 
-    /// <summary>The finest level of an image with small voxels follows them, up to so many cubes.</summary>
-    private const double MostCubesPerRadius = 42;
+    /// <summary>The limit on the finest level's resolution, which otherwise follows that of an image with small voxels.</summary>
+    private const double MaxVoxelsPerRadius = 42;
 
-    /// <summary>No brain's finest level has more cubes along any axis.</summary>
-    public static Shape LargestLevel => Enclosing(MostCubesPerRadius);
+    /// <summary>An upper bound on the shape of any brain's finest level.</summary>
+    public static Shape LargestLevel => Enclosing(MaxVoxelsPerRadius);
 
-    /// <summary>A level, or the finest that there is.</summary>
+    /// <summary>The requested level, or the finest one if there are fewer levels.</summary>
     public Level this[int level] => Levels[Math.Min(level, Levels.Count - 1)];
 
-    /// <summary>The same for an image of that shape.</summary>
-    public static Shape LargestLevelOf(Shape image) => Enclosing(MostCubesFor(image));
+    /// <summary>An upper bound on the shape of the finest level for an image of the given shape.</summary>
+    public static Shape LargestLevelOf(Shape image) => Enclosing(MaxVoxelsPerRadiusFor(image));
 
-    /// <summary>The levels last as long as the scope.</summary>
-    /// <returns>Null for an empty mask.</returns>
-    /// <inheritdoc cref="Features.Of"/>
+    /// <summary>Builds the pyramid. Its levels are freed with the scope.</summary>
+    /// <returns>The pyramid, or null if the mask is empty.</returns>
     public static Pyramid? Of<TField>(FieldScope<TField> scope, Grid grid, TField values, TField mask, int channels)
         where TField : class, IVolume
     {
@@ -48,43 +49,43 @@ internal sealed record Pyramid(BrainExtent Extent, IReadOnlyList<Level> Levels)
         if (BrainExtent.Of(tiles, grid, mask) is not { } extent)
             return null;
 
-        int count = extent.Radius / CubesPerRadius[^1] < Finest * grid.SmallestEdge ? 2 : 3;
-        double[] cubesPerRadius = [.. CubesPerRadius];
-        cubesPerRadius[^1] = Math.Clamp(
+        int count = extent.Radius / VoxelsPerRadius[^1] < MinRelativeSpacing * grid.SmallestEdge ? 2 : 3;
+        double[] voxelsPerRadius = [.. VoxelsPerRadius];
+        voxelsPerRadius[^1] = Math.Clamp(
             extent.Radius / grid.SmallestEdge,
-            CubesPerRadius[^1],
-            MostCubesFor(grid.Shape)
+            VoxelsPerRadius[^1],
+            MaxVoxelsPerRadiusFor(grid.Shape)
         );
         var levels = new Level[count];
         TField features = Features.Of(tiles, values, mask, channels);
         for (int level = count - 1; level >= 0; level--)
         {
-            Grid cubes = extent.Enclosing(extent.Radius / cubesPerRadius[level], Margin);
-            features = Reduce(tiles, features, grid, cubes, endsWithGrid: level == count - 1);
-            levels[level] = new(cubes, Interleaved.Of(scope, features), channels);
-            grid = cubes;
+            Grid levelGrid = extent.Enclosing(extent.Radius / voxelsPerRadius[level], Margin);
+            features = Reduce(tiles, features, grid, levelGrid, endsWithGrid: level == count - 1);
+            levels[level] = new(levelGrid, Interleaved.Of(scope, features), channels);
+            grid = levelGrid;
         }
 
         tiles.Free(features);
         return new(extent, levels);
     }
 
-    /// <summary>A brain's radius has at most half as many voxels as the image's longest axis.</summary>
-    private static double MostCubesFor(Shape image) =>
+    /// <summary>Bounds the resolution for an image: a brain's radius spans at most half of the image's longest axis.</summary>
+    private static double MaxVoxelsPerRadiusFor(Shape image) =>
         Math.Clamp(
             Math.Max(image.Width, Math.Max(image.Height, image.Depth)) / 2.0,
-            CubesPerRadius[^1],
-            MostCubesPerRadius
+            VoxelsPerRadius[^1],
+            MaxVoxelsPerRadius
         );
 
-    private static Shape Enclosing(double cubesPerRadius)
+    private static Shape Enclosing(double voxelsPerRadius)
     {
-        int cubes = (int)Math.Ceiling(2 * BrainExtent.Farthest * cubesPerRadius) + 2 + 2 * Margin;
-        return new(cubes, cubes, cubes);
+        int side = (int)Math.Ceiling(2 * BrainExtent.MaxRadii * voxelsPerRadius) + 2 + 2 * Margin;
+        return new(side, side, side);
     }
 
-    /// <summary>Smooths the features, frees them, and gives them on the coarser grid.</summary>
-    /// <param name="endsWithGrid">Whether the old grid is the field of view, beyond which nothing is known.</param>
+    /// <summary>Smooths the features, resamples them onto the coarser grid, and frees the originals.</summary>
+    /// <param name="endsWithGrid">Whether the old grid is the scan's field of view, so that values beyond it are unknown.</param>
     private static TField Reduce<TField>(ITiles<TField> tiles, TField features, Grid from, Grid to, bool endsWithGrid)
         where TField : class, IVolume
     {

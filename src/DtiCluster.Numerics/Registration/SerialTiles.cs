@@ -4,7 +4,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>Whole volumes on the calling thread, for a small problem that is itself one block of a larger one.</summary>
+/// <summary>Tile operations on whole volumes and the calling thread, for a small problem that is one block of a larger one.</summary>
 internal sealed class SerialTiles : ITiles<IVolume>
 {
     public static SerialTiles Instance { get; } = new();
@@ -40,6 +40,6 @@ internal sealed class SerialTiles : ITiles<IVolume>
 
     public void Free(IVolume field)
     {
-        // The collector does it.
+        // The garbage collector frees whole volumes.
     }
 }

@@ -6,9 +6,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>A scan that goes into a template. Each function loads its value for as long as the scope lasts.</summary>
-/// <param name="Centre">That of its brain.</param>
-/// <param name="Map">From the last template's points to the scan's.</param>
+/// <summary>A scan that contributes to a template. Each function loads its value into a scope, which frees it.</summary>
+/// <param name="Centre">The centre of the scan's brain.</param>
+/// <param name="Map">Loads the map from the previous template's points to the scan's.</param>
 internal sealed record TemplateMember<TField>(
     Vec3 Centre,
     Func<FieldScope<TField>, Deformation> Map,
@@ -16,17 +16,19 @@ internal sealed record TemplateMember<TField>(
 )
     where TField : class, IVolume;
 
-/// <summary>One round's template: the log-Euclidean mean of the scans, in their mean shape. It holds one scan at a time.</summary>
+/// <summary>
+/// Computes one round's template: the log-Euclidean mean of the scans in their mean shape. It holds one scan in memory at a time.
+/// </summary>
 internal static class TemplateMean
 {
     /// <summary>
-    /// A voxel is brain if most of the scans whose field of view holds it say so, and they are more than this fraction
+    /// A voxel is in the template's mask if it is brain in most of the scans whose field of view covers it, and in more than this fraction
     /// of all scans.
     /// </summary>
-    private const float LeastFraction = 0.125f;
+    private const float MinFraction = 0.125f;
 
-    /// <summary>The mean, as new fields.</summary>
-    /// <param name="progress">Called with the fraction that is done.</param>
+    /// <summary>Computes the mean, as new fields.</summary>
+    /// <param name="progress">Called with the fraction completed.</param>
     public static MaskedTensors<TField> Of<TField>(
         ITiles<TField> tiles,
         Grid grid,
@@ -62,14 +64,14 @@ internal static class TemplateMean
 
         TField mask = tiles.Map(shape, 1, (z, slice) =>
         {
-            Voxelwise.Apply(count[z], new Vote(count[z], covering[z], LeastFraction * members.Count, slice));
+            Voxelwise.Apply(count[z], new Vote(count[z], covering[z], MinFraction * members.Count, slice));
             Masks.Clear(mean[z], slice);
             LogDomain.FromLog(mean[z], slice, LogDomain.DiffusionUnit, mean[z]);
         });
         return new(grid, mean, mask);
     }
 
-    /// <summary>The root mean square of the log-Euclidean distance between two templates on one grid, where both have brain.</summary>
+    /// <summary>The root-mean-square log-Euclidean distance between two templates on the same grid, within both masks.</summary>
     public static double Change<TField>(ITiles<TField> tiles, MaskedTensors<TField> before, MaskedTensors<TField> after)
         where TField : class, IVolume
     {
@@ -91,9 +93,9 @@ internal static class TemplateMean
     }
 
     /// <summary>
-    /// The map from the mean shape to the last template. With each scan's map written p → cᵢ + Rᵢ Sᵢ (p + uᵢ(p)), where
-    /// cᵢ is its brain's centre, Rᵢ a rotation and Sᵢ affine, it is the inverse of p → R̄ S̄ (p + ū(p)). Rotations are
-    /// averaged apart, because the mean of turned copies of a shape is smaller than the shape.
+    /// Computes the map from the mean shape to the previous template. Write each scan's map as p → cᵢ + Rᵢ Sᵢ (p + uᵢ(p)), where cᵢ is its
+    /// brain's centre, Rᵢ a rotation and Sᵢ affine; the result is the inverse of p → R̄ S̄ (p + ū(p)). Rotations are averaged separately,
+    /// because the mean of rotated copies of a shape is smaller than the shape.
     /// </summary>
     private static Deformation FromMeanShape<TField>(
         FieldScope<TField> scope,
@@ -133,10 +135,10 @@ internal static class TemplateMean
         return new(Affine.Identity, grid, Interleaved.Of(scope, back));
     }
 
-    private readonly struct Vote(Slice count, Slice covering, float least, Slice mask) : IVoxelKernel
+    private readonly struct Vote(Slice count, Slice covering, float threshold, Slice mask) : IVoxelKernel
     {
         public void Apply<T>(in Voxels<T> at)
             where T : struct, ILanes<T> =>
-            at.Write(mask, 0, (at.Read(count) > T.Max(0.5f * at.Read(covering), least)) & 1f);
+            at.Write(mask, 0, (at.Read(count) > T.Max(0.5f * at.Read(covering), threshold)) & 1f);
     }
 }

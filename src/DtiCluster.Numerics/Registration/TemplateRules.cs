@@ -5,65 +5,78 @@ using MathNet.Numerics.Statistics;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// How a cohort's template is built (Guimond, Meunier and Thirion 2000). It starts as the mean of the scans with their
-/// centres on the origin, so no scan is its first. Each round registers the scans to it, and takes their mean anew.
+/// The rules for building a cohort template (Guimond, Meunier and Thirion 2000). The initial template is the mean of the scans centred on
+/// the origin, so it is not biased towards any one scan. Each round registers the scans to the template and recomputes their mean.
 /// </summary>
 internal static class TemplateRules
 {
-    public const int MostRounds = 6;
+    public const int MaxRounds = 6;
 
     /// <summary>
-    /// A template has settled when a round moves its log tensors by less than this root mean square, which is about the
-    /// effect of 3% on each eigenvalue.
+    /// A template has converged when a round changes its log tensors by less than this root mean square, which corresponds to about 3% in
+    /// each eigenvalue.
     /// </summary>
-    public const double SettledChange = 0.05;
+    public const double ConvergenceThreshold = 0.05;
 
-    /// <summary>A scan is left out of a round if its similarity is under this fraction of the median.</summary>
-    private const double LeastOfMedian = 0.6;
+    /// <summary>A scan is excluded from a round if its similarity is below this fraction of the median.</summary>
+    private const double MinFractionOfMedian = 0.6;
 
-    /// <summary>The space around the brain, in radii.</summary>
+    /// <summary>The margin around the brain, in radii.</summary>
     private const double Margin = 0.12;
 
-    /// <summary>Registers a scan to a round's template. The rounds that only prepare for the wanted type need no fine level.</summary>
+    /// <summary>
+    /// Registers a scan to a round's template. Preliminary rounds, before the requested type is reached, skip the finest level.
     /// <inheritdoc cref="PairRegistration.Run"/>
+    /// </summary>
     public static Match Match<TField>(
         FieldScope<TField> scope,
         Pyramid template,
         Pyramid scan,
         int round,
-        RegistrationType wanted,
+        RegistrationType requested,
         Action<double>? progress = null
     )
         where TField : class, IVolume
     {
-        RegistrationType type = TypeOf(round, wanted);
+        RegistrationType type = TypeOf(round, requested);
         return PairRegistration.Run(
             scope,
-            type == wanted ? template : template with { Levels = [template[0], template[1]] },
+            type == requested ? template : template with { Levels = [template[0], template[1]] },
             scan,
             type,
             progress
         );
     }
 
-    /// <summary>The first round is rigid and the second affine, unless less is wanted.</summary>
-    public static RegistrationType TypeOf(int round, RegistrationType wanted) =>
-        round == 1 || wanted == RegistrationType.Rigid ? RegistrationType.Rigid
+    /// <summary>
+    /// The type of registration in a round: rigid first, then affine, then nonlinear, but never beyond the requested type.
+    /// </summary>
+    public static RegistrationType TypeOf(int round, RegistrationType requested) =>
+        round == 1 || requested == RegistrationType.Rigid ? RegistrationType.Rigid
         : round == 2 ? RegistrationType.Affine
-        : wanted;
+        : requested;
 
-    /// <summary>Whether that round is the last: two in a row were of the wanted type, and the second changed little.</summary>
-    public static bool HasSettled(int round, RegistrationType wanted, double change) =>
-        round > 1 && TypeOf(round - 1, wanted) == wanted && change < SettledChange;
+    /// <summary>Whether this round is the last: two consecutive rounds were of the requested type, and the second changed little.</summary>
+    public static bool HasConverged(int round, RegistrationType requested, double change) =>
+        round > 1 && TypeOf(round - 1, requested) == requested && change < ConvergenceThreshold;
 
-    /// <summary>Which scans a round's mean takes. The early templates are blurred, so the scans are judged by each other.</summary>
+    /// <summary>
+    /// Selects the scans for a round's mean. Early templates are blurred, so the threshold is relative to the other scans.
+    /// </summary>
     public static bool[] Usable(IReadOnlyList<FitQuality> scans)
     {
-        double least = LeastOfMedian * scans.Select(scan => scan.Agreement.Similarity).Median();
-        return [.. scans.Select(scan => scan.Pose == Pose.Upright && scan.Agreement.Similarity >= least)];
+        double threshold = MinFractionOfMedian * scans.Select(scan => scan.Agreement.Similarity).Median();
+        return
+        [
+            .. scans.Select(scan =>
+                scan.Orientation == HeadOrientation.Upright && scan.Agreement.Similarity >= threshold
+            ),
+        ];
     }
 
-    /// <summary>Cubes with the median voxel's volume, over a box that holds three brains in four on each side.</summary>
+    /// <summary>
+    /// An isotropic grid with the median voxel volume, which extends on each side to the upper quartile of the brains' extents.
+    /// </summary>
     public static Grid GridFor(IReadOnlyList<BrainExtent> brains, IEnumerable<double> voxelVolumes)
     {
         double radius = brains.Select(brain => brain.Radius).Median();
@@ -73,8 +86,8 @@ internal static class TemplateRules
         var box = new BrainExtent(
             default,
             radius,
-            -Corner(brain => brain.Centre - brain.Least),
-            Corner(brain => brain.Most - brain.Centre)
+            -Corner(brain => brain.Centre - brain.Min),
+            Corner(brain => brain.Max - brain.Centre)
         );
         return box.Enclosing(Math.Round(Math.Cbrt(voxelVolumes.Median()), 4), margin: 0);
     }

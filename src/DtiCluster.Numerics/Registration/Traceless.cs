@@ -5,7 +5,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>The traceless part of a tensor as five numbers, whose length is its norm under any rotation.</summary>
+/// <summary>The traceless part of a tensor as a vector of five numbers, whose length equals its rotation-invariant norm.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly struct Traceless<T>(T a, T b, T xy, T xz, T yz)
     where T : struct, ILanes<T>
@@ -13,13 +13,13 @@ internal readonly struct Traceless<T>(T a, T b, T xy, T xz, T yz)
     private const float Root2 = 1.41421356f;
     private const float Root6 = 2.44948974f;
 
-    /// <summary>(xx − yy) / √2.</summary>
+    /// <summary>The first component, (xx − yy) / √2.</summary>
     private readonly T a = a;
 
-    /// <summary>(2 zz − xx − yy) / √6.</summary>
+    /// <summary>The second component, (2 zz − xx − yy) / √6.</summary>
     private readonly T b = b;
 
-    // The other three are √2 times the components.
+    // The remaining three components are √2 times the off-diagonal elements.
     private readonly T xy = xy;
     private readonly T xz = xz;
     private readonly T yz = yz;
@@ -43,9 +43,9 @@ internal readonly struct Traceless<T>(T a, T b, T xy, T xz, T yz)
     public static Traceless<T> Of(in Symmetric3<T> d) =>
         new(1 / Root2 * (d.XX - d.YY), 1 / Root6 * (2f * d.ZZ - d.XX - d.YY), Root2 * d.XY, Root2 * d.XZ, Root2 * d.YZ);
 
-    /// <summary>Rᵀ D R.</summary>
+    /// <summary>Applies the inverse of a rotation: Rᵀ D R.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public Traceless<T> TurnedBack(in Matrix3<T> r)
+    public Traceless<T> InverseRotated(in Matrix3<T> r)
     {
         Symmetric3<T> d = Tensor;
         Vector3<T> x = Times(d, r.X);

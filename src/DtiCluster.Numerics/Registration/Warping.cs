@@ -7,14 +7,14 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// A level's features as another grid sees them through the map p → A (p + u(p)): divided by their coverage, and with
-/// the tensors turned back by the map's rotation. The coverage itself becomes a weight, which is 0 from the field of
-/// view's face outwards.
+/// Resamples a level's features onto another grid through the map p → A (p + u(p)). The features are divided by their coverage, and tensors
+/// are reoriented by the inverse of the map's rotation. The coverage becomes a weight, which is 0 at and beyond the boundary of the field
+/// of view.
 /// </summary>
-/// <param name="grid">Cubes along the world's axes.</param>
+/// <param name="grid">An isotropic grid along the world axes.</param>
 internal sealed class Warping(Level level, Grid grid, Affine affine)
 {
-    private const float LeastCoverage = 0.02f;
+    private const float MinCoverage = 0.02f;
 
     private readonly Level level = level;
     private readonly Affine toVoxels = level.Grid.ToWorld.Inverse * affine * grid.ToWorld;
@@ -22,11 +22,11 @@ internal sealed class Warping(Level level, Grid grid, Affine affine)
     private readonly Matrix3 unscaled = 1 / Math.Cbrt(Math.Abs(affine.Linear.Determinant)) * affine.Linear;
     private readonly double spacing = grid.SmallestEdge;
 
-    /// <param name="displacements">u in mm, with a halo of one slice. Null for none.</param>
+    /// <param name="displacements">u in mm, with a halo of one slice, or null for an affine map alone.</param>
     public void Apply(IVolume? displacements, int z, Slice result)
     {
-        bool turns = displacements is not null && level.Channels == Features.TensorChannels;
-        using Jacobians? jacobians = turns ? new Jacobians(displacements!, spacing, z) : null;
+        bool reorients = displacements is not null && level.Channels == Features.TensorChannels;
+        using Jacobians? jacobians = reorients ? new Jacobians(displacements!, spacing, z) : null;
         result.All.Clear();
         Simd.Run(new Kernel(this, displacements?[z], jacobians, z, result));
     }
@@ -49,7 +49,7 @@ internal sealed class Warping(Level level, Grid grid, Affine affine)
                 at.Write(result, Features.Coverage, T.Max(2f * coverage - 1f, 0f));
                 if (!T.Any(sampler[Features.Brain] > 0f))
                     continue;
-                T scale = 1f / T.Max(coverage, LeastCoverage);
+                T scale = 1f / T.Max(coverage, MinCoverage);
                 at.Write(result, Features.Brain, scale * sampler[Features.Brain]);
                 if (result.Channels == Features.FaChannels)
                     at.Write(result, Features.Anisotropy, scale * sampler[Features.Anisotropy]);
@@ -79,8 +79,8 @@ internal sealed class Warping(Level level, Grid grid, Affine affine)
                 sampler[a + 3],
                 sampler[a + 4]
             );
-            traceless.TurnedBack(rotation).Write(at, result, a, scale);
-            at.Write(result, Features.Fluid, scale * sampler[Features.Fluid]);
+            traceless.InverseRotated(rotation).Write(at, result, a, scale);
+            at.Write(result, Features.Csf, scale * sampler[Features.Csf]);
             at.Write(result, Features.Strength, Features.StrengthLevel * scale * traceless.Length);
         }
     }

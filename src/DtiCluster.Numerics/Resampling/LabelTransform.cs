@@ -4,11 +4,11 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Resampling;
 
-/// <summary>Brings labels from one grid onto another, each voxel from its nearest neighbour. Beyond the labels' grid is 0.</summary>
+/// <summary>Resamples a label image by nearest-neighbour interpolation. Points outside its grid get the label 0.</summary>
 internal static class LabelTransform
 {
-    /// <summary>Fills slice z, which starts as zeros.</summary>
-    /// <param name="transform">The grids, the matrix and the warp, as they are for tensors.</param>
+    /// <summary>Computes slice z. The result must be zeroed.</summary>
+    /// <param name="transform">The grids, matrix and warp, which have the same meaning as for tensors.</param>
     public static void Apply(TensorTransform transform, IVolume labels, int z, Slice result) =>
         Simd.Run(new Kernel(transform, labels, z, result));
 
@@ -27,7 +27,7 @@ internal static class LabelTransform
                 Vector3<T> point = transform.To.ToWorld * index;
                 Vector3<T> voxel = fromWorld * (warp is null ? point : warp.Move(displacements, point));
 
-                // At a voxel's centre, one corner has the whole weight.
+                // Round to the nearest voxel centre, where one corner has all the weight.
                 input.MoveTo(new(T.Floor(voxel.X + 0.5f), T.Floor(voxel.Y + 0.5f), T.Floor(voxel.Z + 0.5f)));
                 new Voxels<T>(first, index.Y < result.Height).Write(result, 0, input[0]);
             }

@@ -4,7 +4,7 @@ using DtiCluster.Numerics.Tensors;
 
 namespace DtiCluster.Numerics.Resampling;
 
-/// <summary>A 3×3 matrix per lane, given by its columns.</summary>
+/// <summary>A 3×3 matrix per lane, stored as its three columns.</summary>
 internal readonly struct Matrix3<T>(in Vector3<T> x, in Vector3<T> y, in Vector3<T> z)
     where T : struct, ILanes<T>
 {
@@ -30,14 +30,16 @@ internal readonly struct Matrix3<T>(in Vector3<T> x, in Vector3<T> y, in Vector3
     {
         get
         {
-            // M takes the eigenvectors V of MᵀM to orthogonal vectors. At length 1 they are U, and the factor is U Vᵀ.
+            // M maps the eigenvectors V of MᵀM to orthogonal vectors. Normalised, these are U, and the polar factor is U Vᵀ.
             var eigen = new Eigensystem<T>(new(X.Dot(X), X.Dot(Y), X.Dot(Z), Y.Dot(Y), Y.Dot(Z), Z.Dot(Z)));
             var v = new Matrix3<T>(eigen.V1, eigen.V2, eigen.V3);
             return (this * v).Orthonormalised * v.Transposed;
         }
     }
 
-    /// <summary>By Gram and Schmidt: the first column keeps its direction, and the first two their plane.</summary>
+    /// <summary>
+    /// The Gram–Schmidt orthonormalisation, which preserves the direction of the first column and the plane of the first two.
+    /// </summary>
     public Matrix3<T> Orthonormalised
     {
         get
@@ -55,7 +57,7 @@ internal readonly struct Matrix3<T>(in Vector3<T> x, in Vector3<T> y, in Vector3
 
     public static Matrix3<T> operator +(in Matrix3<T> a, in Matrix3<T> b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 
-    /// <summary>The same matrix in every lane.</summary>
+    /// <summary>Broadcasts a matrix to every lane.</summary>
     public static Matrix3<T> Of(in Matrix3 m) => new(Vector3<T>.Of(m.X), Vector3<T>.Of(m.Y), Vector3<T>.Of(m.Z));
 
     /// <summary>This matrix in the lanes where the condition holds, and the identity in the others.</summary>

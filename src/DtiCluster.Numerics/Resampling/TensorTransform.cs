@@ -5,45 +5,41 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Resampling;
 
-/// <summary>What the local Jacobian J does to a tensor (Alexander, Pierpaoli, Basser and Gee 2001).</summary>
+/// <summary>How a tensor is reoriented by the local Jacobian J (Alexander, Pierpaoli, Basser and Gee 2001).</summary>
 internal enum Reorientation
 {
-    /// <summary>R D Rᵀ, with R the polar factor of J.</summary>
+    /// <summary>Finite strain: R D Rᵀ, where R is the polar factor of J.</summary>
     Rotation,
 
     /// <summary>
-    /// e1 goes to the direction of J e1, and e2 into the plane of J e1 and J e2. The eigenvalues stay.
+    /// Preservation of principal direction: e1 is rotated to the direction of J e1, and e2 into the plane of J e1 and J e2. The eigenvalues
+    /// are unchanged.
     /// </summary>
     Ppd,
 
-    /// <summary>J D Jᵀ.</summary>
+    /// <summary>The full Jacobian: J D Jᵀ.</summary>
     Full,
     None,
 }
 
-/// <summary>Brings tensors from one grid onto another: trilinear, mask-normalised, in the log domain.</summary>
+/// <summary>Resamples tensors onto another grid by mask-normalised trilinear interpolation in the log domain.</summary>
 internal sealed record TensorTransform(Grid From, Grid To)
 {
-    // A warp that leaves less of a volume than this has no inverse worth the name.
-    private const float Collapsed = 1e-4f;
+    // The Jacobian determinant at or below which a warp is treated as not invertible.
+    private const float MinDeterminant = 1e-4f;
 
-    /// <summary>
-    /// Takes a world point of the input to the output, or to the points that the warp maps the output to.
-    /// </summary>
+    /// <summary>The affine map from the input's world points to the output's or, with a warp, to the warped output points.</summary>
     public Affine Matrix { get; init; } = Affine.Identity;
 
-    /// <summary>Takes a point of the output back towards the input.</summary>
+    /// <summary>The optional warp, which maps an output point towards the input.</summary>
     public Warp? Warp { get; init; }
 
     public Reorientation Reorientation { get; init; }
 
     public float Unit { get; init; } = LogDomain.DiffusionUnit;
 
-    /// <summary>
-    /// Fills slice z of the new tensors and of their mask, which start as zeros, from the whole input in the log
-    /// domain.
-    /// </summary>
-    /// <returns>How many voxels lie where the warp folds or collapses. Only the matrix reorients those.</returns>
+    /// <summary>Computes slice z of the new tensors and their mask from the whole input in the log domain. Both must be zeroed.</summary>
+    /// <returns>The number of voxels where the warp folds or collapses. These are reoriented by the matrix alone.</returns>
     public int Apply(IVolume logs, IVolume mask, int z, Slice tensors, Slice newMask) =>
         Simd.Run(new Kernel(this, logs, mask, z, tensors, newMask)).Folded;
 
@@ -77,7 +73,7 @@ internal sealed record TensorTransform(Grid From, Grid To)
             using Trilinear<T> input = new(logs, mask);
             using Trilinear<T> displacements = new(warp?.Displacements ?? logs, null);
 
-            // Without a warp the matrices are joined in double precision, so that equal grids meet exactly.
+            // Without a warp, compose the matrices in double precision, so that identical grids coincide exactly.
             Affine fromWorld = (transform.Matrix * transform.From.ToWorld).Inverse;
             Affine fromIndices = fromWorld * transform.To.ToWorld;
             for (int first = 0; first < tensors.Voxels; first += T.Count)
@@ -92,7 +88,7 @@ internal sealed record TensorTransform(Grid From, Grid To)
                 var at = new Voxels<T>(first, inside);
                 var jacobian = Matrix3<T>.Of(transform.Matrix.Linear);
                 if (warp is not null)
-                    jacobian = Undone(warp.Jacobian(displacements, point), at) * jacobian;
+                    jacobian = InvertJacobian(warp.Jacobian(displacements, point), at) * jacobian;
                 at.Write(
                     tensors,
                     transform.Reoriented((LaneMath.Over(1f, weight) * input.Tensor).FromSixVector, jacobian)
@@ -101,11 +97,11 @@ internal sealed record TensorTransform(Grid From, Grid To)
             }
         }
 
-        private Matrix3<T> Undone<T>(in Matrix3<T> backwards, in Voxels<T> at)
+        private Matrix3<T> InvertJacobian<T>(in Matrix3<T> backwards, in Voxels<T> at)
             where T : struct, ILanes<T>
         {
-            Folded += at.Count(backwards.Determinant <= Collapsed);
-            return backwards.OnlyWhere(backwards.Determinant > Collapsed).Inverse;
+            Folded += at.Count(backwards.Determinant <= MinDeterminant);
+            return backwards.OnlyWhere(backwards.Determinant > MinDeterminant).Inverse;
         }
     }
 }

@@ -5,8 +5,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Resampling;
 
 /// <summary>
-/// Interpolates a volume at one place per lane. It keeps the eight corners of each lane's cell, and reads the volume
-/// again only for lanes that have left theirs. Outside the mask and beyond the volume there are zeros.
+/// Interpolates a volume at one point per lane. It caches the eight corners of each lane's cell, and reloads them only for lanes that move
+/// to another cell. Values outside the mask or the volume are zero.
 /// </summary>
 internal readonly ref struct Trilinear<T>
     where T : struct, ILanes<T>
@@ -20,7 +20,7 @@ internal readonly ref struct Trilinear<T>
     private readonly Span<T> weights;
     private readonly Span<T> corners;
 
-    /// <param name="mask">Null if every voxel is inside.</param>
+    /// <param name="mask">The mask, or null to include every voxel.</param>
     public Trilinear(IVolume values, IVolume? mask)
     {
         this.values = values;
@@ -37,10 +37,10 @@ internal readonly ref struct Trilinear<T>
 
     public Symmetric3<T> Tensor => new(this[0], this[1], this[2], this[3], this[4], this[5]);
 
-    /// <summary>Over <see cref="Weight"/>, this is the mask-normalised value.</summary>
+    /// <summary>The interpolated channel. Divide it by <see cref="Weight"/> to get the mask-normalised value.</summary>
     public T this[int channel] => Blend(corners[(Corners * (1 + channel))..]);
 
-    /// <param name="voxel">In voxel indices.</param>
+    /// <param name="voxel">The point, in voxel indices.</param>
     public void MoveTo(in Vector3<T> voxel)
     {
         T x = Near(voxel.X, values.Shape.Width);
@@ -60,7 +60,7 @@ internal readonly ref struct Trilinear<T>
 
     public void Dispose() => scratch.Dispose();
 
-    /// <summary>Places far outside, and NaN, are clamped to just outside.</summary>
+    /// <summary>Clamps NaN and indices far outside the volume to just outside it.</summary>
     private static T Near(T index, int size) => T.Select(index > -1f, T.Min(index, size), -1f);
 
     private void SetWeights(T x, T y, T z)
@@ -98,7 +98,7 @@ internal readonly ref struct Trilinear<T>
         }
     }
 
-    /// <summary>The four corners from (x, y) on in slice z: first the mask's, then each channel's.</summary>
+    /// <summary>Loads the four corners that start at (x, y) in slice z, first of the mask and then of each channel.</summary>
     private void LoadFace(int x, int y, int z, Span<float> kept)
     {
         Slice? slice = (uint)z < (uint)values.Shape.Depth ? values[z] : null;

@@ -7,16 +7,14 @@ namespace DtiCluster.Numerics.Resampling;
 /// <summary>
 /// The map p → p + u(p) of world points. As in ITK, u is trilinear, and 0 beyond the voxels of its grid.
 /// </summary>
-/// <param name="displacements">
-/// Three channels, which <paramref name="toWorld"/> turns into u in world axes and mm.
-/// </param>
+/// <param name="displacements">Three channels, which <paramref name="toWorld"/> converts to u in world axes and mm.</param>
 internal sealed class Warp(Grid grid, IVolume displacements, Matrix3 toWorld)
 {
     private readonly Affine toVoxels = grid.ToWorld.Inverse;
 
     public IVolume Displacements => displacements;
 
-    /// <param name="sampler">One of <see cref="Displacements"/>.</param>
+    /// <param name="sampler">A sampler of <see cref="Displacements"/>.</param>
     public Vector3<T> Move<T>(in Trilinear<T> sampler, in Vector3<T> point)
         where T : struct, ILanes<T>
     {
@@ -24,9 +22,7 @@ internal sealed class Warp(Grid grid, IVolume displacements, Matrix3 toWorld)
         return point + (Covers(voxel) & 1f) * At(sampler, Clamped(voxel));
     }
 
-    /// <summary>
-    /// The map's derivative, from differences one voxel to each side, or to one side at the grid's border.
-    /// </summary>
+    /// <summary>The Jacobian of the map, by central differences, or one-sided differences at the boundary of the grid.</summary>
     public Matrix3<T> Jacobian<T>(in Trilinear<T> sampler, in Vector3<T> point)
         where T : struct, ILanes<T>
     {

@@ -15,7 +15,7 @@ internal sealed record NodeCertificates(X509Certificate2 Certificate, X509Certif
     public const string CertificateFile = "tls.crt";
     public const string KeyFile = "tls.key";
 
-    private const string Cure = "Make a new set with `dticluster certificates`.";
+    private const string Fix = "Make a new set with `dticluster certificates`.";
 
     public static NodeCertificates Load(string folder)
     {
@@ -24,11 +24,11 @@ internal sealed record NodeCertificates(X509Certificate2 Certificate, X509Certif
             throw new InputException(
                 folder,
                 $"{CertificateFile} expired on {loaded.Certificate.NotAfter:yyyy-MM-dd}",
-                Cure
+                Fix
             );
         return loaded.Trusts(loaded.Certificate)
             ? loaded
-            : throw new InputException(folder, $"{AuthorityFile} does not vouch for {CertificateFile} today", Cure);
+            : throw new InputException(folder, $"{AuthorityFile} does not vouch for {CertificateFile} today", Fix);
     }
 
     public static X509Certificate2Collection LoadAuthorities(string file)
@@ -101,7 +101,7 @@ internal sealed record NodeCertificates(X509Certificate2 Certificate, X509Certif
             throw new InputException(
                 folder,
                 $"{CertificateFile} and {KeyFile} are not a certificate and its key in PEM form",
-                Cure
+                Fix
             );
         }
     }

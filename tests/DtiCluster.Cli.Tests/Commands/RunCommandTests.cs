@@ -53,10 +53,10 @@ public sealed class RunCommandTests : IDisposable
     [InlineData("Did you mean 'standard'?", "--pipeline", "standart")]
     [InlineData("like 500M", "--memory", "plenty")]
     [InlineData("bids")]
-    public void A_mistake_is_refused_before_any_work(string cure, params string[] options)
+    public void A_mistake_is_refused_before_any_work(string fix, params string[] options)
     {
         Assert.Contains(
-            cure,
+            fix,
             Shell.Expect(2, folder.Root, ["run", "bids", "out", .. options]),
             StringComparison.Ordinal
         );

@@ -2,7 +2,7 @@ using System.Numerics;
 using DtiCluster.Numerics.Biquaternions;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
-using static DtiCluster.Numerics.Tests.Twins.PlainField;
+using static DtiCluster.Numerics.Tests.Reference.PlainField;
 
 namespace DtiCluster.Numerics.Tests.Biquaternions;
 

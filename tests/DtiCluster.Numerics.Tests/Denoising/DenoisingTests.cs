@@ -1,7 +1,7 @@
 using DtiCluster.Numerics.Denoising;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Lanes;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
@@ -26,7 +26,7 @@ public sealed class DenoisingTests
 
         Volume ours = Denoise(scan, lattice);
 
-        Volume expected = Twin(scan, lattice);
+        Volume expected = ReferenceResult(scan, lattice);
         for (int i = 0; i < depth * (volumes + 1); i++)
             Assert.Equal(expected[i % depth][i / depth].ToArray(), ours[i % depth][i / depth].ToArray(), (a, b) =>
                 a.Equals(b) || Math.Abs(a - b) < 0.01 * Sigma
@@ -152,7 +152,7 @@ public sealed class DenoisingTests
         return result;
     }
 
-    private static Volume Twin(Volume scan, PatchLattice lattice)
+    private static Volume ReferenceResult(Volume scan, PatchLattice lattice)
     {
         int volumes = scan.Channels;
         double[] Samples((int X, int Y, int Z) at) =>

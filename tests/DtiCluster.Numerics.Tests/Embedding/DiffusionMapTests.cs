@@ -2,7 +2,7 @@ using System.Runtime.Intrinsics;
 using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tests.Embedding;

@@ -1,7 +1,7 @@
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tests.Fitting;

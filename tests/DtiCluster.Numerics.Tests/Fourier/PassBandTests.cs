@@ -1,7 +1,7 @@
 using DtiCluster.Numerics.Fourier;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
-using static DtiCluster.Numerics.Tests.Twins.PlainField;
+using static DtiCluster.Numerics.Tests.Reference.PlainField;
 
 namespace DtiCluster.Numerics.Tests.Fourier;
 

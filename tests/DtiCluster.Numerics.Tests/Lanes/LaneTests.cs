@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.Intrinsics.X86;
 using DtiCluster.Numerics.Lanes;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tests.Lanes;

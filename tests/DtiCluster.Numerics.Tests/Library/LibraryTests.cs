@@ -1,5 +1,5 @@
 using System.Numerics;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 
 namespace DtiCluster.Numerics.Tests.Library;
 

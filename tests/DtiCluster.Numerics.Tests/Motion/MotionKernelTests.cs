@@ -1,7 +1,7 @@
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Motion;
 using DtiCluster.Numerics.Registration;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tests.Motion;

@@ -1,8 +1,8 @@
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Neighbourhoods;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
-using static DtiCluster.Numerics.Tests.Twins.PlainField;
+using static DtiCluster.Numerics.Tests.Reference.PlainField;
 
 namespace DtiCluster.Numerics.Tests.Neighbourhoods;
 

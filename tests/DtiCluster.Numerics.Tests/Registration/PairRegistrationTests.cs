@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Registration;
 using DtiCluster.Numerics.Tensors;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tests.Registration;
@@ -36,7 +36,7 @@ public sealed class PairRegistrationTests
             0,
             Math.Min(mostError, 0.6 * Error(affine, Subject, Person.ToAnatomy))
         );
-        Assert.InRange(JacobianRange.Of(Tiles, Subject.Grid, Forward(warp, Subject.Grid), null).Least, 0.5, 1.5);
+        Assert.InRange(JacobianRange.Of(Tiles, Subject.Grid, Forward(warp, Subject.Grid), null).Min, 0.5, 1.5);
         Assert.Equal(FitStatus.Ok, warp.Quality.Status);
     }
 

@@ -1,9 +1,9 @@
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Registration;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
-using static DtiCluster.Numerics.Tests.Twins.PlainRegistration;
+using static DtiCluster.Numerics.Tests.Reference.PlainRegistration;
 
 namespace DtiCluster.Numerics.Tests.Registration;
 
@@ -60,7 +60,7 @@ public sealed class RegistrationKernelTests
                     1,
                     Features.BrainLevel,
                     .. Traceless(Tensor(v)).Select(t => gain * Of(Measure.Fa, v) * t / Length(Traceless(Tensor(v)))),
-                    Features.FluidLevel * Math.Clamp(Math.Log(Of(Measure.Md, v) / tissue), 0, 1),
+                    Features.CsfLevel * Math.Clamp(Math.Log(Of(Measure.Md, v) / tissue), 0, 1),
                 ];
 
         AssertClose(Features.Of(Tiles, tensors, mask, Features.TensorChannels), Expected, 1e-5);
@@ -228,8 +228,8 @@ public sealed class RegistrationKernelTests
 
         JacobianRange range = JacobianRange.Of(Tiles, grid, Bend, mask);
 
-        Assert.Equal(determinants.Min(), range.Least, 1e-5);
-        Assert.Equal(determinants.Max(), range.Most, 1e-5);
+        Assert.Equal(determinants.Min(), range.Min, 1e-5);
+        Assert.Equal(determinants.Max(), range.Max, 1e-5);
     }
 
     [Fact]
@@ -241,7 +241,7 @@ public sealed class RegistrationKernelTests
 
         Demons.Unfold(Tiles, Cubes, folded);
 
-        Assert.InRange(Least(), Demons.LeastJacobian, 1);
+        Assert.InRange(Least(), Demons.MinJacobian, 1);
     }
 
     [Fact]

@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Registration;
 using DtiCluster.Numerics.Tensors;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tests.Registration;

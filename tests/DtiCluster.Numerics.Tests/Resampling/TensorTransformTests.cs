@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.Resampling;
 using DtiCluster.Numerics.Tensors;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tests.Resampling;
@@ -45,7 +45,7 @@ public sealed class TensorTransformTests
             Reorientation = Enum.Parse<Reorientation>(reorientation),
         };
 
-        AssertAsTwin(transform, point => matrix.Inverse * point, _ => matrix.Linear, 1e-8);
+        AssertMatchesReference(transform, point => matrix.Inverse * point, _ => matrix.Linear, 1e-8);
     }
 
     [Theory]
@@ -68,7 +68,7 @@ public sealed class TensorTransformTests
             Reorientation = Enum.Parse<Reorientation>(reorientation),
         };
 
-        AssertAsTwin(
+        AssertMatchesReference(
             transform,
             point => Shear.Inverse * Back(point),
             point => Slopes(point).Inverse * Shear.Linear,
@@ -81,7 +81,7 @@ public sealed class TensorTransformTests
     {
         var far = new Grid(new(3, 3, 3), new(Matrix3.Identity, new(100, 0, 0)));
 
-        AssertAsTwin(
+        AssertMatchesReference(
             new(From, To) { Warp = WarpOf(far, p => p, Matrix3.Identity) },
             point => point,
             _ => Matrix3.Identity,
@@ -126,7 +126,7 @@ public sealed class TensorTransformTests
         );
     }
 
-    private static void AssertAsTwin(
+    private static void AssertMatchesReference(
         TensorTransform transform,
         Func<Vec3, Vec3> back,
         Func<Vec3, Matrix3> jacobian,

@@ -1,5 +1,5 @@
 using DtiCluster.Numerics.Ringing;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tests.Ringing;

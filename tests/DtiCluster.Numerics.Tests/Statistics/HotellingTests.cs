@@ -1,5 +1,5 @@
 using DtiCluster.Numerics.Statistics;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 using MathNet.Numerics.LinearAlgebra;
 

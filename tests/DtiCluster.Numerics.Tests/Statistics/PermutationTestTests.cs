@@ -1,6 +1,6 @@
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Statistics;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 using MathNet.Numerics.LinearAlgebra;
 

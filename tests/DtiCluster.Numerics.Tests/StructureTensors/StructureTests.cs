@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Masking;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Numerics.StructureTensors;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tests.StructureTensors;
@@ -20,7 +20,7 @@ public sealed class StructureTests
     [InlineData(4, 5)]
     [InlineData(4, 25)]
     public void The_variance_method_gives_what_the_plain_twin_does(int directions, int window) =>
-        AssertAsTwin(new VarianceTensor(Grid, directions, window), voxel =>
+        AssertMatchesReference(new VarianceTensor(Grid, directions, window), voxel =>
             PlainStructure.ByVariance(Image, Grid, voxel, directions, window)
         );
 
@@ -28,7 +28,9 @@ public sealed class StructureTests
     [InlineData(3)]
     [InlineData(7)]
     public void The_gradient_method_gives_what_the_plain_twin_does(int window) =>
-        AssertAsTwin(new GradientTensor(Grid, window), voxel => PlainStructure.ByGradient(Image, Grid, voxel, window));
+        AssertMatchesReference(new GradientTensor(Grid, window), voxel =>
+            PlainStructure.ByGradient(Image, Grid, voxel, window)
+        );
 
     /// <summary>
     /// The variance method resolves the directions that it samples, and errs by about 30° between them.
@@ -114,7 +116,7 @@ public sealed class StructureTests
         );
     }
 
-    private static void AssertAsTwin(IStructureTensor kernel, Func<Vec3, Matrix3> twin)
+    private static void AssertMatchesReference(IStructureTensor kernel, Func<Vec3, Matrix3> twin)
     {
         var tensors = new Volume(Grid.Shape, 6);
         for (int z = 0; z < Grid.Shape.Depth; z++)

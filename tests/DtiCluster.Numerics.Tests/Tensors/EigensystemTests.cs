@@ -1,9 +1,9 @@
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Lanes;
 using DtiCluster.Numerics.Tensors;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
-using static DtiCluster.Numerics.Tests.Twins.PlainTensor;
+using static DtiCluster.Numerics.Tests.Reference.PlainTensor;
 
 namespace DtiCluster.Numerics.Tests.Tensors;
 

@@ -1,8 +1,8 @@
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
-using static DtiCluster.Numerics.Tests.Twins.PlainTensor;
+using static DtiCluster.Numerics.Tests.Reference.PlainTensor;
 
 namespace DtiCluster.Numerics.Tests.Tensors;
 
@@ -23,7 +23,7 @@ public sealed class TensorMapsTests
         Matrix3[] tensors = [.. Tissue, Matrix3.Diagonal(2e-3, 5e-4, -3e-4)];
         Slice maps = Compute(
             new(Scalars) { ShapesOverLargest = overLargest },
-            [.. tensors.Select(t => SampleTensors.Turned(random, t))],
+            [.. tensors.Select(t => SampleTensors.Rotated(random, t))],
             Scalars.Length
         );
         Assert.All(Scalars, (measure, channel) =>

@@ -1,7 +1,7 @@
 using System.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
-using DtiCluster.Numerics.Tests.Twins;
+using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Tracking;
 using DtiCluster.Numerics.Volumes;
 

@@ -22,9 +22,9 @@ public sealed class PipelineTests
     [InlineData("save desc=a; save desc=A", "desc=")]
     [InlineData("fit as=raw; maps from=rwa", "Did you mean 'raw'?")]
     [InlineData("fit as=one; smooth as=one", "already names")]
-    public void A_faulty_pipeline_is_refused_with_its_cure(string steps, string cure) =>
+    public void A_faulty_pipeline_is_refused_with_its_fix(string steps, string fix) =>
         Assert.Contains(
-            cure,
+            fix,
             Assert.Throws<InputException>(() => Pipeline.Parse(steps.Split(';'), Folder)).Message,
             StringComparison.Ordinal
         );

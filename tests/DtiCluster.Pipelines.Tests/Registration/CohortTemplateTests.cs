@@ -108,7 +108,7 @@ public sealed class CohortTemplateTests : IDisposable
         var moved = new Slice(1, 1, 3);
         Deformation.Forward([match.Map], match.Map.Grid, 0, moved);
         Assert.Equal([9, 12, 15], Enumerable.Range(0, 3).Select(axis => moved[axis][0]));
-        Assert.Equal(new(Pose.Turned, new(0.5, 0.9, 0.8), OfTensors: true), match.Quality);
+        Assert.Equal(new(HeadOrientation.Rotated, new(0.5, 0.9, 0.8), OfTensors: true), match.Quality);
         Assert.Throws<InputException>(() => Read(file[..^1]));
     }
 

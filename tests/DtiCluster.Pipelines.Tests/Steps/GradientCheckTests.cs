@@ -38,13 +38,13 @@ public sealed class GradientCheckTests : IDisposable
     public void Each_planted_fault_is_named_and_a_sound_table_passes_in_silence()
     {
         Assert.Equal(24, AxisChange.All.Select(change => change.Matrix).Distinct().Count());
-        foreach (AxisChange cure in AxisChange.All)
+        foreach (AxisChange fix in AxisChange.All)
         {
-            Plant(cure.Matrix.Inverse);
+            Plant(fix.Matrix.Inverse);
             Results results = bench.Run(Scan, "fit");
-            bool none = cure.Matrix == Matrix3.Identity;
-            Assert.Equal(none ? "ok" : $"{cure}", results.Table[0]["gradient_check"]);
-            Assert.Equal(!none, results.Warnings.Contains($"{cure} in the bvec frame", StringComparison.Ordinal));
+            bool none = fix.Matrix == Matrix3.Identity;
+            Assert.Equal(none ? "ok" : $"{fix}", results.Table[0]["gradient_check"]);
+            Assert.Equal(!none, results.Warnings.Contains($"{fix} in the bvec frame", StringComparison.Ordinal));
         }
     }
 

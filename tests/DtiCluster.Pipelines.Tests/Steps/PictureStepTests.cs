@@ -104,8 +104,8 @@ public sealed class PictureStepTests : IDisposable
     [InlineData("picture range=1,1", "low,high")]
     [InlineData("picture kind=arrows range=0,1", "kind=map")]
     [InlineData("picture;picture region=0,0,50,50", "desc=")]
-    public void A_picture_that_cannot_be_drawn_is_refused_before_any_work(string steps, string cure) =>
-        Assert.Contains(cure, Assert.Throws<InputException>(() => bench.Request("scan.nii", steps.Split(';'))).Message);
+    public void A_picture_that_cannot_be_drawn_is_refused_before_any_work(string steps, string fix) =>
+        Assert.Contains(fix, Assert.Throws<InputException>(() => bench.Request("scan.nii", steps.Split(';'))).Message);
 
     [Fact]
     public void A_slice_beyond_the_scan_fails_with_the_range() =>

@@ -112,9 +112,9 @@ public sealed class StructureStepTests : IDisposable
     [InlineData("structure-tensor method=gradient directions=6", "method=variance")]
     [InlineData("enhance", "Start the pipeline with structure-tensor")]
     [InlineData("structure-tensor;transform;enhance", "Put enhance before it")]
-    public void Parameters_that_cannot_work_are_refused_before_any_work(string steps, string cure) =>
+    public void Parameters_that_cannot_work_are_refused_before_any_work(string steps, string fix) =>
         Assert.Contains(
-            cure,
+            fix,
             Assert.Throws<InputException>(() => Pipeline.Parse(steps.Split(';'), "/")).Message,
             StringComparison.Ordinal
         );

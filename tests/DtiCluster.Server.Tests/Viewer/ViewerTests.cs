@@ -179,7 +179,7 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>, ID
     }
 
     [Fact]
-    public async Task A_folder_without_tensors_and_a_port_in_use_are_refused_with_the_cure()
+    public async Task A_folder_without_tensors_and_a_port_in_use_are_refused_with_the_fix()
     {
         Assert.Contains(
             "save step",

@@ -59,7 +59,7 @@ internal static class BiquaternionPaper
             "Expected on",
             "Fraction of the energy there"
         );
-        var sheet = new Sheet(Fields.Length, 160);
+        var montage = new Montage(Fields.Length, 160);
         var spectra = new List<double[]>();
         foreach ((TensorPattern pattern, string name, Func<int, int, bool> expected, string where) in Fields)
         {
@@ -74,12 +74,12 @@ internal static class BiquaternionPaper
             (int y, int x) = Math.DivRem(Array.IndexOf(energy, energy.Max()), Edge);
             double there = energy.At(Slice.Where((fx, fy, _) => expected(fx - Middle, fy - Middle))).Sum();
             lab.Notebook.Row(name, $"{Math.Abs(x - Middle)}, {Math.Abs(y - Middle)}", where, there / energy.Sum());
-            sheet.Ellipses(name, trial.Tensors(), LargestEigenvalue);
+            montage.Ellipses(name, trial.Tensors(), LargestEigenvalue);
             spectra.Add([.. spectrum.Select(norm => Math.Log(1 + norm))]);
         }
 
-        spectra.ForEach(spectrum => sheet.Image("log(1 + spectrum)", spectrum, spectrum.Max()));
-        lab.Notebook.Picture("spectra", "Six synthetic fields above their spectra", sheet.WritePng);
+        spectra.ForEach(spectrum => montage.Image("log(1 + spectrum)", spectrum, spectrum.Max()));
+        lab.Notebook.Picture("spectra", "Six synthetic fields above their spectra", montage.WritePng);
     }
 
     private static async Task Square(Lab lab)
@@ -118,7 +118,7 @@ internal static class BiquaternionPaper
             "Tensor edge at the border",
             "Tensor edge over 5 voxels from it"
         );
-        var sheet = new Sheet(4);
+        var montage = new Montage(4);
         foreach ((string name, _) in fields)
         {
             double[] fa = trial.Map("fa", Desc(name));
@@ -130,7 +130,7 @@ internal static class BiquaternionPaper
                 edges.At(border).Average(),
                 edges.At(away).Average()
             );
-            sheet.Ellipses(name, trial.Tensors(Desc(name)), LargestEigenvalue);
+            montage.Ellipses(name, trial.Tensors(Desc(name)), LargestEigenvalue);
         }
 
         double[] tensorEdges = trial.Map("edges", "square");
@@ -138,12 +138,16 @@ internal static class BiquaternionPaper
         lab.Notebook.Table("Edges of the square", "The largest value of each map, per mm.", "Map", "Strongest edge");
         lab.Notebook.Row("tensor edges", tensorEdges.Max());
         lab.Notebook.Row("FA edges", faEdges.Max());
-        sheet.Image("tensor edges", tensorEdges, tensorEdges.Max()).Image("FA edges", faEdges, tensorEdges.Max());
-        await SelfConvolution(lab, sheet);
-        lab.Notebook.Picture("square", "The square, filtered, with its edges and its self-convolution", sheet.WritePng);
+        montage.Image("tensor edges", tensorEdges, tensorEdges.Max()).Image("FA edges", faEdges, tensorEdges.Max());
+        await SelfConvolution(lab, montage);
+        lab.Notebook.Picture(
+            "square",
+            "The square, filtered, with its edges and its self-convolution",
+            montage.WritePng
+        );
     }
 
-    private static async Task SelfConvolution(Lab lab, Sheet sheet)
+    private static async Task SelfConvolution(Lab lab, Montage montage)
     {
         lab.Notebook.Table(
             "Self-convolution of the square",
@@ -172,7 +176,7 @@ internal static class BiquaternionPaper
                 norms.Select((_, i) => (i / Edge + Middle) % Edge * Edge + (i + Middle) % Edge)
             );
             lab.Notebook.Row($"turned by {degrees}°", norms[^1] / centred[^1]);
-            sheet.Image($"convolution, tensors at {degrees}°", centred, centred.Max());
+            montage.Image($"convolution, tensors at {degrees}°", centred, centred.Max());
         }
     }
 
@@ -187,7 +191,7 @@ internal static class BiquaternionPaper
             "Cutoff 0.2",
             "Cutoff 0.1"
         );
-        var sheet = new Sheet(4);
+        var montage = new Montage(4);
         foreach (
             (TensorPattern pattern, string name) in new[]
             {
@@ -216,11 +220,11 @@ internal static class BiquaternionPaper
                     .Prepend("noisy")
                     .Select(desc => MeanSquaredError(trial.Tensors(desc), Trial.Matrices(clean.Tensors()))),
             ]);
-            sheet
+            montage
                 .Ellipses($"noisy {name}", trial.Tensors("noisy"), LargestEigenvalue)
                 .Ellipses("cutoff 0.1", trial.Tensors("1"), LargestEigenvalue);
         }
 
-        lab.Notebook.Picture("denoising", "Two noisy fields, before and after a low-pass", sheet.WritePng);
+        lab.Notebook.Picture("denoising", "Two noisy fields, before and after a low-pass", montage.WritePng);
     }
 }

@@ -121,7 +121,7 @@ internal static class StructurePaper
             "Median angle",
             "Fraction of steps within 20°"
         );
-        var sheet = new Sheet(sources.Length, 300);
+        var montage = new Montage(sources.Length, 300);
         foreach ((string name, string image, string step) in sources)
         {
             Trial trial = await lab.Run($"tracts-{name}", image, step, Track);
@@ -138,10 +138,10 @@ internal static class StructurePaper
             ];
             double length = Median(lines.Select(line => Steps(line).Sum(s => Point(s.To - s.From).Length)));
             lab.Notebook.Row(name, lines.Length, length, Median(angles), angles.Fraction(angle => angle < 20));
-            sheet.Segments(name, lines.Take(400).SelectMany(Steps), 116);
+            montage.Segments(name, lines.Take(400).SelectMany(Steps), 116);
         }
 
-        lab.Notebook.Picture("tracts", "400 streamlines each, from diffusion and from structure", sheet.WritePng);
+        lab.Notebook.Picture("tracts", "400 streamlines each, from diffusion and from structure", montage.WritePng);
     }
 
     private static IEnumerable<(Vector3 From, Vector3 To)> Steps(Vector3[] line) => line.Zip(line.Skip(1));

@@ -41,7 +41,7 @@ internal sealed record BrainSurvey(double[] Numbers, double Radius, double Voxel
 
     public static BrainSurvey Of(BrainExtent brain, Grid grid) =>
         new(
-            [.. new[] { brain.Centre, brain.Least, brain.Most }.SelectMany(p => new[] { p.X, p.Y, p.Z })],
+            [.. new[] { brain.Centre, brain.Min, brain.Max }.SelectMany(p => new[] { p.X, p.Y, p.Z })],
             brain.Radius,
             grid.VoxelVolume
         );

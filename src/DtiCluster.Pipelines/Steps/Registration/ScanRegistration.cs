@@ -188,11 +188,11 @@ internal static class ScanRegistration
     {
         findings.Measure("registration", Parameter.Word(quality.Status));
         findings.Measure("registration_similarity", quality.Agreement.Similarity);
-        findings.Measure("jacobian_min", jacobians.Least);
-        findings.Measure("jacobian_max", jacobians.Most);
+        findings.Measure("jacobian_min", jacobians.Min);
+        findings.Measure("jacobian_max", jacobians.Max);
         if (FitText.Warning(quality, "The scan") is { } warning)
             findings.Warn(warning);
-        if (!(jacobians.Least > 0))
+        if (!(jacobians.Min > 0))
             findings.Warn("The warp folds. Check the scan's mask, or register it with type=affine.");
     }
 

@@ -35,7 +35,7 @@ internal static class TemplateRounds
         },
         new CohortPart(PlanStart, Start) { Takes = [Kinds.Tensors, Survey], Gives = [Sample, Template] },
         new Loop(
-            TemplateRules.MostRounds,
+            TemplateRules.MaxRounds,
             new ScanPart(PlanMatch, MatchScan)
             {
                 Takes = [Kinds.Tensors, Sample, Template],
@@ -104,7 +104,7 @@ internal static class TemplateRounds
     {
         if (!context.Take(Sample).Contains(context.Setting.Scan.Source))
         {
-            context.Give(RoundMatch, new(new(Affine.Identity), new(Pose.Upright, default, OfTensors: true)));
+            context.Give(RoundMatch, new(new(Affine.Identity), new(HeadOrientation.Upright, default, OfTensors: true)));
             return;
         }
 
@@ -139,7 +139,11 @@ internal static class TemplateRounds
             new(before.Grid, before.Values, before.Mask),
             new(after.Grid, after.Values, after.Mask)
         );
-        context.Converged = TemplateRules.HasSettled(context.Round, context.Call.Get(RegisterParameters.Type), change);
+        context.Converged = TemplateRules.HasConverged(
+            context.Round,
+            context.Call.Get(RegisterParameters.Type),
+            change
+        );
         context.Give(Template, after);
         context.Give(
             Origin,

@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>One tensor at a time, in double precision, by MathNet's eigensolver.</summary>
 internal static class PlainTensor

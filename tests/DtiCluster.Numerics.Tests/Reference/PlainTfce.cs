@@ -1,6 +1,6 @@
 using DtiCluster.Numerics.Geometry;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>TFCE by its definition, with a flood fill at every height that the map has.</summary>
 internal static class PlainTfce

@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Motion;
 using DtiCluster.Numerics.Volumes;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>The kernels of motion correction, a voxel at a time and in double precision.</summary>
 internal static class PlainMotion

@@ -1,7 +1,7 @@
 using DtiCluster.Numerics.Embedding;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>
 /// The diffusion map as it is defined: the whole matrix in double precision, and a dense eigensolver.

@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>One sample of <see cref="Continuity"/>, by its definition.</summary>
 internal static class PlainContinuity

@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>MP-PCA of one patch, in double precision, by MathNet's singular value decomposition.</summary>
 internal static class PlainDenoising

@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Registration;
 using DtiCluster.Numerics.Volumes;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>The kernels of registration, one voxel at a time and in double precision.</summary>
 internal static class PlainRegistration
@@ -105,7 +105,7 @@ internal static class PlainRegistration
         double damping =
             DemonsStep.TraceDamping * (h.X.X + h.Y.Y + h.Z.Z)
             + DemonsStep.ResidualDamping * residual
-            + DemonsStep.LeastDamping;
+            + DemonsStep.MinDamping;
         Vec3 step = (DemonsStep.HessianWeight * h + damping * Matrix3.Identity).Inverse * force;
         Matrix3 jacobian = Jacobian(displacements, grid, voxel);
         double freedom =

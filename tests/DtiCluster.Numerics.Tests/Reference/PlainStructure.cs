@@ -4,7 +4,7 @@ using DtiCluster.Numerics.Volumes;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>The structure tensor of one voxel, in double precision.</summary>
 internal static class PlainStructure

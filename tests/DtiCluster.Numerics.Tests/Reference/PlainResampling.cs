@@ -5,7 +5,7 @@ using DtiCluster.Numerics.Tracking;
 using DtiCluster.Numerics.Volumes;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>Interpolation, reorientation and tracking, one place at a time and in double precision.</summary>
 internal static class PlainResampling

@@ -1,7 +1,7 @@
 using System.Numerics;
 using MathNet.Numerics.IntegralTransforms;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>Kellner's sub-voxel shifts on one slice, [y][x], in double precision, by MathNet's transform.</summary>
 internal static class PlainUnringing

@@ -1,6 +1,6 @@
 using DtiCluster.Numerics.Geometry;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>Seeded tensors in mm²/s. Their counts are no multiple of any vector width.</summary>
 internal static class SampleTensors
@@ -11,7 +11,7 @@ internal static class SampleTensors
             7 * random.NextDouble()
         );
 
-    public static Matrix3 Turned(Random random, Matrix3 tensor)
+    public static Matrix3 Rotated(Random random, Matrix3 tensor)
     {
         Matrix3 turn = Rotation(random);
         return turn * tensor * turn.Transposed;
@@ -22,7 +22,7 @@ internal static class SampleTensors
     {
         var random = new Random(seed);
         double Value() => 5e-5 + 2.95e-3 * random.NextDouble();
-        return [.. Enumerable.Range(0, 1001).Select(_ => Turned(random, Matrix3.Diagonal(Value(), Value(), Value())))];
+        return [.. Enumerable.Range(0, 1001).Select(_ => Rotated(random, Matrix3.Diagonal(Value(), Value(), Value())))];
     }
 
     /// <summary>Equal, nearly equal, zero and negative eigenvalues, along the axes and turned.</summary>
@@ -31,6 +31,6 @@ internal static class SampleTensors
         var random = new Random(seed);
         double[] values = [0, 1e-3, 1.000001e-3, 2e-3, -1e-3, 1e-9, -1e-9];
         Matrix3[] diagonal = [.. from a in values from b in values from c in values select Matrix3.Diagonal(a, b, c)];
-        return [.. diagonal, .. diagonal.Select(tensor => Turned(random, tensor))];
+        return [.. diagonal, .. diagonal.Select(tensor => Rotated(random, tensor))];
     }
 }

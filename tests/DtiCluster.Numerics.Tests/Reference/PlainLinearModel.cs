@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>Least squares as a textbook has it. The nuisance columns include the intercepts.</summary>
 internal sealed record PlainLinearModel(Matrix<double> Tested, Matrix<double> Nuisance)

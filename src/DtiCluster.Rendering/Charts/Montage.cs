@@ -9,7 +9,7 @@ namespace DtiCluster.Rendering.Charts;
 /// <summary>
 /// Small labelled squares in rows, for setting phantoms and their results side by side. In each, y runs upwards.
 /// </summary>
-internal sealed class Sheet(int columns, int edge = 192)
+internal sealed class Montage(int columns, int edge = 192)
 {
     private const int Gap = 10;
     private const int Caption = 26;
@@ -19,7 +19,7 @@ internal sealed class Sheet(int columns, int edge = 192)
     /// <summary>
     /// A square image, row by row, from black at 0 to the brightest colour at <paramref name="most"/>.
     /// </summary>
-    public Sheet Image(string label, double[] values, double most) =>
+    public Montage Image(string label, double[] values, double most) =>
         Cells(label, values.Length, 1, (i, canvas, paint) =>
         {
             paint.Color = Palettes.Inferno[Palettes.Level(values[i] / most)];
@@ -32,7 +32,7 @@ internal sealed class Sheet(int columns, int edge = 192)
     /// is round.
     /// </summary>
     /// <param name="largest">The eigenvalue whose ellipse touches its neighbours.</param>
-    public Sheet Ellipses(string label, Matrix3[] tensors, double largest) =>
+    public Montage Ellipses(string label, Matrix3[] tensors, double largest) =>
         Cells(label, tensors.Length, 2, (i, canvas, paint) =>
         {
             Matrix3 d = 1 / largest * tensors[i];
@@ -51,7 +51,7 @@ internal sealed class Sheet(int columns, int edge = 192)
     /// <summary>
     /// Pieces of streamlines seen from behind, coloured by direction, in a square of so many mm around the origin.
     /// </summary>
-    public Sheet Segments(string label, IEnumerable<(Vector3 From, Vector3 To)> segments, float width) =>
+    public Montage Segments(string label, IEnumerable<(Vector3 From, Vector3 To)> segments, float width) =>
         Add(label, (canvas, paint) =>
         {
             canvas.Translate(edge / 2f, edge / 2f);
@@ -97,7 +97,7 @@ internal sealed class Sheet(int columns, int edge = 192)
     /// <summary>
     /// Draws one voxel in so many along each axis, each on a canvas whose unit square lies around the origin.
     /// </summary>
-    private Sheet Cells(string label, int voxels, int every, Action<int, SKCanvas, SKPaint> draw) =>
+    private Montage Cells(string label, int voxels, int every, Action<int, SKCanvas, SKPaint> draw) =>
         Add(label, (canvas, paint) =>
         {
             int width = (int)Math.Sqrt(voxels);
@@ -112,7 +112,7 @@ internal sealed class Sheet(int columns, int edge = 192)
             }
         });
 
-    private Sheet Add(string label, Action<SKCanvas, SKPaint> draw)
+    private Montage Add(string label, Action<SKCanvas, SKPaint> draw)
     {
         squares.Add((label, draw));
         return this;

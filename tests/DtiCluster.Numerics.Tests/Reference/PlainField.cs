@@ -2,7 +2,7 @@ using System.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
 
-namespace DtiCluster.Numerics.Tests.Twins;
+namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>Fields of biquaternions voxel by voxel, and their transform and convolution by the defining sums.</summary>
 internal static class PlainField
