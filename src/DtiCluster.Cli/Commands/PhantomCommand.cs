@@ -222,11 +222,11 @@ internal sealed class PhantomCommand
     private string Texture(ParseResult parsed, PhantomFiles files, string folder)
     {
         TexturePhantom t1 = T1(parsed, Painter.PlainGrid(Size(parsed, new(64, 64, 64), MostVoxels)));
-        Console.WriteLine($"The streaks run along {TexturePhantom.UsualDirection} in world axes.");
+        Console.WriteLine($"The streaks run along {TexturePhantom.DefaultDirection} in world axes.");
         return files.WriteImage(
             Path.Combine(folder, "texture_T1w.nii.gz"),
             t1.Grid,
-            t1.Straight(TexturePhantom.UsualDirection)
+            t1.Straight(TexturePhantom.DefaultDirection)
         );
     }
 

@@ -11,10 +11,10 @@ namespace DtiCluster.Formats.Cohorts;
 internal sealed class RunJoining(IStorage storage, ReadingRules rules, ICollection<string> warnings)
 {
     // In voxels. Scanners round their positions, and no more than that is let through.
-    private const double SamePlace = 0.1;
+    private const double PositionTolerance = 0.1;
 
     // As a share. An echo that is later by this much changes the contrast between tissues by about as much.
-    private const double SameEchoTime = 0.02;
+    private const double EchoTimeTolerance = 0.02;
 
     private static readonly string[] PartLabels = ["run-", "acq-", "dir-"];
 
@@ -76,7 +76,7 @@ internal sealed class RunJoining(IStorage storage, ReadingRules rules, ICollecti
         AcquisitionSidecar first = one.Input.Acquisition;
         AcquisitionSidecar second = other.Input.Acquisition;
         bool Differ(string key) => first.Text(key) is { } x && second.Text(key) is { } y && x != y;
-        if (a.Shape != b.Shape || a.Shape.Distance(a.ToWorld, b.ToWorld) > SamePlace * a.SmallestEdge)
+        if (a.Shape != b.Shape || a.Shape.Distance(a.ToWorld, b.ToWorld) > PositionTolerance * a.SmallestEdge)
             return "their grids differ";
         if (
             Differ("PhaseEncodingDirection")
@@ -84,7 +84,7 @@ internal sealed class RunJoining(IStorage storage, ReadingRules rules, ICollecti
             || Label(one.Scan, "dir") != Label(other.Scan, "dir")
         )
             return "their phase was encoded in different directions, so they are distorted differently";
-        if (first.Number("EchoTime") / second.Number("EchoTime") - 1 is > SameEchoTime or < -SameEchoTime)
+        if (first.Number("EchoTime") / second.Number("EchoTime") - 1 is > EchoTimeTolerance or < -EchoTimeTolerance)
             return "their echo times differ";
         return first.Text("MultipartID") != second.Text("MultipartID") ? "their MultipartID differs" : null;
     }

@@ -143,14 +143,14 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
 
         var sidecar = new JsonObject { ["PhaseEncodingDirection"] = "j", ["SliceEncodingDirection"] = "k" };
         Write(stem + "_dwi.json", stream => JsonOutput.Write(stream, sidecar));
-        var spoilt = new SpoiltScan(phantom, truth);
-        return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, layout, spoilt.Volume);
+        var corrupted = new CorruptedScan(phantom, truth);
+        return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, layout, corrupted.Volume);
     }
 
     /// <summary>The bundles' labels, and their names.</summary>
     private void WriteAtlas(string path, Grid grid)
     {
-        WriteImage(path, grid, Painter.Paint(grid, 1, (place, label) => label[0] = BrainAnatomy.LabelAt(place)));
+        WriteImage(path, grid, Painter.Paint(grid, 1, (position, label) => label[0] = BrainAnatomy.LabelAt(position)));
         IEnumerable<string[]> names = BrainAnatomy.LabelNames.Select((name, index) => new[] { $"{index + 1}", name });
         Write(path[..^".nii.gz".Length] + ".tsv", stream => Tsv.Write(stream, ["index", "name"], names));
     }

@@ -31,11 +31,11 @@ internal static class ConfoundsTable
         HashSet<int> used = [.. movement.Protocol.Used];
         string[] Row(int k)
         {
-            HeadPose pose = movement.PoseOf(k);
+            HeadPosition position = movement.PositionOf(k);
             double[] values =
             [
-                .. Enumerable.Range(0, 3).Select(axis => pose.Shift[axis]),
-                .. Enumerable.Range(0, 3).Select(axis => pose.Angles[axis]),
+                .. Enumerable.Range(0, 3).Select(axis => position.Shift[axis]),
+                .. Enumerable.Range(0, 3).Select(axis => position.Angles[axis]),
                 displacements[k],
                 movement.EddyDisplacement(k),
                 dropoutsIn(k),

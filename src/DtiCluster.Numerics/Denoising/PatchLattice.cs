@@ -8,7 +8,7 @@ namespace DtiCluster.Numerics.Denoising;
 /// </summary>
 internal sealed class PatchLattice(Shape shape, int window)
 {
-    private const int UsualWindow = 5;
+    private const int DefaultWindow = 5;
 
     public Shape Shape => shape;
 
@@ -25,7 +25,7 @@ internal sealed class PatchLattice(Shape shape, int window)
     /// <summary>With the smallest odd window from 5 on whose patches have more voxels than there are volumes.</summary>
     public static PatchLattice For(Shape shape, int volumes)
     {
-        var lattice = new PatchLattice(shape, UsualWindow);
+        var lattice = new PatchLattice(shape, DefaultWindow);
         while (lattice.PatchVoxels <= volumes && lattice.PatchVoxels < shape.Voxels)
             lattice = new(shape, lattice.Window + 2);
         return lattice;

@@ -13,7 +13,7 @@ internal sealed class PatchLayout
     private readonly int pitch;
 
     /// <summary>Where each x lies within a channel's row.</summary>
-    private readonly int[] places;
+    private readonly int[] offsets;
 
     public PatchLayout(PatchLattice lattice, int volumes)
     {
@@ -21,7 +21,7 @@ internal sealed class PatchLayout
         Volumes = volumes;
         pitch = lattice.X.Count + 1;
         RowLength = lattice.X.Step * pitch;
-        places = [.. Enumerable.Range(0, lattice.Shape.Width).Select(x => PlaceOf(x - lattice.X.Start(0)))];
+        offsets = [.. Enumerable.Range(0, lattice.Shape.Width).Select(x => OffsetOf(x - lattice.X.Start(0)))];
 
         // The last vector of a row may reach beyond it, but never into the next y, which another thread may hold.
         Shape = lattice.Shape with { Width = (volumes + 2) * RowLength + Simd.MostLanes };
@@ -44,29 +44,29 @@ internal sealed class PatchLayout
     public int Variance => Volumes + 1;
 
     /// <summary>Where a row's first patch has its voxel dx. The next patches have theirs right after it.</summary>
-    public int PlaceOf(int dx) => dx % Lattice.X.Step * pitch + dx / Lattice.X.Step;
+    public int OffsetOf(int dx) => dx % Lattice.X.Step * pitch + dx / Lattice.X.Step;
 
     public void Put(ReadOnlySpan<float> plane, int channel, Slice slice)
     {
-        int[] to = places;
+        int[] to = offsets;
         for (int y = 0; y < Shape.Height; y++)
         {
             ReadOnlySpan<float> plain = plane.Slice(y * to.Length, to.Length);
-            Span<float> dealt = Row(slice, channel, y);
+            Span<float> interleaved = Row(slice, channel, y);
             for (int x = 0; x < to.Length; x++)
-                dealt[to[x]] = plain[x];
+                interleaved[to[x]] = plain[x];
         }
     }
 
     public void Get(Slice slice, int channel, Span<float> plane)
     {
-        int[] from = places;
+        int[] from = offsets;
         for (int y = 0; y < Shape.Height; y++)
         {
             Span<float> plain = plane.Slice(y * from.Length, from.Length);
-            ReadOnlySpan<float> dealt = Row(slice, channel, y);
+            ReadOnlySpan<float> interleaved = Row(slice, channel, y);
             for (int x = 0; x < from.Length; x++)
-                plain[x] = dealt[from[x]];
+                plain[x] = interleaved[from[x]];
         }
     }
 

@@ -11,7 +11,7 @@ internal readonly ref struct PatchPca<T>
     where T : struct, ILanes<T>
 {
     // Any spectrum ends in one or two eigenvalues that would pass for noise.
-    private const int LeastNoiseComponents = 3;
+    private const int MinNoiseComponents = 3;
 
     private readonly SymmetricEigenproblem<T> covariance;
     private readonly LaneMatrix<T> components;
@@ -63,7 +63,7 @@ internal readonly ref struct PatchPca<T>
         T m = T.Min(voxels - 1f, Means.Length);
         T rank = MarchenkoPastur.Rank<T>(covariance.Values, m, T.Max(voxels - 1f, Means.Length), out variance);
         variance *= trace;
-        T usable = rank <= m - LeastNoiseComponents;
+        T usable = rank <= m - MinNoiseComponents;
         return T.Select(Project(usable & rank), 0f, usable & (1f / (1f + rank)));
     }
 
@@ -75,23 +75,23 @@ internal readonly ref struct PatchPca<T>
         for (int i = 0; i < matrix.Rows; i++)
             trace += matrix[i][i];
         T scale = 1f / trace;
-        T sound = LaneMath.IsFinite(trace) & LaneMath.IsFinite(scale);
+        T valid = LaneMath.IsFinite(trace) & LaneMath.IsFinite(scale);
         for (int i = 0; i < matrix.Rows; i++)
         {
             foreach (ref T entry in matrix[i][..(i + 1)])
-                entry = sound & (scale * entry);
+                entry = valid & (scale * entry);
         }
 
         return trace;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private T Centre(Span<T> row, T share)
+    private T Centre(Span<T> row, T reciprocalCount)
     {
         T sum = 0f;
         foreach (T sample in row)
             sum += sample;
-        T mean = share * sum;
+        T mean = reciprocalCount * sum;
         Span<T> present = Present[..row.Length];
         for (int i = 0; i < row.Length; i++)
             row[i] = present[i] & (row[i] - mean);

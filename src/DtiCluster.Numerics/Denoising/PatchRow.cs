@@ -15,7 +15,7 @@ internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume s
 
     private readonly SliceRange slices = layout.Lattice.Z.Within(layer);
     private readonly SliceRange lines = layout.Lattice.Y.Within(row);
-    private readonly int[] places = [.. Enumerable.Range(0, layout.Lattice.X.Edge).Select(layout.PlaceOf)];
+    private readonly int[] offsets = [.. Enumerable.Range(0, layout.Lattice.X.Edge).Select(layout.OffsetOf)];
 
     /// <summary>What one thread borrows.</summary>
     public static long BytesOf(PatchLayout layout) =>
@@ -24,7 +24,7 @@ internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume s
     public void Run<T>()
         where T : struct, ILanes<T>
     {
-        int voxels = slices.Count * lines.Count * places.Length;
+        int voxels = slices.Count * lines.Count * offsets.Length;
         using var scratch = new LaneScratch<T>(PatchPca<T>.SizeOf(layout.Volumes, voxels));
         var pca = new PatchPca<T>(scratch.All, layout.Volumes, voxels);
         for (int first = 0, patches = layout.Lattice.X.Count; first < patches; first += T.Count)
@@ -32,15 +32,15 @@ internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume s
             T exists = T.Load(LaneNumbers) < patches - first;
             T any = 0f;
             for (int line = 0; line < slices.Count * lines.Count; line++)
-                any |= FindPresent(Line(samples, line)[first..], exists, pca.Present[(line * places.Length)..]);
+                any |= FindPresent(Line(samples, line)[first..], exists, pca.Present[(line * offsets.Length)..]);
             if (!T.Any(any))
                 continue;
 
             for (int line = 0; line < slices.Count * lines.Count; line++)
-                Fetch(Line(samples, line)[first..], in pca, line * places.Length);
+                Fetch(Line(samples, line)[first..], in pca, line * offsets.Length);
             T weight = pca.Denoise(out T variance);
             for (int line = 0; line < slices.Count * lines.Count; line++)
-                Add(in pca, line * places.Length, weight, variance, Line(sums, line)[first..]);
+                Add(in pca, line * offsets.Length, weight, variance, Line(sums, line)[first..]);
         }
     }
 
@@ -48,8 +48,8 @@ internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume s
     private static void AddTo<T>(Span<float> sum, int at, T value)
         where T : struct, ILanes<T>
     {
-        Span<float> place = sum.Slice(at, T.Count);
-        (T.Load(place) + value).Store(place);
+        Span<float> offset = sum.Slice(at, T.Count);
+        (T.Load(offset) + value).Store(offset);
     }
 
     /// <summary>Every channel of one line of voxels along x.</summary>
@@ -61,8 +61,8 @@ internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume s
         where T : struct, ILanes<T>
     {
         T any = 0f;
-        for (int dx = 0; dx < places.Length; dx++)
-            any |= present[dx] = exists & (T.Load(line[(layout.Weight * layout.RowLength + places[dx])..]) > 0f);
+        for (int dx = 0; dx < offsets.Length; dx++)
+            any |= present[dx] = exists & (T.Load(line[(layout.Weight * layout.RowLength + offsets[dx])..]) > 0f);
         return any;
     }
 
@@ -70,7 +70,7 @@ internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume s
     private void Fetch<T>(ReadOnlySpan<float> line, in PatchPca<T> pca, int voxel)
         where T : struct, ILanes<T>
     {
-        int[] at = places;
+        int[] at = offsets;
         Span<T> present = pca.Present.Slice(voxel, at.Length);
         for (int volume = 0, start = 0; volume < pca.Means.Length; volume++, start += layout.RowLength)
         {
@@ -84,7 +84,7 @@ internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume s
     private void Add<T>(in PatchPca<T> pca, int voxel, T weight, T variance, Span<float> line)
         where T : struct, ILanes<T>
     {
-        int[] at = places;
+        int[] at = offsets;
         int step = layout.RowLength;
         T counts = weight > 0f;
         Span<T> present = pca.Present.Slice(voxel, at.Length);
@@ -94,8 +94,8 @@ internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume s
             T here = counts & present[dx];
             ReadOnlySpan<T> means = pca.Means;
             LaneMatrix<T> values = pca.Samples;
-            for (int volume = 0, place = at[dx]; volume < means.Length; volume++, place += step)
-                AddTo(line, place, here & (weight * (means[volume] + values[volume, voxel + dx])));
+            for (int volume = 0, offset = at[dx]; volume < means.Length; volume++, offset += step)
+                AddTo(line, offset, here & (weight * (means[volume] + values[volume, voxel + dx])));
             AddTo(line, at[dx] + layout.Weight * step, here & weight);
             AddTo(line, at[dx] + layout.Variance * step, here & (weight * variance));
         }

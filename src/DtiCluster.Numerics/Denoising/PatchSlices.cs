@@ -29,7 +29,7 @@ internal static class PatchSlices
 
     /// <summary>Writes the weighted mean of the patches, or a voxel's own samples where it was in none.</summary>
     /// <param name="noise">Gets the noise's standard deviation, and 0 in such voxels.</param>
-    public static Removed Finish(PatchLayout layout, Slice samples, Slice sums, Access write, Span<float> noise)
+    public static Residuals Finish(PatchLayout layout, Slice samples, Slice sums, Access write, Span<float> noise)
     {
         using var planes = Borrow(layout, Averaging.Channels);
         Slice slice = planes.Slice;
@@ -40,17 +40,17 @@ internal static class PatchSlices
         for (int i = 0; i < noise.Length; i++)
             deviations[i] = noise[i] = weights[i] > 0 ? MathF.Sqrt(noise[i] / weights[i]) : 0;
 
-        Removed removed = default;
+        Residuals residuals = default;
         for (int volume = 0; volume < layout.Volumes; volume++)
         {
             layout.Get(samples, volume, slice[Averaging.Sample]);
             layout.Get(sums, volume, slice[Averaging.Sum]);
             Simd.Run(new Averaging(slice));
             write(volume, slice[Averaging.Sum]);
-            removed += Removed.Of(slice[Averaging.Sample], slice.Width);
+            residuals += Residuals.Of(slice[Averaging.Sample], slice.Width);
         }
 
-        return removed;
+        return residuals;
     }
 
     private static BorrowedSlice Borrow(PatchLayout layout, int channels) =>
@@ -93,16 +93,16 @@ internal static class PatchSlices
 /// <summary>
 /// Sums over what denoising removed: its squares, and its products with the neighbours along x and y.
 /// </summary>
-internal readonly record struct Removed(double Squares, double AlongX, double AlongY)
+internal readonly record struct Residuals(double Squares, double AlongX, double AlongY)
 {
     /// <summary>
     /// Between neighbours, along the axis where it is larger. Near 0 unless the scan was interpolated.
     /// </summary>
     public double Correlation => Math.Max(AlongX, AlongY) / Squares;
 
-    public static Removed operator +(Removed a, Removed b) =>
+    public static Residuals operator +(Residuals a, Residuals b) =>
         new(a.Squares + b.Squares, a.AlongX + b.AlongX, a.AlongY + b.AlongY);
 
-    public static Removed Of(ReadOnlySpan<float> plane, int width) =>
+    public static Residuals Of(ReadOnlySpan<float> plane, int width) =>
         new(Planes.Dot(plane, plane), Planes.Dot(plane[1..], plane), Planes.Dot(plane[width..], plane));
 }

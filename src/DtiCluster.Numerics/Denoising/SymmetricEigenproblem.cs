@@ -15,13 +15,13 @@ internal readonly ref struct SymmetricEigenproblem<T>
 
     // An entry beside the diagonal is negligible below this, which moves no eigenvalue by more than rounding has.
     private const float Negligible = 1e-8f;
-    private const int MostSweeps = 30;
+    private const int MaxSweeps = 30;
 
     private readonly LaneMatrix<T> matrix;
     private readonly Span<T> diagonal;
 
     /// <summary>Entry i joins rows i − 1 and i.</summary>
-    private readonly Span<T> beside;
+    private readonly Span<T> offDiagonal;
     private readonly Span<T> first;
     private readonly Span<T> second;
 
@@ -30,7 +30,7 @@ internal readonly ref struct SymmetricEigenproblem<T>
         matrix = new(ref memory, order, order);
         var rows = new LaneMatrix<T>(ref memory, 5, order);
         diagonal = rows[0];
-        beside = rows[1];
+        offDiagonal = rows[1];
         first = rows[2];
         second = rows[3];
         Values = rows[4];
@@ -49,17 +49,17 @@ internal readonly ref struct SymmetricEigenproblem<T>
         for (int i = diagonal.Length - 1; i > 0; i--)
         {
             diagonal[i] = matrix[i][i];
-            beside[i] = MakeReflection(matrix[i][..i]);
+            offDiagonal[i] = MakeReflection(matrix[i][..i]);
             Reflect(matrix[i][..i]);
         }
 
         diagonal[0] = matrix[0][0];
         diagonal.CopyTo(Values);
         for (int i = 1; i < first.Length; i++)
-            first[i] = beside[i] * beside[i];
+            first[i] = offDiagonal[i] * offDiagonal[i];
         for (int last = Values.Length - 1; last > 0; last--)
         {
-            for (int sweep = 0; sweep < MostSweeps && T.Any(first[last] > Negligible * Negligible); sweep++)
+            for (int sweep = 0; sweep < MaxSweeps && T.Any(first[last] > Negligible * Negligible); sweep++)
                 Sweep(Values[..(last + 1)], first[..(last + 1)]);
         }
 
@@ -219,8 +219,8 @@ internal readonly ref struct SymmetricEigenproblem<T>
         up[last] = OffZero(diagonal[last] - value);
         for (int i = 1, j = last - 1; i <= last; i++, j--)
         {
-            down[i] = OffZero(diagonal[i] - value - beside[i] * beside[i] / down[i - 1]);
-            up[j] = OffZero(diagonal[j] - value - beside[j + 1] * beside[j + 1] / up[j + 1]);
+            down[i] = OffZero(diagonal[i] - value - offDiagonal[i] * offDiagonal[i] / down[i - 1]);
+            up[j] = OffZero(diagonal[j] - value - offDiagonal[j + 1] * offDiagonal[j + 1] / up[j + 1]);
         }
 
         GrowFrom(Twist(value), z);
@@ -246,9 +246,9 @@ internal readonly ref struct SymmetricEigenproblem<T>
     {
         z[^1] = 1f;
         for (int i = z.Length - 2; i >= 0; i--)
-            z[i] = T.Select(twist > i, Flushed(-beside[i + 1] / first[i] * z[i + 1]), 1f);
+            z[i] = T.Select(twist > i, Flushed(-offDiagonal[i + 1] / first[i] * z[i + 1]), 1f);
         for (int i = 1; i < z.Length; i++)
-            z[i] = T.Select(twist < i, Flushed(-beside[i] / second[i] * z[i - 1]), z[i]);
+            z[i] = T.Select(twist < i, Flushed(-offDiagonal[i] / second[i] * z[i - 1]), z[i]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

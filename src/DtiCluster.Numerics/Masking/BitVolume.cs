@@ -73,10 +73,10 @@ internal sealed class BitVolume
     public Span<ulong> Row(int row) => words.AsSpan(row * rowWords, rowWords);
 
     /// <summary>The voxel nearest to a place, which is given in voxel indices and may lie outside.</summary>
-    public bool Nearest(Vec3 place)
+    public bool Nearest(Vec3 position)
     {
         static int Index(double at, int size) => Math.Clamp((int)(at + 0.5), 0, size - 1);
-        return this[Index(place.X, Shape.Width), Index(place.Y, Shape.Height), Index(place.Z, Shape.Depth)];
+        return this[Index(position.X, Shape.Width), Index(position.Y, Shape.Height), Index(position.Z, Shape.Depth)];
     }
 
     /// <summary>Marks slice z's voxels in a mask of zeros.</summary>

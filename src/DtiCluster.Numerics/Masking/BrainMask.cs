@@ -17,14 +17,14 @@ internal static class BrainMask
 
     // Fractions of the local level: what is surely tissue, and what may be partly tissue at the rim.
     private const float Tissue = 0.45f;
-    private const float Rim = 0.3f;
+    private const float PartialTissue = 0.3f;
 
     public static BitVolume Find(IVolume b0, Grid grid)
     {
         Vec3 spacing = grid.Spacing;
         var bright = BitVolume.Above(b0, Foreground.Threshold(b0));
         double scale = Math.Min(1, Math.Cbrt(bright.Count * grid.VoxelVolume / AdultVolume));
-        BitVolume Core(BitVolume set) => set.Eroded(scale * Neck, spacing).LargestPiece();
+        BitVolume Core(BitVolume set) => set.Eroded(scale * Neck, spacing).LargestComponent();
 
         BitVolume core = Core(bright);
         if (Foreground.Sample(b0, core) is not [_, ..] inside)
@@ -32,7 +32,7 @@ internal static class BrainMask
         var level = new LocalLevel(b0, core, grid, scale, median: inside[inside.Length / 2]);
 
         BitVolume brain = Core(level.Above(Tissue)).Dilated(scale * Neck, spacing);
-        brain |= brain.Dilated(1, new Vec3(1, 1, 1)) & level.Above(Rim);
+        brain |= brain.Dilated(1, new Vec3(1, 1, 1)) & level.Above(PartialTissue);
         return brain.Dilated(scale * Crevice, spacing).Eroded(scale * Crevice, spacing).Filled();
     }
 }

@@ -9,7 +9,7 @@ internal static class Foreground
     // phantom.
     private const double NoBackground = 0.6;
 
-    private const int MostSamples = 20_000;
+    private const int MaxSamples = 20_000;
 
     /// <summary>
     /// Otsu's threshold on the intensity's square root, which keeps bright fluid from forming a class of its own.
@@ -45,9 +45,9 @@ internal static class Foreground
         var values = new List<float>();
         long voxels = image.Shape.Voxels;
         int width = image.Shape.Width;
-        for (int i = 0; i < Math.Min(voxels, MostSamples); i++)
+        for (int i = 0; i < Math.Min(voxels, MaxSamples); i++)
         {
-            long index = voxels <= MostSamples ? i : (long)(i * 0.6180339887498949 % 1 * voxels);
+            long index = voxels <= MaxSamples ? i : (long)(i * 0.6180339887498949 % 1 * voxels);
             int z = (int)(index / image.Shape.SliceVoxels);
             int y = (int)(index % image.Shape.SliceVoxels / width);
             int x = (int)(index % width);

@@ -21,6 +21,6 @@ internal static class HeadMask
         double gap = Math.Min(Gap, 8 * grid.SmallestEdge);
         return solid.Count == 0
             ? bright
-            : solid.Dilated(gap, grid.Spacing).LargestPiece().Filled().Eroded(gap, grid.Spacing);
+            : solid.Dilated(gap, grid.Spacing).LargestComponent().Filled().Eroded(gap, grid.Spacing);
     }
 }

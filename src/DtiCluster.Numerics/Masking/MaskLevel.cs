@@ -10,7 +10,7 @@ internal readonly record struct MaskLevel(float? Cut)
     private const float Rounding = 1e-3f;
 
     // Splines overshoot, but never to this.
-    private const float LargestFraction = 2;
+    private const float MaxFraction = 2;
 
     /// <summary>
     /// Whole numbers are labels. Fractions come from resampling or are probabilities, and are cut at a half: of 1, or
@@ -31,7 +31,7 @@ internal readonly record struct MaskLevel(float? Cut)
             }
         }
 
-        return new(whole ? null : (largest > LargestFraction ? Plateau(image, largest) : 1) / 2);
+        return new(whole ? null : (largest > MaxFraction ? Plateau(image, largest) : 1) / 2);
     }
 
     /// <summary>Fills a mask of zeros.</summary>

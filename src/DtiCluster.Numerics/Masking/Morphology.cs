@@ -32,7 +32,7 @@ internal static class Morphology
     /// <summary>The volume's border erodes nothing, since a scan may cut through the head.</summary>
     public static BitVolume Eroded(this BitVolume set, double radius, Vec3 spacing) => ~(~set).Dilated(radius, spacing);
 
-    public static BitVolume LargestPiece(this BitVolume set)
+    public static BitVolume LargestComponent(this BitVolume set)
     {
         var unvisited = new FloodFill(set, alongY: true, alongZ: true);
         (long size, int row, int x) best = (0, 0, 0);
@@ -42,9 +42,9 @@ internal static class Morphology
                 best = unvisited.From(row, x) is var size && size > best.size ? (size, row, x) : best;
         }
 
-        var piece = new FloodFill(set, alongY: true, alongZ: true);
-        piece.From(best.row, best.x);
-        return set & ~piece.Unvisited;
+        var component = new FloodFill(set, alongY: true, alongZ: true);
+        component.From(best.row, best.x);
+        return set & ~component.Unvisited;
     }
 
     /// <summary>

@@ -25,7 +25,7 @@ internal static class T1BrainMask
     private static readonly float[] Thresholds = [0.7f, 0.65f, 0.6f, 0.55f, 0.5f, 0.45f, 0.4f, 0.35f, 0.3f];
 
     /// <summary>With more of the body in the skin, it has leaked out of the skull.</summary>
-    private const double MostInSkin = 0.02;
+    private const double MaxFractionInSkin = 0.02;
 
     /// <summary>Null if the image has no scalp to take off: it is a brain already, or no head.</summary>
     public static BitVolume? Find(IVolume image, Grid grid)
@@ -36,7 +36,10 @@ internal static class T1BrainMask
         if (Core(Blocks.Means(image, block, coarse.Shape), coarse) is not { } core)
             return null;
         Vec3 spacing = coarse.Spacing;
-        BitVolume inner = core.Dilated(Neck + Sulcus, spacing).Filled().Eroded(Sulcus + Cord, spacing).LargestPiece();
+        BitVolume inner = core.Dilated(Neck + Sulcus, spacing)
+            .Filled()
+            .Eroded(Sulcus + Cord, spacing)
+            .LargestComponent();
         return Blocks.Enlarged(inner, block, grid.Shape).Dilated(Cord, grid.Spacing);
     }
 
@@ -56,7 +59,7 @@ internal static class T1BrainMask
             deep & BitVolume.Above(image, SurelyWhite * white) & ~BitVolume.Above(image, Fat * white);
         var level = new LocalLevel(
             image,
-            whiteMatter.Eroded(CoarseEdge, spacing).LargestPiece(),
+            whiteMatter.Eroded(CoarseEdge, spacing).LargestComponent(),
             grid,
             scale: 1,
             white
@@ -65,9 +68,9 @@ internal static class T1BrainMask
 
         // A thick scalp may be the largest piece while the grey matter is still below the threshold.
         return Thresholds
-            .Select(threshold => (level.Above(threshold) & lean).Eroded(Neck, spacing).LargestPiece())
+            .Select(threshold => (level.Above(threshold) & lean).Eroded(Neck, spacing).LargestComponent())
             .Where(body => (body & deep).Count > 0)
-            .TakeWhile(body => (body & skin).Count <= MostInSkin * body.Count)
+            .TakeWhile(body => (body & skin).Count <= MaxFractionInSkin * body.Count)
             .LastOrDefault();
     }
 }

@@ -9,46 +9,46 @@ internal static class FiniteSamples
 {
     /// <summary>Sets NaN and infinities to 0.</summary>
     /// <returns>Whether there were any, and the least of 0 and the other samples.</returns>
-    public static (bool Changed, float Least) Keep(Slice slice)
+    public static (bool Changed, float Minimum) Keep(Slice slice)
     {
         Cleaning done = Simd.Run(new Cleaning(slice));
-        return (done.Changed, done.Least);
+        return (done.Changed, done.Minimum);
     }
 
     /// <summary>Mirrors the samples below that value in it. Cut off at 0, they would have no logarithm.</summary>
-    public static void Reflect(Slice slice, float least) => Simd.Run(new Reflecting(slice, least));
+    public static void Reflect(Slice slice, float minimum) => Simd.Run(new Reflecting(slice, minimum));
 
     private struct Cleaning(Slice slice) : ILaneKernel
     {
         public bool Changed;
-        public float Least;
+        public float Minimum;
 
         public void Run<T>()
             where T : struct, ILanes<T>
         {
-            T wrong = 0f;
-            T least = 0f;
+            T nonFinite = 0f;
+            T minimum = 0f;
             foreach (ref T sample in MemoryMarshal.Cast<float, T>(slice.All))
             {
                 T finite = LaneMath.IsFinite(sample);
-                wrong |= T.Select(finite, 0f, 1f);
+                nonFinite |= T.Select(finite, 0f, 1f);
                 sample &= finite;
-                least = T.Min(least, sample);
+                minimum = T.Min(minimum, sample);
             }
 
-            Changed = T.Any(wrong);
-            foreach (float lane in MemoryMarshal.Cast<T, float>([least]))
-                Least = Math.Min(Least, lane);
+            Changed = T.Any(nonFinite);
+            foreach (float lane in MemoryMarshal.Cast<T, float>([minimum]))
+                Minimum = Math.Min(Minimum, lane);
         }
     }
 
-    private readonly struct Reflecting(Slice slice, float least) : ILaneKernel
+    private readonly struct Reflecting(Slice slice, float minimum) : ILaneKernel
     {
         public void Run<T>()
             where T : struct, ILanes<T>
         {
             foreach (ref T sample in MemoryMarshal.Cast<float, T>(slice.All))
-                sample = T.Max(sample, 2 * least - sample);
+                sample = T.Max(sample, 2 * minimum - sample);
         }
     }
 }

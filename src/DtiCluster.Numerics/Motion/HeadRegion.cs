@@ -14,10 +14,10 @@ internal sealed record HeadRegion(BitVolume Brain, BitVolume Surroundings, BitVo
 {
     // In the level's voxels.
     private const double Margin = 2;
-    private const double Rim = 3;
+    private const double EdgeWidth = 3;
 
     // A thin body, such as a spinal cord, is nearly all rim.
-    private const double LeastInterior = 0.2;
+    private const double MinInteriorFraction = 0.2;
 
     public static HeadRegion Everything(Shape shape)
     {
@@ -48,12 +48,12 @@ internal sealed record HeadRegion(BitVolume Brain, BitVolume Surroundings, BitVo
         BitVolume brain = BrainMask.Find(mean, level.Grid);
         Vec3 spacing = level.Grid.Spacing;
         BitVolume surroundings = brain.Dilated(Margin * level.Edge, spacing);
-        BitVolume interior = brain.Eroded(Rim * level.Edge, spacing);
+        BitVolume interior = brain.Eroded(EdgeWidth * level.Edge, spacing);
         return new(
             brain,
             surroundings,
             surroundings.Dilated(1, new(1, 1, 1)),
-            interior.Count > LeastInterior * brain.Count ? interior : surroundings
+            interior.Count > MinInteriorFraction * brain.Count ? interior : surroundings
         );
     }
 }

@@ -8,7 +8,7 @@ namespace DtiCluster.Numerics.Motion;
 
 /// <summary>What the search has found.</summary>
 /// <param name="ToBrain">From the scan's voxels, in the head at rest, to those of <paramref name="Brain"/>.</param>
-internal sealed record MotionFound(Movement Movement, SliceResiduals Residuals, BitVolume Brain, Affine ToBrain);
+internal sealed record MotionEstimate(Movement Movement, SliceResiduals Residuals, BitVolume Brain, Affine ToBrain);
 
 /// <summary>
 /// Finds each volume's motion and eddy currents, from coarse to fine. Within a shell the volumes are moved onto their
@@ -23,7 +23,7 @@ internal sealed class MotionSearch<TField>
     private const int PairSteps = 16;
 
     // Of the level's voxel: a round in which no volume moves further is the last.
-    private const double Settled = 0.02;
+    private const double Tolerance = 0.02;
 
     // See ShellEquations. While volumes lie far apart, the voxels in which they differ are the ones that tell, so the
     // floor starts high and halves with each round. Left high, it would let anisotropy turn the volumes.
@@ -31,13 +31,13 @@ internal sealed class MotionSearch<TField>
     private const float LastFloor = 0.02f;
 
     // The shells are moved onto the one nearest to this b-value, in which tissue is bright, and fluid dark.
-    private const double HubB = 1000;
-    private const int FewestForHub = 6;
+    private const double ReferenceB = 1000;
+    private const int MinReferenceVolumes = 6;
 
     // Beyond this many radians, or this part of the field of view, the search has gone astray.
-    private const double MostTurn = Math.PI / 4;
-    private const double MostShift = 0.3;
-    private const double MostShear = 0.2;
+    private const double MaxRotation = Math.PI / 4;
+    private const double MaxShift = 0.3;
+    private const double MaxShear = 0.2;
 
     private readonly ITiles<TField> tiles;
     private readonly Protocol protocol;
@@ -55,22 +55,22 @@ internal sealed class MotionSearch<TField>
         gains = Array.ConvertAll(brightness, value => 1 / value);
     }
 
-    private Shell Hub =>
+    private Shell ReferenceShell =>
         protocol.Shells.MinBy(shell =>
-            (shell.IsUnweighted, -Math.Min(shell.Members.Length, FewestForHub), Math.Abs(shell.B - HubB))
+            (shell.IsUnweighted, -Math.Min(shell.Members.Length, MinReferenceVolumes), Math.Abs(shell.B - ReferenceB))
         )!;
 
     private bool IsPlausible =>
         protocol.Used.All(volume =>
-            movement.PoseOf(volume) is var (angles, shift)
-            && angles.Length < MostTurn
-            && shift.Length < MostShift * (protocol.Grid.ToWorld.Offset - protocol.Centre).Length * 2
-            && (movement.Shear * protocol.Gradient(volume)).Length < MostShear
+            movement.PositionOf(volume) is var (angles, shift)
+            && angles.Length < MaxRotation
+            && shift.Length < MaxShift * (protocol.Grid.ToWorld.Offset - protocol.Centre).Length * 2
+            && (movement.Shear * protocol.Gradient(volume)).Length < MaxShear
         );
 
     /// <returns>Null if the volumes cannot be matched. Blank ones are not among the result's shells.</returns>
     /// <param name="dropouts">Whether slices that lost their signal are kept from swaying the result.</param>
-    public static MotionFound? Run(ITiles<TField> tiles, Protocol protocol, PlaneReader read, bool dropouts)
+    public static MotionEstimate? Run(ITiles<TField> tiles, Protocol protocol, PlaneReader read, bool dropouts)
     {
         int count = protocol.Volumes.Length;
         using var scope = new FieldScope<TField>(tiles);
@@ -82,7 +82,7 @@ internal sealed class MotionSearch<TField>
             : new MotionSearch<TField>(tiles, filled, brightness).Run(series[0], series[1], read, dropouts);
     }
 
-    private MotionFound? Run(SmoothSeries coarse, SmoothSeries fine, PlaneReader read, bool dropouts)
+    private MotionEstimate? Run(SmoothSeries coarse, SmoothSeries fine, PlaneReader read, bool dropouts)
     {
         var everything = HeadRegion.Everything(coarse.Level.Grid.Shape);
         AlignWithinShells(coarse, everything, CoarseRounds, FirstFloor, Fitted.Motion);
@@ -90,13 +90,13 @@ internal sealed class MotionSearch<TField>
             return null;
 
         HeadRegion region = FindHead(fine);
-        PlaceShells(coarse, fine, region);
+        InitialiseShells(coarse, fine, region);
         AlignWithinShells(fine, region, FineRounds, LastFloor, Fitted.Shear);
         if (!IsPlausible)
             return null;
 
         SliceResiduals found = CompareSlices(fine, region, read);
-        if (dropouts && protocol.Used.Any(volume => found.LostIn(volume).Length > 0))
+        if (dropouts && protocol.Used.Any(volume => found.DropoutsIn(volume).Length > 0))
         {
             residuals = found;
             AlignWithinShells(fine, region, FineRounds, LastFloor, Fitted.Shear);
@@ -129,7 +129,7 @@ internal sealed class MotionSearch<TField>
 
             bool withShear = fitted != Fitted.Motion && protocol.PhaseAxis is not null;
             double step = ShellSteps.Take(movement, gains, sums, withShear);
-            if (floor <= LastFloor && step < Settled * series.Level.Edge)
+            if (floor <= LastFloor && step < Tolerance * series.Level.Edge)
                 break;
         }
     }
@@ -158,19 +158,19 @@ internal sealed class MotionSearch<TField>
         Grid grid = series.Level.Grid;
         double blur = series.Level.Filter.Steps[protocol.SliceAxis];
         using var mask = new BorrowedSlice(mean.Width, mean.Height, 1);
-        using var trust = new BorrowedSlice(mean.Width, mean.Height, volumes.Channels);
+        using var weights = new BorrowedSlice(mean.Width, mean.Height, volumes.Channels);
         within.CopyTo(z, mask.Slice);
         foreach ((int channel, int k) in shell.Members.Index())
         {
             series
                 .Splines[k]
                 .Resample(movement.ToVoxels(k, grid, grid), gains[k], z, mask.Slice, volumes.Part(channel, 1));
-            Trust
-                .Blurred(protocol.SliceAxis, protocol.Slices, residuals?.LostIn(k) ?? [], blur)
-                .Fill(movement.ToVoxels(k, grid, protocol.Grid), z, trust.Slice.Part(channel, 1));
+            SampleWeights
+                .Blurred(protocol.SliceAxis, protocol.Slices, residuals?.DropoutsIn(k) ?? [], blur)
+                .Fill(movement.ToVoxels(k, grid, protocol.Grid), z, weights.Slice.Part(channel, 1));
         }
 
-        ShellMean.Compute(volumes, trust.Slice, mask.Slice, mean);
+        ShellMean.Compute(volumes, weights.Slice, mask.Slice, mean);
     }
 
     /// <summary>A shell's mean, whole on every worker.</summary>
@@ -189,29 +189,45 @@ internal sealed class MotionSearch<TField>
     /// Brings the shells together for the first time. Their likeness has false peaks a few mm from the true one, so
     /// several starts are tried: no motion between them, no motion on the whole, and the best at the coarse level.
     /// </summary>
-    private void PlaceShells(SmoothSeries coarse, SmoothSeries fine, HeadRegion region)
+    private void InitialiseShells(SmoothSeries coarse, SmoothSeries fine, HeadRegion region)
     {
         using var scope = new FieldScope<TField>(tiles);
-        TField coarseHub = MeanOf(scope, coarse, Hub, null);
-        TField fineHub = MeanOf(scope, fine, Hub, region);
+        TField coarseReference = MeanOf(scope, coarse, ReferenceShell, null);
+        TField fineReference = MeanOf(scope, fine, ReferenceShell, region);
         BitVolume coarseInterior = region.InteriorOn(coarse.Level.Grid, fine.Level.Grid);
-        foreach (Shell shell in protocol.Shells.Where(shell => shell != Hub))
+        foreach (Shell shell in protocol.Shells.Where(shell => shell != ReferenceShell))
         {
-            using var brief = new FieldScope<TField>(tiles);
-            TField mean = MeanOf(brief, coarse, shell, null);
-            Affine unmoved = Unmoved(shell, Hub);
+            using var inner = new FieldScope<TField>(tiles);
+            TField mean = MeanOf(inner, coarse, shell, null);
+            Affine unmoved = Unmoved(shell, ReferenceShell);
             var centred = new Affine(
                 Matrix3.Identity,
-                coarse.Level.Grid.ToWorld.Linear * (CentreOf(mean) - CentreOf(coarseHub))
+                coarse.Level.Grid.ToWorld.Linear * (CentreOf(mean) - CentreOf(coarseReference))
             );
             Affine rough;
             using (
-                var pair = new ShellPair<TField>(tiles, coarse.Level, protocol.Centre, coarseHub, mean, coarseInterior)
+                var pair = new ShellPair<TField>(
+                    tiles,
+                    coarse.Level,
+                    protocol.Centre,
+                    coarseReference,
+                    mean,
+                    coarseInterior
+                )
             )
                 rough = pair.Best([unmoved, centred], PairSteps);
 
-            mean = MeanOf(brief, fine, shell, null);
-            using (var pair = new ShellPair<TField>(tiles, fine.Level, protocol.Centre, fineHub, mean, region.Interior))
+            mean = MeanOf(inner, fine, shell, null);
+            using (
+                var pair = new ShellPair<TField>(
+                    tiles,
+                    fine.Level,
+                    protocol.Centre,
+                    fineReference,
+                    mean,
+                    region.Interior
+                )
+            )
                 movement.Move(shell.Members, pair.Best([unmoved, Affine.Identity, rough], PairSteps / 2));
         }
     }
@@ -219,11 +235,11 @@ internal sealed class MotionSearch<TField>
     private void AlignShells(SmoothSeries series, HeadRegion region)
     {
         using var scope = new FieldScope<TField>(tiles);
-        TField target = MeanOf(scope, series, Hub, region);
-        foreach (Shell shell in protocol.Shells.Where(shell => shell != Hub))
+        TField target = MeanOf(scope, series, ReferenceShell, region);
+        foreach (Shell shell in protocol.Shells.Where(shell => shell != ReferenceShell))
         {
-            using var brief = new FieldScope<TField>(tiles);
-            TField moving = MeanOf(brief, series, shell, region);
+            using var inner = new FieldScope<TField>(tiles);
+            TField moving = MeanOf(inner, series, shell, region);
             using var pair = new ShellPair<TField>(
                 tiles,
                 series.Level,
@@ -237,10 +253,10 @@ internal sealed class MotionSearch<TField>
     }
 
     /// <summary>The change with which the head has not moved between the two shells' volumes nearest in time.</summary>
-    private Affine Unmoved(Shell shell, Shell hub)
+    private Affine Unmoved(Shell shell, Shell reference)
     {
         (int own, int other) = shell
-            .Members.SelectMany(a => hub.Members.Select(b => (a, b)))
+            .Members.SelectMany(a => reference.Members.Select(b => (a, b)))
             .MinBy(pair => Math.Abs(pair.a - pair.b));
         return movement.Head[own].Inverse * movement.Head[other];
     }
@@ -268,7 +284,7 @@ internal sealed class MotionSearch<TField>
     private HeadRegion FindHead(SmoothSeries series)
     {
         using var scope = new FieldScope<TField>(tiles);
-        return HeadRegion.Of(MeanOf(scope, series, Hub, null), series.Level);
+        return HeadRegion.Of(MeanOf(scope, series, ReferenceShell, null), series.Level);
     }
 
     private SliceResiduals CompareSlices(SmoothSeries series, HeadRegion region, PlaneReader read)

@@ -9,10 +9,10 @@ namespace DtiCluster.Numerics.Motion;
 internal sealed class Movement(Protocol protocol)
 {
     // A shift that follows the gradient so closely is no chance: F(3, 10) is beyond this once in 500 times.
-    private const double LeastEvidence = 10;
+    private const double MinFStatistic = 10;
 
     // In medians of the changes.
-    private const double Jump = 4;
+    private const double JumpThreshold = 4;
 
     public Protocol Protocol => protocol;
 
@@ -27,7 +27,7 @@ internal sealed class Movement(Protocol protocol)
     public Vec3 Phase { get; } =
         protocol.PhaseAxis is { } axis ? protocol.Grid.ToWorld.Linear.Column(axis).Unit : default;
 
-    public HeadPose PoseOf(int volume) => HeadPose.Of(Head[volume], protocol.Centre);
+    public HeadPosition PositionOf(int volume) => HeadPosition.Of(Head[volume], protocol.Centre);
 
     /// <summary>Each volume's framewise displacement. NaN for the first, and for those that are left out.</summary>
     public double[] Displacements()
@@ -35,14 +35,14 @@ internal sealed class Movement(Protocol protocol)
         int[] used = protocol.Used;
         double[] displacements = Array.ConvertAll(Head, _ => double.NaN);
         foreach ((int earlier, int volume) in used.Zip(used.Skip(1)))
-            displacements[volume] = PoseOf(volume).DisplacementFrom(PoseOf(earlier));
+            displacements[volume] = PositionOf(volume).DisplacementFrom(PositionOf(earlier));
         return displacements;
     }
 
     /// <summary>The most that eddy currents shifted a point of Power's sphere, in mm.</summary>
     public double EddyDisplacement(int volume) =>
         Math.Abs(Offset.Dot(protocol.Gradient(volume)))
-        + HeadPose.HeadRadius * (Shear * protocol.Gradient(volume)).Length;
+        + HeadPosition.HeadRadius * (Shear * protocol.Gradient(volume)).Length;
 
     /// <summary>The direction of a volume's gradient in the head at rest.</summary>
     public Vec3 DirectionOf(int volume) => Head[volume].Linear.Transposed * protocol.Volumes[volume].Direction;
@@ -50,9 +50,9 @@ internal sealed class Movement(Protocol protocol)
     /// <summary>What eddy currents did to a volume, from world to world.</summary>
     public Affine Distortion(int volume)
     {
-        Vec3 slope = Shear * protocol.Gradient(volume);
-        double shift = Offset.Dot(protocol.Gradient(volume)) - slope.Dot(protocol.Centre);
-        return new(Matrix3.Identity + Matrix3.Outer(Phase, slope), shift * Phase);
+        Vec3 gradient = Shear * protocol.Gradient(volume);
+        double shift = Offset.Dot(protocol.Gradient(volume)) - gradient.Dot(protocol.Centre);
+        return new(Matrix3.Identity + Matrix3.Outer(Phase, gradient), shift * Phase);
     }
 
     /// <summary>From the voxels of a grid on the head at rest to the voxels of another on that volume.</summary>
@@ -86,19 +86,19 @@ internal sealed class Movement(Protocol protocol)
         (Vec3 Gradient, double Shift)[] changes =
         [
             .. used.Zip(used.Skip(1), (a, b) =>
-                (protocol.Gradient(b) - protocol.Gradient(a), Phase.Dot(PoseOf(b).Shift - PoseOf(a).Shift))
+                (protocol.Gradient(b) - protocol.Gradient(a), Phase.Dot(PositionOf(b).Shift - PositionOf(a).Shift))
             ),
         ];
 
         // A jump of the head, as between runs, would outweigh all the rest.
-        double usual = changes.Select(c => Math.Abs(c.Shift)).Order().ElementAtOrDefault(changes.Length / 2);
-        changes = Array.FindAll(changes, c => Math.Abs(c.Shift) <= Jump * usual);
+        double median = changes.Select(c => Math.Abs(c.Shift)).Order().ElementAtOrDefault(changes.Length / 2);
+        changes = Array.FindAll(changes, c => Math.Abs(c.Shift) <= JumpThreshold * median);
         Matrix3 squares = changes.Aggregate(default(Matrix3), (sum, c) => sum + Matrix3.Outer(c.Gradient, c.Gradient));
         Vec3 products = changes.Aggregate(default(Vec3), (sum, c) => sum + c.Shift * c.Gradient);
         Vec3 offset = squares.Inverse * products;
         double explained = offset.Dot(products);
         double left = changes.Sum(c => c.Shift * c.Shift) - explained;
-        if (changes.Length <= 2 * 3 || !(explained / 3 > LeastEvidence * left / (changes.Length - 3)))
+        if (changes.Length <= 2 * 3 || !(explained / 3 > MinFStatistic * left / (changes.Length - 3)))
             return;
 
         // The shear acts on the head's shift too, which the volume's whole map must not feel.

@@ -15,20 +15,20 @@ internal sealed class Replacement(ShellDesign design)
     public const float Ridge = 0.01f;
 
     /// <summary>Few directions and much noise could predict anything. These bound ln(prediction / mean).</summary>
-    public const float LeastLog = -3;
+    public const float MinLogRatio = -3;
 
-    public const float MostLog = 1.5f;
+    public const float MaxLogRatio = 1.5f;
 
     private readonly int unknowns = design.Terms.ColumnCount;
     private readonly float[] terms = Array.ConvertAll(design.Terms.ToRowMajorArray(), x => (float)x);
 
     /// <summary>Where the volumes' trust adds up to less, they stay as they are.</summary>
-    public float LeastTrust => unknowns - 0.25f;
+    public float MinTotalWeight => unknowns - 0.25f;
 
-    /// <param name="volumes">A channel for each of the shell's volumes, as <paramref name="trust"/> has.</param>
-    public void Apply(Slice volumes, Slice trust) => Simd.Run(new Kernel(this, volumes, trust));
+    /// <param name="volumes">A channel for each of the shell's volumes, as <paramref name="weights"/> has.</param>
+    public void Apply(Slice volumes, Slice weights) => Simd.Run(new Kernel(this, volumes, weights));
 
-    private readonly struct Kernel(Replacement of, Slice volumes, Slice trust) : ILaneKernel
+    private readonly struct Kernel(Replacement of, Slice volumes, Slice weights) : ILaneKernel
     {
         public void Run<T>()
             where T : struct, ILanes<T>
@@ -41,7 +41,7 @@ internal sealed class Replacement(ShellDesign design)
             for (int first = 0; first < volumes.Voxels; first += T.Count)
             {
                 (T total, T mean) = Mean<T>(first);
-                T wanted = (total < volumes.Channels) & (total >= of.LeastTrust) & (mean > 0f);
+                T wanted = (total < volumes.Channels) & (total >= of.MinTotalWeight) & (mean > 0f);
                 if (!T.Any(wanted))
                     continue;
                 Accumulate(first, mean, squares, products);
@@ -49,14 +49,15 @@ internal sealed class Replacement(ShellDesign design)
                 Cholesky.Solve(squares, products);
                 for (int k = 0; k < volumes.Channels; k++)
                 {
-                    T weight = trust.Load<T>(k, first);
-                    T lacking = wanted & (weight < 1f);
-                    if (!T.Any(lacking))
+                    T weight = weights.Load<T>(k, first);
+                    T missing = wanted & (weight < 1f);
+                    if (!T.Any(missing))
                         continue;
                     T sample = volumes.Load<T>(k, first);
                     T predicted =
-                        mean * LaneMath.Exp(LaneMath.Clamp(Predict(k, squares, products, row), LeastLog, MostLog));
-                    volumes.Store(k, first, T.Select(lacking, predicted + weight * (sample - predicted), sample));
+                        mean
+                        * LaneMath.Exp(LaneMath.Clamp(Predict(k, squares, products, row), MinLogRatio, MaxLogRatio));
+                    volumes.Store(k, first, T.Select(missing, predicted + weight * (sample - predicted), sample));
                 }
             }
         }
@@ -69,8 +70,8 @@ internal sealed class Replacement(ShellDesign design)
             T sum = 0f;
             for (int k = 0; k < volumes.Channels; k++)
             {
-                total += trust.Load<T>(k, first);
-                T.AddProduct(ref sum, trust.Load<T>(k, first), volumes.Load<T>(k, first));
+                total += weights.Load<T>(k, first);
+                T.AddProduct(ref sum, weights.Load<T>(k, first), volumes.Load<T>(k, first));
             }
 
             return (total, LaneMath.Over(sum, total));
@@ -85,11 +86,11 @@ internal sealed class Replacement(ShellDesign design)
             products.Clear();
             for (int k = 0; k < volumes.Channels; k++)
             {
-                T log = LaneMath.Log(T.Max(LaneMath.Over(volumes.Load<T>(k, first), mean), ShellEquations.LeastSample));
+                T log = LaneMath.Log(T.Max(LaneMath.Over(volumes.Load<T>(k, first), mean), ShellEquations.MinSample));
                 ReadOnlySpan<float> x = of.terms.AsSpan(k * of.unknowns, of.unknowns);
                 for (int i = 0, next = 0; i < x.Length; i++)
                 {
-                    T weighted = x[i] * trust.Load<T>(k, first);
+                    T weighted = x[i] * weights.Load<T>(k, first);
                     T.AddProduct(ref products[i], weighted, log);
                     for (int j = 0; j <= i; j++)
                         T.AddProduct(ref squares[next++], weighted, x[j]);

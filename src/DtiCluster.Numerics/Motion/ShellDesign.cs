@@ -17,7 +17,7 @@ internal sealed class ShellDesign
     private const double Ridge = 1e-6;
 
     // The share of any one volume in its own prediction, beyond which the others say too little of it.
-    private const double MostLeverage = 0.9;
+    private const double MaxLeverage = 0.9;
 
     private ShellDesign(Matrix<double> terms)
     {
@@ -43,7 +43,7 @@ internal sealed class ShellDesign
         if (shell.IsUnweighted || count < ShellModel.FewestDirections)
             return Mean(count);
         ShellDesign tensor = Tensor(shell.Members.Select(directionOf));
-        return Enumerable.Range(0, count).All(i => tensor.Leverage(i) < MostLeverage) ? tensor : Mean(count);
+        return Enumerable.Range(0, count).All(i => tensor.Leverage(i) < MaxLeverage) ? tensor : Mean(count);
     }
 
     public static ShellDesign Tensor(IEnumerable<Vec3> directions) =>

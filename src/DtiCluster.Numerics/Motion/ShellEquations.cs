@@ -16,14 +16,14 @@ namespace DtiCluster.Numerics.Motion;
 /// <param name="Floor">As a fraction of the typical signal, which is 1.</param>
 internal sealed record ShellEquations(Grid Grid, Vec3 Centre, Vec3 Phase, ShellDesign Design, float Floor)
 {
-    public const int Turn = 0;
+    public const int Rotation = 0;
     public const int Shift = 3;
     public const int Gain = 6;
     public const int Shear = 7;
     public const int Unknowns = 10;
 
     /// <summary>A sample has no logarithm at 0. It is raised to this fraction of its voxel's mean.</summary>
-    public const float LeastSample = 0.05f;
+    public const float MinSample = 0.05f;
 
     public const float Tiny = 1e-6f;
 
@@ -69,7 +69,7 @@ internal sealed record ShellEquations(Grid Grid, Vec3 Centre, Vec3 Phase, ShellD
             Span<T> residuals = factors[Unknowns..];
             Span<T> totals = scratch.All[rows..];
             totals.Clear();
-            var places = new GridPlaces<T>(of.Grid, of.Centre);
+            var coordinates = new GridCoordinates<T>(of.Grid, of.Centre);
             for (int first = 0; first < mask.Voxels; first += T.Count)
             {
                 T inside = mask.Load<T>(0, first) > 0f;
@@ -80,7 +80,7 @@ internal sealed record ShellEquations(Grid Grid, Vec3 Centre, Vec3 Phase, ShellD
                 T variance = Residuals(first, mean, residuals) / (coverage * of.Volumes);
                 T spread = variance + of.Floor * of.Floor;
                 T weight = inside & (1f / (spread * spread));
-                Effects(places.Place(mask, first, z), places.Slope(differences, first), mean, effects);
+                Effects(coordinates.Position(mask, first, z), coordinates.Gradient(differences, first), mean, effects);
                 Add(effects, effects, weight * coverage, totals);
                 Add(residuals, effects, weight, totals[(Unknowns * Unknowns)..]);
             }
@@ -104,13 +104,13 @@ internal sealed record ShellEquations(Grid Grid, Vec3 Centre, Vec3 Phase, ShellD
         }
 
         [MethodImpl(MethodImplOptions.NoInlining)]
-        private void Effects<T>(in Vector3<T> place, in Vector3<T> slope, T mean, Span<T> f)
+        private void Effects<T>(in Vector3<T> position, in Vector3<T> gradient, T mean, Span<T> f)
             where T : struct, ILanes<T>
         {
-            Vector3<T> turn = place.Cross(slope);
-            Vector3<T> shear = slope.Dot(Vector3<T>.Of(of.Phase)) * place;
-            (f[Turn], f[Turn + 1], f[Turn + 2]) = (turn.X, turn.Y, turn.Z);
-            (f[Shift], f[Shift + 1], f[Shift + 2]) = (slope.X, slope.Y, slope.Z);
+            Vector3<T> rotation = position.Cross(gradient);
+            Vector3<T> shear = gradient.Dot(Vector3<T>.Of(of.Phase)) * position;
+            (f[Rotation], f[Rotation + 1], f[Rotation + 2]) = (rotation.X, rotation.Y, rotation.Z);
+            (f[Shift], f[Shift + 1], f[Shift + 2]) = (gradient.X, gradient.Y, gradient.Z);
             f[Gain] = mean;
             (f[Shear], f[Shear + 1], f[Shear + 2]) = (shear.X, shear.Y, shear.Z);
         }
@@ -121,7 +121,7 @@ internal sealed record ShellEquations(Grid Grid, Vec3 Centre, Vec3 Phase, ShellD
             where T : struct, ILanes<T>
         {
             if (of.Design.IsTensor)
-                Predict(first, T.Max(LeastSample * mean, Tiny), residuals);
+                Predict(first, T.Max(MinSample * mean, Tiny), residuals);
             else
                 residuals.Fill(mean);
 
@@ -136,11 +136,11 @@ internal sealed record ShellEquations(Grid Grid, Vec3 Centre, Vec3 Phase, ShellD
         }
 
         [MethodImpl(MethodImplOptions.NoInlining)]
-        private void Predict<T>(int first, T least, Span<T> values)
+        private void Predict<T>(int first, T minimum, Span<T> values)
             where T : struct, ILanes<T>
         {
             for (int k = 0; k < values.Length; k++)
-                values[k] = LaneMath.Log(T.Max(volumes.Load<T>(k, first), least));
+                values[k] = LaneMath.Log(T.Max(volumes.Load<T>(k, first), minimum));
 
             TensorLanes<T> tensor = default;
             for (int term = 0; term < ShellDesign.TensorTerms; term++)

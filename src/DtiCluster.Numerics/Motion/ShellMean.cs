@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Motion;
 
-/// <summary>The mean of a shell's realigned volumes, each weighed by its <see cref="Trust"/>.</summary>
+/// <summary>The mean of a shell's realigned volumes, each weighed by its <see cref="SampleWeights"/>.</summary>
 internal static class ShellMean
 {
     public const int Mean = 0;
@@ -14,13 +14,13 @@ internal static class ShellMean
     public const int Channels = 2;
 
     // Where no volume was measured, their repeated edges serve.
-    private const float LeastTrust = 1e-4f;
+    private const float MinTotalWeight = 1e-4f;
 
     /// <summary>Each volume becomes mean + trust · (volume − mean), so what was not measured pulls nowhere.</summary>
-    public static void Compute(Slice volumes, Slice trust, Slice mask, Slice result) =>
-        Voxelwise.Apply(mask, new Kernel(volumes, trust, result));
+    public static void Compute(Slice volumes, Slice weights, Slice mask, Slice result) =>
+        Voxelwise.Apply(mask, new Kernel(volumes, weights, result));
 
-    private readonly struct Kernel(Slice volumes, Slice trust, Slice result) : IVoxelKernel
+    private readonly struct Kernel(Slice volumes, Slice weights, Slice result) : IVoxelKernel
     {
         public void Apply<T>(in Voxels<T> at)
             where T : struct, ILanes<T>
@@ -29,14 +29,14 @@ internal static class ShellMean
             T total = 0f;
             for (int k = 0; k < volumes.Channels; k++)
             {
-                T weight = at.Read(trust, k) + LeastTrust;
+                T weight = at.Read(weights, k) + MinTotalWeight;
                 T.AddProduct(ref sum, weight, at.Read(volumes, k));
                 total += weight;
             }
 
             T mean = sum / total;
             for (int k = 0; k < volumes.Channels; k++)
-                at.Write(volumes, k, T.MultiplyAdd(at.Read(trust, k), at.Read(volumes, k) - mean, mean));
+                at.Write(volumes, k, T.MultiplyAdd(at.Read(weights, k), at.Read(volumes, k) - mean, mean));
             at.Write(result, Mean, mean);
             at.Write(result, Coverage, total / volumes.Channels);
         }

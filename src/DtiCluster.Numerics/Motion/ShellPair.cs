@@ -10,12 +10,12 @@ internal sealed class ShellPair<TField> : IDisposable
     where TField : class, IVolume
 {
     // Of the level's voxel: a smaller step is the last.
-    private const double Settled = 0.01;
+    private const double Tolerance = 0.01;
 
     // The equations count edges that only the target has, so their steps fall short. Steps are lengthened for as long
     // as they keep their direction, up to so many voxels of framewise displacement.
     private const double Growth = 1.6;
-    private const double LongestStep = 1.5;
+    private const double MaxStep = 1.5;
 
     private readonly FieldScope<TField> scope;
     private readonly Level level;
@@ -40,14 +40,14 @@ internal sealed class ShellPair<TField> : IDisposable
         );
         this.moving = new(shape, scope.GatherAll(spline)[0]);
         TField sharpTarget = Sharpened(target);
-        TField sloped = scope.Map(shape, 4, (z, slice) =>
+        TField withGradients = scope.Map(shape, 4, (z, slice) =>
         {
             using var differences = new BorrowedSlice(shape.Width, shape.Height, 3);
             Differences.Add(sharpTarget, z, 0, 1, differences.Slice);
             sharpTarget[z][0].CopyTo(slice[0]);
-            equations.Slopes(differences.Slice, slice);
+            equations.Gradients(differences.Slice, slice);
         });
-        this.target = scope.ExchangeHalos(sloped, 1);
+        this.target = scope.ExchangeHalos(withGradients, 1);
         weights = scope.Map(shape, 1, (z, slice) =>
         {
             for (int y = 1; y < shape.Height - 1; y++)
@@ -65,18 +65,18 @@ internal sealed class ShellPair<TField> : IDisposable
     /// The map from a place in the target to the same in the moving mean, from the start that ends best. A start within
     /// a voxel of where an earlier one began or ended is passed over.
     /// </summary>
-    public Affine Best(Affine[] starts, int mostSteps)
+    public Affine Best(Affine[] starts, int maxSteps)
     {
         Grid grid = level.Grid;
         List<Affine> visited = [];
-        (Affine Change, double Likeness) best = (starts[0], 0);
+        (Affine Change, double Similarity) best = (starts[0], 0);
         foreach (Affine start in starts)
         {
             if (visited.Any(other => grid.Shape.Distance(other * grid.ToWorld, start * grid.ToWorld) < level.Edge))
                 continue;
-            (Affine Change, double Likeness) end = Align(start, mostSteps);
+            (Affine Change, double Similarity) end = Align(start, maxSteps);
             visited.AddRange(start, end.Change);
-            best = end.Likeness > best.Likeness ? end : best;
+            best = end.Similarity > best.Similarity ? end : best;
         }
 
         return best.Change;
@@ -84,26 +84,26 @@ internal sealed class ShellPair<TField> : IDisposable
 
     public void Dispose() => scope.Dispose();
 
-    private (Affine Change, double Likeness) Align(Affine start, int mostSteps)
+    private (Affine Change, double Similarity) Align(Affine start, int maxSteps)
     {
         Affine change = start;
-        double likeness = 0;
+        double similarity = 0;
         double stride = 1;
-        HeadPose last = default;
-        for (int steps = 0; steps < mostSteps; steps++)
+        HeadPosition last = default;
+        for (int steps = 0; steps < maxSteps; steps++)
         {
-            (HeadPose step, likeness) = WindowEquations.Solve(Sum(change));
+            (HeadPosition step, similarity) = WindowEquations.Solve(Sum(change));
             double length = step.DisplacementFrom(default);
             double agreement =
-                step.Shift.Dot(last.Shift) + Math.Pow(HeadPose.HeadRadius, 2) * step.Angles.Dot(last.Angles);
-            stride = Math.Min(agreement > 0 ? Growth * stride : 1, LongestStep * level.Edge / length);
-            change *= new HeadPose(stride * step.Angles, stride * step.Shift).About(equations.Centre);
+                step.Shift.Dot(last.Shift) + Math.Pow(HeadPosition.HeadRadius, 2) * step.Angles.Dot(last.Angles);
+            stride = Math.Min(agreement > 0 ? Growth * stride : 1, MaxStep * level.Edge / length);
+            change *= new HeadPosition(stride * step.Angles, stride * step.Shift).About(equations.Centre);
             last = step;
-            if (!(length > Settled * level.Edge))
+            if (!(length > Tolerance * level.Edge))
                 break;
         }
 
-        return (change, likeness);
+        return (change, similarity);
     }
 
     /// <summary>
@@ -129,9 +129,9 @@ internal sealed class ShellPair<TField> : IDisposable
     {
         Grid grid = level.Grid;
         Affine toVoxels = grid.ToWorld.Inverse * change * grid.ToWorld;
-        using var brief = new FieldScope<TField>(scope.Tiles);
-        TField own = brief.Map(grid.Shape, 1, (z, slice) => moving.Resample(toVoxels, 1, z, everywhere[z], slice));
-        TField moved = brief.ExchangeHalos(own, 1);
+        using var inner = new FieldScope<TField>(scope.Tiles);
+        TField own = inner.Map(grid.Shape, 1, (z, slice) => moving.Resample(toVoxels, 1, z, everywhere[z], slice));
+        TField moved = inner.ExchangeHalos(own, 1);
         return scope.Tiles.Sum(grid.Shape.Depth, z => equations.Sum(target, moved, weights[z], z));
     }
 }

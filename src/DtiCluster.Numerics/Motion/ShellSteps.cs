@@ -14,7 +14,7 @@ internal static class ShellSteps
     // Of the diagonal: what an image without structure does not determine stays as it is.
     private const double Damping = 1e-4;
 
-    private const double MostGainChange = 0.5;
+    private const double MaxGainChange = 0.5;
 
     /// <returns>The largest step of any volume, as a framewise displacement in mm.</returns>
     public static double Take(Movement movement, double[] gains, IReadOnlyList<ShellSums> shells, bool withShear)
@@ -33,9 +33,9 @@ internal static class ShellSteps
             Matrix<double> steps = design.Unexplained(Solve(squares.SubMatrix(0, Shear, 0, Shear), left));
             foreach ((int row, int volume) in shell.Members.Index())
             {
-                var step = new HeadPose(Three(steps, row, Turn), Three(steps, row, Shift));
+                var step = new HeadPosition(Three(steps, row, Rotation), Three(steps, row, Shift));
                 movement.Move([volume], step.About(protocol.Centre));
-                gains[volume] *= Math.Exp(Math.Clamp(steps[row, Gain], -MostGainChange, MostGainChange));
+                gains[volume] *= Math.Exp(Math.Clamp(steps[row, Gain], -MaxGainChange, MaxGainChange));
                 largest = Math.Max(largest, step.DisplacementFrom(default));
             }
         }

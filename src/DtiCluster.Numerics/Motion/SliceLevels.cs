@@ -38,8 +38,8 @@ internal sealed record SliceLevels(Movement Movement, Level Level, BitVolume Bra
     private static double[] Relative(double[] sums)
     {
         double[][] slices = [.. sums.Chunk(Sums)];
-        double least = SmallSlice * slices.Max(slice => slice[2]);
-        return Array.ConvertAll(slices, slice => slice[2] > least ? slice[0] / slice[1] : double.NaN);
+        double minimum = SmallSlice * slices.Max(slice => slice[2]);
+        return Array.ConvertAll(slices, slice => slice[2] > minimum ? slice[0] / slice[1] : double.NaN);
     }
 
     private double[] Sum(int[] batch, int z, PlaneReader read)
@@ -72,12 +72,12 @@ internal sealed record SliceLevels(Movement Movement, Level Level, BitVolume Bra
         for (int y = 0; y < plane.Height; y += StepAlong(1))
         {
             ReadOnlySpan<float> row = plane.Row(0, y);
-            Vec3 place = toLevel * new Vec3(0, y, z);
-            for (int x = 0; x < row.Length; x += stepX, place += alongX)
+            Vec3 position = toLevel * new Vec3(0, y, z);
+            for (int x = 0; x < row.Length; x += stepX, position += alongX)
             {
-                int i = Nearest(place.X, shape.Width);
-                int j = Nearest(place.Y, shape.Height);
-                int k = Nearest(place.Z, shape.Depth);
+                int i = Nearest(position.X, shape.Width);
+                int j = Nearest(position.Y, shape.Height);
+                int k = Nearest(position.Z, shape.Depth);
                 if (!Brain[i, j, k] || !float.IsFinite(row[x]))
                     continue;
                 int at =

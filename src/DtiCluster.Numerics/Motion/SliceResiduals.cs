@@ -11,10 +11,10 @@ namespace DtiCluster.Numerics.Motion;
 internal sealed class SliceResiduals
 {
     /// <summary>A slice below this fraction of its prediction has dropped out.</summary>
-    public const double SurelyLost = 0.7;
+    public const double CertainDropout = 0.7;
 
     /// <summary>Up to this fraction it has if it also lies so many robust deviations below.</summary>
-    public const double PerhapsLost = 0.85;
+    public const double PossibleDropout = 0.85;
 
     private const double Deviations = 5;
     private const double DeviationsPerMedian = 1.4826;
@@ -25,7 +25,7 @@ internal sealed class SliceResiduals
     private readonly double[][] levels;
     private readonly int[] offsets;
     private readonly Func<int, Vec3> directionOf;
-    private readonly List<int>[] lost;
+    private readonly List<int>[] dropouts;
 
     /// <param name="levels">The mean signal by volume and slice. NaN where a slice holds too little brain.</param>
     /// <param name="offsets">By how many slices each volume has moved.</param>
@@ -35,10 +35,10 @@ internal sealed class SliceResiduals
         this.offsets = offsets;
         this.directionOf = directionOf;
         Ratios = [.. levels.Select(slices => Array.ConvertAll(slices, _ => double.NaN))];
-        lost = [.. levels.Select(_ => new List<int>())];
+        dropouts = [.. levels.Select(_ => new List<int>())];
         foreach (Shell shell in shells)
         {
-            Compare(shell, SurelyLost);
+            Compare(shell, CertainDropout);
             double[] sizes =
             [
                 .. shell
@@ -50,7 +50,7 @@ internal sealed class SliceResiduals
             if (sizes.Length > 0 && !shell.IsUnweighted)
             {
                 double limit = Math.Exp(-Deviations * DeviationsPerMedian * sizes[sizes.Length / 2]);
-                Compare(shell, Math.Clamp(limit, SurelyLost, PerhapsLost));
+                Compare(shell, Math.Clamp(limit, CertainDropout, PossibleDropout));
             }
         }
     }
@@ -59,16 +59,16 @@ internal sealed class SliceResiduals
     public double[][] Ratios { get; }
 
     /// <summary>The slices of a volume that dropped out, and that the others can stand in for.</summary>
-    public int[] LostIn(int volume) => [.. lost[volume]];
+    public int[] DropoutsIn(int volume) => [.. dropouts[volume]];
 
     private void Compare(Shell shell, double limit)
     {
         foreach (int volume in shell.Members)
-            lost[volume].Clear();
-        for (int place = -offsets.Max(); place < levels[0].Length - offsets.Min(); place++)
+            dropouts[volume].Clear();
+        for (int position = -offsets.Max(); position < levels[0].Length - offsets.Min(); position++)
         {
             double LevelOf(int k) =>
-                (uint)(place + offsets[k]) < levels[k].Length ? levels[k][place + offsets[k]] : double.NaN;
+                (uint)(position + offsets[k]) < levels[k].Length ? levels[k][position + offsets[k]] : double.NaN;
             int[] present = Array.FindAll(shell.Members, k => double.IsFinite(LevelOf(k)));
             double[] signal = Array.ConvertAll(present, LevelOf);
             if (present.Length < 2 || !(signal.Max() > 0))
@@ -80,9 +80,9 @@ internal sealed class SliceResiduals
                 : ShellModel.Below(limit, directions, signal);
             double[] ratios = Predict(signal, low ?? [], shell.IsUnweighted || low is null ? null : directions);
             foreach ((int i, int volume) in present.Index())
-                Ratios[volume][place + offsets[volume]] = ratios[i];
+                Ratios[volume][position + offsets[volume]] = ratios[i];
             foreach (int i in low ?? [])
-                lost[present[i]].Add(place + offsets[present[i]]);
+                dropouts[present[i]].Add(position + offsets[present[i]]);
         }
     }
 
@@ -96,8 +96,8 @@ internal sealed class SliceResiduals
     /// <param name="directions">Null to predict by the mean.</param>
     private static double[] Predict(double[] signal, List<int> low, Vec3[]? directions)
     {
-        double least = Floor * signal.Max();
-        double[] logs = Array.ConvertAll(signal, value => Math.Log(Math.Max(value, least)));
+        double minimum = Floor * signal.Max();
+        double[] logs = Array.ConvertAll(signal, value => Math.Log(Math.Max(value, minimum)));
         int[] kept = [.. Enumerable.Range(0, signal.Length).Except(low)];
         ShellDesign DesignOf(int[] rows) =>
             directions is null ? ShellDesign.Mean(rows.Length) : ShellDesign.Tensor(rows.Select(i => directions[i]));

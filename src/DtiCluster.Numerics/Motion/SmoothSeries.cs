@@ -38,8 +38,8 @@ internal sealed class SmoothSeries
         TField[] stacks = [.. levels.Select(level => scope.Zeros(StackOf(level, volumes), 1))];
         foreach (int[] batch in Enumerable.Range(0, volumes).Chunk(Batch))
         {
-            using var brief = new FieldScope<TField>(scope.Tiles);
-            TField[] halfway = [.. levels.Select(level => brief.Zeros(HalfwayOf(level), batch.Length))];
+            using var inner = new FieldScope<TField>(scope.Tiles);
+            TField[] halfway = [.. levels.Select(level => inner.Zeros(HalfwayOf(level), batch.Length))];
             scope.Tiles.ForEach(source.Depth, z =>
             {
                 using var plane = new BorrowedSlice(source.Width, source.Height, 1);
@@ -52,7 +52,7 @@ internal sealed class SmoothSeries
                 }
             });
 
-            TField[] whole = [.. halfway.Select(brief.GatherAll)];
+            TField[] whole = [.. halfway.Select(inner.GatherAll)];
             scope.Tiles.ForEach(volumes, volume =>
             {
                 for (int i = 0; i < levels.Length && batch.Contains(volume); i++)

@@ -53,9 +53,9 @@ internal sealed record SplineFilter(Shape Source, LineFilter X, LineFilter Y, Li
         int[] shifts = [.. Enumerable.Range(0, X.Weights.Length)];
         (int To, int From)[] mirrored =
         [
-            .. from place in Enumerable.Range(0, line.Length)
-            where place < margin || place >= margin + width
-            select (place, margin + LineFilter.Mirror(place - margin, width)),
+            .. from position in Enumerable.Range(0, line.Length)
+            where position < margin || position >= margin + width
+            select (position, margin + LineFilter.Mirror(position - margin, width)),
         ];
         for (int row = 0; row < result.Length / columns; row++)
         {

@@ -16,39 +16,39 @@ internal static class VolumeCorrection
     /// In place. The signal is scaled by the Jacobian, since eddy currents pile it up where they squeeze the image. A
     /// volume without negative samples gets none, and a voxel whose nearest sample was not finite becomes NaN.
     /// </summary>
-    /// <param name="trust">Its lost slices are bridged first, so that their edges do not ring.</param>
-    public static void Apply(IVolume volume, Affine toVoxels, Trust trust)
+    /// <param name="weights">Its lost slices are bridged first, so that their edges do not ring.</param>
+    public static void Apply(IVolume volume, Affine toVoxels, SampleWeights weights)
     {
         Shape shape = volume.Shape;
-        if (trust.Lost.Length == 0 && shape.Distance(toVoxels, Affine.Identity) < 1e-6)
+        if (weights.Dropouts.Length == 0 && shape.Distance(toVoxels, Affine.Identity) < 1e-6)
             return;
 
-        (BitVolume? missing, float least) = Clean(volume);
-        foreach (int slice in trust.Lost)
-            Bridge(volume, trust, slice);
+        (BitVolume? missing, float minimum) = Clean(volume);
+        foreach (int slice in weights.Dropouts)
+            Bridge(volume, weights, slice);
         using var storage = new BorrowedSlice(Spline.Floats(shape), 1, 1);
         Spline spline = SplineFilter.Interpolating(shape).Apply(volume, storage.Slice);
         var everywhere = new Everywhere(shape);
         for (int z = 0; z < shape.Depth; z++)
         {
             spline.Resample(toVoxels, toVoxels.Linear.Determinant, z, everywhere[z], volume[z]);
-            FiniteSamples.Reflect(volume[z], least);
+            FiniteSamples.Reflect(volume[z], minimum);
             if (missing is not null)
                 MarkMissing(missing, toVoxels, z, volume[z]);
         }
     }
 
-    private static (BitVolume? Missing, float Least) Clean(IVolume volume)
+    private static (BitVolume? Missing, float Minimum) Clean(IVolume volume)
     {
         Shape shape = volume.Shape;
         BitVolume? missing = null;
-        float least = 0;
+        float minimum = 0;
         using var before = new BorrowedSlice(shape.Width, shape.Height, 1);
         for (int z = 0; z < shape.Depth; z++)
         {
             volume[z][0].CopyTo(before.Slice[0]);
             (bool changed, float own) = FiniteSamples.Keep(volume[z]);
-            least = Math.Min(least, own);
+            minimum = Math.Min(minimum, own);
             for (int voxel = 0; changed && voxel < shape.SliceVoxels; voxel++)
             {
                 if (!float.IsFinite(before.Slice[0][voxel]))
@@ -56,7 +56,7 @@ internal static class VolumeCorrection
             }
         }
 
-        return (missing, least);
+        return (missing, minimum);
     }
 
     private static void MarkMissing(BitVolume missing, Affine toVoxels, int z, Slice slice)
@@ -69,14 +69,14 @@ internal static class VolumeCorrection
     }
 
     /// <summary>Fills a lost slice with the mean of the nearest whole slice on each side.</summary>
-    private static void Bridge(IVolume volume, Trust trust, int slice)
+    private static void Bridge(IVolume volume, SampleWeights weights, int slice)
     {
-        int[] whole = [.. Enumerable.Range(0, trust.Slices).Except(trust.Lost)];
+        int[] whole = [.. Enumerable.Range(0, weights.Slices).Except(weights.Dropouts)];
         if (whole.Length == 0)
             return;
         int below = whole.LastOrDefault(other => other < slice, whole[0]);
         int above = whole.FirstOrDefault(other => other > slice, whole[^1]);
-        int axis = trust.Axis;
+        int axis = weights.Axis;
         ref float At(int along, int i, int j) =>
             ref axis == 0
                 ? ref volume[j].Row(0, i)[along]

@@ -25,13 +25,13 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
     // What is summed over a window: a, b, and ∇a.
     private const int A = 0;
     private const int B = 1;
-    private const int Slope = 2;
+    private const int Gradient = 2;
     private const int Values = 5;
 
     private const int Sums = (Unknowns + 1) * Unknowns + 1;
 
     /// <summary>The step that the sums of all slices ask for, and their sum of squared correlations.</summary>
-    public static (HeadPose Step, double Likeness) Solve(double[] sums)
+    public static (HeadPosition Step, double Similarity) Solve(double[] sums)
     {
         Matrix<double> all = Matrix<double>.Build.DenseOfRowMajor(Unknowns + 1, Unknowns, sums[..^1]);
         Matrix<double> step = ShellSteps.Solve(
@@ -42,7 +42,7 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
     }
 
     /// <summary>Fills channels 1 to 3 of a slice with the gradient per mm, from three planes of differences.</summary>
-    public void Slopes(Slice differences, Slice result) => Simd.Run(new Sloping(this, differences, result));
+    public void Gradients(Slice differences, Slice result) => Simd.Run(new GradientKernel(this, differences, result));
 
     /// <param name="target">a, and its gradient.</param>
     /// <param name="weights">Those of the windows around the voxels of slice z. They are 0 at the grid's faces.</param>
@@ -54,14 +54,14 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
         return sums;
     }
 
-    private readonly struct Sloping(WindowEquations of, Slice differences, Slice result) : ILaneKernel
+    private readonly struct GradientKernel(WindowEquations of, Slice differences, Slice result) : ILaneKernel
     {
         public void Run<T>()
             where T : struct, ILanes<T>
         {
-            var places = new GridPlaces<T>(of.Grid, of.Centre);
+            var coordinates = new GridCoordinates<T>(of.Grid, of.Centre);
             for (int first = 0; first < result.Voxels; first += T.Count)
-                Voxels<T>.All(first).Write(result, 1, places.Slope(differences, first));
+                Voxels<T>.All(first).Write(result, 1, coordinates.Gradient(differences, first));
         }
     }
 
@@ -83,7 +83,7 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
             Span<T> window = scratch.All[..(Values * Window)];
             Span<T> moments = scratch.All.Slice(window.Length, pairs);
             Span<T> totals = scratch.All[^Sums..];
-            var places = new GridPlaces<T>(of.Grid, of.Centre);
+            var coordinates = new GridCoordinates<T>(of.Grid, of.Centre);
 
             // The last vector overlaps the one before it, and counts only for its new lanes.
             int last = weights.Voxels - weights.Width - 1 - T.Count;
@@ -96,7 +96,7 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
                     continue;
                 Load(first, window);
                 Moments(window, moments);
-                Add(moments, places.Place(weights, first, z), weight, totals);
+                Add(moments, coordinates.Position(weights, first, z), weight, totals);
             }
 
             for (int i = 0; i < sums.Length; i++)
@@ -135,16 +135,16 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
             moments[Cholesky.Entries(Math.Max(i, j)) + Math.Min(i, j)];
 
         [MethodImpl(MethodImplOptions.NoInlining)]
-        private static Vector3<T> WithSlope<T>(Span<T> moments, int value)
+        private static Vector3<T> WithGradient<T>(Span<T> moments, int value)
             where T : struct, ILanes<T> =>
-            new(Of(moments, Slope, value), Of(moments, Slope + 1, value), Of(moments, Slope + 2, value));
+            new(Of(moments, Gradient, value), Of(moments, Gradient + 1, value), Of(moments, Gradient + 2, value));
 
         /// <summary>What a vector that acts on a shift does to unknown i, at that place.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
-        private static void AddRow<T>(in Vector3<T> place, in Vector3<T> force, Span<T> row)
+        private static void AddRow<T>(in Vector3<T> position, in Vector3<T> force, Span<T> row)
             where T : struct, ILanes<T>
         {
-            Vector3<T> torque = place.Cross(force);
+            Vector3<T> torque = position.Cross(force);
             row[0] += torque.X;
             row[1] += torque.Y;
             row[2] += torque.Z;
@@ -154,35 +154,39 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
         }
 
         [MethodImpl(MethodImplOptions.NoInlining)]
-        private static void Add<T>(Span<T> moments, in Vector3<T> place, T weight, Span<T> totals)
+        private static void Add<T>(Span<T> moments, in Vector3<T> position, T weight, Span<T> totals)
             where T : struct, ILanes<T>
         {
             T perA = 1f / (Of(moments, A, A) + ShellEquations.Tiny);
             T beta = Of(moments, A, B) * perA;
             T w = weight * beta / (Of(moments, B, B) + Floor * Floor);
-            Vector3<T> withA = WithSlope(moments, A);
-            AddRow(place, w * (WithSlope(moments, B) - beta * withA), totals[(Unknowns * Unknowns)..]);
+            Vector3<T> withA = WithGradient(moments, A);
+            AddRow(position, w * (WithGradient(moments, B) - beta * withA), totals[(Unknowns * Unknowns)..]);
             totals[^1] += w * Of(moments, A, B);
             for (int i = 0; i < Unknowns; i++)
-                AddRow(place, w * beta * Stiffness(moments, withA, perA, Move(place, i)), totals[(i * Unknowns)..]);
+                AddRow(
+                    position,
+                    w * beta * Stiffness(moments, withA, perA, Move(position, i)),
+                    totals[(i * Unknowns)..]
+                );
         }
 
         /// <summary>The covariance of ∇a, less what a explains of it, times a move.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private static Vector3<T> Stiffness<T>(Span<T> moments, in Vector3<T> withA, T perA, in Vector3<T> move)
             where T : struct, ILanes<T> =>
-            move.X * WithSlope(moments, Slope)
-            + move.Y * WithSlope(moments, Slope + 1)
-            + move.Z * WithSlope(moments, Slope + 2)
+            move.X * WithGradient(moments, Gradient)
+            + move.Y * WithGradient(moments, Gradient + 1)
+            + move.Z * WithGradient(moments, Gradient + 2)
             - perA * withA.Dot(move) * withA;
 
         /// <summary>How a place moves with one unknown: a turn about an axis, or a shift along one.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
-        private static Vector3<T> Move<T>(in Vector3<T> place, int unknown)
+        private static Vector3<T> Move<T>(in Vector3<T> position, int unknown)
             where T : struct, ILanes<T>
         {
             var axis = Vector3<T>.Of(Matrix3.Identity.Column(unknown % 3));
-            return unknown < 3 ? axis.Cross(place) : axis;
+            return unknown < 3 ? axis.Cross(position) : axis;
         }
 
         [MethodImpl(MethodImplOptions.NoInlining)]

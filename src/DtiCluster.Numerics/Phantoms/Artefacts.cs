@@ -29,14 +29,14 @@ internal readonly record struct Artefacts(double Degrees, double Eddy, int Dropo
         List<Shell> shells = Shell.Of([.. volumes.Select(volume => volume.B)], Shell.UsualB0Threshold);
         var protocol = new Protocol(phantom.Grid, volumes, shells, SliceAxis, PhaseAxis);
         var random = new SeededRandom(phantom.Seed, MotionStream);
-        Vec3[] turns = Walk(ref random, volumes.Length, double.DegreesToRadians(Degrees));
+        Vec3[] rotations = Walk(ref random, volumes.Length, double.DegreesToRadians(Degrees));
         Vec3[] shifts = Walk(ref random, volumes.Length, MillimetresPerDegree * Degrees);
         var movement = new Movement(protocol)
         {
             Shear = Eddy * new Matrix3(random.Direction(), random.Direction(), random.Direction()),
         };
         for (int volume = 0; volume < volumes.Length; volume++)
-            movement.Head[volume] = new HeadPose(turns[volume], shifts[volume]).About(protocol.Centre);
+            movement.Head[volume] = new HeadPosition(rotations[volume], shifts[volume]).About(protocol.Centre);
         return movement;
     }
 
@@ -51,21 +51,21 @@ internal readonly record struct Artefacts(double Degrees, double Eddy, int Dropo
                 from volume in Enumerable.Range(0, phantom.Volumes)
                 where phantom.Weighting(volume).B > 0
                 from slice in Enumerable.Range(depth / 4, (depth + 1) / 2)
-                select (Place: (volume, slice), Lot: random.Uniform())
+                select (Position: (volume, slice), Rank: random.Uniform())
             )
-                .OrderBy(entry => entry.Lot)
+                .OrderBy(entry => entry.Rank)
                 .Take(Dropouts)
-                .Select(entry => entry.Place),
+                .Select(entry => entry.Position),
         ];
     }
 
     /// <summary>It starts at 0, and goes just so far from there.</summary>
-    private static Vec3[] Walk(ref SeededRandom random, int places, double farthest)
+    private static Vec3[] Walk(ref SeededRandom random, int steps, double farthest)
     {
-        var walk = new Vec3[places];
-        for (int i = 1; i < places; i++)
+        var walk = new Vec3[steps];
+        for (int i = 1; i < steps; i++)
             walk[i] = walk[i - 1] + random.Normal() * random.Direction();
-        double scale = farthest / walk.Max(place => place.Length);
-        return Array.ConvertAll(walk, place => scale * place);
+        double scale = farthest / walk.Max(position => position.Length);
+        return Array.ConvertAll(walk, position => scale * position);
     }
 }

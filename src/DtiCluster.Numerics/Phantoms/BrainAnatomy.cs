@@ -12,7 +12,7 @@ internal static class BrainAnatomy
     public const double MarkRadius = 7;
     public const double LesionRadius = 10;
 
-    private const double FluidRim = 2;
+    private const double CsfThickness = 2;
     private const double Cortex = 3;
     private const double SulcusDepth = 13;
 
@@ -76,46 +76,49 @@ internal static class BrainAnatomy
         return new(shape, new(edges, -0.5 * (edges * new Vec3(shape.Width - 1, shape.Height - 1, shape.Depth - 1))));
     }
 
-    public static Tissue At(Vec3 place)
+    public static Tissue At(Vec3 position)
     {
         // An egg: narrower at the front, and flatter below.
         double radius = new Vec3(
-            place.X / (67 - 0.09 * place.Y),
-            place.Y / 86,
-            place.Z / (place.Z > 0 ? 59 : 50)
+            position.X / (67 - 0.09 * position.Y),
+            position.Y / 86,
+            position.Z / (position.Z > 0 ? 59 : 50)
         ).Length;
         double depth = 68 * (1 - radius);
         if (depth <= 0)
             return default;
 
-        Vec3 right = place with { X = Math.Abs(place.X) };
-        double belowPia = Math.Min(depth - FluidRim, Math.Min(FromSulci(place, radius, depth), FromFissure(right)));
-        double cavity = Math.Max(Merge(Ventricle, right).Fraction, Within(MarkRadius - (place - Mark).Length));
+        Vec3 right = position with { X = Math.Abs(position.X) };
+        double belowPia = Math.Min(
+            depth - CsfThickness,
+            Math.Min(FromSulci(position, radius, depth), FromFissure(right))
+        );
+        double cavity = Math.Max(Merge(Ventricle, right).Fraction, Within(MarkRadius - (position - Mark).Length));
         double solid = Within(belowPia) * (1 - cavity);
         double white = solid * Within(belowPia - Cortex) * (1 - 0.85 * Merge(Nuclei, right).Fraction);
         (Matrix3 fibres, Vec3 direction) =
-            white > 0 ? FibresAt(right, Matrix3.Diagonal(place.X < 0 ? -1 : 1, 1, 1)) : default;
+            white > 0 ? FibresAt(right, Matrix3.Diagonal(position.X < 0 ? -1 : 1, 1, 1)) : default;
         return new(1 - solid, solid - white, white, fibres, direction);
     }
 
     /// <summary>1 and 2 for the first bundle's right and left half, 3 and 4 for the next, and 0 where there is none.</summary>
-    public static int LabelAt(Vec3 place)
+    public static int LabelAt(Vec3 position)
     {
-        Vec3 right = place with { X = Math.Abs(place.X) };
+        Vec3 right = position with { X = Math.Abs(position.X) };
         (int bundle, double fraction) = Bundles
             .Select(tubes => Merge(tubes, right).Fraction)
             .Index()
             .MaxBy(one => one.Item);
-        return fraction * At(place).White > 0.5 ? 2 * bundle + (place.X < 0 ? 2 : 1) : 0;
+        return fraction * At(position).White > 0.5 ? 2 * bundle + (position.X < 0 ? 2 : 1) : 0;
     }
 
     /// <summary>The sulci go down from the lines on the surface where the folds' pattern is zero.</summary>
-    private static double FromSulci(Vec3 place, double radius, double depth)
+    private static double FromSulci(Vec3 position, double radius, double depth)
     {
         if (depth > SulcusDepth + 2 * Cortex)
             return depth;
-        double slope = Folds.GradientAt(place / radius).Cross(place.Unit).Length;
-        return double.Hypot(Folds.At(place / radius) / (slope + 0.005), Math.Max(depth - SulcusDepth, 0)) - 0.5;
+        double slope = Folds.GradientAt(position / radius).Cross(position.Unit).Length;
+        return double.Hypot(Folds.At(position / radius) / (slope + 0.005), Math.Max(depth - SulcusDepth, 0)) - 0.5;
     }
 
     /// <summary>The fissure parts the halves outside the corpus callosum's arch.</summary>
@@ -141,18 +144,18 @@ internal static class BrainAnatomy
         return (1 / Math.Max(total, 1) * sum + Math.Max(1 - total, 0) * loose, strongest.Direction);
     }
 
-    private static (double Fraction, Vec3 Direction) Merge(Tube[] tubes, Vec3 place)
+    private static (double Fraction, Vec3 Direction) Merge(Tube[] tubes, Vec3 position)
     {
-        double most = 0;
+        double largest = 0;
         Vec3 sum = default(Vec3);
         foreach (Tube tube in tubes)
         {
-            (double fraction, Vec3 direction) = tube.At(place);
-            most = Math.Max(most, fraction);
+            (double fraction, Vec3 direction) = tube.At(position);
+            largest = Math.Max(largest, fraction);
             sum = sum + fraction * direction;
         }
 
-        return (most, sum.Unit);
+        return (largest, sum.Unit);
     }
 
     /// <summary>Tubes for positions from −1 at the back to 1 at the front.</summary>

@@ -35,7 +35,7 @@ internal sealed record DiffusionPhantom(Grid Grid)
     /// <summary>The weighted volumes take b = 1000, 2000 and so on in turn, up to so many thousand.</summary>
     public int Shells { get; init; } = 1;
 
-    /// <summary>What spoils the scan beyond noise. <see cref="SpoiltScan"/> measures such a one.</summary>
+    /// <summary>What spoils the scan beyond noise. <see cref="CorruptedScan"/> measures such a one.</summary>
     public Artefacts Artefacts { get; init; }
 
     /// <summary>The deviation of the Rician noise, as a fraction of white matter's signal at b = 0.</summary>
@@ -70,14 +70,14 @@ internal sealed record DiffusionPhantom(Grid Grid)
     /// <summary>Seven channels: the tensor in world axes and mm²/s, then S₀. All are zero outside the brain.</summary>
     public Volume Truth() => Painter.Paint(Grid, 7, (point, values) =>
         {
-            Vec3 place = Individual?.ToAnatomy(point) ?? point;
-            Tissue tissue = BrainAnatomy.At(place).Disordered(DisorderPerYear * Age);
+            Vec3 position = Individual?.ToAnatomy(point) ?? point;
+            Tissue tissue = BrainAnatomy.At(position).Disordered(DisorderPerYear * Age);
             if (HasLesion)
                 tissue = tissue.Disordered(
-                    LesionDisorder * Tube.Within(BrainAnatomy.LesionRadius - (place - BrainAnatomy.Lesion).Length)
+                    LesionDisorder * Tube.Within(BrainAnatomy.LesionRadius - (position - BrainAnatomy.Lesion).Length)
                 );
             if (Individual is not null && tissue.White > 0)
-                tissue = Individual.Turned(tissue, point);
+                tissue = Individual.Reoriented(tissue, point);
             Painter.Put(tissue.Tensor, values);
             values[6] = WhiteMatterSignal * (float)tissue.T2Signal;
         });

@@ -5,8 +5,8 @@ namespace DtiCluster.Numerics.Phantoms;
 /// <summary>One subject's own shape and pose: a smooth map from a point of the scan to the <see cref="BrainAnatomy"/>.</summary>
 internal sealed class Individual
 {
-    private const double MostDegrees = 10;
-    private const double MostShrinking = 0.12;
+    private const double MaxDegrees = 10;
+    private const double MaxShrinking = 0.12;
 
     // In mm. The waves' amplitude is their standard deviation along each axis.
     private const double Shift = 3;
@@ -16,15 +16,15 @@ internal sealed class Individual
     private const int Youngest = 20;
     private const int Oldest = 70;
 
-    private readonly Affine pose;
+    private readonly Affine alignment;
     private readonly Waves[] waves;
 
     public Individual(int seed)
     {
         var random = new SeededRandom(seed, stream: -1);
-        double Stretch() => 1 + MostShrinking * random.Uniform();
-        Matrix3 turn = Matrix3.Rotation(random.Direction(), double.DegreesToRadians(MostDegrees * random.Uniform()));
-        pose = new(Matrix3.Diagonal(Stretch(), Stretch(), Stretch()) * turn, Shift * random.Direction());
+        double Stretch() => 1 + MaxShrinking * random.Uniform();
+        Matrix3 rotation = Matrix3.Rotation(random.Direction(), double.DegreesToRadians(MaxDegrees * random.Uniform()));
+        alignment = new(Matrix3.Diagonal(Stretch(), Stretch(), Stretch()) * rotation, Shift * random.Direction());
         waves = [.. Enumerable.Range(0, 3).Select(axis => new Waves(unchecked(3 * seed + axis), Wavelength))];
         Age = Youngest + (int)((Oldest - Youngest) * random.Uniform());
         IsFemale = random.Uniform() < 0.5;
@@ -37,13 +37,13 @@ internal sealed class Individual
     public bool IsFemale { get; }
 
     public Vec3 ToAnatomy(Vec3 point) =>
-        pose * (point + Amplitude * new Vec3(waves[0].At(point), waves[1].At(point), waves[2].At(point)));
+        alignment * (point + Amplitude * new Vec3(waves[0].At(point), waves[1].At(point), waves[2].At(point)));
 
     /// <summary>The anatomy's tissue as it lies at that point of the scan: its fibres turn with the map.</summary>
-    public Tissue Turned(Tissue tissue, Vec3 point)
+    public Tissue Reoriented(Tissue tissue, Vec3 point)
     {
         var slopes = new Matrix3(waves[0].GradientAt(point), waves[1].GradientAt(point), waves[2].GradientAt(point));
-        Matrix3 back = (pose.Linear * (Matrix3.Identity + Amplitude * slopes.Transposed)).PolarFactor.Transposed;
+        Matrix3 back = (alignment.Linear * (Matrix3.Identity + Amplitude * slopes.Transposed)).PolarFactor.Transposed;
         return tissue with { Fibres = back * tissue.Fibres * back.Transposed, Direction = back * tissue.Direction };
     }
 }

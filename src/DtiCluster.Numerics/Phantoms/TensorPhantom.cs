@@ -53,8 +53,8 @@ internal sealed record TensorPhantom(TensorPattern Pattern, Shape Shape)
 
     public Volume Tensors()
     {
-        Volume tensors = Painter.Paint(Grid, 6, (place, values) =>
-            Painter.Put(LogDomain.DiffusionUnit * At(place.X, place.Y), values)
+        Volume tensors = Painter.Paint(Grid, 6, (position, values) =>
+            Painter.Put(LogDomain.DiffusionUnit * At(position.X, position.Y), values)
         );
         var random = new SeededRandom(Seed);
         for (int plane = 0; Noise > 0 && plane < 6 * Shape.Depth; plane++)

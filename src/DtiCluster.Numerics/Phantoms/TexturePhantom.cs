@@ -13,7 +13,7 @@ internal sealed record TexturePhantom(Grid Grid)
     /// <summary>
     /// The direction of <see cref="Straight"/> unless another is given. It is none of the variance method's thirteen.
     /// </summary>
-    public static Vec3 UsualDirection => new Vec3(6, 3, 2).Unit;
+    public static Vec3 DefaultDirection => new Vec3(6, 3, 2).Unit;
 
     /// <summary>
     /// The deviation of the Rician noise, as a fraction of white matter's signal. The streaks' is 0.1.
@@ -28,8 +28,8 @@ internal sealed record TexturePhantom(Grid Grid)
     {
         var streaks = new Waves(seed: 1, 10 * Grid.SmallestEdge, direction.Unit);
         return Noisy(
-            Painter.Paint(Grid, 1, (place, value) =>
-                value[0] = WhiteMatterSignal * (1 + Contrast * (float)streaks.At(place))
+            Painter.Paint(Grid, 1, (position, value) =>
+                value[0] = WhiteMatterSignal * (1 + Contrast * (float)streaks.At(position))
             )
         );
     }
@@ -38,9 +38,9 @@ internal sealed record TexturePhantom(Grid Grid)
     public Volume Brain()
     {
         Affine toVoxels = Grid.ToWorld.Inverse;
-        Volume tissues = Painter.Paint(Grid, 5, (place, values) =>
+        Volume tissues = Painter.Paint(Grid, 5, (position, values) =>
         {
-            Tissue tissue = BrainAnatomy.At(place);
+            Tissue tissue = BrainAnatomy.At(position);
             Vec3 step = (toVoxels.Linear * tissue.Direction).Unit;
             values[0] = (float)step.X;
             values[1] = (float)step.Y;
@@ -48,9 +48,9 @@ internal sealed record TexturePhantom(Grid Grid)
             values[3] = (float)tissue.T1Signal;
             values[4] = (float)tissue.White;
         });
-        return Noisy(Painter.Paint(Grid, 1, (place, value) =>
+        return Noisy(Painter.Paint(Grid, 1, (position, value) =>
             {
-                Vec3 voxel = toVoxels * place;
+                Vec3 voxel = toVoxels * position;
                 float white = Nearest(tissues, voxel, 4);
                 value[0] =
                     WhiteMatterSignal
@@ -66,13 +66,13 @@ internal sealed record TexturePhantom(Grid Grid)
         double sum = Speckle(voxel);
         foreach (int sign in (ReadOnlySpan<int>)[-1, 1])
         {
-            Vec3 place = voxel;
+            Vec3 position = voxel;
             Vec3 heading = sign * StepAt(steps, voxel);
             for (int i = 1; i < StreakSteps; i++)
             {
-                place += heading;
-                sum += (1 - (double)i / StreakSteps) * Speckle(place);
-                Vec3 next = StepAt(steps, place);
+                position += heading;
+                sum += (1 - (double)i / StreakSteps) * Speckle(position);
+                Vec3 next = StepAt(steps, position);
                 heading = Math.Abs(next.Dot(heading)) > 0.8 ? Math.Sign(next.Dot(heading)) * next : heading;
             }
         }
@@ -84,17 +84,19 @@ internal sealed record TexturePhantom(Grid Grid)
     /// <summary>Uniform random numbers on a lattice of two voxels, interpolated.</summary>
     private static double Speckle(Vec3 voxel)
     {
-        Vec3 place = 0.5 * voxel;
+        Vec3 position = 0.5 * voxel;
         double sum = 0;
         for (int corner = 0; corner < 8; corner++)
         {
             Vec3 knot = new(
-                Math.Floor(place.X) + (corner & 1),
-                Math.Floor(place.Y) + (corner >> 1 & 1),
-                Math.Floor(place.Z) + (corner >> 2)
+                Math.Floor(position.X) + (corner & 1),
+                Math.Floor(position.Y) + (corner >> 1 & 1),
+                Math.Floor(position.Z) + (corner >> 2)
             );
             double weight =
-                (1 - Math.Abs(place.X - knot.X)) * (1 - Math.Abs(place.Y - knot.Y)) * (1 - Math.Abs(place.Z - knot.Z));
+                (1 - Math.Abs(position.X - knot.X))
+                * (1 - Math.Abs(position.Y - knot.Y))
+                * (1 - Math.Abs(position.Z - knot.Z));
             sum += weight * (new SeededRandom(0, (long)(knot.X + 4096 * (knot.Y + 4096 * knot.Z))).Uniform() - 0.5);
         }
 

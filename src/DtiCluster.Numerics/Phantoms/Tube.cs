@@ -36,16 +36,16 @@ internal sealed class Tube
     }
 
     /// <summary>How much of the place lies in the tube, from 0 to 1, and which way the tube runs there.</summary>
-    public (double Fraction, Vec3 Direction) At(Vec3 place)
+    public (double Fraction, Vec3 Direction) At(Vec3 position)
     {
-        if ((place - middle).Length > reach)
+        if ((position - middle).Length > reach)
             return default;
         double nearest = double.MaxValue;
         Vec3 tangent = default(Vec3);
         for (int i = 0; i < Segments; i++)
         {
             Vec3 chord = knots[i + 1].Point - knots[i].Point;
-            Vec3 offset = place - knots[i].Point;
+            Vec3 offset = position - knots[i].Point;
             double t = Math.Clamp(offset.Dot(chord) / chord.Dot(chord), 0, 1);
             Vec3 gap = offset - t * chord;
             if (gap.Dot(gap) < nearest)

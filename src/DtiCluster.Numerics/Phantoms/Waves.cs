@@ -21,19 +21,19 @@ internal sealed class Waves
         }
     }
 
-    public double At(Vec3 place)
+    public double At(Vec3 position)
     {
         double sum = 0;
         foreach ((Vec3 vector, double phase) in waves)
-            sum += MathF.Cos((float)(vector.Dot(place) + phase));
+            sum += MathF.Cos((float)(vector.Dot(position) + phase));
         return sum * Math.Sqrt(2.0 / Count);
     }
 
-    public Vec3 GradientAt(Vec3 place)
+    public Vec3 GradientAt(Vec3 position)
     {
         Vec3 sum = default;
         foreach ((Vec3 vector, double phase) in waves)
-            sum -= MathF.Sin((float)(vector.Dot(place) + phase)) * vector;
+            sum -= MathF.Sin((float)(vector.Dot(position) + phase)) * vector;
         return Math.Sqrt(2.0 / Count) * sum;
     }
 }

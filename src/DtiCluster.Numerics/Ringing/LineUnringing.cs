@@ -38,7 +38,7 @@ internal sealed class LineUnringing
     public void Apply<T>(Span<T> line, Span<T> scratch)
         where T : struct, ILanes<T>
     {
-        Span<T> least = scratch[..length];
+        Span<T> minimum = scratch[..length];
         Span<T> variation = scratch.Slice(length, length + 2 * Reach);
         Span<Complex<T>> complex = MemoryMarshal.Cast<T, Complex<T>>(scratch[(2 * length + 2 * Reach)..]);
         Span<Complex<T>> spectrum = complex[..length];
@@ -49,9 +49,9 @@ internal sealed class LineUnringing
         for (int x = 0; x < length; x++)
             shifted[x] = spectrum[transform.Places[x]] = new(line[x], 0f);
         transform.Apply(spectrum, work);
-        least.Fill(float.MaxValue);
+        minimum.Fill(float.MaxValue);
         Wrap(padded);
-        Try<T, RealPart>(padded, 0, variation, least, line);
+        Try<T, RealPart>(padded, 0, variation, minimum, line);
         for (int step = 1; step <= Shifts; step++)
         {
             Shift(spectrum, filters[step - 1], shifted);
@@ -59,8 +59,8 @@ internal sealed class LineUnringing
             Wrap(padded);
 
             // The inverse transform has left the parts exchanged.
-            Try<T, ImaginaryPart>(padded, 0.5f * step / Shifts, variation, least, line);
-            Try<T, RealPart>(padded, -0.5f * step / Shifts, variation, least, line);
+            Try<T, ImaginaryPart>(padded, 0.5f * step / Shifts, variation, minimum, line);
+            Try<T, RealPart>(padded, -0.5f * step / Shifts, variation, minimum, line);
         }
     }
 
@@ -76,7 +76,7 @@ internal sealed class LineUnringing
         Span<Complex<T>> padded,
         float shift,
         Span<T> variation,
-        Span<T> least,
+        Span<T> minimum,
         Span<T> result
     )
         where T : struct, ILanes<T>
@@ -101,15 +101,15 @@ internal sealed class LineUnringing
         Span<T> right = variation.Slice(2 * Reach, result.Length);
         Span<Complex<T>> here = padded.Slice(Reach, result.Length);
         Span<Complex<T>> toward = padded.Slice(shift > 0 ? Reach - 1 : Reach + 1, result.Length);
-        least = least[..result.Length];
-        T share = Math.Abs(shift);
+        minimum = minimum[..result.Length];
+        T fraction = Math.Abs(shift);
         for (int x = 0; x < result.Length; x++)
         {
             T varies = T.Min(left[x], right[x]);
             T value = TPart.Of(in here[x]);
-            T back = T.MultiplyAdd(share, TPart.Of(in toward[x]) - value, value);
-            result[x] = T.Select(varies < least[x], back, result[x]);
-            least[x] = T.Min(varies, least[x]);
+            T back = T.MultiplyAdd(fraction, TPart.Of(in toward[x]) - value, value);
+            result[x] = T.Select(varies < minimum[x], back, result[x]);
+            minimum[x] = T.Min(varies, minimum[x]);
         }
     }
 

@@ -14,7 +14,7 @@ namespace DtiCluster.Numerics.Ringing;
 internal sealed class Unringing
 {
     /// <summary>A shorter line would be its own neighbourhood.</summary>
-    public const int ShortestLine = 2 * LineUnringing.Reach + 1;
+    public const int MinLineLength = 2 * LineUnringing.Reach + 1;
 
     private readonly Shape shape;
     private readonly LineUnringing alongX;

@@ -16,7 +16,7 @@ public sealed class DenoisingTests
     [InlineData(56, 6, 7, 13, 5)]
     [InlineData(9, 8, 6, 32, 3)]
     [InlineData(11, 9, 2, 70, 7)]
-    public void Patches_come_out_as_from_the_twin(int width, int height, int depth, int volumes, int window)
+    public void Patches_match_the_reference(int width, int height, int depth, int volumes, int window)
     {
         var lattice = new PatchLattice(new(width, height, depth), window);
         Volume scan = Scan(lattice.Shape, volumes);

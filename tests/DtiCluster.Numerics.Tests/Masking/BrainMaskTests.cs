@@ -35,11 +35,11 @@ public sealed class BrainMaskTests
     {
         var random = new Random(10);
         var b0 = new Volume(Grid.Shape, 1);
-        static Vec3 Place(int x, int y, int z) => Grid.ToWorld.Linear * new Vec3(x, y, z) + new Vec3(-93, -110, -86);
+        static Vec3 Position(int x, int y, int z) => Grid.ToWorld.Linear * new Vec3(x, y, z) + new Vec3(-93, -110, -86);
         static double Radius(Vec3 p) => new Vec3(p.X / 68, p.Y / 80, p.Z / 62).Length;
         ForEachVoxel(Grid.Shape, (x, y, z) =>
         {
-            Vec3 p = Place(x, y, z);
+            Vec3 p = Position(x, y, z);
             bool eye = (p - new Vec3(30, 103, -20)).Length < 12;
             bool nerve = new Vec3(p.X - 30, 0, p.Z + 20).Length < 3 && p.Y is > 0 and < 100;
             double tissue = Radius(p) switch
@@ -62,8 +62,8 @@ public sealed class BrainMaskTests
 
         ForEachVoxel(Grid.Shape, (x, y, z) =>
         {
-            if (Radius(Place(x, y, z)) is (< 0.97 or > 1.12) and var radius)
-                Assert.True(brain[x, y, z] == radius < 1, $"at {Place(x, y, z)}");
+            if (Radius(Position(x, y, z)) is (< 0.97 or > 1.12) and var radius)
+                Assert.True(brain[x, y, z] == radius < 1, $"at {Position(x, y, z)}");
         });
     }
 

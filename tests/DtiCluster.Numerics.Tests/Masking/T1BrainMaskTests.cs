@@ -14,7 +14,7 @@ public sealed class T1BrainMaskTests
     [Theory]
     [InlineData(75, 40)]
     [InlineData(45, 15)]
-    public void The_brain_is_found_at_either_contrast(float grey, float fluid)
+    public void The_brain_is_found_at_either_contrast(float grey, float csf)
     {
         BitVolume brain = T1BrainMask.Find(
             Image(point =>
@@ -23,7 +23,7 @@ public sealed class T1BrainMaskTests
                     < 45 => 100,
                     < BrainRadius => grey,
                     < 68 when point.Y * point.Y + point.Z * point.Z < 9 => grey,
-                    < 68 => fluid,
+                    < 68 => csf,
                     < 82 => 70,
                     _ => 0,
                 }

@@ -16,7 +16,7 @@ public sealed class MotionKernelTests
         Shape,
         new(Matrix3.Rotation(new(1, 2, 3), 0.4) * Matrix3.Diagonal(2, 2.5, 3), default)
     );
-    private static readonly Affine Moved = new HeadPose(new(0.05, -0.04, 0.1), new(0.7, -0.4, 0.3)).About(
+    private static readonly Affine Moved = new HeadPosition(new(0.05, -0.04, 0.1), new(0.7, -0.4, 0.3)).About(
         new(18, 3, 2)
     );
 
@@ -29,7 +29,7 @@ public sealed class MotionKernelTests
     [Theory]
     [InlineData(1)]
     [InlineData(3)]
-    public void A_smoothed_spline_is_its_twin(int step)
+    public void A_smoothed_spline_matches_the_reference(int step)
     {
         Volume volume = Noise(1, 1);
         var filter = new SplineFilter(
@@ -50,7 +50,7 @@ public sealed class MotionKernelTests
     }
 
     [Fact]
-    public void The_interpolating_spline_passes_through_the_voxels_and_is_its_twin_between_them()
+    public void The_interpolating_spline_passes_through_the_voxels_and_matches_the_reference_between_them()
     {
         Volume volume = Noise(1, 2);
         Spline spline = SplineFilter.Interpolating(Shape).Apply(volume, new(Spline.Floats(Shape), 1, 1));
@@ -73,16 +73,16 @@ public sealed class MotionKernelTests
     [Theory]
     [InlineData(0)]
     [InlineData(2)]
-    public void Trust_is_its_twin(int axis)
+    public void Sample_weights_match_the_reference(int axis)
     {
-        var trust = Trust.Blurred(axis, Shape[axis], [3, 4], 0.8);
+        var weights = SampleWeights.Blurred(axis, Shape[axis], [3, 4], 0.8);
         var result = new Volume(Shape, 1);
 
-        trust.Fill(Moved, Z, result[Z]);
+        weights.Fill(Moved, Z, result[Z]);
 
         Assert.All(Plane, at =>
             Assert.Equal(
-                PlainMotion.TrustAt(trust, (Moved * new Vec3(at.X, at.Y, Z))[axis]),
+                PlainMotion.WeightAt(weights, (Moved * new Vec3(at.X, at.Y, Z))[axis]),
                 result[at.X, at.Y, Z],
                 1e-4
             )
@@ -90,16 +90,16 @@ public sealed class MotionKernelTests
     }
 
     [Fact]
-    public void What_was_not_measured_has_no_part_in_the_mean()
+    public void Unmeasured_samples_do_not_contribute_to_the_mean()
     {
         Volume volumes = Noise(3, 3);
-        var trust = new Volume(Shape, 3);
+        var weights = new Volume(Shape, 3);
         var mean = new Volume(Shape, ShellMean.Channels);
-        trust[Z][0].Fill(1);
-        trust[Z][1].Fill(0.5f);
+        weights[Z][0].Fill(1);
+        weights[Z][1].Fill(0.5f);
         double expected = (volumes[5, 3, Z] + 0.5 * volumes[5, 3, Z, 1]) / 1.5;
 
-        ShellMean.Compute(volumes[Z], trust[Z], new Everywhere(Shape)[Z], mean[Z]);
+        ShellMean.Compute(volumes[Z], weights[Z], new Everywhere(Shape)[Z], mean[Z]);
 
         Assert.Equal(expected, mean[5, 3, Z], 1e-3);
         Assert.Equal(expected, volumes[5, 3, Z, 2], 1e-3);
@@ -109,7 +109,7 @@ public sealed class MotionKernelTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void The_equations_within_a_shell_are_their_twin(bool tensor)
+    public void The_equations_within_a_shell_match_the_reference(bool tensor)
     {
         Volume volumes = Noise(Volumes, 4);
         Volume means = Noise(ShellMean.Channels, 5);
@@ -121,7 +121,7 @@ public sealed class MotionKernelTests
     }
 
     [Fact]
-    public void The_equations_between_shells_are_their_twin()
+    public void The_equations_between_shells_match_the_reference()
     {
         Volume target = Noise(4, 6);
         Volume moved = Noise(1, 7);
@@ -135,34 +135,34 @@ public sealed class MotionKernelTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void Replacement_is_its_twin(bool tensor)
+    public void Replacement_matches_the_reference(bool tensor)
     {
         Volume before = Noise(Volumes, 8);
         Volume after = Noise(Volumes, 8);
-        var trust = new Slice(Shape.Width, Shape.Height, Volumes);
-        double[] weights = [0, 0.4, .. Enumerable.Repeat(1.0, Volumes - 2)];
+        var weights = new Slice(Shape.Width, Shape.Height, Volumes);
+        double[] expectedWeights = [0, 0.4, .. Enumerable.Repeat(1.0, Volumes - 2)];
         for (int k = 0; k < Volumes; k++)
-            trust[k].Fill((float)weights[k]);
+            weights[k].Fill((float)expectedWeights[k]);
         ShellDesign design = Design(tensor);
 
-        new Replacement(design).Apply(after[Z], trust);
+        new Replacement(design).Apply(after[Z], weights);
 
         Assert.All(Plane, at =>
         {
             double[] Samples(Volume v) => [.. Enumerable.Range(0, Volumes).Select(k => (double)v[at.X, at.Y, Z, k])];
-            Assert.Equal(PlainMotion.Replaced(design, Samples(before), weights), Samples(after), (a, b) =>
+            Assert.Equal(PlainMotion.Replaced(design, Samples(before), expectedWeights), Samples(after), (a, b) =>
                 Math.Abs(a - b) < 1e-3
             );
         });
     }
 
     [Fact]
-    public void A_sample_that_is_no_number_does_not_spread()
+    public void A_nan_sample_does_not_spread()
     {
         Volume volume = Noise(1, 9);
         volume[10, 3, Z] = float.NaN;
 
-        VolumeCorrection.Apply(volume, new(Matrix3.Identity, new(1.2, 0, 0)), Trust.Sharp(2, Shape.Depth, []));
+        VolumeCorrection.Apply(volume, new(Matrix3.Identity, new(1.2, 0, 0)), SampleWeights.Sharp(2, Shape.Depth, []));
 
         Assert.Equal([(9, 3)], Plane.Where(at => !(volume[at.X, at.Y, Z] >= 0)));
     }

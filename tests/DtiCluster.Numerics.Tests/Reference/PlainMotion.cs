@@ -22,12 +22,12 @@ internal static class PlainMotion
         ).Sum();
     }
 
-    public static double SplineAt(Spline spline, Shape shape, Vec3 place)
+    public static double SplineAt(Spline spline, Shape shape, Vec3 position)
     {
         static double Basis(double t) => t < 1 ? 2.0 / 3 - t * t + t * t * t / 2 : Math.Pow(Math.Max(2 - t, 0), 3) / 6;
         IEnumerable<(int At, double Weight)> Taps(int axis)
         {
-            double at = Math.Clamp(place[axis], 0, shape[axis] - 1);
+            double at = Math.Clamp(position[axis], 0, shape[axis] - 1);
             return Enumerable.Range((int)at - 1, 4).Select(i => (i, Basis(Math.Abs(at - i))));
         }
 
@@ -39,11 +39,11 @@ internal static class PlainMotion
         ).Sum();
     }
 
-    public static double TrustAt(Trust trust, double place)
+    public static double WeightAt(SampleWeights weights, double position)
     {
-        double Rise(double length) => Math.Clamp(length / trust.Ramp, 0, 1);
-        double lost = trust.Lost.Sum(slice => 1 - Rise(Math.Abs(place - slice) - trust.Gap));
-        return Math.Max(Rise(Math.Min(place, trust.Slices - 1 - place) - trust.Edge) - lost, 0);
+        double Rise(double length) => Math.Clamp(length / weights.Ramp, 0, 1);
+        double dropouts = weights.Dropouts.Sum(slice => 1 - Rise(Math.Abs(position - slice) - weights.Gap));
+        return Math.Max(Rise(Math.Min(position, weights.Slices - 1 - position) - weights.Edge) - dropouts, 0);
     }
 
     /// <summary>What one voxel adds to the sums of <see cref="ShellEquations"/>.</summary>
@@ -59,9 +59,15 @@ internal static class PlainMotion
             residuals.DotProduct(residuals) / (coverage * samples.Count) + of.Floor * of.Floor,
             -2
         );
-        Vec3 place = of.Grid.ToWorld * new Vec3(x, y, z) - of.Centre;
-        Vec3 slope = Slope(means, of.Grid, x, y, z);
-        double[] f = [.. Parts(place.Cross(slope)), .. Parts(slope), mean, .. Parts(slope.Dot(of.Phase) * place)];
+        Vec3 position = of.Grid.ToWorld * new Vec3(x, y, z) - of.Centre;
+        Vec3 gradient = Gradient(means, of.Grid, x, y, z);
+        double[] f =
+        [
+            .. Parts(position.Cross(gradient)),
+            .. Parts(gradient),
+            mean,
+            .. Parts(gradient.Dot(of.Phase) * position),
+        ];
         return [.. f.Select(a => coverage * a).Concat(residuals).SelectMany(a => f.Select(b => weight * a * b))];
     }
 
@@ -79,12 +85,12 @@ internal static class PlainMotion
         Vector<double> a = Centred(target, 0);
         Vector<double> b = Centred(moved, 0);
         Vector<double> Unexplained(Vector<double> v) => v - a * (a * v) / (a * a);
-        Vec3 place = of.Grid.ToWorld * new Vec3(x, y, z) - of.Centre;
+        Vec3 position = of.Grid.ToWorld * new Vec3(x, y, z) - of.Centre;
         Vec3[] axes = [new(1, 0, 0), new(0, 1, 0), new(0, 0, 1)];
         double beta = a * b / (a * a);
         Vector<double>[] f =
         [
-            .. from move in axes.Select(axis => axis.Cross(place)).Concat(axes)
+            .. from move in axes.Select(axis => axis.Cross(position)).Concat(axes)
             select beta
                 * Unexplained(move.X * Centred(target, 1) + move.Y * Centred(target, 2) + move.Z * Centred(target, 3)),
         ];
@@ -92,17 +98,17 @@ internal static class PlainMotion
         return [.. f.Append(b).SelectMany(u => f.Select(v => weight * (u * v))), weight * beta * (a * b)];
     }
 
-    public static double[] Replaced(ShellDesign design, double[] samples, double[] trust)
+    public static double[] Replaced(ShellDesign design, double[] samples, double[] weights)
     {
-        double mean = samples.Zip(trust, (sample, t) => sample * t).Sum() / trust.Sum();
-        Matrix<double> weighted = design.Terms.Transpose() * Matrix<double>.Build.DenseOfDiagonalArray(trust);
+        double mean = samples.Zip(weights, (sample, t) => sample * t).Sum() / weights.Sum();
+        Matrix<double> weighted = design.Terms.Transpose() * Matrix<double>.Build.DenseOfDiagonalArray(weights);
         Matrix<double> ridge = Replacement.Ridge * Matrix<double>.Build.DenseIdentity(design.Terms.ColumnCount);
         Vector<double> logs = Vector<double>.Build.Dense(samples.Length, k => Math.Log(samples[k] / mean));
         Vector<double> fitted = design.Terms * (weighted * design.Terms + ridge).Solve(weighted * logs);
-        return [.. samples.Select((sample, k) => trust[k] * sample + (1 - trust[k]) * mean * Math.Exp(fitted[k]))];
+        return [.. samples.Select((sample, k) => weights[k] * sample + (1 - weights[k]) * mean * Math.Exp(fitted[k]))];
     }
 
-    private static Vec3 Slope(Volume v, Grid grid, int x, int y, int z) =>
+    private static Vec3 Gradient(Volume v, Grid grid, int x, int y, int z) =>
         0.5
         * grid.ToWorld.Linear.Inverse.Transposed
         * new Vec3(v[x + 1, y, z] - v[x - 1, y, z], v[x, y + 1, z] - v[x, y - 1, z], v[x, y, z + 1] - v[x, y, z - 1]);

@@ -9,7 +9,7 @@ public sealed class UnringingTests
     [Theory]
     [InlineData(32, 20)]
     [InlineData(9, 23)]
-    public void A_slice_comes_out_as_from_the_twin(int width, int height)
+    public void A_slice_matches_the_reference(int width, int height)
     {
         var random = new Random(1);
         float[] plane =
@@ -51,7 +51,7 @@ public sealed class UnringingTests
     }
 
     [Fact]
-    public void What_was_not_measured_stays_and_spreads_nowhere()
+    public void Unmeasured_samples_are_unchanged_and_do_not_spread()
     {
         float[] plane = [.. Enumerable.Range(0, 256).Select(i => i < 32 ? 0 : 100f + i % 7)];
         plane[100] = float.NaN;

@@ -45,7 +45,7 @@ public sealed class CorrectionTests : IDisposable
     [Fact]
     public void A_blank_volume_stays_blank_and_does_not_hide_the_noise()
     {
-        string scan = (Noisy with { Spoil = (volume, signal) => volume == 5 ? double.NaN : signal }).Write(
+        string scan = (Noisy with { Corrupt = (volume, signal) => volume == 5 ? double.NaN : signal }).Write(
             bench.Folder["scan"]
         );
 
@@ -71,7 +71,7 @@ public sealed class CorrectionTests : IDisposable
         );
 
     [Fact]
-    public void Nor_are_slices_whose_axis_is_in_doubt() =>
+    public void Slices_with_an_ambiguous_axis_are_not_unrung() =>
         AssertLeftAlone(Noisy with { Sidecar = """{"PhaseEncodingDirection": "k-"}""" }, "degibbs", "Give slice-axis");
 
     [Fact]
@@ -148,7 +148,7 @@ public sealed class CorrectionTests : IDisposable
     }
 
     [Fact]
-    public void Work_that_has_been_done_is_warned_of()
+    public void Repeated_preprocessing_gives_a_warning()
     {
         const string Done = "this work has been done";
         string ours = bench.Run(Noisy.Write(bench.Folder["scan"]), "denoise", "save-dwi").Find(RawScan.Saved);
@@ -181,9 +181,9 @@ public sealed class CorrectionTests : IDisposable
     [Theory]
     [InlineData("fit exclude=3,9-10")]
     [InlineData("fit method=robust")]
-    public void Spoilt_volumes_can_be_left_out_or_weighed_down(string fit)
+    public void Corrupted_volumes_can_be_excluded_or_downweighted(string fit)
     {
-        string scan = new RawScan { Spoil = (volume, signal) => volume is 3 or 10 ? 0.4 * signal : signal }.Write(
+        string scan = new RawScan { Corrupt = (volume, signal) => volume is 3 or 10 ? 0.4 * signal : signal }.Write(
             bench.Folder["scan"]
         );
 
@@ -194,7 +194,7 @@ public sealed class CorrectionTests : IDisposable
     [Theory]
     [InlineData("21", "its volumes are 0 to 20")]
     [InlineData("0", "without those in exclude=")]
-    public void An_exclusion_that_cannot_be_fails_the_scan(string volumes, string cause) =>
+    public void An_impossible_exclusion_fails_the_scan(string volumes, string cause) =>
         Assert.Contains(
             cause,
             bench.Run(bench.Request(Noisy.Write(bench.Folder["scan"]), $"fit exclude={volumes}")).Outcomes[0].Error,
@@ -206,7 +206,7 @@ public sealed class CorrectionTests : IDisposable
     [InlineData("5-3")]
     [InlineData("1,,2")]
     [InlineData("0-2000000000")]
-    public void A_list_that_is_none_is_refused(string volumes) =>
+    public void A_malformed_list_of_volumes_is_refused(string volumes) =>
         Assert.Throws<InputException>(() => bench.Request("scan", $"fit exclude={volumes}"));
 
     [Fact]

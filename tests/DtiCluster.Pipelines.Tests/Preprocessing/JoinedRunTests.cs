@@ -15,7 +15,7 @@ public sealed class JoinedRunTests : IDisposable
     private static readonly RawScan Second = First with
     {
         Volumes = [12, 0, 15, 17, 19],
-        Spoil = (_, signal) => 1.25 * signal,
+        Corrupt = (_, signal) => 1.25 * signal,
     };
 
     private readonly Bench bench = new();
@@ -57,7 +57,7 @@ public sealed class JoinedRunTests : IDisposable
     [InlineData("run-2", """{"EchoTime": 0.1}""", 0, "echo times")]
     [InlineData("run-2", """{"MultipartID": "other"}""", 0, "MultipartID")]
     [InlineData("run-2", null, 1, "grids differ")]
-    public void Runs_that_do_not_go_together_stay_apart(string name, string? sidecar, double shift, string cause)
+    public void Incompatible_runs_are_not_joined(string name, string? sidecar, double shift, string cause)
     {
         var moved = TestScans.Grid.ToWorld with { Offset = TestScans.Grid.ToWorld.Offset + new Vec3(shift, 0, 0) };
         Write("run-1", new() { Sidecar = First.Sidecar });

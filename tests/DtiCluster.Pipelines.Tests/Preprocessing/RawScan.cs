@@ -22,7 +22,7 @@ internal sealed record RawScan
     public string? Sidecar { get; init; }
 
     /// <summary>Changes a volume's signal.</summary>
-    public Func<int, double, double> Spoil { get; init; } = (_, signal) => signal;
+    public Func<int, double, double> Corrupt { get; init; } = (_, signal) => signal;
 
     public static float[] Samples(Volume volume) =>
         [
@@ -70,7 +70,7 @@ internal sealed record RawScan
         {
             (int volume, double b, Vec3 g) = table[index];
             double signal = TestScans.Inside(x, y, z) ? 1000 * Math.Exp(-b * g.Dot(TestScans.Tensor(x, y, z) * g)) : 50;
-            return Spoil(volume, signal + Normal.Sample(random, 0, Noise));
+            return Corrupt(volume, signal + Normal.Sample(random, 0, Noise));
         });
     }
 }

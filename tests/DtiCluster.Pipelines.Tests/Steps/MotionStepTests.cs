@@ -24,7 +24,13 @@ public sealed class MotionStepTests : IDisposable
     [InlineData(3, 49, 2, 0.025, 0.3)]
     [InlineData(3, 49, 3, 0.0125, 0.3)]
     [InlineData(3, 49, 3, 0.025, 0.45)]
-    public void Turns_of_ten_degrees_are_found(int shells, int volumes, int millimetres, double noise, double degrees)
+    public void Rotations_of_ten_degrees_are_recovered(
+        int shells,
+        int volumes,
+        int millimetres,
+        double noise,
+        double degrees
+    )
     {
         DiffusionPhantom phantom = new DiffusionPhantom(
             new Shape(156 / millimetres, 192 / millimetres, 138 / millimetres)
@@ -41,7 +47,7 @@ public sealed class MotionStepTests : IDisposable
 
         Assert.All(Confounds(results).Index(), row =>
         {
-            HeadPose expected = truth.PoseOf(row.Index);
+            HeadPosition expected = truth.PositionOf(row.Index);
             Assert.InRange((new Vec3(row.Item[0], row.Item[1], row.Item[2]) - expected.Shift).Length, 0, 0.3);
             Assert.InRange(
                 (new Vec3(row.Item[3], row.Item[4], row.Item[5]) - expected.Angles).Length,
@@ -59,19 +65,19 @@ public sealed class MotionStepTests : IDisposable
     {
         Grid grid = Brain.Grid;
         DiffusionPhantom phantom = Brain with { Volumes = 32 };
-        var jump = new HeadPose(new(0.15, -0.1, 0.1), new(7, -9, 8));
+        var jump = new HeadPosition(new(0.15, -0.1, 0.1), new(7, -9, 8));
         string scan = Write(phantom);
         Volume volumes = Image.Open(LocalStorage.Instance, scan).ReadAll();
         Affine toVoxels = grid.ToWorld.Inverse * jump.About(default).Inverse * grid.ToWorld;
         for (int k = 16; k < phantom.Volumes; k++)
-            VolumeCorrection.Apply(new OneVolume(volumes, k), toVoxels, Trust.Sharp(2, grid.Shape.Depth, []));
+            VolumeCorrection.Apply(new OneVolume(volumes, k), toVoxels, SampleWeights.Sharp(2, grid.Shape.Depth, []));
         new PhantomFiles(LocalStorage.Instance).WriteImage(scan, grid, volumes);
 
         double[][] rows = Confounds(bench.Run(scan, "motion phase-axis=j"));
 
         Assert.All(rows.Index(), row =>
         {
-            var found = new HeadPose(
+            var found = new HeadPosition(
                 new(row.Item[3], row.Item[4], row.Item[5]),
                 new(row.Item[0], row.Item[1], row.Item[2])
             );
@@ -115,7 +121,7 @@ public sealed class MotionStepTests : IDisposable
     [Theory]
     [InlineData(7, "for the head's motion alone")]
     [InlineData(16, "assumed that the phase was encoded along j")]
-    public void It_says_what_it_left_out_or_assumed(int volumes, string said) =>
+    public void Omissions_and_assumptions_are_reported(int volumes, string said) =>
         Assert.Contains(
             said,
             bench.Run(Write(Small with { Volumes = volumes }), "motion").Warnings,

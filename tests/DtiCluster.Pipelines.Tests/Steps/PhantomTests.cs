@@ -21,8 +21,8 @@ public sealed class PhantomTests : IDisposable
     [InlineData(-1)]
     public void A_fit_without_noise_gives_the_truth_back(int handedness)
     {
-        var turn = new Affine(Matrix3.Rotation(new(1, 2, 3), 0.3) * Matrix3.Diagonal(handedness, 1, 1), default);
-        DiffusionPhantom phantom = Brain with { Grid = Brain.Grid with { ToWorld = turn * Brain.Grid.ToWorld } };
+        var rotation = new Affine(Matrix3.Rotation(new(1, 2, 3), 0.3) * Matrix3.Diagonal(handedness, 1, 1), default);
+        DiffusionPhantom phantom = Brain with { Grid = Brain.Grid with { ToWorld = rotation * Brain.Grid.ToWorld } };
         Volume truth = phantom.Truth();
 
         Volume fitted = bench
@@ -40,8 +40,8 @@ public sealed class PhantomTests : IDisposable
     {
         files.WriteCohort(bench.Folder["study"], Brain, subjects: 2, withMasks: true);
         Results results = bench.Run("study", "maps names=fa,md");
-        float At(string pattern, Vec3 place) =>
-            Brain.Grid.ToWorld.Inverse * place + new Vec3(0.5, 0.5, 0.5) is var v
+        float At(string pattern, Vec3 position) =>
+            Brain.Grid.ToWorld.Inverse * position + new Vec3(0.5, 0.5, 0.5) is var v
                 ? results.Read(pattern)[(int)v.X, (int)v.Y, (int)v.Z]
                 : 0;
 

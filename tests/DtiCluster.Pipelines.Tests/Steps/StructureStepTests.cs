@@ -20,7 +20,7 @@ public sealed class StructureStepTests : IDisposable
     [InlineData("structure-tensor method=gradient")]
     public void The_intensity_unit_matters_only_with_a_given_scale(string step)
     {
-        Volume image = Texture.Straight(TexturePhantom.UsualDirection);
+        Volume image = Texture.Straight(TexturePhantom.DefaultDirection);
         string dim = Write(image);
         string bright = TestScans.WriteImage(bench.Folder["bright_T1w.nii.gz"], Texture.Grid, 1, (x, y, z, _) =>
             8 * image[x, y, z]
@@ -52,8 +52,8 @@ public sealed class StructureStepTests : IDisposable
     [Fact]
     public void Enhancing_brings_the_image_nearer_to_its_clean_twin()
     {
-        Volume noisy = Texture.Straight(TexturePhantom.UsualDirection);
-        Volume clean = (Texture with { Noise = 0 }).Straight(TexturePhantom.UsualDirection);
+        Volume noisy = Texture.Straight(TexturePhantom.DefaultDirection);
+        Volume clean = (Texture with { Noise = 0 }).Straight(TexturePhantom.DefaultDirection);
         double Error(Volume image) =>
             Math.Sqrt(
                 TestScans.Voxels(clean.Shape).Average(v => Math.Pow(image[v.X, v.Y, v.Z] - clean[v.X, v.Y, v.Z], 2))
@@ -71,14 +71,16 @@ public sealed class StructureStepTests : IDisposable
     {
         string[] steps = [.. PipelineFile.Load(LocalStorage.Instance, "structural").Texts];
 
-        Results results = bench.Run(Write(Texture.Straight(TexturePhantom.UsualDirection)), steps);
+        Results results = bench.Run(Write(Texture.Straight(TexturePhantom.DefaultDirection)), steps);
 
         double[] cosines =
         [
             .. TractogramFile
                 .Read(LocalStorage.Instance, results.Find("*.tck"))
                 .Lines.Select(line => line.Span[^1] - line.Span[0])
-                .Select(chord => Math.Abs(new Vec3(chord.X, chord.Y, chord.Z).Unit.Dot(TexturePhantom.UsualDirection)))
+                .Select(chord =>
+                    Math.Abs(new Vec3(chord.X, chord.Y, chord.Z).Unit.Dot(TexturePhantom.DefaultDirection))
+                )
                 .Order(),
         ];
         Assert.InRange(cosines[cosines.Length / 2], 0.95, 1);
@@ -88,7 +90,7 @@ public sealed class StructureStepTests : IDisposable
     [Fact]
     public void Samples_that_are_not_finite_are_named_and_do_not_spread()
     {
-        Volume image = Texture.Straight(TexturePhantom.UsualDirection);
+        Volume image = Texture.Straight(TexturePhantom.DefaultDirection);
         image[5, 5, 5] = float.NaN;
         image[9, 9, 9] = float.PositiveInfinity;
 

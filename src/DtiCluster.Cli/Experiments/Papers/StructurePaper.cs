@@ -41,12 +41,14 @@ internal static class StructurePaper
         int[] inner = phantom.Grid.Shape.Where(
             (x, y, z) => Math.Min(x, Math.Min(y, z)) >= Margin && Math.Max(x, Math.Max(y, z)) < Edge - Margin
         );
-        double[] clean = Trial.Flatten((phantom with { Noise = 0 }).Straight(TexturePhantom.UsualDirection)).At(inner);
+        double[] clean = Trial
+            .Flatten((phantom with { Noise = 0 }).Straight(TexturePhantom.DefaultDirection))
+            .At(inner);
         double[][] angles = [.. Noises.Select(_ => new double[Methods.Length])];
         double[][] gains = [.. Noises.Select(_ => new double[Methods.Length])];
         foreach ((int n, double noise) in Noises.Index())
         {
-            Volume image = (phantom with { Noise = noise }).Straight(TexturePhantom.UsualDirection);
+            Volume image = (phantom with { Noise = noise }).Straight(TexturePhantom.DefaultDirection);
             string path = Write(lab, $"streaks{n}", phantom.Grid, image, _ => true);
             foreach ((int m, (_, string arguments)) in Methods.Index())
             {
@@ -61,7 +63,7 @@ internal static class StructurePaper
                     Image.Open(Lab.Storage, trial.Named("desc-enhanced_T1w.nii.gz")).ReadAll()
                 );
                 angles[n][m] = Median(
-                    trial.Directions().At(inner).Select(e1 => Angle(e1, TexturePhantom.UsualDirection))
+                    trial.Directions().At(inner).Select(e1 => Angle(e1, TexturePhantom.DefaultDirection))
                 );
                 gains[n][m] = Math.Sqrt(
                     SquaredDistance(Trial.Flatten(image).At(inner), clean) / SquaredDistance(enhanced.At(inner), clean)

@@ -11,13 +11,13 @@ namespace DtiCluster.Pipelines.Steps.Motion;
 /// <summary>Undoes what the search has found. It counts measurements, among which a trace image has no place.</summary>
 internal sealed class Correction
 {
-    private readonly Trust[] trusts;
+    private readonly SampleWeights[] weights;
     private readonly Affine[] toVoxels;
 
     /// <summary>The shells whose volumes can stand in for each other.</summary>
     private readonly (Shell Shell, Replacement Replacement)[] replaceable;
 
-    public Correction(DiffusionVolumes volumes, MotionFound found, bool replacesDropouts)
+    public Correction(DiffusionVolumes volumes, MotionEstimate found, bool replacesDropouts)
     {
         Volumes = volumes;
         Found = found;
@@ -30,11 +30,15 @@ internal sealed class Correction
             where design.IsTensor || (shell.IsUnweighted && shell.Members.Length > 1)
             select (shell, new Replacement(design)),
         ];
-        HashSet<int> mended = [.. replaceable.Where(_ => replacesDropouts).SelectMany(entry => entry.Shell.Members)];
+        HashSet<int> replaced = [.. replaceable.Where(_ => replacesDropouts).SelectMany(entry => entry.Shell.Members)];
         int[] all = [.. Enumerable.Range(0, Table.Count)];
         toVoxels = Array.ConvertAll(all, movement.ToVoxels);
-        trusts = Array.ConvertAll(all, k =>
-            Trust.Sharp(protocol.SliceAxis, protocol.Slices, mended.Contains(k) ? found.Residuals.LostIn(k) : [])
+        weights = Array.ConvertAll(all, k =>
+            SampleWeights.Sharp(
+                protocol.SliceAxis,
+                protocol.Slices,
+                replaced.Contains(k) ? found.Residuals.DropoutsIn(k) : []
+            )
         );
         MeasurementOf = new int?[volumes.Count];
         foreach (int k in protocol.Used)
@@ -44,14 +48,14 @@ internal sealed class Correction
     /// <summary>As they were before.</summary>
     public DiffusionVolumes Volumes { get; }
 
-    public MotionFound Found { get; }
+    public MotionEstimate Found { get; }
 
     public IReadOnlyList<Measurement> Table => Volumes.Gradients.Measurements;
 
     /// <summary>For each volume of the scan. Null for one that stays as it is.</summary>
     public int?[] MeasurementOf { get; }
 
-    public int[] ReplacedIn(int measurement) => trusts[measurement].Lost;
+    public int[] ReplacedIn(int measurement) => weights[measurement].Dropouts;
 
     public DiffusionVolumes Apply(Tiles tiles)
     {
@@ -63,32 +67,34 @@ internal sealed class Correction
             foreach ((Shell shell, Replacement replacement) in replaceable)
                 Replace(store, z, shell.Members, replacement);
         });
-        IEnumerable<Measurement> turned = Table.Select((m, k) => m with { Direction = Found.Movement.DirectionOf(k) });
-        return Volumes with { Samples = store, Gradients = new([.. turned]) };
+        IEnumerable<Measurement> reoriented = Table.Select(
+            (m, k) => m with { Direction = Found.Movement.DirectionOf(k) }
+        );
+        return Volumes with { Samples = store, Gradients = new([.. reoriented]) };
     }
 
     private void Resample(int volume, IVolume samples)
     {
         if (MeasurementOf[volume] is { } k)
-            VolumeCorrection.Apply(samples, toVoxels[k], trusts[k]);
+            VolumeCorrection.Apply(samples, toVoxels[k], weights[k]);
     }
 
     private void Replace(VolumeStore store, int z, int[] members, Replacement replacement)
     {
         (int width, int height, _) = Volumes.Shape;
-        bool IsWhole(int k) => trusts[k].IsFull(toVoxels[k], z, width, height);
+        bool IsWhole(int k) => weights[k].IsFull(toVoxels[k], z, width, height);
         if (members.All(IsWhole))
             return;
 
         using var volumes = new BorrowedSlice(width, height, members.Length);
-        using var trust = new BorrowedSlice(width, height, members.Length);
+        using var sliceWeights = new BorrowedSlice(width, height, members.Length);
         foreach ((int channel, int k) in members.Index())
         {
             store.Read(Table[k].Volume, z, volumes.Slice[channel]);
-            trusts[k].Fill(toVoxels[k], z, trust.Slice.Part(channel, 1));
+            weights[k].Fill(toVoxels[k], z, sliceWeights.Slice.Part(channel, 1));
         }
 
-        replacement.Apply(volumes.Slice, trust.Slice);
+        replacement.Apply(volumes.Slice, sliceWeights.Slice);
         foreach ((int channel, int k) in members.Index().Where(entry => !IsWhole(entry.Item)))
             store.Write(Table[k].Volume, z, volumes.Slice[channel]);
     }

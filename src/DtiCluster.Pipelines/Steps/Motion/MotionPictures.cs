@@ -27,15 +27,15 @@ internal static class MotionPictures
         Movement movement = correction.Found.Movement;
         double[] Series(Func<int, double> value) =>
             Array.ConvertAll(correction.MeasurementOf, row => row is { } k ? value(k) : double.NaN);
-        (string, double[])[] Three(string[] names, Func<HeadPose, Vec3> part) =>
-            [.. names.Select((name, axis) => (name, Series(k => part(movement.PoseOf(k))[axis])))];
+        (string, double[])[] Three(string[] names, Func<HeadPosition, Vec3> part) =>
+            [.. names.Select((name, axis) => (name, Series(k => part(movement.PositionOf(k))[axis])))];
 
         double[] displacements = movement.Displacements();
         double[] nothing = [.. Enumerable.Repeat(double.NaN, movement.Protocol.Slices)];
         sheet.ShowTimeline(
             [
-                new("Shift, mm", Three(["Right", "Forward", "Up"], pose => pose.Shift)),
-                new("Turn, degrees", Three(["Pitch", "Roll", "Yaw"], pose => 180 / Math.PI * pose.Angles)),
+                new("Shift, mm", Three(["Right", "Forward", "Up"], position => position.Shift)),
+                new("Turn, degrees", Three(["Pitch", "Roll", "Yaw"], position => 180 / Math.PI * position.Angles)),
                 new(
                     "Displacement, mm",
                     ("Framewise", Series(k => displacements[k])),
@@ -58,10 +58,10 @@ internal static class MotionPictures
 
     private static void ShowWorst(ScanSheet sheet, Tiles tiles, Correction correction, DiffusionVolumes corrected)
     {
-        MotionFound found = correction.Found;
+        MotionEstimate found = correction.Found;
         Grid grid = corrected.Grid;
         int worst = found.Movement.Protocol.Used.MaxBy(k =>
-            found.Movement.PoseOf(k).DisplacementFrom(default)
+            found.Movement.PositionOf(k).DisplacementFrom(default)
             + found.Movement.EddyDisplacement(k)
             + MillimetresPerSlice * correction.ReplacedIn(k).Length
         );

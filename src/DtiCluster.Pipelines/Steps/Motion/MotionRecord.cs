@@ -26,7 +26,7 @@ internal static class MotionRecord
         StepOutput output = context.OutputFor(context.Take(Kinds.Volumes));
         output.WriteFile(name, stream =>
             ConfoundsTable.Write(stream, movement, correction.MeasurementOf, k =>
-                correction.Found.Residuals.LostIn(k).Length
+                correction.Found.Residuals.DropoutsIn(k).Length
             )
         );
         output.WriteSidecar(name, "The head's motion since the first volume.", null, Details(correction));

@@ -31,7 +31,7 @@ internal sealed class MotionSetup
     );
 
     // In a thinner slab, a nod cannot be told from a shift.
-    private const int FewestVoxels = 8;
+    private const int MinVoxels = 8;
 
     private const double SameEdge = 0.01;
     private const string AxisNames = "ijk";
@@ -43,11 +43,11 @@ internal sealed class MotionSetup
         List<Shell> shells = table.Shells(setting.Rules.Gradients.B0Threshold);
         int sliceAxis = sidecar.SliceAxis ?? setting.Reader.Input.Image.Header.SliceAxis ?? AcrossSquares(grid);
         Protocol = new(grid, [.. table.Measurements.Select(m => (m.B, m.Direction))], shells, sliceAxis, null);
-        CanServe = Enumerable.Range(0, 3).All(axis => grid.Shape[axis] >= FewestVoxels);
-        if (!CanServe)
+        IsApplicable = Enumerable.Range(0, 3).All(axis => grid.Shape[axis] >= MinVoxels);
+        if (!IsApplicable)
         {
             Warnings.Add(
-                $"motion left the scan as it is: it needs {FewestVoxels} voxels along each axis to follow the head, "
+                $"motion left the scan as it is: it needs {MinVoxels} voxels along each axis to follow the head, "
                     + $"and the scan has {grid.Shape}."
             );
         }
@@ -59,7 +59,7 @@ internal sealed class MotionSetup
 
     public Protocol Protocol { get; }
 
-    public bool CanServe { get; }
+    public bool IsApplicable { get; }
 
     public List<string> Warnings { get; } = [];
 

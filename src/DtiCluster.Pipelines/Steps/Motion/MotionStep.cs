@@ -52,14 +52,14 @@ internal sealed class MotionStep : ScanStep
         EarlierWork.WarnIfDone(plan);
         var setup = new MotionSetup(plan.Call, plan.Setting, plan.Setting.Reader.Input.Gradients!);
         setup.Warnings.ForEach(plan.Warn);
-        return setup.CanServe ? MotionMemory.Of(setup.Protocol, plan.Setting.Reader.Input.Volumes) : default;
+        return setup.IsApplicable ? MotionMemory.Of(setup.Protocol, plan.Setting.Reader.Input.Volumes) : default;
     }
 
     public override void Run(StepContext context)
     {
         DiffusionVolumes volumes = context.Take(Kinds.Volumes);
         var setup = new MotionSetup(context.Call, context.Setting, volumes.Gradients);
-        if ((setup.CanServe ? Search(context, volumes, setup.Protocol) : null) is not { } found)
+        if ((setup.IsApplicable ? Search(context, volumes, setup.Protocol) : null) is not { } found)
         {
             context.Give(Kinds.Volumes, volumes);
             return;
@@ -74,10 +74,10 @@ internal sealed class MotionStep : ScanStep
             MotionPictures.Show(sheet, context.Tiles, correction, corrected);
     }
 
-    private static MotionFound? Search(StepContext context, DiffusionVolumes volumes, Protocol protocol)
+    private static MotionEstimate? Search(StepContext context, DiffusionVolumes volumes, Protocol protocol)
     {
         IReadOnlyList<Measurement> table = volumes.Gradients.Measurements;
-        MotionFound? found = MotionSearch<Field>.Run(
+        MotionEstimate? found = MotionSearch<Field>.Run(
             context.Tiles,
             protocol,
             (k, z, plane) => volumes.Samples.Read(table[k].Volume, z, plane),

@@ -10,13 +10,13 @@ namespace DtiCluster.Pipelines.Steps.Preprocessing;
 internal sealed class DegibbsStep : ScanStep
 {
     private const string Axes = "ijk";
-    private const int UsualAxis = 2;
+    private const int DefaultAxis = 2;
 
     // Voxels' edges that differ by less than this share count as equal.
     private const double SameEdge = 0.01;
 
     // A scanner that fills k-space with zeros beyond this factor makes the ringing too wide to be shifted away.
-    private const double MostZeroFilling = 1.3;
+    private const double MaxZeroFilling = 1.3;
 
     private static readonly Parameter<string> SliceAxis = Parameter.OneOf(
         "slice-axis",
@@ -51,14 +51,14 @@ internal sealed class DegibbsStep : ScanStep
         EarlierWork.WarnIfDone(plan);
         ScanInput input = plan.Setting.Reader.Input;
         double? filling = input.Acquisition.Number("ReconMatrixPE") / input.Acquisition.Number("AcquisitionMatrixPE");
-        if (filling > MostZeroFilling)
+        if (filling > MaxZeroFilling)
             plan.Warn(
                 $"degibbs: by its sidecar the scanner has interpolated this scan {filling:0.#} times, so most of its "
                     + "ringing will stay."
             );
         return new(
             VolumeStore.BytesInMemory(plan.Grid.Shape, input.Volumes),
-            AxisOf(plan.Call, input) == UsualAxis ? 0 : plan.Bytes.Of(Tiles.VolumesAtOnce)
+            AxisOf(plan.Call, input) == DefaultAxis ? 0 : plan.Bytes.Of(Tiles.VolumesAtOnce)
         );
     }
 
@@ -80,7 +80,7 @@ internal sealed class DegibbsStep : ScanStep
         context.Findings.Measure("slice_axis", $"{Axes[axis]}");
         context.Replace(
             Kinds.Volumes,
-            axis == UsualAxis
+            axis == DefaultAxis
                 ? volumes.MapPlanes(context.Tiles, (_, _, plane) => unringing.Apply(plane))
                 : volumes.MapVolumes(context.Tiles, (_, volume) => unringing.Apply(volume, axis))
         );
@@ -88,7 +88,7 @@ internal sealed class DegibbsStep : ScanStep
 
     private static int AxisOf(StepCall call, ScanInput input) =>
         call.HasDefault(SliceAxis)
-            ? input.Acquisition.SliceAxis ?? input.Image.Header.SliceAxis ?? OddEdge(input.Image.Grid) ?? UsualAxis
+            ? input.Acquisition.SliceAxis ?? input.Image.Header.SliceAxis ?? OddEdge(input.Image.Grid) ?? DefaultAxis
             : Axes.IndexOf(call.Get(SliceAxis), StringComparison.Ordinal);
 
     /// <summary>Pixels are nearly always square, so the edge that differs from the other two is the slice's.</summary>
@@ -102,8 +102,8 @@ internal sealed class DegibbsStep : ScanStep
     private static string? Obstacle(StepCall call, ScanInput input, int axis)
     {
         Shape shape = input.Image.Grid.Shape;
-        if (Math.Min(shape[(axis + 1) % 3], shape[(axis + 2) % 3]) < Unringing.ShortestLine)
-            return $"its slices across axis {Axes[axis]} are narrower than {Unringing.ShortestLine} voxels.";
+        if (Math.Min(shape[(axis + 1) % 3], shape[(axis + 2) % 3]) < Unringing.MinLineLength)
+            return $"its slices across axis {Axes[axis]} are narrower than {Unringing.MinLineLength} voxels.";
         return call.HasDefault(SliceAxis) && input.Acquisition.PhaseAxis == axis
             ? $"its slices seem to lie across axis {Axes[axis]}, but its sidecar has the phase encoded along that. "
                 + "Give slice-axis."

@@ -12,10 +12,10 @@ namespace DtiCluster.Pipelines.Steps.Preprocessing;
 internal sealed class DenoiseStep : ScanStep
 {
     /// <summary>A tensor's signal has seven components, and the noise must have some of its own.</summary>
-    private const int FewestVolumes = 10;
+    private const int MinVolumes = 10;
 
     /// <summary>Between neighbours, in what is removed. Zero-filling to twice the size gave 0.40.</summary>
-    private const double MostCorrelation = 0.35;
+    private const double MaxCorrelation = 0.35;
 
     private static readonly Parameter<int> Window = Parameter.Whole(
         "window",
@@ -68,11 +68,11 @@ internal sealed class DenoiseStep : ScanStep
         DiffusionVolumes volumes = context.Take(Kinds.Volumes);
         int[] listed = [.. volumes.Gradients.Measurements.Select(measurement => measurement.Volume)];
         int[] used = [.. listed.Except(BlankVolumes.Among(context.Tiles, volumes, listed))];
-        if (used.Length < FewestVolumes)
+        if (used.Length < MinVolumes)
         {
             context.Findings.Warn(
                 $"denoise left the scan as it is: {used.Length} volumes are too few to tell noise from signal. "
-                    + $"It needs {FewestVolumes}. The step smooth works on any scan."
+                    + $"It needs {MinVolumes}. The step smooth works on any scan."
             );
             context.Give(Kinds.Volumes, volumes);
             return;
@@ -81,7 +81,7 @@ internal sealed class DenoiseStep : ScanStep
         PatchLayout layout = Layout(context.Call, volumes.Shape, used.Length);
         Denoised denoised = new LayerSweep(context.Tiles, layout, volumes, used).Run(context.Progress);
         context.Replace(Kinds.Volumes, volumes with { Samples = denoised.Samples });
-        Judge(context, volumes, denoised.Removed);
+        CheckResiduals(context, volumes, denoised.Residuals);
 
         var map = new OutputImage(Writes(context.Call).Single(), "The standard deviation of the noise, by MP-PCA.")
         {
@@ -95,21 +95,21 @@ internal sealed class DenoiseStep : ScanStep
     private static PatchLayout Layout(StepCall call, Shape shape, int volumes) =>
         new(call.Has(Window) ? new(shape, call.Get(Window)) : PatchLattice.For(shape, volumes), volumes);
 
-    private static void Judge(StepContext context, DiffusionVolumes before, Removed removed)
+    private static void CheckResiduals(StepContext context, DiffusionVolumes before, Residuals residuals)
     {
         if (before.History is [.., var earlier])
             context.Findings.Warn(
                 $"denoise comes after {earlier.Split(' ')[0]}, which leaves the noise no longer independent from voxel "
                     + "to voxel. Put denoise first."
             );
-        else if (removed.Squares == 0)
+        else if (residuals.Squares == 0)
             context.Findings.Warn("denoise left the scan as it is: it found no noise that it could tell from signal.");
-        else if (removed.Correlation > MostCorrelation)
+        else if (residuals.Correlation > MaxCorrelation)
             context.Findings.Warn(
                 "denoise: the scan seems to have been interpolated or filtered, by the scanner or since: the noise of "
-                    + $"neighbouring voxels has a correlation of {removed.Correlation:0.00}. Less noise is removed, "
+                    + $"neighbouring voxels has a correlation of {residuals.Correlation:0.00}. Less noise is removed, "
                     + "and its map is too low."
             );
-        context.Findings.Measure("noise_correlation", removed.Correlation);
+        context.Findings.Measure("noise_correlation", residuals.Correlation);
     }
 }

@@ -8,7 +8,7 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Preprocessing;
 
-internal sealed record Denoised(ISamples Samples, Field Noise, Removed Removed);
+internal sealed record Denoised(ISamples Samples, Field Noise, Residuals Residuals);
 
 /// <summary>
 /// Denoises a member's slices, one layer of patches after the other, and holds only that layer's slices. A layer across
@@ -18,20 +18,20 @@ internal sealed record Denoised(ISamples Samples, Field Noise, Removed Removed);
 internal sealed class LayerSweep(Tiles tiles, PatchLayout layout, DiffusionVolumes volumes, int[] used)
 {
     // Each thread borrows a vector of patches, so there is a limit to how many work at once.
-    private const int MostThreads = 16;
+    private const int MaxThreads = 16;
 
     private readonly SliceRange own = tiles.Own(volumes.Shape.Depth);
     private readonly Field samples = tiles.NewField(layout.Shape, 1);
     private readonly Field sums = tiles.NewField(layout.Shape, 1);
     private readonly Field noise = tiles.NewField(volumes.Shape, 1);
     private readonly VolumeStore result = tiles.Keep(new VolumeStore(tiles, volumes.Shape, volumes.Count));
-    private readonly Removed[] removed = new Removed[volumes.Shape.Depth];
+    private readonly Residuals[] residuals = new Residuals[volumes.Shape.Depth];
 
     private PatchLattice Lattice => layout.Lattice;
 
     public static long BytesEach(PatchLayout layout) =>
         2 * Field.BytesOf(layout.Shape with { Depth = layout.Lattice.Z.Edge }, 1)
-        + Math.Min(MostThreads, layout.Lattice.Y.Count) * PatchRow.BytesOf(layout);
+        + Math.Min(MaxThreads, layout.Lattice.Y.Count) * PatchRow.BytesOf(layout);
 
     public Denoised Run(Action<double> progress)
     {
@@ -49,7 +49,7 @@ internal sealed class LayerSweep(Tiles tiles, PatchLayout layout, DiffusionVolum
             progress((index + 1.0) / layers.Length);
         }
 
-        return new(result, noise, tiles.Reduce(removed.Length, z => removed[z], (a, b) => a + b));
+        return new(result, noise, tiles.Reduce(residuals.Length, z => residuals[z], (a, b) => a + b));
     }
 
     private void ForEach(SliceRange slices, Action<int> kernel) =>
@@ -67,7 +67,7 @@ internal sealed class LayerSweep(Tiles tiles, PatchLayout layout, DiffusionVolum
         for (int parity = 0; parity < 2; parity++)
         {
             int[] rows = [.. Enumerable.Range(0, Lattice.Y.Count).Where(row => row % 2 == parity)];
-            foreach (int[] some in rows.Chunk(MostThreads))
+            foreach (int[] some in rows.Chunk(MaxThreads))
                 tiles.Compute(some.Length, index => Simd.Run(new PatchRow(layout, samples, sums, layer, some[index])));
         }
     }
@@ -77,7 +77,7 @@ internal sealed class LayerSweep(Tiles tiles, PatchLayout layout, DiffusionVolum
         if (own.Contains(z))
         {
             void Write(int index, Span<float> plane) => result.Write(used[index], z, plane);
-            removed[z] = PatchSlices.Finish(layout, samples[z], sums[z], Write, noise.Allocate(z)[0]);
+            residuals[z] = PatchSlices.Finish(layout, samples[z], sums[z], Write, noise.Allocate(z)[0]);
             foreach (int other in Enumerable.Range(0, volumes.Count).Except(used))
             {
                 using var plane = new BorrowedSlice(volumes.Shape.Width, volumes.Shape.Height, 1);

@@ -33,8 +33,8 @@ internal static class BlankVolumes
     public static int[] Among(Tiles tiles, DiffusionVolumes volumes, int[] candidates)
     {
         // The middle slice clears nearly every volume, so only the rest are read whole.
-        int[] doubtful = BlankIn(tiles, volumes, candidates, z => z == volumes.Shape.Depth / 2);
-        return doubtful.Length == 0 ? [] : BlankIn(tiles, volumes, doubtful, _ => true);
+        int[] suspected = BlankIn(tiles, volumes, candidates, z => z == volumes.Shape.Depth / 2);
+        return suspected.Length == 0 ? [] : BlankIn(tiles, volumes, suspected, _ => true);
     }
 
     private static int[] BlankIn(Tiles tiles, DiffusionVolumes volumes, int[] candidates, Func<int, bool> slices)

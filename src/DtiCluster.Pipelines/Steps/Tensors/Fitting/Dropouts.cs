@@ -18,7 +18,7 @@ internal sealed class Dropouts(FitTally[] slices, Measurement[] used)
     // Two slices that drop out together must not excuse each other.
     private const int Reach = 2;
 
-    private readonly double leastVoxels = SmallSlice * slices.Max(slice => slice.Fitted);
+    private readonly double minVoxels = SmallSlice * slices.Max(slice => slice.Fitted);
 
     public static List<(int Slice, int Volume)> Find(FitTally[] slices, Measurement[] used, IReadOnlyList<Shell> shells)
     {
@@ -51,7 +51,7 @@ internal sealed class Dropouts(FitTally[] slices, Measurement[] used)
             : belowNeighbours;
     }
 
-    private bool Counts(int z) => z >= 0 && z < slices.Length && slices[z].Fitted + slices[z].Unfitted > leastVoxels;
+    private bool Counts(int z) => z >= 0 && z < slices.Length && slices[z].Fitted + slices[z].Unfitted > minVoxels;
 
     private double Mean(int z, int measurement) =>
         Counts(z) ? slices[z].Signal(measurement) / Math.Max(slices[z].Fitted, 1) : 0;

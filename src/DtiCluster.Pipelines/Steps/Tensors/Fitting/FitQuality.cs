@@ -63,11 +63,11 @@ internal static class FitQuality
         List<(int Slice, int Volume)> dropouts
     )
     {
-        double least = SliceLevels.SmallSlice * slices.Max(slice => slice.Fitted);
+        double minVoxels = SliceLevels.SmallSlice * slices.Max(slice => slice.Fitted);
         double[][] levels =
         [
             .. used.Select(
-                (_, i) => Array.ConvertAll(slices, s => s.Fitted > least ? s.Signal(i) / s.Fitted : double.NaN)
+                (_, i) => Array.ConvertAll(slices, s => s.Fitted > minVoxels ? s.Signal(i) / s.Fitted : double.NaN)
             ),
         ];
         var residuals = new SliceResiduals(levels, new int[used.Length], shells, i => used[i].Direction);

@@ -24,13 +24,13 @@ internal static class GradientCheck
 
     // With so many samples the right table outscores a wrong one by 10 to 25 standard errors in a brain.
     private const int Samples = 6000;
-    private const int FewestSamples = 200;
+    private const int MinSamples = 200;
     private const double ClearZScore = 5;
     private const double ClearRatio = 1.25;
 
     // Brains have a contrast of 0.3 to 0.7, and score 0.1 to 0.4.
-    private const double LeastContrast = 0.05;
-    private const double LeastScore = 0.05;
+    private const double MinContrast = 0.05;
+    private const double MinScore = 0.05;
 
     internal enum Mode
     {
@@ -43,8 +43,8 @@ internal static class GradientCheck
 
     /// <param name="field">Nothing else has it yet, so a correction changes it in place.</param>
     /// <param name="written">The axes in which the table or the tensors were written.</param>
-    /// <param name="cure">What else the user can do about a fault, as a clause.</param>
-    public static TensorField Run(StepContext context, TensorField field, WrittenIn written, string cure)
+    /// <param name="fix">What else the user can do about a fault, as a clause.</param>
+    public static TensorField Run(StepContext context, TensorField field, WrittenIn written, string fix)
     {
         Mode mode = context.Call.Get(Option, Mode.Warn);
         if (mode == Mode.Off)
@@ -54,12 +54,17 @@ internal static class GradientCheck
         Candidate[] ranked = Candidates(alignment, field.Grid, written);
         Candidate best = ranked[0];
         double given = alignment.Score(Matrix3.Identity);
-        bool telling =
-            alignment.Count >= FewestSamples && alignment.Contrast > LeastContrast && best.Score > LeastScore;
-        if (!telling || best.Score < ClearRatio * given || alignment.ZScore(best.Turn, Matrix3.Identity) < ClearZScore)
+        bool informative = alignment.Count >= MinSamples && alignment.Contrast > MinContrast && best.Score > MinScore;
+        if (
+            !informative
+            || best.Score < ClearRatio * given
+            || alignment.ZScore(best.Rotation, Matrix3.Identity) < ClearZScore
+        )
         {
             bool confirmed =
-                telling && best.Change == AxisChange.All[0] && alignment.ZScore(best.Turn, ranked[1].Turn) > 2;
+                informative
+                && best.Change == AxisChange.All[0]
+                && alignment.ZScore(best.Rotation, ranked[1].Rotation) > 2;
             context.Findings.Measure(Measure, confirmed ? "ok" : "unclear");
             return field;
         }
@@ -72,14 +77,14 @@ internal static class GradientCheck
         {
             context.Findings.Warn(
                 $"The axes look wrong: {finding}. FA and MD hold, but directions and tracts do not. "
-                    + $"{cure}, or use \"fit {Option.Name}=apply\"."
+                    + $"{fix}, or use \"fit {Option.Name}=apply\"."
             );
             return field;
         }
 
         string done = $"The axes were corrected as asked: {finding}.";
         context.Findings.Warn(done);
-        Turn(context.Tiles, field, best.Turn);
+        Rotate(context.Tiles, field, best.Rotation);
         return field with { Interpretation = $"{field.Interpretation} {done}".TrimStart() };
     }
 
@@ -111,16 +116,16 @@ internal static class GradientCheck
         return
         [
             .. from change in AxisChange.All
-            let turn = axes * change.Matrix * axes.Inverse
-            let score = alignment.Score(turn)
+            let rotation = axes * change.Matrix * axes.Inverse
+            let score = alignment.Score(rotation)
             orderby score descending
-            select new Candidate(change, written.Frame, turn, score),
+            select new Candidate(change, written.Frame, rotation, score),
         ];
     }
 
-    private static void Turn(Tiles tiles, TensorField field, Matrix3 turn)
+    private static void Rotate(Tiles tiles, TensorField field, Matrix3 rotation)
     {
-        float[] congruence = TensorFrames.Congruence(turn);
+        float[] congruence = TensorFrames.Congruence(rotation);
         tiles.ForEach(field.Shape.Depth, z =>
         {
             using var before = new BorrowedSlice(field.Shape.Width, field.Shape.Height, 6);
@@ -131,6 +136,6 @@ internal static class GradientCheck
 
     internal sealed record WrittenIn(TensorFrame Frame, Matrix3 MeasurementFrame);
 
-    /// <param name="Turn">The change, in world axes.</param>
-    private sealed record Candidate(AxisChange Change, TensorFrame Frame, Matrix3 Turn, double Score);
+    /// <param name="Rotation">The change, in world axes.</param>
+    private sealed record Candidate(AxisChange Change, TensorFrame Frame, Matrix3 Rotation, double Score);
 }

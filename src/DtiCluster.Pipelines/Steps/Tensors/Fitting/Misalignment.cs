@@ -15,7 +15,7 @@ namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 internal static class Misalignment
 {
     // In mm, along any axis. Nine still heads reach 0.8, and with half their volumes shifted by 6 mm, 1.6 or more.
-    private const double MostScatter = 1.3;
+    private const double MaxScatter = 1.3;
 
     private const int SampledSlices = 12;
 
@@ -38,7 +38,7 @@ internal static class Misalignment
             * ShellModel.Scatter(directions, [.. sums.Chunk(Moments).Select(moments => moments[axis] / moments[^1])]);
 
         double scatter = Enumerable.Range(0, 3).Max(ScatterAlong);
-        if (scatter > MostScatter)
+        if (scatter > MaxScatter)
         {
             context.Findings.Warn(
                 $"The volumes do not lie on each other: their centres scatter by {scatter:0.0} mm. "

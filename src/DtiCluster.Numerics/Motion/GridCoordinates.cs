@@ -8,18 +8,20 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Motion;
 
 /// <summary>Takes a grid's voxels and central differences into the world, around the centre of rotation.</summary>
-internal readonly struct GridPlaces<T>(Grid grid, Vec3 centre)
+internal readonly struct GridCoordinates<T>(Grid grid, Vec3 centre)
     where T : struct, ILanes<T>
 {
-    private readonly Affine<T> toPlace = new(grid.ToWorld with { Offset = grid.ToWorld.Offset - centre });
-    private readonly Affine<T> toSlope = new(new(0.5 * grid.ToWorld.Linear.Inverse.Transposed, default));
+    private readonly Affine<T> toPosition = new(grid.ToWorld with { Offset = grid.ToWorld.Offset - centre });
+    private readonly Affine<T> toGradient = new(new(0.5 * grid.ToWorld.Linear.Inverse.Transposed, default));
 
     /// <summary>Of a vector of voxels in slice z, in mm from the centre.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public Vector3<T> Place(Slice slice, int first, int z) => toPlace.Apply(VoxelIndices.Of<T>(slice, first, z));
+    public Vector3<T> Position(Slice slice, int first, int z) => toPosition.Apply(VoxelIndices.Of<T>(slice, first, z));
 
     /// <summary>The gradient per mm, from three planes of next voxel − previous voxel.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public Vector3<T> Slope(Slice differences, int first) =>
-        toSlope.Apply(new(differences.Load<T>(0, first), differences.Load<T>(1, first), differences.Load<T>(2, first)));
+    public Vector3<T> Gradient(Slice differences, int first) =>
+        toGradient.Apply(
+            new(differences.Load<T>(0, first), differences.Load<T>(1, first), differences.Load<T>(2, first))
+        );
 }

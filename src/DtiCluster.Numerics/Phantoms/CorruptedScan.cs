@@ -9,7 +9,7 @@ namespace DtiCluster.Numerics.Phantoms;
 /// Measures a phantom with its <see cref="Artefacts"/>, in a scanner's order: the head moves under the gradient, eddy
 /// currents distort it, k-space is cut off, a slice may drop out, and noise is added.
 /// </summary>
-internal sealed class SpoiltScan
+internal sealed class CorruptedScan
 {
     // For ringing, the slices are drawn so many times as fine along both their axes.
     private const int Finer = 2;
@@ -26,7 +26,7 @@ internal sealed class SpoiltScan
     private readonly float[][] alongY;
 
     /// <param name="truth">The phantom's own.</param>
-    public SpoiltScan(DiffusionPhantom phantom, Volume truth)
+    public CorruptedScan(DiffusionPhantom phantom, Volume truth)
     {
         this.phantom = phantom;
         movement = phantom.Artefacts.MovementOf(phantom);

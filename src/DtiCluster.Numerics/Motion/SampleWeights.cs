@@ -10,21 +10,22 @@ namespace DtiCluster.Numerics.Motion;
 /// in a slice that lost its signal. Lengths are in slices.
 /// </summary>
 /// <param name="Axis">The voxel axis across the acquired slices.</param>
-/// <param name="Lost">The slices that dropped out.</param>
+/// <param name="Dropouts">The slices that dropped out.</param>
 /// <param name="Edge">How far within the outermost slices it begins to rise.</param>
 /// <param name="Gap">How far from a lost slice it begins to rise.</param>
 /// <param name="Ramp">The length over which it rises to 1.</param>
-internal sealed record Trust(int Axis, int Slices, int[] Lost, float Edge, float Gap, float Ramp)
+internal sealed record SampleWeights(int Axis, int Slices, int[] Dropouts, float Edge, float Gap, float Ramp)
 {
     // A slice has a thickness, so a place a little beyond the centre of the last one was still measured.
     private const float Overhang = 0.25f;
 
     /// <summary>For a volume as it was acquired.</summary>
-    public static Trust Sharp(int axis, int slices, int[] lost) => new(axis, slices, lost, -1 - Overhang, 0, 1);
+    public static SampleWeights Sharp(int axis, int slices, int[] dropouts) =>
+        new(axis, slices, dropouts, -1 - Overhang, 0, 1);
 
     /// <summary>For a volume that was smoothed over so many slices.</summary>
-    public static Trust Blurred(int axis, int slices, int[] lost, double blur) =>
-        new(axis, slices, lost, 0, (float)blur, (float)blur);
+    public static SampleWeights Blurred(int axis, int slices, int[] dropouts, double blur) =>
+        new(axis, slices, dropouts, 0, (float)blur, (float)blur);
 
     /// <summary>Fills slice z of another grid.</summary>
     /// <param name="toVoxels">From that grid's voxel indices to the acquired volume's.</param>
@@ -45,23 +46,27 @@ internal sealed record Trust(int Axis, int Slices, int[] Lost, float Edge, float
         double low = start + Math.Min(alongX, 0) + Math.Min(alongY, 0);
         double high = start + Math.Max(alongX, 0) + Math.Max(alongY, 0);
         return Math.Min(low, Slices - 1 - high) >= Edge + Ramp
-            && Lost.All(slice => Math.Max(low - slice, slice - high) >= Gap + Ramp);
+            && Dropouts.All(slice => Math.Max(low - slice, slice - high) >= Gap + Ramp);
     }
 
-    private readonly struct Filling(Trust trust, Affine toVoxels, int z, Slice result) : ILaneKernel
+    private readonly struct Filling(SampleWeights weights, Affine toVoxels, int z, Slice result) : ILaneKernel
     {
         public void Run<T>()
             where T : struct, ILanes<T>
         {
-            var across = Vector3<T>.Of(toVoxels.Linear.Transposed.Column(trust.Axis));
-            T offset = (float)toVoxels.Offset[trust.Axis];
-            T slope = 1 / trust.Ramp;
+            var across = Vector3<T>.Of(toVoxels.Linear.Transposed.Column(weights.Axis));
+            T offset = (float)toVoxels.Offset[weights.Axis];
+            T slope = 1 / weights.Ramp;
             for (int first = 0; first < result.Voxels; first += T.Count)
             {
-                T place = across.Dot(VoxelIndices.Of<T>(result, first, z)) + offset;
-                T weight = LaneMath.Clamp((T.Min(place, trust.Slices - 1 - place) - trust.Edge) * slope, 0, 1);
-                foreach (int slice in trust.Lost)
-                    weight -= LaneMath.Clamp(1f - (T.Abs(place - slice) - trust.Gap) * slope, 0, 1);
+                T position = across.Dot(VoxelIndices.Of<T>(result, first, z)) + offset;
+                T weight = LaneMath.Clamp(
+                    (T.Min(position, weights.Slices - 1 - position) - weights.Edge) * slope,
+                    0,
+                    1
+                );
+                foreach (int slice in weights.Dropouts)
+                    weight -= LaneMath.Clamp(1f - (T.Abs(position - slice) - weights.Gap) * slope, 0, 1);
                 result.Store(0, first, T.Max(weight, 0f));
             }
         }

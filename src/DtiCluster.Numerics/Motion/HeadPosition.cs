@@ -5,13 +5,13 @@ namespace DtiCluster.Numerics.Motion;
 /// <summary>A rigid motion: turns about the world's x, y and z, in that order, and then a shift.</summary>
 /// <param name="Angles">In radians, right-handed.</param>
 /// <param name="Shift">In mm.</param>
-internal readonly record struct HeadPose(Vec3 Angles, Vec3 Shift)
+internal readonly record struct HeadPosition(Vec3 Angles, Vec3 Shift)
 {
     /// <summary>In mm: Power's sphere, on which angles become lengths.</summary>
     public const double HeadRadius = 50;
 
     /// <summary>The pose of a rigid map, whose turns are about that centre.</summary>
-    public static HeadPose Of(Affine rigid, Vec3 centre)
+    public static HeadPosition Of(Affine rigid, Vec3 centre)
     {
         Matrix3 r = rigid.Linear;
         var angles = new Vec3(Math.Atan2(r.Y.Z, r.Z.Z), Math.Asin(Math.Clamp(-r.X.Z, -1, 1)), Math.Atan2(r.X.Y, r.X.X));
@@ -20,15 +20,15 @@ internal readonly record struct HeadPose(Vec3 Angles, Vec3 Shift)
 
     public Affine About(Vec3 centre)
     {
-        Matrix3 turn =
+        Matrix3 rotation =
             Matrix3.Rotation(new(0, 0, 1), Angles.Z)
             * Matrix3.Rotation(new(0, 1, 0), Angles.Y)
             * Matrix3.Rotation(new(1, 0, 0), Angles.X);
-        return new(turn, centre + Shift - turn * centre);
+        return new(rotation, centre + Shift - rotation * centre);
     }
 
     /// <summary>The framewise displacement, in mm: the sum of the six absolute changes.</summary>
-    public double DisplacementFrom(HeadPose earlier)
+    public double DisplacementFrom(HeadPosition earlier)
     {
         static double Total(Vec3 v) => Math.Abs(v.X) + Math.Abs(v.Y) + Math.Abs(v.Z);
         return Total(Shift - earlier.Shift) + HeadRadius * Total(Angles - earlier.Angles);
