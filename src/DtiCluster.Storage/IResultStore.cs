@@ -79,6 +79,6 @@ internal interface IAttempt
     /// this is the latest attempt.
     /// </summary>
     /// <param name="paths">Where the files go. Each ends in the name under which it was created.</param>
-    /// <param name="writeRecord">Is given the files' stamps.</param>
+    /// <param name="writeRecord">Receives the files' stamps, without hashes. It may be called more than once.</param>
     void Commit(IReadOnlyList<string> paths, string recordPath, Action<Stream, IReadOnlyList<FileStamp>> writeRecord);
 }

@@ -1,20 +1,21 @@
 namespace DtiCluster.Storage;
 
 /// <summary>
-/// Where inputs and results lie, as every node sees it. Paths are full. Writing takes a result store.
+/// Read access to inputs and results, identical on every node. All paths are absolute. Writing requires an
+/// <see cref="IResultStore"/>.
 /// </summary>
 internal interface IStorage
 {
-    /// <summary>What lies at a path, after symbolic links.</summary>
+    /// <summary>Describes the entry at a path, following symbolic links.</summary>
     Entry Describe(string path);
 
-    /// <summary>The full paths of a folder's entries, in ordinal order; none if there is no such folder.</summary>
+    /// <summary>Lists the full paths of a folder's entries in ordinal order. A missing folder has none.</summary>
     IReadOnlyList<string> List(string folder);
 
-    /// <summary>An unbuffered stream, which reads any range after a seek.</summary>
+    /// <summary>Opens an unbuffered, seekable stream.</summary>
     Stream OpenRead(string path);
 
-    /// <summary>One job's way to write into an output folder. Making it touches nothing.</summary>
+    /// <summary>Creates the store through which one job writes to an output folder. This performs no I/O.</summary>
     IResultStore Results(string root, string jobId);
 }
 
@@ -26,18 +27,6 @@ internal enum EntryKind
     BrokenLink,
 }
 
-/// <param name="Version">A token that changes whenever the file is written.</param>
-internal readonly record struct Entry(EntryKind Kind, long Length = 0, string Version = "");
-
-/// <summary>One version of a file.</summary>
-internal sealed record FileStamp(string Path, long Length, string Version)
-{
-    /// <param name="root">Where a relative path starts.</param>
-    public static FileStamp Of(IStorage storage, string root, string path)
-    {
-        Entry entry = storage.Describe(StoragePath.Combine(root, path));
-        return new(path, entry.Length, entry.Version);
-    }
-
-    public bool IsCurrent(IStorage storage, string root) => Of(storage, root, Path) == this;
-}
+/// <param name="Version">A cheap token that changes whenever the file is written or replaced.</param>
+/// <param name="ETag">The server's identifier for an object's content; null on a file system.</param>
+internal readonly record struct Entry(EntryKind Kind, long Length = 0, string Version = "", string? ETag = null);

@@ -22,10 +22,10 @@ public abstract class FolderStoreTests(bool hasLocks) : ResultStoreTests, IDispo
         attempt.Commit(["sub-01/a.txt"], "records/a.json", (_, moved) => stamps = [.. moved]);
 
         Assert.Equal(
-            ["flush a.txt", "flush .record", "move a.txt", "flush sub-01", "flush out", "move a.json"],
+            ["flush a.txt", "move a.txt", "flush sub-01", "flush out", "flush .record", "move a.json"],
             disk.Log
         );
-        Assert.True(Assert.Single(stamps) is { Length: 3 } stamp && stamp.IsCurrent(disk, Root));
+        Assert.True(Assert.Single(stamps) is { Length: 3 } stamp && stamp.IsUntouched(disk, Root));
     }
 
     [Fact]

@@ -32,10 +32,10 @@ public abstract class ResultStoreTests
         FileStamp[] stamps = [];
         attempt.Commit(["sub-01/a.txt"], "records/a.json", (_, moved) => stamps = [.. moved]);
         Assert.Equal("new", Text("sub-01/a.txt"));
-        Assert.True(Assert.Single(stamps) is { Length: 3 } stamp && stamp.IsCurrent(Storage, Root));
+        Assert.True(Assert.Single(stamps) is { Length: 3 } stamp && stamp.IsUntouched(Storage, Root));
 
         store.Put("sub-01/a.txt", stream => stream.Write("other"u8));
-        Assert.False(stamps[0].IsCurrent(Storage, Root));
+        Assert.False(stamps[0].IsUntouched(Storage, Root));
         session.Finish();
         Assert.Equal([.. Kept, "records/a.json", "sub-01/a.txt"], Files());
     }

@@ -16,10 +16,12 @@ namespace DtiCluster.Pipelines.Jobs;
 /// <param name="Files">
 /// All that it reads: full paths, or relative ones in the output folder, which may be moved.
 /// </param>
+/// <param name="Producers">The names of the items that wrote the caches among those files.</param>
 /// <param name="Run">Runs one member's task.</param>
 internal sealed record PlannedItem(
     IReadOnlyList<string> CacheKey,
     IReadOnlyList<string> Files,
+    IEnumerable<string> Producers,
     Demand Demand,
     Func<Tiles, ITaskObserver, IAttempt, ItemResult> Run
 );
@@ -66,6 +68,7 @@ internal sealed class ItemPlanner(IStorage storage, IResultStore store, JobReque
         return new(
             [.. ReadingOptions(), .. plan.Parts.Select(part => KeyOf(part, position))],
             plan.Files,
+            Producers(plan.Parts, position, [scan]),
             plan.Demand,
             (tiles, observer, attempt) => new ScanRun(plan, tiles, observer, attempt).Execute()
         );
@@ -95,10 +98,29 @@ internal sealed class ItemPlanner(IStorage storage, IResultStore store, JobReque
                 .. part.Call.Files.Where(file => !file.Contains('{', StringComparison.Ordinal)),
                 .. work.OpenFiles(storage, roster.Scans),
             ],
+            Producers([part], position, roster.Scans),
             work.Plan(plan),
             new CohortRun(Schedule, part, plan, position.Round, roster.Failed).Execute
         );
     }
+
+    private IEnumerable<string> Producers(
+        IEnumerable<ScheduledPart> parts,
+        Position position,
+        IReadOnlyList<Scan> scans
+    ) =>
+        (
+            from input in parts.SelectMany(position.Inputs)
+            where input.Cache is not null
+            let producer = input.Artefact.Producer
+            let lastRound = position.Rounds[producer.Stage]
+            let round = input.Cache == input.Artefact.CacheName(lastRound) ? lastRound : lastRound - 1
+            let written = new Position([.. position.Rounds.Take(producer.Stage), round])
+            from work in input.Artefact.IsOfCohort
+                ? [new(written, null, Schedule.Stages[producer.Stage].CohortParts.ToList().IndexOf(producer))]
+                : scans.Select(scan => new Assignment(written, scan))
+            select work.Name(Schedule)
+        ).Distinct();
 
     private IEnumerable<string> ReadingOptions() =>
         new[]

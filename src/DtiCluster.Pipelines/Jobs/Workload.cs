@@ -5,13 +5,14 @@ using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Storage;
+using DtiCluster.Storage.Stamps;
 
 namespace DtiCluster.Pipelines.Jobs;
 
 /// <summary>Runs one item: checks its record, computes it, commits it.</summary>
 internal sealed class Workload(IStorage storage) : IWorkload
 {
-    /// <summary>The record as the lead leaves it in the attempt, before the commit has stamped its outputs.</summary>
+    /// <summary>The name of the <see cref="DraftRecord"/> within an attempt.</summary>
     private const string Draft = ".draft";
 
     public IOpenJob Open(Job job) => new OpenJob(storage, job, new JobPlan(storage, job.Request));
@@ -26,14 +27,10 @@ internal sealed class Workload(IStorage storage) : IWorkload
         try
         {
             PlannedItem plan = new ItemPlanner(storage, store, job.Request).Plan(Assignment.Of(item));
-            ItemRecord? record = records.Success(item.Name);
-            bool ours = record?.JobId == job.Id;
-            return
-                record is not null
-                && (ours || !job.Request.Force)
-                && (record.Reported || job.Request.NoReport)
-                && record.Holds(storage, store.Root, plan.CacheKey, Stamps(store, plan))
-                ? new(new(ours ? ItemStatus.Done : ItemStatus.Skipped, null, record.Warnings), null)
+
+            // Files whose version tokens have changed, as after a copy, are hashed on a worker: see Run.
+            return new ResumeCheck(storage, job, item, plan).Reusable(mayRead: false) is { } record
+                ? new(Reused(job, record), null)
                 : new(null, plan.Demand);
         }
         catch (InputException fault)
@@ -47,14 +44,21 @@ internal sealed class Workload(IStorage storage) : IWorkload
     public void Run(Job job, WorkItem item, string attempt, TaskContext task)
     {
         IResultStore store = StoreOf(job);
-        IAttempt files = store.Attempt(item.Name, attempt);
+        var files = new HashingAttempt(store.Attempt(item.Name, attempt));
         var work = Assignment.Of(item);
         PlannedItem plan = new ItemPlanner(storage, store, job.Request).Plan(work);
-        FileStamp[] inputs = Stamps(store, plan);
+        ResumeCheck? check = task.WorkerGroup.Rank == 0 ? new(storage, job, item, plan, task.Cancellation) : null;
+        ItemRecord? reusable = check?.Reusable(mayRead: true);
+        if (reusable is not null)
+            WriteDraft(files, new(reusable, IsReused: true));
+        if (Broadcast(task.WorkerGroup, reusable is not null))
+            return;
+
+        FileStamp[] inputs = check?.StampInputs() ?? [];
         ItemResult result;
         using (var tiles = new Tiles(task, job.Request.TileSlices))
             result = plan.Run(tiles, task.Observer, files);
-        if (!result.Files.Tiles.IsLead)
+        if (check is null)
             return;
 
         string[] outputs =
@@ -65,8 +69,8 @@ internal sealed class Workload(IStorage storage) : IWorkload
         var record = new ItemRecord(
             job.Id,
             plan.CacheKey,
-            inputs,
-            [.. outputs.Select(path => new FileStamp(path, 0, ""))],
+            check.Recheck(inputs),
+            [.. outputs.Select(path => new FileStamp(path, 0, "", files.HashOf(Path.GetFileName(path))))],
             result.Findings.Measures,
             result.Findings.Warnings
         )
@@ -75,15 +79,21 @@ internal sealed class Workload(IStorage storage) : IWorkload
             Converged = result.Converged,
         };
         files.Flush();
-        using Stream stream = files.Create(Draft);
-        record.Write(stream);
+        WriteDraft(files, new(record, IsReused: false));
     }
 
     public Outcome Commit(Job job, WorkItem item, string attempt)
     {
         IResultStore store = StoreOf(job);
         IAttempt files = store.Attempt(item.Name, attempt);
-        ItemRecord record = ReadDraft(files);
+        (ItemRecord record, bool isReused) = ReadDraft(files);
+        if (isReused)
+        {
+            files.Commit([], JobRecords.PathOf(item.Name), (stream, _) => record.Write(stream));
+            store.Abort(item.Name);
+            return Reused(job, record);
+        }
+
         string[] outputs = [.. record.Outputs.Select(output => output.Path)];
         if (
             outputs
@@ -107,13 +117,18 @@ internal sealed class Workload(IStorage storage) : IWorkload
         // This is news of one run, so it is no part of the record.
         string[] replaced = EarlierResults.Replaced(storage, store.Root, files, record);
         files.Commit(outputs, JobRecords.PathOf(item.Name), (stream, stamps) =>
-            (record with { Outputs = stamps }).Write(stream)
+            (
+                record with
+                {
+                    Outputs = [.. stamps.Zip(record.Outputs, (stamp, draft) => stamp with { Hash = draft.Hash })],
+                }
+            ).Write(stream)
         );
 
         // Caches that no step needs any more would only fill the disk.
         foreach (FileStamp cache in earlier?.Outputs.ExceptBy(outputs, output => output.Path) ?? [])
         {
-            if (ItemRecord.IsHidden(cache.Path) && cache.IsCurrent(storage, store.Root))
+            if (ItemRecord.IsHidden(cache.Path) && cache.IsUntouched(storage, store.Root))
                 store.Delete(cache.Path);
         }
 
@@ -131,8 +146,8 @@ internal sealed class Workload(IStorage storage) : IWorkload
         try
         {
             store.Abort(item.Name);
-            IEnumerable<FileStamp> earlier = records.Success(item.Name)?.Outputs ?? [];
-            if (earlier.Any(output => !ItemRecord.IsHidden(output.Path) && output.IsCurrent(storage, store.Root)))
+            IEnumerable<string> earlier = records.Success(item.Name)?.Results ?? [];
+            if (earlier.Any(path => storage.Describe(StoragePath.Combine(store.Root, path)).Kind == EntryKind.File))
                 warnings = ["Its files in the output folder are those of an earlier run, and were left as they were."];
             records.WriteFailure(item.Name, ItemRecord.Failure(job.Id, error) with { Warnings = warnings });
         }
@@ -145,12 +160,31 @@ internal sealed class Workload(IStorage storage) : IWorkload
         return new(ItemStatus.Failed, error, warnings);
     }
 
-    private static ItemRecord ReadDraft(IAttempt files)
+    private static Outcome Reused(Job job, ItemRecord record) =>
+        new(record.JobId == job.Id ? ItemStatus.Done : ItemStatus.Skipped, null, record.Warnings);
+
+    /// <summary>Gives every member of the group the first member's value.</summary>
+    private static bool Broadcast(IWorkerGroup group, bool value)
+    {
+        bool received = value;
+        Want[] wants = group.Rank == 0 ? [] : [new(0, 0, bytes => received = BitConverter.ToBoolean(bytes))];
+        if (group.Size > 1)
+            group.Exchange(_ => BitConverter.GetBytes(value), wants);
+        return received;
+    }
+
+    private static void WriteDraft(HashingAttempt files, DraftRecord draft)
+    {
+        using Stream stream = files.Create(Draft);
+        JsonSerializer.Serialize(stream, draft, RecordJson.Default.DraftRecord);
+    }
+
+    private static DraftRecord ReadDraft(IAttempt files)
     {
         try
         {
             using Stream stream = files.OpenRead(Draft);
-            return JsonSerializer.Deserialize(stream, RecordJson.Default.ItemRecord)!;
+            return JsonSerializer.Deserialize(stream, RecordJson.Default.DraftRecord)!;
         }
         catch (IOException) when (!files.IsLatest)
         {
@@ -159,7 +193,4 @@ internal sealed class Workload(IStorage storage) : IWorkload
     }
 
     private IResultStore StoreOf(Job job) => storage.Results(job.Request.Output, job.Id);
-
-    private FileStamp[] Stamps(IResultStore store, PlannedItem plan) =>
-        [.. plan.Files.Select(file => FileStamp.Of(storage, store.Root, file))];
 }

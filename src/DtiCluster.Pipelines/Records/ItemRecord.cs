@@ -5,10 +5,11 @@ using DtiCluster.Storage;
 namespace DtiCluster.Pipelines.Records;
 
 /// <summary>
-/// What is known of a finished item. It is written after the item's files, and resuming trusts nothing else.
+/// The resume record of a finished item. It is written after the item's files, and resuming trusts nothing else.
 /// </summary>
-/// <param name="CacheKey">The steps, and the options that bear on the result.</param>
-/// <param name="Outputs">Their paths are relative to the output folder, which may therefore be moved.</param>
+/// <param name="CacheKey">The steps, and the options that affect the result.</param>
+/// <param name="Inputs">The files that it read: caches by their path in the output folder, others by their full path.</param>
+/// <param name="Outputs">The files that it wrote, by their path in the output folder.</param>
 internal sealed record ItemRecord(
     string JobId,
     IReadOnlyList<string> CacheKey,
@@ -18,7 +19,7 @@ internal sealed record ItemRecord(
     IReadOnlyList<string> Warnings
 )
 {
-    public const int CurrentFormat = 2;
+    public const int CurrentFormat = 3;
 
     [JsonPropertyOrder(-1)]
     public int Format { get; set; } = CurrentFormat;
@@ -45,25 +46,63 @@ internal sealed record ItemRecord(
 
     public static ItemRecord Failure(string jobId, string error) => new(jobId, [], [], [], [], []) { Error = error };
 
-    /// <summary>Null if there is none, or it is damaged: the item is then done again.</summary>
+    /// <summary>Returns null if the record is missing or damaged, in which case the item is recomputed.</summary>
     public static ItemRecord? Read(IStorage storage, string path) =>
-        VersionedJson.Read(storage, path, CurrentFormat, (json, format) =>
-            format == 1
+        VersionedJson.Read(storage, path, CurrentFormat, (json, format) => format == 1
                 ? json.Deserialize(RecordJson.Default.Format1)?.Migrated()
-                : json.Deserialize(RecordJson.Default.ItemRecord)
-        );
+            // Format 2 differs only in that its stamps have no hashes, so its content counts as unknown.
+            : json.Deserialize(RecordJson.Default.ItemRecord) is { } record ? record with { Format = CurrentFormat }
+            : null);
 
     public void Write(Stream stream) => JsonSerializer.Serialize(stream, this, RecordJson.Default.ItemRecord);
 
-    /// <summary>Whether doing the item again would give the files that are there.</summary>
-    public bool Holds(IStorage storage, string root, IReadOnlyList<string> cacheKey, IReadOnlyList<FileStamp> inputs) =>
-        ProductVersion == Product.Version
-        && CacheKey.SequenceEqual(cacheKey)
-        && Inputs.SequenceEqual(inputs)
-        && Outputs.All(output => output.IsCurrent(storage, root));
+    /// <summary>Checks that computing the item again would give the files that are there.</summary>
+    /// <param name="inputs">The paths of the files that it would read now.</param>
+    /// <param name="confirm">Gives the current stamp of a path if it has the stamped content, and otherwise null.</param>
+    /// <returns>This record with current stamps, or null if anything has changed.</returns>
+    public ItemRecord? Confirm(
+        IReadOnlyList<string> cacheKey,
+        IReadOnlyList<string> inputs,
+        Func<FileStamp, string, FileStamp?> confirm
+    )
+    {
+        if (
+            ProductVersion != Product.Version
+            || !CacheKey.SequenceEqual(cacheKey)
+            || !Inputs.Select(input => NameOf(input.Path)).SequenceEqual(inputs.Select(NameOf))
+        )
+            return null;
+
+        FileStamp[] confirmed =
+        [
+            .. Inputs
+                .Zip(inputs, confirm)
+                .Concat(Outputs.Select(output => confirm(output, output.Path)))
+                .TakeWhile(stamp => stamp is not null)
+                .OfType<FileStamp>(),
+        ];
+        return confirmed.Length == Inputs.Count + Outputs.Count
+            ? this with
+            {
+                Inputs = confirmed[..Inputs.Count],
+                Outputs = confirmed[Inputs.Count..],
+            }
+            : null;
+    }
+
+    /// <summary>
+    /// The part of an input's path that belongs to its identity. Its folder does not, so that it may move. Its name
+    /// does, since that can decide how it is read, and a cache's folder names its scan.
+    /// </summary>
+    private static string NameOf(string path) => IsHidden(path) ? path : Path.GetFileName(path);
 }
 
-/// <summary>A record of format 1, in which a file's version was its time of change.</summary>
+/// <summary>What a worker leaves in an attempt for the coordinator to commit.</summary>
+/// <param name="Record">The record. Of a new result's outputs it has only the paths and hashes.</param>
+/// <param name="IsReused">Whether the earlier result was confirmed by hashing, so that only its stamps are new.</param>
+internal sealed record DraftRecord(ItemRecord Record, bool IsReused);
+
+/// <summary>A record of format 1, in which a file's version was its modification time.</summary>
 internal sealed record Format1(
     string JobId,
     string[] Recipe,
@@ -92,6 +131,7 @@ internal sealed record Format1(
 
 [JsonSourceGenerationOptions(RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(ItemRecord))]
+[JsonSerializable(typeof(DraftRecord))]
 [JsonSerializable(typeof(Format1))]
 [JsonSerializable(typeof(Listing))]
 internal sealed partial class RecordJson : JsonSerializerContext;

@@ -13,7 +13,7 @@ internal sealed class BucketStorage(ObjectClient objects) : IStorage
         string address = StoragePath.Full(path);
         bool isBucket = StoragePath.Parent(address) is null;
         if (!isBucket && objects.Head(address) is { } file)
-            return new(EntryKind.File, file.Length, file.Version);
+            return new(EntryKind.File, file.Length, file.Version, file.ETag.Trim('"'));
         return new(objects.First(address + '/') is not null || isBucket ? EntryKind.Folder : EntryKind.Missing);
     }
 

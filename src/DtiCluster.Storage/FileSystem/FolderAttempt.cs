@@ -27,15 +27,20 @@ internal sealed class FolderAttempt(IFileSystem files, string root, string folde
         Action<Stream, IReadOnlyList<FileStamp>> writeRecord
     )
     {
+        void WriteRecord(Func<string, string> locate)
+        {
+            using Stream stream = Create(RecordName);
+            writeRecord(
+                stream,
+                [.. paths.Select(path => FileStamp.Of(files, root, locate(path)) with { Path = path })]
+            );
+        }
+
         try
         {
-            // A rename keeps a file's size and time. So the record is ready first, and a full disk moves no file.
-            using (Stream stream = Create(RecordName))
-                writeRecord(
-                    stream,
-                    [.. paths.Select(path => FileStamp.Of(files, folder, Path.GetFileName(path)) with { Path = path })]
-                );
-            files.Flush(Path.Combine(folder, RecordName));
+            // A rename changes a file's version token, so the record is written again below. This first copy reserves
+            // its space, so that a full disk is noticed before any file has moved.
+            WriteRecord(path => Path.Combine(folder, Path.GetFileName(path)));
 
             foreach (string? parent in paths.Append(recordPath).Select(Path.GetDirectoryName).Distinct())
                 files.CreateFolder(Path.Combine(root, parent!));
@@ -43,6 +48,9 @@ internal sealed class FolderAttempt(IFileSystem files, string root, string folde
                 files.Move(Path.Combine(folder, Path.GetFileName(path)), Path.Combine(root, path));
             foreach (string parent in paths.SelectMany(Ancestors).Distinct())
                 files.Flush(Path.Combine(root, parent));
+
+            WriteRecord(path => path);
+            files.Flush(Path.Combine(folder, RecordName));
             files.Move(Path.Combine(folder, RecordName), Path.Combine(root, recordPath));
         }
         catch (IOException) when (!IsLatest)

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Microsoft.Win32.SafeHandles;
 
 namespace DtiCluster.Storage.FileSystem;
@@ -16,13 +15,14 @@ internal sealed class LocalStorage : IFileSystem
         if (!file.Exists)
             return new(EntryKind.Missing);
         if (file.LinkTarget is null)
-            return new(EntryKind.File, file.Length, VersionOf(file.LastWriteTimeUtc));
+            return new(EntryKind.File, file.Length, FileVersion.Of(path, file.LastWriteTimeUtc, file.CreationTimeUtc));
         try
         {
             // Opening lets the operating system follow the link, which may be relative to a folder that is a link
             // itself.
             using var target = File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
-            return new(EntryKind.File, RandomAccess.GetLength(target), VersionOf(File.GetLastWriteTimeUtc(target)));
+            string version = FileVersion.Of(path, File.GetLastWriteTimeUtc(target), File.GetCreationTimeUtc(target));
+            return new(EntryKind.File, RandomAccess.GetLength(target), version);
         }
         catch (IOException)
         {
@@ -114,6 +114,4 @@ internal sealed class LocalStorage : IFileSystem
             return File.Exists(path);
         }
     }
-
-    private static string VersionOf(DateTime written) => written.Ticks.ToString(CultureInfo.InvariantCulture);
 }

@@ -21,7 +21,14 @@ public sealed class StoredFormatTests : IDisposable
     private readonly TempFolder folder = new();
 
     public static TheoryData<string> Samples =>
-        ["version1-record.json", "version1-model.json", "version1-tensors.cache", "version1-regions.cache"];
+        [
+            "version1-record.json",
+            "version2-record.json",
+            "version3-record.json",
+            "version1-model.json",
+            "version1-tensors.cache",
+            "version1-regions.cache",
+        ];
 
     [Fact]
     public void A_record_of_version_1_is_read()
@@ -34,6 +41,20 @@ public sealed class StoredFormatTests : IDisposable
             && output.Length > 0
             && long.Parse(output.Version, CultureInfo.InvariantCulture) > 0
         );
+    }
+
+    [Theory]
+    [InlineData("version1-record.json", null)]
+    [InlineData("version2-record.json", null)]
+    [InlineData("version3-record.json", "xxh128:")]
+    public void A_record_of_every_format_is_read_whole(string name, string? hashMethod)
+    {
+        ItemRecord record = ItemRecord.Read(Disk, Sample(name))!;
+
+        Assert.Equal((3, "23", "0.0016"), (record.Format, record.Measures["voxels"], record.Measures["md_mean"]));
+        Assert.Equal(["/study/scan.nii.gz", "/study/atlas.nii.gz"], record.Inputs.Select(input => input.Path));
+        Assert.Contains("scan_desc-brain_mask.nii.gz", record.Results);
+        Assert.All(record.Inputs.Concat(record.Outputs), stamp => Assert.Equal(hashMethod, stamp.Hash?[..7]));
     }
 
     [Fact]
@@ -68,7 +89,7 @@ public sealed class StoredFormatTests : IDisposable
     {
         string text = Encoding.Latin1.GetString(File.ReadAllBytes(Sample(name)));
         byte[] later = Encoding.Latin1.GetBytes(
-            text.Replace("Format\":1", "Format\":9", StringComparison.Ordinal)
+            text.Replace($"Format\":{name["version".Length]}", "Format\":9", StringComparison.Ordinal)
                 .Replace("DTICACHE\u0001", "DTICACHE\u0009", StringComparison.Ordinal)
         );
 
@@ -101,7 +122,7 @@ public sealed class StoredFormatTests : IDisposable
         File.WriteAllBytes(path, bytes);
         _ = name switch
         {
-            "version1-record.json" => ItemRecord.Read(Disk, path)
+            _ when name.EndsWith("record.json", StringComparison.Ordinal) => ItemRecord.Read(Disk, path)
                 ?? throw new InputException("It is set aside, and its scan is redone."),
             "version1-model.json" => SavedModel.Read(Disk, path).ToModel().Place([default]),
             "version1-regions.cache" => Rows(path),

@@ -3,7 +3,7 @@ using System.Buffers;
 namespace DtiCluster.Storage.Buckets.Objects;
 
 /// <summary>Writes an object, which appears when the stream is disposed. It holds one part in memory.</summary>
-internal sealed class ObjectWriter(ObjectClient objects, string address) : Stream
+internal sealed class ObjectWriter(ObjectClient objects, string address) : WriteOnlyStream
 {
     private readonly string version = UniqueName.New();
     private readonly int partBytes = objects.Settings.PartBytes;
@@ -13,19 +13,7 @@ internal sealed class ObjectWriter(ObjectClient objects, string address) : Strea
     private MultipartUpload? upload;
     private bool hasFailed;
 
-    public override bool CanRead => false;
-
-    public override bool CanSeek => false;
-
-    public override bool CanWrite => part is not null;
-
     public override long Length => written;
-
-    public override long Position
-    {
-        get => written;
-        set => throw new NotSupportedException();
-    }
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {
@@ -42,15 +30,7 @@ internal sealed class ObjectWriter(ObjectClient objects, string address) : Strea
         }
     }
 
-    public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
-
     public override void Flush() { }
-
-    public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
 
     protected override void Dispose(bool disposing)
     {
