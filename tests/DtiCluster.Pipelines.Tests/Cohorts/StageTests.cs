@@ -52,7 +52,7 @@ public sealed class StageTests : IDisposable
         bench.Run(request);
 
         File.Delete(Caches()[1]);
-        Assert.Equal("SD D", Statuses(bench.Run(request), 2, 1));
+        Assert.Equal("SD S", Statuses(bench.Run(request), 2, 1));
 
         bench.Run(request with { Steps = Steps("save") }).Succeeded();
         Assert.Empty(Caches());

@@ -37,7 +37,7 @@ public sealed class JobTests : IDisposable
         Results first = bench.Run(request);
 
         if (which == "input")
-            File.SetLastWriteTimeUtc(TestStudy.Image(bench, 1), DateTime.UnixEpoch);
+            File.Copy(TestStudy.Image(bench, 0), TestStudy.Image(bench, 1), overwrite: true);
         else
             File.WriteAllText(first.Find(which == "result" ? "sub-01*fa*.gz" : "sub-01.json"), "{\"Format\": 1, \"Jo");
 
