@@ -45,12 +45,6 @@ internal static class InputFile
     public static IReadOnlyList<string> List(IStorage storage, string folder) =>
         Permitted(folder, () => storage.List(folder));
 
-    /// <summary>The full path of a file that another file names, as Windows or Unix writes it.</summary>
-    public static string NamedIn(string file, string name) =>
-        name.Length < 4096 && !name.Any(char.IsControl)
-            ? StoragePath.Full(name.Replace('\\', '/'), StoragePath.Parent(file)!)
-            : throw new InputException(file, $"{Text.Prose.Quote(name)} cannot be the name of a file", "Correct it.");
-
     /// <summary>
     /// FSL lets people leave out the extension, and files are compressed or unpacked after their lists were written.
     /// </summary>

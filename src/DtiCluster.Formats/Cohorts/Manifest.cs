@@ -84,7 +84,7 @@ internal sealed class Manifest
     {
         try
         {
-            return InputFile.Exists(storage, InputFile.NamedIn(path, name));
+            return InputFile.Exists(storage, FileReference.Resolve(path, name));
         }
         catch (InputException)
         {
@@ -191,7 +191,7 @@ internal sealed class Manifest
                 $"the {column} {Prose.Quote(cell)} in line {row.Line} is on a Windows drive",
                 "Give its path relative to the manifest."
             ),
-            var cell => InputFile.NamedIn(path, cell),
+            var cell => FileReference.Resolve(path, cell),
         };
 
     private InputException Lacks(Spreadsheet.Row row, string column) =>

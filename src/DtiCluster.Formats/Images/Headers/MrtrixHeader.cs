@@ -116,7 +116,7 @@ internal static class MrtrixHeader
         (string name, long offset) =
             gap > 0 && uint.TryParse(entry.AsSpan(gap), out uint stated) ? (entry[..gap].Trim(), stated) : (entry, 0);
         if (name != ".")
-            return (InputFile.NamedIn(text.Path, name), offset);
+            return (FileReference.Resolve(text.Path, name), offset);
         return offset >= text.Length - 1 ? (text.Path, offset) : throw text.Invalid("file");
     }
 }

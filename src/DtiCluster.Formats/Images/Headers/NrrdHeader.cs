@@ -209,7 +209,7 @@ internal static class NrrdHeader
             && (detached.Contains('%') || detached.StartsWith("LIST", StringComparison.Ordinal))
         )
             throw new InputException(text.Path, "its voxels are spread over several files", Resave);
-        string file = detached is null ? text.Path : InputFile.NamedIn(text.Path, detached);
+        string file = detached is null ? text.Path : FileReference.Resolve(text.Path, detached);
 
         long skip = text["byteskip"] is null ? 0 : text.Integers("byteskip", 1)[0];
         if (skip < (packing == Packing.Text || codec == Codec.Bzip2 ? 0 : StoredData.AtEnd))
