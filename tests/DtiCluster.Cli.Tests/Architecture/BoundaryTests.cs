@@ -1,22 +1,37 @@
-using System.Text.RegularExpressions;
+using ArchUnitNET.Domain.Extensions;
+using ArchUnitNET.Fluent.Slices;
+using ArchUnitNET.Loader;
+using ArchUnitNET.xUnit;
 using DtiCluster.Contracts;
 using DtiCluster.Engine.Local;
 using DtiCluster.Pipelines.Jobs;
+using static ArchUnitNET.Fluent.ArchRuleDefinition;
+using Assembly = System.Reflection.Assembly;
 
 namespace DtiCluster.Cli.Tests.Architecture;
 
-/// <summary>The boundaries that docs/architecture.md describes.</summary>
-public sealed partial class BoundaryTests
+/// <summary>Checks the boundaries that docs/architecture.md describes, in the compiled code.</summary>
+public sealed class BoundaryTests
 {
-    private static readonly string Sources = Path.Combine(Surroundings.Checkout, "src");
+    private static readonly string[] ProjectNames =
+    [
+        .. Directory.GetDirectories(Path.Combine(Surroundings.Checkout, "src")).Select(path => Path.GetFileName(path)),
+    ];
 
-    public static TheoryData<string> Projects =>
-        [.. Directory.GetDirectories(Sources).Select(folder => Path.GetFileName(folder))];
+    private static readonly Lazy<ArchUnitNET.Domain.Architecture> Code = new(() =>
+        new ArchLoader()
+            .LoadAssemblies([
+                .. ProjectNames.Select(name => Assembly.Load(name is "DtiCluster.Cli" ? "dticluster" : name)),
+            ])
+            .Build()
+    );
+
+    public static TheoryData<string> Projects => [.. ProjectNames];
 
     [Fact]
-    public void The_engine_sees_the_contracts_alone_and_the_steps_see_no_actors()
+    public void The_engine_references_only_the_contracts_and_the_pipelines_reference_no_actors()
     {
-        static string[] References(Type type) =>
+        static string[] References(System.Type type) =>
             [.. type.Assembly.GetReferencedAssemblies().Select(name => name.Name!)];
 
         Assert.Equal(
@@ -27,116 +42,58 @@ public sealed partial class BoundaryTests
         Assert.DoesNotContain(References(typeof(Workload)), name => name is "Akka" or "DtiCluster.Engine");
     }
 
+    /// <summary>
+    /// Each folder is a namespace, and the project's top folder counts as one. Numerics is the exception: its top
+    /// namespace is the public API, which holds both the options of kernels and the classes that call them.
+    /// </summary>
     [Theory]
     [MemberData(nameof(Projects))]
-    public void Folders_depend_one_way(string project) => Assert.Empty(Cycles(Uses(Read(project))));
+    public void Folders_have_no_cyclic_dependencies(string project) =>
+        NoCyclesIn(project is "DtiCluster.Numerics" ? $"{project}." : project).Check(Code.Value);
 
     [Fact]
     public void A_cycle_is_found()
     {
-        SourceFile[] files =
-        [
-            new("A", "using P.B;\nnamespace P.A;\ninternal class One(Two two);"),
-            new("B", "using P.A;\nnamespace P.B;\ninternal class Two(One one);"),
-        ];
-        Assert.Equal(["A uses Two of B", "B uses One of A"], Cycles(Uses(files)));
+        string folder = typeof(Cycle.OuterType).Namespace!;
+        var tests = new ArchLoader().LoadNamespacesWithinAssembly(typeof(BoundaryTests).Assembly, folder).Build();
+        Assert.Contains(
+            "Cycle found",
+            Assert.Throws<FailedArchRuleException>(() => NoCyclesIn(folder).Check(tests)).Message
+        );
     }
 
     [Fact]
-    public void Nothing_but_the_steps_names_a_step()
+    public void Nothing_outside_the_steps_folder_depends_on_it()
     {
-        static bool IsOfSteps(string folder) => folder.StartsWith("Steps", StringComparison.Ordinal);
-
-        Assert.DoesNotContain(Uses(Read("DtiCluster.Pipelines")), use => IsOfSteps(use.To) && !IsOfSteps(use.From));
+        const string Steps = @"^DtiCluster\.Pipelines\.Steps(\.|$)";
+        Types()
+            .That()
+            .ResideInAssembly(typeof(Workload).Assembly)
+            .And()
+            .DoNotResideInNamespaceMatching(Steps)
+            .Should()
+            .NotDependOnAny(Types().That().ResideInNamespaceMatching(Steps))
+            .Check(Code.Value);
     }
 
-    /// <summary>These would spoil s3://bucket/key. StoragePath has what is needed instead.</summary>
+    /// <summary>These methods would corrupt s3://bucket/key. StoragePath has replacements for them.</summary>
     [Theory]
     [InlineData("DtiCluster.Formats")]
     [InlineData("DtiCluster.Pipelines")]
-    public void Paths_that_may_be_addresses_are_not_left_to_the_file_system(string project) =>
-        Assert.Empty(Read(project).SelectMany(file => file.Names).Intersect(["GetDirectoryName", "GetFullPath"]));
+    public void Paths_that_may_be_URLs_are_not_passed_to_file_system_methods(string project) =>
+        Assert.Empty(CallersOfPathMethods(project));
 
-    private static SourceFile[] Read(string project)
-    {
-        string root = Path.Combine(Sources, project);
-        return
-        [
-            .. Directory
-                .GetFiles(root, "*.cs", SearchOption.AllDirectories)
-                .Select(path => new SourceFile(
-                    Path.GetRelativePath(root, Path.GetDirectoryName(path)!),
-                    File.ReadAllText(path)
-                )),
-        ];
-    }
+    [Fact]
+    public void A_call_of_those_methods_is_found() => Assert.NotEmpty(CallersOfPathMethods("DtiCluster.Storage"));
 
-    /// <summary>
-    /// A file uses a type if it can see the type's namespace, and names the type or one of its extension methods.
-    /// </summary>
-    private static Use[] Uses(SourceFile[] files) =>
-        [
-            .. (
-                from user in files
-                from owner in files
-                where user.Folder != owner.Folder && user.Sees(owner.Namespace)
-                from name in owner.Declared
-                where user.Names.Contains(name)
-                select new Use(user.Folder, owner.Folder, name)
-            ).Distinct(),
-        ];
+    private static IEnumerable<string> CallersOfPathMethods(string project) =>
+        from type in Code.Value.Types
+        where type.FullName.StartsWith($"{project}.", StringComparison.Ordinal)
+        from method in type.GetCalledMethods()
+        where method.DeclaringType.FullName == typeof(Path).FullName
+        where method.Name.Split('(')[0] is nameof(Path.GetDirectoryName) or nameof(Path.GetFullPath)
+        select type.FullName;
 
-    /// <summary>
-    /// The uses that are left once no folder is without uses of the rest, or without users among them.
-    /// </summary>
-    private static string[] Cycles(Use[] uses)
-    {
-        Use[] inner =
-        [
-            .. uses.Where(use => uses.Any(next => next.From == use.To) && uses.Any(last => last.To == use.From)),
-        ];
-        return inner.Length < uses.Length
-            ? Cycles(inner)
-            : [.. uses.Select(use => $"{use.From} uses {use.Name} of {use.To}")];
-    }
-
-    [GeneratedRegex(@"//.*|(?<!\$)""(?:[^""\\\n]|\\.)*""")]
-    private static partial Regex CommentOrText();
-
-    [GeneratedRegex(
-        @"^(?:internal|public) [a-z ]*(?:class|record|struct|enum|interface) (?<name>[A-Z]\w*)|(?<name>\w+)(?:<\w+>)?\(\s*this ",
-        RegexOptions.Multiline
-    )]
-    private static partial Regex Declaration();
-
-    [GeneratedRegex(@"(?<![.\w])[A-Z]\w*|(?<=\.)[A-Z]\w*(?=\()")]
-    private static partial Regex Name();
-
-    private sealed record Use(string From, string To, string Name);
-
-    private sealed class SourceFile
-    {
-        private readonly string code;
-
-        public SourceFile(string folder, string text)
-        {
-            code = CommentOrText().Replace(text, "");
-            Folder = folder;
-            Namespace = code.Split("namespace ") is [_, var rest, ..] ? rest.Split(';')[0] : "?";
-            Declared = [.. Declaration().Matches(code).Select(match => match.Groups["name"].Value)];
-            Names = [.. Name().Matches(code).Select(match => match.Value)];
-        }
-
-        public string Folder { get; }
-
-        public string Namespace { get; }
-
-        public string[] Declared { get; }
-
-        public HashSet<string> Names { get; }
-
-        public bool Sees(string other) =>
-            $"{Namespace}.".StartsWith($"{other}.", StringComparison.Ordinal)
-            || code.Contains($"using {other};", StringComparison.Ordinal);
-    }
+    private static SliceRule NoCyclesIn(string prefix) =>
+        SliceRuleDefinition.Slices().Matching($"{prefix}(**)").Should().BeFreeOfCycles();
 }
