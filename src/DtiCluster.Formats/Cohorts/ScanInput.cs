@@ -37,16 +37,16 @@ internal sealed class ScanInput
         runs = [new(Path.GetFileName(Image.Path), 0, Image.Volumes)];
     }
 
-    /// <summary>Of joined runs, the first.</summary>
+    /// <summary>The scan's image, or the first run's image if runs were joined.</summary>
     public Image Image { get; }
 
-    /// <summary>One for each run.</summary>
+    /// <summary>The image of each run.</summary>
     public IReadOnlyList<Image> Images => images;
 
-    /// <summary>The images whose volumes the scan has, in order.</summary>
+    /// <summary>The runs that make up the scan, in order.</summary>
     public IReadOnlyList<Run> Runs => runs;
 
-    /// <summary>Those of all its runs.</summary>
+    /// <summary>The number of volumes in all runs.</summary>
     public int Volumes => Runs.Sum(run => run.Count);
 
     /// <summary>Read only when asked for: its files are not among <see cref="Files"/>.</summary>
@@ -56,23 +56,24 @@ internal sealed class ScanInput
 
     public GradientTable? Gradients { get; private set; }
 
-    /// <summary>For people: where the gradient table came from, and in which axes it was read.</summary>
+    /// <summary>A description of where the gradient table came from, and in which axes it was read.</summary>
     public string? GradientSource { get; private set; }
 
     /// <summary>The axes in which the gradient table was written.</summary>
     public TensorFrame GradientFrame { get; private set; }
 
     /// <summary>
-    /// On the image's grid, though perhaps in another axis order: read it with <see cref="AlignedImage"/>.
+    /// The mask, which lies on the image's grid but may have another axis order. Read it with
+    /// <see cref="AlignedImage"/>.
     /// </summary>
     public Image? Mask { get; private set; }
 
-    /// <summary>Every file whose change must redo the scan.</summary>
+    /// <summary>The files whose change requires the scan to be processed again.</summary>
     public IReadOnlyList<string> Files => files;
 
     public IReadOnlyList<string> Warnings => warnings;
 
-    /// <summary>Its refusal names a fault of the gradient table and one of the mask together.</summary>
+    /// <summary>Opens and checks a scan. Faults of the gradient table and of the mask are reported together.</summary>
     public static ScanInput Open(IStorage storage, Scan scan, ReadingRules rules)
     {
         if (scan.Problem is not null)
@@ -82,7 +83,9 @@ internal sealed class ScanInput
         return problems.Length == 0 ? input : throw new InputException(string.Join(" Also, ", problems));
     }
 
-    /// <summary>For tensors. It looks at a fixed sample of the voxels, so every node finds the same.</summary>
+    /// <summary>
+    /// Determines a tensor file's convention from a fixed sample of voxels, so that every node gets the same result.
+    /// </summary>
     public TensorConvention ReadConvention(Samples? loaded = null) =>
         ConventionFinder.Find(Image, flag, sidecar, loaded);
 
@@ -131,7 +134,8 @@ internal sealed class ScanInput
     }
 
     /// <summary>
-    /// Six volumes are too few for a fit, so they are tensors, unless a gradient table describes just these six.
+    /// Decides what the image contains. Six volumes are too few for a fit, so they are tensors unless a gradient table
+    /// describes exactly those six.
     /// </summary>
     private ScanKind Classify()
     {
@@ -163,7 +167,7 @@ internal sealed class ScanInput
 
     private void Append(ScanInput run)
     {
-        // Discovery has compared them, but a file may have been replaced since.
+        // Discovery has compared the runs, but a file may have been replaced since.
         if (run.Gradients is null || run.Image.Grid.Shape != Image.Grid.Shape)
             throw new InputException(run.Image.Path, $"it no longer goes with {Image.Path}", "Run the job again.");
         int first = Volumes;

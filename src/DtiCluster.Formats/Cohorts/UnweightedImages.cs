@@ -6,12 +6,17 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Cohorts;
 
-/// <summary>Tells a series of b = 0 images, such as one with reversed phase encoding, from a scan.</summary>
+/// <summary>
+/// Distinguishes a series of b = 0 images, such as one with reversed phase encoding, from a diffusion scan.
+/// </summary>
 internal sealed class UnweightedImages(IStorage storage, double b0Threshold)
 {
     private readonly Dictionary<string, bool> tables = [];
 
-    /// <summary>False wherever there is doubt: the scan then runs, or fails with its own cause.</summary>
+    /// <summary>
+    /// Whether the image has only b = 0 volumes. Doubtful cases give false, so that they run or fail with their own
+    /// error.
+    /// </summary>
     public bool Include(Scan scan)
     {
         try
@@ -19,7 +24,7 @@ internal sealed class UnweightedImages(IStorage storage, double b0Threshold)
             if (scan is not { Problem: null, Grad: null })
                 return false;
 
-            // Converters write no table for a lone b = 0 image, which may then inherit its dataset's.
+            // Converters write no table for a single b = 0 image, which may then inherit its dataset's table.
             bool ownTable =
                 scan.Bval?.StartsWith(ImageNames.WithoutExtension(scan.Image), StringComparison.Ordinal) == true;
             return (scan.Bval is { } bval && IsUnweighted(bval))
@@ -35,7 +40,9 @@ internal sealed class UnweightedImages(IStorage storage, double b0Threshold)
         }
     }
 
-    /// <summary>0 beside 1 or 2 are b-values in ms/µm², which are refused as such.</summary>
+    /// <summary>
+    /// Whether all b-values are unweighted. A mix such as 0, 1 and 2 is in ms/µm², and is refused later for that.
+    /// </summary>
     private bool IsUnweighted(string bval)
     {
         if (tables.TryGetValue(bval, out bool known))

@@ -16,25 +16,30 @@ using DtiCluster.Storage.FileSystem;
 namespace DtiCluster.Formats.Phantoms;
 
 /// <summary>
-/// Writes phantoms as the files that a user would bring. Paths are full, and each file appears by rename.
+/// Writes phantoms in the formats of real input. Paths are absolute, and each file is published by renaming.
 /// </summary>
 internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancellation = default)
 {
-    /// <summary>A cohort's last file: where it is, the cohort is whole.</summary>
+    /// <summary>
+    /// The last file that is written for a cohort, so its presence shows that the cohort is complete.
+    /// </summary>
     public const string Participants = "participants.tsv";
 
-    /// <summary>Where a cohort has a group's true tensors.</summary>
+    /// <summary>The path of a group's true tensors.</summary>
     public static string TruthOf(string folder, string group) =>
         Path.Combine(folder, "derivatives", "truth", $"{group}_tensor.nii.gz");
 
-    /// <summary>Where a cohort of individuals has the labels of its bundles, in the truth's space.</summary>
+    /// <summary>The path of the bundles' labels, in the space of the true tensors.</summary>
     public static string AtlasOf(string folder) => Path.Combine(folder, "derivatives", "truth", "atlas.nii.gz");
 
     /// <summary>
-    /// A BIDS folder of sub-01 onwards. Even subjects are in the group "patient" and have the lesion, odd ones are
-    /// "control"; beyond that they differ in their noise alone. Both groups' true tensors go into derivatives/truth.
+    /// Writes a BIDS dataset, starting with sub-01. Even subjects are in the group "patient" and have the lesion, and
+    /// odd subjects are in "control". Otherwise they differ only in their noise. Both groups' true tensors go into
+    /// derivatives/truth.
     /// </summary>
-    /// <param name="individual">Whether each subject also has a shape, a pose and an age of its own, which the truth has not. An atlas then lies beside that.</param>
+    /// <param name="individual">
+    /// Whether each subject also has its own shape, position and age. An atlas is then written beside the true tensors.
+    /// </param>
     public void WriteCohort(
         string folder,
         DiffusionPhantom phantom,
@@ -81,13 +86,15 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
         Write(Path.Combine(folder, Participants), stream => Tsv.Write(stream, header, rows));
     }
 
-    /// <summary>‹stem›_dwi.nii.gz with its bval and bvec, and perhaps ‹stem›_desc-brain_mask.nii.gz.</summary>
+    /// <summary>
+    /// Writes ‹stem›_dwi.nii.gz with its bval and bvec, and optionally ‹stem›_desc-brain_mask.nii.gz.
+    /// </summary>
     /// <returns>The image's path.</returns>
     public string WriteScan(string stem, DiffusionPhantom phantom, bool withMask = false) =>
         WriteScan(stem, phantom, phantom.Truth(), withMask);
 
     /// <summary>
-    /// The first six channels, in world axes, as an FSL tensor file with a sidecar that says so. The path ends in
+    /// Writes the first six channels, given in world axes, as an FSL tensor file with a sidecar. The path ends in
     /// .nii.gz.
     /// </summary>
     public string WriteTensors(string path, Grid grid, Volume tensors)
@@ -147,7 +154,7 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
         return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, layout, corrupted.Volume);
     }
 
-    /// <summary>The bundles' labels, and their names.</summary>
+    /// <summary>Writes the bundles' labels and their names.</summary>
     private void WriteAtlas(string path, Grid grid)
     {
         WriteImage(path, grid, Painter.Paint(grid, 1, (position, label) => label[0] = BrainAnatomy.LabelAt(position)));
@@ -155,7 +162,7 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
         Write(path[..^".nii.gz".Length] + ".tsv", stream => Tsv.Write(stream, ["index", "name"], names));
     }
 
-    /// <summary>The true motion, as the table that the step motion writes.</summary>
+    /// <summary>Writes the true motion as a confounds table.</summary>
     private void WriteMotion(string stem, DiffusionPhantom phantom)
     {
         Movement movement = phantom.Artefacts.MovementOf(phantom);
@@ -166,12 +173,13 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
         );
     }
 
-    /// <param name="fill">Given a volume's number and z, it fills a slice of zeros.</param>
+    /// <summary>Writes an image slice by slice.</summary>
+    /// <param name="fill">Fills a slice of zeros, given its volume and its z.</param>
     private string WriteImage(string path, Grid grid, NiftiLayout layout, Action<int, int, Slice> fill) =>
         WriteImage(path, grid, layout, volume => (z, plane) => fill(volume, z, plane));
 
-    /// <summary>No more than one volume is held at a time.</summary>
-    /// <param name="begin">Given a volume's number, it gives what fills that volume's slices.</param>
+    /// <summary>Writes an image, and holds only one volume in memory at a time.</summary>
+    /// <param name="begin">Returns the function that fills the slices of a given volume.</param>
     private string WriteImage(string path, Grid grid, NiftiLayout layout, Func<int, Action<int, Slice>> begin)
     {
         DeflatedBlock[] Encode(int volume)
@@ -191,7 +199,7 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
         return path;
     }
 
-    /// <summary>Any other file.</summary>
+    /// <summary>Writes any other file.</summary>
     public void Write(string path, Action<Stream> write)
     {
         string unfinished = path + ".unfinished";

@@ -4,7 +4,9 @@ using DtiCluster.Numerics.Motion;
 
 namespace DtiCluster.Formats.Transforms;
 
-/// <summary>A row for each volume, with QSIPrep's columns for the head's motion, and then our own.</summary>
+/// <summary>
+/// The confounds table, which has a row for each volume, with QSIPrep's columns for head motion and two more.
+/// </summary>
 internal static class ConfoundsTable
 {
     public const string Ending = "timeseries.tsv";
@@ -12,7 +14,7 @@ internal static class ConfoundsTable
 
     private const string Nothing = "n/a";
 
-    /// <summary>Each one's name, unit and meaning.</summary>
+    /// <summary>The name, unit and description of each column.</summary>
     public static IReadOnlyList<(string Name, string? Units, string Description)> Columns { get; } =
     [
         .. "xyz".Select(axis => ($"trans_{axis}", "mm", $"The head's shift along the world's {axis} (RAS+).")),
@@ -24,7 +26,8 @@ internal static class ConfoundsTable
         ("dropout_slices", null, "The volume's slices that lost their signal."),
     ];
 
-    /// <param name="rows">The measurement that each volume is, or null for one that has no row's values.</param>
+    /// <summary>Writes the table.</summary>
+    /// <param name="rows">The index of each volume's measurement, or null for a volume that has no estimate.</param>
     public static void Write(Stream stream, Movement movement, IEnumerable<int?> rows, Func<int, int> dropoutsIn)
     {
         double[] displacements = movement.Displacements();
@@ -50,7 +53,7 @@ internal static class ConfoundsTable
         );
     }
 
-    // Adding zero turns −0 into 0.
+    // Adding zero converts −0 to 0.
     private static string Cell(double value) =>
         double.IsFinite(value)
             ? (Math.Round(value, 6) + 0).ToString("0.######", CultureInfo.InvariantCulture)

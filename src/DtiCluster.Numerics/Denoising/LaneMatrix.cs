@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Denoising;
 
 /// <summary>
-/// One matrix per lane, row by row. It is padded to whole blocks, so that a product has no tail: whoever fills it
-/// leaves finite numbers in the padding.
+/// One matrix per lane, in row-major order. It is padded to whole blocks, so that products need no remainder loop.
+/// Callers must leave finite numbers in the padding.
 /// </summary>
 internal readonly ref struct LaneMatrix<T>
     where T : struct, ILanes<T>
@@ -17,7 +17,7 @@ internal readonly ref struct LaneMatrix<T>
     private readonly int rowStep;
     private readonly int columnStep;
 
-    /// <summary>A matrix of zeros, taken from the start of the memory.</summary>
+    /// <summary>Allocates a matrix of zeros from the start of the memory.</summary>
     public LaneMatrix(scoped ref Span<T> memory, int rows, int columns)
         : this(memory[..SizeOf(rows, columns)], rows, columns, Padded(columns), 1)
     {
@@ -38,7 +38,7 @@ internal readonly ref struct LaneMatrix<T>
 
     public int Columns { get; }
 
-    /// <summary>In the same memory. It serves only as a factor.</summary>
+    /// <summary>A transposed view of the same memory, which may only be used as a factor of a product.</summary>
     public LaneMatrix<T> Transposed => new(entries, Columns, Rows, columnStep, rowStep);
 
     public Span<T> this[int row] => entries.Slice(row * rowStep, Columns);
@@ -47,10 +47,10 @@ internal readonly ref struct LaneMatrix<T>
 
     public static int SizeOf(int rows, int columns) => Padded(rows) * Padded(columns);
 
-    /// <summary>The first rows, in the same memory.</summary>
+    /// <summary>A view of the first rows.</summary>
     public LaneMatrix<T> Top(int rows) => new(entries[..(Padded(rows) * rowStep)], rows, Columns, rowStep, columnStep);
 
-    /// <summary>This = a b, or only the blocks that hold its lower triangle.</summary>
+    /// <summary>Sets this matrix to the product a b, or only the blocks that contain its lower triangle.</summary>
     public void SetProduct(LaneMatrix<T> a, LaneMatrix<T> b, bool lowerOnly = false)
     {
         if (a.Rows != Rows || b.Columns != Columns || a.Columns != b.Rows)

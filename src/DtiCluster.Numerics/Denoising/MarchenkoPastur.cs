@@ -4,17 +4,19 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Denoising;
 
 /// <summary>
-/// Parts signal from noise by the eigenvalues of X Xᵀ (Veraart et al. 2016, Cordero-Grande et al. 2019). Without its p
-/// components of signal, an m × n matrix leaves (m − p)(n − p) samples of noise. Their variance follows both from the
-/// sum of the remaining eigenvalues and from their spread, and p is the least for which the spread gives no more.
+/// Separates signal from noise by the eigenvalues of X Xᵀ (Veraart et al. 2016, Cordero-Grande et al. 2019). Removing p
+/// signal components from an m × n matrix leaves (m − p)(n − p) noise samples. Their variance can be estimated from
+/// either the sum or the range of the remaining eigenvalues, and p is the smallest rank for which the range gives the
+/// lower estimate.
 /// </summary>
 internal static class MarchenkoPastur
 {
-    /// <param name="values">The largest first.</param>
-    /// <param name="m">The smaller of the matrix's sides. The eigenvalues beyond it are zeros.</param>
-    /// <param name="n">The larger.</param>
-    /// <param name="variance">The noise's, in the eigenvalues' unit.</param>
-    /// <returns>p, or m if nothing looks like noise.</returns>
+    /// <summary>Estimates the number of signal components.</summary>
+    /// <param name="values">The eigenvalues, in descending order.</param>
+    /// <param name="m">The matrix's smaller dimension. Eigenvalues beyond it are zero.</param>
+    /// <param name="n">The matrix's larger dimension.</param>
+    /// <param name="variance">The noise variance, in the unit of the eigenvalues.</param>
+    /// <returns>The rank p, or m if no component looks like noise.</returns>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static T Rank<T>(ReadOnlySpan<T> values, T m, T n, out T variance)
         where T : struct, ILanes<T>

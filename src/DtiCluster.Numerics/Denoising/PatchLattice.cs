@@ -3,8 +3,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics.Denoising;
 
 /// <summary>
-/// Where the patches lie: cubes of the window's edge, half a window apart, that together cover the grid. The outermost
-/// may hang over its faces. A layer is the patches of one z, and a row those of one y in it.
+/// The positions of the patches: cubes of the window's size, half a window apart, that cover the grid. The outermost
+/// may extend beyond it. A layer is the patches at one z, and a row is a layer's patches at one y.
 /// </summary>
 internal sealed class PatchLattice(Shape shape, int window)
 {
@@ -22,7 +22,9 @@ internal sealed class PatchLattice(Shape shape, int window)
 
     public int PatchVoxels => X.Edge * Y.Edge * Z.Edge;
 
-    /// <summary>With the smallest odd window from 5 on whose patches have more voxels than there are volumes.</summary>
+    /// <summary>
+    /// The lattice with the smallest odd window, from 5, whose patches have more voxels than there are volumes.
+    /// </summary>
     public static PatchLattice For(Shape shape, int volumes)
     {
         var lattice = new PatchLattice(shape, DefaultWindow);
@@ -32,19 +34,19 @@ internal sealed class PatchLattice(Shape shape, int window)
     }
 }
 
-/// <summary>The patches along one axis of so many voxels.</summary>
+/// <summary>The patches along one axis of the given length.</summary>
 internal readonly struct PatchAxis(int length, int window)
 {
     public int Edge => Math.Min(window, length);
 
-    /// <summary>At least half the edge, so a patch overlaps only its neighbours.</summary>
+    /// <summary>The stride, which is at least half the edge, so that a patch overlaps only its neighbours.</summary>
     public int Step => (Edge + 1) / 2;
 
     public int Count => (length - Edge + Step - 1) / Step + 1;
 
-    /// <summary>Below 0 for a patch that hangs over.</summary>
+    /// <summary>A patch's first index, which is negative if the patch extends beyond the grid.</summary>
     public int Start(int patch) => patch * Step - ((Count - 1) * Step + Edge - length) / 2;
 
-    /// <summary>The voxels of the grid that it holds.</summary>
+    /// <summary>The indices of a patch that lie within the grid.</summary>
     public SliceRange Within(int patch) => new(Math.Max(Start(patch), 0), Math.Min(Start(patch) + Edge, length));
 }

@@ -5,14 +5,14 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Denoising;
 
 /// <summary>
-/// How the denoiser stores a slice of every volume. Each row of voxels is dealt out by the lattice's step, so that the
-/// same voxel of neighbouring patches fills one vector. The rows of one y lie together, a channel after the other.
+/// The denoiser's memory layout for one slice of every volume. Each row of voxels is interleaved by the lattice's
+/// stride, so that corresponding voxels of neighbouring patches fill one vector. All channels of one y are contiguous.
 /// </summary>
 internal sealed class PatchLayout
 {
     private readonly int pitch;
 
-    /// <summary>Where each x lies within a channel's row.</summary>
+    /// <summary>The offset of each x within a channel's row.</summary>
     private readonly int[] offsets;
 
     public PatchLayout(PatchLattice lattice, int volumes)
@@ -23,7 +23,7 @@ internal sealed class PatchLayout
         RowLength = lattice.X.Step * pitch;
         offsets = [.. Enumerable.Range(0, lattice.Shape.Width).Select(x => OffsetOf(x - lattice.X.Start(0)))];
 
-        // The last vector of a row may reach beyond it, but never into the next y, which another thread may hold.
+        // The last vector of a row may overrun it, but must not reach the next y, which another thread may be writing.
         Shape = lattice.Shape with { Width = (volumes + 2) * RowLength + Simd.MostLanes };
     }
 
@@ -31,19 +31,21 @@ internal sealed class PatchLayout
 
     public int Volumes { get; }
 
-    /// <summary>Of a field of one channel that holds such slices.</summary>
+    /// <summary>The shape of a single-channel field of such slices.</summary>
     public Shape Shape { get; }
 
-    /// <summary>From one channel to the next.</summary>
+    /// <summary>The offset from one channel to the next.</summary>
     public int RowLength { get; }
 
-    /// <summary>The channel after the volumes. In the samples it is 1 where a voxel takes part.</summary>
+    /// <summary>The channel after the volumes. In the samples, it is 1 for the voxels that are denoised.</summary>
     public int Weight => Volumes;
 
-    /// <summary>In the sums only: the weighted variance of the noise.</summary>
+    /// <summary>The channel of the weighted noise variance, which only the sums have.</summary>
     public int Variance => Volumes + 1;
 
-    /// <summary>Where a row's first patch has its voxel dx. The next patches have theirs right after it.</summary>
+    /// <summary>
+    /// The offset of voxel dx of a row's first patch. The same voxel of the later patches follows it.
+    /// </summary>
     public int OffsetOf(int dx) => dx % Lattice.X.Step * pitch + dx / Lattice.X.Step;
 
     public void Put(ReadOnlySpan<float> plane, int channel, Slice slice)

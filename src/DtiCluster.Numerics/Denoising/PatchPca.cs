@@ -4,13 +4,13 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Denoising;
 
 /// <summary>
-/// Denoises one patch per lane: X ← mean + V Vᵀ (X − mean), where V holds the principal components that stand out of
-/// the noise. X has a row for each volume, and a column for each voxel.
+/// Denoises one patch per lane: X ← mean + V Vᵀ (X − mean), where V holds the principal components that exceed the
+/// noise. X has a row for each volume and a column for each voxel.
 /// </summary>
 internal readonly ref struct PatchPca<T>
     where T : struct, ILanes<T>
 {
-    // Any spectrum ends in one or two eigenvalues that would pass for noise.
+    // The last one or two eigenvalues of any spectrum would be classified as noise.
     private const int MinNoiseComponents = 3;
 
     private readonly SymmetricEigenproblem<T> covariance;
@@ -27,13 +27,13 @@ internal readonly ref struct PatchPca<T>
         Present = new LaneMatrix<T>(ref memory, 1, voxels)[0];
     }
 
-    /// <summary>X. <see cref="Denoise"/> leaves V Vᵀ (X − mean) in it.</summary>
+    /// <summary>The matrix X, which <see cref="Denoise"/> replaces by V Vᵀ (X − mean).</summary>
     public LaneMatrix<T> Samples { get; }
 
-    /// <summary>The lanes in which each voxel takes part. Elsewhere its samples must be 0.</summary>
+    /// <summary>The lanes in which each voxel is included. In the other lanes its samples must be 0.</summary>
     public Span<T> Present { get; }
 
-    /// <summary>Each volume's.</summary>
+    /// <summary>The mean of each volume over the patch.</summary>
     public Span<T> Means { get; }
 
     public static int SizeOf(int volumes, int voxels) =>
@@ -43,9 +43,10 @@ internal readonly ref struct PatchPca<T>
         + LaneMatrix<T>.SizeOf(1, volumes)
         + LaneMatrix<T>.SizeOf(1, voxels);
 
+    /// <summary>Denoises the samples in place, and estimates the noise variance.</summary>
     /// <returns>
-    /// The patch's weight where patches overlap, 1 / (1 + p) for p components (Manjón et al. 2013). It is 0 for a patch
-    /// in which no noise can be told from the signal.
+    /// The patch's weight among overlapping patches, 1 / (1 + p) for p components (Manjón et al. 2013), or 0 if its
+    /// noise cannot be separated from its signal.
     /// </returns>
     public T Denoise(out T variance)
     {
@@ -59,7 +60,7 @@ internal readonly ref struct PatchPca<T>
         T trace = Normalise(covariance.Matrix);
         covariance.FindValues();
 
-        // The mean has taken one voxel's freedom.
+        // Subtracting the mean has removed one degree of freedom.
         T m = T.Min(voxels - 1f, Means.Length);
         T rank = MarchenkoPastur.Rank<T>(covariance.Values, m, T.Max(voxels - 1f, Means.Length), out variance);
         variance *= trace;
@@ -67,7 +68,7 @@ internal readonly ref struct PatchPca<T>
         return T.Select(Project(usable & rank), 0f, usable & (1f / (1f + rank)));
     }
 
-    /// <summary>Scales the lower triangle to a trace of 1, and returns the trace that it had.</summary>
+    /// <summary>Scales the lower triangle to a trace of 1, and returns the original trace.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static T Normalise(LaneMatrix<T> matrix)
     {
@@ -98,7 +99,9 @@ internal readonly ref struct PatchPca<T>
         return mean;
     }
 
-    /// <returns>The lanes in which it failed.</returns>
+    /// <summary>
+    /// Projects the samples onto their leading components, and returns the lanes in which that failed.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private T Project(T rank)
     {

@@ -6,8 +6,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Denoising;
 
 /// <summary>
-/// Denoises one row of patches, a vector of them at a time, and adds them with their weights to the sums. Both the
-/// samples and the sums are in the layout's order.
+/// Denoises one row of patches, one vector of patches at a time, and adds the weighted results to the sums. The samples
+/// and the sums are both in the <see cref="PatchLayout"/>.
 /// </summary>
 internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume sums, int layer, int row) : ILaneKernel
 {
@@ -17,7 +17,7 @@ internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume s
     private readonly SliceRange lines = layout.Lattice.Y.Within(row);
     private readonly int[] offsets = [.. Enumerable.Range(0, layout.Lattice.X.Edge).Select(layout.OffsetOf)];
 
-    /// <summary>What one thread borrows.</summary>
+    /// <summary>The scratch memory of one thread.</summary>
     public static long BytesOf(PatchLayout layout) =>
         sizeof(float) * (long)Simd.MostLanes * PatchPca<WideLanes>.SizeOf(layout.Volumes, layout.Lattice.PatchVoxels);
 
@@ -90,7 +90,7 @@ internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume s
         Span<T> present = pca.Present.Slice(voxel, at.Length);
         for (int dx = 0; dx < at.Length; dx++)
         {
-            // Neighbouring dx overlap in memory, and a load right after a store that it straddles would wait for it.
+            // Neighbouring dx overlap in memory. Looping over volumes innermost avoids store-forwarding stalls.
             T here = counts & present[dx];
             ReadOnlySpan<T> means = pca.Means;
             LaneMatrix<T> values = pca.Samples;

@@ -3,14 +3,14 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Denoising;
 
-/// <summary>Brings one slice of every volume into the denoiser's layout, and the denoised slice out of it.</summary>
+/// <summary>Converts one slice of every volume to and from the denoiser's layout.</summary>
 internal static class PatchSlices
 {
     public delegate void Access(int volume, Span<float> plane);
 
     /// <summary>
-    /// A voxel takes part if its samples are finite and not all 0. Scanners and masks set the background to 0, and it
-    /// would make the noise beside it seem less.
+    /// Loads a slice. A voxel is included if its samples are finite and not all 0, because a background that a scanner
+    /// or a mask has set to 0 would lower the noise estimate next to it.
     /// </summary>
     public static void Load(PatchLayout layout, Access read, Slice samples)
     {
@@ -27,8 +27,10 @@ internal static class PatchSlices
         layout.Put(planes.Slice[1], layout.Weight, samples);
     }
 
-    /// <summary>Writes the weighted mean of the patches, or a voxel's own samples where it was in none.</summary>
-    /// <param name="noise">Gets the noise's standard deviation, and 0 in such voxels.</param>
+    /// <summary>
+    /// Writes the weighted mean of the patches, or the original samples of a voxel that was in no patch.
+    /// </summary>
+    /// <param name="noise">Receives the standard deviation of the noise, or 0 for a voxel that was in no patch.</param>
     public static Residuals Finish(PatchLayout layout, Slice samples, Slice sums, Access write, Span<float> noise)
     {
         using var planes = Borrow(layout, Averaging.Channels);
@@ -66,7 +68,7 @@ internal static class PatchSlices
         }
     }
 
-    /// <summary>The sum becomes the mean, and the sample what was removed from it, in units of the noise.</summary>
+    /// <summary>Replaces the sum by the mean, and the sample by its residual in noise standard deviations.</summary>
     private readonly struct Averaging(Slice planes) : ILaneKernel
     {
         public const int Sample = 0;
@@ -91,12 +93,13 @@ internal static class PatchSlices
 }
 
 /// <summary>
-/// Sums over what denoising removed: its squares, and its products with the neighbours along x and y.
+/// Sums over the denoising residuals: their squares, and their products with their neighbours along x and y.
 /// </summary>
 internal readonly record struct Residuals(double Squares, double AlongX, double AlongY)
 {
     /// <summary>
-    /// Between neighbours, along the axis where it is larger. Near 0 unless the scan was interpolated.
+    /// The larger of the correlations between neighbours along x and y, which is near 0 unless the scan was
+    /// interpolated.
     /// </summary>
     public double Correlation => Math.Max(AlongX, AlongY) / Squares;
 

@@ -4,23 +4,23 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Denoising;
 
 /// <summary>
-/// All the eigenvalues and a few eigenvectors of one symmetric matrix per lane, whose norm is at most 1. Householder's
-/// reflections make it tridiagonal, A = Q T Qᵀ, and the rest is done on T.
+/// Computes all eigenvalues and the leading eigenvectors of one symmetric matrix per lane, whose norm is at most 1.
+/// Householder reflections reduce it to tridiagonal form, A = Q T Qᵀ.
 /// </summary>
 internal readonly ref struct SymmetricEigenproblem<T>
     where T : struct, ILanes<T>
 {
-    // Far below the rounding of a matrix of norm 1, and far above the subnormal numbers, which are slow.
+    // This is far below the rounding error of a matrix of norm 1, and far above the slow subnormal numbers.
     private const float Tiny = 1e-12f;
 
-    // An entry beside the diagonal is negligible below this, which moves no eigenvalue by more than rounding has.
+    // An off-diagonal entry below this changes no eigenvalue by more than the rounding error.
     private const float Negligible = 1e-8f;
     private const int MaxSweeps = 30;
 
     private readonly LaneMatrix<T> matrix;
     private readonly Span<T> diagonal;
 
-    /// <summary>Entry i joins rows i − 1 and i.</summary>
+    /// <summary>The off-diagonal of T, whose entry i couples rows i − 1 and i.</summary>
     private readonly Span<T> offDiagonal;
     private readonly Span<T> first;
     private readonly Span<T> second;
@@ -36,10 +36,10 @@ internal readonly ref struct SymmetricEigenproblem<T>
         Values = rows[4];
     }
 
-    /// <summary>The caller fills its lower triangle, which <see cref="FindValues"/> overwrites.</summary>
+    /// <summary>The matrix. The caller fills its lower triangle, which <see cref="FindValues"/> overwrites.</summary>
     public LaneMatrix<T> Matrix => matrix;
 
-    /// <summary>The largest first.</summary>
+    /// <summary>The eigenvalues, in descending order.</summary>
     public Span<T> Values { get; }
 
     public static int SizeOf(int order) => LaneMatrix<T>.SizeOf(order, order) + LaneMatrix<T>.SizeOf(5, order);
@@ -67,8 +67,8 @@ internal readonly ref struct SymmetricEigenproblem<T>
     }
 
     /// <summary>
-    /// Fills the rows with the eigenvectors of the largest eigenvalues: in each lane so many, and then zeros. Returns
-    /// the lanes in which two of those eigenvalues are too close to tell their vectors apart.
+    /// Fills the first <paramref name="count"/> rows of each lane with the leading eigenvectors, and the rest with
+    /// zeros. Returns the lanes in which two of those eigenvalues are too close to separate their vectors.
     /// </summary>
     public T FindVectors(T count, LaneMatrix<T> vectors)
     {
@@ -117,7 +117,9 @@ internal readonly ref struct SymmetricEigenproblem<T>
             sum[i] = T.MultiplyAdd(scale, values[i], sum[i]);
     }
 
-    /// <summary>Turns x into the u for which (I − u uᵀ) x has only a last entry, and returns that entry.</summary>
+    /// <summary>
+    /// Replaces x by the u for which (I − u uᵀ) x is zero except in its last entry, and returns that entry.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static T MakeReflection(Span<T> x)
     {
@@ -167,7 +169,7 @@ internal readonly ref struct SymmetricEigenproblem<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T OffZero(T pivot) => T.Select(T.Abs(pivot) < Tiny, Tiny, pivot);
 
-    /// <summary>A ← (I − u uᵀ) A (I − u uᵀ) = A − u wᵀ − w uᵀ, with w = A u − ½ (uᵀA u) u.</summary>
+    /// <summary>Computes A ← (I − u uᵀ) A (I − u uᵀ) = A − u wᵀ − w uᵀ, with w = A u − ½ (uᵀA u) u.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Reflect(Span<T> u)
     {
@@ -179,7 +181,7 @@ internal readonly ref struct SymmetricEigenproblem<T>
             UpdateRow(matrix[i][..(i + 1)], u, w, -u[i], -w[i]);
     }
 
-    /// <summary>A row of the lower triangle is a column of the upper: it returns row · u, and adds to w.</summary>
+    /// <summary>Returns row · u, and adds the row's contribution as a column of the upper triangle to w.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T MultiplyRow(Span<T> row, Span<T> u, T own, Span<T> w)
     {
@@ -206,8 +208,8 @@ internal readonly ref struct SymmetricEigenproblem<T>
     }
 
     /// <summary>
-    /// T's eigenvector by a twisted factorisation (Parlett and Dhillon 1997): T − λ is eliminated from both ends, and
-    /// the vector grows outwards from the row in which the two leave the smallest pivot.
+    /// Computes an eigenvector of T by twisted factorisation (Parlett and Dhillon 1997). T − λ is eliminated from both
+    /// ends, and the vector is built outwards from the row with the smallest combined pivot.
     /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void SolveTwisted(T value, Span<T> z)

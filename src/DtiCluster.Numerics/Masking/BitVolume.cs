@@ -41,7 +41,7 @@ internal sealed class BitVolume
     public static BitVolume operator ~(BitVolume a) => a.With(i => ~a.words[i]);
 
     /// <summary>
-    /// The voxels whose value exceeds a level, which <paramref name="levels"/> gives for each row (y, z).
+    /// The voxels whose value exceeds a threshold, which <paramref name="levels"/> gives for each row (y, z).
     /// </summary>
     public static BitVolume Above(IVolume image, Func<int, int, float[]> levels)
     {
@@ -72,14 +72,14 @@ internal sealed class BitVolume
 
     public Span<ulong> Row(int row) => words.AsSpan(row * rowWords, rowWords);
 
-    /// <summary>The voxel nearest to a place, which is given in voxel indices and may lie outside.</summary>
+    /// <summary>The voxel nearest to a position in voxel indices, which may lie outside the volume.</summary>
     public bool Nearest(Vec3 position)
     {
         static int Index(double at, int size) => Math.Clamp((int)(at + 0.5), 0, size - 1);
         return this[Index(position.X, Shape.Width), Index(position.Y, Shape.Height), Index(position.Z, Shape.Depth)];
     }
 
-    /// <summary>Marks slice z's voxels in a mask of zeros.</summary>
+    /// <summary>Sets the voxels of slice z to 1 in a mask that starts as zeros.</summary>
     public void CopyTo(int z, Slice mask)
     {
         for (int y = 0; y < Shape.Height; y++)
@@ -94,7 +94,7 @@ internal sealed class BitVolume
         }
     }
 
-    /// <summary>With each voxel's two neighbours along x.</summary>
+    /// <summary>The set dilated by one voxel along x.</summary>
     public BitVolume WidenedAlongX() =>
         With(i =>
             words[i]
@@ -104,7 +104,7 @@ internal sealed class BitVolume
             | ((i + 1) % rowWords > 0 ? words[i + 1] << 63 : 0)
         );
 
-    /// <summary>Adds another set, moved by (0, dy, dz).</summary>
+    /// <summary>Adds another set, translated by (0, dy, dz).</summary>
     public void AddMoved(BitVolume other, int dy, int dz)
     {
         int count = (Shape.Height - Math.Abs(dy)) * rowWords;

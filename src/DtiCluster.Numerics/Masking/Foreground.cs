@@ -2,17 +2,17 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Masking;
 
-/// <summary>Tells an MR image's object from its background by intensity.</summary>
+/// <summary>Separates the foreground of an MR image from its background by intensity.</summary>
 internal static class Foreground
 {
-    // An image whose darker class has this much of the brighter's root intensity is all object: a crop, or a plain
-    // phantom.
+    // If the ratio of the classes' mean root intensities exceeds this, the image is a crop or phantom with no
+    // background.
     private const double NoBackground = 0.6;
 
     private const int MaxSamples = 20_000;
 
     /// <summary>
-    /// Otsu's threshold on the intensity's square root, which keeps bright fluid from forming a class of its own.
+    /// Otsu's threshold on the square root of the intensity, which stops bright CSF from forming a class of its own.
     /// </summary>
     public static float Threshold(IVolume image)
     {
@@ -38,10 +38,12 @@ internal static class Foreground
         return best.Threshold;
     }
 
-    /// <summary>The finite values of evenly spread voxels, of the whole image or of those in a set, sorted.</summary>
+    /// <summary>
+    /// A sorted, evenly spread sample of the finite values of an image, optionally within a set of voxels.
+    /// </summary>
     public static float[] Sample(IVolume image, BitVolume? within)
     {
-        // Steps of the golden ratio fall into no pattern with rows or slices.
+        // Steps of the golden ratio do not alias with rows or slices.
         var values = new List<float>();
         long voxels = image.Shape.Voxels;
         int width = image.Shape.Width;

@@ -4,11 +4,12 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Masking;
 
 /// <summary>
-/// Finds the head in an anatomical image: the largest bright body, with the dark bone and fluid that it encloses.
+/// Finds the head in an anatomical image: the largest bright component, with the dark bone and CSF that it encloses.
 /// </summary>
 internal static class HeadMask
 {
-    // In mm: the gaps to bridge. Specks of noise go first, so that no bridge leads to them.
+    // The radius of the closing, in mm. Specks of noise are removed first, so that it does not connect them to the
+    // head.
     private const double Gap = 4;
 
     public static BitVolume Find(IVolume image, Grid grid)

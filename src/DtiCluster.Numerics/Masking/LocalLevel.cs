@@ -5,12 +5,12 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Masking;
 
 /// <summary>
-/// The core's mean intensity around each cell of a coarse grid. Fluid is capped, and far from the core the median
-/// stands in.
+/// The local mean intensity of the brain's core, on a coarse grid. The intensity of CSF is capped, and the core's
+/// median is used far from the core.
 /// </summary>
 internal sealed class LocalLevel
 {
-    // In mm, for an adult.
+    // Both lengths are in mm, for an adult brain.
     private const double Cell = 8;
     private const double CoilFwhm = 47;
 

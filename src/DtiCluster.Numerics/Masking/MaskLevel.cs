@@ -2,19 +2,21 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Masking;
 
-/// <summary>Decides which values of a user's mask are inside.</summary>
-/// <param name="Cut">Values above this are inside. Null for labels, of which all but 0 are.</param>
+/// <summary>Decides which values of a user's mask count as inside.</summary>
+/// <param name="Cut">
+/// Values above this threshold are inside. It is null for labels, where every non-zero value is.
+/// </param>
 internal readonly record struct MaskLevel(float? Cut)
 {
-    // Scaling in a header leaves whole numbers this far off.
+    // A header's scale factor can leave integers with this much rounding error.
     private const float Rounding = 1e-3f;
 
-    // Splines overshoot, but never to this.
+    // Spline interpolation of a binary mask overshoots, but never to this value.
     private const float MaxFraction = 2;
 
     /// <summary>
-    /// Whole numbers are labels. Fractions come from resampling or are probabilities, and are cut at a half: of 1, or
-    /// of the plateau of a mask that held 255, say.
+    /// Chooses the threshold. Integers are labels. Fractions are probabilities or come from resampling, and are
+    /// thresholded at half of 1, or at half of the plateau of a mask that held another value, such as 255.
     /// </summary>
     public static MaskLevel Of(IVolume image)
     {
@@ -34,7 +36,7 @@ internal readonly record struct MaskLevel(float? Cut)
         return new(whole ? null : (largest > MaxFraction ? Plateau(image, largest) : 1) / 2);
     }
 
-    /// <summary>Fills a mask of zeros.</summary>
+    /// <summary>Writes the binary mask of one slice.</summary>
     public void Apply(Slice values, Slice mask)
     {
         ReadOnlySpan<float> plane = values[0];
@@ -48,7 +50,7 @@ internal readonly record struct MaskLevel(float? Cut)
     }
 
     /// <summary>
-    /// The value that most of the high voxels have. 1 if there is none, as in a brain-extracted image.
+    /// The value that most of the high voxels share, or 1 if there is none, as in a brain-extracted image.
     /// </summary>
     private static float Plateau(IVolume image, float largest)
     {

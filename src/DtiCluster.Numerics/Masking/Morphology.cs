@@ -3,13 +3,15 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Numerics.Masking;
 
-/// <summary>Shapes of voxel sets. Radii are in mm, and voxels are connected through their faces.</summary>
+/// <summary>
+/// Binary morphology on sets of voxels. Radii are in mm, and voxels are connected through their faces.
+/// </summary>
 internal static class Morphology
 {
     /// <summary>The voxels within a radius of the set.</summary>
     public static BitVolume Dilated(this BitVolume set, double radius, Vec3 spacing)
     {
-        // A ball is a bundle of runs along x, and runs of one length share the work of widening.
+        // A ball is a union of runs along x, and runs of equal length share one dilation along x.
         int Reach(int axis) => (int)Math.Min(radius / spacing[axis], set.Shape[axis]);
         var result = new BitVolume(set.Shape);
         for (int run = 0; run <= Reach(0); run++)
@@ -29,7 +31,7 @@ internal static class Morphology
         return result;
     }
 
-    /// <summary>The volume's border erodes nothing, since a scan may cut through the head.</summary>
+    /// <summary>Erodes the set, but not from the volume's border, because a scan may cut through the head.</summary>
     public static BitVolume Eroded(this BitVolume set, double radius, Vec3 spacing) => ~(~set).Dilated(radius, spacing);
 
     public static BitVolume LargestComponent(this BitVolume set)
@@ -48,7 +50,8 @@ internal static class Morphology
     }
 
     /// <summary>
-    /// With whatever the set encloses within a plane of constant z, or of constant y: a hole may be open to a cut face.
+    /// Fills the holes within each plane of constant z or y. A three-dimensional fill would miss holes that are open to
+    /// the volume's border.
     /// </summary>
     public static BitVolume Filled(this BitVolume set)
     {
@@ -73,7 +76,7 @@ internal static class Morphology
         return set | withinZ.Unvisited | withinY.Unvisited;
     }
 
-    /// <summary>Takes connected pieces out of a copy of a set, a run along x at a time.</summary>
+    /// <summary>Removes connected components from a copy of a set, one run along x at a time.</summary>
     private sealed class FloodFill(BitVolume set, bool alongY, bool alongZ)
     {
         private readonly Stack<(int Row, int Start, int End)> pending = new();
@@ -83,7 +86,7 @@ internal static class Morphology
         public int FirstUnvisited(int row) =>
             Next(Unvisited.Row(row), 0, 0) is var x && x < Unvisited.Shape.Width ? x : -1;
 
-        /// <returns>The size of the piece that held this voxel, or 0.</returns>
+        /// <summary>Removes the component that contains a voxel, and returns its size, or 0 if there is none.</summary>
         public long From(int row, int x)
         {
             long size = 0;
@@ -110,7 +113,7 @@ internal static class Morphology
         }
 
         /// <summary>
-        /// The first bit from x on that differs from the given pattern's, or the end of the row's words.
+        /// The index of the first bit from x that differs from the given pattern, or the end of the row's words.
         /// </summary>
         private static int Next(ReadOnlySpan<ulong> bits, int x, ulong unlike)
         {

@@ -4,13 +4,13 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Masking;
 
 /// <summary>
-/// Finds the brain in a T1-weighted image, where dark fluid and bone part it from the scalp. How dark differs between
-/// sequences, so the threshold starts near white matter and falls for as long as the thick body that it leaves stays
-/// clear of the skin.
+/// Finds the brain in a T1-weighted image, where dark CSF and bone separate it from the scalp. Their intensity depends
+/// on the sequence, so the threshold starts near white matter and is lowered for as long as the largest thick component
+/// stays clear of the skin.
 /// </summary>
 internal static class T1BrainMask
 {
-    // In mm. The search runs on voxels of about the first size, in which noise makes no holes.
+    // Lengths are in mm. The search runs on voxels of about CoarseEdge, at which noise leaves no holes.
     private const double CoarseEdge = 2;
     private const double Skin = 9;
     private const double Deep = 25;
@@ -19,15 +19,19 @@ internal static class T1BrainMask
     private const double Sulcus = 8;
     private const double Cord = 8;
 
-    // Of the white matter nearby. Fat is brighter.
+    // Intensities are fractions of the local white matter's.
     private const float Fat = 1.5f;
     private const float SurelyWhite = 0.8f;
     private static readonly float[] Thresholds = [0.7f, 0.65f, 0.6f, 0.55f, 0.5f, 0.45f, 0.4f, 0.35f, 0.3f];
 
-    /// <summary>With more of the body in the skin, it has leaked out of the skull.</summary>
+    /// <summary>
+    /// A component with more than this fraction of its voxels in the skin has leaked out of the skull.
+    /// </summary>
     private const double MaxFractionInSkin = 0.02;
 
-    /// <summary>Null if the image has no scalp to take off: it is a brain already, or no head.</summary>
+    /// <summary>
+    /// Returns the brain, or null if the image has no scalp: it is already brain-extracted, or shows no head.
+    /// </summary>
     public static BitVolume? Find(IVolume image, Grid grid)
     {
         int Edge(int axis) => (int)Math.Clamp(Math.Round(CoarseEdge / grid.Spacing[axis]), 1, grid.Shape[axis]);
@@ -53,7 +57,7 @@ internal static class T1BrainMask
         if (Foreground.Sample(image, deep) is not [_, ..] inside)
             return null;
 
-        // White matter is the brightest third of the head's middle.
+        // White matter is the brightest third of the head's interior.
         float white = inside[inside.Length * 4 / 5];
         BitVolume whiteMatter =
             deep & BitVolume.Above(image, SurelyWhite * white) & ~BitVolume.Above(image, Fat * white);
@@ -66,7 +70,7 @@ internal static class T1BrainMask
         );
         BitVolume lean = ~level.Above(Fat);
 
-        // A thick scalp may be the largest piece while the grey matter is still below the threshold.
+        // A thick scalp may be the largest component while the grey matter is still below the threshold.
         return Thresholds
             .Select(threshold => (level.Above(threshold) & lean).Eroded(Neck, spacing).LargestComponent())
             .Where(body => (body & deep).Count > 0)

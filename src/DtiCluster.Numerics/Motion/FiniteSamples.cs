@@ -4,18 +4,20 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Motion;
 
-/// <summary>A filter would spread one NaN over all its neighbours.</summary>
+/// <summary>Removes non-finite samples before filtering, which would spread one NaN over all its neighbours.</summary>
 internal static class FiniteSamples
 {
     /// <summary>Sets NaN and infinities to 0.</summary>
-    /// <returns>Whether there were any, and the least of 0 and the other samples.</returns>
+    /// <returns>Whether any sample was changed, and the smallest sample or 0, whichever is lower.</returns>
     public static (bool Changed, float Minimum) Keep(Slice slice)
     {
         Cleaning done = Simd.Run(new Cleaning(slice));
         return (done.Changed, done.Minimum);
     }
 
-    /// <summary>Mirrors the samples below that value in it. Cut off at 0, they would have no logarithm.</summary>
+    /// <summary>
+    /// Reflects the samples below a minimum about that minimum. Clipping at 0 would leave them without a logarithm.
+    /// </summary>
     public static void Reflect(Slice slice, float minimum) => Simd.Run(new Reflecting(slice, minimum));
 
     private struct Cleaning(Slice slice) : ILaneKernel

@@ -2,15 +2,17 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Numerics.Motion;
 
-/// <summary>A rigid motion: turns about the world's x, y and z, in that order, and then a shift.</summary>
-/// <param name="Angles">In radians, right-handed.</param>
-/// <param name="Shift">In mm.</param>
+/// <summary>
+/// A rigid transform: rotations about the world's x, y and z axes, in that order, and then a translation.
+/// </summary>
+/// <param name="Angles">The right-handed rotations, in radians.</param>
+/// <param name="Shift">The translation, in mm.</param>
 internal readonly record struct HeadPosition(Vec3 Angles, Vec3 Shift)
 {
-    /// <summary>In mm: Power's sphere, on which angles become lengths.</summary>
+    /// <summary>The radius in mm of the sphere on which framewise displacement converts angles to lengths.</summary>
     public const double HeadRadius = 50;
 
-    /// <summary>The pose of a rigid map, whose turns are about that centre.</summary>
+    /// <summary>Decomposes a rigid transform into rotations about the given centre and a translation.</summary>
     public static HeadPosition Of(Affine rigid, Vec3 centre)
     {
         Matrix3 r = rigid.Linear;
@@ -27,7 +29,7 @@ internal readonly record struct HeadPosition(Vec3 Angles, Vec3 Shift)
         return new(rotation, centre + Shift - rotation * centre);
     }
 
-    /// <summary>The framewise displacement, in mm: the sum of the six absolute changes.</summary>
+    /// <summary>The framewise displacement, in mm: the sum of the absolute changes of the six parameters.</summary>
     public double DisplacementFrom(HeadPosition earlier)
     {
         static double Total(Vec3 v) => Math.Abs(v.X) + Math.Abs(v.Y) + Math.Abs(v.Z);

@@ -4,19 +4,22 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Motion;
 
-/// <summary>The parts of a level's grid in which motion is judged. The neck and the eyes move by themselves.</summary>
-/// <param name="Surroundings">The brain with its outer edge, which the volumes of one shell have in common.</param>
-/// <param name="Sampled">One voxel more, for the differences.</param>
+/// <summary>
+/// The regions of a level's grid in which motion is estimated. They exclude the neck and eyes, which move
+/// independently.
+/// </summary>
+/// <param name="Surroundings">The brain and its outer edge, which the volumes of one shell have in common.</param>
+/// <param name="Sampled">The surroundings dilated by one voxel, for central differences.</param>
 /// <param name="Interior">
-/// The brain without its outer edge. Shells differ there: at b = 0 the fluid around the brain makes it look larger.
+/// The brain without its outer edge. Shells differ there: at b = 0, the surrounding CSF makes the brain look larger.
 /// </param>
 internal sealed record HeadRegion(BitVolume Brain, BitVolume Surroundings, BitVolume Sampled, BitVolume Interior)
 {
-    // In the level's voxels.
+    // Both widths are in voxels of the level.
     private const double Margin = 2;
     private const double EdgeWidth = 3;
 
-    // A thin body, such as a spinal cord, is nearly all rim.
+    // A thin structure, such as a spinal cord, has almost no interior, so its surroundings are used instead.
     private const double MinInteriorFraction = 0.2;
 
     public static HeadRegion Everything(Shape shape)
@@ -25,7 +28,7 @@ internal sealed record HeadRegion(BitVolume Brain, BitVolume Surroundings, BitVo
         return new(all, all, all, all);
     }
 
-    /// <summary>The interior on a coarser grid that starts at the same voxel.</summary>
+    /// <summary>The interior, resampled to a coarser grid that starts at the same voxel.</summary>
     public BitVolume InteriorOn(Grid coarse, Grid own)
     {
         Affine toOwn = own.ToWorld.Inverse * coarse.ToWorld;
@@ -42,7 +45,7 @@ internal sealed record HeadRegion(BitVolume Brain, BitVolume Surroundings, BitVo
         return result;
     }
 
-    /// <param name="mean">That of a shell.</param>
+    /// <summary>Finds the regions in the mean image of a shell.</summary>
     public static HeadRegion Of(IVolume mean, Level level)
     {
         BitVolume brain = BrainMask.Find(mean, level.Grid);

@@ -3,30 +3,31 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics.Motion;
 
 /// <summary>
-/// A coarser grid on which motion is sought. Its size follows from the field of view, so a mouse is treated as a man.
+/// A downsampled grid on which motion is estimated. Its resolution is relative to the field of view, so that it suits
+/// heads of any size.
 /// </summary>
 internal sealed record Level(Grid Grid, SplineFilter Filter)
 {
     private const int VoxelsAcross = 96;
     private const int CoarseVoxelsAcross = 36;
 
-    // Every worker holds all the volumes at the fine level.
+    // The memory limit of the fine level, at which every worker holds all volumes.
     private const long MaxBytes = 640 << 20;
 
-    // An axis is thinned out further once its voxels would be finer than wanted by more than this part of a step.
+    // Added to the ideal downsampling factor before it is truncated, so that factors are usually rounded up.
     private const double Rounding = 0.7;
 
-    // In voxels of the scan. More blur would mix the cortex, which looks alike in all directions, with white matter.
+    // Gaussian widths, in voxels of the scan. More blur would mix the isotropic cortex with white matter.
     private const double MinBlur = 0.35;
     private const double BlurPerStep = 0.5;
 
-    // Differences and windows need some voxels along each axis.
+    // Central differences and correlation windows need a few voxels along each axis.
     private const int MinVoxels = 4;
 
-    /// <summary>The mean size of its voxels, in mm.</summary>
+    /// <summary>The geometric mean of the voxel's edges, in mm.</summary>
     public double Edge => Math.Cbrt(Grid.VoxelVolume);
 
-    /// <summary>The coarse level, and then the fine one.</summary>
+    /// <summary>The coarse level and the fine level, in that order.</summary>
     public static Level[] For(Grid grid, int volumes)
     {
         double across = Enumerable.Range(0, 3).Max(axis => grid.Shape[axis] * grid.Spacing[axis]);
@@ -36,7 +37,7 @@ internal sealed record Level(Grid Grid, SplineFilter Filter)
         return [Of(grid, Math.Max(across / CoarseVoxelsAcross, edge)), Of(grid, edge)];
     }
 
-    /// <summary>What the splines of so many volumes take.</summary>
+    /// <summary>The memory that the splines of the given number of volumes occupy.</summary>
     public long Bytes(int volumes) => sizeof(float) * (long)volumes * Spline.Floats(Grid.Shape);
 
     private static Level Of(Grid grid, double edge)

@@ -2,25 +2,27 @@ using DtiCluster.Numerics.Lanes;
 
 namespace DtiCluster.Numerics.Motion;
 
-/// <summary>A symmetric filter along one axis that keeps one sample in every few. The ends are mirrored.</summary>
+/// <summary>A symmetric one-dimensional filter with downsampling and mirrored boundaries.</summary>
 internal sealed record LineFilter(float[] Weights, int Step)
 {
-    // The weights fall by a factor of 3.7 from one to the next, and those beyond this are below 2·10⁻⁵.
+    // Each weight is 3.7 times smaller than the last, so those beyond this radius are below 2·10⁻⁵.
     private const int PrefilterRadius = 8;
 
     private const double GaussianReach = 2.5;
 
-    /// <summary>Gives the coefficients of the cubic spline through the samples: weights of (√3 − 2)^|i|.</summary>
+    /// <summary>
+    /// The prefilter for cubic B-spline interpolation, whose weights are proportional to (√3 − 2)^|i|.
+    /// </summary>
     public static LineFilter Interpolating { get; } =
         Normalised(PrefilterRadius, 1, i => Math.Pow(Math.Sqrt(3) - 2, Math.Abs(i)));
 
     public int Radius => Weights.Length / 2;
 
-    /// <param name="sigma">In samples.</param>
+    /// <summary>A Gaussian filter whose standard deviation is given in samples.</summary>
     public static LineFilter Gaussian(double sigma, int step) =>
         Normalised((int)(GaussianReach * sigma + 0.5), step, i => Math.Exp(-0.5 * i * i / (sigma * sigma)));
 
-    /// <summary>Where an index beyond a line of that length finds its sample.</summary>
+    /// <summary>Maps any index into a line of the given length by mirroring at its ends.</summary>
     public static int Mirror(int index, int length)
     {
         if ((uint)index < (uint)length)
@@ -30,13 +32,17 @@ internal sealed record LineFilter(float[] Weights, int Step)
         return within < length ? within : period - within;
     }
 
-    /// <summary>How many samples of a line are kept: the first, and each <see cref="Step"/> further on.</summary>
+    /// <summary>
+    /// The length of a line after downsampling, which keeps the first sample and every step after it.
+    /// </summary>
     public int Kept(int length) => (length + Step - 1) / Step;
 
-    /// <summary>The sample that a weight multiplies, for an index among the kept ones or beyond them.</summary>
+    /// <summary>
+    /// The index of the input sample that a tap reads for an output index, which may lie beyond the line.
+    /// </summary>
     public int Source(int kept, int tap, int length) => Mirror(kept * Step + tap - Radius, length);
 
-    /// <summary>result[i] = Σ Weights[tap] · source[starts[tap] + i].</summary>
+    /// <summary>Computes result[i] = Σ Weights[tap] · source[starts[tap] + i].</summary>
     public void Combine(ReadOnlySpan<float> source, ReadOnlySpan<int> starts, Span<float> result) =>
         Simd.Run(new Combining(Weights, source, starts, result));
 

@@ -6,13 +6,15 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Motion;
 
-/// <summary>What the search has found.</summary>
-/// <param name="ToBrain">From the scan's voxels, in the head at rest, to those of <paramref name="Brain"/>.</param>
+/// <summary>The estimated motion, eddy currents and slice dropouts of a scan.</summary>
+/// <param name="ToBrain">
+/// Maps the scan's voxels, in the reference position, to the voxels of <paramref name="Brain"/>.
+/// </param>
 internal sealed record MotionEstimate(Movement Movement, SliceResiduals Residuals, BitVolume Brain, Affine ToBrain);
 
 /// <summary>
-/// Finds each volume's motion and eddy currents, from coarse to fine. Within a shell the volumes are moved onto their
-/// mean, and at last onto what a tensor predicts for each. The shells' means are then moved onto each other.
+/// Estimates each volume's motion and eddy currents, from coarse to fine. Within a shell, the volumes are registered to
+/// their mean, and finally to a tensor's prediction for each. The shells' means are then registered to each other.
 /// </summary>
 internal sealed class MotionSearch<TField>
     where TField : class, IVolume
@@ -22,19 +24,20 @@ internal sealed class MotionSearch<TField>
     private const int TensorRounds = 3;
     private const int PairSteps = 16;
 
-    // Of the level's voxel: a round in which no volume moves further is the last.
+    // The search has converged when no volume moves by more than this fraction of the level's voxel.
     private const double Tolerance = 0.02;
 
-    // See ShellEquations. While volumes lie far apart, the voxels in which they differ are the ones that tell, so the
-    // floor starts high and halves with each round. Left high, it would let anisotropy turn the volumes.
+    // The variance floor of ShellEquations. While volumes are far apart, the voxels in which they differ are the
+    // informative ones, so the floor starts high and halves in each round. A high final floor would let anisotropy bias
+    // the rotations.
     private const float FirstFloor = 0.16f;
     private const float LastFloor = 0.02f;
 
-    // The shells are moved onto the one nearest to this b-value, in which tissue is bright, and fluid dark.
+    // The reference shell is the one nearest to this b-value, at which tissue is bright and CSF is dark.
     private const double ReferenceB = 1000;
     private const int MinReferenceVolumes = 6;
 
-    // Beyond this many radians, or this part of the field of view, the search has gone astray.
+    // The search has diverged beyond this rotation in radians, this fraction of the field of view, or this shear.
     private const double MaxRotation = Math.PI / 4;
     private const double MaxShift = 0.3;
     private const double MaxShear = 0.2;
@@ -43,7 +46,7 @@ internal sealed class MotionSearch<TField>
     private readonly Protocol protocol;
     private readonly Movement movement;
 
-    // What each volume is multiplied by to have a typical signal of 1.
+    // The factor that scales each volume to a typical signal of 1.
     private readonly double[] gains;
     private SliceResiduals? residuals;
 
@@ -68,8 +71,9 @@ internal sealed class MotionSearch<TField>
             && (movement.Shear * protocol.Gradient(volume)).Length < MaxShear
         );
 
-    /// <returns>Null if the volumes cannot be matched. Blank ones are not among the result's shells.</returns>
-    /// <param name="dropouts">Whether slices that lost their signal are kept from swaying the result.</param>
+    /// <summary>Estimates the motion. Blank volumes are left out of the result's shells.</summary>
+    /// <param name="dropouts">Whether to exclude slices with signal dropout from the estimate.</param>
+    /// <returns>The estimate, or null if the volumes cannot be registered.</returns>
     public static MotionEstimate? Run(ITiles<TField> tiles, Protocol protocol, PlaneReader read, bool dropouts)
     {
         int count = protocol.Volumes.Length;
@@ -152,7 +156,7 @@ internal sealed class MotionSearch<TField>
         });
     }
 
-    /// <summary>Slice z of a shell's volumes in the head at rest, as far as it is known, and of their mean.</summary>
+    /// <summary>Resamples slice z of a shell's volumes with the current estimate, and computes their mean.</summary>
     private void Realign(SmoothSeries series, Shell shell, BitVolume within, int z, Slice volumes, Slice mean)
     {
         Grid grid = series.Level.Grid;
@@ -173,7 +177,7 @@ internal sealed class MotionSearch<TField>
         ShellMean.Compute(volumes, weights.Slice, mask.Slice, mean);
     }
 
-    /// <summary>A shell's mean, whole on every worker.</summary>
+    /// <summary>The mean of a shell's realigned volumes, gathered on every worker.</summary>
     private TField MeanOf(FieldScope<TField> scope, SmoothSeries series, Shell shell, HeadRegion? region)
     {
         Shape shape = series.Level.Grid.Shape;
@@ -186,8 +190,9 @@ internal sealed class MotionSearch<TField>
     }
 
     /// <summary>
-    /// Brings the shells together for the first time. Their likeness has false peaks a few mm from the true one, so
-    /// several starts are tried: no motion between them, no motion on the whole, and the best at the coarse level.
+    /// Makes the first estimate of the motion between shells. Their similarity has local maxima a few mm from the true
+    /// one, so three starts are tried: no motion between consecutive volumes, no mean motion, and the best result of
+    /// the coarse level.
     /// </summary>
     private void InitialiseShells(SmoothSeries coarse, SmoothSeries fine, HeadRegion region)
     {
@@ -252,7 +257,9 @@ internal sealed class MotionSearch<TField>
         }
     }
 
-    /// <summary>The change with which the head has not moved between the two shells' volumes nearest in time.</summary>
+    /// <summary>
+    /// The transform that assumes no motion between the two shells' volumes that are closest in time.
+    /// </summary>
     private Affine Unmoved(Shell shell, Shell reference)
     {
         (int own, int other) = shell
@@ -261,7 +268,7 @@ internal sealed class MotionSearch<TField>
         return movement.Head[own].Inverse * movement.Head[other];
     }
 
-    /// <summary>Of the voxels that are at least half as bright as the typical signal, in voxel indices.</summary>
+    /// <summary>The centroid, in voxel indices, of the voxels that have at least half the typical signal.</summary>
     private static Vec3 CentreOf(IVolume mean)
     {
         Vec3 sum = default;
@@ -301,7 +308,7 @@ internal sealed class MotionSearch<TField>
         return new SliceLevels(movement, series.Level, region.Brain, means).Compare(tiles, read);
     }
 
-    /// <summary>What a round fits, each in addition to those before it.</summary>
+    /// <summary>The parameters that a round fits. Each value includes those before it.</summary>
     private enum Fitted
     {
         Motion,

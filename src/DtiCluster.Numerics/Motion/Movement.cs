@@ -3,15 +3,16 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics.Motion;
 
 /// <summary>
-/// Where each volume shows the head. A point p of the head at rest moved to x = Head · p. With the gradient q, eddy
-/// currents then shifted its image along the phase axis by (Shear · q) · (x − centre) + Offset · q.
+/// The motion and eddy-current model of a scan. A point p of the head in its reference position moves to x = Head · p.
+/// For the diffusion gradient q, eddy currents then shift its image along the phase-encoding axis by (Shear · q) · (x −
+/// centre) + Offset · q.
 /// </summary>
 internal sealed class Movement(Protocol protocol)
 {
-    // A shift that follows the gradient so closely is no chance: F(3, 10) is beyond this once in 500 times.
+    // The F statistic above which shifts are attributed to eddy currents. For F(3, 10), this is p = 0.002.
     private const double MinFStatistic = 10;
 
-    // In medians of the changes.
+    // Outlier threshold, in multiples of the median change.
     private const double JumpThreshold = 4;
 
     public Protocol Protocol => protocol;
@@ -20,16 +21,18 @@ internal sealed class Movement(Protocol protocol)
 
     public Matrix3 Shear { get; set; }
 
-    /// <summary>In mm.</summary>
+    /// <summary>The uniform eddy-current shift per unit gradient, in mm.</summary>
     public Vec3 Offset { get; set; }
 
-    /// <summary>A unit vector in the world, or zero if eddy currents are left out.</summary>
+    /// <summary>
+    /// The phase-encoding direction as a unit vector in world axes, or zero if eddy currents are not modelled.
+    /// </summary>
     public Vec3 Phase { get; } =
         protocol.PhaseAxis is { } axis ? protocol.Grid.ToWorld.Linear.Column(axis).Unit : default;
 
     public HeadPosition PositionOf(int volume) => HeadPosition.Of(Head[volume], protocol.Centre);
 
-    /// <summary>Each volume's framewise displacement. NaN for the first, and for those that are left out.</summary>
+    /// <summary>Each volume's framewise displacement, which is NaN for the first volume and for unused ones.</summary>
     public double[] Displacements()
     {
         int[] used = protocol.Used;
@@ -39,15 +42,15 @@ internal sealed class Movement(Protocol protocol)
         return displacements;
     }
 
-    /// <summary>The most that eddy currents shifted a point of Power's sphere, in mm.</summary>
+    /// <summary>The largest eddy-current shift of a point within 50 mm of the centre, in mm.</summary>
     public double EddyDisplacement(int volume) =>
         Math.Abs(Offset.Dot(protocol.Gradient(volume)))
         + HeadPosition.HeadRadius * (Shear * protocol.Gradient(volume)).Length;
 
-    /// <summary>The direction of a volume's gradient in the head at rest.</summary>
+    /// <summary>A volume's gradient direction, reoriented to the head's reference position.</summary>
     public Vec3 DirectionOf(int volume) => Head[volume].Linear.Transposed * protocol.Volumes[volume].Direction;
 
-    /// <summary>What eddy currents did to a volume, from world to world.</summary>
+    /// <summary>The eddy-current distortion of a volume, in world coordinates.</summary>
     public Affine Distortion(int volume)
     {
         Vec3 gradient = Shear * protocol.Gradient(volume);
@@ -55,20 +58,22 @@ internal sealed class Movement(Protocol protocol)
         return new(Matrix3.Identity + Matrix3.Outer(Phase, gradient), shift * Phase);
     }
 
-    /// <summary>From the voxels of a grid on the head at rest to the voxels of another on that volume.</summary>
+    /// <summary>
+    /// Maps the voxels of a grid in the reference position to the voxels of a grid on the acquired volume.
+    /// </summary>
     public Affine ToVoxels(int volume, Grid rest, Grid acquired) =>
         acquired.ToWorld.Inverse * Distortion(volume) * Head[volume] * rest.ToWorld;
 
     public Affine ToVoxels(int volume) => ToVoxels(volume, protocol.Grid, protocol.Grid);
 
-    /// <summary>What was found at change · p in these volumes is from now on found at p.</summary>
+    /// <summary>Composes the given volumes' head transforms with a change, which is applied first.</summary>
     public void Move(IEnumerable<int> volumes, Affine change)
     {
         foreach (int volume in volumes)
             Head[volume] *= change;
     }
 
-    /// <summary>Takes the head as at rest where the first volume has it.</summary>
+    /// <summary>Makes the head's position in the first volume the reference position.</summary>
     public void AnchorToFirst()
     {
         int[] used = protocol.Used;
@@ -77,8 +82,9 @@ internal sealed class Movement(Protocol protocol)
     }
 
     /// <summary>
-    /// No image tells a shift by eddy currents from one of the head. If the changes along the phase axis, from each
-    /// volume to the next, clearly follow those of the gradient, that part is taken out of the head's motion.
+    /// Separates the uniform eddy-current shift from head translation, which look the same in any one image. If the
+    /// changes in position along the phase-encoding axis are clearly explained by the changes in gradient, the
+    /// explained part is moved from the head's motion to <see cref="Offset"/>.
     /// </summary>
     public void SeparateOffset()
     {
@@ -90,7 +96,7 @@ internal sealed class Movement(Protocol protocol)
             ),
         ];
 
-        // A jump of the head, as between runs, would outweigh all the rest.
+        // A sudden movement, as between runs, would dominate the regression.
         double median = changes.Select(c => Math.Abs(c.Shift)).Order().ElementAtOrDefault(changes.Length / 2);
         changes = Array.FindAll(changes, c => Math.Abs(c.Shift) <= JumpThreshold * median);
         Matrix3 squares = changes.Aggregate(default(Matrix3), (sum, c) => sum + Matrix3.Outer(c.Gradient, c.Gradient));
@@ -101,7 +107,7 @@ internal sealed class Movement(Protocol protocol)
         if (changes.Length <= 2 * 3 || !(explained / 3 > MinFStatistic * left / (changes.Length - 3)))
             return;
 
-        // The shear acts on the head's shift too, which the volume's whole map must not feel.
+        // The shear also scales the head's translation. Dividing by that scale keeps the total transform unchanged.
         foreach (int volume in used)
         {
             Vec3 gradient = protocol.Gradient(volume);

@@ -3,14 +3,14 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Numerics.Motion;
 
-/// <summary>Gives slice z, one of those that are here, of a volume.</summary>
+/// <summary>Reads slice z of a volume. The slice must belong to this worker.</summary>
 internal delegate void PlaneReader(int volume, int z, Span<float> plane);
 
-/// <summary>How a series of volumes was acquired.</summary>
-/// <param name="Volumes">In the order of time: b in s/mm², and a direction in world axes.</param>
-/// <param name="Shells">A volume that is in none is left as it is.</param>
-/// <param name="SliceAxis">The voxel axis across the acquired slices.</param>
-/// <param name="PhaseAxis">The voxel axis along which eddy currents shift the image. Null to leave them out.</param>
+/// <summary>The acquisition protocol of a series of volumes.</summary>
+/// <param name="Volumes">The b-values in s/mm² and the directions in world axes, in order of acquisition.</param>
+/// <param name="Shells">The shells. A volume that belongs to none is not corrected.</param>
+/// <param name="SliceAxis">The voxel axis perpendicular to the acquired slices.</param>
+/// <param name="PhaseAxis">The voxel axis along which eddy currents shift the image, or null to ignore them.</param>
 internal sealed record Protocol(
     Grid Grid,
     (double B, Vec3 Direction)[] Volumes,
@@ -24,11 +24,11 @@ internal sealed record Protocol(
     /// <summary>The volumes of all the shells, in order.</summary>
     public int[] Used => [.. Shells.SelectMany(shell => shell.Members).Order()];
 
-    /// <summary>The middle of the grid, in the world. Rotations are about this point.</summary>
+    /// <summary>The centre of the grid in world coordinates, which is the centre of rotation.</summary>
     public Vec3 Centre =>
         Grid.ToWorld * (0.5 * new Vec3(Grid.Shape.Width - 1, Grid.Shape.Height - 1, Grid.Shape.Depth - 1));
 
-    /// <summary>The gradient that drove a volume's eddy currents. It grows as √b, and is 1 at b = 1000.</summary>
+    /// <summary>The gradient that induces a volume's eddy currents. Its length is √(b / 1000).</summary>
     public Vec3 Gradient(int volume) => Math.Sqrt(Volumes[volume].B / 1000) * Volumes[volume].Direction;
 
     public Protocol Without(IReadOnlyCollection<int> volumes) =>

@@ -6,15 +6,19 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Motion;
 
 /// <summary>
-/// Puts its shell's prediction where a realigned volume was not measured. In each voxel the design is fitted to the log
-/// signal, each volume weighed by its trust t, and the volume becomes t · sample + (1 − t) · prediction.
+/// Replaces the unmeasured samples of realigned volumes by their shell's prediction. In each voxel, the design is
+/// fitted to the log signal with the sample weights w, and each sample becomes w · sample + (1 − w) · prediction.
 /// </summary>
 internal sealed class Replacement(ShellDesign design)
 {
-    /// <summary>Draws the tensor towards isotropy by the weight of so many volumes, for want of directions.</summary>
+    /// <summary>
+    /// The ridge penalty, in units of one volume's weight, which stabilises fits with few directions.
+    /// </summary>
     public const float Ridge = 0.01f;
 
-    /// <summary>Few directions and much noise could predict anything. These bound ln(prediction / mean).</summary>
+    /// <summary>
+    /// The bounds of ln(prediction / mean), which few directions and much noise would leave unbounded.
+    /// </summary>
     public const float MinLogRatio = -3;
 
     public const float MaxLogRatio = 1.5f;
@@ -22,10 +26,10 @@ internal sealed class Replacement(ShellDesign design)
     private readonly int unknowns = design.Terms.ColumnCount;
     private readonly float[] terms = Array.ConvertAll(design.Terms.ToRowMajorArray(), x => (float)x);
 
-    /// <summary>Where the volumes' trust adds up to less, they stay as they are.</summary>
+    /// <summary>Voxels whose weights add up to less than this are left unchanged.</summary>
     public float MinTotalWeight => unknowns - 0.25f;
 
-    /// <param name="volumes">A channel for each of the shell's volumes, as <paramref name="weights"/> has.</param>
+    /// <summary>Replaces samples in place. Both slices have one channel for each volume of the shell.</summary>
     public void Apply(Slice volumes, Slice weights) => Simd.Run(new Kernel(this, volumes, weights));
 
     private readonly struct Kernel(Replacement of, Slice volumes, Slice weights) : ILaneKernel
@@ -77,7 +81,7 @@ internal sealed class Replacement(ShellDesign design)
             return (total, LaneMath.Over(sum, total));
         }
 
-        /// <summary>The normal equations for ln(sample / mean).</summary>
+        /// <summary>Accumulates the normal equations for ln(sample / mean).</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private void Accumulate<T>(int first, T mean, Span<T> squares, Span<T> products)
             where T : struct, ILanes<T>
@@ -101,7 +105,7 @@ internal sealed class Replacement(ShellDesign design)
                 squares[Cholesky.Entries(i) - 1] += Ridge;
         }
 
-        /// <summary>xᵀ A⁻¹ b = (L⁻¹ x) · (L⁻¹ b).</summary>
+        /// <summary>Predicts a volume's log ratio as xᵀ A⁻¹ b = (L⁻¹ x) · (L⁻¹ b).</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private T Predict<T>(int volume, Span<T> factor, Span<T> solved, Span<T> row)
             where T : struct, ILanes<T>

@@ -6,29 +6,29 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Motion;
 
 /// <summary>
-/// How far a moved volume has been measured at each place, from 0 to 1. It has not beyond its first and last slice, nor
-/// in a slice that lost its signal. Lengths are in slices.
+/// The degree, from 0 to 1, to which each position of a moved volume was measured. The weight is 0 outside the stack of
+/// slices and in slices with signal dropout. Lengths are in slices.
 /// </summary>
-/// <param name="Axis">The voxel axis across the acquired slices.</param>
-/// <param name="Dropouts">The slices that dropped out.</param>
-/// <param name="Edge">How far within the outermost slices it begins to rise.</param>
-/// <param name="Gap">How far from a lost slice it begins to rise.</param>
-/// <param name="Ramp">The length over which it rises to 1.</param>
+/// <param name="Axis">The voxel axis perpendicular to the acquired slices.</param>
+/// <param name="Dropouts">The slices with signal dropout.</param>
+/// <param name="Edge">The distance inside the outermost slices at which the weight starts to rise.</param>
+/// <param name="Gap">The distance from a dropout at which the weight starts to rise.</param>
+/// <param name="Ramp">The distance over which the weight rises to 1.</param>
 internal sealed record SampleWeights(int Axis, int Slices, int[] Dropouts, float Edge, float Gap, float Ramp)
 {
-    // A slice has a thickness, so a place a little beyond the centre of the last one was still measured.
+    // Slices have a thickness, so a position slightly beyond the centre of the last slice was still measured.
     private const float Overhang = 0.25f;
 
-    /// <summary>For a volume as it was acquired.</summary>
+    /// <summary>The weights of a volume at its acquired resolution.</summary>
     public static SampleWeights Sharp(int axis, int slices, int[] dropouts) =>
         new(axis, slices, dropouts, -1 - Overhang, 0, 1);
 
-    /// <summary>For a volume that was smoothed over so many slices.</summary>
+    /// <summary>The weights of a volume that was smoothed over the given number of slices.</summary>
     public static SampleWeights Blurred(int axis, int slices, int[] dropouts, double blur) =>
         new(axis, slices, dropouts, 0, (float)blur, (float)blur);
 
-    /// <summary>Fills slice z of another grid.</summary>
-    /// <param name="toVoxels">From that grid's voxel indices to the acquired volume's.</param>
+    /// <summary>Writes the weights of slice z of another grid.</summary>
+    /// <param name="toVoxels">Maps that grid's voxel indices to the acquired volume's.</param>
     public void Fill(Affine toVoxels, int z, Slice result)
     {
         if (IsFull(toVoxels, z, result.Width, result.Height))
@@ -37,7 +37,7 @@ internal sealed record SampleWeights(int Axis, int Slices, int[] Dropouts, float
             Simd.Run(new Filling(this, toVoxels, z, result));
     }
 
-    /// <summary>Whether it is 1 throughout slice z of another grid, as that slice's corners show.</summary>
+    /// <summary>Whether the weight is 1 throughout slice z of another grid, judged from that slice's corners.</summary>
     public bool IsFull(Affine toVoxels, int z, int width, int height)
     {
         double start = (toVoxels * new Vec3(0, 0, z))[Axis];

@@ -6,17 +6,17 @@ using MathNet.Numerics.LinearAlgebra;
 namespace DtiCluster.Numerics.Motion;
 
 /// <summary>
-/// What the volumes of one shell predict for each other: a log signal of gᵀ Q g, or, where they have too few
-/// directions or none, their mean.
+/// The linear model by which the volumes of one shell predict each other. The log signal is gᵀ Q g, or a constant if
+/// the shell has too few directions.
 /// </summary>
 internal sealed class ShellDesign
 {
     public const int TensorTerms = 6;
 
-    // Keeps the solution finite where directions repeat or lie in a plane.
+    // The ridge penalty that keeps the solution finite when directions repeat or are coplanar.
     private const double Ridge = 1e-6;
 
-    // The share of any one volume in its own prediction, beyond which the others say too little of it.
+    // Above this leverage, the other volumes constrain a volume's prediction too weakly.
     private const double MaxLeverage = 0.9;
 
     private ShellDesign(Matrix<double> terms)
@@ -26,17 +26,19 @@ internal sealed class ShellDesign
         Solver = (terms.TransposeThisAndMultiply(terms) + ridge).Cholesky().Solve(terms.Transpose());
     }
 
-    /// <summary>A row for each volume.</summary>
+    /// <summary>The design matrix, with one row for each volume.</summary>
     public Matrix<double> Terms { get; }
 
-    /// <summary>Takes a value for each volume to the coefficients of the terms.</summary>
+    /// <summary>The pseudoinverse, which maps one value per volume to the model's coefficients.</summary>
     public Matrix<double> Solver { get; }
 
     public bool IsTensor => Terms.ColumnCount == TensorTerms;
 
     public static ShellDesign Mean(int volumes) => new(Matrix<double>.Build.Dense(volumes, 1, 1));
 
-    /// <summary>The tensor's design if these directions can predict each other, and otherwise the mean's.</summary>
+    /// <summary>
+    /// The tensor design if the shell's directions can predict each other, and otherwise the constant design.
+    /// </summary>
     public static ShellDesign Best(Shell shell, Func<int, Vec3> directionOf)
     {
         int count = shell.Members.Length;
@@ -49,9 +51,11 @@ internal sealed class ShellDesign
     public static ShellDesign Tensor(IEnumerable<Vec3> directions) =>
         new(Matrix<double>.Build.DenseOfRowArrays(directions.Select(TensorFrames.QuadraticTerms)));
 
-    /// <summary>The share of a volume in its own prediction.</summary>
+    /// <summary>The weight of a volume in its own prediction.</summary>
     public double Leverage(int volume) => Terms.Row(volume).DotProduct(Solver.Column(volume));
 
-    /// <summary>Of each column, with a value for each volume, the part that the terms cannot explain.</summary>
+    /// <summary>
+    /// The residuals of fitting the model to each column of a matrix that has one row for each volume.
+    /// </summary>
     public Matrix<double> Unexplained(Matrix<double> values) => values - Terms * (Solver * values);
 }

@@ -8,12 +8,12 @@ using MathNet.Numerics.LinearAlgebra;
 namespace DtiCluster.Numerics.Motion;
 
 /// <summary>
-/// The normal equations that move each volume of a shell onto its prediction. Its residual r is regressed on what each
-/// unknown does to the shell's mean m: f = (p × ∇m, ∇m, m, (∇m · phase) p), for a turn, a shift, a gain and a shear.
-/// A voxel's weight is 1 / (variance of its residuals + floor²)², so that what the prediction cannot follow, such as
-/// anisotropy, pulsation or a dropout, counts for little. All volumes share Σ w f fᵀ, and each has its own Σ w r f.
+/// The normal equations that register each volume of a shell to its prediction. The residual r is regressed on the
+/// derivatives of the shell's mean m, f = (p × ∇m, ∇m, m, (∇m · phase) p), with respect to rotation, translation, gain
+/// and shear. A voxel's weight is w = 1 / (residual variance + floor²)², which suppresses what the prediction cannot
+/// explain, such as anisotropy, pulsation or dropout. All volumes share Σ w f fᵀ, and each has its own Σ w r f.
 /// </summary>
-/// <param name="Floor">As a fraction of the typical signal, which is 1.</param>
+/// <param name="Floor">The floor of the residuals' standard deviation, as a fraction of the typical signal.</param>
 internal sealed record ShellEquations(Grid Grid, Vec3 Centre, Vec3 Phase, ShellDesign Design, float Floor)
 {
     public const int Rotation = 0;
@@ -22,7 +22,7 @@ internal sealed record ShellEquations(Grid Grid, Vec3 Centre, Vec3 Phase, ShellD
     public const int Shear = 7;
     public const int Unknowns = 10;
 
-    /// <summary>A sample has no logarithm at 0. It is raised to this fraction of its voxel's mean.</summary>
+    /// <summary>Samples are raised to this fraction of their voxel's mean, so that they have a logarithm.</summary>
     public const float MinSample = 0.05f;
 
     public const float Tiny = 1e-6f;
@@ -32,14 +32,15 @@ internal sealed record ShellEquations(Grid Grid, Vec3 Centre, Vec3 Phase, ShellD
 
     private int Volumes => Design.Terms.RowCount;
 
-    /// <summary>The sums of all slices, as Σ w f fᵀ and a row of Σ w r f for each volume.</summary>
+    /// <summary>Splits the sums into Σ w f fᵀ and a matrix with one row of Σ w r f for each volume.</summary>
     public static (Matrix<double> Squares, Matrix<double> Products) Unpack(double[] sums)
     {
         Matrix<double> all = Matrix<double>.Build.DenseOfRowMajor(sums.Length / Unknowns, Unknowns, sums);
         return (all.SubMatrix(0, Unknowns, 0, Unknowns), all.SubMatrix(Unknowns, all.RowCount - Unknowns, 0, Unknowns));
     }
 
-    /// <param name="means">From <see cref="ShellMean"/>, with the slices next to z.</param>
+    /// <summary>Sums the equations over slice z.</summary>
+    /// <param name="means">The output of <see cref="ShellMean"/>, including the slices next to z.</param>
     public double[] Sum(Slice volumes, IVolume means, Slice mask, int z)
     {
         using var differences = new BorrowedSlice(mask.Width, mask.Height, 3);
@@ -89,7 +90,7 @@ internal sealed record ShellEquations(Grid Grid, Vec3 Centre, Vec3 Phase, ShellD
                 sums[i] = T.Sum(totals[i]);
         }
 
-        /// <summary>totals += weight · rows ⊗ effects.</summary>
+        /// <summary>Adds weight · rows ⊗ effects to the totals.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private static void Add<T>(Span<T> rows, Span<T> effects, T weight, Span<T> totals)
             where T : struct, ILanes<T>
@@ -115,7 +116,7 @@ internal sealed record ShellEquations(Grid Grid, Vec3 Centre, Vec3 Phase, ShellD
             (f[Shear], f[Shear + 1], f[Shear + 2]) = (shear.X, shear.Y, shear.Z);
         }
 
-        /// <returns>The sum of their squares.</returns>
+        /// <summary>Computes each volume's residual, and returns their sum of squares.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private T Residuals<T>(int first, T mean, Span<T> residuals)
             where T : struct, ILanes<T>

@@ -3,20 +3,23 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Motion;
 
-/// <summary>The mean of a shell's realigned volumes, each weighed by its <see cref="SampleWeights"/>.</summary>
+/// <summary>The mean of a shell's realigned volumes, weighted by their <see cref="SampleWeights"/>.</summary>
 internal static class ShellMean
 {
     public const int Mean = 0;
 
-    /// <summary>The volumes' mean trust.</summary>
+    /// <summary>The channel that holds the volumes' mean weight.</summary>
     public const int Coverage = 1;
 
     public const int Channels = 2;
 
-    // Where no volume was measured, their repeated edges serve.
+    // Added to every weight, so that the extrapolated edges give a mean where no volume was measured.
     private const float MinTotalWeight = 1e-4f;
 
-    /// <summary>Each volume becomes mean + trust · (volume − mean), so what was not measured pulls nowhere.</summary>
+    /// <summary>
+    /// Computes the mean, and replaces each volume by mean + weight · (volume − mean), so that unmeasured samples have
+    /// no residual.
+    /// </summary>
     public static void Compute(Slice volumes, Slice weights, Slice mask, Slice result) =>
         Voxelwise.Apply(mask, new Kernel(volumes, weights, result));
 

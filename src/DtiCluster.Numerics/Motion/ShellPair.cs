@@ -5,15 +5,15 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Motion;
 
-/// <summary>Finds the rigid motion between the means of two shells, by <see cref="WindowEquations"/>.</summary>
+/// <summary>Rigidly registers the means of two shells, using <see cref="WindowEquations"/>.</summary>
 internal sealed class ShellPair<TField> : IDisposable
     where TField : class, IVolume
 {
-    // Of the level's voxel: a smaller step is the last.
+    // The search has converged when a step is shorter than this fraction of the level's voxel.
     private const double Tolerance = 0.01;
 
-    // The equations count edges that only the target has, so their steps fall short. Steps are lengthened for as long
-    // as they keep their direction, up to so many voxels of framewise displacement.
+    // The equations include edges that only the target has, so they underestimate each step. Steps grow by this factor
+    // while they keep their direction, up to a framewise displacement of MaxStep voxels.
     private const double Growth = 1.6;
     private const double MaxStep = 1.5;
 
@@ -25,8 +25,10 @@ internal sealed class ShellPair<TField> : IDisposable
     private readonly TField target;
     private readonly TField weights;
 
-    /// <param name="target">From <see cref="ShellMean"/> and whole, as the moving one is.</param>
-    /// <param name="within">Where the windows lie.</param>
+    /// <summary>
+    /// Prepares the registration of two means from <see cref="ShellMean"/>, both gathered on every worker.
+    /// </summary>
+    /// <param name="within">The voxels on which the correlation windows are centred.</param>
     public ShellPair(ITiles<TField> tiles, Level level, Vec3 centre, IVolume target, IVolume moving, BitVolume within)
     {
         Shape shape = level.Grid.Shape;
@@ -62,8 +64,8 @@ internal sealed class ShellPair<TField> : IDisposable
     }
 
     /// <summary>
-    /// The map from a place in the target to the same in the moving mean, from the start that ends best. A start within
-    /// a voxel of where an earlier one began or ended is passed over.
+    /// Returns the transform from the target to the moving mean that has the highest similarity, over several starts. A
+    /// start within one voxel of an earlier start or result is skipped.
     /// </summary>
     public Affine Best(Affine[] starts, int maxSteps)
     {
@@ -107,8 +109,8 @@ internal sealed class ShellPair<TField> : IDisposable
     }
 
     /// <summary>
-    /// A mean without the blur of the splines that it was sampled from. Blurred, a sulcus merges with the cortex beside
-    /// it, and does so differently in each shell.
+    /// Removes the blur of B-spline sampling from a mean. Blur merges a sulcus with the adjacent cortex, and does so
+    /// differently in each shell.
     /// </summary>
     private TField Sharpened(IVolume mean)
     {

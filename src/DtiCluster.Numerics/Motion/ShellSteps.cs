@@ -8,14 +8,15 @@ namespace DtiCluster.Numerics.Motion;
 /// <summary>One Gauss–Newton step for the volumes of all shells, from their <see cref="ShellEquations"/>.</summary>
 internal static class ShellSteps
 {
-    // A share of each gradient's square that holds the shear back where the prediction could absorb it.
+    // Regularises the shear where the prediction could absorb it, as a fraction of each squared gradient.
     private const double ShearDamping = 0.01;
 
-    // Of the diagonal: what an image without structure does not determine stays as it is.
+    // Levenberg–Marquardt damping, which leaves parameters unchanged if the image does not determine them.
     private const double Damping = 1e-4;
 
     private const double MaxGainChange = 0.5;
 
+    /// <summary>Updates the movement and the gains.</summary>
     /// <returns>The largest step of any volume, as a framewise displacement in mm.</returns>
     public static double Take(Movement movement, double[] gains, IReadOnlyList<ShellSums> shells, bool withShear)
     {
@@ -25,7 +26,7 @@ internal static class ShellSteps
         double largest = 0;
         foreach ((Shell shell, ShellDesign design, double[] sums) in shells)
         {
-            // The prediction follows the volumes, so only what it cannot explain shows in the residuals.
+            // The prediction moves with the volumes, so the residuals show only the part that it cannot explain.
             (Matrix<double> squares, Matrix<double> products) = Unpack(sums);
             Matrix<double> shears = design.Unexplained(Rows(shell.Members, k => shear * protocol.Gradient(k)));
             Matrix<double> left =
@@ -43,7 +44,7 @@ internal static class ShellSteps
         return largest;
     }
 
-    /// <summary>For each row b, the x with squares · x = −b.</summary>
+    /// <summary>Solves squares · x = −b for each row b of the products.</summary>
     public static Matrix<double> Solve(Matrix<double> squares, Matrix<double> products)
     {
         Matrix<double> damped = squares.MapIndexed(
@@ -60,7 +61,7 @@ internal static class ShellSteps
     public static Vec3 Three(Matrix<double> matrix, int row, int first) =>
         new(matrix[row, first], matrix[row, first + 1], matrix[row, first + 2]);
 
-    /// <summary>The shear that each volume would take by itself, regressed on its gradient.</summary>
+    /// <summary>Estimates each volume's shear freely, and regresses those estimates on the gradients.</summary>
     private static Matrix3 ShearStep(Protocol protocol, IReadOnlyList<ShellSums> shells)
     {
         Matrix3 across = default;
@@ -86,5 +87,5 @@ internal static class ShellSteps
         Matrix<double>.Build.DenseOfRowArrays(volumes.Select(row).Select(v => new[] { v.X, v.Y, v.Z }));
 }
 
-/// <param name="Sums">Its <see cref="ShellEquations"/>, over all slices.</param>
+/// <summary>A shell's <see cref="ShellEquations"/>, summed over all slices.</summary>
 internal sealed record ShellSums(Shell Shell, ShellDesign Design, double[] Sums);

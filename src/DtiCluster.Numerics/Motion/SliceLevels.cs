@@ -5,16 +5,18 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Motion;
 
 /// <summary>
-/// The brain's signal in each acquired slice of each volume. It is taken relative to the shell's mean in the same part
-/// of the brain, so that a slice which motion has tilted can be compared with the others.
+/// The mean brain signal in each acquired slice of each volume. It is divided by the shell's mean over the same part of
+/// the brain, so that slices remain comparable when the head has rotated.
 /// </summary>
-/// <param name="Means">For each volume that is in a shell, that shell's whole mean on the level's grid.</param>
+/// <param name="Means">The mean of each volume's shell on the level's grid, or null for a volume in no shell.</param>
 internal sealed record SliceLevels(Movement Movement, Level Level, BitVolume Brain, IVolume?[] Means)
 {
-    /// <summary>Below this fraction of the largest slice's brain, noise and edges sway a slice's mean.</summary>
+    /// <summary>
+    /// A slice with less than this fraction of the largest slice's brain voxels has an unreliable mean.
+    /// </summary>
     public const double SmallSlice = 0.25;
 
-    // For each slice: the signal, the shell's mean, and the number of voxels.
+    // Three sums are kept for each slice: the signal, the shell's mean, and the number of voxels.
     private const int Sums = 3;
 
     private Protocol Protocol => Movement.Protocol;
@@ -58,7 +60,7 @@ internal sealed record SliceLevels(Movement Movement, Level Level, BitVolume Bra
         return sums;
     }
 
-    /// <summary>Within a slice, as many voxels as the level has are enough.</summary>
+    /// <summary>The sampling stride along an axis. Within a slice, the level's resolution is sufficient.</summary>
     private int StepAlong(int axis) => axis == Protocol.SliceAxis ? 1 : (int)Level.Filter.Steps[axis];
 
     private void Add(int volume, int z, Slice plane, Span<double> sums)

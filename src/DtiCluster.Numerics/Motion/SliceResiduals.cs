@@ -5,21 +5,23 @@ using MathNet.Numerics.LinearAlgebra;
 namespace DtiCluster.Numerics.Motion;
 
 /// <summary>
-/// How the signal in each slice of each volume compares with what the other volumes of its shell predict there, and
-/// which slices lie so far below that they have dropped out.
+/// Compares the signal of each slice of each volume with its prediction from the other volumes of the shell, and
+/// detects signal dropout.
 /// </summary>
 internal sealed class SliceResiduals
 {
-    /// <summary>A slice below this fraction of its prediction has dropped out.</summary>
+    /// <summary>A slice below this fraction of its prediction is always a dropout.</summary>
     public const double CertainDropout = 0.7;
 
-    /// <summary>Up to this fraction it has if it also lies so many robust deviations below.</summary>
+    /// <summary>
+    /// A slice below this fraction of its prediction is a dropout if it is also a statistical outlier.
+    /// </summary>
     public const double PossibleDropout = 0.85;
 
     private const double Deviations = 5;
     private const double DeviationsPerMedian = 1.4826;
 
-    // A signal of 0 has no logarithm. It is raised to this fraction of the largest.
+    // Signals are raised to this fraction of the largest, so that they have a logarithm.
     private const double Floor = 1e-3;
 
     private readonly double[][] levels;
@@ -27,8 +29,11 @@ internal sealed class SliceResiduals
     private readonly Func<int, Vec3> directionOf;
     private readonly List<int>[] dropouts;
 
-    /// <param name="levels">The mean signal by volume and slice. NaN where a slice holds too little brain.</param>
-    /// <param name="offsets">By how many slices each volume has moved.</param>
+    /// <summary>Predicts every slice, and detects the dropouts.</summary>
+    /// <param name="levels">
+    /// The mean signal by volume and slice, or NaN where a slice contains too little brain.
+    /// </param>
+    /// <param name="offsets">The number of slices by which each volume has moved.</param>
     public SliceResiduals(double[][] levels, int[] offsets, IEnumerable<Shell> shells, Func<int, Vec3> directionOf)
     {
         this.levels = levels;
@@ -55,10 +60,10 @@ internal sealed class SliceResiduals
         }
     }
 
-    /// <summary>Signal over prediction, by volume and slice. NaN where there is none.</summary>
+    /// <summary>The ratio of signal to prediction, by volume and slice, or NaN where there is no prediction.</summary>
     public double[][] Ratios { get; }
 
-    /// <summary>The slices of a volume that dropped out, and that the others can stand in for.</summary>
+    /// <summary>The slices of a volume that have signal dropout and that the other volumes can predict.</summary>
     public int[] DropoutsIn(int volume) => [.. dropouts[volume]];
 
     private void Compare(Shell shell, double limit)
@@ -92,8 +97,8 @@ internal sealed class SliceResiduals
         return [.. Enumerable.Range(0, signal.Length).Where(i => signal[i] < fraction * median)];
     }
 
-    /// <summary>Each signal over its prediction from the others that are not low.</summary>
-    /// <param name="directions">Null to predict by the mean.</param>
+    /// <summary>The ratio of each signal to its leave-one-out prediction from the signals that are not low.</summary>
+    /// <param name="directions">The gradient directions, or null to predict by the mean.</param>
     private static double[] Predict(double[] signal, List<int> low, Vec3[]? directions)
     {
         double minimum = Floor * signal.Max();
@@ -106,7 +111,7 @@ internal sealed class SliceResiduals
         Vector<double> residuals =
             Vector<double>.Build.Dense(logs) - DesignOf([.. Enumerable.Range(0, logs.Length)]).Terms * fit;
 
-        // With leverage h, the residual of the fit without a volume is e / (1 − h).
+        // With leverage h, the leave-one-out residual is e / (1 − h).
         foreach ((int row, int i) in kept.Index())
             residuals[i] /= Math.Max(1 - design.Leverage(row), Floor);
         return [.. residuals.Select(Math.Exp)];

@@ -4,10 +4,10 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Motion;
 
-/// <summary>Every volume of a series as a spline at one level, whole on every worker.</summary>
+/// <summary>The volumes of a series as smoothed splines at one level, gathered on every worker.</summary>
 internal sealed class SmoothSeries
 {
-    /// <summary>How many volumes are on their way at a time.</summary>
+    /// <summary>The number of volumes that are filtered at a time.</summary>
     public const int Batch = 16;
 
     private SmoothSeries(Level level, IVolume stack)
@@ -20,17 +20,17 @@ internal sealed class SmoothSeries
 
     public Spline[] Splines { get; }
 
-    /// <summary>A field with one spline in each slice.</summary>
+    /// <summary>The shape of a field that stores one spline in each slice.</summary>
     public static Shape StackOf(Level level, int volumes) => new(Spline.Floats(level.Grid.Shape), 1, volumes);
 
-    /// <summary>A volume that has been filtered within its slices, and not yet across them.</summary>
+    /// <summary>The shape of a volume that has been filtered within its slices, but not yet across them.</summary>
     public static Shape HalfwayOf(Level level) =>
         Spline.Padded(level.Grid.Shape) with
         {
             Depth = level.Filter.Source.Depth,
         };
 
-    /// <summary>One for each level, which lasts as long as the scope.</summary>
+    /// <summary>Builds one series for each level. The scope owns their memory.</summary>
     public static SmoothSeries[] Of<TField>(FieldScope<TField> scope, Level[] levels, int volumes, PlaneReader read)
         where TField : class, IVolume
     {
@@ -63,7 +63,7 @@ internal sealed class SmoothSeries
         return [.. levels.Zip(stacks, (level, stack) => new SmoothSeries(level, scope.GatherAll(stack)))];
     }
 
-    /// <summary>A volume's typical bright signal, Σ v² / Σ |v|. It is 0 for a blank one.</summary>
+    /// <summary>A volume's typical foreground signal, Σ v² / Σ |v|, which is 0 for a blank volume.</summary>
     public double Brightness(int volume)
     {
         double sum = 0;

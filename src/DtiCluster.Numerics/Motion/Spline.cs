@@ -10,8 +10,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Motion;
 
 /// <summary>
-/// A cubic B-spline over a volume. Its coefficients lie in one block with a border, so that the 64 which bear on a
-/// place are 16 loads of four. Beyond the volume its edge repeats.
+/// A cubic B-spline over a volume. Its coefficients are stored contiguously with a border, so that the 64 that support
+/// a position are 16 loads of four. Outside the volume, the edge values are repeated.
 /// </summary>
 /// <param name="storage">One row of <see cref="Floats"/> values.</param>
 internal sealed class Spline(Shape shape, Slice storage)
@@ -31,16 +31,16 @@ internal sealed class Spline(Shape shape, Slice storage)
 
     public static int Floats(Shape shape) => checked((int)Padded(shape).Voxels);
 
-    /// <param name="z">From −<see cref="Before"/>.</param>
+    /// <summary>The coefficients of plane z, which starts at −<see cref="Before"/>.</summary>
     public Span<float> Plane(int z) => Coefficients.Slice((z + Before) * padded.SliceVoxels, padded.SliceVoxels);
 
-    /// <summary>Writes the spline's values, times a gain, into slice z of another grid.</summary>
-    /// <param name="toVoxels">From that grid's voxel indices to this volume's.</param>
-    /// <param name="mask">Vectors that lie wholly outside it are left as they are.</param>
+    /// <summary>Writes the spline's values, multiplied by a gain, into slice z of another grid.</summary>
+    /// <param name="toVoxels">Maps that grid's voxel indices to this volume's.</param>
+    /// <param name="mask">Vectors of voxels that lie wholly outside this mask are left unchanged.</param>
     public void Resample(Affine toVoxels, double gain, int z, Slice mask, Slice result) =>
         Simd.Run(new Resampling(this, toVoxels, (float)gain, z, mask, result));
 
-    /// <summary>The weights of the four coefficients around a place, at that fraction of its cell.</summary>
+    /// <summary>The four B-spline weights for a fractional position within a cell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<float> Weights(float fraction)
     {
@@ -51,7 +51,7 @@ internal sealed class Spline(Shape shape, Slice storage)
         return Vector128.MultiplyAddEstimate(sum, f, Vector128.Create(1f / 6, 2f / 3, 1f / 6, 0f));
     }
 
-    /// <summary>Four rows of four coefficients, weighed into one.</summary>
+    /// <summary>The weighted sum of four rows of four coefficients.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<float> Rows(ref float first, nuint row, Vector128<float> weights) =>
         Blend(
@@ -77,7 +77,8 @@ internal sealed class Spline(Shape shape, Slice storage)
         return Vector128.MultiplyAddEstimate(d, Vector128.Shuffle(weights, Vector128.Create(3)), sum);
     }
 
-    /// <param name="cells">Five vectors: each cell's place in its slice, its slice, and three fractions.</param>
+    /// <summary>Evaluates the spline at one position per lane.</summary>
+    /// <param name="cells">Five vectors: each cell's offset within its slice, its slice, and three fractions.</param>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Evaluate(ReadOnlySpan<float> cells, Span<float> values)
     {
@@ -127,7 +128,9 @@ internal sealed class Spline(Shape shape, Slice storage)
             }
         }
 
-        /// <summary>NaN counts as 0.</summary>
+        /// <summary>
+        /// Splits an index into its cell and its fraction, after clamping it to the axis. NaN is treated as 0.
+        /// </summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static T Cell<T>(T index, int size, out T fraction)
             where T : struct, ILanes<T>

@@ -4,21 +4,21 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Motion;
 
 /// <summary>
-/// Makes the coefficients of a <see cref="Spline"/> from a volume, by a filter along each axis. The work within a slice
-/// and that across the slices are apart, and may come in either order.
+/// Computes the coefficients of a <see cref="Spline"/> from a volume with a separable filter. Filtering within slices
+/// and across slices are separate operations, which may be applied in either order.
 /// </summary>
 internal sealed record SplineFilter(Shape Source, LineFilter X, LineFilter Y, LineFilter Z)
 {
-    /// <summary>The spline's, without its border.</summary>
+    /// <summary>The spline's shape, without its border.</summary>
     public Shape Shape => new(X.Kept(Source.Width), Y.Kept(Source.Height), Z.Kept(Source.Depth));
 
     public Vec3 Steps => new(X.Step, Y.Step, Z.Step);
 
-    /// <summary>For the spline that passes through every voxel.</summary>
+    /// <summary>The filter whose spline passes through every voxel.</summary>
     public static SplineFilter Interpolating(Shape shape) =>
         new(shape, LineFilter.Interpolating, LineFilter.Interpolating, LineFilter.Interpolating);
 
-    /// <summary>The whole of a volume that is here.</summary>
+    /// <summary>Filters a volume that this worker holds whole.</summary>
     public Spline Apply(IVolume volume, Slice storage)
     {
         var spline = new Spline(Shape, storage);
@@ -32,7 +32,7 @@ internal sealed record SplineFilter(Shape Source, LineFilter X, LineFilter Y, Li
         return spline;
     }
 
-    /// <summary>Filters across the slices, for the spline's plane z, which may lie in its border.</summary>
+    /// <summary>Filters across the slices to give plane z of the spline, which may lie in its border.</summary>
     public void Across(IVolume volume, int channel, int z, Span<float> result)
     {
         result.Clear();
@@ -40,7 +40,7 @@ internal sealed record SplineFilter(Shape Source, LineFilter X, LineFilter Y, Li
             Planes.AddScaled(volume[Z.Source(z, tap, Source.Depth)][channel], Z.Weights[tap], result);
     }
 
-    /// <summary>Filters one plane along y and x. The result has the spline's border.</summary>
+    /// <summary>Filters one plane along y and x. The result includes the spline's border.</summary>
     public void Within(ReadOnlySpan<float> plane, Span<float> result)
     {
         int width = Source.Width;

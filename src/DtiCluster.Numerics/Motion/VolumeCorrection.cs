@@ -5,18 +5,20 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Motion;
 
-/// <summary>Brings one whole volume back to the head at rest, by a single interpolation with cubic splines.</summary>
+/// <summary>Resamples one volume to the reference position, with a single cubic B-spline interpolation.</summary>
 internal static class VolumeCorrection
 {
-    /// <summary>What <see cref="Apply"/> borrows: a spline, from a pool that rounds up to powers of two.</summary>
+    /// <summary>
+    /// The memory that <see cref="Apply"/> borrows: one spline, from a pool that rounds up to powers of two.
+    /// </summary>
     public static long Bytes(Shape shape) =>
         sizeof(float) * (long)System.Numerics.BitOperations.RoundUpToPowerOf2((ulong)Spline.Floats(shape) + 64);
 
     /// <summary>
-    /// In place. The signal is scaled by the Jacobian, since eddy currents pile it up where they squeeze the image. A
-    /// volume without negative samples gets none, and a voxel whose nearest sample was not finite becomes NaN.
+    /// Resamples a volume in place, and scales it by the Jacobian, because compression of the image concentrates its
+    /// signal. A non-negative volume stays non-negative, and a voxel whose nearest sample is not finite becomes NaN.
     /// </summary>
-    /// <param name="weights">Its lost slices are bridged first, so that their edges do not ring.</param>
+    /// <param name="weights">Its dropout slices are interpolated first, so that their edges do not ring.</param>
     public static void Apply(IVolume volume, Affine toVoxels, SampleWeights weights)
     {
         Shape shape = volume.Shape;
@@ -68,7 +70,7 @@ internal static class VolumeCorrection
         }
     }
 
-    /// <summary>Fills a lost slice with the mean of the nearest whole slice on each side.</summary>
+    /// <summary>Fills a dropout slice with the mean of the nearest valid slice on each side.</summary>
     private static void Bridge(IVolume volume, SampleWeights weights, int slice)
     {
         int[] whole = [.. Enumerable.Range(0, weights.Slices).Except(weights.Dropouts)];

@@ -8,21 +8,23 @@ using MathNet.Numerics.LinearAlgebra;
 namespace DtiCluster.Numerics.Motion;
 
 /// <summary>
-/// The normal equations that move one shell's mean b onto another's a, whose contrast differs. In each window of
-/// 3 × 3 × 3 voxels b is regressed on a, with a slope β of either sign, and what is left is regressed on β ∇a. This
-/// raises the sum of the squared local correlations. A window sees edges and not brightness, so fluid that is bright
-/// in one shell and dark in the other pulls to no side.
+/// The normal equations that register one shell's mean b to another's mean a, whose contrast differs. In each window of
+/// 3 × 3 × 3 voxels, b is regressed on a with a slope β of either sign, and the residual is regressed on β ∇a. This
+/// maximises the sum of squared local correlations. Windows respond to edges rather than to intensity, so CSF, which is
+/// bright in one shell and dark in the other, causes no bias.
 /// </summary>
 internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
 {
     public const int Unknowns = 6;
 
-    /// <summary>In a window that varies less than this, as a fraction of the typical signal, noise prevails.</summary>
+    /// <summary>
+    /// Noise dominates in a window whose standard deviation is below this fraction of the typical signal.
+    /// </summary>
     public const float Floor = 0.02f;
 
     private const int Window = 27;
 
-    // What is summed over a window: a, b, and ∇a.
+    // The values whose covariances are computed in a window: a, b, and the three components of ∇a.
     private const int A = 0;
     private const int B = 1;
     private const int Gradient = 2;
@@ -30,7 +32,9 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
 
     private const int Sums = (Unknowns + 1) * Unknowns + 1;
 
-    /// <summary>The step that the sums of all slices ask for, and their sum of squared correlations.</summary>
+    /// <summary>
+    /// Solves the summed equations for the next step, and returns the sum of squared correlations with it.
+    /// </summary>
     public static (HeadPosition Step, double Similarity) Solve(double[] sums)
     {
         Matrix<double> all = Matrix<double>.Build.DenseOfRowMajor(Unknowns + 1, Unknowns, sums[..^1]);
@@ -41,11 +45,16 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
         return (new(ShellSteps.Three(step, 0, 0), ShellSteps.Three(step, 0, 3)), sums[^1]);
     }
 
-    /// <summary>Fills channels 1 to 3 of a slice with the gradient per mm, from three planes of differences.</summary>
+    /// <summary>
+    /// Fills channels 1 to 3 of a slice with the image gradient per mm, from three planes of differences.
+    /// </summary>
     public void Gradients(Slice differences, Slice result) => Simd.Run(new GradientKernel(this, differences, result));
 
-    /// <param name="target">a, and its gradient.</param>
-    /// <param name="weights">Those of the windows around the voxels of slice z. They are 0 at the grid's faces.</param>
+    /// <summary>Sums the equations over slice z.</summary>
+    /// <param name="target">The mean a, followed by its gradient.</param>
+    /// <param name="weights">
+    /// The weights of the windows centred on slice z. They must be 0 at the faces of the grid.
+    /// </param>
     public double[] Sum(IVolume target, IVolume moved, Slice weights, int z)
     {
         double[] sums = new double[Sums];
@@ -85,7 +94,7 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
             Span<T> totals = scratch.All[^Sums..];
             var coordinates = new GridCoordinates<T>(of.Grid, of.Centre);
 
-            // The last vector overlaps the one before it, and counts only for its new lanes.
+            // The last vector overlaps the one before it, so only its new lanes are counted.
             int last = weights.Voxels - weights.Width - 1 - T.Count;
             T lane = T.Load([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
             for (int next = weights.Width + 1; last > weights.Width && next < last + T.Count; next += T.Count)
@@ -139,7 +148,9 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
             where T : struct, ILanes<T> =>
             new(Of(moments, Gradient, value), Of(moments, Gradient + 1, value), Of(moments, Gradient + 2, value));
 
-        /// <summary>What a vector that acts on a shift does to unknown i, at that place.</summary>
+        /// <summary>
+        /// Adds the torque and the force of a vector that acts at a position to a row of the equations.
+        /// </summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private static void AddRow<T>(in Vector3<T> position, in Vector3<T> force, Span<T> row)
             where T : struct, ILanes<T>
@@ -171,7 +182,7 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
                 );
         }
 
-        /// <summary>The covariance of ∇a, less what a explains of it, times a move.</summary>
+        /// <summary>The covariance of ∇a after a is regressed out, multiplied by a displacement.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private static Vector3<T> Stiffness<T>(Span<T> moments, in Vector3<T> withA, T perA, in Vector3<T> move)
             where T : struct, ILanes<T> =>
@@ -180,7 +191,7 @@ internal sealed record WindowEquations(Grid Grid, Vec3 Centre)
             + move.Z * WithGradient(moments, Gradient + 2)
             - perA * withA.Dot(move) * withA;
 
-        /// <summary>How a place moves with one unknown: a turn about an axis, or a shift along one.</summary>
+        /// <summary>The derivative of a position with respect to one unknown: a rotation or a translation.</summary>
         [MethodImpl(MethodImplOptions.NoInlining)]
         private static Vector3<T> Move<T>(in Vector3<T> position, int unknown)
             where T : struct, ILanes<T>

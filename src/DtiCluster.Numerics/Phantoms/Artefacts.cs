@@ -4,25 +4,29 @@ using DtiCluster.Numerics.Motion;
 
 namespace DtiCluster.Numerics.Phantoms;
 
-/// <summary>What spoils a phantom's scan beyond noise. The phantom's seed decides when and where.</summary>
-/// <param name="Degrees">The head's largest turn. Its largest shift is half as many mm.</param>
-/// <param name="Eddy">The typical shear and stretch along the second axis, at b = 1000.</param>
-/// <param name="Dropouts">How many slices of weighted volumes lose most of their signal.</param>
-/// <param name="Ringing">Whether the slices are cut off in k-space.</param>
+/// <summary>
+/// The artefacts of a phantom's scan, other than noise. The phantom's seed decides when and where they occur.
+/// </summary>
+/// <param name="Degrees">The head's largest rotation. Its largest translation is half as many mm.</param>
+/// <param name="Eddy">The typical eddy-current shear and scaling along the second axis, at b = 1000.</param>
+/// <param name="Dropouts">The number of slices of weighted volumes that lose most of their signal.</param>
+/// <param name="Ringing">Whether k-space is truncated.</param>
 internal readonly record struct Artefacts(double Degrees, double Eddy, int Dropouts, bool Ringing)
 {
-    /// <summary>What a slice that drops out keeps of its signal.</summary>
+    /// <summary>The fraction of its signal that a dropout slice retains.</summary>
     public const float Kept = 1f / 3;
 
     private const int PhaseAxis = 1;
     private const int SliceAxis = 2;
     private const double MillimetresPerDegree = 0.5;
 
-    // The streams of the noise are those from 0, and −1 is the individual's.
+    // The noise uses the random streams from 0, and the individual's anatomy uses −1.
     private const int MotionStream = -2;
     private const int DropoutStream = -3;
 
-    /// <summary>A random walk from volume 0, and eddy currents that follow the gradient.</summary>
+    /// <summary>
+    /// The true motion, a random walk from volume 0, and eddy currents that are linear in the gradient.
+    /// </summary>
     public Movement MovementOf(DiffusionPhantom phantom)
     {
         (double B, Vec3 Direction)[] volumes = [.. Enumerable.Range(0, phantom.Volumes).Select(phantom.Weighting)];
@@ -40,7 +44,7 @@ internal readonly record struct Artefacts(double Degrees, double Eddy, int Dropo
         return movement;
     }
 
-    /// <summary>They lie in the middle half of the slices, which is full of brain.</summary>
+    /// <summary>The true dropouts. They lie in the middle half of the slices, which contain plenty of brain.</summary>
     public (int Volume, int Slice)[] DropoutsOf(DiffusionPhantom phantom)
     {
         int depth = phantom.Grid.Shape.Depth;
@@ -59,7 +63,7 @@ internal readonly record struct Artefacts(double Degrees, double Eddy, int Dropo
         ];
     }
 
-    /// <summary>It starts at 0, and goes just so far from there.</summary>
+    /// <summary>A random walk from the origin, scaled so that its farthest point is at the given distance.</summary>
     private static Vec3[] Walk(ref SeededRandom random, int steps, double farthest)
     {
         var walk = new Vec3[steps];

@@ -4,8 +4,8 @@ using static DtiCluster.Numerics.Phantoms.Tube;
 namespace DtiCluster.Numerics.Phantoms;
 
 /// <summary>
-/// A made-up brain around the world's origin, in RAS+ mm: a folded cortex, ventricles, and bundles that curve and
-/// cross. Its halves mirror each other, apart from the folds and a mark on the left.
+/// A synthetic brain centred on the world's origin, in RAS+ mm, with a folded cortex, ventricles, and bundles that
+/// curve and cross. Its hemispheres are symmetric, apart from the folds and a mark on the left.
 /// </summary>
 internal static class BrainAnatomy
 {
@@ -19,7 +19,7 @@ internal static class BrainAnatomy
     private static readonly Vec3 FieldOfView = new(156, 192, 138);
     private static readonly Waves Folds = new(seed: 3, wavelength: 36);
 
-    // These describe the right half. The tubes of one bundle merge; different bundles cross.
+    // These describe the right hemisphere. The tubes of one bundle merge; different bundles cross.
     private static readonly Tube[] Ventricle =
     [
         new(5, new(11, 27, -1), new(1, 18, 15), new(6, -18, 18), new(19, -27, 2)),
@@ -50,21 +50,21 @@ internal static class BrainAnatomy
         [new(6, new(26, 58, -6), new(48, 16, -26), new(44, -32, -2), new(26, -68, 0))], // fronto-occipital
     ];
 
-    /// <summary>Those of the labels from 1 on.</summary>
+    /// <summary>The names of the labels, starting with label 1.</summary>
     public static string[] LabelNames => [.. from bundle in BundleNames from side in "RL" select $"{bundle} {side}"];
 
     /// <summary>
-    /// The centre of a ball of fluid that only the left half has. The middle axial and coronal slices cut it.
+    /// The centre of a sphere of CSF that marks the left hemisphere. The middle axial and coronal slices intersect it.
     /// </summary>
     public static Vec3 Mark => new(-44, 0, 0);
 
     /// <summary>
-    /// The centre of the ball in which patients' fibres are disordered, in the right corticospinal bundle.
+    /// The centre of the sphere in which patients' fibres are disordered, in the right corticospinal tract.
     /// </summary>
     public static Vec3 Lesion => new(23, -3, 2);
 
     /// <summary>
-    /// A grid of that shape which holds the whole head, with its first axis running to the left as scanners have it.
+    /// A grid of the given shape that contains the whole head. Its first axis runs to the left, as scanners' do.
     /// </summary>
     public static Grid GridOf(Shape shape)
     {
@@ -78,7 +78,7 @@ internal static class BrainAnatomy
 
     public static Tissue At(Vec3 position)
     {
-        // An egg: narrower at the front, and flatter below.
+        // The outline is an ovoid that is narrower at the front and flatter below.
         double radius = new Vec3(
             position.X / (67 - 0.09 * position.Y),
             position.Y / 86,
@@ -101,7 +101,9 @@ internal static class BrainAnatomy
         return new(1 - solid, solid - white, white, fibres, direction);
     }
 
-    /// <summary>1 and 2 for the first bundle's right and left half, 3 and 4 for the next, and 0 where there is none.</summary>
+    /// <summary>
+    /// The label at a position: 1 and 2 for the first bundle's right and left, 3 and 4 for the next, and 0 for none.
+    /// </summary>
     public static int LabelAt(Vec3 position)
     {
         Vec3 right = position with { X = Math.Abs(position.X) };
@@ -112,7 +114,9 @@ internal static class BrainAnatomy
         return fraction * At(position).White > 0.5 ? 2 * bundle + (position.X < 0 ? 2 : 1) : 0;
     }
 
-    /// <summary>The sulci go down from the lines on the surface where the folds' pattern is zero.</summary>
+    /// <summary>
+    /// The distance from the sulci, which descend from the zero lines of the folding pattern on the surface.
+    /// </summary>
     private static double FromSulci(Vec3 position, double radius, double depth)
     {
         if (depth > SulcusDepth + 2 * Cortex)
@@ -121,7 +125,9 @@ internal static class BrainAnatomy
         return double.Hypot(Folds.At(position / radius) / (slope + 0.005), Math.Max(depth - SulcusDepth, 0)) - 0.5;
     }
 
-    /// <summary>The fissure parts the halves outside the corpus callosum's arch.</summary>
+    /// <summary>
+    /// The distance from the fissure that separates the hemispheres outside the arch of the corpus callosum.
+    /// </summary>
     private static double FromFissure(Vec3 right) =>
         double.Hypot(right.X, Math.Max(36 * (1 - double.Hypot(right.Y / 49, Math.Max(right.Z, 0) / 34)), 0)) - 1;
 
@@ -158,11 +164,13 @@ internal static class BrainAnatomy
         return (largest, sum.Unit);
     }
 
-    /// <summary>Tubes for positions from −1 at the back to 1 at the front.</summary>
+    /// <summary>A fan of tubes, for positions from −1 (posterior) to 1 (anterior).</summary>
     private static IEnumerable<Tube> Fan(int count, Func<double, Tube> tube) =>
         Enumerable.Range(0, count).Select(i => tube(2.0 * i / (count - 1) - 1));
 
-    /// <summary>It crosses the midline on an arch, and then bends away from the arch's centre.</summary>
+    /// <summary>
+    /// A callosal tube, which crosses the midline on an arch and then bends away from the arch's centre.
+    /// </summary>
     private static Tube Callosal(double position)
     {
         (double sin, double cos) = Math.SinCos(1.65 * position);

@@ -6,12 +6,12 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Phantoms;
 
 /// <summary>
-/// Measures a phantom with its <see cref="Artefacts"/>, in a scanner's order: the head moves under the gradient, eddy
-/// currents distort it, k-space is cut off, a slice may drop out, and noise is added.
+/// Simulates a scan of a phantom with its <see cref="Artefacts"/>, in their physical order: head motion, eddy currents,
+/// truncation of k-space, signal dropout, and noise.
 /// </summary>
 internal sealed class CorruptedScan
 {
-    // For ringing, the slices are drawn so many times as fine along both their axes.
+    // To simulate ringing, slices are oversampled by this factor along both of their axes.
     private const int Finer = 2;
 
     private readonly DiffusionPhantom phantom;
@@ -25,7 +25,7 @@ internal sealed class CorruptedScan
     private readonly float[][] alongX;
     private readonly float[][] alongY;
 
-    /// <param name="truth">The phantom's own.</param>
+    /// <summary>Prepares the simulation from a phantom and its ground truth.</summary>
     public CorruptedScan(DiffusionPhantom phantom, Volume truth)
     {
         this.phantom = phantom;
@@ -45,7 +45,9 @@ internal sealed class CorruptedScan
         alongY = ringing ? Truncation(height) : [];
     }
 
-    /// <summary>What fills the slices of that volume, on any threads, until the next is asked for.</summary>
+    /// <summary>
+    /// Returns a thread-safe function that fills a volume's slices, and is valid until the next call.
+    /// </summary>
     public Action<int, Slice> Volume(int volume)
     {
         double b = phantom.Weighting(volume).B;
@@ -69,8 +71,8 @@ internal sealed class CorruptedScan
     }
 
     /// <summary>
-    /// For each voxel of a line, the weights of the finer samples when only its own frequencies are kept: the mean of
-    /// cos(2π f d) over those frequencies f, at a distance of d lines.
+    /// The weights of the oversampled values for each voxel of a line, when k-space is truncated to the line's own
+    /// frequencies f: the sum of cos(2π f d) over f, at a distance d in fields of view, over the number of values.
     /// </summary>
     private static float[][] Truncation(int length)
     {

@@ -7,7 +7,7 @@ namespace DtiCluster.Numerics.Phantoms;
 
 /// <summary>
 /// A diffusion-weighted scan of the <see cref="BrainAnatomy"/>, on any grid. The signal is S₀ exp(−b gᵀ D g) with one
-/// tensor per voxel, so a fit without noise gives the truth back.
+/// tensor per voxel, so a fit without noise recovers the true tensors.
 /// </summary>
 internal sealed record DiffusionPhantom(Grid Grid)
 {
@@ -24,7 +24,7 @@ internal sealed record DiffusionPhantom(Grid Grid)
 
     public int Volumes { get; init; } = 32;
 
-    /// <summary>A small raw scan for a whole study: it moves, and has eddy currents and dropouts.</summary>
+    /// <summary>A small raw scan with motion, eddy currents and dropouts, for trying a whole study.</summary>
     public static DiffusionPhantom Raw =>
         new(new Shape(52, 64, 46))
         {
@@ -32,13 +32,13 @@ internal sealed record DiffusionPhantom(Grid Grid)
             Artefacts = new(Degrees: 1.5, Eddy: 0.005, Dropouts: 2, Ringing: false),
         };
 
-    /// <summary>The weighted volumes take b = 1000, 2000 and so on in turn, up to so many thousand.</summary>
+    /// <summary>The number of shells. The weighted volumes cycle through b = 1000, 2000 and so on.</summary>
     public int Shells { get; init; } = 1;
 
-    /// <summary>What spoils the scan beyond noise. <see cref="CorruptedScan"/> measures such a one.</summary>
+    /// <summary>The artefacts other than noise, which <see cref="CorruptedScan"/> simulates.</summary>
     public Artefacts Artefacts { get; init; }
 
-    /// <summary>The deviation of the Rician noise, as a fraction of white matter's signal at b = 0.</summary>
+    /// <summary>The standard deviation of the Rician noise, as a fraction of white matter's signal at b = 0.</summary>
     public double Noise { get; init; } = 0.025;
 
     public int Seed { get; init; }
@@ -46,14 +46,15 @@ internal sealed record DiffusionPhantom(Grid Grid)
     /// <summary>Whether the fibres around <see cref="BrainAnatomy.Lesion"/> are disordered.</summary>
     public bool HasLesion { get; init; }
 
-    /// <summary>In years. All fibres grow a little more disordered with it, so that FA falls.</summary>
+    /// <summary>The age in years. All fibres become slightly more disordered with age, so FA falls.</summary>
     public int Age { get; init; }
 
-    /// <summary>Null for the anatomy as it is drawn.</summary>
+    /// <summary>The subject's own shape and position, or null for the undeformed anatomy.</summary>
     public Individual? Individual { get; init; }
 
     /// <summary>
-    /// Every sixteenth volume has b = 0. The others' directions, in world axes, lie on a spiral over half the sphere.
+    /// A volume's b-value and direction in world axes. Every sixteenth volume has b = 0, and the other directions lie
+    /// on a spiral over a hemisphere.
     /// </summary>
     public (double B, Vec3 Direction) Weighting(int volume)
     {
@@ -67,7 +68,10 @@ internal sealed record DiffusionPhantom(Grid Grid)
         return (B * (1 + index % Shells), new(ring * cos, ring * sin, z));
     }
 
-    /// <summary>Seven channels: the tensor in world axes and mm²/s, then S₀. All are zero outside the brain.</summary>
+    /// <summary>
+    /// The ground truth in seven channels: the tensor in world axes and mm²/s, and then S₀. All are 0 outside the
+    /// brain.
+    /// </summary>
     public Volume Truth() => Painter.Paint(Grid, 7, (point, values) =>
         {
             Vec3 position = Individual?.ToAnatomy(point) ?? point;
@@ -82,7 +86,7 @@ internal sealed record DiffusionPhantom(Grid Grid)
             values[6] = WhiteMatterSignal * (float)tissue.T2Signal;
         });
 
-    /// <summary>One slice of one volume.</summary>
+    /// <summary>Simulates one slice of one volume.</summary>
     public void Measure(Volume truth, int volume, int z, Slice signal)
     {
         (double b, Vec3 direction) = Weighting(volume);
@@ -90,7 +94,7 @@ internal sealed record DiffusionPhantom(Grid Grid)
         AddNoise(volume, z, signal);
     }
 
-    /// <summary>The signal of one slice of the truth, without noise.</summary>
+    /// <summary>Computes the noise-free signal of one slice of the ground truth.</summary>
     public static void Attenuate(Slice truth, double b, Vec3 direction, Slice signal)
     {
         float[] exponent = [.. TensorFrames.QuadraticTerms(direction).Select(term => (float)(-b * term))];

@@ -2,13 +2,15 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Numerics.Phantoms;
 
-/// <summary>One subject's own shape and pose: a smooth map from a point of the scan to the <see cref="BrainAnatomy"/>.</summary>
+/// <summary>
+/// One subject's shape and position: a smooth map from points of the scan to the <see cref="BrainAnatomy"/>.
+/// </summary>
 internal sealed class Individual
 {
     private const double MaxDegrees = 10;
     private const double MaxShrinking = 0.12;
 
-    // In mm. The waves' amplitude is their standard deviation along each axis.
+    // Lengths are in mm. The waves' amplitude is their standard deviation along each axis.
     private const double Shift = 3;
     private const double Amplitude = 1.5;
     private const double Wavelength = 90;
@@ -30,16 +32,16 @@ internal sealed class Individual
         IsFemale = random.Uniform() < 0.5;
     }
 
-    /// <summary>In years.</summary>
+    /// <summary>The age, in years.</summary>
     public int Age { get; }
 
-    /// <summary>It changes nothing in the brain.</summary>
+    /// <summary>The sex, which has no effect on the brain.</summary>
     public bool IsFemale { get; }
 
     public Vec3 ToAnatomy(Vec3 point) =>
         alignment * (point + Amplitude * new Vec3(waves[0].At(point), waves[1].At(point), waves[2].At(point)));
 
-    /// <summary>The anatomy's tissue as it lies at that point of the scan: its fibres turn with the map.</summary>
+    /// <summary>The tissue at a point of the scan, with its fibres reoriented by the map.</summary>
     public Tissue Reoriented(Tissue tissue, Vec3 point)
     {
         var slopes = new Matrix3(waves[0].GradientAt(point), waves[1].GradientAt(point), waves[2].GradientAt(point));

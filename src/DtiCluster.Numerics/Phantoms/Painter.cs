@@ -4,12 +4,11 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Phantoms;
 
-/// <summary>Makes volumes from a rule for each place.</summary>
+/// <summary>Builds volumes from functions of position.</summary>
 internal static class Painter
 {
-    /// <param name="rule">
-    /// Given a voxel's centre in the world, it sets that voxel's channels, which start as zeros.
-    /// </param>
+    /// <summary>Builds a volume voxel by voxel.</summary>
+    /// <param name="rule">Sets a voxel's channels, which start as zeros, from its centre in world coordinates.</param>
     public static Volume Paint(Grid grid, int channels, Action<Vec3, Span<float>> rule)
     {
         var volume = new Volume(grid.Shape, channels);
@@ -35,6 +34,6 @@ internal static class Painter
             values[i] = (float)tensor[TensorFrames.Components[i].Row, TensorFrames.Components[i].Column];
     }
 
-    /// <summary>A grid of cubes along the world's axes, with voxel (0, 0, 0) at the origin.</summary>
+    /// <summary>A grid of cubic voxels along the world's axes, with voxel (0, 0, 0) at the origin.</summary>
     public static Grid PlainGrid(Shape shape, double edge = 1) => new(shape, new(edge * Matrix3.Identity, default));
 }

@@ -5,23 +5,24 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Phantoms;
 
 /// <summary>
-/// The first six are the fields of figure 1 in Nand, Hamarneh and Abugharbieh. None changes from slice to slice.
+/// Patterns of tensors that are the same in every slice. The first six are those of figure 1 in Nand, Hamarneh and
+/// Abugharbieh.
 /// </summary>
 internal enum TensorPattern
 {
     /// <summary>Linear in the left half, spherical in the right.</summary>
     ShapeEdge,
 
-    /// <summary>Between linear and spherical, in waves along the diagonal.</summary>
+    /// <summary>Alternating between linear and spherical, in waves along the diagonal.</summary>
     Diagonal,
 
     /// <summary>Along x in the back half and along y in the front half, with one FA everywhere.</summary>
     OrientationEdge,
 
-    /// <summary>Between linear and spherical, twice along x.</summary>
+    /// <summary>Alternating between linear and spherical, twice along x.</summary>
     LowFrequency,
 
-    /// <summary>The same, every four voxels.</summary>
+    /// <summary>Alternating between linear and spherical, every four voxels along x.</summary>
     HighFrequency,
 
     /// <summary>Along x inside a central square and along y around it, with one FA everywhere.</summary>
@@ -30,7 +31,7 @@ internal enum TensorPattern
     /// <summary>Along y everywhere.</summary>
     Constant,
 
-    /// <summary>Four quarters: linear, planar, spherical, and fluid.</summary>
+    /// <summary>Four quarters: linear, planar, spherical, and CSF.</summary>
     Quarters,
 }
 
@@ -45,7 +46,8 @@ internal sealed record TensorPhantom(TensorPattern Pattern, Shape Shape)
     public Grid Grid => Painter.PlainGrid(Shape);
 
     /// <summary>
-    /// The deviation of white normal noise on each component, in 0.001 mm²/s. It can make eigenvalues negative.
+    /// The standard deviation of the white Gaussian noise on each component, in 0.001 mm²/s. It can make eigenvalues
+    /// negative.
     /// </summary>
     public double Noise { get; init; }
 

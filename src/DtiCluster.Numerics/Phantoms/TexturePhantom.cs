@@ -11,19 +11,21 @@ internal sealed record TexturePhantom(Grid Grid)
     private const int StreakSteps = 10;
 
     /// <summary>
-    /// The direction of <see cref="Straight"/> unless another is given. It is none of the variance method's thirteen.
+    /// The default direction of <see cref="Straight"/>, which is not among the variance method's thirteen.
     /// </summary>
     public static Vec3 DefaultDirection => new Vec3(6, 3, 2).Unit;
 
     /// <summary>
-    /// The deviation of the Rician noise, as a fraction of white matter's signal. The streaks' is 0.1.
+    /// The standard deviation of the Rician noise, as a fraction of white matter's signal. That of the streaks is 0.1.
     /// </summary>
     public double Noise { get; init; } = 0.01;
 
-    /// <summary>It decides the noise alone, so that an image can be held against its clean twin.</summary>
+    /// <summary>
+    /// The seed, which affects only the noise, so that an image can be compared with its noise-free version.
+    /// </summary>
     public int Seed { get; init; }
 
-    /// <summary>The whole grid, constant along one direction in world axes.</summary>
+    /// <summary>An image whose streaks fill the grid and are constant along one direction in world axes.</summary>
     public Volume Straight(Vec3 direction)
     {
         var streaks = new Waves(seed: 1, 10 * Grid.SmallestEdge, direction.Unit);
@@ -77,7 +79,7 @@ internal sealed record TexturePhantom(Grid Grid)
             }
         }
 
-        // The divisor brings the deviation to about 1.
+        // The divisor scales the standard deviation to about 1.
         return (float)(sum / 0.7);
     }
 

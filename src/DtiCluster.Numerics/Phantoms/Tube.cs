@@ -28,14 +28,16 @@ internal sealed class Tube
         reach = knots.Max(knot => (knot.Point - middle).Length) + radius + SoftEdge;
     }
 
-    /// <summary>1 for a depth well above 0 mm, 0 for one well below, and smooth between.</summary>
+    /// <summary>
+    /// A smooth step from 0 outside a surface to 1 inside it, given the depth below the surface in mm.
+    /// </summary>
     public static double Within(double depth)
     {
         double t = Math.Clamp(0.5 + depth / SoftEdge, 0, 1);
         return t * t * (3 - 2 * t);
     }
 
-    /// <summary>How much of the place lies in the tube, from 0 to 1, and which way the tube runs there.</summary>
+    /// <summary>The volume fraction of the tube at a position, and the tube's direction there.</summary>
     public (double Fraction, Vec3 Direction) At(Vec3 position)
     {
         if ((position - middle).Length > reach)

@@ -6,23 +6,23 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Ringing;
 
 /// <summary>
-/// Kellner et al. (2016) on periodic lines of one length, one per lane. An edge rings as a sinc does, so some shift by
-/// less than half a voxel puts the samples on the ringing's zeros. Each voxel takes the shift at which its neighbours
-/// on one side vary least, and is interpolated back to its place.
+/// The method of Kellner et al. (2016) for periodic lines of one length, one per lane. An edge rings like a sinc
+/// function, so some shift of less than half a voxel samples the ringing at its zeros. Each voxel takes the shift that
+/// minimises the total variation on one of its sides, and is interpolated back to its original position.
 /// </summary>
 internal sealed class LineUnringing
 {
-    /// <summary>The shifts tried in each direction, up to half a voxel.</summary>
+    /// <summary>The number of shifts tried in each direction, up to half a voxel.</summary>
     public const int Shifts = 20;
 
-    /// <summary>The variation is that of the neighbours from 1 to so many voxels away.</summary>
+    /// <summary>The total variation covers the neighbours from 1 voxel to this many voxels away.</summary>
     public const int Reach = 4;
 
     private readonly int length;
     private readonly LineTransform transform;
 
     /// <summary>
-    /// For each shift s, the filter that makes f(x + s) the real part of a line and f(x − s) the other.
+    /// For each shift s, the filter that yields f(x + s) and f(x − s) as the two parts of one complex line.
     /// </summary>
     private readonly Phasor[][] filters;
 
@@ -58,7 +58,7 @@ internal sealed class LineUnringing
             transform.Apply(shifted, work);
             Wrap(padded);
 
-            // The inverse transform has left the parts exchanged.
+            // The inverse transform leaves the real and imaginary parts exchanged.
             Try<T, ImaginaryPart>(padded, 0.5f * step / Shifts, variation, minimum, line);
             Try<T, RealPart>(padded, -0.5f * step / Shifts, variation, minimum, line);
         }
@@ -70,7 +70,9 @@ internal sealed class LineUnringing
         padded[Reach..(2 * Reach)].CopyTo(padded[^Reach..]);
     }
 
-    /// <summary>Where the line f(x + shift) varies less than any before it, the result becomes its f(x).</summary>
+    /// <summary>
+    /// Updates the result wherever f(x + shift) has a lower total variation than every earlier shift.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Try<T, TPart>(
         Span<Complex<T>> padded,
@@ -123,8 +125,8 @@ internal sealed class LineUnringing
     }
 
     /// <summary>
-    /// (exp(Iθ) + I exp(−Iθ)) / N = (1 + I)(cos θ + sin θ) / N, with θ = 2π k s / N. The highest frequency of an even
-    /// length has no sign, and is left out.
+    /// The filter (exp(Iθ) + I exp(−Iθ)) / N = (1 + I)(cos θ + sin θ) / N, with θ = 2π k s / N. The Nyquist frequency
+    /// of an even length has no sign, and is omitted.
     /// </summary>
     private Phasor[] Filter(int step)
     {

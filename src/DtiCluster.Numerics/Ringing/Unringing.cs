@@ -8,19 +8,19 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Ringing;
 
 /// <summary>
-/// Takes Gibbs ringing out of acquired slices of one size (Kellner et al. 2016). A slice is split into a part that
-/// rings along x and one that rings along y, and each is corrected along its lines.
+/// Removes Gibbs ringing from acquired slices of one size (Kellner et al. 2016). A slice is split into a part that
+/// rings along x and a part that rings along y, and each part is corrected along its own axis.
 /// </summary>
 internal sealed class Unringing
 {
-    /// <summary>A shorter line would be its own neighbourhood.</summary>
+    /// <summary>In a shorter line, a voxel's neighbourhood would wrap around onto itself.</summary>
     public const int MinLineLength = 2 * LineUnringing.Reach + 1;
 
     private readonly Shape shape;
     private readonly LineUnringing alongX;
     private readonly LineUnringing alongY;
 
-    /// <summary>The part that rings along x, by frequency: cy / (cx + cy), with c = 1 + cos k.</summary>
+    /// <summary>The filter that selects the part that rings along x: cy / (cx + cy), with c = 1 + cos k.</summary>
     private readonly float[] split;
 
     public Unringing(int width, int height)
@@ -37,12 +37,12 @@ internal sealed class Unringing
         }
     }
 
-    /// <summary>For slices that were acquired across that axis.</summary>
+    /// <summary>Creates the correction for slices perpendicular to the given axis.</summary>
     public static Unringing Across(Shape shape, int axis) =>
         new(axis == 0 ? shape.Height : shape.Width, axis == 2 ? shape.Height : shape.Depth);
 
     /// <summary>
-    /// In place. A sample that is 0 or not finite was not measured, as outside a scanner's mask, and stays as it is.
+    /// Corrects a slice in place. Samples that are 0 or not finite were not measured, and are left unchanged.
     /// </summary>
     public void Apply(Span<float> plane)
     {
@@ -70,7 +70,7 @@ internal sealed class Unringing
         }
     }
 
-    /// <summary>For a volume whose slices were acquired across its x or its y axis.</summary>
+    /// <summary>Corrects a volume whose acquired slices are perpendicular to its x or y axis.</summary>
     public void Apply(IVolume volume, int axis)
     {
         using var borrowed = new BorrowedSlice(shape.Width, shape.Height, 1);

@@ -5,10 +5,12 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Motion;
 
-/// <summary>The search frees what it held before the correction starts, so the larger of the two counts.</summary>
+/// <summary>
+/// The memory of motion correction. The search frees its memory before resampling, so the larger need counts.
+/// </summary>
 internal static class MotionMemory
 {
-    // Beside the shells' means: two sharpened ones, a gradient, weights, a moved mean, and a spline with its border.
+    // Besides the shells' means: two sharpened means, a gradient, weights, a resampled mean, and a padded spline.
     private const int PairChannels = 14;
 
     // The mask and the image of a picture.

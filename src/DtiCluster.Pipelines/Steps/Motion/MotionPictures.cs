@@ -10,10 +10,12 @@ using DtiCluster.Rendering.Sections;
 
 namespace DtiCluster.Pipelines.Steps.Motion;
 
-/// <summary>For a scan's page: its motion over time, its residuals, and its worst volume before and after.</summary>
+/// <summary>
+/// Draws a scan's motion over time, its slice residuals, and its worst volume before and after correction.
+/// </summary>
 internal static class MotionPictures
 {
-    // A replaced slice spoils a volume as much as a move of so many mm.
+    // In choosing the worst volume, one replaced slice counts as much as this displacement.
     private const double MillimetresPerSlice = 3;
 
     public static void Show(ScanSheet sheet, Tiles tiles, Correction correction, DiffusionVolumes corrected)

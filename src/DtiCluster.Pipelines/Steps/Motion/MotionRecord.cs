@@ -7,7 +7,7 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Motion;
 
-/// <summary>What motion found, in the scan's table of confounds and in cohort.tsv.</summary>
+/// <summary>Writes the motion estimate to the scan's confounds table and to cohort.tsv.</summary>
 internal static class MotionRecord
 {
     public static string FileOf(StepCall call) =>

@@ -8,7 +8,9 @@ using DtiCluster.Pipelines.Reading;
 
 namespace DtiCluster.Pipelines.Steps.Motion;
 
-/// <summary>What motion can do for one scan, as its parameters, headers and gradient table decide.</summary>
+/// <summary>
+/// Decides which corrections are possible for one scan, from the parameters, headers and gradient table.
+/// </summary>
 internal sealed class MotionSetup
 {
     public static readonly Parameter<bool> Eddy = Parameter.Flag(
@@ -30,7 +32,7 @@ internal sealed class MotionSetup
         ["auto", "i", "j", "k"]
     );
 
-    // In a thinner slab, a nod cannot be told from a shift.
+    // In a thinner slab, a rotation cannot be distinguished from a translation.
     private const int MinVoxels = 8;
 
     private const double SameEdge = 0.01;
@@ -65,7 +67,9 @@ internal sealed class MotionSetup
 
     private static int? Given(StepCall call) => call.Get(PhaseAxis) is [var letter] ? letter - 'i' : null;
 
-    /// <summary>Slices are nearly always squares of square pixels. In doubt they lie across k.</summary>
+    /// <summary>
+    /// Guesses the slice axis. Slices are nearly always square, with square pixels; ties go to axis k.
+    /// </summary>
     private static int AcrossSquares(Grid grid)
     {
         int Squareness(int axis)
@@ -91,7 +95,7 @@ internal sealed class MotionSetup
         }
     }
 
-    /// <summary>From front to back, unless the slices are coronal. Then it is from left to right.</summary>
+    /// <summary>Assumes anterior–posterior phase encoding, or left–right for coronal slices.</summary>
     private int Assume(Grid grid, int sliceAxis)
     {
         int NearestTo(int world) => Enumerable.Range(0, 3).MaxBy(axis => Math.Abs(grid.VoxelFrame[world, axis]));

@@ -12,10 +12,10 @@ internal sealed class DegibbsStep : ScanStep
     private const string Axes = "ijk";
     private const int DefaultAxis = 2;
 
-    // Voxels' edges that differ by less than this share count as equal.
+    // Voxel edges that differ by less than this fraction count as equal.
     private const double SameEdge = 0.01;
 
-    // A scanner that fills k-space with zeros beyond this factor makes the ringing too wide to be shifted away.
+    // Zero-filling k-space by more than this factor makes the ringing too wide for sub-voxel shifts to remove.
     private const double MaxZeroFilling = 1.3;
 
     private static readonly Parameter<string> SliceAxis = Parameter.OneOf(
@@ -91,7 +91,9 @@ internal sealed class DegibbsStep : ScanStep
             ? input.Acquisition.SliceAxis ?? input.Image.Header.SliceAxis ?? OddEdge(input.Image.Grid) ?? DefaultAxis
             : Axes.IndexOf(call.Get(SliceAxis), StringComparison.Ordinal);
 
-    /// <summary>Pixels are nearly always square, so the edge that differs from the other two is the slice's.</summary>
+    /// <summary>
+    /// Guesses the slice axis. Pixels are nearly always square, so it is the edge that differs from the other two.
+    /// </summary>
     private static int? OddEdge(Grid grid)
     {
         bool Same(int a, int b) => Math.Abs(grid.Spacing[a % 3] / grid.Spacing[b % 3] - 1) < SameEdge;

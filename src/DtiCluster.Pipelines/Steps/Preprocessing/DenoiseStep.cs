@@ -11,10 +11,12 @@ namespace DtiCluster.Pipelines.Steps.Preprocessing;
 
 internal sealed class DenoiseStep : ScanStep
 {
-    /// <summary>A tensor's signal has seven components, and the noise must have some of its own.</summary>
+    /// <summary>A tensor's signal has seven components, and the noise needs at least three more.</summary>
     private const int MinVolumes = 10;
 
-    /// <summary>Between neighbours, in what is removed. Zero-filling to twice the size gave 0.40.</summary>
+    /// <summary>
+    /// The largest expected correlation between neighbouring residuals. Twofold zero-filling gave 0.40.
+    /// </summary>
     private const double MaxCorrelation = 0.35;
 
     private static readonly Parameter<int> Window = Parameter.Whole(

@@ -11,13 +11,14 @@ namespace DtiCluster.Pipelines.Steps.Preprocessing;
 internal sealed record Denoised(ISamples Samples, Field Noise, Residuals Residuals);
 
 /// <summary>
-/// Denoises a member's slices, one layer of patches after the other, and holds only that layer's slices. A layer across
-/// two members is worked by both. Every voxel gets its patches in one order, so the tiling changes no bit.
+/// Denoises a worker's slices one layer of patches at a time, and holds only that layer in memory. A layer that spans
+/// two workers is computed by both. Every voxel sums its patches in a fixed order, so the result does not depend on the
+/// tiling.
 /// </summary>
 /// <param name="used">The volumes to denoise. The others are copied.</param>
 internal sealed class LayerSweep(Tiles tiles, PatchLayout layout, DiffusionVolumes volumes, int[] used)
 {
-    // Each thread borrows a vector of patches, so there is a limit to how many work at once.
+    // Each thread borrows memory for a vector of patches, so the number of threads is limited.
     private const int MaxThreads = 16;
 
     private readonly SliceRange own = tiles.Own(volumes.Shape.Depth);
@@ -61,7 +62,7 @@ internal sealed class LayerSweep(Tiles tiles, PatchLayout layout, DiffusionVolum
         sums.Allocate(z);
     }
 
-    /// <summary>The even rows first and then the odd, since a row overlaps its neighbours.</summary>
+    /// <summary>Denoises a layer's even rows and then its odd rows, because neighbouring rows overlap.</summary>
     private void Denoise(int layer)
     {
         for (int parity = 0; parity < 2; parity++)

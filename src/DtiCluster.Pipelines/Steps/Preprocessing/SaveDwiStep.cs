@@ -12,7 +12,7 @@ namespace DtiCluster.Pipelines.Steps.Preprocessing;
 
 internal sealed class SaveDwiStep : ScanStep
 {
-    // These describe the input's file, and no longer hold for ours.
+    // These keys describe the input file, and do not hold for the output.
     private static readonly string[] Outdated = ["Description", "RawSources", "SourceVolumes", "EarlierSteps", "Runs"];
 
     public override string Name => "save-dwi";
@@ -70,7 +70,7 @@ internal sealed class SaveDwiStep : ScanStep
         if (acquisition.OwnSteps is { } earlier)
             details["EarlierSteps"] = JsonOutput.Strings(earlier);
 
-        // A scanner's trace images have no direction, and other tools would take them for weighted volumes.
+        // Trace images are omitted, because other tools would mistake them for volumes with a direction.
         IReadOnlyList<Measurement> kept = volumes.Gradients.Measurements;
         if (kept.Count < volumes.Count)
             details["SourceVolumes"] = JsonOutput.Numbers(kept.Select(measurement => (double)measurement.Volume));

@@ -10,17 +10,18 @@ using DtiCluster.Pipelines.Values;
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
 /// <summary>
-/// The brain mask of a scan that came without one. What is connected to what is a global matter, so each member finds
-/// the whole mask.
+/// Computes the brain mask of a scan that has none. Connected components are global, so every worker computes the whole
+/// mask.
 /// </summary>
 internal static class AutomaticMask
 {
-    /// <summary>
-    /// The memory that this takes on each member, in channels: the gathered b0 image, and the work on it.
-    /// </summary>
+    /// <summary>The memory needed on each worker, in channels: the gathered b = 0 image, and working space.</summary>
     public const int Channels = 2;
 
-    /// <param name="lowest">The shell with the lowest b-value, among those measurements.</param>
+    /// <summary>Computes the mask from the mean of a shell.</summary>
+    /// <param name="lowest">
+    /// The shell with the lowest b-value. Its members are indices into <paramref name="used"/>.
+    /// </param>
     public static Field Make(StepContext context, DiffusionVolumes volumes, Measurement[] used, Shell lowest)
     {
         if (!lowest.IsUnweighted)

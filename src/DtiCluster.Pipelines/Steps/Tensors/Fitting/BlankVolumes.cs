@@ -8,10 +8,10 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
-/// <summary>Finds volumes that are all NaN or all 0, as tools leave those that they have rejected.</summary>
+/// <summary>Finds volumes that contain only NaN or 0, which is how some tools mark rejected volumes.</summary>
 internal static class BlankVolumes
 {
-    /// <summary>The table without them.</summary>
+    /// <summary>Returns the gradient table without the blank volumes.</summary>
     public static GradientTable LeaveOut(StepContext context, DiffusionVolumes volumes, GradientTable table)
     {
         int[] blank = Among(context.Tiles, volumes, [.. table.Measurements.Select(m => m.Volume)]);
@@ -32,7 +32,7 @@ internal static class BlankVolumes
 
     public static int[] Among(Tiles tiles, DiffusionVolumes volumes, int[] candidates)
     {
-        // The middle slice clears nearly every volume, so only the rest are read whole.
+        // Nearly every volume has signal in its middle slice, so only the others are read whole.
         int[] suspected = BlankIn(tiles, volumes, candidates, z => z == volumes.Shape.Depth / 2);
         return suspected.Length == 0 ? [] : BlankIn(tiles, volumes, suspected, _ => true);
     }

@@ -4,18 +4,18 @@ using DtiCluster.Numerics.Fitting;
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
 /// <summary>
-/// Finds slices that lost their signal: those whose mean lies far below what the tensor model predicts from the other
-/// volumes of their shell. No model sees a loss in a lone b = 0 image, among six directions, or in all the volumes at
-/// once. There the slice is held against its neighbours in the same volume.
+/// Detects slices with signal dropout, whose mean lies far below the tensor model's prediction from the other volumes
+/// of their shell. No model can detect a dropout in a single b = 0 image, among six directions, or in all volumes at
+/// once. In those cases a slice is compared with its neighbours in the same volume.
 /// </summary>
 internal sealed class Dropouts(FitTally[] slices, Measurement[] used)
 {
     private const double Level = 0.7;
 
-    // In a slice with less than this fraction of the largest one's voxels, noise and the mask's edge sway the mean.
+    // A slice with less than this fraction of the largest slice's voxels has an unreliable mean.
     private const double SmallSlice = 0.25;
 
-    // Two slices that drop out together must not excuse each other.
+    // Neighbours up to this distance are compared, so that two adjacent dropouts do not hide each other.
     private const int Reach = 2;
 
     private readonly double minVoxels = SmallSlice * slices.Max(slice => slice.Fitted);

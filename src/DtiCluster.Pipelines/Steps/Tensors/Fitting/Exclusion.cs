@@ -4,7 +4,7 @@ using DtiCluster.Pipelines.Declaration;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
-/// <summary>The volumes that the user keeps out of the fit.</summary>
+/// <summary>The volumes that the user excludes from the fit.</summary>
 internal static class Exclusion
 {
     private const int LastVolume = 99_999;
@@ -31,7 +31,7 @@ internal static class Exclusion
     public static GradientTable Apply(StepCall call, GradientTable table) =>
         call.Has(Option) ? new([.. table.Measurements.ExceptBy(call.Get(Option), m => m.Volume)]) : table;
 
-    /// <summary>A clause for the methods.</summary>
+    /// <summary>The clause that describes the exclusion in the methods text.</summary>
     public static string Describe(StepCall call) =>
         call.Has(Option) ? $", without the volumes numbered {string.Join(", ", call.Get(Option))} (from 0)" : "";
 

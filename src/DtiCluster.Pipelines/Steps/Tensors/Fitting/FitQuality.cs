@@ -7,7 +7,7 @@ using DtiCluster.Rendering.Figures;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
-/// <summary>The quality measures that only the fit can give, since only it sees the signal.</summary>
+/// <summary>The quality measures that need both the signal and its fit.</summary>
 internal static class FitQuality
 {
     public static void Record(StepContext context, FitTally[] own, Measurement[] used, IReadOnlyList<Shell> shells)
@@ -25,8 +25,7 @@ internal static class FitQuality
         if (context.Sheet is { HasTimeline: false } sheet)
             sheet.ShowTimeline([], CarpetOf(context.Take(Kinds.Volumes).Count, slices, used, shells, dropouts));
 
-        // The residual has lost seven degrees of freedom; with no more measurements than that it tells nothing of the
-        // noise.
+        // The fit uses seven degrees of freedom. With no more measurements than that, the noise cannot be estimated.
         int freedom = used.Length - FitDesign.Unknowns;
         context.Findings.Measure(
             "snr",
@@ -54,7 +53,7 @@ internal static class FitQuality
         }
     }
 
-    /// <summary>For a scan that has not been through motion, which draws its own.</summary>
+    /// <summary>The carpet plot of slice residuals, for a scan whose page does not have one yet.</summary>
     private static Carpet CarpetOf(
         int volumes,
         FitTally[] slices,

@@ -10,8 +10,8 @@ using DtiCluster.Pipelines.Values;
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
 /// <summary>
-/// Looks for flipped and swapped axes. Turning every gradient by R turns every fitted tensor into R D Rᵀ, so the
-/// tensors of one fit serve to try all 24 tables, and to correct them. A tensor file is checked in the same way.
+/// Detects flipped and swapped gradient axes. Rotating every gradient by R changes every fitted tensor to R D Rᵀ, so
+/// one fit is enough to test all 24 tables and to correct the tensors. Tensor files are checked in the same way.
 /// </summary>
 internal static class GradientCheck
 {
@@ -22,7 +22,7 @@ internal static class GradientCheck
 
     private const string Measure = "gradient_check";
 
-    // With so many samples the right table outscores a wrong one by 10 to 25 standard errors in a brain.
+    // With this many samples of a brain, the correct table outscores a wrong one by 10 to 25 standard errors.
     private const int Samples = 6000;
     private const int MinSamples = 200;
     private const double ClearZScore = 5;
@@ -41,9 +41,10 @@ internal static class GradientCheck
 
     public static Footprint Plan(Grid grid) => new(0, new Bytes(grid.Shape).Halo(1).Tensors);
 
-    /// <param name="field">Nothing else has it yet, so a correction changes it in place.</param>
+    /// <summary>Checks the axes, and corrects them if the user has asked for that.</summary>
+    /// <param name="field">The new tensors, which a correction changes in place.</param>
     /// <param name="written">The axes in which the table or the tensors were written.</param>
-    /// <param name="fix">What else the user can do about a fault, as a clause.</param>
+    /// <param name="fix">A clause that tells the user another way to fix the fault.</param>
     public static TensorField Run(StepContext context, TensorField field, WrittenIn written, string fix)
     {
         Mode mode = context.Call.Get(Option, Mode.Warn);
@@ -99,7 +100,8 @@ internal static class GradientCheck
     }
 
     /// <summary>
-    /// The best first. A table in world axes was often made from a bvec file, and then has its fault in that frame.
+    /// Ranks the candidates, best first. A table in world axes was often converted from a bvec file, so faults in that
+    /// frame are tried too.
     /// </summary>
     private static Candidate[] Candidates(Alignment alignment, Grid grid, WrittenIn written)
     {
@@ -136,6 +138,7 @@ internal static class GradientCheck
 
     internal sealed record WrittenIn(TensorFrame Frame, Matrix3 MeasurementFrame);
 
+    /// <summary>One change of axes and its score.</summary>
     /// <param name="Rotation">The change, in world axes.</param>
     private sealed record Candidate(AxisChange Change, TensorFrame Frame, Matrix3 Rotation, double Score);
 }

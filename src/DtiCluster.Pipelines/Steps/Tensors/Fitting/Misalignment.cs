@@ -9,17 +9,18 @@ using DtiCluster.Pipelines.Values;
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 
 /// <summary>
-/// Notices that the volumes do not lie on each other: within a shell, the signal's centre of mass then scatters by more
-/// than the gradients' directions explain. That needs no cohort to compare with.
+/// Detects misaligned volumes: within a shell, the signal's centre of mass then scatters by more than the gradient
+/// directions explain. This needs no cohort for comparison.
 /// </summary>
 internal static class Misalignment
 {
-    // In mm, along any axis. Nine still heads reach 0.8, and with half their volumes shifted by 6 mm, 1.6 or more.
+    // The limit along any axis, in mm. Nine still heads reach 0.8, or at least 1.6 with half their volumes shifted by 6
+    // mm.
     private const double MaxScatter = 1.3;
 
     private const int SampledSlices = 12;
 
-    // Of the signal S: the sums of S x, S y, S z and S.
+    // The moments of the signal S are the sums of S x, S y, S z and S.
     private const int Moments = 4;
 
     public static void Check(StepContext context, DiffusionVolumes volumes, Measurement[] used, List<Shell> shells)
