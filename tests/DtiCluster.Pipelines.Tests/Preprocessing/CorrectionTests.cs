@@ -150,7 +150,7 @@ public sealed class CorrectionTests : IDisposable
     [Fact]
     public void Repeated_preprocessing_gives_a_warning()
     {
-        const string Done = "this work has been done";
+        const string Done = "has already been preprocessed";
         string ours = bench.Run(Noisy.Write(bench.Folder["scan"]), "denoise", "save-dwi").Find(RawScan.Saved);
         string again = bench.Run(ours, "save-dwi").Find(RawScan.Saved);
         string qsiprep = Noisy.Write(bench.Folder["sub-1_space-ACPC_desc-preproc"]);

@@ -111,7 +111,7 @@ public sealed class QualityTests : IDisposable
 
         files.WriteImage(bench.Folder["x_dwi.nii.gz"], phantom.Grid, signal);
         Assert.Contains(
-            "do not lie on each other",
+            "are misaligned",
             bench.Run("x_dwi.nii.gz", "maps").Warnings,
             StringComparison.Ordinal
         );

@@ -105,13 +105,13 @@ public sealed class MotionStepTests : IDisposable
     }
 
     [Fact]
-    public void A_thin_slab_is_left_as_it_is()
+    public void A_thin_slab_is_left_unchanged()
     {
         string scan = Write(new DiffusionPhantom(new Shape(26, 32, 4)));
 
         Results results = bench.Run(scan, "motion", "save-dwi");
 
-        Assert.Contains("motion left the scan as it is", results.Warnings, StringComparison.Ordinal);
+        Assert.Contains("motion left the scan unchanged", results.Warnings, StringComparison.Ordinal);
         Assert.Equal(
             Image.Open(LocalStorage.Instance, scan).ReadAll()[2].All.ToArray(),
             results.Read("*_desc-preproc_dwi.nii.gz")[2].All.ToArray()
@@ -119,7 +119,7 @@ public sealed class MotionStepTests : IDisposable
     }
 
     [Theory]
-    [InlineData(7, "for the head's motion alone")]
+    [InlineData(7, "corrects only head motion")]
     [InlineData(16, "assumed that the phase was encoded along j")]
     public void Omissions_and_assumptions_are_reported(int volumes, string said) =>
         Assert.Contains(
