@@ -169,7 +169,11 @@ internal sealed class ScanInput
     {
         // Discovery has compared the runs, but a file may have been replaced since.
         if (run.Gradients is null || run.Image.Grid.Shape != Image.Grid.Shape)
-            throw new InputException(run.Image.Path, $"it no longer goes with {Image.Path}", "Run the job again.");
+            throw new InputException(
+                run.Image.Path,
+                $"it is no longer compatible with {Image.Path}",
+                "Run the job again."
+            );
         int first = Volumes;
         Gradients = new([
             .. Gradients!.Measurements,

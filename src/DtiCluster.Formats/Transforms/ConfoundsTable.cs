@@ -17,13 +17,17 @@ internal static class ConfoundsTable
     /// <summary>The name, unit and description of each column.</summary>
     public static IReadOnlyList<(string Name, string? Units, string Description)> Columns { get; } =
     [
-        .. "xyz".Select(axis => ($"trans_{axis}", "mm", $"The head's shift along the world's {axis} (RAS+).")),
+        .. "xyz".Select(axis => ($"trans_{axis}", "mm", $"Translation along the world's {axis} axis (RAS+).")),
         .. "xyz".Select(axis =>
-            ($"rot_{axis}", "rad", $"Its turn about the world's {axis}, through the image's centre: x first, z last.")
+            (
+                $"rot_{axis}",
+                "rad",
+                $"Rotation about the world's {axis} axis through the image's centre, applied in the order x, y, z."
+            )
         ),
-        ("framewise_displacement", "mm", "The sum of the six absolute changes, with turns on a sphere of 50 mm."),
-        ("eddy_displacement", "mm", "The most that eddy currents shifted a point 50 mm from the image's centre."),
-        ("dropout_slices", null, "The volume's slices that lost their signal."),
+        ("framewise_displacement", "mm", "The sum of the six absolute changes, with rotations on a sphere of 50 mm."),
+        ("eddy_displacement", "mm", "The largest eddy-current shift within 50 mm of the image's centre."),
+        ("dropout_slices", null, "The number of slices with signal dropout."),
     ];
 
     /// <summary>Writes the table.</summary>

@@ -97,7 +97,7 @@ internal static class Literature
             Doi = "10.1006/jmrb.1996.0086",
         };
 
-    public static Citation TurnedGradients { get; } =
+    public static Citation ReorientedGradients { get; } =
         new(
             "Leemans, A.; Jones, D. K.",
             2009,

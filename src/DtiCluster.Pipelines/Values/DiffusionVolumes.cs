@@ -19,6 +19,14 @@ internal sealed record DiffusionVolumes(Grid Grid, int Count, ISamples Samples, 
     /// <summary>Which image each volume came from: one, unless runs were joined.</summary>
     public required IReadOnlyList<Run> Runs { get; init; }
 
+    /// <summary>The corrections that have been applied to these volumes.</summary>
+    public Corrections Applied { get; init; }
+
+    /// <summary>The corrections that a step has tried, whether or not the scan allowed them.</summary>
+    public Corrections Attempted { get; init; }
+
+    public bool IsResampled => (Applied & Corrections.Resampling) != Corrections.None;
+
     public IEnumerable<IDisposable> Memory => [Samples];
 
     /// <summary>

@@ -8,13 +8,13 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Motion;
 
-/// <summary>Undoes what the search has found. It counts measurements, among which a trace image has no place.</summary>
+/// <summary>Applies a motion estimate. Its indices count measurements, which exclude trace images.</summary>
 internal sealed class Correction
 {
     private readonly SampleWeights[] weights;
     private readonly Affine[] toVoxels;
 
-    /// <summary>The shells whose volumes can stand in for each other.</summary>
+    /// <summary>The shells whose volumes can predict each other.</summary>
     private readonly (Shell Shell, Replacement Replacement)[] replaceable;
 
     public Correction(DiffusionVolumes volumes, MotionEstimate found, bool replacesDropouts)
@@ -45,14 +45,14 @@ internal sealed class Correction
             MeasurementOf[Table[k].Volume] = k;
     }
 
-    /// <summary>As they were before.</summary>
+    /// <summary>The uncorrected volumes.</summary>
     public DiffusionVolumes Volumes { get; }
 
     public MotionEstimate Found { get; }
 
     public IReadOnlyList<Measurement> Table => Volumes.Gradients.Measurements;
 
-    /// <summary>For each volume of the scan. Null for one that stays as it is.</summary>
+    /// <summary>The measurement of each volume of the scan, or null for a volume that is not corrected.</summary>
     public int?[] MeasurementOf { get; }
 
     public int[] ReplacedIn(int measurement) => weights[measurement].Dropouts;

@@ -36,8 +36,8 @@ internal static class MotionPictures
         double[] nothing = [.. Enumerable.Repeat(double.NaN, movement.Protocol.Slices)];
         sheet.ShowTimeline(
             [
-                new("Shift, mm", Three(["Right", "Forward", "Up"], position => position.Shift)),
-                new("Turn, degrees", Three(["Pitch", "Roll", "Yaw"], position => 180 / Math.PI * position.Angles)),
+                new("Translation, mm", Three(["Right", "Anterior", "Superior"], position => position.Shift)),
+                new("Rotation, degrees", Three(["Pitch", "Roll", "Yaw"], position => 180 / Math.PI * position.Angles)),
                 new(
                     "Displacement, mm",
                     ("Framewise", Series(k => displacements[k])),
@@ -85,7 +85,7 @@ internal static class MotionPictures
         Section[] before = SectionsOf(correction.Volumes);
         Section[] after = SectionsOf(corrected);
         double brightest = Section.Range(after).High;
-        var key = new ColourKey("", (Outline.Colour, "The brain at rest"));
+        var key = new ColourKey("", (Outline.Colour, "Brain in the first volume"));
         Column ColumnOf(string when, Section[] sections) =>
             Columns.Mask($"Volume {volume} {when}", sections, brightest) with
             {

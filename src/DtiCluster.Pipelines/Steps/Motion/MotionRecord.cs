@@ -29,7 +29,7 @@ internal static class MotionRecord
                 correction.Found.Residuals.DropoutsIn(k).Length
             )
         );
-        output.WriteSidecar(name, "The head's motion since the first volume.", null, Details(correction));
+        output.WriteSidecar(name, "Head motion relative to the first volume.", null, Details(correction));
     }
 
     private static JsonObject Details(Correction correction)

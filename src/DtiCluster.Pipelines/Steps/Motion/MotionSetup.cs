@@ -16,19 +16,20 @@ internal sealed class MotionSetup
     public static readonly Parameter<bool> Eddy = Parameter.Flag(
         "eddy",
         true,
-        "Whether to undo eddy currents: a shear, a stretch and a shift along the phase axis that follow the gradient."
+        "Whether to correct eddy currents: a shear, a scaling and a shift along the phase-encoding axis that are linear "
+            + "in the gradient."
     );
 
     public static readonly Parameter<bool> Outliers = Parameter.Flag(
         "outliers",
         true,
-        "Whether a slice far below what the other volumes predict for it is replaced by that prediction."
+        "Whether to replace slices with signal dropout by their prediction from the other volumes."
     );
 
     public static readonly Parameter<string> PhaseAxis = Parameter.OneOf(
         "phase-axis",
-        "The voxel axis along which the phase was encoded. auto takes the sidecar's PhaseEncodingDirection, "
-            + "and without one the axis from front to back.",
+        "The phase-encoding axis. auto takes it from the sidecar's PhaseEncodingDirection, "
+            + "and otherwise assumes anterior–posterior.",
         ["auto", "i", "j", "k"]
     );
 
@@ -49,7 +50,7 @@ internal sealed class MotionSetup
         if (!IsApplicable)
         {
             Warnings.Add(
-                $"motion left the scan as it is: it needs {MinVoxels} voxels along each axis to follow the head, "
+                $"motion left the scan unchanged: it needs {MinVoxels} voxels along each axis to estimate motion, "
                     + $"and the scan has {grid.Shape}."
             );
         }
@@ -88,8 +89,8 @@ internal sealed class MotionSetup
         if (call.Get(Eddy) || call.Get(Outliers))
         {
             Warnings.Add(
-                "motion corrects this scan for the head's motion alone: eddy currents and dropouts show only in "
-                    + $"a shell of {ShellModel.FewestDirections} directions or more. "
+                "motion corrects only head motion in this scan: eddy currents and dropouts can be estimated only in "
+                    + $"a shell of at least {ShellModel.FewestDirections} directions. "
                     + "Give eddy=false outliers=false to accept that."
             );
         }
@@ -103,7 +104,7 @@ internal sealed class MotionSetup
         int axis = NearestTo(isCoronal ? 0 : 1);
         Warnings.Add(
             "No sidecar gives PhaseEncodingDirection, so motion assumed that the phase was encoded "
-                + $"along {AxisNames[axis]}, {(isCoronal ? "from left to right" : "from front to back")}. "
+                + $"along {AxisNames[axis]} ({(isCoronal ? "left–right" : "anterior–posterior")}). "
                 + "Confirm or change that with phase-axis=."
         );
         return axis;

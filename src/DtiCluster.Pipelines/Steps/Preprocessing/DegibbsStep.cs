@@ -2,12 +2,13 @@ using DtiCluster.Formats.Cohorts;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Ringing;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Steps.Correcting;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Preprocessing;
 
-internal sealed class DegibbsStep : ScanStep
+internal sealed class DegibbsStep : CorrectionStep
 {
     private const string Axes = "ijk";
     private const int DefaultAxis = 2;
@@ -20,15 +21,15 @@ internal sealed class DegibbsStep : ScanStep
 
     private static readonly Parameter<string> SliceAxis = Parameter.OneOf(
         "slice-axis",
-        "The voxel axis across the acquired slices. auto takes it from the sidecar, the header, or the voxels' shape, "
-            + "and otherwise is k.",
+        "The voxel axis perpendicular to the acquired slices. auto takes it from the sidecar, the header or the voxel "
+            + "size, and otherwise assumes k.",
         ["auto", "i", "j", "k"]
     );
 
     public override string Name => "degibbs";
 
     public override string Summary =>
-        "Takes Gibbs ringing out of the diffusion-weighted volumes, within the acquired slices.";
+        "Removes Gibbs ringing from the diffusion-weighted volumes, within the acquired slices.";
 
     public override string Advice =>
         "Use it on raw scans, after denoise and before motion. It smooths a little and lowers FA by about 0.02, "
@@ -36,25 +37,24 @@ internal sealed class DegibbsStep : ScanStep
 
     public override string Example => "degibbs";
 
-    public override IReadOnlyList<ValueKind> Takes => [Kinds.Volumes];
-
-    public override IReadOnlyList<ValueKind> Gives => [Kinds.Volumes];
+    public override Corrections Corrects => Corrections.Ringing;
 
     public override IReadOnlyList<Citation> Citations => [Literature.SubvoxelShifts];
+
+    protected override Corrections RedundantAfter => Corrects | Corrections.Resampling;
 
     protected override IReadOnlyList<Parameter> Parameters => [SliceAxis];
 
     public override string MethodsText(StepCall call) => "Gibbs ringing was removed by local sub-voxel shifts";
 
-    public override Footprint Plan(StepPlan plan)
+    protected override Footprint PlanCorrection(StepPlan plan)
     {
-        EarlierWork.WarnIfDone(plan);
         ScanInput input = plan.Setting.Reader.Input;
         double? filling = input.Acquisition.Number("ReconMatrixPE") / input.Acquisition.Number("AcquisitionMatrixPE");
         if (filling > MaxZeroFilling)
             plan.Warn(
-                $"degibbs: by its sidecar the scanner has interpolated this scan {filling:0.#} times, so most of its "
-                    + "ringing will stay."
+                $"degibbs will remove little ringing, because the sidecar shows that the scanner interpolated this scan "
+                    + $"by a factor of {filling:0.#}."
             );
         return new(
             VolumeStore.BytesInMemory(plan.Grid.Shape, input.Volumes),
@@ -62,24 +62,22 @@ internal sealed class DegibbsStep : ScanStep
         );
     }
 
-    public override void Run(StepContext context)
+    protected override void Correct(StepContext context, DiffusionVolumes volumes)
     {
-        DiffusionVolumes volumes = context.Take(Kinds.Volumes);
         ScanInput input = context.Setting.Reader.Input;
         int axis = AxisOf(context.Call, input);
         if (Obstacle(context.Call, input, axis) is { } obstacle)
         {
-            context.Findings.Warn($"degibbs left the scan as it is: {obstacle}");
-            context.Give(Kinds.Volumes, volumes);
+            Decline(context, obstacle);
             return;
         }
 
-        if (volumes.History.Any(step => step.StartsWith("motion", StringComparison.Ordinal)))
-            context.Findings.Warn("degibbs comes after motion, which has resampled the slices. Put it before motion.");
+        if (volumes.IsResampled)
+            context.Findings.Warn("degibbs comes after a step that has resampled the slices. Put it before that step.");
         var unringing = Unringing.Across(volumes.Shape, axis);
         context.Findings.Measure("slice_axis", $"{Axes[axis]}");
-        context.Replace(
-            Kinds.Volumes,
+        Publish(
+            context,
             axis == DefaultAxis
                 ? volumes.MapPlanes(context.Tiles, (_, _, plane) => unringing.Apply(plane))
                 : volumes.MapVolumes(context.Tiles, (_, volume) => unringing.Apply(volume, axis))
@@ -107,7 +105,7 @@ internal sealed class DegibbsStep : ScanStep
         if (Math.Min(shape[(axis + 1) % 3], shape[(axis + 2) % 3]) < Unringing.MinLineLength)
             return $"its slices across axis {Axes[axis]} are narrower than {Unringing.MinLineLength} voxels.";
         return call.HasDefault(SliceAxis) && input.Acquisition.PhaseAxis == axis
-            ? $"its slices seem to lie across axis {Axes[axis]}, but its sidecar has the phase encoded along that. "
+            ? $"its slices seem to be perpendicular to axis {Axes[axis]}, but that is its phase-encoding axis. "
                 + "Give slice-axis."
             : null;
     }

@@ -5,6 +5,7 @@ using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Steps.Correcting;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 
@@ -18,10 +19,10 @@ internal sealed class SaveDwiStep : ScanStep
     public override string Name => "save-dwi";
 
     public override string Summary =>
-        "Writes the diffusion-weighted volumes as they are now, with their gradient table in FSL's format.";
+        "Writes the diffusion-weighted volumes in their current state, with their gradient table in FSL's format.";
 
     public override string Advice =>
-        "Use it to give the corrected volumes to another tool. They are floats, and take several times the room "
+        "Use it to give the corrected volumes to another tool. They are floats, and take several times the space "
         + "of the raw scan.";
 
     public override string Example => "save-dwi";
@@ -39,7 +40,7 @@ internal sealed class SaveDwiStep : ScanStep
 
     public override Footprint Plan(StepPlan plan)
     {
-        EarlierWork.ReadSidecar(plan);
+        plan.UseAcquisition();
         return new(0, plan.Bytes.Of(2));
     }
 

@@ -134,7 +134,7 @@ internal sealed class FitStep : ScanStep
         List<Shell> shells = table.Shells(context.Call.Get(B0Threshold));
         var fit = TensorFit.By(context.Call.Get(Method), Design(context.Call, input, table));
 
-        if (volumes.Runs.Count > 1 && !volumes.History.Any(step => step.StartsWith("motion", StringComparison.Ordinal)))
+        if (volumes.Runs.Count > 1 && !volumes.Attempted.HasFlag(Corrections.Motion))
             context.Findings.Warn("The joined runs have not been realigned to each other. Put motion before the fit.");
 
         ISamples samples = volumes.Samples;

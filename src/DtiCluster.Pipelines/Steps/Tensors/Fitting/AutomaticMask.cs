@@ -28,7 +28,7 @@ internal static class AutomaticMask
         {
             context.Findings.Warn(
                 $"No volume is unweighted, so the mask was made from those at b = {lowest.B:0}. "
-                    + "Look at it, or give a mask."
+                    + "Inspect it, or give a mask."
             );
         }
 
@@ -48,7 +48,7 @@ internal static class AutomaticMask
         if (brain.Count * grid.VoxelVolume / 1000 is (< 300 or > 2500) and var millilitres)
         {
             context.Findings.Warn(
-                $"The mask that was found holds {millilitres:0.#} ml, which is not the size of a human brain. Look at it, or give a mask."
+                $"The automatic mask has a volume of {millilitres:0.#} ml, which is not the size of a human brain. Inspect it, or give a mask."
             );
         }
 

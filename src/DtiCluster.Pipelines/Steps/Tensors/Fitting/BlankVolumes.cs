@@ -19,14 +19,14 @@ internal static class BlankVolumes
             return table;
 
         GradientTable rest = new([.. table.Measurements.Where(m => !blank.Contains(m.Volume))]);
-        string found = $"volume {Prose.List(blank)} (from 0) holds nothing but NaN or 0";
+        string found = $"volume {Prose.List(blank)} (from 0) contains only NaN or 0";
         if (FitDesign.For([.. rest.Measurements.Select(m => (m.B, m.Direction))]) is null)
             throw new InputException(
                 context.Setting.Scan.Image,
                 $"{found}, and the rest cannot determine a tensor",
                 "Convert or export the scan again."
             );
-        context.Findings.Warn($"The fit leaves out what is blank: {found}.");
+        context.Findings.Warn($"Blank volumes are left out of the fit: {found}.");
         return rest;
     }
 

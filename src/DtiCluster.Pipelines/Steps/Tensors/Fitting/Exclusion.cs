@@ -14,7 +14,7 @@ internal static class Exclusion
             "exclude",
             "volumes and ranges, such as 0,7,12-15",
             null,
-            "Leave out these volumes of every scan, counted from 0.",
+            "The volumes to leave out, counted from 0.",
             text => [.. text.Split(',').SelectMany(Range)]
         );
 

@@ -46,9 +46,14 @@ internal static class FitQuality
         {
             string places = string.Join(", ", dropouts.Take(3).Select(at => $"slice {at.Slice} of volume {at.Volume}"));
             context.Findings.Warn(
-                $"The signal drops out in {places}{(dropouts.Count > 3 ? $" and {dropouts.Count - 3} more" : "")} (counted from 0). "
-                    + "The tensors there are biased: put the step motion before the fit, which replaces such slices in "
-                    + "a shell of ten directions or more, or leave those volumes out with fit exclude=."
+                $"The signal drops out in {places}{(dropouts.Count > 3 ? $" and {dropouts.Count - 3} more" : "")} (counted from 0), "
+                    + "so the tensors there are biased. "
+                    + MotionAdvice.For(
+                        context,
+                        context.Take(Kinds.Volumes),
+                        "Put the step motion before the fit, which replaces such slices in a shell of at least ten "
+                            + "directions, or leave those volumes out with \"fit exclude=\"."
+                    )
             );
         }
     }

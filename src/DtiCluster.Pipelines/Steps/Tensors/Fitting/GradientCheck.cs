@@ -17,7 +17,8 @@ internal static class GradientCheck
 {
     public static readonly Parameter<Mode> Option = Parameter.Choice<Mode>(
         "gradient-check",
-        "When a flip or swap of the axes lines the directions up clearly better: warn, apply it too, or (off) do not look."
+        "What to do if flipping or swapping axes clearly improves the continuity of directions: warn, apply the change, "
+            + "or (off) skip the check."
     );
 
     private const string Measure = "gradient_check";
@@ -77,7 +78,7 @@ internal static class GradientCheck
         if (mode == Mode.Warn)
         {
             context.Findings.Warn(
-                $"The axes look wrong: {finding}. FA and MD hold, but directions and tracts do not. "
+                $"The axes look wrong: {finding}. FA and MD are unaffected, but directions and tracts are wrong. "
                     + $"{fix}, or use \"fit {Option.Name}=apply\"."
             );
             return field;

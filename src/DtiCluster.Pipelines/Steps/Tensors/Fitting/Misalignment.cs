@@ -14,8 +14,7 @@ namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 /// </summary>
 internal static class Misalignment
 {
-    // The limit along any axis, in mm. Nine still heads reach 0.8, or at least 1.6 with half their volumes shifted by 6
-    // mm.
+    // The limit along any axis, in mm. Nine still heads reach 0.8, and 1.6 with half their volumes shifted by 6 mm.
     private const double MaxScatter = 1.3;
 
     private const int SampledSlices = 12;
@@ -42,8 +41,9 @@ internal static class Misalignment
         if (scatter > MaxScatter)
         {
             context.Findings.Warn(
-                $"The volumes do not lie on each other: their centres scatter by {scatter:0.0} mm. "
-                    + "The tensors are biased at every edge: put the step motion before the fit."
+                $"The volumes are misaligned: their centres of mass scatter by {scatter:0.0} mm, so the tensors are biased "
+                    + "at every edge. "
+                    + MotionAdvice.For(context, volumes, "Put the step motion before the fit.")
             );
         }
     }

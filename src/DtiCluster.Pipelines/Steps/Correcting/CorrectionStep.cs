@@ -1,0 +1,56 @@
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+
+namespace DtiCluster.Pipelines.Steps.Correcting;
+
+/// <summary>
+/// A step that corrects an artefact of the diffusion-weighted volumes. The volumes record what was attempted and what
+/// was applied, so later steps need not know which steps came before them.
+/// </summary>
+internal abstract class CorrectionStep : ScanStep
+{
+    public abstract Corrections Corrects { get; }
+
+    public override IReadOnlyList<ValueKind> Takes => [Kinds.Volumes];
+
+    public override IReadOnlyList<ValueKind> Gives => [Kinds.Volumes];
+
+    /// <summary>The earlier corrections after which this one is redundant or invalid.</summary>
+    protected virtual Corrections RedundantAfter => Corrects;
+
+    public sealed override Footprint Plan(StepPlan plan)
+    {
+        plan.UseAcquisition();
+        var earlier = EarlierPreprocessing.Of(plan.Setting);
+        if ((earlier.Corrections & RedundantAfter) != Corrections.None)
+        {
+            plan.Warn(
+                $"{Name}: the scan has already been preprocessed, as {earlier.Evidence}. Repeating that gains little, "
+                    + $"and may blur it. Leave {Name} out, or start from the raw scan."
+            );
+        }
+
+        return PlanCorrection(plan);
+    }
+
+    public sealed override void Run(StepContext context)
+    {
+        DiffusionVolumes volumes = context.Take(Kinds.Volumes);
+        context.Give(Kinds.Volumes, volumes with { Attempted = volumes.Attempted | Corrects });
+        Correct(context, context.Take(Kinds.Volumes));
+    }
+
+    protected abstract Footprint PlanCorrection(StepPlan plan);
+
+    /// <summary>Calls <see cref="Publish"/> with the corrected volumes, or else leaves the scan unchanged.</summary>
+    protected abstract void Correct(StepContext context, DiffusionVolumes volumes);
+
+    protected void Publish(StepContext context, DiffusionVolumes corrected) =>
+        context.Replace(Kinds.Volumes, corrected with { Applied = corrected.Applied | Corrects });
+
+    /// <summary>Warns that the scan does not allow this correction.</summary>
+    /// <param name="reason">A clause with its full stop, and any further sentences.</param>
+    protected void Decline(StepContext context, string reason) =>
+        context.Findings.Warn($"{Name} left the scan unchanged: {reason}");
+}
