@@ -1,37 +1,37 @@
 namespace DtiCluster.Contracts;
 
 /// <summary>
-/// All that the engine knows of imaging. A job is a sequence of stages, each a list of independent items. Every method
-/// blocks on files, keeps its state in the output folder, and may be called on any node. A fault that a retry cannot
-/// mend is an <see cref="InputException"/>.
+/// The engine's only interface to the imaging code. A job is a sequence of stages, each a list of independent items.
+/// Every method blocks on file I/O, keeps its state in the output folder, and may be called on any node. An error that
+/// a retry cannot fix is thrown as an <see cref="InputException"/>.
 /// </summary>
 internal interface IWorkload
 {
     /// <summary>
-    /// Checks the request, finds the scans and leases them. The same job may open it again after a fault.
+    /// Validates the request, finds the scans and leases them. A job may be opened again after a failure.
     /// </summary>
     IOpenJob Open(Job job);
 
-    /// <summary>Reads an item's headers and its record, and no voxels.</summary>
+    /// <summary>Decides whether an item needs work, from its headers and its record. It reads no voxels.</summary>
     Preparation Prepare(Job job, WorkItem item);
 
-    /// <summary>
-    /// Makes room for a new attempt and returns its id. From then on no earlier attempt can be committed.
-    /// </summary>
+    /// <summary>Starts a new attempt and returns its id. From then on, no earlier attempt can be committed.</summary>
     string BeginAttempt(Job job, WorkItem item);
 
-    /// <summary>
-    /// Runs one worker group member's task, on a thread of its own. Nothing becomes visible yet.
-    /// </summary>
+    /// <summary>Runs the task of one member of a worker group, on a dedicated thread. It publishes nothing.</summary>
     void Run(Job job, WorkItem item, string attempt, TaskContext task);
 
-    /// <summary>Once every task has run: moves the attempt's files into place, and its record last.</summary>
+    /// <summary>
+    /// Moves the attempt's files into place, with its record last. Called once every task has finished.
+    /// </summary>
     Outcome Commit(Job job, WorkItem item, string attempt);
 
-    /// <summary>Whether no later attempt or other job has fenced this one off.</summary>
+    /// <summary>
+    /// Returns whether the attempt is still current, and has not been fenced off by a later attempt or job.
+    /// </summary>
     bool IsLatest(Job job, WorkItem item, string attempt);
 
-    /// <summary>Records that an item has failed for good.</summary>
+    /// <summary>Records that an item has failed permanently.</summary>
     Outcome Fail(Job job, WorkItem item, string error);
 }
 
@@ -40,15 +40,15 @@ internal interface IOpenJob : IDisposable
 {
     int Scans { get; }
 
-    /// <summary>Remarks on the job as a whole.</summary>
+    /// <summary>Warnings about the job as a whole.</summary>
     IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>The stage to run now, which has at least one item; null when there is none left.</summary>
-    /// <param name="outcomes">Those of the stage before, in the order of its items. None for the first.</param>
+    /// <summary>Returns the next stage, which has at least one item, or null after the last stage.</summary>
+    /// <param name="outcomes">The outcomes of the previous stage, in item order. Empty for the first stage.</param>
     Stage? NextStage(IReadOnlyList<Outcome> outcomes);
 
-    /// <summary>Writes what describes the whole cohort, its table and report, from the items' records.</summary>
-    /// <returns>Warnings that only the finished whole could show, such as quality flags.</returns>
+    /// <summary>Writes the cohort's table and report from the items' records.</summary>
+    /// <returns>Warnings that depend on the whole cohort, such as quality flags.</returns>
     IReadOnlyList<string> Finish();
 }
 
@@ -62,19 +62,20 @@ internal sealed record Stage(IReadOnlyList<WorkItem> Items, int LaterItems);
 /// <param name="IsScan">Whether it counts towards the scans that a summary reports.</param>
 internal sealed record WorkItem(string Name, string Description, bool IsScan = true);
 
-/// <summary>The item's outcome, if it needs no work; otherwise what its work needs.</summary>
+/// <summary>Either the outcome of an item that needs no work, or the resources that its work needs.</summary>
 internal sealed record Preparation(Outcome? Settled, Demand? Demand);
 
-/// <param name="DividedBytes">Memory that divides among the worker group.</param>
-/// <param name="BytesEach">Memory that every member needs besides.</param>
-/// <param name="Tiles">The largest worker group that can share the work.</param>
-/// <param name="WorthSpreading">Whether idle workers would speed it up.</param>
+/// <summary>The resources that an item needs.</summary>
+/// <param name="DividedBytes">Memory that is divided among the members of the worker group.</param>
+/// <param name="BytesEach">Memory that each member needs in addition.</param>
+/// <param name="Tiles">The number of tiles, which is the size of the largest useful worker group.</param>
+/// <param name="WorthSpreading">Whether the item would run faster if it were spread over idle workers.</param>
 internal sealed record Demand(long DividedBytes, long BytesEach, int Tiles, bool WorthSpreading)
 {
-    /// <summary>Divided memory that every member gathers whole, so that it needs the others' parts too.</summary>
+    /// <summary>The part of the divided memory that every member gathers in full.</summary>
     public long GatheredBytes { get; init; }
 
-    /// <summary>What the member with the most tiles needs, in a worker group of that size.</summary>
+    /// <summary>Returns the memory needed by the member with the most tiles, in a group of the given size.</summary>
     public long BytesPerMember(int groupSize) =>
         BytesEach
         + DividedBytes / Tiles * ((Tiles + groupSize - 1) / groupSize)
@@ -85,12 +86,14 @@ internal enum ItemStatus
 {
     Done,
 
-    /// <summary>Done by an earlier job, from the same inputs and pipeline.</summary>
+    /// <summary>An earlier job computed the item from the same inputs and pipeline.</summary>
     Skipped,
     Failed,
 }
 
 internal sealed record Outcome(ItemStatus Status, string? Error, IReadOnlyList<string> Warnings);
 
-/// <summary>A later attempt or another job has fenced this attempt off. That says nothing of the item itself.</summary>
-internal sealed class StaleAttemptException() : Exception("The attempt was given up in favour of a later one.");
+/// <summary>
+/// Thrown when a later attempt or job has fenced an attempt off. It does not count as a failure of the item.
+/// </summary>
+internal sealed class StaleAttemptException() : Exception("The attempt was superseded by a later one.");

@@ -1,7 +1,7 @@
 namespace DtiCluster.Contracts;
 
 /// <summary>
-/// What a user asked for. Every path is absolute, those in the steps too, so that it means the same on every node.
+/// The parameters of a job. All paths, including those in steps, are absolute, so they mean the same on every node.
 /// </summary>
 /// <param name="Steps">The pipeline, each step as it is written on the command line.</param>
 internal sealed record JobRequest(string Input, string Output, IReadOnlyList<string> Steps)
@@ -16,22 +16,24 @@ internal sealed record JobRequest(string Input, string Output, IReadOnlyList<str
 
     public string? TensorFormat { get; init; }
 
-    /// <summary>Whether b-values are taken as they are written, whatever the lengths of the directions.</summary>
+    /// <summary>
+    /// Whether b-values are used as written, without scaling by the squared norm of each gradient direction.
+    /// </summary>
     public bool NoBvalueScaling { get; init; }
 
-    /// <summary>Of a derivative's images, only those with this desc label.</summary>
+    /// <summary>Selects the images of a BIDS derivative that have this desc label.</summary>
     public string? Desc { get; init; }
 
-    /// <summary>Of a derivative's images, only those with this space label.</summary>
+    /// <summary>Selects the images of a BIDS derivative that have this space label.</summary>
     public string? Space { get; init; }
 
-    /// <summary>Whether the runs of a session become one scan.</summary>
+    /// <summary>Whether the runs of a session are concatenated into one scan.</summary>
     public bool JoinRuns { get; init; }
 
-    /// <summary>Whether to do only each scan's own part, and leave what the cohort's steps need.</summary>
+    /// <summary>Whether to run only the per-scan steps, and cache the values that the cohort steps need.</summary>
     public bool ParticipantLevel { get; init; }
 
-    /// <summary>The subjects to process; none means all.</summary>
+    /// <summary>The subjects to process. An empty list selects all of them.</summary>
     public IReadOnlyList<string> Participants { get; init; } = [];
 
     public int? TileSlices { get; init; }
@@ -42,5 +44,5 @@ internal sealed record JobRequest(string Input, string Output, IReadOnlyList<str
 }
 
 /// <summary>An accepted request.</summary>
-/// <param name="Id">Letters, digits and hyphens: it names a folder.</param>
+/// <param name="Id">Letters, digits and hyphens only, because it is used as a folder name.</param>
 internal sealed record Job(string Id, JobRequest Request);

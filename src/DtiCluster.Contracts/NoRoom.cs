@@ -1,9 +1,11 @@
 namespace DtiCluster.Contracts;
 
-/// <summary>A disk or a quota with no room left. It ends a job, since every later scan would meet it too.</summary>
+/// <summary>
+/// Detects a full disk or an exhausted quota. Either ends the job, since every later scan would fail too.
+/// </summary>
 internal static class NoRoom
 {
-    private const string Said =
+    private const string Explanation =
         ": the disk is full, or the quota is used up. Make room, and run the same command: it does what is left.";
 
     private const int NoSpace = 28;
@@ -12,15 +14,17 @@ internal static class NoRoom
 
     private static readonly int QuotaExceeded = OperatingSystem.IsLinux() ? 122 : 69;
 
-    /// <summary>On Unix, .NET gives errno as the HResult.</summary>
+    /// <summary>
+    /// Returns whether a lack of space caused the exception. On Unix, .NET reports errno as the HResult.
+    /// </summary>
     public static bool Caused(Exception fault) =>
         (
             fault is IOException
             && (fault.HResult is NoSpace or WindowsDiskFull or WindowsHandleDiskFull || fault.HResult == QuotaExceeded)
         ) || (fault.InnerException is { } inner && Caused(inner));
 
-    public static string Message(string subject) => subject + Said;
+    public static string Message(string subject) => subject + Explanation;
 
-    /// <summary>Errors travel between nodes as text.</summary>
-    public static bool IsMessage(string? error) => error?.EndsWith(Said, StringComparison.Ordinal) ?? false;
+    /// <summary>Recognises the error by its message, because errors travel between nodes as text.</summary>
+    public static bool IsMessage(string? error) => error?.EndsWith(Explanation, StringComparison.Ordinal) ?? false;
 }

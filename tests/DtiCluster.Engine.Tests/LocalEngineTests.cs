@@ -51,7 +51,7 @@ public sealed class LocalEngineTests
 
         Assert.Equal(new JobSummary(1, 0, 2, 0, false, null), await Run(workload));
         Assert.Single(workload.Attempts, "bad");
-        Assert.Equal(RetryPolicy.MostFaults, workload.Attempts.Count(name => name == "disk"));
+        Assert.Equal(RetryPolicy.MaxFaults, workload.Attempts.Count(name => name == "disk"));
         Assert.Equal("bad.nii: it is cut short. Copy it again.", workload.Records["bad"].Error);
         Assert.StartsWith("disk: No space", workload.Records["disk"].Error);
     }
@@ -85,7 +85,7 @@ public sealed class LocalEngineTests
     }
 
     [Fact]
-    public async Task What_a_job_says_as_it_closes_is_told_and_counted()
+    public async Task Warnings_from_closing_a_job_are_reported_and_counted()
     {
         var workload = new FakeWorkload(["one"]) { ClosingWarnings = ["one: SNR 3 is below 5."] };
 
@@ -128,7 +128,7 @@ public sealed class LocalEngineTests
         Assert.Equal("no scans", (await Run(new FakeWorkload { OpenFault = new InputException("no scans") })).Error);
 
     [Fact]
-    public async Task Cancelling_stops_running_items_and_lets_go_of_the_folder()
+    public async Task Cancelling_stops_running_items_and_releases_the_folder()
     {
         using var cancel = new CancellationTokenSource();
         var workload = new FakeWorkload(FakeWorkload.Names(50))

@@ -22,7 +22,7 @@ internal sealed class Machine(
 
     public Task Joined() =>
         Wait.Until($"{name} to join", () =>
-            Node.Output.Contains($"{host.Address}:{NodeAddress.UsualPort} is up", StringComparison.Ordinal)
+            Node.Output.Contains($"{host.Address}:{NodeAddress.DefaultPort} is up", StringComparison.Ordinal)
         );
 
     /// <summary>SIGTERM, which must end in exit status 0.</summary>

@@ -43,7 +43,7 @@ internal sealed class Site : IDisposable
             "--token-file",
             Path.Combine(secrets, "token"),
             "--seed",
-            .. hosts[..3].Select(host => $"{host.Address}:{NodeAddress.UsualPort}"),
+            .. hosts[..3].Select(host => $"{host.Address}:{NodeAddress.DefaultPort}"),
         ];
         string[] coordinator = [.. node, "--role", "coordinator", "--state", Database.Connection];
         string[] worker = [.. node, "--role", "worker", "--threads", "1", "--drain-seconds", "2", "--memory"];
@@ -72,7 +72,7 @@ internal sealed class Site : IDisposable
 
     /// <summary>How often the coordinators' present processes have had to join again.</summary>
     public int Downings =>
-        Coordinators.Sum(machine => machine.Node.Output.AsSpan().Count("starts over and joins again"));
+        Coordinators.Sum(machine => machine.Node.Output.AsSpan().Count("is restarting and joins again"));
 
     public async Task Start()
     {
@@ -113,7 +113,9 @@ internal sealed class Site : IDisposable
             return nodes.Length == 6 && nodes.All(found => found.Status == NodeStatus.Up);
         });
         return Coordinators.First(machine =>
-            nodes.Any(found => found.HasScheduler && found.Address == $"{machine.Host.Address}:{NodeAddress.UsualPort}")
+            nodes.Any(found =>
+                found.HasScheduler && found.Address == $"{machine.Host.Address}:{NodeAddress.DefaultPort}"
+            )
         );
     }
 

@@ -15,7 +15,7 @@ internal sealed class LoopbackCluster : IDisposable
     private readonly string[] node;
     private readonly int port = FreePort();
 
-    /// <summary>Starts nothing yet.</summary>
+    /// <summary>Prepares the cluster without starting any node.</summary>
     public LoopbackCluster(string program, params string[] dataRoots)
     {
         node = [program, "node", "--seed", $"127.0.0.1:{port}", "--data-root", .. dataRoots];
@@ -25,7 +25,7 @@ internal sealed class LoopbackCluster : IDisposable
         };
     }
 
-    /// <summary>It waits for a coordinator that does not answer yet.</summary>
+    /// <summary>A client that retries until the coordinator responds.</summary>
     public ClusterClient Client { get; }
 
     /// <summary>Variables for the nodes that are started from now on.</summary>
@@ -49,7 +49,7 @@ internal sealed class LoopbackCluster : IDisposable
             .. options,
         ]);
 
-    /// <summary>With one thread.</summary>
+    /// <summary>Starts a worker with one thread.</summary>
     public Child StartWorker(params string[] options) => Start(["--role", "worker", "--threads", "1", .. options]);
 
     /// <returns>The coordinator, once the workers are up.</returns>
@@ -71,7 +71,7 @@ internal sealed class LoopbackCluster : IDisposable
 
     public async Task<string> Submit(JobRequest request) => (await Client.Submit(request, default)).Id;
 
-    /// <summary>The job, once it is as described.</summary>
+    /// <summary>Waits until the job meets the condition, and returns it.</summary>
     public async Task<JobStatus> WaitFor(string jobId, Func<JobStatus, bool> condition)
     {
         JobStatus job = null!;
@@ -95,7 +95,7 @@ internal sealed class LoopbackCluster : IDisposable
         state.Delete(recursive: true);
     }
 
-    /// <summary>Only the nodes' logs can say why a wait was in vain.</summary>
+    /// <summary>Waits for a condition, and adds the nodes' logs to a timeout, since only they can explain it.</summary>
     private async Task Until(string what, Func<Task<bool>> condition)
     {
         try

@@ -20,7 +20,7 @@ internal static class CertificatesCommand
             HelpName = "host",
             Description =
                 $"A name or address by which clients reach a coordinator, besides "
-                + $"{string.Join(", ", ClusterSecrets.UsualNames)}. Repeatable.",
+                + $"{string.Join(", ", ClusterSecrets.DefaultNames)}. Repeatable.",
         };
         var days = new Option<int>("--days")
         {

@@ -33,10 +33,10 @@ internal sealed class ResourceOptions
         Capacity usual = Capacity.Default;
         int count = parsed.GetValue(threads) ?? usual.Threads;
 
-        if (count is < 1 or > Capacity.MostThreads)
+        if (count is < 1 or > Capacity.MaxThreads)
             throw new InputException(
                 "--threads",
-                $"{count} is not between 1 and {Capacity.MostThreads}",
+                $"{count} is not between 1 and {Capacity.MaxThreads}",
                 "Leave it out to use every processor."
             );
         return new(count, parsed.GetValue(memory) is { } size ? ReadMemory(memory.Name, size) : usual.MemoryBytes);

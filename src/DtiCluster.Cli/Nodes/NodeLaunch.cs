@@ -9,17 +9,17 @@ using DtiCluster.Server.Hosting;
 
 namespace DtiCluster.Cli.Nodes;
 
-/// <summary>A node's settings, checked.</summary>
+/// <summary>The validated settings of a node.</summary>
 internal sealed class NodeLaunch
 {
     public NodeLaunch(IReadOnlyDictionary<string, Setting> settings)
     {
         Setting role = settings.GetValueOrDefault("role")
-            ?? throw new InputException("--role", "a node needs one", "Give --role coordinator or --role worker.");
+            ?? throw new InputException("--role", "a node needs a role", "Give --role coordinator or --role worker.");
         bool isWorker = Choice(role, NodeSettings.CoordinatorRole, NodeSettings.WorkerRole) == NodeSettings.WorkerRole;
         string host = Host(settings["host"]);
 
-        // So that any number of workers can start beside a coordinator without being told ports.
+        // Workers on loopback take any free port, so that several can start beside a coordinator without options.
         int Port(string name)
         {
             bool anyWillDo = isWorker && settings[name].IsDefault && WebSettings.NamesLoopback(host);
@@ -37,12 +37,12 @@ internal sealed class NodeLaunch
                     .Select(seed => Seed(seed, given.Source))
                     .Distinct(),
             ]
-            : [isWorker ? address with { Port = NodeAddress.UsualPort } : address];
+            : [isWorker ? address with { Port = NodeAddress.DefaultPort } : address];
         Node = new(isWorker ? NodeRole.Worker : NodeRole.Coordinator, address, seeds)
         {
             Capacity = new(
                 settings.GetValueOrDefault("threads") is { } threads
-                    ? Number(threads, 1, Capacity.MostThreads)
+                    ? Number(threads, 1, Capacity.MaxThreads)
                     : Capacity.Default.Threads,
                 settings.GetValueOrDefault("memory") is { } memory ? Size(memory) : Capacity.Default.MemoryBytes
             ),
@@ -67,7 +67,7 @@ internal sealed class NodeLaunch
                     "Name one, or leave the setting out."
                 );
         if (Web.Port == address.Port)
-            throw new InputException("--port and --http-port", $"both are {Web.Port}", "Give each its own.");
+            throw new InputException("--port and --http-port", $"both are {Web.Port}", "Use two different ports.");
     }
 
     public NodeSettings Node { get; }
@@ -80,7 +80,7 @@ internal sealed class NodeLaunch
 
     private static string Host(Setting setting)
     {
-        string host = NodeAddress.Spelled(setting.Value);
+        string host = NodeAddress.NormaliseHost(setting.Value);
         return Uri.CheckHostName(host) == UriHostNameType.Unknown || host is "0.0.0.0" or "::"
             ? throw new InputException(
                 setting.Source,
@@ -93,11 +93,11 @@ internal sealed class NodeLaunch
     private static NodeAddress Seed(string text, string source) =>
         Uri.TryCreate($"seed://{text}", UriKind.Absolute, out Uri? uri)
         && uri is { Port: > 0, PathAndQuery: "/", UserInfo: "" }
-            ? new(NodeAddress.Spelled(uri.Host), uri.Port)
+            ? new(NodeAddress.NormaliseHost(uri.Host), uri.Port)
             : throw new InputException(
                 source,
                 $"{Prose.Quote(text)} is not a host and a port",
-                $"Write it like alpha:{NodeAddress.UsualPort}."
+                $"Write it like alpha:{NodeAddress.DefaultPort}."
             );
 
     private static string Choice(Setting setting, params string[] choices) =>
@@ -113,7 +113,7 @@ internal sealed class NodeLaunch
             ? number
             : throw new InputException(
                 setting.Source,
-                $"{Prose.Quote(setting.Value)} is out of place",
+                $"{Prose.Quote(setting.Value)} is not a valid value",
                 $"Give a whole number from {least} to {most}."
             );
 

@@ -6,23 +6,25 @@ using YamlDotNet.RepresentationModel;
 
 namespace DtiCluster.Cli.Nodes;
 
-/// <summary>A setting's text.</summary>
-/// <param name="Source">The flag, variable or line that gave it, for messages.</param>
+/// <summary>The raw value of a setting.</summary>
+/// <param name="Source">The flag, variable or line that supplied it, for error messages.</param>
 internal sealed record Setting(string Source, IReadOnlyList<string> Values, bool IsDefault = false)
 {
     public string Value =>
         Values is [{ Length: > 0 } one] ? one : throw new InputException(Source, "it takes one value", "Give it once.");
 }
 
-/// <summary>A node's settings, from config/node.yaml, then --config, then the environment, then the flags.</summary>
+/// <summary>
+/// Reads a node's settings. Flags override the environment, which overrides --config, which overrides config/node.yaml.
+/// </summary>
 internal sealed class NodeOptions
 {
-    private const int MostBytes = 1 << 20;
+    private const int MaxBytes = 1 << 20;
     private const string Shape = "Write one setting to a line, such as \"role: worker\".";
 
     private readonly Option[] options =
     [
-        One("role", "coordinator|worker", "Coordinators accept jobs and share them out. Workers compute."),
+        One("role", "coordinator|worker", "Coordinators accept jobs and distribute the work. Workers compute."),
         One(
             "host",
             "name",
@@ -31,17 +33,17 @@ internal sealed class NodeOptions
         One(
             "port",
             "port",
-            "For messages between nodes; 0 is any free one. Default: 4053, and 0 for a worker on 127.0.0.1."
+            "The port for messages between nodes; 0 picks a free one. Default: 4053, and 0 for a worker on 127.0.0.1."
         ),
         One(
             "http-port",
             "port",
-            "For the API, the dashboard, tiles, probes and metrics. Default: 8080, and 0 for a worker on 127.0.0.1."
+            "The port for the API, the dashboard, tiles, probes and metrics. Default: 8080, and 0 for a worker on 127.0.0.1."
         ),
         Many(
             "seed",
             "host:port",
-            "A coordinator. Name them all, perhaps with commas, in the same order on every node. Default: the one on this host."
+            "A coordinator's address. List them all, optionally separated by commas, in the same order on every node. Default: the one on this host."
         ),
         Many(
             "data-root",
@@ -62,15 +64,15 @@ internal sealed class NodeOptions
         One(
             "drain-seconds",
             "seconds",
-            "How long a worker goes on with its scans after SIGTERM, before it hands them back. Default: 20."
+            "How long a worker continues its scans after SIGTERM, before it hands them back. Default: 20."
         ),
         One("certificates", "folder", "Turns on mutual TLS, with the folder that `dticluster certificates` made."),
-        One("token-file", "file", "Holds the token that a coordinator's API asks for. Or set DTICLUSTER_TOKEN."),
+        One("token-file", "file", "A file with the token that a coordinator's API requires. Or set DTICLUSTER_TOKEN."),
         new Option<bool>("--insecure")
         {
             Description = "Allow an address beyond 127.0.0.1 without certificates or a token.",
         },
-        One("log-format", "text|json", "Default: text."),
+        One("log-format", "text|json", "The format of the log. Default: text."),
         One(
             "config",
             "file",
@@ -90,11 +92,7 @@ internal sealed class NodeOptions
         }
 
         if (given.Remove("config", out Setting? file))
-            AddMissing(
-                given,
-                TextFile.Read(LocalStorage.Instance, Path.GetFullPath(file.Value), MostBytes),
-                file.Value
-            );
+            AddMissing(given, TextFile.Read(LocalStorage.Instance, Path.GetFullPath(file.Value), MaxBytes), file.Value);
         using var defaults = new StreamReader(typeof(NodeOptions).Assembly.GetManifestResourceStream("node.yaml")!);
         AddMissing(given, defaults.ReadToEnd(), file: null);
         return given;

@@ -13,8 +13,8 @@ using Microsoft.AspNetCore.Mvc;
 namespace DtiCluster.Cli.Remote;
 
 /// <summary>
-/// The API from the other side. A refusal, and an outage that outlasts the retry timeout, is an
-/// <see cref="InputException"/>.
+/// A client of the job API. It throws an <see cref="InputException"/> if a request is rejected, or if an outage lasts
+/// longer than the retry timeout.
 /// </summary>
 internal sealed class ClusterClient : IDisposable
 {
@@ -22,7 +22,7 @@ internal sealed class ClusterClient : IDisposable
 
     private readonly HttpClient http;
 
-    /// <param name="authorities">Null for those that this machine trusts.</param>
+    /// <param name="authorities">The certificate authorities to trust, or null for the system's.</param>
     public ClusterClient(Uri server, AccessToken? token, X509Certificate2Collection? authorities)
     {
         var handler = new SocketsHttpHandler
@@ -32,20 +32,22 @@ internal sealed class ClusterClient : IDisposable
             ConnectTimeout = TimeSpan.FromSeconds(10),
         };
         if (authorities is not null)
-            handler.SslOptions.CertificateChainPolicy = NodeCertificates.Trusting(authorities);
+            handler.SslOptions.CertificateChainPolicy = NodeCertificates.TrustPolicy(authorities);
         http = new(handler) { BaseAddress = server, Timeout = TimeSpan.FromSeconds(30) };
         http.DefaultRequestHeaders.Authorization = token is null ? null : new("Bearer", token.Secret);
     }
 
     public Uri Server => http.BaseAddress!;
 
-    /// <summary>For how long a call is repeated while the cluster does not answer.</summary>
+    /// <summary>How long a call is retried while the cluster does not respond.</summary>
     public TimeSpan RetryTimeout { get; set; }
 
-    /// <summary>Is told why a call is about to be repeated, once per outage.</summary>
+    /// <summary>Called once per outage, with the reason for retrying.</summary>
     public Action<string>? OnOutage { get; set; }
 
-    /// <summary>Every repeat carries the same key, so an answer that is lost makes no second job.</summary>
+    /// <summary>
+    /// Submits a job. Every retry carries the same idempotency key, so a lost response creates no second job.
+    /// </summary>
     public Task<Receipt> Submit(JobRequest request, CancellationToken cancellation)
     {
         string key = Guid.NewGuid().ToString();
@@ -80,7 +82,7 @@ internal sealed class ClusterClient : IDisposable
     private static string PathOf(string id) =>
         id.Trim('.').Length > 0
             ? $"jobs/{Uri.EscapeDataString(id)}"
-            : throw new InputException("<job>", "this is no job's id", "`dticluster status` lists the jobs.");
+            : throw new InputException("<job>", "this is not a job id", "`dticluster status` lists the jobs.");
 
     private async Task<T> Call<T>(
         HttpMethod method,
@@ -150,7 +152,7 @@ internal sealed class ClusterClient : IDisposable
     private InputException NoCoordinator(HttpResponseMessage response) =>
         new(
             Server.ToString(),
-            $"its answer (HTTP {(int)response.StatusCode}) is not a coordinator's",
+            $"its response (HTTP {(int)response.StatusCode}) did not come from a coordinator",
             "Give a coordinator's --http-port, not a worker's."
         );
 }

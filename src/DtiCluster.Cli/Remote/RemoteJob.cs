@@ -11,9 +11,9 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
 
     // A new coordinator counts from zero again, so what has been told is remembered here.
     private readonly HashSet<int> told = [];
-    private readonly HashSet<string> noticesTold = [];
+    private readonly HashSet<string> reportedNotices = [];
     private bool started;
-    private int warningsTold;
+    private int reportedWarnings;
 
     public async Task<JobSummary> Follow(CancellationToken cancellation)
     {
@@ -22,22 +22,22 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
         {
             JobDescription description = await client.Job(id, cancellation);
             (JobStatus job, _, IReadOnlyList<string> warnings) = description;
-            foreach (string notice in description.Notices.Where(noticesTold.Add))
+            foreach (string notice in description.Notices.Where(reportedNotices.Add))
                 report(new JobNoticed(notice));
 
             JobTally tally = job.Tally;
             if (!started && tally.Scans > 0)
             {
                 started = true;
-                warningsTold = warnings.Count;
+                reportedWarnings = warnings.Count;
                 report(new JobStarted(tally.Scans, warnings));
             }
 
             if (seen != (tally.Done, tally.Skipped, tally.Failed) || (started && job.Ended is not null))
-                await TellFinished(tally.Scans, cancellation);
+                await ReportFinished(tally.Scans, cancellation);
             seen = (tally.Done, tally.Skipped, tally.Failed);
-            if (started && job.Ended is not null && warnings.Count > warningsTold)
-                report(new JobWarned([.. warnings.Skip(warningsTold)]));
+            if (started && job.Ended is not null && warnings.Count > reportedWarnings)
+                report(new JobWarned([.. warnings.Skip(reportedWarnings)]));
             if (job.Ended is not null)
                 return new(
                     tally.Done,
@@ -62,7 +62,7 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
         };
 
     /// <summary>Each page comes with the state of every item, which says where the next news is.</summary>
-    private async Task TellFinished(int scans, CancellationToken cancellation)
+    private async Task ReportFinished(int scans, CancellationToken cancellation)
     {
         int? offset = Enumerable.Range(0, told.Count + 1).First(index => !told.Contains(index));
         while (offset is { } from)
@@ -85,7 +85,7 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
                 && page.Grid[index] != SubjectPage.LetterOf(SubjectState.Running);
             offset = Enumerable
                 .Range(0, page.Grid.Length)
-                .Skip(from + SubjectPage.MostSubjects)
+                .Skip(from + SubjectPage.MaxSubjects)
                 .Where(IsNews)
                 .Cast<int?>()
                 .FirstOrDefault();

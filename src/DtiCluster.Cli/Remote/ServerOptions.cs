@@ -3,7 +3,7 @@ using DtiCluster.Server.Guards;
 
 namespace DtiCluster.Cli.Remote;
 
-/// <summary>The options that say which cluster a command talks to.</summary>
+/// <summary>The options that select the cluster to which a command connects.</summary>
 internal sealed class ServerOptions
 {
     private const string ServerVariable = "DTICLUSTER_SERVER";
@@ -41,7 +41,7 @@ internal sealed class ServerOptions
                 ? value
                 : null;
 
-        // The message leaves out what was given, which may hold a password.
+        // The message omits the given address, which may contain a password.
         if (
             !Uri.TryCreate(Given(server, ServerVariable)?.TrimEnd('/') + "/", UriKind.Absolute, out Uri? address)
             || address is not { Scheme: "http" or "https", UserInfo: "" }

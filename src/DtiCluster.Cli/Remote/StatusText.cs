@@ -4,7 +4,7 @@ using DtiCluster.Server.Api;
 
 namespace DtiCluster.Cli.Remote;
 
-/// <summary>A cluster and its jobs as the terminal shows them.</summary>
+/// <summary>Formats the status of a cluster and its jobs for the terminal.</summary>
 internal static class StatusText
 {
     public static IEnumerable<string> OfCluster(Node[] nodes, JobPage page)

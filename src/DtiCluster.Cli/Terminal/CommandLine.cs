@@ -4,7 +4,9 @@ using DtiCluster.Contracts;
 
 namespace DtiCluster.Cli.Terminal;
 
-/// <summary>Parses the arguments, runs the command, and turns every fault into a message and an exit status.</summary>
+/// <summary>
+/// Parses the arguments, runs the command, and converts expected exceptions to a message and an exit status.
+/// </summary>
 internal static class CommandLine
 {
     public static async Task<int> Invoke(string[] arguments, IEnumerable<Command> commands)
@@ -19,7 +21,7 @@ internal static class CommandLine
         HelpOption help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
 
-        // A path may start with @, so no argument names a file of arguments.
+        // Response files are disabled, because a path may start with @.
         ParseResult parsed = root.Parse(
             arguments.Length == 0 ? ["--help"] : arguments,
             new() { ResponseFileTokenReplacer = null }
@@ -39,7 +41,9 @@ internal static class CommandLine
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
-            return Refuse($"{fault.Message.TrimEnd('.')}. Check the path, its permissions and the room on its disk.");
+            return Refuse(
+                $"{fault.Message.TrimEnd('.')}. Check the path, its permissions and the free space on its disk."
+            );
         }
     }
 

@@ -6,6 +6,6 @@ internal static class ExitStatus
     public const int SomeFailed = 1;
     public const int NothingStarted = 2;
 
-    /// <summary>What shells report for Ctrl-C.</summary>
+    /// <summary>The status that shells report for Ctrl-C.</summary>
     public const int Interrupted = 130;
 }

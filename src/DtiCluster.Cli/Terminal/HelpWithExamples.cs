@@ -5,7 +5,7 @@ using System.Runtime.CompilerServices;
 
 namespace DtiCluster.Cli.Terminal;
 
-/// <summary>The usual help, followed by the command's examples.</summary>
+/// <summary>Prints the standard help, followed by the command's examples.</summary>
 internal sealed class HelpWithExamples(HelpAction usual) : SynchronousCommandLineAction
 {
     public override bool ClearsParseErrors => true;

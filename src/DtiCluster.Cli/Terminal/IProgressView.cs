@@ -1,6 +1,6 @@
 namespace DtiCluster.Cli.Terminal;
 
-/// <summary>Where long work tells how it is getting on.</summary>
+/// <summary>Displays the progress of a long-running operation.</summary>
 internal interface IProgressView
 {
     void Advance(double fraction, string activity);
@@ -10,7 +10,7 @@ internal interface IProgressView
 
 internal enum Tone
 {
-    /// <summary>For a log alone: a progress bar shows as much.</summary>
+    /// <summary>A line that only logs show, because a progress bar conveys the same information.</summary>
     Routine,
     Plain,
     Warning,

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace DtiCluster.Cli.Terminal;
 
-/// <summary>Turns the first Ctrl-C or SIGTERM into a cancellation. A second one ends the process at once.</summary>
+/// <summary>
+/// Converts the first Ctrl-C or SIGTERM into a cancellation. A second signal ends the process at once.
+/// </summary>
 internal sealed class Interrupt : IDisposable
 {
     private readonly CancellationTokenSource source = new();

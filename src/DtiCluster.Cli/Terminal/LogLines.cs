@@ -2,16 +2,16 @@ using System.Diagnostics;
 
 namespace DtiCluster.Cli.Terminal;
 
-/// <summary>Progress for a log: plain lines, and a sign of life when there has been none for a while.</summary>
+/// <summary>Reports progress as plain log lines, and adds a status line after a long silence.</summary>
 internal sealed class LogLines(TextWriter log) : IProgressView
 {
-    private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan MaxSilence = TimeSpan.FromSeconds(15);
 
     private readonly Stopwatch silence = Stopwatch.StartNew();
 
     public void Advance(double fraction, string activity)
     {
-        if (silence.Elapsed > LongestSilence)
+        if (silence.Elapsed > MaxSilence)
             Say(Tone.Routine, $"{100 * fraction:0}% {activity}");
     }
 

@@ -3,7 +3,7 @@ using Spectre.Console.Rendering;
 
 namespace DtiCluster.Cli.Terminal;
 
-/// <summary>Progress for a terminal: a bar with the time left, and what needs attention above it.</summary>
+/// <summary>Reports progress on a terminal: a bar with the time left, and warnings and errors above it.</summary>
 internal sealed class ProgressBar(ProgressTask bar) : IProgressView
 {
     public static Task<T> During<T>(Func<IProgressView, Task<T>> work) =>

@@ -6,7 +6,7 @@ using DtiCluster.Pipelines.Declaration;
 
 namespace DtiCluster.Cli.Terminal;
 
-/// <summary>Says briefly what is wrong with a command line, and what was probably meant.</summary>
+/// <summary>Explains what is wrong with a command line, and suggests what was probably meant.</summary>
 internal static class UsageErrors
 {
     public static string Explain(ParseResult parsed)
@@ -33,7 +33,7 @@ internal static class UsageErrors
                 : $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} {help}";
         }
 
-        // An unknown option that comes early is taken for an argument, and pushes a good word out.
+        // An unknown option before the arguments is parsed as an argument, so that a valid one appears unmatched.
         string[] known =
         [
             .. command.Options.SelectMany(option => option.Aliases.Prepend(option.Name)),

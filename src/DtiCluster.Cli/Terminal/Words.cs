@@ -1,6 +1,6 @@
 namespace DtiCluster.Cli.Terminal;
 
-/// <summary>Counts, times and users' text as a terminal shows them.</summary>
+/// <summary>Formats counts, durations and users' text for the terminal.</summary>
 internal static class Words
 {
     public static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
@@ -14,7 +14,7 @@ internal static class Words
             _ => $"{(int)time.TotalHours} h {time.Minutes} min",
         };
 
-    /// <summary>The text with nothing in it that a terminal would obey.</summary>
+    /// <summary>Replaces control characters, which a terminal would interpret.</summary>
     public static string Printable(string text) =>
         string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? '?' : c));
 }

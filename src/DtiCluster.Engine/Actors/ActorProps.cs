@@ -3,7 +3,8 @@ using Akka.Actor;
 namespace DtiCluster.Engine.Actors;
 
 /// <summary>
-/// Props from a plain delegate. Akka's own take an expression tree, which costs tens of milliseconds at start-up.
+/// Creates Props from a delegate. Akka's own factory compiles an expression tree, which costs tens of milliseconds at
+/// start-up.
 /// </summary>
 internal static class ActorProps
 {

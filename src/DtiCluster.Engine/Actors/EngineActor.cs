@@ -3,14 +3,14 @@ using DtiCluster.Engine.Monitoring;
 
 namespace DtiCluster.Engine.Actors;
 
-/// <summary>An actor with a clock, which hands blocking work to other threads.</summary>
+/// <summary>The base class of actors that have a periodic tick and hand blocking work to other threads.</summary>
 internal abstract class EngineActor(EngineContext engine) : UntypedActor, IWithTimers
 {
     public ITimerScheduler Timers { get; set; } = null!;
 
     protected EngineContext Engine => engine;
 
-    /// <summary>Passes any message that it does not know to <see cref="Unhandled"/>.</summary>
+    /// <summary>Handles a message. Implementations pass unknown messages to <see cref="Unhandled"/>.</summary>
     protected abstract void OnMessage(object message);
 
     protected override void Unhandled(object message) =>
@@ -18,7 +18,9 @@ internal abstract class EngineActor(EngineContext engine) : UntypedActor, IWithT
 
     protected virtual void OnTick() { }
 
-    /// <summary>Goes on inside the actor once the task has ended. Other messages are handled meanwhile.</summary>
+    /// <summary>
+    /// Runs a continuation inside the actor when the task ends. Other messages are handled meanwhile.
+    /// </summary>
     protected void When<T>(Task<T> task, Action<T> succeeded, Action<Exception> failed) =>
         task.PipeTo(
             Self,
@@ -37,7 +39,7 @@ internal abstract class EngineActor(EngineContext engine) : UntypedActor, IWithT
         }
         else if (message is Continuation continuation)
         {
-            // After a restart the mailbox may hold what the last instance was waiting for.
+            // After a restart, the mailbox may hold continuations of the previous instance.
             if (continuation.Owner == this)
                 continuation.Run();
         }
@@ -50,7 +52,7 @@ internal abstract class EngineActor(EngineContext engine) : UntypedActor, IWithT
     /// <summary>A child that throws has lost its state, so its parent restarts too.</summary>
     protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(_ => Directive.Escalate);
 
-    // One tick at a time: a periodic timer would make up for a pause with a burst of them.
+    // Each tick schedules the next, because a periodic timer would fire a burst of ticks after a pause.
     private void ScheduleTick() => Timers.StartSingleTimer(nameof(Tick), new Tick(), engine.Timeouts.Tick);
 
     private sealed record Continuation(EngineActor Owner, Action Run);

@@ -6,7 +6,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace DtiCluster.Engine.Actors;
 
-/// <summary>What the actors of one process have in common.</summary>
+/// <summary>The services that the actors of one process share.</summary>
 internal sealed record EngineContext(IWorkload Workload, Timeouts Timeouts, FileThreads Files)
 {
     public ILogger Log { get; init; } = NullLogger.Instance;

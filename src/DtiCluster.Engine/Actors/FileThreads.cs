@@ -3,7 +3,8 @@ using System.Collections.Concurrent;
 namespace DtiCluster.Engine.Actors;
 
 /// <summary>
-/// Threads for the coordinators' file operations. A slow disk must not hold up the pool that carries heartbeats.
+/// Threads for the coordinators' file operations, so that a slow disk cannot block the thread pool that carries
+/// heartbeats.
 /// </summary>
 internal sealed class FileThreads : IDisposable
 {
@@ -15,8 +16,8 @@ internal sealed class FileThreads : IDisposable
             new Thread(Serve) { IsBackground = true, Name = "files" }.Start();
     }
 
-    /// <summary>For work that may take minutes.</summary>
-    public static Task<T> RunApart<T>(Func<T> work) =>
+    /// <summary>Runs work that may take minutes on a thread of its own.</summary>
+    public static Task<T> RunOnOwnThread<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     public Task<T> Run<T>(Func<T> work)

@@ -1,18 +1,22 @@
 namespace DtiCluster.Engine.Actors;
 
 /// <summary>
-/// Delivery is at most once, so every actor repeats its requests at each tick, and gives up on a peer that stays
-/// silent. Silence is counted in ticks, not by the clock, so a process that was frozen does not time out its peers
-/// when it resumes. <see cref="AreOrdered"/> states the order that the timeouts must have.
+/// The timeouts of the engine, in ticks. Delivery is at most once, so every actor repeats its requests at each tick,
+/// and gives up on a peer that stays silent. Counting ticks instead of clock time means that a frozen process does not
+/// time out its peers when it resumes. <see cref="AreOrdered"/> states how the timeouts must be ordered.
 /// </summary>
-/// <param name="Relay">The scheduler no longer expects heartbeats through a coordinator that is silent for so long.</param>
-/// <param name="Link">A worker that is not heard through some coordinator for so long gets no work.</param>
-/// <param name="Worker">The scheduler drops a worker that has sent no heartbeat for so many ticks.</param>
-/// <param name="Attempt">A task, its supervisor and its claim on the scheduler give each other up.</param>
-/// <param name="JobCoordinator">An item stops when its job's coordinator no longer asks for it.</param>
-/// <param name="Scheduler">A job stops when no scheduler asks for it.</param>
-/// <param name="StableWorkers">The workers must be the same for so long before work is refused as too large.</param>
-/// <param name="MoreWorkers">The same, for work that a larger worker group of such workers could hold.</param>
+/// <param name="Relay">The silence after which the scheduler stops expecting heartbeats through a relay.</param>
+/// <param name="Link">The silence on one relay after which a worker gets no work.</param>
+/// <param name="Worker">The time without a heartbeat after which the scheduler drops a worker.</param>
+/// <param name="Attempt">The silence after which a task, its supervisor or its claim is abandoned.</param>
+/// <param name="JobCoordinator">
+/// The time without a request from its job's coordinator after which an item stops.
+/// </param>
+/// <param name="Scheduler">The time without a request from a scheduler after which a job stops.</param>
+/// <param name="StableWorkers">
+/// How long the set of workers must be unchanged before an item is rejected as too large.
+/// </param>
+/// <param name="MoreWorkers">The same wait, for an item that would fit on more workers of the present size.</param>
 internal sealed record Timeouts(
     TimeSpan Tick,
     int Relay,
@@ -27,7 +31,9 @@ internal sealed record Timeouts(
 {
     private const int Never = int.MaxValue;
 
-    /// <summary>Within one process nothing is lost and nobody joins. Ticks only move the progress bar.</summary>
+    /// <summary>
+    /// The timeouts within one process, where no message is lost and ticks only drive the progress bar.
+    /// </summary>
     public static Timeouts Local { get; } =
         new(TimeSpan.FromMilliseconds(250), Never, Never, Never, Never, Never, Never, StableWorkers: 0, MoreWorkers: 0);
 
@@ -45,9 +51,9 @@ internal sealed record Timeouts(
         );
 
     /// <summary>
-    /// A dead coordinator is not taken for a fault of the workers' links. A silent worker is dropped before its attempts
-    /// fail, so that their items are not sent back to it. Running items outlast a job's coordinator while it moves to
-    /// another node, and jobs outlast the scheduler while it does.
+    /// Whether the timeouts are consistent. A dead coordinator must be detected before the workers' links to it are
+    /// blamed. A silent worker must be dropped before its attempts fail, so that their items are not sent back to it.
+    /// Running items must outlast the move of a job's coordinator to another node, and jobs the move of the scheduler.
     /// </summary>
     public bool AreOrdered =>
         Relay < Link && Link < Worker && Worker < Attempt && Attempt < JobCoordinator && JobCoordinator < Scheduler;

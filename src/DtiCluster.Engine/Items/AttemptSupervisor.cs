@@ -62,7 +62,7 @@ internal sealed class AttemptSupervisor(EngineContext engine, Job job, WorkItem 
 
     private void Poll()
     {
-        foreach (GroupMember member in group.AtWork)
+        foreach (GroupMember member in group.Running)
         {
             if (!member.Started)
                 WorkerAt(member.Rank).Tell(new StartTask(grant, member.Rank, job, item, attempt!));
@@ -87,7 +87,9 @@ internal sealed class AttemptSupervisor(EngineContext engine, Job job, WorkItem 
         When(Engine.Files.Run(() => Conclude(result, attempt)), End, Fail);
     }
 
-    /// <summary>An attempt that was fenced off fails for that reason, which must not count against the item.</summary>
+    /// <summary>
+    /// Commits a finished attempt. The failure of an attempt that was fenced off does not count against the item.
+    /// </summary>
     private AttemptEnded Conclude(TaskEnded result, string begun) =>
         result.Ending switch
         {

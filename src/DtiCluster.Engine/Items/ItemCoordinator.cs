@@ -7,8 +7,8 @@ using DtiCluster.Engine.Monitoring;
 namespace DtiCluster.Engine.Items;
 
 /// <summary>
-/// Brings one item to an outcome, in as many attempts as the retry policy allows. It has no state to save: each attempt
-/// starts from the item's record, so a successor on another node does the right thing.
+/// Drives one item to an outcome, in as many attempts as the retry policy allows. It persists nothing: each attempt
+/// starts from the item's record, so a successor on another node can take over.
 /// </summary>
 internal sealed class ItemCoordinator(EngineContext engine, IActorRef scheduler) : EngineActor(engine)
 {
@@ -44,7 +44,7 @@ internal sealed class ItemCoordinator(EngineContext engine, IActorRef scheduler)
                 OnAttemptEnded(ended);
                 break;
             case (Grant or ClaimRefused or TaskRunning or WorkersReleased, _):
-                // Repeated, or late: it belongs to an earlier phase.
+                // A duplicate or late message from an earlier phase is ignored.
                 break;
             default:
                 Unhandled(message);
@@ -156,7 +156,7 @@ internal sealed class ItemCoordinator(EngineContext engine, IActorRef scheduler)
 
     private void Settle(Outcome? outcome)
     {
-        outcome = outcome is null ? null : Faults.Abridged(outcome);
+        outcome = outcome is null ? null : Faults.Truncated(outcome);
         Enter(new Settled(outcome));
         job.Tell(new ItemSettled(order.Index, order.Item.Name, outcome));
     }
@@ -172,7 +172,7 @@ internal sealed class ItemCoordinator(EngineContext engine, IActorRef scheduler)
 
     private sealed record Idle : Phase;
 
-    /// <summary>Reading or writing the item's record.</summary>
+    /// <summary>The phase in which the item's record is read or written.</summary>
     private sealed record Busy : Phase;
 
     private abstract record Claiming(Claim Claim) : Phase;
@@ -181,7 +181,7 @@ internal sealed class ItemCoordinator(EngineContext engine, IActorRef scheduler)
 
     private sealed record Running(Claim Claim, IActorRef Supervisor) : Claiming(Claim);
 
-    /// <summary>Between attempts, until the next tick.</summary>
+    /// <summary>The pause between two attempts, which lasts until the next tick.</summary>
     private sealed record BackingOff : Phase;
 
     private sealed record Settled(Outcome? Outcome) : Phase;

@@ -2,18 +2,21 @@ using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Items;
 
-/// <summary>Counts an item's failed attempts, and decides how the next is made, if at all.</summary>
+/// <summary>Counts an item's failed attempts, and decides whether and how it is retried.</summary>
 internal sealed record RetryPolicy(int Faults = 0, int Losses = 0)
 {
-    public const int MostFaults = 3;
-    public const int MostLosses = 4;
+    public const int MaxFaults = 3;
+    public const int MaxLosses = 4;
 
     /// <summary>
-    /// A scan that kills its worker ends that worker's other tasks too. Running each alone shows which scan it is.
+    /// Whether the item needs its workers to itself. A scan that crashes its worker also ends that worker's other
+    /// tasks, and running each alone identifies the scan responsible.
     /// </summary>
-    public bool MustRunAlone => Losses >= MostLosses / 2;
+    public bool MustRunAlone => Losses >= MaxLosses / 2;
 
-    /// <summary>After any trouble the smallest worker group is the safest.</summary>
+    /// <summary>
+    /// Whether the item may use idle workers. After any failure, it runs on the smallest possible group.
+    /// </summary>
     public bool MaySpread => Faults + Losses == 0;
 
     public RetryPolicy After(Ending ending) =>
@@ -24,11 +27,11 @@ internal sealed record RetryPolicy(int Faults = 0, int Losses = 0)
             _ => this,
         };
 
-    /// <summary>Why the item fails for good, or null if it deserves another attempt.</summary>
+    /// <summary>Returns the reason why the item fails permanently, or null if it should be retried.</summary>
     public string? FailureReason(string item, AttemptEnded last) =>
-        last.Ending == Ending.BadInput || Faults >= MostFaults ? last.Error
-        : Losses >= MostLosses
-            ? $"{item}: {Losses} workers were lost while they worked on it. See their logs; if the system killed "
-                + "them, give them a --memory further below their limit."
+        last.Ending == Ending.BadInput || Faults >= MaxFaults ? last.Error
+        : Losses >= MaxLosses
+            ? $"{item}: {Losses} workers were lost while processing it. See their logs; if the system killed "
+                + "them, set their --memory further below their memory limit."
         : null;
 }

@@ -3,23 +3,23 @@ using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Items;
 
-/// <summary>What is known of each task of one attempt.</summary>
+/// <summary>The state of every task of one attempt.</summary>
 internal sealed record WorkerGroupState(ImmutableList<GroupMember> Members, bool Stopping = false)
 {
     public static WorkerGroupState Of(int size) =>
         new([.. Enumerable.Range(0, size).Select(rank => new GroupMember(rank))]);
 
-    public IEnumerable<GroupMember> AtWork => Members.Where(member => member.Ended is null);
+    public IEnumerable<GroupMember> Running => Members.Where(member => member.Ended is null);
 
-    /// <summary>Once all have ended: the ending that explains the others.</summary>
+    /// <summary>The ending that caused the others, or null while any task is still running.</summary>
     public TaskEnded? Result =>
-        AtWork.Any() ? null : Members.Select(member => member.Ended!).MaxBy(ended => Precedence(ended.Ending));
+        Running.Any() ? null : Members.Select(member => member.Ended!).MaxBy(ended => Precedence(ended.Ending));
 
     public WorkerGroupState With(TaskRunning running) =>
         With(Members[running.Rank] with { Started = true, Silence = 0 });
 
     /// <summary>
-    /// Only a task's first ending is kept. No task can finish without the others, so any bad ending stops them all.
+    /// Records the first ending of a task. No task can finish without the others, so any failure stops them all.
     /// </summary>
     public WorkerGroupState With(TaskEnded ended) =>
         Members[ended.Rank].Ended is not null
@@ -30,13 +30,15 @@ internal sealed record WorkerGroupState(ImmutableList<GroupMember> Members, bool
             };
 
     public WorkerGroupState Ticked(int timeout) =>
-        AtWork.Aggregate(this, (state, member) =>
+        Running.Aggregate(this, (state, member) =>
             member.Silence >= timeout
                 ? state.With(new TaskEnded(member.Rank, Ending.Lost))
                 : state.With(member with { Silence = member.Silence + 1 })
         );
 
-    /// <summary>A cause ranks above its effects: when one member is lost, the others' transfers fault too.</summary>
+    /// <summary>
+    /// Ranks a cause above its effects: when one member is lost, the transfers of the others fail too.
+    /// </summary>
     private static int Precedence(Ending ending) =>
         ending switch
         {

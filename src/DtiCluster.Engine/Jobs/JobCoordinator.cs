@@ -7,15 +7,15 @@ using DtiCluster.Engine.Monitoring;
 namespace DtiCluster.Engine.Jobs;
 
 /// <summary>
-/// Brings every item of one job to an outcome, stage by stage, with only a window of them in progress. After a restart
-/// it hands them all out again, and the finished ones are settled at once from their records.
+/// Drives every item of one job to an outcome, stage by stage, with a limited window of them in progress. After a
+/// restart it dispatches all items again, and the finished ones are settled at once from their records.
 /// </summary>
 internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, IActorRef items) : EngineActor(engine)
 {
-    private const int MostReported = 20;
-    private const int LongestDescription = 100_000;
+    private const int MaxReported = 20;
+    private const int MaxDescriptionLength = 100_000;
 
-    /// <summary>How long an ended job's items stay on view after the last look at them.</summary>
+    /// <summary>How long the items of an ended job stay in memory after the last query.</summary>
     private static readonly TimeSpan EndedJobLifetime = TimeSpan.FromHours(1);
 
     private Phase phase = Phase.Idle;
@@ -26,7 +26,7 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
     private EndJob? ended;
     private bool cancelled;
 
-    /// <summary>An error that every later item would meet too. The job winds down as if it were cancelled.</summary>
+    /// <summary>An error that would recur in every later item. It stops the job as a cancellation would.</summary>
     private string? halt;
     private int silence;
 
@@ -62,7 +62,7 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
                 Settle(item);
                 break;
             case ItemSettled:
-                // For this job's last coordinator. It is repeated once the item has been handed out again.
+                // This was meant for the job's previous coordinator. It is resent when the item is dispatched again.
                 break;
             case JobClosed closed:
                 Warn(closed.Warnings);
@@ -82,7 +82,7 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
 
     protected override void OnTick()
     {
-        // A running job that no scheduler asks after was woken by a stale message, or will be woken again.
+        // A job that no scheduler requests was either started by a stale message, or will be started again.
         if (
             ++silence * Engine.Timeouts.Tick > EndedJobLifetime
             || (phase != Phase.Ended && silence >= Engine.Timeouts.Scheduler)
@@ -131,7 +131,7 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
     private void Begin(JobOpened opened)
     {
         progress = JobProgress.Of(opened.Scans, opened.Warnings.Count);
-        warnings = SubjectPages.Abridge(opened.Warnings, MostReported);
+        warnings = SubjectPages.Truncate(opened.Warnings, MaxReported);
         Engine.Log.JobOpened(order.Job.Id, progress.Counts.Scans);
         Engine.Listener?.Invoke(new JobStarted(progress.Counts.Scans, opened.Warnings));
         PlanNextStage();
@@ -207,7 +207,7 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         {
             Counts = progress.Counts with { Warnings = progress.Counts.Warnings + closing.Count },
         };
-        warnings = [.. warnings, .. SubjectPages.Abridge(closing, MostReported)];
+        warnings = [.. warnings, .. SubjectPages.Truncate(closing, MaxReported)];
         if (closing.Count > 0)
             Engine.Listener?.Invoke(new JobWarned(closing));
     }
@@ -215,7 +215,7 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
     private void End(string? error)
     {
         IReadOnlyList<SubjectView> failures =
-            progress.Counts.Failed == 0 ? [] : progress.Page(0, MostReported, SubjectState.Failed).Subjects;
+            progress.Counts.Failed == 0 ? [] : progress.Page(0, MaxReported, SubjectState.Failed).Subjects;
         phase = Phase.Ended;
         ended = new EndJob(
             new(
@@ -240,18 +240,20 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
             Send(index);
     }
 
-    /// <summary>A message beyond the frame size would vanish, each time that it is sent.</summary>
+    /// <summary>
+    /// Dispatches an item. One that exceeds the frame size fails here, because Akka would drop it silently.
+    /// </summary>
     private void Send(int index)
     {
         WorkItem item = progress.Items[index];
-        if (item.Description.Length <= LongestDescription)
+        if (item.Description.Length <= MaxDescriptionLength)
         {
             items.Tell(new RunItem(order.Job, index, item, IsStopping));
             return;
         }
 
         string error =
-            $"{item.Name}: its row is longer than {LongestDescription:N0} characters. Shorten the paths in it.";
+            $"{item.Name}: its row is longer than {MaxDescriptionLength:N0} characters. Shorten the paths in it.";
         Self.Tell(new ItemSettled(index, item.Name, new(ItemStatus.Failed, error, [])));
     }
 }

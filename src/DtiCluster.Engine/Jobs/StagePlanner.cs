@@ -6,8 +6,8 @@ using DtiCluster.Engine.Messages;
 namespace DtiCluster.Engine.Jobs;
 
 /// <summary>
-/// Opens a job and holds its leases, works out one stage after another, and closes the job. All of that blocks on
-/// files, so each request runs on a thread of its own; the job's coordinator sends one at a time.
+/// Opens a job, holds its leases, plans its stages one at a time, and closes it. These calls block on file I/O, so each
+/// runs on a dedicated thread. The job's coordinator sends one request at a time.
 /// </summary>
 internal sealed class StagePlanner(EngineContext engine, Job job) : EngineActor(engine)
 {
@@ -16,7 +16,7 @@ internal sealed class StagePlanner(EngineContext engine, Job job) : EngineActor(
 
     protected override void PreStart()
     {
-        lastRequest = opening = FileThreads.RunApart(() => Engine.Workload.Open(job));
+        lastRequest = opening = FileThreads.RunOnOwnThread(() => Engine.Workload.Open(job));
         When(opening, open => Context.Parent.Tell(new JobOpened(open.Scans, open.Warnings)), Fail);
     }
 
@@ -36,9 +36,7 @@ internal sealed class StagePlanner(EngineContext engine, Job job) : EngineActor(
         }
     }
 
-    /// <summary>
-    /// A job that moves to another node must not leave its lock behind, even if a request is running.
-    /// </summary>
+    /// <summary>Releases the leases, even if a request is running, so that the job can move to another node.</summary>
     protected override void PostStop() =>
         lastRequest.ContinueWith(
             _ =>
@@ -59,7 +57,7 @@ internal sealed class StagePlanner(EngineContext engine, Job job) : EngineActor(
 
     private void Answer(Func<IOpenJob, object> request)
     {
-        Task<object> answer = FileThreads.RunApart(() => request(opening.Result));
+        Task<object> answer = FileThreads.RunOnOwnThread(() => request(opening.Result));
         lastRequest = answer;
         When(answer, reply => Context.Parent.Tell(reply), Fail);
     }
@@ -70,13 +68,13 @@ internal sealed class StagePlanner(EngineContext engine, Job job) : EngineActor(
 
 internal sealed record JobOpened(int Scans, IReadOnlyList<string> Warnings);
 
-/// <param name="Outcomes">Those of the stage that has just ended.</param>
+/// <param name="Outcomes">The outcomes of the stage that has just ended.</param>
 internal sealed record PlanStage(IReadOnlyList<Outcome> Outcomes);
 
-/// <param name="Stage">Null if there is none left.</param>
+/// <param name="Stage">The next stage, or null after the last one.</param>
 internal sealed record StagePlanned(Stage? Stage);
 
-/// <param name="Finish">Whether to write the cohort's table and report before giving up the leases.</param>
+/// <param name="Finish">Whether to write the cohort's table and report before the leases are released.</param>
 internal sealed record CloseJob(bool Finish);
 
 internal sealed record JobClosed(string? Error, IReadOnlyList<string> Warnings);

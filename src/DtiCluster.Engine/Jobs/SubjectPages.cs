@@ -6,8 +6,8 @@ namespace DtiCluster.Engine.Jobs;
 /// <summary>Shows a job's items in pieces that fit a message.</summary>
 internal static class SubjectPages
 {
-    private const int LongestText = 1000;
-    private const int MostWarnings = 3;
+    private const int MaxTextLength = 1000;
+    private const int MaxWarnings = 3;
 
     public static SubjectPage Page(this JobProgress job, int offset, int limit, SubjectState? only)
     {
@@ -18,16 +18,16 @@ internal static class SubjectPages
             [
                 .. matches
                     .Skip(offset)
-                    .Take(Math.Min(limit, SubjectPage.MostSubjects))
+                    .Take(Math.Min(limit, SubjectPage.MaxSubjects))
                     .Select(index => job.View(index, states[index])),
             ],
-            string.Concat(states.Take(SubjectPage.MostCells).Select(state => SubjectPage.LetterOf(state)))
+            string.Concat(states.Take(SubjectPage.MaxCells).Select(state => SubjectPage.LetterOf(state)))
         );
     }
 
     /// <summary>The first few, cut short.</summary>
-    public static IReadOnlyList<string> Abridge(IEnumerable<string> texts, int most) =>
-        [.. texts.Take(most).Select(text => Faults.Cut(text, LongestText))];
+    public static IReadOnlyList<string> Truncate(IEnumerable<string> texts, int most) =>
+        [.. texts.Take(most).Select(text => Faults.Cut(text, MaxTextLength))];
 
     private static SubjectState[] States(this JobProgress job)
     {
@@ -49,14 +49,14 @@ internal static class SubjectPages
     private static SubjectView View(this JobProgress job, int index, SubjectState state)
     {
         Outcome? outcome = index < job.Outcomes.Count ? job.Outcomes[index] : null;
-        string? error = outcome?.Error is { } text ? Faults.Cut(text, LongestText) : null;
+        string? error = outcome?.Error is { } text ? Faults.Cut(text, MaxTextLength) : null;
         return new(
             index,
             job.Items[index].Name,
             state,
             job.Active.GetValueOrDefault(index)?.Step,
             error,
-            Abridge(outcome?.Warnings ?? [], MostWarnings)
+            Truncate(outcome?.Warnings ?? [], MaxWarnings)
         );
     }
 }

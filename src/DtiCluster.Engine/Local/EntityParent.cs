@@ -3,8 +3,10 @@ using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Local;
 
-/// <summary>Stands in for a shard region: a child for each entity, started by its first message.</summary>
-/// <param name="failed">Is told of an entity that has thrown.</param>
+/// <summary>
+/// Replaces a shard region within one process. It starts a child for each entity on its first message.
+/// </summary>
+/// <param name="failed">Called with the exception of an entity that has failed.</param>
 internal sealed class EntityParent(Props entity, Action<Exception> failed) : UntypedActor
 {
     protected override void OnReceive(object message)

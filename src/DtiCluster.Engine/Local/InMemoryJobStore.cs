@@ -5,7 +5,7 @@ using DtiCluster.Engine.Scheduling;
 
 namespace DtiCluster.Engine.Local;
 
-/// <summary>Stands in for the journal, with one job that it keeps in memory.</summary>
+/// <summary>Replaces the journal within one process, and keeps a single job in memory.</summary>
 internal sealed class InMemoryJobStore(IActorRef scheduler, Job job, Action<JobResult> ended) : UntypedActor
 {
     private JobLedger ledger = JobLedger.Empty;

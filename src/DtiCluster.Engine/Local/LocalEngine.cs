@@ -11,7 +11,7 @@ namespace DtiCluster.Engine.Local;
 
 /// <summary>
 /// Runs one job on the cluster's actors in this process, with no cluster, no journal and no open port. The actor system
-/// starts on another thread, so make this before the job's request is read.
+/// starts in the background, so create this object before reading the job's request.
 /// </summary>
 internal sealed class LocalEngine : IDisposable
 {
@@ -31,7 +31,7 @@ internal sealed class LocalEngine : IDisposable
 
     private readonly Task<ActorSystem> starting = Task.Run(() => ActorSystem.Create("dticluster", Settings));
 
-    /// <summary>Cancellation ends the job with a summary, once its threads have stopped.</summary>
+    /// <summary>Runs the job. If it is cancelled, the summary is returned once its threads have stopped.</summary>
     public async Task<JobSummary> Run(
         IWorkload workload,
         JobRequest request,
@@ -60,7 +60,7 @@ internal sealed class LocalEngine : IDisposable
         );
     }
 
-    /// <summary>Nothing is left to save, so this does not wait.</summary>
+    /// <summary>Starts the shutdown of the actor system, and does not wait, since nothing is left to save.</summary>
     public void Dispose() => starting.ContinueWith(system => system.Result.Terminate(), TaskScheduler.Default);
 
     private static IActorRef Start(

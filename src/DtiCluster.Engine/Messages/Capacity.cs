@@ -2,23 +2,23 @@ using System.Globalization;
 
 namespace DtiCluster.Engine.Messages;
 
-/// <summary>What one worker may use.</summary>
-/// <param name="MemoryBytes">The budget for scans in progress. The process itself comes on top.</param>
+/// <summary>The resources that one worker may use.</summary>
+/// <param name="MemoryBytes">The budget for scans in progress. It excludes the memory of the process itself.</param>
 internal sealed record Capacity(int Threads, long MemoryBytes)
 {
-    public const int MostThreads = 1024;
+    public const int MaxThreads = 1024;
 
     private const string Prefixes = "KMGT";
 
     /// <summary>
-    /// Every processor, and most of the memory. The runtime reports both within a container's limits.
+    /// All processors and three quarters of the memory. The runtime applies a container's limits to both.
     /// </summary>
     public static Capacity Default =>
         new(Environment.ProcessorCount, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3);
 
     /// <summary>
-    /// How many scans may be in progress: one more than threads, to fill the gaps while another waits for files or
-    /// messages.
+    /// The number of items that may run at once. It is one more than the threads, which keeps them busy while an item
+    /// waits for files or messages.
     /// </summary>
     public int Slots => Threads + 1;
 
@@ -42,6 +42,6 @@ internal sealed record Capacity(int Threads, long MemoryBytes)
         return bytes > 0;
     }
 
-    /// <summary>Rounded up to whole mebibytes, in the form that --memory takes.</summary>
+    /// <summary>Formats a size as --memory accepts it, rounded up to whole mebibytes.</summary>
     public static string FormatSize(long bytes) => $"{(bytes + (1 << 20) - 1) >> 20}M";
 }

@@ -4,10 +4,10 @@ namespace DtiCluster.Engine.Messages;
 
 internal static class Faults
 {
-    private const int LongestText = 4000;
-    private const int MostWarnings = 100;
+    private const int MaxTextLength = 4000;
+    private const int MaxWarnings = 100;
 
-    /// <summary>The fault as users are told of it, with a fix.</summary>
+    /// <summary>Converts an exception to a message for the user, with a suggested fix.</summary>
     public static string Describe(string subject, Exception fault)
     {
         string cause = fault.Message.TrimEnd('.');
@@ -18,21 +18,22 @@ internal static class Faults
             TransferException => $"{subject}: {cause}. Check that the workers can reach each other's HTTP ports.",
             IOException or UnauthorizedAccessException =>
                 $"{subject}: {cause}. Check the disk's free space and permissions, and run again.",
-            OutOfMemoryException => $"{subject}: memory ran out. Give a --memory that the machine really has free.",
-            _ => $"{subject}: internal error, {fault.GetType().Name}: {cause}. Please report it.",
+            OutOfMemoryException =>
+                $"{subject}: the process ran out of memory. Set --memory to an amount that the machine has free.",
+            _ => $"{subject}: internal error: {fault.GetType().Name}: {cause}. Please report it.",
         };
-        return Cut(text, LongestText);
+        return Cut(text, MaxTextLength);
     }
 
-    /// <summary>Short enough for a message. The item's record keeps the whole.</summary>
-    public static Outcome Abridged(Outcome outcome) =>
-        outcome.Warnings.Count <= MostWarnings
-        && outcome.Warnings.Append(outcome.Error ?? "").All(text => text.Length <= LongestText)
+    /// <summary>Shortens an outcome so that it fits in a message. The item's record keeps the full text.</summary>
+    public static Outcome Truncated(Outcome outcome) =>
+        outcome.Warnings.Count <= MaxWarnings
+        && outcome.Warnings.Append(outcome.Error ?? "").All(text => text.Length <= MaxTextLength)
             ? outcome
             : outcome with
             {
-                Error = outcome.Error is { } error ? Cut(error, LongestText) : null,
-                Warnings = [.. outcome.Warnings.Take(MostWarnings).Select(warning => Cut(warning, LongestText))],
+                Error = outcome.Error is { } error ? Cut(error, MaxTextLength) : null,
+                Warnings = [.. outcome.Warnings.Take(MaxWarnings).Select(warning => Cut(warning, MaxTextLength))],
             };
 
     public static string Cut(string text, int length) =>

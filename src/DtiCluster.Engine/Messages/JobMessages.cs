@@ -3,7 +3,8 @@ using DtiCluster.Contracts;
 namespace DtiCluster.Engine.Messages;
 
 /// <summary>
-/// Repeated until the job's end is in the journal, and answered with <see cref="JobUpdate"/> or <see cref="EndJob"/>.
+/// Keeps a job running. It is repeated until the job's end is in the journal, and is answered with
+/// <see cref="JobUpdate"/> or <see cref="EndJob"/>.
 /// </summary>
 /// <param name="Window">How many items to keep in progress or ready for a worker.</param>
 internal sealed record RunJob(Job Job, int Window, bool Cancel) : IEntityMessage
@@ -11,12 +12,12 @@ internal sealed record RunJob(Job Job, int Window, bool Cancel) : IEntityMessage
     public string EntityId => Job.Id;
 }
 
-/// <param name="Ready">Unfinished items of the current stage.</param>
+/// <param name="Ready">The number of unfinished items in the current stage.</param>
 internal sealed record JobUpdate(string JobId, JobTally Tally, int Ready, IReadOnlyList<string> Warnings)
     : IWireMessage;
 
-/// <summary>How a job has ended.</summary>
-/// <param name="Failures">The first few. The cohort's table has them all.</param>
+/// <summary>The final state of a job.</summary>
+/// <param name="Failures">The first few failed items. The cohort's table lists them all.</param>
 internal sealed record JobResult(
     string JobId,
     DateTimeOffset At,
@@ -27,11 +28,11 @@ internal sealed record JobResult(
     IReadOnlyList<SubjectView> Failures
 );
 
-/// <summary>Asks for a job's end to be recorded.</summary>
+/// <summary>Requests that the end of a job be recorded.</summary>
 internal sealed record EndJob(JobResult Result) : IWireMessage;
 
 /// <summary>
-/// Answered with a <see cref="SubjectPage"/>, or with <see cref="NotFound"/> if the job's items are not in
-/// memory.
+/// Requests a page of a job's items. The answer is a <see cref="SubjectPage"/>, or <see cref="NotFound"/> if they are
+/// no longer in memory.
 /// </summary>
 internal sealed record GetSubjects(string EntityId, int Offset, int Limit, SubjectState? Only) : IEntityMessage;

@@ -3,7 +3,7 @@ using DtiCluster.Contracts;
 namespace DtiCluster.Engine.Messages;
 
 /// <summary>
-/// Something that has happened to a job, as the journal stores it. Every later version must read these.
+/// An event in the life of a job, as stored in the journal. Every later version must be able to read it.
 /// </summary>
 internal interface IJournalEvent : IWireMessage;
 

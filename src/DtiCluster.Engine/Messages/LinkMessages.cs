@@ -1,8 +1,7 @@
 namespace DtiCluster.Engine.Messages;
 
 /// <summary>
-/// A coordinator tells the scheduler, at each tick, that workers should be heard through it. It is also its answer to
-/// each heartbeat.
+/// Announces a heartbeat relay. It is sent to the scheduler at each tick, and to a worker in reply to each heartbeat.
 /// </summary>
 internal sealed record RelayAlive(string Address) : IWireMessage
 {
@@ -11,23 +10,25 @@ internal sealed record RelayAlive(string Address) : IWireMessage
 }
 
 /// <summary>The scheduler's answer to a heartbeat that came through a relay.</summary>
-/// <param name="Coordinators">All that are up, whatever the worker's seeds.</param>
-/// <param name="Unreached">Those through which its heartbeats do not arrive.</param>
+/// <param name="Coordinators">
+/// All coordinators that are up, including any that are not among the worker's seeds.
+/// </param>
+/// <param name="Unreached">The coordinators through which the worker's heartbeats do not arrive.</param>
 internal sealed record HeartbeatHeard(IReadOnlyList<string> Coordinators, IReadOnlyList<string> Unreached)
     : IWireMessage;
 
-internal static class WorkerStanding
+internal static class WorkerConnectivity
 {
-    /// <summary>The end of a sentence about a worker.</summary>
+    /// <summary>Describes a worker's connectivity, as the predicate of a sentence.</summary>
     public static string Of(IReadOnlyList<string> unreached) =>
         unreached.Count == 0
             ? "is up"
             : $"has no link to the coordinator at {string.Join(" and ", unreached.Select(AkkaAddress.Plain))}, "
-                + "and gets no work until it has";
+                + "and gets no work until the link is restored";
 }
 
 internal static class AkkaAddress
 {
-    /// <summary>host:port, from an address as Akka writes it.</summary>
+    /// <summary>Extracts host:port from an Akka address.</summary>
     public static string Plain(string address) => address[(address.IndexOf('@', StringComparison.Ordinal) + 1)..];
 }

@@ -10,20 +10,20 @@ internal enum NodeStatus
 {
     Joining,
 
-    /// <summary>For a worker: the scheduler gives it work.</summary>
+    /// <summary>The node is fully operational. A worker in this state is given work.</summary>
     Up,
     Leaving,
 
-    /// <summary>For a worker: some coordinator has no link to it.</summary>
+    /// <summary>At least one coordinator has no link to the node.</summary>
     Unreachable,
 
-    /// <summary>A worker whose heartbeats have stopped.</summary>
+    /// <summary>The worker's heartbeats have stopped.</summary>
     Lost,
 }
 
-/// <param name="Address">host:port, as in the timeline.</param>
-/// <param name="Capacity">Of a worker that the scheduler hears from.</param>
-/// <param name="Shards">Of jobs and items, on a coordinator.</param>
+/// <param name="Address">The node's host:port, as in the timeline.</param>
+/// <param name="Capacity">The capacity of a worker; null for a coordinator.</param>
+/// <param name="Shards">The number of job and item shards on a coordinator.</param>
 internal sealed record NodeView(
     string Address,
     NodeRole Role,

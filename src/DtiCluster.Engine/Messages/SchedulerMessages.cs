@@ -3,12 +3,13 @@ using DtiCluster.Contracts;
 namespace DtiCluster.Engine.Messages;
 
 /// <param name="Incarnation">
-/// New at every start, so that a worker is not taken for the one that had its address before.
+/// An id that is new at every start, which distinguishes workers that reuse an address.
 /// </param>
 internal sealed record WorkerId(string Incarnation, string Address, string TileUrl);
 
-/// <param name="Ended">Spans since the last heartbeat.</param>
-/// <param name="Open">Spans that go on.</param>
+/// <summary>A worker's periodic report to the scheduler.</summary>
+/// <param name="Ended">The spans that have ended since the last heartbeat.</param>
+/// <param name="Open">The spans that are in progress.</param>
 internal sealed record Heartbeat(
     WorkerId Worker,
     Capacity Capacity,
@@ -20,48 +21,56 @@ internal sealed record Heartbeat(
 {
     public string Version { get; init; } = Product.Version;
 
-    /// <summary>It rises with each heartbeat, so that the copies through several relays count once.</summary>
+    /// <summary>
+    /// The sequence number, which identifies copies of a heartbeat that arrive through different relays.
+    /// </summary>
     public long Number { get; init; }
 
-    /// <summary>The coordinator that it goes through, if the worker gets its answers. Null within one process.</summary>
+    /// <summary>
+    /// The relay that carries this copy, if the worker receives that relay's replies. Null within one process.
+    /// </summary>
     public string? Relay { get; init; }
 
-    /// <summary>The worker has drained, and is not lost when it falls silent.</summary>
+    /// <summary>Whether the worker has drained, so that its silence afterwards does not count as a loss.</summary>
     public bool IsLast { get; init; }
 
-    /// <summary>Another release may compute other bits, or exchange other parts under the same numbers.</summary>
+    /// <summary>
+    /// Whether the worker runs this version. Another may compute different results, or number its parts differently.
+    /// </summary>
     public bool IsOfThisRelease => Version == Product.Version;
 }
 
 /// <summary>
-/// An item's request for workers. It is repeated until it is released, so a new scheduler soon knows what the old one
-/// knew.
+/// An item's request for workers. It is repeated until it is released, so a new scheduler soon learns all claims.
 /// </summary>
-/// <param name="Order">Within a job, the lowest is served first.</param>
-/// <param name="Alone">Whether it must have its workers to itself.</param>
-/// <param name="Held">The workers that it has been given.</param>
+/// <param name="Order">The priority within the job: the lowest value is served first.</param>
+/// <param name="Alone">Whether the item needs its workers to itself.</param>
+/// <param name="Held">The grant that the item already holds, if any.</param>
 internal sealed record Claim(string Id, string JobId, int Order, Demand Demand, bool Alone, Grant? Held = null)
     : IWireMessage;
 
-/// <param name="Id">That of the claim.</param>
+/// <summary>The workers assigned to a claim.</summary>
+/// <param name="Id">The id of the claim.</param>
 internal sealed record Grant(string Id, IReadOnlyList<WorkerId> Workers, long BytesEach) : IWireMessage;
 
 internal sealed record ClaimRefused(string ClaimId, string Reason) : IWireMessage;
 
 internal sealed record ReleaseClaim(string ClaimId) : IWireMessage;
 
-/// <summary>Answered with <see cref="Submitted"/> once the job is in the journal.</summary>
-/// <param name="Key">The same key makes the same job, however often it is sent.</param>
+/// <summary>Submits a job. It is answered with <see cref="Submitted"/> once the job is in the journal.</summary>
+/// <param name="Key">The idempotency key: repeating it returns the same job.</param>
 internal sealed record SubmitJob(string Key, JobRequest Request) : IWireMessage;
 
-/// <summary>The job's id, or why there is none.</summary>
-/// <param name="IsNew">False if the key had been seen before.</param>
+/// <summary>The id of a submitted job, or the reason why it was rejected.</summary>
+/// <param name="IsNew">False if an earlier submission created the job.</param>
 internal sealed record Submitted(string? JobId, bool IsNew, string? Refusal) : IWireMessage;
 
-/// <summary>Answered like <see cref="GetJob"/>.</summary>
+/// <summary>Requests the cancellation of a job. It is answered like <see cref="GetJob"/>.</summary>
 internal sealed record CancelJob(string JobId) : IWireMessage;
 
-/// <summary>Answered with a <see cref="JobDetail"/> or <see cref="NotFound"/>.</summary>
+/// <summary>
+/// Requests the details of a job. It is answered with <see cref="JobDetail"/> or <see cref="NotFound"/>.
+/// </summary>
 internal sealed record GetJob(string JobId) : IWireMessage;
 
 internal sealed record GetJobs(int Offset, int Limit) : IWireMessage;

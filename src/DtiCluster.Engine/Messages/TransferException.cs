@@ -1,4 +1,4 @@
 namespace DtiCluster.Engine.Messages;
 
-/// <summary>Voxels could not be moved between two workers.</summary>
+/// <summary>Thrown when voxels cannot be transferred between two workers.</summary>
 internal sealed class TransferException(string message, Exception? cause = null) : Exception(message, cause);

@@ -4,12 +4,12 @@ namespace DtiCluster.Engine.Messages;
 
 internal enum JobState
 {
-    /// <summary>Accepted, with nothing running.</summary>
+    /// <summary>The job has been accepted, but none of its items is running.</summary>
     Waiting,
     Running,
     Cancelling,
 
-    /// <summary>Every scan has its outcome, which for some may be failure.</summary>
+    /// <summary>Every scan has an outcome, which may be a failure.</summary>
     Done,
 
     /// <summary>The job as a whole could not start or finish.</summary>
@@ -67,7 +67,7 @@ internal sealed record JobView(
 /// <param name="Jobs">The unfinished ones first, and the newest first.</param>
 internal sealed record JobList(int Total, IReadOnlyList<JobView> Jobs) : IWireMessage
 {
-    public const int MostJobs = 100;
+    public const int MaxJobs = 100;
 }
 
 /// <param name="Warnings">The first few on the job as a whole.</param>
@@ -105,8 +105,8 @@ internal sealed record SubjectView(
 /// <param name="Grid">A letter for each item of the stages so far, whatever the query.</param>
 internal sealed record SubjectPage(int Total, IReadOnlyList<SubjectView> Subjects, string Grid) : IWireMessage
 {
-    public const int MostSubjects = 200;
-    public const int MostCells = 100_000;
+    public const int MaxSubjects = 200;
+    public const int MaxCells = 100_000;
 
     public static char LetterOf(SubjectState state) =>
         state switch
@@ -119,8 +119,8 @@ internal sealed record SubjectPage(int Total, IReadOnlyList<SubjectView> Subject
         };
 }
 
-/// <param name="ReservedBytes">Of the worker's budget.</param>
-/// <param name="ResidentBytes">Of its whole process.</param>
+/// <param name="ReservedBytes">The part of the worker's memory budget that its tasks hold.</param>
+/// <param name="ResidentBytes">The resident memory of the whole process.</param>
 internal sealed record WorkerLoad(int Tasks, long ReservedBytes, long ResidentBytes, long TilesDone);
 
 internal sealed record WorkerView(string Address, Capacity Capacity, NodeStatus Status, WorkerLoad Load);
@@ -137,8 +137,10 @@ internal sealed record TaskSpan(string JobId, string Subject, string Step, DateT
 
 internal sealed record WorkerTimeline(string Address, IReadOnlyList<TaskSpan> Spans);
 
-/// <summary>The latest spans of each present or lost worker. One that goes on ends at its worker's last heartbeat.</summary>
+/// <summary>
+/// The latest spans of each present or lost worker. A span in progress ends at the worker's last heartbeat.
+/// </summary>
 internal sealed record Timeline(IReadOnlyList<WorkerTimeline> Workers) : IWireMessage
 {
-    public const int MostSpans = 4000;
+    public const int MaxSpans = 4000;
 }

@@ -3,15 +3,15 @@ using DtiCluster.Contracts;
 namespace DtiCluster.Engine.Messages;
 
 /// <summary>
-/// Repeated until the worker answers. Like a poll, it is answered with <see cref="TaskRunning"/> or
+/// Starts a task on a worker. It is repeated until it is answered with <see cref="TaskRunning"/> or
 /// <see cref="TaskEnded"/>.
 /// </summary>
 internal sealed record StartTask(Grant Grant, int Rank, Job Job, WorkItem Item, string Attempt) : IWireMessage;
 
-/// <summary>Asks after a task, and keeps it alive: one that nobody asks after is stopped.</summary>
+/// <summary>Requests the state of a task, and keeps it alive. A task that is no longer polled is stopped.</summary>
 internal sealed record PollTask(string GrantId, int Rank, bool Stop) : IWireMessage;
 
-/// <summary>Nobody will ask after the task again. If it still runs, it is stopped.</summary>
+/// <summary>Tells a worker that a task will not be polled again. If it is still running, it is stopped.</summary>
 internal sealed record ForgetTask(string GrantId) : IWireMessage;
 
 internal sealed record TaskRunning(int Rank, string Step, double Fraction) : IWireMessage;
@@ -25,11 +25,13 @@ internal enum Ending
     Stopped,
     Faulted,
 
-    /// <summary>The worker is full or leaving. That says nothing against the item.</summary>
+    /// <summary>The worker is full or is leaving. This does not count as a failure of the item.</summary>
     HandedBack,
     Lost,
     BadInput,
 }
 
-/// <summary>Take no more, hand back what is unfinished after so many ticks, and then stop.</summary>
+/// <summary>
+/// Tells a worker to accept no more tasks, to hand back those unfinished after the given ticks, and to stop.
+/// </summary>
 internal sealed record Drain(int Ticks);

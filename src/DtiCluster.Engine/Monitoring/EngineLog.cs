@@ -5,7 +5,7 @@ using Microsoft.Extensions.Logging;
 namespace DtiCluster.Engine.Monitoring;
 
 /// <summary>
-/// Every line that the engine logs. Job and Subject are fields of each, so a structured log can be searched by them.
+/// The engine's log messages. Job and Subject are structured fields, so that a log can be filtered by them.
 /// </summary>
 internal static partial class EngineLog
 {
@@ -54,11 +54,11 @@ internal static partial class EngineLog
 
     [LoggerMessage(
         LogLevel.Warning,
-        "Job {Job}, {Subject}: the attempt ended as {Ending} and will be made again. {Error}"
+        "Job {Job}, {Subject}: the attempt ended as {Ending} and will be retried. {Error}"
     )]
     public static partial void Retrying(this ILogger log, string job, string subject, Ending ending, string error);
 
-    [LoggerMessage(LogLevel.Warning, "Job {Job}, {Subject}: this worker's task faulted")]
+    [LoggerMessage(LogLevel.Warning, "Job {Job}, {Subject}: the task failed on this worker")]
     public static partial void TaskFaulted(this ILogger log, Exception fault, string job, string subject);
 
     [LoggerMessage(
@@ -74,18 +74,18 @@ internal static partial class EngineLog
     public static partial void MemberChanged(this ILogger log, string role, string address, string change);
 
     [LoggerMessage(LogLevel.Warning, "Akka: {Complaint}")]
-    public static partial void AkkaComplained(this ILogger log, string complaint);
+    public static partial void AkkaWarning(this ILogger log, string complaint);
 
-    [LoggerMessage(LogLevel.Warning, "{Actor} got a message that it does not expect: {Message}")]
+    [LoggerMessage(LogLevel.Warning, "{Actor} received an unexpected message: {Message}")]
     public static partial void UnexpectedMessage(this ILogger log, string actor, string message);
 
-    [LoggerMessage(LogLevel.Error, "An actor has failed, and starts over")]
+    [LoggerMessage(LogLevel.Error, "An actor has failed and is restarting")]
     public static partial void ActorFailed(this ILogger log, Exception fault);
 
-    [LoggerMessage(LogLevel.Warning, "This node starts over and joins again: {Cause}")]
+    [LoggerMessage(LogLevel.Warning, "This node is restarting and joins again: {Cause}")]
     public static partial void Rejoining(this ILogger log, string cause);
 
-    [LoggerMessage(LogLevel.Information, "This node takes no more work, and is leaving")]
+    [LoggerMessage(LogLevel.Information, "This node accepts no more work, and is leaving")]
     public static partial void Leaving(this ILogger log);
 
     [LoggerMessage(LogLevel.Information, "Job {Job}, {Subject}: {Status}")]

@@ -4,9 +4,14 @@ using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Monitoring;
 
-/// <param name="Items">Scans and cohort steps without an outcome, running or not.</param>
-/// <param name="Wanted">As many workers as repay their start, and as the largest scan needs at once.</param>
-/// <param name="Available">The workers that take work.</param>
+/// <summary>The demand for workers.</summary>
+/// <param name="Items">
+/// The number of scan and cohort items without an outcome, including running ones and later stages.
+/// </param>
+/// <param name="Wanted">
+/// The number of workers that are worth starting, and at least as many as the largest scan needs.
+/// </param>
+/// <param name="Available">The number of workers that accept work.</param>
 internal sealed record Backlog(int Jobs, int Items, int Wanted, int Available, IReadOnlyList<WorkerView> Workers);
 
 /// <summary>
@@ -25,8 +30,8 @@ internal sealed class EngineMetrics : IDisposable
     private long reservedBytes;
     private int tasks;
 
-    /// <param name="capacity">A worker's; none on a coordinator.</param>
-    /// <param name="members">As this node sees them.</param>
+    /// <param name="capacity">The capacity of a worker; null on a coordinator.</param>
+    /// <param name="members">Returns the cluster's members as this node sees them.</param>
     public EngineMetrics(Capacity? capacity, Func<long> tilesDone, Func<IReadOnlyList<NodeView>> members)
     {
         stepDuration = meter.CreateHistogram<double>(
@@ -44,7 +49,7 @@ internal sealed class EngineMetrics : IDisposable
         );
         meter.CreateObservableGauge(
             "dticluster.members",
-            () => Census([.. members(), .. (backlog?.Workers ?? []).Select(NodeView.Of)]),
+            () => CountNodes([.. members(), .. (backlog?.Workers ?? []).Select(NodeView.Of)]),
             null,
             "Nodes. Only the scheduler's coordinator counts the workers."
         );
@@ -54,7 +59,9 @@ internal sealed class EngineMetrics : IDisposable
             ObserveWorker(capacity, tilesDone);
     }
 
-    /// <summary>Null when the scheduler is on another node, which then reports it alone.</summary>
+    /// <summary>
+    /// Sets the backlog to report. It is null while the scheduler runs on another node, which then reports it.
+    /// </summary>
     public void Scheduling(Backlog? current) => backlog = current;
 
     public void WorkerHolds(int running, long bytes)
@@ -78,7 +85,7 @@ internal sealed class EngineMetrics : IDisposable
     private static KeyValuePair<string, object?> Tag(string name, Enum value) =>
         new(name, value.ToString().ToLowerInvariant());
 
-    private static IEnumerable<Measurement<int>> Census(IReadOnlyList<NodeView> members) =>
+    private static IEnumerable<Measurement<int>> CountNodes(IReadOnlyList<NodeView> members) =>
         from role in Enum.GetValues<NodeRole>()
         from status in Enum.GetValues<NodeStatus>()
         select new Measurement<int>(
@@ -98,7 +105,7 @@ internal sealed class EngineMetrics : IDisposable
         ObserveBacklog("dticluster.unfinished_jobs", "Jobs that have been accepted and have not ended.", current =>
             current.Jobs
         );
-        ObserveBacklog("dticluster.workers", "Workers that take work.", current => current.Available);
+        ObserveBacklog("dticluster.workers", "Workers that accept work.", current => current.Available);
         ObserveBacklog("dticluster.workers_wanted", "Workers that the unfinished jobs can use or need.", current =>
             current.Wanted
         );
@@ -112,7 +119,7 @@ internal sealed class EngineMetrics : IDisposable
             "dticluster.retries",
             () => ByLabel("cause", retries, Ending.Stopped, Ending.Faulted, Ending.HandedBack, Ending.Lost),
             null,
-            "Attempts that were made again."
+            "Attempts that were retried."
         );
     }
 
@@ -131,7 +138,7 @@ internal sealed class EngineMetrics : IDisposable
             "dticluster.reserved_memory",
             () => reservedBytes,
             "By",
-            "Memory promised to running tasks."
+            "Memory reserved by running tasks."
         );
         meter.CreateObservableGauge(
             "dticluster.memory_budget",

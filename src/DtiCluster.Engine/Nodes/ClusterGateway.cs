@@ -8,11 +8,11 @@ using DtiCluster.Engine.Scheduling;
 
 namespace DtiCluster.Engine.Nodes;
 
-/// <summary>Puts questions to the scheduler and the job coordinators, wherever they are at the moment.</summary>
+/// <summary>Sends queries to the scheduler and the job coordinators, on whichever node they are running.</summary>
 internal sealed class ClusterGateway(CoordinatorNode node) : ICluster
 {
     /// <summary>
-    /// How long to wait before asking again: the question may have been lost, or its answer may be slow.
+    /// The timeouts of successive attempts. They grow because a query may have been lost, or may only be slow.
     /// </summary>
     private static readonly TimeSpan[] AskTimeouts =
     [
@@ -43,7 +43,7 @@ internal sealed class ClusterGateway(CoordinatorNode node) : ICluster
         CancellationToken cancellation
     )
     {
-        // Asked first, because any id at all would start a job coordinator.
+        // The job is looked up first, because a message with any id would start a job coordinator.
         if (await Job(jobId, cancellation) is not { } job)
             return null;
         IReadOnlyList<SubjectView> failures = only is null or SubjectState.Failed ? job.Failures : [];

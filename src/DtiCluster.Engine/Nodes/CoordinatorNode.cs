@@ -9,14 +9,15 @@ using Microsoft.Extensions.Logging;
 namespace DtiCluster.Engine.Nodes;
 
 /// <summary>
-/// Keeps a coordinator in the cluster until it is told to stop, with a new actor system whenever the last one is of no
-/// more use.
+/// Keeps a coordinator in the cluster until it is told to stop, and replaces its actor system after it is downed.
 /// </summary>
 internal sealed class CoordinatorNode(NodeSettings settings, Remoting remoting, IWorkload workload, ILogger log) : INode
 {
     private const int FileThreadCount = 8;
 
-    /// <summary>Longer than the cluster takes to remove a lost member, which holds up those that are joining.</summary>
+    /// <summary>
+    /// The wait for a quorum. It exceeds the time to remove a lost member, during which no node can join.
+    /// </summary>
     private const int ChecksWithoutQuorum = 120;
 
     private static readonly TimeSpan CheckInterval = TimeSpan.FromMilliseconds(250);
@@ -31,7 +32,7 @@ internal sealed class CoordinatorNode(NodeSettings settings, Remoting remoting, 
         && current is { Status: MemberStatus.Up } node
         && node.Coordinators.Except(node.Cluster.State.Unreachable).Count() >= settings.Quorum;
 
-    /// <summary>The coordinators as this node sees them, without asking any other.</summary>
+    /// <summary>The coordinators, according to this node's own view of the cluster.</summary>
     public IReadOnlyList<NodeView> Members =>
         current?.Cluster.State is { } state ? [.. state.Members.Select(member => View(member, state))] : [];
 
@@ -94,7 +95,9 @@ internal sealed class CoordinatorNode(NodeSettings settings, Remoting remoting, 
             .WithJournal(settings.Journal!)
             .WithCoordinator(engine);
 
-    /// <summary>Why this actor system must be given up, or null once the node is to stop.</summary>
+    /// <summary>
+    /// Waits until the actor system must be replaced, and returns the reason. Returns null if the node is stopping.
+    /// </summary>
     private async Task<string?> Watch(Incarnation node, CancellationToken stop)
     {
         int stranded = 0;
@@ -108,7 +111,8 @@ internal sealed class CoordinatorNode(NodeSettings settings, Remoting remoting, 
                 .. node.Cluster.State.Unreachable.Select(member => AkkaAddress.Plain(member.Address.ToString())),
             ];
 
-            // The first seed founds a cluster of its own if it starts out of the others' reach. It must not stay there.
+            // The first seed forms a cluster of its own if it cannot reach the others at its start, and must then leave
+            // it.
             bool complete = node.Status == MemberStatus.Up && node.Coordinators.Count() >= settings.Quorum;
             stranded = complete || node.Status is null ? 0 : stranded + 1;
             if (stranded > ChecksWithoutQuorum)
@@ -120,9 +124,11 @@ internal sealed class CoordinatorNode(NodeSettings settings, Remoting remoting, 
         return null;
     }
 
-    /// <param name="unreachable">As last seen. It includes this node if another has reported that of it.</param>
+    /// <param name="unreachable">
+    /// The nodes last seen as unreachable, including this one if another has reported it.
+    /// </param>
     private string WhyDowned(string[] unreachable) =>
         unreachable.Except([settings.Address.ToString()]).ToArray() is [_, ..] others
             ? $"it was downed while it had no link to the coordinator at {string.Join(" and ", others)}"
-            : "the other coordinators downed it while they did not hear from it: it was frozen, overloaded or cut off";
+            : "the other coordinators downed it because it did not respond: it was frozen, overloaded or disconnected";
 }

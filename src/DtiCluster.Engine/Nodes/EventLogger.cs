@@ -8,8 +8,8 @@ using Microsoft.Extensions.Logging;
 namespace DtiCluster.Engine.Nodes;
 
 /// <summary>
-/// Logs who comes and goes, and Akka's own complaints. Those repeat every second while a node is away, so each is
-/// logged once a minute.
+/// Logs membership changes and Akka's own warnings. The warnings repeat every second while a node is unreachable, so
+/// each is logged only once a minute.
 /// </summary>
 internal sealed class EventLogger(ILogger log) : UntypedActor
 {
@@ -65,7 +65,7 @@ internal sealed class EventLogger(ILogger log) : UntypedActor
         }
 
         if (said.Add(string.Concat(complaint.Where(letter => !char.IsDigit(letter)))))
-            log.AkkaComplained(
+            log.AkkaWarning(
                 cause is null || complaint.Contains(cause, StringComparison.Ordinal)
                     ? complaint
                     : $"{complaint} ({cause})"
@@ -73,7 +73,9 @@ internal sealed class EventLogger(ILogger log) : UntypedActor
     }
 }
 
-/// <summary>Without a logger actor Akka would print everything too, with stack traces and not as JSON.</summary>
+/// <summary>
+/// Discards Akka's console output, which would repeat every message with a stack trace and not as JSON.
+/// </summary>
 internal sealed class SilentLogger : MinimalLogger
 {
     protected override void Log(object message) { }

@@ -4,9 +4,9 @@ using Akka.Actor;
 namespace DtiCluster.Engine.Nodes;
 
 /// <summary>
-/// Akka.Remote shuts the actor system down when any TLS handshake that it began fails, even if the peer was only killed
-/// or cut off just then. No setting prevents that, so this holds such a shutdown in its first phase, where it has done
-/// nothing yet, until the node wants one.
+/// Akka.Remote shuts the actor system down when an outgoing TLS handshake fails, even if the peer was merely killed or
+/// disconnected at that moment. No setting prevents this, so the guard blocks such a shutdown in its first phase,
+/// before it has any effect, until the node itself stops.
 /// </summary>
 internal sealed class HandshakeGuard
 {

@@ -4,17 +4,17 @@ using DtiCluster.Engine.Messages;
 namespace DtiCluster.Engine.Nodes;
 
 /// <summary>
-/// The cluster, as any coordinator can show it. Every call may be repeated safely, and throws a
-/// <see cref="ClusterUnavailableException"/> after a few seconds without an answer.
+/// The operations that any coordinator offers on the cluster. Every call is idempotent, and throws a
+/// <see cref="ClusterUnavailableException"/> after a few seconds without a response.
 /// </summary>
 internal interface ICluster
 {
     /// <param name="key">
-    /// The same key makes the same job. So does the same request, for as long as its job is unfinished.
+    /// The idempotency key. Repeating it returns the same job, and so does repeating the request of an unfinished job.
     /// </param>
     Task<Submitted> Submit(string key, JobRequest request, CancellationToken cancellation);
 
-    /// <summary>The job after the request has been recorded, or null if there is no such job.</summary>
+    /// <summary>Records a cancellation and returns the job, or null if there is no such job.</summary>
     Task<JobDetail?> Cancel(string jobId, CancellationToken cancellation);
 
     Task<JobList> Jobs(int offset, int limit, CancellationToken cancellation);
@@ -22,7 +22,7 @@ internal interface ICluster
     Task<JobDetail?> Job(string jobId, CancellationToken cancellation);
 
     /// <summary>
-    /// Null if there is no such job. Some time after a job's end only its first failures are left to show.
+    /// Returns a page of items, or null if there is no such job. For an old job, only the first few are kept.
     /// </summary>
     Task<SubjectPage?> Subjects(
         string jobId,
@@ -32,7 +32,7 @@ internal interface ICluster
         CancellationToken cancellation
     );
 
-    /// <summary>Answers even without a scheduler, from what this node knows of the members.</summary>
+    /// <summary>Lists the nodes. Without a scheduler, it returns only the coordinators that this node knows.</summary>
     Task<IReadOnlyList<NodeView>> Nodes(CancellationToken cancellation);
 
     Task<Timeline> Timeline(DateTimeOffset since, CancellationToken cancellation);
@@ -40,5 +40,5 @@ internal interface ICluster
 
 internal sealed class ClusterUnavailableException()
     : Exception(
-        "The scheduler does not answer: the cluster is forming, a coordinator was lost, or the database is away. Try again shortly."
+        "The scheduler is not responding: the cluster is forming, a coordinator was lost, or the database is unavailable. Try again shortly."
     );

@@ -7,8 +7,8 @@ using Microsoft.Extensions.Hosting;
 namespace DtiCluster.Engine.Nodes;
 
 /// <summary>
-/// One actor system, from joining to leaving or being downed. It has a host of its own, because Akka.Hosting ends the
-/// host with it.
+/// One actor system, from joining the cluster until it leaves or is downed. It has its own host, because Akka.Hosting
+/// stops the host when the actor system terminates.
 /// </summary>
 internal sealed class Incarnation : IAsyncDisposable
 {
@@ -27,7 +27,7 @@ internal sealed class Incarnation : IAsyncDisposable
 
     public IActorRegistry Actors { get; }
 
-    /// <summary>Only on a coordinator.</summary>
+    /// <summary>The cluster extension, which exists only on a coordinator.</summary>
     public Cluster Cluster => Cluster.Get(System);
 
     /// <summary>This node's status, or null while it is in no cluster.</summary>
@@ -66,7 +66,7 @@ internal sealed class Incarnation : IAsyncDisposable
         host.Dispose();
     }
 
-    /// <summary>Signals belong to the process, which drains first.</summary>
+    /// <summary>A lifetime that ignores signals, because the process handles them and drains first.</summary>
     private sealed class NoSignals : IHostLifetime
     {
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;

@@ -4,7 +4,7 @@ using Npgsql;
 
 namespace DtiCluster.Engine.Nodes;
 
-/// <summary>Where accepted jobs are kept. It is no record, so that printing it shows no password.</summary>
+/// <summary>The location of the journal. It is not a record, so that printing it cannot reveal a password.</summary>
 internal sealed class JournalPlace
 {
     private const string Example = "Write it like Host=db;Database=dticluster;Username=dticluster;Password=secret.";
@@ -15,14 +15,14 @@ internal sealed class JournalPlace
         Connection = connection;
     }
 
-    /// <summary>Of an SQLite journal; null for PostgreSQL.</summary>
+    /// <summary>The folder of an SQLite journal; null for PostgreSQL.</summary>
     public string? Folder { get; }
 
     public string Connection { get; }
 
     public string Provider => Folder is null ? ProviderName.PostgreSQL95 : ProviderName.SQLiteMS;
 
-    /// <param name="state">A folder, or a PostgreSQL connection string. No message repeats the latter.</param>
+    /// <param name="state">A folder, or a PostgreSQL connection string, which is never quoted in a message.</param>
     public static JournalPlace Parse(string state)
     {
         if (state.Contains("://", StringComparison.Ordinal) && !state.Contains(';', StringComparison.Ordinal))
@@ -42,7 +42,7 @@ internal sealed class JournalPlace
 
         try
         {
-            // Unless told otherwise, Npgsql looks for Kerberos, and complains on every machine that has none.
+            // By default Npgsql tries Kerberos, and logs an error on every machine that lacks it.
             var connection = new NpgsqlConnectionStringBuilder($"GSS Encryption Mode=Disable;Timeout=5;{state}");
             return connection.Host is null
                 ? throw new InputException("--state", "the connection string names no host", Example)

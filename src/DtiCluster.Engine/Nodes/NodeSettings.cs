@@ -2,14 +2,14 @@ using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Nodes;
 
-/// <summary>Where a node's actors are reached.</summary>
+/// <summary>The address at which a node's actors are reached.</summary>
 internal sealed record NodeAddress(string Host, int Port)
 {
     public const string SystemName = "dticluster";
-    public const int UsualPort = 4053;
+    public const int DefaultPort = 4053;
 
-    /// <summary>Akka compares addresses as text, so each host is brought to one spelling.</summary>
-    public static string Spelled(string host) =>
+    /// <summary>Normalises a host name, because Akka compares addresses as text.</summary>
+    public static string NormaliseHost(string host) =>
         host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
             ? "127.0.0.1"
             : host.Trim('[', ']').ToLowerInvariant();
@@ -18,25 +18,29 @@ internal sealed record NodeAddress(string Host, int Port)
         Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]:{Port}" : $"{Host}:{Port}";
 }
 
-/// <summary>A node's place in the cluster.</summary>
-/// <param name="Seeds">The coordinators, in the same order on every node. Only the first can found a cluster.</param>
+/// <summary>The role and address of a node.</summary>
+/// <param name="Seeds">
+/// The coordinators, in the same order on every node. Only the first can form a new cluster.
+/// </param>
 internal sealed record NodeSettings(NodeRole Role, NodeAddress Address, IReadOnlyList<NodeAddress> Seeds)
 {
     public const string CoordinatorRole = "coordinator";
     public const string WorkerRole = "worker";
 
-    /// <summary>For a worker.</summary>
+    /// <summary>The threads and memory of a worker.</summary>
     public Capacity Capacity { get; init; } = Capacity.Default;
 
-    /// <summary>How long a worker that has been told to stop goes on with what it has.</summary>
+    /// <summary>How long a worker continues its running tasks after it has been told to stop.</summary>
     public TimeSpan DrainTime { get; init; }
 
-    /// <summary>For a coordinator.</summary>
+    /// <summary>The location of a coordinator's journal.</summary>
     public JournalPlace? Journal { get; init; }
 
     public string RoleName => Role == NodeRole.Coordinator ? CoordinatorRole : WorkerRole;
 
-    /// <summary>No cluster forms with fewer coordinators, so there can never be two.</summary>
+    /// <summary>
+    /// The number of coordinators needed to form a cluster. It is a majority, so two clusters can never form.
+    /// </summary>
     public int Quorum => Seeds.Count / 2 + 1;
 
     public void Check()

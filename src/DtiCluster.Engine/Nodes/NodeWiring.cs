@@ -19,27 +19,29 @@ using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Engine.Nodes;
 
-/// <summary>How a node's actors listen.</summary>
-/// <param name="Certificate">With one, both ends of every connection show theirs.</param>
-/// <param name="Trusts">Judges the other end's.</param>
+/// <summary>The network settings of a node's actors.</summary>
+/// <param name="Certificate">The certificate for mutual TLS, or null for plain TCP.</param>
+/// <param name="Trusts">Validates a peer's certificate.</param>
 internal sealed record Remoting(
     IPAddress BindAddress,
     X509Certificate2? Certificate,
     Func<X509Certificate2?, bool> Trusts
 )
 {
-    /// <summary>Akka resolves other nodes' names to addresses of one family.</summary>
+    /// <summary>Whether other nodes' names resolve to IPv6 addresses. Akka uses only one address family.</summary>
     public bool PrefersIPv6 { get; init; }
 
-    /// <summary>As Akka writes it.</summary>
-    public string Spell(NodeAddress address) =>
+    /// <summary>Formats an address as Akka does.</summary>
+    public string Format(NodeAddress address) =>
         $"{(Certificate is null ? "akka.tcp" : "akka.ssl.tcp")}://{NodeAddress.SystemName}@{address}";
 }
 
-/// <summary>What runs where. The rest of the configuration is config/akka.conf.</summary>
+/// <summary>Defines which actors run on which node. The rest of the configuration is in config/akka.conf.</summary>
 internal static class NodeWiring
 {
-    /// <summary>Ten for each of three coordinators. Nodes that disagree on it cannot share a cluster.</summary>
+    /// <summary>
+    /// The number of shards, ten for each of three coordinators. All nodes of a cluster must agree on it.
+    /// </summary>
     private const int Shards = 30;
 
     private const string SchedulerName = "scheduler";
@@ -53,7 +55,7 @@ internal static class NodeWiring
         }
     }
 
-    /// <summary>All that a worker has of Akka's networking.</summary>
+    /// <summary>Configures Akka.Remote, which is the only networking that a worker needs.</summary>
     public static AkkaConfigurationBuilder WithTransport(
         this AkkaConfigurationBuilder akka,
         NodeSettings settings,
@@ -89,7 +91,7 @@ internal static class NodeWiring
             .WithActors((system, _) => system.ActorOf(ActorProps.Create(() => new EventLogger(log)), "event-logger"));
     }
 
-    /// <summary>Only coordinators are members.</summary>
+    /// <summary>Configures cluster membership, which only coordinators have.</summary>
     public static AkkaConfigurationBuilder WithMembership(
         this AkkaConfigurationBuilder akka,
         NodeSettings settings,
@@ -99,7 +101,7 @@ internal static class NodeWiring
                 new ClusterOptions
                 {
                     Roles = [settings.RoleName],
-                    SeedNodes = [.. settings.Seeds.Select(remoting.Spell)],
+                    SeedNodes = [.. settings.Seeds.Select(remoting.Format)],
                     MinimumNumberOfMembersPerRole = new() { [NodeSettings.CoordinatorRole] = settings.Quorum },
                 }
             )
@@ -192,7 +194,9 @@ internal static class NodeWiring
             )
         );
 
-    /// <summary>Whatever is sent to the scheduler is sent again, so a buffer would only deliver stale copies.</summary>
+    /// <summary>
+    /// Singleton options without a buffer. Messages to the scheduler are repeated, so buffered ones would be stale.
+    /// </summary>
     private static ClusterSingletonOptions OnCoordinators() =>
         new()
         {

@@ -8,7 +8,7 @@ using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Engine.Nodes;
 
-/// <summary>Offers a worker to the coordinators until it is told to stop, and then drains it.</summary>
+/// <summary>Runs a worker until it is told to stop, and then drains it.</summary>
 internal sealed class WorkerNode(
     NodeSettings settings,
     Remoting remoting,
@@ -17,8 +17,11 @@ internal sealed class WorkerNode(
     ILogger log
 ) : INode
 {
-    /// <summary>A task that is handed back stops at its next slice. One that hangs must not keep the process.</summary>
-    private static readonly TimeSpan HandingBack = 5 * Timeouts.Cluster.Tick;
+    /// <summary>
+    /// The time allowed for handing tasks back. They normally stop at the next slice, but a hung one must not block the
+    /// exit.
+    /// </summary>
+    private static readonly TimeSpan HandBackTime = 5 * Timeouts.Cluster.Tick;
 
     private volatile bool takesWork;
     private volatile bool leaving;
@@ -35,7 +38,7 @@ internal sealed class WorkerNode(
         log.Joining(settings.RoleName, address, seeds);
         await using Incarnation node = await Incarnation.Start(akka =>
             akka.WithTransport(settings, remoting, log)
-                .WithWorker(engine, resources, [.. settings.Seeds.Select(remoting.Spell)], now => takesWork = now)
+                .WithWorker(engine, resources, [.. settings.Seeds.Select(remoting.Format)], now => takesWork = now)
         );
         await Task.WhenAny(Task.Delay(Timeout.Infinite, stop), node.System.WhenTerminated);
 
@@ -43,11 +46,11 @@ internal sealed class WorkerNode(
         log.Leaving();
         var drain = new Drain((int)(settings.DrainTime / Timeouts.Cluster.Tick));
         await Task.WhenAny(
-            node.Actors.Get<Worker>().GracefulStop(settings.DrainTime + HandingBack, drain),
+            node.Actors.Get<Worker>().GracefulStop(settings.DrainTime + HandBackTime, drain),
             node.System.WhenTerminated
         );
 
-        // The link still has the last heartbeat to pass on.
+        // The link must still forward the last heartbeat.
         await Task.WhenAny(
             node.Actors.Get<SchedulerLink>().GracefulStop(Timeouts.Cluster.Tick),
             node.System.WhenTerminated

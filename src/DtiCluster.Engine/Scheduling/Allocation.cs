@@ -8,11 +8,11 @@ namespace DtiCluster.Engine.Scheduling;
 internal sealed record LastSeen<T>(T Value, long Tick);
 
 /// <summary>
-/// The workers, and the claims on them. All of it is repeated at every tick, so none of it needs the journal.
+/// The workers and the claims on them. Both are resent at every tick, so neither is stored in the journal.
 /// </summary>
-/// <param name="Workers">By address.</param>
-/// <param name="Now">In ticks.</param>
-/// <param name="WorkersChanged">When one last came or went.</param>
+/// <param name="Workers">The last heartbeat of each worker, by address.</param>
+/// <param name="Now">The current tick.</param>
+/// <param name="WorkersChanged">The tick at which a worker last joined or left.</param>
 internal sealed record Allocation(
     ImmutableDictionary<string, LastSeen<Heartbeat>> Workers,
     ImmutableDictionary<string, LastSeen<Claim>> Claims,
@@ -22,10 +22,12 @@ internal sealed record Allocation(
 {
     public static Allocation Empty { get; } = new([], [], 0, 0);
 
-    /// <summary>By a worker's address, the coordinators to which it has no link. Only for those that lack one.</summary>
+    /// <summary>
+    /// The coordinators that each worker cannot reach, by worker address. Fully connected workers are omitted.
+    /// </summary>
     public ImmutableDictionary<string, string[]> BadLinks { get; init; } = [];
 
-    /// <summary>The workers that take work.</summary>
+    /// <summary>The workers that accept work.</summary>
     public IEnumerable<Heartbeat> Available =>
         Workers
             .Values.Select(worker => worker.Value)
@@ -34,8 +36,8 @@ internal sealed record Allocation(
             );
 
     /// <summary>
-    /// How many items each job should keep in hand: between them, enough to fill every slot, and as many prepared
-    /// behind them. What a small job cannot use goes to the others.
+    /// Returns how many items each job should keep active. Together the jobs fill every slot, and prepare as many items
+    /// again. The share that a small job cannot use goes to the others.
     /// </summary>
     /// <param name="ready">How many items each job could run now.</param>
     public int Window(IReadOnlyCollection<int> ready)
@@ -67,7 +69,7 @@ internal sealed record Allocation(
         };
     }
 
-    /// <summary>A grant stands even if the claimant has not heard of it yet.</summary>
+    /// <summary>Records a claim, and keeps its grant even if the claimant has not received it yet.</summary>
     public Allocation With(Claim claim) =>
         this with
         {
@@ -79,7 +81,7 @@ internal sealed record Allocation(
 
     public Allocation Without(string claimId) => this with { Claims = Claims.Remove(claimId) };
 
-    /// <summary>One tick later, without the workers and claims that have timed out.</summary>
+    /// <summary>Advances by one tick, and removes the workers and claims that have timed out.</summary>
     public Allocation Ticked(Timeouts timeouts)
     {
         string[] gone =

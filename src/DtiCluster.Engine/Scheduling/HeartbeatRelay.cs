@@ -5,10 +5,10 @@ using DtiCluster.Engine.Messages;
 namespace DtiCluster.Engine.Scheduling;
 
 /// <summary>
-/// Runs on each coordinator, answers workers' heartbeats, and passes them on to the scheduler, wherever that is. It
-/// holds back those of a worker that does not get its answers, since tasks would not get there either.
+/// Runs on each coordinator, acknowledges workers' heartbeats, and forwards them to the scheduler. It drops the
+/// heartbeats of a worker that does not receive the acknowledgements, since tasks would not reach it either.
 /// </summary>
-/// <param name="address">This coordinator's, as Akka writes it.</param>
+/// <param name="address">The Akka address of this coordinator.</param>
 internal sealed class HeartbeatRelay(EngineContext engine, string address, IActorRef scheduler) : EngineActor(engine)
 {
     protected override void OnMessage(object message)

@@ -9,8 +9,8 @@ using Microsoft.Extensions.Logging;
 namespace DtiCluster.Engine.Scheduling;
 
 /// <summary>
-/// Keeps the ledger in the database: nothing is acknowledged before it is stored. After any failure it stops, and its
-/// successor reads what was really written.
+/// Persists the ledger, and acknowledges nothing before it is stored. It stops after any failure, and its successor
+/// reads what was actually written.
 /// </summary>
 internal sealed class JobJournal(IActorRef scheduler, ILogger log) : UntypedPersistentActor
 {
@@ -20,7 +20,7 @@ internal sealed class JobJournal(IActorRef scheduler, ILogger log) : UntypedPers
 
     public override string PersistenceId => "jobs";
 
-    /// <summary>A job is two or three events, so there are no snapshots.</summary>
+    /// <summary>Disables snapshots, since a job has only two or three events.</summary>
     public override Recovery Recovery => new(SnapshotSelectionCriteria.None);
 
     protected override void OnRecover(object message)

@@ -9,11 +9,11 @@ internal sealed record LedgerEntry(JobAccepted Accepted, bool Cancelling = false
     public Job Job => Accepted.Job;
 }
 
-/// <summary>The jobs that have been accepted, oldest first: the state that the journal's events add up to.</summary>
+/// <summary>The accepted jobs, oldest first. It is the state that results from replaying the journal.</summary>
 internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, ImmutableList<LedgerEntry> Finished)
 {
-    public const int MostUnfinished = 1000;
-    public const int MostFinished = 1000;
+    public const int MaxUnfinished = 1000;
+    public const int MaxFinished = 1000;
 
     public static JobLedger Empty { get; } = new([], []);
 
@@ -22,7 +22,7 @@ internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, Immutabl
     public LedgerEntry? Find(string jobId) =>
         Unfinished.Concat(Finished).FirstOrDefault(entry => entry.Job.Id == jobId);
 
-    /// <summary>The answer to a submission that makes no new job; null for one that does.</summary>
+    /// <summary>Returns the answer to a duplicate or conflicting submission, or null if it creates a new job.</summary>
     public Submitted? Deduplicate(SubmitJob submit)
     {
         JobRequest request = submit.Request;
@@ -42,12 +42,12 @@ internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, Immutabl
                 );
         }
 
-        return Unfinished.Count >= MostUnfinished
-            ? Refusal($"{MostUnfinished} jobs are unfinished already. Submit this one later.")
+        return Unfinished.Count >= MaxUnfinished
+            ? Refusal($"{MaxUnfinished} jobs are unfinished already. Submit this one later.")
             : null;
     }
 
-    /// <summary>The event that a command causes, or null if it changes nothing.</summary>
+    /// <summary>Returns the event that a command causes, or null if it changes nothing.</summary>
     public IJournalEvent? Decide(CancelJob cancel) =>
         Running(cancel.JobId) is { Cancelling: false } ? new CancellationRequested(cancel.JobId) : null;
 
@@ -63,7 +63,7 @@ internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, Immutabl
             },
             JobEnded { Result: var ended } when Running(ended.JobId) is { } entry => new(
                 Unfinished.Remove(entry),
-                (Finished.Count < MostFinished ? Finished : Finished.RemoveAt(0)).Add(entry with { Ended = ended })
+                (Finished.Count < MaxFinished ? Finished : Finished.RemoveAt(0)).Add(entry with { Ended = ended })
             ),
             _ => this,
         };

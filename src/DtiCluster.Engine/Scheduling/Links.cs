@@ -4,8 +4,8 @@ using DtiCluster.Engine.Messages;
 namespace DtiCluster.Engine.Scheduling;
 
 /// <summary>
-/// Through which coordinators each worker is heard. Any coordinator may supervise an attempt, so a worker that one of
-/// them cannot reach would lose scans, and gets none.
+/// Tracks through which coordinators each worker's heartbeats arrive. Any coordinator may supervise an attempt, so a
+/// worker gets work only while all of them can reach it.
 /// </summary>
 internal sealed class Links(Timeouts timeouts)
 {
@@ -13,13 +13,13 @@ internal sealed class Links(Timeouts timeouts)
     private readonly Dictionary<string, WorkerLinks> workers = [];
     private long now;
 
-    /// <summary>Those whose relays are open, in order.</summary>
+    /// <summary>The addresses of the coordinators whose relays are alive, sorted.</summary>
     public string[] Coordinators => [.. relays.Keys.Order(StringComparer.Ordinal)];
 
     public void Record(RelayAlive open) =>
         relays[open.Address] = new(relays.GetValueOrDefault(open.Address)?.Since ?? now, now);
 
-    /// <returns>False for a copy, through another relay, of a heartbeat that has come already.</returns>
+    /// <returns>False if the same heartbeat has already arrived through another relay.</returns>
     public bool Record(Heartbeat beat)
     {
         if (beat.Relay is null)
@@ -32,7 +32,7 @@ internal sealed class Links(Timeouts timeouts)
         return isNew;
     }
 
-    /// <summary>The open relays through which the worker has been silent for too long.</summary>
+    /// <summary>Returns the live relays through which the worker has been silent for too long.</summary>
     public string[] Unreached(WorkerId worker) =>
         workers.TryGetValue(worker.Incarnation, out WorkerLinks? links)
             ? Array.FindAll(Coordinators, relay =>
@@ -55,7 +55,7 @@ internal sealed class Links(Timeouts timeouts)
 
     private sealed record WorkerLinks(long Since)
     {
-        /// <summary>The last tick, by relay.</summary>
+        /// <summary>The tick of the last heartbeat through each relay.</summary>
         public Dictionary<string, long> Heard { get; } = [];
 
         public long Number { get; set; }

@@ -2,11 +2,11 @@ using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Scheduling;
 
-/// <summary>The last heartbeats of workers that fell silent, which stay on view for a while.</summary>
+/// <summary>The last heartbeats of lost workers, which remain listed for a limited time.</summary>
 internal sealed class LostWorkers
 {
-    private const int TicksOnView = 900;
-    private const int MostOnView = 50;
+    private const int RetentionTicks = 900;
+    private const int MaxRetained = 50;
 
     private readonly List<LastSeen<Heartbeat>> lost = [];
 
@@ -15,13 +15,13 @@ internal sealed class LostWorkers
     public void Add(Heartbeat last, long now)
     {
         lost.Add(new(last with { Load = last.Load with { Tasks = 0, ReservedBytes = 0, ResidentBytes = 0 } }, now));
-        if (lost.Count > MostOnView)
+        if (lost.Count > MaxRetained)
             lost.RemoveAt(0);
     }
 
-    /// <summary>Forgets the old ones, and those at whose address a worker is heard again.</summary>
+    /// <summary>Removes expired entries, and those whose address belongs to a live worker again.</summary>
     public void Forget(Allocation allocation) =>
         lost.RemoveAll(worker =>
-            allocation.Now - worker.Tick > TicksOnView || allocation.Workers.ContainsKey(worker.Value.Worker.Address)
+            allocation.Now - worker.Tick > RetentionTicks || allocation.Workers.ContainsKey(worker.Value.Worker.Address)
         );
 }

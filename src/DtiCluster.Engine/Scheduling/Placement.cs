@@ -4,24 +4,29 @@ using DtiCluster.Engine.Messages;
 namespace DtiCluster.Engine.Scheduling;
 
 /// <param name="Ready">How many of a job's items could run now, if there were workers.</param>
-/// <param name="LastServed">The number of the last grant that it was given.</param>
+/// <param name="LastServed">The sequence number of the job's last grant.</param>
 internal readonly record struct JobQueue(int Ready, long LastServed);
 
 /// <summary>A claim that the present workers cannot hold.</summary>
-/// <param name="GroupSize">How many like the largest of them could. Null if no number could.</param>
+/// <param name="GroupSize">
+/// How many workers like the largest present one could hold it, or null if no number could.
+/// </param>
 internal sealed record Shortfall(ClaimRefused Refusal, int? GroupSize);
 
 /// <summary>Decides which claim is served next, and by which workers.</summary>
 internal static class Placement
 {
-    /// <summary>Every member of a worker group calls on every other, so only a lack of memory justifies a larger one.</summary>
+    /// <summary>
+    /// The largest group formed for speed alone. Every member contacts every other, so only memory justifies more.
+    /// </summary>
     private const int LargestGroupForSpeed = 16;
 
     /// <summary>
-    /// The next claim with its grant, or null. The job that holds the fewest slots goes first, and equals take turns.
-    /// If its item does not fit yet, nothing overtakes it: otherwise small items would keep a large one out for ever.
+    /// Returns the next claim with its grant, or null. The job that holds the fewest slots goes first, and ties
+    /// alternate. If its item does not fit yet, no other item overtakes it, because small items would otherwise starve
+    /// a large one.
     /// </summary>
-    /// <param name="jobs">Those that have reported. The claims of others wait.</param>
+    /// <param name="jobs">The jobs that have reported their progress. The claims of other jobs wait.</param>
     public static Claim? Next(Allocation allocation, IReadOnlyDictionary<string, JobQueue> jobs)
     {
         Dictionary<string, FreeCapacity> workers = allocation.Available.ToDictionary(
@@ -58,7 +63,7 @@ internal static class Placement
     }
 
     /// <summary>
-    /// The waiting claims that the present workers could not hold even if they were idle, each with the reason.
+    /// Returns the waiting claims that would not fit even if all workers were idle, each with the reason.
     /// </summary>
     public static IEnumerable<Shortfall> TooLarge(Allocation allocation, IEnumerable<Claim> claims)
     {
@@ -71,7 +76,9 @@ internal static class Placement
             ));
     }
 
-    /// <summary>How many workers with that budget each it takes. Null if no number of them can hold it.</summary>
+    /// <summary>
+    /// Returns how many workers with the given budget an item needs, or null if no number of them suffices.
+    /// </summary>
     public static int? GroupSizeFor(Demand demand, long budget) =>
         SmallestGroup(demand, [.. Enumerable.Repeat(budget, demand.Tiles)]);
 
@@ -100,7 +107,7 @@ internal static class Placement
         }
     }
 
-    /// <param name="freeBytes">Of each worker, the largest first.</param>
+    /// <param name="freeBytes">The free memory of each worker, in descending order.</param>
     private static int? SmallestGroup(Demand demand, long[] freeBytes)
     {
         for (int size = 1; size <= Math.Min(demand.Tiles, freeBytes.Length); size++)
@@ -126,7 +133,7 @@ internal static class Placement
                 + $"and the largest budget is {most}. Give the workers more --memory.";
     }
 
-    /// <summary>What is left of one worker.</summary>
+    /// <summary>The unreserved capacity of one worker.</summary>
     private sealed class FreeCapacity(Heartbeat worker)
     {
         private int taken;

@@ -6,8 +6,8 @@ using DtiCluster.Engine.Monitoring;
 namespace DtiCluster.Engine.Scheduling;
 
 /// <summary>
-/// Keeps every unfinished job running, and shares out the workers among them. The list of jobs belongs to its child,
-/// the jobStore, which sends a <see cref="JobLedger"/> after each change: so work goes on while the database is away.
+/// Keeps every unfinished job running, and distributes the workers among the jobs. Its child, the job store, owns the
+/// list of jobs and sends a <see cref="JobLedger"/> after each change, so work continues while the database is down.
 /// </summary>
 internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> jobStoreFor, Func<IActorRef> jobs)
     : EngineActor(engine)
@@ -50,7 +50,7 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
                 Receive(report);
                 break;
             case JobUpdate:
-                // Of a job that has ended, or that the journal has yet to name.
+                // The job has ended, or has not yet been read from the journal.
                 break;
             case Claim claim:
                 Receive(claim);
@@ -60,7 +60,7 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
                 GrantWorkers();
                 break;
             case GetJobs or GetJob or GetWorkers or GetTimeline:
-                // Until the journal has been read there is no answer, and the question is repeated.
+                // Queries go unanswered until the journal has been read, and their senders retry.
                 if (ledger is not null)
                     Sender.Tell(status.Answer(message, ledger, allocation));
                 break;
@@ -112,7 +112,7 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
             Sender.Tell(new HeartbeatHeard(links.Coordinators, unreached));
         if (!changed && !beat.IsLast)
             return;
-        Engine.Log.WorkerChanged(address, beat.IsLast ? "has left" : WorkerStanding.Of(unreached));
+        Engine.Log.WorkerChanged(address, beat.IsLast ? "has left" : WorkerConnectivity.Of(unreached));
         GrantWorkers();
         RunJobs(ledger?.Unfinished ?? []);
     }

@@ -3,16 +3,16 @@ using DtiCluster.Engine.Monitoring;
 
 namespace DtiCluster.Engine.Scheduling;
 
-/// <summary>What the scheduler remembers only to show it. No decision depends on it.</summary>
+/// <summary>The state that the scheduler keeps only for display. No scheduling decision depends on it.</summary>
 internal sealed class StatusBoard
 {
     private const int SpansPerWorker = 1000;
-    private const int LongestPath = 1000;
-    private const int MostNotices = 20;
+    private const int MaxPathLength = 1000;
+    private const int MaxNotices = 20;
 
-    // Two scans for each thread repay a worker's start. Until one has been heard, a worker is taken to have four.
+    // A worker is worth starting for two items per thread. Four threads are assumed until one has reported.
     private const int ItemsPerThread = 2;
-    private const int UsualThreads = 4;
+    private const int DefaultThreads = 4;
 
     private readonly Dictionary<string, JobUpdate> reports = [];
     private readonly Dictionary<string, Throughput> rates = [];
@@ -20,12 +20,12 @@ internal sealed class StatusBoard
     private readonly Dictionary<string, List<string>> notices = [];
     private readonly LostWorkers lost = new();
 
-    // That of the worker which was heard last. More are expected to be like it.
+    // The capacity of the worker that reported last. New workers are assumed to have the same.
     private Capacity? usual;
 
     public void Record(JobUpdate report) => reports[report.JobId] = report;
 
-    /// <param name="allocation">With the worker's claims still in it.</param>
+    /// <param name="allocation">The allocation from before the worker's claims were removed.</param>
     public void Lose(Heartbeat last, Allocation allocation)
     {
         lost.Add(last, allocation.Now);
@@ -40,7 +40,7 @@ internal sealed class StatusBoard
             notices.TryAdd(job, []);
             notices[job] =
             [
-                .. notices[job].TakeLast(MostNotices - 1),
+                .. notices[job].TakeLast(MaxNotices - 1),
                 $"The worker at {AkkaAddress.Plain(last.Worker.Address)} was lost at {DateTimeOffset.UtcNow:HH:mm:ss} UTC. Its scans start over.",
             ];
         }
@@ -74,11 +74,13 @@ internal sealed class StatusBoard
             rates[id] = rates.GetValueOrDefault(id, Throughput.Unknown).With(DateTimeOffset.UtcNow, report.Tally);
     }
 
-    /// <summary>A job that is still looking for its scans counts as one, so that workers start meanwhile.</summary>
+    /// <summary>
+    /// Computes the backlog. A job that is still listing its scans counts as one item, so that workers start early.
+    /// </summary>
     public Backlog Backlog(JobLedger ledger, Allocation allocation)
     {
         int items = ledger.Unfinished.Sum(entry => reports.GetValueOrDefault(entry.Job.Id)?.Tally.Unfinished ?? 1);
-        int forSpeed = (int)Math.Ceiling((double)items / (ItemsPerThread * (usual?.Threads ?? UsualThreads)));
+        int forSpeed = (int)Math.Ceiling((double)items / (ItemsPerThread * (usual?.Threads ?? DefaultThreads)));
         int largestGroup = usual is null
             ? 0
             : allocation.Claims.Values.Max(claim => Placement.GroupSizeFor(claim.Value.Demand, usual.MemoryBytes)) ?? 0;
@@ -99,14 +101,14 @@ internal sealed class StatusBoard
                 [
                     .. ledger
                         .NewestFirst.Skip(page.Offset)
-                        .Take(Math.Min(page.Limit, JobList.MostJobs))
+                        .Take(Math.Min(page.Limit, JobList.MaxJobs))
                         .Select(entry => View(entry, allocation)),
                 ]
             ),
             GetJob get => ledger.Find(get.JobId) is { } entry ? Detail(entry, allocation) : new NotFound(),
             GetWorkers => new WorkerList(Workers(allocation)),
             GetTimeline get => new Timeline([
-                .. Shown(allocation).Select(beat => TimelineOf(beat, get.Since, Timeline.MostSpans / spans.Count)),
+                .. Shown(allocation).Select(beat => TimelineOf(beat, get.Since, Timeline.MaxSpans / spans.Count)),
             ]),
             _ => throw new ArgumentOutOfRangeException(nameof(query)),
         };
@@ -155,8 +157,8 @@ internal sealed class StatusBoard
     {
         string id = entry.Job.Id;
         DateTimeOffset submitted = entry.Accepted.At;
-        string input = Faults.Cut(entry.Job.Request.Input, LongestPath);
-        string output = Faults.Cut(entry.Job.Request.Output, LongestPath);
+        string input = Faults.Cut(entry.Job.Request.Input, MaxPathLength);
+        string output = Faults.Cut(entry.Job.Request.Output, MaxPathLength);
         if (entry.Ended is { } ended)
         {
             JobState end =

@@ -4,7 +4,9 @@ namespace DtiCluster.Engine.Scheduling;
 
 internal static class Waiting
 {
-    /// <summary>Why nothing of a job runs, as a sentence. Null if something does, or is about to.</summary>
+    /// <summary>
+    /// Returns a sentence that explains why a job is waiting, or null if it is running or about to run.
+    /// </summary>
     public static string? Reason(string jobId, JobTally? tally, Allocation allocation)
     {
         Heartbeat[] workers = [.. allocation.Workers.Values.Select(worker => worker.Value)];
@@ -24,7 +26,7 @@ internal static class Waiting
         if (Placement.TooLarge(allocation, own).FirstOrDefault() is { } shortfall)
         {
             return shortfall.GroupSize is { } group
-                ? $"A scan is too large for the present workers, and waits for {group} like the largest of them."
+                ? $"A scan is too large for the present workers, and is waiting for {group} workers as large as the largest one."
                 : $"A scan is too large for the present workers, and fails unless a larger one joins: {shortfall.Refusal.Reason}";
         }
 
@@ -36,9 +38,9 @@ internal static class Waiting
     private static string WhyNoWorker(Heartbeat[] workers, Allocation allocation)
     {
         if (Array.Find(workers, beat => !beat.IsOfThisRelease) is { } other)
-            return $"The workers run version {other.Version}, and the scheduler {Product.Version}. Give every node the same.";
+            return $"The workers run version {other.Version}, and the scheduler runs {Product.Version}. Run the same version on every node.";
         if (allocation.BadLinks.FirstOrDefault() is { Key: { } address, Value: var unreached })
-            return $"The worker at {AkkaAddress.Plain(address)} {WorkerStanding.Of(unreached)}.";
+            return $"The worker at {AkkaAddress.Plain(address)} {WorkerConnectivity.Of(unreached)}.";
         return "No worker is up. Start one with 'dticluster node --role worker'.";
     }
 }

@@ -6,7 +6,7 @@ namespace DtiCluster.Engine.Tiles;
 internal interface ITileTransport
 {
     /// <summary>
-    /// Hands over each part's checked bytes, in the order of the request, or throws a <see cref="TransferException"/>.
+    /// Passes on the verified bytes of each part, in the order requested, or throws a <see cref="TransferException"/>.
     /// </summary>
     Task Fetch(
         string tileUrl,
@@ -16,6 +16,8 @@ internal interface ITileTransport
     );
 }
 
-/// <summary>All that one worker group member wants of another in one round, which may be nothing.</summary>
-/// <param name="Visitor">The rank of the member that asks.</param>
+/// <summary>
+/// The parts that one member of a worker group requests from another in one round. The list may be empty.
+/// </summary>
+/// <param name="Visitor">The rank of the requesting member.</param>
 internal sealed record TileRequest(string GrantId, int Round, int Visitor, IReadOnlyList<int> Parts);

@@ -3,14 +3,17 @@ using DtiCluster.Engine.Messages;
 namespace DtiCluster.Engine.Tiles;
 
 /// <summary>
-/// What this worker's tasks offer to the rest of their worker groups. It holds no copies: a part is made when it is asked for.
+/// Serves the tiles of this worker's tasks to their worker groups. It holds no copies: each part is produced on
+/// request.
 /// </summary>
 internal sealed class TileStore
 {
     private readonly Dictionary<string, Round> rounds = [];
     private TaskCompletionSource changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <summary>Opens a task's next round. The task ends when that many visitors have been served.</summary>
+    /// <summary>
+    /// Opens a task's next round. The returned task completes when the given number of members has been served.
+    /// </summary>
     public Task Offer(string grantId, int round, int visitors, Func<int, ReadOnlyMemory<byte>> offer)
     {
         var opened = new Round(round, visitors, offer);
@@ -18,10 +21,12 @@ internal sealed class TileStore
         return opened.Served;
     }
 
-    /// <summary>Ends a task's offers. On return nobody reads its fields any more, so they may be freed.</summary>
+    /// <summary>
+    /// Stops serving a task's tiles. On return nothing reads its fields any more, so they may be freed.
+    /// </summary>
     public void Withdraw(string grantId) => Replace(grantId, null);
 
-    /// <summary>Forgets a task whose worker group has ended.</summary>
+    /// <summary>Removes a task whose worker group has ended.</summary>
     public void Remove(string grantId)
     {
         lock (rounds)
@@ -29,8 +34,7 @@ internal sealed class TileStore
     }
 
     /// <summary>
-    /// AskTimeouts until the task has reached the round, and sends the parts. The next is made only when the last has
-    /// gone.
+    /// Waits until the task has reached the round, and then produces and sends the parts one at a time.
     /// </summary>
     public async Task Serve(TileRequest request, Func<ReadOnlyMemory<byte>, Task> send, CancellationToken cancellation)
     {
@@ -88,7 +92,7 @@ internal sealed class TileStore
 
         public Task Served => served.Task;
 
-        public static TransferException Over() => new("a worker has stopped offering tiles that another still wants");
+        public static TransferException Over() => new("a worker stopped serving tiles that another still needs");
 
         public ReadOnlyMemory<byte> Make(int part)
         {
@@ -97,7 +101,8 @@ internal sealed class TileStore
         }
 
         /// <summary>
-        /// Counted by rank, since an HTTP client may repeat a request. After the last, the step may change its fields.
+        /// Records that a member has been served. Members are counted by rank, since an HTTP client may repeat a
+        /// request. After the last one, the step may modify its fields.
         /// </summary>
         public void Left(int visitor)
         {

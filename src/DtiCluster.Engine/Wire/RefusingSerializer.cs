@@ -5,7 +5,9 @@ using Akka.Serialization;
 
 namespace DtiCluster.Engine.Wire;
 
-/// <summary>Takes the id of one of Akka's own serializers, so that what arrives under that id is never read.</summary>
+/// <summary>
+/// Takes over the id of one of Akka's own serializers, so that messages with that id are never deserialized.
+/// </summary>
 internal abstract class RefusingSerializer(ExtendedActorSystem system, int id) : Serializer(system)
 {
     public override int Identifier => id;

@@ -17,7 +17,7 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : SerializerWit
     public const int Id = 7301;
 
     private const string ManifestPrefix = "dticluster.v1.";
-    private const int LongestQuotedManifest = 80;
+    private const int MaxQuotedLength = 80;
 
     /// <summary>Messages that were released under another name, which journals and older nodes still use.</summary>
     private static readonly Dictionary<string, string> ReleasedNames = new()
@@ -54,7 +54,7 @@ internal sealed class WireSerializer(ExtendedActorSystem system) : SerializerWit
                 parser.ParseFrom(bytes)
             ),
             _ => throw new SerializationException(
-                $"The message '{Faults.Cut(manifest, LongestQuotedManifest)}' comes from an earlier or a later version "
+                $"The message '{Faults.Cut(manifest, MaxQuotedLength)}' comes from an earlier or a later version "
                     + "of DtiCluster. Run the same version on every node."
             ),
         };

@@ -4,8 +4,8 @@ using DtiCluster.Contracts;
 namespace DtiCluster.Engine.Workers;
 
 /// <summary>
-/// A worker's dedicated threads. All its tasks queue their batches here, so while one scan is inflated on one thread
-/// the others' tiles keep the rest busy.
+/// A worker's dedicated threads. All its tasks queue their batches here, so while one scan is decompressed on one
+/// thread, the tiles of other scans keep the rest busy.
 /// </summary>
 internal sealed class ComputeThreads : IComputeThreads, IDisposable
 {
@@ -26,7 +26,7 @@ internal sealed class ComputeThreads : IComputeThreads, IDisposable
 
     public void Run(int count, Action<int> task)
     {
-        // A task that waited for other tasks could wait for its own thread.
+        // Nested batches run inline, because a compute thread that waited for one could deadlock.
         if (onComputeThread || count == 0)
         {
             for (int i = 0; i < count; i++)
@@ -62,7 +62,7 @@ internal sealed class ComputeThreads : IComputeThreads, IDisposable
         while (RunNext()) { }
     }
 
-    // Apart from the loop, so that an idle thread keeps no finished scan's memory alive.
+    // This is a separate method so that an idle thread holds no reference to a finished scan's memory.
     private bool RunNext()
     {
         Batch batch;

@@ -5,11 +5,11 @@ using DtiCluster.Engine.Monitoring;
 namespace DtiCluster.Engine.Workers;
 
 /// <summary>
-/// Sends a worker's heartbeats to every coordinator's relay, and logs what the scheduler answers. That is all that joins
-/// a worker to the cluster: it is no member, so its faults cannot cost a coordinator its place.
+/// Sends a worker's heartbeats to every coordinator's relay, and logs the scheduler's replies. This is the worker's
+/// only tie to the cluster. It is not a member, so its failures cannot cause a coordinator to be downed.
 /// </summary>
-/// <param name="seeds">The coordinators to start with, as Akka writes their addresses.</param>
-/// <param name="takesWork">Is told whether the scheduler would give this worker work.</param>
+/// <param name="seeds">The Akka addresses of the initial coordinators.</param>
+/// <param name="takesWork">Called with whether the scheduler would give this worker work.</param>
 internal sealed class SchedulerLink(
     EngineContext engine,
     string address,
@@ -17,7 +17,7 @@ internal sealed class SchedulerLink(
     Action<bool> takesWork
 ) : EngineActor(engine)
 {
-    /// <summary>For each relay that has answered lately, the ticks since then.</summary>
+    /// <summary>The ticks since the last reply of each relay that has replied recently.</summary>
     private readonly Dictionary<string, int> relays = [];
     private IReadOnlyList<string> coordinators = [];
     private Heartbeat? last;
@@ -43,7 +43,7 @@ internal sealed class SchedulerLink(
             case HeartbeatHeard heard:
                 silence = 0;
                 coordinators = heard.Coordinators;
-                Stand(WorkerStanding.Of(heard.Unreached), heard.Unreached.Count == 0);
+                ReportConnectivity(WorkerConnectivity.Of(heard.Unreached), heard.Unreached.Count == 0);
                 break;
             default:
                 Unhandled(message);
@@ -60,16 +60,18 @@ internal sealed class SchedulerLink(
         }
 
         if (++silence == Engine.Timeouts.Worker && standing is not null)
-            Stand("gets no answer from the scheduler, and keeps trying", working: false);
+            ReportConnectivity("gets no response from the scheduler, and keeps trying", working: false);
     }
 
-    /// <summary>By naming the relay, a heartbeat says that its answers arrive.</summary>
+    /// <summary>
+    /// Sends a heartbeat. It names the relay only if that relay's replies arrive, which confirms the link.
+    /// </summary>
     private void Send(Heartbeat beat, string relay) =>
         Context
             .ActorSelection($"{relay}/user/{RelayAlive.ActorName}")
             .Tell(beat with { Relay = relays.ContainsKey(relay) ? relay : null });
 
-    private void Stand(string now, bool working)
+    private void ReportConnectivity(string now, bool working)
     {
         takesWork(working);
         if (now != standing)

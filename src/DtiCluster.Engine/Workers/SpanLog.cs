@@ -2,10 +2,12 @@ using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Workers;
 
-/// <summary>The spans that have ended since a worker's last heartbeat. Only the longest travel with it.</summary>
+/// <summary>
+/// The spans that have ended since a worker's last heartbeat. Only the longest are sent with the next one.
+/// </summary>
 internal sealed class SpanLog
 {
-    private const int MostPerHeartbeat = 32;
+    private const int MaxPerHeartbeat = 32;
 
     private readonly List<TaskSpan> spans = [];
 
@@ -20,7 +22,7 @@ internal sealed class SpanLog
         lock (spans)
         {
             spans.Sort((a, b) => (b.End - b.Start).CompareTo(a.End - a.Start));
-            List<TaskSpan> longest = spans[..Math.Min(spans.Count, MostPerHeartbeat)];
+            List<TaskSpan> longest = spans[..Math.Min(spans.Count, MaxPerHeartbeat)];
             spans.Clear();
             return longest;
         }

@@ -6,7 +6,7 @@ using DtiCluster.Engine.Monitoring;
 namespace DtiCluster.Engine.Workers;
 
 /// <summary>
-/// Runs one task, on a thread of its own that mostly waits for the compute threads and for the worker group.
+/// Runs one task on a dedicated thread, which mostly waits for the compute threads and for the worker group.
 /// </summary>
 internal sealed class TaskRunner(StartTask order, EngineContext engine, WorkerResources resources, SpanLog spans)
     : ITaskObserver,
@@ -30,7 +30,7 @@ internal sealed class TaskRunner(StartTask order, EngineContext engine, WorkerRe
         }
     }
 
-    /// <summary>The current step, until now.</summary>
+    /// <summary>The span of the current step, up to the present time.</summary>
     public TaskSpan? OpenSpan
     {
         get
@@ -40,7 +40,7 @@ internal sealed class TaskRunner(StartTask order, EngineContext engine, WorkerRe
         }
     }
 
-    public Task<TaskEnded> Start() => FileThreads.RunApart(Run);
+    public Task<TaskEnded> Start() => FileThreads.RunOnOwnThread(Run);
 
     public void Cancel(Ending ending)
     {

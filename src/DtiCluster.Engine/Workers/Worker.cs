@@ -5,9 +5,9 @@ using DtiCluster.Engine.Messages;
 namespace DtiCluster.Engine.Workers;
 
 /// <summary>
-/// Runs tasks, never more than its threads and memory allow, and none that nobody waits for.
+/// Runs tasks within the limits of its threads and memory, and stops those that are no longer polled.
 /// </summary>
-/// <param name="address">Of this actor system, as other nodes write it.</param>
+/// <param name="address">The Akka address of this actor system.</param>
 internal sealed class Worker(EngineContext engine, WorkerResources resources, string address, IActorRef scheduler)
     : EngineActor(engine)
 {
@@ -84,7 +84,7 @@ internal sealed class Worker(EngineContext engine, WorkerResources resources, st
     }
 
     /// <summary>
-    /// The scheduler counts too, but one that has just taken over does not yet know all that runs here.
+    /// Starts a task if it fits. The scheduler checks this too, but a new one does not yet know all running tasks.
     /// </summary>
     private void Admit(StartTask order)
     {
@@ -96,7 +96,7 @@ internal sealed class Worker(EngineContext engine, WorkerResources resources, st
             || BytesOf(running) + order.Grant.BytesEach > resources.Capacity.MemoryBytes
         )
         {
-            // An order for an earlier worker at this address may be what ended it.
+            // A task meant for an earlier worker at this address counts as lost, since it may have crashed that worker.
             Sender.Tell(
                 new TaskEnded(order.Rank, order.Grant.Workers[order.Rank] == id ? Ending.HandedBack : Ending.Lost)
             );
@@ -131,7 +131,7 @@ internal sealed class Worker(EngineContext engine, WorkerResources resources, st
         Sender.Tell(task.Ended ?? (object)task.Runner.Progress);
     }
 
-    /// <summary>A task that still runs keeps its place until its threads have let go of its memory.</summary>
+    /// <summary>Stops a task. It keeps its slot until its threads have released its memory.</summary>
     private void Abandon(string grant)
     {
         if (!tasks.TryGetValue(grant, out RunningTask? task))

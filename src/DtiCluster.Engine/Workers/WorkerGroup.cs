@@ -5,10 +5,10 @@ using DtiCluster.Engine.Tiles;
 namespace DtiCluster.Engine.Workers;
 
 /// <summary>
-/// One member's side of the exchange of tiles. In each round it visits every other member exactly once, so when it has
-/// been visited by them all, nobody will ask it for more. A transfer that fails ends the attempt.
+/// One member's side of the tile exchange. In each round it contacts every other member exactly once, so the round is
+/// complete when all of them have contacted it. A failed transfer ends the attempt.
 /// </summary>
-/// <param name="transferred">Is told when each round began, and how many bytes it brought.</param>
+/// <param name="transferred">Called after each round, with its start time and the number of bytes received.</param>
 internal sealed class WorkerGroup(
     Grant grant,
     int rank,
@@ -57,7 +57,7 @@ internal sealed class WorkerGroup(
         long bytes = 0;
         var options = new ParallelOptions { MaxDegreeOfParallelism = VisitsAtOnce, CancellationToken = cancellation };
 
-        // Each starts with its neighbour, so that they do not all call on member 0 first.
+        // Each member starts with its neighbour, so that they do not all contact member 0 first.
         await Parallel.ForAsync(1, Size, options, async (distance, stop) =>
         {
             int member = (rank + distance) % Size;

@@ -3,11 +3,9 @@ using DtiCluster.Engine.Tiles;
 
 namespace DtiCluster.Engine.Workers;
 
-/// <summary>
-/// A worker's threads and its store of tiles. They belong to the process, and outlast an actor system that is downed.
-/// </summary>
-/// <param name="tileUrl">Where other workers reach <see cref="Store"/>.</param>
-/// <param name="transport">None for a worker that has no others.</param>
+/// <summary>A worker's threads and tile store. They belong to the process, and outlive its actor system.</summary>
+/// <param name="tileUrl">The URL at which other workers reach <see cref="Store"/>.</param>
+/// <param name="transport">The client for other workers' tiles; null within one process.</param>
 internal sealed class WorkerResources(Capacity capacity, string tileUrl = "", ITileTransport? transport = null)
     : IDisposable
 {
@@ -18,7 +16,7 @@ internal sealed class WorkerResources(Capacity capacity, string tileUrl = "", IT
     public string TileUrl => tileUrl;
 
     public ITileTransport Transport =>
-        transport ?? throw new InvalidOperationException("This worker has no others to exchange tiles with.");
+        transport ?? throw new InvalidOperationException("This worker has no peers to exchange tiles with.");
 
     public ComputeThreads Threads { get; } = new(capacity.Threads);
 

@@ -6,15 +6,17 @@ using DtiCluster.Server.Guards;
 namespace DtiCluster.Server.Api;
 
 /// <summary>
-/// The checks that are quick enough to make while the client waits, so that a plain mistake never becomes a job.
+/// Validates a request as far as is possible while the client waits, so that an obvious mistake never becomes a job.
 /// </summary>
 internal sealed class Admission(ConfinedStorage storage)
 {
-    /// <summary>The request with its paths and steps in their normal form, in which equal requests are equal.</summary>
+    /// <summary>
+    /// Returns the request with its paths and steps normalised, so that equivalent requests compare equal.
+    /// </summary>
     public JobRequest Check(JobRequest request)
     {
         if (request.Participants is null || request.Steps.Concat(request.Participants).Any(string.IsNullOrWhiteSpace))
-            throw new InputException("the request", "a step or a participant is empty", "Leave it out.");
+            throw new InputException("the request", "a step or a participant is empty", "Remove it.");
         string input = Confine(request.Input);
         string output = Confine(request.Output);
         Pipeline pipeline =
@@ -26,7 +28,7 @@ internal sealed class Admission(ConfinedStorage storage)
         if (!InputFile.Exists(storage, input))
             throw new InputException(
                 input,
-                "the coordinator sees nothing there",
+                "the coordinator finds no such file or folder",
                 "Check the path, which must be the same on every node."
             );
 

@@ -5,9 +5,9 @@ using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Server.Api;
 
-// What the API answers. All of it is promised to clients: a test holds it against docs/openapi.json.
+// The responses of the API. Clients rely on all of them, and a test compares them with docs/openapi.json.
 
-/// <param name="IsNew">False if this submission had made the job before.</param>
+/// <param name="IsNew">False if an earlier submission created the job.</param>
 internal sealed record Receipt(string Id, bool IsNew);
 
 /// <param name="Waiting">Why nothing of it runs.</param>
@@ -44,7 +44,7 @@ internal sealed record JobStatus(
         );
 }
 
-/// <param name="Jobs">The unfinished ones first, and the newest first.</param>
+/// <param name="Jobs">The unfinished jobs and then the ended ones, each newest first.</param>
 internal sealed record JobPage(int Total, IReadOnlyList<JobStatus> Jobs);
 
 /// <param name="Warnings">On the job as a whole.</param>
@@ -55,13 +55,11 @@ internal sealed record JobDescription(JobStatus Job, JobRequest Request, IReadOn
 }
 
 /// <summary>
-/// A member of the cluster. Threads, tasks, memory and tiles are a worker's; shards and the scheduler are a
-/// coordinator's.
+/// A node of the cluster. Threads, tasks, memory and tiles apply to workers; shards and the scheduler to coordinators.
 /// </summary>
-/// <param name="MemoryBytes">
-/// Its budget for scans in progress, of which <paramref name="ReservedBytes"/> are taken.
-/// </param>
-/// <param name="ResidentBytes">The memory of its whole process.</param>
+/// <param name="MemoryBytes">The memory budget for scans in progress.</param>
+/// <param name="ResidentBytes">The resident memory of the whole process.</param>
+/// <param name="ReservedBytes">The part of that budget that is in use.</param>
 internal sealed record Node(
     string Address,
     NodeRole Role,
@@ -96,12 +94,12 @@ internal sealed record Node(
     }
 }
 
-/// <param name="Now">By the coordinator's clock, so that a client's own does not matter.</param>
+/// <param name="Now">The coordinator's time, so that a client does not depend on its own clock.</param>
 internal sealed record RecentWork(DateTimeOffset Now, IReadOnlyList<WorkerTimeline> Workers);
 
 internal static class ApiJson
 {
-    /// <summary>A client passes over fields that a later server has added.</summary>
+    /// <summary>The options for clients, which ignore fields that a later server has added.</summary>
     public static JsonSerializerOptions ForClients { get; } =
         Configure(new(JsonSerializerDefaults.Web) { WriteIndented = true });
 

@@ -6,14 +6,14 @@ using Microsoft.AspNetCore.Mvc;
 
 namespace DtiCluster.Server.Api;
 
-/// <summary>The routes of /api/v1. Every one of them may be repeated safely.</summary>
+/// <summary>The routes of /api/v1, all of which are safe to retry.</summary>
 internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks reports)
 {
     public const string Prefix = "/api/v1";
     public const string KeyHeader = "Idempotency-Key";
 
-    private const int LongestKey = 200;
-    private const int LongestTimeline = 3600;
+    private const int MaxKeyLength = 200;
+    private const int MaxTimelineSeconds = 3600;
 
     public void Map(RouteGroupBuilder api)
     {
@@ -58,8 +58,8 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
         CancellationToken cancellation
     )
     {
-        if (key?.Length > LongestKey)
-            throw new InputException(KeyHeader, $"it is longer than {LongestKey} characters", "Use a UUID.");
+        if (key?.Length > MaxKeyLength)
+            throw new InputException(KeyHeader, $"it is longer than {MaxKeyLength} characters", "Use a UUID.");
         Submitted answer = await cluster.Submit(
             key is null or "" ? Guid.NewGuid().ToString() : key,
             admission.Check(request),
@@ -72,11 +72,11 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
         return receipt.IsNew ? TypedResults.Created($"{Prefix}/jobs/{receipt.Id}", receipt) : TypedResults.Ok(receipt);
     }
 
-    private async Task<JobPage> List(CancellationToken cancellation, int offset = 0, int limit = JobList.MostJobs)
+    private async Task<JobPage> List(CancellationToken cancellation, int offset = 0, int limit = JobList.MaxJobs)
     {
         JobList list = await cluster.Jobs(
             Within(offset, nameof(offset), 0),
-            Within(limit, nameof(limit), 0, JobList.MostJobs),
+            Within(limit, nameof(limit), 0, JobList.MaxJobs),
             cancellation
         );
         return new(list.Total, [.. list.Jobs.Select(StatusOf)]);
@@ -93,12 +93,12 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
         string? state,
         CancellationToken cancellation,
         int offset = 0,
-        int limit = SubjectPage.MostSubjects
+        int limit = SubjectPage.MaxSubjects
     ) =>
         await cluster.Subjects(
             id,
             Within(offset, nameof(offset), 0),
-            Within(limit, nameof(limit), 0, SubjectPage.MostSubjects),
+            Within(limit, nameof(limit), 0, SubjectPage.MaxSubjects),
             ParseState(state),
             cancellation
         ) ?? throw Problems.NoSuchJob(id);
@@ -113,7 +113,7 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
             now,
             (
                 await cluster.Timeline(
-                    now.AddSeconds(-Within(seconds, nameof(seconds), 1, LongestTimeline)),
+                    now.AddSeconds(-Within(seconds, nameof(seconds), 1, MaxTimelineSeconds)),
                     cancellation
                 )
             ).Workers

@@ -6,7 +6,7 @@ using DtiCluster.Server.Guards;
 
 namespace DtiCluster.Server.Api;
 
-/// <summary>Gives every refusal one form: an RFC 9457 problem whose detail is written for the user.</summary>
+/// <summary>Converts every rejection to an RFC 9457 problem whose detail is written for the user.</summary>
 internal static class Problems
 {
     public static BadHttpRequestException NoSuchJob(string id) =>
@@ -36,7 +36,7 @@ internal static class Problems
             ClusterUnavailableException or OutageException => (StatusCodes.Status503ServiceUnavailable, fault.Message),
             BadHttpRequestException { InnerException: JsonException json } => (
                 StatusCodes.Status400BadRequest,
-                $"The body is no job request, at {json.Path}: {json.Message}"
+                $"The body is not a valid job request, at {json.Path}: {json.Message}"
             ),
             BadHttpRequestException bad => (bad.StatusCode, bad.Message),
             _ => null,
@@ -47,7 +47,7 @@ internal static class Problems
         {
             StatusCodes.Status413PayloadTooLarge => (
                 status,
-                $"A request may have {RequestGuards.LargestBody >> 10} KiB. Name many subjects in a manifest instead."
+                $"A request is limited to {RequestGuards.MaxBodyBytes >> 10} KiB. List the subjects in a manifest instead."
             ),
             StatusCodes.Status415UnsupportedMediaType => (status, "Send the body as application/json."),
             StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed => (

@@ -10,13 +10,13 @@ using DtiCluster.Storage;
 namespace DtiCluster.Server.Api;
 
 /// <summary>
-/// Shows a finished job's report and results in a browser. A link cannot carry the token in a header, so its path holds
-/// a signature that opens this one job until the end of the next day.
+/// Serves a finished job's report and results to a browser. A link cannot carry the token in a header, so its path
+/// holds a signature, which is valid for this one job until the end of the next day.
 /// </summary>
 internal sealed class ReportLinks(ICluster cluster, ConfinedStorage storage, WebSettings settings)
 {
-    // Whoever can write to the output folder can write the page, so it gets an origin of its own, away from the
-    // dashboard's token.
+    // Anyone who can write to the output folder can change the page, so it is sandboxed in its own origin, where it
+    // cannot read the dashboard's token.
     private const string Policy = "sandbox allow-scripts allow-downloads allow-popups";
 
     private static readonly string[] Results =

@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.StaticFiles;
 namespace DtiCluster.Server.Dashboard;
 
 /// <summary>
-/// Serves the files of Page/, which the program embeds. They need no token: all that they show comes from the API.
+/// Serves the embedded files of Page/. They need no token, because all their data comes from the API.
 /// </summary>
 internal static class DashboardPage
 {

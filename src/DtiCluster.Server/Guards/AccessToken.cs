@@ -4,25 +4,23 @@ using System.Text;
 
 namespace DtiCluster.Server.Guards;
 
-/// <summary>
-/// The secret that opens the API. It has a type of its own so that printing it by accident shows nothing.
-/// </summary>
+/// <summary>The secret that grants access to the API. Its type prevents it from being printed by accident.</summary>
 internal sealed class AccessToken
 {
     public const string Variable = "DTICLUSTER_TOKEN";
 
-    private const int Shortest = 16;
-    private const int Longest = 1024;
+    private const int MinLength = 16;
+    private const int MaxLength = 1024;
 
-    /// <param name="source">Where it came from, for the message if it is no token.</param>
+    /// <param name="source">The file or variable that supplied the text, for the error message.</param>
     public AccessToken(string text, string source)
     {
         Secret = text.Trim();
-        if (Secret.Length is < Shortest or > Longest || Secret.AsSpan().ContainsAnyExceptInRange('!', '~'))
+        if (Secret.Length is < MinLength or > MaxLength || Secret.AsSpan().ContainsAnyExceptInRange('!', '~'))
         {
             throw new InputException(
                 source,
-                $"a token has {Shortest} to {Longest} ASCII characters and no spaces",
+                $"a token has {MinLength} to {MaxLength} ASCII characters and no spaces",
                 "Use the one that `dticluster certificates` makes."
             );
         }
@@ -32,17 +30,19 @@ internal sealed class AccessToken
 
     public static string Generate() => Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32));
 
-    /// <summary>The token in that file, or else the one in the environment, or else none.</summary>
+    /// <summary>
+    /// Reads the token from the file if one is given, and otherwise from the environment. Null if there is none.
+    /// </summary>
     public static AccessToken? Find(string? file) =>
         file is not null ? new(SecretFile.Read(file), file)
         : Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } text ? new(text, Variable)
         : null;
 
-    /// <summary>Takes the same time however much of the guess is right.</summary>
+    /// <summary>Compares in constant time, so that timing does not reveal how much of a guess is right.</summary>
     public static bool AreEqual(string guess, string secret) =>
         CryptographicOperations.FixedTimeEquals(Digest(guess), Digest(secret));
 
-    /// <summary>Shows that a holder of the token wrote the text, without giving the token away.</summary>
+    /// <summary>Returns an HMAC of the text, which proves knowledge of the token without revealing it.</summary>
     public string Sign(string text) =>
         Base64Url.EncodeToString(HMACSHA256.HashData(Digest(Secret), Encoding.UTF8.GetBytes(text)));
 

@@ -5,17 +5,15 @@ using System.Security.Cryptography.X509Certificates;
 namespace DtiCluster.Server.Guards;
 
 /// <summary>
-/// Makes all that a secured cluster needs: an authority, one certificate for its nodes, and a token. The authority's
-/// key is never written, so nothing else can be signed in its name.
+/// Creates the secrets of a cluster: a certificate authority, one certificate for its nodes, and a token. The
+/// authority's private key is never written, so it can sign nothing else.
 /// </summary>
 internal static class ClusterSecrets
 {
     public const string TokenFile = "token";
 
-    /// <summary>
-    /// Names that every certificate carries: this machine, and the Service in Compose and Kubernetes.
-    /// </summary>
-    public static readonly string[] UsualNames = ["localhost", "127.0.0.1", "::1", "dticluster"];
+    /// <summary>The names in every certificate: the local machine, and the Service in Compose and Kubernetes.</summary>
+    public static readonly string[] DefaultNames = ["localhost", "127.0.0.1", "::1", "dticluster"];
 
     private static readonly string[] Files =
     [
@@ -33,18 +31,18 @@ internal static class ClusterSecrets
         if (Files.Select(file => Path.Combine(folder, file)).FirstOrDefault(Path.Exists) is { } existing)
             throw new InputException(
                 existing,
-                "it is there already, and a cluster may depend on it",
+                "this file already exists, and a cluster may depend on it",
                 "Choose an empty folder."
             );
 
-        // The margin is for machines whose clocks run behind.
+        // The margin allows for machines whose clocks are slow.
         DateTimeOffset start = (expiry < DateTimeOffset.UtcNow ? expiry : DateTimeOffset.UtcNow).AddDays(-1);
         using ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         using X509Certificate2 authority = AuthorityRequest(authorityKey).CreateSelfSigned(start, expiry);
 
-        // RSA is the kind of key that every TLS client and Akka's remoting take.
+        // RSA keys are accepted by every TLS client and by Akka.Remote.
         using RSA key = RSA.Create(2048);
-        using X509Certificate2 node = NodeRequest(key, authority, [.. UsualNames.Union(names)])
+        using X509Certificate2 node = NodeRequest(key, authority, [.. DefaultNames.Union(names)])
             .Create(
                 authority.SubjectName,
                 X509SignatureGenerator.CreateForECDsa(authorityKey),

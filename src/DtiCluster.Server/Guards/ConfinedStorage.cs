@@ -4,8 +4,8 @@ using DtiCluster.Storage.FileSystem;
 namespace DtiCluster.Server.Guards;
 
 /// <summary>
-/// Storage that ends at the data roots. It checks each access and not each job, so paths that turn up later, in a
-/// manifest's row, a step's parameter or an image's header, are confined too.
+/// Storage that is restricted to the data roots. It checks every access, so it also confines paths that appear only
+/// later, in a manifest, a step's parameter or an image header.
 /// </summary>
 internal sealed class ConfinedStorage : IFileSystem
 {
@@ -17,7 +17,7 @@ internal sealed class ConfinedStorage : IFileSystem
         this.inner = inner;
         this.roots = [.. roots.Select(root => Real(StoragePath.Full(root))).Distinct()];
         if (this.roots.FirstOrDefault(root => !CanBeRoot(root, inner.Describe(root).Kind)) is { } missing)
-            throw new InputException(missing, "this data root is not a folder", "Make it, or correct --data-root.");
+            throw new InputException(missing, "this data root is not a folder", "Create it, or correct --data-root.");
     }
 
     private ConfinedStorage(ConfinedStorage original, IFileSystem inner)
@@ -26,7 +26,7 @@ internal sealed class ConfinedStorage : IFileSystem
         roots = original.roots;
     }
 
-    /// <summary>The same roots, which are not checked again, on another way to them.</summary>
+    /// <summary>Applies the same roots to another file system, without validating them again.</summary>
     public ConfinedStorage Through(IFileSystem other) => new(this, other);
 
     public Entry Describe(string path) => inner.Describe(Confine(path));
@@ -35,7 +35,7 @@ internal sealed class ConfinedStorage : IFileSystem
 
     public Stream OpenRead(string path) => inner.OpenRead(Confine(path));
 
-    /// <summary>A bucket has no links, and its store keeps within its root.</summary>
+    /// <summary>Opens a result store. A bucket has no symbolic links, so only its root needs checking.</summary>
     public IResultStore Results(string root, string jobId) =>
         StoragePath.IsAddress(root) ? inner.Results(Confine(root), jobId) : new FolderStore(this, root, jobId);
 
@@ -56,7 +56,7 @@ internal sealed class ConfinedStorage : IFileSystem
     public IDisposable? TryLock(string path) => inner.TryLock(Confine(path));
 
     /// <summary>
-    /// The path without . and .., if it leads into a root. A refusal does not tell whether anything is there.
+    /// Returns the normalised path if it resolves into a root. The error does not reveal whether the file exists.
     /// </summary>
     public string Confine(string path)
     {
@@ -64,7 +64,7 @@ internal sealed class ConfinedStorage : IFileSystem
             !(StoragePath.IsAddress(path) || Path.IsPathFullyQualified(path))
             || path.Contains('\0', StringComparison.Ordinal)
         )
-            throw new InputException(path, "this is not a full path", "Give the path from the top of the file system.");
+            throw new InputException(path, "this is not a full path", "Give an absolute path.");
         string full = StoragePath.Full(path);
         string real = Real(full);
         return roots.Any(root => Holds(root, real))
@@ -78,7 +78,7 @@ internal sealed class ConfinedStorage : IFileSystem
 
     private static string Real(string path) => StoragePath.IsAddress(path) ? path : RealPath.Of(path);
 
-    /// <summary>A bucket has no empty folders, so there a root need not exist yet.</summary>
+    /// <summary>A bucket has no empty folders, so a root in a bucket need not exist yet.</summary>
     private static bool CanBeRoot(string path, EntryKind kind) =>
         kind == EntryKind.Folder || (kind == EntryKind.Missing && StoragePath.IsAddress(path));
 
@@ -91,9 +91,7 @@ internal sealed class ConfinedStorage : IFileSystem
             StringComparison.Ordinal
         );
 
-    /// <summary>
-    /// Renaming and deleting change the folder that holds the name, so that must lie in a root as well.
-    /// </summary>
+    /// <summary>Confines a path and its parent folder, which renaming and deleting also modify.</summary>
     private string ConfineEntry(string path)
     {
         string full = Confine(path);

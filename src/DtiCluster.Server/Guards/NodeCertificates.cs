@@ -5,10 +5,12 @@ using System.Security.Cryptography.X509Certificates;
 namespace DtiCluster.Server.Guards;
 
 /// <summary>
-/// What a node shows to its peers, and whom it believes. A peer is whoever the cluster's own authority has signed,
-/// under any name, because pods and their addresses come and go. The files are named as in a Kubernetes TLS Secret.
+/// A node's certificate and the authorities that it trusts. A peer is accepted under any name if the cluster's
+/// authority signed its certificate, because pod addresses change. The files are named as in a Kubernetes TLS Secret.
 /// </summary>
-/// <param name="Authorities">Usually one; two while the certificates are being replaced.</param>
+/// <param name="Authorities">
+/// The trusted authorities: usually one, and two while certificates are being rotated.
+/// </param>
 internal sealed record NodeCertificates(X509Certificate2 Certificate, X509Certificate2Collection Authorities)
 {
     public const string AuthorityFile = "ca.crt";
@@ -28,7 +30,11 @@ internal sealed record NodeCertificates(X509Certificate2 Certificate, X509Certif
             );
         return loaded.Trusts(loaded.Certificate)
             ? loaded
-            : throw new InputException(folder, $"{AuthorityFile} does not vouch for {CertificateFile} today", Fix);
+            : throw new InputException(
+                folder,
+                $"{AuthorityFile} did not sign {CertificateFile}, or one of them is not valid today",
+                Fix
+            );
     }
 
     public static X509Certificate2Collection LoadAuthorities(string file)
@@ -52,8 +58,10 @@ internal sealed record NodeCertificates(X509Certificate2 Certificate, X509Certif
             );
     }
 
-    /// <summary>Trusts these authorities alone, and fetches nothing that a certificate points to.</summary>
-    public static X509ChainPolicy Trusting(X509Certificate2Collection authorities)
+    /// <summary>
+    /// Returns a policy that trusts only these authorities, and downloads nothing that a certificate refers to.
+    /// </summary>
+    public static X509ChainPolicy TrustPolicy(X509Certificate2Collection authorities)
     {
         var policy = new X509ChainPolicy
         {
@@ -67,11 +75,11 @@ internal sealed record NodeCertificates(X509Certificate2 Certificate, X509Certif
 
     public bool Trusts(X509Certificate? peer)
     {
-        using var chain = new X509Chain { ChainPolicy = Trusting(Authorities) };
+        using var chain = new X509Chain { ChainPolicy = TrustPolicy(Authorities) };
         return peer is X509Certificate2 certificate && chain.Build(certificate);
     }
 
-    /// <summary>For a node that calls another.</summary>
+    /// <summary>Returns the TLS options for connecting to another node.</summary>
     public SslClientAuthenticationOptions ClientOptions() =>
         new()
         {
@@ -80,7 +88,7 @@ internal sealed record NodeCertificates(X509Certificate2 Certificate, X509Certif
                 additionalCertificates: null,
                 offline: true
             ),
-            CertificateChainPolicy = Trusting(Authorities),
+            CertificateChainPolicy = TrustPolicy(Authorities),
             RemoteCertificateValidationCallback = (_, peer, _, _) => Trusts(peer),
         };
 

@@ -1,12 +1,11 @@
 namespace DtiCluster.Server.Guards;
 
 /// <summary>
-/// Follows symbolic links as the operating system does. Unlike realpath(3), it also takes a path that does not exist
-/// yet.
+/// Resolves symbolic links as the operating system does. Unlike realpath(3), it accepts a path that does not exist yet.
 /// </summary>
 internal static class RealPath
 {
-    private const int MostLinks = 40;
+    private const int MaxLinks = 40;
     private static readonly char[] Separators = [Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar];
 
     public static string Of(string fullPath)
@@ -19,16 +18,16 @@ internal static class RealPath
             string next = name == ".." ? Path.GetDirectoryName(reached) ?? reached : Path.Combine(reached, name);
             if (new FileInfo(next).LinkTarget is not { } target)
                 reached = next;
-            else if (++links <= MostLinks)
+            else if (++links <= MaxLinks)
                 reached = Enter(target, reached, ahead);
             else
-                throw new InputException(fullPath, "its symbolic links go round in a circle", "Repair them.");
+                throw new InputException(fullPath, "its symbolic links form a loop", "Repair them.");
         }
 
         return reached;
     }
 
-    /// <summary>Puts a path's names ahead of those that remain, and returns the folder from which they count.</summary>
+    /// <summary>Pushes a path's components onto the stack, and returns the folder to which they are relative.</summary>
     private static string Enter(string path, string current, Stack<string> ahead)
     {
         string top = Path.GetPathRoot(path) ?? "";

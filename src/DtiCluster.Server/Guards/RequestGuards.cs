@@ -1,16 +1,19 @@
 namespace DtiCluster.Server.Guards;
 
-/// <summary>Who may ask a node for what. Each guard gives its refusal, or null to let the request pass.</summary>
+/// <summary>
+/// Access control for a node's routes. Each check returns an error response, or null to let the request pass.
+/// </summary>
 internal static class RequestGuards
 {
-    /// <summary>A job travels in every message about its scans, and must stay small.</summary>
-    public const int LargestBody = 64 << 10;
+    /// <summary>
+    /// The size limit of a request body. A job is part of every message about its scans, so it must stay small.
+    /// </summary>
+    public const int MaxBodyBytes = 64 << 10;
 
     private const string Bearer = "Bearer ";
 
     /// <summary>
-    /// Keeps web pages from other origins away from every route, and tells browsers to take answers for what they say
-    /// they are.
+    /// Rejects cross-origin requests on every route, and disables content sniffing, caching and referrers.
     /// </summary>
     public static void UseNodeGuards(this WebApplication app)
     {
@@ -27,7 +30,9 @@ internal static class RequestGuards
         );
     }
 
-    /// <summary>Routes for users. With a token set, a request without it is refused before its body is read.</summary>
+    /// <summary>
+    /// Maps routes for users. If a token is set, a request without it is rejected before its body is read.
+    /// </summary>
     public static RouteGroupBuilder MapTokenGroup(this WebApplication app, string prefix)
     {
         WebSettings settings = app.Services.GetRequiredService<WebSettings>();
@@ -38,8 +43,7 @@ internal static class RequestGuards
     }
 
     /// <summary>
-    /// Routes for other nodes. Only here is a client asked for its certificate, which TLS can do only before a
-    /// request's body.
+    /// Maps routes for other nodes. Only these request a client certificate, which TLS must do before the body is read.
     /// </summary>
     public static RouteGroupBuilder MapPeerGroup(this WebApplication app, string prefix)
     {
@@ -66,7 +70,7 @@ internal static class RequestGuards
     }
 
     /// <summary>
-    /// A page can point its own domain at 127.0.0.1, and is then of the same origin. The Host header gives it away.
+    /// Blocks DNS rebinding, in which a page points its own domain at 127.0.0.1. The Host header reveals that domain.
     /// </summary>
     private static IResult? CheckHost(HttpRequest request, WebSettings settings) =>
         settings is { IsLoopback: true, Token: null } && !WebSettings.NamesLoopback(request.Host.Host)
@@ -76,7 +80,7 @@ internal static class RequestGuards
             )
             : null;
 
-    /// <summary>The scheme is left out of the comparison because a proxy in front may end TLS.</summary>
+    /// <summary>Checks the Origin header. The scheme is ignored, because a reverse proxy may terminate TLS.</summary>
     private static IResult? CheckOrigin(HttpRequest request) =>
         request.Headers.Origin is []
         || (
@@ -102,7 +106,9 @@ internal static class RequestGuards
         );
     }
 
-    /// <summary>The web server hands over a certificate only if the cluster's authority has signed it.</summary>
+    /// <summary>
+    /// Requires a client certificate. Kestrel returns one only if the cluster's authority has signed it.
+    /// </summary>
     private static async Task<IResult?> CheckPeer(HttpContext context)
     {
         try
@@ -112,14 +118,14 @@ internal static class RequestGuards
         }
         catch (Exception fault) when (fault is not OperationCanceledException)
         {
-            // A client that cannot be asked fails with an exception of the platform's TLS library, whose type is not
-            // public.
+            // If the certificate cannot be requested, the platform's TLS library throws an exception of a non-public
+            // type.
         }
 
         context.Response.Headers.Connection = "close";
         return Refuse(
             StatusCodes.Status403Forbidden,
-            "This route is for the cluster's nodes, which show their certificate."
+            "This route is only for the cluster's nodes, and requires their client certificate."
         );
     }
 

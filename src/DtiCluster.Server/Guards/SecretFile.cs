@@ -4,7 +4,7 @@ using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Server.Guards;
 
-/// <summary>Tokens, keys and certificates on disk. No message quotes what they hold.</summary>
+/// <summary>Reads and writes tokens, keys and certificates. No error message quotes their contents.</summary>
 internal static class SecretFile
 {
     public static string Read(string path)
@@ -13,7 +13,7 @@ internal static class SecretFile
         return reader.ReadToEnd();
     }
 
-    /// <summary>Makes a new file that nobody but its owner can read, at any moment.</summary>
+    /// <summary>Creates a file that only its owner can read, from the moment of its creation.</summary>
     public static void Write(string path, string text)
     {
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };

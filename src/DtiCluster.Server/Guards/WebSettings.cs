@@ -14,7 +14,7 @@ internal sealed record WebSettings(string Host, int Port)
 
     public NodeCertificates? Certificates { get; init; }
 
-    /// <summary>Allows an address beyond loopback without a token or certificates.</summary>
+    /// <summary>Whether a non-loopback address is allowed without a token or certificates.</summary>
     public bool Insecure { get; init; }
 
     public bool JsonLogs { get; init; }
@@ -24,8 +24,8 @@ internal sealed record WebSettings(string Host, int Port)
     public string Scheme => Certificates is null ? Uri.UriSchemeHttp : Uri.UriSchemeHttps;
 
     /// <summary>
-    /// An address is bound as given. A name may not resolve yet, as a starting pod's does not, so it binds them all,
-    /// of IPv4 and IPv6.
+    /// The address to bind. A host name may not resolve yet, as in a starting pod, so it binds all IPv4 and IPv6
+    /// addresses.
     /// </summary>
     public IPAddress BindAddress =>
         IPAddress.TryParse(Host, out IPAddress? address) ? address
@@ -33,7 +33,9 @@ internal sealed record WebSettings(string Host, int Port)
         : Socket.OSSupportsIPv6 ? IPAddress.IPv6Any
         : IPAddress.Any;
 
-    /// <summary>Then the other nodes' names are taken to stand for IPv6 addresses too.</summary>
+    /// <summary>
+    /// Returns whether the host has only IPv6 addresses, in which case the other nodes are assumed to have some too.
+    /// </summary>
     public bool HasOnlyIPv6()
     {
         try

@@ -7,10 +7,12 @@ using DtiCluster.Server.Guards;
 
 namespace DtiCluster.Server.Hosting;
 
-/// <summary>What a coordinator serves besides: the API, the dashboard and jobs' reports.</summary>
+/// <summary>The routes that only a coordinator serves: the API, the dashboard and the jobs' reports.</summary>
 internal static class CoordinatorWeb
 {
-    /// <summary>These need the cluster and the confined storage among the services.</summary>
+    /// <summary>
+    /// Adds the services of these routes. They require the cluster and the confined storage to be registered.
+    /// </summary>
     public static void AddCoordinatorWeb(this IServiceCollection services) =>
         services
             .AddSingleton<JobApi>()

@@ -8,10 +8,12 @@ using OpenTelemetry.Resources;
 
 namespace DtiCluster.Server.Hosting;
 
-/// <summary>What every node has, whatever its role: a web server, logs, probes and metrics.</summary>
+/// <summary>
+/// The parts that every node has, whatever its role: a web server, logging, health probes and metrics.
+/// </summary>
 internal static class NodeHost
 {
-    public const int LargestHeaders = 16 << 10;
+    public const int MaxHeaderBytes = 16 << 10;
 
     /// <summary>
     /// Starts from an empty builder, so that no appsettings.json or ASPNETCORE_URLS can open another port.
@@ -31,9 +33,10 @@ internal static class NodeHost
     }
 
     /// <summary>
-    /// Liveness asks nothing of the actors or the compute threads, so a busy node is never taken for a dead one.
+    /// Maps the probes and metrics. Liveness depends on neither the actors nor the compute threads, so a busy node is
+    /// never reported as dead.
     /// </summary>
-    /// <param name="ready">Whether the node can do its role's work now.</param>
+    /// <param name="ready">Returns whether the node is ready for work.</param>
     public static void MapProbes(this WebApplication app, Func<bool> ready)
     {
         RouteGroupBuilder probes = app.MapGroup("").ExcludeFromDescription();
@@ -49,8 +52,8 @@ internal static class NodeHost
     private static void Listen(KestrelServerOptions kestrel, WebSettings settings)
     {
         kestrel.AddServerHeader = false;
-        kestrel.Limits.MaxRequestBodySize = RequestGuards.LargestBody;
-        kestrel.Limits.MaxRequestHeadersTotalSize = LargestHeaders;
+        kestrel.Limits.MaxRequestBodySize = RequestGuards.MaxBodyBytes;
+        kestrel.Limits.MaxRequestHeadersTotalSize = MaxHeaderBytes;
         kestrel.Listen(settings.BindAddress, settings.Port, listener =>
         {
             // HTTP/2 cannot ask for a client's certificate once the route is known.
@@ -64,7 +67,7 @@ internal static class NodeHost
                         ClientCertificateMode = ClientCertificateMode.DelayCertificate,
                         ClientCertificateValidation = (peer, _, _) => certificates.Trusts(peer),
                         OnAuthenticate = (_, tls) =>
-                            tls.CertificateChainPolicy = NodeCertificates.Trusting(certificates.Authorities),
+                            tls.CertificateChainPolicy = NodeCertificates.TrustPolicy(certificates.Authorities),
                     }
                 );
             }
@@ -75,7 +78,8 @@ internal static class NodeHost
     {
         const string Time = "yyyy-MM-ddTHH:mm:ss.fffZ";
 
-        // Below warnings, ASP.NET Core logs each request's address, and a report's address is a key to that report.
+        // Below the warning level, ASP.NET Core logs each request's URL, and a report's URL grants access to the
+        // report.
         logging.AddFilter("Microsoft", LogLevel.Warning);
         logging.Configure(options => options.ActivityTrackingOptions = ActivityTrackingOptions.None);
         if (json)

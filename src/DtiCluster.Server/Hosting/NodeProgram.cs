@@ -12,10 +12,10 @@ using Microsoft.Extensions.Logging;
 
 namespace DtiCluster.Server.Hosting;
 
-/// <summary>A whole node, from its start until SIGTERM or Ctrl-C.</summary>
+/// <summary>Runs a node until it receives SIGTERM or Ctrl-C.</summary>
 internal static class NodeProgram
 {
-    private static readonly TimeSpan LastRequests = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(2);
 
     public static async Task Run(NodeSettings settings, WebSettings web, IEnumerable<string> dataRoots)
     {
@@ -64,16 +64,16 @@ internal static class NodeProgram
         else
             app.MapTiles(resources.Store);
 
-        // The web server outlasts the node, since a draining worker still owes tiles to its worker groups.
+        // The web server outlives the node, since a draining worker must still serve tiles to its worker groups.
         await app.StartAsync();
         if (resources is null)
             LogOf(app.Services).Serving($"{origin}/");
         await node.Run(app.Lifetime.ApplicationStopping);
-        using var deadline = new CancellationTokenSource(LastRequests);
+        using var deadline = new CancellationTokenSource(ShutdownTimeout);
         await app.StopAsync(deadline.Token);
     }
 
-    /// <summary>A bucket that is away is reported at once, and then waited for.</summary>
+    /// <summary>Opens the data roots. An unavailable bucket is reported at once, and then retried.</summary>
     private static ConfinedStorage OpenRoots(IEnumerable<string> dataRoots)
     {
         try
@@ -90,14 +90,14 @@ internal static class NodeProgram
     private static ILogger LogOf(IServiceProvider services) =>
         services.GetRequiredService<ILoggerFactory>().CreateLogger(Product.Name);
 
-    /// <summary>Makes the journal's folder, and keeps other coordinators out of it.</summary>
+    /// <summary>Creates the journal's folder, and locks it against other coordinators.</summary>
     private static IDisposable LockJournal(string folder)
     {
         Directory.CreateDirectory(folder);
         return LocalStorage.Instance.TryLock(Path.Combine(folder, "journal.lock"))
             ?? throw new InputException(
                 folder,
-                "another coordinator keeps its jobs here",
+                "another coordinator is using this folder for its journal",
                 "Stop it, or give this one another --state."
             );
     }

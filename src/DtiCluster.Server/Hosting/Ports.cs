@@ -3,15 +3,15 @@ using System.Net.Sockets;
 
 namespace DtiCluster.Server.Hosting;
 
-/// <summary>A node's ports, which are settled seconds before its servers open them.</summary>
+/// <summary>Checks and reserves a node's ports, several seconds before its servers open them.</summary>
 internal static class Ports
 {
-    /// <summary>Tries a port out, since the servers would refuse it with a stack trace.</summary>
+    /// <summary>Checks that a port can be opened, since the servers would fail with a stack trace.</summary>
     public static void Check(IPAddress address, int port, string flag) => Listen(address, port, flag).Dispose();
 
     /// <summary>
-    /// A free port, which for a minute the system gives to no other program that asks for any. A connection that the
-    /// listening side has closed lingers so long, and a server that names the port may still open it.
+    /// Returns a free port and leaves it in TIME_WAIT. For about a minute the system then assigns it to no other
+    /// program, while a server that names the port can still bind it.
     /// </summary>
     public static int Reserve(IPAddress address, string flag)
     {
@@ -41,12 +41,12 @@ internal static class Ports
                 ? new InputException(
                     $"--host {address}",
                     "this machine has no such address",
-                    "Give one of its own, or its name."
+                    "Give one of this machine's addresses, or its host name."
                 )
                 : new InputException(
                     $"{flag} {port}",
                     $"the port cannot be opened ({fault.Message})",
-                    "Choose another, or stop what uses it."
+                    "Choose another port, or stop the program that is using it."
                 );
         }
     }

@@ -7,7 +7,7 @@ internal static class PartList
 {
     public const string Header = "Parts";
 
-    private const int MostParts = 1 << 20;
+    private const int MaxParts = 1 << 20;
 
     public static string Format(IReadOnlyList<int> parts)
     {
@@ -22,7 +22,7 @@ internal static class PartList
         return string.Join(',', runs);
     }
 
-    /// <summary>Null if the text is no such list.</summary>
+    /// <summary>Parses a list of parts, or returns null if the text is invalid.</summary>
     public static List<int>? Parse(string text)
     {
         List<int> parts = [];
@@ -34,7 +34,7 @@ internal static class PartList
                 Number(ends[0]) is not { } first
                 || Number(ends[^1]) is not { } last
                 || last < first
-                || last - first >= MostParts - parts.Count
+                || last - first >= MaxParts - parts.Count
             )
                 return null;
             parts.AddRange(Enumerable.Range(first, last - first + 1));

@@ -6,8 +6,8 @@ using DtiCluster.Server.Guards;
 namespace DtiCluster.Server.Tiles;
 
 /// <summary>
-/// Fetches tiles from other workers. It has no deadline, since a peer may compute for minutes: the coordinator stops a
-/// worker group that has lost a member.
+/// Fetches tiles from other workers. It has no timeout, since a peer may compute for minutes. Instead, the coordinator
+/// stops a worker group that has lost a member.
 /// </summary>
 internal sealed class TileClient(NodeCertificates? certificates) : ITileTransport, IDisposable
 {

@@ -11,8 +11,8 @@ internal static class TileFrames
     private const int HeaderBytes = sizeof(int) + sizeof(ulong);
 
     /// <summary>
-    /// The server buffers whatever one write gives it, so a large part goes in pieces, each when the reader has made
-    /// room.
+    /// The server buffers each write in full, so a large part is written in pieces of this size as the reader accepts
+    /// them.
     /// </summary>
     private const int PieceBytes = 256 << 10;
 
@@ -26,7 +26,7 @@ internal static class TileFrames
             await stream.WriteAsync(part[..Math.Min(PieceBytes, part.Length)], cancellation);
     }
 
-    /// <param name="receive">Is given bytes that have been checked, and are valid only during the call.</param>
+    /// <param name="receive">Called with verified bytes that are valid only during the call.</param>
     public static async Task Read(Stream stream, Action<ReadOnlyMemory<byte>> receive, CancellationToken cancellation)
     {
         byte[] header = new byte[HeaderBytes];

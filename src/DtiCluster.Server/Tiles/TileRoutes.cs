@@ -5,7 +5,7 @@ using DtiCluster.Server.Guards;
 namespace DtiCluster.Server.Tiles;
 
 /// <summary>
-/// A worker's side of a visit from another member of a worker group. The answer waits until this member has reached the round.
+/// Serves tiles to the other members of a worker group. The response waits until this member has reached the round.
 /// </summary>
 internal static class TileRoutes
 {

@@ -3,9 +3,9 @@ using DtiCluster.Rendering.Sections;
 
 namespace DtiCluster.Server.Viewer;
 
-/// <summary>Where an image's voxels lie. Page/grid.js has the same types.</summary>
-/// <param name="ToWorld">A 4×4 matrix, column after column.</param>
-/// <param name="Centre">The mask's, as a voxel index.</param>
+/// <summary>The geometry of an image. Page/grid.js has the same types.</summary>
+/// <param name="ToWorld">The 4×4 voxel-to-world matrix, in column-major order.</param>
+/// <param name="Centre">The centre of the mask, in voxel coordinates.</param>
 internal sealed record GridLayout(
     int[] Shape,
     double[] ToWorld,
@@ -38,9 +38,9 @@ internal sealed record GridLayout(
         [.. Numbers(a.Linear.X), 0, .. Numbers(a.Linear.Y), 0, .. Numbers(a.Linear.Z), 0, .. Numbers(a.Offset), 1];
 }
 
-/// <param name="Axis">The voxel axis that crosses the plane.</param>
-/// <param name="ToVoxel">Takes (column, row, 0) to a voxel of slice 0.</param>
-/// <param name="Letters">For the left, right and top.</param>
+/// <param name="Axis">The voxel axis that is normal to the plane.</param>
+/// <param name="ToVoxel">The matrix that maps (column, row, 0) to a voxel of slice 0.</param>
+/// <param name="Letters">The orientation labels of the left, right and top edges.</param>
 internal sealed record PlaneLayout(
     int Axis,
     int Columns,

@@ -3,25 +3,25 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Server.Viewer;
 
-/// <param name="Path">From the output folder. It is the file's name in requests.</param>
-/// <param name="IsFinding">Whether it is a test's statistic, which the page shows first.</param>
+/// <param name="Path">The path relative to the output folder, which identifies the file in requests.</param>
+/// <param name="IsFinding">Whether it is a test statistic, which the page shows first.</param>
 internal sealed record ViewerFile(string Path, string Label, bool IsFinding);
 
 internal sealed record ViewerScan(string Source, ViewerFile[] Fields, ViewerFile[] Tracts, ViewerFile[] Images);
 
 /// <summary>An image, and the files that are shown with it.</summary>
-/// <param name="IsColour">Whether three volumes are the parts of one vector.</param>
-/// <param name="P">The corrected p, if it is a test's map.</param>
-/// <param name="Anatomy">What a test's map may lie on, the best first.</param>
+/// <param name="IsColour">Whether an image of three volumes is displayed as RGB.</param>
+/// <param name="P">The corrected p-value map, if the image belongs to a statistical test.</param>
+/// <param name="Anatomy">The candidate background images for a statistical map, in order of preference.</param>
 internal sealed record ImageFiles(string Path, bool IsColour, string? P, string[] Anatomy, string Clusters);
 
 /// <summary>The images and tractograms in an output folder. The viewer reads these and no others.</summary>
 internal sealed partial class ResultFolder
 {
-    // sub-X/ses-Y/dwi
+    // The depth of sub-X/ses-Y/dwi.
     private const int DeepestFolder = 3;
 
-    // The demo keeps its phantoms there.
+    // The demo keeps its input phantoms in this folder.
     private const string Inputs = "sourcedata";
 
     private static readonly string[] Statistics = ["t", "f", "t2"];
@@ -31,7 +31,7 @@ internal sealed partial class ResultFolder
     private readonly string root;
     private readonly Dictionary<string, Result> known;
 
-    /// <param name="storage">It must end at the folder, so that links which lead out of it are refused.</param>
+    /// <param name="storage">Storage confined to the folder, so that links that lead out of it are rejected.</param>
     public ResultFolder(IStorage storage, string root)
     {
         this.storage = storage;
@@ -104,7 +104,7 @@ internal sealed partial class ResultFolder
 
     private Result Find(string file) =>
         known.GetValueOrDefault(file)
-        ?? throw new FileNotFoundException("This is none of the folder's images and tractograms.");
+        ?? throw new FileNotFoundException("This file is not one of the folder's images or tractograms.");
 
     private IEnumerable<string> Files(string folder, int depth) =>
         storage
@@ -134,7 +134,7 @@ internal sealed partial class ResultFolder
         }
     }
 
-    /// <param name="Name">A map's parameter, or another file's suffix.</param>
+    /// <param name="Name">The BIDS param label of a map, or the suffix of any other file.</param>
     private sealed record Result(string Path, string Source, string Name, string? Desc)
     {
         public bool IsTensors => Name == "diffusivity";

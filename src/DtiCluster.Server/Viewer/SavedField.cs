@@ -9,12 +9,12 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Server.Viewer;
 
-/// <summary>Page/field.js has the same type.</summary>
-/// <param name="Unit">The size of a typical eigenvalue.</param>
+/// <summary>The description of a tensor field. Page/field.js has the same type.</summary>
+/// <param name="Unit">The magnitude of a typical eigenvalue.</param>
 internal sealed record FieldLayout(GridLayout Grid, double Unit, bool Diffusion);
 
 /// <summary>
-/// A tensor file in memory, in world axes. The page gets it a slice at a time with the eigensystems, and so does no
+/// A tensor file in memory, in world axes. Each slice is sent with its eigensystems, so the page needs no linear
 /// algebra.
 /// </summary>
 internal sealed class SavedField
@@ -60,8 +60,8 @@ internal sealed class SavedField
     public FieldLayout Layout { get; }
 
     /// <summary>
-    /// Planes of floats: the six components, then the maps in the order of <see cref="Measures"/>. Null if there is no
-    /// such slice.
+    /// Returns planes of floats: the six components, then the maps in the order of <see cref="Measures"/>. Returns null
+    /// if there is no such slice.
     /// </summary>
     public byte[]? Bytes(Plane plane, int index) => SectionBytes.Of(grid, plane, index, cut =>
         {

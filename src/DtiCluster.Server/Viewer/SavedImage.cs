@@ -7,14 +7,16 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Server.Viewer;
 
-/// <summary>Page/picture.js has the same type.</summary>
-/// <param name="Volumes">How many there are to choose from. Three that are shown as red, green and blue count as one.</param>
-/// <param name="Ranges">For each channel that is shown, the values at the ends of its scale.</param>
-/// <param name="Palette">Red, green and blue from 0 to 255, for each level of a lone channel.</param>
-/// <param name="Peaks">Null unless it is a test's map.</param>
+/// <summary>The description of an image. Page/picture.js has the same type.</summary>
+/// <param name="Volumes">The number of selectable volumes. Three that are displayed as RGB count as one.</param>
+/// <param name="Ranges">The display range of each channel.</param>
+/// <param name="Palette">The RGB values, from 0 to 255, for each level of a single channel.</param>
+/// <param name="Peaks">The cluster peaks of a statistical map; null for other images.</param>
 internal sealed record ImageLayout(GridLayout Grid, int Volumes, double[][] Ranges, int[][] Palette, Peak[]? Peaks);
 
-/// <summary>One volume of any image in memory, or its three as a colour. A test's map has its p and its anatomy too.</summary>
+/// <summary>
+/// One volume of an image in memory, or three as RGB. A statistical map also has its p-values and a background.
+/// </summary>
 internal sealed class SavedImage
 {
     private const int Colours = 3;
@@ -67,10 +69,14 @@ internal sealed class SavedImage
 
     public ImageLayout Layout { get; }
 
-    /// <summary>The channels, and for a test's map then its corrected p and the FA beneath it.</summary>
+    /// <summary>
+    /// Returns the channels of a slice, followed for a statistical map by its corrected p-values and background.
+    /// </summary>
     public byte[]? Bytes(Plane plane, int index) => SectionBytes.Of(grid, plane, index, cut => layers.Select(cut.Take));
 
-    /// <summary>A raw scan may not fit in memory, so the other volumes go to scratch.</summary>
+    /// <summary>
+    /// Reads one volume. A raw scan may not fit in memory, so a series is loaded into scratch storage.
+    /// </summary>
     private static Volume Read(Image image, int volume)
     {
         var one = new Volume(image.Grid.Shape, 1);
@@ -80,7 +86,9 @@ internal sealed class SavedImage
         return one;
     }
 
-    /// <summary>Of the values that are not 0: without the outer hundredths, and from 0 unless some are negative.</summary>
+    /// <summary>
+    /// Returns the 1st to 99th percentile, or the whole range, of the nonzero values, extended to include 0.
+    /// </summary>
     private static double[] Range(Volume volume, int channel, bool whole)
     {
         List<float> values = [];
@@ -94,7 +102,7 @@ internal sealed class SavedImage
         return [Math.Min(values[outer], 0), Math.Max(values[^(1 + outer)], 0)];
     }
 
-    /// <summary>An empty image is shown whole.</summary>
+    /// <summary>Returns the extent of the nonzero voxels, or the whole grid if there are none.</summary>
     private static Extent ExtentOf(Volume volume)
     {
         (int width, int height, int depth) = volume.Shape;

@@ -5,10 +5,10 @@ using DtiCluster.Rendering.Sections;
 
 namespace DtiCluster.Server.Viewer;
 
-/// <summary>A section as the page gets it: one plane of floats after another.</summary>
+/// <summary>Encodes a section for the page, as consecutive planes of floats.</summary>
 internal static class SectionBytes
 {
-    /// <returns>Null if there is no such slice.</returns>
+    /// <returns>The bytes, or null if there is no such slice.</returns>
     public static byte[]? Of(Grid grid, Plane plane, int index, Func<Cut, IEnumerable<Slice>> take)
     {
         if (index < 0 || index >= grid.Shape[ScreenAxes.Of(grid, plane).SliceAxis])

@@ -15,17 +15,17 @@ using Plane = DtiCluster.Rendering.Sections.Plane;
 namespace DtiCluster.Server.Viewer;
 
 /// <summary>
-/// Serves the viewer's page and one output folder, on loopback. No request names a path: it picks from a list.
+/// Serves the viewer's page and one output folder, on loopback. Requests can only select files from a fixed list.
 /// </summary>
 internal sealed class ViewerHost
 {
     private const string Policy = "default-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'none'";
 
-    // Two fields and an image are on the screen at once.
+    // The size of the file cache. Two tensor fields and an image can be displayed at once.
     private const int FilesKept = 4;
 
-    // More would make turning the scene slow, and add nothing that one can see.
-    private const long MostPoints = 1_500_000;
+    // More points would slow the rotation of the scene without a visible gain.
+    private const long MaxPoints = 1_500_000;
 
     private readonly IStorage storage;
     private readonly ResultFolder folder;
@@ -37,7 +37,7 @@ internal sealed class ViewerHost
         folder = new(storage, root);
     }
 
-    /// <param name="port">0 for any free one.</param>
+    /// <param name="port">The port, or 0 for any free one.</param>
     public static async Task<WebApplication> Start(IFileSystem storage, string root, int port)
     {
         if (storage.Describe(root).Kind != EntryKind.Folder)
@@ -58,7 +58,7 @@ internal sealed class ViewerHost
             await app.DisposeAsync();
             throw new InputException(
                 $"--port {port}",
-                "it is in use, or not open to you",
+                "it is in use, or you are not permitted to open it",
                 "Choose another, or leave the option out."
             );
         }
@@ -117,10 +117,10 @@ internal sealed class ViewerHost
             Results.Bytes(Points(TractogramFile.Read(storage, folder.FullPath(file))))
         );
 
-        // The points of evenly chosen lines, with a NaN after each line.
+        // Returns the points of evenly sampled streamlines, with a NaN after each streamline.
         static byte[] Points(Tractogram tractogram)
         {
-            long stride = 1 + tractogram.Points / MostPoints;
+            long stride = 1 + tractogram.Points / MaxPoints;
             Vector3[] points =
             [
                 .. tractogram
@@ -137,7 +137,7 @@ internal sealed class ViewerHost
     private SavedImage Image(string file, int volume) =>
         Kept(file, $"volume {volume} of {file}", () => new SavedImage(storage, folder.ImageFilesOf(file), volume));
 
-    /// <summary>From memory, unless a run has replaced the file since.</summary>
+    /// <summary>Returns a file from the cache, unless a run has replaced it since it was read.</summary>
     private T Kept<T>(string file, string key, Func<T> read)
         where T : class
     {

@@ -10,7 +10,9 @@ public sealed class BrokenHandshakeTests
 {
     private const int Handshakes = 3;
 
-    /// <summary>The seed hangs up within each TLS handshake, as a peer does that is killed just then.</summary>
+    /// <summary>
+    /// The seed closes the connection during each TLS handshake, like a peer that is killed at that moment.
+    /// </summary>
     [Theory]
     [InlineData("worker")]
     [InlineData("coordinator")]

@@ -24,7 +24,7 @@ public sealed class BucketOutageTests(MotoServer moto) : IClassFixture<MotoServe
         proxy.Rule = _ => null;
         await cluster.Client.Nodes(default);
 
-        // The client repeats only what is answered with 503. Once the bucket is back, it learns that the input is missing.
+        // The client retries only on 503. Once the bucket is back, it learns that the input is missing.
         proxy.Rule = _ => new ProxyFault.LoseAnswer();
         List<string> outages = [];
         cluster.Client.OnOutage = trouble =>
@@ -36,6 +36,6 @@ public sealed class BucketOutageTests(MotoServer moto) : IClassFixture<MotoServe
             cluster.Submit(new JobRequest($"{root}/bids", $"{root}/out", []))
         );
         Assert.Contains("breaks the connection off", Assert.Single(outages), StringComparison.Ordinal);
-        Assert.Contains("sees nothing there", refusal.Message, StringComparison.Ordinal);
+        Assert.Contains("no such file or folder", refusal.Message, StringComparison.Ordinal);
     }
 }

@@ -8,7 +8,7 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Cli.Tests.Cluster;
 
-/// <summary>What the fault run does not show, on real processes.</summary>
+/// <summary>Cluster behaviour that the fault run does not cover, tested on real processes.</summary>
 [Collection(nameof(Cluster))]
 public sealed class ClusterTests : IDisposable
 {

@@ -5,7 +5,7 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Cli.Tests.Cluster;
 
-/// <summary>Each step of the catalogue on three worker processes. A new step joins by itself.</summary>
+/// <summary>Runs each step of the catalogue on three worker processes. New steps are included automatically.</summary>
 [Collection(nameof(Cluster))]
 public sealed class EveryStepOnWorkersTests(EveryStepOnWorkersTests.ThreeWorkers nodes)
     : IClassFixture<EveryStepOnWorkersTests.ThreeWorkers>
@@ -14,7 +14,7 @@ public sealed class EveryStepOnWorkersTests(EveryStepOnWorkersTests.ThreeWorkers
 
     [Theory]
     [MemberData(nameof(Names))]
-    public async Task Tiled_across_processes_it_gives_the_bits_of_run(string name)
+    public async Task Tiling_across_processes_is_bit_identical_to_a_local_run(string name)
     {
         JobRequest request = StepSamples.Request(nodes.Bench, name) with { TileSlices = 2 };
         Dictionary<string, long> before = (await nodes.Cluster.Workers()).ToDictionary(

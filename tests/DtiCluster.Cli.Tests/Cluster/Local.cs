@@ -9,7 +9,7 @@ namespace DtiCluster.Cli.Tests.Cluster;
 
 internal static class Local
 {
-    /// <summary>Does the job again as `run` would, with its own tiling, and compares every file.</summary>
+    /// <summary>Repeats the job as `run` would, with its own tiling, and compares every file.</summary>
     public static async Task AssertSameOutput(JobRequest request)
     {
         JobRequest local = request with { Output = $"{request.Output}-local", TileSlices = null };

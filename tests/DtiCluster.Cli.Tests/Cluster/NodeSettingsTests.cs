@@ -64,7 +64,7 @@ public sealed class NodeSettingsTests : IDisposable
     [InlineData("--role coordinator --seed 127.0.0.1:4053 127.0.0.1:4054", "PostgreSQL")]
     [InlineData("--role coordinator --state Password=hunter2;Hots=db", "not a valid PostgreSQL")]
     [InlineData("--role coordinator --state postgres://me:hunter2@db/jobs", "not a connection string")]
-    public void A_mistake_is_refused_in_words_that_hold_no_secret(string flags, string expected)
+    public void An_invalid_setting_is_rejected_without_revealing_secrets(string flags, string expected)
     {
         string message = Assert.Throws<InputException>(() => Read(flags).Node.Check()).Message;
 

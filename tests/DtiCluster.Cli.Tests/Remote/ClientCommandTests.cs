@@ -54,7 +54,7 @@ public sealed class ClientCommandTests : IAsyncLifetime, IDisposable
     }
 
     [Fact]
-    public async Task Waiting_outlasts_a_restart_tells_of_each_scan_once_and_exits_as_run_would()
+    public async Task Waiting_survives_a_restart_reports_each_scan_once_and_exits_as_run_would()
     {
         cluster.Grid = "d" + new string('w', 499);
         using Process submit = Shell.Start(folder.Root, ["submit", "scan.nii", "out", "--wait", .. Access]);
@@ -74,7 +74,7 @@ public sealed class ClientCommandTests : IAsyncLifetime, IDisposable
     }
 
     [Fact]
-    public void Each_way_of_not_getting_in_says_what_to_do()
+    public void Each_connection_error_names_its_fix()
     {
         Assert.Contains("--ca-file", Run(2, ["status", .. Server]));
         Assert.Contains("--token-file", Run(2, ["status", .. Server, "--ca-file", "secrets/ca.crt"]));

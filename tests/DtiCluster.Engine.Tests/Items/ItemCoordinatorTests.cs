@@ -10,7 +10,7 @@ using DtiCluster.Engine.Workers;
 
 namespace DtiCluster.Engine.Tests.Items;
 
-/// <summary>The test is the job coordinator, and one probe plays every worker.</summary>
+/// <summary>The test acts as the job coordinator, and one probe acts as every worker.</summary>
 public sealed class ItemCoordinatorTests : ActorTest
 {
     private readonly FakeWorkload workload = new() { Demand = Make.Demand with { WorthSpreading = true } };
@@ -46,7 +46,7 @@ public sealed class ItemCoordinatorTests : ActorTest
     }
 
     [Fact]
-    public void Bad_input_on_one_member_stops_the_others_and_is_the_cause_that_is_told()
+    public void Bad_input_on_one_member_stops_the_others_and_is_reported_as_the_cause()
     {
         (_, IActorRef supervisor) = Grant(3);
         supervisor.Tell(new TaskEnded(0, Ending.Faulted, "a transfer broke"));
@@ -61,12 +61,12 @@ public sealed class ItemCoordinatorTests : ActorTest
     public void An_item_that_keeps_losing_its_worker_runs_alone_and_then_fails()
     {
         List<Claim> claims = [];
-        for (int loss = 1; loss <= RetryPolicy.MostLosses; loss++)
+        for (int loss = 1; loss <= RetryPolicy.MaxLosses; loss++)
         {
             (Claim claim, IActorRef supervisor) = Grant(1);
             claims.Add(claim);
             Tick(supervisor, AttemptTimeout + 1);
-            if (loss < RetryPolicy.MostLosses)
+            if (loss < RetryPolicy.MaxLosses)
                 Retry();
         }
 
@@ -102,7 +102,7 @@ public sealed class ItemCoordinatorTests : ActorTest
     [Fact]
     public void Faults_of_an_attempt_that_has_been_fenced_off_do_not_count()
     {
-        for (int i = 0; i <= RetryPolicy.MostFaults; i++)
+        for (int i = 0; i <= RetryPolicy.MaxFaults; i++)
         {
             (_, IActorRef supervisor) = Grant(1);
             workload.BeginAttempt(Make.Job, Make.Item);

@@ -27,7 +27,7 @@ public sealed class JobCoordinatorTests : ActorTest
     }
 
     [Fact]
-    public void Only_a_window_of_items_is_out_and_the_unsettled_are_asked_for_again()
+    public void Only_a_window_of_items_is_dispatched_and_unsettled_items_are_resent()
     {
         Settle(0, Make.Done);
         Assert.Equal(2, Orders(1)[0].Index);
@@ -75,7 +75,7 @@ public sealed class JobCoordinatorTests : ActorTest
     }
 
     [Fact]
-    public void A_coordinator_that_is_moved_lets_go_of_the_folder()
+    public void A_coordinator_that_is_moved_releases_the_folder()
     {
         Assert.True(workload.IsHeld);
         Sys.Stop(job);
@@ -86,11 +86,11 @@ public sealed class JobCoordinatorTests : ActorTest
     public void An_unexpected_message_is_logged()
     {
         job.Tell(new Drain(1));
-        AwaitCondition(() => Log.Lines.Contains("JobCoordinator got a message that it does not expect: Drain"));
+        AwaitCondition(() => Log.Lines.Contains("JobCoordinator received an unexpected message: Drain"));
     }
 
     [Fact]
-    public void The_clusters_timeouts_have_their_order()
+    public void The_clusters_timeouts_are_consistent()
     {
         Assert.True(Timeouts.Cluster.AreOrdered);
         Assert.False((Timeouts.Cluster with { Worker = Timeouts.Cluster.Attempt }).AreOrdered);

@@ -42,7 +42,7 @@ public sealed class HeartbeatRelayTests : ActorTest
 
         Assert.Null(NamedInNextBeat());
 
-        // The heartbeat that was held back comes again at once.
+        // The heartbeat that the relay dropped is resent at once.
         link.Tell(new RelayAlive(Address));
         Heartbeat again = ExpectMsg<Heartbeat>();
         Assert.Equal((1, Address), (again.Number, again.Relay));

@@ -62,7 +62,7 @@ public sealed class JobLedgerTests
     public void Only_the_latest_finished_jobs_are_remembered()
     {
         JobLedger ledger = Enumerable
-            .Range(0, JobLedger.MostFinished)
+            .Range(0, JobLedger.MaxFinished)
             .Aggregate(Ended, (state, i) =>
                 state.Apply(new JobAccepted(new($"{i}", Request()), $"{i}", default)).Apply(End($"{i}"))
             );

@@ -33,7 +33,7 @@ public sealed class PlacementTests
         );
 
     [Fact]
-    public void One_volume_spreads_over_idle_workers_if_that_is_worth_it()
+    public void One_volume_spreads_over_idle_workers_if_that_is_faster()
     {
         Heartbeat[] workers = [Make.Beat("a"), Make.Beat("b"), Make.Beat("c")];
 
@@ -64,7 +64,7 @@ public sealed class PlacementTests
         );
 
     [Fact]
-    public void An_item_under_suspicion_tasks_its_worker_with_none() =>
+    public void An_item_suspected_of_crashing_workers_runs_alone() =>
         Assert.Equal(["a"], Groups([Make.Beat("a", threads: 8)], Make.Claim("j", 0, alone: true), Make.Claim("j", 1)));
 
     [Fact]
@@ -74,7 +74,7 @@ public sealed class PlacementTests
         );
 
     [Fact]
-    public void Jobs_get_equal_tasks_whatever_their_size()
+    public void Jobs_get_equal_shares_whatever_their_size()
     {
         Claim[] claims =
         [
@@ -86,7 +86,7 @@ public sealed class PlacementTests
     }
 
     [Fact]
-    public void Work_that_no_worker_group_can_hold_is_named_with_its_size_and_holds_nothing_up()
+    public void Work_that_no_worker_group_can_hold_is_reported_with_its_size_and_blocks_nothing()
     {
         Heartbeat[] workers = [Make.Beat("a", memory: 1 << 30), Make.Beat("b", memory: 1 << 30)];
         Claim[] claims = [Make.Claim("j", 0, new(8L << 30, 0, 8, true)), Make.Claim("j", 1)];
@@ -161,7 +161,7 @@ public sealed class PlacementTests
         return granted;
     }
 
-    /// <summary>Each grant, as the names of its workers.</summary>
+    /// <summary>Returns each grant as the concatenated names of its workers.</summary>
     private static string[] Groups(Heartbeat[] workers, params Claim[] claims) =>
         [
             .. Grant(workers, claims)

@@ -80,7 +80,7 @@ public sealed class SchedulerTests : ActorTest
     }
 
     [Fact]
-    public void A_lost_worker_keeps_its_timeline_and_its_job_is_told()
+    public void A_lost_worker_keeps_its_timeline_and_its_job_is_notified()
     {
         var span = new TaskSpan("job", "sub-0", "fit", DateTimeOffset.UnixEpoch, DateTimeOffset.UnixEpoch.AddDays(1));
         scheduler.Tell(Make.Beat("a") with { Open = [span] });

@@ -5,7 +5,7 @@ using DtiCluster.Engine.Actors;
 
 namespace DtiCluster.Engine.Tests.Support;
 
-/// <summary>Actors whose clocks stand still: the test sends every tick, so no outcome depends on timing.</summary>
+/// <summary>The base of actor tests. Timers never fire: the test sends every tick, so no outcome depends on timing.</summary>
 public abstract class ActorTest()
     : TestKit("akka.test.single-expect-default = 60s, akka.loglevel = OFF, akka.stdout-loglevel = OFF")
 {

@@ -3,7 +3,7 @@ using DtiCluster.Engine.Messages;
 
 namespace DtiCluster.Engine.Tests.Support;
 
-/// <summary>Messages with plain values.</summary>
+/// <summary>Creates messages with simple default values.</summary>
 internal static class Make
 {
     public static Job Job { get; } = new("job", FakeWorkload.Request);

@@ -33,7 +33,7 @@ public sealed class WorkerTests : ActorTest
     }
 
     [Fact]
-    public void A_repeated_order_runs_once_and_hears_the_ending_again()
+    public void A_repeated_task_runs_once_and_its_ending_is_resent()
     {
         Start("a", 1);
         mayFinish.Release();
@@ -51,7 +51,7 @@ public sealed class WorkerTests : ActorTest
     }
 
     [Fact]
-    public void A_task_that_nobody_asks_after_is_stopped()
+    public void A_task_that_is_no_longer_polled_is_stopped()
     {
         Start("a", 1);
         Tick(worker, AttemptTimeout + 1);

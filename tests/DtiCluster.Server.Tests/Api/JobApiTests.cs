@@ -21,7 +21,7 @@ public sealed class JobApiTests : ApiFixture
     }
 
     [Fact]
-    public async Task The_cluster_gets_normal_paths_and_the_standard_pipeline_for_no_steps()
+    public async Task The_cluster_gets_normalised_paths_and_the_standard_pipeline_for_no_steps()
     {
         await Submit(
             new()
@@ -72,7 +72,7 @@ public sealed class JobApiTests : ApiFixture
             Client.GetAsync("/api/v1/jobs/job-1/subjects?state=9")
         );
         File.Delete(Input);
-        await AssertRefused(HttpStatusCode.BadRequest, "sees nothing there", Submit(Submission()));
+        await AssertRefused(HttpStatusCode.BadRequest, "no such file or folder", Submit(Submission()));
         Cluster.AnswersToLose = 1;
         await AssertRefused(HttpStatusCode.ServiceUnavailable, "Try again", Client.GetAsync("/api/v1/jobs"));
     }

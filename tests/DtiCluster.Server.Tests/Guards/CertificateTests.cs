@@ -31,7 +31,7 @@ public sealed class CertificateTests : IDisposable
     {
         await using TestHost host = await Start(ours);
         using HttpClient client = host.Client(
-            new() { CertificateChainPolicy = NodeCertificates.Trusting(ours.Authorities) }
+            new() { CertificateChainPolicy = NodeCertificates.TrustPolicy(ours.Authorities) }
         );
 
         Assert.Equal("live\n", await client.GetStringAsync("/healthz/live"));
@@ -52,7 +52,7 @@ public sealed class CertificateTests : IDisposable
     }
 
     [Fact]
-    public async Task A_node_does_not_believe_another_clusters_server()
+    public async Task A_node_does_not_trust_another_clusters_server()
     {
         await using TestHost host = await Start(Make("theirs"));
         using HttpClient peer = host.Client(ours.ClientOptions());
@@ -75,7 +75,7 @@ public sealed class CertificateTests : IDisposable
     }
 
     [Theory]
-    [InlineData("ca.crt", "does not vouch")]
+    [InlineData("ca.crt", "did not sign")]
     [InlineData("tls.key", "not a certificate and its key")]
     public void Files_from_two_sets_are_refused_at_the_start(string file, string cause)
     {

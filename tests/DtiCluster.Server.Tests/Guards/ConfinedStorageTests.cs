@@ -87,9 +87,12 @@ public sealed class ConfinedStorageTests : IDisposable
     }
 
     [Fact]
-    public void Circles_relative_paths_and_missing_roots_are_explained()
+    public void Link_loops_relative_paths_and_missing_roots_are_explained()
     {
-        Assert.Contains("circle", Assert.Throws<InputException>(() => storage.Describe(At("root/circle"))).Message);
+        Assert.Contains(
+            "form a loop",
+            Assert.Throws<InputException>(() => storage.Describe(At("root/circle"))).Message
+        );
         Assert.Contains("not a full path", Assert.Throws<InputException>(() => storage.Describe("inside.txt")).Message);
         Assert.Contains(
             "not a folder",

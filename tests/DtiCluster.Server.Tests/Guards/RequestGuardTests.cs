@@ -52,11 +52,11 @@ public sealed class RequestGuardTests : ApiFixture
     public async Task An_oversized_request_is_refused()
     {
         JsonObject body = Submission();
-        body["participants"] = new JsonArray(new string('1', RequestGuards.LargestBody));
+        body["participants"] = new JsonArray(new string('1', RequestGuards.MaxBodyBytes));
         Client.DefaultRequestHeaders.ExpectContinue = true;
         await AssertRefused(HttpStatusCode.RequestEntityTooLarge, "64 KiB", Submit(body));
 
-        Client.DefaultRequestHeaders.Add("Padding", new string('x', NodeHost.LargestHeaders));
+        Client.DefaultRequestHeaders.Add("Padding", new string('x', NodeHost.MaxHeaderBytes));
         Assert.Equal(HttpStatusCode.RequestHeaderFieldsTooLarge, (await Client.GetAsync("/api/v1/jobs")).StatusCode);
         Assert.Empty(Cluster.Keys);
     }
@@ -85,7 +85,7 @@ public sealed class RequestGuardTests : ApiFixture
     }
 
     [Fact]
-    public Task What_a_form_can_send_is_no_submission() =>
+    public Task An_HTML_form_cannot_submit_a_job() =>
         AssertRefused(
             HttpStatusCode.UnsupportedMediaType,
             "application/json",
@@ -95,7 +95,7 @@ public sealed class RequestGuardTests : ApiFixture
     [Theory]
     [InlineData("0.0.0.0")]
     [InlineData("coordinator-0.coordinators")]
-    public void Beyond_loopback_a_node_is_closed_or_says_insecure(string host)
+    public void Beyond_loopback_a_node_requires_secrets_or_the_insecure_flag(string host)
     {
         var settings = new WebSettings(host, 0);
 

@@ -6,7 +6,7 @@ namespace DtiCluster.Server.Tests.Hosting;
 
 public sealed class PortsTests
 {
-    /// <summary>Among so many that were only free when they were picked, some would be the same.</summary>
+    /// <summary>Among this many ports, some would be duplicates if they were not reserved.</summary>
     [Fact]
     public void A_reserved_port_is_not_picked_again_and_can_be_opened()
     {

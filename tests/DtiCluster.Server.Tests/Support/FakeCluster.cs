@@ -8,7 +8,7 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace DtiCluster.Server.Tests.Support;
 
-/// <summary>A cluster with one job at most, which stands wherever the test puts it.</summary>
+/// <summary>A cluster with one job at most, whose state the test sets directly.</summary>
 internal sealed class FakeCluster : ICluster
 {
     public const string JobId = "job-1";

@@ -16,7 +16,7 @@ public sealed class TileTransferTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public async Task A_worker_group_trades_round_after_round_and_nobody_gets_another_rounds_parts(bool tls)
+    public async Task A_worker_group_exchanges_tiles_without_mixing_up_rounds(bool tls)
     {
         const int Members = 3;
         const int Rounds = 12;
@@ -50,7 +50,7 @@ public sealed class TileTransferTests
         {
             using var group = new WorkerGroup(grant, rank, resources, (_, _) => { }, CancellationToken.None);
 
-            // The offer reads the loop's own variable, as a step's reads fields that change after the round.
+            // The offer reads the loop variable, just as a step's offer reads fields that change after the round.
             for (int round = 0; round < Rounds; round++)
             {
                 IEnumerable<Want> wants =
@@ -98,7 +98,7 @@ public sealed class TileTransferTests
     }
 
     [Fact]
-    public async Task A_member_that_has_ended_turns_visitors_away()
+    public async Task A_member_that_has_ended_rejects_requests()
     {
         var store = new TileStore();
         await using TestHost host = await Serve(store);
@@ -124,13 +124,13 @@ public sealed class TileTransferTests
             stranger.Fetch(UrlOf(host), new("grant", 0, 1, [0]), (_, _) => { }, CancellationToken.None)
         );
         using HttpClient anonymous = host.Client(
-            new() { CertificateChainPolicy = NodeCertificates.Trusting(ours.Authorities) }
+            new() { CertificateChainPolicy = NodeCertificates.TrustPolicy(ours.Authorities) }
         );
         Assert.Equal(HttpStatusCode.Forbidden, (await anonymous.GetAsync($"{TileRoutes.Prefix}/grant/0/1")).StatusCode);
     }
 
     [Fact]
-    public async Task One_flipped_bit_is_noticed_before_anything_is_handed_over()
+    public async Task One_flipped_bit_is_detected_before_any_data_is_delivered()
     {
         using var wire = new MemoryStream();
         await TileFrames.Write(wire, new byte[1000], CancellationToken.None);

@@ -21,7 +21,7 @@ public sealed class ImageViewerTests(Chromium chromium) : IClassFixture<Chromium
     private readonly TempFolder folder = new();
 
     [SkippableFact]
-    public async Task A_finding_opens_first_is_cut_at_the_chosen_p_and_a_click_goes_to_its_peak()
+    public async Task A_finding_opens_first_is_thresholded_at_the_chosen_p_and_a_click_goes_to_its_peak()
     {
         static bool IsPeak(int x, int y, int z) => (x, y, z) == (2, 6, 5);
         Write("sub-1/dwi/sub-1_desc-brain_mask", 1, (_, _, _, _) => 1);
@@ -73,7 +73,7 @@ public sealed class ImageViewerTests(Chromium chromium) : IClassFixture<Chromium
 
     private static ILocator Cells(IPage page, string row) => page.Locator($"#readout tr:has(th:text-is('{row}')) td");
 
-    /// <summary>Whether the axial view has any blue, and any red, at that level.</summary>
+    /// <summary>Returns whether the axial view has any blue, and any red, at the given threshold.</summary>
     private static async Task<(bool, bool)> Hues(IPage page, double level)
     {
         await page.FillAsync("#level", level.ToString(CultureInfo.InvariantCulture));

@@ -27,7 +27,7 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>, ID
     private readonly TempFolder folder = new();
 
     [SkippableFact]
-    public async Task One_moves_through_slices_picks_a_voxel_turns_the_field_and_compares_two()
+    public async Task A_user_scrolls_slices_picks_a_voxel_rotates_the_field_and_compares_two()
     {
         string scan = new PhantomFiles(LocalStorage.Instance).WriteScan(
             folder["scan"],

@@ -12,7 +12,7 @@ const maps = {
   md: ({ md }, unit) => new Array(3).fill(md / (3 * unit)),
 };
 
-/** Null outside the mask. @param {number[]} cell In the order of SavedField.cs. @returns {Tensor | null} */
+/** Returns a voxel's tensor, or null outside the mask. @param {number[]} cell Its channels, in the order of SavedField.cs. @returns {Tensor | null} */
 export function tensorOf(cell) {
   const components = cell.slice(0, 6);
   if (components.every((component) => component === 0)) return null;

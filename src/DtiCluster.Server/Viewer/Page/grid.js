@@ -29,7 +29,7 @@ export class Section {
     this.planes = planes;
     this.layout = file.grid.planes[plane];
     const shift = new Matrix4().makeTranslation(new Vector3().setComponent(this.layout.axis, index));
-    /** Takes (column, row, 0) to world millimetres. */
+    /** Maps (column, row, 0) to world coordinates in mm. */
     this.toWorld = file.toWorld.clone().multiply(shift).multiply(new Matrix4().fromArray(this.layout.toVoxel));
   }
 
@@ -46,7 +46,7 @@ export class Section {
   }
 }
 
-/** A file on the server, which comes a slice at a time. */
+/** A file on the server, which is fetched one slice at a time. */
 export class GridFile {
   /** @type {Map<string, Section>} */
   #latest = new Map();
@@ -66,7 +66,7 @@ export class GridFile {
     return world.clone().applyMatrix4(this.toWorld.clone().invert()).round().clamp(new Vector3(), last);
   }
 
-  /** It is the same object for as long as the point stays in the slice. @param {string} plane @param {Vector3} world */
+  /** Returns the section through a point. The object is reused while the point stays in the slice. @param {string} plane @param {Vector3} world */
   async sectionThrough(plane, world) {
     const index = this.voxelOf(world).getComponent(this.grid.planes[plane].axis);
     let section = this.#latest.get(plane);

@@ -20,9 +20,9 @@ const stamp = (template, parent) =>
 /** @type {{source: string, fields: ViewerFile[], tracts: ViewerFile[], images: ViewerFile[]}[]} */
 const scans = await (await request("scans")).json();
 
-/** The rest of the state is in the menus. */
+/** The state of the viewer, apart from the choices in its menus. */
 const state = {
-  /** In world mm, so that it means the same place in fields on different grids. @type {Vector3 | null} */
+  /** The cursor, in world coordinates, so that it marks the same position on different grids. @type {Vector3 | null} */
   cursor: null,
   /** @type {Field[]} */
   fields: [],
@@ -40,7 +40,7 @@ const views = ["axial", "coronal", "sagittal"].map((plane) => new SliceView(stam
 }));
 const theatre = openTheatre();
 
-/** Null without WebGL, and the flat views then still work. */
+/** The 3D views, or null without WebGL. The 2D views work either way. */
 function openTheatre() {
   if (new OffscreenCanvas(1, 1).getContext("webgl2")) return new Theatre(byId("stages"), [stamp("stage", "stages"), stamp("stage", "stages")], moveTo);
   byId("stages").append("The 3D view needs WebGL 2, which this browser has turned off.");
@@ -73,7 +73,7 @@ function chooseScan() {
   state.faceSection = true;
 }
 
-/** Ellipsoids would hide an image, and can be turned on again. */
+/** Ellipsoids would hide an image, so they are switched off when one is chosen. */
 function chooseImage() {
   input("volume").value = "0";
   if (menu("image").value) menu("glyphs").value = "";
@@ -90,14 +90,14 @@ async function openChosen(fields) {
   }
 }
 
-/** Only the controls that bear on the picture, or on the tensors' own maps. @param {Picture | null} picture */
+/** Shows only the controls that apply to the chosen image, or to the tensors' own maps. @param {Picture | null} picture */
 function showControls(picture) {
   const wanted = { map: !picture, volume: (picture?.layout.volumes ?? 1) > 1, level: Boolean(picture?.layout.peaks) };
   for (const [id, isWanted] of Object.entries(wanted)) byId(id).closest("label")?.toggleAttribute("hidden", !isWanted);
   input("volume").max = `${(picture?.layout.volumes ?? 1) - 1}`;
 }
 
-/** Fetches what the menus and the cursor ask for, and shows it unless they have moved on meanwhile. */
+/** Fetches the data for the current menus and cursor, and shows it unless they have changed meanwhile. */
 async function show() {
   const chosen = [menu("field"), menu("other")].flatMap((select) => (select.value ? [select.selectedOptions[0]] : []));
   const [plane, map, glyphs, tracts] = ["plane", "map", "glyphs", "tracts"].map((id) => menu(id).value);
@@ -143,7 +143,7 @@ async function update() {
   while (state.stale) {
     state.stale = false;
     const fault = await show().then(() => "", (/** @type {Error} */ error) => error.message);
-    // What is on the screen would then belong to another choice than the menus show.
+    // After an error, the displayed images would no longer match the menus.
     byId("status").textContent = fault;
     document.body.classList.toggle("failed", fault !== "");
   }

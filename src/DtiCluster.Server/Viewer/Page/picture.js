@@ -6,10 +6,10 @@ import { GridFile, request } from "./grid.js";
 /** @typedef {{place: string[], voxels: string, p: string, region: string | null}} Peak */
 /** @typedef {{grid: GridLayout, volumes: number, ranges: number[][], palette: number[][], peaks: Peak[] | null}} ImageLayout */
 
-// The anatomy under a test's map is no brighter than this, even where it is only a mask.
+// The background of a statistical map is no brighter than this, even where it is only a mask.
 const brightestAnatomy = 0.75;
 
-/** Any image but tensors: one of its volumes, or its three as a colour. */
+/** An image other than tensors: one of its volumes, or three as RGB. */
 export class Picture extends GridFile {
   /** @param {Record<string, string>} query @param {ImageLayout} layout */
   constructor(query, layout) {

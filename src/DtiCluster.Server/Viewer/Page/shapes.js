@@ -8,7 +8,7 @@ import { paint } from "./slices.js";
 
 const mostGlyphs = 40_000, thinnestAxis = 0.12, slabReach = 5;
 
-/** As in the pictures. Spherical tensors are dark here, not translucent. @type {Record<string, (tensor: Tensor) => number[]>} */
+/** The glyph colours, as in the picture step. Spherical tensors are dark here, not translucent. @type {Record<string, (tensor: Tensor) => number[]>} */
 const colourings = {
   direction: ({ fa, vectors }) => vectors[0].toArray().map((part) => 0.55 + Math.min(1, 2 * fa) * (0.88 * Math.abs(part) - 0.43)),
   shape: ({ values: [l1, l2, l3] }) => (l1 - l2 >= Math.max(l2 - l3, l3) ? [0.2, 0.5, 1] : l2 - l3 >= l3 ? [1, 0.84, 0.1] : [0.6, 0.5, 0.06]),
@@ -39,7 +39,7 @@ export function ellipsoids(section, colouring) {
   return mesh;
 }
 
-/** The section as a picture in space. It hides nothing. @param {Section} section @param {Colouring} colouring @param {boolean} dim */
+/** The section as a textured plane that occludes nothing. @param {Section} section @param {Colouring} colouring @param {boolean} dim */
 export function sheet(section, colouring, dim) {
   const { columns, rows } = section.layout, texture = new three.CanvasTexture(paint(section, colouring));
   Object.assign(texture, { colorSpace: three.SRGBColorSpace, flipY: false, premultiplyAlpha: true });

@@ -14,12 +14,12 @@ export function paint(section, colouring) {
   return canvas;
 }
 
-/** A flat view of one plane, with a crosshair to drag and a slider. */
+/** A 2D view of one plane, with a crosshair to drag and a slider. */
 export class SliceView {
   /** @type {Section | null} */
   #section = null;
   #cursor = new Vector3();
-  /** From a section's cells to the canvas's pixels. */
+  /** The transform from a section's voxels to the canvas's pixels. */
   #placement = new DOMMatrix();
 
   /** @param {HTMLElement} figure @param {string} plane @param {(world: Vector3, sliding: boolean) => void} moveTo */

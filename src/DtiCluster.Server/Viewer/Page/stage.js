@@ -4,7 +4,7 @@ import * as three from "./vendor/three.min.js";
 /** @typedef {three.MeshBasicMaterial | three.MeshPhongMaterial | three.LineBasicMaterial} Material */
 /** @typedef {Object3D & {geometry: three.BufferGeometry, material: Material}} Shape */
 
-/** In the order of the stage's letters. */
+/** The anatomical directions, in the order of the orientation labels. */
 const directions = [[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]].map((axis) => new three.Vector3(...axis));
 
 /** A 3D view of one field. Stages that stand side by side share their camera. */
@@ -27,7 +27,7 @@ export class Stage {
     this.#scene.add(this.#light);
   }
 
-  /** Makes a part of the scene anew, if what it is made from has changed. @param {string} name @param {unknown[]} inputs @param {() => Shape | null} make */
+  /** Rebuilds a part of the scene if its inputs have changed. @param {string} name @param {unknown[]} inputs @param {() => Shape | null} make */
   set(name, inputs, make) {
     const old = this.#parts.get(name);
     if (old?.inputs.every((input, i) => input === inputs[i])) return;

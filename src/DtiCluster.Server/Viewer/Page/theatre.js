@@ -37,7 +37,7 @@ export class Theatre {
     this.#stale = true;
   }
 
-  /** Looks straight at a section, which then lies as in its flat view. @param {Section} section */
+  /** Looks straight at a section, so that it is oriented as in its 2D view. @param {Section} section */
   face(section) {
     const { window, cell } = section.layout, camera = this.#camera, size = Math.max(window.width, window.height);
     const middle = new Vector3((window.left + window.width / 2) / cell[0] - 0.5, (window.top + window.height / 2) / cell[1] - 0.5, 0);
