@@ -15,6 +15,6 @@ internal sealed class ColdStart : Benchmark
             () => WholeJobs.Mrtrix(lab, theirs, threads: 2)
         );
         WholeJobs.Compare(lab, ours, theirs + "fa.nii.gz", theirs + "adc.nii.gz");
-        yield return Figure.Race("One scan, from a cold start", times[0], "MRtrix3, two threads", times[1], 2.5);
+        yield return Figure.Race("One scan, from a cold start", times[0], "MRtrix3, two threads", times[1], 1.7);
     }
 }
