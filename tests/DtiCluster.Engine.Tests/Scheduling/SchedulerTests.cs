@@ -145,7 +145,7 @@ public sealed class SchedulerTests : ActorTest
         {
             scheduler.Tell(Make.Beat("a", memory: 400));
             scheduler.Tell(Make.Claim("job", 0));
-            Assert.Contains("waits for 4 like", Job().Waiting);
+            Assert.Contains("is waiting for 4 workers", Job().Waiting);
             Tick(scheduler);
         }
 
