@@ -2,12 +2,12 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats;
 
-/// <summary>Opens a file that the user named, and says in the user's terms why it cannot be opened.</summary>
+/// <summary>Opens files that the user named, and explains any failure in the user's terms.</summary>
 internal static class InputFile
 {
     private const string Absent = "there is no such file";
 
-    /// <summary>The file's length in bytes, which is more than zero.</summary>
+    /// <summary>Returns the file's length in bytes, and throws if the file is missing or empty.</summary>
     public static long Require(IStorage storage, string path)
     {
         Entry entry = Permitted(path, () => storage.Describe(path));
@@ -21,10 +21,10 @@ internal static class InputFile
                 "this is a link to a file that is not there",
                 "Restore its target; in a DataLad dataset, run `datalad get` on it."
             ),
-            _ when Namesake(storage, path) is { } meant => throw new InputException(
+            _ when SimilarFile(storage, path) is { } suggestion => throw new InputException(
                 path,
                 Absent,
-                $"Did you mean {meant}?"
+                $"Did you mean {suggestion}?"
             ),
             _ => throw new InputException(path, Absent, "Check the path."),
         };
@@ -36,9 +36,7 @@ internal static class InputFile
         return Permitted(path, () => storage.OpenRead(path));
     }
 
-    /// <summary>
-    /// Whether anything has this name. A broken link counts, so that it is reported and not passed over.
-    /// </summary>
+    /// <summary>Whether anything exists at this path. A broken link counts, so that it is reported rather than ignored.</summary>
     public static bool Exists(IStorage storage, string path) =>
         Permitted(path, () => storage.Describe(path)).Kind != EntryKind.Missing;
 
@@ -46,9 +44,10 @@ internal static class InputFile
         Permitted(folder, () => storage.List(folder));
 
     /// <summary>
-    /// FSL lets people leave out the extension, and files are compressed or unpacked after their lists were written.
+    /// Finds a file that differs only in its extension. FSL lets users omit extensions, and files are often compressed or decompressed
+    /// after they were listed.
     /// </summary>
-    private static string? Namesake(IStorage storage, string path) =>
+    private static string? SimilarFile(IStorage storage, string path) =>
         Path.GetFileName(
             new[]
             {

@@ -3,22 +3,22 @@ namespace DtiCluster.Numerics;
 /// <summary>How a filter's gain falls with r = |f| / cutoff.</summary>
 public enum FilterShape
 {
-    /// <summary>2^(−r²). It is mask-normalised, so the background stays out of the result.</summary>
+    /// <summary>The gain 2^(−r²). The filter is mask-normalised, so the background does not affect the result.</summary>
     Gaussian,
 
-    /// <summary>1 / (1 + r⁸), on the field with zeros outside its mask.</summary>
+    /// <summary>The gain 1 / (1 + r⁸), applied to the field with zeros outside its mask.</summary>
     Butterworth,
 
-    /// <summary>1 up to the cutoff and 0 beyond, on the field with zeros outside its mask.</summary>
+    /// <summary>A gain of 1 up to the cutoff and 0 above it, applied to the field with zeros outside its mask.</summary>
     Ideal,
 }
 
-/// <summary>What a filter finds beyond the faces of the volume.</summary>
+/// <summary>How a filter extends the volume beyond its boundary.</summary>
 public enum FilterBoundary
 {
-    /// <summary>Background, at least 2 / cutoff mm of it.</summary>
+    /// <summary>The volume is padded with at least 2 / cutoff mm of background.</summary>
     Pad,
 
-    /// <summary>The opposite face.</summary>
+    /// <summary>The volume wraps around to the opposite side.</summary>
     Periodic,
 }

@@ -1,19 +1,19 @@
 namespace DtiCluster.Numerics;
 
-/// <summary>How often a log-linear tensor fit is reweighted with the squared predicted signal.</summary>
+/// <summary>The estimator of a log-linear tensor fit. The weighted methods use the squared predicted signal as weights.</summary>
 public enum FitMethod
 {
-    /// <summary>Once, as DIPY's WLS.</summary>
+    /// <summary>Weighted least squares with one reweighting, like DIPY's WLS.</summary>
     Wls,
 
-    /// <summary>Never.</summary>
+    /// <summary>Ordinary least squares.</summary>
     Ols,
 
-    /// <summary>Three times, as MRtrix3's <c>dwi2tensor -ols -iter 3</c>.</summary>
+    /// <summary>Iteratively weighted least squares with three reweightings, like MRtrix3's <c>dwi2tensor -ols -iter 3</c>.</summary>
     Iwls,
 
     /// <summary>
-    /// Ten times, with outlying samples weighed down. With fewer than 15 volumes it is <see cref="Wls"/>.
+    /// A robust fit with ten reweightings that downweight outliers. With fewer than 15 volumes it falls back to <see cref="Wls"/>.
     /// </summary>
     Robust,
 }

@@ -1,7 +1,7 @@
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// Runs a kernel for the numbers from 0 up to a count, anywhere and in any order, and gives the results in order.
+/// Runs a kernel for each index below a count, on any thread or worker and in any order, and returns the results in index order.
 /// </summary>
 internal interface IBlockRunner
 {

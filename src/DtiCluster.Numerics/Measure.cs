@@ -1,8 +1,8 @@
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// A map of a tensor field, from its eigenvalues λ1 ≥ λ2 ≥ λ3, clamped at 0, and their unit eigenvectors. The last five
-/// have three values per voxel.
+/// A map derived from a tensor's eigenvalues λ1 ≥ λ2 ≥ λ3, clamped at 0, and their unit eigenvectors. The last five members have three
+/// values per voxel.
 /// </summary>
 public enum Measure
 {
@@ -18,31 +18,31 @@ public enum Measure
     /// <summary>Radial diffusivity, (λ2 + λ3) / 2.</summary>
     Rd,
 
-    /// <summary>λ1.</summary>
+    /// <summary>The largest eigenvalue, λ1.</summary>
     L1,
 
-    /// <summary>λ2.</summary>
+    /// <summary>The middle eigenvalue, λ2.</summary>
     L2,
 
-    /// <summary>λ3.</summary>
+    /// <summary>The smallest eigenvalue, λ3.</summary>
     L3,
 
-    /// <summary>λ1 + λ2 + λ3.</summary>
+    /// <summary>The trace, λ1 + λ2 + λ3.</summary>
     Trace,
 
-    /// <summary>λ1 λ2 + λ2 λ3 + λ3 λ1.</summary>
+    /// <summary>The second invariant, λ1 λ2 + λ2 λ3 + λ3 λ1.</summary>
     I2,
 
-    /// <summary>λ1 λ2 λ3.</summary>
+    /// <summary>The determinant, λ1 λ2 λ3.</summary>
     Det,
 
     /// <summary>The Frobenius norm.</summary>
     Norm,
 
-    /// <summary>From −1 for a disc to 1 for a needle.</summary>
+    /// <summary>The mode of anisotropy, from −1 (planar) to 1 (linear).</summary>
     Mode,
 
-    /// <summary>Relative anisotropy: the eigenvalues' standard deviation over their mean.</summary>
+    /// <summary>Relative anisotropy: the standard deviation of the eigenvalues divided by their mean.</summary>
     Ra,
 
     /// <summary>The volume ratio, det / MD³.</summary>
@@ -60,13 +60,13 @@ public enum Measure
     /// <summary>Westin's sphericity, 3 λ3 / trace.</summary>
     Cs,
 
-    /// <summary>1 less the sphericity.</summary>
+    /// <summary>Westin's anisotropy, 1 minus the sphericity.</summary>
     Ca,
 
     /// <summary>The largest shape measure: 1 linear, 2 planar, 3 spherical.</summary>
     Class,
 
-    /// <summary>The first eigenvector, of either sign.</summary>
+    /// <summary>The principal eigenvector. Its sign is arbitrary.</summary>
     V1,
 
     /// <summary>The second eigenvector.</summary>
@@ -75,9 +75,9 @@ public enum Measure
     /// <summary>The third eigenvector.</summary>
     V3,
 
-    /// <summary>FA times the absolute values of the first eigenvector.</summary>
+    /// <summary>Colour FA: FA times the absolute components of the principal eigenvector.</summary>
     Rgb,
 
-    /// <summary>λ1 times the same.</summary>
+    /// <summary>λ1 times the absolute components of the principal eigenvector.</summary>
     RgbL1,
 }

@@ -1,14 +1,14 @@
 namespace DtiCluster.Numerics;
 
-/// <summary>How freely a registration may move a scan.</summary>
+/// <summary>The kind of transform that a registration estimates.</summary>
 public enum RegistrationType
 {
-    /// <summary>An affine map, and then a smooth warp that does not fold.</summary>
+    /// <summary>An affine transform followed by a smooth warp that does not fold.</summary>
     Nonlinear,
 
-    /// <summary>Rotation, shift, scaling and shear.</summary>
+    /// <summary>Rotation, translation, scaling and shear.</summary>
     Affine,
 
-    /// <summary>Rotation and shift, for two scans of one head.</summary>
+    /// <summary>Rotation and translation, for two scans of the same head.</summary>
     Rigid,
 }

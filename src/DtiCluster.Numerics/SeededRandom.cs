@@ -3,8 +3,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// Steele, Lea and Flood's SplitMix64. It costs nothing to start, so each slice or streamline has a stream of its own,
-/// and no result depends on the order of the work.
+/// The SplitMix64 generator of Steele, Lea and Flood. It is cheap to seed, so each slice or streamline has its own stream, and no result
+/// depends on the order of the work.
 /// </summary>
 internal struct SeededRandom(long seed, long stream = 0)
 {
@@ -12,7 +12,7 @@ internal struct SeededRandom(long seed, long stream = 0)
 
     private ulong state = Mix(Mix((ulong)seed + Golden) + (ulong)stream);
 
-    /// <summary>From 0 up to, but without, 1.</summary>
+    /// <summary>Draws a uniform number in [0, 1).</summary>
     public double Uniform() => (long)(Mix(state += Golden) >> 11) * (1.0 / (1L << 53));
 
     /// <summary>Two independent standard normal numbers, by Marsaglia's polar method.</summary>
@@ -33,7 +33,7 @@ internal struct SeededRandom(long seed, long stream = 0)
 
     public float Normal() => NormalPair().First;
 
-    /// <summary>Uniform on the sphere.</summary>
+    /// <summary>Draws a direction uniformly on the unit sphere.</summary>
     public Vec3 Direction() => new Vec3(Normal(), Normal(), Normal()).Unit;
 
     /// <summary>

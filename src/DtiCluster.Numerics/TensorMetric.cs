@@ -1,14 +1,14 @@
 namespace DtiCluster.Numerics;
 
-/// <summary>What a diffusion map measures the distance between two tensors on.</summary>
+/// <summary>The representation in which a diffusion map measures the distance between two tensors.</summary>
 public enum TensorMetric
 {
-    /// <summary>The tensors themselves.</summary>
+    /// <summary>The tensor components.</summary>
     Euclidean,
 
-    /// <summary>Their logarithms.</summary>
+    /// <summary>The components of the tensor's matrix logarithm.</summary>
     LogEuclidean,
 
-    /// <summary>The three log eigenvalues, whatever the orientation.</summary>
+    /// <summary>The logarithms of the three eigenvalues, which ignore orientation.</summary>
     Shape,
 }

@@ -1,11 +1,11 @@
 namespace DtiCluster.Numerics;
 
-/// <summary>Where the exponential stands in a biquaternion Fourier transform.</summary>
+/// <summary>The side on which the exponential multiplies in a biquaternion Fourier transform.</summary>
 public enum TransformSide
 {
-    /// <summary>exp(−μθ) q.</summary>
+    /// <summary>The left-sided transform, exp(−μθ) q.</summary>
     Left,
 
-    /// <summary>q exp(−μθ).</summary>
+    /// <summary>The right-sided transform, q exp(−μθ).</summary>
     Right,
 }

@@ -4,19 +4,19 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Formats.Coefficients;
 
 /// <summary>
-/// One slice as a zlib stream: a byte per voxel, whose bit 0 is the mask and whose bit 1 says that the coefficient at
-/// that index is kept; then the eight parts of each kept one, in quanta, as zigzag base-128 numbers.
+/// One slice as a zlib stream. It starts with a flag byte per voxel, in which bit 0 is the mask and bit 1 marks a kept coefficient. The
+/// eight components of each kept coefficient follow, quantised, as zigzag base-128 integers.
 /// </summary>
 internal static class CoefficientBlock
 {
     private const int Inside = 1;
     private const int Kept = 2;
 
-    // Deflate cannot do better than 258 bytes for two bits.
+    // The maximum compression ratio of deflate, which encodes 258 bytes in two bits.
     private const int BestRatio = 1032;
 
-    /// <summary>The shortest that a block of so many voxels can be.</summary>
-    public static int LeastBytes(int voxels) => 1 + voxels / BestRatio;
+    /// <summary>The minimum length of a block with the given number of voxels.</summary>
+    public static int MinBytes(int voxels) => 1 + voxels / BestRatio;
 
     public static byte[] Encode(Slice spectrum, Slice mask, float quantum)
     {
@@ -40,7 +40,7 @@ internal static class CoefficientBlock
         var runsOnly = new ZLibCompressionOptions { CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding };
         using (var deflater = new ZLibStream(block, runsOnly, leaveOpen: true))
         {
-            // The flush gives the flags and the numbers a code each.
+            // Flush in between, so that the flags and the numbers get separate Huffman codes.
             deflater.Write(flags);
             deflater.Flush();
             numbers.WriteTo(deflater);
@@ -49,7 +49,7 @@ internal static class CoefficientBlock
         return block.ToArray();
     }
 
-    /// <summary>Fills two slices of zeros. False if the bytes are no such block.</summary>
+    /// <summary>Decodes a block into two zeroed slices. Returns false if the block is invalid.</summary>
     public static bool TryDecode(byte[] block, float quantum, Slice spectrum, Slice mask)
     {
         using var plain = new BufferedStream(new ZLibStream(new MemoryStream(block), CompressionMode.Decompress));
@@ -70,7 +70,7 @@ internal static class CoefficientBlock
                 }
             }
 
-            // Reading on to the end makes zlib compare its checksum.
+            // Reading to the end makes zlib verify its checksum.
             return plain.ReadByte() < 0 && !flags.AsSpan().ContainsAnyExceptInRange<byte>(0, Inside | Kept);
         }
         catch (Exception fault) when (fault is InvalidDataException or IOException or FormatException)

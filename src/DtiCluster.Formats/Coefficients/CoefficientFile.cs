@@ -5,8 +5,8 @@ using DtiCluster.Storage;
 namespace DtiCluster.Formats.Coefficients;
 
 /// <summary>
-/// The kept biquaternion Fourier coefficients of a tensor field, little-endian: the magic, the version, the header,
-/// each block's length, a CRC-32 of all that, and a block per slice. Any slice can be read without the others.
+/// A little-endian file of the kept biquaternion Fourier coefficients of a tensor field. It holds the signature, the version, the header,
+/// the block lengths, a CRC-32 of all these, and one block per slice. Each slice can be read independently.
 /// </summary>
 internal sealed class CoefficientFile
 {
@@ -30,12 +30,12 @@ internal sealed class CoefficientFile
 
     public CoefficientHeader Header { get; }
 
-    // As in PNG, the last four bytes show a transfer that changed line ends.
+    // The file signature. As in PNG, the last four bytes detect a transfer that changed line endings.
     private static ReadOnlySpan<byte> Magic => "DTIQ\r\n\u001a\n"u8;
 
     public static bool IsNamedSo(string path) => path.EndsWith(Extension, StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>The size of a file whose blocks have so many bytes together.</summary>
+    /// <summary>The size of a file, given the total size of its blocks.</summary>
     public static long Length(int depth, long blockBytes) => LeadBytes + sizeof(int) * (depth + 1) + blockBytes;
 
     /// <summary>Reads and checks everything but the blocks.</summary>
@@ -46,7 +46,7 @@ internal sealed class CoefficientFile
         if (!Magic.SequenceEqual(reader.ReadBytes(Magic.Length)))
             throw new InputException(
                 path,
-                "it does not start as a file of compressed tensors does",
+                "it does not start with the signature of a compressed tensor file",
                 $"Give a {Extension} file that the compress step wrote."
             );
         try
@@ -85,7 +85,7 @@ internal sealed class CoefficientFile
     public static InputException Damaged(string path, string how) =>
         new(path, $"the file is damaged: {how}", "Copy it again, or compress the tensors again.");
 
-    /// <summary>Fills slices of zeros: eight channels of coefficients, and the mask.</summary>
+    /// <summary>Reads slice z into two zeroed slices: eight channels of coefficients, and the mask.</summary>
     public void Read(int z, Slice spectrum, Slice mask)
     {
         using Stream stream = InputFile.Open(storage, Path);
@@ -96,7 +96,7 @@ internal sealed class CoefficientFile
             throw Damaged(Path, $"slice {z} cannot be decoded");
     }
 
-    /// <summary>Where each block starts, and where the last one ends.</summary>
+    /// <summary>Reads the offset of each block, followed by the end of the last one.</summary>
     private static long[] ReadStarts(string path, BinaryReader reader, CoefficientHeader header)
     {
         Stream stream = reader.BaseStream;
@@ -107,15 +107,15 @@ internal sealed class CoefficientFile
             throw Damaged(path, "its header fails its checksum");
         if (
             lengths.Any(length =>
-                length < CoefficientBlock.LeastBytes(header.Grid.Shape.SliceVoxels) || length > Limits.StoredSliceBytes
+                length < CoefficientBlock.MinBytes(header.Grid.Shape.SliceVoxels) || length > Limits.StoredSliceBytes
             )
         )
-            throw Damaged(path, $"its blocks cannot be those of {header.Grid.Shape} voxels");
+            throw Damaged(path, $"its block lengths are impossible for {header.Grid.Shape} voxels");
 
         long end = stream.Position;
         long[] starts = [end, .. lengths.Select(length => end += length)];
         return end == stream.Length
             ? starts
-            : throw Damaged(path, $"it has {stream.Length:N0} bytes, and its header counts {end:N0}");
+            : throw Damaged(path, $"it has {stream.Length:N0} bytes, but its header declares {end:N0}");
     }
 }

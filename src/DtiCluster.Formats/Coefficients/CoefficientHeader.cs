@@ -5,11 +5,11 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Coefficients;
 
-/// <summary>What it takes to turn a file's whole numbers back into tensors.</summary>
-/// <param name="Axis">The root of −1 of the left 3D transform.</param>
-/// <param name="Quantum">What a stored 1 stands for.</param>
+/// <summary>The parameters needed to reconstruct tensors from a file's quantised coefficients.</summary>
+/// <param name="Axis">The axis (a root of −1) of the left-sided 3D transform.</param>
+/// <param name="Quantum">The quantisation step.</param>
 /// <param name="Unit">The unit of the log domain.</param>
-/// <param name="IsStructure">Whether they are structure tensors, and not diffusion in mm²/s.</param>
+/// <param name="IsStructure">Whether the file holds structure tensors rather than diffusion tensors in mm²/s.</param>
 internal sealed record CoefficientHeader(Grid Grid, Biquaternion Axis, float Quantum, float Unit, bool IsStructure)
 {
     public const int Bytes = 3 * sizeof(int) + 20 * sizeof(double) + 2 * sizeof(float) + sizeof(int);
@@ -25,7 +25,7 @@ internal sealed record CoefficientHeader(Grid Grid, Biquaternion Axis, float Qua
         float unit = reader.ReadSingle();
         int model = reader.ReadInt32();
 
-        // Within these bounds no stored number can overflow on its way back.
+        // Within these bounds, no stored value can overflow during reconstruction.
         return
             axis.IsRootOfMinusOne
             && axis.Norm < 100

@@ -3,17 +3,17 @@ using System.Runtime.CompilerServices;
 
 namespace DtiCluster.Formats.Compression;
 
-/// <summary>Packs bits as deflate does, the lowest first. The output needs eight bytes to spare.</summary>
+/// <summary>Packs bits in deflate's order, least significant first. The output needs eight spare bytes.</summary>
 internal ref struct BitWriter(Span<byte> output)
 {
     private readonly Span<byte> output = output;
     private ulong pending;
     private int pendingCount;
 
-    /// <summary>The whole bytes so far.</summary>
+    /// <summary>The number of complete bytes written.</summary>
     public int Length { get; private set; }
 
-    /// <summary>At most 56 bits.</summary>
+    /// <summary>Writes at most 56 bits.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(Bits bits)
     {
@@ -28,7 +28,7 @@ internal ref struct BitWriter(Span<byte> output)
     public void FillByte() => Write(new(0, -pendingCount & 7));
 }
 
-/// <summary>A string of bits. A sum is one string after the other.</summary>
+/// <summary>A bit string. The + operator concatenates two strings.</summary>
 internal readonly record struct Bits(ulong Value, int Count)
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -7,8 +7,8 @@ using System.Runtime.InteropServices;
 namespace DtiCluster.Formats.Compression;
 
 /// <summary>
-/// Bytes compressed on their own and ending on a byte boundary, so that blocks made by any thread or node join into one
-/// gzip stream. It is stored as the plain bytes' CRC and count, then the deflate data.
+/// Independently compressed bytes that end on a byte boundary, so that blocks from any thread or node can be joined into one gzip stream. A
+/// block is stored as the CRC and length of the uncompressed bytes, followed by the deflate data.
 /// </summary>
 internal readonly struct DeflatedBlock(byte[] stored)
 {
@@ -37,7 +37,7 @@ internal readonly struct DeflatedBlock(byte[] stored)
     public static DeflatedBlock OfFloats(ReadOnlySpan<float> values)
     {
         ReadOnlySpan<byte> plain = MemoryMarshal.AsBytes(values);
-        byte[] scratch = ArrayPool<byte>.Shared.Rent(NoiseDeflater.MostBytes(values.Length));
+        byte[] scratch = ArrayPool<byte>.Shared.Rent(NoiseDeflater.MaxBytes(values.Length));
         DeflatedBlock block = NoiseDeflater.TryDeflate(MemoryMarshal.Cast<float, uint>(values), scratch, out int length)
             ? Frame(plain, scratch.AsSpan(0, length))
             : Of(plain);
@@ -45,7 +45,7 @@ internal readonly struct DeflatedBlock(byte[] stored)
         return block;
     }
 
-    /// <summary>The same bytes, compressed as one block.</summary>
+    /// <summary>Recompresses several blocks as one.</summary>
     public static DeflatedBlock Merge(IReadOnlyList<DeflatedBlock> blocks)
     {
         using var joined = new MemoryStream();

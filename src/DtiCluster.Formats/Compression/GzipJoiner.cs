@@ -3,17 +3,16 @@ using System.Buffers.Binary;
 namespace DtiCluster.Formats.Compression;
 
 /// <summary>
-/// Writes deflated blocks as one gzip member (RFC 1952) with no name and no time, so equal data give equal files.
+/// Writes deflated blocks as one gzip member (RFC 1952) with no name or timestamp, so that equal data give identical files.
 /// </summary>
 internal sealed class GzipJoiner
 {
-    // Polynomials over GF(2) are stored with x⁰ in the top bit, as CRC-32 has them.
+    // The CRC-32 polynomial. Polynomials over GF(2) are stored with x⁰ in the top bit.
     private const uint Polynomial = 0xEDB88320;
     private const uint One = 1u << 31;
     private const uint XToThe8 = One >> 8;
 
-    // Each block starts afresh, which costs about a hundred bytes. Batches of blocks too small to bear that are
-    // compressed again as one.
+    // The size of a batch. Each block has about a hundred bytes of overhead, so a batch of small blocks is recompressed as one.
     private const int BatchBytes = 2 << 20;
     private const int SmallBlockBytes = 2000;
 

@@ -6,7 +6,7 @@ internal static class HuffmanCode
     private const int SymbolBits = 9;
 
     /// <summary>
-    /// Gives a code of at most <paramref name="longest"/> bits to each symbol that occurs. At least two must.
+    /// Assigns a code of at most <paramref name="longest"/> bits to each symbol that occurs. At least two symbols must occur.
     /// </summary>
     public static void Build(ReadOnlySpan<int> counts, int longest, Span<Bits> codes)
     {
@@ -21,10 +21,10 @@ internal static class HuffmanCode
         byCount = byCount[..used];
         byCount.Sort();
 
-        // Counting the rarest symbols as more frequent than they are makes the tree shallower.
+        // Limit the tree's depth by raising the counts of the rarest symbols.
         Span<int> depths = stackalloc int[2 * used - 1];
-        for (long least = 1; Grow(byCount, least, depths) > longest; )
-            least *= 2;
+        for (long minCount = 1; Grow(byCount, minCount, depths) > longest; )
+            minCount *= 2;
 
         codes.Clear();
         for (int leaf = 0; leaf < used; leaf++)
@@ -33,16 +33,16 @@ internal static class HuffmanCode
     }
 
     /// <summary>
-    /// Huffman's tree, whose nodes are the sorted leaves and then their unions as they are made. Returns its depth.
+    /// Builds the Huffman tree and returns its depth. Its nodes are the sorted leaves, followed by the internal nodes in order of creation.
     /// </summary>
-    private static int Grow(ReadOnlySpan<long> leaves, long least, Span<int> depths)
+    private static int Grow(ReadOnlySpan<long> leaves, long minCount, Span<int> depths)
     {
         Span<long> weights = stackalloc long[depths.Length];
         Span<int> parents = stackalloc int[depths.Length];
         for (int i = 0; i < leaves.Length; i++)
-            weights[i] = Math.Max(leaves[i] >> SymbolBits, least);
+            weights[i] = Math.Max(leaves[i] >> SymbolBits, minCount);
 
-        // Unions come out in rising order, so the lightest node is the next leaf or the next union.
+        // Internal nodes are created in order of increasing weight, so the lightest node is the next leaf or the next internal node.
         for (int made = leaves.Length, leaf = 0, union = made; made < depths.Length; made++)
         {
             for (int child = 0; child < 2; child++)
@@ -60,7 +60,7 @@ internal static class HuffmanCode
         return depths[0];
     }
 
-    /// <summary>Codes count up, the shorter first, and are sent from their highest bit.</summary>
+    /// <summary>Assigns consecutive codes, shortest first, and reverses them because deflate sends a code's highest bit first.</summary>
     private static void Number(Span<Bits> codes, int longest)
     {
         Span<int> next = stackalloc int[longest + 2];

@@ -4,9 +4,8 @@ using System.Runtime.CompilerServices;
 namespace DtiCluster.Formats.Compression;
 
 /// <summary>
-/// Deflates measured floats on a background of zeros (RFC 1951). Such floats never repeat, so the search for matches,
-/// on which zlib spends its time, finds only the background. Here a zero run is a match at distance 1, and all else is
-/// Huffman-coded.
+/// Deflates noisy floats on a background of zeros (RFC 1951). Such floats do not repeat, so the search for matches, which dominates zlib's
+/// time, finds only the background. This encoder writes a run of zeros as a match at distance 1, and Huffman-codes everything else.
 /// </summary>
 internal static class NoiseDeflater
 {
@@ -15,16 +14,16 @@ internal static class NoiseDeflater
     private const int ShortestMatch = 3;
     private const int LongestMatch = 258;
 
-    // Four codes of this length go out in one write.
+    // The maximum code length, chosen so that four codes fit in one write.
     private const int LongestCode = 14;
 
     private static ReadOnlySpan<byte> LengthCodeOrder =>
         [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 
-    public static int MostBytes(int words) => words * 4 * LongestCode / 8 + 512;
+    public static int MaxBytes(int words) => words * 4 * LongestCode / 8 + 512;
 
     /// <summary>
-    /// Writes blocks that end on a byte boundary, unless the words repeat so that zlib would do better.
+    /// Writes blocks that end on a byte boundary. Returns false if the words repeat, so that zlib would compress them better.
     /// </summary>
     public static bool TryDeflate(ReadOnlySpan<uint> words, Span<byte> output, out int length)
     {
@@ -43,7 +42,7 @@ internal static class NoiseDeflater
             WriteLiterals(ref writer, TakeOthers(ref words), codes);
         }
 
-        // An empty stored block leads to the byte boundary.
+        // An empty stored block aligns the stream to a byte boundary.
         writer.Write(codes[EndOfBlock] + new Bits(0, 3));
         writer.FillByte();
         writer.Write(new(0xFFFF0000, 32));
@@ -51,7 +50,7 @@ internal static class NoiseDeflater
         return true;
     }
 
-    /// <summary>Counts the symbols, and says whether the words look like noise.</summary>
+    /// <summary>Counts the symbols, and returns whether the words look like noise.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool Count(ReadOnlySpan<uint> words, Span<int> counts)
     {
@@ -81,15 +80,14 @@ internal static class NoiseDeflater
             squares = squares + (double)secondBytes[value] * secondBytes[value];
         }
 
-        // A byte from the middle of the fraction is uniform: its χ² is 255 ± 23, and r times that if each value comes r
-        // times.
+        // In noise, a byte from the middle of the mantissa is uniform, with χ² = 255 ± 23. If each value occurs r times, χ² is r times as
+        // large.
         return total == 0 || 256 * squares / total - total < 1.4 * 255;
     }
 
     private static void WriteHeader(ref BitWriter writer, scoped ReadOnlySpan<Bits> codes)
     {
-        // Only distance 1 is used, but some readers insist on a complete code, so there are two distances of one bit
-        // each.
+        // Only distance 1 is used, but some readers require a complete code, so declare two distances of one bit each.
         Span<int> counts = stackalloc int[LengthCodeOrder.Length];
         counts[1] = 2;
         foreach (Bits code in codes)
@@ -97,7 +95,7 @@ internal static class NoiseDeflater
         Span<Bits> lengthCodes = stackalloc Bits[counts.Length];
         HuffmanCode.Build(counts, 7, lengthCodes);
 
-        // Not the last block; dynamic codes; how many literals, distances and length codes follow.
+        // The fields are: not the final block; dynamic codes; the numbers of literal, distance and code-length codes.
         writer.Write(
             new Bits(0, 1) + new Bits(2, 2) + new Bits(Symbols - 257, 5) + new Bits(2 - 1, 5) + new Bits(19 - 4, 4)
         );
@@ -108,7 +106,7 @@ internal static class NoiseDeflater
         writer.Write(lengthCodes[1] + lengthCodes[1]);
     }
 
-    /// <summary>One zero, then copies of it.</summary>
+    /// <summary>Writes one literal zero, followed by matches that copy it.</summary>
     private static void WriteZeros(ref BitWriter writer, int bytes, scoped ReadOnlySpan<Bits> codes)
     {
         if (bytes-- > 0)
@@ -127,7 +125,7 @@ internal static class NoiseDeflater
         scoped ReadOnlySpan<Bits> codes
     )
     {
-        // A copy stays in registers.
+        // A local copy of the writer stays in registers.
         BitWriter local = writer;
         codes = codes[..256];
         foreach (uint word in words)
@@ -137,7 +135,7 @@ internal static class NoiseDeflater
         writer = local;
     }
 
-    /// <summary>The longest match that leaves nothing, or enough for another.</summary>
+    /// <summary>Takes the longest match that leaves either no bytes or enough for another match.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (int Symbol, Bits Extra) TakeMatch(ref int bytes)
     {
@@ -150,7 +148,7 @@ internal static class NoiseDeflater
             : (EndOfBlock + 1 + 4 * extra + (beyond >> extra), new((uint)beyond & ((1u << extra) - 1), extra));
     }
 
-    /// <returns>Their length in bytes.</returns>
+    /// <returns>The length of the run of zeros, in bytes.</returns>
     private static int TakeZeros(scoped ref ReadOnlySpan<uint> words) =>
         sizeof(uint) * Take(ref words, words.IndexOfAnyExcept(0u)).Length;
 

@@ -19,7 +19,7 @@ internal static class FslGradients
             WriteRow(stream, table.Select(measurement => (toBvec * measurement.Direction)[axis]));
     }
 
-    // Adding zero turns −0 into 0.
+    // Writes one row. Adding zero converts −0 to 0.
     private static void WriteRow(Stream stream, IEnumerable<double> values)
     {
         var cells = values.Select(value => (Math.Round(value, Decimals) + 0).ToString(CultureInfo.InvariantCulture));

@@ -5,12 +5,11 @@ using DtiCluster.Storage;
 namespace DtiCluster.Formats.Gradients;
 
 /// <summary>
-/// Reads gradient tables as they are written, but in world axes. <see cref="GradientTable.From"/> makes them fit for
-/// use.
+/// Reads gradient tables and converts their directions to world axes. <see cref="GradientTable.From"/> validates and normalises them.
 /// </summary>
 internal static class GradientFiles
 {
-    /// <summary>FSL's pair of files, each in rows or in columns.</summary>
+    /// <summary>Reads FSL's bval and bvec files, each of which may be in rows or columns.</summary>
     public static IReadOnlyList<Measurement> ReadFsl(
         IStorage storage,
         string bval,
@@ -35,7 +34,7 @@ internal static class GradientFiles
             ?? throw new InputException(
                 bvec,
                 "it has neither three rows of equal length nor three columns",
-                "Give x, y and z for each volume; x y z b goes to --grad."
+                "Give x, y and z for each volume. Pass a table of x y z b with --grad."
             );
         CheckCount(bvec, directions.Length, "directions", volumes);
         return
@@ -49,7 +48,7 @@ internal static class GradientFiles
     public static IReadOnlyList<Measurement> ReadMrtrix(IStorage storage, string path) =>
         FromMrtrixRows(NumberTable.Read(storage, path), path);
 
-    /// <summary>MRtrix's rows of x y z b, which are in world axes already.</summary>
+    /// <summary>Converts MRtrix's rows of x y z b, which are already in world axes.</summary>
     public static IReadOnlyList<Measurement> FromMrtrixRows(double[][] rows, string path)
     {
         // Old tables start with a line that counts the rows.
@@ -64,7 +63,7 @@ internal static class GradientFiles
         {
             throw new InputException(
                 path,
-                "its b-values come first, as in DSI Studio's b-table, whose axes are its own",
+                "its b-values come first, as in DSI Studio's b-table, whose axis convention is not supported",
                 "Give the bval and bvec files."
             );
         }
@@ -83,7 +82,7 @@ internal static class GradientFiles
         }
     }
 
-    /// <summary>One row per volume, whichever way round the table was written; null if neither fits.</summary>
+    /// <summary>Returns one row per volume, transposing the table if necessary, or null if neither layout fits.</summary>
     private static double[][]? InRowsOf(int width, double[][] table, bool columnsFirst)
     {
         bool inRows = table.All(row => row.Length == width);

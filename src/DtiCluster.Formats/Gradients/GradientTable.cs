@@ -4,31 +4,29 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Gradients;
 
-/// <summary>How one volume was weighted: b in s/mm², and a direction in world axes.</summary>
+/// <summary>The diffusion weighting of one volume: its b-value in s/mm² and its direction in world axes.</summary>
 internal readonly record struct Measurement(int Volume, double B, Vec3 Direction);
 
-/// <param name="B0Threshold">Up to this b-value a volume is unweighted, and needs no direction.</param>
-/// <param name="ScaleBValues">Whether a direction's length squared scales its b-value.</param>
+/// <param name="B0Threshold">The largest b-value at which a volume counts as unweighted and needs no direction.</param>
+/// <param name="ScaleBValues">Whether each b-value is scaled by the squared length of its direction.</param>
 internal sealed record GradientRules(double B0Threshold = Shell.UsualB0Threshold, bool ScaleBValues = true);
 
-/// <summary>The volumes that a fit can use. Each direction has unit length, or is zero at b ≈ 0; trace images are left
-/// out.
-/// </summary>
+/// <summary>The volumes that a fit can use. Each direction has unit length, or is zero at b ≈ 0. Trace images are excluded.</summary>
 internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
 {
     private const double LargestB = 200_000;
 
-    /// <summary>A table whose b-values are all below this has them in ms/µm².</summary>
+    /// <summary>The lower limit on the largest b-value. A table that stays below it is in ms/µm².</summary>
     public const double SmallestB = 20;
 
-    /// <summary>Their members are indices among the measurements.</summary>
+    /// <summary>Groups the measurements into shells, whose members are indices into <see cref="Measurements"/>.</summary>
     public List<Shell> Shells(double b0Threshold) =>
         Shell.Of([.. Measurements.Select(measurement => measurement.B)], b0Threshold);
 
     public GradientTable Only(IEnumerable<Shell> shells) =>
         new([.. shells.SelectMany(shell => shell.Members).Order().Select(index => Measurements[index])]);
 
-    /// <summary>Applies the rules that hold for a table in any format to its rows as they were written.</summary>
+    /// <summary>Validates and normalises the rows of a gradient table, by rules that apply to every format.</summary>
     public static GradientTable From(
         IReadOnlyList<Measurement> rows,
         string path,
@@ -73,40 +71,38 @@ internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
         if (traces.Count > 0)
         {
             warnings.Add(
-                $"{name}: left out as a scanner's trace image, having a high b and no direction: volume {Prose.List(traces)} (from 0)."
+                $"{name}: volume {Prose.List(traces)} (from 0) was excluded as a scanner's trace image, because it has a high b-value and no direction."
             );
         }
         if (rescaled.Count > 0)
             warnings.Add(
-                $"{name}: {rescaled.Count} directions are not of unit length, so each scales its b-value by its "
-                    + "length squared. If the b-values are the effective ones already, as Bruker's are, give --bvalue-scaling no."
+                $"{name}: {rescaled.Count} directions are not of unit length, so each b-value was scaled by its direction's "
+                    + "squared length. If the b-values are already the effective ones, as Bruker's are, give --bvalue-scaling no."
             );
         return new(kept);
     }
 
-    /// <summary>
-    /// Faults that would otherwise show only as a failed fit, or as diffusivities 1000 times too large.
-    /// </summary>
+    /// <summary>Rejects errors that would otherwise appear only as a failed fit, or as diffusivities 1000 times too large.</summary>
     private static void Check(List<Measurement> kept, List<int> traces, string path, GradientRules rules)
     {
-        double most = kept.Count > 0 ? kept.Max(m => m.B) : 0;
-        if (traces.Count > 0 && most <= rules.B0Threshold)
+        double maxB = kept.Count > 0 ? kept.Max(m => m.B) : 0;
+        if (traces.Count > 0 && maxB <= rules.B0Threshold)
             throw new InputException(
                 path,
                 "no weighted volume has a direction",
                 "Convert the series again, or give its gradient table."
             );
-        if (most is > 0 and < SmallestB)
+        if (maxB is > 0 and < SmallestB)
             throw new InputException(
                 path,
-                $"its largest b-value is {most:G4}",
+                $"its largest b-value is {maxB:G4}",
                 "Give b-values in s/mm²: multiply ms/µm² by 1000."
             );
         if (traces.Count > 0 && new GradientTable(kept).Shells(rules.B0Threshold) is [{ IsUnweighted: false }])
         {
             throw new InputException(
                 path,
-                $"it has no b = 0 volume, and volume {traces[0]} has a high b and no direction",
+                $"it has no b = 0 volume, and volume {traces[0]} has a high b-value and no direction",
                 "If that is the unweighted image, give it b = 0, or raise the b0-threshold of fit."
             );
         }

@@ -9,12 +9,11 @@ namespace DtiCluster.Formats.Images;
 internal static class AlignedImage
 {
     /// <summary>
-    /// How far voxel centres may lie apart, in voxels: far more than headers round by, and far less than any real
-    /// shift.
+    /// The largest allowed distance between voxel centres, in voxels. It is far above header rounding and far below any real shift.
     /// </summary>
     public const double Tolerance = 0.05;
 
-    /// <param name="role">What the image is for, such as "mask".</param>
+    /// <param name="role">The purpose of the image, such as "mask", for messages.</param>
     public static void Check(Image image, Grid grid, string role) => IndexMap(image, grid, role);
 
     public static Volume Read(Image image, Grid grid, string role)
@@ -40,7 +39,7 @@ internal static class AlignedImage
         return aligned;
     }
 
-    /// <summary>From a voxel index of the grid to the image's: axes swapped and reversed, and nothing else.</summary>
+    /// <summary>Finds the map from the grid's voxel indices to the image's, which may only permute and reverse axes.</summary>
     private static Affine IndexMap(Image image, Grid grid, string role)
     {
         if (image.Volumes != 1)
@@ -57,23 +56,23 @@ internal static class AlignedImage
             .. Enumerable.Range(0, 3).Select(axis => Enumerable.Range(0, 3).MaxBy(row => Math.Abs(exact[row, axis]))),
         ];
         if (axes.Distinct().Count() < 3)
-            throw OtherGrid(image, role, "its axes are turned against the scan's");
+            throw OtherGrid(image, role, "its axes are rotated relative to the scan's");
         if (Enumerable.Range(0, 3).Any(axis => shape[axes[axis]] != grid.Shape[axis]))
-            throw OtherGrid(image, role, $"it has {shape} voxels, and the scan {grid.Shape}");
+            throw OtherGrid(image, role, $"it has {shape} voxels, but the scan has {grid.Shape}");
 
         Vec3 Step(int axis) => Math.Sign(exact[axes[axis], axis]) * Matrix3.Identity.Column(axes[axis]);
         Vec3 First(int axis) => exact[axes[axis], axis] < 0 ? (1 - grid.Shape[axis]) * Step(axis) : default;
         var map = new Affine(new(Step(0), Step(1), Step(2)), First(0) + First(1) + First(2));
-        double apart = grid.Shape.Distance(grid.ToWorld, image.Grid.ToWorld * map);
-        return apart <= Tolerance * grid.SmallestEdge
+        double distance = grid.Shape.Distance(grid.ToWorld, image.Grid.ToWorld * map);
+        return distance <= Tolerance * grid.SmallestEdge
             ? map
-            : throw OtherGrid(image, role, $"its voxels lie up to {apart:0.##} mm from the scan's");
+            : throw OtherGrid(image, role, $"its voxels lie up to {distance:0.##} mm from the scan's");
     }
 
     private static InputException OtherGrid(Image image, string role, string how) =>
         new(
             image.Path,
-            $"the {role} is on another grid: {how}{string.Concat(image.Header.Warnings.Select(doubt => $" ({doubt})"))}",
+            $"the {role} is on another grid: {how}{string.Concat(image.Header.Warnings.Select(doubt => $" ({warning})"))}",
             $"Check that it belongs to this scan. If it does, resample the {role} onto the scan's grid, with nearest-neighbour interpolation."
         );
 }

@@ -6,7 +6,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images;
 
-/// <summary>An image in any of the formats that are read, of which only the header has been looked at so far.</summary>
+/// <summary>An image file in any supported format. Opening it reads only the header.</summary>
 internal sealed class Image
 {
     private readonly IStorage storage;
@@ -25,7 +25,7 @@ internal sealed class Image
 
     public Grid Grid => Header.Grid;
 
-    /// <summary>All the values of one voxel, whichever dimensions they lie along.</summary>
+    /// <summary>The number of values per voxel, over all non-spatial dimensions.</summary>
     public int Volumes => Header.Volumes;
 
     public int BytesPerSample => Header.Type.Bytes();
@@ -42,12 +42,12 @@ internal sealed class Image
                 Interleaving: { Volumes: 1, Reversed: false },
             };
 
-    /// <summary>The header's file, and the data's if that is another.</summary>
+    /// <summary>The header file, followed by the data file if that is separate.</summary>
     public IReadOnlyList<string> Files => Header.Data.Path == Path ? [Path] : [Path, Header.Data.Path];
 
     public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>Reads the header. The format is told from the file's first bytes, not from its name.</summary>
+    /// <summary>Reads the header. The format is detected from the file's first bytes, not from its name.</summary>
     public static Image Open(IStorage storage, string path)
     {
         if (
@@ -58,7 +58,7 @@ internal sealed class Image
             path = ImageNames.OtherOfPair(storage, path, ".hdr")
                 ?? throw new InputException(
                     path,
-                    "these are voxels without their .hdr file",
+                    "this is an .img file without its .hdr file",
                     "Put the .hdr file of the same name beside it."
                 );
         }
@@ -73,9 +73,8 @@ internal sealed class Image
     }
 
     /// <summary>
-    /// Makes some slices of every volume ready to be read. A plain file is read in place. Any other is streamed once,
-    /// and those slices are kept in their stored type: in pooled memory, or in a scratch file, which goes
-    /// when they are disposed.
+    /// Prepares a range of slices of every volume for reading. An uncompressed file is read in place. Any other is streamed once, and the
+    /// slices are kept in their stored type, in pooled memory or a scratch file, until they are disposed.
     /// </summary>
     public Samples Load(SliceRange slices, bool toScratch = false)
     {
@@ -92,7 +91,7 @@ internal sealed class Image
         );
     }
 
-    /// <summary>Reads the file to its end and keeps nothing, to find out whether it is whole.</summary>
+    /// <summary>Reads the whole file without keeping it, to check its integrity.</summary>
     public void Verify() => Load(default).Dispose();
 
     /// <summary>The whole image as floats, one channel per volume.</summary>
@@ -108,7 +107,7 @@ internal sealed class Image
         return all;
     }
 
-    /// <summary>DICOM's signature follows a preamble.</summary>
+    /// <summary>Whether these bytes start a DICOM file, whose signature follows a 128-byte preamble.</summary>
     public static bool IsDicom(ReadOnlySpan<byte> start) => start.Length > 128 && start[128..].StartsWith("DICM"u8);
 
     private static ImageHeader ReadHeader(IStorage storage, string path)
@@ -151,7 +150,7 @@ internal sealed class Image
             _ => new(
                 path,
                 "it is not a NIfTI, MRtrix or NRRD image",
-                "Check that this is the right file, and that it was copied whole."
+                "Check that this is the right file, and that it was copied completely."
             ),
         };
 }

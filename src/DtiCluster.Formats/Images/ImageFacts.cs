@@ -3,10 +3,10 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Images;
 
-/// <summary>One line of a description. An empty topic continues the one before.</summary>
+/// <summary>One line of a description. An empty topic continues the previous line.</summary>
 internal readonly record struct Fact(string Topic, string Text);
 
-/// <summary>What an image's header says, for people.</summary>
+/// <summary>Describes an image's header for display.</summary>
 internal static class ImageFacts
 {
     public static IEnumerable<Fact> Of(Image image)
@@ -52,7 +52,7 @@ internal static class ImageFacts
         );
         for (int row = 0; row < 3; row++)
         {
-            // Adding zero turns −0 into 0.
+            // Adding zero converts −0 to 0.
             double[] entries = [linear[row, 0], linear[row, 1], linear[row, 2], origin[row]];
             yield return new(
                 row == 0 ? "To RAS mm" : "",

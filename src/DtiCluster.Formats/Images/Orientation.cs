@@ -2,10 +2,10 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Images;
 
-/// <summary>How a grid lies in the head, in the terms that people use.</summary>
+/// <summary>Describes the orientation of a grid in anatomical terms.</summary>
 internal static class Orientation
 {
-    /// <summary>Where each voxel axis runs to, such as "LAS": left, anterior, superior.</summary>
+    /// <summary>The anatomical direction of each voxel axis, such as "LAS" for left, anterior, superior.</summary>
     public static string Letters(Grid grid)
     {
         Matrix3 frame = grid.VoxelFrame;
@@ -14,7 +14,7 @@ internal static class Orientation
         );
     }
 
-    /// <summary>The largest angle between a voxel axis and the world axis that it is nearest to.</summary>
+    /// <summary>The largest angle between a voxel axis and its nearest world axis.</summary>
     public static double ObliqueDegrees(Grid grid)
     {
         Matrix3 frame = grid.VoxelFrame;
@@ -23,7 +23,7 @@ internal static class Orientation
             .Max();
     }
 
-    /// <summary>A different world axis for each voxel axis, even at 45°.</summary>
+    /// <summary>Assigns a distinct world axis to each voxel axis, even at 45°.</summary>
     private static int[] NearestAxes(Matrix3 frame) =>
         AxisChange.Orders.MaxBy(order => order.Select((world, axis) => Math.Abs(frame[world, axis])).Sum())!;
 }

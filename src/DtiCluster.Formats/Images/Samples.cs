@@ -8,19 +8,17 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Images;
 
-/// <summary>
-/// Some slices of each of an image's volumes, wherever they lie. Any number of threads may read them.
-/// </summary>
+/// <summary>A range of slices of each of an image's volumes. Implementations support concurrent readers.</summary>
 internal interface ISamples : IDisposable
 {
-    /// <summary>One slice of one volume.</summary>
+    /// <summary>Reads one slice of one volume.</summary>
     void Read(int volume, int z, Span<float> plane);
 
-    /// <summary>Some voxels of that slice, each given as y · width + x.</summary>
+    /// <summary>Reads selected voxels of one slice, each given as y · width + x.</summary>
     void Gather(int volume, int z, ReadOnlySpan<int> voxels, Span<float> values);
 }
 
-/// <summary>Loaded slices of an image, which any number of threads may read as scaled floats.</summary>
+/// <summary>Loaded slices of an image, which can be read concurrently as scaled floats.</summary>
 internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes planes) : ISamples
 {
     private readonly Converter converter = Converter.For(header);
@@ -49,7 +47,7 @@ internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes pla
             ArrayPool<byte>.Shared.Return(rented);
     }
 
-    /// <summary>Planes are kept in the file's order: by series, then by slice, then by interleaved volume.</summary>
+    /// <summary>The index of a plane. Planes are in file order: by series, then by slice, then by interleaved volume.</summary>
     private long Index(int volume, int z)
     {
         if (!slices.Contains(z) || (uint)volume >= header.Volumes)
@@ -57,9 +55,9 @@ internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes pla
                 nameof(z),
                 $"Slice {z} of volume {volume} is not among the loaded slices {slices}."
             );
-        (int woven, _, bool reversed) = header.Interleaving;
-        (int series, int turn) = Math.DivRem(reversed ? header.Volumes - 1 - volume : volume, woven);
-        return ((long)series * slices.Count + z - slices.Start) * woven + turn;
+        (int interleaved, _, bool reversed) = header.Interleaving;
+        (int series, int member) = Math.DivRem(reversed ? header.Volumes - 1 - volume : volume, interleaved);
+        return ((long)series * slices.Count + z - slices.Start) * interleaved + member;
     }
 
     private abstract class Converter
@@ -110,7 +108,7 @@ internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes pla
             }
         }
 
-        /// <summary>slope · stored + intercept. Scanners store 16 bits, so those go a vector at a time.</summary>
+        /// <summary>Computes slope · stored + intercept. The 16-bit types that scanners store are vectorised.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private void Scale(ReadOnlySpan<T> stored, Span<float> values)
         {

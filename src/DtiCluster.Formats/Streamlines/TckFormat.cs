@@ -8,7 +8,7 @@ using DtiCluster.Numerics.Tracking;
 namespace DtiCluster.Formats.Streamlines;
 
 /// <summary>
-/// MRtrix3's tracks: a text header, then world points as floats, with NaN after each line and infinity at the end.
+/// MRtrix3's .tck format: a text header, then world points as floats, with NaN after each streamline and infinity at the end.
 /// </summary>
 internal static partial class TckFormat
 {
@@ -31,7 +31,7 @@ internal static partial class TckFormat
         stream.Write(MemoryMarshal.AsBytes([new Vector3(float.PositiveInfinity)]));
     }
 
-    /// <summary>Null if the bytes are no whole file of this kind.</summary>
+    /// <summary>Parses a file, or returns null if it is not a complete .tck file.</summary>
     public static Tractogram? Parse(ReadOnlySpan<byte> bytes)
     {
         if (!bytes.StartsWith("mrtrix tracks"u8) || bytes.IndexOf("\nEND\n"u8) is not (> 0 and var end))

@@ -22,8 +22,8 @@ internal static class TractogramFile
             ?? TrkFormat.Parse(bytes)
             ?? throw new InputException(
                 path,
-                "it is not a whole, little-endian .tck or .trk file of points alone",
-                "Make it again with the track step."
+                "it is not a complete, little-endian .tck or .trk file that holds only points",
+                "Create it again with the track step."
             );
     }
 }

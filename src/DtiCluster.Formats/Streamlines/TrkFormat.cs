@@ -6,8 +6,8 @@ using DtiCluster.Numerics.Tracking;
 namespace DtiCluster.Formats.Streamlines;
 
 /// <summary>
-/// TrackVis's tracks, version 2: a header with the image's grid, then each line's count and points. A point is in mm
-/// along the voxel axes, from the corner of the first voxel and not from its centre.
+/// TrackVis's .trk format, version 2: a header with the image's grid, then each streamline's point count and points. Points are in mm along
+/// the voxel axes, measured from the corner of the first voxel rather than its centre.
 /// </summary>
 internal static class TrkFormat
 {
@@ -52,7 +52,7 @@ internal static class TrkFormat
         }
     }
 
-    /// <summary>Null if the bytes are no whole file of this kind.</summary>
+    /// <summary>Parses a file, or returns null if it is not a complete .trk file.</summary>
     public static Tractogram? Parse(ReadOnlySpan<byte> bytes)
     {
         if (
@@ -93,7 +93,7 @@ internal static class TrkFormat
     }
 
     /// <summary>
-    /// Such as "LAS". Readers flip the points where this differs from what they make of the affine, axis by axis.
+    /// The voxel order, such as "LAS". Readers flip any axis on which it differs from the order that they derive from the affine.
     /// </summary>
     private static byte[] VoxelOrder(Matrix3 frame)
     {

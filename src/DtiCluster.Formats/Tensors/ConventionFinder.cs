@@ -4,7 +4,9 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Tensors;
 
-/// <summary>Decides how a tensor file is read: by the flag, then the sidecar, then the header, then the data.</summary>
+/// <summary>
+/// Determines a tensor file's convention from the flag, the sidecar, the header or the data, in that order of precedence.
+/// </summary>
 internal sealed class ConventionFinder
 {
     private readonly Image image;
@@ -21,7 +23,7 @@ internal sealed class ConventionFinder
 
     private bool PositiveDeterminant => image.Grid.ToWorld.Linear.Determinant > 0;
 
-    /// <summary>Refuses from the header alone what cannot be tensors in the named format.</summary>
+    /// <summary>Rejects an image whose header shows that it cannot hold tensors in the named format.</summary>
     public static void CheckLayout(Image image, TensorFormat? named)
     {
         bool nrrd = image.Header.Format == ImageFormat.Nrrd;
@@ -40,7 +42,7 @@ internal sealed class ConventionFinder
         {
             throw new InputException(
                 image.Path,
-                $"it has {image.Volumes} values per voxel, and a tensor{(named is null ? "" : $" in {named.Name} format")} has 6",
+                $"it has {image.Volumes} values per voxel, but a tensor{(named is null ? "" : $" in {named.Name} format")} has 6",
                 "Give a tensor file, or a diffusion-weighted image with its gradient table."
             );
         }
@@ -55,10 +57,10 @@ internal sealed class ConventionFinder
             throw new InputException(
                 image.Path,
                 "it holds no tensor that is finite and not zero",
-                "Check the fit that made it."
+                "Check the fit that produced it."
             );
 
-        TensorFormat? seen =
+        TensorFormat? detected =
             image.Volumes == 6
                 ? evidence.ClearlyBest(TensorFormats.Fsl, TensorFormats.Mrtrix, TensorFormats.Ants)
                 : null;
@@ -66,23 +68,25 @@ internal sealed class ConventionFinder
         {
             ({ } named, _) => (named, "named by --tensor-format"),
             (_, { } stated) => (stated, "stated in the sidecar"),
-            _ => Infer(seen),
+            _ => Infer(detected),
         };
-        if (seen is not null && seen.Order != format.Order)
+        if (detected is not null && detected.Order != format.Order)
         {
-            string doubt =
+            string warning =
                 $"the data contradict {format.Name} format ({why}): {evidence.PositiveFraction(format):P0} of the tensors are "
-                + $"positive definite in its order, and {evidence.PositiveFraction(seen):P0} in {seen.Name}'s, {seen.Order}";
+                + $"positive definite in its order, and {evidence.PositiveFraction(detected):P0} in {detected.Name}'s, {detected.Order}";
             if (flag is null)
-                throw AskForFlag(doubt);
-            Warn(doubt);
+                throw AskForFlag(warning);
+            Warn(warning);
         }
         else if (image.Volumes < 9 && evidence.PositiveFraction(format) is < 0.1 and var fraction)
             Warn(
                 $"only {fraction:P0} of its tensors are positive definite in {format.Name} format; check that it holds diffusion tensors"
             );
         if (flag is not null && sidecar?.Format is { } other && (other.Order, other.Frame) != (flag.Order, flag.Frame))
-            Warn($"its sidecar gives {other.Order} in {other.FrameName}, but --tensor-format {flag.Name} is followed");
+            Warn(
+                $"its sidecar gives {other.Order} in {other.FrameName}, but --tensor-format {flag.Name} takes precedence"
+            );
 
         format = image.Volumes >= 9 ? format with { Order = TensorFormats.Full } : format;
         (DiffusivityUnit unit, string whyUnit) = Unit(
@@ -110,34 +114,35 @@ internal sealed class ConventionFinder
         };
     }
 
-    private (TensorFormat Format, string Why) Infer(TensorFormat? seen) =>
+    private (TensorFormat Format, string Why) Infer(TensorFormat? detected) =>
         image.Header switch
         {
             { Format: ImageFormat.Nrrd } => (TensorFormats.Nrrd, "inferred from the NRRD header"),
             { Format: ImageFormat.Mrtrix } => (TensorFormats.Mrtrix, "inferred from the MRtrix header"),
             { Content: Content.Tensors } => LowerOrder("inferred from the header's intent 1005"),
-            _ when seen is null || evidence.LooksLikeSignal => throw new InputException(
+            _ when detected is null || evidence.LooksLikeSignal => throw new InputException(
                 image.Path,
-                "its six volumes do not look like tensors in any one known order",
+                "its six volumes do not look like tensors in any single known component order",
                 "If they are tensors, name their convention with --tensor-format. A diffusion-weighted scan needs seven volumes or more."
             ),
-            _ when seen.Order == TensorFormats.Lower => LowerOrder(FromData(seen)),
-            // MRtrix3 has this order too, but in world axes, and never this unit.
-            _ when seen.Order == TensorFormats.Diagonal && HasUnitOf(TensorFormats.Tortoise) => (
+            _ when detected.Order == TensorFormats.Lower => LowerOrder(FromData(detected)),
+            // MRtrix3 uses this order too, but in world axes and never with this unit.
+            _ when detected.Order == TensorFormats.Diagonal && HasUnitOf(TensorFormats.Tortoise) => (
                 TensorFormats.Tortoise,
-                $"{FromData(seen)}, and from the unit"
+                $"{FromData(detected)}, and from the unit"
             ),
-            _ => (seen, FromData(seen)),
+            _ => (detected, FromData(detected)),
         };
 
     private bool HasUnitOf(TensorFormat format) =>
-        evidence.TypicalDiffusivity(format) is { } typical && DiffusivityUnit.Likeliest(typical) == format.Unit;
+        evidence.TypicalDiffusivity(format) is { } typical && DiffusivityUnit.MostLikely(typical) == format.Unit;
 
-    private string FromData(TensorFormat seen) =>
-        $"inferred from the data, {evidence.PositiveFraction(seen):P0} positive definite in this order";
+    private string FromData(TensorFormat detected) =>
+        $"inferred from the data, {evidence.PositiveFraction(detected):P0} positive definite in this order";
 
     /// <summary>
-    /// Three tools share this order. DTI-TK shows by its unit; the other two differ only for a positive determinant.
+    /// Distinguishes the three tools that use the lower-triangular order. DTI-TK is recognised by its unit; ANTs and DIPY differ only if
+    /// the affine's determinant is positive.
     /// </summary>
     private (TensorFormat Format, string Why) LowerOrder(string why)
     {
@@ -145,14 +150,14 @@ internal sealed class ConventionFinder
         {
             if (PositiveDeterminant)
                 Warn(
-                    "taken for DTI-TK's tensors by their unit; if DIPY wrote them, give --tensor-format dipy, or x is flipped"
+                    "the unit suggests DTI-TK's tensors; if DIPY wrote them, give --tensor-format dipy, or x will be flipped"
                 );
             return (TensorFormats.Dtitk, $"{why}, and the unit");
         }
         return PositiveDeterminant
             ? throw new InputException(
                 image.Path,
-                "its tensors may be in ants or dipy format, which differ by a flip of x as the affine's determinant is positive",
+                "its tensors may be in ants or dipy format, which differ by a flip of x because the affine's determinant is positive",
                 "Give --tensor-format ants or --tensor-format dipy."
             )
             : (TensorFormats.Ants, $"{why}; dipy is the same on this grid");
@@ -162,21 +167,21 @@ internal sealed class ConventionFinder
     {
         double? typical = evidence.TypicalDiffusivity(format);
         DiffusivityUnit usual = format.Unit ?? DiffusivityUnit.Standard;
-        DiffusivityUnit unit = given ?? (typical is null ? usual : DiffusivityUnit.Likeliest(typical.Value));
+        DiffusivityUnit unit = given ?? (typical is null ? usual : DiffusivityUnit.MostLikely(typical.Value));
         if (typical is { } value && unit != DiffusivityUnit.Arbitrary && unit.DecadesFromTissue(value) > 1.2)
             Warn(
-                $"read in {unit.Name}, it has about {value * unit.Factor:G2} mm²/s, far from tissue's 0.001; set Units in its sidecar"
+                $"read in {unit.Name}, its diffusivity is about {value * unit.Factor:G2} mm²/s, far from the 0.001 of tissue; set Units in its sidecar"
             );
         if (given is not null)
             return (given, "stated in the sidecar");
         if (stated && format.Unit is not null && unit != usual)
             Warn(
-                $"{format.Name} format is in {usual.Name}, but values of about {typical:G2} are {unit.Name}, and are read so"
+                $"{format.Name} format is in {usual.Name}, but values of about {typical:G2} suggest {unit.Name}, so they are read in that unit"
             );
         return (unit, typical is null ? "assumed" : $"inferred from diffusivities of about {typical:G2}");
     }
 
-    private void Warn(string doubt) => warnings.Add($"{Path.GetFileName(image.Path)}: {doubt}.");
+    private void Warn(string warning) => warnings.Add($"{Path.GetFileName(image.Path)}: {warning}.");
 
     private InputException AskForFlag(string cause) =>
         new(image.Path, cause, "Name its convention with --tensor-format.");

@@ -1,6 +1,6 @@
 namespace DtiCluster.Formats.Tensors;
 
-/// <param name="Factor">One of this unit, in mm²/s.</param>
+/// <param name="Factor">The size of this unit in mm²/s.</param>
 internal sealed record DiffusivityUnit(string Name, double Factor)
 {
     /// <summary>The diffusivity of tissue, in mm²/s.</summary>
@@ -15,13 +15,13 @@ internal sealed record DiffusivityUnit(string Name, double Factor)
     /// <summary>The unit of tensors that are not diffusivities, and are never rescaled.</summary>
     public static DiffusivityUnit Arbitrary { get; } = new("arbitrary", 1);
 
-    /// <summary>As sidecars write it.</summary>
+    /// <summary>The ASCII spelling used in sidecars.</summary>
     public string Ascii => Name.Replace('µ', 'u').Replace("²", "^2", StringComparison.Ordinal);
 
     private static DiffusivityUnit[] All => [Standard, Thousandth, Millionth, new("m²/s", 1e6)];
 
-    /// <summary>The unit in which a value is most like tissue.</summary>
-    public static DiffusivityUnit Likeliest(double value) => All.MinBy(unit => unit.DecadesFromTissue(value))!;
+    /// <summary>The unit in which a value is closest to the diffusivity of tissue.</summary>
+    public static DiffusivityUnit MostLikely(double value) => All.MinBy(unit => unit.DecadesFromTissue(value))!;
 
     /// <summary>Reads "mm^2/s", "um2/ms", "10^-3 mm²/s" and the like.</summary>
     public static DiffusivityUnit? Parse(string text) =>

@@ -4,10 +4,10 @@ namespace DtiCluster.Formats.Tensors;
 
 /// <summary>How a file's volumes become tensors in world axes and mm²/s.</summary>
 /// <param name="ToWorld">
-/// Order, frame and unit as one linear map: a row for each of xx xy xz yy yz zz, and a column per volume.
+/// The linear map that converts order, frame and unit, with a row for each of xx xy xz yy yz zz and a column per volume.
 /// </param>
-/// <param name="ConfidenceVolume">Where this volume is below one half, the voxel holds no tensor.</param>
-/// <param name="Explanation">What was given, and what was inferred and why.</param>
+/// <param name="ConfidenceVolume">The index of a volume that is below 0.5 wherever a voxel has no tensor.</param>
+/// <param name="Explanation">A sentence that says what was stated, and what was inferred and why.</param>
 internal sealed record TensorConvention(
     string Name,
     float[] ToWorld,
@@ -16,19 +16,17 @@ internal sealed record TensorConvention(
     IReadOnlyList<string> Warnings
 )
 {
-    /// <summary>The axes in which the file has them.</summary>
+    /// <summary>The frame in which the file stores its tensors.</summary>
     public TensorFrame Frame { get; init; }
 
-    /// <summary>Whether the format or an unusual unit had to be inferred, which the user is then told.</summary>
+    /// <summary>Whether the format or an unusual unit was inferred, which is then reported to the user.</summary>
     public bool Inferred { get; init; }
 
-    /// <summary>Set for our own structure tensors: the size of a typical eigenvalue.</summary>
+    /// <summary>The typical eigenvalue, if the file holds structure tensors written by this program.</summary>
     public float? StructureUnit { get; init; }
 
-    /// <summary>
-    /// The matrix of D ↦ scale · R D Rᵀ, between two lists of components. A full matrix is made symmetric on the way.
-    /// </summary>
-    /// <param name="leading">How many volumes come before the first component.</param>
+    /// <summary>Builds the matrix of D ↦ scale · R D Rᵀ between two lists of components. A full matrix is also symmetrised.</summary>
+    /// <param name="leading">The number of volumes before the first component.</param>
     public static float[] Map(
         (int Row, int Column)[] from,
         (int Row, int Column)[] to,

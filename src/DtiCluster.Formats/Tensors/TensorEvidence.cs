@@ -3,24 +3,24 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Tensors;
 
-/// <summary>A fixed sample of a tensor file's voxels, and what it shows of their order and unit.</summary>
+/// <summary>A deterministic sample of a tensor file's voxels, from which their component order and unit are inferred.</summary>
 internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
 {
     private const int SlabSlices = 12;
-    private const int Enough = 500;
+    private const int MinVoxels = 500;
     private const int VoxelsPerSlice = 512;
 
     public bool IsEmpty => voxels.Count == 0;
 
     /// <summary>
-    /// Tensors have components of both signs. Six weighted images have none, and may still pass for positive definite.
+    /// Whether the values look like diffusion-weighted signal, which has no negative values but can still appear positive definite.
     /// </summary>
     public bool LooksLikeSignal =>
         voxels.All(values => values.Min() >= 0) && voxels.Count(values => values.Min() >= 1) > voxels.Count / 2;
 
-    /// <summary>From the middle slices, or from all if those are nearly empty.</summary>
-    /// <param name="leading">1 if the first volume is a confidence.</param>
-    /// <param name="loaded">Used if it has those slices, which spares unpacking the file twice.</param>
+    /// <summary>Samples the middle slices, or all slices if those are nearly empty.</summary>
+    /// <param name="leading">1 if the first volume is a confidence value, otherwise 0.</param>
+    /// <param name="loaded">Slices that are already loaded, which are used if possible to avoid decompressing the file twice.</param>
     public static TensorEvidence Sample(Image image, int leading, Samples? loaded)
     {
         List<float[]> From(SliceRange slices)
@@ -34,14 +34,14 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
         int depth = image.Grid.Shape.Depth;
         SliceRange middle = new SliceRange(depth / 2, depth / 2 + 1).Widened(SlabSlices / 2, depth);
         List<float[]> found = From(middle);
-        return new(found.Count >= Enough || middle.Count == depth ? found : From(new(0, depth)));
+        return new(found.Count >= MinVoxels || middle.Count == depth ? found : From(new(0, depth)));
     }
 
     /// <summary>The fraction of the sample that is positive definite when it is read in this order.</summary>
     public double PositiveFraction(TensorFormat format) =>
         Diffusivities(format).Count() / (double)Math.Max(voxels.Count, 1);
 
-    /// <summary>The one of these whose order fits far better than any other's, or null.</summary>
+    /// <summary>The format whose component order fits far better than all the others, or null if there is none.</summary>
     public TensorFormat? ClearlyBest(params TensorFormat[] formats)
     {
         (TensorFormat Format, double Fraction)[] ranked =
@@ -52,7 +52,7 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
     }
 
     /// <summary>
-    /// A mean diffusivity in the file's unit. It is an upper quantile, since an unmasked background may be nearly zero.
+    /// A typical mean diffusivity in the file's unit. An upper quantile is used, since an unmasked background may be nearly zero.
     /// </summary>
     public double? TypicalDiffusivity(TensorFormat format) =>
         Diffusivities(format).Order().ToArray() is { Length: > 0 } sorted ? sorted[(int)(0.8 * sorted.Length)] : null;
@@ -76,7 +76,9 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
         return found;
     }
 
-    /// <summary>MRtrix leaves NaN outside its mask, other tools zeros, and Teem a low confidence.</summary>
+    /// <summary>
+    /// Lists the voxels that hold a tensor. Outside the mask, MRtrix writes NaN, Teem a low confidence, and other tools zeros.
+    /// </summary>
     private static List<int> Filled(float[][] planes, int leading)
     {
         var filled = new List<int>();

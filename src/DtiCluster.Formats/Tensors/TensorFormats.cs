@@ -4,8 +4,8 @@ namespace DtiCluster.Formats.Tensors;
 
 /// <summary>How one tool stores tensors.</summary>
 /// <param name="Order">The stored components, such as "xx xy xz yy yz zz".</param>
-/// <param name="Unit">Null where the tool keeps whatever unit the fit had.</param>
-/// <param name="MatrixIntent">Stored along the fifth dimension of a NIfTI file, with intent 1005.</param>
+/// <param name="Unit">The unit, or null if the tool keeps the unit of the fit.</param>
+/// <param name="MatrixIntent">Whether the components are stored along the fifth dimension of a NIfTI file, with intent 1005.</param>
 internal sealed record TensorFormat(
     string Name,
     string Order,
@@ -56,8 +56,8 @@ internal static class TensorFormats
         ?? throw new InputException(
             subject,
             $"there is no tensor format {Prose.Quote(name)}",
-            Spelling.Nearest(name, Names) is { } meant
-                ? $"Did you mean {meant}?"
+            Spelling.Nearest(name, Names) is { } suggestion
+                ? $"Did you mean {suggestion}?"
                 : $"Use one of {string.Join(", ", Names)}."
         );
 }

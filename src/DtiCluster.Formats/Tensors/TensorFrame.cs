@@ -22,7 +22,7 @@ internal static class TensorFrameExtensions
             _ => "the header's measurement frame",
         };
 
-    /// <summary>What turns these axes into world axes.</summary>
+    /// <summary>The matrix that converts this frame to world axes.</summary>
     public static Matrix3 Axes(this TensorFrame frame, Grid grid, Matrix3 measurementFrame) =>
         frame switch
         {

@@ -4,15 +4,13 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Tensors;
 
-/// <summary>
-/// What the JSON files that apply to a tensor image say of it: our own keys, or those of the BEP016 draft.
-/// </summary>
-/// <param name="StructureUnit">For structure tensors: the size of a typical eigenvalue.</param>
+/// <summary>The convention stated by a tensor image's JSON sidecars, in this program's keys or those of the BEP016 draft.</summary>
+/// <param name="StructureUnit">The typical eigenvalue, for structure tensors.</param>
 internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit, float? StructureUnit)
 {
     public const string FormatKey = "TensorFormat";
 
-    /// <param name="paths">The most specific first. Each key is taken from the first that has it.</param>
+    /// <param name="paths">The sidecars, most specific first. Each key is taken from the first file that has it.</param>
     public static TensorSidecar Read(IStorage storage, IReadOnlyList<string> paths)
     {
         TensorSidecar[] all = [.. paths.Select(path => Read(storage, path))];
@@ -51,7 +49,7 @@ internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit
         );
     }
 
-    /// <summary>Earlier drafts called the key ReferenceAxes.</summary>
+    /// <summary>Reads the BEP016 frame, whose key was ReferenceAxes in earlier drafts.</summary>
     private static TensorFormat? BidsFormat(JsonElement json, string path)
     {
         if ((json.TextAt("OrientationEncoding", "Reference") ?? json.TextAt("ReferenceAxes")) is not { } reference)
@@ -64,7 +62,7 @@ internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit
             _ => throw new InputException(
                 path,
                 $"OrientationEncoding.Reference is {Prose.Quote(reference)}",
-                "Make it bvec, ijk or xyz."
+                "Set it to bvec, ijk or xyz."
             ),
         };
         return new("bids", TensorFormats.Upper, frame, null);
@@ -75,8 +73,8 @@ internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit
             ? DiffusivityUnit.Parse(text)
                 ?? throw new InputException(
                     path,
-                    $"Units is {Prose.Quote(text)}, which is no known unit of diffusivity",
-                    "Make it mm^2/s, um^2/ms, um^2/s or m^2/s."
+                    $"Units is {Prose.Quote(text)}, which is not a known unit of diffusivity",
+                    "Set it to mm^2/s, um^2/ms, um^2/s or m^2/s."
                 )
             : null;
 }

@@ -28,7 +28,7 @@ internal static class JsonFile
         }
     }
 
-    /// <summary>The text under a chain of keys, or null.</summary>
+    /// <summary>The string at a path of keys, or null.</summary>
     public static string? TextAt(this JsonElement element, params string[] keys) =>
         At(element, keys, value => value.ValueKind == JsonValueKind.String ? value.GetString() : null);
 
@@ -49,7 +49,7 @@ internal static class JsonFile
         }
         catch (InvalidOperationException)
         {
-            // An escape that stands for half a character is found only now.
+            // An unpaired surrogate escape is detected only when the string is read.
             return default;
         }
     }

@@ -4,14 +4,25 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Text;
 
-/// <summary>
-/// Rows of numbers in a text file, such as a gradient table or a matrix. Blank lines and comments are passed over.
-/// </summary>
+/// <summary>Reads rows of numbers from a text file, such as a gradient table or a matrix. Blank lines and comments are skipped.</summary>
 internal static partial class NumberTable
 {
-    // The brackets are those of a matrix that was pasted from Python or MATLAB.
-    private static readonly char[] Gaps = [' ', '\t', '\f', ';', '|', '"', '[', ']', '\u00A0', '\u202F', '\u3000'];
-    private static readonly char[] GapsAndComma = [.. Gaps, ','];
+    // The separators between numbers. Brackets are included for matrices pasted from Python or MATLAB.
+    private static readonly char[] Separators =
+    [
+        ' ',
+        '\t',
+        '\f',
+        ';',
+        '|',
+        '"',
+        '[',
+        ']',
+        '\u00A0',
+        '\u202F',
+        '\u3000',
+    ];
+    private static readonly char[] SeparatorsAndComma = [.. Separators, ','];
 
     public static double[][] Read(IStorage storage, string path) =>
         Parse(TextFile.Read(storage, path, Limits.HeaderBytes), path);
@@ -23,14 +34,16 @@ internal static partial class NumberTable
         var rows = new List<double[]>();
         foreach ((int index, string line) in lines.Index())
         {
-            string[] words = decimalCommas ? Words(line.Replace(',', '.'), Gaps) : Words(line, GapsAndComma);
+            string[] words = decimalCommas
+                ? Words(line.Replace(',', '.'), Separators)
+                : Words(line, SeparatorsAndComma);
             if (words.Length > 0)
                 rows.Add([.. words.Select(word => Number(word) ?? throw NotANumber(path, index + 1, word))]);
         }
         return rows.Count > 0 ? [.. rows] : throw new InputException(path, "it holds no numbers", "Export it again.");
     }
 
-    /// <summary>One number as C, Python, R, Fortran or MATLAB print it, or null.</summary>
+    /// <summary>Parses a number as C, Python, R, Fortran or MATLAB print it. Returns null for anything else.</summary>
     public static double? Number(ReadOnlySpan<char> word)
     {
         if (double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
@@ -42,7 +55,7 @@ internal static partial class NumberTable
         return word.ContainsAny('D', 'd') ? Number(word.ToString().ToUpperInvariant().Replace('D', 'E')) : null;
     }
 
-    /// <summary>R's, and those of Microsoft's C libraries.</summary>
+    /// <summary>Matches the spellings of NaN used by R and by Microsoft's C libraries.</summary>
     [GeneratedRegex(@"\A(NA|-?nan\(\w*\)|-?1\.#(IND|QNAN)0*)\z")]
     private static partial Regex OtherNaN();
 
@@ -50,18 +63,18 @@ internal static partial class NumberTable
     {
         for (int i = 0; i < line.Length; i++)
         {
-            if (line[i] is '#' or '%' && (i == 0 || GapsAndComma.Contains(line[i - 1])))
+            if (line[i] is '#' or '%' && (i == 0 || SeparatorsAndComma.Contains(line[i - 1])))
                 return line[..i];
         }
         return line;
     }
 
     /// <summary>
-    /// Commas are decimal marks when something else parts the numbers, and each stands alone between digits.
+    /// Whether commas are decimal marks: another character separates the numbers, and each comma stands alone between digits.
     /// </summary>
     private static bool HasDecimalCommas(string[] lines, string path)
     {
-        string[][] rows = [.. lines.Where(line => line.Contains(',')).Select(line => Words(line, Gaps))];
+        string[][] rows = [.. lines.Where(line => line.Contains(',')).Select(line => Words(line, Separators))];
         string[][] split =
         [
             .. rows.SelectMany(row => row).Where(word => word.Contains(',')).Select(word => word.Split(',')),
@@ -83,7 +96,8 @@ internal static partial class NumberTable
         return true;
     }
 
-    private static string[] Words(string line, char[] gaps) => line.Split(gaps, StringSplitOptions.RemoveEmptyEntries);
+    private static string[] Words(string line, char[] separators) =>
+        line.Split(separators, StringSplitOptions.RemoveEmptyEntries);
 
     private static InputException NotANumber(string path, int line, string word) =>
         new(

@@ -1,12 +1,12 @@
 namespace DtiCluster.Formats.Text;
 
-/// <summary>Puts users' text and lists into messages.</summary>
+/// <summary>Formats user-supplied text and lists for messages.</summary>
 internal static class Prose
 {
     private const int LongestQuote = 60;
     private const int LongestList = 8;
 
-    /// <summary>In quotes, cut short, and with nothing that a terminal would obey.</summary>
+    /// <summary>Quotes and truncates text, and replaces control characters that a terminal would interpret.</summary>
     public static string Quote(string text) =>
         $"'{string.Concat(text.Take(LongestQuote).Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > LongestQuote ? "…" : "")}'";
 

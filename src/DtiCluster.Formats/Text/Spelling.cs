@@ -1,6 +1,6 @@
 namespace DtiCluster.Formats.Text;
 
-/// <summary>Finds the word that was meant.</summary>
+/// <summary>Suggests corrections for misspelt words.</summary>
 internal static class Spelling
 {
     /// <summary>The closest choice, in any letter case, or null if none is close.</summary>
@@ -17,7 +17,7 @@ internal static class Spelling
     }
 
     /// <summary>
-    /// How many letters must be added, dropped, changed or swapped with a neighbour to turn a into b.
+    /// The edit distance: the number of insertions, deletions, substitutions and adjacent transpositions that change a into b.
     /// </summary>
     private static int Edits(string a, string b)
     {

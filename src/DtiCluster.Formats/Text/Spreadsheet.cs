@@ -10,11 +10,11 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
     private const string Delimiters = "\t,;|";
     private const int RowsAboveHeader = 50;
 
-    /// <summary>How R writes a missing value. It may also be a subject's initials.</summary>
+    /// <summary>R's marker for a missing value. It can also be a subject's initials.</summary>
     public const string MissingInR = "NA";
 
     /// <summary>
-    /// The header is the first row that has every one of the <paramref name="required"/> columns, in any letter case.
+    /// Parses a table. The header is the first row that has all the <paramref name="required"/> columns, in any letter case.
     /// </summary>
     public static Spreadsheet Parse(string text, string path, params string[] required)
     {
@@ -24,7 +24,7 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
             if (Split(text, delimiter).Take(RowsAboveHeader).FirstOrDefault(IsHeader) is not { } header)
                 continue;
 
-            // Tables that were joined repeat their header.
+            // Concatenated tables repeat their header.
             Row[] rows =
             [
                 .. Split(text, delimiter)
@@ -54,9 +54,7 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
             )
             .Index;
 
-    /// <summary>
-    /// A row's values by column name, without the missing ones and those in the columns <paramref name="except"/>.
-    /// </summary>
+    /// <summary>A row's values by column name, omitting missing values and the columns in <paramref name="except"/>.</summary>
     public Dictionary<string, string> Values(Row row, IEnumerable<int> except) =>
         Enumerable
             .Range(0, row.Cells.Count)
@@ -86,7 +84,7 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
         }
     }
 
-    /// <summary>A stray quotation mark swallows the rows up to the next one, or to the end.</summary>
+    /// <summary>Detects a stray quotation mark, which would merge all rows up to the next one, or to the end, into one cell.</summary>
     private static void CheckQuotes(string path, Row[] rows, char delimiter, int columns)
     {
         bool HoldsARow(string cell) =>
@@ -102,7 +100,7 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
             );
     }
 
-    /// <summary>="007" is how people stop a spreadsheet from dropping the zeros.</summary>
+    /// <summary>Trims a cell and unwraps ="007", the idiom that stops a spreadsheet from dropping leading zeros.</summary>
     private static string Plain(string cell) =>
         cell.Trim() switch
         {
@@ -110,9 +108,7 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
             var text => text,
         };
 
-    /// <summary>
-    /// The rows that are not empty, by RFC 4180, with trimmed cells and no empty cells at their ends.
-    /// </summary>
+    /// <summary>Splits text into non-empty rows according to RFC 4180, trimming cells and dropping trailing empty cells.</summary>
     private static IEnumerable<Row> Split(string text, char delimiter)
     {
         List<string> cells = [];
@@ -158,7 +154,7 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
     {
         public bool IsComment => Cells is [['#', ..]] or [['#', ' ', ..], ..];
 
-        /// <summary>Null where the cell is absent, empty or "n/a".</summary>
+        /// <summary>The value of a cell, or null if it is absent, empty or "n/a".</summary>
         public string? this[int column] =>
             column >= 0 && column < Cells.Count && Cells[column] is not ("" or "n/a" or "N/A" or "#N/A")
                 ? Cells[column]

@@ -7,9 +7,7 @@ namespace DtiCluster.Formats.Text;
 /// <summary>The one place where users' text is decoded, however their editor or spreadsheet saved it.</summary>
 internal static class TextFile
 {
-    /// <summary>
-    /// What spreadsheets write in place of Unicode: Western Windows first, then macOS, DOS, and Windows elsewhere.
-    /// </summary>
+    /// <summary>The legacy code pages that spreadsheets write: Western Windows first, then macOS, DOS, and other Windows locales.</summary>
     private static readonly int[] CodePages =
     [
         1252,
@@ -32,16 +30,16 @@ internal static class TextFile
     public static string Read(IStorage storage, string path, int maxBytes) =>
         Readings(storage, path, maxBytes).First().Text;
 
-    /// <summary>A file in Unicode has one reading. Any other has one for each code page, the likeliest first.</summary>
+    /// <summary>Lists the possible decodings: one for a Unicode file, and otherwise one per code page, the most likely first.</summary>
     public static IEnumerable<(string Text, bool Guessed)> Readings(IStorage storage, string path, int maxBytes)
     {
         byte[] bytes = Bytes(storage, path, maxBytes);
         return Unicode(bytes) is { } known
-            ? [(Tidied(known.GetString(bytes), path), false)]
-            : CodePages.Select(page => (Tidied(Legacy(page).GetString(bytes), path), true));
+            ? [(Normalised(known.GetString(bytes), path), false)]
+            : CodePages.Select(page => (Normalised(Legacy(page).GetString(bytes), path), true));
     }
 
-    /// <summary>A line of an image's header.</summary>
+    /// <summary>Decodes a line of an image header.</summary>
     public static string Decode(ReadOnlySpan<byte> bytes) =>
         (Utf8.IsValid(bytes) ? Encoding.UTF8 : Legacy(CodePages[0])).GetString(bytes);
 
@@ -73,13 +71,14 @@ internal static class TextFile
             _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
         };
 
-    // A method of its own, so that the code pages are loaded only when they are needed.
+    // Gets a legacy encoding. This is a separate method so that the code pages are loaded only when needed.
     private static Encoding Legacy(int page) => CodePagesEncodingProvider.Instance.GetEncoding(page)!;
 
     /// <summary>
-    /// Joining files leaves byte-order marks inside, and pasting leaves zero-width spaces. DOS ends a file with Ctrl-Z.
+    /// Normalises line endings, and removes byte-order marks left by concatenation, zero-width spaces left by pasting, and DOS's final
+    /// Ctrl-Z.
     /// </summary>
-    private static string Tidied(string text, string path)
+    private static string Normalised(string text, string path)
     {
         text = text.TrimEnd('\u001a', '\0');
         if (text.Contains('\0') || text.StartsWith(@"{\rtf", StringComparison.Ordinal))

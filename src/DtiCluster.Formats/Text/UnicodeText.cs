@@ -3,12 +3,12 @@ using System.Text;
 namespace DtiCluster.Formats.Text;
 
 /// <summary>
-/// Brings text to one Unicode form. macOS writes é as e and a mark, and other systems as one letter. The runtime's own
-/// Normalize does nothing without the ICU library, which the product does not ask for.
+/// Normalises text to composed Unicode form. macOS writes é as e plus a combining mark, and other systems as one character. The runtime's
+/// Normalize does nothing without the ICU library, which this program does not require.
 /// </summary>
 internal static class UnicodeText
 {
-    // Korean syllables are composed by rule: so many vowels for each leading consonant, and so many endings for each.
+    // Hangul syllables are composed arithmetically from a leading consonant, a vowel and an optional final consonant.
     private const int FirstSyllable = 0xAC00;
     private const int LastSyllable = 0xD7A3;
     private const int FirstLead = 0x1100;
@@ -20,7 +20,7 @@ internal static class UnicodeText
 
     private static readonly Lazy<Dictionary<(char Letter, char Mark), char>> Pairs = new(ReadPairs);
 
-    /// <summary>With each mark joined to the letter before it, as in NFC.</summary>
+    /// <summary>Composes each combining mark with the preceding letter, as NFC does.</summary>
     public static string Composed(string text)
     {
         if (Ascii.IsValid(text))

@@ -6,14 +6,14 @@ using ExcelDataReader;
 
 namespace DtiCluster.Formats.Text;
 
-/// <summary>An Excel workbook's sheets as tab-separated text, so that they are read as any other table is.</summary>
+/// <summary>Converts an Excel workbook's sheets to tab-separated text, so that they can be parsed like any other table.</summary>
 internal static class Workbook
 {
     public const string Extension = ".xlsx";
 
     public static bool IsNamedSo(string path) => path.EndsWith(Extension, StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>The first sheet that has those columns. Its line numbers are its row numbers.</summary>
+    /// <summary>Reads the first sheet that has the required columns. Line numbers equal the sheet's row numbers.</summary>
     public static Spreadsheet Read(IStorage storage, string path, params string[] required)
     {
         List<string> sheets = Sheets(storage, path);
@@ -27,7 +27,7 @@ internal static class Workbook
         using var file = new BufferedStream(InputFile.Open(storage, path));
         try
         {
-            // A small file can unpack to any size.
+            // Check the uncompressed size first, because a small archive can expand to any size.
             using (var archive = new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true))
                 CheckSize(archive.Entries.Sum(entry => (double)entry.Length), path);
             file.Position = 0;
@@ -40,10 +40,10 @@ internal static class Workbook
         }
         catch (Exception fault) when (fault is not (InputException or OutOfMemoryException))
         {
-            // The library has no one kind of exception for a damaged file.
+            // The library throws many different exceptions for a damaged file.
             throw new InputException(
                 path,
-                "it is no Excel workbook, or is damaged or has a password",
+                "it is not an Excel workbook, or it is damaged or has a password",
                 "Save the sheet as CSV."
             );
         }
@@ -62,7 +62,7 @@ internal static class Workbook
         return text.ToString();
     }
 
-    /// <summary>A number that is shown as 007 is read so.</summary>
+    /// <summary>Converts a cell to text, keeping the leading zeros of a number that is displayed as 007.</summary>
     private static string Cell(IExcelDataReader row, int column) =>
         row.GetValue(column) switch
         {
@@ -82,7 +82,7 @@ internal static class Workbook
             throw new InputException(
                 path,
                 $"it unpacks to more than the limit of {Limits.TableBytes:N0} bytes",
-                "Save the one sheet as CSV."
+                "Save only the sheet that you need as CSV."
             );
     }
 }

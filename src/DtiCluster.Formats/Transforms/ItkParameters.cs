@@ -2,10 +2,10 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Transforms;
 
-/// <summary>How each of ITK's linear transforms lists its matrix and its translation, in LPS.</summary>
+/// <summary>Converts the parameters of each of ITK's linear transforms to a matrix and a translation, in LPS.</summary>
 internal static class ItkParameters
 {
-    /// <summary>Null for a transform that is not read.</summary>
+    /// <summary>The number of parameters of a transform, or null if it is not supported.</summary>
     public static int? CountOf(string family) =>
         family switch
         {
@@ -16,7 +16,7 @@ internal static class ItkParameters
             _ => null,
         };
 
-    /// <param name="zyx">For Euler angles: Rz Ry Rx in place of the usual Rz Rx Ry.</param>
+    /// <param name="zyx">Whether Euler angles are composed as Rz Ry Rx instead of the default Rz Rx Ry.</param>
     public static Affine Unpack(string family, double[] p, bool zyx)
     {
         Vec3 From(int first) => new(p[first], p[first + 1], p[first + 2]);

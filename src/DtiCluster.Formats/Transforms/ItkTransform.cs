@@ -17,7 +17,7 @@ internal static partial class ItkTransform
     private const string Convert =
         "Write it as one affine transform, with ANTs' `ConvertTransformFile 3 in out.txt --convertToAffineType`.";
 
-    /// <summary>Turns ITK's axes into ours, and back.</summary>
+    /// <summary>The matrix that converts between ITK's LPS axes and RAS, in either direction.</summary>
     public static Matrix3 LpsToRas => Matrix3.Diagonal(-1, -1, 1);
 
     public static bool Recognises(IStorage storage, string path)
@@ -35,9 +35,7 @@ internal static partial class ItkTransform
         return IsMatlab(start) || TextFile.Decode(start).Contains("Insight Transform File", StringComparison.Ordinal);
     }
 
-    /// <summary>
-    /// T(p) = A (p − c) + c + t, from the fixed image's points to the moving image's, turned into world axes.
-    /// </summary>
+    /// <summary>Reads T(p) = A (p − c) + c + t, which maps fixed-image points to moving-image points, and converts it to RAS.</summary>
     public static Affine Read(IStorage storage, string path)
     {
         byte[] start = Start(storage, path);
@@ -51,14 +49,14 @@ internal static partial class ItkTransform
         if (p.Length != expected || (c.Length != 3 && (family, c.Length) != ("Euler3DTransform", 4)))
             throw new InputException(
                 path,
-                $"it has {p.Length} parameters and {c.Length} fixed ones, and not {expected} and 3",
+                $"it has {p.Length} parameters and {c.Length} fixed parameters instead of {expected} and 3",
                 "Copy or export it again."
             );
 
-        (Matrix3 a, Vec3 shift) = ItkParameters.Unpack(family, p, zyx: c is [_, _, _, not 0]);
+        (Matrix3 a, Vec3 translation) = ItkParameters.Unpack(family, p, zyx: c is [_, _, _, not 0]);
         Vec3 centre = new(c[0], c[1], c[2]);
         Affine flip = new(LpsToRas, default);
-        return flip * new Affine(a, shift + centre - a * centre) * flip;
+        return flip * new Affine(a, translation + centre - a * centre) * flip;
     }
 
     private static byte[] Start(IStorage storage, string path)
@@ -69,7 +67,7 @@ internal static partial class ItkTransform
     }
 
     /// <summary>
-    /// A variable starts with its type (0 double, 10 single), rows, columns, 0 for real, and its name's length.
+    /// Whether these bytes start a MATLAB variable: its type (0 double, 10 single), rows, columns, 0 for real, and name length.
     /// </summary>
     private static bool IsMatlab(ReadOnlySpan<byte> bytes) =>
         MemoryMarshal.Cast<byte, int>(bytes) is [0 or 10, >= 0 and < 100, 1, 0, > 0 and < 100, ..];
@@ -96,7 +94,7 @@ internal static partial class ItkTransform
 
         return variables is [var transform, var centre] && bytes.IsEmpty
             ? (transform.Name, transform.Values, centre.Values)
-            : throw new InputException(path, "it does not hold exactly one whole transform", Convert);
+            : throw new InputException(path, "it does not hold exactly one complete transform", Convert);
     }
 
     private static (string Kind, double[] Parameters, double[] Fixed) FromText(string text, string path)
@@ -116,7 +114,7 @@ internal static partial class ItkTransform
             : throw new InputException(
                 path,
                 $"it holds {kinds.Length} transforms",
-                "Join them with `antsApplyTransforms -o Linear[out.mat]`."
+                "Combine them with `antsApplyTransforms -o Linear[out.mat]`."
             );
     }
 

@@ -6,13 +6,13 @@ namespace DtiCluster.Formats.Transforms;
 
 internal enum MatrixFormat
 {
-    /// <summary>From the input's world points to the output's.</summary>
+    /// <summary>A matrix that maps the input's world points to the output's.</summary>
     World,
 
-    /// <summary>From the input's scaled voxels to the reference's.</summary>
+    /// <summary>An FSL FLIRT matrix, which maps the input's scaled voxel coordinates to the reference's.</summary>
     Flirt,
 
-    /// <summary>From the output's LPS points back to the input's.</summary>
+    /// <summary>An ITK transform, which maps the output's LPS points to the input's.</summary>
     Itk,
 }
 
@@ -50,7 +50,7 @@ internal static class MatrixFile
         string name = Path.GetFileName(path);
         if (text.Contains("command_history", StringComparison.Ordinal))
             warn(
-                $"{name} comes from MRtrix3, whose matrices map from output to input. Unless you have, invert it with `transformcalc`."
+                $"{name} comes from MRtrix3, whose matrices map from output to input. Unless you already have, invert it with `transformcalc`."
             );
         else if (name.EndsWith(".mat", StringComparison.OrdinalIgnoreCase))
             warn($"{name} was read as a map of world points. If FSL made it, add matrix-format=flirt.");
@@ -58,7 +58,7 @@ internal static class MatrixFile
     }
 
     /// <summary>
-    /// FLIRT has voxel indices times pixdim, with x counted from the far end if the determinant is positive.
+    /// Converts FLIRT coordinates, which are voxel indices times pixdim, with x reversed if the affine's determinant is positive.
     /// </summary>
     private static Affine FlirtToWorld(Grid grid)
     {
@@ -83,7 +83,7 @@ internal static class MatrixFile
             throw new InputException(
                 path,
                 "its last row is not 0 0 0 1",
-                "If the shift stands in that row, transpose the matrix."
+                "If the translation is in that row, transpose the matrix."
             );
         Vec3 Column(int index) => new(rows[0][index], rows[1][index], rows[2][index]);
         return new(new(Column(0), Column(1), Column(2)), Column(3));
@@ -92,16 +92,16 @@ internal static class MatrixFile
     private static Affine Invertible(Affine map, string path)
     {
         (Vec3 x, Vec3 y, Vec3 z) = map.Linear;
-        bool sound =
+        bool valid =
             new[] { x, y, z }.All(axis => axis.Length is > 1e-3 and < 1e3)
             && double.IsFinite(map.Offset.Length)
             && Math.Abs(new Matrix3(x.Unit, y.Unit, z.Unit).Determinant) > 1e-3;
-        return sound
+        return valid
             ? map
             : throw new InputException(
                 path,
                 "the matrix has no usable inverse, or is not finite",
-                "Check the registration that made it."
+                "Check the registration that produced it."
             );
     }
 }

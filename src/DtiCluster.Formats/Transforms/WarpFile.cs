@@ -8,8 +8,8 @@ using DtiCluster.Storage;
 namespace DtiCluster.Formats.Transforms;
 
 /// <summary>
-/// An ITK displacement field, or MRtrix3's warp. FSL's and SPM's are images of three volumes too, in other conventions,
-/// so the header must show whose it is.
+/// An ITK displacement field or an MRtrix3 warp. FSL and SPM also write three-volume images, in other conventions, so the header must
+/// identify the tool.
 /// </summary>
 internal sealed class WarpFile
 {
@@ -24,8 +24,8 @@ internal sealed class WarpFile
         {
             throw new InputException(
                 path,
-                $"a displacement field has 3 values per voxel, and this has {Image.Volumes}",
-                isMrtrix ? "Make a deformation of it with `warpconvert`." : "Give ANTs' 1Warp.nii.gz."
+                $"a displacement field has 3 values per voxel, but this file has {Image.Volumes}",
+                isMrtrix ? "Convert it to a deformation with `warpconvert`." : "Give ANTs' 1Warp.nii.gz."
             );
         }
 
@@ -52,26 +52,26 @@ internal sealed class WarpFile
     {
         Volume displacements = Image.ReadAll();
 
-        // MRtrix3's deformations have NaN where they map to nothing, and those voxels leave the mask.
+        // MRtrix3 deformations are NaN where they map to nothing; those voxels are removed from the mask.
         if (isMrtrix && HoldsPositions(displacements))
-            return new(Image.Grid, LessOwnPositions(displacements), toWorld);
+            return new(Image.Grid, ToDisplacements(displacements), toWorld);
 
         if (Enumerable.Range(0, displacements.Shape.Depth).Any(z => !double.IsFinite(Planes.Sum(displacements[z].All))))
             throw new InputException(
                 Image.Path,
                 "some displacements are not finite",
-                "Check the registration that made it."
+                "Check the registration that produced it."
             );
         return new(Image.Grid, displacements, toWorld);
     }
 
     /// <summary>
-    /// From one voxel to the next, positions change by about a voxel along every axis, and displacements by far less.
-    /// The measure is the median volume that the values span, over the voxel's.
+    /// Whether the values are positions rather than displacements. Between adjacent voxels, positions change by about one voxel and
+    /// displacements by far less, so the test is the median Jacobian determinant of the values.
     /// </summary>
     private bool HoldsPositions(Volume values)
     {
-        const double LeastVolume = 0.3;
+        const double MinDeterminant = 0.3;
         const int Stride = 3;
         Vec3 At(int x, int y, int z) => new(values[x, y, z, 0], values[x, y, z, 1], values[x, y, z, 2]);
         List<double> volumes = [];
@@ -92,10 +92,10 @@ internal sealed class WarpFile
         }
 
         double[] sorted = [.. volumes.Where(double.IsFinite).Order()];
-        return sorted.Length > 0 && sorted[sorted.Length / 2] > LeastVolume;
+        return sorted.Length > 0 && sorted[sorted.Length / 2] > MinDeterminant;
     }
 
-    private Volume LessOwnPositions(Volume positions)
+    private Volume ToDisplacements(Volume positions)
     {
         for (int z = 0; z < positions.Shape.Depth; z++)
         {

@@ -9,10 +9,10 @@ namespace DtiCluster.Formats.Writing;
 /// </summary>
 internal abstract record ImageLayout(int Volumes)
 {
-    /// <summary>How often the file runs through the slices.</summary>
+    /// <summary>The number of series, each of which runs through all slices once.</summary>
     public abstract int Series { get; }
 
-    /// <summary>One slice of one series, from that slice of all the volumes.</summary>
+    /// <summary>Encodes one slice of one series, given that slice of all volumes.</summary>
     public abstract DeflatedBlock Encode(Slice volumes, int series);
 
     /// <summary>Writes the whole file from its encoded slices.</summary>

@@ -4,7 +4,7 @@ using System.Text.Json.Nodes;
 
 namespace DtiCluster.Formats.Writing;
 
-/// <summary>JSON files for people to read: indented, and the same on every system.</summary>
+/// <summary>Writes human-readable JSON, which is indented and identical on every system.</summary>
 internal static class JsonOutput
 {
     public static JsonArray Strings(IEnumerable<string> items) => [.. items.Select(item => JsonValue.Create(item))];

@@ -22,21 +22,21 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
 
     public static NiftiLayout Mask { get; } = new(1) { AsBytes = true };
 
-    /// <summary>Unsigned bytes, not float32.</summary>
+    /// <summary>Whether samples are stored as unsigned bytes instead of float32.</summary>
     public bool AsBytes { get; init; }
 
-    /// <summary>Rounded to 16-bit integers, as scanners store their samples.</summary>
+    /// <summary>Whether samples are rounded to 16-bit integers, as scanners store them.</summary>
     public bool AsShorts { get; init; }
 
-    /// <summary>The volumes lie along the fifth dimension, marked as a symmetric 3×3 matrix.</summary>
+    /// <summary>Whether the volumes are stored along the fifth dimension and marked as a symmetric 3×3 matrix.</summary>
     public bool SymmetricMatrix { get; init; }
 
-    /// <summary>The volumes lie along the fifth dimension, marked as a vector, as in ITK's displacement fields.</summary>
+    /// <summary>Whether the volumes are stored along the fifth dimension and marked as a vector, as in ITK's displacement fields.</summary>
     public bool Vectors { get; init; }
 
     public override int Series => Volumes;
 
-    /// <summary>One volume's slice, ready for the file.</summary>
+    /// <summary>Encodes one slice of one volume.</summary>
     public DeflatedBlock Encode(ReadOnlySpan<float> plane)
     {
         if (AsShorts)
@@ -92,7 +92,7 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
             : (Float32, 32);
         Vec3 quaternion = QuaternionOf(grid.VoxelFrame * Matrix3.Diagonal(1, 1, handedness));
 
-        // A qform cannot hold a shear. It is then left out, so that no reader finds two answers.
+        // A qform cannot represent a shear. In that case omit it, so that it cannot contradict the sform.
         Matrix3 shear = grid.VoxelFrame.Transposed * new Matrix3(linear.X.Unit, linear.Y.Unit, linear.Z.Unit);
         bool rigid = Math.Abs(shear.X.Y) + Math.Abs(shear.X.Z) + Math.Abs(shear.Y.Z) < 1e-3;
 
@@ -112,11 +112,10 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
         return header;
     }
 
-    /// <summary>(b, c, d) of the rotation's unit quaternion with a ≥ 0.</summary>
+    /// <summary>The components (b, c, d) of the rotation's unit quaternion, with a ≥ 0.</summary>
     private static Vec3 QuaternionOf(Matrix3 r)
     {
-        // These are the rows of 4 q qᵀ. Each is a multiple of q, and the one with the largest diagonal is the most
-        // exact.
+        // These are the rows of 4 q qᵀ. Each is a multiple of q, and the one with the largest diagonal entry is the most accurate.
         double ab = r[2, 1] - r[1, 2];
         double ac = r[0, 2] - r[2, 0];
         double ad = r[1, 0] - r[0, 1];

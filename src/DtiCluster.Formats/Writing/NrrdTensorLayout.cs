@@ -7,12 +7,12 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Formats.Writing;
 
-/// <summary>Tensors as Teem and Slicer want them: in each voxel a confidence, then xx xy xz yy yz zz.</summary>
+/// <summary>The NRRD tensor layout of Teem and Slicer: each voxel holds a confidence value followed by xx xy xz yy yz zz.</summary>
 internal sealed record NrrdTensorLayout() : ImageLayout(7)
 {
     /// <summary>
-    /// The axes of both the grid and the tensors: left, posterior, superior. With ITK's own space and an identity as
-    /// the measurement frame, a reader that ignores either field is still right.
+    /// The axes of both the grid and the tensors: left, posterior, superior. With ITK's native space and an identity measurement frame, a
+    /// reader that ignores either field still gets the right result.
     /// </summary>
     public static Matrix3 Frame => Matrix3.Diagonal(-1, -1, 1);
 
@@ -20,15 +20,15 @@ internal sealed record NrrdTensorLayout() : ImageLayout(7)
 
     public override DeflatedBlock Encode(Slice volumes, int series)
     {
-        float[] woven = ArrayPool<float>.Shared.Rent(Volumes * volumes.Voxels);
+        float[] interleaved = ArrayPool<float>.Shared.Rent(Volumes * volumes.Voxels);
         for (int volume = 0; volume < Volumes; volume++)
         {
             ReadOnlySpan<float> plane = volumes[volume];
             for (int voxel = 0; voxel < plane.Length; voxel++)
-                woven[voxel * Volumes + volume] = plane[voxel];
+                interleaved[voxel * Volumes + volume] = plane[voxel];
         }
-        var block = DeflatedBlock.Of(MemoryMarshal.AsBytes(woven.AsSpan(0, Volumes * volumes.Voxels)));
-        ArrayPool<float>.Shared.Return(woven);
+        var block = DeflatedBlock.Of(MemoryMarshal.AsBytes(interleaved.AsSpan(0, Volumes * volumes.Voxels)));
+        ArrayPool<float>.Shared.Return(interleaved);
         return block;
     }
 

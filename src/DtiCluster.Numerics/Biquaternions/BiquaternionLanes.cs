@@ -6,9 +6,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Biquaternions;
 
 /// <summary>
-/// A <see cref="Biquaternion"/>, one per lane. A slice stores X, Y, Z and then W, each as two channels, so a slice of
-/// log six-vectors is the pure biquaternion (L0 + I·L1) i + (L2 + I·L3) j + (L4 + I·L5) k as it stands (Nand et al.,
-/// equation 2).
+/// One <see cref="Biquaternion"/> per lane. A slice stores X, Y, Z and then W, each as two channels, so a slice of log six-vectors is
+/// already the pure biquaternion (L0 + I·L1) i + (L2 + I·L3) j + (L4 + I·L5) k (Nand et al., equation 2).
 /// </summary>
 internal readonly struct Biquaternion<T>(Complex<T> w, Complex<T> x, Complex<T> y, Complex<T> z)
     where T : struct, ILanes<T>
@@ -32,10 +31,10 @@ internal readonly struct Biquaternion<T>(Complex<T> w, Complex<T> x, Complex<T> 
             p.Dot(q.Z, q.Y, -q.X, q.W)
         );
 
-    /// <summary>The same number in every lane.</summary>
+    /// <summary>Broadcasts a biquaternion to every lane.</summary>
     public static Biquaternion<T> Of(Biquaternion q) => new(Of(q.W), Of(q.X), Of(q.Y), Of(q.Z));
 
-    /// <summary>A slice of six channels has no scalar part.</summary>
+    /// <summary>Loads a vector of voxels. The scalar part is zero if the slice has only six channels.</summary>
     public static Biquaternion<T> Load(Slice slice, int voxel) =>
         new(
             slice.Channels > 6 ? Load(slice, 6, voxel) : default,
@@ -44,7 +43,7 @@ internal readonly struct Biquaternion<T>(Complex<T> w, Complex<T> x, Complex<T> 
             Load(slice, 4, voxel)
         );
 
-    /// <summary>A slice of six channels loses the scalar part.</summary>
+    /// <summary>Stores a vector of voxels. The scalar part is discarded if the slice has only six channels.</summary>
     public void Store(Slice slice, int voxel)
     {
         Store(slice, 0, voxel, X);

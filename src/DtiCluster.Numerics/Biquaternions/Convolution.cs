@@ -5,12 +5,12 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Biquaternions;
 
 /// <summary>
-/// The periodic Σ p(y) q(x − y) (Nand et al., equation 4). The complex unit commutes with every biquaternion, so the
-/// complex transform turns it into a product, in the same order.
+/// The periodic convolution Σ p(y) q(x − y) (Nand et al., equation 4). The complex unit commutes with every biquaternion, so the complex
+/// transform converts the convolution to a product in the same order.
 /// </summary>
 internal static class Convolution
 {
-    /// <summary>Frees both fields, which may be the same one.</summary>
+    /// <summary>Convolves two fields and frees them. They may be the same field.</summary>
     public static TField Of<TField>(ITiles<TField> tiles, TField p, TField q)
         where TField : class, IVolume
     {

@@ -3,9 +3,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Biquaternions;
 
-/// <summary>
-/// What dropping every coefficient whose norm is at most the threshold comes to. Energy is the sum of squared norms.
-/// </summary>
+/// <summary>The effect of dropping every coefficient whose norm is at most the threshold. Energy is the sum of squared norms.</summary>
 internal readonly record struct Truncation(float Threshold, long Dropped, double EnergyLost)
 {
     /// <summary>Sets the dropped coefficients of a slice to zero.</summary>
@@ -18,11 +16,11 @@ internal readonly record struct Truncation(float Threshold, long Dropped, double
     }
 }
 
-/// <summary>Finds the weakest coefficients of a tiled spectrum, exactly, without bringing them together.</summary>
+/// <summary>Finds exact quantiles of the coefficient norms of a tiled spectrum, without gathering it on one worker.</summary>
 internal static class EnergyCurve
 {
     /// <summary>
-    /// For each fraction of the coefficients, the truncation at that quantile of their norms. Equal norms go together.
+    /// Returns, for each fraction, the truncation at that quantile of the norms. Coefficients of equal norm are dropped together.
     /// </summary>
     public static Truncation[] Of<TField>(ITiles<TField> tiles, TField spectrum, double[] fractions)
         where TField : class, IVolume
@@ -34,8 +32,8 @@ internal static class EnergyCurve
             norms[0].Sort();
         });
 
-        // Positive floats are ordered as their bits are. From the highest bit down, each is set if too few norms lie
-        // below it.
+        // Positive floats have the same order as their bit patterns, so find each quantile bit by bit: from the highest down, set a bit if
+        // too few norms lie below the resulting value.
         int[] bits = new int[fractions.Length];
         for (int bit = 1 << 30; bit > 0; bit >>= 1)
         {
@@ -46,7 +44,7 @@ internal static class EnergyCurve
                 bits[i] |= below[i] <= Math.Floor(fractions[i] * (spectrum.Shape.Voxels - 1)) ? bit : 0;
         }
 
-        // A fraction of 0 keeps even the weakest.
+        // A fraction of 0 must keep every coefficient, so it gets a negative threshold.
         int[] thresholds =
         [
             .. bits.Select((known, i) => fractions[i] > 0 ? known : BitConverter.SingleToInt32Bits(-1)),
@@ -80,15 +78,14 @@ internal static class EnergyCurve
 
     private static int CountUpTo(ReadOnlySpan<float> sorted, int bits)
     {
-        int least = 0;
-        int most = sorted.Length;
-        while (least < most)
+        int low = 0;
+        int high = sorted.Length;
+        while (low < high)
         {
-            int middle = (least + most) / 2;
-            (least, most) =
-                BitConverter.SingleToInt32Bits(sorted[middle]) <= bits ? (middle + 1, most) : (least, middle);
+            int middle = (low + high) / 2;
+            (low, high) = BitConverter.SingleToInt32Bits(sorted[middle]) <= bits ? (middle + 1, high) : (low, middle);
         }
 
-        return least;
+        return low;
     }
 }

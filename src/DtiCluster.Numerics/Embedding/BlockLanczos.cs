@@ -5,41 +5,39 @@ using MathNet.Numerics.LinearAlgebra.Factorization;
 
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>An estimate of an eigenpair, with A u − λ u.</summary>
+/// <summary>An estimate of an eigenpair, with its residual A u − λ u.</summary>
 internal sealed record RitzPair(double Value, float[] Vector, float[] Residual)
 {
     public double Error { get; } = Math.Sqrt(Planes.Dot(Residual, Residual));
 }
 
 /// <summary>
-/// The largest eigenpairs of a symmetric matrix that is known only by its products, a block of vectors at a time: block
-/// Lanczos with full orthogonalisation and thick restarts (Wu and Simon 2000). Each pass adds the last residuals to an
-/// orthonormal basis and takes the best pairs within it.
+/// Finds the largest eigenpairs of a symmetric matrix from matrix-vector products alone, by block Lanczos iteration with full
+/// orthogonalisation and thick restarts (Wu and Simon 2000). Each pass adds the latest residuals to an orthonormal basis and computes the
+/// Ritz pairs in that basis.
 /// </summary>
-/// <param name="multiply">The matrix times each vector.</param>
-/// <param name="excluded">A known eigenvector of length 1 and eigenvalue 1, which is left out.</param>
+/// <param name="multiply">Multiplies the matrix by each vector.</param>
+/// <param name="excluded">A known unit eigenvector with eigenvalue 1, which is deflated.</param>
 internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multiply, float[] excluded)
 {
     public const int Block = 8;
-    public const int MostVectors = 6 * Block;
+    public const int MaxVectors = 6 * Block;
 
     private const int KeptAtRestart = 2 * Block;
 
-    // A direction with no more than this fraction outside the basis is rounding error.
-    private const double LeastNovelty = 1e-4;
+    // A direction is discarded as rounding error if no more than this fraction of it lies outside the basis.
+    private const double MinNewFraction = 1e-4;
 
-    // An image that is not computed afresh has its rounding errors divided by that fraction.
-    private const double LeastNoveltyWithImage = 0.1;
+    // The stricter limit for a direction whose matrix product is reused, because normalising amplifies that product's rounding error.
+    private const double MinNewFractionWithImage = 0.1;
 
-    private readonly Matrix<double> projected = Matrix<double>.Build.Dense(MostVectors, MostVectors);
+    private readonly Matrix<double> projected = Matrix<double>.Build.Dense(MaxVectors, MaxVectors);
     private List<float[]> basis = [];
     private List<float[]> images = [];
 
     public int Vectors => basis.Count;
 
-    /// <summary>
-    /// Widens the basis by a direction whose product with the matrix is known already. It overwrites both.
-    /// </summary>
+    /// <summary>Extends the basis with a direction whose matrix product is already known. Both arrays are overwritten.</summary>
     public void Adopt(float[] direction, float[] image)
     {
         if (!Orthonormalise(direction, image))
@@ -49,8 +47,8 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
         Project(basis.Count - 1);
     }
 
-    /// <summary>Widens the basis by up to a block of directions, which it overwrites.</summary>
-    /// <returns>Up to so many pairs, the largest first.</returns>
+    /// <summary>Extends the basis with up to one block of directions, which are overwritten.</summary>
+    /// <returns>Up to <paramref name="wanted"/> eigenpairs, largest first.</returns>
     public RitzPair[] Pass(IEnumerable<float[]> directions, int wanted)
     {
         int known = basis.Count;
@@ -68,34 +66,34 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
         [
             .. largest.Take(wanted).Select(k => Pair(eigen.EigenValues[k].Real, eigen.EigenVectors.Column(k))),
         ];
-        if (basis.Count + Block > MostVectors)
+        if (basis.Count + Block > MaxVectors)
         {
             Vector<double>[] kept = [.. largest.Take(KeptAtRestart).Select(eigen.EigenVectors.Column)];
-            basis = [.. kept.Select(mix => Combine(basis, mix))];
-            images = [.. kept.Select(mix => Combine(images, mix))];
+            basis = [.. kept.Select(coefficients => Combine(basis, coefficients))];
+            images = [.. kept.Select(coefficients => Combine(images, coefficients))];
             Project(0);
         }
 
         return pairs;
     }
 
-    private static float[] Combine(List<float[]> vectors, Vector<double> mix)
+    private static float[] Combine(List<float[]> vectors, Vector<double> coefficients)
     {
         float[] sum = new float[vectors[0].Length];
         for (int k = 0; k < vectors.Count; k++)
-            Planes.AddScaled(vectors[k], (float)mix[k], sum);
+            Planes.AddScaled(vectors[k], (float)coefficients[k], sum);
         return sum;
     }
 
-    private RitzPair Pair(double value, Vector<double> mix)
+    private RitzPair Pair(double value, Vector<double> coefficients)
     {
-        float[] vector = Combine(basis, mix);
-        float[] residual = Combine(images, mix);
+        float[] vector = Combine(basis, coefficients);
+        float[] residual = Combine(images, coefficients);
         Planes.AddScaled(vector, (float)-value, residual);
         return new(value, vector, residual);
     }
 
-    /// <summary>Fills in Vᵀ A V for the basis vectors from that one on.</summary>
+    /// <summary>Computes the entries of Vᵀ A V for the basis vectors from <paramref name="first"/> on.</summary>
     private void Project(int first)
     {
         for (int i = first; i < basis.Count; i++)
@@ -106,7 +104,8 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
     }
 
     /// <summary>
-    /// Gram–Schmidt, twice, since once leaves the rounding errors of what it removed. False if nothing new is left.
+    /// Applies Gram–Schmidt twice, since one round leaves rounding errors along the basis. Returns false if the direction already lies in
+    /// the basis.
     /// </summary>
     private bool Orthonormalise(float[] direction, float[]? image)
     {
@@ -123,7 +122,7 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
             }
 
             double after = Math.Sqrt(Planes.Dot(direction, direction));
-            if (after <= (image is null ? LeastNovelty : LeastNoveltyWithImage) * before)
+            if (after <= (image is null ? MinNewFraction : MinNewFractionWithImage) * before)
                 return false;
             TensorPrimitives.Multiply(direction, (float)(1 / after), direction);
             TensorPrimitives.Multiply(image, (float)(1 / after), image);

@@ -1,23 +1,24 @@
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>The diffusion map of points that are all at hand (Aarabi and Saligheh Rad).</summary>
-/// <param name="Coordinates">Three arrays, with a number for each point.</param>
+/// <summary>The diffusion map of a set of points held in memory (Aarabi and Saligheh Rad).</summary>
+/// <param name="Coordinates">Three arrays, each with one coordinate per point.</param>
 internal sealed record DiffusionMap(DiffusionSpectrum Spectrum, float[][] Coordinates)
 {
-    // With so many modes of so many landmarks to start from, a brain takes three passes in place of six.
-    private const int RoughLandmarks = 256;
-    private const int RoughModes = 15;
+    // The size of the coarse model that provides starting vectors. It halves the passes that a brain needs, from six to three.
+    private const int CoarseLandmarks = 256;
+    private const int CoarseModes = 15;
 
-    /// <summary>From the graph of all the points. Time is quadratic in their number, and memory linear.</summary>
+    /// <summary>Computes the map from the graph of all points. Time is quadratic in their number, and memory is linear.</summary>
     public static DiffusionMap Exact(GraphPoint[] points, Bandwidth bandwidth, double time, IBlockRunner runner)
     {
-        // With one ε the slow modes may belong to single points, which no landmark stands for.
-        float[][] guesses = bandwidth.Rule == BandwidthRule.Local ? Rough(points, bandwidth).Place(points, runner) : [];
+        // With a global ε, the slow modes may be localised on single points, which no landmark represents.
+        float[][] guesses =
+            bandwidth.Rule == BandwidthRule.Local ? CoarseModel(points, bandwidth).Place(points, runner) : [];
         var solved = DiffusionModes.Of(new Graph(points, bandwidth, runner), guesses);
         return Signed(solved.Spectrum, points, solved.After(time));
     }
 
-    /// <summary>From the graph of so many landmarks.</summary>
+    /// <summary>Approximates the map from a graph of landmarks.</summary>
     public static DiffusionMap Approximate(
         GraphPoint[] points,
         int landmarks,
@@ -33,10 +34,10 @@ internal sealed record DiffusionMap(DiffusionSpectrum Spectrum, float[][] Coordi
     private static GraphPoint[] LandmarksOf(GraphPoint[] points, int count) =>
         Landmarks.Choose(Landmarks.Thin(points, 0, Landmarks.PoolFraction(points.Length, count)), count);
 
-    private static LandmarkModel Rough(GraphPoint[] points, Bandwidth bandwidth)
+    private static LandmarkModel CoarseModel(GraphPoint[] points, Bandwidth bandwidth)
     {
-        var graph = new Graph(LandmarksOf(points, RoughLandmarks), bandwidth, new OnThisThread());
-        var solved = DiffusionModes.Of(graph, [], RoughModes);
+        var graph = new Graph(LandmarksOf(points, CoarseLandmarks), bandwidth, new OnThisThread());
+        var solved = DiffusionModes.Of(graph, [], CoarseModes);
         return new(graph.Points, graph.Sharpness.ToArray(), solved.Modes, graph.Softening, solved.Spectrum);
     }
 

@@ -4,28 +4,28 @@ using System.Runtime.Intrinsics;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// The slowest modes of the random walk on a graph (Coifman and Lafon, Diffusion maps, 2006). With weights m and row
-/// sums D = W m, they are ψ = u / √(m D / Σ m D) for the eigenvectors u of A = √(m/D) W √(m/D).
+/// The slowest modes of the random walk on a graph (Coifman and Lafon, Diffusion maps, 2006). With weights m and row sums D = W m, the
+/// modes are ψ = u / √(m D / Σ m D) for the eigenvectors u of A = √(m/D) W √(m/D).
 /// </summary>
-/// <param name="Modes">Each ψ at each point, of either sign.</param>
+/// <param name="Modes">The value of each mode ψ at each point. Its sign is arbitrary.</param>
 internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Modes)
 {
     public const int Count = 3;
-    public const int MostPasses = 200;
+    public const int MaxPasses = 200;
 
     private const int WarmPasses = 4;
 
-    /// <summary>Besides the points: the eigensolver's basis and its images, and the blocks in use.</summary>
-    public const int BytesPerPoint = sizeof(float) * (2 * BlockLanczos.MostVectors + 16 * BlockLanczos.Block);
+    /// <summary>The working memory per point: the eigensolver's basis, its matrix products, and the blocks in use.</summary>
+    public const int BytesPerPoint = sizeof(float) * (2 * BlockLanczos.MaxVectors + 16 * BlockLanczos.Block);
 
     /// <param name="guesses">
-    /// Values at the points, whose mixes come near the slow modes. They share the pass that finds D.
+    /// Functions on the points whose span approximates the slow modes. They are multiplied in the same pass that computes D.
     /// </param>
-    /// <param name="count">Only the first three modes are held to the tolerance.</param>
-    public static DiffusionModes Of(Graph graph, float[][] guesses, int count = Count, int mostPasses = MostPasses)
+    /// <param name="count">The number of modes. The tolerance applies only to the first three.</param>
+    public static DiffusionModes Of(Graph graph, float[][] guesses, int count = Count, int maxPasses = MaxPasses)
     {
         GraphPoint[] points = graph.Points;
-        if (graph.IsOnePlace)
+        if (graph.IsConstant)
             return From([], count, new float[points.Length], 0, null);
 
         float[] weights = Array.ConvertAll(points, point => point.Weight);
@@ -49,14 +49,14 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
             solver.Adopt(Times(guess, trivial), Times(sum, trivial));
         }
 
-        // After a good start, the wanted pairs' residuals are all that helps, and a narrow pass is the quicker.
+        // After a warm start only the residuals of the requested pairs help, and a pass with fewer vectors is faster.
         bool warm = solver.Vectors >= BlockLanczos.Block;
         IEnumerable<float[]> directions = warm ? [] : FirstGuesses(points, trivial);
         for (int passes = 1; ; passes++)
         {
             RitzPair[] pairs = solver.Pass(directions, Math.Max(count, BlockLanczos.Block));
             DiffusionModes best = From(pairs, count, trivial, passes, graph.Epsilon);
-            if (best.Spectrum.Converged || passes >= mostPasses)
+            if (best.Spectrum.Converged || passes >= maxPasses)
                 return best;
             directions = pairs
                 .Take(warm && passes < WarmPasses ? Count + 1 : BlockLanczos.Block)
@@ -64,7 +64,7 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
         }
     }
 
-    /// <summary>λ^time ψ: what is left of each mode after so many steps.</summary>
+    /// <summary>Computes λ^time ψ for each mode, which is the mode after that many steps of the walk.</summary>
     public float[][] After(double time) =>
         [
             .. Modes.Select(
@@ -95,8 +95,8 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
     }
 
     /// <summary>
-    /// The slow modes are smooth, so polynomials of the points come near. Noise has a component along any mode that
-    /// they miss.
+    /// Builds starting vectors: polynomials of the coordinates, since the slow modes are smooth, and noise, which has a component along any
+    /// mode that the polynomials miss.
     /// </summary>
     private static float[][] FirstGuesses(GraphPoint[] points, float[] trivial)
     {

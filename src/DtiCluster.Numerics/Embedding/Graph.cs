@@ -5,32 +5,30 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>How ε is chosen in W = exp(−d² / ε).</summary>
-/// <param name="Epsilon">For <see cref="BandwidthRule.Fixed"/>.</param>
+/// <param name="Epsilon">The value of ε for <see cref="BandwidthRule.Fixed"/>.</param>
 internal readonly record struct Bandwidth(BandwidthRule Rule, double Epsilon = 0);
 
 internal enum BandwidthRule
 {
-    /// <summary>εᵢⱼ = σᵢσⱼ with σᵢ⁻² = meanⱼ 1 / (d²ᵢⱼ + 0.01 · mean d²).</summary>
+    /// <summary>A bandwidth for each pair: εᵢⱼ = σᵢσⱼ, with σᵢ⁻² = meanⱼ 1 / (d²ᵢⱼ + 0.01 · mean d²).</summary>
     Local,
 
-    /// <summary>The mean of each point's smallest non-zero d².</summary>
+    /// <summary>A global bandwidth: the mean of each point's smallest non-zero d².</summary>
     Lafon,
     Fixed,
 }
 
-/// <summary>
-/// The complete graph with weights Wᵢⱼ = exp(−d²ᵢⱼ / σᵢσⱼ). Its matrix is never stored: each product builds it again.
-/// </summary>
+/// <summary>The complete graph with weights Wᵢⱼ = exp(−d²ᵢⱼ / σᵢσⱼ). Its matrix is never stored, but recomputed for each product.</summary>
 internal sealed class Graph
 {
-    /// <summary>Points this close, squared, differ by rounding alone.</summary>
-    public const float SamePlace = 1e-10f;
+    /// <summary>The squared distance below which two points differ only by rounding error.</summary>
+    public const float MinSquaredDistance = 1e-10f;
 
     private const double SofteningFraction = 0.01;
 
     private readonly RowBlocks blocks;
 
-    // 1 / σ, with room for a whole vector at the last row.
+    // 1 / σ of each point, padded so that a whole vector can be loaded at the last row.
     private readonly float[] sharpness;
 
     public Graph(GraphPoint[] points, Bandwidth bandwidth, IBlockRunner runner)
@@ -39,11 +37,11 @@ internal sealed class Graph
         blocks = new(points.Length, runner);
         sharpness = new float[points.Length + Simd.MostLanes];
         (double total, double meanSquare) = Spread(points);
-        IsOnePlace = meanSquare <= SamePlace;
-        if (bandwidth.Rule == BandwidthRule.Local || IsOnePlace)
+        IsConstant = meanSquare <= MinSquaredDistance;
+        if (bandwidth.Rule == BandwidthRule.Local || IsConstant)
         {
-            Softening = (float)(SofteningFraction * Math.Max(meanSquare, SamePlace));
-            float[] closeness = IsOnePlace
+            Softening = (float)(SofteningFraction * Math.Max(meanSquare, MinSquaredDistance));
+            float[] closeness = IsConstant
                 ? []
                 : blocks.Compute(1, rows => Walk(rows, 1, new Closeness(points, Softening)))[0];
             for (int i = 0; i < closeness.Length; i++)
@@ -58,19 +56,19 @@ internal sealed class Graph
 
     public GraphPoint[] Points { get; }
 
-    /// <summary>Whether the field is constant.</summary>
-    public bool IsOnePlace { get; }
+    /// <summary>Whether all points coincide, as they do for a constant field.</summary>
+    public bool IsConstant { get; }
 
-    /// <summary>Null where each point has its own σ.</summary>
+    /// <summary>The global bandwidth, or null if each point has its own σ.</summary>
     public double? Epsilon { get; }
 
-    /// <summary>0.01 · mean d², for the local bandwidth.</summary>
+    /// <summary>The regularisation term of the local bandwidth, 0.01 · mean d².</summary>
     public float Softening { get; }
 
     /// <summary>1 / σ of each point.</summary>
     public ReadOnlySpan<float> Sharpness => sharpness.AsSpan(0, Points.Length);
 
-    /// <summary>Interleaves each four vectors, as <see cref="GraphRows{T}.Accumulate"/> takes them.</summary>
+    /// <summary>Interleaves the vectors in groups of four, the layout that <see cref="GraphRows{T}.Accumulate"/> expects.</summary>
     public static Vector4[][] InFours(IReadOnlyList<float[]> vectors)
     {
         var fours = new Vector4[(vectors.Count + 3) / 4][];
@@ -86,7 +84,7 @@ internal sealed class Graph
         return fours;
     }
 
-    /// <summary>W times each vector, in one pass over the matrix.</summary>
+    /// <summary>Multiplies W by each vector, in one pass over the matrix.</summary>
     public float[][] Multiply(IReadOnlyList<float[]> vectors)
     {
         Vector4[][] fours = InFours(vectors);
@@ -96,7 +94,7 @@ internal sealed class Graph
         ];
     }
 
-    /// <summary>The total weight, and the mean d² over all pairs, which is twice the variance.</summary>
+    /// <summary>Returns the total weight and the mean d² over all pairs, which is twice the variance.</summary>
     private static (double Total, double MeanSquare) Spread(GraphPoint[] points)
     {
         double total = 0;
@@ -119,8 +117,9 @@ internal sealed class Graph
     private double Lafon(double total)
     {
         float[] inverse = blocks.Compute(1, rows => Walk(rows, 1, default(InverseNearest)))[0];
-        return Points.Select((point, i) => point.Weight * (inverse[i] > 1e-30 ? 1.0 / inverse[i] : SamePlace)).Sum()
-            / total;
+        return Points
+                .Select((point, i) => point.Weight * (inverse[i] > 1e-30 ? 1.0 / inverse[i] : MinSquaredDistance))
+                .Sum() / total;
     }
 
     private float[] Walk<TKernel>(Range rows, int results, TKernel kernel)
@@ -138,7 +137,7 @@ internal sealed class Graph
     {
         public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results)
             where T : struct, ILanes<T> =>
-            results[0] = T.Max(results[0], 1f / GraphRows<T>.Nearest(squares, SamePlace));
+            results[0] = T.Max(results[0], 1f / GraphRows<T>.Nearest(squares, MinSquaredDistance));
     }
 
     private readonly struct Product(float[] sharpness, int blockStart, Vector4[][] fours) : IRowKernel

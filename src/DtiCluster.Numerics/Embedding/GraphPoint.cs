@@ -4,7 +4,7 @@ using System.Runtime.Intrinsics;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// A vertex of the diffusion map's graph: six coordinates, the mean diffusivity, and how many voxels it stands for.
+/// A vertex of the diffusion map's graph: six coordinates, the mean diffusivity, and the number of voxels that it represents.
 /// </summary>
 [InlineArray(8)]
 internal struct GraphPoint
@@ -25,7 +25,7 @@ internal struct GraphPoint
     public static GraphPoint Of(Vector256<float> numbers, float weight) =>
         Unsafe.BitCast<Vector256<float>, GraphPoint>(numbers.WithElement(WeightIndex, weight));
 
-    /// <summary>The way from there to this point, in the coordinates alone.</summary>
+    /// <summary>The offset of this point from an origin, in the six coordinates only.</summary>
     public readonly Vector256<float> From(Vector256<float> origin) =>
         (Numbers - origin) * Vector256.Create(1f, 1, 1, 1, 1, 1, 0, 0);
 }

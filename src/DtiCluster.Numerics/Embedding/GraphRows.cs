@@ -6,14 +6,13 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// The loops over pairs of points, in which the diffusion map spends its time. Each lane is one row of the graph's
-/// matrix, and a span of vectors is a run of its columns. No lane's result depends on another lane. The loops stand
-/// apart so that each keeps its values in sixteen registers.
+/// The loops over pairs of points, which dominate the diffusion map's running time. Each lane is one row of the graph's matrix, and a span
+/// of vectors is a run of its columns. Lanes are independent. The loops are separate methods so that each fits in sixteen registers.
 /// </summary>
 internal static class GraphRows<T>
     where T : struct, ILanes<T>
 {
-    /// <summary>d² from the point of each row to the point of each column.</summary>
+    /// <summary>Computes d² between each row's point and each column's point.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void SquaredDistances(ReadOnlySpan<T> rows, ReadOnlySpan<GraphPoint> columns, Span<T> squares)
     {
@@ -33,9 +32,7 @@ internal static class GraphRows<T>
         }
     }
 
-    /// <summary>
-    /// Puts the first points into the lanes, one vector per coordinate. Spare lanes repeat the last point.
-    /// </summary>
+    /// <summary>Loads the first points into the lanes, one vector per coordinate. Spare lanes repeat the last point.</summary>
     public static void Load(ReadOnlySpan<GraphPoint> points, Span<T> rows)
     {
         Span<float> lanes = MemoryMarshal.Cast<T, float>(rows);
@@ -46,7 +43,7 @@ internal static class GraphRows<T>
         }
     }
 
-    /// <summary>Σ weight / (d² + softening), two columns to a division.</summary>
+    /// <summary>Computes Σ weight / (d² + softening), with one division for every two columns.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static T Closeness(ReadOnlySpan<T> squares, ReadOnlySpan<GraphPoint> columns, float softening)
     {
@@ -66,13 +63,13 @@ internal static class GraphRows<T>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static T Nearest(ReadOnlySpan<T> squares, float above)
     {
-        T least = float.MaxValue;
+        T smallest = float.MaxValue;
         foreach (T square in squares)
-            least = T.Min(least, T.Select(square > above, square, float.MaxValue));
-        return least;
+            smallest = T.Min(smallest, T.Select(square > above, square, float.MaxValue));
+        return smallest;
     }
 
-    /// <summary>Turns each d² into exp(−(d² − shift) / σᵢσⱼ), given 1 / σ of the rows and of the columns.</summary>
+    /// <summary>Replaces each d² with exp(−(d² − shift) / σᵢσⱼ), given 1 / σ of the rows and of the columns.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Weigh(Span<T> squares, T shift, T sharpness, ReadOnlySpan<float> columnSharpness)
     {
@@ -83,7 +80,7 @@ internal static class GraphRows<T>
     }
 
     /// <summary>
-    /// Adds Σ weight · value to four sums. Even and odd columns are summed apart, so that no addition has to wait.
+    /// Adds Σ weight · value to four sums. Even and odd columns are summed separately, to hide the latency of the additions.
     /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Accumulate(ReadOnlySpan<T> weights, ReadOnlySpan<Vector4> values, Span<T> sums)

@@ -4,11 +4,13 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// A diffusion map of landmarks, which gives coordinates to any other point by Nyström's extension: one step of the
-/// walk from that point, ψ(x) = Σⱼ mⱼ W(x, j) ψⱼ / (λ Σⱼ mⱼ W(x, j)).
+/// A diffusion map of landmarks, which embeds any other point by the Nyström extension. That is one step of the walk from the point: ψ(x) =
+/// Σⱼ mⱼ W(x, j) ψⱼ / (λ Σⱼ mⱼ W(x, j)).
 /// </summary>
 /// <param name="Sharpness">1 / σ of each landmark.</param>
-/// <param name="Values">Each λ^(time − 1) ψ at each landmark. With a last row of ones, they come in fours.</param>
+/// <param name="Values">
+/// λ^(time − 1) ψ of each mode at each landmark. Their number plus one, for a row of ones, must be a multiple of four.
+/// </param>
 /// <param name="Softening">For the local bandwidth: see <see cref="Graph.Softening"/>.</param>
 internal sealed record LandmarkModel(
     GraphPoint[] Points,
@@ -25,7 +27,7 @@ internal sealed record LandmarkModel(
         return new(landmarks, graph.Sharpness.ToArray(), solved.After(time - 1), graph.Softening, solved.Spectrum);
     }
 
-    /// <summary>The coordinates of each point. They depend on that point alone.</summary>
+    /// <summary>Computes the coordinates of each point, independently of the other points.</summary>
     public float[][] Place(ReadOnlySpan<GraphPoint> points)
     {
         int count = points.Length;
@@ -33,7 +35,7 @@ internal sealed record LandmarkModel(
         return [.. Values.Select((_, k) => all[(k * count)..((k + 1) * count)])];
     }
 
-    /// <summary>The same, block by block.</summary>
+    /// <summary>Computes the coordinates of each point, in parallel blocks.</summary>
     public float[][] Place(GraphPoint[] points, IBlockRunner runner)
     {
         Vector4[][] terms = Terms();
@@ -62,8 +64,7 @@ internal sealed record LandmarkModel(
         public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results)
             where T : struct, ILanes<T>
         {
-            // With one ε, all weights of a far point would vanish. Measuring d² from its nearest landmark changes no
-            // ratio.
+            // With a global ε, all weights of a distant point would underflow. Subtracting its smallest d² leaves their ratios unchanged.
             bool local = model.Spectrum.Epsilon is null;
             T sharpness = local
                 ? T.Sqrt(GraphRows<T>.Closeness(squares, model.Points, model.Softening) / totalWeight)

@@ -3,25 +3,25 @@ using System.Runtime.Intrinsics;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// A few weighted points that stand for many. The cloud is cut into cells, always halving the one with the most scatter
-/// across its longest direction, so a rare tissue far from the rest gets cells of its own. Two landmarks stand for each
-/// cell, with its weight, its centre and its scatter: centres alone would shrink the cloud, and raise every eigenvalue.
+/// Summarises many points by a few weighted landmarks. The point cloud is partitioned by repeatedly splitting the cell with the largest
+/// scatter along its principal direction, so that a rare tissue far from the rest gets its own cells. Each cell is represented by two
+/// landmarks that preserve its weight, centre and scatter; centres alone would shrink the cloud and raise every eigenvalue.
 /// </summary>
 internal static class Landmarks
 {
     private const int PoolPerLandmark = 32;
 
-    /// <summary>The fraction of so many voxels from which that many landmarks are chosen.</summary>
+    /// <summary>The fraction of the voxels to sample as the pool from which the landmarks are chosen.</summary>
     public static double PoolFraction(long voxels, int landmarks) =>
         Math.Min(1, (double)PoolPerLandmark * landmarks / voxels);
 
-    /// <summary>The pool, in its parts and joined.</summary>
+    /// <summary>The memory for two copies of the pool: its per-slice parts and their concatenation.</summary>
     public static long BytesToChoose(int landmarks) => 2L * PoolPerLandmark * landmarks * Vector256<byte>.Count;
 
     /// <summary>
-    /// That fraction of the points, evenly spread. Multiples of the golden ratio keep step with no pattern in an image.
+    /// Selects an evenly spread fraction of the points. Multiples of the golden ratio avoid aliasing with any pattern in an image.
     /// </summary>
-    /// <param name="before">How many points of the whole come before these.</param>
+    /// <param name="before">The index of the first of these points in the whole set.</param>
     public static GraphPoint[] Thin(ReadOnlySpan<GraphPoint> points, long before, double fraction)
     {
         var kept = new List<GraphPoint>();
@@ -34,7 +34,7 @@ internal static class Landmarks
         return [.. kept];
     }
 
-    /// <param name="pool">Points of weight 1. Their order is changed.</param>
+    /// <param name="pool">Points of weight 1. The array is reordered.</param>
     public static GraphPoint[] Choose(GraphPoint[] pool, int count)
     {
         if (pool.Length <= count)
@@ -45,7 +45,7 @@ internal static class Landmarks
         return
         [
             .. cells.UnorderedItems.SelectMany(
-                (item, number) => item.Element.StandIns(new SeededRandom(number).Uniform())
+                (item, number) => item.Element.Representatives(new SeededRandom(number).Uniform())
             ),
         ];
     }
@@ -58,7 +58,7 @@ internal static class Landmarks
 
         public Cell(Memory<GraphPoint> points)
         {
-            // Summing offsets from one member keeps the centre of equal points exact.
+            // Summing offsets from one member keeps the centre of identical points exact.
             Vector256<float> origin = points.Span[0].Numbers;
             Vector256<float> sum = Vector256<float>.Zero;
             foreach (ref readonly GraphPoint point in points.Span)
@@ -66,43 +66,46 @@ internal static class Landmarks
             centre = origin + sum / points.Length;
 
             float scatter = 0;
-            float most = 0;
+            float largest = 0;
             foreach (ref readonly GraphPoint point in points.Span)
             {
                 Vector256<float> offset = point.From(centre);
                 float square = Vector256.Dot(offset, offset);
                 scatter += square;
-                if (square > most)
+                if (square > largest)
                 {
-                    most = square;
+                    largest = square;
                     farthest = offset;
                 }
             }
 
             this.points = points;
-            Scatter = most > Graph.SamePlace ? scatter : 0;
+            Scatter = largest > Graph.MinSquaredDistance ? scatter : 0;
         }
 
         /// <summary>The sum of squared distances from the centre.</summary>
         public float Scatter { get; }
 
         /// <summary>
-        /// A point on either side of the centre, in line with the member at that fraction of the list.
+        /// Returns two landmarks on opposite sides of the centre, in the direction of the member at the given fraction of the list.
         /// </summary>
-        public GraphPoint[] StandIns(double fraction)
+        public GraphPoint[] Representatives(double fraction)
         {
             if (Scatter == 0)
                 return [GraphPoint.Of(centre, points.Length)];
-            Vector256<float> way = points.Span[(int)(fraction * points.Length)].From(centre);
-            way = Vector256.Dot(way, way) > Graph.SamePlace ? way : farthest;
-            way *= MathF.Sqrt(Scatter / points.Length / Vector256.Dot(way, way));
-            return [GraphPoint.Of(centre + way, points.Length / 2f), GraphPoint.Of(centre - way, points.Length / 2f)];
+            Vector256<float> offset = points.Span[(int)(fraction * points.Length)].From(centre);
+            offset = Vector256.Dot(offset, offset) > Graph.MinSquaredDistance ? offset : farthest;
+            offset *= MathF.Sqrt(Scatter / points.Length / Vector256.Dot(offset, offset));
+            return
+            [
+                GraphPoint.Of(centre + offset, points.Length / 2f),
+                GraphPoint.Of(centre - offset, points.Length / 2f),
+            ];
         }
 
         public Cell[] Halves()
         {
-            // One step of the power method, from the way to the farthest point, comes close enough to the longest
-            // direction.
+            // One step of the power method, starting from the farthest point's offset, approximates the principal direction well enough.
             Span<GraphPoint> members = points.Span;
             Vector256<float> direction = default;
             foreach (ref readonly GraphPoint point in members)

@@ -1,14 +1,13 @@
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>
-/// An eigenvector has no sign of its own. Each coordinate gets the one with which it rises with the mean diffusivity.
-/// </summary>
+/// <summary>Fixes the arbitrary signs of the eigenvectors, so that each coordinate increases with mean diffusivity.</summary>
 internal static class ModeSigns
 {
     private const int Count = DiffusionModes.Count;
 
     /// <summary>
-    /// Sums that add up over any split of the points: of each coordinate and of 1, then of those times the diffusivity.
+    /// Computes moments that can be added across subsets of the points: for each coordinate and for the constant 1, its sum and the sum of
+    /// its product with the diffusivity.
     /// </summary>
     public static double[] Moments(ReadOnlySpan<GraphPoint> points, float[][] coordinates)
     {
@@ -26,7 +25,7 @@ internal static class ModeSigns
         return sums;
     }
 
-    /// <summary>Negates each coordinate whose covariance, by those moments, is negative.</summary>
+    /// <summary>Negates each coordinate whose covariance with the diffusivity is negative.</summary>
     public static void Apply(double[] moments, float[][] coordinates)
     {
         double meanDiffusivity = moments[^1] / moments[^2];

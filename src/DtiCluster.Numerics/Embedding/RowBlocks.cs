@@ -1,13 +1,11 @@
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>The rows of a graph's matrix in blocks, each of which can be built by itself.</summary>
+/// <summary>Splits the rows of a graph's matrix into blocks that can be computed independently.</summary>
 internal sealed class RowBlocks(int rows, IBlockRunner runner)
 {
     private const int RowsPerBlock = 128;
 
-    /// <summary>
-    /// Columns with a number for every row. For a block of rows the kernel gives one column after the other.
-    /// </summary>
+    /// <summary>Computes columns with one value per row. For each block of rows, the kernel returns its columns consecutively.</summary>
     public float[][] Compute(int columns, Func<Range, float[]> kernel)
     {
         float[][] blocks = runner.Collect((rows + RowsPerBlock - 1) / RowsPerBlock, block =>

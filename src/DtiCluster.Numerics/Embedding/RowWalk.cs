@@ -3,24 +3,20 @@ using DtiCluster.Numerics.Lanes;
 
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>
-/// Something to compute for a vector of rows of a graph's matrix, from their squared distances to a run of its columns.
-/// </summary>
+/// <summary>A computation on a vector of rows of a graph's matrix, given their squared distances to a run of columns.</summary>
 internal interface IRowKernel
 {
-    /// <param name="firstRow">Counted from the first point of the walk.</param>
-    /// <param name="squares">The kernel may overwrite them.</param>
-    /// <param name="results">They start as zeros, and last from one run of columns to the next.</param>
+    /// <param name="firstRow">The index of the first row, relative to the rows given to <see cref="RowWalk"/>.</param>
+    /// <param name="squares">The squared distances, which the kernel may overwrite.</param>
+    /// <param name="results">Accumulators that start at zero and persist across runs of columns.</param>
     void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results)
         where T : struct, ILanes<T>;
 }
 
-/// <summary>Builds the matrix of squared distances piece by piece, and keeps none of it.</summary>
+/// <summary>Computes the matrix of squared distances piece by piece, without storing it.</summary>
 internal static class RowWalk
 {
-    /// <summary>
-    /// So many columns stay in the first-level cache. Summing run by run also keeps long sums accurate.
-    /// </summary>
+    /// <summary>The number of columns that fit in the first-level cache. Summing run by run also keeps long sums accurate.</summary>
     public const int ShortRun = 256;
 
     /// <returns>The first result of every row, then the second, and so on.</returns>

@@ -4,14 +4,15 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>Turns tensors into the points of a graph.</summary>
+/// <summary>Converts tensors to the points of a graph.</summary>
 internal static class TensorPoints
 {
-    // In multiples of the unit. Beyond them lie failed fits, which would come loose from the graph.
-    private const float LeastEigenvalue = 0.1f;
-    private const float MostEigenvalue = 3.5f;
+    // The range to which eigenvalues are clipped, in multiples of the unit. Values outside it come from failed fits, which would be
+    // disconnected from the graph.
+    private const float MinEigenvalue = 0.1f;
+    private const float MaxEigenvalue = 3.5f;
 
-    /// <summary>One point per voxel of the mask, in the voxels' order.</summary>
+    /// <summary>Returns one point per voxel of the mask, in voxel order.</summary>
     public static GraphPoint[] Of(Slice tensors, Slice mask, float unit, TensorMetric metric)
     {
         using var planes = new BorrowedSlice(mask.Width, mask.Height, GraphPoint.Dimensions + 1);
@@ -46,7 +47,7 @@ internal static class TensorPoints
         }
 
         private static T Clip<T>(T value)
-            where T : struct, ILanes<T> => LaneMath.Clamp(value, LeastEigenvalue, MostEigenvalue);
+            where T : struct, ILanes<T> => LaneMath.Clamp(value, MinEigenvalue, MaxEigenvalue);
 
         private static Vector3<T> Log<T>(in Vector3<T> v)
             where T : struct, ILanes<T> => new(LaneMath.Log(v.X), LaneMath.Log(v.Y), LaneMath.Log(v.Z));

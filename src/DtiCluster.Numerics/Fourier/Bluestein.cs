@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// Bluestein's transform, for large primes p. Since 2jk = j² + k² − (k − j)², X[k] = c[k] Σⱼ x[j] c[j] c̄[k − j] with
-/// the chirp c[j] = exp(−πI j² / p): a convolution, which may be done at any length from 2p − 1 on.
+/// Bluestein's algorithm, for large prime lengths p. Since 2jk = j² + k² − (k − j)², X[k] = c[k] Σⱼ x[j] c[j] c̄[k − j] with the chirp c[j]
+/// = exp(−πI j² / p). This is a convolution, which can be computed at any length of at least 2p − 1.
 /// </summary>
 internal sealed class Bluestein
 {
@@ -17,7 +17,7 @@ internal sealed class Bluestein
     {
         int size = LineTransform.FastLength(2 * length - 1);
         padded = LineTransform.Of(size);
-        chirp = [.. Enumerable.Range(0, length).Select(j => Phasor.Turn((long)j * j, 2L * length))];
+        chirp = [.. Enumerable.Range(0, length).Select(j => Phasor.RootOfUnity((long)j * j, 2L * length))];
 
         float[] re = new float[size];
         float[] im = new float[size];
@@ -36,16 +36,16 @@ internal sealed class Bluestein
     public void Apply<T>(Span<Complex<T>> x, int step, Span<Complex<T>> scratch)
         where T : struct, ILanes<T>
     {
-        Span<Complex<T>> there = scratch[..response.Length];
-        Span<Complex<T>> back = scratch.Slice(response.Length, response.Length);
-        there.Clear();
+        Span<Complex<T>> forward = scratch[..response.Length];
+        Span<Complex<T>> inverse = scratch.Slice(response.Length, response.Length);
+        forward.Clear();
         for (int j = 0; j < chirp.Length; j++)
-            there[padded.Places[j]] = chirp[j].Times(x[j * step]);
-        padded.Apply(there, []);
+            forward[padded.InputIndices[j]] = chirp[j].Times(x[j * step]);
+        padded.Apply(forward, []);
         for (int f = 0; f < response.Length; f++)
-            back[padded.Places[f]] = response[f].Times(there[f]).Swapped;
-        padded.Apply(back, []);
+            inverse[padded.InputIndices[f]] = response[f].Times(forward[f]).Swapped;
+        padded.Apply(inverse, []);
         for (int k = 0; k < chirp.Length; k++)
-            x[k * step] = chirp[k].Times(back[k].Swapped);
+            x[k * step] = chirp[k].Times(inverse[k].Swapped);
     }
 }

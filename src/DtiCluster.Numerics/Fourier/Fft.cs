@@ -5,13 +5,12 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// The complex Fourier transform of any size, in place, on separate real and imaginary parts. Exchanging the two
-/// arguments gives the inverse, since exchanging the parts of z gives I · z̄. Each lane takes one line, and none
-/// depends on another.
+/// The in-place complex Fourier transform of any size, on separate real and imaginary arrays. Swapping the two arrays gives the inverse,
+/// since swapping the parts of z gives I · z̄. Each lane transforms one line independently.
 /// </summary>
 internal static class Fft
 {
-    /// <summary>scale · Σ q(x) exp(−2πI f·x) over all three axes, on one thread.</summary>
+    /// <summary>Computes scale · Σ q(x) exp(−2πI f·x) over all three axes, on one thread.</summary>
     public static void Forward(Span<float> re, Span<float> im, Shape shape, float scale = 1)
     {
         for (int z = 0, voxels = shape.SliceVoxels; z < shape.Depth; z++)
@@ -26,11 +25,11 @@ internal static class Fft
             AlongColumns(re, im, shape.SliceVoxels);
     }
 
-    /// <summary>The same down each column of a matrix of that width.</summary>
+    /// <summary>Transforms each column of a row-major matrix of the given width.</summary>
     public static void AlongColumns(Span<float> re, Span<float> im, int width, float scale = 1) =>
         Simd.Run(new Columns(re, im, width, scale));
 
-    /// <summary>A vector of rows is transposed into the lanes, transformed there, and transposed back.</summary>
+    /// <summary>Transposes a vector of rows into the lanes, transforms them, and transposes them back.</summary>
     private readonly ref struct Rows(Span<float> re, Span<float> im, int width) : ILaneKernel
     {
         private readonly Span<float> re = re;
@@ -48,7 +47,7 @@ internal static class Fft
             int[] rows = new int[T.Count];
             for (int x = 0; x < width; x++)
             {
-                before[x] = 2 * T.Count * transform.Places[x];
+                before[x] = 2 * T.Count * transform.InputIndices[x];
                 after[x] = 2 * T.Count * x;
             }
 
@@ -67,7 +66,7 @@ internal static class Fft
     }
 
     /// <summary>
-    /// Neighbouring columns are lanes already. They are fetched in strips, since rows may lie far apart in memory.
+    /// Transforms columns, which need no transposition. They are loaded in strips, since rows may lie far apart in memory.
     /// </summary>
     private readonly ref struct Columns(Span<float> re, Span<float> im, int width, float scale) : ILaneKernel
     {
@@ -79,7 +78,7 @@ internal static class Fft
         public void Run<T>()
             where T : struct, ILanes<T>
         {
-            // One spare number after each line keeps lines of 2ⁿ numbers from competing for the same sets of the cache.
+            // One element of padding after each line prevents cache-set conflicts between lines of 2ⁿ elements.
             int height = re.Length / width;
             int pitch = height + 1;
             int lines = (Math.Min(Strip, width) + T.Count - 1) / T.Count;
@@ -93,7 +92,7 @@ internal static class Fft
                     Fetch(
                         re.Slice(y * width + first, count),
                         im.Slice(y * width + first, count),
-                        work[transform.Places[y]..],
+                        work[transform.InputIndices[y]..],
                         pitch
                     );
                 for (int line = 0; line * T.Count < count; line++)

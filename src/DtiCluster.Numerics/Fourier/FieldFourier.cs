@@ -3,9 +3,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Fourier;
 
-/// <summary>
-/// The complex Fourier transform of tiled fields. Each two channels are the real and imaginary part of one number.
-/// </summary>
+/// <summary>The complex Fourier transform of tiled fields. Each pair of channels holds the real and imaginary parts of one value.</summary>
 internal static class FieldFourier
 {
     /// <summary>Transforms each slice in place, along x and y.</summary>
@@ -17,9 +15,7 @@ internal static class FieldFourier
     )
         where TField : class, IVolume => tiles.ForEach(field.Shape.Depth, z => WithinSlice(field[z], inverse, scale));
 
-    /// <summary>
-    /// Transforms along all three axes. It frees the field, and the result stands with y and z swapped.
-    /// </summary>
+    /// <summary>Transforms along all three axes and frees the field. The result has y and z swapped.</summary>
     public static TField ToTransposedSpectrum<TField>(
         this ITiles<TField> tiles,
         TField field,
@@ -29,18 +25,18 @@ internal static class FieldFourier
         where TField : class, IVolume
     {
         tiles.WithinSlices(field, inverse, scale);
-        TField turned = tiles.Turn(field);
-        tiles.ForEach(turned.Shape.Depth, y => AlongColumns(turned[y], inverse));
-        return turned;
+        TField transposed = tiles.TransposeAndFree(field);
+        tiles.ForEach(transposed.Shape.Depth, y => AlongColumns(transposed[y], inverse));
+        return transposed;
     }
 
     /// <summary>Swaps y and z, and frees the field.</summary>
-    public static TField Turn<TField>(this ITiles<TField> tiles, TField field)
+    public static TField TransposeAndFree<TField>(this ITiles<TField> tiles, TField field)
         where TField : class, IVolume
     {
-        TField turned = tiles.Transpose(field);
+        TField transposed = tiles.Transpose(field);
         tiles.Free(field);
-        return turned;
+        return transposed;
     }
 
     public static void WithinSlice(Slice slice, bool inverse, float scale = 1)

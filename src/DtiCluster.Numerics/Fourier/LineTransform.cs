@@ -4,47 +4,46 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// X[k] = Σ x[n] exp(−2πI nk / N) for one length N, in place, one line per lane: Cooley and Tukey's decimation in time,
-/// with a pass for each factor of N. Whoever fills the lanes puts the samples at their <see cref="Places"/>, which
-/// saves a pass.
+/// Computes X[k] = Σ x[n] exp(−2πI nk / N) in place for one length N, one line per lane, by Cooley–Tukey decimation in time with a pass for
+/// each factor of N. The caller stores the samples at their <see cref="InputIndices"/>, which saves a reordering pass.
 /// </summary>
 internal sealed class LineTransform
 {
-    private static readonly ConcurrentDictionary<int, LineTransform> Known = [];
+    private static readonly ConcurrentDictionary<int, LineTransform> Cache = [];
 
     private readonly Pass[] passes;
 
     private LineTransform(int length)
     {
-        int[] places = [0];
+        int[] indices = [0];
         var found = new List<Pass>();
         foreach (int radix in Radices(length))
         {
-            found.Add(new(radix, places.Length));
-            places =
+            found.Add(new(radix, indices.Length));
+            indices =
             [
                 .. Enumerable
-                    .Range(0, places.Length * radix)
-                    .Select(n => n % radix * places.Length + places[n / radix]),
+                    .Range(0, indices.Length * radix)
+                    .Select(n => n % radix * indices.Length + indices[n / radix]),
             ];
         }
 
         passes = [.. found];
-        Places = places;
+        InputIndices = indices;
         Scratch = passes.Select(pass => pass.Scratch).DefaultIfEmpty().Max();
     }
 
-    /// <summary>Where each sample must stand before the transform. The result is in natural order.</summary>
-    public int[] Places { get; }
+    /// <summary>The index at which each sample must be stored before the transform. The result is in natural order.</summary>
+    public int[] InputIndices { get; }
 
-    /// <summary>How many numbers of working memory a transform needs.</summary>
+    /// <summary>The number of complex values of working memory that a transform needs.</summary>
     public int Scratch { get; }
 
-    public static LineTransform Of(int length) => Known.GetOrAdd(length, n => new(n));
+    public static LineTransform Of(int length) => Cache.GetOrAdd(length, n => new(n));
 
-    /// <summary>The first length from this one on that has no prime factor above 5.</summary>
-    public static int FastLength(int least) =>
-        Enumerable.Range(least, least).First(length => Radices(length).All(radix => radix <= 5));
+    /// <summary>The smallest length of at least <paramref name="minimum"/> that has no prime factor above 5.</summary>
+    public static int FastLength(int minimum) =>
+        Enumerable.Range(minimum, minimum).First(length => Radices(length).All(radix => radix <= 5));
 
     public void Apply<T>(Span<Complex<T>> line, Span<Complex<T>> scratch)
         where T : struct, ILanes<T>
@@ -54,7 +53,7 @@ internal sealed class LineTransform
     }
 
     /// <summary>
-    /// The prime factors, with twos paired into fours. The largest goes first, where a pass needs no twiddles.
+    /// The prime factors, with twos paired into fours. The largest comes first, because the first pass needs no twiddle factors.
     /// </summary>
     private static IEnumerable<int> Radices(int length)
     {

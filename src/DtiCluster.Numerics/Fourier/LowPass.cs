@@ -6,12 +6,12 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// A low-pass of log six-vectors, with its cutoff in cycles per mm. Its gain is real and even in f, so the biquaternion
-/// transform about any axis gives what the complex transform of each component gives.
+/// A low-pass filter for log six-vectors, with its cutoff in cycles per mm. Its gain is real and even in f, so filtering each component
+/// with the complex transform equals filtering with the biquaternion transform about any axis.
 /// </summary>
 internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, FilterBoundary boundary)
 {
-    /// <summary>The longest padded axis. Only a cutoff far below the field's lowest frequency asks for more.</summary>
+    /// <summary>The maximum length of a padded axis. Only a cutoff far below the field's lowest frequency would exceed it.</summary>
     public const int LongestAxis = 8192;
 
     private const int Components = 6;
@@ -22,12 +22,12 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
 
     public bool Fits => Math.Max(Padded.Width, Math.Max(Padded.Height, Padded.Depth)) <= LongestAxis;
 
-    /// <summary>The Gaussian filters the mask too, as the real part of a fourth number.</summary>
+    /// <summary>
+    /// The number of channels to transform. The Gaussian also filters the mask, as the real part of a fourth complex value.
+    /// </summary>
     public int Channels => shape == FilterShape.Gaussian ? Components + 2 : Components;
 
-    /// <summary>
-    /// A new field, zero outside the mask. The padding along z is never stored: it exists in one slice at a time.
-    /// </summary>
+    /// <summary>Filters into a new field that is zero outside the mask. The padding along z exists in only one slice at a time.</summary>
     public TField Apply<TField>(ITiles<TField> tiles, TField logs, TField mask)
         where TField : class, IVolume
     {
@@ -38,15 +38,15 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
                 CopyCorner(mask[z], slice.Part(Components, 1));
             FieldFourier.WithinSlice(slice, inverse: false, 1f / Padded.Voxels);
         });
-        TField turned = tiles.Turn(planes);
-        tiles.ForEach(Padded.Height, y => FilterAlongZ(y, turned[y]));
-        TField filtered = tiles.Turn(turned);
+        TField transposed = tiles.TransposeAndFree(planes);
+        tiles.ForEach(Padded.Height, y => FilterAlongZ(y, transposed[y]));
+        TField filtered = tiles.TransposeAndFree(transposed);
         TField result = tiles.Map(grid.Shape, Components, (z, slice) => Restore(filtered[z], mask[z], slice));
         tiles.Free(filtered);
         return result;
     }
 
-    /// <summary>An axis of one voxel has nothing that could wrap around.</summary>
+    /// <summary>The padded length of an axis. An axis of one voxel cannot wrap around, and needs no padding.</summary>
     private static int Pad(Grid grid, int axis, double cutoff, FilterBoundary boundary) =>
         boundary == FilterBoundary.Periodic || grid.Shape[axis] == 1
             ? grid.Shape[axis]
@@ -54,7 +54,7 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
                 (int)Math.Min(grid.Shape[axis] + Math.Ceiling(2 / cutoff / grid.Spacing[axis]), LongestAxis + 1)
             );
 
-    /// <summary>Copies as much as both slices have of each axis and of the channels.</summary>
+    /// <summary>Copies the voxels and channels that both slices have in common.</summary>
     private static void CopyCorner(Slice from, Slice to)
     {
         int width = Math.Min(from.Width, to.Width);
@@ -72,7 +72,7 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
         double[] alongX = [.. Enumerable.Range(0, Padded.Width).Select(x => SquaredRatio(0, x))];
         for (int z = 0; z < Padded.Depth; z++)
         {
-            // r² − 1 keeps its sign in single precision, so the ideal filter's edge is where double precision puts it.
+            // r² − 1 keeps its sign when rounded to single precision, so the ideal filter's edge is as exact as in double precision.
             double rest = SquaredRatio(1, y) + SquaredRatio(2, z) - 1;
             Span<float> row = gain.Slice.Row(0, z);
             for (int x = 0; x < row.Length; x++)
@@ -106,18 +106,18 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
         Masks.Clear(result, mask);
     }
 
-    /// <summary>(f / cutoff)² at that index of an axis.</summary>
+    /// <summary>Computes (f / cutoff)² at an index along an axis.</summary>
     private double SquaredRatio(int axis, int index) =>
         Math.Pow(Math.Min(index, Padded[axis] - index) / (Padded[axis] * grid.Spacing[axis] * cutoff), 2);
 
-    /// <summary>Turns r² − 1 into the gain.</summary>
+    /// <summary>Converts r² − 1 to the gain.</summary>
     private readonly struct Gain(FilterShape shape, Slice values) : ILaneKernel
     {
-        // A frequency that equals the cutoff passes, however its last digit was rounded.
+        // The tolerance that lets a frequency equal to the cutoff pass despite rounding.
         private const float Rounding = 1e-12f;
 
-        // A gain below e⁻⁴⁰ changes nothing, but the subnormal products that it leads to are slow.
-        private const float Faintest = -40;
+        // The lower bound on the Gaussian's exponent. A gain below e⁻⁴⁰ has no effect, but leads to slow subnormal arithmetic.
+        private const float MinExponent = -40;
 
         public void Run<T>()
             where T : struct, ILanes<T>
@@ -132,7 +132,7 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
                     first,
                     shape switch
                     {
-                        FilterShape.Gaussian => LaneMath.Exp(T.Max(-0.693147181f * r2, Faintest)),
+                        FilterShape.Gaussian => LaneMath.Exp(T.Max(-0.693147181f * r2, MinExponent)),
                         FilterShape.Butterworth => 1f / T.MultiplyAdd(r4, r4, 1f),
                         _ => (excess <= Rounding) & 1f,
                     }

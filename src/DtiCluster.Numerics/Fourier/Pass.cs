@@ -4,19 +4,19 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// Joins every <paramref name="radix"/> neighbouring transforms of length <paramref name="part"/> into one: their k-th
-/// points, each turned by its twiddle, go through a transform of that radix.
+/// One pass of the FFT. It combines each group of <paramref name="radix"/> adjacent transforms of length <paramref name="part"/>, by
+/// multiplying their k-th points by twiddle factors and applying a transform of that radix.
 /// </summary>
 internal sealed class Pass(int radix, int part)
 {
-    // Up to here the sums themselves cost less than the two longer transforms of Bluestein's algorithm.
+    // The largest prime for which direct summation is cheaper than the two longer transforms of Bluestein's algorithm.
     private const int LargestSummedPrime = 127;
 
     private readonly Phasor[] twiddles =
     [
         .. from k in Enumerable.Range(0, part)
         from j in Enumerable.Range(1, radix - 1)
-        select Phasor.Turn((long)j * k, radix * part),
+        select Phasor.RootOfUnity((long)j * k, radix * part),
     ];
 
     private readonly PrimeSums? sums = radix is > 5 and <= LargestSummedPrime ? new(radix) : null;
@@ -26,9 +26,7 @@ internal sealed class Pass(int radix, int part)
     {
         static abstract int Radix { get; }
 
-        /// <summary>
-        /// Transforms x[at], x[at + step] and so on, all but the first multiplied by their twiddles w.
-        /// </summary>
+        /// <summary>Transforms x[at], x[at + step] and so on, after multiplying all but the first by their twiddle factors w.</summary>
         static abstract void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w)
             where T : struct, ILanes<T>;
     }
@@ -148,7 +146,7 @@ internal sealed class Pass(int radix, int part)
 
     private readonly struct Five : IButterfly
     {
-        // Of one fifth of a turn, and of two.
+        // The cosines and sines of 2π/5 and 4π/5.
         private const float Cos1 = 0.309016994f;
         private const float Sin1 = 0.951056516f;
         private const float Cos2 = -0.809016994f;
@@ -164,15 +162,15 @@ internal sealed class Pass(int radix, int part)
             Complex<T> b = w[0].Times(x[at + step]);
             Complex<T> e = w[3].Times(x[at + 4 * step]);
             Complex<T> sum1 = b + e;
-            Complex<T> gap1 = b - e;
+            Complex<T> difference1 = b - e;
             Complex<T> c = w[1].Times(x[at + 2 * step]);
             Complex<T> d = w[2].Times(x[at + 3 * step]);
             Complex<T> sum2 = c + d;
-            Complex<T> gap2 = c - d;
+            Complex<T> difference2 = c - d;
             Complex<T> even1 = a.Plus(Cos1, sum1).Plus(Cos2, sum2);
-            Complex<T> odd1 = (Sin1 * gap1).Plus(Sin2, gap2);
+            Complex<T> odd1 = (Sin1 * difference1).Plus(Sin2, difference2);
             Complex<T> even2 = a.Plus(Cos2, sum1).Plus(Cos1, sum2);
-            Complex<T> odd2 = (Sin2 * gap1).Plus(-Sin1, gap2);
+            Complex<T> odd2 = (Sin2 * difference1).Plus(-Sin1, difference2);
             x[at] = a + sum1 + sum2;
             x[at + step] = even1.MinusI(odd1);
             x[at + 2 * step] = even2.MinusI(odd2);

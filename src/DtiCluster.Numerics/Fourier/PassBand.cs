@@ -4,17 +4,15 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// Keeps the frequencies between two cutoffs, in cycles per mm, as the difference of two low-passes. A low-pass at 0
-/// keeps nothing and one at infinity everything, so this is also the low-pass, the high-pass and the all-stop filter.
+/// A band-pass filter between two cutoffs in cycles per mm, computed as the difference of two low-pass filters. A low-pass at 0 keeps
+/// nothing and one at infinity keeps everything, so this class also serves as the low-pass, high-pass and all-stop filter.
 /// </summary>
 internal sealed class PassBand(Grid grid, double lowest, double highest, FilterShape shape, FilterBoundary boundary)
 {
-    /// <summary>
-    /// The low-pass with the lower cutoff, which has the most padding; null if no transform is needed.
-    /// </summary>
+    /// <summary>The low-pass filter that needs the most padding, or null if no transform is needed.</summary>
     public LowPass? Widest => At(lowest) ?? At(highest);
 
-    /// <summary>A new field of log six-vectors, zero outside the mask.</summary>
+    /// <summary>Filters log six-vectors into a new field that is zero outside the mask.</summary>
     public TField Apply<TField>(ITiles<TField> tiles, TField logs, TField mask)
         where TField : class, IVolume
     {

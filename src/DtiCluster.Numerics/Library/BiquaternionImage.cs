@@ -4,9 +4,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics;
 
-/// <summary>
-/// A biquaternion in each voxel of a grid, in single precision. An image never changes, so threads may share it.
-/// </summary>
+/// <summary>An image with one single-precision biquaternion per voxel. Instances are immutable and thread-safe.</summary>
 public sealed class BiquaternionImage
 {
     private static readonly LocalTiles Tiles = LocalTiles.Instance;
@@ -19,10 +17,10 @@ public sealed class BiquaternionImage
         this.parts = parts;
     }
 
-    /// <summary>The voxels that the numbers lie on. A spectrum keeps the grid of its image.</summary>
+    /// <summary>The voxel grid. A spectrum keeps the grid of its image.</summary>
     public VoxelGrid Grid { get; }
 
-    /// <summary>Copies one volume of numbers.</summary>
+    /// <summary>Creates an image by copying one volume of biquaternions.</summary>
     public static BiquaternionImage FromArray(VoxelGrid grid, Biquaternion[] values)
     {
         Require.Length(values.Length, grid.Voxels, nameof(values));
@@ -41,7 +39,7 @@ public sealed class BiquaternionImage
             }));
     }
 
-    /// <summary>One volume of numbers.</summary>
+    /// <summary>Copies the image to an array of one volume.</summary>
     public Biquaternion[] ToArray()
     {
         var values = new Biquaternion[Grid.Voxels];
@@ -60,14 +58,14 @@ public sealed class BiquaternionImage
         return values;
     }
 
-    /// <summary>One volume with the norm of each number.</summary>
+    /// <summary>Computes one volume with the norm of each biquaternion.</summary>
     public float[] Norms() => Grid.ToArray(1, (z, slice) => Magnitudes.Of(parts[z], slice));
 
     /// <summary>
-    /// The Fourier transform N^−½ Σ exp(−μ 2π f·x) q(x): periodic, of any size, with zero frequency in the first voxel.
-    /// The transform about −μ, on the same side, is its inverse.
+    /// Computes the periodic Fourier transform N^−½ Σ exp(−μ 2π f·x) q(x), for any image size, with zero frequency in the first voxel. Its
+    /// inverse is the transform about −μ on the same side.
     /// </summary>
-    /// <param name="axis">μ: any root of −1, such as <see cref="Biquaternion.RealAxis"/>.</param>
+    /// <param name="axis">The axis μ, which is any root of −1, such as <see cref="Biquaternion.RealAxis"/>.</param>
     /// <param name="sliceBySlice">True for the 2D transform of each slice.</param>
     public BiquaternionImage Transform(
         Biquaternion axis,
@@ -76,15 +74,15 @@ public sealed class BiquaternionImage
     ) =>
         axis.IsRootOfMinusOne
             ? new(Grid, new BiquaternionTransform(axis, Require.Defined(side), sliceBySlice).Apply(Tiles, Copy(parts)))
-            : throw new ArgumentException("Its square must be −1.", nameof(axis));
+            : throw new ArgumentException("The square of the axis must be −1.", nameof(axis));
 
-    /// <summary>The periodic convolution Σ p(y) q(x − y), with this image as p. The order matters.</summary>
-    /// <param name="other">q, on the same grid.</param>
+    /// <summary>Computes the periodic convolution Σ p(y) q(x − y), with this image as p. The operation is not commutative.</summary>
+    /// <param name="other">The image q, on the same grid.</param>
     public BiquaternionImage Convolve(BiquaternionImage other) =>
         new(Grid, Convolution.Of(Tiles, Copy(parts), Copy(other.On(Grid, nameof(other)))));
 
     internal Volume On(VoxelGrid grid, string name) =>
-        Grid == grid ? parts : throw new ArgumentException("It lies on another grid.", name);
+        Grid == grid ? parts : throw new ArgumentException("The image must be on the same grid.", name);
 
     private static Volume Copy(Volume volume) =>
         Tiles.Map(volume.Shape, volume.Channels, (z, slice) => volume[z].All.CopyTo(slice.All));

@@ -2,38 +2,38 @@ using System.Runtime.CompilerServices;
 
 namespace DtiCluster.Numerics;
 
-/// <summary>The library's checks of its arguments. NaN passes none of them.</summary>
+/// <summary>Argument validation for the library. NaN fails every check.</summary>
 internal static class Require
 {
     public static double Positive(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         value is > 0 and < double.PositiveInfinity
             ? value
-            : throw new ArgumentOutOfRangeException(name, value, "It must be positive and finite.");
+            : throw new ArgumentOutOfRangeException(name, value, "The value must be positive and finite.");
 
     public static double Within(
         double value,
-        double least,
-        double most,
+        double min,
+        double max,
         [CallerArgumentExpression(nameof(value))] string name = ""
     ) =>
-        value >= least && value <= most
+        value >= min && value <= max
             ? value
-            : throw new ArgumentOutOfRangeException(name, value, $"It must be from {least} to {most}.");
+            : throw new ArgumentOutOfRangeException(name, value, $"The value must be from {min} to {max}.");
 
-    public static int Odd(int value, int least, int most, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        Within(value, least, most, name) % 2 == 1
+    public static int Odd(int value, int min, int max, [CallerArgumentExpression(nameof(value))] string name = "") =>
+        Within(value, min, max, name) % 2 == 1
             ? value
-            : throw new ArgumentOutOfRangeException(name, value, "It must be odd.");
+            : throw new ArgumentOutOfRangeException(name, value, "The value must be odd.");
 
     public static T Defined<T>(T value, [CallerArgumentExpression(nameof(value))] string name = "")
         where T : struct, Enum =>
         Enum.IsDefined(value)
             ? value
-            : throw new ArgumentOutOfRangeException(name, value, $"It is no {typeof(T).Name}.");
+            : throw new ArgumentOutOfRangeException(name, value, $"The value is not a member of {typeof(T).Name}.");
 
     public static void Length(int length, long expected, string name)
     {
         if (length != expected)
-            throw new ArgumentException($"It has {length:N0} elements, and must have {expected:N0}.", name);
+            throw new ArgumentException($"The array has {length:N0} elements, but must have {expected:N0}.", name);
     }
 }

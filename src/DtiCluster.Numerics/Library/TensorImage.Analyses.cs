@@ -8,10 +8,11 @@ namespace DtiCluster.Numerics;
 public sealed partial class TensorImage
 {
     /// <summary>
-    /// Three volumes of coordinates, in which similar tensors lie close together. The bandwidth adapts to each tensor.
+    /// Computes three volumes of diffusion-map coordinates, in which similar tensors lie close together. The bandwidth adapts to each
+    /// tensor.
     /// </summary>
     /// <param name="landmarks">
-    /// How many weighted points stand for the voxels. Null uses every voxel, in a time that grows as their square.
+    /// The number of weighted landmarks that represent the voxels, or null to use every voxel, which takes quadratic time.
     /// </param>
     /// <exception cref="InvalidOperationException">The mask is empty, or the eigensolver did not converge.</exception>
     public float[] DiffusionMap(TensorMetric metric = TensorMetric.Euclidean, int? landmarks = 2048)
@@ -49,29 +50,28 @@ public sealed partial class TensorImage
     }
 
     /// <summary>
-    /// Deterministic streamlines along the first eigenvector, in steps of half the smallest voxel edge. Those shorter
-    /// than five such edges are left out, so there may be fewer than were asked for.
+    /// Tracks deterministic streamlines along the principal eigenvector, in steps of half the smallest voxel edge. Streamlines shorter than
+    /// five such edges are discarded, so fewer than requested may be returned.
     /// </summary>
-    /// <param name="threshold">The least FA along a line; null for one that suits the kind of tensor.</param>
-    /// <param name="angle">The largest turn from one step to the next, in degrees.</param>
-    /// <param name="seeds">One volume that says where lines may start; null for the whole mask.</param>
-    /// <returns>Each line's points, in mm from the centre of the first voxel.</returns>
+    /// <param name="threshold">The minimum FA along a streamline, or null for the default for this kind of tensor.</param>
+    /// <param name="angle">The maximum angle between successive steps, in degrees.</param>
+    /// <param name="seeds">A mask of one volume in which streamlines are seeded, or null for the image's mask.</param>
+    /// <returns>The points of each streamline, in mm from the centre of the first voxel.</returns>
     public Vector3[][] Track(
         int count,
         double? threshold = null,
-        double angle = TrackingRules.UsualAngle,
+        double angle = TrackingRules.DefaultAngle,
         bool[]? seeds = null
     )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
-        double leastFa = threshold
-            ?? (isStructure ? TrackingRules.StructureThreshold : TrackingRules.DiffusionThreshold);
-        TrackingRules rules = TrackingRules.For(Grid.Placed) with
+        double minFa = threshold ?? (isStructure ? TrackingRules.StructureThreshold : TrackingRules.DiffusionThreshold);
+        TrackingRules rules = TrackingRules.For(Grid.World) with
         {
-            Threshold = Require.Within(leastFa, 0.001, 1, nameof(threshold)),
+            Threshold = Require.Within(minFa, 0.001, 1, nameof(threshold)),
             Angle = Require.Within(angle, 0.1, 90),
         };
-        var tractography = new Tractography(values, mask, Grid.Placed, rules)
+        var tractography = new Tractography(values, mask, Grid.World, rules)
         {
             SeedMask = Grid.ToMask(seeds),
             Runner = Tiles,

@@ -7,18 +7,18 @@ namespace DtiCluster.Numerics;
 
 public sealed partial class TensorImage
 {
-    private MaskedTensors<Volume> Placed =>
+    private MaskedTensors<Volume> World =>
         isStructure
             ? throw new InvalidOperationException(
                 "Only diffusion tensors can be registered, and these are structure tensors."
             )
-            : new(Grid.Placed, values, mask);
+            : new(Grid.World, values, mask);
 
     /// <summary>
-    /// The images' log-Euclidean mean in their mean shape, built in rounds of registration. An image that fits far worse
-    /// than the others is left out. Its voxels are cubes of the images' median volume.
+    /// Builds a template by iterative registration: the log-Euclidean mean of the images in their mean shape. An image that fits far worse
+    /// than the others is excluded. The template has isotropic voxels of the images' median voxel volume.
     /// </summary>
-    /// <param name="images">Brains, whose grids' axes point the same ways to within about 40°.</param>
+    /// <param name="images">Brain images whose grid axes agree in orientation to within about 40°.</param>
     /// <exception cref="InvalidOperationException">An image is empty or holds structure tensors, or none fits the others.</exception>
     public static TensorImage Template(
         IReadOnlyList<TensorImage> images,
@@ -29,9 +29,9 @@ public sealed partial class TensorImage
         ArgumentOutOfRangeException.ThrowIfZero(images.Count, nameof(images));
         BrainExtent[] brains =
         [
-            .. images.Select(image => BrainExtent.Of(Tiles, image.Placed.Grid, image.mask) ?? throw Empty()),
+            .. images.Select(image => BrainExtent.Of(Tiles, image.World.Grid, image.mask) ?? throw Empty()),
         ];
-        Grid grid = TemplateRules.GridFor(brains, images.Select(image => image.Grid.Placed.VoxelVolume));
+        Grid grid = TemplateRules.GridFor(brains, images.Select(image => image.Grid.World.VoxelVolume));
         MaskedTensors<Volume> Mean(IEnumerable<(int Index, Deformation Map)> members) =>
             TemplateMean.Of(
                 Tiles,
@@ -40,7 +40,7 @@ public sealed partial class TensorImage
                     .. members.Select(member => new TemplateMember<Volume>(
                         brains[member.Index].Centre,
                         _ => member.Map,
-                        _ => images[member.Index].Placed
+                        _ => images[member.Index].World
                     )),
                 ]
             );
@@ -73,16 +73,16 @@ public sealed partial class TensorImage
         );
     }
 
-    /// <summary>Registers this brain to another by their whole tensors. Both grids' axes must have the same handedness.</summary>
+    /// <summary>Registers this image to another, using the full tensors. Both grids must have the same handedness.</summary>
     /// <exception cref="InvalidOperationException">An image is empty, or holds structure tensors.</exception>
     public RegistrationResult Register(TensorImage reference, RegistrationType type = RegistrationType.Nonlinear) =>
         Register(
             reference.Grid,
-            PyramidOf(reference.Placed.Grid, reference.values, reference.mask, Features.TensorChannels),
+            PyramidOf(reference.World.Grid, reference.values, reference.mask, Features.TensorChannels),
             type
         );
 
-    /// <summary>Registers this brain to an FA image, such as a standard template.</summary>
+    /// <summary>Registers this image to an FA image, such as a standard template.</summary>
     /// <param name="fa">One volume in any unit, with 0 outside the brain.</param>
     /// <exception cref="InvalidOperationException">An image is empty, or this one holds structure tensors.</exception>
     public RegistrationResult RegisterToFa(
@@ -93,13 +93,13 @@ public sealed partial class TensorImage
     {
         Require.Length(fa.Length, grid.Voxels, nameof(fa));
         if (!TensorPrimitives.IsFiniteAll<float>(fa))
-            throw new ArgumentException("Its values must be finite.", nameof(fa));
+            throw new ArgumentException("All values must be finite.", nameof(fa));
         Volume image = Tiles.Map(grid.Shape, 1, (z, slice) => grid.CopySlice(fa, z, slice));
         Volume inside = grid.ToMask(Array.ConvertAll(fa, value => value > 0));
-        return Register(grid, PyramidOf(grid.Placed, image, inside, Features.FaChannels), type);
+        return Register(grid, PyramidOf(grid.World, image, inside, Features.FaChannels), type);
     }
 
-    /// <summary>The collector frees local volumes, so such a scope needs no disposing.</summary>
+    /// <summary>Creates a scope that need not be disposed, because the garbage collector frees local volumes.</summary>
     private static FieldScope<Volume> Scope() => new(Tiles);
 
     private static InvalidOperationException Empty() => new("An image's mask is empty.");
@@ -107,15 +107,15 @@ public sealed partial class TensorImage
     private static Pyramid PyramidOf(Grid grid, Volume values, Volume mask, int channels) =>
         Pyramid.Of(Scope(), grid, values, mask, channels) ?? throw Empty();
 
-    private Pyramid Levels(int channels) => PyramidOf(Placed.Grid, values, mask, channels);
+    private Pyramid Levels(int channels) => PyramidOf(World.Grid, values, mask, channels);
 
     private RegistrationResult Register(VoxelGrid to, Pyramid reference, RegistrationType type)
     {
         Match match = PairRegistration.Run(Scope(), reference, Levels(reference[0].Channels), Require.Defined(type));
         Volume displacements = Tiles.Map(to.Shape, 3, (z, slice) =>
-            Deformation.Forward([match.Map], to.Placed, z, slice)
+            Deformation.Forward([match.Map], to.World, z, slice)
         );
-        MaskedTensors<Volume> result = Placed.Resample(Tiles, to.Placed, displacements);
+        MaskedTensors<Volume> result = World.Resample(Tiles, to.World, displacements);
         return new(Grid, new(to, result.Values, result.Mask), match);
     }
 }

@@ -9,9 +9,9 @@ namespace DtiCluster.Numerics;
 
 public sealed partial class TensorImage
 {
-    /// <summary>Copies tensors that you have. Those that are zero or not finite leave the mask.</summary>
+    /// <summary>Creates an image by copying tensors. Tensors that are zero or not finite are removed from the mask.</summary>
     /// <param name="components">Six volumes, in mm²/s: xx, xy, xz, yy, yz and zz.</param>
-    /// <param name="mask">One volume; null for all voxels.</param>
+    /// <param name="mask">A mask of one volume, or null for all voxels.</param>
     public static TensorImage FromArray(VoxelGrid grid, float[] components, bool[]? mask = null)
     {
         Require.Length(components.Length, Components * grid.Voxels, nameof(components));
@@ -27,13 +27,12 @@ public sealed partial class TensorImage
     }
 
     /// <summary>
-    /// Fits diffusion tensors, in mm²/s. A voxel with a sample that is not finite, or with no positive one, leaves the
-    /// mask.
+    /// Fits diffusion tensors, in mm²/s. A voxel is removed from the mask if any sample is not finite or none is positive.
     /// </summary>
     /// <param name="signal">One volume per b-value.</param>
-    /// <param name="bValues">In s/mm².</param>
-    /// <param name="directions">One per b-value, along the grid's axes. Their lengths do not matter.</param>
-    /// <param name="mask">One volume; null for all voxels.</param>
+    /// <param name="bValues">The b-values, in s/mm².</param>
+    /// <param name="directions">One gradient direction per b-value, in the grid's axes. The directions need not be normalised.</param>
+    /// <param name="mask">A mask of one volume, or null for all voxels.</param>
     /// <exception cref="ArgumentException">The b-values and directions cannot determine a tensor.</exception>
     public static TensorImage Fit(
         VoxelGrid grid,
@@ -75,13 +74,12 @@ public sealed partial class TensorImage
     }
 
     /// <summary>
-    /// Structure tensors, whose first eigenvector runs along the texture of an image such as a T1. The image's unit
-    /// does not matter. Where diffusion tensors have 0.001 mm²/s as the unit of their logarithm, these have their mean
-    /// eigenvalue.
+    /// Computes structure tensors, whose principal eigenvector follows the texture of an image such as a T1. The result does not depend on
+    /// the image's unit. Their logarithm is taken relative to their mean eigenvalue, where diffusion tensors use 0.001 mm²/s.
     /// </summary>
     /// <param name="image">One volume of finite values.</param>
-    /// <param name="mask">One volume; null for all voxels.</param>
-    /// <param name="window">The odd number of voxels along each axis that a tensor is made from.</param>
+    /// <param name="mask">A mask of one volume, or null for all voxels.</param>
+    /// <param name="window">The width of the neighbourhood of each tensor, as an odd number of voxels.</param>
     public static TensorImage FromTexture(
         VoxelGrid grid,
         float[] image,
@@ -94,17 +92,17 @@ public sealed partial class TensorImage
         Require.Odd(window, 3, 31);
         Volume inside = grid.ToMask(mask);
         Volume intensities = Tiles.Map(grid.Shape, 1, (z, slice) => grid.CopySlice(image, z, slice));
-        float scale = (float)(TextureScale.UsualMean / Math.Abs(TextureScale.Mean(Tiles, intensities, inside, 0)));
+        float scale = (float)(TextureScale.TargetMean / Math.Abs(TextureScale.Mean(Tiles, intensities, inside, 0)));
         if (!float.IsFinite(scale) || !TensorPrimitives.IsFiniteAll<float>(image))
             throw new ArgumentException(
-                "Its values must be finite, and their mean in the mask other than 0.",
+                "All values must be finite, and their mean within the mask must not be 0.",
                 nameof(image)
             );
 
         IStructureTensor kernel =
             Require.Defined(method) == StructureMethod.Variance
-                ? new VarianceTensor(grid.Placed, 13, window)
-                : new GradientTensor(grid.Placed, window);
+                ? new VarianceTensor(grid.World, 13, window)
+                : new GradientTensor(grid.World, window);
         Volume tensors = Tiles.Map(grid.Shape, Components, (z, slice) =>
             kernel.Compute(intensities, scale, inside[z], z, slice)
         );

@@ -5,19 +5,18 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// The size of an image and of its voxels. An array holds one volume after another, and in each x runs fastest, then y,
-/// then z, as in a NIfTI file. Directions and tensors are along these three axes, and points are mm from the centre of
-/// the first voxel.
+/// The dimensions of an image and the size of its voxels. Arrays hold consecutive volumes, in which x varies fastest, then y, then z, as in
+/// a NIfTI file. Directions and tensors are expressed in these axes, and points are in mm from the centre of the first voxel.
 /// </summary>
 public sealed record VoxelGrid
 {
-    /// <summary>A grid of so many voxels, whose edges are in mm.</summary>
+    /// <summary>Creates a grid with the given dimensions and voxel size in mm.</summary>
     public VoxelGrid(int width, int height, int depth, Vector3 voxelSize)
     {
         // Eight numbers per voxel must fit into one array.
         if (Math.Min(width, Math.Min(height, depth)) < 1 || 8.0 * width * height * depth > Array.MaxLength)
             throw new ArgumentException(
-                $"A grid has from 1 to {Array.MaxLength / 8:N0} voxels, and cannot be {width}×{height}×{depth}."
+                $"A grid must have from 1 to {Array.MaxLength / 8:N0} voxels, so it cannot be {width}×{height}×{depth}."
             );
         for (int axis = 0; axis < 3; axis++)
             Require.Positive(voxelSize[axis], nameof(voxelSize));
@@ -36,17 +35,17 @@ public sealed record VoxelGrid
     /// <summary>The number of slices.</summary>
     public int Depth { get; }
 
-    /// <summary>A voxel's edges, in mm.</summary>
+    /// <summary>The voxel size along each axis, in mm.</summary>
     public Vector3 VoxelSize { get; }
 
-    /// <summary>The length of one volume.</summary>
+    /// <summary>The number of voxels in one volume.</summary>
     public int Voxels => Width * Height * Depth;
 
     internal Shape Shape => new(Width, Height, Depth);
 
-    internal Grid Placed => new(Shape, new(Matrix3.Diagonal(VoxelSize.X, VoxelSize.Y, VoxelSize.Z), default));
+    internal Grid World => new(Shape, new(Matrix3.Diagonal(VoxelSize.X, VoxelSize.Y, VoxelSize.Z), default));
 
-    /// <summary>Where a voxel lies within a volume.</summary>
+    /// <summary>Returns the index of a voxel within a volume.</summary>
     public int IndexOf(int x, int y, int z) =>
         (uint)x < Width && (uint)y < Height && (uint)z < Depth
             ? (z * Height + y) * Width + x
@@ -69,7 +68,7 @@ public sealed record VoxelGrid
         });
     }
 
-    /// <summary>So many volumes, each of whose slices the kernel fills. They start as zeros.</summary>
+    /// <summary>Creates an array of volumes by calling the kernel on each slice, which is initially zero.</summary>
     internal float[] ToArray(int volumes, Action<int, Slice> kernel)
     {
         float[] result = new float[volumes * Voxels];

@@ -5,9 +5,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Neighbourhoods;
 
 /// <summary>
-/// The length of the gradient, per mm, over all channels. On log six-vectors it is the biquaternion edge measure (Nand
-/// et al., equation 6). Differences are central; one-sided where a neighbour is outside the mask or the volume; 0 where
-/// both are.
+/// The gradient magnitude per mm, over all channels. On log six-vectors it is the biquaternion edge measure (Nand et al., equation 6).
+/// Differences are central, one-sided where one neighbour is outside the mask or the volume, and 0 where both are.
 /// </summary>
 internal static class GradientNorm
 {
@@ -28,7 +27,9 @@ internal static class GradientNorm
         Voxelwise.Apply(mask[z], new Root(result));
     }
 
-    /// <summary>Each voxel's neighbour along an axis: its channels, then whether it is inside.</summary>
+    /// <summary>
+    /// Copies each voxel's neighbour along an axis: its channels, followed by a flag that says whether it is inside the mask.
+    /// </summary>
     private static void CopyNeighbours(IVolume volume, IVolume mask, int z, int axis, int direction, Slice neighbours)
     {
         Span<float> inside = neighbours[volume.Channels];
@@ -52,7 +53,7 @@ internal static class GradientNorm
             volume[source][channel].Slice(from, count).CopyTo(neighbours[channel][to..]);
         mask[source][0].Slice(from, count).CopyTo(inside[to..]);
 
-        // A shift along x has brought one voxel of each row in from another row.
+        // A shift along x wraps one voxel of each row in from the adjacent row, so mark it as outside.
         for (int y = 0; axis == 0 && y < neighbours.Height; y++)
             inside[y * neighbours.Width + (direction < 0 ? 0 : neighbours.Width - 1)] = 0;
     }

@@ -6,9 +6,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Neighbourhoods;
 
 /// <summary>
-/// The cascade of Castaño Moraga et al.: clamp, smooth, take the matrix root, filter its components, and square it, so
-/// the result is positive semi-definite. Without the cascade it is their baseline: filter the tensors themselves, then
-/// clamp.
+/// The cascade of Castaño Moraga et al.: clamp, smooth, take the matrix square root, filter its components, and square the result, which is
+/// therefore positive semi-definite. Without the cascade, this is their baseline method: filter the tensors directly, then clamp.
 /// </summary>
 /// <param name="presmooth">The Gaussian's full width at half maximum in mm, or 0.</param>
 internal sealed class HomomorphicFilter(Grid grid, double presmooth, int window, bool cascade)
@@ -26,7 +25,7 @@ internal sealed class HomomorphicFilter(Grid grid, double presmooth, int window,
     /// <summary>The widest halo, in slices.</summary>
     public int Reach => Math.Max(gaussian?.Reach ?? 0, window / 2);
 
-    /// <summary>A new field.</summary>
+    /// <summary>Filters the tensors into a new field.</summary>
     public TField Apply<TField>(ITiles<TField> tiles, TField tensors, TField mask)
         where TField : class, IVolume
     {

@@ -5,9 +5,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Neighbourhoods;
 
-/// <summary>
-/// A linear filter with an odd number of symmetric taps along each voxel axis. Beyond the volume there are zeros.
-/// </summary>
+/// <summary>A linear filter with an odd number of symmetric taps along each voxel axis. Values beyond the volume are zero.</summary>
 internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] alongZ)
 {
     private readonly (float[] X, float[] Y, float[] Z) taps = (alongX, alongY, alongZ);
@@ -15,9 +13,7 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
     /// <summary>How many slices on each side a result depends on.</summary>
     public int Reach => taps.Z.Length / 2;
 
-    /// <summary>
-    /// A Gaussian of that full width at half maximum, in mm, cut off at ceil(3σ) voxels. Its taps add up to 1.
-    /// </summary>
+    /// <summary>Creates a normalised Gaussian with the given full width at half maximum in mm, truncated at ceil(3σ) voxels.</summary>
     public static SeparableFilter Gaussian(double fwhm, Grid grid)
     {
         float[] Taps(int axis)
@@ -35,19 +31,17 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
         return new(Taps(0), Taps(1), Taps(2));
     }
 
-    /// <summary>The mean over a cube with an odd edge.</summary>
+    /// <summary>Creates a mean filter over a cube of odd width.</summary>
     public static SeparableFilter Box(int edge)
     {
         float[] taps = [.. Enumerable.Repeat(1f / edge, edge)];
         return new(taps, taps, taps);
     }
 
-    /// <summary>Slice z of the filtered volume, for as many channels as the result has.</summary>
+    /// <summary>Computes slice z of the filtered volume, for as many channels as the result has.</summary>
     public void Apply(IVolume volume, int z, Slice result) => Simd.Run(new Kernel(this, volume, z, null, result));
 
-    /// <summary>
-    /// The mask-normalised F(mask · x) / F(mask) inside the mask, for a volume that is zero outside it.
-    /// </summary>
+    /// <summary>Computes the mask-normalised F(mask · x) / F(mask) inside the mask, for a volume that is zero outside it.</summary>
     public void ApplyWithin(IVolume volume, IVolume mask, int z, Slice result)
     {
         using var weight = new BorrowedSlice(result.Width, result.Height, 1);
@@ -57,7 +51,7 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
         Masks.Clear(result, mask[z]);
     }
 
-    /// <summary>The same for a whole field, as a new one.</summary>
+    /// <summary>Applies the mask-normalised filter to a whole field, and returns a new field.</summary>
     public TField ApplyWithin<TField>(ITiles<TField> tiles, TField field, TField mask)
         where TField : class, IVolume
     {
@@ -69,9 +63,7 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
         return result;
     }
 
-    /// <summary>
-    /// The rows of a slice that have any voxel of the mask, each from its first such voxel to its last.
-    /// </summary>
+    /// <summary>Finds, for each row of a slice that intersects the mask, the run from its first mask voxel to its last.</summary>
     private static List<(int Y, int Start, int Count)> Runs(Slice? mask, int width, int height)
     {
         var runs = new List<(int, int, int)>(height);
@@ -88,7 +80,7 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
         return runs;
     }
 
-    /// <param name="wanted">Where the result is needed, if not everywhere.</param>
+    /// <param name="wanted">A mask of the voxels whose result is needed, or null for all.</param>
     private readonly struct Kernel(SeparableFilter filter, IVolume volume, int z, Slice? wanted, Slice result)
         : ILaneKernel
     {
@@ -106,7 +98,7 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
                 result.Voxels
             );
 
-            // Zeros before and after a plane, and a row, stand for what lies beyond the volume.
+            // Pad the plane and the row with zeros, which represent the values beyond the volume.
             using var planeMemory = new BorrowedSlice(result.Stride + 2 * margin + 2 * Simd.MostLanes, 1, 1);
             using var rowMemory = new BorrowedSlice(width + 2 * marginX + 2 * Simd.MostLanes, 1, 2);
             Span<float> plane = planeMemory.Slice[0];

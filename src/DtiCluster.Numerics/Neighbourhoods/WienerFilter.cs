@@ -10,7 +10,7 @@ namespace DtiCluster.Numerics.Neighbourhoods;
 /// </summary>
 internal static class WienerFilter
 {
-    /// <summary>Works in place, on a field that is zero outside the mask.</summary>
+    /// <summary>Filters a field in place. The field must be zero outside the mask.</summary>
     public static void Apply<TField>(ITiles<TField> tiles, TField field, TField mask, int window)
         where TField : class, IVolume
     {
@@ -40,7 +40,7 @@ internal static class WienerFilter
         tiles.Free(variance);
     }
 
-    /// <summary>Turns the mean square into the variance.</summary>
+    /// <summary>Converts the mean square to the variance.</summary>
     private readonly struct Centring(Slice mean, Slice moment) : IVoxelKernel
     {
         public void Apply<T>(in Voxels<T> at)

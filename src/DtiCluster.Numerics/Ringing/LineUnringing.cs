@@ -47,7 +47,7 @@ internal sealed class LineUnringing
         Span<Complex<T>> work = complex[(2 * length + 2 * Reach)..];
 
         for (int x = 0; x < length; x++)
-            shifted[x] = spectrum[transform.Places[x]] = new(line[x], 0f);
+            shifted[x] = spectrum[transform.InputIndices[x]] = new(line[x], 0f);
         transform.Apply(spectrum, work);
         minimum.Fill(float.MaxValue);
         Wrap(padded);
@@ -119,7 +119,7 @@ internal sealed class LineUnringing
     private void Shift<T>(Span<Complex<T>> spectrum, Phasor[] filter, Span<Complex<T>> shifted)
         where T : struct, ILanes<T>
     {
-        int[] places = transform.Places;
+        int[] places = transform.InputIndices;
         for (int k = 0; k < spectrum.Length; k++)
             shifted[places[k]] = filter[k].Times(spectrum[k]).Swapped;
     }

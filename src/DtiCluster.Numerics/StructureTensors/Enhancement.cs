@@ -6,8 +6,8 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.StructureTensors;
 
-/// <summary>Averages an image along e1, which takes away noise and leaves the texture. It is mask-normalised.</summary>
-/// <param name="length">How many trilinear samples, one smallest voxel edge apart and centred on the voxel.</param>
+/// <summary>Averages an image along the principal eigenvector, which removes noise and preserves texture. It is mask-normalised.</summary>
+/// <param name="length">The number of trilinear samples, which are centred on the voxel and spaced by the smallest voxel edge.</param>
 internal sealed class Enhancement(Grid grid, int length)
 {
     private readonly Matrix3 toSteps = grid.SmallestEdge * grid.ToWorld.Linear.Inverse;
@@ -15,7 +15,7 @@ internal sealed class Enhancement(Grid grid, int length)
     /// <summary>How many slices on each side a result depends on.</summary>
     public int Reach => (int)((length - 1) / 2.0 * toSteps.Transposed.Z.Length + 0.01) + 1;
 
-    /// <summary>Fills slice z of the result, which starts as zeros.</summary>
+    /// <summary>Computes slice z. The result must be zeroed.</summary>
     public void Apply(IVolume image, IVolume mask, Slice tensors, int z, Slice result) =>
         Simd.Run(new Kernel(image, mask, tensors, z, result, toSteps, length));
 

@@ -10,14 +10,14 @@ namespace DtiCluster.Numerics.StructureTensors;
 /// The mean of ∇I ∇Iᵀ over a cube of voxels, with each eigenvalue μ replaced by 1 / (1 + √μ). The gradient is by
 /// central differences, in world axes and per mm.
 /// </summary>
-/// <param name="window">The cube's odd edge. Beyond the volume it is cut off.</param>
+/// <param name="window">The odd width of the cube, which is truncated at the boundary of the volume.</param>
 internal sealed class GradientTensor(Grid grid, int window) : IStructureTensor
 {
     public int Reach => window / 2 + 1;
 
     public void Compute(IVolume image, float scale, Slice mask, int z, Slice tensors)
     {
-        // The products are made afresh for each slice: as a field they would double the memory that a T1 takes.
+        // Recompute the products for each slice, because storing them as a field would double the memory needed for a T1.
         using BorrowedSlice neighbours = new(mask.Width, mask.Height, 6);
         using BorrowedSlice columns = new(mask.Width, mask.Height, 7);
         using BorrowedSlice cubes = new(mask.Width, mask.Height, 7);

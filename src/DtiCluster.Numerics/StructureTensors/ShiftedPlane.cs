@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.StructureTensors;
 
-/// <summary>Lines each voxel's neighbour up with it, so that a kernel finds both at one index.</summary>
+/// <summary>Shifts a plane so that a kernel finds a voxel and its neighbour at the same index.</summary>
 internal static class ShiftedPlane
 {
     /// <summary>plane(x, y) = image(x + dx, y + dy, z), with the image's border repeated beyond it.</summary>

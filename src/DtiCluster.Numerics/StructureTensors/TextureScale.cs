@@ -2,13 +2,13 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.StructureTensors;
 
-/// <summary>An image has no unit, so it is scaled by its mean, and so are its structure tensors.</summary>
+/// <summary>Normalises the arbitrary intensity scale of an image, and of its structure tensors, by the mean.</summary>
 internal static class TextureScale
 {
-    /// <summary>What an image's mean in its mask is brought to.</summary>
-    public const double UsualMean = 100;
+    /// <summary>The value to which an image's mean within its mask is scaled.</summary>
+    public const double TargetMean = 100;
 
-    /// <summary>Of those channels, over the mask.</summary>
+    /// <summary>Computes the mean of the given channels over the mask.</summary>
     public static double Mean<TField>(ITiles<TField> tiles, TField field, TField mask, params int[] channels)
         where TField : class, IVolume
     {

@@ -7,16 +7,16 @@ using MathNet.Numerics.LinearAlgebra.Double;
 
 namespace DtiCluster.Numerics.StructureTensors;
 
-/// <summary>Makes tensors whose e1 runs along the texture of a 3D image.</summary>
+/// <summary>Computes tensors whose principal eigenvector follows the texture of a 3D image.</summary>
 internal interface IStructureTensor
 {
     /// <summary>How many slices on each side a result depends on.</summary>
     int Reach { get; }
 
     /// <summary>
-    /// Fills slice z of the tensors, which starts as zeros, inside its mask. The image counts outside the mask too.
+    /// Computes slice z of the tensors inside the mask; the slice must be zeroed. Image values outside the mask also contribute.
     /// </summary>
-    /// <param name="scale">What the image is multiplied by first.</param>
+    /// <param name="scale">The factor by which the image is first multiplied.</param>
     void Compute(IVolume image, float scale, Slice mask, int z, Slice tensors);
 }
 
@@ -30,7 +30,7 @@ internal sealed class VarianceTensor : IStructureTensor
     private readonly float[] fit;
     private readonly int window;
 
-    /// <param name="directions">13 through a cube, its 6 face diagonals, or 4 within a slice.</param>
+    /// <param name="directions">The number of line directions: all 13 of a cube, its 6 face diagonals, or the 4 within a slice.</param>
     /// <param name="window">The odd number of samples on each line.</param>
     public VarianceTensor(Grid grid, int directions, int window)
     {
@@ -51,8 +51,7 @@ internal sealed class VarianceTensor : IStructureTensor
         ];
         this.window = window;
 
-        // The fit is made in a frame whose third axis is the slice's normal, so that four directions fit xx, xy and yy
-        // alone.
+        // Fit in a frame whose third axis is the slice normal, so that four in-plane directions determine only xx, xy and yy.
         Matrix3 axes = grid.ToWorld.Linear;
         Vec3 first = axes.X.Unit;
         Vec3 normal = axes.X.Cross(axes.Y).Unit;
@@ -91,7 +90,7 @@ internal sealed class VarianceTensor : IStructureTensor
         public void Apply<T>(in Voxels<T> at)
             where T : struct, ILanes<T>
         {
-            // Differences from the middle sample keep the digits that a bright image would cost.
+            // Subtracting the middle sample avoids a loss of precision in bright images.
             T middle = at.Read(samples, samples.Channels / 2);
             T sum = 0f;
             T squares = 0f;

@@ -9,7 +9,7 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Tracking;
 
 /// <summary>
-/// Follows e1 of the interpolated tensors by the classical Runge-Kutta method (Basser et al. 2000). Each lane traces
+/// Follows the principal eigenvector of the interpolated tensors by the classical Runge-Kutta method (Basser et al. 2000). Each lane traces
 /// one streamline, first backwards from its seed and then forwards, and takes the next seed as soon as it is free.
 /// </summary>
 internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
@@ -17,9 +17,9 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
     private readonly Affine toVoxels = grid.ToWorld.Inverse;
     private readonly float step = (float)rules.Step;
     private readonly float threshold = (float)rules.Threshold;
-    private readonly float leastCosine = (float)double.CosPi(rules.Angle / 180);
-    private readonly int mostSteps = rules.MostSteps(grid);
-    private readonly int fewestSteps = (int)Math.Max(Math.Ceiling(rules.MinLength / rules.Step - 1e-6), 1);
+    private readonly float minCosine = (float)double.CosPi(rules.Angle / 180);
+    private readonly int maxSteps = rules.MaxSteps(grid);
+    private readonly int minSteps = (int)Math.Max(Math.Ceiling(rules.MinLength / rules.Step - 1e-6), 1);
 
     /// <returns>
     /// The lines that are long enough, in the order of their seeds, each followed by
@@ -40,39 +40,44 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
         return joined;
     }
 
-    /// <summary>Moves each lane one step on.</summary>
+    /// <summary>Advances each lane by one step.</summary>
     /// <param name="heading">
-    /// The last step's direction; zero at a seed, where <paramref name="way"/> is the sign of e1 to take.
+    /// The direction of the previous step. It is zero at a seed, where <paramref name="sign"/> selects the sign of the eigenvector.
     /// </param>
     /// <returns>
-    /// Where the place left behind belongs to its line, and where the step from it turned little enough.
+    /// Lane masks: whether the previous position belongs to the streamline, and whether the step from it is within the angle limit.
     /// </returns>
-    private (T Belongs, T GoesOn) Advance<T>(in Trilinear<T> field, ref Vector3<T> place, ref Vector3<T> heading, T way)
+    private (T Belongs, T Continues) Advance<T>(
+        in Trilinear<T> field,
+        ref Vector3<T> position,
+        ref Vector3<T> heading,
+        T sign
+    )
         where T : struct, ILanes<T>
     {
-        Eigensystem<T> here = At(field, place);
+        Eigensystem<T> here = At(field, position);
         T belongs = (field.Weight > 0.5f) & (new Eigenvalues<T>(here).FractionalAnisotropy >= threshold);
         T atSeed = heading.Dot(heading) < 0.5f;
-        Vector3<T> k1 = Towards(heading + (atSeed & way) * here.V1, here.V1);
-        Vector3<T> k2 = Towards(k1, At(field, place + step / 2 * k1).V1);
-        Vector3<T> k3 = Towards(k2, At(field, place + step / 2 * k2).V1);
-        Vector3<T> k4 = Towards(k3, At(field, place + step * k3).V1);
+        Vector3<T> k1 = Towards(heading + (atSeed & sign) * here.V1, here.V1);
+        Vector3<T> k2 = Towards(k1, At(field, position + step / 2 * k1).V1);
+        Vector3<T> k3 = Towards(k2, At(field, position + step / 2 * k2).V1);
+        Vector3<T> k4 = Towards(k3, At(field, position + step * k3).V1);
         Vector3<T> direction = Mean(k1, k2, k3, k4);
-        T goesOn = atSeed | (direction.Dot(heading) >= leastCosine);
-        place = place + step * direction;
+        T continues = atSeed | (direction.Dot(heading) >= minCosine);
+        position = position + step * direction;
         heading = direction;
-        return (belongs, goesOn);
+        return (belongs, continues);
     }
 
-    private Eigensystem<T> At<T>(in Trilinear<T> field, in Vector3<T> place)
+    private Eigensystem<T> At<T>(in Trilinear<T> field, in Vector3<T> position)
         where T : struct, ILanes<T>
     {
-        // Neither e1 nor FA depends on the tensor's size, so there is no need to divide by the mask.
-        field.MoveTo(toVoxels * place);
+        // Neither the eigenvector nor FA depends on the tensor's scale, so there is no need to divide by the mask weight.
+        field.MoveTo(toVoxels * position);
         return new(field.Tensor);
     }
 
-    /// <summary>An eigenvector has no sign of its own: this gives it the one that continues a direction.</summary>
+    /// <summary>Chooses the sign of an eigenvector so that it continues a direction.</summary>
     private static Vector3<T> Towards<T>(in Vector3<T> direction, in Vector3<T> axis)
         where T : struct, ILanes<T> => T.Select(axis.Dot(direction) < 0f, -1f, 1f) * axis;
 
@@ -87,11 +92,11 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
         {
             using var field = new Trilinear<T>(tensors, mask);
             Trace[] traces = [.. Enumerable.Range(0, T.Count).Select(_ => new Trace())];
-            Vector3<T> place = default;
+            Vector3<T> position = default;
             Vector3<T> heading = default;
-            T way = default;
+            T sign = default;
             T belongs = default;
-            T goesOn = default;
+            T continues = default;
             Vector3<T> last = default;
             for (int nextSeed = 0, busy = 1; busy > 0; )
             {
@@ -102,28 +107,28 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
                     if (trace.Seed >= 0 && Lane(ref belongs, lane) != 0)
                     {
                         trace.Add(new(Lane(ref last.X, lane), Lane(ref last.Y, lane), Lane(ref last.Z, lane)));
-                        if (Lane(ref goesOn, lane) != 0 && trace.Steps < tracker.mostSteps)
+                        if (Lane(ref continues, lane) != 0 && trace.Steps < tracker.maxSteps)
                         {
                             busy++;
                             continue;
                         }
                     }
 
-                    if (!trace.TurnRound())
+                    if (!trace.StartForwardHalf())
                     {
-                        if (trace.Points.Count > tracker.fewestSteps)
+                        if (trace.Points.Count > tracker.minSteps)
                             lines[trace.Seed] = [.. trace.Points, Tractogram.EndOfLine];
                         trace.Begin(nextSeed < seeds.Length ? nextSeed++ : -1);
                     }
 
                     busy += trace.Seed >= 0 ? 1 : 0;
-                    Put(ref place, lane, trace.Seed >= 0 ? seeds[trace.Seed] : default);
+                    Put(ref position, lane, trace.Seed >= 0 ? seeds[trace.Seed] : default);
                     Put(ref heading, lane, default);
-                    Lane(ref way, lane) = trace.IsForwards ? 1 : -1;
+                    Lane(ref sign, lane) = trace.IsForwards ? 1 : -1;
                 }
 
-                last = place;
-                (belongs, goesOn) = tracker.Advance(field, ref place, ref heading, way);
+                last = position;
+                (belongs, continues) = tracker.Advance(field, ref position, ref heading, sign);
             }
         }
 
@@ -139,17 +144,17 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
         }
     }
 
-    /// <summary>The line that one lane is working on.</summary>
+    /// <summary>The streamline that one lane is tracing.</summary>
     private sealed class Trace
     {
         public List<Vector3> Points { get; } = [];
 
-        /// <summary>−1 if the lane is idle.</summary>
+        /// <summary>The index of the seed, or −1 if the lane is idle.</summary>
         public int Seed { get; private set; } = -1;
 
         public bool IsForwards { get; private set; }
 
-        /// <summary>Since the seed.</summary>
+        /// <summary>The number of steps since the seed.</summary>
         public int Steps { get; private set; }
 
         public void Begin(int seed)
@@ -167,8 +172,8 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
         }
 
         /// <summary>Ends the backward half. The forward half will start with the seed again.</summary>
-        /// <returns>False if there is no more to do.</returns>
-        public bool TurnRound()
+        /// <returns>False if the streamline is complete.</returns>
+        public bool StartForwardHalf()
         {
             if (IsForwards || Points.Count == 0)
                 return false;

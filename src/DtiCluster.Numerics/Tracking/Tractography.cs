@@ -7,19 +7,20 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Tracking;
 
 /// <summary>
-/// Tries seeds until enough streamlines are kept. Seed n depends on n and the seed number alone, and lines come in that
+/// Tries seeds until enough streamlines are accepted. Seed n depends only on n and the random seed, and streamlines are returned in seed
 /// order.
 /// </summary>
 internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
 {
     private const int SeedsPerBlock = 256;
-    private const int MostBlocksAtOnce = 256;
+    private const int MaxBlocksAtOnce = 256;
 
-    // Beyond the first seeds, one in so many must give a line for the search to go on.
-    private const int FreeSeeds = 10_000;
+    // After an initial allowance of seeds, tracking continues only while at least one seed in <see cref="SeedsPerLine"/> gives a
+    // streamline.
+    private const int InitialSeeds = 10_000;
     private const int SeedsPerLine = 200;
 
-    /// <summary>Where seeds may lie, if not everywhere.</summary>
+    /// <summary>The mask in which seeds are placed, or null for the whole image.</summary>
     public IVolume? SeedMask { get; init; }
 
     public IBlockRunner Runner { get; init; } = new OnThisThread();
@@ -27,10 +28,10 @@ internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, Tra
     /// <summary>Called with the fraction of the lines found so far.</summary>
     public Action<double>? Progress { get; init; }
 
-    /// <summary>How many seeds the last run tried: 0 if no voxel could hold one.</summary>
+    /// <summary>The number of seeds that the last run tried, which is 0 if no voxel was eligible for seeding.</summary>
     public long SeedsTried { get; private set; }
 
-    /// <summary>So many lines, or fewer if hardly any seed gives one.</summary>
+    /// <summary>Tracks the requested number of streamlines, or fewer if almost no seed gives one.</summary>
     public Tractogram Run(int count, int seedNumber = 0)
     {
         var seeds = new Seeds(Runner.Collect(grid.Shape.Depth, Seedable), grid, seedNumber);
@@ -38,14 +39,14 @@ internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, Tra
         var lines = new List<ReadOnlyMemory<Vector3>>();
         for (
             SeedsTried = 0;
-            seeds.Voxels > 0 && lines.Count < count && SeedsTried < FreeSeeds + (long)SeedsPerLine * lines.Count;
+            seeds.Voxels > 0 && lines.Count < count && SeedsTried < InitialSeeds + (long)SeedsPerLine * lines.Count;
 
         )
         {
             double seedsPerLine = (SeedsTried + 1.0) / (lines.Count + 1);
-            double wanted = Math.Min((count - lines.Count) * seedsPerLine, FreeSeeds + 4 * SeedsTried);
+            double wanted = Math.Min((count - lines.Count) * seedsPerLine, InitialSeeds + 4 * SeedsTried);
             long first = SeedsTried;
-            int blocks = (int)Math.Min(Math.Ceiling(wanted / SeedsPerBlock), MostBlocksAtOnce);
+            int blocks = (int)Math.Min(Math.Ceiling(wanted / SeedsPerBlock), MaxBlocksAtOnce);
             Vector3[][] found = Runner.Collect(blocks, block =>
                 tracker.Follow(seeds.Range(first + block * SeedsPerBlock, SeedsPerBlock))
             );
@@ -76,7 +77,7 @@ internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, Tra
         }
     }
 
-    /// <summary>World points, uniform over the given voxels of each slice.</summary>
+    /// <summary>Draws world points uniformly from the given voxels of each slice.</summary>
     private sealed class Seeds(int[][] voxels, Grid grid, int seedNumber)
     {
         public long Voxels { get; } = voxels.Sum(slice => (long)slice.Length);

@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Lanes;
 
 namespace DtiCluster.Numerics.Volumes;
 
-/// <summary>A slice of zeros for the length of one kernel.</summary>
+/// <summary>A zeroed temporary slice, rented from the array pool until it is disposed.</summary>
 internal readonly struct BorrowedSlice : IDisposable
 {
     private readonly float[] borrowed;

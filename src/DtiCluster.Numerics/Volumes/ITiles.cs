@@ -3,32 +3,32 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>
-/// The operations on whole fields that a method of several stages is written in, so that one source serves a pipeline,
-/// whose slices may lie on many workers, and the library, whose slices are all here.
+/// The whole-field operations in which multi-stage algorithms are written. The same code then serves a pipeline, whose slices may be spread
+/// over many workers, and the library, whose slices are all local.
 /// </summary>
 internal interface ITiles<TField>
     where TField : class, IVolume
 {
-    /// <summary>The slices that are here, of any field of that depth.</summary>
+    /// <summary>The range of slices that this worker holds, for any field of the given depth.</summary>
     SliceRange Own(int depth);
 
-    /// <summary>A new field, each of whose slices the kernel fills. They start as zeros.</summary>
+    /// <summary>Creates a field by calling the kernel on each slice, which is initially zero.</summary>
     TField Map(Shape shape, int channels, Action<int, Slice> kernel);
 
     void ForEach(int depth, Action<int> kernel);
 
-    /// <summary>A view of the field with so many slices beyond each end of those that are here.</summary>
+    /// <summary>Returns a view of the field with a halo of <paramref name="reach"/> slices beyond each end of the local range.</summary>
     TField ExchangeHalos(TField field, int reach);
 
-    /// <summary>A view of the field with these slices too.</summary>
+    /// <summary>Returns a view of the field that also includes the given slices.</summary>
     TField Gather(TField field, IEnumerable<int> slices);
 
-    /// <summary>A new field, with y and z swapped.</summary>
+    /// <summary>Creates a field with y and z swapped.</summary>
     TField Transpose(TField field);
 
-    /// <summary>The sum of the slices' arrays, in slice order.</summary>
+    /// <summary>Sums the arrays that the kernel returns for the slices, in slice order.</summary>
     double[] Sum(int depth, Func<int, double[]> kernel);
 
-    /// <summary>Says that a field or a view is no longer needed.</summary>
+    /// <summary>Releases a field or a view.</summary>
     void Free(TField field);
 }

@@ -3,8 +3,7 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>
-/// Whole volumes in this process, their slices shared among the thread pool. Every slice is here, so nothing is
-/// exchanged.
+/// Tile operations on whole volumes in this process, using the thread pool. All slices are local, so nothing is exchanged.
 /// </summary>
 internal sealed class LocalTiles : ITiles<Volume>, IBlockRunner
 {
@@ -48,6 +47,6 @@ internal sealed class LocalTiles : ITiles<Volume>, IBlockRunner
 
     public void Free(Volume field)
     {
-        // The collector does it.
+        // The garbage collector frees whole volumes.
     }
 }

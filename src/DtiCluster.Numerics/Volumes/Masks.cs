@@ -11,7 +11,7 @@ internal static class Masks
     /// <summary>Marks the voxels whose channels are all finite, and not all zero.</summary>
     public static void OfValues(Slice values, Slice mask) => Simd.Run(new Marking(values, mask));
 
-    /// <summary>The index of each voxel inside, in order.</summary>
+    /// <summary>Returns the indices of the voxels inside the mask, in order.</summary>
     public static int[] Indices(Slice mask)
     {
         ReadOnlySpan<float> plane = mask[0];

@@ -3,15 +3,15 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>
-/// Linear arithmetic on whole planes. The runtime's TensorPrimitives split their work by the data's address, so their
-/// sums differ from run to run; these depend on the values alone.
+/// Linear arithmetic on whole planes, with results that depend only on the values. The runtime's TensorPrimitives split their work by
+/// memory alignment, so their sums differ from run to run.
 /// </summary>
 internal static class Planes
 {
     public static double Sum(ReadOnlySpan<float> values) => Simd.Run(new Summing(values)).Total;
 
     /// <summary>
-    /// Σ a · b. Short runs are summed in single precision and those sums in double, so length costs no accuracy.
+    /// Computes Σ a · b. Short runs are summed in single precision and their totals in double, so accuracy does not degrade with length.
     /// </summary>
     public static double Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b) => Simd.Run(new Multiplying(a, b)).Total;
 

@@ -5,8 +5,8 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>
-/// One slice of a volume, stored as one plane per channel. Each plane is padded with zeros to whole vectors of the
-/// widest kind, so that no kernel has a tail.
+/// One slice of a volume, stored as one plane per channel. Each plane is zero-padded to a multiple of the widest vector, so that no kernel
+/// needs a scalar remainder loop.
 /// </summary>
 internal sealed class Slice
 {
@@ -37,7 +37,7 @@ internal sealed class Slice
 
     public int Voxels => Width * Height;
 
-    /// <summary>The distance from one plane to the next.</summary>
+    /// <summary>The number of floats from the start of one plane to the next.</summary>
     public int Stride { get; }
 
     /// <summary>Every plane, with the padding.</summary>
@@ -48,10 +48,10 @@ internal sealed class Slice
     /// <summary>One channel's plane, without the padding: voxel (x, y) is at y · Width + x.</summary>
     public Span<float> this[int channel] => All.Slice(channel * Stride, Voxels);
 
-    /// <summary>The floats of a plane with its padding.</summary>
+    /// <summary>The number of floats in a plane, including its padding.</summary>
     public static int StrideOf(int voxels)
     {
-        // Planes that lie a whole number of pages apart would compete for the same sets of the cache.
+        // Planes that lie a whole number of pages apart would conflict in the cache, so add extra padding.
         int padded = (voxels + Simd.MostLanes - 1) / Simd.MostLanes * Simd.MostLanes;
         return padded % 1024 == 0 ? padded + Simd.MostLanes : padded;
     }
@@ -60,11 +60,11 @@ internal sealed class Slice
 
     public Span<float> Row(int channel, int y) => All.Slice(channel * Stride + y * Width, Width);
 
-    /// <summary>Some of the channels, in the same memory.</summary>
+    /// <summary>Returns a view of a range of channels, which shares this slice's memory.</summary>
     public Slice Part(int firstChannel, int count) =>
         new(Width, Height, count, new ArraySegment<float>(array, start, Stride * Channels)[(firstChannel * Stride)..]);
 
-    /// <summary>One vector of a plane, from that voxel on.</summary>
+    /// <summary>Loads one vector of a plane, starting at the given voxel.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Load<T>(int channel, int voxel)
         where T : struct, ILanes<T> => T.Load(array.AsSpan(start + channel * Stride + voxel, T.Count));

@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Numerics.Volumes;
 
-/// <summary>A whole volume in this process's memory, zero at first.</summary>
+/// <summary>A whole volume in local memory, initially zero.</summary>
 internal sealed class Volume(Shape shape, int channels) : IVolume
 {
     private readonly Slice[] slices =

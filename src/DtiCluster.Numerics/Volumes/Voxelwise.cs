@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Lanes;
 
 namespace DtiCluster.Numerics.Volumes;
 
-/// <summary>Mathematics of one voxel, applied to a vector of voxels at a time.</summary>
+/// <summary>A per-voxel computation, applied to a vector of voxels at a time.</summary>
 internal interface IVoxelKernel
 {
     void Apply<T>(in Voxels<T> at)
@@ -11,11 +11,11 @@ internal interface IVoxelKernel
 }
 
 /// <summary>
-/// Walks a slice's mask. Vectors that lie wholly outside it are passed over, so results must start as zero.
+/// Applies a kernel within a slice's mask. Vectors entirely outside the mask are skipped, so results must be zeroed beforehand.
 /// </summary>
 internal static class Voxelwise
 {
-    /// <returns>The kernel, with whatever it gathered.</returns>
+    /// <returns>The kernel, including any state that it accumulated.</returns>
     public static TKernel Apply<TKernel>(Slice mask, TKernel kernel)
         where TKernel : struct, IVoxelKernel => Simd.Run(new Walk<TKernel>(mask, kernel)).Kernel;
 
@@ -37,11 +37,11 @@ internal static class Voxelwise
     }
 }
 
-/// <summary>A vector of consecutive voxels. What is written to those outside the mask becomes zero.</summary>
+/// <summary>A vector of consecutive voxels. Values written to voxels outside the mask are replaced with zero.</summary>
 internal readonly struct Voxels<T>(int first, T inside)
     where T : struct, ILanes<T>
 {
-    /// <summary>With no voxel outside, not even in a plane's padding.</summary>
+    /// <summary>Creates a vector in which every voxel counts as inside, including those in a plane's padding.</summary>
     public static Voxels<T> All(int first) => new(first, (T)0f < 1f);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -68,7 +68,7 @@ internal readonly struct Voxels<T>(int first, T inside)
         Write(slice, 3, new Vector3<T>(tensor.YY, tensor.YZ, tensor.ZZ));
     }
 
-    /// <summary>Over the voxels inside the mask.</summary>
+    /// <summary>Sums a value over the voxels inside the mask.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Sum(T value) => T.Sum(inside & value);
 

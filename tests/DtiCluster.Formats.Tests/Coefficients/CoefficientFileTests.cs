@@ -95,8 +95,8 @@ public sealed class CoefficientFileTests : IDisposable
     }
 
     [Theory]
-    [InlineData(4096, 4096, "cannot be those of")]
-    [InlineData(5000, 3, "past the limit")]
+    [InlineData(4096, 4096, "block lengths are impossible")]
+    [InlineData(5000, 3, "exceeds the limit")]
     [InlineData(-5, 3, "a size of")]
     public void A_size_that_the_file_cannot_hold_is_refused_before_any_slice_is_read(
         int width,

@@ -55,7 +55,7 @@ public sealed class GzipTests
                 .. Enumerable.Range(0, 600).Select(_ => (uint)random.NextInt64(1, 1L << 32)),
                 .. new uint[zeros / 2],
             ];
-            byte[] deflated = new byte[NoiseDeflater.MostBytes(words.Length)];
+            byte[] deflated = new byte[NoiseDeflater.MaxBytes(words.Length)];
             Assert.True(NoiseDeflater.TryDeflate(words, deflated, out int length));
 
             using var inflater = new DeflateStream(

@@ -155,7 +155,7 @@ public sealed class DiffusionMapTests
     {
         var graph = new Graph(Cloud(300), new(BandwidthRule.Fixed, 0.15), Runner);
 
-        Assert.False(DiffusionModes.Of(graph, [], mostPasses: 2).Spectrum.Converged);
+        Assert.False(DiffusionModes.Of(graph, [], maxPasses: 2).Spectrum.Converged);
         Assert.InRange(DiffusionModes.Of(graph, []).Spectrum.Residual, 1e-9, DiffusionSpectrum.Tolerance);
     }
 

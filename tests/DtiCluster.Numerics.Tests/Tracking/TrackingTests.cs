@@ -44,7 +44,7 @@ public sealed class TrackingTests
         Vec3[][] lines = Lines(Ring(Rules).Run(20));
 
         Assert.Equal(20, lines.Length);
-        Assert.Equal(2 * Rules.MostSteps(Grid) - 1, lines.Max(line => line.Length));
+        Assert.Equal(2 * Rules.MaxSteps(Grid) - 1, lines.Max(line => line.Length));
         Assert.All(lines, line => Assert.InRange(line.Max(Radius) - line.Min(Radius), 0, 1.5));
         Assert.All(lines, line =>
             Assert.All(line.Zip(line.Skip(1)), pair => Assert.Equal(1, (pair.First - pair.Second).Length, 1e-4))

@@ -4,10 +4,10 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images.Decoding;
 
-/// <summary>Planes that lie one after another in a file, and are read when they are asked for.</summary>
+/// <summary>Planes that are stored consecutively in a file and read on demand.</summary>
 internal sealed class FilePlanes(IStorage storage, string path, long start, int planeBytes) : IPlanes
 {
-    // Each reader borrows a stream, so that none waits for another.
+    // Idle streams. Each reader borrows its own, so that readers do not block each other.
     private readonly ConcurrentQueue<Stream> streams = new();
 
     public ReadOnlySpan<byte> Get(long index, ref byte[]? rented)

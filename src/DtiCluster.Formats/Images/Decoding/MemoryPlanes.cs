@@ -3,8 +3,8 @@ using System.Collections.Concurrent;
 namespace DtiCluster.Formats.Images.Decoding;
 
 /// <summary>
-/// Planes in blocks of one size, which pass from scan to scan because fresh pages cost the kernel as much as filling
-/// them. A block is taken only when there are data for it, so a header that overstates its image allocates nothing.
+/// Planes in fixed-size blocks that are reused between scans, because allocating fresh pages costs as much as filling them. A block is
+/// allocated only when data arrive, so a header that overstates the image size allocates nothing.
 /// </summary>
 internal sealed class MemoryPlanes(int planeBytes) : IPlanes
 {
@@ -18,7 +18,7 @@ internal sealed class MemoryPlanes(int planeBytes) : IPlanes
 
     public int PlaneBytes => planeBytes;
 
-    /// <summary>Room for one more plane.</summary>
+    /// <summary>Returns the memory for one more plane.</summary>
     public Memory<byte> Append()
     {
         (int block, int used) = Locate(count++);
@@ -34,7 +34,7 @@ internal sealed class MemoryPlanes(int planeBytes) : IPlanes
         return blocks[block].AsMemory(used * planeBytes, planeBytes);
     }
 
-    /// <summary>Forgets the planes and keeps their memory.</summary>
+    /// <summary>Discards the planes but keeps their memory.</summary>
     public void Rewind() => count = 0;
 
     public ReadOnlySpan<byte> Get(long index, ref byte[]? rented)

@@ -6,19 +6,17 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images.Decoding;
 
-/// <summary>An image's samples from first to last, however the file packs them.</summary>
+/// <summary>Reads an image's samples sequentially, in any encoding.</summary>
 internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposable
 {
     private const int ScratchBytes = 1 << 19;
     private int bits;
     private int bitsLeft;
 
-    /// <summary>
-    /// Refuses a header that promises more than its file can hold, before anything is allocated for it.
-    /// </summary>
+    /// <summary>Rejects a header that declares more data than its file can hold, before any memory is allocated.</summary>
     public static void CheckLength(IStorage storage, ImageHeader header)
     {
-        // Deflate cannot shrink anything by more than 1032 to 1, and bzip2 passes a million to 1 only on a blank image.
+        // Deflate compresses by at most 1032 to 1, and bzip2 exceeds a million to 1 only on a blank image.
         StoredData data = header.Data;
         long length = InputFile.Require(storage, data.Path);
         long promised = Math.Max(data.Skip, 0) + StoredBytes(header);
@@ -34,7 +32,7 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
         {
             throw new InputException(
                 data.Path,
-                $"it is truncated: the header promises {header.Grid.Shape}×{header.Volumes} values, too many for its {length:N0} bytes",
+                $"it is truncated: the header declares {header.Grid.Shape}×{header.Volumes} values, too many for its {length:N0} bytes",
                 DataStream.CopyAgain
             );
         }
@@ -45,13 +43,13 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
         {
             throw new InputException(
                 data.Path,
-                $"one slice of all its volumes is past the limit of {Limits.StoredSliceBytes:N0} bytes",
+                $"one slice of all its volumes exceeds the limit of {Limits.StoredSliceBytes:N0} bytes",
                 "Convert it to NIfTI."
             );
         }
     }
 
-    /// <summary>For a plain file: how many whole volumes lie beyond those that its header counts.</summary>
+    /// <summary>The number of whole volumes in an uncompressed file beyond those that its header declares.</summary>
     public static long SurplusVolumes(IStorage storage, ImageHeader header) =>
         header.Data is { Codec: Codec.None, Packing: Packing.Binary, Skip: >= 0 } data
             ? (InputFile.Require(storage, data.Path) - data.Start - data.Skip) / (StoredBytes(header) / header.Volumes)
@@ -76,7 +74,7 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
         }
     }
 
-    /// <summary>A compressed file is read to its end, where the checksum is.</summary>
+    /// <summary>Copies the samples to the sink. A compressed file is read to its end, so that its checksum is verified.</summary>
     public void CopyTo(SliceSink sink)
     {
         while (header.Data.Packing != Packing.Binary && !sink.IsComplete)
@@ -92,7 +90,7 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
 
     public void Dispose() => stream.Dispose();
 
-    /// <summary>The least that the samples can take before compression.</summary>
+    /// <summary>The minimum size of the samples before compression.</summary>
     private static long StoredBytes(ImageHeader header)
     {
         long samples = header.Grid.Shape.Voxels * header.Volumes;
@@ -110,7 +108,7 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
         return Discard(stream, long.MaxValue);
     }
 
-    /// <summary>Passes over up to so many bytes, and says how many there were.</summary>
+    /// <summary>Skips up to the given number of bytes, and returns how many were skipped.</summary>
     private static long Discard(Stream stream, long bytes)
     {
         byte[] scratch = ArrayPool<byte>.Shared.Rent(ScratchBytes);
@@ -121,7 +119,7 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
         return done;
     }
 
-    /// <summary>MRtrix packs eight voxels into a byte, the first in the highest bit.</summary>
+    /// <summary>Reads one bit. MRtrix packs eight voxels into a byte, with the first in the highest bit.</summary>
     private byte NextBit()
     {
         if (bitsLeft == 0)
@@ -148,7 +146,7 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
         return (length < word.Length ? NumberTable.Number(word[..length]) : null)
             ?? throw new InputException(
                 header.Data.Path,
-                $"{Prose.Quote(new(word[..length]))} among its voxels is not a number",
+                $"{Prose.Quote(new(word[..length]))} among its voxel values is not a number",
                 HeaderChecks.ConvertAgain
             );
     }

@@ -7,20 +7,20 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Formats.Images.Decoding;
 
 /// <summary>
-/// Takes an image's samples from first to last, in pieces of any size, and keeps the wanted slices as planes in this
-/// machine's byte order. It is a stream because GZipStream inflates a third faster into one than it does for a reader.
+/// Receives an image's samples sequentially, in pieces of any size, and keeps the requested slices as planes in native byte order. It is a
+/// stream because GZipStream decompresses a third faster with CopyTo than with Read.
 /// </summary>
-/// <param name="spill">If there is one, each plane goes on into it, and the memory is only a buffer.</param>
+/// <param name="spill">An optional scratch file that receives each plane, in which case the memory is only a buffer.</param>
 internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPlanes memory, ScratchPlanes? spill)
     : Stream
 {
-    private readonly int woven = header.Interleaving.Volumes;
-    private byte[]? wovenSlice;
+    private readonly int interleaved = header.Interleaving.Volumes;
+    private byte[]? interleavedSlice;
     private Memory<byte> target;
     private long slicesDone;
     private int filled;
 
-    public bool IsComplete => slicesDone == (long)header.Grid.Shape.Depth * (header.Volumes / woven);
+    public bool IsComplete => slicesDone == (long)header.Grid.Shape.Depth * (header.Volumes / interleaved);
 
     public override bool CanRead => false;
 
@@ -38,14 +38,14 @@ internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPla
 
     public override void Write(ReadOnlySpan<byte> buffer)
     {
-        for (int sliceBytes = woven * memory.PlaneBytes; !buffer.IsEmpty && !IsComplete; )
+        for (int sliceBytes = interleaved * memory.PlaneBytes; !buffer.IsEmpty && !IsComplete; )
         {
             bool wanted = slices.Contains((int)(slicesDone % header.Grid.Shape.Depth));
             if (wanted && filled == 0)
                 target =
-                    woven == 1
+                    interleaved == 1
                         ? memory.Append()
-                        : (wovenSlice ??= ArrayPool<byte>.Shared.Rent(sliceBytes)).AsMemory(0, sliceBytes);
+                        : (interleavedSlice ??= ArrayPool<byte>.Shared.Rent(sliceBytes)).AsMemory(0, sliceBytes);
             int taken = Math.Min(buffer.Length, sliceBytes - filled);
             if (wanted)
                 buffer[..taken].CopyTo(target.Span[filled..]);
@@ -58,7 +58,7 @@ internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPla
             slicesDone = slicesDone + 1;
         }
 
-        // NIfTI files may be padded; in a packed NRRD a surplus means a wrong header.
+        // NIfTI files may be padded, but surplus data in a compressed NRRD file mean that the header is wrong.
         if (!buffer.IsEmpty && header is { Format: ImageFormat.Nrrd, Data.Codec: not Codec.None })
         {
             throw new InputException(
@@ -81,7 +81,7 @@ internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPla
 
     protected override void Dispose(bool disposing)
     {
-        if (Interlocked.Exchange(ref wovenSlice, null) is { } rented)
+        if (Interlocked.Exchange(ref interleavedSlice, null) is { } rented)
             ArrayPool<byte>.Shared.Return(rented);
         base.Dispose(disposing);
     }
@@ -132,11 +132,11 @@ internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPla
     {
         if (header.Data is { BigEndian: true, Packing: Packing.Binary })
             Swap(slice, header.Type.Bytes());
-        for (int turn = 0, runBytes = header.Interleaving.Run * header.Type.Bytes(); turn < woven; turn++)
+        for (int member = 0, runBytes = header.Interleaving.Run * header.Type.Bytes(); member < interleaved; member++)
         {
-            Span<byte> plane = woven == 1 ? slice : memory.Append().Span;
-            if (woven > 1)
-                CopyRuns(slice[(turn * runBytes)..], plane, runBytes, woven);
+            Span<byte> plane = interleaved == 1 ? slice : memory.Append().Span;
+            if (interleaved > 1)
+                CopyRuns(slice[(member * runBytes)..], plane, runBytes, interleaved);
             if (spill is null)
                 continue;
             spill.Append(plane);

@@ -4,7 +4,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images.Decoding;
 
-/// <summary>Streams an image once, and keeps the wanted slices as plain planes in the file's order.</summary>
+/// <summary>Streams an image once, and keeps the requested slices as uncompressed planes in file order.</summary>
 internal static class Unpacker
 {
     public static IPlanes Unpack(IStorage storage, ImageHeader header, SliceRange slices, bool toScratch)
@@ -15,7 +15,7 @@ internal static class Unpacker
         }
         catch (EndOfStreamException) when (header.Data.Codec == Codec.Gzip)
         {
-            // What looks like the end may be zeros between two members.
+            // The apparent end of the data may be zero padding between two gzip members.
             return UnpackOnce(
                 storage,
                 header with

@@ -4,7 +4,7 @@ namespace DtiCluster.Formats.Images.Headers;
 
 internal sealed class Bzip2Stream(Stream packed) : UnpackingStream(packed)
 {
-    // It starts to unpack when it is made.
+    // The decompressor, which is created on first use because its constructor starts reading.
     private BZip2InputStream? plain;
 
     protected override int Unpack(byte[] buffer, int offset, int count) =>

@@ -11,7 +11,7 @@ internal static class DataStream
     public static Codec Sniff(IStorage storage, string path) =>
         Start(storage, path, Codec.None, 2) is [0x1F, 0x8B] ? Codec.Gzip : Codec.None;
 
-    /// <summary>Up to <paramref name="count"/> of the first bytes.</summary>
+    /// <summary>Reads up to <paramref name="count"/> bytes from the start of the decompressed file.</summary>
     public static byte[] Start(IStorage storage, string path, Codec codec, int count)
     {
         using Stream stream = Open(storage, path, codec);
@@ -21,7 +21,7 @@ internal static class DataStream
     }
 
     /// <summary>
-    /// Checksums are verified once the stream is read to its end. GZipStream reports a missing end only under the
+    /// Opens a decompressing stream, whose checksums are verified when it is read to its end. GZipStream reports truncation only with the
     /// runtime option UseStrictValidation, which Directory.Build.props sets.
     /// </summary>
     public static Stream Open(IStorage storage, string path, Codec codec, long start = 0)
@@ -37,7 +37,7 @@ internal static class DataStream
         };
     }
 
-    /// <summary>Runs something that reads such a stream, and blames the file for a damaged one.</summary>
+    /// <summary>Runs a function that reads such a stream, and reports corrupt or truncated data as an error in the file.</summary>
     public static T Guarded<T>(string path, Func<T> read)
     {
         try
@@ -52,7 +52,7 @@ internal static class DataStream
         {
             throw new InputException(
                 path,
-                "it is truncated: it ends before the last voxel that its header promises",
+                "it is truncated: it ends before the last voxel that its header declares",
                 CopyAgain
             );
         }

@@ -2,12 +2,12 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Images.Headers;
 
-/// <summary>What is asked of a header in any format.</summary>
+/// <summary>Header validation that applies to every format.</summary>
 internal static class HeaderChecks
 {
     public const string ConvertAgain = "Convert or export the image again.";
 
-    /// <summary>The first three sizes are the grid, and the others multiply to the volumes.</summary>
+    /// <summary>Validates the dimensions. The first three are the grid, and the product of the others is the number of volumes.</summary>
     public static (Shape Shape, int Volumes) Dimensions(string path, IReadOnlyList<long> sizes)
     {
         string stated = $"the header gives a size of {string.Join('×', sizes)}";
@@ -23,7 +23,7 @@ internal static class HeaderChecks
         {
             throw new InputException(
                 path,
-                $"{stated}, past the limit of {Limits.AxisVoxels} voxels per axis, "
+                $"{stated}, which exceeds the limit of {Limits.AxisVoxels} voxels per axis, "
                     + $"{Limits.VolumeVoxels:N0} per volume, or {Limits.Volumes} volumes",
                 "If that size is wrong the header is damaged: convert the image again. If it is right, crop the image."
             );

@@ -3,15 +3,13 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Images.Headers;
 
-/// <summary>
-/// What every format's header comes down to. The grid's axes are in the order in which the file stores them.
-/// </summary>
+/// <summary>The format-independent content of an image header. The grid's axes are in the order in which the file stores them.</summary>
 internal sealed record ImageHeader(ImageFormat Format, Grid Grid, int Volumes, SampleType Type, StoredData Data)
 {
-    /// <summary>For people: "NIfTI-2", say.</summary>
+    /// <summary>The display name of the format, such as "NIfTI-2".</summary>
     public required string FormatName { get; init; }
 
-    /// <summary>For people: which part of the header gave the affine.</summary>
+    /// <summary>The part of the header from which the affine was taken, for display.</summary>
     public required string GridSource { get; init; }
 
     public Interleaving Interleaving { get; init; } = new(1, 1);
@@ -20,16 +18,16 @@ internal sealed record ImageHeader(ImageFormat Format, Grid Grid, int Volumes, S
 
     public double Intercept { get; init; }
 
-    /// <summary>The axis across the acquired slices, from 0, if the header says.</summary>
+    /// <summary>The zero-based axis perpendicular to the acquired slices, if the header states it.</summary>
     public int? SliceAxis { get; init; }
 
     public Content Content { get; init; }
 
-    /// <summary>NRRD only: turns the axes in which tensors and gradients are given into world axes.</summary>
+    /// <summary>The matrix that converts an NRRD file's tensor and gradient axes to world axes.</summary>
     public Matrix3 MeasurementFrame { get; init; } = Matrix3.Identity;
 
     /// <summary>
-    /// Parses the header's own gradient table, if it has one. Not done at once, as tensor files carry stale ones.
+    /// Parses the header's gradient table, if it has one. Parsing is deferred because tensor files may carry stale tables.
     /// </summary>
     public Func<IReadOnlyList<Measurement>>? EmbeddedGradients { get; init; }
 
@@ -43,20 +41,20 @@ internal enum ImageFormat
     Nrrd,
 }
 
-/// <summary>What a header declares a voxel's values to be.</summary>
+/// <summary>The kind of values that a header declares.</summary>
 internal enum Content
 {
     Unstated,
     Tensors,
     Vectors,
 
-    /// <summary>Vectors that NIfTI's intent 1006 puts in world axes.</summary>
+    /// <summary>Displacements in world axes, as NIfTI intent 1006 specifies.</summary>
     Displacements,
 
     /// <summary>The positions of an SPM deformation.</summary>
     SpmPositions,
 
-    /// <summary>Three volumes that MRtrix3 has written, which as a warp are in world axes.</summary>
+    /// <summary>Three volumes written by MRtrix3. If they are a warp, they are in world axes.</summary>
     MrtrixVectors,
     Colours,
     ComplexNumbers,
@@ -76,13 +74,11 @@ internal enum SampleType
     Float64,
 }
 
-/// <summary>
-/// Each stored slice holds <paramref name="Volumes"/> volumes, which take turns every <paramref name="Run"/> voxels.
-/// </summary>
-/// <param name="Reversed">The last volume comes first.</param>
+/// <summary>Each stored slice holds <paramref name="Volumes"/> volumes, which alternate every <paramref name="Run"/> voxels.</summary>
+/// <param name="Reversed">Whether the volumes are stored in reverse order.</param>
 internal readonly record struct Interleaving(int Volumes, int Run, bool Reversed = false)
 {
-    /// <summary>For a file whose volume axis comes after <paramref name="axesBefore"/> of the spatial ones.</summary>
+    /// <summary>The interleaving of a file whose volume axis comes after <paramref name="axesBefore"/> spatial axes.</summary>
     public static Interleaving Of(Shape shape, int volumes, int axesBefore) =>
         axesBefore switch
         {
@@ -94,8 +90,7 @@ internal readonly record struct Interleaving(int Volumes, int Run, bool Reversed
 }
 
 /// <summary>
-/// Where the samples lie: seek to <paramref name="Start"/>, decompress from there, and pass over
-/// <paramref name="Skip"/> bytes.
+/// The location of the samples: seek to <paramref name="Start"/>, decompress from there, and skip <paramref name="Skip"/> bytes.
 /// </summary>
 internal sealed record StoredData(
     string Path,
@@ -106,7 +101,7 @@ internal sealed record StoredData(
     Packing Packing = Packing.Binary
 )
 {
-    /// <summary>As <see cref="Skip"/>: the samples are the last bytes.</summary>
+    /// <summary>The value of <see cref="Skip"/> that means that the samples are the last bytes of the file.</summary>
     public const long AtEnd = -1;
 }
 
@@ -115,7 +110,7 @@ internal enum Codec
     None,
     Gzip,
 
-    /// <summary>Gzip with zeros between its members, which takes a slower reader.</summary>
+    /// <summary>Gzip with zero padding between its members, which needs a slower reader.</summary>
     PaddedGzip,
     Bzip2,
 }

@@ -5,8 +5,7 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Formats.Images.Headers;
 
 /// <summary>
-/// MRtrix's .mif, .mif.gz and .mih. The grid follows the strides, as it does when MRtrix3 converts such a file to
-/// NIfTI.
+/// Reads MRtrix's .mif, .mif.gz and .mih headers. The grid follows the strides, as it does when MRtrix3 converts such a file to NIfTI.
 /// </summary>
 internal static class MrtrixHeader
 {
@@ -69,7 +68,7 @@ internal static class MrtrixHeader
                         path
                     ),
             Warnings = text["transform"] is null
-                ? ["its header gives no orientation; the axes are taken to run right, anterior and superior"]
+                ? ["its header gives no orientation; the axes are assumed to run right, anterior and superior"]
                 : [],
         };
     }
@@ -98,7 +97,7 @@ internal static class MrtrixHeader
             ? (type, name.EndsWith("BE", StringComparison.Ordinal), Packing.Binary)
             : throw new InputException(
                 text.Path,
-                $"its data type {Prose.Quote(text.Required("datatype"))} is not read",
+                $"its data type {Prose.Quote(text.Required("datatype"))} is not supported",
                 "Convert it with `mrconvert -datatype float32`."
             );
     }

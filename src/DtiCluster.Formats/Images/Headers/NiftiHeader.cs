@@ -6,9 +6,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images.Headers;
 
-/// <summary>
-/// NIfTI-1 and -2, and the Analyze header that they grew from. Each field is given by its offset in version 1 and in 2.
-/// </summary>
+/// <summary>Reads NIfTI-1, NIfTI-2 and Analyze 7.5 headers. Each field is identified by its offsets in versions 1 and 2.</summary>
 internal sealed class NiftiHeader
 {
     public const int Size1 = 348;
@@ -36,7 +34,7 @@ internal sealed class NiftiHeader
 
     private bool IsAnalyze => Magic is not [(byte)'n', (byte)'+' or (byte)'i', (byte)'1' or (byte)'2', 0];
 
-    /// <summary>A header starts with its own size, in either byte order.</summary>
+    /// <summary>Whether these bytes start a NIfTI header, which begins with its own size in either byte order.</summary>
     public static bool Starts(ReadOnlySpan<byte> start) =>
         start is [0x5C, 1, 0, 0, ..] or [0, 0, 1, 0x5C, ..] or [0x1C, 2, 0, 0, ..] or [0, 0, 2, 0x1C, ..];
 
@@ -51,7 +49,7 @@ internal sealed class NiftiHeader
         if (intent is >= 3000 and < 3100)
             throw new InputException(
                 path,
-                "this is a CIFTI file, which holds a matrix and no image",
+                "this is a CIFTI file, which holds a matrix rather than an image",
                 "Give a volume image."
             );
 
@@ -103,7 +101,7 @@ internal sealed class NiftiHeader
         };
     }
 
-    /// <summary>The spatial unit. Some converters state metres and write millimetres.</summary>
+    /// <summary>The header's spatial unit, in mm. Some converters declare metres but write millimetres.</summary>
     private double Millimetres(Grid stated)
     {
         const int Metres = 1;
@@ -120,16 +118,16 @@ internal sealed class NiftiHeader
         return 1;
     }
 
-    /// <summary>NiftyReg's fields look like ITK's and mean something else. They say so in intent_name.</summary>
+    /// <summary>Whether intent_name marks a NiftyReg field, which has the layout of an ITK field but a different meaning.</summary>
     private bool IsNiftyReg => IntentName.StartsWith("NREG"u8);
 
-    /// <summary>So do SPM's, which name their intent and describe themselves.</summary>
+    /// <summary>Whether the intent name or description marks an SPM deformation, which also has the layout of an ITK field.</summary>
     private bool IsSpm =>
         IntentName.StartsWith("Mapping"u8)
         || Description.StartsWith("Deformation"u8)
         || Description.StartsWith("Inverse Deformation"u8);
 
-    /// <summary>Bits 4 and 5 of dim_info count the axes from 1.</summary>
+    /// <summary>The slice axis, which bits 4 and 5 of dim_info count from 1.</summary>
     private int? SliceAxis => !IsAnalyze && (bytes[version2 ? 524 : 39] >> 4 & 3) is > 0 and var axis ? axis - 1 : null;
 
     private ReadOnlySpan<byte> IntentName => bytes.AsSpan(version2 ? 508 : 328);
@@ -191,16 +189,16 @@ internal sealed class NiftiHeader
                 warnings.Add("its sform is singular, so the qform is used");
                 return (q, "qform");
             }
-            double apart = shape.Distance(s, q);
-            if (apart > 0.25 * new Grid(shape, s).SmallestEdge)
-                warnings.Add($"its sform and qform disagree by up to {apart:G3} mm; the sform is used");
+            double distance = shape.Distance(s, q);
+            if (distance > 0.25 * new Grid(shape, s).SmallestEdge)
+                warnings.Add($"its sform and qform disagree by up to {distance:G3} mm; the sform is used");
         }
         if ((sform ?? qform) is { } stated)
             return (stated, sform is null ? "qform" : "sform");
 
         // Analyze's convention, which FSL and nibabel follow: x runs to the left, and the origin is the centre.
         warnings.Add(
-            "its header gives no orientation, so left and right may be swapped; the axes are taken to run left, anterior and superior"
+            "its header gives no orientation, so left and right may be swapped; the axes are assumed to run left, anterior and superior"
         );
         Matrix3 linear = Matrix3.Diagonal(-Edge(1), Edge(2), Edge(3));
         return (
@@ -209,9 +207,7 @@ internal sealed class NiftiHeader
         );
     }
 
-    /// <summary>
-    /// pixdim, where it is not what the affine gives: a registration may have scaled the sform and left pixdim.
-    /// </summary>
+    /// <summary>Returns pixdim if it differs from the affine's voxel size, as when a registration has scaled only the sform.</summary>
     private Vec3? StatedSpacing(Affine affine, double millimetres)
     {
         const double Rounding = 1e-4;
@@ -222,7 +218,7 @@ internal sealed class NiftiHeader
         return differs && double.IsFinite(stated.Length) ? millimetres * stated : null;
     }
 
-    /// <summary>A code that NIfTI does not define is not passed on.</summary>
+    /// <summary>The code of the transform in use. A code that NIfTI does not define is replaced with scanner space.</summary>
     private int SpaceCode(string source)
     {
         const int LastCode = 5;
@@ -241,9 +237,7 @@ internal sealed class NiftiHeader
         return new(new(Column(0), Column(1), Column(2)), Column(3));
     }
 
-    /// <summary>
-    /// The header holds a unit quaternion's vector part, and in pixdim[0] the sign of the third axis.
-    /// </summary>
+    /// <summary>Builds the qform from the vector part of a unit quaternion and the sign of the third axis in pixdim[0].</summary>
     private Affine Qform()
     {
         Vec3 Triple(int first) => new(Real(256, 352, first), Real(256, 352, first + 1), Real(256, 352, first + 2));

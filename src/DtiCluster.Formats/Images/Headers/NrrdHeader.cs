@@ -4,12 +4,12 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images.Headers;
 
-/// <summary>NRRD, attached or detached, with up to three spatial axes and one other in any place among them.</summary>
+/// <summary>Reads attached or detached NRRD headers, with up to three spatial axes and one other axis in any position.</summary>
 internal static class NrrdHeader
 {
     public static ImageHeader Read(IStorage storage, string path, Stream stream)
     {
-        var text = new TextHeader(path, stream, "", Squeezed);
+        var text = new TextHeader(path, stream, "", Normalised);
         long[] sizes = text.Integers("sizes");
         if (text.Integers("dimension", 1)[0] != sizes.Length)
             throw text.Invalid("dimension");
@@ -17,7 +17,7 @@ internal static class NrrdHeader
         {
             throw new InputException(
                 path,
-                $"it has {sizes.Length} dimensions, and at most 4 are read",
+                $"it has {sizes.Length} dimensions, but at most 4 are supported",
                 "Extract one series with `unu slice`."
             );
         }
@@ -27,7 +27,7 @@ internal static class NrrdHeader
         int[] spatial = [.. Enumerable.Range(0, sizes.Length).Where(axis => steps[axis] is not null)];
         int other = Array.IndexOf(steps, null);
         if (spatial.Length is 0 or > 3 || sizes.Length - spatial.Length > 1)
-            throw text.Fault("the header does not say which of its axes are those of space");
+            throw text.Fault("the header does not say which of its axes are spatial");
         (Shape shape, int volumes) = HeaderChecks.Dimensions(
             path,
             [.. spatial.Select(axis => sizes[axis]).Concat([1, 1]).Take(3), other < 0 ? 1 : sizes[other]]
@@ -56,14 +56,14 @@ internal static class NrrdHeader
         };
     }
 
-    private static string Squeezed(string words) =>
+    private static string Normalised(string words) =>
         string.Concat(words.ToLowerInvariant().Where(c => c is not (' ' or '-')));
 
     private static string[] Kinds(TextHeader text, int axes)
     {
         string[] kinds =
         [
-            .. text.Required("kinds").Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries).Select(Squeezed),
+            .. text.Required("kinds").Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries).Select(Normalised),
         ];
         return kinds.Length == axes ? kinds : throw text.Invalid("kinds");
     }
@@ -76,12 +76,12 @@ internal static class NrrdHeader
             var name => name.EndsWith("color", StringComparison.Ordinal) ? Content.Colours : Content.Unstated,
         };
 
-    /// <summary>The step through space along each axis, or null for an axis that is not spatial.</summary>
+    /// <summary>The spatial step along each axis, or null for a non-spatial axis.</summary>
     private static Vec3?[] Steps(TextHeader text, string[] kinds)
     {
         if (text["spacedirections"] is { } directions)
         {
-            // pynrrd has written NaN in place of none.
+            // Some versions of pynrrd write NaN instead of none.
             string[] parts = directions
                 .ToLowerInvariant()
                 .Replace("(nan,nan,nan)", "none")
@@ -105,7 +105,7 @@ internal static class NrrdHeader
         return steps;
     }
 
-    /// <summary>A line or a plane gets steps of 1 mm at right angles for the axes that it lacks.</summary>
+    /// <summary>Completes a 1D or 2D image's axes with perpendicular steps of 1 mm.</summary>
     private static Matrix3 Completed(Vec3[] steps) =>
         steps switch
         {
@@ -124,7 +124,7 @@ internal static class NrrdHeader
 
     private static Matrix3 Space(TextHeader text, List<string> warnings)
     {
-        switch (Squeezed(text["space"] ?? ""))
+        switch (Normalised(text["space"] ?? ""))
         {
             case "rightanteriorsuperior" or "ras":
                 return Matrix3.Identity;
@@ -167,7 +167,7 @@ internal static class NrrdHeader
     }
 
     private static SampleType DataType(TextHeader text) =>
-        Squeezed(text.Required("type")).Replace("_t", "") switch
+        Normalised(text.Required("type")).Replace("_t", "") switch
         {
             "signedchar" or "int8" => SampleType.Int8,
             "uchar" or "unsignedchar" or "uint8" => SampleType.UInt8,
@@ -185,18 +185,22 @@ internal static class NrrdHeader
     private static StoredData Data(IStorage storage, TextHeader text)
     {
         const string Resave = "Save it as one file with `unu save -f nrrd -e gzip`.";
-        (Codec codec, Packing packing) = Squeezed(text.Required("encoding")) switch
+        (Codec codec, Packing packing) = Normalised(text.Required("encoding")) switch
         {
             "raw" => (Codec.None, Packing.Binary),
             "gzip" or "gz" => (Codec.Gzip, Packing.Binary),
             "bzip2" or "bz2" => (Codec.Bzip2, Packing.Binary),
             "ascii" or "text" or "txt" => (Codec.None, Packing.Text),
-            var other => throw new InputException(text.Path, $"its encoding {Prose.Quote(other)} is not read", Resave),
+            var other => throw new InputException(
+                text.Path,
+                $"its encoding {Prose.Quote(other)} is not supported",
+                Resave
+            ),
         };
         bool bigEndian =
             packing == Packing.Binary
             && DataType(text).Bytes() > 1
-            && Squeezed(text.Required("endian")) switch
+            && Normalised(text.Required("endian")) switch
             {
                 "big" => true,
                 "little" => false,

@@ -5,8 +5,8 @@ using ICSharpCode.SharpZipLib.Zip.Compression;
 namespace DtiCluster.Formats.Images.Headers;
 
 /// <summary>
-/// Reads gzip members (RFC 1952) with zeros between them, as tapes and block devices leave them. GZipStream stops at
-/// the first zero, and does not say where that is.
+/// Reads gzip members (RFC 1952) separated by zero padding, as left by tapes and block devices. GZipStream stops at the first zero and does
+/// not report its position.
 /// </summary>
 internal sealed class PaddedGzipStream(Stream packed) : UnpackingStream(packed)
 {
@@ -41,7 +41,7 @@ internal sealed class PaddedGzipStream(Stream packed) : UnpackingStream(packed)
         return 0;
     }
 
-    /// <returns>False where no member follows.</returns>
+    /// <returns>False if no member follows.</returns>
     private bool StartMember()
     {
         int first;
@@ -50,7 +50,7 @@ internal sealed class PaddedGzipStream(Stream packed) : UnpackingStream(packed)
         if (first != 0x1F || Packed.ReadByte() != 0x8B)
             return false;
 
-        // The method, the flags, the time, and two bytes of no use here.
+        // These eight bytes are the method, the flags, the time, and two bytes that are not needed here.
         int flags = Next(8)[1];
         if ((flags & HasExtra) != 0)
             Next(BinaryPrimitives.ReadUInt16LittleEndian(Next(2)));

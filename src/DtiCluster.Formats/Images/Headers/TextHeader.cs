@@ -7,8 +7,8 @@ internal sealed class TextHeader
 {
     private readonly ILookup<string, string> fields;
 
-    /// <param name="lastLine">The line that ends the header, if the file does not end first.</param>
-    /// <param name="normalise">Gives one spelling to each key.</param>
+    /// <param name="lastLine">The line that ends the header, unless the file ends first.</param>
+    /// <param name="normalise">Converts each key to its canonical spelling.</param>
     public TextHeader(string path, Stream stream, string lastLine, Func<string, string> normalise)
     {
         Path = path;
@@ -26,7 +26,7 @@ internal sealed class TextHeader
 
     public string Path { get; }
 
-    /// <summary>In bytes, with the last line.</summary>
+    /// <summary>The length of the header in bytes, including its last line.</summary>
     public int Length { get; private set; }
 
     public string? this[string key] => fields[key].LastOrDefault();

@@ -2,7 +2,7 @@ using ICSharpCode.SharpZipLib;
 
 namespace DtiCluster.Formats.Images.Headers;
 
-/// <summary>A stream that unpacks another, and can only be read from its start to its end.</summary>
+/// <summary>A forward-only stream that decompresses another stream.</summary>
 internal abstract class UnpackingStream(Stream packed) : Stream
 {
     public override bool CanRead => true;
@@ -21,7 +21,7 @@ internal abstract class UnpackingStream(Stream packed) : Stream
 
     protected Stream Packed { get; } = new BufferedStream(packed);
 
-    /// <summary>Reports damage as the gzip streams do: SharpZipLib has many kinds of exception for it.</summary>
+    /// <summary>Reads data, converting SharpZipLib's various exceptions for corrupt input to the one that GZipStream throws.</summary>
     public sealed override int Read(byte[] buffer, int offset, int count)
     {
         try

@@ -46,7 +46,7 @@ internal sealed class StructureTensorStep : ScanStep
         null,
         1e-12,
         1e12,
-        $"A factor for the image. Default: whatever makes its mean in the mask {TextureScale.UsualMean}."
+        $"A factor for the image. Default: whatever makes its mean in the mask {TextureScale.TargetMean}."
     );
 
     private enum Region
@@ -118,7 +118,7 @@ internal sealed class StructureTensorStep : ScanStep
 
         double scale = context.Call.Has(Scale)
             ? context.Call.Get(Scale)
-            : TextureScale.UsualMean / Math.Abs(TextureScale.Mean(tiles, image, mask, 0));
+            : TextureScale.TargetMean / Math.Abs(TextureScale.Mean(tiles, image, mask, 0));
         if (!float.IsFinite((float)scale))
         {
             throw new InputException(

@@ -44,7 +44,7 @@ internal sealed class TrackStep : ScanStep
 
     private static readonly Parameter<double> Angle = Parameter.Number(
         "angle",
-        TrackingRules.UsualAngle,
+        TrackingRules.DefaultAngle,
         0.1,
         90,
         "The largest turn from one step to the next, in degrees."
