@@ -10,8 +10,8 @@ internal static class CancelCommand
 {
     public static Command Create()
     {
-        var id = new Argument<string>("job") { Description = "The id that `submit` and `status` show." };
-        Command command = new Command("cancel", "Stop a job on a cluster. Its finished scans stay.")
+        var id = new Argument<string>("job") { Description = "The job's id, as shown by `submit` and `status`." };
+        Command command = new Command("cancel", "Stop a job on a cluster. Its finished scans are kept.")
         {
             id,
         }.WithExamples("dticluster cancel \"$job\" --server http://127.0.0.1:8080");
@@ -24,8 +24,8 @@ internal static class CancelCommand
                 Console.WriteLine(
                     Words.Printable(
                         job.State is JobState.Cancelling or JobState.Cancelled
-                            ? $"Job {job.Id} is {StatusText.Word(job.State)}. Submitted again, it does only what is left."
-                            : $"Job {job.Id} had ended already."
+                            ? $"Job {job.Id} is {StatusText.Word(job.State)}. If you submit it again, it processes only the remaining scans."
+                            : $"Job {job.Id} had already ended."
                     )
                 );
             }

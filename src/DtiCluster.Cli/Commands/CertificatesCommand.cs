@@ -7,13 +7,13 @@ namespace DtiCluster.Cli.Commands;
 
 internal static class CertificatesCommand
 {
-    private const int MostDays = 3650;
+    private const int MaxDays = 3650;
 
     public static Command Create()
     {
         var folder = new Argument<string>("folder")
         {
-            Description = "Where to put them. Keep it out of the data roots.",
+            Description = "The folder to write them to. Keep it out of the data roots.",
         };
         var names = new Option<string[]>("--name")
         {
@@ -25,10 +25,10 @@ internal static class CertificatesCommand
         var days = new Option<int>("--days")
         {
             HelpName = "count",
-            Description = "How long they are valid.",
+            Description = "The number of days for which the certificates are valid.",
             DefaultValueFactory = _ => 730,
         };
-        Command command = new Command("certificates", "Make the certificates and the token that secure a cluster.")
+        Command command = new Command("certificates", "Create the certificates and the token that secure a cluster.")
         {
             folder,
             names,
@@ -46,11 +46,11 @@ internal static class CertificatesCommand
 
     private static void Make(string folder, string[] names, int days)
     {
-        if (days is < 1 or > MostDays)
+        if (days is < 1 or > MaxDays)
             throw new InputException(
                 "--days",
-                $"{days} is not between 1 and {MostDays}",
-                "Leave it out for two years."
+                $"{days} is not between 1 and {MaxDays}",
+                "Omit it to get the default of two years."
             );
         DateTimeOffset expiry = DateTimeOffset.UtcNow.AddDays(days);
         ClusterSecrets.Write(folder, names, expiry);
@@ -60,7 +60,7 @@ internal static class CertificatesCommand
             Words.Printable(
                 string.Join(
                     '\n',
-                    $"Made certificates, valid until {expiry:yyyy-MM-dd}, and a token.",
+                    $"Created certificates, valid until {expiry:yyyy-MM-dd}, and a token.",
                     $"  Every node:   --certificates {folder}",
                     $"  Coordinators: --token-file {token}",
                     $"  Clients:      --token-file {token} --ca-file {authority}"

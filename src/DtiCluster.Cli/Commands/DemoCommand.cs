@@ -21,7 +21,7 @@ internal static class DemoCommand
         var output = new Argument<string>("output") { Description = "The folder for the phantoms and their results." };
         Command command = new Command(
             "demo",
-            "Do a whole study on made-up raw scans, and find where the patients' FA is lower."
+            "Run a complete study on simulated raw scans, and find where the patients' FA is lower."
         )
         {
             output,
@@ -33,7 +33,7 @@ internal static class DemoCommand
         return command;
     }
 
-    /// <summary>The study preset, then tracts for the viewer, and the test.</summary>
+    /// <summary>The demo's pipeline: the study preset, tractography for the viewer, and a group comparison.</summary>
     private static string[] Steps(AnyStorage storage) =>
         [
             .. PipelineFile.Load(storage, "study").Texts,
@@ -64,8 +64,8 @@ internal static class DemoCommand
         {
             Console.WriteLine();
             Console.WriteLine(
-                "Each phantom has its own shape, age, pose and motion. "
-                    + "Half are patients, with disordered fibres deep on the right."
+                "Each phantom has its own shape, age, head position and motion. "
+                    + "Half are patients, with disordered fibres in the deep right white matter."
             );
             Console.WriteLine("Open the report to see where their FA is lower.");
         }

@@ -22,13 +22,13 @@ internal static class ExperimentsCommand
     {
         var output = new Argument<string>("output")
         {
-            Description = "The folder for the tables, the plots and the runs behind them.",
+            Description = "The folder for the tables, the plots and the runs that produced them.",
         };
         var scans = new Option<string[]>("--scan")
         {
             HelpName = "image",
             Description =
-                "A diffusion-weighted or tensor image to measure beside the phantoms. Repeatable. Its exact diffusion map takes minutes.",
+                "A diffusion-weighted or tensor image to analyse in addition to the phantoms. Repeatable. Its exact diffusion map takes minutes.",
         };
         var papers = new Option<string[]>("--paper")
         {

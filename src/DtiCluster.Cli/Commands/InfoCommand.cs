@@ -12,10 +12,7 @@ internal static class InfoCommand
     public static Command Create()
     {
         var image = new Argument<string>("image") { Description = "A NIfTI, MRtrix or NRRD file." };
-        Command command = new Command(
-            "info",
-            "Say what an image is, how it will be read and why, and what is doubtful about it."
-        )
+        Command command = new Command("info", "Describe an image, explain how it will be read, and list any warnings.")
         {
             image,
         }.WithExamples("dticluster info sub-01_dwi.nii.gz", "dticluster info tensors.nii.gz --tensor-format ants");

@@ -10,7 +10,7 @@ internal static class NodeCommand
     {
         Command command = new Command(
             "node",
-            "Run one node of a cluster until SIGTERM or Ctrl-C. Each option may also be a variable, such as DTICLUSTER_HTTP_PORT."
+            "Run one node of a cluster until SIGTERM or Ctrl-C. Each option may also be an environment variable, such as DTICLUSTER_HTTP_PORT."
         ).WithExamples(
             "dticluster node --role coordinator --data-root /data",
             "dticluster node --role worker --data-root /data",

@@ -13,7 +13,7 @@ namespace DtiCluster.Cli.Commands;
 internal sealed class PhantomCommand
 {
     private const int LongestAxis = 512;
-    private const long MostVoxels = 64 << 20;
+    private const long MaxVoxels = 64 << 20;
 
     private static readonly string[] Patterns = [.. Enum.GetValues<TensorPattern>().Select(Parameter.Word)];
     private static readonly string[] Kinds = ["brain", "cohort", "study", "paired", "texture", .. Patterns];
@@ -22,7 +22,7 @@ internal sealed class PhantomCommand
     {
         Description =
             "brain: one diffusion-weighted scan. cohort: controls, and patients with a lesion. "
-            + "study: the demo's cohort, whose small scans move and differ in shape and age, with an atlas. "
+            + "study: the demo's cohort, small scans with head motion that differ in shape and age, and an atlas. "
             + "paired: a brain with a T1 at twice its "
             + $"resolution. texture: a 3D image with straight streaks. Or a field of tensors: {string.Join(", ", Patterns)}.",
     };
@@ -33,42 +33,46 @@ internal sealed class PhantomCommand
     {
         HelpName = "XxYxZ",
         Description =
-            "The voxels along each axis. Default: 78x96x69 for a brain, 64x64x64 for a texture, 64x64x8 for tensors.",
+            "The number of voxels along each axis. Default: 78x96x69 for a brain, 64x64x64 for a texture, 64x64x8 for tensors.",
     };
 
     private readonly Option<int?> volumes = new("--volumes")
     {
         HelpName = "count",
-        Description = "A brain's volumes: b = 1000, and 0 in every 16th. Default: 32.",
+        Description = "The number of volumes of a brain, at b = 1000 with b = 0 in every 16th. Default: 32.",
     };
 
     private readonly Option<int?> shells = new("--shells")
     {
         HelpName = "count",
-        Description = "A brain's shells: its weighted volumes take b = 1000, 2000 and so on in turn. Default: 1.",
+        Description =
+            "The number of shells of a brain. Its weighted volumes cycle through b = 1000, 2000 and so on. Default: 1.",
     };
 
     private readonly Option<double?> motion = new("--motion")
     {
         HelpName = "degrees",
-        Description = "The head wanders, and turns by up to so many degrees and shifts by up to half as many mm.",
+        Description =
+            "Simulate head motion, with rotations up to this many degrees and translations up to half as many mm.",
     };
 
     private readonly Option<double?> eddy = new("--eddy")
     {
         HelpName = "fraction",
-        Description = "Eddy currents shear and stretch the volumes by about this much at b = 1000, such as 0.01.",
+        Description =
+            "Simulate eddy currents that shear and stretch the volumes by about this fraction at b = 1000, such as 0.01.",
     };
 
     private readonly Option<int?> dropouts = new("--dropouts")
     {
         HelpName = "count",
-        Description = "So many slices of weighted volumes keep a third of their signal.",
+        Description = "The number of slices of weighted volumes whose signal drops to a third.",
     };
 
     private readonly Option<bool> ringing = new("--ringing")
     {
-        Description = "The slices are drawn twice as fine and cut off in k-space, so that their edges ring.",
+        Description =
+            "Simulate Gibbs ringing, by drawing the slices at twice the resolution and truncating their k-space.",
     };
 
     private readonly Option<int?> subjects = new("--subjects")
@@ -81,20 +85,20 @@ internal sealed class PhantomCommand
     {
         HelpName = "fraction",
         Description =
-            "The noise's deviation, as a fraction of white matter's signal or of 0.001 mm²/s. "
+            "The standard deviation of the noise, as a fraction of white matter's signal or of 0.001 mm²/s. "
             + "Default: 0.025 for a brain, 0.01 for a T1, 0 for tensors.",
     };
 
     private readonly Option<int> seed = new("--seed")
     {
         HelpName = "number",
-        Description = "Another number gives other noise. Default: 0.",
+        Description = "The random seed of the noise. Default: 0.",
     };
 
     public static Command Create()
     {
         var phantom = new PhantomCommand();
-        var command = new Command("phantom", "Write made-up scans whose truth is known.")
+        var command = new Command("phantom", "Write simulated scans with known ground truth.")
         {
             phantom.kind,
             phantom.output,
@@ -118,7 +122,7 @@ internal sealed class PhantomCommand
         );
     }
 
-    /// <returns>False if the user stopped it.</returns>
+    /// <returns>False if the user interrupted it.</returns>
     public static bool TryWrite(Action<PhantomFiles> write)
     {
         using var interrupt = new Interrupt();
@@ -134,14 +138,10 @@ internal sealed class PhantomCommand
         }
     }
 
-    private static T? Within<T>(ParseResult parsed, Option<T?> option, T least, T most)
+    private static T? Within<T>(ParseResult parsed, Option<T?> option, T min, T max)
         where T : struct, IComparable<T> =>
-        parsed.GetValue(option) is { } value && (value.CompareTo(least) < 0 || value.CompareTo(most) > 0)
-            ? throw new InputException(
-                option.Name,
-                $"{value} is out of range",
-                $"Give a number from {least} to {most}."
-            )
+        parsed.GetValue(option) is { } value && (value.CompareTo(min) < 0 || value.CompareTo(max) > 0)
+            ? throw new InputException(option.Name, $"{value} is out of range", $"Give a number from {min} to {max}.")
             : parsed.GetValue(option);
 
     private int Run(ParseResult parsed)
@@ -163,7 +163,7 @@ internal sealed class PhantomCommand
         {
             bool applies = option == subjects ? name is "cohort" or "study" : isBrain;
             if (!applies && parsed.GetResult(option) is { Implicit: false })
-                throw new InputException(option.Name, $"it means nothing for the phantom '{name}'", "Leave it out.");
+                throw new InputException(option.Name, $"it does not apply to the phantom '{name}'", "Remove it.");
         }
 
         if (AnyStorage.Instance.List(folder).Count > 0)
@@ -189,19 +189,19 @@ internal sealed class PhantomCommand
 
     private string Brains(ParseResult parsed, PhantomFiles files, string name, string folder)
     {
-        DiffusionPhantom usual = name == "study" ? DiffusionPhantom.Raw : new(new Shape(78, 96, 69));
-        Shape shape = Size(parsed, usual.Grid.Shape, name == "paired" ? MostVoxels / 8 : MostVoxels);
-        DiffusionPhantom phantom = usual with
+        DiffusionPhantom defaults = name == "study" ? DiffusionPhantom.Raw : new(new Shape(78, 96, 69));
+        Shape shape = Size(parsed, defaults.Grid.Shape, name == "paired" ? MaxVoxels / 8 : MaxVoxels);
+        DiffusionPhantom phantom = defaults with
         {
             Grid = BrainAnatomy.GridOf(shape),
             Seed = parsed.GetValue(seed),
-            Volumes = Within(parsed, volumes, DiffusionPhantom.FewestVolumes, 1000) ?? usual.Volumes,
-            Noise = Noise(parsed) ?? usual.Noise,
-            Shells = Within(parsed, shells, 1, 5) ?? usual.Shells,
+            Volumes = Within(parsed, volumes, DiffusionPhantom.FewestVolumes, 1000) ?? defaults.Volumes,
+            Noise = Noise(parsed) ?? defaults.Noise,
+            Shells = Within(parsed, shells, 1, 5) ?? defaults.Shells,
             Artefacts = new(
-                Within(parsed, motion, 0, 30) ?? usual.Artefacts.Degrees,
-                Within(parsed, eddy, 0, 0.05) ?? usual.Artefacts.Eddy,
-                Within(parsed, dropouts, 0, 1000) ?? usual.Artefacts.Dropouts,
+                Within(parsed, motion, 0, 30) ?? defaults.Artefacts.Degrees,
+                Within(parsed, eddy, 0, 0.05) ?? defaults.Artefacts.Eddy,
+                Within(parsed, dropouts, 0, 1000) ?? defaults.Artefacts.Dropouts,
                 parsed.GetValue(ringing)
             ),
         };
@@ -221,7 +221,7 @@ internal sealed class PhantomCommand
 
     private string Texture(ParseResult parsed, PhantomFiles files, string folder)
     {
-        TexturePhantom t1 = T1(parsed, Painter.PlainGrid(Size(parsed, new(64, 64, 64), MostVoxels)));
+        TexturePhantom t1 = T1(parsed, Painter.PlainGrid(Size(parsed, new(64, 64, 64), MaxVoxels)));
         Console.WriteLine($"The streaks run along {TexturePhantom.DefaultDirection} in world axes.");
         return files.WriteImage(
             Path.Combine(folder, "texture_T1w.nii.gz"),
@@ -233,33 +233,33 @@ internal sealed class PhantomCommand
     private string Tensors(ParseResult parsed, PhantomFiles files, string name, string folder)
     {
         TensorPattern pattern = Enum.GetValues<TensorPattern>()[Array.IndexOf(Patterns, name)];
-        Shape shape = Size(parsed, new(64, 64, 8), MostVoxels);
+        Shape shape = Size(parsed, new(64, 64, 8), MaxVoxels);
         var phantom = new TensorPhantom(pattern, shape) { Noise = Noise(parsed) ?? 0, Seed = parsed.GetValue(seed) };
         return files.WriteTensors(Path.Combine(folder, $"{name}_tensor.nii.gz"), phantom.Grid, phantom.Tensors());
     }
 
     private TexturePhantom T1(ParseResult parsed, Grid grid)
     {
-        var usual = new TexturePhantom(grid) { Seed = parsed.GetValue(seed) };
-        return usual with { Noise = Noise(parsed) ?? usual.Noise };
+        var defaults = new TexturePhantom(grid) { Seed = parsed.GetValue(seed) };
+        return defaults with { Noise = Noise(parsed) ?? defaults.Noise };
     }
 
     private double? Noise(ParseResult parsed) => Within(parsed, noise, 0, 2);
 
-    private Shape Size(ParseResult parsed, Shape usual, long mostVoxels)
+    private Shape Size(ParseResult parsed, Shape defaults, long maxVoxels)
     {
         if (parsed.GetValue(size) is not { } text)
-            return usual;
+            return defaults;
         int[] axes = [.. text.Split('x', 'X', '×', ',').Select(word => int.TryParse(word, out int count) ? count : 0)];
         return
             axes is [var x, var y, var z]
             && axes.All(count => count is > 0 and <= LongestAxis)
-            && (long)x * y * z <= mostVoxels
+            && (long)x * y * z <= maxVoxels
             ? new(x, y, z)
             : throw new InputException(
                 size.Name,
-                $"{Prose.Quote(text)} is not a size that it takes",
-                $"Write it like 96x96x60: up to {LongestAxis} each, and {mostVoxels:N0} in all."
+                $"{Prose.Quote(text)} is not a valid size",
+                $"Write it like 96x96x60: up to {LongestAxis} voxels per axis, and {maxVoxels:N0} in total."
             );
     }
 }

@@ -13,7 +13,7 @@ internal static class RunCommand
     {
         Command command = new Command(
             "run",
-            "Process scans on this machine. Run again, it does only what is left or has changed."
+            "Process scans on this machine. A rerun processes only what is unfinished or has changed."
         ).WithExamples(
             "dticluster run my-bids-folder results",
             "dticluster run scans.csv results --dry-run",

@@ -22,7 +22,7 @@ internal static class SubmitCommand
         );
         var wait = new Option<bool>("--wait")
         {
-            Description = "Follow the job to its end, and exit as `run` would. Otherwise print its id.",
+            Description = "Wait until the job ends, and exit as `run` would. Otherwise print its id.",
         };
         JobOptions job = new(command);
         ServerOptions server = new(command);
@@ -50,7 +50,7 @@ internal static class SubmitCommand
         if (!wait)
             return ExitStatus.AllDone;
 
-        // The job is in the journal, so it goes on however long the coordinators are away.
+        // The job is in the journal and survives any outage of the coordinators, so wait for them indefinitely.
         client.RetryTimeout = TimeSpan.MaxValue;
         using var interrupt = new Interrupt();
         try
@@ -62,7 +62,7 @@ internal static class SubmitCommand
         catch (Exception) when (interrupt.Token.IsCancellationRequested)
         {
             Console.WriteLine(
-                $"The job goes on. The same command follows it again, and `dticluster cancel {id}` stops it."
+                $"The job is still running. The same command follows it again, and `dticluster cancel {id}` stops it."
             );
             return ExitStatus.Interrupted;
         }

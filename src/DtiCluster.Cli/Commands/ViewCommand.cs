@@ -15,12 +15,12 @@ internal static class ViewCommand
         var output = new Argument<string>("output") { Description = "The output folder of a run." };
         var port = new Option<int>("--port")
         {
-            Description = "The port on 127.0.0.1. By default any free one.",
+            Description = "The port on 127.0.0.1. Default: any free port.",
             HelpName = "P",
         };
         Command command = new Command(
             "view",
-            "Look at the findings, maps, tensors and tracts of an output folder, in a browser."
+            "View the results, maps, tensors and streamlines of an output folder in a browser."
         )
         {
             output,

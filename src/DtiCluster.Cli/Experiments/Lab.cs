@@ -14,13 +14,11 @@ using DtiCluster.Storage.Routing;
 namespace DtiCluster.Cli.Experiments;
 
 /// <summary>The tensors of the phantom brain or of a user's scan.</summary>
-/// <param name="Key">What its runs' folders are named after.</param>
-/// <param name="Name">What its rows in the tables are called.</param>
+/// <param name="Key">The prefix of the names of its output folders.</param>
+/// <param name="Name">Its label in the tables.</param>
 internal sealed record Brain(string Key, string Name, string Tensors, Grid Grid);
 
-/// <summary>
-/// Runs the experiments. Phantoms become files, and every result comes from a job such as <c>run</c> would start.
-/// </summary>
+/// <summary>Runs the experiments. Phantoms are written to files, and every result comes from an ordinary job, as with <c>run</c>.</summary>
 internal sealed class Lab
 {
     private readonly List<Brain> brains = [];
@@ -46,7 +44,7 @@ internal sealed class Lab
     /// <summary>The phantom, then the user's scans.</summary>
     public IReadOnlyList<Brain> Brains => brains;
 
-    /// <summary>Fits them all first, so that a bad scan ends the command before any experiment.</summary>
+    /// <summary>Fits tensors to all brains up front, so that an invalid scan ends the command before any experiment starts.</summary>
     public async Task AddBrains(string[] scans)
     {
         foreach ((int number, string scan) in scans.Index())
@@ -63,13 +61,13 @@ internal sealed class Lab
         brains.Insert(0, new("brain", "phantom", phantom.File("diffusivity"), phantom.Grid));
     }
 
-    /// <summary>The path for a file that a job is to read.</summary>
+    /// <summary>The path of an input file for a job.</summary>
     public string Input(string name) => Path.Combine(folder, "inputs", name);
 
     public string Write(string name, Grid grid, Volume tensors) =>
         Files.WriteTensors(Input($"{name}.nii.gz"), grid, tensors);
 
-    /// <summary>Writes a transform's matrix, and returns the name by which a step finds it.</summary>
+    /// <summary>Writes a transform's matrix, and returns the file name to give to a step.</summary>
     public string Write(string name, Affine matrix)
     {
         string Row(int row) =>
@@ -83,7 +81,7 @@ internal sealed class Lab
     public Task<Trial> Run(string name, TensorPhantom phantom, params string[] steps) =>
         Run(name, Write(name, phantom.Grid, phantom.Tensors()), steps);
 
-    /// <summary>Files that the steps name are looked for among the inputs.</summary>
+    /// <summary>Runs a job. File names in its steps are resolved in the folder of inputs.</summary>
     /// <exception cref="InputException">The job or its scan failed.</exception>
     public async Task<Trial> Run(string name, string image, params string[] steps)
     {
@@ -92,7 +90,7 @@ internal sealed class Lab
             NoReport = true,
         };
 
-        // An earlier command may have left the results of another scan there.
+        // Delete any results that an earlier command left there for another scan.
         Storage.Delete(request.Output);
         string? error = null;
         using var engine = new LocalEngine();

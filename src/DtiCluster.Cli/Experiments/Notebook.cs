@@ -3,7 +3,7 @@ using System.Text;
 namespace DtiCluster.Cli.Experiments;
 
 /// <summary>The experiments' results as a Markdown page, with its pictures beside it.</summary>
-/// <param name="write">Makes a file that appears whole or not at all.</param>
+/// <param name="write">Writes a file atomically.</param>
 internal sealed class Notebook(string folder, Action<string, Action<Stream>> write)
 {
     private readonly List<string> lines =
@@ -17,14 +17,14 @@ internal sealed class Notebook(string folder, Action<string, Action<Stream>> wri
 
     public void Paper(string title) => lines.AddRange("", $"## {title}");
 
-    /// <summary>Starts a table, under a heading and a sentence on what was measured.</summary>
+    /// <summary>Starts a table, with a heading and a sentence that says what was measured.</summary>
     public void Table(string heading, string method, params string[] columns)
     {
         lines.AddRange("", $"### {heading}", "", method, "");
         lines.AddRange($"| {string.Join(" | ", columns)} |", $"|{string.Concat(columns.Select(_ => "---|"))}");
     }
 
-    /// <summary>Cells are text, or numbers, which get three digits.</summary>
+    /// <summary>Adds a row of text or numbers. Numbers are shown with three significant digits.</summary>
     public void Row(params object[] cells) => lines.Add($"| {string.Join(" | ", cells.Select(Cell))} |");
 
     public void Picture(string name, string description, Action<Stream> png)

@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Cli.Experiments;
 
-/// <summary>The arithmetic that turns images into the numbers of a table.</summary>
+/// <summary>Summary statistics for the experiments' tables.</summary>
 internal static class Scores
 {
     public static T[] At<T>(this T[] values, IEnumerable<int> voxels) => [.. voxels.Select(voxel => values[voxel])];
@@ -34,7 +34,7 @@ internal static class Scores
             .Zip(truth, (a, b) => a + -1 * b)
             .Average(error => error.X.Dot(error.X) + error.Y.Dot(error.Y) + error.Z.Dot(error.Z));
 
-    /// <summary>Between two lines, in degrees.</summary>
+    /// <summary>The angle between two undirected lines, in degrees.</summary>
     public static double Angle(Vec3 a, Vec3 b) =>
         double.RadiansToDegrees(Math.Atan2(a.Cross(b).Length, Math.Abs(a.Dot(b))));
 }

@@ -8,9 +8,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Cli.Experiments;
 
-/// <summary>
-/// What one job wrote, read back. An image comes as an array with an entry per voxel, x running fastest.
-/// </summary>
+/// <summary>Reads the outputs of one job. An image is returned as an array with one entry per voxel, with x varying fastest.</summary>
 internal sealed class Trial
 {
     private readonly string folder;
@@ -26,7 +24,7 @@ internal sealed class Trial
         Inside = [.. Flatten(mask.ReadAll()).Index().Where(voxel => voxel.Item > 0).Select(voxel => voxel.Index)];
     }
 
-    /// <summary>The input's.</summary>
+    /// <summary>The grid of the input.</summary>
     public Grid Grid { get; }
 
     /// <summary>The voxels of the input's mask.</summary>
@@ -57,11 +55,11 @@ internal sealed class Trial
         ];
     }
 
-    /// <summary>The scan's file with that ending.</summary>
+    /// <summary>The path of the scan's output file with the given suffix.</summary>
     public string Named(string ending) =>
         Lab.Storage.List(folder).Single(path => path.EndsWith($"_{ending}", StringComparison.Ordinal));
 
-    /// <summary>A job that writes a map more than once must give each a desc.</summary>
+    /// <summary>The path of a map. A job that writes a map more than once must give each a desc.</summary>
     public string File(string param, string? desc = null, string extension = ".nii.gz") =>
         Named($"{(desc is null ? "" : $"desc-{desc}_")}param-{param}_dwimap{extension}");
 
@@ -93,7 +91,7 @@ internal sealed class Trial
     public JsonElement Sidecar(string param, string? desc = null) =>
         JsonFile.Read(Lab.Storage, File(param, desc, ".json"));
 
-    /// <summary>From cohort.tsv.</summary>
+    /// <summary>A value from cohort.tsv.</summary>
     public string Cell(string column) => table.Rows[0][table.Find(column)] ?? "NaN";
 
     public double Number(string column) => double.Parse(Cell(column), CultureInfo.InvariantCulture);

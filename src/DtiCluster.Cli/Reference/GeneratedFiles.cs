@@ -1,8 +1,6 @@
 namespace DtiCluster.Cli.Reference;
 
-/// <summary>
-/// The files of the checkout that come from the steps' declarations. A test fails when they are stale.
-/// </summary>
+/// <summary>The repository files that are generated from the steps' declarations. A test fails when they are stale.</summary>
 internal static class GeneratedFiles
 {
     public static IEnumerable<(string Path, string Text)> All =>

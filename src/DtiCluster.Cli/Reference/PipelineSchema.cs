@@ -66,10 +66,10 @@ internal static class PipelineSchema
             },
             _ => [],
         };
-        if (parameter.Range is var (least, most))
+        if (parameter.Range is var (min, max))
         {
-            schema["minimum"] = least;
-            schema["maximum"] = most;
+            schema["minimum"] = min;
+            schema["maximum"] = max;
         }
         schema.Insert(
             0,

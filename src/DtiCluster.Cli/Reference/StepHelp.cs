@@ -5,7 +5,7 @@ using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Reference;
 
-/// <summary>The steps as the terminal describes them.</summary>
+/// <summary>Formats the help for steps on the terminal.</summary>
 internal static class StepHelp
 {
     private const int Width = 100;
@@ -43,9 +43,7 @@ internal static class StepHelp
 
     private static string Entry(string name, string text) => Wrap(text, $"  {name} ".PadRight(NameWidth), NameWidth);
 
-    /// <summary>
-    /// The text in lines of at most <see cref="Width"/>: the first after the lead, the others indented.
-    /// </summary>
+    /// <summary>Wraps text to <see cref="Width"/> columns, with a prefix on the first line and an indent on the others.</summary>
     private static string Wrap(string text, string lead, int indent)
     {
         var lines = new StringBuilder();

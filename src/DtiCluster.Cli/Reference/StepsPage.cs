@@ -14,7 +14,7 @@ internal static class StepsPage
                 "",
                 "<!-- Generated from the steps' declarations by `dticluster steps --write-docs .` -->",
                 "",
-                "[Running jobs](running.md) shows how steps join into pipelines, and [Methods](methods.md) gives their formulas.",
+                "[Running jobs](running.md) shows how steps are combined into pipelines, and [Methods](methods.md) gives their formulas.",
                 "",
                 "| Preset | Steps |",
                 "|---|---|",
@@ -64,11 +64,11 @@ internal static class StepsPage
 
     private static string Row(Parameter parameter)
     {
-        string usual =
+        string defaultText =
             parameter.Required ? "required"
             : parameter.Default is null ? ""
             : $"`{parameter.Default}`";
-        return $"| `{parameter.Name}` | {Escape(parameter.Accepts)} | {usual} | {Escape(parameter.Help)} |";
+        return $"| `{parameter.Name}` | {Escape(parameter.Accepts)} | {defaultText} | {Escape(parameter.Help)} |";
     }
 
     private static string Escape(string text) =>

@@ -9,7 +9,9 @@ internal sealed record Grid(Shape Shape, Affine ToWorld)
     /// <summary>The world coordinate system, as a NIfTI sform_code; for example, 4 is MNI space.</summary>
     public int SpaceCode { get; init; } = ScannerSpace;
 
-    /// <summary>The voxel size stated in the image header, if it differs from that of the affine. FSL uses the stated size.</summary>
+    /// <summary>
+    /// The voxel size stated in the image header, if it differs from that of the affine. FSL uses the stated size.
+    /// </summary>
     public Vec3? StatedSpacing { get; init; }
 
     /// <summary>The voxel size along each axis, in mm.</summary>
@@ -25,8 +27,8 @@ internal sealed record Grid(Shape Shape, Affine ToWorld)
         new Matrix3(ToWorld.Linear.X.Unit, ToWorld.Linear.Y.Unit, ToWorld.Linear.Z.Unit).PolarFactor;
 
     /// <summary>
-    /// The orthogonal matrix that converts a direction from FSL's bvec frame to world axes. That frame is the voxel axes, with the first
-    /// negated when the affine's determinant is positive.
+    /// The orthogonal matrix that converts a direction from FSL's bvec frame to world axes. That frame is the voxel
+    /// axes, with the first negated when the affine's determinant is positive.
     /// </summary>
     public Matrix3 BvecFrame => VoxelFrame * Matrix3.Diagonal(ToWorld.Linear.Determinant > 0 ? -1 : 1, 1, 1);
 }

@@ -11,7 +11,9 @@ internal readonly record struct Matrix3(Vec3 X, Vec3 Y, Vec3 Z)
 
     public Matrix3 Inverse => 1 / Determinant * new Matrix3(Y.Cross(Z), Z.Cross(X), X.Cross(Y)).Transposed;
 
-    /// <summary>The nearest orthogonal matrix, U Vᵀ of the singular value decomposition. Reflections are preserved.</summary>
+    /// <summary>
+    /// The nearest orthogonal matrix, U Vᵀ of the singular value decomposition. Reflections are preserved.
+    /// </summary>
     public Matrix3 PolarFactor
     {
         get

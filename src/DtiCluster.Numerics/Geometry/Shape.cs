@@ -23,7 +23,9 @@ internal readonly record struct Shape(int Width, int Height, int Depth)
             yield return new((corner & 1) * (Width - 1), (corner >> 1 & 1) * (Height - 1), (corner >> 2) * (Depth - 1));
     }
 
-    /// <summary>The largest distance between the positions to which two affines map the same voxel. It occurs at a corner.</summary>
+    /// <summary>
+    /// The largest distance between the positions to which two affines map the same voxel. It occurs at a corner.
+    /// </summary>
     public double Distance(Affine a, Affine b) => Corners().Max(voxel => (a * voxel - b * voxel).Length);
 
     public override string ToString() => $"{Width}×{Height}×{Depth}";

@@ -10,7 +10,8 @@ internal readonly record struct SliceRange(int Start, int End)
     public bool Contains(int z) => z >= Start && z < End;
 
     /// <summary>
-    /// Extends the range by <paramref name="reach"/> slices at each end, clipped to the volume. An empty range stays empty.
+    /// Extends the range by <paramref name="reach"/> slices at each end, clipped to the volume. An empty range stays
+    /// empty.
     /// </summary>
     public SliceRange Widened(int reach, int depth) =>
         Count == 0 ? this : new(Math.Max(Start - reach, 0), Math.Min(End + reach, depth));

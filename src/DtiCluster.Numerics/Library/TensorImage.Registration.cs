@@ -15,8 +15,9 @@ public sealed partial class TensorImage
             : new(Grid.World, values, mask);
 
     /// <summary>
-    /// Builds a template by iterative registration: the log-Euclidean mean of the images in their mean shape. An image that fits far worse
-    /// than the others is excluded. The template has isotropic voxels of the images' median voxel volume.
+    /// Builds a template by iterative registration: the log-Euclidean mean of the images in their mean shape. An image
+    /// that fits far worse than the others is excluded. The template has isotropic voxels of the images' median voxel
+    /// volume.
     /// </summary>
     /// <param name="images">Brain images whose grid axes agree in orientation to within about 40°.</param>
     /// <exception cref="InvalidOperationException">An image is empty or holds structure tensors, or none fits the others.</exception>
@@ -73,7 +74,9 @@ public sealed partial class TensorImage
         );
     }
 
-    /// <summary>Registers this image to another, using the full tensors. Both grids must have the same handedness.</summary>
+    /// <summary>
+    /// Registers this image to another, using the full tensors. Both grids must have the same handedness.
+    /// </summary>
     /// <exception cref="InvalidOperationException">An image is empty, or holds structure tensors.</exception>
     public RegistrationResult Register(TensorImage reference, RegistrationType type = RegistrationType.Nonlinear) =>
         Register(

@@ -6,7 +6,8 @@ using DtiCluster.Numerics.Resampling;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// An affine map converted to single precision and broadcast to all lanes, so that a loop need not repeat the conversion.
+/// An affine map converted to single precision and broadcast to all lanes, so that a loop need not repeat the
+/// conversion.
 /// </summary>
 internal readonly struct Affine<T>(in Affine map)
     where T : struct, ILanes<T>

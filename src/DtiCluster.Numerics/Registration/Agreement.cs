@@ -9,14 +9,15 @@ namespace DtiCluster.Numerics.Registration;
 /// <param name="Shared">The fraction of the reference's brain that the scan's brain covers.</param>
 internal readonly record struct Agreement(double Similarity, double Overlap, double Shared)
 {
-    // The number of sums that precede the per-channel sums Σ a and Σ b. They are the volumes of the intersection, of each brain and of the
-    // whole reference brain, followed by Σ ab, Σ a² and Σ b².
+    // The number of sums that precede the per-channel sums Σ a and Σ b. They are the volumes of the intersection, of
+    // each brain and of the whole reference brain, followed by Σ ab, Σ a² and Σ b².
     private const int Totals = 7;
 
     private const float MinBrain = 0.01f * Features.BrainLevel;
 
     /// <summary>
-    /// The score that ranks initial alignments. It includes the overlap, because a tiny overlap can have a high similarity by chance.
+    /// The score that ranks initial alignments. It includes the overlap, because a tiny overlap can have a high
+    /// similarity by chance.
     /// </summary>
     public double Score => Similarity * Overlap * Math.Sqrt(Shared);
 
@@ -62,8 +63,8 @@ internal readonly record struct Agreement(double Similarity, double Overlap, dou
         }
 
         /// <summary>
-        /// Accumulates one anisotropy channel. Dividing by the brain channel removes the step at the mask's edge, which would make any two
-        /// masks correlate.
+        /// Accumulates one anisotropy channel. Dividing by the brain channel removes the step at the mask's edge, which
+        /// would make any two masks correlate.
         /// </summary>
         private void AddChannel<T>(in Voxels<T> at, int i, T weight, T overReference, T overWarped)
             where T : struct, ILanes<T>

@@ -6,13 +6,17 @@ namespace DtiCluster.Numerics.Registration;
 
 /// <summary>The position and size of a brain. Every length in a registration is relative to its radius.</summary>
 /// <param name="Radius">
-/// The radius of a ball whose variance equals the mask's mean variance along its two longest axes, so that a slab has about the radius of
-/// the whole brain. It is about 76 mm for an adult.
+/// The radius of a ball whose variance equals the mask's mean variance along its two longest axes, so that a slab has
+/// about the radius of the whole brain. It is about 76 mm for an adult.
 /// </param>
-/// <param name="Min">The lower corner of the brain's bounding box in world axes; <paramref name="Max"/> is the upper corner.</param>
+/// <param name="Min">
+/// The lower corner of the brain's bounding box in world axes; <paramref name="Max"/> is the upper corner.
+/// </param>
 internal readonly record struct BrainExtent(Vec3 Centre, double Radius, Vec3 Min, Vec3 Max)
 {
-    /// <summary>The largest extent of the box from the centre, in radii. Anything farther is neck or a stray voxel of the mask.</summary>
+    /// <summary>
+    /// The largest extent of the box from the centre, in radii. Anything farther is neck or a stray voxel of the mask.
+    /// </summary>
     public const double MaxRadii = 1.5;
 
     private const int Moments = 13;
@@ -43,7 +47,9 @@ internal readonly record struct BrainExtent(Vec3 Centre, double Radius, Vec3 Min
         return new(centre, radius, new(Min(0), Min(1), Min(2)), new(Max(0), Max(1), Max(2)));
     }
 
-    /// <summary>An isotropic grid along the world axes that covers the box, with a margin in voxels on each side.</summary>
+    /// <summary>
+    /// An isotropic grid along the world axes that covers the box, with a margin in voxels on each side.
+    /// </summary>
     public Grid Enclosing(double spacing, int margin)
     {
         Vec3 size = (Max - Min) / spacing;
@@ -53,7 +59,9 @@ internal readonly record struct BrainExtent(Vec3 Centre, double Radius, Vec3 Min
         return new(shape, new(spacing * Matrix3.Identity, 0.5 * (Min + Max) - half));
     }
 
-    /// <summary>Returns the sums of 1, p and p pᵀ over the slice's mask points p, followed by their bounding box.</summary>
+    /// <summary>
+    /// Returns the sums of 1, p and p pᵀ over the slice's mask points p, followed by their bounding box.
+    /// </summary>
     private static double[] Measure(Grid grid, Slice mask, int z)
     {
         double[] sums = new double[Moments + 6];

@@ -6,8 +6,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// Matches the local magnitude of the reference's anisotropy to the scan's. Voxel size, age, noise and lesions all change FA, and least
-/// squares would otherwise compensate for a weaker bundle by stretching it.
+/// Matches the local magnitude of the reference's anisotropy to the scan's. Voxel size, age, noise and lesions all
+/// change FA, and least squares would otherwise compensate for a weaker bundle by stretching it.
 /// </summary>
 internal static class Contrast
 {
@@ -18,8 +18,9 @@ internal static class Contrast
     public const float Floor = 1e-3f;
 
     /// <summary>
-    /// Multiplies the reference's anisotropy a by √((G(w b²) + floor) / (G(w a²) + floor)), where b is the scan's anisotropy, G is a
-    /// Gaussian filter, and w is the weight of the voxels inside both brains. Both images come from <see cref="Warping"/>.
+    /// Multiplies the reference's anisotropy a by √((G(w b²) + floor) / (G(w a²) + floor)), where b is the scan's
+    /// anisotropy, G is a Gaussian filter, and w is the weight of the voxels inside both brains. Both images come from
+    /// <see cref="Warping"/>.
     /// </summary>
     public static void Match<TField>(ITiles<TField> tiles, Grid grid, TField reference, TField warped)
         where TField : class, IVolume

@@ -6,8 +6,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// The map p → A (p + u(p)) from reference points to scan points. The displacement u is in mm and interpolated trilinearly; beyond its
-/// grid, the edge values are repeated.
+/// The map p → A (p + u(p)) from reference points to scan points. The displacement u is in mm and interpolated
+/// trilinearly; beyond its grid, the edge values are repeated.
 /// </summary>
 internal sealed record Deformation(Affine Affine, Grid Grid, Interleaved Displacements)
 {
@@ -16,7 +16,9 @@ internal sealed record Deformation(Affine Affine, Grid Grid, Interleaved Displac
 
     private const int InverseIterations = 200;
 
-    /// <summary>The step size of the inverse iteration, which converges where the Jacobian's eigenvalues are below 2 / step.</summary>
+    /// <summary>
+    /// The step size of the inverse iteration, which converges where the Jacobian's eigenvalues are below 2 / step.
+    /// </summary>
     private const float InverseStep = 0.5f;
 
     private static readonly Grid Point = new(new(1, 1, 1), Affine.Identity);
@@ -25,12 +27,16 @@ internal sealed record Deformation(Affine Affine, Grid Grid, Interleaved Displac
     public Deformation(Affine affine)
         : this(affine, Point, Zero) { }
 
-    /// <summary>Computes slice z of the displacement field of the composed maps, applied in order to a grid's points, in RAS+ mm.</summary>
+    /// <summary>
+    /// Computes slice z of the displacement field of the composed maps, applied in order to a grid's points, in RAS+
+    /// mm.
+    /// </summary>
     public static void Forward(IEnumerable<Deformation> maps, Grid grid, int z, Slice result) =>
         Trace(maps, false, grid, z, result);
 
     /// <summary>
-    /// Computes slice z of the inverse displacement field, by applying the inverse of each map from the last to the first.
+    /// Computes slice z of the inverse displacement field, by applying the inverse of each map from the last to the
+    /// first.
     /// </summary>
     public static void Backward(IEnumerable<Deformation> maps, Grid grid, int z, Slice result) =>
         Trace(maps.Reverse(), true, grid, z, result);

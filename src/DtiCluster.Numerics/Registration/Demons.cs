@@ -5,15 +5,17 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// Estimates the displacements u of the map p → A (p + u(p)) by compositive demons. The voxels' <see cref="NormalEquations"/> are averaged
-/// over a neighbourhood before they are solved, so that strong edges determine the displacement of homogeneous tissue nearby.
+/// Estimates the displacements u of the map p → A (p + u(p)) by compositive demons. The voxels'
+/// <see cref="NormalEquations"/> are averaged over a neighbourhood before they are solved, so that strong edges
+/// determine the displacement of homogeneous tissue nearby.
 /// </summary>
 internal static class Demons
 {
     /// <summary>The smallest Jacobian determinant allowed at the end of a level.</summary>
     public const float MinJacobian = 0.1f;
 
-    // The full widths at half maximum, in voxels, of the averaging neighbourhood and of the smoothing of u after each step.
+    // The full widths at half maximum, in voxels, of the averaging neighbourhood and of the smoothing of u after each
+    // step.
     private const double Neighbourhood = 5;
     private const double Smoothing = 2.2;
 
@@ -67,8 +69,8 @@ internal static class Demons
     }
 
     /// <summary>
-    /// Smooths the displacements until no Jacobian determinant is below <see cref="MinJacobian"/>. This terminates because repeated
-    /// smoothing tends to a constant displacement, whose determinant is 1.
+    /// Smooths the displacements until no Jacobian determinant is below <see cref="MinJacobian"/>. This terminates
+    /// because repeated smoothing tends to a constant displacement, whose determinant is 1.
     /// </summary>
     public static void Unfold<TField>(ITiles<TField> tiles, Grid grid, TField displacements)
         where TField : class, IVolume

@@ -9,25 +9,30 @@ namespace DtiCluster.Numerics.Registration;
 internal static class DemonsStep
 {
     /// <summary>
-    /// The weight of the Hessian. A value below 1 lengthens the step to compensate for the smoothing that follows; below ½ the iteration
-    /// would diverge.
+    /// The weight of the Hessian. A value below 1 lengthens the step to compensate for the smoothing that follows;
+    /// below ½ the iteration would diverge.
     /// </summary>
     public const float HessianWeight = 0.7f;
 
-    // The three terms of the Levenberg damping. The trace term stabilises directions along an edge; the residual term is Thirion's, and
-    // limits the step to about two voxels; the constant term stabilises empty space.
+    // The three terms of the Levenberg damping. The trace term stabilises directions along an edge; the residual term
+    // is Thirion's, and limits the step to about two voxels; the constant term stabilises empty space.
     public const float TraceDamping = 0.03f;
     public const float ResidualDamping = 0.1f;
     public const float MinDamping = 3e-4f;
 
-    // The step is scaled from zero, where the Jacobian determinant is at the first of these values, to its full length at the second.
+    // The step is scaled from zero, where the Jacobian determinant is at the first of these values, to its full length
+    // at the second.
     public const float StiffJacobian = 0.15f;
     public const float FreeJacobian = 0.5f;
 
-    /// <summary>Computes the six channels of the weighted and damped Hessian of the <see cref="NormalEquations"/>.</summary>
+    /// <summary>
+    /// Computes the six channels of the weighted and damped Hessian of the <see cref="NormalEquations"/>.
+    /// </summary>
     public static void Damp(Slice equations, Slice result) => Simd.Run(new Damping(equations, result));
 
-    /// <summary>Computes u + (I + ∇u) v with v = H⁻¹ f, which is the map composed with the small step v, to first order.</summary>
+    /// <summary>
+    /// Computes u + (I + ∇u) v with v = H⁻¹ f, which is the map composed with the small step v, to first order.
+    /// </summary>
     /// <param name="displacements">u in mm, with a halo of one slice.</param>
     public static void Take(IVolume displacements, Slice hessian, Slice force, double spacing, int z, Slice result)
     {

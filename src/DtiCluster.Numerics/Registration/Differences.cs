@@ -8,8 +8,8 @@ namespace DtiCluster.Numerics.Registration;
 internal static class Differences
 {
     /// <summary>
-    /// Adds weight · (next voxel − previous voxel) to the result. The result has three channels (x, y and z) for each channel of the volume
-    /// from <paramref name="firstChannel"/> on.
+    /// Adds weight · (next voxel − previous voxel) to the result. The result has three channels (x, y and z) for each
+    /// channel of the volume from <paramref name="firstChannel"/> on.
     /// </summary>
     public static void Add(IVolume volume, int z, int firstChannel, float weight, Slice result)
     {

@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>A mask that includes every voxel. Smoothing within it preserves a constant field up to the boundary of the grid.</summary>
+/// <summary>
+/// A mask that includes every voxel. Smoothing within it preserves a constant field up to the boundary of the grid.
+/// </summary>
 internal sealed class Everywhere : IVolume
 {
     private readonly Slice ones;

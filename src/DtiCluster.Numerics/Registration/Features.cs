@@ -4,7 +4,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// The feature channels that registration matches. None depends on the unit of diffusivity, so they depend only weakly on the b-value.
+/// The feature channels that registration matches. None depends on the unit of diffusivity, so they depend only weakly
+/// on the b-value.
 /// </summary>
 internal static class Features
 {
@@ -15,16 +16,20 @@ internal static class Features
     public const int Brain = 1;
 
     /// <summary>
-    /// The first anisotropy channel: either FA, or five channels that hold the tensor's traceless part scaled to length FA.
+    /// The first anisotropy channel: either FA, or five channels that hold the tensor's traceless part scaled to length
+    /// FA.
     /// </summary>
     public const int Anisotropy = 2;
 
-    /// <summary>The CSF channel: ln(MD / tissue MD), clamped to [0, 1], times <see cref="CsfLevel"/>. Only tensor images have it.</summary>
+    /// <summary>
+    /// The CSF channel: ln(MD / tissue MD), clamped to [0, 1], times <see cref="CsfLevel"/>. Only tensor images have
+    /// it.
+    /// </summary>
     public const int Csf = 7;
 
     /// <summary>
-    /// The channel that holds the length of the five anisotropy channels, times <see cref="StrengthLevel"/>. It aligns bundles where fibre
-    /// directions differ between subjects. It is not stored: <see cref="Warping"/> computes it.
+    /// The channel that holds the length of the five anisotropy channels, times <see cref="StrengthLevel"/>. It aligns
+    /// bundles where fibre directions differ between subjects. It is not stored: <see cref="Warping"/> computes it.
     /// </summary>
     public const int Strength = 8;
 
@@ -60,13 +65,16 @@ internal static class Features
         });
     }
 
-    /// <summary>Computes FA as √(3/2) |D − MD·I| / |D|, limited to 1, which negative eigenvalues could exceed.</summary>
+    /// <summary>
+    /// Computes FA as √(3/2) |D − MD·I| / |D|, limited to 1, which negative eigenvalues could exceed.
+    /// </summary>
     private static T Fa<T>(in Symmetric3<T> tensor)
         where T : struct, ILanes<T> =>
         T.Min(LaneMath.Over(RootOfThreeHalves * Traceless<T>.Of(tensor).Length, T.Sqrt(tensor.SquaredNorm)), 1f);
 
     /// <summary>
-    /// Accumulates the sums of 1, FA, FA² and FA · trace. Weighting by FA gives the mean trace of tissue rather than CSF.
+    /// Accumulates the sums of 1, FA, FA² and FA · trace. Weighting by FA gives the mean trace of tissue rather than
+    /// CSF.
     /// </summary>
     private readonly struct Survey(Slice values) : IVoxelKernel
     {

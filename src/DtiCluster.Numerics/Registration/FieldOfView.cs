@@ -9,14 +9,16 @@ namespace DtiCluster.Numerics.Registration;
 internal static class FieldOfView
 {
     /// <summary>
-    /// The coverage of a point: 1 between the centres of the outermost voxels, ½ on the volume's boundary, and 0 from one voxel beyond
-    /// those centres.
+    /// The coverage of a point: 1 between the centres of the outermost voxels, ½ on the volume's boundary, and 0 from
+    /// one voxel beyond those centres.
     /// </summary>
     public static T Coverage<T>(Shape shape, in Vector3<T> voxel)
         where T : struct, ILanes<T> =>
         Along(voxel.X, shape.Width) * Along(voxel.Y, shape.Height) * Along(voxel.Z, shape.Depth);
 
-    /// <summary>Adds 1 to the count of each voxel in slice z whose displaced point lies in the scan's field of view.</summary>
+    /// <summary>
+    /// Adds 1 to the count of each voxel in slice z whose displaced point lies in the scan's field of view.
+    /// </summary>
     public static void Count(Grid scan, Grid grid, Slice displacements, int z, Slice count) =>
         Simd.Run(new Counting(scan, grid, displacements, z, count));
 

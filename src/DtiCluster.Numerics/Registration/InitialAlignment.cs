@@ -4,12 +4,17 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>The orientation of the head according to the scan's header, as judged by <see cref="InitialAlignment"/>.</summary>
+/// <summary>
+/// The orientation of the head according to the scan's header, as judged by <see cref="InitialAlignment"/>.
+/// </summary>
 internal enum HeadOrientation
 {
     Upright,
 
-    /// <summary>The scan fits only after a larger rotation than is possible in a head coil, such as upside down or back to front.</summary>
+    /// <summary>
+    /// The scan fits only after a larger rotation than is possible in a head coil, such as upside down or back to
+    /// front.
+    /// </summary>
     [JsonStringEnumMemberName("Turned")]
     Rotated,
 
@@ -18,8 +23,8 @@ internal enum HeadOrientation
 }
 
 /// <summary>
-/// Finds the starting point of a registration by fitting from many initial positions at the coarsest level. Each start is one block of
-/// work, on volumes small enough for every worker to hold whole.
+/// Finds the starting point of a registration by fitting from many initial positions at the coarsest level. Each start
+/// is one block of work, on volumes small enough for every worker to hold whole.
 /// </summary>
 internal static class InitialAlignment
 {
@@ -30,7 +35,8 @@ internal static class InitialAlignment
     private const double Tilt = 35 * Math.PI / 180;
 
     /// <summary>
-    /// The size of the initial translations, in radii. It is a typical distance from the centre of a slab to the centre of the brain.
+    /// The size of the initial translations, in radii. It is a typical distance from the centre of a slab to the centre
+    /// of the brain.
     /// </summary>
     private const double Shift = 0.35;
 
@@ -40,7 +46,9 @@ internal static class InitialAlignment
     /// <summary>The factor by which a rotated or mirrored candidate must outscore the upright one.</summary>
     private const double Margin = 1.05;
 
-    /// <summary>The fraction of the best merit that a rotated or mirrored candidate needs in order to be refined further.</summary>
+    /// <summary>
+    /// The fraction of the best merit that a rotated or mirrored candidate needs in order to be refined further.
+    /// </summary>
     private const double ContenderFraction = 0.95;
 
     private static readonly Vec3[] Directions =
@@ -53,7 +61,10 @@ internal static class InitialAlignment
         new(0, 0, -1),
     ];
 
-    /// <returns>The best map without reflection, from reference points to scan points, and the orientation of the best candidate.</returns>
+    /// <returns>
+    /// The best map without reflection, from reference points to scan points, and the orientation of the best
+    /// candidate.
+    /// </returns>
     public static (Affine Affine, HeadOrientation Orientation) Run<TField>(
         ITiles<TField> tiles,
         Pyramid reference,

@@ -8,8 +8,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// A whole volume with each voxel's channels stored consecutively, in groups of four. Registration interpolates one volume hundreds of
-/// times, and in this layout each corner of a cell takes one load per group.
+/// A whole volume with each voxel's channels stored consecutively, in groups of four. Registration interpolates one
+/// volume hundreds of times, and in this layout each corner of a cell takes one load per group.
 /// </summary>
 internal sealed class Interleaved
 {
@@ -65,11 +65,14 @@ internal sealed class Interleaved
     public void Resample(Affine toVoxels, bool fades, int z, Slice result) =>
         Simd.Run(new Resampling(this, toVoxels, fades, z, result));
 
-    /// <summary>Trilinear interpolation at one point per lane. Beyond the volume, the edge values are repeated.</summary>
+    /// <summary>
+    /// Trilinear interpolation at one point per lane. Beyond the volume, the edge values are repeated.
+    /// </summary>
     public readonly ref struct Sampler<T>
         where T : struct, ILanes<T>
     {
-        // The number of values that describe a cell: its offset in the slice, its slice index, and three interpolation fractions.
+        // The number of values that describe a cell: its offset in the slice, its slice index, and three interpolation
+        // fractions.
         private const int CellValues = 5;
 
         private readonly Interleaved volume;

@@ -6,7 +6,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// The range of the Jacobian determinant of p → p + u(p), by central differences. A warp folds where the determinant is negative.
+/// The range of the Jacobian determinant of p → p + u(p), by central differences. A warp folds where the determinant is
+/// negative.
 /// </summary>
 internal readonly record struct JacobianRange(double Min, double Max)
 {
@@ -27,7 +28,9 @@ internal readonly record struct JacobianRange(double Min, double Max)
         return new(slices.Min(slice => slice[0]), slices.Max(slice => slice[1]));
     }
 
-    /// <param name="jacobians">I + G, where G = ∂u / ∂index. The determinant in world space is |axes + G| / |axes|.</param>
+    /// <param name="jacobians">
+    /// I + G, where G = ∂u / ∂index. The determinant in world space is |axes + G| / |axes|.
+    /// </param>
     private struct Kernel(Jacobians jacobians, Matrix3 axes, Slice mask) : IVoxelKernel
     {
         private readonly Matrix3 remainder = axes + -1 * Matrix3.Identity;

@@ -5,7 +5,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>The Jacobian I + ∇u of the map p → p + u(p), in one slice of an isotropic grid along the world axes.</summary>
+/// <summary>
+/// The Jacobian I + ∇u of the map p → p + u(p), in one slice of an isotropic grid along the world axes.
+/// </summary>
 internal readonly struct Jacobians : IDisposable
 {
     private const int PolarIterations = 3;
@@ -20,8 +22,8 @@ internal readonly struct Jacobians : IDisposable
     }
 
     /// <summary>
-    /// Extracts the rotation from a matrix whose singular values are near 1, by Newton's iteration Q ← (Q + Q⁻ᵀ) / 2. Three steps bring
-    /// singular values between ⅓ and 3 to within 1% of 1.
+    /// Extracts the rotation from a matrix whose singular values are near 1, by Newton's iteration Q ← (Q + Q⁻ᵀ) / 2.
+    /// Three steps bring singular values between ⅓ and 3 to within 1% of 1.
     /// </summary>
     public static Matrix3<T> Rotation<T>(Matrix3<T> q)
         where T : struct, ILanes<T>

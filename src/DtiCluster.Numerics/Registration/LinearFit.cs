@@ -7,8 +7,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// Fits a rigid or affine map by Gauss–Newton iteration. Each step finds the displacement v = B (x, y, z, 1) that best satisfies every
-/// voxel's <see cref="NormalEquations"/>, and composes the map with it.
+/// Fits a rigid or affine map by Gauss–Newton iteration. Each step finds the displacement v = B (x, y, z, 1) that best
+/// satisfies every voxel's <see cref="NormalEquations"/>, and composes the map with it.
 /// </summary>
 internal static class LinearFit
 {
@@ -16,7 +16,8 @@ internal static class LinearFit
     private const int Parameters = 3 * Terms;
 
     /// <summary>
-    /// The Levenberg damping, as a fraction of the mean curvature. It stabilises the parameters that a thin slab leaves undetermined.
+    /// The Levenberg damping, as a fraction of the mean curvature. It stabilises the parameters that a thin slab leaves
+    /// undetermined.
     /// </summary>
     private const double Damping = 1e-3;
 
@@ -34,7 +35,9 @@ internal static class LinearFit
     );
 
     /// <param name="start">The initial map. Like the result, it maps reference points to scan points.</param>
-    /// <param name="tolerance">The iteration stops when a step moves every corner of the grid by less than this many voxels.</param>
+    /// <param name="tolerance">
+    /// The iteration stops when a step moves every corner of the grid by less than this many voxels.
+    /// </param>
     public static Affine Refine<TField>(
         LevelPair<TField> pair,
         Affine start,
@@ -99,7 +102,8 @@ internal static class LinearFit
     }
 
     /// <summary>
-    /// Sums each channel of the force and the Hessian over a slice, weighted by the product of each pair of terms (x, y, z, 1).
+    /// Sums each channel of the force and the Hessian over a slice, weighted by the product of each pair of terms (x,
+    /// y, z, 1).
     /// </summary>
     private readonly struct Moments(Slice equations, Affine toUnit, int z) : ILaneKernel
     {
@@ -146,7 +150,9 @@ internal static class LinearFit
             Spread(channel, T.Sum(one), T.Sum(x), T.Sum(y), T.Sum(xx), T.Sum(xy), T.Sum(yy));
         }
 
-        /// <summary>Fills in all moments from those in x and y, using the fact that z is constant within a slice.</summary>
+        /// <summary>
+        /// Fills in all moments from those in x and y, using the fact that z is constant within a slice.
+        /// </summary>
         private void Spread(int channel, double one, double x, double y, double xx, double xy, double yy)
         {
             double h = (toUnit * new Vec3(0, 0, z)).Z;

@@ -9,8 +9,12 @@ namespace DtiCluster.Numerics.Registration;
 internal sealed record MaskedTensors<TField>(Grid Grid, TField Values, TField Mask)
     where TField : class, IVolume
 {
-    /// <summary>Resamples the tensors onto another grid, as new fields, and reorients them by the warp's rotation.</summary>
-    /// <param name="displacements">The displacements from the new grid's points to this grid's, in world axes and mm.</param>
+    /// <summary>
+    /// Resamples the tensors onto another grid, as new fields, and reorients them by the warp's rotation.
+    /// </summary>
+    /// <param name="displacements">
+    /// The displacements from the new grid's points to this grid's, in world axes and mm.
+    /// </param>
     public MaskedTensors<TField> Resample(ITiles<TField> tiles, Grid to, TField displacements)
     {
         using var scope = new FieldScope<TField>(tiles);

@@ -5,7 +5,9 @@ namespace DtiCluster.Numerics.Registration;
 /// <summary>The result of a registration: the deformation and the quality of the fit.</summary>
 internal sealed record Match(Deformation Map, FitQuality Quality);
 
-/// <summary>Whether a registration succeeded, and if not, why. The names appear in the quality table, and must not change.</summary>
+/// <summary>
+/// Whether a registration succeeded, and if not, why. The names appear in the quality table, and must not change.
+/// </summary>
 internal enum FitStatus
 {
     Ok,
@@ -21,12 +23,14 @@ internal sealed record FitQuality(
     bool OfTensors
 )
 {
-    // The smallest acceptable similarities. Tensors of two subjects reach at least 0.48, but under 0.3 when misoriented or with a flipped
-    // gradient axis. FA reaches at least 0.48 against a template, and noise about 0.1.
+    // The smallest acceptable similarities. Tensors of two subjects reach at least 0.48, but under 0.3 when misoriented
+    // or with a flipped gradient axis. FA reaches at least 0.48 against a template, and noise about 0.1.
     public const double MinTensorSimilarity = 0.35;
     public const double MinFaSimilarity = 0.3;
 
-    /// <summary>The overall status. Low similarity takes precedence, because the best orientation is meaningless when none fits.</summary>
+    /// <summary>
+    /// The overall status. Low similarity takes precedence, because the best orientation is meaningless when none fits.
+    /// </summary>
     public FitStatus Status =>
         !(Agreement.Similarity >= (OfTensors ? MinTensorSimilarity : MinFaSimilarity)) ? FitStatus.Dissimilar
         : Orientation == HeadOrientation.Rotated ? FitStatus.Turned

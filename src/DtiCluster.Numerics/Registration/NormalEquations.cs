@@ -5,10 +5,10 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// Each voxel's least-squares problem for the small displacement v that would make the warped features equal the reference's: H v = f, with
-/// H = w Σ g gᵀ and f = w Σ r g over the channels. r is the reference minus the warped scan, and g is the mean of their gradients per voxel
-/// (Vercauteren et al. 2009). w is the product of their weights divided by 1 + Σ r² / <see cref="Outlier"/>. This Cauchy weight reduces the
-/// influence of lesions and mask errors.
+/// Each voxel's least-squares problem for the small displacement v that would make the warped features equal the
+/// reference's: H v = f, with H = w Σ g gᵀ and f = w Σ r g over the channels. r is the reference minus the warped scan,
+/// and g is the mean of their gradients per voxel (Vercauteren et al. 2009). w is the product of their weights divided
+/// by 1 + Σ r² / <see cref="Outlier"/>. This Cauchy weight reduces the influence of lesions and mask errors.
 /// </summary>
 internal static class NormalEquations
 {
@@ -26,7 +26,8 @@ internal static class NormalEquations
     public const float Outlier = 0.1f;
 
     /// <summary>
-    /// Computes slice z. Both images come from <see cref="Warping"/>, with halos of one slice. The result must be zeroed.
+    /// Computes slice z. Both images come from <see cref="Warping"/>, with halos of one slice. The result must be
+    /// zeroed.
     /// </summary>
     public static void Compute(IVolume reference, IVolume warped, int z, Slice result)
     {

@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>Registers a scan to a reference: an initial search, then a rigid or affine fit, then a warp from coarse to fine.</summary>
+/// <summary>
+/// Registers a scan to a reference: an initial search, then a rigid or affine fit, then a warp from coarse to fine.
+/// </summary>
 internal static class PairRegistration
 {
     private const int LinearIterations = 20;

@@ -5,7 +5,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// One resolution of an image's <see cref="Features"/>, on an isotropic grid along the world axes. Every worker holds all of it.
+/// One resolution of an image's <see cref="Features"/>, on an isotropic grid along the world axes. Every worker holds
+/// all of it.
 /// </summary>
 internal sealed record Level(Grid Grid, Interleaved Features, int Channels)
 {
@@ -13,22 +14,28 @@ internal sealed record Level(Grid Grid, Interleaved Features, int Channels)
 }
 
 /// <summary>
-/// An image's features at two or three resolutions, coarsest first. The resolutions scale with brain size, so a mouse brain has as many
-/// voxels as an adult's, and a scan at 1 mm as many as one at 1.75 mm.
+/// An image's features at two or three resolutions, coarsest first. The resolutions scale with brain size, so a mouse
+/// brain has as many voxels as an adult's, and a scan at 1 mm as many as one at 1.75 mm.
 /// </summary>
 internal sealed record Pyramid(BrainExtent Extent, IReadOnlyList<Level> Levels)
 {
     private const int Margin = 2;
 
-    /// <summary>A level is omitted if its spacing is smaller than this fraction of the image's smallest voxel edge.</summary>
+    /// <summary>
+    /// A level is omitted if its spacing is smaller than this fraction of the image's smallest voxel edge.
+    /// </summary>
     private const double MinRelativeSpacing = 0.55;
 
-    /// <summary>The full width at half maximum of the blur for the finest level, in voxels of that level. Other levels use 1.</summary>
+    /// <summary>
+    /// The full width at half maximum of the blur for the finest level, in voxels of that level. Other levels use 1.
+    /// </summary>
     private const double FinestBlur = 0.5;
 
     private static readonly double[] VoxelsPerRadius = [7, 15, 32];
 
-    /// <summary>The limit on the finest level's resolution, which otherwise follows that of an image with small voxels.</summary>
+    /// <summary>
+    /// The limit on the finest level's resolution, which otherwise follows that of an image with small voxels.
+    /// </summary>
     private const double MaxVoxelsPerRadius = 42;
 
     /// <summary>An upper bound on the shape of any brain's finest level.</summary>
@@ -70,7 +77,9 @@ internal sealed record Pyramid(BrainExtent Extent, IReadOnlyList<Level> Levels)
         return new(extent, levels);
     }
 
-    /// <summary>Bounds the resolution for an image: a brain's radius spans at most half of the image's longest axis.</summary>
+    /// <summary>
+    /// Bounds the resolution for an image: a brain's radius spans at most half of the image's longest axis.
+    /// </summary>
     private static double MaxVoxelsPerRadiusFor(Shape image) =>
         Math.Clamp(
             Math.Max(image.Width, Math.Max(image.Height, image.Depth)) / 2.0,
@@ -85,7 +94,9 @@ internal sealed record Pyramid(BrainExtent Extent, IReadOnlyList<Level> Levels)
     }
 
     /// <summary>Smooths the features, resamples them onto the coarser grid, and frees the originals.</summary>
-    /// <param name="endsWithGrid">Whether the old grid is the scan's field of view, so that values beyond it are unknown.</param>
+    /// <param name="endsWithGrid">
+    /// Whether the old grid is the scan's field of view, so that values beyond it are unknown.
+    /// </param>
     private static TField Reduce<TField>(ITiles<TField> tiles, TField features, Grid from, Grid to, bool endsWithGrid)
         where TField : class, IVolume
     {

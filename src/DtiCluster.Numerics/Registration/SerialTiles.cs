@@ -4,7 +4,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>Tile operations on whole volumes and the calling thread, for a small problem that is one block of a larger one.</summary>
+/// <summary>
+/// Tile operations on whole volumes and the calling thread, for a small problem that is one block of a larger one.
+/// </summary>
 internal sealed class SerialTiles : ITiles<IVolume>
 {
     public static SerialTiles Instance { get; } = new();

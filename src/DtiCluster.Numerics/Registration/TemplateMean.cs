@@ -6,7 +6,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>A scan that contributes to a template. Each function loads its value into a scope, which frees it.</summary>
+/// <summary>
+/// A scan that contributes to a template. Each function loads its value into a scope, which frees it.
+/// </summary>
 /// <param name="Centre">The centre of the scan's brain.</param>
 /// <param name="Map">Loads the map from the previous template's points to the scan's.</param>
 internal sealed record TemplateMember<TField>(
@@ -17,13 +19,14 @@ internal sealed record TemplateMember<TField>(
     where TField : class, IVolume;
 
 /// <summary>
-/// Computes one round's template: the log-Euclidean mean of the scans in their mean shape. It holds one scan in memory at a time.
+/// Computes one round's template: the log-Euclidean mean of the scans in their mean shape. It holds one scan in memory
+/// at a time.
 /// </summary>
 internal static class TemplateMean
 {
     /// <summary>
-    /// A voxel is in the template's mask if it is brain in most of the scans whose field of view covers it, and in more than this fraction
-    /// of all scans.
+    /// A voxel is in the template's mask if it is brain in most of the scans whose field of view covers it, and in more
+    /// than this fraction of all scans.
     /// </summary>
     private const float MinFraction = 0.125f;
 
@@ -71,7 +74,9 @@ internal static class TemplateMean
         return new(grid, mean, mask);
     }
 
-    /// <summary>The root-mean-square log-Euclidean distance between two templates on the same grid, within both masks.</summary>
+    /// <summary>
+    /// The root-mean-square log-Euclidean distance between two templates on the same grid, within both masks.
+    /// </summary>
     public static double Change<TField>(ITiles<TField> tiles, MaskedTensors<TField> before, MaskedTensors<TField> after)
         where TField : class, IVolume
     {
@@ -93,9 +98,10 @@ internal static class TemplateMean
     }
 
     /// <summary>
-    /// Computes the map from the mean shape to the previous template. Write each scan's map as p → cᵢ + Rᵢ Sᵢ (p + uᵢ(p)), where cᵢ is its
-    /// brain's centre, Rᵢ a rotation and Sᵢ affine; the result is the inverse of p → R̄ S̄ (p + ū(p)). Rotations are averaged separately,
-    /// because the mean of rotated copies of a shape is smaller than the shape.
+    /// Computes the map from the mean shape to the previous template. Write each scan's map as p → cᵢ + Rᵢ Sᵢ (p +
+    /// uᵢ(p)), where cᵢ is its brain's centre, Rᵢ a rotation and Sᵢ affine; the result is the inverse of p → R̄ S̄ (p +
+    /// ū(p)). Rotations are averaged separately, because the mean of rotated copies of a shape is smaller than the
+    /// shape.
     /// </summary>
     private static Deformation FromMeanShape<TField>(
         FieldScope<TField> scope,

@@ -5,16 +5,17 @@ using MathNet.Numerics.Statistics;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// The rules for building a cohort template (Guimond, Meunier and Thirion 2000). The initial template is the mean of the scans centred on
-/// the origin, so it is not biased towards any one scan. Each round registers the scans to the template and recomputes their mean.
+/// The rules for building a cohort template (Guimond, Meunier and Thirion 2000). The initial template is the mean of
+/// the scans centred on the origin, so it is not biased towards any one scan. Each round registers the scans to the
+/// template and recomputes their mean.
 /// </summary>
 internal static class TemplateRules
 {
     public const int MaxRounds = 6;
 
     /// <summary>
-    /// A template has converged when a round changes its log tensors by less than this root mean square, which corresponds to about 3% in
-    /// each eigenvalue.
+    /// A template has converged when a round changes its log tensors by less than this root mean square, which
+    /// corresponds to about 3% in each eigenvalue.
     /// </summary>
     public const double ConvergenceThreshold = 0.05;
 
@@ -25,8 +26,8 @@ internal static class TemplateRules
     private const double Margin = 0.12;
 
     /// <summary>
-    /// Registers a scan to a round's template. Preliminary rounds, before the requested type is reached, skip the finest level.
-    /// <inheritdoc cref="PairRegistration.Run"/>
+    /// Registers a scan to a round's template. Preliminary rounds, before the requested type is reached, skip the
+    /// finest level. <inheritdoc cref="PairRegistration.Run"/>
     /// </summary>
     public static Match Match<TField>(
         FieldScope<TField> scope,
@@ -49,19 +50,24 @@ internal static class TemplateRules
     }
 
     /// <summary>
-    /// The type of registration in a round: rigid first, then affine, then nonlinear, but never beyond the requested type.
+    /// The type of registration in a round: rigid first, then affine, then nonlinear, but never beyond the requested
+    /// type.
     /// </summary>
     public static RegistrationType TypeOf(int round, RegistrationType requested) =>
         round == 1 || requested == RegistrationType.Rigid ? RegistrationType.Rigid
         : round == 2 ? RegistrationType.Affine
         : requested;
 
-    /// <summary>Whether this round is the last: two consecutive rounds were of the requested type, and the second changed little.</summary>
+    /// <summary>
+    /// Whether this round is the last: two consecutive rounds were of the requested type, and the second changed
+    /// little.
+    /// </summary>
     public static bool HasConverged(int round, RegistrationType requested, double change) =>
         round > 1 && TypeOf(round - 1, requested) == requested && change < ConvergenceThreshold;
 
     /// <summary>
-    /// Selects the scans for a round's mean. Early templates are blurred, so the threshold is relative to the other scans.
+    /// Selects the scans for a round's mean. Early templates are blurred, so the threshold is relative to the other
+    /// scans.
     /// </summary>
     public static bool[] Usable(IReadOnlyList<FitQuality> scans)
     {
@@ -75,7 +81,8 @@ internal static class TemplateRules
     }
 
     /// <summary>
-    /// An isotropic grid with the median voxel volume, which extends on each side to the upper quartile of the brains' extents.
+    /// An isotropic grid with the median voxel volume, which extends on each side to the upper quartile of the brains'
+    /// extents.
     /// </summary>
     public static Grid GridFor(IReadOnlyList<BrainExtent> brains, IEnumerable<double> voxelVolumes)
     {

@@ -5,7 +5,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Registration;
 
-/// <summary>The traceless part of a tensor as a vector of five numbers, whose length equals its rotation-invariant norm.</summary>
+/// <summary>
+/// The traceless part of a tensor as a vector of five numbers, whose length equals its rotation-invariant norm.
+/// </summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
 internal readonly struct Traceless<T>(T a, T b, T xy, T xz, T yz)
     where T : struct, ILanes<T>

@@ -7,9 +7,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Registration;
 
 /// <summary>
-/// Resamples a level's features onto another grid through the map p → A (p + u(p)). The features are divided by their coverage, and tensors
-/// are reoriented by the inverse of the map's rotation. The coverage becomes a weight, which is 0 at and beyond the boundary of the field
-/// of view.
+/// Resamples a level's features onto another grid through the map p → A (p + u(p)). The features are divided by their
+/// coverage, and tensors are reoriented by the inverse of the map's rotation. The coverage becomes a weight, which is 0
+/// at and beyond the boundary of the field of view.
 /// </summary>
 /// <param name="grid">An isotropic grid along the world axes.</param>
 internal sealed class Warping(Level level, Grid grid, Affine affine)

@@ -4,7 +4,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Resampling;
 
-/// <summary>Resamples a label image by nearest-neighbour interpolation. Points outside its grid get the label 0.</summary>
+/// <summary>
+/// Resamples a label image by nearest-neighbour interpolation. Points outside its grid get the label 0.
+/// </summary>
 internal static class LabelTransform
 {
     /// <summary>Computes slice z. The result must be zeroed.</summary>

@@ -30,7 +30,8 @@ internal readonly struct Matrix3<T>(in Vector3<T> x, in Vector3<T> y, in Vector3
     {
         get
         {
-            // M maps the eigenvectors V of MᵀM to orthogonal vectors. Normalised, these are U, and the polar factor is U Vᵀ.
+            // M maps the eigenvectors V of MᵀM to orthogonal vectors. Normalised, these are U, and the polar factor is
+            // U Vᵀ.
             var eigen = new Eigensystem<T>(new(X.Dot(X), X.Dot(Y), X.Dot(Z), Y.Dot(Y), Y.Dot(Z), Z.Dot(Z)));
             var v = new Matrix3<T>(eigen.V1, eigen.V2, eigen.V3);
             return (this * v).Orthonormalised * v.Transposed;
@@ -38,7 +39,8 @@ internal readonly struct Matrix3<T>(in Vector3<T> x, in Vector3<T> y, in Vector3
     }
 
     /// <summary>
-    /// The Gram–Schmidt orthonormalisation, which preserves the direction of the first column and the plane of the first two.
+    /// The Gram–Schmidt orthonormalisation, which preserves the direction of the first column and the plane of the
+    /// first two.
     /// </summary>
     public Matrix3<T> Orthonormalised
     {

@@ -12,8 +12,8 @@ internal enum Reorientation
     Rotation,
 
     /// <summary>
-    /// Preservation of principal direction: e1 is rotated to the direction of J e1, and e2 into the plane of J e1 and J e2. The eigenvalues
-    /// are unchanged.
+    /// Preservation of principal direction: e1 is rotated to the direction of J e1, and e2 into the plane of J e1 and J
+    /// e2. The eigenvalues are unchanged.
     /// </summary>
     Ppd,
 
@@ -28,7 +28,9 @@ internal sealed record TensorTransform(Grid From, Grid To)
     // The Jacobian determinant at or below which a warp is treated as not invertible.
     private const float MinDeterminant = 1e-4f;
 
-    /// <summary>The affine map from the input's world points to the output's or, with a warp, to the warped output points.</summary>
+    /// <summary>
+    /// The affine map from the input's world points to the output's or, with a warp, to the warped output points.
+    /// </summary>
     public Affine Matrix { get; init; } = Affine.Identity;
 
     /// <summary>The optional warp, which maps an output point towards the input.</summary>
@@ -38,8 +40,12 @@ internal sealed record TensorTransform(Grid From, Grid To)
 
     public float Unit { get; init; } = LogDomain.DiffusionUnit;
 
-    /// <summary>Computes slice z of the new tensors and their mask from the whole input in the log domain. Both must be zeroed.</summary>
-    /// <returns>The number of voxels where the warp folds or collapses. These are reoriented by the matrix alone.</returns>
+    /// <summary>
+    /// Computes slice z of the new tensors and their mask from the whole input in the log domain. Both must be zeroed.
+    /// </summary>
+    /// <returns>
+    /// The number of voxels where the warp folds or collapses. These are reoriented by the matrix alone.
+    /// </returns>
     public int Apply(IVolume logs, IVolume mask, int z, Slice tensors, Slice newMask) =>
         Simd.Run(new Kernel(this, logs, mask, z, tensors, newMask)).Folded;
 

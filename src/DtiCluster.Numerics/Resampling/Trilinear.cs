@@ -5,8 +5,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Resampling;
 
 /// <summary>
-/// Interpolates a volume at one point per lane. It caches the eight corners of each lane's cell, and reloads them only for lanes that move
-/// to another cell. Values outside the mask or the volume are zero.
+/// Interpolates a volume at one point per lane. It caches the eight corners of each lane's cell, and reloads them only
+/// for lanes that move to another cell. Values outside the mask or the volume are zero.
 /// </summary>
 internal readonly ref struct Trilinear<T>
     where T : struct, ILanes<T>
@@ -98,7 +98,9 @@ internal readonly ref struct Trilinear<T>
         }
     }
 
-    /// <summary>Loads the four corners that start at (x, y) in slice z, first of the mask and then of each channel.</summary>
+    /// <summary>
+    /// Loads the four corners that start at (x, y) in slice z, first of the mask and then of each channel.
+    /// </summary>
     private void LoadFace(int x, int y, int z, Span<float> kept)
     {
         Slice? slice = (uint)z < (uint)values.Shape.Depth ? values[z] : null;

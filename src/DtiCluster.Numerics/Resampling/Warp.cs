@@ -7,7 +7,9 @@ namespace DtiCluster.Numerics.Resampling;
 /// <summary>
 /// The map p → p + u(p) of world points. As in ITK, u is trilinear, and 0 beyond the voxels of its grid.
 /// </summary>
-/// <param name="displacements">Three channels, which <paramref name="toWorld"/> converts to u in world axes and mm.</param>
+/// <param name="displacements">
+/// Three channels, which <paramref name="toWorld"/> converts to u in world axes and mm.
+/// </param>
 internal sealed class Warp(Grid grid, IVolume displacements, Matrix3 toWorld)
 {
     private readonly Affine toVoxels = grid.ToWorld.Inverse;
@@ -22,7 +24,9 @@ internal sealed class Warp(Grid grid, IVolume displacements, Matrix3 toWorld)
         return point + (Covers(voxel) & 1f) * At(sampler, Clamped(voxel));
     }
 
-    /// <summary>The Jacobian of the map, by central differences, or one-sided differences at the boundary of the grid.</summary>
+    /// <summary>
+    /// The Jacobian of the map, by central differences, or one-sided differences at the boundary of the grid.
+    /// </summary>
     public Matrix3<T> Jacobian<T>(in Trilinear<T> sampler, in Vector3<T> point)
         where T : struct, ILanes<T>
     {

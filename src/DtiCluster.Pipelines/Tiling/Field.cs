@@ -5,8 +5,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// A volume as one worker group member has it: the slices of its own tiles and, after a gather, some of the others'. Dispose it
-/// to free its memory early; whatever a step leaves behind is freed when the step ends.
+/// The part of a volume that one member of a worker group holds: the slices of its own tiles and, after a gather, some slices of other
+/// members. Dispose it to free its memory early; otherwise it is freed when the step ends.
 /// </summary>
 internal sealed class Field : IVolume, IDisposable, IHoldsMemory
 {
@@ -15,7 +15,7 @@ internal sealed class Field : IVolume, IDisposable, IHoldsMemory
     private readonly float[]?[] rented;
     private readonly Field? lender;
 
-    /// <param name="lender">A field whose slices this one shows too, for as long as that one lives.</param>
+    /// <param name="lender">A field whose slices are also visible through this one, until that field is freed.</param>
     public Field(Shape shape, int channels, MemoryLedger ledger, Field? lender = null)
     {
         Shape = shape;
@@ -40,11 +40,11 @@ internal sealed class Field : IVolume, IDisposable, IHoldsMemory
     public static long BytesOf(Shape shape, int channels) =>
         sizeof(float) * ((long)Slice.StrideOf(shape.SliceVoxels) * channels + Simd.MostLanes) * shape.Depth;
 
-    /// <summary>A field and its transpose, which exist together for a moment.</summary>
+    /// <summary>The size of a field plus its transpose, which briefly coexist.</summary>
     public static long BytesToTranspose(Shape shape, int channels) =>
         channels * (BytesOf(shape, 1) + BytesOf(new(shape.Width, shape.Depth, shape.Height), 1));
 
-    /// <summary>Makes slice z, as zeros.</summary>
+    /// <summary>Allocates slice z, filled with zeros.</summary>
     public Slice Allocate(int z)
     {
         ArraySegment<float> memory = SlicePool.Rent(Slice.Floats(Shape.Width, Shape.Height, Channels));
@@ -77,8 +77,7 @@ internal interface IHoldsMemory
     IEnumerable<IDisposable> Memory { get; }
 }
 
-/// <summary>Counts a task's bytes in fields, so that each step's declared footprint can be held to the truth.
-/// </summary>
+/// <summary>Counts the bytes in a task's fields, so that each step's declared footprint can be checked against its actual peak.</summary>
 internal sealed class MemoryLedger
 {
     private readonly Lock stateLock = new();

@@ -3,18 +3,18 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// Keeps the arrays of finished fields for the next ones. A cohort asks for the same few sizes again and again, and
-/// fresh pages cost more than most kernels do.
+/// Reuses the arrays of freed fields. A cohort requests the same few sizes repeatedly, and allocating fresh pages costs more than most
+/// kernels do.
 /// </summary>
 internal static class SlicePool
 {
-    private const long MostIdleBytes = 192 << 20;
+    private const long MaxIdleBytes = 192 << 20;
 
     private static readonly Dictionary<int, Stack<float[]>> Idle = [];
     private static readonly Lock PoolLock = new();
     private static long idleBytes;
 
-    /// <summary>At least that many floats, of any content, starting on a cache line.</summary>
+    /// <summary>Rents uninitialised memory for the given number of floats, aligned to a cache line.</summary>
     public static ArraySegment<float> Rent(int floats)
     {
         int length = floats + Simd.MostLanes;
@@ -38,7 +38,7 @@ internal static class SlicePool
                 Idle[array.Length] = arrays = new();
             arrays.Push(array);
             idleBytes += sizeof(float) * (long)array.Length;
-            overflowed = idleBytes > MostIdleBytes;
+            overflowed = idleBytes > MaxIdleBytes;
             if (overflowed)
             {
                 Idle.Clear();
@@ -46,7 +46,7 @@ internal static class SlicePool
             }
         }
 
-        // The collector would let several times as much pile up, and the memory budget has promised it to others.
+        // Collect now: the garbage collector would let several times this amount accumulate, beyond the memory budget.
         if (overflowed)
             GC.Collect();
     }

@@ -3,16 +3,16 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// How a stack of slices is cut into tiles, and who holds which. The cut depends on the depth and on --tile-slices
-/// alone; each member holds one run of whole tiles, which may be empty.
+/// The division of a stack of slices into tiles, and their assignment to members. The tiles depend only on the depth and on --tile-slices.
+/// Each member holds one contiguous, possibly empty, range of tiles.
 /// </summary>
 internal readonly struct TileLayout(int depth, int? tileSlices, int members)
 {
-    // Enough for the threads of a large machine, and few enough that handing them out costs nothing.
-    private const int UsualTiles = 64;
+    // The default number of tiles: enough for the threads of a large machine, and few enough that scheduling them is cheap.
+    private const int DefaultTiles = 64;
 
     private readonly int slicesPerTile = Math.Clamp(
-        tileSlices ?? (depth + UsualTiles - 1) / UsualTiles,
+        tileSlices ?? (depth + DefaultTiles - 1) / DefaultTiles,
         1,
         Math.Max(depth, 1)
     );

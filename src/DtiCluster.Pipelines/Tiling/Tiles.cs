@@ -7,13 +7,11 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// The operations that steps are written in: map, exchange halos, transpose, gather and reduce. Every worker group member makes
-/// the same calls in the same order, and a kernel sees one slice at a time. Since sums too are combined slice by slice,
-/// no result depends on the tiling, the threads or the worker group.
+/// The operations in which steps are written: map, exchange halos, transpose, gather and reduce. Every member of a worker group makes the
+/// same calls in the same order, and a kernel sees one slice at a time. Sums are also combined in slice order, so no result depends on the
+/// tiling, the threads or the worker group.
 /// </summary>
-/// <remarks>
-/// A depth need not be a volume's: anything that comes in numbered blocks can be mapped and reduced as slices.
-/// </remarks>
+/// <remarks>The depth need not be that of a volume: any numbered blocks of work can be mapped and reduced as slices.</remarks>
 internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, IBlockRunner, IDisposable
 {
     /// <summary>How many whole volumes a member holds in <see cref="MapVolumes"/>.</summary>
@@ -28,10 +26,10 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
 
     private IWorkerGroup WorkerGroup => task.WorkerGroup;
 
-    /// <summary>This member's slices of any field of that depth.</summary>
+    /// <summary>This member's slices of any field of the given depth.</summary>
     public SliceRange Own(int depth) => Layout(depth).SlicesOf(WorkerGroup.Rank);
 
-    /// <summary>Map: a new field, each of whose slices the kernel fills. They start as zeros.</summary>
+    /// <summary>Creates a field by calling the kernel on each slice, which is initially zero.</summary>
     public Field Map(Shape shape, int channels, Action<int, Slice> kernel)
     {
         Field result = NewField(shape, channels);
@@ -39,7 +37,7 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
         return result;
     }
 
-    /// <summary>Map in place.</summary>
+    /// <summary>Calls the kernel for each of this member's slices.</summary>
     public void ForEach(int depth, Action<int> kernel)
     {
         SliceRange[] tiles = Layout(depth).TilesOf(WorkerGroup.Rank);
@@ -55,9 +53,7 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
         });
     }
 
-    /// <summary>
-    /// Work that has no tiles, on a compute thread. Each member does it for itself, which serves as the broadcast.
-    /// </summary>
+    /// <summary>Runs untiled work on a compute thread. Every member repeats it, so the result need not be broadcast.</summary>
     public T Compute<T>(Func<T> work)
     {
         T result = default!;
@@ -67,7 +63,7 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
 
     public void Compute(Action work) => task.Threads.Run(1, _ => work());
 
-    /// <summary>This member's own work in so many pieces, which the threads take in any order.</summary>
+    /// <summary>Runs this member's own work as numbered pieces, which the threads take in any order.</summary>
     public void Compute(int pieces, Action<int> work) => task.Threads.Run(pieces, piece =>
         {
             task.Cancellation.ThrowIfCancellationRequested();
@@ -75,16 +71,18 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
             task.Observer.TileDone();
         });
 
-    /// <summary>The field with so many slices beyond each end of this member's own.</summary>
+    /// <summary>
+    /// Returns a view of the field with a halo of <paramref name="reach"/> slices beyond each end of this member's range.
+    /// </summary>
     public Field ExchangeHalos(Field field, int reach) =>
         Gather(field, Own(field.Shape.Depth).Widened(reach, field.Shape.Depth).Indices);
 
-    /// <summary>The whole field, on every member.</summary>
+    /// <summary>Gathers the whole field on every member.</summary>
     public Field GatherAll(Field field) => Gather(field, Enumerable.Range(0, field.Shape.Depth));
 
     /// <summary>
-    /// The field with these slices too, which may differ from member to member. Its own slices are not copied, so the
-    /// result is good while the field lives and stays unchanged.
+    /// Returns a view of the field that also includes the given slices, which may differ between members. The member's own slices are not
+    /// copied, so the view is valid only while the field exists and is unchanged.
     /// </summary>
     public Field Gather(Field field, IEnumerable<int> slices)
     {
@@ -96,9 +94,7 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
         return result;
     }
 
-    /// <summary>
-    /// Swaps y and z, so that lines along z come to lie within one slice. Twice gives the field back.
-    /// </summary>
+    /// <summary>Swaps y and z, so that each line along z lies within one slice. Transposing twice restores the field.</summary>
     public Field Transpose(Field field)
     {
         (int width, int height, int depth) = field.Shape;
@@ -143,7 +139,7 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
         }
     }
 
-    /// <summary>Reduce: the values that the kernel gives for each slice, in slice order, on every member.</summary>
+    /// <summary>Collects the kernel's values for all slices, in slice order, on every member.</summary>
     public T[][] Collect<T>(int depth, Func<int, T[]> kernel)
         where T : unmanaged
     {
@@ -153,11 +149,11 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
         return parts;
     }
 
-    /// <summary>Reduce: one value per slice, combined from the first slice to the last, on every member.</summary>
+    /// <summary>Combines one value per slice, from the first slice to the last, on every member.</summary>
     public T Reduce<T>(int depth, Func<int, T> kernel, Func<T, T, T> combine)
         where T : unmanaged => Collect<T>(depth, z => [kernel(z)]).Select(part => part[0]).Aggregate(combine);
 
-    /// <summary>Reduce: the sum of the slices' arrays, which have one length.</summary>
+    /// <summary>Sums the arrays that the kernel returns for the slices, which must have equal lengths.</summary>
     public double[] Sum(int depth, Func<int, double[]> kernel)
     {
         double[][] parts = Collect(depth, kernel);
@@ -172,8 +168,7 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
     }
 
     /// <summary>
-    /// Given this member's entries of an array with one per slice, fetches the rest: on every member, or on the lead
-    /// only.
+    /// Fills in the other members' entries of an array with one entry per slice, either on every member or only on the lead.
     /// </summary>
     public void Complete<T>(T[][] parts, bool everywhere)
         where T : unmanaged =>
@@ -185,11 +180,12 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
         );
 
     /// <summary>
-    /// Splits a series by volume instead of by slab, a few volumes to a member at a time, and splits the results back.
+    /// Redistributes a series by volume instead of by slab, a few volumes per member at a time, applies a kernel to each volume, and
+    /// distributes the results back by slab.
     /// </summary>
-    /// <param name="read">Gives slice z, one of this member's own, of that volume.</param>
+    /// <param name="read">Reads one of this member's slices of a volume.</param>
     /// <param name="kernel">Changes one whole volume in place.</param>
-    /// <param name="write">Takes slice z, one of this member's own, of that volume.</param>
+    /// <param name="write">Stores one of this member's slices of a resulting volume.</param>
     public void MapVolumes(Shape shape, int volumes, PlaneAccess read, Action<int, IVolume> kernel, PlaneAccess write)
     {
         int Worker(int volume) => volume % WorkerGroup.Size;
@@ -233,8 +229,8 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
     }
 
     /// <summary>Fetches other members' slices of a series, plane by plane.</summary>
-    /// <param name="read">Gives slice z, one of this member's own, of that volume.</param>
-    /// <param name="write">Takes one of the slices that were asked for.</param>
+    /// <param name="read">Reads one of this member's slices of a volume.</param>
+    /// <param name="write">Stores one of the requested slices.</param>
     public void GatherPlanes(Shape shape, int volumes, PlaneAccess read, IEnumerable<int> slices, PlaneAccess write) =>
         Exchange(
             part =>
@@ -254,7 +250,7 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
     public Field NewField(Shape shape, int channels, Field? lender = null) =>
         Keep(new Field(shape, channels, Memory, lender));
 
-    /// <summary>Has other memory freed as fields are: after the last step that needs it.</summary>
+    /// <summary>Registers other memory to be freed like a field, after the last step that needs it.</summary>
     public T Keep<T>(T memory)
         where T : IDisposable
     {

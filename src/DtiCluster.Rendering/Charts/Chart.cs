@@ -4,16 +4,14 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Charts;
 
-/// <summary>
-/// A plot in the product's style. Curves take the palette's colours in turn, and a legend appears once one has a name.
-/// </summary>
+/// <summary>A plot in the program's style. Curves take successive palette colours, and a legend appears if any curve has a name.</summary>
 internal sealed class Chart : IDisposable
 {
     private const int Width = 640;
     private const int Height = 420;
     private const int PixelsPerPoint = 2;
 
-    // Okabe and Ito's colours, which stay apart under colour blindness.
+    // Okabe and Ito's palette, whose colours remain distinguishable with colour blindness.
     private static readonly string[] Palette =
     [
         "#0072b2",
@@ -46,7 +44,7 @@ internal sealed class Chart : IDisposable
         Plot.Legend.OutlineColor = Colors.LightGray;
     }
 
-    /// <summary>For whatever this class has no word for.</summary>
+    /// <summary>The underlying plot, for settings that this class does not expose.</summary>
     public Plot Plot { get; }
 
     public Chart Curve(double[] x, double[] y, string name = "", bool markers = false)

@@ -6,9 +6,7 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Charts;
 
-/// <summary>
-/// Small labelled squares in rows, for setting phantoms and their results side by side. In each, y runs upwards.
-/// </summary>
+/// <summary>A grid of small labelled squares that shows phantoms beside their results. In each square, y runs upwards.</summary>
 internal sealed class Montage(int columns, int edge = 192)
 {
     private const int Gap = 10;
@@ -16,20 +14,17 @@ internal sealed class Montage(int columns, int edge = 192)
 
     private readonly List<(string Label, Action<SKCanvas, SKPaint> Draw)> squares = [];
 
-    /// <summary>
-    /// A square image, row by row, from black at 0 to the brightest colour at <paramref name="most"/>.
-    /// </summary>
-    public Montage Image(string label, double[] values, double most) =>
+    /// <summary>Adds a square image, given row by row, scaled from black at 0 to the brightest colour at <paramref name="max"/>.</summary>
+    public Montage Image(string label, double[] values, double max) =>
         Cells(label, values.Length, 1, (i, canvas, paint) =>
         {
-            paint.Color = Palettes.Inferno[Palettes.Level(values[i] / most)];
+            paint.Color = Palettes.Inferno[Palettes.Level(values[i] / max)];
             paint.IsAntialias = false;
             canvas.DrawRect(-0.5f, -0.5f, 1, 1, paint);
         });
 
     /// <summary>
-    /// Every second tensor of a square image, as the ellipse of its part within the slice. Colour gives direction; grey
-    /// is round.
+    /// Adds every second tensor of a square image, drawn as the ellipse of its in-plane part. Colour shows direction, and grey isotropy.
     /// </summary>
     /// <param name="largest">The eigenvalue whose ellipse touches its neighbours.</param>
     public Montage Ellipses(string label, Matrix3[] tensors, double largest) =>
@@ -49,7 +44,7 @@ internal sealed class Montage(int columns, int edge = 192)
         });
 
     /// <summary>
-    /// Pieces of streamlines seen from behind, coloured by direction, in a square of so many mm around the origin.
+    /// Adds streamline segments, seen from behind and coloured by direction, in a square of <paramref name="width"/> mm around the origin.
     /// </summary>
     public Montage Segments(string label, IEnumerable<(Vector3 From, Vector3 To)> segments, float width) =>
         Add(label, (canvas, paint) =>
@@ -94,9 +89,7 @@ internal sealed class Montage(int columns, int edge = 192)
         bitmap.Encode(stream, SKEncodedImageFormat.Png, 100);
     }
 
-    /// <summary>
-    /// Draws one voxel in so many along each axis, each on a canvas whose unit square lies around the origin.
-    /// </summary>
+    /// <summary>Draws every n-th voxel along each axis, each on a canvas whose unit square is centred on the origin.</summary>
     private Montage Cells(string label, int voxels, int every, Action<int, SKCanvas, SKPaint> draw) =>
         Add(label, (canvas, paint) =>
         {

@@ -4,7 +4,7 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Colours;
 
-/// <summary>Says below a column what its colours mean.</summary>
+/// <summary>The legend below a column, which explains its colours.</summary>
 internal interface ILegend
 {
     const float Height = 62;
@@ -13,13 +13,13 @@ internal interface ILegend
 }
 
 /// <summary>Colours for a range of values, and the bar that shows them.</summary>
-/// <param name="Units">As a sidecar states them, such as mm^2/s.</param>
+/// <param name="Units">The units as a sidecar states them, such as mm^2/s.</param>
 internal sealed record ColourBar(SKColor[] Palette, double Low, double High, string Units) : ILegend
 {
     private const float Width = 220;
     private const float Thickness = 10;
 
-    /// <summary>A bar with round ends that covers a range, even one with no width.</summary>
+    /// <summary>Creates a bar that covers a range and ends on round numbers. An empty range is widened.</summary>
     public static ColourBar Covering(SKColor[] palette, (double Low, double High) range, string units)
     {
         (double low, double high) = range;
@@ -29,12 +29,12 @@ internal sealed record ColourBar(SKColor[] Palette, double Low, double High, str
         return new(palette, Math.Floor(low / step) * step, Math.Ceiling(high / step) * step, units);
     }
 
-    /// <summary>The smallest of 1, 2 and 5 times a power of ten that is no less.</summary>
-    public static double RoundStep(double least)
+    /// <summary>Rounds up to 1, 2 or 5 times a power of ten.</summary>
+    public static double RoundStep(double minimum)
     {
-        double power = Math.Pow(10, Math.Floor(Math.Log10(least)));
+        double power = Math.Pow(10, Math.Floor(Math.Log10(minimum)));
         return power
-            * (least / power) switch
+            * (minimum / power) switch
             {
                 < 1.001 => 1,
                 < 2.001 => 2,
@@ -69,7 +69,7 @@ internal sealed record ColourBar(SKColor[] Palette, double Low, double High, str
         pen.Label(Raised(exponent == 0 ? Units : $"× 10^{exponent} {Units}".TrimEnd()), middle, bar.Bottom + 33);
     }
 
-    /// <summary>Writes ^-3 as ⁻³.</summary>
+    /// <summary>Converts exponents to superscripts, such as ^-3 to ⁻³.</summary>
     private static string Raised(string text)
     {
         const string Plain = "-0123456789";

@@ -10,12 +10,12 @@ internal static class Palettes
 
     public static SKColor[] Grey { get; } = Blend(SKColors.Black, SKColors.White);
 
-    /// <summary>For anatomy behind something more important.</summary>
+    /// <summary>Dark greys, for an anatomical background.</summary>
     public static SKColor[] Dim { get; } = Blend(new(16, 16, 16), new(72, 72, 72));
 
     public static SKColor[] Heat { get; } = Blend(new(200, 30, 30), new(255, 150, 0), new(255, 250, 160));
 
-    /// <summary>For signed values over anatomy: blue below 0 and red above, and brighter the farther from 0.</summary>
+    /// <summary>A palette for signed values over anatomy: blue below 0 and red above, brighter with increasing magnitude.</summary>
     public static SKColor[] ColdAndHeat { get; } =
     [
         .. Blend(new(190, 250, 255), new(0, 170, 255), new(30, 70, 230))
@@ -24,7 +24,7 @@ internal static class Palettes
             .Select(pair => pair[0]),
     ];
 
-    /// <summary>The same hues, but dark at 0.</summary>
+    /// <summary>A palette with the hues of <see cref="ColdAndHeat"/> that is dark at 0.</summary>
     public static SKColor[] Diverging { get; } =
         Blend(new(190, 250, 255), new(30, 110, 235), new(36, 36, 40), new(215, 60, 30), new(255, 250, 160));
 
@@ -34,16 +34,17 @@ internal static class Palettes
 
     public static SKColor[] Viridis { get; } = Sample(new ScottPlot.Colormaps.Viridis());
 
-    /// <summary>Red, green and blue from 0 to 1.</summary>
+    /// <summary>Converts red, green and blue components from 0 to 1 to a colour.</summary>
     public static SKColor Rgb(Vec3 colour) => new(Level(colour.X), Level(colour.Y), Level(colour.Z));
 
     /// <summary>
-    /// Red for left–right, green for front–back and blue for up–down. A little white keeps blue visible on black.
+    /// The colour of a direction: red for left–right, green for anterior–posterior and blue for superior–inferior. A little added white
+    /// keeps blue visible on black.
     /// </summary>
     public static Vec3 OfDirection(Vec3 unit) =>
         0.88 * new Vec3(Math.Abs(unit.X), Math.Abs(unit.Y), Math.Abs(unit.Z)) + new Vec3(0.12, 0.12, 0.12);
 
-    /// <summary>What is not a number counts as 0.</summary>
+    /// <summary>Converts a fraction to a palette index. NaN is treated as 0.</summary>
     public static byte Level(double fraction) =>
         fraction > 0 ? (byte)(Math.Min(fraction, 1) * (Levels - 1) + 0.5) : (byte)0;
 

@@ -4,7 +4,7 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Colours;
 
-/// <summary>An image that is painted pixel by pixel, row after row.</summary>
+/// <summary>A bitmap in row-major order, which is painted pixel by pixel.</summary>
 internal sealed record Pixels(int Width, int Height, SKColor[] Colours)
 {
     /// <summary>A transparent image that covers a window.</summary>
@@ -15,7 +15,7 @@ internal sealed record Pixels(int Width, int Height, SKColor[] Colours)
         return new(width, height, new SKColor[width * height]);
     }
 
-    /// <summary>Draws an image that <see cref="Over"/> made.</summary>
+    /// <summary>Draws an image created by <see cref="Over"/>.</summary>
     public void Draw(SKCanvas canvas, Window window, double perMm) =>
         Draw(
             canvas,
@@ -25,7 +25,7 @@ internal sealed record Pixels(int Width, int Height, SKColor[] Colours)
 
     public void Draw(SKCanvas canvas, SKRect area, bool smooth)
     {
-        // Every pixel is opaque or zero, unless its painter has multiplied it by its alpha.
+        // The pixels are premultiplied: each is opaque, zero, or already multiplied by its alpha.
         var info = new SKImageInfo(Width, Height, SKColorType.Bgra8888, SKAlphaType.Premul);
         using var image = SKImage.FromPixelCopy(info, MemoryMarshal.AsBytes(Colours.AsSpan()));
         canvas.DrawImage(image, area, new SKSamplingOptions(smooth ? SKFilterMode.Linear : SKFilterMode.Nearest));

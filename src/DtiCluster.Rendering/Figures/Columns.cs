@@ -8,10 +8,10 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Figures;
 
-/// <summary>Every kind of picture, as a column of a figure.</summary>
+/// <summary>Builds each kind of picture as a column of a figure.</summary>
 internal static class Columns
 {
-    // Few voxels have a higher FA, so a scale up to 1 would leave most of the white matter dark.
+    // The FA that is shown at full brightness. Few voxels exceed it, so a scale up to 1 would leave most white matter dark.
     private const double FullFa = 0.7;
 
     public static ColourBar ZeroToOne => new(Palettes.Grey, 0, 1, "");
@@ -19,7 +19,7 @@ internal static class Columns
     public static Column Map(string title, Section[] values, ColourBar bar) =>
         Each(title, bar, values, section => [Raster.Of(section, bar)]);
 
-    /// <summary>The mask's edge on an image, which also shows outside it.</summary>
+    /// <summary>The outline of the mask over an image, which is also shown outside the mask.</summary>
     public static Column Mask(string title, Section[] image, double? brightest = null)
     {
         var bar = new ColourBar(Palettes.Grey, 0, Math.Max(brightest ?? Section.Range(image).High, float.Epsilon), "");
@@ -42,11 +42,11 @@ internal static class Columns
     public static Column Coordinates(string title, Section[] three)
     {
         (double, double)[] ranges = [Section.Range(three, 0), Section.Range(three, 1), Section.Range(three, 2)];
-        var key = ColourKey.Channels("Each from its 1st to its 99th percentile", "First", "Second", "Third");
+        var key = ColourKey.Channels("Each scaled to its 1st–99th percentiles", "First", "Second", "Third");
         return Each(title, key, three, section => [Raster.OfChannels(section, ranges)]);
     }
 
-    /// <summary>The values inside their mask, voxel by voxel, over a map of FA.</summary>
+    /// <summary>Values inside their mask, without interpolation, over an FA map.</summary>
     public static Column Overlay(string title, Section[] fa, Section[] values, ColourBar bar) =>
         new(
             title,
@@ -62,7 +62,7 @@ internal static class Columns
     public static Column Atlas(string title, Section[] fa, Volume labels) =>
         Each(
             title,
-            new ColourKey("They should follow the bundles", (Outline.Colour, "Borders of the regions")),
+            new ColourKey("The borders should follow the bundles", (Outline.Colour, "Borders of the regions")),
             fa,
             section => [Raster.Of(section, ZeroToOne), new Outline(section.Cut.Take(labels))]
         );
@@ -84,7 +84,7 @@ internal static class Columns
         return Each(title, bar, [tensors], _ => [new Raster(Through) { Smooth = false }, new Arrows(glyphs)]);
     }
 
-    /// <param name="reach">How far from the cut, in mm, a tract is still drawn.</param>
+    /// <param name="reach">The largest distance from the slice, in mm, at which a streamline is drawn.</param>
     public static Column Tracts(string title, Section tensors, Tractogram tractogram, double reach) =>
         Each(
             title,

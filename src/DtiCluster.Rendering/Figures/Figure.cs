@@ -6,26 +6,26 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Figures;
 
-/// <summary>A cut, and what is drawn on it from the back to the front.</summary>
+/// <summary>A cut and the layers drawn on it, from back to front.</summary>
 internal sealed record Panel(Cut Cut, params ILayer[] Layers);
 
 /// <summary>One quantity, in one or more cuts.</summary>
 internal sealed record Column(string Title, ILegend Legend, Panel[] Panels);
 
 /// <summary>
-/// Columns side by side, each with its title and legend. All panels have one scale in both directions, and letters at
-/// their edges. Lengths are in points.
+/// Columns side by side, each with a title and a legend. All panels have the same isotropic scale, and orientation letters at their edges.
+/// Lengths are in points.
 /// </summary>
 internal sealed class Figure
 {
     private const float TitleHeight = 34;
-    private const float FootHeight = 26;
+    private const float FooterHeight = 26;
     private const float Gutter = 18;
-    private const float SheetSide = 260;
+    private const float PanelSide = 260;
     private const float PixelsForPrint = 3;
 
-    // What the foot needs for the names of three slices and the scale bar.
-    private const float LeastWidth = 380;
+    // The width that the footer needs for the names of three slices and the scale bar.
+    private const float MinWidth = 380;
 
     private readonly IReadOnlyList<Column> columns;
     private readonly float side;
@@ -51,25 +51,24 @@ internal sealed class Figure
                 pointsPerMm * columns.Max(column => (float)column.Panels[row].Cut.Window.Height) + 1.5f * Gutter;
     }
 
-    /// <summary>One large panel, for print.</summary>
+    /// <summary>Writes one large panel at print resolution.</summary>
     public static void WritePicture(Stream png, Column column) =>
         new Figure([column], 500, PixelsForPrint).WritePng(png);
 
-    /// <summary>A sheet, for print.</summary>
+    /// <summary>Writes several columns at print resolution.</summary>
     public static void WriteFigure(Stream png, IReadOnlyList<Column> columns) =>
-        new Figure(columns, SheetSide, PixelsForPrint).WritePng(png);
+        new Figure(columns, PanelSide, PixelsForPrint).WritePng(png);
 
     /// <summary>
-    /// Many small panels, for the screen. A JPEG takes a fraction of a PNG's time, which counts for every scan of a
-    /// job.
+    /// Writes several columns at screen resolution. JPEG encodes much faster than PNG, which matters because every scan gets one.
     /// </summary>
     public static void WriteSheet(Stream jpeg, IReadOnlyList<Column> columns)
     {
-        using SKBitmap bitmap = new Figure(columns, SheetSide, 1).Render();
+        using SKBitmap bitmap = new Figure(columns, PanelSide, 1).Render();
         WriteJpeg(jpeg, bitmap);
     }
 
-    /// <summary>The panels of one column in rows, each with the number of its slice.</summary>
+    /// <summary>Writes the panels of one column as a mosaic, each labelled with its slice number.</summary>
     public static void WriteMosaic(Stream jpeg, Column column)
     {
         const float Width = 1240;
@@ -94,7 +93,7 @@ internal sealed class Figure
         });
     }
 
-    /// <summary>Any other picture for the screen, on the same black ground.</summary>
+    /// <summary>Writes a custom drawing at screen resolution, on the same black background.</summary>
     public static void WriteDrawing(Stream jpeg, float width, float height, Action<Pen> draw)
     {
         using SKBitmap bitmap = Blank(width, height);
@@ -104,7 +103,7 @@ internal sealed class Figure
         WriteJpeg(jpeg, bitmap);
     }
 
-    /// <summary>A panel alone, in a small square.</summary>
+    /// <summary>Writes one panel as a small square.</summary>
     public static void WriteThumbnail(Stream jpeg, Panel panel)
     {
         const int Side = 160;
@@ -135,7 +134,7 @@ internal sealed class Figure
         data.SaveTo(stream);
     }
 
-    /// <summary>Draws the layers around a centre, and says where.</summary>
+    /// <summary>Draws a panel's layers around a centre, and returns the area that they cover.</summary>
     private static SKRect Place(SKCanvas canvas, Panel panel, SKPoint centre, float perMm)
     {
         Window window = panel.Cut.Window;
@@ -172,9 +171,9 @@ internal sealed class Figure
 
     private SKBitmap Render()
     {
-        float pitch = Math.Max(side + 2 * Gutter + 14, LeastWidth / columns.Count);
+        float pitch = Math.Max(side + 2 * Gutter + 14, MinWidth / columns.Count);
         float width = columns.Count * pitch;
-        float height = TitleHeight + rowHeights.Sum() + ILegend.Height + FootHeight;
+        float height = TitleHeight + rowHeights.Sum() + ILegend.Height + FooterHeight;
         SKBitmap bitmap = Blank(width * pixelsPerPoint, height * pixelsPerPoint);
         using var canvas = new SKCanvas(bitmap);
         using var pen = new Pen(canvas);
@@ -197,12 +196,12 @@ internal sealed class Figure
             columns[i].Legend.Draw(pen, middle, top + 2);
         }
 
-        DrawFoot(pen, width, height - FootHeight / 2 - 2);
+        DrawFooter(pen, width, height - FooterHeight / 2 - 2);
         return bitmap;
     }
 
-    /// <summary>Which slices these are, and a scale bar.</summary>
-    private void DrawFoot(Pen pen, float width, float y)
+    /// <summary>Draws the footer: the slice numbers and a scale bar.</summary>
+    private void DrawFooter(Pen pen, float width, float y)
     {
         pen.Label(
             string.Join(", ", columns[0].Panels.Select(panel => $"{panel.Cut.Plane} {panel.Cut.Index}")),

@@ -7,10 +7,10 @@ namespace DtiCluster.Rendering.Figures;
 /// <summary>Curves with a value for each volume, NaN where there is none.</summary>
 internal sealed record Strip(string Title, params (string Name, double[] Values)[] Curves);
 
-/// <summary>Each slice's signal over its prediction, by volume and slice, and the slices to mark.</summary>
+/// <summary>A carpet plot: the ratio of signal to prediction by volume and slice, and the slices to mark.</summary>
 internal sealed record Carpet(double[][] Ratios, string Marked, (int Volume, int Slice)[] Marks);
 
-/// <summary>Strips of curves above a carpet, which share one axis of volumes.</summary>
+/// <summary>Draws strips of curves above a carpet plot, with a common axis of volumes.</summary>
 internal sealed class Timeline
 {
     private const float Width = 1240;
@@ -22,12 +22,12 @@ internal sealed class Timeline
     private const float Gap = 12;
     private const float AxisHeight = 44;
 
-    // A strip spans at least this, so that a still head looks still.
-    private const double LeastSpan = 1;
+    // The minimum range of a strip, so that negligible motion is not magnified.
+    private const double MinSpan = 1;
 
     private static readonly SKColor Rule = new(60, 64, 72);
     private static readonly SKColor Mark = new(255, 80, 255);
-    private static readonly SKColor[] Inks = [new(255, 110, 90), new(90, 215, 120), new(110, 165, 255)];
+    private static readonly SKColor[] Colours = [new(255, 110, 90), new(90, 215, 120), new(110, 165, 255)];
     private static readonly ColourBar Percent = new(Palettes.Diverging, -30, 30, "% above the prediction");
 
     private readonly Pen pen;
@@ -55,7 +55,7 @@ internal sealed class Timeline
 
     private float X(double volume) => Left + (float)((volume + 0.5) / volumes) * (Right - Left);
 
-    /// <summary>Writes a title and a key, and gives the area below them.</summary>
+    /// <summary>Draws a title and a key, and returns the area below them.</summary>
     private SKRect Begin(string title, float height, IEnumerable<(string Name, SKColor Colour)> key)
     {
         pen.Title(title, Width / 2, top + Heading / 2 + 2, Width / 2);
@@ -75,11 +75,11 @@ internal sealed class Timeline
 
     private void Draw(Strip strip)
     {
-        SKRect area = Begin(strip.Title, StripHeight, strip.Curves.Select((curve, i) => (curve.Name, Inks[i])));
+        SKRect area = Begin(strip.Title, StripHeight, strip.Curves.Select((curve, i) => (curve.Name, Colours[i])));
         double[] all = [0, .. strip.Curves.SelectMany(curve => curve.Values).Where(double.IsFinite)];
-        double step = ColourBar.RoundStep(Math.Max(all.Max() - all.Min(), LeastSpan) / 3);
+        double step = ColourBar.RoundStep(Math.Max(all.Max() - all.Min(), MinSpan) / 3);
         double low = Math.Floor(all.Min() / step) * step;
-        double high = Math.Max(Math.Ceiling(all.Max() / step) * step, low + LeastSpan);
+        double high = Math.Max(Math.Ceiling(all.Max() / step) * step, low + MinSpan);
         float Y(double value) => area.Bottom - (float)((value - low) / (high - low)) * area.Height;
         for (double tick = low; tick < high + step / 2; tick += step)
         {
@@ -95,7 +95,7 @@ internal sealed class Timeline
         };
         foreach ((int curve, (_, double[] values)) in strip.Curves.Index())
         {
-            paint.Color = Inks[curve];
+            paint.Color = Colours[curve];
             SKPoint[] points =
             [
                 .. values
@@ -139,9 +139,9 @@ internal sealed class Timeline
         Percent.Draw(pen, Width / 2, area.Bottom + AxisHeight);
     }
 
-    private static IEnumerable<int> Ticks(int count, int most)
+    private static IEnumerable<int> Ticks(int count, int max)
     {
-        int step = (int)ColourBar.RoundStep(Math.Max((double)count / most, 1));
+        int step = (int)ColourBar.RoundStep(Math.Max((double)count / max, 1));
         return Enumerable.Range(0, count).Where(index => index % step == 0);
     }
 }

@@ -2,10 +2,10 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Fonts;
 
-/// <summary>Text and boxes on a figure's black ground.</summary>
+/// <summary>Draws text and boxes on a figure's black background.</summary>
 internal sealed class Pen(SKCanvas canvas) : IDisposable
 {
-    private static readonly SKColor Ink = new(0xd4, 0xd8, 0xde);
+    private static readonly SKColor Colour = new(0xd4, 0xd8, 0xde);
 
     private readonly SKPaint paint = new() { IsAntialias = true };
     private readonly SKFont regular = FontOf(Typefaces.Regular, 13);
@@ -20,15 +20,15 @@ internal sealed class Pen(SKCanvas canvas) : IDisposable
         Write(text, middle, y, SKTextAlign.Center, bold, SKColors.White);
     }
 
-    /// <param name="y">The middle of the capitals.</param>
+    /// <param name="y">The vertical centre of the capital letters.</param>
     public void Label(string text, float x, float y, SKTextAlign align = SKTextAlign.Center) =>
-        Write(text, x, y, align, regular, Ink);
+        Write(text, x, y, align, regular, Colour);
 
     public float WidthOf(string label) => regular.MeasureText(label);
 
     public void Box(SKRect box, SKColor? colour = null)
     {
-        paint.Color = colour ?? Ink;
+        paint.Color = colour ?? Colour;
         canvas.DrawRect(box, paint);
     }
 

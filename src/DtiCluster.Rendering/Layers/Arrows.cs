@@ -5,12 +5,11 @@ using SkiaSharp;
 namespace DtiCluster.Rendering.Layers;
 
 /// <summary>
-/// A blue segment for the part of each first eigenvector that lies in the plane. It has no head, since the vector has
-/// no sign.
+/// Draws the in-plane part of each principal eigenvector as a blue segment. There is no arrowhead, since the vector has no sign.
 /// </summary>
 internal sealed class Arrows(Glyphs glyphs) : ILayer
 {
-    // In cells. Segments of white matter, whose linearity is about 0.7, then just meet.
+    // The longest segment, in cells. Segments in white matter, whose linearity is about 0.7, then just meet.
     private const double Longest = 1.4;
     private const double Thickness = 0.16;
 

@@ -5,9 +5,7 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Layers;
 
-/// <summary>
-/// A lit ellipsoid for each tensor, with axes in the ratio of its eigenvalues. Each pixel is one exact ray.
-/// </summary>
+/// <summary>Draws a shaded ellipsoid for each tensor, with axes proportional to its eigenvalues, by casting one ray per pixel.</summary>
 internal sealed class Ellipsoids(Glyphs glyphs, bool byDirection) : ILayer
 {
     private const double SphereOpacity = 0.6;
@@ -43,7 +41,7 @@ internal sealed class Ellipsoids(Glyphs glyphs, bool byDirection) : ILayer
 
     private void Cast(Pixels pixels, Glyph glyph, Cut cut, Vec3 centre, double radius)
     {
-        // The surface is pᵀ Q p = 1, and its normal Q p. Along a ray in z that is a quadratic equation.
+        // The surface is pᵀ Q p = 1, with normal Q p. Intersecting it with a ray along z gives a quadratic equation.
         double Term(double ratio) => Math.Pow(radius * Math.Max(ratio, ThinnestAxis), -2);
         Matrix3 axes = cut.ToScreen * glyph.Axes;
         Matrix3 q = axes * Matrix3.Diagonal(Term(1), Term(glyph.Ratios.Y), Term(glyph.Ratios.Z)) * axes.Transposed;

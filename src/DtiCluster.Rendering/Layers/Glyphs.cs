@@ -5,13 +5,12 @@ using DtiCluster.Rendering.Sections;
 
 namespace DtiCluster.Rendering.Layers;
 
-/// <summary>A tensor's form without its size.</summary>
-/// <param name="Ratios">The eigenvalues over the largest.</param>
+/// <summary>The shape and orientation of a tensor, without its size.</summary>
+/// <param name="Ratios">The eigenvalues divided by the largest.</param>
 /// <param name="Axes">The eigenvectors, in world axes.</param>
 internal sealed record Glyph(Vec3 Ratios, Matrix3 Axes, double Fa)
 {
-    // Westin's shape measures over the largest eigenvalue. Over the trace, even most white matter would count as
-    // spherical.
+    // Westin's shape measures, normalised by the largest eigenvalue. Normalised by the trace, most white matter would count as spherical.
     public double Linear => 1 - Ratios.Y;
 
     public double Planar => Ratios.Y - Ratios.Z;
@@ -19,25 +18,25 @@ internal sealed record Glyph(Vec3 Ratios, Matrix3 Axes, double Fa)
     public double Spherical => Ratios.Z;
 
     /// <summary>
-    /// An ellipsoid's longest axis, in cells. Thin ones may reach past their own, or the round ones would drown them.
+    /// The ellipsoid's longest axis, in cells. Thin ellipsoids may extend beyond their cell, so that round ones do not dominate.
     /// </summary>
     public double Length => 0.8 + 0.7 * Linear;
 
-    /// <summary>The first eigenvector times the linearity: to the right, down, and towards the eye.</summary>
+    /// <summary>The principal eigenvector times the linearity, in screen axes: right, down, and towards the viewer.</summary>
     public Vec3 Arrow(Cut cut) => Linear * (cut.ToScreen * Axes.X);
 }
 
 /// <summary>The glyphs of a section of tensors.</summary>
 internal sealed class Glyphs(Section tensors)
 {
-    // In fewer pixels a glyph's shape cannot be made out.
-    private const double LeastPixels = 12;
+    // The smallest glyph whose shape is recognisable, in pixels.
+    private const double MinPixels = 12;
 
     private readonly Slice maps = tensors
         .Maps(Measure.L1, Measure.L2, Measure.L3, Measure.V1, Measure.V2, Measure.V3, Measure.Fa)
         .Values;
 
-    /// <summary>Null outside the mask, and where no eigenvalue is positive.</summary>
+    /// <summary>The glyph of a cell, or null outside the mask and where no eigenvalue is positive.</summary>
     public Glyph? this[int cell]
     {
         get
@@ -50,15 +49,14 @@ internal sealed class Glyphs(Section tensors)
     }
 
     /// <summary>
-    /// Each glyph in the window with its centre and the width that it may take, in mm. Where voxels are too small, some
-    /// are left out.
+    /// Lists each glyph in the window with its centre and available width, in mm. Glyphs are subsampled if the voxels are too small.
     /// </summary>
     public IEnumerable<(Glyph Glyph, Vec3 Centre, double Room)> Placed(double pixelsPerMm)
     {
         Cut cut = tensors.Cut;
         Vec3 cell = tensors.Cut.Cell;
-        int across = (int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.X);
-        int down = (int)Math.Ceiling(LeastPixels / pixelsPerMm / cell.Y);
+        int across = (int)Math.Ceiling(MinPixels / pixelsPerMm / cell.X);
+        int down = (int)Math.Ceiling(MinPixels / pixelsPerMm / cell.Y);
         double room = Math.Min(across * cell.X, down * cell.Y);
         Window reach = cut.Window.Widened(room);
         for (int row = 0; row < cut.Rows; row += down)

@@ -5,6 +5,6 @@ namespace DtiCluster.Rendering.Layers;
 
 internal interface ILayer
 {
-    /// <param name="canvas">Its units are the cut's: mm from the top left corner.</param>
+    /// <param name="canvas">A canvas in the cut's coordinates, which are mm from the top left corner.</param>
     void Draw(SKCanvas canvas, Cut cut, double pixelsPerMm);
 }

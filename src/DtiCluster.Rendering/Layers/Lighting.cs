@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Rendering.Layers;
 
-/// <summary>Blinn and Phong's model, with one light above the viewer's left shoulder.</summary>
+/// <summary>Blinn–Phong shading, with one light above the viewer's left shoulder.</summary>
 internal static class Lighting
 {
     private const double Ambient = 0.3;
@@ -13,7 +13,7 @@ internal static class Lighting
     private static readonly Vec3 Light = new Vec3(-0.4, -0.55, 0.75).Unit;
     private static readonly Vec3 Halfway = (Light + new Vec3(0, 0, 1)).Unit;
 
-    /// <param name="normal">To the right, down, and towards the eye.</param>
+    /// <param name="normal">The surface normal in screen axes: right, down, and towards the viewer.</param>
     public static Vec3 Shade(Vec3 colour, Vec3 normal)
     {
         double facing = normal.Dot(Halfway);

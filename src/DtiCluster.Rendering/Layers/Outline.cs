@@ -4,7 +4,7 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Layers;
 
-/// <summary>A line along every voxel's face that parts the mask from the rest, or one label from another.</summary>
+/// <summary>Draws a line along every voxel face that separates the mask from the background, or one label from another.</summary>
 internal sealed class Outline(Slice mask) : ILayer
 {
     public static SKColor Colour => new(255, 110, 50);

@@ -7,7 +7,7 @@ namespace DtiCluster.Rendering.Layers;
 /// <summary>A colour for each cell of the cut.</summary>
 internal sealed record Raster(Func<int, SKColor> ColourOf) : ILayer
 {
-    /// <summary>Whether colours blend from one voxel's centre to the next.</summary>
+    /// <summary>Whether colours are interpolated between voxel centres.</summary>
     public bool Smooth { get; init; } = true;
 
     public static Raster Of(Section section, ColourBar bar) => Masked(section, cell => bar[section.Values[0][cell]]);

@@ -7,14 +7,12 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Layers;
 
-/// <summary>
-/// Streamlines as thin lit tubes in the colour of their direction, the nearer ones hiding the farther.
-/// </summary>
+/// <summary>Draws streamlines as thin shaded tubes coloured by direction, with a depth buffer.</summary>
 internal sealed class Tubes(Tractogram tractogram, double reach) : ILayer
 {
     private const double Oversampling = 2;
 
-    // In oversampled pixels.
+    // The tube radius, in oversampled pixels.
     private const int Radius = 3;
 
     public void Draw(SKCanvas canvas, Cut cut, double pixelsPerMm)
@@ -45,10 +43,7 @@ internal sealed class Tubes(Tractogram tractogram, double reach) : ILayer
         pixels.Draw(canvas, cut.Window, perMm);
     }
 
-    /// <summary>
-    /// Walks along the screen axis in which the segment runs farther, and paints the tube's cross-section at each
-    /// pixel.
-    /// </summary>
+    /// <summary>Steps along the segment's longer screen axis, and paints the tube's cross-section at each pixel.</summary>
     private static void Segment(Pixels pixels, float[] nearest, Vec3 from, Vec3 to, Vec3 colour)
     {
         Vec3 run = to - from;

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace DtiCluster.Rendering.Report;
 
 /// <summary>
-/// All that the report says. Page/data.js has the same types for the script. Paths start from the output folder.
+/// The content of the report. Page/data.js declares the same types for the script. Paths are relative to the output folder.
 /// </summary>
 internal sealed record ReportData(
     string Title,
@@ -15,8 +15,8 @@ internal sealed record ReportData(
     ReportMethods Methods
 );
 
-/// <summary>A column of cohort.tsv that tells of a scan's quality.</summary>
-/// <param name="Factor">What its values are multiplied by to be in <paramref name="Unit"/>.</param>
+/// <summary>A quality measure, which is a column of cohort.tsv.</summary>
+/// <param name="Factor">The factor that converts its values to <paramref name="Unit"/>.</param>
 internal sealed record ReportMeasure(
     string Column,
     string Label,
@@ -36,10 +36,10 @@ internal sealed record ReportScan(
     IReadOnlyList<string> Files
 );
 
-/// <param name="Reason">Null where one of the scan's warnings gives it.</param>
+/// <param name="Reason">The reason for the flag, or null if one of the scan's warnings gives it.</param>
 internal sealed record ReportFlag(string Column, string? Reason);
 
-/// <summary>What a cohort step found.</summary>
+/// <summary>The result of a cohort step.</summary>
 internal sealed record ReportResult(
     string Title,
     string? Error,
@@ -49,7 +49,7 @@ internal sealed record ReportResult(
     IReadOnlyList<string> Files
 );
 
-/// <param name="Steps">As they can be given to --step.</param>
+/// <param name="Steps">The steps, in the syntax of --step.</param>
 internal sealed record ReportMethods(string Paragraph, IReadOnlyList<string> References, IReadOnlyList<string> Steps);
 
 // The default encoder escapes <, > and &, so no text can end the script element that holds the data.

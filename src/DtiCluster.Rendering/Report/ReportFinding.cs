@@ -3,17 +3,17 @@ using System.Text.Json.Serialization;
 
 namespace DtiCluster.Rendering.Report;
 
-/// <summary>The tables and plots that a cohort step leaves for the report, in a file beside its results.</summary>
+/// <summary>The tables and plots that a cohort step writes for the report, in a file beside its results.</summary>
 internal sealed record ReportFinding(IReadOnlyList<ReportTable> Tables, ReportPlots? Plots)
 {
     private const int CurrentFormat = 1;
 
     public int Format { get; init; } = CurrentFormat;
 
-    /// <summary>How the file's name ends.</summary>
+    /// <summary>The suffix of the file's name.</summary>
     public static string Ending(string step) => $"{step}.json";
 
-    /// <summary>Null if the file is damaged, or of another format.</summary>
+    /// <summary>Reads the file, or returns null if it is damaged or has another format version.</summary>
     public static ReportFinding? Read(Stream stream)
     {
         try
@@ -33,18 +33,18 @@ internal sealed record ReportFinding(IReadOnlyList<ReportTable> Tables, ReportPl
     public void Write(Stream stream) => JsonSerializer.Serialize(stream, this, FindingJson.Default.ReportFinding);
 }
 
-/// <param name="Rows">The first is the header.</param>
+/// <param name="Rows">The rows, starting with the header.</param>
 internal sealed record ReportTable(string Title, string Note, IReadOnlyList<string[]> Rows)
 {
-    /// <summary>The end of a note, if not all are shown.</summary>
+    /// <summary>A sentence to append to the note if the table is truncated.</summary>
     public static string Cut(int count, int shown) =>
         count > shown ? $" Only the first {shown} of {count:N0} are shown." : "";
 }
 
-/// <summary>Plots of a value of each subject, or of each of its sessions, against what was tested.</summary>
-/// <param name="Groups">None for a slope.</param>
-/// <param name="Places">For each dot, the number of its group, or for a slope its value.</param>
-/// <param name="Subjects">For each dot, the number of its subject. A subject's dots are consecutive.</param>
+/// <summary>Plots of one value per subject or session against the tested variable.</summary>
+/// <param name="Groups">The group names, or an empty list for a continuous variable.</param>
+/// <param name="Places">For each dot, the index of its group or its value of the continuous variable.</param>
+/// <param name="Subjects">For each dot, the index of its subject. A subject's dots are consecutive.</param>
 internal sealed record ReportPlots(
     string Note,
     string Column,
@@ -55,7 +55,7 @@ internal sealed record ReportPlots(
     ReportPlot[] Each
 );
 
-/// <param name="Values">Null where a dot has none.</param>
+/// <param name="Values">The value of each dot, or null if it is missing.</param>
 internal sealed record ReportPlot(string Title, string Note, float?[] Values);
 
 [JsonSourceGenerationOptions(RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]

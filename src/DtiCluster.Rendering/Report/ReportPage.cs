@@ -3,14 +3,10 @@ using System.Text.Json;
 
 namespace DtiCluster.Rendering.Report;
 
-/// <summary>
-/// The report as one HTML file that holds its data, its style and its script, and refers to nothing but pictures beside
-/// it.
-/// </summary>
+/// <summary>Writes the report as one HTML file that holds its data, style and script, and refers only to pictures beside it.</summary>
 internal static class ReportPage
 {
-    // A page that was opened from disk may not import modules, so they are joined into one, each after those that it
-    // needs.
+    // The script modules, in dependency order. They are concatenated because a page opened from disk may not import modules.
     private static readonly string[] Modules =
     [
         "dom.js",

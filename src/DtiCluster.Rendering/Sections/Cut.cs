@@ -4,17 +4,17 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Rendering.Sections;
 
 /// <summary>
-/// One plane of a grid's voxels, laid out in columns and rows as it is shown. Places in it are in mm from the top left
-/// corner. Every picture and the viewer go through this, so it alone decides what is left and what is right.
+/// One plane of a grid's voxels, arranged in columns and rows as it is displayed. Positions are in mm from the top left corner. Every
+/// picture and the viewer use this class, so it alone determines the left–right convention.
 /// </summary>
 internal sealed record Cut
 {
-    // Around the mask, as a fraction of its box's diagonal: enough to show what the mask has left out.
+    // The margin around the mask, as a fraction of its bounding box's diagonal. It shows what the mask has excluded.
     private const double Margin = 0.04;
 
     private readonly Affine toCell;
 
-    /// <param name="index">Along the voxel axis that crosses the plane, as the file stores it.</param>
+    /// <param name="index">The slice index along the voxel axis perpendicular to the plane, in the file's order.</param>
     public Cut(Grid grid, Plane plane, int index)
     {
         (Vec3 right, Vec3 down, Vec3 nearer) = ScreenAxes.Of(grid, plane);
@@ -30,7 +30,7 @@ internal sealed record Cut
             Math.Abs(nearer.Dot(grid.Spacing))
         );
 
-        // An axis that runs against the screen's starts from its last voxel.
+        // An axis that runs opposite to the screen axis starts from its last voxel.
         static Vec3 From(Vec3 axis, int count) => axis.X + axis.Y + axis.Z < 0 ? (1 - count) * axis : default;
         ToVoxel = new(
             new(right, down, nearer),
@@ -54,16 +54,16 @@ internal sealed record Cut
     /// <summary>A voxel's width, height and thickness, in mm.</summary>
     public Vec3 Cell { get; }
 
-    /// <summary>Takes (column, row, 0) to the voxel's index.</summary>
+    /// <summary>The map from (column, row, 0) to the voxel index.</summary>
     public Affine ToVoxel { get; }
 
-    /// <summary>Turns a direction in world axes into one to the right, down, and towards the eye.</summary>
+    /// <summary>The matrix that converts a direction from world axes to screen axes: right, down, and towards the viewer.</summary>
     public Matrix3 ToScreen { get; }
 
     /// <summary>The part that a picture shows.</summary>
     public Window Window { get; init; }
 
-    /// <summary>Where it lies in the world, as a paper gives it: "z = 12". Null if it is oblique.</summary>
+    /// <summary>The world coordinate of the plane, such as "z = 12", or null if the plane is oblique.</summary>
     public string? Coordinate
     {
         get
@@ -83,7 +83,7 @@ internal sealed record Cut
     /// <summary>The cut through a point of the grid, with its window around the mask.</summary>
     public static Cut Through(Grid grid, Plane plane, Vec3 voxel, Extent mask)
     {
-        // Rounding along the anatomical direction picks the same slice of two equally near ones in any storage order.
+        // Rounding along the anatomical direction breaks ties between two slices the same way in any storage order.
         ScreenAxes axes = ScreenAxes.Of(grid, plane);
         var cut = new Cut(grid, plane, (int)Math.Abs(Math.Floor(axes.Nearer.Dot(voxel) + 0.5)));
         Vec3 a = cut.Project(grid.ToWorld * mask.Least);
@@ -99,7 +99,7 @@ internal sealed record Cut
             Through(grid, Plane.Sagittal, voxel, mask),
         ];
 
-    /// <summary>Where a world point lies in the cut, and how far in front of it.</summary>
+    /// <summary>Projects a world point to its position in the cut and its distance in front of it.</summary>
     public Vec3 Project(Vec3 world)
     {
         Vec3 cell = toCell * world;
@@ -109,7 +109,7 @@ internal sealed record Cut
     /// <summary>Whether any of this cut lies in the grid's slice z.</summary>
     public bool Touches(int z) => ToVoxel.Linear.Z.Z == 0 || z == Index;
 
-    /// <summary>What the grid's slice z gives to this cut: a row, a column, everything or nothing.</summary>
+    /// <summary>Extracts the part of this cut that lies in the grid's slice z: a row, a column, everything or nothing.</summary>
     public float[] Piece(int z, Slice slice)
     {
         (int[] cells, int[] voxels) = Match(z);
@@ -124,7 +124,7 @@ internal sealed record Cut
         return piece;
     }
 
-    /// <summary>Puts together the pieces of all the grid's slices.</summary>
+    /// <summary>Assembles the cut from the pieces of all the grid's slices.</summary>
     public Slice Join(float[][] pieces)
     {
         var joined = new Slice(Columns, Rows, pieces.Sum(piece => piece.Length) / (Columns * Rows));
@@ -145,7 +145,7 @@ internal sealed record Cut
     public Slice Take(IVolume volume) =>
         Join([.. Enumerable.Range(0, volume.Shape.Depth).Select(z => Piece(z, volume[z]))]);
 
-    /// <summary>The cells that lie in slice z, and the place of each in that slice.</summary>
+    /// <summary>The cells that lie in slice z, and the index of each in that slice.</summary>
     private (int[] Cells, int[] Voxels) Match(int z)
     {
         Vec3 right = ToVoxel.Linear.X;

@@ -3,12 +3,12 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Rendering.Sections;
 
-/// <summary>Where a mask's voxels are, by their indices: the box around them, and their centre.</summary>
+/// <summary>The bounding box and centroid of a mask, in voxel indices.</summary>
 internal readonly record struct Extent(long Voxels, Vec3 Sum, Vec3 Least, Vec3 Most)
 {
     public Vec3 Centre => Sum / Math.Max(Voxels, 1);
 
-    /// <summary>Of the values in slice z that are not zero.</summary>
+    /// <summary>The extent of the non-zero voxels of slice z.</summary>
     public static Extent Of(Slice mask, int z)
     {
         Extent extent = default;

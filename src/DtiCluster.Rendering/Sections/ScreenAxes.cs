@@ -10,8 +10,8 @@ internal enum Plane
 }
 
 /// <summary>
-/// How a grid's axes lie on the screen when one looks at a plane as radiologists do: axial from the feet, coronal from
-/// the front, and sagittal from the patient's left. Each is a direction among the voxel axes, such as (0, −1, 0).
+/// The screen orientation of a grid in the radiological convention: axial seen from the feet, coronal from the front, and sagittal from the
+/// patient's left. Each screen axis is a signed voxel axis, such as (0, −1, 0).
 /// </summary>
 internal readonly record struct ScreenAxes(Vec3 Right, Vec3 Down, Vec3 Nearer)
 {
@@ -25,15 +25,13 @@ internal readonly record struct ScreenAxes(Vec3 Right, Vec3 Down, Vec3 Nearer)
         [2, 1, 0],
     ];
 
-    /// <summary>The voxel axis that crosses the plane.</summary>
+    /// <summary>The voxel axis perpendicular to the plane.</summary>
     public int SliceAxis =>
         Nearer.X != 0 ? 0
         : Nearer.Y != 0 ? 1
         : 2;
 
-    /// <summary>
-    /// An oblique grid is not resampled: each anatomical direction gets the voxel axis that is nearest to it.
-    /// </summary>
+    /// <summary>Assigns each anatomical direction its nearest voxel axis, so that an oblique grid need not be resampled.</summary>
     public static ScreenAxes Of(Grid grid, Plane plane)
     {
         Matrix3 frame = grid.VoxelFrame;

@@ -15,7 +15,7 @@ internal sealed record Section(Cut Cut, Slice Values, Slice Mask)
         return new(cut, values, mask);
     }
 
-    /// <summary>Maps of a section of tensors, channel after channel. Vectors stay in world axes.</summary>
+    /// <summary>Computes maps from a section of tensors, in consecutive channels. Vectors stay in world axes.</summary>
     public Section Maps(params Measure[] measures) =>
         Maps(new TensorMaps(measures), measures.Sum(TensorMaps.ChannelsOf));
 
@@ -28,7 +28,7 @@ internal sealed record Section(Cut Cut, Slice Values, Slice Mask)
 
     public Section Channels(int first, int count = 1) => this with { Values = Values.Part(first, count) };
 
-    /// <summary>With only the part of the mask that lies more than so many cells from its edge, if there is any.</summary>
+    /// <summary>Erodes the mask by <paramref name="margin"/> cells, unless that would leave it empty.</summary>
     public Section Interior(int margin)
     {
         var inner = new Slice(Cut.Columns, Cut.Rows, 1);
@@ -47,7 +47,7 @@ internal sealed record Section(Cut Cut, Slice Values, Slice Mask)
     }
 
     /// <summary>
-    /// The range of a channel's values inside the masks, without the lowest hundredth and that fraction at the top.
+    /// The range of a channel's values inside the masks, excluding the lowest 1% and the <paramref name="top"/> fraction.
     /// </summary>
     public static (double Low, double High) Range(IEnumerable<Section> sections, int channel = 0, double top = 0.01)
     {

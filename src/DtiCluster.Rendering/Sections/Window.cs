@@ -9,7 +9,7 @@ internal readonly record struct Window(double Left, double Top, double Right, do
 
     public Window Widened(double margin) => new(Left - margin, Top - margin, Right + margin, Bottom + margin);
 
-    /// <summary>The part of this window that another marks out, in fractions of its width and height.</summary>
+    /// <summary>A sub-window, given in fractions of this window's width and height.</summary>
     public Window Part(Window fractions) =>
         new(
             Left + fractions.Left * Width,

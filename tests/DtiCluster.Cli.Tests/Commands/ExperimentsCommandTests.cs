@@ -32,9 +32,9 @@ public sealed class ExperimentsCommandTests : IDisposable
             );
         Assert.Equal(1, Cell("Spectra of six fields", "diagonal", 4));
         Assert.Equal(0, Cell("Edges of the square", "FA edges", 2));
-        Assert.Equal(1, Cell("Self-convolution of the square", "turned by 0°", 2));
-        Assert.Equal(0, Cell("Turning the image by 90°", @"my \[scan\] | moved only", 4));
-        Assert.InRange(Cell("Turning the image by 90°", "phantom | moved only", 3), 0.1, 1);
+        Assert.Equal(1, Cell("Self-convolution of the square", "rotated by 0°", 2));
+        Assert.Equal(0, Cell("Rotating the image by 90°", @"my \[scan\] | not reoriented", 4));
+        Assert.InRange(Cell("Rotating the image by 90°", "phantom | not reoriented", 3), 0.1, 1);
         Assert.True(
             Cell("Dropping 60% of the coefficients", "phantom | real", 4)
                 < Cell("Dropping 60% of the coefficients", "phantom | complex", 4)

@@ -26,7 +26,7 @@ public sealed class PhantomCommandTests : IDisposable
     [InlineData("brain out --size 10x10", "96x96x60")]
     [InlineData("brain out --volumes 6", "from 7")]
     [InlineData("square out --noise NaN", "out of range")]
-    [InlineData("square out --subjects 2", "Leave it out")]
+    [InlineData("square out --subjects 2", "does not apply")]
     [InlineData("brain .", "not empty")]
     public void A_mistake_is_refused_and_nothing_is_written(string arguments, string message)
     {

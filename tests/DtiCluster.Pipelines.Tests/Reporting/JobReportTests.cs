@@ -54,7 +54,7 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
             await ExpectPictures(page, ":is(#findings, #cohort) img", 2);
             await ExpectPictures(page, "#table img", 12);
             await page.GetByRole(AriaRole.Link, new() { Name = "sub-02", Exact = true }).ClickAsync();
-            await ExpectPictures(page, ".sheet img", 2 + PicturesOfTheVolumes);
+            await ExpectPictures(page, ".picture img", 2 + PicturesOfTheVolumes);
         });
     }
 
@@ -69,7 +69,7 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
         {
             await Expect(page.Locator("h1")).ToHaveTextAsync($"{Name}_dwi.nii.gz");
             await page.Locator("#table .name a").ClickAsync();
-            await ExpectPictures(page, ".sheet img", 1 + PicturesOfTheVolumes);
+            await ExpectPictures(page, ".picture img", 1 + PicturesOfTheVolumes);
         });
     }
 

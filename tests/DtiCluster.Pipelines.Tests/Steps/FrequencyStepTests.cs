@@ -97,7 +97,7 @@ public sealed class FrequencyStepTests : IDisposable
 
     [Theory]
     [InlineData(9, 2, "9×7×5 voxels")]
-    [InlineData(10, 3, "another size or direction")]
+    [InlineData(10, 3, "differ in size or direction")]
     public void A_field_with_other_voxels_is_not_convolved(int width, double edge, string cause)
     {
         var grid = new Grid(new(width, 7, 5), new(Matrix3.Diagonal(-edge, 2, 2), default));

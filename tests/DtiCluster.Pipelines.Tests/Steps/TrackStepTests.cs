@@ -59,7 +59,7 @@ public sealed class TrackStepTests : IDisposable
 
     [Theory]
     [InlineData("threshold=0.99", "no voxel of the mask has an FA of 0.99")]
-    [InlineData("min-length=500 step=3", "seeds gave no more of 500 mm")]
+    [InlineData("min-length=500 step=3", "seeds gave no others of 500 mm")]
     [InlineData("angle=0.1 min-length=40", "raise its angle")]
     public void With_nothing_to_track_the_file_is_empty_and_a_warning_says_why(string parameters, string reason)
     {

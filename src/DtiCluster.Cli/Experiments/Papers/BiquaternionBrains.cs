@@ -8,7 +8,7 @@ using static DtiCluster.Cli.Experiments.Scores;
 
 namespace DtiCluster.Cli.Experiments.Papers;
 
-/// <summary>Nand, Hamarneh and Abugharbieh's figures 3 and 4, on whole brains.</summary>
+/// <summary>Reproduces figures 3 and 4 of Nand, Hamarneh and Abugharbieh, on whole brains.</summary>
 internal static class BiquaternionBrains
 {
     private static readonly string[] Axes = ["complex", "real"];
@@ -24,15 +24,15 @@ internal static class BiquaternionBrains
     {
         lab.Notebook.Table(
             "Dropping 60% of the coefficients",
-            "The error is the squared error of the log tensors in the mask, over their squared norm. "
-                + "The angle is the median turn of e1 where FA > 0.3.",
+            "The error is the squared error of the log tensors in the mask, divided by their squared norm. "
+                + "The angle is the median rotation of e1 where FA > 0.3.",
             "Brain",
             "Axis",
             "Energy lost",
             "Error",
             "Angle",
             "Mean change of FA",
-            "Size over the .nii.gz"
+            "Size relative to .nii.gz"
         );
         using var chart = new Chart(
             "Compression of the phantom brain",
@@ -77,8 +77,8 @@ internal static class BiquaternionBrains
     private static async Task Rotation(Lab lab)
     {
         lab.Notebook.Table(
-            "Turning the image by 90°",
-            "The spectrum of the turned image against the turned spectrum: the norm of their difference over the norm of one.",
+            "Rotating the image by 90°",
+            "The relative difference, in norm, between the spectrum of the rotated image and the rotated spectrum.",
             "Brain",
             "Tensors",
             "Complex axis",
@@ -86,17 +86,17 @@ internal static class BiquaternionBrains
         );
         foreach (Brain brain in lab.Brains)
         {
-            // Voxel (x, y) of the turned image is voxel (y, height − 1 − x) of the brain, so nothing is interpolated.
+            // Voxel (x, y) of the rotated image is voxel (y, height − 1 − x) of the brain, so nothing is interpolated.
             (int width, int height, int depth) = brain.Grid.Shape;
             var source = new Affine(new(new(0, -1, 0), new(1, 0, 0), new(0, 0, 1)), new(0, height - 1, 0));
-            var turn = new Affine(
+            var rotation = new Affine(
                 brain.Grid.VoxelFrame * source.Linear.Transposed * brain.Grid.VoxelFrame.Transposed,
                 default
             );
-            var turned = new Grid(new(height, width, depth), turn * brain.Grid.ToWorld * source);
-            string name = $"{brain.Key}-turned";
-            lab.Files.WriteImage(lab.Input($"{name}.nii.gz"), turned, new Volume(turned.Shape, 1));
-            string transform = $"transform from=upright reference={name}.nii.gz matrix={lab.Write(name, turn)}";
+            var rotated = new Grid(new(height, width, depth), rotation * brain.Grid.ToWorld * source);
+            string name = $"{brain.Key}-rotated";
+            lab.Files.WriteImage(lab.Input($"{name}.nii.gz"), rotated, new Volume(rotated.Shape, 1));
+            string transform = $"transform from=upright reference={name}.nii.gz matrix={lab.Write(name, rotation)}";
             IEnumerable<string> Spectra(string desc) => Axes.Select(axis => $"spectrum axis={axis} desc={desc}{axis}");
             Trial trial = await lab.Run(
                 name,
@@ -111,21 +111,21 @@ internal static class BiquaternionBrains
                 ]
             );
 
-            // So its frequency (u, v) is the brain's (v, −u).
+            // Frequency (u, v) of the rotated image corresponds to frequency (v, −u) of the original.
             int Upright(int i) =>
                 (i / (width * height) * height + (2 * (height / 2) - i % height) % height) * width + i / height % width;
             double Mismatch(string desc, string axis)
             {
                 double[] expected = trial
                     .Map("spectrum", $"upright{axis}")
-                    .At(Enumerable.Range(0, (int)turned.Shape.Voxels).Select(Upright));
+                    .At(Enumerable.Range(0, (int)rotated.Shape.Voxels).Select(Upright));
                 return Math.Sqrt(
                     SquaredDistance(expected, trial.Map("spectrum", desc + axis)) / expected.Sum(norm => norm * norm)
                 );
             }
 
-            lab.Notebook.Row([brain.Name, "moved only", .. Axes.Select(axis => Mismatch("none", axis))]);
-            lab.Notebook.Row([brain.Name, "moved and turned", .. Axes.Select(axis => Mismatch("rotation", axis))]);
+            lab.Notebook.Row([brain.Name, "not reoriented", .. Axes.Select(axis => Mismatch("none", axis))]);
+            lab.Notebook.Row([brain.Name, "reoriented", .. Axes.Select(axis => Mismatch("rotation", axis))]);
         }
     }
 
@@ -133,7 +133,7 @@ internal static class BiquaternionBrains
     {
         lab.Notebook.Table(
             "Tensor edges against FA edges",
-            "Where FA > 0.3. An edge is strong in the top quarter of its map, and weak in the bottom half.",
+            "Measured where FA > 0.3. An edge is strong in the top quarter of its map, and weak in the bottom half.",
             "Brain",
             "Pearson's r",
             "Strong tensor edges that are weak in FA",
@@ -165,7 +165,7 @@ internal static class BiquaternionBrains
         }
     }
 
-    /// <summary>All parts of the log six-vectors in the mask.</summary>
+    /// <summary>All components of the log six-vectors within the mask.</summary>
     private static double[] Logs(Trial trial, string desc)
     {
         Volume tensors = trial.Read("diffusivity", desc);

@@ -7,8 +7,8 @@ using static DtiCluster.Cli.Experiments.Scores;
 namespace DtiCluster.Cli.Experiments.Papers;
 
 /// <summary>
-/// Nand, Hamarneh and Abugharbieh's figures 1 and 2, on synthetic slices. <see cref="BiquaternionBrains"/> has the
-/// rest.
+/// Reproduces figures 1 and 2 of Nand, Hamarneh and Abugharbieh, on synthetic slices. <see cref="BiquaternionBrains"/>
+/// reproduces the others.
 /// </summary>
 internal static class BiquaternionPaper
 {
@@ -19,7 +19,8 @@ internal static class BiquaternionPaper
 
     private static readonly Shape Slice = new(Edge, Edge, 1);
 
-    // Each field, the line of its spectrum that should hold all that varies, and that line's name.
+    // Each test field, with the region of its spectrum that should hold all non-constant energy, and that region's
+    // name.
     private static readonly (
         TensorPattern Pattern,
         string Name,
@@ -53,7 +54,7 @@ internal static class BiquaternionPaper
     {
         lab.Notebook.Table(
             "Spectra of six fields",
-            "32×32 voxels, about the paper's axis. Zero frequency is left out.",
+            "32×32 voxels, about the paper's axis. Zero frequency is excluded.",
             "Field",
             "Strongest frequency, in cycles per image",
             "Expected on",
@@ -151,7 +152,7 @@ internal static class BiquaternionPaper
     {
         lab.Notebook.Table(
             "Self-convolution of the square",
-            "The norm where the square lies on itself, over the norm where it misses itself.",
+            "The norm where the square overlaps itself fully, divided by the norm where it does not overlap.",
             "Tensors",
             "Response"
         );
@@ -159,9 +160,9 @@ internal static class BiquaternionPaper
         Matrix3[] upright = Trial.Matrices(square.Tensors());
         foreach (int degrees in new[] { 0, 45 })
         {
-            var turn = Matrix3.Rotation(new(0, 0, 1), double.DegreesToRadians(degrees));
+            var rotation = Matrix3.Rotation(new(0, 0, 1), double.DegreesToRadians(degrees));
             Volume tensors = Painter.Paint(square.Grid, 6, (p, values) =>
-                Painter.Put(turn * upright[(int)(p.Y * Edge + p.X)] * turn.Transposed, values)
+                Painter.Put(rotation * upright[(int)(p.Y * Edge + p.X)] * rotation.Transposed, values)
             );
             Trial trial = await lab.Run(
                 $"convolution-{degrees}",
@@ -169,13 +170,13 @@ internal static class BiquaternionPaper
                 "convolve"
             );
 
-            // The square's middle added to itself is the last voxel. The shift brings that to the picture's middle, as
-            // the paper has it.
+            // The response of the square's centre with itself is in the last voxel. Shift it to the centre of the
+            // picture, as in the paper.
             double[] norms = trial.Map("convolution");
             double[] centred = norms.At(
                 norms.Select((_, i) => (i / Edge + Middle) % Edge * Edge + (i + Middle) % Edge)
             );
-            lab.Notebook.Row($"turned by {degrees}°", norms[^1] / centred[^1]);
+            lab.Notebook.Row($"rotated by {degrees}°", norms[^1] / centred[^1]);
             montage.Image($"convolution, tensors at {degrees}°", centred, centred.Max());
         }
     }

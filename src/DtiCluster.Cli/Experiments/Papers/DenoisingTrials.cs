@@ -3,13 +3,13 @@ using DtiCluster.Numerics.Phantoms;
 
 namespace DtiCluster.Cli.Experiments.Papers;
 
-/// <summary>Denoising the volumes, beside the papers' filters of the tensors, on one truth.</summary>
+/// <summary>Compares denoising of the volumes with the papers' tensor filters, against the same ground truth.</summary>
 internal static class DenoisingTrials
 {
-    // Above this true FA a voxel counts as white matter, and has a direction worth scoring.
+    // The true FA above which a voxel counts as white matter, so that its direction is scored.
     private const double WhiteMatter = 0.3;
 
-    // A slab of the brain, at the voxel size of a usual scan.
+    // A slab of the brain, at a typical voxel size.
     private static readonly Grid Slab = new(
         new(64, 80, 10),
         new(Matrix3.Diagonal(2.2, 2.2, 2.2), new(-69.3, -86.9, 0))
@@ -24,7 +24,7 @@ internal static class DenoisingTrials
         lab.Notebook.Paper("Denoising");
         lab.Notebook.Table(
             "Volumes or tensors",
-            "The phantom brain at b = 1000 with Rician noise. SNR is white matter's at b = 0. The errors are roots of "
+            "The phantom brain at b = 1000 with Rician noise. SNR is white matter's at b = 0. The errors are root "
                 + $"mean squares over the mask. The bias and the median angle are for a true FA above {WhiteMatter}.",
             "Volumes",
             "SNR",

@@ -7,7 +7,7 @@ using static DtiCluster.Cli.Experiments.Scores;
 namespace DtiCluster.Cli.Experiments.Papers;
 
 /// <summary>
-/// Aarabi and Saligheh Rad's tables 1 to 3 and figure 4, and the two places where the product departs from them.
+/// Reproduces tables 1 to 3 and figure 4 of Aarabi and Saligheh Rad, and tests the two ways in which this implementation differs.
 /// </summary>
 internal static class DiffusionMapPaper
 {
@@ -42,7 +42,7 @@ internal static class DiffusionMapPaper
     {
         notebook.Table(
             "Texture",
-            "As the `texture` step measures it.",
+            "The measures are those of the `texture` step.",
             ["Brain", .. Textures.SelectMany(texture => Maps.Select(map => $"{map.ToUpperInvariant()} {texture}"))]
         );
         foreach ((Brain brain, Trial trial) in trials)
@@ -76,7 +76,7 @@ internal static class DiffusionMapPaper
 
     private static void Profile(Notebook notebook, Trial trial)
     {
-        // The line meets cortex, white matter and both ventricles.
+        // The line passes through cortex, white matter and both ventricles.
         Vec3 through = trial.Grid.ToWorld.Inverse * new Vec3(0, 0, 13);
         int[] line =
         [
@@ -84,15 +84,15 @@ internal static class DiffusionMapPaper
                 .Grid.Shape.Where((_, y, z) => y == (int)through.Y && z == (int)Math.Round(through.Z))
                 .Intersect(trial.Inside),
         ];
-        double[] places =
+        double[] positions =
         [
             .. line.Select(voxel => (trial.Grid.ToWorld * new Vec3(voxel % trial.Grid.Shape.Width, 0, 0)).X),
         ];
         using var chart = new Chart("From left to right through the phantom's ventricles", "x (mm)", "Value");
         chart
-            .Curve(places, trial.Map("dm").At(line), "DM", markers: true)
-            .Curve(places, trial.Map("fa").At(line), "FA", markers: true)
-            .Curve(places, [.. trial.Map("md").At(line).Select(md => 1000 * md)], "MD (0.001 mm²/s)", markers: true);
+            .Curve(positions, trial.Map("dm").At(line), "DM", markers: true)
+            .Curve(positions, trial.Map("fa").At(line), "FA", markers: true)
+            .Curve(positions, [.. trial.Map("md").At(line).Select(md => 1000 * md)], "MD (0.001 mm²/s)", markers: true);
         chart.Plot.Legend.Orientation = ScottPlot.Orientation.Horizontal;
         chart.Plot.Axes.Margins(0.05, 0.3);
         notebook.Picture("profile", "DM, FA and MD along a line", chart.WritePng);
@@ -102,7 +102,7 @@ internal static class DiffusionMapPaper
     {
         lab.Notebook.Table(
             "Lafon's bandwidth against the local one",
-            "On landmarks. An eigenvalue of 1 means that the graph has fallen apart.",
+            "Both use landmarks. An eigenvalue of 1 means that the graph is disconnected.",
             "Brain",
             "Bandwidth",
             "First eigenvalue",

@@ -4,12 +4,12 @@ using DtiCluster.Rendering.Charts;
 
 namespace DtiCluster.Cli.Experiments.Papers;
 
-/// <summary>Castaño Moraga, Westin and Ruiz-Alzola's figure 2, with the controls that it lacks.</summary>
+/// <summary>Reproduces figure 2 of Castaño Moraga, Westin and Ruiz-Alzola, with additional controls.</summary>
 internal static class HomomorphicPaper
 {
     private static readonly double[] NoisePowers = [0.01, 0.04, 0.1, 0.2, 0.4, 0.8];
 
-    // The phantoms' voxels are 1 mm, which is the cascade's own pre-smoothing.
+    // The methods to compare. The cascade pre-smooths by one voxel, which is 1 mm in these phantoms.
     private static readonly (string Name, string Step)[] Methods =
     [
         ("Cascade", "homomorphic"),
@@ -93,6 +93,6 @@ internal static class HomomorphicPaper
         }
     }
 
-    /// <summary>Sylvester's criterion.</summary>
+    /// <summary>Tests positive definiteness by Sylvester's criterion.</summary>
     private static bool IsPositive(Matrix3 d) => d.X.X > 0 && d.X.X * d.Y.Y > d.X.Y * d.X.Y && d.Determinant > 0;
 }

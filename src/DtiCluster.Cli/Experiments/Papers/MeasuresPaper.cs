@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Phantoms;
 
 namespace DtiCluster.Cli.Experiments.Papers;
 
-/// <summary>The thesis chapter on tensor measures and transformations.</summary>
+/// <summary>Reproduces the thesis chapter on tensor measures and transformations.</summary>
 internal static class MeasuresPaper
 {
     private static readonly string[] Measures = ["cl", "cp", "cs", "class", "fa", "ra", "vr", "mode"];
@@ -44,14 +44,14 @@ internal static class MeasuresPaper
         string path = lab.Write(
             "shapes",
             grid,
-            Painter.Paint(grid, 6, (place, values) =>
-                Painter.Put(Tensor(oblique, Shapes[(int)place.X].Eigenvalues), values)
+            Painter.Paint(grid, 6, (point, values) =>
+                Painter.Put(Tensor(oblique, Shapes[(int)point.X].Eigenvalues), values)
             )
         );
         Trial trial = await lab.Run("shapes", path, $"maps names={string.Join(',', Measures)}");
         foreach ((int i, (string name, Vec3 l)) in Shapes.Index())
         {
-            // A sphere has no mode: what is left of its deviation is rounding.
+            // The mode of an isotropic tensor is undefined: its anisotropic part is only rounding error.
             double Value(string measure) => measure == "mode" && l.X == l.Z ? double.NaN : trial.Map(measure)[i];
             lab.Notebook.Row([name, $"{l.X}, {l.Y}, {l.Z}", .. Measures.Select(Value)]);
         }
@@ -62,12 +62,12 @@ internal static class MeasuresPaper
         lab.Notebook.Table(
             "Reorientations",
             "Fibres along (1, 1, 0) under a rotation by 30° about z, a doubling of x, and the shear x + y / 2. "
-                + "The angle is between e1 and the moved fibres.",
+                + "The angle is between e1 and the transformed fibres.",
             "Transform",
             "Reorientation",
             "Angle",
-            "FA over the original",
-            "MD over the original"
+            "FA relative to the original",
+            "MD relative to the original"
         );
         var grid = new Grid(new(5, 5, 5), new(Matrix3.Identity, new(-2, -2, -2)));
         Matrix3 frame = Matrix3.Rotation(new(0, 0, 1), Math.PI / 4);
@@ -80,16 +80,20 @@ internal static class MeasuresPaper
         foreach ((string name, Matrix3 jacobian) in Transforms)
         {
             string matrix = lab.Write(name, new Affine(jacobian, default));
-            string[] Steps(string way) =>
-                [$"transform from=still matrix={matrix} reorient={way} desc={way}", $"maps names=fa,md,v1 desc={way}"];
+            string[] Steps(string reorientation) =>
+                [
+                    $"transform from=still matrix={matrix} reorient={reorientation} desc={reorientation}",
+                    $"maps names=fa,md,v1 desc={reorientation}",
+                ];
             Trial trial = await lab.Run($"fibres-{name}", path, ["fit as=still", .. Reorientations.SelectMany(Steps)]);
-            foreach (string way in Reorientations)
+            foreach (string reorientation in Reorientations)
             {
-                double Ratio(string measure) => trial.Map(measure, way)[middle] / trial.Number($"{measure}_mean");
+                double Ratio(string measure) =>
+                    trial.Map(measure, reorientation)[middle] / trial.Number($"{measure}_mean");
                 lab.Notebook.Row(
                     name,
-                    way,
-                    Math.Round(Scores.Angle(trial.Directions(way)[middle], jacobian * frame.X), 2),
+                    reorientation,
+                    Math.Round(Scores.Angle(trial.Directions(reorientation)[middle], jacobian * frame.X), 2),
                     Ratio("fa"),
                     Ratio("md")
                 );

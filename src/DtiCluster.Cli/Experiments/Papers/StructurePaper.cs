@@ -10,14 +10,14 @@ using static DtiCluster.Cli.Experiments.Scores;
 namespace DtiCluster.Cli.Experiments.Papers;
 
 /// <summary>
-/// Jung, Frye and Prasad show pictures only. These phantoms have a truth to measure their claims against.
+/// Tests the claims of Jung, Frye and Prasad, who show only pictures, on phantoms with known ground truth.
 /// </summary>
 internal static class StructurePaper
 {
     private const int Edge = 32;
     private const int Margin = 4;
 
-    // As fractions of the mean signal, of which the streaks' deviation is 0.1.
+    // The noise levels, as fractions of the mean signal. The streaks have a standard deviation of 0.1 in this unit.
     private static readonly double[] Noises = [0, 0.01, 0.03, 0.06, 0.1];
 
     private static readonly (string Name, string Arguments)[] Methods =
@@ -74,7 +74,7 @@ internal static class StructurePaper
         string[] columns = ["Noise", .. Methods.Select(method => method.Name)];
         lab.Notebook.Table(
             "Angular error",
-            "The median in degrees, on streaks along (6, 3, 2). Their deviation is 0.1 of the mean signal, and the noise is in that unit.",
+            "The median in degrees, on streaks along (6, 3, 2). Their standard deviation is 0.1 of the mean signal, and the noise is in that unit.",
             columns
         );
         using var chart = new Chart(
@@ -91,7 +91,7 @@ internal static class StructurePaper
 
         lab.Notebook.Table(
             "Gain in signal-to-noise ratio",
-            "The RMS error against the clean image before `enhance`, over that after. Below 1, it does harm.",
+            "The RMS error against the clean image before `enhance`, divided by that after. A gain below 1 means harm.",
             columns
         );
         foreach ((int n, double noise) in Noises.Index().Skip(1))
@@ -102,8 +102,8 @@ internal static class StructurePaper
     {
         const string Track = "track count=3000";
         var grid = new Grid(new(112, 28, 96), new(Matrix3.Identity, new(-55.5, -18, -44)));
-        string t1 = Write(lab, "paired", grid, new TexturePhantom(grid).Brain(), place =>
-            BrainAnatomy.At(place).White > 0.9
+        string t1 = Write(lab, "paired", grid, new TexturePhantom(grid).Brain(), point =>
+            BrainAnatomy.At(point).White > 0.9
         );
         string dwi = lab.Files.WriteScan(lab.Input("paired"), new DiffusionPhantom(grid) { Volumes = 13 });
         (string Name, string Image, string Step)[] sources =
@@ -150,13 +150,13 @@ internal static class StructurePaper
 
     private static Vec3 Point(Vector3 v) => new(v.X, v.Y, v.Z);
 
-    /// <summary>A T1 and, beside it, the mask of every image of that name.</summary>
+    /// <summary>Writes a T1, and beside it a mask that applies to every image with the same name.</summary>
     private static string Write(Lab lab, string name, Grid grid, Volume image, Func<Vec3, bool> inside)
     {
         lab.Files.WriteImage(
             lab.Input($"{name}_desc-brain_mask.nii.gz"),
             grid,
-            Painter.Paint(grid, 1, (place, value) => value[0] = inside(place) ? 1 : 0)
+            Painter.Paint(grid, 1, (point, value) => value[0] = inside(point) ? 1 : 0)
         );
         return lab.Files.WriteImage(lab.Input($"{name}_T1w.nii.gz"), grid, image);
     }

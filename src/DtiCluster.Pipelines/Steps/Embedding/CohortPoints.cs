@@ -7,13 +7,11 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-/// <summary>
-/// The voxels of all scans as one row of points, of which no more than a slice per thread is ever in memory.
-/// </summary>
+/// <summary>Samples the voxels of all scans as one sequence of points, holding at most one slice per thread in memory.</summary>
 internal static class CohortPoints
 {
     /// <summary>
-    /// The points from which so many landmarks are chosen: the same fraction of every scan's, on every member.
+    /// Samples the pool from which landmarks are chosen, taking the same fraction of every scan. Every member gets the whole pool.
     /// </summary>
     public static GraphPoint[] Pool(CohortContext context, TensorCache[] scans, TensorMetric metric, int landmarks)
     {

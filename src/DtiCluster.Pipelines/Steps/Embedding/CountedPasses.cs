@@ -3,16 +3,14 @@ using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-/// <summary>
-/// Runs the passes over a graph on the tiles, and tells after each block how far the whole has probably come.
-/// </summary>
-/// <param name="progress">Is told a fraction from 0 to 1, on any thread.</param>
+/// <summary>Runs the passes over a graph on the tiles, and reports the estimated overall progress after each block.</summary>
+/// <param name="progress">Called on any thread with a fraction from 0 to 1.</param>
 internal sealed class CountedPasses(Tiles tiles, Action<double> progress) : IBlockRunner
 {
-    // A brain takes one for the first guesses, one for the bandwidths, and three for the eigensolver. Any more share
-    // the last tenth.
-    private const double UsualPasses = 5;
-    private const double UsualFraction = 0.9;
+    // The typical number of passes for a brain: one for the starting vectors, one for the bandwidths, and three for the eigensolver. Any
+    // further passes share the last tenth of the progress.
+    private const double TypicalPasses = 5;
+    private const double TypicalFraction = 0.9;
 
     private int passes;
 
@@ -25,8 +23,8 @@ internal sealed class CountedPasses(Tiles tiles, Action<double> progress) : IBlo
         return tiles.Collect(count, block =>
         {
             T[] result = kernel(block);
-            double done = (before + Interlocked.Increment(ref blocks) / own) / UsualPasses;
-            progress(done <= 1 ? UsualFraction * done : 1 - (1 - UsualFraction) / done);
+            double done = (before + Interlocked.Increment(ref blocks) / own) / TypicalPasses;
+            progress(done <= 1 ? TypicalFraction * done : 1 - (1 - TypicalFraction) / done);
             return result;
         });
     }

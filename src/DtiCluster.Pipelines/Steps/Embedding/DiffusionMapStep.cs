@@ -19,8 +19,8 @@ internal sealed class DiffusionMapStep : Step
 {
     private const string Word = "diffusion-map";
 
-    // Fluid takes up most of the mean's range, and would leave one colour for all tissue.
-    private const double FluidFraction = 0.12;
+    // The top fraction of values that the colour scale excludes. CSF spans most of the range, and would leave one colour for all tissue.
+    private const double CsfFraction = 0.12;
 
     public static readonly DerivedMap Coordinates = new("embedding", DiffusionModes.Count, Word, (values, _) =>
         Columns.Coordinates("Coordinates of the diffusion map", values)
@@ -31,7 +31,7 @@ internal sealed class DiffusionMapStep : Step
             "Diffusion map",
             values,
             range,
-            ColourBar.Covering(Palettes.Viridis, Section.Range(values, top: FluidFraction), "")
+            ColourBar.Covering(Palettes.Viridis, Section.Range(values, top: CsfFraction), "")
         )
     );
 
@@ -45,7 +45,7 @@ internal sealed class DiffusionMapStep : Step
         2048,
         16,
         65536,
-        "How many weighted points stand for the voxels."
+        "The number of weighted landmarks that represent the voxels."
     );
 
     private static readonly Parameter<Bandwidth> Width = new(
@@ -69,7 +69,7 @@ internal sealed class DiffusionMapStep : Step
         1,
         0,
         1000,
-        "Steps of the random walk. More favour the first coordinate."
+        "The number of steps of the random walk. More steps favour the first coordinate."
     );
 
     private static readonly Parameter<Approach> Method = Parameter.Choice<Approach>(
@@ -79,7 +79,7 @@ internal sealed class DiffusionMapStep : Step
 
     private static readonly Parameter<Extent> Scope = Parameter.Choice<Extent>(
         "scope",
-        "A map for each scan, or one for the cohort, saved as a model, in which a value means the same tissue in every scan."
+        "Compute a map for each scan, or one map for the cohort, which is saved as a model and makes values comparable between scans."
     );
 
     private static readonly Parameter<string> Model = Parameter.File(
@@ -105,8 +105,8 @@ internal sealed class DiffusionMapStep : Step
         "Writes three coordinates in which similar tensors lie close together, and their mean.";
 
     public override string Advice =>
-        "This is an embedding, and no map of FA or MD. With metric=log-euclidean its coordinates part white "
-        + "matter, grey matter and fluid without labels; their mean mostly follows MD. Values can be compared "
+        "This is an embedding, not a map of FA or MD. With metric=log-euclidean its coordinates separate white "
+        + "matter, grey matter and CSF without labels; their mean mostly follows MD. Values can be compared "
         + "between scans only with scope=cohort. It takes about as long as the rest of the standard pipeline.";
 
     public override string Example => "diffusion-map landmarks=512 metric=shape";
@@ -175,21 +175,21 @@ internal sealed class DiffusionMapStep : Step
             .. IsForCohort(call) ? [ModelName(call)] : Array.Empty<string>(),
         ];
 
-    /// <summary>Whether one model serves all scans, so that a value means the same in each.</summary>
+    /// <summary>Whether all scans use one model, so that their values are comparable.</summary>
     public static bool IsShared(StepCall call) => call.Get(Scope) == Extent.Cohort || call.Has(Model);
 
     private static bool IsForCohort(StepCall call) => call.Get(Scope) == Extent.Cohort && !call.Has(Model);
 
     private static Footprint Plan(StepPlan plan)
     {
-        // The mask is not known yet. A brain fills less than half of its grid, and the exact method would take days on
-        // more than this.
-        const int MostExactPoints = 2_000_000;
+        // The mask is not known yet, so bound the number of points: a brain fills less than half of its grid, and the exact method would
+        // take days above this limit.
+        const int MaxExactPoints = 2_000_000;
         if (plan.Call.Optional(Model) is { } model)
             _ = SavedModel.Read(plan.Setting.Storage, plan.Setting.Expand(model));
         int landmarks = plan.Call.Get(LandmarkCount);
         long graph =
-            plan.Call.Get(Method) == Approach.Exact ? Math.Min(plan.Grid.Shape.Voxels / 2, MostExactPoints) : landmarks;
+            plan.Call.Get(Method) == Approach.Exact ? Math.Min(plan.Grid.Shape.Voxels / 2, MaxExactPoints) : landmarks;
         long points = plan.Grid.Shape.Voxels * Unsafe.SizeOf<GraphPoint>();
         long placed = plan.Bytes.Of(DiffusionModes.Count);
         long coordinatesAndMean = plan.Bytes.Of(DiffusionModes.Count + 1);
@@ -282,8 +282,8 @@ internal sealed class DiffusionMapStep : Step
             ? saved
             : throw new InputException(
                 path,
-                "of this model and this scan, one is of structure tensors and the other of diffusion",
-                "Give a model of the scan's kind."
+                "the model and the scan do not match: one has structure tensors and the other diffusion tensors",
+                "Give a model built from the same kind of tensors as the scan."
             );
     }
 

@@ -9,12 +9,8 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-/// <summary>
-/// A cohort's diffusion map as a JSON file. It holds all that gives a tensor its coordinates, and names no scan.
-/// </summary>
-/// <param name="Landmarks">
-/// A row for each: six coordinates, diffusivity, weight, 1 / σ, and three values to be averaged.
-/// </param>
+/// <summary>A cohort's diffusion map as a JSON file. It holds everything needed to embed a tensor, and names no scan.</summary>
+/// <param name="Landmarks">One row per landmark: six coordinates, diffusivity, weight, 1 / σ, and the three mode values.</param>
 internal sealed record SavedModel(
     int DiffusionMapFormat,
     TensorModel Tensors,
@@ -28,7 +24,7 @@ internal sealed record SavedModel(
 {
     public const int CurrentFormat = 1;
 
-    private const int MostBytes = 32 << 20;
+    private const int MaxBytes = 32 << 20;
     private const int SharpnessAt = 8;
     private const int ValuesAt = 9;
 
@@ -52,10 +48,10 @@ internal sealed record SavedModel(
     {
         try
         {
-            using var json = JsonDocument.Parse(TextFile.Read(storage, path, MostBytes));
+            using var json = JsonDocument.Parse(TextFile.Read(storage, path, MaxBytes));
             if (json.RootElement.GetProperty(nameof(DiffusionMapFormat)).GetInt32() is > CurrentFormat and var format)
                 throw Product.FromNewerVersion(path, format, "Use that version, or make the model again.");
-            return json.Deserialize(ModelJson.Default.SavedModel) is { } saved && saved.IsSound()
+            return json.Deserialize(ModelJson.Default.SavedModel) is { } saved && saved.IsValid()
                 ? saved
                 : throw new FormatException();
         }
@@ -87,7 +83,7 @@ internal sealed record SavedModel(
         );
     }
 
-    private bool IsSound() =>
+    private bool IsValid() =>
         Enum.IsDefined(Metric)
         && Spectrum.Eigenvalues.Length == DiffusionModes.Count + 1
         && (Spectrum.Epsilon ?? Softening) > 0

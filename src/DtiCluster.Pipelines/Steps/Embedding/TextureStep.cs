@@ -10,10 +10,7 @@ namespace DtiCluster.Pipelines.Steps.Embedding;
 
 internal sealed class TextureStep : ScanStep
 {
-    private static readonly Parameter<string> Prefix = Parameter.Label(
-        "desc",
-        "Start the names of the columns with <this>_."
-    );
+    private static readonly Parameter<string> Prefix = Parameter.Label("desc", "Prefix the column names with <this>_.");
 
     private static readonly string[] Images = ["dm", "fa", "md"];
 
@@ -25,7 +22,7 @@ internal sealed class TextureStep : ScanStep
 
     public override string Advice =>
         "Use it to repeat Aarabi and Saligheh Rad's comparison of the diffusion map with FA and MD. Its "
-        + "p-values take voxels to be independent, and so are too small.";
+        + "p-values assume that voxels are independent, and so are too small.";
 
     public override string Example => "texture";
 
@@ -41,7 +38,7 @@ internal sealed class TextureStep : ScanStep
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
         if (earlier.Any(other => other.Step == this && other.Optional(Prefix) == call.Optional(Prefix)))
-            throw call.Refusal("an earlier texture step fills the same columns", "Tell them apart with desc=.");
+            throw call.Refusal("an earlier texture step fills the same columns", "Distinguish them with desc=.");
     }
 
     public override Footprint Plan(StepPlan plan) =>

@@ -6,9 +6,7 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-/// <summary>
-/// A field's voxels as the points of a graph, numbered from the first slice to the last. Each member holds its own.
-/// </summary>
+/// <summary>A field's voxels as the points of a graph, numbered in slice order. Each member holds the points of its own slices.</summary>
 internal sealed class VoxelPoints
 {
     private readonly Tiles tiles;
@@ -30,16 +28,16 @@ internal sealed class VoxelPoints
 
     private int Depth => slices.Length;
 
-    /// <summary>The points from which so many landmarks are chosen, on every member.</summary>
+    /// <summary>Samples the pool from which landmarks are chosen. Every member gets the whole pool.</summary>
     public GraphPoint[] Pool(int landmarks) =>
         Joined(z => Landmarks.Thin(slices[z], starts[z], Landmarks.PoolFraction(starts[Depth], landmarks)));
 
-    /// <summary>Every point, on every member.</summary>
+    /// <summary>Gathers all points on every member.</summary>
     public GraphPoint[] All() => Joined(z => slices[z]);
 
-    /// <summary>The three coordinates that a model gives to each voxel.</summary>
+    /// <summary>Computes the three coordinates of each voxel from a model.</summary>
     /// <param name="sign">
-    /// Whether each is to be signed by this field's diffusivity, and not left as the model has it.
+    /// Whether to choose each coordinate's sign from this field's diffusivity, instead of keeping the model's sign.
     /// </param>
     public Field Place(LandmarkModel model, bool sign)
     {
@@ -50,7 +48,7 @@ internal sealed class VoxelPoints
         return Spread((z, k) => placed[z][k]);
     }
 
-    /// <summary>The coordinates of <see cref="All"/>, back in their voxels.</summary>
+    /// <summary>Writes the coordinates of the points from <see cref="All"/> back to their voxels.</summary>
     public Field Spread(float[][] coordinates) => Spread((z, k) => coordinates[k].AsMemory(starts[z]..starts[z + 1]));
 
     private Field Spread(Func<int, int, ReadOnlyMemory<float>> coordinate) =>

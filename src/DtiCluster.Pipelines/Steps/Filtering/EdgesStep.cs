@@ -13,8 +13,8 @@ namespace DtiCluster.Pipelines.Steps.Filtering;
 
 internal sealed class EdgesStep : ScanStep
 {
-    // Failed fits in the mask's outer voxels, and a few within, have edges that would leave all tissue black.
-    private const int Rim = 3;
+    // The colour scale excludes the mask's outer voxels and the strongest edges, because failed fits there would leave all tissue black.
+    private const int EdgeMargin = 3;
     private const double Strongest = 0.03;
 
     public static readonly DerivedMap Map = new("edges", channels: 1, madeBy: "edges", (values, range) =>
@@ -24,7 +24,7 @@ internal sealed class EdgesStep : ScanStep
             range,
             ColourBar.Covering(
                 Palettes.Inferno,
-                (0, Section.Range(values.Select(section => section.Interior(Rim)), top: Strongest).High),
+                (0, Section.Range(values.Select(section => section.Interior(EdgeMargin)), top: Strongest).High),
                 "1/mm"
             )
         )
@@ -32,7 +32,7 @@ internal sealed class EdgesStep : ScanStep
 
     private static readonly Parameter<Quantity> Of = Parameter.Choice<Quantity>(
         "of",
-        "The whole log tensor, whose edges also show where only the orientation changes, or FA alone."
+        "The quantity to differentiate: the log tensor, which also shows changes of orientation, or FA alone."
     );
 
     private enum Quantity
@@ -47,7 +47,7 @@ internal sealed class EdgesStep : ScanStep
 
     public override string Advice =>
         "Use it to see the borders between bundles that have the same FA. A gradient amplifies noise, most of "
-        + "all at the brain's rim.";
+        + "all at the edge of the brain.";
 
     public override string Example => "edges of=fa desc=fa";
 

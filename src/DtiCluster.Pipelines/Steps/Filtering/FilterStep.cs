@@ -14,7 +14,7 @@ internal sealed class FilterStep : ScanStep
 
     private static readonly Parameter<Band> Type = Parameter.Choice<Band>(
         "type",
-        "What is kept. All but lowpass remove the mean too, which leaves isotropic tensors of unit size where nothing changes."
+        "The band to keep. All types but lowpass also remove the mean, which leaves isotropic tensors of unit size in uniform regions."
     );
 
     private static readonly Parameter<double[]> Cutoff = new(
@@ -27,12 +27,12 @@ internal sealed class FilterStep : ScanStep
 
     private static readonly Parameter<FilterShape> Gain = Parameter.Choice<FilterShape>(
         "shape",
-        "How the gain falls. Only gaussian keeps the background out of the brain; the other two are sharper, and ring."
+        "The shape of the gain. Only gaussian keeps the background out of the brain; the other two are sharper, and ring."
     );
 
     private static readonly Parameter<FilterBoundary> Boundary = Parameter.Choice<FilterBoundary>(
         "boundary",
-        "pad adds background around the volume; periodic lets each face meet the opposite one."
+        "pad adds background around the volume; periodic wraps it around."
     );
 
     private enum Band

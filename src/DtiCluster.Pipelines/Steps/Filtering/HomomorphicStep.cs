@@ -21,7 +21,7 @@ internal sealed class HomomorphicStep : ScanStep
         3,
         1,
         99,
-        "The edge of the Wiener filter's cube, an odd number of voxels."
+        "The width of the Wiener filter's cubic window, as an odd number of voxels."
     );
 
     private static readonly Parameter<bool> Cascade = Parameter.Flag(
@@ -36,7 +36,7 @@ internal sealed class HomomorphicStep : ScanStep
         "Denoises the tensors' square roots with an adaptive Wiener filter, so that no eigenvalue is negative.";
 
     public override string Advice =>
-        "Use it for tracking or pictures from noisy tensors, when the raw volumes are not at hand for denoise. "
+        "Use it for tracking or pictures from noisy tensors, when the raw volumes are not available for denoise. "
         + "With its defaults it lowers white matter's FA by about a fifth, so never compare filtered FA with "
         + "unfiltered.";
 
@@ -50,7 +50,7 @@ internal sealed class HomomorphicStep : ScanStep
 
     public override string MethodsText(StepCall call) =>
         $"The tensors{(call.Get(Cascade) ? "' square roots" : "")} were denoised by an adaptive Wiener filter "
-        + $"in cubes with an edge of {call.Get(Window)} voxels"
+        + $"in cubic windows {call.Get(Window)} voxels wide"
         + (call.Has(Presmooth), call.Get(Presmooth, 0), call.Get(Cascade)) switch
         {
             (_, > 0 and var fwhm, _) => $", after Gaussian smoothing with a FWHM of {fwhm} mm",
@@ -62,7 +62,10 @@ internal sealed class HomomorphicStep : ScanStep
     {
         int window = call.Get(Window);
         if (window % 2 == 0)
-            throw call.Refusal($"window={window} has no middle voxel", $"Use {window - 1} or {window + 1}.");
+            throw call.Refusal(
+                $"window={window} is even, so it has no central voxel",
+                $"Use {window - 1} or {window + 1}."
+            );
     }
 
     public override Footprint Plan(StepPlan plan)

@@ -14,7 +14,7 @@ namespace DtiCluster.Pipelines.Steps.Frequencies;
 
 internal sealed class CompressStep : ScanStep
 {
-    // The error that rounding adds to the stored coefficients, as a fraction of their norm.
+    // The quantisation error of the stored coefficients, as a fraction of their norm.
     private const double RoundingError = 0.003;
 
     private static readonly Parameter<double> Drop = Parameter.Number(
@@ -41,10 +41,10 @@ internal sealed class CompressStep : ScanStep
     public override string Name => "compress";
 
     public override string Summary =>
-        "Rebuilds the tensors without their weakest Fourier coefficients, and writes the rest as a .dtiq file, which run reads.";
+        "Reconstructs the tensors without their weakest Fourier coefficients, and writes the rest as a .dtiq file, which run reads.";
 
     public override string Advice =>
-        "Use it for previews, and not for data that you will measure: the default changes FA by about 0.04, and "
+        "Use it for previews, not for quantitative analysis: the default changes FA by about 0.04, and "
         + "the file is still over half the size of the lossless one.";
 
     public override string Example => "compress drop=0.8";
@@ -58,15 +58,14 @@ internal sealed class CompressStep : ScanStep
     protected override IReadOnlyList<Parameter> Parameters => [Drop, Axis];
 
     public override string MethodsText(StepCall call) =>
-        $"The tensors were rebuilt without the weakest {100 * call.Get(Drop):0.##}% of their biquaternion Fourier "
+        $"The tensors were reconstructed without the weakest {100 * call.Get(Drop):0.##}% of their biquaternion Fourier "
         + $"coefficients, about a {Parameter.Word(call.Get(Axis))} axis";
 
     public override IEnumerable<string> Writes(StepCall call) => [CoefficientsName(call), CurveName(call)];
 
     public override Footprint Plan(StepPlan plan)
     {
-        // The lead holds the whole file: the mask, and up to about two bytes, half a float, for each part of a kept
-        // coefficient.
+        // The lead member holds the whole file: the mask, and up to about two bytes for each component of a kept coefficient.
         long coefficients = (long)(plan.Bytes.Of(BiquaternionTransform.Channels) / 2 * (1 - plan.Call.Get(Drop)));
         long spectra = Field.BytesToTranspose(plan.Grid.Shape, BiquaternionTransform.Channels);
         return new(spectra + plan.Bytes.Tensors, plan.Bytes.Map + coefficients);
@@ -121,7 +120,7 @@ internal sealed class CompressStep : ScanStep
     private static double FractionLost(Truncation all, Truncation cut) =>
         all.EnergyLost > 0 ? cut.EnergyLost / all.EnergyLost : 0;
 
-    /// <summary>Rounding to multiples of Δ adds an error of Δ² / 12 to each part.</summary>
+    /// <summary>Chooses the quantisation step Δ, given that rounding adds a mean squared error of Δ² / 12 to each component.</summary>
     private static float Quantum(Truncation all, Truncation cut)
     {
         double meanSquare =
@@ -171,7 +170,7 @@ internal sealed class CompressStep : ScanStep
         {
             context.Findings.Warn(
                 $"The compressed file has {bytes:N0} bytes, more than the {niftiBytes:N0} of the same tensors as .nii.gz, "
-                    + "which loses nothing. Raise drop=, or use save."
+                    + "which is lossless. Raise drop=, or use save."
             );
         }
     }

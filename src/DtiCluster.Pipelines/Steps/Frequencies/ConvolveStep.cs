@@ -13,7 +13,7 @@ internal sealed class ConvolveStep : ScanStep
 {
     private const string Self = "self";
 
-    // One spectrum with its transpose, 2 × 8 channels, beside the other field's 6.
+    // Half the peak number of channels: one spectrum and its transpose (2 × 8), and the other field (6).
     private const int TransformedChannels = BiquaternionTransform.Channels + Bytes.TensorChannels / 2;
 
     private static readonly Parameter<string> With = Parameter.File(
@@ -28,7 +28,7 @@ internal sealed class ConvolveStep : ScanStep
         "Writes the norm of the periodic biquaternion convolution of the field with itself or with another.";
 
     public override string Advice =>
-        "Use it to repeat Nand and colleagues' trial of matching one tensor field with another. The response "
+        "Use it to repeat Nand and colleagues' experiment of matching one tensor field with another. The response "
         + "depends on the axes, so use register to align scans.";
 
     public override string Example => "convolve with=self";
@@ -70,7 +70,7 @@ internal sealed class ConvolveStep : ScanStep
     }
 
     /// <summary>
-    /// A convolution adds offsets, so the other field's voxels must have the same size and axes, but may lie elsewhere.
+    /// Opens the other field. A convolution depends only on offsets, so its voxels need the same size and axes but not the same origin.
     /// </summary>
     private static ScanReader? Other(StepCall call, ScanSetting setting, Grid grid)
     {
@@ -89,14 +89,14 @@ internal sealed class ConvolveStep : ScanStep
                 "Give convolve a tensor file, such as the save step writes."
             );
 
-        double apart = grid.Shape.Distance(grid.ToWorld, other.Grid.ToWorld with { Offset = grid.ToWorld.Offset });
-        if (other.Grid.Shape == grid.Shape && apart < 0.05 * grid.SmallestEdge)
+        double distance = grid.Shape.Distance(grid.ToWorld, other.Grid.ToWorld with { Offset = grid.ToWorld.Offset });
+        if (other.Grid.Shape == grid.Shape && distance < 0.05 * grid.SmallestEdge)
             return other;
         throw new InputException(
             path,
             other.Grid.Shape == grid.Shape
-                ? "its voxels have another size or direction than the field's"
-                : $"it has {other.Grid.Shape} voxels, and the field {grid.Shape}",
+                ? "its voxels differ in size or direction from the field's"
+                : $"it has {other.Grid.Shape} voxels, but the field has {grid.Shape}",
             "Put it on the field's grid first, with the steps \"transform reference=<the scan>\" and save."
         );
     }

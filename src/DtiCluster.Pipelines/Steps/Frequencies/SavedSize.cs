@@ -7,9 +7,7 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Frequencies;
 
-/// <summary>
-/// The length of the .nii.gz that save would write, found by making that file and keeping none of it.
-/// </summary>
+/// <summary>Measures the size of the .nii.gz file that the save step would write, by encoding it without storing it.</summary>
 internal static class SavedSize
 {
     public static long Of(Tiles tiles, TensorField field)

@@ -18,7 +18,7 @@ internal sealed class SpectrumStep : ScanStep
 
     private static readonly Parameter<TransformSide> Side = Parameter.Choice<TransformSide>(
         "side",
-        "The side on which the exponential stands."
+        "The side on which the exponential multiplies."
     );
 
     private static readonly Parameter<int> Dims = Parameter.Whole(
@@ -42,7 +42,7 @@ internal sealed class SpectrumStep : ScanStep
 
     public override string Advice =>
         "Use it to see at which scales and in which directions the tensors vary. It changes with the head's "
-        + "pose, so it does not compare scans.";
+        + "position, so it cannot be compared between scans.";
 
     public override string Example => "spectrum axis=real";
 
@@ -93,7 +93,7 @@ internal sealed class SpectrumStep : ScanStep
         context.Output.Write([image], (z, slice) => Centre(gathered[SourceOf(z)], slice));
     }
 
-    /// <summary>The frequency index that is shown at this one.</summary>
+    /// <summary>Maps an index in the centred spectrum to its frequency index.</summary>
     private static int Uncentred(int index, int length) => (index + length - length / 2) % length;
 
     private static void Centre(Slice norms, Slice centred)

@@ -16,16 +16,16 @@ internal sealed class EnhanceStep : ScanStep
         5,
         1,
         99,
-        "How many samples to average, one smallest voxel edge apart."
+        "The number of samples to average, spaced by the smallest voxel edge."
     );
 
     public override string Name => "enhance";
 
     public override string Summary =>
-        "Writes the 3D image averaged along its structure tensors, which lessens noise and keeps the texture.";
+        "Writes the 3D image averaged along its structure tensors, which reduces noise and preserves the texture.";
 
     public override string Advice =>
-        "Use it to lessen the noise of a T1 or another 3D image. It blurs where the direction is wrong.";
+        "Use it to reduce the noise of a T1 or another 3D image. It blurs where the direction is wrong.";
 
     public override string Example => "enhance length=7";
 
@@ -38,7 +38,7 @@ internal sealed class EnhanceStep : ScanStep
     protected override IReadOnlyList<Parameter> Parameters => [Length];
 
     public override string MethodsText(StepCall call) =>
-        $"The image was averaged over {call.Get(Length)} samples along its structure tensors' first eigenvector";
+        $"The image was averaged over {call.Get(Length)} samples along its structure tensors' principal eigenvector";
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
@@ -64,7 +64,10 @@ internal sealed class EnhanceStep : ScanStep
         var enhancement = new Enhancement(field.Grid, context.Call.Get(Length));
         Field image = tiles.ExchangeHalos(context.Take(Kinds.Anatomy), enhancement.Reach);
         Field mask = tiles.ExchangeHalos(field.Mask, enhancement.Reach);
-        var output = new OutputImage(Writes(context.Call).Single(), "The image, averaged along the first eigenvector.")
+        var output = new OutputImage(
+            Writes(context.Call).Single(),
+            "The image, averaged along the principal eigenvector."
+        )
         {
             Units = "arbitrary",
         };

@@ -12,17 +12,17 @@ namespace DtiCluster.Pipelines.Steps.Structure;
 
 internal sealed class StructureTensorStep : ScanStep
 {
-    // In ml.
+    // The largest plausible brain volume, in ml.
     private const double LargestBrain = 2400;
 
     private static readonly Parameter<StructureMethod> Method = Parameter.Choice<StructureMethod>(
         "method",
-        "variance is Jung and colleagues' fit to the variance along a few lines. gradient finds directions far more exactly."
+        "variance is Jung and colleagues' fit to the variance along a few lines. gradient finds directions far more accurately."
     );
 
     private static readonly Parameter<Region> Mask = Parameter.Choice<Region>(
         "mask",
-        "What to keep to where the image has no mask of its own. brain needs a T1 of a human head."
+        "The mask to compute if the image has none. brain needs a T1 of a human head."
     );
 
     private static readonly Parameter<int> Directions = new("directions", "13, 6, 4", "13", DirectionsHelp, text =>
@@ -46,7 +46,7 @@ internal sealed class StructureTensorStep : ScanStep
         null,
         1e-12,
         1e12,
-        $"A factor for the image. Default: whatever makes its mean in the mask {TextureScale.TargetMean}."
+        $"A factor by which the image is multiplied. Default: the one that scales its mean in the mask to {TextureScale.TargetMean}."
     );
 
     private enum Region
@@ -57,11 +57,11 @@ internal sealed class StructureTensorStep : ScanStep
 
     public override string Name => "structure-tensor";
 
-    public override string Summary => "Makes tensors that run along the texture of a 3D image such as a T1.";
+    public override string Summary => "Computes tensors that follow the texture of a 3D image such as a T1.";
 
     public override string Advice =>
         "Use it to study texture where there is no diffusion scan. Its directions follow the boundaries between "
-        + "tissues, and its tracts are no fibres.";
+        + "tissues, and its streamlines do not represent fibres.";
 
     public override string Example => "structure-tensor method=gradient window=7";
 
@@ -83,12 +83,12 @@ internal sealed class StructureTensorStep : ScanStep
         + $", in windows of {call.Get(Window)} voxels";
 
     private static string DirectionsHelp =>
-        "The lines of variance: 13 through a cube, its 6 face diagonals, or 4 within a slice.";
+        "The directions along which variance is measured: 13 through a cube, its 6 face diagonals, or 4 within a slice.";
 
     public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
     {
         if (call.Get(Window) % 2 == 0)
-            throw call.Refusal($"window={call.Get(Window)} has no middle", "Give an odd number.");
+            throw call.Refusal($"window={call.Get(Window)} is even, so it has no central voxel", "Give an odd number.");
         if (call.Get(Method) == StructureMethod.Gradient && call.Get(Directions) != 13)
             throw call.Refusal(
                 "method=gradient has no directions to choose",
@@ -98,7 +98,7 @@ internal sealed class StructureTensorStep : ScanStep
 
     public override Footprint Plan(StepPlan plan)
     {
-        // The whole image and its mask are gone again before the tensors are made, so they count only in a worker group.
+        // The whole image and its mask are freed before the tensors are computed, so they add to the peak only with several workers.
         long wholeImageAndMask = 2 * plan.Bytes.Map;
         return new(plan.Bytes.MaskedTensors, plan.Bytes.Halo(Kernel(plan.Call, plan.Grid).Reach).Map)
         {
@@ -153,7 +153,7 @@ internal sealed class StructureTensorStep : ScanStep
         double millilitres = mask.Count * grid.VoxelVolume / 1000;
         if (wantsBrain && millilitres > LargestBrain)
             context.Findings.Warn(
-                $"The brain could not be told from the rest of the head: its mask has {millilitres:F0} ml. Give a mask with --mask."
+                $"The brain could not be separated from the rest of the head: its mask has {millilitres:F0} ml. Give a mask with --mask."
             );
         return tiles.Map(grid.Shape, 1, mask.CopyTo);
     }

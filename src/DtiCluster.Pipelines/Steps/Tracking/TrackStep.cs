@@ -13,12 +13,11 @@ namespace DtiCluster.Pipelines.Steps.Tracking;
 
 internal sealed class TrackStep : ScanStep
 {
-    // For the plan's estimate of memory: a line's length in mm, and a point's bytes, twice over since members trade
-    // copies.
+    // For the memory estimate: a long streamline's length in mm, and the bytes per point, doubled because members exchange copies.
     private const double LongLine = 100;
     private const double PointBytes = 24;
 
-    /// <summary>Whole on every member.</summary>
+    /// <summary>The streamlines, all of which are held by every member.</summary>
     public static readonly ValueKind<Tractogram> Streamlines = new("streamlines")
     {
         DerivedFrom = Kinds.Tensors,
@@ -30,7 +29,7 @@ internal sealed class TrackStep : ScanStep
         10_000,
         1,
         10_000_000,
-        "How many streamlines to keep."
+        "The number of streamlines to keep."
     );
 
     private static readonly Parameter<double> Threshold = Parameter.Number(
@@ -38,7 +37,7 @@ internal sealed class TrackStep : ScanStep
         null,
         0.001,
         1,
-        $"The least FA along a streamline. Default: {TrackingRules.DiffusionThreshold} for diffusion, "
+        $"The minimum FA along a streamline. Default: {TrackingRules.DiffusionThreshold} for diffusion, "
             + $"{TrackingRules.StructureThreshold} for structure tensors."
     );
 
@@ -47,7 +46,7 @@ internal sealed class TrackStep : ScanStep
         TrackingRules.DefaultAngle,
         0.1,
         90,
-        "The largest turn from one step to the next, in degrees."
+        "The maximum angle between successive steps, in degrees."
     );
 
     private static readonly Parameter<double> StepLength = Parameter.Number(
@@ -63,7 +62,7 @@ internal sealed class TrackStep : ScanStep
         null,
         0,
         10_000,
-        "Shorter streamlines are dropped, in mm. Default: five times the smallest voxel edge."
+        "The minimum length of a streamline, in mm. Default: five times the smallest voxel edge."
     );
 
     private static readonly Parameter<string> Seeds = Parameter.File(
@@ -76,12 +75,12 @@ internal sealed class TrackStep : ScanStep
         0,
         0,
         int.MaxValue,
-        "Another number gives other starting points."
+        "The random seed of the starting points."
     );
 
     private static readonly Parameter<FileFormat> Format = Parameter.Choice<FileFormat>(
         "format",
-        "MRtrix3's format, or TrackVis's."
+        "The file format: MRtrix3's or TrackVis's."
     );
 
     private enum FileFormat
@@ -92,11 +91,11 @@ internal sealed class TrackStep : ScanStep
 
     public override string Name => "track";
 
-    public override string Summary => "Traces deterministic streamlines along the first eigenvector.";
+    public override string Summary => "Traces deterministic streamlines along the principal eigenvector.";
 
     public override string Advice =>
         "Use it to look at the large bundles. One tensor cannot follow fibres through a crossing, and the "
-        + "number of streamlines is no measure of connection.";
+        + "number of streamlines is not a measure of connectivity.";
 
     public override string Example => "track count=2000 min-length=20";
 
@@ -110,12 +109,12 @@ internal sealed class TrackStep : ScanStep
         [Count, Threshold, Angle, StepLength, MinLength, Seeds, Seed, Format];
 
     public override string MethodsText(StepCall call) =>
-        $"Up to {call.Get(Count):N0} deterministic streamlines were traced along the first eigenvector"
+        $"Up to {call.Get(Count):N0} deterministic streamlines were traced along the principal eigenvector"
         + (call.Has(Seeds) ? $" from seeds in {call.FileName(Seeds)}" : "")
-        + $", ending at a turn of more than {call.Get(Angle)}° or where FA fell below "
+        + $", terminating at an angle of more than {call.Get(Angle)}° or where FA fell below "
         + (call.Has(Threshold) ? $"{call.Get(Threshold)}" : "0.2 (0.15 for structure tensors)")
         + (call.Has(StepLength) ? $", in steps of {call.Get(StepLength)} mm" : "")
-        + (call.Has(MinLength) ? $", and kept from a length of {call.Get(MinLength)} mm" : "");
+        + (call.Has(MinLength) ? $", with a minimum length of {call.Get(MinLength)} mm" : "");
 
     public override IEnumerable<string> Writes(StepCall call) =>
         [OutputName.Other($"tractogram.{Parameter.Word(call.Get(Format))}", call.Desc)];
@@ -170,7 +169,12 @@ internal sealed class TrackStep : ScanStep
             else
                 TrkFormat.Write(stream, tractogram, field.Grid);
         });
-        context.Output.WriteSidecar(name, "Streamlines along the first eigenvector.", "mm", Details(rules, tractogram));
+        context.Output.WriteSidecar(
+            name,
+            "Streamlines along the principal eigenvector.",
+            "mm",
+            Details(rules, tractogram)
+        );
     }
 
     private static Image? SeedImage(StepCall call, ScanSetting setting) =>
@@ -178,12 +182,12 @@ internal sealed class TrackStep : ScanStep
 
     private static TrackingRules Rules(StepCall call, Grid grid, TensorModel model)
     {
-        var usual = TrackingRules.For(grid);
-        return new(call.Get(StepLength, usual.Step), call.Get(MinLength, usual.MinLength))
+        var defaults = TrackingRules.For(grid);
+        return new(call.Get(StepLength, defaults.Step), call.Get(MinLength, defaults.MinLength))
         {
             Threshold = call.Get(
                 Threshold,
-                model == TensorModel.Structure ? TrackingRules.StructureThreshold : usual.Threshold
+                model == TensorModel.Structure ? TrackingRules.StructureThreshold : defaults.Threshold
             ),
             Angle = call.Get(Angle),
         };
@@ -193,7 +197,7 @@ internal sealed class TrackStep : ScanStep
         tried == 0
             ? $"No streamlines were found: no voxel of the mask{(call.Has(Seeds) ? " and the seed image" : "")} has an FA of "
                 + $"{rules.Threshold} or more. Lower track's threshold."
-            : $"{(kept == 0 ? "No streamlines" : $"Only {kept} of {call.Get(Count)} streamlines")} were found: {tried} seeds gave no more of "
+            : $"{(kept == 0 ? "No streamlines" : $"Only {kept} of {call.Get(Count)} streamlines")} were found: {tried} seeds gave no others of "
                 + $"{rules.MinLength:0.##} mm or longer. Lower track's threshold or min-length, or raise its angle.";
 
     private static JsonObject Details(TrackingRules rules, Tractogram tractogram) =>

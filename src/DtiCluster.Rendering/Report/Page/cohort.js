@@ -5,7 +5,7 @@ import { qualityCards } from "./plot.js";
 import { scanTable } from "./table.js";
 
 function summary() {
-  const words = { failed: "failed", check: "to check", done: "done with no remark" };
+  const words = { failed: "failed", check: "to check", done: "done without warnings" };
   return Object.entries(words).map(([state, word]) => {
     const count = report.scans.filter((scan) => stateOf(scan) === state).length;
     return count > 0 && html("span", { class: `badge ${state}` }, `${count.toLocaleString("en")} ${word}`);
@@ -19,14 +19,14 @@ function methodsCard() {
     { class: "card" },
     html("p", {}, paragraph),
     html("ul", { class: "soft" }, ...references.map((reference) => html("li", {}, reference))),
-    html("p", {}, html("a", { href: "references.bib" }, "references.bib"), " has these for BibTeX or a reference manager."),
-    html("details", {}, html("summary", {}, "The steps, as they ran"), ...steps.map((step) => html("div", {}, html("code", {}, step)))),
+    html("p", {}, html("a", { href: "references.bib" }, "references.bib"), " lists these for BibTeX or a reference manager."),
+    html("details", {}, html("summary", {}, "The steps as they were run"), ...steps.map((step) => html("div", {}, html("code", {}, step)))),
   );
 }
 
 /** The first page: the whole cohort. */
 export function cohortPage() {
-  // A finding comes first, and the template that it rests on after the scans' quality.
+  // Findings come first. Supporting results, such as the template, follow the quality section.
   const cards = (/** @type {boolean} */ isFinding) => report.results.filter((result) => Boolean(result.finding) === isFinding).map(resultCard);
   /** @type {[string, HTMLElement[]][]} */
   const all = [

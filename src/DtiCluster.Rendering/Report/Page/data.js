@@ -44,19 +44,25 @@
 /** @type {Report} */
 export const report = JSON.parse(document.getElementById("data")?.textContent ?? "");
 
-/** From the most to the least urgent. */
+/** The states of a scan, from the most to the least urgent. */
 export const states = /** @type {const} */ (["failed", "check", "done"]);
 
 /** @param {Scan} scan */
 export const stateOf = (scan) => (scan.error !== null ? "failed" : scan.warnings.length + scan.flags.length > 0 ? "check" : "done");
 
-/** Why a scan wants a look. @param {Scan} scan */
+/**
+ * The reasons why a scan should be checked.
+ * @param {Scan} scan
+ */
 export const causesOf = (scan) => [...scan.flags.flatMap((flag) => flag.reason ?? []), ...scan.warnings];
 
 /** @param {Scan} scan @param {Measure} measure */
 export const isFlagged = (scan, measure) => scan.flags.some((flag) => flag.column === measure.column);
 
-/** In the measure's unit; NaN if the scan has no number for it. @param {Scan} scan @param {Measure} measure */
+/**
+ * A scan's value in the measure's unit, or NaN if it has none.
+ * @param {Scan} scan @param {Measure} measure
+ */
 export const valueOf = (scan, measure) => Number(scan.measures[measure.column]) * measure.factor;
 
 /** @param {Scan} scan @param {Measure} measure */

@@ -2,7 +2,7 @@
 /** @typedef {Record<string, string | number | false | EventListener>} Attributes Functions listen to events; false is left out. */
 
 /**
- * Strings become text, never markup.
+ * Sets an element's attributes and children. Strings become text, never markup.
  * @template {Element} T
  * @param {T} element
  * @param {Attributes} attributes
@@ -36,15 +36,18 @@ export function svg(tag, attributes, ...children) {
   return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
-/** The address of a file, whatever characters its name has. @param {string} path */
+/**
+ * The URL of a file, with any special characters in its name escaped.
+ * @param {string} path
+ */
 export const address = (path) => `./${path.split("/").map(encodeURIComponent).join("/")}`;
 
 /** @param {"failed" | "check"} kind @param {string} text */
 export const note = (kind, text) => html("p", { class: `note ${kind}` }, html("span", {}, text));
 
 /** @param {string} path @param {string} description */
-export const sheet = (path, description) =>
-  html("a", { class: "sheet", href: address(path) }, html("img", { src: address(path), alt: description }));
+export const picture = (path, description) =>
+  html("a", { class: "picture", href: address(path) }, html("img", { src: address(path), alt: description }));
 
 /** @param {string[]} paths */
 export const fileList = (paths) =>

@@ -1,4 +1,4 @@
-import { fileList, html, note, sheet, svg } from "./dom.js";
+import { fileList, html, note, picture, svg } from "./dom.js";
 import { ticksAround } from "./plot.js";
 
 /** @import { Plots, Result, Table } from "./data.js" */
@@ -7,13 +7,19 @@ import { ticksAround } from "./plot.js";
 
 const frame = { width: 232, height: 130, left: 54 };
 
-// A plot draws no more dots than this, and a page shows so many plots until the rest are asked for.
-const mostDots = 300, firstPlots = 12;
+// The maximum number of dots in a plot, and the number of plots shown before the user expands the rest.
+const maxDots = 300, firstPlots = 12;
 
-/** Text that may break after an underscore, as the names of regions need. @param {string} text */
+/**
+ * Allows line breaks after underscores, which long region names need.
+ * @param {string} text
+ */
 const breakable = (text) => text.split(/(?<=_)/).flatMap((part, i) => (i === 0 ? [part] : [html("wbr"), part]));
 
-/** Numbers stay on one line. @param {"th" | "td"} tag @param {string} text */
+/**
+ * Creates a table cell. Numbers are kept on one line.
+ * @param {"th" | "td"} tag @param {string} text
+ */
 const cell = (tag, text) => html(tag, { class: !/\p{L}{3}/u.test(text) && "whole" }, ...breakable(text));
 
 /** @param {Table} table */
@@ -26,14 +32,20 @@ function resultTable({ title, note: remark, rows: [head, ...rows] }) {
   ];
 }
 
-/** Round ticks around some values, and where a value lies between two ends. @param {number[]} values @param {number} from @param {number} to */
+/**
+ * Creates an axis: round ticks that enclose the values, and a scale that maps them between two positions.
+ * @param {number[]} values @param {number} from @param {number} to
+ */
 function axis(values, from, to) {
   const ticks = ticksAround(values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b)), Number.EPSILON ** 2);
   const first = ticks[0], last = ticks[ticks.length - 1];
   return { ticks, at: (/** @type {number} */ value) => from + ((to - from) * (value - first)) / (last - first) };
 }
 
-/** The quartiles and the median of one group. @param {number[]} values @param {number} middle @param {number} width @param {Scale} y */
+/**
+ * Draws the quartiles and the median of one group.
+ * @param {number[]} values @param {number} middle @param {number} width @param {Scale} y
+ */
 function box(values, middle, width, y) {
   const sorted = values.toSorted((a, b) => a - b);
   const quantile = (/** @type {number} */ fraction) => {
@@ -46,7 +58,10 @@ function box(values, middle, width, y) {
   ];
 }
 
-/** Groups side by side, each a box with its dots spread across it. @param {string[]} groups @param {Dot[]} dots @param {Scale} y */
+/**
+ * Lays out groups side by side, each as a box with its dots jittered across it.
+ * @param {string[]} groups @param {Dot[]} dots @param {Scale} y
+ */
 function groupAxis(groups, dots, y) {
   const pitch = frame.width / groups.length, width = Math.min(0.6 * pitch, 56), letters = Math.max(Math.floor(pitch / 6), 2);
   const marks = groups.flatMap((group, place) => {
@@ -54,7 +69,7 @@ function groupAxis(groups, dots, y) {
     const label = group.length > letters ? `${group.slice(0, letters - 1)}…` : group;
     return [svg("text", { x: middle, y: frame.height + 16 }, label, svg("title", {}, group)), ...(values.length > 0 ? box(values, middle, width, y) : [])];
   });
-  // Multiples of the golden ratio spread evenly, and a subject keeps its offset in every plot.
+  // Multiples of the golden ratio jitter the dots evenly, and give a subject the same offset in every plot.
   return { marks, x: (/** @type {Dot} */ dot) => (dot.place + 0.5) * pitch + 0.8 * width * (((dot.subject * 0.618034) % 1) - 0.5) };
 }
 
@@ -65,12 +80,15 @@ function slopeAxis(column, dots) {
   return { marks: [...marks, svg("text", { x: frame.width / 2, y: frame.height + 26 }, column)], x: (/** @type {Dot} */ dot) => at(dot.place) };
 }
 
-/** A line joins the dots of one subject. @param {Plots} plots @param {Plots["each"][number]} plot */
+/**
+ * Draws one plot, in which a line joins the dots of each subject.
+ * @param {Plots} plots @param {Plots["each"][number]} plot
+ */
 function plotCard(plots, plot) {
   const dots = plot.values.flatMap((value, i) => (value === null ? [] : { name: plots.names[i], subject: plots.subjects[i], place: plots.places[i], value }));
   const { ticks, at: y } = axis(dots.map((dot) => dot.value), frame.height, 0);
   const { marks, x } = plots.groups.length > 0 ? groupAxis(plots.groups, dots, y) : slopeAxis(plots.column, dots);
-  const every = Math.ceil(dots.length / mostDots), drawn = dots.filter((dot) => dot.subject % every === 0);
+  const every = Math.ceil(dots.length / maxDots), drawn = dots.filter((dot) => dot.subject % every === 0);
   const links = drawn.slice(1).map((dot, i) => dot.subject === drawn[i].subject && svg("line", { x1: x(drawn[i]), y1: y(drawn[i].value), x2: x(dot), y2: y(dot.value) }));
   return html(
     "div",
@@ -96,13 +114,16 @@ function plotCards(plots) {
   more.addEventListener("toggle", () => more.append(cards(rest)), { once: true });
   return [
     html("h4", {}, `Values by ${plots.column}`),
-    html("p", { class: "soft" }, plots.note, plots.groups.length > 0 && " A box has the quartiles and the median."),
+    html("p", { class: "soft" }, plots.note, plots.groups.length > 0 && " Each box shows the quartiles and the median."),
     cards(plots.each.slice(0, firstPlots)),
     rest.length > 0 && more,
   ];
 }
 
-/** What one of the cohort's steps found. Its plots follow its first table. @param {Result} result */
+/**
+ * Shows the result of a cohort step. Its plots follow its first table.
+ * @param {Result} result
+ */
 export function resultCard(result) {
   const [first, ...others] = result.finding?.tables.map(resultTable) ?? [], plots = result.finding?.plots;
   return html(
@@ -112,7 +133,7 @@ export function resultCard(result) {
     result.error && note("failed", result.error),
     ...result.warnings.map((warning) => note("check", warning)),
     html("p", {}, result.summary),
-    ...result.files.filter((path) => path.endsWith(".jpg")).map((path) => sheet(path, result.title)),
+    ...result.files.filter((path) => path.endsWith(".jpg")).map((path) => picture(path, result.title)),
     ...(first ?? []),
     ...(plots?.each.length ? plotCards(plots) : []),
     ...others.flat(),

@@ -5,7 +5,7 @@ import { scanPage } from "./scan.js";
 const cohort = cohortPage();
 let cohortScroll = 0;
 
-/** Shows the page that the address names. The cohort's keeps its order, its search and its place. */
+/** Shows the page that the URL names. The cohort page keeps its sort order, search and scroll position. */
 function route() {
   const source = new URLSearchParams(location.hash.slice(1)).get("scan");
   const scan = report.scans.find((each) => each.source === source);

@@ -14,7 +14,7 @@ export function ticksAround(low, high, finest) {
 }
 
 /**
- * A measure over the cohort: a dot for each scan while they fit, and otherwise a histogram with dots for the flagged ones.
+ * Plots a measure over the cohort: a dot for each scan if they fit, and otherwise a histogram with dots for the flagged scans.
  * @param {Measure} measure
  * @param {Scan[]} scans Those that have a number for it.
  * @param {Scan} [chosen]
@@ -50,7 +50,10 @@ function distribution(measure, scans, chosen) {
   );
 }
 
-/** For a measure that is a word: how many scans have each. @param {Measure} measure */
+/**
+ * Counts the scans with each value of a categorical measure.
+ * @param {Measure} measure
+ */
 function tally(measure) {
   const counts = new Map();
   for (const word of report.scans.map((scan) => textOf(scan, measure)).filter(Boolean)) counts.set(word, (counts.get(word) ?? 0) + 1);

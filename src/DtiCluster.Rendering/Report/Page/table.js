@@ -4,7 +4,7 @@ import { address, html } from "./dom.js";
 /** @import { Scan } from "./data.js" */
 /** @typedef {{label: string, kind: string, key: (scan: Scan) => number | string, cell: (scan: Scan) => HTMLElement}} Column */
 
-// Only one page of rows is ever in the document, so a cohort's size hardly bears on the time to open it.
+// Only one page of rows is in the document at a time, so the cohort's size barely affects the loading time.
 const rowsPerPage = 100;
 
 /** @param {Scan} scan */
@@ -16,7 +16,10 @@ function thumbnail(scan) {
   return file ? html("img", { class: "thumbnail", src: address(file), loading: "lazy", alt: "" }) : html("span", { class: "thumbnail" });
 }
 
-/** Among the scans to check, those with a flagged measure come first. @param {Scan} scan */
+/**
+ * The sort key of the status column. Among the scans to check, those with a flagged measure come first.
+ * @param {Scan} scan
+ */
 const urgencyOf = (scan) => 2 * states.indexOf(stateOf(scan)) - Number(scan.flags.length > 0);
 
 /** @type {Column[]} */
@@ -34,7 +37,7 @@ const columns = [
 const view = { column: columns[1], direction: 1, words: "", page: 0, gallery: false };
 const collator = new Intl.Collator("en", { numeric: true });
 
-/** The scans that the search leaves, in the table's order. Missing values come last in both directions. */
+/** The scans that match the search, in the table's order. Missing values come last in both directions. */
 export function listedScans() {
   const text = (/** @type {Scan} */ scan) => [scan.source, stateOf(scan), scan.error, ...causesOf(scan), ...Object.values(scan.attributes)].join(" ");
   const rows = report.scans
