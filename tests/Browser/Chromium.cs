@@ -8,15 +8,15 @@ namespace DtiCluster.Testing;
 /// </summary>
 public sealed class Chromium : IAsyncLifetime
 {
-    // WebGL is drawn in software, so that no graphics card is needed.
+    // Flags that render WebGL in software, so that no graphics card is needed.
     private static readonly string[] Flags = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"];
 
     private IPlaywright? playwright;
     private IBrowser? browser;
 
     /// <summary>
-    /// Opens an address or a file and runs the test on it. The test also fails if the page logs an error, throws, opens
-    /// a dialog, or asks any other origin for anything. Such a request is never sent.
+    /// Opens a URL or a file and runs the test on it. The test also fails if the page logs an error, throws, opens a
+    /// dialog, or makes a request to any other origin. Such a request is never sent.
     /// </summary>
     /// <param name="expectedErrors">
     /// Parts of the console errors that the test provokes on purpose, such as "401".
@@ -64,7 +64,7 @@ public sealed class Chromium : IAsyncLifetime
         }
         finally
         {
-            // A fault of the page explains a failed expectation better than the expectation does.
+            // An error in the page explains a failed expectation better than the expectation's own message does.
             Assert.True(faults.IsEmpty, string.Join('\n', faults));
         }
     }

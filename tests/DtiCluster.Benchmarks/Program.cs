@@ -20,10 +20,10 @@ var program = new Option<FileInfo>("--program")
 };
 var runs = new Option<int>("--runs")
 {
-    Description = "Each figure is the median of so many.",
+    Description = "The number of repetitions of which each figure is the median.",
     DefaultValueFactory = _ => 3,
 };
-var root = new RootCommand("Measures DtiCluster beside its peers, and prints a Markdown table.")
+var root = new RootCommand("Measures DtiCluster against other tools, and prints a Markdown table.")
 {
     names,
     scan,

@@ -4,8 +4,8 @@ using Xunit.Abstractions;
 namespace DtiCluster.Formats.Tests;
 
 /// <summary>
-/// Ten times the usual input may allocate about ten times as much. Processor time is printed, and means something when
-/// these run alone.
+/// Checks that ten times the usual input allocates only about ten times as much. Processor time is also printed, but is
+/// meaningful only when these tests run alone.
 /// </summary>
 public sealed class GrowthTests(ITestOutputHelper output) : Desk
 {
@@ -75,7 +75,7 @@ public sealed class GrowthTests(ITestOutputHelper output) : Desk
             return () => Assert.Equal(volumes, Open("x.nii.gz").ReadAll().Channels);
         });
 
-    /// <param name="prepare">Writes an input of some size, and returns the reading of it.</param>
+    /// <param name="prepare">Writes an input of a given size, and returns an action that reads it.</param>
     private void AssertLinear(int usual, Func<int, Action> prepare)
     {
         long Allocated(int size)

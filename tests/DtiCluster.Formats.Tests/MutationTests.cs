@@ -8,7 +8,9 @@ using Xunit.Abstractions;
 
 namespace DtiCluster.Formats.Tests;
 
-/// <summary>Each damaged file goes the whole way of a job's input, from discovery to its voxels.</summary>
+/// <summary>
+/// Passes each corrupted file through a job's whole input path, from discovery to reading its voxels.
+/// </summary>
 public sealed class MutationTests(ITestOutputHelper output) : Desk
 {
     private static readonly NiftiFile Tensors = NiftiFile.Of(6) with
@@ -125,7 +127,7 @@ public sealed class MutationTests(ITestOutputHelper output) : Desk
             input.ReadConvention();
     }
 
-    private void RunTable(string name, params byte[][] sound)
+    private void RunTable(string name, params byte[][] valid)
     {
         Put("x.nii", NiftiFile.Of(Scheme.Volumes).Bytes);
         Put("x.bval", Scheme.Bval);
@@ -136,10 +138,10 @@ public sealed class MutationTests(ITestOutputHelper output) : Desk
                 Assert.All(Input("x.nii").Gradients!.Measurements, m =>
                     Assert.True(double.IsFinite(m.B + m.Direction.Length))
                 ),
-            sound
+            valid
         );
     }
 
-    private void Run(string name, Action<string> read, params byte[][] sound) =>
-        output.WriteLine(Mutations.Run<InputException>(sound, input => read(Put(name, input))));
+    private void Run(string name, Action<string> read, params byte[][] valid) =>
+        output.WriteLine(Mutations.Run<InputException>(valid, input => read(Put(name, input))));
 }

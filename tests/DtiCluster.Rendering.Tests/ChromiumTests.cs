@@ -3,7 +3,7 @@ using System.Net.Sockets;
 
 namespace DtiCluster.Rendering.Tests;
 
-/// <summary>The tests of pages rely on the fixture to notice what goes wrong in them.</summary>
+/// <summary>Checks that the fixture detects errors in a page, which all page tests rely on.</summary>
 public sealed class ChromiumTests(Chromium chromium) : IClassFixture<Chromium>
 {
     [SkippableTheory]

@@ -4,10 +4,10 @@ using System.Text;
 
 namespace DtiCluster.Testing;
 
-/// <summary>Feeds a parser seeded corruptions of sound inputs. DTICLUSTER_MUTATIONS sets how many.</summary>
+/// <summary>Feeds a parser seeded corruptions of valid inputs. DTICLUSTER_MUTATIONS sets how many.</summary>
 internal static class Mutations
 {
-    private const long MostBytes = 256 << 20;
+    private const long MaxBytes = 256 << 20;
     private static readonly TimeSpan MostTime = TimeSpan.FromSeconds(20);
 
     private static readonly string[] Words =
@@ -74,26 +74,27 @@ internal static class Mutations
         int.Parse(Environment.GetEnvironmentVariable("DTICLUSTER_MUTATIONS") ?? "1000", CultureInfo.InvariantCulture);
 
     /// <summary>
-    /// Each input must end in a result or a <typeparamref name="TRefusal"/>, within the caps, and both ends must occur.
+    /// Requires each input to give a result or a <typeparamref name="TRefusal"/> within the limits, and both outcomes
+    /// to occur.
     /// </summary>
     /// <returns>A summary for the test's output.</returns>
-    public static string Run<TRefusal>(IReadOnlyList<byte[]> sound, Action<byte[]> parse)
+    public static string Run<TRefusal>(IReadOnlyList<byte[]> valid, Action<byte[]> parse)
         where TRefusal : Exception
     {
-        foreach (byte[] input in sound)
+        foreach (byte[] input in valid)
             parse(input);
 
         int refused = 0;
         long largest = 0;
         for (int seed = 0; seed < Count; seed++)
         {
-            byte[] input = Mutate(sound[seed % sound.Count], new Random(seed));
+            byte[] input = Mutate(valid[seed % valid.Count], new Random(seed));
             long start = Stopwatch.GetTimestamp();
             long before = GC.GetAllocatedBytesForCurrentThread();
             Exception? fault = Record.Exception(() => parse(input));
             largest = Math.Max(largest, GC.GetAllocatedBytesForCurrentThread() - before);
             refused += fault is null ? 0 : 1;
-            if (fault is not (null or TRefusal) || largest > MostBytes || Stopwatch.GetElapsedTime(start) > MostTime)
+            if (fault is not (null or TRefusal) || largest > MaxBytes || Stopwatch.GetElapsedTime(start) > MostTime)
             {
                 Assert.Fail(
                     $"Seed {seed} took {largest:N0} bytes and {Stopwatch.GetElapsedTime(start)}: {fault}\n{Convert.ToBase64String(input)}"
@@ -108,12 +109,12 @@ internal static class Mutations
     private static int WordLength(List<byte> bytes, int at) =>
         bytes.Skip(at).TakeWhile(b => char.IsAsciiLetterOrDigit((char)b)).Count();
 
-    private static byte[] Mutate(byte[] sound, Random random)
+    private static byte[] Mutate(byte[] valid, Random random)
     {
-        List<byte> bytes = [.. sound];
+        List<byte> bytes = [.. valid];
         for (int edits = 1 + random.Next(random.Next(6)); edits > 0 && bytes.Count > 0; edits--)
         {
-            // Headers come first, and are where the decisions are.
+            // Favour the start of the file, where the header controls the parser's decisions.
             int at = random.Next(random.Next(2) == 0 ? bytes.Count : Math.Min(bytes.Count, 560));
             int length = Math.Min(1 + random.Next(1 << random.Next(7)), bytes.Count - at);
             (int Removed, byte[] Inserted) edit = random.Next(16) switch

@@ -1,12 +1,12 @@
 namespace DtiCluster.Testing;
 
-/// <summary>What a test finds around it: the checkout, and programs that may not be installed.</summary>
+/// <summary>The test environment: the checkout, and external programs that may not be installed.</summary>
 internal static class Surroundings
 {
     public static string Checkout { get; } = FindCheckout(AppContext.BaseDirectory);
 
     /// <summary>
-    /// The program's full path. Skips the test where it is absent; on CI, which installs it, that is a failure.
+    /// Returns the program's full path. If it is absent, the test is skipped, or fails on CI, which installs it.
     /// </summary>
     public static string Require(string program, params string[] otherFolders)
     {

@@ -1,11 +1,11 @@
 namespace DtiCluster.Testing;
 
-/// <summary>A folder that lasts as long as one test.</summary>
+/// <summary>A temporary folder that is deleted after one test.</summary>
 internal sealed class TempFolder : IDisposable
 {
     public string Root { get; } = Directory.CreateTempSubdirectory("dticluster-test-").FullName;
 
-    /// <summary>A path inside the folder. Its parent exists.</summary>
+    /// <summary>A path inside the folder, whose parent folder is created if necessary.</summary>
     public string this[string relative]
     {
         get

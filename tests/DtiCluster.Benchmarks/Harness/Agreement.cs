@@ -17,11 +17,11 @@ internal static class Agreement
     {
         Require(ours.Length == theirs.Length, $"{what} has {ours.Length} values here and {theirs.Length} there");
         Require(ours.Any(value => value != 0), $"{what} is empty");
-        int apart = ours.Where((value, i) => !(Math.Abs(value - theirs[i]) <= tolerance)).Count();
-        Require(apart == 0, $"{apart} values of {what} lie more than {tolerance} apart");
+        int distance = ours.Where((value, i) => !(Math.Abs(value - theirs[i]) <= tolerance)).Count();
+        Require(distance == 0, $"{distance} values of {what} differ by more than {tolerance}");
     }
 
-    /// <summary>In every channel of the chosen voxels.</summary>
+    /// <summary>Requires agreement in every channel of the chosen voxels.</summary>
     public static void Within(bool[] voxels, string what, Volume ours, Volume theirs, double tolerance)
     {
         float[] Chosen(Volume volume) => [.. Flat(volume).Where((_, i) => voxels[i % voxels.Length])];
@@ -30,7 +30,7 @@ internal static class Agreement
 
     public static Volume Read(string image) => Image.Open(LocalStorage.Instance, image).ReadAll();
 
-    /// <summary>As NumPy's array of the shape (channels, depth, height, width).</summary>
+    /// <summary>Flattens a volume in the order of a NumPy array of shape (channels, depth, height, width).</summary>
     public static float[] Flat(Volume volume) =>
         [
             .. from channel in Enumerable.Range(0, volume.Channels)

@@ -1,7 +1,8 @@
 namespace DtiCluster.Benchmarks.Harness;
 
 /// <summary>
-/// Some rows of the table. Each measures both sides in one run, and checks that they computed the same thing.
+/// A benchmark, which produces rows of the table. It measures both sides in one run, and checks that they computed the
+/// same thing.
 /// </summary>
 internal abstract class Benchmark
 {

@@ -1,6 +1,8 @@
 namespace DtiCluster.Benchmarks.Harness;
 
-/// <summary>A step that corrects the volumes, against the MRtrix3 command for the same. Each has two threads.</summary>
+/// <summary>
+/// Compares a step that corrects the volumes with the equivalent MRtrix3 command. Each has two threads.
+/// </summary>
 internal sealed class CorrectionRace(Lab lab, string step, string command, params string[] flags)
 {
     private const int Copies = 4;
@@ -24,7 +26,7 @@ internal sealed class CorrectionRace(Lab lab, string step, string command, param
                     program,
                     ["-quiet", "-force", "-nthreads", "2", .. options, lab.Scan, Path.Combine(folder, output)]
                 );
-        double[] times = lab.InTurns(
+        double[] times = lab.Alternating(
             lab.Command(Lab.Job(cohort, lab.NewFolder(), [step])),
             lab.Command(Lab.Job(cohort, lab.NewFolder(), ["fit"])),
             Mrtrix(command, "corrected.nii", flags),
@@ -36,7 +38,7 @@ internal sealed class CorrectionRace(Lab lab, string step, string command, param
             Figure.Race(
                 $"What `{step}` adds to a scan of {Copies}",
                 (times[0] - times[1]) / Copies,
-                $"`{command}`, less its reading and writing",
+                $"`{command}`, excluding its reading and writing",
                 times[2] - times[3],
                 Goal
             ),
@@ -49,12 +51,12 @@ internal sealed class CorrectionRace(Lab lab, string step, string command, param
         ];
     }
 
-    /// <summary>The root of the mean squared difference, in the voxels that both tools treat alike.</summary>
+    /// <summary>The root-mean-square difference, over the voxels that both tools treat alike.</summary>
     public double Distance(float[] a, float[] b) =>
         Math.Sqrt(
             Enumerable
                 .Range(0, a.Length)
-                .Where(i => lab.Plain[i % lab.Plain.Length])
+                .Where(i => lab.WellConditioned[i % lab.WellConditioned.Length])
                 .Average(i => Math.Pow(a[i] - b[i], 2))
         );
 

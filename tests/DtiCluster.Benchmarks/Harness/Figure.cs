@@ -29,8 +29,8 @@ internal sealed record Figure(
             $"{goal}{Missed(theirSeconds / ourSeconds < goal)}"
         );
 
-    public static Figure Memory(string work, long bytes, long? most = null) =>
-        new(work, $"{bytes / 1e6:0} MB", Goal: most is null ? "" : $"{most / 1e6:0} MB{Missed(bytes > most)}");
+    public static Figure Memory(string work, long bytes, long? max = null) =>
+        new(work, $"{bytes / 1e6:0} MB", Goal: max is null ? "" : $"{max / 1e6:0} MB{Missed(bytes > max)}");
 
     public static string Time(double seconds) =>
         seconds switch

@@ -29,8 +29,8 @@ internal sealed class Lab : IDisposable
         Mask = Find(fitted, "*_mask.nii.gz");
         Tensors = Find(fitted, "*_param-diffusivity_dwimap.nii.gz");
 
-        Plain = [.. Agreement.Flat(Agreement.Read(Mask)).Select(value => value > 0)];
-        (string Image, double Least)[] bounds =
+        WellConditioned = [.. Agreement.Flat(Agreement.Read(Mask)).Select(value => value > 0)];
+        (string Image, double Min)[] bounds =
         [
             (Scan, 0),
             (SmallestEigenvalue("wls"), 1e-5),
@@ -39,7 +39,7 @@ internal sealed class Lab : IDisposable
         foreach ((string image, double least) in bounds)
         {
             foreach ((int i, float value) in Agreement.Flat(Agreement.Read(image)).Index())
-                Plain[i % Plain.Length] &= value > least;
+                WellConditioned[i % WellConditioned.Length] &= value > least;
         }
 
         string SmallestEigenvalue(string method) =>
@@ -57,16 +57,16 @@ internal sealed class Lab : IDisposable
 
     public string Bvec => Scan.Replace(".nii.gz", ".bvec", StringComparison.Ordinal);
 
-    /// <summary>Ours, which both sides are given.</summary>
+    /// <summary>The mask computed by this program, which both sides are given.</summary>
     public string Mask { get; }
 
     /// <summary>The scan's tensors, in MRtrix3's convention.</summary>
     public string Tensors { get; }
 
     /// <summary>
-    /// The voxels with no sample ≤ 0 and no eigenvalue near or below 0. Each tool has its own rule for the others.
+    /// The voxels with no sample ≤ 0 and no eigenvalue near or below 0. The tools treat the other voxels differently.
     /// </summary>
-    public bool[] Plain { get; }
+    public bool[] WellConditioned { get; }
 
     public static string Find(string folder, string pattern) =>
         Directory.GetFiles(folder, pattern, SearchOption.AllDirectories).Min()!;
@@ -101,7 +101,9 @@ internal sealed class Lab : IDisposable
         return root;
     }
 
-    /// <summary>The command line of a job without a report. No steps mean the standard pipeline.</summary>
+    /// <summary>
+    /// The command line of a job without a report. An empty list of steps selects the standard pipeline.
+    /// </summary>
     public static string[] Job(string input, string output, string[] steps, int threads = 2) =>
         [
             "run",
@@ -125,10 +127,10 @@ internal sealed class Lab : IDisposable
     public double Median(Func<double> measure) => Enumerable.Range(0, runs).Select(_ => measure()).ToArray().Median();
 
     /// <summary>
-    /// The median time of each, over ten seconds at least. They take turns, so that a machine whose speed drifts
-    /// favours none.
+    /// The median time of each action, over at least ten seconds. The actions alternate, so that drift in the machine's
+    /// speed favours none.
     /// </summary>
-    public double[] InTurns(params Action[] sides)
+    public double[] Alternating(params Action[] sides)
     {
         List<double[]> rounds = [];
         while (rounds.Count < runs || rounds.Sum(round => round.Sum()) < 10)
@@ -138,7 +140,7 @@ internal sealed class Lab : IDisposable
 
     public Figure Race(string work, Action ours, string against, Action theirs, double? goal = null)
     {
-        double[] times = InTurns(ours, theirs);
+        double[] times = Alternating(ours, theirs);
         return Figure.Race(work, times[0], against, times[1], goal);
     }
 

@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Benchmarks.Harness;
 
-/// <summary>MRtrix3's tensors are in world axes as ours are, with the diagonal first.</summary>
+/// <summary>Converts MRtrix3's tensors, which are in world axes like ours but store the diagonal first.</summary>
 internal static class MrtrixTensors
 {
     private static readonly int[] Order = [0, 3, 4, 1, 5, 2];

@@ -7,7 +7,8 @@ using DtiCluster.Storage.FileSystem;
 namespace DtiCluster.Benchmarks.Harness;
 
 /// <summary>
-/// Tensors with smooth noise in a mask of 200,000 voxels. Beyond 40 subjects, the files are used again.
+/// A simulated study of tensors with smooth noise in a mask of 200,000 voxels. Beyond 40 subjects, the files are
+/// reused.
 /// </summary>
 internal sealed class NoisyStudy
 {
@@ -41,7 +42,8 @@ internal sealed class NoisyStudy
     }
 
     /// <summary>
-    /// The command line of a test by TFCE. Its seed is new, so the test is redone, and a scan only once.
+    /// The command line of a TFCE test. It has a new seed each time, so the test is repeated but the scans are
+    /// processed only once.
     /// </summary>
     public string[] Test(int subjects, int permutations, string of = "fa", params string[] before)
     {

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace DtiCluster.Benchmarks.Harness;
 
-/// <summary>A kernel of Peers/kernels.py, in a process that stays, so that it can take turns with ours.</summary>
+/// <summary>A kernel of Peers/kernels.py, in a persistent process so that its runs can alternate with ours.</summary>
 internal sealed class PeerKernel : IDisposable
 {
     private readonly Process python;

@@ -4,10 +4,10 @@ using System.Runtime.Intrinsics.X86;
 
 namespace DtiCluster.Benchmarks.Harness;
 
-/// <summary>Runs outside programs.</summary>
+/// <summary>Runs external programs.</summary>
 internal static class Programs
 {
-    /// <summary>Debian's, for which its packages are installed.</summary>
+    /// <summary>Debian's Python, for which the peers' packages are installed.</summary>
     public const string Python = "/usr/bin/python3";
 
     public static string Peer(string script) => Path.Combine(AppContext.BaseDirectory, "Peers", script);
@@ -20,14 +20,14 @@ internal static class Programs
             RedirectStandardOutput = true,
         };
 
-        // Debian's OpenBLAS falls back to its slowest kernel on a processor that is newer than itself.
+        // Debian's OpenBLAS falls back to its slowest kernel on a processor that it does not recognise.
         start.Environment["OPENBLAS_NUM_THREADS"] = "1";
         if (Avx2.IsSupported)
             start.Environment["OPENBLAS_CORETYPE"] = Avx512F.IsSupported ? "SkylakeX" : "Haswell";
         return Process.Start(start)!;
     }
 
-    /// <returns>What it printed.</returns>
+    /// <returns>The program's output.</returns>
     public static string Run(string program, params IEnumerable<string> arguments)
     {
         using Process process = Start(program, arguments);
@@ -45,7 +45,7 @@ internal static class Programs
     public static double ProcessorSeconds(string program, IEnumerable<string> arguments) =>
         Usage(program, arguments).ProcessorSeconds;
 
-    /// <summary>The most memory that the program had resident, and its user and system time, by GNU time.</summary>
+    /// <summary>Measures a program's peak resident memory and its user plus system time, with GNU time.</summary>
     public static (long PeakBytes, double ProcessorSeconds) Usage(string program, IEnumerable<string> arguments)
     {
         string printed = Run("/usr/bin/time", ["-f", "%M %U %S", "-a", "-o", "/dev/stdout", program, .. arguments]);

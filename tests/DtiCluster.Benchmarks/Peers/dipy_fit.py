@@ -1,4 +1,4 @@
-"""Fits one scan so many times with DIPY, and writes its tensors and five maps each time."""
+"""Fits one scan repeatedly with DIPY, and writes its tensors and five maps each time."""
 
 import sys
 

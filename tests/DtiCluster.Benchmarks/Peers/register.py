@@ -23,7 +23,7 @@ def points(image):
 
 
 def write_warp(displacements, affine, path):
-    """From RAS+ displacements."""
+    """Writes an ITK displacement field from RAS+ displacements."""
     image = nibabel.Nifti1Image((displacements * [-1, -1, 1])[:, :, :, None].astype(np.float32), affine)
     image.header.set_intent("vector")
     nibabel.save(image, path)

@@ -17,25 +17,25 @@ cores = [ndimage.binary_erosion(mask > 0, iterations=2) for mask in masks]
 world = nibabel.affines.apply_affine(images[0].affine, np.argwhere(cores[0]))
 
 
-def second_at(volume, pose):
-    """The second scan's values at the first one's voxels, after a turn in degrees and a shift in mm."""
-    moved = Rotation.from_rotvec(pose[:3], degrees=True).apply(world - world.mean(0)) + world.mean(0) + pose[3:]
+def second_at(volume, alignment):
+    """The second scan's values at the first one's voxels, after a rotation in degrees and a translation in mm."""
+    moved = Rotation.from_rotvec(alignment[:3], degrees=True).apply(world - world.mean(0)) + world.mean(0) + alignment[3:]
     voxels = nibabel.affines.apply_affine(np.linalg.inv(images[1].affine), moved)
     return ndimage.map_coordinates(volume, voxels.T, order=1)
 
 
-def agreement(maps, pose):
-    first, second = maps[0][cores[0]][common], second_at(maps[1], pose)[common]
+def agreement(maps, alignment):
+    first, second = maps[0][cores[0]][common], second_at(maps[1], alignment)[common]
     return np.corrcoef(first, second)[0, 1], np.sqrt(np.mean((first - second) ** 2))
 
 
 def aligned(maps):
-    """Each kind of map gets the pose that suits it best, as the head may have moved between the scans."""
-    return agreement(maps, optimize.minimize(lambda pose: -agreement(maps, pose)[0], np.zeros(6), method="Powell").x)
+    """Each kind of map gets its own best alignment, as the head may have moved between the scans."""
+    return agreement(maps, optimize.minimize(lambda alignment: -agreement(maps, alignment)[0], np.zeros(6), method="Powell").x)
 
 
 def roughness(maps):
-    """The squared differences between neighbours, over the variance. Noise counts too, which favours the blur."""
+    """The squared differences between neighbours, divided by the variance. Noise counts too, which favours the blur."""
     return np.mean([np.mean((m - np.roll(m, 1, axis))[core] ** 2) / m[core].var()
                     for m, core in zip(maps, cores) for axis in range(3)])
 

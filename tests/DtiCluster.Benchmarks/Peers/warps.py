@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 
 def invent(mask, warp):
-    """A turn of 12°, stretches of up to 5%, a shift, and waves of up to 6 mm."""
+    """A rotation of 12°, stretches of up to 5%, a translation, and waves of up to 6 mm."""
     image, random = nibabel.load(mask), np.random.default_rng(0)
     inside, where = image.get_fdata() > 0, points(image)
     waves = ndimage.gaussian_filter(random.normal(size=where.shape), [12 / edge for edge in image.header.get_zooms()] + [0], mode="wrap")
@@ -29,7 +29,7 @@ def add_noise(tensors, seed, result):
 
 
 def score(warp, fixed_fa, fixed_v1, fa, v1, truth=None):
-    """Prints the median angle between fibres, FA's correlation, the smallest Jacobian and the mean error, inside the rim."""
+    """Prints the median angle between fibres, FA's correlation, the smallest Jacobian and the mean error, away from the mask's edge."""
     affine, found = nibabel.load(warp).affine, read_warp(warp)
     fixed_fa, fixed_v1, fa, v1 = (nibabel.load(path).get_fdata() for path in (fixed_fa, fixed_v1, fa, v1))
     inner = ndimage.binary_erosion(fixed_fa > 0, iterations=2)

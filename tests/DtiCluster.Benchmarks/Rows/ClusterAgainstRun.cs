@@ -11,8 +11,8 @@ using DtiCluster.Testing.Nodes;
 namespace DtiCluster.Benchmarks.Rows;
 
 /// <summary>
-/// What the network and the coordinator cost: two one-thread workers, from a job's acceptance to its end, against two
-/// threads in one process.
+/// Measures the overhead of the network and the coordinator: two single-threaded workers, from a job's acceptance to
+/// its end, against two threads in one process.
 /// </summary>
 internal sealed class ClusterAgainstRun : Benchmark
 {
@@ -57,7 +57,7 @@ internal sealed class ClusterAgainstRun : Benchmark
     {
         string theirs = lab.NewFolder();
         string ours = lab.NewFolder();
-        double alone = lab.InTurns(lab.Command(Lab.Job(input, theirs, steps)))[0];
+        double alone = lab.Alternating(lab.Command(Lab.Job(input, theirs, steps)))[0];
         cluster.Form(workers: 2).Wait();
         var request = new JobRequest(input, ours, steps) { NoReport = true, Force = true };
         double Seconds()
@@ -66,7 +66,7 @@ internal sealed class ClusterAgainstRun : Benchmark
             return (job.Ended!.Value - job.Submitted).TotalSeconds;
         }
 
-        // A cluster lives long, so its first job is not timed.
+        // A cluster is long-lived, so its first job is a warm-up and is not timed.
         Seconds();
         double together = lab.Median(Seconds);
         cluster.KillAll();

@@ -11,7 +11,7 @@ internal sealed class CohortAgainstDipy : Benchmark
         string ours = lab.NewFolder();
         string theirs = lab.NewFolder();
 
-        // Two processes with half the cohort each, so that Python starts only twice.
+        // Run two processes with half the cohort each, so that Python starts only twice.
         void Half(int half) =>
             Programs.Run(
                 Programs.Python,
@@ -25,7 +25,7 @@ internal sealed class CohortAgainstDipy : Benchmark
                     $"{WholeJobs.Copies / 2}",
                 ]
             );
-        double[] times = lab.InTurns(
+        double[] times = lab.Alternating(
             lab.Command(Lab.Job(lab.Cohort(WholeJobs.Copies), ours, WholeJobs.Steps("wls"))),
             () => Parallel.Invoke(() => Half(0), () => Half(1))
         );

@@ -31,7 +31,7 @@ internal sealed class CohortAgainstMrtrix : Benchmark
             Deflate();
         }
 
-        double[] times = lab.InTurns(
+        double[] times = lab.Alternating(
             lab.Command(Lab.Job(lab.Cohort(WholeJobs.Copies), ours, steps)),
             WholeJobs.InPairs(copy => WholeJobs.Mrtrix(lab, Path.Combine(theirs, $"{copy}"), threads: 0)),
             WholeJobs.InPairs(GzipAlone)
@@ -50,7 +50,7 @@ internal sealed class CohortAgainstMrtrix : Benchmark
             Array.ForEach(planes, DeflateByZlib)
         );
         double worst = files.Max(file => new FileInfo(file).Length / AtLevel6(file));
-        yield return new("The worst file's size over that at `gzip -6`", $"{worst:0.000}", Goal: "1.1");
+        yield return new("The worst file's size relative to `gzip -6`", $"{worst:0.000}", Goal: "1.1");
     }
 
     private static void DeflateByZlib(float[] plane)

@@ -10,7 +10,7 @@ internal sealed class ColdStart : Benchmark
     {
         string ours = lab.NewFolder();
         string theirs = lab.NewFolder() + Path.DirectorySeparatorChar;
-        double[] times = lab.InTurns(
+        double[] times = lab.Alternating(
             lab.Command([.. Lab.Job(lab.Scan, ours, WholeJobs.Steps("iwls")), "--mask", lab.Mask]),
             () => WholeJobs.Mrtrix(lab, theirs, threads: 2)
         );

@@ -10,7 +10,7 @@ using DtiCluster.Testing.Nodes;
 namespace DtiCluster.Benchmarks.Rows;
 
 /// <summary>
-/// What a subject costs the coordinator, in cohorts of tiny scans, while a client keeps asking for the status.
+/// Measures the coordinator's cost per subject, on cohorts of tiny scans, while a client polls the status.
 /// </summary>
 internal sealed class CoordinatorLoad : Benchmark
 {
@@ -63,7 +63,7 @@ internal sealed class CoordinatorLoad : Benchmark
         TimeSpan before = coordinator.ProcessorTime;
         long warm = coordinator.PeakBytes;
 
-        // From here on, one question without an answer is a failure.
+        // From here on, a single unanswered request is a failure.
         cluster.Client.RetryTimeout = TimeSpan.Zero;
         string id = await cluster.Submit(request);
         JobStatus job = null!;

@@ -2,7 +2,10 @@ using DtiCluster.Benchmarks.Harness;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>Both try the same 41 shifts. Where two are equally good, rounding may choose differently.</summary>
+/// <summary>
+/// Compares degibbs with mrdegibbs. Both try the same 41 shifts; where two are equally good, rounding may choose
+/// differently.
+/// </summary>
 internal sealed class DegibbsAgainstMrtrix : Benchmark
 {
     public override string Name => "degibbs";
@@ -11,8 +14,8 @@ internal sealed class DegibbsAgainstMrtrix : Benchmark
     {
         var race = new CorrectionRace(lab, "degibbs", "mrdegibbs");
         Figure[] figures = race.Run();
-        double share = race.Distance(race.Ours, race.Theirs) / race.Distance(race.Raw, race.Theirs);
-        Agreement.Require(share < 0.05, $"the results differ by {share:P0} of what MRtrix3 removes");
+        double fraction = race.Distance(race.Ours, race.Theirs) / race.Distance(race.Raw, race.Theirs);
+        Agreement.Require(fraction < 0.05, $"the results differ by {fraction:P0} of what MRtrix3 removes");
         return figures;
     }
 }

@@ -3,8 +3,9 @@ using DtiCluster.Benchmarks.Harness;
 namespace DtiCluster.Benchmarks.Rows;
 
 /// <summary>
-/// MRtrix3 has a patch around every voxel of the mask, and ours lie half a window apart all over the grid. So the
-/// results only resemble each other: no less than MRtrix3's own do with two sizes of window.
+/// Compares denoise with dwidenoise. MRtrix3 centres a patch on every voxel of the mask, whereas ours are half a window
+/// apart over the whole grid. The results are therefore only required to be as close as MRtrix3's own are for two
+/// window sizes.
 /// </summary>
 internal sealed class DenoiseAgainstMrtrix : Benchmark
 {

@@ -53,11 +53,11 @@ internal sealed class FalseFindings : Benchmark
         yield return Rate("pooled", rates.Average(), 4.3, 5.7);
     }
 
-    private static Figure Rate(string what, double percent, double least, double most) =>
+    private static Figure Rate(string what, double percent, double least, double max) =>
         new(
             $"False findings: {what}",
             $"{percent:0.0#}%",
-            Goal: $"{least} to {most}%{(percent < least || percent > most ? " (missed)" : "")}"
+            Goal: $"{least} to {max}%{(percent < least || percent > max ? " (missed)" : "")}"
         );
 
     private sealed record Setting(string Name, int Components, bool Covariates, double Gaps);

@@ -37,7 +37,7 @@ internal sealed class FitAlone : Benchmark
                 SliceFit.Run(fit, samples, used, z, mask[z], tensors[z]);
         }
 
-        // With an empty mask, MRtrix3 only reads and writes.
+        // With an empty mask, MRtrix3 only reads and writes, which gives the time to subtract.
         string folder = lab.NewFolder();
         string plain = Path.Combine(folder, "dwi.nii");
         string empty = Path.Combine(folder, "empty.nii.gz");
@@ -47,13 +47,13 @@ internal sealed class FitAlone : Benchmark
         string[] options = ["-quiet", "-force", "-nthreads", "0", "-ols", "-iter", "3", "-fslgrad", lab.Bvec, lab.Bval];
         Action Mrtrix(string within) => () => Programs.Run("dwi2tensor", [.. options, "-mask", within, plain, theirs]);
         Fit();
-        double[] times = lab.InTurns(Mrtrix(empty), Fit, Mrtrix(lab.Mask));
+        double[] times = lab.Alternating(Mrtrix(empty), Fit, Mrtrix(lab.Mask));
 
-        Agreement.Within(lab.Plain, "the tensors", tensors, MrtrixTensors.Read(theirs), 1e-7);
+        Agreement.Within(lab.WellConditioned, "the tensors", tensors, MrtrixTensors.Read(theirs), 1e-7);
         yield return Figure.Race(
             "The fit alone, three reweightings, one thread",
             times[1],
-            "MRtrix3, less its reading and writing",
+            "MRtrix3, excluding its reading and writing",
             times[2] - times[0],
             20
         );

@@ -5,7 +5,9 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>Both sides work in place and keep the norm, so each run transforms the last one's result.</summary>
+/// <summary>
+/// Times the 3D FFT. Both sides work in place and preserve the norm, so each run transforms the previous result.
+/// </summary>
 internal sealed class FourierTransform : Benchmark
 {
     public override string Name => "fft";

@@ -6,7 +6,7 @@ using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>What more scans and a larger scan do.</summary>
+/// <summary>Measures how time and memory scale with the number and size of the scans.</summary>
 internal sealed class Growth : Benchmark
 {
     public override string Name => "growth";

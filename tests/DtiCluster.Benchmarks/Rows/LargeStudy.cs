@@ -2,7 +2,7 @@ using DtiCluster.Benchmarks.Harness;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>What 2,000 subjects do to a test by TFCE. Their caches take 11 GB of disk.</summary>
+/// <summary>Measures a TFCE test of 2,000 subjects. Their caches take 11 GB of disk.</summary>
 internal sealed class LargeStudy : Benchmark
 {
     private const int Permutations = 200;

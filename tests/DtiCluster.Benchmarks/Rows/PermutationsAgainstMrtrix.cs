@@ -2,7 +2,10 @@ using DtiCluster.Benchmarks.Harness;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>Our time is the whole command's, with the scans cached. Theirs is without its start.</summary>
+/// <summary>
+/// Compares permutation testing with MRtrix3's. Our time is that of the whole command with the scans cached; theirs
+/// excludes start-up.
+/// </summary>
 internal sealed class PermutationsAgainstMrtrix : Benchmark
 {
     private const int OurPermutations = 1000;
@@ -43,7 +46,7 @@ internal sealed class PermutationsAgainstMrtrix : Benchmark
                 [.. inputs, Path.Combine(folder, "peer_"), "-nthreads", "2", "-force", "-quiet", .. options]
             );
 
-        double[] times = lab.InTurns(
+        double[] times = lab.Alternating(
             () => Ours(OurPermutations),
             () => Theirs("-nshuffles", $"{TheirPermutations}"),
             () => Theirs("-notest"),

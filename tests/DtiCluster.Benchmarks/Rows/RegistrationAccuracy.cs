@@ -4,8 +4,8 @@ using DtiCluster.Benchmarks.Harness;
 namespace DtiCluster.Benchmarks.Rows;
 
 /// <summary>
-/// The scan onto a copy of itself under a known warp, and other heads onto the scan. The peers are given FA. Every
-/// tool's warp is applied by our `transform`, and scored alike.
+/// Measures the accuracy of registering the scan to a copy of itself under a known warp, and other heads to the scan.
+/// The peers are given FA. Every tool's warp is applied by our `transform` step and scored in the same way.
 /// </summary>
 internal sealed class RegistrationAccuracy : Benchmark
 {
@@ -68,7 +68,7 @@ internal sealed class RegistrationAccuracy : Benchmark
         );
     }
 
-    /// <returns>Ours, and then each peer's.</returns>
+    /// <returns>Our score, followed by each peer's.</returns>
     private static Score[] Compare(Lab lab, string reference, string scan, params string[] truth)
     {
         const string Maps = "maps names=fa,v1";

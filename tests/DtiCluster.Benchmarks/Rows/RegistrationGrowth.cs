@@ -6,14 +6,14 @@ using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>What a finer reference and a larger cohort do to registration.</summary>
+/// <summary>Measures how registration scales with a finer reference and a larger cohort.</summary>
 internal sealed class RegistrationGrowth : Benchmark
 {
     private const int Heads = 20;
 
     public override string Name => "register-growth";
 
-    /// <summary>A scan of a phantom with its own shape and pose.</summary>
+    /// <summary>Writes a phantom scan with its own shape and head position.</summary>
     public static string Phantom(Lab lab, Shape shape, int seed) =>
         new PhantomFiles(LocalStorage.Instance).WriteScan(
             Path.Combine(lab.NewFolder(), "head"),
@@ -25,7 +25,7 @@ internal sealed class RegistrationGrowth : Benchmark
             }
         );
 
-    /// <summary>A cohort that lists the scans in turn.</summary>
+    /// <summary>Writes a manifest that cycles through the scans.</summary>
     public static string Manifest(Lab lab, string[] scans, int subjects)
     {
         string path = Path.Combine(lab.NewFolder(), "list.tsv");
@@ -38,7 +38,7 @@ internal sealed class RegistrationGrowth : Benchmark
 
     public override IEnumerable<Figure> Measure(Lab lab)
     {
-        // The grid of the usual standard templates.
+        // This is the grid of the common standard templates.
         var fine = new DiffusionPhantom(new Grid(new(182, 218, 182), new(Matrix3.Identity, new(-90, -108, -90))));
         string template = new PhantomFiles(LocalStorage.Instance).WriteTensors(
             Path.Combine(lab.NewFolder(), "template.nii.gz"),

@@ -2,14 +2,17 @@ using DtiCluster.Benchmarks.Harness;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>A cohort of another head onto the scan. Ours starts from raw volumes, and `mrregister` from FA.</summary>
+/// <summary>
+/// Times the registration of copies of another head to the scan. Ours starts from raw volumes, and `mrregister` from
+/// FA.
+/// </summary>
 internal sealed class RegistrationSpeed : Benchmark
 {
     private const int Copies = 16;
 
     public override string Name => "register-speed";
 
-    /// <summary>The first --other, or a phantom.</summary>
+    /// <summary>The first scan given with --other, or else a phantom.</summary>
     public static string OtherHead(Lab lab) =>
         lab.OtherScans is [var first, ..] ? first : RegistrationGrowth.Phantom(lab, new(96, 96, 50), seed: 1);
 
@@ -35,7 +38,7 @@ internal sealed class RegistrationSpeed : Benchmark
 
         List<double> ours = [];
         List<double> theirs = [];
-        double[] times = lab.InTurns(
+        double[] times = lab.Alternating(
             () => ours.Add(Programs.ProcessorSeconds(lab.Program, job)),
             () => theirs.Add(Programs.ProcessorSeconds("mrregister", peer))
         );

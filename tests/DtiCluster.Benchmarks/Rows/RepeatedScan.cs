@@ -4,8 +4,9 @@ using DtiCluster.Benchmarks.Harness;
 namespace DtiCluster.Benchmarks.Rows;
 
 /// <summary>
-/// How well FA agrees between --scan and one --other of the same head in the same session, with and without the steps
-/// that the preset study has before its fit. Any blur raises agreement, so the plain maps are also blurred as much.
+/// Measures the scan–rescan agreement of FA between --scan and one --other of the same head and session, with and
+/// without the preprocessing of the study preset. Any blurring raises agreement, so the unprocessed maps are also
+/// blurred by the same amount.
 /// </summary>
 internal sealed class RepeatedScan : Benchmark
 {

@@ -4,7 +4,7 @@ using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>What each step of a preset, and then the report, adds to a scan's time in a cohort.</summary>
+/// <summary>Measures the time that each step of a preset, and then the report, adds per scan of a cohort.</summary>
 internal abstract class StepByStep(string preset, int copies) : Benchmark
 {
     public override string Name => preset;
@@ -15,14 +15,14 @@ internal abstract class StepByStep(string preset, int copies) : Benchmark
         string[] steps = [.. pipeline.Texts];
         string cohort = lab.Cohort(copies);
 
-        // The fit is implied, so the shortest pipeline has it, and it adds nothing where it is named.
+        // The fit is implied, so even the shortest pipeline includes it, and naming it adds no time.
         string[][] growing =
         [
             ["fit"],
             .. steps.Select((_, last) => steps[..(last + 1)]),
         ];
         string[] reported = [.. Lab.Job(cohort, lab.NewFolder(), steps).Where(word => word != "--no-report")];
-        double[] totals = lab.InTurns([
+        double[] totals = lab.Alternating([
             .. growing.Select(some => Lab.Job(cohort, lab.NewFolder(), some)).Append(reported).Select(lab.Command),
         ]);
 

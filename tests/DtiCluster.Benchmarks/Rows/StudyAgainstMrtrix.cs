@@ -3,7 +3,8 @@ using DtiCluster.Benchmarks.Harness;
 namespace DtiCluster.Benchmarks.Rows;
 
 /// <summary>
-/// From raw scans to maps and a warp. MRtrix3 corrects no motion, and keeps its volumes uncompressed between commands.
+/// Times the whole route from raw scans to maps and a warp. MRtrix3 does not correct motion, and keeps its volumes
+/// uncompressed between commands.
 /// </summary>
 internal sealed class StudyAgainstMrtrix : Benchmark
 {
@@ -45,7 +46,7 @@ internal sealed class StudyAgainstMrtrix : Benchmark
             );
         }
 
-        double[] times = lab.InTurns(
+        double[] times = lab.Alternating(
             lab.Command(Lab.Job(lab.Cohort(Copies), lab.NewFolder(), steps)),
             WholeJobs.InPairs(Mrtrix, Copies)
         );

@@ -10,7 +10,8 @@ using DtiCluster.Storage.FileSystem;
 namespace DtiCluster.Benchmarks.Rows;
 
 /// <summary>
-/// Neither side drops a short line or a point, so the points that they give count the steps that they took.
+/// Times tractography. Neither side discards short streamlines or points, so the number of points equals the number of
+/// steps taken.
 /// </summary>
 internal sealed class Tracking : Benchmark
 {
@@ -26,7 +27,7 @@ internal sealed class Tracking : Benchmark
         Volume tensors = MrtrixTensors.Read(lab.Tensors);
         TrackingRules rules = TrackingRules.For(grid) with { MinLength = 0 };
 
-        // Asked for one line, MRtrix3 only reads the scan.
+        // When asked for one streamline, MRtrix3 only reads the scan, which gives the time to subtract.
         string folder = lab.NewFolder();
         string seeds = Path.Combine(folder, "seeds.nii");
         string tck = Path.Combine(folder, "theirs.tck");
@@ -79,14 +80,14 @@ internal sealed class Tracking : Benchmark
         var tracker = new Tracker(tensors, mask, grid, rules);
         Vector3[] middles = [.. theirs.Lines.Select(line => line.Span[line.Length / 2])];
         Vector3[] joined = [];
-        double[] times = lab.InTurns(Mrtrix(1), () => joined = tracker.Follow(middles), Mrtrix(Lines));
+        double[] times = lab.Alternating(Mrtrix(1), () => joined = tracker.Follow(middles), Mrtrix(Lines));
         theirs = TractogramFile.Read(LocalStorage.Instance, tck);
         long ourPoints = new Tractogram([.. Tractogram.Split(joined)]).Points;
 
-        double apart = MedianDistance(tracker, theirs);
+        double distance = MedianDistance(tracker, theirs);
         Agreement.Require(
-            apart < rules.Step / 2,
-            $"after {StepsCompared} steps from one point, the lines lie {apart:0.##} mm apart"
+            distance < rules.Step / 2,
+            $"after {StepsCompared} steps from one point, the lines lie {distance:0.##} mm apart"
         );
         yield return Figure.Race(
             "Tracking, per step taken, one thread",
@@ -98,7 +99,8 @@ internal sealed class Tracking : Benchmark
     }
 
     /// <summary>
-    /// Starts in the middle of their lines, and sees how near ours pass to their point some steps on.
+    /// Seeds at the middle of each of their streamlines, and measures how close ours passes to their point some steps
+    /// later.
     /// </summary>
     private static double MedianDistance(Tracker tracker, Tractogram theirs)
     {

@@ -2,7 +2,7 @@ using DtiCluster.Benchmarks.Harness;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>It takes minutes, so it runs once.</summary>
+/// <summary>Times the exact diffusion map of a whole brain. It takes minutes, so it runs once.</summary>
 internal sealed class WholeBrainGraph : Benchmark
 {
     public override string Name => "whole-brain-graph";

@@ -3,18 +3,22 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Benchmarks.Rows;
 
-/// <summary>Fit, save and five maps, gzip in and out, from the start of a process to its end.</summary>
+/// <summary>
+/// Helpers that time whole jobs (fit, save and five maps, with gzip input and output) from process start to exit.
+/// </summary>
 internal static class WholeJobs
 {
     public const int Copies = 16;
 
     public static string[] Steps(string method) => [$"fit method={method}", "save", "maps names=fa,md,ad,rd,v1"];
 
-    /// <summary>So many single-threaded runs, two at a time.</summary>
+    /// <summary>Runs a number of single-threaded jobs, two at a time.</summary>
     public static Action InPairs(Action<int> run, int copies = Copies) =>
         () => Parallel.For(0, copies, new() { MaxDegreeOfParallelism = 2 }, run);
 
-    /// <param name="threads">0 is MRtrix3's word for one thread that also reads and writes.</param>
+    /// <param name="threads">
+    /// The number of threads. For MRtrix3, 0 means one thread that also does the reading and writing.
+    /// </param>
     public static void Mrtrix(Lab lab, string stem, int threads, string? scan = null)
     {
         string[] common = ["-quiet", "-force", "-nthreads", $"{threads}", "-mask", lab.Mask];
@@ -34,7 +38,7 @@ internal static class WholeJobs
     public static void Compare(Lab lab, string ours, string theirFa, string theirMd)
     {
         Volume Ours(string name) => Agreement.Read(Lab.Find(ours, $"*_param-{name}_dwimap.nii.gz"));
-        Agreement.Within(lab.Plain, "FA", Ours("fa"), Agreement.Read(theirFa), 1e-3);
-        Agreement.Within(lab.Plain, "MD", Ours("md"), Agreement.Read(theirMd), 1e-6);
+        Agreement.Within(lab.WellConditioned, "FA", Ours("fa"), Agreement.Read(theirFa), 1e-3);
+        Agreement.Within(lab.WellConditioned, "MD", Ours("md"), Agreement.Read(theirMd), 1e-6);
     }
 }

@@ -25,7 +25,7 @@ public sealed class DemoCommandTests
         Volume p = image.ReadAll();
         Shape shape = image.Grid.Shape;
 
-        // The cohort's space has the subjects' mean shape and pose.
+        // The cohort's space has the subjects' mean shape and position.
         Individual[] subjects = [.. Enumerable.Range(1, 16).Select(seed => new Individual(seed))];
         Vec3 InAnatomy(Vec3 point) =>
             subjects.Aggregate(default(Vec3), (sum, subject) => sum + subject.ToAnatomy(point)) / subjects.Length;

@@ -12,7 +12,7 @@ public sealed class ExperimentsCommandTests : IDisposable
     private readonly TempFolder folder = new();
 
     [Fact]
-    public void The_experiments_bear_out_what_the_docs_conclude_and_give_a_scan_its_own_rows()
+    public void The_experiments_support_the_documented_conclusions_and_give_a_scan_its_own_rows()
     {
         string scan = new PhantomFiles(LocalStorage.Instance).WriteScan(
             folder["my [scan]"],

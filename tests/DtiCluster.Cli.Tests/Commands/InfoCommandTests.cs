@@ -16,7 +16,7 @@ public sealed class InfoCommandTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Fact]
-    public void A_scan_is_described_with_its_shells_its_doubts_and_what_would_stop_it()
+    public void A_scan_is_described_with_its_shells_its_warnings_and_its_errors()
     {
         string scan = files.WriteScan(folder["x"], Phantom, withMask: true);
         folder.Write("x_dwi.bval", "0 995 1000 1005 1000 1000 1000 3000 3000 3000 3000 3000 3000");

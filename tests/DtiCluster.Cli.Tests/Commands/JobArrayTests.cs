@@ -7,7 +7,7 @@ using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Cli.Tests.Commands;
 
-/// <summary>One process for each subject, into one folder, as Slurm starts them.</summary>
+/// <summary>Runs one process per subject with a shared output folder, as a Slurm job array does.</summary>
 public sealed class JobArrayTests : IDisposable
 {
     private const int Subjects = 20;
@@ -36,7 +36,7 @@ public sealed class JobArrayTests : IDisposable
             );
         string[] victims = [.. jobs.Keys.Where((_, index) => index % 4 == 0)];
 
-        // One dies at once, and the others when they hold their leases.
+        // Kill one job at once, and the others once they hold their leases.
         jobs[victims[0]].Kill();
         while (victims.Any(victim => !jobs[victim].HasExited))
         {
@@ -74,7 +74,7 @@ public sealed class JobArrayTests : IDisposable
         }
         catch (IOException)
         {
-            // The folder is not there yet, or a job has just ended.
+            // The folder does not exist yet, or a job has just ended.
             return [];
         }
     }

@@ -11,7 +11,7 @@ public sealed class PhantomCommandTests : IDisposable
     [InlineData("paired", "in", "structure-tensor", 1)]
     [InlineData("texture --noise 0", "in/texture_T1w.nii.gz", "structure-tensor directions=6", 1)]
     [InlineData("orientation-edge --noise 0.1 --seed 2", "in/orientation-edge_tensor.nii.gz", "edges", 1)]
-    public void Run_takes_what_phantom_writes(string arguments, string input, string step, int scans)
+    public void Run_accepts_every_kind_of_phantom(string arguments, string input, string step, int scans)
     {
         string[] words = arguments.Split(' ');
         Shell.Expect(0, folder.Root, ["phantom", words[0], "in", "--size", "16x20x14", .. words[1..]]);

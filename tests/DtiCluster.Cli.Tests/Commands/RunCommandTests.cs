@@ -66,7 +66,7 @@ public sealed class RunCommandTests : IDisposable
     [SkippableTheory]
     [InlineData("-TERM", 130)]
     [InlineData("-KILL", 137)]
-    public void An_interrupted_run_leaves_only_whole_results_and_is_taken_up_again(string signal, int status)
+    public void An_interrupted_run_leaves_only_complete_results_and_can_be_resumed(string signal, int status)
     {
         string kill = Surroundings.Require("kill");
         WriteCohort(120);
@@ -88,7 +88,7 @@ public sealed class RunCommandTests : IDisposable
     }
 
     [Fact]
-    public void The_habits_of_a_bids_app_work()
+    public void The_bids_app_conventions_work()
     {
         WriteCohort(2);
         string[] options =

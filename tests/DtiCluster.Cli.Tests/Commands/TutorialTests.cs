@@ -8,7 +8,7 @@ namespace DtiCluster.Cli.Tests.Commands;
 [Trait("Category", "Long")]
 public sealed partial class TutorialTests
 {
-    // The first needs DICOM files, and the second serves until it is stopped.
+    // The tutorial's commands that are skipped: the first needs DICOM files, and the second runs until it is stopped.
     private static readonly string[] LeftOut = ["dcm2niix", "dticluster view"];
 
     [SkippableFact]

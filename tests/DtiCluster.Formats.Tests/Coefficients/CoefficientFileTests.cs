@@ -124,7 +124,9 @@ public sealed class CoefficientFileTests : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    /// <summary>Both signs, one to four bytes long, and every third coefficient dropped.</summary>
+    /// <summary>
+    /// Test values of both signs that encode to between one and four bytes, with every third coefficient dropped.
+    /// </summary>
     private static float Value(int z, int voxel, int channel) =>
         voxel % 3 == 0 ? 0 : MathF.Sin(z + voxel + channel) * MathF.Pow(7, channel);
 

@@ -3,7 +3,7 @@ using DtiCluster.Formats.Tests.Support;
 
 namespace DtiCluster.Formats.Tests.Cohorts;
 
-/// <summary>Finding scans opens none of them, so a byte stands for each file.</summary>
+/// <summary>Discovery opens no scans, so each file is a single byte.</summary>
 public sealed class BidsTests : Desk
 {
     [Fact]
@@ -170,7 +170,7 @@ public sealed class BidsTests : Desk
         Assert.Equal(source, Discover(Put(file, "x")).Scans[0].Source);
 
     [Fact]
-    public void What_is_no_cohort_is_refused_with_what_would_be()
+    public void An_input_that_is_not_a_cohort_is_refused_with_a_suggestion()
     {
         Touch("", "sub-1/dwi/sub-1_dwi.nii", "list.xlsx");
         AssertRefused(() => Discover("set/sub-1/dwi"), "dwi", "sub-*/[ses-*/]dwi/*_dwi");

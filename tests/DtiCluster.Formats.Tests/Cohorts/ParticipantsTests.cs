@@ -59,7 +59,7 @@ public sealed class ParticipantsTests : Desk
         AssertRefused(() => Discover("cut.xlsx"), "cut.xlsx");
     }
 
-    /// <summary>The least that ECMA-376 asks for, with the text inline.</summary>
+    /// <summary>Builds the minimal workbook that ECMA-376 allows, with inline strings.</summary>
     private static byte[] Workbook(params string[][] rows)
     {
         const string Schemas = "http://schemas.openxmlformats.org";

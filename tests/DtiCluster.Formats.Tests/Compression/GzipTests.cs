@@ -22,7 +22,7 @@ public sealed class GzipTests
 
     [Theory]
     [MemberData(nameof(Kinds))]
-    public void Slices_join_into_a_stream_that_zlib_reads_and_hardly_beats(string kind)
+    public void Joined_slices_are_readable_by_zlib_and_nearly_as_small(string kind)
     {
         var random = new Random(1);
         float[][] slices =

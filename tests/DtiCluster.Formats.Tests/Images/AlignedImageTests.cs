@@ -30,15 +30,15 @@ public sealed class AlignedImageTests : Desk
 
     [Theory]
     [InlineData(40, 0, 1), InlineData(1, 0, 1), InlineData(0, 0.1, 1), InlineData(0, 0, 1.1)]
-    public void A_shifted_turned_or_stretched_grid_is_refused(double shift, double turn, double stretch)
+    public void A_translated_rotated_or_stretched_grid_is_refused(double shift, double rotation, double stretch)
     {
         Affine moved =
-            new Affine(stretch * Matrix3.Rotation(new(0, 0, 1), turn), new(shift, 0, 0)) * Pattern.Grid.ToWorld;
+            new Affine(stretch * Matrix3.Rotation(new(0, 0, 1), rotation), new(shift, 0, 0)) * Pattern.Grid.ToWorld;
         AssertRefused(() => Align(NiftiFile.Of(1) with { Sform = moved }), "m.nii", "another grid", " mm ");
     }
 
     [Fact]
-    public void Rounding_in_a_header_is_no_other_grid() =>
+    public void Rounding_in_a_header_is_tolerated() =>
         Assert.Equal(
             60,
             Align(NiftiFile.Of(1) with { Sform = Pattern.Grid.ToWorld with { Offset = new(-7.01, 11.01, 4) } })[4, 3, 2]

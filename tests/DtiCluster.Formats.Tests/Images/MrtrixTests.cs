@@ -42,7 +42,7 @@ public sealed class MrtrixTests : Desk
     }
 
     [Fact]
-    public void A_mask_of_bits_starts_at_the_highest()
+    public void A_bit_mask_starts_at_the_highest_bit()
     {
         var mask = Open(
                 Put(
@@ -89,7 +89,7 @@ public sealed class MrtrixTests : Desk
         AssertRefused(() => Open(Put("x.mif", TextImages.Mif(more: field))), "x.mif", cause);
 
     [Fact]
-    public void A_header_without_an_end_is_given_up() =>
+    public void A_header_without_an_end_is_refused() =>
         AssertRefused(
             () => Open(Put("x.mif.gz", "mrtrix image\n" + new string('a', 2 * Limits.HeaderBytes))),
             "x.mif.gz",

@@ -6,7 +6,7 @@ namespace DtiCluster.Formats.Tests.Images;
 
 public sealed class NiftiTests : Desk
 {
-    /// <summary>The pattern's rotation: 0.4 about (1, 2, 3).</summary>
+    /// <summary>The quaternion of the pattern's rotation: 0.4 radians about (1, 2, 3).</summary>
     private static readonly Vec3 Quaternion = Math.Sin(0.2) * new Vec3(1, 2, 3).Unit;
 
     [Theory]
@@ -69,7 +69,7 @@ public sealed class NiftiTests : Desk
     }
 
     [Fact]
-    public void Gzip_is_told_from_the_content_and_may_have_several_members_or_padding()
+    public void Gzip_is_detected_from_the_content_and_may_have_several_members_or_padding()
     {
         byte[] plain = new NiftiFile().Bytes;
         byte[][] forms =
@@ -102,7 +102,7 @@ public sealed class NiftiTests : Desk
 
     [Theory]
     [InlineData(1, "x.nii"), InlineData(2, "x.nii.gz")]
-    public void Header_extensions_are_passed_over(int version, string name) =>
+    public void Header_extensions_are_skipped(int version, string name) =>
         Pattern.AssertHeldBy(Read(new() { Version = version, ExtensionBytes = 4096 }, name));
 
     [Fact]
@@ -125,7 +125,7 @@ public sealed class NiftiTests : Desk
     }
 
     [Fact]
-    public void The_qform_serves_without_a_sform_or_with_a_singular_one()
+    public void The_qform_is_used_if_the_sform_is_missing_or_singular()
     {
         Pattern.AssertHeldBy(Read(new() { Sform = null, Quaternion = Quaternion }));
         Pattern.AssertHeldBy(Read(new() { Sform = default(Affine), Quaternion = Quaternion }));
@@ -156,7 +156,7 @@ public sealed class NiftiTests : Desk
     }
 
     [Fact]
-    public void Without_any_orientation_the_axes_are_assumed_and_that_is_said()
+    public void Without_any_orientation_the_axes_are_assumed_with_a_warning()
     {
         Image image = Read(new() { Sform = null });
         Assert.Equal("LAS", Orientation.Letters(image.Grid));
@@ -173,7 +173,7 @@ public sealed class NiftiTests : Desk
 
     [Theory]
     [InlineData("x.nii"), InlineData("x.nii.gz")]
-    public void A_header_that_promises_too_much_is_refused_before_anything_is_allocated(string name)
+    public void A_header_that_declares_too_much_is_refused_before_anything_is_allocated(string name)
     {
         long before = GC.GetAllocatedBytesForCurrentThread();
         AssertRefused(() => Read(new() { Sizes = [1000, 1000, 1000, 300] }, name), name, "truncated");
@@ -194,7 +194,7 @@ public sealed class NiftiTests : Desk
     }
 
     [Fact]
-    public void What_is_no_image_is_named_for_what_it_is()
+    public void A_file_that_is_not_an_image_is_identified()
     {
         (byte[] Content, string Cause)[] files =
         [

@@ -8,7 +8,7 @@ public sealed class PaddedGzipTests : Desk
     [InlineData(1)]
     [InlineData(512)]
     [InlineData(100_000)]
-    public void Zeros_between_members_and_after_the_last_are_no_truncation(int zeros)
+    public void Zeros_between_members_and_after_the_last_are_accepted(int zeros)
     {
         byte[] plain = new NiftiFile().Bytes;
         PutAsIs(
@@ -27,7 +27,7 @@ public sealed class PaddedGzipTests : Desk
     }
 
     [Fact]
-    public void Zeros_in_place_of_the_last_member_are()
+    public void Zeros_in_place_of_the_last_member_are_a_truncation()
     {
         PutAsIs("x.nii.gz", [.. Gzip(new NiftiFile().Bytes[..500]), .. new byte[512]]);
 

@@ -10,7 +10,7 @@ namespace DtiCluster.Formats.Tests.Streamlines;
 
 public sealed class TractogramFileTests(ITestOutputHelper output) : IDisposable
 {
-    // Sagittal slices: the axes run to the back, upwards, and to the left.
+    // A grid of sagittal slices, whose axes run posterior, superior and left.
     private static readonly Grid Grid = new(
         new(10, 20, 30),
         new(new(new(0, -2, 0), new(0, 0, 3), new(-4, 0, 0)), new(5, 6, 7))

@@ -7,7 +7,7 @@ using DtiCluster.Storage.FileSystem;
 namespace DtiCluster.Formats.Tests.Support;
 
 /// <summary>
-/// A test with a folder of its own, and short ways to put files there and to read them as a job would.
+/// The base of tests that have their own folder, with helpers to write files there and read them as a job would.
 /// </summary>
 public abstract class Desk : IDisposable
 {
@@ -29,14 +29,14 @@ public abstract class Desk : IDisposable
 
     protected static byte[] Bytes(string text) => Encoding.UTF8.GetBytes(text);
 
-    /// <summary>The message must name the file, and hold these words.</summary>
+    /// <summary>Asserts that reading fails with a message that names the file and contains the given words.</summary>
     protected static void AssertRefused(Func<object?> read, string file, params string[] words)
     {
         string message = Assert.Throws<InputException>(read).Message;
         Assert.All(words.Prepend(file), word => Assert.Contains(word, message, StringComparison.Ordinal));
     }
 
-    /// <summary>A name that ends in .gz is compressed.</summary>
+    /// <summary>Writes a file, compressed if its name ends in .gz.</summary>
     protected string Put(string name, byte[] content) =>
         PutAsIs(name, name.EndsWith(".gz", StringComparison.Ordinal) ? Gzip(content) : content);
 

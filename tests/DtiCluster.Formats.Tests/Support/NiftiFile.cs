@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Formats.Tests.Support;
 
 /// <summary>
-/// A NIfTI file in any of its forms, laid out from the standard and not by the product's writer. As it comes it holds
+/// A NIfTI file in any of its forms, built from the standard independently of the program's writer. By default it holds
 /// the pattern.
 /// </summary>
 internal sealed record NiftiFile
@@ -46,7 +46,10 @@ internal sealed record NiftiFile
 
     public Affine? Sform { get; init; } = Pattern.Grid.ToWorld;
 
-    /// <summary>The quaternion's b, c and d. With it go the pattern's edges, and this origin and handedness.</summary>
+    /// <summary>
+    /// The qform's quaternion (b, c, d), used with the pattern's voxel size and the origin and handedness in
+    /// <see cref="Qform"/>.
+    /// </summary>
     public Vec3? Quaternion { get; init; }
 
     public (Vec3 Origin, int Handedness) Qform { get; init; } = (Pattern.Grid.ToWorld.Offset, 1);
@@ -99,7 +102,7 @@ internal sealed record NiftiFile
         }
     }
 
-    /// <summary>The pattern with so many volumes, on its own grid or another of the same shape.</summary>
+    /// <summary>The pattern with the given number of volumes, on its own grid or another of the same shape.</summary>
     public static NiftiFile Of(int volumes, Grid? grid = null) =>
         new()
         {

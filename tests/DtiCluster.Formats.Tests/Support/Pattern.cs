@@ -4,12 +4,12 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Formats.Tests.Support;
 
-/// <summary>A small image in which every sample differs, so that any mistake of order shows.</summary>
+/// <summary>A small image in which every sample differs, so that any error in ordering is detected.</summary>
 internal static class Pattern
 {
     public const int Volumes = 2;
 
-    /// <summary>Oblique, with unequal edges and a positive determinant.</summary>
+    /// <summary>An oblique grid with anisotropic voxels and a positive determinant.</summary>
     public static Grid Grid { get; } =
         new(new(5, 4, 3), new(Matrix3.Rotation(new(1, 2, 3), 0.4) * Matrix3.Diagonal(2, 2.5, 3), new(-7, 11, 4)));
 
@@ -36,7 +36,9 @@ internal static class Pattern
     public static double[] Values(int volumes = Volumes) =>
         [.. Indices([5, 4, 3, volumes], 0, 1, 2, 3).Select(i => Value(i[0], i[1], i[2], i[3]))];
 
-    /// <summary>Each value must lie at its place in the world, in whatever order the image stores its axes.</summary>
+    /// <summary>
+    /// Asserts that each value lies at its world position, in whatever order the image stores its axes.
+    /// </summary>
     public static void AssertHeldBy(Image image, int volumes = Volumes)
     {
         Assert.Equal((Grid.Shape.Voxels, volumes), (image.Grid.Shape.Voxels, image.Volumes));
@@ -52,7 +54,7 @@ internal static class Pattern
         }
     }
 
-    /// <param name="type">As NumPy writes it: "i2", "u1", "f4".</param>
+    /// <param name="type">The NumPy type code, such as "i2", "u1" or "f4".</param>
     public static byte[] Encode(IEnumerable<double> values, string type, bool bigEndian = false) =>
         [
             .. values

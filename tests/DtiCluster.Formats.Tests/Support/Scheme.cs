@@ -15,12 +15,14 @@ internal static class Scheme
 
     public static string Bval => Text([B]);
 
-    /// <summary>FSL negates the first voxel axis when the determinant is positive, as the pattern's is.</summary>
+    /// <summary>
+    /// The bvec file. FSL negates the first voxel axis when the determinant is positive, as the pattern's is.
+    /// </summary>
     public static string Bvec => Text(Rows(Pattern.Grid.VoxelFrame * Matrix3.Diagonal(-1, 1, 1)));
 
     public static string[] MrtrixRows => [.. World.Zip(B, (g, b) => $"{g.X},{g.Y},{g.Z},{b}")];
 
-    /// <summary>x, y and z of each direction, in these axes.</summary>
+    /// <summary>The x, y and z rows of the directions, in the given frame.</summary>
     public static double[][] Rows(Matrix3 frame) =>
         [.. Enumerable.Range(0, 3).Select(axis => World.Select(g => g.Dot(frame.Column(axis))).ToArray())];
 

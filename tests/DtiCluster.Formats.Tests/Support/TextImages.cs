@@ -8,7 +8,9 @@ namespace DtiCluster.Formats.Tests.Support;
 /// </summary>
 internal static class TextImages
 {
-    /// <param name="layout">As MRtrix writes strides: each axis's rank, with a minus if it is stored backwards.</param>
+    /// <param name="layout">
+    /// MRtrix's layout field: each axis's rank, with a minus sign if it is stored backwards.
+    /// </param>
     public static byte[] Mif(string layout = "+0,+1,+2,+3", int volumes = Pattern.Volumes, params string[] more)
     {
         string[] strides = layout.Split(',');
@@ -40,8 +42,8 @@ internal static class TextImages
         return [.. Encoding.UTF8.GetBytes(header.PadRight(1024, '\0')), .. data];
     }
 
-    /// <param name="listAxis">Where the volumes lie among the four axes.</param>
-    /// <param name="toSpace">From RAS to the space that <paramref name="more"/> names.</param>
+    /// <param name="listAxis">The position of the volume axis among the four axes.</param>
+    /// <param name="toSpace">The matrix from RAS to the space that <paramref name="more"/> names.</param>
     public static byte[] NrrdHeader(
         int volumes = Pattern.Volumes,
         int listAxis = 3,

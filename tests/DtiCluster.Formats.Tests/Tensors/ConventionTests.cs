@@ -139,7 +139,7 @@ public sealed class ConventionTests : Desk
     }
 
     [Fact]
-    public void A_mif_is_taken_for_MRtrixs()
+    public void A_mif_is_read_in_the_MRtrix_convention()
     {
         byte[] data = Pattern.Encode(Values(Diagonal, Matrix3.Identity), "f4");
         Put("t.mif", TextImages.Mif(data, "dim: 5,4,3,6", "layout: +0,+1,+2,+3", "datatype: Float32LE"));
@@ -182,11 +182,11 @@ public sealed class ConventionTests : Desk
         );
     }
 
-    /// <summary>In world axes and mm²/s.</summary>
+    /// <summary>The test tensor of a voxel, in world axes and mm²/s.</summary>
     internal static Matrix3 Tensor(int voxel)
     {
-        var turn = Matrix3.Rotation(new(1, voxel % 5, voxel % 7), 0.3 * voxel);
-        return turn * Matrix3.Diagonal(1.6e-3, 5e-4, 3e-4) * turn.Transposed;
+        var rotation = Matrix3.Rotation(new(1, voxel % 5, voxel % 7), 0.3 * voxel);
+        return rotation * Matrix3.Diagonal(1.6e-3, 5e-4, 3e-4) * rotation.Transposed;
     }
 
     internal static double[] Values(string order, Matrix3 axes, double scale = 1) =>

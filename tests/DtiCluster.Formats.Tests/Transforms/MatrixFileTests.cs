@@ -25,13 +25,15 @@ public sealed class MatrixFileTests(ITestOutputHelper output) : IDisposable
     private readonly TempFolder folder = new();
 
     [Fact]
-    public void An_itk_transform_is_undone_and_turned_into_world_axes()
+    public void An_itk_transform_is_inverted_and_converted_to_world_axes()
     {
-        // In LPS these files take (x, y, z) to (3 − y, x + 2, z + 4), so in RAS to (−3 − y, x − 2, z + 4).
+        // In LPS these files map (x, y, z) to (3 − y, x + 2, z + 4), so in RAS to (−3 − y, x − 2, z + 4).
         Assert.All(Itk, file => Assert.Equal(new(10, 20, 30), Read(file, MatrixFormat.Itk) * new Vec3(-23, 8, 34)));
     }
 
-    /// <summary>Each is the same quarter turn about z through (1, 0, 0), and the same translation, as the files above.</summary>
+    /// <summary>
+    /// Each case is the same 90° rotation about z through (1, 0, 0), and the same translation, as the files above.
+    /// </summary>
     [Theory]
     [InlineData("Euler3DTransform", "0 0 1.5707963267948966 2 3 4", "1 0 0 0")]
     [InlineData("VersorRigid3DTransform", "0 0 0.7071067811865476 2 3 4", "1 0 0")]
@@ -49,7 +51,7 @@ public sealed class MatrixFileTests(ITestOutputHelper output) : IDisposable
     [Fact]
     public void Flirts_millimetres_are_those_of_pixdim()
     {
-        // The header says that a voxel is 1 mm, and the affine that it is 2 by 3 by 4. So FLIRT's shift is in voxels.
+        // The header states a voxel size of 1 mm, and the affine 2 by 3 by 4 mm, so FLIRT's translation is in voxels.
         Grid stated = Grid with { StatedSpacing = new(1, 1, 1) };
         File.WriteAllBytes(folder["m"], Table);
 

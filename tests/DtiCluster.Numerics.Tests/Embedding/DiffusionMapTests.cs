@@ -67,7 +67,7 @@ public sealed class DiffusionMapTests
     }
 
     [Fact]
-    public void A_weight_counts_as_so_many_equal_points()
+    public void A_weighted_point_equals_that_many_identical_points()
     {
         GraphPoint[] weighted = [.. Cloud(60).Select((point, i) => GraphPoint.Of(point.Numbers, 1 + i % 4))];
         GraphPoint[] repeated =
@@ -83,7 +83,7 @@ public sealed class DiffusionMapTests
     }
 
     [Fact]
-    public void Landmarks_come_near_the_full_graph()
+    public void Landmarks_approximate_the_full_graph()
     {
         GraphPoint[] points = Cloud(3000);
 
@@ -140,7 +140,7 @@ public sealed class DiffusionMapTests
     }
 
     [Fact]
-    public void A_point_far_from_every_landmark_takes_after_the_nearest()
+    public void A_point_far_from_every_landmark_gets_the_coordinates_of_the_nearest()
     {
         var model = LandmarkModel.Fit(Cloud(100), new(BandwidthRule.Fixed, 0.5), 1, Runner);
         int last = Enumerable.Range(0, 100).MaxBy(j => model.Points[j][0]);
@@ -151,7 +151,7 @@ public sealed class DiffusionMapTests
     }
 
     [Fact]
-    public void The_solver_admits_when_it_has_not_converged()
+    public void The_solver_reports_when_it_has_not_converged()
     {
         var graph = new Graph(Cloud(300), new(BandwidthRule.Fixed, 0.15), Runner);
 
@@ -194,7 +194,8 @@ public sealed class DiffusionMapTests
     }
 
     /// <summary>
-    /// Uniform in a box whose edges differ, so that no eigenvalues tie. The diffusivity rises along every edge.
+    /// Points drawn uniformly from a box with unequal edges, so that no eigenvalues are equal. Diffusivity increases
+    /// along every edge.
     /// </summary>
     private static GraphPoint[] Cloud(int count)
     {

@@ -54,8 +54,8 @@ public sealed class FftTests
     [InlineData(128, 128)]
     [InlineData(145, 150)]
     [InlineData(217, 225)]
-    public void A_fast_length_has_no_factor_above_five(int least, int fast) =>
-        Assert.Equal(fast, LineTransform.FastLength(least));
+    public void A_fast_length_has_no_factor_above_five(int minimum, int fast) =>
+        Assert.Equal(fast, LineTransform.FastLength(minimum));
 
     [Theory]
     [InlineData(-1)]

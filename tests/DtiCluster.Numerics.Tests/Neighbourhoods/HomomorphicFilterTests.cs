@@ -17,7 +17,7 @@ public sealed class HomomorphicFilterTests
     [InlineData(0, 1, true)]
     [InlineData(0, 3, false)]
     [InlineData(3, 13, false)]
-    public void It_matches_its_plain_twin_on_indefinite_tensors_and_leaves_none(
+    public void The_filter_matches_the_reference_and_leaves_no_indefinite_tensor(
         double presmooth,
         int window,
         bool cascade

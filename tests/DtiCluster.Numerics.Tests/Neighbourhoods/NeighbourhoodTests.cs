@@ -87,7 +87,7 @@ public sealed class NeighbourhoodTests
         Volume mask,
         int channels,
         Action<int, Slice> kernel,
-        Func<Vec3, int, double> twin
+        Func<Vec3, int, double> reference
     )
     {
         var result = new Volume(mask.Shape, channels);
@@ -95,7 +95,7 @@ public sealed class NeighbourhoodTests
             kernel(z, result[z]);
         foreach (Vec3 p in Voxels(mask.Shape))
             Assert.All(Enumerable.Range(0, channels), c =>
-                Assert.Equal(At(mask, p) > 0 ? twin(p, c) : 0, At(result, p, c), 3e-6)
+                Assert.Equal(At(mask, p) > 0 ? reference(p, c) : 0, At(result, p, c), 3e-6)
             );
     }
 }

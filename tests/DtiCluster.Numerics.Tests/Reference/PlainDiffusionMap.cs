@@ -4,7 +4,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace DtiCluster.Numerics.Tests.Reference;
 
 /// <summary>
-/// The diffusion map as it is defined: the whole matrix in double precision, and a dense eigensolver.
+/// The reference diffusion map, computed from its definition with the whole matrix in double precision and a dense
+/// eigensolver.
 /// </summary>
 internal static class PlainDiffusionMap
 {

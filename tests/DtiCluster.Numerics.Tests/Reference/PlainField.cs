@@ -4,7 +4,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tests.Reference;
 
-/// <summary>Fields of biquaternions voxel by voxel, and their transform and convolution by the defining sums.</summary>
+/// <summary>
+/// Reference implementations of the biquaternion transform and convolution, computed from their defining sums.
+/// </summary>
 internal static class PlainField
 {
     public static Vec3[] Points(Shape shape) =>
@@ -14,7 +16,7 @@ internal static class PlainField
                 .Select(i => new Vec3(i % shape.Width, i / shape.Width % shape.Height, i / shape.SliceVoxels)),
         ];
 
-    /// <summary>Uniform between −1 and 1.</summary>
+    /// <summary>Noise that is uniform between −1 and 1.</summary>
     public static Volume Noise(Shape shape, int channels, int seed) =>
         LocalTiles.Instance.Map(shape, channels, (z, slice) =>
         {
@@ -23,7 +25,7 @@ internal static class PlainField
                 slice[i % channels][i / channels] = 2 * random.NextSingle() - 1;
         });
 
-    /// <summary>A mask of about four voxels in five. The values become zero outside it.</summary>
+    /// <summary>Creates a random mask of about 80% of the voxels, and zeroes the values outside it.</summary>
     public static Volume MaskSome(Volume values)
     {
         Volume draw = Noise(values.Shape, 1, 99);

@@ -4,7 +4,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tests.Reference;
 
-/// <summary>The kernels of registration, one voxel at a time and in double precision.</summary>
+/// <summary>Reference implementations of the registration kernels, one voxel at a time in double precision.</summary>
 internal static class PlainRegistration
 {
     private static readonly Matrix3[] TracelessBasis =
@@ -21,7 +21,7 @@ internal static class PlainRegistration
 
     public static Vec3 Vector(IReadOnlyList<double> values) => new(values[0], values[1], values[2]);
 
-    /// <summary>Trilinear, with the edge repeated.</summary>
+    /// <summary>Interpolates trilinearly, repeating the edge values.</summary>
     public static double[] Sample(Volume volume, Vec3 voxel)
     {
         Vec3 inside = Clamp(voxel, volume.Shape);
@@ -38,7 +38,7 @@ internal static class PlainRegistration
         return sums;
     }
 
-    /// <summary>Per voxel.</summary>
+    /// <summary>The central-difference gradient, per voxel.</summary>
     public static Vec3 Gradient(Volume volume, Vec3 voxel, int channel)
     {
         double Along(Vec3 step) =>
@@ -63,7 +63,9 @@ internal static class PlainRegistration
 
     public static double Length(IEnumerable<double> values) => Math.Sqrt(values.Sum(value => value * value));
 
-    /// <summary>The features that a place shows, with the tensor turned back by the Jacobian's rotation.</summary>
+    /// <summary>
+    /// The features at a point, with the tensor reoriented by the inverse of the Jacobian's rotation.
+    /// </summary>
     public static double[] Warp(Volume features, Vec3 voxel, Matrix3 jacobian)
     {
         double[] stored = Sample(features, voxel);

@@ -7,10 +7,12 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace DtiCluster.Numerics.Tests.Reference;
 
-/// <summary>Interpolation, reorientation and tracking, one place at a time and in double precision.</summary>
+/// <summary>
+/// Reference implementations of interpolation, reorientation and tracking, one point at a time in double precision.
+/// </summary>
 internal static class PlainResampling
 {
-    /// <summary>Oblique, with unequal edges, and with its middle at the world's origin.</summary>
+    /// <summary>An oblique grid with anisotropic voxels, centred on the world origin.</summary>
     public static Grid Oblique(Shape shape)
     {
         Matrix3 axes = Matrix3.Rotation(new(1, 2, 3), 0.4) * Matrix3.Diagonal(-2, 2.5, 3);
@@ -22,7 +24,9 @@ internal static class PlainResampling
             .Range(0, (int)shape.Voxels)
             .Select(i => (i % shape.Width, i / shape.Width % shape.Height, i / shape.SliceVoxels));
 
-    /// <summary>Tensors and their mask, from a rule for each world point. Null is outside.</summary>
+    /// <summary>
+    /// Builds tensors and their mask from a function of the world point, which returns null outside the mask.
+    /// </summary>
     public static (Volume Tensors, Volume Mask) Field(Grid grid, Func<Vec3, Matrix3?> rule) =>
         (
             Painter.Paint(grid, 6, (place, values) => Painter.Put(rule(place) ?? default, values)),
@@ -32,7 +36,7 @@ internal static class PlainResampling
     public static Matrix3 TensorAt(Volume tensors, int x, int y, int z) =>
         PlainTensor.Unpack(tensors[z], y * tensors.Shape.Width + x);
 
-    /// <summary>The voxels of the mask around a place, with their trilinear weights.</summary>
+    /// <summary>The mask voxels around a point, with their trilinear weights.</summary>
     public static (int X, int Y, int Z, double Weight)[] Corners(Volume mask, Vec3 voxel) =>
         [
             .. from corner in Enumerable.Range(0, 8)
@@ -76,7 +80,7 @@ internal static class PlainResampling
         [
             .. (svd.U * svd.VT).EnumerateColumns().Select(column => new Vec3(column[0], column[1], column[2])),
         ];
-        Matrix3 turn = how switch
+        Matrix3 rotation = how switch
         {
             Reorientation.Rotation => new(polar[0], polar[1], polar[2]),
             Reorientation.Full => jacobian,
@@ -84,7 +88,7 @@ internal static class PlainResampling
         };
         return how == Reorientation.Ppd
             ? l[0] * Tissue.Along(first) + l[1] * Tissue.Along(third.Cross(first)) + l[2] * Tissue.Along(third)
-            : turn * tensor * turn.Transposed;
+            : rotation * tensor * rotation.Transposed;
     }
 
     /// <summary>The streamline through a seed, from one end to the other.</summary>

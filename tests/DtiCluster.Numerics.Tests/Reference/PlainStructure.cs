@@ -6,7 +6,7 @@ using MathNet.Numerics.Statistics;
 
 namespace DtiCluster.Numerics.Tests.Reference;
 
-/// <summary>The structure tensor of one voxel, in double precision.</summary>
+/// <summary>Reference implementations of the structure tensors, one voxel at a time in double precision.</summary>
 internal static class PlainStructure
 {
     public static Matrix3 ByVariance(Volume image, Grid grid, Vec3 voxel, int directions, int window)
@@ -30,7 +30,7 @@ internal static class PlainStructure
                     .PopulationStandardDeviation()
             );
 
-        // The solution of least norm, over all nine entries, is symmetric and has nothing outside the span of the
+        // The minimum-norm solution over all nine entries is symmetric, and has no component outside the span of the
         // directions.
         Vec3[] units = [.. lines.Select(q => (grid.ToWorld.Linear * q).Unit)];
         var svd = Matrix<double>

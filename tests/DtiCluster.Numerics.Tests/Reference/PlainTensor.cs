@@ -5,7 +5,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace DtiCluster.Numerics.Tests.Reference;
 
-/// <summary>One tensor at a time, in double precision, by MathNet's eigensolver.</summary>
+/// <summary>Reference implementations of tensor operations, in double precision with MathNet's eigensolver.</summary>
 internal static class PlainTensor
 {
     public static (double[] Values, Vec3[] Vectors) Eigen(Matrix3 tensor)
@@ -72,7 +72,7 @@ internal static class PlainTensor
 
     public static double Distance(Matrix3 a, Matrix3 b) => Norm(a + -1 * b);
 
-    /// <summary>The tensors as one row of voxels.</summary>
+    /// <summary>Packs the tensors into one row of voxels.</summary>
     public static Slice Pack(IReadOnlyList<Matrix3> tensors)
     {
         var slice = new Slice(tensors.Count, 1, 6);

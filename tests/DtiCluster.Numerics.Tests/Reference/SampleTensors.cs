@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Numerics.Tests.Reference;
 
-/// <summary>Seeded tensors in mm²/s. Their counts are no multiple of any vector width.</summary>
+/// <summary>Seeded tensors in mm²/s. Their counts are not multiples of any vector width.</summary>
 internal static class SampleTensors
 {
     public static Matrix3 Rotation(Random random) =>
@@ -13,11 +13,11 @@ internal static class SampleTensors
 
     public static Matrix3 Rotated(Random random, Matrix3 tensor)
     {
-        Matrix3 turn = Rotation(random);
-        return turn * tensor * turn.Transposed;
+        Matrix3 rotation = Rotation(random);
+        return rotation * tensor * rotation.Transposed;
     }
 
-    /// <summary>Eigenvalues from 0.00005 to 0.003.</summary>
+    /// <summary>Tensors with eigenvalues from 0.00005 to 0.003.</summary>
     public static Matrix3[] Tissue(int seed)
     {
         var random = new Random(seed);
@@ -25,7 +25,9 @@ internal static class SampleTensors
         return [.. Enumerable.Range(0, 1001).Select(_ => Rotated(random, Matrix3.Diagonal(Value(), Value(), Value())))];
     }
 
-    /// <summary>Equal, nearly equal, zero and negative eigenvalues, along the axes and turned.</summary>
+    /// <summary>
+    /// Tensors with equal, nearly equal, zero and negative eigenvalues, both axis-aligned and rotated.
+    /// </summary>
     public static Matrix3[] Awkward(int seed)
     {
         var random = new Random(seed);

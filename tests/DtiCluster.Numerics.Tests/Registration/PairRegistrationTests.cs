@@ -7,7 +7,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Tests.Registration;
 
-/// <summary>Phantoms with 4.6 mm voxels, whose true maps are known.</summary>
+/// <summary>Registers phantoms with 4.6 mm voxels, whose true maps are known.</summary>
 public sealed class PairRegistrationTests
 {
     private static readonly LocalTiles Tiles = LocalTiles.Instance;
@@ -26,7 +26,7 @@ public sealed class PairRegistrationTests
     [Theory]
     [InlineData(Features.TensorChannels, 1.2)]
     [InlineData(Features.FaChannels, 1.5)]
-    public void A_known_warp_is_found_and_does_not_fold(int channels, double mostError)
+    public void A_known_warp_is_found_and_does_not_fold(int channels, double maxError)
     {
         Match warp = Register(Subject, Anatomy, RegistrationType.Nonlinear, channels);
         Match affine = Register(Subject, Anatomy, RegistrationType.Affine, channels);
@@ -34,7 +34,7 @@ public sealed class PairRegistrationTests
         Assert.InRange(
             Error(warp, Subject, Person.ToAnatomy),
             0,
-            Math.Min(mostError, 0.6 * Error(affine, Subject, Person.ToAnatomy))
+            Math.Min(maxError, 0.6 * Error(affine, Subject, Person.ToAnatomy))
         );
         Assert.InRange(JacobianRange.Of(Tiles, Subject.Grid, Forward(warp, Subject.Grid), null).Min, 0.5, 1.5);
         Assert.Equal(FitStatus.Ok, warp.Quality.Status);
@@ -45,10 +45,13 @@ public sealed class PairRegistrationTests
     [InlineData(1, 0, -40, 0)]
     [InlineData(1, 25, 25, -25)]
     [InlineData(0.07, 0, 0, 40)]
-    public void A_head_far_off_tilted_and_of_any_size_is_found(double size, double x, double y, double z)
+    public void A_displaced_tilted_head_of_any_size_is_registered(double size, double x, double y, double z)
     {
-        var turn = new Vec3(x, y, z);
-        var motion = new Affine(size * Matrix3.Rotation(turn, double.DegreesToRadians(turn.Length)), new(40, -70, 55));
+        var rotation = new Vec3(x, y, z);
+        var motion = new Affine(
+            size * Matrix3.Rotation(rotation, double.DegreesToRadians(rotation.Length)),
+            new(40, -70, 55)
+        );
 
         Match match = Register(
             Anatomy,
@@ -61,7 +64,7 @@ public sealed class PairRegistrationTests
     }
 
     [Fact]
-    public void A_slab_is_found_where_it_lies()
+    public void A_slab_is_registered_to_its_true_position()
     {
         const int first = 16;
         Shape shape = Anatomy.Grid.Shape with { Depth = 8 };
@@ -141,9 +144,9 @@ public sealed class PairRegistrationTests
 
     private static MaskedTensors<Volume> Moved(MaskedTensors<Volume> brain, Affine motion)
     {
-        float[] turn = TensorFrames.Congruence(motion.Linear.PolarFactor);
+        float[] rotation = TensorFrames.Congruence(motion.Linear.PolarFactor);
         Volume tensors = Tiles.Map(brain.Grid.Shape, 6, (z, slice) =>
-            Planes.Mix(brain.Values[z], brain.Mask[z], turn, slice)
+            Planes.Mix(brain.Values[z], brain.Mask[z], rotation, slice)
         );
         return new(brain.Grid with { ToWorld = motion * brain.Grid.ToWorld }, tensors, brain.Mask);
     }
@@ -151,7 +154,7 @@ public sealed class PairRegistrationTests
     private static Volume Forward(Match match, Grid grid) =>
         Tiles.Map(grid.Shape, 3, (z, slice) => Deformation.Forward([match.Map], grid, z, slice));
 
-    /// <summary>The mean over a brain, in mm.</summary>
+    /// <summary>The mean registration error over a brain, in mm.</summary>
     private static double Error(Match match, MaskedTensors<Volume> within, Func<Vec3, Vec3> truth)
     {
         Volume found = Forward(match, within.Grid);

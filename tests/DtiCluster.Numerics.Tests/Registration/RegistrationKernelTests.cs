@@ -7,18 +7,20 @@ using static DtiCluster.Numerics.Tests.Reference.PlainRegistration;
 
 namespace DtiCluster.Numerics.Tests.Registration;
 
-/// <summary>Each kernel against its plain twin, on a grid whose rows are no multiple of any vector width.</summary>
+/// <summary>
+/// Compares each kernel with its reference implementation, on a grid whose rows are not a multiple of any vector width.
+/// </summary>
 public sealed class RegistrationKernelTests
 {
     private static readonly LocalTiles Tiles = LocalTiles.Instance;
-    private static readonly Grid Cubes = new(new(13, 11, 7), new(2 * Matrix3.Identity, new(-12, -10, -6)));
-    private static readonly Vec3[] Voxels = PlainField.Points(Cubes.Shape);
+    private static readonly Grid IsotropicGrid = new(new(13, 11, 7), new(2 * Matrix3.Identity, new(-12, -10, -6)));
+    private static readonly Vec3[] Voxels = PlainField.Points(IsotropicGrid.Shape);
     private static readonly Affine Skew = new(
         Matrix3.Rotation(new(1, 2, 3), 0.6) * Matrix3.Diagonal(1.1, 0.9, 1),
         new(1, -2, 0.5)
     );
 
-    private static readonly Volume Bend = Painter.Paint(Cubes, 3, (p, u) =>
+    private static readonly Volume Bend = Painter.Paint(IsotropicGrid, 3, (p, u) =>
     {
         u[0] = (float)(2 * Math.Sin(p.Y / 6) + Math.Sin(p.X / 3));
         u[1] = (float)Math.Cos((p.X + p.Z) / 5);
@@ -34,15 +36,17 @@ public sealed class RegistrationKernelTests
         Volume noise = PlainField.Noise(new(9, 10, depth), channels, 1);
         Interleaved packed = Pack(noise);
 
-        Volume result = Tiles.Map(Cubes.Shape, channels, (z, slice) => packed.Resample(Skew, fades: false, z, slice));
+        Volume result = Tiles.Map(IsotropicGrid.Shape, channels, (z, slice) =>
+            packed.Resample(Skew, fades: false, z, slice)
+        );
 
         AssertClose(result, voxel => Sample(noise, Skew * voxel), 1e-5);
     }
 
     [Fact]
-    public void Features_have_the_length_of_FA_and_know_no_unit()
+    public void Features_have_the_length_of_FA_and_do_not_depend_on_the_unit()
     {
-        (Volume tensors, Volume mask) = PlainResampling.Field(Cubes, p =>
+        (Volume tensors, Volume mask) = PlainResampling.Field(IsotropicGrid, p =>
             p.X > 9
                 ? null
                 : Skew.Linear * Matrix3.Diagonal(1.6 + 0.1 * p.Z, 0.7, 0.5 + 0.04 * p.Y) * Skew.Linear.Transposed
@@ -75,13 +79,13 @@ public sealed class RegistrationKernelTests
     [InlineData(Features.FaChannels, true)]
     [InlineData(Features.TensorChannels, false)]
     [InlineData(Features.TensorChannels, true)]
-    public void Warping_turns_the_tensors_back(int channels, bool bent)
+    public void Warping_reorients_the_tensors(int channels, bool bent)
     {
         Volume features = Image(channels, 2);
-        var warping = new Warping(new(Cubes, Pack(features), channels), Cubes, Skew);
-        Volume u = bent ? Bend : new(Cubes.Shape, 3);
+        var warping = new Warping(new(IsotropicGrid, Pack(features), channels), IsotropicGrid, Skew);
+        Volume u = bent ? Bend : new(IsotropicGrid.Shape, 3);
 
-        Volume result = Tiles.Map(Cubes.Shape, Features.Warped(channels), (z, slice) =>
+        Volume result = Tiles.Map(IsotropicGrid.Shape, Features.Warped(channels), (z, slice) =>
             warping.Apply(bent ? u : null, z, slice)
         );
 
@@ -90,8 +94,8 @@ public sealed class RegistrationKernelTests
             v =>
                 Warp(
                     features,
-                    Cubes.ToWorld.Inverse * Skew * (Cubes.ToWorld * v + Vector(Channels(u, v))),
-                    Skew.Linear * Jacobian(u, Cubes, v)
+                    IsotropicGrid.ToWorld.Inverse * Skew * (IsotropicGrid.ToWorld * v + Vector(Channels(u, v))),
+                    Skew.Linear * Jacobian(u, IsotropicGrid, v)
                 ),
             2e-4
         );
@@ -103,7 +107,7 @@ public sealed class RegistrationKernelTests
         Volume reference = Image(9, 3);
         Volume warped = Image(9, 4);
 
-        Volume result = Tiles.Map(Cubes.Shape, NormalEquations.Channels, (z, slice) =>
+        Volume result = Tiles.Map(IsotropicGrid.Shape, NormalEquations.Channels, (z, slice) =>
             NormalEquations.Compute(reference, warped, z, slice)
         );
 
@@ -119,23 +123,27 @@ public sealed class RegistrationKernelTests
     }
 
     [Fact]
-    public void A_step_of_demons_is_composed_and_slows_where_the_warp_squeezes()
+    public void A_demons_step_is_composed_and_shortened_where_the_warp_compresses()
     {
         Volume reference = Image(9, 3);
         Volume warped = Image(9, 4);
-        Volume squeezing = Tiles.Map(Cubes.Shape, 3, (z, slice) => Planes.AddScaled(Bend[z].All, 2.5f, slice.All));
+        Volume squeezing = Tiles.Map(IsotropicGrid.Shape, 3, (z, slice) =>
+            Planes.AddScaled(Bend[z].All, 2.5f, slice.All)
+        );
 
-        Volume result = Tiles.Map(Cubes.Shape, 3, (z, slice) =>
+        Volume result = Tiles.Map(IsotropicGrid.Shape, 3, (z, slice) =>
         {
             var equations = new Slice(slice.Width, slice.Height, NormalEquations.Channels);
             var hessian = new Slice(slice.Width, slice.Height, 6);
             NormalEquations.Compute(reference, warped, z, equations);
             DemonsStep.Damp(equations, hessian);
-            DemonsStep.Take(squeezing, hessian, equations, Cubes.SmallestEdge, z, slice);
+            DemonsStep.Take(squeezing, hessian, equations, IsotropicGrid.SmallestEdge, z, slice);
         });
 
-        Assert.Contains(Voxels, voxel => Jacobian(squeezing, Cubes, voxel).Determinant < DemonsStep.StiffJacobian);
-        AssertClose(result, voxel => Numbers(Step(reference, warped, squeezing, Cubes, voxel)), 1e-4);
+        Assert.Contains(Voxels, voxel =>
+            Jacobian(squeezing, IsotropicGrid, voxel).Determinant < DemonsStep.StiffJacobian
+        );
+        AssertClose(result, voxel => Numbers(Step(reference, warped, squeezing, IsotropicGrid, voxel)), 1e-4);
     }
 
     [Fact]
@@ -144,7 +152,7 @@ public sealed class RegistrationKernelTests
         Volume before = Image(Features.FaChannels, 5);
         Volume reference = Image(Features.FaChannels, 5);
         Volume warped = Image(Features.FaChannels, 6);
-        Tiles.ForEach(Cubes.Shape.Depth, z =>
+        Tiles.ForEach(IsotropicGrid.Shape.Depth, z =>
             Planes.AddScaled(warped[z][Features.Anisotropy], z, warped[z][Features.Anisotropy])
         );
         double sigma = Contrast.Window / Math.Sqrt(8 * Math.Log(2));
@@ -152,7 +160,8 @@ public sealed class RegistrationKernelTests
         double total = Enumerable
             .Range(0, 3)
             .Aggregate(1.0, (product, axis) =>
-                product * Enumerable.Range(1 - Cubes.Shape[axis], 2 * Cubes.Shape[axis] - 1).Sum(i => Tap(i))
+                product
+                * Enumerable.Range(1 - IsotropicGrid.Shape[axis], 2 * IsotropicGrid.Shape[axis] - 1).Sum(i => Tap(i))
             );
         double MeanSquare(Volume image, Vec3 centre) =>
             Contrast.Floor
@@ -164,7 +173,7 @@ public sealed class RegistrationKernelTests
                 * Math.Pow(image.At(v, Features.Anisotropy), 2)
             );
 
-        Contrast.Match(Tiles, Cubes, reference, warped);
+        Contrast.Match(Tiles, IsotropicGrid, reference, warped);
 
         Assert.All(Voxels.Where((_, i) => i % 37 == 0), v =>
             Assert.Equal(
@@ -180,7 +189,7 @@ public sealed class RegistrationKernelTests
     {
         Volume a = Image(Features.FaChannels, 7);
         Volume b = Image(Features.FaChannels, 8);
-        Tiles.ForEach(Cubes.Shape.Depth, z =>
+        Tiles.ForEach(IsotropicGrid.Shape.Depth, z =>
             Planes.AddScaled(a[z][Features.Anisotropy], 1, b[z][Features.Anisotropy])
         );
         double both = Voxels.Sum(v => Both(a, b, v));
@@ -201,12 +210,14 @@ public sealed class RegistrationKernelTests
     }
 
     [Fact]
-    public void Maps_are_chained_and_undone()
+    public void Maps_are_composed_and_inverted()
     {
-        Deformation[] maps = [new(Skew, Cubes, Pack(Bend)), new(Skew.Inverse, Cubes, Pack(Bend))];
-        Grid grid = PlainResampling.Oblique(Cubes.Shape);
+        Deformation[] maps = [new(Skew, IsotropicGrid, Pack(Bend)), new(Skew.Inverse, IsotropicGrid, Pack(Bend))];
+        Grid grid = PlainResampling.Oblique(IsotropicGrid.Shape);
         Vec3 Through(Vec3 point) =>
-            maps.Aggregate(point, (p, map) => map.Affine * (p + Vector(Sample(Bend, Cubes.ToWorld.Inverse * p))));
+            maps.Aggregate(point, (p, map) =>
+                map.Affine * (p + Vector(Sample(Bend, IsotropicGrid.ToWorld.Inverse * p)))
+            );
 
         Volume forward = Tiles.Map(grid.Shape, 3, (z, slice) => Deformation.Forward(maps, grid, z, slice));
         Volume backward = Tiles.Map(grid.Shape, 3, (z, slice) => Deformation.Backward(maps, grid, z, slice));
@@ -222,7 +233,7 @@ public sealed class RegistrationKernelTests
     [Fact]
     public void The_jacobians_range_is_taken_within_the_mask_on_any_grid()
     {
-        Grid grid = PlainResampling.Oblique(Cubes.Shape);
+        Grid grid = PlainResampling.Oblique(IsotropicGrid.Shape);
         Volume mask = PlainField.MaskSome(PlainField.Noise(grid.Shape, 1, 9));
         double[] determinants = [.. Voxels.Where(v => mask.At(v) > 0).Select(v => Jacobian(Bend, grid, v).Determinant)];
 
@@ -235,11 +246,11 @@ public sealed class RegistrationKernelTests
     [Fact]
     public void A_folded_warp_is_smoothed_until_it_is_not()
     {
-        Volume folded = Tiles.Map(Cubes.Shape, 3, (z, slice) => Planes.AddScaled(Bend[z].All, 6, slice.All));
-        double Least() => Voxels.Min(voxel => Jacobian(folded, Cubes, voxel).Determinant);
+        Volume folded = Tiles.Map(IsotropicGrid.Shape, 3, (z, slice) => Planes.AddScaled(Bend[z].All, 6, slice.All));
+        double Least() => Voxels.Min(voxel => Jacobian(folded, IsotropicGrid, voxel).Determinant);
         Assert.InRange(Least(), double.MinValue, 0);
 
-        Demons.Unfold(Tiles, Cubes, folded);
+        Demons.Unfold(Tiles, IsotropicGrid, folded);
 
         Assert.InRange(Least(), Demons.MinJacobian, 1);
     }
@@ -252,9 +263,11 @@ public sealed class RegistrationKernelTests
             Enumerable.Range(0, 3).All(axis => voxel[axis] >= 0 && voxel[axis] <= scan.Shape[axis] - 1);
         bool Misses(Vec3 voxel) =>
             Enumerable.Range(0, 3).Any(axis => voxel[axis] < -0.5 || voxel[axis] > scan.Shape[axis] - 0.5);
-        Vec3 InScan(Vec3 v) => scan.ToWorld.Inverse * (Cubes.ToWorld * v + Vector(Channels(Bend, v)));
+        Vec3 InScan(Vec3 v) => scan.ToWorld.Inverse * (IsotropicGrid.ToWorld * v + Vector(Channels(Bend, v)));
 
-        Volume count = Tiles.Map(Cubes.Shape, 1, (z, slice) => FieldOfView.Count(scan, Cubes, Bend[z], z, slice));
+        Volume count = Tiles.Map(IsotropicGrid.Shape, 1, (z, slice) =>
+            FieldOfView.Count(scan, IsotropicGrid, Bend[z], z, slice)
+        );
 
         Assert.Equal([1], Voxels.Where(v => Holds(InScan(v))).Select(v => count.At(v)).Distinct());
         Assert.Equal([0], Voxels.Where(v => Misses(InScan(v))).Select(v => count.At(v)).Distinct());
@@ -263,8 +276,8 @@ public sealed class RegistrationKernelTests
     /// <summary>Noise, with a coverage from 0.6 to 1 and some brain everywhere.</summary>
     private static Volume Image(int channels, int seed)
     {
-        Volume noise = PlainField.Noise(Cubes.Shape, channels, seed);
-        Tiles.ForEach(Cubes.Shape.Depth, z =>
+        Volume noise = PlainField.Noise(IsotropicGrid.Shape, channels, seed);
+        Tiles.ForEach(IsotropicGrid.Shape.Depth, z =>
         {
             for (int channel = 0; channel < channels; channel++)
             {

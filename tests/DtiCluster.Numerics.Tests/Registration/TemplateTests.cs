@@ -14,9 +14,9 @@ public sealed class TemplateTests
     private static readonly MaskedTensors<Volume> Anatomy = PairRegistrationTests.Brain(null);
 
     [Fact]
-    public void The_mean_has_the_mean_shape_whatever_the_last_templates_was()
+    public void The_mean_has_the_mean_shape_regardless_of_the_previous_template()
     {
-        // Both maps say that the last template was too wide, and off centre.
+        // Both maps say that the previous template was too wide and off centre.
         var map = new Deformation(new(Matrix3.Diagonal(0.8, 1, 1), new(0, 9, 0)));
         var member = new TemplateMember<Volume>(default, _ => map, _ => Anatomy);
 
@@ -27,9 +27,9 @@ public sealed class TemplateTests
     }
 
     [Fact]
-    public void A_voxel_is_brain_if_most_of_the_scans_that_hold_it_say_so()
+    public void A_voxel_is_brain_if_it_is_in_most_of_the_scans_that_cover_it()
     {
-        // Two slabs of the lowest slices, whose masks are empty, outvote the whole brain only where they lie.
+        // Two slabs with empty masks outvote the whole brain only in the lowest slices, which they cover.
         const int slab = 12;
         var grid = new Grid(Anatomy.Grid.Shape with { Depth = slab }, Anatomy.Grid.ToWorld);
         var empty = new MaskedTensors<Volume>(grid, new(grid.Shape, 6), new(grid.Shape, 1));
@@ -112,7 +112,10 @@ public sealed class TemplateTests
 
     private static double Count(Volume mask) => PlainField.Points(mask.Shape).Sum(voxel => mask.At(voxel));
 
-    /// <summary>The phantom's first axis runs to the left, so along the grid's axes xy and xz change sign.</summary>
+    /// <summary>
+    /// Converts a phantom to a library image. Its first axis runs to the left, so xy and xz change sign in the grid's
+    /// axes.
+    /// </summary>
     private static TensorImage InLibrary(MaskedTensors<Volume> brain)
     {
         Shape shape = brain.Grid.Shape;
@@ -123,10 +126,10 @@ public sealed class TemplateTests
             shape.Depth,
             new((float)edges.X, (float)edges.Y, (float)edges.Z)
         );
-        float[] turn = TensorFrames.Congruence(brain.Grid.VoxelFrame);
+        float[] rotation = TensorFrames.Congruence(brain.Grid.VoxelFrame);
         return TensorImage.FromArray(
             grid,
-            grid.ToArray(6, (z, slice) => Planes.Mix(brain.Values[z], brain.Mask[z], turn, slice))
+            grid.ToArray(6, (z, slice) => Planes.Mix(brain.Values[z], brain.Mask[z], rotation, slice))
         );
     }
 }

@@ -18,8 +18,8 @@ public sealed class TensorTransformTests
     );
 
     private static readonly (Volume Tensors, Volume Mask) Input = PlainResampling.Field(From, p =>
-        p.Length < 12 && Matrix3.Rotation(new(1, 0.1 * p.Y, 0.5), 0.05 * p.X) is var turn
-            ? turn * Matrix3.Diagonal(1.6e-3 + 2e-5 * p.Z, 7e-4, 2e-4) * turn.Transposed
+        p.Length < 12 && Matrix3.Rotation(new(1, 0.1 * p.Y, 0.5), 0.05 * p.X) is var rotation
+            ? rotation * Matrix3.Diagonal(1.6e-3 + 2e-5 * p.Z, 7e-4, 2e-4) * rotation.Transposed
             : null
     );
 
@@ -36,7 +36,7 @@ public sealed class TensorTransformTests
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public void A_matrix_gives_what_the_plain_twin_does(string reorientation, bool mirrored)
+    public void A_matrix_matches_the_reference(string reorientation, bool mirrored)
     {
         Affine matrix = new Affine(Matrix3.Diagonal(mirrored ? -1 : 1, 1, 1), default) * Shear;
         var transform = new TensorTransform(From, To)

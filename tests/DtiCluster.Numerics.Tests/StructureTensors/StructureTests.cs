@@ -19,7 +19,7 @@ public sealed class StructureTests
     [InlineData(6, 7)]
     [InlineData(4, 5)]
     [InlineData(4, 25)]
-    public void The_variance_method_gives_what_the_plain_twin_does(int directions, int window) =>
+    public void The_variance_method_matches_the_reference(int directions, int window) =>
         AssertMatchesReference(new VarianceTensor(Grid, directions, window), voxel =>
             PlainStructure.ByVariance(Image, Grid, voxel, directions, window)
         );
@@ -27,7 +27,7 @@ public sealed class StructureTests
     [Theory]
     [InlineData(3)]
     [InlineData(7)]
-    public void The_gradient_method_gives_what_the_plain_twin_does(int window) =>
+    public void The_gradient_method_matches_the_reference(int window) =>
         AssertMatchesReference(new GradientTensor(Grid, window), voxel =>
             PlainStructure.ByGradient(Image, Grid, voxel, window)
         );
@@ -44,7 +44,7 @@ public sealed class StructureTests
         int x,
         int y,
         int z,
-        double least,
+        double minimum,
         double most
     )
     {
@@ -64,14 +64,14 @@ public sealed class StructureTests
         ];
         double Cosine(int voxel) =>
             Math.Abs(PlainTensor.Eigen(PlainTensor.Unpack(tensors, voxel)).Vectors[0].Dot(along));
-        Assert.InRange(180 * double.AcosPi(inner.Select(Cosine).Order().ElementAt(inner.Length / 2)), least, most);
+        Assert.InRange(180 * double.AcosPi(inner.Select(Cosine).Order().ElementAt(inner.Length / 2)), minimum, most);
     }
 
     [Theory]
     [InlineData(1)]
     [InlineData(4)]
     [InlineData(5)]
-    public void Enhancement_gives_what_the_plain_twin_does(int length)
+    public void Enhancement_matches_the_reference(int length)
     {
         static Vec3 Along(Vec3 place) => new Vec3(3, place.X, place.Y).Unit;
         Volume tensors = PlainResampling.Field(Grid, place => Matrix3.Identity + Tissue.Along(Along(place))).Tensors;
@@ -98,7 +98,7 @@ public sealed class StructureTests
     }
 
     [Fact]
-    public void The_head_holds_its_dark_skull_and_not_a_marker_beside_it()
+    public void The_head_mask_includes_the_dark_skull_but_not_a_nearby_marker()
     {
         var grid = new Grid(new(70, 60, 60), new(Matrix3.Identity, new(-30, -30, -30)));
         var random = new Random(0);
@@ -116,7 +116,7 @@ public sealed class StructureTests
         );
     }
 
-    private static void AssertMatchesReference(IStructureTensor kernel, Func<Vec3, Matrix3> twin)
+    private static void AssertMatchesReference(IStructureTensor kernel, Func<Vec3, Matrix3> reference)
     {
         var tensors = new Volume(Grid.Shape, 6);
         for (int z = 0; z < Grid.Shape.Depth; z++)
@@ -124,7 +124,7 @@ public sealed class StructureTests
         Assert.All(PlainResampling.Voxels(Grid.Shape), v =>
             Assert.InRange(
                 PlainTensor.Distance(
-                    Mask[v.X, v.Y, v.Z] > 0 ? twin(new(v.X, v.Y, v.Z)) : default,
+                    Mask[v.X, v.Y, v.Z] > 0 ? reference(new(v.X, v.Y, v.Z)) : default,
                     PlainResampling.TensorAt(tensors, v.X, v.Y, v.Z)
                 ),
                 0,

@@ -13,9 +13,9 @@ public sealed class TrackingTests
     private static readonly TrackingRules Rules = new(Step: 1, MinLength: 5);
 
     [Fact]
-    public void Each_lane_traces_what_the_plain_twin_does()
+    public void Each_lane_matches_the_reference()
     {
-        // Helices, which grow isotropic towards the top.
+        // The fibres are helices that become isotropic towards the top.
         (Volume tensors, Volume mask) = PlainResampling.Field(Grid, p =>
             p.Length is > 5 and < 22 ? Fibre(new(-p.Y, p.X, 4), 0.5 - p.Z / 30) : null
         );
@@ -54,9 +54,9 @@ public sealed class TrackingTests
     [Theory]
     [InlineData(2, false)]
     [InlineData(6, true)]
-    public void A_turn_beyond_the_angle_ends_a_line(double angle, bool found)
+    public void Exceeding_the_angle_limit_ends_a_streamline(double angle, bool found)
     {
-        // At a radius of 12 to 22 mm, a step of 1 mm turns by 2.6° to 4.8°.
+        // At a radius of 12 to 22 mm, successive steps of 1 mm differ by 2.6° to 4.8°.
         Assert.Equal(found, Ring(Rules with { Angle = angle, MinLength = 15 }).Run(10).Lines.Count > 0);
     }
 

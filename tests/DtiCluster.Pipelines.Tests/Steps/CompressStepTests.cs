@@ -75,7 +75,7 @@ public sealed class CompressStepTests : IDisposable
     }
 
     [Fact]
-    public void A_file_larger_than_the_image_is_said_to_be_so()
+    public void A_file_larger_than_the_image_causes_a_warning()
     {
         string sparse = TestScans.WriteTensors(bench.Folder["few.nii.gz"], TestScans.Grid, (x, y, z) =>
             y == 8 && z == 6 ? TestScans.Tensor(x, y, z) : null
@@ -89,7 +89,7 @@ public sealed class CompressStepTests : IDisposable
     [Fact]
     public void A_version_1_file_still_gives_its_tensors()
     {
-        // The test scan's tensors on a corner of its grid, through "compress drop=0".
+        // The sample holds the test scan's tensors on a corner of its grid, written by "compress drop=0".
         string sample = Path.Combine(Surroundings.Checkout, "tests/DtiCluster.Pipelines.Tests/Samples/version1.dtiq");
         string corner = TestScans.WriteTensors(
             bench.Folder["corner.nii.gz"],

@@ -81,7 +81,7 @@ public sealed class DiffusionMapStepTests : IDisposable
     [Theory]
     [InlineData("exact")]
     [InlineData("landmarks")]
-    public void The_papers_bandwidth_lets_outliers_come_loose_and_the_warning_has_the_fix(string method)
+    public void The_papers_bandwidth_disconnects_outliers_and_the_warning_gives_the_fix(string method)
     {
         Matrix3 Tensor(int x, int y, int z) =>
             (y, z) == (8, 6) && x % 3 == 0 ? 2e-4 * (x + 3) * Matrix3.Identity : TestScans.Tensor(x, y, z);
@@ -98,7 +98,7 @@ public sealed class DiffusionMapStepTests : IDisposable
     }
 
     [Fact]
-    public void A_ring_of_directions_has_eigenvalues_that_tie()
+    public void A_ring_of_directions_has_equal_eigenvalues()
     {
         static Matrix3 Tensor(int x, int y, int z)
         {

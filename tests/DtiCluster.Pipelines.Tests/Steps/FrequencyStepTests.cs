@@ -5,7 +5,7 @@ using DtiCluster.Pipelines.Tests.Support;
 namespace DtiCluster.Pipelines.Tests.Steps;
 
 /// <summary>
-/// That each parameter reaches the mathematics, on fields whose answer is known. The kernels' own tests hold the sums.
+/// Checks that each parameter takes effect, on fields with known results. The kernels' own tests check the mathematics.
 /// </summary>
 public sealed class FrequencyStepTests : IDisposable
 {

@@ -11,7 +11,7 @@ public sealed class PictureStepTests : IDisposable
     private readonly Bench bench = new();
 
     /// <summary>
-    /// The cuts themselves are tested in all 48 orders; this follows some from the file to the pixels.
+    /// The cuts themselves are tested in all 48 storage orders; this test follows some of them from file to pixels.
     /// </summary>
     [Theory]
     [InlineData("RAS")]
@@ -32,8 +32,8 @@ public sealed class PictureStepTests : IDisposable
 
         using var picture = SKBitmap.Decode(bench.Run(scan, "picture of=md slice=11").Find("*.png"));
 
-        // Through the mark the phantom is otherwise symmetric. The letters are the outermost ink, and an L has less
-        // than an R.
+        // Apart from the mark, the phantom is symmetric along this row. The letters are the outermost lit pixels, and
+        // an L has fewer than an R.
         int middle = Enumerable
             .Range(picture.Height / 4, picture.Height / 2)
             .First(y => Math.Abs(y - 0.46 * picture.Height) < 1);

@@ -50,7 +50,7 @@ public sealed class StructureStepTests : IDisposable
     }
 
     [Fact]
-    public void Enhancing_brings_the_image_nearer_to_its_clean_twin()
+    public void Enhancing_brings_the_image_closer_to_the_noise_free_one()
     {
         Volume noisy = Texture.Straight(TexturePhantom.DefaultDirection);
         Volume clean = (Texture with { Noise = 0 }).Straight(TexturePhantom.DefaultDirection);

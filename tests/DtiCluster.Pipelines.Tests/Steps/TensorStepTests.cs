@@ -5,7 +5,7 @@ using DtiCluster.Pipelines.Tests.Support;
 
 namespace DtiCluster.Pipelines.Tests.Steps;
 
-/// <summary>The basic steps from file to file, on an oblique grid.</summary>
+/// <summary>Tests the basic steps from file to file, on an oblique grid.</summary>
 public sealed class TensorStepTests : IDisposable
 {
     private static readonly Grid Grid = TestScans.Grid;
@@ -79,7 +79,7 @@ public sealed class TensorStepTests : IDisposable
     }
 
     [Fact]
-    public void Tensor_edges_show_a_turn_that_fa_edges_miss()
+    public void Tensor_edges_show_a_rotation_that_fa_edges_miss()
     {
         Results results = RunOnTensors(
             (x, _, _) => x < 9 ? Needle : Matrix3.Diagonal(3e-4, 1.7e-3, 3e-4),

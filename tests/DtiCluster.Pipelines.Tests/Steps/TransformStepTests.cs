@@ -143,7 +143,7 @@ public sealed class TransformStepTests : IDisposable
     }
 
     [Fact]
-    public void Doubtful_uses_are_warned_of()
+    public void Questionable_uses_cause_warnings()
     {
         bench.Folder.Write("flirt.mat", ItkAsWorld);
         string Warnings(string parameters) => bench.Run(scan, $"transform {parameters}").Warnings;
@@ -219,7 +219,7 @@ public sealed class TransformStepTests : IDisposable
         bench.Run(bench.Request(scan, $"transform {parameters}")).Outcomes[0].Error;
 
     /// <summary>
-    /// A 4D image on the reference's grid, with its header changed to five dimensions and that intent.
+    /// Writes a 4D image on the reference's grid, and changes its header to five dimensions and the given intent.
     /// </summary>
     private string WriteWarp(short intent, Func<Vec3, Vec3> stored)
     {

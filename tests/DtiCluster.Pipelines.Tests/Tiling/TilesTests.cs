@@ -9,7 +9,7 @@ public sealed class TilesTests
 {
     private static readonly Shape Shape = new(5, 7, 11);
 
-    /// <summary>WorkerGroup sizes and slices per tile, some of which leave members with no tile.</summary>
+    /// <summary>Worker group sizes and slices per tile, some of which leave members with no tile.</summary>
     public static TheoryData<int, int?> Groups =>
         new()
         {

@@ -12,7 +12,7 @@ using Plane = DtiCluster.Rendering.Sections.Plane;
 namespace DtiCluster.Rendering.Tests.Figures;
 
 /// <summary>
-/// Draws one voxel as large as the picture, and measures what is seen. The axial view has +x to the left and +y up.
+/// Draws one voxel as large as the picture, and measures the result. The axial view has +x to the left and +y up.
 /// </summary>
 public sealed class FigureTests
 {
@@ -36,7 +36,8 @@ public sealed class FigureTests
             c.Blue > c.Red + 30
         );
 
-        // From the right front to the left back: on the screen, from the top left to the bottom right.
+        // The ellipsoid runs from right anterior to left posterior, which on the screen is from top left to bottom
+        // right.
         Assert.Equal(4, (double)Span(seen, p => p.X + p.Y) / Span(seen, p => p.X - p.Y), 0.1);
     }
 
@@ -53,7 +54,7 @@ public sealed class FigureTests
     }
 
     [Fact]
-    public void Arrows_show_the_part_in_the_plane_and_their_ground_the_rest()
+    public void Arrows_show_the_in_plane_part_and_their_background_the_rest()
     {
         static bool Blue(SKColor c) => c.Blue > 150 && c.Green < 60;
         Column within = Columns.Arrows("", Voxel(Linear));
@@ -103,7 +104,7 @@ public sealed class FigureTests
         return Section.OfNonZero(cut with { Window = cut.Window.Widened(0.5) }, values);
     }
 
-    /// <summary>The pixels of such a colour, above the legend.</summary>
+    /// <summary>Finds the pixels above the legend that have the wanted colour.</summary>
     private static SKPointI[] Find(Column column, Func<SKColor, bool> wanted)
     {
         using var png = new MemoryStream();

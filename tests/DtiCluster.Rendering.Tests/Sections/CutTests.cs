@@ -7,7 +7,7 @@ namespace DtiCluster.Rendering.Tests.Sections;
 
 public sealed class CutTests
 {
-    // Even sizes put the centre between two slices, and each order must still pick the same one.
+    // A grid whose even sizes put the centre between two slices. Every storage order must still pick the same slice.
     private static readonly Grid Plain = new(new(14, 18, 10), new(Matrix3.Diagonal(10, 9, 12), new(-65, -76.5, -54)));
 
     [Theory]
@@ -67,7 +67,7 @@ public sealed class CutTests
     }
 
     [Fact]
-    public void A_cut_names_its_place_in_all_48_storage_orders_unless_it_is_oblique()
+    public void A_cut_names_its_coordinate_in_all_48_storage_orders_unless_it_is_oblique()
     {
         var straight = new Grid(new(5, 6, 7), new(Matrix3.Diagonal(2, 2.5, 3), new(-10, -5, 4.5)));
         var point = new Vec3(-4, 0, 10.5);
@@ -100,7 +100,7 @@ public sealed class CutTests
         return volume;
     }
 
-    /// <summary>The same voxels, with the axes in every order and each running either way.</summary>
+    /// <summary>The same voxels, with the axes in every order and direction.</summary>
     private static IEnumerable<Grid> StorageOrders(Grid grid) =>
         from a in Enumerable.Range(0, 3)
         from b in Enumerable.Range(0, 3).Except([a])
