@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../pipeline.schema.json
-description: What the demo runs. It needs scans on one grid, and a participants' column named group that has two values.
+description: A tour of the steps. It needs scans on one grid, and a participants' column named group that has two values.
 steps:
   - fit
   - save

@@ -71,7 +71,7 @@ internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
         if (traces.Count > 0)
         {
             warnings.Add(
-                $"{name}: volume {Prose.List(traces)} (from 0) was excluded as a scanner's trace image, because it has a high b-value and no direction."
+                $"{name}: a scanner's trace image (high b-value, no direction) was left out: volume {Prose.List(traces)}, counted from 0."
             );
         }
         if (rescaled.Count > 0)

@@ -72,7 +72,7 @@ internal static class AlignedImage
     private static InputException OtherGrid(Image image, string role, string how) =>
         new(
             image.Path,
-            $"the {role} is on another grid: {how}{string.Concat(image.Header.Warnings.Select(doubt => $" ({warning})"))}",
+            $"the {role} is on another grid: {how}{string.Concat(image.Header.Warnings.Select(warning => $" ({warning})"))}",
             $"Check that it belongs to this scan. If it does, resample the {role} onto the scan's grid, with nearest-neighbour interpolation."
         );
 }
