@@ -36,7 +36,9 @@ internal static class InputFile
         return Permitted(path, () => storage.OpenRead(path));
     }
 
-    /// <summary>Whether anything exists at this path. A broken link counts, so that it is reported rather than ignored.</summary>
+    /// <summary>
+    /// Whether anything exists at this path. A broken link counts, so that it is reported rather than ignored.
+    /// </summary>
     public static bool Exists(IStorage storage, string path) =>
         Permitted(path, () => storage.Describe(path)).Kind != EntryKind.Missing;
 
@@ -44,8 +46,8 @@ internal static class InputFile
         Permitted(folder, () => storage.List(folder));
 
     /// <summary>
-    /// Finds a file that differs only in its extension. FSL lets users omit extensions, and files are often compressed or decompressed
-    /// after they were listed.
+    /// Finds a file that differs only in its extension. FSL lets users omit extensions, and files are often compressed
+    /// or decompressed after they were listed.
     /// </summary>
     private static string? SimilarFile(IStorage storage, string path) =>
         Path.GetFileName(

@@ -13,7 +13,9 @@ internal static class Limits
     /// <summary>The limit on a NRRD or MRtrix header, a gradient table or a sidecar.</summary>
     public const int HeaderBytes = 4 << 20;
 
-    /// <summary>The limit on the prefix of a scan's output names. The suffixes take the rest of a file name's 255 bytes.</summary>
+    /// <summary>
+    /// The limit on the prefix of a scan's output names. The suffixes take the rest of a file name's 255 bytes.
+    /// </summary>
     public const int SourceBytes = 150;
 
     public const int TableBytes = 64 << 20;

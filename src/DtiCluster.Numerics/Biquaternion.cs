@@ -3,13 +3,14 @@ using System.Numerics;
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// The biquaternion W + X i + Y j + Z k, with complex coefficients, where i² = j² = k² = ijk = −1. The complex unit I commutes with i, j
-/// and k, which do not commute with each other.
+/// The biquaternion W + X i + Y j + Z k, with complex coefficients, where i² = j² = k² = ijk = −1. The complex unit I
+/// commutes with i, j and k, which do not commute with each other.
 /// </summary>
 public readonly record struct Biquaternion(Complex W, Complex X, Complex Y, Complex Z)
 {
     /// <summary>
-    /// The axis i + (1 + I) j + (1 − I) k, the root of −1 used by Nand et al. The transform about it does not preserve energy.
+    /// The axis i + (1 + I) j + (1 − I) k, the root of −1 used by Nand et al. The transform about it does not preserve
+    /// energy.
     /// </summary>
     public static Biquaternion ComplexAxis => new(0, 1, new(1, 1), new(1, -1));
 
@@ -27,7 +28,9 @@ public readonly record struct Biquaternion(Complex W, Complex X, Complex Y, Comp
             ).Real
         );
 
-    /// <summary>Whether the square of this value is −1, to single precision. Only such a value can be the axis of a transform.</summary>
+    /// <summary>
+    /// Whether the square of this value is −1, to single precision. Only such a value can be the axis of a transform.
+    /// </summary>
     public bool IsRootOfMinusOne => (this * this + new Biquaternion(1, 0, 0, 0)).Norm < 1e-5;
 
     /// <summary>Adds two biquaternions.</summary>

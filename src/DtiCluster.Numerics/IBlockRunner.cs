@@ -1,7 +1,8 @@
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// Runs a kernel for each index below a count, on any thread or worker and in any order, and returns the results in index order.
+/// Runs a kernel for each index below a count, on any thread or worker and in any order, and returns the results in
+/// index order.
 /// </summary>
 internal interface IBlockRunner
 {

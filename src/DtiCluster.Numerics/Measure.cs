@@ -1,8 +1,8 @@
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// A map derived from a tensor's eigenvalues λ1 ≥ λ2 ≥ λ3, clamped at 0, and their unit eigenvectors. The last five members have three
-/// values per voxel.
+/// A map derived from a tensor's eigenvalues λ1 ≥ λ2 ≥ λ3, clamped at 0, and their unit eigenvectors. The last five
+/// members have three values per voxel.
 /// </summary>
 public enum Measure
 {

@@ -3,8 +3,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// The SplitMix64 generator of Steele, Lea and Flood. It is cheap to seed, so each slice or streamline has its own stream, and no result
-/// depends on the order of the work.
+/// The SplitMix64 generator of Steele, Lea and Flood. It is cheap to seed, so each slice or streamline has its own
+/// stream, and no result depends on the order of the work.
 /// </summary>
 internal struct SeededRandom(long seed, long stream = 0)
 {

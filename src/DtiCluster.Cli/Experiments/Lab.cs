@@ -18,7 +18,10 @@ namespace DtiCluster.Cli.Experiments;
 /// <param name="Name">Its label in the tables.</param>
 internal sealed record Brain(string Key, string Name, string Tensors, Grid Grid);
 
-/// <summary>Runs the experiments. Phantoms are written to files, and every result comes from an ordinary job, as with <c>run</c>.</summary>
+/// <summary>
+/// Runs the experiments. Phantoms are written to files, and every result comes from an ordinary job, as with
+/// <c>run</c>.
+/// </summary>
 internal sealed class Lab
 {
     private readonly List<Brain> brains = [];
@@ -44,7 +47,9 @@ internal sealed class Lab
     /// <summary>The phantom, then the user's scans.</summary>
     public IReadOnlyList<Brain> Brains => brains;
 
-    /// <summary>Fits tensors to all brains up front, so that an invalid scan ends the command before any experiment starts.</summary>
+    /// <summary>
+    /// Fits tensors to all brains up front, so that an invalid scan ends the command before any experiment starts.
+    /// </summary>
     public async Task AddBrains(string[] scans)
     {
         foreach ((int number, string scan) in scans.Index())

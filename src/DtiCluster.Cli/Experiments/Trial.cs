@@ -8,7 +8,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Cli.Experiments;
 
-/// <summary>Reads the outputs of one job. An image is returned as an array with one entry per voxel, with x varying fastest.</summary>
+/// <summary>
+/// Reads the outputs of one job. An image is returned as an array with one entry per voxel, with x varying fastest.
+/// </summary>
 internal sealed class Trial
 {
     private readonly string folder;

@@ -1,6 +1,8 @@
 namespace DtiCluster.Cli.Reference;
 
-/// <summary>The repository files that are generated from the steps' declarations. A test fails when they are stale.</summary>
+/// <summary>
+/// The repository files that are generated from the steps' declarations. A test fails when they are stale.
+/// </summary>
 internal static class GeneratedFiles
 {
     public static IEnumerable<(string Path, string Text)> All =>

@@ -43,7 +43,9 @@ internal static class StepHelp
 
     private static string Entry(string name, string text) => Wrap(text, $"  {name} ".PadRight(NameWidth), NameWidth);
 
-    /// <summary>Wraps text to <see cref="Width"/> columns, with a prefix on the first line and an indent on the others.</summary>
+    /// <summary>
+    /// Wraps text to <see cref="Width"/> columns, with a prefix on the first line and an indent on the others.
+    /// </summary>
     private static string Wrap(string text, string lead, int indent)
     {
         var lines = new StringBuilder();

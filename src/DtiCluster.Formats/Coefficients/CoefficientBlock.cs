@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Formats.Coefficients;
 
 /// <summary>
-/// One slice as a zlib stream. It starts with a flag byte per voxel, in which bit 0 is the mask and bit 1 marks a kept coefficient. The
-/// eight components of each kept coefficient follow, quantised, as zigzag base-128 integers.
+/// One slice as a zlib stream. It starts with a flag byte per voxel, in which bit 0 is the mask and bit 1 marks a kept
+/// coefficient. The eight components of each kept coefficient follow, quantised, as zigzag base-128 integers.
 /// </summary>
 internal static class CoefficientBlock
 {

@@ -5,8 +5,9 @@ using DtiCluster.Storage;
 namespace DtiCluster.Formats.Coefficients;
 
 /// <summary>
-/// A little-endian file of the kept biquaternion Fourier coefficients of a tensor field. It holds the signature, the version, the header,
-/// the block lengths, a CRC-32 of all these, and one block per slice. Each slice can be read independently.
+/// A little-endian file of the kept biquaternion Fourier coefficients of a tensor field. It holds the signature, the
+/// version, the header, the block lengths, a CRC-32 of all these, and one block per slice. Each slice can be read
+/// independently.
 /// </summary>
 internal sealed class CoefficientFile
 {

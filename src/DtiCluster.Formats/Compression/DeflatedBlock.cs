@@ -7,8 +7,9 @@ using System.Runtime.InteropServices;
 namespace DtiCluster.Formats.Compression;
 
 /// <summary>
-/// Independently compressed bytes that end on a byte boundary, so that blocks from any thread or node can be joined into one gzip stream. A
-/// block is stored as the CRC and length of the uncompressed bytes, followed by the deflate data.
+/// Independently compressed bytes that end on a byte boundary, so that blocks from any thread or node can be joined
+/// into one gzip stream. A block is stored as the CRC and length of the uncompressed bytes, followed by the deflate
+/// data.
 /// </summary>
 internal readonly struct DeflatedBlock(byte[] stored)
 {

@@ -3,7 +3,8 @@ using System.Buffers.Binary;
 namespace DtiCluster.Formats.Compression;
 
 /// <summary>
-/// Writes deflated blocks as one gzip member (RFC 1952) with no name or timestamp, so that equal data give identical files.
+/// Writes deflated blocks as one gzip member (RFC 1952) with no name or timestamp, so that equal data give identical
+/// files.
 /// </summary>
 internal sealed class GzipJoiner
 {
@@ -12,7 +13,8 @@ internal sealed class GzipJoiner
     private const uint One = 1u << 31;
     private const uint XToThe8 = One >> 8;
 
-    // The size of a batch. Each block has about a hundred bytes of overhead, so a batch of small blocks is recompressed as one.
+    // The size of a batch. Each block has about a hundred bytes of overhead, so a batch of small blocks is recompressed
+    // as one.
     private const int BatchBytes = 2 << 20;
     private const int SmallBlockBytes = 2000;
 

@@ -6,7 +6,8 @@ internal static class HuffmanCode
     private const int SymbolBits = 9;
 
     /// <summary>
-    /// Assigns a code of at most <paramref name="longest"/> bits to each symbol that occurs. At least two symbols must occur.
+    /// Assigns a code of at most <paramref name="longest"/> bits to each symbol that occurs. At least two symbols must
+    /// occur.
     /// </summary>
     public static void Build(ReadOnlySpan<int> counts, int longest, Span<Bits> codes)
     {
@@ -33,7 +34,8 @@ internal static class HuffmanCode
     }
 
     /// <summary>
-    /// Builds the Huffman tree and returns its depth. Its nodes are the sorted leaves, followed by the internal nodes in order of creation.
+    /// Builds the Huffman tree and returns its depth. Its nodes are the sorted leaves, followed by the internal nodes
+    /// in order of creation.
     /// </summary>
     private static int Grow(ReadOnlySpan<long> leaves, long minCount, Span<int> depths)
     {
@@ -42,7 +44,8 @@ internal static class HuffmanCode
         for (int i = 0; i < leaves.Length; i++)
             weights[i] = Math.Max(leaves[i] >> SymbolBits, minCount);
 
-        // Internal nodes are created in order of increasing weight, so the lightest node is the next leaf or the next internal node.
+        // Internal nodes are created in order of increasing weight, so the lightest node is the next leaf or the next
+        // internal node.
         for (int made = leaves.Length, leaf = 0, union = made; made < depths.Length; made++)
         {
             for (int child = 0; child < 2; child++)
@@ -60,7 +63,9 @@ internal static class HuffmanCode
         return depths[0];
     }
 
-    /// <summary>Assigns consecutive codes, shortest first, and reverses them because deflate sends a code's highest bit first.</summary>
+    /// <summary>
+    /// Assigns consecutive codes, shortest first, and reverses them because deflate sends a code's highest bit first.
+    /// </summary>
     private static void Number(Span<Bits> codes, int longest)
     {
         Span<int> next = stackalloc int[longest + 2];

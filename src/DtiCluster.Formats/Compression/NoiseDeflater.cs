@@ -4,8 +4,9 @@ using System.Runtime.CompilerServices;
 namespace DtiCluster.Formats.Compression;
 
 /// <summary>
-/// Deflates noisy floats on a background of zeros (RFC 1951). Such floats do not repeat, so the search for matches, which dominates zlib's
-/// time, finds only the background. This encoder writes a run of zeros as a match at distance 1, and Huffman-codes everything else.
+/// Deflates noisy floats on a background of zeros (RFC 1951). Such floats do not repeat, so the search for matches,
+/// which dominates zlib's time, finds only the background. This encoder writes a run of zeros as a match at distance 1,
+/// and Huffman-codes everything else.
 /// </summary>
 internal static class NoiseDeflater
 {
@@ -23,7 +24,8 @@ internal static class NoiseDeflater
     public static int MaxBytes(int words) => words * 4 * LongestCode / 8 + 512;
 
     /// <summary>
-    /// Writes blocks that end on a byte boundary. Returns false if the words repeat, so that zlib would compress them better.
+    /// Writes blocks that end on a byte boundary. Returns false if the words repeat, so that zlib would compress them
+    /// better.
     /// </summary>
     public static bool TryDeflate(ReadOnlySpan<uint> words, Span<byte> output, out int length)
     {
@@ -80,8 +82,8 @@ internal static class NoiseDeflater
             squares = squares + (double)secondBytes[value] * secondBytes[value];
         }
 
-        // In noise, a byte from the middle of the mantissa is uniform, with χ² = 255 ± 23. If each value occurs r times, χ² is r times as
-        // large.
+        // In noise, a byte from the middle of the mantissa is uniform, with χ² = 255 ± 23. If each value occurs r
+        // times, χ² is r times as large.
         return total == 0 || 256 * squares / total - total < 1.4 * 255;
     }
 

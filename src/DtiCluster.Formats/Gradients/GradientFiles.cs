@@ -5,7 +5,8 @@ using DtiCluster.Storage;
 namespace DtiCluster.Formats.Gradients;
 
 /// <summary>
-/// Reads gradient tables and converts their directions to world axes. <see cref="GradientTable.From"/> validates and normalises them.
+/// Reads gradient tables and converts their directions to world axes. <see cref="GradientTable.From"/> validates and
+/// normalises them.
 /// </summary>
 internal static class GradientFiles
 {
@@ -82,7 +83,9 @@ internal static class GradientFiles
         }
     }
 
-    /// <summary>Returns one row per volume, transposing the table if necessary, or null if neither layout fits.</summary>
+    /// <summary>
+    /// Returns one row per volume, transposing the table if necessary, or null if neither layout fits.
+    /// </summary>
     private static double[][]? InRowsOf(int width, double[][] table, bool columnsFirst)
     {
         bool inRows = table.All(row => row.Length == width);

@@ -11,7 +11,9 @@ internal readonly record struct Measurement(int Volume, double B, Vec3 Direction
 /// <param name="ScaleBValues">Whether each b-value is scaled by the squared length of its direction.</param>
 internal sealed record GradientRules(double B0Threshold = Shell.UsualB0Threshold, bool ScaleBValues = true);
 
-/// <summary>The volumes that a fit can use. Each direction has unit length, or is zero at b ≈ 0. Trace images are excluded.</summary>
+/// <summary>
+/// The volumes that a fit can use. Each direction has unit length, or is zero at b ≈ 0. Trace images are excluded.
+/// </summary>
 internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
 {
     private const double LargestB = 200_000;
@@ -19,7 +21,9 @@ internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
     /// <summary>The lower limit on the largest b-value. A table that stays below it is in ms/µm².</summary>
     public const double SmallestB = 20;
 
-    /// <summary>Groups the measurements into shells, whose members are indices into <see cref="Measurements"/>.</summary>
+    /// <summary>
+    /// Groups the measurements into shells, whose members are indices into <see cref="Measurements"/>.
+    /// </summary>
     public List<Shell> Shells(double b0Threshold) =>
         Shell.Of([.. Measurements.Select(measurement => measurement.B)], b0Threshold);
 
@@ -82,7 +86,9 @@ internal sealed record GradientTable(IReadOnlyList<Measurement> Measurements)
         return new(kept);
     }
 
-    /// <summary>Rejects errors that would otherwise appear only as a failed fit, or as diffusivities 1000 times too large.</summary>
+    /// <summary>
+    /// Rejects errors that would otherwise appear only as a failed fit, or as diffusivities 1000 times too large.
+    /// </summary>
     private static void Check(List<Measurement> kept, List<int> traces, string path, GradientRules rules)
     {
         double maxB = kept.Count > 0 ? kept.Max(m => m.B) : 0;

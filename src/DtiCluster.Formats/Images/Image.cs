@@ -73,8 +73,9 @@ internal sealed class Image
     }
 
     /// <summary>
-    /// Prepares a range of slices of every volume for reading. An uncompressed file is read in place. Any other is streamed once, and the
-    /// slices are kept in their stored type, in pooled memory or a scratch file, until they are disposed.
+    /// Prepares a range of slices of every volume for reading. An uncompressed file is read in place. Any other is
+    /// streamed once, and the slices are kept in their stored type, in pooled memory or a scratch file, until they are
+    /// disposed.
     /// </summary>
     public Samples Load(SliceRange slices, bool toScratch = false)
     {

@@ -47,7 +47,9 @@ internal sealed class Samples(ImageHeader header, SliceRange slices, IPlanes pla
             ArrayPool<byte>.Shared.Return(rented);
     }
 
-    /// <summary>The index of a plane. Planes are in file order: by series, then by slice, then by interleaved volume.</summary>
+    /// <summary>
+    /// The index of a plane. Planes are in file order: by series, then by slice, then by interleaved volume.
+    /// </summary>
     private long Index(int volume, int z)
     {
         if (!slices.Contains(z) || (uint)volume >= header.Volumes)

@@ -8,7 +8,8 @@ using DtiCluster.Numerics.Tracking;
 namespace DtiCluster.Formats.Streamlines;
 
 /// <summary>
-/// MRtrix3's .tck format: a text header, then world points as floats, with NaN after each streamline and infinity at the end.
+/// MRtrix3's .tck format: a text header, then world points as floats, with NaN after each streamline and infinity at
+/// the end.
 /// </summary>
 internal static partial class TckFormat
 {

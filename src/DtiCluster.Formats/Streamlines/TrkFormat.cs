@@ -6,8 +6,8 @@ using DtiCluster.Numerics.Tracking;
 namespace DtiCluster.Formats.Streamlines;
 
 /// <summary>
-/// TrackVis's .trk format, version 2: a header with the image's grid, then each streamline's point count and points. Points are in mm along
-/// the voxel axes, measured from the corner of the first voxel rather than its centre.
+/// TrackVis's .trk format, version 2: a header with the image's grid, then each streamline's point count and points.
+/// Points are in mm along the voxel axes, measured from the corner of the first voxel rather than its centre.
 /// </summary>
 internal static class TrkFormat
 {
@@ -93,7 +93,8 @@ internal static class TrkFormat
     }
 
     /// <summary>
-    /// The voxel order, such as "LAS". Readers flip any axis on which it differs from the order that they derive from the affine.
+    /// The voxel order, such as "LAS". Readers flip any axis on which it differs from the order that they derive from
+    /// the affine.
     /// </summary>
     private static byte[] VoxelOrder(Matrix3 frame)
     {

@@ -5,7 +5,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Formats.Tensors;
 
 /// <summary>
-/// Determines a tensor file's convention from the flag, the sidecar, the header or the data, in that order of precedence.
+/// Determines a tensor file's convention from the flag, the sidecar, the header or the data, in that order of
+/// precedence.
 /// </summary>
 internal sealed class ConventionFinder
 {
@@ -141,8 +142,8 @@ internal sealed class ConventionFinder
         $"inferred from the data, {evidence.PositiveFraction(detected):P0} positive definite in this order";
 
     /// <summary>
-    /// Distinguishes the three tools that use the lower-triangular order. DTI-TK is recognised by its unit; ANTs and DIPY differ only if
-    /// the affine's determinant is positive.
+    /// Distinguishes the three tools that use the lower-triangular order. DTI-TK is recognised by its unit; ANTs and
+    /// DIPY differ only if the affine's determinant is positive.
     /// </summary>
     private (TensorFormat Format, string Why) LowerOrder(string why)
     {

@@ -4,7 +4,8 @@ namespace DtiCluster.Formats.Tensors;
 
 /// <summary>How a file's volumes become tensors in world axes and mm²/s.</summary>
 /// <param name="ToWorld">
-/// The linear map that converts order, frame and unit, with a row for each of xx xy xz yy yz zz and a column per volume.
+/// The linear map that converts order, frame and unit, with a row for each of xx xy xz yy yz zz and a column per
+/// volume.
 /// </param>
 /// <param name="ConfidenceVolume">The index of a volume that is below 0.5 wherever a voxel has no tensor.</param>
 /// <param name="Explanation">A sentence that says what was stated, and what was inferred and why.</param>
@@ -25,7 +26,9 @@ internal sealed record TensorConvention(
     /// <summary>The typical eigenvalue, if the file holds structure tensors written by this program.</summary>
     public float? StructureUnit { get; init; }
 
-    /// <summary>Builds the matrix of D ↦ scale · R D Rᵀ between two lists of components. A full matrix is also symmetrised.</summary>
+    /// <summary>
+    /// Builds the matrix of D ↦ scale · R D Rᵀ between two lists of components. A full matrix is also symmetrised.
+    /// </summary>
     /// <param name="leading">The number of volumes before the first component.</param>
     public static float[] Map(
         (int Row, int Column)[] from,

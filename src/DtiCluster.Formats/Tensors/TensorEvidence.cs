@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Formats.Tensors;
 
-/// <summary>A deterministic sample of a tensor file's voxels, from which their component order and unit are inferred.</summary>
+/// <summary>
+/// A deterministic sample of a tensor file's voxels, from which their component order and unit are inferred.
+/// </summary>
 internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
 {
     private const int SlabSlices = 12;
@@ -13,14 +15,17 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
     public bool IsEmpty => voxels.Count == 0;
 
     /// <summary>
-    /// Whether the values look like diffusion-weighted signal, which has no negative values but can still appear positive definite.
+    /// Whether the values look like diffusion-weighted signal, which has no negative values but can still appear
+    /// positive definite.
     /// </summary>
     public bool LooksLikeSignal =>
         voxels.All(values => values.Min() >= 0) && voxels.Count(values => values.Min() >= 1) > voxels.Count / 2;
 
     /// <summary>Samples the middle slices, or all slices if those are nearly empty.</summary>
     /// <param name="leading">1 if the first volume is a confidence value, otherwise 0.</param>
-    /// <param name="loaded">Slices that are already loaded, which are used if possible to avoid decompressing the file twice.</param>
+    /// <param name="loaded">
+    /// Slices that are already loaded, which are used if possible to avoid decompressing the file twice.
+    /// </param>
     public static TensorEvidence Sample(Image image, int leading, Samples? loaded)
     {
         List<float[]> From(SliceRange slices)
@@ -41,7 +46,9 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
     public double PositiveFraction(TensorFormat format) =>
         Diffusivities(format).Count() / (double)Math.Max(voxels.Count, 1);
 
-    /// <summary>The format whose component order fits far better than all the others, or null if there is none.</summary>
+    /// <summary>
+    /// The format whose component order fits far better than all the others, or null if there is none.
+    /// </summary>
     public TensorFormat? ClearlyBest(params TensorFormat[] formats)
     {
         (TensorFormat Format, double Fraction)[] ranked =
@@ -52,7 +59,8 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
     }
 
     /// <summary>
-    /// A typical mean diffusivity in the file's unit. An upper quantile is used, since an unmasked background may be nearly zero.
+    /// A typical mean diffusivity in the file's unit. An upper quantile is used, since an unmasked background may be
+    /// nearly zero.
     /// </summary>
     public double? TypicalDiffusivity(TensorFormat format) =>
         Diffusivities(format).Order().ToArray() is { Length: > 0 } sorted ? sorted[(int)(0.8 * sorted.Length)] : null;
@@ -77,7 +85,8 @@ internal sealed class TensorEvidence(IReadOnlyList<float[]> voxels)
     }
 
     /// <summary>
-    /// Lists the voxels that hold a tensor. Outside the mask, MRtrix writes NaN, Teem a low confidence, and other tools zeros.
+    /// Lists the voxels that hold a tensor. Outside the mask, MRtrix writes NaN, Teem a low confidence, and other tools
+    /// zeros.
     /// </summary>
     private static List<int> Filled(float[][] planes, int leading)
     {

@@ -5,7 +5,9 @@ namespace DtiCluster.Formats.Tensors;
 /// <summary>How one tool stores tensors.</summary>
 /// <param name="Order">The stored components, such as "xx xy xz yy yz zz".</param>
 /// <param name="Unit">The unit, or null if the tool keeps the unit of the fit.</param>
-/// <param name="MatrixIntent">Whether the components are stored along the fifth dimension of a NIfTI file, with intent 1005.</param>
+/// <param name="MatrixIntent">
+/// Whether the components are stored along the fifth dimension of a NIfTI file, with intent 1005.
+/// </param>
 internal sealed record TensorFormat(
     string Name,
     string Order,

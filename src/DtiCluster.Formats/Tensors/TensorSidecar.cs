@@ -4,13 +4,17 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Tensors;
 
-/// <summary>The convention stated by a tensor image's JSON sidecars, in this program's keys or those of the BEP016 draft.</summary>
+/// <summary>
+/// The convention stated by a tensor image's JSON sidecars, in this program's keys or those of the BEP016 draft.
+/// </summary>
 /// <param name="StructureUnit">The typical eigenvalue, for structure tensors.</param>
 internal sealed record TensorSidecar(TensorFormat? Format, DiffusivityUnit? Unit, float? StructureUnit)
 {
     public const string FormatKey = "TensorFormat";
 
-    /// <param name="paths">The sidecars, most specific first. Each key is taken from the first file that has it.</param>
+    /// <param name="paths">
+    /// The sidecars, most specific first. Each key is taken from the first file that has it.
+    /// </param>
     public static TensorSidecar Read(IStorage storage, IReadOnlyList<string> paths)
     {
         TensorSidecar[] all = [.. paths.Select(path => Read(storage, path))];

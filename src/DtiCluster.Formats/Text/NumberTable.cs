@@ -4,7 +4,9 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Text;
 
-/// <summary>Reads rows of numbers from a text file, such as a gradient table or a matrix. Blank lines and comments are skipped.</summary>
+/// <summary>
+/// Reads rows of numbers from a text file, such as a gradient table or a matrix. Blank lines and comments are skipped.
+/// </summary>
 internal static partial class NumberTable
 {
     // The separators between numbers. Brackets are included for matrices pasted from Python or MATLAB.
@@ -70,7 +72,8 @@ internal static partial class NumberTable
     }
 
     /// <summary>
-    /// Whether commas are decimal marks: another character separates the numbers, and each comma stands alone between digits.
+    /// Whether commas are decimal marks: another character separates the numbers, and each comma stands alone between
+    /// digits.
     /// </summary>
     private static bool HasDecimalCommas(string[] lines, string path)
     {

@@ -17,7 +17,8 @@ internal static class Spelling
     }
 
     /// <summary>
-    /// The edit distance: the number of insertions, deletions, substitutions and adjacent transpositions that change a into b.
+    /// The edit distance: the number of insertions, deletions, substitutions and adjacent transpositions that change a
+    /// into b.
     /// </summary>
     private static int Edits(string a, string b)
     {

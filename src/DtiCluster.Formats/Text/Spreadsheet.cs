@@ -14,7 +14,8 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
     public const string MissingInR = "NA";
 
     /// <summary>
-    /// Parses a table. The header is the first row that has all the <paramref name="required"/> columns, in any letter case.
+    /// Parses a table. The header is the first row that has all the <paramref name="required"/> columns, in any letter
+    /// case.
     /// </summary>
     public static Spreadsheet Parse(string text, string path, params string[] required)
     {
@@ -54,7 +55,9 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
             )
             .Index;
 
-    /// <summary>A row's values by column name, omitting missing values and the columns in <paramref name="except"/>.</summary>
+    /// <summary>
+    /// A row's values by column name, omitting missing values and the columns in <paramref name="except"/>.
+    /// </summary>
     public Dictionary<string, string> Values(Row row, IEnumerable<int> except) =>
         Enumerable
             .Range(0, row.Cells.Count)
@@ -84,7 +87,9 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
         }
     }
 
-    /// <summary>Detects a stray quotation mark, which would merge all rows up to the next one, or to the end, into one cell.</summary>
+    /// <summary>
+    /// Detects a stray quotation mark, which would merge all rows up to the next one, or to the end, into one cell.
+    /// </summary>
     private static void CheckQuotes(string path, Row[] rows, char delimiter, int columns)
     {
         bool HoldsARow(string cell) =>
@@ -100,7 +105,9 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
             );
     }
 
-    /// <summary>Trims a cell and unwraps ="007", the idiom that stops a spreadsheet from dropping leading zeros.</summary>
+    /// <summary>
+    /// Trims a cell and unwraps ="007", the idiom that stops a spreadsheet from dropping leading zeros.
+    /// </summary>
     private static string Plain(string cell) =>
         cell.Trim() switch
         {
@@ -108,7 +115,9 @@ internal sealed record Spreadsheet(IReadOnlyList<string> Columns, IReadOnlyList<
             var text => text,
         };
 
-    /// <summary>Splits text into non-empty rows according to RFC 4180, trimming cells and dropping trailing empty cells.</summary>
+    /// <summary>
+    /// Splits text into non-empty rows according to RFC 4180, trimming cells and dropping trailing empty cells.
+    /// </summary>
     private static IEnumerable<Row> Split(string text, char delimiter)
     {
         List<string> cells = [];

@@ -7,7 +7,10 @@ namespace DtiCluster.Formats.Text;
 /// <summary>The one place where users' text is decoded, however their editor or spreadsheet saved it.</summary>
 internal static class TextFile
 {
-    /// <summary>The legacy code pages that spreadsheets write: Western Windows first, then macOS, DOS, and other Windows locales.</summary>
+    /// <summary>
+    /// The legacy code pages that spreadsheets write: Western Windows first, then macOS, DOS, and other Windows
+    /// locales.
+    /// </summary>
     private static readonly int[] CodePages =
     [
         1252,
@@ -30,7 +33,9 @@ internal static class TextFile
     public static string Read(IStorage storage, string path, int maxBytes) =>
         Readings(storage, path, maxBytes).First().Text;
 
-    /// <summary>Lists the possible decodings: one for a Unicode file, and otherwise one per code page, the most likely first.</summary>
+    /// <summary>
+    /// Lists the possible decodings: one for a Unicode file, and otherwise one per code page, the most likely first.
+    /// </summary>
     public static IEnumerable<(string Text, bool Guessed)> Readings(IStorage storage, string path, int maxBytes)
     {
         byte[] bytes = Bytes(storage, path, maxBytes);
@@ -75,8 +80,8 @@ internal static class TextFile
     private static Encoding Legacy(int page) => CodePagesEncodingProvider.Instance.GetEncoding(page)!;
 
     /// <summary>
-    /// Normalises line endings, and removes byte-order marks left by concatenation, zero-width spaces left by pasting, and DOS's final
-    /// Ctrl-Z.
+    /// Normalises line endings, and removes byte-order marks left by concatenation, zero-width spaces left by pasting,
+    /// and DOS's final Ctrl-Z.
     /// </summary>
     private static string Normalised(string text, string path)
     {

@@ -3,8 +3,8 @@ using System.Text;
 namespace DtiCluster.Formats.Text;
 
 /// <summary>
-/// Normalises text to composed Unicode form. macOS writes é as e plus a combining mark, and other systems as one character. The runtime's
-/// Normalize does nothing without the ICU library, which this program does not require.
+/// Normalises text to composed Unicode form. macOS writes é as e plus a combining mark, and other systems as one
+/// character. The runtime's Normalize does nothing without the ICU library, which this program does not require.
 /// </summary>
 internal static class UnicodeText
 {

@@ -6,14 +6,18 @@ using ExcelDataReader;
 
 namespace DtiCluster.Formats.Text;
 
-/// <summary>Converts an Excel workbook's sheets to tab-separated text, so that they can be parsed like any other table.</summary>
+/// <summary>
+/// Converts an Excel workbook's sheets to tab-separated text, so that they can be parsed like any other table.
+/// </summary>
 internal static class Workbook
 {
     public const string Extension = ".xlsx";
 
     public static bool IsNamedSo(string path) => path.EndsWith(Extension, StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>Reads the first sheet that has the required columns. Line numbers equal the sheet's row numbers.</summary>
+    /// <summary>
+    /// Reads the first sheet that has the required columns. Line numbers equal the sheet's row numbers.
+    /// </summary>
     public static Spreadsheet Read(IStorage storage, string path, params string[] required)
     {
         List<string> sheets = Sheets(storage, path);

@@ -35,7 +35,9 @@ internal static partial class ItkTransform
         return IsMatlab(start) || TextFile.Decode(start).Contains("Insight Transform File", StringComparison.Ordinal);
     }
 
-    /// <summary>Reads T(p) = A (p − c) + c + t, which maps fixed-image points to moving-image points, and converts it to RAS.</summary>
+    /// <summary>
+    /// Reads T(p) = A (p − c) + c + t, which maps fixed-image points to moving-image points, and converts it to RAS.
+    /// </summary>
     public static Affine Read(IStorage storage, string path)
     {
         byte[] start = Start(storage, path);
@@ -67,7 +69,8 @@ internal static partial class ItkTransform
     }
 
     /// <summary>
-    /// Whether these bytes start a MATLAB variable: its type (0 double, 10 single), rows, columns, 0 for real, and name length.
+    /// Whether these bytes start a MATLAB variable: its type (0 double, 10 single), rows, columns, 0 for real, and name
+    /// length.
     /// </summary>
     private static bool IsMatlab(ReadOnlySpan<byte> bytes) =>
         MemoryMarshal.Cast<byte, int>(bytes) is [0 or 10, >= 0 and < 100, 1, 0, > 0 and < 100, ..];

@@ -58,7 +58,8 @@ internal static class MatrixFile
     }
 
     /// <summary>
-    /// Converts FLIRT coordinates, which are voxel indices times pixdim, with x reversed if the affine's determinant is positive.
+    /// Converts FLIRT coordinates, which are voxel indices times pixdim, with x reversed if the affine's determinant is
+    /// positive.
     /// </summary>
     private static Affine FlirtToWorld(Grid grid)
     {

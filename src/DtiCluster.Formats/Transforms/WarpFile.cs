@@ -8,8 +8,8 @@ using DtiCluster.Storage;
 namespace DtiCluster.Formats.Transforms;
 
 /// <summary>
-/// An ITK displacement field or an MRtrix3 warp. FSL and SPM also write three-volume images, in other conventions, so the header must
-/// identify the tool.
+/// An ITK displacement field or an MRtrix3 warp. FSL and SPM also write three-volume images, in other conventions, so
+/// the header must identify the tool.
 /// </summary>
 internal sealed class WarpFile
 {
@@ -66,8 +66,8 @@ internal sealed class WarpFile
     }
 
     /// <summary>
-    /// Whether the values are positions rather than displacements. Between adjacent voxels, positions change by about one voxel and
-    /// displacements by far less, so the test is the median Jacobian determinant of the values.
+    /// Whether the values are positions rather than displacements. Between adjacent voxels, positions change by about
+    /// one voxel and displacements by far less, so the test is the median Jacobian determinant of the values.
     /// </summary>
     private bool HoldsPositions(Volume values)
     {

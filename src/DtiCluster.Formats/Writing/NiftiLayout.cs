@@ -28,10 +28,15 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
     /// <summary>Whether samples are rounded to 16-bit integers, as scanners store them.</summary>
     public bool AsShorts { get; init; }
 
-    /// <summary>Whether the volumes are stored along the fifth dimension and marked as a symmetric 3×3 matrix.</summary>
+    /// <summary>
+    /// Whether the volumes are stored along the fifth dimension and marked as a symmetric 3×3 matrix.
+    /// </summary>
     public bool SymmetricMatrix { get; init; }
 
-    /// <summary>Whether the volumes are stored along the fifth dimension and marked as a vector, as in ITK's displacement fields.</summary>
+    /// <summary>
+    /// Whether the volumes are stored along the fifth dimension and marked as a vector, as in ITK's displacement
+    /// fields.
+    /// </summary>
     public bool Vectors { get; init; }
 
     public override int Series => Volumes;
@@ -115,7 +120,8 @@ internal sealed record NiftiLayout(int Volumes) : ImageLayout(Volumes)
     /// <summary>The components (b, c, d) of the rotation's unit quaternion, with a ≥ 0.</summary>
     private static Vec3 QuaternionOf(Matrix3 r)
     {
-        // These are the rows of 4 q qᵀ. Each is a multiple of q, and the one with the largest diagonal entry is the most accurate.
+        // These are the rows of 4 q qᵀ. Each is a multiple of q, and the one with the largest diagonal entry is the
+        // most accurate.
         double ab = r[2, 1] - r[1, 2];
         double ac = r[0, 2] - r[2, 0];
         double ad = r[1, 0] - r[0, 1];

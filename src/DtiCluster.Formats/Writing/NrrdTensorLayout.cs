@@ -7,12 +7,14 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Formats.Writing;
 
-/// <summary>The NRRD tensor layout of Teem and Slicer: each voxel holds a confidence value followed by xx xy xz yy yz zz.</summary>
+/// <summary>
+/// The NRRD tensor layout of Teem and Slicer: each voxel holds a confidence value followed by xx xy xz yy yz zz.
+/// </summary>
 internal sealed record NrrdTensorLayout() : ImageLayout(7)
 {
     /// <summary>
-    /// The axes of both the grid and the tensors: left, posterior, superior. With ITK's native space and an identity measurement frame, a
-    /// reader that ignores either field still gets the right result.
+    /// The axes of both the grid and the tensors: left, posterior, superior. With ITK's native space and an identity
+    /// measurement frame, a reader that ignores either field still gets the right result.
     /// </summary>
     public static Matrix3 Frame => Matrix3.Diagonal(-1, -1, 1);
 

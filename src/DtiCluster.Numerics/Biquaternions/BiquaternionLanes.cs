@@ -6,8 +6,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Biquaternions;
 
 /// <summary>
-/// One <see cref="Biquaternion"/> per lane. A slice stores X, Y, Z and then W, each as two channels, so a slice of log six-vectors is
-/// already the pure biquaternion (L0 + I·L1) i + (L2 + I·L3) j + (L4 + I·L5) k (Nand et al., equation 2).
+/// One <see cref="Biquaternion"/> per lane. A slice stores X, Y, Z and then W, each as two channels, so a slice of log
+/// six-vectors is already the pure biquaternion (L0 + I·L1) i + (L2 + I·L3) j + (L4 + I·L5) k (Nand et al., equation
+/// 2).
 /// </summary>
 internal readonly struct Biquaternion<T>(Complex<T> w, Complex<T> x, Complex<T> y, Complex<T> z)
     where T : struct, ILanes<T>

@@ -6,9 +6,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Biquaternions;
 
 /// <summary>
-/// The biquaternion Fourier transform q̂(f) = N^−½ Σ exp(−μ 2π f·x) q(x) about any root μ of −1 (Nand et al., equation 3). With P = (1 −
-/// Iμ) / 2, the exponential is P e^(−Iθ) + (1 − P) e^(Iθ), so q̂(f) = F(−f) + P (F(f) − F(−f)), where F is the complex transform of each
-/// component.
+/// The biquaternion Fourier transform q̂(f) = N^−½ Σ exp(−μ 2π f·x) q(x) about any root μ of −1 (Nand et al., equation
+/// 3). With P = (1 − Iμ) / 2, the exponential is P e^(−Iθ) + (1 − P) e^(Iθ), so q̂(f) = F(−f) + P (F(f) − F(−f)), where
+/// F is the complex transform of each component.
 /// </summary>
 /// <param name="SliceBySlice">Whether to compute the 2D transform of each slice instead of the 3D transform.</param>
 internal sealed record BiquaternionTransform(
@@ -22,7 +22,9 @@ internal sealed record BiquaternionTransform(
 
     public BiquaternionTransform Inverse => this with { Axis = -Axis };
 
-    /// <summary>Transforms the field and frees it. If six channels are requested, the scalar part of the result is discarded.</summary>
+    /// <summary>
+    /// Transforms the field and frees it. If six channels are requested, the scalar part of the result is discarded.
+    /// </summary>
     public TField Apply<TField>(ITiles<TField> tiles, TField field, int channels = Channels)
         where TField : class, IVolume
     {

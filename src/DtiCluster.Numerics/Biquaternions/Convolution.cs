@@ -5,8 +5,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Biquaternions;
 
 /// <summary>
-/// The periodic convolution Σ p(y) q(x − y) (Nand et al., equation 4). The complex unit commutes with every biquaternion, so the complex
-/// transform converts the convolution to a product in the same order.
+/// The periodic convolution Σ p(y) q(x − y) (Nand et al., equation 4). The complex unit commutes with every
+/// biquaternion, so the complex transform converts the convolution to a product in the same order.
 /// </summary>
 internal static class Convolution
 {

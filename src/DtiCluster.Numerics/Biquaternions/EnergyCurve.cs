@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Biquaternions;
 
-/// <summary>The effect of dropping every coefficient whose norm is at most the threshold. Energy is the sum of squared norms.</summary>
+/// <summary>
+/// The effect of dropping every coefficient whose norm is at most the threshold. Energy is the sum of squared norms.
+/// </summary>
 internal readonly record struct Truncation(float Threshold, long Dropped, double EnergyLost)
 {
     /// <summary>Sets the dropped coefficients of a slice to zero.</summary>
@@ -16,11 +18,14 @@ internal readonly record struct Truncation(float Threshold, long Dropped, double
     }
 }
 
-/// <summary>Finds exact quantiles of the coefficient norms of a tiled spectrum, without gathering it on one worker.</summary>
+/// <summary>
+/// Finds exact quantiles of the coefficient norms of a tiled spectrum, without gathering it on one worker.
+/// </summary>
 internal static class EnergyCurve
 {
     /// <summary>
-    /// Returns, for each fraction, the truncation at that quantile of the norms. Coefficients of equal norm are dropped together.
+    /// Returns, for each fraction, the truncation at that quantile of the norms. Coefficients of equal norm are dropped
+    /// together.
     /// </summary>
     public static Truncation[] Of<TField>(ITiles<TField> tiles, TField spectrum, double[] fractions)
         where TField : class, IVolume
@@ -32,8 +37,8 @@ internal static class EnergyCurve
             norms[0].Sort();
         });
 
-        // Positive floats have the same order as their bit patterns, so find each quantile bit by bit: from the highest down, set a bit if
-        // too few norms lie below the resulting value.
+        // Positive floats have the same order as their bit patterns, so find each quantile bit by bit: from the highest
+        // down, set a bit if too few norms lie below the resulting value.
         int[] bits = new int[fractions.Length];
         for (int bit = 1 << 30; bit > 0; bit >>= 1)
         {

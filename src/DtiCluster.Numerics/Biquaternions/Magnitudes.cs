@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Biquaternions;
 
-/// <summary>Computes the norm of each biquaternion in a slice: the square root of the sum of squares of its real components.</summary>
+/// <summary>
+/// Computes the norm of each biquaternion in a slice: the square root of the sum of squares of its real components.
+/// </summary>
 internal static class Magnitudes
 {
     public static void Of(Slice values, Slice norms) => Simd.Run(new Kernel(values, norms));

@@ -12,9 +12,9 @@ internal sealed record RitzPair(double Value, float[] Vector, float[] Residual)
 }
 
 /// <summary>
-/// Finds the largest eigenpairs of a symmetric matrix from matrix-vector products alone, by block Lanczos iteration with full
-/// orthogonalisation and thick restarts (Wu and Simon 2000). Each pass adds the latest residuals to an orthonormal basis and computes the
-/// Ritz pairs in that basis.
+/// Finds the largest eigenpairs of a symmetric matrix from matrix-vector products alone, by block Lanczos iteration
+/// with full orthogonalisation and thick restarts (Wu and Simon 2000). Each pass adds the latest residuals to an
+/// orthonormal basis and computes the Ritz pairs in that basis.
 /// </summary>
 /// <param name="multiply">Multiplies the matrix by each vector.</param>
 /// <param name="excluded">A known unit eigenvector with eigenvalue 1, which is deflated.</param>
@@ -28,7 +28,8 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
     // A direction is discarded as rounding error if no more than this fraction of it lies outside the basis.
     private const double MinNewFraction = 1e-4;
 
-    // The stricter limit for a direction whose matrix product is reused, because normalising amplifies that product's rounding error.
+    // The stricter limit for a direction whose matrix product is reused, because normalising amplifies that product's
+    // rounding error.
     private const double MinNewFractionWithImage = 0.1;
 
     private readonly Matrix<double> projected = Matrix<double>.Build.Dense(MaxVectors, MaxVectors);
@@ -37,7 +38,9 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
 
     public int Vectors => basis.Count;
 
-    /// <summary>Extends the basis with a direction whose matrix product is already known. Both arrays are overwritten.</summary>
+    /// <summary>
+    /// Extends the basis with a direction whose matrix product is already known. Both arrays are overwritten.
+    /// </summary>
     public void Adopt(float[] direction, float[] image)
     {
         if (!Orthonormalise(direction, image))
@@ -104,8 +107,8 @@ internal sealed class BlockLanczos(Func<IReadOnlyList<float[]>, float[][]> multi
     }
 
     /// <summary>
-    /// Applies Gram–Schmidt twice, since one round leaves rounding errors along the basis. Returns false if the direction already lies in
-    /// the basis.
+    /// Applies Gram–Schmidt twice, since one round leaves rounding errors along the basis. Returns false if the
+    /// direction already lies in the basis.
     /// </summary>
     private bool Orthonormalise(float[] direction, float[]? image)
     {

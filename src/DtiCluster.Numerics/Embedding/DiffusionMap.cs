@@ -4,11 +4,14 @@ namespace DtiCluster.Numerics.Embedding;
 /// <param name="Coordinates">Three arrays, each with one coordinate per point.</param>
 internal sealed record DiffusionMap(DiffusionSpectrum Spectrum, float[][] Coordinates)
 {
-    // The size of the coarse model that provides starting vectors. It halves the passes that a brain needs, from six to three.
+    // The size of the coarse model that provides starting vectors. It halves the passes that a brain needs, from six to
+    // three.
     private const int CoarseLandmarks = 256;
     private const int CoarseModes = 15;
 
-    /// <summary>Computes the map from the graph of all points. Time is quadratic in their number, and memory is linear.</summary>
+    /// <summary>
+    /// Computes the map from the graph of all points. Time is quadratic in their number, and memory is linear.
+    /// </summary>
     public static DiffusionMap Exact(GraphPoint[] points, Bandwidth bandwidth, double time, IBlockRunner runner)
     {
         // With a global ε, the slow modes may be localised on single points, which no landmark represents.

@@ -4,8 +4,8 @@ using System.Runtime.Intrinsics;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// The slowest modes of the random walk on a graph (Coifman and Lafon, Diffusion maps, 2006). With weights m and row sums D = W m, the
-/// modes are ψ = u / √(m D / Σ m D) for the eigenvectors u of A = √(m/D) W √(m/D).
+/// The slowest modes of the random walk on a graph (Coifman and Lafon, Diffusion maps, 2006). With weights m and row
+/// sums D = W m, the modes are ψ = u / √(m D / Σ m D) for the eigenvectors u of A = √(m/D) W √(m/D).
 /// </summary>
 /// <param name="Modes">The value of each mode ψ at each point. Its sign is arbitrary.</param>
 internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Modes)
@@ -15,11 +15,14 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
 
     private const int WarmPasses = 4;
 
-    /// <summary>The working memory per point: the eigensolver's basis, its matrix products, and the blocks in use.</summary>
+    /// <summary>
+    /// The working memory per point: the eigensolver's basis, its matrix products, and the blocks in use.
+    /// </summary>
     public const int BytesPerPoint = sizeof(float) * (2 * BlockLanczos.MaxVectors + 16 * BlockLanczos.Block);
 
     /// <param name="guesses">
-    /// Functions on the points whose span approximates the slow modes. They are multiplied in the same pass that computes D.
+    /// Functions on the points whose span approximates the slow modes. They are multiplied in the same pass that
+    /// computes D.
     /// </param>
     /// <param name="count">The number of modes. The tolerance applies only to the first three.</param>
     public static DiffusionModes Of(Graph graph, float[][] guesses, int count = Count, int maxPasses = MaxPasses)
@@ -95,8 +98,8 @@ internal sealed record DiffusionModes(DiffusionSpectrum Spectrum, float[][] Mode
     }
 
     /// <summary>
-    /// Builds starting vectors: polynomials of the coordinates, since the slow modes are smooth, and noise, which has a component along any
-    /// mode that the polynomials miss.
+    /// Builds starting vectors: polynomials of the coordinates, since the slow modes are smooth, and noise, which has a
+    /// component along any mode that the polynomials miss.
     /// </summary>
     private static float[][] FirstGuesses(GraphPoint[] points, float[] trivial)
     {

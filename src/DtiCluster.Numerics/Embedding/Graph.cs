@@ -18,7 +18,10 @@ internal enum BandwidthRule
     Fixed,
 }
 
-/// <summary>The complete graph with weights Wᵢⱼ = exp(−d²ᵢⱼ / σᵢσⱼ). Its matrix is never stored, but recomputed for each product.</summary>
+/// <summary>
+/// The complete graph with weights Wᵢⱼ = exp(−d²ᵢⱼ / σᵢσⱼ). Its matrix is never stored, but recomputed for each
+/// product.
+/// </summary>
 internal sealed class Graph
 {
     /// <summary>The squared distance below which two points differ only by rounding error.</summary>
@@ -68,7 +71,9 @@ internal sealed class Graph
     /// <summary>1 / σ of each point.</summary>
     public ReadOnlySpan<float> Sharpness => sharpness.AsSpan(0, Points.Length);
 
-    /// <summary>Interleaves the vectors in groups of four, the layout that <see cref="GraphRows{T}.Accumulate"/> expects.</summary>
+    /// <summary>
+    /// Interleaves the vectors in groups of four, the layout that <see cref="GraphRows{T}.Accumulate"/> expects.
+    /// </summary>
     public static Vector4[][] InFours(IReadOnlyList<float[]> vectors)
     {
         var fours = new Vector4[(vectors.Count + 3) / 4][];

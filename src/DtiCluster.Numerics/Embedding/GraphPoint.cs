@@ -4,7 +4,8 @@ using System.Runtime.Intrinsics;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// A vertex of the diffusion map's graph: six coordinates, the mean diffusivity, and the number of voxels that it represents.
+/// A vertex of the diffusion map's graph: six coordinates, the mean diffusivity, and the number of voxels that it
+/// represents.
 /// </summary>
 [InlineArray(8)]
 internal struct GraphPoint

@@ -6,8 +6,9 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// The loops over pairs of points, which dominate the diffusion map's running time. Each lane is one row of the graph's matrix, and a span
-/// of vectors is a run of its columns. Lanes are independent. The loops are separate methods so that each fits in sixteen registers.
+/// The loops over pairs of points, which dominate the diffusion map's running time. Each lane is one row of the graph's
+/// matrix, and a span of vectors is a run of its columns. Lanes are independent. The loops are separate methods so that
+/// each fits in sixteen registers.
 /// </summary>
 internal static class GraphRows<T>
     where T : struct, ILanes<T>
@@ -32,7 +33,9 @@ internal static class GraphRows<T>
         }
     }
 
-    /// <summary>Loads the first points into the lanes, one vector per coordinate. Spare lanes repeat the last point.</summary>
+    /// <summary>
+    /// Loads the first points into the lanes, one vector per coordinate. Spare lanes repeat the last point.
+    /// </summary>
     public static void Load(ReadOnlySpan<GraphPoint> points, Span<T> rows)
     {
         Span<float> lanes = MemoryMarshal.Cast<T, float>(rows);
@@ -80,7 +83,8 @@ internal static class GraphRows<T>
     }
 
     /// <summary>
-    /// Adds Σ weight · value to four sums. Even and odd columns are summed separately, to hide the latency of the additions.
+    /// Adds Σ weight · value to four sums. Even and odd columns are summed separately, to hide the latency of the
+    /// additions.
     /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Accumulate(ReadOnlySpan<T> weights, ReadOnlySpan<Vector4> values, Span<T> sums)

@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// A diffusion map of landmarks, which embeds any other point by the Nyström extension. That is one step of the walk from the point: ψ(x) =
-/// Σⱼ mⱼ W(x, j) ψⱼ / (λ Σⱼ mⱼ W(x, j)).
+/// A diffusion map of landmarks, which embeds any other point by the Nyström extension. That is one step of the walk
+/// from the point: ψ(x) = Σⱼ mⱼ W(x, j) ψⱼ / (λ Σⱼ mⱼ W(x, j)).
 /// </summary>
 /// <param name="Sharpness">1 / σ of each landmark.</param>
 /// <param name="Values">
@@ -64,7 +64,8 @@ internal sealed record LandmarkModel(
         public void Visit<T>(int firstRow, Range columns, Span<T> squares, Span<T> results)
             where T : struct, ILanes<T>
         {
-            // With a global ε, all weights of a distant point would underflow. Subtracting its smallest d² leaves their ratios unchanged.
+            // With a global ε, all weights of a distant point would underflow. Subtracting its smallest d² leaves their
+            // ratios unchanged.
             bool local = model.Spectrum.Epsilon is null;
             T sharpness = local
                 ? T.Sqrt(GraphRows<T>.Closeness(squares, model.Points, model.Softening) / totalWeight)

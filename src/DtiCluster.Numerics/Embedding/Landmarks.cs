@@ -3,9 +3,10 @@ using System.Runtime.Intrinsics;
 namespace DtiCluster.Numerics.Embedding;
 
 /// <summary>
-/// Summarises many points by a few weighted landmarks. The point cloud is partitioned by repeatedly splitting the cell with the largest
-/// scatter along its principal direction, so that a rare tissue far from the rest gets its own cells. Each cell is represented by two
-/// landmarks that preserve its weight, centre and scatter; centres alone would shrink the cloud and raise every eigenvalue.
+/// Summarises many points by a few weighted landmarks. The point cloud is partitioned by repeatedly splitting the cell
+/// with the largest scatter along its principal direction, so that a rare tissue far from the rest gets its own cells.
+/// Each cell is represented by two landmarks that preserve its weight, centre and scatter; centres alone would shrink
+/// the cloud and raise every eigenvalue.
 /// </summary>
 internal static class Landmarks
 {
@@ -19,7 +20,8 @@ internal static class Landmarks
     public static long BytesToChoose(int landmarks) => 2L * PoolPerLandmark * landmarks * Vector256<byte>.Count;
 
     /// <summary>
-    /// Selects an evenly spread fraction of the points. Multiples of the golden ratio avoid aliasing with any pattern in an image.
+    /// Selects an evenly spread fraction of the points. Multiples of the golden ratio avoid aliasing with any pattern
+    /// in an image.
     /// </summary>
     /// <param name="before">The index of the first of these points in the whole set.</param>
     public static GraphPoint[] Thin(ReadOnlySpan<GraphPoint> points, long before, double fraction)
@@ -87,7 +89,8 @@ internal static class Landmarks
         public float Scatter { get; }
 
         /// <summary>
-        /// Returns two landmarks on opposite sides of the centre, in the direction of the member at the given fraction of the list.
+        /// Returns two landmarks on opposite sides of the centre, in the direction of the member at the given fraction
+        /// of the list.
         /// </summary>
         public GraphPoint[] Representatives(double fraction)
         {
@@ -105,7 +108,8 @@ internal static class Landmarks
 
         public Cell[] Halves()
         {
-            // One step of the power method, starting from the farthest point's offset, approximates the principal direction well enough.
+            // One step of the power method, starting from the farthest point's offset, approximates the principal
+            // direction well enough.
             Span<GraphPoint> members = points.Span;
             Vector256<float> direction = default;
             foreach (ref readonly GraphPoint point in members)

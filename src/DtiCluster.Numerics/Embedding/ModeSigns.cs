@@ -1,13 +1,15 @@
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>Fixes the arbitrary signs of the eigenvectors, so that each coordinate increases with mean diffusivity.</summary>
+/// <summary>
+/// Fixes the arbitrary signs of the eigenvectors, so that each coordinate increases with mean diffusivity.
+/// </summary>
 internal static class ModeSigns
 {
     private const int Count = DiffusionModes.Count;
 
     /// <summary>
-    /// Computes moments that can be added across subsets of the points: for each coordinate and for the constant 1, its sum and the sum of
-    /// its product with the diffusivity.
+    /// Computes moments that can be added across subsets of the points: for each coordinate and for the constant 1, its
+    /// sum and the sum of its product with the diffusivity.
     /// </summary>
     public static double[] Moments(ReadOnlySpan<GraphPoint> points, float[][] coordinates)
     {

@@ -5,7 +5,9 @@ internal sealed class RowBlocks(int rows, IBlockRunner runner)
 {
     private const int RowsPerBlock = 128;
 
-    /// <summary>Computes columns with one value per row. For each block of rows, the kernel returns its columns consecutively.</summary>
+    /// <summary>
+    /// Computes columns with one value per row. For each block of rows, the kernel returns its columns consecutively.
+    /// </summary>
     public float[][] Compute(int columns, Func<Range, float[]> kernel)
     {
         float[][] blocks = runner.Collect((rows + RowsPerBlock - 1) / RowsPerBlock, block =>

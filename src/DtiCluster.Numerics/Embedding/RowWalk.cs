@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Lanes;
 
 namespace DtiCluster.Numerics.Embedding;
 
-/// <summary>A computation on a vector of rows of a graph's matrix, given their squared distances to a run of columns.</summary>
+/// <summary>
+/// A computation on a vector of rows of a graph's matrix, given their squared distances to a run of columns.
+/// </summary>
 internal interface IRowKernel
 {
     /// <param name="firstRow">The index of the first row, relative to the rows given to <see cref="RowWalk"/>.</param>
@@ -16,7 +18,9 @@ internal interface IRowKernel
 /// <summary>Computes the matrix of squared distances piece by piece, without storing it.</summary>
 internal static class RowWalk
 {
-    /// <summary>The number of columns that fit in the first-level cache. Summing run by run also keeps long sums accurate.</summary>
+    /// <summary>
+    /// The number of columns that fit in the first-level cache. Summing run by run also keeps long sums accurate.
+    /// </summary>
     public const int ShortRun = 256;
 
     /// <returns>The first result of every row, then the second, and so on.</returns>

@@ -7,8 +7,8 @@ namespace DtiCluster.Numerics.Embedding;
 /// <summary>Converts tensors to the points of a graph.</summary>
 internal static class TensorPoints
 {
-    // The range to which eigenvalues are clipped, in multiples of the unit. Values outside it come from failed fits, which would be
-    // disconnected from the graph.
+    // The range to which eigenvalues are clipped, in multiples of the unit. Values outside it come from failed fits,
+    // which would be disconnected from the graph.
     private const float MinEigenvalue = 0.1f;
     private const float MaxEigenvalue = 3.5f;
 

@@ -4,8 +4,9 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// Bluestein's algorithm, for large prime lengths p. Since 2jk = j² + k² − (k − j)², X[k] = c[k] Σⱼ x[j] c[j] c̄[k − j] with the chirp c[j]
-/// = exp(−πI j² / p). This is a convolution, which can be computed at any length of at least 2p − 1.
+/// Bluestein's algorithm, for large prime lengths p. Since 2jk = j² + k² − (k − j)², X[k] = c[k] Σⱼ x[j] c[j] c̄[k − j]
+/// with the chirp c[j] = exp(−πI j² / p). This is a convolution, which can be computed at any length of at least 2p −
+/// 1.
 /// </summary>
 internal sealed class Bluestein
 {

@@ -5,8 +5,8 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// The in-place complex Fourier transform of any size, on separate real and imaginary arrays. Swapping the two arrays gives the inverse,
-/// since swapping the parts of z gives I · z̄. Each lane transforms one line independently.
+/// The in-place complex Fourier transform of any size, on separate real and imaginary arrays. Swapping the two arrays
+/// gives the inverse, since swapping the parts of z gives I · z̄. Each lane transforms one line independently.
 /// </summary>
 internal static class Fft
 {
@@ -66,7 +66,8 @@ internal static class Fft
     }
 
     /// <summary>
-    /// Transforms columns, which need no transposition. They are loaded in strips, since rows may lie far apart in memory.
+    /// Transforms columns, which need no transposition. They are loaded in strips, since rows may lie far apart in
+    /// memory.
     /// </summary>
     private readonly ref struct Columns(Span<float> re, Span<float> im, int width, float scale) : ILaneKernel
     {

@@ -3,7 +3,10 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Fourier;
 
-/// <summary>The complex Fourier transform of tiled fields. Each pair of channels holds the real and imaginary parts of one value.</summary>
+/// <summary>
+/// The complex Fourier transform of tiled fields. Each pair of channels holds the real and imaginary parts of one
+/// value.
+/// </summary>
 internal static class FieldFourier
 {
     /// <summary>Transforms each slice in place, along x and y.</summary>

@@ -4,8 +4,9 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// Computes X[k] = Σ x[n] exp(−2πI nk / N) in place for one length N, one line per lane, by Cooley–Tukey decimation in time with a pass for
-/// each factor of N. The caller stores the samples at their <see cref="InputIndices"/>, which saves a reordering pass.
+/// Computes X[k] = Σ x[n] exp(−2πI nk / N) in place for one length N, one line per lane, by Cooley–Tukey decimation in
+/// time with a pass for each factor of N. The caller stores the samples at their <see cref="InputIndices"/>, which
+/// saves a reordering pass.
 /// </summary>
 internal sealed class LineTransform
 {
@@ -33,7 +34,9 @@ internal sealed class LineTransform
         Scratch = passes.Select(pass => pass.Scratch).DefaultIfEmpty().Max();
     }
 
-    /// <summary>The index at which each sample must be stored before the transform. The result is in natural order.</summary>
+    /// <summary>
+    /// The index at which each sample must be stored before the transform. The result is in natural order.
+    /// </summary>
     public int[] InputIndices { get; }
 
     /// <summary>The number of complex values of working memory that a transform needs.</summary>
@@ -53,7 +56,8 @@ internal sealed class LineTransform
     }
 
     /// <summary>
-    /// The prime factors, with twos paired into fours. The largest comes first, because the first pass needs no twiddle factors.
+    /// The prime factors, with twos paired into fours. The largest comes first, because the first pass needs no twiddle
+    /// factors.
     /// </summary>
     private static IEnumerable<int> Radices(int length)
     {

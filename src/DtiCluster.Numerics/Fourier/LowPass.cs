@@ -6,12 +6,14 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// A low-pass filter for log six-vectors, with its cutoff in cycles per mm. Its gain is real and even in f, so filtering each component
-/// with the complex transform equals filtering with the biquaternion transform about any axis.
+/// A low-pass filter for log six-vectors, with its cutoff in cycles per mm. Its gain is real and even in f, so
+/// filtering each component with the complex transform equals filtering with the biquaternion transform about any axis.
 /// </summary>
 internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, FilterBoundary boundary)
 {
-    /// <summary>The maximum length of a padded axis. Only a cutoff far below the field's lowest frequency would exceed it.</summary>
+    /// <summary>
+    /// The maximum length of a padded axis. Only a cutoff far below the field's lowest frequency would exceed it.
+    /// </summary>
     public const int LongestAxis = 8192;
 
     private const int Components = 6;
@@ -23,11 +25,14 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
     public bool Fits => Math.Max(Padded.Width, Math.Max(Padded.Height, Padded.Depth)) <= LongestAxis;
 
     /// <summary>
-    /// The number of channels to transform. The Gaussian also filters the mask, as the real part of a fourth complex value.
+    /// The number of channels to transform. The Gaussian also filters the mask, as the real part of a fourth complex
+    /// value.
     /// </summary>
     public int Channels => shape == FilterShape.Gaussian ? Components + 2 : Components;
 
-    /// <summary>Filters into a new field that is zero outside the mask. The padding along z exists in only one slice at a time.</summary>
+    /// <summary>
+    /// Filters into a new field that is zero outside the mask. The padding along z exists in only one slice at a time.
+    /// </summary>
     public TField Apply<TField>(ITiles<TField> tiles, TField logs, TField mask)
         where TField : class, IVolume
     {
@@ -72,7 +77,8 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
         double[] alongX = [.. Enumerable.Range(0, Padded.Width).Select(x => SquaredRatio(0, x))];
         for (int z = 0; z < Padded.Depth; z++)
         {
-            // r² − 1 keeps its sign when rounded to single precision, so the ideal filter's edge is as exact as in double precision.
+            // r² − 1 keeps its sign when rounded to single precision, so the ideal filter's edge is as exact as in
+            // double precision.
             double rest = SquaredRatio(1, y) + SquaredRatio(2, z) - 1;
             Span<float> row = gain.Slice.Row(0, z);
             for (int x = 0; x < row.Length; x++)
@@ -116,7 +122,8 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
         // The tolerance that lets a frequency equal to the cutoff pass despite rounding.
         private const float Rounding = 1e-12f;
 
-        // The lower bound on the Gaussian's exponent. A gain below e⁻⁴⁰ has no effect, but leads to slow subnormal arithmetic.
+        // The lower bound on the Gaussian's exponent. A gain below e⁻⁴⁰ has no effect, but leads to slow subnormal
+        // arithmetic.
         private const float MinExponent = -40;
 
         public void Run<T>()

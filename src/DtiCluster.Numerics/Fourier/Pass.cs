@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// One pass of the FFT. It combines each group of <paramref name="radix"/> adjacent transforms of length <paramref name="part"/>, by
-/// multiplying their k-th points by twiddle factors and applying a transform of that radix.
+/// One pass of the FFT. It combines each group of <paramref name="radix"/> adjacent transforms of length
+/// <paramref name="part"/>, by multiplying their k-th points by twiddle factors and applying a transform of that radix.
 /// </summary>
 internal sealed class Pass(int radix, int part)
 {
@@ -26,7 +26,9 @@ internal sealed class Pass(int radix, int part)
     {
         static abstract int Radix { get; }
 
-        /// <summary>Transforms x[at], x[at + step] and so on, after multiplying all but the first by their twiddle factors w.</summary>
+        /// <summary>
+        /// Transforms x[at], x[at + step] and so on, after multiplying all but the first by their twiddle factors w.
+        /// </summary>
         static abstract void Apply<T>(Span<Complex<T>> x, int at, int step, ReadOnlySpan<Phasor> w)
             where T : struct, ILanes<T>;
     }

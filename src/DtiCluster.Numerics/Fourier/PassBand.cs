@@ -4,8 +4,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// A band-pass filter between two cutoffs in cycles per mm, computed as the difference of two low-pass filters. A low-pass at 0 keeps
-/// nothing and one at infinity keeps everything, so this class also serves as the low-pass, high-pass and all-stop filter.
+/// A band-pass filter between two cutoffs in cycles per mm, computed as the difference of two low-pass filters. A
+/// low-pass at 0 keeps nothing and one at infinity keeps everything, so this class also serves as the low-pass,
+/// high-pass and all-stop filter.
 /// </summary>
 internal sealed class PassBand(Grid grid, double lowest, double highest, FilterShape shape, FilterBoundary boundary)
 {

@@ -3,12 +3,13 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Fourier;
 
 /// <summary>
-/// Transforms an odd length p by direct summation, exploiting symmetry in both input and output: X[±k] = x[0] + Σⱼ (x[j] + x[−j]) cos θ ∓ I
-/// Σⱼ (x[j] − x[−j]) sin θ, with θ = 2π jk / p.
+/// Transforms an odd length p by direct summation, exploiting symmetry in both input and output: X[±k] = x[0] + Σⱼ
+/// (x[j] + x[−j]) cos θ ∓ I Σⱼ (x[j] − x[−j]) sin θ, with θ = 2π jk / p.
 /// </summary>
 internal sealed class PrimeSums(int length)
 {
-    // The twiddle factors, paired so that two outputs are summed at once and each loaded sample serves eight multiplications.
+    // The twiddle factors, paired so that two outputs are summed at once and each loaded sample serves eight
+    // multiplications.
     private readonly (Phasor First, Phasor Second)[] twiddles =
     [
         .. from pair in Enumerable.Range(0, (length / 2 + 1) / 2)

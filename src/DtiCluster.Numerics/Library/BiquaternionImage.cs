@@ -4,7 +4,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics;
 
-/// <summary>An image with one single-precision biquaternion per voxel. Instances are immutable and thread-safe.</summary>
+/// <summary>
+/// An image with one single-precision biquaternion per voxel. Instances are immutable and thread-safe.
+/// </summary>
 public sealed class BiquaternionImage
 {
     private static readonly LocalTiles Tiles = LocalTiles.Instance;
@@ -62,8 +64,8 @@ public sealed class BiquaternionImage
     public float[] Norms() => Grid.ToArray(1, (z, slice) => Magnitudes.Of(parts[z], slice));
 
     /// <summary>
-    /// Computes the periodic Fourier transform N^−½ Σ exp(−μ 2π f·x) q(x), for any image size, with zero frequency in the first voxel. Its
-    /// inverse is the transform about −μ on the same side.
+    /// Computes the periodic Fourier transform N^−½ Σ exp(−μ 2π f·x) q(x), for any image size, with zero frequency in
+    /// the first voxel. Its inverse is the transform about −μ on the same side.
     /// </summary>
     /// <param name="axis">The axis μ, which is any root of −1, such as <see cref="Biquaternion.RealAxis"/>.</param>
     /// <param name="sliceBySlice">True for the 2D transform of each slice.</param>
@@ -76,7 +78,9 @@ public sealed class BiquaternionImage
             ? new(Grid, new BiquaternionTransform(axis, Require.Defined(side), sliceBySlice).Apply(Tiles, Copy(parts)))
             : throw new ArgumentException("The square of the axis must be −1.", nameof(axis));
 
-    /// <summary>Computes the periodic convolution Σ p(y) q(x − y), with this image as p. The operation is not commutative.</summary>
+    /// <summary>
+    /// Computes the periodic convolution Σ p(y) q(x − y), with this image as p. The operation is not commutative.
+    /// </summary>
     /// <param name="other">The image q, on the same grid.</param>
     public BiquaternionImage Convolve(BiquaternionImage other) =>
         new(Grid, Convolution.Of(Tiles, Copy(parts), Copy(other.On(Grid, nameof(other)))));

@@ -22,13 +22,14 @@ public sealed class RegistrationResult
     public double Similarity => match.Quality.Agreement.Similarity;
 
     /// <summary>
-    /// Whether the registration is plausible. It is false if the similarity is too low, or if the tensors fit best upside down or mirrored.
+    /// Whether the registration is plausible. It is false if the similarity is too low, or if the tensors fit best
+    /// upside down or mirrored.
     /// </summary>
     public bool IsPlausible => match.Quality.Status == FitStatus.Ok;
 
     /// <summary>
-    /// Computes the displacement field on the reference's grid, as three volumes in mm. Adding a voxel's displacement to its position gives
-    /// the corresponding point in the original image.
+    /// Computes the displacement field on the reference's grid, as three volumes in mm. Adding a voxel's displacement
+    /// to its position gives the corresponding point in the original image.
     /// </summary>
     public float[] Warp() =>
         Image.Grid.ToArray(3, (z, slice) => Deformation.Forward([match.Map], Image.Grid.World, z, slice));

@@ -8,11 +8,12 @@ namespace DtiCluster.Numerics;
 public sealed partial class TensorImage
 {
     /// <summary>
-    /// Computes three volumes of diffusion-map coordinates, in which similar tensors lie close together. The bandwidth adapts to each
-    /// tensor.
+    /// Computes three volumes of diffusion-map coordinates, in which similar tensors lie close together. The bandwidth
+    /// adapts to each tensor.
     /// </summary>
     /// <param name="landmarks">
-    /// The number of weighted landmarks that represent the voxels, or null to use every voxel, which takes quadratic time.
+    /// The number of weighted landmarks that represent the voxels, or null to use every voxel, which takes quadratic
+    /// time.
     /// </param>
     /// <exception cref="InvalidOperationException">The mask is empty, or the eigensolver did not converge.</exception>
     public float[] DiffusionMap(TensorMetric metric = TensorMetric.Euclidean, int? landmarks = 2048)
@@ -50,10 +51,12 @@ public sealed partial class TensorImage
     }
 
     /// <summary>
-    /// Tracks deterministic streamlines along the principal eigenvector, in steps of half the smallest voxel edge. Streamlines shorter than
-    /// five such edges are discarded, so fewer than requested may be returned.
+    /// Tracks deterministic streamlines along the principal eigenvector, in steps of half the smallest voxel edge.
+    /// Streamlines shorter than five such edges are discarded, so fewer than requested may be returned.
     /// </summary>
-    /// <param name="threshold">The minimum FA along a streamline, or null for the default for this kind of tensor.</param>
+    /// <param name="threshold">
+    /// The minimum FA along a streamline, or null for the default for this kind of tensor.
+    /// </param>
     /// <param name="angle">The maximum angle between successive steps, in degrees.</param>
     /// <param name="seeds">A mask of one volume in which streamlines are seeded, or null for the image's mask.</param>
     /// <returns>The points of each streamline, in mm from the centre of the first voxel.</returns>

@@ -7,8 +7,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// An image of symmetric 3×3 tensors, which are zero outside a mask. Instances are immutable and thread-safe: every method returns a new
-/// image or array.
+/// An image of symmetric 3×3 tensors, which are zero outside a mask. Instances are immutable and thread-safe: every
+/// method returns a new image or array.
 /// </summary>
 public sealed partial class TensorImage
 {
@@ -46,21 +46,28 @@ public sealed partial class TensorImage
     public bool[] GetMask() =>
         Array.ConvertAll(Grid.ToArray(1, (z, slice) => mask[z].All.CopyTo(slice.All)), inside => inside > 0);
 
-    /// <summary>Computes a map: one volume for a scalar measure, or three for a vector or colour. It is 0 outside the mask.</summary>
+    /// <summary>
+    /// Computes a map: one volume for a scalar measure, or three for a vector or colour. It is 0 outside the mask.
+    /// </summary>
     public float[] Map(Measure measure)
     {
         var maps = new TensorMaps(Require.Defined(measure)) { Unit = unit };
         return Grid.ToArray(TensorMaps.ChannelsOf(measure), (z, slice) => maps.Compute(values[z], mask[z], slice));
     }
 
-    /// <summary>Computes the norm of the log tensor's gradient, per mm. It also detects edges where only the orientation changes.</summary>
+    /// <summary>
+    /// Computes the norm of the log tensor's gradient, per mm. It also detects edges where only the orientation
+    /// changes.
+    /// </summary>
     public float[] Edges()
     {
         Volume logs = Logs(Components);
         return Grid.ToArray(1, (z, slice) => GradientNorm.Compute(logs, mask, Grid.World.Spacing, z, slice));
     }
 
-    /// <summary>Applies log-Euclidean Gaussian smoothing within the mask, so that the background does not affect the result.</summary>
+    /// <summary>
+    /// Applies log-Euclidean Gaussian smoothing within the mask, so that the background does not affect the result.
+    /// </summary>
     /// <param name="fwhm">The Gaussian's full width at half maximum, in mm.</param>
     public TensorImage Smooth(double fwhm) =>
         FromLogs(
@@ -68,7 +75,9 @@ public sealed partial class TensorImage
         );
 
     /// <summary>Keeps the log tensors' spatial frequencies between two cutoffs, in cycles per mm.</summary>
-    /// <param name="lowest">The lower cutoff, or 0 for a low-pass filter. Any other value also removes the mean.</param>
+    /// <param name="lowest">
+    /// The lower cutoff, or 0 for a low-pass filter. Any other value also removes the mean.
+    /// </param>
     /// <param name="highest">The upper cutoff, or infinity for a high-pass filter.</param>
     public TensorImage Filter(
         double lowest = 0,
@@ -87,8 +96,12 @@ public sealed partial class TensorImage
             : FromLogs(band.Apply(Tiles, Logs(Components), mask));
     }
 
-    /// <summary>Applies an adaptive Wiener filter to the tensors' square roots. The result has no negative eigenvalues.</summary>
-    /// <param name="presmooth">The FWHM in mm of a Gaussian that is applied first, 0 for none, or null for the smallest voxel edge.</param>
+    /// <summary>
+    /// Applies an adaptive Wiener filter to the tensors' square roots. The result has no negative eigenvalues.
+    /// </summary>
+    /// <param name="presmooth">
+    /// The FWHM in mm of a Gaussian that is applied first, 0 for none, or null for the smallest voxel edge.
+    /// </param>
     /// <param name="window">The width of the Wiener filter's cubic window, as an odd number of voxels.</param>
     public TensorImage Homomorphic(double? presmooth = null, int window = 3)
     {
@@ -103,13 +116,15 @@ public sealed partial class TensorImage
     }
 
     /// <summary>
-    /// Converts each tensor to (L0 + I·L1) i + (L2 + I·L3) j + (L4 + I·L5) k, where L is (xx, √2 xy, √2 xz, yy, √2 yz, zz) of log(D / 0.001
-    /// mm²/s). Eigenvalues are first clamped to at least 0.00001 mm²/s. The result is 0 outside the mask.
+    /// Converts each tensor to (L0 + I·L1) i + (L2 + I·L3) j + (L4 + I·L5) k, where L is (xx, √2 xy, √2 xz, yy, √2 yz,
+    /// zz) of log(D / 0.001 mm²/s). Eigenvalues are first clamped to at least 0.00001 mm²/s. The result is 0 outside
+    /// the mask.
     /// </summary>
     public BiquaternionImage ToBiquaternions() => new(Grid, Logs(BiquaternionTransform.Channels));
 
     /// <summary>
-    /// Converts biquaternions back to tensors within this image's mask. It is the inverse of <see cref="ToBiquaternions"/>.
+    /// Converts biquaternions back to tensors within this image's mask. It is the inverse of
+    /// <see cref="ToBiquaternions"/>.
     /// </summary>
     /// <param name="image">An image on the same grid. Its scalar part is ignored.</param>
     public TensorImage WithBiquaternions(BiquaternionImage image)

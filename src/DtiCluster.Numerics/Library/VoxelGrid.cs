@@ -5,8 +5,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics;
 
 /// <summary>
-/// The dimensions of an image and the size of its voxels. Arrays hold consecutive volumes, in which x varies fastest, then y, then z, as in
-/// a NIfTI file. Directions and tensors are expressed in these axes, and points are in mm from the centre of the first voxel.
+/// The dimensions of an image and the size of its voxels. Arrays hold consecutive volumes, in which x varies fastest,
+/// then y, then z, as in a NIfTI file. Directions and tensors are expressed in these axes, and points are in mm from
+/// the centre of the first voxel.
 /// </summary>
 public sealed record VoxelGrid
 {

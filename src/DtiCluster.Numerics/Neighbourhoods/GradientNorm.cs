@@ -5,8 +5,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Neighbourhoods;
 
 /// <summary>
-/// The gradient magnitude per mm, over all channels. On log six-vectors it is the biquaternion edge measure (Nand et al., equation 6).
-/// Differences are central, one-sided where one neighbour is outside the mask or the volume, and 0 where both are.
+/// The gradient magnitude per mm, over all channels. On log six-vectors it is the biquaternion edge measure (Nand et
+/// al., equation 6). Differences are central, one-sided where one neighbour is outside the mask or the volume, and 0
+/// where both are.
 /// </summary>
 internal static class GradientNorm
 {
@@ -28,7 +29,8 @@ internal static class GradientNorm
     }
 
     /// <summary>
-    /// Copies each voxel's neighbour along an axis: its channels, followed by a flag that says whether it is inside the mask.
+    /// Copies each voxel's neighbour along an axis: its channels, followed by a flag that says whether it is inside the
+    /// mask.
     /// </summary>
     private static void CopyNeighbours(IVolume volume, IVolume mask, int z, int axis, int direction, Slice neighbours)
     {

@@ -6,8 +6,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Neighbourhoods;
 
 /// <summary>
-/// The cascade of Castaño Moraga et al.: clamp, smooth, take the matrix square root, filter its components, and square the result, which is
-/// therefore positive semi-definite. Without the cascade, this is their baseline method: filter the tensors directly, then clamp.
+/// The cascade of Castaño Moraga et al.: clamp, smooth, take the matrix square root, filter its components, and square
+/// the result, which is therefore positive semi-definite. Without the cascade, this is their baseline method: filter
+/// the tensors directly, then clamp.
 /// </summary>
 /// <param name="presmooth">The Gaussian's full width at half maximum in mm, or 0.</param>
 internal sealed class HomomorphicFilter(Grid grid, double presmooth, int window, bool cascade)

@@ -5,7 +5,9 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.Neighbourhoods;
 
-/// <summary>A linear filter with an odd number of symmetric taps along each voxel axis. Values beyond the volume are zero.</summary>
+/// <summary>
+/// A linear filter with an odd number of symmetric taps along each voxel axis. Values beyond the volume are zero.
+/// </summary>
 internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] alongZ)
 {
     private readonly (float[] X, float[] Y, float[] Z) taps = (alongX, alongY, alongZ);
@@ -13,7 +15,9 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
     /// <summary>How many slices on each side a result depends on.</summary>
     public int Reach => taps.Z.Length / 2;
 
-    /// <summary>Creates a normalised Gaussian with the given full width at half maximum in mm, truncated at ceil(3σ) voxels.</summary>
+    /// <summary>
+    /// Creates a normalised Gaussian with the given full width at half maximum in mm, truncated at ceil(3σ) voxels.
+    /// </summary>
     public static SeparableFilter Gaussian(double fwhm, Grid grid)
     {
         float[] Taps(int axis)
@@ -41,7 +45,9 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
     /// <summary>Computes slice z of the filtered volume, for as many channels as the result has.</summary>
     public void Apply(IVolume volume, int z, Slice result) => Simd.Run(new Kernel(this, volume, z, null, result));
 
-    /// <summary>Computes the mask-normalised F(mask · x) / F(mask) inside the mask, for a volume that is zero outside it.</summary>
+    /// <summary>
+    /// Computes the mask-normalised F(mask · x) / F(mask) inside the mask, for a volume that is zero outside it.
+    /// </summary>
     public void ApplyWithin(IVolume volume, IVolume mask, int z, Slice result)
     {
         using var weight = new BorrowedSlice(result.Width, result.Height, 1);
@@ -63,7 +69,9 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
         return result;
     }
 
-    /// <summary>Finds, for each row of a slice that intersects the mask, the run from its first mask voxel to its last.</summary>
+    /// <summary>
+    /// Finds, for each row of a slice that intersects the mask, the run from its first mask voxel to its last.
+    /// </summary>
     private static List<(int Y, int Start, int Count)> Runs(Slice? mask, int width, int height)
     {
         var runs = new List<(int, int, int)>(height);

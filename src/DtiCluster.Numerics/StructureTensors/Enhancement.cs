@@ -6,8 +6,12 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Numerics.StructureTensors;
 
-/// <summary>Averages an image along the principal eigenvector, which removes noise and preserves texture. It is mask-normalised.</summary>
-/// <param name="length">The number of trilinear samples, which are centred on the voxel and spaced by the smallest voxel edge.</param>
+/// <summary>
+/// Averages an image along the principal eigenvector, which removes noise and preserves texture. It is mask-normalised.
+/// </summary>
+/// <param name="length">
+/// The number of trilinear samples, which are centred on the voxel and spaced by the smallest voxel edge.
+/// </param>
 internal sealed class Enhancement(Grid grid, int length)
 {
     private readonly Matrix3 toSteps = grid.SmallestEdge * grid.ToWorld.Linear.Inverse;

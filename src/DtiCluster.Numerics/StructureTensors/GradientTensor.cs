@@ -17,7 +17,8 @@ internal sealed class GradientTensor(Grid grid, int window) : IStructureTensor
 
     public void Compute(IVolume image, float scale, Slice mask, int z, Slice tensors)
     {
-        // Recompute the products for each slice, because storing them as a field would double the memory needed for a T1.
+        // Recompute the products for each slice, because storing them as a field would double the memory needed for a
+        // T1.
         using BorrowedSlice neighbours = new(mask.Width, mask.Height, 6);
         using BorrowedSlice columns = new(mask.Width, mask.Height, 7);
         using BorrowedSlice cubes = new(mask.Width, mask.Height, 7);

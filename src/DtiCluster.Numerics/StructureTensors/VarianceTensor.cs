@@ -14,7 +14,8 @@ internal interface IStructureTensor
     int Reach { get; }
 
     /// <summary>
-    /// Computes slice z of the tensors inside the mask; the slice must be zeroed. Image values outside the mask also contribute.
+    /// Computes slice z of the tensors inside the mask; the slice must be zeroed. Image values outside the mask also
+    /// contribute.
     /// </summary>
     /// <param name="scale">The factor by which the image is first multiplied.</param>
     void Compute(IVolume image, float scale, Slice mask, int z, Slice tensors);
@@ -30,7 +31,9 @@ internal sealed class VarianceTensor : IStructureTensor
     private readonly float[] fit;
     private readonly int window;
 
-    /// <param name="directions">The number of line directions: all 13 of a cube, its 6 face diagonals, or the 4 within a slice.</param>
+    /// <param name="directions">
+    /// The number of line directions: all 13 of a cube, its 6 face diagonals, or the 4 within a slice.
+    /// </param>
     /// <param name="window">The odd number of samples on each line.</param>
     public VarianceTensor(Grid grid, int directions, int window)
     {
@@ -51,7 +54,8 @@ internal sealed class VarianceTensor : IStructureTensor
         ];
         this.window = window;
 
-        // Fit in a frame whose third axis is the slice normal, so that four in-plane directions determine only xx, xy and yy.
+        // Fit in a frame whose third axis is the slice normal, so that four in-plane directions determine only xx, xy
+        // and yy.
         Matrix3 axes = grid.ToWorld.Linear;
         Vec3 first = axes.X.Unit;
         Vec3 normal = axes.X.Cross(axes.Y).Unit;

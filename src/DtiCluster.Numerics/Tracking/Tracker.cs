@@ -9,8 +9,9 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Tracking;
 
 /// <summary>
-/// Follows the principal eigenvector of the interpolated tensors by the classical Runge-Kutta method (Basser et al. 2000). Each lane traces
-/// one streamline, first backwards from its seed and then forwards, and takes the next seed as soon as it is free.
+/// Follows the principal eigenvector of the interpolated tensors by the classical Runge-Kutta method (Basser et al.
+/// 2000). Each lane traces one streamline, first backwards from its seed and then forwards, and takes the next seed as
+/// soon as it is free.
 /// </summary>
 internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
 {
@@ -42,10 +43,12 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
 
     /// <summary>Advances each lane by one step.</summary>
     /// <param name="heading">
-    /// The direction of the previous step. It is zero at a seed, where <paramref name="sign"/> selects the sign of the eigenvector.
+    /// The direction of the previous step. It is zero at a seed, where <paramref name="sign"/> selects the sign of the
+    /// eigenvector.
     /// </param>
     /// <returns>
-    /// Lane masks: whether the previous position belongs to the streamline, and whether the step from it is within the angle limit.
+    /// Lane masks: whether the previous position belongs to the streamline, and whether the step from it is within the
+    /// angle limit.
     /// </returns>
     private (T Belongs, T Continues) Advance<T>(
         in Trilinear<T> field,
@@ -72,7 +75,8 @@ internal sealed class Tracker(IVolume tensors, IVolume mask, Grid grid, Tracking
     private Eigensystem<T> At<T>(in Trilinear<T> field, in Vector3<T> position)
         where T : struct, ILanes<T>
     {
-        // Neither the eigenvector nor FA depends on the tensor's scale, so there is no need to divide by the mask weight.
+        // Neither the eigenvector nor FA depends on the tensor's scale, so there is no need to divide by the mask
+        // weight.
         field.MoveTo(toVoxels * position);
         return new(field.Tensor);
     }

@@ -15,11 +15,14 @@ internal sealed record TrackingRules(double Step, double MinLength)
     /// <summary>The maximum angle between successive steps, in degrees.</summary>
     public double Angle { get; init; } = DefaultAngle;
 
-    /// <summary>The default rules: steps of half the smallest voxel edge, and a minimum length of five such edges.</summary>
+    /// <summary>
+    /// The default rules: steps of half the smallest voxel edge, and a minimum length of five such edges.
+    /// </summary>
     public static TrackingRules For(Grid grid) => new(grid.SmallestEdge / 2, 5 * grid.SmallestEdge);
 
     /// <summary>
-    /// The step limit in each direction from the seed, which ends a circular streamline after the summed length of the grid's sides.
+    /// The step limit in each direction from the seed, which ends a circular streamline after the summed length of the
+    /// grid's sides.
     /// </summary>
     public int MaxSteps(Grid grid) =>
         (int)Math.Min(Enumerable.Range(0, 3).Sum(axis => grid.Shape[axis] * grid.Spacing[axis]) / Step + 1, 100_000);

@@ -7,16 +7,16 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Tracking;
 
 /// <summary>
-/// Tries seeds until enough streamlines are accepted. Seed n depends only on n and the random seed, and streamlines are returned in seed
-/// order.
+/// Tries seeds until enough streamlines are accepted. Seed n depends only on n and the random seed, and streamlines are
+/// returned in seed order.
 /// </summary>
 internal sealed class Tractography(IVolume tensors, IVolume mask, Grid grid, TrackingRules rules)
 {
     private const int SeedsPerBlock = 256;
     private const int MaxBlocksAtOnce = 256;
 
-    // After an initial allowance of seeds, tracking continues only while at least one seed in <see cref="SeedsPerLine"/> gives a
-    // streamline.
+    // After an initial allowance of seeds, tracking continues only while at least one seed in
+    // <see cref="SeedsPerLine"/> gives a streamline.
     private const int InitialSeeds = 10_000;
     private const int SeedsPerLine = 200;
 

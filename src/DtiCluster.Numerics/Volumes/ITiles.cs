@@ -3,8 +3,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>
-/// The whole-field operations in which multi-stage algorithms are written. The same code then serves a pipeline, whose slices may be spread
-/// over many workers, and the library, whose slices are all local.
+/// The whole-field operations in which multi-stage algorithms are written. The same code then serves a pipeline, whose
+/// slices may be spread over many workers, and the library, whose slices are all local.
 /// </summary>
 internal interface ITiles<TField>
     where TField : class, IVolume
@@ -17,7 +17,9 @@ internal interface ITiles<TField>
 
     void ForEach(int depth, Action<int> kernel);
 
-    /// <summary>Returns a view of the field with a halo of <paramref name="reach"/> slices beyond each end of the local range.</summary>
+    /// <summary>
+    /// Returns a view of the field with a halo of <paramref name="reach"/> slices beyond each end of the local range.
+    /// </summary>
     TField ExchangeHalos(TField field, int reach);
 
     /// <summary>Returns a view of the field that also includes the given slices.</summary>

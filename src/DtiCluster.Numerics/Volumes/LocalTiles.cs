@@ -3,7 +3,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>
-/// Tile operations on whole volumes in this process, using the thread pool. All slices are local, so nothing is exchanged.
+/// Tile operations on whole volumes in this process, using the thread pool. All slices are local, so nothing is
+/// exchanged.
 /// </summary>
 internal sealed class LocalTiles : ITiles<Volume>, IBlockRunner
 {

@@ -3,15 +3,16 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>
-/// Linear arithmetic on whole planes, with results that depend only on the values. The runtime's TensorPrimitives split their work by
-/// memory alignment, so their sums differ from run to run.
+/// Linear arithmetic on whole planes, with results that depend only on the values. The runtime's TensorPrimitives split
+/// their work by memory alignment, so their sums differ from run to run.
 /// </summary>
 internal static class Planes
 {
     public static double Sum(ReadOnlySpan<float> values) => Simd.Run(new Summing(values)).Total;
 
     /// <summary>
-    /// Computes Σ a · b. Short runs are summed in single precision and their totals in double, so accuracy does not degrade with length.
+    /// Computes Σ a · b. Short runs are summed in single precision and their totals in double, so accuracy does not
+    /// degrade with length.
     /// </summary>
     public static double Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b) => Simd.Run(new Multiplying(a, b)).Total;
 

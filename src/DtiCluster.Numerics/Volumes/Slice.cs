@@ -5,8 +5,8 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Volumes;
 
 /// <summary>
-/// One slice of a volume, stored as one plane per channel. Each plane is zero-padded to a multiple of the widest vector, so that no kernel
-/// needs a scalar remainder loop.
+/// One slice of a volume, stored as one plane per channel. Each plane is zero-padded to a multiple of the widest
+/// vector, so that no kernel needs a scalar remainder loop.
 /// </summary>
 internal sealed class Slice
 {

@@ -11,7 +11,8 @@ internal interface IVoxelKernel
 }
 
 /// <summary>
-/// Applies a kernel within a slice's mask. Vectors entirely outside the mask are skipped, so results must be zeroed beforehand.
+/// Applies a kernel within a slice's mask. Vectors entirely outside the mask are skipped, so results must be zeroed
+/// beforehand.
 /// </summary>
 internal static class Voxelwise
 {

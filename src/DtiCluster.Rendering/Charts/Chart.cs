@@ -4,7 +4,9 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Charts;
 
-/// <summary>A plot in the program's style. Curves take successive palette colours, and a legend appears if any curve has a name.</summary>
+/// <summary>
+/// A plot in the program's style. Curves take successive palette colours, and a legend appears if any curve has a name.
+/// </summary>
 internal sealed class Chart : IDisposable
 {
     private const int Width = 640;

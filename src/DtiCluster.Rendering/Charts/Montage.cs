@@ -6,7 +6,9 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Charts;
 
-/// <summary>A grid of small labelled squares that shows phantoms beside their results. In each square, y runs upwards.</summary>
+/// <summary>
+/// A grid of small labelled squares that shows phantoms beside their results. In each square, y runs upwards.
+/// </summary>
 internal sealed class Montage(int columns, int edge = 192)
 {
     private const int Gap = 10;
@@ -14,7 +16,9 @@ internal sealed class Montage(int columns, int edge = 192)
 
     private readonly List<(string Label, Action<SKCanvas, SKPaint> Draw)> squares = [];
 
-    /// <summary>Adds a square image, given row by row, scaled from black at 0 to the brightest colour at <paramref name="max"/>.</summary>
+    /// <summary>
+    /// Adds a square image, given row by row, scaled from black at 0 to the brightest colour at <paramref name="max"/>.
+    /// </summary>
     public Montage Image(string label, double[] values, double max) =>
         Cells(label, values.Length, 1, (i, canvas, paint) =>
         {
@@ -24,7 +28,8 @@ internal sealed class Montage(int columns, int edge = 192)
         });
 
     /// <summary>
-    /// Adds every second tensor of a square image, drawn as the ellipse of its in-plane part. Colour shows direction, and grey isotropy.
+    /// Adds every second tensor of a square image, drawn as the ellipse of its in-plane part. Colour shows direction,
+    /// and grey isotropy.
     /// </summary>
     /// <param name="largest">The eigenvalue whose ellipse touches its neighbours.</param>
     public Montage Ellipses(string label, Matrix3[] tensors, double largest) =>
@@ -44,7 +49,8 @@ internal sealed class Montage(int columns, int edge = 192)
         });
 
     /// <summary>
-    /// Adds streamline segments, seen from behind and coloured by direction, in a square of <paramref name="width"/> mm around the origin.
+    /// Adds streamline segments, seen from behind and coloured by direction, in a square of <paramref name="width"/> mm
+    /// around the origin.
     /// </summary>
     public Montage Segments(string label, IEnumerable<(Vector3 From, Vector3 To)> segments, float width) =>
         Add(label, (canvas, paint) =>
@@ -89,7 +95,9 @@ internal sealed class Montage(int columns, int edge = 192)
         bitmap.Encode(stream, SKEncodedImageFormat.Png, 100);
     }
 
-    /// <summary>Draws every n-th voxel along each axis, each on a canvas whose unit square is centred on the origin.</summary>
+    /// <summary>
+    /// Draws every n-th voxel along each axis, each on a canvas whose unit square is centred on the origin.
+    /// </summary>
     private Montage Cells(string label, int voxels, int every, Action<int, SKCanvas, SKPaint> draw) =>
         Add(label, (canvas, paint) =>
         {

@@ -15,7 +15,9 @@ internal static class Palettes
 
     public static SKColor[] Heat { get; } = Blend(new(200, 30, 30), new(255, 150, 0), new(255, 250, 160));
 
-    /// <summary>A palette for signed values over anatomy: blue below 0 and red above, brighter with increasing magnitude.</summary>
+    /// <summary>
+    /// A palette for signed values over anatomy: blue below 0 and red above, brighter with increasing magnitude.
+    /// </summary>
     public static SKColor[] ColdAndHeat { get; } =
     [
         .. Blend(new(190, 250, 255), new(0, 170, 255), new(30, 70, 230))
@@ -38,8 +40,8 @@ internal static class Palettes
     public static SKColor Rgb(Vec3 colour) => new(Level(colour.X), Level(colour.Y), Level(colour.Z));
 
     /// <summary>
-    /// The colour of a direction: red for left–right, green for anterior–posterior and blue for superior–inferior. A little added white
-    /// keeps blue visible on black.
+    /// The colour of a direction: red for left–right, green for anterior–posterior and blue for superior–inferior. A
+    /// little added white keeps blue visible on black.
     /// </summary>
     public static Vec3 OfDirection(Vec3 unit) =>
         0.88 * new Vec3(Math.Abs(unit.X), Math.Abs(unit.Y), Math.Abs(unit.Z)) + new Vec3(0.12, 0.12, 0.12);

@@ -68,7 +68,8 @@ internal static class AcquisitionCard
     }
 
     /// <summary>
-    /// Draws a hemisphere from above in Lambert's equal-area projection, so that uniformly spread directions look uniform.
+    /// Draws a hemisphere from above in Lambert's equal-area projection, so that uniformly spread directions look
+    /// uniform.
     /// </summary>
     private static void Hemisphere(Pen pen, SKPoint centre, string title, Vec3[][] shells, bool upper)
     {

@@ -11,7 +11,8 @@ namespace DtiCluster.Rendering.Figures;
 /// <summary>Builds each kind of picture as a column of a figure.</summary>
 internal static class Columns
 {
-    // The FA that is shown at full brightness. Few voxels exceed it, so a scale up to 1 would leave most white matter dark.
+    // The FA that is shown at full brightness. Few voxels exceed it, so a scale up to 1 would leave most white matter
+    // dark.
     private const double FullFa = 0.7;
 
     public static ColourBar ZeroToOne => new(Palettes.Grey, 0, 1, "");

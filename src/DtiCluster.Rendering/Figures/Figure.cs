@@ -13,8 +13,8 @@ internal sealed record Panel(Cut Cut, params ILayer[] Layers);
 internal sealed record Column(string Title, ILegend Legend, Panel[] Panels);
 
 /// <summary>
-/// Columns side by side, each with a title and a legend. All panels have the same isotropic scale, and orientation letters at their edges.
-/// Lengths are in points.
+/// Columns side by side, each with a title and a legend. All panels have the same isotropic scale, and orientation
+/// letters at their edges. Lengths are in points.
 /// </summary>
 internal sealed class Figure
 {
@@ -60,7 +60,8 @@ internal sealed class Figure
         new Figure(columns, PanelSide, PixelsForPrint).WritePng(png);
 
     /// <summary>
-    /// Writes several columns at screen resolution. JPEG encodes much faster than PNG, which matters because every scan gets one.
+    /// Writes several columns at screen resolution. JPEG encodes much faster than PNG, which matters because every scan
+    /// gets one.
     /// </summary>
     public static void WriteSheet(Stream jpeg, IReadOnlyList<Column> columns)
     {

@@ -3,7 +3,8 @@ using SkiaSharp;
 namespace DtiCluster.Rendering.Fonts;
 
 /// <summary>
-/// Inter 4.1, reduced to Latin, Greek and Cyrillic. It is embedded, so that pictures look the same on a machine with no fonts.
+/// Inter 4.1, reduced to Latin, Greek and Cyrillic. It is embedded, so that pictures look the same on a machine with no
+/// fonts.
 /// </summary>
 internal static class Typefaces
 {

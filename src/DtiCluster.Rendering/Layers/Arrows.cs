@@ -5,7 +5,8 @@ using SkiaSharp;
 namespace DtiCluster.Rendering.Layers;
 
 /// <summary>
-/// Draws the in-plane part of each principal eigenvector as a blue segment. There is no arrowhead, since the vector has no sign.
+/// Draws the in-plane part of each principal eigenvector as a blue segment. There is no arrowhead, since the vector has
+/// no sign.
 /// </summary>
 internal sealed class Arrows(Glyphs glyphs) : ILayer
 {

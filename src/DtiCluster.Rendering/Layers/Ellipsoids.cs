@@ -5,7 +5,9 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Layers;
 
-/// <summary>Draws a shaded ellipsoid for each tensor, with axes proportional to its eigenvalues, by casting one ray per pixel.</summary>
+/// <summary>
+/// Draws a shaded ellipsoid for each tensor, with axes proportional to its eigenvalues, by casting one ray per pixel.
+/// </summary>
 internal sealed class Ellipsoids(Glyphs glyphs, bool byDirection) : ILayer
 {
     private const double SphereOpacity = 0.6;

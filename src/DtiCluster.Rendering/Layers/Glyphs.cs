@@ -10,7 +10,8 @@ namespace DtiCluster.Rendering.Layers;
 /// <param name="Axes">The eigenvectors, in world axes.</param>
 internal sealed record Glyph(Vec3 Ratios, Matrix3 Axes, double Fa)
 {
-    // Westin's shape measures, normalised by the largest eigenvalue. Normalised by the trace, most white matter would count as spherical.
+    // Westin's shape measures, normalised by the largest eigenvalue. Normalised by the trace, most white matter would
+    // count as spherical.
     public double Linear => 1 - Ratios.Y;
 
     public double Planar => Ratios.Y - Ratios.Z;
@@ -18,11 +19,14 @@ internal sealed record Glyph(Vec3 Ratios, Matrix3 Axes, double Fa)
     public double Spherical => Ratios.Z;
 
     /// <summary>
-    /// The ellipsoid's longest axis, in cells. Thin ellipsoids may extend beyond their cell, so that round ones do not dominate.
+    /// The ellipsoid's longest axis, in cells. Thin ellipsoids may extend beyond their cell, so that round ones do not
+    /// dominate.
     /// </summary>
     public double Length => 0.8 + 0.7 * Linear;
 
-    /// <summary>The principal eigenvector times the linearity, in screen axes: right, down, and towards the viewer.</summary>
+    /// <summary>
+    /// The principal eigenvector times the linearity, in screen axes: right, down, and towards the viewer.
+    /// </summary>
     public Vec3 Arrow(Cut cut) => Linear * (cut.ToScreen * Axes.X);
 }
 
@@ -49,7 +53,8 @@ internal sealed class Glyphs(Section tensors)
     }
 
     /// <summary>
-    /// Lists each glyph in the window with its centre and available width, in mm. Glyphs are subsampled if the voxels are too small.
+    /// Lists each glyph in the window with its centre and available width, in mm. Glyphs are subsampled if the voxels
+    /// are too small.
     /// </summary>
     public IEnumerable<(Glyph Glyph, Vec3 Centre, double Room)> Placed(double pixelsPerMm)
     {

@@ -4,7 +4,9 @@ using SkiaSharp;
 
 namespace DtiCluster.Rendering.Layers;
 
-/// <summary>Draws a line along every voxel face that separates the mask from the background, or one label from another.</summary>
+/// <summary>
+/// Draws a line along every voxel face that separates the mask from the background, or one label from another.
+/// </summary>
 internal sealed class Outline(Slice mask) : ILayer
 {
     public static SKColor Colour => new(255, 110, 50);

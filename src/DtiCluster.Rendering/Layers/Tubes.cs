@@ -43,7 +43,9 @@ internal sealed class Tubes(Tractogram tractogram, double reach) : ILayer
         pixels.Draw(canvas, cut.Window, perMm);
     }
 
-    /// <summary>Steps along the segment's longer screen axis, and paints the tube's cross-section at each pixel.</summary>
+    /// <summary>
+    /// Steps along the segment's longer screen axis, and paints the tube's cross-section at each pixel.
+    /// </summary>
     private static void Segment(Pixels pixels, float[] nearest, Vec3 from, Vec3 to, Vec3 colour)
     {
         Vec3 run = to - from;

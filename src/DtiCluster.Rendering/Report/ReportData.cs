@@ -3,7 +3,8 @@ using System.Text.Json.Serialization;
 namespace DtiCluster.Rendering.Report;
 
 /// <summary>
-/// The content of the report. Page/data.js declares the same types for the script. Paths are relative to the output folder.
+/// The content of the report. Page/data.js declares the same types for the script. Paths are relative to the output
+/// folder.
 /// </summary>
 internal sealed record ReportData(
     string Title,

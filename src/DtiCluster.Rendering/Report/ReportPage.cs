@@ -3,10 +3,13 @@ using System.Text.Json;
 
 namespace DtiCluster.Rendering.Report;
 
-/// <summary>Writes the report as one HTML file that holds its data, style and script, and refers only to pictures beside it.</summary>
+/// <summary>
+/// Writes the report as one HTML file that holds its data, style and script, and refers only to pictures beside it.
+/// </summary>
 internal static class ReportPage
 {
-    // The script modules, in dependency order. They are concatenated because a page opened from disk may not import modules.
+    // The script modules, in dependency order. They are concatenated because a page opened from disk may not import
+    // modules.
     private static readonly string[] Modules =
     [
         "dom.js",

@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Rendering.Sections;
 
 /// <summary>
-/// One plane of a grid's voxels, arranged in columns and rows as it is displayed. Positions are in mm from the top left corner. Every
-/// picture and the viewer use this class, so it alone determines the left–right convention.
+/// One plane of a grid's voxels, arranged in columns and rows as it is displayed. Positions are in mm from the top left
+/// corner. Every picture and the viewer use this class, so it alone determines the left–right convention.
 /// </summary>
 internal sealed record Cut
 {
@@ -14,7 +14,9 @@ internal sealed record Cut
 
     private readonly Affine toCell;
 
-    /// <param name="index">The slice index along the voxel axis perpendicular to the plane, in the file's order.</param>
+    /// <param name="index">
+    /// The slice index along the voxel axis perpendicular to the plane, in the file's order.
+    /// </param>
     public Cut(Grid grid, Plane plane, int index)
     {
         (Vec3 right, Vec3 down, Vec3 nearer) = ScreenAxes.Of(grid, plane);
@@ -57,7 +59,9 @@ internal sealed record Cut
     /// <summary>The map from (column, row, 0) to the voxel index.</summary>
     public Affine ToVoxel { get; }
 
-    /// <summary>The matrix that converts a direction from world axes to screen axes: right, down, and towards the viewer.</summary>
+    /// <summary>
+    /// The matrix that converts a direction from world axes to screen axes: right, down, and towards the viewer.
+    /// </summary>
     public Matrix3 ToScreen { get; }
 
     /// <summary>The part that a picture shows.</summary>
@@ -109,7 +113,9 @@ internal sealed record Cut
     /// <summary>Whether any of this cut lies in the grid's slice z.</summary>
     public bool Touches(int z) => ToVoxel.Linear.Z.Z == 0 || z == Index;
 
-    /// <summary>Extracts the part of this cut that lies in the grid's slice z: a row, a column, everything or nothing.</summary>
+    /// <summary>
+    /// Extracts the part of this cut that lies in the grid's slice z: a row, a column, everything or nothing.
+    /// </summary>
     public float[] Piece(int z, Slice slice)
     {
         (int[] cells, int[] voxels) = Match(z);

@@ -10,8 +10,8 @@ internal enum Plane
 }
 
 /// <summary>
-/// The screen orientation of a grid in the radiological convention: axial seen from the feet, coronal from the front, and sagittal from the
-/// patient's left. Each screen axis is a signed voxel axis, such as (0, −1, 0).
+/// The screen orientation of a grid in the radiological convention: axial seen from the feet, coronal from the front,
+/// and sagittal from the patient's left. Each screen axis is a signed voxel axis, such as (0, −1, 0).
 /// </summary>
 internal readonly record struct ScreenAxes(Vec3 Right, Vec3 Down, Vec3 Nearer)
 {
@@ -31,7 +31,9 @@ internal readonly record struct ScreenAxes(Vec3 Right, Vec3 Down, Vec3 Nearer)
         : Nearer.Y != 0 ? 1
         : 2;
 
-    /// <summary>Assigns each anatomical direction its nearest voxel axis, so that an oblique grid need not be resampled.</summary>
+    /// <summary>
+    /// Assigns each anatomical direction its nearest voxel axis, so that an oblique grid need not be resampled.
+    /// </summary>
     public static ScreenAxes Of(Grid grid, Plane plane)
     {
         Matrix3 frame = grid.VoxelFrame;

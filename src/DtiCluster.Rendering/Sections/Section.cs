@@ -47,7 +47,8 @@ internal sealed record Section(Cut Cut, Slice Values, Slice Mask)
     }
 
     /// <summary>
-    /// The range of a channel's values inside the masks, excluding the lowest 1% and the <paramref name="top"/> fraction.
+    /// The range of a channel's values inside the masks, excluding the lowest 1% and the <paramref name="top"/>
+    /// fraction.
     /// </summary>
     public static (double Low, double High) Range(IEnumerable<Section> sections, int channel = 0, double top = 0.01)
     {

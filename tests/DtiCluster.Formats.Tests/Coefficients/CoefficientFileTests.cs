@@ -76,10 +76,10 @@ public sealed class CoefficientFileTests : IDisposable
     [Fact]
     public void A_mutated_header_with_a_correct_checksum_is_refused_or_gives_finite_numbers()
     {
-        byte[] sound = Bytes(Header, Blocks());
-        byte[] blocks = sound[(ChecksumAt + sizeof(uint))..];
+        byte[] valid = Bytes(Header, Blocks());
+        byte[] blocks = valid[(ChecksumAt + sizeof(uint))..];
 
-        Mutations.Run<InputException>([sound[..ChecksumAt]], lead =>
+        Mutations.Run<InputException>([valid[..ChecksumAt]], lead =>
             AssertFinite([.. lead, .. BitConverter.GetBytes(Crc32.HashToUInt32(lead)), .. blocks])
         );
     }

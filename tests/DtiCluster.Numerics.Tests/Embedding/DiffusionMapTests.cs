@@ -165,12 +165,12 @@ public sealed class DiffusionMapTests
     [InlineData("Shape")]
     public void A_point_is_made_from_the_clipped_eigenvalues(string name)
     {
-        var turn = Matrix3.Rotation(new(1, 2, 3), 0.7);
+        var rotation = Matrix3.Rotation(new(1, 2, 3), 0.7);
         var metric = Enum.Parse<TensorMetric>(name);
         double[] SixOf(double a, double b, double c, double offDiagonal) =>
             [
                 .. TensorFrames.Components.Select(at =>
-                    (turn * Matrix3.Diagonal(a, b, c) * turn.Transposed)[at.Row, at.Column]
+                    (rotation * Matrix3.Diagonal(a, b, c) * rotation.Transposed)[at.Row, at.Column]
                     * (at.Row == at.Column ? 1 : offDiagonal)
                 ),
             ];

@@ -31,9 +31,10 @@ public sealed class FigureTests
     [Fact]
     public void A_linear_tensor_is_a_blue_ellipsoid_along_its_first_eigenvector()
     {
-        var turn = Matrix3.Rotation(new(0, 0, 1), Math.PI / 4);
-        SKPointI[] seen = Find(Columns.Ellipsoids("", Voxel(turn * Linear * turn.Transposed), byDirection: false), c =>
-            c.Blue > c.Red + 30
+        var rotation = Matrix3.Rotation(new(0, 0, 1), Math.PI / 4);
+        SKPointI[] seen = Find(
+            Columns.Ellipsoids("", Voxel(rotation * Linear * rotation.Transposed), byDirection: false),
+            c => c.Blue > c.Red + 30
         );
 
         // The ellipsoid runs from right anterior to left posterior, which on the screen is from top left to bottom

@@ -7,7 +7,8 @@ using static DtiCluster.Cli.Experiments.Scores;
 namespace DtiCluster.Cli.Experiments.Papers;
 
 /// <summary>
-/// Reproduces tables 1 to 3 and figure 4 of Aarabi and Saligheh Rad, and tests the two ways in which this implementation differs.
+/// Reproduces tables 1 to 3 and figure 4 of Aarabi and Saligheh Rad, and tests the two ways in which this
+/// implementation differs.
 /// </summary>
 internal static class DiffusionMapPaper
 {

@@ -3,8 +3,8 @@ using System.Collections.Concurrent;
 namespace DtiCluster.Formats.Images.Decoding;
 
 /// <summary>
-/// Planes in fixed-size blocks that are reused between scans, because allocating fresh pages costs as much as filling them. A block is
-/// allocated only when data arrive, so a header that overstates the image size allocates nothing.
+/// Planes in fixed-size blocks that are reused between scans, because allocating fresh pages costs as much as filling
+/// them. A block is allocated only when data arrive, so a header that overstates the image size allocates nothing.
 /// </summary>
 internal sealed class MemoryPlanes(int planeBytes) : IPlanes
 {

@@ -13,7 +13,9 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
     private int bits;
     private int bitsLeft;
 
-    /// <summary>Rejects a header that declares more data than its file can hold, before any memory is allocated.</summary>
+    /// <summary>
+    /// Rejects a header that declares more data than its file can hold, before any memory is allocated.
+    /// </summary>
     public static void CheckLength(IStorage storage, ImageHeader header)
     {
         // Deflate compresses by at most 1032 to 1, and bzip2 exceeds a million to 1 only on a blank image.
@@ -74,7 +76,9 @@ internal sealed class SampleReader(ImageHeader header, Stream stream) : IDisposa
         }
     }
 
-    /// <summary>Copies the samples to the sink. A compressed file is read to its end, so that its checksum is verified.</summary>
+    /// <summary>
+    /// Copies the samples to the sink. A compressed file is read to its end, so that its checksum is verified.
+    /// </summary>
     public void CopyTo(SliceSink sink)
     {
         while (header.Data.Packing != Packing.Binary && !sink.IsComplete)

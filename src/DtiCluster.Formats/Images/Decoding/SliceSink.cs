@@ -7,10 +7,12 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Formats.Images.Decoding;
 
 /// <summary>
-/// Receives an image's samples sequentially, in pieces of any size, and keeps the requested slices as planes in native byte order. It is a
-/// stream because GZipStream decompresses a third faster with CopyTo than with Read.
+/// Receives an image's samples sequentially, in pieces of any size, and keeps the requested slices as planes in native
+/// byte order. It is a stream because GZipStream decompresses a third faster with CopyTo than with Read.
 /// </summary>
-/// <param name="spill">An optional scratch file that receives each plane, in which case the memory is only a buffer.</param>
+/// <param name="spill">
+/// An optional scratch file that receives each plane, in which case the memory is only a buffer.
+/// </param>
 internal sealed class SliceSink(ImageHeader header, SliceRange slices, MemoryPlanes memory, ScratchPlanes? spill)
     : Stream
 {

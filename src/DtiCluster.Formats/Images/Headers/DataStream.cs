@@ -21,8 +21,8 @@ internal static class DataStream
     }
 
     /// <summary>
-    /// Opens a decompressing stream, whose checksums are verified when it is read to its end. GZipStream reports truncation only with the
-    /// runtime option UseStrictValidation, which Directory.Build.props sets.
+    /// Opens a decompressing stream, whose checksums are verified when it is read to its end. GZipStream reports
+    /// truncation only with the runtime option UseStrictValidation, which Directory.Build.props sets.
     /// </summary>
     public static Stream Open(IStorage storage, string path, Codec codec, long start = 0)
     {
@@ -37,7 +37,9 @@ internal static class DataStream
         };
     }
 
-    /// <summary>Runs a function that reads such a stream, and reports corrupt or truncated data as an error in the file.</summary>
+    /// <summary>
+    /// Runs a function that reads such a stream, and reports corrupt or truncated data as an error in the file.
+    /// </summary>
     public static T Guarded<T>(string path, Func<T> read)
     {
         try

@@ -7,7 +7,9 @@ internal static class HeaderChecks
 {
     public const string ConvertAgain = "Convert or export the image again.";
 
-    /// <summary>Validates the dimensions. The first three are the grid, and the product of the others is the number of volumes.</summary>
+    /// <summary>
+    /// Validates the dimensions. The first three are the grid, and the product of the others is the number of volumes.
+    /// </summary>
     public static (Shape Shape, int Volumes) Dimensions(string path, IReadOnlyList<long> sizes)
     {
         string stated = $"the header gives a size of {string.Join('×', sizes)}";

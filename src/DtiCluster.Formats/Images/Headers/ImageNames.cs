@@ -8,7 +8,9 @@ internal static class ImageNames
     public static IReadOnlyList<string> Extensions { get; } =
     [".nii.gz", ".nii", ".mif.gz", ".mif", ".mih", ".nrrd", ".nhdr", ".hdr", ".hdr.gz", ".img", ".img.gz", ".dtiq"];
 
-    /// <summary>Returns an image's full extension, such as ".nii.gz", or the ordinary extension of any other file.</summary>
+    /// <summary>
+    /// Returns an image's full extension, such as ".nii.gz", or the ordinary extension of any other file.
+    /// </summary>
     public static string Extension(string path) =>
         Extensions.FirstOrDefault(known => path.EndsWith(known, StringComparison.OrdinalIgnoreCase)) is { } found
             ? path[^found.Length..]

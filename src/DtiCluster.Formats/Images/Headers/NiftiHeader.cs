@@ -6,7 +6,9 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images.Headers;
 
-/// <summary>Reads NIfTI-1, NIfTI-2 and Analyze 7.5 headers. Each field is identified by its offsets in versions 1 and 2.</summary>
+/// <summary>
+/// Reads NIfTI-1, NIfTI-2 and Analyze 7.5 headers. Each field is identified by its offsets in versions 1 and 2.
+/// </summary>
 internal sealed class NiftiHeader
 {
     public const int Size1 = 348;
@@ -34,7 +36,9 @@ internal sealed class NiftiHeader
 
     private bool IsAnalyze => Magic is not [(byte)'n', (byte)'+' or (byte)'i', (byte)'1' or (byte)'2', 0];
 
-    /// <summary>Whether these bytes start a NIfTI header, which begins with its own size in either byte order.</summary>
+    /// <summary>
+    /// Whether these bytes start a NIfTI header, which begins with its own size in either byte order.
+    /// </summary>
     public static bool Starts(ReadOnlySpan<byte> start) =>
         start is [0x5C, 1, 0, 0, ..] or [0, 0, 1, 0x5C, ..] or [0x1C, 2, 0, 0, ..] or [0, 0, 2, 0x1C, ..];
 
@@ -118,10 +122,14 @@ internal sealed class NiftiHeader
         return 1;
     }
 
-    /// <summary>Whether intent_name marks a NiftyReg field, which has the layout of an ITK field but a different meaning.</summary>
+    /// <summary>
+    /// Whether intent_name marks a NiftyReg field, which has the layout of an ITK field but a different meaning.
+    /// </summary>
     private bool IsNiftyReg => IntentName.StartsWith("NREG"u8);
 
-    /// <summary>Whether the intent name or description marks an SPM deformation, which also has the layout of an ITK field.</summary>
+    /// <summary>
+    /// Whether the intent name or description marks an SPM deformation, which also has the layout of an ITK field.
+    /// </summary>
     private bool IsSpm =>
         IntentName.StartsWith("Mapping"u8)
         || Description.StartsWith("Deformation"u8)
@@ -207,7 +215,9 @@ internal sealed class NiftiHeader
         );
     }
 
-    /// <summary>Returns pixdim if it differs from the affine's voxel size, as when a registration has scaled only the sform.</summary>
+    /// <summary>
+    /// Returns pixdim if it differs from the affine's voxel size, as when a registration has scaled only the sform.
+    /// </summary>
     private Vec3? StatedSpacing(Affine affine, double millimetres)
     {
         const double Rounding = 1e-4;
@@ -218,7 +228,9 @@ internal sealed class NiftiHeader
         return differs && double.IsFinite(stated.Length) ? millimetres * stated : null;
     }
 
-    /// <summary>The code of the transform in use. A code that NIfTI does not define is replaced with scanner space.</summary>
+    /// <summary>
+    /// The code of the transform in use. A code that NIfTI does not define is replaced with scanner space.
+    /// </summary>
     private int SpaceCode(string source)
     {
         const int LastCode = 5;
@@ -237,7 +249,9 @@ internal sealed class NiftiHeader
         return new(new(Column(0), Column(1), Column(2)), Column(3));
     }
 
-    /// <summary>Builds the qform from the vector part of a unit quaternion and the sign of the third axis in pixdim[0].</summary>
+    /// <summary>
+    /// Builds the qform from the vector part of a unit quaternion and the sign of the third axis in pixdim[0].
+    /// </summary>
     private Affine Qform()
     {
         Vec3 Triple(int first) => new(Real(256, 352, first), Real(256, 352, first + 1), Real(256, 352, first + 2));

@@ -4,7 +4,9 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Images.Headers;
 
-/// <summary>Reads attached or detached NRRD headers, with up to three spatial axes and one other axis in any position.</summary>
+/// <summary>
+/// Reads attached or detached NRRD headers, with up to three spatial axes and one other axis in any position.
+/// </summary>
 internal static class NrrdHeader
 {
     public static ImageHeader Read(IStorage storage, string path, Stream stream)

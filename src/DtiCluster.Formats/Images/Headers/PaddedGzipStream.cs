@@ -5,8 +5,8 @@ using ICSharpCode.SharpZipLib.Zip.Compression;
 namespace DtiCluster.Formats.Images.Headers;
 
 /// <summary>
-/// Reads gzip members (RFC 1952) separated by zero padding, as left by tapes and block devices. GZipStream stops at the first zero and does
-/// not report its position.
+/// Reads gzip members (RFC 1952) separated by zero padding, as left by tapes and block devices. GZipStream stops at the
+/// first zero and does not report its position.
 /// </summary>
 internal sealed class PaddedGzipStream(Stream packed) : UnpackingStream(packed)
 {

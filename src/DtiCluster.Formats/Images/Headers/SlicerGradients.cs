@@ -4,8 +4,8 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Formats.Images.Headers;
 
 /// <summary>
-/// Reads the gradient table from the header of a Slicer diffusion-weighted NRRD file. Its single b-value belongs to the longest gradient;
-/// the other volumes scale it by their squared relative length.
+/// Reads the gradient table from the header of a Slicer diffusion-weighted NRRD file. Its single b-value belongs to the
+/// longest gradient; the other volumes scale it by their squared relative length.
 /// </summary>
 internal static class SlicerGradients
 {
@@ -50,7 +50,8 @@ internal static class SlicerGradients
         if (text[matrixKey] is null)
             return null;
 
-        // A B-matrix is close to g gᵀ: its trace is |g|², and power iteration from its longest column converges to the direction of g.
+        // A B-matrix is close to g gᵀ: its trace is |g|², and power iteration from its longest column converges to the
+        // direction of g.
         double[] m = text.Numbers(matrixKey, 6);
         var matrix = new Matrix3(new(m[0], m[1], m[2]), new(m[1], m[3], m[4]), new(m[2], m[4], m[5]));
         Vec3 column = Enumerable.Range(0, 3).Select(matrix.Column).MaxBy(candidate => candidate.Length);

@@ -21,7 +21,9 @@ internal abstract class UnpackingStream(Stream packed) : Stream
 
     protected Stream Packed { get; } = new BufferedStream(packed);
 
-    /// <summary>Reads data, converting SharpZipLib's various exceptions for corrupt input to the one that GZipStream throws.</summary>
+    /// <summary>
+    /// Reads data, converting SharpZipLib's various exceptions for corrupt input to the one that GZipStream throws.
+    /// </summary>
     public sealed override int Read(byte[] buffer, int offset, int count)
     {
         try
