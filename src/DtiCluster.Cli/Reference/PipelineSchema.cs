@@ -53,17 +53,23 @@ internal static class PipelineSchema
         // YAML reads a choice such as 13 as a number.
         JsonArray Choices() =>
             [.. parameter.Choices.Select(word => int.TryParse(word, out int number) ? (JsonNode)number : word)];
+        JsonObject Word() =>
+            parameter.AcceptsAnyMap
+                ? new()
+                {
+                    ["anyOf"] = new JsonArray(
+                        new JsonObject { ["enum"] = Choices() },
+                        new JsonObject { ["type"] = "string" }
+                    ),
+                }
+                : new() { ["enum"] = Choices() };
         JsonObject schema = parameter.Kind switch
         {
             ParameterKind.Number => new() { ["type"] = "number" },
             ParameterKind.Whole => new() { ["type"] = "integer" },
             ParameterKind.Flag => new() { ["type"] = "boolean" },
-            ParameterKind.Choice => new() { ["enum"] = Choices() },
-            ParameterKind.List => new()
-            {
-                ["type"] = JsonOutput.Strings(["string", "array"]),
-                ["items"] = new JsonObject { ["enum"] = Choices() },
-            },
+            ParameterKind.Choice => Word(),
+            ParameterKind.List => new() { ["type"] = JsonOutput.Strings(["string", "array"]), ["items"] = Word() },
             _ => [],
         };
         if (parameter.Range is var (min, max))

@@ -16,6 +16,20 @@ internal static class AlignedImage
     /// <param name="role">The purpose of the image, such as "mask", for messages.</param>
     public static void Check(Image image, Grid grid, string role) => IndexMap(image, grid, role);
 
+    /// <summary>Whether an image has the grid's voxels, in any axis order.</summary>
+    public static bool IsOn(Image image, Grid grid)
+    {
+        try
+        {
+            Check(image, grid, "image");
+            return true;
+        }
+        catch (InputException)
+        {
+            return false;
+        }
+    }
+
     public static Volume Read(Image image, Grid grid, string role)
     {
         Affine map = IndexMap(image, grid, role);

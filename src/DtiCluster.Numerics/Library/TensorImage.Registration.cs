@@ -7,7 +7,7 @@ namespace DtiCluster.Numerics;
 
 public sealed partial class TensorImage
 {
-    private MaskedTensors<Volume> World =>
+    private MaskedImage<Volume> World =>
         isStructure
             ? throw new InvalidOperationException(
                 "Only diffusion tensors can be registered, and these are structure tensors."
@@ -33,7 +33,7 @@ public sealed partial class TensorImage
             .. images.Select(image => BrainExtent.Of(Tiles, image.World.Grid, image.mask) ?? throw Empty()),
         ];
         Grid grid = TemplateRules.GridFor(brains, images.Select(image => image.Grid.World.VoxelVolume));
-        MaskedTensors<Volume> Mean(IEnumerable<(int Index, Deformation Map)> members) =>
+        MaskedImage<Volume> Mean(IEnumerable<(int Index, Deformation Map)> members) =>
             TemplateMean.Of(
                 Tiles,
                 grid,
@@ -46,7 +46,7 @@ public sealed partial class TensorImage
                 ]
             );
 
-        MaskedTensors<Volume> template = Mean(
+        MaskedImage<Volume> template = Mean(
             brains.Select(brain => new Deformation(new(Matrix3.Identity, brain.Centre))).Index()
         );
         for (int round = 1; round <= TemplateRules.MaxRounds; round++)
@@ -61,7 +61,7 @@ public sealed partial class TensorImage
             bool[] usable = TemplateRules.Usable([.. matches.Select(match => match.Quality)]);
             if (!usable.Contains(true))
                 throw new InvalidOperationException("No image fits the mean of the images.");
-            MaskedTensors<Volume> before = template;
+            MaskedImage<Volume> before = template;
             template = Mean(matches.Select(match => match.Map).Index().Where(member => usable[member.Index]));
             if (TemplateRules.HasConverged(round, type, TemplateMean.Change(Tiles, before, template)))
                 break;
@@ -118,7 +118,7 @@ public sealed partial class TensorImage
         Volume displacements = Tiles.Map(to.Shape, 3, (z, slice) =>
             Deformation.Forward([match.Map], to.World, z, slice)
         );
-        MaskedTensors<Volume> result = World.Resample(Tiles, to.World, displacements);
+        MaskedImage<Volume> result = World.Resample(Tiles, to.World, displacements);
         return new(Grid, new(to, result.Values, result.Mask), match);
     }
 }

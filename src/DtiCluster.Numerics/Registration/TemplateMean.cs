@@ -14,13 +14,12 @@ namespace DtiCluster.Numerics.Registration;
 internal sealed record TemplateMember<TField>(
     Vec3 Centre,
     Func<FieldScope<TField>, Deformation> Map,
-    Func<FieldScope<TField>, MaskedTensors<TField>> Tensors
+    Func<FieldScope<TField>, MaskedImage<TField>> Image
 )
     where TField : class, IVolume;
 
 /// <summary>
-/// Computes one round's template: the log-Euclidean mean of the scans in their mean shape. It holds one scan in memory
-/// at a time.
+/// Computes one round's template: the mean of the scans, log-Euclidean for tensors, in their mean shape. It holds one scan in memory at a time.
 /// </summary>
 internal static class TemplateMean
 {
@@ -32,7 +31,7 @@ internal static class TemplateMean
 
     /// <summary>Computes the mean, as new fields.</summary>
     /// <param name="progress">Called with the fraction completed.</param>
-    public static MaskedTensors<TField> Of<TField>(
+    public static MaskedImage<TField> Of<TField>(
         ITiles<TField> tiles,
         Grid grid,
         IReadOnlyList<TemplateMember<TField>> members,
@@ -43,7 +42,7 @@ internal static class TemplateMean
         Shape shape = grid.Shape;
         using var sums = new FieldScope<TField>(tiles);
         Deformation correction = FromMeanShape(sums, grid, members);
-        TField mean = tiles.Map(shape, 6, (_, _) => { });
+        TField? mean = null;
         TField variance = sums.Zeros(shape, 1);
         TField count = sums.Zeros(shape, 1);
         TField covering = sums.Zeros(shape, 1);
@@ -52,14 +51,15 @@ internal static class TemplateMean
             progress?.Invoke((double)index / members.Count);
             using var own = new FieldScope<TField>(tiles);
             Deformation map = member.Map(own);
-            MaskedTensors<TField> scan = member.Tensors(own);
+            MaskedImage<TField> scan = member.Image(own);
             TField displacements = own.Map(shape, 3, (z, slice) =>
                 Deformation.Forward([correction, map], grid, z, slice)
             );
+            mean ??= tiles.Map(shape, scan.Values.Channels, (_, _) => { });
             (_, TField values, TField inside) = scan.Resample(tiles, grid, displacements).In(own);
             tiles.ForEach(shape.Depth, z =>
             {
-                LogDomain.ToLog(values[z], inside[z], LogDomain.DiffusionUnit, values[z]);
+                scan.ToLinear(values[z], inside[z], values[z]);
                 new RunningMean(mean[z], variance[z], count[z]).Add(values[z], inside[z]);
                 FieldOfView.Count(scan.Grid, grid, displacements[z], z, covering[z]);
             });
@@ -68,31 +68,35 @@ internal static class TemplateMean
         TField mask = tiles.Map(shape, 1, (z, slice) =>
         {
             Voxelwise.Apply(count[z], new Vote(count[z], covering[z], MinFraction * members.Count, slice));
-            Masks.Clear(mean[z], slice);
-            LogDomain.FromLog(mean[z], slice, LogDomain.DiffusionUnit, mean[z]);
+            Masks.Clear(mean![z], slice);
+            if (mean.Channels > 1)
+                LogDomain.FromLog(mean[z], slice, LogDomain.DiffusionUnit, mean[z]);
         });
-        return new(grid, mean, mask);
+        return new(grid, mean!, mask);
     }
 
     /// <summary>
-    /// The root-mean-square log-Euclidean distance between two templates on the same grid, within both masks.
+    /// The root-mean-square distance between two templates on the same grid, within both masks. It is log-Euclidean for
+    /// tensors. For FA, whose scale is arbitrary, it is relative to the root mean square of the later template.
     /// </summary>
-    public static double Change<TField>(ITiles<TField> tiles, MaskedTensors<TField> before, MaskedTensors<TField> after)
+    public static double Change<TField>(ITiles<TField> tiles, MaskedImage<TField> before, MaskedImage<TField> after)
         where TField : class, IVolume
     {
         Shape shape = after.Grid.Shape;
+        int channels = after.Values.Channels;
         double[] sums = tiles.Sum(shape.Depth, z =>
         {
-            using var memory = new BorrowedSlice(shape.Width, shape.Height, 13);
-            Slice both = memory.Slice.Part(12, 1);
-            Slice old = memory.Slice.Part(6, 6);
-            Slice difference = memory.Slice.Part(0, 6);
+            using var memory = new BorrowedSlice(shape.Width, shape.Height, 2 * channels + 1);
+            Slice difference = memory.Slice.Part(0, channels);
+            Slice old = memory.Slice.Part(channels, channels);
+            Slice both = memory.Slice.Part(2 * channels, 1);
             after.Mask[z].All.CopyTo(both.All);
             Masks.Clear(both, before.Mask[z]);
-            LogDomain.ToLog(before.Values[z], both, LogDomain.DiffusionUnit, old);
-            LogDomain.ToLog(after.Values[z], both, LogDomain.DiffusionUnit, difference);
+            before.ToLinear(before.Values[z], both, old);
+            after.ToLinear(after.Values[z], both, difference);
+            double scale = after.IsTensors ? Planes.Sum(both[0]) : Planes.Dot(difference.All, difference.All);
             Planes.AddScaled(old.All, -1, difference.All);
-            return [Planes.Dot(difference.All, difference.All), Planes.Sum(both[0])];
+            return [Planes.Dot(difference.All, difference.All), scale];
         });
         return sums[1] > 0 ? Math.Sqrt(sums[0] / sums[1]) : double.PositiveInfinity;
     }

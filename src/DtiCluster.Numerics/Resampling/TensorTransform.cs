@@ -92,6 +92,13 @@ internal sealed record TensorTransform(Grid From, Grid To)
                 if (!T.Any(inside))
                     continue;
                 var at = new Voxels<T>(first, inside);
+                at.Write(newMask, 0, 1f);
+                if (tensors.Channels == 1)
+                {
+                    at.Write(tensors, 0, LaneMath.Over(1f, weight) * input[0]);
+                    continue;
+                }
+
                 var jacobian = Matrix3<T>.Of(transform.Matrix.Linear);
                 if (warp is not null)
                     jacobian = InvertJacobian(warp.Jacobian(displacements, point), at) * jacobian;
@@ -99,7 +106,6 @@ internal sealed record TensorTransform(Grid From, Grid To)
                     tensors,
                     transform.Reoriented((LaneMath.Over(1f, weight) * input.Tensor).FromSixVector, jacobian)
                 );
-                at.Write(newMask, 0, 1f);
             }
         }
 

@@ -38,10 +38,14 @@ internal sealed class CohortContext(CohortPlan plan, ItemFiles files, Findings f
     public T Read<T>(ValueKind<T> kind, Scan scan)
         where T : class => (T)kind.Cache!.Read(Tiles, plan.Storage, plan.CacheOf(kind, scan)!);
 
+    /// <summary>Reads one scan's tensors or map, whole.</summary>
+    public ImageValue ReadImage(ValueKind kind, Scan scan) =>
+        (ImageValue)kind.Cache!.Read(Tiles, plan.Storage, plan.CacheOf(kind, scan)!);
+
     /// <summary>
     /// Writes a file that lies on no grid, such as a table. Only the lead calls <paramref name="write"/>.
     /// </summary>
-    public void WriteFile(string name, Action<Stream> write) => Files.Write(name, default, write);
+    public void WriteFile(string name, Action<Stream> write) => Files.Write(name, null, write);
 
     /// <summary>Names scans that have no part in the result, in a warning and in the sidecars.</summary>
     public void LeaveOut(IReadOnlyList<string> sources, string reason)

@@ -37,24 +37,23 @@ internal sealed class CohortPlan(
 
     public IReadOnlyList<Scan> Scans => scans;
 
-    /// <summary>That of the first scan's tensors.</summary>
-    public Grid Grid => Tensors(scans[0]).Grid;
+    /// <summary>The grid of the first scan's images.</summary>
+    public Grid Grid => Image(part.Takes.First(kind => kind.IsImage), scans[0]).Grid;
 
     /// <summary>The full path of what that scan, or with none the cohort, has cached for this part.</summary>
     public string? CacheOf(ValueKind kind, Scan? scan) => cacheOf(kind, scan);
 
-    /// <summary>
-    /// Opens each one's tensors, to be read a piece at a time, and refuses those that do not go together.
-    /// </summary>
-    public TensorCache[] Tensors(IReadOnlyList<Scan> chosen)
+    /// <summary>Opens each chosen scan's image of one kind, to be read piecewise, and refuses images that do not go together.</summary>
+    public ImageCache[] Images(ValueKind kind, IReadOnlyList<Scan> chosen)
     {
-        TensorCache[] caches = [.. chosen.Select(Tensors)];
+        ImageCache[] caches = [.. chosen.Select(scan => Image(kind, scan))];
         if (part.NeedsCommonGrid)
             CommonGrid.Check(Call, [.. chosen.Zip(caches, (scan, cache) => (scan.Source, cache.Grid))]);
-        return Array.FindIndex(caches, cache => cache.Model != caches[0].Model) is >= 0 and var other
+
+        return Array.FindIndex(caches, cache => cache.BidsModel != caches[0].BidsModel) is >= 0 and var other
             ? throw Call.Refusal(
-                $"of {chosen[0].Source} and {chosen[other].Source}, one holds structure tensors",
-                "Process each kind by itself."
+                $"{chosen[0].Source} has the model {caches[0].BidsModel.Label}, and {chosen[other].Source} the model {caches[other].BidsModel.Label}",
+                "Process the scans of each model separately."
             )
             : caches;
     }
@@ -63,5 +62,5 @@ internal sealed class CohortPlan(
     public Demand Demand(int blocks, long divided, long each) =>
         new(divided, each + Allowance, new TileLayout(blocks, request.TileSlices, 1).Tiles, WorthSpreading: blocks > 1);
 
-    private TensorCache Tensors(Scan scan) => new(storage, cacheOf(Kinds.Tensors, scan)!);
+    private ImageCache Image(ValueKind kind, Scan scan) => new(storage, cacheOf(kind, scan)!);
 }

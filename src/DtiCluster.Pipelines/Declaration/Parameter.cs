@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using DtiCluster.Formats.Text;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Declaration;
 
@@ -14,11 +15,17 @@ namespace DtiCluster.Pipelines.Declaration;
 /// </param>
 internal abstract partial record Parameter(string Name, string Accepts, string? Default, string Help)
 {
+    /// <summary>The largest end of a colour bar, which leaves room for its arithmetic in single precision.</summary>
+    private const double LargestEnd = 1e30;
+
     public bool Required { get; init; }
 
     public ParameterKind Kind { get; init; }
 
     public IReadOnlyList<string> Choices { get; init; } = [];
+
+    /// <summary>Whether it accepts the name of any map besides its choices.</summary>
+    public bool AcceptsAnyMap { get; init; }
 
     public (double Least, double Most)? Range { get; init; }
 
@@ -85,11 +92,50 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
         };
     }
 
+    /// <summary>The name of a map, or one of the usual words. <see cref="StepCall.Map"/> finds the map.</summary>
+    public static Parameter<string> MapName(string name, string? @default, string help, IEnumerable<string> usual)
+    {
+        string[] words = [.. usual];
+        return new(name, $"{string.Join(", ", words)}, or any other map's name", @default, help, text =>
+            ParseMapName(text, words)
+        )
+        {
+            Kind = ParameterKind.Choice,
+            Choices = words,
+            AcceptsAnyMap = true,
+        };
+    }
+
+    /// <summary>The names of several maps, separated by commas.</summary>
+    public static Parameter<string[]> MapNames(string name, string @default, string help, IEnumerable<string> usual)
+    {
+        string[] words = [.. usual];
+        string[] Parse(string text) =>
+            [
+                .. text.Split(',')
+                    .Select(word => ParseMapName(word.Trim(), words))
+                    .Distinct(StringComparer.OrdinalIgnoreCase),
+            ];
+        return new(name, $"any of {string.Join(", ", words)}, and any other map's name", @default, help, Parse)
+        {
+            Kind = ParameterKind.List,
+            Choices = words,
+            AcceptsAnyMap = true,
+        };
+    }
+
+    /// <summary>The ends of a colour bar.</summary>
+    public static Parameter<DisplayRange> DisplayRange(string name, string help) =>
+        new(name, "low,high", null, help, text =>
+            Array.ConvertAll(text.Split(','), end => ParseNumber(end, -LargestEnd, LargestEnd)) is [var low, var high]
+            && (float)low < (float)high
+                ? new(low, high)
+                : throw new FormatException()
+        );
+
     /// <summary>Letters and digits, as BIDS allows in a file name.</summary>
     public static Parameter<string> Label(string name, string help) =>
-        new(name, "up to 40 letters and digits", null, help, text =>
-            LabelPattern().IsMatch(text) ? text : throw new FormatException()
-        );
+        new(name, "up to 40 letters and digits", null, help, ParseLabel) { Kind = ParameterKind.Label };
 
     /// <summary>A file that the step reads, or one of these words. Its change redoes the scan.</summary>
     public static Parameter<string> File(string name, string help, params string[] words) =>
@@ -124,6 +170,11 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
     private static string[] Words<T>()
         where T : struct, Enum => [.. Enum.GetValues<T>().Select(Word)];
 
+    private static string ParseLabel(string text) => LabelPattern().IsMatch(text) ? text : throw new FormatException();
+
+    private static string ParseMapName(string text, string[] usual) =>
+        Array.Find(usual, word => word.Equals(text, StringComparison.OrdinalIgnoreCase)) ?? ParseLabel(text);
+
     private static int IndexOf(string text, string[] words) =>
         Array.IndexOf(words, text.ToLowerInvariant()) is >= 0 and var index ? index : throw new FormatException();
 
@@ -142,6 +193,7 @@ internal sealed record Parameter<T>(string Name, string Accepts, string? Default
 internal enum ParameterKind
 {
     Text,
+    Label,
     Number,
     Whole,
     Flag,

@@ -10,22 +10,32 @@ namespace DtiCluster.Pipelines.Declaration;
 /// <summary>A piece of a step's work.</summary>
 internal abstract record Part;
 
-/// <summary>A part that is run as it is, with the values that it takes and gives.</summary>
+/// <summary>A part that runs as a unit, with the kinds of value that it takes and gives.</summary>
 internal abstract record SinglePart : Part
 {
     public IReadOnlyList<ValueKind> Takes { get; init; } = [];
 
     public IReadOnlyList<ValueKind> Gives { get; init; } = [];
+
+    /// <summary>The facts of each value that it gives, from those that the value would inherit.</summary>
+    public Func<ValueFacts, ValueFacts> Facts { get; init; } = facts => facts;
 }
 
-/// <summary>Work on each scan. If it takes what a cohort part gives, it waits for that in a later pass.</summary>
-/// <param name="Plan">Checks it against one scan's headers, and says what memory it needs.</param>
+/// <summary>Work on each scan. If it takes what a cohort part gives, it runs in a later pass.</summary>
+/// <param name="Plan">Checks the part against one scan's headers, and returns the memory that it needs.</param>
 internal sealed record ScanPart(Func<StepPlan, Footprint> Plan, Action<StepContext> Run) : SinglePart
 {
-    /// <summary>
-    /// The parameters that bear on this part, if not all do: a change in the others then redoes no scan.
-    /// </summary>
+    /// <summary>The parameters that affect this part, if not all do. Changing the others does not repeat it.</summary>
     public IReadOnlyList<Parameter>? Parameters { get; init; }
+
+    /// <summary>Whether it only passes a value on, and is left out if no later part takes that value.</summary>
+    public bool IsOptional { get; init; }
+
+    /// <summary>Whether a rerun should not have to repeat it. The first values after it that can be stored are checkpointed.</summary>
+    public bool IsExpensive { get; init; }
+
+    /// <summary>Whether it takes and gives images in the scan's native space. Those that it gives follow the others to the current space.</summary>
+    public bool IsInNativeSpace { get; init; }
 }
 
 /// <summary>
@@ -34,7 +44,7 @@ internal sealed record ScanPart(Func<StepPlan, Footprint> Plan, Action<StepConte
 /// </summary>
 internal sealed record CohortPart(Func<CohortPlan, Demand> Plan, Action<CohortContext> Run) : SinglePart
 {
-    /// <summary>Whether the scans' tensors must lie on one grid.</summary>
+    /// <summary>Whether the scans' images must lie on one grid.</summary>
     public bool NeedsCommonGrid { get; init; }
 
     /// <summary>

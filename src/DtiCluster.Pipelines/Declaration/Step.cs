@@ -9,12 +9,14 @@ internal abstract class Step
 {
     public static readonly Parameter<string> From = Parameter.Label(
         "from",
-        "Go back to the field that an earlier step named with as=."
+        "Go back to the tensors and maps that an earlier step named with as=."
     );
+
     public static readonly Parameter<string> As = Parameter.Label(
         "as",
         "Name the result, so that a later step can go back to it."
     );
+
     public static readonly Parameter<string> Desc = Parameter.Label(
         "desc",
         "Put desc-<this> into the names of the files."
@@ -22,28 +24,28 @@ internal abstract class Step
 
     public abstract string Name { get; }
 
-    /// <summary>One sentence.</summary>
+    /// <summary>What the step does, in one sentence.</summary>
     public abstract string Summary { get; }
 
-    /// <summary>When to use it, and what it costs.</summary>
+    /// <summary>When to use the step, and what it costs.</summary>
     public abstract string Advice { get; }
 
-    /// <summary>A use of the step, as on the command line.</summary>
+    /// <summary>A use of the step, as written on the command line.</summary>
     public abstract string Example { get; }
 
-    /// <summary>The values that it needs from earlier steps or from the input.</summary>
+    /// <summary>The values that it takes from earlier steps or from the input. A step that takes any image lists the tensors.</summary>
     public virtual IReadOnlyList<ValueKind> Takes => [Kinds.Tensors];
 
-    /// <summary>The values that it hands on to later steps, each in place of the last of its kind.</summary>
+    /// <summary>The values that it can give to later steps, each of which replaces the last of its kind.</summary>
     public virtual IReadOnlyList<ValueKind> Gives => [];
 
-    /// <summary>Whether it writes files, and so takes desc=.</summary>
+    /// <summary>Whether it writes files, and therefore accepts desc=.</summary>
     public virtual bool WritesFiles => false;
 
-    /// <summary>The columns of cohort.tsv that it measures, and that a cohort's steps may ask for.</summary>
+    /// <summary>The columns of cohort.tsv that it measures, and that a cohort step may use in its model.</summary>
     public virtual IReadOnlyList<string> MeasuredColumns => [];
 
-    /// <summary>Whether it is put in, with its defaults, where a pipeline lacks what it gives.</summary>
+    /// <summary>Whether it is inserted, with its defaults, where a pipeline lacks what it gives.</summary>
     public virtual bool IsImplied => false;
 
     /// <summary>The published sources of the method.</summary>
@@ -51,7 +53,7 @@ internal abstract class Step
 
     /// <summary>The step's own parameters, then those that follow from what it takes, gives and writes.</summary>
     public IReadOnlyList<Parameter> AllParameters =>
-        [
+        field ??= [
             .. Parameters,
             .. Takes.Contains(Kinds.Tensors) ? [From] : Array.Empty<Parameter>(),
             .. Gives.Contains(Kinds.Tensors) ? [As] : Array.Empty<Parameter>(),
@@ -61,47 +63,67 @@ internal abstract class Step
     protected abstract IReadOnlyList<Parameter> Parameters { get; }
 
     /// <summary>
-    /// What was done, with the settings that matter, as a paper's methods would say it and without a full stop. Null
-    /// for a step that only stores or draws.
+    /// What was done, with the settings that matter, as a paper's methods section would say it and without a full stop.
+    /// Null for a step that only stores or draws.
     /// </summary>
     public abstract string? MethodsText(StepCall call);
 
-    /// <summary>
-    /// Refuses, before any work, parameters or steps that do not go together.
-    /// </summary>
-    public virtual void Check(StepCall call, IReadOnlyList<StepCall> earlier) { }
+    /// <summary>Refuses, before any work, parameters that do not go together or with the available values.</summary>
+    public virtual void Check(StepCall call) { }
 
-    /// <summary>
-    /// The label of the space into which it moves the tensors, which later results then have in their names.
-    /// </summary>
-    public virtual string? SpaceOf(StepCall call) => null;
+    /// <summary>The values that this call takes, for a step whose parameters change them.</summary>
+    public virtual IReadOnlyList<ValueKind> TakesOf(StepCall call) => Takes;
 
-    /// <summary>
-    /// The b-value up to which it takes volumes as unweighted, which then holds for reading the scans too.
-    /// </summary>
+    /// <summary>The name of the map that the input is, for a first step that reads the input as a map.</summary>
+    public virtual string? InputMapOf(StepCall call) => null;
+
+    /// <summary>Whether the call waits until there are tensors, and does not cause a fit before the volumes are corrected.</summary>
+    public virtual bool WaitsForTensors(StepCall call) => false;
+
+    /// <summary>The space that the call's transform leads to. Later results have its label in their names.</summary>
+    public virtual Space? SpaceOf(StepCall call) => null;
+
+    /// <summary>The b-value up to which it takes volumes as unweighted. The scans are then read with the same threshold.</summary>
     public virtual double? B0ThresholdOf(StepCall call) => null;
 
-    /// <summary>Every file that the step may write, apart from sidecars: see <see cref="OutputName"/>.</summary>
+    /// <summary>Every file that the call may write, apart from sidecars: see <see cref="OutputName"/>.</summary>
     public virtual IEnumerable<string> Writes(StepCall call) => [];
 
-    /// <summary>Those of its citations that bear on this call.</summary>
+    /// <summary>The columns of cohort.tsv that are the call's only result, and that no other call may therefore fill.</summary>
+    public virtual IEnumerable<string> ResultColumns(StepCall call) => [];
+
+    /// <summary>The citations that apply to this call.</summary>
     public virtual IEnumerable<Citation> CitationsOf(StepCall call) => Citations;
 
-    /// <summary>Its work, in order. Which stage each part runs in follows from what it takes.</summary>
+    /// <summary>The call's work, in order. The stage in which each part runs follows from what it takes.</summary>
     public abstract IReadOnlyList<Part> Parts(StepCall call);
 }
 
-/// <summary>A step that is one piece of work on each scan.</summary>
+/// <summary>A step that consists of one part, which works on each scan.</summary>
 internal abstract class ScanStep : Step
 {
-    public sealed override IReadOnlyList<Part> Parts(StepCall call) =>
-        [new ScanPart(Plan, Run) { Takes = [.. Takes, .. AlsoTakes(call)], Gives = Gives }];
+    /// <inheritdoc cref="ScanPart.IsExpensive"/>
+    protected virtual bool IsExpensive => false;
 
-    /// <summary>Checks the step against one scan's headers, and says what memory it needs.</summary>
+    public sealed override IReadOnlyList<Part> Parts(StepCall call) =>
+        [
+            new ScanPart(Plan, Run)
+            {
+                Takes = TakesOf(call),
+                Gives = GivesOf(call),
+                IsExpensive = IsExpensive,
+                Facts = facts => FactsOf(call, facts),
+            },
+        ];
+
+    /// <summary>Checks the step against one scan's headers, and returns the memory that it needs.</summary>
     public abstract Footprint Plan(StepPlan plan);
 
     public abstract void Run(StepContext context);
 
-    /// <summary>The values that it needs only with these parameters.</summary>
-    protected virtual IEnumerable<ValueKind> AlsoTakes(StepCall call) => [];
+    /// <summary>The values that this call gives, for a step whose parameters change them.</summary>
+    protected virtual IReadOnlyList<ValueKind> GivesOf(StepCall call) => Gives;
+
+    /// <inheritdoc cref="SinglePart.Facts"/>
+    protected virtual ValueFacts FactsOf(StepCall call, ValueFacts inherited) => inherited;
 }

@@ -27,6 +27,9 @@ internal sealed partial class StepCall
 
     public Step Step { get; }
 
+    /// <summary>The values that are current at the call's place in its pipeline. The dataflow sets them.</summary>
+    public AvailableValues Available { get; set; } = AvailableValues.None;
+
     public string? Desc => Optional(Step.Desc);
 
     /// <summary>The files that the parameters name, perhaps with {subject}, {session} or {source} in them.</summary>
@@ -60,7 +63,9 @@ internal sealed partial class StepCall
 
     public bool Has(Parameter parameter) => values.ContainsKey(parameter.Name);
 
-    public bool HasDefault(Parameter parameter) => Equals(values[parameter.Name], parameter.Parse(parameter.Default!));
+    public bool HasDefault(Parameter parameter) =>
+        texts[parameter.Name] == parameter.Default
+        || Equals(values[parameter.Name], parameter.Parse(parameter.Default!));
 
     public T Get<T>(Parameter<T> parameter)
         where T : notnull => (T)values[parameter.Name];
@@ -73,6 +78,15 @@ internal sealed partial class StepCall
 
     /// <summary>A file that a parameter names, without its folder.</summary>
     public string FileName(Parameter<string> parameter) => Path.GetFileName(Get(parameter));
+
+    /// <inheritdoc cref="MapSource.Find"/>
+    public MapSource Map(string name) => MapSource.Find(this, name);
+
+    /// <summary>Finds a map that must have one value per voxel.</summary>
+    public MapSource ScalarMap(string name) =>
+        Map(name) is { IsScalar: true } map
+            ? map
+            : throw Refusal($"{name} has three values per voxel, and a scalar map is needed", "Name a map such as fa.");
 
     public InputException Refusal(string cause, string cure) => new($"step '{Step.Name}'", cause, cure);
 

@@ -16,6 +16,9 @@ internal static class StepCatalogue
     public static Step? ImpliedFor(ValueKind kind) =>
         All.FirstOrDefault(step => step.IsImplied && step.Gives.Contains(kind));
 
+    /// <summary>Every map that a step can give.</summary>
+    public static IEnumerable<MapKind> Maps => All.SelectMany(step => step.Gives).OfType<MapKind>();
+
     public static Step Find(string name) =>
         All.FirstOrDefault(step => step.Name == name)
         ?? throw new InputException(

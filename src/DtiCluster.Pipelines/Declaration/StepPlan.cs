@@ -5,9 +5,9 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Declaration;
 
-/// <summary>What a part may know of a scan before any voxel is read.</summary>
-/// <param name="cacheOf">The full path of a value that an earlier stage has cached, or null.</param>
-internal sealed class StepPlan(StepCall call, ScanSetting setting, Grid grid, Func<ValueKind, string?> cacheOf)
+/// <summary>What a part can know about a scan before any voxel is read.</summary>
+/// <param name="gridOf">Returns the grid of a value that the part takes.</param>
+internal sealed class StepPlan(StepCall call, ScanSetting setting, Grid grid, Func<ValueKind, Grid?> gridOf)
 {
     private readonly List<string> warnings = [];
     private readonly List<string> files = [];
@@ -16,26 +16,23 @@ internal sealed class StepPlan(StepCall call, ScanSetting setting, Grid grid, Fu
 
     public ScanSetting Setting => setting;
 
-    /// <summary>
-    /// The grid of the tensors that it takes, or else the input's. A step that moves them to another sets it.
-    /// </summary>
+    /// <summary>The grid of the images that the part takes, or else of the input. A part that gives values on another grid sets it.</summary>
     public Grid Grid { get; set; } = grid;
 
     public Bytes Bytes => new(Grid.Shape);
+
+    /// <summary>The memory that each value given by the part occupies, where its kind's size does not cover that.</summary>
+    public Footprint Retains { get; set; }
 
     public IReadOnlyList<string> Warnings => warnings;
 
     public IReadOnlyList<string> Files => files;
 
-    /// <summary>
-    /// The grid of a value that the part takes from an earlier stage. Null if there is none, as in a first round.
-    /// </summary>
-    public Grid? GridOf(ValueKind kind) => cacheOf(kind) is { } path ? kind.Cache!.GridOf(setting.Storage, path) : null;
+    /// <summary>The grid of a value that the part takes. Null if there is no such value yet, as in a loop's first round.</summary>
+    public Grid? GridOf(ValueKind kind) => gridOf(kind);
 
     public void Warn(string warning) => warnings.Add(warning);
 
-    /// <summary>
-    /// Names files that the step reads beyond those in its parameters, such as an image's detached data.
-    /// </summary>
+    /// <summary>Declares files that the part reads besides those in its parameters, such as an image's detached data.</summary>
     public void DependsOn(IEnumerable<string> paths) => files.AddRange(paths);
 }

@@ -50,7 +50,10 @@ internal sealed class GroupFolder(IStorage storage, JobRequest request)
             .. Files
                 .Except(pipeline.Calls.SelectMany(call => call.Files))
                 .Select(path => Path.GetFileName(path))
-                .Except(pipeline.Schedule.CohortParts.SelectMany(part => part.Files(OutputName.Group)))
+                .ExceptBy(
+                    pipeline.Schedule.CohortParts.SelectMany(part => part.Files(OutputName.Group)),
+                    OutputName.WithAnyModel
+                )
                 .Except(
                     records
                         .SelectMany(record => record.Results.Concat(record.Leftovers))

@@ -6,7 +6,6 @@ using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Records;
-using DtiCluster.Pipelines.Values;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
@@ -151,7 +150,7 @@ internal sealed class JobPlan
                 var plan = new ScanPlan(Pipeline, Pipeline.Setting(storage, request, scan), Position.First);
                 foreach ((ScheduledPart part, List<(string, Grid)> found) in grids)
                 {
-                    if (plan.GridOf(part.Inputs[Kinds.Tensors]) is { } grid)
+                    if (plan.GridOfImages(part) is { } grid)
                         found.Add((scan.Source, grid));
                 }
             }

@@ -5,11 +5,9 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Output;
 
-/// <summary>
-/// The files that one item writes into its attempt. Every member makes the same calls, and the lead writes.
-/// </summary>
-/// <param name="source">What their names start with.</param>
-/// <param name="nameSources">Says in a sidecar what the item was made from.</param>
+/// <summary>The files that one item writes into its attempt. Every member makes the same calls, and the lead writes.</summary>
+/// <param name="source">The start of the files' names.</param>
+/// <param name="nameSources">Adds to a sidecar what the item was made from.</param>
 internal sealed class ItemFiles(IAttempt attempt, Tiles tiles, string source, Action<JsonObject> nameSources)
 {
     private readonly List<string> results = [];
@@ -20,28 +18,32 @@ internal sealed class ItemFiles(IAttempt attempt, Tiles tiles, string source, Ac
     /// <summary>The label of the space that the running part's results are in.</summary>
     public string? Space { get; set; }
 
-    /// <summary>Their names, on the lead.</summary>
+    /// <summary>The names of the results so far. Only the lead's list is complete.</summary>
     public IReadOnlyList<string> Results => results;
 
     public IReadOnlyList<string> Caches => caches;
 
     public void NameSources(JsonObject sidecar) => nameSources(sidecar);
 
-    /// <param name="pattern">From <see cref="OutputName"/>.</param>
+    /// <param name="pattern">A name from <see cref="OutputName"/>.</param>
     /// <param name="write">Only the lead calls it, so it must not use the tiles.</param>
-    public void Write(string pattern, TensorModel model, Action<Stream> write)
+    public void Write(string pattern, BidsModel? model, Action<Stream> write)
     {
         if (!tiles.IsLead)
             return;
-        string name = OutputName.Resolve(pattern, source, Space, model);
+
+        string name = NameOf(pattern, model);
         using (Stream stream = attempt.Create(name))
             write(stream);
         results.Add(name);
     }
 
-    /// <summary>One of the report's pictures, drawn on a compute thread.</summary>
+    public string NameOf(string pattern, BidsModel? model = null) =>
+        OutputName.Resolve(pattern, source, Space, (model ?? BidsModel.Tensor).Label);
+
+    /// <summary>Writes one of the report's pictures, which is drawn on a compute thread.</summary>
     public void Draw(string pattern, Action<Stream> draw) =>
-        Write(pattern, default, stream => tiles.Compute(() => draw(stream)));
+        Write(pattern, null, stream => tiles.Compute(() => draw(stream)));
 
     public void WriteCache(string name, ICacheFormat format, object value)
     {

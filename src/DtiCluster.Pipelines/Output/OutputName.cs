@@ -1,14 +1,17 @@
-using DtiCluster.Pipelines.Values;
+using System.Text.RegularExpressions;
 
 namespace DtiCluster.Pipelines.Output;
 
 /// <summary>
 /// The names of a BIDS derivative's files, as patterns in which the scan's source and the field's model are still open.
 /// </summary>
-internal static class OutputName
+internal static partial class OutputName
 {
     /// <summary>Where the cohort's results go, within the output folder, and what their names start with.</summary>
     public const string Group = "group";
+
+    /// <summary>Stands for the model's label in a name that is resolved before the model is known.</summary>
+    public const string AnyModel = "{model}";
 
     public const string Mask = "{source}_desc-brain_mask.nii.gz";
 
@@ -29,7 +32,7 @@ internal static class OutputName
         pattern.Replace("{source}", "{scan}", StringComparison.Ordinal);
 
     /// <param name="space">It follows the source, in place of any that the source has.</param>
-    public static string Resolve(string pattern, string source, string? space, TensorModel model)
+    public static string Resolve(string pattern, string source, string? space, string model)
     {
         IEnumerable<string> entities = source
             .Split('_')
@@ -43,9 +46,11 @@ internal static class OutputName
             _ => pattern,
         };
 
-        string Fill(string rest) =>
-            rest.Replace("{model}", model.ToString().ToLowerInvariant(), StringComparison.Ordinal);
+        string Fill(string rest) => rest.Replace(AnyModel, model, StringComparison.Ordinal);
     }
+
+    /// <summary>A file's name or path with <see cref="AnyModel"/> in place of its model's label.</summary>
+    public static string WithAnyModel(string name) => ModelEntity().Replace(name, AnyModel);
 
     /// <summary>A .trk keeps its extension, since a .tck of the same name may lie beside it.</summary>
     public static string SidecarOf(string pattern) =>
@@ -54,6 +59,9 @@ internal static class OutputName
                 ? pattern
                 : pattern[..pattern.IndexOf('.', StringComparison.Ordinal)]
         ) + ".json";
+
+    [GeneratedRegex("(?<=_model-)[a-z]+(?=_[^/]*$)")]
+    private static partial Regex ModelEntity();
 
     private static string Entity(string? desc) => desc is null ? "" : $"_desc-{desc}";
 }

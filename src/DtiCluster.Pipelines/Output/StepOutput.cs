@@ -27,7 +27,7 @@ internal sealed class StepOutput(
 
     private Tiles Tiles => files.Tiles;
 
-    private TensorModel Model => (origin as TensorField)?.Model ?? default;
+    private BidsModel Model => origin.BidsModel;
 
     /// <summary>Writes a field that lies on the grid.</summary>
     public void Write(OutputImage image, Field field) => Write([image], (z, slice) => field[z].All.CopyTo(slice.All));
@@ -112,11 +112,7 @@ internal sealed class StepOutput(
     {
         var sidecar = new JsonObject { ["Description"] = description };
         if (OutputName.IsMap(name))
-            sidecar[ModelKey] = new JsonObject
-            {
-                ["Description"] =
-                    Model == TensorModel.Tensor ? "Diffusion tensor" : "Structure tensor of an anatomical image",
-            };
+            sidecar[ModelKey] = new JsonObject { ["Description"] = Model.Description };
         if (units is not null)
             sidecar["Units"] = units;
         foreach ((string key, JsonNode? value) in details)

@@ -1,67 +1,142 @@
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Planning;
 
 /// <summary>
-/// Goes through a pipeline's steps, and joins each part to the latest values of the kinds that it takes. Where one is
-/// lacking, the step that is implied for it is put in, or else the pipeline is refused.
+/// Walks through a pipeline's steps, and connects each part to the latest values of the kinds that it takes. It inserts
+/// the implied step for a missing value or a pending correction, and the parts that resample images into a new space.
 /// </summary>
 internal sealed class Dataflow
 {
     private readonly List<StepCall> calls = [];
     private readonly List<Unit> units = [];
-    private readonly Dictionary<ValueKind, Artefact> current = [];
-    private readonly Dictionary<ValueKind, StepCall> outdatedBy = [];
-    private readonly Dictionary<string, Artefact> named = [];
-    private string? space;
+    private readonly CurrentValues current = new();
+    private readonly Dictionary<string, CurrentValues.Snapshot> named = [];
+    private readonly Queue<StepCall> waitingForTensors = [];
 
-    public Dataflow(IReadOnlyList<StepCall> stated)
+    /// <summary>Whether the input is diffusion data, and not a 3D image.</summary>
+    private readonly bool canFit;
+
+    public Dataflow(IReadOnlyList<StepCall> stated, bool canFit)
     {
+        this.canFit = canFit;
         foreach (StepCall call in stated)
             Add(call);
 
-        // The cohort's table describes every scan's tensors.
-        if (!Parts.Any(part => part.Part.Gives.Contains(Kinds.Tensors)))
+        // The cohort's table describes an image of every scan.
+        if (FirstImage is null || waitingForTensors.Count > 0)
             Require(Kinds.Tensors, stated[^1]);
+        DropUnusedParts();
     }
 
-    /// <summary>The steps as they run, the implied ones among them.</summary>
+    /// <summary>The steps in the order in which they run, including the implied ones.</summary>
     public IReadOnlyList<StepCall> Calls => calls;
 
     public IReadOnlyList<Unit> Units => units;
 
-    /// <summary>The current field at the pipeline's end.</summary>
-    public Artefact? LastTensors => current.GetValueOrDefault(Kinds.Tensors);
+    /// <summary>The tensors or the map as they were fitted or read, which the cohort's table describes.</summary>
+    public Artefact? FirstImage { get; private set; }
 
     private IEnumerable<ScheduledPart> Parts => units.SelectMany(unit => unit.Parts);
 
     private void Add(StepCall call)
     {
-        if (call.Optional(Step.From) is { } from)
-            MakeCurrent(named[from], call);
-        foreach (ValueKind kind in call.Step.Takes)
-            Require(kind, call);
-        calls.Add(call);
-        space = call.Step.SpaceOf(call)
-            ?? (call.Step.Takes.Contains(Kinds.Tensors) ? LastTensors!.Producer.Space : null);
-        foreach (Part part in call.Step.Parts(call))
+        if (canFit && current[Kinds.Tensors] is null && call.Step.WaitsForTensors(call))
         {
-            if (part is Loop loop)
-                AddLoop(call, loop);
-            else
-                Join(call, (SinglePart)part, optional: [], new([], MostRounds: 0));
+            waitingForTensors.Enqueue(call);
+            return;
         }
 
+        if (call.Optional(Step.From) is { } from)
+            current.Restore(named[from], call);
+        if (canFit && call.Step.Takes.Contains(Kinds.Tensors))
+            Require(Kinds.Tensors, call);
+        ApplyCorrectionsFor(call);
+
+        call.Available = current.Available;
+        call.Step.Check(call);
+        calls.Add(call);
+        Space space = call.Step.SpaceOf(call)
+            ?? (call.Step.Takes.Contains(Kinds.Tensors) ? call.Available.Space : Space.Native);
+        foreach (Part part in call.Step.Parts(call))
+            AddPart(call, part, space);
+
         if (call.Optional(Step.As) is { } name)
-            named[name] = current[Kinds.Tensors];
+            named[name] = current.Save();
+        while (current[Kinds.Tensors] is not null && waitingForTensors.TryDequeue(out StepCall? waiting))
+            Add(waiting);
     }
 
-    private void AddLoop(StepCall call, Loop loop)
+    /// <summary>Pending corrections are applied before a step takes what they correct, unless it estimates another.</summary>
+    private void ApplyCorrectionsFor(StepCall call)
     {
-        var unit = new Unit([], loop.MostRounds);
-        ScheduledPart each = Join(call, loop.EachScan, [.. loop.EachScan.Gives, .. loop.Cohort.Gives], unit);
-        ScheduledPart cohort = Join(call, loop.Cohort, loop.Cohort.Gives, unit);
+        foreach (
+            ValueKind kind in current
+                .Available.Corrections.Select(estimate => estimate.Corrects!)
+                .Distinct()
+                .Intersect(call.Step.Takes)
+                .ToList()
+        )
+        {
+            Step applying = StepCatalogue.ImpliedFor(kind)!;
+            if (call.Step != applying && !call.Step.Gives.Any(given => given.Corrects == kind))
+                Add(new StepCall(applying.Name, [], folder: ""));
+        }
+    }
+
+    private void AddPart(StepCall call, Part part, Space space)
+    {
+        if (part is Loop loop)
+            AddLoop(call, loop, space);
+        else if (part is ScanPart { IsInNativeSpace: true } native && current.Route.Count > 0)
+        {
+            Connect(
+                call,
+                native,
+                Space.Native,
+                new(),
+                native.Takes.Where(kind => kind.IsImage).ToDictionary(kind => kind, _ => FirstImage!)
+            );
+            foreach (Artefact transform in current.Route)
+                Resample(native.Gives, transform);
+        }
+        else if (
+            Connect(call, (SinglePart)part, space, new()).Outputs.Find(output => output.Kind == Kinds.Transform) is
+            { } transform
+        )
+        {
+            current.MoveTo(space, transform);
+            Resample(current.Available.Images, transform);
+        }
+    }
+
+    private void Resample(IEnumerable<ValueKind> images, Artefact transform)
+    {
+        StepCall mover = transform.Producer.Call;
+        foreach (ValueKind image in images)
+            Connect(
+                mover,
+                Resampling.PartFor(image),
+                mover.Step.SpaceOf(mover)!,
+                new(),
+                new() { [Kinds.Transform] = transform }
+            );
+    }
+
+    private void AddLoop(StepCall call, Loop loop, Space space)
+    {
+        var unit = new Unit { MostRounds = loop.MostRounds };
+        ScheduledPart each = Connect(
+            call,
+            loop.EachScan,
+            space,
+            unit,
+            optional: [.. loop.EachScan.Gives, .. loop.Cohort.Gives]
+        );
+        ScheduledPart cohort = Connect(call, loop.Cohort, space, unit, optional: loop.Cohort.Gives);
+
         foreach (
             Artefact output in each
                 .Outputs.Concat(cohort.Outputs)
@@ -76,26 +151,42 @@ internal sealed class Dataflow
             cohort.Carried[output.Kind] = output;
     }
 
-    /// <param name="optional">The kinds that it can do without.</param>
-    private ScheduledPart Join(StepCall call, SinglePart part, IReadOnlyList<ValueKind> optional, Unit unit)
+    /// <param name="chosen">Values to take in place of the current ones.</param>
+    /// <param name="optional">The kinds that the part can do without.</param>
+    private ScheduledPart Connect(
+        StepCall call,
+        SinglePart part,
+        Space space,
+        Unit unit,
+        Dictionary<ValueKind, Artefact>? chosen = null,
+        IReadOnlyList<ValueKind>? optional = null
+    )
     {
-        foreach (ValueKind kind in part.Takes.Except(optional))
+        foreach (ValueKind kind in part.Takes.Except(optional ?? []))
             Require(kind, call);
-        var scheduled = new ScheduledPart(call, part, LabelOf(call, part, unit)) { Space = space };
-        foreach (ValueKind kind in part.Takes.Where(current.ContainsKey))
-            scheduled.Inputs[kind] = current[kind];
-        foreach (ValueKind kind in part.Gives)
-            scheduled.Outputs.Add(
-                new(
-                    kind,
-                    1 + Parts.Count(earlier => earlier.Outputs.Exists(output => output.Kind.Name == kind.Name)),
-                    scheduled
-                )
-            );
 
-        // What is derived from the others comes last, so that they do not outdate it.
-        foreach (Artefact output in scheduled.Outputs.OrderBy(output => part.Gives.Contains(output.Kind.DerivedFrom)))
-            MakeCurrent(output, call);
+        var scheduled = new ScheduledPart(call, part, LabelOf(call, part, unit)) { Space = space.Label };
+        foreach (ValueKind kind in part.Takes)
+        {
+            if ((chosen?.GetValueOrDefault(kind) ?? current[kind]) is { } input)
+                scheduled.Inputs[kind] = input;
+        }
+
+        foreach (ValueKind kind in part.Gives)
+        {
+            int number = 1 + Parts.Count(earlier => earlier.Outputs.Exists(output => output.Kind.Name == kind.Name));
+            scheduled.Outputs.Add(
+                new(kind, number, scheduled, part.Facts(scheduled.Inputs.GetValueOrDefault(kind)?.Facts ?? new()))
+            );
+        }
+
+        if (part.Gives.Contains(Kinds.Tensors) && !call.Step.Takes.Contains(Kinds.Tensors))
+            current.StartAnew(call);
+        scheduled.Outputs.ForEach(output => current.Set(output, call));
+        FirstImage ??= scheduled
+            .Outputs.OrderBy(output => output.Kind != Kinds.Tensors)
+            .FirstOrDefault(output => output.Kind.IsImage);
+
         unit.Parts.Add(scheduled);
         if (unit.Parts.Count == 1)
             units.Add(unit);
@@ -104,43 +195,52 @@ internal sealed class Dataflow
 
     private void Require(ValueKind kind, StepCall call)
     {
-        if (current.ContainsKey(kind) || Kinds.IsInput(kind))
+        if (canFit ? kind == Kinds.Anatomy : kind == Kinds.Volumes)
+            throw call.Refusal(
+                "it reads another kind of image than the pipeline starts from",
+                "Make it the first step of a pipeline of its own."
+            );
+        if (current[kind] is not null || kind is IInputKind)
             return;
+        if (kind == Kinds.Tensors && !canFit)
+            throw call.Refusal(
+                "it needs tensors, and the pipeline starts from a map",
+                $"Start from diffusion-weighted scans or tensors, or name one of the maps here: {string.Join(", ", current.Available.Maps.Select(map => map.Info.Name))}."
+            );
         if (StepCatalogue.ImpliedFor(kind) is { } implied)
         {
             Add(new StepCall(implied.Name, [], folder: ""));
             return;
         }
 
-        throw outdatedBy.TryGetValue(kind, out StepCall? change)
+        throw current.OutdatedBy(kind) is { } change
             ? call.Refusal(
-                $"'{change}' changes the {kind.DerivedFrom!.Name} after {kind.MadeBy} has run on them",
+                $"'{change}' changes the {(kind.DerivedFrom ?? Kinds.Tensors).Name} after {kind.MadeBy} has run on them",
                 $"Put it right after {kind.MadeBy}."
             )
             : call.Refusal($"it needs the result of {kind.MadeBy}", $"Put the step {kind.MadeBy} before it.");
     }
 
-    private void MakeCurrent(Artefact artefact, StepCall by)
+    /// <summary>An optional part stays if a later part takes its value, or if nothing else of its step would run.</summary>
+    private void DropUnusedParts()
     {
-        if (current.GetValueOrDefault(artefact.Kind) == artefact)
-            return;
-        Outdate(artefact.Kind, by);
-        current[artefact.Kind] = artefact;
-    }
-
-    private void Outdate(ValueKind changed, StepCall by)
-    {
-        foreach (ValueKind derived in current.Keys.Where(kind => kind.DerivedFrom == changed).ToList())
+        foreach (
+            Unit unit in Enumerable
+                .Reverse(units)
+                .Where(unit => unit.Parts[0].Part is ScanPart { IsOptional: true })
+                .ToList()
+        )
         {
-            current.Remove(derived);
-            outdatedBy[derived] = by;
-            Outdate(derived, by);
+            ScheduledPart part = unit.Parts[0];
+            if (
+                !Parts.Any(other => other.Inputs.Values.Any(input => input.Producer == part))
+                && Parts.Count(other => other.Call == part.Call) > 1
+            )
+                units.Remove(unit);
         }
     }
 
-    /// <summary>
-    /// Labels name items and their records, so they are unique among the cohort parts and among the loops.
-    /// </summary>
+    /// <summary>Labels name items and their records, so they are unique among the cohort parts and among the loops.</summary>
     private string LabelOf(StepCall call, SinglePart part, Unit unit)
     {
         string plain = call.Step.Name + (call.Desc is { } desc ? $" desc={desc}" : "");
@@ -158,9 +258,14 @@ internal sealed class Dataflow
             .First(label => !taken.Contains(label));
     }
 
-    /// <summary>One part, or the two of a loop.</summary>
-    internal sealed record Unit(List<ScheduledPart> Parts, int MostRounds)
+    /// <summary>One part, or the two parts of a loop.</summary>
+    internal sealed class Unit
     {
+        public List<ScheduledPart> Parts { get; } = [];
+
+        /// <summary>0 unless it is a loop.</summary>
+        public int MostRounds { get; init; }
+
         public bool IsLoop => MostRounds > 0;
     }
 }

@@ -5,7 +5,6 @@ using DtiCluster.Numerics.Fitting;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Reading;
-using DtiCluster.Pipelines.Values;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Planning;
@@ -25,14 +24,9 @@ internal sealed class Pipeline
             );
         Calls = calls;
         for (int i = 0; i < calls.Count; i++)
-        {
-            StepCall[] earlier = [.. calls.Take(i)];
-            CheckNames(calls[i], earlier);
-            calls[i].Step.Check(calls[i], earlier);
-            CheckInput(calls[i]);
-        }
+            CheckNames(calls[i], [.. calls.Take(i)]);
 
-        Schedule = new(calls);
+        Schedule = new(new Dataflow(calls, canFit: !IsAnatomical));
 
         CheckOutputs();
     }
@@ -43,7 +37,10 @@ internal sealed class Pipeline
     public Schedule Schedule { get; }
 
     /// <summary>Whether it starts from a 3D image such as a T1, and not from diffusion data.</summary>
-    public bool IsAnatomical => Calls[0].Step.Takes.Contains(Kinds.Anatomy);
+    public bool IsAnatomical => Calls[0].Step.Takes.Contains(Kinds.Anatomy) || InputMap is not null;
+
+    /// <summary>The name of the map that the input is, if it is one.</summary>
+    public string? InputMap => Calls[0].Step.InputMapOf(Calls[0]);
 
     /// <summary>The form that travels with a job and stands in records.</summary>
     public IReadOnlyList<string> Texts => [.. Calls.Select(call => call.ToString())];
@@ -85,39 +82,34 @@ internal sealed class Pipeline
             throw call.Refusal($"an earlier step already names a field '{name}'", "Choose another name.");
     }
 
-    private void CheckInput(StepCall call)
-    {
-        if (call.Step.Takes.Contains(IsAnatomical ? Kinds.Volumes : Kinds.Anatomy))
-        {
-            throw call.Refusal(
-                "it reads another kind of image than the pipeline starts from",
-                "Make it the first step of a pipeline of its own."
-            );
-        }
-    }
-
     private void CheckOutputs()
     {
         // Many file systems ignore letter case.
         var writers = new Dictionary<string, StepCall>(StringComparer.OrdinalIgnoreCase)
         {
-            [Shown(OutputName.Mask, null)] = Calls[0],
+            [Shown(OutputName.Mask, null, "")] = Calls[0],
         };
         foreach (ScheduledPart part in Schedule.Parts.DistinctBy(part => part.Call))
         {
-            foreach (string name in part.Call.Step.Writes(part.Call).Select(pattern => Shown(pattern, part.Space)))
+            StepCall call = part.Call;
+            string model = call.Available.FactsOf(call.Available.MainImage).Model;
+            IEnumerable<string> results = call
+                .Step.Writes(call)
+                .Select(pattern => Shown(pattern, part.Space, model))
+                .Concat(call.Step.ResultColumns(call).Select(column => $"the column {column}"));
+            foreach (string name in results)
             {
-                // A NRRD and a NIfTI file of one name would share their sidecar, which could then describe only one.
+                // A NRRD file and a NIfTI file of one name would share a sidecar, which can describe only one of them.
                 string key = name.Replace(".nrrd", ".nii.gz", StringComparison.Ordinal);
-                if (!writers.TryAdd(key, part.Call))
-                    throw part.Call.Refusal(
+                if (!writers.TryAdd(key, call))
+                    throw call.Refusal(
                         $"it would write {name}, and so would '{writers[key]}'",
                         "Tell them apart with desc=."
                     );
             }
         }
 
-        static string Shown(string pattern, string? space) =>
-            OutputName.Resolve(pattern, "<source>", space, TensorModel.Tensor);
+        static string Shown(string pattern, string? space, string model) =>
+            OutputName.Resolve(pattern, "<source>", space, model);
     }
 }

@@ -4,7 +4,6 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Tiling;
-using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Planning;
 
@@ -20,6 +19,7 @@ internal sealed class ScanPlan
     private const long BufferBytes = 4 << 20;
 
     private readonly Dictionary<Artefact, Grid> grids = [];
+    private readonly Dictionary<Artefact, Footprint> retained = [];
     private readonly List<string> warnings = [];
     private readonly List<string> files = [];
 
@@ -32,8 +32,6 @@ internal sealed class ScanPlan
         bool isFirst = position.Stage == 0;
         if (isFirst)
             warnings.AddRange(setting.Reader.Warnings);
-        if (isFirst || Parts.Any(part => part.Part.Takes.Except(part.Inputs.Keys).Any(Kinds.IsInput)))
-            files.AddRange(setting.Reader.Files);
 
         Footprint peak = default;
         foreach (Footprint need in Parts.Select(Plan))
@@ -71,21 +69,17 @@ internal sealed class ScanPlan
     public Demand Demand { get; }
 
     /// <summary>
-    /// The tensors that the report shows as the stage's last: the pipeline's, or else the last that it makes.
-    /// </summary>
-    public Artefact? LastTensors =>
-        Schedule.LastTensors?.Producer.Stage == Position.Stage
-            ? Schedule.LastTensors
-            : Parts.SelectMany(part => part.Outputs).LastOrDefault(output => output.Kind == Kinds.Tensors);
-
-    /// <summary>
     /// What no step declares: kernels borrow some slices' worth of scratch, and files pass through buffers.
     /// </summary>
     public static long Allowance(Grid grid) =>
         Field.BytesOf(grid.Shape with { Depth = ScratchSlices }, 1) + BufferBytes;
 
-    /// <summary>Null if it depends on what the cohort's steps will find.</summary>
-    public Grid? GridOf(Artefact artefact) => grids.GetValueOrDefault(artefact);
+    /// <summary>Null if it depends on the results of the cohort steps.</summary>
+    public Grid? GridOf(Artefact? artefact) => artefact is null ? null : grids.GetValueOrDefault(artefact);
+
+    /// <summary>The grid of the images that a part takes. Null if it takes none, or if the cohort steps determine it.</summary>
+    public Grid? GridOfImages(ScheduledPart part) =>
+        part.Inputs.Values.Where(input => input.Kind.IsImage).Select(GridOf).FirstOrDefault(grid => grid is not null);
 
     /// <summary>
     /// Whether the part only changes or writes diffusion-weighted volumes, and this scan holds tensors.
@@ -97,11 +91,7 @@ internal sealed class ScanPlan
 
     /// <summary>The values that a part after this one, or the report, still needs.</summary>
     public IEnumerable<Artefact> NeededAfter(int index) =>
-        Parts
-            .Skip(index + 1)
-            .SelectMany(Position.Inputs)
-            .Select(input => input.Artefact)
-            .Concat(LastTensors is { } last ? [last] : []);
+        Parts.Skip(index + 1).SelectMany(Position.Inputs).Select(input => input.Artefact);
 
     private Footprint Plan(ScheduledPart part, int index)
     {
@@ -122,28 +112,33 @@ internal sealed class ScanPlan
         }
 
         Artefact[] held = [.. NeededAfter(index - 1).Distinct().Where(grids.ContainsKey)];
-        Grid grid = Position.Input(part, Kinds.Tensors) is { } tensors ? grids[tensors.Artefact] : Setting.Reader.Grid;
-        var plan = new StepPlan(part.Call, Setting, grid, kind =>
-            Array.Find(caches, cache => cache.Artefact.Kind == kind) is { } cache ? FullPath(cache) : null
+        var plan = new StepPlan(part.Call, Setting, GridOfImages(part) ?? Setting.Reader.Grid, kind =>
+            GridOf(Position.Input(part, kind)?.Artefact)
         );
         Footprint need = ((ScanPart)part.Part).Plan(plan);
-        part.Outputs.ForEach(output => grids[output] = plan.Grid);
+        foreach (Artefact output in part.Outputs)
+            (grids[output], retained[output]) = (plan.Grid, plan.Retains);
         warnings.AddRange(plan.Warnings);
         files.AddRange([.. part.Call.FilesOf(part.Parameters).Select(Setting.Expand), .. plan.Files]);
-
         foreach (
-            ValueKind kind in part.Part.Takes.Where(kind => Kinds.IsInput(kind) && Position.Input(part, kind) is null)
+            IInputKind kind in part.Part.Takes.Where(kind => Position.Input(part, kind) is null).OfType<IInputKind>()
         )
-            need += Setting.Reader.Plan(kind);
+        {
+            need += kind.Plan(Setting);
+            files.AddRange(kind.FilesOf(Setting));
+        }
+
         int volumes = Setting.Reader.Kind == ScanKind.Diffusion ? Setting.Reader.Input.Volumes : 0;
-        long values = held.Sum(artefact => artefact.Kind.Size(grids[artefact].Shape, volumes));
+        foreach (Artefact value in held)
+            need += new Footprint(value.Kind.Size(grids[value].Shape, volumes)) + retained.GetValueOrDefault(value);
+
         long caching = caches
             .Select(cache => cache.Artefact)
             .Concat(part.Outputs.Where(Schedule.IsCached))
             .Select(artefact => artefact.Kind.Cache!.BytesInFlight(grids[artefact].Shape))
             .DefaultIfEmpty()
             .Max();
-        return need + new Footprint(values, caching + Allowance(plan.Grid));
+        return need + new Footprint(0, caching + Allowance(plan.Grid));
     }
 
     /// <summary>
@@ -157,12 +152,16 @@ internal sealed class ScanPlan
             )
         )
         {
-            Grid? grid = part.Inputs.TryGetValue(Kinds.Tensors, out Artefact? tensors)
-                ? GridOf(tensors)
-                : Setting.Reader.Grid;
-            if (grid is null || part.Inputs.Values.Concat(part.Carried.Values).Any(input => input.IsOfCohort))
+            Grid? grid = part.Part.Takes.Any(kind => kind.IsImage) ? GridOfImages(part) : Setting.Reader.Grid;
+            if (
+                grid is null
+                || part.Inputs.Values.Concat(part.Carried.Values)
+                    .Any(input => !input.Kind.IsImage && GridOf(input) is null)
+            )
                 continue;
-            var plan = new StepPlan(part.Call, Setting, grid, _ => null);
+
+            var plan = new StepPlan(part.Call, Setting, grid, kind => GridOf(part.Inputs.GetValueOrDefault(kind)));
+
             _ = ((ScanPart)part.Part).Plan(plan);
             part.Outputs.ForEach(output => grids[output] = plan.Grid);
         }
@@ -178,12 +177,12 @@ internal sealed class ScanPlan
             ? new InputException(
                 Setting.Scan.Image,
                 $"{pipeline.Calls[0].Step.Name} needs one 3D image, and this has several volumes",
-                "Give it a T1."
+                "Give it a single 3D image, such as a T1 or an FA map."
             )
             : new InputException(
                 Setting.Scan.Image,
                 "it is a single 3D image, so it holds neither diffusion-weighted volumes nor tensors",
-                "For a T1, use --pipeline structural."
+                "For a T1, use --pipeline structural. For a map, start with a step such as \"import name=fa\"."
             );
     }
 }

@@ -2,10 +2,8 @@ using DtiCluster.Pipelines.Declaration;
 
 namespace DtiCluster.Pipelines.Planning;
 
-/// <summary>
-/// Parts that run side by side: on each scan, on the cohort, or in a loop, first the one and then the other.
-/// </summary>
-/// <param name="MostRounds">0 unless it is a loop.</param>
+/// <summary>Parts that run side by side: on each scan, on the cohort, or in a loop that alternates between the two.</summary>
+/// <param name="MostRounds">0 unless the stage is a loop.</param>
 internal sealed record ScheduledStage(
     IReadOnlyList<ScheduledPart> ScanParts,
     IReadOnlyList<ScheduledPart> CohortParts,
@@ -14,29 +12,23 @@ internal sealed record ScheduledStage(
 {
     public bool IsLoop => MostRounds > 0;
 
-    /// <summary>Whether it is one pass over the scans. The first stage is, even if it has no part.</summary>
+    /// <summary>Whether it is a single pass over the scans, as the first stage always is.</summary>
     public bool IsPass => CohortParts.Count == 0;
 }
 
 /// <summary>
 /// A pipeline compiled to stages. Each part runs as early as its inputs allow, so the first pass over the scans does
-/// all that does not depend on the other scans.
+/// everything that does not depend on other scans.
 /// </summary>
 internal sealed class Schedule
 {
-    // Stages have levels, in a cycle: a pass over the scans, the cohort parts that wait for it, then any loops.
-    private const int PassLevel = 0;
-    private const int CohortLevel = 1;
-    private const int LoopLevel = 2;
-    private const int Cycle = 3;
+    private readonly HashSet<Artefact> shared;
+    private readonly HashSet<Artefact> checkpoints = [];
 
-    private readonly HashSet<Artefact> cached;
-
-    public Schedule(IReadOnlyList<StepCall> calls)
+    public Schedule(Dataflow flow)
     {
-        var flow = new Dataflow(calls);
         Calls = flow.Calls;
-        LastTensors = flow.LastTensors;
+        FirstImage = flow.FirstImage!;
         Parts = [.. flow.Units.SelectMany(unit => unit.Parts)];
         Stages = Arrange(flow.Units);
         foreach ((int index, ScheduledStage stage) in Stages.Index())
@@ -45,79 +37,95 @@ internal sealed class Schedule
                 part.Stage = index;
         }
 
-        cached =
+        shared =
         [
             .. Parts.SelectMany(part =>
                 part.Inputs.Values.Where(input => !IsInMemoryFor(input, part)).Concat(part.Carried.Values)
             ),
         ];
-        if (cached.FirstOrDefault(artefact => artefact.Kind.Cache is null) is { } lost)
+        if (shared.FirstOrDefault(artefact => artefact.Kind.Cache is null) is { } lost)
             throw lost.Producer.Call.Refusal(
-                $"its {lost.Kind.Name} cannot be kept until the cohort's steps have run",
+                $"its {lost.Kind.Name} cannot be stored until the cohort steps have run",
                 "Put it after them."
             );
+
+        FindCheckpoints();
     }
 
-    /// <summary>The steps as they run, the implied ones among them.</summary>
+    /// <summary>The steps in the order in which they run, including the implied ones.</summary>
     public IReadOnlyList<StepCall> Calls { get; }
 
     public IReadOnlyList<ScheduledPart> Parts { get; }
 
     public IReadOnlyList<ScheduledStage> Stages { get; }
 
-    /// <summary>The current field at the pipeline's end.</summary>
-    public Artefact? LastTensors { get; }
+    /// <inheritdoc cref="Dataflow.FirstImage"/>
+    public Artefact FirstImage { get; }
 
     public IEnumerable<ScheduledPart> CohortParts => Stages.SelectMany(stage => stage.CohortParts);
 
-    /// <summary>Whether the two run in one task, so that the value need not be stored between them.</summary>
+    /// <summary>Whether the value is given and taken within one item, so that it need not be stored in between.</summary>
     public static bool IsInMemoryFor(Artefact input, ScheduledPart part) =>
         !input.IsOfCohort && part.Part is ScanPart && input.Producer.Stage == part.Stage;
 
-    /// <summary>Whether another item takes it.</summary>
-    public bool IsCached(Artefact artefact) => cached.Contains(artefact);
+    /// <summary>Whether another item takes the value, so that its cache must exist.</summary>
+    public bool IsShared(Artefact artefact) => shared.Contains(artefact);
 
-    /// <summary>Which pass over the scans a stage is, from 1.</summary>
+    /// <summary>Whether the value is written to a cache, for another item or as a checkpoint for a rerun.</summary>
+    public bool IsCached(Artefact artefact) => shared.Contains(artefact) || checkpoints.Contains(artefact);
+
+    /// <summary>Which pass over the scans a stage is or follows, counted from 1.</summary>
     public int PassOf(int stage) => Stages.Take(stage + 1).Count(earlier => earlier.IsPass);
 
+    /// <summary>Takes turns between a pass, the cohort parts that are then ready, and the loops that are then ready.</summary>
     private static List<ScheduledStage> Arrange(IReadOnlyList<Dataflow.Unit> units)
     {
-        Dictionary<ScheduledPart, int> levels = [];
-        foreach (Dataflow.Unit unit in units)
-        {
-            int latest = unit
+        List<Dataflow.Unit> waiting = [.. units];
+        HashSet<ScheduledPart> placed = [];
+        List<ScheduledStage> stages = [];
+
+        bool IsReady(Dataflow.Unit unit) =>
+            unit
                 .Parts.SelectMany(part => part.Inputs.Values)
-                .Select(input => levels.GetValueOrDefault(input.Producer))
-                .DefaultIfEmpty()
-                .Max();
-            int level =
-                unit.IsLoop ? FirstLevel(latest + 1, LoopLevel)
-                : unit.Parts[0].Part is CohortPart ? FirstLevel(latest + 1, CohortLevel)
-                : FirstLevel(latest, PassLevel);
-            unit.Parts.ForEach(part => levels[part] = level);
+                .All(input => placed.Contains(input.Producer) || unit.Parts.Contains(input.Producer));
+        ScheduledPart[] Place(params Dataflow.Unit[] chosen)
+        {
+            waiting.RemoveAll(chosen.Contains);
+            ScheduledPart[] parts = [.. chosen.SelectMany(unit => unit.Parts)];
+            placed.UnionWith(parts);
+            return parts;
         }
 
-        List<ScheduledStage> stages = levels.ContainsValue(PassLevel) ? [] : [new([], [], 0)];
-        foreach (
-            IGrouping<int, Dataflow.Unit> level in units
-                .GroupBy(unit => levels[unit.Parts[0]])
-                .OrderBy(level => level.Key)
-        )
+        while (waiting.Count > 0)
         {
-            ScheduledPart[] parts = [.. level.SelectMany(unit => unit.Parts)];
-            stages.AddRange(
-                (level.Key % Cycle) switch
-                {
-                    PassLevel => [new(parts, [], 0)],
-                    CohortLevel => [new([], parts, 0)],
-                    _ => level.Select(loop => new ScheduledStage([loop.Parts[0]], [loop.Parts[1]], loop.MostRounds)),
-                }
-            );
+            List<ScheduledPart> pass = [];
+            while (waiting.Find(unit => unit.Parts is [{ Part: ScanPart }] && IsReady(unit)) is { } next)
+                pass.AddRange(Place(next));
+            if (pass.Count > 0)
+                stages.Add(new(pass, [], 0));
+
+            if (
+                Place([.. waiting.Where(unit => unit.Parts is [{ Part: CohortPart }] && IsReady(unit))])
+                is [_, ..] cohort
+            )
+                stages.Add(new([], cohort, 0));
+
+            foreach (Dataflow.Unit loop in waiting.FindAll(unit => unit.IsLoop && IsReady(unit)))
+                stages.Add(new([Place(loop)[0]], [loop.Parts[1]], loop.MostRounds));
         }
 
         return stages;
     }
 
-    /// <summary>The first level of that sort, from this one on.</summary>
-    private static int FirstLevel(int from, int sort) => from + (sort - from % Cycle + Cycle) % Cycle;
+    /// <summary>The values of an expensive part are checkpointed. Where one cannot be stored, such as volumes, the next ones are.</summary>
+    private void FindCheckpoints()
+    {
+        HashSet<Artefact> unsaved = [];
+        foreach (
+            ScheduledPart part in Parts.Where(part =>
+                part.Part is ScanPart { IsExpensive: true } || part.Inputs.Values.Any(unsaved.Contains)
+            )
+        )
+            part.Outputs.ForEach(output => (output.Kind.Cache is null ? unsaved : checkpoints).Add(output));
+    }
 }

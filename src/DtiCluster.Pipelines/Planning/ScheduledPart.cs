@@ -4,11 +4,9 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Planning;
 
-/// <summary>
-/// One value of a pipeline: the second tensors, say. Each scan has its own, unless a cohort part gives it.
-/// </summary>
+/// <summary>One value of a pipeline, such as its second tensors. Each scan has its own, unless a cohort part gives it.</summary>
 /// <param name="Number">Counted from 1 within its kind.</param>
-internal sealed record Artefact(ValueKind Kind, int Number, ScheduledPart Producer)
+internal sealed record Artefact(ValueKind Kind, int Number, ScheduledPart Producer, ValueFacts Facts)
 {
     public bool IsOfCohort => Producer.Part is CohortPart;
 
@@ -16,8 +14,8 @@ internal sealed record Artefact(ValueKind Kind, int Number, ScheduledPart Produc
     public string CacheName(int round) => $"{Kind.Name}-{Number}{(round > 0 ? $"-round-{round}" : "")}.cache";
 }
 
-/// <summary>A part in its place in the pipeline, joined to the parts whose values it takes.</summary>
-/// <param name="label">What users know it by: its step and desc, and a number if that is not unique.</param>
+/// <summary>A part at its place in the pipeline, connected to the parts whose values it takes.</summary>
+/// <param name="label">The name that users see: its step and desc, and a number if those are not unique.</param>
 internal sealed class ScheduledPart(StepCall call, SinglePart part, string label)
 {
     public StepCall Call => call;
@@ -26,12 +24,10 @@ internal sealed class ScheduledPart(StepCall call, SinglePart part, string label
 
     public string Label => label;
 
-    /// <summary>
-    /// Of the kinds that it takes, those that an earlier part has given. The input supplies the rest.
-    /// </summary>
+    /// <summary>The values that it takes from earlier parts. The scan's files supply the other kinds that it takes.</summary>
     public Dictionary<ValueKind, Artefact> Inputs { get; } = [];
 
-    /// <summary>In a loop: what takes the place of those inputs, from the round before.</summary>
+    /// <summary>In a loop, the values of the previous round that replace those inputs.</summary>
     public Dictionary<ValueKind, Artefact> Carried { get; } = [];
 
     public List<Artefact> Outputs { get; } = [];
@@ -42,13 +38,13 @@ internal sealed class ScheduledPart(StepCall call, SinglePart part, string label
     /// <summary>The index of its stage.</summary>
     public int Stage { get; set; }
 
-    /// <summary>The parameters whose change redoes it.</summary>
-    public IReadOnlyList<Parameter> Parameters => (part as ScanPart)?.Parameters ?? call.Step.AllParameters;
+    /// <summary>The parameters whose change repeats it. The names of values only connect parts, and change no result.</summary>
+    public IEnumerable<Parameter> Parameters =>
+        (part as ScanPart)?.Parameters ?? call.Step.AllParameters.Except([Step.From, Step.As]);
 
-    /// <summary>The names of all files that its step may write for that source, sidecars included.</summary>
+    /// <summary>The names of all files that its step may write for a source, with sidecars, and with any model.</summary>
     public IEnumerable<string> Files(string source) =>
         from name in call.Step.Writes(call)
         from pattern in new[] { name, OutputName.SidecarOf(name) }
-        from model in Enum.GetValues<TensorModel>()
-        select OutputName.Resolve(pattern, source, Space, model);
+        select OutputName.Resolve(pattern, source, Space, OutputName.AnyModel);
 }

@@ -65,6 +65,7 @@ internal sealed class CoefficientReader : ScanReader
         {
             Model = header.IsStructure ? TensorModel.Structure : TensorModel.Tensor,
             Unit = header.Unit,
+            Protocol = ScanProtocol.Of(Grid),
             Interpretation = "Rebuilt from quantised biquaternion Fourier coefficients.",
         };
         return new(tensors, Frame: null);

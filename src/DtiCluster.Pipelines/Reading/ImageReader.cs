@@ -53,7 +53,11 @@ internal sealed class ImageReader(ScanInput input) : ScanReader
             Masks.OfValues(slice, mask[z]);
             Masks.Clear(slice, mask[z]);
         });
-        var field = new TensorField(Grid, tensors, mask) { Interpretation = convention.Explanation };
+        var field = new TensorField(Grid, tensors, mask)
+        {
+            Interpretation = convention.Explanation,
+            Protocol = ScanProtocol.Of(Grid),
+        };
         return convention.StructureUnit is { } unit
             ? new(field with { Model = TensorModel.Structure, Unit = unit }, Frame: null)
             : new(field, convention.Frame);

@@ -19,7 +19,9 @@ internal static class ImageTiles
     public static Samples Open(Tiles tiles, Image image) =>
         tiles.Compute(() => image.Load(tiles.Own(image.Grid.Shape.Depth), Spills(image)));
 
-    /// <summary>For a moment each member holds the whole mask.</summary>
+    /// <summary>The memory of <see cref="ReadMask"/>, in which each member briefly holds the whole mask.</summary>
+    public static Footprint MaskFootprint(Grid grid) => new(new Bytes(grid.Shape).Map, Each: new Bytes(grid.Shape).Map);
+
     public static Field ReadMask(Tiles tiles, Findings findings, Image mask, Grid grid)
     {
         Volume values = tiles.Compute(() => AlignedImage.Read(mask, grid, "mask"));

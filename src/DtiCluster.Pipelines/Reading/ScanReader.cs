@@ -1,6 +1,5 @@
 using DtiCluster.Formats.Coefficients;
 using DtiCluster.Formats.Cohorts;
-using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Output;
@@ -38,38 +37,6 @@ internal abstract class ScanReader
     public abstract Footprint PlanTensors();
 
     public abstract TensorsRead ReadTensors(Tiles tiles, Findings findings);
-
-    /// <summary>What it takes to read one of the values that an input supplies.</summary>
-    public Footprint Plan(ValueKind kind)
-    {
-        var bytes = new Bytes(Grid.Shape);
-        return !Supplies(kind) ? default
-            : kind == Kinds.Mask ? new(bytes.Map, Each: bytes.Map)
-            : new(Input.Images.Sum(ImageTiles.BytesToLoad) + (kind == Kinds.Anatomy ? bytes.Map : 0));
-    }
-
-    /// <summary>Null if this scan has no such value.</summary>
-    public object? Read(ValueKind kind, Tiles tiles, Findings findings) =>
-        !Supplies(kind) ? null
-        : kind == Kinds.Mask ? ImageTiles.ReadMask(tiles, findings, Input.Mask!, Grid)
-        : kind == Kinds.Anatomy ? AnatomicalImage.Read(tiles, findings, Input.Image)
-        : new DiffusionVolumes(Grid, Input.Volumes, LoadVolumes(tiles, findings), Input.Gradients!)
-        {
-            Runs = Input.Runs,
-        };
-
-    private ISamples LoadVolumes(Tiles tiles, Findings findings) =>
-        Input.Runs.Count == 1 ? ImageTiles.Load(tiles, Input.Image) : new JoinedSamples(tiles, findings, Input);
-
-    /// <summary>A tensor file's mask is a part of its tensors.</summary>
-    private bool Supplies(ValueKind kind) =>
-        Kind switch
-        {
-            ScanKind.Tensors => false,
-            _ when kind == Kinds.Mask => Input.Mask is not null,
-            ScanKind.Diffusion => kind == Kinds.Volumes,
-            _ => kind == Kinds.Anatomy,
-        };
 }
 
 /// <param name="Frame">

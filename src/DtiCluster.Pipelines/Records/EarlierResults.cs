@@ -1,3 +1,4 @@
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Records;
@@ -48,7 +49,7 @@ internal static class EarlierResults
                 .Outputs.Select(output => output.Path)
                 .Concat(earlier.Leftovers)
                 .Except(record.Outputs.Select(output => output.Path))
-                .Except(writtenLater)
+                .ExceptBy(writtenLater, OutputName.WithAnyModel)
                 .Where(path =>
                     !ItemRecord.IsHidden(path) && storage.Describe(Path.Combine(root, path)).Kind == EntryKind.File
                 ),

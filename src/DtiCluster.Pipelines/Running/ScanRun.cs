@@ -1,12 +1,11 @@
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Writing;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.QcPages;
 using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Records;
-using DtiCluster.Pipelines.Sheets;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Storage;
@@ -25,7 +24,7 @@ internal sealed class ScanRun
     private readonly ITaskObserver observer;
     private readonly ItemFiles files;
     private readonly Findings findings;
-    private readonly ScanSheet? sheet;
+    private readonly QcPage? sheet;
     private readonly Dictionary<Artefact, object> values = [];
 
     public ScanRun(ScanPlan plan, Tiles tiles, ITaskObserver observer, IAttempt attempt)
@@ -37,7 +36,7 @@ internal sealed class ScanRun
             sidecar[Sidecars.Sources] = JsonOutput.Strings(Setting.Reader.Files.Select(file => Path.GetFileName(file)))
         );
         findings = new(plan.Warnings);
-        sheet = Setting.Request.NoReport || plan.Position.Round > 0 ? null : new(files, SheetDesc);
+        sheet = Setting.Request.NoReport || plan.Position.Round > 0 ? null : new(files, SheetDesc, []);
     }
 
     private ScanSetting Setting => plan.Setting;
@@ -62,10 +61,6 @@ internal sealed class ScanRun
                 GC.Collect();
         }
 
-        files.Space = null;
-        if (plan.LastTensors is { Number: > 1 } last)
-            sheet?.ShowLast((TensorField)values[last], last.Producer.Call.Step.Name);
-        sheet?.Write();
         return new(files, findings);
     }
 
@@ -77,7 +72,8 @@ internal sealed class ScanRun
         var context = new StepContext(part.Call, work, files, findings, kind => Take(part, kind))
         {
             Setting = Setting,
-            Sheet = sheet,
+            QcPage = sheet,
+            PlannedGrid = plan.GridOf(part.Outputs.FirstOrDefault()) ?? Setting.Reader.Grid,
             Progress = progress,
             Round = plan.Position.Round,
         };
@@ -85,11 +81,23 @@ internal sealed class ScanRun
         foreach (Artefact output in part.Outputs)
         {
             object value = values[output] = context.Given(output.Kind);
-            if (output.Kind == Kinds.Tensors && output.Number == 1)
-                DescribeFirst((TensorField)value);
+
             if (plan.Schedule.IsCached(output))
                 files.WriteCache(output.CacheName(plan.Position.Round), output.Kind.Cache!, value);
         }
+
+        foreach (Artefact output in part.Outputs.OrderBy(output => output != plan.Schedule.FirstImage))
+        {
+            if (output == plan.Schedule.FirstImage)
+            {
+                FirstImage.Describe(context, (ImageValue)values[output]);
+                sheet?.ShowFirst(output.Kind, (ImageValue)values[output]);
+            }
+            else if (output.Kind == Kinds.Tensors || (output.Kind is MapKind && !work.IsOptional))
+                sheet?.Show(output.Kind, (ImageValue)values[output], part.Call.Step.Name);
+        }
+
+        sheet?.EndPart(part.Call.Step.Name);
     }
 
     /// <summary>
@@ -98,7 +106,7 @@ internal sealed class ScanRun
     private object? Take(ScheduledPart part, ValueKind kind)
     {
         if (plan.Position.Input(part, kind) is not { } input)
-            return Setting.Reader.Read(kind, tiles, findings);
+            return (kind as IInputKind)?.Read(Setting, tiles, findings);
         if (input.Cache is not null && !values.ContainsKey(input.Artefact))
             values[input.Artefact] = kind.Cache!.Read(
                 tiles,
@@ -106,36 +114,5 @@ internal sealed class ScanRun
                 Path.Combine(Setting.Request.Output, input.PathFor(Setting.Scan))
             );
         return values.GetValueOrDefault(input.Artefact);
-    }
-
-    /// <summary>
-    /// The cohort's table describes the tensors as they were fitted or read, whatever later steps do to them.
-    /// </summary>
-    private void DescribeFirst(TensorField field)
-    {
-        TensorCensus census = tiles.Reduce(
-            field.Shape.Depth,
-            z => TensorCensus.Of(field.Values[z], field.Mask[z]),
-            (a, b) => a + b
-        );
-        if (census.Voxels == 0)
-            throw new InputException(
-                Setting.Scan.Image,
-                "no voxel inside the mask holds usable values",
-                "Check that the image and its mask are not empty."
-            );
-
-        findings.Measure("voxels", census.Voxels);
-        findings.Measure("fa_mean", census.FaSum / census.Voxels);
-        findings.Measure("md_mean", census.MdSum / census.Voxels);
-        findings.Measure("mask_ml", census.Voxels * field.Grid.VoxelVolume / 1000);
-        findings.Measure("negative_share", (double)census.Negative / census.Voxels);
-
-        var mask = new OutputImage(OutputName.Mask, "The voxels that were processed.", NiftiLayout.Mask);
-        mask.Details["Type"] = field.Model == TensorModel.Tensor ? "Brain" : "ROI";
-        mask.Details["Voxels"] = census.Voxels;
-        mask.Details["VoxelsWithANegativeEigenvalue"] = census.Negative;
-        new StepOutput(files, field, field.History, [OutputName.Mask]).Write(mask, field.Mask);
-        sheet?.ShowFirst(field);
     }
 }

@@ -69,7 +69,7 @@ internal static class CacheFile
     RespectRequiredConstructorParameters = true,
     UseStringEnumConverter = true
 )]
-[JsonSerializable(typeof(TensorCache.Header))]
+[JsonSerializable(typeof(ImageCache.Header))]
 [JsonSerializable(typeof(string[][]), TypeInfoPropertyName = "Rows")]
 [JsonSerializable(typeof(int[]), TypeInfoPropertyName = "Shape")]
 internal sealed partial class CacheJson : JsonSerializerContext;

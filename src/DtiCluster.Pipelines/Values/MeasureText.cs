@@ -1,9 +1,42 @@
+using System.Text.Json;
 using DtiCluster.Numerics;
 
 namespace DtiCluster.Pipelines.Values;
 
+/// <summary>The names, units and display ranges of the measures of a tensor.</summary>
 internal static class MeasureText
 {
+    /// <summary>A measure's name in parameters: RgbL1 is rgb-l1.</summary>
+    public static string NameOf(Measure measure) => JsonNamingPolicy.KebabCaseLower.ConvertName(measure.ToString());
+
+    /// <summary>The measure with that name in any letter case, or null.</summary>
+    public static Measure? Named(string name) =>
+        Enum.GetValues<Measure>()
+            .Cast<Measure?>()
+            .FirstOrDefault(measure => NameOf(measure!.Value).Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    public static MapInfo InfoOf(Measure measure, TensorModel model)
+    {
+        (string title, int power) = Describe(measure, model);
+        return new(NameOf(measure), title)
+        {
+            Units = power == 0 ? null : Units(model, power),
+            Range = measure switch
+            {
+                Measure.Fa or Measure.Vr or Measure.Cl or Measure.Cp or Measure.Cs or Measure.Ca => new(0, 1),
+                Measure.Mode => new(-1, 1),
+                Measure.Class => new(1, 3),
+                _ => null,
+            },
+        };
+    }
+
+    /// <summary>The units of an eigenvalue raised to the given power, as sidecars state them.</summary>
+    public static string Units(TensorModel model, int power) =>
+        model == TensorModel.Structure ? "arbitrary"
+        : power == 1 ? "mm^2/s"
+        : $"mm^{2 * power}/s^{power}";
+
     /// <summary>What a map shows, and the power of an eigenvalue's unit that it has.</summary>
     public static (string Description, int Power) Describe(Measure measure, TensorModel model) =>
         measure switch
@@ -27,7 +60,7 @@ internal static class MeasureText
             Measure.Cl => ("Westin's linearity", 0),
             Measure.Cp => ("Westin's planarity", 0),
             Measure.Cs => ("Westin's sphericity", 0),
-            Measure.Ca => ("Westin's anisotropy, 1 less the sphericity", 0),
+            Measure.Ca => ("Westin's anisotropy, 1 minus the sphericity", 0),
             Measure.Class => ("Largest shape: 1 linear, 2 planar, 3 spherical", 0),
             Measure.V1 => ("First eigenvector", 0),
             Measure.V2 => ("Second eigenvector", 0),

@@ -1,30 +1,30 @@
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
+using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Values;
 
-/// <summary>
-/// Tensors in world axes, zero outside their mask. A later step may go back to them, so none changes them in place.
-/// </summary>
+/// <summary>Tensors in world axes. Their means are log-Euclidean.</summary>
 /// <param name="Values">Six channels: xx xy xz yy yz zz.</param>
-internal sealed record TensorField(Grid Grid, Field Values, Field Mask) : GridValue(Grid), IHoldsMemory
+internal sealed record TensorField(Grid Grid, Field Values, Field Mask) : ImageValue(Grid, Values, Mask)
 {
-    public IEnumerable<IDisposable> Memory => [.. Values.Memory, .. Mask.Memory];
-
     public TensorModel Model { get; init; }
 
-    /// <summary>The size of a typical eigenvalue: the log domain's unit.</summary>
+    public override BidsModel BidsModel => Model == TensorModel.Structure ? BidsModel.Structure : base.BidsModel;
+
+    /// <summary>The size of a typical eigenvalue, which is the unit of the log domain.</summary>
     public float Unit { get; init; } = LogDomain.DiffusionUnit;
 
-    /// <summary>The unit of an eigenvalue to that power, as sidecars state it.</summary>
-    public string Units(int power = 1) =>
-        Model == TensorModel.Structure ? "arbitrary"
-        : power == 1 ? "mm^2/s"
-        : $"mm^{2 * power}/s^{power}";
+    /// <summary>The units of an eigenvalue raised to the given power, as sidecars state them.</summary>
+    public string Units(int power = 1) => MeasureText.Units(Model, power);
+
+    public override int ToLinear(Slice values, Slice mask, Slice linear) => LogDomain.ToLog(values, mask, Unit, linear);
+
+    public override void FromLinear(Slice linear, Slice mask) => LogDomain.FromLog(linear, mask, Unit, linear);
 }
 
-/// <summary>What the tensors describe, as the file names have it.</summary>
+/// <summary>What tensors describe.</summary>
 internal enum TensorModel
 {
     /// <summary>Diffusion, in mm²/s.</summary>

@@ -12,10 +12,10 @@ public sealed class PairRegistrationTests
 {
     private static readonly LocalTiles Tiles = LocalTiles.Instance;
     private static readonly Individual Person = new(seed: 1);
-    private static readonly MaskedTensors<Volume> Anatomy = Brain(null);
-    private static readonly MaskedTensors<Volume> Subject = Brain(Person);
+    private static readonly MaskedImage<Volume> Anatomy = Brain(null);
+    private static readonly MaskedImage<Volume> Subject = Brain(Person);
 
-    internal static MaskedTensors<Volume> Brain(Individual? individual)
+    internal static MaskedImage<Volume> Brain(Individual? individual)
     {
         var phantom = new DiffusionPhantom(new Shape(34, 42, 30)) { Individual = individual };
         Volume truth = phantom.Truth();
@@ -71,7 +71,7 @@ public sealed class PairRegistrationTests
         Volume Cut(Volume volume) =>
             Tiles.Map(shape, volume.Channels, (z, slice) => volume[first + z].All.CopyTo(slice.All));
         var grid = new Grid(shape, Anatomy.Grid.ToWorld * new Affine(Matrix3.Identity, new(0, 0, first)));
-        var slab = new MaskedTensors<Volume>(grid, Cut(Anatomy.Values), Cut(Anatomy.Mask));
+        var slab = new MaskedImage<Volume>(grid, Cut(Anatomy.Values), Cut(Anatomy.Mask));
 
         Assert.InRange(Error(Register(Anatomy, slab, RegistrationType.Nonlinear), slab, point => point), 0, 1);
     }
@@ -131,18 +131,18 @@ public sealed class PairRegistrationTests
     }
 
     private static Match Register(
-        MaskedTensors<Volume> reference,
-        MaskedTensors<Volume> scan,
+        MaskedImage<Volume> reference,
+        MaskedImage<Volume> scan,
         RegistrationType type,
         int channels = Features.TensorChannels
     )
     {
         var scope = new FieldScope<Volume>(Tiles);
-        Pyramid Of(MaskedTensors<Volume> brain) => Pyramid.Of(scope, brain.Grid, brain.Values, brain.Mask, channels)!;
+        Pyramid Of(MaskedImage<Volume> brain) => Pyramid.Of(scope, brain.Grid, brain.Values, brain.Mask, channels)!;
         return PairRegistration.Run(scope, Of(reference), Of(scan), type);
     }
 
-    private static MaskedTensors<Volume> Moved(MaskedTensors<Volume> brain, Affine motion)
+    private static MaskedImage<Volume> Moved(MaskedImage<Volume> brain, Affine motion)
     {
         float[] rotation = TensorFrames.Congruence(motion.Linear.PolarFactor);
         Volume tensors = Tiles.Map(brain.Grid.Shape, 6, (z, slice) =>
@@ -155,7 +155,7 @@ public sealed class PairRegistrationTests
         Tiles.Map(grid.Shape, 3, (z, slice) => Deformation.Forward([match.Map], grid, z, slice));
 
     /// <summary>The mean registration error over a brain, in mm.</summary>
-    private static double Error(Match match, MaskedTensors<Volume> within, Func<Vec3, Vec3> truth)
+    private static double Error(Match match, MaskedImage<Volume> within, Func<Vec3, Vec3> truth)
     {
         Volume found = Forward(match, within.Grid);
         return (

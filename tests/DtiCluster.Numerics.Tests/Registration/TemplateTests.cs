@@ -11,7 +11,7 @@ namespace DtiCluster.Numerics.Tests.Registration;
 public sealed class TemplateTests
 {
     private static readonly LocalTiles Tiles = LocalTiles.Instance;
-    private static readonly MaskedTensors<Volume> Anatomy = PairRegistrationTests.Brain(null);
+    private static readonly MaskedImage<Volume> Anatomy = PairRegistrationTests.Brain(null);
 
     [Fact]
     public void The_mean_has_the_mean_shape_regardless_of_the_previous_template()
@@ -20,7 +20,7 @@ public sealed class TemplateTests
         var map = new Deformation(new(Matrix3.Diagonal(0.8, 1, 1), new(0, 9, 0)));
         var member = new TemplateMember<Volume>(default, _ => map, _ => Anatomy);
 
-        MaskedTensors<Volume> mean = TemplateMean.Of(Tiles, Anatomy.Grid, [member, member]);
+        MaskedImage<Volume> mean = TemplateMean.Of(Tiles, Anatomy.Grid, [member, member]);
 
         Assert.InRange(TemplateMean.Change(Tiles, Anatomy, mean), 0, 0.005);
         Assert.Equal(Count(Anatomy.Mask), Count(mean.Mask));
@@ -32,7 +32,7 @@ public sealed class TemplateTests
         // Two slabs with empty masks outvote the whole brain only in the lowest slices, which they cover.
         const int slab = 12;
         var grid = new Grid(Anatomy.Grid.Shape with { Depth = slab }, Anatomy.Grid.ToWorld);
-        var empty = new MaskedTensors<Volume>(grid, new(grid.Shape, 6), new(grid.Shape, 1));
+        var empty = new MaskedImage<Volume>(grid, new(grid.Shape, 6), new(grid.Shape, 1));
         TemplateMember<Volume>[] members =
         [
             .. new[] { empty, Anatomy, empty }.Select(scan => new TemplateMember<Volume>(
@@ -116,7 +116,7 @@ public sealed class TemplateTests
     /// Converts a phantom to a library image. Its first axis runs to the left, so xy and xz change sign in the grid's
     /// axes.
     /// </summary>
-    private static TensorImage InLibrary(MaskedTensors<Volume> brain)
+    private static TensorImage InLibrary(MaskedImage<Volume> brain)
     {
         Shape shape = brain.Grid.Shape;
         Vec3 edges = brain.Grid.Spacing;

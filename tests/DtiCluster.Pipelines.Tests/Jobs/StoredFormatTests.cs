@@ -60,7 +60,7 @@ public sealed class StoredFormatTests : IDisposable
     [Fact]
     public void Caches_of_version_1_are_read()
     {
-        var cache = new TensorCache(Disk, Sample("version1-tensors.cache"));
+        var cache = new ImageCache(Disk, Sample("version1-tensors.cache"));
         Slice tensors = new(4, 2, 6);
         Slice mask = new(4, 2, 1);
         cache.Read(z: 1, firstRow: 1, tensors, mask);
@@ -126,7 +126,7 @@ public sealed class StoredFormatTests : IDisposable
                 ?? throw new InputException("It is set aside, and its scan is redone."),
             "version1-model.json" => SavedModel.Read(Disk, path).ToModel().Place([default]),
             "version1-regions.cache" => Rows(path),
-            _ => (object)new TensorCache(Disk, path),
+            _ => (object)new ImageCache(Disk, path),
         };
     }
 }

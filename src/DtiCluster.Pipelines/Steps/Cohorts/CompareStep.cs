@@ -6,7 +6,6 @@ using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Steps.Cohorts.Models;
 using DtiCluster.Pipelines.Steps.Cohorts.Regions;
 using DtiCluster.Pipelines.Steps.Cohorts.Voxels;
-using DtiCluster.Pipelines.Steps.Embedding;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Storage;
 using static DtiCluster.Pipelines.Steps.Cohorts.Voxels.CompareParameters;
@@ -68,7 +67,7 @@ internal sealed class CompareStep : Step
             && (work != Literature.Tfce || call.Get(Method) == Inference.Tfce)
         );
 
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    public override void Check(StepCall call)
     {
         if (!call.Has(Labels) && (call.Has(RegionNames.Lut) || call.Has(Atlas.Resample)))
             throw call.Refusal(
@@ -98,7 +97,7 @@ internal sealed class CompareStep : Step
             return [test];
         var keep = new ScanPart(plan => new(plan.Bytes.Map), KeepDiffusionMap)
         {
-            Takes = [DiffusionMapStep.Mean.Kind],
+            Takes = [call.Map("dm").Kind],
             Gives = [CohortValues.DiffusionMap],
             Parameters = [Of],
         };
@@ -115,7 +114,7 @@ internal sealed class CompareStep : Step
 
     private static void KeepDiffusionMap(StepContext context)
     {
-        Field map = context.Take(DiffusionMapStep.Mean.Kind);
+        Field map = context.TakeImage(context.Call.Map("dm").Kind).Values;
         context.Give(
             CohortValues.DiffusionMap,
             context.Tiles.Map(map.Shape, 1, (z, slice) => map[z].All.CopyTo(slice.All))

@@ -6,7 +6,6 @@ using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Steps.Cohorts.Models;
 using DtiCluster.Pipelines.Steps.Cohorts.Regions;
-using DtiCluster.Pipelines.Steps.Embedding;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 
@@ -70,7 +69,7 @@ internal sealed class RegionsStep : Step
 
     public override IEnumerable<Citation> CitationsOf(StepCall call) => call.Has(ModelParameters.By) ? Citations : [];
 
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    public override void Check(StepCall call)
     {
         bool statesModel =
             call.Has(ModelParameters.Baseline)
@@ -87,7 +86,7 @@ internal sealed class RegionsStep : Step
         [
             new ScanPart(PlanScan, MeasureScan)
             {
-                Takes = NeedsDiffusionMap(call) ? [.. Takes, DiffusionMapStep.Mean.Kind] : Takes,
+                Takes = NeedsDiffusionMap(call) ? [.. Takes, call.Map("dm").Kind] : Takes,
                 Gives = [Rows],
                 Parameters = [Labels, Names, Atlas.Resample],
             },
@@ -131,7 +130,9 @@ internal sealed class RegionsStep : Step
         TensorField field = context.Tensors;
         Atlas atlas = AtlasOf(context.Setting, context.Call);
         Volume labels = context.Tiles.Compute(() => atlas.Read(field.Grid));
-        Field? diffusionMap = NeedsDiffusionMap(context.Call) ? context.Take(DiffusionMapStep.Mean.Kind) : null;
+        Field? diffusionMap = NeedsDiffusionMap(context.Call)
+            ? context.TakeImage(context.Call.Map("dm").Kind).Values
+            : null;
         string[][] rows = RegionMeasures.Take(context.Tiles, field, diffusionMap, labels, context.Call.Get(Names));
         if (rows.All(RegionMeasures.IsEmpty))
         {

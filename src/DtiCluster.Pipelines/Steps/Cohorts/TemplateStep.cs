@@ -5,7 +5,6 @@ using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
-using DtiCluster.Pipelines.Steps.Tensors;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 
@@ -49,13 +48,13 @@ internal sealed class TemplateStep : Step
         return plan.Demand(
             shape.Depth,
             bytes.MaskedTensors + varianceAndCount + compressed,
-            2 * TensorCache.BytesInFlight(shape)
+            2 * ImageCache.BytesInFlight(shape)
         );
     }
 
     private void Run(CohortContext context)
     {
-        TensorCache[] scans = context.Plan.Tensors(context.Plan.Scans);
+        ImageCache[] scans = context.Plan.Images(Kinds.Tensors, context.Plan.Scans);
         Tiles tiles = context.Tiles;
         Shape shape = scans[0].Grid.Shape;
         float unit = (float)scans.Average(scan => (double)scan.Unit);
@@ -65,14 +64,14 @@ internal sealed class TemplateStep : Step
         Field mask = Zeros();
         Field mean = tiles.Map(shape, 6, (z, slice) =>
         {
-            TensorCache.Average(scans, z, unit, slice, mask[z], variance[z], count[z]);
+            ImageCache.Average(scans, z, unit, slice, mask[z], variance[z], count[z]);
             context.BlockDone(shape.Depth);
         });
 
-        TensorField template = scans[0].Describe(mean, mask) with { Unit = unit };
+        TensorField template = ((TensorField)scans[0].Describe(mean, mask)) with { Unit = unit };
         StepOutput output = context.OutputFor(template);
         string[] names = [.. Writes(context.Call)];
-        SaveStep.Write(output, template, TensorFormats.Fsl, names[0]);
+        TensorFile.Write(output, template, TensorFormats.Fsl, names[0]);
         output.Write(
             new(
                 names[1],

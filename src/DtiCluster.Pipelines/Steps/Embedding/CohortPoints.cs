@@ -13,7 +13,7 @@ internal static class CohortPoints
     /// <summary>
     /// Samples the pool from which landmarks are chosen, taking the same fraction of every scan. Every member gets the whole pool.
     /// </summary>
-    public static GraphPoint[] Pool(CohortContext context, TensorCache[] scans, TensorMetric metric, int landmarks)
+    public static GraphPoint[] Pool(CohortContext context, ImageCache[] scans, TensorMetric metric, int landmarks)
     {
         long[] before = new long[scans.Length + 1];
         for (int scan = 0; scan < scans.Length; scan++)
@@ -32,7 +32,7 @@ internal static class CohortPoints
         ];
     }
 
-    private static GraphPoint[] Sample(TensorCache scan, TensorMetric metric, long before, double fraction)
+    private static GraphPoint[] Sample(ImageCache scan, TensorMetric metric, long before, double fraction)
     {
         Shape shape = scan.Grid.Shape;
         List<GraphPoint> sample = [];

@@ -6,7 +6,7 @@ using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
-using DtiCluster.Pipelines.Sheets;
+using DtiCluster.Pipelines.QcPages;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Rendering.Colours;
@@ -19,21 +19,35 @@ internal sealed class DiffusionMapStep : Step
 {
     private const string Word = "diffusion-map";
 
-    // The top fraction of values that the colour scale excludes. CSF spans most of the range, and would leave one colour for all tissue.
+    private const string OwnCoordinates =
+        "Each scan's diffusion map has its own coordinates, so a value need not mean the same in two scans. "
+        + "Use diffusion-map scope=cohort.";
+
+    // The top fraction of values that the colour scale excludes. CSF would leave one colour for all tissue.
     private const double CsfFraction = 0.12;
 
-    public static readonly DerivedMap Coordinates = new("embedding", DiffusionModes.Count, Word, (values, _) =>
-        Columns.Coordinates("Coordinates of the diffusion map", values)
-    );
+    private static readonly MapKind Coordinates = new(
+        new("embedding", "Coordinates of the diffusion map"),
+        DiffusionModes.Count
+    )
+    {
+        DerivedFrom = Kinds.Tensors,
+        MadeBy = Word,
+        Draw = (values, _) => Columns.Coordinates("Coordinates of the diffusion map", values),
+    };
 
-    public static readonly DerivedMap Mean = new("dm", channels: 1, Word, (values, range) =>
-        MapColumns.Map(
-            "Diffusion map",
-            values,
-            range,
-            ColourBar.Covering(Palettes.Viridis, Section.Range(values, top: CsfFraction), "")
-        )
-    );
+    private static readonly MapKind Mean = new(new("dm", "The diffusion map"))
+    {
+        DerivedFrom = Kinds.Tensors,
+        MadeBy = Word,
+        Draw = (values, range) =>
+            MapColumns.Map(
+                "Diffusion map",
+                values,
+                range,
+                ColourBar.Covering(Palettes.Viridis, Section.Range(values, top: CsfFraction), "")
+            ),
+    };
 
     private static readonly ValueKind<SavedModel> CohortModel = new(
         "diffusion-model",
@@ -135,7 +149,7 @@ internal sealed class DiffusionMapStep : Step
                 }
                 + $" and a diffusion time of {call.Get(Time)}";
 
-    public override IReadOnlyList<ValueKind> Gives => [Coordinates.Kind, Mean.Kind];
+    public override IReadOnlyList<ValueKind> Gives => [Coordinates, Mean];
 
     public override bool WritesFiles => true;
 
@@ -146,9 +160,18 @@ internal sealed class DiffusionMapStep : Step
                 new CohortPart(PlanModel, MakeModel) { Takes = Takes, Gives = [CohortModel] },
                 new ScanPart(Plan, Run) { Takes = [.. Takes, CohortModel], Gives = Gives },
             ]
-            : [new ScanPart(Plan, Run) { Takes = Takes, Gives = Gives }];
+            :
+            [
+                new ScanPart(Plan, Run)
+                {
+                    Takes = Takes,
+                    Gives = Gives,
+                    IsExpensive = call.Get(Method) == Approach.Exact,
+                    Facts = facts => call.Has(Model) ? facts : facts with { ComparisonWarning = OwnCoordinates },
+                },
+            ];
 
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    public override void Check(StepCall call)
     {
         if (call.Get(Scope) == Extent.Cohort && call.Get(Method) == Approach.Exact)
         {
@@ -170,13 +193,10 @@ internal sealed class DiffusionMapStep : Step
 
     public override IEnumerable<string> Writes(StepCall call) =>
         [
-            OutputName.Map(Coordinates.Name, call.Desc),
-            OutputName.Map(Mean.Name, call.Desc),
+            OutputName.Map(Coordinates.Info.Name, call.Desc),
+            OutputName.Map(Mean.Info.Name, call.Desc),
             .. IsForCohort(call) ? [ModelName(call)] : Array.Empty<string>(),
         ];
-
-    /// <summary>Whether all scans use one model, so that their values are comparable.</summary>
-    public static bool IsShared(StepCall call) => call.Get(Scope) == Extent.Cohort || call.Has(Model);
 
     private static bool IsForCohort(StepCall call) => call.Get(Scope) == Extent.Cohort && !call.Has(Model);
 
@@ -217,9 +237,8 @@ internal sealed class DiffusionMapStep : Step
         Field mean = tiles.Map(field.Shape, 1, (z, slice) =>
             Planes.Mix(coordinates[z], field.Mask[z], [1f / 3, 1f / 3, 1f / 3], slice)
         );
-        context.Give(Coordinates.Kind, coordinates);
-        context.Give(Mean.Kind, mean);
-        context.Sheet?.Show(Coordinates, coordinates, field);
+        context.Replace(Coordinates, Coordinates.From(field, coordinates));
+        context.Replace(Mean, Mean.From(field, mean));
 
         JsonObject details = SpectrumNotes.Describe(spectrum);
         string[] names = [.. Writes(context.Call)];
@@ -241,14 +260,14 @@ internal sealed class DiffusionMapStep : Step
         int landmarks = plan.Call.Get(LandmarkCount);
         long graph = (long)landmarks * DiffusionModes.BytesPerPoint;
         long poolAndItsCopy = 2 * Landmarks.BytesToChoose(landmarks);
-        long reading = 3 * TensorCache.BytesInFlight(plan.Grid.Shape);
+        long reading = 3 * ImageCache.BytesInFlight(plan.Grid.Shape);
         return plan.Demand(plan.Scans.Count, 0, graph + poolAndItsCopy + reading);
     }
 
     private void MakeModel(CohortContext context)
     {
         StepCall call = context.Call;
-        TensorCache[] scans = context.Plan.Tensors(context.Plan.Scans);
+        ImageCache[] scans = context.Plan.Images(Kinds.Tensors, context.Plan.Scans);
         GraphPoint[] pool = CohortPoints.Pool(context, scans, call.Get(Metric), call.Get(LandmarkCount));
         LandmarkModel model = Fit(context.Tiles, call, pool);
         SpectrumNotes.Judge(model.Spectrum, $"step '{Name}'", context.Findings);

@@ -33,13 +33,9 @@ internal sealed class TextureStep : ScanStep
     public override string MethodsText(StepCall call) =>
         "The maps' texture was described by their entropy and their co-occurrence statistics";
 
-    public override IReadOnlyList<ValueKind> Takes => [Kinds.Tensors, DiffusionMapStep.Mean.Kind];
+    public override IReadOnlyList<ValueKind> TakesOf(StepCall call) => [Kinds.Tensors, call.Map(Images[0]).Kind];
 
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
-    {
-        if (earlier.Any(other => other.Step == this && other.Optional(Prefix) == call.Optional(Prefix)))
-            throw call.Refusal("an earlier texture step fills the same columns", "Distinguish them with desc=.");
-    }
+    public override IEnumerable<string> ResultColumns(StepCall call) => [$"{PrefixOf(call)}{Images[0]}_entropy"];
 
     public override Footprint Plan(StepPlan plan) =>
         new(plan.Bytes.Of(Images.Length), plan.Bytes.Halo(1).Of(Images.Length) + plan.Bytes.Halo(1).Map);
@@ -49,10 +45,10 @@ internal sealed class TextureStep : ScanStep
         Tiles tiles = context.Tiles;
         TensorField field = context.Tensors;
         int depth = context.Tensors.Shape.Depth;
-        string prefix = context.Call.Optional(Prefix) is { } label ? $"{label}_" : "";
+        string prefix = PrefixOf(context.Call);
         void Note(string column, double value) => context.Findings.Measure(prefix + column, value);
 
-        Field mean = context.Take(DiffusionMapStep.Mean.Kind);
+        Field mean = context.TakeImage(context.Call.Map(Images[0]).Kind).Values;
         Field maps = tiles.Map(field.Shape, Images.Length, (z, slice) =>
         {
             mean[z][0].CopyTo(slice[0]);
@@ -85,4 +81,6 @@ internal sealed class TextureStep : ScanStep
             Note($"dm_{name}_r_high", pearson.Interval.High);
         }
     }
+
+    private static string PrefixOf(StepCall call) => call.Optional(Prefix) is { } label ? $"{label}_" : "";
 }

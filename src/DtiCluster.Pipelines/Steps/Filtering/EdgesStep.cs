@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Neighbourhoods;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
-using DtiCluster.Pipelines.Sheets;
+using DtiCluster.Pipelines.QcPages;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Rendering.Colours;
@@ -17,18 +17,22 @@ internal sealed class EdgesStep : ScanStep
     private const int EdgeMargin = 3;
     private const double Strongest = 0.03;
 
-    public static readonly DerivedMap Map = new("edges", channels: 1, madeBy: "edges", (values, range) =>
-        MapColumns.Map(
-            "Edges",
-            values,
-            range,
-            ColourBar.Covering(
-                Palettes.Inferno,
-                (0, Section.Range(values.Select(section => section.Interior(EdgeMargin)), top: Strongest).High),
-                "1/mm"
-            )
-        )
-    );
+    private static readonly MapKind Map = new(new("edges", "Edges") { Units = "1/mm" })
+    {
+        DerivedFrom = Kinds.Tensors,
+        MadeBy = "edges",
+        Draw = (values, range) =>
+            MapColumns.Map(
+                "Edges",
+                values,
+                range,
+                ColourBar.Covering(
+                    Palettes.Inferno,
+                    (0, Section.Range(values.Select(section => section.Interior(EdgeMargin)), top: Strongest).High),
+                    "1/mm"
+                )
+            ),
+    };
 
     private static readonly Parameter<Quantity> Of = Parameter.Choice<Quantity>(
         "of",
@@ -51,7 +55,7 @@ internal sealed class EdgesStep : ScanStep
 
     public override string Example => "edges of=fa desc=fa";
 
-    public override IReadOnlyList<ValueKind> Gives => [Map.Kind];
+    public override IReadOnlyList<ValueKind> Gives => [Map];
 
     public override bool WritesFiles => true;
 
@@ -62,7 +66,7 @@ internal sealed class EdgesStep : ScanStep
     public override string MethodsText(StepCall call) =>
         $"Edges were measured as the norm of the spatial gradient of {(call.Get(Of) == Quantity.Tensor ? "the log tensor" : "FA")}";
 
-    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map(Map.Name, call.Desc)];
+    public override IEnumerable<string> Writes(StepCall call) => [OutputName.Map(Map.Info.Name, call.Desc)];
 
     public override Footprint Plan(StepPlan plan)
     {
@@ -95,7 +99,6 @@ internal sealed class EdgesStep : ScanStep
             GradientNorm.Compute(values, mask, field.Grid.Spacing, z, slice)
         );
         context.Output.Write(image, edges);
-        context.Give(Map.Kind, edges);
-        context.Sheet?.Show(Map, edges, field);
+        context.Replace(Map, Map.From(field, edges));
     }
 }

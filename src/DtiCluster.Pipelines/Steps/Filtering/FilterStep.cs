@@ -72,7 +72,7 @@ internal sealed class FilterStep : ScanStep
                 + $", {(call.Get(Boundary) == FilterBoundary.Periodic ? "periodic, " : "")}"
                 + $"cut off at {string.Join(" and ", call.Get(Cutoff))} cycles/mm)";
 
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    public override void Check(StepCall call)
     {
         double[] cutoffs = call.Get(Cutoff);
         if (call.Get(Type) != Band.Bandpass && cutoffs.Length > 1)
@@ -110,6 +110,12 @@ internal sealed class FilterStep : ScanStep
         context.ReplaceFromLogs(
             Filter(context.Call, context.Tensors.Grid).Apply(context.Tiles, context.Logs(), context.Tensors.Mask)
         );
+
+    protected override ValueFacts FactsOf(StepCall call, ValueFacts inherited) =>
+        inherited with
+        {
+            TensorsWereSmoothed = true,
+        };
 
     private static PassBand Filter(StepCall call, Grid grid)
     {

@@ -58,7 +58,7 @@ internal sealed class HomomorphicStep : ScanStep
             _ => "",
         };
 
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    public override void Check(StepCall call)
     {
         int window = call.Get(Window);
         if (window % 2 == 0)
@@ -85,6 +85,12 @@ internal sealed class HomomorphicStep : ScanStep
             }
         );
     }
+
+    protected override ValueFacts FactsOf(StepCall call, ValueFacts inherited) =>
+        inherited with
+        {
+            TensorsWereSmoothed = true,
+        };
 
     private static HomomorphicFilter Filter(StepCall call, Grid grid) =>
         new(grid, call.Get(Presmooth, call.Get(Cascade) ? grid.SmallestEdge : 0), call.Get(Window), call.Get(Cascade));

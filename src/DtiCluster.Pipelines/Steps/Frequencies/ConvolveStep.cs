@@ -59,7 +59,7 @@ internal sealed class ConvolveStep : ScanStep
     {
         Field left = context.Logs();
         Field right = Other(context.Call, context.Setting, context.Tensors.Grid) is { } other
-            ? context.Logs(TensorInput.Read(context, other))
+            ? context.Linear(TensorInput.Read(context, other))
             : left;
         Field convolution = Convolution.Of(context.Tiles, left, right);
         var image = new OutputImage(

@@ -1,6 +1,6 @@
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Motion;
-using DtiCluster.Pipelines.Sheets;
+using DtiCluster.Pipelines.QcPages;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Rendering.Colours;
@@ -18,13 +18,13 @@ internal static class MotionPictures
     // In choosing the worst volume, one replaced slice counts as much as this displacement.
     private const double MillimetresPerSlice = 3;
 
-    public static void Show(ScanSheet sheet, Tiles tiles, Correction correction, DiffusionVolumes corrected)
+    public static void Show(QcPage sheet, Tiles tiles, Correction correction, DiffusionVolumes corrected)
     {
         ShowTimeline(sheet, correction);
         ShowWorst(sheet, tiles, correction, corrected);
     }
 
-    private static void ShowTimeline(ScanSheet sheet, Correction correction)
+    private static void ShowTimeline(QcPage sheet, Correction correction)
     {
         Movement movement = correction.Found.Movement;
         double[] Series(Func<int, double> value) =>
@@ -58,7 +58,7 @@ internal static class MotionPictures
         );
     }
 
-    private static void ShowWorst(ScanSheet sheet, Tiles tiles, Correction correction, DiffusionVolumes corrected)
+    private static void ShowWorst(QcPage sheet, Tiles tiles, Correction correction, DiffusionVolumes corrected)
     {
         MotionEstimate found = correction.Found;
         Grid grid = corrected.Grid;

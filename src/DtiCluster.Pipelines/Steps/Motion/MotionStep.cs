@@ -29,6 +29,8 @@ internal sealed class MotionStep : CorrectionStep
 
     public override IReadOnlyList<Citation> Citations => [Literature.PredictedVolumes, Literature.ReorientedGradients];
 
+    protected override bool IsExpensive => true;
+
     protected override IReadOnlyList<Parameter> Parameters =>
         [MotionSetup.Eddy, MotionSetup.Outliers, MotionSetup.PhaseAxis];
 
@@ -63,7 +65,7 @@ internal sealed class MotionStep : CorrectionStep
         DiffusionVolumes corrected = correction.Apply(context.Tiles);
         Publish(context, corrected);
         MotionRecord.Write(context, correction);
-        if (context.Sheet is { } sheet)
+        if (context.QcPage is { } sheet)
             MotionPictures.Show(sheet, context.Tiles, correction, corrected);
     }
 

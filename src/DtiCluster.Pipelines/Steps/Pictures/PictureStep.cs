@@ -1,12 +1,7 @@
-using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
-using DtiCluster.Pipelines.Sheets;
-using DtiCluster.Pipelines.Steps.Embedding;
-using DtiCluster.Pipelines.Steps.Filtering;
-using DtiCluster.Pipelines.Steps.Tracking;
+using DtiCluster.Pipelines.QcPages;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Rendering.Figures;
@@ -23,16 +18,11 @@ internal sealed class PictureStep : ScanStep
     private const long FlatBytes = 24 << 20;
     private const long LitBytes = 128 << 20;
 
-    /// <summary>The values of of= that suit each kind. The first is the default.</summary>
+    /// <summary>The usual values of of= for each kind. The first is the default.</summary>
     private static readonly Dictionary<PictureKind, string[]> Subjects = new()
     {
-        [PictureKind.Map] =
-        [
-            .. Enum.GetValues<Measure>().Where(measure => TensorMaps.ChannelsOf(measure) == 1).Select(Parameter.Word),
-            EdgesStep.Map.Name,
-            DiffusionMapStep.Mean.Name,
-        ],
-        [PictureKind.Colour] = ["rgb", "rgb-l1", DiffusionMapStep.Coordinates.Name],
+        [PictureKind.Map] = [.. MapSource.ScalarMeasures, "edges", "dm"],
+        [PictureKind.Colour] = ["rgb", "rgb-l1", "embedding"],
         [PictureKind.Ellipsoids] = ["shape", "direction"],
         [PictureKind.Arrows] = [],
         [PictureKind.Tracts] = [],
@@ -43,11 +33,12 @@ internal sealed class PictureStep : ScanStep
         "A scalar map, a colour map, lit ellipsoids, headless arrows, or the last track step's streamlines."
     );
 
-    private static readonly Parameter<string> Of = OneOf(
+    private static readonly Parameter<string> Of = Parameter.MapName(
         "of",
-        [.. Subjects.Values.SelectMany(words => words)],
-        "For a map, any scalar of the maps step (by default fa), edges or dm. For colour, rgb (the default), rgb-l1 or embedding. "
-            + "For ellipsoids, what colours them: shape (the default) or direction."
+        null,
+        "For a map, any scalar map (by default fa). For colour, rgb (the default), rgb-l1 or embedding. "
+            + "For ellipsoids, what colours them: shape (the default) or direction.",
+        Subjects.Values.SelectMany(words => words)
     );
 
     private static readonly Parameter<Plane[]> Planes = Parameter.Several<Plane>(
@@ -72,12 +63,9 @@ internal sealed class PictureStep : ScanStep
         ParseRegion
     );
 
-    private static readonly Parameter<(double, double)> Range = new(
+    private static readonly Parameter<DisplayRange> Range = Parameter.DisplayRange(
         "range",
-        "low,high",
-        null,
-        "The ends of a map's colour bar. By default the measure's usual range, or else its percentiles.",
-        ParseRange
+        "The ends of a map's colour bar. By default the map's usual range, or else its percentiles."
     );
 
     private enum PictureKind
@@ -103,20 +91,22 @@ internal sealed class PictureStep : ScanStep
 
     public override string? MethodsText(StepCall call) => null;
 
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    public override void Check(StepCall call)
     {
-        if (call.Optional(Of) is { } of && !Subjects[call.Get(Kind)].Contains(of))
-        {
-            PictureKind fitting = Subjects.First(kind => kind.Value.Contains(of)).Key;
+        if (call.Optional(Of) is { } of && KindFor(of) is var fitting && fitting != call.Get(Kind))
             throw call.Refusal(
                 $"kind={Parameter.Word(call.Get(Kind))} cannot show of={of}",
                 $"Use kind={Parameter.Word(fitting)}."
             );
-        }
 
         if (call.Has(Range) && call.Get(Kind) != PictureKind.Map)
             throw call.Refusal("range= sets a map's colour bar", "Leave it out, or use kind=map.");
     }
+
+    public override IReadOnlyList<ValueKind> TakesOf(StepCall call) =>
+        MapOf(call) is { } map ? [map.Kind]
+        : call.Get(Kind) == PictureKind.Tracts ? [Kinds.Tensors, Kinds.Streamlines]
+        : Takes;
 
     public override IEnumerable<string> Writes(StepCall call) => call.Get(Planes).Select(plane => NameOf(call, plane));
 
@@ -142,8 +132,7 @@ internal sealed class PictureStep : ScanStep
     {
         StepCall call = context.Call;
         Tiles tiles = context.Tiles;
-        TensorField field = context.Tensors;
-        Field values = DerivedMapOf(call) is { } map ? context.Take(map.Kind) : field.Values;
+        ImageValue field = context.TakeImage(TakesOf(call)[0]);
         Extent extent = tiles.ExtentOf(field.Mask);
         Vec3 voxel = call.Has(Slice) ? call.Get(Slice) * new Vec3(1, 1, 1) : extent.Centre;
         foreach (Plane plane in call.Get(Planes))
@@ -154,25 +143,22 @@ internal sealed class PictureStep : ScanStep
                 {
                     Window = cut.Window.Part(call.Get(Region, new(0, 0, 1, 1))),
                 },
-                values,
+                field.Values,
                 field.Mask
             );
-            context.Output.WriteFile(NameOf(call, plane), stream =>
-                tiles.Compute(() => Figure.WritePicture(stream, ColumnOf(context, section)))
-            );
+            context
+                .OutputFor(field)
+                .WriteFile(NameOf(call, plane), stream =>
+                    tiles.Compute(() => Figure.WritePicture(stream, ColumnOf(context, field, section)))
+                );
         }
     }
 
-    protected override IEnumerable<ValueKind> AlsoTakes(StepCall call) =>
-        DerivedMapOf(call) is { } map ? [map.Kind]
-        : call.Get(Kind) == PictureKind.Tracts ? [TrackStep.Streamlines]
-        : [];
-
-    private static Column ColumnOf(StepContext context, Section section)
+    private static Column ColumnOf(StepContext context, ImageValue image, Section section)
     {
         StepCall call = context.Call;
         string? subject = SubjectOf(context.Call);
-        (double, double)? range = call.Has(Range) ? call.Get(Range) : null;
+
         return call.Get(Kind) switch
         {
             PictureKind.Ellipsoids => Columns.Ellipsoids(
@@ -184,26 +170,28 @@ internal sealed class PictureStep : ScanStep
             PictureKind.Tracts => Columns.Tracts(
                 "Tracts",
                 section,
-                context.Take(TrackStep.Streamlines),
+                context.Take(Kinds.Streamlines),
                 call.Has(Slice) ? SlabReach : double.PositiveInfinity
             ),
-            _ when DerivedMapOf(call) is { } map => map.Draw([section], range),
-            _ => MapColumns.Of(
-                Enum.GetValues<Measure>().First(measure => Parameter.Word(measure) == subject),
-                context.Tensors,
-                [section],
-                range
-            ),
+            _ => MapOf(call)!.Draw(image, [section], call.Has(Range) ? call.Get(Range) : null),
         };
     }
 
-    private static string? SubjectOf(StepCall call) => call.Optional(Of) ?? Subjects[call.Get(Kind)].FirstOrDefault();
+    /// <summary>The kind of picture that can show a subject. Any name that is not a usual one is a scalar map.</summary>
+    private static PictureKind KindFor(string subject) =>
+        Subjects.FirstOrDefault(kind => kind.Value.Contains(subject)).Key;
 
-    /// <summary>What is shown, unless that is the tensors themselves or their tracts.</summary>
-    private static DerivedMap? DerivedMapOf(StepCall call) =>
-        new[] { EdgesStep.Map, DiffusionMapStep.Mean, DiffusionMapStep.Coordinates }.FirstOrDefault(map =>
-            map.Name == SubjectOf(call)
+    private static string? SubjectOf(StepCall call) =>
+        call.Optional(Of)
+        ?? (
+            call.Get(Kind) == PictureKind.Map && call.Available.MainImage is MapKind main
+                ? main.Info.Name
+                : Subjects[call.Get(Kind)].FirstOrDefault()
         );
+
+    /// <summary>The map that is shown. Null for the kinds of picture that show the tensors themselves or their tracts.</summary>
+    private static MapSource? MapOf(StepCall call) =>
+        call.Get(Kind) is PictureKind.Map or PictureKind.Colour ? call.Map(SubjectOf(call)!) : null;
 
     private static string NameOf(StepCall call, Plane plane)
     {
@@ -215,22 +203,9 @@ internal sealed class PictureStep : ScanStep
         );
     }
 
-    private static Parameter<string> OneOf(string name, string[] words, string help)
-    {
-        string Parse(string text) =>
-            Array.Find(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase))
-            ?? throw new FormatException();
-        return new(name, string.Join(", ", words), null, help, Parse) { Kind = ParameterKind.Choice, Choices = words };
-    }
-
     private static Window ParseRegion(string text) =>
         Numbers(text, 0, 100) is [var left, var top, var right, var bottom] && right - left >= 1 && bottom - top >= 1
             ? new(left / 100, top / 100, right / 100, bottom / 100)
-            : throw new FormatException();
-
-    private static (double, double) ParseRange(string text) =>
-        Numbers(text, -1e30, 1e30) is [var low, var high] && (float)low < (float)high
-            ? (low, high)
             : throw new FormatException();
 
     private static double[] Numbers(string text, double least, double most) =>

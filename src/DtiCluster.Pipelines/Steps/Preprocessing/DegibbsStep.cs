@@ -43,6 +43,8 @@ internal sealed class DegibbsStep : CorrectionStep
 
     protected override Corrections RedundantAfter => Corrects | Corrections.Resampling;
 
+    protected override bool IsExpensive => true;
+
     protected override IReadOnlyList<Parameter> Parameters => [SliceAxis];
 
     public override string MethodsText(StepCall call) => "Gibbs ringing was removed by local sub-voxel shifts";

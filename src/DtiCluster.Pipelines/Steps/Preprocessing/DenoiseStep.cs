@@ -49,6 +49,8 @@ internal sealed class DenoiseStep : CorrectionStep
 
     protected override Corrections RedundantAfter => Corrects | Corrections.Resampling;
 
+    protected override bool IsExpensive => true;
+
     protected override IReadOnlyList<Parameter> Parameters => [Window];
 
     public override string MethodsText(StepCall call) =>
@@ -90,7 +92,7 @@ internal sealed class DenoiseStep : CorrectionStep
             Details = { ["Window"] = layout.Lattice.Window },
         };
         context.OutputFor(context.Take(Kinds.Volumes)).Write(map, denoised.Noise);
-        context.Sheet?.ShowWithFirst("Noise", denoised.Noise);
+        context.QcPage?.ShowWithFirst("Noise", denoised.Noise);
     }
 
     private static PatchLayout Layout(StepCall call, Shape shape, int volumes) =>

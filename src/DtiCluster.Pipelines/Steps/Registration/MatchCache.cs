@@ -22,6 +22,16 @@ internal sealed class MatchCache : CacheFormat<Match>
         return CacheFile.ReadHeader(stream, path, RegistrationJson.Default.Header).Quality;
     }
 
+    /// <summary>A copy of a match that holds no field of the running part, and can therefore be given to later parts.</summary>
+    public static Match Detached(Match match)
+    {
+        Shape shape = match.Map.Grid.Shape;
+        var packed = new Volume(Interleaved.PackedShape(shape, Channels), 1);
+        for (int z = 0; z < shape.Depth; z++)
+            match.Map.Displacements[z][0].CopyTo(packed[z][0]);
+        return match with { Map = match.Map with { Displacements = new(shape, packed) } };
+    }
+
     public override void Write(Tiles tiles, Stream stream, Match value)
     {
         (Affine affine, Grid grid, Interleaved displacements) = value.Map;

@@ -5,14 +5,18 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Registration;
 
-/// <summary>The voxels of what is registered to.</summary>
+/// <summary>An image as registration sees it, on either side.</summary>
 /// <param name="Values">Tensors, or one channel of FA in any unit.</param>
-/// <param name="Mask">It is not empty.</param>
+/// <param name="Mask">The mask, which is not empty.</param>
 internal sealed record Reference(Grid Grid, Field Values, Field Mask)
 {
-    public static Reference Of(TensorField field) => new(field.Grid, field.Values, field.Mask);
+    /// <summary>The number of <see cref="Features"/> that the image can supply.</summary>
+    public int Channels => Values.Channels == 1 ? Features.FaChannels : Features.TensorChannels;
 
-    /// <summary>Its levels, for as long as the scope lasts.</summary>
-    public Pyramid Levels(FieldScope<Field> scope) =>
-        Pyramid.Of(scope, Grid, Values, Mask, Values.Channels == 1 ? Features.FaChannels : Features.TensorChannels)!;
+    public static Reference Of(ImageValue image) => new(image.Grid, image.Values, image.Mask);
+
+    /// <summary>The image's pyramid, which lasts as long as the scope.</summary>
+    /// <param name="otherChannels">The number of features that the other image can supply.</param>
+    public Pyramid Levels(FieldScope<Field> scope, int otherChannels) =>
+        Pyramid.Of(scope, Grid, Values, Mask, Math.Min(Channels, otherChannels))!;
 }

@@ -5,6 +5,7 @@ using DtiCluster.Formats.Images.Headers;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Registration;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Tiling;
@@ -54,7 +55,19 @@ internal sealed class ReferenceImage
     public Footprint Footprint =>
         tensors?.PlanTensors() ?? new(ImageTiles.BytesToLoad(image) + new Bytes(Grid.Shape).Of(2));
 
-    /// <summary>Its voxels, for as long as the scope lasts.</summary>
+    /// <summary>Opens the image that a parameter names for one scan.</summary>
+    public static ReferenceImage Open(ScanSetting setting, string path) =>
+        new(setting.Storage, setting.Request, setting.Expand(path));
+
+    /// <summary>The same for a part's plan, which then depends on the image's files.</summary>
+    public static ReferenceImage Open(StepPlan plan, Parameter<string> parameter)
+    {
+        ReferenceImage image = Open(plan.Setting, plan.Call.Get(parameter));
+        plan.DependsOn(image.Files);
+        return image;
+    }
+
+    /// <summary>Reads the voxels, which last as long as the scope.</summary>
     public Reference Read(FieldScope<Field> scope, Tiles tiles, Findings findings)
     {
         var remarks = new Findings(tensors?.Warnings ?? image.Warnings);

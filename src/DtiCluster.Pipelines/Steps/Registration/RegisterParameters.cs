@@ -1,4 +1,5 @@
 using DtiCluster.Numerics;
+using DtiCluster.Numerics.Registration;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Values;
@@ -26,7 +27,7 @@ internal static class RegisterParameters
     public static Parameter<RegistrationType> Type { get; } =
         Parameter.Choice<RegistrationType>("type", "How freely a scan may move. rigid is for two scans of one head.");
 
-    public static Parameter<string> Space { get; } =
+    public static Parameter<string> SpaceName { get; } =
         Parameter.Label(
             "space",
             "Put space-<this> into the names of all later results. Default: template, or study for the cohort's own space."
@@ -35,13 +36,21 @@ internal static class RegisterParameters
     public static Parameter<string> Then { get; } =
         Parameter.File(
             "then",
-            "With to=cohort: a standard template, to which the cohort's is registered once. The results lie on its grid."
+            "A standard template, to which the template in to= is registered in turn. The results lie on its grid. "
+                + "With a saved template in to=, late subjects take the same route as the cohort that it was built from."
         );
 
     public static bool IsToCohort(this StepCall call) => call.Get(To) == Cohort;
 
+    /// <summary>The image that drives the registration: the tensors, or else the map named fa.</summary>
+    public static ValueKind Driver(this StepCall call) => call.Available.MainImage;
+
+    /// <summary>The number of features that the driving image can supply.</summary>
+    public static int Channels(this StepCall call) =>
+        call.Driver() == Kinds.Tensors ? Features.TensorChannels : Features.FaChannels;
+
     public static string SpaceLabel(this StepCall call) =>
-        call.Get(Space, call.IsToCohort() && !call.Has(Then) ? CohortSpace : "template");
+        call.Get(SpaceName, call.IsToCohort() && !call.Has(Then) ? CohortSpace : "template");
 
     public static string WarpName(this StepCall call) => Between("dwi", call.SpaceLabel(), call.Desc);
 
@@ -54,7 +63,7 @@ internal static class RegisterParameters
     {
         string pattern = OutputName.OfGroup(OutputName.Map(map, call.Desc ?? "reference"));
         return call.Has(Then)
-            ? OutputName.Resolve(pattern, OutputName.Group, CohortSpace, TensorModel.Tensor)
+            ? OutputName.Resolve(pattern, OutputName.Group, CohortSpace, OutputName.AnyModel)
             : pattern;
     }
 

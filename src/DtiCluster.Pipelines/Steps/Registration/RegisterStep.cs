@@ -10,12 +10,12 @@ internal sealed class RegisterStep : Step
     public override string Name => "register";
 
     public override string Summary =>
-        "Registers the tensors to a reference or to the cohort's own template, and writes the warps both ways.";
+        "Registers each scan to a reference or to the cohort's own template, resamples its tensors and maps, and writes the warps in both directions.";
 
     public override string Advice =>
         "Use it before template, compare, or regions with an atlas. to=cohort favours no group and no scanner, "
-        + "and takes several times as long as a given reference. Resampling lowers FA a little, and a warp partly "
-        + "closes lesions.";
+        + "and takes several times as long as a given reference. Without tensors, the map named fa drives it. "
+        + "Resampling tensors lowers FA slightly, which \"maps keep=true\" avoids.";
 
     public override string Example => "register to=cohort";
 
@@ -26,33 +26,44 @@ internal sealed class RegisterStep : Step
     public override IReadOnlyList<Citation> Citations =>
         [Literature.Demons, Literature.MeanShape, Literature.Reorientation, Literature.LogEuclidean];
 
-    protected override IReadOnlyList<Parameter> Parameters => [To, RegisterParameters.Type, Space, Then];
+    protected override IReadOnlyList<Parameter> Parameters => [To, RegisterParameters.Type, SpaceName, Then];
 
-    public override string MethodsText(StepCall call) =>
-        $"Each scan was registered {call.Get(RegisterParameters.Type) switch { RegistrationType.Rigid => "rigidly", RegistrationType.Affine => "affinely", _ => "diffeomorphically" }} to "
-        + (
-            call.IsToCohort()
-                ? "a template of the cohort's mean shape, by its whole tensors"
-                : $"the reference image {call.FileName(To)}"
-        )
-        + (call.Has(Then) ? $", and that template to the reference image {call.FileName(Then)}" : "")
-        + "; the tensors were resampled once, in the log domain, and turned with the transform";
+    public override string MethodsText(StepCall call)
+    {
+        string type = call.Get(RegisterParameters.Type) switch
+        {
+            RegistrationType.Rigid => "rigidly",
+            RegistrationType.Affine => "affinely",
+            _ => "diffeomorphically",
+        };
+        bool hasTensors = call.Driver() == Kinds.Tensors;
+        string target = call.IsToCohort()
+            ? $"a template of the cohort's mean shape, using its {(hasTensors ? "whole tensors" : "FA")}"
+            : $"the reference image {call.FileName(To)}";
+        return $"Each scan was registered {type} to {target}"
+            + (call.Has(Then) ? $", and that template to the reference image {call.FileName(Then)}" : "")
+            + (hasTensors ? "; the tensors were resampled once, in the log domain, and reoriented" : "")
+            + (
+                call.Available.Maps.Any(map => map is { IsImage: true, DerivedFrom: null })
+                    ? "; scalar maps were resampled once, trilinearly"
+                    : ""
+            );
+    }
 
     public override IEnumerable<Citation> CitationsOf(StepCall call) =>
         Citations.Where(work =>
             (work != Literature.MeanShape || call.IsToCohort())
+            && (call.Driver() == Kinds.Tensors || (work != Literature.Reorientation && work != Literature.LogEuclidean))
             && (work != Literature.Demons || call.Get(RegisterParameters.Type) == RegistrationType.Nonlinear)
         );
 
-    public override string SpaceOf(StepCall call) => call.SpaceLabel();
+    public override Space SpaceOf(StepCall call) => new(call.SpaceLabel(), IsNative: false, IsRegistered: true);
 
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    public override void Check(StepCall call)
     {
-        if (call.Has(Then) && !call.IsToCohort())
-            throw call.Refusal(
-                "then= takes the cohort's own template further, and to= is a file",
-                "Write to=cohort, or leave then= out."
-            );
+        if (call.Driver() is MapKind map && !map.IsNamed("fa"))
+            throw call.Refusal("it needs tensors or a map named fa", "Import the scan's FA with \"import name=fa\".");
+
         if (call.Optional(Then)?.Contains('{', StringComparison.Ordinal) == true)
             throw call.Refusal(
                 "then= is one image for the whole cohort, and its path has a {…} in it",
@@ -67,19 +78,15 @@ internal sealed class RegisterStep : Step
             call.WarpName(),
             call.InverseWarpName(),
             call.MaskName(),
-            .. call.IsToCohort()
-                ? [call.TemplateName("diffusivity"), call.TemplateName("fa"), call.VarianceName()]
-                : Array.Empty<string>(),
+            .. call.IsToCohort() ? TemplateSummary.Names(call) : [],
         ];
 
     public override IReadOnlyList<Part> Parts(StepCall call) =>
-        call.IsToCohort()
-            ?
-            [
-                .. TemplateRounds.Parts,
-                .. call.Has(Then) ? [StandardSpace.Part] : Array.Empty<Part>(),
-                ScanRegistration.ToTemplate(call),
-                TemplateSummary.Part(call),
-            ]
-            : [ScanRegistration.ToImage];
+        [
+            .. call.IsToCohort() ? TemplateRounds.Parts(call) : [],
+            .. call.Has(Then) ? [StandardSpace.Part(call)] : Array.Empty<Part>(),
+            ScanRegistration.Part(call),
+            .. ScanWarps.Parts(call),
+            .. call.IsToCohort() ? [TemplateSummary.Part(call)] : Array.Empty<Part>(),
+        ];
 }

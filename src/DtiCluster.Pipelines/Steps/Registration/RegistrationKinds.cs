@@ -1,6 +1,8 @@
 using System.Text.Json.Serialization;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Registration;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Registration;
@@ -15,14 +17,18 @@ internal static class RegistrationKinds
     public static ValueKind<string[]> Sample { get; } =
         new("template-sample", new JsonCache<string[]>(RegistrationJson.Default.StringArray));
 
-    public static ValueKind<TensorField> Template { get; } =
-        new("template", new TensorCache.Format()) { Size = Kinds.Tensors.Size };
+    /// <summary>The cohort's mean tensors, or its mean FA.</summary>
+    public static ValueKind<ImageValue> Template { get; } =
+        new("template", new ImageCache.Format<ImageValue>(Bytes.TensorChannels)) { Size = Kinds.Tensors.Size };
 
     public static ValueKind<TemplateOrigin> Origin { get; } =
         new("template-origin", new JsonCache<TemplateOrigin>(RegistrationJson.Default.TemplateOrigin));
 
     /// <summary>A scan on one round's template.</summary>
     public static ValueKind<Match> RoundMatch { get; } = new("round-match", new MatchCache());
+
+    /// <summary>A scan's registration to the reference or to the finished template.</summary>
+    public static ValueKind<Match> ScanMatch { get; } = new("scan-match", new MatchCache());
 
     /// <summary>The finished template on the standard one.</summary>
     public static ValueKind<Match> StandardMatch { get; } = new("standard-match", new MatchCache());

@@ -1,5 +1,5 @@
 using DtiCluster.Numerics;
-using DtiCluster.Pipelines.Sheets;
+using DtiCluster.Pipelines.QcPages;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Rendering.Colours;
@@ -24,8 +24,7 @@ internal static class RegistrationPictures
             reference.Values,
             reference.Mask
         );
-        Section[] fa =
-            reference.Values.Channels == 1 ? sections : [.. sections.Select(section => section.Maps(Measure.Fa))];
+        Section[] fa = Array.ConvertAll(sections, FaOf);
         double least = WhiteMatter * Section.Range(fa).High;
         foreach (Section section in fa)
         {
@@ -36,17 +35,26 @@ internal static class RegistrationPictures
         return fa;
     }
 
-    /// <param name="field">On the reference's grid.</param>
-    public static Column Under(Section[] edges, string title, Tiles tiles, TensorField field) =>
-        new(
+    /// <param name="image">Tensors or FA, on the reference's grid.</param>
+    public static Column Under(Section[] edges, string title, Tiles tiles, ImageValue image)
+    {
+        Section[] fa = [.. edges.Select(edge => FaOf(tiles.SectionOf(edge.Cut, image.Values, image.Mask)))];
+
+        // An imported map may be scaled to whole numbers.
+        ColourBar scale = Columns.ZeroToOne with
+        {
+            High = image is MapImage ? Math.Max(Section.Range(fa).High, 1) : 1,
+        };
+        return new(
             title,
             new ColourKey("", (Outline.Colour, "The reference's white matter")),
             [
-                .. edges.Select(edge => new Panel(
-                    edge.Cut,
-                    Raster.Of(tiles.SectionOf(edge.Cut, field.Values, field.Mask).Maps(Measure.Fa), Columns.ZeroToOne),
-                    new Outline(edge.Mask)
-                )),
+                .. edges.Zip(fa, (edge, section) =>
+                    new Panel(edge.Cut, Raster.Of(section, scale), new Outline(edge.Mask))
+                ),
             ]
         );
+    }
+
+    private static Section FaOf(Section section) => section.Values.Channels == 1 ? section : section.Maps(Measure.Fa);
 }

@@ -25,30 +25,30 @@ internal static class TemplateRounds
     private const int MeanChannels = 10;
     private const int ShapeChannels = 14;
 
-    public static IReadOnlyList<Part> Parts { get; } =
-    [
-        new ScanPart(_ => default, SurveyScan)
-        {
-            Takes = [Kinds.Tensors],
-            Gives = [Survey],
-            Parameters = [],
-        },
-        new CohortPart(PlanStart, Start) { Takes = [Kinds.Tensors, Survey], Gives = [Sample, Template] },
-        new Loop(
-            TemplateRules.MaxRounds,
-            new ScanPart(PlanMatch, MatchScan)
+    public static Part[] Parts(StepCall call) =>
+        [
+            new ScanPart(_ => default, SurveyScan)
             {
-                Takes = [Kinds.Tensors, Sample, Template],
-                Gives = [RoundMatch],
-                Parameters = [RegisterParameters.Type],
+                Takes = [call.Driver()],
+                Gives = [Survey],
+                Parameters = [],
             },
-            new CohortPart(PlanAverage, Average)
-            {
-                Takes = [Kinds.Tensors, Survey, Sample, Template, RoundMatch],
-                Gives = [Template, Origin],
-            }
-        ),
-    ];
+            new CohortPart(PlanStart, Start) { Takes = [call.Driver(), Survey], Gives = [Sample, Template] },
+            new Loop(
+                TemplateRules.MaxRounds,
+                new ScanPart(PlanMatch, MatchScan)
+                {
+                    Takes = [call.Driver(), Sample, Template],
+                    Gives = [RoundMatch],
+                    Parameters = [RegisterParameters.Type],
+                },
+                new CohortPart(PlanAverage, Average)
+                {
+                    Takes = [call.Driver(), Survey, Sample, Template, RoundMatch],
+                    Gives = [Template, Origin],
+                }
+            ),
+        ];
 
     /// <summary>The sources whose hashes come first, in that order. So neither the sample nor its sums depend on the cohort's order.</summary>
     public static string[] SampleOf(IEnumerable<string> sources) =>
@@ -62,15 +62,12 @@ internal static class TemplateRounds
         ];
 
     public static Grid TemplateGrid(CohortPlan plan) =>
-        new TensorCache(plan.Storage, plan.CacheOf(Template, null)!).Grid;
+        new ImageCache(plan.Storage, plan.CacheOf(Template, null)!).Grid;
 
     private static void SurveyScan(StepContext context)
     {
-        (Grid grid, _, Field mask) = ScanRegistration.TensorsOf(context);
-        context.Give(
-            Survey,
-            BrainSurvey.Of(BrainExtent.Of(context.Tiles, grid, mask) ?? throw ScanRegistration.Empty(context), grid)
-        );
+        (Grid grid, _, Field mask) = ScanRegistration.ImageOf(context);
+        context.Give(Survey, BrainSurvey.Of(BrainExtent.Of(context.Tiles, grid, mask)!.Value, grid));
     }
 
     private static Demand PlanStart(CohortPlan plan) =>
@@ -98,7 +95,7 @@ internal static class TemplateRounds
     }
 
     private static Footprint PlanMatch(StepPlan plan) =>
-        RegistrationMemory.ToMatch(plan.GridOf(Template)!.Shape, Features.TensorChannels, plan.Grid.Shape);
+        RegistrationMemory.ToMatch(plan.GridOf(Template)!.Shape, plan.Call.Channels(), plan.Grid.Shape);
 
     private static void MatchScan(StepContext context)
     {
@@ -110,8 +107,8 @@ internal static class TemplateRounds
 
         // The map must outlast this part, whose end frees all fields.
         var scope = new FieldScope<Field>(context.Tiles);
-        Pyramid template = Reference.Of(context.Take(Template)).Levels(scope);
-        Pyramid scan = ScanRegistration.Levels(context, scope, Features.TensorChannels);
+        Pyramid template = Reference.Of(context.Take(Template)).Levels(scope, context.Call.Channels());
+        Pyramid scan = ScanRegistration.ImageOf(context).Levels(scope, context.Call.Channels());
         RegistrationType wanted = context.Call.Get(RegisterParameters.Type);
         context.Give(RoundMatch, TemplateRules.Match(scope, template, scan, context.Round, wanted, context.Progress));
     }
@@ -132,8 +129,8 @@ internal static class TemplateRounds
                 "Check their orientation and masks, or register them to a standard template."
             );
 
-        TensorField before = context.Take(Template);
-        TensorField after = Mean(context, before.Grid, members, scan => context.Read(RoundMatch, scan).Map);
+        ImageValue before = context.Take(Template);
+        ImageValue after = Mean(context, before.Grid, members, scan => context.Read(RoundMatch, scan).Map);
         double change = TemplateMean.Change<Field>(
             context.Tiles,
             new(before.Grid, before.Values, before.Mask),
@@ -151,13 +148,13 @@ internal static class TemplateRounds
         );
     }
 
-    private static TensorField Mean(CohortContext context, Grid grid, Scan[] scans, Func<Scan, Deformation> mapOf)
+    private static ImageValue Mean(CohortContext context, Grid grid, Scan[] scans, Func<Scan, Deformation> mapOf)
     {
         Tiles tiles = context.Tiles;
-        MaskedTensors<Field> Load(FieldScope<Field> scope, Scan scan)
+        MaskedImage<Field> Load(FieldScope<Field> scope, Scan scan)
         {
-            TensorField field = context.Read(Kinds.Tensors, scan);
-            return new MaskedTensors<Field>(field.Grid, field.Values, field.Mask).In(scope);
+            ImageValue field = context.ReadImage(context.Call.Driver(), scan);
+            return new MaskedImage<Field>(field.Grid, field.Values, field.Mask).In(scope);
         }
 
         TemplateMember<Field>[] members =
@@ -171,16 +168,19 @@ internal static class TemplateRounds
         (_, Field values, Field mask) = TemplateMean.Of(tiles, grid, members, context.Progress);
         if (tiles.Sum(grid.Shape.Depth, z => [Planes.Sum(mask[z][0])])[0] == 0)
             throw context.Call.Refusal("the scans have no voxel in common", "Check their masks.");
-        return new(grid, values, mask);
+        ImageValue mean = context.Plan.Images(context.Call.Driver(), scans[..1])[0].Describe(values, mask);
+        return mean with { Grid = grid, History = [] };
     }
 
     private static Demand PlanMean(CohortPlan plan, Grid grid, Footprint besides = default)
     {
-        Shape largest = plan.Tensors(plan.Scans).Select(scan => scan.Grid.Shape).MaxBy(shape => new Bytes(shape).Map);
+        Shape largest = plan.Images(plan.Call.Driver(), plan.Scans)
+            .Select(scan => scan.Grid.Shape)
+            .MaxBy(shape => new Bytes(shape).Map);
         var bytes = new Bytes(grid.Shape);
         long shape = bytes.Of(ShapeChannels);
         long held = bytes.MaskedTensors + bytes.Of(MeanChannels) + shape + new Bytes(largest).MaskedTensors;
-        long inFlight = RegistrationMemory.Map + TensorCache.BytesInFlight(grid.Shape);
+        long inFlight = RegistrationMemory.Map + ImageCache.BytesInFlight(grid.Shape);
         return plan.Demand(
             grid.Shape,
             besides

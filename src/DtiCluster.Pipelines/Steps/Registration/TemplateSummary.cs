@@ -8,8 +8,7 @@ using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
-using DtiCluster.Pipelines.Sheets;
-using DtiCluster.Pipelines.Steps.Tensors;
+using DtiCluster.Pipelines.QcPages;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Rendering.Colours;
@@ -36,7 +35,7 @@ internal static class TemplateSummary
         {
             Takes =
             [
-                Kinds.Tensors,
+                call.Driver(),
                 Template,
                 Origin,
                 Fit,
@@ -45,6 +44,14 @@ internal static class TemplateSummary
             NeedsCommonGrid = true,
         };
 
+    /// <summary>The files that the part writes. The template of a cohort of FA images has no tensors.</summary>
+    public static string[] Names(StepCall call) =>
+        [
+            .. call.Driver() == Kinds.Tensors ? [call.TemplateName("diffusivity")] : Array.Empty<string>(),
+            call.TemplateName("fa"),
+            call.VarianceName(),
+        ];
+
     private static Demand Plan(CohortPlan plan)
     {
         Shape shape = plan.Grid.Shape;
@@ -52,7 +59,7 @@ internal static class TemplateSummary
         return plan.Demand(
             shape.Depth,
             template + new Bytes(shape).Of(Channels),
-            2 * TensorCache.BytesInFlight(shape) + RegistrationMemory.Map
+            2 * ImageCache.BytesInFlight(shape) + RegistrationMemory.Map
         );
     }
 
@@ -73,31 +80,30 @@ internal static class TemplateSummary
             ? some
             : ranked;
         context.LeaveOut([.. ranked.Except(good).Select(scan => scan.Scan.Source)], "they fit the template badly");
-        (TensorField mean, Field variance) = Spread(context, context.Plan.Tensors([.. good.Select(scan => scan.Scan)]));
+        (ImageValue mean, Field variance) = Spread(
+            context,
+            context.Plan.Images(call.Driver(), [.. good.Select(scan => scan.Scan)])
+        );
 
-        // The output adds this step to the history, which the registered scans have already.
-        string[] history = [.. mean.History.SkipLast(1)];
         TemplateOrigin origin = context.Take(Origin);
-        TensorField template = context.Take(Template) with
+        ImageValue template = context.Take(Template) with
         {
-            History = history,
+            History = mean.History,
             Interpretation = $"The mean of {string.Join(", ", origin.Sources)}.",
         };
         StepOutput output = context.OutputFor(template);
-        SaveStep.Write(output, template, TensorFormats.Fsl, call.TemplateName("diffusivity"));
+        if (template is TensorField tensors)
+            TensorFile.Write(output, tensors, TensorFormats.Fsl, call.TemplateName("diffusivity"));
+        MapSource fa = template is TensorField ? new("fa", Kinds.Tensors, Measure.Fa) : call.Map("fa");
         output.Write(
             [new OutputImage(call.TemplateName("fa"), "Fractional anisotropy of the cohort's template.")],
-            (z, fa) => new TensorMaps(Measure.Fa).Compute(template.Values[z], template.Mask[z], fa)
+            (z, slice) => fa.Compute(template, z, slice)
         );
-        context
-            .OutputFor(mean with { History = history })
-            .Write(
-                new(
-                    call.VarianceName(),
-                    "The sum of the registered scans' squared log-Euclidean distances from their mean, over their count less 1."
-                ),
-                variance
-            );
+        string description =
+            mean is TensorField
+                ? "The sum of the registered scans' squared log-Euclidean distances from their mean, divided by their count minus 1."
+                : "The variance of the registered scans' FA.";
+        context.OutputFor(mean).Write(new(call.VarianceName(), description), variance);
 
         RankedScan[] worst = ranked[..Math.Min(WorstShown, ranked.Length)];
         context.Findings.Measure(CohortContext.Finding, Finding(context, origin, worst));
@@ -111,19 +117,19 @@ internal static class TemplateSummary
             ? $"It fits {Path.GetFileName(path)} with a similarity of {context.Take(StandardMatch).Quality.Agreement.Similarity:0.00}. "
             : "";
         return $"The template is the mean of {origin.Sources.Length} of the {context.Plan.Scans.Count} scans after {origin.Round} rounds, "
-            + $"the last of which changed its log tensors by {origin.Change:0.000}. {standard}"
+            + $"the last of which changed it by {origin.Change:0.000}. {standard}"
             + $"Below it are the scans that fit worst, the worst first: {string.Join(", ", worst.Select(scan => scan.ToString()))}.";
     }
 
-    private static (TensorField Mean, Field Variance) Spread(CohortContext context, TensorCache[] scans)
+    private static (ImageValue Mean, Field Variance) Spread(CohortContext context, ImageCache[] scans)
     {
         Shape shape = scans[0].Grid.Shape;
         Field variance = context.Tiles.Map(shape, 1, (_, _) => { });
         Field mask = context.Tiles.Map(shape, 1, (_, _) => { });
-        Field mean = context.Tiles.Map(shape, Bytes.TensorChannels, (z, slice) =>
+        Field mean = context.Tiles.Map(shape, scans[0].Channels, (z, slice) =>
         {
             using BorrowedSlice count = new(shape.Width, shape.Height, 1);
-            TensorCache.Average(scans, z, LogDomain.DiffusionUnit, slice, mask[z], variance[z], count.Slice);
+            ImageCache.Average(scans, z, LogDomain.DiffusionUnit, slice, mask[z], variance[z], count.Slice);
             context.BlockDone(shape.Depth);
         });
         return (scans[0].Describe(mean, mask), variance);
@@ -131,8 +137,8 @@ internal static class TemplateSummary
 
     private static void Show(
         CohortContext context,
-        TensorField template,
-        TensorField mean,
+        ImageValue template,
+        ImageValue mean,
         Field variance,
         RankedScan[] worst
     )
@@ -140,7 +146,7 @@ internal static class TemplateSummary
         Tiles tiles = context.Tiles;
 
         // After then=, the scans lie on another grid than the template, and their mean stands in for it.
-        TensorField shown = context.Call.Has(Then) ? mean : template;
+        ImageValue shown = context.Call.Has(Then) ? mean : template;
         Section[] edges = RegistrationPictures.Edges(tiles, Reference.Of(shown));
         Cut[] cuts = [.. edges.Select(section => section.Cut)];
         Section[] tensors = tiles.SectionsOf(cuts, shown.Values, shown.Mask);
@@ -149,9 +155,7 @@ internal static class TemplateSummary
             context,
             "template.jpg",
             [
-                MapColumns.Of(Measure.Fa, shown, tensors),
-                MapColumns.Of(Measure.Rgb, shown, tensors),
-                MapColumns.Of(Measure.Md, shown, tensors),
+                .. MapColumns.Overview(shown, tensors),
                 Columns.Map(
                     "Variance",
                     variances,
@@ -162,7 +166,7 @@ internal static class TemplateSummary
 
         Column ColumnOf(RankedScan scan)
         {
-            TensorField field = context.Read(Kinds.Tensors, scan.Scan);
+            ImageValue field = context.ReadImage(context.Call.Driver(), scan.Scan);
             using Field values = field.Values;
             using Field mask = field.Mask;
             return RegistrationPictures.Under(edges, scan.Scan.Source, tiles, field);

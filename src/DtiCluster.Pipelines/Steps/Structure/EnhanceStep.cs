@@ -1,7 +1,6 @@
 using DtiCluster.Numerics.StructureTensors;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
-using DtiCluster.Pipelines.Steps.Tensors;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 
@@ -40,14 +39,14 @@ internal sealed class EnhanceStep : ScanStep
     public override string MethodsText(StepCall call) =>
         $"The image was averaged over {call.Get(Length)} samples along its structure tensors' principal eigenvector";
 
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    public override void Check(StepCall call)
     {
-        if (earlier is not [{ Step: StructureTensorStep }, ..])
+        if (call.Available.FactsOf(Kinds.Tensors).Model != BidsModel.Structure.Label)
             throw call.Refusal(
                 "it needs a 3D image and its structure tensors",
                 "Start the pipeline with structure-tensor."
             );
-        if (earlier.Any(other => other.Step is TransformStep))
+        if (!call.Available.Space.IsNative)
             throw call.Refusal("transform has moved the tensors away from the image", "Put enhance before it.");
     }
 

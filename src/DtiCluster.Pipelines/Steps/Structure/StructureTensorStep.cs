@@ -85,7 +85,7 @@ internal sealed class StructureTensorStep : ScanStep
     private static string DirectionsHelp =>
         "The directions along which variance is measured: 13 through a cube, its 6 face diagonals, or 4 within a slice.";
 
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    public override void Check(StepCall call)
     {
         if (call.Get(Window) % 2 == 0)
             throw call.Refusal($"window={call.Get(Window)} is even, so it has no central voxel", "Give an odd number.");
@@ -113,7 +113,7 @@ internal sealed class StructureTensorStep : ScanStep
         Grid grid = input.Image.Grid;
         Field image = context.Take(Kinds.Anatomy);
         Field mask = context.Find(Kinds.Mask) ?? FindMask(context, image, grid);
-        context.Sheet?.ShowMaskOn("the image", grid, mask, (z, slice) => image[z].All.CopyTo(slice.All));
+        context.QcPage?.ShowMaskOn("the image", grid, mask, (z, slice) => image[z].All.CopyTo(slice.All));
         context.Progress(0.3);
 
         double scale = context.Call.Has(Scale)
@@ -134,8 +134,21 @@ internal sealed class StructureTensorStep : ScanStep
         Field around = tiles.ExchangeHalos(image, kernel.Reach);
         Field tensors = tiles.Map(grid.Shape, 6, (z, slice) => kernel.Compute(around, (float)scale, mask[z], z, slice));
         float meanEigenvalue = (float)TextureScale.Mean(tiles, tensors, mask, 0, 3, 5);
-        context.Replace(new(grid, tensors, mask) { Model = TensorModel.Structure, Unit = meanEigenvalue });
+        context.Replace(
+            new(grid, tensors, mask)
+            {
+                Model = TensorModel.Structure,
+                Unit = meanEigenvalue,
+                Protocol = ScanProtocol.Of(grid),
+            }
+        );
     }
+
+    protected override ValueFacts FactsOf(StepCall call, ValueFacts inherited) =>
+        inherited with
+        {
+            Model = BidsModel.Structure.Label,
+        };
 
     private static IStructureTensor Kernel(StepCall call, Grid grid) =>
         call.Get(Method) == StructureMethod.Variance

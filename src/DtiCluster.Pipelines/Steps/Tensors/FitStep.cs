@@ -152,16 +152,23 @@ internal sealed class FitStep : ScanStep
         context.Replace(
             GradientCheck.Run(
                 context,
-                new(grid, tensors, mask) { History = volumes.History },
+                new(grid, tensors, mask)
+                {
+                    History = volumes.History,
+                    Protocol = ScanProtocol.Of(
+                        grid,
+                        shells.Where(shell => !shell.IsUnweighted).Select(shell => shell.B)
+                    ),
+                },
                 new(input.GradientFrame, input.Image.Header.MeasurementFrame),
                 "Correct the gradient table"
             )
         );
         FitQuality.Record(context, tallies, used, shells);
         Misalignment.Check(context, volumes, used, shells);
-        context.Sheet?.ShowAcquisition(grid, input.Gradients!, input.Gradients!.Shells(context.Call.Get(B0Threshold)));
+        context.QcPage?.ShowAcquisition(grid, input.Gradients!, input.Gradients!.Shells(context.Call.Get(B0Threshold)));
         Measurement plainest = used.MinBy(m => m.B);
-        context.Sheet?.ShowMaskOn($"b = {plainest.B:0}", grid, mask, (z, slice) =>
+        context.QcPage?.ShowMaskOn($"b = {plainest.B:0}", grid, mask, (z, slice) =>
             samples.Read(plainest.Volume, z, slice[0])
         );
     }

@@ -3,7 +3,6 @@ using DtiCluster.Formats.Transforms;
 using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Resampling;
-using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Reading;
@@ -12,7 +11,7 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Tensors;
 
-internal sealed class TransformStep : ScanStep
+internal sealed class TransformStep : Step
 {
     private static readonly Parameter<string> Reference = Parameter.File(
         "reference",
@@ -39,7 +38,7 @@ internal sealed class TransformStep : ScanStep
         "With the local Jacobian J: its rotation; ppd, which preserves the principal directions; full, J D Jᵀ; or none."
     );
 
-    private static readonly Parameter<string> Space = Parameter.Label(
+    private static readonly Parameter<string> SpaceName = Parameter.Label(
         "space",
         "Put space-<this> into the names of all later results, such as MNI."
     );
@@ -52,7 +51,7 @@ internal sealed class TransformStep : ScanStep
     public override string Name => "transform";
 
     public override string Summary =>
-        "Moves the tensors onto another grid, through a matrix and a warp, and turns them with the image.";
+        "Moves the tensors and maps onto another grid through a matrix and a warp, and reorients the tensors.";
 
     public override string Advice =>
         "Use it to apply a registration that register or another tool has saved. Each resampling blurs, and "
@@ -68,27 +67,34 @@ internal sealed class TransformStep : ScanStep
     public override IReadOnlyList<Citation> Citations => [Literature.Reorientation, Literature.LogEuclidean];
 
     protected override IReadOnlyList<Parameter> Parameters =>
-        [Reference, Matrix, Format, Warp, Reorient, Space, Labels];
+        [Reference, Matrix, Format, Warp, Reorient, SpaceName, Labels];
 
     public override string MethodsText(StepCall call) =>
+        call.Has(Labels) ? "An atlas was resampled onto each scan's grid by nearest neighbour"
+        : call.Available.MainImage is MapKind ? "The maps were resampled trilinearly"
+        : "The tensors were resampled trilinearly in the log domain"
+            + call.Get(Reorient) switch
+            {
+                Reorientation.Rotation => ", and reoriented by the transform's local rotation",
+                Reorientation.Ppd => ", and reoriented to preserve their principal directions",
+                Reorientation.Full => ", and deformed by the transform's local Jacobian",
+                _ => ", and not reoriented",
+            };
+
+    public override Space? SpaceOf(StepCall call) =>
         call.Has(Labels)
-            ? "An atlas was resampled onto each scan's grid by nearest neighbour"
-            : "The tensors were resampled trilinearly in the log domain"
-                + call.Get(Reorient) switch
-                {
-                    Reorientation.Rotation => ", and turned by the transform's local rotation",
-                    Reorientation.Ppd => ", and turned so as to preserve their principal directions",
-                    Reorientation.Full => ", and deformed by the transform's local Jacobian",
-                    _ => ", and not reoriented",
-                };
+            ? null
+            : call.Available.Space with
+            {
+                Label = call.Optional(SpaceName) ?? call.Available.Space.Label,
+                IsNative = false,
+            };
 
-    public override string? SpaceOf(StepCall call) => call.Optional(Space);
-
-    public override void Check(StepCall call, IReadOnlyList<StepCall> earlier)
+    public override void Check(StepCall call)
     {
         if (call.Get(Format) != MatrixFormat.World && !call.Has(Matrix))
             throw call.Refusal("matrix-format= is given, and matrix= is not", "Name the matrix's file.");
-        if (call.Has(Labels) && (call.Has(Reference) || call.Has(Space)))
+        if (call.Has(Labels) && (call.Has(Reference) || call.Has(SpaceName)))
             throw call.Refusal(
                 "with labels= the tensors stay on their grid and in their space",
                 "Leave out reference= and space=."
@@ -98,10 +104,21 @@ internal sealed class TransformStep : ScanStep
     public override IEnumerable<string> Writes(StepCall call) =>
         [call.Has(Labels) ? TransformedLabels.Name(call) : OutputName.Other("mask.nii.gz", call.Desc ?? "transformed")];
 
-    public override Footprint Plan(StepPlan plan)
+    public override IReadOnlyList<Part> Parts(StepCall call)
+    {
+        ValueKind[] main = [call.Available.MainImage];
+        return call.Has(Labels)
+            ? [new ScanPart(Plan, WriteLabels) { Takes = main }]
+            :
+            [
+                new ScanPart(Plan, GiveTransform) { Takes = main, Gives = [Kinds.Transform] },
+                new ScanPart(plan => new(plan.Bytes.Map), WriteMask) { Takes = main },
+            ];
+    }
+
+    private static Footprint Plan(StepPlan plan)
     {
         StepCall call = plan.Call;
-        long input = plan.Bytes.MaskedTensors;
         Image? reference = ReferenceImage(call, plan.Setting);
         Image? warp = OpenWarp(call, plan.Setting)?.Image;
         Image? atlas = OpenAtlas(call, plan.Setting);
@@ -132,53 +149,39 @@ internal sealed class TransformStep : ScanStep
         long displacements = warp is null ? 0 : 2 * new Bytes(warp.Grid.Shape).Of(warp.Volumes);
         if (atlas is not null)
             return new(2 * plan.Bytes.Map, displacements + 2 * new Bytes(atlas.Grid.Shape).Map);
-        return new(input + plan.Bytes.MaskedTensors, displacements) { Gathered = input };
+        plan.Retains = new(0, displacements / 2);
+        return new(0, displacements);
     }
 
-    public override void Run(StepContext context)
-    {
-        Tiles tiles = context.Tiles;
-        TensorField field = context.Tensors;
-        TensorTransform transform = WithoutWarp(context.Call, context.Setting, field.Grid, context.Findings.Warn) with
+    private static TensorTransform Read(StepContext context) =>
+        WithoutWarp(
+            context.Call,
+            context.Setting,
+            context.TakeImage(context.Call.Available.MainImage).Grid,
+            context.Findings.Warn
+        ) with
         {
-            Warp = OpenWarp(context.Call, context.Setting) is { } warp ? tiles.Compute(warp.Read) : null,
-            Unit = field.Unit,
+            Warp = OpenWarp(context.Call, context.Setting) is { } warp ? context.Tiles.Compute(warp.Read) : null,
         };
-        if (OpenAtlas(context.Call, context.Setting) is { } atlas)
-        {
-            TransformedLabels.Write(context, atlas, transform);
-            context.Give(Kinds.Tensors, field);
-            return;
-        }
 
-        Field logs = tiles.GatherAll(context.Logs());
-        Field oldMask = tiles.GatherAll(field.Mask);
-        Shape shape = transform.To.Shape;
-        Field mask = tiles.NewField(shape, 1);
-        int[] folded = new int[shape.Depth];
-        Field tensors = tiles.Map(shape, 6, (z, slice) =>
-            folded[z] = transform.Apply(logs, oldMask, z, slice, mask.Allocate(z))
+    private static void GiveTransform(StepContext context) =>
+        context.Give(
+            Kinds.Transform,
+            new(Read(context), "Check the reference, and the matrix's direction and matrix-format.")
         );
 
-        double[] counts = tiles.Sum(shape.Depth, z => [Planes.Sum(mask[z][0]), folded[z]]);
-        if (counts[0] == 0)
-        {
-            throw new InputException(
-                context.Setting.Scan.Image,
-                "transform leaves no voxel of it on the new grid",
-                "Check the reference, and the matrix's direction and matrix-format."
-            );
-        }
+    private static void WriteLabels(StepContext context) =>
+        TransformedLabels.Write(context, OpenAtlas(context.Call, context.Setting)!, Read(context));
 
-        if (counts[1] > 0)
-            context.Findings.Warn(
-                $"The warp folds in {counts[1]} voxels, and did not turn their tensors. Check the registration."
+    private void WriteMask(StepContext context)
+    {
+        ImageValue moved = context.TakeImage(context.Call.Available.MainImage);
+        context
+            .OutputFor(moved)
+            .Write(
+                new OutputImage(Writes(context.Call).Single(), "The voxels of the transformed scan.", NiftiLayout.Mask),
+                moved.Mask
             );
-        context.Replace(field with { Grid = transform.To, Values = tensors, Mask = mask });
-        context.Output.Write(
-            new OutputImage(Writes(context.Call).Single(), "The voxels of the transformed field.", NiftiLayout.Mask),
-            mask
-        );
     }
 
     private static Image? ReferenceImage(StepCall call, ScanSetting setting) =>

@@ -6,6 +6,7 @@ using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Tensors;
 
@@ -32,21 +33,23 @@ internal static class TransformedLabels
         using Field moved = tiles.Map(transform.To.Shape, 1, (z, slice) =>
             LabelTransform.Apply(transform, labels, z, slice)
         );
-        Field mask = context.Tensors.Mask;
-        if (tiles.Sum(moved.Shape.Depth, z => [Planes.Dot(moved[z][0], mask[z][0])])[0] == 0)
+        ImageValue scan = context.TakeImage(context.Call.Available.MainImage);
+        if (tiles.Sum(moved.Shape.Depth, z => [Planes.Dot(moved[z][0], scan.Mask[z][0])])[0] == 0)
         {
             context.Findings.Warn(
                 $"No region of {Path.GetFileName(atlas.Path)} has come to lie in the mask. The warp must lead from the atlas's space to the scan, as register's from-<space>_to-dwi does."
             );
         }
 
-        context.Output.Write(
-            new OutputImage(
-                Name(context.Call),
-                $"The labels of {Path.GetFileName(atlas.Path)}, each from its nearest voxel."
-            ),
-            moved
-        );
+        context
+            .OutputFor(scan)
+            .Write(
+                new OutputImage(
+                    Name(context.Call),
+                    $"The labels of {Path.GetFileName(atlas.Path)}, each from its nearest voxel."
+                ),
+                moved
+            );
     }
 
     private static Volume Read(Image atlas)

@@ -17,13 +17,6 @@ internal sealed class TrackStep : ScanStep
     private const double LongLine = 100;
     private const double PointBytes = 24;
 
-    /// <summary>The streamlines, all of which are held by every member.</summary>
-    public static readonly ValueKind<Tractogram> Streamlines = new("streamlines")
-    {
-        DerivedFrom = Kinds.Tensors,
-        MadeBy = "track",
-    };
-
     private static readonly Parameter<int> Count = Parameter.Whole(
         "count",
         10_000,
@@ -99,7 +92,7 @@ internal sealed class TrackStep : ScanStep
 
     public override string Example => "track count=2000 min-length=20";
 
-    public override IReadOnlyList<ValueKind> Gives => [Streamlines];
+    public override IReadOnlyList<ValueKind> Gives => [Kinds.Streamlines];
 
     public override bool WritesFiles => true;
 
@@ -156,7 +149,7 @@ internal sealed class TrackStep : ScanStep
             Progress = context.Progress,
         };
         Tractogram tractogram = tractography.Run(call.Get(Count), call.Get(Seed));
-        context.Give(Streamlines, tractogram);
+        context.Give(Kinds.Streamlines, tractogram);
         context.Findings.Measure("streamlines", tractogram.Lines.Count);
         if (tractogram.Lines.Count < call.Get(Count))
             context.Findings.Warn(Shortfall(call, rules, tractogram.Lines.Count, tractography.SeedsTried));

@@ -1,7 +1,6 @@
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Steps.Embedding;
 using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Models;
@@ -10,7 +9,7 @@ namespace DtiCluster.Pipelines.Steps.Cohorts.Models;
 /// <param name="Measure">Null for the diffusion map, which does not follow from one tensor.</param>
 internal sealed record ScalarMap(string Word, Measure? Measure)
 {
-    public static ScalarMap DiffusionMap { get; } = new(DiffusionMapStep.Mean.Name, null);
+    public static ScalarMap DiffusionMap { get; } = new("dm", null);
 
     public static ScalarMap[] All { get; } =
     [
@@ -32,17 +31,7 @@ internal sealed record ScalarMap(string Word, Measure? Measure)
     /// <summary>A diffusion map that each scan has made for itself has coordinates of its own.</summary>
     public void WarnUnlessComparable(CohortContext context)
     {
-        if (
-            this == DiffusionMap
-            && !DiffusionMapStep.IsShared(
-                EarlierSteps.Of(context.Call, context.Plan.Request).Last(call => call.Step is DiffusionMapStep)
-            )
-        )
-        {
-            context.Findings.Warn(
-                "Each scan's diffusion map has its own coordinates, so a value need not mean the same in two scans. "
-                    + "Use diffusion-map scope=cohort."
-            );
-        }
+        if (context.Call.Available.FactsOf(context.Call.Map(Word).Kind).ComparisonWarning is { } warning)
+            context.Findings.Warn(warning);
     }
 }

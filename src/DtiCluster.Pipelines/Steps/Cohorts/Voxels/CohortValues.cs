@@ -22,16 +22,18 @@ internal sealed class CohortValues
     };
 
     private readonly CohortPlan plan;
-    private readonly Dictionary<string, TensorCache> caches;
+    private readonly Dictionary<string, ImageCache> caches;
 
     public CohortValues(CohortPlan plan, Sample sample)
     {
         this.plan = plan;
         Scan[] scans = [.. sample.Rows.SelectMany(row => row)];
-        caches = scans.Zip(plan.Tensors(scans)).ToDictionary(pair => pair.First.Source, pair => pair.Second);
+        caches = scans
+            .Zip(plan.Images(Kinds.Tensors, scans))
+            .ToDictionary(pair => pair.First.Source, pair => pair.Second);
     }
 
-    public TensorCache this[Scan scan] => caches[scan.Source];
+    public ImageCache this[Scan scan] => caches[scan.Source];
 
     /// <param name="map">Null for the log tensor.</param>
     public static int ComponentsOf(ScalarMap? map) => map is null ? Bytes.TensorChannels : 1;
@@ -69,7 +71,7 @@ internal sealed class CohortValues
         int place
     )
     {
-        TensorCache leading = this[subjects[0][0][0]];
+        ImageCache leading = this[subjects[0][0][0]];
         int width = leading.Grid.Shape.Width;
         int top = indices[0] / width;
         int height = indices[^1] / width + 1 - top;

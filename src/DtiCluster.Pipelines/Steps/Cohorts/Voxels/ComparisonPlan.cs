@@ -5,6 +5,7 @@ using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Steps.Cohorts.Models;
 using DtiCluster.Pipelines.Steps.Cohorts.Regions;
 using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
 using static DtiCluster.Pipelines.Steps.Cohorts.Voxels.CompareParameters;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Voxels;
@@ -74,7 +75,7 @@ internal sealed class ComparisonPlan
             : Test(context.Progress).Run(tiles, tiles, Values.Chunks(Model.Sample.Subjects, MapOf(call), voxels));
         float[] tested = Array.ConvertAll(test.DegreesOfFreedom, freedom => freedom > 0 ? 1f : 0f);
         Field mask = tiles.Map(voxels.Shape, 1, (z, slice) => voxels.Scatter(tested, z, slice[0]));
-        return new(Model, MapOf(call), Values[Model.Sample.Rows[0][0]].Describe(mask, mask), voxels, test);
+        return new(Model, MapOf(call), (TensorField)Values[Model.Sample.Rows[0][0]].Describe(mask, mask), voxels, test);
     }
 
     private PermutationTest Test(Action<double>? progress)

@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
-using DtiCluster.Pipelines.Sheets;
+using DtiCluster.Pipelines.QcPages;
 using DtiCluster.Pipelines.Steps.Cohorts.Models;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Rendering.Colours;

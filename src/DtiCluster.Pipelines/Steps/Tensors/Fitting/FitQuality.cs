@@ -2,7 +2,6 @@ using DtiCluster.Formats.Gradients;
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Motion;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Values;
 using DtiCluster.Rendering.Figures;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
@@ -22,7 +21,7 @@ internal static class FitQuality
         long unfitted = (long)slices.Sum(slice => slice.Unfitted);
         List<(int Slice, int Volume)> dropouts = Dropouts.Find(slices, used, shells);
 
-        if (context.Sheet is { HasTimeline: false } sheet)
+        if (context.QcPage is { HasTimeline: false } sheet)
             sheet.ShowTimeline([], CarpetOf(context.Take(Kinds.Volumes).Count, slices, used, shells, dropouts));
 
         // The fit uses seven degrees of freedom. With no more measurements than that, the noise cannot be estimated.

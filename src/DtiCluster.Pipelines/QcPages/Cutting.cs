@@ -2,7 +2,7 @@ using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Rendering.Sections;
 
-namespace DtiCluster.Pipelines.Sheets;
+namespace DtiCluster.Pipelines.QcPages;
 
 /// <summary>Sections of tiled fields. Only the voxels of the cut travel, and every member gets them.</summary>
 internal static class Cutting
