@@ -43,7 +43,7 @@ internal static partial class OutputName
             ["{source", var rest] => inSpace + Fill(rest),
             ["{scan", var rest] => source + Fill(rest),
             ["{group", var rest] => Group + (space is null ? "" : $"_space-{space}") + Fill(rest),
-            _ => pattern,
+            _ => Fill(pattern),
         };
 
         string Fill(string rest) => rest.Replace(AnyModel, model, StringComparison.Ordinal);
