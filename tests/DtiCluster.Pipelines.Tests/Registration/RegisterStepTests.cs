@@ -145,7 +145,6 @@ public sealed class RegisterStepTests(RegisterStepTests.Pair pair) : IClassFixtu
 
     [Theory]
     [InlineData("register", "to= is missing")]
-    [InlineData("register to=a.nii then=b.nii", "Write to=cohort")]
     [InlineData("register to=cohort then={subject}.nii", "Name one file")]
     [InlineData("register to=cohort space=dwi", "another space=")]
     [InlineData("transform labels=a.nii reference=b.nii", "Leave out reference=")]

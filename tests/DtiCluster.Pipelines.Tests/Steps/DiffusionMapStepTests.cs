@@ -161,9 +161,9 @@ public sealed class DiffusionMapStepTests : IDisposable
 
     [Theory]
     [InlineData("needs the result of diffusion-map", "texture")]
-    [InlineData("changes the tensors", "diffusion-map", "smooth", "texture")]
-    [InlineData("changes the tensors", "diffusion-map", "smooth", "regions labels=a.nii names=dm")]
-    [InlineData("same columns", "diffusion-map", "texture", "texture")]
+    [InlineData("changes the tensors", "diffusion-map", "filter", "texture")]
+    [InlineData("changes the tensors", "diffusion-map", "filter", "regions labels=a.nii names=dm")]
+    [InlineData("the column dm_entropy", "diffusion-map", "texture", "texture")]
     [InlineData("cannot be exact", "diffusion-map scope=cohort method=exact")]
     [InlineData("metric= would have no effect", "diffusion-map model=a.json metric=shape")]
     [InlineData("Did you mean 'lafon'", "diffusion-map bandwidth=laffon")]

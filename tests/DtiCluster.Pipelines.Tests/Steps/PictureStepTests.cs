@@ -99,7 +99,7 @@ public sealed class PictureStepTests : IDisposable
     [InlineData("picture of=rgb", "Use kind=colour.")]
     [InlineData("picture of=fz", "fa")]
     [InlineData("picture kind=tracts", "Put the step track before it.")]
-    [InlineData("edges;smooth;picture of=edges", "Put it right after edges.")]
+    [InlineData("edges;filter;picture of=edges", "Put it right after edges.")]
     [InlineData("picture region=60,0,40,100", "left,top,right,bottom")]
     [InlineData("picture range=1,1", "low,high")]
     [InlineData("picture kind=arrows range=0,1", "kind=map")]

@@ -28,6 +28,14 @@ internal static class StepSamples
             return bench.Request(WriteT1(bench), "structure-tensor", step.Example);
         if (name == "register")
             return bench.Request(dwi, $"register to={WriteReference(bench)}", "save");
+        if (name == "import")
+            return bench.Request(
+                dwi,
+                $"import name=x file={WriteT1(bench)}",
+                $"register to={WriteReference(bench)}",
+                "smooth",
+                "maps names=x"
+            );
         if (name == "transform")
             return bench.Request(
                 dwi,
