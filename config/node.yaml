@@ -13,6 +13,12 @@ log-format: text
 # Coordinators
 state: dticluster-state
 
+# A coordinator in Kubernetes that scales its workers
+# scale-deployment: worker
+min-workers: 0
+max-workers: 50
+idle-seconds: 120
+
 # Workers
 # threads: 8
 # memory: 16G

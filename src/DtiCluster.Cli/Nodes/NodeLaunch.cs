@@ -6,6 +6,7 @@ using DtiCluster.Engine.Nodes;
 using DtiCluster.Formats.Text;
 using DtiCluster.Server.Guards;
 using DtiCluster.Server.Hosting;
+using DtiCluster.Server.Scaling;
 
 namespace DtiCluster.Cli.Nodes;
 
@@ -66,6 +67,7 @@ internal sealed class NodeLaunch
                     "it names no folder",
                     "Name one, or leave the setting out."
                 );
+        Scaling = isWorker ? null : ReadScaling(settings);
         if (Web.Port == address.Port)
             throw new InputException("--port and --http-port", $"both are {Web.Port}", "Use two different ports.");
     }
@@ -76,7 +78,22 @@ internal sealed class NodeLaunch
 
     public IReadOnlyList<string> DataRoots { get; }
 
-    public Task Run() => NodeProgram.Run(Node, Web, DataRoots);
+    public ScalingSettings? Scaling { get; }
+
+    public Task Run() => NodeProgram.Run(Node, Web, DataRoots, Scaling);
+
+    private static ScalingSettings? ReadScaling(IReadOnlyDictionary<string, Setting> settings)
+    {
+        if (settings.GetValueOrDefault("scale-deployment") is not { } deployment)
+            return null;
+        int max = Number(settings["max-workers"], 1, ScalingSettings.WorkerLimit);
+        return new(
+            deployment.Value,
+            Number(settings["min-workers"], 0, max),
+            max,
+            TimeSpan.FromSeconds(Number(settings["idle-seconds"], 1, (int)TimeSpan.SecondsPerHour))
+        );
+    }
 
     private static string Host(Setting setting)
     {

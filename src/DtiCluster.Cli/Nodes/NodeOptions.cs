@@ -66,6 +66,18 @@ internal sealed class NodeOptions
             "seconds",
             "How long a worker continues its scans after SIGTERM, before it hands them back. Default: 20."
         ),
+        One(
+            "scale-deployment",
+            "name",
+            "In Kubernetes, the workers' Deployment, which a coordinator then scales with the backlog. The Helm chart sets this."
+        ),
+        One("min-workers", "count", "With --scale-deployment, the number of workers that always run. Default: 0."),
+        One("max-workers", "count", "With --scale-deployment, the largest number of workers. Default: 50."),
+        One(
+            "idle-seconds",
+            "seconds",
+            "With --scale-deployment, how long a worker must have been surplus before it is removed. Default: 120."
+        ),
         One("certificates", "folder", "Turns on mutual TLS, with the folder that `dticluster certificates` made."),
         One("token-file", "file", "A file with the token that a coordinator's API requires. Or set DTICLUSTER_TOKEN."),
         new Option<bool>("--insecure")

@@ -13,5 +13,7 @@ internal sealed record EngineContext(IWorkload Workload, Timeouts Timeouts, File
 
     public EngineMetrics? Metrics { get; init; }
 
+    public IAutoscaler? Autoscaler { get; init; }
+
     public Action<JobEvent>? Listener { get; init; }
 }

@@ -68,6 +68,9 @@ internal sealed record JobView(
 internal sealed record JobList(int Total, IReadOnlyList<JobView> Jobs) : IWireMessage
 {
     public const int MaxJobs = 100;
+
+    /// <summary>The reason why the autoscaler cannot provide the workers that are needed, as a sentence.</summary>
+    public string? ScalingProblem { get; init; }
 }
 
 /// <param name="Warnings">The first few on the job as a whole.</param>

@@ -25,6 +25,8 @@ internal sealed class CoordinatorNode(NodeSettings settings, Remoting remoting, 
     private volatile Incarnation? current;
     private volatile bool leaving;
 
+    public IAutoscaler? Autoscaler { get; init; }
+
     public Incarnation? Current => current;
 
     public bool IsReady =>
@@ -40,7 +42,12 @@ internal sealed class CoordinatorNode(NodeSettings settings, Remoting remoting, 
     {
         using var files = new FileThreads(FileThreadCount);
         using var metrics = new EngineMetrics(capacity: null, () => 0, () => Members);
-        var engine = new EngineContext(workload, Timeouts.Cluster, files) { Log = log, Metrics = metrics };
+        var engine = new EngineContext(workload, Timeouts.Cluster, files)
+        {
+            Log = log,
+            Metrics = metrics,
+            Autoscaler = Autoscaler,
+        };
         string address = settings.Address.ToString();
         string seeds = string.Join(", ", settings.Seeds);
         while (!stop.IsCancellationRequested)

@@ -14,7 +14,7 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
 {
     private readonly Dictionary<string, IActorRef> claimants = [];
     private readonly Dictionary<string, JobQueue> queues = [];
-    private readonly StatusBoard status = new();
+    private readonly StatusBoard status = new(engine.Autoscaler);
     private readonly Links links = new(engine.Timeouts);
     private Allocation allocation = Allocation.Empty;
     private IActorRef jobStore = ActorRefs.Nobody;
@@ -27,7 +27,7 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
         jobStore = Context.ActorOf(jobStoreFor(Self), "job-store");
     }
 
-    protected override void PostStop() => Engine.Metrics?.Scheduling(null);
+    protected override void PostStop() => Publish(null);
 
     protected override void OnMessage(object message)
     {
@@ -86,7 +86,13 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
             return;
         RunJobs(ledger.Unfinished);
         status.Tick(ledger, allocation);
-        Engine.Metrics?.Scheduling(status.Backlog(ledger, allocation));
+        Publish(status.Backlog(ledger, allocation));
+    }
+
+    private void Publish(Backlog? backlog)
+    {
+        Engine.Metrics?.Scheduling(backlog);
+        Engine.Autoscaler?.Observe(backlog);
     }
 
     private void UpdateLedger(JobLedger changed)

@@ -4,7 +4,7 @@ using DtiCluster.Engine.Monitoring;
 namespace DtiCluster.Engine.Scheduling;
 
 /// <summary>The state that the scheduler keeps only for display. No scheduling decision depends on it.</summary>
-internal sealed class StatusBoard
+internal sealed class StatusBoard(IAutoscaler? autoscaler = null)
 {
     private const int SpansPerWorker = 1000;
     private const int MaxPathLength = 1000;
@@ -81,13 +81,18 @@ internal sealed class StatusBoard
     {
         int items = ledger.Unfinished.Sum(entry => reports.GetValueOrDefault(entry.Job.Id)?.Tally.Unfinished ?? 1);
         int forSpeed = (int)Math.Ceiling((double)items / (ItemsPerThread * (usual?.Threads ?? DefaultThreads)));
+
+        // The items include those of later stages, but a scan is in only one stage at a time.
+        int scans = ledger.Unfinished.Sum(entry =>
+            Math.Max(reports.GetValueOrDefault(entry.Job.Id)?.Tally.Scans ?? 0, 1)
+        );
         int largestGroup = usual is null
             ? 0
             : allocation.Claims.Values.Max(claim => Placement.GroupSizeFor(claim.Value.Demand, usual.MemoryBytes)) ?? 0;
         return new(
             ledger.Unfinished.Count,
             items,
-            Math.Max(forSpeed, largestGroup),
+            Math.Max(Math.Min(forSpeed, scans), largestGroup),
             allocation.Available.Count(),
             Workers(allocation)
         );
@@ -104,7 +109,10 @@ internal sealed class StatusBoard
                         .Take(Math.Min(page.Limit, JobList.MaxJobs))
                         .Select(entry => View(entry, allocation)),
                 ]
-            ),
+            )
+            {
+                ScalingProblem = autoscaler?.Problem,
+            },
             GetJob get => ledger.Find(get.JobId) is { } entry ? Detail(entry, allocation) : new NotFound(),
             GetWorkers => new WorkerList(Workers(allocation)),
             GetTimeline get => new Timeline([
@@ -170,7 +178,7 @@ internal sealed class StatusBoard
         }
 
         JobTally? tally = reports.GetValueOrDefault(id)?.Tally;
-        string? waiting = entry.Cancelling ? null : Waiting.Reason(id, tally, allocation);
+        string? waiting = entry.Cancelling ? null : Waiting.Reason(id, tally, allocation, autoscaler);
         JobState state =
             entry.Cancelling ? JobState.Cancelling
             : waiting is null ? JobState.Running

@@ -1,4 +1,5 @@
 using DtiCluster.Engine.Messages;
+using DtiCluster.Engine.Monitoring;
 
 namespace DtiCluster.Engine.Scheduling;
 
@@ -7,7 +8,7 @@ internal static class Waiting
     /// <summary>
     /// Returns a sentence that explains why a job is waiting, or null if it is running or about to run.
     /// </summary>
-    public static string? Reason(string jobId, JobTally? tally, Allocation allocation)
+    public static string? Reason(string jobId, JobTally? tally, Allocation allocation, IAutoscaler? autoscaler = null)
     {
         Heartbeat[] workers = [.. allocation.Workers.Values.Select(worker => worker.Value)];
         Claim[] all = [.. allocation.Claims.Values.Select(claim => claim.Value)];
@@ -20,7 +21,7 @@ internal static class Waiting
         if (tally is { Unfinished: 0 } || own.Any(Runs))
             return null;
         if (!allocation.Available.Any())
-            return WhyNoWorker(workers, allocation);
+            return WhyNoWorker(workers, allocation, autoscaler);
         if (own.Any(claim => claim.Held is not null))
             return "A worker was lost, and its scans are about to start over.";
         if (Placement.TooLarge(allocation, own).FirstOrDefault() is { } shortfall)
@@ -35,12 +36,14 @@ internal static class Waiting
             : null;
     }
 
-    private static string WhyNoWorker(Heartbeat[] workers, Allocation allocation)
+    private static string WhyNoWorker(Heartbeat[] workers, Allocation allocation, IAutoscaler? autoscaler)
     {
         if (Array.Find(workers, beat => !beat.IsOfThisRelease) is { } other)
             return $"The workers run version {other.Version}, and the scheduler runs {Product.Version}. Run the same version on every node.";
         if (allocation.BadLinks.FirstOrDefault() is { Key: { } address, Value: var unreached })
             return $"The worker at {AkkaAddress.Plain(address)} {WorkerConnectivity.Of(unreached)}.";
-        return "No worker is up. Start one with 'dticluster node --role worker'.";
+        return autoscaler is null
+            ? "No worker is up. Start one with 'dticluster node --role worker'."
+            : autoscaler.Problem ?? "Workers are being started.";
     }
 }

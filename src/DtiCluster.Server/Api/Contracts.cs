@@ -45,7 +45,11 @@ internal sealed record JobStatus(
 }
 
 /// <param name="Jobs">The unfinished jobs and then the ended ones, each newest first.</param>
-internal sealed record JobPage(int Total, IReadOnlyList<JobStatus> Jobs);
+internal sealed record JobPage(int Total, IReadOnlyList<JobStatus> Jobs)
+{
+    /// <summary>The reason why a coordinator that scales its workers cannot provide those that are needed.</summary>
+    public string? ScalingProblem { get; set; }
+}
 
 /// <param name="Warnings">On the job as a whole.</param>
 internal sealed record JobDescription(JobStatus Job, JobRequest Request, IReadOnlyList<string> Warnings)

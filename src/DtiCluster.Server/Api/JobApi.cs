@@ -79,7 +79,7 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
             Within(limit, nameof(limit), 0, JobList.MaxJobs),
             cancellation
         );
-        return new(list.Total, [.. list.Jobs.Select(StatusOf)]);
+        return new(list.Total, [.. list.Jobs.Select(StatusOf)]) { ScalingProblem = list.ScalingProblem };
     }
 
     private async Task<JobDescription> Describe(string id, CancellationToken cancellation) =>

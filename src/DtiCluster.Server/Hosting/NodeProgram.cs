@@ -5,6 +5,7 @@ using DtiCluster.Engine.Nodes;
 using DtiCluster.Engine.Workers;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Server.Guards;
+using DtiCluster.Server.Scaling;
 using DtiCluster.Server.Tiles;
 using DtiCluster.Storage.FileSystem;
 using DtiCluster.Storage.Routing;
@@ -17,7 +18,12 @@ internal static class NodeProgram
 {
     private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(2);
 
-    public static async Task Run(NodeSettings settings, WebSettings web, IEnumerable<string> dataRoots)
+    public static async Task Run(
+        NodeSettings settings,
+        WebSettings web,
+        IEnumerable<string> dataRoots,
+        ScalingSettings? scaling
+    )
     {
         settings.Check();
         WebApplicationBuilder builder = NodeHost.CreateBuilder(web);
@@ -48,9 +54,14 @@ internal static class NodeProgram
                     remoting,
                     new Workload(storage),
                     LogOf(services)
-                ))
+                )
+                {
+                    Autoscaler = services.GetService<IAutoscaler>(),
+                })
                 .AddSingleton<ICluster, ClusterGateway>()
                 .AddCoordinatorWeb();
+            if (scaling is not null)
+                KubernetesAutoscaler.AddTo(builder.Services, scaling);
         }
 
         await using WebApplication app = builder.Build();

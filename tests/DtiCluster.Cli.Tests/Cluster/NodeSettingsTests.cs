@@ -60,6 +60,7 @@ public sealed class NodeSettingsTests : IDisposable
     [InlineData("--role worker --threads 0", "from 1 to")]
     [InlineData("--role worker --memory lots", "not a size")]
     [InlineData("--role worker --port 4053", "own address")]
+    [InlineData("--role coordinator --scale-deployment worker --min-workers 4 --max-workers 3", "from 0 to 3")]
     [InlineData("--role coordinator --port 8080", "both are 8080")]
     [InlineData("--role coordinator --seed 127.0.0.1:4053 127.0.0.1:4054", "PostgreSQL")]
     [InlineData("--role coordinator --state Password=hunter2;Hots=db", "not a valid PostgreSQL")]
