@@ -157,13 +157,14 @@ public sealed class SchedulerTests : ActorTest
     [InlineData(17, 10_000, 3)]
     [InlineData(2, 10_000, 1)]
     [InlineData(2, 400, 4)]
+    [InlineData(100, 10_000, 5)] // Five scans with many stages have no use for more than five workers.
     public void The_workers_wanted_cover_the_backlog_and_the_largest_worker_group(int items, long memory, int wanted)
     {
         var board = new StatusBoard();
         Heartbeat worker = Make.Beat("a", threads: 4, memory);
         Allocation allocation = items == 0 ? Allocation.Empty : Allocation.Empty.With(Make.Claim("job", 0));
         board.Record(worker, allocation);
-        board.Record(new JobUpdate("job", new() { Unfinished = items }, items, []));
+        board.Record(new JobUpdate("job", new() { Scans = 5, Unfinished = items }, items, []));
 
         Assert.Equal(
             wanted,
