@@ -21,7 +21,7 @@ spec:
       containers:
         - name: node
           env:
-            - { name: MEMORY, value: 1Gi }
+            - { name: MEMORY, value: 1024Mi }
           resources:
             requests: { cpu: "1", memory: 2Gi }
             limits: { cpu: "2", memory: 2Gi }
