@@ -36,6 +36,8 @@ internal sealed class Child : IDisposable
 
     public string Output => string.Join('\n', lines);
 
+    public int Id => process.Id;
+
     public bool HasExited => process.HasExited;
 
     public TimeSpan ProcessorTime => Refreshed.TotalProcessorTime;

@@ -6,23 +6,37 @@ using YamlDotNet.Serialization;
 
 namespace DtiCluster.Cli.Tests.Deployment;
 
-/// <summary>Kubernetes objects, as kubectl renders them or a file holds them.</summary>
+/// <summary>Kubernetes objects, rendered by kubectl or helm, or read from a file.</summary>
 internal sealed class Manifests(string yaml)
 {
     private readonly JsonNode[] objects = [.. Parse(yaml)];
 
     public string Yaml => yaml;
 
+    public IReadOnlyList<JsonNode> Objects => objects;
+
     public JsonNode this[string kind, string name] =>
         OfKind(kind).Single(found => (string?)found["metadata"]!["name"] == name);
 
-    /// <summary>The pod template of everything that has one.</summary>
+    /// <summary>The pod templates of all the workloads.</summary>
     public IEnumerable<JsonNode> Pods => objects.Select(found => found["spec"]?["template"]).OfType<JsonNode>();
 
     public static Manifests Render(string overlay) =>
         new(Tool.Run("kubectl", ["kustomize", $"k8s/overlays/{overlay}"]));
 
+    /// <param name="values">Helm's --set syntax.</param>
+    public static Manifests RenderChart(string values, params string[] options) =>
+        new(
+            Tool.Run(
+                "helm",
+                ["template", "dticluster", "k8s/chart", "--namespace", "dticluster", "--set", values, .. options]
+            )
+        );
+
     public static Manifests Read(string file) => new(File.ReadAllText(Path.Combine(Surroundings.Checkout, file)));
+
+    /// <summary>Checks manifests against the schemas of Kubernetes, KEDA and the Prometheus operator.</summary>
+    public static string Validate(string yaml, int status = 0) => Tool.Node(["k8s/validate.js"], yaml, status);
 
     public static IEnumerable<JsonNode> Parse(string yaml)
     {
@@ -38,7 +52,7 @@ internal sealed class Manifests(string yaml)
 
 internal static class JsonPaths
 {
-    /// <summary>What lies at a path such as "spec.containers.0.args", if anything does.</summary>
+    /// <summary>Returns the node at a path such as "spec.containers.0.args", or null.</summary>
     public static JsonNode? At(this JsonNode node, string path) =>
         path.Split('.')
             .Aggregate((JsonNode?)node, (at, step) => int.TryParse(step, out int index) ? at?[index] : at?[step]);

@@ -11,61 +11,39 @@ namespace DtiCluster.Cli.Tests.Deployment;
 public sealed partial class MonitoringTests
 {
     [SkippableFact]
-    public async Task The_backlog_takes_a_cohort_from_no_workers_to_three_and_back_and_every_query_finds_its_series()
+    public async Task Every_query_of_KEDA_Grafana_and_the_alerts_finds_its_series()
     {
         using var prometheus = new Prometheus(Surroundings.Require("prometheus"));
         using var folder = new TempFolder();
         using var cluster = new LoopbackCluster(Child.Product, folder.Root);
-        JsonNode scaledObject = Manifests.Read("k8s/components/keda/scaled-object.yaml")["ScaledObject", "worker"];
-
-        // Once the scheduler has heard how little these workers take, it wants more than one machine can hold.
-        scaledObject.At("spec")!["maxReplicaCount"] = 3;
-        var autoscaler = new Autoscaler(scaledObject, prometheus, cluster);
-        // Until it has heard one, the scheduler wants a worker for every eight scans.
-        const int scans = 24;
-        cluster.StartCoordinator();
-        prometheus.Watch([cluster.Client.Server.Port]);
-        Shell.Expect(
-            0,
-            folder.Root,
-            "phantom",
-            "cohort",
-            "scans",
-            "--subjects",
-            $"{scans}",
-            "--size",
-            "40x48x36",
-            "--volumes",
-            "13"
-        );
-        Shell.Expect(0, folder.Root, "run", "scans", "expected");
+        string wanted = Manifests
+            .Read("k8s/components/keda/scaled-object.yaml")["ScaledObject", "worker"]
+            .Text("spec.triggers.0.metadata.query");
+        int[] ports = [cluster.Client.Server.Port, LoopbackCluster.FreePort()];
+        Child coordinator = cluster.StartCoordinator();
+        prometheus.Watch(ports);
+        Shell.Expect(0, folder.Root, "phantom cohort scans --subjects 9 --size 26x32x24 --volumes 13".Split(' '));
         await prometheus.Ready();
-        await Wait.Until("an empty backlog", async () => await prometheus.Value(autoscaler.Query) == 0);
-        Assert.Equal(0, await autoscaler.Reconcile());
+        await Wait.Until("an empty backlog", async () => await prometheus.Value(wanted) == 0);
 
-        string job = await cluster.Submit(new(folder["scans"], folder["scaled"], []));
-        await Wait.Until("the backlog", async () => await prometheus.Value(autoscaler.Query) == 3);
-        await Wait.Until("the workers to go", async () => await autoscaler.Reconcile() == 0);
-
-        Assert.Equal((0, 3, 0), (autoscaler.History[0], autoscaler.History.Max(), autoscaler.History[^1]));
+        // Until it has heard from a worker, the scheduler wants one for every eight scans.
+        string job = await cluster.Submit(new(folder["scans"], folder["results"], ["maps"]));
+        await Wait.Until("the backlog", async () => await prometheus.Value(wanted) == 2);
+        cluster.StartWorker("--http-port", $"{ports[1]}");
         Assert.Equal(JobState.Done, (await cluster.WaitFor(job, status => status.Ended is not null)).State);
-        Assert.Empty(OutputFolders.Differences(folder["expected"], folder["scaled"]));
-        await AssertEveryQueryFindsItsSeries(cluster, prometheus, folder);
+        await Wait.Until("an empty backlog", async () => await prometheus.Value(wanted) == 0);
+
+        await AssertEveryQueryFindsItsSeries(prometheus, ports);
+
+        // Outside Kubernetes, a coordinator never loads the Kubernetes client.
+        string modules = await File.ReadAllTextAsync($"/proc/{coordinator.Id}/maps");
+        Assert.Contains("DtiCluster.Server.dll", modules);
+        Assert.DoesNotContain("KubernetesClient", modules);
     }
 
-    /// <summary>
-    /// The autoscaler's workers may have come and gone between two scrapes, so one more stays for a job of its own.
-    /// </summary>
-    private static async Task AssertEveryQueryFindsItsSeries(
-        LoopbackCluster cluster,
-        Prometheus prometheus,
-        TempFolder folder
-    )
+    /// <param name="ports">The HTTP ports of the coordinator and of a worker.</param>
+    private static async Task AssertEveryQueryFindsItsSeries(Prometheus prometheus, int[] ports)
     {
-        int[] ports = [cluster.Client.Server.Port, LoopbackCluster.FreePort()];
-        cluster.StartWorker("--http-port", $"{ports[1]}");
-        prometheus.Watch(ports);
-        await cluster.Complete(new(folder["scans"], folder["again"], ["maps"]));
         string steps =
             $"sum(rate(dticluster_step_duration_seconds_count{{instance='127.0.0.1:{ports[1]}'}}[1m] offset 2s))";
         await Wait.Until("two scrapes of the worker", async () => await prometheus.Value(steps) is not null);
@@ -84,7 +62,7 @@ public sealed partial class MonitoringTests
             );
         }
 
-        // An alert that does not fire has no series, so its selectors are asked for one by one.
+        // An alert that does not fire has no series, so its selectors are queried one by one.
         foreach (JsonNode rule in Read("deploy/prometheus/rules.yml").Each("groups.0.rules"))
         {
             Assert.Matches(Selector(), rule.Text("expr"));

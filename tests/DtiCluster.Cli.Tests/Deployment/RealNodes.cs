@@ -1,5 +1,5 @@
 namespace DtiCluster.Cli.Tests.Deployment;
 
-/// <summary>Tests that start a cluster run one at a time, since nodes that starve take each other for dead.</summary>
+/// <summary>Tests that start a cluster run one at a time, because nodes that are starved of CPU miss heartbeats.</summary>
 [CollectionDefinition(nameof(RealNodes), DisableParallelization = true)]
 public sealed class RealNodes;

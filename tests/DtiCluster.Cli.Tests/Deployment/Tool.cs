@@ -7,7 +7,7 @@ namespace DtiCluster.Cli.Tests.Deployment;
 /// </summary>
 internal static class Tool
 {
-    /// <returns>Its standard output.</returns>
+    /// <returns>Its standard output, followed by its standard error if it is expected to fail.</returns>
     public static string Run(string program, IEnumerable<string> arguments, string input = "", int status = 0)
     {
         using Process process = Process.Start(
@@ -26,8 +26,18 @@ internal static class Tool
         process.WaitForExit();
         Assert.True(
             process.ExitCode == status,
-            $"{program} ended with {process.ExitCode}:\n{output.Result}{errors.Result}"
+            $"{program} exited with status {process.ExitCode}:\n{output.Result}{errors.Result}"
         );
-        return output.Result;
+        return status == 0 ? output.Result : output.Result + errors.Result;
+    }
+
+    /// <summary>Runs a script that needs the packages of package.json.</summary>
+    public static string Node(string[] arguments, string input = "", int status = 0)
+    {
+        Surroundings.SkipUnless(
+            Directory.Exists(Path.Combine(Surroundings.Checkout, "node_modules")),
+            "npm ci has not been run"
+        );
+        return Run("node", arguments, input, status);
     }
 }
