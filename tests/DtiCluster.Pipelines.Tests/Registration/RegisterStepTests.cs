@@ -117,7 +117,7 @@ public sealed class RegisterStepTests(RegisterStepTests.Pair pair) : IClassFixtu
     [Theory]
     [InlineData("mask", "it is a mask")]
     [InlineData("empty", "no positive value")]
-    [InlineData("t1", "FA lies from 0 to 1")]
+    [InlineData("t1", "FA ranges from 0 to 1")]
     [InlineData("scaled-t1", "most of it is bright")]
     [InlineData("unmasked", "positive nearly everywhere")]
     [InlineData("raw", "--step save")]

@@ -11,14 +11,15 @@ namespace DtiCluster.Pipelines.Steps.Pictures;
 
 internal sealed class PictureStep : ScanStep
 {
-    // With slice=, tracts are drawn so many mm to either side of it.
+    // With slice=, streamlines are drawn within this distance of the slice, in mm.
     private const double SlabReach = 5;
 
-    // The picture, and for ellipsoids and tubes an oversampled layer with its depths and Skia's copy of it.
+    // The memory for the picture, and with ellipsoids or tubes also for an oversampled layer, its depth buffer and
+    // Skia's copy.
     private const long FlatBytes = 24 << 20;
-    private const long LitBytes = 128 << 20;
+    private const long ShadedBytes = 128 << 20;
 
-    /// <summary>The usual values of of= for each kind. The first is the default.</summary>
+    /// <summary>The standard values of of= for each kind. The first is the default.</summary>
     private static readonly Dictionary<PictureKind, string[]> Subjects = new()
     {
         [PictureKind.Map] = [.. MapSource.ScalarMeasures, "edges", "dm"],
@@ -30,21 +31,21 @@ internal sealed class PictureStep : ScanStep
 
     private static readonly Parameter<PictureKind> Kind = Parameter.Choice<PictureKind>(
         "kind",
-        "A scalar map, a colour map, lit ellipsoids, headless arrows, or the last track step's streamlines."
+        "A scalar map, a colour map, shaded ellipsoids, headless arrows, or the last track step's streamlines."
     );
 
     private static readonly Parameter<string> Of = Parameter.MapName(
         "of",
         null,
         "For a map, any scalar map (by default fa). For colour, rgb (the default), rgb-l1 or embedding. "
-            + "For ellipsoids, what colours them: shape (the default) or direction.",
+            + "For ellipsoids, the colouring: shape (the default) or direction.",
         Subjects.Values.SelectMany(words => words)
     );
 
     private static readonly Parameter<Plane[]> Planes = Parameter.Several<Plane>(
         "plane",
         "axial",
-        "A picture for each, seen as radiologists do: with the patient's right on the left."
+        "The planes to draw, one picture each, in the radiological convention (the patient's right on the left)."
     );
 
     private static readonly Parameter<int> Slice = Parameter.Whole(
@@ -52,7 +53,7 @@ internal sealed class PictureStep : ScanStep
         null,
         0,
         100_000,
-        "Counted from 0, as the file stores them. By default the one through the mask's centre, and all the tracts."
+        "The slice index, from 0 in the file's order. Default: the slice through the mask's centre, with all streamlines."
     );
 
     private static readonly Parameter<Window> Region = new(
@@ -79,9 +80,9 @@ internal sealed class PictureStep : ScanStep
 
     public override string Name => "picture";
 
-    public override string Summary => "Draws a slice as a PNG, with its sides marked, a scale bar and a legend.";
+    public override string Summary => "Draws a slice as a PNG, with orientation labels, a scale bar and a legend.";
 
-    public override string Advice => "Use it for a figure. The report has pictures of its own, and needs no such step.";
+    public override string Advice => "Use it for a figure. The report draws its own pictures without this step.";
 
     public override string Example => "picture kind=ellipsoids plane=coronal region=25,10,75,60";
 
@@ -93,10 +94,10 @@ internal sealed class PictureStep : ScanStep
 
     public override void Check(StepCall call)
     {
-        if (call.Optional(Of) is { } of && KindFor(of) is var fitting && fitting != call.Get(Kind))
+        if (call.Optional(Of) is { } of && KindFor(of) is var suitable && suitable != call.Get(Kind))
             throw call.Refusal(
                 $"kind={Parameter.Word(call.Get(Kind))} cannot show of={of}",
-                $"Use kind={Parameter.Word(fitting)}."
+                $"Use kind={Parameter.Word(suitable)}."
             );
 
         if (call.Has(Range) && call.Get(Kind) != PictureKind.Map)
@@ -119,13 +120,13 @@ internal sealed class PictureStep : ScanStep
             {
                 throw new InputException(
                     plan.Setting.Scan.Image,
-                    $"a picture is to show {Parameter.Word(plane)} slice {plan.Call.Get(Slice)}, but there are only {slices}",
+                    $"the picture step asks for {Parameter.Word(plane)} slice {plan.Call.Get(Slice)}, but there are only {slices}",
                     $"Choose one from 0 to {slices - 1}."
                 );
             }
         }
 
-        return new(0, plan.Call.Get(Kind) is PictureKind.Ellipsoids or PictureKind.Tracts ? LitBytes : FlatBytes);
+        return new(0, plan.Call.Get(Kind) is PictureKind.Ellipsoids or PictureKind.Tracts ? ShadedBytes : FlatBytes);
     }
 
     public override void Run(StepContext context)
@@ -177,7 +178,9 @@ internal sealed class PictureStep : ScanStep
         };
     }
 
-    /// <summary>The kind of picture that can show a subject. Any name that is not a usual one is a scalar map.</summary>
+    /// <summary>
+    /// The kind of picture that can show a subject. Any name that is not a standard one is a scalar map.
+    /// </summary>
     private static PictureKind KindFor(string subject) =>
         Subjects.FirstOrDefault(kind => kind.Value.Contains(subject)).Key;
 
@@ -208,6 +211,6 @@ internal sealed class PictureStep : ScanStep
             ? new(left / 100, top / 100, right / 100, bottom / 100)
             : throw new FormatException();
 
-    private static double[] Numbers(string text, double least, double most) =>
-        [.. text.Split(',').Select(part => Parameter.ParseNumber(part, least, most))];
+    private static double[] Numbers(string text, double min, double max) =>
+        [.. text.Split(',').Select(part => Parameter.ParseNumber(part, min, max))];
 }

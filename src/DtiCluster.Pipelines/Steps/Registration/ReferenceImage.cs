@@ -14,10 +14,12 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Steps.Registration;
 
-/// <summary>An image to register to, of which only the headers have been read: tensors, or one volume of FA.</summary>
+/// <summary>
+/// An image to register to, which holds tensors or one volume of FA. Opening it reads only the headers.
+/// </summary>
 internal sealed class ReferenceImage
 {
-    public const string Cure = "Give an FA image, or tensors such as the save step writes.";
+    public const string Fix = "Give an FA image, or tensors such as the save step writes.";
 
     private readonly Image image;
     private readonly ScanReader? tensors;
@@ -38,7 +40,7 @@ internal sealed class ReferenceImage
             throw new InputException(
                 path,
                 $"its {image.Volumes} volumes are neither tensors nor FA, so it cannot be a reference",
-                $"{Cure} From a scan's raw volumes, 'dticluster run <scan> <folder> --step save' makes them."
+                $"{Fix} To compute tensors from raw volumes, use 'dticluster run <scan> <folder> --step save'."
             );
         }
     }
@@ -49,7 +51,7 @@ internal sealed class ReferenceImage
 
     public IReadOnlyList<string> Files => tensors?.Files ?? image.Files;
 
-    /// <summary>The <see cref="Features"/> that it has.</summary>
+    /// <summary>The number of its <see cref="Features"/> channels.</summary>
     public int Channels => tensors is null ? Features.FaChannels : Features.TensorChannels;
 
     public Footprint Footprint =>
@@ -59,7 +61,7 @@ internal sealed class ReferenceImage
     public static ReferenceImage Open(ScanSetting setting, string path) =>
         new(setting.Storage, setting.Request, setting.Expand(path));
 
-    /// <summary>The same for a part's plan, which then depends on the image's files.</summary>
+    /// <summary>Opens the image for a part's plan, and makes the plan depend on the image's files.</summary>
     public static ReferenceImage Open(StepPlan plan, Parameter<string> parameter)
     {
         ReferenceImage image = Open(plan.Setting, plan.Call.Get(parameter));
@@ -67,7 +69,7 @@ internal sealed class ReferenceImage
         return image;
     }
 
-    /// <summary>Reads the voxels, which last as long as the scope.</summary>
+    /// <summary>Reads the voxels, which are freed with the scope.</summary>
     public Reference Read(FieldScope<Field> scope, Tiles tiles, Findings findings)
     {
         var remarks = new Findings(tensors?.Warnings ?? image.Warnings);
@@ -80,8 +82,8 @@ internal sealed class ReferenceImage
     private Reference ReadFa(Tiles tiles, Findings findings)
     {
         Field fa = AnatomicalImage.Read(tiles, findings, image);
-        if (FaCheck.ProblemOf(tiles, fa) is var (cause, cure))
-            throw new InputException(image.Path, cause, cure);
+        if (FaCheck.ProblemOf(tiles, fa) is var (cause, fix))
+            throw new InputException(image.Path, cause, fix);
         return new(Grid, fa, tiles.Map(Grid.Shape, 1, (z, mask) =>
             {
                 mask[0].Fill(1);
@@ -93,9 +95,9 @@ internal sealed class ReferenceImage
     {
         TensorField field = reader.ReadTensors(tiles, findings).Tensors;
         if (field.Model != TensorModel.Tensor)
-            throw new InputException(image.Path, "it holds structure tensors", Cure);
+            throw new InputException(image.Path, "it holds structure tensors", Fix);
         if (tiles.Sum(Grid.Shape.Depth, z => [Planes.Sum(field.Mask[z][0])])[0] == 0)
-            throw new InputException(image.Path, "no voxel of it holds a tensor", Cure);
+            throw new InputException(image.Path, "none of its voxels holds a tensor", Fix);
         return Reference.Of(field);
     }
 }

@@ -9,7 +9,7 @@ internal sealed class SaveStep : ScanStep
 {
     private static readonly Parameter<Tool> Format = Parameter.Choice<Tool>(
         "format",
-        "Whose order of components, axes and unit to write. nrrd is for Slicer and Teem; the others are NIfTI."
+        "The tool whose component order, axes and unit to use. nrrd is for Slicer and Teem; the others are NIfTI."
     );
 
     private enum Tool
@@ -25,10 +25,10 @@ internal sealed class SaveStep : ScanStep
 
     public override string Name => "save";
 
-    public override string Summary => "Writes the tensors, in the convention of the tool that is to read them.";
+    public override string Summary => "Writes the tensors, in the convention of the tool that will read them.";
 
     public override string Advice =>
-        "Use it to hand the tensors to another tool, to view, or to a later run. They take six times the room "
+        "Use it to pass the tensors to another tool, to the viewer or to a later run. They take six times the space "
         + "of a map.";
 
     public override string Example => "save format=mrtrix desc=raw";

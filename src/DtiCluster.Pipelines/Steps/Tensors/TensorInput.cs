@@ -7,7 +7,7 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Tensors;
 
-/// <summary>Reads a tensor file, and checks the axes of one that another tool wrote.</summary>
+/// <summary>Reads a tensor file, and runs the gradient check on one that another tool wrote.</summary>
 internal static class TensorInput
 {
     public static Footprint Plan(ScanReader reader) => reader.PlanTensors() + GradientCheck.Plan(reader.Grid);

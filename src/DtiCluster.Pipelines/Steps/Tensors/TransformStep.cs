@@ -15,7 +15,7 @@ internal sealed class TransformStep : Step
 {
     private static readonly Parameter<string> Reference = Parameter.File(
         "reference",
-        "An image whose grid the result takes. Default: the field's own. Paths may hold {subject}, {session} and {source}."
+        "An image that defines the result's grid. Default: the field's own. Paths may contain {subject}, {session} and {source}."
     );
 
     private static readonly Parameter<string> Matrix = Parameter.File(
@@ -25,17 +25,17 @@ internal sealed class TransformStep : Step
 
     private static readonly Parameter<MatrixFormat> Format = Parameter.Choice<MatrixFormat>(
         "matrix-format",
-        "world is a 4×4 table that takes the field's RAS+ points to the result's; flirt is FSL's; itk is ANTs' and ITK's, text or .mat."
+        "world is a 4×4 matrix that maps the field's RAS+ points to the result's; flirt is FSL's; itk is ANTs' and ITK's, text or .mat."
     );
 
     private static readonly Parameter<string> Warp = Parameter.File(
         "warp",
-        "An ITK displacement field, such as ANTs' 1Warp.nii.gz, or MRtrix3's warp. The field goes through the matrix first."
+        "An ITK displacement field, such as ANTs' 1Warp.nii.gz, or MRtrix3's warp. The matrix is applied first."
     );
 
     private static readonly Parameter<Reorientation> Reorient = Parameter.Choice<Reorientation>(
         "reorient",
-        "With the local Jacobian J: its rotation; ppd, which preserves the principal directions; full, J D Jᵀ; or none."
+        "How to reorient tensors by the local Jacobian J: by its rotation; ppd, which preserves the principal directions; full, J D Jᵀ; or none."
     );
 
     private static readonly Parameter<string> SpaceName = Parameter.Label(
@@ -45,13 +45,13 @@ internal sealed class TransformStep : Step
 
     private static readonly Parameter<string> Labels = Parameter.File(
         "labels",
-        "An atlas to move instead of the tensors: onto the field's grid, by nearest neighbour. It is written as dseg."
+        "An atlas to resample instead of the tensors, onto the field's grid, by nearest neighbour. It is written as dseg."
     );
 
     public override string Name => "transform";
 
     public override string Summary =>
-        "Moves the tensors and maps onto another grid through a matrix and a warp, and reorients the tensors.";
+        "Resamples the tensors and maps onto another grid through a matrix and a warp, and reorients the tensors.";
 
     public override string Advice =>
         "Use it to apply a registration that register or another tool has saved. Each resampling blurs, and "
@@ -93,7 +93,7 @@ internal sealed class TransformStep : Step
     public override void Check(StepCall call)
     {
         if (call.Get(Format) != MatrixFormat.World && !call.Has(Matrix))
-            throw call.Refusal("matrix-format= is given, and matrix= is not", "Name the matrix's file.");
+            throw call.Refusal("matrix-format= is given without matrix=", "Name the matrix's file.");
         if (call.Has(Labels) && (call.Has(Reference) || call.Has(SpaceName)))
             throw call.Refusal(
                 "with labels= the tensors stay on their grid and in their space",
@@ -131,12 +131,12 @@ internal sealed class TransformStep : Step
 
         if (reference is null && atlas is null && call.Get(Format) == MatrixFormat.Flirt)
             plan.Warn(
-                "The FLIRT matrix was read for the scan's own grid. If flirt's -ref had another, give that image as reference=."
+                "The FLIRT matrix was read for the scan's own grid. If flirt's -ref had a different grid, give that image as reference=."
             );
         if (warp is not null && !Covers(warp.Grid, plan.Grid))
         {
             plan.Warn(
-                $"{Path.GetFileName(warp.Path)} does not cover the result's grid, and moves nothing beyond its own. "
+                $"{Path.GetFileName(warp.Path)} does not cover the result's grid, and has no effect outside its own grid. "
                     + (
                         atlas is null
                             ? "Give the registration's fixed image as reference=."
@@ -145,7 +145,7 @@ internal sealed class TransformStep : Step
             );
         }
 
-        // A warp is held twice while it is read: as it is stored, and as floats.
+        // While a warp is read, it is held both in its stored type and as floats.
         long displacements = warp is null ? 0 : 2 * new Bytes(warp.Grid.Shape).Of(warp.Volumes);
         if (atlas is not null)
             return new(2 * plan.Bytes.Map, displacements + 2 * new Bytes(atlas.Grid.Shape).Map);
@@ -206,7 +206,7 @@ internal sealed class TransformStep : Step
         };
     }
 
-    /// <summary>Whether each corner of the inner grid lies within a voxel of the outer one.</summary>
+    /// <summary>Whether each corner of the inner grid lies inside the outer grid's voxels.</summary>
     private static bool Covers(Grid outer, Grid inner) =>
         inner
             .Shape.Corners()

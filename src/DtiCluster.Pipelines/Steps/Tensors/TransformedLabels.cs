@@ -10,7 +10,7 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Tensors;
 
-/// <summary>The atlas that <c>transform labels=</c> brings onto the field's grid.</summary>
+/// <summary>Resamples the atlas of <c>transform labels=</c> onto the field's grid.</summary>
 internal static class TransformedLabels
 {
     public static string Name(StepCall call) => OutputName.Other("dseg.nii.gz", call.Desc ?? "transformed");
@@ -21,7 +21,7 @@ internal static class TransformedLabels
             { Volumes: 1 } image => image,
             var image => throw new InputException(
                 image.Path,
-                $"an atlas is one volume of labels, and this has {image.Volumes}",
+                $"an atlas is one volume of labels, but this file has {image.Volumes}",
                 "Give the image with a whole number for each region."
             ),
         };
@@ -37,7 +37,8 @@ internal static class TransformedLabels
         if (tiles.Sum(moved.Shape.Depth, z => [Planes.Dot(moved[z][0], scan.Mask[z][0])])[0] == 0)
         {
             context.Findings.Warn(
-                $"No region of {Path.GetFileName(atlas.Path)} has come to lie in the mask. The warp must lead from the atlas's space to the scan, as register's from-<space>_to-dwi does."
+                $"No region of {Path.GetFileName(atlas.Path)} overlaps the mask. "
+                    + "The warp must map the atlas's space to the scan, as register's from-<space>_to-dwi does."
             );
         }
 
@@ -46,7 +47,7 @@ internal static class TransformedLabels
             .Write(
                 new OutputImage(
                     Name(context.Call),
-                    $"The labels of {Path.GetFileName(atlas.Path)}, each from its nearest voxel."
+                    $"The labels of {Path.GetFileName(atlas.Path)}, resampled by nearest neighbour."
                 ),
                 moved
             );
@@ -63,7 +64,7 @@ internal static class TransformedLabels
             if (!TensorPrimitives.IsIntegerAll<float>(plane))
                 throw new InputException(
                     atlas.Path,
-                    "not all of its values are whole numbers, so they are no labels",
+                    "not all of its values are whole numbers, so they are not labels",
                     "Give the atlas's labels, not its probabilities."
                 );
         }
