@@ -3,6 +3,7 @@ using DtiCluster.Cli.Jobs;
 using DtiCluster.Cli.Terminal;
 using DtiCluster.Formats.Phantoms;
 using DtiCluster.Formats.Text;
+using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Pipelines.Declaration;
@@ -15,7 +16,10 @@ internal sealed class PhantomCommand
     private const int LongestAxis = 512;
     private const long MaxVoxels = 64 << 20;
 
+    private const int MultiShellVolumes = 64;
+
     private static readonly string[] Patterns = [.. Enum.GetValues<TensorPattern>().Select(Parameter.Word)];
+    private static readonly string[] Models = [.. Enum.GetValues<DiffusionModel>().Select(Parameter.Word)];
     private static readonly string[] Kinds = ["brain", "cohort", "study", "paired", "texture", .. Patterns];
 
     private readonly Argument<string> kind = new("kind")
@@ -48,6 +52,13 @@ internal sealed class PhantomCommand
         Description =
             "The number of shells of a brain. Its weighted volumes cycle through b = 1000, 2000 and so on. Default: 1.",
     };
+
+    private readonly Option<string> model = new Option<string>("--model")
+    {
+        Description =
+            $"The model of a brain's signal. With kurtosis or free-water, the defaults are 2 shells and {MultiShellVolumes} "
+            + "volumes, and the true maps are written too. Default: tensor.",
+    }.AcceptOnlyFromAmong(Models);
 
     private readonly Option<double?> motion = new("--motion")
     {
@@ -105,6 +116,7 @@ internal sealed class PhantomCommand
             phantom.size,
             phantom.volumes,
             phantom.shells,
+            phantom.model,
             phantom.motion,
             phantom.eddy,
             phantom.dropouts,
@@ -159,7 +171,7 @@ internal sealed class PhantomCommand
         }
 
         bool isBrain = name is "brain" or "cohort" or "study" or "paired";
-        foreach (Option option in new Option[] { volumes, shells, motion, eddy, dropouts, ringing, subjects })
+        foreach (Option option in new Option[] { volumes, shells, model, motion, eddy, dropouts, ringing, subjects })
         {
             bool applies = option == subjects ? name is "cohort" or "study" : isBrain;
             if (!applies && parsed.GetResult(option) is { Implicit: false })
@@ -190,6 +202,8 @@ internal sealed class PhantomCommand
     private string Brains(ParseResult parsed, PhantomFiles files, string name, string folder)
     {
         DiffusionPhantom defaults = name == "study" ? DiffusionPhantom.Raw : new(new Shape(78, 96, 69));
+        if (SignalModel.Of((DiffusionModel)Array.IndexOf(Models, parsed.GetValue(model) ?? Models[0])) is { } signal)
+            defaults = defaults with { Model = signal, Shells = 2, Volumes = MultiShellVolumes };
         Shape shape = Size(parsed, defaults.Grid.Shape, name == "paired" ? MaxVoxels / 8 : MaxVoxels);
         DiffusionPhantom phantom = defaults with
         {

@@ -57,6 +57,8 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
             DiffusionPhantom group = phantom with { HasLesion = first == 2 };
             Volume truth = group.Truth();
             WriteTensors(TruthOf(folder, Group(first)), group.Grid, truth);
+            if (group.Model is { } model)
+                WriteTrueMaps(Path.Combine(folder, "derivatives", "truth", Group(first)), group.Grid, model, truth);
             for (int number = first; number <= subjects; number += 2)
             {
                 DiffusionPhantom subject = group with { Seed = Seed(number) };
@@ -152,6 +154,14 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
         Write(stem + "_dwi.json", stream => JsonOutput.Write(stream, sidecar));
         var corrupted = new CorruptedScan(phantom, truth);
         return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, layout, corrupted.Volume);
+    }
+
+    /// <summary>Writes each true map of a model as ‹stem›_‹name›.nii.gz.</summary>
+    private void WriteTrueMaps(string stem, Grid grid, SignalModel model, Volume truth)
+    {
+        Volume maps = model.Maps(truth);
+        foreach ((int channel, string name) in model.MapNames.Index())
+            WriteImage($"{stem}_{name}.nii.gz", grid, new(1), (_, z, plane) => maps[z][channel].CopyTo(plane[0]));
     }
 
     /// <summary>Writes the bundles' labels and their names.</summary>

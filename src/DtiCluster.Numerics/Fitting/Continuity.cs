@@ -78,7 +78,7 @@ internal sealed class Continuity(Grid grid)
     {
         Symmetric3<T> d = new Voxels<T>(voxel, 0f).ReadTensor(slice);
         scale = Scale(d);
-        return scale * (a.XX * d.XX + a.YY * d.YY + a.ZZ * d.ZZ + 2f * (a.XY * d.XY + a.XZ * d.XZ + a.YZ * d.YZ));
+        return scale * a.Dot(d);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

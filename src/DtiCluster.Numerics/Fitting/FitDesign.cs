@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
@@ -7,83 +6,97 @@ using MathNet.Numerics.LinearAlgebra.Double;
 namespace DtiCluster.Numerics.Fitting;
 
 /// <summary>
-/// The linear model ln S = X β of one gradient table, where β is the tensor in 0.001 mm²/s and then ln S0. Each table
-/// holds seven numbers per measurement.
+/// The linear model ln S = X β of one gradient table. β starts with the tensor, in 0.001 mm²/s, and ln S0. For
+/// kurtosis, the 15 components of MD² W follow.
 /// </summary>
 internal sealed class FitDesign
 {
-    public const int Unknowns = 7;
+    /// <summary>The index of ln S0 in β.</summary>
+    public const int LogS0 = 6;
+
+    public const int TensorUnknowns = 7;
+    public const int KurtosisUnknowns = TensorUnknowns + Quartic.Components;
 
     // Usable gradient tables have condition numbers from 5 to 50. Above this limit, 1% noise dominates some component
     // of the tensor.
-    private const double WorstCondition = 500;
+    private const double MaxCondition = 500;
 
-    private FitDesign(Matrix<double> x)
+    // The same limit for kurtosis, whose usable tables have condition numbers from 100 to 600.
+    private const double MaxKurtosisCondition = 5000;
+
+    private FitDesign(Matrix<double> x, double[] bValues)
     {
-        Measurements = x.RowCount;
-        Rows = Table((i, k) => x[i, k]);
+        BValues = bValues;
+        Unknowns = x.ColumnCount;
+        Rows = new(Measurements, Unknowns, (i, k) => x[i, k]);
         Matrix<double> inverse = x.TransposeThisAndMultiply(x).Solve(x.Transpose());
-        PseudoInverse = Table((i, k) => inverse[k, i]);
-
-        var lowerTriangle = new List<(int Row, int Column)>();
-        for (int row = 0; row < Unknowns; row++)
-        {
-            for (int column = 0; column <= row; column++)
-                lowerTriangle.Add((row, column));
-        }
-
-        Products =
-        [
-            .. lowerTriangle
-                .Chunk(Unknowns)
-                .Select(pairs => Table((i, k) => x[i, pairs[k].Row] * x[i, pairs[k].Column])),
-        ];
+        PseudoInverse = new(Measurements, Unknowns, (i, k) => inverse[k, i]);
+        Normal = Unknowns == KurtosisUnknowns ? new(x, KurtosisMonomials()) : new(x);
     }
 
-    public int Measurements { get; }
+    public int Measurements => BValues.Length;
 
-    /// <summary>X.</summary>
-    public DesignRow[] Rows { get; }
+    public int Unknowns { get; }
 
-    /// <summary>X (XᵀX)⁻¹.</summary>
-    public DesignRow[] PseudoInverse { get; }
+    /// <summary>The b-value of each measurement, in 1000 s/mm².</summary>
+    public double[] BValues { get; }
 
-    /// <summary>The 28 products xᵢⱼ xᵢₖ of the lower triangle of XᵀX, row by row, in four tables.</summary>
-    public DesignRow[][] Products { get; }
+    /// <summary>The design matrix X.</summary>
+    public DesignTable Rows { get; }
 
-    /// <summary>Null if these b-values (s/mm²) and unit directions cannot determine a tensor.</summary>
-    public static FitDesign? For(IReadOnlyList<(double B, Vec3 Direction)> measurements)
+    /// <summary>The transposed pseudo-inverse, X (XᵀX)⁻¹.</summary>
+    public DesignTable PseudoInverse { get; }
+
+    /// <summary>The matrix XᵀWX of the normal equations.</summary>
+    public NormalMatrix Normal { get; }
+
+    /// <summary>The tensor model, or null if these b-values (s/mm²) and unit directions cannot determine it.</summary>
+    public static FitDesign? For(IReadOnlyList<(double B, Vec3 Direction)> measurements) =>
+        Create(measurements, minShells: 2, MaxCondition, TensorRow);
+
+    /// <summary>The kurtosis model ln S = ln S0 − b D(g) + b² MD² W(g) / 6, or null if it cannot be determined.</summary>
+    public static FitDesign? ForKurtosis(IReadOnlyList<(double B, Vec3 Direction)> measurements) =>
+        Create(measurements, minShells: 3, MaxKurtosisCondition, KurtosisRow);
+
+    private static double[] TensorRow(double b, Vec3 direction) =>
+        [.. TensorFrames.QuadraticTerms(direction).Select(term => -b * term), 1];
+
+    private static double[] KurtosisRow(double b, Vec3 direction) =>
+        [.. TensorRow(b, direction), .. Quartic.Terms(direction).Select(term => b * b / 6 * term)];
+
+    /// <summary>The columns of the kurtosis model as monomials. Each equals its coefficient at b = 1, g = (1, 1, 1).</summary>
+    private static (double Coefficient, int X, int Y, int Z)[] KurtosisMonomials()
     {
-        // Within one shell, only the scanner's rounding would tell the tensor's size from S0.
+        static IEnumerable<(int X, int Y, int Z)> Powers(int degree) =>
+            from x in Enumerable.Range(0, degree + 1).Reverse()
+            from y in Enumerable.Range(0, degree - x + 1).Reverse()
+            select (x, y, degree - x - y);
+
+        (int X, int Y, int Z)[] powers = [.. Powers(2), .. Powers(0), .. Powers(4)];
+        return [.. KurtosisRow(1, new(1, 1, 1)).Zip(powers, (coefficient, p) => (coefficient, p.X, p.Y, p.Z))];
+    }
+
+    private static FitDesign? Create(
+        IReadOnlyList<(double B, Vec3 Direction)> measurements,
+        int minShells,
+        double maxCondition,
+        Func<double, Vec3, double[]> row
+    )
+    {
+        // With too few shells, only the scanner's rounding of b-values would separate the diffusivity from S0.
+        if (Shell.Of([.. measurements.Select(m => m.B)], Shell.UsualB0Threshold).Count < minShells)
+            return null;
+
+        // The condition number is computed with the largest b-value scaled to 1, so that it does not depend on units.
+        double largest = measurements.Max(m => m.B);
+        Matrix<double> scaled = DenseMatrix.OfRowArrays(measurements.Select(m => row(m.B / largest, m.Direction)));
         if (
-            measurements.Count < Unknowns
-            || Shell.Of([.. measurements.Select(m => m.B)], Shell.UsualB0Threshold).Count < 2
+            scaled.RowCount < scaled.ColumnCount
+            || !(Math.Sqrt(scaled.TransposeThisAndMultiply(scaled).ConditionNumber()) < maxCondition)
         )
             return null;
-        double[] Row((double B, Vec3 Direction) m) =>
-            [.. TensorFrames.QuadraticTerms(m.Direction).Select(term => -m.B * 1e-3 * term), 1];
-        Matrix<double> x = DenseMatrix.OfRowArrays(measurements.Select(Row));
 
-        // The condition is judged with the largest b taken as 1, so that it speaks of the table and not of the unit.
-        double largest = measurements.Max(m => m.B) * 1e-3;
-        Matrix<double> scaled = x.MapIndexed((_, column, value) => column < 6 ? value / largest : value);
-        return largest > 0 && Math.Sqrt(scaled.TransposeThisAndMultiply(scaled).ConditionNumber()) < WorstCondition
-            ? new(x)
-            : null;
+        double[] bValues = [.. measurements.Select(m => m.B * 1e-3)];
+        return new(DenseMatrix.OfRowArrays(measurements.Select((m, i) => row(bValues[i], m.Direction))), bValues);
     }
-
-    private DesignRow[] Table(Func<int, int, double> entry)
-    {
-        var table = new DesignRow[Measurements];
-        for (int n = 0; n < Measurements * Unknowns; n++)
-            table[n / Unknowns][n % Unknowns] = (float)entry(n / Unknowns, n % Unknowns);
-        return table;
-    }
-}
-
-/// <summary>One measurement's numbers in a table of the design.</summary>
-[InlineArray(FitDesign.Unknowns)]
-internal struct DesignRow
-{
-    private float first;
 }

@@ -33,15 +33,35 @@ internal static class PositiveDefinite
             b[i] = SubtractDot(b[i], row[..i], b) * row[i];
         }
 
+        SubstituteBackwards(a, b);
+        return definite;
+    }
+
+    /// <summary>Solves for another right-hand side, given the factor that <see cref="Solve"/> left.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void Substitute<T>(Span<T> factor, Span<T> b)
+        where T : struct, ILanes<T>
+    {
+        for (int i = 0; i < b.Length; i++)
+        {
+            Span<T> row = Row(factor, i);
+            b[i] = SubtractDot(b[i], row[..i], b) * row[i];
+        }
+
+        SubstituteBackwards(factor, b);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void SubstituteBackwards<T>(Span<T> factor, Span<T> b)
+        where T : struct, ILanes<T>
+    {
         for (int i = b.Length - 1; i >= 0; i--)
         {
-            Span<T> row = Row(a, i);
+            Span<T> row = Row(factor, i);
             T x = b[i] *= row[i];
             for (int j = 0; j < i; j++)
                 b[j] = T.MultiplyAdd(-x, row[j], b[j]);
         }
-
-        return definite;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -17,5 +17,13 @@ internal readonly ref struct LaneScratch<T>
 
     public Span<T> All { get; }
 
+    /// <summary>Splits the given number of vectors off the start of the memory.</summary>
+    public static Span<T> Take(scoped ref Span<T> memory, int vectors)
+    {
+        Span<T> taken = memory[..vectors];
+        memory = memory[vectors..];
+        return taken;
+    }
+
     public void Dispose() => ArrayPool<float>.Shared.Return(borrowed);
 }

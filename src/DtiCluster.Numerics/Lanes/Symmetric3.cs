@@ -18,6 +18,9 @@ internal struct Symmetric3<T>(T xx, T xy, T xz, T yy, T yz, T zz)
 
     public readonly T Trace => XX + YY + ZZ;
 
+    /// <summary>The sum of all nine entries.</summary>
+    public readonly T Sum => Trace + 2f * (XY + XZ + YZ);
+
     public readonly T Determinant
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -89,6 +92,32 @@ internal struct Symmetric3<T>(T xx, T xy, T xz, T yy, T yz, T zz)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Symmetric3<T> operator *(T scale, in Symmetric3<T> a) =>
         new(scale * a.XX, scale * a.XY, scale * a.XZ, scale * a.YY, scale * a.YZ, scale * a.ZZ);
+
+    /// <summary>The tensor whose components are the first six values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Symmetric3<T> Of(ReadOnlySpan<T> c) => new(c[0], c[1], c[2], c[3], c[4], c[5]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Symmetric3<T> Select(T where, in Symmetric3<T> yes, in Symmetric3<T> no) =>
+        new(
+            T.Select(where, yes.XX, no.XX),
+            T.Select(where, yes.XY, no.XY),
+            T.Select(where, yes.XZ, no.XZ),
+            T.Select(where, yes.YY, no.YY),
+            T.Select(where, yes.YZ, no.YZ),
+            T.Select(where, yes.ZZ, no.ZZ)
+        );
+
+    /// <summary>The double contraction Σ Aᵢⱼ Bᵢⱼ.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly T Dot(in Symmetric3<T> b) =>
+        XX * b.XX + YY * b.YY + ZZ * b.ZZ + 2f * (XY * b.XY + XZ * b.XZ + YZ * b.YZ);
+
+    public readonly void Store(Span<T> c) => (c[0], c[1], c[2], c[3], c[4], c[5]) = (XX, XY, XZ, YY, YZ, ZZ);
+
+    /// <summary>Stores the coefficients of another tensor's six components in the contraction with this one.</summary>
+    public readonly void StoreTerms(Span<T> terms) =>
+        new Symmetric3<T>(XX, XY + XY, XZ + XZ, YY, YZ + YZ, ZZ).Store(terms);
 
     /// <summary>Returns the weighted outer product, weight · v vᵀ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,7 +1,4 @@
-using System.Numerics;
 using System.Numerics.Tensors;
-using DtiCluster.Numerics.Fitting;
-using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.StructureTensors;
 using DtiCluster.Numerics.Volumes;
 
@@ -21,53 +18,6 @@ public sealed partial class TensorImage
             grid.CopySlice(components, z, slice);
             Masks.Clear(slice, inside[z]);
             Masks.OfValues(slice, inside[z]);
-            Masks.Clear(slice, inside[z]);
-        });
-        return new(grid, tensors, inside);
-    }
-
-    /// <summary>
-    /// Fits diffusion tensors, in mm²/s. A voxel is removed from the mask if any sample is not finite or none is positive.
-    /// </summary>
-    /// <param name="signal">One volume per b-value.</param>
-    /// <param name="bValues">The b-values, in s/mm².</param>
-    /// <param name="directions">One gradient direction per b-value, in the grid's axes. The directions need not be normalised.</param>
-    /// <param name="mask">A mask of one volume, or null for all voxels.</param>
-    /// <exception cref="ArgumentException">The b-values and directions cannot determine a tensor.</exception>
-    public static TensorImage Fit(
-        VoxelGrid grid,
-        float[] signal,
-        double[] bValues,
-        Vector3[] directions,
-        bool[]? mask = null,
-        FitMethod method = FitMethod.Wls
-    )
-    {
-        Require.Length(directions.Length, bValues.Length, nameof(directions));
-        Require.Length(signal.Length, (long)bValues.Length * grid.Voxels, nameof(signal));
-        (double B, Vec3 Direction)[] table =
-        [
-            .. bValues.Zip(directions, (b, g) =>
-                (Require.Within(b, 0, 1e6, nameof(bValues)), new Vec3(g.X, g.Y, g.Z).Unit)
-            ),
-        ];
-        bool finite = table.All(row => double.IsFinite(row.Direction.Length));
-        FitDesign design = (finite ? FitDesign.For(table) : null)
-            ?? throw new ArgumentException(
-                "A fit needs two different b-values, and six finite directions that lie neither in a plane nor on a cone.",
-                nameof(directions)
-            );
-
-        var fit = TensorFit.By(Require.Defined(method), design);
-        Volume inside = grid.ToMask(mask);
-        Volume tensors = Tiles.Map(grid.Shape, Components, (z, slice) =>
-        {
-            using BorrowedSlice samples = new(grid.Width, grid.Height, table.Length);
-            using BorrowedSlice fitted = new(grid.Width, grid.Height, TensorFit.Channels);
-            grid.CopySlice(signal, z, samples.Slice);
-            fit.Fit(samples.Slice, slice.Voxels, fitted.Slice);
-            fitted.Slice.Part(0, Components).All.CopyTo(slice.All);
-            Masks.Clear(inside[z], fitted.Slice.Part(TensorFit.Valid, 1));
             Masks.Clear(slice, inside[z]);
         });
         return new(grid, tensors, inside);

@@ -52,7 +52,7 @@ internal sealed class CorruptedScan
     {
         double b = phantom.Weighting(volume).B;
         Vec3 direction = movement.DirectionOf(volume);
-        Parallel.For(0, drawn.Shape.Depth, z => DiffusionPhantom.Attenuate(truth[z], b, direction, signal[z]));
+        Parallel.For(0, drawn.Shape.Depth, z => phantom.Attenuate(truth[z], b, direction, signal[z]));
         Spline spline = SplineFilter.Interpolating(drawn.Shape).Apply(signal, storage);
         Affine toRest = movement.ToVoxels(volume, drawn, drawn).Inverse;
         return (z, slice) =>

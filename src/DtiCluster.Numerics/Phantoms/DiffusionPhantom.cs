@@ -35,6 +35,9 @@ internal sealed record DiffusionPhantom(Grid Grid)
     /// <summary>The number of shells. The weighted volumes cycle through b = 1000, 2000 and so on.</summary>
     public int Shells { get; init; } = 1;
 
+    /// <summary>The kurtosis or free water of the tissue, or null for a signal of one tensor.</summary>
+    public SignalModel? Model { get; init; }
+
     /// <summary>The artefacts other than noise, which <see cref="CorruptedScan"/> simulates.</summary>
     public Artefacts Artefacts { get; init; }
 
@@ -69,10 +72,10 @@ internal sealed record DiffusionPhantom(Grid Grid)
     }
 
     /// <summary>
-    /// The ground truth in seven channels: the tensor in world axes and mm²/s, and then S₀. All are 0 outside the
-    /// brain.
+    /// The ground truth: the tensor in world axes and mm²/s, S₀, and then the parameters of the <see cref="Model"/>.
+    /// All channels are 0 outside the brain.
     /// </summary>
-    public Volume Truth() => Painter.Paint(Grid, 7, (point, values) =>
+    public Volume Truth() => Painter.Paint(Grid, SignalModel.FirstChannel + (Model?.Channels ?? 0), (point, values) =>
         {
             Vec3 position = Individual?.ToAnatomy(point) ?? point;
             Tissue tissue = BrainAnatomy.At(position).Disordered(DisorderPerYear * Age);
@@ -84,6 +87,7 @@ internal sealed record DiffusionPhantom(Grid Grid)
                 tissue = Individual.Reoriented(tissue, point);
             Painter.Put(tissue.Tensor, values);
             values[6] = WhiteMatterSignal * (float)tissue.T2Signal;
+            Model?.Describe(tissue, values);
         });
 
     /// <summary>Simulates one slice of one volume.</summary>
@@ -95,11 +99,12 @@ internal sealed record DiffusionPhantom(Grid Grid)
     }
 
     /// <summary>Computes the noise-free signal of one slice of the ground truth.</summary>
-    public static void Attenuate(Slice truth, double b, Vec3 direction, Slice signal)
+    public void Attenuate(Slice truth, double b, Vec3 direction, Slice signal)
     {
         float[] exponent = [.. TensorFrames.QuadraticTerms(direction).Select(term => (float)(-b * term))];
         signal.All.Clear();
         Voxelwise.Apply(truth.Part(6, 1), new Attenuation(truth, exponent, signal));
+        Model?.Apply(truth, b, direction, signal[0]);
     }
 
     public void AddNoise(int volume, int z, Slice signal)

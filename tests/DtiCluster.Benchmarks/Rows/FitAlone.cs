@@ -2,6 +2,7 @@ using DtiCluster.Benchmarks.Harness;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Images;
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Steps.Tensors.Fitting;
@@ -27,7 +28,7 @@ internal sealed class FitAlone : Benchmark
             new()
         );
         Measurement[] used = [.. input.Gradients!.Measurements];
-        var fit = new TensorFit(FitDesign.For([.. used.Select(m => (m.B, m.Direction))])!, reweightings: 3);
+        var fit = new TensorFit(FitDesign.For([.. used.Select(m => (m.B, m.Direction))])!, FitMethod.Iwls);
         Volume mask = Agreement.Read(lab.Mask);
         Volume tensors = new(mask.Shape, 6);
         using Samples samples = input.Image.Load(new(0, mask.Shape.Depth));

@@ -1,6 +1,5 @@
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Tests.Reference;
 using DtiCluster.Numerics.Volumes;
 using MathNet.Numerics.Distributions;
@@ -22,22 +21,22 @@ public sealed class TensorFitTests
     private static readonly Matrix3[] Truth = SampleTensors.Tissue(7)[..203];
 
     [Theory]
-    [InlineData(0)]
-    [InlineData(1)]
-    [InlineData(3)]
-    public void Noisy_signals_give_the_tensors_of_the_reference_implementation(int reweightings)
+    [InlineData(FitMethod.Ols)]
+    [InlineData(FitMethod.Wls)]
+    [InlineData(FitMethod.Iwls)]
+    public void Noisy_signals_give_the_tensors_of_the_reference_implementation(FitMethod method)
     {
         Slice signal = Signals(noise: 30);
-        Slice result = Fit(signal, reweightings);
+        Slice result = Fit(signal, method);
         Assert.Contains(signal.All.ToArray(), sample => sample < 0);
         for (int voxel = 0; voxel < Truth.Length; voxel++)
         {
             Vector<double> expected = PlainFit(
                 [.. Enumerable.Range(0, Table.Length).Select(i => (double)signal[i][voxel])],
-                reweightings
+                method
             );
             Assert.All(Enumerable.Range(0, 6), k => Assert.Equal(expected[k], result[k][voxel], 1e-8));
-            Assert.Equal(1, result[TensorFit.S0][voxel] / Math.Exp(expected[6]), 1e-4);
+            Assert.Equal(1, result[ModelFit.S0][voxel] / Math.Exp(expected[6]), 1e-4);
         }
     }
 
@@ -47,14 +46,14 @@ public sealed class TensorFitTests
         Slice signal = Signals(noise: 10);
         foreach (ref float sample in signal[7])
             sample *= 0.3f;
-        var result = new Slice(signal.Voxels, 1, TensorFit.Channels);
+        var result = new Slice(signal.Voxels, 1, ModelFit.FirstMap);
 
-        TensorFit.By(FitMethod.Robust, FitDesign.For(Table)!).Fit(signal, signal.Voxels, result);
+        new TensorFit(FitDesign.For(Table)!, FitMethod.Robust).Fit(signal, signal.Voxels, result);
 
         for (int voxel = 0; voxel < Truth.Length; voxel++)
         {
             double[] samples = [.. Enumerable.Range(0, Table.Length).Select(i => (double)signal[i][voxel])];
-            Vector<double> expected = PlainFit(samples, TensorFit.RobustReweightings, robust: true);
+            Vector<double> expected = PlainFit(samples, FitMethod.Robust);
             Assert.All(Enumerable.Range(0, 6), k => Assert.Equal(expected[k], result[k][voxel], 1e-8));
         }
     }
@@ -62,11 +61,11 @@ public sealed class TensorFitTests
     [Fact]
     public void Noise_free_signals_give_the_true_tensors_and_no_residual()
     {
-        Slice result = Fit(Signals(noise: 0), reweightings: 1);
+        Slice result = Fit(Signals(noise: 0), FitMethod.Wls);
         Assert.All(Truth, (tensor, i) =>
             Assert.InRange(PlainTensor.Distance(tensor, PlainTensor.Unpack(result, i)), 0, 1e-8)
         );
-        Assert.All(result[TensorFit.SquaredResidual].ToArray(), square => Assert.InRange(square, 0, 1e-4));
+        Assert.All(result[ModelFit.SquaredResidual].ToArray(), square => Assert.InRange(square, 0, 1e-4));
     }
 
     /// <summary>
@@ -87,11 +86,11 @@ public sealed class TensorFitTests
         foreach (ref float sample in signal.All)
             sample = MathF.Floor(MathF.Pow(100, random.NextSingle())) - 1;
         signal[0].Fill(Unweighted);
-        var result = new Slice(Voxels, 1, TensorFit.Channels);
+        var result = new Slice(Voxels, 1, ModelFit.FirstMap);
 
-        TensorFit.By(FitMethod.Iwls, FitDesign.For(table)!).Fit(signal, Voxels, result);
+        new TensorFit(FitDesign.For(table)!, FitMethod.Iwls).Fit(signal, Voxels, result);
 
-        Assert.InRange(MathF.Sqrt(result[TensorFit.SquaredResidual].ToArray().Max()), 1, 2 * Unweighted);
+        Assert.InRange(MathF.Sqrt(result[ModelFit.SquaredResidual].ToArray().Max()), 1, 2 * Unweighted);
     }
 
     [Fact]
@@ -102,9 +101,9 @@ public sealed class TensorFitTests
         signal[4][1] = float.PositiveInfinity;
         for (int i = 0; i < Table.Length; i++)
             signal[i][2] = -i;
-        Slice result = Fit(signal, reweightings: 3);
+        Slice result = Fit(signal, FitMethod.Iwls);
 
-        Assert.Equal([0, 0, 0, 1, 1], result[TensorFit.Valid][..5].ToArray());
+        Assert.Equal([0, 0, 0, 1, 1], result[ModelFit.Valid][..5].ToArray());
         Assert.All(Enumerable.Range(0, 3), voxel => Assert.Equal(default, PlainTensor.Unpack(result, voxel)));
         Assert.InRange(PlainTensor.Distance(Truth[3], PlainTensor.Unpack(result, 3)), 0, 1e-8);
     }
@@ -134,35 +133,18 @@ public sealed class TensorFitTests
         return signal;
     }
 
-    private static Slice Fit(Slice signal, int reweightings)
+    private static Slice Fit(Slice signal, FitMethod method)
     {
-        var result = new Slice(signal.Voxels, 1, TensorFit.Channels);
-        new TensorFit(FitDesign.For(Table)!, reweightings).Fit(signal, signal.Voxels, result);
+        var result = new Slice(signal.Voxels, 1, ModelFit.FirstMap);
+        new TensorFit(FitDesign.For(Table)!, method).Fit(signal, signal.Voxels, result);
         return result;
     }
 
-    private static Vector<double> PlainFit(double[] samples, int reweightings, bool robust = false)
+    private static Vector<double> PlainFit(double[] samples, FitMethod method)
     {
         var x = Matrix<double>.Build.DenseOfRowArrays(
-            Table.Select(m => TensorFrames.QuadraticTerms(m.Direction).Select(t => -m.B * t).Append(1).ToArray())
+            Table.Select(m => PlainLogLinear.Quadratic(m.Direction).Select(t => -m.B * t).Append(1).ToArray())
         );
-        double smallest = samples.Where(sample => sample > 0).Min();
-        var y = Vector<double>.Build.DenseOfEnumerable(samples.Select(sample => Math.Log(Math.Max(sample, smallest))));
-        Vector<double> beta = x.QR().Solve(y);
-        for (int pass = 0; pass < reweightings; pass++)
-        {
-            Vector<double> roots = (x * beta).PointwiseExp();
-            if (robust && pass > 0)
-            {
-                Vector<double> residuals = roots.PointwiseMultiply(y - x * beta).PointwiseAbs();
-                double sigma = 1.4826 * residuals.OrderDescending().ElementAt((samples.Length - 7) / 2);
-                roots = roots.PointwiseDivide(1 + (residuals / (3.79 * sigma)).PointwisePower(2));
-            }
-
-            var rootWeights = Matrix<double>.Build.DiagonalOfDiagonalVector(roots);
-            beta = (rootWeights * x).QR().Solve(rootWeights * y);
-        }
-
-        return beta;
+        return PlainLogLinear.Fit(x, samples, method).Beta;
     }
 }

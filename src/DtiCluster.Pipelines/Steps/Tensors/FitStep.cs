@@ -94,10 +94,13 @@ internal sealed class FitStep : ScanStep
         Exclusion.Check(plan.Call, input);
         GradientTable used = Used(plan.Call, input.Gradients!);
         Design(plan.Call, input, used);
-        if (plan.Call.Get(Method) == FitMethod.Robust && used.Measurements.Count < RobustWeights.FewestMeasurements)
+        if (
+            plan.Call.Get(Method) == FitMethod.Robust
+            && used.Measurements.Count < RobustWeights.MinMeasurements(FitDesign.TensorUnknowns)
+        )
             plan.Warn(
                 $"{used.Measurements.Count} volumes are too few to tell outliers, so the fit is wls and not robust. "
-                    + $"That needs {RobustWeights.FewestMeasurements}."
+                    + $"That needs {RobustWeights.MinMeasurements(FitDesign.TensorUnknowns)}."
             );
 
         List<Shell> weighted = used.Shells(plan.Call.Get(B0Threshold)).FindAll(shell => !shell.IsUnweighted);
@@ -132,7 +135,7 @@ internal sealed class FitStep : ScanStep
         GradientTable table = BlankVolumes.LeaveOut(context, volumes, Used(context.Call, volumes.Gradients));
         Measurement[] used = [.. table.Measurements];
         List<Shell> shells = table.Shells(context.Call.Get(B0Threshold));
-        var fit = TensorFit.By(context.Call.Get(Method), Design(context.Call, input, table));
+        var fit = new TensorFit(Design(context.Call, input, table), context.Call.Get(Method));
 
         if (volumes.Runs.Count > 1 && !volumes.Attempted.HasFlag(Corrections.Motion))
             context.Findings.Warn("The joined runs have not been realigned to each other. Put motion before the fit.");

@@ -25,7 +25,7 @@ internal static class FitQuality
             sheet.ShowTimeline([], CarpetOf(context.Take(Kinds.Volumes).Count, slices, used, shells, dropouts));
 
         // The fit uses seven degrees of freedom. With no more measurements than that, the noise cannot be estimated.
-        int freedom = used.Length - FitDesign.Unknowns;
+        int freedom = used.Length - FitDesign.TensorUnknowns;
         context.Findings.Measure(
             "snr",
             freedom > 0 ? s0 / (residual * Math.Sqrt((double)used.Length / freedom)) : double.NaN

@@ -14,10 +14,10 @@ internal static class SliceFit
     private const int BatchVoxels = 240;
 
     /// <summary>A voxel that cannot be fitted leaves the mask.</summary>
-    public static FitTally Run(TensorFit fit, ISamples samples, Measurement[] used, int z, Slice mask, Slice tensors)
+    public static FitTally Run(ModelFit fit, ISamples samples, Measurement[] used, int z, Slice mask, Slice tensors)
     {
         using var signalMemory = new BorrowedSlice(BatchVoxels, 1, used.Length);
-        using var resultMemory = new BorrowedSlice(BatchVoxels, 1, TensorFit.Channels);
+        using var resultMemory = new BorrowedSlice(BatchVoxels, 1, fit.Channels);
         Slice signal = signalMemory.Slice;
         Slice result = resultMemory.Slice;
         var tally = new FitTally(used.Length);
@@ -30,7 +30,7 @@ internal static class SliceFit
             fit.Fit(signal, batch.Length, result);
             for (int component = 0; component < 6; component++)
                 Scatter(result[component], batch, tensors[component]);
-            Scatter(result[TensorFit.Valid], batch, mask[0]);
+            Scatter(result[ModelFit.Valid], batch, mask[0]);
             tally.Add(signal, result, batch.Length);
         }
 
@@ -66,13 +66,13 @@ internal readonly struct FitTally(double[] totals)
 
     public void Add(Slice signal, Slice result, int count)
     {
-        double fitted = Planes.Sum(result[TensorFit.Valid][..count]);
+        double fitted = Planes.Sum(result[ModelFit.Valid][..count]);
         if (fitted < count)
-            Masks.Clear(signal, result.Part(TensorFit.Valid, 1));
+            Masks.Clear(signal, result.Part(ModelFit.Valid, 1));
         totals[0] += fitted;
         totals[1] += count - fitted;
-        totals[2] += Planes.Sum(result[TensorFit.S0][..count]);
-        totals[3] += Planes.Sum(result[TensorFit.SquaredResidual][..count]);
+        totals[2] += Planes.Sum(result[ModelFit.S0][..count]);
+        totals[3] += Planes.Sum(result[ModelFit.SquaredResidual][..count]);
         for (int i = 0; i < signal.Channels; i++)
             totals[FirstSignal + i] += Planes.Sum(signal[i][..count]);
     }
