@@ -1,27 +1,31 @@
 using System.Text.Json;
+using DtiCluster.Formats.Images;
+using DtiCluster.Formats.Images.Headers;
 using DtiCluster.Formats.Text;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Cohorts;
 
 /// <summary>
-/// What the JSON files of a diffusion-weighted image say, by BIDS's inheritance. It is empty for an image without any.
+/// The acquisition parameters of an image, from its own header and then from the JSON sidecars that apply to it by
+/// BIDS's inheritance principle. An image needs none.
 /// </summary>
 internal sealed class AcquisitionSidecar
 {
-    private readonly OrderedDictionary<string, JsonElement> entries = [];
+    private readonly OrderedDictionary<string, JsonElement> entries;
 
-    /// <summary>A file that is no JSON is passed over with a warning, as a scan needs none.</summary>
-    public AcquisitionSidecar(IStorage storage, string image)
+    /// <summary>Reads the sidecars. One that cannot be read is skipped, with a warning.</summary>
+    public AcquisitionSidecar(IStorage storage, Image image)
     {
-        Files = new Companions(storage).Sidecars(new BidsName(image), inheriting: "dwi");
+        entries = new(image.Header.Acquisition);
+        Files = new Companions(storage).Sidecars(new BidsName(image.Path), inheriting: "dwi");
         foreach (string path in Files)
         {
             try
             {
                 foreach (JsonProperty entry in JsonFile.Read(storage, path).EnumerateObject())
                 {
-                    // Writing finds an escape that stands for half a character.
+                    // Writing the value detects an unpaired surrogate escape, which parsing accepts.
                     using var trial = new Utf8JsonWriter(Stream.Null);
                     entry.Value.WriteTo(trial);
                     entries.TryAdd(entry.Name, entry.Value);
@@ -29,25 +33,33 @@ internal sealed class AcquisitionSidecar
             }
             catch (Exception fault) when (fault is InputException or InvalidOperationException)
             {
-                Warnings = [.. Warnings, $"{Path.GetFileName(path)} is not used, as it is not a valid JSON sidecar."];
+                string cause =
+                    storage.Describe(path).Kind == EntryKind.BrokenLink
+                        ? "it is a link to a file that is not there. In a DataLad dataset, run `datalad get` on it"
+                        : "it is not a valid JSON sidecar. Correct it, or remove it";
+                Warnings = [.. Warnings, $"{Path.GetFileName(path)} is not used, as {cause}."];
             }
         }
     }
 
-    /// <summary>The most specific first.</summary>
+    /// <summary>The paths of the sidecars, the most specific first.</summary>
     public IReadOnlyList<string> Files { get; }
 
+    /// <summary>One warning for each sidecar that could not be read.</summary>
     public IReadOnlyList<string> Warnings { get; } = [];
 
     public IReadOnlyDictionary<string, JsonElement> Entries => entries;
 
-    /// <summary>The voxel axis along which the phase was encoded, from 0.</summary>
-    public int? PhaseAxis => AxisOf(Text("PhaseEncodingDirection") ?? Text("PhaseEncodingAxis"));
+    /// <summary>The phase-encoding direction, or null if its axis or its polarity is unknown.</summary>
+    public EncodingDirection? PhaseEncoding => EncodingDirection.Parse(Text("PhaseEncodingDirection"));
 
-    /// <summary>The voxel axis across the acquired slices, from 0.</summary>
-    public int? SliceAxis => AxisOf(Text("SliceEncodingDirection"));
+    /// <summary>The phase-encoding axis, which some converters give without its polarity.</summary>
+    public int? PhaseAxis => (PhaseEncoding ?? EncodingDirection.Parse(Text("PhaseEncodingAxis")))?.Axis;
 
-    /// <summary>If this program wrote the image, the steps that it went through. Otherwise null.</summary>
+    /// <summary>The voxel axis perpendicular to the acquired slices, from 0.</summary>
+    public int? SliceAxis => EncodingDirection.Parse(Text("SliceEncodingDirection"))?.Axis;
+
+    /// <summary>The steps that produced the image, or null if this program did not write it.</summary>
     public IReadOnlyList<string>? OwnSteps =>
         List("GeneratedBy").Any(maker => maker.TextAt("Name") == Product.Name)
             ? [.. List("EarlierSteps").Concat(List("Steps")).Select(step => step.TextAt()).OfType<string>()]
@@ -59,7 +71,4 @@ internal sealed class AcquisitionSidecar
 
     public IReadOnlyList<JsonElement> List(string key) =>
         entries.GetValueOrDefault(key) is { ValueKind: JsonValueKind.Array } list ? [.. list.EnumerateArray()] : [];
-
-    private static int? AxisOf(string? direction) =>
-        direction?.TrimEnd('-') is [>= 'i' and <= 'k' and var letter] ? letter - 'i' : null;
 }

@@ -71,7 +71,7 @@ internal sealed record ScanGradients(GradientTable Table, string Source, TensorF
         var name = new BidsName(bvec);
         if (image.Grid.ToWorld.Linear.Determinant < 0 || name["desc"] != "preproc" || name["space"] is null)
             return false;
-        if (new AcquisitionSidecar(storage, image.Path).OwnSteps is not null)
+        if (new AcquisitionSidecar(storage, image).OwnSteps is not null)
             return false;
         string? description = Companions.RootOf(bvec) is { } root
             ? Path.Combine(root, "dataset_description.json")

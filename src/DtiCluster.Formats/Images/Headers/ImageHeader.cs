@@ -1,3 +1,4 @@
+using System.Text.Json;
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Numerics.Geometry;
 
@@ -20,6 +21,9 @@ internal sealed record ImageHeader(ImageFormat Format, Grid Grid, int Volumes, S
 
     /// <summary>The zero-based axis perpendicular to the acquired slices, if the header states it.</summary>
     public int? SliceAxis { get; init; }
+
+    /// <summary>The acquisition parameters in the header, as BIDS sidecar entries for the grid's axes.</summary>
+    public IReadOnlyDictionary<string, JsonElement> Acquisition { get; init; } = new Dictionary<string, JsonElement>();
 
     public Content Content { get; init; }
 

@@ -37,6 +37,9 @@ internal static class MrtrixHeader
             new(First(0), First(1), First(2))
         );
 
+        var acquisition = new MrtrixAcquisition(text, direction =>
+            new(Array.IndexOf(spatial, direction.Axis), backwards[direction.Axis] ? -direction.Sign : direction.Sign)
+        );
         (SampleType type, bool bigEndian, Packing packing) = DataType(text);
         (string file, long offset) = DataFile(text);
         double[] scaling = text["scaling"] is null ? [0, 1] : text.Numbers("scaling", 2);
@@ -67,9 +70,14 @@ internal static class MrtrixHeader
                         [.. text.All("dw_scheme").Select(row => text.Numbers("dw_scheme", row))],
                         path
                     ),
+            Acquisition = acquisition.Entries(),
             Warnings = text["transform"] is null
-                ? ["its header gives no orientation; the axes are assumed to run right, anterior and superior"]
-                : [],
+                ?
+                [
+                    "its header gives no orientation; the axes are assumed to run right, anterior and superior",
+                    .. acquisition.Warnings,
+                ]
+                : [.. acquisition.Warnings],
         };
     }
 
