@@ -56,11 +56,13 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
             );
         if (scans.Count == 0)
             throw NoScans(storage, input, options);
-        if (!options.Anatomical && scans[0].Folder != "")
-            LeaveOutUnweighted(storage, input, scans, options, warnings);
+        HashSet<Scan> unweighted =
+            options.Anatomical || scans[0].Folder == "" ? [] : LeaveOutUnweighted(storage, input, scans, options);
         CheckTwins(input, scans);
         if (options is { JoinRuns: { } rules, Anatomical: false })
-            scans = new RunJoining(storage, rules, warnings).Join(scans);
+            scans = new RunJoining(storage, rules, warnings).Join(scans, unweighted);
+        if (unweighted.Count > 0)
+            warnings.Add($"These images have no diffusion-weighted volumes, and are left out: {NamesOf(unweighted)}.");
         return new(
             [.. scans.Select(CheckName).OrderBy(scan => scan.Source, StringComparer.Ordinal)],
             [.. warnings, .. tableFaults]
@@ -138,24 +140,27 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
         };
     }
 
-    private static void LeaveOutUnweighted(
+    private static string NamesOf(IEnumerable<Scan> scans) =>
+        Prose.List([.. scans.Select(scan => Path.GetFileName(scan.Image))]);
+
+    /// <summary>Removes the series of b = 0 images from the scans, and returns them.</summary>
+    private static HashSet<Scan> LeaveOutUnweighted(
         IStorage storage,
         string input,
         List<Scan> scans,
-        DiscoveryOptions options,
-        List<string> warnings
+        DiscoveryOptions options
     )
     {
         HashSet<Scan> unweighted = [.. scans.Where(new UnweightedImages(storage, options.B0Threshold).Include)];
-        string names = Prose.List([.. unweighted.Select(scan => Path.GetFileName(scan.Image))]);
+
         if (unweighted.Count == scans.Count)
             throw new InputException(
                 input,
-                $"none of its images has diffusion-weighted volumes: {names}",
+                $"none of its images has diffusion-weighted volumes: {NamesOf(unweighted)}",
                 "Check their bval files."
             );
-        if (scans.RemoveAll(unweighted.Contains) > 0)
-            warnings.Add($"These images have no diffusion-weighted volumes, and are left out: {names}.");
+        scans.RemoveAll(unweighted.Contains);
+        return unweighted;
     }
 
     private static InputException NoScans(IStorage storage, string input, DiscoveryOptions options)

@@ -6,4 +6,7 @@ namespace DtiCluster.Formats.Cohorts;
 internal sealed record ReadingRules(string? TensorFormat = null)
 {
     public GradientRules Gradients { get; init; } = new();
+
+    /// <summary>The volumes that the user has excluded, counted from 0 through all joined runs.</summary>
+    public IReadOnlyCollection<int> ExcludedVolumes { get; init; } = [];
 }

@@ -50,7 +50,10 @@ internal sealed class ScanInput
     public int Volumes => Runs.Sum(run => run.Count);
 
     /// <summary>Read only when asked for: its files are not among <see cref="Files"/>.</summary>
-    public AcquisitionSidecar Acquisition => field ??= new(storage, scan.Image);
+    public AcquisitionSidecar Acquisition => field ??= new(storage, Image);
+
+    /// <summary>The volumes that the user has excluded, which must not affect the others.</summary>
+    public IReadOnlyCollection<int> ExcludedVolumes => rules.ExcludedVolumes;
 
     public ScanKind Kind { get; private set; }
 
@@ -74,20 +77,27 @@ internal sealed class ScanInput
     public IReadOnlyList<string> Warnings => warnings;
 
     /// <summary>Opens and checks a scan. Faults of the gradient table and of the mask are reported together.</summary>
-    public static ScanInput Open(IStorage storage, Scan scan, ReadingRules rules)
-    {
-        if (scan.Problem is not null)
-            throw new InputException(scan.Problem);
-        var input = new ScanInput(storage, scan, rules);
-        string[] problems = [.. ProblemOf(input.OpenContent), .. ProblemOf(input.OpenMask)];
-        return problems.Length == 0 ? input : throw new InputException(string.Join(" Also, ", problems));
-    }
+    public static ScanInput Open(IStorage storage, Scan scan, ReadingRules rules) =>
+        Open(storage, scan, rules, isRun: scan.LaterRuns is not null);
+
+    /// <summary>Opens one of several runs, which may be a series of b = 0 images without a gradient table.</summary>
+    public static ScanInput OpenRun(IStorage storage, Scan run, ReadingRules rules) =>
+        Open(storage, run, rules, isRun: true);
 
     /// <summary>
     /// Determines a tensor file's convention from a fixed sample of voxels, so that every node gets the same result.
     /// </summary>
     public TensorConvention ReadConvention(Samples? loaded = null) =>
         ConventionFinder.Find(Image, flag, sidecar, loaded);
+
+    private static ScanInput Open(IStorage storage, Scan scan, ReadingRules rules, bool isRun)
+    {
+        if (scan.Problem is not null)
+            throw new InputException(scan.Problem);
+        var input = new ScanInput(storage, scan, rules);
+        string[] problems = [.. ProblemOf(() => input.OpenContent(isRun)), .. ProblemOf(input.OpenMask)];
+        return problems.Length == 0 ? input : throw new InputException(string.Join(" Also, ", problems));
+    }
 
     private static string[] ProblemOf(Action check)
     {
@@ -102,19 +112,22 @@ internal sealed class ScanInput
         }
     }
 
-    private void OpenContent()
+    private void OpenContent(bool isRun)
     {
         flag = rules.TensorFormat is { } format ? TensorFormats.Named(format) : null;
-        Kind = Classify();
+        ScanGradients? unweighted = isRun
+            ? new UnweightedImages(storage, rules.Gradients.B0Threshold).GradientsOf(scan, Image)
+            : null;
+        Kind = unweighted is null ? Classify() : ScanKind.Diffusion;
         if (Kind == ScanKind.Diffusion)
         {
-            var table = ScanGradients.Read(storage, scan, Image, rules.Gradients, warnings);
+            ScanGradients table = unweighted ?? ScanGradients.Read(storage, scan, Image, rules.Gradients, warnings);
             Gradients = table.Table;
             GradientSource = table.Source;
             GradientFrame = table.Frame;
             files.AddRange(table.Files);
             foreach (Scan later in scan.LaterRuns ?? [])
-                Append(Open(storage, later with { Mask = null }, rules));
+                Append(OpenRun(storage, later with { Mask = null }, rules));
         }
         else if (Kind == ScanKind.Tensors)
         {
@@ -174,11 +187,16 @@ internal sealed class ScanInput
                 $"it is no longer compatible with {Image.Path}",
                 "Run the job again."
             );
+        // The first run that has directions determines the frame in which faults of the table are reported.
+        if (Gradients!.Measurements.All(m => m.Direction == default))
+            (GradientSource, GradientFrame) = (run.GradientSource, run.GradientFrame);
+
         int first = Volumes;
         Gradients = new([
-            .. Gradients!.Measurements,
+            .. Gradients.Measurements,
             .. run.Gradients.Measurements.Select(m => m with { Volume = first + m.Volume }),
         ]);
+
         images.Add(run.Image);
         runs.Add(run.Runs[0] with { First = first });
         files.AddRange(run.Files);

@@ -1,6 +1,7 @@
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Formats.Images;
 using DtiCluster.Formats.Images.Headers;
+using DtiCluster.Formats.Tensors;
 using DtiCluster.Formats.Text;
 using DtiCluster.Storage;
 
@@ -38,6 +39,20 @@ internal sealed class UnweightedImages(IStorage storage, double b0Threshold)
         {
             return false;
         }
+    }
+
+    /// <summary>The gradient table of an unweighted series, which needs no bvec file. It is null for other images.</summary>
+    public ScanGradients? GradientsOf(Scan scan, Image image)
+    {
+        if (!Include(scan))
+            return null;
+
+        string[] files = scan.Bval is { } bval && IsUnweighted(bval) ? [bval] : [];
+        double[] values = [.. files.SelectMany(file => NumberTable.Read(storage, file)).SelectMany(row => row)];
+        IEnumerable<Measurement> rows = Enumerable
+            .Range(0, image.Volumes)
+            .Select(volume => new Measurement(volume, values.ElementAtOrDefault(volume), default));
+        return new(new([.. rows]), "a series of b = 0 images", TensorFrame.Bvec, files);
     }
 
     /// <summary>

@@ -1,3 +1,4 @@
+using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
@@ -85,6 +86,9 @@ internal abstract class Step
 
     /// <summary>The b-value up to which it takes volumes as unweighted. The scans are then read with the same threshold.</summary>
     public virtual double? B0ThresholdOf(StepCall call) => null;
+
+    /// <summary>Adds what this call implies about how the scans are read, such as the volumes to ignore.</summary>
+    public virtual ReadingRules AdjustRules(StepCall call, ReadingRules rules) => rules;
 
     /// <summary>Every file that the call may write, apart from sidecars: see <see cref="OutputName"/>.</summary>
     public virtual IEnumerable<string> Writes(StepCall call) => [];

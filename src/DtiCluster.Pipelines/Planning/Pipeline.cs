@@ -53,13 +53,16 @@ internal sealed class Pipeline
 
     /// <summary>How this pipeline reads scans, with a request's options.</summary>
     public ReadingRules Rules(JobRequest request) =>
-        new(request.TensorFormat)
-        {
-            Gradients = new(
-                Schedule.Calls.Max(call => call.Step.B0ThresholdOf(call)) ?? Shell.UsualB0Threshold,
-                ScaleBValues: !request.NoBvalueScaling
-            ),
-        };
+        Schedule.Calls.Aggregate(
+            new ReadingRules(request.TensorFormat)
+            {
+                Gradients = new(
+                    Schedule.Calls.Max(call => call.Step.B0ThresholdOf(call)) ?? Shell.UsualB0Threshold,
+                    ScaleBValues: !request.NoBvalueScaling
+                ),
+            },
+            (rules, call) => call.Step.AdjustRules(call, rules)
+        );
 
     public ScanSetting Setting(IStorage storage, JobRequest request, Scan scan) =>
         new(storage, request, scan, Rules(request));

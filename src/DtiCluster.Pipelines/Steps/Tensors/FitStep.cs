@@ -85,6 +85,8 @@ internal sealed class FitStep : ScanStep
 
     public override double? B0ThresholdOf(StepCall call) => call.Get(B0Threshold);
 
+    public override ReadingRules AdjustRules(StepCall call, ReadingRules rules) => Exclusion.AddTo(rules, call);
+
     public override Footprint Plan(StepPlan plan)
     {
         if (plan.Setting.Reader.Kind == ScanKind.Tensors)

@@ -28,6 +28,9 @@ internal static class Exclusion
             );
     }
 
+    public static ReadingRules AddTo(ReadingRules rules, StepCall call) =>
+        call.Has(Option) ? rules with { ExcludedVolumes = [.. rules.ExcludedVolumes, .. call.Get(Option)] } : rules;
+
     public static GradientTable Apply(StepCall call, GradientTable table) =>
         call.Has(Option) ? new([.. table.Measurements.ExceptBy(call.Get(Option), m => m.Volume)]) : table;
 
