@@ -1,4 +1,5 @@
 using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Text;
 using DtiCluster.Numerics.Denoising;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Declaration;
@@ -12,9 +13,6 @@ namespace DtiCluster.Pipelines.Steps.Preprocessing;
 
 internal sealed class DenoiseStep : CorrectionStep
 {
-    /// <summary>A tensor's signal has seven components, and the noise needs at least three more.</summary>
-    private const int MinVolumes = 10;
-
     /// <summary>
     /// The largest expected correlation between neighbouring residuals. Twofold zero-filling gave 0.40.
     /// </summary>
@@ -64,39 +62,65 @@ internal sealed class DenoiseStep : CorrectionStep
         ScanInput input = plan.Setting.Reader.Input;
         long result = VolumeStore.BytesInMemory(plan.Grid.Shape, input.Volumes);
         PatchLayout layout = Layout(plan.Call, plan.Grid.Shape, input.Gradients!.Measurements.Count);
-        return new Footprint(result + 2 * plan.Bytes.Map, LayerSweep.BytesEach(layout)) { Gathered = result };
+        return new Footprint(
+            result + 2 * plan.Bytes.Map,
+            LayerSweep.BytesEach(layout) + DenoisingPass.BytesEach(layout.Volumes)
+        )
+        {
+            Gathered = result,
+        };
     }
 
     protected override void Correct(StepContext context, DiffusionVolumes volumes)
     {
         int[] listed = [.. volumes.Gradients.Measurements.Select(measurement => measurement.Volume)];
         int[] used = [.. listed.Except(BlankVolumes.Among(context.Tiles, volumes, listed))];
-        if (used.Length < MinVolumes)
+        if (used.Length < DenoisingPass.MinVolumes)
         {
             Decline(
                 context,
                 $"{used.Length} volumes are too few to separate noise from signal. "
-                    + $"It needs {MinVolumes}. The step smooth works on any scan."
+                    + $"It needs {DenoisingPass.MinVolumes}. The step smooth works on any scan."
             );
             return;
         }
 
-        PatchLayout layout = Layout(context.Call, volumes.Shape, used.Length);
-        Denoised denoised = new LayerSweep(context.Tiles, layout, volumes, used).Run(context.Progress);
+        var denoised = new RunDenoising(context.Tiles, volumes, used);
+        Field noise = denoised.Denoise(count => Layout(context.Call, volumes.Shape, count), context.Progress);
         Publish(context, volumes with { Samples = denoised.Samples });
         CheckResiduals(context, volumes, denoised.Residuals);
+        CheckVolumes(context, denoised);
 
         var map = new OutputImage(Writes(context.Call).Single(), "The standard deviation of the noise, by MP-PCA.")
         {
             Units = "arbitrary",
-            Details = { ["Window"] = layout.Lattice.Window },
+            Details = { ["Window"] = denoised.Window },
         };
-        context.OutputFor(context.Take(Kinds.Volumes)).Write(map, denoised.Noise);
-        context.QcPage?.ShowWithFirst("Noise", denoised.Noise);
+        context.OutputFor(context.Take(Kinds.Volumes)).Write(map, noise);
+        context.QcPage?.ShowWithFirst("Noise", noise);
     }
 
     private static PatchLayout Layout(StepCall call, Shape shape, int volumes) =>
         new(call.Has(Window) ? new(shape, call.Get(Window)) : PatchLattice.For(shape, volumes), volumes);
+
+    private static void CheckVolumes(StepContext context, RunDenoising denoised)
+    {
+        if (denoised.Redundant is [_, ..] redundant)
+        {
+            context.Findings.Warn(
+                $"denoise: volume {Prose.List(redundant)} (from 0) is a copy or a combination of earlier volumes, so it "
+                    + "was left out of the noise estimate. The fit counts it again, unless you give \"fit exclude=\"."
+            );
+        }
+
+        foreach (Run run in denoised.NoisyRuns)
+        {
+            context.Findings.Warn(
+                $"denoise removed little noise from {run.Name}: its noise level differs from that of the other runs, and "
+                    + $"it has fewer than the {DenoisingPass.MinVolumes} volumes that are needed to denoise it alone."
+            );
+        }
+    }
 
     private void CheckResiduals(StepContext context, DiffusionVolumes before, Residuals residuals)
     {

@@ -1,4 +1,3 @@
-using DtiCluster.Formats.Images;
 using DtiCluster.Numerics.Denoising;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Lanes;
@@ -8,25 +7,24 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Preprocessing;
 
-internal sealed record Denoised(ISamples Samples, Field Noise, Residuals Residuals);
-
 /// <summary>
 /// Denoises a worker's slices one layer of patches at a time, and holds only that layer in memory. A layer that spans
 /// two workers is computed by both. Every voxel sums its patches in a fixed order, so the result does not depend on the
 /// tiling.
 /// </summary>
-/// <param name="used">The volumes to denoise. The others are copied.</param>
-internal sealed class LayerSweep(Tiles tiles, PatchLayout layout, DiffusionVolumes volumes, int[] used)
+/// <param name="used">The volumes to denoise.</param>
+/// <param name="result">Receives those volumes.</param>
+internal sealed class LayerSweep(Tiles tiles, PatchLayout layout, int[] used, VolumeStore result)
 {
     // Each thread borrows memory for a vector of patches, so the number of threads is limited.
     private const int MaxThreads = 16;
 
-    private readonly SliceRange own = tiles.Own(volumes.Shape.Depth);
+    private readonly SliceRange own = tiles.Own(layout.Shape.Depth);
     private readonly Field samples = tiles.NewField(layout.Shape, 1);
     private readonly Field sums = tiles.NewField(layout.Shape, 1);
-    private readonly Field noise = tiles.NewField(volumes.Shape, 1);
-    private readonly VolumeStore result = tiles.Keep(new VolumeStore(tiles, volumes.Shape, volumes.Count));
-    private readonly Residuals[] residuals = new Residuals[volumes.Shape.Depth];
+    private readonly Field noise = tiles.NewField(layout.Lattice.Shape, 1);
+
+    private readonly Residuals[] residuals = new Residuals[layout.Shape.Depth];
 
     private PatchLattice Lattice => layout.Lattice;
 
@@ -34,13 +32,19 @@ internal sealed class LayerSweep(Tiles tiles, PatchLayout layout, DiffusionVolum
         2 * Field.BytesOf(layout.Shape with { Depth = layout.Lattice.Z.Edge }, 1)
         + Math.Min(MaxThreads, layout.Lattice.Y.Count) * PatchRow.BytesOf(layout);
 
-    public Denoised Run(Action<double> progress)
+    /// <summary>The slices that are read to denoise a worker's own.</summary>
+    public static SliceRange Reach(PatchLattice lattice, SliceRange own) =>
+        Layers(lattice, own) is [_, ..] layers
+            ? new(lattice.Z.Within(layers[0]).Start, lattice.Z.Within(layers[^1]).End)
+            : own;
+
+    /// <param name="read">Reads any slice within the <see cref="Reach"/>.</param>
+    /// <returns>The standard deviation of the noise, and the sums of what was removed.</returns>
+    public (Field Noise, Residuals Residuals) Run(PlaneAccess read, Action<double> progress)
     {
         SliceRange[] all = [.. Enumerable.Range(0, Lattice.Z.Count).Select(Lattice.Z.Within)];
-        int[] layers = [.. Enumerable.Range(0, all.Length).Where(layer => all[layer].Indices.Any(own.Contains))];
-        SliceRange reach = layers is [] ? own : new(all[layers[0]].Start, all[layers[^1]].End);
-        PlaneAccess read = volumes.WithHalos(tiles, reach);
-        int loaded = reach.Start;
+        int[] layers = Layers(Lattice, own);
+        int loaded = Reach(Lattice, own).Start;
         foreach ((int index, int layer) in layers.Index())
         {
             ForEach(new(loaded, all[layer].End), z => Load(read, z));
@@ -50,8 +54,11 @@ internal sealed class LayerSweep(Tiles tiles, PatchLayout layout, DiffusionVolum
             progress((index + 1.0) / layers.Length);
         }
 
-        return new(result, noise, tiles.Reduce(residuals.Length, z => residuals[z], (a, b) => a + b));
+        return (noise, tiles.Reduce(residuals.Length, z => residuals[z], (a, b) => a + b));
     }
+
+    private static int[] Layers(PatchLattice lattice, SliceRange own) =>
+        [.. Enumerable.Range(0, lattice.Z.Count).Where(layer => lattice.Z.Within(layer).Indices.Any(own.Contains))];
 
     private void ForEach(SliceRange slices, Action<int> kernel) =>
         tiles.Compute(slices.Count, index => kernel(slices.Start + index));
@@ -79,12 +86,6 @@ internal sealed class LayerSweep(Tiles tiles, PatchLayout layout, DiffusionVolum
         {
             void Write(int index, Span<float> plane) => result.Write(used[index], z, plane);
             residuals[z] = PatchSlices.Finish(layout, samples[z], sums[z], Write, noise.Allocate(z)[0]);
-            foreach (int other in Enumerable.Range(0, volumes.Count).Except(used))
-            {
-                using var plane = new BorrowedSlice(volumes.Shape.Width, volumes.Shape.Height, 1);
-                volumes.Samples.Read(other, z, plane.Slice[0]);
-                result.Write(other, z, plane.Slice[0]);
-            }
         }
 
         samples.Free(z);
