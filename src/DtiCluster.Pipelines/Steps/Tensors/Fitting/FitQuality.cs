@@ -41,6 +41,7 @@ internal static class FitQuality
             );
         }
 
+        DriftCheck.Run(context, slices, used, shells);
         if (dropouts.Count > 0)
         {
             string places = string.Join(", ", dropouts.Take(3).Select(at => $"slice {at.Slice} of volume {at.Volume}"));
