@@ -19,7 +19,12 @@ internal sealed record RawScan
 
     public double Noise { get; init; }
 
+    public int Seed { get; init; } = 1;
+
     public string? Sidecar { get; init; }
+
+    /// <summary>The factor that scales a slice, given its volume's index in the file and its z.</summary>
+    public Func<int, int, double> Gain { get; init; } = (_, _) => 1;
 
     /// <summary>Changes a volume's signal.</summary>
     public Func<int, double, double> Corrupt { get; init; } = (_, signal) => signal;
@@ -65,12 +70,12 @@ internal sealed record RawScan
             TestScans.Inside(x, y, z) ? 1 : 0
         );
 
-        var random = new Random(1);
+        var random = new Random(Seed);
         return TestScans.WriteImage(stem + "_dwi.nii.gz", Grid, table.Length, (x, y, z, index) =>
         {
             (int volume, double b, Vec3 g) = table[index];
             double signal = TestScans.Inside(x, y, z) ? 1000 * Math.Exp(-b * g.Dot(TestScans.Tensor(x, y, z) * g)) : 50;
-            return Corrupt(volume, signal + Normal.Sample(random, 0, Noise));
+            return Corrupt(volume, Gain(index, z) * signal + Normal.Sample(random, 0, Noise));
         });
     }
 }
