@@ -109,5 +109,25 @@ public sealed class RawScanFaultTests : IDisposable
         Assert.Contains(advice, bench.Run(scan.Write(bench.Folder[name]), "save").Warnings, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void Noise_scans_that_are_listed_as_b0_are_left_out()
+    {
+        var scan = new RawScan
+        {
+            Volumes = [.. Enumerable.Range(0, 21), 0, 0],
+            Noise = 1,
+            Gain = (index, _) => index > 20 ? 0 : 1,
+        };
+
+        Results results = bench.Run(scan.Write(bench.Folder["scan"]), "save");
+
+        Assert.InRange(RawScan.TensorError(results), 0, 0.01);
+        Assert.Contains(
+            "volume 21, 22 (from 0) contains only NaN, 0 or noise",
+            results.Warnings,
+            StringComparison.Ordinal
+        );
+    }
+
     public void Dispose() => bench.Dispose();
 }

@@ -2,6 +2,7 @@ using DtiCluster.Formats.Gradients;
 using DtiCluster.Numerics.Motion;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Steps.Correcting;
+using DtiCluster.Pipelines.Steps.Tensors.Fitting;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 
@@ -72,9 +73,10 @@ internal sealed class MotionStep : CorrectionStep
     private MotionEstimate? Search(StepContext context, DiffusionVolumes volumes, Protocol protocol)
     {
         IReadOnlyList<Measurement> table = volumes.Gradients.Measurements;
+        int[] blank = BlankVolumes.Among(context.Tiles, volumes, [.. table.Select(m => m.Volume)]);
         MotionEstimate? found = MotionSearch<Field>.Run(
             context.Tiles,
-            protocol,
+            protocol.Without([.. protocol.Used.Where(k => blank.Contains(table[k].Volume))]),
             (k, z, plane) => volumes.Samples.Read(table[k].Volume, z, plane),
             context.Call.Get(MotionSetup.Outliers)
         );
