@@ -5,4 +5,7 @@ namespace DtiCluster.Storage;
 internal sealed record HeartbeatTimes(TimeSpan Interval, TimeSpan Timeout)
 {
     public static HeartbeatTimes Usual { get; } = new(TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(30));
+
+    /// <summary>The longest wait for another job's beat by the local clock, in case the storage's clock stands still.</summary>
+    public TimeSpan MaxWait => 2 * Timeout;
 }

@@ -7,32 +7,32 @@ namespace DtiCluster.FaultRun;
 /// <summary>A bucket on moto, which the nodes reach through a proxy that can fail.</summary>
 internal sealed class Bucket : IStore, IDisposable
 {
-    private readonly Moto moto = new();
+    private readonly S3Server s3 = new();
     private readonly FaultyProxy proxy;
     private readonly string name;
 
     /// <param name="host">Where the proxy listens.</param>
     public Bucket(NetworkHost host)
     {
-        name = moto.NewBucket();
-        proxy = new(moto.Port, HostSockets.Listener(host));
+        name = s3.NewBucket();
+        proxy = new(s3.Port, HostSockets.Listener(host));
     }
 
     public static bool IsPossible =>
         (Environment.GetEnvironmentVariable("PATH") ?? "")
             .Split(Path.PathSeparator)
-            .Any(folder => File.Exists(Path.Combine(folder, Moto.Program)));
+            .Any(folder => File.Exists(Path.Combine(folder, S3Server.Program)));
 
     public string Root => StoragePath.Scheme + name;
 
     /// <summary>What leads a node here.</summary>
-    public Dictionary<string, string> Variables => Moto.Variables(proxy.Url);
+    public Dictionary<string, string> Variables => S3Server.Variables(proxy.Url);
 
     /// <summary>Copies a folder in, under its own name.</summary>
     public void Upload(string folder)
     {
         foreach (string file in Directory.GetFiles(folder, "*", SearchOption.AllDirectories))
-            moto.Put($"{name}/{Path.GetRelativePath(Path.GetDirectoryName(folder)!, file)}", File.ReadAllBytes(file));
+            s3.Put($"{name}/{Path.GetRelativePath(Path.GetDirectoryName(folder)!, file)}", File.ReadAllBytes(file));
     }
 
     /// <summary>Every request meets the fault until the outage ends.</summary>
@@ -54,19 +54,19 @@ internal sealed class Bucket : IStore, IDisposable
         {
             var file = new FileInfo(Path.Combine(destination, path));
             file.Directory!.Create();
-            File.WriteAllBytes(file.FullName, moto.Get($"{name}/{output}/{path}"));
-            moto.Delete($"{name}/{output}/{path}");
+            File.WriteAllBytes(file.FullName, s3.Get($"{name}/{output}/{path}"));
+            s3.Delete($"{name}/{output}/{path}");
         }
     }
 
     public void Dispose()
     {
         proxy.Dispose();
-        moto.Dispose();
+        s3.Dispose();
     }
 
     public override string ToString() => "bucket";
 
     private IEnumerable<string> Below(string prefix) =>
-        moto.Keys(name, $"list-type=2&prefix={prefix}/").Select(key => key[(prefix.Length + 1)..]);
+        s3.Keys(name, $"list-type=2&prefix={prefix}/").Select(key => key[(prefix.Length + 1)..]);
 }

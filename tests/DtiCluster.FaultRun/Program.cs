@@ -35,7 +35,7 @@ root.SetAction(
         if (Postgres.Programs is null || !Bucket.IsPossible || !PrivateNetwork.IsPossible)
         {
             Console.Error.WriteLine(
-                $"The fault run needs Linux, root, iproute2, nftables, PostgreSQL and {Moto.Program}."
+                $"The fault run needs Linux, root, iproute2, nftables, PostgreSQL and {S3Server.Program}."
             );
             return 2;
         }

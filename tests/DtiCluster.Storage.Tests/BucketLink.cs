@@ -4,15 +4,13 @@ using DtiCluster.Storage.Buckets.Objects;
 
 namespace DtiCluster.Storage.Tests;
 
-[CollectionDefinition(nameof(MotoServer))]
-public sealed class SharedMoto : ICollectionFixture<MotoServer>;
+[CollectionDefinition(nameof(S3Fixture))]
+public sealed class SharedS3Server : ICollectionFixture<S3Fixture>;
 
-/// <summary>One node's link to moto, through a proxy of its own. The SDK's retries are off, so ours are tested.
+/// <summary>One node's link to the S3 server, through a proxy of its own. The SDK's retries are off, so ours are tested.
 /// </summary>
 internal sealed class BucketLink : IDisposable
 {
-    public const string KeyId = "DUMMYKEYID";
-
     public static readonly BucketSettings Quick = new() { FirstPause = TimeSpan.FromMilliseconds(1) };
 
     /// <summary>It gives up at the first fault.</summary>
@@ -20,10 +18,10 @@ internal sealed class BucketLink : IDisposable
 
     static BucketLink() => Environment.SetEnvironmentVariable("AWS_EC2_METADATA_DISABLED", "true");
 
-    public BucketLink(MotoServer moto, BucketSettings? settings = null)
+    public BucketLink(S3Fixture s3, BucketSettings? settings = null)
     {
-        Proxy = new(moto.Port);
-        var clients = new S3Clients(new BasicAWSCredentials(KeyId, "dummy"), () =>
+        Proxy = new(s3.Port);
+        var clients = new S3Clients(new BasicAWSCredentials(S3Signature.KeyId, S3Signature.Secret), () =>
             new() { ServiceURL = Proxy.Url, MaxErrorRetry = 0 }
         );
         Objects = new(clients, settings ?? Quick);

@@ -1,22 +1,24 @@
 using DtiCluster.Contracts;
 using DtiCluster.Storage.Buckets.Objects;
+using DtiCluster.Storage.FileSystem;
+using DtiCluster.Storage.Stamps;
 
 namespace DtiCluster.Storage.Tests;
 
-[Collection(nameof(MotoServer))]
-public sealed class BucketStorageTests(MotoServer moto)
+[Collection(nameof(S3Fixture))]
+public sealed class BucketStorageTests(S3Fixture s3)
 {
     private const int SmallestPart = 5 << 20;
 
     [SkippableFact]
     public void Keys_look_like_files_and_folders_across_pages()
     {
-        using var link = new BucketLink(moto, BucketLink.Quick with { KeysPerPage = 2 });
-        string bucket = moto.NewBucket();
+        using var link = new BucketLink(s3, BucketLink.Quick with { KeysPerPage = 2 });
+        string bucket = s3.NewBucket();
         foreach (
             string key in (string[])["d/", "d/a b+%41#?é.txt", "d/b/1", "d/b/2", "d/b.txt", "d/empty/", "d/z", "dz"]
         )
-            moto.Put($"{bucket}/{key}", []);
+            s3.Put($"{bucket}/{key}", []);
         string folder = $"s3://{bucket}/d";
 
         IReadOnlyList<string> entries = link.Storage.List(folder);
@@ -40,7 +42,7 @@ public sealed class BucketStorageTests(MotoServer moto)
     [SkippableFact]
     public void A_reader_fetches_ranges_of_one_version()
     {
-        using var link = new BucketLink(moto);
+        using var link = new BucketLink(s3);
         (string address, byte[] bytes) = Stored(1 << 20);
         using Stream stream = link.Storage.OpenRead(address);
         stream.Position = 900_000;
@@ -51,24 +53,45 @@ public sealed class BucketStorageTests(MotoServer moto)
         );
 
         string version = link.Storage.Describe(address).Version;
-        moto.Put(address[StoragePath.Scheme.Length..], new byte[bytes.Length]);
+        s3.Put(address[StoragePath.Scheme.Length..], new byte[bytes.Length]);
         stream.Position = 500_000;
         Assert.Throws<ConditionException>(() => stream.ReadByte());
         Assert.NotEqual(version, link.Storage.Describe(address).Version);
     }
 
     [SkippableFact]
+    public void An_object_is_downloaded_only_to_compare_it_with_the_hash_of_a_file()
+    {
+        using var link = new BucketLink(s3);
+        using var folder = new TempFolder();
+        (string address, byte[] bytes) = Stored(1000);
+        (string duplicate, _) = Stored(1000);
+        var stamper = new FileStamper(link.Storage, "", []);
+
+        FileStamp stamp = stamper.Stamp(address);
+        Assert.NotNull(stamper.Confirm(stamp, duplicate, mayRead: true));
+        s3.Put(duplicate[StoragePath.Scheme.Length..], new byte[bytes.Length]);
+        Assert.Null(stamper.Confirm(stamp, duplicate, mayRead: true));
+
+        File.WriteAllBytes(folder["file"], bytes);
+        FileStamp local = new FileStamper(LocalStorage.Instance, folder.Root, []).Stamp("file");
+        Assert.Null(stamper.Confirm(local, address, mayRead: false));
+        Assert.DoesNotContain(link.Proxy.Log, request => request.Method == "GET");
+        Assert.NotNull(stamper.Confirm(local, address, mayRead: true));
+    }
+
+    [SkippableFact]
     public void A_large_file_goes_up_and_is_copied_in_parts()
     {
         using var link = new BucketLink(
-            moto,
+            s3,
             BucketLink.Quick with
             {
                 PartBytes = SmallestPart,
                 CopyPartBytes = SmallestPart,
             }
         );
-        string bucket = moto.NewBucket();
+        string bucket = s3.NewBucket();
         byte[] bytes = Noise(2 * SmallestPart + 1);
         using (Stream stream = link.Storage.Create($"s3://{bucket}/a"))
             stream.Write(bytes);
@@ -86,17 +109,17 @@ public sealed class BucketStorageTests(MotoServer moto)
     [SkippableFact]
     public void An_upload_that_fails_leaves_no_object_and_no_parts()
     {
-        using var link = new BucketLink(moto, BucketLink.Impatient with { PartBytes = SmallestPart });
-        string bucket = moto.NewBucket();
+        using var link = new BucketLink(s3, BucketLink.Impatient with { PartBytes = SmallestPart });
+        string bucket = s3.NewBucket();
         link.Proxy.Rule = request => request.Target.Contains("partNumber=2") ? ProxyFault.Throttle : null;
         using (Stream stream = link.Storage.Create($"s3://{bucket}/a"))
         {
             Assert.Throws<OutageException>(() => stream.Write(new byte[2 * SmallestPart + 1]));
             link.Proxy.Rule = _ => null;
-            Assert.Equal(["a"], moto.Keys(bucket, "uploads"));
+            Assert.Equal(["a"], s3.Keys(bucket, "uploads"));
         }
 
-        Assert.Empty(moto.Keys(bucket).Concat(moto.Keys(bucket, "uploads")));
+        Assert.Empty(s3.Keys(bucket).Concat(s3.Keys(bucket, "uploads")));
     }
 
     [SkippableFact]
@@ -107,7 +130,7 @@ public sealed class BucketStorageTests(MotoServer moto)
             Stall = TimeSpan.FromMilliseconds(100),
             FirstContact = TimeSpan.FromMinutes(1),
         };
-        using var link = new BucketLink(moto, settings);
+        using var link = new BucketLink(s3, settings);
         (string address, byte[] bytes) = Stored(100_000);
         Queue<ProxyFault> faults = new([
             ProxyFault.Throttle,
@@ -127,21 +150,21 @@ public sealed class BucketStorageTests(MotoServer moto)
     [InlineData(503, "SlowDown", "answers 503 SlowDown. Check the network")]
     [InlineData(403, "InvalidAccessKeyId", "access is denied (403 InvalidAccessKeyId). Check that the keys")]
     [InlineData(404, "NoSuchBucket", "has no bucket named none")]
-    [InlineData(400, $"No {BucketLink.KeyId}", "refuses the request (400)")]
+    [InlineData(400, $"No {S3Signature.KeyId}", "refuses the request (400)")]
     public void A_refusal_has_its_cause_and_never_a_key(int status, string code, string expected)
     {
-        using var link = new BucketLink(moto, BucketLink.Impatient);
+        using var link = new BucketLink(s3, BucketLink.Impatient);
         link.Proxy.Rule = request => new ProxyFault.Refuse(status, code, request.Headers["Authorization"]);
         Exception fault = Assert.ThrowsAny<Exception>(() => link.Storage.List("s3://none/a"));
         Assert.IsType(status == 503 ? typeof(OutageException) : typeof(InputException), fault);
         Assert.Contains(expected, fault.Message);
-        Assert.DoesNotContain(BucketLink.KeyId, fault.ToString());
+        Assert.DoesNotContain(S3Signature.KeyId, fault.ToString());
     }
 
     [SkippableFact]
     public void What_is_denied_only_because_it_is_missing_is_missing()
     {
-        using var link = new BucketLink(moto);
+        using var link = new BucketLink(s3);
         (string address, _) = Stored(1);
         link.Proxy.Rule = request => request.Method == "HEAD" ? new ProxyFault.Refuse(403, "") : null;
         Assert.Equal(EntryKind.Missing, link.Storage.Describe(address[..^1]).Kind);
@@ -151,7 +174,7 @@ public sealed class BucketStorageTests(MotoServer moto)
     [SkippableFact]
     public void A_bucket_is_followed_to_its_region()
     {
-        using var link = new BucketLink(moto);
+        using var link = new BucketLink(s3);
         (string address, byte[] bytes) = Stored(10);
         link.Proxy.Rule = request =>
             request.Headers["Authorization"].Contains("/eu-north-1/")
@@ -166,7 +189,7 @@ public sealed class BucketStorageTests(MotoServer moto)
     [Fact]
     public void A_region_does_not_turn_requests_away_from_the_server_that_was_named()
     {
-        Dictionary<string, string> variables = MotoServer.Variables("http://127.0.0.1:1");
+        Dictionary<string, string> variables = S3Server.Variables("http://127.0.0.1:1");
         var before = variables.Keys.ToDictionary(name => name, Environment.GetEnvironmentVariable);
         try
         {
@@ -201,9 +224,9 @@ public sealed class BucketStorageTests(MotoServer moto)
 
     private (string Address, byte[] Bytes) Stored(int length)
     {
-        string path = $"{moto.NewBucket()}/file";
+        string path = $"{s3.NewBucket()}/file";
         byte[] bytes = Noise(length);
-        moto.Put(path, bytes);
+        s3.Put(path, bytes);
         return (StoragePath.Scheme + path, bytes);
     }
 }

@@ -6,12 +6,12 @@ using DtiCluster.Storage.Buckets.Objects;
 
 namespace DtiCluster.Storage.Tests;
 
-[Collection(nameof(MotoServer))]
-public sealed class BucketStoreTests(MotoServer moto) : ResultStoreTests, IDisposable
+[Collection(nameof(S3Fixture))]
+public sealed class BucketStoreTests(S3Fixture s3) : ResultStoreTests, IDisposable
 {
     private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(1);
 
-    private readonly Lazy<string> bucket = new(() => moto.NewBucket());
+    private readonly Lazy<string> bucket = new(() => s3.NewBucket());
     private readonly List<BucketLink> links = [];
     private IStorage? storage;
 
@@ -46,7 +46,7 @@ public sealed class BucketStoreTests(MotoServer moto) : ResultStoreTests, IDispo
     public void A_commit_that_was_cut_off_replaces_nothing_newer_and_gets_no_record()
     {
         CutOffCommit();
-        moto.Put($"{bucket.Value}/out/b.txt", "newer"u8.ToArray());
+        s3.Put($"{bucket.Value}/out/b.txt", "newer"u8.ToArray());
         using IJobSession session = Store("next").OpenSession();
         Assert.NotNull(session.TryLease(["sub-01"], out _));
         Assert.Equal("newer", Text("b.txt"));
@@ -88,11 +88,12 @@ public sealed class BucketStoreTests(MotoServer moto) : ResultStoreTests, IDispo
     [SkippableFact]
     public void Each_copy_is_conditional_on_what_was_there_and_the_record_is_last()
     {
-        moto.Put($"{bucket.Value}/out/a.txt", [1]);
+        s3.Put($"{bucket.Value}/out/a.txt", [1]);
         BucketLink link = Link();
         string before = link.Objects.Head($"{Root}/a.txt")!.ETag;
         BucketStore store = Store("job", link);
         using IJobSession session = store.OpenSession();
+        link.Proxy.Log.Clear();
         Commit(Write(store, "a.txt"), "a.txt");
         ProxiedRequest[] copies = [.. link.Proxy.Log.Where(request => request.IsCopy)];
         Assert.Equal(["a.txt", "record.json"], copies.Select(copy => Path.GetFileName(copy.Target)));
@@ -156,7 +157,7 @@ public sealed class BucketStoreTests(MotoServer moto) : ResultStoreTests, IDispo
     public void Stored_state_is_read_with_care(int format, string path, string? refusal)
     {
         void Put(string key, string text) =>
-            moto.Put($"{bucket.Value}/out/.dticluster/{key}", Encoding.UTF8.GetBytes(text));
+            s3.Put($"{bucket.Value}/out/.dticluster/{key}", Encoding.UTF8.GetBytes(text));
 
         Put("leases.json", """{"Format":1,"Leases":[{"Id":"1","JobId":"dead","Names":["sub-01"]}]}""");
         Put("work/dead/attempts/item/1/.record", "{}");
@@ -188,7 +189,7 @@ public sealed class BucketStoreTests(MotoServer moto) : ResultStoreTests, IDispo
 
     private BucketLink Link(BucketSettings? settings = null)
     {
-        links.Add(new(moto, settings));
+        links.Add(new(s3, settings));
         return links[^1];
     }
 
@@ -197,7 +198,7 @@ public sealed class BucketStoreTests(MotoServer moto) : ResultStoreTests, IDispo
     /// <summary>Of two files, the first reaches its place. Then the job ends without finishing.</summary>
     private void CutOffCommit()
     {
-        moto.Put($"{bucket.Value}/out/b.txt", "old"u8.ToArray());
+        s3.Put($"{bucket.Value}/out/b.txt", "old"u8.ToArray());
         BucketLink link = Link(BucketLink.Impatient);
         BucketStore store = Store("job", link);
         using IJobSession session = store.OpenSession();

@@ -27,17 +27,20 @@ internal abstract record ProxyFault
     /// <summary>The server carries it out, and the connection closes without a word.</summary>
     public sealed record LoseAnswer : ProxyFault;
 
+    /// <summary>The request is passed on, but an answer of 404 becomes 403, as under a policy for some prefixes.</summary>
+    public sealed record DenyIfMissing : ProxyFault;
+
     /// <summary>Half of the answer's body arrives. Then the connection closes, or falls silent.</summary>
     public sealed record CutBody(bool Stalls) : ProxyFault;
 }
 
 /// <summary>
-/// An HTTP proxy in front of a port on loopback, which fails as its rule says. It passes on one request at a time, since
-/// moto does not check a condition and write in one step.
+/// An HTTP proxy in front of a port on loopback, which fails as its rule says. It passes requests on to moto one
+/// at a time, since moto does not check a condition and write in one step.
 /// </summary>
 internal sealed class FaultyProxy : IDisposable
 {
-    private static readonly SemaphoreSlim OneAtATime = new(1);
+    private static readonly SemaphoreSlim Turns = new(S3Server.IsMinio ? int.MaxValue : 1);
 
     private readonly TcpListener listener;
     private readonly int serverPort;
@@ -116,13 +119,18 @@ internal sealed class FaultyProxy : IDisposable
             NetworkStream stream = client.GetStream();
             (ProxiedRequest request, byte[] body) = Read(new BufferedStream(stream), stream);
             Log.Enqueue(request);
+            string[] before = [.. request.Headers.Values];
             ProxyFault? fault = Rule(request);
+            if (!request.Headers.Values.SequenceEqual(before))
+                S3Signature.Sign(request.Method, request.Target, request.Headers);
             byte[] answer = fault switch
             {
                 ProxyFault.Refuse refusal => Answer(request, refusal),
                 ProxyFault.Stall => [],
                 _ => PassOn(request, body),
             };
+            if (fault is ProxyFault.DenyIfMissing && Encoding.Latin1.GetString(answer).Split(' ', 3) is [_, "404", ..])
+                answer = Answer(request, new(403, "AccessDenied"));
             int bodyBytes = answer.Length - answer.AsSpan().IndexOf(EndOfHead) - EndOfHead.Length;
             if (fault is not ProxyFault.LoseAnswer)
                 stream.Write(answer.AsSpan(..^(fault is ProxyFault.CutBody ? bodyBytes / 2 : 0)));
@@ -138,7 +146,7 @@ internal sealed class FaultyProxy : IDisposable
     private byte[] PassOn(ProxiedRequest request, byte[] body)
     {
         string headers = string.Concat(request.Headers.Select(header => $"{header.Key}: {header.Value}\r\n"));
-        OneAtATime.Wait();
+        Turns.Wait();
         try
         {
             using var server = new TcpClient("127.0.0.1", serverPort) { NoDelay = true };
@@ -147,14 +155,17 @@ internal sealed class FaultyProxy : IDisposable
                 .. Encoding.Latin1.GetBytes($"{request.Method} {request.Target} HTTP/1.0\r\n{headers}\r\n"),
                 .. body,
             ]);
-            server.Client.Shutdown(SocketShutdown.Send);
+
+            // Moto waits for the end of the input, which MinIO takes for a cancelled request.
+            if (!S3Server.IsMinio)
+                server.Client.Shutdown(SocketShutdown.Send);
             using var answer = new MemoryStream();
             stream.CopyTo(answer);
             return answer.ToArray();
         }
         finally
         {
-            OneAtATime.Release();
+            Turns.Release();
         }
     }
 }

@@ -57,6 +57,7 @@ internal sealed class BucketAttempt(ObjectClient objects, string root, string fo
         Action<Stream, IReadOnlyList<FileStamp>> writeRecord
     )
     {
+        ServerProbe.RunOnce(objects, root);
         (AttemptState? before, Expected asRead) = state.Read();
         if (before is not { Phase: Phase.Open })
             throw new StaleAttemptException();
@@ -78,14 +79,12 @@ internal sealed class BucketAttempt(ObjectClient objects, string root, string fo
     /// <summary>Drops an open attempt, or finishes the copies of one that has won. Its objects may then go.</summary>
     public void Settle()
     {
-        while (true)
-        {
-            (AttemptState? found, Expected asRead) = state.Read();
-            if (found is { Phase: Phase.Won })
-                Publish(found.Copies, CopyIfLacking);
-            if (found is not { Phase: Phase.Open } || state.TryWrite(new(Phase.Dropped, []), asRead))
-                return;
-        }
+        ServerProbe.RunOnce(objects, root);
+        if (
+            state.Update(found => found is { Phase: Phase.Open } ? new(Phase.Dropped, []) : null) is
+            { Phase: Phase.Won } won
+        )
+            Publish(won.Copies, CopyIfLacking);
     }
 
     /// <summary>Where something newer has taken a file's place, the record stays away, and so the item is redone.

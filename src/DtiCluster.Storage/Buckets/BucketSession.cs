@@ -9,8 +9,7 @@ internal sealed record LeaseTable(IReadOnlyList<Lease> Leases) : Versioned;
 /// <summary>Every job's leases stand in one object, .dticluster/leases.json, which conditional writes change.</summary>
 internal sealed class BucketSession : IJobSession
 {
-    private const int LongestPauseMilliseconds = 50;
-    private const int MostDoublings = 6;
+    private const int MaxTakeovers = 3;
 
     private readonly ObjectClient objects;
     private readonly string root;
@@ -24,6 +23,7 @@ internal sealed class BucketSession : IJobSession
         this.root = root;
         this.work = work;
         table = new(objects, $"{root}/{IResultStore.Hidden}/leases.json", BucketJson.Default.LeaseTable);
+        ServerProbe.Run(objects, root);
         work.Create();
         heartbeat = new(objects, work, times);
     }
@@ -34,6 +34,7 @@ internal sealed class BucketSession : IJobSession
 
         // Results get copied to file systems that ignore letter case.
         var wanted = new HashSet<string>(names, StringComparer.OrdinalIgnoreCase);
+        Dictionary<string, int> takeovers = [];
         while (true)
         {
             work.CheckStillOurs();
@@ -50,6 +51,13 @@ internal sealed class BucketSession : IJobSession
             var other = new JobPrefix(objects, root, rival.JobId);
             if (heartbeat.IsAlive(other))
                 return null;
+
+            if ((takeovers[rival.Id] = takeovers.GetValueOrDefault(rival.Id) + 1) > MaxTakeovers)
+                throw new InputException(
+                    root,
+                    "the server still shows a dead job's lease after it was removed",
+                    "Check for a cache in front of the server, or write the results to a folder."
+                );
 
             // A job that has released its lease meanwhile may only be moving to another node.
             if (LeasesOf(other) is var held && held.Contains(rival.Id))
@@ -82,18 +90,13 @@ internal sealed class BucketSession : IJobSession
     private void Release(string[] ids) => Change(leases => [.. leases.ExceptBy(ids, lease => lease.Id)]);
 
     /// <param name="change">Adds or removes leases, or returns as many as it was given to leave them alone.</param>
-    private void Change(Func<IReadOnlyList<Lease>, IReadOnlyList<Lease>> change)
-    {
-        for (int tries = 0; ; tries++)
+    private void Change(Func<IReadOnlyList<Lease>, IReadOnlyList<Lease>> change) =>
+        table.Update(found =>
         {
-            (LeaseTable? found, Expected asRead) = table.Read();
             IReadOnlyList<Lease> before = found?.Leases ?? [];
             IReadOnlyList<Lease> after = change(before);
-            if (after.Count == before.Count || table.TryWrite(new(after), asRead))
-                return;
-            Thread.Sleep(Random.Shared.Next(LongestPauseMilliseconds << Math.Min(tries, MostDoublings)));
-        }
-    }
+            return after.Count == before.Count ? null : new(after);
+        });
 
     private sealed class Granted(BucketSession session, string id) : ILease
     {

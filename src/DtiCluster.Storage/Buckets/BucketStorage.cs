@@ -12,7 +12,7 @@ internal sealed class BucketStorage(ObjectClient objects) : IStorage
     {
         string address = StoragePath.Full(path);
         bool isBucket = StoragePath.Parent(address) is null;
-        if (!isBucket && objects.Head(address) is { } file)
+        if (!isBucket && FindObject(address) is { } file)
             return new(EntryKind.File, file.Length, file.Version, file.ETag.Trim('"'));
         return new(objects.First(address + '/') is not null || isBucket ? EntryKind.Folder : EntryKind.Missing);
     }
@@ -50,4 +50,19 @@ internal sealed class BucketStorage(ObjectClient objects) : IStorage
 
     /// <summary>Of one object.</summary>
     public void Delete(string path) => objects.Delete(StoragePath.Full(path));
+
+    private StoredObject? FindObject(string address)
+    {
+        try
+        {
+            return objects.Head(address);
+        }
+        catch (InputException)
+        {
+            // A policy for "study/*" denies everything about the key "study" itself, which is then a folder or nothing.
+            if (objects.MayList(address) || !objects.MayList(address + '/'))
+                throw;
+            return null;
+        }
+    }
 }

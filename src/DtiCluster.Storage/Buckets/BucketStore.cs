@@ -53,8 +53,11 @@ internal sealed class BucketStore(ObjectClient objects, string root, string jobI
         string unfinished = $"{work.Address}/{UniqueName.New()}{Path.GetExtension(path)}";
         try
         {
-            using (Stream stream = new ObjectWriter(objects, unfinished))
+            MultipartUpload.RestartOnConflict(() =>
+            {
+                using Stream stream = new ObjectWriter(objects, unfinished);
                 write(stream);
+            });
             work.CheckStillOurs();
             if (objects.Head(unfinished) is not { } stored || !objects.Copy(unfinished, stored, Within(root, path)))
                 throw IResultStore.TakenOver(root);

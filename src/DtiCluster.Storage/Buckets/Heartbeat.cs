@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text;
 using DtiCluster.Contracts;
 using DtiCluster.Storage.Buckets.Objects;
@@ -41,12 +42,15 @@ internal sealed class Heartbeat : IDisposable
     {
         ListedObject[] Beats() => [.. objects.Below(job.Sessions).Where(beat => beat.Address != own)];
 
+        var waited = Stopwatch.StartNew();
         ListedObject[] first = Beats();
         for (ListedObject[] last = first; last.Length > 0; last = Beats())
         {
             if (last.ExceptBy(first.Select(beat => beat.ETag), beat => beat.ETag).Any())
                 return true;
-            if (Now - last.Max(beat => beat.Written) >= times.Timeout)
+
+            // This machine's clock ends the wait if the server's does not advance.
+            if (Now - last.Max(beat => beat.Written) >= times.Timeout || waited.Elapsed >= times.MaxWait)
                 break;
             Thread.Sleep(times.Interval / 4);
         }

@@ -19,21 +19,7 @@ internal sealed class JobPrefix(ObjectClient objects, string root, string jobId)
 
     public static string PathOf(string jobId) => $"{IResultStore.Hidden}/work/{jobId}";
 
-    /// <summary>Writes the marker, and finds out with it whether the server heeds conditions.</summary>
-    public void Create()
-    {
-        byte[] content = [(byte)'\n'];
-        objects.Put(Marker, content);
-        if (objects.Put(Marker, content, Expected.Nothing) || objects.Put(Marker, content, new("\"0\"")))
-        {
-            objects.Delete(Marker);
-            throw new InputException(
-                root,
-                "the server ignores conditional writes, so two jobs could overwrite each other's results",
-                "Update it to a version that heeds If-Match and If-None-Match, or write the results to a folder."
-            );
-        }
-    }
+    public void Create() => objects.Put(Marker, new([(byte)'\n']));
 
     public void CheckStillOurs()
     {
@@ -52,8 +38,12 @@ internal sealed class JobPrefix(ObjectClient objects, string root, string jobId)
     public void Clear(string folder)
     {
         string[] addresses = [.. objects.Below(folder).Select(found => found.Address)];
-        foreach (string state in addresses.Where(address => Path.GetFileName(address) == BucketAttempt.StateName))
+        string[] states = [.. addresses.Where(address => Path.GetFileName(address) == BucketAttempt.StateName)];
+        foreach (string state in states)
             new BucketAttempt(objects, root, StoragePath.Parent(state)!).Settle();
-        Together.ForEach(addresses, objects.Delete);
+
+        // MinIO lets If-Match pass where the object is missing. A stale attempt that wins so must find nothing to copy.
+        Together.ForEach([.. addresses.Except(states)], objects.Delete);
+        Together.ForEach(states, objects.Delete);
     }
 }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace DtiCluster.Storage.FileSystem;
 
 /// <summary>
@@ -62,10 +64,11 @@ internal sealed class SignOfLife : IDisposable
                 && (heldLock is null || !entries.Contains(LockBeside(path)))
             ),
         ];
+        var waited = Stopwatch.StartNew();
         DateTime? first = doubtful.Max(files.WrittenAt);
         for (
             DateTime? last = first;
-            last is not null && Now - last < times.Timeout;
+            last is not null && Now - last < times.Timeout && waited.Elapsed < times.MaxWait;
             last = doubtful.Max(files.WrittenAt)
         )
         {

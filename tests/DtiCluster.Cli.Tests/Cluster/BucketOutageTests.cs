@@ -4,15 +4,15 @@ using DtiCluster.Testing.Nodes;
 namespace DtiCluster.Cli.Tests.Cluster;
 
 [Collection(nameof(Cluster))]
-public sealed class BucketOutageTests(MotoServer moto) : IClassFixture<MotoServer>
+public sealed class BucketOutageTests(S3Fixture s3) : IClassFixture<S3Fixture>
 {
     [SkippableFact]
     public async Task A_node_waits_for_its_bucket_and_so_does_a_submission()
     {
-        string root = $"s3://{moto.NewBucket()}";
-        using var proxy = new FaultyProxy(moto.Port) { Rule = _ => new ProxyFault.LoseAnswer() };
+        string root = $"s3://{s3.NewBucket()}";
+        using var proxy = new FaultyProxy(s3.Port) { Rule = _ => new ProxyFault.LoseAnswer() };
         using var cluster = new LoopbackCluster(Child.Product, root);
-        foreach ((string name, string value) in Moto.Variables(proxy.Url))
+        foreach ((string name, string value) in S3Server.Variables(proxy.Url))
             cluster.Variables[name] = value;
         cluster.Variables["AWS_MAX_ATTEMPTS"] = "1";
 

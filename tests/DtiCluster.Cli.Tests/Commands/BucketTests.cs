@@ -10,20 +10,20 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Cli.Tests.Commands;
 
-/// <summary>The program with s3:// in place of its paths, on moto.</summary>
-public sealed class BucketTests : IClassFixture<MotoServer>, IDisposable
+/// <summary>The program with s3:// in place of its paths, on an S3 server.</summary>
+public sealed class BucketTests : IClassFixture<S3Fixture>, IDisposable
 {
     private const string Pipeline =
         "steps:\n  - transform reference=../bids/sub-01/dwi/sub-01_dwi.nii.gz\n  - maps names=fa\n  - template\n";
 
     private static readonly string[] KeyNames = ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN"];
 
-    private readonly MotoServer moto;
+    private readonly S3Fixture s3;
     private readonly TempFolder folder = new();
 
-    public BucketTests(MotoServer moto)
+    public BucketTests(S3Fixture s3)
     {
-        this.moto = moto;
+        this.s3 = s3;
         new PhantomFiles(LocalStorage.Instance).WriteCohort(
             folder["in/bids"],
             new DiffusionPhantom(new Shape(20, 24, 12)) { Volumes = 13 },
@@ -39,8 +39,8 @@ public sealed class BucketTests : IClassFixture<MotoServer>, IDisposable
     public void A_run_through_faults_gives_the_results_of_files_and_shows_no_key()
     {
         string bucket = Upload(isPublic: false);
-        using var proxy = new FaultyProxy(moto.Port);
-        Dictionary<string, string> variables = MotoServer.Variables(proxy.Url);
+        using var proxy = new FaultyProxy(s3.Port);
+        Dictionary<string, string> variables = S3Server.Variables(proxy.Url);
         variables["AWS_MAX_ATTEMPTS"] = "1";
         int requests = 0;
         proxy.Rule = request =>
@@ -63,14 +63,14 @@ public sealed class BucketTests : IClassFixture<MotoServer>, IDisposable
         Assert.Contains($"s3://{bucket}/out/report.html", printed, StringComparison.Ordinal);
         Assert.Contains("2 skipped", Run(0, variables, command), StringComparison.Ordinal);
 
-        foreach (string key in moto.Keys(bucket).Where(key => key.StartsWith("out/", StringComparison.Ordinal)))
+        foreach (string key in s3.Keys(bucket).Where(key => key.StartsWith("out/", StringComparison.Ordinal)))
         {
-            byte[] bytes = moto.Get($"{bucket}/{key}");
+            byte[] bytes = s3.Get($"{bucket}/{key}");
             File.WriteAllBytes(folder[key], bytes);
             printed += Encoding.Latin1.GetString(bytes);
         }
 
-        Assert.All(KeyNames, name => Assert.DoesNotContain(variables[name], printed, StringComparison.Ordinal));
+        Assert.DoesNotContain("DUMMY", printed, StringComparison.Ordinal);
         Assert.False(Directory.Exists(folder["out/.dticluster/work"]));
         Assert.False(LoadsSdk(variables, "run", "in/bids", "local", "--pipeline", "in/lists/steps.yaml"));
 
@@ -79,10 +79,60 @@ public sealed class BucketTests : IClassFixture<MotoServer>, IDisposable
     }
 
     [SkippableFact]
+    public void A_run_succeeds_on_a_server_with_every_known_quirk()
+    {
+        string bucket = Upload(isPublic: false);
+        Func<ProxiedRequest, ProxyFault?> policy = ServerQuirks.AllowsOnly("bids/", "out/");
+        using var proxy = new FaultyProxy(s3.Port)
+        {
+            Rule = request =>
+                ServerQuirks.LacksConditionalCopies(request)
+                ?? ServerQuirks.RejectsQuotedETags(request)
+                ?? policy(request),
+        };
+        string[] command = ["run", $"s3://{bucket}/bids", $"s3://{bucket}/out", "--step", "maps names=fa"];
+
+        Assert.Contains("2 done", Run(0, S3Server.Variables(proxy.Url), command), StringComparison.Ordinal);
+        Assert.Contains("2 skipped", Run(0, S3Server.Variables(proxy.Url), command), StringComparison.Ordinal);
+    }
+
+    [SkippableFact]
+    public void A_profile_from_aws_login_gets_its_credentials_from_the_aws_command()
+    {
+        Skip.If(OperatingSystem.IsWindows(), "The stand-in for the aws command is a shell script.");
+        using var proxy = new FaultyProxy(s3.Port);
+        Dictionary<string, string> variables = S3Server.Variables(proxy.Url);
+        Array.ForEach(KeyNames, name => variables.Remove(name));
+        variables["AWS_PROFILE"] = "console";
+        variables["PATH"] = $"{folder["bin"]}:{Environment.GetEnvironmentVariable("PATH")}";
+        folder.Write(
+            ".aws/config",
+            "[profile console]\nlogin_session = arn:aws:iam::000000000000:user/a\nregion = us-east-1\n"
+        );
+        string aws = folder.Write(
+            "bin/aws",
+            $$"""
+            #!/bin/sh
+            [ "$AWS_PROFILE $*" = "console configure export-credentials --format process" ] && [ ! -e expired ] || exit 253
+            echo '{"Version": 1, "AccessKeyId": "{{S3Signature.KeyId}}", "SecretAccessKey": "{{S3Signature.Secret}}"}'
+            """
+        );
+        if (!OperatingSystem.IsWindows())
+            File.SetUnixFileMode(aws, UnixFileMode.UserRead | UnixFileMode.UserExecute);
+        string[] command = ["run", $"s3://{Upload(isPublic: false)}/bids", "out", "--dry-run"];
+
+        Run(0, variables, command);
+        Assert.Contains(S3Signature.KeyId, proxy.Log.First().Headers["Authorization"], StringComparison.Ordinal);
+
+        folder.Write("expired", "");
+        Assert.Contains("run `aws login`", Run(2, variables, command), StringComparison.Ordinal);
+    }
+
+    [SkippableFact]
     public void A_public_bucket_is_read_without_keys_and_a_private_one_asks_for_them()
     {
-        using var proxy = new FaultyProxy(moto.Port);
-        Dictionary<string, string> variables = MotoServer.Variables(proxy.Url);
+        using var proxy = new FaultyProxy(s3.Port);
+        Dictionary<string, string> variables = S3Server.Variables(proxy.Url);
         Array.ForEach(KeyNames, name => variables.Remove(name));
         string plain = folder["in/bids/sub-01/dwi/sub-01_dwi.nii"];
         using (var packed = new GZipStream(File.OpenRead(plain + ".gz"), CompressionMode.Decompress))
@@ -104,9 +154,9 @@ public sealed class BucketTests : IClassFixture<MotoServer>, IDisposable
 
     private string Upload(bool isPublic)
     {
-        string bucket = moto.NewBucket(isPublic);
+        string bucket = s3.NewBucket(isPublic);
         foreach (string path in Directory.GetFiles(folder["in"], "*", SearchOption.AllDirectories))
-            moto.Put($"{bucket}/{Path.GetRelativePath(folder["in"], path)}", File.ReadAllBytes(path), isPublic);
+            s3.Put($"{bucket}/{Path.GetRelativePath(folder["in"], path)}", File.ReadAllBytes(path), isPublic);
         return bucket;
     }
 

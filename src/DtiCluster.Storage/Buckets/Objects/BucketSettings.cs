@@ -31,4 +31,7 @@ internal sealed record BucketSettings
 
     /// <summary>The same for a server that has not answered yet, or not since it was last given up.</summary>
     public TimeSpan FirstContact { get; init; } = TimeSpan.FromSeconds(5);
+
+    /// <summary>How long a conditional write is retried while other jobs keep changing the object first.</summary>
+    public TimeSpan ContentionTime { get; init; } = TimeSpan.FromMinutes(10);
 }

@@ -7,6 +7,8 @@ namespace DtiCluster.Storage.Buckets.Objects;
 /// <summary>An object that is put together from parts. It appears when it is completed, and else not at all.</summary>
 internal sealed class MultipartUpload : IDisposable
 {
+    private const int MaxStarts = 4;
+
     private readonly Requests requests;
     private readonly string address;
     private readonly string id;
@@ -34,6 +36,23 @@ internal sealed class MultipartUpload : IDisposable
 
     private int NextNumber => parts.Count + 1;
 
+    /// <summary>Repeats a whole upload after a conflict, since the server then no longer accepts its parts.</summary>
+    public static void RestartOnConflict(Action upload)
+    {
+        for (int start = 1; ; start++)
+        {
+            try
+            {
+                upload();
+                return;
+            }
+            catch (UploadConflictException) when (start < MaxStarts)
+            {
+                // The next upload gets a new id.
+            }
+        }
+    }
+
     public void Add(ArraySegment<byte> bytes)
     {
         UploadPartResponse part = requests.Send(
@@ -57,7 +76,7 @@ internal sealed class MultipartUpload : IDisposable
     }
 
     /// <param name="cost">It is allowed the time that sending so many bytes would be.</param>
-    public void AddCopy(string sourceKey, long start, long count, long cost)
+    public CopyPartResponse AddCopy(string sourceKey, long start, long count, long cost)
     {
         CopyPartResponse part = requests.Send(
             address,
@@ -79,22 +98,28 @@ internal sealed class MultipartUpload : IDisposable
             cost
         );
         parts.Add(new(NextNumber, part.ETag));
+        return part;
     }
 
     public void Complete(Expected? expected = null)
     {
-        requests.Send(address, (client, bucket, key, stalled) => client.CompleteMultipartUploadAsync(
-                new()
-                {
-                    BucketName = bucket,
-                    Key = key,
-                    UploadId = id,
-                    PartETags = parts,
-                    IfMatch = expected?.ETag,
-                    IfNoneMatch = expected?.IfNoneMatch,
-                },
-                stalled
-            ));
+        requests.Send(
+            address,
+            (client, bucket, key, stalled) =>
+                client.CompleteMultipartUploadAsync(
+                    new()
+                    {
+                        BucketName = bucket,
+                        Key = key,
+                        UploadId = id,
+                        PartETags = parts,
+                        IfMatch = expected?.ETag,
+                        IfNoneMatch = expected?.IfNoneMatch,
+                    },
+                    stalled
+                ),
+            completesUpload: true
+        );
         isComplete = true;
     }
 

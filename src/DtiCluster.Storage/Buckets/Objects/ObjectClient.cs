@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Globalization;
 using Amazon.S3.Model;
 
@@ -34,13 +35,18 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
 
     public Requests Requests { get; } = new(clients, settings);
 
+    /// <summary>The dialects of the buckets that have been probed, by name.</summary>
+    public ConcurrentDictionary<string, ServerDialect> Dialects { get; } = [];
+
     /// <summary>Null if there is none.</summary>
     public StoredObject? Head(string address)
     {
         try
         {
-            GetObjectMetadataResponse found = Requests.Send(address, (client, bucket, key, stalled) =>
-                client.GetObjectMetadataAsync(bucket, key, stalled)
+            GetObjectMetadataResponse found = Existing(address, () =>
+                Requests.Send(address, (client, bucket, key, stalled) =>
+                    client.GetObjectMetadataAsync(bucket, key, stalled)
+                )
             );
             return new(found.ContentLength, found.ETag, found.Metadata[VersionHeader] ?? found.ETag.Trim('"'));
         }
@@ -48,13 +54,19 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
         {
             return null;
         }
+    }
+
+    /// <summary>Whether the credentials may list the keys that start with a prefix.</summary>
+    public bool MayList(string prefix)
+    {
+        try
+        {
+            First(prefix);
+            return true;
+        }
         catch (InputException)
         {
-            // Where keys may list only some prefixes, S3 denies what is missing. A listing also tells more of a
-            // refusal, since its answer has a body.
-            if (First(address) == address)
-                throw;
-            return null;
+            return false;
         }
     }
 
@@ -69,36 +81,40 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
         Pages(folder + '/', "/", settings.KeysPerPage).Select(entry => entry.Address);
 
     /// <summary>Fills the buffer from that offset on, as far as the object goes.</summary>
-    /// <param name="etag">If not null, it must still be this one.</param>
     /// <returns>The bytes read, and the whole object's length.</returns>
-    public (int Count, long Length, string ETag) Read(string address, long offset, Memory<byte> buffer, string? etag) =>
-        Requests.Send(
-            address,
-            async (client, bucket, key, stalled) =>
-            {
-                var request = new GetObjectRequest
+    public (int Count, long Length, string ETag) Read(string address, long offset, Memory<byte> buffer) =>
+        Existing(address, () => Requests.Send(
+                address,
+                async (client, bucket, key, stalled) =>
                 {
-                    BucketName = bucket,
-                    Key = key,
-                    ByteRange = new(offset, offset + buffer.Length - 1),
-                    EtagToMatch = etag,
-                };
-                using GetObjectResponse response = await client.GetObjectAsync(request, stalled);
-                string? whole = response.ContentRange?.Split('/')[^1];
-                if (response.ContentLength > buffer.Length || (whole is null && offset > 0))
-                    throw new InputException(address, "the server ignores ranges of bytes", "Use another server.");
-                int count = (int)response.ContentLength;
-                await response.ResponseStream.ReadExactlyAsync(buffer[..count], stalled);
-                return (count, whole is null ? count : long.Parse(whole, CultureInfo.InvariantCulture), response.ETag);
-            },
-            buffer.Length
-        );
+                    var request = new GetObjectRequest
+                    {
+                        BucketName = bucket,
+                        Key = key,
+                        ByteRange = new(offset, offset + buffer.Length - 1),
+                    };
+                    using GetObjectResponse response = await client.GetObjectAsync(request, stalled);
+                    string? whole = response.ContentRange?.Split('/')[^1];
+                    if (response.ContentLength > buffer.Length || (whole is null && offset > 0))
+                        throw new InputException(address, "the server ignores ranges of bytes", "Use another server.");
+                    int count = (int)response.ContentLength;
+                    await response.ResponseStream.ReadExactlyAsync(buffer[..count], stalled);
+                    return (
+                        count,
+                        whole is null ? count : long.Parse(whole, CultureInfo.InvariantCulture),
+                        response.ETag
+                    );
+                },
+                buffer.Length
+            ));
 
     /// <returns>False if something other than the expected was there.</returns>
-    public bool Put(string address, ArraySegment<byte> bytes, Expected? expected = null)
+    public bool Put(string address, ArraySegment<byte> bytes, Expected? expected = null, ServerDialect? dialect = null)
     {
         string version = UniqueName.New();
-        return Write(address, version, () => Requests.Send(
+        Expected? condition = (dialect ?? DialectOf(address)).ForUpload(expected);
+        PutObjectResponse Upload() =>
+            Requests.Send(
                 address,
                 (client, bucket, key, stalled) =>
                     client.PutObjectAsync(
@@ -108,27 +124,38 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
                             Key = key,
                             InputStream = new MemoryStream(bytes.Array!, bytes.Offset, bytes.Count),
                             UseChunkEncoding = false,
-                            IfMatch = expected?.ETag,
-                            IfNoneMatch = expected?.IfNoneMatch,
+                            IfMatch = condition?.ETag,
+                            IfNoneMatch = condition?.IfNoneMatch,
                             Metadata = { [VersionHeader] = version },
                         },
                         stalled
                     ),
                 bytes.Count
-            ));
+            );
+        return Write(address, version, () => _ = condition?.ETag is null ? Upload() : Existing(address, Upload));
     }
 
     /// <summary>Within a bucket, and without the data leaving the server.</summary>
     /// <returns>False if the source is gone, or something other than the expected was at the destination.</returns>
-    public bool Copy(string source, StoredObject stored, string destination, Expected? expected = null) =>
-        Write(destination, stored.Version, () =>
+    public bool Copy(
+        string source,
+        StoredObject stored,
+        string destination,
+        Expected? expected = null,
+        ServerDialect? dialect = null
+    )
+    {
+        dialect ??= DialectOf(destination);
+        return Write(destination, stored.Version, () =>
         {
-            string sourceKey = StoragePath.Split(source).Key;
             if (stored.Length > settings.CopyPartBytes)
-                CopyInParts(sourceKey, stored, destination, expected);
+                MultipartUpload.RestartOnConflict(() =>
+                    CopyInParts(source, stored, destination, dialect.ForUpload(expected))
+                );
             else
-                CopyWhole(sourceKey, stored, destination, expected);
+                Existing(source, () => CopyWhole(source, stored, destination, dialect.ForCopy(expected)));
         });
+    }
 
     /// <summary>Nothing there is no fault.</summary>
     public void Delete(string address)
@@ -158,7 +185,29 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
         }
     }
 
-    private void CopyWhole(string sourceKey, StoredObject stored, string destination, Expected? expected) =>
+    private ServerDialect DialectOf(string address) =>
+        Dialects.GetValueOrDefault(StoragePath.Split(address).Bucket, ServerDialect.Standard);
+
+    /// <summary>
+    /// Sends a request that needs an object to exist. Under a policy that allows listing only some prefixes, a server
+    /// answers 403 in place of 404, so a listing decides what a refusal means. If the listing is refused too, its error
+    /// is the more informative one, since the answer to HEAD has no body.
+    /// </summary>
+    private T Existing<T>(string address, Func<T> request)
+    {
+        try
+        {
+            return request();
+        }
+        catch (InputException)
+        {
+            if (First(address) == address)
+                throw;
+            throw new FileNotFoundException($"{address} is not there.");
+        }
+    }
+
+    private CopyObjectResponse CopyWhole(string source, StoredObject stored, string destination, Expected? expected) =>
         Requests.Send(
             destination,
             (client, bucket, key, stalled) =>
@@ -166,7 +215,7 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
                     new()
                     {
                         SourceBucket = bucket,
-                        SourceKey = sourceKey,
+                        SourceKey = StoragePath.Split(source).Key,
                         DestinationBucket = bucket,
                         DestinationKey = key,
                         IfMatch = expected?.ETag,
@@ -177,22 +226,34 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
             stored.Length / CopySpeedUp
         );
 
-    private void CopyInParts(string sourceKey, StoredObject stored, string destination, Expected? expected)
+    private void CopyInParts(string source, StoredObject stored, string destination, Expected? expected)
     {
         using var upload = new MultipartUpload(Requests, destination, stored.Version);
         for (long start = 0; start < stored.Length; start += settings.CopyPartBytes)
         {
             long count = Math.Min(settings.CopyPartBytes, stored.Length - start);
-            upload.AddCopy(sourceKey, start, count, count / CopySpeedUp);
+            Existing(source, () => upload.AddCopy(StoragePath.Split(source).Key, start, count, count / CopySpeedUp));
         }
 
-        upload.Complete(expected);
+        try
+        {
+            upload.Complete(expected);
+        }
+        catch (UnsupportedRequestException) when (expected is not null)
+        {
+            // No probe covers this, since only an object of several megabytes can be copied in parts. The parts are
+            // independent of their source by now, so a stale attempt is fenced off only if the source is checked again.
+            if (Head(source) is null || Head(destination)?.ETag.Trim('"') != expected.ETag?.Trim('"'))
+                throw new ConditionException(destination);
+            upload.Complete();
+        }
     }
 
     private IEnumerable<ListedObject> Pages(string prefix, string? delimiter, int keysPerPage)
     {
         string top = $"{StoragePath.Scheme}{StoragePath.Split(prefix).Bucket}/";
         string? next = null;
+        HashSet<string> tokens = [];
         do
         {
             ListObjectsV2Response page = Requests.Send(prefix, (client, bucket, key, stalled) =>
@@ -213,6 +274,8 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
             foreach (string folder in page.CommonPrefixes ?? [])
                 yield return new(top + folder);
             next = page.IsTruncated == true ? page.NextContinuationToken : null;
+            if (next is not null && !tokens.Add(next))
+                throw new InputException(prefix, "the server repeats a page of its listing", "Use another server.");
         } while (next is not null);
     }
 }

@@ -91,9 +91,9 @@ internal sealed class ObjectReader : Stream
         Release();
         range = ArrayPool<byte>.Shared.Rent(count);
         rangeStart = Position;
-        (int read, long whole, string etag) = objects.Read(address, Position, range.AsMemory(0, count), ETag);
+        (int read, long whole, string etag) = objects.Read(address, Position, range.AsMemory(0, count));
 
-        // In case the server ignores the condition.
+        // Compared here and not by If-Match, which servers spell differently or ignore.
         if (ETag is not null && etag != ETag)
             throw new ConditionException(address);
         (rangeLength, length, ETag) = (read, whole, etag);

@@ -25,11 +25,13 @@ internal sealed class Requests(S3Clients clients, BucketSettings settings)
     private volatile bool isAnswering;
 
     /// <summary>
-    /// Throws <see cref="FileNotFoundException"/> or <see cref="ConditionException"/> for those answers, an
-    /// <see cref="InputException"/> for any other refusal, and an <see cref="OutageException"/> once it gives up.
+    /// Throws <see cref="FileNotFoundException"/> for 404, <see cref="ConditionException"/> for 412,
+    /// <see cref="UnsupportedRequestException"/> for 501, an <see cref="InputException"/> for any other refusal, and an
+    /// <see cref="OutageException"/> when the time for retries is up.
     /// </summary>
     /// <param name="bytes">The data that travel, for which it allows time.</param>
-    public T Send<T>(string address, Request<T> request, long bytes = 0)
+    /// <param name="completesUpload">If so, a conflict is an <see cref="UploadConflictException"/>, and is not retried.</param>
+    public T Send<T>(string address, Request<T> request, long bytes = 0, bool completesUpload = false)
     {
         (string bucket, string key) = StoragePath.Split(address);
         TimeSpan allowed = settings.Stall + TimeSpan.FromSeconds(bytes / SlowestBytesPerSecond);
@@ -54,6 +56,8 @@ internal sealed class Requests(S3Clients clients, BucketSettings settings)
                 }
 
                 isAnswering = true;
+                if (completesUpload && refusal.StatusCode == HttpStatusCode.Conflict)
+                    throw new UploadConflictException(address);
                 trouble = IsPassing(refusal) ? $"answers {Code(refusal)}" : throw Explain(address, bucket, refusal);
             }
             catch (Exception) when (stalled.IsCancellationRequested)
@@ -65,12 +69,13 @@ internal sealed class Requests(S3Clients clients, BucketSettings settings)
             {
                 trouble = cause;
             }
-            catch (Exception fault) when (fault is AmazonClientException or AmazonServiceException)
+            catch (Exception fault)
+                when (fault is AmazonClientException or AmazonServiceException or ProcessAWSCredentialException)
             {
                 throw new InputException(
                     address,
                     "the AWS SDK could not get or renew its keys, or make the request",
-                    "Check that `aws s3 ls` works here; after single sign-on, run `aws sso login` again."
+                    "Check that `aws s3 ls` works here; if your session has expired, run `aws login` or `aws sso login` again."
                 );
             }
 
@@ -119,6 +124,8 @@ internal sealed class Requests(S3Clients clients, BucketSettings settings)
             { StatusCode: HttpStatusCode.NotFound } => new FileNotFoundException($"{address} is not there."),
             { StatusCode: HttpStatusCode.PreconditionFailed or HttpStatusCode.RequestedRangeNotSatisfiable } =>
                 new ConditionException(address),
+            { StatusCode: HttpStatusCode.NotImplemented } or { ErrorCode: "NotImplemented" } =>
+                new UnsupportedRequestException(address),
             { ErrorCode: "InvalidObjectState" } => new InputException(address, "it is archived", "Restore it first."),
             { ErrorCode: "RequestTimeTooSkewed" } => new InputException(
                 address,
@@ -140,6 +147,3 @@ internal sealed class Requests(S3Clients clients, BucketSettings settings)
             ),
         };
 }
-
-/// <summary>An object is not as a conditional request expected it.</summary>
-internal sealed class ConditionException(string address) : IOException($"{address} has changed meanwhile.");

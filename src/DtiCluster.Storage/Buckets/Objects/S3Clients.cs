@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using Amazon;
 using Amazon.Runtime;
-using Amazon.Runtime.Credentials;
 using Amazon.S3;
 
 namespace DtiCluster.Storage.Buckets.Objects;
@@ -22,7 +21,7 @@ internal sealed class S3Clients(AWSCredentials keys, Func<AmazonS3Config> config
         Uri.TryCreate(configure().ServiceURL, UriKind.Absolute, out Uri? server) ? server.Authority : "Amazon S3";
 
     /// <summary>With the server, region and keys that the SDK's variables and files give.</summary>
-    public static S3Clients FromEnvironment() => new(FindKeys(), Configure);
+    public static S3Clients FromEnvironment() => new(Credentials.Find(Configure()), Configure);
 
     public IAmazonS3 For(string bucket) => clients.GetOrAdd(regions.GetValueOrDefault(bucket, ""), Create);
 
@@ -59,25 +58,6 @@ internal sealed class S3Clients(AWSCredentials keys, Func<AmazonS3Config> config
                 "this or another setting of the AWS SDK is not valid",
                 "Write a server like https://s3.example.org, and check ~/.aws/config."
             );
-        }
-    }
-
-    /// <summary>Where there are none, requests go unsigned, which public buckets allow.</summary>
-    private static AWSCredentials FindKeys()
-    {
-        try
-        {
-            return DefaultAWSCredentialsIdentityResolver.GetCredentials(Configure());
-        }
-        catch (Exception fault) when (fault is not InputException)
-        {
-            return Environment.GetEnvironmentVariable("AWS_PROFILE") is { Length: > 0 } profile
-                ? throw new InputException(
-                    $"AWS_PROFILE={profile}",
-                    "that profile gives no keys",
-                    "Check its name in ~/.aws/config, or leave the variable out for a public bucket."
-                )
-                : new AnonymousAWSCredentials();
         }
     }
 
