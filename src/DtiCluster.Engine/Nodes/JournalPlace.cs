@@ -9,6 +9,8 @@ internal sealed class JournalPlace
 {
     private const string Example = "Write it like Host=db;Database=dticluster;Username=dticluster;Password=secret.";
 
+    private const string FileName = "journal.db";
+
     private JournalPlace(string? folder, string connection)
     {
         Folder = folder;
@@ -34,7 +36,7 @@ internal sealed class JournalPlace
                 folder,
                 new SqliteConnectionStringBuilder
                 {
-                    DataSource = Path.Combine(folder, "journal.db"),
+                    DataSource = Path.Combine(folder, FileName),
                     Pooling = false,
                 }.ConnectionString
             );
@@ -52,6 +54,41 @@ internal sealed class JournalPlace
             when (fault is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
         {
             throw new InputException("--state", "it is not a valid PostgreSQL connection string", Example);
+        }
+    }
+
+    /// <summary>
+    /// Opens an SQLite journal for writing once, so that a coordinator that could accept no job never reports ready.
+    /// PostgreSQL is not checked, since a database server may well start after the coordinator.
+    /// </summary>
+    public void CheckUsable()
+    {
+        if (Folder is null)
+            return;
+        try
+        {
+            using var connection = new SqliteConnection(Connection);
+            connection.Open();
+            using SqliteCommand write = connection.CreateCommand();
+            write.CommandText = "BEGIN IMMEDIATE; CREATE TABLE probe (id); ROLLBACK;";
+            write.ExecuteNonQuery();
+        }
+        catch (SqliteException fault)
+        {
+            throw new InputException(
+                Path.Combine(Folder, FileName),
+                $"the journal cannot be used ({fault.Message.TrimEnd('.')})",
+                "Give a --state folder on a local disk that you may write to, or move a damaged journal away."
+            );
+        }
+        catch (TypeInitializationException fault)
+            when (fault.GetBaseException() is DllNotFoundException or BadImageFormatException)
+        {
+            throw new InputException(
+                "--state",
+                "the SQLite library that comes with the program cannot be loaded",
+                "On Linux it needs glibc 2.28 or later. Reinstall the program, or give a PostgreSQL connection string."
+            );
         }
     }
 }

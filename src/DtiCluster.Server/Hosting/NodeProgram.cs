@@ -33,6 +33,7 @@ internal static class NodeProgram
         Ports.Check(web.BindAddress, settings.Address.Port, "--port");
         Ports.Check(web.BindAddress, web.Port, "--http-port");
         using IDisposable? journal = settings.Journal?.Folder is { } folder ? LockJournal(folder) : null;
+        settings.Journal?.CheckUsable();
         using var transport = new TileClient(web.Certificates);
         string origin = $"{web.Scheme}://{settings.Address with { Port = web.Port }}";
         string tileUrl = origin + TileRoutes.Prefix;
