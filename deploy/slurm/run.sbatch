@@ -11,8 +11,9 @@ subjects=$1
 shift
 options=(--threads "${SLURM_CPUS_PER_TASK:-1}")
 
-# --memory is for voxels, and the runtime needs the rest.
-[[ ${SLURM_MEM_PER_NODE:-0} == 0 ]] || options+=(--memory "$((SLURM_MEM_PER_NODE * 2 / 3))M")
+# .NET limits its heap to three quarters of the job's memory, and needs 512 MB of that besides the voxels' --memory.
+granted=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * ${SLURM_CPUS_ON_NODE:-1}))}
+((granted == 0)) || options+=(--memory "$((granted > 1024 ? granted * 3 / 4 - 512 : granted / 4))M")
 if [[ -n $subjects ]]; then
   mapfile -t labels < <(awk -v n="$SLURM_ARRAY_TASK_COUNT" -v i="$SLURM_ARRAY_TASK_ID" '(NR - 1) % n == i' "$subjects")
   options+=(--participant-label "${labels[@]}")

@@ -12,8 +12,9 @@ folder=$1
 [[ -f $folder/seed ]] || { echo "The coordinator is not running."; exit; }
 mapfile -t options <"$folder/roots"
 
-# --memory is for voxels, and the runtime needs the rest.
-[[ ${SLURM_MEM_PER_NODE:-0} == 0 ]] || options+=(--memory "$((SLURM_MEM_PER_NODE * 2 / 3))M")
+# .NET limits its heap to three quarters of the job's memory, and needs 512 MB of that besides the voxels' --memory.
+granted=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * ${SLURM_CPUS_ON_NODE:-1}))}
+((granted == 0)) || options+=(--memory "$((granted > 1024 ? granted * 3 / 4 - 512 : granted / 4))M")
 
 # Jobs that share a machine get different ports.
 port=$((20000 + SLURM_JOB_ID % 6000 * 2))
