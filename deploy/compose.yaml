@@ -9,7 +9,7 @@ x-node: &node
   volumes:
     # Scratch for large scans, on disk: a tmpfs would count as memory.
     - /tmp
-    # The same path inside as outside, so that `dticluster submit` on this machine names what the nodes see.
+    # The path is the same inside and outside, so that the paths given to `dticluster submit` are valid on the nodes.
     - ${DATA:?Set DATA to the full path of a folder for scans and results}:${DATA}
     - ./secrets:/etc/dticluster:ro
 

@@ -10,7 +10,7 @@ scrape_configs:
     tls_config:
       ca_file: ca.crt
       server_name: dticluster
-    # Compose gives a service's name the address of each of its containers.
+    # Compose resolves a service's name to the addresses of all its containers.
     dns_sd_configs:
       - names: [dticluster, worker]
         type: A

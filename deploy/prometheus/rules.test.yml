@@ -69,4 +69,4 @@ tests:
           - exp_labels: { severity: critical, namespace: study }
             exp_annotations:
               summary: No coordinator has reported a backlog for five minutes.
-              description: Most of the coordinators must be up, and must reach the database.
+              description: A majority of the coordinators must be up, and must reach the database.

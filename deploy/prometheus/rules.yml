@@ -42,4 +42,4 @@ groups:
           severity: critical
         annotations:
           summary: No coordinator has reported a backlog for five minutes.
-          description: Most of the coordinators must be up, and must reach the database.
+          description: A majority of the coordinators must be up, and must reach the database.

@@ -5,7 +5,7 @@
 #SBATCH --time=12:00:00
 #SBATCH --no-requeue
 # Starts a coordinator, asks for workers, and runs one job. deploy/slurm/cluster submits it.
-# Arguments: the folder that it made, the number of workers, then those of submit.
+# Arguments: the run's folder, the number of workers, then the arguments of submit.
 set -euo pipefail
 
 # Worker jobs are short, so that they fit gaps in the queue. Each is replaced when it ends, up to this many jobs per worker.
@@ -29,7 +29,7 @@ worker_name=dticluster-worker-$SLURM_JOB_ID
 mapfile -t roots <"$folder/roots"
 mapfile -t sbatch <"$folder/sbatch"
 
-# SQLite wants a local disk. The journal need not last, since the output folder knows what is done.
+# SQLite needs a local disk. The journal can be temporary, since the output folder records what is done.
 state=$(mktemp -d)
 "$dticluster" certificates "$folder/secrets" --name "$host" >/dev/null
 "$dticluster" node --role coordinator --host "$host" --port "$port" --http-port $((port + 1)) --state "$state" \

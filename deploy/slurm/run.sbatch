@@ -3,8 +3,8 @@
 #SBATCH --cpus-per-task=4
 #SBATCH --mem=8G
 #SBATCH --time=4:00:00
-# One `dticluster run`, within what Slurm has granted. deploy/slurm/array submits it.
-# Arguments: a file of subjects, of which a task takes its share, or '' for all; then those of run.
+# Runs `dticluster run` within the job's allocation. deploy/slurm/array submits it.
+# Arguments: a file of subjects, which the array's tasks divide, or '' for all; then the arguments of run.
 set -euo pipefail
 
 subjects=$1

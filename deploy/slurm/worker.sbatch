@@ -4,7 +4,7 @@
 #SBATCH --mem=8G
 #SBATCH --time=1:00:00
 #SBATCH --signal=B:TERM@90
-# A worker, until its time is up, it is cancelled, or its coordinator ends. The coordinator submits it, and so may you.
+# Runs a worker until its time limit, its cancellation or the end of its coordinator. You may submit more by hand.
 # Argument: the folder that deploy/slurm/cluster made.
 set -euo pipefail
 

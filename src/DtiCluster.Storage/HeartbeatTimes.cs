@@ -1,11 +1,13 @@
 namespace DtiCluster.Storage;
 
-/// <param name="Interval">Between two beats.</param>
-/// <param name="Timeout">After so long without one, a job counts as dead.</param>
+/// <param name="Interval">The time between two heartbeats.</param>
+/// <param name="Timeout">The time without a heartbeat after which a job is considered dead.</param>
 internal sealed record HeartbeatTimes(TimeSpan Interval, TimeSpan Timeout)
 {
-    public static HeartbeatTimes Usual { get; } = new(TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(30));
+    public static HeartbeatTimes Default { get; } = new(TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(30));
 
-    /// <summary>The longest wait for another job's beat by the local clock, in case the storage's clock stands still.</summary>
+    /// <summary>
+    /// The maximum wait for another job's heartbeat by the local clock, in case the storage's clock does not advance.
+    /// </summary>
     public TimeSpan MaxWait => 2 * Timeout;
 }

@@ -3,8 +3,8 @@ using DtiCluster.Contracts;
 namespace DtiCluster.Storage;
 
 /// <summary>
-/// How one job writes into its output folder, from any node. A file appears whole or not at all, and nothing can be
-/// written once another job has taken this one's leases over. Paths are relative to the folder.
+/// One job's write access to its output folder, from any node. A file appears atomically, and nothing can be written
+/// once another job has taken over this job's leases. Paths are relative to the output folder.
 /// </summary>
 internal interface IResultStore
 {
@@ -16,7 +16,9 @@ internal interface IResultStore
     static InputException TakenOver(string root) =>
         new(root, "this job's work folder is gone: another job took over, or it was deleted", "Run the job again.");
 
-    /// <summary>Shows other jobs that this one is alive, until the session is disposed or the process ends.</summary>
+    /// <summary>
+    /// Signals to other jobs that this one is alive, until the session is disposed or the process ends.
+    /// </summary>
     IJobSession OpenSession();
 
     /// <summary>
@@ -29,12 +31,14 @@ internal interface IResultStore
     /// <summary>Drops every attempt at the item.</summary>
     void Abort(string item);
 
-    /// <summary>Writes one file by itself, and flushes it to disk.</summary>
+    /// <summary>Writes a single file atomically, and flushes it to disk.</summary>
     void Put(string path, Action<Stream> write);
 
     void Delete(string path);
 
-    /// <summary>The path for a file that only this job's nodes read, and that goes when the job has finished.</summary>
+    /// <summary>
+    /// Returns the path of a note: a file that only this job's nodes read, and that is deleted when the job finishes.
+    /// </summary>
     string NotePath(string name);
 }
 
@@ -45,7 +49,7 @@ internal interface IJobSession : IDisposable
     /// Leases all of these names or none, such as those of the job's scans. A dead job's leases are taken over, which
     /// fences off its attempts. A lease lasts until it is released or the job has finished.
     /// </summary>
-    /// <param name="taken">If the result is null: a name that a live job has leased.</param>
+    /// <param name="taken">If the result is null, one of the names that a live job has leased.</param>
     ILease? TryLease(IReadOnlyCollection<string> names, out string taken);
 
     /// <summary>
@@ -59,7 +63,7 @@ internal interface ILease
     void Release();
 }
 
-/// <summary>The files of one attempt at an item, which nobody sees before they are committed.</summary>
+/// <summary>The files of one attempt at an item. They are invisible until they are committed.</summary>
 internal interface IAttempt
 {
     /// <summary>Whether no later attempt or other job has fenced this one off.</summary>
@@ -70,7 +74,8 @@ internal interface IAttempt
     Stream OpenRead(string name);
 
     /// <summary>
-    /// Flushes every file to disk. The node that wrote them calls it, since it may be the one that caches them.
+    /// Flushes every file to disk. The node that wrote the files must call this, since they may still be in its page
+    /// cache.
     /// </summary>
     void Flush();
 
@@ -78,7 +83,7 @@ internal interface IAttempt
     /// Moves flushed files into place, and then writes their record. Throws <see cref="StaleAttemptException"/> unless
     /// this is the latest attempt.
     /// </summary>
-    /// <param name="paths">Where the files go. Each ends in the name under which it was created.</param>
+    /// <param name="paths">The destinations. Each ends in the name under which its file was created.</param>
     /// <param name="writeRecord">Receives the files' stamps, without hashes. It may be called more than once.</param>
     void Commit(IReadOnlyList<string> paths, string recordPath, Action<Stream, IReadOnlyList<FileStamp>> writeRecord);
 }

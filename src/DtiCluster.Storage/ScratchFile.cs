@@ -3,8 +3,8 @@ using Microsoft.Win32.SafeHandles;
 namespace DtiCluster.Storage;
 
 /// <summary>
-/// Room on this node's own disk, in the folder that TMPDIR names, for what does not fit in memory. Any number of
-/// threads may read and write it. It goes when it is disposed, or with the process.
+/// A temporary file in TMPDIR, for data that does not fit in memory. Any number of threads may read and write it. It is
+/// deleted when it is disposed or the process ends.
 /// </summary>
 internal sealed class ScratchFile : IDisposable
 {
@@ -24,7 +24,7 @@ internal sealed class ScratchFile : IDisposable
                 windows ? FileOptions.DeleteOnClose : FileOptions.None
             );
 
-            // Without a name, nothing is left even after kill -9.
+            // An unlinked file leaves nothing behind, even after kill -9.
             if (!windows)
                 File.Delete(path);
         }
@@ -60,6 +60,6 @@ internal sealed class ScratchFile : IDisposable
         new(
             Path.GetTempPath(),
             $"a large scan cannot be unpacked there ({fault.Message.Split(" : ")[0].TrimEnd('.')})",
-            "Set TMPDIR to a folder on a disk with room."
+            "Set TMPDIR to a folder on a disk with enough free space."
         );
 }

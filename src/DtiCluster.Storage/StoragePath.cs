@@ -3,8 +3,9 @@ using System.Text.RegularExpressions;
 namespace DtiCluster.Storage;
 
 /// <summary>
-/// Paths that may be addresses, s3://bucket/key. <see cref="Path"/> takes an address for a relative path and joins its
-/// two slashes, so it serves only for names and extensions, and to append a relative path.
+/// Operations on paths that may be addresses of the form s3://bucket/key. <see cref="Path"/> treats an address as a
+/// relative path and merges its two slashes, so it is suitable only for names, extensions and appending a relative
+/// path.
 /// </summary>
 internal static partial class StoragePath
 {
@@ -12,7 +13,9 @@ internal static partial class StoragePath
 
     public static bool IsAddress(string path) => path.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>The key is empty for the bucket itself. On Windows, <see cref="Path"/> appends with a backslash.
+    /// <summary>
+    /// Splits an address into its bucket and key, which is empty for the bucket itself. It accepts the backslashes that
+    /// <see cref="Path"/> adds on Windows.
     /// </summary>
     public static (string Bucket, string Key) Split(string address)
     {
@@ -28,26 +31,28 @@ internal static partial class StoragePath
             );
     }
 
-    /// <summary>The full path, without . and .., of one that may be relative to the working folder.</summary>
-    public static string Full(string path) => IsAddress(path) ? Normal(path) : Path.GetFullPath(path);
+    /// <summary>Resolves a path against the working folder, and removes . and .. segments.</summary>
+    public static string Full(string path) => IsAddress(path) ? Normalise(path) : Path.GetFullPath(path);
 
-    /// <summary>The same for one that may be relative to that folder.</summary>
+    /// <summary>Resolves a path against a folder, and removes . and .. segments.</summary>
     public static string Full(string path, string folder) =>
         IsAddress(path) || IsAddress(folder) ? Full(Combine(folder, path)) : Path.GetFullPath(path, folder);
 
-    /// <summary>A path that is full already stays as it is.</summary>
+    /// <summary>Appends a relative path to a folder. An absolute path is returned unchanged.</summary>
     public static string Combine(string folder, string path) =>
         IsAddress(path) || Path.IsPathRooted(path) ? path
         : IsAddress(folder) ? $"{folder.TrimEnd('/')}/{path.Replace(Path.DirectorySeparatorChar, '/')}"
         : Path.Combine(folder, path);
 
-    /// <summary>Null for a bucket, as for the top of a file system.</summary>
+    /// <summary>Returns the parent folder, or null for a bucket or a file system's root.</summary>
     public static string? Parent(string? path) =>
         path is null || !IsAddress(path) ? Path.GetDirectoryName(path)
         : path.LastIndexOfAny(['/', Path.DirectorySeparatorChar]) is var last && last >= Scheme.Length ? path[..last]
         : null;
 
-    /// <summary>The names that lead from a folder down to a path; null if the path is not within it.</summary>
+    /// <summary>
+    /// Returns the segments that lead from a folder down to a path, or null if the path is outside it.
+    /// </summary>
     public static string[]? Way(string folder, string path)
     {
         if (IsAddress(folder) != IsAddress(path))
@@ -58,7 +63,7 @@ internal static partial class StoragePath
             : way;
     }
 
-    private static string Normal(string address)
+    private static string Normalise(string address)
     {
         (string bucket, string key) = Split(address);
         List<string> names = [bucket];

@@ -7,13 +7,14 @@ namespace DtiCluster.Storage.Tests;
 [CollectionDefinition(nameof(S3Fixture))]
 public sealed class SharedS3Server : ICollectionFixture<S3Fixture>;
 
-/// <summary>One node's link to the S3 server, through a proxy of its own. The SDK's retries are off, so ours are tested.
+/// <summary>
+/// One node's connection to the S3 server, through its own proxy. The SDK's retries are off, so that ours are tested.
 /// </summary>
 internal sealed class BucketLink : IDisposable
 {
-    public static readonly BucketSettings Quick = new() { FirstPause = TimeSpan.FromMilliseconds(1) };
+    public static readonly BucketSettings Quick = new() { FirstRetryDelay = TimeSpan.FromMilliseconds(1) };
 
-    /// <summary>It gives up at the first fault.</summary>
+    /// <summary>Settings that give up after the first failure.</summary>
     public static readonly BucketSettings Impatient = Quick with { RetryTime = default, FirstContact = default };
 
     static BucketLink() => Environment.SetEnvironmentVariable("AWS_EC2_METADATA_DISABLED", "true");

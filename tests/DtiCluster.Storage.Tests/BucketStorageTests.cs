@@ -8,7 +8,7 @@ namespace DtiCluster.Storage.Tests;
 [Collection(nameof(S3Fixture))]
 public sealed class BucketStorageTests(S3Fixture s3)
 {
-    private const int SmallestPart = 5 << 20;
+    private const int MinPartBytes = 5 << 20;
 
     [SkippableFact]
     public void Keys_look_like_files_and_folders_across_pages()
@@ -81,18 +81,18 @@ public sealed class BucketStorageTests(S3Fixture s3)
     }
 
     [SkippableFact]
-    public void A_large_file_goes_up_and_is_copied_in_parts()
+    public void A_large_file_is_uploaded_and_copied_in_parts()
     {
         using var link = new BucketLink(
             s3,
             BucketLink.Quick with
             {
-                PartBytes = SmallestPart,
-                CopyPartBytes = SmallestPart,
+                PartBytes = MinPartBytes,
+                CopyPartBytes = MinPartBytes,
             }
         );
         string bucket = s3.NewBucket();
-        byte[] bytes = Noise(2 * SmallestPart + 1);
+        byte[] bytes = Noise(2 * MinPartBytes + 1);
         using (Stream stream = link.Storage.Create($"s3://{bucket}/a"))
             stream.Write(bytes);
         Entry before = link.Storage.Describe($"s3://{bucket}/a");
@@ -109,12 +109,12 @@ public sealed class BucketStorageTests(S3Fixture s3)
     [SkippableFact]
     public void An_upload_that_fails_leaves_no_object_and_no_parts()
     {
-        using var link = new BucketLink(s3, BucketLink.Impatient with { PartBytes = SmallestPart });
+        using var link = new BucketLink(s3, BucketLink.Impatient with { PartBytes = MinPartBytes });
         string bucket = s3.NewBucket();
         link.Proxy.Rule = request => request.Target.Contains("partNumber=2") ? ProxyFault.Throttle : null;
         using (Stream stream = link.Storage.Create($"s3://{bucket}/a"))
         {
-            Assert.Throws<OutageException>(() => stream.Write(new byte[2 * SmallestPart + 1]));
+            Assert.Throws<OutageException>(() => stream.Write(new byte[2 * MinPartBytes + 1]));
             link.Proxy.Rule = _ => null;
             Assert.Equal(["a"], s3.Keys(bucket, "uploads"));
         }
@@ -123,7 +123,7 @@ public sealed class BucketStorageTests(S3Fixture s3)
     }
 
     [SkippableFact]
-    public void Throttling_stalls_and_broken_answers_are_outlasted()
+    public void Requests_survive_throttling_stalls_and_truncated_responses()
     {
         BucketSettings settings = BucketLink.Quick with
         {
@@ -151,7 +151,7 @@ public sealed class BucketStorageTests(S3Fixture s3)
     [InlineData(403, "InvalidAccessKeyId", "access is denied (403 InvalidAccessKeyId). Check that the keys")]
     [InlineData(404, "NoSuchBucket", "has no bucket named none")]
     [InlineData(400, $"No {S3Signature.KeyId}", "refuses the request (400)")]
-    public void A_refusal_has_its_cause_and_never_a_key(int status, string code, string expected)
+    public void An_error_names_its_cause_and_never_a_credential(int status, string code, string expected)
     {
         using var link = new BucketLink(s3, BucketLink.Impatient);
         link.Proxy.Rule = request => new ProxyFault.Refuse(status, code, request.Headers["Authorization"]);
@@ -162,7 +162,7 @@ public sealed class BucketStorageTests(S3Fixture s3)
     }
 
     [SkippableFact]
-    public void What_is_denied_only_because_it_is_missing_is_missing()
+    public void A_403_for_a_missing_key_is_treated_as_missing()
     {
         using var link = new BucketLink(s3);
         (string address, _) = Stored(1);
@@ -185,9 +185,9 @@ public sealed class BucketStorageTests(S3Fixture s3)
         Assert.Equal(3, link.Proxy.Log.Count);
     }
 
-    /// <summary>It asks the SDK where a request would go, and sends none.</summary>
+    /// <summary>This test asks the SDK for a request's endpoint, and sends nothing.</summary>
     [Fact]
-    public void A_region_does_not_turn_requests_away_from_the_server_that_was_named()
+    public void Setting_a_region_does_not_override_the_endpoint()
     {
         Dictionary<string, string> variables = S3Server.Variables("http://127.0.0.1:1");
         var before = variables.Keys.ToDictionary(name => name, Environment.GetEnvironmentVariable);

@@ -9,7 +9,7 @@ namespace DtiCluster.Storage.Tests;
 [Collection(nameof(S3Fixture))]
 public sealed class BucketStoreTests(S3Fixture s3) : ResultStoreTests, IDisposable
 {
-    private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan MaxWait = TimeSpan.FromMinutes(1);
 
     private readonly Lazy<string> bucket = new(() => s3.NewBucket());
     private readonly List<BucketLink> links = [];
@@ -26,9 +26,9 @@ public sealed class BucketStoreTests(S3Fixture s3) : ResultStoreTests, IDisposab
     [SkippableTheory]
     [InlineData("job")]
     [InlineData("next")]
-    public void Whoever_finds_a_commit_cut_off_finishes_it(string finder)
+    public void An_interrupted_commit_is_completed_by_the_job_that_finds_it(string finder)
     {
-        CutOffCommit();
+        InterruptCommit();
         Assert.Equal(("new", "old"), (Text("a.txt"), Text("b.txt")));
         Assert.DoesNotContain("record.json", Files());
 
@@ -43,9 +43,9 @@ public sealed class BucketStoreTests(S3Fixture s3) : ResultStoreTests, IDisposab
     }
 
     [SkippableFact]
-    public void A_commit_that_was_cut_off_replaces_nothing_newer_and_gets_no_record()
+    public void An_interrupted_commit_replaces_nothing_newer_and_gets_no_record()
     {
-        CutOffCommit();
+        InterruptCommit();
         s3.Put($"{bucket.Value}/out/b.txt", "newer"u8.ToArray());
         using IJobSession session = Store("next").OpenSession();
         Assert.NotNull(session.TryLease(["sub-01"], out _));
@@ -53,11 +53,11 @@ public sealed class BucketStoreTests(S3Fixture s3) : ResultStoreTests, IDisposab
         Assert.DoesNotContain("record.json", Files());
     }
 
-    /// <summary>It is held at the write that would make it the winner, or at its first copy.</summary>
+    /// <summary>The commit is delayed at the write that would make it the winner, or at its first copy.</summary>
     [SkippableTheory]
     [InlineData("/.state")]
     [InlineData("/out/a.txt")]
-    public async Task A_commit_that_wakes_up_late_publishes_nothing(string heldAt)
+    public async Task A_delayed_stale_commit_publishes_nothing(string heldAt)
     {
         BucketLink slow = Link();
         BucketStore first = Store("job", slow);
@@ -70,12 +70,12 @@ public sealed class BucketStoreTests(S3Fixture s3) : ResultStoreTests, IDisposab
             if (request.Method == "PUT" && request.Target.EndsWith(heldAt, StringComparison.Ordinal))
             {
                 held.TrySetResult();
-                released.Task.Wait(LongestWait);
+                released.Task.Wait(MaxWait);
             }
             return null;
         };
         Task late = Task.Run(() => Commit(attempt, "a.txt"));
-        await held.Task.WaitAsync(LongestWait);
+        await held.Task.WaitAsync(MaxWait);
 
         Commit(Write(Store("job"), "a.txt"), "a.txt");
         string record = VersionOf("record.json");
@@ -84,7 +84,7 @@ public sealed class BucketStoreTests(S3Fixture s3) : ResultStoreTests, IDisposab
         Assert.Equal(("new", record), (Text("a.txt"), VersionOf("record.json")));
     }
 
-    /// <summary>Moto ignores these conditions, so the requests themselves are looked at.</summary>
+    /// <summary>Moto ignores these conditions, so the test inspects the requests.</summary>
     [SkippableFact]
     public void Each_copy_is_conditional_on_what_was_there_and_the_record_is_last()
     {
@@ -120,7 +120,7 @@ public sealed class BucketStoreTests(S3Fixture s3) : ResultStoreTests, IDisposab
     }
 
     [SkippableFact]
-    public void A_stale_worker_takes_its_uploads_away()
+    public void A_stale_worker_deletes_its_uploads()
     {
         IResultStore store = Store("job");
         using IJobSession session = store.OpenSession();
@@ -154,7 +154,7 @@ public sealed class BucketStoreTests(S3Fixture s3) : ResultStoreTests, IDisposab
     [InlineData(1, "record.json", null)]
     [InlineData(1, "../record.json", "outside it")]
     [InlineData(2, "record.json", "a newer DtiCluster")]
-    public void Stored_state_is_read_with_care(int format, string path, string? refusal)
+    public void Stored_state_is_validated(int format, string path, string? refusal)
     {
         void Put(string key, string text) =>
             s3.Put($"{bucket.Value}/out/.dticluster/{key}", Encoding.UTF8.GetBytes(text));
@@ -195,8 +195,10 @@ public sealed class BucketStoreTests(S3Fixture s3) : ResultStoreTests, IDisposab
 
     private string VersionOf(string path) => Storage.Describe($"{Root}/{path}").Version;
 
-    /// <summary>Of two files, the first reaches its place. Then the job ends without finishing.</summary>
-    private void CutOffCommit()
+    /// <summary>
+    /// Interrupts a commit of two files after the first has been copied, and ends the job without finishing it.
+    /// </summary>
+    private void InterruptCommit()
     {
         s3.Put($"{bucket.Value}/out/b.txt", "old"u8.ToArray());
         BucketLink link = Link(BucketLink.Impatient);

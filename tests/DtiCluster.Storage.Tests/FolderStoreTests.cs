@@ -29,7 +29,7 @@ public abstract class FolderStoreTests(bool hasLocks) : ResultStoreTests, IDispo
     }
 
     [Fact]
-    public void A_lock_that_only_another_machine_sees_does_not_pass_for_a_dead_jobs()
+    public void A_node_local_lock_of_another_machine_does_not_mark_its_job_as_dead()
     {
         using IJobSession elsewhere = Store("elsewhere", new WatchedDisk(locks: false)).OpenSession();
         elsewhere.TryLease(["sub-01"], out _);

@@ -3,7 +3,7 @@ using DtiCluster.Contracts;
 
 namespace DtiCluster.Storage.Tests;
 
-/// <summary>What every result store promises. Each kind of store derives from this.</summary>
+/// <summary>The guarantees of every result store. The tests of each kind of store derive from this class.</summary>
 public abstract class ResultStoreTests
 {
     private protected static readonly HeartbeatTimes Quick = new(
@@ -15,7 +15,7 @@ public abstract class ResultStoreTests
 
     protected abstract string Root { get; }
 
-    /// <summary>What an output folder keeps of the bookkeeping when all jobs have finished.</summary>
+    /// <summary>The bookkeeping files that remain in an output folder when all jobs have finished.</summary>
     protected virtual string[] Kept => [];
 
     protected virtual int LeaseRounds => 10;
@@ -82,7 +82,7 @@ public abstract class ResultStoreTests
         using IJobSession successor = Store("next", Quick with { Timeout = TimeSpan.FromMilliseconds(300) })
             .OpenSession();
 
-        // A beat that was under way may pass for life once.
+        // A heartbeat that was already in flight can make the job look alive once.
         ILease? lease = successor.TryLease(["sub-01"], out _) ?? successor.TryLease(["sub-01"], out _);
         freeze(false);
         Assert.NotNull(lease);
@@ -108,7 +108,7 @@ public abstract class ResultStoreTests
     }
 
     [SkippableFact]
-    public void Of_many_that_ask_at_once_exactly_one_gets_the_lease()
+    public void Exactly_one_of_many_concurrent_requests_gets_the_lease()
     {
         HeartbeatTimes times = Quick with { Interval = 3 * Quick.Interval };
         IJobSession[] sessions = [.. Enumerable.Range(0, 8).Select(job => Store($"{job}", times).OpenSession())];
@@ -143,7 +143,7 @@ public abstract class ResultStoreTests
 
     private protected abstract IResultStore Store(string job, HeartbeatTimes? times = null);
 
-    /// <param name="freeze">Stops its heartbeat, as if the process had been suspended, or lets it go on.</param>
+    /// <param name="freeze">Stops or resumes the job's heartbeat, as if its process were suspended.</param>
     private protected abstract IResultStore Freezable(string job, out Action<bool> freeze);
 
     protected string Text(string path)

@@ -10,7 +10,7 @@ internal sealed class WatchedDisk(bool locks) : IFileSystem
 
     public ConcurrentQueue<string> Log { get; } = [];
 
-    /// <summary>As if the process had been killed: its heartbeat stops, and its files stay.</summary>
+    /// <summary>Simulates a killed process: its heartbeat stops, and its files remain.</summary>
     public bool IsFrozen { get; set; }
 
     public Entry Describe(string path) => disk.Describe(path);
@@ -39,7 +39,7 @@ internal sealed class WatchedDisk(bool locks) : IFileSystem
 
     public DateTime? WrittenAt(string path) => disk.WrittenAt(path);
 
-    /// <summary>Without locks, as .NET behaves when flock fails.</summary>
+    /// <summary>Without locks, this always succeeds, as .NET does when flock fails.</summary>
     public IDisposable? TryLock(string path) => locks ? disk.TryLock(path) : disk.Create(path);
 
     public bool IsLocked(string path) => locks && disk.IsLocked(path);

@@ -12,25 +12,25 @@ internal sealed record ProxiedRequest(string Method, string Target, Dictionary<s
     public bool IsCopy => Headers.ContainsKey("x-amz-copy-source");
 }
 
-/// <summary>What becomes of a request instead of its answer.</summary>
+/// <summary>A fault that the proxy injects in place of a normal response.</summary>
 internal abstract record ProxyFault
 {
     public static ProxyFault Throttle { get; } = new Refuse(503, "SlowDown");
 
-    /// <param name="Header">One more line of the answer.</param>
+    /// <param name="Header">An additional header line of the response.</param>
     public sealed record Refuse(int Status, string Code, string Message = "", string Header = "Server: proxy")
         : ProxyFault;
 
-    /// <summary>It is never passed on, and never answered.</summary>
+    /// <summary>The request is neither forwarded nor answered.</summary>
     public sealed record Stall : ProxyFault;
 
-    /// <summary>The server carries it out, and the connection closes without a word.</summary>
+    /// <summary>The server executes the request, but the connection closes without a response.</summary>
     public sealed record LoseAnswer : ProxyFault;
 
     /// <summary>The request is passed on, but an answer of 404 becomes 403, as under a policy for some prefixes.</summary>
     public sealed record DenyIfMissing : ProxyFault;
 
-    /// <summary>Half of the answer's body arrives. Then the connection closes, or falls silent.</summary>
+    /// <summary>Half of the response body arrives, and then the connection closes or stalls.</summary>
     public sealed record CutBody(bool Stalls) : ProxyFault;
 }
 
@@ -45,7 +45,7 @@ internal sealed class FaultyProxy : IDisposable
     private readonly TcpListener listener;
     private readonly int serverPort;
 
-    /// <param name="listener">By default, a free port on loopback.</param>
+    /// <param name="listener">The socket to listen on; by default, a free port on loopback.</param>
     public FaultyProxy(int serverPort, TcpListener? listener = null)
     {
         this.serverPort = serverPort;
@@ -57,7 +57,7 @@ internal sealed class FaultyProxy : IDisposable
 
     public string Url { get; }
 
-    /// <summary>Null lets a request through. It may block, to hold one back.</summary>
+    /// <summary>Chooses the fault for a request, or null to forward it. It may block to delay the request.</summary>
     public Func<ProxiedRequest, ProxyFault?> Rule { get; set; } = _ => null;
 
     public ConcurrentQueue<ProxiedRequest> Log { get; } = [];
@@ -106,7 +106,7 @@ internal sealed class FaultyProxy : IDisposable
         }
         catch (Exception fault) when (fault is SocketException or InvalidOperationException)
         {
-            // Disposed.
+            // The proxy has been disposed.
         }
     }
 

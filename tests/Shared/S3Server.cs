@@ -29,7 +29,9 @@ public class S3Server : IDisposable
 
     public int Port => port.Value;
 
-    /// <summary>What leads the AWS SDK to that server, with dummy keys, and past the user's own settings.</summary>
+    /// <summary>
+    /// The environment variables that point the AWS SDK at a server with dummy keys, overriding the user's settings.
+    /// </summary>
     public static Dictionary<string, string> Variables(string url) =>
         new()
         {
@@ -43,7 +45,7 @@ public class S3Server : IDisposable
             ["AWS_EC2_METADATA_DISABLED"] = "true",
         };
 
-    /// <returns>Its name.</returns>
+    /// <returns>The new bucket's name.</returns>
     public string NewBucket(bool isPublic = false)
     {
         string bucket = $"b{Guid.NewGuid():N}";
@@ -155,7 +157,7 @@ public class S3Server : IDisposable
             }
             catch (HttpRequestException) when (!process.HasExited && clock.Elapsed < StartTimeout)
             {
-                // Not yet.
+                // The server is still starting.
             }
         }
     }

@@ -10,17 +10,19 @@ internal enum Phase
     Dropped,
 }
 
-/// <param name="Path">Where it goes, relative to the output folder.</param>
-/// <param name="Replaces">The ETag of what lay there when the attempt won, if anything did.</param>
+/// <param name="Path">The destination, relative to the output folder.</param>
+/// <param name="Replaces">
+/// The ETag of the object at the destination when the attempt won, or null if there was none.
+/// </param>
 internal sealed record PlannedCopy(string Name, StoredObject Source, string Path, string? Replaces);
 
-/// <param name="Copies">Of an attempt that has won. The last is its record.</param>
+/// <param name="Copies">The copies that a winning attempt must make. The last one is its record.</param>
 internal sealed record AttemptState(Phase Phase, IReadOnlyList<PlannedCopy> Copies) : Versioned;
 
 /// <summary>
-/// An attempt as objects under a prefix of its own, each written once. A conditional write takes its state from open
-/// to either won or dropped. Only then are a winner's files copied into place, the record last. The state lists those
-/// copies, so whoever finds a commit cut off can finish it.
+/// An attempt stored as write-once objects under its own prefix. A conditional write changes its state from open to
+/// either won or dropped. Only then are a winner's files copied into place, the record last. The state lists those
+/// copies, so any node that finds an interrupted commit can complete it.
 /// </summary>
 internal sealed class BucketAttempt(ObjectClient objects, string root, string folder) : IAttempt
 {
@@ -42,12 +44,14 @@ internal sealed class BucketAttempt(ObjectClient objects, string root, string fo
 
     public Stream OpenRead(string name) => new ObjectReader(objects, At(name));
 
-    /// <summary>An upload needs no flush. But nothing stops a stale worker's, so it takes them away itself.</summary>
+    /// <summary>
+    /// Uploads need no flush. But nothing prevents a stale worker from uploading, so it deletes its own objects here.
+    /// </summary>
     public void Flush()
     {
         if (IsLatest)
             return;
-        Together.ForEach(objects.Below(folder), file => objects.Delete(file.Address));
+        Concurrently.ForEach(objects.Below(folder), file => objects.Delete(file.Address));
         throw new StaleAttemptException();
     }
 
@@ -61,7 +65,7 @@ internal sealed class BucketAttempt(ObjectClient objects, string root, string fo
         (AttemptState? before, Expected asRead) = state.Read();
         if (before is not { Phase: Phase.Open })
             throw new StaleAttemptException();
-        PlannedCopy[] files = Together.Select(paths, path => Plan(Path.GetFileName(path), path));
+        PlannedCopy[] files = Concurrently.Select(paths, path => Plan(Path.GetFileName(path), path));
         using (Stream stream = Create(RecordName))
             writeRecord(
                 stream,
@@ -72,11 +76,13 @@ internal sealed class BucketAttempt(ObjectClient objects, string root, string fo
         if (!state.TryWrite(new(Phase.Won, copies), asRead) || !Publish(copies, Copy))
             throw new StaleAttemptException();
 
-        // The commit is complete, and nobody need look at its copies again.
+        // The commit is complete, so its list of copies is no longer needed.
         objects.Delete(At(StateName));
     }
 
-    /// <summary>Drops an open attempt, or finishes the copies of one that has won. Its objects may then go.</summary>
+    /// <summary>
+    /// Drops an open attempt, or completes the copies of one that has won. Its objects can then be deleted.
+    /// </summary>
     public void Settle()
     {
         ServerProbe.RunOnce(objects, root);
@@ -84,24 +90,28 @@ internal sealed class BucketAttempt(ObjectClient objects, string root, string fo
             state.Update(found => found is { Phase: Phase.Open } ? new(Phase.Dropped, []) : null) is
             { Phase: Phase.Won } won
         )
-            Publish(won.Copies, CopyIfLacking);
+            Publish(won.Copies, CopyIfMissing);
     }
 
-    /// <summary>Where something newer has taken a file's place, the record stays away, and so the item is redone.
+    /// <summary>
+    /// Copies the files and then the record. If a newer object has taken a file's place, the record is not copied, and
+    /// the item is recomputed.
     /// </summary>
     private static bool Publish(IReadOnlyList<PlannedCopy> copies, Func<PlannedCopy, bool> copy) =>
-        Together.Select([.. copies.SkipLast(1)], copy).All(isInPlace => isInPlace) && copy(copies[^1]);
+        Concurrently.Select([.. copies.SkipLast(1)], copy).All(isInPlace => isInPlace) && copy(copies[^1]);
 
     private PlannedCopy Plan(string name, string path) =>
         objects.Head(At(name)) is { } source ? new(name, source, path, objects.Head(Place(path))?.ETag)
-        : IsLatest ? throw new FileNotFoundException($"{At(name)} is not there.")
+        : IsLatest ? throw new FileNotFoundException($"{At(name)} does not exist.")
         : throw new StaleAttemptException();
 
     private bool Copy(PlannedCopy copy) =>
         objects.Copy(At(copy.Name), copy.Source, Place(copy.Path), new(copy.Replaces));
 
-    /// <summary>It looks first, since the plan may be old and some servers ignore a copy's condition.</summary>
-    private bool CopyIfLacking(PlannedCopy copy)
+    /// <summary>
+    /// Checks the destination before copying, since the plan may be old and some servers ignore a copy's condition.
+    /// </summary>
+    private bool CopyIfMissing(PlannedCopy copy)
     {
         StoredObject? there = objects.Head(Place(copy.Path));
         return there?.Version == copy.Source.Version || (there?.ETag == copy.Replaces && Copy(copy));

@@ -6,7 +6,10 @@ internal sealed record Lease(string Id, string JobId, IReadOnlyList<string> Name
 
 internal sealed record LeaseTable(IReadOnlyList<Lease> Leases) : Versioned;
 
-/// <summary>Every job's leases stand in one object, .dticluster/leases.json, which conditional writes change.</summary>
+/// <summary>
+/// A job's session in a bucket. The leases of all jobs are kept in .dticluster/leases.json, which is changed by
+/// conditional writes.
+/// </summary>
 internal sealed class BucketSession : IJobSession
 {
     private const int MaxTakeovers = 3;
@@ -15,7 +18,7 @@ internal sealed class BucketSession : IJobSession
     private readonly string root;
     private readonly JobPrefix work;
     private readonly SharedState<LeaseTable> table;
-    private readonly Heartbeat heartbeat;
+    private readonly BucketHeartbeat heartbeat;
 
     public BucketSession(ObjectClient objects, string root, JobPrefix work, HeartbeatTimes times)
     {
@@ -32,12 +35,12 @@ internal sealed class BucketSession : IJobSession
     {
         var own = new Lease(UniqueName.New(), work.JobId, [.. names]);
 
-        // Results get copied to file systems that ignore letter case.
+        // Results are often copied to case-insensitive file systems.
         var wanted = new HashSet<string>(names, StringComparer.OrdinalIgnoreCase);
         Dictionary<string, int> takeovers = [];
         while (true)
         {
-            work.CheckStillOurs();
+            work.CheckOwnership();
             Lease? rival = null;
             Change(leases =>
             {
@@ -79,8 +82,10 @@ internal sealed class BucketSession : IJobSession
     private string[] LeasesOf(JobPrefix job) =>
         [.. from lease in table.Read().Value?.Leases ?? [] where lease.JobId == job.JobId select lease.Id];
 
-    /// <summary>The leases go last, so that whoever is cut off here leaves the rest to the next job.</summary>
-    /// <param name="held">Those that it had before. If it comes back to life meanwhile, it keeps its new ones.</param>
+    /// <summary>
+    /// Removes a job. Its leases are released last, so that the next job completes an interrupted removal.
+    /// </summary>
+    /// <param name="held">The leases that it held before. If it resumes meanwhile, it keeps its new ones.</param>
     private void Remove(JobPrefix job, string[] held)
     {
         job.Remove();
@@ -89,7 +94,7 @@ internal sealed class BucketSession : IJobSession
 
     private void Release(string[] ids) => Change(leases => [.. leases.ExceptBy(ids, lease => lease.Id)]);
 
-    /// <param name="change">Adds or removes leases, or returns as many as it was given to leave them alone.</param>
+    /// <param name="change">Adds or removes leases. If their number is unchanged, nothing is written.</param>
     private void Change(Func<IReadOnlyList<Lease>, IReadOnlyList<Lease>> change) =>
         table.Update(found =>
         {

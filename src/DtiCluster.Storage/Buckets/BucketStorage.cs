@@ -2,7 +2,7 @@ using DtiCluster.Storage.Buckets.Objects;
 
 namespace DtiCluster.Storage.Buckets;
 
-/// <summary>The buckets of an S3 server. A folder is whatever some key starts with, up to a slash.</summary>
+/// <summary>The buckets of an S3 server. A folder is any key prefix that ends before a slash.</summary>
 internal sealed class BucketStorage(ObjectClient objects) : IStorage
 {
     public static BucketStorage FromEnvironment(BucketSettings settings) =>
@@ -17,7 +17,9 @@ internal sealed class BucketStorage(ObjectClient objects) : IStorage
         return new(objects.First(address + '/') is not null || isBucket ? EntryKind.Folder : EntryKind.Missing);
     }
 
-    /// <summary>Without the empty objects by which consoles mark folders, and names that no path can reach.</summary>
+    /// <summary>
+    /// Lists a folder, omitting the empty marker objects that consoles create and names that are not valid in a path.
+    /// </summary>
     public IReadOnlyList<string> List(string folder)
     {
         string address = StoragePath.Full(folder);
@@ -39,16 +41,16 @@ internal sealed class BucketStorage(ObjectClient objects) : IStorage
 
     public Stream Create(string path) => new ObjectWriter(objects, StoragePath.Full(path));
 
-    /// <summary>Of one object, within its bucket. It appears at the destination in one step.</summary>
+    /// <summary>Moves one object within its bucket. It appears at the destination atomically.</summary>
     public void Move(string source, string destination)
     {
         string from = StoragePath.Full(source);
         if (objects.Head(from) is not { } stored || !objects.Copy(from, stored, StoragePath.Full(destination)))
-            throw new FileNotFoundException($"{source} is not there.");
+            throw new FileNotFoundException($"{source} does not exist.");
         objects.Delete(from);
     }
 
-    /// <summary>Of one object.</summary>
+    /// <summary>Deletes one object.</summary>
     public void Delete(string path) => objects.Delete(StoragePath.Full(path));
 
     private StoredObject? FindObject(string address)

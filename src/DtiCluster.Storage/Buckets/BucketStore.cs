@@ -3,8 +3,8 @@ using DtiCluster.Storage.Buckets.Objects;
 namespace DtiCluster.Storage.Buckets;
 
 /// <summary>
-/// A result store in a bucket. Files reach their place only as copies of objects in the job's own prefix, so removing
-/// those fences the job off.
+/// A result store in a bucket. Results are published only by copying objects from the job's own prefix, so deleting
+/// those objects fences the job off.
 /// </summary>
 internal sealed class BucketStore(ObjectClient objects, string root, string jobId) : IResultStore
 {
@@ -12,9 +12,12 @@ internal sealed class BucketStore(ObjectClient objects, string root, string jobI
 
     public string Root => root;
 
-    public HeartbeatTimes Times { get; init; } = HeartbeatTimes.Usual;
+    public HeartbeatTimes Times { get; init; } = HeartbeatTimes.Default;
 
-    /// <summary>Some paths come from the bucket itself, where anyone who may write there can have put them.</summary>
+    /// <summary>
+    /// Resolves a path and checks that it stays inside the folder. Some paths are read from the bucket, and are
+    /// therefore untrusted.
+    /// </summary>
     public static string Within(string folder, string path) =>
         StoragePath.Full(path, folder) is var address && address.StartsWith(folder + '/', StringComparison.Ordinal)
             ? address
@@ -33,7 +36,7 @@ internal sealed class BucketStore(ObjectClient objects, string root, string jobI
         new BucketAttempt(objects, root, Within(AttemptsAt(item), id)).Open();
         try
         {
-            work.CheckStillOurs();
+            work.CheckOwnership();
             return id;
         }
         catch (InputException)
@@ -58,7 +61,7 @@ internal sealed class BucketStore(ObjectClient objects, string root, string jobI
                 using Stream stream = new ObjectWriter(objects, unfinished);
                 write(stream);
             });
-            work.CheckStillOurs();
+            work.CheckOwnership();
             if (objects.Head(unfinished) is not { } stored || !objects.Copy(unfinished, stored, Within(root, path)))
                 throw IResultStore.TakenOver(root);
         }
@@ -70,7 +73,7 @@ internal sealed class BucketStore(ObjectClient objects, string root, string jobI
 
     public void Delete(string path)
     {
-        work.CheckStillOurs();
+        work.CheckOwnership();
         objects.Delete(Within(root, path));
     }
 

@@ -3,9 +3,9 @@ using DtiCluster.Storage.Buckets.Objects;
 namespace DtiCluster.Storage.Buckets;
 
 /// <summary>
-/// A job's objects, under .dticluster/work/‹job›. A bucket has no folder to remove, so a marker stands for it. A job
-/// first uploads, and then checks the marker; whoever takes over first deletes the marker, and then lists what to drop.
-/// So one of the two always sees the other.
+/// A job's objects, under .dticluster/work/‹job›. A bucket has no folder that could be removed, so a marker object
+/// represents it. A job uploads first and then checks the marker, while a job that takes over deletes the marker first
+/// and then lists the objects to delete. One of the two therefore always sees the other.
 /// </summary>
 internal sealed class JobPrefix(ObjectClient objects, string root, string jobId)
 {
@@ -21,20 +21,22 @@ internal sealed class JobPrefix(ObjectClient objects, string root, string jobId)
 
     public void Create() => objects.Put(Marker, new([(byte)'\n']));
 
-    public void CheckStillOurs()
+    public void CheckOwnership()
     {
         if (objects.Head(Marker) is null)
             throw IResultStore.TakenOver(root);
     }
 
-    /// <summary>Fences the job off, and deletes all that it has.</summary>
+    /// <summary>Fences the job off, and deletes all of its objects.</summary>
     public void Remove()
     {
         objects.Delete(Marker);
         Clear(Address);
     }
 
-    /// <summary>Settles the attempts below one of its folders, and deletes all that is there.</summary>
+    /// <summary>
+    /// Drops or completes the attempts below one of the job's folders, and then deletes the folder's objects.
+    /// </summary>
     public void Clear(string folder)
     {
         string[] addresses = [.. objects.Below(folder).Select(found => found.Address)];
@@ -42,8 +44,9 @@ internal sealed class JobPrefix(ObjectClient objects, string root, string jobId)
         foreach (string state in states)
             new BucketAttempt(objects, root, StoragePath.Parent(state)!).Settle();
 
-        // MinIO lets If-Match pass where the object is missing. A stale attempt that wins so must find nothing to copy.
-        Together.ForEach([.. addresses.Except(states)], objects.Delete);
-        Together.ForEach(states, objects.Delete);
+        // MinIO accepts If-Match for a missing object. The states are deleted last, so that a stale attempt that wins
+        // in this way finds nothing to copy.
+        Concurrently.ForEach([.. addresses.Except(states)], objects.Delete);
+        Concurrently.ForEach(states, objects.Delete);
     }
 }

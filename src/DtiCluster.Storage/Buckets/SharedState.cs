@@ -7,7 +7,7 @@ using DtiCluster.Storage.Buckets.Objects;
 
 namespace DtiCluster.Storage.Buckets;
 
-/// <summary>A small JSON object that several nodes change, each only if it is still as that node read it.</summary>
+/// <summary>A small JSON object that several nodes change by compare-and-swap on its ETag.</summary>
 internal sealed class SharedState<T>(ObjectClient objects, string address, JsonTypeInfo<T> type)
     where T : Versioned
 {
@@ -31,7 +31,7 @@ internal sealed class SharedState<T>(ObjectClient objects, string address, JsonT
             }
             catch (ConditionException) when (reads < MaxReads)
             {
-                // It changed between two ranges.
+                // The object changed between two range requests.
                 BackOff(reads);
             }
         }
@@ -72,7 +72,9 @@ internal sealed class SharedState<T>(ObjectClient objects, string address, JsonT
         objects.Put(address, JsonSerializer.SerializeToUtf8Bytes(value, type), asRead);
 
     private void BackOff(int tries) =>
-        Thread.Sleep(objects.Settings.FirstPause * (1 << Math.Min(tries, MaxDoublings)) * Random.Shared.NextDouble());
+        Thread.Sleep(
+            objects.Settings.FirstRetryDelay * (1 << Math.Min(tries, MaxDoublings)) * Random.Shared.NextDouble()
+        );
 
     private T Parse(Stream stream)
     {

@@ -3,7 +3,7 @@ using DtiCluster.Contracts;
 namespace DtiCluster.Storage.FileSystem;
 
 /// <summary>
-/// An attempt as a folder of its own. Once that is deleted, nothing can be made in it or moved out of it.
+/// An attempt stored in its own folder. Once that folder is deleted, no file can be created in it or moved out of it.
 /// </summary>
 internal sealed class FolderAttempt(IFileSystem files, string root, string folder) : IAttempt
 {
@@ -59,7 +59,7 @@ internal sealed class FolderAttempt(IFileSystem files, string root, string folde
         }
     }
 
-    /// <summary>Up to the output folder itself, which is the empty path.</summary>
+    /// <summary>Lists the folders above a path, up to the output folder, which is the empty path.</summary>
     private static IEnumerable<string> Ancestors(string path)
     {
         while (Path.GetDirectoryName(path) is { } parent)

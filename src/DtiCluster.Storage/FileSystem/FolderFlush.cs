@@ -3,12 +3,14 @@ using System.Text;
 
 namespace DtiCluster.Storage.FileSystem;
 
-/// <summary>Makes renames last through a power cut. .NET cannot open a folder, so the C library does.</summary>
+/// <summary>
+/// Makes renames durable across a power failure. It calls the C library, because .NET cannot open a folder.
+/// </summary>
 internal static class FolderFlush
 {
     private const int ReadOnly = 0;
 
-    /// <summary>Does nothing on Windows, or on a file system that cannot flush a folder.</summary>
+    /// <summary>Flushes a folder. This does nothing on Windows, or on a file system that does not support it.</summary>
     public static void Run(string folder)
     {
         if (

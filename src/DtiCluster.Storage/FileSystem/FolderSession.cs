@@ -1,41 +1,41 @@
 namespace DtiCluster.Storage.FileSystem;
 
 /// <summary>
-/// Leases without any atomic operation but a rename. A job first writes its request, a list of names, into its own
-/// folder, and then reads the other jobs' requests, so two that come at once cannot both miss each other. If none
-/// overlaps, it marks its own as granted.
+/// A session whose leases need no atomic operation other than a rename. A job first writes its request, a list of
+/// names, into its own folder, and then reads the other jobs' requests, so two concurrent jobs cannot both miss each
+/// other. If no request overlaps, it marks its own as granted.
 /// </summary>
 internal sealed class FolderSession : IJobSession
 {
-    private const string RequestEnding = ".lease";
-    private const string GrantedEnding = ".granted";
-    private const int LongestPauseMilliseconds = 50;
+    private const string RequestExtension = ".lease";
+    private const string GrantedExtension = ".granted";
+    private const int MaxDelayMilliseconds = 50;
 
     private readonly IFileSystem files;
     private readonly string work;
-    private readonly SignOfLife life;
-    private readonly Action checkStillOurs;
+    private readonly FolderHeartbeat heartbeat;
+    private readonly Action checkOwnership;
 
-    public FolderSession(IFileSystem files, string work, HeartbeatTimes times, Action checkStillOurs)
+    public FolderSession(IFileSystem files, string work, HeartbeatTimes times, Action checkOwnership)
     {
-        this.checkStillOurs = checkStillOurs;
+        this.checkOwnership = checkOwnership;
         this.files = files;
         this.work = work;
         files.CreateFolder(work);
-        life = new(files, work, times);
+        heartbeat = new(files, work, times);
     }
 
     private string AllWork => Path.GetDirectoryName(work)!;
 
     public ILease? TryLease(IReadOnlyCollection<string> names, out string taken)
     {
-        checkStillOurs();
-        var request = new Request(files, Path.Combine(work, UniqueName.New() + RequestEnding));
+        checkOwnership();
+        var request = new Request(files, Path.Combine(work, UniqueName.New() + RequestExtension));
 
         // Many file systems ignore letter case.
         var wanted = new HashSet<string>(names, StringComparer.OrdinalIgnoreCase);
         request.Write(names);
-        for (bool written = true; ; Thread.Sleep(Random.Shared.Next(LongestPauseMilliseconds)))
+        for (bool written = true; ; Thread.Sleep(Random.Shared.Next(MaxDelayMilliseconds)))
         {
             Conflict[] conflicts =
             [
@@ -55,8 +55,8 @@ internal sealed class FolderSession : IJobSession
                 return null;
             }
 
-            // Of requests that meet, the first by name stays. The others withdraw until the way is clear: where a
-            // look at them takes a heartbeat, asking again at once would keep the first waiting for ever.
+            // Among conflicting requests, the first by name stays. The others withdraw until the conflict is gone: a
+            // liveness check can take a whole heartbeat, so requesting again at once would starve the first.
             if (conflicts.Length == 0)
             {
                 request.Write(names);
@@ -72,29 +72,31 @@ internal sealed class FolderSession : IJobSession
 
     public void Finish()
     {
-        bool hasMoved = life.IsAlive(work);
+        bool hasMoved = heartbeat.IsAlive(work);
         Dispose();
         if (!hasMoved)
             Remove(work);
     }
 
-    public void Dispose() => life.Dispose();
+    public void Dispose() => heartbeat.Dispose();
 
-    /// <summary>A dead job has none: it is removed.</summary>
+    /// <summary>
+    /// Returns another job's requests that overlap the wanted names. A dead job is removed, and has none.
+    /// </summary>
     private Conflict[] ConflictsWith(string job, HashSet<string> wanted)
     {
         IReadOnlyList<string> entries = files.List(job);
-        Conflict[] conflicts = entries.Any(SignOfLife.IsOldLock)
+        Conflict[] conflicts = entries.Any(FolderHeartbeat.IsOldLock)
             ? [new(job, wanted.First(), Granted: true)]
             :
             [
                 .. from path in entries
-                where path.EndsWith(RequestEnding, StringComparison.Ordinal)
+                where path.EndsWith(RequestExtension, StringComparison.Ordinal)
                 let name = new Request(files, path).Read().FirstOrDefault(wanted.Contains)
                 where name is not null
-                select new Conflict(path, name, entries.Contains(path + GrantedEnding)),
+                select new Conflict(path, name, entries.Contains(path + GrantedExtension)),
             ];
-        if (conflicts.Length == 0 || life.IsAlive(job))
+        if (conflicts.Length == 0 || heartbeat.IsAlive(job))
             return conflicts;
 
         // A job that has released its lease meanwhile may only be moving to another node.
@@ -103,7 +105,9 @@ internal sealed class FolderSession : IJobSession
         return [];
     }
 
-    /// <summary>The rename fences the job off in one step, however long the deletion takes.</summary>
+    /// <summary>
+    /// Removes a job's folder. The rename fences the job off atomically, however long the deletion takes.
+    /// </summary>
     private void Remove(string job)
     {
         string removed = Path.Combine(Path.GetDirectoryName(AllWork)!, "removed-" + UniqueName.New());
@@ -114,7 +118,7 @@ internal sealed class FolderSession : IJobSession
         }
         catch (IOException) when (files.Describe(job).Kind == EntryKind.Missing)
         {
-            // Another job was first, or NFS keeps a file that a stale worker still has open.
+            // Another job removed it first, or NFS keeps a file that a stale worker still has open.
         }
     }
 
@@ -130,7 +134,7 @@ internal sealed class FolderSession : IJobSession
             Files.Move(unfinished, Path);
         }
 
-        /// <summary>None if it has been withdrawn.</summary>
+        /// <summary>Reads the requested names. A withdrawn request has none.</summary>
         public string[] Read()
         {
             try
@@ -145,12 +149,12 @@ internal sealed class FolderSession : IJobSession
             }
         }
 
-        public void Grant() => Files.Create(Path + GrantedEnding).Dispose();
+        public void Grant() => Files.Create(Path + GrantedExtension).Dispose();
 
         public void Release()
         {
             Files.Delete(Path);
-            Files.Delete(Path + GrantedEnding);
+            Files.Delete(Path + GrantedExtension);
         }
     }
 }

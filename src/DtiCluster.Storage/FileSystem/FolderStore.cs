@@ -2,21 +2,21 @@ namespace DtiCluster.Storage.FileSystem;
 
 /// <summary>
 /// A result store on a file system. Each job has a folder, .dticluster/work/‹job›, for its sessions, leases, notes and
-/// attempts. Files reach their place only by a rename out of that folder, so removing it fences the job off.
+/// attempts. Results are published only by a rename out of that folder, so removing it fences the job off.
 /// </summary>
 internal sealed class FolderStore(IFileSystem files, string root, string jobId) : IResultStore
 {
     public string Root => root;
 
-    public HeartbeatTimes Times { get; init; } = HeartbeatTimes.Usual;
+    public HeartbeatTimes Times { get; init; } = HeartbeatTimes.Default;
 
     private string Work => Path.Combine(root, NotePath(""));
 
-    public IJobSession OpenSession() => new FolderSession(files, Work, Times, CheckStillOurs);
+    public IJobSession OpenSession() => new FolderSession(files, Work, Times, CheckOwnership);
 
     public string Begin(string item)
     {
-        CheckStillOurs();
+        CheckOwnership();
         Abort(item);
         string id = UniqueName.New();
         files.CreateFolder(Path.Combine(AttemptsAt(item), id));
@@ -41,7 +41,7 @@ internal sealed class FolderStore(IFileSystem files, string root, string jobId) 
 
     public void Put(string path, Action<Stream> write)
     {
-        CheckStillOurs();
+        CheckOwnership();
         string unfinished = Path.Combine(Work, UniqueName.New());
         string destination = Path.Combine(root, path);
         try
@@ -61,7 +61,7 @@ internal sealed class FolderStore(IFileSystem files, string root, string jobId) 
 
     public void Delete(string path)
     {
-        CheckStillOurs();
+        CheckOwnership();
         files.Delete(Path.Combine(root, path));
     }
 
@@ -69,7 +69,7 @@ internal sealed class FolderStore(IFileSystem files, string root, string jobId) 
 
     private string AttemptsAt(string item) => Path.Combine(Work, "attempts", item);
 
-    private void CheckStillOurs()
+    private void CheckOwnership()
     {
         if (files.Describe(Work).Kind != EntryKind.Folder)
             throw IResultStore.TakenOver(root);

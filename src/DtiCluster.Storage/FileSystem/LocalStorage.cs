@@ -65,7 +65,7 @@ internal sealed class LocalStorage : IFileSystem
     {
         try
         {
-            // NFS asks its server when a file is opened, and otherwise answers from a cache for up to a minute.
+            // NFS revalidates a file when it is opened, and otherwise answers from a cache for up to a minute.
             using SafeFileHandle file = File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
             return File.GetLastWriteTimeUtc(file);
         }
@@ -86,7 +86,7 @@ internal sealed class LocalStorage : IFileSystem
         }
         catch (DirectoryNotFoundException)
         {
-            // Already gone.
+            // It has already been deleted.
         }
     }
 

@@ -5,18 +5,24 @@ using DtiCluster.Storage.FileSystem;
 namespace DtiCluster.Storage.Routing;
 
 /// <summary>
-/// Files and buckets, told apart by their paths. The AWS SDK is loaded when the first address turns up. Locks, flushes
-/// and clocks are for a <see cref="FolderStore"/>, which never gets an address.
+/// Routes each path to the file system or to a bucket. The AWS SDK is loaded only when the first s3:// address is used.
+/// Locks, flushes and times serve only <see cref="FolderStore"/>, which never receives an address.
 /// </summary>
 internal sealed class AnyStorage(IFileSystem files, Lazy<BucketStorage> buckets) : IFileSystem
 {
-    /// <summary>For a command: it soon gives up on a server that may be misspelt.</summary>
-    public static AnyStorage Instance { get; } = With(BucketSettings.Usual);
+    /// <summary>
+    /// The storage for commands. It soon gives up on a server that has never answered, whose name may be misspelt.
+    /// </summary>
+    public static AnyStorage Instance { get; } = With(BucketSettings.Default);
 
-    /// <summary>For the API, whose client waits for the answer and repeats the call itself.</summary>
+    /// <summary>
+    /// The storage for the HTTP API. It fails quickly, since the client is waiting and retries by itself.
+    /// </summary>
     public static AnyStorage Prompt { get; } = With(BucketSettings.Prompt);
 
-    /// <summary>For a node's work, which may well begin within an outage.</summary>
+    /// <summary>
+    /// The storage for a node's work. It retries for the full time, since the work may start during an outage.
+    /// </summary>
     public static AnyStorage Patient { get; } = With(BucketSettings.Patient);
 
     public Entry Describe(string path) => Of(path).Describe(path);

@@ -18,7 +18,7 @@ public sealed class BucketOutageTests(S3Fixture s3) : IClassFixture<S3Fixture>
 
         Child coordinator = cluster.StartCoordinator();
         await Wait.Until("a complaint", () =>
-            coordinator.Output.Contains("breaks the connection off", StringComparison.Ordinal)
+            coordinator.Output.Contains("closes the connection unexpectedly", StringComparison.Ordinal)
         );
         Assert.Contains("The node tries again", coordinator.Output, StringComparison.Ordinal);
         proxy.Rule = _ => null;
@@ -35,7 +35,7 @@ public sealed class BucketOutageTests(S3Fixture s3) : IClassFixture<S3Fixture>
         InputException refusal = await Assert.ThrowsAsync<InputException>(() =>
             cluster.Submit(new JobRequest($"{root}/bids", $"{root}/out", []))
         );
-        Assert.Contains("breaks the connection off", Assert.Single(outages), StringComparison.Ordinal);
+        Assert.Contains("closes the connection unexpectedly", Assert.Single(outages), StringComparison.Ordinal);
         Assert.Contains("no such file or folder", refusal.Message, StringComparison.Ordinal);
     }
 }

@@ -1,35 +1,36 @@
 namespace DtiCluster.Storage.Buckets.Objects;
 
-/// <summary>How requests are sized and timed.</summary>
+/// <summary>The sizes and timeouts of requests.</summary>
 internal sealed record BucketSettings
 {
-    public static BucketSettings Usual { get; } = new();
+    public static BucketSettings Default { get; } = new();
 
-    /// <summary>It allows no server longer than one that has not answered yet.</summary>
-    public static BucketSettings Prompt { get; } = Usual with { RetryTime = Usual.FirstContact };
+    /// <summary>Settings that give up on any server after the short first-contact time.</summary>
+    public static BucketSettings Prompt { get; } = Default with { RetryTime = Default.FirstContact };
 
-    /// <summary>It allows a server that has not answered yet as long as any other.</summary>
-    public static BucketSettings Patient { get; } = Usual with { FirstContact = Usual.RetryTime };
+    /// <summary>Settings that allow the full retry time even to a server that has never answered.</summary>
+    public static BucketSettings Patient { get; } = Default with { FirstContact = Default.RetryTime };
 
-    /// <summary>Of an upload, and the most that one request reads ahead. S3 takes 10,000 parts of 5 MiB or more.
+    /// <summary>
+    /// The size of an upload's parts, and the maximum read-ahead. S3 accepts up to 10,000 parts of at least 5 MiB.
     /// </summary>
     public int PartBytes { get; init; } = 8 << 20;
 
-    /// <summary>A larger object is copied in parts of this size. S3 copies at most 5 GB at once.</summary>
+    /// <summary>The part size for copying larger objects. S3 copies at most 5 GB in one request.</summary>
     public long CopyPartBytes { get; init; } = 1 << 30;
 
     public int KeysPerPage { get; init; } = 1000;
 
-    /// <summary>A request without data counts as stalled after so long. Each stall doubles it.</summary>
+    /// <summary>The timeout of a request without a payload. It doubles after each stall.</summary>
     public TimeSpan Stall { get; init; } = TimeSpan.FromSeconds(10);
 
-    /// <summary>The longest pause before the first retry. It doubles too.</summary>
-    public TimeSpan FirstPause { get; init; } = TimeSpan.FromMilliseconds(200);
+    /// <summary>The maximum delay before the first retry. It doubles with each retry.</summary>
+    public TimeSpan FirstRetryDelay { get; init; } = TimeSpan.FromMilliseconds(200);
 
-    /// <summary>For how long a request is tried again.</summary>
+    /// <summary>How long a failing request is retried.</summary>
     public TimeSpan RetryTime { get; init; } = TimeSpan.FromMinutes(2);
 
-    /// <summary>The same for a server that has not answered yet, or not since it was last given up.</summary>
+    /// <summary>The retry time for a server that has not answered yet, or not since the last outage.</summary>
     public TimeSpan FirstContact { get; init; } = TimeSpan.FromSeconds(5);
 
     /// <summary>How long a conditional write is retried while other jobs keep changing the object first.</summary>

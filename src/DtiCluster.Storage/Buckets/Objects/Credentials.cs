@@ -35,7 +35,7 @@ internal static class Credentials
         {
             throw new InputException(
                 $"AWS_PROFILE={profile}",
-                "that profile gives no keys",
+                "that profile provides no credentials",
                 "Check its name in ~/.aws/config, or leave the variable out for a public bucket."
             );
         }

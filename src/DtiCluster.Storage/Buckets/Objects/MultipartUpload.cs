@@ -4,7 +4,7 @@ using DtiCluster.Contracts;
 
 namespace DtiCluster.Storage.Buckets.Objects;
 
-/// <summary>An object that is put together from parts. It appears when it is completed, and else not at all.</summary>
+/// <summary>An object that is assembled from parts. It becomes visible only when the upload is completed.</summary>
 internal sealed class MultipartUpload : IDisposable
 {
     private const int MaxStarts = 4;
@@ -75,7 +75,7 @@ internal sealed class MultipartUpload : IDisposable
         parts.Add(new(NextNumber, part.ETag));
     }
 
-    /// <param name="cost">It is allowed the time that sending so many bytes would be.</param>
+    /// <param name="cost">The payload size, in bytes, from which the request's timeout is computed.</param>
     public CopyPartResponse AddCopy(string sourceKey, long start, long count, long cost)
     {
         CopyPartResponse part = requests.Send(
@@ -123,7 +123,7 @@ internal sealed class MultipartUpload : IDisposable
         isComplete = true;
     }
 
-    /// <summary>The parts of an unfinished upload cost money until they are dropped.</summary>
+    /// <summary>Aborts an unfinished upload, whose parts would otherwise be stored and billed.</summary>
     public void Dispose()
     {
         try
@@ -135,7 +135,7 @@ internal sealed class MultipartUpload : IDisposable
         }
         catch (Exception fault) when (fault is IOException or OutageException or InputException)
         {
-            // The fault that ended the upload is the one to report.
+            // The caller reports the error that ended the upload.
         }
     }
 }

@@ -4,18 +4,18 @@ using Amazon.S3.Model;
 
 namespace DtiCluster.Storage.Buckets.Objects;
 
-/// <param name="ETag">What conditional requests compare.</param>
+/// <param name="ETag">The value that conditional requests compare.</param>
 /// <param name="Version">
-/// The name that an upload of ours gave it, or else its ETag. A copy keeps that name, where its ETag may differ. So a
-/// record can hold a result's stamp before the result is in place.
+/// The unique id that this program stored in the object's metadata, or else its ETag. A copy keeps the id although its
+/// ETag may change, so a record can hold a result's stamp before the result is in place.
 /// </param>
 internal sealed record StoredObject(long Length, string ETag, string Version);
 
-/// <param name="Written">By the server's clock, perhaps in whole seconds.</param>
+/// <param name="Written">The modification time by the server's clock, possibly in whole seconds.</param>
 internal sealed record ListedObject(string Address, string ETag = "", DateTime Written = default);
 
-/// <summary>What must lie at an address for a write to happen.</summary>
-/// <param name="ETag">Null if nothing may.</param>
+/// <summary>The precondition of a write.</summary>
+/// <param name="ETag">The ETag that the existing object must have, or null if no object may exist.</param>
 internal sealed record Expected(string? ETag)
 {
     public static Expected Nothing { get; } = new(ETag: null);
@@ -23,12 +23,12 @@ internal sealed record Expected(string? ETag)
     public string? IfNoneMatch => ETag is null ? "*" : null;
 }
 
-/// <summary>The operations of an S3 server, by address. Each blocks, and may be repeated without harm.</summary>
+/// <summary>The operations of an S3 server, on s3:// addresses. Each one blocks, and is idempotent.</summary>
 internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
 {
     public const string VersionHeader = "x-amz-meta-dticluster-version";
 
-    /// <summary>A server copies at least so many times faster than the slowest link carries.</summary>
+    /// <summary>The assumed ratio of a server-side copy's speed to that of the slowest network link.</summary>
     private const int CopySpeedUp = 32;
 
     public BucketSettings Settings => settings;
@@ -38,7 +38,7 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
     /// <summary>The dialects of the buckets that have been probed, by name.</summary>
     public ConcurrentDictionary<string, ServerDialect> Dialects { get; } = [];
 
-    /// <summary>Null if there is none.</summary>
+    /// <summary>Returns an object's metadata, or null if it does not exist.</summary>
     public StoredObject? Head(string address)
     {
         try
@@ -70,17 +70,17 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
         }
     }
 
-    /// <summary>The first address that starts so, if any.</summary>
+    /// <summary>Returns the first address with this prefix, or null.</summary>
     public string? First(string prefix) => Pages(prefix, null, keysPerPage: 1).FirstOrDefault()?.Address;
 
-    /// <summary>The objects below a folder, at any depth.</summary>
+    /// <summary>Lists the objects below a folder, at any depth.</summary>
     public ListedObject[] Below(string folder) => [.. Pages(folder + '/', null, settings.KeysPerPage)];
 
-    /// <summary>The addresses of a folder's objects, and of its folders with a slash at their end.</summary>
+    /// <summary>Lists the addresses of a folder's objects, and of its subfolders with a trailing slash.</summary>
     public IEnumerable<string> Entries(string folder) =>
         Pages(folder + '/', "/", settings.KeysPerPage).Select(entry => entry.Address);
 
-    /// <summary>Fills the buffer from that offset on, as far as the object goes.</summary>
+    /// <summary>Reads from an offset until the buffer is full or the object ends.</summary>
     /// <returns>The bytes read, and the whole object's length.</returns>
     public (int Count, long Length, string ETag) Read(string address, long offset, Memory<byte> buffer) =>
         Existing(address, () => Requests.Send(
@@ -96,7 +96,7 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
                     using GetObjectResponse response = await client.GetObjectAsync(request, stalled);
                     string? whole = response.ContentRange?.Split('/')[^1];
                     if (response.ContentLength > buffer.Length || (whole is null && offset > 0))
-                        throw new InputException(address, "the server ignores ranges of bytes", "Use another server.");
+                        throw new InputException(address, "the server ignores range requests", "Use another server.");
                     int count = (int)response.ContentLength;
                     await response.ResponseStream.ReadExactlyAsync(buffer[..count], stalled);
                     return (
@@ -108,7 +108,7 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
                 buffer.Length
             ));
 
-    /// <returns>False if something other than the expected was there.</returns>
+    /// <returns>False if the precondition did not hold.</returns>
     public bool Put(string address, ArraySegment<byte> bytes, Expected? expected = null, ServerDialect? dialect = null)
     {
         string version = UniqueName.New();
@@ -135,8 +135,8 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
         return Write(address, version, () => _ = condition?.ETag is null ? Upload() : Existing(address, Upload));
     }
 
-    /// <summary>Within a bucket, and without the data leaving the server.</summary>
-    /// <returns>False if the source is gone, or something other than the expected was at the destination.</returns>
+    /// <summary>Copies an object within its bucket, on the server.</summary>
+    /// <returns>False if the source is missing or the precondition did not hold.</returns>
     public bool Copy(
         string source,
         StoredObject stored,
@@ -157,7 +157,7 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
         });
     }
 
-    /// <summary>Nothing there is no fault.</summary>
+    /// <summary>Deletes an object. A missing object is not an error.</summary>
     public void Delete(string address)
     {
         try
@@ -170,7 +170,9 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
         }
     }
 
-    /// <summary>A write whose answer was lost fails when it is repeated, and then finds its own version in place.
+    /// <summary>
+    /// Runs a write, and returns whether it took effect. If a response is lost, the retry fails its precondition, but
+    /// then finds its own version in place.
     /// </summary>
     public bool Write(string address, string version, Action write)
     {
@@ -203,7 +205,7 @@ internal sealed class ObjectClient(S3Clients clients, BucketSettings settings)
         {
             if (First(address) == address)
                 throw;
-            throw new FileNotFoundException($"{address} is not there.");
+            throw new FileNotFoundException($"{address} does not exist.");
         }
     }
 

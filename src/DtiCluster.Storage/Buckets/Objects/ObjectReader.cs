@@ -3,12 +3,12 @@ using System.Buffers;
 namespace DtiCluster.Storage.Buckets.Objects;
 
 /// <summary>
-/// Reads one version of an object, by ranges. A header costs one small request; while reading goes straight on, each
-/// range is larger than the last.
+/// Reads one version of an object with range requests. Reading a header costs one small request, and the ranges grow
+/// while reading is sequential.
 /// </summary>
 internal sealed class ObjectReader : Stream
 {
-    private const int SmallestRange = 64 << 10;
+    private const int MinRangeBytes = 64 << 10;
     private const int Growth = 8;
 
     private readonly ObjectClient objects;
@@ -24,11 +24,11 @@ internal sealed class ObjectReader : Stream
         this.address = address;
         try
         {
-            Fetch(SmallestRange);
+            Fetch(MinRangeBytes);
         }
         catch (ConditionException)
         {
-            // An empty object has no range at all.
+            // The object is empty, so no range is satisfiable.
         }
     }
 
@@ -52,7 +52,7 @@ internal sealed class ObjectReader : Stream
         if (Position < rangeStart || Position >= rangeEnd)
         {
             long ahead = Position == rangeEnd ? (long)Growth * rangeLength : 0;
-            Fetch((int)Math.Clamp(Math.Max(buffer.Length, ahead), SmallestRange, objects.Settings.PartBytes));
+            Fetch((int)Math.Clamp(Math.Max(buffer.Length, ahead), MinRangeBytes, objects.Settings.PartBytes));
         }
 
         int skipped = (int)(Position - rangeStart);
@@ -93,7 +93,7 @@ internal sealed class ObjectReader : Stream
         rangeStart = Position;
         (int read, long whole, string etag) = objects.Read(address, Position, range.AsMemory(0, count));
 
-        // Compared here and not by If-Match, which servers spell differently or ignore.
+        // The ETag is compared here because servers differ in how they treat If-Match.
         if (ETag is not null && etag != ETag)
             throw new ConditionException(address);
         (rangeLength, length, ETag) = (read, whole, etag);

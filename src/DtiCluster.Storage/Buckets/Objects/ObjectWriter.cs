@@ -57,7 +57,10 @@ internal sealed class ObjectWriter(ObjectClient objects, string address) : Write
         return objects.Write(address, version, () => upload.Complete());
     }
 
-    /// <summary>Once a part has failed, no object appears, whatever is still written while the fault unwinds.</summary>
+    /// <summary>
+    /// Uploads a full part. After a failure no object is created, even if more is written while the exception
+    /// propagates.
+    /// </summary>
     private void SendPart(byte[] full)
     {
         hasFailed = true;

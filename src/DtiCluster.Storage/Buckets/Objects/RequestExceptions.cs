@@ -1,7 +1,7 @@
 namespace DtiCluster.Storage.Buckets.Objects;
 
 /// <summary>An object is not in the state that a conditional request expected.</summary>
-internal sealed class ConditionException(string address) : IOException($"{address} has changed meanwhile.");
+internal sealed class ConditionException(string address) : IOException($"{address} changed while it was in use.");
 
 /// <summary>The server answered 409 to the completion of a multipart upload, which must then start again.</summary>
 internal sealed class UploadConflictException(string address)

@@ -8,19 +8,19 @@ using DtiCluster.Contracts;
 
 namespace DtiCluster.Storage.Buckets.Objects;
 
-/// <summary>One request about the object with that key.</summary>
+/// <summary>One request for the object with the given key.</summary>
 internal delegate Task<T> Request<T>(IAmazonS3 client, string bucket, string key, CancellationToken stalled);
 
 /// <summary>
-/// Sends requests, and outlasts throttling, stalls and broken links: the SDK's own retries end within seconds, and
-/// cover neither a stall nor a body that breaks off. No exception of the SDK gets past here, and none of a server's
-/// text but its error code, since that text may repeat a key.
+/// Sends requests, and retries them through throttling, stalls and broken connections. The SDK's own retries end within
+/// seconds, and cover neither stalls nor truncated bodies. No SDK exception escapes, and of a server's message only the
+/// error code is kept, since the text may contain a credential.
 /// </summary>
 internal sealed class Requests(S3Clients clients, BucketSettings settings)
 {
-    private const double SlowestBytesPerSecond = 256 << 10;
-    private const int MostDoublings = 5;
-    private const int MostRedirects = 2;
+    private const double MinBytesPerSecond = 256 << 10;
+    private const int MaxDoublings = 5;
+    private const int MaxRedirects = 2;
 
     private volatile bool isAnswering;
 
@@ -29,17 +29,17 @@ internal sealed class Requests(S3Clients clients, BucketSettings settings)
     /// <see cref="UnsupportedRequestException"/> for 501, an <see cref="InputException"/> for any other refusal, and an
     /// <see cref="OutageException"/> when the time for retries is up.
     /// </summary>
-    /// <param name="bytes">The data that travel, for which it allows time.</param>
+    /// <param name="bytes">The payload size, which extends the timeout.</param>
     /// <param name="completesUpload">If so, a conflict is an <see cref="UploadConflictException"/>, and is not retried.</param>
     public T Send<T>(string address, Request<T> request, long bytes = 0, bool completesUpload = false)
     {
         (string bucket, string key) = StoragePath.Split(address);
-        TimeSpan allowed = settings.Stall + TimeSpan.FromSeconds(bytes / SlowestBytesPerSecond);
+        TimeSpan allowed = settings.Stall + TimeSpan.FromSeconds(bytes / MinBytesPerSecond);
         var clock = Stopwatch.StartNew();
         for (int tries = 0, redirects = 0; ; tries++)
         {
             IAmazonS3 client = clients.For(bucket);
-            string trouble;
+            string problem;
             using var stalled = new CancellationTokenSource(allowed);
             try
             {
@@ -49,7 +49,7 @@ internal sealed class Requests(S3Clients clients, BucketSettings settings)
             }
             catch (AmazonS3Exception refusal) when (refusal.StatusCode != 0)
             {
-                if (redirects < MostRedirects && clients.Follow(bucket, client, refusal))
+                if (redirects < MaxRedirects && clients.Follow(bucket, client, refusal))
                 {
                     redirects++;
                     continue;
@@ -58,16 +58,16 @@ internal sealed class Requests(S3Clients clients, BucketSettings settings)
                 isAnswering = true;
                 if (completesUpload && refusal.StatusCode == HttpStatusCode.Conflict)
                     throw new UploadConflictException(address);
-                trouble = IsPassing(refusal) ? $"answers {Code(refusal)}" : throw Explain(address, bucket, refusal);
+                problem = IsTransient(refusal) ? $"answers {Code(refusal)}" : throw Explain(address, bucket, refusal);
             }
             catch (Exception) when (stalled.IsCancellationRequested)
             {
-                trouble = "does not answer in time";
+                problem = "does not answer in time";
                 allowed *= 2;
             }
-            catch (Exception fault) when (LinkTrouble(fault) is { } cause)
+            catch (Exception fault) when (ConnectionProblem(fault) is { } cause)
             {
-                trouble = cause;
+                problem = cause;
             }
             catch (Exception fault)
                 when (fault is AmazonClientException or AmazonServiceException or ProcessAWSCredentialException)
@@ -83,28 +83,31 @@ internal sealed class Requests(S3Clients clients, BucketSettings settings)
             {
                 isAnswering = false;
                 throw new OutageException(
-                    $"{address}: {clients.Server} {trouble}. Check the network and AWS_ENDPOINT_URL, and run the same command: it does what is left."
+                    $"{address}: {clients.Server} {problem}. Check the network and AWS_ENDPOINT_URL, and run the same command again to resume."
                 );
             }
 
-            Thread.Sleep(settings.FirstPause * (1 << Math.Min(tries, MostDoublings)) * Random.Shared.NextDouble());
+            Thread.Sleep(settings.FirstRetryDelay * (1 << Math.Min(tries, MaxDoublings)) * Random.Shared.NextDouble());
         }
     }
 
-    /// <summary>An error within a copy comes with status 200, and two conditional writes that meet get 409.</summary>
-    private static bool IsPassing(AmazonS3Exception refusal) =>
+    /// <summary>
+    /// Whether a retry may succeed. An error during a copy has status 200, and concurrent conditional writes get 409.
+    /// </summary>
+    private static bool IsTransient(AmazonS3Exception refusal) =>
         (int)refusal.StatusCode is 200 or 408 or 429 or (>= 500 and not 501)
         || refusal.ErrorCode is "RequestTimeout" or "SlowDown" or "ConditionalRequestConflict" or "OperationAborted";
 
-    private static string? LinkTrouble(Exception fault) =>
+    private static string? ConnectionProblem(Exception fault) =>
         fault switch
         {
             { InnerException: AuthenticationException } => "has no certificate that this machine trusts",
             HttpRequestException { HttpRequestError: HttpRequestError.NameResolutionError } => "is an unknown host",
             HttpRequestException { HttpRequestError: HttpRequestError.ConnectionError } => "cannot be reached",
-            HttpRequestException or IOException or TimeoutException or WebException => "breaks the connection off",
+            HttpRequestException or IOException or TimeoutException or WebException =>
+                "closes the connection unexpectedly",
             AmazonUnmarshallingException or XmlException => "does not answer as an S3 server does",
-            { InnerException: { } inner } => LinkTrouble(inner),
+            { InnerException: { } inner } => ConnectionProblem(inner),
             _ => null,
         };
 
@@ -119,9 +122,9 @@ internal sealed class Requests(S3Clients clients, BucketSettings settings)
             { ErrorCode: "NoSuchBucket" } => new InputException(
                 address,
                 $"{clients.Server} has no bucket named {bucket}",
-                "Check the name and AWS_ENDPOINT_URL, or make the bucket."
+                "Check the name and AWS_ENDPOINT_URL, or create the bucket."
             ),
-            { StatusCode: HttpStatusCode.NotFound } => new FileNotFoundException($"{address} is not there."),
+            { StatusCode: HttpStatusCode.NotFound } => new FileNotFoundException($"{address} does not exist."),
             { StatusCode: HttpStatusCode.PreconditionFailed or HttpStatusCode.RequestedRangeNotSatisfiable } =>
                 new ConditionException(address),
             { StatusCode: HttpStatusCode.NotImplemented } or { ErrorCode: "NotImplemented" } =>
@@ -130,7 +133,7 @@ internal sealed class Requests(S3Clients clients, BucketSettings settings)
             { ErrorCode: "RequestTimeTooSkewed" } => new InputException(
                 address,
                 $"this machine's clock differs too much from that of {clients.Server}",
-                "Set it."
+                "Synchronise the clock."
             ),
             { StatusCode: HttpStatusCode.Forbidden or HttpStatusCode.Unauthorized } or { ErrorCode: "ExpiredToken" } =>
                 new InputException(

@@ -5,28 +5,32 @@ using Amazon.S3;
 
 namespace DtiCluster.Storage.Buckets.Objects;
 
-/// <summary>The SDK's clients, one for each region in which a bucket has turned out to lie.</summary>
-/// <param name="configure">Makes the settings that every client starts from.</param>
+/// <summary>The SDK's clients, one for each region in which a bucket has been found.</summary>
+/// <param name="configure">Creates the configuration from which every client starts.</param>
 internal sealed class S3Clients(AWSCredentials keys, Func<AmazonS3Config> configure)
 {
-    private const string UsualRegion = "us-east-1";
+    private const string DefaultRegion = "us-east-1";
 
     private readonly ConcurrentDictionary<string, string> regions = new();
     private readonly ConcurrentDictionary<string, AmazonS3Client> clients = new();
 
     public bool HasKeys => keys is not AnonymousAWSCredentials;
 
-    /// <summary>For messages, and so without any password that its address holds.</summary>
+    /// <summary>The server's name for messages, without any password in its URL.</summary>
     public string Server =>
         Uri.TryCreate(configure().ServiceURL, UriKind.Absolute, out Uri? server) ? server.Authority : "Amazon S3";
 
-    /// <summary>With the server, region and keys that the SDK's variables and files give.</summary>
+    /// <summary>
+    /// Creates clients with the server, region and credentials from the SDK's environment variables and files.
+    /// </summary>
     public static S3Clients FromEnvironment() => new(Credentials.Find(Configure()), Configure);
 
     public IAmazonS3 For(string bucket) => clients.GetOrAdd(regions.GetValueOrDefault(bucket, ""), Create);
 
-    /// <summary>Whether a refusal says that the bucket lies in another region. Requests go there from now on.</summary>
-    /// <param name="used">The client that was refused.</param>
+    /// <summary>
+    /// Checks whether an error says that the bucket is in another region, and if so sends later requests there.
+    /// </summary>
+    /// <param name="used">The client that received the error.</param>
     public bool Follow(string bucket, IAmazonS3 used, AmazonServiceException refusal)
     {
         if (
@@ -46,7 +50,8 @@ internal sealed class S3Clients(AWSCredentials keys, Func<AmazonS3Config> config
         {
             var config = new AmazonS3Config();
 
-            // Unless it is set outright, the SDK forgets AWS_ENDPOINT_URL once it reads AWS_REGION, and turns to Amazon.
+            // Unless it is set explicitly, the SDK discards AWS_ENDPOINT_URL once it reads AWS_REGION, and contacts
+            // Amazon.
             if (config.ServiceURL is { Length: > 0 } server)
                 config.ServiceURL = server;
             return config;
@@ -61,13 +66,14 @@ internal sealed class S3Clients(AWSCredentials keys, Func<AmazonS3Config> config
         }
     }
 
-    /// <param name="region">Empty for the one that the user has set.</param>
+    /// <param name="region">The region, or an empty string for the one that the user has configured.</param>
     private AmazonS3Client Create(string region)
     {
         AmazonS3Config config = configure();
         bool isAmazon = string.IsNullOrEmpty(config.ServiceURL);
         if (region.Length == 0)
-            region = FallbackRegionFactory.GetRegionEndpoint(includeInstanceMetadata: false)?.SystemName ?? UsualRegion;
+            region = FallbackRegionFactory.GetRegionEndpoint(includeInstanceMetadata: false)?.SystemName
+                ?? DefaultRegion;
         if (isAmazon)
             config.RegionEndpoint = RegionEndpoint.GetBySystemName(region);
 

@@ -6,10 +6,10 @@ using DtiCluster.Storage.Buckets.Objects;
 namespace DtiCluster.Storage.Buckets;
 
 /// <summary>
-/// Shows that a job is alive, and finds out whether others are. A session rewrites an object of its own every few
-/// seconds, each time with other bytes and so with another ETag.
+/// Signals that a job is alive, and checks whether other jobs are. A session rewrites its own object every few seconds
+/// with new content, and so with a new ETag.
 /// </summary>
-internal sealed class Heartbeat : IDisposable
+internal sealed class BucketHeartbeat : IDisposable
 {
     private readonly ObjectClient objects;
     private readonly JobPrefix work;
@@ -18,7 +18,7 @@ internal sealed class Heartbeat : IDisposable
     private readonly TaskCompletionSource stopped = new();
     private readonly Thread beating;
 
-    public Heartbeat(ObjectClient objects, JobPrefix work, HeartbeatTimes times)
+    public BucketHeartbeat(ObjectClient objects, JobPrefix work, HeartbeatTimes times)
     {
         this.objects = objects;
         this.work = work;
@@ -26,17 +26,21 @@ internal sealed class Heartbeat : IDisposable
         own = $"{work.Sessions}/{UniqueName.New()}";
         Beat();
 
-        // Not on the thread pool, which a busy job may starve.
+        // This is a dedicated thread, because a busy job may starve the thread pool.
         beating = new Thread(KeepBeating) { IsBackground = true, Name = "heartbeat" };
         beating.Start();
     }
 
-    /// <summary>The server's clock, to within a beat. The machines' own clocks may differ.</summary>
+    /// <summary>
+    /// The server's time, accurate to one heartbeat interval. The nodes' own clocks may differ from it.
+    /// </summary>
     private DateTime Now =>
         objects.Below(work.Sessions).FirstOrDefault(beat => beat.Address == own)?.Written
         ?? throw IResultStore.TakenOver(work.Address);
 
-    /// <summary>Whether the job has a live session, other than this one. It waits for a beat, or for the timeout.
+    /// <summary>
+    /// Checks whether a job has a live session other than this one, by waiting for its next heartbeat or for the
+    /// timeout.
     /// </summary>
     public bool IsAlive(JobPrefix job)
     {
@@ -66,7 +70,7 @@ internal sealed class Heartbeat : IDisposable
         TryTo(() => objects.Delete(own));
     }
 
-    /// <summary>A job that cannot write its beat is taken for dead at worst, and is then fenced off.</summary>
+    /// <summary>Ignores a failed write. At worst the job is then considered dead, and is fenced off.</summary>
     private static void TryTo(Action write)
     {
         try
@@ -75,7 +79,7 @@ internal sealed class Heartbeat : IDisposable
         }
         catch (Exception fault) when (fault is IOException or OutageException or InputException)
         {
-            // The job's own writes meet the same fault, and report it.
+            // The job's other writes will fail in the same way, and report the error.
         }
     }
 

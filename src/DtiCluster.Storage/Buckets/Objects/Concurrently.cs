@@ -1,9 +1,9 @@
 namespace DtiCluster.Storage.Buckets.Objects;
 
-/// <summary>Overlaps requests, which mostly wait. They block, so they get threads outside the pool.</summary>
-internal static class Together
+/// <summary>Runs requests concurrently. They block on the network, so they run on dedicated threads.</summary>
+internal static class Concurrently
 {
-    private const int MostAtOnce = 8;
+    private const int MaxConcurrency = 8;
 
     public static TResult[] Select<T, TResult>(IReadOnlyList<T> items, Func<T, TResult> request)
     {
@@ -17,7 +17,7 @@ internal static class Together
 
         Task.WhenAll(
                 Enumerable
-                    .Range(0, Math.Min(MostAtOnce, items.Count))
+                    .Range(0, Math.Min(MaxConcurrency, items.Count))
                     .Select(_ =>
                         Task.Factory.StartNew(Serve, default, TaskCreationOptions.LongRunning, TaskScheduler.Default)
                     )

@@ -3,18 +3,20 @@ using System.Diagnostics;
 namespace DtiCluster.Storage.FileSystem;
 
 /// <summary>
-/// Shows that a job is alive, and finds out whether others are. A session rewrites ‹id›.beat every few seconds, and
-/// holds the lock ‹id›@‹machine›.lock if a trial shows that locks work. A held lock proves life. A free one proves
-/// death only on the same machine, since Lustre and NFS can be mounted with locks that no other machine sees. Otherwise
-/// the beats decide.
+/// Signals that a job is alive, and checks whether other jobs are. A session rewrites ‹id›.beat every few seconds, and
+/// holds the lock ‹id›@‹machine›.lock if a probe shows that locks work. A held lock proves that the job is alive. A
+/// free lock proves that it is dead only on the same machine, since Lustre and NFS can be mounted with node-local
+/// locks. Otherwise the heartbeats decide.
 /// </summary>
-internal sealed class SignOfLife : IDisposable
+internal sealed class FolderHeartbeat : IDisposable
 {
-    private const string BeatEnding = ".beat";
-    private const string LockEnding = ".lock";
+    private const string BeatExtension = ".beat";
+    private const string LockExtension = ".lock";
     private const string BootIdFile = "/proc/sys/kernel/random/boot_id";
 
-    /// <summary>Containers on one kernel share its locks, whatever their host names.</summary>
+    /// <summary>
+    /// The identity of this kernel. Containers on one kernel share its locks, whatever their host names.
+    /// </summary>
     private static readonly string Machine = File.Exists(BootIdFile)
         ? File.ReadAllText(BootIdFile).Trim()
         : Environment.MachineName;
@@ -26,50 +28,54 @@ internal sealed class SignOfLife : IDisposable
     private readonly TaskCompletionSource stopped = new();
     private readonly Thread beating;
 
-    public SignOfLife(IFileSystem files, string work, HeartbeatTimes times)
+    public FolderHeartbeat(IFileSystem files, string work, HeartbeatTimes times)
     {
         this.files = files;
         this.times = times;
-        beat = Path.Combine(work, UniqueName.New() + BeatEnding);
+        beat = Path.Combine(work, UniqueName.New() + BeatExtension);
         files.Create(beat).Dispose();
         heldLock = TakeWorkingLock(LockBeside(beat));
 
-        // Not on the thread pool, which a busy job may starve.
+        // This is a dedicated thread, because a busy job may starve the thread pool.
         beating = new Thread(Beat) { IsBackground = true, Name = "heartbeat" };
         beating.Start();
     }
 
-    /// <summary>The file system's clock, to within a beat. The machines' own clocks may differ.</summary>
+    /// <summary>
+    /// The file system's time, accurate to one heartbeat interval. The nodes' own clocks may differ from it.
+    /// </summary>
     private DateTime Now => files.WrittenAt(beat) ?? throw new IOException("this job's work folder is gone");
 
-    /// <summary>Version 0.1 had a lock without a heartbeat, and one job to an output folder.</summary>
+    /// <summary>
+    /// Recognises a lock of version 0.1, which had no heartbeats and allowed one job per output folder.
+    /// </summary>
     public static bool IsOldLock(string path) =>
-        path.EndsWith(LockEnding, StringComparison.Ordinal)
+        path.EndsWith(LockExtension, StringComparison.Ordinal)
         && !Path.GetFileName(path).Contains('@', StringComparison.Ordinal);
 
     /// <summary>
-    /// Whether the job has a live session, other than this one. Where locks do not tell, this waits for its next beat,
-    /// or for the timeout.
+    /// Checks whether a job has a live session other than this one. If the locks are inconclusive, this waits for its
+    /// next heartbeat or for the timeout.
     /// </summary>
     public bool IsAlive(string work)
     {
         string[] entries = [.. files.List(work).Except([beat, LockBeside(beat)])];
-        if (entries.Any(path => path.EndsWith(LockEnding, StringComparison.Ordinal) && files.IsLocked(path)))
+        if (entries.Any(path => path.EndsWith(LockExtension, StringComparison.Ordinal) && files.IsLocked(path)))
             return true;
 
-        string[] doubtful =
+        string[] unverified =
         [
             .. entries.Where(path =>
-                path.EndsWith(BeatEnding, StringComparison.Ordinal)
+                path.EndsWith(BeatExtension, StringComparison.Ordinal)
                 && (heldLock is null || !entries.Contains(LockBeside(path)))
             ),
         ];
         var waited = Stopwatch.StartNew();
-        DateTime? first = doubtful.Max(files.WrittenAt);
+        DateTime? first = unverified.Max(files.WrittenAt);
         for (
             DateTime? last = first;
             last is not null && Now - last < times.Timeout && waited.Elapsed < times.MaxWait;
-            last = doubtful.Max(files.WrittenAt)
+            last = unverified.Max(files.WrittenAt)
         )
         {
             if (last > first)
@@ -90,9 +96,9 @@ internal sealed class SignOfLife : IDisposable
         TryTo(() => files.Delete(LockBeside(beat)));
     }
 
-    private static string LockBeside(string beat) => $"{beat[..^BeatEnding.Length]}@{Machine}{LockEnding}";
+    private static string LockBeside(string beat) => $"{beat[..^BeatExtension.Length]}@{Machine}{LockExtension}";
 
-    /// <summary>A job that cannot write its beat is taken for dead at worst, and is then fenced off.</summary>
+    /// <summary>Ignores a failed write. At worst the job is then considered dead, and is fenced off.</summary>
     private static void TryTo(Action write)
     {
         try
@@ -101,11 +107,14 @@ internal sealed class SignOfLife : IDisposable
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or InputException)
         {
-            // The job's own writes meet the same fault, and report it.
+            // The job's other writes will fail in the same way, and report the error.
         }
     }
 
-    /// <summary>.NET ignores a failing flock, so the lock is tried a second time, which must fail.</summary>
+    /// <summary>
+    /// Takes a lock, or returns null if locks do not work. .NET ignores a failing flock, so the lock is tested by
+    /// taking it again.
+    /// </summary>
     private IDisposable? TakeWorkingLock(string path)
     {
         IDisposable? held = files.TryLock(path);
