@@ -39,11 +39,11 @@ public sealed class InstallationTests(KubernetesFixture cluster, ITestOutputHelp
     [SkippableFact]
     public async Task Three_coordinators_with_PostgreSQL_and_a_bucket_pass_helm_test()
     {
-        Surroundings.Require(Moto.Program);
+        Surroundings.Require(S3Server.Program);
         await using TestNamespace space = await cluster.CreateNamespace("bucket", log);
-        using var moto = new Moto();
-        string bucket = moto.NewBucket();
-        using var proxy = new FaultyProxy(moto.Port, HostSockets.Listener(cluster.Network.Hub));
+        using var s3 = new S3Server();
+        string bucket = s3.NewBucket();
+        using var proxy = new FaultyProxy(s3.Port, HostSockets.Listener(cluster.Network.Hub));
 
         await space.Run(
             "kubectl create secret generic dticluster-bucket --from-literal id=DUMMY --from-literal secret=DUMMY"
@@ -54,7 +54,7 @@ public sealed class InstallationTests(KubernetesFixture cluster, ITestOutputHelp
         );
         await space.Run("helm test dticluster");
 
-        Assert.Single(moto.Keys(bucket), key => key.EndsWith("/results/cohort.tsv", StringComparison.Ordinal));
+        Assert.Single(s3.Keys(bucket), key => key.EndsWith("/results/cohort.tsv", StringComparison.Ordinal));
         string token = await space.Secret("dticluster-token", "token");
         RunningPod[] coordinators = [.. Enumerable.Range(0, 3).Select(index => space.Pod($"coordinator-{index}"))];
         foreach (RunningPod coordinator in coordinators)
