@@ -4,18 +4,18 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Masking;
 
 /// <summary>
-/// Finds the brain in a b0 image, where it is the one thick, bright body: scalp is thin, and the eyes hang on thin
-/// nerves. Brightness is judged against the brain nearby, because receive coils make the middle of the head much darker
-/// than its rim.
+/// Finds the brain in a b0 image, where it is the only thick, bright body: the scalp is thin, and the eyes are attached
+/// by thin nerves. Brightness is judged relative to the nearby brain, because receive coils make the centre of the head
+/// much darker than its periphery.
 /// </summary>
 internal static class BrainMask
 {
-    // Lengths are mm for a brain of this volume, and shrink with a smaller one.
+    // The reference brain volume in mm³, and the lengths in mm that apply to it. They shrink with a smaller brain.
     private const double AdultVolume = 1.3e6;
     private const double Neck = 7;
     private const double Crevice = 6;
 
-    // Fractions of the local level: what is surely tissue, and what may be partly tissue at the rim.
+    // Thresholds as fractions of the local level: for definite tissue, and for partial-volume tissue at the edge.
     private const float Tissue = 0.45f;
     private const float PartialTissue = 0.3f;
 

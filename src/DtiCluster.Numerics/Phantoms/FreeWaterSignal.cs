@@ -9,7 +9,7 @@ namespace DtiCluster.Numerics.Phantoms;
 /// </summary>
 internal sealed class FreeWaterSignal : SignalModel
 {
-    // In mm²/s.
+    // The diffusivity of free water, in mm²/s.
     private const double WaterDiffusivity = 3e-3;
 
     // The fractions of free water within the two tissues.

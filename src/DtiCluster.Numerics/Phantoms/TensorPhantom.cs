@@ -10,13 +10,13 @@ namespace DtiCluster.Numerics.Phantoms;
 /// </summary>
 internal enum TensorPattern
 {
-    /// <summary>Linear in the left half, spherical in the right.</summary>
+    /// <summary>Linear tensors in the left half, and spherical ones in the right.</summary>
     ShapeEdge,
 
     /// <summary>Alternating between linear and spherical, in waves along the diagonal.</summary>
     Diagonal,
 
-    /// <summary>Along x in the back half and along y in the front half, with one FA everywhere.</summary>
+    /// <summary>Tensors along x in the posterior half and along y in the anterior half, with constant FA.</summary>
     OrientationEdge,
 
     /// <summary>Alternating between linear and spherical, twice along x.</summary>
@@ -25,10 +25,10 @@ internal enum TensorPattern
     /// <summary>Alternating between linear and spherical, every four voxels along x.</summary>
     HighFrequency,
 
-    /// <summary>Along x inside a central square and along y around it, with one FA everywhere.</summary>
+    /// <summary>Tensors along x inside a central square and along y around it, with constant FA.</summary>
     Square,
 
-    /// <summary>Along y everywhere.</summary>
+    /// <summary>Tensors along y everywhere.</summary>
     Constant,
 
     /// <summary>Four quarters: linear, planar, spherical, and CSF.</summary>
