@@ -1,4 +1,4 @@
-# Makes a cohort of phantoms on the data volume, submits it, and waits. For your own scans, drop the first container
+# Writes a cohort of phantoms to the data volume, submits it, and waits. For your own scans, remove the init container
 # and change the two paths.
 apiVersion: batch/v1
 kind: Job
@@ -6,7 +6,7 @@ metadata:
   name: submit-cohort
   namespace: dticluster
 spec:
-  # A failed scan gives exit status 1, and would fail again.
+  # A failed scan gives exit status 1, and would fail again if retried.
   backoffLimit: 0
   template:
     metadata:

@@ -1,4 +1,4 @@
-# Scales the workers on their use of CPU. Needs only the metrics server, but always keeps one worker.
+# Scales the workers with their CPU use. Needs only the metrics server, but always keeps one worker.
 apiVersion: kustomize.config.k8s.io/v1alpha1
 kind: Component
 resources:

@@ -1,4 +1,4 @@
-# Coordinators and workers alike lose the data volume, and gain the bucket's keys.
+# Removes the data volume from coordinators and workers, and gives them the bucket's keys.
 apiVersion: apps/v1
 kind: Deployment
 metadata:

@@ -1,4 +1,4 @@
-# Three coordinators, and from no workers to fifty as the backlog asks.
+# Three coordinators, and 0 to 50 workers that KEDA scales with the backlog.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: dticluster

@@ -1,4 +1,4 @@
-# Pods on one machine can share a volume of the kind that such clusters provide.
+# Pods on one machine can share a ReadWriteOnce volume, which kind and minikube provide.
 apiVersion: v1
 kind: PersistentVolumeClaim
 metadata:
