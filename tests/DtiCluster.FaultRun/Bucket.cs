@@ -11,7 +11,7 @@ internal sealed class Bucket : IStore, IDisposable
     private readonly FaultyProxy proxy;
     private readonly string name;
 
-    /// <param name="host">Where the proxy listens.</param>
+    /// <param name="host">The host on which the proxy listens.</param>
     public Bucket(NetworkHost host)
     {
         name = s3.NewBucket();
@@ -25,19 +25,19 @@ internal sealed class Bucket : IStore, IDisposable
 
     public string Root => StoragePath.Scheme + name;
 
-    /// <summary>What leads a node here.</summary>
+    /// <summary>The environment variables that direct a node to this bucket.</summary>
     public Dictionary<string, string> Variables => S3Server.Variables(proxy.Url);
 
-    /// <summary>Copies a folder in, under its own name.</summary>
+    /// <summary>Uploads a folder under its own name.</summary>
     public void Upload(string folder)
     {
         foreach (string file in Directory.GetFiles(folder, "*", SearchOption.AllDirectories))
             s3.Put($"{name}/{Path.GetRelativePath(Path.GetDirectoryName(folder)!, file)}", File.ReadAllBytes(file));
     }
 
-    /// <summary>Every request meets the fault until the outage ends.</summary>
-    /// <returns>How many did.</returns>
-    public async Task<int> Spoil(ProxyFault fault, Task outage)
+    /// <summary>Applies the fault to every request until the outage ends.</summary>
+    /// <returns>The number of requests that were affected.</returns>
+    public async Task<int> Disrupt(ProxyFault fault, Task outage)
     {
         proxy.Log.Clear();
         proxy.Rule = _ => fault;
@@ -46,11 +46,11 @@ internal sealed class Bucket : IStore, IDisposable
         return proxy.Log.Count;
     }
 
-    public IEnumerable<string> Records(string output) => Below($"{output}/{JobSeries.RecordFolder}");
+    public IEnumerable<string> Records(string output) => KeysUnder($"{output}/{JobSeries.RecordFolder}");
 
     public void MoveOut(string output, string destination)
     {
-        foreach (string path in Below(output))
+        foreach (string path in KeysUnder(output))
         {
             var file = new FileInfo(Path.Combine(destination, path));
             file.Directory!.Create();
@@ -67,6 +67,6 @@ internal sealed class Bucket : IStore, IDisposable
 
     public override string ToString() => "bucket";
 
-    private IEnumerable<string> Below(string prefix) =>
+    private IEnumerable<string> KeysUnder(string prefix) =>
         s3.Keys(name, $"list-type=2&prefix={prefix}/").Select(key => key[(prefix.Length + 1)..]);
 }

@@ -5,45 +5,48 @@ namespace DtiCluster.FaultRun;
 
 /// <summary>
 /// A series of faults, while one cohort goes through the cluster in a folder and in a bucket at once. The folder is
-/// kept, with every node's log, unless all was well.
+/// kept, with every node's log, if the run fails.
 /// </summary>
-internal sealed class Ordeal(string program, Random random, int subjects, int faults)
+internal sealed class FaultScenario(string program, Random random, int subjects, int faults)
 {
     private readonly Study study = new(Directory.CreateTempSubdirectory("dticluster-faults-").FullName);
     private readonly Stopwatch clock = Stopwatch.StartNew();
-    private volatile int begun;
+    private volatile int faultsStarted;
 
     public async Task<bool> Run(CancellationToken cancellation)
     {
-        Say($"making {subjects} subjects in {study.Folder}, and the output of `run`");
+        Log($"Writing {subjects} subjects and the output of `run` to {study.Folder}.");
         study.Write(subjects);
         Child.Run([program, "run", .. Study.Job(study.Input, study.Expected)]);
-        using (var site = new Site(program, study.Folder))
+        using (var cluster = new TestCluster(program, study.Folder))
         {
-            await site.Start();
-            site.Bucket.Upload(study.Input);
-            Machine scheduler = await site.Whole(cancellation);
+            await cluster.Start();
+            cluster.Bucket.Upload(study.Input);
+            Machine scheduler = await cluster.WaitUntilHealthy(cancellation);
             JobSeries[] series =
             [
-                new(site, new SharedFolder(study.Folder), study, Say),
-                new(site, site.Bucket, study, Say),
+                new(cluster, new SharedFolder(study.Folder), study, Log),
+                new(cluster, cluster.Bucket, study, Log),
             ];
             using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            Task[] running = [.. series.Select(jobs => jobs.Run(goesOn: () => begun < faults, stop.Token))];
+            Task[] running =
+            [
+                .. series.Select(jobs => jobs.Run(shouldContinue: () => faultsStarted < faults, stop.Token)),
+            ];
             try
             {
-                await Torment(site, scheduler, series, running, cancellation);
+                await InjectFaults(cluster, scheduler, series, running, cancellation);
                 await foreach (Task ended in Task.WhenEach(running).WithCancellation(cancellation))
                     await ended;
             }
             catch (Exception fault) when (fault is InvalidOperationException or TimeoutException)
             {
-                Say(fault.Message);
+                Log(fault.Message);
                 return false;
             }
             finally
             {
-                // Their clients would wait for the cluster for ever.
+                // Otherwise the jobs' clients would wait for the cluster indefinitely.
                 await stop.CancelAsync();
                 await Task.WhenAll(running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
@@ -53,34 +56,36 @@ internal sealed class Ordeal(string program, Random random, int subjects, int fa
         return true;
     }
 
-    private async Task Torment(
-        Site site,
+    private async Task InjectFaults(
+        TestCluster cluster,
         Machine scheduler,
         JobSeries[] series,
         Task[] running,
         CancellationToken cancellation
     )
     {
-        // The first fault waits for the rounds, and the others fall where they may.
+        // Only the first fault is timed to coincide with the template's rounds.
         await Wait.Until("a template's rounds", () =>
             series.Any(jobs => jobs.IsInRounds) || running.Any(jobs => jobs.IsFaulted)
         );
         int withinRounds = 0;
-        foreach (Fault fault in new Faults(site, random).Draw().Take(faults))
+        foreach (Fault fault in new Faults(cluster, random).Draw().Take(faults))
         {
             await Task.WhenAll(running.Where(jobs => jobs.IsFaulted));
             JobSeries[] inRounds = [.. series.Where(jobs => jobs.IsInRounds)];
             withinRounds += inRounds.Length > 0 ? 1 : 0;
-            int downings = site.Downings;
+            int rejoins = cluster.Rejoins;
             string when = string.Concat(inRounds.Select(jobs => $", within the {jobs}'s rounds"));
-            Say($"fault {++begun}{when}: {await fault.Inflict(scheduler)}");
-            scheduler = await site.Whole(cancellation);
-            if (fault.OfWorkers && site.Downings > downings)
-                throw new InvalidOperationException("A worker's fault has cost a coordinator its place.");
+            Log($"Fault {++faultsStarted}{when}: {await fault.Inject(scheduler)}.");
+            scheduler = await cluster.WaitUntilHealthy(cancellation);
+            if (fault.SparesCoordinators && cluster.Rejoins > rejoins)
+                throw new InvalidOperationException(
+                    "A fault of a worker or the bucket caused a coordinator to be downed."
+                );
         }
 
-        Say($"{withinRounds} of {faults} faults began within a template's rounds");
+        Log($"{withinRounds} of {faults} faults began within a template's rounds.");
     }
 
-    private void Say(string text) => Console.WriteLine($"{clock.Elapsed:mm\\:ss} {text}");
+    private void Log(string text) => Console.WriteLine($"{clock.Elapsed:mm\\:ss} {text}");
 }

@@ -3,54 +3,54 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.FaultRun;
 
-/// <param name="OfWorkers">Or of the bucket. Then no coordinator may lose its place.</param>
-/// <param name="Inflict">Given the coordinator that has the scheduler, does the harm and says what it was.</param>
-internal sealed record Fault(bool OfWorkers, Func<Machine, Task<string>> Inflict);
+/// <param name="SparesCoordinators">Whether the fault affects only workers or the bucket, and must down no coordinator.</param>
+/// <param name="Inject">Given the coordinator that hosts the scheduler, causes the fault and returns its description.</param>
+internal sealed record Fault(bool SparesCoordinators, Func<Machine, Task<string>> Inject);
 
 /// <summary>
-/// What can be done to a site. Each fault mends what it broke, but does not wait for the cluster to recover.
+/// The faults that can be injected. Each one undoes itself, but does not wait for the cluster to recover.
 /// </summary>
-internal sealed class Faults(Site site, Random random)
+internal sealed class Faults(TestCluster cluster, Random random)
 {
-    /// <summary>The cluster sits out the shorter outages, and removes the node in the longer ones.</summary>
-    private const int LongestOutageSeconds = 18;
+    /// <summary>The longest outage. The cluster tolerates short ones, and removes the node during long ones.</summary>
+    private const int MaxOutageSeconds = 18;
 
-    /// <summary>Long enough for a coordinator to be downed, if a worker's link could do that.</summary>
-    private const int LeastLinkOutageSeconds = 15;
+    /// <summary>The shortest link outage: long enough to down a coordinator, if a worker's link could do that.</summary>
+    private const int MinLinkOutageSeconds = 15;
 
-    /// <summary>Every kind comes once before any comes again. The first five are those of the short run.</summary>
+    /// <summary>Yields every kind of fault once before repeating any. The short run uses the first five.</summary>
     public IEnumerable<Fault> Draw()
     {
         Fault[] first =
         [
-            new(OfWorkers: true, _ => Together(Kill(Worker()), StallBucket())),
-            new(OfWorkers: true, scheduler => BreakLink(Worker(), scheduler)),
-            new(OfWorkers: false, Kill),
-            new(OfWorkers: false, scheduler => CutOff(scheduler, Worker())),
-            new(OfWorkers: false, _ => Together(CrashDatabase(), FailBucket())),
+            new(SparesCoordinators: true, _ => Together(Kill(Worker()), StallBucket())),
+            new(SparesCoordinators: true, scheduler => BreakLink(Worker(), scheduler)),
+            new(SparesCoordinators: false, Kill),
+            new(SparesCoordinators: false, scheduler => CutOff(scheduler, Worker())),
+            new(SparesCoordinators: false, _ => Together(CrashDatabase(), FailBucket())),
         ];
         Fault[] others =
         [
-            new(OfWorkers: true, _ => Freeze(Worker())),
-            new(OfWorkers: true, _ => Drain(Worker())),
-            new(OfWorkers: true, _ => CutOff(Worker())),
-            new(OfWorkers: true, _ => JoinAndLeave()),
-            new(OfWorkers: true, _ =>
+            new(SparesCoordinators: true, _ => Freeze(Worker())),
+            new(SparesCoordinators: true, _ => Drain(Worker())),
+            new(SparesCoordinators: true, _ => CutOff(Worker())),
+            new(SparesCoordinators: true, _ => JoinAndLeave()),
+            new(SparesCoordinators: true, _ =>
                 Together(
-                    BreakLink(site.Workers[0], site.Coordinators[0]),
-                    BreakLink(site.Workers[1], site.Coordinators[2])
+                    BreakLink(cluster.Workers[0], cluster.Coordinators[0]),
+                    BreakLink(cluster.Workers[1], cluster.Coordinators[2])
                 )
             ),
-            new(OfWorkers: true, _ => BreakLink(site.Workers[0], site.Workers[1])),
-            new(OfWorkers: true, _ => Lose(Worker(), Coordinator())),
-            new(OfWorkers: true, _ => Lose(Coordinator(), Worker())),
-            new(OfWorkers: true, _ => Delay(Worker())),
-            new(OfWorkers: true, _ => LoseBucketAnswers()),
-            new(OfWorkers: false, scheduler => Together(Kill(scheduler), StallBucket())),
-            new(OfWorkers: false, Freeze),
-            new(OfWorkers: false, Drain),
-            new(OfWorkers: false, _ => Kill(Coordinator())),
-            new(OfWorkers: false, scheduler => Together(CrashDatabase(), Kill(scheduler))),
+            new(SparesCoordinators: true, _ => BreakLink(cluster.Workers[0], cluster.Workers[1])),
+            new(SparesCoordinators: true, _ => DropPackets(Worker(), Coordinator())),
+            new(SparesCoordinators: true, _ => DropPackets(Coordinator(), Worker())),
+            new(SparesCoordinators: true, _ => Delay(Worker())),
+            new(SparesCoordinators: true, _ => LoseBucketAnswers()),
+            new(SparesCoordinators: false, scheduler => Together(Kill(scheduler), StallBucket())),
+            new(SparesCoordinators: false, Freeze),
+            new(SparesCoordinators: false, Drain),
+            new(SparesCoordinators: false, _ => Kill(Coordinator())),
+            new(SparesCoordinators: false, scheduler => Together(CrashDatabase(), Kill(scheduler))),
         ];
         while (true)
         {
@@ -71,21 +71,21 @@ internal sealed class Faults(Site site, Random random)
         return $"drained {machine}";
     }
 
-    private Machine Worker() => random.GetItems(site.Workers, 1)[0];
+    private Machine Worker() => random.GetItems(cluster.Workers, 1)[0];
 
-    private Machine Coordinator() => random.GetItems(site.Coordinators, 1)[0];
+    private Machine Coordinator() => random.GetItems(cluster.Coordinators, 1)[0];
 
     private async Task<string> BreakLink(Machine one, Machine other)
     {
         using (PrivateNetwork.Drop(one.Host, other.Host))
         using (PrivateNetwork.Drop(other.Host, one.Host))
-            return $"broke the link between {one} and {other} {await Outage(LeastLinkOutageSeconds)}";
+            return $"broke the link between {one} and {other} {await Outage(MinLinkOutageSeconds)}";
     }
 
-    private async Task<string> Lose(Machine from, Machine to)
+    private async Task<string> DropPackets(Machine from, Machine to)
     {
         using (PrivateNetwork.Drop(from.Host, to.Host))
-            return $"lost the packets from {from} to {to} {await Outage(LeastLinkOutageSeconds)}";
+            return $"dropped the packets from {from} to {to} {await Outage(MinLinkOutageSeconds)}";
     }
 
     private async Task<string> Delay(Machine machine)
@@ -112,46 +112,46 @@ internal sealed class Faults(Site site, Random random)
 
     private async Task<string> CutOff(params Machine[] side)
     {
-        site.Network.CutOff(side.Select(machine => machine.Host));
+        cluster.Network.CutOff(side.Select(machine => machine.Host));
         string time = await Outage();
-        site.Network.Heal();
+        cluster.Network.Heal();
         return $"cut off {string.Join(" and ", side.Select(machine => machine.ToString()))} {time}";
     }
 
     private async Task<string> CrashDatabase()
     {
-        site.Database.Crash();
+        cluster.Database.Crash();
         string time = await Outage();
-        await site.Database.Start();
+        await cluster.Database.Start();
         return $"crashed the database {time}";
     }
 
     private Task<string> FailBucket() =>
-        Spoil("failed the bucket's requests", new ProxyFault.Refuse(500, "InternalError"));
+        Disrupt("failed the bucket's requests", new ProxyFault.Refuse(500, "InternalError"));
 
-    private Task<string> StallBucket() => Spoil("stalled the bucket", new ProxyFault.Stall());
+    private Task<string> StallBucket() => Disrupt("stalled the bucket", new ProxyFault.Stall());
 
-    private Task<string> LoseBucketAnswers() => Spoil("lost the bucket's answers", new ProxyFault.LoseAnswer());
+    private Task<string> LoseBucketAnswers() => Disrupt("lost the bucket's answers", new ProxyFault.LoseAnswer());
 
-    private async Task<string> Spoil(string what, ProxyFault fault)
+    private async Task<string> Disrupt(string what, ProxyFault fault)
     {
         Task<string> outage = Outage();
-        int requests = await site.Bucket.Spoil(fault, outage);
+        int requests = await cluster.Bucket.Disrupt(fault, outage);
         return $"{what} {await outage} ({requests} requests)";
     }
 
     private async Task<string> JoinAndLeave()
     {
-        site.Spare.Start();
-        await site.Spare.Joined();
+        cluster.Spare.Start();
+        await cluster.Spare.Joined();
         string time = await Outage();
-        await site.Spare.Drain();
-        return $"added {site.Spare} {time}";
+        await cluster.Spare.Drain();
+        return $"added {cluster.Spare} {time}";
     }
 
-    private async Task<string> Outage(int leastSeconds = 1)
+    private async Task<string> Outage(int minSeconds = 1)
     {
-        int seconds = random.Next(leastSeconds, LongestOutageSeconds + 1);
+        int seconds = random.Next(minSeconds, MaxOutageSeconds + 1);
         await Task.Delay(TimeSpan.FromSeconds(seconds));
         return $"for {seconds} s";
     }

@@ -2,16 +2,16 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.FaultRun;
 
-/// <summary>The cohort, again and again in one store. Each job must succeed, and give the files of `run`.</summary>
-internal sealed class JobSeries(Site site, IStore store, Study study, Action<string> say)
+/// <summary>Submits the study repeatedly in one store. Each job must succeed and match the output of `run`.</summary>
+internal sealed class JobSeries(TestCluster cluster, IStore store, Study study, Action<string> log)
 {
     public const string RecordFolder = ".dticluster/records";
 
-    private static readonly TimeSpan LongestJob = 10 * Wait.Long;
+    private static readonly TimeSpan JobTimeout = 10 * Wait.Long;
 
     private volatile int number = 1;
 
-    /// <summary>Whether the present job has begun the template's rounds, and no scan has gone on beyond them.</summary>
+    /// <summary>Whether the current job has started the template's rounds, and no scan has passed them yet.</summary>
     public bool IsInRounds =>
         store.Records(Output).ToArray() is var records
         && records.Contains("register (cohort).json")
@@ -19,13 +19,13 @@ internal sealed class JobSeries(Site site, IStore store, Study study, Action<str
 
     private string Output => $"output-{number}";
 
-    /// <param name="goesOn">Whether to start one more job.</param>
-    public async Task Run(Func<bool> goesOn, CancellationToken cancellation)
+    /// <param name="shouldContinue">Whether to start one more job.</param>
+    public async Task Run(Func<bool> shouldContinue, CancellationToken cancellation)
     {
         do
         {
             using Child client = await Submit(cancellation);
-            if (await client.Exit(LongestJob).WaitAsync(cancellation) != 0)
+            if (await client.Exit(JobTimeout).WaitAsync(cancellation) != 0)
                 throw new InvalidOperationException($"Job {number} in the {store} failed:\n{client.Output}");
             string done = Output;
             string name = $"{store}-job-{number++}";
@@ -33,13 +33,13 @@ internal sealed class JobSeries(Site site, IStore store, Study study, Action<str
             store.MoveOut(done, kept);
             if (OutputFolders.Differences(study.Expected, kept) is [_, ..] differences)
                 throw new InvalidOperationException($"In {kept}:\n{string.Join('\n', differences)}");
-            say($"{name}: all {OutputFolders.Visible(kept).Length} files are those of `run`, bit for bit");
-        } while (goesOn());
+            log($"All {OutputFolders.Visible(kept).Length} files of {name} are identical to those of `run`.");
+        } while (shouldContinue());
     }
 
     public override string ToString() => $"{store}";
 
-    /// <summary>A client gives up on a cluster that accepts nothing for 30 s, so it may take more than one.</summary>
+    /// <summary>Starts clients until the job is accepted, because each gives up after 30 s.</summary>
     private async Task<Child> Submit(CancellationToken cancellation)
     {
         string[] command =
@@ -51,15 +51,15 @@ internal sealed class JobSeries(Site site, IStore store, Study study, Action<str
         while (true)
         {
             cancellation.ThrowIfCancellationRequested();
-            Child client = site.Client(site.Coordinators[2], command);
-            bool Says(string text) => client.Output.Contains(text, StringComparison.Ordinal);
-            bool IsAccepted() => Says(" on https://");
+            Child client = cluster.Client(cluster.Coordinators[2], command);
+            bool HasPrinted(string text) => client.Output.Contains(text, StringComparison.Ordinal);
+            bool IsAccepted() => HasPrinted(" on https://");
             await Wait.Until("a job to be accepted", () => IsAccepted() || client.HasExited);
             if (client.HasExited)
                 await client.Exit();
-            if (IsAccepted() || !Says("Trying again."))
+            if (IsAccepted() || !HasPrinted("Trying again."))
                 return client;
-            say($"a job in the {store} was not accepted: {client.Output.Split('\n')[^1]}");
+            log($"A job in the {store} was not accepted: {client.Output.Split('\n')[^1]}");
             client.Dispose();
         }
     }

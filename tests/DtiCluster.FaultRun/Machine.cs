@@ -3,7 +3,7 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.FaultRun;
 
-/// <summary>A host, and the node that is started on it again and again.</summary>
+/// <summary>A host and its node, which can be stopped and restarted.</summary>
 internal sealed class Machine(
     string name,
     NetworkHost host,
@@ -25,7 +25,7 @@ internal sealed class Machine(
             Node.Output.Contains($"{host.Address}:{NodeAddress.DefaultPort} is up", StringComparison.Ordinal)
         );
 
-    /// <summary>SIGTERM, which must end in exit status 0.</summary>
+    /// <summary>Sends SIGTERM, after which the node must exit with status 0.</summary>
     public async Task Drain()
     {
         Node.Terminate();

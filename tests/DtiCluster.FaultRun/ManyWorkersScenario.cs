@@ -3,8 +3,8 @@ using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.FaultRun;
 
-/// <summary>Twenty workers are up at once within one job, and each leaves when it has done some of it.</summary>
-internal static class Crowd
+/// <summary>Twenty workers join one job, each does part of it, and all leave before it ends.</summary>
+internal static class ManyWorkersScenario
 {
     private const int Workers = 20;
     private const int Subjects = 300;
@@ -40,10 +40,10 @@ internal static class Crowd
             JobStatus left = await cluster.WaitFor(job, status =>
                 status.Waiting is not null || status.Ended is not null
             );
-            Console.WriteLine($"{Workers} workers have joined, done {left.Tally.Done} of {Subjects} scans, and left");
+            Console.WriteLine($"{Workers} workers joined, processed {left.Tally.Done} of {Subjects} scans, and left.");
             if (statuses.Any(status => status != 0) || left.Ended is not null)
                 throw new InvalidOperationException(
-                    $"They did not all leave in good order within the job:\n{cluster.Logs}"
+                    $"Not all workers exited cleanly before the job ended:\n{cluster.Logs}"
                 );
 
             cluster.StartWorker();
@@ -56,7 +56,7 @@ internal static class Crowd
             return false;
         }
 
-        Console.WriteLine("one more has finished the job, and its files are those of `run`, bit for bit");
+        Console.WriteLine("Another worker finished the job, and the output is identical to that of `run`.");
         folder.Delete(recursive: true);
         return true;
     }

@@ -8,17 +8,17 @@ Environment.SetEnvironmentVariable("DOTNET_ThreadPool_UnfairSemaphoreSpinLimit",
 
 var seed = new Option<int>("--seed")
 {
-    Description = "Chooses the faults, their order and their victims.",
+    Description = "Chooses the faults, their order and their targets.",
     DefaultValueFactory = _ => 1,
 };
-var isShort = new Option<bool>("--short") { Description = "3 subjects and 5 faults, in place of 4 and 24." };
+var isShort = new Option<bool>("--short") { Description = "Use 3 subjects and 5 faults instead of 4 and 24." };
 var crowd = new Option<bool>("--crowd")
 {
-    Description = "In place of faults, twenty workers join, work and leave within one job.",
+    Description = "Instead of injecting faults, let twenty workers join, work and leave within one job.",
 };
-var program = new Option<FileInfo>("--program") { Description = "The dticluster to try. Default: this checkout's." };
+var program = new Option<FileInfo>("--program") { Description = "The dticluster to test. Default: this checkout's." };
 var root = new RootCommand(
-    "Takes a cohort through a cluster that is being broken, and compares the output with that of `run`."
+    "Processes a cohort on a cluster while injecting faults, and compares the output with that of `run`."
 )
 {
     seed,
@@ -31,7 +31,7 @@ root.SetAction(
     {
         string product = parsed.GetValue(program)?.FullName ?? Child.Product;
         if (parsed.GetValue(crowd))
-            return await Crowd.Run(product) ? 0 : 1;
+            return await ManyWorkersScenario.Run(product) ? 0 : 1;
         if (Postgres.Programs is null || !Bucket.IsPossible || !PrivateNetwork.IsPossible)
         {
             Console.Error.WriteLine(
@@ -41,10 +41,10 @@ root.SetAction(
         }
 
         (int subjects, int faults) = parsed.GetValue(isShort) ? (3, 5) : (4, 24);
-        var ordeal = new Ordeal(product, new Random(parsed.GetValue(seed)), subjects, faults);
-        return await ordeal.Run(cancellation) ? 0 : 1;
+        var scenario = new FaultScenario(product, new Random(parsed.GetValue(seed)), subjects, faults);
+        return await scenario.Run(cancellation) ? 0 : 1;
     }
 );
 
-// After Ctrl-C, time to take the processes and the namespaces down.
+// After Ctrl-C, allow time to stop the processes and delete the namespaces.
 return await root.Parse(args).InvokeAsync(new() { ProcessTerminationTimeout = TimeSpan.FromMinutes(1) });

@@ -7,14 +7,14 @@ using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.FaultRun;
 
-/// <summary>The cohort of a fault run, and what is done with it.</summary>
+/// <summary>The cohort and the pipeline of a fault run.</summary>
 internal sealed record Study(string Folder)
 {
     public const string InputName = "bids";
 
     private static readonly Shape Shape = new(26, 32, 24);
 
-    /// <summary>The steps after the preset are there for their halos and transposes.</summary>
+    /// <summary>The steps after the preset are included because they exchange halos and transposes.</summary>
     private static readonly string[] Options =
         "--pipeline study --step smooth --step filter --step edges --tile-slices 12 --no-report".Split(' ');
 

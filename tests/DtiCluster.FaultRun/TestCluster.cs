@@ -8,9 +8,9 @@ namespace DtiCluster.FaultRun;
 
 /// <summary>
 /// Three coordinators, three workers, a spare worker, PostgreSQL and a bucket, on a network of their own, with TLS and
-/// the token on.
+/// a token.
 /// </summary>
-internal sealed class Site : IDisposable
+internal sealed class TestCluster : IDisposable
 {
     private const int HttpPort = 8080;
 
@@ -18,7 +18,7 @@ internal sealed class Site : IDisposable
     private readonly string secrets;
     private readonly Machine[] machines;
 
-    public Site(string program, string folder)
+    public TestCluster(string program, string folder)
     {
         this.program = program;
         secrets = Path.Combine(folder, "secrets");
@@ -70,8 +70,8 @@ internal sealed class Site : IDisposable
 
     public Machine Spare => machines[6];
 
-    /// <summary>How often the coordinators' present processes have had to join again.</summary>
-    public int Downings =>
+    /// <summary>The number of times that the current coordinator processes have been downed and have rejoined.</summary>
+    public int Rejoins =>
         Coordinators.Sum(machine => machine.Node.Output.AsSpan().Count("is restarting and joins again"));
 
     public async Task Start()
@@ -80,7 +80,7 @@ internal sealed class Site : IDisposable
         Array.ForEach(machines[..6], machine => machine.Start());
     }
 
-    /// <summary>A client command, on the hub.</summary>
+    /// <summary>Starts a client command on the hub.</summary>
     public Child Client(Machine server, params string[] words) =>
         new(
             Network.Hub.Command([
@@ -96,16 +96,16 @@ internal sealed class Site : IDisposable
         );
 
     /// <summary>
-    /// Waits until the six are one cluster again, and returns the coordinator that has the scheduler.
+    /// Waits until all six nodes are up in one cluster, and returns the coordinator that hosts the scheduler.
     /// </summary>
-    public async Task<Machine> Whole(CancellationToken cancellation)
+    public async Task<Machine> WaitUntilHealthy(CancellationToken cancellation)
     {
         Node[] nodes = [];
         await Wait.Until("all six nodes to be up", async () =>
         {
             await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
-            if (Array.Find(machines[..6], machine => machine.Node.HasExited) is { } dead)
-                throw new InvalidOperationException($"{dead} has ended by itself.");
+            if (Array.Find(machines[..6], machine => machine.Node.HasExited) is { } exited)
+                throw new InvalidOperationException($"{exited} has exited unexpectedly.");
             using Child status = Client(Coordinators[1], "status", "--json");
             if (await status.Exit() != 0)
                 return false;

@@ -3,7 +3,7 @@ using System.Diagnostics;
 
 namespace DtiCluster.Testing.Nodes;
 
-/// <summary>A process that a test has started, and that ends with it at the latest.</summary>
+/// <summary>A process that a test has started. Disposing it kills the process.</summary>
 internal sealed class Child : IDisposable
 {
     private readonly ConcurrentQueue<string> lines = [];
@@ -53,7 +53,7 @@ internal sealed class Child : IDisposable
         }
     }
 
-    /// <summary>Runs a command to its end, which must be a success, and returns what it printed.</summary>
+    /// <summary>Runs a command, which must succeed, and returns its output.</summary>
     public static string Run(params IReadOnlyList<string> command)
     {
         using var child = new Child(command);

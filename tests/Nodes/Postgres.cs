@@ -1,6 +1,6 @@
 namespace DtiCluster.Testing.Nodes;
 
-/// <summary>A PostgreSQL server of one test's own, which asks for a password.</summary>
+/// <summary>A PostgreSQL server for one test, with password authentication.</summary>
 internal sealed class Postgres : IDisposable
 {
     private const string DebianFolder = "/usr/lib/postgresql";
@@ -10,7 +10,7 @@ internal sealed class Postgres : IDisposable
     private readonly int port = LoopbackCluster.FreePort();
     private Child? server;
 
-    /// <param name="host">Null for this machine's loopback.</param>
+    /// <param name="host">The host to listen on, or null for this machine's loopback.</param>
     public Postgres(NetworkHost? host = null)
     {
         this.host = host;
@@ -31,7 +31,7 @@ internal sealed class Postgres : IDisposable
         File.AppendAllText(Path.Combine(Data, "pg_hba.conf"), "host all all samenet scram-sha-256\n");
     }
 
-    /// <summary>Where the server's programs are, or null if it is not installed.</summary>
+    /// <summary>The folder with the server's programs, or null if it is not installed.</summary>
     public static string? Programs { get; } =
         (Environment.GetEnvironmentVariable("PATH") ?? "")
             .Split(Path.PathSeparator)
@@ -73,7 +73,7 @@ internal sealed class Postgres : IDisposable
         );
     }
 
-    /// <summary>Without a checkpoint, as in a power cut.</summary>
+    /// <summary>Stops the server without a checkpoint, as a power cut would.</summary>
     public void Crash()
     {
         if (server is { HasExited: false })

@@ -3,13 +3,13 @@ namespace DtiCluster.Testing.Nodes;
 /// <summary>A machine of a <see cref="PrivateNetwork"/>.</summary>
 internal sealed record NetworkHost(string Namespace, string Address)
 {
-    /// <summary>The command, as it is run on this host.</summary>
+    /// <summary>Returns the command line that runs a command on this host.</summary>
     public string[] Command(params IEnumerable<string> words) => ["ip", "netns", "exec", Namespace, .. words];
 }
 
 /// <summary>
-/// Network namespaces around a bridge that lies in one more. Nothing connects them to this machine's own network. Needs
-/// root.
+/// Network namespaces that are joined by a bridge in a namespace of its own. Nothing connects them to this machine's
+/// network. Creating them needs root.
 /// </summary>
 internal sealed class PrivateNetwork : IDisposable
 {
@@ -29,7 +29,7 @@ internal sealed class PrivateNetwork : IDisposable
         Configure(Hub, "bridge0");
     }
 
-    /// <summary>On the bridge itself: the place for a database and for clients.</summary>
+    /// <summary>The host that has the bridge. Databases, control planes and clients run there.</summary>
     public NetworkHost Hub { get; }
 
     public static bool IsPossible
@@ -58,11 +58,11 @@ internal sealed class PrivateNetwork : IDisposable
     }
 
     /// <summary>
-    /// These hosts still reach each other, and nothing else. Packets across the cut vanish without an answer.
+    /// Partitions the network, so that these hosts reach only each other. Other packets are dropped silently.
     /// </summary>
     public void CutOff(params IEnumerable<NetworkHost> side) => Plug(side, "bridge1");
 
-    /// <summary>Packets from the one to the other vanish, until the result is disposed. The way back stays open.</summary>
+    /// <summary>Drops the packets in one direction between two hosts, until the result is disposed.</summary>
     public static IDisposable Drop(NetworkHost from, NetworkHost to)
     {
         string table = $"table inet from{from.Address.Replace('.', '_')}";
@@ -72,14 +72,14 @@ internal sealed class PrivateNetwork : IDisposable
                 $"add {table} {{ chain input {{ type filter hook input priority 0; ip saddr {from.Address} drop; }}; }}"
             )
         );
-        return new Mending(to.Command("nft", $"delete {table}"));
+        return new UndoCommand(to.Command("nft", $"delete {table}"));
     }
 
-    /// <summary>The host's packets queue for a slow line, for up to two seconds, until the result is disposed.</summary>
+    /// <summary>Delays the host's packets by up to two seconds, until the result is disposed.</summary>
     public static IDisposable Delay(NetworkHost host)
     {
         Child.Run(host.Command("tc qdisc add dev eth0 root tbf rate 16kbit burst 2k latency 2s".Split(' ')));
-        return new Mending(host.Command("tc qdisc delete dev eth0 root".Split(' ')));
+        return new UndoCommand(host.Command("tc qdisc delete dev eth0 root".Split(' ')));
     }
 
     public void Heal() => Plug(hosts.Skip(1), "bridge0");
@@ -112,7 +112,7 @@ internal sealed class PrivateNetwork : IDisposable
 
     private string PortOf(NetworkHost host) => $"port{hosts.IndexOf(host)}";
 
-    private sealed class Mending(string[] command) : IDisposable
+    private sealed class UndoCommand(string[] command) : IDisposable
     {
         public void Dispose() => Child.Run(command);
     }

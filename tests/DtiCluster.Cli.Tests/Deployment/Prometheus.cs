@@ -46,17 +46,17 @@ internal sealed class Prometheus : IDisposable
             overwrite: true
         );
 
-    /// <summary>The query's one value now, or null if it has none.</summary>
+    /// <summary>Returns the query's single current value, or null if it has none.</summary>
     public async Task<double?> Value(string query) =>
-        (await Ask("query?", query)).SingleOrDefault() is { } sample
+        (await Query("query?", query)).SingleOrDefault() is { } sample
             ? double.Parse(sample.Text("value.1"), CultureInfo.InvariantCulture)
             : null;
 
-    /// <summary>The labels of every series that the query has had since the start.</summary>
+    /// <summary>Returns the labels of every series that the query has matched since Prometheus started.</summary>
     public async Task<JsonNode[]> History(string query) =>
         [
             .. (
-                await Ask(
+                await Query(
                     $"query_range?start={started.ToUnixTimeSeconds()}&end={DateTimeOffset.UtcNow.ToUnixTimeSeconds()}&step=1&",
                     query
                 )
@@ -70,6 +70,6 @@ internal sealed class Prometheus : IDisposable
         folder.Dispose();
     }
 
-    private async Task<IEnumerable<JsonNode>> Ask(string route, string query) =>
+    private async Task<IEnumerable<JsonNode>> Query(string route, string query) =>
         JsonNode.Parse(await http.GetStringAsync($"{route}query={Uri.EscapeDataString(query)}"))!.Each("data.result");
 }
