@@ -12,7 +12,11 @@ namespace DtiCluster.Engine.Monitoring;
 /// The number of workers that are worth starting, and at least as many as the largest scan needs.
 /// </param>
 /// <param name="Available">The number of workers that accept work.</param>
-internal sealed record Backlog(int Jobs, int Items, int Wanted, int Available, IReadOnlyList<WorkerView> Workers);
+internal sealed record Backlog(int Jobs, int Items, int Wanted, int Available, IReadOnlyList<WorkerView> Workers)
+{
+    /// <summary>Whether some job is still listing its scans, so that the backlog may be far larger.</summary>
+    public bool IsIncomplete { get; init; }
+}
 
 /// <summary>
 /// One node's instruments. Every label has a small, fixed set of values, and every counter starts at zero for each.

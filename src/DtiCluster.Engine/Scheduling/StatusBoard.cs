@@ -95,7 +95,10 @@ internal sealed class StatusBoard(IAutoscaler? autoscaler = null)
             Math.Max(Math.Min(forSpeed, scans), largestGroup),
             allocation.Available.Count(),
             Workers(allocation)
-        );
+        )
+        {
+            IsIncomplete = ledger.Unfinished.Any(entry => !reports.ContainsKey(entry.Job.Id)),
+        };
     }
 
     public object Answer(object query, JobLedger ledger, Allocation allocation) =>

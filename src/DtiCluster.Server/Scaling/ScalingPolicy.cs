@@ -16,8 +16,8 @@ internal sealed class ScalingPolicy(ScalingSettings settings)
     /// <param name="replicas">The Deployment's current replica count.</param>
     public int Decide(TimeSpan now, Backlog backlog, int replicas)
     {
-        // A scheduler that has just started knows nothing of the earlier demand, so it trusts the current count.
-        if (demands.Count == 0)
+        // While the demand is unknown, as after a restart of the scheduler, the current count stands in for it.
+        if (demands.Count == 0 || backlog.IsIncomplete)
             demands.Enqueue((now, replicas));
 
         int busy = backlog.Workers.Count(worker => worker is { Status: NodeStatus.Up, Load.Tasks: > 0 });

@@ -51,7 +51,7 @@ public sealed class AutoscalerTests(KubernetesFixture cluster, ITestOutputHelper
         Assert.Matches("The pod worker-.* is Pending: .*Insufficient cpu", autoscaler.Problem);
         await Demand(3, "three workers", async () => await AreRunning(3) && autoscaler.Problem is null);
 
-        // Without deletion costs, the same pod would be kept each time, or a random one.
+        // The newest pod is the busy one. Without deletion costs it would go first, or at random if all are equally old.
         for (int round = 0; round < 3; round++)
         {
             await Demand(3, "three workers", () => AreRunning(3));

@@ -55,6 +55,8 @@ public sealed class ElasticStudyTests(KubernetesFixture cluster, ITestOutputHelp
         JobPage jobs = (await Jobs())!;
         Assert.Equal((JobState.Done, 0, null), (jobs.Jobs[0].State, jobs.Jobs[0].Tally.Failed, jobs.ScalingProblem));
         AssertOneRiseAndOneFall();
+
+        // No node that had joined the cluster crashed, or had to be killed.
         Assert.All(space.Pods.Where(pod => pod.Logs.Contains(" is up")), pod =>
             Assert.All(pod.ExitStatuses, status => Assert.Equal(0, status))
         );

@@ -27,6 +27,10 @@ public sealed class ScalingPolicyTests
         Assert.Equal("2 4 4 4 2", Run(minWorkers: 2, replicas: 0, "0 4 0 0 0", busy: 0));
 
     [Fact]
+    public void The_workers_stay_while_a_job_lists_its_scans() =>
+        Assert.Equal("7 7 7 7 7", Run(minWorkers: 0, replicas: 7, "1 1 1 1 1", busy: 0, isIncomplete: true));
+
+    [Fact]
     public void Busy_workers_are_not_surplus() =>
         Assert.Equal("5 5 5 3 3", Run(minWorkers: 0, replicas: 5, "1 1 1 1 1", busy: 3));
 
@@ -35,7 +39,7 @@ public sealed class ScalingPolicyTests
         Assert.Equal("2 2", Run(minWorkers: 0, replicas: 2, "1 1", busy: 3));
 
     /// <summary>Returns the count after each demand. Demands are a minute apart, and the idle time is two minutes.</summary>
-    private static string Run(int minWorkers, int replicas, string wanted, int busy)
+    private static string Run(int minWorkers, int replicas, string wanted, int busy, bool isIncomplete = false)
     {
         var policy = new ScalingPolicy(new("worker", minWorkers, MaxWorkers: 10, 2 * Step));
         WorkerView[] workers =
@@ -47,7 +51,11 @@ public sealed class ScalingPolicyTests
         ];
         List<int> counts = [];
         foreach (int demand in wanted.Split(' ').Select(int.Parse))
-            counts.Add(replicas = policy.Decide(counts.Count * Step, new Backlog(1, 1, demand, 0, workers), replicas));
+        {
+            var backlog = new Backlog(1, 1, demand, 0, workers) { IsIncomplete = isIncomplete };
+            counts.Add(replicas = policy.Decide(counts.Count * Step, backlog, replicas));
+        }
+
         return string.Join(' ', counts);
     }
 
