@@ -27,7 +27,7 @@ internal sealed class BidsName
     public bool IsImage => ImageNames.Extensions.Contains(Extension) && Extension is not (".img" or ".img.gz");
 
     /// <summary>False for another model's parameters, such as six spherical harmonics.</summary>
-    public bool IsTensorModel => this["model"] is null or "tensor" or "structure";
+    public bool IsTensorModel => this["model"] is null or "tensor" or "structure" or "dki" or "fwdti";
 
     /// <summary>Whether it names tensors that a model fit has written.</summary>
     public bool IsTensors => Suffix == "dwimap" && IsTensorModel && this["param"] is "diffusivity" or "tensor";

@@ -37,6 +37,14 @@ internal static class JsonFile
             value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double x) ? x : null
         );
 
+    /// <summary>The array of numbers at a path of keys, or null if there is anything else.</summary>
+    public static double[]? NumbersAt(this JsonElement element, params string[] keys) =>
+        At<double[]>(element, keys, value =>
+            value.ValueKind == JsonValueKind.Array && value.EnumerateArray().All(entry => entry.NumberAt() is not null)
+                ? [.. value.EnumerateArray().Select(entry => entry.GetDouble())]
+                : null
+        );
+
     private static T? At<T>(JsonElement element, string[] keys, Func<JsonElement, T?> read)
     {
         try

@@ -46,7 +46,7 @@ internal abstract class Step
     /// <summary>The columns of cohort.tsv that it measures, and that a cohort step may use in its model.</summary>
     public virtual IReadOnlyList<string> MeasuredColumns => [];
 
-    /// <summary>Whether it is inserted, with its defaults, where a pipeline lacks what it gives.</summary>
+    /// <summary>Whether it is inserted, with its defaults, where a pipeline lacks the first kind that it gives.</summary>
     public virtual bool IsImplied => false;
 
     /// <summary>The published sources of the method.</summary>

@@ -14,7 +14,7 @@ internal static class StepCatalogue
 
     /// <summary>The step that is put in where a pipeline lacks a value of that kind, if there is one.</summary>
     public static Step? ImpliedFor(ValueKind kind) =>
-        All.FirstOrDefault(step => step.IsImplied && step.Gives.Contains(kind));
+        All.FirstOrDefault(step => step.IsImplied && step.Gives[0] == kind);
 
     /// <summary>Every map that a step can give.</summary>
     public static IEnumerable<MapKind> Maps => All.SelectMany(step => step.Gives).OfType<MapKind>();

@@ -8,6 +8,7 @@ internal sealed class CurrentValues
 {
     private readonly Dictionary<ValueKind, Artefact> values = [];
     private readonly Dictionary<ValueKind, StepCall> outdatedBy = [];
+    private readonly Dictionary<Artefact, string> movedModels = [];
     private Space space = Space.Native;
 
     /// <summary>The transforms that lead from the native space to the current one.</summary>
@@ -38,6 +39,7 @@ internal sealed class CurrentValues
     public void MoveTo(Space target, Artefact transform)
     {
         space = target;
+        movedModels[transform] = Available.FactsOf(Kinds.Tensors).Model;
         Route = [.. Route, transform];
     }
 
@@ -61,6 +63,21 @@ internal sealed class CurrentValues
         (space, Route) = (saved.Space, saved.Route);
         foreach (Artefact image in saved.Images)
             Set(image, by);
+    }
+
+    /// <summary>
+    /// The transforms that saved images must follow to reach the current space. They follow if the scan has since been
+    /// moved by the tensors of another model, so that one registration serves every model. Otherwise this is empty.
+    /// </summary>
+    public Artefact[] RouteToFollow(Snapshot saved)
+    {
+        Artefact[] rest = [.. Route.Skip(saved.Route.Count)];
+        bool follows =
+            saved.Route.Concat(rest).SequenceEqual(Route)
+            && saved.Images is [var tensors, ..]
+            && tensors.Kind == Kinds.Tensors
+            && Array.TrueForAll(rest, transform => movedModels[transform] != tensors.Facts.Model);
+        return follows ? rest : [];
     }
 
     private void OutdateDerived(ValueKind changed, StepCall by) =>

@@ -50,7 +50,7 @@ internal sealed class Dataflow
         }
 
         if (call.Optional(Step.From) is { } from)
-            current.Restore(named[from], call);
+            GoBackTo(named[from], call);
         if (canFit && call.Step.Takes.Contains(Kinds.Tensors))
             Require(Kinds.Tensors, call);
         ApplyCorrectionsFor(call);
@@ -67,6 +67,14 @@ internal sealed class Dataflow
             named[name] = current.Save();
         while (current[Kinds.Tensors] is not null && waitingForTensors.TryDequeue(out StepCall? waiting))
             Add(waiting);
+    }
+
+    private void GoBackTo(CurrentValues.Snapshot saved, StepCall call)
+    {
+        Artefact[] route = current.RouteToFollow(saved);
+        current.Restore(route is [] ? saved : current.Save() with { Images = saved.Images }, call);
+        foreach (Artefact transform in route)
+            Resample(saved.Images.Select(image => image.Kind).Where(kind => kind.IsImage), transform);
     }
 
     /// <summary>Pending corrections are applied before a step takes what they correct, unless it estimates another.</summary>

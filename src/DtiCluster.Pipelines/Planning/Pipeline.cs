@@ -95,10 +95,9 @@ internal sealed class Pipeline
         foreach (ScheduledPart part in Schedule.Parts.DistinctBy(part => part.Call))
         {
             StepCall call = part.Call;
-            string model = call.Available.FactsOf(call.Available.MainImage).Model;
             IEnumerable<string> results = call
                 .Step.Writes(call)
-                .Select(pattern => Shown(pattern, part.Space, model))
+                .Select(pattern => Shown(pattern, part.Space, ModelOf(pattern, call.Available)))
                 .Concat(call.Step.ResultColumns(call).Select(column => $"the column {column}"));
             foreach (string name in results)
             {
@@ -111,6 +110,16 @@ internal sealed class Pipeline
                     );
             }
         }
+
+        // A map keeps the model that made it, whichever tensors are current.
+        static string ModelOf(string pattern, AvailableValues available) =>
+            available
+                .FactsOf(
+                    available.Maps.FirstOrDefault(map =>
+                        pattern.Contains($"_param-{map.Info.Name}_", StringComparison.Ordinal)
+                    ) ?? available.MainImage
+                )
+                .Model;
 
         static string Shown(string pattern, string? space, string model) =>
             OutputName.Resolve(pattern, "<source>", space, model);

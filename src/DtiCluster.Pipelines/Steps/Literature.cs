@@ -32,6 +32,46 @@ internal static class Literature
             Doi = "10.1016/j.neuroimage.2013.05.028",
         };
 
+    public static Citation Kurtosis { get; } =
+        new(
+            "Jensen, J. H.; Helpern, J. A.; Ramani, A.; Lu, H.; Kaczynski, K.",
+            2005,
+            "Diffusional kurtosis imaging: the quantification of non-Gaussian water diffusion by means of magnetic "
+                + "resonance imaging"
+        )
+        {
+            Journal = "Magnetic Resonance in Medicine",
+            Volume = "53",
+            Pages = "1432–1440",
+            Doi = "10.1002/mrm.20508",
+        };
+
+    public static Citation KurtosisMeasures { get; } =
+        new(
+            "Tabesh, A.; Jensen, J. H.; Ardekani, B. A.; Helpern, J. A.",
+            2011,
+            "Estimation of tensors and tensor-derived measures in diffusional kurtosis imaging"
+        )
+        {
+            Journal = "Magnetic Resonance in Medicine",
+            Volume = "65",
+            Pages = "823–836",
+            Doi = "10.1002/mrm.22655",
+        };
+
+    public static Citation FreeWater { get; } =
+        new(
+            "Hoy, A. R.; Koay, C. G.; Kecskemeti, S. R.; Alexander, A. L.",
+            2014,
+            "Optimization of a free water elimination two-compartment model for diffusion tensor imaging"
+        )
+        {
+            Journal = "NeuroImage",
+            Volume = "103",
+            Pages = "323–333",
+            Doi = "10.1016/j.neuroimage.2014.09.053",
+        };
+
     public static Citation MarchenkoPastur { get; } =
         new(
             "Veraart, J.; Novikov, D. S.; Christiaens, D.; Ades-aron, B.; Sijbers, J.; Fieremans, E.",

@@ -75,7 +75,7 @@ internal sealed partial class ResultFolder
             [
                 .. from result in beside
                 where result.Name == name && hasDesc(result.Desc)
-                orderby result.Desc
+                orderby result.Model != image.Model, result.Desc
                 select FullPath(result.Path),
             ];
         return new(
@@ -95,7 +95,7 @@ internal sealed partial class ResultFolder
 
     [GeneratedRegex(
         """
-            \A(?<source>.+?)(_from-(?<from>[A-Za-z0-9]+)_to-(?<to>[A-Za-z0-9]+)_mode-image)?(_model-[a-z]+)?
+            \A(?<source>.+?)(_from-(?<from>[A-Za-z0-9]+)_to-(?<to>[A-Za-z0-9]+)_mode-image)?(_model-(?<model>[a-z]+))?
             (_desc-(?<desc>[A-Za-z0-9]+))?_(param-(?<name>[A-Za-z0-9]+)_dwimap|(?<name>[A-Za-z0-9]+))\.(nii\.gz|nrrd|tck|trk)\z
             """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
@@ -135,22 +135,38 @@ internal sealed partial class ResultFolder
     }
 
     /// <param name="Name">The BIDS param label of a map, or the suffix of any other file.</param>
-    private sealed record Result(string Path, string Source, string Name, string? Desc)
+    private sealed record Result(string Path, string Source, string Name, string? Desc, string? Model)
     {
         public bool IsTensors => Name == "diffusivity";
 
         public bool IsTracts => Name == "tractogram";
 
-        public string Label =>
-            IsTensors || IsTracts ? Desc ?? "default"
-            : Desc is null ? Name
-            : $"{Name}, {Desc}";
+        /// <summary>The name and description, with the model if it is not a plain tensor.</summary>
+        public string Label
+        {
+            get
+            {
+                string?[] parts =
+                [
+                    IsTensors || IsTracts ? null : Name,
+                    Model is "tensor" or "structure" ? null : Model,
+                    Desc,
+                ];
+                return string.Join(", ", parts.OfType<string>().DefaultIfEmpty("default"));
+            }
+        }
 
         public static Result Of(string path)
         {
             GroupCollection parts = ResultName().Match(System.IO.Path.GetFileName(path)).Groups;
             string name = parts["to"].Success ? $"warp from {parts["from"]} to {parts["to"]}" : parts["name"].Value;
-            return new(path, parts["source"].Value, name, parts["desc"].Success ? parts["desc"].Value : null);
+            return new(
+                path,
+                parts["source"].Value,
+                name,
+                parts["desc"].Success ? parts["desc"].Value : null,
+                parts["model"].Success ? parts["model"].Value : null
+            );
         }
     }
 }

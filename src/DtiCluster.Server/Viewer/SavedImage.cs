@@ -12,7 +12,15 @@ namespace DtiCluster.Server.Viewer;
 /// <param name="Ranges">The display range of each channel.</param>
 /// <param name="Palette">The RGB values, from 0 to 255, for each level of a single channel.</param>
 /// <param name="Peaks">The cluster peaks of a statistical map; null for other images.</param>
-internal sealed record ImageLayout(GridLayout Grid, int Volumes, double[][] Ranges, int[][] Palette, Peak[]? Peaks);
+internal sealed record ImageLayout(
+    GridLayout Grid,
+    int Volumes,
+    double[][] Ranges,
+    int[][] Palette,
+    Peak[]? Peaks,
+    string? Description,
+    string? Units
+);
 
 /// <summary>
 /// One volume of an image in memory, or three as RGB. A statistical map also has its p-values and a background.
@@ -44,6 +52,9 @@ internal sealed class SavedImage
         [
             .. Enumerable.Range(0, values.Channels).Select(channel => Range(values, channel, whole: p is not null)),
         ];
+        MapSidecar sidecar = MapSidecar.Beside(storage, files.Path);
+        if (ranges.Length == 1 && p is null && sidecar.DisplayRange is { } declared)
+            ranges = [declared];
         bool isSigned = ranges[0][0] < 0;
         if (p is not null)
         {
@@ -63,7 +74,9 @@ internal sealed class SavedImage
             volumes,
             ranges,
             [.. palette.Select(int[] (colour) => [colour.Red, colour.Green, colour.Blue])],
-            p is null ? null : Peak.Read(storage, files.Clusters)
+            p is null ? null : Peak.Read(storage, files.Clusters),
+            sidecar.Description,
+            sidecar.Units
         );
     }
 

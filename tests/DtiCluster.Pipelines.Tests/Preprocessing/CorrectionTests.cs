@@ -216,7 +216,7 @@ public sealed class CorrectionTests : IDisposable
 
         Results robust = bench.Run(scan, "fit method=robust", "save");
 
-        Assert.Contains("too few to tell outliers", robust.Warnings, StringComparison.Ordinal);
+        Assert.Contains("too few to identify outliers", robust.Warnings, StringComparison.Ordinal);
         Assert.Equal(
             RawScan.Samples(bench.Run(scan, "save").Map("diffusivity")),
             RawScan.Samples(robust.Map("diffusivity"))

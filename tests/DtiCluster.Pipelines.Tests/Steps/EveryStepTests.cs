@@ -16,8 +16,11 @@ public sealed class EveryStepTests : IDisposable
 
     public static TheoryData<string> Names => [.. StepCatalogue.All.Select(step => step.Name)];
 
+    public static TheoryData<string> Models => [.. StepSamples.Models];
+
     [Theory]
     [MemberData(nameof(Names))]
+    [MemberData(nameof(Models))]
     public void Tiling_and_worker_group_change_no_bit(string name)
     {
         Results whole = bench.Run(StepSamples.Request(bench, name) with { TileSlices = 1000 }).Succeeded();
@@ -30,6 +33,7 @@ public sealed class EveryStepTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Names))]
+    [MemberData(nameof(Models))]
     public void Fields_take_no_more_memory_than_was_asked_for(string name) =>
         AssertWithinFootprints(StepSamples.Request(bench, name));
 

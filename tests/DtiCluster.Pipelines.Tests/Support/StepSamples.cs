@@ -1,6 +1,10 @@
 using DtiCluster.Contracts;
+using DtiCluster.Formats.Phantoms;
+using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 
@@ -9,8 +13,18 @@ namespace DtiCluster.Pipelines.Tests.Support;
 /// </summary>
 internal static class StepSamples
 {
+    /// <summary>The multi-shell models of the step fit, each of which has a sample of its own.</summary>
+    public static IReadOnlyList<string> Models { get; } = ["kurtosis", "free-water"];
+
     public static JobRequest Request(Bench bench, string name)
     {
+        if (Models.Contains(name))
+            return bench.Request(
+                WriteShells(bench),
+                $"fit model={name}",
+                $"maps names=fa,{(name == "kurtosis" ? "mk" : "fw")}"
+            );
+
         Step step = StepCatalogue.Find(name);
         string dwi = bench.Folder["scan_dwi.nii.gz"];
         if (!File.Exists(dwi))
@@ -46,6 +60,18 @@ internal static class StepSamples
             ? bench.Request(dwi, step.Example, "save")
             : bench.Request(dwi, step.Example);
     }
+
+    private static string WriteShells(Bench bench) =>
+        new PhantomFiles(LocalStorage.Instance).WriteScan(
+            bench.Folder["shells"],
+            new(new Shape(19, 17, 13))
+            {
+                Model = new KurtosisSignal(),
+                Shells = 2,
+                Volumes = 48,
+            },
+            withMask: true
+        );
 
     private static string WriteReference(Bench bench) =>
         File.Exists(bench.Folder["reference_tensor.nii.gz"])

@@ -69,6 +69,28 @@ public sealed class ImageViewerTests(Chromium chromium) : IClassFixture<Chromium
             Assert.Equal(HttpStatusCode.NotFound, (await client.GetAsync($"/data/image/layout?{query}")).StatusCode);
     }
 
+    [SkippableFact]
+    public async Task A_map_is_labelled_with_its_model_and_shown_with_the_range_and_units_of_its_sidecar()
+    {
+        Write("a_model-dki_param-md_dwimap", 1, (_, _, _, _) => 0.001f);
+        Write("a_model-tensor_param-md_dwimap", 1, (_, _, _, _) => 0.002f);
+        folder.Write(
+            "a_model-dki_param-md_dwimap.json",
+            """{"Description": "<b>Mean</b> diffusivity.", "Units": "mm^2/s", "DisplayRange": [0, 0.003]}"""
+        );
+        folder.Write("a_model-tensor_param-md_dwimap.json", "not JSON");
+        await using WebApplication viewer = await ViewerHost.Start(LocalStorage.Instance, folder.Root, 0);
+
+        await chromium.Visit(viewer.Urls.Single(), async page =>
+        {
+            await page.SelectOptionAsync("#image", new SelectOptionValue { Label = "md, dki" });
+            await Expect(page.Locator("#readout .scale")).ToHaveTextAsync("00.003 mm^2/s");
+            await Expect(page.Locator("#readout")).ToContainTextAsync("<b>Mean</b> diffusivity.");
+            await page.SelectOptionAsync("#image", new SelectOptionValue { Label = "md" });
+            await Expect(page.Locator("#readout .scale")).ToHaveTextAsync("00.002");
+        });
+    }
+
     public void Dispose() => folder.Dispose();
 
     private static ILocator Cells(IPage page, string row) => page.Locator($"#readout tr:has(th:text-is('{row}')) td");

@@ -6,6 +6,7 @@ using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Steps.Tensors.Fitting;
+using DtiCluster.Pipelines.Steps.Tensors.Models;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 
@@ -13,17 +14,18 @@ namespace DtiCluster.Pipelines.Steps.Tensors;
 
 internal sealed class FitStep : ScanStep
 {
-    // Above this b-value the signal no longer falls as one exponential.
-    private const double HighB = 1500;
-
-    // Shells whose b-values differ by less than this factor describe much the same diffusion.
-    private const double FarApart = 1.2;
+    private static readonly Parameter<DiffusionModel> Model = Parameter.Choice<DiffusionModel>(
+        "model",
+        "kurtosis also gives the maps mk, ak, rk, mkt and kfa. free-water gives the tissue's tensors and the map fw. "
+            + "Both need b = 0 and two shells."
+    );
 
     private static readonly Parameter<FitMethod> Method = Parameter.Choice<FitMethod>(
         "method",
         "wls reweights once with the squared predicted signal, as DIPY does; iwls three times, "
             + "as MRtrix3's dwi2tensor does with -ols -iter 3, which is not its default; ols never. "
-            + "robust weighs outlying samples down, such as those of a slice that has dropped out."
+            + "robust downweights outliers, such as a slice that has dropped out, and is the only one that changes a "
+            + "free-water fit."
     );
 
     private static readonly Parameter<double> MaxB = Parameter.Number(
@@ -46,35 +48,30 @@ internal sealed class FitStep : ScanStep
     public override string Name => "fit";
 
     public override string Summary =>
-        "Fits tensors to diffusion-weighted images, within a brain mask of its own where none is given.";
+        "Fits the tensor, kurtosis or free-water model to diffusion-weighted images, and finds a brain mask if none is given.";
 
     public override string Advice =>
         "It is implied, so name it only to change a parameter. Above b = 1500 or so, tissue departs from the "
-        + "tensor model and MD comes out lower: use max-b where there is a lower shell.";
+        + "tensor model and MD comes out lower: with several shells, use max-b or another model. A pipeline can fit "
+        + "several models, whose maps all stay available.";
 
     public override string Example => "fit method=iwls max-b=1200";
 
-    public override IReadOnlyList<ValueKind> Gives => [Kinds.Tensors];
+    public override IReadOnlyList<ValueKind> Gives =>
+        [Kinds.Tensors, .. ModelDeclaration.All.SelectMany(model => model.Maps)];
 
     public override IReadOnlyList<ValueKind> Takes => [Kinds.Volumes, Kinds.Mask];
 
     public override bool IsImplied => true;
 
-    public override IReadOnlyList<Citation> Citations => [Literature.TensorEstimation, Literature.WeightedFit];
+    public override IReadOnlyList<Citation> Citations =>
+        [.. ModelDeclaration.All.SelectMany(model => model.Citations).Distinct()];
 
     protected override IReadOnlyList<Parameter> Parameters =>
-        [Method, MaxB, Exclusion.Option, B0Threshold, GradientCheck.Option];
+        [Model, Method, MaxB, Exclusion.Option, B0Threshold, GradientCheck.Option];
 
     public override string MethodsText(StepCall call) =>
-        "Diffusion tensors were fitted within a brain mask by "
-        + call.Get(Method) switch
-        {
-            FitMethod.Ols => "ordinary least squares",
-            FitMethod.Iwls => "least squares, reweighted three times,",
-            FitMethod.Robust => "robust least squares with Geman and McClure's weights",
-            _ => "weighted least squares",
-        }
-        + " on the log signal"
+        ModelOf(call).MethodsText(call.Get(Method))
         + (call.Has(MaxB) ? $", from the shells up to b = {call.Get(MaxB)} s/mm²" : "")
         + Exclusion.Describe(call)
         + (
@@ -83,45 +80,48 @@ internal sealed class FitStep : ScanStep
                 : ""
         );
 
+    public override IEnumerable<Citation> CitationsOf(StepCall call) => ModelOf(call).Citations;
+
     public override double? B0ThresholdOf(StepCall call) => call.Get(B0Threshold);
 
     public override ReadingRules AdjustRules(StepCall call, ReadingRules rules) => Exclusion.AddTo(rules, call);
 
     public override Footprint Plan(StepPlan plan)
     {
-        if (plan.Setting.Reader.Kind == ScanKind.Tensors)
-            return TensorInput.Plan(plan.Setting.Reader);
-
+        ModelDeclaration model = ModelOf(plan.Call);
         ScanInput input = plan.Setting.Reader.Input;
+        if (plan.Setting.Reader.Kind == ScanKind.Tensors)
+        {
+            return model.Model == DiffusionModel.Tensor
+                ? TensorInput.Plan(plan.Setting.Reader)
+                : throw new InputException(
+                    input.Image.Path,
+                    $"it holds tensors, and model={model.Word} needs diffusion-weighted volumes",
+                    "Give the diffusion-weighted scan, or bring in maps that exist already with the step import."
+                );
+        }
+
         Exclusion.Check(plan.Call, input);
         GradientTable used = Used(plan.Call, input.Gradients!);
-        Design(plan.Call, input, used);
-        if (
-            plan.Call.Get(Method) == FitMethod.Robust
-            && used.Measurements.Count < RobustWeights.MinMeasurements(FitDesign.TensorUnknowns)
-        )
-            plan.Warn(
-                $"{used.Measurements.Count} volumes are too few to tell outliers, so the fit is wls and not robust. "
-                    + $"That needs {RobustWeights.MinMeasurements(FitDesign.TensorUnknowns)}."
-            );
-
-        List<Shell> weighted = used.Shells(plan.Call.Get(B0Threshold)).FindAll(shell => !shell.IsUnweighted);
-        if (
-            weighted is [var lowest, .., var highest]
-            && lowest.IsAtMost(HighB)
-            && !highest.IsAtMost(HighB)
-            && highest.B > FarApart * lowest.B
-        )
+        int minForRobust = RobustWeights.MinMeasurements(CreateFit(plan.Call, input, used).Unknowns);
+        if (plan.Call.Get(Method) == FitMethod.Robust && used.Measurements.Count < minForRobust)
         {
             plan.Warn(
-                $"The fit mixes b-values from {lowest.B:0} to {highest.B:0}, and a tensor describes those above "
-                    + $"{HighB} poorly. Leave them out with \"fit max-b={HighB}\"."
+                $"{used.Measurements.Count} volumes are too few to identify outliers, so the fit is not robust. "
+                    + $"That needs {minForRobust} volumes."
             );
         }
 
+        List<Shell> weighted = used.Shells(plan.Call.Get(B0Threshold)).FindAll(shell => !shell.IsUnweighted);
+        foreach (string warning in model.Warnings(weighted, plan.Call.Get(Method)))
+            plan.Warn(warning);
+
         long findingTheMask = input.Mask is null ? plan.Bytes.Of(AutomaticMask.Channels) : 0;
-        long maskOnTheSheet = plan.Bytes.Map;
-        return new Footprint(plan.Bytes.MaskedTensors + maskOnTheSheet, findingTheMask) + GradientCheck.Plan(plan.Grid);
+        long maskOnTheQcPage = plan.Bytes.Map;
+        return new Footprint(
+                plan.Bytes.MaskedTensors + plan.Bytes.Of(model.Maps.Count) + maskOnTheQcPage,
+                findingTheMask
+            ) + GradientCheck.Plan(plan.Grid);
     }
 
     public override void Run(StepContext context)
@@ -137,7 +137,8 @@ internal sealed class FitStep : ScanStep
         GradientTable table = BlankVolumes.LeaveOut(context, volumes, Used(context.Call, volumes.Gradients));
         Measurement[] used = [.. table.Measurements];
         List<Shell> shells = table.Shells(context.Call.Get(B0Threshold));
-        var fit = new TensorFit(Design(context.Call, input, table), context.Call.Get(Method));
+        ModelDeclaration model = ModelOf(context.Call);
+        ModelFit fit = CreateFit(context.Call, input, table);
 
         if (volumes.Runs.Count > 1 && !volumes.Attempted.HasFlag(Corrections.Motion))
             context.Findings.Warn("The joined runs have not been realigned to each other. Put motion before the fit.");
@@ -145,14 +146,15 @@ internal sealed class FitStep : ScanStep
         ISamples samples = volumes.Samples;
         context.Progress(0.7);
 
-        // The fit takes voxels out of its mask, so it works on a copy of one that it is given.
+        // The fit removes voxels from its mask, so a given mask is copied first.
         Field mask = context.Find(Kinds.Mask) is { } given
             ? context.Tiles.Map(grid.Shape, 1, (z, slice) => given[z].All.CopyTo(slice.All))
             : AutomaticMask.Make(context, volumes, used, shells[0]);
 
         var tallies = new FitTally[grid.Shape.Depth];
+        Field[] maps = [.. model.Maps.Select(_ => context.Tiles.NewField(grid.Shape, 1))];
         Field tensors = context.Tiles.Map(grid.Shape, 6, (z, slice) =>
-            tallies[z] = SliceFit.Run(fit, samples, used, z, mask[z], slice)
+            tallies[z] = SliceFit.Run(fit, samples, used, z, mask[z], slice, [.. maps.Select(map => map.Allocate(z))])
         );
         context.Replace(
             GradientCheck.Run(
@@ -160,6 +162,7 @@ internal sealed class FitStep : ScanStep
                 new(grid, tensors, mask)
                 {
                     History = volumes.History,
+                    BidsModel = model.BidsModel,
                     Protocol = ScanProtocol.Of(
                         grid,
                         shells.Where(shell => !shell.IsUnweighted).Select(shell => shell.B)
@@ -169,28 +172,59 @@ internal sealed class FitStep : ScanStep
                 "Correct the gradient table"
             )
         );
-        FitQuality.Record(context, tallies, used, shells);
+        foreach ((MapKind kind, Field map) in model.Maps.Zip(maps))
+            context.Give(kind, kind.From(context.Tensors, map));
+
+        FitQuality.Record(context, tallies, used, shells, fit.Unknowns, model);
         Misalignment.Check(context, volumes, used, shells);
         context.QcPage?.ShowAcquisition(grid, input.Gradients!, input.Gradients!.Shells(context.Call.Get(B0Threshold)));
-        Measurement plainest = used.MinBy(m => m.B);
-        context.QcPage?.ShowMaskOn($"b = {plainest.B:0}", grid, mask, (z, slice) =>
-            samples.Read(plainest.Volume, z, slice[0])
+        Measurement leastWeighted = used.MinBy(m => m.B);
+        context.QcPage?.ShowMaskOn($"b = {leastWeighted.B:0}", grid, mask, (z, slice) =>
+            samples.Read(leastWeighted.Volume, z, slice[0])
         );
     }
 
-    /// <summary>Those up to max-b.</summary>
+    /// <summary>The volumes of the shells up to max-b.</summary>
     public static GradientTable UsedShells(StepCall call, GradientTable all) =>
         all.Only(all.Shells(call.Get(B0Threshold)).Where(shell => !call.Has(MaxB) || shell.IsAtMost(call.Get(MaxB))));
 
+    protected override IReadOnlyList<ValueKind> GivesOf(StepCall call) => [Kinds.Tensors, .. ModelOf(call).Maps];
+
+    protected override ValueFacts FactsOf(StepCall call, ValueFacts inherited) =>
+        inherited with
+        {
+            Model = ModelOf(call).BidsModel.Label,
+        };
+
+    private static ModelDeclaration ModelOf(StepCall call) =>
+        ModelDeclaration.All.Single(model => model.Model == call.Get(Model));
+
     private static GradientTable Used(StepCall call, GradientTable all) => Exclusion.Apply(call, UsedShells(call, all));
 
-    private static FitDesign Design(StepCall call, ScanInput input, GradientTable used) =>
-        FitDesign.For([.. used.Measurements.Select(m => (m.B, m.Direction))])
-        ?? throw new InputException(
+    /// <summary>Refuses a scheme that cannot support the call's model, and says what it lacks.</summary>
+    private static ModelFit CreateFit(StepCall call, ScanInput input, GradientTable used)
+    {
+        ModelDeclaration model = ModelOf(call);
+        (double B, Vec3 Direction)[] measurements = [.. used.Measurements.Select(m => (m.B, m.Direction))];
+        string? deficiency =
+            model.Model == DiffusionModel.Tensor
+                ? null
+                : Scheme.Deficiency(model.Model, measurements, call.Get(B0Threshold));
+        if (deficiency is null && ModelFit.For(model.Model, call.Get(Method), measurements) is { } fit)
+            return fit;
+
+        string selection =
+            (call.Has(MaxB) ? $" up to max-b={call.Get(MaxB)}" : "")
+            + (call.Has(Exclusion.Option) ? " without those in exclude=" : "");
+        throw new InputException(
             input.Image.Path,
-            $"its gradient table ({used.Measurements.Count} volumes{(call.Has(MaxB) ? $" up to max-b={call.Get(MaxB)}" : "")}) "
-                + $"cannot determine a tensor{(call.Has(Exclusion.Option) ? " without those in exclude=" : "")}",
-            "A fit needs two shells, such as b = 0 and 1000, and six directions that lie neither in a plane "
-                + "nor on a cone."
+            $"its gradient table ({measurements.Length} volumes{selection}) "
+                + (
+                    deficiency is null
+                        ? "cannot determine a tensor"
+                        : $"cannot support model={model.Word}: {deficiency}"
+                ),
+            model.Requirement
         );
+    }
 }

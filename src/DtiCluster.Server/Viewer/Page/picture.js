@@ -4,7 +4,7 @@ import { GridFile, request } from "./grid.js";
 /** @import { GridLayout } from "./grid.js" */
 /** @import { Colouring } from "./slices.js" */
 /** @typedef {{place: string[], voxels: string, p: string, region: string | null}} Peak */
-/** @typedef {{grid: GridLayout, volumes: number, ranges: number[][], palette: number[][], peaks: Peak[] | null}} ImageLayout */
+/** @typedef {{grid: GridLayout, volumes: number, ranges: number[][], palette: number[][], peaks: Peak[] | null, description: string | null, units: string | null}} ImageLayout */
 
 // The background of a statistical map is no brighter than this, even where it is only a mask.
 const brightestAnatomy = 0.75;

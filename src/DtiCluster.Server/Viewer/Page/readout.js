@@ -47,12 +47,12 @@ export function tensorReadout(title, field, section, cursor) {
 }
 
 /** @param {Picture} picture */
-function legend({ layout: { ranges, palette } }) {
+function legend({ layout: { ranges, palette, units } }) {
   if (ranges.length > 1) return element("p", "Red, green and blue are the three volumes, each over its own range.");
   const bar = element("span");
   bar.style.background = `linear-gradient(to right, ${palette.map((colour) => `rgb(${colour})`)})`;
   const [low, high] = ranges[0].map((end) => brief(end).replace("-", "−"));
-  return Object.assign(element("p", low, bar, high), { className: "scale" });
+  return Object.assign(element("p", low, bar, units ? `${high} ${units}` : high), { className: "scale" });
 }
 
 /** @param {Peak[]} peaks @param {(world: Vector3) => void} moveTo */
@@ -67,7 +67,8 @@ function clusterList(peaks, moveTo) {
 
 /** @param {string} title @param {Picture} picture @param {Section} section @param {Vector3} cursor @param {(world: Vector3) => void} moveTo */
 export function imageReadout(title, picture, section, cursor, moveTo) {
-  const { cell, place } = voxelAt(section, cursor), { ranges, peaks } = picture.layout;
+  const { cell, place } = voxelAt(section, cursor), { ranges, peaks, description } = picture.layout;
   const rows = [row("Value", cell.slice(0, ranges.length), brief), ...(peaks ? [row("Corrected p", [cell[1]], brief)] : [])];
-  return element("section", element("h2", title), legend(picture), element("table", ...place, ...rows), ...(peaks ? clusterList(peaks, moveTo) : []));
+  const heading = [element("h2", title), ...(description ? [element("p", description)] : [])];
+  return element("section", ...heading, legend(picture), element("table", ...place, ...rows), ...(peaks ? clusterList(peaks, moveTo) : []));
 }

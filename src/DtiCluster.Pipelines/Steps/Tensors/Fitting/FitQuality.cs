@@ -2,6 +2,8 @@ using DtiCluster.Formats.Gradients;
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Motion;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Steps.Tensors.Models;
 using DtiCluster.Rendering.Figures;
 
 namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
@@ -9,7 +11,17 @@ namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 /// <summary>The quality measures that need both the signal and its fit.</summary>
 internal static class FitQuality
 {
-    public static void Record(StepContext context, FitTally[] own, Measurement[] used, IReadOnlyList<Shell> shells)
+    // Free water is regularised in CSF, which can fill a third of a generous mask.
+    private const double MaxConstrainedFraction = 0.5;
+
+    public static void Record(
+        StepContext context,
+        FitTally[] own,
+        Measurement[] used,
+        IReadOnlyList<Shell> shells,
+        int unknowns,
+        ModelDeclaration model
+    )
     {
         FitTally[] slices =
         [
@@ -24,8 +36,8 @@ internal static class FitQuality
         if (context.QcPage is { HasTimeline: false } sheet)
             sheet.ShowTimeline([], CarpetOf(context.Take(Kinds.Volumes).Count, slices, used, shells, dropouts));
 
-        // The fit uses seven degrees of freedom. With no more measurements than that, the noise cannot be estimated.
-        int freedom = used.Length - FitDesign.TensorUnknowns;
+        // The fit uses one degree of freedom per unknown. If none remains, the noise cannot be estimated.
+        int freedom = used.Length - unknowns;
         context.Findings.Measure(
             "snr",
             freedom > 0 ? s0 / (residual * Math.Sqrt((double)used.Length / freedom)) : double.NaN
@@ -33,6 +45,7 @@ internal static class FitQuality
         context.Findings.Measure("fit_residual", residual / s0);
         context.Findings.Measure("dropout_slices", dropouts.Count);
         context.Findings.Measure("unfitted_voxels", unfitted);
+        RecordConstrained(context.Findings, model, (long)slices.Sum(slice => slice.Constrained), fitted);
         if (unfitted > 0.01 * fitted)
         {
             context.Findings.Warn(
@@ -56,6 +69,17 @@ internal static class FitQuality
                     )
             );
         }
+    }
+
+    private static void RecordConstrained(Findings findings, ModelDeclaration model, long constrained, double fitted)
+    {
+        if (model.ConstraintAdvice is not { } advice)
+            return;
+        findings.Measure($"{model.BidsModel.Label}_constrained_voxels", constrained);
+        if (constrained > MaxConstrainedFraction * fitted)
+            findings.Warn(
+                $"The {model.Word} fit needed a constraint in {100 * constrained / fitted:0}% of the mask. {advice}"
+            );
     }
 
     /// <summary>The carpet plot of slice residuals, for a scan whose page does not have one yet.</summary>

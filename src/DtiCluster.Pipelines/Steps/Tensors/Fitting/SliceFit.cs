@@ -10,11 +10,22 @@ namespace DtiCluster.Pipelines.Steps.Tensors.Fitting;
 /// </summary>
 internal static class SliceFit
 {
-    // Small enough to stay in the cache, and no power of two, at which the volumes would evict each other.
+    // A batch is small enough to stay in the cache. It is not a power of two, at which the volumes would evict each
+    // other.
     private const int BatchVoxels = 240;
 
-    /// <summary>A voxel that cannot be fitted leaves the mask.</summary>
-    public static FitTally Run(ModelFit fit, ISamples samples, Measurement[] used, int z, Slice mask, Slice tensors)
+    /// <summary>
+    /// Fills the tensors and the model's maps, and removes the voxels that cannot be fitted from the mask.
+    /// </summary>
+    public static FitTally Run(
+        ModelFit fit,
+        ISamples samples,
+        Measurement[] used,
+        int z,
+        Slice mask,
+        Slice tensors,
+        params ReadOnlySpan<Slice> maps
+    )
     {
         using var signalMemory = new BorrowedSlice(BatchVoxels, 1, used.Length);
         using var resultMemory = new BorrowedSlice(BatchVoxels, 1, fit.Channels);
@@ -30,6 +41,8 @@ internal static class SliceFit
             fit.Fit(signal, batch.Length, result);
             for (int component = 0; component < 6; component++)
                 Scatter(result[component], batch, tensors[component]);
+            for (int map = 0; map < maps.Length; map++)
+                Scatter(result[ModelFit.FirstMap + map], batch, maps[map][0]);
             Scatter(result[ModelFit.Valid], batch, mask[0]);
             tally.Add(signal, result, batch.Length);
         }
@@ -47,7 +60,7 @@ internal static class SliceFit
 /// <summary>One slice's totals over its fitted voxels, as one array that can travel between members.</summary>
 internal readonly struct FitTally(double[] totals)
 {
-    private const int FirstSignal = 4;
+    private const int FirstSignal = 5;
 
     public FitTally(int measurements)
         : this(new double[FirstSignal + measurements]) { }
@@ -62,6 +75,8 @@ internal readonly struct FitTally(double[] totals)
 
     public double SquaredResidual => totals[3];
 
+    public double Constrained => totals[4];
+
     public double Signal(int measurement) => totals[FirstSignal + measurement];
 
     public void Add(Slice signal, Slice result, int count)
@@ -73,6 +88,7 @@ internal readonly struct FitTally(double[] totals)
         totals[1] += count - fitted;
         totals[2] += Planes.Sum(result[ModelFit.S0][..count]);
         totals[3] += Planes.Sum(result[ModelFit.SquaredResidual][..count]);
+        totals[4] += Planes.Sum(result[ModelFit.Constrained][..count]);
         for (int i = 0; i < signal.Channels; i++)
             totals[FirstSignal + i] += Planes.Sum(signal[i][..count]);
     }
