@@ -2,14 +2,14 @@ using System.Text.RegularExpressions;
 
 namespace DtiCluster.Formats.Atlases;
 
-/// <summary>Holds the sides that regions are named for against where they lie.</summary>
+/// <summary>Checks the left and right in regions' names against their positions.</summary>
 internal static partial class Hemispheres
 {
     /// <summary>
-    /// The regions named right that lie to the left of their namesakes. Pairs are compared, since a scan's midline need
+    /// Finds the regions named right that lie to the left of their counterparts. Pairs are compared, since a scan's midline need
     /// not lie at x = 0.
     /// </summary>
-    /// <param name="regions">Each one's name, and the x of its centre in RAS.</param>
+    /// <param name="regions">Each region's name, and the x of its centre in RAS.</param>
     public static string[] Mirrored(IEnumerable<(string Name, double X)> regions) =>
         [
             .. from region in regions

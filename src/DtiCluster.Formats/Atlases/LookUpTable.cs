@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Xml;
-using System.Xml.Linq;
 using DtiCluster.Formats.Text;
 using DtiCluster.Storage;
 
@@ -12,14 +11,18 @@ namespace DtiCluster.Formats.Atlases;
 /// </summary>
 internal sealed record LookUpTable(string Path, IReadOnlyDictionary<int, string> Names)
 {
-    private const int MostBytes = 16 << 20;
+    private const int MaxBytes = 16 << 20;
+    private const int MaxXmlDepth = 16;
+
+    // A name is repeated in regions.tsv for every scan.
+    private const int MaxNameLength = 256;
 
     private const string Fix =
         "Give a table with the columns index and name, FSL's XML, or lines of a number and a name.";
 
     private static readonly string[] Endings = [".tsv", ".csv", ".xml", ".nii.txt", ".txt"];
 
-    /// <summary>The table that has the image's name with another ending, if there is one.</summary>
+    /// <summary>Finds the table that has the image's name with another extension, if there is one.</summary>
     public static string? Beside(IStorage storage, string image)
     {
         string unpacked = image.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? image[..^".gz".Length] : image;
@@ -29,7 +32,7 @@ internal sealed record LookUpTable(string Path, IReadOnlyDictionary<int, string>
 
     public static LookUpTable Read(IStorage storage, string path)
     {
-        string text = TextFile.Read(storage, path, MostBytes);
+        string text = TextFile.Read(storage, path, MaxBytes);
         (int Number, string Text)[] lines =
         [
             .. text.Split('\n')
@@ -51,6 +54,12 @@ internal sealed record LookUpTable(string Path, IReadOnlyDictionary<int, string>
                     path,
                     $"line {line} has {Prose.Quote(label)} in place of a label's number",
                     Fix
+                );
+            if (name.Length > MaxNameLength)
+                throw new InputException(
+                    path,
+                    $"the name in line {line} has {name.Length:N0} characters",
+                    $"Shorten it to {MaxNameLength} or fewer."
                 );
             if (name.Length > 0 && !names.TryAdd(number, name) && names[number] != name)
             {
@@ -81,40 +90,50 @@ internal sealed record LookUpTable(string Path, IReadOnlyDictionary<int, string>
     }
 
     /// <summary>
-    /// A probabilistic atlas numbers its volumes from 0, and its image of labels holds that number plus 1.
+    /// Reads FSL's XML. An atlas of the type Probabilistic or Statistic numbers its volumes from 0, and its summary
+    /// image holds that number plus 1.
     /// </summary>
     private static IEnumerable<Entry> FromXml(string text, string path)
     {
-        XDocument atlas;
+        List<Entry> entries = [];
+        bool indexesVolumes = false;
         try
         {
             using var reader = XmlReader.Create(
                 new StringReader(text.TrimStart()),
                 new() { DtdProcessing = DtdProcessing.Ignore }
             );
-            atlas = XDocument.Load(reader, LoadOptions.SetLineInfo);
+            while (!reader.EOF)
+            {
+                int line = ((IXmlLineInfo)reader).LineNumber;
+                if (reader.Depth > MaxXmlDepth)
+                    throw new InputException(path, $"its XML is nested over {MaxXmlDepth} deep in line {line}", Fix);
+                if (reader is { NodeType: XmlNodeType.Element, Name: "label" })
+                    entries.Add(new(line, reader["index"] ?? "", reader.ReadElementContentAsString().Trim()));
+                else if (reader is { NodeType: XmlNodeType.Element, Name: "type" })
+                    indexesVolumes |= IndexesVolumes(reader.ReadElementContentAsString());
+                else
+                    reader.Read();
+            }
         }
         catch (XmlException fault)
         {
-            throw new InputException(path, $"its XML is broken in line {fault.LineNumber}", "Copy the file again.");
+            throw new InputException(path, $"its XML is not that of an FSL atlas in line {fault.LineNumber}", Fix);
         }
 
-        bool probabilistic = atlas
-            .Descendants("type")
-            .Any(type => type.Value.Contains("probab", StringComparison.OrdinalIgnoreCase));
-        string LabelOf(string index) => probabilistic && TryParse(index, out int volume) ? $"{volume + 1}" : index;
-        return atlas
-            .Descendants("label")
-            .Select(label => new Entry(
-                ((IXmlLineInfo)label).LineNumber,
-                LabelOf(label.Attribute("index")?.Value ?? ""),
-                label.Value.Trim()
-            ));
+        return entries.Select(entry =>
+            indexesVolumes && TryParse(entry.Label, out int volume) ? entry with { Label = $"{volume + 1L}" } : entry
+        );
     }
 
+    /// <summary>Matches "probab" only, because FSL's own atlases also spell the type "Probabalistic".</summary>
+    private static bool IndexesVolumes(string type) =>
+        type.Contains("probab", StringComparison.OrdinalIgnoreCase)
+        || type.Contains("statistic", StringComparison.OrdinalIgnoreCase);
+
     /// <summary>
-    /// A label's number and its name. Colours or codes follow in every line or in none, so a number that ends only some
-    /// names belongs to them. ITK-SNAP has the name last, in quotes.
+    /// Reads lines of a label's number and its name. Colours or codes follow in every line or in none, so a number that
+    /// ends only some lines is part of the name. ITK-SNAP has the name last, in quotes.
     /// </summary>
     private static IEnumerable<Entry> FromLines((int Number, string Text)[] lines)
     {

@@ -19,6 +19,9 @@ public sealed class LookUpTableTests : Desk
     [InlineData(
         "<?xml version='1.0' encoding='ISO-8859-1'?>\n<atlas><header><type>Probabilistic</type></header><data><label index='0'>Genu</label><label index='1'>Area 2</label></data></atlas>"
     )]
+    [InlineData(
+        "<atlas><header><type>Statistic</type></header><data><label index='0'>Genu</label><label index='1'>Area 2</label></data></atlas>"
+    )]
     public void Every_tools_table_gives_the_same_names(string text) =>
         Assert.Equal(new Dictionary<int, string> { [1] = "Genu", [2] = "Area 2" }, Read(text).Names);
 
@@ -30,6 +33,27 @@ public sealed class LookUpTableTests : Desk
     [InlineData("# nothing\n", "no label")]
     public void A_faulty_table_is_refused_with_its_line(string text, string cause) =>
         AssertRefused(() => Read(text), "names.txt", cause);
+
+    [Theory]
+    [InlineData("<a>", "</a>", "nested over 16 deep")]
+    [InlineData("<label index='1'>", "</label>", "not that of an FSL atlas")]
+    public void Deeply_nested_XML_is_refused(string opening, string closing, string cause) =>
+        AssertRefused(
+            () => Read(string.Concat(Enumerable.Repeat(opening, 30_000).Concat(Enumerable.Repeat(closing, 30_000)))),
+            "names.txt",
+            cause
+        );
+
+    [Theory]
+    [InlineData("1 {0}")]
+    [InlineData("index\tname\n1\t{0}")]
+    [InlineData("<atlas><label index='1'>{0}</label></atlas>")]
+    public void A_very_long_name_is_refused(string table) =>
+        AssertRefused(
+            () => Read(table.Replace("{0}", new('x', 257), StringComparison.Ordinal)),
+            "names.txt",
+            "257 characters"
+        );
 
     [Theory]
     [InlineData("atlas_dseg.nii.gz", "atlas_dseg.tsv")]
