@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Formats.Atlases;
 
-/// <summary>A volume of whole numbers that stand for regions. 0 and NaN stand for none.</summary>
+/// <summary>An image of whole numbers that identify regions. 0 and NaN mark the background.</summary>
 internal static class LabelImage
 {
     // Beyond this, single precision would merge neighbouring labels.
@@ -12,23 +12,34 @@ internal static class LabelImage
     // A centre that lies between two voxels goes to the later one, however the headers were rounded.
     private const double Half = 0.5 + 1e-3;
 
-    public static void Check(Volume labels, string path)
+    // Resampling in floating point, or storage with a scale factor, leaves labels this far from a whole number.
+    private const float RoundingTolerance = 0.05f;
+
+    /// <summary>Rounds the labels in place, and refuses values that are not labels.</summary>
+    public static Volume Round(Volume labels, string path)
     {
         for (int z = 0; z < labels.Shape.Depth; z++)
         {
-            foreach (float label in labels[z][0])
+            foreach (ref float label in labels[z][0])
             {
-                if (float.IsNaN(label) || (float.IsInteger(label) && Math.Abs(label) <= LargestLabel))
-                    continue;
-                throw new InputException(
-                    path,
-                    $"it holds {label}, and a label is a whole number up to {LargestLabel}",
-                    float.IsInteger(label)
-                        ? "Renumber the labels from 1."
-                        : "Resample labels with nearest-neighbour interpolation."
-                );
+                float nearest = float.IsNaN(label) ? 0 : MathF.Round(label);
+                bool isTooLarge = Math.Abs(nearest) > LargestLabel;
+                if (isTooLarge || Math.Abs(label - nearest) > RoundingTolerance)
+                {
+                    throw new InputException(
+                        path,
+                        $"it holds {label}, and a label is a whole number up to {LargestLabel}",
+                        isTooLarge
+                            ? "Renumber the labels from 1."
+                            : "Resample labels with nearest-neighbour interpolation."
+                    );
+                }
+
+                label = nearest;
             }
         }
+
+        return labels;
     }
 
     /// <summary>Each voxel of the target gets the label at its centre, and 0 beyond the image.</summary>
@@ -62,7 +73,7 @@ internal static class LabelImage
             Span<float> plane = labels[z][0];
             for (int voxel = 0; voxel < plane.Length; voxel++)
             {
-                if (plane[voxel] is 0 or float.NaN)
+                if (plane[voxel] == 0)
                     continue;
                 (Vec3 sum, int count) = regions.GetValueOrDefault((int)plane[voxel]);
                 regions[(int)plane[voxel]] = (

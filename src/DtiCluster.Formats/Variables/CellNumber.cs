@@ -4,14 +4,14 @@ using System.Text.RegularExpressions;
 namespace DtiCluster.Formats.Variables;
 
 /// <summary>
-/// What a cell is worth where the decimal mark is a point, and where it is a comma. The other mark may then set off
-/// thousands. NaN where the cell is no number in that convention.
+/// A cell's value if the decimal mark is a point, and if it is a comma. The other mark may then separate thousands.
+/// A value is NaN if the cell is not a number in that convention.
 /// </summary>
 internal readonly partial record struct CellNumber(double WithPoint, double WithComma)
 {
     public bool IsNumber => !double.IsNaN(WithPoint) || !double.IsNaN(WithComma);
 
-    /// <summary>As 1,234 is.</summary>
+    /// <summary>Whether the two conventions give different numbers, as they do for 1,234.</summary>
     public bool IsAmbiguous => Math.Abs(WithPoint - WithComma) > 0;
 
     public bool NeedsPoint => IsNumber && double.IsNaN(WithComma);

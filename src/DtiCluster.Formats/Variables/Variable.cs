@@ -10,29 +10,31 @@ namespace DtiCluster.Formats.Variables;
 internal sealed class Variable
 {
     // Text with more levels than this that all start with a digit is taken for numbers with a unit, or for dates.
-    private const int MostNumberedLevels = 8;
+    private const int MaxNumberedLevels = 8;
 
-    // So few whole numbers, each of which recurs, may well stand for groups.
-    private const int MostCodes = 4;
+    // Up to this many whole numbers, each of which recurs, may be codes for groups.
+    private const int MaxCodes = 4;
 
     private static readonly double[] CodesForMissing = [-9999, -999, -99, 999, 9999];
 
     private readonly IReadOnlyList<string> owners;
     private readonly string?[] cells;
 
-    /// <param name="cells">Each row's text, and whose it is.</param>
-    public Variable(string name, IReadOnlyList<(string Owner, string? Text)> cells)
+    /// <param name="cells">Each row's text, and the scan or subject that it describes.</param>
+    /// <param name="asLabels">Whether to read numbers as text too, as for the codes of sites or families.</param>
+    public Variable(string name, IReadOnlyList<(string Owner, string? Text)> cells, bool asLabels = false)
     {
+        IsLabels = asLabels;
         Name = name;
         owners = [.. cells.Select(cell => cell.Owner)];
-        this.cells = [.. cells.Select(cell => Tidied(cell.Text))];
+        this.cells = [.. cells.Select(cell => Normalise(cell.Text))];
         int[] known = [.. Enumerable.Range(0, cells.Count).Where(row => this.cells[row] is not null)];
         CellNumber[] numbers = [.. this.cells.Select(cell => CellNumber.Of(cell ?? ""))];
-        IsNumeric = known.All(row => numbers[row].IsNumber);
+        IsNumeric = !asLabels && known.All(row => numbers[row].IsNumber);
         if (IsNumeric)
         {
             Values = Resolve(numbers);
-            Levels = [.. known.Select(row => Values[row]).Distinct().Order().Select(Spell)];
+            Levels = [.. known.Select(row => Values[row]).Distinct().Order().Select(Format)];
             Fault = FindAmbiguity(numbers);
             return;
         }
@@ -41,14 +43,14 @@ internal sealed class Variable
         [
             .. known
                 .Select(row => this.cells[row]!)
-                .GroupBy(cell => cell, (_, spellings) => Commonest(spellings), StringComparer.OrdinalIgnoreCase)
+                .GroupBy(cell => cell, (_, spellings) => MostCommon(spellings), StringComparer.OrdinalIgnoreCase)
                 .Order(StringComparer.OrdinalIgnoreCase),
         ];
         var places = Levels
             .Index()
             .ToDictionary(level => level.Item, level => level.Index, StringComparer.OrdinalIgnoreCase);
         Values = [.. this.cells.Select(cell => cell is null ? double.NaN : places[cell])];
-        Fault = FindSpoiltNumbers(known, numbers);
+        Fault = asLabels ? null : FindMalformedNumbers(known, numbers);
     }
 
     public string Name { get; }
@@ -56,10 +58,16 @@ internal sealed class Variable
     /// <summary>Whether every cell that has a value is a number.</summary>
     public bool IsNumeric { get; }
 
+    /// <summary>Whether the cells were read as text regardless of what they hold.</summary>
+    public bool IsLabels { get; }
+
+    /// <summary>Whether a model treats the values as groups: they are text, or no more than two numbers.</summary>
+    public bool IsCategorical => !IsNumeric || Levels.Count <= 2;
+
     /// <summary>The values that occur, in sorted order.</summary>
     public IReadOnlyList<string> Levels { get; }
 
-    /// <summary>Each row's number, or the place of its text among the levels. NaN where it has none.</summary>
+    /// <summary>Each row's number, or the index of its text among the levels. NaN where it has none.</summary>
     public IReadOnlyList<double> Values { get; }
 
     /// <summary>Why no model should use the column as it is, and what to do about it.</summary>
@@ -70,45 +78,51 @@ internal sealed class Variable
     /// </summary>
     public string? this[int row] =>
         double.IsNaN(Values[row]) ? null
-        : IsNumeric ? Spell(Values[row])
+        : IsNumeric ? Format(Values[row])
         : Levels[(int)Values[row]];
 
     /// <summary>The row's text as it was typed, or null where it has none.</summary>
     public string? Cell(int row) => cells[row];
 
+    /// <summary>The same column with only these rows.</summary>
+    public Variable Subset(IEnumerable<int> rows) =>
+        new(Name, [.. rows.Select(row => (owners[row], this[row]))], IsLabels);
+
     /// <summary>The level that a user means by these words, if any.</summary>
     public string? LevelNamed(string words)
     {
-        var named = new Variable(Name, [("", UnicodeText.Composed(words))]);
+        var named = new Variable(Name, [("", UnicodeText.Composed(words))], IsLabels);
         string? level = IsNumeric ? named[0] : named.Cell(0);
         return Levels.FirstOrDefault(own => own.Equals(level, StringComparison.OrdinalIgnoreCase));
     }
 
-    /// <summary>Sentences about values that can be used, but look like slips.</summary>
-    public IEnumerable<string> Doubts() =>
-        (IsNumeric ? DoubtsOfNumbers() : DoubtsOfText()).Select(doubt => $"In the column {Prose.Quote(Name)}, {doubt}");
+    /// <summary>Warnings about values that can be used, but look like typing errors.</summary>
+    public IEnumerable<string> Warnings() =>
+        (IsNumeric ? WarningsAboutNumbers() : WarningsAboutText()).Select(warning =>
+            $"In the column {Prose.Quote(Name)}, {warning}"
+        );
 
-    private IEnumerable<string> DoubtsOfNumbers()
+    private IEnumerable<string> WarningsAboutNumbers()
     {
         double[] known = [.. Values.Where(double.IsFinite)];
         double largest = known.Except(CodesForMissing).Select(Math.Abs).DefaultIfEmpty().Max();
         foreach (double code in CodesForMissing.Intersect(known).Where(code => code < -largest || code > 2 * largest))
-            yield return $"{code} is taken as a number. If it stands for a missing value, write n/a.";
+            yield return $"{code} is treated as a number. If it stands for a missing value, write n/a.";
 
-        bool mayBeCodes = Levels.Count is > 2 and <= MostCodes && known.Length > 2 * Levels.Count;
+        bool mayBeCodes = Levels.Count is > 2 and <= MaxCodes && known.Length > 2 * Levels.Count;
         if (mayBeCodes && known.All(double.IsInteger))
-            yield return $"{Prose.List(Levels)} are taken as amounts. If they name groups, start each with a letter.";
+            yield return $"{Prose.List(Levels)} are treated as quantities. If they name groups, start each with a letter.";
     }
 
-    private IEnumerable<string> DoubtsOfText() =>
+    private IEnumerable<string> WarningsAboutText() =>
         from level in Levels
-        where Levels.Count is > 2 and <= MostNumberedLevels
+        where Levels.Count is > 2 and <= MaxNumberedLevels
         from other in Levels
         where IsShortFor(level, other)
-        select $"{Prose.Quote(level)} and {Prose.Quote(other)} are taken as different. "
+        select $"{Prose.Quote(level)} and {Prose.Quote(other)} are treated as different levels. "
             + "If they mean the same, spell them alike.";
 
-    /// <summary>As M is for male, or contol for control.</summary>
+    /// <summary>Whether a level is the initial of another, or lacks one of its letters: M and male, contol and control.</summary>
     private static bool IsShortFor(string level, string other)
     {
         bool Is(string part) => part.Equals(level, StringComparison.OrdinalIgnoreCase);
@@ -117,7 +131,7 @@ internal sealed class Variable
             && (Is(other[..1]) || Enumerable.Range(0, other.Length).Any(letter => Is(other.Remove(letter, 1))));
     }
 
-    private static string? Tidied(string? cell)
+    private static string? Normalise(string? cell)
     {
         string text = string.Join(' ', (cell ?? "").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
         return text is "" or "." or "NA" || text.ToUpperInvariant() is "N/A" or "#N/A" or "NAN" or "NULL" or "<NA>"
@@ -125,9 +139,9 @@ internal sealed class Variable
             : text;
     }
 
-    private static string Spell(double number) => (number + 0).ToString(CultureInfo.InvariantCulture);
+    private static string Format(double number) => (number + 0).ToString(CultureInfo.InvariantCulture);
 
-    private static string Commonest(IEnumerable<string> spellings) =>
+    private static string MostCommon(IEnumerable<string> spellings) =>
         spellings
             .CountBy(spelling => spelling)
             .OrderByDescending(count => count.Value)
@@ -152,21 +166,21 @@ internal sealed class Variable
             numbers[row].IsAmbiguous && (cells[row]!.Contains(',') ? commas == points : commas && points);
         return Enumerable.Range(0, numbers.Length).Where(IsUnsettled).Take(1).ToArray() is [var first]
             ? (
-                $"{Describe(first)} may be {Spell(numbers[first].WithPoint)} or {Spell(numbers[first].WithComma)}",
+                $"{Describe(first)} may be {Format(numbers[first].WithPoint)} or {Format(numbers[first].WithComma)}",
                 "Write the numbers with a decimal point, and with no mark between thousands."
             )
             : null;
     }
 
-    /// <summary>Numbers that are taken for text would each get an effect of their own.</summary>
-    private (string, string)? FindSpoiltNumbers(int[] known, CellNumber[] numbers)
+    /// <summary>Finds text among numbers, which would give every number an effect of its own.</summary>
+    private (string, string)? FindMalformedNumbers(int[] known, CellNumber[] numbers)
     {
         int text = known.First(row => !numbers[row].IsNumber);
         bool mostAreNumbers = 2 * known.Count(row => numbers[row].IsNumber) >= known.Length && Levels.Count > 2;
-        bool haveUnits = Levels.Count > MostNumberedLevels && Levels.All(level => char.IsAsciiDigit(level[0]));
+        bool haveUnits = Levels.Count > MaxNumberedLevels && Levels.All(level => char.IsAsciiDigit(level[0]));
         return mostAreNumbers || haveUnits
             ? (
-                $"{Describe(text)} is no number, and the column seems to hold numbers",
+                $"{Describe(text)} is not a number, and the column seems to hold numbers",
                 "Write plain numbers, and n/a where there is none. If the values name groups, start each with a letter."
             )
             : null;

@@ -3,14 +3,15 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Statistics;
 
 /// <summary>
-/// A = LLᵀ in each lane, for matrices whose entries are at most about 1. A matrix is its lower triangle, row after row.
+/// The factorisation A = LLᵀ in each lane, for matrices whose entries are at most about 1. A matrix is stored as its
+/// lower triangle, row by row.
 /// </summary>
 internal static class Cholesky
 {
     /// <summary>A smaller pivot is lost in rounding, and is raised to this.</summary>
-    public const float LeastPivot = 1e-6f;
+    public const float MinPivot = 1e-6f;
 
-    /// <summary>The entries of a triangle of so many rows, which is also where the next row starts.</summary>
+    /// <summary>The number of entries in a triangle with this many rows, which is also where the next row starts.</summary>
     public static int Entries(int rows) => rows * (rows + 1) / 2;
 
     /// <summary>Replaces A by L, but with the reciprocals of L's diagonal.</summary>
@@ -21,7 +22,7 @@ internal static class Cholesky
         {
             Span<T> row = matrix.Slice(Entries(i), i + 1);
             T pivot = row[i] - Solve(matrix, row[..i]);
-            row[i] = 1f / T.Sqrt(T.Max(pivot, LeastPivot));
+            row[i] = 1f / T.Sqrt(T.Max(pivot, MinPivot));
         }
     }
 

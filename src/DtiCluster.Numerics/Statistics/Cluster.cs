@@ -1,11 +1,11 @@
 namespace DtiCluster.Numerics.Statistics;
 
-/// <summary>Chosen voxels of one sign that hang together by their faces.</summary>
-/// <param name="Voxels">Their numbers, in rising order.</param>
-/// <param name="Peak">The first of those whose statistic is farthest from 0.</param>
+/// <summary>A face-connected set of selected voxels whose statistics have one sign.</summary>
+/// <param name="Voxels">The voxels' numbers, in ascending order.</param>
+/// <param name="Peak">The first voxel whose statistic has the largest magnitude.</param>
 internal sealed record Cluster(int[] Voxels, int Peak)
 {
-    /// <summary>The largest first, and of equal ones that with the higher peak.</summary>
+    /// <summary>Finds the clusters, sorted by descending size and then by descending peak.</summary>
     public static Cluster[] Find(VoxelList voxels, float[] statistic, Func<int, bool> isChosen)
     {
         Dictionary<int, int> unvisited = Enumerable

@@ -3,20 +3,32 @@ namespace DtiCluster.Numerics.Statistics;
 /// <summary>
 /// The design of a linear model y = Xβ + Zγ + ε: the columns X that are tested, the nuisance columns Z, and blocks of
 /// consecutive rows. Each block has an intercept, and rows are exchangeable only within it. Independent subjects are
-/// one block; in a paired design each subject is one.
+/// one block; in a paired design each subject is one. A design with one block may instead have clusters of rows, whose
+/// errors may be correlated and of any variance.
 /// </summary>
 internal sealed class Design
 {
-    // A column of which no more than this fraction is left, once the others are taken out, depends on them.
+    // A column is linearly dependent if no more than this fraction is left after the others are regressed out.
     private const double Dependent = 1e-6;
 
-    // A column that varies by no more than this fraction of its size does so by rounding.
+    // A column that varies by no more than this fraction of its size is constant, apart from rounding.
     private const double Constant = 1e-12;
 
     private readonly List<double[]> basis = [];
 
-    public Design(IReadOnlyList<double[]> tested, IReadOnlyList<double[]> nuisance, IReadOnlyList<int> blockSizes)
+    private readonly Lazy<Sandwich?> sandwich;
+
+    public Design(
+        IReadOnlyList<double[]> tested,
+        IReadOnlyList<double[]> nuisance,
+        IReadOnlyList<int> blockSizes,
+        IReadOnlyList<int>? clusters = null
+    )
     {
+        Clusters = clusters;
+        sandwich = new(() =>
+            clusters is not null && IsSolvable && new Sandwich(this) is { DegreesOfFreedom: > 0 } valid ? valid : null
+        );
         Blocks = RangesOf(blockSizes);
         Rows = blockSizes.Sum();
         List<double[]> independent = [];
@@ -48,7 +60,15 @@ internal sealed class Design
 
     public IReadOnlyList<Range> Blocks { get; }
 
-    /// <summary>X, less what the intercepts and Z explain of it. That leaves β as it is.</summary>
+    /// <summary>Each row's cluster, numbered from 0. Null if the rows are exchangeable within their blocks.</summary>
+    public IReadOnlyList<int>? Clusters { get; }
+
+    public int ClusterCount => Clusters is [_, ..] ? Clusters.Max() + 1 : 0;
+
+    /// <summary>The cluster-robust estimator. Null if there are no clusters, or too few to estimate the covariance.</summary>
+    public Sandwich? Sandwich => sandwich.Value;
+
+    /// <summary>The residuals of X after the intercepts and Z are regressed out, which leaves β unchanged.</summary>
     public IReadOnlyList<double[]> Tested { get; }
 
     /// <summary>The rank of Z.</summary>
@@ -58,30 +78,35 @@ internal sealed class Design
     public IReadOnlyList<double[]> Basis => basis;
 
     /// <summary>
-    /// Each set of columns whose last is a combination of the others, numbered through Z and then X. A column by
-    /// itself is constant in each block.
+    /// Each set of columns whose last is a combination of the others, numbered through Z and then X. A set of
+    /// one column means that it is constant in each block.
     /// </summary>
     public IReadOnlyList<int[]> Dependences { get; }
 
-    /// <summary>Those of the residuals.</summary>
+    /// <summary>The residual degrees of freedom.</summary>
     public int DegreesOfFreedom => Rows - Blocks.Count - basis.Count;
 
     /// <summary>Whether the data determine β and its error. Nuisance columns may depend on each other.</summary>
     public bool IsSolvable => basis.Count - Nuisance == Tested.Count && DegreesOfFreedom > 0;
 
-    /// <summary>The design of those rows alone.</summary>
+    /// <summary>The same design with only some of its rows.</summary>
     public Design Where(Func<int, bool> isKept)
     {
         int[] kept = [.. Enumerable.Range(0, Rows).Where(isKept)];
         double[] Pick(double[] column) => Array.ConvertAll(kept, row => column[row]);
         int KeptIn(Range block) => Enumerable.Range(block.Start.Value, SizeOf(block)).Count(isKept);
-        return new([.. Tested.Select(Pick)], [.. basis[..Nuisance].Select(Pick)], [.. Blocks.Select(KeptIn)]);
+        return new(
+            [.. Tested.Select(Pick)],
+            [.. basis[..Nuisance].Select(Pick)],
+            [.. Blocks.Select(KeptIn)],
+            Clusters is null ? null : [.. kept.Select(row => Clusters[row])]
+        );
     }
 
-    /// <summary>What the model leaves unexplained.</summary>
+    /// <summary>The residuals of the whole model.</summary>
     public double[] Residuals(double[] values) => Without(Centred(values), basis);
 
-    /// <summary>β, by least squares.</summary>
+    /// <summary>The least-squares estimate of β.</summary>
     public double[] Effects(double[] values) => Coefficients(Centred(values), Tested, basis[Nuisance..]);
 
     public static int SizeOf(Range block) => block.End.Value - block.Start.Value;
@@ -109,7 +134,7 @@ internal sealed class Design
         return ranges;
     }
 
-    /// <summary>Gram–Schmidt, twice over for accuracy. Rows that are equal stay equal, bit for bit.</summary>
+    /// <summary>Orthogonalises a column by Gram–Schmidt, twice for accuracy. Equal rows stay equal, bit for bit.</summary>
     private static double[] Without(double[] column, List<double[]> orthonormal)
     {
         double[] rest = [.. column];
@@ -138,7 +163,7 @@ internal sealed class Design
         return coefficients;
     }
 
-    /// <summary>Which of the columns that the basis spans so far are needed to make this one.</summary>
+    /// <summary>The earlier independent columns of which this column is a linear combination.</summary>
     private IEnumerable<int> PartsOf(double[] column, List<double[]> columns)
     {
         double[] coefficients = Coefficients(column, columns, basis);

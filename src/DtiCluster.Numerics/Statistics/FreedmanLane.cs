@@ -5,17 +5,15 @@ using static DtiCluster.Numerics.Statistics.LaneColumns;
 namespace DtiCluster.Numerics.Statistics;
 
 /// <summary>
-/// Each voxel's statistic under permutation, by Freedman and Lane's method (Winkler et al. 2014): the residuals of the
-/// nuisance model are permuted, and the whole model is fitted to them. It holds working memory, so each thread needs
-/// its own.
+/// Permutation by Freedman and Lane's method (Winkler et al. 2014): the residuals of the nuisance model are permuted, and
+/// the whole model is fitted to them.
 /// </summary>
 /// <remarks>
 /// Permuting the design's rows does the same, and leaves the data where they are. With orthonormal residuals E and the
 /// design's orthonormal basis Q, let C = QᵀE, and A its rows for the q tested columns. The fit leaves the scatter
-/// W = I − CᵀC, and with ν degrees of freedom Hotelling's T² is ν tr(A W⁻¹ Aᵀ). For a scalar that is q F, or t². The
-/// statistic given is t, √F or √T², so that all are on the scale that TFCE is made for.
+/// W = I − CᵀC, and with ν degrees of freedom Hotelling's T² is ν tr(A W⁻¹ Aᵀ). For a scalar that is q F, or t².
 /// </remarks>
-internal sealed class FreedmanLane(VoxelModel model, Permutations permutations)
+internal sealed class FreedmanLane(FeatureModel model, Permutations permutations) : IResampler
 {
     private const int Batch = PermutedColumns.Batch;
 
@@ -26,12 +24,14 @@ internal sealed class FreedmanLane(VoxelModel model, Permutations permutations)
     private readonly int[] orders = new int[Batch * model.Design.Rows];
     private readonly PermutedColumns basis = new([.. model.Design.Basis.Select(Floats)]);
 
-    // Only voxels with gaps need these, and only once they have been arranged for the batch.
+    // Only elements with missing rows need these, and only once they have been arranged for the batch.
     private PermutedColumns? pairs;
     private bool pairsArranged;
 
-    /// <summary>The working memory of one, without the residuals and the maps.</summary>
-    public static long Bytes(VoxelModel model, bool withGaps)
+    public int DrawsAtOnce => Batch;
+
+    /// <summary>The working memory of one instance, without the residuals and the maps.</summary>
+    public static long Bytes(FeatureModel model, bool withGaps)
     {
         int columns = model.Design.Basis.Count;
         long permuted = Batch * (1L + columns + (withGaps ? Cholesky.Entries(columns + 1) : 0));
@@ -39,8 +39,8 @@ internal sealed class FreedmanLane(VoxelModel model, Permutations permutations)
         return sizeof(float) * model.Design.Rows * (permuted + vectors);
     }
 
-    /// <param name="residuals">From <see cref="VoxelModel.Fit"/>.</param>
-    /// <param name="maps">Receives a row of statistics for each permutation, from the first on.</param>
+    public void Observe(Slice residuals, Slice statistic, Slice degreesOfFreedom) => Apply(residuals, 0, statistic);
+
     public void Apply(Slice residuals, int first, Slice maps)
     {
         for (int row = 0; row < maps.Height; row += Batch)
@@ -55,7 +55,7 @@ internal sealed class FreedmanLane(VoxelModel model, Permutations permutations)
 
     private static float[] Floats(double[] column) => Array.ConvertAll(column, value => (float)value);
 
-    /// <summary>The products of each two of the intercept and the basis, as a lower triangle.</summary>
+    /// <summary>The pairwise products of the intercept and the basis columns, as a lower triangle.</summary>
     private PermutedColumns Pairs()
     {
         if (pairs is null)
@@ -76,7 +76,7 @@ internal sealed class FreedmanLane(VoxelModel model, Permutations permutations)
         return pairs;
     }
 
-    /// <summary>C for a batch: for each component, for each permutation, a product with each column.</summary>
+    /// <summary>Computes C for a batch: for each component, for each permutation, a product with each column.</summary>
     private void Project<T>(Span<T> residuals, Span<T> products)
         where T : struct, ILanes<T>
     {
@@ -85,7 +85,7 @@ internal sealed class FreedmanLane(VoxelModel model, Permutations permutations)
     }
 
     /// <summary>
-    /// The same where rows are missing. Over the others the basis is no longer orthonormal, nor centred. With LLᵀ the
+    /// Computes C where rows are missing. Over the others the basis is neither orthonormal nor centred. With LLᵀ the
     /// products of the intercept and the basis over those rows, L⁻¹C is what an orthonormal one would give.
     /// </summary>
     private void ProjectWithGaps<T>(Span<T> residuals, Span<T> products)
@@ -126,7 +126,7 @@ internal sealed class FreedmanLane(VoxelModel model, Permutations permutations)
     {
         T nuisance = Dot(products[..^tested], products[..^tested]);
         T explained = Dot(products[^tested..], products[^tested..]);
-        T precision = freedom / T.Max(1f - nuisance - explained, Cholesky.LeastPivot);
+        T precision = freedom / T.Max(1f - nuisance - explained, Cholesky.MinPivot);
         return tested == 1 ? products[^1] * T.Sqrt(precision) : T.Sqrt(explained * precision / tested);
     }
 
@@ -154,7 +154,7 @@ internal sealed class FreedmanLane(VoxelModel model, Permutations permutations)
         return T.Sqrt(freedom * trace);
     }
 
-    /// <summary>One batch, into the rows of the maps from that one on.</summary>
+    /// <summary>Computes one batch of permutations into consecutive rows of the maps.</summary>
     private readonly struct Kernel(FreedmanLane test, Slice residuals, Slice maps, int firstRow) : ILaneKernel
     {
         public void Run<T>()
@@ -165,18 +165,18 @@ internal sealed class FreedmanLane(VoxelModel model, Permutations permutations)
             using LaneScratch<T> vector = new(test.components);
             for (int at = 0; at < maps.Width; at += T.Count)
             {
-                var voxels = new VoxelResiduals<T>(residuals.All, at / T.Count, test.rows * test.components);
-                if (T.Any(voxels.HasGaps))
-                    test.ProjectWithGaps(voxels.Values, products.All);
+                var elements = new NullResiduals<T>(residuals.All, at / T.Count, test.rows * test.components);
+                if (T.Any(elements.HasGaps))
+                    test.ProjectWithGaps(elements.Values, products.All);
                 else
-                    test.Project(voxels.Values, products.All);
+                    test.Project(elements.Values, products.All);
 
                 for (int i = 0; i < Math.Min(Batch, maps.Height - firstRow); i++)
                 {
                     T statistic =
                         test.components == 1
-                            ? test.OfScalar(test.ProductsOf(products.All, 0, i), voxels.DegreesOfFreedom)
-                            : test.OfTensor(products.All, i, voxels.DegreesOfFreedom, scatter.All, vector.All);
+                            ? test.OfScalar(test.ProductsOf(products.All, 0, i), elements.DegreesOfFreedom)
+                            : test.OfTensor(products.All, i, elements.DegreesOfFreedom, scatter.All, vector.All);
                     maps.Store(0, (firstRow + i) * maps.Width + at, statistic);
                 }
             }

@@ -4,7 +4,7 @@ namespace DtiCluster.Numerics.Statistics;
 internal readonly record struct CellHeight(float Height, int Cell);
 
 /// <summary>
-/// Sorts a map's voxels by falling magnitude, the negative ones first. That is the falling order of their bits, so a
+/// Sorts a map's voxels by descending magnitude, the negative ones first. That is the descending order of their bits, so a
 /// radix sort does it in three passes. It holds working memory.
 /// </summary>
 internal sealed class HeightOrder(VoxelList voxels)
@@ -15,7 +15,7 @@ internal sealed class HeightOrder(VoxelList voxels)
     private readonly CellHeight[] sorted = new CellHeight[voxels.Count];
     private readonly CellHeight[] spare = new CellHeight[voxels.Count];
 
-    /// <param name="negative">How many have the sign bit.</param>
+    /// <param name="negative">The number of voxels whose sign bit is set.</param>
     public ReadOnlySpan<CellHeight> Sort(ReadOnlySpan<float> heights, out int negative)
     {
         ReadOnlySpan<int> cells = voxels.Cells;
@@ -46,7 +46,7 @@ internal sealed class HeightOrder(VoxelList voxels)
     private static int Digit(float height, int digit) =>
         ~BitConverter.SingleToInt32Bits(height) >>> (digit * DigitBits) & (Values - 1);
 
-    /// <summary>Turns the count of each value of a digit into the place where its entries start.</summary>
+    /// <summary>Converts the count of each value of a digit into the index at which its entries start.</summary>
     private static void Accumulate(Span<int> counts)
     {
         int before = 0;

@@ -6,7 +6,7 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Numerics.Statistics;
 
 /// <summary>
-/// Hotelling's two-sample test of six-vectors in each voxel, for the true groups and for random ones. No relabelling
+/// Hotelling's two-sample test of six-vectors in each voxel, for the observed groups and for permuted ones. No relabelling
 /// changes the total scatter, so the subjects are whitened by it once. With a the sum of the first group's whitened
 /// vectors, the fraction of the labels' variance that the data explain is then V = |a|² n / (n₁ n₂), and T² = (n − 2) V
 /// / (1 − V). A permutation thus costs a sum.
@@ -22,17 +22,17 @@ internal sealed class Hotelling
 
     // Where the subjects vary by less than this along a direction, they do so by rounding, and the direction is left
     // out.
-    private const float LeastDeviation = 1e-5f;
+    private const float MinDeviation = 1e-5f;
 
     private readonly int first;
     private readonly int subjects;
 
-    // The first group's members in each permutation, after the true ones. They are sorted, so equal groups give equal
+    // The first group's members in each permutation, after the observed ones. They are sorted, so equal groups give equal
     // bits.
     private readonly int[] members;
 
     /// <param name="first">
-    /// How many of the subjects, from the start, make up the first group. The smaller group is the quicker.
+    /// How many of the subjects, from the start, make up the first group. Putting the smaller group first is faster.
     /// </param>
     public Hotelling(int first, int subjects, int permutations, long seed = 0)
     {
@@ -56,36 +56,41 @@ internal sealed class Hotelling
 
     public int Permutations { get; }
 
+    /// <summary>The p-value of an overwhelming effect: the fraction of labellings that keep or swap the observed groups.</summary>
+    public double SmallestP =>
+        members
+            .Chunk(first)
+            .Average(group => group[^1] == first - 1 || (2 * first == subjects && group[0] == first) ? 1.0 : 0);
+
     /// <param name="chunkDone">Called on any thread.</param>
-    public VoxelTest Run(IBlockRunner runner, VoxelChunks chunks, Action chunkDone)
+    public FeatureStatistics Run(IBlockRunner runner, Features features, Action chunkDone)
     {
-        var everywhere = new Slice(chunks.Width, 1, 1);
+        var everywhere = new Slice(features.Width, 1, 1);
         everywhere[0].Fill(1);
-        float[][] parts = runner.Collect<float>(chunks.Count, chunk =>
+        float[][] parts = runner.Collect<float>(features.Chunks, chunk =>
         {
-            using BorrowedSlice values = chunks.Read(chunk);
-            var result = new Slice(chunks.Width, 1, Channels);
+            using BorrowedSlice values = features.Read(chunk);
+            var result = new Slice(features.Width, 1, Channels);
             float[] maxima = new float[Permutations];
             Apply(values.Slice, everywhere, result, maxima);
             chunkDone();
             return [.. result[TSquared], .. result[Explained], .. maxima];
         });
 
-        // Groups that do not overlap at all have V = 1.
         var nulls = new NullDistribution([.. parts.Select(part => part[^Permutations..])]);
-        return new(chunks.Join(parts, TSquared), Array.ConvertAll(chunks.Join(parts, Explained), nulls.P), nulls.P(1))
+        return new(features.Join(parts, TSquared), features.Join(parts, Explained), nulls)
         {
-            DegreesOfFreedom = [.. Enumerable.Repeat(subjects - 2f, chunks.Voxels.Count)],
+            DegreesOfFreedom = [.. Enumerable.Repeat(subjects - 2f, features.Elements)],
         };
     }
 
     /// <param name="values">Six channels for each subject.</param>
-    /// <param name="result">Zeros, at first.</param>
+    /// <param name="result">Must start as zeros.</param>
     /// <param name="maxima">For each permutation, raised to its largest V in the mask.</param>
     public void Apply(Slice values, Slice mask, Slice result, float[] maxima) =>
         Simd.Run(new Kernel(this, values, mask, result, maxima));
 
-    /// <summary>Makes the six columns orthonormal and centred, by Gram–Schmidt, twice over for accuracy.</summary>
+    /// <summary>Makes the six columns orthonormal and centred, by Gram–Schmidt, twice for accuracy.</summary>
     private static void Whiten<T>(Span<Six<T>> rows)
         where T : struct, ILanes<T>
     {
@@ -103,7 +108,7 @@ internal sealed class Hotelling
             }
 
             T square = Dot(rows, k, k);
-            T scale = (square > rows.Length * LeastDeviation * LeastDeviation) & (1f / T.Sqrt(square));
+            T scale = (square > rows.Length * MinDeviation * MinDeviation) & (1f / T.Sqrt(square));
             foreach (ref Six<T> row in rows)
                 row[k] *= scale;
         }
@@ -134,7 +139,7 @@ internal sealed class Hotelling
         where T : struct, ILanes<T> =>
         a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4] + a[5] * b[5];
 
-    /// <summary>a, for the true groups (0) or a permutation.</summary>
+    /// <summary>Computes a for the observed groups (labelling 0) or for a permutation.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Sum<T>(Span<Six<T>> rows, int labelling, ref Six<T> sum)
         where T : struct, ILanes<T>
@@ -183,8 +188,8 @@ internal sealed class Hotelling
         Sum(rows, 0, ref a);
         for (int i = 0; i < rows.Length; i++)
         {
-            T miss = (i < first ? 1 - fraction : -fraction) - Dot(rows[i], a);
-            residual = T.MultiplyAdd(miss, miss, residual);
+            T error = (i < first ? 1 - fraction : -fraction) - Dot(rows[i], a);
+            residual = T.MultiplyAdd(error, error, residual);
         }
 
         T square = Dot(a, a);

@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Lanes;
 
 namespace DtiCluster.Numerics.Statistics;
 
-/// <summary>Sums over the rows of a column, with another voxel's column in each lane.</summary>
+/// <summary>Sums over the rows of a column, with a different element's column in each lane.</summary>
 internal static class LaneColumns
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -25,16 +25,16 @@ internal static class LaneColumns
         return sum;
     }
 
-    /// <summary>Gives the column the length 1, or 0 where its square is no more than the least.</summary>
-    /// <returns>1 where it is kept.</returns>
-    public static T Normalise<T>(Span<T> column, T least)
+    /// <summary>Scales the column to unit length, or to zero where its squared length is at most the threshold.</summary>
+    /// <returns>1 in the lanes where the column is kept, and 0 in the others.</returns>
+    public static T Normalise<T>(Span<T> column, T threshold)
         where T : struct, ILanes<T>
     {
         T square = Dot(column, column);
-        T scale = (square > least) & (1f / T.Sqrt(square));
+        T scale = (square > threshold) & (1f / T.Sqrt(square));
         foreach (ref T value in column)
             value *= scale;
-        return (square > least) & 1f;
+        return (square > threshold) & 1f;
     }
 
     /// <param name="present">1 in the rows that count, and 0 in the others, which stay as they are.</param>

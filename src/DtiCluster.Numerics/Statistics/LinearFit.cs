@@ -1,48 +1,50 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace DtiCluster.Numerics.Statistics;
 
-/// <summary>A linear model fitted to one number for each row, with the tests that assume normal errors.</summary>
-/// <param name="Rows">How many had a value.</param>
+/// <summary>
+/// A linear model fitted to one value for each row, with its parametric test. If the design has clusters, the standard
+/// error, F and the degrees of freedom are those of the <see cref="Sandwich"/>.
+/// </summary>
 /// <param name="Effects">β, one for each tested column.</param>
-/// <param name="Deviation">The residuals' standard deviation.</param>
-/// <param name="StandardError">That of β, where one column is tested.</param>
-/// <param name="F">Of all tested columns together.</param>
+/// <param name="Deviation">The standard deviation of the residuals.</param>
+/// <param name="StandardError">The standard error of β, if one column is tested.</param>
+/// <param name="F">The statistic of all tested columns together.</param>
 internal sealed record LinearFit(
-    int Rows,
-    int DegreesOfFreedom,
+    double DegreesOfFreedom,
     double[] Effects,
     double Deviation,
     double StandardError,
     double F
 )
 {
-    // Residuals of no more than this fraction of the values are rounding.
-    private const double LeastDeviation = 1e-10;
+    // Residuals of no more than this fraction of the values are rounding errors.
+    private const double MinDeviation = 1e-10;
 
-    /// <summary>Where one column is tested.</summary>
+    /// <summary>The t statistic, if one column is tested.</summary>
     public double T => Effects[0] / StandardError;
 
-    /// <summary>From Fisher's distribution. For one column that is the two-sided p from Student's.</summary>
+    /// <summary>The p-value from the F distribution. For one column it equals the two-sided p-value of t.</summary>
     public double P =>
         SpecialFunctions.BetaRegularized(
-            DegreesOfFreedom / 2.0,
+            DegreesOfFreedom / 2,
             Effects.Length / 2.0,
             DegreesOfFreedom / (DegreesOfFreedom + Effects.Length * F)
         );
 
-    /// <summary>The 95% interval of β, where one column is tested.</summary>
+    /// <summary>The 95% confidence interval of β, if one column is tested.</summary>
     public (double Low, double High) Interval
     {
         get
         {
-            double reach = StudentT.InvCDF(0, 1, DegreesOfFreedom, 0.975) * StandardError;
-            return (Effects[0] - reach, Effects[0] + reach);
+            double margin = StudentT.InvCDF(0, 1, DegreesOfFreedom, 0.975) * StandardError;
+            return (Effects[0] - margin, Effects[0] + margin);
         }
     }
 
-    /// <summary>Rows with NaN are left out. Null if the rest do not determine the model, or fit it exactly.</summary>
+    /// <summary>Fits the rows that are not NaN. The result is null if they do not determine the model, or fit it exactly.</summary>
     public static LinearFit? Of(Design design, double[] values)
     {
         if (values.Any(double.IsNaN))
@@ -52,17 +54,33 @@ internal sealed record LinearFit(
 
         double[] residuals = design.Residuals(values);
         double deviation = Math.Sqrt(Design.Dot(residuals, residuals) / design.DegreesOfFreedom);
-        if (deviation <= LeastDeviation * values.Max(Math.Abs))
+        double rounding = MinDeviation * values.Max(Math.Abs);
+        if (deviation <= rounding)
             return null;
 
-        double explained = design.Basis.Skip(design.Nuisance).Sum(column => Math.Pow(Design.Dot(column, values), 2));
+        double[] projections = [.. design.Basis.Skip(design.Nuisance).Select(column => Design.Dot(column, values))];
+        double length = Math.Sqrt(Design.Dot(design.Tested[0], design.Tested[0]));
+        if (design.Clusters is null)
+        {
+            double f = projections.Sum(a => Math.Pow(a, 2)) / design.Tested.Count / (deviation * deviation);
+            return new(design.DegreesOfFreedom, design.Effects(values), deviation, deviation / length, f);
+        }
+
+        if (design.Sandwich is not { } sandwich)
+            return null;
+        Matrix<double> covariance = sandwich.Covariance(residuals);
+        if (
+            covariance.Evd(Symmetricity.Symmetric).D.Diagonal().Minimum()
+            <= Math.Max(rounding * rounding, MinDeviation * covariance.Trace())
+        )
+            return null;
+        var estimate = Vector<double>.Build.Dense(projections);
         return new(
-            design.Rows,
-            design.DegreesOfFreedom,
+            sandwich.DegreesOfFreedom,
             design.Effects(values),
             deviation,
-            deviation / Math.Sqrt(Design.Dot(design.Tested[0], design.Tested[0])),
-            explained / design.Tested.Count / (deviation * deviation)
+            Math.Sqrt(covariance[0, 0]) / length,
+            sandwich.Scale * (estimate * covariance.Solve(estimate))
         );
     }
 }

@@ -4,7 +4,7 @@ namespace DtiCluster.Numerics.Statistics;
 /// <param name="Scatter">The sum of squared deviations from the mean.</param>
 internal readonly record struct Moments(long Count, double Mean, double Scatter, double Least, double Most)
 {
-    /// <summary>The sample's, with n − 1. NaN for fewer than two numbers.</summary>
+    /// <summary>The sample standard deviation, with n − 1. It is NaN for fewer than two numbers.</summary>
     public double StandardDeviation => Count < 2 ? double.NaN : Math.Sqrt(Scatter / (Count - 1));
 
     public static Moments operator +(Moments a, Moments b)
@@ -22,7 +22,9 @@ internal readonly record struct Moments(long Count, double Mean, double Scatter,
         );
     }
 
-    /// <summary>Of the plane's values at those voxels.</summary>
+    public static Moments Of(double value) => new(1, value, 0, value, value);
+
+    /// <summary>The moments of a plane's values at some voxels.</summary>
     public static Moments Of(ReadOnlySpan<float> plane, ReadOnlySpan<int> voxels)
     {
         double sum = 0;

@@ -1,12 +1,12 @@
 namespace DtiCluster.Numerics.Statistics;
 
 /// <summary>
-/// Random orders of a design's rows within their blocks, numbered from 1. Number 0 is the true order. Each depends only
+/// Random orders of a design's rows within their blocks, numbered from 1. Number 0 is the observed order. Each depends only
 /// on the seed and its number, so any thread of any worker can make it.
 /// </summary>
 internal sealed record Permutations(Design Design, int Count, long Seed)
 {
-    /// <summary>By Fisher and Yates' shuffle.</summary>
+    /// <summary>Fills in one permutation, by the Fisher–Yates shuffle.</summary>
     public void Fill(int number, Span<int> order)
     {
         for (int row = 0; row < order.Length; row++)
@@ -27,10 +27,10 @@ internal sealed record Permutations(Design Design, int Count, long Seed)
     }
 
     /// <summary>
-    /// The p of an overwhelming effect. A small design has few orders, and those that only rename the groups tie with
-    /// the true one.
+    /// The p-value of an overwhelming effect. A small design has few distinct orders, and those that only swap the
+    /// groups tie with the observed one.
     /// </summary>
-    public double LeastPossibleP()
+    public double SmallestP()
     {
         const double Rounding = 1e-9;
         double[][] tested = [.. Design.Basis.Skip(Design.Nuisance)];

@@ -4,12 +4,12 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Numerics.Statistics;
 
 /// <summary>
-/// Some columns in each order of a batch of permutations, laid out so that one pass over a voxel's values gives their
-/// products with eight of them.
+/// Columns of a design under each permutation of a batch, laid out so that one pass over an element's values gives its
+/// dot products with eight of them.
 /// </summary>
 internal sealed class PermutedColumns(float[][] columns)
 {
-    /// <summary>Permutations at a time. It is a multiple of the strip.</summary>
+    /// <summary>The number of permutations in a batch, which is a multiple of a strip's width.</summary>
     public const int Batch = 16;
 
     private const int StripWidth = 8;
@@ -17,7 +17,7 @@ internal sealed class PermutedColumns(float[][] columns)
     private readonly int rows = columns[0].Length;
     private readonly Strip[] strips = new Strip[Batch * columns.Length / StripWidth * columns[0].Length];
 
-    /// <summary>The columns of one permutation.</summary>
+    /// <summary>The number of columns in one permutation.</summary>
     public int Count => columns.Length;
 
     /// <param name="orders">Each permutation's order of the rows, in turn.</param>

@@ -11,12 +11,12 @@ internal readonly record struct Texture(double Entropy, double Contrast, double 
     public const int Levels = 256;
     public const int PairLevels = 8;
 
-    // The levels span the values, but no more than so many standard deviations from the mean: one failed fit would take
-    // them all.
+    // The levels span the values, but no more than this many standard deviations from the mean: one failed fit would
+    // otherwise take up the whole range.
     private const double Reach = 3;
 
     /// <summary>
-    /// Slice z's histogram, then its table of pairs. Those of all slices add up. Needs the next slice too.
+    /// Slice z's histogram, then its table of pairs. The counts of all slices can be added. It reads the next slice too.
     /// </summary>
     public static double[] Count(IVolume image, int channel, IVolume mask, int z, Moments values)
     {

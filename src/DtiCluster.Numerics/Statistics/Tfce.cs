@@ -13,7 +13,7 @@ namespace DtiCluster.Numerics.Statistics;
 /// </remarks>
 internal sealed class Tfce(VoxelList voxels)
 {
-    // The grid is read ahead for so many voxels at a time.
+    // The grid is read ahead for this many voxels at a time.
     private const int ReadAhead = 64;
 
     private readonly HeightOrder order = new(voxels);
@@ -30,7 +30,7 @@ internal sealed class Tfce(VoxelList voxels)
     private readonly Peak[] peaks = new Peak[voxels.Count + 1];
     private int peakCount;
 
-    /// <summary>The working memory for a mask of so many voxels, on a grid of so many.</summary>
+    /// <summary>The working memory for a mask and a grid of these sizes.</summary>
     public static long Bytes(long maskVoxels, long gridVoxels)
     {
         long sorting = maskVoxels * 2 * Unsafe.SizeOf<CellHeight>();
@@ -135,7 +135,7 @@ internal sealed class Tfce(VoxelList voxels)
         }
     }
 
-    /// <summary>Gathers the bits that any cluster's number has, and those that all have. 0 is no cluster.</summary>
+    /// <summary>Accumulates the bitwise OR and AND of the neighbouring clusters' numbers, ignoring 0 (no cluster).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Touch(int cluster, ref int inAny, ref int inAll)
     {
@@ -151,7 +151,7 @@ internal sealed class Tfce(VoxelList voxels)
         return peak;
     }
 
-    /// <summary>Makes one cluster of those that the cell touches.</summary>
+    /// <summary>Merges the clusters that the cell touches.</summary>
     private int MergeAround(int cell, double level)
     {
         int merged = 0;
@@ -195,7 +195,7 @@ internal sealed class Tfce(VoxelList voxels)
         }
     }
 
-    /// <summary>A local peak, and while a cluster has its number, that cluster.</summary>
+    /// <summary>A local peak. It also holds the state of the cluster that has its number, while there is one.</summary>
     private struct Peak
     {
         /// <summary>How far the peak's integral so far exceeds what its cluster has gained.</summary>

@@ -11,7 +11,7 @@ internal sealed class VoxelList
     private readonly int[] starts;
     private readonly int[] cells;
 
-    /// <param name="slices">For each slice, its voxels' indices in rising order.</param>
+    /// <param name="slices">For each slice, its voxels' indices in ascending order.</param>
     public VoxelList(Shape shape, int[][] slices)
     {
         Shape = shape;
@@ -34,12 +34,12 @@ internal sealed class VoxelList
 
     public int Count => starts[^1];
 
-    /// <summary>Each voxel's place in a grid with an empty border, where all have six neighbours. They rise.</summary>
+    /// <summary>Each voxel's index in a grid with an empty border, in which all have six neighbours. They ascend.</summary>
     public ReadOnlySpan<int> Cells => cells;
 
     public int CellCount => SliceStep * (Shape.Depth + 2);
 
-    /// <summary>From a cell to those that share a face with it.</summary>
+    /// <summary>The offsets from a cell to those that share a face with it.</summary>
     public int[] NeighbourSteps => [-1, 1, -RowStep, RowStep, -SliceStep, SliceStep];
 
     public int RowStep { get; }
@@ -49,14 +49,14 @@ internal sealed class VoxelList
     /// <summary>The number of slice z's first voxel.</summary>
     public int StartOf(int z) => starts[z];
 
-    /// <summary>Where in slice z its voxels lie.</summary>
+    /// <summary>The indices of the voxels within slice z.</summary>
     public ReadOnlySpan<int> IndicesOf(int z) => slices[z];
 
     /// <summary>The voxel's x, y and z.</summary>
     public Vec3 PositionOf(int voxel) =>
         new(cells[voxel] % RowStep, cells[voxel] % SliceStep / RowStep, cells[voxel] / SliceStep - 1);
 
-    /// <param name="chosen">Their numbers, in rising order.</param>
+    /// <param name="chosen">The voxels' numbers, in ascending order.</param>
     public VoxelList Only(int[] chosen)
     {
         ILookup<int, int> bySlice = chosen.ToLookup(voxel => (int)PositionOf(voxel).Z);

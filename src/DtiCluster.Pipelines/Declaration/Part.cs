@@ -52,6 +52,12 @@ internal sealed record CohortPart(Func<CohortPlan, Demand> Plan, Action<CohortCo
     /// </summary>
     public Action<IReadOnlyList<Scan>> Check { get; init; } = _ => { };
 
+    /// <summary>Called before any work. It refuses a cohort that cannot serve, and may describe what it will do.</summary>
+    public Func<IReadOnlyList<Scan>, CohortPreview?> Preview { get; init; } = _ => null;
+
+    /// <summary>Whether a warning names the scans that enter its result although their quality is flagged.</summary>
+    public bool NamesFlaggedScans { get; init; }
+
     /// <summary>Columns of cohort.tsv, which its scans then have among their attributes.</summary>
     public IReadOnlyList<string> Measures { get; init; } = [];
 
@@ -66,6 +72,16 @@ internal sealed record CohortPart(Func<CohortPlan, Demand> Plan, Action<CohortCo
     /// <summary>Those of its warnings that the user's files alone show, for a dry run.</summary>
     public Func<ScanSetting, IEnumerable<string>> Doubts { get; init; } = _ => [];
 }
+
+/// <summary>What a cohort part can say from the participants' tables alone.</summary>
+/// <param name="Description">The lines that a dry run prints.</param>
+/// <param name="Warnings">The warnings that a dry run prints, and that the part repeats when it runs.</param>
+/// <param name="Urgent">The warnings that a real run prints before any work, because the work may be in vain.</param>
+internal sealed record CohortPreview(
+    IReadOnlyList<string> Description,
+    IReadOnlyList<string> Warnings,
+    IReadOnlyList<string> Urgent
+);
 
 /// <summary>
 /// Rounds of work on each scan and then on the cohort, until the latter has converged. Each part also sees what the

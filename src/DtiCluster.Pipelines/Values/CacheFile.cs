@@ -70,6 +70,4 @@ internal static class CacheFile
     UseStringEnumConverter = true
 )]
 [JsonSerializable(typeof(ImageCache.Header))]
-[JsonSerializable(typeof(string[][]), TypeInfoPropertyName = "Rows")]
-[JsonSerializable(typeof(int[]), TypeInfoPropertyName = "Shape")]
 internal sealed partial class CacheJson : JsonSerializerContext;

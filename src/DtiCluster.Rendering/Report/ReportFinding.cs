@@ -10,6 +10,9 @@ internal sealed record ReportFinding(IReadOnlyList<ReportTable> Tables, ReportPl
 
     public int Format { get; init; } = CurrentFormat;
 
+    /// <summary>The plots that follow the second and later tables, where those have any.</summary>
+    public IReadOnlyList<ReportPlots?>? MorePlots { get; init; }
+
     /// <summary>The suffix of the file's name.</summary>
     public static string Ending(string step) => $"{step}.json";
 
@@ -53,7 +56,14 @@ internal sealed record ReportPlots(
     double[] Places,
     int[] Subjects,
     ReportPlot[] Each
-);
+)
+{
+    /// <summary>A second variable, by which the dots are coloured.</summary>
+    public ReportSeries? Series { get; init; }
+}
+
+/// <param name="Indices">For each dot, the index of its series among the names.</param>
+internal sealed record ReportSeries(string Column, IReadOnlyList<string> Names, int[] Indices);
 
 /// <param name="Values">The value of each dot, or null if it is missing.</param>
 internal sealed record ReportPlot(string Title, string Note, float?[] Values);

@@ -91,7 +91,7 @@ public sealed class DesignTests
 
     [Fact]
     public void Four_against_four_can_do_no_better_than_two_orders_in_seventy() =>
-        Assert.Equal(2.0 / 70, new Permutations(new([Group], [], [8]), 20_000, 0).LeastPossibleP(), 0.003);
+        Assert.Equal(2.0 / 70, new Permutations(new([Group], [], [8]), 20_000, 0).SmallestP(), 0.003);
 
     [Fact]
     public void Q_values_rise_with_p_and_pass_over_what_was_not_tested()

@@ -34,7 +34,7 @@ internal sealed class SimulatedStudy
     {
         this.components = components;
         int[] slice = [.. Enumerable.Range(0, shape.SliceVoxels)];
-        Voxels = new(shape, [.. Enumerable.Repeat(slice, shape.Depth)]);
+        Voxels = AllVoxels(shape);
         Tested = kind switch
         {
             DesignKind.TwoGroups => [Column(row => row < 10 ? 0 : 1)],
@@ -51,12 +51,15 @@ internal sealed class SimulatedStudy
         Values = new float[Rows * components][];
         for (int first = 0; first < Rows; first += RowsPerSubject)
         {
-            float[] own = Noise(shape, ref random);
+            float[] own = SkewedNoise(shape, ref random);
             int[] lacking = [.. slice.Where(_ => random.Uniform() < gaps)];
             for (int channel = first * components; channel < (first + RowsPerSubject) * components; channel++)
             {
                 float ageing = covariate ? 0.2f * (float)Nuisance[0][channel / components] : 0;
-                Values[channel] = [.. Noise(shape, ref random).Select((noise, voxel) => noise + own[voxel] + ageing)];
+                Values[channel] =
+                [
+                    .. SkewedNoise(shape, ref random).Select((noise, voxel) => noise + own[voxel] + ageing),
+                ];
                 foreach (int voxel in lacking)
                     Values[channel][voxel] = float.NaN;
             }
@@ -76,23 +79,27 @@ internal sealed class SimulatedStudy
     /// <summary>A map for each component of each row.</summary>
     public float[][] Values { get; }
 
-    public VoxelModel Model => new(Design, components);
+    public FeatureModel Model => new(Design, components);
 
-    public VoxelChunks Chunks => new(Voxels, Values.Length, (first, count, chunk) =>
+    public Features Features => FeaturesOf(Values, components, Voxels);
+
+    public static VoxelList AllVoxels(Shape shape) =>
+        new(shape, [.. Enumerable.Repeat(Enumerable.Range(0, shape.SliceVoxels).ToArray(), shape.Depth)]);
+
+    /// <param name="maps">A map for each component of each row.</param>
+    public static Features FeaturesOf(float[][] maps, int components, VoxelList voxels)
+    {
+        void Read(int first, int count, Slice chunk)
         {
-            for (int channel = 0; channel < Values.Length; channel++)
-                Values[channel].AsSpan(first, count).CopyTo(chunk[channel]);
-        });
+            for (int channel = 0; channel < maps.Length; channel++)
+                maps[channel].AsSpan(first, count).CopyTo(chunk[channel]);
+        }
 
-    public VoxelTest Test(Inference inference, int permutations, long seed = 0) =>
-        Run(new(Model, new(Design, permutations, seed), inference));
+        return new(maps.Length / components, voxels.Count, components, Read) { Adjacency = voxels };
+    }
 
-    public VoxelTest Run(PermutationTest test) => test.Run(LocalTiles.Instance, new OnThisThread(), Chunks);
-
-    private static double[] Column(Func<int, double> value) => [.. Enumerable.Range(0, Rows).Select(value)];
-
-    /// <summary>Log-normal, with a skewness of 1.75, and correlated with each neighbour by about a half.</summary>
-    private static float[] Noise(Shape shape, ref SeededRandom random)
+    /// <summary>Standard normal noise, correlated with each neighbour by about a half.</summary>
+    public static float[] SmoothNoise(Shape shape, ref SeededRandom random)
     {
         float[] noise = new float[shape.Voxels];
         foreach (ref float value in noise.AsSpan())
@@ -103,6 +110,17 @@ internal sealed class SimulatedStudy
                 noise[voxel] = (noise[voxel] + noise[voxel + step]) * MathF.Sqrt(0.5f);
         }
 
-        return Array.ConvertAll(noise, value => MathF.Exp(0.5f * value));
+        return noise;
     }
+
+    /// <summary>Smooth log-normal noise, with a skewness of 1.75.</summary>
+    public static float[] SkewedNoise(Shape shape, ref SeededRandom random) =>
+        Array.ConvertAll(SmoothNoise(shape, ref random), value => MathF.Exp(0.5f * value));
+
+    public FeatureStatistics Test(Inference inference, int permutations, long seed = 0) =>
+        Run(new([Design], permutations, seed, inference))[0];
+
+    public FeatureStatistics[] Run(ResamplingTest test) => test.Run(LocalTiles.Instance, new OnThisThread(), Features);
+
+    private static double[] Column(Func<int, double> value) => [.. Enumerable.Range(0, Rows).Select(value)];
 }

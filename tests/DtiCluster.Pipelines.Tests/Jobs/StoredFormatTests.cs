@@ -4,6 +4,7 @@ using DtiCluster.Numerics.Embedding;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Records;
+using DtiCluster.Pipelines.Steps.Cohorts.Regions;
 using DtiCluster.Pipelines.Steps.Embedding;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Storage.FileSystem;
@@ -67,7 +68,8 @@ public sealed class StoredFormatTests : IDisposable
 
         Assert.Equal((new Shape(4, 3, 2), new Vec3(2, 2, 2), 23), (cache.Grid.Shape, cache.Grid.Spacing, cache.Voxels));
         Assert.All(Enumerable.Range(0, 8), voxel => Assert.Equal((20 + voxel) * 1e-4, tensors[5][voxel], 1e-9));
-        Assert.Equal(["1", "11", "0.001"], Rows(Sample("version1-regions.cache"))[0][..3]);
+        RegionMeasure region = RegionMeasures.Read(Disk, Sample("version1-regions.cache")).Regions[0];
+        Assert.Equal((1, 11, 0.001), (region.Label, region.Voxels, region.Means[0]));
     }
 
     [Fact]
@@ -110,12 +112,6 @@ public sealed class StoredFormatTests : IDisposable
     private static string Sample(string name) =>
         Path.Combine(Surroundings.Checkout, "tests", "DtiCluster.Pipelines.Tests", "Samples", name);
 
-    private static string[][] Rows(string path)
-    {
-        using Stream stream = Disk.OpenRead(path);
-        return CacheFile.ReadHeader(stream, path, CacheJson.Default.Rows);
-    }
-
     private void Read(string name, byte[] bytes)
     {
         string path = folder[name];
@@ -125,7 +121,7 @@ public sealed class StoredFormatTests : IDisposable
             _ when name.EndsWith("record.json", StringComparison.Ordinal) => ItemRecord.Read(Disk, path)
                 ?? throw new InputException("It is set aside, and its scan is redone."),
             "version1-model.json" => SavedModel.Read(Disk, path).ToModel().Place([default]),
-            "version1-regions.cache" => Rows(path),
+            "version1-regions.cache" => RegionMeasures.Read(Disk, path),
             _ => (object)new ImageCache(Disk, path),
         };
     }

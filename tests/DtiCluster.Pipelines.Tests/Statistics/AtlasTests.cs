@@ -70,7 +70,7 @@ public sealed class AtlasTests : IDisposable
             mirrored,
             new JobPlan(bench.Storage, request)
                 .Doubts(bench.Storage, request)
-                .Any(doubt => doubt.Contains("mirrored", StringComparison.Ordinal))
+                .Any(warning => warning.Contains("mirrored", StringComparison.Ordinal))
         );
         Assert.Equal(
             mirrored,
@@ -113,6 +113,24 @@ public sealed class AtlasTests : IDisposable
         Assert.Equal(rows[1]["p"], rows[1]["q"]);
         Assert.Equal(rows[1].Number("t") * Math.Sqrt(1 / 8.0 + 1 / 8.0), rows[1].Number("cohens_d"), 1e-4);
         Assert.Contains("have no test", results.Warnings, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Labels_with_rounding_errors_keep_their_names_and_unnamed_ones_can_be_left_out()
+    {
+        string list = MapStudy.Write(bench);
+        TestScans.WriteImage(bench.Folder["labels.nii.gz"], MapStudy.Grid, 1, (x, _, _, _) => x / 2 * (1 - 2e-5));
+        bench.Folder.Write("labels.tsv", "index\tname\n2\tsecond\n5\tfifth");
+
+        Results results = bench.Run(list, MapStudy.Import, $"{MapStudy.Regions} by=group unnamed=drop");
+
+        Assert.Equal(["second", "fifth"], results.Rows("region_tests.tsv").Select(row => row["region"]));
+        Assert.Equal(
+            (MapStudy.Value(0, 4) + MapStudy.Value(0, 5)) / 2,
+            results.Rows("regions.tsv")[0].Number("x_mean"),
+            1e-4
+        );
+        Assert.DoesNotContain("no name", results.Warnings, StringComparison.Ordinal);
     }
 
     public void Dispose() => bench.Dispose();

@@ -54,6 +54,20 @@ public sealed class HiddenDifferenceTests : IDisposable
         Assert.Matches(@"only a part of their region: sub-0 has \d\d% of '1'\. ", warnings);
     }
 
+    [Theory]
+    [InlineData("smooth fwhm=4|compare by=group of=fa permutations=50", true)]
+    [InlineData("smooth fwhm=4|regions labels=atlas.nii.gz names=fa by=group", true)]
+    [InlineData("smooth fwhm=4|maps names=fa keep=true|compare by=group of=fa permutations=50", true)]
+    [InlineData("maps names=fa keep=true|smooth fwhm=4|compare by=group of=fa permutations=50", false)]
+    [InlineData("smooth fwhm=4|compare by=group permutations=50", false)]
+    public void A_test_of_a_map_of_smoothed_tensors_is_a_warning(string steps, bool warned) =>
+        Assert.Equal(
+            warned,
+            bench
+                .Run(TestStudy.Write(bench, 8), steps.Split('|'))
+                .Warnings.Contains("maps names=fa keep=true", StringComparison.Ordinal)
+        );
+
     public void Dispose() => bench.Dispose();
 
     /// <summary>Eight scans in two groups, and all.nii.gz. Those named are from a site with other b-values.</summary>

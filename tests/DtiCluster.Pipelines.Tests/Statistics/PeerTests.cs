@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.Json.Nodes;
 using DtiCluster.Formats.Images;
 using DtiCluster.Numerics;
@@ -17,7 +16,7 @@ public sealed class PeerTests : IDisposable
 
     private readonly Bench bench = new();
 
-    /// <summary>Each region is one voxel, so one fit by statsmodels is the judge of both steps.</summary>
+    /// <summary>Each region is one voxel, so one fit by statsmodels checks both steps.</summary>
     [SkippableTheory]
     [InlineData("by=group baseline=patient covariates=age,sex", "C(group, Treatment('patient'))", "age + sex")]
     [InlineData("by=age covariates=site", "age", "site")]
@@ -70,7 +69,7 @@ public sealed class PeerTests : IDisposable
         }
     }
 
-    /// <summary>It sums over heights a step apart, and leaves that factor out.</summary>
+    /// <summary>mrclusterstats sums over heights a step apart, and omits that factor.</summary>
     [SkippableFact]
     public void Tfce_is_what_that_of_mrclusterstats_tends_to_as_its_step_goes_to_0()
     {
@@ -120,24 +119,6 @@ public sealed class PeerTests : IDisposable
 
     public void Dispose() => bench.Dispose();
 
-    private static JsonNode[] Statsmodels(params string[] arguments)
-    {
-        string script = Path.Combine(
-            Surroundings.Checkout,
-            "tests",
-            "DtiCluster.Pipelines.Tests",
-            "Statistics",
-            "statsmodels_peer.py"
-        );
-        using Process python = Process.Start(
-            new ProcessStartInfo("/usr/bin/python3", [script, .. arguments]) { RedirectStandardOutput = true }
-        )!;
-        return
-        [
-            .. python
-                .StandardOutput.ReadToEnd()
-                .Split('\n', StringSplitOptions.RemoveEmptyEntries)
-                .Select(line => JsonNode.Parse(line)!),
-        ];
-    }
+    private static JsonNode[] Statsmodels(params string[] arguments) =>
+        [.. MapStudy.Peer("/usr/bin/python3", "statsmodels_peer.py", arguments).Select(line => JsonNode.Parse(line)!)];
 }

@@ -19,6 +19,7 @@
  * @property {string[]} names
  * @property {number[]} places
  * @property {number[]} subjects
+ * @property {{column: string, names: string[], indices: number[]} | null} series
  * @property {{title: string, note: string, values: (number | null)[]}[]} each
  */
 /**
@@ -27,7 +28,7 @@
  * @property {string | null} error
  * @property {string[]} warnings
  * @property {string} summary
- * @property {{tables: Table[], plots: Plots | null} | null} finding
+ * @property {{tables: Table[], plots: Plots | null, morePlots: (Plots | null)[] | null} | null} finding
  * @property {string[]} files
  */
 /**

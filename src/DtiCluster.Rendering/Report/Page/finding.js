@@ -2,13 +2,16 @@ import { fileList, html, note, picture, svg } from "./dom.js";
 import { ticksAround } from "./plot.js";
 
 /** @import { Plots, Result, Table } from "./data.js" */
-/** @typedef {{name: string, subject: number, place: number, value: number}} Dot */
+/** @typedef {{name: string, subject: number, series: number, place: number, value: number}} Dot */
 /** @typedef {(value: number) => number} Scale */
 
 const frame = { width: 232, height: 130, left: 54 };
 
 // The maximum number of dots in a plot, and the number of plots shown before the user expands the rest.
 const maxDots = 300, firstPlots = 12;
+
+// The number of series colours that the style sheet defines.
+const seriesColours = 6;
 
 /**
  * Allows line breaks after underscores, which long region names need.
@@ -59,37 +62,67 @@ function box(values, middle, width, y) {
 }
 
 /**
- * Lays out groups side by side, each as a box with its dots jittered across it.
- * @param {string[]} groups @param {Dot[]} dots @param {Scale} y
+ * Lays out groups side by side, each as a box with its dots jittered across it. Series share a group's width, and have no boxes.
+ * @param {Plots} plots @param {Dot[]} dots @param {Scale} y
  */
-function groupAxis(groups, dots, y) {
+function groupAxis({ groups, series }, dots, y) {
+  const lanes = series?.names.length ?? 1;
   const pitch = frame.width / groups.length, width = Math.min(0.6 * pitch, 56), letters = Math.max(Math.floor(pitch / 6), 2);
   const marks = groups.flatMap((group, place) => {
     const middle = (place + 0.5) * pitch, values = dots.filter((dot) => dot.place === place).map((dot) => dot.value);
     const label = group.length > letters ? `${group.slice(0, letters - 1)}…` : group;
-    return [svg("text", { x: middle, y: frame.height + 16 }, label, svg("title", {}, group)), ...(values.length > 0 ? box(values, middle, width, y) : [])];
+    return [svg("text", { x: middle, y: frame.height + 16 }, label, svg("title", {}, group)), ...(values.length > 0 && !series ? box(values, middle, width, y) : [])];
   });
   // Multiples of the golden ratio jitter the dots evenly, and give a subject the same offset in every plot.
-  return { marks, x: (/** @type {Dot} */ dot) => (dot.place + 0.5) * pitch + 0.8 * width * (((dot.subject * 0.618034) % 1) - 0.5) };
+  const jitter = (/** @type {Dot} */ dot) => (0.8 * (((dot.subject * 0.618034) % 1) - 0.5)) / lanes;
+  const centre = (/** @type {Dot} */ dot) => (dot.place + 0.5) * pitch + width * ((dot.series + 0.5) / lanes - 0.5);
+  return { marks, centre, x: (/** @type {Dot} */ dot) => centre(dot) + width * jitter(dot) };
 }
 
 /** @param {string} column @param {Dot[]} dots */
 function slopeAxis(column, dots) {
   const { ticks, at } = axis(dots.map((dot) => dot.place), 6, frame.width - 6);
   const marks = ticks.map((tick) => svg("text", { x: at(tick), y: frame.height + 14 }, String(tick)));
-  return { marks: [...marks, svg("text", { x: frame.width / 2, y: frame.height + 26 }, column)], x: (/** @type {Dot} */ dot) => at(dot.place) };
+  const x = (/** @type {Dot} */ dot) => at(dot.place);
+  return { marks: [...marks, svg("text", { x: frame.width / 2, y: frame.height + 26 }, column)], centre: x, x };
 }
+
+/** @param {number[]} values */
+const mean = (values) => values.reduce((a, b) => a + b, 0) / values.length;
+
+/**
+ * The points of a line through one series: its mean in each group, or the ends of its least-squares line.
+ * @param {Dot[]} dots The series, sorted by place. @param {boolean} isGrouped
+ * @returns {Dot[]}
+ */
+function trend(dots, isGrouped) {
+  if (isGrouped) {
+    const firsts = dots.filter((dot, i) => i === 0 || dot.place !== dots[i - 1].place);
+    return firsts.map((first) => ({ ...first, value: mean(dots.filter((dot) => dot.place === first.place).map((dot) => dot.value)) }));
+  }
+  const place = mean(dots.map((dot) => dot.place)), value = mean(dots.map((dot) => dot.value));
+  const slope = mean(dots.map((dot) => (dot.place - place) * (dot.value - value))) / mean(dots.map((dot) => (dot.place - place) ** 2));
+  return Number.isFinite(slope) ? [dots[0], dots[dots.length - 1]].map((end) => ({ ...end, value: value + slope * (end.place - place) })) : [];
+}
+
+/** @param {number} series */
+const colourOf = (series) => `series-${series % seriesColours}`;
 
 /**
  * Draws one plot, in which a line joins the dots of each subject.
  * @param {Plots} plots @param {Plots["each"][number]} plot
  */
 function plotCard(plots, plot) {
-  const dots = plot.values.flatMap((value, i) => (value === null ? [] : { name: plots.names[i], subject: plots.subjects[i], place: plots.places[i], value }));
+  const dots = plot.values.flatMap((value, i) => (value === null ? [] : { name: plots.names[i], subject: plots.subjects[i], series: plots.series?.indices[i] ?? 0, place: plots.places[i], value }));
   const { ticks, at: y } = axis(dots.map((dot) => dot.value), frame.height, 0);
-  const { marks, x } = plots.groups.length > 0 ? groupAxis(plots.groups, dots, y) : slopeAxis(plots.column, dots);
+  dots.sort((a, b) => a.subject - b.subject || a.place - b.place);
+  const { marks, centre, x } = plots.groups.length > 0 ? groupAxis(plots, dots, y) : slopeAxis(plots.column, dots);
   const every = Math.ceil(dots.length / maxDots), drawn = dots.filter((dot) => dot.subject % every === 0);
-  const links = drawn.slice(1).map((dot, i) => dot.subject === drawn[i].subject && svg("line", { x1: x(drawn[i]), y1: y(drawn[i].value), x2: x(dot), y2: y(dot.value) }));
+  const links = drawn.slice(1).map((dot, i) => dot.subject === drawn[i].subject && svg("line", { class: plots.series ? `visits ${colourOf(dot.series)}` : false, x1: x(drawn[i]), y1: y(drawn[i].value), x2: x(dot), y2: y(dot.value) }));
+  const trends = (plots.series?.names ?? []).map((_, series) => {
+    const points = trend(dots.filter((dot) => dot.series === series).sort((a, b) => a.place - b.place), plots.groups.length > 0);
+    return svg("polyline", { class: colourOf(series), points: points.map((point) => `${centre(point)},${y(point.value)}`).join(" ") });
+  });
   return html(
     "div",
     { class: "card" },
@@ -102,7 +135,8 @@ function plotCard(plots, plot) {
       ...ticks.map((tick) => svg("text", { class: "tick", x: -5, y: y(tick) + 3 }, String(tick))),
       ...marks,
       ...links,
-      ...drawn.map((dot) => svg("circle", { cx: x(dot), cy: y(dot.value), r: 2.8 }, svg("title", {}, `${dot.name}: ${dot.value.toPrecision(4)}`))),
+      ...drawn.map((dot) => svg("circle", { class: colourOf(dot.series), cx: x(dot), cy: y(dot.value), r: 2.8 }, svg("title", {}, `${dot.name}: ${dot.value.toPrecision(4)}`))),
+      ...trends,
     ),
   );
 }
@@ -112,20 +146,23 @@ function plotCards(plots) {
   const cards = (/** @type {Plots["each"]} */ some) => html("div", { class: "cards" }, ...some.map((plot) => plotCard(plots, plot)));
   const rest = plots.each.slice(firstPlots), more = html("details", {}, html("summary", {}, `${rest.length} more`));
   more.addEventListener("toggle", () => more.append(cards(rest)), { once: true });
+  const isGrouped = plots.groups.length > 0, series = plots.series;
+  const key = series ? (isGrouped ? " Thick lines join the means." : " Thick lines are least-squares fits.") : isGrouped && " Each box shows the quartiles and the median.";
   return [
-    html("h4", {}, `Values by ${plots.column}`),
-    html("p", { class: "soft" }, plots.note, plots.groups.length > 0 && " Each box shows the quartiles and the median."),
+    html("h4", {}, `Values by ${plots.column}`, series && ` and ${series.column}`),
+    html("p", { class: "soft" }, plots.note, key),
+    series && html("p", { class: "legend" }, ...series.names.map((name, index) => html("span", { class: colourOf(index) }, name))),
     cards(plots.each.slice(0, firstPlots)),
     rest.length > 0 && more,
   ];
 }
 
 /**
- * Shows the result of a cohort step. Its plots follow its first table.
+ * Shows the result of a cohort step. Each set of plots follows the table that it belongs to.
  * @param {Result} result
  */
 export function resultCard(result) {
-  const [first, ...others] = result.finding?.tables.map(resultTable) ?? [], plots = result.finding?.plots;
+  const { tables = [], plots, morePlots } = result.finding ?? {}, sets = [plots, ...(morePlots ?? [])];
   return html(
     "div",
     { class: "card wide" },
@@ -134,9 +171,7 @@ export function resultCard(result) {
     ...result.warnings.map((warning) => note("check", warning)),
     html("p", {}, result.summary),
     ...result.files.filter((path) => path.endsWith(".jpg")).map((path) => picture(path, result.title)),
-    ...(first ?? []),
-    ...(plots?.each.length ? plotCards(plots) : []),
-    ...others.flat(),
+    ...tables.flatMap((table, i) => [...resultTable(table), ...(sets[i]?.each.length ? plotCards(sets[i]) : [])]),
     fileList(result.files.filter((path) => !path.endsWith(".jpg"))),
   );
 }

@@ -5,12 +5,12 @@ using DtiCluster.Formats.Variables;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Models;
 
-/// <summary>What the participants table says of some scans. Their session is a column too.</summary>
+/// <summary>The columns of the participants table for some scans. Their session is a column too.</summary>
 internal sealed class ScanColumns(IReadOnlyList<Scan> scans)
 {
     public const string Session = "session";
 
-    /// <summary>Those in which some scan has a value.</summary>
+    /// <summary>The columns in which some scan has a value.</summary>
     public IReadOnlyList<string> Names { get; } =
     [
         .. scans
@@ -21,10 +21,11 @@ internal sealed class ScanColumns(IReadOnlyList<Scan> scans)
             .Distinct(StringComparer.OrdinalIgnoreCase),
     ];
 
-    /// <summary>A row for each scan.</summary>
-    public Variable this[string name] => new(name, [.. scans.Select(scan => (scan.Source, CellOf(scan, name)))]);
+    /// <summary>Reads a column, with a row for each scan.</summary>
+    public Variable Read(string name, bool asLabels = false) =>
+        new(name, [.. scans.Select(scan => (scan.Source, CellOf(scan, name)))], asLabels);
 
-    /// <summary>It changes with any cell, and does not grow with the cohort.</summary>
+    /// <summary>A key that changes with any cell, and does not grow with the cohort.</summary>
     public static IEnumerable<string> CacheKey(IReadOnlyList<Scan> scans)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);

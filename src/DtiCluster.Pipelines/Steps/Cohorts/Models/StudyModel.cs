@@ -6,215 +6,160 @@ using DtiCluster.Pipelines.Declaration;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Models;
 
-/// <summary>The linear model that a step's parameters ask for. One that cannot be solved is refused.</summary>
+/// <summary>A requested model applied to a cohort, with a design for each test. One that cannot be solved is refused.</summary>
 internal sealed class StudyModel
 {
-    private const int LeastPerGroup = 2;
-
-    // Where covariates widen the effect's variance more than this, they leave little of what is tested.
-    private const double MostInflation = 10;
-
-    private readonly StepCall call;
+    private readonly Dictionary<string, string> baselines = new(StringComparer.OrdinalIgnoreCase);
 
     /// <param name="components">The numbers that are tested together: 6 for a tensor.</param>
-    public StudyModel(StepCall call, IReadOnlyList<Scan> scans, int components)
+    public StudyModel(ModelRequest request, IReadOnlyList<Scan> scans, int components)
     {
-        this.call = call;
-        Sample = new(call, scans);
-        Variable by = Sample.By;
-        CheckVaries(by, "Choose a column with two values or more.");
-        Groups = by.IsNumeric && by.Levels.Count > 2 ? [] : [.. by.Levels];
-        Baseline = ChooseBaseline();
-        Compared = [.. Groups.Where(group => group != Baseline)];
-        Tested = IsSlope ? ColumnsOf(by) : [.. Compared.Select(group => Indicator(by, group))];
+        Request = request;
+        Sample = new(request, scans);
+        bool IsAbsorbed(Term term) => Sample.IsPaired && !VariablesOf(term).Any(Sample.VariesWithinSubjects);
+        bool IsOnlySite(Term term) =>
+            request.IsSite(term)
+            && request.Call.Has(ModelParameters.Estimates)
+            && VariablesOf(term)[0].Levels.Count == 1;
+        Absorbed = [.. request.Terms.Where(IsAbsorbed)];
+        Terms = [.. request.Terms.Except(Absorbed).Where(term => !IsOnlySite(term))];
 
-        Dropped = [.. Sample.Covariates.Where(covariate => Sample.IsPaired && !Sample.VariesWithinBlocks(covariate))];
-        Covariates = [.. Sample.Covariates.Except(Dropped)];
-        foreach (Variable covariate in Covariates)
-            CheckVaries(covariate, "Leave it out of covariates=.");
-        CheckGroups();
-        CheckDegreesOfFreedom(components);
-        Design = new(Tested, [.. Covariates.SelectMany(ColumnsOf)], Sample.BlockSizes);
-        CheckIndependent();
+        var checks = new ModelChecks(this);
+        checks.CheckVariables();
+        ChooseBaselines();
+        checks.CheckSize(components);
+        checks.CheckSites();
+        Hypotheses = [.. request.Tests.Select(HypothesisOf)];
+        foreach (Hypothesis hypothesis in Hypotheses)
+            checks.Check(hypothesis);
     }
+
+    public ModelRequest Request { get; }
 
     public Sample Sample { get; }
 
-    public Design Design { get; }
+    /// <summary>The terms that are in the design.</summary>
+    public IReadOnlyList<Term> Terms { get; }
 
-    /// <summary>In sorted order. A slope has none.</summary>
-    public IReadOnlyList<string> Groups { get; }
+    /// <summary>The terms of a paired design that are constant within subjects, so that the intercepts absorb them.</summary>
+    public IReadOnlyList<Term> Absorbed { get; }
 
-    public string? Baseline { get; }
+    public IReadOnlyList<Hypothesis> Hypotheses { get; }
 
-    /// <summary>The groups from which the baseline is subtracted: one for each effect.</summary>
-    public IReadOnlyList<string> Compared { get; }
+    /// <summary>The columns of the participants table that are in the design.</summary>
+    public IEnumerable<Variable> Variables => Terms.SelectMany(VariablesOf).Distinct();
 
-    public bool IsSlope => Groups.Count == 0;
+    /// <summary>The columns whose effects harmonisation preserves.</summary>
+    public DesignColumn[] Preserved => [.. Request.Terms.Where(term => !Request.IsSite(term)).SelectMany(ColumnsOf)];
 
-    /// <summary>The columns of the design that are tested, as they were given.</summary>
-    public double[][] Tested { get; }
+    public Variable[] VariablesOf(Term term) => [.. term.Factors.Select(factor => Sample.Column(factor.Column))];
 
-    /// <summary>Those that are in the design.</summary>
-    public IReadOnlyList<Variable> Covariates { get; }
+    public string BaselineOf(Variable variable) => baselines.GetValueOrDefault(variable.Name, variable.Levels[0]);
 
-    /// <summary>The covariates that the subjects' intercepts already allow for.</summary>
-    private Variable[] Dropped { get; }
+    public DesignColumn[] ColumnsOf(Term term) => DesignColumn.Of(term, Sample.Column, BaselineOf);
 
-    /// <summary>Numbers as they are, and text as an indicator of each level but the first.</summary>
-    public static double[][] ColumnsOf(Variable variable) =>
-        variable.IsNumeric
-            ? [variable.Values.ToArray()]
-            : [.. variable.Levels.Skip(1).Select(level => Indicator(variable, level))];
+    public double[] ValuesOf(DesignColumn column) => column.ValuesIn(Sample.Column);
 
-    public int[] RowsOf(string group) =>
-        [.. Enumerable.Range(0, Sample.Rows.Count).Where(row => Sample.By[row] == group)];
+    /// <summary>The terms for which a test is adjusted.</summary>
+    public Term[] NuisanceOf(TestedTerm test) => [.. Terms.Where(term => !ReferenceEquals(term, test.Term))];
 
-    /// <summary>A table's column for each effect: the stem alone, or with the name of its group.</summary>
-    public string[] EffectColumns(string stem) =>
-        Tested.Length == 1 ? [stem] : [.. Compared.Select(group => $"{stem}_{group}")];
-
-    /// <summary>Names the scans that are left out, and warns of what may mislead.</summary>
-    public void Tell(CohortContext context, IEnumerable<string> imbalances)
+    private void ChooseBaselines()
     {
-        foreach ((string[] sources, string reason) in Sample.LeftOut)
-            context.LeaveOut(sources, reason);
-        foreach (string doubt in Doubts().Concat(imbalances))
-            context.Findings.Warn(doubt);
-    }
-
-    private static double[] Indicator(Variable variable, string level) =>
-        [.. variable.Values.Select((_, row) => variable[row] == level ? 1.0 : 0.0)];
-
-    private IEnumerable<string> Doubts()
-    {
-        foreach (Variable covariate in Dropped)
-            yield return $"The covariate {Prose.Quote(covariate.Name)} is dropped: "
-                + "it is constant within subjects, so their intercepts allow for it.";
-        foreach (string doubt in Covariates.Prepend(Sample.By).SelectMany(variable => variable.Doubts()))
-            yield return doubt;
-
-        var unadjusted = new Design(Tested, [], Sample.BlockSizes);
-        double inflation = unadjusted
-            .Tested.Zip(Design.Tested, (whole, rest) => Design.Dot(whole, whole) / Design.Dot(rest, rest))
-            .Max();
-        if (inflation > MostInflation)
-        {
-            yield return $"The covariates explain {100 - 100 / inflation:0.#}% of the variance of {Prose.Quote(Sample.By.Name)}, "
-                + "so the test can find little. Check that none of them measures the same thing.";
-        }
-    }
-
-    private string? ChooseBaseline()
-    {
-        if (call.Optional(ModelParameters.Baseline) is not { } named)
-            return IsSlope ? null : Groups[0];
-        string column = Prose.Quote(Sample.By.Name);
-        if (IsSlope)
-        {
-            throw call.Refusal(
-                $"the column {column} holds numbers, which give a slope and have no baseline",
-                "Leave baseline= out. If the numbers name groups, start each with a letter."
-            );
-        }
-
-        return Sample.By.LevelNamed(named)
-            ?? throw call.Refusal(
-                $"the column {column} has no group {Prose.Quote(named)}",
-                $"{StepCatalogue.Suggest(Spelling.Nearest(named, Groups))}"
-                    + $"The groups are {Prose.List([.. Groups.Select(Prose.Quote)])}."
-            );
-    }
-
-    /// <summary>The cause of too few subjects may be that others lack a value.</summary>
-    private InputException Refusal(string cause, string cure) =>
-        call.Refusal(
-            cause
-                + string.Concat(
-                    Sample.LeftOut.Select(left => $"; left out, because {left.Reason}: {Prose.List(left.Sources)}")
-                ),
-            cure
-        );
-
-    private void CheckVaries(Variable variable, string cure)
-    {
-        if (Sample.Rows.Count == 0)
-            throw Refusal(
-                "no scan has a value in every column of the model",
-                "Fill them in, or leave a covariate out."
-            );
-        if (variable.Levels is [var only])
-            throw Refusal(
-                $"the column {Prose.Quote(variable.Name)} is constant: every subject has {Prose.Quote(only)}",
-                cure
-            );
-    }
-
-    private void CheckGroups()
-    {
-        string[] lonely = [.. Groups.Where(group => RowsOf(group).Length < LeastPerGroup)];
-        string Member(string group) => $"{SizeOf(group)} ({Sample.NameOf(Sample.Rows[RowsOf(group)[0]])})";
-        if (lonely.Length > 0)
-        {
-            throw Refusal(
-                $"the groups are too small: {Prose.List([.. lonely.Select(Member), .. Groups.Except(lonely).Select(SizeOf)])}",
-                $"Each needs {LeastPerGroup} subjects. Check the spelling in the column {Prose.Quote(Sample.By.Name)}, "
-                    + "and write n/a for subjects to leave out."
-            );
-        }
-    }
-
-    private void CheckDegreesOfFreedom(int needed)
-    {
-        int[] taken = [.. Covariates.Select(covariate => ColumnsOf(covariate).Length)];
-        int left = Math.Max(Sample.Rows.Count - Sample.BlockSizes.Length - Tested.Length - taken.Sum(), 0);
-        if (left >= needed)
+        if (Request.Call.Optional(ModelParameters.Baseline) is not { } named)
             return;
+        Variable[] candidates =
+        [
+            .. Request.TestedColumns.Select(Sample.Column).OrderBy(variable => !variable.IsCategorical),
+        ];
+        foreach (Variable variable in candidates.Where(variable => variable.IsCategorical))
+        {
+            if (variable.LevelNamed(named) is { } level)
+                baselines[variable.Name] = level;
+        }
 
-        string subjects = IsSlope
-            ? $"there are too few subjects: {Sample.Subjects.Count}"
-            : $"the groups are too small: {Prose.List([.. Groups.Select(SizeOf)])}";
-        string costs = string.Concat(
-            Covariates.Zip(taken, (covariate, count) => $"; {Prose.Quote(covariate.Name)} takes {count}")
+        if (baselines.Count == 0)
+            throw NoSuchLevel(candidates[0], named);
+    }
+
+    private InputException NoSuchLevel(Variable variable, string named) =>
+        variable.IsCategorical
+            ? Request.Call.Refusal(
+                $"the column {Prose.Quote(variable.Name)} has no group {Prose.Quote(named)}",
+                $"{StepCatalogue.Suggest(Spelling.Nearest(named, variable.Levels))}"
+                    + $"The groups are {Prose.List([.. variable.Levels.Select(Prose.Quote)])}."
+            )
+            : Request.Call.Refusal(
+                $"the column {Prose.Quote(variable.Name)} holds numbers, which give a slope and have no group {Prose.Quote(named)}",
+                $"If the numbers name groups, write factor({variable.Name}) in formula=."
+            );
+
+    private Hypothesis HypothesisOf(TestedTerm test)
+    {
+        Variable[] variables = VariablesOf(test.Term);
+        DesignColumn[] columns = ColumnsOf(test.Term);
+        double[][] tested = [.. columns.Select(ValuesOf)];
+        List<(Term Owner, double[] Values)> nuisance =
+        [
+            .. from term in NuisanceOf(test) from column in ColumnsOf(term) select (term, ValuesOf(column)),
+        ];
+        if (test.Contrast.Count > 0)
+        {
+            test = WithKnownLevels(test, variables[0]);
+            (double[] contrast, double[][] others) = Reparametrise(test, columns, tested);
+            tested = [contrast];
+            nuisance.AddRange(others.Select(values => (test.Term, values)));
+        }
+
+        var design = new Design(
+            tested,
+            [.. nuisance.Select(column => column.Values)],
+            Sample.BlockSizes,
+            Sample.Clusters
         );
-        string fewerCovariates = Covariates.Count > 0 ? ", or leave a covariate out" : "";
-        string oneMap = needed > 1 ? ", or test one map, as with of=fa" : "";
-        throw Refusal(
-            $"{subjects}. Of the degrees of freedom, the test needs {needed} and has {left}{costs}",
-            $"Add subjects{fewerCovariates}{oneMap}."
+        return new(
+            test,
+            variables,
+            columns,
+            design,
+            [.. nuisance.Select(column => column.Owner), .. tested.Select(_ => test.Term)]
         );
     }
 
-    private string SizeOf(string group) => $"{RowsOf(group).Length} in {Prose.Quote(group)}";
-
-    private void CheckIndependent()
+    private TestedTerm WithKnownLevels(TestedTerm test, Variable variable)
     {
-        Variable[] owners =
-        [
-            .. Covariates.SelectMany(covariate => ColumnsOf(covariate).Select(_ => covariate)),
-            .. Tested.Select(_ => Sample.By),
-        ];
-        foreach (int[] dependence in Design.Dependences)
-        {
-            Variable[] tied = [.. dependence.Select(column => owners[column]).Distinct()];
-            if (tied is [.. var others, var last] && others.Length > 0)
+        string Level(string named) =>
+            (variable.IsCategorical ? variable.LevelNamed(named) : null) ?? throw NoSuchLevel(variable, named);
+        (string Level, double Weight)[] contrast = [.. test.Contrast.Select(part => (Level(part.Level), part.Weight))];
+        return contrast.DistinctBy(part => part.Level).Count() == contrast.Length
+            ? test with
             {
-                string sources = ModelText.Join([.. others.Select(other => Prose.Quote(other.Name))]);
-                throw Refusal(
-                    $"the column {Prose.Quote(last.Name)} follows from {sources}, "
-                        + "wholly or in one of its values, so their effects cannot be told apart",
-                    $"Leave {Prose.Quote(others[^1].Name)} out of covariates=."
-                );
+                Contrast = contrast,
             }
+            : throw Request.Call.Refusal(
+                $"the contrast {Prose.Quote($"{test}")} names a level twice",
+                "Name each level once."
+            );
+    }
 
-            // In a paired design, a covariate may well have some levels that no subject enters or leaves.
-            if (tied[0] == Sample.By)
-            {
-                throw Refusal(
-                    $"some values of the column {Prose.Quote(Sample.By.Name)} are not linked to the others by any subject",
-                    "Write n/a for them, or test them in a step of their own."
-                );
-            }
-        }
+    /// <summary>
+    /// Rewrites a factor's indicators X so that one coefficient is the contrast Σ wᵢ βᵢ. For a pivot level p, that is the
+    /// coefficient of Xₚ / wₚ beside the other columns Xᵢ − wᵢ Xₚ / wₚ. The baseline has no column, as its β is 0.
+    /// </summary>
+    private static (double[] Contrast, double[][] Others) Reparametrise(
+        TestedTerm test,
+        DesignColumn[] columns,
+        double[][] indicators
+    )
+    {
+        double[] weights =
+        [
+            .. columns.Select(column =>
+                test.Contrast.Where(part => part.Level == column.Factors[0].Level).Sum(part => part.Weight)
+            ),
+        ];
+        int pivot = weights.Index().MaxBy(weight => Math.Abs(weight.Item)).Index;
+        double[] contrast = Array.ConvertAll(indicators[pivot], x => x / weights[pivot]);
+        double[] Other(int level) => [.. indicators[level].Zip(contrast, (x, c) => x - weights[level] * c)];
+        return (contrast, [.. Enumerable.Range(0, columns.Length).Where(level => level != pivot).Select(Other)]);
     }
 }

@@ -1,79 +1,106 @@
 using System.Globalization;
+using System.Text.Json;
+using System.Text.Json.Serialization;
 using DtiCluster.Numerics.Statistics;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
-using DtiCluster.Pipelines.Steps.Cohorts.Models;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Regions;
 
-/// <summary>One scan's rows of regions.tsv: a label, its voxels, and each map's mean and standard deviation.</summary>
-internal static class RegionMeasures
+/// <summary>One region of one scan, with a mean and a standard deviation for each map. Undefined values are NaN.</summary>
+/// <param name="Voxels">The region's voxels within the mask of the first map.</param>
+internal sealed record RegionMeasure(int Label, int Voxels, double[] Means, double[] Deviations);
+
+/// <summary>
+/// The regions of one scan, by ascending label. The values are rounded as regions.tsv has them, so that a test of that
+/// table in another program gives the same result.
+/// </summary>
+internal sealed record RegionMeasures(IReadOnlyList<RegionMeasure> Regions, ScanProtocol? Protocol)
 {
-    public static string[] Header(IEnumerable<ScalarMap> maps) =>
-        ["label", "voxels", .. maps.SelectMany(map => new[] { $"{map.Word}_mean", $"{map.Word}_sd" })];
+    public static ValueKind<RegionMeasures> Kind { get; } = new("regions", new Format());
 
-    public static int LabelOf(string[] row) => int.Parse(row[0], CultureInfo.InvariantCulture);
-
-    public static int VoxelsOf(string[] row) => int.Parse(row[1], CultureInfo.InvariantCulture);
-
-    public static bool IsEmpty(string[] row) => row[1] == "0";
-
-    /// <summary>
-    /// As the table has it, so that a test of the table gives the same. NaN for a region with no voxel.
-    /// </summary>
-    public static double MeanOf(string[] row, int map) =>
-        double.TryParse(row[2 + 2 * map], CultureInfo.InvariantCulture, out double mean) ? mean : double.NaN;
-
-    public static string[][] Take(Tiles tiles, TensorField field, Field? diffusionMap, Volume labels, ScalarMap[] maps)
+    public static RegionMeasures Take(StepContext context, MapSource[] maps, Volume labels)
     {
-        Tally[][] tallies = tiles.Collect<Tally>(field.Shape.Depth, z =>
+        ImageValue[] images = [.. maps.Select(map => context.TakeImage(map.Kind))];
+        Tally[][] tallies = context.Tiles.Collect<Tally>(labels.Shape.Depth, z =>
         {
-            Dictionary<int, List<int>> regions = Regions(labels[z], field.Mask[z]);
-            using var scratch = new BorrowedSlice(field.Shape.Width, field.Shape.Height, 1);
-            Slice SliceOf(ScalarMap map)
+            using var values = new BorrowedSlice(labels.Shape.Width, labels.Shape.Height, 1);
+            ILookup<int, int> regions = Masks
+                .Indices(NonZero(labels[z], values.Slice))
+                .ToLookup(voxel => (int)labels[z][0][voxel]);
+            List<Tally> own = [];
+            for (int map = 0; map < maps.Length && regions.Count > 0; map++)
             {
-                if (map.Measure is not { } measure)
-                    return diffusionMap![z];
-                new TensorMaps(measure) { Unit = field.Unit }.Compute(field.Values[z], field.Mask[z], scratch.Slice);
-                return scratch.Slice;
+                Slice mask = images[map].Mask[z];
+                values.Slice.All.Clear();
+                maps[map].Compute(images[map], z, values.Slice);
+                foreach (IGrouping<int, int> region in regions)
+                    own.Add(
+                        new(
+                            region.Key,
+                            map,
+                            Moments.Of(values.Slice[0], [.. region.Where(voxel => mask[0][voxel] > 0)])
+                        )
+                    );
             }
 
-            IEnumerable<Tally> Tallies(Slice values, int map) =>
-                regions.Select(region => new Tally(region.Key, map, Moments.Of(values[0], [.. region.Value])));
-            return regions.Count == 0 ? [] : [.. maps.Select(SliceOf).SelectMany(Tallies)];
+            return [.. own];
         });
-        return
-        [
-            .. tallies
-                .SelectMany(slice => slice)
-                .GroupBy(tally => tally.Label)
-                .OrderBy(region => region.Key)
-                .Select(RowOf),
-        ];
+        return new(
+            [
+                .. tallies
+                    .SelectMany(slice => slice)
+                    .GroupBy(tally => tally.Label)
+                    .OrderBy(region => region.Key)
+                    .Select(MeasureOf),
+            ],
+            images[0].Protocol
+        );
     }
 
-    /// <summary>Each label of the slice, with those of its voxels that lie in the mask.</summary>
-    private static Dictionary<int, List<int>> Regions(Slice labels, Slice mask)
+    /// <summary>Reads a cache of this or an earlier version.</summary>
+    public static RegionMeasures Read(IStorage storage, string path)
     {
-        Dictionary<int, List<int>> regions = [];
-        for (int voxel = 0; voxel < labels.Voxels; voxel++)
+        using Stream stream = storage.OpenRead(path);
+        JsonElement json = CacheFile.ReadHeader(stream, path, RegionJson.Default.JsonElement);
+        try
         {
-            float label = labels[0][voxel];
-            if (label is 0 or float.NaN)
-                continue;
-            if (!regions.TryGetValue((int)label, out List<int>? voxels))
-                regions[(int)label] = voxels = [];
-            if (mask[0][voxel] > 0)
-                voxels.Add(voxel);
+            return json.ValueKind == JsonValueKind.Array
+                ? new([.. json.Deserialize(RegionJson.Default.TextRows)!.Select(FromText)], null)
+                : json.Deserialize(RegionJson.Default.RegionMeasures) ?? throw CacheFile.Damaged(path);
         }
-
-        return regions;
+        catch (JsonException)
+        {
+            throw CacheFile.Damaged(path);
+        }
     }
 
-    private static string[] RowOf(IGrouping<int, Tally> region)
+    /// <summary>Versions up to 0.2.0 stored the cells of regions.tsv: a label, its voxels, and each mean and deviation.</summary>
+    private static RegionMeasure FromText(string[] cells)
+    {
+        double[][] pairs =
+            cells is { Length: > 0 } && cells.Length % 2 == 0
+                ? [.. cells.Select(Parse).Chunk(2)]
+                : throw new JsonException();
+        return new(
+            (int)pairs[0][0],
+            (int)pairs[0][1],
+            [.. pairs[1..].Select(pair => pair[0])],
+            [.. pairs[1..].Select(pair => pair[1])]
+        );
+    }
+
+    private static Slice NonZero(Slice labels, Slice mask)
+    {
+        Masks.OfValues(labels, mask);
+        return mask;
+    }
+
+    private static RegionMeasure MeasureOf(IGrouping<int, Tally> region)
     {
         Moments[] maps =
         [
@@ -82,13 +109,35 @@ internal static class RegionMeasures
                 (_, slices) => slices.Select(tally => tally.Values).Aggregate((a, b) => a + b)
             ),
         ];
-        return
-        [
-            region.Key.ToString(CultureInfo.InvariantCulture),
-            maps[0].Count.ToString(CultureInfo.InvariantCulture),
-            .. maps.SelectMany(map => new[] { map.Mean, map.StandardDeviation }).Select(Findings.Cell),
-        ];
+        return new(
+            region.Key,
+            (int)maps[0].Count,
+            [.. maps.Select(map => Parse(Findings.Cell(map.Mean)))],
+            [.. maps.Select(map => Parse(Findings.Cell(map.StandardDeviation)))]
+        );
     }
 
+    private static double Parse(string? cell) =>
+        double.TryParse(cell, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+
     private readonly record struct Tally(int Label, int Map, Moments Values);
+
+    private sealed class Format : CacheFormat<RegionMeasures>
+    {
+        public override void Write(Tiles tiles, Stream stream, RegionMeasures value) =>
+            CacheFile.WriteHeader(stream, value, RegionJson.Default.RegionMeasures);
+
+        public override RegionMeasures Read(Tiles tiles, IStorage storage, string path) =>
+            RegionMeasures.Read(storage, path);
+    }
 }
+
+[JsonSourceGenerationOptions(
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true,
+    NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals
+)]
+[JsonSerializable(typeof(RegionMeasures))]
+[JsonSerializable(typeof(JsonElement))]
+[JsonSerializable(typeof(string[][]), TypeInfoPropertyName = "TextRows")]
+internal sealed partial class RegionJson : JsonSerializerContext;

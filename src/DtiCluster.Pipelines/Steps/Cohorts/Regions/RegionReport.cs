@@ -1,92 +1,114 @@
 using DtiCluster.Numerics.Statistics;
-using DtiCluster.Pipelines.Steps.Cohorts.Models;
+using DtiCluster.Pipelines.Steps.Cohorts.Testing;
 using DtiCluster.Rendering.Report;
-using static DtiCluster.Pipelines.Steps.Cohorts.Models.ValuesByGroup;
+using static DtiCluster.Pipelines.Steps.Cohorts.Testing.ReportNumbers;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Regions;
 
-/// <summary>What the report shows of the regions.</summary>
+/// <summary>The report's sections about regions.</summary>
 internal static class RegionReport
 {
-    private const double Level = 0.05;
-    private const int MostRows = 500;
-    private const int MostPlots = 100;
-    private const string Units = "Diffusivities are in mm²/s.";
+    private const int MaxRows = 500;
+    private const int MaxPlots = 100;
+    private const int MaxSentences = 10;
 
-    /// <summary>Without a model: a row for each region.</summary>
-    public static ReportFinding OfMeans(RegionMeans[] means, ScalarMap[] maps)
+    /// <summary>A row for each region, for a step that tests nothing.</summary>
+    public static ReportSection OfMeans(IReadOnlyList<MapFeatures> maps, RegionNames names)
     {
-        RegionMeans[][] regions = [.. means.Chunk(maps.Length)];
-        string[] RowOf(RegionMeans[] region) =>
-            [
-                region[0].Region,
-                $"{region[0].Values.Count(double.IsFinite)}",
-                .. region.Select(map => Summary(map.Values)),
-            ];
+        int[] labels = maps[0].Ids;
+        string[] RowOf(int label, int element)
+        {
+            double[][] means = [.. maps.Select(map => ((FeatureTable)map.Values).Columns[element])];
+            return [names[label], $"{means[0].Count(double.IsFinite)}", .. means.Select(Summary)];
+        }
+
         var table = new ReportTable(
             "Regions",
-            $"Each region's mean, as the mean ± the standard deviation over the scans. {Units}"
-                + ReportTable.Cut(regions.Length, MostRows),
+            $"Each region's mean, as the mean ± the standard deviation over the scans.{Units(maps)}"
+                + ReportTable.Cut(labels.Length, MaxRows),
             [
-                ["Region", "Scans", .. maps.Select(map => map.Word)],
-                .. regions.Take(MostRows).Select(RowOf),
+                ["Region", "Scans", .. maps.Select(map => map.Name)],
+                .. labels.Take(MaxRows).Select(RowOf),
             ]
         );
-        return new([table], null);
+        return new("Each map was measured in each region of each scan.", table, null);
     }
 
-    public static string Summarise(StudyModel model, RegionTest[] tests) =>
-        $"Each map's mean in each region was tested for {ModelText.Describe(model)}. The q is below {Level} in "
-        + $"{tests.Count(test => test.Q < Level):N0} of {tests.Count(test => test.Fit is not null):N0} tests. "
-        + $"The effect is {ModelText.Effect(model)}.";
-
-    public static ReportFinding OfTests(StudyModel model, RegionTest[] tests, Demographics demographics)
+    public static ReportSection OfTests(CohortTest test, RegionTests tests)
     {
-        RegionTest[] ranked = [.. tests.OrderBy(test => test.Fit is null).ThenBy(test => test.P)];
-        (string Name, int[] Rows)[] groups = GroupsOf(model);
-        bool isSigned = model.Tested.Length == 1;
-        string[] statistics = isSigned ? ["Effect", "95% interval", "d", "t"] : ["F"];
-        string[] Statistics(RegionTest test) =>
-            test.Fit switch
+        RegionResult[] ranked = [.. tests.Results.OrderBy(result => result.Fit is null).ThenBy(result => result.P)];
+        RegionResult[] fitted = [.. ranked.Where(result => result.Fit is not null)];
+        RegionResult[] significant = [.. fitted.Where(result => result.Q < TestOutcome.Level)];
+        string finding =
+            $"Each map's mean in each region was tested for {tests.Text.Description}. The effect is {tests.Text.Effect}. "
+            + $"The q-value is below {TestOutcome.Level} in {significant.Length:N0} of {fitted.Length:N0} tests."
+            + string.Concat(significant.Take(MaxSentences).Select(result => $" {Sentence(result)}"))
+            + (
+                significant.Length > MaxSentences
+                    ? $" The table has the other {significant.Length - MaxSentences:N0}."
+                    : ""
+            );
+        ReportPlots plots = ValuePlots.Of(
+            test.Model,
+            tests.Hypothesis,
+            $"Each region's mean, {TestReport.PlottedValues(test)}.{ReportTable.Cut(fitted.Length, MaxPlots)}",
+            fitted
+                .Take(MaxPlots)
+                .Select(result => (result.Region, $"{result.Outcome.Map.Name}, q {Stated(result.Q)}", result.Values))
+        );
+        return new(
+            finding,
+            Table(tests, ranked, test.Model.Hypotheses.Count > 1 ? $"Regions: {tests.Hypothesis.Test}" : "Regions"),
+            plots
+        );
+    }
+
+    private static string Sentence(RegionResult result)
+    {
+        (string direction, string? size) = result.Outcome.Describe(result.Fit!.Effects[0]);
+        return $"In {(result.Region.Any(char.IsLetter) ? "" : "region ")}{result.Region}, {direction}{(size is null ? "" : $", {size}")} (q {Stated(result.Q)}).";
+    }
+
+    private static string Units(IEnumerable<MapFeatures> maps) =>
+        string.Concat(
+            maps.Where(map => map.Units is not null).Select(map => $" {map.Abbreviation} is in {map.Units}.")
+        );
+
+    private static ReportTable Table(RegionTests tests, RegionResult[] ranked, string title)
+    {
+        (string Name, int[] Rows)[] groups = tests.Hypothesis.Groups;
+        string[] statistics = tests.Hypothesis.IsSigned ? ["Effect", "95% interval", "d", "t"] : ["F"];
+        string[] Statistics(RegionResult result) =>
+            result.Fit switch
             {
                 null => [.. statistics.Select(_ => "n/a")],
-                LinearFit fit when isSigned =>
+                { Effects: [var effect] } fit =>
                 [
-                    Number(fit.Effects[0]),
+                    Number(effect),
                     $"{Number(fit.Interval.Low)} to {Number(fit.Interval.High)}",
-                    Number(test.CohensD(model), 2),
+                    Number(result.CohensD, 2),
                     Number(fit.T),
                 ],
-                LinearFit fit => [Number(fit.F)],
+                var fit => [Number(fit.F)],
             };
-        string[] RowOf(RegionTest test) =>
+        string[] RowOf(RegionResult result) =>
             [
-                test.Means.Region,
-                test.Means.Map.Word,
-                $"{test.Means.Values.Count(double.IsFinite)}",
-                .. groups.Select(group => Summary(group.Rows.Select(row => test.Means.Values[row]))),
-                .. Statistics(test),
-                Probability(test.P),
-                Probability(test.Q),
+                result.Region,
+                result.Outcome.Map.Name,
+                $"{result.Values.Count(double.IsFinite)}",
+                .. groups.Select(group => Summary(group.Rows.Select(row => result.Values[row]))),
+                .. Statistics(result),
+                .. new[] { result.P, result.Q, result.FamilyWiseP }.Select(Probability),
             ];
-
-        var table = new ReportTable(
-            "Regions",
-            $"The smallest p first, with each group's mean ± standard deviation. {Units}"
-                + ReportTable.Cut(ranked.Length, MostRows),
+        return new(
+            title,
+            "The smallest p comes first, with each group's mean ± standard deviation. q is corrected for the false discovery "
+                + $"rate, and pfwe for the family-wise error.{Units(tests.Results.Select(result => result.Outcome.Map).Distinct())}"
+                + ReportTable.Cut(ranked.Length, MaxRows),
             [
-                ["Region", "Map", "n", .. groups.Select(group => group.Name), .. statistics, "p", "q"],
-                .. ranked.Take(MostRows).Select(RowOf),
+                ["Region", "Map", "n", .. groups.Select(group => group.Name), .. statistics, "p", "q", "pfwe"],
+                .. ranked.Take(MaxRows).Select(RowOf),
             ]
         );
-        RegionTest[] fitted = [.. ranked.Where(test => test.Fit is not null)];
-        ReportPlots plots = Plots(
-            model,
-            $"Each region's mean, as measured: covariates are not taken out.{ReportTable.Cut(fitted.Length, MostPlots)}",
-            fitted
-                .Take(MostPlots)
-                .Select(test => (test.Means.Region, $"{test.Means.Map.Word}, q {Stated(test.Q)}", test.Means.Values))
-        );
-        return new([table, demographics.Table], plots);
     }
 }

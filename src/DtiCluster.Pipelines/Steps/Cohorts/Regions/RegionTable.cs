@@ -1,49 +1,86 @@
 using System.Globalization;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Variables;
+using DtiCluster.Numerics.Statistics;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Steps.Cohorts.Models;
+using DtiCluster.Pipelines.Steps.Cohorts.Testing;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Regions;
 
-/// <summary>regions.tsv in long form: each scan's rows, with the region's name and the participant's columns.</summary>
-internal sealed class RegionTable
+/// <summary>Writes regions.tsv in long form: a row for each region of each scan, with the participant's columns.</summary>
+internal static class RegionTable
 {
-    private readonly IReadOnlyList<Scan> scans;
-    private readonly RegionNames names;
-    private readonly Variable[] columns;
+    public const string FileName = "regions.tsv";
 
-    public RegionTable(IReadOnlyList<Scan> scans, ScalarMap[] maps, RegionNames names)
+    /// <param name="test">The test that has been run, if any. Its harmonised values get columns of their own.</param>
+    public static void Write(
+        CohortContext context,
+        MapSource[] maps,
+        RegionValues values,
+        RegionNames names,
+        CohortTest? test
+    )
     {
-        this.scans = scans;
-        this.names = names;
-        var table = new ScanColumns(scans);
-        columns = [.. table.Names.Select(name => table[name])];
-        string[] own = ["source", .. RegionMeasures.Header(maps), "region", "subject"];
-        Header =
+        IReadOnlyList<Scan> scans = context.Plan.Scans;
+        var participants = new ScanColumns(scans);
+        Variable[] columns = [.. participants.Names.Select(name => participants.Read(name))];
+        IReadOnlyList<MapFeatures> harmonised = test?.Harmonisation?.Maps ?? [];
+        Dictionary<string, int> rowOf = (test?.Model.Sample.Scans ?? [])
+            .Index()
+            .ToDictionary(scan => scan.Item.Source, scan => scan.Index);
+        string[] own =
         [
-            .. own,
-            .. table.Names.Select(name =>
-                own.Contains(name, StringComparer.OrdinalIgnoreCase) ? $"participant_{name}" : name
-            ),
+            "source",
+            "label",
+            "voxels",
+            .. maps.SelectMany(map => new[] { $"{map.Name}_mean", $"{map.Name}_sd" }),
+            .. harmonised.Select(map => $"{map.Name}_harmonised"),
+            "region",
+            "subject",
         ];
-    }
 
-    public string[] Header { get; }
-
-    /// <param name="measuresOf">It is called for one scan at a time.</param>
-    public IEnumerable<IReadOnlyList<string>> Rows(Func<Scan, string[][]> measuresOf)
-    {
-        foreach ((int place, Scan scan) in scans.Index())
+        double Harmonised(MapFeatures map, Scan scan, int label) =>
+            rowOf.TryGetValue(scan.Source, out int row)
+                ? ((FeatureTable)map.Values).Columns[Array.BinarySearch(map.Ids, label)][row]
+                : double.NaN;
+        IEnumerable<string[]> RowsOf(Scan scan, int index)
         {
-            string[] participant = [scan.Subject ?? "n/a", .. columns.Select(column => Cell(column, place))];
-            foreach (string[] row in measuresOf(scan))
-                yield return [scan.Source, .. row, names[RegionMeasures.LabelOf(row)], .. participant];
+            string[] participant = [scan.Subject ?? "n/a", .. columns.Select(column => Cell(column, index))];
+            return values
+                .Of(scan)
+                .Regions.Select(
+                    string[] (region) =>
+                        [
+                            scan.Source,
+                            $"{region.Label}",
+                            $"{region.Voxels}",
+                            .. region
+                                .Means.Zip(region.Deviations)
+                                .SelectMany(map => new[] { map.First, map.Second })
+                                .Select(Findings.Cell),
+                            .. harmonised.Select(map => Findings.Cell(Harmonised(map, scan, region.Label))),
+                            names[region.Label],
+                            .. participant,
+                        ]
+                );
         }
+
+        context.WriteTable(
+            FileName,
+            context.Call.Desc,
+            [
+                .. own,
+                .. participants.Names.Select(name =>
+                    own.Contains(name, StringComparer.OrdinalIgnoreCase) ? $"participant_{name}" : name
+                ),
+            ],
+            scans.SelectMany(RowsOf)
+        );
     }
 
-    /// <summary>
-    /// As a model would read it. A plain number keeps its spelling, since it may be an id such as 007.
-    /// </summary>
+    /// <summary>A cell as a model would read it. A plain number keeps its spelling, since it may be an ID such as 007.</summary>
     private static string Cell(Variable column, int scan)
     {
         bool isPlain =

@@ -4,16 +4,19 @@ using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Steps.Cohorts.Regions;
 using DtiCluster.Rendering.Report;
-using static DtiCluster.Pipelines.Steps.Cohorts.Models.ValuesByGroup;
+using static DtiCluster.Pipelines.Steps.Cohorts.Testing.ReportNumbers;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Voxels;
 
 /// <summary>The significant clusters, for clusters.tsv and for the report.</summary>
+/// <param name="title">Tells this test from the step's others, if it has several.</param>
 /// <param name="atlas">Labels on the comparison's grid, with their names.</param>
-internal sealed class ClusterTable(Comparison comparison, (Volume Labels, RegionNames Names)? atlas)
+internal sealed class ClusterTable(Comparison comparison, string? title, (Volume Labels, RegionNames Names)? atlas)
 {
-    private const int MostRegions = 3;
-    private const int MostShown = 100;
+    public const string FileName = "clusters.tsv";
+
+    private const int MaxRegions = 3;
+    private const int MaxShown = 100;
 
     public string[] Header =>
         [
@@ -26,7 +29,7 @@ internal sealed class ClusterTable(Comparison comparison, (Volume Labels, Region
             "peak_z",
             $"peak_{comparison.Word}",
             "peak_p",
-            .. EffectColumns("mean_effect"),
+            .. EffectColumns("mean_effect", "_"),
             .. WithAtlas("region", "overlap"),
         ];
 
@@ -39,8 +42,8 @@ internal sealed class ClusterTable(Comparison comparison, (Volume Labels, Region
                     Findings.Cell(VolumeOf(cluster)),
                     SignOf(cluster),
                     .. PeakOf(cluster).Select(mm => Findings.Cell(Math.Round(mm, 2) + 0)),
-                    Findings.Cell(comparison.Test.Statistic[cluster.Peak]),
-                    Findings.Cell(comparison.Test.P[cluster.Peak]),
+                    Findings.Cell(comparison.Statistics.Statistic[cluster.Peak]),
+                    Findings.Cell(comparison.Statistics.P[cluster.Peak]),
                     .. MeanEffects(cluster).Select(Findings.Cell),
                     .. RegionsOf(cluster),
                 ]
@@ -48,24 +51,23 @@ internal sealed class ClusterTable(Comparison comparison, (Volume Labels, Region
 
     public ReportTable ForReport =>
         new(
-            "Clusters",
+            title is null ? "Clusters" : $"Clusters: {title}",
             "Significant voxels that share a face, the largest first. "
                 + $"The peak has the largest {comparison.Magnitude}, and p is corrected."
-                + ReportTable.Cut(comparison.Clusters.Length, MostShown),
+                + ReportTable.Cut(comparison.Clusters.Length, MaxShown),
             [
                 [
                     "Cluster",
                     "Voxels",
                     "mm³",
                     "Peak, mm RAS",
-                    comparison.Symbol,
+                    comparison.Outcome.Symbol,
                     "p",
-                    .. EffectColumns("Mean effect")
-                        .Select(column => column.Replace("effect_", "effect, ", StringComparison.Ordinal)),
+                    .. EffectColumns("Mean effect", ", "),
                     .. WithAtlas("At the peak", "Overlap"),
                 ],
                 .. comparison
-                    .Clusters.Take(MostShown)
+                    .Clusters.Take(MaxShown)
                     .Select(
                         string[] (cluster, index) =>
                             [
@@ -74,8 +76,8 @@ internal sealed class ClusterTable(Comparison comparison, (Volume Labels, Region
                                 $"{VolumeOf(cluster):N0}",
                                 string.Join(", ", PeakOf(cluster).Select(mm => $"{Math.Round(mm) + 0}"))
                                     .Replace('-', '−'),
-                                Number(comparison.Test.Statistic[cluster.Peak]),
-                                Probability(comparison.Test.P[cluster.Peak]),
+                                Number(comparison.Statistics.Statistic[cluster.Peak]),
+                                Probability(comparison.Statistics.P[cluster.Peak]),
                                 .. MeanEffects(cluster).Select(effect => Number(effect)),
                                 .. RegionsOf(cluster),
                             ]
@@ -85,13 +87,14 @@ internal sealed class ClusterTable(Comparison comparison, (Volume Labels, Region
 
     private string[] WithAtlas(params string[] columns) => atlas is null ? [] : columns;
 
-    private string[] EffectColumns(string stem) => comparison.Map is null ? [] : comparison.Model.EffectColumns(stem);
+    private string[] EffectColumns(string stem, string separator) =>
+        comparison.Outcome.Map.IsTensor ? [] : comparison.Outcome.Hypothesis.EffectColumns(stem, separator);
 
     private double VolumeOf(Cluster cluster) => cluster.Voxels.Length * comparison.Space.Grid.VoxelVolume;
 
     private string SignOf(Cluster cluster) =>
-        !comparison.IsSigned ? "n/a"
-        : comparison.Test.Statistic[cluster.Peak] > 0 ? "positive"
+        !comparison.Outcome.IsSigned ? "n/a"
+        : comparison.Statistics.Statistic[cluster.Peak] > 0 ? "positive"
         : "negative";
 
     private double[] PeakOf(Cluster cluster)
@@ -101,7 +104,7 @@ internal sealed class ClusterTable(Comparison comparison, (Volume Labels, Region
     }
 
     private IEnumerable<double> MeanEffects(Cluster cluster) =>
-        comparison.Test.Effects.Select(effect => cluster.Voxels.Average(voxel => (double)effect[voxel]));
+        comparison.Statistics.Effects.Select(effect => cluster.Voxels.Average(voxel => (double)effect[voxel]));
 
     /// <summary>The region at the peak, and those that hold most of the cluster.</summary>
     private string[] RegionsOf(Cluster cluster)
@@ -121,7 +124,7 @@ internal sealed class ClusterTable(Comparison comparison, (Volume Labels, Region
                 .Where(label => label != 0)
                 .CountBy(label => label)
                 .OrderByDescending(region => region.Value)
-                .Take(MostRegions)
+                .Take(MaxRegions)
                 .Select(region => $"{names[region.Key]} {100.0 * region.Value / cluster.Voxels.Length:0.#}%"),
         ];
         return

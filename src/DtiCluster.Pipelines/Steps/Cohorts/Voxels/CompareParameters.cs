@@ -3,18 +3,20 @@ using DtiCluster.Numerics.Statistics;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Steps.Cohorts.Models;
 using DtiCluster.Pipelines.Steps.Cohorts.Regions;
+using DtiCluster.Pipelines.Steps.Cohorts.Testing;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Voxels;
 
-/// <summary>The parameters of a test in each voxel, and what follows from them.</summary>
+/// <summary>The parameters of a voxelwise test, and what follows from them.</summary>
 internal static class CompareParameters
 {
-    public static readonly Parameter<string> By = ModelParameters.By with { Required = true };
+    private const string Fa = "fa";
 
-    public static readonly Parameter<string> Of = Parameter.OneOf(
+    public static readonly Parameter<string[]> Of = Parameter.MapNames(
         "of",
-        "What is tested: the whole log tensor, or one map. dm needs a diffusion-map step just before.",
-        ["tensor", .. ScalarMap.All.Select(map => map.Word)]
+        CohortTest.Tensor.Name,
+        "What is tested: the whole log tensor, or one or more maps.",
+        [CohortTest.Tensor.Name, .. MapSource.ScalarMeasures]
     );
 
     public static readonly Parameter<Inference> Method = Parameter.Choice<Inference>(
@@ -22,21 +24,7 @@ internal static class CompareParameters
         "The statistic whose maximum corrects p: each voxel's own, or its threshold-free cluster enhancement."
     );
 
-    public static readonly Parameter<int> PermutationCount = Parameter.Whole(
-        "permutations",
-        1000,
-        20,
-        100_000,
-        "How often the subjects are permuted. The smallest p is 1 over this plus 1."
-    );
-
-    public static readonly Parameter<int> Seed = Parameter.Whole(
-        "seed",
-        0,
-        0,
-        int.MaxValue,
-        "The permutations depend only on this."
-    );
+    public static readonly Parameter<string> Mask = Parameter.File("mask", "Test only where this image is not zero.");
 
     public static readonly Parameter<double> MinFa = Parameter.Number(
         "min-fa",
@@ -59,11 +47,30 @@ internal static class CompareParameters
         Help = "An atlas whose regions name the clusters.",
     };
 
-    /// <summary>Null for the log tensor.</summary>
-    public static ScalarMap? MapOf(StepCall call) => ScalarMap.All.FirstOrDefault(map => map.Word == call.Get(Of));
+    public static MapSource[] MapsOf(StepCall call) =>
+        [.. call.Get(Of).Select(name => name == CohortTest.Tensor.Name ? CohortTest.Tensor : call.ScalarMap(name))];
+
+    public static bool HasFa(StepCall call) =>
+        call.Available.Has(Kinds.Tensors) || call.Available.Maps.Any(map => map.IsNamed(Fa));
+
+    /// <summary>The map on whose mean the results are drawn: FA, or in a cohort that has none, the first that is tested.</summary>
+    public static MapSource BackgroundOf(StepCall call) => HasFa(call) ? call.Map(Fa) : MapsOf(call)[0];
 
     public static bool AllowsGaps(StepCall call) => call.Get(MinCoverage) < 1;
 
-    public static StudyModel ModelOf(StepCall call, IReadOnlyList<Scan> scans) =>
-        new(call, scans, CohortValues.ComponentsOf(MapOf(call)));
+    public static CohortTest TestOf(StepCall call, IReadOnlyList<Scan> scans) =>
+        new(call, scans, MapsOf(call)) { Inference = call.Get(Method), AllowsGaps = AllowsGaps(call) };
+
+    /// <summary>The desc entity of the files of each test of each map, in the order of the outcomes.</summary>
+    public static (string Map, string? Desc)[] Descs(StepCall call)
+    {
+        var request = new ModelRequest(call);
+        string[] maps = call.Get(Of);
+        return
+        [
+            .. from map in maps
+            from test in Enumerable.Range(0, request.Tests.Count)
+            select (map, TestParameters.DescOf(request, test, maps.Length > 1 ? map : null)),
+        ];
+    }
 }

@@ -1,42 +1,34 @@
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Statistics;
-using DtiCluster.Pipelines.Steps.Cohorts.Models;
+using DtiCluster.Pipelines.Steps.Cohorts.Testing;
 using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Voxels;
 
-/// <summary>A test in each voxel that has been run.</summary>
-/// <param name="Map">Null for the log tensor.</param>
+/// <summary>The outcome of one voxelwise test, placed in the scans' space.</summary>
+/// <param name="Desc">The desc entity of its files.</param>
 /// <param name="Space">The scans' grid and history, with the mask of the voxels that have a test.</param>
-internal sealed record Comparison(StudyModel Model, ScalarMap? Map, TensorField Space, VoxelList Voxels, VoxelTest Test)
+internal sealed record Comparison(TestOutcome Outcome, string? Desc, ImageValue Space)
 {
-    public const double Level = 0.05;
+    /// <summary>The clusters of significant voxels, the largest first.</summary>
+    public Cluster[] Clusters { get; } =
+        Cluster.Find(Outcome.Rows.Adjacency!, Outcome.Statistics.Statistic, voxel =>
+            Outcome.Statistics.P[voxel] < TestOutcome.Level
+        );
 
-    /// <summary>Of the significant voxels, the largest first.</summary>
-    public Cluster[] Clusters { get; } = Cluster.Find(Voxels, Test.Statistic, voxel => Test.P[voxel] < Level);
+    public VoxelList Voxels => Outcome.Rows.Adjacency!;
 
-    public int TestedVoxels => Test.DegreesOfFreedom.Count(freedom => freedom > 0);
+    public FeatureStatistics Statistics => Outcome.Statistics;
 
-    public bool IsSigned => Test.Effects.Count == 1;
+    public int TestedVoxels => Statistics.DegreesOfFreedom.Count(freedom => freedom > 0);
 
-    /// <summary>The statistic, as files and columns name it.</summary>
-    public string Word =>
-        Map is null ? "t2"
-        : IsSigned ? "t"
-        : "f";
+    /// <summary>The statistic's name in files and columns.</summary>
+    public string Word => Outcome.Map.IsTensor ? "t2" : Outcome.Symbol.ToLowerInvariant();
 
-    public string Symbol =>
-        Map is null ? "T²"
-        : IsSigned ? "t"
-        : "F";
+    public string Magnitude => Outcome.IsSigned ? "|t|" : Outcome.Symbol;
 
-    public string Magnitude => IsSigned ? "|t|" : Symbol;
+    public static string CountOfVoxels(int count) => count == 1 ? "1 voxel" : $"{count:N0} voxels";
 
-    /// <summary>What is tested, as the start of a sentence.</summary>
-    public string Title => Map?.Title(Space.Model) ?? "The log tensor";
-
-    public string? Units => Map?.Units(Space);
-
-    /// <summary>In RAS.</summary>
+    /// <summary>A voxel's position in mm, in RAS.</summary>
     public Vec3 MillimetresOf(int voxel) => Space.Grid.ToWorld * Voxels.PositionOf(voxel);
 }

@@ -3,26 +3,31 @@ using DtiCluster.Formats.Writing;
 using DtiCluster.Numerics.Statistics;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
-using DtiCluster.Pipelines.Steps.Cohorts.Models;
+using DtiCluster.Pipelines.Steps.Cohorts.Testing;
 using static DtiCluster.Pipelines.Steps.Cohorts.Voxels.CompareParameters;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Voxels;
 
-/// <summary>The images of a comparison, with their sidecars.</summary>
+/// <summary>Writes the images of a voxelwise test, with their sidecars.</summary>
 internal static class ComparisonImages
 {
-    /// <summary>Every name that they may have. Whether the statistic is t or F depends on the cohort.</summary>
-    public static IEnumerable<string> Names(StepCall call)
+    /// <summary>Every name that one test's images may have. Whether the statistic is t or F depends on the cohort.</summary>
+    public static IEnumerable<string> Names(string map, string? desc)
     {
-        string[] statistics = MapOf(call) is null ? ["t2"] : ["effect", "t", "f"];
-        string[] words = [.. statistics, "tfce", "pfwe", "df"];
-        return words.Select(word => NameOf(word, call)).Append(MaskName(call));
+        string[] words =
+        [
+            .. map == CohortTest.Tensor.Name ? ["t2"] : new[] { "effect", "t", "f" },
+            "tfce",
+            "pfwe",
+            "df",
+        ];
+        return words.Select(word => NameOf(word, desc)).Append(MaskName(desc));
     }
 
     public static void Write(CohortContext context, Comparison comparison)
     {
-        StudyModel model = comparison.Model;
-        VoxelTest test = comparison.Test;
+        TestOutcome outcome = comparison.Outcome;
+        FeatureStatistics statistics = outcome.Statistics;
         JsonObject details = DetailsOf(context.Call, comparison);
         StepOutput output = context.OutputFor(comparison.Space);
         void Write(
@@ -34,7 +39,7 @@ internal static class ComparisonImages
         ) =>
             output.Write(
                 [
-                    new OutputImage(NameOf(word, context.Call), description, maps.Count)
+                    new OutputImage(NameOf(word, comparison.Desc), description, maps.Count)
                     {
                         Details = details,
                         Units = units,
@@ -50,52 +55,54 @@ internal static class ComparisonImages
                 }
             );
 
-        string tested = $"{comparison.Title}, tested for {ModelText.Describe(model)}";
-        if (test.Effects.Count > 0)
-            Write("effect", $"{comparison.Title}: {ModelText.Effect(model)}.", test.Effects, comparison.Units);
+        string title = outcome.Map.Info.Title;
+        if (statistics.Effects.Count > 0)
+            Write("effect", $"{title}: {outcome.Text.Effect}.", statistics.Effects, outcome.Map.Info.Units);
         Write(
             comparison.Word,
-            $"{tested}: {(comparison.Map is null ? "Hotelling's " : "")}{comparison.Symbol}.",
-            [test.Statistic]
+            $"{title}, tested for {outcome.Text.Description}: {(outcome.Map.IsTensor ? "Hotelling's " : "")}{outcome.Symbol}.",
+            [statistics.Statistic]
         );
-        string height = comparison.IsSigned ? "t, with its sign" : $"the root of {comparison.Symbol}";
-        if (test.Enhanced is { } enhanced)
-            Write("tfce", $"The threshold-free cluster enhancement of {height}.", [enhanced]);
-        string p = comparison.IsSigned ? "Two-sided p" : "p";
-        string largest = test.Enhanced is null ? "statistic" : "TFCE";
+        if (statistics.IsEnhanced)
+        {
+            string height = outcome.IsSigned ? "t, with its sign" : $"the square root of {outcome.Symbol}";
+            Write("tfce", $"The threshold-free cluster enhancement of {height}.", [statistics.Scores]);
+        }
+
         Write(
             "pfwe",
-            $"{p}, corrected for the family-wise error by the largest {largest}; 1 outside the mask.",
-            [test.P],
+            $"{(outcome.IsSigned ? "Two-sided p" : "p")}, corrected for the family-wise error by the largest "
+                + $"{(statistics.IsEnhanced ? "TFCE" : "statistic")}; 1 outside the mask.",
+            [statistics.P],
             outside: 1
         );
         if (AllowsGaps(context.Call))
             Write(
                 "df",
-                "The residuals' degrees of freedom, from the subjects that have the voxel.",
-                [test.DegreesOfFreedom]
+                "The test's degrees of freedom, from the subjects that have the voxel.",
+                [statistics.DegreesOfFreedom]
             );
         output.Write(
-            new(MaskName(context.Call), "The voxels that were tested.", NiftiLayout.Mask),
+            new(MaskName(comparison.Desc), "The voxels that were tested.", NiftiLayout.Mask),
             comparison.Space.Mask
         );
     }
 
     private static JsonObject DetailsOf(StepCall call, Comparison comparison)
     {
-        JsonObject details = ModelText.Details(comparison.Model);
-        details["Of"] = call.Get(Of);
+        JsonObject details = comparison.Outcome.Text.Details();
+        details["Of"] = comparison.Outcome.Map.Name;
         details["Inference"] = Parameter.Word(call.Get(Method));
-        details["Permutations"] = call.Get(PermutationCount);
+        details["Permutations"] = call.Get(TestParameters.Draws);
         details["Voxels"] = comparison.TestedVoxels;
-        details["Level"] = Comparison.Level;
+        details["Level"] = TestOutcome.Level;
         details["SignificantVoxels"] = comparison.Clusters.Sum(cluster => cluster.Voxels.Length);
-        details["SmallestP"] = comparison.Test.P.Min();
+        details["SmallestP"] = comparison.Statistics.P.Min();
         return details;
     }
 
-    private static string NameOf(string word, StepCall call) => OutputName.OfGroup(OutputName.Map(word, call.Desc));
+    private static string NameOf(string word, string? desc) => OutputName.OfGroup(OutputName.Map(word, desc));
 
-    private static string MaskName(StepCall call) =>
-        OutputName.OfGroup(OutputName.Other("mask.nii.gz", $"compared{call.Desc}"));
+    private static string MaskName(string? desc) =>
+        OutputName.OfGroup(OutputName.Other("mask.nii.gz", $"compared{desc}"));
 }

@@ -1,150 +1,86 @@
-using DtiCluster.Numerics;
 using DtiCluster.Numerics.Statistics;
-using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Output;
-using DtiCluster.Pipelines.QcPages;
-using DtiCluster.Pipelines.Steps.Cohorts.Models;
-using DtiCluster.Pipelines.Tiling;
-using DtiCluster.Rendering.Colours;
-using DtiCluster.Rendering.Figures;
+using DtiCluster.Pipelines.Steps.Cohorts.Testing;
 using DtiCluster.Rendering.Report;
-using DtiCluster.Rendering.Sections;
-using SkiaSharp;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Voxels;
 
-/// <summary>What the report shows of a comparison: its finding in words, a sheet, and the clusters' values.</summary>
+/// <summary>The report's section about one voxelwise test: its finding in words, and its clusters' values.</summary>
 internal sealed class ComparisonReport(
     CohortContext context,
+    CohortTest test,
     Comparison comparison,
-    Coverage coverage,
-    CohortValues values
+    VoxelValues values
 )
 {
-    private const int MostPlots = 40;
-    private const double ColouredFraction = 0.9995;
+    private const int MaxPlots = 40;
 
-    private VoxelTest Test => comparison.Test;
+    private TestOutcome Outcome => comparison.Outcome;
 
-    /// <summary>That of the largest cluster, or of the whole map if there is none.</summary>
-    private int Peak =>
-        comparison.Clusters is [var largest, ..]
-            ? largest.Peak
-            : Enumerable.Range(0, Test.Statistic.Length).MaxBy(voxel => Math.Abs(Test.Statistic[voxel]));
+    /// <summary>The maps by which a test's clusters are plotted. The whole tensor is shown by its FA and MD.</summary>
+    public static string[] PlottedMaps(string tested) => tested == CohortTest.Tensor.Name ? ["fa", "md"] : [tested];
 
-    public void Write(ClusterTable clusters, Demographics demographics, Volume? atlas)
+    /// <param name="cohortVoxels">The number of voxels that most subjects have.</param>
+    public ReportSection Section(ClusterTable clusters, int cohortVoxels) =>
+        comparison.Clusters.Length > 0
+            ? new(Finding(cohortVoxels), clusters.ForReport, Plots())
+            : new(Finding(cohortVoxels), null, null);
+
+    private string Finding(int cohortVoxels)
     {
-        DrawSheet(atlas);
-        string peak =
-            comparison.Clusters.Length > 0 ? "the peak of the largest cluster" : $"the largest {comparison.Magnitude}";
-        context.WriteFinding(
-            $"{ComparisonText.Finding(comparison, coverage.CohortVoxels)} "
-                + $"The planes go through {peak}, over the cohort's mean FA.",
-            comparison.Clusters.Length > 0
-                ? new([clusters.ForReport, demographics.Table], Plots())
-                : new([demographics.Table], null)
-        );
+        FeatureStatistics statistics = comparison.Statistics;
+        string Side(IEnumerable<int> voxels)
+        {
+            (string direction, string? size) = Outcome.Describe(
+                Outcome.IsSigned ? voxels.Average(voxel => statistics.Effects[0][voxel]) : 0
+            );
+            return $"{direction} in {Comparison.CountOfVoxels(voxels.Count())}{(size is null ? "" : $", {size} on average")}";
+        }
+
+        string[] sides =
+        [
+            .. comparison
+                .Clusters.SelectMany(cluster => cluster.Voxels)
+                .GroupBy(voxel => statistics.Statistic[voxel] > 0, (_, voxels) => Side(voxels)),
+        ];
+        string where =
+            comparison.TestedVoxels < cohortVoxels
+                ? $"{comparison.TestedVoxels:N0} of the {cohortVoxels:N0} voxels that most subjects have"
+                : Comparison.CountOfVoxels(cohortVoxels);
+        return $"{Outcome.Map.Info.Title} was tested for {Outcome.Text.Description}, in {where}. "
+            + (statistics.Effects.Count > 0 ? $"The effect is {Outcome.Text.Effect}. " : "")
+            + (
+                sides.Length > 0
+                    ? $"At a corrected p below {TestOutcome.Level}, {string.Join("; and ", sides)}."
+                    : $"No voxel has a corrected p below {TestOutcome.Level}: the smallest is {statistics.P.Min():0.###}."
+            );
     }
 
-    /// <summary>A tensor is shown by its FA and its MD.</summary>
     private ReportPlots Plots()
     {
-        Cluster[] shown = [.. comparison.Clusters.Take(MostPlots)];
-        ScalarMap[] maps = comparison.Map is { } tested
-            ? [tested]
-            : [.. ScalarMap.All.Where(map => map.Measure is Measure.Fa or Measure.Md)];
-        double[][][] means = [.. maps.Select(map => ClusterMeans.Of(context.Tiles, comparison, values, map, shown))];
-        return ValuesByGroup.Plots(
-            comparison.Model,
-            "Each cluster's mean, as measured: covariates are not taken out. "
-                + "The voxels were chosen for their effect, so these overstate it."
-                + ReportTable.Cut(comparison.Clusters.Length, MostPlots),
-            shown.SelectMany(
-                (cluster, number) =>
-                    maps.Select(
-                        (map, k) =>
-                            (
-                                $"Cluster {number + 1}",
-                                $"{map.Word}, {ComparisonText.Voxels(cluster.Voxels.Length)}",
-                                means[k][number]
-                            )
-                    )
+        Cluster[] shown = [.. comparison.Clusters.Take(MaxPlots)];
+        (int Voxel, int Cluster)[] members =
+        [
+            .. shown.SelectMany((cluster, number) => cluster.Voxels.Select(voxel => (voxel, number))).Order(),
+        ];
+        VoxelList voxels = comparison.Voxels.Only([.. members.Select(member => member.Voxel)]);
+        string[] maps = PlottedMaps(Outcome.Map.Name);
+        double[][] MeansOf(string map) =>
+            test.RowsOf(values.Gather(context.Call.Map(map), voxels))
+                .Means(context.Tiles, shown.Length, element => members[element].Cluster);
+        double[][][] means = [.. maps.Select(MeansOf)];
+        return ValuePlots.Of(
+            test.Model,
+            Outcome.Hypothesis,
+            $"Each cluster's mean, {TestReport.PlottedValues(test)}. The voxels were selected for their effect, so these overstate it."
+                + ReportTable.Cut(comparison.Clusters.Length, MaxPlots),
+            from cluster in shown.Index()
+            from map in maps.Index()
+            select (
+                $"Cluster {cluster.Index + 1}",
+                $"{map.Item}, {Comparison.CountOfVoxels(cluster.Item.Voxels.Length)}",
+                means[map.Index][cluster.Index]
             )
         );
-    }
-
-    private void DrawSheet(Volume? atlas)
-    {
-        Tiles tiles = context.Tiles;
-        using Field anatomy = tiles.Map(comparison.Space.Shape, 1, (z, slice) =>
-            Masks.OfValues(coverage.MeanFa[z], slice)
-        );
-        Cut[] cuts = Cut.ThreePlanes(
-            comparison.Space.Grid,
-            comparison.Voxels.PositionOf(Peak),
-            tiles.ExtentOf(anatomy) + tiles.ExtentOf(comparison.Space.Mask)
-        );
-        Section[] SectionsOf(float[] map)
-        {
-            using Field field = tiles.Map(comparison.Space.Shape, 1, (z, slice) =>
-                comparison.Voxels.Scatter(map, z, slice[0])
-            );
-            return tiles.SectionsOf(cuts, field, comparison.Space.Mask);
-        }
-
-        ColourBar Bar(float[] map, SKColor[] signed, SKColor[] unsigned, string units)
-        {
-            // A few voxels with next to no variance would leave the others dark.
-            double reach = map.Select(Math.Abs).Order().ElementAt((int)(ColouredFraction * map.Length));
-            return comparison.IsSigned
-                ? ColourBar.Covering(signed, (-reach, reach), units)
-                : ColourBar.Covering(unsigned, (0, reach), units);
-        }
-
-        Section[] significant = SectionsOf([
-            .. Test.Statistic.Select((value, voxel) => Test.P[voxel] < Comparison.Level ? value : 0),
-        ]);
-        Section[] fa = tiles.SectionsOf(cuts, coverage.MeanFa, anatomy);
-        List<Column> columns =
-        [
-            Columns.Overlay(
-                $"Corrected p < {Comparison.Level}{(comparison.Clusters.Length == 0 ? ": no voxel" : "")}",
-                fa,
-                [.. significant.Select(section => Section.OfNonZero(section.Cut, section.Values))],
-                Bar(Test.Statistic, Palettes.ColdAndHeat, Palettes.Heat, comparison.Symbol)
-            ),
-            Columns.Map(
-                $"{comparison.Symbol} in every voxel",
-                SectionsOf(Test.Statistic),
-                Bar(Test.Statistic, Palettes.Diverging, Palettes.Inferno, comparison.Symbol)
-            ),
-        ];
-        if (Test.Effects is [var effect])
-            columns.Add(
-                Columns.Map(
-                    "Effect",
-                    SectionsOf(effect),
-                    Bar(effect, Palettes.Diverging, Palettes.Inferno, comparison.Units ?? "")
-                )
-            );
-        void Draw(string ending, Action<Stream> draw) =>
-            context.Files.Draw(OutputName.Other(ending, context.Call.Desc), draw);
-        Draw($"{context.Call.Step.Name}.jpg", stream => Figure.WriteSheet(stream, columns));
-        Draw($"{context.Call.Step.Name}.png", stream => Figure.WriteFigure(stream, columns));
-        if (atlas is null)
-            return;
-        Extent brain = tiles.ExtentOf(anatomy);
-        Section[] middle = tiles.SectionsOf(
-            Cut.ThreePlanes(comparison.Space.Grid, brain.Centre, brain),
-            coverage.MeanFa,
-            anatomy
-        );
-        Column[] regions =
-        [
-            Columns.Atlas("The atlas, through the middle", middle, atlas),
-            Columns.Atlas("Through the peak", fa, atlas),
-        ];
-        Draw("regions.jpg", stream => Figure.WriteSheet(stream, regions));
     }
 }

@@ -1,114 +1,130 @@
 using System.Collections;
-using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Text;
-using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Statistics;
-using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Steps.Cohorts.Models;
+using DtiCluster.Pipelines.Steps.Cohorts.Testing;
 using DtiCluster.Pipelines.Tiling;
+using static DtiCluster.Pipelines.Steps.Cohorts.Voxels.CompareParameters;
 
 namespace DtiCluster.Pipelines.Steps.Cohorts.Voxels;
 
 /// <summary>
-/// Which voxels are tested, and what each subject's mask costs. The cohort's mask is where half of the subjects or more
-/// have a voxel, and their mean FA is high enough. A voxel of it is lost if too few have it.
+/// Finds the voxels to test, and counts those that each subject's mask loses. The cohort's mask is where at least half
+/// of the subjects have a voxel, within the user's mask and above the FA threshold. A voxel of it is lost if too few
+/// subjects have it. A subject has a voxel if every tested map of each of its scans does.
 /// </summary>
 internal sealed class Coverage
 {
-    // A mask is named if it loses this fraction of the cohort's, and so many times what the median one does.
+    public const string FileName = "coverage.tsv";
+
+    // A subject is named if it loses this fraction of the cohort's mask, and this many times what the median one does.
     private const double PoorFraction = 0.05;
     private const double PoorFactor = 2;
 
-    // With no such mask, there is a warning if all together lose this fraction.
-    private const double MostLost = 0.25;
+    // If no subject stands out, there is still a warning when all together lose this fraction.
+    private const double MaxLost = 0.25;
 
-    private readonly CohortValues values;
-    private readonly Scan[][] subjects;
+    private readonly VoxelValues values;
+    private readonly Volume? userMask;
+    private readonly MapSource background;
+    private readonly MapSource[] masked;
+    private readonly (string Name, int[] Scans)[] subjects;
     private readonly int needed;
-    private readonly double leastFa;
-    private readonly Cost[] costs;
+    private readonly double minFa;
+    private readonly Loss[] losses;
 
-    /// <param name="leastFraction">Of the subjects, that must have a voxel.</param>
-    /// <param name="withFa">Whether <see cref="MeanFa"/> is wanted for itself.</param>
-    public Coverage(Tiles tiles, Sample sample, CohortValues values, double leastFraction, double leastFa, bool withFa)
+    public Coverage(Tiles tiles, StepCall call, Sample sample, VoxelValues values, Volume? userMask)
     {
         this.values = values;
-        this.leastFa = leastFa;
-        subjects = [.. sample.Subjects.Select(rows => rows.SelectMany(row => row).ToArray())];
-        needed = Needed(leastFraction, subjects.Length);
-        Shape shape = values[subjects[0][0]].Grid.Shape;
-        MeanFa = tiles.Map(shape, 1, (_, _) => { });
-        CohortMask = tiles.Map(shape, 1, (_, _) => { });
+        this.userMask = userMask;
+        background = BackgroundOf(call);
+        masked =
+        [
+            .. MapsOf(call).Select(map => map.Kind == background.Kind ? background : map).DistinctBy(map => map.Kind),
+        ];
+        minFa = call.Get(MinFa);
+        subjects =
+        [
+            .. sample
+                .ScansOfRows.Zip(sample.SubjectOfRow)
+                .GroupBy(row => row.Second, (_, rows) => rows.SelectMany(row => row.First).ToArray())
+                .Select(scans => (Sample.NameOf([.. scans.Select(scan => sample.Scans[scan])]), scans)),
+        ];
+        needed = Needed(call, subjects.Length);
+
+        Shape shape = values.Grid.Shape;
+        Background = tiles.Map(shape, 1, (_, _) => { });
         int[][] tested = new int[shape.Depth][];
-        Cost[][] parts = tiles.Collect(shape.Depth, z => Survey(z, withFa || leastFa > 0, out tested[z]));
+        int[] inCohort = new int[shape.Depth];
+        Loss[][] parts = tiles.Collect(shape.Depth, z => Survey(z, out tested[z], out inCohort[z]));
         tiles.Complete(tested, everywhere: true);
         Tested = new(shape, tested);
-        costs = [.. subjects.Select((_, subject) => parts.Select(part => part[subject]).Aggregate((a, b) => a + b))];
-        CohortVoxels = tiles.Reduce(shape.Depth, z => Masks.Indices(CohortMask[z]).Length, (a, b) => a + b);
+        losses = [.. subjects.Select((_, subject) => parts.Select(part => part[subject]).Aggregate((a, b) => a + b))];
+        CohortVoxels = tiles.Reduce(shape.Depth, z => inCohort[z], (a, b) => a + b);
     }
 
     public static string[] Header => ["source", "missing_voxels", "lost_voxels", "lost_alone"];
 
     public VoxelList Tested { get; }
 
-    public Field CohortMask { get; }
-
     public int CohortVoxels { get; }
 
-    /// <summary>Over the subjects that have the voxel, where half or more do.</summary>
-    public Field MeanFa { get; }
+    /// <summary>The mean of the background map over the subjects that have the voxel, where at least half do.</summary>
+    public Field Background { get; }
 
-    /// <summary>The costliest first.</summary>
+    /// <summary>A row for each subject, the one that loses most first.</summary>
     public IEnumerable<string[]> Rows =>
         Ranked.Select(
             string[] (subject) =>
-                [subject.Name, $"{subject.Cost.Missing}", $"{subject.Cost.Lost}", $"{subject.Cost.LostAlone}"]
+                [subject.Name, $"{subject.Loss.Missing}", $"{subject.Loss.Lost}", $"{subject.Loss.LostAlone}"]
         );
 
-    private IEnumerable<(string Name, Cost Cost)> Ranked =>
+    private IEnumerable<(string Name, Loss Loss)> Ranked =>
         subjects
-            .Select(Sample.NameOf)
-            .Zip(costs)
+            .Select(subject => subject.Name)
+            .Zip(losses)
             .OrderByDescending(subject => subject.Second.Lost)
             .ThenByDescending(subject => subject.Second.Missing);
 
-    public static int Needed(double leastFraction, int subjects) =>
-        (int)Math.Ceiling(Math.Round(leastFraction * subjects, 6));
+    /// <summary>The number of subjects that must have a voxel for it to be tested.</summary>
+    public static int Needed(StepCall call, int subjects) =>
+        (int)Math.Ceiling(Math.Round(call.Get(MinCoverage) * subjects, 6));
 
-    /// <summary>Who costs how many voxels, if that is much.</summary>
+    /// <summary>Names the subjects that lose most voxels, if many are lost.</summary>
     public string? Warning()
     {
         int lost = CohortVoxels - Tested.Count;
-        int median = costs.Select(cost => cost.Lost).Order().ElementAt(costs.Length / 2);
-        int poor = costs.Count(cost => cost.Lost > Math.Max(PoorFraction * CohortVoxels, PoorFactor * median));
-        if (poor == 0 && lost <= MostLost * CohortVoxels)
+        int median = losses.Select(loss => loss.Lost).Order().ElementAt(losses.Length / 2);
+        int poor = losses.Count(loss => loss.Lost > Math.Max(PoorFraction * CohortVoxels, PoorFactor * median));
+        if (poor == 0 && lost <= MaxLost * CohortVoxels)
             return null;
-        string[] costliest =
+        string[] worst =
         [
-            .. Ranked.Take(poor > 0 ? poor : 3).Select(subject => $"{subject.Name} lacks {subject.Cost.Lost:N0}"),
+            .. Ranked.Take(poor > 0 ? poor : 3).Select(subject => $"{subject.Name} lacks {subject.Loss.Lost:N0}"),
         ];
-        return $"Of the {CohortVoxels:N0} voxels that most subjects have, {lost:N0} are not tested: {Prose.List(costliest)}. "
+        return $"Of the {CohortVoxels:N0} voxels that most subjects have, {lost:N0} are not tested: {Prose.List(worst)}. "
             + "Their masks are poor or their fields of view short. "
-            + "Mend the masks, or lower min-coverage= to test such voxels in the subjects that have them.";
+            + "Fix the masks, or lower min-coverage= to test such voxels in the subjects that have them.";
     }
 
-    private Cost[] Survey(int z, bool withFa, out int[] tested)
+    private Loss[] Survey(int z, out int[] tested, out int inCohort)
     {
-        Span<float> fa = MeanFa[z][0];
-        Span<float> inCohort = CohortMask[z][0];
-        int[] counts = new int[fa.Length];
-        BitArray[] masks = [.. subjects.Select(scans => Add(scans, z, withFa, counts))];
+        Span<float> mean = Background[z][0];
+        int[] counts = new int[mean.Length];
+        BitArray[] masks = [.. subjects.Select(subject => Add(subject.Scans, z, counts))];
         List<int> enough = [];
         List<int> gaps = [];
+        inCohort = 0;
         for (int voxel = 0; voxel < counts.Length; voxel++)
         {
             bool isCommon = 2 * counts[voxel] >= subjects.Length;
-            fa[voxel] = isCommon ? fa[voxel] / counts[voxel] : 0;
-            if (!isCommon || fa[voxel] < leastFa)
+            mean[voxel] = isCommon ? mean[voxel] / counts[voxel] : 0;
+            if (!isCommon || (minFa > 0 && mean[voxel] < minFa) || userMask?[z][0][voxel] is 0 or float.NaN)
                 continue;
-            inCohort[voxel] = 1;
+            inCohort++;
             if (counts[voxel] >= needed)
                 enough.Add(voxel);
             if (counts[voxel] < subjects.Length)
@@ -116,53 +132,55 @@ internal sealed class Coverage
         }
 
         tested = [.. enough];
-        Cost CostOf(int voxel) => new(1, counts[voxel] < needed ? 1 : 0, counts[voxel] == needed - 1 ? 1 : 0);
+        Loss LossOf(int voxel) => new(1, counts[voxel] < needed ? 1 : 0, counts[voxel] == needed - 1 ? 1 : 0);
         return
         [
             .. masks.Select(mask =>
-                gaps.Where(voxel => !mask[voxel]).Aggregate(default(Cost), (sum, voxel) => sum + CostOf(voxel))
+                gaps.Where(voxel => !mask[voxel]).Aggregate(default(Loss), (sum, voxel) => sum + LossOf(voxel))
             ),
         ];
     }
 
-    /// <summary>Adds one subject to the counts and to the sum of FA.</summary>
-    /// <returns>Its mask.</returns>
-    private BitArray Add(Scan[] scans, int z, bool withFa, int[] counts)
+    /// <summary>Adds one subject to the counts and to the sum of the background map.</summary>
+    /// <returns>The subject's mask.</returns>
+    private BitArray Add(int[] scans, int z, int[] counts)
     {
-        Slice sum = MeanFa[z];
-        using BorrowedSlice tensors = new(sum.Width, sum.Height, Bytes.TensorChannels);
-        using BorrowedSlice has = new(sum.Width, sum.Height, 1);
+        Slice sum = Background[z];
         using BorrowedSlice common = new(sum.Width, sum.Height, 1);
-        using BorrowedSlice fa = new(sum.Width, sum.Height, 1);
         using BorrowedSlice mean = new(sum.Width, sum.Height, 1);
+        using BorrowedSlice mask = new(sum.Width, sum.Height, 1);
         common.Slice[0].Fill(1);
-        foreach (Scan scan in scans)
+        foreach (MapSource map in masked.Union([background]))
         {
-            values[scan].Read(z, 0, tensors.Slice, has.Slice);
-            Masks.Clear(common.Slice, has.Slice);
-            if (withFa)
-                new TensorMaps(Measure.Fa).Compute(tensors.Slice, has.Slice, fa.Slice);
-            Planes.AddScaled(fa.Slice.All, 1f / scans.Length, mean.Slice.All);
+            using BorrowedSlice read = new(sum.Width, sum.Height, map == CohortTest.Tensor ? Bytes.TensorChannels : 1);
+            foreach (int scan in scans)
+            {
+                map.Read(values.CachesOf(map)[scan], z, 0, read.Slice, mask.Slice);
+                if (masked.Contains(map))
+                    Masks.Clear(common.Slice, mask.Slice);
+                if (map == background)
+                    Planes.AddScaled(read.Slice.All, 1f / scans.Length, mean.Slice.All);
+            }
         }
 
         Masks.Clear(mean.Slice, common.Slice);
         Planes.AddScaled(mean.Slice.All, 1, sum.All);
-        var mask = new BitArray(counts.Length);
+        var bits = new BitArray(counts.Length);
         foreach (int voxel in Masks.Indices(common.Slice))
         {
-            mask[voxel] = true;
+            bits[voxel] = true;
             counts[voxel]++;
         }
 
-        return mask;
+        return bits;
     }
 
     /// <param name="Missing">The voxels of the cohort's mask that a subject lacks.</param>
-    /// <param name="Lost">Those of them that are not tested.</param>
-    /// <param name="LostAlone">Those that would be, if it had them.</param>
-    private readonly record struct Cost(int Missing, int Lost, int LostAlone)
+    /// <param name="Lost">The missing voxels that are not tested.</param>
+    /// <param name="LostAlone">The lost voxels that would be tested if this subject had them.</param>
+    private readonly record struct Loss(int Missing, int Lost, int LostAlone)
     {
-        public static Cost operator +(Cost a, Cost b) =>
+        public static Loss operator +(Loss a, Loss b) =>
             new(a.Missing + b.Missing, a.Lost + b.Lost, a.LostAlone + b.LostAlone);
     }
 }
