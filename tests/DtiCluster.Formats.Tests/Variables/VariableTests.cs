@@ -29,13 +29,13 @@ public sealed class VariableTests
         Assert.Equal(["F", "M", "not said"], variable.Levels);
         Assert.Equal([1, 1, 0, 1, double.NaN, 2, 2, 2], variable.Values);
         Assert.Equal("M", variable.LevelNamed("m"));
-        Assert.Empty(variable.Doubts());
+        Assert.Empty(variable.Warnings());
     }
 
     [Theory]
     [InlineData("987|1,234", "'1,234' in the column 'x' of sub-1 may be 1234 or 1.234")]
     [InlineData("1.5|2,5|1.234", "'1.234' in the column 'x' of sub-2")]
-    [InlineData("34|45|89+|51", "'89+' in the column 'x' of sub-2 is no number")]
+    [InlineData("34|45|89+|51", "'89+' in the column 'x' of sub-2 is not a number")]
     [InlineData("34|45|1e999", "'1e999'")]
     [InlineData("1y|2y|3y|4y|5y|6y|7y|8y|9y", "'1y'")]
     public void What_could_be_misread_is_a_fault_with_its_cell(string cells, string cause) =>
@@ -51,16 +51,16 @@ public sealed class VariableTests
     public void Sound_columns_raise_no_alarm(string cells)
     {
         Assert.Null(Column(cells).Fault);
-        Assert.Empty(Column(cells).Doubts());
+        Assert.Empty(Column(cells).Warnings());
     }
 
     [Theory]
-    [InlineData("34|-99|51", "-99 is taken as a number")]
-    [InlineData("1|2|3|1|2|3|1", "1, 2, 3 are taken as amounts")]
+    [InlineData("34|-99|51", "-99 is treated as a number")]
+    [InlineData("1|2|3|1|2|3|1", "1, 2, 3 are treated as quantities")]
     [InlineData("M|F|male", "'M' and 'male'")]
     [InlineData("control|patient|contol", "'contol' and 'control'")]
-    public void Likely_slips_are_named(string cells, string doubt) =>
-        Assert.Contains(doubt, Assert.Single(Column(cells).Doubts()), StringComparison.Ordinal);
+    public void Likely_slips_are_named(string cells, string warning) =>
+        Assert.Contains(warning, Assert.Single(Column(cells).Warnings()), StringComparison.Ordinal);
 
     private static Variable Column(string cells) =>
         new("x", [.. cells.Split('|').Select((cell, row) => ($"sub-{row}", (string?)cell))]);

@@ -93,7 +93,7 @@ public sealed class CohortStepTests : IDisposable
     [Fact]
     public void Too_few_permutations_or_subjects_for_any_finding_are_a_warning() =>
         Assert.Contains(
-            "no corrected p can fall below",
+            "no corrected p (pfwe) of 'group' can fall below",
             bench.Run(TestStudy.Write(bench, 8), "compare by=group permutations=200").Warnings,
             StringComparison.Ordinal
         );

@@ -41,7 +41,7 @@ public sealed class StudyModelTests : IDisposable
     [InlineData("by=group covariates=age,arm", "'group' follows from 'arm',.*Leave 'arm' out")]
     [InlineData("by=group covariates=Group", "'group' follows from 'Group'")]
     [InlineData("by=group covariates=agee", "Did you mean 'age'")]
-    [InlineData("by=score", "'high' in the column 'score' of sub-03 is no number")]
+    [InlineData("by=score", "'high' in the column 'score' of sub-03 is not a number")]
     [InlineData("by=group covariates=name", "'name' takes 15")]
     [InlineData("by=group covariates=rare", "too small.*no value in the column 'rare': sub-03")]
     [InlineData("by=typo", @"1 in 'contol' \(sub-02\)")]
