@@ -6,7 +6,7 @@ namespace DtiCluster.Benchmarks.Rows;
 internal sealed class LargeStudy : Benchmark
 {
     private const int Permutations = 200;
-    private const long MostBytes = 4_000_000_000;
+    private const long MaxBytes = 4_000_000_000;
 
     public override string Name => "large-study";
 
@@ -28,12 +28,12 @@ internal sealed class LargeStudy : Benchmark
         yield return Figure.Memory(
             "Peak memory, TFCE of FA in 2,000 subjects",
             Programs.PeakBytes(lab.Program, study.Test(2000, Permutations)),
-            MostBytes
+            MaxBytes
         );
         yield return Figure.Memory(
             "Peak memory, TFCE of the tensor in 2,000 subjects",
             Programs.PeakBytes(lab.Program, study.Test(2000, Permutations, "tensor")),
-            MostBytes
+            MaxBytes
         );
     }
 }
