@@ -97,9 +97,10 @@ internal sealed class ScanPlan
     {
         if (ShouldSkip(part))
         {
-            warnings.Add(
-                $"{part.Call.Step.Name} was skipped: it needs diffusion-weighted volumes, and the input holds tensors."
-            );
+            if (!part.Call.Step.IsImplied)
+                warnings.Add(
+                    $"{part.Call.Step.Name} was skipped: it needs diffusion-weighted volumes, and the input holds tensors."
+                );
             return default;
         }
 

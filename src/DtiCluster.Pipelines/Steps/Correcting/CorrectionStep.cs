@@ -14,8 +14,6 @@ internal abstract class CorrectionStep : ScanStep
 
     public override IReadOnlyList<ValueKind> Takes => [Kinds.Volumes];
 
-    public override IReadOnlyList<ValueKind> Gives => [Kinds.Volumes];
-
     /// <summary>The earlier corrections after which this one is redundant or invalid.</summary>
     protected virtual Corrections RedundantAfter => Corrects;
 
@@ -34,20 +32,13 @@ internal abstract class CorrectionStep : ScanStep
         return PlanCorrection(plan);
     }
 
-    public sealed override void Run(StepContext context)
-    {
-        DiffusionVolumes volumes = context.Take(Kinds.Volumes);
-        context.Give(Kinds.Volumes, volumes with { Attempted = volumes.Attempted | Corrects });
-        Correct(context, context.Take(Kinds.Volumes));
-    }
-
     protected abstract Footprint PlanCorrection(StepPlan plan);
 
-    /// <summary>Calls <see cref="Publish"/> with the corrected volumes, or else leaves the scan unchanged.</summary>
-    protected abstract void Correct(StepContext context, DiffusionVolumes volumes);
-
-    protected void Publish(StepContext context, DiffusionVolumes corrected) =>
-        context.Replace(Kinds.Volumes, corrected with { Applied = corrected.Applied | Corrects });
+    protected DiffusionVolumes Attempt(DiffusionVolumes volumes) =>
+        volumes with
+        {
+            Attempted = volumes.Attempted | Corrects,
+        };
 
     /// <summary>Warns that the scan does not allow this correction.</summary>
     /// <param name="reason">A clause with its full stop, and any further sentences.</param>

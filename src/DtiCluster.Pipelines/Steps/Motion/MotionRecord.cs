@@ -3,6 +3,7 @@ using DtiCluster.Formats.Transforms;
 using DtiCluster.Numerics.Motion;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Steps.Realignment;
 using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Motion;
@@ -13,9 +14,9 @@ internal static class MotionRecord
     public static string FileOf(StepCall call) =>
         OutputName.Other(ConfoundsTable.Ending, call.Desc ?? ConfoundsTable.Desc);
 
-    public static void Write(StepContext context, Correction correction)
+    public static void Write(StepContext context, DiffusionVolumes volumes, MotionCorrection correction)
     {
-        Movement movement = correction.Found.Movement;
+        Movement movement = correction.Estimate.Movement;
         int[] used = movement.Protocol.Used;
         double[] displacements = [.. movement.Displacements().Where(double.IsFinite).DefaultIfEmpty()];
         context.Findings.Measure(MotionMeasures.MeanDisplacement, displacements.Average());
@@ -23,16 +24,16 @@ internal static class MotionRecord
         context.Findings.Measure(MotionMeasures.ReplacedSlices, used.Sum(k => correction.ReplacedIn(k).Length));
 
         string name = FileOf(context.Call);
-        StepOutput output = context.OutputFor(context.Take(Kinds.Volumes));
+        StepOutput output = context.OutputFor(volumes);
         output.WriteFile(name, stream =>
             ConfoundsTable.Write(stream, movement, correction.MeasurementOf, k =>
-                correction.Found.Residuals.DropoutsIn(k).Length
+                correction.Estimate.Residuals.DropoutsIn(k).Length
             )
         );
         output.WriteSidecar(name, "Head motion relative to the first volume.", null, Details(correction));
     }
 
-    private static JsonObject Details(Correction correction)
+    private static JsonObject Details(MotionCorrection correction)
     {
         JsonObject details = [];
         foreach ((string name, string? units, string description) in ConfoundsTable.Columns)
@@ -42,7 +43,7 @@ internal static class MotionRecord
                 column["Units"] = units;
         }
 
-        Protocol protocol = correction.Found.Movement.Protocol;
+        Protocol protocol = correction.Estimate.Movement.Protocol;
         details["SliceAxis"] = $"{"ijk"[protocol.SliceAxis]}";
         if (protocol.PhaseAxis is { } axis)
             details["PhaseAxis"] = $"{"ijk"[axis]}";

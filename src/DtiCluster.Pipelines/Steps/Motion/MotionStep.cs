@@ -1,14 +1,14 @@
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Numerics.Motion;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Steps.Correcting;
+using DtiCluster.Pipelines.Steps.Realignment;
 using DtiCluster.Pipelines.Steps.Tensors.Fitting;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Motion;
 
-internal sealed class MotionStep : CorrectionStep
+internal sealed class MotionStep : GeometricCorrectionStep
 {
     public override string Name => "motion";
 
@@ -52,22 +52,21 @@ internal sealed class MotionStep : CorrectionStep
     {
         var setup = new MotionSetup(plan.Call, plan.Setting, plan.Setting.Reader.Input.Gradients!);
         setup.Warnings.ForEach(plan.Warn);
-        return setup.IsApplicable ? MotionMemory.Of(setup.Protocol, plan.Setting.Reader.Input.Volumes) : default;
+        return setup.IsApplicable ? MotionMemory.Of(setup.Protocol) : default;
     }
 
-    protected override void Correct(StepContext context, DiffusionVolumes volumes)
+    protected override PendingResampling? Estimate(StepContext context, PendingResampling pending)
     {
+        DiffusionVolumes volumes = pending.Volumes;
         var setup = new MotionSetup(context.Call, context.Setting, volumes.Gradients);
-        if ((setup.IsApplicable ? Search(context, volumes, setup.Protocol) : null) is not { } found)
-            return;
+        if ((setup.IsApplicable ? Search(context, volumes, setup.Protocol) : null) is not { } estimate)
+            return null;
 
-        context.Progress(0.5);
-        var correction = new Correction(volumes, found, context.Call.Get(MotionSetup.Outliers));
-        DiffusionVolumes corrected = correction.Apply(context.Tiles);
-        Publish(context, corrected);
-        MotionRecord.Write(context, correction);
-        if (context.QcPage is { } sheet)
-            MotionPictures.Show(sheet, context.Tiles, correction, corrected);
+        var correction = new MotionCorrection(volumes, estimate, context.Call.Get(MotionSetup.Outliers));
+        MotionRecord.Write(context, volumes, correction);
+        if (context.QcPage is { } page)
+            MotionPictures.Show(page, correction);
+        return pending with { Motion = correction };
     }
 
     private MotionEstimate? Search(StepContext context, DiffusionVolumes volumes, Protocol protocol)

@@ -8,7 +8,7 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Preprocessing;
 
-internal sealed class DegibbsStep : CorrectionStep
+internal sealed class DegibbsStep : IntensityCorrectionStep
 {
     private const string Axes = "ijk";
     private const int DefaultAxis = 2;

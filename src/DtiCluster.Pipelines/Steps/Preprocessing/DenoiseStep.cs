@@ -11,7 +11,7 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Preprocessing;
 
-internal sealed class DenoiseStep : CorrectionStep
+internal sealed class DenoiseStep : IntensityCorrectionStep
 {
     /// <summary>
     /// The largest expected correlation between neighbouring residuals. Twofold zero-filling gave 0.40.
