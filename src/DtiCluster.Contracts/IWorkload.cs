@@ -38,7 +38,10 @@ internal interface IWorkload
 /// <summary>A job that holds its leases until it is disposed.</summary>
 internal interface IOpenJob : IDisposable
 {
+    /// <summary>The number of scans to process, which does not include the excluded ones.</summary>
     int Scans { get; }
+
+    IReadOnlyList<ExcludedScan> Excluded { get; }
 
     /// <summary>Warnings about the job as a whole.</summary>
     IReadOnlyList<string> Warnings { get; }
@@ -52,15 +55,8 @@ internal interface IOpenJob : IDisposable
     IReadOnlyList<string> Finish();
 }
 
-/// <summary>Items that can run in any order. The next stage starts when each has its outcome.</summary>
-/// <param name="LaterItems">How many the later stages may have. It falls when a loop converges or scans fail.</param>
-internal sealed record Stage(IReadOnlyList<WorkItem> Items, int LaterItems);
-
-/// <summary>One stage's work on one scan, or on the cohort as a whole.</summary>
-/// <param name="Name">Unique within the job, and what users know it by.</param>
-/// <param name="Description">Opaque to the engine, and small.</param>
-/// <param name="IsScan">Whether it counts towards the scans that a summary reports.</param>
-internal sealed record WorkItem(string Name, string Description, bool IsScan = true);
+/// <summary>A scan that the user has excluded from a job. It has no work items.</summary>
+internal sealed record ExcludedScan(string Name, string Reason);
 
 /// <summary>Either the outcome of an item that needs no work, or the resources that its work needs.</summary>
 internal sealed record Preparation(Outcome? Settled, Demand? Demand);

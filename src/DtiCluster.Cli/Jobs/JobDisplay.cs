@@ -11,7 +11,7 @@ namespace DtiCluster.Cli.Jobs;
 /// </summary>
 internal sealed class JobDisplay(IProgressView view)
 {
-    private int scans;
+    private StageView? stage;
     private int finished;
 
     /// <param name="job">Runs the job, and reports its events one at a time.</param>
@@ -31,9 +31,14 @@ internal sealed class JobDisplay(IProgressView view)
         switch (news)
         {
             case JobStarted started:
-                scans = started.Scans;
-                view.Say(Tone.Plain, $"{Words.Count(scans, "scan")} to process.");
+                string excluded = started.Excluded > 0 ? $", and {started.Excluded} excluded" : "";
+                view.Say(Tone.Plain, $"{Words.Count(started.Scans, "scan")} to process{excluded}.");
                 Warn("", started.Warnings);
+                break;
+            case StageStarted started:
+                (stage, finished) = (started.Stage, 0);
+                if (stage.Count > 1)
+                    view.Say(Tone.Routine, $"Starting {stage}.");
                 break;
             case JobWarned warned:
                 Warn("", warned.Warnings);
@@ -42,10 +47,11 @@ internal sealed class JobDisplay(IProgressView view)
                 view.Say(Tone.Plain, noticed.Notice);
                 break;
             case JobAdvanced advanced:
-                view.Advance(advanced.Fraction, $"{finished}/{scans} {advanced.Activity}");
+                TimeSpan? left = advanced.SecondsLeft is { } seconds ? TimeSpan.FromSeconds(seconds) : null;
+                view.Advance(advanced.Fraction, left, Position(advanced.Activity));
                 break;
             case ItemFinished { Item: var item, Outcome: var outcome }:
-                string count = item.IsScan ? $"[{++finished}/{scans}] " : "";
+                string count = stage is { IsPerScan: true } ? $"[{++finished}/{stage.Items}] " : "";
                 if (outcome.Status == ItemStatus.Failed)
                     view.Say(Tone.Failure, $"{count}{item.Name} failed: {outcome.Error}");
                 else
@@ -85,6 +91,13 @@ internal sealed class JobDisplay(IProgressView view)
         }
 
         return summary is { Failed: 0, Error: null } ? ExitStatus.AllDone : ExitStatus.SomeFailed;
+    }
+
+    /// <summary>Describes where the job is: its stage, the scans finished in that stage, and what is running.</summary>
+    private string Position(string activity)
+    {
+        string scans = stage is { IsPerScan: true } ? $"[{finished}/{stage.Items}] " : "";
+        return stage is { Count: > 1 } ? $"{scans}{stage}  {activity}" : scans + activity;
     }
 
     private void Warn(string about, IEnumerable<string> warnings)

@@ -60,7 +60,8 @@ internal sealed class ClusterClient : IDisposable
         });
     }
 
-    public Task<JobPage> Jobs(CancellationToken cancellation) => Call<JobPage>(HttpMethod.Get, "jobs", cancellation);
+    public Task<JobPage> Jobs(CancellationToken cancellation, int offset = 0) =>
+        Call<JobPage>(HttpMethod.Get, $"jobs?offset={offset}", cancellation);
 
     public Task<JobDescription> Job(string id, CancellationToken cancellation) =>
         Call<JobDescription>(HttpMethod.Get, PathOf(id), cancellation);
@@ -74,6 +75,9 @@ internal sealed class ClusterClient : IDisposable
             $"{PathOf(id)}/subjects?offset={offset}{(only is null ? "" : $"&state={only}")}",
             cancellation
         );
+
+    public Task<SubjectPage> SubjectsWithWarnings(string id, CancellationToken cancellation) =>
+        Call<SubjectPage>(HttpMethod.Get, $"{PathOf(id)}/subjects?warnings=true", cancellation);
 
     public Task<Node[]> Nodes(CancellationToken cancellation) => Call<Node[]>(HttpMethod.Get, "nodes", cancellation);
 

@@ -4,20 +4,21 @@ using DtiCluster.Server.Api;
 
 namespace DtiCluster.Cli.Remote;
 
-/// <summary>Follows a job on a cluster, and reports it in the events of a job on this machine.</summary>
+/// <summary>Follows a job on a cluster, and reports the same events as a local job.</summary>
 internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent> report)
 {
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(0.3);
 
-    // A new coordinator counts from zero again, so what has been told is remembered here.
-    private readonly HashSet<int> told = [];
+    // A new job coordinator starts from the first item again, so the client remembers what it has reported.
+    private readonly HashSet<int> reportedItems = [];
     private readonly HashSet<string> reportedNotices = [];
     private bool started;
+    private int reportedStages;
     private int reportedWarnings;
 
     public async Task<JobSummary> Follow(CancellationToken cancellation)
     {
-        (int, int, int) seen = default;
+        (int, int, int, StageView?) seen = default;
         while (true)
         {
             JobDescription description = await client.Job(id, cancellation);
@@ -30,12 +31,13 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
             {
                 started = true;
                 reportedWarnings = warnings.Count;
-                report(new JobStarted(tally.Scans, warnings));
+                report(new JobStarted(tally.Scans, tally.Excluded, warnings));
             }
 
-            if (seen != (tally.Done, tally.Skipped, tally.Failed) || (started && job.Ended is not null))
-                await ReportFinished(tally.Scans, cancellation);
-            seen = (tally.Done, tally.Skipped, tally.Failed);
+            if (seen != (tally.Done, tally.Skipped, tally.Failed, job.Stage) || (started && job.Ended is not null))
+                await ReportFinished(description.Stages, cancellation);
+            seen = (tally.Done, tally.Skipped, tally.Failed, job.Stage);
+            ReportStagesUpTo(job.Stage?.Number ?? 0, description.Stages);
             if (started && job.Ended is not null && warnings.Count > reportedWarnings)
                 report(new JobWarned([.. warnings.Skip(reportedWarnings)]));
             if (job.Ended is not null)
@@ -47,7 +49,7 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
                     job.State == JobState.Cancelled,
                     job.Error
                 );
-            report(new JobAdvanced(tally.Fraction, job.Waiting ?? $"{tally.Running} running"));
+            report(new JobAdvanced(tally.Fraction, job.Waiting ?? $"{tally.Running} running", job.SecondsLeft));
             await Task.Delay(Pause, cancellation);
         }
     }
@@ -61,32 +63,35 @@ internal sealed class RemoteJob(ClusterClient client, string id, Action<JobEvent
             _ => null,
         };
 
-    /// <summary>Each page comes with the state of every item, which says where the next news is.</summary>
-    private async Task ReportFinished(int scans, CancellationToken cancellation)
+    private void ReportStagesUpTo(int number, IReadOnlyList<StageView> stages)
     {
-        int? offset = Enumerable.Range(0, told.Count + 1).First(index => !told.Contains(index));
+        while (reportedStages < Math.Min(number, stages.Count))
+            report(new StageStarted(stages[reportedStages++]));
+    }
+
+    /// <summary>Reports the newly finished items. Each page's grid shows which later page has any.</summary>
+    private async Task ReportFinished(IReadOnlyList<StageView> stages, CancellationToken cancellation)
+    {
+        int? offset = Enumerable.Range(0, reportedItems.Count + 1).First(index => !reportedItems.Contains(index));
         while (offset is { } from)
         {
             SubjectPage page = await client.Subjects(id, from, only: null, cancellation);
             foreach (SubjectView item in page.Subjects)
             {
-                if (OutcomeOf(item.State) is { } status && told.Add(item.Index))
-                    report(
-                        new ItemFinished(
-                            new(item.Name, "", IsScan: item.Index < scans),
-                            new(status, item.Error, item.Warnings)
-                        )
-                    );
+                if (OutcomeOf(item.State) is not { } status || !reportedItems.Add(item.Index))
+                    continue;
+                ReportStagesUpTo(item.Stage, stages);
+                report(new ItemFinished(new(item.Name, "", item.Scan), new(status, item.Error, item.Warnings)));
             }
 
-            bool IsNews(int index) =>
-                !told.Contains(index)
+            bool IsNew(int index) =>
+                !reportedItems.Contains(index)
                 && page.Grid[index] != SubjectPage.LetterOf(SubjectState.Waiting)
                 && page.Grid[index] != SubjectPage.LetterOf(SubjectState.Running);
             offset = Enumerable
                 .Range(0, page.Grid.Length)
                 .Skip(from + SubjectPage.MaxSubjects)
-                .Where(IsNews)
+                .Where(IsNew)
                 .Cast<int?>()
                 .FirstOrDefault();
         }

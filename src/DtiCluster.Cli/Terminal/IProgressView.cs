@@ -3,7 +3,8 @@ namespace DtiCluster.Cli.Terminal;
 /// <summary>Displays the progress of a long-running operation.</summary>
 internal interface IProgressView
 {
-    void Advance(double fraction, string activity);
+    /// <param name="left">The estimated time left, if there is an estimate.</param>
+    void Advance(double fraction, TimeSpan? left, string activity);
 
     void Say(Tone tone, string line);
 }

@@ -9,10 +9,10 @@ internal sealed class LogLines(TextWriter log) : IProgressView
 
     private readonly Stopwatch silence = Stopwatch.StartNew();
 
-    public void Advance(double fraction, string activity)
+    public void Advance(double fraction, TimeSpan? left, string activity)
     {
         if (silence.Elapsed > MaxSilence)
-            Say(Tone.Routine, $"{100 * fraction:0}% {activity}");
+            Say(Tone.Routine, $"{Math.Floor(100 * fraction):0}%  {Words.TimeLeft(left)}{activity}");
     }
 
     public void Say(Tone tone, string line)

@@ -13,11 +13,10 @@ internal sealed class ProgressBar(ProgressTask bar) : IProgressView
             .Columns(new ProgressBarColumn { Width = 24 }, new PercentageColumn(), new StatusColumn())
             .StartAsync(context => work(new ProgressBar(context.AddTask("starting", maxValue: 1))));
 
-    public void Advance(double fraction, string activity)
+    public void Advance(double fraction, TimeSpan? left, string activity)
     {
-        // A full bar would stop its clock, and the report is still to come.
-        bar.Value = Math.Min(fraction, 0.999);
-        bar.Description = Words.Printable(activity);
+        bar.Value = Math.Max(bar.Value, fraction);
+        bar.Description = Words.Printable($"{Words.TimeLeft(left)}{activity} ");
     }
 
     public void Say(Tone tone, string line)
@@ -32,18 +31,15 @@ internal sealed class ProgressBar(ProgressTask bar) : IProgressView
             AnsiConsole.Write(new Text(Words.Printable(line) + "\n", colour));
     }
 
-    /// <summary>The time left at the average pace so far, then the activity: as text, never as markup.</summary>
+    /// <summary>Shows the task's description as plain text, so that users' names are never read as markup.</summary>
     private sealed class StatusColumn : ProgressColumn
     {
         private const int BarAndPercentage = 32;
 
         public override IRenderable Render(RenderOptions options, ProgressTask task, TimeSpan deltaTime)
         {
-            string left = task is { Value: > 0.001, ElapsedTime: { TotalSeconds: > 1 } elapsed }
-                ? $"{Words.Duration(elapsed * (1 - task.Value) / task.Value)} left  "
-                : "";
             int room = Math.Max(options.ConsoleSize.Width - BarAndPercentage, 1);
-            return new Text($"{left}{task.Description}".PadRight(room)[..room]);
+            return new Text(task.Description.PadRight(room)[..room]);
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Akka.Actor;
 using DtiCluster.Contracts;
 using DtiCluster.Engine.Actors;
@@ -18,9 +19,12 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
     /// <summary>How long the items of an ended job stay in memory after the last query.</summary>
     private static readonly TimeSpan EndedJobLifetime = TimeSpan.FromHours(1);
 
+    private readonly Stopwatch clock = Stopwatch.StartNew();
+    private readonly TimeEstimator estimator = new();
     private Phase phase = Phase.Idle;
     private JobProgress progress = JobProgress.Empty;
     private IReadOnlyList<string> warnings = [];
+    private IReadOnlyList<ExcludedScan> excluded = [];
     private IActorRef planner = ActorRefs.Nobody;
     private RunJob order = null!;
     private EndJob? ended;
@@ -56,7 +60,8 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
                 StartStage(planned.Stage);
                 break;
             case ItemProgress item:
-                progress = progress.With(item);
+                if (phase == Phase.Running)
+                    Update(progress.With(item));
                 break;
             case ItemSettled item when phase is not (Phase.Idle or Phase.Opening):
                 Settle(item);
@@ -70,9 +75,7 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
                 break;
             case GetSubjects query:
                 silence = phase == Phase.Ended ? 0 : silence;
-                Sender.Tell(
-                    progress.Items.Count == 0 ? new NotFound() : progress.Page(query.Offset, query.Limit, query.Only)
-                );
+                Sender.Tell(progress.Items.Count == 0 ? new NotFound() : progress.Page(query));
                 break;
             default:
                 Unhandled(message);
@@ -91,12 +94,20 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         if (phase != Phase.Running)
             return;
         ResendActive();
-        if (
-            Engine.Listener is { } listener
-            && progress.Active.Values.Where(item => item.Step is not (null or "")).MinBy(item => item.Index)
-                is { } first
-        )
-            listener(new JobAdvanced(progress.Tally.Fraction, $"{progress.Items[first.Index].Name}: {first.Step}"));
+        Update(progress);
+        Engine.Listener?.Invoke(new JobAdvanced(progress.Counts.Fraction, Activity(), estimator.SecondsLeft));
+    }
+
+    /// <summary>Names the first running item and its step, or returns an empty text.</summary>
+    private string Activity() =>
+        progress.Active.Values.Where(item => item.Step is not (null or "")).MinBy(item => item.Index) is { } first
+            ? $"{progress.Items[first.Index].Scan ?? "cohort"}: {first.Step}"
+            : "";
+
+    private void Update(JobProgress next)
+    {
+        progress = next;
+        estimator.Observe(clock.Elapsed, progress, order.Workers);
     }
 
     private void OnRun(RunJob run)
@@ -130,10 +141,23 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
 
     private void Begin(JobOpened opened)
     {
-        progress = JobProgress.Of(opened.Scans, opened.Warnings.Count);
+        progress = JobProgress.Of(
+            new()
+            {
+                Scans = opened.Scans,
+                Excluded = opened.Excluded.Count,
+                Warnings = opened.Warnings.Count,
+            }
+        );
+        excluded =
+        [
+            .. opened
+                .Excluded.Take(MaxReported)
+                .Select(scan => new ExcludedScan(SubjectPages.Truncate(scan.Name), SubjectPages.Truncate(scan.Reason))),
+        ];
         warnings = SubjectPages.Truncate(opened.Warnings, MaxReported);
         Engine.Log.JobOpened(order.Job.Id, progress.Counts.Scans);
-        Engine.Listener?.Invoke(new JobStarted(progress.Counts.Scans, opened.Warnings));
+        Engine.Listener?.Invoke(new JobStarted(progress.Counts.Scans, progress.Counts.Excluded, opened.Warnings));
         PlanNextStage();
     }
 
@@ -146,11 +170,15 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
     private void StartStage(Stage? stage)
     {
         phase = Phase.Running;
-        progress = progress.With(stage);
+        Update(progress.With(stage));
         if (stage is null)
+        {
             Close();
-        else
-            Advance();
+            return;
+        }
+
+        Engine.Listener?.Invoke(new StageStarted(progress.CurrentStage()!));
+        Advance();
     }
 
     private void Settle(ItemSettled item)
@@ -167,7 +195,7 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         items.Tell(new DismissItem(RunItem.EntityOf(order.Job.Id, item.Index)));
         if (!progress.Awaits(item))
             return;
-        progress = progress.Settled(item);
+        Update(progress.Settled(item));
         if (item.Outcome is { } outcome)
         {
             Engine.Log.ItemFinished(order.Job.Id, item.Name, outcome);
@@ -181,7 +209,7 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
     private void Advance()
     {
         int first = progress.Outcomes.Count;
-        while (!IsStopping && progress.HandOut(order.Window) is { } next)
+        while (!IsStopping && progress.Dispatch(order.Window) is { } next)
             progress = next;
         Report();
         for (int index = first; index < progress.Outcomes.Count; index++)
@@ -197,7 +225,7 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
         phase = Phase.Closing;
         cancelled = progress.Counts.Unfinished > 0;
         if (!cancelled)
-            Engine.Listener?.Invoke(new JobAdvanced(1, "summing up the cohort"));
+            Engine.Listener?.Invoke(new JobAdvanced(JobTally.FractionBeforeReport, "summarising the cohort"));
         planner.Tell(new CloseJob(Finish: !cancelled));
     }
 
@@ -214,25 +242,39 @@ internal sealed class JobCoordinator(EngineContext engine, IActorRef scheduler, 
 
     private void End(string? error)
     {
-        IReadOnlyList<SubjectView> failures =
-            progress.Counts.Failed == 0 ? [] : progress.Page(0, MaxReported, SubjectState.Failed).Subjects;
+        var firstItems = new GetSubjects(order.Job.Id, 0, MaxReported, null);
+        bool isComplete = !cancelled && error is null;
         phase = Phase.Ended;
         ended = new EndJob(
             new(
                 order.Job.Id,
                 DateTimeOffset.UtcNow,
-                progress.Tally,
+                isComplete ? progress.Tally with { Fraction = 1 } : progress.Tally,
                 cancelled && halt is null,
                 error,
                 warnings,
-                failures
+                progress.Page(firstItems with { Only = SubjectState.Failed }).Subjects
             )
+            {
+                Warned = progress.Page(firstItems with { WithWarnings = true }).Subjects,
+                Stages = progress.StageViews(),
+                Excluded = excluded,
+            }
         );
         scheduler.Tell(ended);
         planner.Tell(PoisonPill.Instance);
     }
 
-    private void Report() => scheduler.Tell(new JobUpdate(order.Job.Id, progress.Tally, progress.Ready, warnings));
+    private void Report() =>
+        scheduler.Tell(
+            new JobUpdate(order.Job.Id, progress.Tally, progress.Ready, warnings)
+            {
+                Stage = progress.CurrentStage(),
+                Stages = progress.StageViews(),
+                Excluded = excluded,
+                SecondsLeft = phase == Phase.Closing ? null : estimator.SecondsLeft,
+            }
+        );
 
     private void ResendActive()
     {

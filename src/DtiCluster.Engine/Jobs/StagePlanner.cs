@@ -17,7 +17,7 @@ internal sealed class StagePlanner(EngineContext engine, Job job) : EngineActor(
     protected override void PreStart()
     {
         lastRequest = opening = FileThreads.RunOnOwnThread(() => Engine.Workload.Open(job));
-        When(opening, open => Context.Parent.Tell(new JobOpened(open.Scans, open.Warnings)), Fail);
+        When(opening, open => Context.Parent.Tell(new JobOpened(open.Scans, open.Excluded, open.Warnings)), Fail);
     }
 
     protected override void OnMessage(object message)
@@ -66,7 +66,7 @@ internal sealed class StagePlanner(EngineContext engine, Job job) : EngineActor(
         Context.Parent.Tell(new JobClosed(Faults.Describe(job.Request.Output, fault), []));
 }
 
-internal sealed record JobOpened(int Scans, IReadOnlyList<string> Warnings);
+internal sealed record JobOpened(int Scans, IReadOnlyList<ExcludedScan> Excluded, IReadOnlyList<string> Warnings);
 
 /// <param name="Outcomes">The outcomes of the stage that has just ended.</param>
 internal sealed record PlanStage(IReadOnlyList<Outcome> Outcomes);

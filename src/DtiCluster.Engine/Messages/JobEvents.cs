@@ -10,10 +10,13 @@ internal sealed record JobSummary(int Done, int Skipped, int Failed, int Warning
 /// <summary>An event of a running job. Events arrive one at a time, in order.</summary>
 internal abstract record JobEvent;
 
-internal sealed record JobStarted(int Scans, IReadOnlyList<string> Warnings) : JobEvent;
+internal sealed record JobStarted(int Scans, int Excluded, IReadOnlyList<string> Warnings) : JobEvent;
 
-/// <param name="Fraction">Of the whole job, from 0 to 1. It falls a little when an item starts over.</param>
-internal sealed record JobAdvanced(double Fraction, string Activity) : JobEvent;
+internal sealed record StageStarted(StageView Stage) : JobEvent;
+
+/// <param name="Fraction">The completed fraction of the whole job, from 0 to 1.</param>
+/// <param name="SecondsLeft">The estimated time left, or null if there is no reliable estimate.</param>
+internal sealed record JobAdvanced(double Fraction, string Activity, double? SecondsLeft = null) : JobEvent;
 
 /// <summary>Warnings that are known only at the end of the job, such as quality flags.</summary>
 internal sealed record JobWarned(IReadOnlyList<string> Warnings) : JobEvent;

@@ -17,39 +17,70 @@ internal enum JobState
     Cancelled,
 }
 
-/// <summary>Done and Skipped count scans. The others count cohort steps too.</summary>
+/// <summary>The counts of a job. A scan is counted once, when it fails or when its last stage has finished.</summary>
 internal sealed record JobTally
 {
+    /// <summary>The fraction reached after the last stage. The rest stands for writing the table and the report.</summary>
+    public const double FractionBeforeReport = 0.99;
+
+    /// <summary>The scans to process, which do not include the excluded ones.</summary>
     public int Scans { get; init; }
 
+    public int Excluded { get; init; }
+
+    /// <summary>The scans that are complete, and for which this job computed at least one stage.</summary>
     public int Done { get; init; }
 
+    /// <summary>The scans whose results were up to date in every stage.</summary>
     public int Skipped { get; init; }
 
+    /// <summary>The failed scans and the failed cohort steps together.</summary>
     public int Failed { get; init; }
+
+    public int FailedCohortSteps { get; init; }
+
+    /// <summary>The scans that are neither done, skipped nor failed.</summary>
+    public int ScansLeft => Math.Max(Scans - Done - Skipped - (Failed - FailedCohortSteps), 0);
 
     public int Warnings { get; init; }
 
+    /// <summary>The items that are running: scans in the current stage, or cohort steps.</summary>
     public int Running { get; init; }
 
-    /// <summary>Running or not.</summary>
+    /// <summary>The items without an outcome, in the current and all later stages.</summary>
     public int Unfinished { get; init; }
 
+    /// <summary>The completed fraction of the job's expected cost. It is 1 only when the job is done.</summary>
     public double Fraction { get; init; }
 
-    public JobTally With(Outcome outcome, bool isScan) =>
+    public JobTally WithScan(ItemStatus status) =>
+        status switch
+        {
+            ItemStatus.Done => this with { Done = Done + 1 },
+            ItemStatus.Skipped => this with { Skipped = Skipped + 1 },
+            _ => this with { Failed = Failed + 1 },
+        };
+
+    public JobTally WithFailedCohortStep() =>
         this with
         {
-            Done = Done + (isScan && outcome.Status == ItemStatus.Done ? 1 : 0),
-            Skipped = Skipped + (isScan && outcome.Status == ItemStatus.Skipped ? 1 : 0),
-            Failed = Failed + (outcome.Status == ItemStatus.Failed ? 1 : 0),
-            Warnings = Warnings + outcome.Warnings.Count,
-            Unfinished = Unfinished - 1,
+            Failed = Failed + 1,
+            FailedCohortSteps = FailedCohortSteps + 1,
         };
 }
 
-/// <param name="Waiting">Why nothing of it runs, as a sentence.</param>
-/// <param name="ScansPerMinute">Over the last minute, or over the whole job once it has ended.</param>
+/// <summary>One stage of a job.</summary>
+/// <param name="Number">Its position, from 1.</param>
+/// <param name="Count">The number of stages in the job, which falls if a loop converges early.</param>
+/// <param name="IsPerScan">Whether its items are scans, as opposed to cohort steps.</param>
+/// <param name="Finished">The number of its items that have an outcome.</param>
+internal sealed record StageView(int Number, int Count, string Name, bool IsPerScan, int Items, int Finished)
+{
+    public override string ToString() => $"stage {Number} of {Count}: {Name}";
+}
+
+/// <param name="Waiting">A sentence that explains why none of its items is running.</param>
+/// <param name="ScansPerMinute">The rate at which whole scans pass through all stages.</param>
 internal sealed record JobView(
     string Id,
     JobState State,
@@ -62,9 +93,18 @@ internal sealed record JobView(
     string? Error,
     double? ScansPerMinute,
     double? SecondsLeft
-);
+)
+{
+    /// <summary>The current stage of an unfinished job.</summary>
+    public StageView? Stage { get; init; }
 
-/// <param name="Jobs">The unfinished ones first, and the newest first.</param>
+    public bool HasReport { get; init; }
+
+    /// <summary>The id of the latest later job with the same output folder, which may have replaced the results.</summary>
+    public string? SupersededBy { get; init; }
+}
+
+/// <param name="Jobs">The unfinished jobs and then the ended ones, each newest first.</param>
 internal sealed record JobList(int Total, IReadOnlyList<JobView> Jobs) : IWireMessage
 {
     public const int MaxJobs = 100;
@@ -73,8 +113,8 @@ internal sealed record JobList(int Total, IReadOnlyList<JobView> Jobs) : IWireMe
     public string? ScalingProblem { get; init; }
 }
 
-/// <param name="Warnings">The first few on the job as a whole.</param>
-/// <param name="Failures">The first few, once the job has ended.</param>
+/// <param name="Warnings">The first few warnings about the job as a whole.</param>
+/// <param name="Failures">The first few failed items of an ended job.</param>
 internal sealed record JobDetail(
     JobView Job,
     JobRequest Request,
@@ -82,8 +122,16 @@ internal sealed record JobDetail(
     IReadOnlyList<SubjectView> Failures
 ) : IWireMessage
 {
-    /// <summary>The latest losses of workers, while the job runs. They change no result.</summary>
+    /// <summary>The latest losses of workers that were running the job's items. They change no result.</summary>
     public IReadOnlyList<string> Notices { get; init; } = [];
+
+    /// <summary>The first few items with warnings of an ended job.</summary>
+    public IReadOnlyList<SubjectView> Warned { get; init; } = [];
+
+    public IReadOnlyList<StageView> Stages { get; init; } = [];
+
+    /// <summary>The first few excluded scans.</summary>
+    public IReadOnlyList<ExcludedScan> Excluded { get; init; } = [];
 }
 
 internal enum SubjectState
@@ -102,14 +150,24 @@ internal sealed record SubjectView(
     string? Step,
     string? Error,
     IReadOnlyList<string> Warnings
-);
+)
+{
+    /// <summary>The scan that the item works on, or null for a cohort step.</summary>
+    public string? Scan { get; init; }
 
-/// <param name="Total">How many match the query.</param>
-/// <param name="Grid">A letter for each item of the stages so far, whatever the query.</param>
+    /// <summary>The number of the item's stage, from 1.</summary>
+    public int Stage { get; init; }
+}
+
+/// <param name="Total">The number of entries that match the query.</param>
+/// <param name="Grid">The first letter of the state of every entry, whether it matches or not.</param>
 internal sealed record SubjectPage(int Total, IReadOnlyList<SubjectView> Subjects, string Grid) : IWireMessage
 {
     public const int MaxSubjects = 200;
     public const int MaxCells = 100_000;
+
+    /// <summary>The letter of a scan that has finished some stages, and is waiting for the next.</summary>
+    public const char PartlyDone = 'p';
 
     public static char LetterOf(SubjectState state) =>
         state switch

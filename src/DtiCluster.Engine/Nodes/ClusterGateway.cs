@@ -35,20 +35,23 @@ internal sealed class ClusterGateway(CoordinatorNode node) : ICluster
     public async Task<JobDetail?> Job(string jobId, CancellationToken cancellation) =>
         await Ask<Scheduler>(new GetJob(jobId), cancellation) as JobDetail;
 
-    public async Task<SubjectPage?> Subjects(
-        string jobId,
-        int offset,
-        int limit,
-        SubjectState? only,
-        CancellationToken cancellation
-    )
+    public async Task<SubjectPage?> Subjects(GetSubjects query, CancellationToken cancellation)
     {
         // The job is looked up first, because a message with any id would start a job coordinator.
-        if (await Job(jobId, cancellation) is not { } job)
+        if (await Job(query.EntityId, cancellation) is not { } job)
             return null;
-        IReadOnlyList<SubjectView> failures = only is null or SubjectState.Failed ? job.Failures : [];
-        return await Ask<JobCoordinator>(new GetSubjects(jobId, offset, limit, only), cancellation) as SubjectPage
-            ?? new(failures.Count, [.. failures.Skip(offset).Take(limit)], "");
+        if (await Ask<JobCoordinator>(query, cancellation) is SubjectPage page)
+            return page;
+        SubjectView[] journalled = query.ByScan
+            ? []
+            :
+            [
+                .. job
+                    .Failures.UnionBy(job.Warned, item => item.Index)
+                    .Where(query.Matches)
+                    .OrderBy(item => item.Index),
+            ];
+        return new(journalled.Length, [.. journalled.Skip(query.Offset).Take(query.Limit)], "");
     }
 
     public async Task<IReadOnlyList<NodeView>> Nodes(CancellationToken cancellation)

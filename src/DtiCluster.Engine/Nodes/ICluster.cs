@@ -24,13 +24,7 @@ internal interface ICluster
     /// <summary>
     /// Returns a page of items, or null if there is no such job. For an old job, only the first few are kept.
     /// </summary>
-    Task<SubjectPage?> Subjects(
-        string jobId,
-        int offset,
-        int limit,
-        SubjectState? only,
-        CancellationToken cancellation
-    );
+    Task<SubjectPage?> Subjects(GetSubjects query, CancellationToken cancellation);
 
     /// <summary>Lists the nodes. Without a scheduler, it returns only the coordinators that this node knows.</summary>
     Task<IReadOnlyList<NodeView>> Nodes(CancellationToken cancellation);

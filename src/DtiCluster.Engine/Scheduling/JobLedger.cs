@@ -22,6 +22,13 @@ internal sealed record JobLedger(ImmutableList<LedgerEntry> Unfinished, Immutabl
     public LedgerEntry? Find(string jobId) =>
         Unfinished.Concat(Finished).FirstOrDefault(entry => entry.Job.Id == jobId);
 
+    /// <summary>Returns the id of the latest job that may have written to each output folder.</summary>
+    public Dictionary<string, string> LatestWriters() =>
+        NewestFirst
+            .Where(entry => entry.Ended is null or { Tally.Scans: > 0 })
+            .DistinctBy(entry => entry.Job.Request.Output)
+            .ToDictionary(entry => entry.Job.Request.Output, entry => entry.Job.Id);
+
     /// <summary>Returns the answer to a duplicate or conflicting submission, or null if it creates a new job.</summary>
     public Submitted? Deduplicate(SubmitJob submit)
     {

@@ -183,7 +183,8 @@ internal sealed class Scheduler(EngineContext engine, Func<IActorRef, Props> job
     private void RunJobs(IEnumerable<LedgerEntry> entries)
     {
         int window = allocation.Window([.. queues.Values.Select(queue => queue.Ready)]);
+        int workers = allocation.Available.Count();
         foreach (LedgerEntry entry in entries)
-            jobs().Tell(new RunJob(entry.Job, window, entry.Cancelling));
+            jobs().Tell(new RunJob(entry.Job, window, entry.Cancelling, workers));
     }
 }

@@ -7,7 +7,6 @@ namespace DtiCluster.Engine.Scheduling;
 internal sealed class StatusBoard(IAutoscaler? autoscaler = null)
 {
     private const int SpansPerWorker = 1000;
-    private const int MaxPathLength = 1000;
     private const int MaxNotices = 20;
 
     // A worker is worth starting for two items per thread. Four threads are assumed until one has reported.
@@ -15,7 +14,6 @@ internal sealed class StatusBoard(IAutoscaler? autoscaler = null)
     private const int DefaultThreads = 4;
 
     private readonly Dictionary<string, JobUpdate> reports = [];
-    private readonly Dictionary<string, Throughput> rates = [];
     private readonly Dictionary<string, Queue<TaskSpan>> spans = [];
     private readonly Dictionary<string, List<string>> notices = [];
     private readonly LostWorkers lost = new();
@@ -23,7 +21,15 @@ internal sealed class StatusBoard(IAutoscaler? autoscaler = null)
     // The capacity of the worker that reported last. New workers are assumed to have the same.
     private Capacity? usual;
 
-    public void Record(JobUpdate report) => reports[report.JobId] = report;
+    /// <summary>Keeps a job's latest update. Its fraction does not fall while a new coordinator catches up.</summary>
+    public void Record(JobUpdate report)
+    {
+        double reached = reports.GetValueOrDefault(report.JobId)?.Tally.Fraction ?? 0;
+        reports[report.JobId] = report with
+        {
+            Tally = report.Tally with { Fraction = Math.Max(report.Tally.Fraction, reached) },
+        };
+    }
 
     /// <param name="allocation">The allocation from before the worker's claims were removed.</param>
     public void Lose(Heartbeat last, Allocation allocation)
@@ -61,17 +67,17 @@ internal sealed class StatusBoard(IAutoscaler? autoscaler = null)
     public void Tick(JobLedger ledger, Allocation allocation)
     {
         foreach (string ended in reports.Keys.Except(ledger.Unfinished.Select(entry => entry.Job.Id)).ToList())
-        {
             reports.Remove(ended);
-            rates.Remove(ended);
-            notices.Remove(ended);
-        }
+        foreach (
+            string forgotten in notices
+                .Keys.Except(ledger.Unfinished.Concat(ledger.Finished).Select(entry => entry.Job.Id))
+                .ToList()
+        )
+            notices.Remove(forgotten);
 
         lost.Forget(allocation);
         foreach (string gone in spans.Keys.Except(Shown(allocation).Select(beat => beat.Worker.Address)).ToList())
             spans.Remove(gone);
-        foreach ((string id, JobUpdate report) in reports)
-            rates[id] = rates.GetValueOrDefault(id, Throughput.Unknown).With(DateTimeOffset.UtcNow, report.Tally);
     }
 
     /// <summary>
@@ -104,19 +110,13 @@ internal sealed class StatusBoard(IAutoscaler? autoscaler = null)
     public object Answer(object query, JobLedger ledger, Allocation allocation) =>
         query switch
         {
-            GetJobs page => new JobList(
-                ledger.Unfinished.Count + ledger.Finished.Count,
-                [
-                    .. ledger
-                        .NewestFirst.Skip(page.Offset)
-                        .Take(Math.Min(page.Limit, JobList.MaxJobs))
-                        .Select(entry => View(entry, allocation)),
-                ]
-            )
-            {
-                ScalingProblem = autoscaler?.Problem,
-            },
-            GetJob get => ledger.Find(get.JobId) is { } entry ? Detail(entry, allocation) : new NotFound(),
+            GetJobs page => new JobViews(ledger, allocation, reports, autoscaler).List(page),
+            GetJob get => new JobViews(ledger, allocation, reports, autoscaler).Detail(get.JobId) is { } detail
+                ? detail with
+                {
+                    Notices = notices.GetValueOrDefault(get.JobId, []),
+                }
+                : new NotFound(),
             GetWorkers => new WorkerList(Workers(allocation)),
             GetTimeline get => new Timeline([
                 .. Shown(allocation).Select(beat => TimelineOf(beat, get.Since, Timeline.MaxSpans / spans.Count)),
@@ -152,54 +152,4 @@ internal sealed class StatusBoard(IAutoscaler? autoscaler = null)
             beat.Worker.Address,
             [.. spans[beat.Worker.Address].Concat(beat.Open).Where(span => span.End > since).TakeLast(most)]
         );
-
-    private JobDetail Detail(LedgerEntry entry, Allocation allocation) =>
-        new(
-            View(entry, allocation),
-            entry.Job.Request,
-            entry.Ended?.Warnings ?? reports.GetValueOrDefault(entry.Job.Id)?.Warnings ?? [],
-            entry.Ended?.Failures ?? []
-        )
-        {
-            Notices = notices.GetValueOrDefault(entry.Job.Id, []),
-        };
-
-    private JobView View(LedgerEntry entry, Allocation allocation)
-    {
-        string id = entry.Job.Id;
-        DateTimeOffset submitted = entry.Accepted.At;
-        string input = Faults.Cut(entry.Job.Request.Input, MaxPathLength);
-        string output = Faults.Cut(entry.Job.Request.Output, MaxPathLength);
-        if (entry.Ended is { } ended)
-        {
-            JobState end =
-                ended.Cancelled ? JobState.Cancelled
-                : ended.Error is null ? JobState.Done
-                : JobState.Failed;
-            double? overall = ended.At > submitted ? ended.Tally.Done / (ended.At - submitted).TotalMinutes : null;
-            return new(id, end, input, output, submitted, ended.At, ended.Tally, null, ended.Error, overall, null);
-        }
-
-        JobTally? tally = reports.GetValueOrDefault(id)?.Tally;
-        string? waiting = entry.Cancelling ? null : Waiting.Reason(id, tally, allocation, autoscaler);
-        JobState state =
-            entry.Cancelling ? JobState.Cancelling
-            : waiting is null ? JobState.Running
-            : JobState.Waiting;
-        Throughput rate =
-            state == JobState.Running ? rates.GetValueOrDefault(id, Throughput.Unknown) : Throughput.Unknown;
-        return new(
-            id,
-            state,
-            input,
-            output,
-            submitted,
-            null,
-            tally ?? new(),
-            waiting,
-            null,
-            rate.ScansPerMinute,
-            rate.SecondsLeft
-        );
-    }
 }

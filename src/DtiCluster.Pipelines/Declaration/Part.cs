@@ -19,6 +19,26 @@ internal abstract record SinglePart : Part
 
     /// <summary>The facts of each value that it gives, from those that the value would inherit.</summary>
     public Func<ValueFacts, ValueFacts> Facts { get; init; } = facts => facts;
+
+    /// <summary>Its cost, if the default of <see cref="CostOf"/> is far off.</summary>
+    public Func<WorkSize, double>? Cost { get; init; }
+
+    /// <summary>
+    /// Estimates the processor seconds of one item. By default they are proportional to the data that the part takes.
+    /// </summary>
+    public double CostOf(WorkSize size)
+    {
+        const double ExpensiveSeconds = 3;
+        const double LightSeconds = 0.2;
+        double data =
+            size.Voxels
+            * (
+                this is CohortPart ? size.Scans
+                : Takes.Contains(Kinds.Volumes) ? size.Volumes
+                : 1
+            );
+        return Cost?.Invoke(size) ?? data * (this is ScanPart { IsExpensive: true } ? ExpensiveSeconds : LightSeconds);
+    }
 }
 
 /// <summary>Work on each scan. If it takes what a cohort part gives, it runs in a later pass.</summary>

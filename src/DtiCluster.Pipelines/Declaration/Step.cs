@@ -109,6 +109,9 @@ internal abstract class ScanStep : Step
     /// <inheritdoc cref="ScanPart.IsExpensive"/>
     protected virtual bool IsExpensive => false;
 
+    /// <inheritdoc cref="SinglePart.Cost"/>
+    protected virtual Func<WorkSize, double>? Cost => null;
+
     public sealed override IReadOnlyList<Part> Parts(StepCall call) =>
         [
             new ScanPart(Plan, Run)
@@ -116,6 +119,7 @@ internal abstract class ScanStep : Step
                 Takes = TakesOf(call),
                 Gives = GivesOf(call),
                 IsExpensive = IsExpensive,
+                Cost = Cost,
                 Facts = facts => FactsOf(call, facts),
             },
         ];

@@ -29,11 +29,7 @@ internal sealed record Assignment(Position Position, Scan? Scan, int CohortPart 
             {
                 Scan = Scan with { Attributes = new Dictionary<string, string>() },
             };
-        return new(
-            Name(schedule),
-            JsonSerializer.Serialize(lean, JobJson.Default.Assignment),
-            IsScan: Position.Stage == 0
-        );
+        return new(Name(schedule), JsonSerializer.Serialize(lean, JobJson.Default.Assignment), Scan?.Source);
     }
 
     public ScheduledPart CohortPartOf(Schedule schedule) => schedule.Stages[Position.Stage].CohortParts[CohortPart];

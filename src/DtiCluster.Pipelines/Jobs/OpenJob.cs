@@ -1,5 +1,6 @@
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
+using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Reporting;
@@ -38,12 +39,16 @@ internal sealed class OpenJob : IOpenJob
         store = storage.Results(job.Request.Output, job.Id);
         records = new(storage, store);
         group = new(storage, job.Request);
-        stages = new(Schedule, plan.Cohort.Scans, store, records);
+        WorkSize size =
+            Schedule.Stages.Count > 1 ? StageOutlines.TypicalSize(storage, plan.Cohort.Scans) : WorkSize.Clinical;
+        stages = new(Schedule, plan.Cohort.Scans, size, store, records);
         Warnings = [.. plan.Warnings, .. JobReport.Leftover(storage, job.Request)];
         session = LeaseScans();
     }
 
     public int Scans => plan.Cohort.Scans.Count;
+
+    public IReadOnlyList<ExcludedScan> Excluded => [];
 
     public IReadOnlyList<string> Warnings { get; }
 
@@ -61,7 +66,7 @@ internal sealed class OpenJob : IOpenJob
             return null;
         stagesRun++;
         stage = stages.Next(outcomes);
-        return stage is null || plan.RunsCohortSteps ? stage : stage with { LaterItems = 0 };
+        return stage is null || plan.RunsCohortSteps ? stage : stage with { Later = [] };
     }
 
     public IReadOnlyList<string> Finish()

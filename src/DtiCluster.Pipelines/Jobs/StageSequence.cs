@@ -1,5 +1,6 @@
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
+using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Pipelines.Records;
 using DtiCluster.Storage;
@@ -14,6 +15,7 @@ internal sealed class StageSequence
 {
     private readonly Schedule schedule;
     private readonly IReadOnlyList<Scan> scans;
+    private readonly WorkSize size;
     private readonly IResultStore store;
     private readonly JobRecords records;
     private readonly IEnumerator<Assignment[]> batches;
@@ -23,8 +25,15 @@ internal sealed class StageSequence
     private readonly Dictionary<ScheduledPart, Assignment> cohortItems = [];
     private Assignment[] last = [];
 
-    public StageSequence(Schedule schedule, IReadOnlyList<Scan> scans, IResultStore store, JobRecords records)
+    public StageSequence(
+        Schedule schedule,
+        IReadOnlyList<Scan> scans,
+        WorkSize size,
+        IResultStore store,
+        JobRecords records
+    )
     {
+        this.size = size;
         this.schedule = schedule;
         this.scans = scans;
         this.store = store;
@@ -52,7 +61,16 @@ internal sealed class StageSequence
         }
 
         last = batches.MoveNext() ? batches.Current : [];
-        return last.Length == 0 ? null : new([.. last.Select(work => work.ToItem(schedule))], ItemsAfter(last[0]));
+        if (last.Length == 0)
+            return null;
+        StageOutline[] outlines = new StageOutlines(
+            schedule,
+            size with
+            {
+                Scans = scans.Count - failedScans.Count,
+            }
+        ).From(last[0]);
+        return new([.. last.Select(work => work.ToItem(schedule))], outlines[0], outlines[1..]);
     }
 
     private IEnumerable<Assignment[]> Batches()
@@ -106,19 +124,4 @@ internal sealed class StageSequence
 
     private bool HasEnded(ScheduledPart loop) =>
         failedParts.ContainsKey(loop) || records.Success(cohortItems[loop].Name(schedule)) is { Converged: true };
-
-    /// <summary>If no more scans fail, and no loop converges early.</summary>
-    private int ItemsAfter(Assignment work)
-    {
-        int remaining = scans.Count - failedScans.Count;
-        int ItemsOf(ScheduledStage stage) => (stage.ScanParts.Count > 0 ? remaining : 0) + stage.CohortParts.Count;
-        ScheduledStage current = schedule.Stages[work.Position.Stage];
-        int thisRound = work.Scan is null ? 0 : current.CohortParts.Count;
-        int laterRounds = (current.MostRounds - work.Position.Round) * ItemsOf(current);
-        return thisRound
-            + laterRounds
-            + schedule
-                .Stages.Skip(work.Position.Stage + 1)
-                .Sum(stage => Math.Max(stage.MostRounds, 1) * ItemsOf(stage));
-    }
 }

@@ -10,7 +10,7 @@ namespace DtiCluster.Server.Api;
 /// <param name="IsNew">False if an earlier submission created the job.</param>
 internal sealed record Receipt(string Id, bool IsNew);
 
-/// <param name="Waiting">Why nothing of it runs.</param>
+/// <param name="Waiting">A sentence that explains why none of its items is running.</param>
 /// <param name="Report">A link to its report, relative to the server's address. It needs no token, and expires.</param>
 internal sealed record JobStatus(
     string Id,
@@ -27,6 +27,12 @@ internal sealed record JobStatus(
     string? Report
 )
 {
+    /// <inheritdoc cref="JobView.Stage"/>
+    public StageView? Stage { get; init; }
+
+    /// <inheritdoc cref="JobView.SupersededBy"/>
+    public string? SupersededBy { get; init; }
+
     public static JobStatus Of(JobView job, string? report) =>
         new(
             job.Id,
@@ -41,7 +47,11 @@ internal sealed record JobStatus(
             job.ScansPerMinute,
             job.SecondsLeft,
             report
-        );
+        )
+        {
+            Stage = job.Stage,
+            SupersededBy = job.SupersededBy,
+        };
 }
 
 /// <param name="Jobs">The unfinished jobs and then the ended ones, each newest first.</param>
@@ -51,11 +61,17 @@ internal sealed record JobPage(int Total, IReadOnlyList<JobStatus> Jobs)
     public string? ScalingProblem { get; set; }
 }
 
-/// <param name="Warnings">On the job as a whole.</param>
+/// <param name="Warnings">Warnings about the job as a whole.</param>
 internal sealed record JobDescription(JobStatus Job, JobRequest Request, IReadOnlyList<string> Warnings)
 {
-    /// <summary>The latest losses of workers, while the job runs.</summary>
-    public IReadOnlyList<string> Notices { get; set; } = [];
+    /// <inheritdoc cref="JobDetail.Notices"/>
+    public IReadOnlyList<string> Notices { get; init; } = [];
+
+    /// <summary>The stages that have started, followed by those that may still run.</summary>
+    public IReadOnlyList<StageView> Stages { get; init; } = [];
+
+    /// <summary>The first few excluded scans.</summary>
+    public IReadOnlyList<ExcludedScan> Excluded { get; init; } = [];
 }
 
 /// <summary>

@@ -30,7 +30,12 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
 
         RouteGroupBuilder job = jobs.MapGroup("/{id}").ProducesProblem(StatusCodes.Status404NotFound);
         job.MapGet("", Describe).WithName("getJob").WithSummary("Describe a job.");
-        job.MapGet("/subjects", Subjects).WithName("listSubjects").WithSummary("List a job's scans and cohort steps.");
+        job.MapGet("/subjects", Subjects)
+            .WithName("listSubjects")
+            .WithSummary("List a job's items: each stage's work on a scan or on the cohort.");
+        job.MapGet("/scans", Scans)
+            .WithName("listScans")
+            .WithSummary("List a job's scans, each once for all its stages.");
         job.MapPost("/cancel", Cancel).WithName("cancel").WithSummary("Cancel a job. Finished scans stay.");
 
         RouteGroupBuilder nodes = api.MapGroup("").WithTags("Cluster");
@@ -88,20 +93,29 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
     private async Task<JobDescription> Cancel(string id, CancellationToken cancellation) =>
         DescriptionOf(id, await cluster.Cancel(id, cancellation));
 
-    private async Task<SubjectPage> Subjects(
+    private Task<SubjectPage> Subjects(
+        string id,
+        string? state,
+        CancellationToken cancellation,
+        int offset = 0,
+        int limit = SubjectPage.MaxSubjects,
+        bool warnings = false
+    ) => Page(new(id, offset, limit, ParseState(state)) { WithWarnings = warnings }, cancellation);
+
+    private Task<SubjectPage> Scans(
         string id,
         string? state,
         CancellationToken cancellation,
         int offset = 0,
         int limit = SubjectPage.MaxSubjects
-    ) =>
-        await cluster.Subjects(
-            id,
-            Within(offset, nameof(offset), 0),
-            Within(limit, nameof(limit), 0, SubjectPage.MaxSubjects),
-            ParseState(state),
-            cancellation
-        ) ?? throw Problems.NoSuchJob(id);
+    ) => Page(new(id, offset, limit, ParseState(state)) { ByScan = true }, cancellation);
+
+    private async Task<SubjectPage> Page(GetSubjects query, CancellationToken cancellation)
+    {
+        Within(query.Offset, "offset", 0);
+        Within(query.Limit, "limit", 0, SubjectPage.MaxSubjects);
+        return await cluster.Subjects(query, cancellation) ?? throw Problems.NoSuchJob(query.EntityId);
+    }
 
     private async Task<Node[]> Nodes(CancellationToken cancellation) =>
         [.. (await cluster.Nodes(cancellation)).Select(Node.Of)];
@@ -125,5 +139,10 @@ internal sealed class JobApi(ICluster cluster, Admission admission, ReportLinks 
     private JobDescription DescriptionOf(string id, JobDetail? detail) =>
         detail is null
             ? throw Problems.NoSuchJob(id)
-            : new(StatusOf(detail.Job), detail.Request, detail.Warnings) { Notices = detail.Notices };
+            : new(StatusOf(detail.Job), detail.Request, detail.Warnings)
+            {
+                Notices = detail.Notices,
+                Stages = detail.Stages,
+                Excluded = detail.Excluded,
+            };
 }

@@ -1,6 +1,7 @@
 using DtiCluster.Contracts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Tests.Support;
+using DtiCluster.Server.Api;
 using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Cli.Tests.Cluster;
@@ -24,6 +25,13 @@ public sealed class EveryStepOnWorkersTests(EveryStepOnWorkersTests.ThreeWorkers
 
         await nodes.Cluster.Complete(request);
 
+        Assert.All(
+            Directory
+                .GetFiles(request.Output, "*", SearchOption.AllDirectories)
+                .Select(file => Path.GetRelativePath(request.Output, file))
+                .Where(file => !file.StartsWith('.')),
+            file => Assert.True(ReportLinks.IsResult(file), $"A report's link to {file} would not be served.")
+        );
         await Local.AssertSameOutput(request);
         await Wait.Until("tiles on every worker", async () =>
             (await nodes.Cluster.Workers()).All(worker => worker.TilesDone > before[worker.Address])

@@ -28,6 +28,8 @@ internal sealed class FakeWorkload(params string[][] stages) : IWorkload, IOpenJ
 
     public int Scans => stages[0].Length;
 
+    public IReadOnlyList<ExcludedScan> Excluded { get; init; } = [];
+
     public IReadOnlyList<string> Warnings => [];
 
     public static string[] Names(int count) => [.. Enumerable.Range(0, count).Select(number => $"sub-{number}")];
@@ -44,8 +46,12 @@ internal sealed class FakeWorkload(params string[][] stages) : IWorkload, IOpenJ
         Assert.Equal(stage == 0 ? 0 : stages[stage - 1].Length, outcomes.Count);
         if (stage == stages.Length)
             return null;
-        WorkItem[] items = [.. stages[stage].Select(name => new WorkItem(name, "", IsScan: stage == 0))];
-        return new(items, stages.Skip(++stage).Sum(names => names.Length));
+        WorkItem[] items = [.. stages[stage].Select(name => new WorkItem(name, "", stage == 0 ? name : null))];
+        StageOutline[] outlines =
+        [
+            .. stages.Select((names, index) => new StageOutline($"step-{index}", 0, index == 0, names.Length, 1)),
+        ];
+        return new(items, outlines[stage], outlines[++stage..]);
     }
 
     public Preparation Prepare(Job job, WorkItem item) =>

@@ -81,7 +81,7 @@ public sealed class SharedFolderTests : IDisposable
         Results? second = null;
 
         Results first = bench.Run(new Job("first", whole with { Participants = ["00"] }), 1, item =>
-            second ??= item.IsScan ? null : bench.Run(whole with { Participants = ["01"] })
+            second ??= item.Scan is not null ? null : bench.Run(whole with { Participants = ["01"] })
         );
 
         Assert.Equal(("DDD", "D"), (first.Statuses, second!.Statuses));

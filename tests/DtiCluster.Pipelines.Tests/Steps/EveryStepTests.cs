@@ -80,7 +80,7 @@ public sealed class EveryStepTests : IDisposable
                     plan.Run(tiles, task.Observer, attempt);
                     Assert.InRange(
                         tiles.Memory.Peak,
-                        item.IsScan ? 1 : 0,
+                        item.Scan is null ? 0 : 1,
                         plan.Demand.BytesPerMember(Members) - allowance
                     );
                 });

@@ -8,12 +8,12 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace DtiCluster.Server.Tests.Support;
 
-/// <summary>A cluster with one job at most, whose state the test sets directly.</summary>
+/// <summary>A cluster whose job, and any older copies of it, the test controls directly.</summary>
 internal sealed class FakeCluster : ICluster
 {
     public const string JobId = "job-1";
 
-    private static readonly DateTimeOffset Submission = new(2026, 1, 2, 3, 4, 5, TimeSpan.Zero);
+    public static readonly DateTimeOffset Submission = new(2026, 1, 2, 3, 4, 5, TimeSpan.Zero);
 
     public List<string> Keys { get; } = [];
 
@@ -21,8 +21,24 @@ internal sealed class FakeCluster : ICluster
 
     public JobState State { get; set; } = JobState.Running;
 
-    /// <summary>A letter for the state of each scan.</summary>
+    /// <summary>A letter for the state of each scan, which is a capital if the scan has a warning.</summary>
     public string Grid { get; set; } = "";
+
+    /// <summary>False for a job that only the journal remembers.</summary>
+    public bool HoldsItems { get; set; } = true;
+
+    public int OlderJobs { get; set; }
+
+    public bool RejectsCancellation { get; set; }
+
+    public IReadOnlyList<ExcludedScan> Excluded { get; set; } = [];
+
+    public string? ScalingProblem { get; set; }
+
+    public IReadOnlyList<string> Notices { get; set; } = [];
+
+    /// <summary>Changes the job before it is returned.</summary>
+    public Func<JobView, JobView> Adjust { get; set; } = job => job;
 
     public string Cause { get; set; } = "the file is empty";
 
@@ -57,33 +73,48 @@ internal sealed class FakeCluster : ICluster
 
     public Task<JobDetail?> Cancel(string jobId, CancellationToken cancellation)
     {
+        if (RejectsCancellation)
+            throw new ClusterUnavailableException();
         State = jobId == JobId ? JobState.Cancelled : State;
         return Job(jobId, cancellation);
     }
 
-    public Task<JobList> Jobs(int offset, int limit, CancellationToken cancellation) =>
-        Answer(Request is null ? new JobList(0, []) : new(1, [View(Request)]));
+    public Task<JobList> Jobs(int offset, int limit, CancellationToken cancellation)
+    {
+        JobView[] jobs = Request is null
+            ? []
+            : [.. Enumerable.Range(1, 1 + OlderJobs).Select(number => View(Request) with { Id = $"job-{number}" })];
+        return Answer(new JobList(jobs.Length, [.. jobs.Skip(offset).Take(limit)]) { ScalingProblem = ScalingProblem });
+    }
 
     public Task<JobDetail?> Job(string jobId, CancellationToken cancellation) =>
-        Answer(jobId == JobId && Request is not null ? new JobDetail(View(Request), Request, [], []) : null);
+        Answer(
+            Has(jobId) && Request is not null
+                ? new JobDetail(View(Request) with { Id = jobId }, Request, [], [])
+                {
+                    Notices = Notices,
+                    Excluded = Excluded,
+                    Stages = [new(1, 1, "maps", true, Grid.Length, 0)],
+                }
+                : null
+        );
 
-    public Task<SubjectPage?> Subjects(
-        string jobId,
-        int offset,
-        int limit,
-        SubjectState? only,
-        CancellationToken cancellation
-    )
+    public Task<SubjectPage?> Subjects(GetSubjects query, CancellationToken cancellation)
     {
-        SubjectView[] matches = [.. Grid.Select(Subject).Where(subject => only is null || subject.State == only)];
+        string grid = HoldsItems ? Grid : "";
+        SubjectView[] matches = [.. grid.Select(Subject).Where(query.Matches)];
         return Answer(
-            jobId == JobId ? new SubjectPage(matches.Length, [.. matches.Skip(offset).Take(limit)], Grid) : null
+            Has(query.EntityId)
+                ? new SubjectPage(matches.Length, [.. matches.Skip(query.Offset).Take(query.Limit)], grid)
+                : null
         );
     }
 
     public Task<IReadOnlyList<NodeView>> Nodes(CancellationToken cancellation) => Answer(Members);
 
     public Task<Timeline> Timeline(DateTimeOffset since, CancellationToken cancellation) => Answer(new Timeline(Work));
+
+    private bool Has(string jobId) => Enumerable.Range(1, 1 + OlderJobs).Any(number => jobId == $"job-{number}");
 
     private Task<T> Answer<T>(T answer)
     {
@@ -97,11 +128,16 @@ internal sealed class FakeCluster : ICluster
         new(
             index,
             $"sub-{index}",
-            Enum.GetValues<SubjectState>().Single(state => SubjectPage.LetterOf(state) == letter),
+            Enum.GetValues<SubjectState>()
+                .Single(state => SubjectPage.LetterOf(state) == char.ToLowerInvariant(letter)),
             null,
             letter == 'f' ? Cause : null,
-            []
-        );
+            char.IsUpper(letter) ? [Cause] : []
+        )
+        {
+            Scan = $"sub-{index}",
+            Stage = 1,
+        };
 
     private JobView View(JobRequest request)
     {
@@ -109,14 +145,16 @@ internal sealed class FakeCluster : ICluster
         var tally = new JobTally
         {
             Scans = Grid.Length,
-            Done = Count("d"),
+            Excluded = Excluded.Count,
+            Done = Count("dD"),
+            Warnings = Count("D"),
             Skipped = Count("s"),
             Failed = Count("f"),
             Running = Count("r"),
             Unfinished = Count("wr"),
         };
         DateTimeOffset? ended = State is JobState.Done or JobState.Cancelled ? Submission.AddMinutes(2) : null;
-        return new(
+        var job = new JobView(
             JobId,
             State,
             request.Input,
@@ -128,6 +166,10 @@ internal sealed class FakeCluster : ICluster
             null,
             12,
             90
-        );
+        )
+        {
+            HasReport = State == JobState.Done && !request.NoReport,
+        };
+        return Adjust(job);
     }
 }

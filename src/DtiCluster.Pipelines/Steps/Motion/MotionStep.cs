@@ -32,6 +32,9 @@ internal sealed class MotionStep : GeometricCorrectionStep
 
     protected override bool IsExpensive => true;
 
+    /// <summary>Each volume is registered at a fixed resolution, so the number of voxels hardly matters.</summary>
+    protected override Func<WorkSize, double> Cost => size => 3 * size.Volumes;
+
     protected override IReadOnlyList<Parameter> Parameters =>
         [MotionSetup.Eddy, MotionSetup.Outliers, MotionSetup.PhaseAxis];
 

@@ -18,6 +18,7 @@ internal static class ScanRegistration
             Gives = call.IsToCohort() ? [ScanMatch, Fit] : [ScanMatch],
             Parameters = [To, RegisterParameters.Type],
             IsExpensive = true,
+            Cost = size => RegistrationCost.OfScan(call.Get(RegisterParameters.Type), size),
         };
 
     /// <summary>The image that drives a scan's registration. Refuses structure tensors, and a map that cannot be FA.</summary>

@@ -33,7 +33,12 @@ internal static class TemplateRounds
                 Gives = [Survey],
                 Parameters = [],
             },
-            new CohortPart(PlanStart, Start) { Takes = [call.Driver(), Survey], Gives = [Sample, Template] },
+            new CohortPart(PlanStart, Start)
+            {
+                Takes = [call.Driver(), Survey],
+                Gives = [Sample, Template],
+                Cost = RegistrationCost.OfAverage,
+            },
             new Loop(
                 TemplateRules.MaxRounds,
                 new ScanPart(PlanMatch, MatchScan)
@@ -41,11 +46,13 @@ internal static class TemplateRounds
                     Takes = [call.Driver(), Sample, Template],
                     Gives = [RoundMatch],
                     Parameters = [RegisterParameters.Type],
+                    Cost = size => RegistrationCost.OfRound(call.Get(RegisterParameters.Type), size),
                 },
                 new CohortPart(PlanAverage, Average)
                 {
                     Takes = [call.Driver(), Survey, Sample, Template, RoundMatch],
                     Gives = [Template, Origin],
+                    Cost = RegistrationCost.OfAverage,
                 }
             ),
         ];
