@@ -1,10 +1,15 @@
 /**
- * The API's answers, as api/v1/openapi.json describes them.
- * @typedef {{ scans: number, done: number, skipped: number, failed: number, running: number, unfinished: number }} Tally
+ * The API's responses, as api/v1/openapi.json describes them.
+ * @typedef {{ scans: number, done: number, skipped: number, failed: number, failedCohortSteps: number, scansLeft: number,
+ *   excluded: number, warnings: number, fraction: number }} Tally
+ * @typedef {{ number: number, count: number, name: string, isPerScan: boolean, items: number, finished: number }} Stage
  * @typedef {{ id: string, state: string, input: string, output: string, submitted: string, ended: string | null, tally: Tally,
  *   waiting: string | null, error: string | null, scansPerMinute: number | null, secondsLeft: number | null,
- *   report: string | null }} Job
- * @typedef {{ name: string, state: string, step: string | null, error: string | null }} Subject
+ *   report: string | null, stage: Stage | null, supersededBy: string | null }} Job
+ * @typedef {{ total: number, jobs: Job[], scalingProblem: string | null }} JobPage
+ * @typedef {{ job: Job, request: { steps: string[] }, stages: Stage[], warnings: string[], notices: string[],
+ *   excluded: { name: string, reason: string }[] }} JobDescription
+ * @typedef {{ name: string, state: string, step: string | null, error: string | null, warnings: string[] }} Subject
  * @typedef {{ total: number, subjects: Subject[], grid: string }} SubjectPage
  * @typedef {{ address: string, role: string, status: string, threads: number, tasks: number, memoryBytes: number,
  *   reservedBytes: number, residentBytes: number, tilesDone: number, shards: number, hasScheduler: boolean }} ClusterNode
@@ -14,7 +19,7 @@
 
 const tokenKey = "dticluster-token";
 
-export class Refusal extends Error {
+export class ApiError extends Error {
   /**
    * @param {number} status
    * @param {string} detail
@@ -33,20 +38,31 @@ export const hasToken = () => sessionStorage.getItem(tokenKey) !== null;
  */
 export const rememberToken = (token) => sessionStorage.setItem(tokenKey, token.trim());
 
+/** @returns {never} */
+function noResponse() {
+  throw new ApiError(0, "The coordinator is not responding.");
+}
+
 /** @type {(path: string, method?: string) => Promise<any>} */
 async function call(path, method = "GET") {
   const response = await fetch(`api/v1/${path}`, {
     method,
     headers: hasToken() ? { Authorization: `Bearer ${sessionStorage.getItem(tokenKey)}` } : {},
     signal: AbortSignal.timeout(15_000),
-  });
-  if (response.ok) return response.json();
+  }).catch(noResponse);
+  if (response.ok) return response.json().catch(noResponse);
   const problem = await response.json().catch(() => ({}));
-  throw new Refusal(response.status, problem.detail ?? response.statusText);
+  throw new ApiError(response.status, problem.detail ?? response.statusText);
 }
 
-/** @type {() => Promise<Job[]>} */
-export const getJobs = async () => (await call("jobs")).jobs;
+/** @type {(offset: number, limit: number) => Promise<JobPage>} */
+export const getJobs = (offset, limit) => call(`jobs?offset=${offset}&limit=${limit}`);
+
+/** @type {(job: string) => Promise<JobDescription>} */
+export const getJob = (job) => call(`jobs/${job}`);
+
+/** @type {(job: string, query: string) => Promise<SubjectPage>} */
+export const getScans = (job, query) => call(`jobs/${job}/scans?${query}`);
 
 /** @type {(job: string, query: string) => Promise<SubjectPage>} */
 export const getSubjects = (job, query) => call(`jobs/${job}/subjects?${query}`);

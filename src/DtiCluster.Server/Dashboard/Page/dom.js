@@ -1,5 +1,5 @@
 /**
- * The element that the page is known to have.
+ * Returns an element that the page is known to have.
  * @template {Element} [T=HTMLElement]
  * @param {string} selector
  * @param {ParentNode} within
@@ -17,12 +17,22 @@ export const element = (tag, text) => Object.assign(document.createElement(tag),
 export const themeColour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
 /**
- * Leaves text alone that has not changed, so that it can be selected while the page updates.
+ * Sets an element's text only if it has changed, so that a selection survives updates.
  * @param {Element} target
  * @param {string} text
  */
 export function write(target, text) {
   if (target.textContent !== text) target.textContent = text;
+}
+
+/**
+ * Replaces an element's children only if they have changed, so that a selection survives updates.
+ * @param {Element} target
+ * @param {HTMLElement[]} children
+ */
+export function fill(target, children) {
+  const same = target.children.length === children.length && children.every((child, index) => child.isEqualNode(target.children[index]));
+  if (!same) target.replaceChildren(...children);
 }
 
 /** @type {(target: HTMLElement, state: string, text?: string) => void} */
@@ -38,16 +48,16 @@ export function showState(target, state, text = state) {
  * @param {HTMLTemplateElement} template
  * @param {T[]} items
  * @param {(item: T) => string} keyOf
- * @param {(row: HTMLElement, item: T) => void} fill
+ * @param {(row: HTMLElement, item: T) => void} update
  */
-export function syncRows(body, template, items, keyOf, fill) {
+export function syncRows(body, template, items, keyOf, update) {
   const rows = new Map([...body.querySelectorAll("tr")].map((row) => [row.dataset.key, row]));
   const keys = new Set(items.map(keyOf));
   for (const [key, row] of rows) if (!keys.has(key ?? "")) row.remove();
   items.forEach((item, index) => {
     const row = rows.get(keyOf(item)) ?? find("tr", document.importNode(template.content, true));
     row.dataset.key = keyOf(item);
-    fill(row, item);
+    update(row, item);
     if (body.children[index] !== row) body.insertBefore(row, body.children[index] ?? null);
   });
 }
@@ -64,7 +74,7 @@ export function showLegend(list, entries) {
 }
 
 /**
- * Clears a canvas, gives it this height, and returns a pen that counts in CSS pixels.
+ * Clears a canvas, gives it this height, and returns a context whose unit is the CSS pixel.
  * @param {HTMLCanvasElement} canvas
  * @param {number} height
  */

@@ -1,32 +1,48 @@
-/** @import { ClusterNode, Job } from "./api.js" */
-import { getJobs, getNodes, getSubjects, getTimeline, hasToken, Refusal, rememberToken } from "./api.js";
+/** @import { ClusterNode, Job, JobPage } from "./api.js" */
+import { ApiError, getJobs, getNodes, getTimeline, hasToken, rememberToken } from "./api.js";
+import { showDetails } from "./details.js";
 import { find, showState, write } from "./dom.js";
 import { count, rate } from "./format.js";
-import { nameOf, showJobs } from "./jobs.js";
+import { jobsPerPage, showJobs, showPager } from "./jobs.js";
 import { showNodes } from "./nodes.js";
-import { showFailures, showGrid } from "./scans.js";
 import { showTimeline } from "./timeline.js";
 
 const pauseMilliseconds = 1000;
+const largestPage = 100;
 
 /** The job that the user clicked. Until then the page follows the newest. */
 let chosenId = "";
 
-/** Ends the pause before the next refresh. */
+/** The position of the first job in the table. */
+let offset = 0;
+
+/** Ends the pause before the next refresh, or skips it if a refresh is under way. */
 let wake = () => {};
 
-/** @type {(jobs: Job[], workers: ClusterNode[]) => void} */
-function showFigures(jobs, workers) {
-  /** @type {<T>(items: T[], value: (item: T) => number) => number} */
-  const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
-  const active = jobs.filter((job) => job.ended === null);
-  write(find("#figure-workers"), count(workers.length));
-  write(find("#figure-tasks"), count(sum(workers, (node) => node.tasks)));
-  write(find("#figure-backlog"), count(sum(active, (job) => job.tally.unfinished)));
-  write(find("#figure-rate"), rate(sum(active, (job) => job.scansPerMinute ?? 0)));
+/** Returns all unfinished jobs. The API lists them first, so the visible page usually has them all. @param {JobPage} visible */
+async function unfinishedJobs(visible) {
+  /** @type {Job[]} */
+  const jobs = offset === 0 ? [...visible.jobs] : [];
+  while (jobs.length < visible.total && jobs.every((job) => job.ended === null)) {
+    const page = await getJobs(jobs.length, largestPage);
+    if (page.jobs.length === 0) break;
+    jobs.push(...page.jobs);
+  }
+  return jobs.filter((job) => job.ended === null);
 }
 
-/** The nodes are known even while the scheduler is away, which is when they tell most. */
+/** @type {(unfinished: Job[], workers: ClusterNode[]) => void} */
+function showFigures(unfinished, workers) {
+  /** @type {<T>(items: T[], value: (item: T) => number) => number} */
+  const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
+  const isMeasured = unfinished.some((job) => job.scansPerMinute !== null);
+  write(find("#figure-workers"), count(workers.length));
+  write(find("#figure-tasks"), count(sum(workers, (node) => node.tasks)));
+  write(find("#figure-backlog"), count(sum(unfinished, (job) => job.tally.scansLeft)));
+  write(find("#figure-rate"), isMeasured ? rate(sum(unfinished, (job) => job.scansPerMinute ?? 0)) : "–");
+}
+
+/** The nodes are shown even while the scheduler is down, which is when they matter most. */
 async function refreshNodes() {
   const nodes = await getNodes();
   find("main").hidden = false;
@@ -36,21 +52,21 @@ async function refreshNodes() {
 
 async function refresh() {
   const seconds = Number(/** @type {HTMLSelectElement} */ (find("#window")).value);
-  const [jobs, nodes, timeline] = await Promise.all([getJobs(), refreshNodes(), getTimeline(seconds)]);
-  const chosen = jobs.find((job) => job.id === chosenId) ?? jobs.find((job) => job.ended === null) ?? jobs.at(0);
-  const failed = chosen && (await getSubjects(chosen.id, "state=failed&limit=100"));
-
-  find("#chosen").hidden = !chosen;
-  showFigures(jobs, nodes.filter((node) => node.role === "worker" && node.status === "up"));
-  showJobs(jobs, chosen, (id) => {
+  const [page, nodes, timeline] = await Promise.all([getJobs(offset, jobsPerPage), refreshNodes(), getTimeline(seconds)]);
+  const chosen = (page.jobs.find((job) => job.id === chosenId) ?? page.jobs.at(0))?.id;
+  showFigures(await unfinishedJobs(page), nodes.filter((node) => node.role === "worker" && node.status === "up"));
+  write(find("#scaling-problem"), page.scalingProblem ?? "");
+  showJobs(page, chosen, (id) => {
     chosenId = id;
     wake();
   });
+  showPager(page, offset, (target) => {
+    offset = target;
+    wake();
+  });
   showTimeline(timeline, seconds);
-  if (!chosen || !failed) return;
-  write(find("#chosen-name"), `of ${nameOf(chosen)}`);
-  showGrid(chosen, failed.grid);
-  showFailures(chosen, failed);
+  if (chosen === undefined) find("#chosen").hidden = true;
+  else await showDetails(chosen);
 }
 
 async function askForToken() {
@@ -58,7 +74,9 @@ async function askForToken() {
   /** @type {HTMLInputElement} */
   const field = find("#token");
   showState(find("#connection"), "locked", "Locked");
-  if (hasToken()) write(find("#sign-in-hint"), "That is not its token.");
+  write(find("#trouble"), "");
+  write(find("#sign-in-error"), hasToken() ? "That is not its token." : "");
+  field.oninput = () => write(find("#sign-in-error"), "");
   [form.hidden, find("main").hidden] = [false, true];
   field.focus();
   await new Promise((submitted) => {
@@ -77,20 +95,19 @@ function showConnection(trouble) {
 
 find("#window").onchange = document.onvisibilitychange = () => wake();
 
-// The page holds no state of the cluster's, so after a coordinator's restart the next answer mends it.
+// The page keeps no cluster state, so the next response restores it after a coordinator's restart.
 for (;;) {
+  const woken = new Promise((resume) => (wake = () => resume(undefined)));
   try {
     if (!document.hidden) await refresh();
     showConnection(null);
   } catch (fault) {
-    if (fault instanceof Refusal && fault.status === 401) {
+    if (fault instanceof ApiError && fault.status === 401) {
       await askForToken();
       continue;
     }
-    showConnection(fault instanceof Refusal ? fault.message : "The coordinator does not answer. This is what it last showed.");
+    showConnection(`${fault instanceof ApiError ? fault.message : fault} The page shows the last known state.`);
+    if (!(fault instanceof ApiError)) reportError(fault);
   }
-  await new Promise((resume) => {
-    wake = () => resume(undefined);
-    setTimeout(wake, pauseMilliseconds);
-  });
+  await Promise.race([woken, new Promise((resume) => setTimeout(resume, pauseMilliseconds))]);
 }

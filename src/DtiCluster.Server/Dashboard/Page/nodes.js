@@ -2,8 +2,19 @@
 import { find, part, showState, syncRows, write } from "./dom.js";
 import { count, counted, size } from "./format.js";
 
+const namedNodes = 3;
+
+/** Returns a sentence about the nodes with a status, or an empty text. @type {(nodes: ClusterNode[], status: string) => string} */
+function describeAll(nodes, status) {
+  const names = nodes.filter((node) => node.status === status).map((node) => `${node.role} ${node.address}`);
+  if (names.length === 0) return "";
+  const more = names.length > namedNodes ? ` and ${count(names.length - namedNodes)} more` : "";
+  return `${counted(names.length, "node")} ${names.length === 1 ? "is" : "are"} ${status}: ${names.slice(0, namedNodes).join(", ")}${more}.`;
+}
+
 /** @param {ClusterNode[]} nodes */
 export function showNodes(nodes) {
+  write(find("#node-problems"), ["lost", "unreachable"].map((status) => describeAll(nodes, status)).join(" ").trim());
   syncRows(find("#nodes"), find("#node-row"), nodes, (node) => node.address, (row, node) => {
     const works = node.role === "worker";
     write(part(row, "address"), node.address);

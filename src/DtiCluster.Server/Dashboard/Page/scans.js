@@ -1,18 +1,35 @@
-/** @import { Job, SubjectPage } from "./api.js" */
-import { getSubjects } from "./api.js";
-import { element, find, freshCanvas, showLegend, themeColour, write } from "./dom.js";
+/** @import { Job } from "./api.js" */
+import { getScans } from "./api.js";
+import { find, freshCanvas, showLegend, themeColour } from "./dom.js";
 import { count } from "./format.js";
 
-/** The API's grid has the first letter of each scan's state. */
-const states = ["done", "skipped", "running", "waiting", "failed"];
+/** The letters of the API's grid in each category. A capital letter marks a scan with warnings. */
+const categories = [
+  { label: "done", colour: "done", letters: "d" },
+  { label: "skipped", colour: "skipped", letters: "s" },
+  { label: "with warnings", colour: "warning", letters: "DSPW" },
+  { label: "running", colour: "running", letters: "rR" },
+  { label: "partly done", colour: "partial", letters: "p" },
+  { label: "waiting", colour: "waiting", letters: "w" },
+  { label: "failed", colour: "failed", letters: "fF" },
+  { label: "not finished", colour: "waiting", letters: "n" },
+  { label: "excluded", colour: "quiet", letters: "x" },
+];
 const gridArea = { height: 170, largestCell: 22, smallestCell: 3 };
+const hoverMilliseconds = 100;
+
+/** Rebuilds a grid from the counts, for an old job whose scans the coordinator no longer holds. @type {(job: Job) => string} */
+const gridFromCounts = ({ tally }) =>
+  "d".repeat(tally.done) + "s".repeat(tally.skipped) + "f".repeat(tally.failed - tally.failedCohortSteps) + "w".repeat(tally.scansLeft);
 
 /**
- * A square per scan. One canvas serves where ten thousand elements would be slow.
+ * Draws a square per scan. A canvas stays fast where ten thousand elements would not.
  * @param {Job} job
- * @param {string} grid
+ * @param {string} states The API's grid, which may be empty.
  */
-export function showGrid(job, grid) {
+export function showGrid(job, states) {
+  const included = states || gridFromCounts(job);
+  const grid = [...(job.ended === null ? included : included.replace(/[wp]/gi, "n")), ..."x".repeat(job.tally.excluded)];
   /** @type {HTMLCanvasElement} */
   const canvas = find("#scans");
   const fitting = Math.floor(Math.sqrt((canvas.clientWidth * gridArea.height) / Math.max(1, grid.length)));
@@ -20,38 +37,32 @@ export function showGrid(job, grid) {
   const columns = Math.max(1, Math.floor(canvas.clientWidth / cell));
   const side = cell - Math.ceil(cell / 8);
   const pen = freshCanvas(canvas, Math.ceil(grid.length / columns) * cell);
-  for (const state of states) {
-    pen.fillStyle = themeColour(state);
-    for (let index = grid.indexOf(state[0]); index >= 0; index = grid.indexOf(state[0], index + 1))
-      pen.fillRect((index % columns) * cell, Math.floor(index / columns) * cell, side, side);
+  /** @type {[label: string, colour: string][]} */
+  const legend = [];
+  for (const { label, colour, letters } of categories) {
+    const cells = [...grid.keys()].filter((index) => letters.includes(grid[index]));
+    pen.fillStyle = themeColour(colour);
+    for (const index of cells) pen.fillRect((index % columns) * cell, Math.floor(index / columns) * cell, side, side);
+    if (cells.length > 0) legend.push([`${count(cells.length)} ${label}`, themeColour(colour)]);
   }
 
+  showLegend(find("#scan-legend"), legend);
+  canvas.onmouseleave = () => (canvas.title = "");
   canvas.onmousemove = ({ offsetX, offsetY }) =>
     describeSoon(canvas, job, offsetX < columns * cell ? Math.floor(offsetY / cell) * columns + Math.floor(offsetX / cell) : grid.length);
-  showLegend(find("#scan-legend"), states.map((state) => [`${count(grid.split(state[0]).length - 1)} ${state}`, themeColour(state)]));
 }
 
-let pointerRest = 0;
+let hoverTimer = 0;
 
 /**
- * The grid comes without names, so one is fetched where the pointer comes to rest.
+ * The grid has no names, so the scan under the pointer is fetched when the pointer stops.
  * @type {(canvas: HTMLElement, job: Job, index: number) => void}
  */
 function describeSoon(canvas, job, index) {
-  clearTimeout(pointerRest);
-  pointerRest = setTimeout(async () => {
-    const page = await getSubjects(job.id, `offset=${Math.max(0, index)}&limit=1`).catch(() => null);
-    const subject = page?.subjects.at(0);
-    canvas.title = subject ? `${subject.name}: ${subject.error ?? subject.step ?? subject.state}` : "";
-  }, 100);
-}
-
-/** @type {(job: Job, failed: SubjectPage) => void} */
-export function showFailures(job, failed) {
-  const failures = [...(job.error === null ? [] : [{ name: "The job", error: job.error }]), ...failed.subjects];
-  const entries = failures.flatMap(({ name, error }) => [element("dt", name), element("dd", error ?? "")]);
-  const list = find("#failures");
-  if (list.textContent !== entries.map((entry) => entry.textContent).join("")) list.replaceChildren(...entries);
-  const more = job.tally.failed - failed.subjects.length;
-  write(find("#failures-note"), more > 0 ? `And ${count(more)} more, which cohort.tsv lists at the end.` : failures.length === 0 ? "None." : "");
+  clearTimeout(hoverTimer);
+  hoverTimer = setTimeout(async () => {
+    const page = await getScans(job.id, `offset=${Math.max(0, index)}&limit=1`).catch(() => null);
+    const scan = page?.subjects.at(0);
+    canvas.title = scan ? [`${scan.name}: ${scan.error ?? (scan.step || scan.state)}`, ...scan.warnings].join("\n") : "";
+  }, hoverMilliseconds);
 }

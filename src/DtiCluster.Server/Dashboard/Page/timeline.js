@@ -6,6 +6,7 @@ import { find, freshCanvas, showLegend, themeColour } from "./dom.js";
 const palette = ["#4c8bf5", "#f2a33c", "#2fb594", "#b56fe0", "#ec6a7d", "#49bcd8", "#a3b83b", "#c58a5d", "#7b7fe8", "#e883c8"];
 const labelWidth = 150;
 const axisHeight = 22;
+const narrowWidth = 400;
 const transfer = "transfer";
 
 /** Steps in the order in which they were first seen, so that each keeps its colour. @type {Map<string, string>} */
@@ -82,7 +83,7 @@ export function showTimeline({ now, workers }, seconds) {
 
 /** @type {(pen: CanvasRenderingContext2D, bands: Band[], width: number, seconds: number) => void} */
 function drawFrame(pen, bands, width, seconds) {
-  const ticks = 5;
+  const ticks = width < narrowWidth ? 2 : 5;
   const [text, ground] = [themeColour("quiet"), themeColour("page")];
   pen.font = `12px ${getComputedStyle(document.body).fontFamily}`;
   pen.textBaseline = "middle";
