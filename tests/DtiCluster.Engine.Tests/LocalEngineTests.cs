@@ -32,10 +32,14 @@ public sealed class LocalEngineTests
     [Fact]
     public async Task A_stage_waits_for_the_one_before()
     {
-        var workload = new FakeWorkload(FakeWorkload.Names(20), [], ["template"], ["second"]);
+        var workload = new FakeWorkload(FakeWorkload.Names(20), ["template"], ["second"]);
 
         Assert.Equal(20, (await Run(workload)).Done);
         Assert.Equal(["template", "second"], workload.Attempts.TakeLast(2));
+        Assert.Equal(
+            ["stage 1 of 3: step-0", "stage 2 of 3: step-1", "stage 3 of 3: step-2"],
+            events.OfType<StageStarted>().Select(started => $"{started.Stage}")
+        );
     }
 
     [Fact]

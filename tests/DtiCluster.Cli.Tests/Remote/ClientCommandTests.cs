@@ -74,6 +74,23 @@ public sealed class ClientCommandTests : IAsyncLifetime, IDisposable
     }
 
     [Fact]
+    public void Status_shows_the_stage_warnings_exclusions_scaling_and_old_jobs()
+    {
+        cluster.Request = new("/in", "/out", ["register to=cohort"]);
+        (cluster.Grid, cluster.Cause, cluster.OlderJobs) = ("Dw", "flipped", 100);
+        (cluster.Excluded, cluster.ScalingProblem) = ([new("sub-9", "motion")], "2 pods are Pending.");
+        cluster.Adjust = job => job with { Stage = new(4, 12, "register, round 2", true, 2, 1) };
+
+        string all = Run(0, ["status", "--all", .. Access]);
+        Assert.Contains("2 pods are Pending.", all);
+        Assert.Matches("job-101 +2026-01-02 03:04 +running, 1 warning, 1 excluded", all);
+        string one = Run(0, ["status", FakeCluster.JobId, .. Access]);
+        Assert.Contains("stage 4 of 12: register, round 2 (1 of 2 scans)", one);
+        Assert.Contains("sub-9 is excluded: motion", one);
+        Assert.Contains("warning: sub-0: flipped", one);
+    }
+
+    [Fact]
     public void Each_connection_error_names_its_fix()
     {
         Assert.Contains("--ca-file", Run(2, ["status", .. Server]));

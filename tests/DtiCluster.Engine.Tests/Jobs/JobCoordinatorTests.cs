@@ -10,7 +10,7 @@ namespace DtiCluster.Engine.Tests.Jobs;
 
 public sealed class JobCoordinatorTests : ActorTest
 {
-    private readonly FakeWorkload workload = new(FakeWorkload.Names(3));
+    private readonly FakeWorkload workload = new(FakeWorkload.Names(3)) { Excluded = [new("sub-9", "motion")] };
     private readonly TestProbe scheduler;
     private readonly TestProbe items;
     private readonly IActorRef job;
@@ -46,6 +46,17 @@ public sealed class JobCoordinatorTests : ActorTest
         Assert.Equal((2, 1, "bad"), (ended.Tally.Done, ended.Tally.Failed, Assert.Single(ended.Failures).Error));
         job.Tell(new RunJob(Make.Job, 2, Cancel: false));
         Assert.Same(ended, scheduler.ExpectMsg<EndJob>().Result);
+    }
+
+    [Fact]
+    public void The_result_keeps_what_must_be_shown_after_a_restart()
+    {
+        foreach (int index in new[] { 0, 1, 2 })
+            Settle(index, index == 1 ? new(ItemStatus.Done, null, ["flipped"]) : Make.Done);
+        JobResult ended = scheduler.ExpectMsg<EndJob>().Result;
+        Assert.Equal((1, 1, 1.0), (ended.Tally.Warnings, ended.Tally.Excluded, ended.Tally.Fraction));
+        Assert.Equal(("sub-1", "flipped"), (Assert.Single(ended.Warned).Name, Assert.Single(ended.Warned[0].Warnings)));
+        Assert.Equal(workload.Excluded, ended.Excluded);
     }
 
     [Fact]

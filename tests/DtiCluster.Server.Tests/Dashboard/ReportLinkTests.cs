@@ -42,11 +42,38 @@ public sealed class ReportLinkTests : ApiFixture
             await AssertRefused(HttpStatusCode.NotFound, "no such result", Open(file));
     }
 
+    [Theory]
+    [InlineData("sub-1/dwi.bval")]
+    [InlineData("sub-1/dwi.bvec")]
+    [InlineData("sub-1/tensors.dtiq")]
+    public async Task Gradient_tables_and_compressed_tensors_are_served(string file)
+    {
+        string link = await Finish();
+        Folder.Write($"data/out/{file}", "content");
+        Assert.Equal("content", await Client.GetStringAsync(link.Replace("report.html", file)));
+    }
+
+    [Fact]
+    public async Task A_report_that_a_later_job_or_run_has_replaced_says_so()
+    {
+        string link = await Finish();
+        Folder.Write("data/out/report.html", "<!doctype html><body>the later report");
+        Assert.Matches(
+            "^<!doctype html><body>.*belongs to a later run.*the later report$",
+            await Client.GetStringAsync(link)
+        );
+        Cluster.Adjust = job => job with { SupersededBy = "job-2" };
+        Assert.Contains("Job job-2 was run later", await Client.GetStringAsync(link));
+    }
+
     private async Task<string> Finish()
     {
         await Submit(Submission());
         Assert.Null((await Get("jobs/job-1"))["job"]!["report"]);
-        Folder.Write("data/out/report.html", "the report");
+        File.SetLastWriteTimeUtc(
+            Folder.Write("data/out/report.html", "the report"),
+            FakeCluster.Submission.UtcDateTime
+        );
         Cluster.State = JobState.Done;
         string link = (string)(await Get("jobs/job-1"))["job"]!["report"]!;
         Client.DefaultRequestHeaders.Authorization = null;
