@@ -97,6 +97,19 @@ public sealed class BucketTests : IClassFixture<S3Fixture>, IDisposable
     }
 
     [SkippableFact]
+    public void A_study_that_is_uploaded_with_its_results_is_not_recomputed()
+    {
+        Dictionary<string, string> variables = S3Server.Variables($"http://127.0.0.1:{s3.Port}");
+        string[] options = ["--step", "maps names=fa", "--no-report"];
+        Run(0, variables, ["run", "in/bids", "in/out", .. options]);
+        string bucket = Upload(isPublic: false);
+
+        string printed = Run(0, variables, ["run", $"s3://{bucket}/bids", $"s3://{bucket}/out", .. options]);
+
+        Assert.Contains("0 done, 2 skipped", printed, StringComparison.Ordinal);
+    }
+
+    [SkippableFact]
     public void A_profile_from_aws_login_gets_its_credentials_from_the_aws_command()
     {
         Skip.If(OperatingSystem.IsWindows(), "The stand-in for the aws command is a shell script.");
