@@ -37,7 +37,9 @@ internal sealed class SharedState<T>(ObjectClient objects, string address, JsonT
         }
     }
 
-    /// <summary>Reads, changes and writes the value, and starts again whenever another node has written first.</summary>
+    /// <summary>
+    /// Reads, changes and writes the value, and starts again whenever another node has written first.
+    /// </summary>
     /// <param name="change">Returns the new value, or null to leave it alone.</param>
     /// <returns>The value afterwards.</returns>
     public T? Update(Func<T?, T?> change)

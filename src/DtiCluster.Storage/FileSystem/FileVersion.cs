@@ -21,7 +21,9 @@ internal static class FileVersion
     private static readonly bool HasStatx =
         OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "statx", out _);
 
-    /// <summary>Where statx is unavailable, the creation time stands in: it reveals a new file, but no overwrite.</summary>
+    /// <summary>
+    /// Where statx is unavailable, the creation time stands in: it reveals a new file, but no overwrite.
+    /// </summary>
     public static string Of(string path, DateTime modified, DateTime created) =>
         string.Create(
             CultureInfo.InvariantCulture,

@@ -9,7 +9,9 @@ namespace DtiCluster.Storage.Stamps;
 /// An instance is for one thread.
 /// </summary>
 /// <param name="root">The folder against which relative paths are resolved.</param>
-/// <param name="earlierStamps">Stamps that may save hashing. They are enumerated at most once, when first needed.</param>
+/// <param name="earlierStamps">
+/// Stamps that may save hashing. They are enumerated at most once, when first needed.
+/// </param>
 internal sealed class FileStamper(
     IStorage storage,
     string root,
@@ -31,16 +33,24 @@ internal sealed class FileStamper(
 
     public static string Format(XxHash128 hash) => HashPrefix + Convert.ToHexStringLower(hash.GetCurrentHash());
 
-    /// <summary>Stamps a file with its content identity. This may read the whole file, so call it on a worker.</summary>
+    /// <summary>
+    /// Stamps a file with its content identity. This may read the whole file, so call it on a worker.
+    /// </summary>
     public FileStamp Stamp(string path)
     {
         (FileStamp now, string? serverIdentity) = Describe(path);
         return now with { Hash = KnownHashes.GetValueOrDefault(now) ?? serverIdentity ?? ReadHash(now) };
     }
 
-    /// <summary>Checks that the file at a path has the content of an earlier stamp, which may have another path.</summary>
-    /// <param name="mayRead">Whether the file may be hashed. Coordinators pass false, since they read no voxels.</param>
-    /// <returns>The file's current stamp, or null if its content differs or could be confirmed only by reading it.</returns>
+    /// <summary>
+    /// Checks that the file at a path has the content of an earlier stamp, which may have another path.
+    /// </summary>
+    /// <param name="mayRead">
+    /// Whether the file may be hashed. Coordinators pass false, since they read no voxels.
+    /// </param>
+    /// <returns>
+    /// The file's current stamp, or null if its content differs or could be confirmed only by reading it.
+    /// </returns>
     public FileStamp? Confirm(FileStamp earlier, string path, bool mayRead)
     {
         (FileStamp now, string? serverIdentity) = Describe(path);
@@ -58,7 +68,9 @@ internal sealed class FileStamper(
 
     private static bool IsHash(string? identity) => identity?.StartsWith(HashPrefix, StringComparison.Ordinal) ?? false;
 
-    /// <returns>The stamp without a hash, and the content identity if the storage provides one without a read.</returns>
+    /// <returns>
+    /// The stamp without a hash, and the content identity if the storage provides one without a read.
+    /// </returns>
     private (FileStamp Now, string? ServerIdentity) Describe(string path)
     {
         Entry entry = storage.Describe(StoragePath.Combine(root, path));

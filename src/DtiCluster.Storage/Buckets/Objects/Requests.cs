@@ -30,7 +30,9 @@ internal sealed class Requests(S3Clients clients, BucketSettings settings)
     /// <see cref="OutageException"/> when the time for retries is up.
     /// </summary>
     /// <param name="bytes">The payload size, which extends the timeout.</param>
-    /// <param name="completesUpload">If so, a conflict is an <see cref="UploadConflictException"/>, and is not retried.</param>
+    /// <param name="completesUpload">
+    /// If so, a conflict is an <see cref="UploadConflictException"/>, and is not retried.
+    /// </param>
     public T Send<T>(string address, Request<T> request, long bytes = 0, bool completesUpload = false)
     {
         (string bucket, string key) = StoragePath.Split(address);

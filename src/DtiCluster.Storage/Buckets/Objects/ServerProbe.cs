@@ -1,8 +1,8 @@
 namespace DtiCluster.Storage.Buckets.Objects;
 
 /// <summary>
-/// Tries every operation that a commit needs on two small objects, so that an unsuitable server or missing permission is
-/// reported before any scan is computed. It adapts to a server only where that keeps the store's guarantees.
+/// Tries every operation that a commit needs on two small objects, so that an unsuitable server or missing permission
+/// is reported before any scan is computed. It adapts to a server only where that keeps the store's guarantees.
 /// </summary>
 internal sealed class ServerProbe
 {
@@ -29,7 +29,9 @@ internal sealed class ServerProbe
     public static void Run(ObjectClient objects, string root) =>
         objects.Dialects[StoragePath.Split(root).Bucket] = new ServerProbe(objects, root).FindDialect();
 
-    /// <summary>Probes unless this process knows the dialect: a job's items may run on another node than its session.</summary>
+    /// <summary>
+    /// Probes unless this process knows the dialect: a job's items may run on another node than its session.
+    /// </summary>
     public static void RunOnce(ObjectClient objects, string root)
     {
         if (!objects.Dialects.ContainsKey(StoragePath.Split(root).Bucket))
