@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Engine.Monitoring;
 using k8s;
@@ -29,7 +30,10 @@ internal sealed partial class KubernetesAutoscaler(ScalingSettings settings, Wor
 
     public string? Problem => problem;
 
-    /// <summary>Adds the autoscaler, with the pod's service account. Nothing else loads the Kubernetes client.</summary>
+    /// <summary>
+    /// Adds the autoscaler, with the pod's service account. Inlining this would load the Kubernetes client on every node.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static void AddTo(IServiceCollection services, ScalingSettings settings)
     {
         if (!KubernetesClientConfiguration.IsInCluster())
