@@ -100,6 +100,8 @@ internal sealed class ComplicatedStudy
         );
     }
 
+    public bool IsSkewed => new ResidualSample(new OnThisThread(), features, design).IsSkewed(design);
+
     /// <summary>Harmonises the sites if they differ, and runs the test that suits the complication.</summary>
     public FeatureStatistics Test(Inference inference, int draws, long seed)
     {

@@ -141,6 +141,19 @@ public sealed class WildBootstrapTests
         Assert.Equal(1.0 / 16, new ResamplingTest([design], 20_000, 0, Inference.Voxel).SmallestP(design), 0.005);
     }
 
+    [Theory]
+    [InlineData(Complication.UnequalVariances, true, true)]
+    [InlineData(Complication.UnequalVariances, false, false)]
+    [InlineData(Complication.UnbalancedVisits, false, false)]
+    public void Skewness_that_the_bootstrap_cannot_reproduce_is_detected(
+        Complication kind,
+        bool isSkewed,
+        bool isDetected
+    ) =>
+        Assert.All(Enumerable.Range(0, 20), seed =>
+            Assert.Equal(isDetected, new ComplicatedStudy(kind, isSkewed, new(8, 8, 6), new(seed)).IsSkewed)
+        );
+
     /// <summary>The benchmark of false positives is the long form.</summary>
     [Fact]
     public void Of_200_complicated_studies_with_no_effect_about_one_in_twenty_finds_one()

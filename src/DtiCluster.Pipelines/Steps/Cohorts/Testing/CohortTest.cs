@@ -37,8 +37,7 @@ internal sealed class CohortTest(StepCall call, IReadOnlyList<Scan> scans, IRead
         from hypothesis in Model.Hypotheses
         let smallest = IsTwoSampleTest ? TwoSampleTest().SmallestP : Resampling(null).SmallestP(hypothesis.Design)
         where smallest >= TestOutcome.Level
-        select $"With these subjects, no corrected p (pfwe) of {Prose.Quote($"{hypothesis.Test}")} can fall below {smallest:0.###}. "
-            + "Add subjects or permutations.";
+        select Unattainability(hypothesis, smallest);
 
     /// <summary>Makes a cohort part check and describe its model before any work, and depend on the participants' columns.</summary>
     /// <param name="testOf">Builds the test for some scans, or gives null if the call states no model.</param>
@@ -114,6 +113,10 @@ internal sealed class CohortTest(StepCall call, IReadOnlyList<Scan> scans, IRead
     public Features RowsOf(MapFeatures map) =>
         (Harmonisation?.Apply(map) ?? map).Values.Average(Model.Sample.ScansOfRows);
 
+    private static string Unattainability(Hypothesis hypothesis, double smallest) =>
+        $"With these subjects, no corrected p (pfwe) of {Prose.Quote($"{hypothesis.Test}")} can fall below {smallest:0.###}. "
+        + "Add subjects or permutations.";
+
     private static int ComponentsOf(IReadOnlyList<MapSource> maps) =>
         maps.Contains(Tensor) ? Tiling.Bytes.TensorChannels : 1;
 
@@ -164,7 +167,8 @@ internal sealed class CohortTest(StepCall call, IReadOnlyList<Scan> scans, IRead
     private IEnumerable<TestOutcome> Test(CohortContext context, MapFeatures map, Action<double> progress)
     {
         Features rows = RowsOf(map);
-        WarnOfUnequalVariances(context, map, rows);
+        foreach (string warning in Assumptions.Warnings(context.Tiles, Model, map, rows))
+            context.Findings.Warn(warning);
         FeatureStatistics[] results = IsTwoSampleTest
             ? [RunTwoSampleTest(context, rows)]
             : Resampling(progress).Run(context.Tiles, context.Tiles, rows);
@@ -191,7 +195,12 @@ internal sealed class CohortTest(StepCall call, IReadOnlyList<Scan> scans, IRead
                 .Select(group => group.Rows),
         ];
         Features ordered = rows.Average([.. groups.SelectMany(group => group).Chunk(1)]);
-        return TwoSampleTest().Run(context.Tiles, ordered, () => context.BlockDone(ordered.Chunks));
+        FeatureStatistics result = TwoSampleTest().Run(context.Tiles, ordered, () => context.BlockDone(ordered.Chunks));
+
+        // With hardly more subjects than components, most permutations separate the groups fully in some voxel.
+        if (result.Null.P(1) is >= (float)TestOutcome.Level and var smallest)
+            context.Findings.Warn(Unattainability(Model.Hypotheses[0], smallest));
+        return result;
     }
 
     private Hotelling TwoSampleTest() =>
@@ -201,33 +210,4 @@ internal sealed class CohortTest(StepCall call, IReadOnlyList<Scan> scans, IRead
             call.Get(Draws),
             call.Get(Seed)
         );
-
-    private void WarnOfUnequalVariances(CohortContext context, MapFeatures map, Features rows)
-    {
-        if (Model.Request.IsRobust || Model.Sample.IsPaired)
-            return;
-        var variances = new RowVariances(context.Tiles, rows, Model.Hypotheses[0].Design);
-        foreach (
-            Hypothesis hypothesis in Model.Hypotheses.Where(hypothesis =>
-                variances.Inflation(hypothesis.Design) is not null
-            )
-        )
-        {
-            string where = $"at the extremes of {Prose.Quote($"{hypothesis.Test}")}";
-            if (hypothesis.ComparesGroups)
-            {
-                (string name, int[] members) = hypothesis.Groups.MaxBy(group => variances.MeanOf(group.Rows));
-                double ratio = Math.Sqrt(
-                    variances.MeanOf(members) / variances.MeanOf(Enumerable.Range(0, rows.Rows).Except(members))
-                );
-                where =
-                    $"in the {members.Length} subjects of {Prose.Quote(name)} (the standard deviation is {ratio:0.0} times the others')";
-            }
-
-            context.Findings.Warn(
-                $"The variance of {map.Abbreviation} is larger {where}. The test assumes equal variances, so it gives too many "
-                    + $"false positives. Add variance=unequal{(map.IsTensor ? ", and test one map, as with of=fa" : "")}."
-            );
-        }
-    }
 }
