@@ -169,7 +169,7 @@ export function resultCard(result) {
     html("h3", {}, result.title),
     result.error && note("failed", result.error),
     ...result.warnings.map((warning) => note("check", warning)),
-    html("p", {}, result.summary),
+    ...result.summary.split("\n").map((paragraph) => html("p", {}, paragraph)),
     ...result.files.filter((path) => path.endsWith(".jpg")).map((path) => picture(path, result.title)),
     ...tables.flatMap((table, i) => [...resultTable(table), ...(sets[i]?.each.length ? plotCards(sets[i]) : [])]),
     fileList(result.files.filter((path) => !path.endsWith(".jpg"))),

@@ -66,8 +66,11 @@ internal static class ModelParameters
 
     public static readonly Parameter<ErrorVariance> Variance = Parameter.Choice<ErrorVariance>(
         "variance",
-        "With unequal, each subject may have its own variance."
-    );
+        "With unequal, each subject may have its own variance. By default equal, unless repeated= is given."
+    ) with
+    {
+        Default = null,
+    };
 
     public static readonly Parameter<string> Harmonise = Column(
         "harmonise",

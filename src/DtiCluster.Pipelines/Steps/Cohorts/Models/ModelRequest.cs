@@ -44,7 +44,8 @@ internal sealed class ModelRequest
     public bool IsPaired => Call.Get(Paired);
 
     /// <summary>Whether the errors are estimated by the cluster-robust sandwich.</summary>
-    public bool IsRobust => ClusterColumn is not null || Call.Get(Variance) == ErrorVariance.Unequal;
+    public bool IsRobust =>
+        ClusterColumn is not null || Call.Get(Variance, ErrorVariance.Equal) == ErrorVariance.Unequal;
 
     /// <summary>The columns that the terms name.</summary>
     public IEnumerable<string> Columns => ColumnsOf(Terms);
@@ -107,6 +108,8 @@ internal sealed class ModelRequest
                 "paired=true cannot be combined with repeated= or variance=unequal",
                 "Use repeated=subject alone, which allows for both repeated visits and unequal variances."
             );
+        if (ClusterColumn is not null && Call.Get(Variance, ErrorVariance.Unequal) == ErrorVariance.Equal)
+            throw Call.Refusal("repeated= always allows for unequal variances", "Leave variance=equal out.");
         if (Call.Has(Estimates) && Site is null)
             throw Call.Refusal(
                 "estimates= belongs to harmonise=, which is missing",

@@ -146,8 +146,13 @@ internal sealed class ModelText(StudyModel model, Hypothesis hypothesis)
 
     private string BaselineOf(Coding coding) => model.BaselineOf(Sample.Column(coding.Column));
 
-    private string Sized(Variable groups, string level) =>
-        $"{level} ({Sample.RowsOf(groups, level).Length} {(HasVisits ? "scans" : "subjects")})";
+    private string Sized(Variable groups, string level)
+    {
+        int[] rows = Sample.RowsOf(groups, level);
+        return Sample.IsPaired
+            ? $"{level} ({rows.Length} scans)"
+            : $"{level} ({rows.DistinctBy(row => Sample.SubjectOfRow[row]).Count()} subjects)";
+    }
 
     private string Covariate(Term term) =>
         model.VariablesOf(term) switch

@@ -69,7 +69,7 @@ internal sealed class Demographics
 
     public ReportTable Table =>
         new(
-            "Participants",
+            model.Hypotheses[0].Primary.Name == tested.Name ? "Participants" : $"Participants by {tested.Name}",
             $"Numbers are the mean ± the standard deviation{(usesFirstVisits ? " at the first visit" : "")}. "
                 + $"p tests the association with {tested.Name}, by a linear model or, for counts, by Pearson's χ².",
             [
@@ -97,7 +97,9 @@ internal sealed class Demographics
             ? ReportNumbers.Summary(rows.Select(row => variable.Values[row]))
             : string.Join(
                 ", ",
-                variable.Levels.Select(level => $"{rows.Count(row => variable[row] == level)} {level}")
+                variable.Levels.Select(level =>
+                    $"{rows.Count(row => variable[row] == level)} {(char.IsDigit(level[0]) ? "in " : "")}{level}"
+                )
             );
 
     private string Association(Variable variable)

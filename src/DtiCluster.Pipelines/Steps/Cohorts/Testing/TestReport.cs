@@ -7,7 +7,7 @@ using DtiCluster.Rendering.Report;
 namespace DtiCluster.Pipelines.Steps.Cohorts.Testing;
 
 /// <summary>What one kind of feature contributes to the report of a test.</summary>
-/// <param name="Finding">Whole sentences.</param>
+/// <param name="Finding">A paragraph.</param>
 internal sealed record ReportSection(string Finding, ReportTable? Table, ReportPlots? Plots);
 
 /// <summary>Describes a test for the dry run, the methods paragraph and the report, alike for every kind of feature.</summary>
@@ -148,7 +148,7 @@ internal static class TestReport
             .. sections.Where(section => section.Table is not null).Select(section => section.Plots),
         ];
         context.WriteFinding(
-            string.Join(' ', sections.Select(section => section.Finding)),
+            string.Join('\n', sections.Select(section => section.Finding)),
             new(
                 [
                     .. sections.Select(section => section.Table).OfType<ReportTable>(),
