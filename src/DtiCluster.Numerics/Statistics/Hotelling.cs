@@ -20,8 +20,7 @@ internal sealed class Hotelling
 
     private const int Components = 6;
 
-    // Where the subjects vary by less than this along a direction, they do so by rounding, and the direction is left
-    // out.
+    // A direction in which the subjects vary by less than this is constant apart from rounding, and is ignored.
     private const float MinDeviation = 1e-5f;
 
     private readonly int first;
@@ -32,7 +31,7 @@ internal sealed class Hotelling
     private readonly int[] members;
 
     /// <param name="first">
-    /// How many of the subjects, from the start, make up the first group. Putting the smaller group first is faster.
+    /// The size of the first group, whose subjects come first. Putting the smaller group first is faster.
     /// </param>
     public Hotelling(int first, int subjects, int permutations, long seed = 0)
     {
@@ -86,7 +85,7 @@ internal sealed class Hotelling
 
     /// <param name="values">Six channels for each subject.</param>
     /// <param name="result">Must start as zeros.</param>
-    /// <param name="maxima">For each permutation, raised to its largest V in the mask.</param>
+    /// <param name="maxima">Receives the largest V in the mask for each permutation.</param>
     public void Apply(Slice values, Slice mask, Slice result, float[] maxima) =>
         Simd.Run(new Kernel(this, values, mask, result, maxima));
 

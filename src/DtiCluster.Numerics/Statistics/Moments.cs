@@ -2,7 +2,7 @@ namespace DtiCluster.Numerics.Statistics;
 
 /// <summary>The count, mean, scatter and range of some numbers. Parts combine without cancellation.</summary>
 /// <param name="Scatter">The sum of squared deviations from the mean.</param>
-internal readonly record struct Moments(long Count, double Mean, double Scatter, double Least, double Most)
+internal readonly record struct Moments(long Count, double Mean, double Scatter, double Min, double Max)
 {
     /// <summary>The sample standard deviation, with n − 1. It is NaN for fewer than two numbers.</summary>
     public double StandardDeviation => Count < 2 ? double.NaN : Math.Sqrt(Scatter / (Count - 1));
@@ -17,8 +17,8 @@ internal readonly record struct Moments(long Count, double Mean, double Scatter,
             a.Count + b.Count,
             a.Mean + fraction * step,
             a.Scatter + b.Scatter + a.Count * fraction * step * step,
-            Math.Min(a.Least, b.Least),
-            Math.Max(a.Most, b.Most)
+            Math.Min(a.Min, b.Min),
+            Math.Max(a.Max, b.Max)
         );
     }
 
@@ -29,17 +29,17 @@ internal readonly record struct Moments(long Count, double Mean, double Scatter,
     {
         double sum = 0;
         double scatter = 0;
-        double least = double.PositiveInfinity;
-        double most = double.NegativeInfinity;
+        double min = double.PositiveInfinity;
+        double max = double.NegativeInfinity;
         foreach (int voxel in voxels)
         {
             sum = sum + plane[voxel];
-            least = Math.Min(least, plane[voxel]);
-            most = Math.Max(most, plane[voxel]);
+            min = Math.Min(min, plane[voxel]);
+            max = Math.Max(max, plane[voxel]);
         }
         double mean = sum / voxels.Length;
         foreach (int voxel in voxels)
             scatter += (plane[voxel] - mean) * (plane[voxel] - mean);
-        return new(voxels.Length, mean, scatter, least, most);
+        return new(voxels.Length, mean, scatter, min, max);
     }
 }

@@ -21,8 +21,8 @@ internal readonly record struct Texture(double Entropy, double Contrast, double 
     public static double[] Count(IVolume image, int channel, IVolume mask, int z, Moments values)
     {
         double spread = values.Count > 1 ? Reach * values.StandardDeviation : 0;
-        double low = Math.Max(values.Least, values.Mean - spread);
-        double high = Math.Min(values.Most, values.Mean + spread);
+        double low = Math.Max(values.Min, values.Mean - spread);
+        double high = Math.Min(values.Max, values.Mean + spread);
         int Level(int slice, int voxel) =>
             high > low
                 ? (int)Math.Clamp((image[slice][channel][voxel] - low) / (high - low) * Levels, 0, Levels - 1)

@@ -59,7 +59,7 @@ public sealed class VariableTests
     [InlineData("1|2|3|1|2|3|1", "1, 2, 3 are treated as quantities")]
     [InlineData("M|F|male", "'M' and 'male'")]
     [InlineData("control|patient|contol", "'contol' and 'control'")]
-    public void Likely_slips_are_named(string cells, string warning) =>
+    public void Likely_typing_errors_are_named(string cells, string warning) =>
         Assert.Contains(warning, Assert.Single(Column(cells).Warnings()), StringComparison.Ordinal);
 
     private static Variable Column(string cells) =>

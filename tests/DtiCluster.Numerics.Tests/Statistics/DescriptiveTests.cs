@@ -18,7 +18,7 @@ public sealed class DescriptiveTests
             + Moments.Of(values, [.. Enumerable.Range(0, 7)])
             + Moments.Of(values, [.. Enumerable.Range(7, 93)]);
 
-        Assert.Equal((100, values.Min(), values.Max()), (sum.Count, sum.Least, sum.Most));
+        Assert.Equal((100, values.Min(), values.Max()), (sum.Count, sum.Min, sum.Max));
         Assert.Equal(values.Average(value => (double)value), sum.Mean, 1e-9);
         Assert.Equal(values.Select(value => (double)value).StandardDeviation(), sum.StandardDeviation, 1e-9);
     }
@@ -81,7 +81,7 @@ public sealed class DescriptiveTests
         double correlation
     )
     {
-        // The image has a rim of other values outside its mask.
+        // The image has a border of other values outside its mask.
         Volume image = new(new(6, 6, 6), 1);
         Volume mask = new(new(6, 6, 6), 1);
         for (int i = 0; i < 216; i++)

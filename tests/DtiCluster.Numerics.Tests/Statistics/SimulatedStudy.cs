@@ -13,8 +13,8 @@ public enum DesignKind
 }
 
 /// <summary>
-/// A study in which what is tested has no effect. Its noise is smooth and skewed. Its covariate, if it has one, is tied
-/// to what is tested and does have an effect.
+/// A study in which what is tested has no effect. Its noise is smooth and skewed. Its covariate, if it has one, is
+/// correlated with what is tested and has an effect.
 /// </summary>
 internal sealed class SimulatedStudy
 {
@@ -22,7 +22,7 @@ internal sealed class SimulatedStudy
 
     private readonly int components;
 
-    /// <param name="gaps">The chance that a subject lacks a voxel of the first slice.</param>
+    /// <param name="gaps">The probability that a subject lacks a voxel of the first slice.</param>
     public SimulatedStudy(
         DesignKind kind,
         int components,

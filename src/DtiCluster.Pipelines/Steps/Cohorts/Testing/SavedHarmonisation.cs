@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Text;
 using DtiCluster.Formats.Variables;
