@@ -4,6 +4,7 @@ using DtiCluster.Engine.Messages;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Running;
 using DtiCluster.Storage;
 using DtiCluster.Storage.Routing;
 
@@ -56,21 +57,29 @@ internal static class DryRun
 
         if (!plan.RunsCohortSteps && plan.Pipeline.Schedule.CohortParts.Any())
             Say("The cohort's steps, and those that need them, are left for a later run.");
+        var forecast = Forecast.Of(AnyStorage.Instance, request, plan);
         Say("Scans:");
-        int failing = plan.Cohort.Scans.Count(scan => !Check(request, scan, memory));
+        int failing = plan.Cohort.Scans.Count(scan => !Check(request, plan.Pipeline, scan, memory, forecast));
+        if (forecast?.CohortSteps.ToArray() is [_, ..] cohortSteps)
+        {
+            Say("Cohort steps:");
+            foreach ((string step, string verdict) in cohortSteps)
+                Say($"  {step}: {verdict}");
+        }
+
+        foreach (string warning in forecast?.Warnings ?? [])
+            Say($"warning: {warning}");
         Say(
             $"{plan.Cohort.Scans.Count - failing} ready, {failing} would fail. Results would go to {request.Output}; nothing was written."
         );
         return failing == 0 ? ExitStatus.AllDone : ExitStatus.SomeFailed;
     }
 
-    private static bool Check(JobRequest request, Scan scan, long? memory)
+    private static bool Check(JobRequest request, Pipeline pipeline, Scan scan, long? memory, Forecast? forecast)
     {
         try
         {
-            ScanPlan plan = scan.Problem is null
-                ? JobPlan.PlanScan(AnyStorage.Instance, request, scan)
-                : throw new InputException(scan.Problem);
+            var plan = new ScanItem(AnyStorage.Instance, request, pipeline, scan, Position.First);
             long need = plan.Demand.BytesPerMember(1);
             if (need > memory)
                 throw new InputException(
@@ -85,7 +94,7 @@ internal static class DryRun
             {
                 ScanKind.Diffusion => "diffusion-weighted",
                 ScanKind.Tensors => "tensors",
-                _ => "anatomical",
+                _ => pipeline.InputMap is null ? "anatomical" : "map",
             };
             Say(
                 $"  {scan.Source}: {kind}, {width}×{height}×{depth}, mask {Path.GetFileName(scan.Mask) ?? "to be found"}, "
@@ -93,6 +102,8 @@ internal static class DryRun
             );
             if (scan.LaterRuns is { } later)
                 Say($"    joins {string.Join(", ", later.Prepend(scan).Select(run => Path.GetFileName(run.Image)))}");
+            if (forecast is not null)
+                Say($"    {forecast.VerdictOn(scan)}");
             foreach (string warning in warnings)
                 Say($"    warning: {warning}");
             return true;

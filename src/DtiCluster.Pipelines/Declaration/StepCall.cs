@@ -35,7 +35,10 @@ internal sealed partial class StepCall
     /// <summary>The files that the parameters name, perhaps with {subject}, {session} or {source} in them.</summary>
     public IEnumerable<string> Files => FilesOf(Step.AllParameters);
 
-    /// <summary>Reads "smooth fwhm=6". A value with spaces goes in quotes, and a quote in it is doubled.</summary>
+    /// <summary>The files that are the same for every scan.</summary>
+    public IEnumerable<string> SharedFiles => Files.Where(file => !file.Contains('{', StringComparison.Ordinal));
+
+    /// <summary>Parses a call such as "smooth fwhm=6". A value with spaces goes in quotes, and a quote within it is doubled.</summary>
     public static StepCall Parse(string text, string folder)
     {
         Match match = Syntax().Match(text);
@@ -91,16 +94,27 @@ internal sealed partial class StepCall
     public InputException Refusal(string cause, string cure) => new($"step '{Step.Name}'", cause, cure);
 
     /// <summary>The call with every default written out. Parsing it gives the same call.</summary>
-    public override string ToString() => ToString(Step.AllParameters);
+    public override string ToString() => ToString(Step.AllParameters, path => path);
 
-    /// <summary>The call with only these parameters.</summary>
-    public string ToString(IEnumerable<Parameter> parameters)
+    /// <summary>The call with only the given parameters, and with files by their names alone.</summary>
+    public string Brief(IEnumerable<Parameter> parameters) => ToString(parameters, path => Path.GetFileName(path));
+
+    private string ToString(IEnumerable<Parameter> parameters, Func<string, string> shorten)
     {
-        static string Quote(string value) =>
-            value.Any(c => char.IsWhiteSpace(c) || c is '"' or '\'')
-                ? $"\"{value.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-                : value;
-        return string.Join(' ', [Step.Name, .. parameters.Where(Has).Select(p => $"{p.Name}={Quote(texts[p.Name])}")]);
+        string TextOf(Parameter parameter)
+        {
+            string text = IsPath(parameter, texts[parameter.Name])
+                ? shorten(texts[parameter.Name])
+                : texts[parameter.Name];
+            return text.Any(c => char.IsWhiteSpace(c) || c is '"' or '\'')
+                ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+                : text;
+        }
+
+        return string.Join(
+            ' ',
+            [Step.Name, .. parameters.Where(p => texts.ContainsKey(p.Name)).Select(p => $"{p.Name}={TextOf(p)}")]
+        );
     }
 
     private static bool IsPath(Parameter parameter, string text) =>

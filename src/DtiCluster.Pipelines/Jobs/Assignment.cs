@@ -4,6 +4,8 @@ using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Running;
+using DtiCluster.Pipelines.Values;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
@@ -51,6 +53,9 @@ internal sealed record Assignment(Position Position, Scan? Scan, int CohortPart 
 
     /// <summary>Where a file of this item belongs, relative to the output folder.</summary>
     public string PlaceOf(string file) => Path.Combine(Scan?.Folder ?? OutputName.Group, file);
+
+    /// <summary>Where the cache of a value that this item gives belongs, relative to the output folder.</summary>
+    public string CacheOf(Artefact value) => CacheFile.PathOf(Scan?.Source, value.CacheName(Position.Round));
 }
 
 /// <summary>
@@ -75,4 +80,5 @@ internal sealed record Roster(IReadOnlyList<Scan> Scans, IReadOnlyList<string> F
 [JsonSourceGenerationOptions(RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(Assignment))]
 [JsonSerializable(typeof(Roster))]
+[JsonSerializable(typeof(PartSelection))]
 internal sealed partial class JobJson : JsonSerializerContext;

@@ -6,6 +6,7 @@ using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Pipelines.Reading;
 using DtiCluster.Pipelines.Records;
+using DtiCluster.Pipelines.Running;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
@@ -28,11 +29,7 @@ internal sealed class JobPlan
                 "Give a positive number, or leave the option out."
             );
         }
-        foreach (
-            string file in Pipeline
-                .Calls.SelectMany(call => call.Files)
-                .Where(file => !file.Contains('{', StringComparison.Ordinal))
-        )
+        foreach (string file in Pipeline.Calls.SelectMany(call => call.SharedFiles))
         {
             if (storage.Describe(file).Kind != EntryKind.File)
                 throw new InputException(file, "a step names this file, but it is not there", "Check the path.");
@@ -101,12 +98,6 @@ internal sealed class JobPlan
             Exclude = request.Output,
         };
 
-    public static ScanPlan PlanScan(IStorage storage, JobRequest request, Scan scan)
-    {
-        var pipeline = Pipeline.Parse(request.Steps, request.Output);
-        return new(pipeline, pipeline.Setting(storage, request, scan), Position.First);
-    }
-
     /// <summary>What the cohort's steps will warn of, as far as the files that they name for the first scan show.</summary>
     public IEnumerable<string> Doubts(IStorage storage, JobRequest request)
     {
@@ -147,7 +138,7 @@ internal sealed class JobPlan
         {
             try
             {
-                var plan = new ScanPlan(Pipeline, Pipeline.Setting(storage, request, scan), Position.First);
+                var plan = new ScanItem(storage, request, Pipeline, scan, Position.First);
                 foreach ((ScheduledPart part, List<(string, Grid)> found) in grids)
                 {
                     if (plan.GridOfImages(part) is { } grid)

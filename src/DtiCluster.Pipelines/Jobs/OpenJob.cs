@@ -41,7 +41,7 @@ internal sealed class OpenJob : IOpenJob
         group = new(storage, job.Request);
         WorkSize size =
             Schedule.Stages.Count > 1 ? StageOutlines.TypicalSize(storage, plan.Cohort.Scans) : WorkSize.Clinical;
-        stages = new(Schedule, plan.Cohort.Scans, size, store, records);
+        stages = new(Schedule, plan.Cohort.Scans, size, (roster, position) => roster.Write(store, position), records);
         Warnings = [.. plan.Warnings, .. JobReport.Leftover(storage, job.Request)];
         session = LeaseScans();
     }

@@ -6,6 +6,7 @@ using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Running;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
@@ -46,11 +47,12 @@ internal static class ScanFacts
         try
         {
             Scan scan = Cohort.Discover(storage, request.Input, JobPlan.Discovery(request)).Scans[0];
-            var input = ScanInput.Open(storage, scan, Pipeline.Parse(["fit"], request.Output).Rules(request));
+            var fit = Pipeline.Parse(["fit"], request.Output);
+            var input = ScanInput.Open(storage, scan, fit.Rules(request));
             warnings.AddRange(input.Warnings);
             Describe(input, facts, warnings);
             if (input.Kind == ScanKind.Diffusion)
-                warnings.AddRange(JobPlan.PlanScan(storage, request with { Steps = ["fit"] }, scan).Warnings);
+                warnings.AddRange(new ScanItem(storage, request, fit, scan, Position.First).Warnings);
         }
         catch (InputException fault)
         {

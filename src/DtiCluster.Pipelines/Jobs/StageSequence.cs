@@ -3,7 +3,6 @@ using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Pipelines.Records;
-using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
 
@@ -16,7 +15,7 @@ internal sealed class StageSequence
     private readonly Schedule schedule;
     private readonly IReadOnlyList<Scan> scans;
     private readonly WorkSize size;
-    private readonly IResultStore store;
+    private readonly Action<Roster, Position> publish;
     private readonly JobRecords records;
     private readonly IEnumerator<Assignment[]> batches;
     private readonly HashSet<string> failedScans = [];
@@ -25,18 +24,19 @@ internal sealed class StageSequence
     private readonly Dictionary<ScheduledPart, Assignment> cohortItems = [];
     private Assignment[] last = [];
 
+    /// <param name="publish">Makes the scans that have reached a cohort stage known to its items.</param>
     public StageSequence(
         Schedule schedule,
         IReadOnlyList<Scan> scans,
         WorkSize size,
-        IResultStore store,
+        Action<Roster, Position> publish,
         JobRecords records
     )
     {
         this.size = size;
         this.schedule = schedule;
         this.scans = scans;
-        this.store = store;
+        this.publish = publish;
         this.records = records;
         batches = Batches().Where(batch => batch.Length > 0).GetEnumerator();
     }
@@ -100,10 +100,7 @@ internal sealed class StageSequence
 
     private Assignment[] CohortItemsOf(ScheduledStage stage, Position position)
     {
-        new Roster([.. Remaining], [.. scans.Select(scan => scan.Source).Where(failedScans.Contains)]).Write(
-            store,
-            position
-        );
+        publish(new([.. Remaining], [.. scans.Select(scan => scan.Source).Where(failedScans.Contains)]), position);
         return
         [
             .. stage.CohortParts.Select(

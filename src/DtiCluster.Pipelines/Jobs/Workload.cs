@@ -1,37 +1,39 @@
 using System.Text.Json;
 using DtiCluster.Contracts;
+using DtiCluster.Pipelines.Planning;
 using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tiling;
-using DtiCluster.Pipelines.Values;
 using DtiCluster.Storage;
 using DtiCluster.Storage.Stamps;
 
 namespace DtiCluster.Pipelines.Jobs;
 
-/// <summary>Runs one item: checks its record, computes it, commits it.</summary>
+/// <summary>Takes an item from its record to its commit: finds what must run, runs it, and moves its files into place.</summary>
 internal sealed class Workload(IStorage storage) : IWorkload
 {
     /// <summary>The name of the <see cref="DraftRecord"/> within an attempt.</summary>
     private const string Draft = ".draft";
 
+    /// <summary>The pipeline that was compiled last. Consecutive items nearly always belong to one job.</summary>
+    private volatile Tuple<IReadOnlyList<string>, Pipeline>? compiled;
+
     public IOpenJob Open(Job job) => new OpenJob(storage, job, new JobPlan(storage, job.Request));
 
     public Preparation Prepare(Job job, WorkItem item)
     {
-        IResultStore store = StoreOf(job);
-        var records = new JobRecords(storage, store);
-        if (records.Failure(item.Name) is { } failure)
+        JobContext context = ContextOf(job);
+        if (context.Records.Failure(item.Name) is { } failure)
             return new(new(ItemStatus.Failed, failure.Error, failure.Warnings), null);
 
         try
         {
-            PlannedItem plan = new ItemPlanner(storage, store, job.Request).Plan(Assignment.Of(item));
-
             // Files whose version tokens have changed, as after a copy, are hashed on a worker: see Run.
-            return new ResumeCheck(storage, job, item, plan).Reusable(mayRead: false) is { } record
-                ? new(Reused(job, record), null)
-                : new(null, plan.Demand);
+            var work = Assignment.Of(item);
+            var check = new ItemCheck(context, work, context.Plan(work), mayRead: false);
+            return check.Resumption.IsUpToDate
+                ? new(OutcomeOf(job, check.Earlier!, []), null)
+                : new(null, check.Item.Demand);
         }
         catch (InputException fault)
         {
@@ -43,60 +45,41 @@ internal sealed class Workload(IStorage storage) : IWorkload
 
     public void Run(Job job, WorkItem item, string attempt, TaskContext task)
     {
-        IResultStore store = StoreOf(job);
-        var files = new HashingAttempt(store.Attempt(item.Name, attempt));
+        JobContext context = ContextOf(job);
+        var files = new HashingAttempt(context.Store.Attempt(item.Name, attempt));
         var work = Assignment.Of(item);
-        PlannedItem plan = new ItemPlanner(storage, store, job.Request).Plan(work);
-        ResumeCheck? check = task.WorkerGroup.Rank == 0 ? new(storage, job, item, plan, task.Cancellation) : null;
-        ItemRecord? reusable = check?.Reusable(mayRead: true);
-        if (reusable is not null)
-            WriteDraft(files, new(reusable, IsReused: true));
-        if (Broadcast(task.WorkerGroup, reusable is not null))
-            return;
+        Item planned = context.Plan(work);
 
-        FileStamp[] inputs = check?.StampInputs() ?? [];
-        ItemResult result;
-        using (var tiles = new Tiles(task, job.Request.TileSlices))
-            result = plan.Run(tiles, task.Observer, files);
-        if (check is null)
-            return;
+        // Only the lead hashes files, so it tells the other members what to run.
+        ItemCheck? check =
+            task.WorkerGroup.Rank == 0
+                ? new(context, work, planned, mayRead: true, cancellation: task.Cancellation)
+                : null;
+        PartSelection selection = Broadcast(task.WorkerGroup, check?.Resumption.Selection);
+        check?.StampInputs();
 
-        string[] outputs =
-        [
-            .. result.Files.Results.Select(work.PlaceOf),
-            .. result.Files.Caches.Select(name => CacheFile.PathOf(work.Scan?.Source, name)),
-        ];
-        var record = new ItemRecord(
-            job.Id,
-            plan.CacheKey,
-            check.Recheck(inputs),
-            [.. outputs.Select(path => new FileStamp(path, 0, "", files.HashOf(Path.GetFileName(path))))],
-            result.Findings.Measures,
-            result.Findings.Warnings
-        )
+        IReadOnlyList<PartResult> results = [];
+        if (selection.Runs.Contains(true))
         {
-            Reported = !job.Request.NoReport,
-            Converged = result.Converged,
-        };
+            using var tiles = new Tiles(task, job.Request.TileSlices);
+            results = planned.Run(tiles, task.Observer, files, selection);
+        }
+
+        if (check?.Draft(results, files) is not { } draft)
+            return;
         files.Flush();
-        WriteDraft(files, new(record, IsReused: false));
+        using Stream stream = files.Create(Draft);
+        JsonSerializer.Serialize(stream, draft, RecordJson.Default.DraftRecord);
     }
 
     public Outcome Commit(Job job, WorkItem item, string attempt)
     {
-        IResultStore store = StoreOf(job);
+        JobContext context = ContextOf(job);
+        IResultStore store = context.Store;
         IAttempt files = store.Attempt(item.Name, attempt);
-        (ItemRecord record, bool isReused) = ReadDraft(files);
-        if (isReused)
-        {
-            files.Commit([], JobRecords.PathOf(item.Name), (stream, _) => record.Write(stream));
-            store.Abort(item.Name);
-            return Reused(job, record);
-        }
-
-        string[] outputs = [.. record.Outputs.Select(output => output.Path)];
+        (ItemRecord record, IReadOnlyList<string> written, IReadOnlyList<string> news) = ReadDraft(files);
         if (
-            outputs
+            written
                 .Select(path => StoragePath.Combine(store.Root, path))
                 .Intersect(record.Inputs.Select(input => input.Path))
                 .FirstOrDefault() is
@@ -104,36 +87,35 @@ internal sealed class Workload(IStorage storage) : IWorkload
         )
             throw new InputException(input, "a result would replace this input", "Choose another output folder.");
 
-        ItemRecord? earlier = new JobRecords(storage, store).Success(item.Name);
+        ItemRecord? earlier = context.Records.Success(item.Name);
         if (earlier is not null)
             record = EarlierResults.Note(
                 storage,
                 store.Root,
                 earlier,
                 record,
-                new ItemPlanner(storage, store, job.Request).WrittenLater(Assignment.Of(item))
+                context.WrittenLater(Assignment.Of(item))
             );
 
-        // This is news of one run, so it is no part of the record.
-        string[] replaced = EarlierResults.Replaced(storage, store.Root, files, record);
-        files.Commit(outputs, JobRecords.PathOf(item.Name), (stream, stamps) =>
-            (
-                record with
-                {
-                    Outputs = [.. stamps.Zip(record.Outputs, (stamp, draft) => stamp with { Hash = draft.Hash })],
-                }
-            ).Write(stream)
+        news = [.. news, .. EarlierResults.Replaced(storage, store.Root, files, written)];
+        files.Commit(written, JobRecords.PathOf(item.Name), (stream, stamps) =>
+            WithVersions(record, stamps).Write(stream)
         );
 
-        // Caches that no step needs any more would only fill the disk.
-        foreach (FileStamp cache in earlier?.Outputs.ExceptBy(outputs, output => output.Path) ?? [])
+        // Caches that no part needs any more would only fill the disk.
+        foreach (
+            FileStamp cache in earlier?.Outputs.ExceptBy(record.Outputs.Select(output => output.Path), output =>
+                output.Path
+            )
+                ?? []
+        )
         {
             if (ItemRecord.IsHidden(cache.Path) && cache.IsUntouched(storage, store.Root))
                 store.Delete(cache.Path);
         }
 
         store.Abort(item.Name);
-        return new(ItemStatus.Done, null, [.. replaced, .. record.Warnings]);
+        return OutcomeOf(job, record, news);
     }
 
     public bool IsLatest(Job job, WorkItem item, string attempt) => StoreOf(job).Attempt(item.Name, attempt).IsLatest;
@@ -149,34 +131,42 @@ internal sealed class Workload(IStorage storage) : IWorkload
             IEnumerable<string> earlier = records.Success(item.Name)?.Results ?? [];
             if (earlier.Any(path => storage.Describe(StoragePath.Combine(store.Root, path)).Kind == EntryKind.File))
                 warnings = ["Its files in the output folder are those of an earlier run, and were left as they were."];
-            records.WriteFailure(item.Name, ItemRecord.Failure(job.Id, error) with { Warnings = warnings });
+            records.WriteFailure(item.Name, ItemRecord.Failure(job.Id, error) with { Remarks = warnings });
         }
         catch (Exception fault)
             when (fault is InputException or OutageException or IOException or UnauthorizedAccessException)
         {
-            // The folder is another job's now, or nothing in it can be changed. The summary still gets the first cause.
+            // The folder belongs to another job now, or cannot be changed. The summary still gets the first cause.
         }
 
         return new(ItemStatus.Failed, error, warnings);
     }
 
-    private static Outcome Reused(Job job, ItemRecord record) =>
-        new(record.JobId == job.Id ? ItemStatus.Done : ItemStatus.Skipped, null, record.Warnings);
+    private static Outcome OutcomeOf(Job job, ItemRecord record, IReadOnlyList<string> news) =>
+        new(record.JobId == job.Id ? ItemStatus.Done : ItemStatus.Skipped, null, [.. news, .. record.Warnings]);
 
-    /// <summary>Gives every member of the group the first member's value.</summary>
-    private static bool Broadcast(IWorkerGroup group, bool value)
+    /// <summary>Completes the stamps of the files that the commit has just moved into place.</summary>
+    private static ItemRecord WithVersions(ItemRecord record, IReadOnlyList<FileStamp> stamps)
     {
-        bool received = value;
-        Want[] wants = group.Rank == 0 ? [] : [new(0, 0, bytes => received = BitConverter.ToBoolean(bytes))];
-        if (group.Size > 1)
-            group.Exchange(_ => BitConverter.GetBytes(value), wants);
-        return received;
+        var placed = stamps.ToDictionary(stamp => stamp.Path);
+        FileStamp Completed(FileStamp output) =>
+            placed.TryGetValue(output.Path, out FileStamp? stamp) ? stamp with { Hash = output.Hash } : output;
+        return record with
+        {
+            Parts = [.. record.Parts.Select(part => part with { Outputs = [.. part.Outputs.Select(Completed)] })],
+        };
     }
 
-    private static void WriteDraft(HashingAttempt files, DraftRecord draft)
+    /// <summary>Gives every member of the group the lead's selection.</summary>
+    private static PartSelection Broadcast(IWorkerGroup group, PartSelection? selection)
     {
-        using Stream stream = files.Create(Draft);
-        JsonSerializer.Serialize(stream, draft, RecordJson.Default.DraftRecord);
+        Want[] wants =
+            group.Rank == 0
+                ? []
+                : [new(0, 0, bytes => selection = JsonSerializer.Deserialize(bytes, JobJson.Default.PartSelection))];
+        if (group.Size > 1)
+            group.Exchange(_ => JsonSerializer.SerializeToUtf8Bytes(selection, JobJson.Default.PartSelection), wants);
+        return selection!;
     }
 
     private static DraftRecord ReadDraft(IAttempt files)
@@ -190,6 +180,14 @@ internal sealed class Workload(IStorage storage) : IWorkload
         {
             throw new StaleAttemptException();
         }
+    }
+
+    private JobContext ContextOf(Job job)
+    {
+        IReadOnlyList<string> steps = job.Request.Steps;
+        if (compiled is not { } last || !last.Item1.SequenceEqual(steps))
+            compiled = last = new(steps, Pipeline.Parse(steps, job.Request.Output));
+        return new(storage, job, last.Item2);
     }
 
     private IResultStore StoreOf(Job job) => storage.Results(job.Request.Output, job.Id);

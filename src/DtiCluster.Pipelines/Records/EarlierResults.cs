@@ -7,11 +7,11 @@ namespace DtiCluster.Pipelines.Records;
 internal static class EarlierResults
 {
     /// <summary>A warning, if the attempt is about to replace results that other steps made.</summary>
-    public static string[] Replaced(IStorage storage, string root, IAttempt attempt, ItemRecord record)
+    public static string[] Replaced(IStorage storage, string root, IAttempt attempt, IEnumerable<string> written)
     {
         (string Path, string[] Steps)[] replaced =
         [
-            .. from path in record.Results
+            .. from path in written
             where Sidecars.IsSidecar(path) && storage.Describe(Path.Combine(root, path)).Kind == EntryKind.File
             let steps = Sidecars.List(() => storage.OpenRead(Path.Combine(root, path)), Sidecars.Steps)
             where
@@ -59,6 +59,6 @@ internal static class EarlierResults
         string warning =
             $"{leftovers.Length} files of an earlier run, such as {Path.GetFileName(leftovers[0])}, are no part of "
             + "this pipeline and were left as they were. Delete them if you do not need them.";
-        return record with { Leftovers = leftovers, Warnings = [.. record.Warnings, warning] };
+        return record with { Leftovers = leftovers, Remarks = [.. record.Remarks, warning] };
     }
 }

@@ -10,7 +10,7 @@ namespace DtiCluster.Pipelines.Records;
 /// </summary>
 internal sealed record Listing(IReadOnlyList<ListedScan> Scans, ListedGroup? Group)
 {
-    private const int CurrentFormat = 1;
+    private const int CurrentFormat = 2;
 
     private static readonly string Place = Path.Combine(IResultStore.Hidden, "listing.json");
 
@@ -19,8 +19,10 @@ internal sealed record Listing(IReadOnlyList<ListedScan> Scans, ListedGroup? Gro
 
     /// <summary>Empty if there is none, or it is damaged: scans are then known by their records alone.</summary>
     public static Listing Read(IStorage storage, string root) =>
-        VersionedJson.Read(storage, Path.Combine(root, Place), CurrentFormat, (json, _) =>
-            json.Deserialize(RecordJson.Default.Listing)
+        VersionedJson.Read(storage, Path.Combine(root, Place), CurrentFormat, (json, format) =>
+            format == 1
+                ? json.Deserialize(RecordJson.Default.ListingFormat1)?.Migrated()
+                : json.Deserialize(RecordJson.Default.Listing)
         ) ?? new([], null);
 
     public void Write(IResultStore store) =>

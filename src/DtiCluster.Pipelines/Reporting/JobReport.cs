@@ -55,7 +55,14 @@ internal sealed class JobReport(
         string summary = row.Error is null
             ? row.Measures.GetValueOrDefault(CohortContext.Finding, $"{row.Call.Step.MethodsText(row.Call)}.")
             : "";
-        return new(MethodsSection.Brief(row.Call), row.Error, row.Warnings, summary, FindingOf(row), Listed(row.Files));
+        return new(
+            row.Call.Brief(row.Call.Step.AllParameters),
+            row.Error,
+            row.Warnings,
+            summary,
+            FindingOf(row),
+            Listed(row.Files)
+        );
     }
 
     private ReportFinding? FindingOf(GroupRow row)

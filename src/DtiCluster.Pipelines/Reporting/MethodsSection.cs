@@ -57,12 +57,6 @@ internal sealed record MethodsSection(string Paragraph, IReadOnlyList<Citation> 
         return new(string.Join(' ', sentences.OfType<string>()), works, [.. ran.Select(call => call.ToString())]);
     }
 
-    /// <summary>The call, with files by their names alone.</summary>
-    public static string Brief(StepCall call) =>
-        call.Files.Aggregate(call.ToString(), (text, file) =>
-            text.Replace(file, Path.GetFileName(file), StringComparison.Ordinal)
-        );
-
     private static string Uncorrected(ScanRow[] done) =>
         done.Count(row => row.Measures.ContainsKey(MotionMeasures.MeanDisplacement)) switch
         {

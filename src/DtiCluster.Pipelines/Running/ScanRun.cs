@@ -12,107 +12,118 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Running;
 
-/// <summary>Runs one stage's parts on one scan, as one member of a worker group, and holds the values between them.</summary>
+/// <summary>Runs the selected parts of a scan's item, as one member of a worker group, and holds the values between them.</summary>
 internal sealed class ScanRun
 {
-    // With a heap this large, the collector lets hundreds of megabytes of written files lie until long after their
-    // step.
+    /// <summary>With a heap this large, the collector leaves hundreds of megabytes of written files uncollected long after their step.</summary>
     private const long LargeScanBytes = 512 << 20;
 
-    private readonly ScanPlan plan;
+    private readonly ScanItem item;
     private readonly Tiles tiles;
-    private readonly ITaskObserver observer;
+    private readonly ItemPart[] parts;
     private readonly ItemFiles files;
-    private readonly Findings findings;
-    private readonly QcPage? sheet;
+    private readonly QcPage? page;
     private readonly Dictionary<Artefact, object> values = [];
 
-    public ScanRun(ScanPlan plan, Tiles tiles, ITaskObserver observer, IAttempt attempt)
+    public ScanRun(ScanItem item, Tiles tiles, IAttempt attempt, PartSelection selection)
     {
-        this.plan = plan;
+        this.item = item;
         this.tiles = tiles;
-        this.observer = observer;
+        parts = [.. item.Parts.Where((_, index) => selection.Runs[index])];
         files = new(attempt, tiles, Setting.Scan.Source, sidecar =>
             sidecar[Sidecars.Sources] = JsonOutput.Strings(Setting.Reader.Files.Select(file => Path.GetFileName(file)))
         );
-        findings = new(plan.Warnings);
-        sheet = Setting.Request.NoReport || plan.Position.Round > 0 ? null : new(files, SheetDesc, []);
+        page = Setting.Request.NoReport || item.Position.Round > 0 ? null : new(files, PassLabel, selection.KeptFiles);
     }
 
-    private ScanSetting Setting => plan.Setting;
+    private ScanSetting Setting => item.Setting;
 
-    private string? SheetDesc =>
-        plan.Schedule.PassOf(plan.Position.Stage) switch
+    private string? PassLabel =>
+        item.Schedule.PassOf(item.Position.Stage) switch
         {
             1 => null,
             2 => "cohort",
             var pass => $"cohort{pass - 1}",
         };
 
-    public ItemResult Execute()
+    public List<PartResult> Execute(ITaskObserver observer)
     {
-        foreach ((int index, ScheduledPart part) in plan.Parts.Index().Where(entry => !plan.ShouldSkip(entry.Item)))
+        List<PartResult> results = [];
+        foreach ((int index, ItemPart part) in parts.Index())
         {
-            Run(part, fraction => observer.Reached(part.Call.Step.Name, (index + fraction) / plan.Parts.Count));
-            foreach (Artefact finished in values.Keys.Except(plan.NeededAfter(index)).ToList())
+            (int written, int cached) = (files.Results.Count, files.Caches.Count);
+            var findings = new Findings(part.Warnings);
+            Run(part.Scheduled, findings, fraction =>
+                observer.Reached(part.Scheduled.Call.Step.Name, (index + fraction) / parts.Length)
+            );
+            results.Add(new(part, [.. files.Results.Skip(written)], [.. files.Caches.Skip(cached)], findings));
+
+            foreach (
+                Artefact finished in values
+                    .Keys.Except(item.TakenBy(parts.Skip(index + 1).Select(later => later.Scheduled)))
+                    .ToList()
+            )
                 values.Remove(finished);
             tiles.FreeAllBut(values.Values.OfType<IHoldsMemory>().SelectMany(value => value.Memory));
             if (tiles.Memory.Peak > LargeScanBytes)
                 GC.Collect();
         }
 
-        return new(files, findings);
+        return results;
     }
 
-    private void Run(ScheduledPart part, Action<double> progress)
+    private void Run(ScheduledPart part, Findings findings, Action<double> progress)
     {
         progress(0);
         files.Space = part.Space;
         var work = (ScanPart)part.Part;
-        var context = new StepContext(part.Call, work, files, findings, kind => Take(part, kind))
+        var context = new StepContext(part.Call, work, files, findings, kind => Take(part, kind, findings))
         {
             Setting = Setting,
-            QcPage = sheet,
-            PlannedGrid = plan.GridOf(part.Outputs.FirstOrDefault()) ?? Setting.Reader.Grid,
+            QcPage = page,
+            PlannedGrid = item.GridOf(part.Outputs.FirstOrDefault()) ?? Setting.Reader.Grid,
             Progress = progress,
-            Round = plan.Position.Round,
+            Round = item.Position.Round,
         };
         work.Run(context);
-        foreach (Artefact output in part.Outputs)
+
+        foreach (Artefact output in part.Outputs.OrderBy(output => output != item.Schedule.FirstImage))
         {
             object value = values[output] = context.Given(output.Kind);
-
-            if (plan.Schedule.IsCached(output))
-                files.WriteCache(output.CacheName(plan.Position.Round), output.Kind.Cache!, value);
-        }
-
-        foreach (Artefact output in part.Outputs.OrderBy(output => output != plan.Schedule.FirstImage))
-        {
-            if (output == plan.Schedule.FirstImage)
+            if (output == item.Schedule.FirstImage)
             {
-                FirstImage.Describe(context, (ImageValue)values[output]);
-                sheet?.ShowFirst(output.Kind, (ImageValue)values[output]);
+                FirstImage.Describe(context, (ImageValue)value);
+                page?.ShowFirst(output.Kind, (ImageValue)value);
             }
             else if (output.Kind == Kinds.Tensors || (output.Kind is MapKind && !work.IsOptional))
-                sheet?.Show(output.Kind, (ImageValue)values[output], part.Call.Step.Name);
+                page?.Show(output.Kind, (ImageValue)value, part.Call.Step.Name);
+
+            if (item.Schedule.IsCached(output))
+                files.WriteCache(output.CacheName(item.Position.Round), output.Kind.Cache!, value);
         }
 
-        sheet?.EndPart(part.Call.Step.Name);
+        page?.EndPart(part.Call.Step.Name);
     }
 
-    /// <summary>
-    /// What the input supplies is read anew for each part, which costs less than the memory to keep it.
-    /// </summary>
-    private object? Take(ScheduledPart part, ValueKind kind)
+    /// <summary>The scan's own files are read anew for each part, which costs less than the memory to keep their values.</summary>
+    private object? Take(ScheduledPart part, ValueKind kind, Findings findings)
     {
-        if (plan.Position.Input(part, kind) is not { } input)
+        Binding? input = item.Position.Input(part, kind);
+        if (input is null || item.GridOf(input.Artefact) is null)
             return (kind as IInputKind)?.Read(Setting, tiles, findings);
-        if (input.Cache is not null && !values.ContainsKey(input.Artefact))
-            values[input.Artefact] = kind.Cache!.Read(
-                tiles,
-                Setting.Storage,
-                Path.Combine(Setting.Request.Output, input.PathFor(Setting.Scan))
+
+        // A value of this item is in memory, unless its part was not run and has left a checkpoint.
+        if (!values.TryGetValue(input.Artefact, out object? value))
+        {
+            string path = item.FullPath(
+                input with
+                {
+                    Cache = input.Cache ?? input.Artefact.CacheName(item.Position.Round),
+                }
             );
-        return values.GetValueOrDefault(input.Artefact);
+            values[input.Artefact] = value = kind.Cache!.Read(tiles, Setting.Storage, path);
+        }
+
+        return value;
     }
 }

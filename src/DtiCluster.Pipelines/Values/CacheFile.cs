@@ -26,6 +26,10 @@ internal static class CacheFile
             ? Path.Combine(IResultStore.Hidden, "group-cache", name)
             : Path.Combine(IResultStore.Hidden, "cache", owner, name);
 
+    /// <summary>The source of the scan that a cache belongs to, or null if it belongs to the cohort.</summary>
+    public static string? OwnerOf(string path) =>
+        path == PathOf(null, Path.GetFileName(path)) ? null : Path.GetFileName(Path.GetDirectoryName(path));
+
     public static void WriteHeader<T>(Stream stream, T header, JsonTypeInfo<T> type)
     {
         byte[] bytes =

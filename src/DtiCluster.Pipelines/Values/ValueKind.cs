@@ -23,6 +23,9 @@ internal abstract class ValueKind(string name)
     /// <summary>The step to recommend when a pipeline lacks such a value.</summary>
     public string? MadeBy { get; init; }
 
+    /// <summary>For a value of the cohort, the warning for a scan whose earlier results are recomputed because it changed.</summary>
+    public string? ChangeWarning { get; init; }
+
     /// <summary>A value's size in bytes over the whole worker group, given its grid's shape and the scan's volume count.</summary>
     public Func<Shape, int, long> Size { get; init; } = (_, _) => 0;
 

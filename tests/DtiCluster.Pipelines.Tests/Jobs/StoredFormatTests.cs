@@ -36,7 +36,7 @@ public sealed class StoredFormatTests : IDisposable
     {
         ItemRecord record = ItemRecord.Read(Disk, Sample("version1-record.json"))!;
 
-        Assert.Equal(("23", "tensors-1.cache"), (record.Measures["voxels"], record.CacheKey[^1]));
+        Assert.Equal(("23", "tensors-1.cache"), (record.Measures["voxels"], record.Parts[0].Call.Split("; ")[^1]));
         Assert.Contains(record.Outputs, output =>
             output.Path == "scan_desc-brain_mask.nii.gz"
             && output.Length > 0

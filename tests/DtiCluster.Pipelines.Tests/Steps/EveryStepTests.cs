@@ -3,6 +3,7 @@ using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Pipelines.Reading;
+using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tests.Support;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Storage;
@@ -69,15 +70,17 @@ public sealed class EveryStepTests : IDisposable
             .Run(job, members: 1, beforeEach: item =>
             {
                 var work = Assignment.Of(item);
-                PlannedItem plan = new ItemPlanner(bench.Storage, store, job.Request).Plan(work);
+                Item plan = new JobContext(bench.Storage, job, Pipeline.Parse(request.Steps, request.Output)).Plan(
+                    work
+                );
                 long allowance = work.Scan is null
                     ? CohortPlan.Allowance
-                    : ScanPlan.Allowance(ScanReader.Open(bench.Storage, work.Scan, new()).Grid);
+                    : ScanItem.Allowance(ScanReader.Open(bench.Storage, work.Scan, new()).Grid);
                 IAttempt attempt = store.Attempt(item.Name, store.Begin(item.Name));
                 TestWorkerGroup.Run(Members, task =>
                 {
                     using var tiles = new Tiles(task, job.Request.TileSlices);
-                    plan.Run(tiles, task.Observer, attempt);
+                    plan.Run(tiles, task.Observer, attempt, new([.. plan.Parts.Select(_ => true)], []));
                     Assert.InRange(
                         tiles.Memory.Peak,
                         item.Scan is null ? 0 : 1,

@@ -52,7 +52,12 @@ internal sealed class DiffusionMapStep : Step
     private static readonly ValueKind<SavedModel> CohortModel = new(
         "diffusion-model",
         new JsonCache<SavedModel>(ModelJson.Default.SavedModel)
-    );
+    )
+    {
+        ChangeWarning =
+            "The cohort's diffusion map is rebuilt, which changes the coordinates of an earlier run. "
+            + "To add subjects and change nobody's values, give the saved map as model=.",
+    };
 
     private static readonly Parameter<int> LandmarkCount = Parameter.Whole(
         "landmarks",

@@ -19,7 +19,13 @@ internal static class RegistrationKinds
 
     /// <summary>The cohort's mean tensors, or its mean FA.</summary>
     public static ValueKind<ImageValue> Template { get; } =
-        new("template", new ImageCache.Format<ImageValue>(Bytes.TensorChannels)) { Size = Kinds.Tensors.Size };
+        new("template", new ImageCache.Format<ImageValue>(Bytes.TensorChannels))
+        {
+            Size = Kinds.Tensors.Size,
+            ChangeWarning =
+                "The cohort's template is rebuilt, which changes all registered results of an earlier run. "
+                + "To add subjects and change nobody's values, copy the template out of group/ first, and give it as \"register to=<template>\".",
+        };
 
     public static ValueKind<TemplateOrigin> Origin { get; } =
         new("template-origin", new JsonCache<TemplateOrigin>(RegistrationJson.Default.TemplateOrigin));

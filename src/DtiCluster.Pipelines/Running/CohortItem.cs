@@ -1,0 +1,92 @@
+using DtiCluster.Contracts;
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Writing;
+using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Output;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Records;
+using DtiCluster.Pipelines.Tiling;
+using DtiCluster.Pipelines.Values;
+using DtiCluster.Storage;
+
+namespace DtiCluster.Pipelines.Running;
+
+/// <summary>One cohort part, with the scans that have reached it.</summary>
+internal sealed class CohortItem : Item
+{
+    private readonly CohortPlan plan;
+    private readonly int round;
+    private readonly IReadOnlyList<string> failed;
+
+    /// <param name="failed">The sources of the scans that have not reached the part.</param>
+    public CohortItem(
+        IStorage storage,
+        JobRequest request,
+        Pipeline pipeline,
+        ScheduledPart part,
+        Position position,
+        IReadOnlyList<Scan> scans,
+        IReadOnlyList<string> failed
+    )
+    {
+        if (scans.Count == 0)
+            throw part.Call.Refusal("every scan has failed", "Fix the errors in cohort.tsv, and run again.");
+
+        string? CacheOf(ValueKind kind, Scan? scan) =>
+            position.Input(part, kind) is { } input && input.Artefact.IsOfCohort == scan is null
+                ? Path.Combine(request.Output, input.PathFor(scan))
+                : null;
+
+        var work = (CohortPart)part.Part;
+        (Schedule, round, this.failed) = (pipeline.Schedule, position.Round, failed);
+        plan = new(storage, request, pipeline.Rules(request), part.Call, work, scans, CacheOf);
+        work.Check(scans);
+        string[] files =
+        [
+            .. position.Inputs(part).SelectMany(input => scans.Select(input.PathFor)).Distinct(),
+            .. part.Call.SharedFiles,
+            .. work.OpenFiles(storage, scans),
+        ];
+        Parts =
+        [
+            new(part, files) { Settings = [.. work.CacheKey(scans), .. failed.Select(source => $"without {source}")] },
+        ];
+        Demand = work.Plan(plan);
+    }
+
+    public override Schedule Schedule { get; }
+
+    public override IReadOnlyList<Scan> Scans => plan.Scans;
+
+    public override IReadOnlyList<ItemPart> Parts { get; }
+
+    public override Demand Demand { get; }
+
+    public override IReadOnlyList<PartResult> Run(
+        Tiles tiles,
+        ITaskObserver observer,
+        IAttempt attempt,
+        PartSelection selection
+    )
+    {
+        ScheduledPart part = Parts[0].Scheduled;
+        List<string> leftOut = [];
+        var files = new ItemFiles(attempt, tiles, OutputName.Group, sidecar =>
+        {
+            sidecar[Sidecars.Sources] = JsonOutput.Strings(plan.Scans.Select(scan => scan.Source).Except(leftOut));
+            sidecar["LeftOut"] = JsonOutput.Strings(leftOut);
+        }) { Space = part.Space };
+        var context = new CohortContext(plan, files, new Findings([]), leftOut)
+        {
+            Round = round,
+            Progress = fraction => observer.Reached(plan.Call.Step.Name, fraction),
+        };
+
+        context.Progress(0);
+        context.LeaveOut(failed, "they failed");
+        plan.Part.Run(context);
+        foreach (Artefact output in part.Outputs.Where(Schedule.IsCached))
+            files.WriteCache(output.CacheName(round), output.Kind.Cache!, context.Given(output.Kind));
+        return [new(Parts[0], [.. files.Results], [.. files.Caches], context.Findings, context.Converged)];
+    }
+}
