@@ -53,6 +53,16 @@ internal sealed class Resumption
                 Require(Upstream(part));
         }
 
+        // A cache that only this run still reads is not kept on record, so the commit deletes it.
+        foreach ((ScheduledPart part, State state) in states.Where(entry => entry.Value.Kept is not null))
+        {
+            string[] unneeded = [.. part.Outputs.Where(output => !item.Schedule.IsCached(output)).Select(work.CacheOf)];
+            state.Kept = state.Kept! with
+            {
+                Outputs = [.. state.Kept.Outputs.Where(output => !unneeded.Contains(output.Path))],
+            };
+        }
+
         Selection = new(
             [.. item.Parts.Select(part => Kept(part) is null)],
             [
