@@ -139,7 +139,13 @@ internal sealed class ScanItem : Item
             .. part.Call.FilesOf(part.Parameters).Select(Setting.Expand),
             .. plan.Files,
         ];
-        parts.Add(new(part, [.. files.Distinct()]) { Settings = [.. SettingsOf(part)], Warnings = plan.Warnings });
+        parts.Add(
+            new(part, [.. files.Distinct()])
+            {
+                Settings = [.. SettingsOf(part, readsInput: inputs.Length > 0)],
+                Warnings = plan.Warnings,
+            }
+        );
 
         int volumes = Setting.Reader.Kind == ScanKind.Diffusion ? Setting.Reader.Input.Volumes : 0;
         need = inputs.Aggregate(need, (sum, kind) => sum + kind.Plan(Setting));
@@ -155,8 +161,17 @@ internal sealed class ScanItem : Item
         return need + new Footprint(0, caching + Allowance(plan.Grid));
     }
 
-    private IEnumerable<string> SettingsOf(ScheduledPart part) =>
-        [$"{Setting.Rules}", .. part.Outputs.Where(output => output == Schedule.FirstImage).Select(_ => "first image")];
+    /// <summary>How the scan's files are read affects only the parts that read them, and through those the later ones.</summary>
+    private IEnumerable<string> SettingsOf(ScheduledPart part, bool readsInput)
+    {
+        ReadingRules rules = Setting.Rules;
+        if (readsInput)
+            yield return $"{rules.TensorFormat} {rules.Gradients}";
+        if (readsInput && Setting.Scan.LaterRuns is not null)
+            yield return $"joined without {string.Join(',', rules.ExcludedVolumes)}";
+        if (part.Outputs.Contains(Schedule.FirstImage))
+            yield return "first image";
+    }
 
     /// <summary>Plans the later stages' parts as far as the headers allow, so that a scan that must fail does so now.</summary>
     private void LookAhead()

@@ -1,6 +1,8 @@
 using DtiCluster.Contracts;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Pipelines.Jobs;
+using DtiCluster.Pipelines.Planning;
+using DtiCluster.Pipelines.Running;
 using DtiCluster.Pipelines.Tests.Support;
 using DtiCluster.Server.Guards;
 using DtiCluster.Storage.FileSystem;
@@ -23,9 +25,14 @@ public sealed class ClusterTests : IDisposable
         Surroundings.SkipUnless(Postgres.Programs is not null, "PostgreSQL is not installed");
         using var database = new Postgres();
         JobRequest request = StepSamples.Request(bench, "filter");
-        Demand demand = JobPlan
-            .PlanScan(LocalStorage.Instance, request, new JobPlan(LocalStorage.Instance, request).Cohort.Scans[0])
-            .Demand;
+        var plan = new JobPlan(LocalStorage.Instance, request);
+        Demand demand = new ScanItem(
+            LocalStorage.Instance,
+            request,
+            plan.Pipeline,
+            plan.Cohort.Scans[0],
+            Position.First
+        ).Demand;
 
         // The database comes late, as it may in a fresh deployment.
         Child coordinator = cluster.StartCoordinator(database.Connection);

@@ -54,7 +54,7 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
             await ExpectPictures(page, ":is(#findings, #cohort) img", 2);
             await ExpectPictures(page, "#table img", 12);
             await page.GetByRole(AriaRole.Link, new() { Name = "sub-02", Exact = true }).ClickAsync();
-            await ExpectPictures(page, ".picture img", 2 + PicturesOfTheVolumes);
+            await ExpectPictures(page, ".picture img", 3 + PicturesOfTheVolumes);
         });
     }
 
