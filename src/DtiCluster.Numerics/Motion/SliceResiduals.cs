@@ -1,6 +1,7 @@
 using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
 using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.Statistics;
 
 namespace DtiCluster.Numerics.Motion;
 
@@ -17,6 +18,12 @@ internal sealed class SliceResiduals
     /// A slice below this fraction of its prediction is a dropout if it is also a statistical outlier.
     /// </summary>
     public const double PossibleDropout = 0.85;
+
+    // A slice is also a dropout if it is below this fraction of the slices on both sides of it in the same volume.
+    private const double BelowNeighbours = 0.75;
+
+    // Neighbours up to this distance are compared, so that two adjacent dropouts do not hide each other.
+    private const int Reach = 2;
 
     private const double Deviations = 5;
     private const double DeviationsPerMedian = 1.4826;
@@ -43,7 +50,9 @@ internal sealed class SliceResiduals
         dropouts = [.. levels.Select(_ => new List<int>())];
         foreach (Shell shell in shells)
         {
-            Compare(shell, CertainDropout);
+            HashSet<(int Volume, int Position)> dips =
+                shell.IsUnweighted || shell.Members.Length < ShellModel.FewestDirections ? [] : Dips(shell);
+            Compare(shell, CertainDropout, dips);
             double[] sizes =
             [
                 .. shell
@@ -55,7 +64,7 @@ internal sealed class SliceResiduals
             if (sizes.Length > 0 && !shell.IsUnweighted)
             {
                 double limit = Math.Exp(-Deviations * DeviationsPerMedian * sizes[sizes.Length / 2]);
-                Compare(shell, Math.Clamp(limit, CertainDropout, PossibleDropout));
+                Compare(shell, Math.Clamp(limit, CertainDropout, PossibleDropout), dips);
             }
         }
     }
@@ -63,17 +72,56 @@ internal sealed class SliceResiduals
     /// <summary>The ratio of signal to prediction, by volume and slice, or NaN where there is no prediction.</summary>
     public double[][] Ratios { get; }
 
-    /// <summary>The slices of a volume that have signal dropout and that the other volumes can predict.</summary>
+    private IEnumerable<int> Positions =>
+        Enumerable.Range(-offsets.Max(), levels[0].Length + offsets.Max() - offsets.Min());
+
+    /// <summary>The slices of a volume that have signal dropout.</summary>
     public int[] DropoutsIn(int volume) => [.. dropouts[volume]];
 
-    private void Compare(Shell shell, double limit)
+    /// <summary>The level of a volume at a slice position in the head, or NaN.</summary>
+    private double LevelAt(int volume, int position) =>
+        (uint)(position + offsets[volume]) < levels[volume].Length
+            ? levels[volume][position + offsets[volume]]
+            : double.NaN;
+
+    /// <summary>
+    /// Finds the slices that are much darker than their neighbours, relative to the shell's median in each slice. This
+    /// needs no model, so it works where few or uneven directions let the tensor fit absorb an outlier.
+    /// </summary>
+    private HashSet<(int Volume, int Position)> Dips(Shell shell)
+    {
+        Dictionary<int, double> medians = Positions.ToDictionary(
+            position => position,
+            position => shell.Members.Select(k => LevelAt(k, position)).Where(double.IsFinite).Median()
+        );
+        double Relative(int volume, int position) =>
+            LevelAt(volume, position) / medians.GetValueOrDefault(position, double.NaN);
+        double Beside(int volume, int position, int side) =>
+            Enumerable
+                .Range(1, Reach)
+                .Select(step => Relative(volume, position + side * step))
+                .Aggregate(double.MaxNumber);
+
+        // A slice must be dark among the volumes too. At the ends of the brain, it has neighbours on one side only.
+        return
+        [
+            .. from volume in shell.Members
+            from position in Positions
+            let level = Relative(volume, position)
+            where
+                level < PossibleDropout
+                && level < BelowNeighbours * double.MinNumber(Beside(volume, position, -1), Beside(volume, position, 1))
+            select (volume, position),
+        ];
+    }
+
+    private void Compare(Shell shell, double limit, HashSet<(int Volume, int Position)> dips)
     {
         foreach (int volume in shell.Members)
             dropouts[volume].Clear();
-        for (int position = -offsets.Max(); position < levels[0].Length - offsets.Min(); position++)
+        foreach (int position in Positions)
         {
-            double LevelOf(int k) =>
-                (uint)(position + offsets[k]) < levels[k].Length ? levels[k][position + offsets[k]] : double.NaN;
+            double LevelOf(int k) => LevelAt(k, position);
             int[] present = Array.FindAll(shell.Members, k => double.IsFinite(LevelOf(k)));
             double[] signal = Array.ConvertAll(present, LevelOf);
             if (present.Length < 2 || !(signal.Max() > 0))
@@ -83,7 +131,21 @@ internal sealed class SliceResiduals
             List<int>? low = shell.IsUnweighted
                 ? BelowMedian(limit, signal)
                 : ShellModel.Below(limit, directions, signal);
-            double[] ratios = Predict(signal, low ?? [], shell.IsUnweighted || low is null ? null : directions);
+            bool predictsByMean = shell.IsUnweighted || low is null;
+            int[] dipped = [.. Enumerable.Range(0, present.Length).Where(i => dips.Contains((present[i], position)))];
+            if (dipped.Except(low ?? []).Any() && 2 * dipped.Length < present.Length)
+            {
+                // The model missed a dropout, or blamed another volume for it, so it is fitted again without the dips.
+                int[] rest = [.. Enumerable.Range(0, present.Length).Except(dipped)];
+                List<int>? others = ShellModel.Below(
+                    limit,
+                    Array.ConvertAll(rest, i => directions[i]),
+                    Array.ConvertAll(rest, i => signal[i])
+                );
+                low = [.. dipped, .. (others ?? []).Select(i => rest[i])];
+            }
+
+            double[] ratios = Predict(signal, low ?? [], predictsByMean ? null : directions);
             foreach ((int i, int volume) in present.Index())
                 Ratios[volume][position + offsets[volume]] = ratios[i];
             foreach (int i in low ?? [])

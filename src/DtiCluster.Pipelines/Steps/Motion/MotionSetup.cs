@@ -55,7 +55,7 @@ internal sealed class MotionSetup
             );
         }
         else if (!shells.Any(shell => ShellDesign.Best(shell, k => table.Measurements[k].Direction).IsTensor))
-            WarnOfFewDirections(call);
+            WarnOfFewDirections(call, shells);
         else if (call.Get(Eddy))
             Protocol = Protocol with { PhaseAxis = Given(call) ?? sidecar.PhaseAxis ?? Assume(grid, sliceAxis) };
     }
@@ -84,9 +84,17 @@ internal sealed class MotionSetup
         return Enumerable.Range(0, 3).Reverse().MaxBy(Squareness);
     }
 
-    private void WarnOfFewDirections(StepCall call)
+    private void WarnOfFewDirections(StepCall call, List<Shell> shells)
     {
-        if (call.Get(Eddy) || call.Get(Outliers))
+        if (shells.Any(shell => !shell.IsUnweighted && shell.Members.Length >= ShellModel.FewestDirections))
+        {
+            if (call.Get(Eddy))
+                Warnings.Add(
+                    "motion does not correct eddy currents in this scan, because its directions are too unevenly spread "
+                        + "to predict each other. Give eddy=false to accept that."
+                );
+        }
+        else if (call.Get(Eddy) || call.Get(Outliers))
         {
             Warnings.Add(
                 "motion corrects only head motion in this scan: eddy currents and dropouts can be estimated only in "
