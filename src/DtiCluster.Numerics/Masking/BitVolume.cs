@@ -120,6 +120,26 @@ internal sealed class BitVolume
         }
     }
 
+    /// <summary>The same set in a volume with an empty margin of 64 voxels along x, and of the given widths along y and z.</summary>
+    public BitVolume Padded(int dy, int dz)
+    {
+        var padded = new BitVolume(new(Shape.Width + 2 * 64, Shape.Height + 2 * dy, Shape.Depth + 2 * dz));
+        for (int row = 0; row < Rows; row++)
+            Row(row).CopyTo(padded.Row((row / Shape.Height + dz) * padded.Shape.Height + row % Shape.Height + dy)[1..]);
+        return padded;
+    }
+
+    /// <summary>Removes the margin that <see cref="Padded"/> added.</summary>
+    public BitVolume Cropped(int dy, int dz)
+    {
+        var cropped = new BitVolume(new(Shape.Width - 2 * 64, Shape.Height - 2 * dy, Shape.Depth - 2 * dz));
+        return cropped.With(i =>
+        {
+            (int row, int word) = Math.DivRem(i, cropped.rowWords);
+            return Row((row / cropped.Shape.Height + dz) * Shape.Height + row % cropped.Shape.Height + dy)[word + 1];
+        });
+    }
+
     private BitVolume With(Func<int, ulong> word)
     {
         var result = new BitVolume(Shape);

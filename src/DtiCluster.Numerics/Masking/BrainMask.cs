@@ -33,6 +33,6 @@ internal static class BrainMask
 
         BitVolume brain = Core(level.Above(Tissue)).Dilated(scale * Neck, spacing);
         brain |= brain.Dilated(1, new Vec3(1, 1, 1)) & level.Above(PartialTissue);
-        return brain.Dilated(scale * Crevice, spacing).Eroded(scale * Crevice, spacing).Filled();
+        return brain.Closed(scale * Crevice, spacing).Filled();
     }
 }

@@ -34,6 +34,19 @@ internal static class Morphology
     /// <summary>Erodes the set, but not from the volume's border, because a scan may cut through the head.</summary>
     public static BitVolume Eroded(this BitVolume set, double radius, Vec3 spacing) => ~(~set).Dilated(radius, spacing);
 
+    /// <summary>
+    /// Fills the crevices that a ball of the given radius cannot enter. The ball may lie outside the volume, because
+    /// the gap between the set and the volume's border would otherwise count as a crevice.
+    /// </summary>
+    public static BitVolume Closed(this BitVolume set, double radius, Vec3 spacing)
+    {
+        int Margin(int axis) => (int)Math.Min(radius / spacing[axis], set.Shape[axis]) + 1;
+        return set.Padded(Margin(1), Margin(2))
+            .Dilated(radius, spacing)
+            .Eroded(radius, spacing)
+            .Cropped(Margin(1), Margin(2));
+    }
+
     public static BitVolume LargestComponent(this BitVolume set)
     {
         var unvisited = new FloodFill(set, alongY: true, alongZ: true);

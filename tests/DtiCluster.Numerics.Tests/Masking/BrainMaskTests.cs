@@ -76,6 +76,27 @@ public sealed class BrainMaskTests
         Assert.Equal(Grid.Shape.Voxels, BrainMask.Find(image, Grid).Count);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void The_mask_stays_out_of_the_skull_where_the_brain_approaches_the_border(int axis)
+    {
+        var grid = new Grid(new(60, 60, 60), new(Matrix3.Diagonal(2.5, 2.5, 2.5), default));
+        Vec3 centre = new Vec3(30, 30, 30) + 4 * Matrix3.Identity.Column(axis);
+        double Radius(int x, int y, int z) => 2.5 * (new Vec3(x, y, z) - centre).Length;
+        var b0 = new Volume(grid.Shape, 1);
+        ForEachVoxel(grid.Shape, (x, y, z) => b0[x, y, z] = Radius(x, y, z) < 62 ? 1000 : 20);
+
+        BitVolume brain = BrainMask.Find(b0, grid);
+
+        ForEachVoxel(grid.Shape, (x, y, z) =>
+        {
+            if (Radius(x, y, z) is (< 60 or > 64) and var radius)
+                Assert.Equal(radius < 62, brain[x, y, z]);
+        });
+    }
+
     private static void ForEachVoxel(Shape shape, Action<int, int, int> visit)
     {
         for (int i = 0; i < shape.Voxels; i++)
