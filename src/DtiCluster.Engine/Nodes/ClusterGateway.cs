@@ -80,12 +80,27 @@ internal sealed class ClusterGateway(CoordinatorNode node) : ICluster
         return new([.. timeline.Workers.Select(worker => worker with { Address = AkkaAddress.Plain(worker.Address) })]);
     }
 
+    /// <summary>
+    /// Repeats a query until any copy is answered. Earlier copies stay open, because only the first answer to a
+    /// submission says that the job is new.
+    /// </summary>
     private async Task<object> Ask<TActor>(object question, CancellationToken cancellation)
     {
+        List<Task<object?>> copies = [];
+        TimeSpan remaining = AskTimeouts.Aggregate((total, wait) => total + wait);
         foreach (TimeSpan wait in AskTimeouts)
         {
-            if (await TryAsk<TActor>(question, wait, cancellation) is { } answer)
-                return answer;
+            copies.Add(TryAsk<TActor>(question, remaining, cancellation));
+            await Task.WhenAny([.. copies, Task.Delay(wait, cancellation)]);
+            cancellation.ThrowIfCancellationRequested();
+            foreach (Task<object?> copy in copies.FindAll(copy => copy.IsCompleted))
+            {
+                if (await copy is { } answer)
+                    return answer;
+                copies.Remove(copy);
+            }
+
+            remaining -= wait;
         }
 
         throw new ClusterUnavailableException();
