@@ -4,6 +4,7 @@ using ArchUnitNET.Loader;
 using ArchUnitNET.xUnit;
 using DtiCluster.Contracts;
 using DtiCluster.Engine.Local;
+using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Jobs;
 using static ArchUnitNET.Fluent.ArchRuleDefinition;
 using Assembly = System.Reflection.Assembly;
@@ -60,6 +61,31 @@ public sealed class BoundaryTests
             "Cycle found",
             Assert.Throws<FailedArchRuleException>(() => NoCyclesIn(folder).Check(tests)).Message
         );
+    }
+
+    /// <summary>Steps communicate only through values, so no other type, step or not, needs a step's class.</summary>
+    [Fact]
+    public void No_type_refers_to_a_step()
+    {
+        var steps = Classes()
+            .That()
+            .AreAssignableTo(typeof(Step))
+            .And()
+            .AreSealed()
+            .GetObjects(Code.Value)
+            .ToHashSet<ArchUnitNET.Domain.IType>();
+        Assert.NotEmpty(steps);
+
+        string[] offenders =
+        [
+            .. (
+                from type in Code.Value.Types
+                from used in type.Dependencies.Select(dependency => dependency.Target)
+                where steps.Contains(used) && type.FullName.Split('+')[0] != used.FullName
+                select $"{type.Name} refers to {used.Name}"
+            ).Distinct(),
+        ];
+        Assert.True(offenders.Length == 0, string.Join('\n', offenders));
     }
 
     [Fact]
