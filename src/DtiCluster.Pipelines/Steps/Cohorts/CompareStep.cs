@@ -91,6 +91,7 @@ internal sealed class CompareStep : Step
                 {
                     Takes = [.. MapsOf(call).Concat(PlottedMaps(call)).Select(map => map.Kind).Distinct()],
                     NeedsCommonGrid = true,
+                    Cost = size => CostOf(call, size),
                     OpenFiles = (storage, scans) => OpenFiles(storage, call, scans),
                     Doubts = setting => RegionNames.Warnings(setting, call),
                 },
@@ -111,6 +112,18 @@ internal sealed class CompareStep : Step
             CohortOutput.FileName(Coverage.FileName, call.Desc),
             .. Harmonisation.Writes(call),
         ];
+
+    /// <summary>Each scan is read once and enters every permutation. TFCE adds a fixed time to each permutation.</summary>
+    private static double CostOf(StepCall call, WorkSize size)
+    {
+        const double ReadingSeconds = 0.3;
+        const double ModelSeconds = 7e-5;
+        const double TfceSeconds = 7e-3;
+        double permutation = size.Scans * ModelSeconds + (call.Get(Method) == Inference.Tfce ? TfceSeconds : 0);
+        return MapsOf(call).Length
+            * size.Voxels
+            * (size.Scans * ReadingSeconds + call.Get(TestParameters.Draws) * permutation);
+    }
 
     private static IEnumerable<MapSource> PlottedMaps(StepCall call) =>
         MapsOf(call)

@@ -17,6 +17,9 @@ namespace DtiCluster.Pipelines.Steps.Embedding;
 
 internal sealed class DiffusionMapStep : Step
 {
+    /// <summary>The processor time of the exact method on a clinical scan. It grows with the square of the voxels.</summary>
+    private const double ExactSeconds = 36;
+
     private const string Word = "diffusion-map";
 
     private const string OwnCoordinates =
@@ -172,6 +175,7 @@ internal sealed class DiffusionMapStep : Step
                     Takes = Takes,
                     Gives = Gives,
                     IsExpensive = call.Get(Method) == Approach.Exact,
+                    Cost = call.Get(Method) == Approach.Exact ? size => ExactSeconds * size.Voxels * size.Voxels : null,
                     Facts = facts => call.Has(Model) ? facts : facts with { ComparisonWarning = OwnCoordinates },
                 },
             ];
