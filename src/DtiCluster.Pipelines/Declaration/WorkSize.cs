@@ -15,5 +15,6 @@ internal readonly record struct WorkSize(double Voxels, double Volumes, int Scan
 
     public static WorkSize Clinical { get; } = new(1, 1);
 
-    public static WorkSize Of(double voxels, double volumes) => new(voxels / ClinicalVoxels, volumes / ClinicalVolumes);
+    public static WorkSize Of(double voxels, double volumes = ClinicalVolumes) =>
+        new(voxels / ClinicalVoxels, volumes / ClinicalVolumes);
 }

@@ -49,12 +49,16 @@ internal sealed class ScanRun
     public List<PartResult> Execute(ITaskObserver observer)
     {
         List<PartResult> results = [];
+        WorkSize size = WorkSize.Of(Setting.Reader.Grid.Shape.Voxels) with { Round = item.Position.Round };
+        double[] costs = [.. parts.Select(part => part.Scheduled.Part.CostOf(size))];
+        double total = costs.Sum();
         foreach ((int index, ItemPart part) in parts.Index())
         {
             (int written, int cached) = (files.Results.Count, files.Caches.Count);
             var findings = new Findings(part.Warnings);
+            double before = costs.Take(index).Sum();
             Run(part.Scheduled, findings, fraction =>
-                observer.Reached(part.Scheduled.Call.Step.Name, (index + fraction) / parts.Length)
+                observer.Reached(part.Scheduled.Call.Step.Name, (before + fraction * costs[index]) / total)
             );
             results.Add(new(part, [.. files.Results.Skip(written)], [.. files.Caches.Skip(cached)], findings));
 

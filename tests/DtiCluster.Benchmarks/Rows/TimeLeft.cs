@@ -33,7 +33,10 @@ internal sealed class TimeLeft : Benchmark
                 "corrections, a template and a test",
                 ["denoise", "degibbs", "motion", "register to=cohort", "maps", "compare by=group"]
             ),
-            ("a template and 50,000 permutations", ["register to=cohort", "compare by=group permutations=50000"]),
+            (
+                "an affine template and a long test",
+                ["register to=cohort type=affine", "compare by=group of=fa inference=tfce permutations=20000"]
+            ),
         ];
         foreach ((string work, string[] steps) in jobs)
             yield return Follow(cluster, work, cluster.Submit(new(study, lab.NewFolder(), steps)).Result).Result;
