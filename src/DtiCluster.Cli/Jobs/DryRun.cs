@@ -52,6 +52,15 @@ internal static class DryRun
         Say("Pipeline:");
         foreach (string step in plan.Pipeline.Texts)
             Say($"  {step}");
+        foreach ((string step, var preview) in plan.Previews)
+        {
+            Say($"Model of {step}:");
+            foreach (
+                string line in preview.Description.Concat(preview.Warnings.Select(warning => $"warning: {warning}"))
+            )
+                Say($"  {line}");
+        }
+
         foreach (string warning in plan.Warnings.Concat(plan.Doubts(AnyStorage.Instance, request)))
             Say($"warning: {warning}");
 

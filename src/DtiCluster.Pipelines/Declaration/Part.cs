@@ -67,11 +67,6 @@ internal sealed record CohortPart(Func<CohortPlan, Demand> Plan, Action<CohortCo
     /// <summary>Whether the scans' images must lie on one grid.</summary>
     public bool NeedsCommonGrid { get; init; }
 
-    /// <summary>
-    /// Refuses a cohort that cannot serve. Called before any work, and again without the scans that have failed.
-    /// </summary>
-    public Action<IReadOnlyList<Scan>> Check { get; init; } = _ => { };
-
     /// <summary>Called before any work. It refuses a cohort that cannot serve, and may describe what it will do.</summary>
     public Func<IReadOnlyList<Scan>, CohortPreview?> Preview { get; init; } = _ => null;
 

@@ -39,7 +39,10 @@ internal sealed class JobContext(IStorage storage, Job job, Pipeline pipeline)
         ScheduledPart part = work.CohortPartOf(Schedule);
         roster ??= Roster.Read(storage, Store, work.Position);
         IReadOnlyList<Scan> scans = MeasuredColumns.Join((CohortPart)part.Part, roster.Scans, Records);
-        return new CohortItem(storage, Request, pipeline, part, work.Position, scans, roster.Failed);
+        return new CohortItem(storage, Request, pipeline, part, work.Position, scans, roster.Failed)
+        {
+            NameFlaggedScans = new FlaggedScans(Schedule, Records, work.Position, scans).Warning,
+        };
     }
 
     /// <summary>The files that later stages may write for the same scan, relative to the output folder.</summary>

@@ -54,7 +54,6 @@ internal sealed class JobPlan
         bool wantsCohortSteps = Pipeline.Schedule.CohortParts.Any() && !request.ParticipantLevel;
         string? keptGroup = wantsCohortSteps ? new GroupFolder(storage, request).ReasonToKeep(Cohort.Scans) : null;
         RunsCohortSteps = wantsCohortSteps && keptGroup is null;
-        Warnings = [.. Cohort.Warnings, .. new[] { keptGroup, Pipeline.Unwritten }.OfType<string>()];
         try
         {
             if (RunsCohortSteps)
@@ -68,6 +67,13 @@ internal sealed class JobPlan
                     : [];
             throw new InputException(string.Join(' ', [fault.Message, .. Cohort.TableFaults, .. hint]));
         }
+
+        Warnings =
+        [
+            .. Cohort.Warnings,
+            .. new[] { keptGroup, Pipeline.Unwritten }.OfType<string>(),
+            .. Previews.Values.SelectMany(preview => preview.Urgent).Distinct(),
+        ];
     }
 
     public Pipeline Pipeline { get; }
@@ -84,6 +90,9 @@ internal sealed class JobPlan
 
     /// <summary>Remarks on the job as a whole.</summary>
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>What the cohort's steps will do, by their labels.</summary>
+    public OrderedDictionary<string, CohortPreview> Previews { get; } = [];
 
     public static DiscoveryOptions Discovery(JobRequest request) =>
         new()
@@ -127,7 +136,8 @@ internal sealed class JobPlan
         foreach (ScheduledPart part in parts)
         {
             var work = (CohortPart)part.Part;
-            work.Check(MeasuredColumns.StandIns(part.Call, work, scans, Pipeline.Schedule.Calls));
+            if (work.Preview(MeasuredColumns.StandIns(part.Call, work, scans, Pipeline.Schedule.Calls)) is { } preview)
+                Previews[part.Label] = preview;
             work.OpenFiles(storage, scans);
         }
 

@@ -40,7 +40,6 @@ internal sealed class CohortItem : Item
         var work = (CohortPart)part.Part;
         (Schedule, round, this.failed) = (pipeline.Schedule, position.Round, failed);
         plan = new(storage, request, pipeline.Rules(request), part.Call, work, scans, CacheOf);
-        work.Check(scans);
         string[] files =
         [
             .. position.Inputs(part).SelectMany(input => scans.Select(input.PathFor)).Distinct(),
@@ -53,6 +52,9 @@ internal sealed class CohortItem : Item
         ];
         Demand = work.Plan(plan);
     }
+
+    /// <summary>Gives a step's warning about its flagged scans, apart from those that it has left out.</summary>
+    public required Func<string, IReadOnlyCollection<string>, string?> NameFlaggedScans { get; init; }
 
     public override Schedule Schedule { get; }
 
@@ -85,6 +87,8 @@ internal sealed class CohortItem : Item
         context.Progress(0);
         context.LeaveOut(failed, "they failed");
         plan.Part.Run(context);
+        if (plan.Part.NamesFlaggedScans && NameFlaggedScans(plan.Call.Step.Name, leftOut) is { } warning)
+            context.Findings.Warn(warning);
         foreach (Artefact output in part.Outputs.Where(Schedule.IsCached))
             files.WriteCache(output.CacheName(round), output.Kind.Cache!, context.Given(output.Kind));
         return [new(Parts[0], [.. files.Results], [.. files.Caches], context.Findings, context.Converged)];

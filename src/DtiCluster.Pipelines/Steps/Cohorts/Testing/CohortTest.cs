@@ -51,7 +51,6 @@ internal sealed class CohortTest(StepCall call, IReadOnlyList<Scan> scans, IRead
         var request = new ModelRequest(call);
         return part with
         {
-            Check = scans => testOf(scans),
             Preview = scans => testOf(scans) is { } test ? TestReport.Preview(test) : null,
             NamesFlaggedScans = request.Terms.Count > 0,
             Measures = [.. MotionMeasures.All.Intersect(request.Columns, StringComparer.OrdinalIgnoreCase)],
