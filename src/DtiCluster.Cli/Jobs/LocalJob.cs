@@ -7,7 +7,7 @@ using DtiCluster.Storage.Routing;
 
 namespace DtiCluster.Cli.Jobs;
 
-/// <summary>A job on this machine, shown as it runs.</summary>
+/// <summary>Runs a job on this machine, and shows its progress.</summary>
 internal static class LocalJob
 {
     /// <returns>The exit status.</returns>

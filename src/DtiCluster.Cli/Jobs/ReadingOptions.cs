@@ -4,18 +4,18 @@ using DtiCluster.Formats.Tensors;
 
 namespace DtiCluster.Cli.Jobs;
 
-/// <summary>The options that say how an image is read.</summary>
+/// <summary>The options that control how an image is read.</summary>
 internal sealed class ReadingOptions
 {
     private readonly Option<string> mask = JobOptions.Text(
         "--mask",
         "image",
-        "For one image: its mask, if it does not lie beside it."
+        "For one image: its mask, if it is not beside the image."
     );
     private readonly Option<string> bval = JobOptions.Text(
         "--bval",
         "file",
-        "For one image: its b-values, if they do not lie beside it."
+        "For one image: its b-values, if they are not beside the image."
     );
     private readonly Option<string> bvec = JobOptions.Text(
         "--bvec",
@@ -38,7 +38,7 @@ internal sealed class ReadingOptions
         .Text(
             "--bvalue-scaling",
             "yes|no",
-            "Whether directions shorter than 1 scale their b-values. Default: yes. Bruker's tables need no."
+            "Whether directions shorter than 1 scale their b-values. Default: yes. Use no for Bruker's tables."
         )
         .AcceptOnlyFromAmong("yes", "no");
 
@@ -48,7 +48,7 @@ internal sealed class ReadingOptions
             command.Options.Add(option);
     }
 
-    /// <summary>The request with these options, and every path absolute.</summary>
+    /// <summary>Adds these options to a request, with every path made absolute.</summary>
     public JobRequest Read(ParseResult parsed, JobRequest request)
     {
         string? PathOf(Option<string> option) =>

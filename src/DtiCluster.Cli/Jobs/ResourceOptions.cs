@@ -4,7 +4,7 @@ using DtiCluster.Formats.Text;
 
 namespace DtiCluster.Cli.Jobs;
 
-/// <summary>How much of this machine a command may use.</summary>
+/// <summary>The options that limit a command's threads and memory.</summary>
 internal sealed class ResourceOptions
 {
     private const long Megabyte = 1 << 20;
@@ -12,7 +12,7 @@ internal sealed class ResourceOptions
     private readonly Option<int?> threads = new("--threads", "--nprocs", "--n_cpus")
     {
         HelpName = "count",
-        Description = "Threads to compute on. Default: one per processor, within a container's limit.",
+        Description = "The number of compute threads. Default: one per processor, within a container's limit.",
     };
 
     private readonly Option<string> memory = new("--memory")
@@ -43,9 +43,10 @@ internal sealed class ResourceOptions
     }
 
     /// <summary>
-    /// A number without a unit is bytes, unless no scan could fit in so few: then it is megabytes, as for Slurm.
+    /// Parses a memory size. A number without a unit is bytes, unless no scan could fit in so little; it is then
+    /// megabytes, as in Slurm.
     /// </summary>
-    /// <param name="source">The option or line that gave it.</param>
+    /// <param name="source">The option or configuration line that gave the size.</param>
     public static long ReadMemory(string source, string size)
     {
         if (!Capacity.TryParseSize(size, out long bytes))

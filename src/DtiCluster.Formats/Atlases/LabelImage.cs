@@ -6,10 +6,11 @@ namespace DtiCluster.Formats.Atlases;
 /// <summary>An image of whole numbers that identify regions. 0 and NaN mark the background.</summary>
 internal static class LabelImage
 {
-    // Beyond this, single precision would merge neighbouring labels.
+    // The largest label. Above it, single precision would merge neighbouring labels.
     private const int LargestLabel = (1 << 24) - 1;
 
-    // A centre that lies between two voxels goes to the later one, however the headers were rounded.
+    // The rounding offset. A centre exactly between two voxels goes to the later one, regardless of rounding in the
+    // headers.
     private const double Half = 0.5 + 1e-3;
 
     // Resampling in floating point, or storage with a scale factor, leaves labels this far from a whole number.
@@ -28,7 +29,7 @@ internal static class LabelImage
                 {
                     throw new InputException(
                         path,
-                        $"it holds {label}, and a label is a whole number up to {LargestLabel}",
+                        $"it holds {label}, but a label must be a whole number up to {LargestLabel}",
                         isTooLarge
                             ? "Renumber the labels from 1."
                             : "Resample labels with nearest-neighbour interpolation."

@@ -65,7 +65,7 @@ internal sealed record LookUpTable(string Path, IReadOnlyDictionary<int, string>
             {
                 throw new InputException(
                     path,
-                    $"line {line} calls label {number} {Prose.Quote(name)}, and an earlier one {Prose.Quote(names[number])}",
+                    $"line {line} calls label {number} {Prose.Quote(name)}, but an earlier line calls it {Prose.Quote(names[number])}",
                     "Give each label one name."
                 );
             }

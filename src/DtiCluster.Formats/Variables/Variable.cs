@@ -9,7 +9,7 @@ namespace DtiCluster.Formats.Variables;
 /// </summary>
 internal sealed class Variable
 {
-    // Text with more levels than this that all start with a digit is taken for numbers with a unit, or for dates.
+    // Text with more levels than this, all starting with a digit, is assumed to be numbers with a unit, or dates.
     private const int MaxNumberedLevels = 8;
 
     // Up to this many whole numbers, each of which recurs, may be codes for groups.
@@ -88,7 +88,7 @@ internal sealed class Variable
     public Variable Subset(IEnumerable<int> rows) =>
         new(Name, [.. rows.Select(row => (owners[row], this[row]))], IsLabels);
 
-    /// <summary>The level that a user means by these words, if any.</summary>
+    /// <summary>The level that matches the user's text, if any.</summary>
     public string? LevelNamed(string words)
     {
         var named = new Variable(Name, [("", UnicodeText.Composed(words))], IsLabels);

@@ -8,7 +8,9 @@ namespace DtiCluster.Numerics.Statistics;
 /// </summary>
 internal static class Cholesky
 {
-    /// <summary>A smaller pivot is lost in rounding, and is raised to this.</summary>
+    /// <summary>
+    /// The smallest pivot. A smaller one is dominated by rounding error, and is raised to this value.
+    /// </summary>
     public const float MinPivot = 1e-6f;
 
     /// <summary>The number of entries in a triangle with this many rows, which is also where the next row starts.</summary>

@@ -1,7 +1,7 @@
 namespace DtiCluster.Numerics.Statistics;
 
 /// <summary>The result of one resampling test, with a value for each element in each array.</summary>
-/// <param name="Statistic">t, F or T².</param>
+/// <param name="Statistic">The statistic of each feature: t, F or T².</param>
 /// <param name="Scores">The values whose magnitudes are compared with the null distribution.</param>
 internal sealed record FeatureStatistics(float[] Statistic, float[] Scores, NullDistribution Null)
 {

@@ -65,7 +65,7 @@ internal sealed class Tfce(VoxelList voxels)
         return (float)largest;
     }
 
-    /// <summary>Leaves each peak's integral as its lead.</summary>
+    /// <summary>Computes the integrals, leaving each peak's in its lead.</summary>
     /// <param name="gainedBefore">If not empty, it receives what each voxel's cluster had gained when it was added.</param>
     /// <returns>The voxels, in the order in which they were added.</returns>
     private ReadOnlySpan<CellHeight> Integrate(ReadOnlySpan<float> heights, Span<double> gainedBefore)
@@ -209,7 +209,7 @@ internal sealed class Tfce(VoxelList voxels)
         /// <summary>The cluster's integral, from its top down to the level.</summary>
         public double Gained;
 
-        // h³ / 3 of the voxel that was added last.
+        // The current level, as h³ / 3 of the voxel that was added last.
         private double level;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -46,7 +46,7 @@ internal sealed class VoxelList
 
     public int SliceStep { get; }
 
-    /// <summary>The number of slice z's first voxel.</summary>
+    /// <summary>The index of the first voxel of slice z.</summary>
     public int StartOf(int z) => starts[z];
 
     /// <summary>The indices of the voxels within slice z.</summary>

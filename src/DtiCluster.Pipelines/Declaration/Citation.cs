@@ -1,19 +1,19 @@
 namespace DtiCluster.Pipelines.Declaration;
 
-/// <summary>A published work. What has not been checked against a source is left null.</summary>
-/// <param name="Authors">Each as "Family, I. J.", with semicolons between them.</param>
+/// <summary>A published work. Details that have not been checked against a source are null.</summary>
+/// <param name="Authors">The authors, each as "Family, I. J.", separated by semicolons.</param>
 internal sealed record Citation(string Authors, int? Year, string Title)
 {
     public string? Journal { get; init; }
 
     public string? Volume { get; init; }
 
-    /// <summary>The first and the last, with a dash between them, or the article's number.</summary>
+    /// <summary>The page range, with a dash, or the article number.</summary>
     public string? Pages { get; init; }
 
     public string? Doi { get; init; }
 
-    /// <summary>"Basser et al., 1994".</summary>
+    /// <summary>The in-text citation, such as "Basser et al., 1994".</summary>
     public string InText =>
         Families switch
         {
@@ -26,7 +26,7 @@ internal sealed record Citation(string Authors, int? Year, string Title)
 
     public string[] Families => [.. Names.Select(name => name.Split(',')[0])];
 
-    /// <summary>As a list of references has it.</summary>
+    /// <summary>Formats the work as an entry in a reference list.</summary>
     public override string ToString()
     {
         string place = string.Join(", ", new[] { Journal, Volume, Pages }.OfType<string>());

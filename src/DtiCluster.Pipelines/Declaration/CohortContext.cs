@@ -13,11 +13,11 @@ internal sealed class CohortContext(CohortPlan plan, ItemFiles files, Findings f
         plan.CacheOf(kind, null) is { } path ? kind.Cache!.Read(files.Tiles, plan.Storage, path) : null
     )
 {
-    /// <summary>The measure that holds the part's finding, in words, for the report.</summary>
+    /// <summary>The key of the measure that holds the part's result in words, for the report.</summary>
     public const string Finding = "finding";
 
     /// <summary>
-    /// The measure that says what was done, where that depends on the cohort. It replaces the step's text.
+    /// The key of the measure that replaces the step's methods text, for methods that depend on the cohort.
     /// </summary>
     public const string Methods = "methods";
 
@@ -28,13 +28,13 @@ internal sealed class CohortContext(CohortPlan plan, ItemFiles files, Findings f
     /// <summary>Whether a report is wanted.</summary>
     public bool Reported => !plan.Request.NoReport;
 
-    /// <summary>Call it with the fraction that is done.</summary>
+    /// <summary>Reports the fraction completed.</summary>
     public required Action<double> Progress { get; init; }
 
-    /// <summary>In a loop: set it to make this round the last.</summary>
+    /// <summary>Whether a loop has converged. Set it to make this round the last.</summary>
     public bool Converged { get; set; }
 
-    /// <summary>One scan's value, whole.</summary>
+    /// <summary>Reads the whole of one scan's cached value.</summary>
     public T Read<T>(ValueKind<T> kind, Scan scan)
         where T : class => (T)kind.Cache!.Read(Tiles, plan.Storage, plan.CacheOf(kind, scan)!);
 
@@ -43,11 +43,11 @@ internal sealed class CohortContext(CohortPlan plan, ItemFiles files, Findings f
         (ImageValue)kind.Cache!.Read(Tiles, plan.Storage, plan.CacheOf(kind, scan)!);
 
     /// <summary>
-    /// Writes a file that lies on no grid, such as a table. Only the lead calls <paramref name="write"/>.
+    /// Writes a file that has no grid, such as a table. Only the lead member calls <paramref name="write"/>.
     /// </summary>
     public void WriteFile(string name, Action<Stream> write) => Files.Write(name, null, write);
 
-    /// <summary>Names scans that have no part in the result, in a warning and in the sidecars.</summary>
+    /// <summary>Records scans that are excluded from the result, in a warning and in the sidecars.</summary>
     public void LeaveOut(IReadOnlyList<string> sources, string reason)
     {
         leftOut.AddRange(sources);
@@ -55,7 +55,7 @@ internal sealed class CohortContext(CohortPlan plan, ItemFiles files, Findings f
             Findings.Warn($"{Call.Step.Name} leaves out these scans, because {reason}: {Prose.List(sources)}.");
     }
 
-    /// <summary>Reports that one of so many blocks is done. Called on any thread.</summary>
+    /// <summary>Reports that one of the given number of blocks is done. It may be called on any thread.</summary>
     public void BlockDone(int blocks) =>
         Progress(Math.Min(1, (double)Interlocked.Increment(ref blocksDone) / Tiles.Own(blocks).Count));
 }

@@ -9,7 +9,7 @@ namespace DtiCluster.Pipelines.Declaration;
 
 /// <summary>A cohort part with the scans that have reached it.</summary>
 /// <param name="cacheOf">
-/// The full path of a scan's value, or with no scan, of the cohort's. Null if there is none.
+/// Gives the full path of a scan's cached value or, for a null scan, of the cohort's. It returns null if there is none.
 /// </param>
 internal sealed class CohortPlan(
     IStorage storage,
@@ -21,14 +21,14 @@ internal sealed class CohortPlan(
     Func<ValueKind, Scan?, string?> cacheOf
 )
 {
-    /// <summary>What no part declares: files pass through buffers.</summary>
+    /// <summary>The memory for file buffers, which parts do not declare.</summary>
     public const long Allowance = 4 << 20;
 
     public IStorage Storage => storage;
 
     public JobRequest Request => request;
 
-    /// <summary>How the job has read the scans.</summary>
+    /// <summary>The rules by which the job read the scans.</summary>
     public ReadingRules Rules => rules;
 
     public StepCall Call => call;
@@ -40,7 +40,9 @@ internal sealed class CohortPlan(
     /// <summary>The grid of the first scan's images.</summary>
     public Grid Grid => Image(part.Takes.First(kind => kind.IsImage), scans[0]).Grid;
 
-    /// <summary>The full path of what that scan, or with none the cohort, has cached for this part.</summary>
+    /// <summary>
+    /// The full path of the value that a scan, or the cohort if the scan is null, has cached for this part.
+    /// </summary>
     public string? CacheOf(ValueKind kind, Scan? scan) => cacheOf(kind, scan);
 
     /// <summary>Opens each chosen scan's image of one kind, to be read piecewise, and refuses images that do not go together.</summary>
@@ -58,7 +60,7 @@ internal sealed class CohortPlan(
             : caches;
     }
 
-    /// <summary>For work that is cut into so many blocks.</summary>
+    /// <summary>The memory demand of work that is divided into the given number of blocks.</summary>
     public Demand Demand(int blocks, long divided, long each) =>
         new(divided, each + Allowance, new TileLayout(blocks, request.TileSlices, 1).Tiles, WorthSpreading: blocks > 1);
 

@@ -11,7 +11,9 @@ internal static class Kinds
 {
     public static ValueKind<DiffusionVolumes> Volumes { get; } = new VolumesInput { Size = VolumeStore.BytesInMemory };
 
-    /// <summary>The voxels of the input's grid to process. Absent unless the user or a step has given them.</summary>
+    /// <summary>
+    /// The mask of the voxels to process, on the input's grid. It is absent unless the user or a step has given one.
+    /// </summary>
     public static ValueKind<Field> Mask { get; } = new MaskInput { Size = Channels(1) };
 
     /// <summary>An input that is one 3D image, such as a T1 or an FA map.</summary>

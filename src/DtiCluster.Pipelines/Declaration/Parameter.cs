@@ -7,11 +7,12 @@ using DtiCluster.Pipelines.Values;
 namespace DtiCluster.Pipelines.Declaration;
 
 /// <summary>
-/// One parameter of a step. Parsing, help, the pipeline schema and the reference page all come from this.
+/// One parameter of a step. Parsing, help, the pipeline schema and the reference page are all derived from it.
 /// </summary>
-/// <param name="Accepts">The values that it takes, as a phrase: "a number from 1 to 50".</param>
+/// <param name="Accepts">A phrase that describes its valid values, such as "a number from 1 to 50".</param>
 /// <param name="Default">
-/// As a user would write it. Null if there is none, or it depends on the scan: the help then says so.
+/// The default as a user would write it. It is null if there is none or if it depends on the scan, which the help then
+/// explains.
 /// </param>
 internal abstract partial record Parameter(string Name, string Accepts, string? Default, string Help)
 {
@@ -57,7 +58,10 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
     public static Parameter<bool> Flag(string name, bool @default, string help) =>
         new(name, "true or false", @default ? "true" : "false", help, bool.Parse) { Kind = ParameterKind.Flag };
 
-    /// <summary>One member of an enumeration, written in lower case with hyphens. The first is the default.</summary>
+    /// <summary>
+    /// Declares a choice among the members of an enumeration, written in lower case with hyphens. The first is the
+    /// default.
+    /// </summary>
     public static Parameter<T> Choice<T>(string name, string help)
         where T : struct, Enum
     {
@@ -69,7 +73,7 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
         };
     }
 
-    /// <summary>One of these words. The first is the default.</summary>
+    /// <summary>Declares a choice among words. The first is the default.</summary>
     public static Parameter<string> OneOf(string name, string help, string[] words) =>
         new(name, string.Join(", ", words), words[0], help, text => words[IndexOf(text, words)])
         {
@@ -77,11 +81,11 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
             Choices = words,
         };
 
-    /// <summary>Several members of an enumeration, with commas between them.</summary>
+    /// <summary>Declares a comma-separated list of members of an enumeration.</summary>
     public static Parameter<T[]> Several<T>(string name, string @default, string help)
         where T : struct, Enum => Several(name, @default, help, Words<T>(), Enum.GetValues<T>());
 
-    /// <summary>Several of these words, each of which stands for the value in its place.</summary>
+    /// <summary>Declares a comma-separated list of words, each of which selects the value at the same index.</summary>
     public static Parameter<T[]> Several<T>(string name, string @default, string help, string[] words, T[] values)
     {
         T[] Parse(string text) => [.. text.Split(',').Select(word => values[IndexOf(word.Trim(), words)]).Distinct()];
@@ -133,11 +137,13 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
                 : throw new FormatException()
         );
 
-    /// <summary>Letters and digits, as BIDS allows in a file name.</summary>
+    /// <summary>Declares a label of letters and digits, as BIDS allows in a file name.</summary>
     public static Parameter<string> Label(string name, string help) =>
         new(name, "up to 40 letters and digits", null, help, ParseLabel) { Kind = ParameterKind.Label };
 
-    /// <summary>A file that the step reads, or one of these words. Its change redoes the scan.</summary>
+    /// <summary>
+    /// Declares a file that the step reads, or one of the given keywords. Changing the file recomputes the scan.
+    /// </summary>
     public static Parameter<string> File(string name, string help, params string[] words) =>
         new(name, string.Join(" or ", [.. words, "a file"]), words.FirstOrDefault(), help, text => text)
         {
@@ -145,11 +151,11 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
             Choices = words,
         };
 
-    /// <summary>How a member of an enumeration is written: RgbL1 is rgb-l1.</summary>
+    /// <summary>The spelling of an enumeration member in a pipeline; for example, RgbL1 is rgb-l1.</summary>
     public static string Word<T>(T member)
         where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(member.ToString());
 
-    /// <exception cref="FormatException">It is no number in that range.</exception>
+    /// <exception cref="FormatException">The text is not a number in the range.</exception>
     public static double ParseNumber(string text, double least, double most) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
         && value >= least
@@ -160,7 +166,7 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
     /// <exception cref="FormatException">The text is not a value of this parameter.</exception>
     public abstract object Parse(string text);
 
-    /// <summary>The valid word that a wrong value was probably meant to be.</summary>
+    /// <summary>The valid word that is closest to an invalid value.</summary>
     public string? Nearest(string text) =>
         text.Split(',', StringSplitOptions.TrimEntries)
             .Where(word => !Choices.Contains(word))
@@ -182,7 +188,7 @@ internal abstract partial record Parameter(string Name, string Accepts, string? 
     private static partial Regex LabelPattern();
 }
 
-/// <param name="Reader">Throws <see cref="FormatException"/> for a text that is no value.</param>
+/// <param name="Reader">Parses a value, and throws <see cref="FormatException"/> for invalid text.</param>
 internal sealed record Parameter<T>(string Name, string Accepts, string? Default, string Help, Func<string, T> Reader)
     : Parameter(Name, Accepts, Default, Help)
     where T : notnull

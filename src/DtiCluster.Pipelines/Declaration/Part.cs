@@ -73,18 +73,19 @@ internal sealed record CohortPart(Func<CohortPlan, Demand> Plan, Action<CohortCo
     /// <summary>Whether a warning names the scans that enter its result although their quality is flagged.</summary>
     public bool NamesFlaggedScans { get; init; }
 
-    /// <summary>Columns of cohort.tsv, which its scans then have among their attributes.</summary>
+    /// <summary>The columns of cohort.tsv that are added to the scans' attributes for this part.</summary>
     public IReadOnlyList<string> Measures { get; init; } = [];
 
     /// <summary>What the result depends on besides the parameters and the caches, such as each scan's group.</summary>
     public Func<IReadOnlyList<Scan>, IEnumerable<string>> CacheKey { get; init; } = _ => [];
 
     /// <summary>
-    /// Opens the user's files that it reads, refuses a faulty one, and names them. Called before any work too.
+    /// Opens and validates the user's files that the part reads, and returns their paths. It is also called before any
+    /// work.
     /// </summary>
     public Func<IStorage, IReadOnlyList<Scan>, IEnumerable<string>> OpenFiles { get; init; } = (_, _) => [];
 
-    /// <summary>Those of its warnings that the user's files alone show, for a dry run.</summary>
+    /// <summary>The warnings that can be derived from the user's files alone, for a dry run.</summary>
     public Func<ScanSetting, IEnumerable<string>> Doubts { get; init; } = _ => [];
 }
 
@@ -99,7 +100,8 @@ internal sealed record CohortPreview(
 );
 
 /// <summary>
-/// Rounds of work on each scan and then on the cohort, until the latter has converged. Each part also sees what the
-/// round before gave; in the first round, what earlier parts gave, or nothing. Later parts see the last round's values.
+/// Rounds of work on each scan and then on the cohort, until the cohort part has converged. Each part also sees the
+/// values of the previous round or, in the first round, those of earlier parts, if any. Later parts see the last
+/// round's values.
 /// </summary>
 internal sealed record Loop(int MostRounds, ScanPart EachScan, CohortPart Cohort) : Part;

@@ -4,15 +4,15 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Declaration;
 
-/// <summary>Every step that the product has.</summary>
+/// <summary>The catalogue of all steps.</summary>
 internal static class StepCatalogue
 {
     public static IReadOnlyList<Step> All { get; private set; } = Sorted(In(typeof(Step).Assembly));
 
-    /// <summary>Adds the steps of a program that is built on this one. It calls this before anything else.</summary>
+    /// <summary>Adds the steps of a program that is built on this one, which must call this method first.</summary>
     public static void Include(Assembly assembly) => All = Sorted([.. All, .. In(assembly)]);
 
-    /// <summary>The step that is put in where a pipeline lacks a value of that kind, if there is one.</summary>
+    /// <summary>The step that is inserted when a pipeline lacks a value of the given kind, if there is one.</summary>
     public static Step? ImpliedFor(ValueKind kind) =>
         All.FirstOrDefault(step => step.IsImplied && step.Gives[0] == kind);
 
@@ -27,7 +27,7 @@ internal static class StepCatalogue
             $"{Suggest(Spelling.Nearest(name, All.Select(step => step.Name)))}`dticluster steps` lists them all."
         );
 
-    /// <summary>The start of a cure, if there is a likely word.</summary>
+    /// <summary>A "Did you mean" sentence to start a fix with, or an empty string if there is no suggestion.</summary>
     public static string Suggest(string? nearest) => nearest is null ? "" : $"Did you mean '{nearest}'? ";
 
     private static IEnumerable<Step> In(Assembly assembly) =>

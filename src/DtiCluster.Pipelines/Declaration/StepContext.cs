@@ -21,7 +21,7 @@ internal sealed class StepContext(
     /// <summary>The grid of the values that the part gives, as its plan determined it.</summary>
     public required Grid PlannedGrid { get; init; }
 
-    /// <summary>Null if no report is wanted.</summary>
+    /// <summary>The scan's QC page, or null if no report is wanted.</summary>
     public required QcPage? QcPage { get; init; }
 
     /// <summary>A long part calls this with the fraction of its work that is done.</summary>

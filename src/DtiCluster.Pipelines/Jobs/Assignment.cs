@@ -10,19 +10,22 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
 
-/// <summary>What a work item stands for: a stage's work on one scan, or else one of its cohort parts.</summary>
-/// <param name="CohortPart">Its index within the stage.</param>
+/// <summary>The meaning of a work item: a stage's work on one scan, or one of the stage's cohort parts.</summary>
+/// <param name="CohortPart">The index of the cohort part within the stage.</param>
 internal sealed record Assignment(Position Position, Scan? Scan, int CohortPart = 0)
 {
     private static readonly string[] Ordinals = ["second", "third", "fourth", "fifth"];
 
-    /// <summary>The name of a cohort item that it needs, and that has failed.</summary>
+    /// <summary>The name of a failed cohort item that this item depends on.</summary>
     public string? FailedInput { get; init; }
 
     public static Assignment Of(WorkItem item) =>
         JsonSerializer.Deserialize(item.Description, JobJson.Default.Assignment)!;
 
-    /// <summary>Without the participant's columns, which may be of any length. Only the <see cref="Roster"/> needs them.</summary>
+    /// <summary>
+    /// Creates the work item. It omits the participant's columns, which may be of any length and which only the
+    /// <see cref="Roster"/> needs.
+    /// </summary>
     public WorkItem ToItem(Schedule schedule)
     {
         Assignment lean = Scan is null
@@ -36,7 +39,9 @@ internal sealed record Assignment(Position Position, Scan? Scan, int CohortPart 
 
     public ScheduledPart CohortPartOf(Schedule schedule) => schedule.Stages[Position.Stage].CohortParts[CohortPart];
 
-    /// <summary>Says the scan or the step, the stage and the round. It names the item's record too.</summary>
+    /// <summary>
+    /// The item's name, which identifies the scan or step, the stage and the round. It also names the item's record.
+    /// </summary>
     public string Name(Schedule schedule)
     {
         ScheduledStage stage = schedule.Stages[Position.Stage];
@@ -51,7 +56,7 @@ internal sealed record Assignment(Position Position, Scan? Scan, int CohortPart 
             : $"{Scan.Source} ({(Ordinals.ElementAtOrDefault(pass - 2) is { } ordinal ? $"{ordinal} pass" : $"pass {pass}")})";
     }
 
-    /// <summary>Where a file of this item belongs, relative to the output folder.</summary>
+    /// <summary>The path of one of this item's files, relative to the output folder.</summary>
     public string PlaceOf(string file) => Path.Combine(Scan?.Folder ?? OutputName.Group, file);
 
     /// <summary>Where the cache of a value that this item gives belongs, relative to the output folder.</summary>
@@ -59,9 +64,9 @@ internal sealed record Assignment(Position Position, Scan? Scan, int CohortPart 
 }
 
 /// <summary>
-/// The scans that have reached a cohort part. The list is too long for a message, so it is a note of the job.
+/// The scans that have reached a cohort part. The list is too long for a message, so it is stored with the job.
 /// </summary>
-/// <param name="Failed">The sources of the others.</param>
+/// <param name="Failed">The sources of the scans that have failed.</param>
 internal sealed record Roster(IReadOnlyList<Scan> Scans, IReadOnlyList<string> Failed)
 {
     public static Roster Read(IStorage storage, IResultStore store, Position position)

@@ -9,11 +9,11 @@ namespace DtiCluster.Pipelines.Jobs;
 /// <summary>Gives a cohort part the columns of cohort.tsv that it asks for, as if participants.tsv had them.</summary>
 internal static class MeasuredColumns
 {
-    /// <summary>Those that the user's own table does not have.</summary>
+    /// <summary>The requested columns that the user's own table does not have.</summary>
     public static string[] Wanted(CohortPart part, IReadOnlyList<Scan> scans) =>
         [.. part.Measures.Where(column => scans.All(scan => scan.Attribute(column) is null))];
 
-    /// <summary>The scans with what their first pass has measured.</summary>
+    /// <summary>Adds the measures from each scan's first pass to its attributes.</summary>
     public static IReadOnlyList<Scan> Join(CohortPart part, IReadOnlyList<Scan> scans, JobRecords records)
     {
         string[] wanted = Wanted(part, scans);
@@ -27,8 +27,8 @@ internal static class MeasuredColumns
     }
 
     /// <summary>
-    /// For the check before any work: the scans with values that follow no pattern, so that what is wrong with the
-    /// rest of a model is refused now. Refuses a column that no step measures.
+    /// Adds arbitrary placeholder values, so that errors in the rest of a model can be found before any work. Rejects a
+    /// column that no step measures.
     /// </summary>
     public static IReadOnlyList<Scan> StandIns(
         StepCall call,

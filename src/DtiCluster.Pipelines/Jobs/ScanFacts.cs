@@ -12,11 +12,13 @@ using DtiCluster.Storage;
 namespace DtiCluster.Pipelines.Jobs;
 
 /// <summary>
-/// What one image is, and how a job would read it. It goes the job's own way, so the two cannot disagree.
+/// Describes one image and how a job would read it. It uses the job's own code, so the two cannot disagree.
 /// </summary>
 internal static class ScanFacts
 {
-    /// <summary>Refuses what is no whole image. Whatever else would stop a job is one of the facts.</summary>
+    /// <summary>
+    /// Lists the facts. It throws if the input is not one complete image; any other problem is listed as a fact.
+    /// </summary>
     public static List<Fact> Of(IStorage storage, JobRequest request)
     {
         if (storage.Describe(request.Input).Kind == EntryKind.Folder || Cohort.IsManifest(request.Input))
@@ -100,7 +102,7 @@ internal static class ScanFacts
                         $"{mask.Path}, reordered from {Orientation.Letters(mask.Grid)}",
                     ({ } mask, _) => mask.Path,
                     (_, ScanKind.Tensors) => "the voxels that are finite and not zero",
-                    _ => "none lies beside it, so a job makes its own",
+                    _ => "there is none beside it, so a job computes its own",
                 }
             )
         );

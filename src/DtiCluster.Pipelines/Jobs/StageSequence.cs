@@ -7,8 +7,8 @@ using DtiCluster.Pipelines.Records;
 namespace DtiCluster.Pipelines.Jobs;
 
 /// <summary>
-/// Turns a schedule into the engine's stages, one at a time, since each depends on how the last has ended: a scan that
-/// has failed goes no further, and a loop stops when it has converged. A job that starts over goes the same way again.
+/// Converts a schedule to the engine's stages one at a time, since each depends on the outcome of the previous one: a
+/// failed scan goes no further, and a loop stops when it has converged. A restarted job follows the same sequence.
 /// </summary>
 internal sealed class StageSequence
 {
@@ -44,7 +44,7 @@ internal sealed class StageSequence
     /// <summary>The stages and rounds so far that have worked on the scans.</summary>
     public IReadOnlyList<Position> ScanStages => scanStages;
 
-    /// <summary>Those so far. Of a loop, only the last round's.</summary>
+    /// <summary>The cohort items so far, with only the last round of each loop.</summary>
     public IEnumerable<Assignment> CohortItems => cohortItems.Values;
 
     private IEnumerable<Scan> Remaining => scans.Where(scan => !failedScans.Contains(scan.Source));

@@ -130,7 +130,7 @@ internal sealed class Workload(IStorage storage) : IWorkload
             store.Abort(item.Name);
             IEnumerable<string> earlier = records.Success(item.Name)?.Results ?? [];
             if (earlier.Any(path => storage.Describe(StoragePath.Combine(store.Root, path)).Kind == EntryKind.File))
-                warnings = ["Its files in the output folder are those of an earlier run, and were left as they were."];
+                warnings = ["Its files in the output folder are from an earlier run, and were not changed."];
             records.WriteFailure(item.Name, ItemRecord.Failure(job.Id, error) with { Remarks = warnings });
         }
         catch (Exception fault)

@@ -3,11 +3,11 @@ using System.Text.RegularExpressions;
 namespace DtiCluster.Pipelines.Output;
 
 /// <summary>
-/// The names of a BIDS derivative's files, as patterns in which the scan's source and the field's model are still open.
+/// The names of a BIDS derivative's files, as patterns with placeholders for the scan's source and the field's model.
 /// </summary>
 internal static partial class OutputName
 {
-    /// <summary>Where the cohort's results go, within the output folder, and what their names start with.</summary>
+    /// <summary>The subfolder of the cohort's results, which is also the prefix of their names.</summary>
     public const string Group = "group";
 
     /// <summary>Stands for the model's label in a name that is resolved before the model is known.</summary>
@@ -15,23 +15,23 @@ internal static partial class OutputName
 
     public const string Mask = "{source}_desc-brain_mask.nii.gz";
 
-    /// <summary>A map of the current field. A hyphen in its name is left out.</summary>
+    /// <summary>The name of a map of the current field. Hyphens are removed from the map's name.</summary>
     public static string Map(string name, string? desc, string extension = ".nii.gz") =>
         $"{{source}}_model-{{model}}{Entity(desc)}_param-{name.Replace("-", "", StringComparison.Ordinal)}_dwimap{extension}";
 
     public static bool IsMap(string pattern) => pattern.Contains("_dwimap.", StringComparison.Ordinal);
 
-    /// <summary>Any other file, by its suffix and extension: "tractogram.tck".</summary>
+    /// <summary>The name of any other file, given its suffix and extension, such as "tractogram.tck".</summary>
     public static string Other(string ending, string? desc) => $"{{source}}{Entity(desc)}_{ending}";
 
-    /// <summary>The same name for the whole cohort's result.</summary>
+    /// <summary>Converts a scan's file name to that of the corresponding cohort result.</summary>
     public static string OfGroup(string pattern) => pattern.Replace("{source}", "{group}", StringComparison.Ordinal);
 
-    /// <summary>The same name without the label of the space, for a file that lies between two spaces.</summary>
+    /// <summary>Removes the space label from a name, for a file that maps between two spaces.</summary>
     public static string WithoutSpace(string pattern) =>
         pattern.Replace("{source}", "{scan}", StringComparison.Ordinal);
 
-    /// <param name="space">It follows the source, in place of any that the source has.</param>
+    /// <param name="space">The space label, which follows the source and replaces any that the source has.</param>
     public static string Resolve(string pattern, string source, string? space, string model)
     {
         IEnumerable<string> entities = source
@@ -52,7 +52,9 @@ internal static partial class OutputName
     /// <summary>A file's name or path with <see cref="AnyModel"/> in place of its model's label.</summary>
     public static string WithAnyModel(string name) => ModelEntity().Replace(name, AnyModel);
 
-    /// <summary>A .trk keeps its extension, since a .tck of the same name may lie beside it.</summary>
+    /// <summary>
+    /// The name of a file's sidecar. A .trk file's keeps the extension, since a .tck file of the same name may exist.
+    /// </summary>
     public static string SidecarOf(string pattern) =>
         (
             pattern.EndsWith(".trk", StringComparison.Ordinal)

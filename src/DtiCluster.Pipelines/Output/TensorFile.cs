@@ -32,7 +32,7 @@ internal static class TensorFile
         };
         image.Details[TensorSidecar.FormatKey] = format.Name;
 
-        // BIDS knows one order only, so its key would make a reader misread any other.
+        // BIDS defines only one component order, so with any other order this key would mislead a reader.
         if (format == TensorFormats.Fsl)
         {
             image.Details["OrientationEncoding"] = new JsonObject

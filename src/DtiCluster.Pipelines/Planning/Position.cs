@@ -4,9 +4,9 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Planning;
 
-/// <summary>Where in its schedule an item stands, which says what its caches are called.</summary>
+/// <summary>The position of an item in its schedule, which determines the names of its caches.</summary>
 /// <param name="Rounds">
-/// For each stage so far: its round, which for an earlier loop is the last; 0 if it is no loop.
+/// The round of each stage so far: the last round for an earlier loop, and 0 for a stage that is not a loop.
 /// </param>
 internal sealed record Position(IReadOnlyList<int> Rounds)
 {
@@ -19,7 +19,8 @@ internal sealed record Position(IReadOnlyList<int> Rounds)
     public int Round => Rounds[^1];
 
     /// <summary>
-    /// The value of that kind that the part takes here; null if the input supplies it, or nobody does.
+    /// The value of the given kind that the part takes at this position, or null if it comes from the input or does not
+    /// exist.
     /// </summary>
     public Binding? Input(ScheduledPart part, ValueKind kind) =>
         Round > 1 && part.Carried.TryGetValue(kind, out Artefact? carried) ? new(carried, carried.CacheName(Round - 1))
@@ -33,6 +34,6 @@ internal sealed record Position(IReadOnlyList<int> Rounds)
 /// <param name="Cache">The name of the cache that holds the value, or null if it is in memory.</param>
 internal sealed record Binding(Artefact Artefact, string? Cache)
 {
-    /// <summary>The cache's, relative to the output folder.</summary>
+    /// <summary>The path of the cache, relative to the output folder.</summary>
     public string PathFor(Scan? scan) => CacheFile.PathOf(Artefact.IsOfCohort ? null : scan!.Source, Cache!);
 }

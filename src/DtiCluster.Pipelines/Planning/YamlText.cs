@@ -5,23 +5,23 @@ using YamlDotNet.RepresentationModel;
 
 namespace DtiCluster.Pipelines.Planning;
 
-/// <summary>One YAML document as editors save it, within limits that keep its tree small and shallow.</summary>
+/// <summary>Parses one YAML document as editors save it, with limits on the size and depth of its tree.</summary>
 internal static partial class YamlText
 {
-    public const int MostLevels = 16;
+    public const int MaxLevels = 16;
 
-    /// <summary>An alias counts as all that it stands for.</summary>
-    public const int MostValues = 10_000;
+    /// <summary>The limit on the number of values. An alias counts as all the values that it expands to.</summary>
+    public const int MaxValues = 10_000;
 
-    /// <param name="cure">How the file should look.</param>
+    /// <param name="fix">A sentence that says how the file should look.</param>
     /// <param name="secret">Whether to leave out the parser's own message, which may quote a password.</param>
-    public static YamlNode Parse(string text, string path, string cure, bool secret = false)
+    public static YamlNode Parse(string text, string path, string fix, bool secret = false)
     {
         text = WithPlainIndentation(text, path);
         var yaml = new YamlStream();
         try
         {
-            CheckSize(new Parser(new StringReader(text)), path, cure);
+            CheckSize(new Parser(new StringReader(text)), path, fix);
             yaml.Load(new StringReader(text));
         }
         catch (YamlException fault)
@@ -29,13 +29,13 @@ internal static partial class YamlText
             throw new InputException(
                 $"{path}, line {fault.Start.Line}",
                 secret ? "it is not valid YAML" : $"it is not valid YAML: {fault.Message.TrimEnd('.')}",
-                cure
+                fix
             );
         }
         catch (Exception fault)
             when (fault is InvalidOperationException or ArgumentException or IndexOutOfRangeException)
         {
-            throw new InputException(path, "it is not valid YAML; a bracket or a quotation mark may be missing", cure);
+            throw new InputException(path, "it is not valid YAML; a bracket or a quotation mark may be missing", fix);
         }
 
         YamlNode[] roots =
@@ -45,12 +45,15 @@ internal static partial class YamlText
         return roots switch
         {
             [var only] => only,
-            [] => throw new InputException(path, "the document holds no settings", cure),
-            _ => throw new InputException(path, "it is not one YAML document", cure),
+            [] => throw new InputException(path, "the document holds no settings", fix),
+            _ => throw new InputException(path, "it is not one YAML document", fix),
         };
     }
 
-    /// <summary>YAML allows only spaces. Editors put in tabs, and web pages no-break spaces.</summary>
+    /// <summary>
+    /// Normalises the indentation. YAML allows only spaces, but editors insert tabs and web pages insert no-break
+    /// spaces.
+    /// </summary>
     private static string WithPlainIndentation(string text, string path)
     {
         text = text.Replace('\u00A0', ' ');
@@ -74,15 +77,15 @@ internal static partial class YamlText
     [GeneratedRegex(@"^(?>[ \t]+)(?=[^#\n])", RegexOptions.Multiline)]
     private static partial Regex Indentation();
 
-    /// <summary>The library builds its tree by recursion, so the events are counted first.</summary>
-    private static void CheckSize(Parser parser, string path, string cure)
+    /// <summary>Checks the limits on the parser's events, before the library builds its tree recursively.</summary>
+    private static void CheckSize(Parser parser, string path, string fix)
     {
         Stack<(AnchorName Anchor, int First)> open = [];
         Dictionary<AnchorName, int> sizes = [];
         int values = 0;
         while (parser.MoveNext())
         {
-            // An alias within its own anchor has no end, and so counts as too large.
+            // An alias within its own anchor expands without end, and so counts as too large.
             values += parser.Current switch
             {
                 AnchorAlias alias => sizes.GetValueOrDefault(alias.Value, 1),
@@ -92,7 +95,7 @@ internal static partial class YamlText
             if (parser.Current is NodeEvent start and (SequenceStart or MappingStart))
             {
                 open.Push((start.Anchor, values - 1));
-                sizes[start.Anchor] = MostValues;
+                sizes[start.Anchor] = MaxValues;
             }
             else if (
                 parser.Current is SequenceEnd or MappingEnd
@@ -100,12 +103,12 @@ internal static partial class YamlText
             )
                 sizes[closed.Anchor] = values - closed.First;
 
-            if (open.Count > MostLevels || values > MostValues)
+            if (open.Count > MaxLevels || values > MaxValues)
             {
                 throw new InputException(
                     $"{path}, line {parser.Current!.Start.Line}",
-                    $"it is past the limit of {MostLevels} levels or {MostValues:N0} values",
-                    cure
+                    $"it exceeds the limit of {MaxLevels} levels or {MaxValues:N0} values",
+                    fix
                 );
             }
         }

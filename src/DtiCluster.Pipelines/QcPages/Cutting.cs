@@ -4,7 +4,9 @@ using DtiCluster.Rendering.Sections;
 
 namespace DtiCluster.Pipelines.QcPages;
 
-/// <summary>Sections of tiled fields. Only the voxels of the cut travel, and every member gets them.</summary>
+/// <summary>
+/// Extracts sections from tiled fields. Only the voxels of the cut are exchanged, and every member gets them.
+/// </summary>
 internal static class Cutting
 {
     public static Extent ExtentOf(this Tiles tiles, Field mask) =>

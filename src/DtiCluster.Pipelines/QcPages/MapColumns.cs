@@ -24,7 +24,7 @@ internal static class MapColumns
             : [Of(((MapImage)image).Info, sections)];
 
     /// <summary>Draws a measure of tensors.</summary>
-    /// <param name="range">Ends for the colour bar in place of the usual ones.</param>
+    /// <param name="range">The range of the colour bar, if not the default.</param>
     public static Column Of(Measure measure, TensorField field, Section[] tensors, DisplayRange? range = null)
     {
         var maps = new TensorMaps(measure) { Unit = field.Unit };
@@ -72,7 +72,7 @@ internal static class MapColumns
     public static Column Of(ValueKind kind, MapInfo map, Section[] values, DisplayRange? range = null) =>
         (kind as MapKind)?.Draw?.Invoke(values, range) ?? Of(map, values, range);
 
-    /// <param name="range">Ends for the colour bar in place of the usual ones.</param>
+    /// <param name="range">The range of the colour bar, if not the default.</param>
     public static Column Map(string title, Section[] values, DisplayRange? range, ColourBar usual) =>
         Columns.Map(title, values, range is null ? usual : usual with { Low = range.Low, High = range.High });
 

@@ -6,11 +6,11 @@ using DtiCluster.Pipelines.Tiling;
 namespace DtiCluster.Pipelines.Reading;
 
 /// <summary>
-/// The scan's 3D image as a field. Each step reads it anew, which costs less than the memory to keep it.
+/// Reads the scan's 3D image as a field. Each step reads it again, which is cheaper than keeping it in memory.
 /// </summary>
 internal static class AnatomicalImage
 {
-    /// <summary>Samples that are not finite become 0, with a warning.</summary>
+    /// <summary>Reads the image. Samples that are not finite become 0, with a warning.</summary>
     public static Field Read(Tiles tiles, Findings findings, Image image)
     {
         Samples samples = ImageTiles.Load(tiles, image);
@@ -21,7 +21,7 @@ internal static class AnatomicalImage
             lost[z] = ZeroNonFinite(slice);
         });
         if (tiles.Reduce(lost.Length, z => lost[z], (a, b) => a + b) is > 0 and var count)
-            findings.Warn($"{count} voxels of the image are not finite, and were taken as 0.");
+            findings.Warn($"{count} voxels of the image are not finite, and were set to 0.");
         return field;
     }
 

@@ -13,7 +13,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Reading;
 
-/// <summary>The tensors that the compress step stored as Fourier coefficients.</summary>
+/// <summary>Reads the tensors that the compress step stored as Fourier coefficients.</summary>
 internal sealed class CoefficientReader : ScanReader
 {
     private readonly CoefficientFile file;
@@ -66,7 +66,7 @@ internal sealed class CoefficientReader : ScanReader
             Model = header.IsStructure ? TensorModel.Structure : TensorModel.Tensor,
             Unit = header.Unit,
             Protocol = ScanProtocol.Of(Grid),
-            Interpretation = "Rebuilt from quantised biquaternion Fourier coefficients.",
+            Interpretation = "Reconstructed from quantised biquaternion Fourier coefficients.",
         };
         return new(tensors, Frame: null);
     }

@@ -9,7 +9,7 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Reading;
 
-/// <summary>A scan in one of the field's image formats.</summary>
+/// <summary>Reads a scan from a NIfTI, MRtrix or NRRD image.</summary>
 internal sealed class ImageReader(ScanInput input) : ScanReader
 {
     public override Grid Grid => input.Image.Grid;
@@ -31,7 +31,7 @@ internal sealed class ImageReader(ScanInput input) : ScanReader
         return new(ImageTiles.BytesToLoad(input.Image) + bytes.MaskedTensors, wholeMask);
     }
 
-    /// <summary>The mask is the finite, non-zero tensors within the user's mask.</summary>
+    /// <summary>Reads the tensors. Their mask is the finite, non-zero tensors within the user's mask.</summary>
     public override TensorsRead ReadTensors(Tiles tiles, Findings findings)
     {
         Samples samples = ImageTiles.Load(tiles, input.Image);
@@ -48,7 +48,7 @@ internal sealed class ImageReader(ScanInput input) : ScanReader
             for (int volume = 0; volume < input.Image.Volumes; volume++)
                 samples.Read(volume, z, stored.Slice[volume]);
             if (convention.ConfidenceVolume is { } confidence)
-                ExcludeDoubtful(stored.Slice[confidence], mask[z][0]);
+                ExcludeLowConfidence(stored.Slice[confidence], mask[z][0]);
             Planes.Mix(stored.Slice, mask[z], convention.ToWorld, slice);
             Masks.OfValues(slice, mask[z]);
             Masks.Clear(slice, mask[z]);
@@ -66,8 +66,8 @@ internal sealed class ImageReader(ScanInput input) : ScanReader
     private static IEnumerable<string> Remarks(TensorConvention convention) =>
         convention.Inferred ? convention.Warnings.Prepend(convention.Explanation) : convention.Warnings;
 
-    /// <summary>Teem's convention: a tensor counts if its confidence is at least one half.</summary>
-    private static void ExcludeDoubtful(ReadOnlySpan<float> confidence, Span<float> mask)
+    /// <summary>Removes voxels whose confidence is below one half from the mask, following Teem's convention.</summary>
+    private static void ExcludeLowConfidence(ReadOnlySpan<float> confidence, Span<float> mask)
     {
         for (int voxel = 0; voxel < mask.Length; voxel++)
             mask[voxel] = confidence[voxel] >= 0.5f ? mask[voxel] : 0;

@@ -8,14 +8,14 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Reading;
 
-/// <summary>Brings images into tiles. Each member reads the file for itself and keeps its own slices.</summary>
+/// <summary>Loads images into tiles. Each member reads the file itself and keeps its own slices.</summary>
 internal static class ImageTiles
 {
     public static long BytesToLoad(Image image) => image.MustUnpack && !Spills(image) ? StoredBytes(image) : 0;
 
     public static Samples Load(Tiles tiles, Image image) => tiles.Keep(Open(tiles, image));
 
-    /// <summary>For a caller that frees the samples itself.</summary>
+    /// <summary>Loads this member's samples, which the caller must dispose.</summary>
     public static Samples Open(Tiles tiles, Image image) =>
         tiles.Compute(() => image.Load(tiles.Own(image.Grid.Shape.Depth), Spills(image)));
 
@@ -28,13 +28,15 @@ internal static class ImageTiles
         MaskLevel level = tiles.Compute(() => MaskLevel.Of(values));
         if (level.Cut is { } cut)
             findings.Warn(
-                $"{Path.GetFileName(mask.Path)} holds fractions, as after resampling, and was cut at a half: "
+                $"{Path.GetFileName(mask.Path)} holds fractions, as after resampling, and was thresholded at one half: "
                     + $"the voxels above {cut:G3} are inside."
             );
         return tiles.Map(grid.Shape, 1, (z, slice) => level.Apply(values[z], slice));
     }
 
-    /// <summary>A compressed file can only be read from its start, so a large one is unpacked to scratch.</summary>
+    /// <summary>
+    /// Whether an image is decompressed to a scratch file, as a large one is because it can only be read sequentially.
+    /// </summary>
     private static bool Spills(Image image) => image.MustUnpack && StoredBytes(image) > VolumeStore.MostBytesInMemory;
 
     private static long StoredBytes(Image image) => image.Grid.Shape.Voxels * image.Volumes * image.BytesPerSample;

@@ -9,7 +9,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Reading;
 
-/// <summary>Brings a scan's files into tiles. Making one reads only their headers.</summary>
+/// <summary>Loads a scan's files into tiles. Creating a reader reads only their headers.</summary>
 internal abstract class ScanReader
 {
     public abstract Grid Grid { get; }
@@ -20,8 +20,8 @@ internal abstract class ScanReader
 
     public abstract IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>The image with its gradients and mask, for the steps that turn an image into tensors.</summary>
-    public virtual ScanInput Input => throw new InvalidOperationException("This scan is no image.");
+    /// <summary>The image with its gradients and mask, for the steps that compute tensors from it.</summary>
+    public virtual ScanInput Input => throw new InvalidOperationException("This scan is not an image.");
 
     public static ScanReader Open(IStorage storage, Scan scan, ReadingRules rules) =>
         scan.Problem is null && CoefficientFile.IsNamedSo(scan.Image)
@@ -29,17 +29,17 @@ internal abstract class ScanReader
             : new ImageReader(ScanInput.Open(storage, scan, rules));
 
     /// <summary>
-    /// For a dry run: what a few voxels show beyond the headers. It refuses what the run would refuse.
+    /// Inspects a sample of voxels for a dry run. It returns remarks, and rejects what the run would reject.
     /// </summary>
     public virtual IEnumerable<string> Inspect() => [];
 
-    /// <summary>For a scan of the kind <see cref="ScanKind.Tensors"/>.</summary>
+    /// <summary>The memory needed to read a scan of the kind <see cref="ScanKind.Tensors"/>.</summary>
     public abstract Footprint PlanTensors();
 
     public abstract TensorsRead ReadTensors(Tiles tiles, Findings findings);
 }
 
 /// <param name="Frame">
-/// The axes in which another tool wrote them, which may be wrong. Null for a file of our own.
+/// The frame in which another tool wrote the tensors, which may be wrong, or null for a file written by this program.
 /// </param>
 internal sealed record TensorsRead(TensorField Tensors, TensorFrame? Frame);

@@ -17,6 +17,6 @@ internal sealed class ScanSetting(IStorage storage, JobRequest request, Scan sca
 
     public ScanReader Reader { get; } = ScanReader.Open(storage, scan, rules);
 
-    /// <summary>A step's file for this scan: {subject}, {session} and {source} are filled in.</summary>
+    /// <summary>Resolves a step's path for this scan, by replacing {subject}, {session} and {source}.</summary>
     public string Expand(string path) => scan.Expand(path);
 }

@@ -3,7 +3,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Records;
 
-/// <summary>Tells users what becomes of the files that an earlier run wrote for the same item.</summary>
+/// <summary>Reports what happens to the files that an earlier run wrote for the same item.</summary>
 internal static class EarlierResults
 {
     /// <summary>A warning, if the attempt is about to replace results that other steps made.</summary>
@@ -33,8 +33,8 @@ internal static class EarlierResults
         ];
     }
 
-    /// <summary>The new record, with the files that it leaves behind and a warning of them.</summary>
-    /// <param name="writtenLater">What later stages of this job may replace.</param>
+    /// <summary>Adds to the new record the earlier files that it leaves behind, and a warning about them.</summary>
+    /// <param name="writtenLater">The files that later stages of this job may replace.</param>
     public static ItemRecord Note(
         IStorage storage,
         string root,
@@ -57,8 +57,8 @@ internal static class EarlierResults
         if (leftovers.Length == 0)
             return record;
         string warning =
-            $"{leftovers.Length} files of an earlier run, such as {Path.GetFileName(leftovers[0])}, are no part of "
-            + "this pipeline and were left as they were. Delete them if you do not need them.";
+            $"{leftovers.Length} files of an earlier run, such as {Path.GetFileName(leftovers[0])}, are not part of "
+            + "this pipeline and were not changed. Delete them if you do not need them.";
         return record with { Leftovers = leftovers, Remarks = [.. record.Remarks, warning] };
     }
 }

@@ -3,8 +3,8 @@ using DtiCluster.Storage;
 namespace DtiCluster.Pipelines.Records;
 
 /// <summary>
-/// How a job's items have ended. A success is a record in .dticluster/records, which outlasts the job. A failure is one
-/// of the job's own notes, so an earlier run's record stays, and holds again if its input is put back.
+/// The outcomes of a job's items. A success is a record in .dticluster/records, which outlasts the job. A failure is
+/// stored with the job, so an earlier run's record survives, and is valid again if its input is restored.
 /// </summary>
 internal sealed class JobRecords(IStorage storage, IResultStore store)
 {
@@ -18,7 +18,7 @@ internal sealed class JobRecords(IStorage storage, IResultStore store)
     public IEnumerable<string> Items() =>
         storage.List(Path.Combine(store.Root, Folder)).Select(path => Path.GetFileNameWithoutExtension(path));
 
-    /// <summary>Of this job or an earlier one.</summary>
+    /// <summary>The record of an item's success, from this job or an earlier one.</summary>
     public ItemRecord? Success(string item) => Read(PathOf(item));
 
     public ItemRecord? Failure(string item) => Read(FailurePath(item));
@@ -31,7 +31,7 @@ internal sealed class JobRecords(IStorage storage, IResultStore store)
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
-            // The disk is full. An earlier run's record must not pass for this job's result.
+            // The disk is full. Delete any earlier record, so that it is not mistaken for this job's result.
             store.Delete(PathOf(item));
         }
     }

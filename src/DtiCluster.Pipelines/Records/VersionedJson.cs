@@ -3,11 +3,13 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Records;
 
-/// <summary>Reads the bookkeeping files, each of which starts with the number of its format.</summary>
+/// <summary>Reads the bookkeeping files, each of which starts with its format version.</summary>
 internal static class VersionedJson
 {
-    /// <summary>Null if the file is missing or damaged. One from a later version is refused.</summary>
-    /// <param name="read">Is given the file and its format.</param>
+    /// <summary>
+    /// Reads a file, or returns null if it is missing or damaged. A file from a later version is rejected.
+    /// </summary>
+    /// <param name="read">Converts the document, given its format version.</param>
     public static T? Read<T>(IStorage storage, string path, int currentFormat, Func<JsonDocument, int, T?> read)
         where T : class
     {

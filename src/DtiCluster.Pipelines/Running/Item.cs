@@ -48,7 +48,7 @@ internal sealed record ItemPart(ScheduledPart Scheduled, IReadOnlyList<string> F
 internal sealed record PartSelection(bool[] Runs, string[] KeptFiles);
 
 /// <summary>What a part has written into the attempt, by name, and what it has found.</summary>
-/// <param name="Converged">Whether it ends its loop.</param>
+/// <param name="Converged">Whether the part ends its loop.</param>
 internal sealed record PartResult(
     ItemPart Part,
     string[] Results,

@@ -8,15 +8,15 @@ namespace DtiCluster.Pipelines.Values;
 /// <summary>How a value is stored for a later stage. Every member of a worker group makes the same calls.</summary>
 internal interface ICacheFormat
 {
-    /// <param name="stream">Only the lead's is kept.</param>
+    /// <param name="stream">The destination. Only the lead member's stream is kept.</param>
     void Write(Tiles tiles, Stream stream, object value);
 
     object Read(Tiles tiles, IStorage storage, string path);
 
-    /// <summary>From the header alone. Null for a value that has no grid of its own.</summary>
+    /// <summary>Reads the grid from the header alone. Returns null for a value that has no grid.</summary>
     Grid? GridOf(IStorage storage, string path);
 
-    /// <summary>What each member needs while it writes or reads one.</summary>
+    /// <summary>The memory that each member needs while it writes or reads a cache.</summary>
     long BytesInFlight(Shape shape);
 }
 
@@ -36,7 +36,7 @@ internal abstract class CacheFormat<T> : ICacheFormat
     object ICacheFormat.Read(Tiles tiles, IStorage storage, string path) => Read(tiles, storage, path);
 }
 
-/// <summary>For a small value that every member has whole: a cache that is all header.</summary>
+/// <summary>A cache that consists only of its JSON header, for a small value that every member holds in full.</summary>
 internal sealed class JsonCache<T>(JsonTypeInfo<T> type) : CacheFormat<T>
     where T : class
 {

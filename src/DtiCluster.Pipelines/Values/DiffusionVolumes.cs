@@ -11,12 +11,12 @@ namespace DtiCluster.Pipelines.Values;
 /// Diffusion-weighted volumes with their gradients. Each member has its own slices of every volume: in the input file,
 /// in memory, or in scratch.
 /// </summary>
-/// <param name="Count">All the volumes, of which the gradient table may leave some out.</param>
+/// <param name="Count">The total number of volumes, including any that the gradient table excludes.</param>
 internal sealed record DiffusionVolumes(Grid Grid, int Count, ISamples Samples, GradientTable Gradients)
     : GridValue(Grid),
         IHoldsMemory
 {
-    /// <summary>Which image each volume came from: one, unless runs were joined.</summary>
+    /// <summary>The images that the volumes came from. There is only one unless runs were joined.</summary>
     public required IReadOnlyList<Run> Runs { get; init; }
 
     /// <summary>The corrections that have been applied to these volumes.</summary>
@@ -30,7 +30,7 @@ internal sealed record DiffusionVolumes(Grid Grid, int Count, ISamples Samples, 
     public IEnumerable<IDisposable> Memory => [Samples];
 
     /// <summary>
-    /// New volumes, slab by slab. The kernel changes slice z in place, which has a channel for each volume.
+    /// Creates new volumes slice by slice. The kernel modifies slice z in place, which has a channel for each volume.
     /// </summary>
     public DiffusionVolumes MapSlices(Tiles tiles, Action<int, Slice> kernel)
     {
@@ -47,7 +47,7 @@ internal sealed record DiffusionVolumes(Grid Grid, int Count, ISamples Samples, 
         return this with { Samples = result };
     }
 
-    /// <summary>New volumes, plane by plane. The kernel changes one slice of one volume in place.</summary>
+    /// <summary>Creates new volumes plane by plane. The kernel modifies one slice of one volume in place.</summary>
     public DiffusionVolumes MapPlanes(Tiles tiles, PlaneAccess kernel)
     {
         VolumeStore result = tiles.Keep(new VolumeStore(tiles, Shape, Count));
@@ -65,8 +65,8 @@ internal sealed record DiffusionVolumes(Grid Grid, int Count, ISamples Samples, 
     }
 
     /// <summary>
-    /// Reads any slice of a range that holds this member's own. The others are fetched now, and kept as a step's
-    /// volumes are.
+    /// Returns a reader for a range of slices that includes this member's own. The other slices are fetched now, and
+    /// stored like a step's volumes.
     /// </summary>
     public PlaneAccess WithHalos(Tiles tiles, SliceRange reach)
     {
@@ -82,7 +82,9 @@ internal sealed record DiffusionVolumes(Grid Grid, int Count, ISamples Samples, 
         return (volume, z, plane) => (own.Contains(z) ? Samples : HaloOf(z)).Read(volume, z, plane);
     }
 
-    /// <summary>New volumes, one by one. The kernel changes a whole volume in place, on any one member.</summary>
+    /// <summary>
+    /// Creates new volumes one at a time. The kernel modifies a whole volume in place, on any one member.
+    /// </summary>
     public DiffusionVolumes MapVolumes(Tiles tiles, Action<int, IVolume> kernel)
     {
         VolumeStore result = tiles.Keep(new VolumeStore(tiles, Shape, Count));

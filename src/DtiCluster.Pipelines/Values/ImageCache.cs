@@ -119,7 +119,7 @@ internal sealed class ImageCache
     }
 
     /// <summary>The mean of slice z, log-Euclidean for tensors, and the mask of the voxels that any scan has.</summary>
-    /// <param name="variance">Starts as zeros, as the mean and the count do.</param>
+    /// <param name="variance">Receives the variance. Like the mean and the count, it must be zeroed.</param>
     public static void Average(
         ImageCache[] scans,
         int z,

@@ -37,7 +37,7 @@ internal static class MeasureText
         : power == 1 ? "mm^2/s"
         : $"mm^{2 * power}/s^{power}";
 
-    /// <summary>What a map shows, and the power of an eigenvalue's unit that it has.</summary>
+    /// <summary>The description of a map, and its unit as a power of the eigenvalues' unit.</summary>
     public static (string Description, int Power) Describe(Measure measure, TensorModel model) =>
         measure switch
         {

@@ -1,6 +1,6 @@
 namespace DtiCluster.Pipelines.Values;
 
-/// <summary>The columns of cohort.tsv that tell of motion. They are flagged, and can serve as covariates.</summary>
+/// <summary>The motion columns of cohort.tsv. They can be flagged, and can be used as covariates.</summary>
 internal static class MotionMeasures
 {
     public const string MeanDisplacement = "mean_fd";

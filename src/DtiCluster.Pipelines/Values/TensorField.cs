@@ -27,7 +27,7 @@ internal sealed record TensorField(Grid Grid, Field Values, Field Mask) : ImageV
 /// <summary>What tensors describe.</summary>
 internal enum TensorModel
 {
-    /// <summary>Diffusion, in mm²/s.</summary>
+    /// <summary>Diffusion tensors, in mm²/s.</summary>
     Tensor,
     Structure,
 }

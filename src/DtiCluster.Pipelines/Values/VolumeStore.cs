@@ -13,7 +13,7 @@ namespace DtiCluster.Pipelines.Values;
 /// </summary>
 internal sealed class VolumeStore : ISamples
 {
-    /// <summary>The most that a whole series may take in memory.</summary>
+    /// <summary>The size above which a series is stored in a scratch file.</summary>
     public const long MostBytesInMemory = 256 << 20;
 
     private readonly Shape shape;
@@ -24,7 +24,7 @@ internal sealed class VolumeStore : ISamples
     public VolumeStore(Tiles tiles, Shape shape, int volumes, long mostBytesInMemory = MostBytesInMemory)
         : this(tiles, shape, volumes, tiles.Own(shape.Depth), mostBytesInMemory) { }
 
-    /// <summary>For other slices than the member's own.</summary>
+    /// <summary>Creates a store for a range of slices other than the member's own.</summary>
     public VolumeStore(
         Tiles tiles,
         Shape shape,

@@ -92,7 +92,7 @@ internal sealed class RunDenoising
         return noiseMap;
     }
 
-    /// <summary>Updates the root mean square of so many earlier maps.</summary>
+    /// <summary>Updates the root mean square of a given number of earlier maps.</summary>
     private static void AddToMap(ReadOnlySpan<float> noise, int earlier, Span<float> map)
     {
         for (int i = 0; i < map.Length; i++)

@@ -9,8 +9,8 @@ using DtiCluster.Storage;
 namespace DtiCluster.Pipelines.Steps.Registration;
 
 /// <summary>
-/// A map and its quality. After the header come the displacements, voxel by voxel with x running fastest, as four
-/// little-endian floats: x, y, z and 0. Every member reads them whole.
+/// The cache of a registration's map and quality. The header is followed by the displacements, with x varying fastest,
+/// as four little-endian floats per voxel: x, y, z and 0. Every member reads all of them.
 /// </summary>
 internal sealed class MatchCache : CacheFormat<Match>
 {
@@ -67,6 +67,6 @@ internal sealed class MatchCache : CacheFormat<Match>
 
     public override long BytesInFlight(Shape shape) => RegistrationMemory.Map;
 
-    /// <param name="Affine">Its four columns, as for <paramref name="ToWorld"/>.</param>
+    /// <param name="Affine">The four columns of the affine, in the same layout as <paramref name="ToWorld"/>.</param>
     internal sealed record Header(double[] Affine, int[] Shape, double[] ToWorld, FitQuality Quality);
 }

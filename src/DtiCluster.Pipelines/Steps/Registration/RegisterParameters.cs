@@ -16,7 +16,7 @@ internal static class RegisterParameters
         Parameter.File(
             "to",
             "A tensor file, an FA image such as a standard template, or cohort, for a template built from the scans. "
-                + "--tensor-format applies to it too. The path may hold {subject}, {session} or {source}.",
+                + "--tensor-format applies to it too. The path may contain {subject}, {session} or {source}.",
             Cohort
         ) with
         {
@@ -25,7 +25,10 @@ internal static class RegisterParameters
         };
 
     public static Parameter<RegistrationType> Type { get; } =
-        Parameter.Choice<RegistrationType>("type", "How freely a scan may move. rigid is for two scans of one head.");
+        Parameter.Choice<RegistrationType>(
+            "type",
+            "The kind of transform to estimate. rigid is for two scans of one head."
+        );
 
     public static Parameter<string> SpaceName { get; } =
         Parameter.Label(
@@ -58,7 +61,10 @@ internal static class RegisterParameters
 
     public static string MaskName(this StepCall call) => OutputName.Other("mask.nii.gz", call.Desc ?? "registered");
 
-    /// <summary>A map of the cohort's template, which stays in the cohort's own space when the scans go on to another.</summary>
+    /// <summary>
+    /// The name of a map of the cohort's template, which stays in the cohort's space even if the scans go on to
+    /// another.
+    /// </summary>
     public static string TemplateName(this StepCall call, string map)
     {
         string pattern = OutputName.OfGroup(OutputName.Map(map, call.Desc ?? "reference"));
@@ -67,7 +73,7 @@ internal static class RegisterParameters
             : pattern;
     }
 
-    /// <summary>The variance of the registered scans, in the space of the results.</summary>
+    /// <summary>The name of the registered scans' variance map, in the space of the results.</summary>
     public static string VarianceName(this StepCall call) =>
         OutputName.OfGroup(OutputName.Map("variance", call.Desc ?? "registered"));
 

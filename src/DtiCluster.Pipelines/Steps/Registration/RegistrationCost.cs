@@ -27,5 +27,5 @@ internal static class RegistrationCost
     public static double OfAverage(WorkSize size) =>
         InversionSeconds + ResamplingSeconds * Math.Cbrt(size.Voxels) * SampleSize(size);
 
-    private static int SampleSize(WorkSize size) => Math.Min(size.Scans, TemplateRounds.MostScans);
+    private static int SampleSize(WorkSize size) => Math.Min(size.Scans, TemplateRounds.MaxScans);
 }

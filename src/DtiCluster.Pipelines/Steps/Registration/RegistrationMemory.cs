@@ -7,28 +7,28 @@ using DtiCluster.Pipelines.Tiling;
 namespace DtiCluster.Pipelines.Steps.Registration;
 
 /// <summary>
-/// The footprints of registration's pieces. The levels follow the brain, which no header shows, so they are taken at
-/// their largest.
+/// The memory footprints of the stages of registration. The pyramid levels depend on the brain's size, which no header
+/// gives, so their largest possible size is assumed.
 /// </summary>
 internal static class RegistrationMemory
 {
-    // Channels on the finest level. The coarser ones add a seventh to each pyramid.
+    // Numbers of channels on the finest level. The coarser levels add a seventh to each pyramid.
     private const int Pyramids = 2 * (Features.TensorChannels + 2);
     private const int Maps = 5;
     private const int Pair = 2 * (Features.Strength + 1);
     private const int DemonsFields = 23;
 
-    /// <summary>The widest filter's reach on a level, and the channels that it is applied to at one time.</summary>
+    /// <summary>The reach of the widest filter, in slices, on a pyramid level and on the image.</summary>
     private const int LevelReach = 7;
     private const int ImageReach = 4;
 
-    /// <summary>One whole <see cref="Deformation"/>.</summary>
+    /// <summary>The size of one whole <see cref="Deformation"/>.</summary>
     public static long Map => new Bytes(Pyramid.LargestLevel).Of(Interleaved.FloatsOf(3));
 
-    /// <summary>Registering one image to another, beyond the images themselves.</summary>
+    /// <summary>The memory for registering one image to another, excluding the images themselves.</summary>
     public static Footprint ToMatch(Shape reference, int channels, Shape scan)
     {
-        // An image's features and their packed copy are gone before the levels' work begins.
+        // An image's features and their packed copy are freed before the work on the levels begins.
         var image = new Bytes(reference.Voxels > scan.Voxels ? reference : scan);
         var finest = new Bytes(new[] { reference, scan }.Select(Pyramid.LargestLevelOf).MaxBy(level => level.Voxels));
         long packed = image.Of(Interleaved.FloatsOf(channels));
@@ -40,7 +40,9 @@ internal static class RegistrationMemory
         };
     }
 
-    /// <summary>The displacements on the new grid, the logs on the old one, and the result.</summary>
+    /// <summary>
+    /// The memory for resampling: the displacements on the new grid, the log tensors on the old one, and the result.
+    /// </summary>
     public static Footprint ToResample(Shape from, Shape to)
     {
         long displacements = new Bytes(to).Of(3);
@@ -48,7 +50,7 @@ internal static class RegistrationMemory
         return new(displacements + input + new Bytes(to).MaskedTensors) { Gathered = displacements + input };
     }
 
-    /// <summary>For two pieces of work, of which one ends before the other begins.</summary>
+    /// <summary>The peak of two pieces of work that run one after the other.</summary>
     public static Footprint Larger(Footprint a, Footprint b) =>
         new(Math.Max(a.Divided, b.Divided), Math.Max(a.Each, b.Each)) { Gathered = Math.Max(a.Gathered, b.Gathered) };
 

@@ -9,7 +9,7 @@ using DtiCluster.Rendering.Sections;
 
 namespace DtiCluster.Pipelines.Steps.Registration;
 
-/// <summary>A registered scan's FA under the edges of the reference's white matter.</summary>
+/// <summary>Draws a registered scan's FA under the outline of the reference's white matter.</summary>
 internal static class RegistrationPictures
 {
     /// <summary>White matter is where FA exceeds this fraction of its 99th percentile, whatever its unit.</summary>

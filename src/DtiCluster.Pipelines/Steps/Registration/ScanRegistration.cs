@@ -29,13 +29,13 @@ internal static class ScanRegistration
         if (image is TensorField { Model: TensorModel.Structure })
             throw new InputException(
                 file,
-                "register needs diffusion tensors, and these are structure tensors",
+                "register needs diffusion tensors, but these are structure tensors",
                 "Register the image with another tool, and apply its warp with transform."
             );
         if (context.Tiles.Sum(image.Shape.Depth, z => [Planes.Sum(image.Mask[z][0])])[0] == 0)
             throw new InputException(
                 file,
-                "no voxel of it is left to register",
+                "it has no voxels left to register",
                 "Check its mask, and the steps before register."
             );
         if (image is MapImage && FaCheck.ProblemOf(context.Tiles, image.Values) is var (cause, _))

@@ -15,13 +15,18 @@ using static DtiCluster.Pipelines.Steps.Registration.RegistrationKinds;
 
 namespace DtiCluster.Pipelines.Steps.Registration;
 
-/// <summary>The parts that build the cohort's template: a survey of each scan, a first mean, and then the rounds.</summary>
+/// <summary>
+/// The parts that build the cohort's template: a survey of each scan, an initial mean, and then the rounds.
+/// </summary>
 internal static class TemplateRounds
 {
-    /// <summary>A mean of more scans is hardly smoother, so a larger cohort's template is built from so many.</summary>
-    public const int MostScans = 64;
+    /// <summary>
+    /// The largest number of scans from which a template is built. The mean of more scans is hardly smoother.
+    /// </summary>
+    public const int MaxScans = 64;
 
-    // The mean, its variance, mask and two counts; and the mean shape, as a sum, its inverse, and a packed copy of each.
+    // Channel counts: the mean with its variance, mask and two counts; and the mean shape, its inverse, and a packed
+    // copy of each.
     private const int MeanChannels = 10;
     private const int ShapeChannels = 14;
 
@@ -57,7 +62,10 @@ internal static class TemplateRounds
             ),
         ];
 
-    /// <summary>The sources whose hashes come first, in that order. So neither the sample nor its sums depend on the cohort's order.</summary>
+    /// <summary>
+    /// Selects the sources with the lowest hashes, in hash order, so that neither the sample nor its sums depend on the
+    /// cohort's order.
+    /// </summary>
     public static string[] SampleOf(IEnumerable<string> sources) =>
         [
             .. sources
@@ -65,7 +73,7 @@ internal static class TemplateRounds
                     source => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(source))),
                     StringComparer.Ordinal
                 )
-                .Take(MostScans),
+                .Take(MaxScans),
         ];
 
     public static Grid TemplateGrid(CohortPlan plan) =>
@@ -84,7 +92,7 @@ internal static class TemplateRounds
     {
         CohortPlan plan = context.Plan;
 
-        // A standard template that cannot serve is refused now, and not after the rounds.
+        // Reject an unsuitable standard template now rather than after the rounds.
         if (context.Call.Has(Then))
         {
             using var scope = new FieldScope<Field>(context.Tiles);
@@ -112,7 +120,7 @@ internal static class TemplateRounds
             return;
         }
 
-        // The map must outlast this part, whose end frees all fields.
+        // The map must outlive this part, whose fields are all freed when it ends.
         var scope = new FieldScope<Field>(context.Tiles);
         Pyramid template = Reference.Of(context.Take(Template)).Levels(scope, context.Call.Channels());
         Pyramid scan = ScanRegistration.ImageOf(context).Levels(scope, context.Call.Channels());
@@ -207,7 +215,7 @@ internal static class TemplateRounds
         );
     }
 
-    /// <summary>Those of the sample that have not failed, in its order.</summary>
+    /// <summary>The scans of the sample that have not failed, in the sample's order.</summary>
     private static Scan[] Named(CohortPlan plan, string[] sample) =>
         [.. sample.Join(plan.Scans, source => source, scan => scan.Source, (_, scan) => scan)];
 

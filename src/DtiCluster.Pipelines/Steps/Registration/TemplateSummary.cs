@@ -24,10 +24,13 @@ internal static class TemplateSummary
 {
     private const int WorstShown = 4;
 
-    /// <summary>The colour bar leaves out this fraction of the voxels, since the brain's noisy rim would outshine the rest.</summary>
-    private const double Rim = 0.08;
+    /// <summary>
+    /// The top fraction of voxels that the colour bar excludes, since the brain's noisy edge would dominate it.
+    /// </summary>
+    private const double ExcludedFraction = 0.08;
 
-    // Beside the template: the mean, its mask, count and variance, one scan, and the template as it is compressed.
+    // The channels needed besides the template: the mean, its mask, count and variance, one scan, and the template's
+    // compressed copy.
     private const int Channels = 22;
 
     public static CohortPart Part(StepCall call) =>
@@ -75,7 +78,7 @@ internal static class TemplateSummary
                 .ThenBy(scan => scan.Scan.Source, StringComparer.Ordinal),
         ];
 
-        // If every scan is flagged, their variance is still the best guide to why.
+        // If every scan is flagged, use them all: their variance is still the best guide to the cause.
         RankedScan[] good = Array.FindAll(ranked, scan => scan.Quality.Status == FitStatus.Ok) is [_, ..] some
             ? some
             : ranked;
@@ -145,7 +148,7 @@ internal static class TemplateSummary
     {
         Tiles tiles = context.Tiles;
 
-        // After then=, the scans lie on another grid than the template, and their mean stands in for it.
+        // With then=, the scans are on a different grid from the template, so their mean is shown instead.
         ImageValue shown = context.Call.Has(Then) ? mean : template;
         Section[] edges = RegistrationPictures.Edges(tiles, Reference.Of(shown));
         Cut[] cuts = [.. edges.Select(section => section.Cut)];
@@ -159,7 +162,7 @@ internal static class TemplateSummary
                 Columns.Map(
                     "Variance",
                     variances,
-                    ColourBar.Covering(Palettes.Inferno, (0, Section.Range(variances, top: Rim).High), "")
+                    ColourBar.Covering(Palettes.Inferno, (0, Section.Range(variances, top: ExcludedFraction).High), "")
                 ),
             ]
         );

@@ -2,7 +2,7 @@ import { Field } from "./field.js";
 import { request } from "./grid.js";
 import { Picture } from "./picture.js";
 import { imageReadout, tensorReadout } from "./readout.js";
-import { ellipsoids, frame, sheet, slab, streamlines } from "./shapes.js";
+import { ellipsoids, frame, sliceMesh, slab, streamlines } from "./shapes.js";
 import { SliceView } from "./slices.js";
 import { Theatre } from "./theatre.js";
 
@@ -124,7 +124,7 @@ async function show() {
     const tensors = glyphs ? sections.at(i) : undefined, section = picture ? shown : sections[i];
     stage.caption.textContent = chosen.at(i)?.text ?? "";
     stage.caption.hidden = sections.length < 2;
-    stage.set("sheet", [section, map, level, tensors, tracts], () => sheet(section, colouring(i), Boolean(tensors || tracts)));
+    stage.set("sliceMesh", [section, map, level, tensors, tracts], () => sliceMesh(section, colouring(i), Boolean(tensors || tracts)));
     stage.set("ellipsoids", [tensors, glyphs], () => (tensors ? ellipsoids(tensors, glyphs) : null));
     stage.set("tracts", [state.tracts], () => (tracts ? streamlines(state.tracts.points) : null));
     stage.clip("tracts", byId("slab").matches(":checked") ? slab(section) : null);

@@ -40,7 +40,7 @@ export function ellipsoids(section, colouring) {
 }
 
 /** The section as a textured plane that occludes nothing. @param {Section} section @param {Colouring} colouring @param {boolean} dim */
-export function sheet(section, colouring, dim) {
+export function sliceMesh(section, colouring, dim) {
   const { columns, rows } = section.layout, texture = new three.CanvasTexture(paint(section, colouring));
   Object.assign(texture, { colorSpace: three.SRGBColorSpace, flipY: false, premultiplyAlpha: true });
   const geometry = new three.PlaneGeometry(columns, rows).translate((columns - 1) / 2, (rows - 1) / 2, 0).applyMatrix4(section.toWorld);

@@ -53,7 +53,7 @@ export class Stage {
     const place = new three.Vector2((2 * (event.clientX - box.left)) / box.width - 1, 1 - (2 * (event.clientY - box.top)) / box.height);
     if (!(Math.abs(place.x) <= 1)) return;
     ray.setFromCamera(place, this.camera);
-    const [hit] = ray.intersectObjects(["ellipsoids", "sheet"].flatMap((name) => this.#parts.get(name)?.shape ?? []));
+    const [hit] = ray.intersectObjects(["ellipsoids", "sliceMesh"].flatMap((name) => this.#parts.get(name)?.shape ?? []));
     if (hit?.object instanceof three.InstancedMesh) {
       const matrix = new three.Matrix4();
       hit.object.getMatrixAt(hit.instanceId ?? 0, matrix);

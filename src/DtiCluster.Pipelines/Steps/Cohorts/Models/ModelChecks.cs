@@ -180,7 +180,7 @@ internal sealed class ModelChecks(StudyModel model)
         if (dependent is [.. var others, var last] && others.Length > 0)
             throw Refusal(
                 $"the column {Quote(last)} follows from {ModelText.Join([.. others.Select(Quote)])}, "
-                    + "wholly or in one of its values, so their effects cannot be told apart",
+                    + "wholly or in one of its values, so their effects cannot be separated",
                 $"Leave {Quote(others[^1])} out of {Request.TermsParameter}."
             );
 
