@@ -8,8 +8,9 @@ using DtiCluster.Pipelines.Values;
 namespace DtiCluster.ExampleSteps;
 
 /// <summary>
-/// Goes round the cohort. In the first round each scan's size is its mean diffusivity, and in each later one it moves
-/// half way to the cohort's mean. The loop converges in its third round, and the tensors are then scaled to their size.
+/// A step that loops over the cohort. In the first round each scan's size is its mean diffusivity, and in each later
+/// one it moves halfway to the cohort's mean. The loop converges in its third round, and the tensors are then scaled to
+/// their size.
 /// </summary>
 internal sealed partial class HarmoniseStep : Step
 {

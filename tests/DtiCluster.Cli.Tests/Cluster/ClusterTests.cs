@@ -72,7 +72,7 @@ public sealed class ClusterTests : IDisposable
         ClusterSecrets.Write(ours, [], DateTimeOffset.UtcNow.AddDays(1));
         ClusterSecrets.Write(theirs, [], DateTimeOffset.UtcNow.AddDays(1));
 
-        // The stranger trusts the cluster, so only the coordinator's own check can keep it out.
+        // The foreign node trusts the cluster, so only the coordinator's own check can keep it out.
         File.AppendAllText(
             Path.Combine(theirs, NodeCertificates.AuthorityFile),
             "\n" + File.ReadAllText(Path.Combine(ours, NodeCertificates.AuthorityFile))

@@ -78,8 +78,8 @@ public sealed class NodeSettingsTests : IDisposable
     [InlineData("role: [worker", "not valid YAML")]
     [InlineData("role: {a: b}", "nested")]
     [InlineData("# role: worker", "holds no settings")]
-    [InlineData("role: [[[[[[[[[[[[[[[[[[worker]]]]]]]]]]]]]]]]]]", "past the limit of 16 levels")]
-    [InlineData("role: &a [*a]", "past the limit")]
+    [InlineData("role: [[[[[[[[[[[[[[[[[[worker]]]]]]]]]]]]]]]]]]", "exceeds the limit of 16 levels")]
+    [InlineData("role: &a [*a]", "exceeds the limit")]
     public void A_mistake_in_the_file_is_refused(string text, string expected) =>
         Assert.Contains(
             expected,

@@ -5,7 +5,9 @@ using Xunit.Abstractions;
 
 namespace DtiCluster.Cli.Tests.Support;
 
-/// <summary>The tests on a cluster run in a row and often wait, so the others should run beside them.</summary>
+/// <summary>
+/// Starts the cluster tests first. They run sequentially and often wait, so the others can run alongside them.
+/// </summary>
 public sealed class ClusterFirst : ITestCollectionOrderer
 {
     public IEnumerable<ITestCollection> OrderTestCollections(IEnumerable<ITestCollection> testCollections) =>

@@ -185,7 +185,7 @@ public sealed class SchedulerTests : ActorTest
     }
 
     [Fact]
-    public void Two_jobs_take_turns_on_a_worker_with_room_for_one_item()
+    public void Two_jobs_alternate_on_a_worker_with_room_for_one_item()
     {
         string[] ids = ["job", "late"];
         scheduler.Tell(

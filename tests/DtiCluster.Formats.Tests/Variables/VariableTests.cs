@@ -48,7 +48,7 @@ public sealed class VariableTests
     [InlineData("1,234|0,345")]
     [InlineData("A|B|AB|O")]
     [InlineData("800|999|1020")]
-    public void Sound_columns_raise_no_alarm(string cells)
+    public void Valid_columns_give_no_warning(string cells)
     {
         Assert.Null(Column(cells).Fault);
         Assert.Empty(Column(cells).Warnings());

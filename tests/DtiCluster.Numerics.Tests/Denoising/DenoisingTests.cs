@@ -95,7 +95,7 @@ public sealed class DenoisingTests
         }
     }
 
-    /// <summary>Two components that vary across the grid, on a constant.</summary>
+    /// <summary>A scan of two components that vary across the grid, added to a constant.</summary>
     private static Volume Scan(Shape shape, int volumes, double sigma = Sigma)
     {
         var random = new Random(2);
@@ -130,7 +130,7 @@ public sealed class DenoisingTests
             ).Average()
         );
 
-    /// <summary>The volumes, and then the noise.</summary>
+    /// <summary>Denoises a scan, and returns its volumes followed by the noise map.</summary>
     private static Volume Denoise(Volume scan, PatchLattice lattice)
     {
         var layout = new PatchLayout(lattice, scan.Channels);

@@ -172,7 +172,7 @@ public sealed class MotionKernelTests
             ? ShellDesign.Tensor(Enumerable.Range(0, Volumes).Select(k => new SeededRandom(1, k).Direction()))
             : ShellDesign.Mean(Volumes);
 
-    /// <summary>From 0.5 to 1.</summary>
+    /// <summary>Noise that is uniform from 0.5 to 1.</summary>
     private static Volume Noise(int channels, int seed)
     {
         var volume = new Volume(Shape, channels);

@@ -35,11 +35,11 @@ internal static class PlainUnringing
         double[] result = new double[n];
         foreach (double shift in Enumerable.Range(-20, 41).Select(step => step / 40.0))
         {
-            Complex Turn(int k) =>
+            Complex Phase(int k) =>
                 shift != 0 && 2 * k == n
                     ? 0
                     : Complex.FromPolarCoordinates(1, 2 * Math.PI * shift * (2 * k < n ? k : k - n) / n);
-            Complex[] shifted = Inverse([.. spectrum.Select((value, k) => value * Turn(k))]);
+            Complex[] shifted = Inverse([.. spectrum.Select((value, k) => value * Phase(k))]);
             double At(int x) => shifted[(x + n) % n].Real;
             for (int x = 0; x < n; x++)
             {

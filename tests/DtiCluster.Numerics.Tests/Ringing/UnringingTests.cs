@@ -20,7 +20,7 @@ public sealed class UnringingTests
 
         new Unringing(width, height).Apply(plane);
 
-        // Where two shifts are equally good, rounding chooses.
+        // Where two shifts are equally good, rounding decides between them.
         int apart = expected.SelectMany(row => row).Where((value, i) => Math.Abs(value - plane[i]) > 1e-3).Count();
         Assert.InRange(apart, 0, plane.Length / 200);
     }

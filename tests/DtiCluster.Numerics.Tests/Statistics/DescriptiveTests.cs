@@ -24,7 +24,7 @@ public sealed class DescriptiveTests
     }
 
     [Fact]
-    public void A_running_mean_counts_only_those_who_have_the_voxel()
+    public void A_running_mean_counts_only_the_scans_that_have_the_voxel()
     {
         var random = new SeededRandom(2);
         Slice mean = new(19, 1, 2);

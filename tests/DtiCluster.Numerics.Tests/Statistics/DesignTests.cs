@@ -94,7 +94,7 @@ public sealed class DesignTests
         Assert.Equal(2.0 / 70, new Permutations(new([Group], [], [8]), 20_000, 0).SmallestP(), 0.003);
 
     [Fact]
-    public void Q_values_rise_with_p_and_pass_over_what_was_not_tested()
+    public void Q_values_rise_with_p_and_skip_untested_elements()
     {
         double[] q = FalseDiscoveryRate.QValues([0.04, double.NaN, 0.001, 0.03, 0.9]);
 

@@ -170,7 +170,7 @@ public sealed class CohortStepTests : IDisposable
     }
 
     [Fact]
-    public void Different_grids_are_refused_and_the_cure_works()
+    public void Different_grids_are_refused_and_the_fix_works()
     {
         string list = TestStudy.Write(bench, 3);
         Grid shifted = TestScans.Grid with { ToWorld = TestScans.Grid.ToWorld with { Offset = new(-21, -20, -18) } };

@@ -4,7 +4,7 @@ using DtiCluster.Pipelines.Tests.Support;
 
 namespace DtiCluster.Pipelines.Tests.Cohorts;
 
-/// <summary>Caches, second passes, and what a change redoes.</summary>
+/// <summary>Tests of caches, second passes, and what a change recomputes.</summary>
 public sealed class StageTests : IDisposable
 {
     private const string CohortMap = "diffusion-map scope=cohort landmarks=64";
@@ -26,7 +26,7 @@ public sealed class StageTests : IDisposable
     }
 
     [Fact]
-    public void Another_grouping_or_another_test_refits_nobody()
+    public void Another_grouping_or_another_test_refits_no_scan()
     {
         JobRequest request = bench.Request(TestStudy.Write(bench, 8), "template", "compare by=group permutations=20");
         bench.Run(request);

@@ -7,7 +7,7 @@ using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Jobs;
 
-/// <summary>What a rerun trusts, and what interruptions and rivals leave behind.</summary>
+/// <summary>Tests of what a rerun reuses, and of what interruptions and concurrent jobs leave behind.</summary>
 public sealed class JobTests : IDisposable
 {
     private readonly Bench bench = new();
@@ -116,7 +116,7 @@ public sealed class JobTests : IDisposable
     }
 
     [Fact]
-    public void Two_jobs_cannot_task_a_folder()
+    public void Two_jobs_cannot_write_the_same_scans()
     {
         using (workload.Open(new Job("first", request)))
             Assert.Contains(
@@ -181,7 +181,7 @@ public sealed class JobTests : IDisposable
     }
 
     [Fact]
-    public void When_even_a_failure_finds_no_room_an_earlier_result_does_not_pass_for_done()
+    public void When_a_failure_cannot_be_stored_an_earlier_result_is_not_reported_as_done()
     {
         bench.Run(request);
         var job = new Job("full", request with { Steps = ["maps names=md"] });

@@ -60,7 +60,7 @@ public sealed class CorrectionTests : IDisposable
         AssertLeftAlone(Noisy with { Volumes = [0, 1, 4, 8, 12, 15, 19] }, "denoise", "7 volumes are too few");
 
     [Fact]
-    public void Narrow_slices_are_not_unrung() =>
+    public void Ringing_is_not_removed_from_narrow_slices() =>
         AssertLeftAlone(
             Noisy with
             {
@@ -168,7 +168,7 @@ public sealed class CorrectionTests : IDisposable
     [InlineData("{")]
     [InlineData("[1]")]
     [InlineData("""{"A": "\ud800"}""")]
-    public void A_broken_sidecar_is_passed_over_and_its_repair_redoes_the_scan(string text)
+    public void A_broken_sidecar_is_ignored_and_its_repair_recomputes_the_scan(string text)
     {
         JobRequest request = bench.Request((Noisy with { Sidecar = text }).Write(bench.Folder["scan"]), "save-dwi");
         Assert.Contains("scan_dwi.json is not used", bench.Run(request).Succeeded().Warnings, StringComparison.Ordinal);

@@ -7,7 +7,7 @@ namespace DtiCluster.Pipelines.Tests.Preprocessing;
 
 public sealed class JoinedRunTests : IDisposable
 {
-    // Neither has enough directions for a tensor.
+    // Two runs, neither of which has enough directions for a tensor.
     private static readonly RawScan First = new()
     {
         Volumes = [0, 1, 4, 8, 11],

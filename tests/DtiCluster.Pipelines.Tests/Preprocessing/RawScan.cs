@@ -38,7 +38,7 @@ internal sealed record RawScan
 
     public static float[] Samples(string image) => Samples(Image.Open(LocalStorage.Instance, image).ReadAll());
 
-    /// <summary>The root of the mean squared error of a job's saved tensors, in 0.001 mm²/s.</summary>
+    /// <summary>The root-mean-square error of a job's saved tensors, in 0.001 mm²/s.</summary>
     public static double TensorError(Results results)
     {
         Volume saved = results.Map("diffusivity");
@@ -52,7 +52,7 @@ internal sealed record RawScan
         return 1000 * Math.Sqrt(errors.Average(error => error * error));
     }
 
-    /// <summary>‹stem›_dwi.nii.gz with its table, its mask, and any sidecar.</summary>
+    /// <summary>Writes ‹stem›_dwi.nii.gz with its table, its mask, and any sidecar.</summary>
     public string Write(string stem)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(stem)!);

@@ -67,12 +67,12 @@ public sealed class OtherToolsTests : IDisposable
         Call("teem-tend", "evec", "-c", "0", "-i", Ours("nrrd"), "-o", "v.nrrd");
         AssertPrincipalDirections("v.nrrd", Matrix3.Diagonal(-1, -1, 1));
 
-        // Teem fits in the measurement frame, and unmf then turns the tensors out of it.
+        // Teem fits in the measurement frame, and unmf then rotates the tensors out of it.
         WriteSlicerScan("y.nhdr", Matrix3.Rotation(new(3, 1, 2), 1));
         Call("teem-unu", "permute", "-p", "3", "0", "1", "2", "-i", "y.nhdr", "-o", "y.nrrd");
         Call("teem-tend", "estim", "-B", "kvp", "-knownB0", "false", "-t", "10", "-i", "y.nrrd", "-o", "t.nrrd");
-        Call("teem-tend", "unmf", "-i", "t.nrrd", "-o", "turned.nrrd");
-        Assert.All(["y.nrrd", "t.nrrd", "turned.nrrd"], file => AssertRead(file));
+        Call("teem-tend", "unmf", "-i", "t.nrrd", "-o", "rotated.nrrd");
+        Assert.All(["y.nrrd", "t.nrrd", "rotated.nrrd"], file => AssertRead(file));
     }
 
     /// <summary>FSL's frame is the same for both signs, so the mirrored scan keeps its bvec file.</summary>

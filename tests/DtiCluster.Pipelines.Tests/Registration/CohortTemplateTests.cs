@@ -76,7 +76,7 @@ public sealed class CohortTemplateTests : IDisposable
 
         string[] sample = TemplateRounds.SampleOf(sources);
 
-        Assert.Equal(TemplateRounds.MostScans, sample.Distinct().Count());
+        Assert.Equal(TemplateRounds.MaxScans, sample.Distinct().Count());
         Assert.Equal(sample, TemplateRounds.SampleOf(Enumerable.Reverse(sources)));
         Assert.InRange(sample.Intersect(sources[..100]).Count(), 22, 42);
     }

@@ -10,7 +10,7 @@ using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Registration;
 
-/// <summary>Phantom brains with 5 mm voxels, as files. Number 0 is the anatomy as it is drawn.</summary>
+/// <summary>Phantom brains with 5 mm voxels, as files. Number 0 is the undeformed anatomy.</summary>
 internal static class Heads
 {
     private static readonly Lazy<Volume>[] Truths =
@@ -24,10 +24,10 @@ internal static class Heads
 
     public static Grid Grid => BrainAnatomy.GridOf(new(31, 38, 28));
 
-    /// <param name="turn">It moves the head as a whole, by its header.</param>
-    public static string Write(Bench bench, int number, Matrix3? turn = null)
+    /// <param name="rotation">A rotation of the whole head, applied through its header.</param>
+    public static string Write(Bench bench, int number, Matrix3? rotation = null)
     {
-        Matrix3 motion = turn ?? Matrix3.Identity;
+        Matrix3 motion = rotation ?? Matrix3.Identity;
         Volume truth = Truths[number].Value;
         Volume tensors = LocalTiles.Instance.Map(Grid.Shape, 6, (z, slice) =>
             Planes.Mix(truth[z].Part(0, 6), truth[z].Part(6, 1), TensorFrames.Congruence(motion), slice)
@@ -46,7 +46,7 @@ internal static class Heads
             value(Grid.ToWorld * new Vec3(x, y, z))
         );
 
-    /// <summary>Scaled by 10,000, as FSL's are.</summary>
+    /// <summary>Writes an FA image scaled by 10,000, like FSL's templates.</summary>
     public static string WriteFa(Bench bench)
     {
         Volume truth = Truths[0].Value;
@@ -58,11 +58,11 @@ internal static class Heads
         );
     }
 
-    /// <summary>In RAS+, from an ITK displacement field.</summary>
+    /// <summary>Reads a displacement in RAS+ from an ITK displacement field.</summary>
     public static Vec3 Displacement(Volume lps, int x, int y, int z) =>
         new(-lps[x, y, z, 0], -lps[x, y, z, 1], lps[x, y, z, 2]);
 
-    /// <summary>How far a warp of a head onto <see cref="Grid"/> lies from the truth: the mean over the brain, in mm.</summary>
+    /// <summary>The mean error over the brain of a head's warp onto <see cref="Grid"/>, in mm.</summary>
     public static double Error(string warp, int number)
     {
         Volume lps = Image.Open(LocalStorage.Instance, warp).ReadAll();

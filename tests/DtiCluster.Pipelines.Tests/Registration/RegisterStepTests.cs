@@ -121,7 +121,7 @@ public sealed class RegisterStepTests(RegisterStepTests.Pair pair) : IClassFixtu
     [InlineData("scaled-t1", "most of it is bright")]
     [InlineData("unmasked", "positive nearly everywhere")]
     [InlineData("raw", "--step save")]
-    public void A_reference_that_cannot_serve_is_refused(string kind, string words)
+    public void An_unsuitable_reference_is_refused(string kind, string words)
     {
         string reference =
             kind == "raw" ? TestScans.WriteDwi(bench.Folder["raw"]) : Heads.WriteImage(bench, kind, point =>

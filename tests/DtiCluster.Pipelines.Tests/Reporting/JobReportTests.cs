@@ -87,7 +87,7 @@ public sealed class JobReportTests(Chromium chromium) : IClassFixture<Chromium>,
     }
 
     [Fact]
-    public void The_methods_tell_of_the_steps_that_ran_and_cite_their_sources()
+    public void The_methods_describe_the_steps_that_ran_and_cite_their_sources()
     {
         var pipeline = Pipeline.Parse(["smooth fwhm=6", "save", "template"], "/");
         ScanRow given = new("", new Dictionary<string, string>(), null, [], []);

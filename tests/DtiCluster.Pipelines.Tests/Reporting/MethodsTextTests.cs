@@ -9,8 +9,7 @@ namespace DtiCluster.Pipelines.Tests.Reporting;
 public sealed class MethodsTextTests
 {
     [Fact]
-    public void Every_step_is_told_of_in_a_sentence_and_names_the_paper_that_it_means() =>
-        Assert.All(StepCatalogue.All, step =>
+    public void Every_step_is_described_in_a_sentence_and_cites_its_paper() => Assert.All(StepCatalogue.All, step =>
         {
             Assert.DoesNotMatch(@"\w=|\.$|^[a-z]", step.MethodsText(StepCall.Parse(step.Example, "/")) ?? "");
             Assert.All([step.Summary, step.Advice, .. step.AllParameters.Select(parameter => parameter.Help)], text =>
@@ -41,7 +40,7 @@ public sealed class MethodsTextTests
     }
 
     [Fact]
-    public void A_step_that_only_writes_is_told_of_once_and_one_that_changes_the_tensors_each_time()
+    public void A_step_that_only_writes_is_described_once_and_one_that_changes_the_tensors_each_time()
     {
         var pipeline = Pipeline.Parse(["maps", "smooth", "smooth", "maps desc=smoothed"], "/");
 

@@ -11,7 +11,7 @@ public sealed class HiddenDifferenceTests : IDisposable
     [InlineData(1003, "by=group", false)]
     [InlineData(2000, "by=group", true)]
     [InlineData(2000, "by=group covariates=site", false)]
-    public void Mixed_b_values_are_a_warning_unless_a_covariate_tells_them_apart(int b, string model, bool warned)
+    public void Mixed_b_values_cause_a_warning_unless_a_covariate_adjusts_for_them(int b, string model, bool warned)
     {
         string list = WriteStudy(otherSite: TestScans.Gradients.Select(g => g.B > 0 ? b : 0.0), 0, 1, 3, 5);
 
@@ -27,7 +27,7 @@ public sealed class HiddenDifferenceTests : IDisposable
     [Theory]
     [InlineData("fit", true)]
     [InlineData("fit max-b=1500", false)]
-    public void A_shell_that_the_fit_leaves_out_is_no_difference(string fit, bool warned)
+    public void A_shell_that_the_fit_excludes_is_not_a_protocol_difference(string fit, bool warned)
     {
         string list = WriteStudy(otherSite: TestScans.Gradients.Select(g => g.B).SkipLast(1).Append(3000), 0, 1, 2);
 

@@ -11,7 +11,7 @@ namespace DtiCluster.Pipelines.Tests.Statistics;
 
 public sealed class PeerTests : IDisposable
 {
-    // One in the lesion, one beside it, and one that the first scan lacks.
+    // Three probe voxels: one in the lesion, one beside it, and one that the first scan lacks.
     private static readonly (int X, int Y, int Z)[] Probes = [(9, 8, 6), (5, 8, 4), (9, 8, 11)];
 
     private readonly Bench bench = new();
@@ -71,7 +71,7 @@ public sealed class PeerTests : IDisposable
 
     /// <summary>mrclusterstats sums over heights a step apart, and omits that factor.</summary>
     [SkippableFact]
-    public void Tfce_is_what_that_of_mrclusterstats_tends_to_as_its_step_goes_to_0()
+    public void Tfce_is_the_limit_of_mrclusterstats_as_its_step_goes_to_0()
     {
         var grid = new Grid(new(12, 11, 10), Affine.Identity);
         string Scan(int scan) =>

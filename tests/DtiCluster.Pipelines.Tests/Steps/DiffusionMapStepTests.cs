@@ -102,8 +102,8 @@ public sealed class DiffusionMapStepTests : IDisposable
     {
         static Matrix3 Tensor(int x, int y, int z)
         {
-            var turn = Matrix3.Rotation(new(0, 0, 1), Math.PI * x / TestScans.Grid.Shape.Width);
-            return turn * Matrix3.Diagonal(1.5e-3, 4e-4, 3e-4) * turn.Transposed;
+            var rotation = Matrix3.Rotation(new(0, 0, 1), Math.PI * x / TestScans.Grid.Shape.Width);
+            return rotation * Matrix3.Diagonal(1.5e-3, 4e-4, 3e-4) * rotation.Transposed;
         }
 
         string tensors = TestScans.WriteTensors(bench.Folder["ring.nii.gz"], TestScans.Grid, (x, y, z) =>
@@ -127,10 +127,10 @@ public sealed class DiffusionMapStepTests : IDisposable
     }
 
     [Fact]
-    public void Progress_rises_with_every_block_however_many_passes_it_takes() => TestWorkerGroup.Run(2, fraction =>
+    public void Progress_rises_with_every_block_however_many_passes_it_takes() => TestWorkerGroup.Run(2, task =>
         {
             List<double> heard = [];
-            using var tiles = new Tiles(fraction, null);
+            using var tiles = new Tiles(task, null);
             var passes = new CountedPasses(tiles, heard.Add);
 
             for (int pass = 0; pass < 30; pass++)

@@ -23,19 +23,19 @@ public sealed class GradientCheckTests : IDisposable
     private static readonly DiffusionPhantom Phantom = new(Grid) { Volumes = 13, Seed = 1 };
 
     private readonly Bench bench = new();
-    private readonly Vec3[] sound;
+    private readonly Vec3[] correct;
 
     public GradientCheckTests()
     {
         new PhantomFiles(LocalStorage.Instance).WriteScan(bench.Folder["head"], Phantom, withMask: true);
         double[][] rows = NumberTable.Read(LocalStorage.Instance, bench.Folder["head_dwi.bvec"]);
-        sound = [.. rows[0].Select((x, i) => new Vec3(x, rows[1][i], rows[2][i]))];
+        correct = [.. rows[0].Select((x, i) => new Vec3(x, rows[1][i], rows[2][i]))];
     }
 
     public void Dispose() => bench.Dispose();
 
     [Fact]
-    public void Each_planted_fault_is_named_and_a_sound_table_passes_in_silence()
+    public void Each_planted_fault_is_named_and_a_correct_table_gives_no_warning()
     {
         Assert.Equal(24, AxisChange.All.Select(change => change.Matrix).Distinct().Count());
         foreach (AxisChange fix in AxisChange.All)
@@ -67,7 +67,7 @@ public sealed class GradientCheckTests : IDisposable
     }
 
     [Fact]
-    public void Nothing_is_changed_unasked_and_a_correction_gives_the_sound_tensors_on_any_worker_group()
+    public void Nothing_is_changed_unasked_and_a_correction_gives_the_true_tensors_on_any_worker_group()
     {
         Volume expected = bench.Run(Scan, "save").Map("diffusivity");
         Plant(AxisChange.All[^1].Matrix);
@@ -97,7 +97,7 @@ public sealed class GradientCheckTests : IDisposable
         Matrix3 toWorld = inherited ? Grid.BvecFrame * flip : flip * Grid.BvecFrame;
         File.WriteAllLines(
             bench.Folder["head_dwi.b"],
-            sound.Select(g => toWorld * g).Select((g, i) => $"{g.X} {g.Y} {g.Z} {Phantom.Weighting(i).B}")
+            correct.Select(g => toWorld * g).Select((g, i) => $"{g.X} {g.Y} {g.Z} {Phantom.Weighting(i).B}")
         );
         Assert.Contains(finding, bench.Run(Scan, "fit").Warnings, StringComparison.Ordinal);
     }
@@ -132,6 +132,6 @@ public sealed class GradientCheckTests : IDisposable
     private void Plant(Matrix3 fault) =>
         File.WriteAllLines(
             bench.Folder["head_dwi.bvec"],
-            sound.Select(g => fault * g).Select(g => $"{g.X} {g.Y} {g.Z}")
+            correct.Select(g => fault * g).Select(g => $"{g.X} {g.Y} {g.Z}")
         );
 }

@@ -19,7 +19,7 @@ public sealed class OrdinaryScanTests : IDisposable
     [Fact]
     public void Max_b_keeps_a_whole_uneven_shell_and_leaves_out_the_next()
     {
-        // Only all six directions of the lower shell determine a tensor. The upper one is spoilt.
+        // Only all six directions of the lower shell determine a tensor. The upper one is corrupted.
         Write([0, 1490, 1495, 1500, 1505, 1508, 1510, .. Enumerable.Repeat(3000.0, 10)], (volume, _, signal) =>
             volume > 6 ? 3 * signal : signal
         );
@@ -176,9 +176,9 @@ public sealed class OrdinaryScanTests : IDisposable
     private static void AssertCord(Results results) =>
         Assert.Equal(0.8e-3, results.Succeeded().Map("md")[9, 8, 6], 1e-7);
 
-    /// <param name="spoil">Is given the volume, the slice and the true signal.</param>
+    /// <param name="corrupt">Changes a sample, given its volume, its slice and the true signal.</param>
     /// <param name="length">Of each volume's direction in the table. One of length 0 is unweighted.</param>
-    private void Write(double[] b, Func<int, int, double, double>? spoil = null, Func<int, double>? length = null)
+    private void Write(double[] b, Func<int, int, double, double>? corrupt = null, Func<int, double>? length = null)
     {
         Vec3[] directions =
         [
@@ -203,7 +203,7 @@ public sealed class OrdinaryScanTests : IDisposable
                 * Math.Exp(
                     -b[volume] * directions[volume].Dot(Cord * directions[volume]) * Math.Sign(bvecs[volume].Length)
                 );
-            return spoil?.Invoke(volume, z, signal) ?? signal;
+            return corrupt?.Invoke(volume, z, signal) ?? signal;
         });
     }
 }

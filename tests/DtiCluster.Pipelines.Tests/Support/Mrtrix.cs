@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 
-/// <summary>MRtrix3's commands, as a second opinion. A test that calls one is skipped where it is absent.</summary>
+/// <summary>
+/// Runs MRtrix3's commands as an independent reference. A test that calls one is skipped if it is absent.
+/// </summary>
 internal static class Mrtrix
 {
     /// <returns>What it printed.</returns>

@@ -6,7 +6,7 @@ namespace DtiCluster.Pipelines.Tests.Support;
 internal static class TensorAssert
 {
     /// <summary>
-    /// Within the mask, the six volumes must be the test scans' tensors in these axes, as xx xy xz yy yz zz.
+    /// Asserts that within the mask the six volumes are the test scans' tensors in these axes, as xx xy xz yy yz zz.
     /// </summary>
     public static void AreTrue(Volume stored, Matrix3 axes, double tolerance = 2e-8)
     {

@@ -5,10 +5,10 @@ using DtiCluster.Numerics.Volumes;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 
-/// <summary>Small scans of an ellipsoid whose tensors turn from voxel to voxel.</summary>
+/// <summary>Small scans of an ellipsoid whose tensors rotate from voxel to voxel.</summary>
 internal static class TestScans
 {
-    /// <summary>Oblique, with unequal edges, a positive determinant and prime sizes.</summary>
+    /// <summary>An oblique grid with anisotropic voxels, a positive determinant and prime dimensions.</summary>
     public static Grid Grid { get; } =
         new(
             new(19, 17, 13),
@@ -31,8 +31,8 @@ internal static class TestScans
     /// <summary>In world axes and mm²/s.</summary>
     public static Matrix3 Tensor(int x, int y, int z)
     {
-        var turn = Matrix3.Rotation(new(1, 0.2 * y, 0.3 * z), 0.1 * x);
-        return turn * Matrix3.Diagonal(1.2e-3 + 4e-5 * x, 5e-4 + 1e-5 * y, 2e-4 + 2e-5 * z) * turn.Transposed;
+        var rotation = Matrix3.Rotation(new(1, 0.2 * y, 0.3 * z), 0.1 * x);
+        return rotation * Matrix3.Diagonal(1.2e-3 + 4e-5 * x, 5e-4 + 1e-5 * y, 2e-4 + 2e-5 * z) * rotation.Transposed;
     }
 
     public static string WriteImage(string path, Grid grid, int volumes, Func<int, int, int, int, double> value)

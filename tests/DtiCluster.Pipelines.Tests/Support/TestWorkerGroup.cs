@@ -3,7 +3,7 @@ using DtiCluster.Contracts;
 
 namespace DtiCluster.Pipelines.Tests.Support;
 
-/// <summary>A worker group of threads that task nothing but copies of what they offer each other.</summary>
+/// <summary>A worker group of threads that share only copies of what they offer each other.</summary>
 internal sealed class TestWorkerGroup(
     int rank,
     Func<int, ReadOnlyMemory<byte>>[] offers,
@@ -61,7 +61,7 @@ internal sealed class TestWorkerGroup(
         Meet();
     }
 
-    /// <summary>Backwards, so that a kernel which counts on the order of tiles shows itself.</summary>
+    /// <summary>Run the tiles in reverse, to expose any kernel that depends on their order.</summary>
     public void Run(int count, Action<int> task)
     {
         for (int i = count - 1; i >= 0; i--)

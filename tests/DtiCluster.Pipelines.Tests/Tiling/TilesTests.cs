@@ -59,9 +59,9 @@ public sealed class TilesTests
     public void The_transpose_swaps_y_and_z(int members, int? tileSlices) =>
         OnWorkerGroup(members, tileSlices, (tiles, field) =>
         {
-            Field turned = tiles.GatherAll(tiles.Transpose(field));
+            Field transposed = tiles.GatherAll(tiles.Transpose(field));
             Assert.All(TestScans.Voxels(Shape), v =>
-                Assert.Equal(Value(v.X, v.Y, v.Z, 1), turned[v.Y].Row(1, v.Z)[v.X])
+                Assert.Equal(Value(v.X, v.Y, v.Z, 1), transposed[v.Y].Row(1, v.Z)[v.X])
             );
         });
 

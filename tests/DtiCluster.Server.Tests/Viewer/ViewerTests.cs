@@ -17,8 +17,7 @@ public sealed class ViewerTests(Chromium chromium) : IClassFixture<Chromium>, ID
 {
     private const string Ending = "_model-tensor_param-diffusivity_dwimap.nii.gz";
 
-    // Stored from back to front, from the top down, and from right to left, with a voxel's centre at the phantom's
-    // mark.
+    // A grid whose axes run anterior, inferior and left, with a voxel's centre at the phantom's mark.
     private static readonly Grid Grid = new(
         new(17, 13, 15),
         new(new(new(0, 11, 0), new(0, 0, -11), new(-11, 0, 0)), new(77, -88, 66))
