@@ -124,7 +124,7 @@ internal sealed class Resumption
 
     /// <summary>A user's file may move, but its name can decide how it is read. A cache's folder names its scan.</summary>
     private static string IdentityOf(string path) =>
-        ItemRecord.IsHidden(path) ? Path.GetDirectoryName(path)! : Path.GetFileName(path);
+        ItemRecord.IsHidden(path) ? StoragePath.Parent(path)! : Path.GetFileName(path);
 
     private static string Shown(string path) =>
         !ItemRecord.IsHidden(path) ? Path.GetFileName(path)

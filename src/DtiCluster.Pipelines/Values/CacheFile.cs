@@ -28,7 +28,7 @@ internal static class CacheFile
 
     /// <summary>The source of the scan that a cache belongs to, or null if it belongs to the cohort.</summary>
     public static string? OwnerOf(string path) =>
-        path == PathOf(null, Path.GetFileName(path)) ? null : Path.GetFileName(Path.GetDirectoryName(path));
+        path == PathOf(null, Path.GetFileName(path)) ? null : Path.GetFileName(StoragePath.Parent(path));
 
     public static void WriteHeader<T>(Stream stream, T header, JsonTypeInfo<T> type)
     {
