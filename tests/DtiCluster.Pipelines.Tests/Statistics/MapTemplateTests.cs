@@ -49,5 +49,16 @@ public sealed class MapTemplateTests : IDisposable
         Assert.Equal(fa.Variance(), results.Map("favariance")[9, 8, 6], 1e-6);
     }
 
+    [Theory]
+    [InlineData("template", false)]
+    [InlineData("template names=edges", true)]
+    public void A_map_that_follows_from_the_tensors_is_averaged_only_if_it_is_named(string template, bool isAveraged) =>
+        Assert.Equal(
+            isAveraged,
+            bench
+                .Run(TestStudy.Write(bench, 2), "edges", template)
+                .Files.Contains("group/group_model-tensor_param-edges_dwimap.nii.gz")
+        );
+
     public void Dispose() => bench.Dispose();
 }

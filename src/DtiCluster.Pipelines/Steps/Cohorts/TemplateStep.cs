@@ -27,7 +27,7 @@ internal sealed class TemplateStep : Step
     private static readonly Parameter<string[]> Names = Parameter.MapNames(
         "names",
         Fa.Name,
-        "The maps to average, besides any tensors. By default every map that an earlier step has made, imported or kept.",
+        "The maps to average, besides any tensors. By default every map that was fitted, imported or kept.",
         MapSource.ScalarMeasures
     ) with
     {
@@ -82,11 +82,12 @@ internal sealed class TemplateStep : Step
 
     private static bool HasTensors(StepCall call) => call.Available.MainImage == Kinds.Tensors;
 
-    private static MapSource[] MapsOf(StepCall call) =>
-        [
-            .. call.Get(Names, [.. call.Available.Maps.Where(map => map.IsImage).Select(map => map.Info.Name)])
-                .Select(call.ScalarMap),
-        ];
+    /// <summary>By default, the maps that do not merely follow from the current tensors, as edges and embeddings do.</summary>
+    private static MapSource[] MapsOf(StepCall call)
+    {
+        IEnumerable<MapKind> own = call.Available.Maps.Where(map => map.IsImage && map.DerivedFrom != Kinds.Tensors);
+        return [.. call.Get(Names, [.. own.Select(map => map.Info.Name)]).Select(call.ScalarMap)];
+    }
 
     /// <summary>Whether the template's FA is that of the mean tensors, which it is unless FA maps are averaged.</summary>
     private static bool DerivesFa(StepCall call) =>
