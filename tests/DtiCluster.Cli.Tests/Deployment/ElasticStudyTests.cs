@@ -121,6 +121,7 @@ public sealed class ElasticStudyTests(KubernetesFixture cluster, ITestOutputHelp
         await space.Api.RbacAuthorizationV1.DeleteNamespacedRoleBindingAsync("scale-workers", space.Name);
         await ReplaceCoordinator(() => space.Api.CoreV1.DeleteNamespacedPodAsync(Coordinator, space.Name));
         await Until("the refusal", async () => (await Jobs())?.ScalingProblem?.Contains("is forbidden") == true);
+        Assert.Contains("The workers cannot be scaled, because Kubernetes refuses", await Exec("dticluster status"));
         await WaitForBusyWorker();
     }
 
