@@ -90,8 +90,10 @@ internal sealed class TemplateStep : Step
     }
 
     /// <summary>Whether the template's FA is that of the mean tensors, which it is unless FA maps are averaged.</summary>
-    private static bool DerivesFa(StepCall call) =>
-        HasTensors(call) && !MapsOf(call).Any(map => map.Name.Equals(Fa.Name, StringComparison.OrdinalIgnoreCase));
+    private static bool DerivesFa(StepCall call) => HasTensors(call) && !IsAveraged(call, Measure.Fa);
+
+    private static bool IsAveraged(StepCall call, Measure measure) =>
+        MapsOf(call).Any(map => map.Name.Equals(MeasureText.NameOf(measure), StringComparison.OrdinalIgnoreCase));
 
     private static string NameOf(StepCall call, string name) => OutputName.OfGroup(OutputName.Map(name, call.Desc));
 
@@ -217,9 +219,9 @@ internal sealed class TemplateStep : Step
             ? [MapColumns.Of(context.Call.Map(map.Info.Name).Kind, map.Info, sections, null)]
             :
             [
-                .. new[] { Measure.Fa, Measure.Rgb, Measure.Md }.Select(measure =>
-                    MapColumns.Of(measure, (TensorField)mean.Image, sections)
-                ),
+                .. new[] { Measure.Fa, Measure.Rgb, Measure.Md }
+                    .Where(measure => !IsAveraged(context.Call, measure))
+                    .Select(measure => MapColumns.Of(measure, (TensorField)mean.Image, sections)),
             ];
     }
 
