@@ -21,7 +21,7 @@ internal sealed class FitDesign
     // of the tensor.
     private const double MaxCondition = 500;
 
-    // The same limit for kurtosis, whose usable tables have condition numbers from 100 to 600.
+    // The same limit for kurtosis, whose usable tables have condition numbers from 130 to 700.
     private const double MaxKurtosisCondition = 5000;
 
     private FitDesign(Matrix<double> x, double[] bValues)

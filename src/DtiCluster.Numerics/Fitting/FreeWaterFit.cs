@@ -18,6 +18,9 @@ internal sealed class FreeWaterFit(FitDesign design, FitMethod method) : ModelFi
     /// <summary>The unknowns are the tensor, S0 and f.</summary>
     public const int Parameters = 8;
 
+    /// <summary>The diffusivity of free water at body temperature, in 0.001 mm²/s.</summary>
+    public const float WaterDiffusivity = 3;
+
     // The mean magnitude of pure noise is √(π / 2) times its standard deviation.
     private const float NoiseFloor = 1.2533f;
 
@@ -29,8 +32,8 @@ internal sealed class FreeWaterFit(FitDesign design, FitMethod method) : ModelFi
     private const float MaxUnregularisedFraction = 0.7f;
     private const float PriorWidth = 0.6f;
 
-    // For a tensor whose MD is implausible, the prior starts at this weight per measurement, relative to the squared tissue
-    // signal, and grows by this factor in each round.
+    // For a tensor whose MD is implausible, the prior starts at this weight per measurement, relative to the squared
+    // tissue signal, and grows by this factor in each round.
     private const float InitialPenalty = 2e-4f;
     private const float PenaltyGrowth = 4;
     private const int MaxRounds = 10;
@@ -63,21 +66,21 @@ internal sealed class FreeWaterFit(FitDesign design, FitMethod method) : ModelFi
             solver.Minimise(samples.Valid);
             for (int pass = 1; robust && pass < RobustWeights.Reweightings; pass++)
             {
-                solver.DownweightOutliers();
+                solver.Mixture.DownweightOutliers();
                 solver.Minimise(samples.Valid);
             }
 
-            T variance = T.Max(solver.Misfit / (design.Measurements - Parameters), RobustWeights.MinVariance);
+            T variance = T.Max(solver.Mixture.Misfit / (design.Measurements - Parameters), RobustWeights.MinVariance);
             Regularise(ref solver, variance, samples.Valid);
             T clamped = solver.ClampEigenvalues();
 
             // In pure CSF the noise floor is fitted as a few per cent of tissue, whose signal stays below that floor.
-            T csf = solver.MeanTissueSignal() < NoiseFloor * T.Sqrt(variance);
-            T s0 = solver.Tissue + solver.Water;
-            T squaredResidual = samples.Largest * samples.Largest * solver.SquaredResidual();
+            T csf = solver.Mixture.MeanTissueSignal() < NoiseFloor * T.Sqrt(variance);
+            T s0 = solver.Mixture.Tissue + solver.Mixture.Water;
+            T squaredResidual = samples.Largest * samples.Largest * solver.Mixture.SquaredResidual();
             Store(result, samples.Voxels, solver.Tensor, samples.Largest * s0, squaredResidual);
             samples.Voxels.Write(result, Constrained, (csf | clamped | (solver.Penalty > 0f)) & 1f);
-            samples.Voxels.Write(result, FirstMap, T.Select(csf, 1f, solver.Water / s0));
+            samples.Voxels.Write(result, FirstMap, T.Select(csf, 1f, solver.Mixture.Water / s0));
         }
 
         /// <summary>Strengthens the prior in each lane until its estimate is plausible.</summary>
@@ -101,8 +104,8 @@ internal sealed class FreeWaterFit(FitDesign design, FitMethod method) : ModelFi
         private static T PenaltyForWater<T>(in FreeWaterSolver<T> solver, T variance)
             where T : struct, ILanes<T>
         {
-            T excess = solver.Water - MaxUnregularisedFraction * (solver.Water + solver.Tissue);
-            T precision = T.Max(excess, 0f) / (PriorWidth * solver.Tissue);
+            T excess = solver.Mixture.Water - MaxUnregularisedFraction * (solver.Mixture.Water + solver.Mixture.Tissue);
+            T precision = T.Max(excess, 0f) / (PriorWidth * solver.Mixture.Tissue);
             return variance * precision * precision;
         }
 
@@ -112,7 +115,10 @@ internal sealed class FreeWaterFit(FitDesign design, FitMethod method) : ModelFi
         {
             T md = Symmetric3<T>.Of(solver.Tensor).Trace / 3f;
             T implausible = (md < MinMeanDiffusivity) | (md > MaxMeanDiffusivity);
-            T initial = T.Max(InitialPenalty * design.Measurements * solver.Tissue * solver.Tissue, variance);
+            T initial = T.Max(
+                InitialPenalty * design.Measurements * solver.Mixture.Tissue * solver.Mixture.Tissue,
+                variance
+            );
             return implausible & T.Max(initial, PenaltyGrowth * solver.Penalty);
         }
     }

@@ -26,7 +26,7 @@ internal sealed class PlainKurtosis
     ];
 
     private readonly double b;
-    private Vector<double> beta;
+    private readonly Vector<double> beta;
 
     public PlainKurtosis((double B, Vec3 Direction)[] table, double[] samples, FitMethod method)
     {
