@@ -10,13 +10,21 @@ internal sealed record Stage(IReadOnlyList<WorkItem> Items, StageOutline Outline
 /// <param name="IsPerScan">Whether it has one item per scan, as opposed to items for the whole cohort.</param>
 /// <param name="Items">The number of items, if no more scans fail.</param>
 /// <param name="CostPerItem">
-/// The expected processor time of an item, greater than 0. Only the ratios between the stages of a job matter.
+/// The mean expected processor time of an item, greater than 0. Only the ratios between the stages of a job matter.
 /// </param>
 internal sealed record StageOutline(string Name, int Round, bool IsPerScan, int Items, double CostPerItem)
 {
     public string Title => Round == 0 ? Name : $"{Name}, round {Round}";
 
+    /// <summary>The cost of each item in multiples of <see cref="CostPerItem"/>, or empty if all cost the same.</summary>
+    public IReadOnlyList<double> Weights { get; init; } = [];
+
     public double Cost => Items * CostPerItem;
+
+    /// <summary>The number of workers that it can keep busy, which its costliest item limits.</summary>
+    public double Parallelism => Items / Weights.DefaultIfEmpty(1).Max();
+
+    public double WeightOf(int item) => Weights.Count == 0 ? 1 : Weights[item];
 }
 
 /// <summary>One stage's work on one scan, or on the cohort as a whole.</summary>

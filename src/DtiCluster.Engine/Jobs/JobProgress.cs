@@ -16,6 +16,9 @@ internal sealed record JobProgress(
     JobTally Counts
 )
 {
+    /// <summary>The part of an item that its steps report. The rest stands for writing and committing its files.</summary>
+    private const double FractionBeforeCommit = 0.95;
+
     public static JobProgress Empty { get; } = Of(new JobTally());
 
     /// <summary>The stages that have started. The last is the current one.</summary>
@@ -40,8 +43,8 @@ internal sealed record JobProgress(
 
     public int Running => Active.Values.Count(item => item.Step is not null);
 
-    /// <summary>The sum of the completed fractions of the active items.</summary>
-    public double ActiveFractions => Active.Values.Sum(item => item.Fraction);
+    /// <summary>The work that the active items have completed, in multiples of the stage's mean item.</summary>
+    public double ActiveWork => Active.Values.Sum(item => FractionBeforeCommit * item.Fraction * WeightOf(item.Index));
 
     public JobTally Tally => Counts with { Running = Running };
 
@@ -96,7 +99,8 @@ internal sealed record JobProgress(
                 stage with
                 {
                     Finished = stage.Finished + 1,
-                    Computed = stage.Computed + (wasComputed ? 1 : 0),
+                    FinishedWork = stage.FinishedWork + WeightOf(item.Index),
+                    ComputedWork = stage.ComputedWork + (wasComputed ? WeightOf(item.Index) : 0),
                 }
             ),
             Counts = Counts with
@@ -109,6 +113,8 @@ internal sealed record JobProgress(
     }
 
     private bool HasLaterScanStage => Later.Any(stage => stage.IsPerScan);
+
+    private double WeightOf(int index) => Stages[^1].Outline.WeightOf(index - Stages[^1].FirstItem);
 
     /// <summary>Counts a scan once: when it fails, or when its last stage has finished.</summary>
     private JobProgress Counted(string? scan, ItemStatus status)
@@ -144,7 +150,7 @@ internal sealed record JobProgress(
     private JobProgress Advanced()
     {
         StartedStage stage = Stages[^1];
-        double completedCost = (stage.Finished + ActiveFractions) * stage.Outline.CostPerItem;
+        double completedCost = (stage.FinishedWork + ActiveWork) * stage.Outline.CostPerItem;
         double share = completedCost / (stage.Outline.Cost + Later.Sum(later => later.Cost));
         double fraction = double.Lerp(stage.FractionAtStart, JobTally.FractionBeforeReport, share);
         return fraction > Counts.Fraction ? this with { Counts = Counts with { Fraction = fraction } } : this;
@@ -158,6 +164,9 @@ internal sealed record StartedStage(StageOutline Outline, int FirstItem, double 
     /// <summary>The number of its items that have an outcome.</summary>
     public int Finished { get; init; }
 
-    /// <summary>The number of its items that this coordinator has seen computed.</summary>
-    public int Computed { get; init; }
+    /// <summary>The work of those items, in multiples of the stage's mean item.</summary>
+    public double FinishedWork { get; init; }
+
+    /// <summary>The part of that work that this coordinator has seen computed.</summary>
+    public double ComputedWork { get; init; }
 }

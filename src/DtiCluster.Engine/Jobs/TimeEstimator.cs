@@ -4,7 +4,7 @@ namespace DtiCluster.Engine.Jobs;
 
 /// <summary>
 /// Estimates a job's time left. It measures the worker-seconds spent per unit of declared cost, and applies that rate
-/// to the remaining stages: seconds = Σ remaining cost × rate / min(workers, items). A stage that has run for long
+/// to the remaining stages: seconds = Σ remaining cost × rate / min(workers, parallelism). A stage that has run for long
 /// enough, in any round, uses its own rate, which corrects a declared cost that does not fit the data.
 /// </summary>
 internal sealed class TimeEstimator
@@ -31,7 +31,7 @@ internal sealed class TimeEstimator
             if (workers == 0 || busySeconds < MinSeconds || !measurements.Exists(stage => stage.IsReliable))
                 return null;
             StartedStage current = progress.Stages[^1];
-            double itemsLeft = current.Outline.Items - current.Finished - progress.ActiveFractions;
+            double itemsLeft = current.Outline.Items - current.FinishedWork - progress.ActiveWork;
             return SecondsFor(current.Outline, itemsLeft) + progress.Later.Sum(stage => SecondsFor(stage, stage.Items));
         }
     }
@@ -51,13 +51,13 @@ internal sealed class TimeEstimator
         while (measurements.Count < current.Stages.Count)
             measurements.Add(new(current.Stages[measurements.Count].Outline));
         if (current.Stages is [.., var stage])
-            measurements[^1].ItemsComputed = stage.Computed + current.ActiveFractions;
+            measurements[^1].ItemsComputed = stage.ComputedWork + current.ActiveWork;
     }
 
     private static double Rate(List<Measurement> stages) =>
         stages.Sum(stage => stage.WorkerSeconds) / stages.Sum(stage => stage.ItemsComputed * stage.Stage.CostPerItem);
 
-    private int WorkersUsedBy(StageOutline stage) => Math.Max(Math.Min(workers, stage.Items), 1);
+    private double WorkersUsedBy(StageOutline stage) => Math.Max(Math.Min(workers, stage.Parallelism), 1);
 
     private double SecondsFor(StageOutline stage, double items)
     {

@@ -71,10 +71,16 @@ internal sealed class StageOutlines(Schedule schedule, WorkSize size)
 
             if (!stage.IsPass)
             {
-                double cost =
-                    ItemSeconds + stage.CohortParts.Average(part => part.Part.CostOf(size with { Round = round }));
+                double[] costs =
+                [
+                    .. stage.CohortParts.Select(part => ItemSeconds + part.Part.CostOf(size with { Round = round })),
+                ];
+                double mean = costs.Average();
                 string name = $"{Names(stage.CohortParts)} (cohort)";
-                yield return new(name, round, IsPerScan: false, stage.CohortParts.Count, chance * cost);
+                yield return new(name, round, IsPerScan: false, costs.Length, chance * mean)
+                {
+                    Weights = [.. costs.Select(cost => cost / mean)],
+                };
             }
         }
     }

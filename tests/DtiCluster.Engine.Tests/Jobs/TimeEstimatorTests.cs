@@ -41,6 +41,21 @@ public sealed class TimeEstimatorTests
     }
 
     [Fact]
+    public void A_quick_cohort_step_beside_a_slow_one_neither_halves_the_time_left_nor_fills_the_bar()
+    {
+        workers = 2;
+        var last = new StageOutline("template, compare", 0, IsPerScan: false, 2, 50) { Weights = [0.02, 1.98] };
+        job.Start(job.Pass("fit"), last);
+        for (int scan = 0; scan < 10; scan++)
+            Compute(scan, seconds: 0.5);
+        job.Start(last);
+        Compute(0, seconds: 1);
+
+        Assert.Equal(98, estimator.SecondsLeft!.Value, tolerance: 1);
+        Assert.InRange(job.Progress.Tally.Fraction, 0.09, 0.11);
+    }
+
+    [Fact]
     public void Items_settled_from_records_and_time_without_workers_do_not_distort_the_rate()
     {
         job.Start(job.Pass("fit"));
