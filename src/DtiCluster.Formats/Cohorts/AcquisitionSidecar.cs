@@ -16,9 +16,17 @@ internal sealed class AcquisitionSidecar
 
     /// <summary>Reads the sidecars. One that cannot be read is skipped, with a warning.</summary>
     public AcquisitionSidecar(IStorage storage, Image image)
+        : this(storage, image.Path, image.Header.Acquisition) { }
+
+    /// <summary>Reads the sidecars of an image whose header cannot be read.</summary>
+    public AcquisitionSidecar(IStorage storage, string image)
+        : this(storage, image, new Dictionary<string, JsonElement>()) { }
+
+    private AcquisitionSidecar(IStorage storage, string image, IReadOnlyDictionary<string, JsonElement> header)
     {
-        entries = new(image.Header.Acquisition);
-        Files = new Companions(storage).Sidecars(new BidsName(image.Path), inheriting: "dwi");
+        var name = new BidsName(image);
+        entries = new(header);
+        Files = new Companions(storage).Sidecars(name, inheriting: name.IsFieldMap ? name.Suffix : "dwi");
         foreach (string path in Files)
         {
             try
@@ -64,6 +72,18 @@ internal sealed class AcquisitionSidecar
         List("GeneratedBy").Any(maker => maker.TextAt("Name") == Product.Name)
             ? [.. List("EarlierSteps").Concat(List("Steps")).Select(step => step.TextAt()).OfType<string>()]
             : null;
+
+    /// <summary>The total readout time in seconds, as it is stated or as it follows from the echo spacing.</summary>
+    /// <param name="phaseVoxels">The image's size along its phase-encoding axis.</param>
+    public double? ReadoutTime(int phaseVoxels) =>
+        Number("TotalReadoutTime")
+        ?? Number("EffectiveEchoSpacing") * (phaseVoxels - 1)
+        ?? Number("EstimatedTotalReadoutTime")
+        ?? Number("EstimatedEffectiveEchoSpacing") * (phaseVoxels - 1);
+
+    /// <summary>The value of a key that holds either one string or a list of strings.</summary>
+    public string[] Texts(string key) =>
+        Text(key) is { } one ? [one] : [.. List(key).Select(item => item.TextAt()).OfType<string>()];
 
     public string? Text(string key) => entries.GetValueOrDefault(key).TextAt();
 

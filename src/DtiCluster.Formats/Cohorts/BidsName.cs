@@ -23,6 +23,9 @@ internal sealed class BidsName
 
     public string Suffix => parts[^1];
 
+    /// <summary>Whether the suffix is that of the main image of a BIDS field map.</summary>
+    public bool IsFieldMap => Suffix is "epi" or "phasediff" or "phase1" or "phase2" or "fieldmap";
+
     /// <summary>Whether it is an image, and not the data half of a pair.</summary>
     public bool IsImage => ImageNames.Extensions.Contains(Extension) && Extension is not (".img" or ".img.gz");
 

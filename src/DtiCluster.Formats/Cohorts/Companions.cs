@@ -156,7 +156,7 @@ internal sealed class Companions(IStorage storage)
     private sealed class Listing(BidsName[] files)
     {
         private readonly ILookup<string, BidsName> byFirstEntity = files
-            .Where(file => file.Suffix is "dwi" or "dwimap" or "mask")
+            .Where(file => file.Suffix is "dwi" or "dwimap" or "mask" || file.IsFieldMap)
             .ToLookup(file => file.Entities is [var first, ..] ? first : "");
 
         public BidsName[] All => files;

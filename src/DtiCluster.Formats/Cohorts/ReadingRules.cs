@@ -9,4 +9,7 @@ internal sealed record ReadingRules(string? TensorFormat = null)
 
     /// <summary>The volumes that the user has excluded, counted from 0 through all joined runs.</summary>
     public IReadOnlyCollection<int> ExcludedVolumes { get; init; } = [];
+
+    /// <summary>Whether susceptibility distortion is corrected, so that runs with opposite phase encoding can be joined.</summary>
+    public bool CorrectsDistortion { get; init; }
 }

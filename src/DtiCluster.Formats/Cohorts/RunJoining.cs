@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using DtiCluster.Formats.Text;
+using DtiCluster.Numerics.Fitting;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Storage;
 
@@ -80,25 +81,11 @@ internal sealed partial class RunJoining(IStorage storage, ReadingRules rules, I
                     .ToDictionary(),
             };
 
-    /// <summary>The reason why two runs cannot be joined, as a sentence's second half, or null if they can.</summary>
-    private static string? Difference(Opened one, Opened other)
-    {
-        Grid a = one.Input.Image.Grid;
-        Grid b = other.Input.Image.Grid;
-        AcquisitionSidecar first = one.Input.Acquisition;
-        AcquisitionSidecar second = other.Input.Acquisition;
-        if (one.Scan.Source == other.Scan.Source)
-            return "they are versions of the same run.";
-        if (a.Shape != b.Shape || a.Shape.Distance(a.ToWorld, b.ToWorld) > PositionTolerance * a.SmallestEdge)
-            return "their grids differ.";
-        if (first.Warnings.Concat(second.Warnings).FirstOrDefault() is { } unreadable)
-            return $"their acquisitions cannot be compared. {unreadable}";
-        if (PhaseEncodingDiffers(one, other))
-            return "their phase was encoded in different directions, so they are distorted differently.";
-        if (first.Number("EchoTime") / second.Number("EchoTime") - 1 is > EchoTimeTolerance or < -EchoTimeTolerance)
-            return "their echo times differ.";
-        return first.Text("MultipartID") != second.Text("MultipartID") ? "their MultipartID differs." : null;
-    }
+    /// <summary>Whether two weighted runs have opposite phase encoding. A reversed b = 0 series stays a field map.</summary>
+    private static bool AreOppositeRuns(ScanInput one, ScanInput other) =>
+        one.Acquisition.PhaseEncoding is { } direction
+        && other.Acquisition.PhaseEncoding == direction with { Sign = -direction.Sign }
+        && new[] { one, other }.All(run => run.Gradients!.Measurements.Any(m => m.B > Shell.UsualB0Threshold));
 
     private static bool PhaseEncodingDiffers(Opened one, Opened other)
     {
@@ -111,6 +98,26 @@ internal sealed partial class RunJoining(IStorage storage, ReadingRules rules, I
         if (first.PhaseEncoding is { } a && second.PhaseEncoding is { } b)
             return a != b;
         return (first.PhaseAxis is { } i && second.PhaseAxis is { } j && i != j) || Hint(one) != Hint(other);
+    }
+
+    /// <summary>The reason why two runs cannot be joined, as a sentence's second half, or null if they can.</summary>
+    private string? Difference(Opened one, Opened other)
+    {
+        Grid a = one.Input.Image.Grid;
+        Grid b = other.Input.Image.Grid;
+        AcquisitionSidecar first = one.Input.Acquisition;
+        AcquisitionSidecar second = other.Input.Acquisition;
+        if (one.Scan.Source == other.Scan.Source)
+            return "they are versions of the same run.";
+        if (a.Shape != b.Shape || a.Shape.Distance(a.ToWorld, b.ToWorld) > PositionTolerance * a.SmallestEdge)
+            return "their grids differ.";
+        if (first.Warnings.Concat(second.Warnings).FirstOrDefault() is { } unreadable)
+            return $"their acquisitions cannot be compared. {unreadable}";
+        if (PhaseEncodingDiffers(one, other) && !(rules.CorrectsDistortion && AreOppositeRuns(one.Input, other.Input)))
+            return "their phase was encoded in different directions, so they are distorted differently.";
+        if (first.Number("EchoTime") / second.Number("EchoTime") - 1 is > EchoTimeTolerance or < -EchoTimeTolerance)
+            return "their echo times differ.";
+        return first.Text("MultipartID") != second.Text("MultipartID") ? "their MultipartID differs." : null;
     }
 
     /// <summary>

@@ -9,6 +9,9 @@ namespace DtiCluster.Numerics.Drift;
 /// </summary>
 internal sealed class SignalDrift
 {
+    /// <summary>With fewer b = 0 volumes, drift cannot be distinguished from one corrupted volume.</summary>
+    public const int MinVolumesToCorrect = 3;
+
     // The b = 0 volumes are interleaved if they span this fraction of the run.
     private const double MinSpan = 0.5;
 

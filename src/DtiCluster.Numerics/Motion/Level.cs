@@ -40,7 +40,11 @@ internal sealed record Level(Grid Grid, SplineFilter Filter)
     /// <summary>The memory that the splines of the given number of volumes occupy.</summary>
     public long Bytes(int volumes) => sizeof(float) * (long)volumes * Spline.Floats(Grid.Shape);
 
-    private static Level Of(Grid grid, double edge)
+    /// <summary>The level that is the grid itself, without smoothing.</summary>
+    public static Level Interpolating(Grid grid) => new(grid, SplineFilter.Interpolating(grid.Shape));
+
+    /// <summary>The level whose voxels have about the given edge in mm, or are the grid's own if those are larger.</summary>
+    public static Level Of(Grid grid, double edge)
     {
         LineFilter Along(int axis)
         {

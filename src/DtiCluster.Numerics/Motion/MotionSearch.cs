@@ -79,7 +79,7 @@ internal sealed class MotionSearch<TField>
         int count = protocol.Volumes.Length;
         using var scope = new FieldScope<TField>(tiles);
         SmoothSeries[] series = SmoothSeries.Of(scope, Level.For(protocol.Grid, count), count, read);
-        double[] brightness = [.. Enumerable.Range(0, count).Select(series[0].Brightness)];
+        double[] brightness = [.. series[0].Splines.Select(spline => spline.Brightness)];
         Protocol filled = protocol.Without([.. protocol.Used.Where(volume => !(brightness[volume] > 0))]);
         return filled.Shells.Count == 0
             ? null
@@ -220,7 +220,7 @@ internal sealed class MotionSearch<TField>
                     coarseInterior
                 )
             )
-                rough = pair.Best([unmoved, centred], PairSteps);
+                rough = pair.Best([unmoved, centred], PairSteps).Change;
 
             mean = MeanOf(inner, fine, shell, null);
             using (
@@ -233,7 +233,7 @@ internal sealed class MotionSearch<TField>
                     region.Interior
                 )
             )
-                movement.Move(shell.Members, pair.Best([unmoved, Affine.Identity, rough], PairSteps / 2));
+                movement.Move(shell.Members, pair.Best([unmoved, Affine.Identity, rough], PairSteps / 2).Change);
         }
     }
 
@@ -253,7 +253,7 @@ internal sealed class MotionSearch<TField>
                 moving,
                 region.Interior
             );
-            movement.Move(shell.Members, pair.Best([Affine.Identity], PairSteps));
+            movement.Move(shell.Members, pair.Best([Affine.Identity], PairSteps).Change);
         }
     }
 

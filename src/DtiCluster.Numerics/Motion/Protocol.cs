@@ -25,11 +25,17 @@ internal sealed record Protocol(
     public int[] Used => [.. Shells.SelectMany(shell => shell.Members).Order()];
 
     /// <summary>The centre of the grid in world coordinates, which is the centre of rotation.</summary>
-    public Vec3 Centre =>
-        Grid.ToWorld * (0.5 * new Vec3(Grid.Shape.Width - 1, Grid.Shape.Height - 1, Grid.Shape.Depth - 1));
+    public Vec3 Centre => CentreOf(Grid);
+
+    /// <summary>The volumes whose phase encoding is reversed, which reverses their eddy-current shifts too.</summary>
+    public IReadOnlySet<int> Reversed { get; init; } = new HashSet<int>();
+
+    public static Vec3 CentreOf(Grid grid) =>
+        grid.ToWorld * (0.5 * new Vec3(grid.Shape.Width - 1, grid.Shape.Height - 1, grid.Shape.Depth - 1));
 
     /// <summary>The gradient that induces a volume's eddy currents. Its length is √(b / 1000).</summary>
-    public Vec3 Gradient(int volume) => Math.Sqrt(Volumes[volume].B / 1000) * Volumes[volume].Direction;
+    public Vec3 Gradient(int volume) =>
+        (Reversed.Contains(volume) ? -1 : 1) * Math.Sqrt(Volumes[volume].B / 1000) * Volumes[volume].Direction;
 
     public Protocol Without(IReadOnlyCollection<int> volumes) =>
         this with

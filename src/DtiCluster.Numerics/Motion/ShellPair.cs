@@ -67,7 +67,7 @@ internal sealed class ShellPair<TField> : IDisposable
     /// Returns the transform from the target to the moving mean that has the highest similarity, over several starts. A
     /// start within one voxel of an earlier start or result is skipped.
     /// </summary>
-    public Affine Best(Affine[] starts, int maxSteps)
+    public (Affine Change, double Similarity) Best(Affine[] starts, int maxSteps)
     {
         Grid grid = level.Grid;
         List<Affine> visited = [];
@@ -81,7 +81,7 @@ internal sealed class ShellPair<TField> : IDisposable
             best = end.Similarity > best.Similarity ? end : best;
         }
 
-        return best.Change;
+        return best;
     }
 
     public void Dispose() => scope.Dispose();

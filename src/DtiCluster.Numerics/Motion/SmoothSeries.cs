@@ -63,20 +63,6 @@ internal sealed class SmoothSeries
         return [.. levels.Zip(stacks, (level, stack) => new SmoothSeries(level, scope.GatherAll(stack)))];
     }
 
-    /// <summary>A volume's typical foreground signal, Σ v² / Σ |v|, which is 0 for a blank volume.</summary>
-    public double Brightness(int volume)
-    {
-        double sum = 0;
-        double squares = 0;
-        foreach (double value in Splines[volume].Coefficients)
-        {
-            sum += Math.Abs(value);
-            squares += value * value;
-        }
-
-        return sum > 0 ? squares / sum : 0;
-    }
-
     private static void Finish(Level level, IVolume halfway, int channel, Slice storage)
     {
         var spline = new Spline(level.Grid.Shape, storage);

@@ -26,6 +26,23 @@ internal sealed class Spline(Shape shape, Slice storage)
 
     public Span<float> Coefficients => storage[0][..(int)padded.Voxels];
 
+    /// <summary>The typical foreground signal, Σ v² / Σ |v|, which is 0 for a blank volume.</summary>
+    public double Brightness
+    {
+        get
+        {
+            double sum = 0;
+            double squares = 0;
+            foreach (double value in Coefficients)
+            {
+                sum += Math.Abs(value);
+                squares += value * value;
+            }
+
+            return sum > 0 ? squares / sum : 0;
+        }
+    }
+
     public static Shape Padded(Shape shape) =>
         new(shape.Width + Before + After, shape.Height + Before + After, shape.Depth + Before + After);
 
@@ -37,8 +54,15 @@ internal sealed class Spline(Shape shape, Slice storage)
     /// <summary>Writes the spline's values, multiplied by a gain, into slice z of another grid.</summary>
     /// <param name="toVoxels">Maps that grid's voxel indices to this volume's.</param>
     /// <param name="mask">Vectors of voxels that lie wholly outside this mask are left unchanged.</param>
-    public void Resample(Affine toVoxels, double gain, int z, Slice mask, Slice result) =>
-        Simd.Run(new Resampling(this, toVoxels, (float)gain, z, mask, result));
+    /// <param name="shifts">Further shifts along one axis of this volume, one for each voxel of the slice.</param>
+    public void Resample(
+        Affine toVoxels,
+        double gain,
+        int z,
+        Slice mask,
+        Slice result,
+        (int Axis, Slice Voxels)? shifts = null
+    ) => Simd.Run(new Resampling(this, toVoxels, (float)gain, z, mask, result, shifts));
 
     /// <summary>The four B-spline weights for a fractional position within a cell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -105,8 +129,15 @@ internal sealed class Spline(Shape shape, Slice storage)
         }
     }
 
-    private readonly struct Resampling(Spline spline, Affine toVoxels, float gain, int z, Slice mask, Slice result)
-        : ILaneKernel
+    private readonly struct Resampling(
+        Spline spline,
+        Affine toVoxels,
+        float gain,
+        int z,
+        Slice mask,
+        Slice result,
+        (int Axis, Slice Voxels)? shifts
+    ) : ILaneKernel
     {
         private const int CellValues = 5;
 
@@ -117,12 +148,14 @@ internal sealed class Spline(Shape shape, Slice storage)
             Span<T> cell = scratch.All[..CellValues];
             Span<T> value = scratch.All[CellValues..];
             var map = new Affine<T>(toVoxels);
+            var direction = Vector3<T>.Of(Matrix3.Identity.Column(shifts?.Axis ?? 0));
             for (int first = 0; first < result.Voxels; first += T.Count)
             {
                 T inside = mask.Load<T>(0, first) > 0f;
                 if (!T.Any(inside))
                     continue;
-                Locate(map.Apply(VoxelIndices.Of<T>(result, first, z)), cell);
+                Vector3<T> voxel = map.Apply(VoxelIndices.Of<T>(result, first, z));
+                Locate(shifts is { } by ? voxel + by.Voxels.Load<T>(0, first) * direction : voxel, cell);
                 spline.Evaluate(MemoryMarshal.Cast<T, float>(cell), MemoryMarshal.Cast<T, float>(value));
                 result.Store(0, first, inside & (gain * value[0]));
             }

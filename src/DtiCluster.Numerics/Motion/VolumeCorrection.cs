@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Masking;
 using DtiCluster.Numerics.Registration;
@@ -18,11 +19,12 @@ internal static class VolumeCorrection
     /// Resamples a volume in place, and scales it by the Jacobian, because compression of the image concentrates its
     /// signal. A non-negative volume stays non-negative, and a voxel whose nearest sample is not finite becomes NaN.
     /// </summary>
+    /// <param name="warp">The susceptibility distortion, if any.</param>
     /// <param name="weights">Its dropout slices are interpolated first, so that their edges do not ring.</param>
-    public static void Apply(IVolume volume, Affine toVoxels, SampleWeights weights)
+    public static void Apply(IVolume volume, Affine toVoxels, SampleWeights weights, FieldWarp? warp = null)
     {
         Shape shape = volume.Shape;
-        if (weights.Dropouts.Length == 0 && shape.Distance(toVoxels, Affine.Identity) < 1e-6)
+        if (warp is null && weights.Dropouts.Length == 0 && shape.Distance(toVoxels, Affine.Identity) < 1e-6)
             return;
 
         (BitVolume? missing, float minimum) = Clean(volume);
@@ -31,12 +33,17 @@ internal static class VolumeCorrection
         using var storage = new BorrowedSlice(Spline.Floats(shape), 1, 1);
         Spline spline = SplineFilter.Interpolating(shape).Apply(volume, storage.Slice);
         var everywhere = new Everywhere(shape);
+        using var distortion = new BorrowedSlice(shape.Width, shape.Height, 2);
         for (int z = 0; z < shape.Depth; z++)
         {
-            spline.Resample(toVoxels, toVoxels.Linear.Determinant, z, everywhere[z], volume[z]);
+            warp?.Fill(toVoxels, z, distortion.Slice);
+            (int Axis, Slice Voxels)? shifts = warp is null ? null : (warp.Axis, distortion.Slice);
+            spline.Resample(toVoxels, toVoxels.Linear.Determinant, z, everywhere[z], volume[z], shifts);
+            if (warp is not null)
+                TensorPrimitives.Multiply(volume[z][0], distortion.Slice[1], volume[z][0]);
             FiniteSamples.Reflect(volume[z], minimum);
             if (missing is not null)
-                MarkMissing(missing, toVoxels, z, volume[z]);
+                MarkMissing(missing, toVoxels, shifts, z, volume[z]);
         }
     }
 
@@ -61,11 +68,18 @@ internal static class VolumeCorrection
         return (missing, minimum);
     }
 
-    private static void MarkMissing(BitVolume missing, Affine toVoxels, int z, Slice slice)
+    private static void MarkMissing(
+        BitVolume missing,
+        Affine toVoxels,
+        (int Axis, Slice Voxels)? shifts,
+        int z,
+        Slice slice
+    )
     {
         for (int voxel = 0; voxel < slice.Voxels; voxel++)
         {
-            if (missing.Nearest(toVoxels * new Vec3(voxel % slice.Width, voxel / slice.Width, z)))
+            Vec3 shift = shifts is var (axis, voxels) ? voxels[0][voxel] * Matrix3.Identity.Column(axis) : default;
+            if (missing.Nearest(shift + toVoxels * new Vec3(voxel % slice.Width, voxel / slice.Width, z)))
                 slice[0][voxel] = float.NaN;
         }
     }

@@ -72,6 +72,9 @@ internal sealed class QcPage(ItemFiles files, string? desc, IEnumerable<string> 
     public void ShowWorst(Column before, Column after) =>
         Draw("worst", stream => Figure.WriteSheet(stream, [before, after]));
 
+    public void ShowDistortion(Column before, Column after, Column field) =>
+        Draw("distortion", stream => Figure.WriteSheet(stream, [before, after, field]));
+
     /// <summary>Shows a map that is computed before there is a mask. A copy waits for the first image, and is cut like it.</summary>
     public void ShowWithFirst(string title, Field map)
     {

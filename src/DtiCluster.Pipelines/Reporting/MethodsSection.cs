@@ -52,19 +52,32 @@ internal sealed record MethodsSection(string Paragraph, IReadOnlyList<Citation> 
                     (call, Sentence(call, groupRows.LastOrDefault(row => $"{row.Call}" == $"{call}")))
                 ),
             ]),
-            fitted > 0 ? $"{Product.Name} applied no correction for {Uncorrected(done)}." : null,
+            fitted > 0 ? Uncorrected(done) : null,
         ];
         return new(string.Join(' ', sentences.OfType<string>()), works, [.. ran.Select(call => call.ToString())]);
     }
 
-    private static string Uncorrected(ScanRow[] done) =>
-        done.Count(row => row.Measures.ContainsKey(MotionMeasures.MeanDisplacement)) switch
-        {
-            0 => "motion, eddy currents or susceptibility distortion",
-            var realigned when realigned == done.Length => "susceptibility distortion",
-            var realigned =>
-                $"susceptibility distortion, and none for motion to {done.Length - realigned} of the scans",
-        };
+    /// <summary>The sentence on the geometric corrections that some or all scans lack, or null if none does.</summary>
+    private static string? Uncorrected(ScanRow[] done)
+    {
+        string? Lacking(string artefact, Func<ScanRow, bool> isCorrected) =>
+            done.Count(row => !isCorrected(row)) switch
+            {
+                0 => null,
+                var count when count == done.Length => artefact,
+                var count => $"{artefact} in {count} of the scans",
+            };
+
+        string? motion = Lacking("motion", row => row.Measures.ContainsKey(MotionMeasures.MeanDisplacement));
+        string? distortion = Lacking("susceptibility distortion", row =>
+            row.Measures.ContainsKey(DistortionMeasures.LargestShift)
+        );
+        string list = string.Join(
+            " or ",
+            new[] { motion == "motion" ? "motion, eddy currents" : motion, distortion }.OfType<string>()
+        );
+        return list == "" ? null : $"{Product.Name} applied no correction for {list}.";
+    }
 
     private static string Were(int scans) => scans == 1 ? "One scan was" : $"{scans} scans were";
 

@@ -18,6 +18,32 @@ internal static class Literature
             Doi = "10.1006/jmrb.1994.1037",
         };
 
+    public static Citation ReversedPhaseEncoding { get; } =
+        new(
+            "Ruthotto, L.; Kugel, H.; Olesch, J.; Fischer, B.; Modersitzki, J.; Burger, M.; Wolters, C. H.",
+            2012,
+            "Diffeomorphic susceptibility artifact correction of diffusion-weighted magnetic resonance images"
+        )
+        {
+            Journal = "Physics in Medicine and Biology",
+            Volume = "57",
+            Pages = "5715–5731",
+            Doi = "10.1088/0031-9155/57/18/5715",
+        };
+
+    public static Citation SignalDrift { get; } =
+        new(
+            "Vos, S. B.; Tax, C. M. W.; Luijten, P. R.; Ourselin, S.; Leemans, A.; Froeling, M.",
+            2017,
+            "The importance of correcting for signal drift in diffusion MRI"
+        )
+        {
+            Journal = "Magnetic Resonance in Medicine",
+            Volume = "77",
+            Pages = "285–299",
+            Doi = "10.1002/mrm.26124",
+        };
+
     public static Citation WeightedFit { get; } =
         new(
             "Veraart, J.; Sijbers, J.; Sunaert, S.; Leemans, A.; Jeurissen, B.",

@@ -8,7 +8,9 @@ internal enum Corrections
     Noise = 1,
     Ringing = 2,
     Motion = 4,
+    Drift = 8,
+    Distortion = 16,
 
     /// <summary>The corrections that interpolate between voxels.</summary>
-    Resampling = Motion,
+    Resampling = Motion | Distortion,
 }

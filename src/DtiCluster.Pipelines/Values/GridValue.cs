@@ -34,6 +34,9 @@ internal sealed record BidsModel(string Label, string Description)
 /// <param name="VoxelSize">The acquired voxel's edges in mm, in ascending order.</param>
 internal sealed record ScanProtocol(double[] Shells, double[] VoxelSize)
 {
+    /// <summary>Whether this pipeline corrected the scan for susceptibility distortion.</summary>
+    public bool IsUndistorted { get; init; }
+
     public static ScanProtocol Of(Grid grid, params IEnumerable<double> shells) =>
         new([.. shells], [.. Enumerable.Range(0, 3).Select(axis => grid.Spacing[axis]).Order()]);
 }

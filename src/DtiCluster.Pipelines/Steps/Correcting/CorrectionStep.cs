@@ -29,10 +29,14 @@ internal abstract class CorrectionStep : ScanStep
             );
         }
 
+        plan.Retains = Retains(plan);
         return PlanCorrection(plan);
     }
 
     protected abstract Footprint PlanCorrection(StepPlan plan);
+
+    /// <inheritdoc cref="StepPlan.Retains"/>
+    protected virtual Footprint Retains(StepPlan plan) => default;
 
     protected DiffusionVolumes Attempt(DiffusionVolumes volumes) =>
         volumes with

@@ -1,3 +1,4 @@
+using DtiCluster.Formats.FieldMaps;
 using DtiCluster.Formats.Gradients;
 using DtiCluster.Numerics.Motion;
 using DtiCluster.Pipelines.Declaration;
@@ -18,7 +19,7 @@ internal sealed class MotionStep : GeometricCorrectionStep
 
     public override string Advice =>
         "Use it on raw scans, after denoise and degibbs. It resamples once, which smooths the noise a little. "
-        + "It does not correct susceptibility distortion.";
+        + "Put distortion directly before it, so that one resampling applies both.";
 
     public override string Example => "motion phase-axis=j";
 
@@ -55,14 +56,21 @@ internal sealed class MotionStep : GeometricCorrectionStep
     {
         var setup = new MotionSetup(plan.Call, plan.Setting, plan.Setting.Reader.Input.Gradients!);
         setup.Warnings.ForEach(plan.Warn);
-        return setup.IsApplicable ? MotionMemory.Of(setup.Protocol) : default;
+        if (!plan.Setting.Rules.CorrectsDistortion)
+            WarnOfUnusedFieldMap(plan);
+
+        bool mayUnwarp = plan.Setting.Rules.CorrectsDistortion && plan.Setting.Reader.Input.Runs.Count > 1;
+        Footprint unwarping =
+            Resampler.Plan(plan.Grid.Shape, plan.Setting.Reader.Input.Volumes, 1)
+            + new Footprint(0, plan.Bytes.Of(DistortionCorrection.Channels));
+        return setup.IsApplicable ? MotionMemory.Of(setup.Protocol) + (mayUnwarp ? unwarping : default) : default;
     }
 
     protected override PendingResampling? Estimate(StepContext context, PendingResampling pending)
     {
         DiffusionVolumes volumes = pending.Volumes;
         var setup = new MotionSetup(context.Call, context.Setting, volumes.Gradients);
-        if ((setup.IsApplicable ? Search(context, volumes, setup.Protocol) : null) is not { } estimate)
+        if ((setup.IsApplicable ? Search(context, pending, setup.Protocol) : null) is not { } estimate)
             return null;
 
         var correction = new MotionCorrection(volumes, estimate, context.Call.Get(MotionSetup.Outliers));
@@ -72,8 +80,34 @@ internal sealed class MotionStep : GeometricCorrectionStep
         return pending with { Motion = correction };
     }
 
-    private MotionEstimate? Search(StepContext context, DiffusionVolumes volumes, Protocol protocol)
+    private static void WarnOfUnusedFieldMap(StepPlan plan)
     {
+        try
+        {
+            if (new FieldSourceSearch(plan.Setting.Storage, plan.Setting.Reader.Input, stated: null).Find() is null)
+                return;
+        }
+        catch (InputException)
+        {
+            // A folder that cannot be read must not fail a pipeline that does not need it.
+            return;
+        }
+
+        plan.Warn(
+            "The scan has a field map or an image with reversed phase encoding, which this pipeline does not use. "
+                + "To correct susceptibility distortion, add the step distortion, or use --pipeline full."
+        );
+    }
+
+    private MotionEstimate? Search(StepContext context, PendingResampling pending, Protocol protocol)
+    {
+        DiffusionVolumes volumes = pending.Volumes;
+        if (pending.Distortion is { HasReversedRuns: true } distortion)
+        {
+            protocol = protocol with { Reversed = distortion.ReversedIn(volumes) };
+            volumes = distortion.Unwarp(context.Tiles, volumes);
+        }
+
         IReadOnlyList<Measurement> table = volumes.Gradients.Measurements;
         int[] blank = BlankVolumes.Among(context.Tiles, volumes, [.. table.Select(m => m.Volume)]);
         MotionEstimate? found = MotionSearch<Field>.Run(

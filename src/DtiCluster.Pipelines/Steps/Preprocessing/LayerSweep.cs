@@ -1,7 +1,6 @@
 using DtiCluster.Numerics.Denoising;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Lanes;
-using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 

@@ -1,5 +1,6 @@
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Steps.Correcting;
+using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Realignment;
@@ -22,6 +23,10 @@ internal abstract class GeometricCorrectionStep : CorrectionStep
             };
         context.Give(PendingResampling.Kind, pending);
     }
+
+    /// <summary>Every worker holds the whole of a pending field.</summary>
+    protected sealed override Footprint Retains(StepPlan plan) =>
+        new(0, plan.Setting.Rules.CorrectsDistortion ? plan.Bytes.Map : 0);
 
     /// <summary>Returns the pending resampling with this step's estimate, or null if the scan does not allow one.</summary>
     protected abstract PendingResampling? Estimate(StepContext context, PendingResampling pending);

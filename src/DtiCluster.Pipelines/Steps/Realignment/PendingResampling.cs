@@ -15,7 +15,11 @@ internal sealed record PendingResampling(DiffusionVolumes Volumes) : IHoldsMemor
 
     public MotionCorrection? Motion { get; init; }
 
-    public Corrections Corrections => Motion is null ? Corrections.None : Corrections.Motion;
+    public DistortionCorrection? Distortion { get; init; }
+
+    public Corrections Corrections =>
+        (Motion is null ? Corrections.None : Corrections.Motion)
+        | (Distortion is null ? Corrections.None : Corrections.Distortion);
 
     public IEnumerable<IDisposable> Memory => Volumes.Memory;
 

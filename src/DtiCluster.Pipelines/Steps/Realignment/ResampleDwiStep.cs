@@ -36,19 +36,20 @@ internal sealed class ResampleDwiStep : ScanStep
             .Gradients!.Shells(plan.Setting.Rules.Gradients.B0Threshold)
             .Max(shell => shell.Members.Length);
         return Resampler.Plan(plan.Grid.Shape, input.Volumes, largestShell)
-            + new Footprint(plan.Bytes.Of(WorstVolume.Channels));
+            + new Footprint(
+                plan.Bytes.Of(WorstVolume.Channels),
+                plan.Bytes.Of(plan.Setting.Rules.CorrectsDistortion ? DistortionCorrection.Channels : 0)
+            );
     }
 
     public override void Run(StepContext context)
     {
         var pending = PendingResampling.Of(context);
         DiffusionVolumes volumes = pending.Volumes;
-        if (pending.Motion is { } motion)
-        {
-            volumes = new Resampler(volumes, motion.Estimate.Movement, motion.ReplacedIn).Apply(context.Tiles);
-            if (context.QcPage is { } page)
-                WorstVolume.Show(page, context.Tiles, motion, pending.Volumes, volumes);
-        }
+        if (pending.Corrections != Corrections.None)
+            volumes = new Resampler(context.Tiles, pending, context.Setting.Rules.Gradients.B0Threshold).Apply();
+        if (pending.Motion is { } motion && context.QcPage is { } page)
+            WorstVolume.Show(page, context.Tiles, motion, pending.Volumes, volumes);
 
         context.Give(Kinds.Volumes, volumes with { Applied = volumes.Applied | pending.Corrections });
     }

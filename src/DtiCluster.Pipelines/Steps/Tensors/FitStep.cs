@@ -166,7 +166,10 @@ internal sealed class FitStep : ScanStep
                     Protocol = ScanProtocol.Of(
                         grid,
                         shells.Where(shell => !shell.IsUnweighted).Select(shell => shell.B)
-                    ),
+                    ) with
+                    {
+                        IsUndistorted = volumes.Applied.HasFlag(Corrections.Distortion),
+                    },
                 },
                 new(input.GradientFrame, input.Image.Header.MeasurementFrame),
                 "Correct the gradient table"

@@ -58,6 +58,7 @@ export function scanPage(scan) {
       scan.error === null && section("Quality relative to the cohort", qualityCards(scan)),
       drawn("Acquisition", "acquisition", "The voxels, the shells and the gradients' directions"),
       drawn("Volume by volume", "volumes", "Any motion that was found, and the residuals by slice and volume"),
+      drawn("Susceptibility distortion", "distortion", "The b = 0 image before and after correction, and the field"),
       drawn("The worst volume", "worst", "The volume that motion correction changed most, before and after"),
       drawn("The mask, slice by slice", "mosaic", "The edge of the mask on the axial slices"),
       facts.length > 0 && section("Other values", html("div", { class: "card" }, html("ul", { class: "facts" }, ...facts))),

@@ -16,6 +16,15 @@ internal static class Protocols
     public static IEnumerable<string> Warnings(StudyModel model, IReadOnlyList<ScanProtocol?> ofScans)
     {
         Sample sample = model.Sample;
+        ScanProtocol[] used =
+        [
+            .. sample.ScansOfRows.SelectMany(scans => scans).Select(scan => ofScans[scan]).OfType<ScanProtocol>(),
+        ];
+        if (used.Count(protocol => protocol.IsUndistorted) is > 0 and var corrected && corrected < used.Length)
+            yield return $"Only {corrected} of the {used.Length} scans were corrected for susceptibility distortion, which changes FA "
+                + $"near the sinuses and may explain a finding. The column {DistortionMeasures.Method} of cohort.tsv shows which: "
+                + "correct all scans or none.";
+
         string?[] protocols =
         [
             .. sample.ScansOfRows.Select(scans => ofScans[scans[0]] is { } protocol ? Describe(protocol) : null),

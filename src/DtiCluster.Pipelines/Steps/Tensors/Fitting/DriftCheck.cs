@@ -18,7 +18,8 @@ internal static class DriftCheck
 
     public static void Run(StepContext context, FitTally[] slices, Measurement[] used, IReadOnlyList<Shell> shells)
     {
-        IReadOnlyList<Run> runs = context.Take(Kinds.Volumes).Runs;
+        DiffusionVolumes volumes = context.Take(Kinds.Volumes);
+        IReadOnlyList<Run> runs = volumes.Runs;
         int[] unweighted = shells[0].IsUnweighted ? shells[0].Members : [];
         foreach (Run run in runs)
         {
@@ -34,8 +35,14 @@ internal static class DriftCheck
 
             context.Findings.Warn(
                 $"The signal drifts: it {(drift.Change < 0 ? "falls" : "rises")} by {100 * Math.Abs(drift.Change):0}% across the b = 0 volumes of "
-                    + $"{(runs.Count > 1 ? run.Name : "the scan")}, which biases FA and MD. Correct the drift before the fit."
+                    + $"{(runs.Count > 1 ? run.Name : "the scan")}, which biases FA and MD. "
+                    + Advice(volumes, drift)
             );
         }
     }
+
+    private static string Advice(DiffusionVolumes volumes, SignalDrift drift) =>
+        drift.Volumes < SignalDrift.MinVolumesToCorrect || volumes.Attempted.HasFlag(Corrections.Drift)
+            ? "That cannot be corrected from these b = 0 volumes. Inspect them, and leave any corrupted one out with \"fit exclude=\"."
+            : "Put the step drift before the fit.";
 }
