@@ -26,7 +26,7 @@ internal sealed class PhantomCommand
     {
         Description =
             "brain: one diffusion-weighted scan. cohort: controls, and patients with a lesion. "
-            + "study: the demo's cohort, small scans with head motion that differ in shape and age, and an atlas. "
+            + "study: small scans with head motion that differ in shape and age, and an atlas. "
             + "paired: a brain with a T1 at twice its "
             + $"resolution. texture: a 3D image with straight streaks. Or a field of tensors: {string.Join(", ", Patterns)}.",
     };
@@ -86,6 +86,13 @@ internal sealed class PhantomCommand
             "Simulate Gibbs ringing, by drawing the slices at twice the resolution and truncating their k-space.",
     };
 
+    private readonly Option<double?> distortion = new("--distortion")
+    {
+        HelpName = "Hz",
+        Description =
+            "Simulate susceptibility distortion by a field with this peak, such as 60, and add a reversed b = 0 image.",
+    };
+
     private readonly Option<int?> subjects = new("--subjects")
     {
         HelpName = "count",
@@ -121,6 +128,7 @@ internal sealed class PhantomCommand
             phantom.eddy,
             phantom.dropouts,
             phantom.ringing,
+            phantom.distortion,
             phantom.subjects,
             phantom.noise,
             phantom.seed,
@@ -171,7 +179,20 @@ internal sealed class PhantomCommand
         }
 
         bool isBrain = name is "brain" or "cohort" or "study" or "paired";
-        foreach (Option option in new Option[] { volumes, shells, model, motion, eddy, dropouts, ringing, subjects })
+        foreach (
+            Option option in new Option[]
+            {
+                volumes,
+                shells,
+                model,
+                motion,
+                eddy,
+                dropouts,
+                ringing,
+                distortion,
+                subjects,
+            }
+        )
         {
             bool applies = option == subjects ? name is "cohort" or "study" : isBrain;
             if (!applies && parsed.GetResult(option) is { Implicit: false })
@@ -217,7 +238,10 @@ internal sealed class PhantomCommand
                 Within(parsed, eddy, 0, 0.05) ?? defaults.Artefacts.Eddy,
                 Within(parsed, dropouts, 0, 1000) ?? defaults.Artefacts.Dropouts,
                 parsed.GetValue(ringing)
-            ),
+            )
+            {
+                Distortion = Within(parsed, distortion, 0, 200) ?? 0,
+            },
         };
         int count = name is "cohort" or "study" ? Within(parsed, subjects, 1, 100_000) ?? 16 : 1;
         files.WriteCohort(folder, phantom, count, individual: name == "study");

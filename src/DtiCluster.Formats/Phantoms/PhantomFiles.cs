@@ -66,6 +66,8 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
                     subject = subject with { Individual = person, Age = person.Age };
                 Volume own = individual ? subject.Truth() : truth;
                 WriteScan(Path.Combine(folder, Name(number), "dwi", Name(number)), subject, own, withMasks);
+                if (phantom.Artefacts.Distortion != 0)
+                    WriteDistortion(folder, Name(number), subject, own);
                 if (phantom.Artefacts != default)
                     WriteMotion(Path.Combine(folder, "derivatives", "truth", Name(number)), subject);
             }
@@ -151,6 +153,8 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
         }
 
         var sidecar = new JsonObject { ["PhaseEncodingDirection"] = "j", ["SliceEncodingDirection"] = "k" };
+        if (phantom.Artefacts.Distortion != 0)
+            sidecar["TotalReadoutTime"] = Artefacts.ReadoutTime;
         Write(stem + "_dwi.json", stream => JsonOutput.Write(stream, sidecar));
         var corrupted = new CorruptedScan(phantom, truth);
         return WriteImage(stem + "_dwi.nii.gz", phantom.Grid, layout, corrupted.Volume);
@@ -170,6 +174,24 @@ internal sealed class PhantomFiles(IFileSystem storage, CancellationToken cancel
         WriteImage(path, grid, Painter.Paint(grid, 1, (position, label) => label[0] = BrainAnatomy.LabelAt(position)));
         IEnumerable<string[]> names = BrainAnatomy.LabelNames.Select((name, index) => new[] { $"{index + 1}", name });
         Write(path[..^".nii.gz".Length] + ".tsv", stream => Tsv.Write(stream, ["index", "name"], names));
+    }
+
+    /// <summary>Writes a subject's b = 0 image with reversed phase encoding, and its true field.</summary>
+    private void WriteDistortion(string folder, string subject, DiffusionPhantom phantom, Volume truth)
+    {
+        string stem = Path.Combine(folder, subject, "fmap", $"{subject}_dir-AP_epi");
+        var sidecar = new JsonObject
+        {
+            ["PhaseEncodingDirection"] = "j-",
+            ["TotalReadoutTime"] = Artefacts.ReadoutTime,
+            ["IntendedFor"] = $"bids::{subject}/dwi/{subject}_dwi.nii.gz",
+        };
+        Write(stem + ".json", stream => JsonOutput.Write(stream, sidecar));
+        WriteImage(stem + ".nii.gz", phantom.Grid, new(1), _ => new CorruptedScan(phantom, truth).Reversed());
+        Volume field = Painter.Paint(phantom.Grid, 1, (point, hertz) =>
+            hertz[0] = (float)phantom.Artefacts.FieldAt(point)
+        );
+        WriteImage(Path.Combine(folder, "derivatives", "truth", $"{subject}_fieldmap.nii.gz"), phantom.Grid, field);
     }
 
     /// <summary>Writes the true motion as a confounds table.</summary>

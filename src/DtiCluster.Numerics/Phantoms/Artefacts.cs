@@ -16,6 +16,9 @@ internal readonly record struct Artefacts(double Degrees, double Eddy, int Dropo
     /// <summary>The fraction of its signal that a dropout slice retains.</summary>
     public const float Kept = 1f / 3;
 
+    /// <summary>The total readout time of a distorted scan, in seconds.</summary>
+    public const double ReadoutTime = 0.05;
+
     private const int PhaseAxis = 1;
     private const int SliceAxis = 2;
     private const double MillimetresPerDegree = 0.5;
@@ -23,6 +26,18 @@ internal readonly record struct Artefacts(double Degrees, double Eddy, int Dropo
     // The noise uses the random streams from 0, and the individual's anatomy uses −1.
     private const int MotionStream = -2;
     private const int DropoutStream = -3;
+
+    /// <summary>The peak of the susceptibility field, in Hz.</summary>
+    public double Distortion { get; init; }
+
+    /// <summary>The true field in Hz at a point of the head: a peak above the sinuses, and a trough above each ear.</summary>
+    public double FieldAt(Vec3 point)
+    {
+        static double Peak(Vec3 offset, double sigma) => Math.Exp(-0.5 * offset.Dot(offset) / (sigma * sigma));
+
+        Vec3 right = point with { X = Math.Abs(point.X) };
+        return Distortion * (Peak(point - new Vec3(0, 58, -22), 24) - 0.6 * Peak(right - new Vec3(52, -8, -30), 18));
+    }
 
     /// <summary>
     /// The true motion, a random walk from volume 0, and eddy currents that are linear in the gradient.

@@ -7,7 +7,7 @@ namespace DtiCluster.Numerics.Phantoms;
 
 /// <summary>
 /// Simulates a scan of a phantom with its <see cref="Artefacts"/>, in their physical order: head motion, eddy currents,
-/// truncation of k-space, signal dropout, and noise.
+/// susceptibility distortion, truncation of k-space, signal dropout, and noise.
 /// </summary>
 internal sealed class CorruptedScan
 {
@@ -48,27 +48,10 @@ internal sealed class CorruptedScan
     /// <summary>
     /// Returns a thread-safe function that fills a volume's slices, and is valid until the next call.
     /// </summary>
-    public Action<int, Slice> Volume(int volume)
-    {
-        double b = phantom.Weighting(volume).B;
-        Vec3 direction = movement.DirectionOf(volume);
-        Parallel.For(0, drawn.Shape.Depth, z => phantom.Attenuate(truth[z], b, direction, signal[z]));
-        Spline spline = SplineFilter.Interpolating(drawn.Shape).Apply(signal, storage);
-        Affine toRest = movement.ToVoxels(volume, drawn, drawn).Inverse;
-        return (z, slice) =>
-        {
-            double gain = toRest.Linear.Determinant * (dropouts.Contains((volume, z)) ? Artefacts.Kept : 1);
-            using var moved = new BorrowedSlice(drawn.Shape.Width, drawn.Shape.Height, 1);
-            spline.Resample(toRest, gain, z, everywhere[z], moved.Slice);
-            if (phantom.Artefacts.Ringing)
-                Truncate(moved.Slice, slice);
-            else
-                moved.Slice.All.CopyTo(slice.All);
-            foreach (ref float sample in slice[0])
-                sample = Math.Abs(sample);
-            phantom.AddNoise(volume, z, slice);
-        };
-    }
+    public Action<int, Slice> Volume(int volume) => Simulate(volume, polarity: 1, noiseStream: volume);
+
+    /// <summary>The same for the first volume, acquired with reversed phase encoding.</summary>
+    public Action<int, Slice> Reversed() => Simulate(0, polarity: -1, noiseStream: phantom.Volumes);
 
     /// <summary>
     /// The weights of the oversampled values for each voxel of a line, when k-space is truncated to the line's own
@@ -91,6 +74,57 @@ internal sealed class CorruptedScan
                 .Range(0, length)
                 .Select(voxel => Enumerable.Range(0, fine).Select(i => kernel[Math.Abs(i - Finer * voxel)]).ToArray()),
         ];
+    }
+
+    private Action<int, Slice> Simulate(int volume, int polarity, int noiseStream)
+    {
+        double b = phantom.Weighting(volume).B;
+        Vec3 direction = movement.DirectionOf(volume);
+        Parallel.For(0, drawn.Shape.Depth, z => phantom.Attenuate(truth[z], b, direction, signal[z]));
+        Spline spline = SplineFilter.Interpolating(drawn.Shape).Apply(signal, storage);
+        Affine toRest = movement.ToVoxels(volume, drawn, drawn).Inverse;
+        return (z, slice) =>
+        {
+            double gain = toRest.Linear.Determinant * (dropouts.Contains((volume, z)) ? Artefacts.Kept : 1);
+            using var moved = new BorrowedSlice(drawn.Shape.Width, drawn.Shape.Height, 1);
+            spline.Resample(toRest, gain, z, everywhere[z], moved.Slice);
+            if (phantom.Artefacts.Distortion != 0)
+                Distort(moved.Slice, z, drawn.ToWorld * toRest, polarity);
+            if (phantom.Artefacts.Ringing)
+                Truncate(moved.Slice, slice);
+            else
+                moved.Slice.All.CopyTo(slice.All);
+            foreach (ref float sample in slice[0])
+                sample = Math.Abs(sample);
+            phantom.AddNoise(noiseStream, z, slice);
+        };
+    }
+
+    /// <summary>Spreads the signal of each voxel evenly between the shifted positions of its two faces along y.</summary>
+    private void Distort(Slice slice, int z, Affine toHead, int polarity)
+    {
+        double voxelsPerHertz = polarity * Artefacts.ReadoutTime * slice.Height / phantom.Grid.Shape.Height;
+        float[] line = new float[slice.Height];
+        for (int x = 0; x < slice.Width; x++)
+        {
+            double[] faces =
+            [
+                .. Enumerable
+                    .Range(0, line.Length + 1)
+                    .Select(y => y + voxelsPerHertz * phantom.Artefacts.FieldAt(toHead * new Vec3(x, y - 0.5, z))),
+            ];
+            Array.Clear(line);
+            for (int y = 0; y < line.Length; y++)
+            {
+                (double low, double high) = (Math.Min(faces[y], faces[y + 1]), Math.Max(faces[y], faces[y + 1]));
+                for (int to = Math.Max((int)low, 0); to < Math.Min(high, line.Length) && high > low; to++)
+                    line[to] +=
+                        slice.Row(0, y)[x] * (float)((Math.Min(high, to + 1) - Math.Max(low, to)) / (high - low));
+            }
+
+            for (int y = 0; y < line.Length; y++)
+                slice.Row(0, y)[x] = line[y];
+        }
     }
 
     private void Truncate(Slice fine, Slice result)
