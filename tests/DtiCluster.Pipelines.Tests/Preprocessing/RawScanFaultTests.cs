@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 using DtiCluster.Formats.Images;
 using DtiCluster.Numerics.Geometry;
@@ -127,6 +128,42 @@ public sealed class RawScanFaultTests : IDisposable
             results.Warnings,
             StringComparison.Ordinal
         );
+    }
+
+    [Theory]
+    [InlineData(-0.1, 0)]
+    [InlineData(-0.04, -0.08)]
+    public void Drift_is_corrected(double linear, double quadratic)
+    {
+        int[] volumes = [.. Enumerable.Range(1, 20).Chunk(5).SelectMany(chunk => chunk.Prepend(0)), 0];
+        string scan = new RawScan
+        {
+            Volumes = volumes,
+            Gain = (index, _) => 1 + linear * index / 24 + quadratic * Math.Pow(index / 24.0, 2),
+        }.Write(bench.Folder["scan"]);
+
+        Results results = bench.Run(scan, "drift", "save");
+
+        Assert.InRange(RawScan.TensorError(bench.Run(scan, "save")), 0.01, 1);
+        Assert.InRange(RawScan.TensorError(results), 0, 1e-4);
+        Assert.Equal(
+            100 * (linear + quadratic),
+            double.Parse(results.Table[0]["drift_percent"], CultureInfo.InvariantCulture),
+            0.01
+        );
+        Assert.Empty(results.Warnings);
+    }
+
+    [Fact]
+    public void A_scan_whose_b0_volumes_are_not_interleaved_is_not_corrected_for_drift()
+    {
+        string scan = new RawScan
+        {
+            Volumes = [0, 0, .. Enumerable.Range(0, 21)],
+            Gain = (index, _) => 1 - 0.01 * index,
+        }.Write(bench.Folder["scan"]);
+
+        Assert.Equal(RawScan.Samples(scan), RawScan.Samples(bench.Run(scan, "drift", "save-dwi").Find(RawScan.Saved)));
     }
 
     public void Dispose() => bench.Dispose();

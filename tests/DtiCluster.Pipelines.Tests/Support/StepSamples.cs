@@ -29,6 +29,9 @@ internal static class StepSamples
         string dwi = bench.Folder["scan_dwi.nii.gz"];
         if (!File.Exists(dwi))
             TestScans.WriteDwi(bench.Folder["scan"], withMask: name != "fit");
+        if (name is "distortion" or "drift")
+            return bench.Request(WriteDistorted(bench), step.Example, "save-dwi");
+
         if (name == "texture")
             return bench.Request(dwi, "diffusion-map method=exact", step.Example);
         if (name is "regions" or "template" or "compare")
@@ -72,6 +75,23 @@ internal static class StepSamples
             },
             withMask: true
         );
+
+    /// <summary>A phantom with a reversed image and three interleaved b = 0 volumes.</summary>
+    private static string WriteDistorted(Bench bench)
+    {
+        string folder = bench.Folder["distorted"];
+        if (!Directory.Exists(folder))
+            new PhantomFiles(bench.Storage).WriteCohort(
+                folder,
+                new(new Shape(20, 24, 18))
+                {
+                    Volumes = 33,
+                    Artefacts = new() { Distortion = 30 },
+                },
+                subjects: 1
+            );
+        return folder;
+    }
 
     private static string WriteReference(Bench bench) =>
         File.Exists(bench.Folder["reference_tensor.nii.gz"])
