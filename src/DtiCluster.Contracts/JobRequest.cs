@@ -36,6 +36,9 @@ internal sealed record JobRequest(string Input, string Output, IReadOnlyList<str
     /// <summary>The subjects to process. An empty list selects all of them.</summary>
     public IReadOnlyList<string> Participants { get; init; } = [];
 
+    /// <summary>A table of the scans to leave out, with the columns source (or participant_id) and reason.</summary>
+    public string? Exclude { get; init; }
+
     public int? TileSlices { get; init; }
 
     public bool Force { get; init; }

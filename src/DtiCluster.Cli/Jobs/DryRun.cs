@@ -69,6 +69,8 @@ internal static class DryRun
         var forecast = Forecast.Of(AnyStorage.Instance, request, plan);
         Say("Scans:");
         int failing = plan.Cohort.Scans.Count(scan => !Check(request, plan.Pipeline, scan, memory, forecast));
+        foreach ((Scan scan, string reason) in plan.Cohort.Excluded)
+            Say($"  {scan.Source} is excluded: {reason}");
         if (forecast?.CohortSteps.ToArray() is [_, ..] cohortSteps)
         {
             Say("Cohort steps:");

@@ -11,6 +11,7 @@ namespace DtiCluster.Cli.Jobs;
 /// </summary>
 internal sealed class JobDisplay(IProgressView view)
 {
+    private readonly WarningDigest digest = new();
     private StageView? stage;
     private int finished;
 
@@ -19,7 +20,19 @@ internal sealed class JobDisplay(IProgressView view)
     public static async Task<int> Show(JobRequest request, Func<Action<JobEvent>, Task<JobSummary>> job)
     {
         long start = Stopwatch.GetTimestamp();
-        Task<JobSummary> Watch(IProgressView view) => job(new JobDisplay(view).Report);
+        async Task<JobSummary> Watch(IProgressView view)
+        {
+            var display = new JobDisplay(view);
+            try
+            {
+                return await job(display.Report);
+            }
+            finally
+            {
+                display.PrintDigest();
+            }
+        }
+
         JobSummary summary = await (
             Console.IsOutputRedirected ? Watch(new LogLines(Console.Out)) : ProgressBar.During(Watch)
         );
@@ -33,7 +46,7 @@ internal sealed class JobDisplay(IProgressView view)
             case JobStarted started:
                 string excluded = started.Excluded > 0 ? $", and {started.Excluded} excluded" : "";
                 view.Say(Tone.Plain, $"{Words.Count(started.Scans, "scan")} to process{excluded}.");
-                Warn("", started.Warnings);
+                Warn(started.Warnings);
                 break;
             case StageStarted started:
                 (stage, finished) = (started.Stage, 0);
@@ -41,7 +54,7 @@ internal sealed class JobDisplay(IProgressView view)
                     view.Say(Tone.Routine, $"Starting {stage}.");
                 break;
             case JobWarned warned:
-                Warn("", warned.Warnings);
+                Warn(warned.Warnings);
                 break;
             case JobNoticed noticed:
                 view.Say(Tone.Plain, noticed.Notice);
@@ -59,9 +72,17 @@ internal sealed class JobDisplay(IProgressView view)
                         Tone.Routine,
                         $"{count}{item.Name} {(outcome.Status == ItemStatus.Done ? "done" : "skipped: it is up to date")}"
                     );
-                Warn($"{item.Name}: ", outcome.Warnings);
+                foreach (string warning in outcome.Warnings)
+                    digest.Add(item.Scan ?? item.Name, warning);
                 break;
         }
+    }
+
+    /// <summary>Prints the warnings about scans and steps, which are held back until it is known how many share each.</summary>
+    public void PrintDigest()
+    {
+        foreach (string line in digest.Lines)
+            view.Say(Tone.Warning, $"warning: {line}");
     }
 
     private static int Conclude(JobSummary summary, JobRequest request, TimeSpan elapsed)
@@ -100,9 +121,9 @@ internal sealed class JobDisplay(IProgressView view)
         return stage is { Count: > 1 } ? $"{scans}{stage}  {activity}" : scans + activity;
     }
 
-    private void Warn(string about, IEnumerable<string> warnings)
+    private void Warn(IEnumerable<string> warnings)
     {
-        foreach (string warning in warnings)
-            view.Say(Tone.Warning, $"warning: {about}{warning}");
+        foreach (string warning in warnings.Where(warning => !digest.TryAdd(warning)))
+            view.Say(Tone.Warning, $"warning: {warning}");
     }
 }

@@ -52,6 +52,12 @@ internal sealed class JobOptions
         AllowMultipleArgumentsPerToken = true,
     };
 
+    private readonly Option<string> exclude = Text(
+        "--exclude",
+        "table",
+        "Leave out the scans in this table, which has the columns source (or participant_id) and reason. cohort.tsv records them."
+    );
+
     private readonly Option<string> desc = Text(
         "--desc",
         "label",
@@ -92,7 +98,10 @@ internal sealed class JobOptions
         command.Options.Add(pipeline);
         command.Options.Add(steps);
         reading = new(command);
-        foreach (Option option in (Option[])[participants, desc, space, joinRuns, tileSlices, force, dryRun, noReport])
+        foreach (
+            Option option in (Option[])
+                [participants, exclude, desc, space, joinRuns, tileSlices, force, dryRun, noReport]
+        )
             command.Options.Add(option);
     }
 
@@ -106,6 +115,7 @@ internal sealed class JobOptions
         return reading.Read(parsed, new(from, to, ReadPipeline(parsed).Texts)) with
         {
             Participants = parsed.GetValue(participants) ?? [],
+            Exclude = parsed.GetValue(exclude) is { } table ? FullPath("--exclude", table) : null,
             Desc = parsed.GetValue(desc),
             Space = parsed.GetValue(space),
             JoinRuns = parsed.GetValue(joinRuns),

@@ -9,6 +9,8 @@ namespace DtiCluster.Cli.Reference;
 /// <summary>The JSON schema of pipeline files, with which editors complete and check them.</summary>
 internal static class PipelineSchema
 {
+    private const string Column = "column";
+
     public static string Json()
     {
         string names = string.Join('|', StepCatalogue.All.Select(step => step.Name));
@@ -31,6 +33,15 @@ internal static class PipelineSchema
         file.Insert(0, "$schema", "http://json-schema.org/draft-07/schema#");
         file.Insert(1, "title", "DtiCluster pipeline");
 
+        file["definitions"] = new JsonObject
+        {
+            [Column] = new JsonObject
+            {
+                ["description"] = "Each scan's cell in a column.",
+                ["type"] = "string",
+                ["pattern"] = @"\{.+\}",
+            },
+        };
         using var text = new MemoryStream();
         JsonOutput.Write(text, file);
         return Encoding.UTF8.GetString(text.ToArray());
@@ -77,6 +88,14 @@ internal static class PipelineSchema
             schema["minimum"] = min;
             schema["maximum"] = max;
         }
+        if (
+            parameter.Kind is ParameterKind.Number or ParameterKind.Whole or ParameterKind.Flag or ParameterKind.Choice
+            && !parameter.AcceptsAnyMap
+        )
+            schema = new()
+            {
+                ["anyOf"] = new JsonArray(schema, new JsonObject { ["$ref"] = $"#/definitions/{Column}" }),
+            };
         schema.Insert(
             0,
             "description",

@@ -21,7 +21,7 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
         );
 
     /// <summary>One subject's folder may be given in place of the dataset.</summary>
-    private bool IsOneSubject =>
+    public bool IsOneSubject =>
         Path.GetFileName(root).StartsWith("sub-", StringComparison.Ordinal) && !Folders(root, "sub-").Any();
 
     public List<Scan> Scans()
@@ -38,9 +38,18 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
             scans.AddRange(ScansOf(folder, subject, top));
             if (scans.Count == before)
                 empty.Add($"sub-{subject}");
+            else if (scans[before].Image != folder)
+                empty.AddRange(
+                    Folders(folder, "ses-")
+                        .Select(Label)
+                        .Except(scans[before..].Select(scan => scan.Session))
+                        .Select(session => $"sub-{subject}_ses-{session}")
+                );
         }
         if (empty.Count > 0 && scans.Count > 0)
-            warnings.Add($"There is no {(options.Anatomical ? "T1w" : "diffusion")} image for {Prose.List(empty)}.");
+            warnings.Add(
+                $"There is no {options.Map ?? (options.IsT1 ? "T1w" : "diffusion")} image for {Prose.List(empty)}."
+            );
         return scans;
     }
 
@@ -54,8 +63,8 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
             [
                 .. from parent in Folders(folder, "ses-").Prepend(folder)
                 let session = parent == folder ? null : Label(parent)
-                from image in Images(Path.Combine(parent, options.Anatomical ? "anat" : "dwi"))
-                let output = Scan.FolderOf(subject, session, options.Anatomical)
+                from image in Images(Path.Combine(parent, options.IsT1 ? "anat" : "dwi"))
+                let output = Scan.FolderOf(subject, session, options.IsT1)
                 let scan = new Scan
                 {
                     Source = image.Source,
@@ -69,7 +78,7 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
         }
         catch (InputException unreadable)
         {
-            string output = Scan.FolderOf(subject, null, options.Anatomical);
+            string output = Scan.FolderOf(subject, null, options.IsT1);
             return
             [
                 new()
@@ -89,7 +98,7 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
             .List(storage, parent)
             .Where(path =>
                 Path.GetFileName(path).StartsWith(prefix, StringComparison.Ordinal)
-                && path != options.Exclude
+                && path != options.Output
                 && IsFolder(path)
             );
 
@@ -107,6 +116,9 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
         if (way.FirstOrDefault(path => storage.Describe(path).Kind == EntryKind.BrokenLink) is { } link)
             InputFile.Require(storage, link);
         BidsName[] images = [.. companions.In(folder).Where(file => file.IsImage && file["part"] is null or "mag")];
+        if (options.Map is { } map)
+            return options.Choose([.. images.Where(image => image.IsMap(map))], warnings);
+
         BidsName[] scans =
         [
             .. images.Where(image => image.Suffix == (options.Anatomical ? "T1w" : "dwi") && !IsScannerMap(image)),

@@ -35,8 +35,14 @@ internal sealed class BidsName
     /// <summary>Whether it names tensors that a model fit has written.</summary>
     public bool IsTensors => Suffix == "dwimap" && IsTensorModel && this["param"] is "diffusivity" or "tensor";
 
-    /// <summary>Each as "key-value".</summary>
+    /// <summary>The entities, each as "key-value".</summary>
     public IReadOnlyList<string> Entities { get; }
+
+    /// <summary>Whether the name says that the image is the given map, as param-fa and dti_FA do.</summary>
+    public bool IsMap(string name) =>
+        Suffix == "dwimap"
+            ? name.Equals(this["param"], StringComparison.OrdinalIgnoreCase)
+            : parts.Any(part => part.Split('-')[^1].Equals(name, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>
     /// The name without its extension, its _dwi or _T1w and its desc; a derivative also loses its model and parameter.

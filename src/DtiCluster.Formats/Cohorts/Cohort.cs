@@ -10,6 +10,9 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
     /// <summary>Those of the warnings that are about the tables of participants and sessions.</summary>
     public IReadOnlyList<string> TableFaults { get; init; } = [];
 
+    /// <summary>The scans that were found, but are left out on purpose.</summary>
+    public IReadOnlyList<Excluded> Excluded { get; init; } = [];
+
     /// <summary>Finds the scans of a folder, a manifest, or one image, without reading their voxels.</summary>
     public static Cohort Discover(IStorage storage, string input, DiscoveryOptions options)
     {
@@ -58,9 +61,20 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
             throw NoScans(storage, input, options);
         HashSet<Scan> unweighted =
             options.Anatomical || scans[0].Folder == "" ? [] : LeaveOutUnweighted(storage, input, scans, options);
-        CheckTwins(input, scans);
+        CheckDuplicates(input, scans);
+        scans = WithAllColumns(scans);
+
+        // A row may name one run, or the scan that several runs become.
+        var selection = new Selection(storage, input, options, scans);
+        selection.Apply(scans, warnings);
+        unweighted.RemoveWhere(selection.Excludes);
         if (options is { JoinRuns: { } rules, Anatomical: false })
+        {
             scans = new RunJoining(storage, rules, warnings).Join(scans, unweighted);
+            selection.Apply(scans, warnings);
+        }
+
+        selection.Check(scans);
         if (unweighted.Count > 0)
             warnings.Add($"These images have no diffusion-weighted volumes, and are left out: {NamesOf(unweighted)}.");
         return new(
@@ -69,6 +83,7 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
         )
         {
             TableFaults = tableFaults,
+            Excluded = [.. selection.Excluded.OrderBy(excluded => excluded.Scan.Source, StringComparer.Ordinal)],
         };
     }
 
@@ -76,9 +91,9 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
         Path.GetExtension(path).ToUpperInvariant() is ".CSV" or ".TSV" or ".TXT" or ".XLSX";
 
     /// <summary>Many file systems ignore letter case.</summary>
-    private static void CheckTwins(string input, List<Scan> scans)
+    private static void CheckDuplicates(string input, List<Scan> scans)
     {
-        string[] twins =
+        string[] duplicates =
         [
             .. scans
                 .GroupBy(scan => scan.Source, StringComparer.OrdinalIgnoreCase)
@@ -87,13 +102,24 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
                     $"{same.First().Image} and {same.ElementAt(1).Image} would both be written as {same.Key}"
                 ),
         ];
-        if (twins.Length > 0)
+        if (duplicates.Length > 0)
             throw new InputException(
                 input,
-                Prose.List(twins),
+                Prose.List(duplicates),
                 "Choose with --desc, tell them apart by session, acq or run, or leave one out."
             );
     }
+
+    /// <summary>Gives every scan an empty cell in the columns that only other scans' tables have.</summary>
+    private static List<Scan> WithAllColumns(List<Scan> scans) =>
+        scans.SelectMany(scan => scan.Cells.Keys).Distinct().ToArray() is [_, ..] columns
+            ? scans.ConvertAll(scan =>
+                scan with
+                {
+                    Cells = columns.ToDictionary(column => column, column => scan.Cells.GetValueOrDefault(column, "")),
+                }
+            )
+            : scans;
 
     private static Scan CheckName(Scan scan, int index) =>
         Encoding.UTF8.GetByteCount(scan.Source) <= Limits.SourceBytes
@@ -126,7 +152,10 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
                 scans = new ConvertedFolder(storage, input, options).Scans(warnings);
             return scans is [{ Subject: null }]
                 ? scans
-                : new Participants(storage, bids.Top, options, tableFaults).Describe(scans);
+                : new Participants(storage, bids.Top, options, tableFaults).Describe(
+                    scans,
+                    isWholeDataset: !bids.IsOneSubject
+                );
         }
         return Path.GetExtension(input).ToUpperInvariant() switch
         {
@@ -177,7 +206,7 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
             )
             : new(
                 input,
-                $"it has no scans named sub-*/[ses-*/]{(options.Anatomical ? "anat/*_T1w" : "dwi/*_dwi")}.nii[.gz]",
+                $"it has no scans named sub-*/[ses-*/]{(options.Map is { } map ? $"dwi/*_param-{map}_dwimap" : options.IsT1 ? "anat/*_T1w" : "dwi/*_dwi")}.nii[.gz]",
                 "Give the top folder of a BIDS dataset, a folder from dcm2niix, one image, "
                     + "or a manifest: a CSV file with the columns subject and image."
             );

@@ -27,19 +27,21 @@ internal sealed class ConvertedFolder(IStorage storage, string root, DiscoveryOp
     {
         List<Scan> scans = [];
         List<string> others = [];
-        foreach (string folder in Folders(root, DeepestFolder))
+
+        // Where no image is named after the map, every image is taken for it.
+        string[] folders = [.. Folders(root, DeepestFolder)];
+        bool hasNamedMaps =
+            options.Map is { } name && folders.SelectMany(companions.In).Any(file => file.IsImage && file.IsMap(name));
+        foreach (string folder in folders)
         {
             IReadOnlyList<BidsName> files = companions.In(folder);
             HashSet<string> tables = [.. files.Where(file => TableExtensions.Contains(file.Extension)).Select(Stem)];
             BidsName[] images = [.. files.Where(file => file.IsImage && file.Suffix != "mask")];
-            BidsName[] chosen = options.Choose(
-                [
-                    .. images.Where(image =>
-                        options.Anatomical ? IsAnatomical(image) : image.IsTensors || tables.Contains(Stem(image))
-                    ),
-                ],
-                warnings
-            );
+            bool IsScan(BidsName image) =>
+                options.Map is { } map ? !hasNamedMaps || image.IsMap(map)
+                : options.IsT1 ? IsAnatomical(image)
+                : image.IsTensors || tables.Contains(Stem(image));
+            BidsName[] chosen = options.Choose([.. images.Where(IsScan)], warnings);
             scans.AddRange(
                 chosen
                     .Select(ScanOf)
@@ -56,7 +58,7 @@ internal sealed class ConvertedFolder(IStorage storage, string root, DiscoveryOp
 
         if (scans.Count > 0 && others.Count > 0)
             warnings.Add(
-                $"These images are left out, as {(options.Anatomical ? "their names are not those of a T1" : "they have no bval and bvec")}: {Prose.List(others)}."
+                $"These images are left out, as {(options.Anatomical ? $"their names are not those of {(options.IsT1 ? "a T1" : $"the map {options.Map}")}" : "they have no bval and bvec")}: {Prose.List(others)}."
             );
         return scans;
     }
@@ -86,7 +88,7 @@ internal sealed class ConvertedFolder(IStorage storage, string root, DiscoveryOp
             .Select(entry => entry.Path)
             .Where(path =>
                 depth > 0
-                && path != options.Exclude
+                && path != options.Output
                 && !NoSubjects.Contains(Path.GetFileName(path))
                 && storage.Describe(path).Kind == EntryKind.Folder
             )

@@ -26,7 +26,7 @@ internal sealed record DiscoveryOptions
     /// <summary>The same subjects, without "sub-".</summary>
     public IReadOnlySet<string> Labels { get; private init; } = new HashSet<string>();
 
-    /// <summary>Take T1-weighted images in place of diffusion scans.</summary>
+    /// <summary>Take single 3D images in place of diffusion scans.</summary>
     public bool Anatomical { get; init; }
 
     public string? Desc { get; init; }
@@ -39,7 +39,19 @@ internal sealed record DiscoveryOptions
     public ReadingRules? JoinRuns { get; init; }
 
     /// <summary>The output folder, which is never searched.</summary>
-    public string? Exclude { get; init; }
+    public string? Output { get; init; }
+
+    /// <summary>The table of scans to exclude.</summary>
+    public string? Exclusions { get; init; }
+
+    /// <summary>The columns whose cells the scans must carry.</summary>
+    public IReadOnlyCollection<string> Columns { get; init; } = [];
+
+    /// <summary>Take images of this map, such as fa, in place of T1-weighted images.</summary>
+    public string? Map { get; init; }
+
+    /// <summary>Whether the scans are T1-weighted images, whose place in a BIDS dataset is anat/.</summary>
+    public bool IsT1 => Anatomical && Map is null;
 
     public bool Wants(string subject) => Labels.Count == 0 || Labels.Contains(UnicodeText.Composed(subject));
 

@@ -29,7 +29,7 @@ internal static class HcpFolder
         {
             string subject = BidsName.Label("sub", Path.GetFileName(subfolder));
             if (
-                subfolder == options.Exclude
+                subfolder == options.Output
                 || !options.Wants(subject)
                 || storage.Describe(subfolder).Kind == EntryKind.File
             )

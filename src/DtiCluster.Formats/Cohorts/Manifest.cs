@@ -45,7 +45,7 @@ internal sealed class Manifest
         [
             .. manifest
                 .table.Rows.Where(row => options.Wants(BidsName.Label("sub", row[manifest.columns["subject"]] ?? "")))
-                .Select(row => manifest.ScanOf(row, options.Anatomical)),
+                .Select(row => manifest.ScanOf(row, options)),
         ];
     }
 
@@ -117,13 +117,15 @@ internal sealed class Manifest
         }
     }
 
-    private Scan ScanOf(Spreadsheet.Row row, bool anatomical)
+    private Scan ScanOf(Spreadsheet.Row row, DiscoveryOptions options)
     {
         var scan = new Scan
         {
             Source = $"line-{row.Line}",
             Image = path,
             Attributes = table.Values(row, columns.Values),
+            Cells = Placeholders.CellsOf(table, row, options.Columns).ToDictionary(),
+            Table = path,
         };
         try
         {
@@ -140,7 +142,7 @@ internal sealed class Manifest
                 '_',
                 entities.Where(entity => entity.Label is not null).Select(entity => $"{entity.Key}-{entity.Label}")
             );
-            string folder = Scan.FolderOf(subject, session, anatomical);
+            string folder = Scan.FolderOf(subject, session, options.IsT1);
             scan = scan with { Source = source, Folder = folder, Subject = subject, Session = session };
             return companions.Complete(
                 scan with

@@ -75,6 +75,15 @@ internal sealed partial class RunJoining(IStorage storage, ReadingRules rules, I
             {
                 Source = source,
                 LaterRuns = runs[1..],
+                Problem = runs.SelectMany(run => run.Cells.Except(runs[0].Cells))
+                    .Select(cell =>
+                        new InputException(
+                            runs[0].Image,
+                            $"its joined runs differ in the column {Prose.Quote(cell.Key)}",
+                            "Give all runs the same cell, with volumes counted through the joined series."
+                        ).Message
+                    )
+                    .FirstOrDefault(),
                 Mask = runs.Select(run => run.Mask).FirstOrDefault(mask => mask is not null),
                 Attributes = runs[0]
                     .Attributes.Where(pair => runs.All(run => run.Attributes.Contains(pair)))

@@ -48,11 +48,29 @@ internal sealed record Scan
             .FirstOrDefault(pair => pair.Key.Equals(UnicodeText.Composed(name), StringComparison.OrdinalIgnoreCase))
             .Value;
 
-    /// <summary>A path with {subject}, {session} and {source} filled in.</summary>
+    /// <summary>
+    /// The scan's cells in the columns that the pipeline refers to, by lower-case name. A missing value is empty, and a
+    /// column that no table has is absent.
+    /// </summary>
+    public IReadOnlyDictionary<string, string> Cells { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The table that a path in a cell is relative to.</summary>
+    public string? Table { get; init; }
+
+    /// <summary>A text with {subject}, {session}, {source} and the scan's cells filled in. Other braces stay as they are.</summary>
+    public string Fill(string text) => Placeholders.Fill(text, name => name switch
+            {
+                Placeholders.Subject => Subject ?? "",
+                Placeholders.Session => Session ?? "",
+                Placeholders.Source => Source,
+                _ => Cells?.GetValueOrDefault(Placeholders.Key(name)),
+            });
+
+    /// <summary>The full path of this scan's file, from a path that may hold placeholders.</summary>
     public string Expand(string path) =>
-        path.Replace("{subject}", Subject, StringComparison.Ordinal)
-            .Replace("{session}", Session, StringComparison.Ordinal)
-            .Replace("{source}", Source, StringComparison.Ordinal);
+        Placeholders.StartsWithColumn(path) && Table is not null
+            ? FileReference.Resolve(Table, Fill(path).Trim('"'))
+            : Fill(path);
 
     public static string FolderOf(string subject, string? session, bool anatomical) =>
         $"sub-{subject}/{(session is null ? "" : $"ses-{session}/")}{(anatomical ? "anat" : "dwi")}";

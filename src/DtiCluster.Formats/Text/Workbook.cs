@@ -15,6 +15,12 @@ internal static class Workbook
 
     public static bool IsNamedSo(string path) => path.EndsWith(Extension, StringComparison.OrdinalIgnoreCase);
 
+    /// <summary>Reads a table from a workbook or from a text file, according to its name.</summary>
+    public static Spreadsheet ReadAny(IStorage storage, string path, params string[] required) =>
+        IsNamedSo(path)
+            ? Read(storage, path, required)
+            : Spreadsheet.Parse(TextFile.Read(storage, path, Limits.TableBytes), path, required);
+
     /// <summary>
     /// Reads the first sheet that has the required columns. Line numbers equal the sheet's row numbers.
     /// </summary>

@@ -54,5 +54,8 @@ internal sealed record ValueFacts
 /// <param name="IsRegistered">Whether a registration has brought them here.</param>
 internal sealed record Space(string? Label, bool IsNative, bool IsRegistered)
 {
+    /// <summary>The image that defines the space: a path that may hold placeholders, or a BIDS URI. Null if there is none.</summary>
+    public string? Reference { get; init; }
+
     public static Space Native { get; } = new(null, IsNative: true, IsRegistered: false);
 }

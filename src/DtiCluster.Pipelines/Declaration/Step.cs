@@ -46,6 +46,9 @@ internal abstract class Step
     /// <summary>The columns of cohort.tsv that it measures, and that a cohort step may use in its model.</summary>
     public virtual IReadOnlyList<string> MeasuredColumns => [];
 
+    /// <summary>Its columns of cohort.tsv that the report shows, and by which scans are flagged.</summary>
+    public virtual IReadOnlyList<QualityRule> QualityRules => [];
+
     /// <summary>Whether it is inserted, with its defaults, where a pipeline lacks the first kind that it gives.</summary>
     public virtual bool IsImplied => false;
 

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Text;
 using DtiCluster.Storage;
 
@@ -10,10 +11,17 @@ internal sealed partial class StepCall
     private readonly Dictionary<string, string> texts = [];
     private readonly Dictionary<string, object> values = [];
 
+    /// <summary>Whether one scan's cells have been filled in, so that any braces that remain are plain text.</summary>
+    private readonly bool isBound;
+
     /// <param name="folder">What relative paths start from.</param>
     public StepCall(string name, IEnumerable<KeyValuePair<string, string>> given, string folder)
+        : this(StepCatalogue.Find(name), given, folder, isBound: false) { }
+
+    private StepCall(Step step, IEnumerable<KeyValuePair<string, string>> given, string folder, bool isBound)
     {
-        Step = StepCatalogue.Find(name);
+        Step = step;
+        this.isBound = isBound;
         foreach ((string key, string text) in given)
             Set(Find(key), text, folder);
         foreach (Parameter parameter in Step.AllParameters.Where(parameter => !Has(parameter)))
@@ -21,7 +29,10 @@ internal sealed partial class StepCall
             if (parameter.Required)
                 throw Refusal($"{parameter.Name}= is missing", $"Write it like this: {Step.Example}");
             if (parameter.Default is not null)
-                Set(parameter, parameter.Default, folder);
+            {
+                values[parameter.Name] = parameter.Parse(parameter.Default);
+                texts.TryAdd(parameter.Name, parameter.Default);
+            }
         }
     }
 
@@ -61,6 +72,33 @@ internal sealed partial class StepCall
         return new(match.Groups["name"].Value, pairs, folder);
     }
 
+    /// <summary>The parameters that take their values from columns. Until the call is bound to a scan, they have their defaults.</summary>
+    public IEnumerable<Parameter> PerScanParameters =>
+        Step.AllParameters.Where(parameter => ColumnsOf(parameter).Any());
+
+    /// <summary>The columns that a parameter refers to.</summary>
+    public IEnumerable<string> ColumnsOf(Parameter parameter) =>
+        !isBound && texts.TryGetValue(parameter.Name, out string? text) ? Placeholders.ColumnsIn(text) : [];
+
+    /// <summary>The call with one scan's cells filled in. A parameter with an empty cell takes its default.</summary>
+    public StepCall For(Scan scan) =>
+        new(
+            Step,
+            from parameter in Step.AllParameters
+            where
+                texts.ContainsKey(parameter.Name)
+                && ColumnsOf(parameter).All(column => scan.Cells.GetValueOrDefault(Placeholders.Key(column)) != "")
+            let text = texts[parameter.Name]
+            select KeyValuePair.Create(
+                parameter.Name,
+                !ColumnsOf(parameter).Any() ? text
+                    : parameter.Kind == ParameterKind.File ? scan.Expand(text)
+                    : scan.Fill(text)
+            ),
+            folder: StoragePath.Parent(scan.Image)!,
+            isBound: true
+        );
+
     public IEnumerable<string> FilesOf(IEnumerable<Parameter> parameters) =>
         parameters.Where(p => Has(p) && IsPath(p, texts[p.Name])).Select(p => texts[p.Name]);
 
@@ -91,7 +129,7 @@ internal sealed partial class StepCall
             ? map
             : throw Refusal($"{name} has three values per voxel, and a scalar map is needed", "Name a map such as fa.");
 
-    public InputException Refusal(string cause, string cure) => new($"step '{Step.Name}'", cause, cure);
+    public InputException Refusal(string cause, string fix) => new($"step '{Step.Name}'", cause, fix);
 
     /// <summary>The call with every default written out. Parsing it gives the same call.</summary>
     public override string ToString() => ToString(Step.AllParameters, path => path);
@@ -137,14 +175,19 @@ internal sealed partial class StepCall
 
     private void Set(Parameter parameter, string text, string folder)
     {
-        if (Has(parameter))
+        if (texts.ContainsKey(parameter.Name))
             throw Refusal($"{parameter.Name}= is given twice", "Keep one of them.");
         try
         {
             if (text.Length == 0 || text.Contains('\0', StringComparison.Ordinal))
                 throw new FormatException();
-            texts[parameter.Name] = IsPath(parameter, text) ? StoragePath.Full(text, folder) : text;
-            values[parameter.Name] = parameter.Parse(texts[parameter.Name]);
+            bool isRelativeToTable = !isBound && Placeholders.StartsWithColumn(text);
+            texts[parameter.Name] =
+                IsPath(parameter, text) && !isRelativeToTable ? StoragePath.Full(text, folder) : text;
+
+            // Labels name files and connect steps, so they cannot differ by scan.
+            if (parameter.Kind is ParameterKind.File or ParameterKind.Label || !ColumnsOf(parameter).Any())
+                values[parameter.Name] = parameter.Parse(texts[parameter.Name]);
         }
         catch (FormatException)
         {

@@ -7,20 +7,19 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
 
-/// <summary>
-/// Writes the table and the report of a whole output folder: a job's own scans, and those that other jobs have left.
-/// </summary>
+/// <summary>Writes the table and the report of a whole output folder: a job's own scans, and those that other jobs have left.</summary>
 internal sealed class FolderSummary(IStorage storage, IResultStore store, Job job, JobPlan plan)
 {
     private readonly JobRecords records = new(storage, store);
+    private readonly Dictionary<string, bool> sameInputs = [];
 
     private JobRequest Request => job.Request;
 
     private Origin Origin => plan.Origin;
 
-    /// <param name="own">The job's scans.</param>
-    /// <param name="ownGroup">Null if the job has not run the cohort's steps.</param>
-    /// <returns>What the user should be told: the flags of the job's scans, and remarks on the others.</returns>
+    /// <param name="own">The job's scans, including the excluded ones.</param>
+    /// <param name="ownGroup">Null if the job has not run the cohort steps.</param>
+    /// <returns>The warnings for the user: the flags of the job's scans, and remarks on the rest of the folder.</returns>
     public string[] Write(IReadOnlyList<ListedScan> own, ListedGroup? ownGroup)
     {
         var earlier = Listing.Read(storage, store.Root);
@@ -37,41 +36,30 @@ internal sealed class FolderSummary(IStorage storage, IResultStore store, Job jo
                 .Concat(others)
                 .OrderBy(scan => scan.Source, StringComparer.Ordinal),
         ];
-        var listing = new Listing(scans, ownGroup ?? earlier.Group);
-        ScanRow[] rows = Quality.Flag([
-            .. scans.Select(scan => ScanRow.Of(scan, [.. scan.Items.Select(RecordOf).OfType<ItemRecord>()])),
-        ]);
-        string[] remarks = [.. Remarks(others)];
 
-        listing.Write(store);
-        DatasetDescription.Write(storage, store, Origin.Steps);
+        var state = new GroupState();
+        ScanRow RowOf(ListedScan scan)
+        {
+            ItemRecord[] items = [.. scan.Items.Select(RecordOf).OfType<ItemRecord>()];
+            state.Add(scan, items);
+            return ScanRow.Of(scan, items);
+        }
+
+        ScanRow[] rows = Quality.Flag([.. scans.Select(RowOf)]);
+        (ListedGroup? group, string? groupRemark) = ownGroup is null
+            ? state.Assess(earlier.Group, Origin)
+            : (state.Stamp(ownGroup, sources), null);
+        string[] remarks =
+        [
+            .. Remarks(own, others, earlier),
+            .. groupRemark is null ? Array.Empty<string>() : [groupRemark],
+        ];
+
+        new Listing(scans, group).Write(store);
+        DatasetDescription.Write(storage, store, Origin);
         store.Put(CohortTable.FileName, stream => CohortTable.Write(stream, rows));
         if (!Request.NoReport)
-        {
-            GroupRow[] groupRows = [.. GroupRows(listing.Group)];
-            HashSet<string> alike =
-            [
-                .. scans.Where(scan => scan.Origin?.HasStepsOf(Origin) ?? true).Select(scan => scan.Source),
-            ];
-            var methods = MethodsSection.Of(
-                plan.Pipeline,
-                [.. rows.Where(row => alike.Contains(row.Source))],
-                WithoutResult(listing.Group, groupRows),
-                groupRows
-            );
-            store.Put(Bibliography.FileName, stream => Bibliography.Write(stream, methods.Works));
-            store.Put(
-                JobReport.FileName,
-                new JobReport(
-                    storage,
-                    Request,
-                    methods.ForReport,
-                    [.. plan.Warnings, .. remarks],
-                    rows,
-                    groupRows
-                ).Write
-            );
-        }
+            WriteReport(scans, rows, group is { IsOutdated: false } ? group : null, remarks);
 
         return
         [
@@ -84,9 +72,32 @@ internal sealed class FolderSummary(IStorage storage, IResultStore store, Job jo
         ];
     }
 
+    private void WriteReport(ListedScan[] scans, ScanRow[] rows, ListedGroup? group, string[] remarks)
+    {
+        GroupRow[] groupRows = group is null ? [] : [.. GroupRows(group)];
+        HashSet<string> alike =
+        [
+            .. scans.Where(scan => scan.Origin?.HasStepsOf(Origin) ?? true).Select(scan => scan.Source),
+        ];
+        IEnumerable<StepCall> withoutResult = group is null
+            ? plan.Pipeline.Schedule.Parts.Where(part => part.Stage > 0).Select(part => part.Call)
+            : groupRows.Where(row => row.Error is not null).Select(row => row.Call);
+        var methods = MethodsSection.Of(
+            plan.Pipeline,
+            [.. rows.Where(row => alike.Contains(row.Source))],
+            withoutResult,
+            groupRows
+        );
+        store.Put(Bibliography.FileName, stream => Bibliography.Write(stream, methods.Works));
+        store.Put(
+            JobReport.FileName,
+            new JobReport(storage, Request, methods.ForReport, [.. plan.Warnings, .. remarks], rows, groupRows).Write
+        );
+    }
+
     private ItemRecord? RecordOf(ListedItem item) => item.Failure ?? records.Success(item.Name);
 
-    /// <summary>The item of a scan's first pass has the scan's own name, and has written its mask.</summary>
+    /// <summary>Scans that have records but no entry. The item of a first pass has the scan's own name, and has written its mask.</summary>
     private IEnumerable<ListedScan> Unlisted(IEnumerable<string> listed) =>
         from item in records.Items().Except(listed)
         where
@@ -96,20 +107,24 @@ internal sealed class FolderSummary(IStorage storage, IResultStore store, Job jo
             ?? false
         select new ListedScan(item, new Dictionary<string, string>(), null, [new(item, null)]);
 
-    /// <summary>A scan goes with its files. One that failed has none, and goes when it has left its input.</summary>
+    /// <summary>A scan stays listed while it has files. One that failed or is excluded stays until it leaves its input.</summary>
     private bool IsStillThere(ListedScan scan) =>
-        scan.Items[0].Failure is null
-            ? records.Success(scan.Items[0].Name)?.Results.Any(Exists) ?? false
-            : !HasLeftTheInput(scan);
+        (scan.Items is [{ Failure: null }, ..] || scan.Exclusion is not null)
+            && (records.Success(scan.Source)?.Results.Any(Exists) ?? false)
+        || (scan.Items is not [{ Failure: null }, ..] && !HasLeftTheInput(scan));
 
     private bool Exists(string result) => storage.Describe(Path.Combine(store.Root, result)).Kind == EntryKind.File;
 
     private bool HasLeftTheInput(ListedScan other) =>
-        Request.Participants.Count == 0 && other.Origin?.Input == Request.Input;
+        Request.Participants.Count == 0
+        && other.Origin is { } origin
+        && (
+            sameInputs.TryGetValue(origin.Input, out bool same)
+                ? same
+                : sameInputs[origin.Input] = origin.HasInput(storage, Request.Input)
+        );
 
-    /// <summary>
-    /// For a job that stopped after the first pass: where that was up to date, the later ones still hold.
-    /// </summary>
+    /// <summary>For a job that stopped after the first pass: where that pass was up to date, the later ones are still valid.</summary>
     private IEnumerable<ListedScan> WithLaterPasses(IReadOnlyList<ListedScan> own, Listing earlier)
     {
         var before = earlier
@@ -117,49 +132,41 @@ internal sealed class FolderSummary(IStorage storage, IResultStore store, Job jo
             .ToDictionary(scan => scan.Source);
         return own.Select(scan =>
             before.TryGetValue(scan.Source, out ListedScan? old)
-            && RecordOf(scan.Items[0]) is { Error: null } first
-            && first.JobId != job.Id
+            && scan.Items is [var first, ..]
+            && RecordOf(first) is { Error: null } record
+            && record.JobId != job.Id
                 ? scan with
                 {
-                    Items = [scan.Items[0], .. old.Items.Skip(1)],
+                    Items = [first, .. old.Items.Skip(1)],
                 }
                 : scan
         );
     }
 
-    private IEnumerable<string> Remarks(ListedScan[] others)
+    private IEnumerable<string> Remarks(IReadOnlyList<ListedScan> own, ListedScan[] others, Listing earlier)
     {
-        string[] gone = [.. others.Where(HasLeftTheInput).Select(scan => scan.Source)];
-        string[] unlike =
-        [
-            .. others.Where(scan => scan.Origin?.HasStepsOf(Origin) == false).Select(scan => scan.Source),
-        ];
-        if (gone.Length > 0)
+        static string[] Names(IEnumerable<ListedScan> scans) => [.. scans.Select(scan => scan.Source)];
+        ListedScan[] processed = Array.FindAll(others, scan => scan.Exclusion is null);
+        if (Names(processed.Where(HasLeftTheInput)) is [_, ..] gone)
             yield return $"The table also lists an earlier run's scans that are no part of this one: {Prose.List(gone)}. Delete their results to drop them.";
-        if (unlike.Length > 0)
+        if (Names(processed.Where(scan => scan.Origin?.HasStepsOf(Origin) == false)) is [_, ..] unlike)
             yield return $"The table also lists scans that another pipeline made, to which the report's methods do not apply: {Prose.List(unlike)}.";
+        if (
+            Names(earlier.Scans.Where(scan => scan.Exclusion is not null))
+                .Intersect(Names(own.Where(scan => scan.Exclusion is null)))
+                .ToArray()
+            is [_, ..] back
+        )
+            yield return $"An earlier run excluded these scans, and this one includes them: {Prose.List(back)}. Give --exclude in every run to keep them out.";
     }
 
-    /// <summary>Without the parts that only hand values on, unless they have something to say.</summary>
-    private IEnumerable<GroupRow> GroupRows(ListedGroup? listed) =>
-        from entry in listed is null || !(Origin.HasStepsOf(listed.Origin) || plan.IsPartial)
-            ? []
-            : listed.Items.Zip(listed.Calls)
+    /// <summary>The cohort items, without those that only pass values on and have nothing to report.</summary>
+    private IEnumerable<GroupRow> GroupRows(ListedGroup listed) =>
+        from entry in listed.Items.Zip(listed.Calls)
         let record = RecordOf(entry.First)
         where record is not null
         let files = record.Results.Where(Exists).ToArray()
         where record.Error is not null || files.Length > 0 || record.Warnings.Count > 0
-        select new GroupRow(
-            StepCall.Parse(entry.Second, store.Root),
-            record.Error,
-            files,
-            record.Warnings,
-            record.Measures
-        );
-
-    /// <summary>The steps that have failed, or that wait for the cohort's.</summary>
-    private IEnumerable<StepCall> WithoutResult(ListedGroup? group, GroupRow[] rows) =>
-        group?.Origin.HasStepsOf(Origin) ?? false
-            ? plan.Pipeline.Calls.Where(call => rows.Any(row => row.Error is not null && $"{row.Call}" == $"{call}"))
-            : plan.Pipeline.Schedule.Parts.Where(part => part.Stage > 0).Select(part => part.Call);
+        from call in plan.Pipeline.Calls.Where(call => $"{call}" == entry.Second).Take(1)
+        select new GroupRow(call, record.Error, files, record.Warnings, record.Measures);
 }

@@ -16,29 +16,46 @@ internal sealed class GroupFolder(IStorage storage, JobRequest request)
 
     private IReadOnlyList<string> Files => storage.List(Path.Combine(request.Output, OutputName.Group));
 
-    /// <summary>Why a job on these scans must leave it as it is; null if it need not.</summary>
-    public string? ReasonToKeep(IEnumerable<Scan> scans)
+    /// <summary>Why a job on this cohort must leave the folder as it is, or null if it need not.</summary>
+    public string? ReasonToKeep(Cohort cohort)
     {
-        // The whole of the same input is still the cohort, even if scans have been taken out of it.
-        if (
-            request.Force
-            || (
-                request.Participants.Count == 0
-                && (Listing.Read(storage, request.Output).Group?.Origin.Input ?? request.Input) == request.Input
-            )
-        )
+        if (request.Force)
             return null;
-        string[] others =
+
+        HashSet<string> own =
+        [
+            .. cohort.Scans.Concat(cohort.Excluded.Select(one => one.Scan)).Select(scan => scan.Source),
+        ];
+        string[] earlier =
         [
             .. Files
                 .Where(Sidecars.IsSidecar)
-                .SelectMany(path => Sidecars.List(() => storage.OpenRead(path), Sidecars.Sources))
-                .Except(scans.Select(scan => scan.Source)),
+                .SelectMany(path => Sidecars.ScansOf(() => storage.OpenRead(path)))
+                .Distinct(),
         ];
-        return others.Length == 0
-            ? null
-            : $"{Name} was made from other scans too ({Prose.List(others)}), so it stays as it is, and the cohort's steps were not run. "
-                + "Run the whole cohort to bring it up to date, or add --force to replace it.";
+        string[] others = [.. earlier.Where(source => !own.Contains(source))];
+
+        // The whole of the same input is still the cohort, even if scans have been taken out of it or it has moved.
+        bool isWhole = request.Participants.Count == 0;
+        Origin? origin = Listing.Read(storage, request.Output).Group?.Origin;
+        if (
+            others.Length == 0
+            || (
+                isWhole
+                && (
+                    origin is null
+                    || origin.Input == request.Input
+                    || (others.Length < earlier.Length && origin.HasInput(storage, request.Input))
+                )
+            )
+        )
+            return null;
+        return $"{Name} was made from other scans too ({Prose.List(others)}), so it stays as it is, and the cohort steps were not run. "
+            + (
+                isWhole
+                    ? $"They came from {origin!.Input}. To drop them, add --force."
+                    : "Run the whole cohort to bring it up to date, or add --force to replace it."
+            );
     }
 
     /// <summary>Results of a cohort step that the pipeline no longer has would pass for this job's.</summary>

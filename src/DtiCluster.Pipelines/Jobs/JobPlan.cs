@@ -1,6 +1,8 @@
 using DtiCluster.Contracts;
+using DtiCluster.Formats;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Tensors;
+using DtiCluster.Formats.Text;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Planning;
@@ -41,18 +43,22 @@ internal sealed class JobPlan
             Discovery(request) with
             {
                 Anatomical = Pipeline.IsAnatomical,
+                Map = Pipeline.InputMap,
+                Columns = Pipeline.Columns,
                 B0Threshold = Pipeline.Rules(request).Gradients.B0Threshold,
                 JoinRuns = request.JoinRuns ? Pipeline.Rules(request) : null,
             }
         );
+        CheckColumns(storage);
         DatasetDescription.CheckReplaceable(storage, request.Output);
 
         OutputFolder.CheckApart(request, Cohort);
 
         Origin = new(request.Input, Pipeline.Texts);
         IsPartial = request.Participants.Count > 0 || request.ParticipantLevel;
-        bool wantsCohortSteps = Pipeline.Schedule.CohortParts.Any() && !request.ParticipantLevel;
-        string? keptGroup = wantsCohortSteps ? new GroupFolder(storage, request).ReasonToKeep(Cohort.Scans) : null;
+        bool wantsCohortSteps =
+            Pipeline.Schedule.CohortParts.Any() && !request.ParticipantLevel && Cohort.Scans.Count > 0;
+        string? keptGroup = wantsCohortSteps ? new GroupFolder(storage, request).ReasonToKeep(Cohort) : null;
         RunsCohortSteps = wantsCohortSteps && keptGroup is null;
         try
         {
@@ -104,7 +110,8 @@ internal sealed class JobPlan
             Participants = request.Participants,
             Desc = request.Desc,
             Space = request.Space,
-            Exclude = request.Output,
+            Output = request.Output,
+            Exclusions = request.Exclude,
         };
 
     /// <summary>What the cohort's steps will warn of, as far as the files that they name for the first scan show.</summary>
@@ -163,5 +170,40 @@ internal sealed class JobPlan
 
         foreach ((ScheduledPart part, List<(string, Grid)> found) in grids)
             CommonGrid.Check(part.Call, found);
+    }
+
+    /// <summary>Refuses a column that no table has, unless the braces are part of the name of an existing file.</summary>
+    private void CheckColumns(IStorage storage)
+    {
+        foreach (StepCall call in Cohort.Scans.Count > 0 ? Pipeline.Calls : [])
+        {
+            Scan scan = Cohort.Scans[0];
+            foreach (Parameter parameter in call.PerScanParameters)
+            {
+                if (
+                    call.ColumnsOf(parameter)
+                        .FirstOrDefault(column => !scan.Cells.ContainsKey(Placeholders.Key(column)))
+                        is not { } unknown
+                    || call.FilesOf([parameter])
+                        .Any(file => !Placeholders.StartsWithColumn(file) && InputFile.Exists(storage, scan.Fill(file)))
+                )
+                    continue;
+
+                string? nearest = Spelling.Nearest(
+                    unknown,
+                    Cohort.Scans.SelectMany(other => other.Attributes.Keys).Distinct()
+                );
+                throw call.Refusal(
+                    $"{parameter.Name}= refers to the column {Prose.Quote(unknown)}, which no table has",
+                    string.Join(
+                        ' ',
+                        [
+                            $"{StepCatalogue.Suggest(nearest)}Add it to the manifest, or to the participants, sessions or scans table.",
+                            .. Cohort.TableFaults,
+                        ]
+                    )
+                );
+            }
+        }
     }
 }

@@ -48,7 +48,8 @@ internal sealed class OpenJob : IOpenJob
 
     public int Scans => plan.Cohort.Scans.Count;
 
-    public IReadOnlyList<ExcludedScan> Excluded => [];
+    public IReadOnlyList<ExcludedScan> Excluded =>
+        [.. plan.Cohort.Excluded.Select(one => new ExcludedScan(one.Scan.Source, one.Reason))];
 
     public IReadOnlyList<string> Warnings { get; }
 
@@ -62,7 +63,7 @@ internal sealed class OpenJob : IOpenJob
                 errors[item.Name] = error;
         }
 
-        if (stagesRun == 1 && !(plan.RunsCohortSteps && TryLeaseGroup()))
+        if (Scans == 0 || (stagesRun == 1 && !(plan.RunsCohortSteps && TryLeaseGroup())))
             return null;
         stagesRun++;
         stage = stages.Next(outcomes);
@@ -88,7 +89,14 @@ internal sealed class OpenJob : IOpenJob
                 )
             );
 
-        ListedScan[] own = [.. plan.Cohort.Scans.Select(Listed)];
+        ListedScan[] own =
+        [
+            .. plan.Cohort.Scans.Select(Listed),
+            .. plan.Cohort.Excluded.Select(one => new ListedScan(one.Scan.Source, one.Scan.Attributes, plan.Origin, [])
+            {
+                Exclusion = one.Reason,
+            }),
+        ];
         while (session.TryLease([CohortTable.FileName], out _) is null)
             Thread.Sleep(TablePause);
         remarks.AddRange(new FolderSummary(storage, store, job, plan).Write(own, ownGroup));
@@ -128,7 +136,7 @@ internal sealed class OpenJob : IOpenJob
         ILease? lease = session.TryLease([GroupFolder.Name], out _);
         string? reason = lease is null
             ? $"Another job is writing {GroupFolder.Name}, so the cohort's steps were not run. Run the whole cohort when the jobs have ended."
-            : group.ReasonToKeep(plan.Cohort.Scans);
+            : group.ReasonToKeep(plan.Cohort);
         if (reason is null)
             return true;
         lease?.Release();
@@ -142,7 +150,10 @@ internal sealed class OpenJob : IOpenJob
         List<ListedItem> items = [];
         foreach (Position position in stages.ScanStages.TakeWhile(_ => items is not [.., { Failure: not null }]))
             items.Add(Listed(new Assignment(position, scan)));
-        return new(scan.Source, scan.Attributes, plan.Origin, items);
+        return new(scan.Source, scan.Attributes, plan.Origin, items)
+        {
+            Cells = scan.Cells.Count > 0 ? scan.Cells : null,
+        };
     }
 
     private ListedItem Listed(Assignment work)

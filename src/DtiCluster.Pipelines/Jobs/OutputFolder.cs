@@ -17,7 +17,7 @@ internal static class OutputFolder
             : request.Input;
         if (
             StoragePath.Way(request.Input, request.Output) is [var first, ..]
-            && cohort.Scans[0].Subject is not null
+            && cohort.Scans is [{ Subject: not null }, ..]
             && (top != request.Input || first.StartsWith("sub-", StringComparison.Ordinal))
         )
             throw new InputException(

@@ -18,12 +18,23 @@ internal sealed class ItemFiles(IAttempt attempt, Tiles tiles, string source, Ac
     /// <summary>The label of the space that the running part's results are in.</summary>
     public string? Space { get; set; }
 
+    /// <summary>The image that defines that space, as a full path or a BIDS URI.</summary>
+    public string? SpaceReference { get; set; }
+
     /// <summary>The names of the results so far. Only the lead's list is complete.</summary>
     public IReadOnlyList<string> Results => results;
 
     public IReadOnlyList<string> Caches => caches;
 
-    public void NameSources(JsonObject sidecar) => nameSources(sidecar);
+    /// <summary>Adds to the sidecar of a file what the file was made from, and which image defines its space.</summary>
+    public void NameSources(JsonObject sidecar, string pattern)
+    {
+        nameSources(sidecar);
+        if (SpaceReference is { } reference && NameOf(pattern).Contains($"_space-{Space}_", StringComparison.Ordinal))
+            sidecar["SpatialReference"] = reference.StartsWith(BidsUri.OfOutput(""), StringComparison.Ordinal)
+                ? reference
+                : BidsUri.OfFile(reference);
+    }
 
     /// <param name="pattern">A name from <see cref="OutputName"/>.</param>
     /// <param name="write">Only the lead calls it, so it must not use the tiles.</param>

@@ -119,7 +119,7 @@ internal sealed class StepOutput(
             sidecar[key] = value?.DeepClone();
         if (origin is TensorField { Model: TensorModel.Structure } structure)
             sidecar["TensorUnit"] = structure.Unit;
-        files.NameSources(sidecar);
+        files.NameSources(sidecar, name);
         if (origin.Interpretation is not null)
             sidecar["SourceInterpretation"] = origin.Interpretation;
         sidecar[Sidecars.Steps] = JsonOutput.Strings(steps);

@@ -173,7 +173,11 @@ internal sealed class Dataflow
         foreach (ValueKind kind in part.Takes.Except(optional ?? []))
             Require(kind, call);
 
-        var scheduled = new ScheduledPart(call, part, LabelOf(call, part, unit)) { Space = space.Label };
+        var scheduled = new ScheduledPart(call, part, LabelOf(call, part, unit))
+        {
+            Space = space.Label,
+            SpaceReference = space.Reference,
+        };
         foreach (ValueKind kind in part.Takes)
         {
             if ((chosen?.GetValueOrDefault(kind) ?? current[kind]) is { } input)

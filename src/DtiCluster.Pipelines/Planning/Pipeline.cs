@@ -29,6 +29,7 @@ internal sealed class Pipeline
         Schedule = new(new Dataflow(calls, canFit: !IsAnatomical));
 
         CheckOutputs();
+        CheckPerScanParameters();
     }
 
     /// <summary>The steps as the user gave them.</summary>
@@ -44,6 +45,10 @@ internal sealed class Pipeline
 
     /// <summary>The form that travels with a job and stands in records.</summary>
     public IReadOnlyList<string> Texts => [.. Calls.Select(call => call.ToString())];
+
+    /// <summary>The columns of the user's tables that the steps take parameters from.</summary>
+    public IReadOnlyList<string> Columns =>
+        [.. Calls.SelectMany(call => call.PerScanParameters.SelectMany(call.ColumnsOf))];
 
     /// <summary>A warning, if no step writes anything.</summary>
     public string? Unwritten =>
@@ -64,6 +69,30 @@ internal sealed class Pipeline
             (rules, call) => call.Step.AdjustRules(call, rules)
         );
 
+    /// <summary>The pipeline with one scan's cells filled into its parameters. It must have the same stages as this one.</summary>
+    public Pipeline For(Scan scan)
+    {
+        if (!Calls.Any(call => call.PerScanParameters.Any()))
+            return this;
+
+        try
+        {
+            var own = new Pipeline([.. Calls.Select(call => call.For(scan))]);
+            return own.Schedule.Outline.SequenceEqual(Schedule.Outline)
+                ? own
+                : throw new InputException(
+                    "the pipeline",
+                    "these values would change what the cohort steps get",
+                    "Give that parameter one value for all scans."
+                );
+        }
+        catch (InputException fault)
+        {
+            string cells = string.Join(", ", scan.Cells.Select(cell => $"{cell.Key} = {Prose.Quote(cell.Value)}"));
+            throw new InputException($"{scan.Image}: with its cells {cells}, {fault.Message}");
+        }
+    }
+
     public ScanSetting Setting(IStorage storage, JobRequest request, Scan scan) =>
         new(storage, request, scan, Rules(request));
 
@@ -83,6 +112,22 @@ internal sealed class Pipeline
 
         if (call.Optional(Step.As) is { } name && names.Contains(name))
             throw call.Refusal($"an earlier step already names a field '{name}'", "Choose another name.");
+    }
+
+    /// <summary>A cohort part runs once, so of its step's parameters only the files can differ by scan.</summary>
+    private void CheckPerScanParameters()
+    {
+        foreach (StepCall call in Schedule.CohortParts.Select(part => part.Call))
+        {
+            if (
+                call.PerScanParameters.FirstOrDefault(parameter => parameter.Kind != ParameterKind.File) is
+                { } parameter
+            )
+                throw call.Refusal(
+                    $"it works on the whole cohort, so {parameter.Name}= cannot come from a column",
+                    "Give one value, without braces."
+                );
+        }
     }
 
     private void CheckOutputs()

@@ -72,6 +72,12 @@ internal static class PipelineFile
             value switch
             {
                 YamlScalarNode scalar => scalar.Value ?? "",
+
+                // YAML reads {column} as a mapping with one key and no value.
+                YamlMappingNode
+                {
+                    Children: [{ Key: YamlScalarNode column, Value: YamlScalarNode { Value: null or "" } }]
+                } => $"{{{column.Value}}}",
                 YamlSequenceNode list when list.All(item => item is YamlScalarNode) => string.Join(
                     ',',
                     list.Select(Text)

@@ -64,6 +64,19 @@ internal sealed class Schedule
 
     public IEnumerable<ScheduledPart> CohortParts => Stages.SelectMany(stage => stage.CohortParts);
 
+    /// <summary>What the stages exchange. Two schedules with the same outline can share their cohort parts.</summary>
+    public IEnumerable<string> Outline =>
+        Stages.Select(stage =>
+            string.Join(
+                ' ',
+                stage
+                    .ScanParts.Concat(stage.CohortParts)
+                    .SelectMany(part => part.Outputs)
+                    .Where(IsShared)
+                    .Select(value => value.CacheName(stage.MostRounds))
+            )
+        );
+
     /// <summary>Whether the value is given and taken within one item, so that it need not be stored in between.</summary>
     public static bool IsInMemoryFor(Artefact input, ScheduledPart part) =>
         !input.IsOfCohort && part.Part is ScanPart && input.Producer.Stage == part.Stage;

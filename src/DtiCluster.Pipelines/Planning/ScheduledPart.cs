@@ -35,6 +35,9 @@ internal sealed class ScheduledPart(StepCall call, SinglePart part, string label
     /// <summary>The label of the space that its results are in, if a step has named one.</summary>
     public string? Space { get; init; }
 
+    /// <inheritdoc cref="Declaration.Space.Reference"/>
+    public string? SpaceReference { get; init; }
+
     /// <summary>The index of its stage.</summary>
     public int Stage { get; set; }
 

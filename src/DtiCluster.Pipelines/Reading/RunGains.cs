@@ -62,7 +62,7 @@ internal sealed class RunGains(Tiles tiles, Findings findings, ScanInput input, 
         {
             findings.Warn(
                 $"The b = 0 volumes give {run.Name} a gain of {lowest.Gain:0.00}, but those at b = {weighted.Shell.B:0} give "
-                    + $"{weighted.Gain:0.00}, which was used. A b = 0 volume may be corrupted: leave it out with \"fit exclude=\"."
+                    + $"{weighted.Gain:0.00}, which was used. A b = 0 volume may be corrupted: leave it out with \"fit exclude={{column}}\"."
             );
             return weighted.Gain;
         }
@@ -71,7 +71,7 @@ internal sealed class RunGains(Tiles tiles, Findings findings, ScanInput input, 
         {
             findings.Warn(
                 $"The b = 0 volumes of {run.Name}, or of the runs before it, differ in intensity, so the runs were matched "
-                    + "by the brighter ones. Leave the corrupted volumes out with \"fit exclude=\"."
+                    + "by the brighter ones. Leave the corrupted volumes out with \"fit exclude={column}\"."
             );
         }
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using DtiCluster.Contracts;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Records;
@@ -25,6 +26,25 @@ internal sealed record Listing(IReadOnlyList<ListedScan> Scans, ListedGroup? Gro
                 : json.Deserialize(RecordJson.Default.Listing)
         ) ?? new([], null);
 
+    /// <summary>The results that belong to the folder's present table, by their paths in it. Null if it has no listing.</summary>
+    public static HashSet<string>? CurrentResults(IStorage storage, string root)
+    {
+        Listing listing = Read(storage, root);
+        IEnumerable<ListedItem> items = listing
+            .Scans.SelectMany(scan => scan.Items)
+            .Concat(listing.Group is { IsOutdated: false } group ? group.Items : []);
+        return listing.Scans.Count == 0
+            ? null
+            :
+            [
+                .. items
+                    .Where(item => item.Failure is null)
+                    .SelectMany(item =>
+                        ItemRecord.Read(storage, Path.Combine(root, JobRecords.PathOf(item.Name)))?.Results ?? []
+                    ),
+            ];
+    }
+
     public void Write(IResultStore store) =>
         store.Put(Place, stream => JsonSerializer.Serialize(stream, this, RecordJson.Default.Listing));
 }
@@ -38,10 +58,24 @@ internal sealed record ListedScan(
     IReadOnlyDictionary<string, string> Attributes,
     Origin? Origin,
     IReadOnlyList<ListedItem> Items
-);
+)
+{
+    /// <summary>Why the scan is excluded, in which case it has no items. Null if it is not.</summary>
+    public string? Exclusion { get; init; }
+
+    /// <summary>The cells that its steps took their parameters from, if any.</summary>
+    public IReadOnlyDictionary<string, string>? Cells { get; init; }
+}
 
 /// <param name="Calls">For each item, its step as it is written on the command line.</param>
-internal sealed record ListedGroup(Origin Origin, IReadOnlyList<string> Calls, IReadOnlyList<ListedItem> Items);
+internal sealed record ListedGroup(Origin Origin, IReadOnlyList<string> Calls, IReadOnlyList<ListedItem> Items)
+{
+    /// <summary>For each scan that went into the results, a hash of its files, first pass and attributes. Null in format 1.</summary>
+    public IReadOnlyDictionary<string, string>? Basis { get; init; }
+
+    /// <summary>Whether the pipeline or a scan has changed since, as the last job found.</summary>
+    public bool IsOutdated { get; init; }
+}
 
 /// <param name="Failure">It stands here because a job's own notes go when the job ends.</param>
 internal sealed record ListedItem(string Name, ItemRecord? Failure);
@@ -50,4 +84,18 @@ internal sealed record ListedItem(string Name, ItemRecord? Failure);
 internal sealed record Origin(string Input, IReadOnlyList<string> Steps)
 {
     public bool HasStepsOf(Origin other) => Steps.SequenceEqual(other.Steps);
+
+    /// <summary>Whether a job's input is this one: at the same path, or moved, so that nothing is left at the old path.</summary>
+    public bool HasInput(IStorage storage, string input)
+    {
+        try
+        {
+            return Input == input || storage.Describe(Input).Kind == EntryKind.Missing;
+        }
+        catch (Exception fault) when (fault is InputException or OutageException)
+        {
+            // The old path lies beyond this node's reach, so it may still hold a different cohort.
+            return false;
+        }
+    }
 }

@@ -8,6 +8,12 @@ internal static class Sidecars
     public const string Steps = "Steps";
     public const string Sources = "Sources";
 
+    /// <summary>The key for the names of the scans in a cohort's result. Before version 0.3 they were its sources.</summary>
+    public const string Scans = "Scans";
+
+    public static string[] ScansOf(Func<Stream> open) =>
+        List(open, Scans) is [_, ..] scans ? scans : List(open, Sources);
+
     public static bool IsSidecar(string path) => path.EndsWith(".json", StringComparison.Ordinal);
 
     /// <summary>Empty if the file cannot be read, or has no such list.</summary>

@@ -1,3 +1,4 @@
+using DtiCluster.Formats.Cohorts;
 using DtiCluster.Formats.Text;
 using DtiCluster.Pipelines.Records;
 using DtiCluster.Pipelines.Values;
@@ -17,6 +18,19 @@ internal sealed record ScanRow(
     /// <summary>Relative to the output folder.</summary>
     public IReadOnlyList<string> Files { get; init; } = [];
 
+    /// <summary>Why the scan is excluded, or null if it is not.</summary>
+    public string? Exclusion { get; init; }
+
+    /// <summary>The cells that its steps took their parameters from, if any.</summary>
+    public IReadOnlyDictionary<string, string>? Cells { get; init; }
+
+    public string Status =>
+        Exclusion is not null ? EarlierJob.Excluded
+        : Error is not null ? EarlierJob.Failed
+        : "done";
+
+    public bool IsDone => Exclusion is null && Error is null;
+
     public IReadOnlyList<ReportFlag> Flags { get; init; } = [];
 
     public TensorModel Model =>
@@ -30,19 +44,21 @@ internal sealed record ScanRow(
         new(
             scan.Source,
             scan.Attributes,
-            items[^1].Error,
+            items is [.., var last] ? last.Error : null,
             new(items.SelectMany(item => item.Measures).DistinctBy(measure => measure.Key)),
             [.. items.SelectMany(item => item.Warnings).Distinct()]
         )
         {
             Files = [.. items.SelectMany(item => item.Results)],
+            Exclusion = scan.Exclusion,
+            Cells = scan.Cells,
         };
 }
 
 /// <summary>A row per scan. It holds no times or hosts, so equal jobs give equal tables.</summary>
 internal static class CohortTable
 {
-    public const string FileName = "cohort.tsv";
+    public const string FileName = EarlierJob.TableName;
 
     private static readonly string[] FirstMeasures = ["voxels", "fa_mean", "md_mean"];
 
@@ -51,16 +67,17 @@ internal static class CohortTable
         string[] measures = [.. FirstMeasures.Union(rows.SelectMany(row => row.Measures.Keys))];
         Tsv.Write(
             stream,
-            ["source", "status", "error", .. measures, "flags", "warnings"],
+            ["source", "status", "error", .. measures, "flags", "warnings", "reason"],
             rows.Select(
                 IReadOnlyList<string> (row) =>
                     [
                         row.Source,
-                        row.Error is null ? "done" : "failed",
+                        row.Status,
                         row.Error ?? "",
                         .. measures.Select(measure => row.Measures.GetValueOrDefault(measure, "n/a")),
                         string.Join(',', row.Flags.Select(flag => flag.Column)),
                         string.Join(' ', row.Warnings),
+                        row.Exclusion ?? "",
                     ]
             )
         );

@@ -39,7 +39,10 @@ internal sealed class JobReport(
         );
 
     private static ReportScan ScanOf(ScanRow row) =>
-        new(row.Source, row.Error, row.Warnings, row.Flags, row.Measures, row.Attributes, Listed(row.Files));
+        new(row.Source, row.Error, row.Warnings, row.Flags, row.Measures, row.Attributes, Listed(row.Files))
+        {
+            Exclusion = row.Exclusion,
+        };
 
     /// <summary>Without sidecars, and as a page addresses them.</summary>
     private static string[] Listed(IReadOnlyList<string> files) =>

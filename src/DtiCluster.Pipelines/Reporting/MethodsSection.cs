@@ -1,3 +1,5 @@
+using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Text;
 using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Pipelines.Values;
@@ -22,7 +24,7 @@ internal sealed record MethodsSection(string Paragraph, IReadOnlyList<Citation> 
     )
     {
         // A fit is implied for diffusion-weighted scans and skipped for tensors, and only a fit leaves a residual.
-        ScanRow[] done = [.. rows.Where(row => row.Error is null)];
+        ScanRow[] done = [.. rows.Where(row => row.IsDone)];
         int fitted = done.Count(row => row.Measures.ContainsKey("fit_residual"));
         int given = pipeline.IsAnatomical ? 0 : done.Length - fitted;
         if (done.Length == 0)
@@ -45,12 +47,16 @@ internal sealed record MethodsSection(string Paragraph, IReadOnlyList<Citation> 
         string?[] sentences =
         [
             $"{Were(done.Length)} processed with {Product.Name} {Product.Version}.",
-            done.Length < rows.Count ? $"{Were(rows.Count - done.Length)} left out after an error." : null,
+            rows.Count(row => row.Error is not null) is > 0 and var errors
+                ? $"{Were(errors)} left out after an error."
+                : null,
+            rows.Where(row => row.Exclusion is not null).Select(row => $"{row.Source} ({row.Exclusion})").ToArray()
+                is [_, ..] excluded
+                ? $"{Were(excluded.Length)} excluded: {Prose.List(excluded)}."
+                : null,
             given > 0 ? $"{Were(given)} given as tensors." : null,
             .. WithoutRepeats([
-                .. ran.Select(call =>
-                    (call, Sentence(call, groupRows.LastOrDefault(row => $"{row.Call}" == $"{call}")))
-                ),
+                .. ran.Select(call => (call, Sentence(call, groupRows.LastOrDefault(row => row.Call == call), done))),
             ]),
             fitted > 0 ? Uncorrected(done) : null,
         ];
@@ -89,11 +95,23 @@ internal sealed record MethodsSection(string Paragraph, IReadOnlyList<Citation> 
             )
             .Select(one => one.Sentence);
 
-    private static string? Sentence(StepCall call, GroupRow? row)
+    private static string? Sentence(StepCall call, GroupRow? row, ScanRow[] done)
     {
         string cited = string.Join("; ", call.Step.CitationsOf(call).Select(work => work.InText));
         return (row?.Measures.GetValueOrDefault(CohortContext.Methods) ?? call.Step.MethodsText(call)) is { } text
-            ? $"{text}{(cited == "" ? "" : $" ({cited})")}."
+            ? $"{text}{(cited == "" ? "" : $" ({cited})")}{Exceptions(call, done)}."
             : null;
     }
+
+    /// <summary>The text describes a step's defaults, so a clause counts the scans that took another value from a column.</summary>
+    private static string Exceptions(StepCall call, ScanRow[] done) =>
+        string.Concat(
+            from parameter in call.PerScanParameters
+            let columns = call.ColumnsOf(parameter).ToArray()
+            let count = done.Count(scan =>
+                columns.All(column => scan.Cells?.GetValueOrDefault(Placeholders.Key(column)) is { Length: > 0 })
+            )
+            where count > 0
+            select $"; in {count} of the {done.Length} scans, the setting {parameter.Name} was instead taken from the column {string.Join(" and ", columns)}"
+        );
 }

@@ -1,4 +1,6 @@
 using System.Globalization;
+using DtiCluster.Formats.Text;
+using DtiCluster.Pipelines.Declaration;
 using DtiCluster.Pipelines.Values;
 using DtiCluster.Rendering.Report;
 
@@ -74,7 +76,7 @@ internal static class Quality
 
     private static QualityRule[] RulesFor(IReadOnlyList<ScanRow> rows) =>
         rows.Any(row => row.Model == TensorModel.Structure)
-        && rows.All(row => row.Model == TensorModel.Structure || row.Error is not null)
+        && rows.All(row => row.Model == TensorModel.Structure || !row.IsDone)
             ? QualityRules.Structure
             : QualityRules.Diffusion;
 
@@ -92,7 +94,12 @@ internal static class Quality
             : OutlierDeviations * Median([.. values.Select(value => Math.Abs(value - median))]);
         double usual = Math.Max(spread, Math.Max(rule.LeastFraction * Math.Abs(median), rule.LeastDistance));
         ReportFlag? Say(double value, string finding, string? meaning) =>
-            meaning is null ? null : new(column, $"{rule.Measure.Label} {rule.Text(value)} is {finding}. {meaning}");
+            meaning is null
+                ? null
+                : new(
+                    column,
+                    $"The measure {Prose.Quote(rule.Measure.Label)} is {rule.Text(value)}, which is {finding}. {meaning}"
+                );
 
         return row =>
             ValueOf(row) switch

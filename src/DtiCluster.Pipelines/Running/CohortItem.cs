@@ -75,9 +75,13 @@ internal sealed class CohortItem : Item
         List<string> leftOut = [];
         var files = new ItemFiles(attempt, tiles, OutputName.Group, sidecar =>
         {
-            sidecar[Sidecars.Sources] = JsonOutput.Strings(plan.Scans.Select(scan => scan.Source).Except(leftOut));
+            Scan[] included = [.. plan.Scans.ExceptBy(leftOut, scan => scan.Source)];
+            sidecar[Sidecars.Sources] = JsonOutput.Strings(
+                included.Select(scan => BidsUri.OfInput(plan.Request.Input, scan.Image))
+            );
+            sidecar[Sidecars.Scans] = JsonOutput.Strings(included.Select(scan => scan.Source));
             sidecar["LeftOut"] = JsonOutput.Strings(leftOut);
-        }) { Space = part.Space };
+        }) { Space = part.Space, SpaceReference = part.SpaceReference is { } reference ? plan.Scans[0].Expand(reference) : null };
         var context = new CohortContext(plan, files, new Findings([]), leftOut)
         {
             Round = round,

@@ -29,6 +29,7 @@ internal sealed class ScanItem : Item
         if (scan.Problem is { } problem)
             throw new InputException(problem);
 
+        pipeline = pipeline.For(scan);
         Schedule = pipeline.Schedule;
         Setting = pipeline.Setting(storage, request, scan);
         Position = position;

@@ -31,7 +31,9 @@ internal sealed class ScanRun
         this.tiles = tiles;
         parts = [.. item.Parts.Where((_, index) => selection.Runs[index])];
         files = new(attempt, tiles, Setting.Scan.Source, sidecar =>
-            sidecar[Sidecars.Sources] = JsonOutput.Strings(Setting.Reader.Files.Select(file => Path.GetFileName(file)))
+            sidecar[Sidecars.Sources] = JsonOutput.Strings(
+                Setting.Reader.Files.Select(file => BidsUri.OfInput(Setting.Request.Input, file))
+            )
         );
         page = Setting.Request.NoReport || item.Position.Round > 0 ? null : new(files, PassLabel, selection.KeptFiles);
     }
@@ -79,7 +81,10 @@ internal sealed class ScanRun
     private void Run(ScheduledPart part, Findings findings, Action<double> progress)
     {
         progress(0);
-        files.Space = part.Space;
+        (files.Space, files.SpaceReference) = (
+            part.Space,
+            part.SpaceReference is { } reference ? Setting.Expand(reference) : null
+        );
         var work = (ScanPart)part.Part;
         var context = new StepContext(part.Call, work, files, findings, kind => Take(part, kind, findings))
         {

@@ -35,7 +35,11 @@ internal sealed record ReportScan(
     IReadOnlyDictionary<string, string> Measures,
     IReadOnlyDictionary<string, string> Attributes,
     IReadOnlyList<string> Files
-);
+)
+{
+    /// <summary>Why the scan is excluded, or null if it is not.</summary>
+    public string? Exclusion { get; init; }
+}
 
 /// <param name="Reason">The reason for the flag, or null if one of the scan's warnings gives it.</param>
 internal sealed record ReportFlag(string Column, string? Reason);

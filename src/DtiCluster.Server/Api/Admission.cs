@@ -23,7 +23,13 @@ internal sealed class Admission(ConfinedStorage storage)
             request.Steps.Count > 0
                 ? Pipeline.Parse(request.Steps, output)
                 : PipelineFile.Load(storage, PipelineFile.DefaultPreset);
-        foreach (string file in pipeline.Calls.SelectMany(call => call.Files))
+
+        // A path that comes from a table is confined when it is opened.
+        foreach (
+            string file in pipeline
+                .Calls.SelectMany(call => call.Files)
+                .Where(file => !Placeholders.StartsWithColumn(file))
+        )
             storage.Confine(file);
         if (!InputFile.Exists(storage, input))
             throw new InputException(
@@ -42,6 +48,7 @@ internal sealed class Admission(ConfinedStorage storage)
             Bval = Optional(request.Bval),
             Bvec = Optional(request.Bvec),
             Grad = Optional(request.Grad),
+            Exclude = Optional(request.Exclude),
         };
     }
 

@@ -36,13 +36,15 @@ internal sealed partial class ResultFolder
     {
         this.storage = storage;
         this.root = root;
+        HashSet<string>? current = Listing.CurrentResults(storage, root);
         known = Files(root, 0)
-            .Select(path => Result.Of(Path.GetRelativePath(root, path)))
+            .Select(path => Path.GetRelativePath(root, path))
+            .Select(path => Result.Of(path) with { IsOutdated = current?.Contains(path) == false })
             .ToDictionary(result => result.Path);
         Scans =
         [
             .. from result in known.Values
-            orderby result.Desc is not null, result.Path
+            orderby result.IsOutdated, result.Desc is not null, result.Path
             group result by result.Source into scan
             where scan.Any(result => !result.IsTracts)
             orderby scan.Key.Split('_')[0] == "group", scan.Key
@@ -91,7 +93,13 @@ internal sealed partial class ResultFolder
     }
 
     private static ViewerFile[] Listed(IEnumerable<Result> results) =>
-        [.. results.Select(result => new ViewerFile(result.Path, result.Label, Statistics.Contains(result.Name)))];
+        [
+            .. results.Select(result => new ViewerFile(
+                result.Path,
+                result.Label,
+                Statistics.Contains(result.Name) && !result.IsOutdated
+            )),
+        ];
 
     [GeneratedRegex(
         """
@@ -137,6 +145,9 @@ internal sealed partial class ResultFolder
     /// <param name="Name">The BIDS param label of a map, or the suffix of any other file.</param>
     private sealed record Result(string Path, string Source, string Name, string? Desc, string? Model)
     {
+        /// <summary>Whether it is left from an earlier run, and is no part of the results that the report describes.</summary>
+        public bool IsOutdated { get; init; }
+
         public bool IsTensors => Name == "diffusivity";
 
         public bool IsTracts => Name == "tractogram";
@@ -152,7 +163,8 @@ internal sealed partial class ResultFolder
                     Model is "tensor" or "structure" ? null : Model,
                     Desc,
                 ];
-                return string.Join(", ", parts.OfType<string>().DefaultIfEmpty("default"));
+                return string.Join(", ", parts.OfType<string>().DefaultIfEmpty("default"))
+                    + (IsOutdated ? " (out of date)" : "");
             }
         }
 

@@ -29,6 +29,8 @@ internal sealed class MotionStep : GeometricCorrectionStep
 
     public override bool WritesFiles => true;
 
+    public override IReadOnlyList<QualityRule> QualityRules => MotionQualityRules.All;
+
     public override IReadOnlyList<Citation> Citations => [Literature.PredictedVolumes, Literature.ReorientedGradients];
 
     protected override bool IsExpensive => true;

@@ -109,7 +109,7 @@ internal sealed class DenoiseStep : IntensityCorrectionStep
         {
             context.Findings.Warn(
                 $"denoise: volume {Prose.List(redundant)} (from 0) is a copy or a combination of earlier volumes, so it "
-                    + "was left out of the noise estimate. The fit counts it again, unless you give \"fit exclude=\"."
+                    + "was left out of the noise estimate. The fit counts it again, unless you give \"fit exclude={column}\"."
             );
         }
 

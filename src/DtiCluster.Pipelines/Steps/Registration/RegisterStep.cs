@@ -1,5 +1,6 @@
 using DtiCluster.Numerics;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Values;
 using static DtiCluster.Pipelines.Steps.Registration.RegisterParameters;
 
@@ -25,6 +26,28 @@ internal sealed class RegisterStep : Step
 
     public override IReadOnlyList<Citation> Citations =>
         [Literature.Demons, Literature.MeanShape, Literature.Reorientation, Literature.LogEuclidean];
+
+    public override IReadOnlyList<QualityRule> QualityRules =>
+        [
+            new(
+                "registration",
+                "Registration",
+                "Whether the scan fits the reference, or is dissimilar, rotated, mirrored or of another size."
+            )
+            {
+                Warned = value => value != "ok",
+            },
+            new(
+                "registration_similarity",
+                "Similarity",
+                "The correlation of the registered scan's anisotropy with the reference's.",
+                decimals: 2
+            )
+            {
+                Low = "Look at the registered FA under the reference's edges.",
+                LeastFraction = 0.2,
+            },
+        ];
 
     protected override IReadOnlyList<Parameter> Parameters => [To, RegisterParameters.Type, SpaceName, Then];
 
@@ -57,7 +80,11 @@ internal sealed class RegisterStep : Step
             && (work != Literature.Demons || call.Get(RegisterParameters.Type) == RegistrationType.Nonlinear)
         );
 
-    public override Space SpaceOf(StepCall call) => new(call.SpaceLabel(), IsNative: false, IsRegistered: true);
+    public override Space SpaceOf(StepCall call) =>
+        new(call.SpaceLabel(), IsNative: false, IsRegistered: true)
+        {
+            Reference = call.Optional(Then) ?? (call.IsToCohort() ? TemplateUri(call) : call.Get(To)),
+        };
 
     public override void Check(StepCall call)
     {
@@ -89,4 +116,15 @@ internal sealed class RegisterStep : Step
             .. ScanWarps.Parts(call),
             .. call.IsToCohort() ? [TemplateSummary.Part(call)] : Array.Empty<Part>(),
         ];
+
+    private static string TemplateUri(StepCall call)
+    {
+        string name = OutputName.Resolve(
+            call.TemplateName("fa"),
+            OutputName.Group,
+            call.SpaceLabel(),
+            call.Available.FactsOf(call.Driver()).Model
+        );
+        return BidsUri.OfOutput($"{OutputName.Group}/{name}");
+    }
 }

@@ -67,6 +67,8 @@ internal sealed class FitStep : ScanStep
     public override IReadOnlyList<Citation> Citations =>
         [.. ModelDeclaration.All.SelectMany(model => model.Citations).Distinct()];
 
+    public override IReadOnlyList<QualityRule> QualityRules => FitQualityRules.All;
+
     protected override IReadOnlyList<Parameter> Parameters =>
         [Model, Method, MaxB, Exclusion.Option, B0Threshold, GradientCheck.Option];
 

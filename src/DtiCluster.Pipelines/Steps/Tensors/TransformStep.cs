@@ -88,6 +88,7 @@ internal sealed class TransformStep : Step
             {
                 Label = call.Optional(SpaceName) ?? call.Available.Space.Label,
                 IsNative = false,
+                Reference = call.Optional(Reference) ?? call.Available.Space.Reference,
             };
 
     public override void Check(StepCall call)

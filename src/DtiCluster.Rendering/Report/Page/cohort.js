@@ -5,7 +5,7 @@ import { qualityCards } from "./plot.js";
 import { scanTable } from "./table.js";
 
 function summary() {
-  const words = { failed: "failed", check: "to check", done: "done without warnings" };
+  const words = { failed: "failed", check: "to check", done: "done without warnings", excluded: "excluded" };
   return Object.entries(words).map(([state, word]) => {
     const count = report.scans.filter((scan) => stateOf(scan) === state).length;
     return count > 0 && html("span", { class: `badge ${state}` }, `${count.toLocaleString("en")} ${word}`);

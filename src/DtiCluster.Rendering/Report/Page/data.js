@@ -3,6 +3,7 @@
 /**
  * @typedef {object} Scan
  * @property {string} source
+ * @property {string | null} exclusion
  * @property {string | null} error
  * @property {string[]} warnings
  * @property {{column: string, reason: string | null}[]} flags
@@ -46,10 +47,11 @@
 export const report = JSON.parse(document.getElementById("data")?.textContent ?? "");
 
 /** The states of a scan, from the most to the least urgent. */
-export const states = /** @type {const} */ (["failed", "check", "done"]);
+export const states = /** @type {const} */ (["failed", "check", "done", "excluded"]);
 
 /** @param {Scan} scan */
-export const stateOf = (scan) => (scan.error !== null ? "failed" : scan.warnings.length + scan.flags.length > 0 ? "check" : "done");
+export const stateOf = (scan) =>
+  (scan.exclusion !== null ? "excluded" : scan.error !== null ? "failed" : scan.warnings.length + scan.flags.length > 0 ? "check" : "done");
 
 /**
  * The reasons why a scan should be checked.

@@ -39,7 +39,7 @@ const collator = new Intl.Collator("en", { numeric: true });
 
 /** The scans that match the search, in the table's order. Missing values come last in both directions. */
 export function listedScans() {
-  const text = (/** @type {Scan} */ scan) => [scan.source, stateOf(scan), scan.error, ...causesOf(scan), ...Object.values(scan.attributes)].join(" ");
+  const text = (/** @type {Scan} */ scan) => [scan.source, stateOf(scan), scan.error, scan.exclusion, ...causesOf(scan), ...Object.values(scan.attributes)].join(" ");
   const rows = report.scans
     .filter((scan) => !view.words || text(scan).toLowerCase().includes(view.words))
     .map((scan) => ({ scan, key: view.column.key(scan) }));
@@ -56,7 +56,7 @@ function tableOf(scans, sortBy) {
     html("th", { class: column.kind, "aria-sort": column === view.column && order }, html("button", { click: () => sortBy(column) }, column.label)));
   const bodies = scans.map((scan) => {
     const picture = html("td", { rowspan: 2 }, html("a", { href: pageOf(scan), tabindex: -1, "aria-hidden": "true" }, thumbnail(scan)));
-    const causes = html("td", { class: "causes", colspan: columns.length }, ...[scan.error, ...causesOf(scan)].map((cause) => cause && html("p", {}, cause)));
+    const causes = html("td", { class: "causes", colspan: columns.length }, ...[scan.error ?? scan.exclusion, ...causesOf(scan)].map((cause) => cause && html("p", {}, cause)));
     return html("tbody", {}, html("tr", {}, picture, ...columns.map((column) => column.cell(scan))), html("tr", {}, causes));
   });
   return html("table", { id: "table" }, html("thead", {}, html("tr", {}, html("th"), ...heads)), ...bodies);

@@ -14,7 +14,7 @@ internal static class Exclusion
             "exclude",
             "volumes and ranges, such as 0,7,12-15",
             null,
-            "The volumes to leave out, counted from 0.",
+            "The volumes to leave out, counted from 0. With exclude={column}, each scan has its own.",
             text => [.. text.Split(',').SelectMany(Range)]
         );
 

@@ -65,7 +65,7 @@ internal static class FitQuality
                         context,
                         context.Take(Kinds.Volumes),
                         "Put the step motion before the fit, which replaces such slices in a shell of at least ten "
-                            + "directions, or leave those volumes out with \"fit exclude=\"."
+                            + "directions, or leave those volumes out with \"fit exclude={column}\"."
                     )
             );
         }

@@ -10,7 +10,8 @@ internal static class MotionAdvice
     /// <param name="remedy">The advice for a scan that has not been through motion correction.</param>
     public static string For(StepContext context, DiffusionVolumes volumes, string remedy)
     {
-        const string Exclude = "Leave the affected volumes out with \"fit exclude=\", or leave the scan out.";
+        const string Exclude =
+            "Leave the affected volumes out with \"fit exclude={column}\", or leave the scan out with --exclude.";
         if ((volumes.Applied | EarlierPreprocessing.Of(context.Setting).Corrections).HasFlag(Corrections.Motion))
             return $"This remains after correction for head motion. {Exclude}";
         return volumes.Attempted.HasFlag(Corrections.Motion)
