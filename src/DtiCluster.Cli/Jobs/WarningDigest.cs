@@ -1,3 +1,7 @@
+using System.Text.RegularExpressions;
+using DtiCluster.Cli.Terminal;
+using DtiCluster.Formats.Text;
+
 namespace DtiCluster.Cli.Jobs;
 
 /// <summary>Collects a job's warnings, so that one that many scans share is printed once, and does not bury the others.</summary>

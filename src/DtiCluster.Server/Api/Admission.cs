@@ -1,5 +1,6 @@
 using DtiCluster.Contracts;
 using DtiCluster.Formats;
+using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Planning;
 using DtiCluster.Server.Guards;
 

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using DtiCluster.Pipelines.Records;
 using DtiCluster.Storage;
 
 namespace DtiCluster.Server.Viewer;
