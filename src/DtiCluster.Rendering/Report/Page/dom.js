@@ -42,7 +42,7 @@ export function svg(tag, attributes, ...children) {
  */
 export const address = (path) => `./${path.split("/").map(encodeURIComponent).join("/")}`;
 
-/** @param {"failed" | "check"} kind @param {string} text */
+/** @param {"failed" | "check" | "excluded"} kind @param {string} text */
 export const note = (kind, text) => html("p", { class: `note ${kind}` }, html("span", {}, text));
 
 /** @param {string} path @param {string} description */
