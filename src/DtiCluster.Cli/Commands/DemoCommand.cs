@@ -15,7 +15,6 @@ namespace DtiCluster.Cli.Commands;
 internal static class DemoCommand
 {
     private const int Subjects = 16;
-    private const double PeakFieldHertz = 60;
 
     public static Command Create()
     {
@@ -34,10 +33,10 @@ internal static class DemoCommand
         return command;
     }
 
-    /// <summary>The demo's pipeline: the full preset, tractography for the viewer, and a group comparison.</summary>
+    /// <summary>The demo's pipeline: the study preset, tractography for the viewer, and a group comparison.</summary>
     private static string[] Steps(AnyStorage storage) =>
         [
-            .. PipelineFile.Load(storage, "full").Texts,
+            .. PipelineFile.Load(storage, "study").Texts,
             "save",
             "track count=1000 min-length=40",
             "compare by=group of=fa covariates=age inference=tfce min-fa=0.2",
@@ -53,15 +52,7 @@ internal static class DemoCommand
             Console.WriteLine($"Making {Subjects} phantom brains in {Words.Printable(phantoms)}");
             if (
                 !PhantomCommand.TryWrite(files =>
-                    files.WriteCohort(
-                        phantoms,
-                        DiffusionPhantom.Raw with
-                        {
-                            Artefacts = DiffusionPhantom.Raw.Artefacts with { Distortion = PeakFieldHertz },
-                        },
-                        Subjects,
-                        individual: true
-                    )
+                    files.WriteCohort(phantoms, DiffusionPhantom.Raw, Subjects, individual: true)
                 )
             )
                 return ExitStatus.Interrupted;

@@ -26,7 +26,7 @@ internal sealed class PhantomCommand
     {
         Description =
             "brain: one diffusion-weighted scan. cohort: controls, and patients with a lesion. "
-            + "study: small scans with head motion that differ in shape and age, and an atlas. "
+            + "study: the demo's cohort, small scans with head motion that differ in shape and age, and an atlas. "
             + "paired: a brain with a T1 at twice its "
             + $"resolution. texture: a 3D image with straight streaks. Or a field of tensors: {string.Join(", ", Patterns)}.",
     };
