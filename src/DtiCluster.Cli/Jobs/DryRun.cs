@@ -13,7 +13,9 @@ namespace DtiCluster.Cli.Jobs;
 /// <summary>Prints what a job would do, and every problem that headers and tables show. It writes no file.</summary>
 internal static class DryRun
 {
-    /// <summary>Tries the folder, or the nearest one above it that exists, with a file that is gone at once.</summary>
+    /// <summary>
+    /// Checks that the folder, or its nearest existing ancestor, is writable, by creating and deleting a file.
+    /// </summary>
     public static void CheckWritable(string output)
     {
         string probe = $".dticluster-{Guid.NewGuid():N}";

@@ -15,7 +15,7 @@ internal sealed class JobDisplay(IProgressView view)
     private StageView? stage;
     private int finished;
 
-    /// <param name="job">Runs the job, and reports its events one at a time.</param>
+    /// <param name="job">Runs the job, and reports its events sequentially.</param>
     /// <returns>The exit status.</returns>
     public static async Task<int> Show(JobRequest request, Func<Action<JobEvent>, Task<JobSummary>> job)
     {
@@ -98,7 +98,7 @@ internal sealed class JobDisplay(IProgressView view)
         );
         if (summary.Cancelled)
         {
-            Console.WriteLine("Stopped early. The same command does what is left.");
+            Console.WriteLine("Stopped early. Run the same command to resume.");
             return ExitStatus.Interrupted;
         }
 

@@ -25,8 +25,8 @@ internal sealed class JobOptions
     {
         Arity = ArgumentArity.ZeroOrOne,
         Description =
-            "participant does each scan's own part, and leaves what the cohort's steps need. "
-            + "group, the default, does all that is left.",
+            "participant runs the per-scan steps, and saves what the cohort steps need. "
+            + "group, the default, runs everything that remains.",
     }.AcceptOnlyFromAmong(ParticipantLevel, GroupLevel);
 
     private readonly Option<string> pipeline = Text(
@@ -66,21 +66,21 @@ internal sealed class JobOptions
     private readonly Option<string> space = Text(
         "--space",
         "label",
-        "Of a derivative's images, take those with this space-label."
+        "Select a derivative's images by this space-label."
     );
 
     private readonly Option<bool> joinRuns = new("--join-runs")
     {
-        Description = "Make one scan of a session's runs, where their grids, phase directions and echo times agree.",
+        Description = "Join a session's runs into one scan, if their grids, phase directions and echo times agree.",
     };
 
     private readonly Option<int?> tileSlices = new("--tile-slices")
     {
         HelpName = "count",
-        Description = "Slices per tile. It changes how work is shared out, and no result.",
+        Description = "Slices per tile. It changes how work is divided, but not the results.",
     };
 
-    private readonly Option<bool> force = new("--force") { Description = "Redo the scans that are finished already." };
+    private readonly Option<bool> force = new("--force") { Description = "Recompute scans that are already finished." };
     private readonly Option<bool> dryRun = new("--dry-run")
     {
         Description = "Check headers and tables, print the plan, and write nothing.",
@@ -107,7 +107,7 @@ internal sealed class JobOptions
 
     public bool IsDryRun(ParseResult parsed) => parsed.GetValue(dryRun);
 
-    /// <summary>The request, with its pipeline checked and every path absolute.</summary>
+    /// <summary>Builds the request, with its pipeline validated and every path made absolute.</summary>
     public JobRequest Read(ParseResult parsed)
     {
         string from = FullPath("<input>", parsed.GetRequiredValue(input));
@@ -137,13 +137,13 @@ internal sealed class JobOptions
             ),
             ['-', '-', ..] => throw new InputException(
                 name,
-                $"'{path}' looks like an option, and a path belongs here",
+                $"'{path}' looks like an option, but a path is expected here",
                 $"If it is a path, write ./{path}."
             ),
             _ => Path.TrimEndingDirectorySeparator(StoragePath.Full(path)),
         };
 
-    /// <summary>The same, for what is not written to a bucket.</summary>
+    /// <summary>Resolves a path that must be on the local file system, not in a bucket.</summary>
     public static string LocalPath(string name, string path) =>
         StoragePath.IsAddress(path)
             ? throw new InputException(name, "this command does not write to a bucket", "Give a folder.")

@@ -3,16 +3,16 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Cohorts;
 
-/// <summary>The scans of a BIDS dataset, raw or derived.</summary>
+/// <summary>Finds the scans of a raw or derived BIDS dataset.</summary>
 internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions options, ICollection<string> warnings)
 {
     private static readonly string[] ScannerMaps = ["ADC", "expADC", "FA", "colFA", "trace", "TRACEW", "sbref"];
     private readonly Companions companions = new(storage);
 
-    /// <summary>The top of the dataset.</summary>
+    /// <summary>The root folder of the dataset.</summary>
     public string Top => IsOneSubject ? StoragePath.Parent(root)! : root;
 
-    /// <summary>Whether any subject's folder is laid out as BIDS has it.</summary>
+    /// <summary>The prefixes of the subfolders that mark a subject's folder as BIDS.</summary>
     private static string[] SubjectsFolders => ["ses-", "dwi", "anat"];
 
     public bool HasSubjects =>
@@ -20,7 +20,7 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
             SubjectsFolders.Any(name => Folders(subject, name).Any())
         );
 
-    /// <summary>One subject's folder may be given in place of the dataset.</summary>
+    /// <summary>Whether the input is one subject's folder rather than the dataset's root.</summary>
     public bool IsOneSubject =>
         Path.GetFileName(root).StartsWith("sub-", StringComparison.Ordinal) && !Folders(root, "sub-").Any();
 
@@ -103,17 +103,18 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
             );
 
     /// <summary>
-    /// A broken link counts if it is named as a folder, so that its subject fails and does not go missing.
+    /// Whether a path is a folder. A broken link without an extension counts, so that its subject fails instead of
+    /// being skipped.
     /// </summary>
     private bool IsFolder(string path) =>
         storage.Describe(path).Kind is var kind
         && (kind == EntryKind.Folder || (kind == EntryKind.BrokenLink && !Path.HasExtension(path)));
 
-    /// <summary>The folder's scans, or if it has none, the tensors that were fitted to them.</summary>
+    /// <summary>Lists the folder's scans or, if it has none, its tensor images.</summary>
     private BidsName[] Images(string folder)
     {
-        string[] way = [StoragePath.Parent(folder)!, folder];
-        if (way.FirstOrDefault(path => storage.Describe(path).Kind == EntryKind.BrokenLink) is { } link)
+        string[] parents = [StoragePath.Parent(folder)!, folder];
+        if (parents.FirstOrDefault(path => storage.Describe(path).Kind == EntryKind.BrokenLink) is { } link)
             InputFile.Require(storage, link);
         BidsName[] images = [.. companions.In(folder).Where(file => file.IsImage && file["part"] is null or "mag")];
         if (options.Map is { } map)
@@ -127,7 +128,8 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
     }
 
     /// <summary>
-    /// Before BIDS had suffixes for them, converters named a scanner's own maps as scans, with a telling label.
+    /// Detects maps computed by the scanner. Before BIDS had suffixes for them, converters named them as scans with a
+    /// distinctive label.
     /// </summary>
     private bool IsScannerMap(BidsName image)
     {
@@ -135,7 +137,7 @@ internal sealed class BidsFolder(IStorage storage, string root, DiscoveryOptions
         bool labelled = !options.Anatomical && labels.Intersect(ScannerMaps, StringComparer.OrdinalIgnoreCase).Any();
         if (labelled)
             warnings.Add(
-                $"{Path.GetFileName(image.Path)} is left out: by its name it is a map that the scanner made, not a scan."
+                $"{Path.GetFileName(image.Path)} is left out: its name marks it as a map computed by the scanner, not a scan."
             );
         return labelled;
     }

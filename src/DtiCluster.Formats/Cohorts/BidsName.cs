@@ -3,7 +3,7 @@ using DtiCluster.Formats.Images.Headers;
 namespace DtiCluster.Formats.Cohorts;
 
 /// <summary>
-/// A file name read as BIDS does: key-value entities, a suffix and an extension. Other names have few entities or none.
+/// A file name parsed as BIDS: key-value entities, a suffix and an extension. Other names have few entities or none.
 /// </summary>
 internal sealed class BidsName
 {
@@ -26,13 +26,13 @@ internal sealed class BidsName
     /// <summary>Whether the suffix is that of the main image of a BIDS field map.</summary>
     public bool IsFieldMap => Suffix is "epi" or "phasediff" or "phase1" or "phase2" or "fieldmap";
 
-    /// <summary>Whether it is an image, and not the data half of a pair.</summary>
+    /// <summary>Whether the file is an image, excluding the .img half of a pair.</summary>
     public bool IsImage => ImageNames.Extensions.Contains(Extension) && Extension is not (".img" or ".img.gz");
 
     /// <summary>False for another model's parameters, such as six spherical harmonics.</summary>
     public bool IsTensorModel => this["model"] is null or "tensor" or "structure" or "dki" or "fwdti";
 
-    /// <summary>Whether it names tensors that a model fit has written.</summary>
+    /// <summary>Whether the name denotes tensors written by a model fit.</summary>
     public bool IsTensors => Suffix == "dwimap" && IsTensorModel && this["param"] is "diffusivity" or "tensor";
 
     /// <summary>The entities, each as "key-value".</summary>
@@ -45,7 +45,8 @@ internal sealed class BidsName
             : parts.Any(part => part.Split('-')[^1].Equals(name, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>
-    /// The name without its extension, its _dwi or _T1w and its desc; a derivative also loses its model and parameter.
+    /// The name without its extension, its _dwi or _T1w suffix and its desc. A derivative also loses its model and
+    /// param.
     /// </summary>
     public string Source
     {
@@ -58,7 +59,7 @@ internal sealed class BidsName
                 kept.Where(part => !(part.Split('-') is [var key, _, ..] && dropped.Contains(key)))
             );
 
-            // A source names a working folder too, so it must never be "..".
+            // A source also names a working folder, so it must never be "..".
             return new[] { source, Suffix }.Select(name => name.TrimStart('.')).FirstOrDefault(name => name.Length > 0)
                 ?? "image";
         }
@@ -67,7 +68,7 @@ internal sealed class BidsName
     public string? this[string key] =>
         parts.FirstOrDefault(part => part.StartsWith(key + "-", StringComparison.Ordinal))?[(key.Length + 1)..];
 
-    /// <summary>A label as users write it, with or without its "sub-" or "ses-".</summary>
+    /// <summary>Removes the optional prefix, such as "sub-" or "ses-", from a label that the user wrote.</summary>
     public static string Label(string key, string text) =>
         text.StartsWith(key + "-", StringComparison.OrdinalIgnoreCase) ? text[(key.Length + 1)..] : text;
 }

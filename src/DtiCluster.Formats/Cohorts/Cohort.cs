@@ -7,7 +7,7 @@ namespace DtiCluster.Formats.Cohorts;
 /// <summary>The scans of a job, sorted by source.</summary>
 internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> Warnings)
 {
-    /// <summary>Those of the warnings that are about the tables of participants and sessions.</summary>
+    /// <summary>The warnings that concern the participants and sessions tables.</summary>
     public IReadOnlyList<string> TableFaults { get; init; } = [];
 
     /// <summary>The scans that were found, but are left out on purpose.</summary>

@@ -4,7 +4,7 @@ using DtiCluster.Storage;
 namespace DtiCluster.Formats.Cohorts;
 
 /// <summary>
-/// Finds the gradient table and the mask of an image. Each folder is listed once, however many scans look into it.
+/// Finds the gradient table and the mask of an image. Each folder is listed only once, however many scans use it.
 /// </summary>
 internal sealed class Companions(IStorage storage)
 {
@@ -13,8 +13,8 @@ internal sealed class Companions(IStorage storage)
     /// <summary>The folder's entries, without hidden ones such as macOS's ._ files.</summary>
     public IReadOnlyList<BidsName> In(string folder) => List(folder).All;
 
-    /// <summary>Fills in what the user did not name.</summary>
-    /// <param name="root">The top of the BIDS dataset, if it is known.</param>
+    /// <summary>Finds the companion files that the user did not name.</summary>
+    /// <param name="root">The root of the BIDS dataset, if it is known.</param>
     public Scan Complete(Scan scan, string? root = null)
     {
         try
@@ -38,8 +38,8 @@ internal sealed class Companions(IStorage storage)
         }
     }
 
-    /// <summary>The JSON files that apply to an image by BIDS's inheritance, the most specific first.</summary>
-    /// <param name="inheriting">The suffix of the images that inherit.</param>
+    /// <summary>The JSON files that apply to an image under BIDS inheritance, most specific first.</summary>
+    /// <param name="inheriting">The suffix of the images to which inheritance applies.</param>
     public IReadOnlyList<string> Sidecars(BidsName image, string inheriting = "dwimap")
     {
         string own = ImageNames.WithoutExtension(image.Path) + ".json";
@@ -54,7 +54,7 @@ internal sealed class Companions(IStorage storage)
         return [.. (InputFile.Exists(storage, own) ? inherited.Prepend(own) : inherited).Distinct()];
     }
 
-    /// <summary>The top of the dataset that an image lies in, by its place: root/sub-X/[ses-Y/]dwi/image.</summary>
+    /// <summary>The root of an image's dataset, inferred from the layout root/sub-X/[ses-Y/]dwi/image.</summary>
     public static string? RootOf(string image) =>
         StoragePath.Parent(
             Ancestors(image)
@@ -71,10 +71,10 @@ internal sealed class Companions(IStorage storage)
             yield return path = parent;
     }
 
-    /// <summary>Of the files whose entities the image has too, the one with most.</summary>
+    /// <summary>Selects the candidate with the most entities, among those whose entities the image also has.</summary>
     private static string? MostSpecific(BidsName image, IEnumerable<BidsName> candidates, string? ignored = null)
     {
-        BidsName[] fitting =
+        BidsName[] matching =
         [
             .. candidates
                 .Where(candidate =>
@@ -83,20 +83,21 @@ internal sealed class Companions(IStorage storage)
                 .OrderByDescending(candidate => candidate.Entities.Count),
         ];
         if (
-            fitting is [var one, var other, ..]
+            matching is [var one, var other, ..]
             && one.Entities.Count == other.Entities.Count
             && !one.Entities.SequenceEqual(other.Entities)
         )
             throw new InputException(
                 image.Path,
                 $"both {one.Path} and {other.Path} apply to it",
-                "Give it a file of its own name."
+                "Give it a file with exactly its own name."
             );
-        return fitting.FirstOrDefault()?.Path;
+        return matching.FirstOrDefault()?.Path;
     }
 
     /// <summary>
-    /// The directions that FSL's eddy has turned with the head belong to its output, whatever else lies in the folder.
+    /// Finds a bval or bvec file. Directions rotated by FSL's eddy take precedence, since they belong to its output
+    /// image.
     /// </summary>
     private string? Table(BidsName image, string kind, string? root) =>
         Beside(image, $".eddy_rotated_{kind}s", $".{kind}", $".{kind}s", $".{kind}.txt")
@@ -117,7 +118,7 @@ internal sealed class Companions(IStorage storage)
 
     private string? Mask(BidsName image)
     {
-        // Saved tensors are zero outside their mask already, and may lie on another grid than the mask beside them.
+        // Saved tensors are already zero outside their mask, and may be on a different grid from the mask beside them.
         if (image.Suffix == "dwimap")
             return null;
         IEnumerable<BidsName> masks = List(StoragePath.Parent(image.Path)!)
@@ -164,7 +165,7 @@ internal sealed class Companions(IStorage storage)
         public HashSet<string> Paths { get; } = [.. files.Select(file => file.Path)];
 
         /// <summary>
-        /// The files that may apply to the image, found without going through those of the other subjects.
+        /// The files that may apply to the image, looked up without scanning those of other subjects.
         /// </summary>
         public IEnumerable<BidsName> For(BidsName image) =>
             image.Entities.Union(["", "desc-brain"]).SelectMany(entity => byFirstEntity[entity]);

@@ -6,15 +6,15 @@ using DtiCluster.Storage;
 namespace DtiCluster.Formats.Cohorts;
 
 /// <summary>
-/// A folder as dcm2niix leaves it, perhaps with a subfolder for each subject: a scan is an image with its gradient
-/// table beside it. Results of our own that lie in no subject's folder are found in the same way.
+/// Finds the scans in a folder written by dcm2niix, optionally with a subfolder per subject. A scan is an image with a
+/// gradient table beside it. This program's results outside subject folders are found in the same way.
 /// </summary>
 internal sealed class ConvertedFolder(IStorage storage, string root, DiscoveryOptions options)
 {
     // Subject, session and series.
     private const int DeepestFolder = 3;
 
-    // Enough of a folder's files to tell what it holds.
+    // The number of files per folder that are inspected for DICOM.
     private const int FilesSniffed = 20;
 
     private static readonly string[] NoSubjects = ["group", "derivatives", "sourcedata"];
@@ -63,7 +63,7 @@ internal sealed class ConvertedFolder(IStorage storage, string root, DiscoveryOp
         return scans;
     }
 
-    /// <summary>Whether the scanner's own files lie here, unconverted.</summary>
+    /// <summary>Whether the folder holds unconverted scanner files.</summary>
     public bool HoldsDicom() =>
         Folders(root, DeepestFolder)
             .Any(folder =>
@@ -95,7 +95,10 @@ internal sealed class ConvertedFolder(IStorage storage, string root, DiscoveryOp
             .SelectMany(path => Folders(path, depth - 1))
             .Prepend(folder);
 
-    /// <summary>The subfolders' names go before the image's, unless that starts with the first of them.</summary>
+    /// <summary>
+    /// Creates a scan whose source is the image's name prefixed with its subfolders, unless it already starts with the
+    /// first of them.
+    /// </summary>
     private Scan ScanOf(BidsName image)
     {
         string[] folders = Path.GetRelativePath(root, image.Path).Split(Path.DirectorySeparatorChar)[..^1];

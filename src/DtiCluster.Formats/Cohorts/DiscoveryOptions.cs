@@ -3,7 +3,7 @@ using DtiCluster.Numerics.Fitting;
 
 namespace DtiCluster.Formats.Cohorts;
 
-/// <summary>What the user said about the input. Paths are full paths.</summary>
+/// <summary>The user's options for finding scans. All paths are absolute.</summary>
 internal sealed record DiscoveryOptions
 {
     public string? Mask { get; init; }
@@ -14,7 +14,7 @@ internal sealed record DiscoveryOptions
 
     public string? Grad { get; init; }
 
-    /// <summary>The subjects to keep, with or without "sub-". None means all.</summary>
+    /// <summary>The subjects to keep, with or without "sub-". Null or empty means all.</summary>
     public IReadOnlyList<string>? Participants
     {
         init =>
@@ -23,7 +23,7 @@ internal sealed record DiscoveryOptions
                 .ToHashSet();
     }
 
-    /// <summary>The same subjects, without "sub-".</summary>
+    /// <summary>The subjects to keep, without "sub-".</summary>
     public IReadOnlySet<string> Labels { get; private init; } = new HashSet<string>();
 
     /// <summary>Take single 3D images in place of diffusion scans.</summary>
@@ -35,7 +35,7 @@ internal sealed record DiscoveryOptions
 
     public double B0Threshold { get; init; } = Shell.UsualB0Threshold;
 
-    /// <summary>If the runs of a session are to be joined, how they are read.</summary>
+    /// <summary>The rules for reading runs if a session's runs are to be joined, otherwise null.</summary>
     public ReadingRules? JoinRuns { get; init; }
 
     /// <summary>The output folder, which is never searched.</summary>
@@ -56,8 +56,8 @@ internal sealed record DiscoveryOptions
     public bool Wants(string subject) => Labels.Count == 0 || Labels.Contains(UnicodeText.Composed(subject));
 
     /// <summary>
-    /// Of one folder's images, those with the desc and the space that were asked for. Where none was, an image without
-    /// that label wins over the same image with one, as a result wins over its smoothed or registered forms.
+    /// Selects the images of one folder that have the requested desc and space. If none was requested, an unlabelled
+    /// image takes precedence over its labelled versions, such as smoothed or registered ones.
     /// </summary>
     public BidsName[] Choose(BidsName[] images, ICollection<string> warnings)
     {

@@ -4,14 +4,17 @@ using DtiCluster.Storage;
 namespace DtiCluster.Formats.Cohorts;
 
 /// <summary>
-/// Data as the Human Connectome Project and FSL lay them out: data.nii.gz, bvals, bvecs and nodif_brain_mask.nii.gz.
+/// Finds scans in the layout of the Human Connectome Project and FSL: data.nii.gz, bvals, bvecs and
+/// nodif_brain_mask.nii.gz.
 /// </summary>
 internal static class HcpFolder
 {
     private static readonly string[] Places = ["", "Diffusion", "T1w/Diffusion"];
     private static readonly string[] Names = ["data.nii.gz", "data.nii"];
 
-    /// <summary>The folder's own scan, or else one for each subfolder that has one, named after it.</summary>
+    /// <summary>
+    /// Finds the folder's own scan or, failing that, one scan per subfolder, named after the subfolder.
+    /// </summary>
     public static List<Scan> Scans(
         IStorage storage,
         string folder,

@@ -5,10 +5,10 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Formats.Cohorts;
 
-/// <summary>A table with a row for each scan. A faulty row fails alone.</summary>
+/// <summary>A table with a row for each scan. An invalid row fails only its own scan.</summary>
 internal sealed class Manifest
 {
-    private const int LongestLabel = 64;
+    private const int MaxLabelBytes = 64;
     private static readonly string[] Required = ["subject", "image"];
     private static readonly string[] FileColumns = ["image", "bval", "bvec", "grad", "mask"];
     private static readonly string[] Known = ["subject", "session", "acq", "run", .. FileColumns];
@@ -50,29 +50,30 @@ internal sealed class Manifest
     }
 
     /// <summary>
-    /// A legacy file does not say what its code page is, but only in the right one does it name files that exist.
+    /// Reads the table. A legacy file does not declare its code page, so the one in which it names existing files is
+    /// chosen.
     /// </summary>
     private static Manifest Read(IStorage storage, string path, ICollection<string> warnings)
     {
         if (Workbook.IsNamedSo(path))
             return new(storage, path, Workbook.Read(storage, path, Required));
 
-        Manifest? likeliest = null;
+        Manifest? mostLikely = null;
         foreach ((string text, bool guessed) in TextFile.Readings(storage, path, Limits.TableBytes))
         {
             var manifest = new Manifest(storage, path, Spreadsheet.Parse(text, path, Required));
-            likeliest ??= manifest;
-            string[] telling = guessed ? [.. manifest.NamesBeyondAscii().Take(10)] : [];
-            if (!guessed || telling.Any(manifest.Exists))
+            mostLikely ??= manifest;
+            string[] nonAscii = guessed ? [.. manifest.NamesBeyondAscii().Take(10)] : [];
+            if (!guessed || nonAscii.Any(manifest.Exists))
                 return manifest;
-            if (telling.Length == 0)
+            if (nonAscii.Length == 0)
                 break;
         }
         warnings.Add(
             $"{Path.GetFileName(path)} is not in Unicode, and was read as Western European (Windows-1252). "
                 + "If letters come out wrong, save it as CSV UTF-8."
         );
-        return likeliest!;
+        return mostLikely!;
     }
 
     private IEnumerable<string> NamesBeyondAscii() =>
@@ -93,8 +94,8 @@ internal sealed class Manifest
     }
 
     /// <summary>
-    /// A misspelt mask column would silently leave the masks unused. "task" and "grade" hold no file names, and are let
-    /// be.
+    /// Warns of misspelt columns, since a misspelt mask column would silently leave the masks unused. Similar names
+    /// such as "task" and "grade" are accepted if they hold no file names.
     /// </summary>
     private void CheckSpelling(ICollection<string> warnings)
     {
@@ -103,15 +104,15 @@ internal sealed class Manifest
             (int index, string column) in table.Columns.Index().Where(column => !columns.ContainsValue(column.Index))
         )
         {
-            string? meant = Spelling.Nearest(column, absent)
+            string? suggestion = Spelling.Nearest(column, absent)
                 ?? absent.FirstOrDefault(name => column.Contains(name, StringComparison.OrdinalIgnoreCase));
             if (
-                meant == "session"
-                || (meant is not null && table.Rows.Any(row => Path.GetExtension(row[index]) is [_, >= 'A', ..]))
+                suggestion == "session"
+                || (suggestion is not null && table.Rows.Any(row => Path.GetExtension(row[index]) is [_, >= 'A', ..]))
             )
             {
                 warnings.Add(
-                    $"{Path.GetFileName(path)}: the column {Prose.Quote(column)} only describes the subject. Did you mean {meant}?"
+                    $"{Path.GetFileName(path)}: the column {Prose.Quote(column)} is treated as an attribute of the subject. Did you mean {suggestion}?"
                 );
             }
         }
@@ -129,7 +130,7 @@ internal sealed class Manifest
         };
         try
         {
-            string subject = Label(row, "subject", "sub") ?? throw Lacks(row, "subject");
+            string subject = Label(row, "subject", "sub") ?? throw MissingCell(row, "subject");
             string? session = Label(row, "session", "ses");
             (string Key, string? Label)[] entities =
             [
@@ -147,7 +148,7 @@ internal sealed class Manifest
             return companions.Complete(
                 scan with
                 {
-                    Image = File(row, "image") ?? throw Lacks(row, "image"),
+                    Image = File(row, "image") ?? throw MissingCell(row, "image"),
                     Bval = File(row, "bval"),
                     Bvec = File(row, "bvec"),
                     Grad = File(row, "grad"),
@@ -161,29 +162,33 @@ internal sealed class Manifest
         }
     }
 
-    /// <summary>A label becomes part of file names, so it may hold nothing that a path gives a meaning to.</summary>
+    /// <summary>
+    /// Validates a label. It becomes part of file names, so it must not contain characters that are special in paths.
+    /// </summary>
     private string? Label(Spreadsheet.Row row, string column, string key)
     {
         if (row[columns[column]] is not { } cell || (cell == Spreadsheet.MissingInR && column != "subject"))
             return null;
         string label = UnicodeText.Composed(BidsName.Label(key, cell));
         bool plain = label is [.., not '.'] && label.All(IsAllowed);
-        return plain && Encoding.UTF8.GetByteCount(label) <= LongestLabel
+        return plain && Encoding.UTF8.GetByteCount(label) <= MaxLabelBytes
             ? label
             : throw new InputException(
                 path,
                 $"the {column} {Prose.Quote(cell)} in line {row.Line} cannot be part of a file name",
-                $"Use up to {LongestLabel} letters, digits, hyphens and underscores."
+                $"Use up to {MaxLabelBytes} letters, digits, hyphens and underscores."
             );
     }
 
-    /// <summary>Some scripts have marks that join no letter.</summary>
+    /// <summary>
+    /// Whether a character may appear in a label. Some scripts have combining marks that compose with no letter.
+    /// </summary>
     private static bool IsAllowed(char c) =>
         char.IsLetterOrDigit(c)
         || c is '-' or '_' or '.'
         || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
 
-    /// <summary>Windows' "Copy as path" puts quotation marks around it.</summary>
+    /// <summary>Resolves a path cell, removing the quotation marks that Windows' "Copy as path" adds.</summary>
     private string? File(Spreadsheet.Row row, string column) =>
         row[columns[column]]?.Trim('"') switch
         {
@@ -196,6 +201,6 @@ internal sealed class Manifest
             var cell => FileReference.Resolve(path, cell),
         };
 
-    private InputException Lacks(Spreadsheet.Row row, string column) =>
+    private InputException MissingCell(Spreadsheet.Row row, string column) =>
         new(path, $"line {row.Line} has no {column}", "Fill it in, or remove the row.");
 }

@@ -7,15 +7,16 @@ namespace DtiCluster.Formats.Cohorts;
 /// </summary>
 internal sealed record Scan
 {
-    /// <summary>What the names of its results start with.</summary>
+    /// <summary>The prefix of the names of its results.</summary>
     public required string Source { get; init; }
 
     /// <summary>
-    /// Where its results go within the output folder, such as "sub-01/ses-a/dwi"; empty for one image.
+    /// The folder of its results relative to the output folder, such as "sub-01/ses-a/dwi". It is empty for a single
+    /// image.
     /// </summary>
     public string Folder { get; init; } = "";
 
-    /// <summary>The label, without "sub-".</summary>
+    /// <summary>The subject's label, without "sub-".</summary>
     public string? Subject { get; init; }
 
     public string? Session { get; init; }
@@ -28,7 +29,9 @@ internal sealed record Scan
 
     public string? Grad { get; init; }
 
-    /// <summary>Whether the user named a gradient file, which then wins over a table in the image's header.</summary>
+    /// <summary>
+    /// Whether the user named a gradient file, which then takes precedence over a table in the image's header.
+    /// </summary>
     public bool GradientsNamed { get; init; }
 
     public string? Mask { get; init; }
@@ -36,13 +39,15 @@ internal sealed record Scan
     /// <summary>The runs whose volumes follow this image's, if any were joined to it.</summary>
     public IReadOnlyList<Scan>? LaterRuns { get; init; }
 
-    /// <summary>A whole error message, if it is known already that this scan must fail.</summary>
+    /// <summary>The complete error message, if the scan is already known to fail.</summary>
     public string? Problem { get; init; }
 
-    /// <summary>From participants.tsv or the manifest's other columns, without the missing values.</summary>
+    /// <summary>
+    /// The scan's values from participants.tsv or the manifest's other columns, omitting missing values.
+    /// </summary>
     public IReadOnlyDictionary<string, string> Attributes { get; init; } = new Dictionary<string, string>();
 
-    /// <summary>The value in a column of that name in any letter case, or null.</summary>
+    /// <summary>The value in the named column, in any letter case, or null.</summary>
     public string? Attribute(string name) =>
         Attributes
             .FirstOrDefault(pair => pair.Key.Equals(UnicodeText.Composed(name), StringComparison.OrdinalIgnoreCase))

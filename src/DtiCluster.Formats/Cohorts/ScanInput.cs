@@ -135,7 +135,7 @@ internal sealed class ScanInput
             if (flag is null && name is { Suffix: "dwimap", IsTensorModel: false })
                 throw new InputException(
                     Image.Path,
-                    $"by its name it holds the model {Prose.Quote(name["model"]!)}, and not tensors",
+                    $"its name says that it holds the model {Prose.Quote(name["model"]!)}, not tensors",
                     "Give the file of model-tensor, or else --tensor-format."
                 );
 

@@ -5,7 +5,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Declaration;
 
-/// <summary>A step with checked values for its parameters.</summary>
+/// <summary>A step with validated values for its parameters.</summary>
 internal sealed partial class StepCall
 {
     private readonly Dictionary<string, string> texts = [];
@@ -14,7 +14,7 @@ internal sealed partial class StepCall
     /// <summary>Whether one scan's cells have been filled in, so that any braces that remain are plain text.</summary>
     private readonly bool isBound;
 
-    /// <param name="folder">What relative paths start from.</param>
+    /// <param name="folder">The folder against which relative paths are resolved.</param>
     public StepCall(string name, IEnumerable<KeyValuePair<string, string>> given, string folder)
         : this(StepCatalogue.Find(name), given, folder, isBound: false) { }
 
@@ -43,7 +43,7 @@ internal sealed partial class StepCall
 
     public string? Desc => Optional(Step.Desc);
 
-    /// <summary>The files that the parameters name, perhaps with {subject}, {session} or {source} in them.</summary>
+    /// <summary>The files that the parameters name, which may contain {subject}, {session} or {source}.</summary>
     public IEnumerable<string> Files => FilesOf(Step.AllParameters);
 
     /// <summary>The files that are the same for every scan.</summary>
@@ -111,7 +111,7 @@ internal sealed partial class StepCall
     public T Get<T>(Parameter<T> parameter)
         where T : notnull => (T)values[parameter.Name];
 
-    /// <summary>For a parameter whose default depends on the scan.</summary>
+    /// <summary>Gets a parameter whose default depends on the scan.</summary>
     public T Get<T>(Parameter<T> parameter, T otherwise)
         where T : notnull => Has(parameter) ? Get(parameter) : otherwise;
 

@@ -8,10 +8,10 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
 
-/// <summary>What earlier jobs have left in group/, and whether this job may replace it.</summary>
+/// <summary>The contents of group/ from earlier jobs, and whether this job may replace them.</summary>
 internal sealed class GroupFolder(IStorage storage, JobRequest request)
 {
-    /// <summary>A job leases this name for as long as it runs the cohort's steps.</summary>
+    /// <summary>The name that a job leases while it runs the cohort steps.</summary>
     public const string Name = OutputName.Group + "/";
 
     private IReadOnlyList<string> Files => storage.List(Path.Combine(request.Output, OutputName.Group));
@@ -58,8 +58,10 @@ internal sealed class GroupFolder(IStorage storage, JobRequest request)
             );
     }
 
-    /// <summary>Results of a cohort step that the pipeline no longer has would pass for this job's.</summary>
-    /// <param name="records">Those of this job's cohort items.</param>
+    /// <summary>
+    /// Warns about results of cohort steps that are no longer in the pipeline, which could be mistaken for this job's.
+    /// </summary>
+    /// <param name="records">The records of this job's cohort items.</param>
     public string[] Leftovers(Pipeline pipeline, IEnumerable<ItemRecord> records)
     {
         string[] others =

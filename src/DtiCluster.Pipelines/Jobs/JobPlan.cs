@@ -13,9 +13,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
 
-/// <summary>
-/// A request that has passed every check that concerns the job as a whole. Making one writes nothing.
-/// </summary>
+/// <summary>A request that has passed every job-level check. Creating a plan writes nothing.</summary>
 internal sealed class JobPlan
 {
     public JobPlan(IStorage storage, JobRequest request)
@@ -69,7 +67,7 @@ internal sealed class JobPlan
         {
             string[] hint =
                 request.Participants.Count > 0
-                    ? ["To do only these subjects' own part, add `participant` after the output folder."]
+                    ? ["To run only the per-scan steps for these subjects, add `participant` after the output folder."]
                     : [];
             throw new InputException(string.Join(' ', [fault.Message, .. Cohort.TableFaults, .. hint]));
         }
@@ -88,10 +86,10 @@ internal sealed class JobPlan
 
     public Origin Origin { get; }
 
-    /// <summary>Whether the user has asked for only some subjects, or only for each scan's own part.</summary>
+    /// <summary>Whether the user has asked for only some subjects, or only for the per-scan steps.</summary>
     public bool IsPartial { get; }
 
-    /// <summary>If not, the job ends after its first pass.</summary>
+    /// <summary>Whether the cohort steps are run. If not, the job ends after its first pass.</summary>
     public bool RunsCohortSteps { get; }
 
     /// <summary>Remarks on the job as a whole.</summary>
@@ -114,7 +112,9 @@ internal sealed class JobPlan
             Exclusions = request.Exclude,
         };
 
-    /// <summary>What the cohort's steps will warn of, as far as the files that they name for the first scan show.</summary>
+    /// <summary>
+    /// The warnings that the cohort steps will give, judged from the files that they name for the first scan.
+    /// </summary>
     public IEnumerable<string> Doubts(IStorage storage, JobRequest request)
     {
         if (!RunsCohortSteps || Cohort.Scans.FirstOrDefault(scan => scan.Problem is null) is not { } first)
@@ -129,12 +129,13 @@ internal sealed class JobPlan
         }
         catch (InputException)
         {
-            // A scan whose own atlas cannot be read fails alone, and its plan says so.
+            // A scan whose own atlas cannot be read fails alone, and its plan reports that.
             return [];
         }
     }
 
-    /// <summary>What headers and tables show of the cohort's steps is refused now, and not after hours of fitting.
+    /// <summary>
+    /// Rejects errors in the cohort steps that headers and tables reveal, now rather than after hours of fitting.
     /// </summary>
     private void CheckCohort(IStorage storage, JobRequest request)
     {

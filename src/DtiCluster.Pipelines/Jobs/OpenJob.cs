@@ -9,8 +9,8 @@ using DtiCluster.Storage;
 namespace DtiCluster.Pipelines.Jobs;
 
 /// <summary>
-/// A job for as long as it holds its leases: on its scans from the start, on group/ for the cohort's steps, and on the
-/// table while it writes that. So jobs for different subjects can share an output folder.
+/// A job while it holds its leases: on its scans from the start, on group/ during the cohort steps, and on the table
+/// while writing it. Jobs for different subjects can therefore share an output folder.
 /// </summary>
 internal sealed class OpenJob : IOpenJob
 {
@@ -26,7 +26,9 @@ internal sealed class OpenJob : IOpenJob
     private readonly IJobSession session;
     private readonly List<string> remarks = [];
 
-    /// <summary>By item. A failure's own note is missing where the storage was full or away.</summary>
+    /// <summary>
+    /// The error of each failed item. Its stored failure may be missing if the storage was full or unreachable.
+    /// </summary>
     private readonly Dictionary<string, string> errors = [];
     private Stage? stage;
     private int stagesRun;
@@ -130,7 +132,7 @@ internal sealed class OpenJob : IOpenJob
         );
     }
 
-    /// <summary>Another job may have written group/ since this one was planned.</summary>
+    /// <summary>Tries to lease group/, which another job may have written since this one was planned.</summary>
     private bool TryLeaseGroup()
     {
         ILease? lease = session.TryLease([GroupFolder.Name], out _);
@@ -144,7 +146,7 @@ internal sealed class OpenJob : IOpenJob
         return false;
     }
 
-    /// <summary>With its items up to the first that failed.</summary>
+    /// <summary>The listing of a scan, with its items up to the first that failed.</summary>
     private ListedScan Listed(Scan scan)
     {
         List<ListedItem> items = [];

@@ -4,11 +4,11 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Jobs;
 
-/// <summary>Where results may go.</summary>
+/// <summary>Validates the output folder.</summary>
 internal static class OutputFolder
 {
     /// <summary>
-    /// A subject's folder of a raw dataset is for raw data, and the next run would take results there for scans.
+    /// Rejects an output folder inside a subject's raw data, where the next run would mistake the results for scans.
     /// </summary>
     public static void CheckApart(JobRequest request, Cohort cohort)
     {

@@ -5,7 +5,9 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Output;
 
-/// <summary>The files that one item writes into its attempt. Every member makes the same calls, and the lead writes.</summary>
+/// <summary>
+/// The files that one item writes into its attempt. Every member makes the same calls, but only the lead member writes.
+/// </summary>
 /// <param name="source">The start of the files' names.</param>
 /// <param name="nameSources">Adds to a sidecar what the item was made from.</param>
 internal sealed class ItemFiles(IAttempt attempt, Tiles tiles, string source, Action<JsonObject> nameSources)
@@ -37,7 +39,7 @@ internal sealed class ItemFiles(IAttempt attempt, Tiles tiles, string source, Ac
     }
 
     /// <param name="pattern">A name from <see cref="OutputName"/>.</param>
-    /// <param name="write">Only the lead calls it, so it must not use the tiles.</param>
+    /// <param name="write">Writes the content. Only the lead member calls it, so it must not use the tiles.</param>
     public void Write(string pattern, BidsModel? model, Action<Stream> write)
     {
         if (!tiles.IsLead)

@@ -10,10 +10,10 @@ using DtiCluster.Pipelines.Values;
 namespace DtiCluster.Pipelines.Output;
 
 /// <summary>
-/// Writes the files that a step makes from one value, on that value's grid. Every member compresses its own slices, and
-/// the lead joins them.
+/// Writes the files that a step derives from one value, on that value's grid. Every member compresses its own slices,
+/// and the lead member joins them.
 /// </summary>
-/// <param name="steps">The value's history, and the step itself.</param>
+/// <param name="steps">The value's history, followed by the step itself.</param>
 /// <param name="declared">The names that the step may write.</param>
 internal sealed class StepOutput(
     ItemFiles files,
@@ -22,7 +22,7 @@ internal sealed class StepOutput(
     IReadOnlyList<string> declared
 )
 {
-    /// <summary>BEP016 requires it of every map.</summary>
+    /// <summary>The sidecar key that BEP016 requires for every map.</summary>
     private const string ModelKey = "Model";
 
     private Tiles Tiles => files.Tiles;
@@ -33,8 +33,8 @@ internal sealed class StepOutput(
     public void Write(OutputImage image, Field field) => Write([image], (z, slice) => field[z].All.CopyTo(slice.All));
 
     /// <summary>
-    /// Writes images without holding them as fields. The kernel fills a slice of zeros, which has
-    /// the first image's volumes as its first channels, then the second's.
+    /// Writes images without holding them as fields. The kernel fills a zeroed slice whose channels are the first
+    /// image's volumes, then the second's, and so on.
     /// </summary>
     public void Write(IReadOnlyList<OutputImage> images, Action<int, Slice> kernel)
     {
@@ -98,7 +98,7 @@ internal sealed class StepOutput(
     }
 
     /// <summary>
-    /// Writes any other file. Only the lead calls <paramref name="write"/>, so it must not use the tiles.
+    /// Writes any other file. Only the lead member calls <paramref name="write"/>, so it must not use the tiles.
     /// </summary>
     public void WriteFile(string name, Action<Stream> write)
     {
@@ -107,7 +107,7 @@ internal sealed class StepOutput(
         files.Write(name, Model, write);
     }
 
-    /// <summary>Says beside a file what it is and how it was made.</summary>
+    /// <summary>Writes a sidecar that says what a file is and how it was made.</summary>
     public void WriteSidecar(string name, string description, string? units, JsonObject details)
     {
         var sidecar = new JsonObject { ["Description"] = description };
@@ -128,7 +128,7 @@ internal sealed class StepOutput(
     }
 
     /// <summary>
-    /// Brings one volume's blocks to the lead, and lets go of them: the lead never holds more than its own and these.
+    /// Moves one volume's blocks to the lead member and releases them, so that it holds only its own blocks and these.
     /// </summary>
     private DeflatedBlock[] FetchVolume(byte[][] volume)
     {

@@ -209,7 +209,7 @@ internal sealed class Dataflow
     {
         if (canFit ? kind == Kinds.Anatomy : kind == Kinds.Volumes)
             throw call.Refusal(
-                "it reads another kind of image than the pipeline starts from",
+                "it reads a different kind of image from the one that the pipeline starts with",
                 "Make it the first step of a pipeline of its own."
             );
         if (current[kind] is not null || kind is IInputKind)

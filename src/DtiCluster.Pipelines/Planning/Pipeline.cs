@@ -9,7 +9,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Planning;
 
-/// <summary>Steps in order, checked as a whole.</summary>
+/// <summary>A validated sequence of steps.</summary>
 internal sealed class Pipeline
 {
     public const int MostSteps = 100;
@@ -37,24 +37,24 @@ internal sealed class Pipeline
 
     public Schedule Schedule { get; }
 
-    /// <summary>Whether it starts from a 3D image such as a T1, and not from diffusion data.</summary>
+    /// <summary>Whether the pipeline starts from a 3D image such as a T1, rather than from diffusion data.</summary>
     public bool IsAnatomical => Calls[0].Step.Takes.Contains(Kinds.Anatomy) || InputMap is not null;
 
     /// <summary>The name of the map that the input is, if it is one.</summary>
     public string? InputMap => Calls[0].Step.InputMapOf(Calls[0]);
 
-    /// <summary>The form that travels with a job and stands in records.</summary>
+    /// <summary>The steps as text, the form in which they are sent with a job and stored in records.</summary>
     public IReadOnlyList<string> Texts => [.. Calls.Select(call => call.ToString())];
 
     /// <summary>The columns of the user's tables that the steps take parameters from.</summary>
     public IReadOnlyList<string> Columns =>
         [.. Calls.SelectMany(call => call.PerScanParameters.SelectMany(call.ColumnsOf))];
 
-    /// <summary>A warning, if no step writes anything.</summary>
+    /// <summary>A warning if no step writes anything, otherwise null.</summary>
     public string? Unwritten =>
         Schedule.Calls.Any(call => call.Step.Writes(call).Any())
             ? null
-            : "This pipeline writes nothing but masks and the report. Add the step `save` for tensors, or `maps` for FA and MD.";
+            : "This pipeline writes only masks and the report. Add the step `save` for tensors, or `maps` for FA and MD.";
 
     /// <summary>How this pipeline reads scans, with a request's options.</summary>
     public ReadingRules Rules(JobRequest request) =>
@@ -151,7 +151,7 @@ internal sealed class Pipeline
                 if (!writers.TryAdd(key, call))
                     throw call.Refusal(
                         $"it would write {name}, and so would '{writers[key]}'",
-                        "Tell them apart with desc=."
+                        "Distinguish them with desc=."
                     );
             }
         }

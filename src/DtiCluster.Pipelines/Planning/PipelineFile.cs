@@ -22,7 +22,7 @@ internal static class PipelineFile
             .Select(name => name[PresetPrefix.Length..])
             .Order(StringComparer.Ordinal);
 
-    /// <summary>The preset of that name, or else the file. Paths in a file are relative to it.</summary>
+    /// <summary>Loads the named preset or, if there is none, the file. Paths in a file are relative to it.</summary>
     public static Pipeline Load(IStorage storage, string nameOrFile)
     {
         using Stream? preset = typeof(PipelineFile).Assembly.GetManifestResourceStream(PresetPrefix + nameOrFile);

@@ -5,12 +5,12 @@ using DtiCluster.Pipelines.Values;
 namespace DtiCluster.Pipelines.Planning;
 
 /// <summary>One value of a pipeline, such as its second tensors. Each scan has its own, unless a cohort part gives it.</summary>
-/// <param name="Number">Counted from 1 within its kind.</param>
+/// <param name="Number">Its number among the values of its kind, counted from 1.</param>
 internal sealed record Artefact(ValueKind Kind, int Number, ScheduledPart Producer, ValueFacts Facts)
 {
     public bool IsOfCohort => Producer.Part is CohortPart;
 
-    /// <param name="round">0 outside a loop.</param>
+    /// <param name="round">The round, or 0 outside a loop.</param>
     public string CacheName(int round) => $"{Kind.Name}-{Number}{(round > 0 ? $"-round-{round}" : "")}.cache";
 }
 

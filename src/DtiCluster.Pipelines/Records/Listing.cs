@@ -6,8 +6,8 @@ using DtiCluster.Storage;
 namespace DtiCluster.Pipelines.Records;
 
 /// <summary>
-/// Which scans and cohort steps an output folder's table and report tell of, whichever jobs did them. What is said of
-/// each comes from its records. A job changes it only while it has leased the table.
+/// The scans and cohort steps that an output folder's table and report cover, from all jobs. Their details come from
+/// their records. A job changes the listing only while it has leased the table.
 /// </summary>
 internal sealed record Listing(IReadOnlyList<ListedScan> Scans, ListedGroup? Group)
 {
@@ -18,7 +18,9 @@ internal sealed record Listing(IReadOnlyList<ListedScan> Scans, ListedGroup? Gro
     [JsonPropertyOrder(-1)]
     public int Format { get; set; } = CurrentFormat;
 
-    /// <summary>Empty if there is none, or it is damaged: scans are then known by their records alone.</summary>
+    /// <summary>
+    /// Reads the listing. It is empty if the file is missing or damaged; scans are then found from their records alone.
+    /// </summary>
     public static Listing Read(IStorage storage, string root) =>
         VersionedJson.Read(storage, Path.Combine(root, Place), CurrentFormat, (json, format) =>
             format == 1
@@ -50,7 +52,7 @@ internal sealed record Listing(IReadOnlyList<ListedScan> Scans, ListedGroup? Gro
 }
 
 /// <param name="Origin">
-/// Null for a scan that no job has listed: one of version 0.1, or of a job that was killed.
+/// The job that listed the scan, or null if none did, as for a scan of version 0.1 or of a killed job.
 /// </param>
 /// <param name="Items">Its passes and rounds, in order. Only the last may have failed.</param>
 internal sealed record ListedScan(
@@ -77,7 +79,9 @@ internal sealed record ListedGroup(Origin Origin, IReadOnlyList<string> Calls, I
     public bool IsOutdated { get; init; }
 }
 
-/// <param name="Failure">It stands here because a job's own notes go when the job ends.</param>
+/// <param name="Failure">
+/// The record of a failure. It is kept here because a job's own files are deleted when the job ends.
+/// </param>
 internal sealed record ListedItem(string Name, ItemRecord? Failure);
 
 /// <summary>The input and the pipeline of the job that made a result.</summary>

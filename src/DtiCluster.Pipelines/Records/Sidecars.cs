@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace DtiCluster.Pipelines.Records;
 
-/// <summary>What the sidecars of results say of how they were made. Every version has written these keys.</summary>
+/// <summary>The provenance keys in the sidecars of results, which every version has written.</summary>
 internal static class Sidecars
 {
     public const string Steps = "Steps";
@@ -16,7 +16,7 @@ internal static class Sidecars
 
     public static bool IsSidecar(string path) => path.EndsWith(".json", StringComparison.Ordinal);
 
-    /// <summary>Empty if the file cannot be read, or has no such list.</summary>
+    /// <summary>Reads a list from a sidecar. It is empty if the file cannot be read or has no such key.</summary>
     public static string[] List(Func<Stream> open, string key)
     {
         try

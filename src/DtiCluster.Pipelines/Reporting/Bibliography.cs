@@ -3,7 +3,7 @@ using DtiCluster.Pipelines.Declaration;
 
 namespace DtiCluster.Pipelines.Reporting;
 
-/// <summary>The works that the methods cite, in BibTeX's format, which reference managers read too.</summary>
+/// <summary>Writes the works that the methods cite in BibTeX format, which reference managers also read.</summary>
 internal static class Bibliography
 {
     public const string FileName = "references.bib";
@@ -17,7 +17,7 @@ internal static class Bibliography
         (string Name, string? Value)[] fields =
         [
             ("author", string.Join(" and ", work.Names)),
-            // The second pair of braces keeps the capitals of names and acronyms.
+            // The inner braces preserve the capitals of names and acronyms.
             ("title", $"{{{work.Title}}}"),
             ("journal", work.Journal?.Replace("&", "\\&", StringComparison.Ordinal)),
             ("year", work.Year is null ? null : $"{work.Year}"),

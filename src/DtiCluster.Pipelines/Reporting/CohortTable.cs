@@ -6,7 +6,7 @@ using DtiCluster.Rendering.Report;
 
 namespace DtiCluster.Pipelines.Reporting;
 
-/// <summary>How one scan ended.</summary>
+/// <summary>The outcome of one scan.</summary>
 internal sealed record ScanRow(
     string Source,
     IReadOnlyDictionary<string, string> Attributes,
@@ -15,7 +15,7 @@ internal sealed record ScanRow(
     IReadOnlyList<string> Warnings
 )
 {
-    /// <summary>Relative to the output folder.</summary>
+    /// <summary>The scan's result files, relative to the output folder.</summary>
     public IReadOnlyList<string> Files { get; init; } = [];
 
     /// <summary>Why the scan is excluded, or null if it is not.</summary>
@@ -55,7 +55,9 @@ internal sealed record ScanRow(
         };
 }
 
-/// <summary>A row per scan. It holds no times or hosts, so equal jobs give equal tables.</summary>
+/// <summary>
+/// Writes cohort.tsv, with a row per scan. It holds no times or host names, so identical jobs give identical tables.
+/// </summary>
 internal static class CohortTable
 {
     public const string FileName = EarlierJob.TableName;

@@ -2,8 +2,8 @@ using DtiCluster.Pipelines.Declaration;
 
 namespace DtiCluster.Pipelines.Reporting;
 
-/// <summary>How one of the cohort's steps ended.</summary>
-/// <param name="Files">Relative to the output folder.</param>
+/// <summary>The outcome of one cohort step.</summary>
+/// <param name="Files">The step's result files, relative to the output folder.</param>
 internal sealed record GroupRow(
     StepCall Call,
     string? Error,

@@ -6,7 +6,7 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Reporting;
 
-/// <summary>report.html, from the records alone: the pictures that it shows were made by the workers.</summary>
+/// <summary>Writes report.html from the records alone. The pictures that it shows were drawn by the workers.</summary>
 internal sealed class JobReport(
     IStorage storage,
     JobRequest request,
@@ -18,10 +18,10 @@ internal sealed class JobReport(
 {
     public const string FileName = "report.html";
 
-    /// <summary>The warning for a job that will leave an earlier run's report behind.</summary>
+    /// <summary>Returns a warning if this job will leave an earlier run's report out of date.</summary>
     public static string[] Leftover(IStorage storage, JobRequest request) =>
         request.NoReport && storage.Describe(Path.Combine(request.Output, FileName)).Kind == EntryKind.File
-            ? [$"{FileName} is that of an earlier run. Run without --no-report to bring it up to date."]
+            ? [$"{FileName} is from an earlier run. Run without --no-report to bring it up to date."]
             : [];
 
     public void Write(Stream stream) =>
@@ -44,7 +44,7 @@ internal sealed class JobReport(
             Exclusion = row.Exclusion,
         };
 
-    /// <summary>Without sidecars, and as a page addresses them.</summary>
+    /// <summary>Lists files as relative URLs, omitting sidecars.</summary>
     private static string[] Listed(IReadOnlyList<string> files) =>
         [
             .. from file in files

@@ -7,15 +7,15 @@ using DtiCluster.Rendering.Report;
 
 namespace DtiCluster.Pipelines.Reporting;
 
-/// <summary>The methods paragraph, from what the steps declare of themselves.</summary>
-/// <param name="Works">Those that it cites, in alphabetical order.</param>
-/// <param name="Steps">As they ran, with every parameter.</param>
+/// <summary>The methods paragraph, assembled from the text that each step declares.</summary>
+/// <param name="Works">The cited works, in alphabetical order.</param>
+/// <param name="Steps">The steps as they were run, with every parameter.</param>
 internal sealed record MethodsSection(string Paragraph, IReadOnlyList<Citation> Works, IReadOnlyList<string> Steps)
 {
     public ReportMethods ForReport => new(Paragraph, [.. Works.Select(work => $"{work}")], Steps);
 
-    /// <param name="failed">The steps that gave no result, and so are not told of.</param>
-    /// <param name="groupRows">The cohort's steps, which may have said what they did.</param>
+    /// <param name="failed">The steps that gave no result, which are omitted.</param>
+    /// <param name="groupRows">The outcomes of the cohort steps, which may supply their own methods text.</param>
     public static MethodsSection Of(
         Pipeline pipeline,
         IReadOnlyList<ScanRow> rows,
@@ -23,7 +23,8 @@ internal sealed record MethodsSection(string Paragraph, IReadOnlyList<Citation> 
         params GroupRow[] groupRows
     )
     {
-        // A fit is implied for diffusion-weighted scans and skipped for tensors, and only a fit leaves a residual.
+        // A fit is implied for diffusion-weighted scans and skipped for tensors, so count the scans that have a fit
+        // residual.
         ScanRow[] done = [.. rows.Where(row => row.IsDone)];
         int fitted = done.Count(row => row.Measures.ContainsKey("fit_residual"));
         int given = pipeline.IsAnatomical ? 0 : done.Length - fitted;

@@ -6,20 +6,20 @@ using DtiCluster.Rendering.Report;
 
 namespace DtiCluster.Pipelines.Reporting;
 
-/// <summary>Flags the scans whose quality measures are poor, or unlike the cohort's.</summary>
+/// <summary>Flags the scans whose quality measures are poor or are outliers in the cohort.</summary>
 internal static class Quality
 {
     // Among fewer scans the median and its deviation say nothing of what is usual.
     private const int SmallestCohort = 5;
 
-    // Iglewicz and Hoaglin's rule: an outlier is 3.5 deviations from the median, a deviation being 1.4826 median
-    // absolute ones.
+    // The outlier threshold in median absolute deviations, from Iglewicz and Hoaglin: 3.5 robust standard deviations of
+    // 1.4826 MADs each.
     private const double OutlierDeviations = 3.5 * 1.4826;
 
     // Voxels whose volumes differ by no more than this factor have much the same noise and partial volume.
     private const double LikeVolume = 1.2;
 
-    /// <summary>Those that any scan has.</summary>
+    /// <summary>The quality measures that at least one scan has.</summary>
     public static ReportMeasure[] MeasuresOf(IReadOnlyList<ScanRow> rows) =>
         [
             .. RulesFor(rows)
@@ -27,7 +27,7 @@ internal static class Quality
                 .Where(measure => rows.Any(row => row.Measures.ContainsKey(measure.Column))),
         ];
 
-    /// <summary>The rows with their flags.</summary>
+    /// <summary>Returns the rows with their flags added.</summary>
     public static ScanRow[] Flag(IReadOnlyList<ScanRow> rows)
     {
         QualityRule[] rules = RulesFor(rows);

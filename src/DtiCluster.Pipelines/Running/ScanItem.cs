@@ -204,7 +204,7 @@ internal sealed class ScanItem : Item
         throw pipeline.IsAnatomical
             ? new InputException(
                 Setting.Scan.Image,
-                $"{pipeline.Calls[0].Step.Name} needs one 3D image, and this has several volumes",
+                $"{pipeline.Calls[0].Step.Name} needs one 3D image, but this file has several volumes",
                 pipeline.InputMap is null
                     ? "Give it a T1."
                     : "Give it the map, or import a map beside each scan with file=."

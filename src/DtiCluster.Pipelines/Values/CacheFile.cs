@@ -7,7 +7,8 @@ using DtiCluster.Storage;
 namespace DtiCluster.Pipelines.Values;
 
 /// <summary>
-/// What one stage leaves for later ones: a signature, the format, a JSON header after its length, any data.
+/// The file format of a value that one stage passes to later ones: a signature, the format version, a length-prefixed
+/// JSON header, and any data.
 /// </summary>
 internal static class CacheFile
 {
@@ -43,7 +44,7 @@ internal static class CacheFile
         stream.Write(bytes);
     }
 
-    /// <summary>Leaves the stream at the start of the data.</summary>
+    /// <summary>Reads the header, and leaves the stream at the start of the data.</summary>
     public static T ReadHeader<T>(Stream stream, string path, JsonTypeInfo<T> type)
     {
         Span<byte> start = stackalloc byte[HeaderAt];

@@ -6,7 +6,7 @@ using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Jobs;
 
-/// <summary>An output folder outlives a command.</summary>
+/// <summary>Tests of an output folder that several commands write to.</summary>
 public sealed class SharedFolderTests : IDisposable
 {
     private readonly Bench bench = new();

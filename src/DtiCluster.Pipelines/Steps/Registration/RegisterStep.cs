@@ -93,7 +93,7 @@ internal sealed class RegisterStep : Step
 
         if (call.Optional(Then)?.Contains('{', StringComparison.Ordinal) == true)
             throw call.Refusal(
-                "then= is one image for the whole cohort, and its path has a {…} in it",
+                "then= is one image for the whole cohort, but its path contains a {…} placeholder",
                 "Name one file."
             );
         if (call.SpaceLabel().Equals("dwi", StringComparison.OrdinalIgnoreCase))

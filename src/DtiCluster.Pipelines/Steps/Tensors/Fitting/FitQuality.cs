@@ -33,8 +33,8 @@ internal static class FitQuality
         long unfitted = (long)slices.Sum(slice => slice.Unfitted);
         List<(int Slice, int Volume)> dropouts = Dropouts.Find(slices, used, shells);
 
-        if (context.QcPage is { HasTimeline: false } sheet)
-            sheet.ShowTimeline([], CarpetOf(context.Take(Kinds.Volumes).Count, slices, used, shells, dropouts));
+        if (context.QcPage is { HasTimeline: false } page)
+            page.ShowTimeline([], CarpetOf(context.Take(Kinds.Volumes).Count, slices, used, shells, dropouts));
 
         // The fit uses one degree of freedom per unknown. If none remains, the noise cannot be estimated.
         int freedom = used.Length - unknowns;
