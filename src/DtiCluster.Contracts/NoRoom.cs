@@ -6,7 +6,7 @@ namespace DtiCluster.Contracts;
 internal static class NoRoom
 {
     private const string Explanation =
-        ": the disk is full, or the quota is used up. Make room, and run the same command: it does what is left.";
+        ": the disk is full, or the quota is used up. Free some space, and run the same command to resume.";
 
     private const int NoSpace = 28;
     private const int WindowsDiskFull = unchecked((int)0x80070070);

@@ -14,7 +14,7 @@ namespace DtiCluster.ExampleSteps;
 /// </summary>
 internal sealed partial class HarmoniseStep : Step
 {
-    private const int MostRounds = 10;
+    private const int MaxRounds = 10;
     private const int LastRound = 3;
 
     /// <summary>
@@ -37,7 +37,7 @@ internal sealed partial class HarmoniseStep : Step
     public override IReadOnlyList<Part> Parts(StepCall call) =>
         [
             new Loop(
-                MostRounds,
+                MaxRounds,
                 new ScanPart(_ => default, Approach) { Takes = [Kinds.Tensors, Own, Mean], Gives = [Own] },
                 new CohortPart(plan => plan.Demand(blocks: 1, 0, 0), Average) { Takes = [Own], Gives = [Mean] }
             ),

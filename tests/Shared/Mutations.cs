@@ -8,7 +8,7 @@ namespace DtiCluster.Testing;
 internal static class Mutations
 {
     private const long MaxBytes = 256 << 20;
-    private static readonly TimeSpan MostTime = TimeSpan.FromSeconds(20);
+    private static readonly TimeSpan MaxTime = TimeSpan.FromSeconds(20);
 
     private static readonly string[] Words =
     [
@@ -94,7 +94,7 @@ internal static class Mutations
             Exception? fault = Record.Exception(() => parse(input));
             largest = Math.Max(largest, GC.GetAllocatedBytesForCurrentThread() - before);
             refused += fault is null ? 0 : 1;
-            if (fault is not (null or TRefusal) || largest > MaxBytes || Stopwatch.GetElapsedTime(start) > MostTime)
+            if (fault is not (null or TRefusal) || largest > MaxBytes || Stopwatch.GetElapsedTime(start) > MaxTime)
             {
                 Assert.Fail(
                     $"Seed {seed} took {largest:N0} bytes and {Stopwatch.GetElapsedTime(start)}: {fault}\n{Convert.ToBase64String(input)}"

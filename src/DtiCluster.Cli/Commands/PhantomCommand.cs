@@ -13,7 +13,7 @@ namespace DtiCluster.Cli.Commands;
 
 internal sealed class PhantomCommand
 {
-    private const int LongestAxis = 512;
+    private const int MaxAxisLength = 512;
     private const long MaxVoxels = 64 << 20;
 
     private const int MultiShellVolumes = 64;
@@ -230,7 +230,7 @@ internal sealed class PhantomCommand
         {
             Grid = BrainAnatomy.GridOf(shape),
             Seed = parsed.GetValue(seed),
-            Volumes = Within(parsed, volumes, DiffusionPhantom.FewestVolumes, 1000) ?? defaults.Volumes,
+            Volumes = Within(parsed, volumes, DiffusionPhantom.MinVolumes, 1000) ?? defaults.Volumes,
             Noise = Noise(parsed) ?? defaults.Noise,
             Shells = Within(parsed, shells, 1, 5) ?? defaults.Shells,
             Artefacts = new(
@@ -291,13 +291,13 @@ internal sealed class PhantomCommand
         int[] axes = [.. text.Split('x', 'X', '×', ',').Select(word => int.TryParse(word, out int count) ? count : 0)];
         return
             axes is [var x, var y, var z]
-            && axes.All(count => count is > 0 and <= LongestAxis)
+            && axes.All(count => count is > 0 and <= MaxAxisLength)
             && (long)x * y * z <= maxVoxels
             ? new(x, y, z)
             : throw new InputException(
                 size.Name,
                 $"{Prose.Quote(text)} is not a valid size",
-                $"Write it like 96x96x60: up to {LongestAxis} voxels per axis, and {maxVoxels:N0} in total."
+                $"Write it like 96x96x60: up to {MaxAxisLength} voxels per axis, and {maxVoxels:N0} in total."
             );
     }
 }

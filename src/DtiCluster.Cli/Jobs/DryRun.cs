@@ -63,7 +63,7 @@ internal static class DryRun
                 Say($"  {line}");
         }
 
-        foreach (string warning in plan.Warnings.Concat(plan.Doubts(AnyStorage.Instance, request)))
+        foreach (string warning in plan.Warnings.Concat(plan.FileWarnings(AnyStorage.Instance, request)))
             Say($"warning: {warning}");
 
         if (!plan.RunsCohortSteps && plan.Pipeline.Schedule.CohortParts.Any())

@@ -58,11 +58,7 @@ internal sealed class JobOptions
         "Leave out the scans in this table, which has the columns source (or participant_id) and reason. cohort.tsv records them."
     );
 
-    private readonly Option<string> desc = Text(
-        "--desc",
-        "label",
-        "Of a derivative's images, take those with this desc-label."
-    );
+    private readonly Option<string> desc = Text("--desc", "label", "Select a derivative's images by this desc-label.");
     private readonly Option<string> space = Text(
         "--space",
         "label",

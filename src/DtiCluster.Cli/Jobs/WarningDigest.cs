@@ -7,7 +7,7 @@ namespace DtiCluster.Cli.Jobs;
 /// <summary>Collects a job's warnings, so that one that many scans share is printed once, and does not bury the others.</summary>
 internal sealed partial class WarningDigest
 {
-    /// <summary>Warnings that differ in their numbers are merged only if so many scans have them.</summary>
+    /// <summary>Warnings that differ in their numbers are merged only if at least this many scans have them.</summary>
     private const int Many = 3;
 
     private readonly OrderedDictionary<string, List<(string Subject, string Text)>> byPattern = [];

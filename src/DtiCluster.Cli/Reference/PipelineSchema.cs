@@ -22,7 +22,7 @@ internal static class PipelineSchema
         {
             ["type"] = "array",
             ["minItems"] = 1,
-            ["maxItems"] = Pipeline.MostSteps,
+            ["maxItems"] = Pipeline.MaxSteps,
             ["items"] = new JsonObject { ["anyOf"] = new JsonArray(asLine, asMapping) },
         };
         JsonObject file = Mapping(

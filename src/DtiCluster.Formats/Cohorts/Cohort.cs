@@ -40,7 +40,7 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
         {
             throw new InputException(
                 input,
-                "--mask, --bval, --bvec and --grad are for one image, and this is a cohort",
+                "--mask, --bval, --bvec and --grad are for one image, but this is a cohort",
                 "Put such files beside each scan, or in a manifest."
             );
         }
@@ -106,7 +106,7 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
             throw new InputException(
                 input,
                 Prose.List(duplicates),
-                "Choose with --desc, tell them apart by session, acq or run, or leave one out."
+                "Choose with --desc, distinguish them by session, acq or run, or leave one out."
             );
     }
 
@@ -129,7 +129,7 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
                 Source = $"scan-{index + 1}",
                 Problem = new InputException(
                     scan.Image,
-                    $"its results would have names past the limit of {Limits.SourceBytes} bytes",
+                    $"its results would have names longer than the limit of {Limits.SourceBytes} bytes",
                     "Give it a shorter name."
                 ).Message,
             };
@@ -162,7 +162,7 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
             _ when IsManifest(input) => Manifest.Scans(storage, input, options, warnings),
             ".XLS" or ".ODS" or ".NUMBERS" => throw new InputException(
                 input,
-                "this kind of workbook is not read",
+                "this kind of workbook is not supported",
                 "Save the sheet as CSV or .xlsx."
             ),
             _ => [new Companions(storage).Complete(options.OneImage(input))],

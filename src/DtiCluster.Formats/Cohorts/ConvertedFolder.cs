@@ -12,12 +12,12 @@ namespace DtiCluster.Formats.Cohorts;
 internal sealed class ConvertedFolder(IStorage storage, string root, DiscoveryOptions options)
 {
     // Subject, session and series.
-    private const int DeepestFolder = 3;
+    private const int MaxDepth = 3;
 
     // The number of files per folder that are inspected for DICOM.
     private const int FilesSniffed = 20;
 
-    private static readonly string[] NoSubjects = ["group", "derivatives", "sourcedata"];
+    private static readonly string[] IgnoredFolders = ["group", "derivatives", "sourcedata"];
     private static readonly string[] TableExtensions = [".bval", ".bvals", ".bvec", ".bvecs", ".b"];
     private static readonly string[] AnatomicalWords = ["t1", "mprage", "spgr", "bravo"];
 
@@ -29,7 +29,7 @@ internal sealed class ConvertedFolder(IStorage storage, string root, DiscoveryOp
         List<string> others = [];
 
         // Where no image is named after the map, every image is taken for it.
-        string[] folders = [.. Folders(root, DeepestFolder)];
+        string[] folders = [.. Folders(root, MaxDepth)];
         bool hasNamedMaps =
             options.Map is { } name && folders.SelectMany(companions.In).Any(file => file.IsImage && file.IsMap(name));
         foreach (string folder in folders)
@@ -65,7 +65,7 @@ internal sealed class ConvertedFolder(IStorage storage, string root, DiscoveryOp
 
     /// <summary>Whether the folder holds unconverted scanner files.</summary>
     public bool HoldsDicom() =>
-        Folders(root, DeepestFolder)
+        Folders(root, MaxDepth)
             .Any(folder =>
                 companions
                     .In(folder)
@@ -89,7 +89,7 @@ internal sealed class ConvertedFolder(IStorage storage, string root, DiscoveryOp
             .Where(path =>
                 depth > 0
                 && path != options.Output
-                && !NoSubjects.Contains(Path.GetFileName(path))
+                && !IgnoredFolders.Contains(Path.GetFileName(path))
                 && storage.Describe(path).Kind == EntryKind.Folder
             )
             .SelectMany(path => Folders(path, depth - 1))

@@ -33,7 +33,7 @@ internal sealed record DiscoveryOptions
 
     public string? Space { get; init; }
 
-    public double B0Threshold { get; init; } = Shell.UsualB0Threshold;
+    public double B0Threshold { get; init; } = Shell.DefaultB0Threshold;
 
     /// <summary>The rules for reading runs if a session's runs are to be joined, otherwise null.</summary>
     public ReadingRules? JoinRuns { get; init; }

@@ -94,7 +94,7 @@ internal sealed partial class RunJoining(IStorage storage, ReadingRules rules, I
     private static bool AreOppositeRuns(ScanInput one, ScanInput other) =>
         one.Acquisition.PhaseEncoding is { } direction
         && other.Acquisition.PhaseEncoding == direction with { Sign = -direction.Sign }
-        && new[] { one, other }.All(run => run.Gradients!.Measurements.Any(m => m.B > Shell.UsualB0Threshold));
+        && new[] { one, other }.All(run => run.Gradients!.Measurements.Any(m => m.B > Shell.DefaultB0Threshold));
 
     private static bool PhaseEncodingDiffers(Opened one, Opened other)
     {

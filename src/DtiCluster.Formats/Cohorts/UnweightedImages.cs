@@ -15,7 +15,7 @@ internal sealed class UnweightedImages(IStorage storage, double b0Threshold)
     private readonly Dictionary<string, bool> tables = [];
 
     /// <summary>
-    /// Whether the image has only b = 0 volumes. Doubtful cases give false, so that they run or fail with their own
+    /// Whether the image has only b = 0 volumes. Unclear cases give false, so that they run or fail with their own
     /// error.
     /// </summary>
     public bool Include(Scan scan)

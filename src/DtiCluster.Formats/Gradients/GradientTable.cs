@@ -9,7 +9,7 @@ internal readonly record struct Measurement(int Volume, double B, Vec3 Direction
 
 /// <param name="B0Threshold">The largest b-value at which a volume counts as unweighted and needs no direction.</param>
 /// <param name="ScaleBValues">Whether each b-value is scaled by the squared length of its direction.</param>
-internal sealed record GradientRules(double B0Threshold = Shell.UsualB0Threshold, bool ScaleBValues = true);
+internal sealed record GradientRules(double B0Threshold = Shell.DefaultB0Threshold, bool ScaleBValues = true);
 
 /// <summary>
 /// The volumes that a fit can use. Each direction has unit length, or is zero at b ≈ 0. Trace images are excluded.

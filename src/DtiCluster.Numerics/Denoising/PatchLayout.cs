@@ -24,7 +24,7 @@ internal sealed class PatchLayout
         offsets = [.. Enumerable.Range(0, lattice.Shape.Width).Select(x => OffsetOf(x - lattice.X.Start(0)))];
 
         // The last vector of a row may overrun it, but must not reach the next y, which another thread may be writing.
-        Shape = lattice.Shape with { Width = (volumes + 2) * RowLength + Simd.MostLanes };
+        Shape = lattice.Shape with { Width = (volumes + 2) * RowLength + Simd.MaxLanes };
     }
 
     public PatchLattice Lattice { get; }

@@ -11,7 +11,7 @@ namespace DtiCluster.Numerics.Denoising;
 /// </summary>
 internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume sums, int layer, int row) : ILaneKernel
 {
-    private static readonly float[] LaneNumbers = [.. Enumerable.Range(0, Simd.MostLanes).Select(lane => (float)lane)];
+    private static readonly float[] LaneNumbers = [.. Enumerable.Range(0, Simd.MaxLanes).Select(lane => (float)lane)];
 
     private readonly SliceRange slices = layout.Lattice.Z.Within(layer);
     private readonly SliceRange lines = layout.Lattice.Y.Within(row);
@@ -19,7 +19,7 @@ internal readonly struct PatchRow(PatchLayout layout, IVolume samples, IVolume s
 
     /// <summary>The scratch memory of one thread.</summary>
     public static long BytesOf(PatchLayout layout) =>
-        sizeof(float) * (long)Simd.MostLanes * PatchPca<WideLanes>.SizeOf(layout.Volumes, layout.Lattice.PatchVoxels);
+        sizeof(float) * (long)Simd.MaxLanes * PatchPca<WideLanes>.SizeOf(layout.Volumes, layout.Lattice.PatchVoxels);
 
     public void Run<T>()
         where T : struct, ILanes<T>

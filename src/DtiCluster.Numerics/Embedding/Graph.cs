@@ -38,7 +38,7 @@ internal sealed class Graph
     {
         Points = points;
         blocks = new(points.Length, runner);
-        sharpness = new float[points.Length + Simd.MostLanes];
+        sharpness = new float[points.Length + Simd.MaxLanes];
         (double total, double meanSquare) = Spread(points);
         IsConstant = meanSquare <= MinSquaredDistance;
         if (bandwidth.Rule == BandwidthRule.Local || IsConstant)

@@ -20,7 +20,7 @@ internal sealed class Continuity(Grid grid)
     /// </summary>
     public const int Spacing = 2;
 
-    private const int RunVoxels = Simd.MostLanes;
+    private const int RunVoxels = Simd.MaxLanes;
 
     private readonly Neighbour[] neighbours =
     [

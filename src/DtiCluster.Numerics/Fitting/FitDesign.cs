@@ -84,7 +84,7 @@ internal sealed class FitDesign
     )
     {
         // With too few shells, only the scanner's rounding of b-values would separate the diffusivity from S0.
-        if (Shell.Of([.. measurements.Select(m => m.B)], Shell.UsualB0Threshold).Count < minShells)
+        if (Shell.Of([.. measurements.Select(m => m.B)], Shell.DefaultB0Threshold).Count < minShells)
             return null;
 
         // The condition number is computed with the largest b-value scaled to 1, so that it does not depend on units.

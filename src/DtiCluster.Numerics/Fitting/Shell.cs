@@ -6,7 +6,7 @@ namespace DtiCluster.Numerics.Fitting;
 internal sealed record Shell(double B, int[] Members, bool IsUnweighted)
 {
     /// <summary>The default b-value up to which a volume counts as unweighted.</summary>
-    public const double UsualB0Threshold = 50;
+    public const double DefaultB0Threshold = 50;
 
     // The largest difference between consecutive b-values of one shell, in s/mm² and as a fraction.
     private const double Gap = 80;

@@ -10,7 +10,7 @@ namespace DtiCluster.Numerics.Fitting;
 internal static class ShellModel
 {
     /// <summary>The minimum number of directions for predicting one measurement from the others.</summary>
-    public const int FewestDirections = 10;
+    public const int MinDirections = 10;
 
     private const int Unknowns = 6;
 
@@ -28,7 +28,7 @@ internal static class ShellModel
     public static List<int>? Below(double fraction, IReadOnlyList<Vec3> directions, IReadOnlyList<double> signal)
     {
         double floor = Floor * signal.Max();
-        if (directions.Count < FewestDirections || !(floor > 0))
+        if (directions.Count < MinDirections || !(floor > 0))
             return null;
 
         List<int> kept = [.. Enumerable.Range(0, signal.Count)];

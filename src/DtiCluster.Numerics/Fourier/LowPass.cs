@@ -14,7 +14,7 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
     /// <summary>
     /// The maximum length of a padded axis. Only a cutoff far below the field's lowest frequency would exceed it.
     /// </summary>
-    public const int LongestAxis = 8192;
+    public const int MaxAxisLength = 8192;
 
     private const int Components = 6;
 
@@ -22,7 +22,7 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
     public Shape Padded { get; } =
         new(Pad(grid, 0, cutoff, boundary), Pad(grid, 1, cutoff, boundary), Pad(grid, 2, cutoff, boundary));
 
-    public bool Fits => Math.Max(Padded.Width, Math.Max(Padded.Height, Padded.Depth)) <= LongestAxis;
+    public bool Fits => Math.Max(Padded.Width, Math.Max(Padded.Height, Padded.Depth)) <= MaxAxisLength;
 
     /// <summary>
     /// The number of channels to transform. The Gaussian also filters the mask, as the real part of a fourth complex
@@ -56,7 +56,7 @@ internal sealed class LowPass(Grid grid, double cutoff, FilterShape shape, Filte
         boundary == FilterBoundary.Periodic || grid.Shape[axis] == 1
             ? grid.Shape[axis]
             : LineTransform.FastLength(
-                (int)Math.Min(grid.Shape[axis] + Math.Ceiling(2 / cutoff / grid.Spacing[axis]), LongestAxis + 1)
+                (int)Math.Min(grid.Shape[axis] + Math.Ceiling(2 / cutoff / grid.Spacing[axis]), MaxAxisLength + 1)
             );
 
     /// <summary>Copies the voxels and channels that both slices have in common.</summary>

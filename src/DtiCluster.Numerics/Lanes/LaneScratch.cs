@@ -11,7 +11,7 @@ internal readonly ref struct LaneScratch<T>
 
     public LaneScratch(int vectors)
     {
-        borrowed = ArrayPool<float>.Shared.Rent(vectors * T.Count + Simd.MostLanes);
+        borrowed = ArrayPool<float>.Shared.Rent(vectors * T.Count + Simd.MaxLanes);
         All = MemoryMarshal.Cast<float, T>(borrowed.AsSpan(Simd.FirstAligned(borrowed), vectors * T.Count));
     }
 

@@ -13,7 +13,7 @@ internal interface ILaneKernel
 /// <summary>Chooses the vector width for all kernels.</summary>
 internal static class Simd
 {
-    public const int MostLanes = 16;
+    public const int MaxLanes = 16;
 
     // With the variable set, the runtime emulates sixteen lanes, so that the tests of that width run on any processor.
     private static readonly bool Wide =
@@ -39,5 +39,5 @@ internal static class Simd
     /// affects only speed.
     /// </summary>
     public static int FirstAligned(float[] array) =>
-        (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(array, 0) & (MostLanes * sizeof(float) - 1)) / sizeof(float);
+        (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(array, 0) & (MaxLanes * sizeof(float) - 1)) / sizeof(float);
 }

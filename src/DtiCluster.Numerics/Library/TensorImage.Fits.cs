@@ -95,7 +95,7 @@ public sealed partial class TensorImage
     )
     {
         (double B, Vec3 Direction)[] table = Measurements(bValues, directions);
-        return Scheme.Deficiency(model, table, Shell.UsualB0Threshold) is { } deficiency
+        return Scheme.Deficiency(model, table, Shell.DefaultB0Threshold) is { } deficiency
             ? throw new ArgumentException($"The scheme cannot support this model: {deficiency}.", nameof(bValues))
             : ModelFit.For(model, method, table)!;
     }

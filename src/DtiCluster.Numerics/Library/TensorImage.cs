@@ -91,7 +91,7 @@ public sealed partial class TensorImage
         var band = new PassBand(Grid.World, lowest, highest, Require.Defined(shape), Require.Defined(boundary));
         return band.Widest is { Fits: false }
             ? throw new ArgumentException(
-                $"A cutoff this low needs a padded axis of more than {LowPass.LongestAxis} voxels."
+                $"A cutoff this low needs a padded axis of more than {LowPass.MaxAxisLength} voxels."
             )
             : FromLogs(band.Apply(Tiles, Logs(Components), mask));
     }

@@ -42,7 +42,7 @@ internal sealed class ShellDesign
     public static ShellDesign Best(Shell shell, Func<int, Vec3> directionOf)
     {
         int count = shell.Members.Length;
-        if (shell.IsUnweighted || count < ShellModel.FewestDirections)
+        if (shell.IsUnweighted || count < ShellModel.MinDirections)
             return Mean(count);
         ShellDesign tensor = Tensor(shell.Members.Select(directionOf));
         return Enumerable.Range(0, count).All(i => tensor.Leverage(i) < MaxLeverage) ? tensor : Mean(count);

@@ -51,7 +51,7 @@ internal sealed class SliceResiduals
         foreach (Shell shell in shells)
         {
             HashSet<(int Volume, int Position)> dips =
-                shell.IsUnweighted || shell.Members.Length < ShellModel.FewestDirections ? [] : Dips(shell);
+                shell.IsUnweighted || shell.Members.Length < ShellModel.MinDirections ? [] : Dips(shell);
             Compare(shell, CertainDropout, dips);
             double[] sizes =
             [

@@ -107,8 +107,8 @@ internal sealed class SeparableFilter(float[] alongX, float[] alongY, float[] al
             );
 
             // Pad the plane and the row with zeros, which represent the values beyond the volume.
-            using var planeMemory = new BorrowedSlice(result.Stride + 2 * margin + 2 * Simd.MostLanes, 1, 1);
-            using var rowMemory = new BorrowedSlice(width + 2 * marginX + 2 * Simd.MostLanes, 1, 2);
+            using var planeMemory = new BorrowedSlice(result.Stride + 2 * margin + 2 * Simd.MaxLanes, 1, 1);
+            using var rowMemory = new BorrowedSlice(width + 2 * marginX + 2 * Simd.MaxLanes, 1, 2);
             Span<float> plane = planeMemory.Slice[0];
             Span<float> row = rowMemory.Slice[0];
             Span<float> filtered = rowMemory.Slice[1];

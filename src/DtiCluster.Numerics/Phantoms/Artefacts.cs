@@ -45,7 +45,7 @@ internal readonly record struct Artefacts(double Degrees, double Eddy, int Dropo
     public Movement MovementOf(DiffusionPhantom phantom)
     {
         (double B, Vec3 Direction)[] volumes = [.. Enumerable.Range(0, phantom.Volumes).Select(phantom.Weighting)];
-        List<Shell> shells = Shell.Of([.. volumes.Select(volume => volume.B)], Shell.UsualB0Threshold);
+        List<Shell> shells = Shell.Of([.. volumes.Select(volume => volume.B)], Shell.DefaultB0Threshold);
         var protocol = new Protocol(phantom.Grid, volumes, shells, SliceAxis, PhaseAxis);
         var random = new SeededRandom(phantom.Seed, MotionStream);
         Vec3[] rotations = Walk(ref random, volumes.Length, double.DegreesToRadians(Degrees));

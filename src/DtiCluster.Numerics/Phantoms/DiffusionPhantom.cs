@@ -11,7 +11,7 @@ namespace DtiCluster.Numerics.Phantoms;
 /// </summary>
 internal sealed record DiffusionPhantom(Grid Grid)
 {
-    public const int FewestVolumes = 7;
+    public const int MinVolumes = 7;
 
     private const float WhiteMatterSignal = 1000;
     private const double B = 1000;

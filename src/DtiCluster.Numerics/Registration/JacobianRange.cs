@@ -47,7 +47,7 @@ internal readonly record struct JacobianRange(double Min, double Max)
             T inside = at.Read(mask) > 0f;
             if (!T.Any(inside & ((determinant < Min) | (determinant > Max))))
                 return;
-            Span<float> values = stackalloc float[Simd.MostLanes];
+            Span<float> values = stackalloc float[Simd.MaxLanes];
             T.Select(inside, determinant, float.NaN).Store(values);
             foreach (float value in values[..T.Count])
             {

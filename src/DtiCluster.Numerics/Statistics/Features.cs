@@ -39,7 +39,7 @@ internal class Features(int rows, int elements, int components, FeatureReader re
     public static int WidthOf(long elements, int channels)
     {
         long limit = Math.Clamp(ChunkBytes / sizeof(float) / channels, 1, Math.Clamp(elements, 1, MaxWidth));
-        return (int)(limit + Simd.MostLanes - 1) / Simd.MostLanes * Simd.MostLanes;
+        return (int)(limit + Simd.MaxLanes - 1) / Simd.MaxLanes * Simd.MaxLanes;
     }
 
     /// <summary>The number of elements in a chunk, without the padding.</summary>

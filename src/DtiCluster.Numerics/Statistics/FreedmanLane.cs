@@ -35,7 +35,7 @@ internal sealed class FreedmanLane(FeatureModel model, Permutations permutations
     {
         int columns = model.Design.Basis.Count;
         long permuted = Batch * (1L + columns + (withGaps ? Cholesky.Entries(columns + 1) : 0));
-        long vectors = Simd.MostLanes * (1L + columns + model.Components);
+        long vectors = Simd.MaxLanes * (1L + columns + model.Components);
         return sizeof(float) * model.Design.Rows * (permuted + vectors);
     }
 

@@ -41,7 +41,7 @@ internal sealed class WildBootstrap(Design design, long seed) : IResampler
     {
         var test = new WildBootstrap(design, 0);
         long perLane = 2L * test.ConstantCount + test.clusters * (test.columns + test.tested + 1L) + test.SumCount;
-        return sizeof(float) * (Simd.MostLanes * perLane + (long)width * test.DrawsAtOnce);
+        return sizeof(float) * (Simd.MaxLanes * perLane + (long)width * test.DrawsAtOnce);
     }
 
     private int SumCount => (1 + pairs) * columns * Batch;

@@ -10,7 +10,7 @@ internal readonly struct BorrowedSlice : IDisposable
 
     public BorrowedSlice(int width, int height, int channels)
     {
-        borrowed = ArrayPool<float>.Shared.Rent(Slice.Floats(width, height, channels) + Simd.MostLanes);
+        borrowed = ArrayPool<float>.Shared.Rent(Slice.Floats(width, height, channels) + Simd.MaxLanes);
         Slice = new(width, height, channels, new ArraySegment<float>(borrowed)[Simd.FirstAligned(borrowed)..]);
         Slice.All.Clear();
     }

@@ -52,8 +52,8 @@ internal sealed class Slice
     public static int StrideOf(int voxels)
     {
         // Planes that lie a whole number of pages apart would conflict in the cache, so add extra padding.
-        int padded = (voxels + Simd.MostLanes - 1) / Simd.MostLanes * Simd.MostLanes;
-        return padded % 1024 == 0 ? padded + Simd.MostLanes : padded;
+        int padded = (voxels + Simd.MaxLanes - 1) / Simd.MaxLanes * Simd.MaxLanes;
+        return padded % 1024 == 0 ? padded + Simd.MaxLanes : padded;
     }
 
     public static int Floats(int width, int height, int channels) => checked(StrideOf(width * height) * channels);

@@ -86,7 +86,7 @@ internal sealed record CohortPart(Func<CohortPlan, Demand> Plan, Action<CohortCo
     public Func<IStorage, IReadOnlyList<Scan>, IEnumerable<string>> OpenFiles { get; init; } = (_, _) => [];
 
     /// <summary>The warnings that can be derived from the user's files alone, for a dry run.</summary>
-    public Func<ScanSetting, IEnumerable<string>> Doubts { get; init; } = _ => [];
+    public Func<ScanSetting, IEnumerable<string>> FileWarnings { get; init; } = _ => [];
 }
 
 /// <summary>What a cohort part can say from the participants' tables alone.</summary>
@@ -104,4 +104,4 @@ internal sealed record CohortPreview(
 /// values of the previous round or, in the first round, those of earlier parts, if any. Later parts see the last
 /// round's values.
 /// </summary>
-internal sealed record Loop(int MostRounds, ScanPart EachScan, CohortPart Cohort) : Part;
+internal sealed record Loop(int MaxRounds, ScanPart EachScan, CohortPart Cohort) : Part;

@@ -16,10 +16,10 @@ internal sealed record QualityRule(ReportMeasure Measure)
     public string? High { get; init; }
 
     /// <summary>The fraction of the median by which an outlier must differ. In a very uniform cohort, a trivial difference is many deviations.</summary>
-    public double LeastFraction { get; init; }
+    public double MinFraction { get; init; }
 
     /// <summary>The distance from the median by which an outlier must differ.</summary>
-    public double LeastDistance { get; init; }
+    public double MinDistance { get; init; }
 
     /// <summary>Whether a scan is compared only with scans of a similar voxel size.</summary>
     public bool DependsOnVoxelSize { get; init; }

@@ -115,7 +115,7 @@ internal sealed class JobPlan
     /// <summary>
     /// The warnings that the cohort steps will give, judged from the files that they name for the first scan.
     /// </summary>
-    public IEnumerable<string> Doubts(IStorage storage, JobRequest request)
+    public IEnumerable<string> FileWarnings(IStorage storage, JobRequest request)
     {
         if (!RunsCohortSteps || Cohort.Scans.FirstOrDefault(scan => scan.Problem is null) is not { } first)
             return [];
@@ -124,7 +124,9 @@ internal sealed class JobPlan
             ScanSetting setting = Pipeline.Setting(storage, request, first);
             return
             [
-                .. Pipeline.Schedule.CohortParts.SelectMany(part => ((CohortPart)part.Part).Doubts(setting)).Distinct(),
+                .. Pipeline
+                    .Schedule.CohortParts.SelectMany(part => ((CohortPart)part.Part).FileWarnings(setting))
+                    .Distinct(),
             ];
         }
         catch (InputException)

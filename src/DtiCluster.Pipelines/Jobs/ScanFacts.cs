@@ -77,7 +77,7 @@ internal static class ScanFacts
                     string.Join(
                         ", ",
                         input
-                            .Gradients!.Shells(Shell.UsualB0Threshold)
+                            .Gradients!.Shells(Shell.DefaultB0Threshold)
                             .Select(shell => $"{shell.Members.Length} at b = {shell.B:0}")
                     )
                 )

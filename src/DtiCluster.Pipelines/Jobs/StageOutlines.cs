@@ -57,11 +57,11 @@ internal sealed class StageOutlines(Schedule schedule, WorkSize size)
     /// <summary>A round that may not be needed is weighted by the probability that it is.</summary>
     private IEnumerable<StageOutline> Rounds(ScheduledStage stage, int first)
     {
-        for (int round = first; round <= stage.MostRounds; round++)
+        for (int round = first; round <= stage.MaxRounds; round++)
         {
             double chance = Math.Pow(
                 ChanceOfAnotherRound,
-                Math.Max(round - Math.Max(first, stage.MostRounds / 2 + 1), 0)
+                Math.Max(round - Math.Max(first, stage.MaxRounds / 2 + 1), 0)
             );
             if (size.Scans > 0 && (stage.IsPass || stage.IsLoop))
             {

@@ -87,7 +87,7 @@ internal sealed class StageSequence
                     yield return ScanItems(stage, position);
                 if (!stage.IsPass)
                     yield return CohortItemsOf(stage, position);
-            } while (rounds[^1] < stage.MostRounds && !HasEnded(stage.CohortParts[0]));
+            } while (rounds[^1] < stage.MaxRounds && !HasEnded(stage.CohortParts[0]));
         }
     }
 

@@ -135,7 +135,7 @@ internal sealed class Dataflow
 
     private void AddLoop(StepCall call, Loop loop, Space space)
     {
-        var unit = new Unit { MostRounds = loop.MostRounds };
+        var unit = new Unit { MaxRounds = loop.MaxRounds };
         ScheduledPart each = Connect(
             call,
             loop.EachScan,
@@ -276,8 +276,8 @@ internal sealed class Dataflow
         public List<ScheduledPart> Parts { get; } = [];
 
         /// <summary>0 unless it is a loop.</summary>
-        public int MostRounds { get; init; }
+        public int MaxRounds { get; init; }
 
-        public bool IsLoop => MostRounds > 0;
+        public bool IsLoop => MaxRounds > 0;
     }
 }

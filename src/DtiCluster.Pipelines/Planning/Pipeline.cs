@@ -12,15 +12,15 @@ namespace DtiCluster.Pipelines.Planning;
 /// <summary>A validated sequence of steps.</summary>
 internal sealed class Pipeline
 {
-    public const int MostSteps = 100;
+    public const int MaxSteps = 100;
 
     public Pipeline(IReadOnlyList<StepCall> calls)
     {
-        if (calls.Count is 0 or > MostSteps)
+        if (calls.Count is 0 or > MaxSteps)
             throw new InputException(
                 "the pipeline",
                 $"it has {calls.Count} steps",
-                $"Give it between 1 and {MostSteps}."
+                $"Give it between 1 and {MaxSteps}."
             );
         Calls = calls;
         for (int i = 0; i < calls.Count; i++)
@@ -62,7 +62,7 @@ internal sealed class Pipeline
             new ReadingRules(request.TensorFormat)
             {
                 Gradients = new(
-                    Schedule.Calls.Max(call => call.Step.B0ThresholdOf(call)) ?? Shell.UsualB0Threshold,
+                    Schedule.Calls.Max(call => call.Step.B0ThresholdOf(call)) ?? Shell.DefaultB0Threshold,
                     ScaleBValues: !request.NoBvalueScaling
                 ),
             },

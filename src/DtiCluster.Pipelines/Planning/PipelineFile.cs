@@ -10,7 +10,7 @@ internal static class PipelineFile
 {
     public const string DefaultPreset = "standard";
 
-    private const int MostBytes = 1 << 20;
+    private const int MaxBytes = 1 << 20;
     private const string PresetPrefix = "pipelines/";
     private const string Shape =
         "Write \"steps:\", then one line per step, such as \"- save\" or \"- smooth: {fwhm: 6}\".";
@@ -31,7 +31,7 @@ internal static class PipelineFile
 
         string path = StoragePath.Full(nameOrFile);
         return storage.Describe(path).Kind == EntryKind.File
-            ? Parse(TextFile.Read(storage, path, MostBytes), path)
+            ? Parse(TextFile.Read(storage, path, MaxBytes), path)
             : throw new InputException(
                 $"pipeline '{nameOrFile}'",
                 "it is neither a preset nor a file",

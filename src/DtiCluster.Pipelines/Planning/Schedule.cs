@@ -3,14 +3,14 @@ using DtiCluster.Pipelines.Declaration;
 namespace DtiCluster.Pipelines.Planning;
 
 /// <summary>Parts that run side by side: on each scan, on the cohort, or in a loop that alternates between the two.</summary>
-/// <param name="MostRounds">0 unless the stage is a loop.</param>
+/// <param name="MaxRounds">0 unless the stage is a loop.</param>
 internal sealed record ScheduledStage(
     IReadOnlyList<ScheduledPart> ScanParts,
     IReadOnlyList<ScheduledPart> CohortParts,
-    int MostRounds
+    int MaxRounds
 )
 {
-    public bool IsLoop => MostRounds > 0;
+    public bool IsLoop => MaxRounds > 0;
 
     /// <summary>Whether it is a single pass over the scans, as the first stage always is.</summary>
     public bool IsPass => CohortParts.Count == 0;
@@ -73,7 +73,7 @@ internal sealed class Schedule
                     .ScanParts.Concat(stage.CohortParts)
                     .SelectMany(part => part.Outputs)
                     .Where(IsShared)
-                    .Select(value => value.CacheName(stage.MostRounds))
+                    .Select(value => value.CacheName(stage.MaxRounds))
             )
         );
 
@@ -90,7 +90,7 @@ internal sealed class Schedule
     /// <summary>Which pass over the scans a stage is or follows, counted from 1.</summary>
     public int PassOf(int stage) => Stages.Take(stage + 1).Count(earlier => earlier.IsPass);
 
-    /// <summary>Takes turns between a pass, the cohort parts that are then ready, and the loops that are then ready.</summary>
+    /// <summary>Alternates between a pass, the cohort parts that are then ready, and the loops that are.</summary>
     private static List<ScheduledStage> Arrange(IReadOnlyList<Dataflow.Unit> units)
     {
         List<Dataflow.Unit> waiting = [.. units];
@@ -124,7 +124,7 @@ internal sealed class Schedule
                 stages.Add(new([], cohort, 0));
 
             foreach (Dataflow.Unit loop in waiting.FindAll(unit => unit.IsLoop && IsReady(unit)))
-                stages.Add(new([Place(loop)[0]], [loop.Parts[1]], loop.MostRounds));
+                stages.Add(new([Place(loop)[0]], [loop.Parts[1]], loop.MaxRounds));
         }
 
         return stages;

@@ -15,7 +15,7 @@ internal static class MapColumns
 
     // Fixed tissue at room temperature has about a quarter of the diffusivity in vivo, and would be nearly black.
     private const double FixedTissue = 0.8e-3;
-    private const double LeastInVivo = 0.4e-3;
+    private const double MinInVivo = 0.4e-3;
 
     /// <summary>The usual views of an image: FA, colour FA and MD for tensors, or else the map itself.</summary>
     public static Column[] Overview(ImageValue image, Section[] sections) =>
@@ -78,5 +78,5 @@ internal static class MapColumns
 
     /// <summary>Whether the median MD is that of fixed tissue.</summary>
     private static bool IsExVivo(Section[] tensors) =>
-        Section.Range(tensors.Select(section => section.Maps(Measure.Md)), top: 0.5).High < LeastInVivo;
+        Section.Range(tensors.Select(section => section.Maps(Measure.Md)), top: 0.5).High < MinInVivo;
 }

@@ -37,7 +37,7 @@ internal static class ImageTiles
     /// <summary>
     /// Whether an image is decompressed to a scratch file, as a large one is because it can only be read sequentially.
     /// </summary>
-    private static bool Spills(Image image) => image.MustUnpack && StoredBytes(image) > VolumeStore.MostBytesInMemory;
+    private static bool Spills(Image image) => image.MustUnpack && StoredBytes(image) > VolumeStore.MaxBytesInMemory;
 
     private static long StoredBytes(Image image) => image.Grid.Shape.Voxels * image.Volumes * image.BytesPerSample;
 }

@@ -34,7 +34,7 @@ internal sealed class RunGains(Tiles tiles, Findings findings, ScanInput input, 
     {
         GradientTable table = new([.. input.Gradients!.Measurements.ExceptBy(input.ExcludedVolumes, m => m.Volume)]);
         IEnumerable<SharedShell> shared =
-            from shell in table.Shells(Shell.UsualB0Threshold)
+            from shell in table.Shells(Shell.DefaultB0Threshold)
             let volumes = Array.ConvertAll(shell.Members, index => table.Measurements[index].Volume)
             where volumes.Any(run.Contains) && volumes.Any(volume => volume < run.First)
             let totals = new SharedShell(

@@ -10,14 +10,14 @@ namespace DtiCluster.Pipelines.Reporting;
 internal static class Quality
 {
     // Among fewer scans the median and its deviation say nothing of what is usual.
-    private const int SmallestCohort = 5;
+    private const int MinCohortSize = 5;
 
     // The outlier threshold in median absolute deviations, from Iglewicz and Hoaglin: 3.5 robust standard deviations of
     // 1.4826 MADs each.
     private const double OutlierDeviations = 3.5 * 1.4826;
 
     // Voxels whose volumes differ by no more than this factor have much the same noise and partial volume.
-    private const double LikeVolume = 1.2;
+    private const double SimilarVolumeRatio = 1.2;
 
     /// <summary>The quality measures that at least one scan has.</summary>
     public static ReportMeasure[] MeasuresOf(IReadOnlyList<ScanRow> rows) =>
@@ -32,14 +32,14 @@ internal static class Quality
     {
         QualityRule[] rules = RulesFor(rows);
         var flagged = new ScanRow[rows.Count];
-        foreach (List<int> alike in ByVoxelSize(rows))
+        foreach (List<int> similar in ByVoxelSize(rows))
         {
-            List<ScanRow> peers = alike.ConvertAll(index => rows[index]);
+            List<ScanRow> peers = similar.ConvertAll(index => rows[index]);
             Func<ScanRow, ReportFlag?>[] judges =
             [
                 .. rules.Select(rule => Judge(rule, rule.DependsOnVoxelSize ? peers : rows)),
             ];
-            foreach (int index in alike)
+            foreach (int index in similar)
                 flagged[index] = rows[index] with
                 {
                     Flags = [.. judges.Select(judge => judge(rows[index])).OfType<ReportFlag>()],
@@ -60,7 +60,7 @@ internal static class Quality
         List<List<int>> groups = [];
         foreach (int index in Enumerable.Range(0, rows.Count).OrderBy(index => volumes[index]))
         {
-            if (groups is [.., var last] && volumes[index] <= LikeVolume * volumes[last[0]])
+            if (groups is [.., var last] && volumes[index] <= SimilarVolumeRatio * volumes[last[0]])
                 last.Add(index);
             else
                 groups.Add([index]);
@@ -88,12 +88,12 @@ internal static class Quality
 
         double ValueOf(ScanRow row) => Number(row, column);
         double[] values = [.. rows.Select(ValueOf).Where(double.IsFinite)];
-        double median = values.Length >= SmallestCohort ? Median(values) : double.NaN;
+        double median = values.Length >= MinCohortSize ? Median(values) : double.NaN;
         double spread = double.IsNaN(median)
             ? 0
             : OutlierDeviations * Median([.. values.Select(value => Math.Abs(value - median))]);
-        double usual = Math.Max(spread, Math.Max(rule.LeastFraction * Math.Abs(median), rule.LeastDistance));
-        ReportFlag? Say(double value, string finding, string? meaning) =>
+        double tolerance = Math.Max(spread, Math.Max(rule.MinFraction * Math.Abs(median), rule.MinDistance));
+        ReportFlag? FlagOf(double value, string finding, string? meaning) =>
             meaning is null
                 ? null
                 : new(
@@ -104,12 +104,12 @@ internal static class Quality
         return row =>
             ValueOf(row) switch
             {
-                var value when value < median - usual => Say(
+                var value when value < median - tolerance => FlagOf(
                     value,
                     $"far below the cohort's median of {rule.Text(median)}",
                     rule.Low
                 ),
-                var value when value > median + usual => Say(
+                var value when value > median + tolerance => FlagOf(
                     value,
                     $"far above the cohort's median of {rule.Text(median)}",
                     rule.High
@@ -118,8 +118,12 @@ internal static class Quality
             }
             ?? ValueOf(row) switch
             {
-                var value when value < rule.Limit.Low => Say(value, $"below {rule.Text(rule.Limit.Low)}", rule.Low),
-                var value when value > rule.Limit.High => Say(value, $"above {rule.Text(rule.Limit.High)}", rule.High),
+                var value when value < rule.Limit.Low => FlagOf(value, $"below {rule.Text(rule.Limit.Low)}", rule.Low),
+                var value when value > rule.Limit.High => FlagOf(
+                    value,
+                    $"above {rule.Text(rule.Limit.High)}",
+                    rule.High
+                ),
                 _ => null,
             };
     }

@@ -15,7 +15,7 @@ internal static class QualityRules
         Low =
             "The mask may miss part of the brain, the scan may not cover it, or its header may have the wrong voxel size.",
         High = "The mask may include the scalp or the neck, or the header may have the wrong voxel size.",
-        LeastFraction = 0.25,
+        MinFraction = 0.25,
     };
 
     public static QualityRule[] Diffusion =>
@@ -32,7 +32,7 @@ internal static class QualityRules
             )
             {
                 High = "Noise or artefacts outweigh the diffusion signal in those voxels.",
-                LeastDistance = 0.03,
+                MinDistance = 0.03,
                 DependsOnVoxelSize = true,
                 Limit = (0, 0.2),
             },
@@ -41,7 +41,7 @@ internal static class QualityRules
                 Low = "Check the mask and the gradient table.",
                 High = "Noise or motion can raise it.",
                 DependsOnVoxelSize = true,
-                LeastFraction = 0.2,
+                MinFraction = 0.2,
             },
             new(
                 "md_mean",
@@ -54,7 +54,7 @@ internal static class QualityRules
             {
                 Low = "Check the b-values.",
                 High = "Check the b-values and the mask.",
-                LeastFraction = 0.2,
+                MinFraction = 0.2,
             },
         ];
 

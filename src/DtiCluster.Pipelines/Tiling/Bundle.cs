@@ -3,7 +3,9 @@ using DtiCluster.Numerics.Geometry;
 
 namespace DtiCluster.Pipelines.Tiling;
 
-/// <summary>Packs the arrays of a range of slices into one message: each array's length in bytes, followed by its bytes.</summary>
+/// <summary>
+/// Packs the arrays of a range of slices into one message: each array's length in bytes, followed by its bytes.
+/// </summary>
 internal static class Bundle
 {
     public static ReadOnlyMemory<byte> Pack<T>(T[][] parts, SliceRange slices)

@@ -5,8 +5,8 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// The part of a volume that one member of a worker group holds: the slices of its own tiles and, after a gather, some slices of other
-/// members. Dispose it to free its memory early; otherwise it is freed when the step ends.
+/// The part of a volume that one member of a worker group holds: the slices of its own tiles and, after a gather, some
+/// slices of other members. Dispose it to free its memory early; otherwise it is freed when the step ends.
 /// </summary>
 internal sealed class Field : IVolume, IDisposable, IHoldsMemory
 {
@@ -38,7 +38,7 @@ internal sealed class Field : IVolume, IDisposable, IHoldsMemory
         ?? throw new InvalidOperationException($"Slice {z} is not here: it was not gathered, or has been freed.");
 
     public static long BytesOf(Shape shape, int channels) =>
-        sizeof(float) * ((long)Slice.StrideOf(shape.SliceVoxels) * channels + Simd.MostLanes) * shape.Depth;
+        sizeof(float) * ((long)Slice.StrideOf(shape.SliceVoxels) * channels + Simd.MaxLanes) * shape.Depth;
 
     /// <summary>The size of a field plus its transpose, which briefly coexist.</summary>
     public static long BytesToTranspose(Shape shape, int channels) =>
@@ -77,7 +77,9 @@ internal interface IHoldsMemory
     IEnumerable<IDisposable> Memory { get; }
 }
 
-/// <summary>Counts the bytes in a task's fields, so that each step's declared footprint can be checked against its actual peak.</summary>
+/// <summary>
+/// Counts the bytes in a task's fields, so that each step's declared footprint can be checked against its actual peak.
+/// </summary>
 internal sealed class MemoryLedger
 {
     private readonly Lock stateLock = new();

@@ -3,8 +3,8 @@ using DtiCluster.Numerics.Lanes;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// Reuses the arrays of freed fields. A cohort requests the same few sizes repeatedly, and allocating fresh pages costs more than most
-/// kernels do.
+/// Reuses the arrays of freed fields. A cohort requests the same few sizes repeatedly, and allocating fresh pages costs
+/// more than most kernels do.
 /// </summary>
 internal static class SlicePool
 {
@@ -17,7 +17,7 @@ internal static class SlicePool
     /// <summary>Rents uninitialised memory for the given number of floats, aligned to a cache line.</summary>
     public static ArraySegment<float> Rent(int floats)
     {
-        int length = floats + Simd.MostLanes;
+        int length = floats + Simd.MaxLanes;
         float[]? array = null;
         lock (PoolLock)
         {

@@ -3,12 +3,13 @@ using DtiCluster.Numerics.Geometry;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// The division of a stack of slices into tiles, and their assignment to members. The tiles depend only on the depth and on --tile-slices.
-/// Each member holds one contiguous, possibly empty, range of tiles.
+/// The division of a stack of slices into tiles, and their assignment to members. The tiles depend only on the depth
+/// and on --tile-slices. Each member holds one contiguous, possibly empty, range of tiles.
 /// </summary>
 internal readonly struct TileLayout(int depth, int? tileSlices, int members)
 {
-    // The default number of tiles: enough for the threads of a large machine, and few enough that scheduling them is cheap.
+    // The default number of tiles: enough for the threads of a large machine, and few enough that scheduling them is
+    // cheap.
     private const int DefaultTiles = 64;
 
     private readonly int slicesPerTile = Math.Clamp(

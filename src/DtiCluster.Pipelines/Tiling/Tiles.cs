@@ -7,11 +7,13 @@ using DtiCluster.Numerics.Volumes;
 namespace DtiCluster.Pipelines.Tiling;
 
 /// <summary>
-/// The operations in which steps are written: map, exchange halos, transpose, gather and reduce. Every member of a worker group makes the
-/// same calls in the same order, and a kernel sees one slice at a time. Sums are also combined in slice order, so no result depends on the
-/// tiling, the threads or the worker group.
+/// The operations in which steps are written: map, exchange halos, transpose, gather and reduce. Every member of a
+/// worker group makes the same calls in the same order, and a kernel sees one slice at a time. Sums are also combined
+/// in slice order, so no result depends on the tiling, the threads or the worker group.
 /// </summary>
-/// <remarks>The depth need not be that of a volume: any numbered blocks of work can be mapped and reduced as slices.</remarks>
+/// <remarks>
+/// The depth need not be that of a volume: any numbered blocks of work can be mapped and reduced as slices.
+/// </remarks>
 internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, IBlockRunner, IDisposable
 {
     /// <summary>How many whole volumes a member holds in <see cref="MapVolumes"/>.</summary>
@@ -53,7 +55,9 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
         });
     }
 
-    /// <summary>Runs untiled work on a compute thread. Every member repeats it, so the result need not be broadcast.</summary>
+    /// <summary>
+    /// Runs untiled work on a compute thread. Every member repeats it, so the result need not be broadcast.
+    /// </summary>
     public T Compute<T>(Func<T> work)
     {
         T result = default!;
@@ -72,7 +76,8 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
         });
 
     /// <summary>
-    /// Returns a view of the field with a halo of <paramref name="reach"/> slices beyond each end of this member's range.
+    /// Returns a view of the field with a halo of <paramref name="reach"/> slices beyond each end of this member's
+    /// range.
     /// </summary>
     public Field ExchangeHalos(Field field, int reach) =>
         Gather(field, Own(field.Shape.Depth).Widened(reach, field.Shape.Depth).Indices);
@@ -81,8 +86,8 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
     public Field GatherAll(Field field) => Gather(field, Enumerable.Range(0, field.Shape.Depth));
 
     /// <summary>
-    /// Returns a view of the field that also includes the given slices, which may differ between members. The member's own slices are not
-    /// copied, so the view is valid only while the field exists and is unchanged.
+    /// Returns a view of the field that also includes the given slices, which may differ between members. The member's
+    /// own slices are not copied, so the view is valid only while the field exists and is unchanged.
     /// </summary>
     public Field Gather(Field field, IEnumerable<int> slices)
     {
@@ -94,7 +99,9 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
         return result;
     }
 
-    /// <summary>Swaps y and z, so that each line along z lies within one slice. Transposing twice restores the field.</summary>
+    /// <summary>
+    /// Swaps y and z, so that each line along z lies within one slice. Transposing twice restores the field.
+    /// </summary>
     public Field Transpose(Field field)
     {
         (int width, int height, int depth) = field.Shape;
@@ -168,7 +175,8 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
     }
 
     /// <summary>
-    /// Fills in the other members' entries of an array with one entry per slice, either on every member or only on the lead.
+    /// Fills in the other members' entries of an array with one entry per slice, either on every member or only on the
+    /// lead.
     /// </summary>
     public void Complete<T>(T[][] parts, bool everywhere)
         where T : unmanaged =>
@@ -180,8 +188,8 @@ internal sealed class Tiles(TaskContext task, int? tileSlices) : ITiles<Field>, 
         );
 
     /// <summary>
-    /// Redistributes a series by volume instead of by slab, a few volumes per member at a time, applies a kernel to each volume, and
-    /// distributes the results back by slab.
+    /// Redistributes a series by volume instead of by slab, a few volumes per member at a time, applies a kernel to
+    /// each volume, and distributes the results back by slab.
     /// </summary>
     /// <param name="read">Reads one of this member's slices of a volume.</param>
     /// <param name="kernel">Changes one whole volume in place.</param>

@@ -14,14 +14,14 @@ namespace DtiCluster.Pipelines.Values;
 internal sealed class VolumeStore : ISamples
 {
     /// <summary>The size above which a series is stored in a scratch file.</summary>
-    public const long MostBytesInMemory = 256 << 20;
+    public const long MaxBytesInMemory = 256 << 20;
 
     private readonly Shape shape;
     private readonly SliceRange own;
     private readonly Field? memory;
     private readonly ScratchFile? scratch;
 
-    public VolumeStore(Tiles tiles, Shape shape, int volumes, long mostBytesInMemory = MostBytesInMemory)
+    public VolumeStore(Tiles tiles, Shape shape, int volumes, long mostBytesInMemory = MaxBytesInMemory)
         : this(tiles, shape, volumes, tiles.Own(shape.Depth), mostBytesInMemory) { }
 
     /// <summary>Creates a store for a range of slices other than the member's own.</summary>
@@ -30,7 +30,7 @@ internal sealed class VolumeStore : ISamples
         Shape shape,
         int volumes,
         SliceRange slices,
-        long mostBytesInMemory = MostBytesInMemory
+        long mostBytesInMemory = MaxBytesInMemory
     )
     {
         this.shape = shape;
@@ -46,7 +46,7 @@ internal sealed class VolumeStore : ISamples
     }
 
     public static long BytesInMemory(Shape shape, int volumes) =>
-        Field.BytesOf(shape, volumes) is <= MostBytesInMemory and var bytes ? bytes : 0;
+        Field.BytesOf(shape, volumes) is <= MaxBytesInMemory and var bytes ? bytes : 0;
 
     public void Write(int volume, int z, Span<float> plane)
     {

@@ -118,7 +118,7 @@ public sealed class ExampleStepTests : IDisposable
     private string WriteCohort()
     {
         for (int subject = 0; subject < Subjects; subject++)
-            TestScans.WriteDwi(bench.Folder[$"in/sub-0{subject}/dwi/sub-0{subject}"], spoil: (_, _, _, _, signal) =>
+            TestScans.WriteDwi(bench.Folder[$"in/sub-0{subject}/dwi/sub-0{subject}"], corrupt: (_, _, _, _, signal) =>
                 1000 * Math.Pow(signal / 1000, 1 + subject)
             );
         return bench.Folder["in"];

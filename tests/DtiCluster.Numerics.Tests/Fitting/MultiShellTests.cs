@@ -82,7 +82,7 @@ public sealed class MultiShellTests
     )
     {
         var scan = new Simulation(unweighted, (low, lowDirections), (high, highDirections));
-        string? deficiency = Scheme.Deficiency(Enum.Parse<DiffusionModel>(model), scan.Table, Shell.UsualB0Threshold);
+        string? deficiency = Scheme.Deficiency(Enum.Parse<DiffusionModel>(model), scan.Table, Shell.DefaultB0Threshold);
         if (expected is null)
             Assert.Null(deficiency);
         else

@@ -41,7 +41,7 @@ public sealed class FieldSourceTests : IDisposable
     [InlineData("fmap", "fieldmap", Hertz, "a", false, "assigned to no scan")]
     [InlineData("fmap", "fieldmap", Hertz + ", " + Intended, "b", false, "another session")]
     [InlineData("fmap", "fieldmap", Hertz + ", 'ShimSetting': [1, 3], " + Intended, "a", true, "another ShimSetting")]
-    public void A_doubtful_source_gets_a_warning_with_the_cause(
+    public void A_questionable_source_gets_a_warning_with_the_cause(
         string folder,
         string name,
         string sidecar,

@@ -158,7 +158,7 @@ public sealed class SharedFolderTests : IDisposable
     public void A_quality_flag_is_among_the_jobs_remarks()
     {
         var noise = new SeededRandom(1);
-        TestScans.WriteDwi(bench.Folder["x"], spoil: (_, _, _, _, signal) => Math.Abs(signal + 500 * noise.Normal()));
+        TestScans.WriteDwi(bench.Folder["x"], corrupt: (_, _, _, _, signal) => Math.Abs(signal + 500 * noise.Normal()));
 
         Assert.Contains(bench.Run("x_dwi.nii.gz", "maps").Remarks, remark =>
             remark.StartsWith("x: SNR", StringComparison.Ordinal)

@@ -13,7 +13,7 @@ public sealed class QualityTests : IDisposable
     private readonly Bench bench = new();
 
     [Fact]
-    public void Spoilt_scans_are_flagged_among_sound_ones()
+    public void Corrupted_scans_are_flagged_among_clean_ones()
     {
         var phantom = new DiffusionPhantom(new Shape(40, 48, 36)) { Volumes = 16 };
         var files = new PhantomFiles(bench.Storage);
@@ -110,11 +110,7 @@ public sealed class QualityTests : IDisposable
         }
 
         files.WriteImage(bench.Folder["x_dwi.nii.gz"], phantom.Grid, signal);
-        Assert.Contains(
-            "are misaligned",
-            bench.Run("x_dwi.nii.gz", "maps").Warnings,
-            StringComparison.Ordinal
-        );
+        Assert.Contains("are misaligned", bench.Run("x_dwi.nii.gz", "maps").Warnings, StringComparison.Ordinal);
     }
 
     [Fact]

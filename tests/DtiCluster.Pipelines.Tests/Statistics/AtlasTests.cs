@@ -69,7 +69,7 @@ public sealed class AtlasTests : IDisposable
         Assert.Equal(
             mirrored,
             new JobPlan(bench.Storage, request)
-                .Doubts(bench.Storage, request)
+                .FileWarnings(bench.Storage, request)
                 .Any(warning => warning.Contains("mirrored", StringComparison.Ordinal))
         );
         Assert.Equal(

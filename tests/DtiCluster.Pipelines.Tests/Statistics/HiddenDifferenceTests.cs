@@ -77,7 +77,7 @@ public sealed class HiddenDifferenceTests : IDisposable
         string Image(int scan)
         {
             string stem = bench.Folder[$"raw{scan}"];
-            string image = TestScans.WriteDwi(stem, spoil: (_, _, _, volume, signal) =>
+            string image = TestScans.WriteDwi(stem, corrupt: (_, _, _, volume, signal) =>
                 volume == 1 ? signal + scan : signal
             );
             if (scansThere.Contains(scan))

@@ -36,7 +36,7 @@ public sealed class TensorStepTests : IDisposable
     [Fact]
     public void A_voxel_that_cannot_be_fitted_leaves_the_mask_and_is_counted()
     {
-        string scan = TestScans.WriteDwi(bench.Folder["scan"], spoil: (x, y, z, volume, s) =>
+        string scan = TestScans.WriteDwi(bench.Folder["scan"], corrupt: (x, y, z, volume, s) =>
             (x, y, z, volume) == (9, 8, 6, 3) ? double.NaN : s
         );
         Results results = bench.Run(scan, "maps names=fa");

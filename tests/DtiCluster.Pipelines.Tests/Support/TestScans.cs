@@ -77,7 +77,7 @@ internal static class TestScans
     public static string WriteDwi(
         string stem,
         bool withMask = true,
-        Func<int, int, int, int, double, double>? spoil = null
+        Func<int, int, int, int, double, double>? corrupt = null
     )
     {
         Vec3[] bvecs = [.. Gradients.Select(g => Grid.BvecFrame.Transposed * g.Direction)];
@@ -92,7 +92,7 @@ internal static class TestScans
         {
             (double b, Vec3 g) = Gradients[volume];
             double signal = Inside(x, y, z) ? 1000 * Math.Exp(-b * g.Dot(Tensor(x, y, z) * g)) : 1;
-            return spoil?.Invoke(x, y, z, volume, signal) ?? signal;
+            return corrupt?.Invoke(x, y, z, volume, signal) ?? signal;
         });
     }
 

@@ -11,7 +11,7 @@ public sealed class VolumeStoreTests
     [Theory]
     [InlineData(1, 0)]
     [InlineData(3, 0)]
-    [InlineData(3, VolumeStore.MostBytesInMemory)]
+    [InlineData(3, VolumeStore.MaxBytesInMemory)]
     public void Whole_volumes_are_changed_on_any_worker_group_in_memory_or_in_scratch(
         int members,
         long mostBytesInMemory

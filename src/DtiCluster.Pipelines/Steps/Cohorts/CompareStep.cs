@@ -19,7 +19,7 @@ namespace DtiCluster.Pipelines.Steps.Cohorts;
 internal sealed class CompareStep : Step
 {
     // Memory is requested for this many threads.
-    private const int UsualThreads = 16;
+    private const int TypicalThreads = 16;
 
     // The background, three masks, and an image as it is written.
     private const int Images = 5;
@@ -93,7 +93,7 @@ internal sealed class CompareStep : Step
                     NeedsCommonGrid = true,
                     Cost = size => CostOf(call, size),
                     OpenFiles = (storage, scans) => OpenFiles(storage, call, scans),
-                    Doubts = setting => RegionNames.Warnings(setting, call),
+                    FileWarnings = setting => RegionNames.Warnings(setting, call),
                 },
                 call,
                 MapsOf(call),
@@ -158,7 +158,7 @@ internal sealed class CompareStep : Step
         (long divided, long eachWorker, long eachThread) = test.Bytes(voxels, shape);
         long maskBits = (long)subjects * shape.SliceVoxels / 8;
         long reading = SlicesPerThread * new Bytes(shape with { Depth = 1 }).MaskedTensors + maskBits;
-        long threads = (eachThread + reading) * Math.Min(shape.Depth, UsualThreads);
+        long threads = (eachThread + reading) * Math.Min(shape.Depth, TypicalThreads);
         return plan.Demand(
             shape.Depth,
             divided + threads + new Bytes(shape).Of(Images),

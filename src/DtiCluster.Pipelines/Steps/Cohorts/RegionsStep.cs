@@ -15,7 +15,7 @@ namespace DtiCluster.Pipelines.Steps.Cohorts;
 internal sealed class RegionsStep : Step
 {
     // Memory is requested for this many regions, since the atlas is not read while the work is planned.
-    private const int UsualRegions = 1000;
+    private const int TypicalRegions = 1000;
 
     private static readonly Parameter<string> Labels = Atlas.Labels with
     {
@@ -70,7 +70,7 @@ internal sealed class RegionsStep : Step
                 {
                     Takes = [RegionMeasures.Kind],
                     OpenFiles = (storage, scans) => new RegionNames(storage, call, scans).Files,
-                    Doubts = setting => RegionNames.Warnings(setting, call),
+                    FileWarnings = setting => RegionNames.Warnings(setting, call),
                 },
                 call,
                 MapsOf(call),
@@ -126,7 +126,7 @@ internal sealed class RegionsStep : Step
         // The means are held as measured, harmonised and averaged into rows, and twice as floats for the test.
         const int Copies = 4;
         Atlas atlas = Atlas.Of(plan, Labels)!;
-        long means = Copies * sizeof(double) * (long)UsualRegions * plan.Call.Get(Names).Length * plan.Scans.Count;
+        long means = Copies * sizeof(double) * (long)TypicalRegions * plan.Call.Get(Names).Length * plan.Scans.Count;
         return plan.Demand(blocks: 1, 0, atlas.BytesOn(atlas.Image.Grid) + means);
     }
 

@@ -15,7 +15,7 @@ namespace DtiCluster.Pipelines.Steps.Distortion;
 /// <summary>Estimates the field of one scan. The problem is global and small, so every worker solves the whole of it.</summary>
 internal sealed class FieldEstimation
 {
-    // The b = 0 image is the first of so many candidates that has this fraction of the brightest one's signal.
+    // The b = 0 image is the first of this many candidates that has this fraction of the brightest one's signal.
     private const int Candidates = 3;
     private const double MinSignal = 0.97;
 

@@ -7,11 +7,14 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-/// <summary>Samples the voxels of all scans as one sequence of points, holding at most one slice per thread in memory.</summary>
+/// <summary>
+/// Samples the voxels of all scans as one sequence of points, holding at most one slice per thread in memory.
+/// </summary>
 internal static class CohortPoints
 {
     /// <summary>
-    /// Samples the pool from which landmarks are chosen, taking the same fraction of every scan. Every member gets the whole pool.
+    /// Samples the pool from which landmarks are chosen, taking the same fraction of every scan. Every member gets the
+    /// whole pool.
     /// </summary>
     public static GraphPoint[] Pool(CohortContext context, ImageCache[] scans, TensorMetric metric, int landmarks)
     {

@@ -3,12 +3,14 @@ using DtiCluster.Pipelines.Tiling;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-/// <summary>Runs the passes over a graph on the tiles, and reports the estimated overall progress after each block.</summary>
+/// <summary>
+/// Runs the passes over a graph on the tiles, and reports the estimated overall progress after each block.
+/// </summary>
 /// <param name="progress">Called on any thread with a fraction from 0 to 1.</param>
 internal sealed class CountedPasses(Tiles tiles, Action<double> progress) : IBlockRunner
 {
-    // The typical number of passes for a brain: one for the starting vectors, one for the bandwidths, and three for the eigensolver. Any
-    // further passes share the last tenth of the progress.
+    // The typical number of passes for a brain: one for the starting vectors, one for the bandwidths, and three for the
+    // eigensolver. Any further passes share the last tenth of the progress.
     private const double TypicalPasses = 5;
     private const double TypicalFraction = 0.9;
 

@@ -17,7 +17,9 @@ namespace DtiCluster.Pipelines.Steps.Embedding;
 
 internal sealed class DiffusionMapStep : Step
 {
-    /// <summary>The processor time of the exact method on a clinical scan. It grows with the square of the voxels.</summary>
+    /// <summary>
+    /// The processor time of the exact method on a clinical scan. It grows with the square of the voxels.
+    /// </summary>
     private const double ExactSeconds = 36;
 
     private const string Word = "diffusion-map";
@@ -211,8 +213,8 @@ internal sealed class DiffusionMapStep : Step
 
     private static Footprint Plan(StepPlan plan)
     {
-        // The mask is not known yet, so bound the number of points: a brain fills less than half of its grid, and the exact method would
-        // take days above this limit.
+        // The mask is not known yet, so bound the number of points: a brain fills less than half of its grid, and the
+        // exact method would take days above this limit.
         const int MaxExactPoints = 2_000_000;
         if (plan.Call.Optional(Model) is { } model)
             _ = SavedModel.Read(plan.Setting.Storage, plan.Setting.Expand(model));

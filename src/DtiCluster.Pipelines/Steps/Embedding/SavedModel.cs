@@ -9,8 +9,12 @@ using DtiCluster.Storage;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-/// <summary>A cohort's diffusion map as a JSON file. It holds everything needed to embed a tensor, and names no scan.</summary>
-/// <param name="Landmarks">One row per landmark: six coordinates, diffusivity, weight, 1 / σ, and the three mode values.</param>
+/// <summary>
+/// A cohort's diffusion map as a JSON file. It holds everything needed to embed a tensor, and names no scan.
+/// </summary>
+/// <param name="Landmarks">
+/// One row per landmark: six coordinates, diffusivity, weight, 1 / σ, and the three mode values.
+/// </param>
 internal sealed record SavedModel(
     int DiffusionMapFormat,
     TensorModel Tensors,

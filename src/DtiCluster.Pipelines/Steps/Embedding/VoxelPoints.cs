@@ -6,7 +6,9 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Embedding;
 
-/// <summary>A field's voxels as the points of a graph, numbered in slice order. Each member holds the points of its own slices.</summary>
+/// <summary>
+/// A field's voxels as the points of a graph, numbered in slice order. Each member holds the points of its own slices.
+/// </summary>
 internal sealed class VoxelPoints
 {
     private readonly Tiles tiles;

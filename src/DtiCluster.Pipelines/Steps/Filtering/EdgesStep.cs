@@ -13,7 +13,8 @@ namespace DtiCluster.Pipelines.Steps.Filtering;
 
 internal sealed class EdgesStep : ScanStep
 {
-    // The colour scale excludes the mask's outer voxels and the strongest edges, because failed fits there would leave all tissue black.
+    // The colour scale excludes the mask's outer voxels and the strongest edges, because failed fits there would leave
+    // all tissue black.
     private const int EdgeMargin = 3;
     private const double Strongest = 0.03;
 

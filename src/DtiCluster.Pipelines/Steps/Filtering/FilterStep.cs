@@ -96,7 +96,7 @@ internal sealed class FilterStep : ScanStep
         if (!lowPass.Fits)
         {
             throw plan.Call.Refusal(
-                $"with voxels of {plan.Grid.SmallestEdge:G3} mm, this cutoff needs a padded axis of more than {LowPass.LongestAxis} voxels",
+                $"with voxels of {plan.Grid.SmallestEdge:G3} mm, this cutoff needs a padded axis of more than {LowPass.MaxAxisLength} voxels",
                 "Raise the cutoff, which is in cycles per mm, or use boundary=periodic."
             );
         }

@@ -65,7 +65,8 @@ internal sealed class CompressStep : ScanStep
 
     public override Footprint Plan(StepPlan plan)
     {
-        // The lead member holds the whole file: the mask, and up to about two bytes for each component of a kept coefficient.
+        // The lead member holds the whole file: the mask, and up to about two bytes for each component of a kept
+        // coefficient.
         long coefficients = (long)(plan.Bytes.Of(BiquaternionTransform.Channels) / 2 * (1 - plan.Call.Get(Drop)));
         long spectra = Field.BytesToTranspose(plan.Grid.Shape, BiquaternionTransform.Channels);
         return new(spectra + plan.Bytes.Tensors, plan.Bytes.Map + coefficients);
@@ -120,7 +121,9 @@ internal sealed class CompressStep : ScanStep
     private static double FractionLost(Truncation all, Truncation cut) =>
         all.EnergyLost > 0 ? cut.EnergyLost / all.EnergyLost : 0;
 
-    /// <summary>Chooses the quantisation step Δ, given that rounding adds a mean squared error of Δ² / 12 to each component.</summary>
+    /// <summary>
+    /// Chooses the quantisation step Δ, given that rounding adds a mean squared error of Δ² / 12 to each component.
+    /// </summary>
     private static float Quantum(Truncation all, Truncation cut)
     {
         double meanSquare =

@@ -70,7 +70,8 @@ internal sealed class ConvolveStep : ScanStep
     }
 
     /// <summary>
-    /// Opens the other field. A convolution depends only on offsets, so its voxels need the same size and axes but not the same origin.
+    /// Opens the other field. A convolution depends only on offsets, so its voxels need the same size and axes but not
+    /// the same origin.
     /// </summary>
     private static ScanReader? Other(StepCall call, ScanSetting setting, Grid grid)
     {

@@ -7,7 +7,9 @@ using DtiCluster.Pipelines.Values;
 
 namespace DtiCluster.Pipelines.Steps.Frequencies;
 
-/// <summary>Measures the size of the .nii.gz file that the save step would write, by encoding it without storing it.</summary>
+/// <summary>
+/// Measures the size of the .nii.gz file that the save step would write, by encoding it without storing it.
+/// </summary>
 internal static class SavedSize
 {
     public static long Of(Tiles tiles, TensorField field)

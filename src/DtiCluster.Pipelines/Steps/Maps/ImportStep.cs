@@ -6,7 +6,7 @@ namespace DtiCluster.Pipelines.Steps.Maps;
 
 internal sealed class ImportStep : Step
 {
-    private const int LongestUnits = 40;
+    private const int MaxUnitsLength = 40;
 
     private static readonly BidsModel Imported = new("imported", "A map that another tool computed");
 
@@ -25,10 +25,10 @@ internal sealed class ImportStep : Step
 
     private static readonly Parameter<string> Units = new(
         "units",
-        $"up to {LongestUnits} characters",
+        $"up to {MaxUnitsLength} characters",
         null,
         "The map's units, for sidecars, tables and pictures.",
-        text => text.Length <= LongestUnits && !text.Any(char.IsControl) ? text : throw new FormatException()
+        text => text.Length <= MaxUnitsLength && !text.Any(char.IsControl) ? text : throw new FormatException()
     );
 
     private static readonly Parameter<DisplayRange> Range = Parameter.DisplayRange(

@@ -18,7 +18,7 @@ internal static class MotionQualityRules
         {
             High =
                 "Motion within a volume cannot be corrected. Adjust for it with covariates=mean_fd, or leave the scan out with --exclude.",
-            LeastDistance = 0.5,
+            MinDistance = 0.5,
             Limit = (0, 2),
         },
         new(
@@ -32,7 +32,7 @@ internal static class MotionQualityRules
             High =
                 "The scan's page in the report shows which volume that is. If it is still corrupted after the correction, "
                 + "leave it out with \"fit exclude={column}\", or leave the scan out with --exclude.",
-            LeastDistance = 3,
+            MinDistance = 3,
             Limit = (0, 8),
         },
         new(
@@ -42,7 +42,7 @@ internal static class MotionQualityRules
         )
         {
             High = "Replaced slices add no information, so the tensors there are noisier.",
-            LeastDistance = 10,
+            MinDistance = 10,
         },
     ];
 }

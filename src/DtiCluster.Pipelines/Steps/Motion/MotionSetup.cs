@@ -86,7 +86,7 @@ internal sealed class MotionSetup
 
     private void WarnOfFewDirections(StepCall call, List<Shell> shells)
     {
-        if (shells.Any(shell => !shell.IsUnweighted && shell.Members.Length >= ShellModel.FewestDirections))
+        if (shells.Any(shell => !shell.IsUnweighted && shell.Members.Length >= ShellModel.MinDirections))
         {
             if (call.Get(Eddy))
                 Warnings.Add(
@@ -98,7 +98,7 @@ internal sealed class MotionSetup
         {
             Warnings.Add(
                 "motion corrects only head motion in this scan: eddy currents and dropouts can be estimated only in "
-                    + $"a shell of at least {ShellModel.FewestDirections} directions. "
+                    + $"a shell of at least {ShellModel.MinDirections} directions. "
                     + "Give eddy=false outliers=false to accept that."
             );
         }

@@ -117,7 +117,7 @@ internal sealed class RunDenoising
         // A b = 0 volume is largely a component of its own, so little is removed from it in any case.
         HashSet<int> weighted =
         [
-            .. volumes.Gradients.Measurements.Where(m => m.B > Shell.UsualB0Threshold).Select(m => m.Volume),
+            .. volumes.Gradients.Measurements.Where(m => m.B > Shell.DefaultB0Threshold).Select(m => m.Volume),
         ];
         double[] removed = tiles.Sum(volumes.Shape.Depth, z =>
             [

@@ -19,7 +19,7 @@ internal sealed class MotionCorrection
         [
             .. protocol
                 .Shells.Where(shell =>
-                    replacesDropouts && (shell.IsUnweighted || shell.Members.Length >= ShellModel.FewestDirections)
+                    replacesDropouts && (shell.IsUnweighted || shell.Members.Length >= ShellModel.MinDirections)
                 )
                 .SelectMany(shell => shell.Members),
         ];

@@ -45,7 +45,7 @@ internal sealed class RegisterStep : Step
             )
             {
                 Low = "Look at the registered FA under the reference's edges.",
-                LeastFraction = 0.2,
+                MinFraction = 0.2,
             },
         ];
 

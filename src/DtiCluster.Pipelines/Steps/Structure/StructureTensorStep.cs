@@ -98,7 +98,8 @@ internal sealed class StructureTensorStep : ScanStep
 
     public override Footprint Plan(StepPlan plan)
     {
-        // The whole image and its mask are freed before the tensors are computed, so they add to the peak only with several workers.
+        // The whole image and its mask are freed before the tensors are computed, so they add to the peak only with
+        // several workers.
         long wholeImageAndMask = 2 * plan.Bytes.Map;
         return new(plan.Bytes.MaskedTensors, plan.Bytes.Halo(Kernel(plan.Call, plan.Grid).Reach).Map)
         {

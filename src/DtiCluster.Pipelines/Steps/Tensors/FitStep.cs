@@ -38,7 +38,7 @@ internal sealed class FitStep : ScanStep
 
     private static readonly Parameter<double> B0Threshold = Parameter.Number(
         "b0-threshold",
-        Shell.UsualB0Threshold,
+        Shell.DefaultB0Threshold,
         0,
         1000,
         "Volumes up to this b-value are unweighted: they need no direction, and serve for the mask. "

@@ -13,7 +13,8 @@ namespace DtiCluster.Pipelines.Steps.Tracking;
 
 internal sealed class TrackStep : ScanStep
 {
-    // For the memory estimate: a long streamline's length in mm, and the bytes per point, doubled because members exchange copies.
+    // For the memory estimate: a long streamline's length in mm, and the bytes per point, doubled because members
+    // exchange copies.
     private const double LongLine = 100;
     private const double PointBytes = 24;
 

@@ -51,7 +51,7 @@ internal static class BlankVolumes
         ILookup<bool, int> byWeighting = volumes
             .Gradients.Measurements.Where(m => candidates.Contains(m.Volume))
             .OrderBy(m => m.B)
-            .ToLookup(m => m.B > Shell.UsualB0Threshold, m => m.Volume);
+            .ToLookup(m => m.B > Shell.DefaultB0Threshold, m => m.Volume);
         int[] compared = [.. byWeighting[false], .. byWeighting[true].Take(1)];
         if (byWeighting[false].Count() < 2 || !byWeighting.Contains(true))
             return [];

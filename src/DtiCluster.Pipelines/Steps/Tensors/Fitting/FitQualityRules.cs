@@ -15,7 +15,7 @@ internal static class FitQualityRules
         )
         {
             Low = "Noise inflates FA and scatters the directions.",
-            LeastFraction = 0.3,
+            MinFraction = 0.3,
             DependsOnVoxelSize = true,
             Limit = (5, double.PositiveInfinity),
         },
@@ -29,7 +29,7 @@ internal static class FitQualityRules
         )
         {
             High = "Look for motion, distortion, noise or a wrong gradient table.",
-            LeastFraction = 0.4,
+            MinFraction = 0.4,
             DependsOnVoxelSize = true,
         },
         new(

@@ -25,7 +25,7 @@ internal static class Misalignment
     public static void Check(StepContext context, DiffusionVolumes volumes, Measurement[] used, List<Shell> shells)
     {
         if (
-            shells.Find(shell => !shell.IsUnweighted && shell.Members.Length >= ShellModel.FewestDirections)
+            shells.Find(shell => !shell.IsUnweighted && shell.Members.Length >= ShellModel.MinDirections)
             is not { } lowest
         )
             return;
