@@ -161,7 +161,7 @@ public sealed class SharedFolderTests : IDisposable
         TestScans.WriteDwi(bench.Folder["x"], corrupt: (_, _, _, _, signal) => Math.Abs(signal + 500 * noise.Normal()));
 
         Assert.Contains(bench.Run("x_dwi.nii.gz", "maps").Remarks, remark =>
-            remark.StartsWith("x: SNR", StringComparison.Ordinal)
+            remark.StartsWith("x: The measure 'SNR'", StringComparison.Ordinal)
         );
     }
 

@@ -50,9 +50,9 @@ public sealed class QualityTests : IDisposable
     [Theory]
     [InlineData(
         "30 31 29 30 12",
-        "SNR 12.0 is far below the cohort's median of 30.0. Noise inflates FA and scatters the directions."
+        "The measure 'SNR' is 12.0, which is far below the cohort's median of 30.0. Noise inflates FA and scatters the directions."
     )]
-    [InlineData("4", "SNR 4.0 is below 5.0. Noise inflates FA and scatters the directions.")]
+    [InlineData("4", "The measure 'SNR' is 4.0, which is below 5.0. Noise inflates FA and scatters the directions.")]
     [InlineData("30 31 29 12", null)] // Too few to tell.
     [InlineData("30 30 30 30 29", null)] // Infinitely many deviations, but a trifle.
     [InlineData("20 30 40 50 12", null)] // Within the cohort's spread.
