@@ -30,6 +30,12 @@ internal sealed class LevelPair<TField> : IDisposable
 
     public Grid Grid { get; }
 
+    /// <summary>The reference's features on the grid.</summary>
+    public TField Reference => reference;
+
+    /// <summary>The scan's features after the last warp.</summary>
+    public TField Warped => warped;
+
     public Agreement Agreement => Agreement.Of(Tiles, reference, warped);
 
     /// <summary>Resamples the scan onto the reference's grid. <inheritdoc cref="Warping.Apply"/></summary>

@@ -14,6 +14,7 @@ internal enum FitStatus
     Dissimilar,
     Turned,
     Mirrored,
+    Scaled,
 }
 
 /// <param name="OfTensors">Whether whole tensors were compared, or only FA.</param>
@@ -29,11 +30,24 @@ internal sealed record FitQuality(
     public const double MinFaSimilarity = 0.3;
 
     /// <summary>
-    /// The overall status. Low similarity takes precedence, because the best orientation is meaningless when none fits.
+    /// Healthy adults' brains differ from their mean by up to about 15% in length. Beyond this factor, a wrong voxel size
+    /// is the likelier cause.
+    /// </summary>
+    public const double MaxScale = 1.5;
+
+    /// <summary>The length of the scan's brain over the reference's, in the direction in which they differ most. 1 unless it was measured.</summary>
+    public double Scale { get; set; } = 1;
+
+    /// <summary>
+    /// The overall status. A wrong scale takes precedence, because it explains a poor fit. Low similarity comes next, because the
+    /// best orientation is meaningless when none fits.
     /// </summary>
     public FitStatus Status =>
-        !(Agreement.Similarity >= (OfTensors ? MinTensorSimilarity : MinFaSimilarity)) ? FitStatus.Dissimilar
+        IsImplausible(Scale) ? FitStatus.Scaled
+        : !(Agreement.Similarity >= (OfTensors ? MinTensorSimilarity : MinFaSimilarity)) ? FitStatus.Dissimilar
         : Orientation == HeadOrientation.Rotated ? FitStatus.Turned
         : Orientation == HeadOrientation.Mirrored ? FitStatus.Mirrored
         : FitStatus.Ok;
+
+    public static bool IsImplausible(double scale) => scale is > MaxScale or < 1 / MaxScale;
 }

@@ -72,7 +72,8 @@ internal static class PairRegistration
         return new(start.Affine, pair.Grid, Interleaved.Of(scope, displacements));
     }
 
-    private static TField DisplacementsOn<TField>(FieldScope<TField> scope, Grid grid, Deformation map)
+    /// <summary>A map's displacements on another grid, which last as long as the scope.</summary>
+    public static TField DisplacementsOn<TField>(FieldScope<TField> scope, Grid grid, Deformation map)
         where TField : class, IVolume
     {
         Affine toVoxels = map.Grid.ToWorld.Inverse * grid.ToWorld;

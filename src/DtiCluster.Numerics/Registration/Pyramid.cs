@@ -49,7 +49,15 @@ internal sealed record Pyramid(BrainExtent Extent, IReadOnlyList<Level> Levels)
 
     /// <summary>Builds the pyramid. Its levels are freed with the scope.</summary>
     /// <returns>The pyramid, or null if the mask is empty.</returns>
-    public static Pyramid? Of<TField>(FieldScope<TField> scope, Grid grid, TField values, TField mask, int channels)
+    /// <param name="ignored">Voxels that must not drive the registration. They count as lying outside the field of view.</param>
+    public static Pyramid? Of<TField>(
+        FieldScope<TField> scope,
+        Grid grid,
+        TField values,
+        TField mask,
+        int channels,
+        TField? ignored = null
+    )
         where TField : class, IVolume
     {
         ITiles<TField> tiles = scope.Tiles;
@@ -65,6 +73,8 @@ internal sealed record Pyramid(BrainExtent Extent, IReadOnlyList<Level> Levels)
         );
         var levels = new Level[count];
         TField features = Features.Of(tiles, values, mask, channels);
+        if (ignored is not null)
+            tiles.ForEach(grid.Shape.Depth, z => Masks.ClearInside(features[z], ignored[z]));
         for (int level = count - 1; level >= 0; level--)
         {
             Grid levelGrid = extent.Enclosing(extent.Radius / voxelsPerRadius[level], Margin);

@@ -24,10 +24,19 @@ internal sealed record TemplateMember<TField>(
 internal static class TemplateMean
 {
     /// <summary>
-    /// A voxel is in the template's mask if it is brain in most of the scans whose field of view covers it, and in more
-    /// than this fraction of all scans.
+    /// A voxel belongs to a cohort's mean only if more than this fraction of the scans have it. What a few masks add at the
+    /// edge is mostly skull, whose noisy FA would pass for white matter. A template also needs most of the scans that cover it.
     /// </summary>
-    private const float MinFraction = 0.125f;
+    private const float MinFraction = 0.25f;
+
+    /// <summary>Marks the voxels that enough of the scans have, and clears the others in the given slices.</summary>
+    public static void KeepCommon(Slice count, int scans, Slice mask, params ReadOnlySpan<Slice> values)
+    {
+        mask.All.Clear();
+        Voxelwise.Apply(count, new Vote(count, count, MinFraction * scans, mask));
+        foreach (Slice slice in values)
+            Masks.Clear(slice, mask);
+    }
 
     /// <summary>Computes the mean, as new fields.</summary>
     /// <param name="progress">Called with the fraction completed.</param>

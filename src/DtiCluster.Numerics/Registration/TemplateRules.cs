@@ -75,7 +75,9 @@ internal static class TemplateRules
         return
         [
             .. scans.Select(scan =>
-                scan.Orientation == HeadOrientation.Upright && scan.Agreement.Similarity >= threshold
+                scan.Orientation == HeadOrientation.Upright
+                && !FitQuality.IsImplausible(scan.Scale)
+                && scan.Agreement.Similarity >= threshold
             ),
         ];
     }

@@ -8,6 +8,15 @@ internal static class Masks
     /// <summary>Sets every channel to zero outside the mask.</summary>
     public static void Clear(Slice values, Slice mask) => Simd.Run(new Clearing(values, mask));
 
+    /// <summary>Sets every channel to zero inside the mask.</summary>
+    public static void ClearInside(Slice values, Slice mask)
+    {
+        using var outside = new BorrowedSlice(mask.Width, mask.Height, 1);
+        outside.Slice[0].Fill(1);
+        Planes.AddScaled(mask[0], -1, outside.Slice[0]);
+        Clear(values, outside.Slice);
+    }
+
     /// <summary>Marks the voxels whose channels are all finite, and not all zero.</summary>
     public static void OfValues(Slice values, Slice mask) => Simd.Run(new Marking(values, mask));
 

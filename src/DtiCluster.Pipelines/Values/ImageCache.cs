@@ -118,7 +118,7 @@ internal sealed class ImageCache
             LogDomain.ToLog(linear, mask, unit, linear);
     }
 
-    /// <summary>The mean of slice z, log-Euclidean for tensors, and the mask of the voxels that any scan has.</summary>
+    /// <summary>The mean of slice z, log-Euclidean for tensors, and the mask of the voxels that enough scans have.</summary>
     /// <param name="variance">Receives the variance. Like the mean and the count, it must be zeroed.</param>
     public static void Average(
         ImageCache[] scans,
@@ -139,7 +139,7 @@ internal sealed class ImageCache
             running.Add(linear.Slice, has.Slice);
         }
 
-        Masks.OfValues(count, mask);
+        TemplateMean.KeepCommon(count, scans.Length, mask, mean, variance);
         if (scans[0].Map is null)
             LogDomain.FromLog(mean, mask, unit, mean);
     }

@@ -89,6 +89,48 @@ public sealed class ExampleStepTests : IDisposable
         AssertValues(local);
     }
 
+    [Fact]
+    public async Task A_new_map_is_registered_smoothed_tested_drawn_and_viewed_with_no_other_edit()
+    {
+        string list = TestStudy.Write(bench, subjects: 8);
+        string[] steps =
+        [
+            "spread",
+            $"register to={TestStudy.Image(bench, 2)} type=rigid",
+            "smooth fwhm=2",
+            "maps names=spread",
+            "compare by=group of=spread permutations=70",
+        ];
+        var request = new JobRequest(list, bench.Folder["cluster"], steps) { TileSlices = 4 };
+        using var cluster = new LoopbackCluster(Program, bench.Folder.Root);
+        await cluster.Form(workers: 2);
+        await cluster.Complete(request);
+        var local = new Results(bench.Folder["local"], []);
+        Child.Run([Program, "run", list, local.Root, .. steps.SelectMany(step => new[] { "--step", step })]);
+        Assert.Empty(OutputFolders.Differences(local.Root, request.Output));
+
+        // In the lesion, the patients' largest eigenvalue is e^0.8 times the controls' e^0.28 µm²/ms. Smoothing takes a little off.
+        double planted = 1e-3 * Math.Exp(0.28) * (Math.Exp(0.8) - 1);
+        Assert.InRange(
+            local.Read("group_space-template_*param-effect_dwimap.nii.gz")[9, 8, 6],
+            0.85 * planted,
+            1.05 * planted
+        );
+        Assert.InRange(local.Read("group_space-template_*param-pfwe_dwimap.nii.gz")[9, 8, 6], 0, 0.05);
+
+        string report = File.ReadAllText(Path.Combine(local.Root, JobReport.FileName));
+        Assert.Contains(
+            Path.GetFileName(local.Find("sub-00_desc-spread_overview.jpg")),
+            report,
+            StringComparison.Ordinal
+        );
+        Assert.Contains("largest minus smallest eigenvalue", report, StringComparison.OrdinalIgnoreCase);
+        ViewerScan viewed = new ResultFolder(LocalStorage.Instance, local.Root).Scans.Single(scan =>
+            scan.Source == "sub-00_space-template"
+        );
+        Assert.Contains(viewed.Images, image => image.Label == "spread");
+    }
+
     public void Dispose() => bench.Dispose();
 
     private static void AssertValues(Results results)

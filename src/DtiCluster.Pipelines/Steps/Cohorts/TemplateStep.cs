@@ -2,6 +2,7 @@ using DtiCluster.Contracts;
 using DtiCluster.Formats.Tensors;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
+using DtiCluster.Numerics.Registration;
 using DtiCluster.Numerics.Statistics;
 using DtiCluster.Numerics.Tensors;
 using DtiCluster.Numerics.Volumes;
@@ -165,7 +166,7 @@ internal sealed class TemplateStep : Step
                 running.Add(values.Slice, mask[z]);
             }
 
-            Masks.OfValues(count[z], mask[z]);
+            TemplateMean.KeepCommon(count[z], scans.Length, mask[z], slice, variance[z]);
         });
         return new(MapImage.From(scans[0].Describe(mean, mask), mean, map.InfoOf(scans[0])), variance, count);
     }

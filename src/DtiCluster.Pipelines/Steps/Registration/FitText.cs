@@ -18,6 +18,9 @@ internal static class FitText
                     + "Check the orientation in its header: if that is wrong, left and right may be swapped too.",
             FitStatus.Mirrored =>
                 $"{subject} fits the reference better as a mirror image, but was not mirrored. Check left and right in its header.",
+            FitStatus.Scaled =>
+                $"{subject} has a brain {quality.Scale:G3} times as long as the reference's. Unless that is expected, check the voxel size and its unit "
+                    + "in both headers, and both masks: every setting in mm, such as a smoothing kernel, depends on them.",
             _ => null,
         };
 }

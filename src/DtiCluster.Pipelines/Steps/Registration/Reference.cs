@@ -17,6 +17,7 @@ internal sealed record Reference(Grid Grid, Field Values, Field Mask)
 
     /// <summary>The image's pyramid, which lasts as long as the scope.</summary>
     /// <param name="otherChannels">The number of features that the other image can supply.</param>
-    public Pyramid Levels(FieldScope<Field> scope, int otherChannels) =>
-        Pyramid.Of(scope, Grid, Values, Mask, Math.Min(Channels, otherChannels))!;
+    /// <param name="lesion">Voxels that must not drive the registration.</param>
+    public Pyramid Levels(FieldScope<Field> scope, int otherChannels, Field? lesion = null) =>
+        Pyramid.Of(scope, Grid, Values, Mask, Math.Min(Channels, otherChannels), lesion)!;
 }

@@ -43,6 +43,13 @@ internal static class RegisterParameters
                 + "With a saved template in to=, late subjects take the same route as the cohort that it was built from."
         );
 
+    public static Parameter<string> Lesion { get; } =
+        Parameter.File(
+            "lesion",
+            "A mask of voxels that do not drive the registration, in the scan's own world space. The path may hold {subject}, {session}, {source} or {column}. "
+                + "Default: a mask or roi file with label-lesion in its name, beside the scan or in its session's anat folder."
+        );
+
     public static bool IsToCohort(this StepCall call) => call.Get(To) == Cohort;
 
     /// <summary>The image that drives the registration: the tensors, or else the map named fa.</summary>

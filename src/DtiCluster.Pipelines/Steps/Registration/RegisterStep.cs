@@ -49,7 +49,7 @@ internal sealed class RegisterStep : Step
             },
         ];
 
-    protected override IReadOnlyList<Parameter> Parameters => [To, RegisterParameters.Type, SpaceName, Then];
+    protected override IReadOnlyList<Parameter> Parameters => [To, RegisterParameters.Type, SpaceName, Then, Lesion];
 
     public override string MethodsText(StepCall call)
     {

@@ -1,6 +1,8 @@
+using DtiCluster.Numerics;
 using DtiCluster.Numerics.Registration;
 using DtiCluster.Numerics.Volumes;
 using DtiCluster.Pipelines.Declaration;
+using DtiCluster.Pipelines.Output;
 using DtiCluster.Pipelines.Tiling;
 using DtiCluster.Pipelines.Values;
 using static DtiCluster.Pipelines.Steps.Registration.RegisterParameters;
@@ -11,12 +13,15 @@ namespace DtiCluster.Pipelines.Steps.Registration;
 /// <summary>The part that estimates a scan's transform to the reference or to the finished template.</summary>
 internal static class ScanRegistration
 {
+    /// <summary>The fraction of the reference's brain that may lack a counterpart without a warning.</summary>
+    private const double MaxUnmatched = 0.01;
+
     public static ScanPart Part(StepCall call) =>
         new(Plan, Run)
         {
-            Takes = call.IsToCohort() ? [call.Driver(), Template] : [call.Driver()],
+            Takes = call.IsToCohort() ? [.. Inputs(call), Template] : Inputs(call),
             Gives = call.IsToCohort() ? [ScanMatch, Fit] : [ScanMatch],
-            Parameters = [To, RegisterParameters.Type],
+            Parameters = [To, RegisterParameters.Type, Lesion],
             IsExpensive = true,
             Cost = size => RegistrationCost.OfScan(call.Get(RegisterParameters.Type), size),
         };
@@ -47,6 +52,16 @@ internal static class ScanRegistration
         return Reference.Of(image);
     }
 
+    /// <summary>The scan's own values that a registration takes.</summary>
+    public static ValueKind[] Inputs(StepCall call) => [call.Driver(), .. LesionMask.KindsFor(call)];
+
+    /// <summary>The scan's pyramid without its lesion, which lasts as long as the scope.</summary>
+    public static Pyramid Levels(StepContext context, FieldScope<Field> scope, int channels)
+    {
+        Reference image = ImageOf(context);
+        return image.Levels(scope, channels, LesionMask.Of(context, image.Grid));
+    }
+
     private static Footprint Plan(StepPlan plan)
     {
         if (!plan.Call.Available.Space.IsNative)
@@ -55,14 +70,15 @@ internal static class ScanRegistration
             );
 
         plan.Retains = new(0, RegistrationMemory.Map);
+        Footprint besides = plan.Retains + LesionMask.Plan(plan);
         if (plan.Call.IsToCohort())
             return RegistrationMemory.ToMatch(plan.GridOf(Template)!.Shape, plan.Call.Channels(), plan.Grid.Shape)
-                + plan.Retains;
+                + besides;
 
         var reference = ReferenceImage.Open(plan, To);
         return reference.Footprint
             + RegistrationMemory.ToMatch(reference.Grid.Shape, reference.Channels, plan.Grid.Shape)
-            + plan.Retains;
+            + besides;
     }
 
     private static void Run(StepContext context)
@@ -78,8 +94,12 @@ internal static class ScanRegistration
             reference = image.Levels(scope, call.Channels());
         }
 
-        Pyramid scan = ImageOf(context).Levels(scope, reference[0].Channels);
-        Match match = PairRegistration.Run(scope, reference, scan, call.Get(RegisterParameters.Type), context.Progress);
+        Pyramid scan = Levels(context, scope, reference[0].Channels);
+        Match match = BrainScale.Measured(
+            PairRegistration.Run(scope, reference, scan, call.Get(RegisterParameters.Type), context.Progress),
+            reference,
+            scan
+        );
         context.Give(ScanMatch, MatchCache.Detached(match));
         if (call.IsToCohort())
             context.Give(Fit, match.Quality);
@@ -88,5 +108,17 @@ internal static class ScanRegistration
         context.Findings.Measure("registration_similarity", match.Quality.Agreement.Similarity);
         if (FitText.Warning(match.Quality, "The scan") is { } warning)
             context.Findings.Warn(warning);
+        else if (call.Get(RegisterParameters.Type) == RegistrationType.Nonlinear)
+            CheckTissue(context.Findings, UnmatchedTissue.Of(context.Tiles, reference, scan, match.Map));
+    }
+
+    private static void CheckTissue(Findings findings, double unmatched)
+    {
+        findings.Measure("unmatched_fraction", unmatched);
+        if (unmatched > MaxUnmatched)
+            findings.Warn(
+                $"After registration, a region of {100 * unmatched:0.0}% of the reference's brain has CSF or no mask in the scan. "
+                    + $"The warp shrinks such a cavity, and distorts the tissue around it. {LesionMask.Advice}"
+            );
     }
 }

@@ -18,6 +18,10 @@ internal static class ScanWarps
 {
     private const int WarpChannels = 3;
 
+    // The limits of the local change in volume, relative to that of the affine part. Between healthy heads it reaches about 0.2 and 3.
+    private const double MinJacobian = 0.12;
+    private const double MaxJacobian = 5;
+
     public static Part[] Parts(StepCall call)
     {
         ValueKind[] matches = call.Has(Then) ? [StandardMatch, ScanMatch] : [ScanMatch];
@@ -29,7 +33,10 @@ internal static class ScanWarps
                 Takes = [call.Driver(), .. matches],
             },
             new ScanPart(PlanTransform, GiveTransform) { Takes = [.. matches, .. template], Gives = [Kinds.Transform] },
-            new ScanPart(PlanDescription, Describe) { Takes = [call.Driver(), Kinds.Transform, .. template] },
+            new ScanPart(PlanDescription, Describe)
+            {
+                Takes = [call.Driver(), Kinds.Transform, .. matches, .. template],
+            },
         ];
     }
 
@@ -92,6 +99,14 @@ internal static class ScanWarps
         context.Findings.Measure("jacobian_max", jacobians.Max);
         if (!(jacobians.Min > 0))
             context.Findings.Warn("The warp folds. Check the scan's mask, or register it with type=affine.");
+        else if (
+            MapsOf(context).Aggregate(1.0, (product, map) => product * Math.Abs(map.Affine.Linear.Determinant))
+                is var overall
+            && (jacobians.Min < MinJacobian * overall || jacobians.Max > MaxJacobian * overall)
+        )
+            context.Findings.Warn(
+                $"The warp changes local volumes by extreme factors, from {jacobians.Min:G2} to {jacobians.Max:G2}. {LesionMask.Advice}"
+            );
 
         StepOutput output = context.OutputFor(registered);
         WriteWarp(output, call.WarpName(), $"Brings the scan's images into {call.SpaceLabel()} space.", (z, slice) =>

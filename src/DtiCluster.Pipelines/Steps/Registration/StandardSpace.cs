@@ -69,12 +69,11 @@ internal static class StandardSpace
         using var scope = new FieldScope<Field>(context.Tiles);
         Reference template = readTemplate(scope);
         Pyramid reference = standard.Read(scope, context.Tiles, context.Findings).Levels(scope, template.Channels);
-        Match match = PairRegistration.Run(
-            scope,
+        Pyramid own = template.Levels(scope, standard.Channels);
+        Match match = BrainScale.Measured(
+            PairRegistration.Run(scope, reference, own, context.Call.Get(RegisterParameters.Type), progress),
             reference,
-            template.Levels(scope, standard.Channels),
-            context.Call.Get(RegisterParameters.Type),
-            progress
+            own
         );
         context.Give(StandardMatch, MatchCache.Detached(match));
         if (FitText.Warning(match.Quality, "The cohort's template") is { } warning)

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
+using DtiCluster.Formats.Text;
 using DtiCluster.Numerics;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Registration;
@@ -48,9 +49,9 @@ internal static class TemplateRounds
                 TemplateRules.MaxRounds,
                 new ScanPart(PlanMatch, MatchScan)
                 {
-                    Takes = [call.Driver(), Sample, Template],
+                    Takes = [.. ScanRegistration.Inputs(call), Sample, Template],
                     Gives = [RoundMatch],
-                    Parameters = [RegisterParameters.Type],
+                    Parameters = [RegisterParameters.Type, Lesion],
                     Cost = size => RegistrationCost.OfRound(call.Get(RegisterParameters.Type), size),
                 },
                 new CohortPart(PlanAverage, Average)
@@ -101,6 +102,11 @@ internal static class TemplateRounds
 
         string[] sample = FirstSample(plan);
         context.Give(Sample, sample);
+        if (SampleOf(plan.Scans.Select(scan => scan.Source)).Except(sample).ToArray() is [_, ..] outliers)
+            context.Findings.Warn(
+                $"The template is built without {Prose.List(outliers)}, whose brains differ in size from the cohort's by a factor of more than {FitQuality.MaxScale}. "
+                    + "Check the voxel size in their headers, and their masks."
+            );
         context.Give(
             Template,
             Mean(context, FirstGrid(plan), Named(plan, sample), scan =>
@@ -110,7 +116,8 @@ internal static class TemplateRounds
     }
 
     private static Footprint PlanMatch(StepPlan plan) =>
-        RegistrationMemory.ToMatch(plan.GridOf(Template)!.Shape, plan.Call.Channels(), plan.Grid.Shape);
+        RegistrationMemory.ToMatch(plan.GridOf(Template)!.Shape, plan.Call.Channels(), plan.Grid.Shape)
+        + LesionMask.Plan(plan);
 
     private static void MatchScan(StepContext context)
     {
@@ -123,9 +130,10 @@ internal static class TemplateRounds
         // The map must outlive this part, whose fields are all freed when it ends.
         var scope = new FieldScope<Field>(context.Tiles);
         Pyramid template = Reference.Of(context.Take(Template)).Levels(scope, context.Call.Channels());
-        Pyramid scan = ScanRegistration.ImageOf(context).Levels(scope, context.Call.Channels());
+        Pyramid scan = ScanRegistration.Levels(context, scope, context.Call.Channels());
         RegistrationType wanted = context.Call.Get(RegisterParameters.Type);
-        context.Give(RoundMatch, TemplateRules.Match(scope, template, scan, context.Round, wanted, context.Progress));
+        Match match = TemplateRules.Match(scope, template, scan, context.Round, wanted, context.Progress);
+        context.Give(RoundMatch, BrainScale.Measured(match, template, scan));
     }
 
     private static Demand PlanAverage(CohortPlan plan) => PlanMean(plan, TemplateGrid(plan));
@@ -204,7 +212,17 @@ internal static class TemplateRounds
         );
     }
 
-    private static string[] FirstSample(CohortPlan plan) => SampleOf(plan.Scans.Select(scan => scan.Source));
+    /// <summary>The sample, without the scans whose size would distort the template's.</summary>
+    private static string[] FirstSample(CohortPlan plan)
+    {
+        Scan[] scans = Named(plan, SampleOf(plan.Scans.Select(scan => scan.Source)));
+        BrainExtent[] brains = Array.ConvertAll(scans, scan => SurveyOf(plan, scan).Extent);
+        double typical = BrainScale.TypicalRadius(brains);
+        return
+        [
+            .. scans.Where((_, i) => !FitQuality.IsImplausible(brains[i].Radius / typical)).Select(scan => scan.Source),
+        ];
+    }
 
     private static Grid FirstGrid(CohortPlan plan)
     {
