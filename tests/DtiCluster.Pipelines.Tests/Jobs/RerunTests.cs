@@ -71,7 +71,7 @@ public sealed class RerunTests : IDisposable
             TestStudy.Write(bench, 4),
             "save",
             "maps names=fa",
-            "compare by=group of=fa permutations=6"
+            "compare by=group of=fa permutations=20"
         );
         Results results = bench.Run(request).Succeeded();
         JobRequest shorter = With(request, "save", "maps names=fa");

@@ -22,8 +22,11 @@ public sealed class OutlierTests : IDisposable
         string good = $"subject\timage\n0\t{Heads.Write(bench, 1)}\n";
         string bad = Rewritten(2, "bad", Matrix3.Diagonal(inPlane, inPlane, across), (_, tensor) => tensor);
 
-        Results with = bench.Run(bench.Folder.Write("with.tsv", good + $"1\t{bad}\n"), "register to=cohort type=rigid");
-        Results without = bench.Run(bench.Folder.Write("without.tsv", good), "register to=cohort type=rigid");
+        Results with = bench.Run(
+            bench.Folder.Write("with.tsv", good + $"1\t{bad}\n"),
+            "register to=cohort type=affine"
+        );
+        Results without = bench.Run(bench.Folder.Write("without.tsv", good), "register to=cohort type=affine");
 
         const string Template = "group*desc-reference_param-fa*.gz";
         Assert.Equal(File.ReadAllBytes(without.Find(Template)), File.ReadAllBytes(with.Find(Template)));

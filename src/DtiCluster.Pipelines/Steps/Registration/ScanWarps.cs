@@ -79,10 +79,9 @@ internal static class ScanWarps
             context.Tiles.Map(grid.Shape, WarpChannels, (z, slice) => Deformation.Forward(maps, grid, z, slice))
         );
         var geometry = new TensorTransform(grid, grid) { Warp = new(grid, displacements, Matrix3.Identity) };
-        context.Give(
-            Kinds.Transform,
-            new(geometry, "Check that it shows a brain, and that its mask does too.") { Displacements = displacements }
-        );
+        string fix = FitText.Warning(context.Take(ScanMatch).Quality, "The scan")
+            ?? "Check that it shows a brain, and that its mask does too.";
+        context.Give(Kinds.Transform, new(geometry, fix) { Displacements = displacements });
     }
 
     private static Footprint PlanDescription(StepPlan plan) =>
