@@ -3,9 +3,12 @@ using DtiCluster.Contracts;
 using DtiCluster.Engine.Messages;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Volumes;
+using DtiCluster.Pipelines.Reporting;
 using DtiCluster.Pipelines.Tests.Support;
 using DtiCluster.Server.Api;
+using DtiCluster.Server.Viewer;
 using DtiCluster.Storage;
+using DtiCluster.Storage.FileSystem;
 using DtiCluster.Testing.Nodes;
 
 namespace DtiCluster.Cli.Tests.Cluster;

@@ -1,3 +1,5 @@
+using DtiCluster.Cli.Jobs;
+
 namespace DtiCluster.Cli.Tests.Commands;
 
 public sealed class WarningDigestTests

@@ -18,9 +18,9 @@ internal static class ScanWarps
 {
     private const int WarpChannels = 3;
 
-    // The limits of the local change in volume, relative to that of the affine part. Between healthy heads it reaches about 0.2 and 3.
-    private const double MinJacobian = 0.12;
-    private const double MaxJacobian = 5;
+    // The limits of the local change in volume, relative to that of the affine part. Healthy heads reach 0.14 and 6 against a standard template.
+    private const double MinJacobian = 0.08;
+    private const double MaxJacobian = 10;
 
     public static Part[] Parts(StepCall call)
     {
