@@ -3,7 +3,6 @@ using DtiCluster.Formats.Phantoms;
 using DtiCluster.Numerics.Geometry;
 using DtiCluster.Numerics.Phantoms;
 using DtiCluster.Pipelines.Declaration;
-using DtiCluster.Pipelines.Values;
 using DtiCluster.Storage.FileSystem;
 
 namespace DtiCluster.Pipelines.Tests.Support;
