@@ -14,7 +14,7 @@ internal sealed record SliceLevels(Movement Movement, Level Level, BitVolume Bra
     /// <summary>
     /// A slice with less than this fraction of the largest slice's brain voxels has an unreliable mean.
     /// </summary>
-    public const double SmallSlice = 0.15;
+    public const double SmallSlice = 0.25;
 
     // Three sums are kept for each slice: the signal, the shell's mean, and the number of voxels.
     private const int Sums = 3;
