@@ -18,6 +18,9 @@ internal static class Limits
     /// </summary>
     public const int SourceBytes = 150;
 
+    /// <summary>The limit on the cells that one scan's parameters take from tables, which travel in its messages.</summary>
+    public const int CellCharacters = 8192;
+
     public const int TableBytes = 64 << 20;
     public const int TableRows = 200_000;
     public const int TableColumns = 4096;

@@ -110,9 +110,17 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
             );
     }
 
-    /// <summary>Gives every scan an empty cell in the columns that only other scans' tables have.</summary>
-    private static List<Scan> WithAllColumns(List<Scan> scans) =>
-        scans.SelectMany(scan => scan.Cells.Keys).Distinct().ToArray() is [_, ..] columns
+    /// <summary>Gives every scan an empty cell in the columns that only other scans' tables have, and limits their size.</summary>
+    private static List<Scan> WithAllColumns(List<Scan> scans)
+    {
+        if (scans.Find(scan => scan.Cells.Values.Sum(cell => cell.Length) > Limits.CellCharacters) is { } wordy)
+            throw new InputException(
+                wordy.Table!,
+                $"the cells that the steps take for {wordy.Source} exceed {Limits.CellCharacters:N0} characters",
+                "Check that the parameters name the right columns."
+            );
+
+        return scans.SelectMany(scan => scan.Cells.Keys).Distinct().ToArray() is [_, ..] columns
             ? scans.ConvertAll(scan =>
                 scan with
                 {
@@ -120,6 +128,7 @@ internal sealed record Cohort(IReadOnlyList<Scan> Scans, IReadOnlyList<string> W
                 }
             )
             : scans;
+    }
 
     private static Scan CheckName(Scan scan, int index) =>
         Encoding.UTF8.GetByteCount(scan.Source) <= Limits.SourceBytes

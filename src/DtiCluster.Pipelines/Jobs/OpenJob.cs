@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using DtiCluster.Contracts;
 using DtiCluster.Formats.Cohorts;
 using DtiCluster.Pipelines.Declaration;
@@ -15,6 +16,9 @@ namespace DtiCluster.Pipelines.Jobs;
 internal sealed class OpenJob : IOpenJob
 {
     private static readonly TimeSpan TablePause = TimeSpan.FromMilliseconds(50);
+
+    /// <summary>How long a job waits for others to write the table. The tasks of a large job array queue up for it.</summary>
+    private static readonly TimeSpan MaxTableWait = TimeSpan.FromHours(1);
 
     private readonly IStorage storage;
     private readonly Job job;
@@ -99,14 +103,30 @@ internal sealed class OpenJob : IOpenJob
                 Exclusion = one.Reason,
             }),
         ];
-        while (session.TryLease([CohortTable.FileName], out _) is null)
-            Thread.Sleep(TablePause);
+        LeaseTable();
         remarks.AddRange(new FolderSummary(storage, store, job, plan).Write(own, ownGroup));
         session.Finish();
         return remarks;
     }
 
     public void Dispose() => session.Dispose();
+
+    private void LeaseTable()
+    {
+        for (
+            long start = Stopwatch.GetTimestamp();
+            session.TryLease([CohortTable.FileName], out _) is null;
+            Thread.Sleep(TablePause)
+        )
+        {
+            if (Stopwatch.GetElapsedTime(start) > MaxTableWait)
+                throw new InputException(
+                    store.Root,
+                    $"other jobs have held {CohortTable.FileName} for an hour",
+                    "The scans' results are complete. Stop any job that hangs, and run the same command."
+                );
+        }
+    }
 
     private IJobSession LeaseScans()
     {

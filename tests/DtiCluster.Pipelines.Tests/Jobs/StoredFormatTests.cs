@@ -107,6 +107,28 @@ public sealed class StoredFormatTests : IDisposable
     public void Damage_is_never_worse_than_an_input_error(string name) =>
         Mutations.Run<InputException>([File.ReadAllBytes(Sample(name))], bytes => Read(name, bytes));
 
+    [Fact]
+    public void A_listing_of_format_1_is_read_whole()
+    {
+        folder.Write(".dticluster/listing.json", File.ReadAllText(Sample("version1-listing.json")));
+
+        var listing = Listing.Read(Disk, folder.Root);
+
+        Assert.Equal(
+            [("sub-01", "control"), ("sub-02", "patient")],
+            listing.Scans.Select(scan => (scan.Source, scan.Attributes["group"]))
+        );
+        Assert.StartsWith(
+            "/study/b.nii.gz: it is not",
+            listing.Scans[1].Items[0].Failure!.Error,
+            StringComparison.Ordinal
+        );
+        Assert.Equal(
+            ("/study/list.tsv", "template (cohort)"),
+            (listing.Group!.Origin.Input, listing.Group.Items[0].Name)
+        );
+    }
+
     public void Dispose() => folder.Dispose();
 
     private static string Sample(string name) =>
