@@ -91,18 +91,18 @@ internal sealed class FitStep : ScanStep
     public override Footprint Plan(StepPlan plan)
     {
         ModelDeclaration model = ModelOf(plan.Call);
-        ScanInput input = plan.Setting.Reader.Input;
         if (plan.Setting.Reader.Kind == ScanKind.Tensors)
         {
             return model.Model == DiffusionModel.Tensor
                 ? TensorInput.Plan(plan.Setting.Reader)
                 : throw new InputException(
-                    input.Image.Path,
+                    plan.Setting.Scan.Image,
                     $"it holds tensors, and model={model.Word} needs diffusion-weighted volumes",
                     "Give the diffusion-weighted scan, or bring in maps that exist already with the step import."
                 );
         }
 
+        ScanInput input = plan.Setting.Reader.Input;
         Exclusion.Check(plan.Call, input);
         GradientTable used = Used(plan.Call, input.Gradients!);
         int minForRobust = RobustWeights.MinMeasurements(CreateFit(plan.Call, input, used).Unknowns);
