@@ -74,7 +74,7 @@ public sealed class BucketTests : IClassFixture<S3Fixture>, IDisposable
         Assert.False(Directory.Exists(folder["out/.dticluster/work"]));
         Assert.False(LoadsSdk(variables, "run", "in/bids", "local", "--pipeline", "in/lists/steps.yaml"));
 
-        // Sidecars name the reference by its path.
+        // Sidecars name the reference by its path and its URI, and the dataset's description names the input.
         Assert.Equal(Results("local", folder["in"]), Results("out", $"s3://{bucket}"));
     }
 
@@ -180,7 +180,10 @@ public sealed class BucketTests : IClassFixture<S3Fixture>, IDisposable
                 .Where(path => !path.Contains("/.dticluster/", StringComparison.Ordinal))
                 .ToDictionary(
                     path => Path.GetRelativePath(folder[output], path),
-                    path => File.ReadAllText(path, Encoding.Latin1).Replace(top, "", StringComparison.Ordinal)
+                    path =>
+                        File.ReadAllText(path, Encoding.Latin1)
+                            .Replace($"file://{top}", top, StringComparison.Ordinal)
+                            .Replace(top, "", StringComparison.Ordinal)
                 )
         );
 
