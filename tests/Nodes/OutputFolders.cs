@@ -1,3 +1,6 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
 namespace DtiCluster.Testing.Nodes;
 
 internal static class OutputFolders
@@ -27,5 +30,15 @@ internal static class OutputFolders
                 .Where(file => !file.StartsWith(".dticluster", StringComparison.Ordinal)),
         ];
 
-    private static byte[] Bytes(string folder, string file) => File.ReadAllBytes(Path.Combine(folder, file));
+    /// <summary>The dataset's description links to the input, which a bucket or a pod has at another address.</summary>
+    private static byte[] Bytes(string folder, string file)
+    {
+        string path = Path.Combine(folder, file);
+        if (file != "dataset_description.json")
+            return File.ReadAllBytes(path);
+
+        JsonObject description = JsonNode.Parse(File.ReadAllText(path))!.AsObject();
+        description.Remove("DatasetLinks");
+        return JsonSerializer.SerializeToUtf8Bytes(description);
+    }
 }
