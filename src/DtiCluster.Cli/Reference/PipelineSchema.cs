@@ -61,9 +61,17 @@ internal static class PipelineSchema
 
     private static JsonObject Of(Parameter parameter)
     {
+        IEnumerable<string> declaredMaps = StepCatalogue
+            .Maps.Where(map => parameter.AcceptsAnyMap && map.IsImage)
+            .Select(map => map.Info.Name);
+
         // YAML reads a choice such as 13 as a number.
         JsonArray Choices() =>
-            [.. parameter.Choices.Select(word => int.TryParse(word, out int number) ? (JsonNode)number : word)];
+            [
+                .. parameter
+                    .Choices.Union(declaredMaps)
+                    .Select(word => int.TryParse(word, out int number) ? (JsonNode)number : word),
+            ];
         JsonObject Word() =>
             parameter.AcceptsAnyMap
                 ? new()
