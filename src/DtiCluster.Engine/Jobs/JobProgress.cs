@@ -17,7 +17,7 @@ internal sealed record JobProgress(
 )
 {
     /// <summary>The part of an item that its steps report. The rest stands for writing and committing its files.</summary>
-    private const double FractionBeforeCommit = 0.95;
+    private const double FractionBeforeCommit = 0.99;
 
     public static JobProgress Empty { get; } = Of(new JobTally());
 
